@@ -1,0 +1,50 @@
+//! Balanced binary search on each chain: the optimum on boxes. It promises nothing where labels are noisy.
+
+use super::{Algorithm, Learner, eliminate_on_chains, rpe};
+
+pub(crate) fn algorithm() -> Algorithm {
+    Algorithm::new("bisect", "binary search on each chain; optimal on boxes", |_, shape| {
+        let learner = Learner::new(|geometry, oracle, _| {
+            Ok(eliminate_on_chains(geometry, oracle, |alive| alive.start.midpoint(alive.end))?.into())
+        });
+        Ok(learner.probing(rpe::typical_probes(shape)))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::trials::{score, trials};
+    use crate::families::boxes;
+    use crate::problem::{ChainLabels, Chains, Instance, Shape};
+    use crate::random::Random;
+    use crate::testing::assert_mean;
+
+    #[test]
+    fn its_total_over_all_thresholds_is_that_of_a_balanced_tree() {
+        let learner = algorithm().with(&[], &Shape::points(1, 1)).unwrap();
+        for m in 1..70u64 {
+            let cost = |i| {
+                let instance =
+                    Instance::on_chains(Chains::new([(1, m, false)]).unwrap(), vec![ChainLabels::threshold(i)])
+                        .unwrap();
+                let scores = [instance.materialised().unwrap(), instance]
+                    .map(|input| score(&learner, &input, &mut Random::new(0)));
+                assert_eq!((scores[0], scores[0].error), (scores[1], 0));
+                scores[0].probes
+            };
+            let (leaves, j) = (m + 1, (m + 1).ilog2());
+            assert_eq!((0..=m).map(cost).sum::<u64>(), leaves * u64::from(j) + 2 * (leaves - (1 << j)));
+        }
+    }
+
+    #[test]
+    fn boxes_cost_the_optimum() {
+        for (w, m, optimum) in
+            [(1.0, 2.0, 5.0 / 3.0), (1.0, 4.0, 2.4), (2.0, 2.0, 10.0 / 3.0), (2.0, 5.0, 16.0 / 3.0), (3.0, 4.0, 7.2)]
+        {
+            let mut trial = trials(boxes::family(), algorithm(), &[("n", w * m), ("w", w)]);
+            assert_mean(optimum, 20_000, || trial().probes as f64);
+        }
+    }
+}

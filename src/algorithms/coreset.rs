@@ -1,0 +1,233 @@
+//! BuildCoreset and the exact weighted fit (Theorem 6, Corollary 7).
+//!
+//! With probability `1 − δ` the error is at most `(1 + ε)k*`, for `O((w/ε²)·Log(n/w)·log(n/δ))` probes.
+
+use std::ops::Range;
+
+use super::{Algorithm, Learner, Outcome};
+use crate::error::{Error, Result};
+use crate::params::{Args, OPEN_UNIT, POSITIVE, Param};
+use crate::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally, Vote};
+use crate::random::Random;
+
+/// The weight 1. Weights are fixed-point numbers, so the fit adds and compares them without rounding.
+const UNIT: i128 = 1 << 64;
+
+pub(crate) fn algorithm() -> Algorithm {
+    Algorithm::new("coreset", "BuildCoreset, then the best weighted fit: error ≤ (1 + ε)k* w.h.p. (Theorem 6)", build)
+        .param(Param::real("eps", POSITIVE, "the ε of the ratio; above 1 it is treated as 1"))
+        .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
+        .param(
+            Param::real("scale", POSITIVE, "a factor on the proof's sample sizes; the proof holds down to 1/6")
+                .default(1.0),
+        )
+        .count("coreset_size")
+}
+
+fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    let settings = Coreset::new(args.real("eps")?, args.real("delta")?)?.scale(args.real("scale")?)?;
+    let w = shape.as_chains().map_or(1, |chains| chains.w());
+    // Two samples to a level. A level keeps less than half of its elements, until a sample would cover them.
+    let probes = shape.sum_over_chains(|m, tied| {
+        let t = settings.sample_size(m, m, w) as f64;
+        if tied { 2.0 } else { (2.0 * t * (libm::log2(m as f64 / t).max(0.0) + 1.0)).min(m as f64) }
+    });
+    let mut learner = Learner::new(move |geometry, oracle, rng| {
+        let mut z = settings.build(geometry, oracle, rng)?;
+        Ok(Outcome::from(geometry.weighted_fit(&mut z.votes)).extra("coreset_size", z.size as f64))
+    });
+    if settings.scale < 1.0 / 6.0 {
+        learner.caveat = Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());
+    }
+    Ok(learner.probing(probes))
+}
+
+/// The coreset algorithm: with probability `1 − δ`, a classifier of error at most `(1 + ε)k*` (Corollary 7).
+///
+/// With the proof's constants it probes everything unless chains are longer than about `3·10⁵/ε²`.
+/// Time and memory follow the probes, plus a chain decomposition and one minimum cut on points.
+///
+/// # Example
+/// ```
+/// use monoprobe::{Chains, Coreset, Geometry, Label, Oracle, Random};
+///
+/// let geometry = Geometry::from(Chains::new([(1, 1_000_000_000, false)])?);
+/// let mut oracle = Oracle::from_fn(&geometry, |element| Ok(Label::from(element >= 123_456_789)));
+/// let classifier = Coreset::new(1.0, 0.01)?.scale(0.001)?.run(&geometry, &mut oracle, &mut Random::new(1))?;
+/// assert_eq!(classifier.elements(), [123_456_789]);
+/// assert!(oracle.cost() < 20_000);
+/// # Ok::<(), monoprobe::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Coreset {
+    eps: f64,
+    delta: f64,
+    scale: f64,
+}
+
+/// The coreset `Z`.
+#[derive(Debug, Default)]
+pub(crate) struct Weighted {
+    pub(crate) votes: Vec<Vote>,
+    /// `|Z|`, counting an element as often as it was drawn.
+    pub(crate) size: u64,
+}
+
+impl Coreset {
+    /// The algorithm with the proof's constants. An `eps` above 1 is treated as 1.
+    ///
+    /// # Errors
+    /// Unless `eps > 0` and `0 < delta < 1`.
+    pub fn new(eps: f64, delta: f64) -> Result<Self> {
+        if eps > 0.0 && delta > 0.0 && delta < 1.0 {
+            Ok(Self { eps: eps.min(1.0), delta, scale: 1.0 })
+        } else {
+            Err(Error::input(format!("the coreset needs eps > 0 and 0 < delta < 1, not {eps} and {delta}")))
+        }
+    }
+
+    /// Multiplies every sample size. Hoeffding's inequality keeps the proof valid down to 1/6.
+    ///
+    /// # Errors
+    /// Unless `scale > 0`.
+    pub fn scale(self, scale: f64) -> Result<Self> {
+        if scale > 0.0 {
+            Ok(Self { scale, ..self })
+        } else {
+            Err(Error::input(format!("the coreset needs scale > 0, not {scale}")))
+        }
+    }
+
+    /// Builds the coreset and returns the least classifier of least weighted error on it.
+    ///
+    /// # Errors
+    /// If the oracle fails.
+    pub fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+        Ok(geometry.weighted_fit(&mut self.build(geometry, oracle, rng)?.votes))
+    }
+
+    /// Section 3.6: the union of one coreset for each chain of a minimum decomposition.
+    pub(crate) fn build(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Weighted> {
+        let mut z = Weighted::default();
+        let w = geometry.w();
+        for chain in geometry.chains() {
+            Builder { settings: self, chain, w, oracle, rng, z: &mut z }.build_coreset()?;
+        }
+        Ok(z)
+    }
+
+    /// The `t` of Lemma 23 with `φ = ε/64`, for a level that works on `p` of a chain's `m` elements. The
+    /// failure probability is shared among `w` chains, `ℓ` levels, 3 samples and `p + 1` classifiers.
+    fn sample_size(&self, p: u64, m: u64, w: u64) -> u64 {
+        let levels = f64::from(m.ilog2() + 1);
+        let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
+        let phi = self.eps / 64.0;
+        ((self.scale * 3.0 / (phi * phi) * libm::log(2.0 * events / self.delta)).ceil() as u64).max(1)
+    }
+}
+
+/// Some ranks of a chain: whole locations, in up to two intervals.
+type Set = [Range<u64>; 2];
+
+fn size(set: &Set) -> u64 {
+    set.iter().map(|ranks| ranks.end - ranks.start).sum()
+}
+
+/// BuildCoreset on one chain.
+struct Builder<'a, 'o> {
+    settings: &'a Coreset,
+    chain: Chain<'a>,
+    w: u64,
+    oracle: &'a mut Oracle<'o>,
+    rng: &'a mut Random,
+    z: &'a mut Weighted,
+}
+
+impl Builder<'_, '_> {
+    /// Section 3.5. The recursion on `P_mid` comes last, so it is a loop.
+    fn build_coreset(&mut self) -> Result<()> {
+        let mut p = 0..self.chain.len();
+        while !p.is_empty() {
+            let whole = [p.clone(), 0..0];
+            let t = self.settings.sample_size(size(&whole), self.chain.len(), self.w);
+            if size(&whole) <= t {
+                return self.add(&whole, t);
+            }
+            let s1 = self.probe(&whole, Draws::Uniform(t))?;
+            let (p_alpha, p_mid) = self.split(&p, &s1, t);
+            let p_rest = [p.start..p_alpha.start, p_mid.end..p.end];
+            self.add(&p_rest, t)?;
+            self.add(&[p_alpha, 0..0], t)?;
+            p = p_mid;
+        }
+        Ok(())
+    }
+
+    /// Section 3.2: `P_α` and `P_mid`, from the thresholds `τ` with `G_1(h^τ) < |P|·(1/4 − ε/64)`.
+    ///
+    /// `G_1` changes only at sampled locations. So `α` is `−∞` or sampled, but `β` is the last location
+    /// *before* a sampled one.
+    fn split(&self, p: &Range<u64>, s1: &[(u64, Tally)], t: u64) -> (Range<u64>, Range<u64>) {
+        let is_low = |errors: u64| (errors as f64) < t as f64 * (0.25 - self.settings.eps / 64.0);
+        let mut errors: u64 = s1.iter().map(|(_, tally)| tally.negatives).sum();
+        let (mut p_alpha, mut past_beta) = (is_low(errors).then_some(p.start..p.start), p.start);
+        for &(rank, tally) in s1 {
+            if is_low(errors) {
+                past_beta = rank;
+            }
+            errors = errors + tally.positives - tally.negatives;
+            if is_low(errors) {
+                p_alpha.get_or_insert_with(|| self.chain.location(rank));
+                past_beta = p.end;
+            }
+        }
+        let p_alpha = p_alpha.unwrap_or(p.start..p.start);
+        (p_alpha.clone(), p_alpha.end..past_beta)
+    }
+
+    /// Adds `t` draws from a set to `Z`, each of weight `|set|/t`; or all of a set that is no larger.
+    fn add(&mut self, set: &Set, t: u64) -> Result<()> {
+        let size = size(set);
+        if size == 0 {
+            return Ok(());
+        }
+        let weight = UNIT * i128::from(size) / i128::from(t.min(size));
+        for (rank, tally) in self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) })? {
+            let lead = i128::from(tally.positives) - i128::from(tally.negatives);
+            self.z.votes.push(Vote { element: self.chain.element(rank), gain: lead * weight });
+        }
+        self.z.size += t.min(size);
+        Ok(())
+    }
+
+    /// Probes a sample of a set. Returns, ascending, the first rank of each location drawn and the labels seen there.
+    fn probe(&mut self, set: &Set, draws: Draws) -> Result<Vec<(u64, Tally)>> {
+        // A set is made of whole locations, so on a tied chain it is the chain.
+        if let Some(tally) = self.oracle.probe_by_count(self.chain, draws, self.rng) {
+            return Ok(vec![(0, tally)]);
+        }
+        let indices: Vec<u64> = match draws {
+            Draws::All => (0..size(set)).collect(),
+            Draws::Uniform(t) => {
+                let mut drawn: Vec<u64> = (0..t).map(|_| self.rng.below(size(set))).collect();
+                drawn.sort_unstable();
+                drawn
+            }
+        };
+        let in_first = set[0].end - set[0].start;
+        let mut seen: Vec<(u64, Tally)> = Vec::with_capacity(indices.len());
+        for index in indices {
+            let rank = if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
+            let label = self.oracle.probe(self.chain.element(rank))?;
+            let location = self.chain.location(rank).start;
+            if seen.last().is_none_or(|last| last.0 != location) {
+                seen.push((location, Tally::default()));
+            }
+            *seen.last_mut().expect("an entry was just pushed").1.of(label) += 1;
+        }
+        Ok(seen)
+    }
+}
+
+#[cfg(test)]
+mod tests;

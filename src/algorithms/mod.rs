@@ -1,0 +1,220 @@
+//! Algorithms for Problem 1, one to a file. Each sees a geometry and an oracle, and nothing else.
+
+pub(crate) mod bisect;
+pub(crate) mod coreset;
+pub(crate) mod passive;
+pub(crate) mod probe_all;
+pub(crate) mod rpe;
+pub(crate) mod sprt;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::params::{Args, Declaration, Param};
+use crate::problem::{Chain, Classifier, Geometry, Label, Oracle, Shape};
+use crate::random::Random;
+
+/// The built-in algorithms.
+pub(crate) fn built_in() -> Vec<Algorithm> {
+    vec![
+        rpe::algorithm(),
+        coreset::algorithm(),
+        probe_all::algorithm(),
+        passive::algorithm(),
+        bisect::algorithm(),
+        sprt::algorithm(),
+    ]
+}
+
+/// A named algorithm, with parameters.
+#[derive(Clone, Debug)]
+pub struct Algorithm {
+    pub(crate) declaration: Declaration,
+    pub(crate) extras: Vec<Extra>,
+    pub(crate) build: fn(&Args, &Shape) -> Result<Learner>,
+}
+
+/// A column that an algorithm adds to the tables.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Extra {
+    pub(crate) name: String,
+    pub(crate) is_count: bool,
+}
+
+impl Algorithm {
+    /// An algorithm. `build` runs before the first trial, and refuses inputs that the algorithm cannot take.
+    pub fn new(name: &'static str, about: &'static str, build: fn(&Args, &Shape) -> Result<Learner>) -> Self {
+        Self { declaration: Declaration::new(name, about), extras: Vec::new(), build }
+    }
+
+    /// Declares a parameter.
+    #[must_use]
+    pub fn param(mut self, param: Param) -> Self {
+        self.declaration.params.push(param);
+        self
+    }
+
+    /// Declares a column that trials fill with [`Outcome::extra`].
+    #[must_use]
+    pub fn extra(mut self, name: &'static str) -> Self {
+        self.extras.push(Extra { name: name.to_owned(), is_count: false });
+        self
+    }
+
+    /// Declares a column of integers.
+    pub(crate) fn count(mut self, name: &'static str) -> Self {
+        self.extras.push(Extra { name: name.to_owned(), is_count: true });
+        self
+    }
+
+    /// Sets the revision, which starts at 1. Raise it whenever the outcome for a seed changes: stored trials
+    /// of other revisions are then not reused.
+    #[must_use]
+    pub fn revision(mut self, revision: u32) -> Self {
+        self.declaration.revision = revision;
+        self
+    }
+
+    /// The learner for some numbers that are known to be in range.
+    pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
+        (self.build)(&Args::of(&self.declaration.params, numbers), shape)
+    }
+}
+
+type Run = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync;
+
+/// An algorithm with values for its parameters.
+pub struct Learner {
+    run: Box<Run>,
+    /// Roughly the most elements that a trial probes one by one. Time and memory follow it.
+    pub(crate) probes: f64,
+    /// A caveat that every report of its trials must carry.
+    pub(crate) caveat: Option<String>,
+}
+
+impl Learner {
+    /// The bytes that a probe takes at most: in the oracle's ledger, in a sample, and in the fit.
+    const BYTES_PER_PROBE: f64 = 48.0;
+
+    /// A learner whose outcome depends on nothing but the three things that `run` is given.
+    pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
+        Self { run: Box::new(run), probes: 0.0, caveat: None }
+    }
+
+    /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
+    /// and costly cells are spread evenly.
+    #[must_use]
+    pub fn probing(self, probes: f64) -> Self {
+        Self { probes, ..self }
+    }
+
+    pub(crate) fn bytes(&self) -> f64 {
+        self.probes * Self::BYTES_PER_PROBE
+    }
+
+    pub(crate) fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Outcome> {
+        (self.run)(geometry, oracle, rng)
+    }
+}
+
+/// What an algorithm returns. Its cost and error are not its to report: the oracle and the instance count them.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub(crate) classifier: Classifier,
+    pub(crate) extras: Vec<(String, f64)>,
+}
+
+impl Outcome {
+    /// Fills a column that was declared with [`Algorithm::extra`].
+    #[must_use]
+    pub fn extra(mut self, name: &str, value: f64) -> Self {
+        self.extras.push((name.to_owned(), value));
+        self
+    }
+}
+
+impl From<Classifier> for Outcome {
+    fn from(classifier: Classifier) -> Self {
+        Self { classifier, extras: Vec::new() }
+    }
+}
+
+/// Probes each chain where `choose` says, and eliminates what each label decides, until nothing is left.
+#[inline]
+fn eliminate_on_chains(
+    geometry: &Geometry,
+    oracle: &mut Oracle,
+    mut choose: impl FnMut(&Range<u64>) -> u64,
+) -> Result<Classifier> {
+    let mut positive = Vec::new();
+    geometry.chains().try_for_each(|chain: Chain| {
+        // Elimination removes a prefix or a suffix, so what remains is an interval.
+        let mut alive = 0..chain.len();
+        while !alive.is_empty() {
+            let z = choose(&alive);
+            let location = chain.location(z);
+            alive = match oracle.probe(chain.element(z))? {
+                Label::Positive => alive.start..location.start,
+                Label::Negative => location.end..alive.end,
+            };
+        }
+        positive.extend((alive.start < chain.len()).then(|| chain.element(alive.start)));
+        Ok(())
+    })?;
+    Ok(Classifier::above(positive))
+}
+
+#[cfg(test)]
+pub(crate) mod trials {
+    use super::*;
+    use crate::families::Family;
+    use crate::problem::Instance;
+
+    /// What a trial measured.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+    pub(crate) struct Score {
+        pub(crate) probes: u64,
+        pub(crate) error: u64,
+        pub(crate) k_star: u64,
+    }
+
+    impl Score {
+        pub(crate) fn ratio(self) -> f64 {
+            self.error as f64 / self.k_star as f64
+        }
+    }
+
+    pub(crate) fn score(learner: &Learner, instance: &Instance, rng: &mut Random) -> Score {
+        let mut oracle = Oracle::new(instance);
+        let outcome = learner.run(instance.geometry(), &mut oracle, rng).unwrap();
+        Score { probes: oracle.cost(), error: instance.error(&outcome.classifier).unwrap(), k_star: instance.k_star() }
+    }
+
+    /// Seeded trials of an algorithm on fresh instances of a family. Both take what they need of `numbers`.
+    pub(crate) fn trials(
+        family: Family,
+        algorithm: Algorithm,
+        numbers: &[(&str, f64)],
+    ) -> impl FnMut() -> Score + use<> {
+        let generator = family.with(numbers).unwrap();
+        let learner = algorithm.with(numbers, &generator.shape).unwrap();
+        let mut rng = Random::new(0);
+        move || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng)
+    }
+
+    /// Asserts that cost and error have one joint law on an instance and on its materialised points.
+    pub(crate) fn assert_same_on_points(family: Family, algorithm: Algorithm, numbers: &[(&str, f64)], count: usize) {
+        let generator = family.with(numbers).unwrap();
+        let learner = algorithm.with(numbers, &generator.shape).unwrap();
+        let chains = generator.draw(&mut Random::new(0)).unwrap();
+        let points = chains.materialised().unwrap();
+        let (mut a, mut b) = (Random::new(1), Random::new(2));
+        crate::testing::assert_same_law(
+            count,
+            || score(&learner, &chains, &mut a),
+            || score(&learner, &points, &mut b),
+        );
+    }
+}

@@ -1,0 +1,153 @@
+//! Random probes with elimination (Theorem 1).
+//!
+//! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`.
+
+use super::{Algorithm, Learner, eliminate_on_chains};
+use crate::error::Result;
+use crate::math;
+use crate::order::{Remaining, Side};
+use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape};
+use crate::random::Random;
+
+pub(crate) fn algorithm() -> Algorithm {
+    Algorithm::new("rpe", "random probes with elimination: mean error ≤ 2k* (Theorem 1)", |_, shape| {
+        Ok(Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into())).probing(typical_probes(shape)))
+    })
+}
+
+pub(super) fn typical_probes(shape: &Shape) -> f64 {
+    shape.sum_over_chains(|len, tied| if tied { 1.0 } else { 2.0 * math::harmonic(len as f64) })
+}
+
+/// Runs RPE: probes a uniform element, removes all that its label decides, and repeats until none is left.
+///
+/// Returns `h_RPE`, which is positive on and above the positive probes. Its expected error is at most `2k*`,
+/// and the expected cost at most `2·ln 2·w·Log(n/w)` (Theorem 1).
+///
+/// A probe takes constant time on chains, and one search of a k-d tree on points.
+///
+/// # Errors
+/// If the oracle fails.
+///
+/// # Example
+/// ```
+/// use monoprobe::{Geometry, Label, Oracle, Points, Random, rpe};
+///
+/// let geometry = Geometry::from(Points::new(1, (0..1000).map(f64::from).collect())?);
+/// let mut oracle = Oracle::from_fn(&geometry, |element| Ok(Label::from(element >= 300)));
+/// let classifier = rpe(&geometry, &mut oracle, &mut Random::new(1))?;
+/// assert_eq!(classifier.elements()[0], 300);
+/// assert!(oracle.cost() < 30);
+/// # Ok::<(), monoprobe::Error>(())
+/// ```
+pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+    match geometry {
+        // Incomparable chains do not interact, so taking them in turn leaves the law of the probes as it is.
+        Geometry::Chains(_) => {
+            eliminate_on_chains(geometry, oracle, |alive| alive.start + rng.below(alive.end - alive.start))
+        }
+        Geometry::Points(points) => on_points(points, oracle, rng),
+    }
+}
+
+fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+    let mut p = Remaining::new(points.tree());
+    let mut positive = Vec::new();
+    while p.len() > 0 {
+        let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
+        match oracle.probe(z)? {
+            Label::Positive => {
+                p.remove(Side::Above, points.ranks(z));
+                positive.push(z);
+            }
+            Label::Negative => p.remove(Side::Below, points.ranks(z)),
+        }
+    }
+    Ok(Classifier::above(positive))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::trials::{assert_same_on_points, score, trials};
+    use crate::families::{bernoulli, boxes, noisy_chains, rpe_tight};
+    use crate::math::harmonic;
+    use crate::problem::{ChainLabels, Chains, Instance, on_points};
+    use crate::testing::{assert_mean, assert_same_law, dominates};
+
+    fn learner() -> Learner {
+        algorithm().with(&[], &Shape::points(1, 1)).unwrap()
+    }
+
+    #[test]
+    fn a_monotone_chain_costs_two_harmonic_numbers() {
+        let mut rng = Random::new(0);
+        for (m, i) in [(1, 0), (5, 0), (5, 2), (1000, 999), (1 << 53, 1 << 20)] {
+            let instance =
+                Instance::on_chains(Chains::new([(1, m, false)]).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
+            assert_mean(harmonic(i as f64) + harmonic((m - i) as f64), 50_000, || {
+                score(&learner(), &instance, &mut rng).probes as f64
+            });
+        }
+    }
+
+    #[test]
+    fn boxes_cost_their_exact_mean_and_no_error() {
+        for (w, m) in [(1.0, 1.0), (3.0, 2.0), (4.0, 10.0), (8.0, 1e12)] {
+            let mut trial = trials(boxes::family(), algorithm(), &[("n", w * m), ("w", w)]);
+            assert_mean(2.0 * w * (harmonic(m + 1.0) - 1.0), 40_000, || {
+                let score = trial();
+                assert_eq!(score.error, 0);
+                score.probes as f64
+            });
+        }
+    }
+
+    #[test]
+    fn the_ratio_on_the_tight_input_is_two_less_two_over_n() {
+        for n in [3.0, 8.0] {
+            let mut trial = trials(rpe_tight::family(), algorithm(), &[("n", n)]);
+            assert_mean(2.0 - 2.0 / n, 200_000, || trial().ratio());
+        }
+    }
+
+    #[test]
+    fn bernoulli_locations_cost_one_probe_each_for_ratio_one_plus_gamma() {
+        let mut trial = trials(bernoulli::family(), algorithm(), &[("n", 8e12), ("w", 8.0), ("gamma", 0.45)]);
+        assert_mean(1.45, 50_000, || {
+            let score = trial();
+            assert_eq!(score.probes, 8);
+            score.ratio()
+        });
+    }
+
+    #[test]
+    fn chains_and_their_points_have_one_law() {
+        let numbers = [("n", 24.0), ("w", 3.0), ("noise", 0.3), ("steps", 8.0), ("gamma", 0.2)];
+        assert_same_on_points(noisy_chains::family(), algorithm(), &numbers, 50_000);
+        assert_same_on_points(bernoulli::family(), algorithm(), &numbers, 50_000);
+    }
+
+    #[test]
+    fn points_with_ties_have_the_law_of_the_pseudocode() {
+        let mut rng = Random::new(0);
+        let points: Vec<Vec<f64>> = (0..40).map(|_| (0..3).map(|_| rng.below(3) as f64).collect()).collect();
+        let labels: Vec<bool> = points.iter().map(|p| (p.iter().sum::<f64>() >= 3.0) != rng.chance(0.2)).collect();
+        let pseudocode = || {
+            let (mut p, mut z): (Vec<usize>, Vec<usize>) = ((0..points.len()).collect(), Vec::new());
+            while !p.is_empty() {
+                let probed = p[rng.below(p.len() as u64) as usize];
+                let at = &points[probed];
+                p.retain(|&q| !if labels[probed] { dominates(&points[q], at) } else { dominates(at, &points[q]) });
+                z.push(probed);
+            }
+            let h = |q: usize| z.iter().any(|&z| labels[z] && dominates(&points[q], &points[z]));
+            (z.len() as u64, (0..points.len()).filter(|&q| h(q) != labels[q]).count() as u64)
+        };
+        let (instance, mut other) = (on_points(&points, &labels), Random::new(1));
+        assert_same_law(40_000, pseudocode, || {
+            let score = score(&learner(), &instance, &mut other);
+            (score.probes, score.error)
+        });
+    }
+}

@@ -1,0 +1,128 @@
+//! The mean of a formula over a cell's trials, with the right kind of interval.
+
+use super::interval::Method;
+use super::moments::Moments;
+use crate::params::Value;
+use crate::plan::formula::{Extent, Formula, Operand};
+use crate::plan::{Cell, Values};
+use crate::runner::{Column, Row, Trials};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub(crate) sample: Moments,
+    /// Infinite where there is no limit.
+    pub(crate) lo: f64,
+    pub(crate) hi: f64,
+    pub(crate) method: Method,
+}
+
+impl Estimate {
+    pub(super) fn new(sample: Moments, method: Method, alpha: f64) -> Self {
+        let (lo, hi) = method.interval(&sample, alpha);
+        Self { sample, lo, hi, method }
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        self.sample.mean
+    }
+}
+
+/// A formula at one grid point.
+pub(super) struct Quantity<'a> {
+    formula: &'a Formula,
+    cell: &'a Cell,
+    trials: &'a Trials,
+    /// For each name.
+    sources: Vec<Source<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    Fixed(f64),
+    Text(&'a str),
+    Column(Column),
+}
+
+impl<'a> Quantity<'a> {
+    pub(super) fn new(formula: &'a Formula, values: &'a Values, cell: &'a Cell, trials: &'a Trials) -> Self {
+        let source = |name: &str| match (trials.column(name), values.get(name)) {
+            (Some(Column::N), _) => Source::Fixed(cell.n as f64),
+            (Some(Column::W), _) if let Some(w) = cell.w => Source::Fixed(w as f64),
+            (Some(Column::KStar), _) if cell.k_star_range[0] == cell.k_star_range[1] => {
+                Source::Fixed(cell.k_star_range[0] as f64)
+            }
+            (Some(column), _) => Source::Column(column),
+            (None, Some(Value::Text(text))) => Source::Text(text),
+            (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
+        };
+        Self { formula, cell, trials, sources: formula.names().map(source).collect() }
+    }
+
+    /// Its value in a trial.
+    pub(super) fn at(&self, row: &Row) -> f64 {
+        let operand = |i: usize| match self.sources[i] {
+            Source::Fixed(number) => Operand::Number(number),
+            Source::Text(text) => Operand::Text(text),
+            Source::Column(column) => Operand::Number(row.get(column)),
+        };
+        self.formula.evaluate(&operand).unwrap_or(f64::NAN)
+    }
+
+    pub(super) fn method(&self) -> Method {
+        let columns = || {
+            self.sources
+                .iter()
+                .filter_map(|source| if let Source::Column(column) = source { Some(*column) } else { None })
+        };
+        if columns().next().is_none() {
+            Method::Exact
+        } else if self.formula.is_condition() {
+            Method::ClopperPearson
+        } else if columns().any(|column| matches!(column, Column::Error | Column::Ratio)) {
+            Method::Betting(self.extent())
+        } else {
+            Method::Student
+        }
+    }
+
+    /// Its range, from `k* ≤ error ≤ n` and the family's bounds on `k*`.
+    fn extent(&self) -> Extent {
+        let (n, [least, most]) = (self.cell.n as f64, self.cell.k_star_range.map(|k| k as f64));
+        let operand = |i: usize| {
+            Operand::Number(match self.sources[i] {
+                Source::Text(text) => return Operand::Text(text),
+                Source::Fixed(number) => Extent::only(number),
+                Source::Column(Column::N | Column::W) => Extent::hull([1.0, n]),
+                Source::Column(Column::Probes) => Extent::hull([0.0, n]),
+                Source::Column(Column::KStar) => Extent::hull([least, most]),
+                Source::Column(Column::Error) => Extent::hull([least, n]),
+                Source::Column(Column::Ratio) => Extent::hull([1.0, n / least]),
+                Source::Column(Column::Extra(_)) => Extent::ALL,
+            })
+        };
+        self.formula.evaluate(&operand).unwrap_or(Extent::ALL)
+    }
+
+    pub(super) fn sample(&self) -> Moments {
+        if self.method() == Method::Exact {
+            let only: Vec<f64> = self.trials.rows.iter().take(1).map(|row| self.at(row)).collect();
+            return Moments { count: self.trials.rows.len() as f64, ..Moments::of(&only) };
+        }
+        Moments::of(&self.trials.rows.iter().map(|row| self.at(row)).collect::<Vec<_>>())
+    }
+
+    pub(super) fn estimate(&self, alpha: f64) -> Estimate {
+        Estimate::new(self.sample(), self.method(), alpha)
+    }
+}
+
+impl<'a> super::Results<'a> {
+    /// A formula at one of the plan's grid points.
+    pub(super) fn quantity<'f>(&self, formula: &'f Formula, point: usize) -> Quantity<'f>
+    where
+        'a: 'f,
+    {
+        let point = &self.plan.points[point];
+        Quantity::new(formula, &point.values, &self.plan.cells[point.cell], &self.trials[point.cell])
+    }
+}

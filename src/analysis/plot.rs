@@ -1,0 +1,66 @@
+//! The numbers in a figure.
+
+use std::collections::BTreeSet;
+
+use super::{ALPHA, Estimate, Results};
+use crate::plan::Figure;
+use crate::plan::formula::Formula;
+
+pub(crate) struct Plot<'a> {
+    pub(crate) figure: &'a Figure,
+    /// In the order of the config.
+    pub(crate) series: Vec<Series<'a>>,
+    /// The lines of each of the figure's curves.
+    pub(crate) curves: Vec<Vec<Series<'a>>>,
+}
+
+pub(crate) struct Series<'a> {
+    pub(crate) name: String,
+    /// From left to right.
+    pub(crate) points: Vec<PlotPoint<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct PlotPoint<'a> {
+    pub(crate) cell: &'a str,
+    pub(crate) x: Estimate,
+    pub(crate) y: Estimate,
+}
+
+impl<'a> Results<'a> {
+    pub(crate) fn plot(&self, figure: &'a Figure) -> Plot<'a> {
+        Plot {
+            figure,
+            series: self.series(&figure.x, &figure.y, &figure.series, &figure.points),
+            curves: figure
+                .curves
+                .iter()
+                .map(|curve| self.series(&curve.x, &curve.y, &curve.series, &curve.points))
+                .collect(),
+        }
+    }
+
+    fn series(&self, x: &Formula, y: &Formula, keys: &[String], points: &[usize]) -> Vec<Series<'a>> {
+        let mut all: Vec<Series> = Vec::new();
+        let mut seen = BTreeSet::new();
+        for &index in points {
+            let point = &self.plan.points[index];
+            let name = point.series(keys);
+            let position = all.iter().position(|series| series.name == name).unwrap_or_else(|| {
+                all.push(Series { name, points: Vec::new() });
+                all.len() - 1
+            });
+            let [x, y] = [x, y].map(|formula| self.quantity(formula, index).estimate(ALPHA));
+            // Grid points of one cell may differ in nothing that the figure shows.
+            if y.sample.count > 0.0 && seen.insert((position, point.cell, x.mean().to_bits(), y.mean().to_bits())) {
+                all[position].points.push(PlotPoint { cell: &self.plan.cells[point.cell].id, x, y });
+            }
+        }
+        for series in &mut all {
+            series.points.sort_by(|a, b| {
+                a.x.mean().total_cmp(&b.x.mean()).then(a.y.mean().total_cmp(&b.y.mean())).then(a.cell.cmp(b.cell))
+            });
+        }
+        all
+    }
+}

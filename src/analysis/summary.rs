@@ -1,0 +1,65 @@
+//! A cell's row in `summary.csv`.
+
+use std::collections::BTreeMap;
+
+use super::estimate::Quantity;
+use super::interval::Method;
+use super::moments::Moments;
+use super::{ALPHA, Estimate, Results};
+use crate::plan::formula::Formula;
+use crate::plan::{Cell, Values};
+use crate::runner::{Column, Trials};
+
+pub(crate) struct Summary<'a> {
+    pub(crate) cell: &'a Cell,
+    /// The trials that are stored, which in a partial report may be fewer than planned.
+    pub(crate) trials: u64,
+    /// The means of `n`, `w` and `k_star`.
+    pub(crate) instance: [f64; 3],
+    /// Of `probes`, `error`, `ratio` and the extras.
+    pub(crate) estimates: BTreeMap<&'a str, Estimate>,
+}
+
+impl<'a> Results<'a> {
+    pub(crate) fn summaries(&self) -> Vec<Summary<'a>> {
+        self.plan.cells.iter().zip(self.trials).map(|(cell, trials)| Summary::new(cell, trials)).collect()
+    }
+
+    /// The extra columns that any trial filled, in alphabetical order, and whether each holds counts.
+    pub(crate) fn extras(&self) -> BTreeMap<&'a str, bool> {
+        let mut extras = BTreeMap::new();
+        for (cell, trials) in self.plan.cells.iter().zip(self.trials) {
+            for name in &trials.extras {
+                *extras.entry(name.as_str()).or_insert(true) &=
+                    cell.extras.iter().any(|extra| extra.name == *name && extra.is_count);
+            }
+        }
+        extras
+    }
+}
+
+impl<'a> Summary<'a> {
+    fn new(cell: &'a Cell, trials: &'a Trials) -> Self {
+        let sample = |column| {
+            Moments::of(&trials.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()).collect::<Vec<_>>())
+        };
+        let estimate = |name: &'a str| {
+            let column = trials.column(name)?;
+            let method = match column {
+                Column::Extra(_) => Method::Student,
+                _ => Quantity::new(&Formula::composed(name), &Values::new(), cell, trials).method(),
+            };
+            Some((name, Estimate::new(sample(column), method, ALPHA)))
+        };
+        Self {
+            cell,
+            trials: trials.rows.len() as u64,
+            instance: [Column::N, Column::W, Column::KStar].map(|column| sample(column).mean),
+            estimates: ["probes", "error", "ratio"]
+                .into_iter()
+                .chain(trials.extras.iter().map(String::as_str))
+                .filter_map(estimate)
+                .collect(),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! `monoprobe generate`
+
+use std::path::{Path, PathBuf};
+
+use super::Exit;
+use crate::data::{MAX_ROWS, write_points};
+use crate::error::{Error, Result};
+use crate::plan::{Registry, single_instance};
+use crate::problem::Instance;
+use crate::{console, files};
+
+/// Write one instance of a family as a point file
+///
+/// It is the instance of trial 0 in a config with the same seed. Chains are laid out in the plane.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe generate noisy-chains n=1000 w=4 noise=0.1 --out points.csv")]
+pub(super) struct Generate {
+    /// The family; `monoprobe list` shows them, with their parameters
+    family: String,
+    /// Its parameters
+    #[arg(value_name = "KEY=VALUE")]
+    parameters: Vec<String>,
+    /// The seed
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// The file to write [default: stdout]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+impl Generate {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (_, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
+        console::notes(&generator.notes);
+        check_writable(generator.shape.n)?;
+        export(&generator.draw(&mut rng)?, self.out.as_deref())?;
+        Ok(Exit::Done)
+    }
+}
+
+/// Refuses an instance that is too large for a point file.
+pub(super) fn check_writable(n: u64) -> Result<()> {
+    if n <= MAX_ROWS as u64 {
+        return Ok(());
+    }
+    Err(Error::input(format!("n = {n} is more than the limit of {MAX_ROWS} rows in a point file"))
+        .help("lower n; `run` takes chain families of any size, since it never writes their points"))
+}
+
+/// Writes an instance to a file, or to stdout.
+pub(super) fn export(instance: &Instance, path: Option<&Path>) -> Result<()> {
+    match path.filter(|&path| path != "-") {
+        Some(path) => files::write_with(path, |file| write_points(instance, file)),
+        None => console::stream(|out| write_points(instance, out)),
+    }
+}

@@ -1,0 +1,94 @@
+//! The command line, a file for each command: arguments in, text out.
+
+mod generate;
+mod list;
+mod options;
+mod reproduce;
+mod run;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::algorithms::Algorithm;
+use crate::console;
+use crate::error::{ErrorKind, Result};
+use crate::families::Family;
+use crate::plan::Registry;
+
+/// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
+#[derive(Parser)]
+#[command(name = "monoprobe", version, max_term_width = 110, after_help = "Start with:  monoprobe reproduce")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Reproduce(reproduce::Reproduce),
+    Run(run::Run),
+    Generate(generate::Generate),
+    Solve(solve::Solve),
+    List(list::List),
+}
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+}
+
+/// The whole command line, with the built-in families and algorithms and any that are added.
+#[derive(Debug, Default)]
+pub struct Harness {
+    registry: Registry,
+}
+
+impl Harness {
+    /// The command line as `monoprobe` has it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a family that configs can name.
+    #[must_use]
+    pub fn family(mut self, family: Family) -> Self {
+        self.registry.families.push(family);
+        self
+    }
+
+    /// Adds an algorithm that configs can name.
+    #[must_use]
+    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.registry.algorithms.push(algorithm);
+        self
+    }
+
+    /// Runs the command that the process was started with, and returns its exit code.
+    pub fn main(self) -> ExitCode {
+        ExitCode::from(self.run(Arguments::parse().command).map_or_else(
+            |error| {
+                console::remark(format_args!("error: {error}"));
+                match error.kind() {
+                    ErrorKind::Input => 2,
+                    ErrorKind::Run => 3,
+                    ErrorKind::Interrupted => 130,
+                }
+            },
+            |exit| exit as u8,
+        ))
+    }
+
+    fn run(&self, command: Command) -> Result<Exit> {
+        let registry = &self.registry;
+        match command {
+            Command::Reproduce(command) => command.run(registry),
+            Command::Run(command) => command.run(registry),
+            Command::Generate(command) => command.run(registry),
+            Command::Solve(command) => command.run(),
+            Command::List(command) => command.run(registry),
+        }
+    }
+}

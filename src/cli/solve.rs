@@ -1,0 +1,92 @@
+//! `monoprobe solve`
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::Exit;
+use super::options::Threads;
+use crate::console;
+use crate::data::{LabelColumns, PointFile, Selection};
+use crate::error::Result;
+use crate::report::terminal;
+use crate::report::typeset::counted;
+
+/// Compute n, d, the width w and the optimal error k* of a point file, with certificates
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe generate uniform n=10000 d=3 noise=0.1 | monoprobe solve -")]
+pub(super) struct Solve {
+    /// A table with a row for each point; - is stdin
+    file: PathBuf,
+    /// Skip the width, which takes longest
+    #[arg(long)]
+    no_width: bool,
+    /// Print JSON, with the certificates as row numbers from 0
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+#[derive(Serialize)]
+struct Solution {
+    n: u64,
+    d: usize,
+    w: Option<usize>,
+    k_star: usize,
+    positive: Vec<usize>,
+    violations: Vec<[usize; 2]>,
+    chains: Option<Vec<Vec<usize>>>,
+    antichain: Option<Vec<usize>>,
+}
+
+impl Solve {
+    pub(super) fn run(self) -> Result<Exit> {
+        let file = PointFile::read(&self.file, &self.selection, LabelColumns::One)?;
+        console::notes(&file.table.notes);
+        let instance = &file.instances[0];
+        // The width is kept with the points, so another thread can find it meanwhile.
+        let optimum = std::thread::scope(|scope| {
+            if !self.no_width && self.threads.count() > 1 {
+                scope.spawn(|| instance.geometry().w());
+            }
+            instance.optimum().expect("a file's instance is on points")
+        });
+
+        let row = |element: u64| file.rows[element as usize];
+        let chains = || {
+            instance
+                .geometry()
+                .chains()
+                .map(|chain| (0..chain.len()).map(|rank| row(chain.element(rank))).collect())
+                .collect()
+        };
+        let solution = Solution {
+            n: file.points.n(),
+            d: file.points.d(),
+            w: (!self.no_width).then(|| instance.geometry().w() as usize),
+            k_star: optimum.violations.len(),
+            positive: optimum.classifier.elements().iter().copied().map(row).collect(),
+            violations: optimum.violations.iter().map(|pair| pair.map(row)).collect(),
+            chains: (!self.no_width).then(chains),
+            antichain: (!self.no_width).then(|| file.points.antichain().into_iter().map(row).collect()),
+        };
+        if self.json { console::say_json(&solution) } else { console::say(solution.text()) }?;
+        Ok(Exit::Done)
+    }
+}
+
+impl Solution {
+    fn text(&self) -> String {
+        let line = |name: &str, value: usize, why: String| vec![name.to_owned(), format!("= {value}"), why];
+        let mut lines = vec![line("n", self.n as usize, String::new()), line("d", self.d, String::new())];
+        lines.extend(self.w.map(|w| {
+            line("w", w, format!("a cover by {}, and an antichain of as many points", counted(w as u64, "chain")))
+        }));
+        let pairs = counted(self.k_star as u64, "disjoint violating pair");
+        lines.push(line("k*", self.k_star, format!("{pairs}, and a classifier with as many errors")));
+        terminal::table(&lines)
+    }
+}

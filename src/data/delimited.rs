@@ -1,0 +1,217 @@
+//! CSV and its relatives: which separator, where the table starts, and whether it has a header.
+
+use std::collections::BTreeMap;
+
+use csv::StringRecord;
+
+use super::numbers::is_number;
+use super::table::{Column, Table, is_missing};
+use crate::error::{Error, Place, Result};
+use crate::suggest::clipped;
+
+/// In order of preference where several fit equally. A space stands for any run of blanks.
+const SEPARATORS: [u8; 5] = *b"\t;,| ";
+
+/// The records that the layout is judged by.
+const SAMPLE: usize = 100;
+
+/// Reads `source` into `table`.
+pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
+    // Excel may name the separator in a first line of its own.
+    let (declared, start) = match source.as_bytes() {
+        [b's', b'e', b'p', b'=', separator, b'\n', ..] => (Some(*separator), 6),
+        _ => (None, 0),
+    };
+    let layouts = declared.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
+    let layouts = layouts.into_iter().map(|separator| Layout::new(source, start, separator));
+    let layout = layouts.rev().max_by_key(Layout::fit).filter(|layout| layout.width > 1);
+    let layout = layout.unwrap_or_else(|| Layout::new(source, start, b','));
+    let at = |start: usize| Place::new(&table.name, source, start..source.len());
+
+    let titles = layout.titles();
+    let Some((first_start, first)) = layout.sample.get(titles) else { return Ok(()) };
+    for (_, title) in &layout.sample[..titles] {
+        let words: Vec<&str> = title.iter().filter(|cell| !cell.is_empty()).collect();
+        table.notes.push(format!("{}: skipping the line `{}` above the table", table.name, clipped(&words.join(" "))));
+    }
+    let has_header = is_header(first, &layout.sample[titles + 1..]);
+    let mut names: Vec<String> =
+        if has_header { layout.names(first) } else { (1..=layout.width).map(|i| i.to_string()).collect() };
+    if !has_header {
+        table.notes.push(format!("{} has no header; its columns are named 1 to {}", table.name, layout.width));
+    } else if first.iter().any(is_number) {
+        table.notes.push(format!("{}: taking the first line as the header, though it has numbers", table.name));
+    }
+    if names.len() < layout.width {
+        let cause = format!("the header has {} names, but the rows have {} values", names.len(), layout.width);
+        return Err(Error::input(cause)
+            .at(at(*first_start))
+            .help("name every column, and quote values that hold the separator"));
+    }
+    // A separator at the end of every line makes no column.
+    let body = &layout.sample[titles + usize::from(has_header)..];
+    while names.len() > 1 && (!has_header || names[names.len() - 1].is_empty()) && is_blank(body, names.len() - 1) {
+        names.pop();
+    }
+    table.columns = names.into_iter().map(Column::named).collect();
+
+    let width = table.columns.len();
+    let mut records = Records::new(source, body.first().map_or(source.len(), |row| row.0), layout.separator);
+    let (mut record, mut comments) = (StringRecord::new(), 0);
+    while let Some(start) = records.next(&mut record) {
+        if record.len() < width || record.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+            if record[0].starts_with('#') {
+                comments += 1;
+                continue;
+            }
+            let error =
+                Error::input(format!("this row has {} values, but the table has {width} columns", record.len()));
+            return Err(error
+                .at(at(start))
+                .help("complete or remove it; close any open quote, and quote values that hold the separator"));
+        }
+        record.iter().take(width).for_each(|cell| table.cells.push(cell));
+        table.row_starts.push(start as u32);
+        table.check_size(table.row_starts.len())?;
+    }
+    if let Some(&last) = table.row_starts.last().filter(|&&last| has_open_quote(&source[last as usize..], table, width))
+    {
+        return Err(Error::input("a quote in this row is never closed")
+            .at(at(last as usize))
+            .help("close or remove it"));
+    }
+    if comments > 0 {
+        table.notes.push(format!("{}: skipping {comments} comment lines", table.name));
+    }
+    Ok(())
+}
+
+/// An open quote in the last column swallows the rest of the file without making the row too short.
+fn has_open_quote(last_row: &str, table: &Table, width: usize) -> bool {
+    table.cell(table.rows() - 1, width - 1).contains('\n') && last_row.matches('"').count() % 2 == 1
+}
+
+fn is_blank(rows: &[(usize, StringRecord)], column: usize) -> bool {
+    rows.iter().all(|(_, row)| row.get(column).is_none_or(str::is_empty))
+}
+
+/// A header has no number, or has a word above a column of numbers, or is pandas' `,0,1,…`.
+fn is_header(first: &StringRecord, rest: &[(usize, StringRecord)]) -> bool {
+    let is_word = |cell: &str| !is_number(cell) && !is_missing(cell);
+    let is_numeric = |column: usize| rest.iter().any(|(_, row)| row.get(column).is_some_and(is_number));
+    !first.iter().any(is_number)
+        || first
+            .iter()
+            .enumerate()
+            .any(|(column, cell)| is_word(cell) && (is_numeric(column) || cell.eq_ignore_ascii_case("label")))
+        || (first.len() > 2
+            && first[0].is_empty()
+            && first.iter().skip(1).zip(0..).all(|(cell, i)| cell.parse() == Ok(i)))
+}
+
+/// How the start of a file looks under one separator.
+struct Layout {
+    separator: u8,
+    sample: Vec<(usize, StringRecord)>,
+    /// The commonest number of cells, and the records that have it.
+    width: usize,
+    regular: usize,
+}
+
+impl Layout {
+    fn new(source: &str, start: usize, separator: u8) -> Self {
+        let (mut records, mut record) = (Records::new(source, start, separator), StringRecord::new());
+        let mut sample = Vec::new();
+        let mut widths: BTreeMap<usize, (usize, usize)> = BTreeMap::new();
+        while let Some(start) = records.next(&mut record).filter(|_| sample.len() < SAMPLE) {
+            record.trim();
+            sample.push((start, record.clone()));
+            let (count, last_seen) = widths.entry(record.len()).or_default();
+            (*count, *last_seen) = (*count + usize::from(!record[0].starts_with('#')), sample.len());
+        }
+        let (width, (regular, _)) = widths.into_iter().max_by_key(|entry| entry.1).unwrap_or_default();
+        Self { separator, sample, width, regular }
+    }
+
+    /// Blanks split any sentence, so they are the separator only if no other is on most lines.
+    fn fit(&self) -> (bool, bool, usize) {
+        (self.width > 1, self.separator != b' ', self.regular * 1000 / self.sample.len().max(1))
+    }
+
+    /// The number of records above the table: comments, lone cells, and anything else above a full header.
+    fn titles(&self) -> usize {
+        let filled = |record: &StringRecord| record.iter().filter(|cell| !cell.is_empty()).count();
+        let is_full_header = |i: usize| {
+            let record = &self.sample[i].1;
+            filled(record) + 1 >= self.width && filled(record) > 1 && !record.iter().any(is_number)
+        };
+        let starts_numbers =
+            |i: usize| self.sample.get(i).is_some_and(|(_, row)| row.len() == self.width && row.iter().any(is_number));
+        let header = (0..self.sample.len())
+            .take_while(|&i| !starts_numbers(i) || filled(&self.sample[i].1) < self.width)
+            .find(|&i| is_full_header(i) && starts_numbers(i + 1));
+        let is_title = |&(i, (_, record)): &(usize, &(usize, StringRecord))| {
+            let is_comment = record[0].starts_with('#') && header != Some(i) && record.len() != self.width;
+            let is_lone = self.width > 1 && filled(record) == 1 && !record.iter().any(is_number) && header != Some(i);
+            let is_ragged = filled(record) + 1 < self.width || record.len() != self.width || self.separator == b' ';
+            is_comment || is_lone || (header.is_some_and(|header| i < header) && is_ragged && !is_number(&record[0]))
+        };
+        self.sample.iter().enumerate().take_while(is_title).count()
+    }
+
+    fn names(&self, header: &StringRecord) -> Vec<String> {
+        let mut names: Vec<String> = header.iter().map(str::to_owned).collect();
+        // NumPy writes the header as a comment.
+        if names[0] == "#" && names.len() == self.width + 1 {
+            names.remove(0);
+        } else if let Some(name) = names[0].strip_prefix("# ") {
+            names[0] = name.trim().to_owned();
+        }
+        // R's `write.table` leaves out the name of the column of row names, which it quotes or counts from 1.
+        let rows = || self.sample.iter().rev().take_while(|(_, row)| row != header).map(|(_, row)| &row[0]);
+        let is_index = rows().all(|cell| cell.parse::<u64>().is_ok() || !is_number(cell))
+            && rows().collect::<std::collections::BTreeSet<_>>().len() == rows().count();
+        if names.len() + 1 == self.width && is_index && self.separator != b',' {
+            names.insert(0, String::new());
+        }
+        names
+    }
+}
+
+/// The records that hold anything, each with the byte at which it starts.
+struct Records<'s> {
+    reader: csv::Reader<&'s [u8]>,
+    source: &'s str,
+    offset: usize,
+    by_blanks: bool,
+}
+
+impl<'s> Records<'s> {
+    fn new(source: &'s str, offset: usize, separator: u8) -> Self {
+        let text = &source.as_bytes()[offset..];
+        let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text);
+        Self { reader, source, offset, by_blanks: separator == b' ' }
+    }
+
+    fn next(&mut self, record: &mut StringRecord) -> Option<usize> {
+        // Reading cannot fail: the text is valid UTF-8 in memory, and rows may have any length.
+        while self.reader.read_record(record).ok()? {
+            if record.iter().any(|cell| !cell.trim().is_empty()) {
+                let start = self.offset + record.position()?.byte() as usize;
+                if self.by_blanks {
+                    *record = record.iter().flat_map(|cell| cell.split('\t')).filter(|cell| !cell.is_empty()).collect();
+                } else if record.as_slice().contains(" \"") {
+                    *record = record.iter().map(unquoted).collect();
+                }
+                return Some(self.source.len() - self.source[start..].trim_start_matches('\n').len());
+            }
+        }
+        None
+    }
+}
+
+/// A quote counts for the CSV reader only right after the separator, but people put a space between.
+fn unquoted(cell: &str) -> &str {
+    let inside = cell.strip_prefix(' ').and_then(|cell| cell.trim().strip_prefix('"')?.strip_suffix('"'));
+    inside.unwrap_or(cell)
+}

@@ -1,0 +1,13 @@
+//! Users' files, as people really save them. What is guessed goes into `notes`; nothing is dropped in silence.
+
+mod columns;
+mod delimited;
+mod labels;
+mod numbers;
+mod point_file;
+mod table;
+pub(crate) mod text;
+
+pub(crate) use columns::Selection;
+pub(crate) use point_file::{LabelColumns, PointFile, write_points};
+pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};

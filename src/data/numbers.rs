@@ -1,0 +1,119 @@
+//! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of three.
+
+use super::table::{Table, is_missing};
+use crate::error::{Error, Result};
+use crate::suggest::clipped;
+
+/// The character before the decimals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Decimal {
+    Point,
+    Comma,
+}
+
+impl Decimal {
+    pub(super) fn named(name: &str) -> Result<Self> {
+        match name {
+            "point" | "." => Ok(Self::Point),
+            "comma" | "," => Ok(Self::Comma),
+            _ => Err(Error::input(format!("`{}` is no decimal mark", clipped(name)))
+                .about("decimal")
+                .help("say point or comma")),
+        }
+    }
+
+    /// The finite number in a cell.
+    pub(super) fn parse(self, cell: &str) -> Option<f64> {
+        let plain = if self == Self::Point || !cell.contains('.') { cell.parse::<f64>().ok() } else { None };
+        plain.or_else(|| self.parse_dressed(cell)).filter(|x| x.is_finite())
+    }
+
+    fn parse_dressed(self, cell: &str) -> Option<f64> {
+        let (mark, group) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let cell = cell.replace('−', "-");
+        let (sign, digits) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
+        let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
+        let groups: Vec<&str> = whole.split([group, ' ', '\u{a0}', '\u{202f}', '\'']).collect();
+        let is_grouped = (1..=3).contains(&groups[0].len())
+            && !groups[0].starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+        let point = if decimals.is_empty() { "" } else { "." };
+        (groups.len() == 1 || is_grouped).then(|| format!("{sign}{}{point}{decimals}", groups.concat()).parse().ok())?
+    }
+
+    /// The mark that the cells use. `1,234` alone could be either, and is refused.
+    pub(super) fn of(table: &mut Table, columns: &[usize]) -> Result<Self> {
+        let cells = || (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
+        let readings =
+            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
+        let Some((row, column)) =
+            cells().find(|&(row, column)| table.cell(row, column).contains(',') && is_number(table.cell(row, column)))
+        else {
+            return Ok(Self::Point);
+        };
+        match cells().map(readings).find(|[point, comma]| point != comma) {
+            Some([true, _]) => Ok(Self::Point),
+            Some(_) => {
+                table.notes.push(format!("{}: reading commas as decimal marks", table.name));
+                Ok(Self::Comma)
+            }
+            None => Err(table
+                .error_at(
+                    row,
+                    column,
+                    format!("the comma in `{}` may mark decimals or thousands", table.cell(row, column)),
+                )
+                .help("say which with --decimal comma or --decimal point (in a config, decimal = \"comma\")")),
+        }
+    }
+}
+
+/// Whether a cell is a number under either mark.
+pub(super) fn is_number(cell: &str) -> bool {
+    Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell)).is_some()
+}
+
+/// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
+pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Option<f64>> {
+    let (cell, levels) = (table.cell(row, column), &table.columns[column].levels);
+    let value = if levels.is_empty() {
+        mark.parse(cell)
+    } else {
+        levels.iter().position(|level| level == cell).map(|i| i as f64)
+    };
+    if value.is_some() || is_missing(cell) {
+        return Ok(value);
+    }
+    let (what, help) = if !levels.is_empty() {
+        ("is not one of its declared values", "correct it, or declare it")
+    } else if is_number(cell) {
+        ("has another decimal mark than the rest", "write all numbers with one mark")
+    } else if cell.parse::<f64>().is_ok() {
+        ("is infinite", "put a finite number beyond all others in its place; only the order matters")
+    } else {
+        (
+            "is not a number",
+            "correct it, or name the numeric columns with --features A,B (in a config, features = \"A,B\")",
+        )
+    };
+    let cause = format!("`{}` in column `{}` {what}", clipped(cell), clipped(&table.columns[column].name));
+    Err(table.error_at(row, column, cause).help(help))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_each_spelling_under_its_own_mark_only() {
+        let both = |cell| [Decimal::Point, Decimal::Comma].map(|mark| mark.parse(cell));
+        assert_eq!(both("−1,5e2"), [None, Some(-150.0)]);
+        assert_eq!(both("0.125"), [Some(0.125), None]);
+        assert_eq!(both("1,234"), [Some(1234.0), Some(1.234)]);
+        assert_eq!(both("1.234.567,5"), [None, Some(1_234_567.5)]);
+        assert_eq!(both("12 345"), [Some(12345.0); 2]);
+        for junk in ["", "-", ".", "1,2,3", "1e999", "nan", "1 2", "--1", "0x10"] {
+            assert_eq!(both(junk), [None, None], "{junk}");
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Point files: a row for each element, with its coordinates and label.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::numbers::{Decimal, coordinate};
+use super::{Selection, Table, labels};
+use crate::error::{Error, Result};
+use crate::problem::{Geometry, Instance, Label, Points};
+use crate::suggest::clipped;
+
+/// How many label columns a command expects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LabelColumns {
+    One,
+    /// Every column whose name starts with `label` is one input of a family.
+    Several,
+}
+
+/// A table, read as labelled points.
+#[derive(Debug)]
+pub(crate) struct PointFile {
+    pub(crate) table: Table,
+    /// With decreasing features negated.
+    pub(crate) points: Points,
+    /// The name of each feature, and whether it is decreasing.
+    pub(crate) features: Vec<(String, bool)>,
+    /// The table's row of each element. They differ where rows were dropped.
+    pub(crate) rows: Vec<usize>,
+    /// One for each label column.
+    pub(crate) instances: Vec<Instance>,
+}
+
+impl PointFile {
+    pub(crate) fn read(path: &Path, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
+        Self::new(Table::read(path)?, selection, wanted)
+    }
+
+    pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
+        let roles = selection.roles(&mut table, wanted)?;
+        let labels = labels::read(&mut table, &roles.labels, &selection.positive)?;
+        let mark = match &selection.decimal {
+            Some(name) => Decimal::named(name)?,
+            None => Decimal::of(&mut table, &roles.features)?,
+        };
+
+        let d = roles.features.len();
+        let (mut coordinates, mut rows) = (Vec::with_capacity(d * table.rows()), Vec::with_capacity(table.rows()));
+        for row in 0..table.rows() {
+            let mut missing =
+                roles.labels.iter().zip(&labels).find(|(_, labels)| labels[row].is_none()).map(|(&column, _)| column);
+            for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
+                match coordinate(&table, row, column, mark)? {
+                    Some(x) => coordinates.push(if decreasing { -x } else { x }),
+                    None => missing = missing.or(Some(column)),
+                }
+            }
+            match missing {
+                None => rows.push(row),
+                Some(_) if selection.drop_missing => coordinates.truncate(d * rows.len()),
+                Some(column) => return Err(missing_value(&table, row, column)),
+            }
+        }
+        if rows.is_empty() {
+            let error = Error::input(format!("every row of {} has a missing value", table.name));
+            return Err(error.help("leave out the incomplete columns with --features A,B"));
+        } else if rows.len() < table.rows() {
+            let note = format!(
+                "{}: dropped {} of {} rows for missing values",
+                table.name,
+                table.rows() - rows.len(),
+                table.rows()
+            );
+            table.notes.push(note);
+        }
+
+        let points = Points::new(d, coordinates)?;
+        let instance = |labels: &Vec<Option<Label>>| {
+            Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
+        };
+        let instances = labels.iter().map(instance).collect::<Result<_>>()?;
+        let features =
+            roles.features.iter().map(|&column| table.columns[column].name.clone()).zip(roles.decreasing).collect();
+        let mut file = Self { table, points, features, rows, instances };
+        file.note_contrary_features();
+        Ok(file)
+    }
+
+    /// Warns of a feature that is clearly lower on positives, since monotone classifiers cannot use it.
+    fn note_contrary_features(&mut self) {
+        let [instance] = &self.instances[..] else { return };
+        let (n, d) = (self.points.n() as f64, self.points.d());
+        let labels: Vec<f64> = instance.labels().map(|label| f64::from(label.sign())).collect();
+        let mean_label = labels.iter().sum::<f64>() / n;
+        for k in 0..d {
+            let values = || (0..self.points.n()).map(|element| self.points.point(element)[k]);
+            let mean = values().sum::<f64>() / n;
+            let covariance = values().zip(&labels).map(|(x, label)| (x - mean) * (label - mean_label)).sum::<f64>() / n;
+            let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
+            let correlation = covariance / (variance * (1.0 - mean_label * mean_label)).sqrt();
+            if correlation < -0.1 && correlation * n.sqrt() < -3.0 {
+                let (name, decreasing) = (clipped(&self.features[k].0), self.features[k].1);
+                let fix = if decreasing { "should it be taken out of" } else { "did you mean" };
+                let note = format!(
+                    "`{name}` runs against the label (correlation {correlation:.2}); {fix} --decreasing {name}?"
+                );
+                self.table.notes.push(format!("{}: {note}", self.table.name));
+            }
+        }
+    }
+}
+
+fn missing_value(table: &Table, row: usize, column: usize) -> Error {
+    let (cell, name) = (table.cell(row, column), clipped(&table.columns[column].name));
+    let cause = if cell.is_empty() {
+        format!("a value is missing in column `{name}`")
+    } else {
+        format!("a value is missing in column `{name}`: it is `{cell}`")
+    };
+    table
+        .error_at(row, column, cause)
+        .help("fill it in, or leave out such rows with --drop-missing (in a config, drop_missing = true)")
+}
+
+/// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Takes no memory beyond the instance's.
+pub(crate) fn write_points(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
+    let d = instance.points().map_or(2, Points::d);
+    writeln!(out, "id,{}label", (1..=d).map(|k| format!("x{k},")).collect::<String>())?;
+    let mut labels = (0u64..).zip(instance.labels().map(Label::sign));
+    match instance.geometry() {
+        Geometry::Chains(chains) => {
+            chains.coordinates().zip(labels).try_for_each(|([x, y], (id, label))| writeln!(out, "{id},{x},{y},{label}"))
+        }
+        Geometry::Points(points) => labels.try_for_each(|(id, label)| {
+            write!(out, "{id}")?;
+            points.point(id).iter().try_for_each(|x| write!(out, ",{x}"))?;
+            writeln!(out, ",{label}")
+        }),
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,146 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::testing::cases;
+
+const CLEAN: &str = "id,x,y,label\na,0.5,1,1\nb,-2,1000.25,-1\nc,3,4,1\n";
+
+fn read(bytes: impl AsRef<[u8]>, selection: &Selection) -> Result<PointFile> {
+    PointFile::new(Table::parse("f.csv", bytes.as_ref().to_vec())?, selection, LabelColumns::One)
+}
+
+fn content(file: &PointFile) -> Vec<(Vec<f64>, i8)> {
+    (0..)
+        .zip(file.instances[0].labels())
+        .map(|(element, label)| (file.points.point(element).to_vec(), label.sign()))
+        .collect()
+}
+
+fn error(text: &str) -> String {
+    read(text, &Selection::default()).unwrap_err().to_string()
+}
+
+#[test]
+fn files_as_people_save_them_read_as_the_clean_one() {
+    let expected = vec![(vec![0.5, 1.0], 1), (vec![-2.0, 1000.25], -1), (vec![3.0, 4.0], 1)];
+    let utf16 =
+        |to_bytes: fn(u16) -> [u8; 2], mark: &str| format!("{mark}{CLEAN}").encode_utf16().flat_map(to_bytes).collect();
+    let binary: [Vec<u8>; 4] = [
+        utf16(u16::to_le_bytes, "\u{feff}"),
+        utf16(u16::to_be_bytes, "\u{feff}"),
+        utf16(u16::to_le_bytes, ""),
+        CLEAN.bytes().map(|byte| if byte == b'y' { 0xe9 } else { byte }).collect(),
+    ];
+    let texts = [
+        CLEAN.to_owned(),
+        format!("\u{feff}{CLEAN}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace('\n', "\n\n,,,\n"),
+        CLEAN.replace('\n', ",\n"),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "   "),
+        CLEAN.replace(',', " , "),
+        CLEAN.replace(',', ";").replace('.', ","),
+        format!("sep=;\n{}", CLEAN.replace(',', ";")),
+        format!("My points, second try\n\n{CLEAN}"),
+        format!("My points,,,\nExported,2024,,\n{CLEAN}"),
+        format!("# a comment\n{CLEAN}# another\n"),
+        format!("Some points of mine\n{}", CLEAN.replace(',', " ")),
+        CLEAN.replace("id,x,y,label", " ID , X,Y, Label "),
+        CLEAN.replace("id,", ","),
+        CLEAN.replace("id,", "Unnamed: 0,"),
+        CLEAN.replace("1000.25", "\"1,000.25\"").replace("-2", "−2"),
+        CLEAN.replace(",1\n", ",Yes\n").replace(",-1\n", ",no\n"),
+        CLEAN.replace(",1\n", ",TRUE\n").replace(",-1\n", ",FALSE\n"),
+        CLEAN.replace(",1\n", ",1.0\n").replace(",-1\n", ",0.0\n"),
+        "0.5,1,1\n-2,1000.25,-1\n3,4,1".to_owned(),
+        "0.5,1,yes\n-2,1000.25,no\n3,4,yes".to_owned(),
+        "# x y label\n0.5 1 1\n-2 1000.25 -1\n3 4 1".to_owned(),
+        ",0,1,2\n0,0.5,1,1\n1,-2,1000.25,-1\n2,3,4,1".to_owned(),
+        "\"x\" \"y\" \"label\"\n\"1\" 0.5 1 1\n\"2\" -2 1000.25 -1\n\"3\" 3 4 1".to_owned(),
+        "class,x,y\n1,0.5,1\n0,-2,1000.25\n1,3,4".to_owned(),
+    ];
+    for bytes in binary.into_iter().chain(texts.map(String::into_bytes)) {
+        let shown = String::from_utf8_lossy(&bytes).into_owned();
+        let file = read(bytes, &Selection::default()).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
+        assert_eq!(content(&file), expected, "{shown:?}");
+    }
+}
+
+#[test]
+fn a_clean_file_needs_no_note_and_each_guess_gets_one() {
+    let notes = |text: &str| read(text, &Selection::default()).unwrap().table.notes.join("\n");
+    assert_eq!(notes(CLEAN), "");
+    assert!(notes(&format!("Title\n{CLEAN}")).contains("skipping the line `Title`"));
+    assert!(notes("1,2,1\n2,3,0\n").contains("no header") && notes("1,2,1\n2,3,0\n").contains("`3` as the label"));
+    let contrary: String = (0..100).map(|i| format!("{i},{}\n", u8::from(i < 50))).collect();
+    assert!(notes(&format!("age,label\n{contrary}")).contains("--decreasing age"));
+}
+
+#[test]
+fn errors_name_the_place_the_cause_and_the_fix() {
+    let cases = [
+        (CLEAN.replace("-2", "NaN"), ["f.csv:3:3", "`NaN`", "--drop-missing"]),
+        (CLEAN.replace("c,3,4", "c,3,"), ["f.csv:4:5", "missing", "--drop-missing"]),
+        (CLEAN.replace("c,3,4", "\n\nc,3,four"), ["f.csv:6:5", "`four`", "--features"]),
+        (CLEAN.replace("c,3,4", "c,3,inf"), ["f.csv:4:5", "infinite", "finite number"]),
+        (CLEAN.replace("c,3,4", "c,3"), ["f.csv:4:1", "3 values", "complete"]),
+        (CLEAN.replace("a,0.5", "a,0,5"), ["f.csv:2:1", "5 values", "quote"]),
+        (CLEAN.replace(",-1\n", ",2\n"), ["f.csv:3:14", "`1`, `2`", "--positive"]),
+        (CLEAN.replace("4,1\n", "4,0\n"), ["f.csv:4:7", "`-1`, `0`", "--positive"]),
+        ("x;label\n1,234;1\n999;0\n".to_owned(), ["f.csv:2:1", "decimals or thousands", "--decimal"]),
+        ("x;label\n1,5;1\n2.5;0\n".to_owned(), ["f.csv:3:1", "another decimal mark", "one mark"]),
+        ("x,label\n1,2,1\n2,3,0\n".to_owned(), ["f.csv:1:1", "2 names", "name every column"]),
+        ("x,label,id\n1,1,\"a\n2,0,b\n".to_owned(), ["f.csv:2:1", "never closed", "close"]),
+        ("x,x,label\n1,2,1\n".to_owned(), ["f.csv", "two columns named `x`", "rename"]),
+        ("x,label\n".to_owned(), ["f.csv", "no rows", "help"]),
+        (String::new(), ["f.csv", "no rows", "help"]),
+    ];
+    for (text, parts) in cases {
+        let message = error(&text);
+        assert!(parts.iter().all(|part| message.contains(part)), "{text:?} gave {message}");
+    }
+}
+
+#[test]
+fn flags_settle_what_a_file_cannot() {
+    let selection = Selection {
+        label: Some("Outcome".into()),
+        positive: vec!["good".into(), "fine".into()],
+        features: vec!["b".into(), "unit price".into()],
+        decreasing: vec!["Unit_Price".into()],
+        drop_missing: true,
+        decimal: Some("comma".into()),
+    };
+    let file =
+        read("outcome;unit_price;note;b\ngood;1,234;x;1\nbad;?;y;2\nFine;999;z;3\nbad;5;;4\n", &selection).unwrap();
+    assert_eq!(content(&file), [(vec![1.0, -1.234], 1), (vec![3.0, -999.0], 1), (vec![4.0, -5.0], -1)]);
+    assert_eq!(file.rows, [0, 2, 3]);
+    assert!(file.table.notes[0].contains("dropped 1 of 4 rows"));
+}
+
+#[test]
+fn what_is_written_reads_back_exactly() {
+    let generator = crate::families::uniform::family().with(&[("n", 50.0), ("d", 3.0), ("noise", 0.2)]).unwrap();
+    let mut rng = crate::random::Random::new(0);
+    for instance in [generator.draw(&mut rng).unwrap(), crate::problem::any_chains(&mut rng)] {
+        let mut bytes = Vec::new();
+        write_points(&instance, &mut bytes).unwrap();
+        let (file, original) = (read(bytes, &Selection::default()).unwrap(), instance.materialised().unwrap());
+        let points = original.points().unwrap();
+        assert!((0..points.n()).all(|element| points.point(element) == file.points.point(element)));
+        assert!(original.labels().eq(file.instances[0].labels()));
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(3000))]
+
+    #[test]
+    fn mangled_text_never_panics(text in crate::testing::mangled(CLEAN, &[",", ";", "\"", "\n", "\t", " ", "#", "é", "label", "1", "sep=", "\u{feff}", "@data\n"])) {
+        if let Err(error) = read(text, &Selection::default()) {
+            prop_assert!(!error.to_string().is_empty());
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! A table of text cells that remembers where each came from.
+
+use std::path::Path;
+
+use super::{delimited, text};
+use crate::error::{Error, Place, Result};
+use crate::suggest::{clipped, did_you_mean};
+
+/// The largest table file. Reading takes about four times its size in memory.
+pub(crate) const MAX_BYTES: u64 = 1 << 31;
+pub(crate) const MAX_ROWS: usize = 50_000_000;
+pub(super) const MAX_COLUMNS: usize = 20_000;
+
+/// Named columns of trimmed text.
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    /// How messages call the file.
+    pub(crate) name: String,
+    pub(crate) columns: Vec<Column>,
+    pub(crate) notes: Vec<String>,
+    pub(super) cells: Cells,
+    /// The file's text, and where in it each row starts. Empty for a binary format.
+    pub(super) source: String,
+    pub(super) row_starts: Vec<u32>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    /// The values that the file declares for it, in their order.
+    pub(super) levels: Vec<String>,
+}
+
+impl Column {
+    pub(super) fn named(name: impl Into<String>) -> Self {
+        Self { name: name.into(), levels: Vec::new() }
+    }
+
+    /// The name without what people do not keep exact.
+    pub(crate) fn key(&self) -> String {
+        key(&self.name)
+    }
+}
+
+/// Lower case, with spaces and hyphens as underscores.
+pub(super) fn key(name: &str) -> String {
+    name.split(|c: char| c.is_whitespace() || c == '-')
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
+        .to_lowercase()
+}
+
+/// Strings, end to end in one allocation.
+#[derive(Debug, Default)]
+pub(super) struct Cells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    pub(super) fn push(&mut self, cell: &str) {
+        self.text.push_str(cell.trim());
+        self.ends.push(self.text.len());
+    }
+
+    fn get(&self, index: usize) -> &str {
+        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+    }
+}
+
+impl Table {
+    /// Reads a file, or stdin for `-`. The format is told from the content.
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
+        Self::parse(&name, text::read_bytes(path, MAX_BYTES)?)
+    }
+
+    pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let mut table = Self { name: name.to_owned(), ..Self::default() };
+        let source = text::decode(name, bytes, &mut table.notes)?;
+        delimited::fill(&mut table, &source)?;
+        table.source = source;
+        if table.rows() == 0 {
+            return Err(
+                Error::input(format!("{name} has no rows")).help("a table needs a row of values for each element")
+            );
+        }
+        let mut names: Vec<&str> =
+            table.columns.iter().map(|column| column.name.as_str()).filter(|name| !name.is_empty()).collect();
+        names.sort_unstable();
+        // Repeating a label column is how a family file gives an input more weight.
+        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1] && !key(pair[0]).starts_with("label")) {
+            return Err(
+                Error::input(format!("{name} has two columns named `{}`", clipped(pair[0]))).help("rename one of them")
+            );
+        }
+        Ok(table)
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.cells.ends.len().checked_div(self.columns.len()).unwrap_or(0)
+    }
+
+    pub(crate) fn cell(&self, row: usize, column: usize) -> &str {
+        self.cells.get(row * self.columns.len() + column)
+    }
+
+    /// The column that a user means by `name`: letter case and spaces count only where they tell columns apart.
+    pub(crate) fn find(&self, name: &str) -> Result<usize> {
+        let exact = self.columns.iter().position(|column| column.name == name.trim());
+        let alike: Vec<usize> = (0..self.columns.len()).filter(|&i| self.columns[i].key() == key(name)).collect();
+        exact.or(alike.first().copied().filter(|_| alike.len() == 1)).ok_or_else(|| {
+            Error::input(format!("{} has no column `{}`", self.name, clipped(name)))
+                .help(did_you_mean(name, self.columns.iter().map(|column| &column.name)))
+        })
+    }
+
+    /// An error that points at a cell.
+    pub(crate) fn error_at(&self, row: usize, column: usize, cause: impl Into<String>) -> Error {
+        let Some(&start) = self.row_starts.get(row) else {
+            return Error::input(cause).within(format_args!("{}, row {}", self.name, row + 1));
+        };
+        // Each cell is looked for after the one before; an empty one is just past the next separator.
+        let mut span = start as usize..start as usize;
+        for (i, cell) in (0..=column).map(|i| self.cell(row, i)).enumerate() {
+            let rest = self.source[span.end..].lines().next().unwrap_or("");
+            let past_separator = || rest.find([',', ';', '\t', '|']).filter(|_| i > 0).map(|at| at + 1);
+            let Some(offset) = (if cell.is_empty() { past_separator() } else { rest.find(cell) }) else { continue };
+            span = span.end + offset..span.end + offset + cell.len();
+        }
+        Error::input(cause).at(Place::new(&self.name, &self.source, span))
+    }
+
+    pub(super) fn check_size(&self, rows: usize) -> Result<()> {
+        match (rows > MAX_ROWS, self.columns.len() > MAX_COLUMNS) {
+            (true, _) => Err(Error::input(format!("{} has more than the limit of {MAX_ROWS} rows", self.name))),
+            (_, true) => Err(Error::input(format!("{} has more than the limit of {MAX_COLUMNS} columns", self.name))),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether a cell says that its value is missing.
+pub(crate) fn is_missing(cell: &str) -> bool {
+    ["", "?", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "<NA>"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(cell))
+}

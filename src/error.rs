@@ -1,0 +1,164 @@
+//! The one error type: a cause, and where known the place and the fix.
+
+use std::fmt;
+use std::ops::Range;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Whose fault an [`Error`] is. The command line turns it into an exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Bad input or usage.
+    Input,
+    /// A failure while running.
+    Run,
+    /// The user stopped the work.
+    Interrupted,
+}
+
+/// A failure, displayed as its cause, the place in the user's file, and the fix.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    place: Option<Place>,
+    help: Option<String>,
+    parameters: Vec<String>,
+}
+
+impl Error {
+    /// Bad input, with its cause.
+    pub fn input(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, cause)
+    }
+
+    /// A failure while running, with its cause.
+    pub fn run(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Run, cause)
+    }
+
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, cause: cause.into(), place: None, help: None, parameters: Vec::new() }))
+    }
+
+    /// Adds the fix.
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Blames a parameter, so that the message can point at its value in the config.
+    ///
+    /// Of several, the first that the user wrote is shown.
+    #[must_use]
+    pub fn about(mut self, parameter: &str) -> Self {
+        self.0.parameters.push(parameter.to_owned());
+        self
+    }
+
+    /// Whose fault this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub(crate) fn parameters(&self) -> &[String] {
+        &self.0.parameters
+    }
+
+    /// Sets the place, unless a closer one is known already.
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        self.0.place.get_or_insert(place);
+        self
+    }
+
+    /// Puts `context` before the cause.
+    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.cause = format!("{context}: {}", self.0.cause);
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0.cause)?;
+        if let Some(place) = &self.0.place {
+            write!(f, "\n{place}")?;
+        }
+        if let Some(help) = &self.0.help {
+            write!(f, "\n  help: {help}")?;
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A stretch of one line in a user's text.
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+    excerpt: String,
+    marked: Range<usize>,
+}
+
+impl Place {
+    /// Characters shown on either side of the mark, and at most in it.
+    const CONTEXT: usize = 60;
+
+    /// The place of the bytes `span` of `text`.
+    pub(crate) fn new(file: &str, text: &str, span: Range<usize>) -> Self {
+        let start = text.floor_char_boundary(span.start);
+        let end = text.floor_char_boundary(span.end).max(start);
+        let line_start = text[..start].rfind('\n').map_or(0, |i| i + 1);
+        let line: Vec<char> = text[line_start..].lines().next().unwrap_or("").chars().collect();
+        let before = text[line_start..start].chars().count().min(line.len());
+        let width = text[start..end].chars().count().min(line.len() - before).clamp(1, Self::CONTEXT);
+        let shown = before.saturating_sub(Self::CONTEXT)..line.len().min(before + width + Self::CONTEXT);
+        Self {
+            file: file.to_owned(),
+            line: text[..start].matches('\n').count() + 1,
+            column: before + 1,
+            marked: before - shown.start..before - shown.start + width,
+            excerpt: line[shown].iter().map(|&c| if c.is_control() { ' ' } else { c }).collect(),
+        }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { file, line, column, excerpt, marked } = self;
+        let gutter = " ".repeat(line.to_string().len());
+        writeln!(f, " {gutter}--> {file}:{line}:{column}\n {gutter} |\n {line} | {excerpt}")?;
+        write!(f, " {gutter} | {}{}", " ".repeat(marked.start), "^".repeat(marked.len()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shows_cause_place_and_fix() {
+        let error = Error::input("too odd").at(Place::new("a.toml", "ε = 1\r\nw = [4, 7]\r\n", 16..17)).help("try 8");
+        assert_eq!(
+            error.to_string(),
+            "too odd\n  --> a.toml:2:9\n   |\n 2 | w = [4, 7]\n   |         ^\n  help: try 8"
+        );
+    }
+
+    #[test]
+    fn clips_a_long_line_and_takes_any_span() {
+        let text = "é".repeat(10_000);
+        for span in [0..0, 9_999..10_001, 3..20_000, 20_000..30_000] {
+            assert!(Place::new("a", &text, span).to_string().chars().count() < 400);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Boxes (Theorem 13, Section 5.1): the hard monotone inputs.
+//!
+//! `w` incomparable chains of `m = n/w` points. In each the lowest `i` are negative, with `i` uniform in `0..=m`.
+
+use super::{Family, Generator, equal_chains, n_param, w_param};
+use crate::error::Result;
+use crate::params::Args;
+use crate::problem::{ChainLabels, Instance, Shape};
+
+pub(crate) fn family() -> Family {
+    Family::new("boxes", "w incomparable monotone chains; k* = 0 (Theorem 13)", build).param(n_param()).param(w_param())
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let (chains, m) = equal_chains("boxes", args, false)?;
+    Ok(Generator::new(Shape::chains(&chains).k_star(0..=0), move |rng| {
+        let labels = (0..chains.w()).map(|_| ChainLabels::threshold(rng.below(m + 1)));
+        Instance::on_chains(chains.clone(), labels.collect())
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::testing::assert_uniform;
+
+    #[test]
+    fn every_monotone_labelling_is_equally_likely() {
+        let (generator, mut rng) = (family().with(&[("n", 6.0), ("w", 2.0)]).unwrap(), Random::new(0));
+        assert_uniform(16, 20_000, || generator.draw(&mut rng).unwrap().labels().collect::<Vec<_>>());
+    }
+}

@@ -1,0 +1,44 @@
+//! A user's labelled points. With several `label*` columns, each trial draws one of them.
+
+use std::path::Path;
+
+use super::{Family, Generator, width_param};
+use crate::data::{LabelColumns, PointFile, Selection};
+use crate::error::Result;
+use crate::params::{Args, Kind, Param};
+use crate::problem::{Instance, Shape};
+
+pub(crate) fn family() -> Family {
+    Family::new("file", "labelled points from a table; each trial draws one of its label* columns", build)
+        .param(Param::new("path", Kind::Path, "the table, relative to the config"))
+        .param(Param::text("label", "the label column").optional())
+        .param(Param::text("positive", "the labels that count as positive, joined by commas").optional())
+        .param(Param::text("features", "the feature columns, joined by commas").optional())
+        .param(Param::text("decreasing", "features in which smaller means more positive, joined by commas").optional())
+        .param(Param::flag("drop_missing", false, "leave out rows with a missing value"))
+        .param(Param::text("decimal", "point or comma, where 1,234 could be either").optional())
+        .param(width_param())
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let text = |name| args.text(name).ok().map(str::to_owned);
+    let list = |name| args.text(name).map_or(Vec::new(), |joined| joined.split(',').map(str::to_owned).collect());
+    let selection = Selection {
+        label: text("label"),
+        positive: list("positive"),
+        features: list("features"),
+        decreasing: list("decreasing"),
+        drop_missing: args.flag("drop_missing")?,
+        decimal: text("decimal"),
+    };
+    let file = PointFile::read(Path::new(args.text("path")?), &selection, LabelColumns::Several);
+    let PointFile { table, points, instances, .. } = file.map_err(|error| error.about("path"))?;
+
+    let optima = || instances.iter().map(Instance::k_star);
+    let shape = Shape::points(points.n(), points.d()).k_star(optima().min().unwrap_or(0)..=optima().max().unwrap_or(0));
+    // The points are held once for all trials, so a trial's own memory is that of its searches.
+    let shape =
+        Shape { geometry: Some(points.into()), reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
+    let generator = Generator::new(shape, move |rng| Ok(instances[rng.below(instances.len() as u64) as usize].clone()));
+    Ok(Generator { notes: table.notes, ..generator })
+}

@@ -1,0 +1,153 @@
+//! Families of inputs: the paper's hard constructions, noisy ones, and users' files. One to a file.
+
+pub(crate) mod anomaly_pairs;
+pub(crate) mod bernoulli;
+pub(crate) mod boxes;
+#[cfg(feature = "harness")]
+pub(crate) mod file;
+pub(crate) mod noisy_chains;
+pub(crate) mod padded_boxes;
+pub(crate) mod rpe_tight;
+pub(crate) mod uniform;
+
+use crate::error::{Error, Result};
+use crate::params::{Args, Declaration, Param, Role};
+use crate::problem::{Chains, Instance, Shape};
+use crate::random::Random;
+
+/// The built-in families.
+pub(crate) fn built_in() -> Vec<Family> {
+    vec![
+        boxes::family(),
+        padded_boxes::family(),
+        anomaly_pairs::family(),
+        bernoulli::family(),
+        rpe_tight::family(),
+        noisy_chains::family(),
+        uniform::family(),
+        #[cfg(feature = "harness")]
+        file::family(),
+    ]
+}
+
+/// A named distribution over inputs, with parameters.
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub(crate) declaration: Declaration,
+    pub(crate) build: fn(&Args) -> Result<Generator>,
+}
+
+impl Family {
+    /// A family. `build` runs before the first trial, and refuses values that do not go together.
+    pub fn new(name: &'static str, about: &'static str, build: fn(&Args) -> Result<Generator>) -> Self {
+        Self { declaration: Declaration::new(name, about), build }
+    }
+
+    /// Declares a parameter.
+    #[must_use]
+    pub fn param(mut self, param: Param) -> Self {
+        self.declaration.params.push(param);
+        self
+    }
+
+    /// Sets the revision, which starts at 1. Raise it whenever the instance for a seed changes: stored trials
+    /// of other revisions are then not reused.
+    #[must_use]
+    pub fn revision(mut self, revision: u32) -> Self {
+        self.declaration.revision = revision;
+        self
+    }
+
+    /// The generator for some numbers that are known to be in range.
+    pub(crate) fn with(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
+        (self.build)(&Args::of(&self.declaration.params, numbers))
+    }
+}
+
+type Draw = dyn Fn(&mut Random) -> Result<Instance> + Send + Sync;
+
+/// A family with values for its parameters.
+pub struct Generator {
+    pub(crate) shape: Shape,
+    /// What the user should know before the run: guesses made, or conditions of a theorem that do not hold.
+    pub(crate) notes: Vec<String>,
+    draw: Box<Draw>,
+}
+
+impl Generator {
+    /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
+    pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
+        Self { shape, notes: Vec::new(), draw: Box::new(draw) }
+    }
+
+    pub(crate) fn draw(&self, rng: &mut Random) -> Result<Instance> {
+        (self.draw)(rng)
+    }
+}
+
+fn n_param() -> Param {
+    Param::count("n", 1.., "the number of elements")
+}
+
+fn w_param() -> Param {
+    Param::count("w", 1.., "the width; it must divide n")
+}
+
+fn width_param() -> Param {
+    Param::flag("width", true, "whether to compute w, which is slow on large inputs").role(Role::Cell)
+}
+
+/// `w` chains of `m = n/w` elements each, and `m`.
+fn equal_chains(family: &str, args: &Args, tied: bool) -> Result<(Chains, u64)> {
+    let (n, w) = (args.count("n")?, args.count("w")?);
+    if !n.is_multiple_of(w) {
+        return Err(Error::input(format!("w = {w} does not divide n = {n}"))
+            .about("w")
+            .help(format!("{family} needs chains of equal length; try n = \"w * 100\"")));
+    }
+    Ok((Chains::new([(w, n / w, tied)])?, n / w))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn instances_have_their_declared_shape_on_both_geometries() {
+        let cases: [(Family, &[(&str, f64)], Option<u64>); 9] = [
+            (boxes::family(), &[("n", 24.0), ("w", 4.0)], Some(4)),
+            (padded_boxes::family(), &[("boxes", 2.0), ("per_box", 3.0), ("k", 2.0), ("c", 2.0)], Some(3)),
+            (anomaly_pairs::family(), &[("n", 10.0)], Some(1)),
+            (bernoulli::family(), &[("n", 30.0), ("w", 3.0), ("gamma", 0.3)], Some(3)),
+            (bernoulli::family(), &[("n", 3000.0), ("w", 2.0), ("gamma", 0.1)], Some(2)),
+            (rpe_tight::family(), &[("n", 7.0)], Some(6)),
+            (noisy_chains::family(), &[("n", 60.0), ("w", 3.0), ("noise", 0.2), ("steps", 7.0)], Some(3)),
+            (noisy_chains::family(), &[("n", 4000.0), ("w", 4.0), ("noise", 0.4), ("steps", 500.0)], Some(4)),
+            (uniform::family(), &[("n", 900.0), ("d", 1.0), ("noise", 0.5)], None),
+        ];
+        let mut rng = Random::new(0);
+        for (family, numbers, w) in cases {
+            let generator = family.with(numbers).unwrap();
+            for _ in 0..40 {
+                let instance = generator.draw(&mut rng).unwrap();
+                let points = instance.materialised().unwrap();
+                assert_eq!(points.geometry().n(), generator.shape.n);
+                assert_eq!((instance.k_star(), instance.geometry().w()), (points.k_star(), points.geometry().w()));
+                assert!(w.is_none_or(|w| w == points.geometry().w()), "{numbers:?}");
+                assert!(generator.shape.k_star.contains(&points.k_star()), "{numbers:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn chain_families_work_at_the_largest_n() {
+        let n = (1u64 << 53) as f64;
+        let numbers = [("n", n), ("w", 4.0), ("gamma", 0.1), ("noise", 0.1), ("steps", 1000.0)];
+        for family in [boxes::family(), anomaly_pairs::family(), bernoulli::family(), noisy_chains::family()] {
+            let generator = family.with(&numbers).unwrap();
+            let instance = generator.draw(&mut Random::new(0)).unwrap();
+            assert_eq!(instance.geometry().n(), 1 << 53);
+            assert!(generator.shape.k_star.contains(&instance.k_star()));
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact.
+//!
+//! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an original
+//! point costs more than `ck`. One more chain, of `k` positives below `k` negatives, makes `k* = k`.
+
+use super::{Family, Generator};
+use crate::error::Result;
+use crate::params::{Args, Param};
+use crate::problem::{ChainLabels, Chains, Instance, Label, Shape};
+
+pub(crate) fn family() -> Family {
+    Family::new("padded-boxes", "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)", build)
+        .param(Param::count("boxes", 1.., "the number of boxes, the paper's w'"))
+        .param(Param::count("per_box", 1.., "the original points in a box, the paper's n'/w'"))
+        .param(Param::count("k", 1.., "the optimal error"))
+        .param(Param::count("c", 1.., "the approximation ratio to defeat"))
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let (boxes, per_box, k, c) = (args.count("boxes")?, args.count("per_box")?, args.count("k")?, args.count("c")?);
+    let block = (2 * c).saturating_mul(k).saturating_add(1);
+    let chains = Chains::new([(boxes, per_box.saturating_mul(block), false), (1, 2 * k, false)])
+        .map_err(|error| error.about("per_box").help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four"))?;
+    Ok(Generator::new(Shape::chains(&chains).k_star(k..=k), move |rng| {
+        let padded = (0..boxes).map(|_| ChainLabels::threshold(rng.below(per_box + 1) * block));
+        let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
+        Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::testing::assert_uniform;
+
+    #[test]
+    fn has_the_size_and_the_inputs_of_theorem_13() {
+        let generator = family().with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)]).unwrap();
+        assert_eq!(generator.shape.n, 4 + 2 * 3 + 2 * 2 * 3 * 4);
+        let mut rng = Random::new(0);
+        assert_uniform(9, 10_000, || generator.draw(&mut rng).unwrap().labels().collect::<Vec<_>>());
+    }
+}

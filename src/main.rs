@@ -1,0 +1,5 @@
+//! The `monoprobe` command.
+
+fn main() -> std::process::ExitCode {
+    monoprobe::Harness::new().main()
+}

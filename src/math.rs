@@ -1,0 +1,64 @@
+//! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
+
+/// The paper's `Log x = log2(1 + x)`.
+pub(crate) fn log(x: f64) -> f64 {
+    libm::log2(1.0 + x)
+}
+
+/// The harmonic number `H(m) = digamma(m + 1) + γ` for real `m ≥ 0`, and NaN below.
+pub(crate) fn harmonic(m: f64) -> f64 {
+    const SERIES_FROM: f64 = 32.0;
+    if m.is_nan() || m < 0.0 {
+        return f64::NAN;
+    }
+    if m < SERIES_FROM {
+        let whole = m.fract() == 0.0;
+        let terms =
+            |from: f64, count: f64| (1..=count as u32).map(|i| 1.0 / (from + f64::from(i))).fold(0.0, |a, b| a + b);
+        return if whole { terms(0.0, m) } else { harmonic(m + SERIES_FROM) - terms(m, SERIES_FROM) };
+    }
+    let r = 1.0 / (m * m);
+    libm::log(m) + std::f64::consts::EULER_GAMMA + 0.5 / m
+        - r * (1.0 / 12.0 - r * (1.0 / 120.0 - r * (1.0 / 252.0 - r / 240.0)))
+}
+
+/// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
+pub(crate) const LN_RANGE_ODDS: f64 = 28.325;
+
+/// Bounds on a binomial count that fail with probability under 10⁻¹², by Bernstein's inequality.
+pub(crate) fn binomial_range(n: u64, p: f64) -> (u64, u64) {
+    let mean = n as f64 * p;
+    if p == 0.0 || p == 1.0 {
+        return (mean as u64, mean as u64);
+    }
+    let third = LN_RANGE_ODDS / 3.0;
+    let deviation = third + (third * third + 2.0 * mean * (1.0 - p) * LN_RANGE_ODDS).sqrt();
+    ((mean - deviation).floor() as u64, ((mean + deviation).ceil() as u64).min(n))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn harmonic_numbers_match_their_sums() {
+        let mut sum = 0.0;
+        assert_eq!(harmonic(0.0), 0.0);
+        for m in 1..200 {
+            sum += 1.0 / f64::from(m);
+            assert!((harmonic(f64::from(m)) - sum).abs() < 1e-14, "H({m})");
+        }
+        assert!((harmonic(0.5) - (2.0 - 2.0 * 2f64.ln())).abs() < 1e-14);
+        assert!(harmonic(-1.0).is_nan());
+    }
+
+    #[test]
+    fn binomial_range_holds_all_but_a_trillionth_of_the_mass() {
+        for (n, p) in [(40, 0.5), (1000, 0.001), (1000, 0.1), (100_000, 0.93)] {
+            let (lo, hi) = binomial_range(n, p);
+            let outside: f64 =
+                (0..=n).filter(|k| !(lo..=hi).contains(k)).map(|k| crate::testing::binomial_pmf(n, p, k)).sum();
+            assert!(outside < 1e-12, "n = {n}, p = {p}: {outside}");
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The dominance order on explicit points: searches, the best monotone fit, and the width.
+//!
+//! Nothing here builds the dominance graph, which has about `n²/2^d` edges. Its arcs are found when they are
+//! needed, in a k-d tree.
+
+mod fit;
+mod flow;
+mod levels;
+mod locations;
+mod remaining;
+mod tree;
+mod width;
+
+pub(crate) use fit::{best_fit, optimum};
+pub(crate) use locations::Locations;
+pub(crate) use remaining::Remaining;
+pub(crate) use tree::{FAN, Side, Tree};
+pub(crate) use width::{Decomposition, decompose};

@@ -1,0 +1,116 @@
+//! Cells, and the hashes that give each its id and its seeds.
+//!
+//! The hashes take in what decides a row and nothing else. So all algorithms meet the same instances, and a row
+//! never depends on threads, shards, grid order, other cells or the number of trials.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+
+use super::Values;
+use crate::algorithms::Extra;
+use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
+use crate::suggest::clipped;
+
+/// One family and one algorithm, with their parameters.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    pub(crate) id: String,
+    pub(crate) family: Choice,
+    pub(crate) algorithm: Choice,
+    pub(crate) trials: u64,
+    /// What the tables show: `family`, `algorithm`, and the parameters and helpers on which its grid points agree.
+    pub(crate) columns: Values,
+    pub(crate) extras: Vec<Extra>,
+    pub(crate) n: u64,
+    /// If all instances have one width, and it is reported.
+    pub(crate) w: Option<u64>,
+    pub(crate) k_star_range: [u64; 2],
+    /// A rough measure of one trial's time, for spreading the work.
+    pub(crate) work: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) caveat: Option<String>,
+}
+
+/// A family or an algorithm, with the values of its parameters.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Choice {
+    pub(crate) name: String,
+    pub(crate) revision: u32,
+    pub(crate) parameters: Args,
+}
+
+impl Cell {
+    /// The cell in words, for messages.
+    pub(crate) fn describe(&self) -> String {
+        let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();
+        let settings: Vec<String> =
+            parameters.iter().map(|(name, value)| format!("{name} = {}", clipped(&value.to_string()))).collect();
+        format!("{} on {} with {}", self.columns["algorithm"], self.family.name, settings.join(", "))
+    }
+}
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// A hash of the seed, and then of a family and perhaps an algorithm.
+#[derive(Clone)]
+pub(super) struct Identity<'a> {
+    hasher: Sha256,
+    /// The least role that counts.
+    role: Role,
+    inputs: &'a BTreeMap<String, String>,
+}
+
+impl<'a> Identity<'a> {
+    /// With [`Role::Seed`] it leads to seeds, and with [`Role::Cell`] to an id.
+    pub(super) fn new(seed: u64, role: Role, inputs: &'a BTreeMap<String, String>) -> Self {
+        let mut identity = Self { hasher: Sha256::new(), role, inputs };
+        identity.feed(if role == Role::Seed { b"monoprobe seed" } else { b"monoprobe cell" });
+        identity.feed(&seed.to_le_bytes());
+        identity
+    }
+
+    /// Lengths go in too, so that no two sequences of fields give the same bytes.
+    fn feed(&mut self, field: &[u8]) {
+        self.hasher.update((field.len() as u64).to_le_bytes());
+        self.hasher.update(field);
+    }
+
+    pub(super) fn with(mut self, declaration: &Declaration, args: &Args) -> Self {
+        self.feed(declaration.name.as_bytes());
+        if self.role < Role::Seed {
+            self.feed(&declaration.revision.to_le_bytes());
+        }
+        for (name, value) in &args.0 {
+            let Some(param) = declaration.param(name) else { continue };
+            if param.role < self.role || param.fallback == Fallback::Constant(value.clone()) {
+                continue;
+            }
+            self.feed(name.as_bytes());
+            let inputs = self.inputs;
+            match value {
+                Value::Flag(flag) => self.feed(&[u8::from(*flag)]),
+                Value::Int(integer) => self.feed(&integer.to_le_bytes()),
+                Value::Real(real) => self.feed(&real.to_le_bytes()),
+                Value::Text(path) if param.kind == Kind::Path => self.feed(inputs.get(path).unwrap_or(path).as_bytes()),
+                Value::Text(text) => self.feed(text.as_bytes()),
+            }
+        }
+        self.feed(b"");
+        self
+    }
+
+    /// The key of the trials' random streams.
+    pub(super) fn key(self) -> [u8; 32] {
+        self.hasher.finalize().into()
+    }
+
+    /// 60 bits after a letter, so that no spreadsheet takes it for a number.
+    pub(super) fn id(self) -> String {
+        format!("c{:.15}", format!("{:x}", self.hasher.finalize()))
+    }
+}

@@ -1,0 +1,139 @@
+//! A config file: its top-level keys, and what `--full` and `--set` change in it.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Entry, Table};
+use super::grid::Grid;
+use super::select::Selector;
+use super::sweep::Sweep;
+use super::{Experiment, Figure, Plan, Registry, suite};
+use crate::data::text;
+use crate::error::{Error, Result};
+use crate::suggest::{clipped, did_you_mean};
+
+const MAX_BYTES: u64 = 1 << 20;
+const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
+const SECTIONS: [&str; 3] = ["sweep", "figure", "full"];
+
+/// The text of a config, and where it is from.
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    /// How messages call it.
+    pub(crate) name: String,
+    pub(crate) text: String,
+    /// Where its relative paths start.
+    pub(crate) folder: PathBuf,
+}
+
+impl Config {
+    /// Reads a file; where there is none, `path` may name a built-in experiment.
+    pub(crate) fn find(path: &Path) -> Result<Self> {
+        if path.is_dir() || !path.exists() {
+            return suite::config(&path.to_string_lossy()).map_err(|_| {
+                let error = Error::input(format!("{} is neither a file nor a built-in experiment", path.display()));
+                error.help(format!(
+                    "check the path; of the experiments, {}",
+                    did_you_mean(&path.to_string_lossy(), suite::names())
+                ))
+            });
+        }
+        Self::read(path)
+    }
+
+    /// Reads any TOML file, in whatever encoding it was saved.
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let mut guesses = Vec::new();
+        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut guesses)?;
+        guesses.iter().for_each(crate::console::note);
+        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned() })
+    }
+
+    /// The file's name without its folder and ending.
+    pub(crate) fn stem(&self) -> String {
+        Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`.
+    pub(crate) fn plan(&self, registry: &Registry, full: bool, sets: &[String]) -> Result<Experiment> {
+        let mut top = Table::parse(&self.name, &self.text)?;
+        check_top_level(&top, registry)?;
+        let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
+        if sweeps.is_empty() {
+            let example =
+                "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
+            return Err(Error::input(format!("{} has no sweep", self.name)).help(example));
+        }
+        let in_full = top.get("full").map(|node| node.table("[full]")).transpose()?.map(Table::flattened);
+        // A fault in [full] is reported now, and not on the day when it is first used.
+        if let Some(changes) = &in_full {
+            let mut unused = (top.clone(), sweeps.clone());
+            let (top, sweeps) = if full { (&mut top, &mut sweeps) } else { (&mut unused.0, &mut unused.1) };
+            apply(changes, top, sweeps, registry)?;
+        }
+        apply(&Table::typed(sets)?.flattened(), &mut top, &mut sweeps, registry)?;
+
+        let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
+        let sweeps: Vec<Sweep> =
+            sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
+        let Grid { cells, points, prepared, files, notes } = Grid::new(&sweeps, seed, &self.folder)?;
+        let selector = Selector::new(&cells, &points);
+        let figures = Figure::all(&top.tables("figure")?, &selector)?;
+        let plan = Plan {
+            title: top.text("title")?.unwrap_or_else(|| self.stem()),
+            seed,
+            config: self.text.clone(),
+            overrides: full
+                .then(|| "--full".to_owned())
+                .into_iter()
+                .chain(sets.iter().map(|set| format!("--set {set}")))
+                .collect(),
+            inputs: files.digests.clone(),
+            cells,
+            points,
+            figures,
+        };
+        Ok(Experiment { plan, prepared, files, notes })
+    }
+}
+
+fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
+    let belongs_in_sweep = |key: &str| {
+        ["family", "algorithm", "let"].contains(&key) || registry.declarations().any(|d| d.param(key).is_some())
+    };
+    if let Some(Entry { key, key_spot, .. }) = top.entries.iter().find(|entry| belongs_in_sweep(&entry.key)) {
+        return Err(key_spot.error(format!("`{key}` stands outside any sweep")).help("put it below a [[sweep]] line"));
+    }
+    top.allow("a config", &[SETTINGS, SECTIONS].concat())
+}
+
+/// Each change replaces a top-level key, and that key in every sweep that has or takes it.
+fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Registry) -> Result<()> {
+    // The family and the algorithm come first, since they decide what a sweep takes.
+    let (first, rest): (Vec<&Entry>, _) =
+        changes.entries.iter().partition(|entry| ["family", "algorithm"].contains(&entry.key.as_str()));
+    for change in first.into_iter().chain(rest) {
+        let mut used = SETTINGS.contains(&change.key.as_str());
+        if used {
+            top.set(change.clone());
+        }
+        let mut known: Vec<String> = SETTINGS.map(str::to_owned).into();
+        for sweep in sweeps.iter_mut() {
+            let takes = Sweep::keys_taken(sweep, registry);
+            let helper = format!("let.{}", change.key);
+            let key = if sweep.get(&helper).is_some() { helper } else { change.key.clone() };
+            if sweep.get(&key).is_some() || takes.contains(&key) {
+                sweep.set(Entry { key, ..change.clone() });
+                used = true;
+            }
+            known.extend(sweep.entries.iter().map(|entry| entry.key.clone()).chain(takes));
+        }
+        if !used {
+            return Err(change
+                .key_spot
+                .error(format!("no sweep has or takes `{}`", clipped(&change.key)))
+                .help(did_you_mean(&change.key, known)));
+        }
+    }
+    Ok(())
+}

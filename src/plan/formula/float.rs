@@ -1,0 +1,69 @@
+//! Formulas in floating point, for a trial's columns.
+//!
+//! NaN means unknown, and spreads through comparisons, so that nothing is ever concluded from it.
+
+use std::cmp::Ordering;
+
+use super::{Binary, Exact, Number, Unary};
+use crate::math;
+
+/// Whether `a` and `b` differ by no more than the rounding of a few operations. Different integers never do.
+pub(super) fn is_close(a: f64, b: f64) -> bool {
+    a == b || (a - b).abs() <= (8.0 * f64::EPSILON * a.abs().min(b.abs())).min(1e-3)
+}
+
+fn snapped(x: f64) -> f64 {
+    if is_close(x, x.round()) { x.round() } else { x }
+}
+
+impl Number for f64 {
+    fn literal(_: &Exact, float: f64) -> Self {
+        float
+    }
+
+    fn truth(value: bool) -> Self {
+        Self::from(u8::from(value))
+    }
+
+    fn unary(self, op: Unary) -> Self {
+        match op {
+            _ if self.is_nan() => self,
+            Unary::Negate => -self,
+            Unary::Not => Self::truth(self == 0.0),
+            Unary::Ln => libm::log(self),
+            Unary::Log2 => libm::log2(self),
+            Unary::Log10 => libm::log10(self),
+            Unary::Log => math::log(self),
+            Unary::H => math::harmonic(self),
+            Unary::Sqrt => self.sqrt(),
+            Unary::Exp => libm::exp(self),
+            Unary::Abs => self.abs(),
+            Unary::Floor => snapped(self).floor(),
+            Unary::Ceil => snapped(self).ceil(),
+            Unary::Round => (snapped(2.0 * self) / 2.0).round(),
+        }
+    }
+
+    fn binary(self, op: Binary, other: Self) -> Self {
+        let is_true = |x: f64| x != 0.0 && !x.is_nan();
+        match op {
+            Binary::And if self == 0.0 || other == 0.0 => 0.0,
+            Binary::Or if is_true(self) || is_true(other) => 1.0,
+            _ if self.is_nan() || other.is_nan() => Self::NAN,
+            Binary::And => 1.0,
+            Binary::Or => 0.0,
+            Binary::Add => self + other,
+            // What compares as equal has the difference 0, so that a bound and its difference agree.
+            Binary::Subtract if self.is_finite() && is_close(self, other) => 0.0,
+            Binary::Subtract => self - other,
+            Binary::Multiply => self * other,
+            Binary::Divide => self / other,
+            Binary::Power => libm::pow(self, other),
+            Binary::Min => self.min(other),
+            Binary::Max => self.max(other),
+            Binary::Compare(test) => {
+                Self::truth(test.holds(if is_close(self, other) { Ordering::Equal } else { self.total_cmp(&other) }))
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! From the grid points of all sweeps to cells.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::cell::Choice;
+use super::document::{Node, Table};
+use super::prepare::{Files, Workshop};
+use super::scope::Scope;
+use super::sweep::{Sweep, axes};
+use super::{Cell, GridPoint, Prepared, Registry, Values};
+use crate::algorithms::Algorithm;
+use crate::error::{Error, Result};
+use crate::families::{Family, Generator};
+use crate::params::{Args, Declaration, Kind, Param, Role, Value};
+use crate::random::Random;
+
+const MAX_POINTS: f64 = 200_000.0;
+const MAX_TRIALS: u64 = 1_000_000_000;
+
+pub(super) struct Grid {
+    pub(super) cells: Vec<Cell>,
+    pub(super) points: Vec<GridPoint>,
+    pub(super) prepared: Vec<Arc<Prepared>>,
+    pub(super) files: Files,
+    pub(super) notes: Vec<String>,
+}
+
+impl Grid {
+    pub(super) fn new(sweeps: &[Sweep], seed: u64, folder: &Path) -> Result<Self> {
+        let mut size = 0.0;
+        for sweep in sweeps {
+            size += sweep.size();
+            if size > MAX_POINTS {
+                let error = sweep
+                    .spot
+                    .error(format!("the grid has {} points, more than the limit of {MAX_POINTS}", Value::Real(size)));
+                return Err(error.help("a grid is the product of its lists; shorten them, or split the config"));
+            }
+        }
+
+        let mut builder =
+            Builder { workshop: Workshop::new(seed), folder, cells: BTreeMap::new(), points: Vec::new(), trials: 0 };
+        for sweep in sweeps {
+            let all: Vec<&Declaration> = sweep
+                .families
+                .iter()
+                .map(|f| &f.0.declaration)
+                .chain(sweep.algorithms.iter().map(|a| &a.0.declaration))
+                .collect();
+            for (&family, &algorithm) in
+                sweep.families.iter().flat_map(|f| sweep.algorithms.iter().map(move |a| (f, a)))
+            {
+                for choice in sweep.combinations() {
+                    let scope = Scope::new(
+                        sweep.spot,
+                        &sweep.axes,
+                        &choice,
+                        vec![&family.0.declaration, &algorithm.0.declaration],
+                        &all,
+                    );
+                    builder.add(sweep, scope, family, algorithm)?;
+                }
+            }
+        }
+        Ok(builder.finish())
+    }
+}
+
+struct Builder<'a> {
+    workshop: Workshop,
+    folder: &'a Path,
+    cells: BTreeMap<String, (Cell, Prepared)>,
+    points: Vec<(String, Values)>,
+    trials: u64,
+}
+
+impl Builder<'_> {
+    fn add(
+        &mut self,
+        sweep: &Sweep,
+        mut scope: Scope,
+        (family, family_node): (&Family, &Node),
+        (algorithm, algorithm_node): (&Algorithm, &Node),
+    ) -> Result<()> {
+        let (family_args, generator) = generator(&mut self.workshop, &mut scope, family, self.folder)
+            .map_err(|error| scope.locate(error, &family_node.spot))?;
+        let (n, w) = (generator.shape.n, generator.shape.w());
+        let facts: Values = [("n", Some(n)), ("w", w)]
+            .into_iter()
+            .filter_map(|(name, count)| Some((name.to_owned(), Value::Int(count? as i64))))
+            .collect();
+        scope.learn("n", n);
+        w.into_iter().for_each(|w| scope.learn("w", w));
+
+        let args = scope.args(&algorithm.declaration)?;
+        let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
+        let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
+        columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
+        let mut values = Values::new();
+        for axis in sweep.axes.iter().filter(|axis| axis.name != "trials") {
+            (if axis.is_helper { &mut columns } else { &mut values })
+                .insert(axis.name.to_owned(), scope.value(axis.name)?);
+        }
+        columns.insert("family".to_owned(), Value::Text(family.declaration.name.to_owned()));
+        columns.insert("algorithm".to_owned(), Value::Text(algorithm.declaration.name.to_owned()));
+        // A key `w` that only another family of the sweep takes is not this instance's width.
+        values.remove("w");
+        values.extend(columns.clone().into_iter().chain(facts));
+
+        let id = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id();
+        if !self.cells.contains_key(&id) {
+            let prepared = self.workshop.prepare((family, &family_args), (algorithm, &args));
+            let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.spot))?;
+            check_memory(
+                prepared.bytes(),
+                &format!("{} on {} at n = {n}", algorithm.declaration.name, family.declaration.name),
+            )
+            .map_err(|error| scope.locate(error.about("n"), &algorithm_node.spot))?;
+            let cell = Cell {
+                id: id.clone(),
+                family: choice(&family.declaration, family_args),
+                algorithm: choice(&algorithm.declaration, args),
+                trials: 0,
+                columns: columns.clone(),
+                extras: algorithm.extras.clone(),
+                n,
+                w,
+                k_star_range: [*generator.shape.k_star.start(), *generator.shape.k_star.end()],
+                work: (prepared.learner.probes + generator.shape.bytes / 16.0 + 20.0) as u64,
+                caveat: prepared.learner.caveat.clone(),
+            };
+            self.cells.insert(id.clone(), (cell, prepared));
+        }
+        let (cell, _) = self.cells.get_mut(&id).expect("the cell is there, or was just made");
+        cell.columns.retain(|name, value| name == "algorithm" || columns.get(name) == Some(value));
+        self.trials += trials.saturating_sub(cell.trials);
+        cell.trials = cell.trials.max(trials);
+        self.points.push((id, values));
+        if self.trials > MAX_TRIALS {
+            let error = Error::input(format!("the config has more than the limit of {MAX_TRIALS} trials in all"));
+            return Err(scope.locate(error.about("trials").help("lower `trials`, or split the config"), sweep.spot));
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Grid {
+        let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
+        let order = |cell: &Cell| {
+            let (family, algorithm) = (cell.family.clone(), cell.algorithm.clone());
+            (
+                family.name,
+                cell.columns["algorithm"].clone(),
+                cell.w,
+                cell.n,
+                family.parameters.0,
+                algorithm.parameters.0,
+            )
+        };
+        cells.sort_by(|a, b| order(&a.0).partial_cmp(&order(&b.0)).expect("no parameter is NaN"));
+        let index: BTreeMap<&str, usize> = cells.iter().map(|(cell, _)| cell.id.as_str()).zip(0..).collect();
+        let points =
+            self.points.into_iter().map(|(id, values)| GridPoint { cell: index[id.as_str()], values }).collect();
+        let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
+        let Workshop { files, mut notes, .. } = self.workshop;
+        let mut said = BTreeSet::new();
+        notes.retain(|note| said.insert(note.clone()));
+        Grid { cells, points, prepared, files, notes }
+    }
+}
+
+fn choice(declaration: &Declaration, parameters: Args) -> Choice {
+    Choice { name: declaration.name.to_owned(), revision: declaration.revision, parameters }
+}
+
+/// A family's arguments at a grid point, and its generator.
+fn generator(
+    workshop: &mut Workshop,
+    scope: &mut Scope,
+    family: &Family,
+    folder: &Path,
+) -> Result<(Args, Arc<Generator>)> {
+    let args = scope.args(&family.declaration)?;
+    for param in family.declaration.params.iter().filter(|param| param.kind == Kind::Path) {
+        let Ok(written) = args.text(param.name) else { continue };
+        if written == "-" {
+            return Err(Error::input("a family cannot read stdin, since its trials must be repeatable")
+                .about(param.name)
+                .help("save the table as a file"));
+        }
+        // A config saved on Windows may have backslashes, and a path typed in a shell may start where the user is.
+        let is_typed = scope.given(param.name).is_some_and(|node| node.spot.is_on_command_line());
+        let others = [Some(folder.join(written.replace('\\', "/"))), is_typed.then(|| PathBuf::from(written))];
+        let location =
+            std::iter::once(folder.join(written)).chain(others.into_iter().flatten()).find(|path| path.exists());
+        workshop
+            .files
+            .add(written, location.unwrap_or_else(|| folder.join(written)))
+            .map_err(|error| error.about(param.name))?;
+    }
+    workshop.generator(family, &args).map(|generator| (args, generator))
+}
+
+/// Refuses work that could not fit in this machine's memory.
+fn check_memory(bytes: f64, what: &str) -> Result<()> {
+    crate::memory::check(bytes, &format!("one trial of {what}"))
+        .map_err(|error| error.help("lower n or the probes; on chains, only what is probed one by one takes memory"))
+}
+
+/// The generator of a family with `KEY=VALUE` arguments, and the randomness of its trial 0 under `seed`.
+pub(crate) fn single_instance(
+    registry: &Registry,
+    family: &str,
+    arguments: &[String],
+    seed: u64,
+) -> Result<(Args, Arc<Generator>, Random)> {
+    let family = registry.family(family)?;
+    let table = Table::typed(arguments)?.flattened();
+    let takers = [&family.declaration];
+    let axes = axes(&table, &[], &takers, registry)?;
+    if let Some(axis) = axes.iter().find(|axis| axis.values.len() > 1) {
+        return Err(axis.values[1]
+            .spot
+            .error("this command takes one value for each key")
+            .help("sweeps go in a config"));
+    }
+    let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
+    let mut scope = Scope::new(&table.spot, &axes, &choice, takers.to_vec(), &[]);
+    let mut workshop = Workshop::new(seed);
+    let (args, generator) = generator(&mut workshop, &mut scope, family, Path::new(""))
+        .map_err(|error| scope.locate(error, &table.spot))?;
+    check_memory(generator.shape.bytes, family.declaration.name)
+        .map_err(|error| scope.locate(error.about("n"), &table.spot))?;
+    let rng = Random::keyed(&workshop.identity(Role::Seed, family, &args).key(), 0);
+    Ok((args, generator, rng))
+}

@@ -1,0 +1,79 @@
+//! From a config to a plan: sweeps, formulas, cells and seeds. All of it is validated before the first trial.
+
+mod cell;
+mod config;
+pub(crate) mod document;
+mod figure;
+pub(crate) mod formula;
+mod grid;
+mod prepare;
+mod registry;
+mod scope;
+mod select;
+pub(crate) mod suite;
+mod sweep;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use cell::{Cell, digest};
+pub(crate) use config::Config;
+pub(crate) use figure::{Figure, is_file_name};
+pub(crate) use grid::single_instance;
+pub(crate) use prepare::{Experiment, Prepared};
+pub(crate) use registry::Registry;
+
+use crate::params::Value;
+
+/// The columns that every trial fills.
+pub(crate) const RESULTS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "ratio"];
+
+/// Values by name.
+pub(crate) type Values = BTreeMap<String, Value>;
+
+/// A config with everything worked out: a plain value, stored in the manifest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    pub(crate) title: String,
+    pub(crate) seed: u64,
+    /// The config as written, and the `--full` and `--set` arguments that changed it.
+    pub(crate) config: String,
+    pub(crate) overrides: Vec<String>,
+    /// The SHA-256 of each input file, by its path as written.
+    pub(crate) inputs: BTreeMap<String, String>,
+    /// In an order that does not depend on the config's.
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) points: Vec<GridPoint>,
+    pub(crate) figures: Vec<Figure>,
+}
+
+/// One combination of a sweep's values. Several may come to one cell.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct GridPoint {
+    /// An index into the plan's cells.
+    pub(crate) cell: usize,
+    /// `family`, `algorithm`, every key and helper of the sweep, the defaults, and `n` and `w` if they are fixed.
+    pub(crate) values: Values,
+}
+
+impl Plan {
+    pub(crate) fn trials(&self) -> u64 {
+        self.cells.iter().map(|cell| cell.trials).sum()
+    }
+
+    /// The grid points of each figure and curve.
+    pub(crate) fn selections(&self) -> impl Iterator<Item = &Vec<usize>> {
+        self.figures.iter().flat_map(|figure| figure.curves.iter().map(|curve| &curve.points).chain([&figure.points]))
+    }
+
+    /// The caveats of its cells, each once.
+    pub(crate) fn caveats(&self) -> Vec<&str> {
+        let distinct: std::collections::BTreeSet<&str> =
+            self.cells.iter().filter_map(|cell| cell.caveat.as_deref()).collect();
+        distinct.into_iter().collect()
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests;

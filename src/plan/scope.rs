@@ -1,0 +1,232 @@
+//! The values at one grid point: formulas are evaluated as they are needed, and checked against their parameters.
+
+use std::collections::BTreeMap;
+use std::ops::RangeBounds as _;
+
+use super::document::{Item, Node, Spot};
+use super::formula::{Exact, Formula, Number as _, Operand};
+use super::sweep::Axis;
+use crate::error::{Error, Result};
+use crate::params::{Args, Declaration, Fallback, Kind, Param, Value};
+use crate::problem::MAX_N;
+use crate::suggest::{clipped, did_you_mean};
+
+/// How many formulas may wait on each other.
+const MAX_CHAIN: usize = 64;
+
+#[derive(Clone)]
+enum Known {
+    Number(Exact),
+    Flag(bool),
+    Text(String),
+}
+
+pub(super) struct Scope<'a> {
+    /// The sweep, for errors that no value is to blame for.
+    spot: &'a Spot,
+    given: BTreeMap<&'a str, &'a Node>,
+    /// This point's family and algorithm, and then the sweep's others, which only say what kind a key is.
+    chosen: Vec<&'a Declaration>,
+    others: &'a [&'a Declaration],
+    known: BTreeMap<String, Known>,
+    /// The names being evaluated, outermost first.
+    pending: Vec<String>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(
+        spot: &'a Spot,
+        axes: &[Axis<'a>],
+        choice: &[&'a Node],
+        chosen: Vec<&'a Declaration>,
+        others: &'a [&'a Declaration],
+    ) -> Self {
+        let names = ["family", "algorithm"].into_iter().zip(&chosen);
+        let known =
+            names.map(|(key, declaration)| (key.to_owned(), Known::Text(declaration.name.to_owned()))).collect();
+        let given = axes.iter().map(|axis| axis.name).zip(choice.iter().copied()).collect();
+        Self { spot, given, chosen, others, known, pending: Vec::new() }
+    }
+
+    /// Lets formulas use a fact of the instances, such as a file's `n`.
+    pub(super) fn learn(&mut self, name: &str, count: u64) {
+        self.known.insert(name.to_owned(), Known::Number(Exact::from(count as i64)));
+    }
+
+    pub(super) fn given(&self, name: &str) -> Option<&'a Node> {
+        self.given.get(name).copied()
+    }
+
+    /// Points an error at the value that it blames, or else at `otherwise`.
+    pub(super) fn locate(&self, error: Error, otherwise: &Spot) -> Error {
+        let blamed = error.parameters().iter().find_map(|name| self.given(name));
+        error.at(blamed.map_or(otherwise, |node| &node.spot).place())
+    }
+
+    /// The values of all parameters of a family or an algorithm.
+    pub(super) fn args(&mut self, declaration: &Declaration) -> Result<Args> {
+        let mut args = Args::default();
+        for param in &declaration.params {
+            match (self.given(param.name), &param.fallback) {
+                (None, Fallback::Absent) => continue,
+                (None, Fallback::Required) => {
+                    let error = self.spot.error(format!("{} needs `{}`", declaration.name, param.name));
+                    return Err(error.help(format!("set {} to {}: {}", param.name, param.kind, param.help)));
+                }
+                _ => args.0.insert(param.name.to_owned(), self.checked(param)?),
+            };
+        }
+        Ok(args)
+    }
+
+    /// The value of a parameter, which must be in its range.
+    pub(super) fn checked(&mut self, param: &Param) -> Result<Value> {
+        // Two parameters of one name may have different defaults.
+        let known = if self.given(param.name).is_some() { self.resolve(param.name)? } else { self.fallback(param)? };
+        let shown = match &known {
+            Known::Number(number) => number.to_i64().map_or(Value::Real(number.to_f64()), Value::Int),
+            Known::Flag(flag) => Value::Flag(*flag),
+            Known::Text(text) => Value::Text(clipped(text)),
+        };
+        let (cause, fix) = match (&param.kind, known) {
+            (Kind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
+            (Kind::Text | Kind::Path, Known::Text(text)) => return Ok(Value::Text(text)),
+            (Kind::Count { .. }, Known::Number(number)) if !number.is_integer() => {
+                ("is not an integer", "; round it with ceil(…) or floor(…)")
+            }
+            (&Kind::Count { min, max }, Known::Number(number)) => match number.to_i64() {
+                Some(count) if u64::try_from(count).is_ok_and(|count| (min..=max).contains(&count)) => {
+                    return Ok(Value::Int(count));
+                }
+                _ => ("is out of range", ""),
+            },
+            (&Kind::Real(low, high), Known::Number(number)) if (low, high).contains(&number.to_f64()) => {
+                return Ok(Value::Real(number.to_f64() + 0.0));
+            }
+            (Kind::Real(..), Known::Number(_)) => ("is out of range", ""),
+            _ => ("is of the wrong kind", ""),
+        };
+        let mut error = Error::input(format!("{} = {shown} {cause}", param.name)).about(param.name);
+        let mut help = format!("{} must be {}{fix}", param.name, param.kind);
+        if let (None, Fallback::Formula(default)) = (self.given(param.name), &param.fallback) {
+            error = Formula::composed(default).names().fold(error, Error::about);
+            help += &format!("; it is {default} unless you set it");
+        }
+        Err(self.locate(error.help(help), self.spot))
+    }
+
+    /// The value of a key of the sweep, whatever takes it.
+    pub(super) fn value(&mut self, name: &str) -> Result<Value> {
+        Ok(match self.resolve(name)? {
+            Known::Number(number) => {
+                number.to_i64().filter(|x| x.unsigned_abs() <= MAX_N).map_or(Value::Real(number.to_f64()), Value::Int)
+            }
+            Known::Flag(flag) => Value::Flag(flag),
+            Known::Text(text) => Value::Text(text),
+        })
+    }
+
+    fn with_default(&self, name: &str) -> Option<&'a Param> {
+        let has_default = |param: &&Param| matches!(param.fallback, Fallback::Constant(_) | Fallback::Formula(_));
+        self.chosen.iter().chain(self.others).filter_map(|declaration| declaration.param(name)).find(has_default)
+    }
+
+    fn resolve(&mut self, name: &str) -> Result<Known> {
+        if let Some(known) = self.known.get(name) {
+            return Ok(known.clone());
+        }
+        self.pending.push(name.to_owned());
+        let kind = self
+            .chosen
+            .iter()
+            .chain(self.others)
+            .find_map(|declaration| declaration.param(name))
+            .map(|param| &param.kind);
+        let known = match (self.given(name), self.with_default(name)) {
+            (Some(node), _) => match (&node.item, kind) {
+                (_, Some(Kind::Text | Kind::Path)) => Known::Text(node.text()?),
+                (Item::Flag(flag), _) => Known::Flag(*flag),
+                (Item::Text(_), Some(Kind::Flag))
+                    if node.formula().is_ok_and(|formula| formula.names().count() > 0 && !formula.is_condition()) =>
+                {
+                    Known::Text(node.text()?)
+                }
+                _ => match (self.evaluate(&node.formula()?, Some(&node.spot))?, kind) {
+                    (truth, Some(Kind::Flag)) if matches!(truth.to_i64(), Some(0 | 1)) => {
+                        Known::Flag(truth.to_i64() == Some(1))
+                    }
+                    (number, _) => Known::Number(number),
+                },
+            },
+            (None, Some(param)) => self.fallback(param)?,
+            (None, None) => unreachable!("`evaluate` and the callers pass only names that are defined"),
+        };
+        self.pending.pop();
+        self.known.insert(name.to_owned(), known.clone());
+        Ok(known)
+    }
+
+    fn fallback(&mut self, param: &Param) -> Result<Known> {
+        Ok(match &param.fallback {
+            Fallback::Constant(Value::Flag(flag)) => Known::Flag(*flag),
+            Fallback::Constant(Value::Text(text)) => Known::Text(text.clone()),
+            Fallback::Constant(number) => {
+                Known::Number(Exact::parse(&number.to_string()).unwrap_or(Exact::Float(f64::NAN)))
+            }
+            Fallback::Formula(text) => {
+                let formula = Formula::parse(text)
+                    .map_err(|fault| Error::run(format!("the default of `{}` is no formula: {fault}", param.name)))?;
+                if let Some(lacking) = formula.names().find(|name| !self.is_defined(name)) {
+                    let error = self.spot.error(format!(
+                        "`{}` is {text} unless it is set, but `{lacking}` is not set either",
+                        param.name
+                    ));
+                    return Err(error.help(format!("set {lacking} or {}", param.name)));
+                }
+                Known::Number(self.evaluate(&formula, None)?)
+            }
+            Fallback::Required | Fallback::Absent => unreachable!("the callers pass only parameters with a default"),
+        })
+    }
+
+    fn is_defined(&self, name: &str) -> bool {
+        self.known.contains_key(name) || self.given.contains_key(name) || self.with_default(name).is_some()
+    }
+
+    /// Evaluates a formula that is written at `spot`, or else is a default.
+    fn evaluate(&mut self, formula: &Formula, spot: Option<&Spot>) -> Result<Exact> {
+        let outermost = self.pending.iter().find_map(|name| self.given(name)).map_or(self.spot, |node| &node.spot);
+        let spot = spot.unwrap_or(outermost);
+        let mut values = Vec::new();
+        for (i, name) in formula.names().enumerate() {
+            let fault = |cause: String, help: String| Err(spot.fault(formula.text(), formula.fault_at(i, cause, help)));
+            if !self.is_defined(name) {
+                let known = self.given.keys().copied().chain(self.known.keys().map(String::as_str));
+                return fault(format!("`{}` is not defined in this sweep", clipped(name)), did_you_mean(name, known));
+            } else if let Some(start) = self.pending.iter().position(|waiting| waiting == name) {
+                let circle = format!("{} → {name}", self.pending[start..].join(" → "));
+                return fault(
+                    format!("the formulas are circular: {circle}"),
+                    "give one of them a plain value".to_owned(),
+                );
+            } else if self.pending.len() > MAX_CHAIN {
+                return fault(
+                    format!("more than the limit of {MAX_CHAIN} formulas depend on each other in a row"),
+                    "shorten the chain".to_owned(),
+                );
+            }
+            values.push(self.resolve(name)?);
+        }
+        let operand = |i: usize| match &values[i] {
+            Known::Number(number) => Operand::Number(number.clone()),
+            Known::Flag(flag) => Operand::Number(Exact::truth(*flag)),
+            Known::Text(text) => Operand::Text(text),
+        };
+        let number = formula.evaluate(&operand).map_err(|fault| spot.fault(formula.text(), fault))?;
+        if !number.to_f64().is_finite() {
+            let error = spot.error(format!("`{}` comes to {}", clipped(formula.text()), number.to_f64()));
+            return Err(error.help("look for a division by 0, or a root or logarithm out of range"));
+        }
+        Ok(number)
+    }
+}

@@ -1,0 +1,165 @@
+//! Which grid points a claim or a figure speaks of, and whether its formulas make sense there.
+
+use std::collections::BTreeSet;
+
+use super::document::{Entry, Item, Node};
+use super::formula::{Formula, Operand};
+use super::{Cell, GridPoint, RESULTS};
+use crate::error::Result;
+use crate::params::Value;
+use crate::suggest::{clipped, did_you_mean};
+
+pub(super) struct Selector<'a> {
+    pub(super) cells: &'a [Cell],
+    pub(super) points: &'a [GridPoint],
+    /// The names that have a value at some grid point.
+    keys: BTreeSet<&'a str>,
+}
+
+impl<'a> Selector<'a> {
+    pub(super) fn new(cells: &'a [Cell], points: &'a [GridPoint]) -> Self {
+        Self { cells, points, keys: points.iter().flat_map(|point| point.values.keys()).map(String::as_str).collect() }
+    }
+
+    pub(super) fn all(&self) -> Vec<usize> {
+        (0..self.points.len()).collect()
+    }
+
+    /// The points, of `among`, that a `where` selects.
+    pub(super) fn select(&self, filter: Option<&Node>, mut among: Vec<usize>) -> Result<Vec<usize>> {
+        let Some(filter) = filter else { return Ok(among) };
+        if let Item::Table(table) = &filter.item {
+            for entry in table.flattened().entries {
+                let wanted = self.wanted(&entry)?;
+                let name = entry.key.strip_prefix("let.").unwrap_or(&entry.key);
+                among.retain(|&i| {
+                    self.points[i]
+                        .values
+                        .get(name)
+                        .is_some_and(|value| wanted.iter().any(|wanted| is_same(value, wanted)))
+                });
+            }
+        } else {
+            let holds = self.condition(filter)?;
+            among.retain(|&i| holds[i]);
+        }
+        if among.is_empty() {
+            return Err(filter
+                .spot
+                .error("this selects no cell")
+                .help("compare it with the sweeps' values; --dry-run lists the cells"));
+        }
+        Ok(among)
+    }
+
+    /// The cause and the fix, if a name cannot select cells or tell series apart.
+    pub(super) fn refuse_key(&self, name: &str) -> Option<(String, String)> {
+        match (self.keys.contains(name), RESULTS.contains(&name)) {
+            (true, _) => None,
+            (_, true) => Some((
+                format!("`{name}` is a result of trials, and not fixed for a cell"),
+                "use parameters and helpers here".to_owned(),
+            )),
+            _ => Some((format!("no sweep has a key `{}`", clipped(name)), did_you_mean(name, &self.keys))),
+        }
+    }
+
+    /// The cause and the fix, if a name has text values and `text` is none of them.
+    fn refuse_text(&self, name: &str, text: &str) -> Option<(String, String)> {
+        let texts: BTreeSet<String> =
+            self.points.iter().filter_map(|point| point.values.get(name)).map(Value::to_string).collect();
+        // A family or an algorithm that is not in the grid may have been taken out with --set. A typo is near one that is.
+        let help = did_you_mean(text, &texts);
+        (!texts.contains(text) && help.starts_with("did"))
+            .then(|| (format!("no cell has {name} = `{}`", clipped(text)), help))
+    }
+
+    fn wanted(&self, Entry { key, key_spot, node }: &Entry) -> Result<Vec<Value>> {
+        let name = key.strip_prefix("let.").unwrap_or(key);
+        if let Some((cause, help)) = self.refuse_key(name) {
+            return Err(key_spot.error(cause).help(help));
+        }
+        let is_text = self.points.iter().any(|point| matches!(point.values.get(name), Some(Value::Text(_))));
+        let value = |node: &Node| match is_text.then(|| node.text()).transpose()? {
+            Some(text) => self
+                .refuse_text(name, &text)
+                .map_or(Ok(Value::Text(text)), |(cause, help)| Err(node.spot.error(cause).help(help))),
+            None => Ok(Value::Real(node.exact()?.to_f64())),
+        };
+        node.items().iter().map(value).collect()
+    }
+
+    /// For each grid point, whether a condition is true there. Where a name has no value, it is not.
+    fn condition(&self, node: &Node) -> Result<Vec<bool>> {
+        let formula = node.formula()?;
+        let names: Vec<&str> = formula.names().collect();
+        let fail = |i: usize, (cause, help): (String, String)| {
+            Err(node.spot.fault(formula.text(), formula.fault_at(i, cause, help)))
+        };
+        let comparisons = formula.text_comparisons();
+        let unknown = names.iter().enumerate().filter_map(|(i, name)| Some((i, self.refuse_key(name)?)));
+        if let Some((i, refusal)) = unknown
+            .chain(comparisons.iter().filter_map(|&(i, text)| Some((i, self.refuse_text(names[i], text)?))))
+            .next()
+        {
+            return fail(i, refusal);
+        }
+        let holds = |point: &GridPoint| {
+            let operand = |i: usize| match point.values.get(names[i]) {
+                Some(value) => operand(value),
+                None if comparisons.iter().any(|comparison| comparison.0 == i) => Operand::Text(""),
+                None => Operand::Number(f64::NAN),
+            };
+            let truth = formula.evaluate(&operand).map_err(|fault| node.spot.fault(formula.text(), fault))?;
+            match names.iter().position(|&name| name == "w" && !point.values.contains_key("w")) {
+                Some(i) if truth.is_nan() => {
+                    let cause = format!("`w` is not fixed for {}", self.cells[point.cell].describe());
+                    fail(i, (cause, "rule that family out first, as in family == 'boxes' and w > 1".to_owned()))
+                        .map(|_| false)
+                }
+                _ => Ok(truth != 0.0 && !truth.is_nan()),
+            }
+        };
+        self.points.iter().map(holds).collect()
+    }
+
+    /// A formula over a trial's columns, all of whose names have values at all the `points`.
+    pub(super) fn formula(&self, node: &Node, points: &[usize]) -> Result<Formula> {
+        let formula = node.formula()?;
+        let names: Vec<&str> = formula.names().collect();
+        for point in points.iter().map(|&i| &self.points[i]) {
+            let cell = &self.cells[point.cell];
+            let has_width = cell.columns.get("width") != Some(&Value::Flag(false));
+            let results = RESULTS
+                .into_iter()
+                .filter(|&name| name != "w" || has_width)
+                .chain(cell.extras.iter().map(|extra| extra.name.as_str()));
+            let known: Vec<&str> = results.chain(point.values.keys().map(String::as_str)).collect();
+            if let Some(i) = names.iter().position(|name| !known.contains(name)) {
+                let is_elsewhere = self.keys.contains(names[i])
+                    || self.cells.iter().flat_map(|cell| &cell.extras).any(|extra| extra.name == names[i]);
+                let help = match names[i] {
+                    "w" => "set width = true".to_owned(),
+                    _ if is_elsewhere => "select the cells that have it with `where`".to_owned(),
+                    name => did_you_mean(name, known),
+                };
+                let cause = format!("`{}` has no value for {}", clipped(names[i]), cell.describe());
+                return Err(node.spot.fault(formula.text(), formula.fault_at(i, cause, help)));
+            }
+            let kinds = formula.evaluate(&|i| point.values.get(names[i]).map_or(Operand::Number(1.0), operand));
+            kinds.map_err(|fault| node.spot.fault(formula.text(), fault))?;
+        }
+        Ok(formula)
+    }
+}
+
+fn operand(value: &Value) -> Operand<'_, f64> {
+    match value {
+        Value::Text(text) => Operand::Text(text),
+        number => Operand::Number(number.number().unwrap_or(f64::NAN)),
+    }
+}
+
+fn is_same(a: &Value, b: &Value) -> bool {
+    a == b || (a.number().is_some() && a.number() == b.number())
+}

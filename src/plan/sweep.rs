@@ -1,0 +1,137 @@
+//! One `[[sweep]]`: its keys, and the product of its lists.
+
+use super::Registry;
+use super::document::{Entry, Node, Spot, Table};
+use crate::algorithms::Algorithm;
+use crate::error::Result;
+use crate::families::Family;
+use crate::params::Declaration;
+use crate::suggest::{clipped, did_you_mean};
+
+/// Columns of the tables, and words of formulas.
+const RESERVED: [&str; 10] = ["cell", "trial", "trials", "family", "algorithm", "and", "or", "not", "true", "false"];
+
+/// A key of a sweep, with its one value or its list.
+pub(super) struct Axis<'a> {
+    /// Without `let.`.
+    pub(super) name: &'a str,
+    pub(super) is_helper: bool,
+    pub(super) values: &'a [Node],
+}
+
+pub(super) struct Sweep<'a> {
+    pub(super) spot: &'a Spot,
+    pub(super) families: Vec<(&'a Family, &'a Node)>,
+    pub(super) algorithms: Vec<(&'a Algorithm, &'a Node)>,
+    /// The parameters, the helpers and `trials`.
+    pub(super) axes: Vec<Axis<'a>>,
+}
+
+impl<'a> Sweep<'a> {
+    /// Checks the keys of a flattened table. `trials` is the config's own.
+    pub(super) fn new(table: &'a Table, trials: Option<&'a Node>, registry: &'a Registry) -> Result<Self> {
+        let families = named(table.require("family", "\"boxes\"")?, |name| registry.family(name))?;
+        let algorithms = named(table.require("algorithm", "\"rpe\"")?, |name| registry.algorithm(name))?;
+        let takers: Vec<&Declaration> =
+            families.iter().map(|f| &f.0.declaration).chain(algorithms.iter().map(|a| &a.0.declaration)).collect();
+        let mut axes = axes(table, &["family", "algorithm", "trials"], &takers, registry)?;
+        let trials = match (table.get("trials"), trials) {
+            (Some(node), _) | (None, Some(node)) => node,
+            (None, None) => table.require("trials", "1000, here or at the top of the config")?,
+        };
+        axes.push(Axis { name: "trials", is_helper: false, values: listed(trials)? });
+        Ok(Self { spot: &table.spot, families, algorithms, axes })
+    }
+
+    /// The keys that a sweep's families and algorithms take, as far as they are known.
+    pub(super) fn keys_taken(table: &Table, registry: &Registry) -> Vec<String> {
+        let chosen = |key| table.get(key).map_or(&[][..], Node::items).iter().filter_map(|node| node.text().ok());
+        let names: Vec<String> = chosen("family").chain(chosen("algorithm")).collect();
+        let takers = registry.declarations().filter(|declaration| names.iter().any(|name| name == declaration.name));
+        takers
+            .flat_map(|declaration| &declaration.params)
+            .map(|param| param.name)
+            .chain(["family", "algorithm"])
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// The number of grid points, which may be far too many to list.
+    pub(super) fn size(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>()
+            * (self.families.len() * self.algorithms.len()) as f64
+    }
+
+    /// Every choice of one value on each axis; the last axis turns fastest.
+    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&'a Node>> {
+        (0..self.axes.iter().map(|axis| axis.values.len()).product()).map(|mut number: usize| {
+            let mut next = |axis: &Axis<'a>| {
+                let value = &axis.values[number % axis.values.len()];
+                number /= axis.values.len();
+                value
+            };
+            let mut choice: Vec<&Node> = self.axes.iter().rev().map(&mut next).collect();
+            choice.reverse();
+            choice
+        })
+    }
+}
+
+fn listed(node: &Node) -> Result<&[Node]> {
+    match node.items() {
+        [] => Err(node.spot.error("this list is empty, so the sweep has no cells").help("give it a value")),
+        items => Ok(items),
+    }
+}
+
+fn named<'a, T>(node: &'a Node, find: impl Fn(&str) -> Result<&'a T>) -> Result<Vec<(&'a T, &'a Node)>> {
+    listed(node)?
+        .iter()
+        .map(|node| Ok((find(&node.text()?).map_err(|error| error.at(node.spot.place()))?, node)))
+        .collect()
+}
+
+/// The parameters and helpers of a table, but for its `own` keys. Every parameter must have a taker.
+pub(super) fn axes<'a>(
+    table: &'a Table,
+    own: &[&str],
+    takers: &[&Declaration],
+    registry: &Registry,
+) -> Result<Vec<Axis<'a>>> {
+    let is_taken = |name: &str| takers.iter().any(|taker| taker.param(name).is_some());
+    let axis = |Entry { key, key_spot, node }: &'a Entry| {
+        let Some(name) = key.strip_prefix("let.") else {
+            if is_taken(key) {
+                return Ok(Axis { name: key, is_helper: false, values: listed(node)? });
+            }
+            let names: Vec<&str> = takers.iter().map(|taker| taker.name).collect();
+            let known =
+                takers.iter().flat_map(|taker| &taker.params).map(|param| param.name).chain(own.iter().copied());
+            let help = match registry.declarations().find(|other| other.param(key).is_some()) {
+                Some(other) => {
+                    format!("it is a parameter of {}; for a variable of your own, write let.{key}", other.name)
+                }
+                None if key == "seed" => "the seed goes at the top of the config, or after --seed".to_owned(),
+                None => did_you_mean(key, known),
+            };
+            return Err(key_spot
+                .error(format!("`{}` is no parameter of {}", clipped(key), names.join(" or ")))
+                .help(help));
+        };
+        let stem = ["_mean", "_sd", "_lo", "_hi", "_min", "_max"].iter().find_map(|suffix| name.strip_suffix(suffix));
+        let (cause, help) = if is_taken(name) {
+            ("a parameter, which a helper never sets", format!("write {name} = … to set it, or choose another name"))
+        } else if RESERVED.contains(&name)
+            || registry.is_result(name)
+            || stem.is_some_and(|stem| registry.is_result(stem) && stem.len() > 1)
+        {
+            ("a result or a word of the config", "choose another name".to_owned())
+        } else if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+            ("nothing that a formula can use", "use letters, digits and _".to_owned())
+        } else {
+            return Ok(Axis { name, is_helper: true, values: listed(node)? });
+        };
+        Err(key_spot.error(format!("the helper `{}` is named like {cause}", clipped(name))).help(help))
+    };
+    table.entries.iter().filter(|entry| !own.contains(&entry.key.as_str())).map(axis).collect()
+}

@@ -1,0 +1,205 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::error::Result;
+use crate::testing::{cases, mangled};
+
+const BASE: &str = r#"seed = 1
+trials = 10
+
+[[sweep]]
+family = "boxes"
+algorithm = ["rpe", "bisect"]
+w = [4, 8]
+let.m = [1e2, 1e4]
+n = "w * m"
+
+[[figure]]
+name = "cost"
+where = "algorithm == 'rpe' and n / w >= 1e3"
+x = "w * Log(n / w)"
+y = "probes"
+
+[full]
+trials = 1000
+m = 1e6
+"#;
+
+pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Experiment> {
+    let config = Config { name: "c.toml".into(), text: text.into(), folder: Default::default() };
+    config.plan(&Registry::default(), full, &sets.iter().map(|&set| set.to_owned()).collect::<Vec<_>>())
+}
+
+pub(crate) fn plan(text: &str) -> Experiment {
+    plan_with(text, false, &[]).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// A config of one sweep, from `key = value` lines joined by `; `.
+pub(crate) fn sweep(keys: &str) -> String {
+    format!("trials = 5\n[[sweep]]\n{}\n", keys.replace("; ", "\n"))
+}
+
+/// The id of the only cell, and the first draws of its instance and its algorithm.
+fn identity(keys: &str) -> (String, u64, u64) {
+    let experiment = plan(&sweep(keys));
+    let (mut instance, mut algorithm) = experiment.prepared[0].streams(3);
+    assert_eq!(experiment.plan.cells.len(), 1);
+    (experiment.plan.cells[0].id.clone(), instance.bits(), algorithm.bits())
+}
+
+#[test]
+fn a_grid_is_the_product_of_its_lists() {
+    let plan = plan(BASE).plan;
+    let cells: Vec<_> =
+        plan.cells.iter().map(|cell| (cell.algorithm.name.as_str(), cell.w.unwrap(), cell.n, cell.trials)).collect();
+    assert_eq!(cells[3..6], [("bisect", 8, 80_000, 10), ("rpe", 4, 400, 10), ("rpe", 4, 40_000, 10)]);
+    assert_eq!((cells.len(), plan.figures[0].points.len()), (8, 2));
+    assert_eq!(serde_json::from_str::<Plan>(&serde_json::to_string(&plan).unwrap()).unwrap(), plan);
+}
+
+#[test]
+fn ids_and_seeds_are_pinned() {
+    assert_eq!(
+        identity("family = 'bernoulli'; algorithm = 'coreset'; n = 1e6; w = 4; eps = 0.07"),
+        ("c8d15f0ceabc4004".to_owned(), 16_360_542_207_931_183_131, 12_337_493_359_651_177_153)
+    );
+}
+
+#[test]
+fn seeds_take_in_what_decides_behaviour_and_nothing_else() {
+    let on = |keys: &str| identity(&format!("family = 'bernoulli'; n = 1e6; w = 4; {keys}"));
+    let base = on("algorithm = 'coreset'; eps = 0.07");
+    assert_eq!(base, on("algorithm = 'coreset'; eps = '7 / 100'; gamma = 0.63; delta = 0.01; let.unused = 3"));
+    let (rpe, other_eps) =
+        (on("algorithm = 'rpe'; gamma = 0.63"), on("algorithm = 'coreset'; eps = 0.5; gamma = 0.63"));
+    for other in [rpe, other_eps] {
+        assert!(other.0 != base.0 && other.1 == base.1 && other.2 != base.2);
+    }
+    assert_ne!(on("algorithm = 'rpe'; gamma = 0.5").1, base.1);
+
+    let uniform = |width: bool| {
+        identity(&format!("family = 'uniform'; algorithm = 'rpe'; n = 9; d = 2; noise = 0; width = {width}"))
+    };
+    let (with, without) = (uniform(true), uniform(false));
+    assert!(with.0 != without.0 && (with.1, with.2) == (without.1, without.2));
+}
+
+#[test]
+fn a_file_counts_by_its_content() {
+    let folder = tempfile::tempdir().unwrap();
+    let of = |name: &str, content: &str| {
+        std::fs::write(folder.path().join(name), content).unwrap();
+        identity(&format!(
+            "family = 'file'; algorithm = 'passive'; budget = 'n - w'; path = '{}'",
+            folder.path().join(name).display()
+        ))
+    };
+    assert_eq!(of("a.csv", "x,label\n1,1\n2,-1\n"), of("b.csv", "x,label\n1,1\n2,-1\n"));
+    assert_ne!(of("a.csv", "x,label\n1,1\n2,-1\n").1, of("a.csv", "x,label\n1,1\n3,-1\n").1);
+}
+
+#[test]
+fn grid_points_of_one_cell_run_once_with_the_most_trials() {
+    let keys = "family = 'boxes'; algorithm = ['rpe', 'coreset']; n = 8; w = 2; eps = [0.5, 1]; let.a = 7; let.b = 'eps'; trials = '4 * eps'";
+    let plan = plan(&sweep(keys)).plan;
+    let rpe = &plan.cells[2];
+    assert_eq!((plan.cells.len(), plan.points.len(), rpe.trials), (3, 4, 4));
+    assert_eq!(rpe.columns.keys().collect::<Vec<_>>(), ["a", "algorithm", "family"]);
+    assert_eq!(plan.points[0].values["eps"], Value::Real(0.5));
+}
+
+#[test]
+fn full_and_set_replace_keys() {
+    let changed = |full, sets: &[&str]| plan_with(BASE, full, sets).unwrap().plan;
+    assert_eq!((changed(true, &[]).trials(), changed(true, &["trials=7"]).trials()), (4000, 28));
+    assert_eq!(changed(false, &["w=[1,2,3]", "let.m=1e3"]).cells.len(), 6);
+    let cells = changed(false, &["eps=0.5", "algorithm=[rpe,coreset]", "n=w*m*2", "seed=9"]).cells;
+    assert_eq!((cells[0].n, &cells[0].columns["eps"]), (800, &Value::Real(0.5)));
+    let error = plan_with(BASE, false, &["trails=1"]).err().unwrap().to_string();
+    assert!(error.contains("command line:1:1") && error.contains("`trials`?"), "{error}");
+}
+
+#[test]
+fn bad_configs_name_the_place_the_cause_and_the_fix() {
+    let cases = [
+        ("seed", "sead", ["c.toml:1:1", "no key `sead`", "`seed`?"]),
+        ("w = [4, 8]", "wdth = 4", ["c.toml:7:1", "`wdth` is no parameter", "choices"]),
+        ("w = [4, 8]", "w = 4\neps = 1", ["c.toml:8:1", "`eps` is no parameter", "let.eps"]),
+        ("\"bisect\"", "\"bissect\"", ["c.toml:6:21", "no algorithm", "`bisect`?"]),
+        ("\"w * m\"", "100", ["c.toml:7:9", "w = 8 does not divide n = 100", "w * 100"]),
+        ("\"w * m\"", "\"w * m / 3\"", ["c.toml:9:5", "not an integer", "ceil"]),
+        ("\"w * m\"", "\"2^53 + w\"", ["c.toml:9:5", "out of range", "2^53"]),
+        ("\"w * m\"", "\"w * mm\"", ["c.toml:9:10", "`mm` is not defined", "`m`?"]),
+        ("\"w * m\"", "\"w / (m - m)\"", ["c.toml:9:5", "comes to inf", "division"]),
+        ("\"w * m\"", "nan", ["c.toml:9:5", "not a finite number", "write"]),
+        ("\"w * m\"", "w * m", ["c.toml:9:5", "", "quotes"]),
+        ("[1e2, 1e4]", "\"n / w\"", ["c.toml:8:10", "circular: n → m → n", "plain value"]),
+        ("[4, 8]", "[]", ["c.toml:7:5", "empty", "value"]),
+        ("let.m", "let.ratio = 1\nlet.m", ["c.toml:8:5", "named like a result", "another name"]),
+        ("\"bisect\"]", "\"coreset\"]\neps = [1, 0]", ["c.toml:7:11", "eps = 0 is out of range", "> 0"]),
+        ("\"bisect\"]", "\"coreset\"]", ["c.toml:4:1", "coreset needs `eps`", "set eps"]),
+        ("\"bisect\"]", "\"sprt\"]\neps = 0.1", ["c.toml:6:21", "not tied", "bernoulli"]),
+        ("\"boxes\"", "\"bernoulli\"\neps = 0.2", ["c.toml:6:7", "gamma = 1.8 is out of range", "9 * eps"]),
+        ("trials = 10\n", "trials = 0\n", ["c.toml:2:10", "out of range", "from 1"]),
+        ("trials = 10\n", "n = 10\n", ["c.toml:2:1", "outside any sweep", "[[sweep]]"]),
+        ("'rpe'", "'rep'", ["c.toml:13:10", "no cell has algorithm = `rep`", "`rpe`?"]),
+        ("1e3\"", "1e9\"", ["c.toml:13:9", "selects no cell", "--dry-run"]),
+        ("n / w >=", "error >=", ["c.toml:13:33", "result of trials", "parameters"]),
+        ("\"probes\"", "\"probe\"", ["c.toml:15:6", "`probe` has no value", "`probes`?"]),
+        ("\"probes\"", "\"1 + family\"", ["c.toml:15:10", "is text", "=="]),
+        ("\"cost\"", "\"../cost\"", ["c.toml:12:8", "cannot name", "title"]),
+        ("m = 1e6", "mm = 1e6", ["c.toml:19:1", "no sweep has or takes `mm`", "help"]),
+    ];
+    for (old, new, parts) in cases {
+        let message =
+            plan_with(&BASE.replacen(old, new, 1), false, &[]).err().map_or(String::new(), |error| error.to_string());
+        assert!(parts.iter().all(|part| message.contains(part)), "{new} gave {message}");
+    }
+}
+
+#[test]
+fn what_cannot_fit_is_refused_at_once() {
+    let list = format!("{:?}", (1..=1000).collect::<Vec<_>>());
+    let cases = [
+        ("algorithm = 'probe-all'; n = 1e15; w = 1".to_owned(), "GiB of memory"),
+        ("algorithm = 'rpe'; n = 1e15; w = 1e15".to_owned(), "GiB of memory"),
+        ("algorithm = 'coreset'; n = 1e15; w = 1; eps = 1e-4".to_owned(), "GiB of memory"),
+        ("algorithm = 'rpe'; n = [1, 2]; w = 1; trials = 1e9".to_owned(), "1000000000 trials"),
+        (
+            format!("algorithm = 'rpe'; w = 1; n = {list}; let.a = {list}; let.b = {list}; let.c = {list}"),
+            "1000000000000 points",
+        ),
+        (
+            (0..100).fold("algorithm = 'rpe'; w = 1; n = 'a0'; let.a100 = 1".to_owned(), |keys, i| {
+                format!("{keys}; let.a{i} = 'a{}'", i + 1)
+            }),
+            "64",
+        ),
+    ];
+    for (keys, limit) in cases {
+        let message = plan_with(&sweep(&format!("family = 'boxes'; {keys}")), false, &[]).err().unwrap().to_string();
+        assert!(message.contains(limit), "{message}");
+    }
+}
+
+#[test]
+fn every_built_in_experiment_plans_at_both_sizes() {
+    for (name, full) in suite::names().flat_map(|name| [(name, false), (name, true)]) {
+        let experiment = suite::config(name)
+            .unwrap()
+            .plan(&Registry::default(), full, &[])
+            .unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(experiment.notes, [""; 0], "{name}");
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(2000))]
+
+    #[test]
+    fn mangled_text_never_panics(text in mangled(BASE, &["[", "]", "\"", "\n", "=", "0", "-1", "e99", "{}", "let.", "true", "\\", "é", "2020-01-01", "w"])) {
+        if let Err(error) = plan_with(&text, true, &[]) {
+            prop_assert!(error.to_string().contains("help: "), "{error}");
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! One chain of a geometry, seen as a one-dimensional input.
+
+use std::ops::Range;
+
+use crate::order::Locations;
+
+/// Elements in ascending order. An element's position in it, from 0, is its *rank*.
+#[derive(Clone, Copy, Debug)]
+pub struct Chain<'g>(pub(super) Layout<'g>);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Layout<'g> {
+    Implicit(Span),
+    Listed { elements: &'g [u32], locations: &'g Locations },
+}
+
+/// A chain of consecutive elements, either all at one location or all at different ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    pub(super) index: usize,
+    pub(super) start: u64,
+    pub(super) len: u64,
+    pub(super) tied: bool,
+}
+
+impl Span {
+    #[inline]
+    pub(super) fn contains(&self, element: u64) -> bool {
+        element.wrapping_sub(self.start) < self.len
+    }
+}
+
+#[expect(clippy::len_without_is_empty, reason = "no chain is empty")]
+impl Chain<'_> {
+    /// The number of elements, the paper's `m`.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        match self.0 {
+            Layout::Implicit(span) => span.len,
+            Layout::Listed { elements, .. } => elements.len() as u64,
+        }
+    }
+
+    /// The element of a rank.
+    ///
+    /// # Panics
+    /// If `rank` is not below [`len`](Self::len).
+    #[inline]
+    pub fn element(&self, rank: u64) -> u64 {
+        assert!(rank < self.len(), "rank {rank} is beyond the chain");
+        match self.0 {
+            Layout::Implicit(span) => span.start + rank,
+            Layout::Listed { elements, .. } => elements[rank as usize].into(),
+        }
+    }
+
+    /// The ranks of all elements at the location of `rank`.
+    #[inline]
+    pub fn location(&self, rank: u64) -> Range<u64> {
+        match self.0 {
+            Layout::Implicit(span) if span.tied => 0..span.len,
+            Layout::Implicit(_) => rank..rank + 1,
+            Layout::Listed { elements, locations } => {
+                // Locations are numbered in lexicographic order, which ascends along any chain.
+                let location = locations.of(elements[rank as usize]);
+                let start = elements.partition_point(|&element| locations.of(element) < location) as u64;
+                start..start + locations.members(location).len() as u64
+            }
+        }
+    }
+
+    /// Whether all elements share one location.
+    pub fn is_tied(&self) -> bool {
+        self.location(0).end == self.len()
+    }
+}

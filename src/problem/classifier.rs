@@ -1,0 +1,69 @@
+//! Labels, and classifiers that cannot fail to be monotone.
+
+/// The label of an element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Label {
+    /// The paper's −1.
+    Negative,
+    /// The paper's 1.
+    Positive,
+}
+
+impl Label {
+    /// Whether this is [`Label::Positive`].
+    #[inline]
+    pub fn is_positive(self) -> bool {
+        self == Self::Positive
+    }
+
+    /// −1 or 1.
+    pub fn sign(self) -> i8 {
+        if self.is_positive() { 1 } else { -1 }
+    }
+}
+
+impl From<bool> for Label {
+    #[inline]
+    fn from(positive: bool) -> Self {
+        if positive { Self::Positive } else { Self::Negative }
+    }
+}
+
+/// A monotone classifier: positive exactly on what dominates or equals one of its elements.
+///
+/// The default has no elements, and is negative everywhere.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Classifier {
+    positive: Vec<u64>,
+}
+
+impl Classifier {
+    /// The classifier that is positive on `elements` and on all above them.
+    pub fn above(elements: impl IntoIterator<Item = u64>) -> Self {
+        let mut positive: Vec<u64> = elements.into_iter().collect();
+        positive.sort_unstable();
+        positive.dedup();
+        Self { positive }
+    }
+
+    /// The elements that define it, ascending.
+    pub fn elements(&self) -> &[u64] {
+        &self.positive
+    }
+}
+
+/// Weighted evidence on one element: the weight of its positive labels less that of its negative ones.
+///
+/// A classifier's weighted error is a constant less the gains of what it calls positive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Vote {
+    pub(crate) element: u64,
+    pub(crate) gain: i128,
+}
+
+impl Vote {
+    /// One label, of weight 1.
+    pub(crate) fn unit(element: u64, label: Label) -> Self {
+        Self { element, gain: label.sign().into() }
+    }
+}

@@ -1,0 +1,237 @@
+//! A labelled input: what a family draws, and what scores an algorithm's answer.
+
+use std::sync::{Arc, OnceLock};
+
+use super::chain::Span;
+use super::{ChainLabels, Chains, Classifier, Geometry, Label, Points};
+use crate::error::{Error, Result};
+use crate::order::{self, FAN};
+
+/// An input of Problem 1, with its labels. Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    geometry: Geometry,
+    pub(super) labels: Arc<Labels>,
+}
+
+#[derive(Debug)]
+pub(super) enum Labels {
+    Chains(Chains, Vec<ChainLabels>),
+    Points(PointLabels),
+}
+
+#[derive(Debug)]
+pub(super) struct PointLabels {
+    pub(super) points: Points,
+    pub(super) labels: Vec<Label>,
+    /// The positive slots of the points' tree, as bit masks, and their number.
+    marks: OnceLock<(Vec<u16>, u64)>,
+    optimum: OnceLock<Optimum>,
+}
+
+/// An optimal classifier, and the proof that none is better.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The least optimal classifier, by its minimal positive elements.
+    pub classifier: Classifier,
+    /// `k*` disjoint pairs `[negative, positive]`, the negative dominating or equal to the positive.
+    /// Every monotone classifier errs on at least one element of each.
+    pub violations: Vec<[u64; 2]>,
+}
+
+impl Instance {
+    /// Chains, with the labels of each.
+    ///
+    /// # Errors
+    /// If the numbers of chains differ.
+    pub fn on_chains(chains: Chains, labels: Vec<ChainLabels>) -> Result<Self> {
+        if labels.len() as u64 != chains.w() {
+            return Err(Error::input(format!("{} chains have labels for {}", chains.w(), labels.len())));
+        }
+        Ok(Self { geometry: chains.clone().into(), labels: Arc::new(Labels::Chains(chains, labels)) })
+    }
+
+    /// Points, with the label of each.
+    ///
+    /// # Errors
+    /// If the numbers of points and labels differ.
+    pub fn on_points(points: Points, labels: Vec<Label>) -> Result<Self> {
+        if labels.len() as u64 != points.n() {
+            return Err(Error::input(format!("{} points have {} labels", points.n(), labels.len())));
+        }
+        let geometry = points.clone().into();
+        let labels = PointLabels { points, labels, marks: OnceLock::new(), optimum: OnceLock::new() };
+        Ok(Self { geometry, labels: Arc::new(Labels::Points(labels)) })
+    }
+
+    /// The positions of the elements.
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    /// The optimal monotone error `k*`: a scan on chains, a minimum cut (done once) on points.
+    pub fn k_star(&self) -> u64 {
+        match &*self.labels {
+            Labels::Chains(chains, labels) => {
+                chains.spans().zip(labels).map(|(span, labels)| least_error(span, labels)).sum()
+            }
+            Labels::Points(points) => points.optimum().violations.len() as u64,
+        }
+    }
+
+    /// The certificate of `k*`. Only an instance on points has one.
+    pub fn optimum(&self) -> Option<&Optimum> {
+        match &*self.labels {
+            Labels::Chains(..) => None,
+            Labels::Points(points) => Some(points.optimum()),
+        }
+    }
+
+    /// The number of elements, probed or not, that `classifier` gets wrong.
+    ///
+    /// # Errors
+    /// If the classifier names an element that does not exist.
+    pub fn error(&self, classifier: &Classifier) -> Result<u64> {
+        self.geometry.check_classifier(classifier)?;
+        Ok(match &*self.labels {
+            Labels::Chains(chains, labels) => {
+                let thresholds = chains.spans().zip(chains.thresholds(classifier));
+                thresholds.zip(labels).map(|((span, threshold), labels)| labels.error(span.len, threshold)).sum()
+            }
+            Labels::Points(points) => points.error(classifier),
+        })
+    }
+
+    /// Every label, in the order of the elements.
+    pub(crate) fn labels(&self) -> Box<dyn Iterator<Item = Label> + '_> {
+        match &*self.labels {
+            Labels::Chains(chains, labels) => Box::new(
+                chains.spans().zip(labels).flat_map(|(span, labels)| (0..span.len).map(|rank| labels.at(rank))),
+            ),
+            Labels::Points(points) => Box::new(points.labels.iter().copied()),
+        }
+    }
+
+    /// The same instance on explicit points; chains are laid out in the plane. Takes `O(n)` memory.
+    pub(crate) fn materialised(&self) -> Result<Self> {
+        let Geometry::Chains(chains) = &self.geometry else { return Ok(self.clone()) };
+        let coordinates = chains.coordinates().flatten().map(|x| x as f64).collect();
+        Self::on_points(Points::new(2, coordinates)?, self.labels().collect())
+    }
+
+    /// The points of an instance that is on points.
+    pub(crate) fn points(&self) -> Option<&Points> {
+        match &self.geometry {
+            Geometry::Chains(_) => None,
+            Geometry::Points(points) => Some(points),
+        }
+    }
+}
+
+fn least_error(span: Span, labels: &ChainLabels) -> u64 {
+    let error = |threshold| labels.error(span.len, threshold);
+    let constant = error(0).min(error(span.len));
+    if span.tied {
+        return constant;
+    }
+    labels.turning_points(span.len).chain([1, span.len - 1]).map(error).fold(constant, u64::min)
+}
+
+impl PointLabels {
+    fn optimum(&self) -> &Optimum {
+        self.optimum.get_or_init(|| {
+            let (minimal, pairs) =
+                order::optimum(self.points.locations(), |element| self.labels[element as usize].is_positive());
+            let violations = pairs.into_iter().map(|pair| pair.map(u64::from)).collect();
+            Optimum { classifier: self.points.classifier(&minimal), violations }
+        })
+    }
+
+    fn error(&self, classifier: &Classifier) -> u64 {
+        let (marks, positives) = self.marks.get_or_init(|| {
+            let mark = |mask: u16, &element: &u32| mask << 1 | u16::from(self.labels[element as usize].is_positive());
+            let marks: Vec<u16> =
+                self.points.tree().items().chunks(FAN).map(|node| node.iter().rfold(0, mark)).collect();
+            let positives = marks.iter().map(|mask| u64::from(mask.count_ones())).sum();
+            (marks, positives)
+        });
+        let negatives = self.points.negatives(classifier);
+        let missed = u64::from(negatives.count_marked(marks));
+        let called_positive = self.points.n() - u64::from(negatives.len());
+        missed + called_positive - (positives - missed)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::random::Random;
+    use crate::testing::{cases, dominates, labelled_points};
+
+    /// A few short chains with labels of every kind.
+    pub(crate) fn any_chains(rng: &mut Random) -> Instance {
+        let groups: Vec<_> =
+            (0..=rng.below(2)).map(|_| (1 + rng.below(2), 1 + rng.below(9), rng.chance(0.3))).collect();
+        let chains = Chains::new(groups).unwrap();
+        let labels = chains.spans().map(|span| match rng.below(4) {
+            0 if span.tied => ChainLabels::shuffled(span.len, rng.below(span.len + 1), rng),
+            1 => ChainLabels::alternating(rng.below(span.len)),
+            2 => ChainLabels::threshold(rng.below(span.len + 1)),
+            _ => ChainLabels::runs((0..5).map(|_| (rng.below(4), rng.chance(0.5).into()))),
+        });
+        let labels = labels.collect();
+        Instance::on_chains(chains, labels).unwrap()
+    }
+
+    pub(crate) fn on_points(points: &[Vec<f64>], labels: &[bool]) -> Instance {
+        let points = Points::new(points[0].len(), points.concat()).unwrap();
+        Instance::on_points(points, labels.iter().map(|&label| label.into()).collect()).unwrap()
+    }
+
+    #[test]
+    fn chains_agree_with_their_materialised_points() {
+        let mut rng = Random::new(0);
+        for _ in 0..3000 {
+            let chains = any_chains(&mut rng);
+            let points = chains.materialised().unwrap();
+            let n = chains.geometry.n();
+            assert_eq!((chains.k_star(), chains.geometry.w()), (points.k_star(), points.geometry.w()));
+
+            let h = Classifier::above(rng.subset(n, 3));
+            assert_eq!(chains.error(&h).unwrap(), points.error(&h).unwrap());
+            assert_eq!(chains.geometry.predictions(&h).unwrap(), points.geometry.predictions(&h).unwrap());
+
+            let sample: Vec<(u64, Label)> = (0..n).map(|_| (rng.below(n), rng.chance(0.5).into())).collect();
+            let fit = |Instance { geometry, .. }: &Instance| {
+                geometry.predictions(&geometry.best_fit(sample.clone()).unwrap())
+            };
+            assert_eq!(fit(&chains).unwrap(), fit(&points).unwrap());
+        }
+    }
+
+    #[test]
+    fn bad_parts_are_refused() {
+        assert!(Points::new(2, vec![1.0, f64::NAN]).unwrap_err().to_string().contains("NaN"));
+        assert!(Points::new(2, vec![1.0; 3]).is_err() && Points::new(0, vec![]).is_err());
+        assert!(
+            Chains::new([(2, 1 << 52, false)]).is_ok() && Chains::new([(2, 1 << 52, false), (1, 1, false)]).is_err()
+        );
+        assert!(Chains::new([(u64::MAX, u64::MAX, true)]).is_err() && Chains::new([(1, 0, true)]).is_err());
+        assert!(on_points(&[vec![0.0]], &[true]).error(&Classifier::above([1])).is_err());
+    }
+
+    proptest! {
+        #![proptest_config(cases(100))]
+
+        #[test]
+        fn the_error_is_counted_as_defined((points, labels) in labelled_points(400), seed: u64) {
+            let h = Classifier::above(Random::new(seed).subset(points.len() as u64, seed % 5));
+            let predict = |p: &[f64]| h.elements().iter().any(|&z| dominates(p, &points[z as usize]));
+            let wrong = points.iter().zip(&labels).filter(|&(p, &label)| predict(p) != label).count();
+            prop_assert_eq!(on_points(&points, &labels).error(&h).unwrap(), wrong as u64);
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The only way to a label, and the only counter of cost.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::chain::{Layout, Span};
+use super::instance::Labels;
+use super::ledger::Ledger;
+use super::{Chain, ChainLabels, Chains, Geometry, Instance, Label};
+use crate::error::Result;
+use crate::random::Random;
+
+/// Reveals labels, and counts the distinct elements revealed. A repeated probe is free.
+pub struct Oracle<'a> {
+    geometry: &'a Geometry,
+    source: Source<'a>,
+    ledger: Ledger,
+    /// By chain.
+    counted: BTreeMap<usize, Counted>,
+}
+
+enum Source<'a> {
+    Chains { chains: &'a Chains, labels: &'a [ChainLabels], last: Span },
+    Points(&'a [Label]),
+    Caller { ask: Box<dyn FnMut(u64) -> Result<Label> + 'a>, known: HashMap<u64, Label> },
+}
+
+/// Which elements of a location to probe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Draws {
+    All,
+    /// So many, uniformly with replacement.
+    Uniform(u64),
+}
+
+/// A number for each label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Tally {
+    pub(crate) negatives: u64,
+    pub(crate) positives: u64,
+}
+
+impl Tally {
+    pub(crate) fn of(&mut self, label: Label) -> &mut u64 {
+        if label.is_positive() { &mut self.positives } else { &mut self.negatives }
+    }
+
+    pub(crate) fn total(self) -> u64 {
+        self.negatives + self.positives
+    }
+}
+
+/// A location that was probed by count. Which of its elements were touched is never decided, only how many.
+#[derive(Clone)]
+struct Counted {
+    touched: Tally,
+    untouched: Tally,
+    /// Decides which single probes at the location had been touched.
+    seed: u64,
+}
+
+impl<'a> Oracle<'a> {
+    /// The oracle of an instance.
+    pub fn new(instance: &'a Instance) -> Self {
+        let source = match &*instance.labels {
+            Labels::Chains(chains, labels) => Source::Chains { chains, labels, last: Span::default() },
+            Labels::Points(points) => Source::Points(&points.labels),
+        };
+        Self::with(instance.geometry(), source)
+    }
+
+    /// An oracle that gets its labels from `ask`, which is called at most once for an element.
+    pub fn from_fn(geometry: &'a Geometry, ask: impl FnMut(u64) -> Result<Label> + 'a) -> Self {
+        Self::with(geometry, Source::Caller { ask: Box::new(ask), known: HashMap::new() })
+    }
+
+    fn with(geometry: &'a Geometry, source: Source<'a>) -> Self {
+        Self { geometry, source, ledger: Ledger::default(), counted: BTreeMap::new() }
+    }
+
+    /// The label of an element.
+    ///
+    /// # Errors
+    /// If there is no such element, or the function given to [`from_fn`](Self::from_fn) fails.
+    #[inline]
+    pub fn probe(&mut self, element: u64) -> Result<Label> {
+        let label = match &mut self.source {
+            Source::Chains { labels, last, .. } if last.contains(element) => {
+                labels[last.index].at(element - last.start)
+            }
+            _ => self.look_up(element)?,
+        };
+        self.ledger.record(element, label);
+        Ok(label)
+    }
+
+    fn look_up(&mut self, element: u64) -> Result<Label> {
+        let missing = || self.geometry.no_such(element);
+        match &mut self.source {
+            Source::Chains { chains, labels, last } => {
+                *last = chains.span_of(element).ok_or_else(missing)?;
+                Ok(labels[last.index].at(element - last.start))
+            }
+            Source::Points(labels) => labels.get(element as usize).copied().ok_or_else(missing),
+            Source::Caller { ask, known } => {
+                self.geometry.check(element)?;
+                let label = known.get(&element).copied().map_or_else(|| ask(element), Ok)?;
+                known.insert(element, label);
+                Ok(label)
+            }
+        }
+    }
+
+    /// Probes a tied chain by count, in time that does not grow with the draws, and returns the labels seen.
+    ///
+    /// Labels and cost have the same joint law as if the draws were probed one by one. Returns `None`, and
+    /// probes nothing, unless the chain is tied and belongs to an instance on chains.
+    pub(crate) fn probe_by_count(&mut self, chain: Chain, draws: Draws, rng: &mut Random) -> Option<Tally> {
+        let (Source::Chains { labels, .. }, Layout::Implicit(span @ Span { tied: true, .. })) = (&self.source, chain.0)
+        else {
+            return None;
+        };
+        let positives = labels[span.index].positives_below(span.len);
+        let mut all = Tally { negatives: span.len - positives, positives };
+        let location = self.counted.entry(span.index).or_insert_with(|| Counted {
+            touched: Tally::default(),
+            untouched: all,
+            seed: rng.bits(),
+        });
+        let Draws::Uniform(draws) = draws else {
+            (location.touched, location.untouched) = (all, Tally::default());
+            return Some(all);
+        };
+        let positives = rng.hits(draws, positives, span.len);
+        let mut seen = Tally { negatives: draws - positives, positives };
+        for label in [Label::Negative, Label::Positive] {
+            let untouched = location.untouched.of(label);
+            let on_untouched = rng.hits(*seen.of(label), *untouched, *all.of(label));
+            let fresh = rng.occupied(on_untouched, *untouched);
+            *untouched -= fresh;
+            *location.touched.of(label) += fresh;
+        }
+        Some(seen)
+    }
+
+    /// The number of distinct elements probed so far. May sort them, so it is not for an inner loop.
+    pub fn cost(&mut self) -> u64 {
+        let singles = self.ledger.elements();
+        let mut cost =
+            singles.len() as u64 + self.counted.values().map(|location| location.touched.total()).sum::<u64>();
+        if let (Source::Chains { chains, labels, .. }, false) =
+            (&self.source, singles.is_empty() || self.counted.is_empty())
+        {
+            // Given their labels, the touched elements are a uniform subset: draw their overlap with the singles.
+            let mut urns = self.counted.clone();
+            for (element, span) in singles.iter().filter_map(|&element| Some((element, chains.span_of(element)?))) {
+                let Some(urn) = urns.get_mut(&span.index) else { continue };
+                let label = labels[span.index].at(element - span.start);
+                let (touched, untouched) = (urn.touched.of(label), urn.untouched.of(label));
+                let mut rng = Random::new(urn.seed);
+                let was_touched = rng.below(*touched + *untouched) < *touched;
+                *(if was_touched { touched } else { untouched }) -= 1;
+                urn.seed = rng.bits();
+                cost -= u64::from(was_touched);
+            }
+        }
+        cost
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_same_law;
+
+    fn location(len: u64, positives: u64) -> Instance {
+        let labels = vec![ChainLabels::shuffled(len, positives, &mut Random::new(0))];
+        Instance::on_chains(Chains::new([(1, len, true)]).unwrap(), labels).unwrap()
+    }
+
+    #[test]
+    fn a_repeated_probe_is_free_and_a_missing_element_is_an_error() {
+        let chains = location(5, 2);
+        for instance in [chains.materialised().unwrap(), chains] {
+            let mut oracle = Oracle::new(&instance);
+            let labels = [4, 0, 4, 2, 0].map(|element| oracle.probe(element).unwrap());
+            assert_eq!((labels[0], labels[1]), (labels[2], labels[4]));
+            assert!(oracle.probe(5).is_err() && oracle.probe(u64::MAX).is_err());
+            assert_eq!(oracle.cost(), 3);
+        }
+    }
+
+    #[test]
+    fn a_caller_is_asked_once_for_an_element() {
+        let (instance, mut asked) = (location(5, 2), Vec::new());
+        let mut oracle = Oracle::from_fn(instance.geometry(), |element| {
+            asked.push(element);
+            Ok(Label::Positive)
+        });
+        assert_eq!([3, 1, 3, 7].map(|element| oracle.probe(element).is_ok()), [true, true, true, false]);
+        assert_eq!(oracle.cost(), 2);
+        drop(oracle);
+        assert_eq!(asked, [3, 1]);
+    }
+
+    #[test]
+    fn probing_by_count_has_the_law_of_probing_one_by_one() {
+        for (len, positives, draws, singles) in [(6, 2, 4, 0), (6, 2, 3, 3), (40, 31, 45, 0), (9, 0, 5, 1)] {
+            let instance = location(len, positives);
+            let chain = instance.geometry().chains().next().unwrap();
+            let trial = |by_count: bool, rng: &mut Random| {
+                let mut oracle = Oracle::new(&instance);
+                let seen = [0; 2].map(|_| match by_count {
+                    true => oracle.probe_by_count(chain, Draws::Uniform(draws), rng).unwrap().positives,
+                    false => (0..draws).filter(|_| oracle.probe(rng.below(len)).unwrap().is_positive()).count() as u64,
+                });
+                (0..singles).for_each(|element| drop(oracle.probe(element)));
+                (oracle.cost(), seen[0] + seen[1])
+            };
+            let (mut a, mut b) = (Random::new(1), Random::new(2));
+            assert_same_law(60_000, || trial(true, &mut a), || trial(false, &mut b));
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The geometry of explicit coordinates.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Classifier, Vote};
+use crate::error::{Error, Result};
+use crate::order::{self, Decomposition, Locations, Remaining, Side, Tree};
+
+/// A multiset of points in `R^d`, numbered from 0 in the order given.
+///
+/// Indexes are built when first needed and shared by all clones, which are cheap.
+#[derive(Clone, Debug)]
+pub struct Points(Arc<Indexed>);
+
+#[derive(Debug)]
+struct Indexed {
+    d: usize,
+    coordinates: Vec<f64>,
+    locations: OnceLock<Locations>,
+    tree: OnceLock<Tree>,
+    decomposition: OnceLock<Decomposition>,
+}
+
+impl Points {
+    /// The most points: ranks are 32-bit.
+    pub(crate) const MAX_LEN: u64 = 2_000_000_000;
+
+    /// Points from their coordinates, row after row. `-0.0` equals `0.0`, and infinities order as usual.
+    ///
+    /// # Errors
+    /// If there is no point, a row is incomplete, a coordinate is NaN, or there are more than 2·10⁹ points.
+    pub fn new(d: usize, coordinates: Vec<f64>) -> Result<Self> {
+        if d == 0 || coordinates.is_empty() || !coordinates.len().is_multiple_of(d) {
+            return Err(Error::input(format!(
+                "{} coordinates do not make points in {d} dimensions",
+                coordinates.len()
+            )));
+        }
+        if (coordinates.len() / d) as u64 > Self::MAX_LEN {
+            return Err(Error::input(format!("there are more than {} points", Self::MAX_LEN)));
+        }
+        if let Some(i) = coordinates.iter().position(|x| x.is_nan()) {
+            return Err(Error::input(format!("coordinate {} of point {} is NaN, which has no order", i % d, i / d)));
+        }
+        let (locations, tree, decomposition) = Default::default();
+        Ok(Self(Arc::new(Indexed { d, coordinates, locations, tree, decomposition })))
+    }
+
+    /// The number of points, tied ones included.
+    pub fn n(&self) -> u64 {
+        (self.0.coordinates.len() / self.0.d) as u64
+    }
+
+    /// The number of dimensions.
+    pub fn d(&self) -> usize {
+        self.0.d
+    }
+
+    /// The coordinates of an element.
+    ///
+    /// # Panics
+    /// If there is no such element.
+    pub fn point(&self, element: u64) -> &[f64] {
+        &self.0.coordinates[element as usize * self.0.d..][..self.0.d]
+    }
+
+    /// A largest set of mutually incomparable elements, ascending. Its size is the width.
+    pub fn antichain(&self) -> Vec<u64> {
+        self.decomposition().antichain.iter().map(|&element| element.into()).collect()
+    }
+
+    pub(crate) fn locations(&self) -> &Locations {
+        self.0.locations.get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
+    }
+
+    #[inline]
+    pub(crate) fn ranks(&self, element: u64) -> &[i32] {
+        let locations = self.locations();
+        locations.ranks(locations.of(element as u32))
+    }
+
+    /// A tree whose items are the elements.
+    pub(crate) fn tree(&self) -> &Tree {
+        self.0.tree.get_or_init(|| Tree::new(self.0.d, 0..self.n() as u32, |element| self.ranks(element.into())))
+    }
+
+    pub(super) fn decomposition(&self) -> &Decomposition {
+        self.0.decomposition.get_or_init(|| order::decompose(self.locations()))
+    }
+
+    /// The slots of [`tree`](Self::tree) that `classifier` calls negative.
+    pub(super) fn negatives(&self, classifier: &Classifier) -> Remaining<'_> {
+        let mut negatives = Remaining::new(self.tree());
+        classifier.elements().iter().for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
+        negatives
+    }
+
+    /// The classifier that is positive from these locations up.
+    pub(super) fn classifier(&self, locations: &[u32]) -> Classifier {
+        Classifier::above(locations.iter().map(|&location| self.locations().members(location)[0].into()))
+    }
+
+    /// The least best fit. Chains of a decomposition constrain each other, so this is one cut over all votes.
+    pub(super) fn best_fit(&self, votes: &[Vote]) -> Classifier {
+        let locations = self.locations();
+        let mut gains = vec![0; locations.len()];
+        votes.iter().for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
+        self.classifier(&order::best_fit(locations, &gains))
+    }
+}

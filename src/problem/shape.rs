@@ -1,0 +1,68 @@
+//! What is known of a family's instances before any is drawn.
+
+use std::ops::RangeInclusive;
+
+use super::{Chains, Geometry};
+
+/// What all instances of a family with given parameters have in common.
+///
+/// It lets an algorithm refuse a cell before the first trial, and bounds the range of `error` and `ratio`
+/// for their intervals.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub(crate) n: u64,
+    /// `None` if it is drawn anew for each instance.
+    pub(crate) geometry: Option<Geometry>,
+    /// The width, if it is known without a geometry.
+    pub(crate) width: Option<u64>,
+    pub(crate) k_star: RangeInclusive<u64>,
+    pub(crate) reports_width: bool,
+    /// Roughly the bytes that one instance takes, with its indexes and solvers.
+    pub(crate) bytes: f64,
+}
+
+impl Shape {
+    /// Instances that differ only in the labels on these chains.
+    pub fn chains(chains: &Chains) -> Self {
+        let bytes = 96.0 * chains.w() as f64;
+        Self { geometry: Some(chains.clone().into()), bytes, ..Self::points(chains.n(), 2) }
+    }
+
+    /// Instances of `n` points in `d` dimensions.
+    pub fn points(n: u64, d: usize) -> Self {
+        let bytes = n as f64 * (120.0 + 24.0 * d as f64);
+        Self { n, geometry: None, width: None, k_star: 0..=n / 2, reports_width: true, bytes }
+    }
+
+    /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with probability
+    /// under 10⁻¹². Without a positive lower bound, `ratio` has no upper confidence limit.
+    #[must_use]
+    pub fn k_star(self, bounds: RangeInclusive<u64>) -> Self {
+        let high = (*bounds.end()).min(self.n / 2);
+        Self { k_star: (*bounds.start()).min(high)..=high, ..self }
+    }
+
+    /// The number of elements.
+    pub fn n(&self) -> u64 {
+        self.n
+    }
+
+    /// The width, if it is reported and the same for all instances.
+    pub(crate) fn w(&self) -> Option<u64> {
+        self.reports_width.then(|| self.width.or_else(|| self.geometry.as_ref().map(Geometry::w)))?
+    }
+
+    /// The chains, if the instances are on chains.
+    pub(crate) fn as_chains(&self) -> Option<&Chains> {
+        match &self.geometry {
+            Some(Geometry::Chains(chains)) => Some(chains),
+            _ => None,
+        }
+    }
+
+    /// The sum over the chains of `probes(length, tied)`; on points, the `n` that bounds it.
+    pub(crate) fn sum_over_chains(&self, probes: impl Fn(u64, bool) -> f64) -> f64 {
+        let sum = |chains: &Chains| chains.groups().map(|(count, len, tied)| count as f64 * probes(len, tied)).sum();
+        self.as_chains().map_or(self.n as f64, sum)
+    }
+}

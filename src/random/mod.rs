@@ -1,0 +1,118 @@
+//! Seeded randomness whose stream is the same in every version and on every platform.
+
+mod counts;
+mod permutation;
+
+use rand::{Rng as _, SeedableRng as _};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(crate) use permutation::Permutation;
+
+/// The source of randomness of families and algorithms: xoshiro256++.
+///
+/// Ranges and coins are derived here rather than by `rand`, which may change them between versions.
+#[derive(Clone, Debug)]
+pub struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    /// The stream of `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// Stream number `index` of the streams that share a 256-bit `key`.
+    pub(crate) fn keyed(key: &[u8; 32], index: u64) -> Self {
+        let mut state = [0; 32];
+        for (to, from) in state.as_chunks_mut::<8>().0.iter_mut().zip(key.as_chunks::<8>().0) {
+            *to = mix(u64::from_le_bytes(*from) ^ mix(index)).to_le_bytes();
+        }
+        Self(Xoshiro256PlusPlus::from_seed(state))
+    }
+
+    /// 64 fair bits.
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// An exactly uniform integer in `0..n`, by Lemire's method; 0 if `n` is 0.
+    #[inline]
+    pub fn below(&mut self, n: u64) -> u64 {
+        loop {
+            let product = u128::from(self.bits()) * u128::from(n);
+            let low = product as u64;
+            if low >= n || low >= n.wrapping_neg() % n {
+                return (product >> 64) as u64;
+            }
+        }
+    }
+
+    /// A uniform real in `[0, 1)`, with 53 bits.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// True with probability `p`.
+    #[inline]
+    pub fn chance(&mut self, p: f64) -> bool {
+        self.unit() < p
+    }
+
+    /// A uniform subset of `count` integers in `0..n` (all, if there are fewer), ascending. Floyd's method.
+    pub(crate) fn subset(&mut self, n: u64, count: u64) -> Vec<u64> {
+        let mut chosen = std::collections::BTreeSet::new();
+        for top in n.saturating_sub(count)..n {
+            if !chosen.insert(self.below(top + 1)) {
+                chosen.insert(top);
+            }
+        }
+        chosen.into_iter().collect()
+    }
+}
+
+/// SplitMix64's output function: a bijection in which every input bit reaches every output bit.
+#[inline]
+fn mix(mut x: u64) -> u64 {
+    x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ (x >> 31)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_uniform;
+
+    #[test]
+    fn streams_are_pinned() {
+        let mut rng = Random::new(1);
+        let drawn = [rng.bits(), rng.below(1000), rng.binomial(1 << 40, 0.3), rng.occupied(1 << 30, 1 << 31)];
+        assert_eq!(drawn, [14_971_601_782_005_023_387, 747, 329_852_841_091, 844_944_193]);
+        assert_eq!(Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(), 2_211_409_605_269_579_118);
+    }
+
+    #[test]
+    fn below_is_uniform_where_a_modulus_would_not_be() {
+        let mut rng = Random::new(0);
+        assert_uniform(7, 70_000, || rng.below(7));
+        assert_uniform(3, 30_000, || rng.below(3 << 62) % 3);
+    }
+
+    #[test]
+    fn subsets_are_uniform() {
+        let mut rng = Random::new(0);
+        assert_uniform(10, 50_000, || rng.subset(5, 2));
+        assert_eq!(rng.subset(3, 9), [0, 1, 2]);
+    }
+
+    #[test]
+    fn first_draws_of_neighbouring_streams_are_independent() {
+        let key = std::array::from_fn(|i| (i * 37) as u8);
+        let mut index = 0;
+        assert_uniform(64, 100_000, || {
+            index += 2;
+            (Random::keyed(&key, index).below(8), Random::keyed(&key, index + 1).below(8))
+        });
+    }
+}

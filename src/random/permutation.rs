@@ -1,0 +1,80 @@
+//! A random order of up to 2^53 things, in constant memory.
+
+use super::{Random, mix};
+
+/// A keyed pseudo-random permutation of `0..len`.
+///
+/// A Feistel network permutes the smallest range of bits that holds `len`, and is applied again until the
+/// value falls below `len`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Permutation {
+    len: u64,
+    key: u64,
+}
+
+impl Permutation {
+    /// Narrower networks are measurably far from uniform.
+    const MIN_BITS: u32 = 8;
+    const DOUBLE_ROUNDS: u64 = 3;
+
+    pub(crate) fn new(len: u64, rng: &mut Random) -> Self {
+        Self { len, key: rng.bits() }
+    }
+
+    /// The image of `index`, which must be below `len`.
+    #[inline]
+    pub(crate) fn at(self, mut index: u64) -> u64 {
+        debug_assert!(index < self.len);
+        let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
+        let (low_bits, high_bits) = (bits / 2, bits - bits / 2);
+        let round = |number: u64, half: u64, bits: u32| mix(self.key ^ (number << 32 | half)) >> (u64::BITS - bits);
+        loop {
+            let (mut high, mut low) = (index >> low_bits, index & ((1 << low_bits) - 1));
+            for number in 0..Self::DOUBLE_ROUNDS {
+                high ^= round(2 * number, low, high_bits);
+                low ^= round(2 * number + 1, high, low_bits);
+            }
+            index = high << low_bits | low;
+            if index < self.len {
+                return index;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_uniform;
+
+    #[test]
+    fn is_a_bijection() {
+        let mut rng = Random::new(0);
+        for len in [1, 2, 7, 256, 257, 5000] {
+            let permutation = Permutation::new(len, &mut rng);
+            let mut images: Vec<u64> = (0..len).map(|i| permutation.at(i)).collect();
+            images.sort_unstable();
+            assert!(images.into_iter().eq(0..len));
+        }
+    }
+
+    #[test]
+    fn all_orders_of_a_few_things_are_equally_likely() {
+        let mut rng = Random::new(0);
+        assert_uniform(120, 60_000, || {
+            let permutation = Permutation::new(5, &mut rng);
+            [0, 1, 2, 3, 4].map(|i| permutation.at(i))
+        });
+    }
+
+    #[test]
+    fn neighbours_fall_in_independent_halves() {
+        let mut rng = Random::new(0);
+        for len in [1_000_000, 1 << 53] {
+            assert_uniform(256, 200_000, || {
+                let permutation = Permutation::new(len, &mut rng);
+                std::array::from_fn::<_, 8, _>(|i| permutation.at(i as u64) < len / 2)
+            });
+        }
+    }
+}

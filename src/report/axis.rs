@@ -1,0 +1,165 @@
+//! An axis: its range and ticks. Plotters' own clamp stray values to the frame, and label 10⁸ as `100000000.0`.
+
+use super::typeset::superscript;
+
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    pub(super) is_log: bool,
+    /// The ends; on a logarithmic axis, their logarithms.
+    low: f64,
+    high: f64,
+}
+
+/// A value, and its label unless it is a minor tick.
+pub(super) type Tick = (f64, Option<String>);
+
+impl Axis {
+    /// Whether an axis has a place for a value.
+    pub(super) fn can_show(is_log: bool, value: f64) -> bool {
+        value.abs() < 1e300 && (!is_log || value > 1e-300)
+    }
+
+    /// An axis that holds all `values`, and those `limits` of intervals that do not squeeze them much.
+    pub(super) fn around(is_log: bool, values: &[f64], limits: &[f64]) -> Self {
+        let mut axis = Self { is_log, low: 0.0, high: 1.0 };
+        let scaled = |values: &[f64]| {
+            values.iter().filter(|&&x| Self::can_show(is_log, x)).map(|&x| axis.scaled(x)).collect::<Vec<_>>()
+        };
+        let hull = |(low, high): (f64, f64), x: f64| (low.min(x), high.max(x));
+        let (values, limits) = (scaled(values), scaled(limits));
+        let Some(&first) = values.first() else { return axis };
+        let (low, high) = values.into_iter().fold((first, first), hull);
+        let is_flat =
+            |low: f64, high: f64| high - low <= 1e-9 * high.abs().max(low.abs()).max(if is_log { 1.0 } else { 1e-280 });
+        // The typical interval always fits, so that noise is not magnified into a trend.
+        let mut excesses: Vec<f64> = limits.iter().map(|&x| (low - x).max(x - high).max(0.0)).collect();
+        excesses.sort_by(f64::total_cmp);
+        let typical = excesses.get(excesses.len() / 2).copied().unwrap_or(0.0);
+        let reach = if is_flat(low, high) { f64::INFINITY } else { (high - low).max(2.0 * typical) };
+        let (low, high) = limits.into_iter().filter(|&x| low - reach <= x && x <= high + reach).fold((low, high), hull);
+        let margin = match is_flat(low, high) {
+            false => 0.05 * (high - low),
+            true if is_log || high == 0.0 => 0.5,
+            true => 0.1 * high.abs(),
+        };
+        (axis.low, axis.high) = (low - margin, high + margin);
+        axis
+    }
+
+    fn scaled(&self, value: f64) -> f64 {
+        if self.is_log { libm::log10(value.max(0.0)) } else { value }
+    }
+
+    /// Where a value lies, from 0 to 1 if it is on the axis.
+    pub(super) fn fraction(&self, value: f64) -> f64 {
+        (self.scaled(value) - self.low) / (self.high - self.low)
+    }
+
+    /// The ticks, with at most about `most` labels.
+    pub(super) fn ticks(&self, most: usize) -> Vec<Tick> {
+        if !self.is_log {
+            return even_ticks(self.low, self.high, most);
+        }
+        let decades = self.low.floor() as i32..=self.high.ceil() as i32;
+        let multiples = decades.flat_map(|exponent| (1..=9).map(move |digit| (digit, exponent)));
+        let candidates: Vec<(i64, i32)> = multiples
+            .filter(|&(digit, exponent)| (0.0..=1.0).contains(&self.fraction(decimal(digit, exponent))))
+            .collect();
+        let count = |digits: &[i64]| candidates.iter().filter(|tick| digits.contains(&tick.0)).count();
+        let (powers, plain) = (count(&[1]), candidates.iter().all(|tick| (-4..=4).contains(&tick.1)));
+        if count(&[1, 2, 5]) < 3 {
+            return even_ticks(libm::exp10(self.low), libm::exp10(self.high), most.min(6));
+        }
+        let stride = powers.div_ceil(most).max(1) as i32;
+        let label = |digit: i64, exponent: i32| match digit {
+            1 if powers >= 3 => (exponent % stride == 0).then(|| power(1, exponent)),
+            1 | 2 | 5 if powers < 3 => Some(if plain { fixed(digit, exponent) } else { power(digit, exponent) }),
+            _ => None,
+        };
+        let shown = candidates
+            .iter()
+            .filter(|tick| (tick.0 == 1 && powers <= 60) || powers <= 8 || label(tick.0, tick.1).is_some());
+        shown.map(|&(digit, exponent)| (decimal(digit, exponent), label(digit, exponent))).collect()
+    }
+}
+
+/// Multiples of 1, 2 or 5 times a power of ten.
+fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
+    let rough = (high - low) / most as f64;
+    let exponent = libm::log10(rough).floor() as i32;
+    let (digit, exponent) = [(1, exponent), (2, exponent), (5, exponent)]
+        .into_iter()
+        .find(|&(d, e)| decimal(d, e) >= rough)
+        .unwrap_or((1, exponent + 1));
+    let step = decimal(digit, exponent);
+    let is_plain = exponent >= -6 && low.abs().max(high.abs()) < 1e6;
+    let tick = |i: i64| {
+        (
+            decimal(i * digit, exponent),
+            Some(if is_plain { fixed(i * digit, exponent) } else { power(i * digit, exponent) }),
+        )
+    };
+    ((low / step).ceil() as i64..=(high / step).floor() as i64).map(tick).collect()
+}
+
+/// The float nearest to `digits·10^exponent`.
+fn decimal(digits: i64, exponent: i32) -> f64 {
+    format!("{digits}e{exponent}").parse().expect("it is a number")
+}
+
+fn fixed(digits: i64, exponent: i32) -> String {
+    format!("{:.*}", (-exponent).max(0) as usize, decimal(digits, exponent)).replace('-', "−")
+}
+
+/// As in `10⁶` or `2.5·10⁶`.
+fn power(digits: i64, exponent: i32) -> String {
+    let scientific = format!("{:e}", decimal(digits, exponent));
+    match scientific.split_once('e').expect("the format has an exponent") {
+        (mantissa, "0") => mantissa.replace('-', "−"),
+        ("1", "1") => "10".to_owned(),
+        ("1", exponent) => format!("10{}", superscript(exponent)),
+        (mantissa, exponent) => format!("{}·10{}", mantissa.replace('-', "−"), superscript(exponent)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    fn labels(is_log: bool, low: f64, high: f64) -> String {
+        Axis::around(is_log, &[low, high], &[])
+            .ticks(8)
+            .into_iter()
+            .filter_map(|tick| tick.1)
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    #[test]
+    fn labels_are_round_and_short() {
+        assert_eq!(labels(true, 1.0, 1e4), "1 10 10² 10³ 10⁴");
+        assert_eq!(labels(true, 0.005, 0.1), "0.005 0.01 0.02 0.05 0.1");
+        assert_eq!(labels(true, 200.0, 900.0), "200 400 600 800");
+        assert_eq!(labels(true, 1e-3, 1e14), "10⁻³ 1 10³ 10⁶ 10⁹ 10¹²");
+        assert_eq!(labels(false, -0.2, 0.3), "−0.2 −0.1 0.0 0.1 0.2 0.3");
+        assert_eq!(labels(false, 0.0, 3e8), "0 5·10⁷ 10⁸ 1.5·10⁸ 2·10⁸ 2.5·10⁸ 3·10⁸");
+    }
+
+    proptest! {
+        #![proptest_config(cases(2000))]
+
+        #[test]
+        fn any_values_get_a_place_and_two_labels(is_log: bool, first: f64, nearby in 0..18i32, other: f64, limit: f64) {
+            let values = [first, if nearby < 17 { first * (1.0 + 10f64.powi(-nearby)) } else { other }];
+            let axis = Axis::around(is_log, &values, &[limit, f64::INFINITY, f64::NAN]);
+            for value in values.into_iter().filter(|&value| Axis::can_show(is_log, value)) {
+                prop_assert!((0.0..=1.0).contains(&axis.fraction(value)));
+            }
+            let labelled = axis.ticks(8).iter().filter(|tick| tick.1.is_some()).count();
+            prop_assert!((2..=10).contains(&labelled), "{axis:?}");
+        }
+    }
+}

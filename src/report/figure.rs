@@ -1,0 +1,121 @@
+//! A figure of a config: markers with intervals for what was measured, and dashed lines for what was proved.
+
+use std::collections::BTreeSet;
+
+use super::axis::Axis;
+use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
+use super::layout::{Frame, Layout, Sample};
+use super::typeset::{self, counted};
+use crate::analysis::{Estimate, Plot, PlotPoint};
+use crate::error::Result;
+use crate::plan::formula::Formula;
+use crate::plan::{Plan, RESULTS};
+
+/// Markers are hollow, so that those of other series and short intervals show through.
+fn marker(series: usize) -> Marker {
+    Marker { shape: series, radius: 3.3, fill: None, edge: COLOURS[series % COLOURS.len()] }
+}
+
+fn dashes(curve: usize) -> Stroke {
+    let pattern = [(7.0, 3.5), (1.8, 2.4), (13.0, 4.0), (4.0, 4.5)][curve % 4];
+    Stroke { colour: [INK, GREY, COLOURS[3], COLOURS[4]][curve / 2 % 4], width: 1.1, dashes: Some(pattern) }
+}
+
+/// The SVG, and what had to be left out of it. `remarks` are printed under it.
+pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(String, Option<String>)> {
+    let figure = plot.figure;
+    let is_shown = |point: &&PlotPoint| {
+        Axis::can_show(figure.log[0], point.x.mean()) && Axis::can_show(figure.log[1], point.y.mean())
+    };
+    let measured = || plot.series.iter().flat_map(|series| &series.points);
+    let all = || measured().chain(plot.curves.iter().flatten().flat_map(|line| &line.points));
+    let axis = |is_log: bool, of: fn(&PlotPoint) -> Estimate| {
+        let means: Vec<f64> = all().filter(is_shown).map(|point| of(point).mean()).collect();
+        Axis::around(
+            is_log,
+            &means,
+            &measured().filter(is_shown).flat_map(|point| [of(point).lo, of(point).hi]).collect::<Vec<_>>(),
+        )
+    };
+    let axes = [axis(figure.log[0], |point| point.x), axis(figure.log[1], |point| point.y)];
+
+    let hidden = all().filter(|point| !is_shown(point)).count() as u64;
+    let omission = (hidden > 0).then(|| {
+        format!(
+            "{} not shown, being undefined, infinite, or not positive on a logarithmic axis; the CSV has all",
+            counted(hidden, "point")
+        )
+    });
+    let is_cut = |point: &PlotPoint| {
+        [point.x, point.y].iter().zip(&axes).any(|(e, axis)| axis.fraction(e.lo) < 0.0 || axis.fraction(e.hi) > 1.0)
+    };
+    let cut = measured()
+        .filter(is_shown)
+        .any(is_cut)
+        .then(|| "An arrow marks an interval that goes on beyond the frame".to_owned());
+    let caveats: BTreeSet<&String> =
+        figure.points.iter().filter_map(|&i| plan.cells[plan.points[i].cell].caveat.as_ref()).collect();
+    let notes =
+        remarks.iter().chain(caveats).chain(&omission).chain(&cut).map(|note| typeset::sentence(note)).collect();
+
+    let series_name = |name: &str| if name.contains(" = ") { typeset::formula(name) } else { name.to_owned() };
+    let series = plot.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
+    let curves = figure.curves.iter().enumerate().map(|(i, curve)| (curve.label.clone(), Sample::Line(dashes(i))));
+    let layout = Layout {
+        title: figure.title.clone().unwrap_or_default(),
+        axes,
+        labels: [(&figure.x_label, &figure.x), (&figure.y_label, &figure.y)]
+            .map(|(label, formula)| label.clone().unwrap_or_else(|| label_of(formula))),
+        height: 290.0,
+        legend: series
+            .map(|(i, series)| (series_name(&series.name), Sample::Marker(marker(i))))
+            .chain(curves)
+            .collect(),
+        notes,
+    };
+    let svg = layout.draw(|canvas, frame| {
+        let place = |point: &PlotPoint| frame.place(point.x.mean(), point.y.mean());
+        for (i, line) in plot.curves.iter().enumerate().flat_map(|(i, lines)| lines.iter().map(move |line| (i, line))) {
+            let mut vertices: Vec<Point> = line.points.iter().filter(is_shown).map(place).collect();
+            vertices.dedup();
+            // A curve of one point would be invisible.
+            if let [(x, y)] = vertices[..] {
+                vertices = vec![frame.clamp((x - 16.0, y)), frame.clamp((x + 16.0, y))];
+            }
+            canvas.line(&vertices, dashes(i));
+        }
+        for (i, series) in plot.series.iter().enumerate() {
+            for point in series.points.iter().filter(is_shown) {
+                let (x, y) = (point.x, point.y);
+                for end in [(x.lo, y.mean()), (x.hi, y.mean()), (x.mean(), y.lo), (x.mean(), y.hi)] {
+                    whisker(canvas, frame, place(point), frame.place(end.0, end.1), Stroke::solid(marker(i).edge, 0.8));
+                }
+                canvas.marker(place(point), marker(i));
+            }
+        }
+    })?;
+    Ok((svg, omission))
+}
+
+fn label_of(formula: &Formula) -> String {
+    let text = typeset::formula(formula.text());
+    match formula.names().any(|name| RESULTS[3..].contains(&name)) {
+        _ if formula.is_condition() => format!("Pr[{text}]"),
+        true => format!("mean {text}"),
+        false => text,
+    }
+}
+
+/// Half of an interval. It ends in a cap, or in an arrow where the frame cuts it.
+fn whisker(canvas: &mut Canvas, frame: &Frame, from: Point, to: Point, stroke: Stroke) {
+    let end = frame.clamp(to);
+    let length = (end.0 - from.0).abs() + (end.1 - from.1).abs();
+    if length < 0.05 {
+        return;
+    }
+    let (dx, dy) = ((end.0 - from.0) / length, (end.1 - from.1) / length);
+    let back = if end == to { 0.0 } else { 4.0 };
+    let wing = |side: f64| (end.0 - back * dx + side * dy, end.1 - back * dy + side * dx);
+    canvas.line(&[from, end], stroke);
+    canvas.line(&[wing(-2.0), end, wing(2.0)], stroke);
+}

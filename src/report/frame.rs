@@ -1,0 +1,102 @@
+//! Tables as polars writes them.
+
+use std::io;
+use std::path::Path;
+
+use polars::prelude::{Column, CsvWriter, DataFrame, DataType, ParquetWriter, PolarsError, SerWriter as _};
+
+use crate::error::Result;
+use crate::files;
+use crate::params::Value;
+
+/// Columns of equal length.
+#[derive(Default)]
+pub(super) struct Frame {
+    columns: Vec<Column>,
+    /// Whether a spreadsheet may open it, so that text must not look like a formula.
+    is_csv: bool,
+}
+
+impl Frame {
+    pub(super) fn for_csv() -> Self {
+        Self { columns: Vec::new(), is_csv: true }
+    }
+
+    pub(super) fn texts<S: AsRef<str>>(&mut self, name: &str, texts: impl IntoIterator<Item = Option<S>>) {
+        let cell = |text: S| if self.is_csv { files::inert(text.as_ref()) } else { text.as_ref().to_owned() };
+        let cells: Vec<Option<String>> = texts.into_iter().map(|text| text.map(cell)).collect();
+        self.columns.push(Column::new(name.into(), cells));
+    }
+
+    /// NaN is null.
+    pub(super) fn reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
+        let cells: Vec<Option<f64>> = reals.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
+        self.columns.push(Column::new(name.into(), cells));
+    }
+
+    /// Whole numbers up to 2^53. NaN is null.
+    pub(super) fn counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
+        let cells: Vec<Option<i64>> = counts.into_iter().map(|x| (!x.is_nan()).then_some(x as i64)).collect();
+        self.columns.push(Column::new(name.into(), cells));
+    }
+
+    /// A column of the narrowest type that holds all its values.
+    pub(super) fn values(&mut self, name: &str, values: &[Option<&Value>]) {
+        let all = |test: fn(&Value) -> bool| values.iter().flatten().all(|value| test(value));
+        let numbers = || values.iter().map(|value| value.and_then(Value::number));
+        if all(|value| matches!(value, Value::Flag(_))) {
+            self.columns.push(Column::new(name.into(), numbers().map(|x| Some(x? != 0.0)).collect::<Vec<_>>()));
+        } else if all(|value| matches!(value, Value::Int(_))) {
+            self.counts(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
+        } else if all(|value| value.number().is_some()) {
+            self.reals(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
+        } else {
+            self.texts(name, values.iter().map(|value| value.map(Value::to_string)));
+        }
+    }
+
+    /// Adds a column of `other`, with each value repeated as `runs` says: `(row, times)`.
+    pub(super) fn repeat(&mut self, other: &Self, column: usize, runs: &[(usize, usize)]) -> io::Result<()> {
+        let source = other.columns[column].as_materialized_series();
+        let mut repeated = source.clear();
+        for &(row, times) in runs {
+            repeated.append_owned(source.new_from_index(row, times)).map_err(to_io)?;
+        }
+        self.columns.push(repeated.rechunk().into());
+        Ok(())
+    }
+
+    pub(super) fn width(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn finish(self) -> io::Result<DataFrame> {
+        debug_assert!(self.columns.iter().all(|column| column.dtype() != &DataType::Null));
+        DataFrame::new_infer_height(self.columns).map_err(to_io)
+    }
+
+    pub(super) fn write_csv(self, path: &Path) -> Result<()> {
+        files::write_with(path, |file| CsvWriter::new(file).finish(&mut self.finish()?).map_err(to_io))
+    }
+}
+
+/// Writes each frame as a row group, so that only one is in memory at a time. There must be at least one.
+pub(super) fn write_parquet(path: &Path, frames: impl Iterator<Item = io::Result<Frame>>) -> Result<()> {
+    files::write_with(path, |file| {
+        let mut frames = frames.map(|frame| frame?.finish());
+        let first = frames.next().expect("there is at least one frame")?;
+        let mut writer = ParquetWriter::new(file).batched(first.schema()).map_err(to_io)?;
+        for frame in [Ok(first)].into_iter().chain(frames) {
+            writer.write_batch(&frame?).map_err(to_io)?;
+        }
+        writer.finish().map(drop).map_err(to_io)
+    })
+}
+
+/// Keeps the kind of a failed write, so that a full disk is told as one.
+fn to_io(error: PolarsError) -> io::Error {
+    match error {
+        PolarsError::IO { error, .. } => io::Error::new(error.kind(), error.to_string()),
+        other => io::Error::other(other),
+    }
+}

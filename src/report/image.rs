@@ -1,0 +1,45 @@
+//! An SVG as a file: itself, or as PNG or PDF, with the embedded font and no system library.
+
+use std::path::Path;
+
+use resvg::{tiny_skia, usvg};
+
+use crate::error::{Error, Result};
+use crate::files;
+
+pub(super) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
+
+/// Pixels to a point: 300 dpi at the width of a page's text.
+const PNG_SCALE: f32 = 3.0;
+
+/// The format that a path asks for.
+pub(crate) fn format_of(path: &Path) -> Result<&'static str> {
+    let extension = path.extension().unwrap_or_default();
+    FORMATS.into_iter().find(|format| extension.eq_ignore_ascii_case(format)).ok_or_else(|| {
+        Error::input(format!("cannot tell the format of {}", path.display())).help("end the name in .svg, .png or .pdf")
+    })
+}
+
+pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
+    let bytes = match format_of(path)? {
+        "png" => parse(svg).and_then(|tree| png(&tree)),
+        "pdf" => parse(svg).and_then(|tree| {
+            svg2pdf::to_pdf(&tree, Default::default(), Default::default()).map_err(|error| error.to_string())
+        }),
+        _ => Ok(svg.into()),
+    };
+    files::write(path, bytes.map_err(|cause| Error::run(format!("cannot render {}: {cause}", path.display())))?)
+}
+
+fn parse(svg: &str) -> Result<usvg::Tree, String> {
+    let mut options = usvg::Options::default();
+    options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
+    usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())
+}
+
+fn png(tree: &usvg::Tree) -> Result<Vec<u8>, String> {
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * PNG_SCALE) as u32);
+    let mut pixmap = tiny_skia::Pixmap::new(width, height).ok_or("it is too large")?;
+    resvg::render(tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixmap.as_mut());
+    pixmap.encode_png().map_err(|error| error.to_string())
+}

@@ -1,0 +1,128 @@
+//! The columns of `trials.parquet`, `summary.csv` and each figure's CSV.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::frame::{Frame, write_parquet};
+use crate::analysis::{Estimate, Plot, PlotPoint, Results, Summary};
+use crate::error::Result;
+use crate::plan::{Cell, RESULTS};
+use crate::runner::Row;
+
+/// The rows in a row group.
+const GROUP: usize = 1 << 18;
+
+/// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
+pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
+    let first = ["family", "algorithm"];
+    let rest: BTreeSet<&str> = cells.iter().flat_map(|cell| cell.columns.keys()).map(String::as_str).collect();
+    first.into_iter().chain(rest.into_iter().filter(|name| !first.contains(name))).collect()
+}
+
+/// A row for each cell: its id and its settings.
+fn describe(frame: &mut Frame, cells: &[Cell]) {
+    frame.texts("cell", cells.iter().map(|cell| Some(&cell.id)));
+    for name in setting_names(cells) {
+        frame.values(name, &cells.iter().map(|cell| cell.columns.get(name)).collect::<Vec<_>>());
+    }
+}
+
+/// A row for each trial, sorted by cell id and trial.
+pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
+    let cells = &results.plan.cells;
+    let mut settings = Frame::default();
+    describe(&mut settings, cells);
+    let mut order: Vec<usize> = (0..cells.len()).collect();
+    order.sort_by_key(|&cell| &cells[cell].id);
+
+    let mut groups: Vec<Vec<(usize, &[Row])>> = vec![Vec::new()];
+    let mut filled = 0;
+    for cell in order {
+        for rows in results.trials[cell].rows.chunks(GROUP) {
+            if filled + rows.len() > GROUP {
+                groups.push(Vec::new());
+                filled = 0;
+            }
+            filled += rows.len();
+            groups.last_mut().expect("it starts with one").push((cell, rows));
+        }
+    }
+
+    let measured: Vec<(&str, bool)> =
+        RESULTS.iter().map(|&name| (name, name != "ratio")).chain(results.extras()).collect();
+    let frame = |group: &Vec<(usize, &[Row])>| {
+        let runs: Vec<(usize, usize)> = group.iter().map(|(cell, rows)| (*cell, rows.len())).collect();
+        let mut frame = Frame::default();
+        frame.repeat(&settings, 0, &runs)?;
+        frame.counts("trial", group.iter().flat_map(|(_, rows)| *rows).map(|row| row.trial as f64));
+        (1..settings.width()).try_for_each(|column| frame.repeat(&settings, column, &runs))?;
+        for &(name, is_count) in &measured {
+            let values = group.iter().flat_map(|&(cell, rows)| {
+                let column = results.trials[cell].column(name);
+                rows.iter().map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
+            });
+            if is_count { frame.counts(name, values) } else { frame.reals(name, values) }
+        }
+        Ok(frame)
+    };
+    write_parquet(path, groups.iter().map(frame))
+}
+
+/// The ends of an interval; NaN, which is written as empty, where there is no limit.
+pub(super) fn limits(estimate: &Estimate) -> [f64; 2] {
+    [estimate.lo, estimate.hi].map(|end| if end.is_finite() { end } else { f64::NAN })
+}
+
+pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]) -> Result<()> {
+    let mut frame = Frame::for_csv();
+    describe(&mut frame, &results.plan.cells);
+    frame.counts("trials", summaries.iter().map(|summary| summary.trials as f64));
+    for (i, name) in RESULTS[..3].iter().enumerate() {
+        let means = || summaries.iter().map(|summary| summary.instance[i]);
+        if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
+            frame.counts(name, means())
+        } else {
+            frame.reals(name, means())
+        }
+    }
+    let statistics = |estimate: &Estimate| {
+        let [lo, hi] = limits(estimate);
+        [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
+    };
+    for name in RESULTS[3..].iter().copied().chain(results.extras().into_keys()) {
+        for (i, suffix) in ["mean", "sd", "lo", "hi", "min", "max"].iter().enumerate() {
+            let column = summaries
+                .iter()
+                .map(|summary| summary.estimates.get(name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));
+            frame.reals(&format!("{name}_{suffix}"), column);
+        }
+    }
+    frame.write_csv(path)
+}
+
+/// Every point and every vertex of a curve, also those that the axes cannot show.
+pub(super) fn write_plot(path: &Path, plot: &Plot) -> Result<()> {
+    let mut rows: Vec<(&str, String, &PlotPoint)> = Vec::new();
+    for series in &plot.series {
+        rows.extend(series.points.iter().map(|point| ("measured", series.name.clone(), point)));
+    }
+    for (curve, lines) in plot.figure.curves.iter().zip(&plot.curves) {
+        for line in lines {
+            let name =
+                if line.name.is_empty() { curve.label.clone() } else { format!("{} ({})", curve.label, line.name) };
+            rows.extend(line.points.iter().map(|point| ("curve", name.clone(), point)));
+        }
+    }
+    let mut frame = Frame::for_csv();
+    frame.texts("series", rows.iter().map(|row| Some(&row.1)));
+    frame.texts("kind", rows.iter().map(|row| Some(row.0)));
+    frame.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
+    frame.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
+    for (axis, name) in ["x", "y"].into_iter().enumerate() {
+        let estimates = || rows.iter().map(|row| [&row.2.x, &row.2.y][axis]);
+        frame.reals(name, estimates().map(Estimate::mean));
+        frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limits(estimate)[0]));
+        frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limits(estimate)[1]));
+    }
+    frame.write_csv(path)
+}

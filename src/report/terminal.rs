@@ -1,0 +1,99 @@
+//! Short tables for the terminal.
+
+use super::tables::setting_names;
+use super::typeset::{counted, number};
+use crate::analysis::{Estimate, Results, Summary};
+use crate::params::Value;
+use crate::plan::{Cell, Plan};
+use crate::suggest::clipped;
+
+/// The rows of a summary that are shown.
+const MOST_ROWS: usize = 20;
+
+/// Rows in aligned columns. A column of numbers is set to the right.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let cells = |i: usize| rows.iter().filter_map(move |row| row.get(i));
+    let is_numeric = |i| cells(i).skip(1).all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok() || cell == "∞");
+    let layout: Vec<(usize, bool)> =
+        (0..columns).map(|i| (cells(i).map(|cell| cell.chars().count()).max().unwrap_or(0), is_numeric(i))).collect();
+    let line = |row: &Vec<String>| {
+        let padded = row
+            .iter()
+            .zip(&layout)
+            .map(|(cell, &(width, right))| if right { format!("{cell:>width$}") } else { format!("{cell:width$}") });
+        padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+pub(super) fn shown(value: Option<&Value>) -> String {
+    match value {
+        Some(Value::Int(integer)) if integer % 1_000_000 == 0 => number(*integer as f64),
+        value => value.map_or(String::new(), |value| clipped(&value.to_string())),
+    }
+}
+
+pub(super) fn interval(estimate: &Estimate) -> String {
+    if estimate.mean().is_nan() { String::new() } else { format!("[{}, {}]", number(estimate.lo), number(estimate.hi)) }
+}
+
+/// The settings that tell cells apart, and always the algorithm.
+pub(super) fn varying(cells: &[Cell]) -> Vec<&str> {
+    let varies = |name: &str| {
+        let mut values = cells.iter().filter_map(|cell| cell.columns.get(name));
+        values.next().is_some_and(|first| values.any(|value| value != first))
+    };
+    setting_names(cells).into_iter().filter(|&name| name == "algorithm" || varies(name)).collect()
+}
+
+/// The title, and how much there is to run.
+pub(crate) fn heading(plan: &Plan) -> String {
+    let title: String = plan.title.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("{title}: {}, {}", counted(plan.cells.len() as u64, "cell"), counted(plan.trials(), "trial"))
+}
+
+/// Every cell of a plan.
+pub(crate) fn cells(plan: &Plan) -> String {
+    let names = setting_names(&plan.cells);
+    let header = ["cell"].iter().chain(&names).chain(&["n", "w", "trials"]).map(|&name| name.to_owned()).collect();
+    let row = |cell: &Cell| {
+        let counts = [Some(cell.n), cell.w, Some(cell.trials)]
+            .map(|count| shown(count.map(|count| Value::Int(count as i64)).as_ref()));
+        [cell.id.clone()]
+            .into_iter()
+            .chain(names.iter().map(|&name| shown(cell.columns.get(name))))
+            .chain(counts)
+            .collect()
+    };
+    table(&[header].into_iter().chain(plan.cells.iter().map(row)).collect::<Vec<_>>())
+}
+
+/// A header, and a row for each of some summaries.
+pub(super) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a Summary<'a>>) -> Vec<Vec<String>> {
+    let names = varying(&plan.cells);
+    let header = names
+        .iter()
+        .chain(&["n", "w", "k*", "probes", "95% interval", "ratio", "95% interval"])
+        .map(|&name| name.to_owned());
+    let row = |summary: &Summary| {
+        let settings = names.iter().map(|&name| shown(summary.cell.columns.get(name)));
+        let measured = ["probes", "ratio"]
+            .map(|name| &summary.estimates[name])
+            .map(|estimate| [number(estimate.mean()), interval(estimate)]);
+        settings.chain(summary.instance.map(number)).chain(measured.into_iter().flatten()).collect()
+    };
+    [header.collect()].into_iter().chain(summaries.map(row)).collect()
+}
+
+/// The means of evenly spaced cells.
+pub(super) fn summary(results: Results, summaries: &[Summary], caveats: &[String]) -> String {
+    let count = summaries.len().min(MOST_ROWS);
+    let spaced = (0..count).map(|i| &summaries[i * (summaries.len() - 1) / (count - 1).max(1)]);
+    let mut lines = vec![heading(results.plan), table(&summary_rows(results.plan, spaced))];
+    if count < summaries.len() {
+        lines.push(format!("({count} of {} cells; summary.csv has them all)", summaries.len()));
+    }
+    lines.extend(caveats.iter().map(|caveat| format!("Note: {caveat}.")));
+    lines.join("\n")
+}

@@ -1,0 +1,74 @@
+//! Numbers and formulas for people to read.
+
+/// Five significant digits, and whole numbers in full up to ten digits. Empty for NaN.
+pub(crate) fn number(x: f64) -> String {
+    let trimmed = |digits: &str| {
+        if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
+    };
+    if x.is_nan() {
+        String::new()
+    } else if x.is_infinite() {
+        if x > 0.0 { "∞" } else { "-∞" }.to_owned()
+    } else if x == 0.0 || (1e-3..1e10).contains(&x.abs()) {
+        let decimals = if x == 0.0 { 0 } else { (4 - libm::log10(x.abs()).floor() as i32).max(0) as usize };
+        trimmed(&format!("{:.decimals$}", x + 0.0))
+    } else {
+        let scientific = format!("{x:.4e}");
+        let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
+        format!("{}e{exponent}", trimmed(mantissa))
+    }
+}
+
+/// A count and its noun, as in `1 cell` or `3 cells`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A note with a capital and a full stop.
+pub(super) fn sentence(note: &str) -> String {
+    let mut chars = note.chars();
+    chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
+}
+
+pub(super) fn superscript(digits: &str) -> String {
+    let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    digits.chars().map(raised).collect()
+}
+
+/// A formula with the paper's symbols: `w / eps^2` becomes `w/ε²`.
+pub(super) fn formula(text: &str) -> String {
+    const WORDS: [(&str, &str); 5] = [("eps", "ε"), ("delta", "δ"), ("gamma", "γ"), ("xi", "ξ"), ("k_star", "k*")];
+    const SIGNS: [(&str, &str); 8] =
+        [(" * ", "·"), ("*", "·"), (" / ", "/"), (" - ", " − "), ("<=", "≤"), (">=", "≥"), ("!=", "≠"), ("==", "=")];
+    let text = SIGNS.iter().fold(text.to_owned(), |text, (plain, symbol)| text.replace(plain, symbol));
+    let mut set = String::new();
+    for piece in text.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')) {
+        let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.'));
+        let after = &piece[word.len()..];
+        if set.ends_with('^') && after != "^" && word.parse::<u32>().is_ok() {
+            set.pop();
+            set += &superscript(word);
+        } else {
+            set += WORDS.iter().find(|known| known.0 == word).map_or(word, |known| known.1);
+        }
+        set += after;
+    }
+    set
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short() {
+        let shown = [0.0, 1000.0, 7.217_88, 1_234_567.8, 0.001_25, 1e12, -2.5e-7, f64::NAN].map(number);
+        assert_eq!(shown, ["0", "1000", "7.2179", "1234568", "0.00125", "1e12", "-2.5e-7", ""]);
+    }
+
+    #[test]
+    fn formulas_get_the_papers_symbols() {
+        assert_eq!(formula("w / eps^2"), "w/ε²");
+        assert_eq!(formula("error <= 2 * k_star + steps^0.5"), "error ≤ 2·k* + steps^0.5");
+    }
+}

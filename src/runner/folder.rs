@@ -1,0 +1,154 @@
+//! A results folder, and the manifest that says what it holds.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::plan::{Plan, is_file_name};
+
+/// The version of a folder's format: the manifest's, and the parts'.
+pub(super) const FORMAT: u32 = 1;
+const PROGRAM: &str = "monoprobe";
+const MANIFEST: &str = "manifest.json";
+const PARTS: &str = "parts";
+
+/// What `report` makes of the parts, beside the figures.
+const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format: u32,
+    program: String,
+    pub(crate) version: String,
+    pub(crate) plan: Plan,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Folder {
+    pub(crate) path: PathBuf,
+}
+
+impl Folder {
+    /// Makes a folder that is new, empty or ours hold `plan`. Stored trials are kept, whatever plan they are of.
+    pub(crate) fn claim(path: &Path, plan: &Plan) -> Result<Self> {
+        let folder = Self { path: path.to_owned() };
+        let old = folder.check_is_ours()?;
+        files::create_folder(&folder.parts())?;
+        let manifest = Manifest::of(plan);
+        if old.as_ref() != Some(&manifest) {
+            // Tables and figures of the old plan would pass for those of the new one.
+            old.iter().for_each(|old| folder.remove_derived(&old.plan));
+            manifest.write(&path.join(MANIFEST))?;
+        }
+        Ok(folder)
+    }
+
+    /// Opens a folder that was made before.
+    pub(crate) fn open(path: &Path) -> Result<(Self, Manifest)> {
+        let manifest = path.join(MANIFEST);
+        if !manifest.is_file() {
+            let error = Error::input(format!("{} is no results folder: it has no {MANIFEST}", path.display()));
+            return Err(error.help("name a folder that `run` or `submit` made, such as results/rpe-cost"));
+        }
+        Ok((Self { path: path.to_owned() }, Manifest::read(&manifest)?))
+    }
+
+    /// The manifest, if there is one. Refuses a folder that holds something else.
+    pub(crate) fn check_is_ours(&self) -> Result<Option<Manifest>> {
+        // The listing comes first: a shard that starts beside this one writes the manifest before anything else.
+        let names = fs::read_dir(&self.path)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into_owned());
+        let foreign =
+            names.filter(|name| name != PARTS && name != ".DS_Store" && !name.ends_with(files::TEMPORARY)).min();
+        match foreign {
+            _ if self.path.join(MANIFEST).exists() => Manifest::read(&self.path.join(MANIFEST)).map(Some),
+            Some(name) => Err(Error::input(format!(
+                "{} holds other files, such as {name}, and is no results folder",
+                self.path.display()
+            ))
+            .help("choose a new or empty folder with --out")),
+            None => Ok(None),
+        }
+    }
+
+    pub(crate) fn parts(&self) -> PathBuf {
+        self.path.join(PARTS)
+    }
+
+    pub(crate) fn figure(&self, name: &str, extension: &str) -> PathBuf {
+        self.path.join("figures").join(format!("{name}.{extension}"))
+    }
+
+    fn remove_derived(&self, plan: &Plan) {
+        let figures = plan
+            .figures
+            .iter()
+            .flat_map(|figure| ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension)));
+        for path in DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures) {
+            // Most do not exist, and the next write reports a folder that cannot be changed.
+            let _ = fs::remove_file(path);
+        }
+    }
+}
+
+impl Manifest {
+    pub(super) fn of(plan: &Plan) -> Self {
+        Self {
+            format: FORMAT,
+            program: PROGRAM.to_owned(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            plan: plan.clone(),
+        }
+    }
+
+    pub(super) fn write(&self, path: &Path) -> Result<()> {
+        files::write(path, serde_json::to_string_pretty(self).expect("plain values serialise") + "\n")
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Head {
+            format: u64,
+            program: String,
+        }
+        let bytes = fs::read(path).map_err(|error| files::cannot_read(path, &error))?;
+        let unusable = |why: String| {
+            let help = format!(
+                "if the folder is monoprobe's, move all but {PARTS}/ away and run the config again; if not, choose another with --out"
+            );
+            Error::input(format!("{} is damaged, or not monoprobe's: {why}", path.display())).help(help)
+        };
+        let head: Head = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
+        if head.program != PROGRAM {
+            return Err(unusable("it names another program".to_owned()));
+        } else if head.format > FORMAT.into() {
+            return Err(newer_format(path, head.format));
+        }
+        let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
+        if is_consistent(&manifest.plan) {
+            Ok(manifest)
+        } else {
+            Err(unusable("its plan contradicts itself".to_owned()))
+        }
+    }
+}
+
+/// What the rest of the program takes for granted of a plan. A manifest may have been edited, or be a stranger's.
+fn is_consistent(plan: &Plan) -> bool {
+    plan.points.iter().all(|point| point.cell < plan.cells.len())
+        && plan.selections().flatten().all(|&point| point < plan.points.len())
+        && plan.figures.iter().all(|figure| is_file_name(&figure.name))
+        && plan.cells.iter().all(|cell| cell.columns.contains_key("algorithm") && (1..1 << 40).contains(&cell.trials))
+        && plan.inputs.values().all(|digest| digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+pub(super) fn newer_format(path: &Path, format: u64) -> Error {
+    Error::input(format!("{} has format {format}, but this monoprobe reads formats up to {FORMAT}", path.display()))
+        .help("upgrade monoprobe")
+}

@@ -1,0 +1,142 @@
+//! A part: one file of finished trials, written whole or not at all.
+//!
+//! ```text
+//! "monoprobe part\n"   magic
+//! u32, little-endian   the format, 1
+//! u32, little-endian   the bytes of the index
+//! index                postcard: for each cell, its id and the range that holds its trials' numbers
+//! body                 postcard: for each cell, its id and its `Trials`
+//! 32 bytes             the SHA-256 of all before
+//! ```
+//!
+//! The magic, the format and the hash stay as they are in every later format.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::Read as _;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest as _, Sha256};
+
+use super::Trials;
+use super::folder::{FORMAT, newer_format};
+use crate::error::{Error, Result};
+use crate::files;
+
+const MAGIC: &[u8] = b"monoprobe part\n";
+pub(super) const EXTENSION: &str = "part";
+
+/// A part is rewritten as it grows, and a new one is begun at this size. So a slow night leaves few files.
+const FULL_ROWS: usize = 1 << 18;
+
+pub(super) type Index = Vec<(String, Range<u64>)>;
+pub(super) type Body = BTreeMap<String, Trials>;
+
+/// Collects rows, and saves them in parts that no other process writes.
+pub(super) struct PartWriter {
+    folder: PathBuf,
+    name: String,
+    body: Body,
+    rows: usize,
+    saved_rows: usize,
+}
+
+impl PartWriter {
+    pub(super) fn new(folder: PathBuf) -> Self {
+        Self { folder, name: files::unique_name(), body: Body::new(), rows: 0, saved_rows: 0 }
+    }
+
+    pub(super) fn add(&mut self, cell: &str, trials: Trials) {
+        if !trials.rows.is_empty() {
+            self.rows += trials.rows.len();
+            self.body.entry(cell.to_owned()).or_default().append(trials);
+        }
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.rows >= FULL_ROWS
+    }
+
+    pub(super) fn save(&mut self) -> Result<()> {
+        if self.rows > self.saved_rows {
+            files::write(&self.folder.join(&self.name).with_extension(EXTENSION), encode(&self.body))?;
+            self.saved_rows = self.rows;
+        }
+        if self.is_full() {
+            *self = Self::new(self.folder.clone());
+        }
+        Ok(())
+    }
+}
+
+fn encode(body: &Body) -> Vec<u8> {
+    let range = |trials: &Trials| {
+        let numbers = || trials.rows.iter().map(|row| row.trial);
+        numbers().min().unwrap_or(0)..numbers().max().map_or(0, |last| last + 1)
+    };
+    let index: Index = body.iter().map(|(cell, trials)| (cell.clone(), range(trials))).collect();
+    let index = postcard::to_stdvec(&index).expect("plain values serialise");
+    let head = [MAGIC, &FORMAT.to_le_bytes(), &(index.len() as u32).to_le_bytes(), &index].concat();
+    let mut bytes = postcard::to_extend(body, head).expect("plain values serialise");
+    bytes.extend(Sha256::digest(&bytes));
+    bytes
+}
+
+/// The format, the index's length, and the rest.
+fn split_head(bytes: &[u8]) -> Option<(u32, usize, &[u8])> {
+    let (format, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
+    let (length, rest) = rest.split_first_chunk()?;
+    Some((u32::from_le_bytes(*format), u32::from_le_bytes(*length) as usize, rest))
+}
+
+/// A part's index, unverified, without reading the rest. It serves only to pass over parts of no interest.
+pub(super) fn peek(path: &Path) -> Option<Index> {
+    let (mut file, mut head, mut index) = (File::open(path).ok()?, [0; MAGIC.len() + 8], Vec::new());
+    file.read_exact(&mut head).ok()?;
+    let (_, length, _) = split_head(&head).filter(|head| head.0 == FORMAT)?;
+    file.take(length as u64).read_to_end(&mut index).ok()?;
+    postcard::from_bytes(&index).ok()
+}
+
+/// A part's rows, or `None` if it is truncated or corrupt.
+pub(super) fn read(path: &Path) -> Result<Option<Body>> {
+    let bytes = match fs::read(path) {
+        Ok(bytes) => bytes,
+        // Another shard has just set it aside as damaged.
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Some(Body::new())),
+        Err(error) => return Err(Error::run(format!("cannot read {}: {error}", path.display()))),
+    };
+    let intact = bytes.split_last_chunk::<32>().filter(|(content, hash)| Sha256::digest(content)[..] == hash[..]);
+    match intact.and_then(|(content, _)| split_head(content)) {
+        Some((format, ..)) if format > FORMAT => Err(newer_format(path, format.into())),
+        head => Ok(head.and_then(|(_, length, rest)| postcard::from_bytes(rest.get(length..)?).ok())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runner::Row;
+
+    #[test]
+    fn any_damage_is_seen_and_a_newer_format_is_named() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.part");
+        let row = Row { trial: 7, n: 1 << 53, w: 2, k_star: 3, probes: 4, error: 5, extras: [0.5].into() };
+        let bytes = encode(&[("c1".to_owned(), Trials { extras: vec!["x".into()], rows: vec![row.clone()] })].into());
+        let reread = |bytes: &[u8]| fs::write(&path, bytes).map(|()| read(&path)).unwrap();
+
+        assert!(reread(&bytes).unwrap().unwrap()["c1"].rows[0].agrees_with(&row));
+        assert_eq!(peek(&path).unwrap(), [("c1".to_owned(), 7..8)]);
+        for i in 0..bytes.len() {
+            let mut flipped = bytes.clone();
+            flipped[i] ^= 2;
+            assert!(reread(&flipped).unwrap().is_none() && reread(&bytes[..i]).unwrap().is_none());
+        }
+
+        let mut newer = [MAGIC, &2u32.to_le_bytes(), b"whatever comes"].concat();
+        newer.extend(Sha256::digest(&newer));
+        assert!(reread(&newer).unwrap_err().to_string().contains("format 2"));
+    }
+}

@@ -1,0 +1,47 @@
+//! "Did you mean": the fix for a misspelt name.
+
+/// Help for a `name` that is not among `known`: the nearest, or else all of them.
+pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
+    const SHOWN: usize = 30;
+    let mut names: Vec<String> = Vec::new();
+    for candidate in known {
+        if !names.iter().any(|name| name == candidate.as_ref()) {
+            names.push(candidate.as_ref().to_owned());
+        }
+    }
+    let typed = clipped(name).to_lowercase();
+    // Of equally near names, one that is the start of what was typed is likeliest: `epsilon` means `eps`.
+    let distance = |candidate: &String| {
+        let candidate = clipped(candidate).to_lowercase();
+        let is_start =
+            candidate.len().min(typed.len()) >= 3 && (typed.starts_with(&candidate) || candidate.starts_with(&typed));
+        let edits = strsim::osa_distance(&typed, &candidate);
+        (if is_start { edits.min(1) } else { edits }, edits)
+    };
+    match names.iter().min_by_key(|candidate| distance(candidate)) {
+        Some(nearest) if distance(nearest).0 <= (typed.chars().count() + 1) / 3 => format!("did you mean `{nearest}`?"),
+        _ if names.len() > SHOWN => format!("the choices include {}", names[..SHOWN].join(", ")),
+        _ => format!("the choices are {}", names.join(", ")),
+    }
+}
+
+/// A user's text, short enough for a message and without control characters.
+pub(crate) fn clipped(text: &str) -> String {
+    const MOST: usize = 60;
+    let start: String = text.chars().take(MOST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(MOST).is_some() { start + "…" } else { start }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_the_nearest_or_lists_all() {
+        let help = |name| did_you_mean(name, ["n", "w", "eps", "trials", "eps"]);
+        assert_eq!(help("trails"), "did you mean `trials`?");
+        assert_eq!(help("epsilon"), "did you mean `eps`?");
+        assert_eq!(help("N"), "did you mean `n`?");
+        assert_eq!(help("q"), "the choices are n, w, eps, trials");
+    }
+}

@@ -1,0 +1,121 @@
+//! A scratch folder to run the command in, and readers for what it writes.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use polars::prelude::{DataFrame, ParquetReader, SerReader as _};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_monoprobe");
+
+pub struct Scratch(tempfile::TempDir);
+
+pub struct Ran {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+pub type Record = BTreeMap<String, String>;
+
+pub fn number(record: &Record, column: &str) -> f64 {
+    record[column].parse().unwrap_or_else(|_| panic!("{column} is `{}`", record[column]))
+}
+
+/// A file of the repository.
+pub fn source(path: &str) -> String {
+    format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn read_csv(path: impl AsRef<Path>) -> Vec<Record> {
+    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+}
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A scratch folder that holds `c.toml`.
+    pub fn with_config(text: &str) -> Self {
+        let scratch = Self::new();
+        scratch.write("c.toml", text);
+        scratch
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    pub fn csv(&self, name: &str) -> Vec<Record> {
+        read_csv(self.path(name))
+    }
+
+    pub fn parquet(&self, name: &str) -> DataFrame {
+        ParquetReader::new(fs::File::open(self.path(name)).unwrap()).finish().unwrap()
+    }
+
+    /// The command for some words, which are split at spaces, and then `more` as they are.
+    pub fn command(&self, words: &str, more: &[&str]) -> Command {
+        let mut command = Command::new(BINARY);
+        command.current_dir(self.0.path()).args(words.split_whitespace()).args(more).stdin(Stdio::null());
+        command
+    }
+
+    pub fn run_with(&self, words: &str, more: &[&str]) -> Ran {
+        self.command(words, more).output().unwrap().into()
+    }
+
+    pub fn run(&self, words: &str) -> Ran {
+        self.run_with(words, &[])
+    }
+
+    /// Asserts that two results folders have the same tables.
+    #[track_caller]
+    pub fn assert_same_tables(&self, a: &str, b: &str) {
+        for name in ["trials.parquet", "summary.csv"] {
+            assert!(self.bytes(&format!("{a}/{name}")) == self.bytes(&format!("{b}/{name}")), "{name} differs between {a} and {b}");
+        }
+    }
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Self { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+impl Ran {
+    /// Asserts the exit code, and that the output has all the `parts`.
+    #[track_caller]
+    pub fn gives(self, code: i32, parts: &[&str]) -> Self {
+        let output = format!("{}{}", self.stdout, self.stderr);
+        assert!(self.code == code && parts.iter().all(|part| output.contains(part)), "exit {}, wanted {code} and {parts:?}:\n{output}", self.code);
+        self
+    }
+
+    #[track_caller]
+    pub fn ok(self) -> Self {
+        self.gives(0, &[])
+    }
+
+    #[track_caller]
+    pub fn json(self) -> serde_json::Value {
+        serde_json::from_str(&self.ok().stdout).unwrap()
+    }
+}
