@@ -13,6 +13,8 @@ mod console;
 #[cfg(feature = "harness")]
 mod data;
 mod error;
+#[cfg(feature = "harness")]
+mod exact;
 mod families;
 #[cfg(feature = "harness")]
 mod files;

@@ -22,6 +22,16 @@ pub(crate) fn harmonic(m: f64) -> f64 {
         - r * (1.0 / 12.0 - r * (1.0 / 120.0 - r * (1.0 / 252.0 - r / 240.0)))
 }
 
+/// The probability of `k` successes in `n` trials, for `0 < p < 1`.
+pub(crate) fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
+    let ln_factorial = |x: u64| libm::lgamma(x as f64 + 1.0);
+    libm::exp(
+        ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
+            + k as f64 * libm::log(p)
+            + (n - k) as f64 * libm::log1p(-p),
+    )
+}
+
 /// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
 pub(crate) const LN_RANGE_ODDS: f64 = 28.325;
 
@@ -56,8 +66,7 @@ mod tests {
     fn binomial_range_holds_all_but_a_trillionth_of_the_mass() {
         for (n, p) in [(40, 0.5), (1000, 0.001), (1000, 0.1), (100_000, 0.93)] {
             let (lo, hi) = binomial_range(n, p);
-            let outside: f64 =
-                (0..=n).filter(|k| !(lo..=hi).contains(k)).map(|k| crate::testing::binomial_pmf(n, p, k)).sum();
+            let outside: f64 = (0..=n).filter(|k| !(lo..=hi).contains(k)).map(|k| binomial_pmf(n, p, k)).sum();
             assert!(outside < 1e-12, "n = {n}, p = {p}: {outside}");
         }
     }

@@ -9,11 +9,6 @@ use proptest::prelude::*;
 
 pub(crate) const SIGMAS: f64 = 4.5;
 
-pub(crate) fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
-    let ln_factorial = |x: u64| libm::lgamma(x as f64 + 1.0);
-    (ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k) + k as f64 * p.ln() + (n - k) as f64 * (-p).ln_1p()).exp()
-}
-
 /// The mean of `trials` draws, and its standard error.
 pub(crate) fn mean_and_error(trials: usize, draw: impl FnMut() -> f64) -> (f64, f64) {
     let values: Vec<f64> = std::iter::repeat_with(draw).take(trials).collect();

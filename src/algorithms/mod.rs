@@ -2,6 +2,7 @@
 
 pub(crate) mod bisect;
 pub(crate) mod coreset;
+pub(crate) mod pair_scan;
 pub(crate) mod passive;
 pub(crate) mod probe_all;
 pub(crate) mod rpe;
@@ -24,6 +25,7 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
         probe_all::algorithm(),
         passive::algorithm(),
         bisect::algorithm(),
+        pair_scan::algorithm(),
         sprt::algorithm(),
     ]
 }
@@ -78,6 +80,7 @@ impl Algorithm {
     }
 
     /// The learner for some numbers that are known to be in range.
+    #[cfg(test)]
     pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
         (self.build)(&Args::of(&self.declaration.params, numbers), shape)
     }

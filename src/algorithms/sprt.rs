@@ -51,10 +51,18 @@ impl Test {
         1.0 / (1.0 + libm::exp(b as f64 * self.ln_r()))
     }
 
+    fn cost_at(self, b: u64) -> f64 {
+        b as f64 / self.gamma * (1.0 - 2.0 * self.error_at(b))
+    }
+
     /// The expected probes at a location that does not run out.
     pub(crate) fn expected_cost(self) -> f64 {
-        let cost_at = |b: u64| b as f64 / self.gamma * (1.0 - 2.0 * self.error_at(b));
-        (1.0 - self.longer) * cost_at(self.b) + self.longer * cost_at(self.b + 1)
+        (1.0 - self.longer) * self.cost_at(self.b) + self.longer * self.cost_at(self.b + 1)
+    }
+
+    /// The probes that it pays at the margin for a unit less of error.
+    pub(crate) fn price(self) -> f64 {
+        (self.cost_at(self.b + 1) - self.cost_at(self.b)) / (self.error_at(self.b) - self.error_at(self.b + 1))
     }
 
     /// Whether the location is positive. If it runs out, its majority decides.

@@ -84,7 +84,7 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::binomial_pmf;
+    use crate::math::binomial_pmf;
 
     /// The exact probabilities of missing low and high, for `count` values that are `high` with probability `p`.
     fn misses(method: Method, count: u64, [low, high]: [f64; 2], p: f64) -> [f64; 2] {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use crate::data::{MAX_ROWS, write_points};
+use crate::data::{MAX_ROWS, write_family};
 use crate::error::{Error, Result};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
@@ -50,7 +50,7 @@ pub(super) fn check_writable(n: u64) -> Result<()> {
 /// Writes an instance to a file, or to stdout.
 pub(super) fn export(instance: &Instance, path: Option<&Path>) -> Result<()> {
     match path.filter(|&path| path != "-") {
-        Some(path) => files::write_with(path, |file| write_points(instance, file)),
-        None => console::stream(|out| write_points(instance, out)),
+        Some(path) => files::write_with(path, |file| write_family(std::slice::from_ref(instance), file)),
+        None => console::stream(|out| write_family(std::slice::from_ref(instance), out)),
     }
 }

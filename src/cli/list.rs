@@ -5,12 +5,13 @@ use serde::Serialize;
 use super::Exit;
 use crate::console;
 use crate::error::Result;
+use crate::exact::check::CHECKS;
 use crate::params::{Declaration, Fallback, Kind, Param, Value};
 use crate::plan::document::Table;
 use crate::plan::{Registry, suite};
 use crate::report::terminal;
 
-/// List the families, algorithms and experiments, with their parameters
+/// List the families, algorithms, experiments and checks, with their parameters
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monoprobe list --json")]
 pub(super) struct List {
@@ -24,6 +25,7 @@ struct Catalogue {
     families: Vec<Item>,
     algorithms: Vec<Item>,
     experiments: Vec<Item>,
+    checks: Vec<Item>,
 }
 
 #[derive(Default, Serialize)]
@@ -61,6 +63,14 @@ impl List {
             families: registry.families.iter().map(|family| Item::of(&family.declaration)).collect(),
             algorithms: algorithms.collect(),
             experiments: suite::names().map(experiment).collect::<Result<_>>()?,
+            checks: CHECKS
+                .iter()
+                .map(|check| Item {
+                    name: check.name,
+                    about: format!("{}: {}", check.statement, check.says),
+                    ..Item::default()
+                })
+                .collect(),
         };
         if self.json { console::say_json(&catalogue) } else { console::say(catalogue.text()) }?;
         Ok(Exit::Done)
@@ -72,9 +82,14 @@ impl Catalogue {
         let section = |(heading, items): (&str, &Vec<Item>)| {
             format!("{heading}\n{}", terminal::table(&items.iter().flat_map(Item::rows).collect::<Vec<_>>()))
         };
-        [("Families", &self.families), ("Algorithms", &self.algorithms), ("Experiments", &self.experiments)]
-            .map(section)
-            .join("\n\n")
+        [
+            ("Families", &self.families),
+            ("Algorithms", &self.algorithms),
+            ("Experiments", &self.experiments),
+            ("Checks", &self.checks),
+        ]
+        .map(section)
+        .join("\n\n")
     }
 }
 

@@ -1,7 +1,9 @@
 //! The command line, a file for each command: arguments in, text out.
 
+mod check;
 mod generate;
 mod list;
+mod lower_bound;
 mod options;
 mod reproduce;
 mod run;
@@ -29,6 +31,8 @@ struct Arguments {
 enum Command {
     Reproduce(reproduce::Reproduce),
     Run(run::Run),
+    Check(check::Check),
+    LowerBound(lower_bound::LowerBound),
     Generate(generate::Generate),
     Solve(solve::Solve),
     List(list::List),
@@ -38,6 +42,8 @@ enum Command {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Done = 0,
+    /// A claim is refuted, or a check fails.
+    Refuted = 1,
 }
 
 /// The whole command line, with the built-in families and algorithms and any that are added.
@@ -86,6 +92,8 @@ impl Harness {
         match command {
             Command::Reproduce(command) => command.run(registry),
             Command::Run(command) => command.run(registry),
+            Command::Check(command) => command.run(),
+            Command::LowerBound(command) => command.run(registry),
             Command::Generate(command) => command.run(registry),
             Command::Solve(command) => command.run(),
             Command::List(command) => command.run(registry),

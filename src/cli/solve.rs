@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
+use num_traits::ToPrimitive as _;
 use serde::Serialize;
 
 use super::Exit;
 use super::options::Threads;
-use crate::console;
 use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::Result;
 use crate::report::terminal;
-use crate::report::typeset::counted;
+use crate::report::typeset::{counted, fraction};
+use crate::{console, exact};
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates
 #[derive(clap::Args)]
@@ -21,6 +22,9 @@ pub(super) struct Solve {
     /// Skip the width, which takes longest
     #[arg(long)]
     no_width: bool,
+    /// Also give RPE's expected probes and error as fractions, for a small file
+    #[arg(long)]
+    rpe: bool,
     /// Print JSON, with the certificates as row numbers from 0
     #[arg(long)]
     json: bool,
@@ -40,6 +44,16 @@ struct Solution {
     violations: Vec<[usize; 2]>,
     chains: Option<Vec<Vec<usize>>>,
     antichain: Option<Vec<usize>>,
+    #[serde(flatten)]
+    rpe: Option<Rpe>,
+}
+
+#[derive(Serialize)]
+struct Rpe {
+    rpe_probes: Option<f64>,
+    rpe_probes_exact: String,
+    rpe_error: Option<f64>,
+    rpe_error_exact: String,
 }
 
 impl Solve {
@@ -47,6 +61,7 @@ impl Solve {
         let file = PointFile::read(&self.file, &self.selection, LabelColumns::One)?;
         console::notes(&file.table.notes);
         let instance = &file.instances[0];
+        let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
         // The width is kept with the points, so another thread can find it meanwhile.
         let optimum = std::thread::scope(|scope| {
             if !self.no_width && self.threads.count() > 1 {
@@ -72,8 +87,21 @@ impl Solve {
             violations: optimum.violations.iter().map(|pair| pair.map(row)).collect(),
             chains: (!self.no_width).then(chains),
             antichain: (!self.no_width).then(|| file.points.antichain().into_iter().map(row).collect()),
+            rpe: expectations.as_ref().map(|[probes, error]| Rpe {
+                rpe_probes: probes.to_f64(),
+                rpe_probes_exact: probes.to_string(),
+                rpe_error: error.to_f64(),
+                rpe_error_exact: error.to_string(),
+            }),
         };
-        if self.json { console::say_json(&solution) } else { console::say(solution.text()) }?;
+        let on_rpe = expectations.map(|[probes, error]| {
+            format!("\nRPE's expected probes: {}\nRPE's expected error: {}", fraction(&probes), fraction(&error))
+        });
+        if self.json {
+            console::say_json(&solution)
+        } else {
+            console::say(solution.text() + &on_rpe.unwrap_or_default())
+        }?;
         Ok(Exit::Done)
     }
 }

@@ -9,5 +9,5 @@ mod table;
 pub(crate) mod text;
 
 pub(crate) use columns::Selection;
-pub(crate) use point_file::{LabelColumns, PointFile, write_points};
+pub(crate) use point_file::{LabelColumns, PointFile, write_family};
 pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};

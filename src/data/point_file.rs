@@ -86,6 +86,15 @@ impl PointFile {
         Ok(file)
     }
 
+    /// What to call each element: its id, or else its row from 0.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let id = self.table.find("id").ok();
+        self.rows
+            .iter()
+            .map(|&row| id.map_or_else(|| row.to_string(), |id| clipped(self.table.cell(row, id))))
+            .collect()
+    }
+
     /// Warns of a feature that is clearly lower on positives, since monotone classifiers cannot use it.
     fn note_contrary_features(&mut self) {
         let [instance] = &self.instances[..] else { return };
@@ -122,20 +131,28 @@ fn missing_value(table: &Table, row: usize, column: usize) -> Error {
         .help("fill it in, or leave out such rows with --drop-missing (in a config, drop_missing = true)")
 }
 
-/// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Takes no memory beyond the instance's.
-pub(crate) fn write_points(instance: &Instance, out: &mut impl Write) -> io::Result<()> {
-    let d = instance.points().map_or(2, Points::d);
-    writeln!(out, "id,{}label", (1..=d).map(|k| format!("x{k},")).collect::<String>())?;
-    let mut labels = (0u64..).zip(instance.labels().map(Label::sign));
-    match instance.geometry() {
+/// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Several inputs on one geometry get a label
+/// column each. Takes no memory beyond the instances'.
+pub(crate) fn write_family(inputs: &[Instance], out: &mut impl Write) -> io::Result<()> {
+    let d = inputs[0].points().map_or(2, Points::d);
+    let label_name = |i: usize| if inputs.len() == 1 { ",label".to_owned() } else { format!(",label_{i}") };
+    writeln!(
+        out,
+        "id{}",
+        (1..=d).map(|k| format!(",x{k}")).chain((1..=inputs.len()).map(label_name)).collect::<String>()
+    )?;
+    let mut labels: Vec<_> = inputs.iter().map(Instance::labels).collect();
+    let mut row = |id: u64, coordinates: &[f64]| {
+        write!(out, "{id}")?;
+        coordinates.iter().try_for_each(|x| write!(out, ",{x}"))?;
+        labels.iter_mut().filter_map(Iterator::next).try_for_each(|label| write!(out, ",{}", label.sign()))?;
+        writeln!(out)
+    };
+    match inputs[0].geometry() {
         Geometry::Chains(chains) => {
-            chains.coordinates().zip(labels).try_for_each(|([x, y], (id, label))| writeln!(out, "{id},{x},{y},{label}"))
+            (0..).zip(chains.coordinates()).try_for_each(|(id, point)| row(id, &point.map(|x| x as f64)))
         }
-        Geometry::Points(points) => labels.try_for_each(|(id, label)| {
-            write!(out, "{id}")?;
-            points.point(id).iter().try_for_each(|x| write!(out, ",{x}"))?;
-            writeln!(out, ",{label}")
-        }),
+        Geometry::Points(points) => (0..points.n()).try_for_each(|id| row(id, points.point(id))),
     }
 }
 

@@ -19,8 +19,8 @@ fn build(args: &Args) -> Result<Generator> {
         return Err(Error::input(format!("n = {n} is odd")).about("n").help(help));
     }
     let chains = Chains::new([(1, n, false)])?;
-    Ok(Generator::new(Shape::chains(&chains).k_star(n / 2 - 1..=n / 2 - 1), move |rng| {
-        Instance::on_chains(chains.clone(), vec![ChainLabels::alternating(rng.below(n))])
+    Ok(Generator::finite(Shape::chains(&chains).k_star(n / 2 - 1..=n / 2 - 1), vec![(1, n)], move |anomaly| {
+        Instance::on_chains(chains.clone(), anomaly.map(ChainLabels::alternating).collect())
     }))
 }
 

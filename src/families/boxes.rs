@@ -13,9 +13,8 @@ pub(crate) fn family() -> Family {
 
 fn build(args: &Args) -> Result<Generator> {
     let (chains, m) = equal_chains("boxes", args, false)?;
-    Ok(Generator::new(Shape::chains(&chains).k_star(0..=0), move |rng| {
-        let labels = (0..chains.w()).map(|_| ChainLabels::threshold(rng.below(m + 1)));
-        Instance::on_chains(chains.clone(), labels.collect())
+    Ok(Generator::finite(Shape::chains(&chains).k_star(0..=0), vec![(chains.w(), m + 1)], move |negatives| {
+        Instance::on_chains(chains.clone(), negatives.map(ChainLabels::threshold).collect())
     }))
 }
 

@@ -39,6 +39,8 @@ fn build(args: &Args) -> Result<Generator> {
     // The points are held once for all trials, so a trial's own memory is that of its searches.
     let shape =
         Shape { geometry: Some(points.into()), reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
-    let generator = Generator::new(shape, move |rng| Ok(instances[rng.below(instances.len() as u64) as usize].clone()));
+    let columns = vec![(1, instances.len() as u64)];
+    let generator =
+        Generator::finite(shape, columns, move |column| Ok(instances[column.next().unwrap_or(0) as usize].clone()));
     Ok(Generator { notes: table.notes, ..generator })
 }

@@ -65,24 +65,62 @@ impl Family {
 }
 
 type Draw = dyn Fn(&mut Random) -> Result<Instance> + Send + Sync;
+type Make = dyn Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + Sync;
+
+enum Source {
+    Drawn(Box<Draw>),
+    /// An input is made from digits, which are independent and uniform: `(how many, their base)`.
+    Finite(Vec<(u64, u64)>, Box<Make>),
+}
 
 /// A family with values for its parameters.
 pub struct Generator {
     pub(crate) shape: Shape,
     /// What the user should know before the run: guesses made, or conditions of a theorem that do not hold.
     pub(crate) notes: Vec<String>,
-    draw: Box<Draw>,
+    source: Source,
 }
 
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
     pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
-        Self { shape, notes: Vec::new(), draw: Box::new(draw) }
+        Self { shape, notes: Vec::new(), source: Source::Drawn(Box::new(draw)) }
+    }
+
+    /// A generator of finitely many equally likely inputs, which can be listed as well as drawn.
+    pub(crate) fn finite(
+        shape: Shape,
+        digits: Vec<(u64, u64)>,
+        make: impl Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + Sync + 'static,
+    ) -> Self {
+        Self { shape, notes: Vec::new(), source: Source::Finite(digits, Box::new(make)) }
     }
 
     pub(crate) fn draw(&self, rng: &mut Random) -> Result<Instance> {
-        (self.draw)(rng)
+        match &self.source {
+            Source::Drawn(draw) => draw(rng),
+            Source::Finite(digits, make) => make(&mut bases(digits).map(|base| rng.below(base))),
+        }
     }
+
+    /// The number of inputs, if they can be listed.
+    pub(crate) fn input_count(&self) -> Option<f64> {
+        let Source::Finite(digits, _) = &self.source else { return None };
+        Some(digits.iter().map(|&(count, base)| libm::pow(base as f64, count as f64)).product())
+    }
+
+    /// Every input. The caller knows from [`input_count`](Self::input_count) that they are few.
+    pub(crate) fn inputs(&self) -> Result<Vec<Instance>> {
+        let Source::Finite(digits, make) = &self.source else { return Ok(Vec::new()) };
+        let input = |number: u64| {
+            make(&mut bases(digits).scan(number, |rest, base| Some(std::mem::replace(rest, *rest / base) % base)))
+        };
+        (0..bases(digits).product()).map(input).collect()
+    }
+}
+
+fn bases(digits: &[(u64, u64)]) -> impl Iterator<Item = u64> {
+    digits.iter().flat_map(|&(count, base)| std::iter::repeat_n(base, count as usize))
 }
 
 fn n_param() -> Param {

@@ -21,8 +21,8 @@ fn build(args: &Args) -> Result<Generator> {
     let block = (2 * c).saturating_mul(k).saturating_add(1);
     let chains = Chains::new([(boxes, per_box.saturating_mul(block), false), (1, 2 * k, false)])
         .map_err(|error| error.about("per_box").help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four"))?;
-    Ok(Generator::new(Shape::chains(&chains).k_star(k..=k), move |rng| {
-        let padded = (0..boxes).map(|_| ChainLabels::threshold(rng.below(per_box + 1) * block));
+    Ok(Generator::finite(Shape::chains(&chains).k_star(k..=k), vec![(boxes, per_box + 1)], move |negatives| {
+        let padded = negatives.map(|i| ChainLabels::threshold(i * block));
         let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
         Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
     }))

@@ -98,7 +98,8 @@ impl Random {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_law, assert_mean, binomial_pmf};
+    use crate::math::binomial_pmf;
+    use crate::testing::{assert_law, assert_mean};
 
     /// The law of the number of occupied bins, ball by ball.
     fn occupancy_pmf(balls: u64, bins: u64) -> Vec<f64> {

@@ -170,9 +170,7 @@ fn draw_ticks(canvas: &mut Canvas, frame: &Frame, x_ticks: &[Tick], y_ticks: &[T
 fn draw_sample(canvas: &mut Canvas, sample: Sample, (x, y): Point) {
     let end = x + SAMPLE - 7.0;
     match sample {
-        Sample::Marker(marker) => {
-            canvas.marker((end - 6.0, y), Marker { radius: marker.radius.max(3.0), ..marker })
-        }
+        Sample::Marker(marker) => canvas.marker((end - 6.0, y), Marker { radius: marker.radius.max(3.0), ..marker }),
         Sample::Line(stroke) => canvas.line(&[(x, y), (end, y)], stroke),
         Sample::Area(colour) => canvas.fill(&[(x, y - 5.0), (end, y - 5.0), (end, y + 5.0), (x, y + 5.0)], colour),
     }

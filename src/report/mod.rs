@@ -2,10 +2,12 @@
 
 mod axis;
 mod canvas;
+pub(crate) mod checks;
 mod figure;
 mod frame;
 mod image;
 mod layout;
+pub(crate) mod optimum;
 mod tables;
 pub(crate) mod terminal;
 pub(crate) mod typeset;

@@ -19,6 +19,15 @@ pub(crate) fn number(x: f64) -> String {
     }
 }
 
+/// A fraction, and its decimal value unless it is whole.
+pub(crate) fn fraction(x: &num_rational::BigRational) -> String {
+    if x.is_integer() {
+        x.to_string()
+    } else {
+        format!("{x} ≈ {}", number(num_traits::ToPrimitive::to_f64(x).unwrap_or(f64::NAN)))
+    }
+}
+
 /// A count and its noun, as in `1 cell` or `3 cells`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

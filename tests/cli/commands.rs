@@ -7,7 +7,10 @@ use crate::support::{Scratch, number, source};
 #[test]
 fn generate_writes_the_instance_of_trial_zero() {
     let keys = "n=300 w=3 noise=0.2";
-    let scratch = Scratch::with_config(&format!("seed = 5\ntrials = 1\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = 'rpe'\n{}", keys.replace(' ', "\n")));
+    let scratch = Scratch::with_config(&format!(
+        "seed = 5\ntrials = 1\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = 'rpe'\n{}",
+        keys.replace(' ', "\n")
+    ));
     scratch.run("run c.toml --out r").ok();
     scratch.run(&format!("generate noisy-chains {keys} --seed 5 --out p.csv")).ok();
     assert!(scratch.text("p.csv").starts_with("id,x1,x2,label\n0,"));
@@ -32,7 +35,10 @@ fn certificates_count_the_files_rows() {
 fn list_shows_parameters_with_their_defaults() {
     let catalogue = Scratch::new().run("list --json").json();
     let coreset = catalogue["algorithms"].as_array().unwrap().iter().find(|item| item["name"] == "coreset").unwrap();
-    assert_eq!((&coreset["parameters"][1]["name"], &coreset["parameters"][1]["default"]), (&json!("delta"), &json!(0.01)));
+    assert_eq!(
+        (&coreset["parameters"][1]["name"], &coreset["parameters"][1]["default"]),
+        (&json!("delta"), &json!(0.01))
+    );
     Scratch::new().run("list").gives(0, &["padded-boxes", "default 9 * eps", "eps-cost"]);
 }
 

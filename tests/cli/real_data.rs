@@ -14,7 +14,9 @@ fn solvers_and_rpe_match_the_reference() {
     assert_eq!(references.len(), 9);
     for reference in references {
         let (name, path) = (&reference["name"], data(&format!("points/{}.csv", reference["name"])));
-        let scratch = Scratch::with_config(&format!("trials = 4000\n[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = '{path}'"));
+        let scratch = Scratch::with_config(&format!(
+            "trials = 4000\n[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = '{path}'"
+        ));
         let solution = scratch.run_with("solve --json", &[&path]).json();
         for key in ["n", "d", "w", "k_star"] {
             assert_eq!(solution[key].as_f64(), Some(number(&reference, key)), "{key} of {name}");
@@ -22,8 +24,10 @@ fn solvers_and_rpe_match_the_reference() {
         scratch.run("run c.toml --out r").ok();
         let cell = &scratch.csv("r/summary.csv")[0];
         for column in ["probes", "error"] {
-            let (ours, theirs) = (number(cell, &format!("{column}_mean")), number(&reference, &format!("rpe_{column}")));
-            let error = (number(cell, &format!("{column}_sd")) / 4000f64.sqrt()).hypot(number(&reference, &format!("rpe_{column}_se")));
+            let (ours, theirs) =
+                (number(cell, &format!("{column}_mean")), number(&reference, &format!("rpe_{column}")));
+            let error = (number(cell, &format!("{column}_sd")) / 4000f64.sqrt())
+                .hypot(number(&reference, &format!("rpe_{column}_se")));
             println!("{name} {column}: {ours} against {theirs}, standard error {error:.3}");
             assert!((ours - theirs).abs() <= 4.0 * error, "{column} of {name}");
         }

@@ -39,7 +39,12 @@ series = ["family", "algorithm"]
 fn rows(scratch: &Scratch, folder: &str) -> BTreeMap<(String, i64), Vec<String>> {
     let frame = scratch.parquet(&format!("{folder}/trials.parquet"));
     let value = |name: &str, row: usize| frame.column(name).unwrap().get(row).unwrap().to_string();
-    let row = |i| ((value("cell", i), value("trial", i).parse().unwrap()), ["n", "w", "k_star", "probes", "error", "coreset_size"].map(|name| value(name, i)).into());
+    let row = |i| {
+        (
+            (value("cell", i), value("trial", i).parse().unwrap()),
+            ["n", "w", "k_star", "probes", "error", "coreset_size"].map(|name| value(name, i)).into(),
+        )
+    };
     let rows: Vec<_> = (0..frame.height()).map(row).collect();
     assert!(rows.is_sorted());
     rows.into_iter().collect()
@@ -54,14 +59,20 @@ fn threads_change_no_byte() {
     for name in ["manifest.json", "figures/cost.svg", "figures/cost.csv", "figures/cost.png"] {
         assert!(scratch.bytes(&format!("one/{name}")) == scratch.bytes(&format!("results/c/{name}")), "{name}");
     }
-    assert!(scratch.bytes("one/figures/cost.png").starts_with(b"\x89PNG") && scratch.bytes("one/figures/cost.pdf").starts_with(b"%PDF"));
+    assert!(
+        scratch.bytes("one/figures/cost.png").starts_with(b"\x89PNG")
+            && scratch.bytes("one/figures/cost.pdf").starts_with(b"%PDF")
+    );
 }
 
 #[test]
 fn a_row_survives_reordering_extending_and_more_trials() {
     let scratch = Scratch::with_config(CONFIG);
     scratch.run("run c.toml --out small").ok();
-    scratch.write("c.toml", CONFIG.replace("[1, 4]", "[4, 2, 1]").replace(r#"["rpe", "coreset"]"#, r#"["coreset", "bisect", "rpe"]"#));
+    scratch.write(
+        "c.toml",
+        CONFIG.replace("[1, 4]", "[4, 2, 1]").replace(r#"["rpe", "coreset"]"#, r#"["coreset", "bisect", "rpe"]"#),
+    );
     scratch.run("run c.toml --out large --set trials=55").ok();
     let (small, large) = (rows(&scratch, "small"), rows(&scratch, "large"));
     assert_eq!((small.len(), large.len()), (10 * 40, 20 * 55));
@@ -84,12 +95,19 @@ fn the_tables_have_their_columns_and_agree() {
     let rows = rows(&scratch, "r");
     let mut optima: BTreeMap<_, Vec<f64>> = BTreeMap::new();
     for cell in scratch.csv("r/summary.csv") {
-        let probes = rows.iter().filter(|(key, _)| key.0.contains(&cell["cell"])).map(|(_, row)| row[3].parse::<f64>().unwrap());
+        let probes =
+            rows.iter().filter(|(key, _)| key.0.contains(&cell["cell"])).map(|(_, row)| row[3].parse::<f64>().unwrap());
         assert_eq!(probes.sum::<f64>() / 40.0, number(&cell, "probes_mean"));
-        assert!(number(&cell, "probes_lo") < number(&cell, "probes_mean") && number(&cell, "error_min") <= number(&cell, "error_hi"));
+        assert!(
+            number(&cell, "probes_lo") < number(&cell, "probes_mean")
+                && number(&cell, "error_min") <= number(&cell, "error_hi")
+        );
         optima.entry((cell["family"].clone(), cell["w"].clone())).or_default().push(number(&cell, "k_star"));
     }
-    assert!(optima.values().all(|means| means.len() == 2 && means[0] == means[1]), "all algorithms meet the same instances");
+    assert!(
+        optima.values().all(|means| means.len() == 2 && means[0] == means[1]),
+        "all algorithms meet the same instances"
+    );
 }
 
 #[test]
@@ -137,7 +155,9 @@ fn a_config_saved_on_windows_gives_the_same_tables() {
 #[test]
 fn what_an_axis_cannot_show_is_left_out_and_said() {
     let figure = "[[figure]]\nname = 'f'\nx = 'n'\ny = 'error'\nlog = 'xy'";
-    let scratch = Scratch::with_config(&format!("trials = 9\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nn = [4, 8]\nw = 2\n{figure}"));
+    let scratch = Scratch::with_config(&format!(
+        "trials = 9\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nn = [4, 8]\nw = 2\n{figure}"
+    ));
     scratch.run("run c.toml --out r").gives(0, &["2 points not shown"]);
     assert!(scratch.text("r/figures/f.svg").contains("2 points not shown"));
     assert_eq!(scratch.csv("r/figures/f.csv").len(), 2);

@@ -88,7 +88,10 @@ impl Scratch {
     #[track_caller]
     pub fn assert_same_tables(&self, a: &str, b: &str) {
         for name in ["trials.parquet", "summary.csv"] {
-            assert!(self.bytes(&format!("{a}/{name}")) == self.bytes(&format!("{b}/{name}")), "{name} differs between {a} and {b}");
+            assert!(
+                self.bytes(&format!("{a}/{name}")) == self.bytes(&format!("{b}/{name}")),
+                "{name} differs between {a} and {b}"
+            );
         }
     }
 }
@@ -105,7 +108,11 @@ impl Ran {
     #[track_caller]
     pub fn gives(self, code: i32, parts: &[&str]) -> Self {
         let output = format!("{}{}", self.stdout, self.stderr);
-        assert!(self.code == code && parts.iter().all(|part| output.contains(part)), "exit {}, wanted {code} and {parts:?}:\n{output}", self.code);
+        assert!(
+            self.code == code && parts.iter().all(|part| output.contains(part)),
+            "exit {}, wanted {code} and {parts:?}:\n{output}",
+            self.code
+        );
         self
     }
 

@@ -1,0 +1,198 @@
+//! Section 6: the chain of lemmas behind Theorem 14.
+//!
+//! The locations are independent, so the best algorithm is the best test at each. Its cost and error are bounded
+//! by optimal stopping, which assumes nothing of its form.
+
+use super::{Audit, Subject};
+use crate::algorithms::sprt::Test;
+use crate::error::Result;
+use crate::exact::sequential::{least_penalised_cost, paper_m};
+use crate::math::binomial_pmf;
+use crate::random::Random;
+
+const EPSILONS: [f64; 8] = [0.1, 0.09, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005];
+const WIDTHS: [u64; 3] = [1, 8, 1000];
+const OVER_EPSILONS: &str = "all tests, for 8 values of ε from 0.1 to 0.005";
+const TREES: usize = 2000;
+
+/// A lower bound on the cost of any test that errs with probability at most `p`.
+fn least_cost(gamma: f64, p: f64) -> f64 {
+    let price = Test::erring(p, gamma).price();
+    least_penalised_cost(gamma, price) - price * p
+}
+
+/// A lower bound on the error of any test of at most the given mean cost, tight for errors near 1/3.
+fn least_error(gamma: f64, cost: f64) -> f64 {
+    let price = Test::erring(1.0 / 3.0, gamma).price();
+    (least_penalised_cost(gamma, price) - cost) / price
+}
+
+/// Runs `test(ε, γ, w, n/w)` at the least `n` that Theorem 14 allows, where its lemmas are tightest.
+fn at_least_n(mut test: impl FnMut(f64, f64, f64, u64)) -> Result<String> {
+    for (eps, w) in EPSILONS.into_iter().flat_map(|eps| WIDTHS.map(|w| (eps, w as f64))) {
+        let m = (2..).find(|&m| m as f64 >= libm::log(w * m as f64) / (eps * eps)).unwrap_or(0);
+        test(eps, 9.0 * eps, w, m);
+    }
+    Ok("8 values of ε and 3 of w, at the least n allowed".to_owned())
+}
+
+/// The union bound on the probability that some location has too few good labels, from exact binomial tails.
+fn unintended(gamma: f64, w: f64, m: u64) -> f64 {
+    let needed = (m as f64 * (0.5 + gamma / 4.0)).ceil() as u64;
+    w * (0..needed).rev().take(20_000).map(|good| binomial_pmf(m, (1.0 + gamma) / 2.0, good)).sum::<f64>()
+}
+
+/// A decision tree on 2 locations of 3 elements. An answer has a bit for each location.
+enum Tree {
+    Answer(u32),
+    Probe(u32, Box<[Tree; 2]>),
+}
+
+impl Tree {
+    fn random(unprobed: u32, rng: &mut Random) -> Self {
+        let element = rng.below(6) as u32;
+        if unprobed >> element & 1 == 0 {
+            return Self::Answer(rng.below(4) as u32);
+        }
+        Self::Probe(element, Box::new([0; 2].map(|_| Self::random(unprobed & !(1 << element), rng))))
+    }
+
+    /// RP-1: the probes and the error, with all labels fixed beforehand.
+    fn on_labels(&self, labels: u32) -> [u64; 2] {
+        match self {
+            Self::Answer(h) => [0, (0..6).filter(|e| labels >> e & 1 != h >> (e / 3) & 1).count() as u64],
+            Self::Probe(element, next) => {
+                let [probes, error] = next[(labels >> element & 1) as usize].on_labels(labels);
+                [probes + 1, error]
+            }
+        }
+    }
+
+    /// RP-2: their expectations times `40^(unprobed + 1)`, with each label drawn when it is first needed.
+    fn drawing_labels(&self, rate: &impl Fn(u32, u32) -> u64, probed: u32, labels: u32) -> [u64; 2] {
+        match self {
+            Self::Answer(h) => {
+                let wrong = |e: u32| match (probed >> e & 1, 1 - (h >> (e / 3) & 1)) {
+                    (1, other) => 40 * u64::from(labels >> e & 1 == other),
+                    (_, other) => rate(e, other),
+                };
+                [40 * u64::from(probed.count_ones()), (0..6).map(wrong).sum()]
+                    .map(|x| x * 40u64.pow(6 - probed.count_ones()))
+            }
+            Self::Probe(element, next) => {
+                let after = [0, 1].map(|label| {
+                    next[label as usize].drawing_labels(rate, probed | 1 << element, labels | label << element)
+                });
+                [0, 1].map(|i| rate(*element, 0) * after[0][i] + rate(*element, 1) * after[1][i])
+            }
+        }
+    }
+}
+
+pub(super) fn lemma_15(_: &Subject, audit: &mut Audit) -> Result<String> {
+    let mut rng = Random::new(0);
+    for (tree, mu) in (0..TREES).map(|_| Tree::random(63, &mut rng)).zip((0..4u32).cycle()) {
+        // At ε = 0.05 a label follows its location's bias with probability 29/40.
+        let rate = |element: u32, label: u32| if mu >> (element / 3) & 1 == label { 29 } else { 11 };
+        let weight = |labels: u32| 40 * (0..6).map(|e| rate(e, labels >> e & 1)).product::<u64>();
+        let rp1 = [0, 1].map(|i| (0..64).map(|labels| weight(labels) * tree.on_labels(labels)[i]).sum());
+        audit.equal(tree.drawing_labels(&rate, 0, 0), rp1, &[], "RP-2's [cost, error], times 40⁷,");
+    }
+    Ok(format!("{TREES} decision trees on 2 locations of 3 elements"))
+}
+
+pub(super) fn lemma_16(_: &Subject, audit: &mut Audit) -> Result<String> {
+    at_least_n(|eps, gamma, _, m| {
+        // A location that is wrong with probability p costs m((1 − γ)/2 + γp) errors, less at most one for each
+        // label seen; and its optimum is at most m(1 − γ)/2 on average.
+        let budget = paper_m(gamma) / 8.0;
+        let tolerable = (eps * (1.0 - gamma) / 2.0 + budget / m as f64) / gamma;
+        audit.below(
+            budget,
+            least_cost(gamma, tolerable),
+            &[],
+            &format!("M/8 < the cost of a ratio of 1 + ε at ε = {eps}"),
+        );
+    })
+}
+
+pub(super) fn lemma_17(_: &Subject, audit: &mut Audit) -> Result<String> {
+    for gamma in EPSILONS.map(|eps| 9.0 * eps) {
+        let (bound, attained) = (least_cost(gamma, 1.0 / 3.0), Test::erring(1.0 / 3.0, gamma).expected_cost());
+        audit.require((bound / attained - 1.0).abs() < 1e-8, &[], || {
+            format!("sprt costs {attained} at γ = {gamma}, and the optimum is {bound}")
+        });
+        audit.at_most(paper_m(gamma), bound, &[], &format!("M ≤ the least cost of error 1/3 at γ = {gamma}"));
+    }
+    Ok(OVER_EPSILONS.to_owned())
+}
+
+pub(super) fn lemma_18(_: &Subject, audit: &mut Audit) -> Result<String> {
+    // The most heavy locations that a budget buys, in units of M/8.
+    let mut most_heavy = vec![0u64];
+    for budget in 1..=200 {
+        most_heavy
+            .push((1..=budget).map(|spent| most_heavy[budget - spent] + u64::from(spent >= 8)).max().unwrap_or(0));
+        let w = budget as u64;
+        audit.at_most(7 * w, 8 * (w - most_heavy[budget]), &[], &format!("7w ≤ 8·(light locations) at w = {w}"));
+    }
+    Ok("every division of wM/8 into multiples of M/8, for w ≤ 200".to_owned())
+}
+
+pub(super) fn lemma_19(_: &Subject, audit: &mut Audit) -> Result<String> {
+    for gamma in EPSILONS.map(|eps| 9.0 * eps) {
+        audit.below(
+            1.0 / 3.0,
+            least_error(gamma, paper_m(gamma)),
+            &[],
+            &format!("1/3 < the least error at cost M and γ = {gamma}"),
+        );
+    }
+    Ok(OVER_EPSILONS.to_owned())
+}
+
+pub(super) fn lemma_20(_: &Subject, audit: &mut Audit) -> Result<String> {
+    at_least_n(|eps, gamma, w, m| {
+        audit.at_most(
+            unintended(gamma, w, m),
+            libm::pow(w * m as f64, -4.0),
+            &[],
+            &format!("Pr[not intended] ≤ 1/n⁴ at ε = {eps}, w = {w}"),
+        );
+    })
+}
+
+pub(super) fn lemma_21(_: &Subject, audit: &mut Audit) -> Result<String> {
+    at_least_n(|eps, gamma, w, m| {
+        // The bound on the error is linear in the cost, so it does not matter how the budget is divided.
+        let wrong = least_error(gamma, paper_m(gamma) / 8.0) - unintended(gamma, w, m);
+        audit.below(
+            7.0 / 24.0 - libm::pow(w * m as f64, -4.0),
+            wrong,
+            &[],
+            &format!("the bound on wrong locations at ε = {eps}, w = {w}"),
+        );
+    })
+}
+
+pub(super) fn lemma_22(_: &Subject, audit: &mut Audit) -> Result<String> {
+    /// The divergence and `E[X]` under `μ₁`, over the transcripts of a random stopping rule that start with one
+    /// of probabilities `q`.
+    fn transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {
+        if samples == 10 || (samples > 0 && rng.chance(0.3)) {
+            return [q[0] * libm::log(q[0] / q[1]), q[0] * f64::from(samples)];
+        }
+        let [a, b] = [-gamma, gamma]
+            .map(|bias| transcripts([q[0] * (1.0 - bias) / 2.0, q[1] * (1.0 + bias) / 2.0], samples + 1, gamma, rng));
+        [a[0] + b[0], a[1] + b[1]]
+    }
+    let mut rng = Random::new(0);
+    for gamma in EPSILONS.map(|eps| 9.0 * eps).into_iter().cycle().take(TREES) {
+        let [divergence, samples] = transcripts([1.0; 2], 0, gamma, &mut rng);
+        let stated = gamma * libm::log((1.0 + gamma) / (1.0 - gamma)) * samples;
+        audit.require((divergence / stated - 1.0).abs() < 1e-10, &[], || {
+            format!("the divergence is {divergence}, not {stated}")
+        });
+    }
+    Ok(format!("{TREES} stopping rules of up to 10 samples, to 10 digits"))
+}

@@ -1,0 +1,76 @@
+//! Sections 4 and 5: the lower bounds, against the optimum over all algorithms.
+
+use num_rational::BigRational;
+use num_traits::ToPrimitive as _;
+
+use super::{Audit, Subject};
+use crate::error::Result;
+use crate::exact::optimum::{Goal, Solution, solve};
+use crate::exact::poset::Poset;
+use crate::math;
+use crate::problem::Instance;
+
+pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    for n in (4..=40).step_by(2) {
+        for pair in subject.inputs("anomaly-pairs", &[("n", n)])?.chunks(2) {
+            let [first, second] = [&pair[0], &pair[1]].map(Poset::new);
+            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) <= n / 2 - 1;
+            let shared =
+                first.classifiers().into_iter().filter(|&h| is_optimal(&first, h) && is_optimal(&second, h)).count();
+            audit.equal(shared, 0, pair, "the number of classifiers optimal for both");
+        }
+    }
+    Ok("every pair and classifier for n ≤ 40".to_owned())
+}
+
+/// Runs `test` on the optimum of anomaly pairs at success 2/3, for each small `n`.
+fn with_each_optimum(subject: &Subject, mut test: impl FnMut(f64, &[Instance], Solution)) -> Result<()> {
+    let goal =
+        Goal::Success { ratio: BigRational::from_integer(1.into()), success: BigRational::new(2.into(), 3.into()) };
+    for n in (4..=16).step_by(2) {
+        let inputs = subject.inputs("anomaly-pairs", &[("n", n)])?;
+        test(n as f64, &inputs, solve(&inputs, &goal)?);
+    }
+    Ok(())
+}
+
+/// The lemma is about single trees: a mixture of two can lie below its bound.
+pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    with_each_optimum(subject, |n, inputs, solution| {
+        // The strongest c for a tree is 2·errs/n, and more errs than the listed ones only weaken the bound.
+        for (errs, cost) in solution
+            .deterministic
+            .iter()
+            .map(|tree| (tree.errs as f64, tree.family_cost as f64))
+            .filter(|tree| 2.0 * tree.0 < n)
+        {
+            audit.at_most(
+                subject.lemma_11 * (n * n - 4.0 * errs * errs),
+                cost,
+                inputs,
+                "the bound ≤ the family-cost of the best tree",
+            );
+        }
+    })?;
+    Ok("all decision trees, for n ≤ 16".to_owned())
+}
+
+pub(super) fn corollary_12(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    with_each_optimum(subject, |n, inputs, solution| {
+        let family_cost = n * solution.cost.to_f64().unwrap_or(f64::NAN);
+        audit.at_most(subject.corollary_12 * n * n, family_cost, inputs, "the bound ≤ the least expected family-cost");
+    })?;
+    Ok("all randomised algorithms, for n ≤ 16".to_owned())
+}
+
+pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    for (w, m) in [(1, 1), (1, 2), (1, 4), (1, 7), (1, 20), (2, 2), (2, 3), (2, 5), (3, 2), (3, 4)] {
+        let plain = subject.inputs("boxes", &[("n", w * m), ("w", w)])?;
+        let padded = subject.inputs("padded-boxes", &[("boxes", w), ("per_box", m), ("k", 1), ("c", 2)])?;
+        for inputs in [plain, padded] {
+            let cost = solve(&inputs, &Goal::always_within(2))?.cost.to_f64().unwrap_or(f64::NAN);
+            audit.nearly_at_most(w as f64 * math::log(m as f64), cost, &inputs, "w'·Log(n'/w') ≤ the least mean cost");
+        }
+    }
+    Ok("all 2-approximate algorithms on 10 sizes of boxes and of padded boxes".to_owned())
+}

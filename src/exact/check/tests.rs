@@ -1,0 +1,74 @@
+//! The checks can fail. That they pass is tested through the command line.
+
+use super::*;
+use crate::families::{Generator, boxes};
+use crate::params::Args;
+use crate::problem::Label;
+
+fn counterexample(name: &str, subject: &Subject) -> Counterexample {
+    CHECKS
+        .iter()
+        .find(|check| check.name == name)
+        .unwrap()
+        .run(subject)
+        .unwrap()
+        .counterexample
+        .expect("the fault went unnoticed")
+}
+
+#[test]
+fn a_family_with_one_wrong_label_is_caught() {
+    fn spoilt(args: &Args) -> Result<Generator> {
+        let right = (boxes::family().build)(args)?;
+        let inputs = right.inputs()?;
+        Ok(Generator::finite(right.shape, vec![(1, inputs.len() as u64)], move |digits| {
+            let input = inputs[digits.next().unwrap_or(0) as usize].materialised()?;
+            let mut labels: Vec<Label> = input.labels().collect();
+            *labels.last_mut().unwrap() = Label::Negative;
+            Instance::on_points(input.points().unwrap().clone(), labels)
+        }))
+    }
+    let found = counterexample(
+        "boxes",
+        &Subject { families: vec![Family { build: spoilt, ..boxes::family() }], ..Subject::default() },
+    );
+    assert_eq!(found.inputs[0].labels().collect::<Vec<_>>(), [Label::Positive, Label::Negative]);
+}
+
+#[test]
+fn an_rpe_that_forgets_ties_is_caught() {
+    fn forgetful(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+        let Geometry::Points(points) = geometry else { unreachable!() };
+        let strictly = |p: u64, q: u64| {
+            points.point(p) != points.point(q) && crate::testing::dominates(points.point(p), points.point(q))
+        };
+        let (mut p, mut positive): (Vec<u64>, _) = ((0..points.n()).collect(), Vec::new());
+        while !p.is_empty() {
+            let z = p.swap_remove(rng.below(p.len() as u64) as usize);
+            let is_positive = oracle.probe(z)?.is_positive();
+            p.retain(|&q| !if is_positive { strictly(q, z) } else { strictly(z, q) });
+            positive.extend(is_positive.then_some(z));
+        }
+        Ok(Classifier::above(positive))
+    }
+    let eliminated: Elimination = |poset, z| poset.eliminated(z) & !(poset.above[z] & poset.below[z]) | 1 << z;
+    let subject = Subject { rpe: forgetful, eliminated, ..Subject::default() };
+    let found = counterexample("proposition-1", &subject);
+    let points = found.inputs[0].points().unwrap();
+    assert!(points.n() == 2 && points.point(0) == points.point(1));
+    for name in ["proposition-2", "lemma-5", "theorem-1-cost"] {
+        assert!(counterexample(name, &subject).inputs[0].geometry().n() <= 3, "{name}");
+    }
+}
+
+#[test]
+fn a_bound_with_too_large_a_constant_is_caught() {
+    let subject = Subject { lemma_11: 0.45, corollary_12: 0.14, ..Subject::default() };
+    assert_eq!(counterexample("lemma-11", &subject).inputs.len(), 4);
+    assert_eq!(counterexample("corollary-12", &subject).inputs.len(), 6);
+}
+
+#[test]
+fn a_check_that_compares_nothing_fails() {
+    assert!(check("", "", "", |_, _| Ok(String::new())).run(&Subject::default()).unwrap().counterexample.is_some());
+}

@@ -1,0 +1,20 @@
+//! A reconstruction of the paper's Figure 1, whose picture is missing from its source.
+//!
+//! The coordinates are not the paper's, but agree with every fact that its text states. `check` tests that.
+
+use crate::problem::{Instance, Points};
+
+/// `p1` to `p16`: x, y, and whether the label is 1.
+#[rustfmt::skip]
+const POINTS: [(u8, u8, bool); 16] = [
+    (4, 1, true), (7, 3, false), (9, 4, false), (12, 7, true),
+    (8, 2, false), (1, 5, false), (2, 11, false), (3, 13, false),
+    (10, 8, true), (13, 10, true), (14, 9, false), (11, 12, true),
+    (15, 6, true), (5, 15, true), (16, 16, false), (6, 14, true),
+];
+
+pub(crate) fn instance() -> Instance {
+    let coordinates = POINTS.iter().flat_map(|&(x, y, _)| [x, y].map(f64::from)).collect();
+    let labels = POINTS.iter().map(|point| point.2.into()).collect();
+    Points::new(2, coordinates).and_then(|points| Instance::on_points(points, labels)).expect("the points are valid")
+}

@@ -1,0 +1,114 @@
+//! The dynamic programme over sets of consistent inputs.
+
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::family::Family;
+use super::leaves::Leaves;
+use super::set::Inputs;
+use super::{Tradeoff, Tree, too_large};
+use crate::error::Result;
+
+const MAX_STATES: usize = 1_100_000;
+/// Words of sets that are compared, and pairs of subtrees that are tried.
+const MAX_STEPS: usize = 1_000_000_000;
+
+/// A tree's avoidable `errs` and its cost, both summed over the inputs that reach it.
+type Point = (u32, u32);
+
+pub(super) struct Search<'a, const W: usize> {
+    family: &'a Family<'a, W>,
+    leaves: Leaves<W>,
+    /// For each set of inputs, where its best trees are in `points`: `errs` ascending, cost descending.
+    solved: FxHashMap<Inputs<W>, Range<u32>>,
+    points: Vec<Point>,
+    steps: usize,
+}
+
+impl<'a, const W: usize> Search<'a, W> {
+    /// Counts the sets first, which is quick, so that a search that is too large is refused before it begins.
+    pub(super) fn new(family: &'a Family<'a, W>, leaves: Leaves<W>) -> Result<Self> {
+        let steps_each = W * (family.distinct_probes() + leaves.work(family));
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![family.all]);
+        while let Some(set) = pending.pop() {
+            if matches!(leaves, Leaves::Expected(_)) || leaves.excess(family, set) > 0 {
+                pending.extend(family.splits(set).flat_map(|(_, parts)| parts).filter(|&part| seen.insert(part)));
+            }
+            if seen.len() > MAX_STATES {
+                return Err(too_large(&format!("{MAX_STATES} sets of consistent inputs")));
+            }
+            check_steps(seen.len() * steps_each)?;
+        }
+        let solved = FxHashMap::with_capacity_and_hasher(seen.len() + 1, Default::default());
+        Ok(Self { family, leaves, solved, points: Vec::new(), steps: 0 })
+    }
+
+    /// The best trees for the whole family.
+    pub(super) fn tradeoffs(&mut self) -> Result<Vec<Tradeoff>> {
+        let best = self.solve(self.family.all)?;
+        let tradeoff = |&(excess, cost): &Point| Tradeoff {
+            errs: u64::from(excess) + self.leaves.unavoidable(),
+            family_cost: cost.into(),
+        };
+        Ok(self.at(&best).iter().map(tradeoff).collect())
+    }
+
+    fn at(&self, range: &Range<u32>) -> &[Point] {
+        &self.points[range.start as usize..range.end as usize]
+    }
+
+    fn solve(&mut self, set: Inputs<W>) -> Result<Range<u32>> {
+        if let Some(known) = self.solved.get(&set) {
+            return Ok(known.clone());
+        }
+        // Answering at once is free, so no tree with more errs than that is of interest.
+        let at_once = self.leaves.excess(self.family, set);
+        let mut cheapest = vec![u32::MAX; at_once as usize];
+        for (_, [negative, positive]) in self.family.splits(set).filter(|_| at_once > 0) {
+            let (left, right) = (self.solve(negative)?, self.solve(positive)?);
+            for &(left_errs, left_cost) in self.at(&left) {
+                for &(right_errs, right_cost) in self.at(&right) {
+                    let Some(best) = cheapest.get_mut((left_errs + right_errs) as usize) else { break };
+                    *best = (*best).min(left_cost + right_cost);
+                }
+            }
+            self.steps += left.len() * right.len();
+        }
+        self.steps += cheapest.len();
+        check_steps(self.steps)?;
+
+        let (start, mut record) = (self.points.len() as u32, u32::MAX);
+        for (errs, cost) in (0..).zip(cheapest) {
+            if cost < record {
+                record = cost;
+                self.points.push((errs, cost + set.len()));
+            }
+        }
+        self.points.push((at_once, 0));
+        self.solved.insert(set, start..self.points.len() as u32);
+        Ok(start..self.points.len() as u32)
+    }
+
+    /// A tree that achieves one of the [`tradeoffs`](Self::tradeoffs).
+    pub(super) fn tree(&self, tradeoff: Tradeoff) -> Tree {
+        self.subtree(self.family.all, ((tradeoff.errs - self.leaves.unavoidable()) as u32, tradeoff.family_cost as u32))
+    }
+
+    fn subtree(&self, set: Inputs<W>, (errs, cost): Point) -> Tree {
+        if cost == 0 {
+            return Tree::Answer(self.leaves.answer(self.family, set));
+        }
+        let achieving = self.family.splits(set).find_map(|(element, parts)| {
+            let [left, right] = parts.map(|part| self.at(&self.solved[&part]));
+            let mut pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
+            let (a, b) = pairs.find(|(a, b)| (a.0 + b.0, a.1 + b.1 + set.len()) == (errs, cost))?;
+            Some(Tree::Probe(element, Box::new([self.subtree(parts[0], a), self.subtree(parts[1], b)])))
+        });
+        achieving.expect("every point comes from a pair of subtrees")
+    }
+}
+
+fn check_steps(steps: usize) -> Result<()> {
+    if steps > MAX_STEPS { Err(too_large(&format!("{MAX_STEPS} steps"))) } else { Ok(()) }
+}

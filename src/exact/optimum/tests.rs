@@ -1,0 +1,143 @@
+use std::collections::BTreeSet;
+
+use num_traits::ToPrimitive as _;
+use proptest::prelude::*;
+
+use super::*;
+use crate::algorithms::trials::trials;
+use crate::algorithms::{bisect, pair_scan};
+use crate::families::{self, anomaly_pairs, boxes, padded_boxes};
+use crate::problem::{Label, on_points};
+use crate::testing::{assert_mean, cases, labelled_points, up_sets};
+
+fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> Vec<Instance> {
+    family.with(numbers).unwrap().inputs().unwrap()
+}
+
+fn ratio(numerator: u64, denominator: u64) -> BigRational {
+    fraction(numerator) / fraction(denominator)
+}
+
+#[test]
+fn anomaly_pairs_have_the_known_optima_and_pair_scan_meets_them() {
+    for (n, family_cost) in [(4, 7), (6, 15), (8, 26), (10, 40), (12, 57), (14, 77)] {
+        let family = inputs(anomaly_pairs::family(), &[("n", n as f64)]);
+        for success in [ratio(1, 2), ratio(2, 3), ratio(9, 10), ratio(1, 1)] {
+            let solution = solve(&family, &Goal::Success { ratio: fraction(1), success: success.clone() }).unwrap();
+            assert_eq!(
+                solution.frontier,
+                [Tradeoff { errs: 0, family_cost }, Tradeoff { errs: n / 2, family_cost: 0 }]
+            );
+            assert_eq!(solution.cost, (&success + &success - fraction(1)) * ratio(3 * n + 2, 8));
+
+            let success = success.to_f64().unwrap();
+            let mut trial =
+                trials(anomaly_pairs::family(), pair_scan::algorithm(), &[("n", n as f64), ("success", success)]);
+            assert_mean(solution.cost.to_f64().unwrap(), 20_000, || trial().probes as f64);
+            assert_mean(success, 20_000, || f64::from(u8::from(trial().ratio() == 1.0)));
+        }
+    }
+}
+
+#[test]
+fn boxes_have_the_known_optima_and_bisect_meets_them() {
+    for (w, m, optimum) in [
+        (1.0, 2.0, "5/3"),
+        (1.0, 4.0, "12/5"),
+        (2.0, 2.0, "10/3"),
+        (2.0, 5.0, "16/3"),
+        (3.0, 4.0, "36/5"),
+        (1.0, 299.0, "622/75"),
+    ] {
+        let numbers = [("n", w * m), ("w", w)];
+        let cost = solve(&inputs(boxes::family(), &numbers), &Goal::always_within(1)).unwrap().cost;
+        assert_eq!(cost.to_string(), optimum);
+        let mut trial = trials(boxes::family(), bisect::algorithm(), &numbers);
+        assert_mean(cost.to_f64().unwrap(), 20_000, || trial().probes as f64);
+    }
+}
+
+#[test]
+fn padding_keeps_boxes_hard_up_to_its_ratio_and_no_further() {
+    let family = inputs(padded_boxes::family(), &[("boxes", 2.0), ("per_box", 2.0), ("k", 1.0), ("c", 2.0)]);
+    let cost = |c| solve(&family, &Goal::always_within(c)).unwrap().cost;
+    assert_eq!((cost(2), cost(3)), (ratio(10, 3), ratio(10, 3)));
+    assert!(cost(4) < ratio(10, 3));
+}
+
+/// What every decision tree achieves, with no pruning and no regard for which probes are of use.
+fn every_tree(
+    losses: &[Vec<u64>],
+    labels: &[Vec<bool>],
+    reaching: &[usize],
+    unprobed: &[usize],
+) -> BTreeSet<(u64, u64)> {
+    let mut all: BTreeSet<_> = losses.iter().map(|loss| (reaching.iter().map(|&i| loss[i]).sum(), 0)).collect();
+    for &element in unprobed {
+        let rest: Vec<usize> = unprobed.iter().copied().filter(|&other| other != element).collect();
+        let [left, right] = [false, true].map(|label| {
+            every_tree(
+                losses,
+                labels,
+                &reaching.iter().copied().filter(|&i| labels[i][element] == label).collect::<Vec<_>>(),
+                &rest,
+            )
+        });
+        all.extend(left.iter().flat_map(|a| right.iter().map(|b| (a.0 + b.0, a.1 + b.1 + reaching.len() as u64))));
+    }
+    all
+}
+
+/// The probes and the answer of a tree on an input.
+fn walk(tree: &Tree, input: &Instance) -> (u64, u64) {
+    match tree {
+        Tree::Answer(classifier) => (0, input.error(classifier).unwrap()),
+        Tree::Probe(element, next) => {
+            let (probes, error) =
+                walk(&next[usize::from(input.labels().nth(*element as usize) == Some(Label::Positive))], input);
+            (probes + 1, error)
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(250))]
+
+    #[test]
+    fn agrees_with_listing_every_tree(
+        (points, _) in labelled_points(5),
+        labellings in prop::collection::vec(0..32u32, 1..7),
+        expected: bool,
+        (halves, sixths) in (2..=4u64, 0..=6u64),
+    ) {
+        let n = points.len();
+        let labels: Vec<Vec<bool>> = labellings.iter().map(|bits| (0..n).map(|e| bits >> e & 1 == 1).collect()).collect();
+        let family: Vec<Instance> = labels.iter().map(|labels| on_points(&points, labels)).collect();
+        let errors = |h: u32| labellings.iter().map(move |bits| u64::from(((h ^ bits) & ((1 << n) - 1)).count_ones()));
+        let optima: Vec<u64> = (0..family.len()).map(|i| up_sets(&points).into_iter().filter_map(|h| errors(h).nth(i)).min().unwrap()).collect();
+        let loss = |error: u64, i: usize| if expected { error } else { u64::from(2 * error > halves * optima[i]) };
+        let losses: Vec<Vec<u64>> = up_sets(&points).into_iter().map(|h| errors(h).enumerate().map(|(i, error)| loss(error, i)).collect()).collect();
+        let all = every_tree(&losses, &labels, &(0..family.len()).collect::<Vec<_>>(), &(0..n).collect::<Vec<_>>());
+        let best: Vec<(u64, u64)> = all.iter().copied().filter(|a| !all.iter().any(|b| b != a && b.0 <= a.0 && b.1 <= a.1)).collect();
+
+        let (goal, allowed) = match expected {
+            true => (Goal::ExpectedRatio(ratio(halves, 2)), ratio(halves * optima.iter().sum::<u64>(), 2)),
+            false => (Goal::Success { ratio: ratio(halves, 2), success: ratio(sixths, 6) }, ratio((6 - sixths) * family.len() as u64, 6)),
+        };
+        let solution = solve(&family, &goal).unwrap();
+        prop_assert_eq!(solution.deterministic.iter().map(|tree| (tree.errs, tree.family_cost)).collect::<Vec<_>>(), &best[..]);
+
+        let mix = |a: (u64, u64), b: (u64, u64)| match fraction(b.0) > allowed {
+            true => fraction(a.1) - (&allowed - fraction(a.0)) / fraction(b.0 - a.0) * fraction(a.1 - b.1),
+            false => fraction(b.1),
+        };
+        let least = best.iter().filter(|a| fraction(a.0) <= allowed).flat_map(|&a| best.iter().map(move |&b| mix(a, b))).min().unwrap();
+        prop_assert_eq!(solution.cost, least / fraction(family.len() as u64));
+
+        for (_, claimed, tree) in &solution.mixture {
+            let walks = family.iter().map(|input| walk(tree, input)).enumerate();
+            let achieved = walks.fold((0, 0), |sum, (i, (probes, error))| (sum.0 + loss(error, i), sum.1 + probes));
+            prop_assert_eq!(achieved, (claimed.errs, claimed.family_cost));
+        }
+    }
+}

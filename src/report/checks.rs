@@ -1,0 +1,96 @@
+//! The findings of `check`, as text and as JSON.
+
+use serde::Serialize;
+
+use super::typeset::{counted, number};
+use crate::data::write_family;
+use crate::exact::check::{Check, Finding};
+
+#[derive(Serialize)]
+pub(crate) struct Line {
+    pub(super) name: &'static str,
+    pub(super) statement: &'static str,
+    pub(super) says: &'static str,
+    pub(super) enumerated: String,
+    comparisons: u64,
+    /// The largest ratio of the smaller side of an inequality to the larger.
+    worst_ratio: Option<f64>,
+    pub(super) margin: String,
+    pub(super) verdict: &'static str,
+    pub(crate) passed: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    why: Option<String>,
+    /// As a point file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counterexample: Option<String>,
+}
+
+impl Line {
+    pub(crate) fn new(check: &Check, finding: Finding) -> Self {
+        let Finding { enumerated, comparisons, worst, counterexample } = finding;
+        let point_file = counterexample.as_ref().filter(|found| !found.inputs.is_empty()).map(|found| {
+            let mut bytes = Vec::new();
+            write_family(&found.inputs, &mut bytes).expect("writing to memory does not fail");
+            String::from_utf8_lossy(&bytes).into_owned()
+        });
+        Self {
+            name: check.name,
+            statement: check.statement,
+            says: check.says,
+            enumerated,
+            comparisons,
+            worst_ratio: worst,
+            margin: worst.map_or("identities".to_owned(), |worst| format!("worst ratio {}", number(worst))),
+            verdict: if counterexample.is_none() { "pass" } else { "FAIL" },
+            passed: counterexample.is_none(),
+            why: counterexample.map(|found| found.why),
+            counterexample: point_file,
+        }
+    }
+}
+
+/// A line for each check, and then each counterexample.
+pub(crate) fn text(lines: &[Line]) -> String {
+    let row = |line: &Line| {
+        let detail = format!("{} [{}; {}]", line.says, line.enumerated, counted(line.comparisons, "comparison"));
+        vec![line.verdict.to_owned(), line.name.to_owned(), line.statement.to_owned(), line.margin.clone(), detail]
+    };
+    let mut text = super::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());
+    for line in lines {
+        if let Some(why) = &line.why {
+            text += &format!(
+                "\n\n{} ({}): {why}\n{}",
+                line.statement,
+                line.name,
+                line.counterexample.as_deref().unwrap_or("")
+            );
+        }
+    }
+    format!("{text}\n{}", tally(lines))
+}
+
+pub(crate) fn tally(lines: &[Line]) -> String {
+    format!("{} of {} pass", lines.iter().filter(|line| line.passed).count(), counted(lines.len() as u64, "check"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::exact::check::{CHECKS, Counterexample};
+    use crate::problem::on_points;
+
+    #[test]
+    fn a_failure_prints_its_counterexample_as_a_point_file() {
+        let found =
+            Counterexample { why: "k* is 1".into(), inputs: vec![on_points(&[vec![0.0], vec![1.0]], &[true, false])] };
+        let line = Line::new(
+            &CHECKS[0],
+            Finding { enumerated: "all".into(), comparisons: 1, worst: None, counterexample: Some(found) },
+        );
+        let text = text(&[line]);
+        assert!(
+            text.starts_with("FAIL") && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check pass"),
+            "{text}"
+        );
+    }
+}
