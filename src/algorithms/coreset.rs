@@ -122,7 +122,7 @@ impl Coreset {
         let levels = f64::from(m.ilog2() + 1);
         let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
         let phi = self.eps / 64.0;
-        ((self.scale * 3.0 / (phi * phi) * libm::log(2.0 * events / self.delta)).ceil() as u64).max(1)
+        ((self.scale * 3.0 / (phi * phi) * (libm::log(2.0 * events) - libm::log(self.delta))).ceil() as u64).max(1)
     }
 }
 

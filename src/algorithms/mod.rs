@@ -99,7 +99,7 @@ pub struct Learner {
 
 impl Learner {
     /// The bytes that a probe takes at most: in the oracle's ledger, in a sample, and in the fit.
-    const BYTES_PER_PROBE: f64 = 48.0;
+    const BYTES_PER_PROBE: f64 = 72.0;
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
     pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {

@@ -74,11 +74,13 @@ impl<'a> Quantity<'a> {
                 .iter()
                 .filter_map(|source| if let Source::Column(column) = source { Some(*column) } else { None })
         };
+        // k* can be as rare and as large as the error: one flipped run of a long chain.
+        let is_of_k_star = columns().all(|column| column == Column::KStar);
         if columns().next().is_none() {
             Method::Exact
         } else if self.formula.is_condition() {
             Method::ClopperPearson
-        } else if columns().any(|column| matches!(column, Column::Error | Column::Ratio)) {
+        } else if columns().any(|column| matches!(column, Column::Error | Column::Ratio)) || is_of_k_star {
             Method::Betting(self.extent())
         } else {
             Method::Student

@@ -1,6 +1,7 @@
 //! Which columns of a table are labels, which are features, and which are only carried along.
 
 use super::LabelColumns;
+use super::numbers::is_number;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::suggest::clipped;
@@ -80,15 +81,19 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
             .collect()
     };
     let (exact, prefixed) = (named(&|key| key == "label"), named(&|key| key.starts_with("label")));
+    let by_convention = named(&|key| key == "class").into_iter().chain(named(&|key| key == "target")).next();
     let guess = match (wanted, &exact[..], &prefixed[..]) {
-        (LabelColumns::One, [_], _) => return Ok(exact),
-        (LabelColumns::Several, _, [_, _, ..]) | (LabelColumns::Several, [_], _) => return Ok(prefixed),
-        (_, _, [_, _, ..]) => {
-            let error = Error::input(format!("{} has {} label columns", table.name, prefixed.len()));
-            return Err(error.help(format!("choose one, as in --label {}", clipped(&table.columns[prefixed[0]].name))));
+        (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),
+        (LabelColumns::Several, _, [first, .., last]) => {
+            let [first, last] = [first, last].map(|&column| clipped(&table.columns[column].name));
+            table.notes.push(format!("{}: taking the {} columns from `{first}` to `{last}` as an input each", table.name, prefixed.len()));
+            return Ok(prefixed);
         }
-        (_, _, &[only]) => Some(only),
-        _ => named(&|key| key == "class").into_iter().chain(named(&|key| key == "target")).next(),
+        (_, _, [first, _, ..]) => {
+            let error = Error::input(format!("{} has {} label columns", table.name, prefixed.len()));
+            return Err(error.help(format!("choose one, as in --label {}", clipped(&table.columns[*first].name))));
+        }
+        _ => by_convention.or(prefixed.first().copied()),
     };
     let column = guess.unwrap_or(table.columns.len() - 1);
     table.notes.push(format!("{}: taking column `{}` as the label", table.name, clipped(&table.columns[column].name)));
@@ -96,20 +101,27 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
 }
 
 fn guess_features(table: &mut Table, labels: &[usize]) -> Vec<usize> {
-    let mut features = Vec::new();
+    let (mut features, mut notes) = (Vec::new(), Vec::new());
     for (i, column) in table.columns.iter().enumerate().filter(|(i, _)| !labels.contains(i)) {
-        let key = column.key();
-        if i == 0 && ["", "#", "unnamed:_0", "...1", "__index_level_0__"].contains(&key.as_str()) {
-            table.notes.push(format!("{}: taking the unnamed first column as an index, not a feature", table.name));
-        } else if key.starts_with("label") || key == "__index_level_0__" {
-            table.notes.push(format!("{}: leaving out column `{}`", table.name, clipped(&column.name)));
-        } else if !is_carried(&key) {
+        let (key, name) = (column.key(), clipped(&column.name));
+        let cells = || (0..table.rows()).map(|row| table.cell(row, i));
+        let counts_rows = |from: usize| table.rows() > 2 && cells().zip(from..).all(|(cell, number)| cell.parse() == Ok(number));
+        let is_first = (0..i).all(|before| table.columns[before].name.is_empty());
+        if key.is_empty() && cells().all(str::is_empty) {
+            // A spreadsheet's spacer holds nothing to tell of.
+        } else if (is_first && ["", "#", "...1"].contains(&key.as_str())) || key.starts_with("unnamed:_0") || key == "__index_level_0__" {
+            notes.push(format!("taking the unnamed column {} as an index, not a feature", i + 1));
+        } else if key.starts_with("label") {
+            notes.push(format!("leaving out column `{name}`"));
+        } else if key.starts_with("left_") || key.starts_with("right_") {
+            let is_measured = !key.ends_with("_id") && cells().all(is_number);
+            notes.extend(is_measured.then(|| format!("column `{name}` is only carried along, for its name; --features can take it in")));
+        } else if key != "id" {
+            let is_index = is_first && table.columns.len() > 2 && key != "x1" && (counts_rows(0) || counts_rows(1));
+            notes.extend(is_index.then(|| format!("taking `{name}` as a feature, though it counts the rows; name it `id` to leave it out")));
             features.push(i);
         }
     }
+    table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
     features
-}
-
-fn is_carried(key: &str) -> bool {
-    key == "id" || key.starts_with("left_") || key.starts_with("right_")
 }

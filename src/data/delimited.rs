@@ -25,9 +25,10 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     let layouts = declared.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
     let layouts = layouts.into_iter().map(|separator| Layout::new(source, start, separator));
     let layout = layouts.rev().max_by_key(Layout::fit).filter(|layout| layout.width > 1);
-    let layout = layout.unwrap_or_else(|| Layout::new(source, start, b','));
+    let layout = layout.unwrap_or_else(|| Layout::new(source, start, b',')).without_trailing_separators();
     let at = |start: usize| Place::new(&table.name, source, start..source.len());
 
+    table.separator = layout.separator;
     let titles = layout.titles();
     let Some((first_start, first)) = layout.sample.get(titles) else { return Ok(()) };
     for (_, title) in &layout.sample[..titles] {
@@ -35,7 +36,7 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
         table.notes.push(format!("{}: skipping the line `{}` above the table", table.name, clipped(&words.join(" "))));
     }
     let has_header = is_header(first, &layout.sample[titles + 1..]);
-    let mut names: Vec<String> =
+    let names: Vec<String> =
         if has_header { layout.names(first) } else { (1..=layout.width).map(|i| i.to_string()).collect() };
     if !has_header {
         table.notes.push(format!("{} has no header; its columns are named 1 to {}", table.name, layout.width));
@@ -44,21 +45,21 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     }
     if names.len() < layout.width {
         let cause = format!("the header has {} names, but the rows have {} values", names.len(), layout.width);
-        return Err(Error::input(cause)
-            .at(at(*first_start))
-            .help("name every column, and quote values that hold the separator"));
-    }
-    // A separator at the end of every line makes no column.
-    let body = &layout.sample[titles + usize::from(has_header)..];
-    while names.len() > 1 && (!has_header || names[names.len() - 1].is_empty()) && is_blank(body, names.len() - 1) {
-        names.pop();
+        return Err(Error::input(cause).at(at(*first_start)).help("name every column, and quote values that hold the separator"));
+    } else if !has_header && first.iter().zip(0..).all(|(cell, i)| cell.parse() == Ok(i)) {
+        table.notes.push(format!("{}: taking the first line as a row, though it may be pandas' header 0,1,…", table.name));
     }
     table.columns = names.into_iter().map(Column::named).collect();
 
+    let body = &layout.sample[titles + usize::from(has_header)..];
     let width = table.columns.len();
     let mut records = Records::new(source, body.first().map_or(source.len(), |row| row.0), layout.separator);
-    let (mut record, mut comments) = (StringRecord::new(), 0);
+    let (mut record, mut comments, mut hashes) = (StringRecord::new(), 0, 0);
     while let Some(start) = records.next(&mut record) {
+        if record.as_slice().contains('\n') && !is_well_quoted(&source[start..records.position()], layout.separator) {
+            let help = "close it; a value that starts with a quote must be quoted whole, with its own quotes doubled";
+            return Err(Error::input("a quote in this row is never closed, and swallows the next rows").at(at(start)).help(help));
+        }
         if record.len() < width || record.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
             if record[0].starts_with('#') {
                 comments += 1;
@@ -71,14 +72,12 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
                 .help("complete or remove it; close any open quote, and quote values that hold the separator"));
         }
         record.iter().take(width).for_each(|cell| table.cells.push(cell));
+        hashes += usize::from(source[start..].starts_with('#'));
         table.row_starts.push(start as u32);
         table.check_size(table.row_starts.len())?;
     }
-    if let Some(&last) = table.row_starts.last().filter(|&&last| has_open_quote(&source[last as usize..], table, width))
-    {
-        return Err(Error::input("a quote in this row is never closed")
-            .at(at(last as usize))
-            .help("close or remove it"));
+    if (1..table.rows()).contains(&hashes) {
+        table.notes.push(format!("{}: taking {hashes} lines that start with # as rows; delete them if they are comments", table.name));
     }
     if comments > 0 {
         table.notes.push(format!("{}: skipping {comments} comment lines", table.name));
@@ -86,13 +85,24 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     Ok(())
 }
 
-/// An open quote in the last column swallows the rest of the file without making the row too short.
-fn has_open_quote(last_row: &str, table: &Table, width: usize) -> bool {
-    table.cell(table.rows() - 1, width - 1).contains('\n') && last_row.matches('"').count() % 2 == 1
-}
-
-fn is_blank(rows: &[(usize, StringRecord)], column: usize) -> bool {
-    rows.iter().all(|(_, row)| row.get(column).is_none_or(str::is_empty))
+/// Whether each quoted value of a record ends where its quote does. The CSV reader lets that pass.
+fn is_well_quoted(record: &str, separator: u8) -> bool {
+    let separator = char::from(separator);
+    let mut rest = record;
+    while let Some(start) = rest.strip_prefix('"').or_else(|| rest.split_once(&format!("{separator}\"")).map(|split| split.1)) {
+        let mut inside = start;
+        rest = loop {
+            match inside.split_once('"').map(|(_, after)| (after, after.strip_prefix('"'))) {
+                None => return false,
+                Some((_, Some(after_doubled))) => inside = after_doubled,
+                Some((after, None)) => break after,
+            }
+        };
+        if !rest.is_empty() && !rest.starts_with([separator, '\n']) {
+            return false;
+        }
+    }
+    true
 }
 
 /// A header has no number, or has a word above a column of numbers, or is pandas' `,0,1,…`.
@@ -103,7 +113,7 @@ fn is_header(first: &StringRecord, rest: &[(usize, StringRecord)]) -> bool {
         || first
             .iter()
             .enumerate()
-            .any(|(column, cell)| is_word(cell) && (is_numeric(column) || cell.eq_ignore_ascii_case("label")))
+            .any(|(column, cell)| is_word(cell) && (is_numeric(column) || ["label", "class", "target", "id"].contains(&cell.to_lowercase().as_str())))
         || (first.len() > 2
             && first[0].is_empty()
             && first.iter().skip(1).zip(0..).all(|(cell, i)| cell.parse() == Ok(i)))
@@ -133,6 +143,19 @@ impl Layout {
         Self { separator, sample, width, regular }
     }
 
+    /// A separator at the end of every line makes no column.
+    fn without_trailing_separators(mut self) -> Self {
+        while self.width > 1 && self.sample.iter().all(|(_, row)| row.get(self.width - 1).is_none_or(str::is_empty)) {
+            self.width -= 1;
+        }
+        for (_, row) in &mut self.sample {
+            if row.iter().skip(self.width).all(str::is_empty) {
+                row.truncate(self.width);
+            }
+        }
+        self
+    }
+
     /// Blanks split any sentence, so they are the separator only if no other is on most lines.
     fn fit(&self) -> (bool, bool, usize) {
         (self.width > 1, self.separator != b' ', self.regular * 1000 / self.sample.len().max(1))
@@ -151,7 +174,7 @@ impl Layout {
             .take_while(|&i| !starts_numbers(i) || filled(&self.sample[i].1) < self.width)
             .find(|&i| is_full_header(i) && starts_numbers(i + 1));
         let is_title = |&(i, (_, record)): &(usize, &(usize, StringRecord))| {
-            let is_comment = record[0].starts_with('#') && header != Some(i) && record.len() != self.width;
+            let is_comment = record[0].starts_with('#') && header != Some(i) && (header.is_some() || record.len() != self.width);
             let is_lone = self.width > 1 && filled(record) == 1 && !record.iter().any(is_number) && header != Some(i);
             let is_ragged = filled(record) + 1 < self.width || record.len() != self.width || self.separator == b' ';
             is_comment || is_lone || (header.is_some_and(|header| i < header) && is_ragged && !is_number(&record[0]))
@@ -164,7 +187,7 @@ impl Layout {
         // NumPy writes the header as a comment.
         if names[0] == "#" && names.len() == self.width + 1 {
             names.remove(0);
-        } else if let Some(name) = names[0].strip_prefix("# ") {
+        } else if let Some(name) = names[0].strip_prefix('#').filter(|name| !name.is_empty()) {
             names[0] = name.trim().to_owned();
         }
         // R's `write.table` leaves out the name of the column of row names, which it quotes or counts from 1.
@@ -191,6 +214,11 @@ impl<'s> Records<'s> {
         let text = &source.as_bytes()[offset..];
         let reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text);
         Self { reader, source, offset, by_blanks: separator == b' ' }
+    }
+
+    /// The byte after the last record.
+    fn position(&self) -> usize {
+        self.offset + self.reader.position().byte() as usize
     }
 
     fn next(&mut self, record: &mut StringRecord) -> Option<usize> {

@@ -2,6 +2,7 @@
 
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
+use crate::problem::MAX_N;
 use crate::suggest::clipped;
 
 /// The character before the decimals.
@@ -30,6 +31,9 @@ impl Decimal {
 
     fn parse_dressed(self, cell: &str) -> Option<f64> {
         let (mark, group) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        if let Some(percent) = cell.strip_suffix('%').filter(|rest| !rest.contains('%')) {
+            return self.parse(percent.trim_end()).map(|x| x / 100.0);
+        }
         let cell = cell.replace('−', "-");
         let (sign, digits) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
         let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
@@ -41,16 +45,13 @@ impl Decimal {
         (groups.len() == 1 || is_grouped).then(|| format!("{sign}{}{point}{decimals}", groups.concat()).parse().ok())?
     }
 
-    /// The mark that the cells use. `1,234` alone could be either, and is refused.
+    /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234` where semicolons
+    /// suggest a country that writes thousands so.
     pub(super) fn of(table: &mut Table, columns: &[usize]) -> Result<Self> {
         let cells = || (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        let readings =
-            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
-        let Some((row, column)) =
-            cells().find(|&(row, column)| table.cell(row, column).contains(',') && is_number(table.cell(row, column)))
-        else {
-            return Ok(Self::Point);
-        };
+        let readings = |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
+        let is_doubtful = |cell: &str| (cell.contains(',') || (table.separator == b';' && cell.contains('.'))) && is_number(cell);
+        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(table.cell(row, column))) else { return Ok(Self::Point) };
         match cells().map(readings).find(|[point, comma]| point != comma) {
             Some([true, _]) => Ok(Self::Point),
             Some(_) => {
@@ -58,12 +59,8 @@ impl Decimal {
                 Ok(Self::Comma)
             }
             None => Err(table
-                .error_at(
-                    row,
-                    column,
-                    format!("the comma in `{}` may mark decimals or thousands", table.cell(row, column)),
-                )
-                .help("say which with --decimal comma or --decimal point (in a config, decimal = \"comma\")")),
+                .error_at(row, column, format!("the mark in `{}` may be for decimals or thousands", table.cell(row, column)))
+                .help("say what marks decimals with --decimal comma or --decimal point (in a config, decimal = \"comma\")")),
         }
     }
 }
@@ -76,15 +73,18 @@ pub(super) fn is_number(cell: &str) -> bool {
 /// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
 pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Option<f64>> {
     let (cell, levels) = (table.cell(row, column), &table.columns[column].levels);
-    let value = if levels.is_empty() {
-        mark.parse(cell)
-    } else {
-        levels.iter().position(|level| level == cell).map(|i| i as f64)
+    let truth = || ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell)).map(|i| i as f64);
+    let value = match levels.iter().position(|level| level == cell) {
+        None if levels.is_empty() => mark.parse(cell).or_else(truth),
+        declared => declared.map(|i| i as f64),
     };
-    if value.is_some() || is_missing(cell) {
+    let is_rounded = value.is_some_and(|x| x.abs() >= MAX_N as f64 && cell.parse::<i128>().is_ok_and(|whole| whole != x as i128 && x.to_string() != cell));
+    if (value.is_some() && !is_rounded) || is_missing(cell) {
         return Ok(value);
     }
-    let (what, help) = if !levels.is_empty() {
+    let (what, help) = if is_rounded {
+        ("has too many digits to keep its order", "subtract the column's smallest value from all of it")
+    } else if !levels.is_empty() {
         ("is not one of its declared values", "correct it, or declare it")
     } else if is_number(cell) {
         ("has another decimal mark than the rest", "write all numbers with one mark")

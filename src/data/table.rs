@@ -19,8 +19,9 @@ pub(crate) struct Table {
     pub(crate) columns: Vec<Column>,
     pub(crate) notes: Vec<String>,
     pub(super) cells: Cells,
-    /// The file's text, and where in it each row starts. Empty for a binary format.
+    /// The file's text, its separator, and where in it each row starts. Empty for a binary format.
     pub(super) source: String,
+    pub(super) separator: u8,
     pub(super) row_starts: Vec<u32>,
 }
 

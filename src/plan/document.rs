@@ -99,10 +99,19 @@ impl Entry {
         let node = match (DeValue::parse(value), value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
             (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &spot)?,
             // A shell strips the quotes from ["rpe","bisect"].
-            (_, Some(words)) => Node { item: Item::List(words.split(',').map(as_text).collect()), spot: spot.clone() },
+            (_, Some(words)) => Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), spot: spot.clone() },
             _ => as_text(value),
         };
         Ok(Self { key: key.trim().to_owned(), key_spot: whole.part(0..key.len()), node })
+    }
+}
+
+/// A test for the commas of a text that are outside all parentheses.
+fn outer_comma() -> impl FnMut(char) -> bool {
+    let mut depth = 0;
+    move |c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth == 0
     }
 }
 
@@ -185,6 +194,7 @@ impl Table {
                 .next();
             let help = match line.unwrap_or("") {
                 line if line.contains('\\') => "write a Windows path with / or in 'single quotes'",
+                line if line.contains('\u{a0}') => "this line has a no-break space; type a plain one",
                 line if line.contains(['“', '”', '‘', '’']) => "use straight quotes, not typographic ones",
                 _ => "this is TOML: text and formulas go in \"quotes\", lists in [brackets], and a key stands once",
             };

@@ -84,6 +84,8 @@ impl Builder<'_> {
         (family, family_node): (&Family, &Node),
         (algorithm, algorithm_node): (&Algorithm, &Node),
     ) -> Result<()> {
+        // A key `w` that only another family of the sweep takes is not this one's width.
+        ["n", "w"].into_iter().filter(|name| family.declaration.param(name).is_none()).for_each(|name| scope.hide(name));
         let (family_args, generator) = generator(&mut self.workshop, &mut scope, family, self.folder)
             .map_err(|error| scope.locate(error, &family_node.spot))?;
         let (n, w) = (generator.shape.n, generator.shape.w());
@@ -99,14 +101,12 @@ impl Builder<'_> {
         let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
         let mut values = Values::new();
-        for axis in sweep.axes.iter().filter(|axis| axis.name != "trials") {
+        for axis in sweep.axes.iter().filter(|axis| !["trials", "n", "w"].contains(&axis.name)) {
             (if axis.is_helper { &mut columns } else { &mut values })
                 .insert(axis.name.to_owned(), scope.value(axis.name)?);
         }
         columns.insert("family".to_owned(), Value::Text(family.declaration.name.to_owned()));
         columns.insert("algorithm".to_owned(), Value::Text(algorithm.declaration.name.to_owned()));
-        // A key `w` that only another family of the sweep takes is not this instance's width.
-        values.remove("w");
         values.extend(columns.clone().into_iter().chain(facts));
 
         let id = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id();

@@ -53,6 +53,11 @@ impl<'a> Scope<'a> {
         self.known.insert(name.to_owned(), Known::Number(Exact::from(count as i64)));
     }
 
+    /// Hides a key that is another family's, where the name means something else for this one.
+    pub(super) fn hide(&mut self, name: &str) {
+        self.given.remove(name);
+    }
+
     pub(super) fn given(&self, name: &str) -> Option<&'a Node> {
         self.given.get(name).copied()
     }
@@ -202,7 +207,7 @@ impl<'a> Scope<'a> {
             let fault = |cause: String, help: String| Err(spot.fault(formula.text(), formula.fault_at(i, cause, help)));
             if !self.is_defined(name) {
                 let known = self.given.keys().copied().chain(self.known.keys().map(String::as_str));
-                return fault(format!("`{}` is not defined in this sweep", clipped(name)), did_you_mean(name, known));
+                return fault(format!("`{}` is not defined for {}", clipped(name), self.chosen[0].name), did_you_mean(name, known));
             } else if let Some(start) = self.pending.iter().position(|waiting| waiting == name) {
                 let circle = format!("{} → {name}", self.pending[start..].join(" → "));
                 return fault(

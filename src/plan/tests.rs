@@ -109,10 +109,16 @@ fn grid_points_of_one_cell_run_once_with_the_most_trials() {
 }
 
 #[test]
+fn another_familys_w_is_not_this_ones_width() {
+    let keys = "family = ['boxes', 'uniform']; algorithm = 'passive'; n = 100; w = 2; d = 3; noise = 0; budget = '10 * w'";
+    assert!(plan_with(&sweep(keys), false, &[]).err().unwrap().to_string().contains("`w` is not defined for uniform"));
+}
+
+#[test]
 fn full_and_set_replace_keys() {
     let changed = |full, sets: &[&str]| plan_with(BASE, full, sets).unwrap().plan;
     assert_eq!((changed(true, &[]).trials(), changed(true, &["trials=7"]).trials()), (4000, 28));
-    assert_eq!(changed(false, &["w=[1,2,3]", "let.m=1e3"]).cells.len(), 6);
+    assert_eq!(changed(false, &["w=[1,min(2,5),3]", "let.m=1e3"]).cells.len(), 6);
     let cells = changed(false, &["eps=0.5", "algorithm=[rpe,coreset]", "n=w*m*2", "seed=9"]).cells;
     assert_eq!((cells[0].n, &cells[0].columns["eps"]), (800, &Value::Real(0.5)));
     let error = plan_with(BASE, false, &["trails=1"]).err().unwrap().to_string();

@@ -1,27 +1,8 @@
 //! Random counts, in time that does not grow with what is counted.
 
-use rand_distr::{Binomial, Distribution as _, Poisson};
-
 use super::Random;
 
 impl Random {
-    /// The successes in `n` trials of probability `p`.
-    ///
-    /// `rand_distr`'s binomial is biased for tiny `p` at `n ≥ 10¹⁴`. Below 10⁻⁹ a Poisson count stands in,
-    /// which is within `p` of the binomial in total variation.
-    pub(crate) fn binomial(&mut self, n: u64, p: f64) -> u64 {
-        if n == 0 || p <= 0.0 {
-            0
-        } else if p > 0.5 {
-            n - self.binomial(n, 1.0 - p)
-        } else if p < 1e-9 {
-            let poisson = Poisson::new(n as f64 * p).expect("the mean is positive and below 2·10¹⁰");
-            (poisson.sample(&mut self.0) as u64).min(n)
-        } else {
-            Binomial::new(n, p).expect("p is a probability").sample(&mut self.0)
-        }
-    }
-
     /// How many of `draws` uniform draws from `whole` things fall in a given `part` of them.
     pub(crate) fn hits(&mut self, draws: u64, part: u64, whole: u64) -> u64 {
         if draws == 0 {
@@ -98,7 +79,6 @@ impl Random {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::binomial_pmf;
     use crate::testing::{assert_law, assert_mean};
 
     /// The law of the number of occupied bins, ball by ball.
@@ -130,28 +110,6 @@ mod tests {
             let expected = -m * (t * (-1.0 / m).ln_1p()).exp_m1();
             let base = expected as u64;
             assert_mean(expected - base as f64, 40_000, || rng.occupied(balls, bins) as f64 - base as f64);
-        }
-    }
-
-    #[test]
-    fn binomial_is_right_where_the_crate_is_not() {
-        let mut rng = Random::new(0);
-        let poisson: Vec<f64> =
-            (0..20).map(|k| (k as f64 * 0.7f64.ln() - 0.7 - libm::lgamma(k as f64 + 1.0)).exp()).collect();
-        let n = 1_000_000_000_000_000;
-        assert_law(&poisson, 100_000, || rng.binomial(n, 7e-16));
-        assert_law(&poisson, 100_000, || n / 10 - rng.hits(n / 10, n - 7, n));
-        let pmf: Vec<f64> = (0..=200).map(|k| binomial_pmf(200, 0.59, k)).collect();
-        assert_law(&pmf, 100_000, || rng.binomial(200, 0.59));
-    }
-
-    #[test]
-    fn binomial_keeps_its_variance_at_the_largest_n() {
-        let mut rng = Random::new(0);
-        let n = 1u64 << 53;
-        for p in [2e-9, 0.41] {
-            let mean = n as f64 * p;
-            assert_mean(1.0, 100_000, || (rng.binomial(n, p) as f64 - mean).powi(2) / (mean * (1.0 - p)));
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Seeded randomness whose stream is the same in every version and on every platform.
 
+mod binomial;
 mod counts;
 mod permutation;
 
-use rand::{Rng as _, SeedableRng as _};
+use rand_xoshiro::rand_core::{Rng as _, SeedableRng as _};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(crate) use permutation::Permutation;

@@ -39,6 +39,12 @@ fn files_as_people_save_them_read_as_the_clean_one() {
         CLEAN.replace('\n', "\n\n,,,\n"),
         CLEAN.replace('\n', ",\n"),
         CLEAN.replace(',', "\t"),
+        CLEAN.replace("1\n", "1,\n"),
+        CLEAN.replace("1\n", "1,\n").replace(',', ";"),
+        CLEAN.replace("a,", "\"a\n\"\"b\"\",\","),
+        CLEAN.replace("id,", "#id,").replace("0.5", "50%"),
+        format!("# n=3, d=2, w=2, seed=1\n{CLEAN}"),
+        ",,x,,y,label\n,,0.5,,1,1\n,,-2,,1000.25,-1\n,,3,,4,1".to_owned(),
         CLEAN.replace(',', "   "),
         CLEAN.replace(',', " , "),
         CLEAN.replace(',', ";").replace('.', ","),
@@ -74,6 +80,9 @@ fn a_clean_file_needs_no_note_and_each_guess_gets_one() {
     assert_eq!(notes(CLEAN), "");
     assert!(notes(&format!("Title\n{CLEAN}")).contains("skipping the line `Title`"));
     assert!(notes("1,2,1\n2,3,0\n").contains("no header") && notes("1,2,1\n2,3,0\n").contains("`3` as the label"));
+    assert!(notes("Left-Weight,x,label\n1,5,1\n2,4,0\n").contains("`Left-Weight` is only carried"));
+    assert!(notes("index,x,label\n0,5,1\n1,4,0\n2,4,0\n").contains("counts the rows"));
+    assert!(notes(&CLEAN.replace("b,", "# b,")).contains("start with #"));
     let contrary: String = (0..100).map(|i| format!("{i},{}\n", u8::from(i < 50))).collect();
     assert!(notes(&format!("age,label\n{contrary}")).contains("--decreasing age"));
 }
@@ -93,6 +102,9 @@ fn errors_name_the_place_the_cause_and_the_fix() {
         ("x;label\n1,5;1\n2.5;0\n".to_owned(), ["f.csv:3:1", "another decimal mark", "one mark"]),
         ("x,label\n1,2,1\n2,3,0\n".to_owned(), ["f.csv:1:1", "2 names", "name every column"]),
         ("x,label,id\n1,1,\"a\n2,0,b\n".to_owned(), ["f.csv:2:1", "never closed", "close"]),
+        ("id,x,label\n\"Al,1,1\nb,2,0\n12\" disc,3,1\n".to_owned(), ["f.csv:2:1", "never closed", "close"]),
+        ("x;label\n850;0\n1.200;1\n".to_owned(), ["f.csv:3:1", "decimals or thousands", "--decimal"]),
+        ("x,label\n1700000000000000001,1\n".to_owned(), ["f.csv:2:1", "too many digits", "subtract"]),
         ("x,x,label\n1,2,1\n".to_owned(), ["f.csv", "two columns named `x`", "rename"]),
         ("x,label\n".to_owned(), ["f.csv", "no rows", "help"]),
         (String::new(), ["f.csv", "no rows", "help"]),

@@ -1,0 +1,109 @@
+//! Binomial counts for any `n` up to 2^53 and any `p`.
+//!
+//! `rand_distr`'s sampler is biased for tiny `p` at large `n`, and calls the platform's `ln` and `pow`, so that
+//! a seed's count could differ between machines.
+
+use super::Random;
+
+impl Random {
+    /// The successes in `n` trials of probability `p`, in constant expected time.
+    pub(crate) fn binomial(&mut self, n: u64, p: f64) -> u64 {
+        if n == 0 || p <= 0.0 {
+            0
+        } else if p > 0.5 {
+            n - self.binomial(n, 1.0 - p)
+        } else if n as f64 * p < 10.0 {
+            self.by_inversion(n, p)
+        } else {
+            self.by_rejection(n as f64, p)
+        }
+    }
+
+    fn by_inversion(&mut self, n: u64, p: f64) -> u64 {
+        loop {
+            let mut u = self.unit();
+            // No success has at least this probability, which saves the logarithm where the mean is tiny.
+            if u < 1.0 - n as f64 * p {
+                return 0;
+            }
+            let mut mass = libm::exp(n as f64 * libm::log1p(-p));
+            // The mass beyond 100 is under 10⁻⁶⁰, so only rounding can leave `u` unspent.
+            for k in 0..=n.min(100) {
+                if u < mass {
+                    return k;
+                }
+                u -= mass;
+                mass *= (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
+            }
+        }
+    }
+
+    /// Hörmann's transformed rejection, BTRS, with his letters. It works on the offset from the mode `m`, so that
+    /// nothing cancels at large `n`.
+    fn by_rejection(&mut self, n: f64, p: f64) -> u64 {
+        let (q, m) = (1.0 - p, ((n + 1.0) * p).floor());
+        let sd = (n * p * q).sqrt();
+        let b = 1.15 + 2.53 * sd;
+        let (a, c) = (-0.0873 + 0.0248 * b + 0.01 * p, n * p - m + 0.5);
+        loop {
+            let (u, v) = (self.unit() - 0.5, self.unit());
+            let us = 0.5 - u.abs();
+            let offset = ((2.0 * a / us + b) * u + c).floor();
+            let k = m + offset;
+            let ln_mass_over_mode = || {
+                offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0))) - (m + 0.5) * libm::log1p(offset / (m + 1.0))
+                    - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))
+                    + (stirling_error(m) + stirling_error(n - m) - stirling_error(k) - stirling_error(n - k))
+            };
+            let is_squeezed = us >= 0.07 && v <= 0.92 - 4.2 / b;
+            if (0.0..=n).contains(&k) && (is_squeezed || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b)) <= ln_mass_over_mode()) {
+                return k as u64;
+            }
+        }
+    }
+}
+
+/// `ln k!` less `(k + 1/2)·ln(k + 1) − (k + 1) + ln √(2π)`.
+fn stirling_error(k: f64) -> f64 {
+    let x = k + 1.0;
+    if k < 20.0 {
+        return libm::lgamma(x) - (k + 0.5) * libm::log(x) + x - 0.5 * libm::log(std::f64::consts::TAU);
+    }
+    (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * x * x)) / (x * x)) / x
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::binomial_pmf;
+    use crate::testing::{assert_law, assert_mean};
+
+    #[test]
+    fn has_the_exact_law_on_both_sides_of_each_switch() {
+        let mut rng = Random::new(0);
+        for (n, p) in [(1, 0.3), (19, 0.5), (20, 0.5), (200, 0.59), (1000, 0.0099), (1000, 0.0101), (5000, 0.999), (20_000, 0.3)] {
+            assert_law(&(0..=n).map(|k| binomial_pmf(n, p, k)).collect::<Vec<_>>(), 400_000, || rng.binomial(n, p));
+        }
+    }
+
+    #[test]
+    fn is_poisson_for_tiny_p_at_huge_n() {
+        let (mut rng, n) = (Random::new(0), 1_000_000_000_000_000);
+        for mean in [0.7f64, 30.0] {
+            let poisson: Vec<f64> = (0..90).map(|k| (f64::from(k) * mean.ln() - mean - libm::lgamma(f64::from(k) + 1.0)).exp()).collect();
+            assert_law(&poisson, 200_000, || rng.binomial(n, mean / n as f64));
+            assert_law(&poisson, 200_000, || n / 10 - rng.hits(n / 10, n - (10.0 * mean) as u64, n));
+        }
+    }
+
+    #[test]
+    fn keeps_its_moments_at_the_largest_n() {
+        let (mut rng, n) = (Random::new(0), 1u64 << 53);
+        for p in [2e-9, 0.41] {
+            let mean = n as f64 * p;
+            for (power, moment) in [(1, 0.0), (2, 1.0), (4, 3.0)] {
+                assert_mean(moment, 200_000, || ((rng.binomial(n, p) as f64 - mean) / (mean * (1.0 - p)).sqrt()).powi(power));
+            }
+        }
+    }
+}
