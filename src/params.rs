@@ -59,6 +59,17 @@ pub(crate) enum Kind {
     Path,
 }
 
+impl Kind {
+    pub(crate) fn admits(&self, value: &Value) -> bool {
+        match (self, value) {
+            (&Self::Count { min, max }, &Value::Int(x)) => u64::try_from(x).is_ok_and(|x| (min..=max).contains(&x)),
+            (&Self::Real(low, high), Value::Real(x)) => (low, high).contains(x),
+            (Self::Flag, Value::Flag(_)) | (Self::Text | Self::Path, Value::Text(_)) => true,
+            _ => false,
+        }
+    }
+}
+
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -6,12 +6,12 @@ use std::ops::Range;
 
 use super::{Algorithm, Learner, Outcome};
 use crate::error::{Error, Result};
-use crate::params::{Args, OPEN_UNIT, POSITIVE, Param};
+use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
 use crate::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally, Vote};
 use crate::random::Random;
 
-/// The weight 1. Weights are fixed-point numbers, so the fit adds and compares them without rounding.
-const UNIT: i128 = 1 << 64;
+/// The column that the runner fills, since it takes all labels.
+pub(crate) const DISTORTION: &str = "coreset_distortion";
 
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new("coreset", "BuildCoreset, then the best weighted fit: error ≤ (1 + ε)k* w.h.p. (Theorem 6)", build)
@@ -21,7 +21,9 @@ pub(crate) fn algorithm() -> Algorithm {
             Param::real("scale", POSITIVE, "a factor on the proof's sample sizes; the proof holds down to 1/6")
                 .default(1.0),
         )
+        .param(Param::flag("distortion", false, "add the least ε for which Z is a coreset").role(Role::Cell))
         .count("coreset_size")
+        .extra(DISTORTION)
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
@@ -32,14 +34,18 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         let t = settings.sample_size(m, m, w) as f64;
         if tied { 2.0 } else { (2.0 * t * (libm::log2(m as f64 / t).max(0.0) + 1.0)).min(m as f64) }
     });
+    let distortion = args.flag("distortion")?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
         let mut z = settings.build(geometry, oracle, rng)?;
-        Ok(Outcome::from(geometry.weighted_fit(&mut z.votes)).extra("coreset_size", z.size as f64))
+        let outcome = Outcome::from(geometry.weighted_fit(&mut z.votes)).extra("coreset_size", z.size as f64);
+        Ok(Outcome { coreset: distortion.then_some(z.votes), ..outcome })
     });
+    learner.unfilled = (!distortion).then_some(DISTORTION);
     if settings.scale < 1.0 / 6.0 {
         learner.caveat = Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());
     }
-    Ok(learner.probing(probes))
+    // The distortion looks at four thresholds for each element of Z.
+    Ok(learner.probing(if distortion { 3.0 * probes } else { probes }))
 }
 
 /// The coreset algorithm: with probability `1 − δ`, a classifier of error at most `(1 + ε)k*` (Corollary 7).
@@ -191,7 +197,7 @@ impl Builder<'_, '_> {
         if size == 0 {
             return Ok(());
         }
-        let weight = UNIT * i128::from(size) / i128::from(t.min(size));
+        let weight = Vote::UNIT * i128::from(size) / i128::from(t.min(size));
         for (rank, tally) in self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) })? {
             let lead = i128::from(tally.positives) - i128::from(tally.negatives);
             self.z.votes.push(Vote { element: self.chain.element(rank), gain: lead * weight });

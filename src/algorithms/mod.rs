@@ -7,6 +7,7 @@ pub(crate) mod passive;
 pub(crate) mod probe_all;
 pub(crate) mod rpe;
 pub(crate) mod sprt;
+pub(crate) mod testers;
 
 use std::ops::Range;
 
@@ -14,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::params::{Args, Declaration, Param};
-use crate::problem::{Chain, Classifier, Geometry, Label, Oracle, Shape};
+use crate::problem::{Chain, Classifier, Geometry, Label, Oracle, Shape, Vote};
 use crate::random::Random;
 
 /// The built-in algorithms.
@@ -27,6 +28,8 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
         bisect::algorithm(),
         pair_scan::algorithm(),
         sprt::algorithm(),
+        testers::rpe_tester(),
+        testers::sample_tester(),
     ]
 }
 
@@ -42,7 +45,16 @@ pub struct Algorithm {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Extra {
     pub(crate) name: String,
-    pub(crate) is_count: bool,
+    pub(crate) kind: ExtraKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ExtraKind {
+    Real,
+    Count,
+    /// 0 or 1.
+    Flag,
 }
 
 impl Algorithm {
@@ -60,14 +72,22 @@ impl Algorithm {
 
     /// Declares a column that trials fill with [`Outcome::extra`].
     #[must_use]
-    pub fn extra(mut self, name: &'static str) -> Self {
-        self.extras.push(Extra { name: name.to_owned(), is_count: false });
-        self
+    pub fn extra(self, name: &'static str) -> Self {
+        self.column(name, ExtraKind::Real)
     }
 
     /// Declares a column of integers.
-    pub(crate) fn count(mut self, name: &'static str) -> Self {
-        self.extras.push(Extra { name: name.to_owned(), is_count: true });
+    pub(crate) fn count(self, name: &'static str) -> Self {
+        self.column(name, ExtraKind::Count)
+    }
+
+    /// Declares a column of 0 and 1.
+    pub(crate) fn flag(self, name: &'static str) -> Self {
+        self.column(name, ExtraKind::Flag)
+    }
+
+    fn column(mut self, name: &str, kind: ExtraKind) -> Self {
+        self.extras.push(Extra { name: name.to_owned(), kind });
         self
     }
 
@@ -95,6 +115,8 @@ pub struct Learner {
     pub(crate) probes: f64,
     /// A caveat that every report of its trials must carry.
     pub(crate) caveat: Option<String>,
+    /// A declared column that its trials leave empty.
+    pub(crate) unfilled: Option<&'static str>,
 }
 
 impl Learner {
@@ -103,7 +125,7 @@ impl Learner {
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
     pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
-        Self { run: Box::new(run), probes: 0.0, caveat: None }
+        Self { run: Box::new(run), probes: 0.0, caveat: None, unfilled: None }
     }
 
     /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
@@ -127,6 +149,8 @@ impl Learner {
 pub struct Outcome {
     pub(crate) classifier: Classifier,
     pub(crate) extras: Vec<(String, f64)>,
+    /// A coreset whose distortion is to be measured.
+    pub(crate) coreset: Option<Vec<Vote>>,
 }
 
 impl Outcome {
@@ -140,7 +164,7 @@ impl Outcome {
 
 impl From<Classifier> for Outcome {
     fn from(classifier: Classifier) -> Self {
-        Self { classifier, extras: Vec::new() }
+        Self { classifier, extras: Vec::new(), coreset: None }
     }
 }
 

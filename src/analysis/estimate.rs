@@ -13,13 +13,12 @@ pub(crate) struct Estimate {
     /// Infinite where there is no limit.
     pub(crate) lo: f64,
     pub(crate) hi: f64,
-    pub(crate) method: Method,
 }
 
 impl Estimate {
     pub(super) fn new(sample: Moments, method: Method, alpha: f64) -> Self {
         let (lo, hi) = method.interval(&sample, alpha);
-        Self { sample, lo, hi, method }
+        Self { sample, lo, hi }
     }
 
     pub(crate) fn mean(&self) -> f64 {
@@ -78,7 +77,7 @@ impl<'a> Quantity<'a> {
         let is_of_k_star = columns().all(|column| column == Column::KStar);
         if columns().next().is_none() {
             Method::Exact
-        } else if self.formula.is_condition() {
+        } else if self.formula.is_condition() || self.cell.has_flag(self.formula.text().trim()) {
             Method::ClopperPearson
         } else if columns().any(|column| matches!(column, Column::Error | Column::Ratio)) || is_of_k_star {
             Method::Betting(self.extent())

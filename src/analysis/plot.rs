@@ -1,6 +1,6 @@
 //! The numbers in a figure.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{ALPHA, Estimate, Results};
 use crate::plan::Figure;
@@ -38,6 +38,20 @@ impl<'a> Results<'a> {
                 .map(|curve| self.series(&curve.x, &curve.y, &curve.series, &curve.points))
                 .collect(),
         }
+    }
+
+    /// The least and the greatest mean of a formula over an algorithm's cells, and their number.
+    pub(crate) fn range(&self, formula: &Formula, algorithm: &str) -> (f64, f64, u64) {
+        let points = self
+            .plan
+            .points
+            .iter()
+            .enumerate()
+            .filter(|(_, point)| self.plan.cells[point.cell].algorithm.name == algorithm);
+        let means: BTreeMap<usize, f64> =
+            points.map(|(i, point)| (point.cell, self.quantity(formula, i).sample().mean)).collect();
+        let extreme = |pick: fn(f64, f64) -> f64| means.values().copied().fold(f64::NAN, pick);
+        (extreme(f64::min), extreme(f64::max), means.len() as u64)
     }
 
     fn series(&self, x: &Formula, y: &Formula, keys: &[String], points: &[usize]) -> Vec<Series<'a>> {

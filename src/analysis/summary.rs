@@ -6,6 +6,7 @@ use super::estimate::Quantity;
 use super::interval::Method;
 use super::moments::Moments;
 use super::{ALPHA, Estimate, Results};
+use crate::algorithms::ExtraKind;
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Values};
 use crate::runner::{Column, Trials};
@@ -31,7 +32,7 @@ impl<'a> Results<'a> {
         for (cell, trials) in self.plan.cells.iter().zip(self.trials) {
             for name in &trials.extras {
                 *extras.entry(name.as_str()).or_insert(true) &=
-                    cell.extras.iter().any(|extra| extra.name == *name && extra.is_count);
+                    cell.extra(name).is_some_and(|kind| kind != ExtraKind::Real);
             }
         }
         extras
@@ -46,6 +47,7 @@ impl<'a> Summary<'a> {
         let estimate = |name: &'a str| {
             let column = trials.column(name)?;
             let method = match column {
+                Column::Extra(_) if cell.has_flag(name) => Method::ClopperPearson,
                 Column::Extra(_) => Method::Student,
                 _ => Quantity::new(&Formula::composed(name), &Values::new(), cell, trials).method(),
             };

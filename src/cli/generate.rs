@@ -7,6 +7,8 @@ use crate::data::{MAX_ROWS, write_family};
 use crate::error::{Error, Result};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
+use crate::report::image;
+use crate::report::picture::Picture;
 use crate::{console, files};
 
 /// Write one instance of a family as a point file
@@ -26,6 +28,9 @@ pub(super) struct Generate {
     /// The file to write [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Draw the points, an optimal classifier and the chains, as .svg, .png or .pdf
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
 }
 
 impl Generate {
@@ -33,7 +38,17 @@ impl Generate {
         let (_, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
         console::notes(&generator.notes);
         check_writable(generator.shape.n)?;
-        export(&generator.draw(&mut rng)?, self.out.as_deref())?;
+        if let Some(path) = &self.plot {
+            image::format_of(path)?;
+            Picture::check_size(generator.shape.n)?;
+        }
+        let instance = generator.draw(&mut rng)?;
+        export(&instance, self.out.as_deref())?;
+        if let Some(path) = &self.plot {
+            let mut picture = Picture::new(format!("{} with {}", self.family, self.parameters.join(", ")), &instance);
+            picture.shows_width = generator.shape.reports_width;
+            image::write(path, &picture.draw()?)?;
+        }
         Ok(Exit::Done)
     }
 }

@@ -5,9 +5,14 @@ mod generate;
 mod list;
 mod lower_bound;
 mod options;
+mod replay;
+mod report;
 mod reproduce;
 mod run;
 mod solve;
+mod status;
+mod submit;
+mod work;
 
 use std::process::ExitCode;
 
@@ -31,6 +36,12 @@ struct Arguments {
 enum Command {
     Reproduce(reproduce::Reproduce),
     Run(run::Run),
+    Report(report::Report),
+    Status(status::Status),
+    Replay(replay::Replay),
+    Submit(submit::Submit),
+    #[command(hide = true)]
+    Work(work::Work),
     Check(check::Check),
     LowerBound(lower_bound::LowerBound),
     Generate(generate::Generate),
@@ -74,6 +85,7 @@ impl Harness {
 
     /// Runs the command that the process was started with, and returns its exit code.
     pub fn main(self) -> ExitCode {
+        crate::runner::interrupt::handle();
         ExitCode::from(self.run(Arguments::parse().command).map_or_else(
             |error| {
                 console::remark(format_args!("error: {error}"));
@@ -92,6 +104,11 @@ impl Harness {
         match command {
             Command::Reproduce(command) => command.run(registry),
             Command::Run(command) => command.run(registry),
+            Command::Report(command) => command.run(),
+            Command::Status(command) => command.run(),
+            Command::Replay(command) => command.run(registry),
+            Command::Submit(command) => command.run(registry),
+            Command::Work(command) => command.run(registry),
             Command::Check(command) => command.run(),
             Command::LowerBound(command) => command.run(registry),
             Command::Generate(command) => command.run(registry),

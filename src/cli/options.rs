@@ -2,9 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::Exit;
+use crate::analysis::Verdict;
 use crate::console;
-use crate::error::Result;
-use crate::plan::{Config, Experiment, Registry};
+use crate::error::{Error, Result};
+use crate::plan::{Cell, Config, Experiment, Registry};
+use crate::report::typeset::one_line;
 use crate::runner;
 
 /// What to make of a config, and where to put it.
@@ -46,7 +49,56 @@ pub(super) struct Threads {
 }
 
 impl Threads {
-    pub(super) fn count(&self) -> usize {
-        self.threads.map_or_else(runner::default_threads, usize::from)
+    /// Their number, which from now on also limits the checks and the drawing of figures.
+    pub(super) fn start(&self) -> usize {
+        let count = self.given().unwrap_or_else(runner::default_threads);
+        // It fails if the program that embeds the harness has set up the pool already, which is its right.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(count.min(runner::default_threads())).build_global();
+        count
+    }
+
+    pub(super) fn given(&self) -> Option<usize> {
+        self.threads.map(usize::from)
+    }
+}
+
+/// For wherever trials run.
+#[derive(clap::Args)]
+pub(super) struct Running {
+    #[command(flatten)]
+    pub(super) threads: Threads,
+    /// Let the config start the programs that it names; without this it is inert
+    #[arg(long)]
+    pub(super) allow_commands: bool,
+}
+
+impl Running {
+    /// Refuses cells that would start a program, unless the user has allowed it.
+    pub(super) fn permit(&self, cells: &[Cell]) -> Result<()> {
+        match cells.iter().find(|cell| cell.runs_a_program()) {
+            Some(cell) if !self.allow_commands => {
+                let command = one_line(cell.algorithm.parameters.text("command")?);
+                Err(Error::input(format!("this would run the command `{command}`"))
+                    .help("if you trust it, add --allow-commands"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Judging {
+    /// Exit with 1 on an inconclusive claim too
+    #[arg(long)]
+    pub(super) strict: bool,
+}
+
+impl Judging {
+    pub(super) fn exit(&self, verdict: Verdict) -> Exit {
+        if verdict == Verdict::Refuted || (self.strict && verdict == Verdict::Inconclusive) {
+            Exit::Refuted
+        } else {
+            Exit::Done
+        }
     }
 }

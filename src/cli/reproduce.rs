@@ -1,24 +1,32 @@
 //! `monoprobe reproduce`
 
 use super::Exit;
-use super::options::{Planning, Threads};
+use super::check::{exit_of, run_checks};
+use super::options::{Judging, Planning, Running};
 use super::run::complete;
+use crate::analysis::Results;
 use crate::console;
 use crate::error::Result;
-use crate::plan::{Config, Registry, suite};
+use crate::plan::{Config, Experiment, Registry, suite};
+use crate::report::index::Index;
+use crate::report::{Report, checks};
 use crate::runner::Folder;
 
-/// Run the paper's experiments, which are built in
+/// Run the paper's experiments and checks, and write one page on them all
+///
+/// The page is index.html in the results folder, beside a folder for each experiment.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  monoprobe reproduce\n  monoprobe reproduce rpe-cost --print-config > mine.toml")]
 pub(super) struct Reproduce {
-    /// The experiments to run; `monoprobe list` names them [default: all]
+    /// The experiments to run; `monoprobe list` names them [default: all, and the checks]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     #[command(flatten)]
     planning: Planning,
     #[command(flatten)]
-    threads: Threads,
+    running: Running,
+    #[command(flatten)]
+    judging: Judging,
     /// Print the configs, and run nothing
     #[arg(long)]
     print_config: bool,
@@ -26,27 +34,52 @@ pub(super) struct Reproduce {
 
 impl Reproduce {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let configs: Vec<Config> = match self.names.is_empty() {
-            true => suite::names().map(suite::config).collect::<Result<_>>()?,
-            false => self.names.iter().map(|name| suite::config(name)).collect::<Result<_>>()?,
-        };
+        self.names.iter().try_for_each(|name| suite::config(name).map(drop))?;
+        let chosen =
+            suite::names().filter(|&name| self.names.is_empty() || self.names.iter().any(|named| named == name));
+        let configs: Vec<Config> = chosen.map(suite::config).collect::<Result<_>>()?;
         if self.print_config {
             let texts: Vec<&str> = configs.iter().map(|config| config.text.trim_end()).collect();
             return console::say(texts.join("\n\n")).map(|()| Exit::Done);
         }
+
         // Every config and folder is checked before the first trial of any.
         let root = self.planning.out.clone().unwrap_or_else(|| self.planning.root());
-        let mut experiments = Vec::new();
-        for config in &configs {
-            let folder = Folder { path: root.join(config.stem()) };
-            folder.check_is_ours()?;
-            experiments.push((self.planning.plan(config, registry)?, folder));
+        let folder_of = |config: &Config| Folder { path: root.join(config.stem()) };
+        Index::check_is_ours(&root)?;
+        configs.iter().try_for_each(|config| folder_of(config).check_is_ours().map(drop))?;
+        let experiments = self.plan(&configs, registry)?;
+
+        let threads = self.running.threads.start();
+        let (mut exit, mut index) = (Exit::Done, Index::default());
+        for (config, experiment) in configs.iter().zip(experiments) {
+            let folder = folder_of(config);
+            let stored = complete(&experiment, &folder.path, threads)?;
+            let report = Report::write(&folder, Results { plan: &experiment.plan, trials: &stored.trials })?;
+            console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
+            exit = exit.max(self.judging.exit(report.verdict()));
+            index.add(&config.stem(), &report);
         }
-        let mut exit = Exit::Done;
-        for (experiment, folder) in &experiments {
-            exit = exit.max(complete(experiment, &folder.path, self.threads.count())?);
-            console::say("")?;
+        let lines = if self.names.is_empty() { run_checks(&[])? } else { Vec::new() };
+        if exit_of(&lines) != Exit::Done {
+            console::say(checks::text(&lines))?;
         }
-        Ok(exit)
+        index.write(&root, &lines)?;
+        console::say(format_args!("{}.\nOpen {}", index.tally(&lines), root.join("index.html").display()))?;
+        Ok(exit.max(exit_of(&lines)))
+    }
+
+    /// Each `--set` goes to the experiments that have or take its key, and must go to one.
+    fn plan(&self, configs: &[Config], registry: &Registry) -> Result<Vec<Experiment>> {
+        let takes = |config: &Config, set: &str| config.check_takes(registry, set).is_ok();
+        let is_stray = |set: &str| !configs.iter().any(|config| takes(config, set));
+        let plan = |config: &Config| {
+            let sets: Vec<String> =
+                self.planning.set.iter().filter(|set| takes(config, set) || is_stray(set)).cloned().collect();
+            let experiment = config.plan(registry, self.planning.full, &sets)?;
+            console::notes(&experiment.notes);
+            self.running.permit(&experiment.plan.cells).map(|()| experiment)
+        };
+        configs.iter().map(plan).collect()
     }
 }

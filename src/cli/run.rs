@@ -3,26 +3,33 @@
 use std::path::{Path, PathBuf};
 
 use super::Exit;
-use super::options::{Planning, Threads};
-use crate::analysis::Results;
+use super::options::{Judging, Planning, Running};
+use super::report::publish;
+use crate::console;
 use crate::error::{Error, Result};
 use crate::plan::{Config, Experiment, Registry};
-use crate::report::{self, terminal};
-use crate::runner::{self, Folder, Row, Stored};
-use crate::{console, memory};
+use crate::report::terminal;
+use crate::report::typeset::counted;
+use crate::runner::{self, Folder, Shard, Share, Stored, shell_word};
 
-/// Run a config's trials, and write its tables and figures
+/// Run a config's trials, and write its tables, verdicts and figures
 ///
 /// Running again into the same folder computes only what is missing.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'")]
+#[command(after_help = "Examples:\n  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'\n  \
+                        seq 0 7 | parallel monoprobe run rpe-cost --full --threads 1 --shard {}/8")]
 pub(super) struct Run {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
     #[command(flatten)]
     planning: Planning,
     #[command(flatten)]
-    threads: Threads,
+    running: Running,
+    #[command(flatten)]
+    judging: Judging,
+    /// Run share I of N, counted from 0, and leave the tables to `monoprobe report`
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// List the cells and count the trials, and run nothing
     #[arg(long)]
     dry_run: bool,
@@ -32,42 +39,62 @@ impl Run {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let config = Config::find(&self.config)?;
         let experiment = self.planning.plan(&config, registry)?;
+        let (plan, path) = (&experiment.plan, self.planning.folder(&config));
+        let size = |shard: Shard| format!("Shard {shard}: {}", counted(runner::size(&shard.share(plan)), "trial"));
         if self.dry_run {
-            console::say(format_args!(
-                "{}\n{}",
-                terminal::cells(&experiment.plan),
-                terminal::heading(&experiment.plan)
-            ))?;
-            return Ok(Exit::Done);
+            let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
+            return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
         }
-        complete(&experiment, &self.planning.folder(&config), self.threads.count())
+        self.running.permit(&plan.cells)?;
+        let threads = self.running.threads.start();
+        let Some(shard) = self.shard else {
+            let stored = complete(&experiment, &path, threads)?;
+            return publish(&Folder { path }, plan, &stored, &self.judging);
+        };
+        fill(&experiment, &Folder::claim(&path, &experiment)?, &shard.share(plan), threads)?;
+        console::say(format_args!(
+            "{} done. After the last shard, run: monoprobe report {}",
+            size(shard),
+            shell_word(&path)
+        ))?;
+        Ok(Exit::Done)
     }
 }
 
-/// Runs what a folder lacks of an experiment, and reports on all of it.
-pub(super) fn complete(experiment: &Experiment, path: &Path, threads: usize) -> Result<Exit> {
-    let plan = &experiment.plan;
-    memory::check(
-        plan.trials() as f64 * 1.5 * size_of::<Row>() as f64,
-        &format!("a report on {} trials", plan.trials()),
-    )
-    .map_err(|error| error.help("lower `trials`, or split the config"))?;
-    let folder = Folder::claim(path, plan)?;
-    let share = runner::whole(plan);
-    let stored = Stored::read(&folder, plan, &share)?;
-    stored.set_aside_damaged();
-    let missing = stored.missing(&share);
+/// Runs what a folder lacks of an experiment, and returns all its trials.
+pub(super) fn complete(experiment: &Experiment, path: &Path, threads: usize) -> Result<Stored> {
+    let share = runner::whole(&experiment.plan);
+    Stored::check_fits(&share)?;
+    let folder = Folder::claim(path, experiment)?;
+    fill(experiment, &folder, &share, threads)?;
+    let stored = Stored::read(&folder, &experiment.plan, &share)?;
+    stored.require_all(&folder, &experiment.plan).map(|()| stored)
+}
+
+/// Runs what a folder lacks of a share. A cell that fails does not stop the others.
+pub(super) fn fill(experiment: &Experiment, folder: &Folder, share: &Share, threads: usize) -> Result<()> {
+    const MOST_SHOWN: usize = 5;
+    let stored = Stored::read(folder, &experiment.plan, share)?;
+    stored.tidy(folder);
+    let missing = stored.missing(share);
     drop(stored);
-    if let Some(failure) = runner::execute(experiment, missing, &folder, threads)?.into_iter().next() {
-        return Err(Error::run(format!(
-            "trial {} of {} failed: {}",
-            failure.trial,
-            plan.cells[failure.cell].describe(),
-            failure.error
-        )));
+    let failures = runner::execute(experiment, missing, folder, threads)?;
+    let path = shell_word(&folder.path);
+    for failure in failures.iter().take(MOST_SHOWN) {
+        let (cell, trial) = (&experiment.plan.cells[failure.cell], failure.trial);
+        console::remark(format_args!(
+            "error: trial {trial} of cell {} ({}) failed: {}\n  replay: monoprobe replay {path} --cell {} --trial {trial}{}",
+            cell.id,
+            cell.describe(),
+            failure.error,
+            cell.id,
+            if cell.runs_a_program() { " --allow-commands" } else { "" },
+        ));
     }
-    let stored = Stored::read(&folder, plan, &share)?;
-    let text = report::write(&folder, Results { plan, trials: &stored.trials })?;
-    console::say(format_args!("{text}\nResults are in {}", path.display()))?;
-    Ok(Exit::Done)
+    if failures.is_empty() {
+        return Ok(());
+    }
+    let error =
+        Error::run(format!("{} failed; the trials of all others are saved", counted(failures.len() as u64, "cell")));
+    Err(error.help(format!("remove the cause and run again, or see the rest with: monoprobe report {path} --partial")))
 }

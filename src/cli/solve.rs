@@ -9,8 +9,9 @@ use super::Exit;
 use super::options::Threads;
 use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::Result;
-use crate::report::terminal;
+use crate::report::picture::Picture;
 use crate::report::typeset::{counted, fraction};
+use crate::report::{image, terminal};
 use crate::{console, exact};
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates
@@ -28,6 +29,9 @@ pub(super) struct Solve {
     /// Print JSON, with the certificates as row numbers from 0
     #[arg(long)]
     json: bool,
+    /// Draw the points, an optimal classifier and the chains, as .svg, .png or .pdf
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
@@ -58,13 +62,14 @@ struct Rpe {
 
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
+        self.plot.as_deref().map(image::format_of).transpose()?;
         let file = PointFile::read(&self.file, &self.selection, LabelColumns::One)?;
         console::notes(&file.table.notes);
         let instance = &file.instances[0];
         let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
         // The width is kept with the points, so another thread can find it meanwhile.
         let optimum = std::thread::scope(|scope| {
-            if !self.no_width && self.threads.count() > 1 {
+            if !self.no_width && self.threads.start() > 1 {
                 scope.spawn(|| instance.geometry().w());
             }
             instance.optimum().expect("a file's instance is on points")
@@ -94,6 +99,20 @@ impl Solve {
                 rpe_error_exact: error.to_string(),
             }),
         };
+        if let Some(path) = &self.plot {
+            let mut picture = Picture::new(
+                self.file.file_name().filter(|&name| name != "-").unwrap_or_default().to_string_lossy().into_owned(),
+                instance,
+            );
+            picture.axes = file
+                .features
+                .iter()
+                .map(|(name, decreasing)| format!("{}{name}", if *decreasing { "−" } else { "" }))
+                .collect();
+            picture.names = file.names();
+            picture.shows_width = !self.no_width;
+            image::write(path, &picture.draw()?)?;
+        }
         let on_rpe = expectations.map(|[probes, error]| {
             format!("\nRPE's expected probes: {}\nRPE's expected error: {}", fraction(&probes), fraction(&error))
         });

@@ -86,7 +86,11 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
         (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),
         (LabelColumns::Several, _, [first, .., last]) => {
             let [first, last] = [first, last].map(|&column| clipped(&table.columns[column].name));
-            table.notes.push(format!("{}: taking the {} columns from `{first}` to `{last}` as an input each", table.name, prefixed.len()));
+            table.notes.push(format!(
+                "{}: taking the {} columns from `{first}` to `{last}` as an input each",
+                table.name,
+                prefixed.len()
+            ));
             return Ok(prefixed);
         }
         (_, _, [first, _, ..]) => {
@@ -105,20 +109,29 @@ fn guess_features(table: &mut Table, labels: &[usize]) -> Vec<usize> {
     for (i, column) in table.columns.iter().enumerate().filter(|(i, _)| !labels.contains(i)) {
         let (key, name) = (column.key(), clipped(&column.name));
         let cells = || (0..table.rows()).map(|row| table.cell(row, i));
-        let counts_rows = |from: usize| table.rows() > 2 && cells().zip(from..).all(|(cell, number)| cell.parse() == Ok(number));
+        let counts_rows =
+            |from: usize| table.rows() > 2 && cells().zip(from..).all(|(cell, number)| cell.parse() == Ok(number));
         let is_first = (0..i).all(|before| table.columns[before].name.is_empty());
         if key.is_empty() && cells().all(str::is_empty) {
             // A spreadsheet's spacer holds nothing to tell of.
-        } else if (is_first && ["", "#", "...1"].contains(&key.as_str())) || key.starts_with("unnamed:_0") || key == "__index_level_0__" {
+        } else if (is_first && ["", "#", "...1"].contains(&key.as_str()))
+            || key.starts_with("unnamed:_0")
+            || key == "__index_level_0__"
+        {
             notes.push(format!("taking the unnamed column {} as an index, not a feature", i + 1));
         } else if key.starts_with("label") {
             notes.push(format!("leaving out column `{name}`"));
         } else if key.starts_with("left_") || key.starts_with("right_") {
             let is_measured = !key.ends_with("_id") && cells().all(is_number);
-            notes.extend(is_measured.then(|| format!("column `{name}` is only carried along, for its name; --features can take it in")));
+            notes
+                .extend(is_measured.then(|| {
+                    format!("column `{name}` is only carried along, for its name; --features can take it in")
+                }));
         } else if key != "id" {
             let is_index = is_first && table.columns.len() > 2 && key != "x1" && (counts_rows(0) || counts_rows(1));
-            notes.extend(is_index.then(|| format!("taking `{name}` as a feature, though it counts the rows; name it `id` to leave it out")));
+            notes.extend(is_index.then(|| {
+                format!("taking `{name}` as a feature, though it counts the rows; name it `id` to leave it out")
+            }));
             features.push(i);
         }
     }

@@ -45,9 +45,13 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     }
     if names.len() < layout.width {
         let cause = format!("the header has {} names, but the rows have {} values", names.len(), layout.width);
-        return Err(Error::input(cause).at(at(*first_start)).help("name every column, and quote values that hold the separator"));
+        return Err(Error::input(cause)
+            .at(at(*first_start))
+            .help("name every column, and quote values that hold the separator"));
     } else if !has_header && first.iter().zip(0..).all(|(cell, i)| cell.parse() == Ok(i)) {
-        table.notes.push(format!("{}: taking the first line as a row, though it may be pandas' header 0,1,…", table.name));
+        table
+            .notes
+            .push(format!("{}: taking the first line as a row, though it may be pandas' header 0,1,…", table.name));
     }
     table.columns = names.into_iter().map(Column::named).collect();
 
@@ -58,7 +62,9 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     while let Some(start) = records.next(&mut record) {
         if record.as_slice().contains('\n') && !is_well_quoted(&source[start..records.position()], layout.separator) {
             let help = "close it; a value that starts with a quote must be quoted whole, with its own quotes doubled";
-            return Err(Error::input("a quote in this row is never closed, and swallows the next rows").at(at(start)).help(help));
+            return Err(Error::input("a quote in this row is never closed, and swallows the next rows")
+                .at(at(start))
+                .help(help));
         }
         if record.len() < width || record.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
             if record[0].starts_with('#') {
@@ -77,7 +83,10 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
         table.check_size(table.row_starts.len())?;
     }
     if (1..table.rows()).contains(&hashes) {
-        table.notes.push(format!("{}: taking {hashes} lines that start with # as rows; delete them if they are comments", table.name));
+        table.notes.push(format!(
+            "{}: taking {hashes} lines that start with # as rows; delete them if they are comments",
+            table.name
+        ));
     }
     if comments > 0 {
         table.notes.push(format!("{}: skipping {comments} comment lines", table.name));
@@ -89,7 +98,9 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
 fn is_well_quoted(record: &str, separator: u8) -> bool {
     let separator = char::from(separator);
     let mut rest = record;
-    while let Some(start) = rest.strip_prefix('"').or_else(|| rest.split_once(&format!("{separator}\"")).map(|split| split.1)) {
+    while let Some(start) =
+        rest.strip_prefix('"').or_else(|| rest.split_once(&format!("{separator}\"")).map(|split| split.1))
+    {
         let mut inside = start;
         rest = loop {
             match inside.split_once('"').map(|(_, after)| (after, after.strip_prefix('"'))) {
@@ -110,10 +121,10 @@ fn is_header(first: &StringRecord, rest: &[(usize, StringRecord)]) -> bool {
     let is_word = |cell: &str| !is_number(cell) && !is_missing(cell);
     let is_numeric = |column: usize| rest.iter().any(|(_, row)| row.get(column).is_some_and(is_number));
     !first.iter().any(is_number)
-        || first
-            .iter()
-            .enumerate()
-            .any(|(column, cell)| is_word(cell) && (is_numeric(column) || ["label", "class", "target", "id"].contains(&cell.to_lowercase().as_str())))
+        || first.iter().enumerate().any(|(column, cell)| {
+            is_word(cell)
+                && (is_numeric(column) || ["label", "class", "target", "id"].contains(&cell.to_lowercase().as_str()))
+        })
         || (first.len() > 2
             && first[0].is_empty()
             && first.iter().skip(1).zip(0..).all(|(cell, i)| cell.parse() == Ok(i)))
@@ -174,7 +185,8 @@ impl Layout {
             .take_while(|&i| !starts_numbers(i) || filled(&self.sample[i].1) < self.width)
             .find(|&i| is_full_header(i) && starts_numbers(i + 1));
         let is_title = |&(i, (_, record)): &(usize, &(usize, StringRecord))| {
-            let is_comment = record[0].starts_with('#') && header != Some(i) && (header.is_some() || record.len() != self.width);
+            let is_comment =
+                record[0].starts_with('#') && header != Some(i) && (header.is_some() || record.len() != self.width);
             let is_lone = self.width > 1 && filled(record) == 1 && !record.iter().any(is_number) && header != Some(i);
             let is_ragged = filled(record) + 1 < self.width || record.len() != self.width || self.separator == b' ';
             is_comment || is_lone || (header.is_some_and(|header| i < header) && is_ragged && !is_number(&record[0]))

@@ -49,9 +49,13 @@ impl Decimal {
     /// suggest a country that writes thousands so.
     pub(super) fn of(table: &mut Table, columns: &[usize]) -> Result<Self> {
         let cells = || (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        let readings = |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
-        let is_doubtful = |cell: &str| (cell.contains(',') || (table.separator == b';' && cell.contains('.'))) && is_number(cell);
-        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(table.cell(row, column))) else { return Ok(Self::Point) };
+        let readings =
+            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
+        let is_doubtful =
+            |cell: &str| (cell.contains(',') || (table.separator == b';' && cell.contains('.'))) && is_number(cell);
+        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(table.cell(row, column))) else {
+            return Ok(Self::Point);
+        };
         match cells().map(readings).find(|[point, comma]| point != comma) {
             Some([true, _]) => Ok(Self::Point),
             Some(_) => {
@@ -78,7 +82,9 @@ pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal
         None if levels.is_empty() => mark.parse(cell).or_else(truth),
         declared => declared.map(|i| i as f64),
     };
-    let is_rounded = value.is_some_and(|x| x.abs() >= MAX_N as f64 && cell.parse::<i128>().is_ok_and(|whole| whole != x as i128 && x.to_string() != cell));
+    let is_rounded = value.is_some_and(|x| {
+        x.abs() >= MAX_N as f64 && cell.parse::<i128>().is_ok_and(|whole| whole != x as i128 && x.to_string() != cell)
+    });
     if (value.is_some() && !is_rounded) || is_missing(cell) {
         return Ok(value);
     }

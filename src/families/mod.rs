@@ -109,6 +109,14 @@ impl Generator {
         Some(digits.iter().map(|&(count, base)| libm::pow(base as f64, count as f64)).product())
     }
 
+    /// The input that is made from these digits.
+    pub(crate) fn input(&self, digits: &[u64]) -> Result<Instance> {
+        let Source::Finite(_, make) = &self.source else {
+            return Err(Error::run("the family's inputs cannot be listed"));
+        };
+        make(&mut digits.iter().copied())
+    }
+
     /// Every input. The caller knows from [`input_count`](Self::input_count) that they are few.
     pub(crate) fn inputs(&self) -> Result<Vec<Instance>> {
         let Source::Finite(digits, make) = &self.source else { return Ok(Vec::new()) };

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use super::Values;
-use crate::algorithms::Extra;
+use crate::algorithms::{Extra, ExtraKind};
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
 use crate::suggest::clipped;
 
@@ -42,6 +42,20 @@ pub(crate) struct Choice {
 }
 
 impl Cell {
+    /// The kind of an extra column that its algorithm declares.
+    pub(crate) fn extra(&self, name: &str) -> Option<ExtraKind> {
+        self.extras.iter().find(|extra| extra.name == name).map(|extra| extra.kind)
+    }
+
+    /// Whether `name` is an extra column of 0 and 1.
+    pub(crate) fn has_flag(&self, name: &str) -> bool {
+        self.extra(name) == Some(ExtraKind::Flag)
+    }
+
+    pub(crate) fn runs_a_program(&self) -> bool {
+        self.algorithm.name == "command"
+    }
+
     /// The cell in words, for messages.
     pub(crate) fn describe(&self) -> String {
         let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();

@@ -6,14 +6,14 @@ use super::document::{Entry, Table};
 use super::grid::Grid;
 use super::select::Selector;
 use super::sweep::Sweep;
-use super::{Experiment, Figure, Plan, Registry, suite};
+use super::{Claim, Experiment, Figure, Plan, Registry, suite};
 use crate::data::text;
 use crate::error::{Error, Result};
 use crate::suggest::{clipped, did_you_mean};
 
 const MAX_BYTES: u64 = 1 << 20;
 const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
-const SECTIONS: [&str; 3] = ["sweep", "figure", "full"];
+const SECTIONS: [&str; 4] = ["sweep", "claim", "figure", "full"];
 
 /// The text of a config, and where it is from.
 #[derive(Clone, Debug)]
@@ -54,6 +54,13 @@ impl Config {
         Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
+    pub(crate) fn check_takes(&self, registry: &Registry, set: &str) -> Result<()> {
+        let mut top = Table::parse(&self.name, &self.text)?;
+        let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
+        apply(&Table::typed(&[set.to_owned()])?.flattened(), &mut top, &mut sweeps, registry)
+    }
+
     /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`.
     pub(crate) fn plan(&self, registry: &Registry, full: bool, sets: &[String]) -> Result<Experiment> {
         let mut top = Table::parse(&self.name, &self.text)?;
@@ -78,6 +85,8 @@ impl Config {
             sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
         let Grid { cells, points, prepared, files, notes } = Grid::new(&sweeps, seed, &self.folder)?;
         let selector = Selector::new(&cells, &points);
+        let claims =
+            top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;
         let figures = Figure::all(&top.tables("figure")?, &selector)?;
         let plan = Plan {
             title: top.text("title")?.unwrap_or_else(|| self.stem()),
@@ -91,6 +100,7 @@ impl Config {
             inputs: files.digests.clone(),
             cells,
             points,
+            claims,
             figures,
         };
         Ok(Experiment { plan, prepared, files, notes })
@@ -104,7 +114,7 @@ fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
     if let Some(Entry { key, key_spot, .. }) = top.entries.iter().find(|entry| belongs_in_sweep(&entry.key)) {
         return Err(key_spot.error(format!("`{key}` stands outside any sweep")).help("put it below a [[sweep]] line"));
     }
-    top.allow("a config", &[SETTINGS, SECTIONS].concat())
+    top.allow("a config", &[&SETTINGS[..], &SECTIONS].concat())
 }
 
 /// Each change replaces a top-level key, and that key in every sweep that has or takes it.

@@ -99,7 +99,9 @@ impl Entry {
         let node = match (DeValue::parse(value), value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
             (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &spot)?,
             // A shell strips the quotes from ["rpe","bisect"].
-            (_, Some(words)) => Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), spot: spot.clone() },
+            (_, Some(words)) => {
+                Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), spot: spot.clone() }
+            }
             _ => as_text(value),
         };
         Ok(Self { key: key.trim().to_owned(), key_spot: whole.part(0..key.len()), node })

@@ -114,7 +114,7 @@ pub(crate) fn is_file_name(name: &str) -> bool {
         && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
 }
 
-fn series(table: &Table, selector: &Selector, points: &[usize]) -> Result<Option<Vec<String>>> {
+pub(super) fn series(table: &Table, selector: &Selector, points: &[usize]) -> Result<Option<Vec<String>>> {
     let Some(node) = table.get("series") else { return Ok(None) };
     let mut keys = Vec::new();
     for item in node.items() {

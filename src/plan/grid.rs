@@ -85,7 +85,10 @@ impl Builder<'_> {
         (algorithm, algorithm_node): (&Algorithm, &Node),
     ) -> Result<()> {
         // A key `w` that only another family of the sweep takes is not this one's width.
-        ["n", "w"].into_iter().filter(|name| family.declaration.param(name).is_none()).for_each(|name| scope.hide(name));
+        ["n", "w"]
+            .into_iter()
+            .filter(|name| family.declaration.param(name).is_none())
+            .for_each(|name| scope.hide(name));
         let (family_args, generator) = generator(&mut self.workshop, &mut scope, family, self.folder)
             .map_err(|error| scope.locate(error, &family_node.spot))?;
         let (n, w) = (generator.shape.n, generator.shape.w());
@@ -124,7 +127,12 @@ impl Builder<'_> {
                 algorithm: choice(&algorithm.declaration, args),
                 trials: 0,
                 columns: columns.clone(),
-                extras: algorithm.extras.clone(),
+                extras: algorithm
+                    .extras
+                    .iter()
+                    .filter(|extra| prepared.learner.unfilled != Some(&extra.name))
+                    .cloned()
+                    .collect(),
                 n,
                 w,
                 k_star_range: [*generator.shape.k_star.start(), *generator.shape.k_star.end()],
@@ -203,7 +211,7 @@ fn generator(
 }
 
 /// Refuses work that could not fit in this machine's memory.
-fn check_memory(bytes: f64, what: &str) -> Result<()> {
+pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
     crate::memory::check(bytes, &format!("one trial of {what}"))
         .map_err(|error| error.help("lower n or the probes; on chains, only what is probed one by one takes memory"))
 }

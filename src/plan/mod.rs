@@ -1,6 +1,7 @@
 //! From a config to a plan: sweeps, formulas, cells and seeds. All of it is validated before the first trial.
 
 mod cell;
+mod claim;
 mod config;
 pub(crate) mod document;
 mod figure;
@@ -8,6 +9,7 @@ pub(crate) mod formula;
 mod grid;
 mod prepare;
 mod registry;
+mod restore;
 mod scope;
 mod select;
 pub(crate) mod suite;
@@ -18,10 +20,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::{Cell, digest};
+pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use config::Config;
 pub(crate) use figure::{Figure, is_file_name};
 pub(crate) use grid::single_instance;
-pub(crate) use prepare::{Experiment, Prepared};
+pub(crate) use prepare::{Experiment, Files, Prepared};
 pub(crate) use registry::Registry;
 
 use crate::params::Value;
@@ -33,7 +36,7 @@ pub(crate) const RESULTS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "r
 pub(crate) type Values = BTreeMap<String, Value>;
 
 /// A config with everything worked out: a plain value, stored in the manifest.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(crate) title: String,
     pub(crate) seed: u64,
@@ -45,6 +48,7 @@ pub(crate) struct Plan {
     /// In an order that does not depend on the config's.
     pub(crate) cells: Vec<Cell>,
     pub(crate) points: Vec<GridPoint>,
+    pub(crate) claims: Vec<Claim>,
     pub(crate) figures: Vec<Figure>,
 }
 
@@ -62,9 +66,13 @@ impl Plan {
         self.cells.iter().map(|cell| cell.trials).sum()
     }
 
-    /// The grid points of each figure and curve.
+    /// The grid points of each claim, figure and curve.
     pub(crate) fn selections(&self) -> impl Iterator<Item = &Vec<usize>> {
-        self.figures.iter().flat_map(|figure| figure.curves.iter().map(|curve| &curve.points).chain([&figure.points]))
+        let figures = self
+            .figures
+            .iter()
+            .flat_map(|figure| figure.curves.iter().map(|curve| &curve.points).chain([&figure.points]));
+        figures.chain(self.claims.iter().map(|claim| &claim.points))
     }
 
     /// The caveats of its cells, each once.

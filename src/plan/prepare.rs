@@ -52,7 +52,7 @@ pub(crate) struct Files {
 
 impl Files {
     /// Hashes the file that is written as `written` and found at `location`, unless it is known.
-    pub(super) fn add(&mut self, written: &str, location: PathBuf) -> Result<()> {
+    pub(crate) fn add(&mut self, written: &str, location: PathBuf) -> Result<()> {
         if !self.locations.contains_key(written) {
             self.digests.insert(written.to_owned(), digest(&read_bytes(&location, crate::data::MAX_BYTES)?));
             self.locations.insert(written.to_owned(), location);

@@ -207,7 +207,10 @@ impl<'a> Scope<'a> {
             let fault = |cause: String, help: String| Err(spot.fault(formula.text(), formula.fault_at(i, cause, help)));
             if !self.is_defined(name) {
                 let known = self.given.keys().copied().chain(self.known.keys().map(String::as_str));
-                return fault(format!("`{}` is not defined for {}", clipped(name), self.chosen[0].name), did_you_mean(name, known));
+                return fault(
+                    format!("`{}` is not defined for {}", clipped(name), self.chosen[0].name),
+                    did_you_mean(name, known),
+                );
             } else if let Some(start) = self.pending.iter().position(|waiting| waiting == name) {
                 let circle = format!("{} → {name}", self.pending[start..].join(" → "));
                 return fault(

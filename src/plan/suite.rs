@@ -11,7 +11,19 @@ macro_rules! experiments {
 }
 
 /// In the paper's order.
-const EXPERIMENTS: &[(&str, &str)] = &experiments!["rpe-cost", "eps-cost"];
+const EXPERIMENTS: &[(&str, &str)] = &experiments![
+    "rpe-cost",
+    "rpe-noise",
+    "rpe-tight",
+    "testers",
+    "coreset-guarantee",
+    "coreset-cost",
+    "coreset-scale",
+    "anomaly-pairs",
+    "padded-boxes",
+    "eps-cost",
+    "eps-budget"
+];
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     EXPERIMENTS.iter().map(|experiment| experiment.0)

@@ -9,7 +9,21 @@ use crate::params::Declaration;
 use crate::suggest::{clipped, did_you_mean};
 
 /// Columns of the tables, and words of formulas.
-const RESERVED: [&str; 10] = ["cell", "trial", "trials", "family", "algorithm", "and", "or", "not", "true", "false"];
+const RESERVED: [&str; 13] = [
+    "partial",
+    "trace",
+    "classifier",
+    "cell",
+    "trial",
+    "trials",
+    "family",
+    "algorithm",
+    "and",
+    "or",
+    "not",
+    "true",
+    "false",
+];
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {

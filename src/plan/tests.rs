@@ -110,7 +110,8 @@ fn grid_points_of_one_cell_run_once_with_the_most_trials() {
 
 #[test]
 fn another_familys_w_is_not_this_ones_width() {
-    let keys = "family = ['boxes', 'uniform']; algorithm = 'passive'; n = 100; w = 2; d = 3; noise = 0; budget = '10 * w'";
+    let keys =
+        "family = ['boxes', 'uniform']; algorithm = 'passive'; n = 100; w = 2; d = 3; noise = 0; budget = '10 * w'";
     assert!(plan_with(&sweep(keys), false, &[]).err().unwrap().to_string().contains("`w` is not defined for uniform"));
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::chain::Span;
-use super::{Classifier, MAX_N, Vote};
+use super::{Classifier, Label, MAX_N, Vote};
 use crate::error::{Error, Result};
 
 /// Mutually incomparable chains, each of distinct or of tied elements.
@@ -64,6 +64,11 @@ impl Chains {
         (element - first.start).checked_div(first.len).map(|i| nth_from(first, i as usize))
     }
 
+    /// The number of an element's chain, and its rank there.
+    pub(crate) fn locate(&self, element: u64) -> Option<(usize, u64)> {
+        self.span_of(element).map(|span| (span.index, element - span.start))
+    }
+
     /// For each chain, the number of elements that `classifier` calls negative.
     pub(super) fn thresholds(&self, classifier: &Classifier) -> impl Iterator<Item = u64> {
         let mut positive = classifier.elements().iter().copied().peekable();
@@ -72,6 +77,14 @@ impl Chains {
             while positive.next_if(|&element| span.contains(element)).is_some() {}
             lowest.map_or(span.len, |element| if span.tied { 0 } else { element - span.start })
         })
+    }
+
+    pub(super) fn predict(&self, classifier: &Classifier, element: u64) -> Label {
+        let positive = classifier.elements();
+        Label::from(self.span_of(element).is_some_and(|span| {
+            let lowest = positive.get(positive.partition_point(|&z| z < span.start));
+            lowest.is_some_and(|&z| span.contains(z) && (span.tied || z <= element))
+        }))
     }
 
     /// The least best fit to votes in ascending order. Chains do not constrain each other, so each is one scan.

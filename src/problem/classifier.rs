@@ -62,6 +62,9 @@ pub(crate) struct Vote {
 }
 
 impl Vote {
+    /// The weight 1 in a coreset. Weights are fixed-point numbers, so a fit adds and compares them without rounding.
+    pub(crate) const UNIT: i128 = 1 << 64;
+
     /// One label, of weight 1.
     pub(crate) fn unit(element: u64, label: Label) -> Self {
         Self { element, gain: label.sign().into() }

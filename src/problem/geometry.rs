@@ -90,6 +90,17 @@ impl Geometry {
         Ok(predictions)
     }
 
+    /// A valid classifier as a function of an element. On chains it takes no memory.
+    pub(crate) fn predictor<'a>(&'a self, classifier: &'a Classifier) -> Box<dyn Fn(u64) -> Label + 'a> {
+        match self {
+            Self::Chains(chains) => Box::new(move |element| chains.predict(classifier, element)),
+            Self::Points(_) => {
+                let predictions = self.predictions(classifier).expect("the classifier is valid");
+                Box::new(move |element| predictions[element as usize])
+            }
+        }
+    }
+
     pub(super) fn check(&self, element: u64) -> Result<()> {
         if element < self.n() { Ok(()) } else { Err(self.no_such(element)) }
     }

@@ -148,7 +148,7 @@ impl PointLabels {
         })
     }
 
-    fn error(&self, classifier: &Classifier) -> u64 {
+    pub(super) fn error(&self, classifier: &Classifier) -> u64 {
         let (marks, positives) = self.marks.get_or_init(|| {
             let mark = |mask: u16, &element: &u32| mask << 1 | u16::from(self.labels[element as usize].is_positive());
             let marks: Vec<u16> =

@@ -19,11 +19,26 @@ pub(super) struct Ledger {
     may_repeat: bool,
     /// The length of the log when it last held no repeat.
     settled: usize,
+    /// If it is kept: all that was recorded up to then, in order.
+    history: Option<Vec<u64>>,
 }
 
 impl Ledger {
     /// Repeats are dropped when the log has grown by this factor, and by at least so many entries.
     const GROWTH: (usize, usize) = (4, 1 << 22);
+
+    /// A ledger that also keeps the order, and the repeats.
+    pub(super) fn with_history() -> Self {
+        Self { history: Some(Vec::new()), ..Self::default() }
+    }
+
+    /// What was recorded since the last call, in order; nothing, unless the history is kept.
+    pub(super) fn take_history(&mut self) -> Vec<u64> {
+        if self.history.is_some() {
+            self.elements();
+        }
+        self.history.as_mut().map(std::mem::take).unwrap_or_default()
+    }
 
     #[inline]
     pub(super) fn record(&mut self, element: u64, label: Label) {
@@ -44,6 +59,9 @@ impl Ledger {
 
     /// The distinct elements, in no particular order.
     pub(super) fn elements(&mut self) -> &[u64] {
+        if let Some(history) = &mut self.history {
+            history.extend(&self.log[self.settled..]);
+        }
         if std::mem::take(&mut self.may_repeat) {
             // The stable sort merges runs, and samples arrive sorted.
             self.log.sort();

@@ -7,6 +7,7 @@ mod chain;
 mod chain_labels;
 mod chains;
 mod classifier;
+mod distortion;
 mod geometry;
 mod instance;
 mod ledger;
@@ -22,7 +23,7 @@ pub use classifier::{Classifier, Label};
 pub use geometry::Geometry;
 pub use instance::{Instance, Optimum};
 pub use oracle::Oracle;
-pub(crate) use oracle::{Draws, Tally};
+pub(crate) use oracle::{Draws, Step, Tally};
 pub use points::Points;
 pub use shape::Shape;
 

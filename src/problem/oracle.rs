@@ -16,6 +16,27 @@ pub struct Oracle<'a> {
     ledger: Ledger,
     /// By chain.
     counted: BTreeMap<usize, Counted>,
+    trace: Option<Vec<Step>>,
+}
+
+/// One call on the oracle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(untagged)]
+pub(crate) enum Step {
+    Probe {
+        element: u64,
+        #[serde(serialize_with = "as_sign")]
+        label: Label,
+    },
+    ByCount {
+        chain: usize,
+        positives: u64,
+        negatives: u64,
+    },
+}
+
+fn as_sign<S: serde::Serializer>(label: &Label, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_i8(label.sign())
 }
 
 enum Source<'a> {
@@ -74,7 +95,30 @@ impl<'a> Oracle<'a> {
     }
 
     fn with(geometry: &'a Geometry, source: Source<'a>) -> Self {
-        Self { geometry, source, ledger: Ledger::default(), counted: BTreeMap::new() }
+        Self { geometry, source, ledger: Ledger::default(), counted: BTreeMap::new(), trace: None }
+    }
+
+    /// The oracle of an instance, which remembers every call.
+    pub(crate) fn tracing(instance: &'a Instance) -> Self {
+        Self { ledger: Ledger::with_history(), trace: Some(Vec::new()), ..Self::new(instance) }
+    }
+
+    pub(crate) fn into_trace(mut self) -> Vec<Step> {
+        self.extend_trace(None);
+        self.trace.unwrap_or_default()
+    }
+
+    /// Single probes reach the trace from the ledger, so that tracing costs them nothing when it is off.
+    fn extend_trace(&mut self, then: Option<Step>) {
+        if let Some(mut trace) = self.trace.take() {
+            let singles = self.ledger.take_history().into_iter();
+            trace.extend(
+                singles
+                    .filter_map(|element| Some(Step::Probe { element, label: self.look_up(element).ok()? }))
+                    .chain(then),
+            );
+            self.trace = Some(trace);
+        }
     }
 
     /// The label of an element.
@@ -119,7 +163,16 @@ impl<'a> Oracle<'a> {
         else {
             return None;
         };
-        let positives = labels[span.index].positives_below(span.len);
+        let seen = self.draw_by_count(span, labels[span.index].positives_below(span.len), draws, rng);
+        self.extend_trace(Some(Step::ByCount {
+            chain: span.index,
+            positives: seen.positives,
+            negatives: seen.negatives,
+        }));
+        Some(seen)
+    }
+
+    fn draw_by_count(&mut self, span: Span, positives: u64, draws: Draws, rng: &mut Random) -> Tally {
         let mut all = Tally { negatives: span.len - positives, positives };
         let location = self.counted.entry(span.index).or_insert_with(|| Counted {
             touched: Tally::default(),
@@ -128,7 +181,7 @@ impl<'a> Oracle<'a> {
         });
         let Draws::Uniform(draws) = draws else {
             (location.touched, location.untouched) = (all, Tally::default());
-            return Some(all);
+            return all;
         };
         let positives = rng.hits(draws, positives, span.len);
         let mut seen = Tally { negatives: draws - positives, positives };
@@ -139,7 +192,7 @@ impl<'a> Oracle<'a> {
             *untouched -= fresh;
             *location.touched.of(label) += fresh;
         }
-        Some(seen)
+        seen
     }
 
     /// The number of distinct elements probed so far. May sort them, so it is not for an inner loop.

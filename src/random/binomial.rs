@@ -51,12 +51,15 @@ impl Random {
             let offset = ((2.0 * a / us + b) * u + c).floor();
             let k = m + offset;
             let ln_mass_over_mode = || {
-                offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0))) - (m + 0.5) * libm::log1p(offset / (m + 1.0))
+                offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0)))
+                    - (m + 0.5) * libm::log1p(offset / (m + 1.0))
                     - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))
                     + (stirling_error(m) + stirling_error(n - m) - stirling_error(k) - stirling_error(n - k))
             };
             let is_squeezed = us >= 0.07 && v <= 0.92 - 4.2 / b;
-            if (0.0..=n).contains(&k) && (is_squeezed || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b)) <= ln_mass_over_mode()) {
+            if (0.0..=n).contains(&k)
+                && (is_squeezed || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b)) <= ln_mass_over_mode())
+            {
                 return k as u64;
             }
         }
@@ -81,7 +84,9 @@ mod tests {
     #[test]
     fn has_the_exact_law_on_both_sides_of_each_switch() {
         let mut rng = Random::new(0);
-        for (n, p) in [(1, 0.3), (19, 0.5), (20, 0.5), (200, 0.59), (1000, 0.0099), (1000, 0.0101), (5000, 0.999), (20_000, 0.3)] {
+        for (n, p) in
+            [(1, 0.3), (19, 0.5), (20, 0.5), (200, 0.59), (1000, 0.0099), (1000, 0.0101), (5000, 0.999), (20_000, 0.3)]
+        {
             assert_law(&(0..=n).map(|k| binomial_pmf(n, p, k)).collect::<Vec<_>>(), 400_000, || rng.binomial(n, p));
         }
     }
@@ -90,7 +95,8 @@ mod tests {
     fn is_poisson_for_tiny_p_at_huge_n() {
         let (mut rng, n) = (Random::new(0), 1_000_000_000_000_000);
         for mean in [0.7f64, 30.0] {
-            let poisson: Vec<f64> = (0..90).map(|k| (f64::from(k) * mean.ln() - mean - libm::lgamma(f64::from(k) + 1.0)).exp()).collect();
+            let poisson: Vec<f64> =
+                (0..90).map(|k| (f64::from(k) * mean.ln() - mean - libm::lgamma(f64::from(k) + 1.0)).exp()).collect();
             assert_law(&poisson, 200_000, || rng.binomial(n, mean / n as f64));
             assert_law(&poisson, 200_000, || n / 10 - rng.hits(n / 10, n - (10.0 * mean) as u64, n));
         }
@@ -102,7 +108,9 @@ mod tests {
         for p in [2e-9, 0.41] {
             let mean = n as f64 * p;
             for (power, moment) in [(1, 0.0), (2, 1.0), (4, 3.0)] {
-                assert_mean(moment, 200_000, || ((rng.binomial(n, p) as f64 - mean) / (mean * (1.0 - p)).sqrt()).powi(power));
+                assert_mean(moment, 200_000, || {
+                    ((rng.binomial(n, p) as f64 - mean) / (mean * (1.0 - p)).sqrt()).powi(power)
+                });
             }
         }
     }

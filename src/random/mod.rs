@@ -4,8 +4,8 @@ mod binomial;
 mod counts;
 mod permutation;
 
-use rand_xoshiro::rand_core::{Rng as _, SeedableRng as _};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{Rng as _, SeedableRng as _};
 
 pub(crate) use permutation::Permutation;
 

@@ -5,6 +5,7 @@ use super::typeset::superscript;
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     pub(super) is_log: bool,
+    has_ticks: bool,
     /// The ends; on a logarithmic axis, their logarithms.
     low: f64,
     high: f64,
@@ -21,7 +22,7 @@ impl Axis {
 
     /// An axis that holds all `values`, and those `limits` of intervals that do not squeeze them much.
     pub(super) fn around(is_log: bool, values: &[f64], limits: &[f64]) -> Self {
-        let mut axis = Self { is_log, low: 0.0, high: 1.0 };
+        let mut axis = Self { is_log, has_ticks: true, ..Self::blank() };
         let scaled = |values: &[f64]| {
             values.iter().filter(|&&x| Self::can_show(is_log, x)).map(|&x| axis.scaled(x)).collect::<Vec<_>>()
         };
@@ -46,6 +47,17 @@ impl Axis {
         axis
     }
 
+    /// An axis from 0 to 1 that has no ticks.
+    pub(super) fn blank() -> Self {
+        Self { is_log: false, has_ticks: false, low: 0.0, high: 1.0 }
+    }
+
+    /// With a further share of its length at each end.
+    pub(super) fn widened(self, share: f64) -> Self {
+        let margin = share * (self.high - self.low);
+        Self { low: self.low - margin, high: self.high + margin, ..self }
+    }
+
     fn scaled(&self, value: f64) -> f64 {
         if self.is_log { libm::log10(value.max(0.0)) } else { value }
     }
@@ -57,7 +69,9 @@ impl Axis {
 
     /// The ticks, with at most about `most` labels.
     pub(super) fn ticks(&self, most: usize) -> Vec<Tick> {
-        if !self.is_log {
+        if !self.has_ticks {
+            return Vec::new();
+        } else if !self.is_log {
             return even_ticks(self.low, self.high, most);
         }
         let decades = self.low.floor() as i32..=self.high.ceil() as i32;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use polars::prelude::{Column, CsvWriter, DataFrame, DataType, ParquetWriter, PolarsError, SerWriter as _};
 
+use crate::analysis::Results;
 use crate::error::Result;
 use crate::files;
 use crate::params::Value;
@@ -64,6 +65,13 @@ impl Frame {
         }
         self.columns.push(repeated.rechunk().into());
         Ok(())
+    }
+
+    /// If trials are missing, adds a column that says so in every row.
+    pub(super) fn mark_partial(&mut self, results: Results) {
+        if results.partial().is_some() {
+            self.columns.push(Column::new("partial".into(), vec![true; self.columns[0].len()]));
+        }
     }
 
     pub(super) fn width(&self) -> usize {

@@ -1,13 +1,13 @@
 //! An SVG as a file: itself, or as PNG or PDF, with the embedded font and no system library.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use resvg::{tiny_skia, usvg};
 
 use crate::error::{Error, Result};
 use crate::files;
 
-pub(super) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
+const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 
 /// Pixels to a point: 300 dpi at the width of a page's text.
 const PNG_SCALE: f32 = 3.0;
@@ -29,6 +29,11 @@ pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
         _ => Ok(svg.into()),
     };
     files::write(path, bytes.map_err(|cause| Error::run(format!("cannot render {}: {cause}", path.display())))?)
+}
+
+/// Writes it in every format, to the path that `path` gives for an extension.
+pub(super) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
+    FORMATS.into_iter().try_for_each(|extension| write(&path(extension), svg))
 }
 
 fn parse(svg: &str) -> Result<usvg::Tree, String> {

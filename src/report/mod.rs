@@ -1,37 +1,86 @@
-//! What a user sees of the results: tables, figures and the terminal's summary.
+//! What a user sees of the results: tables, figures, pages and the terminal's summary.
 
 mod axis;
 mod canvas;
 pub(crate) mod checks;
+mod claims;
 mod figure;
 mod frame;
-mod image;
+mod illustrations;
+pub(crate) mod image;
+pub(crate) mod index;
 mod layout;
 pub(crate) mod optimum;
+mod page;
+mod paper;
+pub(crate) mod picture;
+pub(crate) mod replay;
+pub(crate) mod status;
 mod tables;
 pub(crate) mod terminal;
 pub(crate) mod typeset;
 
-use crate::analysis::Results;
+use rayon::prelude::*;
+
+use crate::analysis::{Finding, Results, Summary, Verdict};
 use crate::error::Result;
+use crate::plan::Figure;
 use crate::runner::Folder;
 use crate::{console, files};
 
-/// Writes a folder's tables and figures, and returns the text for the terminal.
-pub(crate) fn write(folder: &Folder, results: Results) -> Result<String> {
-    let summaries = results.summaries();
-    let caveats: Vec<String> = results.plan.caveats().into_iter().map(str::to_owned).collect();
-    tables::write_trials(&folder.path.join("trials.parquet"), results)?;
-    tables::write_summary(&folder.path.join("summary.csv"), results, &summaries)?;
-    for figure in &results.plan.figures {
-        let plot = results.plot(figure);
-        let (svg, omissions) = figure::draw(&plot, results.plan, &[])?;
-        omissions.iter().for_each(|omission| console::note(format_args!("figure `{}`: {omission}", figure.name)));
-        files::create_folder(&folder.path.join("figures"))?;
-        for extension in image::FORMATS {
-            image::write(&folder.figure(&figure.name, extension), &svg)?;
-        }
-        tables::write_plot(&folder.figure(&figure.name, "csv"), &plot)?;
+/// All that is said of one results folder.
+pub(crate) struct Report<'a> {
+    results: Results<'a>,
+    summaries: Vec<Summary<'a>>,
+    findings: Vec<Finding<'a>>,
+    /// The SVG of each of the plan's figures.
+    svgs: Vec<String>,
+}
+
+impl<'a> Report<'a> {
+    /// Writes a folder's tables, figures and page.
+    pub(crate) fn write(folder: &Folder, results: Results<'a>) -> Result<Self> {
+        let path = |name: &str| folder.path.join(name);
+        let (summaries, findings) = (results.summaries(), results.findings());
+        tables::write_trials(&path("trials.parquet"), results)?;
+        tables::write_summary(&path("summary.csv"), results, &summaries)?;
+        claims::write(&path("claims.csv"), results, &findings)?;
+        let svgs = results
+            .plan
+            .figures
+            .par_iter()
+            .map(|figure| write_figure(folder, results, figure))
+            .collect::<Result<_>>()?;
+        let report = Self { results, summaries, findings, svgs };
+        files::write(&path("report.html"), page::of(&report))?;
+        Ok(report)
     }
-    Ok(terminal::summary(results, &summaries, &caveats))
+
+    /// The worst of its verdicts.
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.findings.iter().map(|finding| finding.verdict).max().unwrap_or(Verdict::Holds)
+    }
+
+    /// For the terminal: a short table if asked, the verdicts, and the caveats.
+    pub(crate) fn text(&self, with_table: bool) -> String {
+        let mut lines = vec![terminal::heading(self.results.plan)];
+        lines.extend(with_table.then(|| terminal::summary(self.results.plan, &self.summaries)));
+        lines.extend(self.findings.iter().map(claims::line));
+        lines.extend(self.caveats().iter().map(|caveat| format!("Note: {caveat}.")));
+        lines.join("\n")
+    }
+
+    fn caveats(&self) -> Vec<String> {
+        self.results.partial().into_iter().chain(self.results.plan.caveats().into_iter().map(str::to_owned)).collect()
+    }
+}
+
+fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<String> {
+    let plot = results.plot(figure);
+    let (svg, omissions) = figure::draw(&plot, results.plan, results.partial().as_slice())?;
+    omissions.iter().for_each(|omission| console::note(format_args!("figure `{}`: {omission}", figure.name)));
+    files::create_folder(&folder.path.join("figures"))?;
+    image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
+    tables::write_plot(&folder.figure(&figure.name, "csv"), results, &plot)?;
+    Ok(svg)
 }

@@ -63,6 +63,7 @@ pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
             });
             if is_count { frame.counts(name, values) } else { frame.reals(name, values) }
         }
+        frame.mark_partial(results);
         Ok(frame)
     };
     write_parquet(path, groups.iter().map(frame))
@@ -97,11 +98,12 @@ pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]
             frame.reals(&format!("{name}_{suffix}"), column);
         }
     }
+    frame.mark_partial(results);
     frame.write_csv(path)
 }
 
 /// Every point and every vertex of a curve, also those that the axes cannot show.
-pub(super) fn write_plot(path: &Path, plot: &Plot) -> Result<()> {
+pub(super) fn write_plot(path: &Path, results: Results, plot: &Plot) -> Result<()> {
     let mut rows: Vec<(&str, String, &PlotPoint)> = Vec::new();
     for series in &plot.series {
         rows.extend(series.points.iter().map(|point| ("measured", series.name.clone(), point)));
@@ -124,5 +126,6 @@ pub(super) fn write_plot(path: &Path, plot: &Plot) -> Result<()> {
         frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limits(estimate)[0]));
         frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limits(estimate)[1]));
     }
+    frame.mark_partial(results);
     frame.write_csv(path)
 }

@@ -1,8 +1,8 @@
 //! Short tables for the terminal.
 
 use super::tables::setting_names;
-use super::typeset::{counted, number};
-use crate::analysis::{Estimate, Results, Summary};
+use super::typeset::{counted, number, one_line};
+use crate::analysis::{Estimate, Summary};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
 use crate::suggest::clipped;
@@ -49,7 +49,7 @@ pub(super) fn varying(cells: &[Cell]) -> Vec<&str> {
 
 /// The title, and how much there is to run.
 pub(crate) fn heading(plan: &Plan) -> String {
-    let title: String = plan.title.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let title = one_line(&plan.title);
     format!("{title}: {}, {}", counted(plan.cells.len() as u64, "cell"), counted(plan.trials(), "trial"))
 }
 
@@ -87,13 +87,13 @@ pub(super) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a 
 }
 
 /// The means of evenly spaced cells.
-pub(super) fn summary(results: Results, summaries: &[Summary], caveats: &[String]) -> String {
+pub(super) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
     let count = summaries.len().min(MOST_ROWS);
     let spaced = (0..count).map(|i| &summaries[i * (summaries.len() - 1) / (count - 1).max(1)]);
-    let mut lines = vec![heading(results.plan), table(&summary_rows(results.plan, spaced))];
+    let mut lines = vec![table(&summary_rows(plan, spaced))];
     if count < summaries.len() {
         lines.push(format!("({count} of {} cells; summary.csv has them all)", summaries.len()));
     }
-    lines.extend(caveats.iter().map(|caveat| format!("Note: {caveat}.")));
+
     lines.join("\n")
 }

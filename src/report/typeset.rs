@@ -33,6 +33,11 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A user's text without the control characters that a terminal would obey.
+pub(crate) fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// A note with a capital and a full stop.
 pub(super) fn sentence(note: &str) -> String {
     let mut chars = note.chars();

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::plan::{Plan, is_file_name};
+use crate::plan::{Experiment, Plan, is_file_name};
 
-/// The version of a folder's format: the manifest's, and the parts'.
+/// The version of a folder's format: that of its manifest, its parts and its submissions.
 pub(super) const FORMAT: u32 = 1;
 const PROGRAM: &str = "monoprobe";
 const MANIFEST: &str = "manifest.json";
@@ -32,8 +32,8 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Makes a folder that is new, empty or ours hold `plan`. Stored trials are kept, whatever plan they are of.
-    pub(crate) fn claim(path: &Path, plan: &Plan) -> Result<Self> {
+    /// Makes a folder that is new, empty or ours hold an experiment. Stored trials are kept, whatever plan they are of.
+    pub(crate) fn claim(path: &Path, Experiment { plan, files, .. }: &Experiment) -> Result<Self> {
         let folder = Self { path: path.to_owned() };
         let old = folder.check_is_ours()?;
         files::create_folder(&folder.parts())?;
@@ -43,6 +43,7 @@ impl Folder {
             old.iter().for_each(|old| folder.remove_derived(&old.plan));
             manifest.write(&path.join(MANIFEST))?;
         }
+        folder.freeze(files)?;
         Ok(folder)
     }
 
@@ -64,8 +65,9 @@ impl Folder {
             .flatten()
             .flatten()
             .map(|entry| entry.file_name().to_string_lossy().into_owned());
-        let foreign =
-            names.filter(|name| name != PARTS && name != ".DS_Store" && !name.ends_with(files::TEMPORARY)).min();
+        let foreign = names
+            .filter(|name| ![PARTS, ".DS_Store"].contains(&name.as_str()) && !name.ends_with(files::TEMPORARY))
+            .min();
         match foreign {
             _ if self.path.join(MANIFEST).exists() => Manifest::read(&self.path.join(MANIFEST)).map(Some),
             Some(name) => Err(Error::input(format!(

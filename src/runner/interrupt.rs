@@ -20,16 +20,21 @@ static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
     flags
 });
 
+/// From now on, either signal ends the process with 130.
+pub(crate) fn handle() {
+    LazyLock::force(&FLAGS);
+}
+
 /// While it lives, a signal is noted instead of ending the process.
-pub(super) struct Deferred(());
+pub(crate) struct Deferred(());
 
 impl Deferred {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         FLAGS.nothing_to_save.store(false, Ordering::SeqCst);
         Self(())
     }
 
-    pub(super) fn received(&self) -> bool {
+    pub(crate) fn received(&self) -> bool {
         FLAGS.received.load(Ordering::SeqCst)
     }
 }

@@ -4,7 +4,7 @@
 //! "monoprobe part\n"   magic
 //! u32, little-endian   the format, 1
 //! u32, little-endian   the bytes of the index
-//! index                postcard: for each cell, its id and the range that holds its trials' numbers
+//! index                postcard: for each run of consecutive trials, its cell's id and its range
 //! body                 postcard: for each cell, its id and its `Trials`
 //! 32 bytes             the SHA-256 of all before
 //! ```
@@ -71,11 +71,12 @@ impl PartWriter {
 }
 
 fn encode(body: &Body) -> Vec<u8> {
-    let range = |trials: &Trials| {
-        let numbers = || trials.rows.iter().map(|row| row.trial);
-        numbers().min().unwrap_or(0)..numbers().max().map_or(0, |last| last + 1)
-    };
-    let index: Index = body.iter().map(|(cell, trials)| (cell.clone(), range(trials))).collect();
+    let mut index = Index::new();
+    for (cell, trials) in body {
+        let mut numbers: Vec<u64> = trials.rows.iter().map(|row| row.trial).collect();
+        numbers.sort();
+        index.extend(numbers.chunk_by(|a, b| a + 1 == *b).map(|run| (cell.clone(), run[0]..run[0] + run.len() as u64)));
+    }
     let index = postcard::to_stdvec(&index).expect("plain values serialise");
     let head = [MAGIC, &FORMAT.to_le_bytes(), &(index.len() as u32).to_le_bytes(), &index].concat();
     let mut bytes = postcard::to_extend(body, head).expect("plain values serialise");
@@ -90,7 +91,7 @@ fn split_head(bytes: &[u8]) -> Option<(u32, usize, &[u8])> {
     Some((u32::from_le_bytes(*format), u32::from_le_bytes(*length) as usize, rest))
 }
 
-/// A part's index, unverified, without reading the rest. It serves only to pass over parts of no interest.
+/// A part's index, unverified, without reading the rest. It serves to pass over parts of no interest, and to show progress.
 pub(super) fn peek(path: &Path) -> Option<Index> {
     let (mut file, mut head, mut index) = (File::open(path).ok()?, [0; MAGIC.len() + 8], Vec::new());
     file.read_exact(&mut head).ok()?;

@@ -11,7 +11,7 @@ const PLAIN_INTERVAL: Duration = Duration::from_secs(30);
 /// The bar's length. It moves by estimated work and not by trials, so that the ETA means something.
 const STEPS: f64 = 1e6;
 
-pub(super) struct Progress {
+pub(crate) struct Progress {
     bar: ProgressBar,
     trials: u64,
     work: f64,
@@ -19,14 +19,14 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub(super) fn new(trials: u64, work: f64) -> Self {
+    pub(crate) fn new(trials: u64, work: f64) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {msg} trials, ETA {eta}").expect("the template is valid");
         let bar = ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
         Self { bar, trials, work, last_line: Instant::now() }
     }
 
     /// Shows how much is done in all.
-    pub(super) fn show(&mut self, trials: u64, work: f64) {
+    pub(crate) fn show(&mut self, trials: u64, work: f64) {
         if !self.bar.is_hidden() {
             self.bar.set_position((work / self.work * STEPS) as u64);
             self.bar.set_message(format!("{trials}/{}", self.trials));

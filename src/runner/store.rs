@@ -3,31 +3,50 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::{Folder, Trials, part};
-use crate::console;
+use super::share::{size, whole, without};
+use super::{Folder, Row, Share, Trials, part, shell_word};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
+use crate::{console, files, memory};
 
-/// For each cell of a plan, some of its trials.
-pub(crate) type Share = Vec<Range<u64>>;
-
-/// All trials of a plan.
-pub(crate) fn whole(plan: &Plan) -> Share {
-    plan.cells.iter().map(|cell| 0..cell.trials).collect()
-}
+/// A temporary file that is this old has lost its writer.
+const ABANDONED: Duration = Duration::from_secs(3600);
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {
     /// For each cell, in the order of the trials.
     pub(crate) trials: Vec<Trials>,
-    damaged: Vec<PathBuf>,
+    pub(crate) damaged: Vec<PathBuf>,
 }
 
 impl Stored {
+    /// Refuses a share whose rows could not be held in memory.
+    pub(crate) fn check_fits(share: &Share) -> Result<()> {
+        let trials = size(share);
+        memory::check(trials as f64 * 1.5 * size_of::<Row>() as f64, &format!("holding {trials} trials"))
+            .map_err(|error| error.help("lower `trials`, or split the config"))
+    }
+
+    /// The number of a plan's trials that the parts' indexes list. It is quick, and verifies nothing.
+    pub(crate) fn glance(folder: &Folder, plan: &Plan) -> Result<u64> {
+        let mut held: BTreeMap<String, Vec<Range<u64>>> = BTreeMap::new();
+        for (cell, trials) in part_files(folder)?.iter().filter_map(|path| part::peek(path)).flatten() {
+            held.entry(cell).or_default().push(trials);
+        }
+        let missing = plan.cells.iter().map(|cell| {
+            let mut held = held.remove(&cell.id).unwrap_or_default();
+            held.sort_by_key(|trials| trials.start);
+            size(&without(0..cell.trials, held))
+        });
+        Ok(plan.trials() - missing.sum::<u64>())
+    }
+
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
+        Self::check_fits(share)?;
         let cells: BTreeMap<&str, usize> = plan.cells.iter().map(|cell| cell.id.as_str()).zip(0..).collect();
         let mut stored = Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new() };
         let is_whole = *share == whole(plan);
@@ -73,33 +92,78 @@ impl Stored {
         for (cell, (trials, wanted)) in self.trials.iter().zip(share).enumerate() {
             let done = trials.rows.partition_point(|row| row.trial < wanted.start)
                 ..trials.rows.partition_point(|row| row.trial < wanted.end);
-            let mut next = wanted.start;
-            for trial in trials.rows[done].iter().map(|row| row.trial).chain([wanted.end]) {
-                missing.extend((next < trial).then_some((cell, next..trial)));
-                next = trial + 1;
+            if done.len() as u64 != wanted.end - wanted.start {
+                let held = trials.rows[done].iter().map(|row| row.trial..row.trial + 1);
+                missing.extend(without(wanted.clone(), held).into_iter().map(|trials| (cell, trials)));
             }
         }
         missing
     }
 
-    /// Renames the damaged parts, so that they are kept but not read again.
-    pub(crate) fn set_aside_damaged(&self) {
+    /// The number of trials that it holds.
+    pub(crate) fn done(&self) -> u64 {
+        self.trials.iter().map(|trials| trials.rows.len() as u64).sum()
+    }
+
+    /// Fails, and says what is missing, unless it holds the whole plan.
+    pub(crate) fn require_all(&self, folder: &Folder, plan: &Plan) -> Result<()> {
+        let missing = self.missing(&whole(plan));
+        let Some((cell, trials)) = missing.first() else { return Ok(()) };
+        let (cell, path) = (&plan.cells[*cell], shell_word(&folder.path));
+        let cause = format!(
+            "{} of {} trials are missing, in {} of {} cells; first, trials {} to {} of cell {} ({})",
+            plan.trials() - self.done(),
+            plan.trials(),
+            missing.chunk_by(|a, b| a.0 == b.0).count(),
+            plan.cells.len(),
+            trials.start,
+            trials.end - 1,
+            cell.id,
+            cell.describe()
+        );
+        Err(Error::run(cause).help(format!(
+            "`run` or `submit` the config again to compute them; `monoprobe status {path}` lists them, and `report --partial` goes on without"
+        )))
+    }
+
+    /// Renames the damaged parts, so that they are kept but not read again, and removes what killed writers left.
+    pub(crate) fn tidy(&self, folder: &Folder) {
+        // Another shard may have been quicker, and a file that stays does no harm.
         for path in &self.damaged {
-            // Another shard may have been quicker, and a part that stays is only warned of again.
             let _ = fs::rename(path, path.with_extension("damaged"));
+        }
+        for entry in fs::read_dir(folder.parts()).into_iter().flatten().flatten() {
+            let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+            if entry.file_name().to_string_lossy().ends_with(files::TEMPORARY) && age() > Some(ABANDONED) {
+                let _ = fs::remove_file(entry.path());
+            }
         }
     }
 }
 
 fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {
-    let listing = fs::read_dir(folder.parts()).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = match listing {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Vec::new(),
-        listing => listing.map_err(|error| Error::run(format!("cannot list {}: {error}", folder.parts().display())))?,
-    };
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == part::EXTENSION) && path.is_file());
-    paths.sort();
+    let mut paths = Vec::new();
+    match collect_parts(&folder.parts(), &mut paths) {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
+            return Err(Error::run(format!("cannot list {}: {error}", folder.parts().display())));
+        }
+        _ => paths.sort(),
+    }
     Ok(paths)
+}
+
+/// Subfolders count too: that is where copying another machine's `parts` may put them.
+fn collect_parts(folder: &Path, paths: &mut Vec<PathBuf>) -> std::io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        // A temporary file may be gone by now.
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            collect_parts(&entry.path(), paths)?;
+        } else if entry.path().extension().is_some_and(|extension| extension == part::EXTENSION) {
+            paths.push(entry.path());
+        }
+    }
+    Ok(())
 }
 
 fn conflict(folder: &Folder, plan: &Plan, cell: usize, trial: u64) -> Error {

@@ -3,38 +3,75 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{Row, Trials};
+use crate::algorithms::coreset::DISTORTION;
 use crate::error::{Error, Result};
 use crate::plan::Prepared;
-use crate::problem::Oracle;
+use crate::problem::{Classifier, Instance, Oracle, Step};
+use crate::random::Random;
 
-/// Runs a trial and adds its row. A panic in a family or an algorithm fails the trial, and nothing else.
+/// Runs a trial and adds its row.
 pub(super) fn run(prepared: &Prepared, trial: u64, into: &mut Trials) -> Result<()> {
-    let row = catch_unwind(AssertUnwindSafe(|| measure(prepared, trial, into)))
-        .unwrap_or_else(|_| Err(Error::run("it panicked")))?;
-    into.rows.push(row);
-    Ok(())
+    let (mut instance_rng, algorithm_rng) = prepared.streams(trial);
+    guarded(|| {
+        let instance = prepared.generator.draw(&mut instance_rng)?;
+        measure(prepared, trial, &instance, (&mut Oracle::new(&instance), algorithm_rng), into).map(drop)
+    })
 }
 
-fn measure(prepared: &Prepared, trial: u64, into: &mut Trials) -> Result<Row> {
-    let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial);
-    let (instance, shape) = (prepared.generator.draw(&mut instance_rng)?, &prepared.generator.shape);
-    let geometry = instance.geometry();
-    if geometry.n() != shape.n {
-        return Err(Error::run(format!("the family declares n = {}, but drew {} elements", shape.n, geometry.n())));
+/// A trial, with all that happened in it.
+pub(crate) struct Replayed {
+    pub(crate) trial: u64,
+    pub(crate) instance: Instance,
+    pub(crate) trace: Vec<Step>,
+    /// Its one row, and the answer.
+    pub(crate) result: Result<(Trials, Classifier)>,
+}
+
+impl Replayed {
+    pub(crate) fn new(prepared: &Prepared, trial: u64) -> Result<Self> {
+        let (mut instance_rng, algorithm_rng) = prepared.streams(trial);
+        let instance = guarded(|| prepared.generator.draw(&mut instance_rng))?;
+        let (mut oracle, mut trials) = (Oracle::tracing(&instance), Trials::default());
+        let classifier = guarded(|| measure(prepared, trial, &instance, (&mut oracle, algorithm_rng), &mut trials));
+        let trace = oracle.into_trace();
+        Ok(Self { trial, instance, trace, result: classifier.map(|classifier| (trials, classifier)) })
     }
-    let mut oracle = Oracle::new(&instance);
-    let outcome = prepared.learner.run(geometry, &mut oracle, &mut algorithm_rng)?;
-    let mut row = Row {
-        trial,
-        n: geometry.n(),
-        w: if shape.reports_width { geometry.w() } else { 0 },
-        k_star: instance.k_star(),
-        probes: oracle.cost(),
-        error: instance.error(&outcome.classifier)?,
-        extras: Default::default(),
-    };
+}
+
+/// A panic in a family or an algorithm fails the trial, and nothing else.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::run("it panicked")))
+}
+
+fn measure(
+    prepared: &Prepared,
+    trial: u64,
+    instance: &Instance,
+    (oracle, mut rng): (&mut Oracle, Random),
+    into: &mut Trials,
+) -> Result<Classifier> {
+    let (geometry, shape) = (instance.geometry(), &prepared.generator.shape);
+    let (n, k_star) = (geometry.n(), instance.k_star());
+    // Claims take these from the declaration where it fixes them.
+    let fixed_k_star = Some(*shape.k_star.start()).filter(|least| least == shape.k_star.end());
+    let w = if shape.reports_width { geometry.w() } else { 0 };
+    for (name, declared, drawn) in [("n", Some(shape.n), n), ("w", shape.w(), w), ("k*", fixed_k_star, k_star)] {
+        if let Some(declared) = declared.filter(|&declared| declared != drawn) {
+            return Err(Error::run(format!(
+                "the family declares {name} = {declared}, but drew an instance with {name} = {drawn}"
+            )));
+        }
+    }
+
+    let outcome = prepared.learner.run(geometry, oracle, &mut rng)?;
+    let error = instance.error(&outcome.classifier)?;
+    let mut row = Row { trial, n, w, k_star, probes: oracle.cost(), error, extras: Default::default() };
     for (name, value) in &outcome.extras {
         row.set_extra(into.extra(name), *value);
     }
-    Ok(row)
+    if let Some(mut z) = outcome.coreset {
+        row.set_extra(into.extra(DISTORTION), instance.distortion(&mut z));
+    }
+    into.rows.push(row);
+    Ok(outcome.classifier)
 }

@@ -2,8 +2,14 @@
 //!
 //! Tests that need more than Rust are ignored by default; `.ci/run` sets up what they need and runs them.
 
+mod claims;
 mod commands;
 mod exact;
 mod real_data;
+mod replay;
 mod run;
+#[cfg(unix)]
+mod slurm;
+#[cfg(unix)]
+mod store;
 mod support;

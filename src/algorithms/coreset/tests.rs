@@ -76,7 +76,7 @@ fn builds_the_coreset_of_the_pseudocode() {
                 z.votes.iter().filter(|vote| x[vote.element as usize] == location).map(|vote| vote.gain).sum();
             let slow: f64 =
                 naive.z.iter().filter(|z| x[z.0] == location).map(|&(e, w)| if labels[e] { w } else { -w }).sum();
-            assert!((fast as f64 / UNIT as f64 - slow).abs() < 1e-9);
+            assert!((fast as f64 / Vote::UNIT as f64 - slow).abs() < 1e-9);
         }
         sampled += usize::from(naive.probed.len() < n);
     }

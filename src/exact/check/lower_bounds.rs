@@ -14,7 +14,7 @@ pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<Stri
     for n in (4..=40).step_by(2) {
         for pair in subject.inputs("anomaly-pairs", &[("n", n)])?.chunks(2) {
             let [first, second] = [&pair[0], &pair[1]].map(Poset::new);
-            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) <= n / 2 - 1;
+            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) < n / 2;
             let shared =
                 first.classifiers().into_iter().filter(|&h| is_optimal(&first, h) && is_optimal(&second, h)).count();
             audit.equal(shared, 0, pair, "the number of classifiers optimal for both");

@@ -1,0 +1,48 @@
+//! Claims on an expectation or a probability.
+
+use super::comparison::{Comparison, Evidence, Subject};
+use crate::analysis::Results;
+use crate::analysis::interval::Method;
+use crate::plan::Bounds;
+use crate::plan::formula::Formula;
+
+impl Results<'_> {
+    pub(super) fn evidence(&self, formula: &Formula, point: usize) -> Evidence {
+        let quantity = self.quantity(formula, point);
+        Evidence { sample: quantity.sample(), method: quantity.method() }
+    }
+
+    /// For each grid point, the mean against the bounds that are fixed, and its difference from each that is not.
+    pub(super) fn means(&self, of: &Formula, bounds: &Bounds<Formula>, points: &[usize]) -> Vec<Comparison> {
+        let ends = match bounds {
+            Bounds::Between { at_least, at_most } => [at_least.clone(), at_most.clone()],
+            Bounds::Equals { value, within } => ["-", "+"]
+                .map(|sign| Some(Formula::composed(&format!("({0}) {sign} {within:e} * abs({0})", value.text())))),
+        };
+        let formulas: Vec<&Formula> = ends.iter().flatten().chain([of]).collect();
+        let mut comparisons = Vec::new();
+        for point in self.distinct(points, &formulas) {
+            let cell = self.plan.points[point].cell;
+            let mut add = |subject, [at_least, at_most]: [Option<f64>; 2]| {
+                comparisons.push(Comparison { subject, at_least, at_most })
+            };
+            let mut fixed = [None; 2];
+            for (side, bound) in ends.iter().enumerate().filter_map(|(side, bound)| Some((side, bound.as_ref()?))) {
+                let quantity = self.quantity(bound, point);
+                if quantity.method() == Method::Exact {
+                    fixed[side] = Some(quantity.sample().mean);
+                } else {
+                    let difference = Formula::composed(&format!("({}) - ({})", of.text(), bound.text()));
+                    add(
+                        Subject::Difference { cell, evidence: self.evidence(&difference, point) },
+                        [0, 1].map(|end| (end == side).then_some(0.0)),
+                    );
+                }
+            }
+            if fixed != [None; 2] {
+                add(Subject::Mean { cell, evidence: self.evidence(of, point) }, fixed);
+            }
+        }
+        comparisons
+    }
+}

@@ -1,0 +1,162 @@
+//! The verdict on a claim, at 99.9% confidence over all its cells at once.
+//!
+//! The chance of error is split evenly among the intervals (Bonferroni), which needs no independence: algorithms
+//! that share their instances are not independent.
+
+mod comparison;
+mod mean;
+mod slope;
+
+use std::collections::BTreeSet;
+
+use comparison::{Comparison, Reading};
+
+use super::Results;
+use crate::plan::formula::Formula;
+use crate::plan::{Cell, Claim, Form};
+
+/// The probability that any of a claim's intervals misses.
+const ALPHA: f64 = 0.001;
+
+/// From best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Holds,
+    Inconclusive,
+    Refuted,
+}
+
+impl Verdict {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Inconclusive => "inconclusive",
+            Self::Refuted => "refuted",
+        }
+    }
+}
+
+/// A verdict, and the evidence that is nearest to failing.
+pub(crate) struct Finding<'a> {
+    pub(crate) claim: &'a Claim,
+    pub(crate) verdict: Verdict,
+    pub(crate) method: String,
+    /// `None` for a slope, which is of all cells together, and for an invariant that no trial breaks.
+    pub(crate) cell: Option<&'a Cell>,
+    /// The first trial that breaks an invariant, or leaves it undefined.
+    pub(crate) trial: Option<u64>,
+    /// NaN where there is none. An invariant's estimate is the share of trials that keep it.
+    pub(crate) estimate: f64,
+    pub(crate) lo: f64,
+    pub(crate) hi: f64,
+    pub(crate) bound: f64,
+    /// The trials in each cell that would settle an inconclusive claim, if the samples are typical.
+    pub(crate) trials_needed: Option<u64>,
+    /// What it rests on.
+    pub(crate) cells: u64,
+    pub(crate) trials: u64,
+}
+
+impl<'a> Results<'a> {
+    pub(crate) fn findings(&self) -> Vec<Finding<'a>> {
+        self.plan.claims.iter().map(|claim| self.judge(claim)).collect()
+    }
+
+    fn judge(&self, claim: &'a Claim) -> Finding<'a> {
+        let cells: BTreeSet<usize> = claim.points.iter().map(|&point| self.plan.points[point].cell).collect();
+        let unknown = Finding {
+            claim,
+            verdict: Verdict::Inconclusive,
+            method: String::new(),
+            cell: None,
+            trial: None,
+            estimate: f64::NAN,
+            lo: f64::NAN,
+            hi: f64::NAN,
+            bound: f64::NAN,
+            trials_needed: None,
+            cells: cells.len() as u64,
+            trials: cells.iter().map(|&cell| self.trials[cell].rows.len() as u64).sum(),
+        };
+        match &claim.form {
+            Form::Always(condition) => self.invariant(condition, unknown),
+            Form::Mean { of, bounds } => self.weigh(&self.means(of, bounds, &claim.points), unknown),
+            Form::Slope { of, against, series, bounds } => {
+                self.weigh(&self.slopes([against, of], series, bounds, &claim.points), unknown)
+            }
+        }
+    }
+
+    fn weigh(&self, comparisons: &[Comparison], unknown: Finding<'a>) -> Finding<'a> {
+        let alpha = ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64;
+        let mut readings: Vec<(&Comparison, Reading)> =
+            comparisons.iter().map(|each| (each, each.read(alpha, 0.0))).collect();
+        readings.sort_by(|(_, a), (_, b)| b.verdict.cmp(&a.verdict).then(a.slack.total_cmp(&b.slack)));
+        let Some(&(worst, Reading { verdict, estimate, lo, hi, bound, .. })) = readings.first() else { return unknown };
+        let open =
+            readings.iter().take_while(|(_, reading)| reading.verdict == Verdict::Inconclusive).map(|(each, _)| *each);
+        Finding {
+            verdict,
+            method: worst.method(),
+            cell: worst.cell().map(|cell| &self.plan.cells[cell]),
+            estimate,
+            lo,
+            hi,
+            bound,
+            trials_needed: comparison::trials_to_settle(open, alpha),
+            ..unknown
+        }
+    }
+
+    fn invariant(&self, condition: &Formula, unknown: Finding<'a>) -> Finding<'a> {
+        let mut finding = Finding { method: "every trial".to_owned(), bound: 1.0, ..unknown };
+        let (mut kept, mut all) = (0u64, 0u64);
+        // The worst verdict, and of those the first cell and trial.
+        let mut worst = None;
+        for point in self.distinct(&finding.claim.points, &[condition]) {
+            let (cell, quantity) = (self.plan.points[point].cell, self.quantity(condition, point));
+            let rows = &self.trials[cell].rows;
+            let mut note = |verdict, trial| worst = worst.max(Some((verdict, std::cmp::Reverse((cell, trial)))));
+            if rows.is_empty() {
+                note(Verdict::Inconclusive, None);
+            }
+            for row in rows {
+                match quantity.at(row) {
+                    1.0 => kept += 1,
+                    0.0 => note(Verdict::Refuted, Some(row.trial)),
+                    _ => note(Verdict::Inconclusive, Some(row.trial)),
+                }
+            }
+            all += rows.len() as u64;
+        }
+        finding.estimate = kept as f64 / all as f64;
+        match worst {
+            Some((verdict, std::cmp::Reverse((cell, trial)))) => {
+                Finding { verdict, cell: Some(&self.plan.cells[cell]), trial, ..finding }
+            }
+            None if all > 0 => Finding { verdict: Verdict::Holds, ..finding },
+            None => finding,
+        }
+    }
+
+    /// One of each set of grid points that `formulas` cannot tell apart, in the order of the cells.
+    fn distinct(&self, points: &[usize], formulas: &[&Formula]) -> Vec<usize> {
+        let key = |point: usize| {
+            let point = &self.plan.points[point];
+            let values = formulas
+                .iter()
+                .flat_map(|formula| formula.names())
+                .map(|name| point.values.get(name).map(ToString::to_string));
+            (point.cell, values.collect::<Vec<_>>())
+        };
+        points
+            .iter()
+            .map(|&point| (key(point), point))
+            .collect::<std::collections::BTreeMap<_, _>>()
+            .into_values()
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,89 @@
+//! `monoprobe replay`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use super::generate::{check_writable, export};
+use super::options::Running;
+use crate::console;
+use crate::error::{Error, Result};
+use crate::plan::{Cell, Plan, Registry};
+use crate::report::replay;
+use crate::runner::{Folder, Replayed, Stored};
+use crate::suggest::clipped;
+
+/// Run one trial again, probe by probe, and compare it with its stored row
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv")]
+pub(super) struct Replay {
+    /// A results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The cell's id, from summary.csv; its first few characters will do
+    #[arg(long, value_name = "ID")]
+    cell: String,
+    /// The trial, counted from 0
+    #[arg(long, value_name = "T")]
+    trial: u64,
+    /// Write the instance as a point file, whose ids are the elements' numbers
+    #[arg(long, value_name = "FILE")]
+    export: Option<PathBuf>,
+    /// Print JSON: the row's columns, the trace and the classifier
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    running: Running,
+}
+
+impl Replay {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let (folder, manifest) = Folder::open(&self.folder)?;
+        let cell = self.find(&manifest.plan)?;
+        self.running.permit(std::slice::from_ref(cell))?;
+        if self.export.is_some() {
+            check_writable(cell.n)?;
+        }
+        let experiment = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
+        let replayed = Replayed::new(&experiment.prepared[0], self.trial)?;
+        if let Some(path) = &self.export {
+            export(&replayed.instance, Some(path))?;
+        }
+        console::stream(|out| {
+            if self.json {
+                replay::json(out, &manifest.plan, cell, &replayed)
+            } else {
+                replay::text(out, cell, &replayed)
+            }
+        })?;
+
+        let (mut trials, _) =
+            replayed.result.map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
+        let share = vec![self.trial..self.trial + 1; 1];
+        trials.append(Stored::read(&folder, &experiment.plan, &share)?.trials.remove(0));
+        match &trials.rows[..] {
+            [replayed, stored] if !replayed.agrees_with(stored) => {
+                let cause =
+                    format!("the stored row differs: it has {} probes and an error of {}", stored.probes, stored.error);
+                return Err(Error::run(cause)
+                    .help("the algorithm does not depend on its seed alone, or changed without a new revision"));
+            }
+            [_, _] => console::remark("This agrees with the stored row."),
+            _ => console::remark("This trial is not stored."),
+        }
+        Ok(Exit::Done)
+    }
+
+    fn find<'a>(&self, plan: &'a Plan) -> Result<&'a Cell> {
+        let cells: Vec<&Cell> = plan.cells.iter().filter(|cell| cell.id.starts_with(&self.cell)).collect();
+        match cells[..] {
+            [cell] if self.trial < cell.trials => Ok(cell),
+            [cell] => Err(Error::input(format!("cell {} has no trial {}", cell.id, self.trial))
+                .help(format!("its trials are 0 to {}", cell.trials - 1))),
+            _ => {
+                let how_many = if cells.is_empty() { "no" } else { "more than one" };
+                let error = Error::input(format!("{how_many} cell's id starts with `{}`", clipped(&self.cell)));
+                Err(error.help("copy it from the `cell` column of summary.csv, or from `monoprobe status --json`"))
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! `monoprobe report`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use super::options::Judging;
+use crate::analysis::Results;
+use crate::console;
+use crate::error::Result;
+use crate::plan::Plan;
+use crate::runner::{self, Folder, Stored};
+
+/// Merge a folder's stored trials, and write its tables, verdicts, figures and page
+///
+/// It runs no trial. To change a claim or a figure, edit the config and `run` it again, which reruns none either.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe report results/sweep --partial")]
+pub(super) struct Report {
+    /// A results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Go on if trials are missing, and mark every output as partial
+    #[arg(long)]
+    partial: bool,
+    #[command(flatten)]
+    judging: Judging,
+}
+
+impl Report {
+    pub(super) fn run(self) -> Result<Exit> {
+        let (folder, manifest) = Folder::open(&self.folder)?;
+        let stored = Stored::read(&folder, &manifest.plan, &runner::whole(&manifest.plan))?;
+        if !self.partial {
+            stored.require_all(&folder, &manifest.plan)?;
+        }
+        publish(&folder, &manifest.plan, &stored, &self.judging)
+    }
+}
+
+/// Writes all that derives from a folder's trials, and prints the gist.
+pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
+    let report = crate::report::Report::write(folder, Results { plan, trials: &stored.trials })?;
+    console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
+    Ok(judging.exit(report.verdict()))
+}

@@ -1,0 +1,33 @@
+//! `monoprobe status`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use crate::console;
+use crate::error::Result;
+use crate::runner::slurm::Survey;
+use crate::runner::{self, Folder, Stored};
+
+/// Count the trials that are done and missing, with Slurm's view and the logs of failed tasks
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe status results/full/rpe-cost")]
+pub(super) struct Status {
+    /// A results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Status {
+    pub(super) fn run(self) -> Result<Exit> {
+        let (folder, manifest) = Folder::open(&self.folder)?;
+        // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
+        let survey = Survey::new(&folder);
+        let stored = Stored::read(&folder, &manifest.plan, &runner::whole(&manifest.plan))?;
+        let status = crate::report::status::Status::new(&manifest.plan, &stored, survey);
+        if self.json { console::say_json(&status) } else { console::say(status.text()) }?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,55 @@
+//! `monoprobe work`: what a task of a submitted array runs.
+
+use std::path::PathBuf;
+
+use super::Exit;
+use super::options::Running;
+use super::run::fill;
+use crate::console;
+use crate::error::{Error, ErrorKind, Result};
+use crate::plan::Registry;
+use crate::runner::slurm::Submission;
+
+/// Run one task of a submission; the scripts of `submit` call this
+#[derive(clap::Args)]
+pub(super) struct Work {
+    /// The submission's folder
+    submission: PathBuf,
+    /// The task
+    #[arg(long)]
+    task: usize,
+    #[command(flatten)]
+    running: Running,
+}
+
+impl Work {
+    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let submission = Submission::read(&self.submission)?;
+        let (folder, manifest) = (submission.results(), submission.manifest()?);
+        if manifest.version != env!("CARGO_PKG_VERSION") {
+            let cause = format!(
+                "this was submitted by monoprobe {}, but the worker is {}",
+                manifest.version,
+                env!("CARGO_PKG_VERSION")
+            );
+            return Err(
+                Error::input(cause).help("submit again, and leave the program in place until the jobs have ended")
+            );
+        } else if self.task >= submission.tasks.len() {
+            return Err(
+                Error::input(format!("the submission has no task {}", self.task)).help("let `submit` start the tasks")
+            );
+        }
+        self.running.permit(&manifest.plan.cells)?;
+        let experiment = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
+        let (threads, mut outcome) = (self.running.threads.start(), Ok(Exit::Done));
+        for shard in submission.shards_of(self.task) {
+            match fill(&experiment, &folder, &shard.share(&experiment.plan), threads) {
+                Ok(()) => console::say(format_args!("Shard {shard} done."))?,
+                Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
+                Err(error) => return Err(error),
+            }
+        }
+        outcome
+    }
+}

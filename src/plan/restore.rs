@@ -1,0 +1,66 @@
+//! From a stored plan back to what runs it.
+
+use std::sync::Arc;
+
+use super::cell::Choice;
+use super::grid::check_memory;
+use super::prepare::{Files, Workshop};
+use super::{Cell, Experiment, Plan, Prepared, Registry};
+use crate::error::{Error, Result};
+use crate::params::{Args, Declaration, Fallback, Role};
+
+impl Experiment {
+    /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
+    pub(crate) fn restore(plan: &Plan, cells: &[Cell], files: Files, registry: &Registry) -> Result<Self> {
+        let mut workshop = Workshop::new(plan.seed);
+        workshop.files = files;
+        let prepared =
+            cells.iter().map(|cell| prepare(&mut workshop, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
+        let plan = Plan {
+            title: plan.title.clone(),
+            seed: plan.seed,
+            inputs: plan.inputs.clone(),
+            cells: cells.to_vec(),
+            ..Plan::default()
+        };
+        Ok(Self { plan, prepared, files: workshop.files, notes: Vec::new() })
+    }
+}
+
+fn prepare(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+    let (family, algorithm) = (registry.family(&cell.family.name)?, registry.algorithm(&cell.algorithm.name)?);
+    let (family_args, args) =
+        (args(&cell.family, &family.declaration)?, args(&cell.algorithm, &algorithm.declaration)?);
+    if workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id() != cell.id {
+        return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
+    }
+    let prepared = workshop.prepare((family, &family_args), (algorithm, &args))?;
+    check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
+}
+
+/// The stored values, and the defaults of parameters that were added since.
+fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
+    let Choice { name, revision, parameters } = choice;
+    if *revision != declaration.revision {
+        let error = Error::input(format!(
+            "the plan is for revision {revision} of {name}, but this program has revision {}",
+            declaration.revision
+        ));
+        return Err(error.help("use the version that manifest.json names, or run the config again with this one"));
+    }
+    let mut args = Args::of(&declaration.params, &[]);
+    args.0.extend(parameters.0.clone());
+    let is_complete =
+        declaration.params.iter().all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name));
+    let is_valid =
+        args.0.iter().all(|(name, value)| declaration.param(name).is_some_and(|param| param.kind.admits(value)));
+    if is_complete && is_valid {
+        Ok(args)
+    } else {
+        Err(edited(&format!("the plan's parameters are not those of {name}")))
+    }
+}
+
+fn edited(cause: &str) -> Error {
+    Error::input(cause).help("the plan was edited, or is from a later version; run the config again")
+}

@@ -1,0 +1,84 @@
+//! Verdicts as `claims.csv`, and in words.
+
+use std::path::Path;
+
+use super::frame::Frame;
+use super::typeset::{counted, number, one_line};
+use crate::analysis::{Finding, Results, Verdict};
+use crate::error::Result;
+use crate::plan::Form;
+
+pub(super) fn write(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
+    let each = || findings.iter();
+    let limit = |end: f64| if end.is_finite() { end } else { f64::NAN };
+    let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
+    let mut frame = Frame::for_csv();
+    frame.texts("title", each().map(|finding| Some(&finding.claim.title)));
+    frame.texts("source", each().map(|finding| finding.claim.source.as_ref()));
+    frame.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
+    frame.texts("method", each().map(|finding| Some(&finding.method)));
+    frame.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
+    frame.reals("estimate", each().map(|finding| finding.estimate));
+    frame.reals("lo", each().map(|finding| limit(finding.lo)));
+    frame.reals("hi", each().map(|finding| limit(finding.hi)));
+    frame.reals("bound", each().map(|finding| finding.bound));
+    frame.counts("trial", each().map(|finding| count(finding.trial)));
+    frame.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
+    frame.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
+    frame.mark_partial(results);
+    frame.write_csv(path)
+}
+
+/// The verdict, and why unless it holds.
+pub(super) fn line(finding: &Finding) -> String {
+    let source = finding.claim.source.as_ref().map_or(String::new(), |source| format!(" ({source})"));
+    let head = format!("{:13}{}", finding.verdict.name(), one_line(&format!("{}{source}", finding.claim.title)));
+    if finding.verdict == Verdict::Holds { head } else { format!("{head}\n{:13}{}", "", evidence(finding)) }
+}
+
+/// What the verdict rests on, in a sentence or two.
+pub(super) fn evidence(finding: &Finding) -> String {
+    let Finding { verdict, estimate, lo, hi, bound, .. } = *finding;
+    let place = finding.cell.map_or(String::new(), |cell| format!(" in cell {} ({})", cell.id, cell.describe()));
+    if matches!(finding.claim.form, Form::Always(_)) {
+        return match (verdict, finding.trial) {
+            (Verdict::Holds, _) => {
+                format!("True in all {} of {}.", counted(finding.trials, "trial"), counted(finding.cells, "cell"))
+            }
+            (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{place}."),
+            (_, Some(trial)) => format!("Undefined in trial {trial}{place}."),
+            (_, None) => format!("There is no trial{place}."),
+        };
+    }
+    let is_slope = matches!(finding.claim.form, Form::Slope { .. });
+    if estimate.is_nan() || bound.is_nan() {
+        let needs = if is_slope {
+            "a slope needs positive means at two different x"
+        } else {
+            "a value is missing or not a number, as 0/0 is"
+        };
+        return format!("Undefined{place}: {needs}.");
+    }
+    let advice = match (verdict, finding.trials_needed) {
+        (Verdict::Inconclusive, Some(trials)) => {
+            format!(" About {trials} trials in a cell would settle it, if these are typical.")
+        }
+        (Verdict::Inconclusive, None) if lo.is_infinite() || hi.is_infinite() => {
+            " The interval has no limit on one side; for a ratio, claim the error against a multiple of k_star."
+                .to_owned()
+        }
+        (Verdict::Inconclusive, None) => {
+            " No feasible number of trials would settle it; a bound that is attained exactly needs `equals`.".to_owned()
+        }
+        _ => String::new(),
+    };
+    let what = if is_slope { "Slope".to_owned() } else { format!("Nearest to failing{place}:") };
+    let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
+    format!("{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}", finding.method)
+}
+
+/// With all digits where five would make the last look like one of the others.
+fn distinguished(values: [f64; 4]) -> [String; 4] {
+    let is_blurred = values[1..3].iter().any(|&end| end != values[3] && number(end) == number(values[3]));
+    values.map(|value| if is_blurred && value.is_finite() { format!("{value:?}") } else { number(value) })
+}

@@ -1,0 +1,148 @@
+//! `index.html`: the paper result by result, with the verdicts, checks and figures on each.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use maud::{Markup, html};
+use rayon::prelude::*;
+
+use super::checks::{self, Line};
+use super::frame::Frame;
+use super::paper::{CHAPTERS, Chapter, TABLE_1, TITLE};
+use super::typeset::{self, counted, number};
+use super::{Report, illustrations, image, page};
+use crate::analysis::Verdict;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::plan::formula::Formula;
+
+const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
+
+/// What the page keeps of each experiment, so that their trials need not stay in memory.
+#[derive(Default)]
+pub(crate) struct Index {
+    sections: BTreeMap<String, Markup>,
+    verdicts: Vec<Verdict>,
+    /// By row of Table 1.
+    measured: BTreeMap<usize, String>,
+    trials: u64,
+}
+
+impl Index {
+    /// Refuses to replace a page that is someone else's.
+    pub(crate) fn check_is_ours(root: &Path) -> Result<()> {
+        let path = root.join("index.html");
+        if std::fs::read(&path).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(page::SIGNATURE)) {
+            return Err(Error::input(format!("{} is not monoprobe's", path.display()))
+                .help("choose a new or empty folder with --out"));
+        }
+        Ok(())
+    }
+
+    /// Takes in the experiment whose folder is `name`.
+    pub(crate) fn add(&mut self, name: &str, report: &Report) {
+        let plan = report.results.plan;
+        let section = html! {
+            h3 { (plan.title) }
+            p.quiet {
+                (counted(plan.cells.len() as u64, "cell")) ", " (counted(plan.trials(), "trial"))
+                @for argument in &plan.overrides { ", " code { (argument) } }
+                ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
+            }
+            (page::caveats(report)) (page::verdicts(report)) (page::figures(&report.svgs))
+        };
+        self.sections.insert(name.to_owned(), section);
+        self.verdicts.extend(report.findings.iter().map(|finding| finding.verdict));
+        self.trials += plan.trials();
+        for (row, bound) in TABLE_1.iter().enumerate() {
+            let Some([_, algorithm, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
+            let (least, most, cells) = report.results.range(&Formula::composed(formula), algorithm);
+            let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
+            let text = format!(
+                "{algorithm}: mean {} from {least} to {most}, in {} of {name}",
+                typeset::formula(formula),
+                counted(cells, "cell")
+            );
+            self.measured.extend((cells > 0).then_some((row, text)));
+        }
+    }
+
+    /// The verdicts and the checks, counted.
+    pub(crate) fn tally(&self, checks: &[Line]) -> String {
+        let claims = page::tally(self.verdicts.iter().copied());
+        if checks.is_empty() { claims } else { format!("{claims}; {}", checks::tally(checks)) }
+    }
+
+    /// Writes the page, and in `paper/` the paper's figures and its table.
+    pub(crate) fn write(&self, root: &Path, checks: &[Line]) -> Result<()> {
+        let paper = root.join("paper");
+        files::create_folder(&paper)?;
+        let pictures: BTreeMap<&str, String> = illustrations::all()?;
+        pictures.par_iter().try_for_each(|(name, svg)| {
+            image::write_all(svg, |extension| paper.join(format!("figure-{name}.{extension}")))
+        })?;
+        let table = self.table();
+        let mut frame = Frame::for_csv();
+        for (i, name) in ["eps", "cost", "source", "guarantee", "measured"].into_iter().enumerate() {
+            frame.texts(name, table.iter().map(|row| Some(row[i])));
+        }
+        frame.write_csv(&paper.join("table-1.csv"))?;
+
+        let all = CHAPTERS.iter().map(|chapter| chapter.experiments.len()).sum::<usize>();
+        let body = html! {
+            p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
+            p { (page::CONFIDENCE) " A check enumerates small inputs and involves no sampling error; a worst ratio of 1 means that its inequality is attained." }
+            @if checks.is_empty() {
+                p.caveat { "This page has " (self.sections.len()) " of the " (all) " experiments, and no checks. Run " code { "monoprobe reproduce" } " without names for all." }
+            }
+            nav { ul { @for (i, chapter) in CHAPTERS.iter().enumerate() { li { a href={ "#part-" (i) } { (chapter.heading) } } } } }
+            h2 { "Table 1: the bounds, and the constants measured" }
+            table.stacked {
+                thead { tr { @for name in TABLE_COLUMNS { th { (name) } } } }
+                tbody { @for row in &table { tr { @for (cell, name) in row.iter().zip(TABLE_COLUMNS) { td data-name=(name) { (cell) } } } } }
+            }
+            @for (i, chapter) in CHAPTERS.iter().enumerate() {
+                h2 id={ "part-" (i) } { (chapter.heading) }
+                p { (chapter.says) }
+                (page::figures(chapter.illustrations.iter().map(|name| &pictures[name])))
+                @for section in chapter.experiments.iter().filter_map(|&name| self.sections.get(name)) { (section) }
+                (check_list(checks_of(chapter, checks)))
+            }
+        };
+        files::write(&root.join("index.html"), page::document(&format!("{TITLE}, reproduced"), body))
+    }
+
+    fn table(&self) -> Vec<[&str; 5]> {
+        let rows = TABLE_1.iter().enumerate().map(|(row, bound)| {
+            let otherwise = if bound.measure.is_some() { "not run" } else { "not implemented" };
+            [
+                bound.eps,
+                bound.cost,
+                bound.source,
+                bound.guarantee,
+                self.measured.get(&row).map_or(otherwise, String::as_str),
+            ]
+        });
+        rows.collect()
+    }
+}
+
+fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
+    let starts_chapter = |line: &Line| CHAPTERS.iter().any(|chapter| chapter.first_check == Some(line.name));
+    checks
+        .chunk_by(|_, next| !starts_chapter(next))
+        .find(|lines| chapter.first_check == Some(lines[0].name))
+        .unwrap_or_default()
+}
+
+fn check_list(lines: &[Line]) -> Markup {
+    html! { @if !lines.is_empty() {
+        h3 { "Exact checks" }
+        ul.verdicts { @for line in lines {
+            li class=(if line.passed { "holds" } else { "refuted" }) {
+                span.verdict { (line.verdict) } " " (line.statement) ": " (line.says)
+                div.quiet { (typeset::sentence(&format!("{}; {}", line.margin, line.enumerated))) " " code { "check " (line.name) } }
+            }
+        } }
+    } }
+}

@@ -1,0 +1,99 @@
+//! `report.html`, and the pieces that `index.html` shares with it. A page needs no other file and runs no script.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::typeset::{self, counted};
+use super::{Report, claims, terminal};
+use crate::analysis::Verdict;
+
+/// The rows of the summary that a page shows.
+const MOST_ROWS: usize = 1000;
+
+pub(super) const SIGNATURE: &str = "Made by monoprobe";
+
+pub(super) const CONFIDENCE: &str = "A claim holds if every one of its intervals lies inside what it says, and is refuted \
+    if one lies wholly outside. The intervals of a claim hold together with 99.9% confidence; those in figures and tables \
+    hold singly with 95%.";
+
+pub(super) fn of(report: &Report) -> String {
+    let plan = report.results.plan;
+    let rows = terminal::summary_rows(plan, report.summaries.iter().take(MOST_ROWS));
+    let ids = std::iter::once("cell").chain(plan.cells.iter().map(|cell| cell.id.as_str()));
+    document(
+        &plan.title,
+        html! {
+            p.quiet { (counted(plan.cells.len() as u64, "cell")) ", " (counted(plan.trials(), "trial")) ", seed " (plan.seed) }
+            (caveats(report))
+            @if !report.findings.is_empty() {
+                h2 { "Claims" }
+                p { (tally(report.findings.iter().map(|finding| finding.verdict))) ". " (CONFIDENCE) }
+                (verdicts(report))
+            }
+            @if !report.svgs.is_empty() {
+                h2 { "Figures" }
+                (figures(&report.svgs))
+            }
+            h2 { "Summary" }
+            div.wide tabindex="0" { table {
+                @for (i, (row, id)) in rows.iter().zip(ids).enumerate() {
+                    tr { @for cell in row.iter().map(String::as_str).chain([id]) { @if i == 0 { th { (cell) } } @else { td { (cell) } } } }
+                }
+            } }
+            @if plan.cells.len() > MOST_ROWS { p.quiet { "These are the first " (MOST_ROWS) " cells; summary.csv has them all." } }
+            h2 { "Config" }
+            @if !plan.overrides.is_empty() { p { "Run with " code { (plan.overrides.join(" ")) } } }
+            pre { (plan.config) }
+        },
+    )
+}
+
+pub(super) fn document(title: &str, body: Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (title) }
+                style { (PreEscaped(include_str!("style.css").replace('\r', ""))) }
+            }
+            body {
+                h1 { (title) }
+                (body)
+                footer { (SIGNATURE) " " (env!("CARGO_PKG_VERSION")) "." }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+pub(super) fn caveats(report: &Report) -> Markup {
+    html! { @for caveat in report.caveats() { p.caveat { (typeset::sentence(&caveat)) } } }
+}
+
+pub(super) fn verdicts(report: &Report) -> Markup {
+    html! {
+        ul.verdicts { @for finding in &report.findings {
+            li class=(finding.verdict.name()) {
+                span.verdict { (finding.verdict.name()) } " " (finding.claim.title)
+                @if let Some(source) = &finding.claim.source { " (" (source) ")" }
+                div { (typeset::formula(&finding.claim.form.statement())) }
+                div.quiet { (claims::evidence(finding)) }
+            }
+        } }
+    }
+}
+
+/// The canvas has escaped all text in these SVGs.
+pub(super) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
+    html! { div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } } }
+}
+
+/// As in `5 of 7 claims hold, 2 refuted`.
+pub(super) fn tally(verdicts: impl Iterator<Item = Verdict> + Clone) -> String {
+    let count = |verdict: Verdict| verdicts.clone().filter(|&each| each == verdict).count();
+    let rest = [Verdict::Inconclusive, Verdict::Refuted].into_iter().filter(|&verdict| count(verdict) > 0);
+    let rest: String = rest.map(|verdict| format!(", {} {}", count(verdict), verdict.name())).collect();
+    format!("{} of {} hold{rest}", count(Verdict::Holds), counted(verdicts.clone().count() as u64, "claim"))
+}

@@ -1,0 +1,84 @@
+//! A replayed trial, as text and as JSON.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use serde_json::{Value as Json, json};
+
+use super::tables::setting_names;
+use super::typeset::number;
+use crate::plan::{Cell, Plan, RESULTS};
+use crate::problem::{Geometry, Step};
+use crate::runner::{Replayed, Trials};
+
+/// The classifier's elements that the text lists.
+const MOST_ELEMENTS: usize = 30;
+
+/// The columns that the only row of `trials` fills.
+fn measured(trials: &Trials) -> impl Iterator<Item = (&str, f64)> {
+    let names = RESULTS.into_iter().chain(trials.extras.iter().map(String::as_str));
+    names.filter_map(|name| Some((name, trials.rows[0].get(trials.column(name)?))))
+}
+
+pub(crate) fn text(out: &mut impl Write, cell: &Cell, replayed: &Replayed) -> io::Result<()> {
+    writeln!(out, "Trial {} of cell {}: {}", replayed.trial, cell.id, cell.describe())?;
+    let mut seen = rustc_hash::FxHashSet::default();
+    for (i, step) in (1..).zip(&replayed.trace) {
+        match *step {
+            Step::Probe { element, label } => {
+                let place = match replayed.instance.geometry() {
+                    Geometry::Points(points) => format!("at {:?}", points.point(element)),
+                    Geometry::Chains(chains) => chains
+                        .locate(element)
+                        .map_or(String::new(), |(chain, rank)| format!("at rank {rank} of chain {chain}")),
+                };
+                let again = if seen.insert(element) { "" } else { " (again, so free)" };
+                writeln!(out, "{i:6}  {:+}  element {element} {place}{again}", label.sign())?;
+            }
+            Step::ByCount { chain, positives, negatives } => {
+                writeln!(
+                    out,
+                    "{i:6}      a sample of chain {chain}, by count: {positives} positive, {negatives} negative"
+                )?;
+            }
+        }
+    }
+    let Ok((trials, classifier)) = &replayed.result else { return Ok(()) };
+    let elements = classifier.elements();
+    let shown: Vec<String> = elements.iter().take(MOST_ELEMENTS).map(u64::to_string).collect();
+    match elements.len() {
+        0 => writeln!(out, "The classifier is negative everywhere."),
+        1..=MOST_ELEMENTS => writeln!(out, "The classifier is positive on and above: {}", shown.join(", ")),
+        all => writeln!(out, "The classifier is positive on and above {all} elements: {}, …", shown.join(", ")),
+    }?;
+    let show = |(name, value): (&str, f64)| {
+        format!("{name} = {}", if value.fract() == 0.0 { value.to_string() } else { number(value) })
+    };
+    writeln!(out, "{}", measured(trials).filter(|column| !column.1.is_nan()).map(show).collect::<Vec<_>>().join(", "))
+}
+
+/// A trial that failed has its trace, and no results.
+pub(crate) fn json(out: &mut impl Write, plan: &Plan, cell: &Cell, replayed: &Replayed) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Whole<'a> {
+        #[serde(flatten)]
+        row: serde_json::Map<String, Json>,
+        trace: &'a [Step],
+        classifier: Option<&'a [u64]>,
+    }
+    let mut row = vec![("cell", json!(cell.id)), ("trial", json!(replayed.trial))];
+    row.extend(setting_names(&plan.cells).into_iter().map(|name| (name, json!(cell.columns.get(name)))));
+    let result = replayed.result.as_ref().ok();
+    row.extend(result.into_iter().flat_map(|(trials, _)| measured(trials)).map(|(name, value)| match value {
+        // JSON has no infinity, and null would mean that the column does not apply.
+        f64::INFINITY => (name, json!("inf")),
+        _ if value.fract() == 0.0 && value.abs() < 1e18 && name != "ratio" => (name, json!(value as i64)),
+        _ => (name, json!(value)),
+    }));
+    let row = row.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+    serde_json::to_writer(
+        &mut *out,
+        &Whole { row, trace: &replayed.trace, classifier: result.map(|(_, classifier)| classifier.elements()) },
+    )?;
+    writeln!(out)
+}

@@ -1,0 +1,173 @@
+//! How far a folder has come, as text and as JSON.
+
+use std::collections::BTreeMap;
+use std::io::{Read as _, Seek as _, SeekFrom};
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::terminal;
+use super::typeset::{counted, one_line};
+use crate::error::Result;
+use crate::plan::Plan;
+use crate::runner::Stored;
+use crate::runner::slurm::{Entry, Job, Survey};
+
+const MOST_CELLS: usize = 10;
+const MOST_LOGS: usize = 3;
+const LOG_LINES: usize = 12;
+
+#[derive(Serialize)]
+pub(crate) struct Status {
+    #[serde(skip)]
+    heading: String,
+    done: u64,
+    missing: u64,
+    cells: Vec<CellStatus>,
+    damaged: Vec<String>,
+    /// Oldest first.
+    submissions: Vec<Jobs>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    slurm_error: Option<String>,
+}
+
+#[derive(Serialize)]
+struct CellStatus {
+    cell: String,
+    done: u64,
+    missing: u64,
+    #[serde(skip)]
+    about: String,
+}
+
+#[derive(Serialize)]
+struct Jobs {
+    job: Option<String>,
+    tasks: usize,
+    /// How many tasks are in each state.
+    states: BTreeMap<String, usize>,
+    report_job: Option<String>,
+    report_state: Option<String>,
+    /// The tasks that ended with trials undone, unless a later submission has taken over.
+    failed: Vec<Failed>,
+}
+
+#[derive(Serialize)]
+struct Failed {
+    task: usize,
+    state: Option<String>,
+    log: String,
+}
+
+impl Status {
+    /// `stored` is of the whole plan.
+    pub(crate) fn new(plan: &Plan, stored: &Stored, survey: Result<Survey>) -> Self {
+        let cells = plan.cells.iter().zip(&stored.trials).map(|(cell, trials)| {
+            let done = trials.rows.len() as u64;
+            CellStatus { cell: cell.id.clone(), done, missing: cell.trials - done, about: cell.describe() }
+        });
+        let entries = survey.as_ref().map_or(&[][..], |survey| &survey.entries);
+        let last = entries.iter().rposition(|entry| !entry.submission.tasks.is_empty());
+        let failed = |i: usize, entry: &Entry| {
+            let is_current = Some(i) == last
+                || entries[i + 1..].iter().all(|later| later.failed(plan, stored).is_empty() && !later.is_queued());
+            let is_of_plan = || entry.submission.manifest().is_ok_and(|manifest| manifest.plan.cells == plan.cells);
+            if is_current && is_of_plan() { entry.failed(plan, stored) } else { Vec::new() }
+        };
+        Self {
+            heading: terminal::heading(plan),
+            done: stored.done(),
+            missing: plan.trials() - stored.done(),
+            cells: cells.collect(),
+            damaged: stored.damaged.iter().map(|path| path.display().to_string()).collect(),
+            submissions: entries.iter().enumerate().map(|(i, entry)| Jobs::new(entry, failed(i, entry))).collect(),
+            slurm_error: survey.as_ref().err().and_then(|error| error.to_string().lines().next().map(str::to_owned)),
+        }
+    }
+
+    pub(crate) fn text(&self) -> String {
+        let mut lines = vec![self.heading.clone(), format!("{} done, {} missing", self.done, self.missing)];
+        let open: Vec<&CellStatus> = self.cells.iter().filter(|cell| cell.missing > 0).collect();
+        lines.extend(
+            open.iter()
+                .take(MOST_CELLS)
+                .map(|cell| format!("  {}  {} missing  {}", cell.cell, cell.missing, cell.about)),
+        );
+        lines.extend(
+            (open.len() > MOST_CELLS)
+                .then(|| format!("  and {}", counted((open.len() - MOST_CELLS) as u64, "more cell"))),
+        );
+        lines.extend(self.slurm_error.iter().map(|error| format!("Slurm's view is unknown: {error}")));
+        lines.extend(self.submissions.iter().map(Jobs::text));
+        let failed: Vec<&Failed> = self.submissions.iter().rev().flat_map(|jobs| &jobs.failed).collect();
+        for Failed { task, state, log } in failed.iter().take(MOST_LOGS) {
+            let state = state.as_ref().map_or(String::new(), |state| format!(" as {state}"));
+            lines.push(format!("Task {task} ended{state} with trials undone; {}", tail(Path::new(log))));
+        }
+        if !failed.is_empty() {
+            lines.push(format!(
+                "{} failed. The same `submit` command sends what is missing.",
+                counted(failed.len() as u64, "task")
+            ));
+        }
+        lines.join("\n")
+    }
+}
+
+impl Jobs {
+    fn new(Entry { submission, tasks, report }: &Entry, failed: Vec<usize>) -> Self {
+        let state = |job: &Job| match job.reason.as_str() {
+            reason if job.state == "PENDING" && reason != "None" => format!("PENDING ({reason})"),
+            _ => job.state.clone(),
+        };
+        let mut states = BTreeMap::new();
+        tasks.iter().for_each(|job| *states.entry(state(job)).or_default() += 1);
+        let known: BTreeMap<usize, &Job> = tasks.iter().map(|job| (job.task.unwrap_or(0), job)).collect();
+        let failure = |task: usize| Failed {
+            task,
+            state: known.get(&task).map(|job| state(job)),
+            log: submission.log(task).display().to_string(),
+        };
+        Self {
+            job: submission.job.clone(),
+            tasks: submission.tasks.len(),
+            states,
+            report_job: submission.report_job.clone(),
+            report_state: report.as_ref().map(state),
+            failed: failed.into_iter().map(failure).collect(),
+        }
+    }
+
+    fn text(&self) -> String {
+        const GONE: &str = "no longer known to Slurm";
+        let states: Vec<String> = self.states.iter().map(|(state, count)| format!("{count} {state}")).collect();
+        let states = if states.is_empty() { GONE.to_owned() } else { states.join(", ") };
+        let array =
+            self.job.as_ref().map(|job| format!("Job {job}, of {}: {states}.", counted(self.tasks as u64, "task")));
+        let report = self
+            .report_job
+            .as_ref()
+            .map(|job| format!("Report job {job}: {}.", self.report_state.as_deref().unwrap_or(GONE)));
+        let parts: Vec<String> = array.into_iter().chain(report).collect();
+        if parts.is_empty() { "A submission was refused by sbatch.".to_owned() } else { parts.join(" ") }
+    }
+}
+
+/// The end of a log, of any size and encoding.
+fn tail(path: &Path) -> String {
+    let mut bytes = Vec::new();
+    let read = std::fs::File::open(path).and_then(|mut file| {
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(8192)))?;
+        file.read_to_end(&mut bytes)
+    });
+    if read.is_err() {
+        return "it has no log, so it never started.".to_owned();
+    }
+    let text = String::from_utf8_lossy(&bytes);
+    let lines: String = text
+        .lines()
+        .skip(text.lines().count().saturating_sub(LOG_LINES))
+        .map(|line| format!("\n  | {}", one_line(line)))
+        .collect();
+    format!("{} ends:{lines}", path.display())
+}

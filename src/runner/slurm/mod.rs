@@ -1,0 +1,13 @@
+//! Sweeps on a Slurm cluster. Progress is judged by the stored trials; Slurm is only asked what is still queued.
+
+mod client;
+mod profile;
+mod script;
+mod submission;
+mod survey;
+
+pub(crate) use client::{Job, require_sbatch};
+pub(crate) use profile::Profile;
+pub(crate) use script::{Scripts, Settings, shell_word};
+pub(crate) use submission::Submission;
+pub(crate) use survey::{Entry, Survey};

@@ -1,0 +1,151 @@
+//! A cluster profile: what a site wants to know of every job.
+
+use std::path::Path;
+
+use crate::error::Result;
+use crate::plan::Config;
+use crate::plan::document::{Node, Table};
+
+const KEYS: [&str; 8] = ["partition", "account", "time", "cpus", "memory", "max_parallel", "setup", "sbatch"];
+
+/// Options that would break the array, its logs or its report, or hide the jobs from `status`.
+const OURS: [(&str, char); 8] = [
+    ("array", 'a'),
+    ("dependency", 'd'),
+    ("job-name", 'J'),
+    ("output", 'o'),
+    ("error", 'e'),
+    ("wait", 'W'),
+    ("quiet", 'Q'),
+    ("wrap", '\0'),
+];
+
+#[derive(Debug, Default)]
+pub(crate) struct Profile {
+    /// Each as it stands after `#SBATCH`.
+    pub(super) options: Vec<String>,
+    pub(super) max_parallel: Option<u64>,
+    /// Shell lines.
+    pub(super) setup: Vec<String>,
+}
+
+impl Profile {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let file = Config::read(path)?;
+        Self::parse(&Table::parse(&file.name, &file.text)?)
+    }
+
+    fn parse(table: &Table) -> Result<Self> {
+        table.allow("a cluster profile", &KEYS)?;
+        let mut options = Vec::new();
+
+        let words = [
+            ("partition", "partition", is_name as fn(&str) -> bool, "\"short\""),
+            ("account", "account", is_name, "\"my-project\""),
+            ("time", "time", is_time, "90 (minutes), \"4:00:00\" or \"2-12\" (days-hours)"),
+            ("memory", "mem", is_memory, "\"4G\", or 4000 (megabytes)"),
+        ];
+        for (key, option, is_valid, example) in words {
+            let Some(node) = table.get(key) else { continue };
+            let text = node.text()?;
+            if text.is_empty() || !is_valid(&text) {
+                return Err(node
+                    .spot
+                    .error(format!("Slurm takes no such {key}"))
+                    .help(format!("write it like {example}")));
+            }
+            options.push(format!("--{option}={text}"));
+        }
+        options.extend(table.get("cpus").map(positive).transpose()?.map(|cpus| format!("--cpus-per-task={cpus}")));
+        let items = |key| table.get(key).map_or(&[][..], Node::items).iter();
+        options.extend(items("sbatch").map(option).collect::<Result<Vec<_>>>()?);
+        Ok(Self {
+            options,
+            max_parallel: table.get("max_parallel").map(positive).transpose()?,
+            setup: items("setup").map(Node::text).collect::<Result<_>>()?,
+        })
+    }
+}
+
+fn is_name(text: &str) -> bool {
+    text.chars().all(|c| c.is_alphanumeric() || "-_.,@+/:".contains(c))
+}
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_time(text: &str) -> bool {
+    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
+    let is_unlimited = ["unlimited", "infinite"].iter().any(|word| word.eq_ignore_ascii_case(text));
+    is_unlimited || (is_digits(days) && clock.splitn(3, ':').all(is_digits))
+}
+
+fn is_memory(text: &str) -> bool {
+    let upper = text.to_uppercase();
+    is_digits(&upper)
+        || upper.strip_suffix('B').unwrap_or(&upper).strip_suffix(['K', 'M', 'G', 'T']).is_some_and(is_digits)
+}
+
+fn positive(node: &Node) -> Result<u64> {
+    Some(node.count()?)
+        .filter(|&count| count > 0)
+        .ok_or_else(|| node.spot.error("this must be at least 1").help("raise it, or remove the key"))
+}
+
+fn option(node: &Node) -> Result<String> {
+    let text = node.text()?.trim().to_owned();
+    if !text.starts_with('-') || text.contains(char::is_control) {
+        return Err(node
+            .spot
+            .error("this is not an option of sbatch")
+            .help("write each on one line with its value, as in \"--qos=long\""));
+    }
+    let is_set = |(long, short): &&(&str, char)| {
+        text.split_whitespace()
+            .any(|word| word.split('=').next() == Some(&format!("--{long}")) || word.starts_with(&format!("-{short}")))
+    };
+    match OURS.iter().find(is_set) {
+        Some((long, _)) => Err(node
+            .spot
+            .error(format!("`submit` decides on --{long} itself"))
+            .help("remove it; max_parallel and --shards shape the array")),
+        None => Ok(text),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<Profile> {
+        Profile::parse(&Table::parse("p.toml", text)?)
+    }
+
+    #[test]
+    fn keys_become_options() {
+        let profile =
+            parse("time = 90\ncpus = 4\nmemory = '2GB'\nsbatch = ['--qos=long', '-C fast']\nsetup = 'module load x'")
+                .unwrap();
+        assert_eq!(profile.options, ["--time=90", "--mem=2GB", "--cpus-per-task=4", "--qos=long", "-C fast"]);
+        assert_eq!(profile.setup, ["module load x"]);
+        assert!(parse("").unwrap().options.is_empty());
+    }
+
+    #[test]
+    fn nothing_but_setup_can_add_a_line_to_the_script() {
+        for (text, part) in [
+            ("partition = \"a\\nrm x\"", "no such partition"),
+            ("sbatch = \"--qos=a\\nrm x\"", "not an option"),
+            ("sbatch = ['--qos', 'long']", "not an option"),
+            ("sbatch = '--qos=a --array=1-3'", "--array itself"),
+            ("time = '4h'", "4:00:00"),
+            ("memory = '1.5G'", "4G"),
+            ("cpus = 0", "at least 1"),
+            ("cpu = 1", "did you mean `cpus`"),
+        ] {
+            let message = parse(text).unwrap_err().to_string();
+            assert!(message.contains(part) && message.contains("p.toml:1"), "{message}");
+        }
+    }
+}

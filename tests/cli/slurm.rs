@@ -1,0 +1,132 @@
+//! `submit` and `status`, on the real cluster that `scripts/slurm-sandbox` starts with a `MaxArraySize` of 5.
+
+use std::process::Command;
+
+use crate::store::{SLOW, SMALL, done, wait_until};
+use crate::support::{Ran, Scratch};
+
+/// Slurm's own command, which must not reach any cluster but the sandbox.
+fn slurm(words: &str) -> String {
+    let conf = std::env::var("SLURM_CONF").map(|path| std::fs::read_to_string(path).unwrap_or_default());
+    assert!(conf.is_ok_and(|conf| conf.contains("ClusterName=sandbox")), "SLURM_CONF names no sandbox");
+    let words: Vec<&str> = words.split(' ').collect();
+    Ran::from(Command::new(words[0]).args(&words[1..]).output().unwrap()).ok().stdout
+}
+
+/// A scratch folder whose profile `p.toml` holds every job until the file `go` exists.
+fn gated(config: &str) -> Scratch {
+    slurm("sinfo");
+    let scratch = Scratch::with_config(config);
+    scratch.write("p.toml", "time = 10\ncpus = 1\nmemory = '1G'\npartition = 'main'\nmax_parallel = 2\nsetup = ['echo ready', 'until [ -e go ]; do sleep 0.1; done']");
+    scratch
+}
+
+fn status(scratch: &Scratch) -> serde_json::Value {
+    scratch.run("status r --json").json()
+}
+
+fn job(scratch: &Scratch) -> String {
+    status(scratch)["submissions"][0]["job"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts() {
+    let scratch = Scratch::with_config(SMALL);
+    scratch.write("p.toml", "account = 'lab'\nmax_parallel = 3\nsetup = 'module load x'\nsbatch = ['--qos=long']");
+    let run = |words| Ran::from(scratch.command(words, &[]).env("PATH", "").output().unwrap());
+    run("submit c.toml --cluster p.toml").gives(2, &["no `sbatch`", "--shard I/N"]);
+    let parts = [
+        "--array=0-1000%3",
+        "#SBATCH --account=lab",
+        "#SBATCH --qos=long",
+        "module load x\nexec ",
+        "afterany",
+        "full/rpe-cost",
+    ];
+    run("submit rpe-cost --full --cluster p.toml --shards 5000 --dry-run").gives(0, &parts);
+    assert_eq!(scratch.list(""), ["c.toml", "p.toml"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
+    let config = format!("{SMALL}[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'");
+    let scratch = gated(&config);
+    scratch.run("generate uniform n=40 d=2 noise=0.1 --out p.csv").ok();
+    let points = scratch.bytes("p.csv");
+    scratch.run("run c.toml --out clean").ok();
+    let submit = "submit c.toml --cluster p.toml --out r --shards 7";
+    scratch.run(submit).gives(0, &["7 of 7 shards in 5 tasks"]);
+    scratch.run(submit).gives(0, &["nothing is submitted"]);
+
+    wait_until(|| std::fs::read(scratch.path("r/slurm/1/task-1.log")).is_ok_and(|log| !log.is_empty()));
+    slurm(&format!("scancel {}_1", job(&scratch)));
+    wait_until(|| status(&scratch)["submissions"][0]["states"]["CANCELLED"] == 1);
+    scratch.run("status r").gives(0, &["Task 1 ended as CANCELLED", "| ready", "1 task failed"]);
+    scratch.run(submit).gives(0, &["2 of 7 shards in 2 tasks"]);
+    assert!(!scratch.run("status r").ok().stdout.contains("failed"));
+
+    scratch.write("c.toml", "edited");
+    scratch.write("p.csv", "edited");
+    scratch.write("go", "");
+    wait_until(|| status(&scratch)["submissions"][1]["report_state"] == "COMPLETED");
+    scratch.assert_same_tables("r", "clean");
+
+    scratch.write("c.toml", config);
+    scratch.write("p.csv", points);
+    scratch.run(submit).gives(0, &["Every trial is stored"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_requeued_task_goes_on_where_it_was() {
+    let scratch = gated(SLOW);
+    scratch.write("go", "");
+    let sets = "--set algorithm=rpe --set n=1e12";
+    scratch.run(&format!("submit c.toml --cluster p.toml --out r --shards 1 {sets} --set trials=1e6")).ok();
+    wait_until(|| done(&scratch, "r") > 0);
+    slurm(&format!("scontrol requeue {}_0", job(&scratch)));
+    wait_until(|| scratch.text("r/slurm/1/task-0.log").matches("ready").count() == 2);
+    let before = done(&scratch, "r");
+    wait_until(|| done(&scratch, "r") > before);
+    slurm(&format!("scancel {}", job(&scratch)));
+    wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "FAILED");
+    let log = scratch.text("r/slurm/1/task-0.log");
+    assert!(log.contains("which are saved") && log.contains(&format!("of {} trials", 1_000_000 - before)), "{log}");
+    for out in ["r", "clean"] {
+        scratch.run(&format!("run c.toml --out {out} {sets} --set trials={}", before + 50)).ok();
+    }
+    scratch.assert_same_tables("r", "clean");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
+    let scratch = gated(&format!("{SMALL}[[claim]]\nalways = 'probes == 0'"));
+    scratch.write("go", "");
+    scratch.run("run c.toml --out clean").gives(1, &[]);
+    let name = "a b 'c' \"d\" 100%j %% $(touch ran) `touch ran`;#";
+    let mut command = scratch.command("submit c.toml --cluster p.toml --shards 2 --wait --out", &[name]);
+    command.env("SLURM_MEM_PER_CPU", "999999").env("SQUEUE_STATES", "BOOT_FAIL");
+    Ran::from(command.output().unwrap()).gives(1, &["refuted"]);
+    scratch.assert_same_tables(name, "clean");
+    assert!(scratch.text(&format!("{name}/slurm/1/report.log")).contains("refuted"));
+    assert_eq!(scratch.list(""), [name, "c.toml", "clean", "go", "p.toml"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
+    let scratch = gated(SMALL);
+    scratch.write(
+        "p.toml",
+        "setup = \"sed -i 's/\\\"version\\\": \\\".*\\\"/\\\"version\\\": \\\"0.0.0\\\"/' r/slurm/1/plan.json\"",
+    );
+    scratch
+        .run("submit c.toml --cluster p.toml --out r --shards 1 --wait")
+        .gives(3, &["| error: this was submitted by monoprobe 0.0.0", "203 of 203"]);
+    scratch.write("p.toml", "partition = 'none'");
+    scratch.run("submit c.toml --cluster p.toml --out r").gives(3, &["sbatch failed", "partition"]);
+    scratch.write("p.toml", "");
+    scratch.run("submit c.toml --cluster p.toml --out r --wait").gives(0, &["holds"]);
+}
