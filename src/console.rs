@@ -30,6 +30,11 @@ pub(crate) fn remark(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// Prints to stderr, and stays on the line.
+pub(crate) fn prompt(text: &str) {
+    let _ = write!(io::stderr(), "{text}");
+}
+
 /// Tells of a guess that was made, or of something that may not be what the user wants.
 pub(crate) fn note(text: impl Display) {
     remark(format_args!("warning: {text}"));

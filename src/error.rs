@@ -77,6 +77,12 @@ impl Error {
         self
     }
 
+    /// Puts `more` after the cause.
+    pub(crate) fn followed_by(mut self, more: impl fmt::Display) -> Self {
+        self.0.cause += &more.to_string();
+        self
+    }
+
     /// Puts `context` before the cause.
     pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);

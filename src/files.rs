@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::hash::{BuildHasher as _, RandomState};
 use std::io::{self, BufWriter, Write as _};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
@@ -27,7 +27,7 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) ->
     if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
         return write(path).map(drop).map_err(|error| cannot_write(path, &error));
     }
-    let temporary = path.with_file_name(format!(".{}{TEMPORARY}", unique_name()));
+    let temporary = temporary_beside(path);
     write(&temporary).and_then(|file| file.sync_all()).and_then(|()| fs::rename(&temporary, path)).map_err(|error| {
         // The write has failed already; a leftover would only take space.
         let _ = fs::remove_file(&temporary);
@@ -37,6 +37,42 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) ->
 
 pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |file| file.write_all(bytes.as_ref()))
+}
+
+/// Writes to a file, or to stdout for `-` or no path.
+pub(crate) fn write_or_print(
+    path: Option<&Path>,
+    fill: impl FnOnce(&mut dyn io::Write) -> io::Result<()>,
+) -> Result<()> {
+    match path.filter(|&path| path != "-") {
+        Some(path) => write_with(path, |file| fill(file)),
+        None => crate::console::stream(|out| fill(out)),
+    }
+}
+
+/// Fails now, and not after the work, if a file cannot be written. It changes nothing.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    if path.is_dir() {
+        return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));
+    } else if path == "-" || path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+        return Ok(());
+    }
+    let temporary = temporary_beside(path);
+    File::create(&temporary).and_then(|_| fs::remove_file(&temporary)).map_err(|error| cannot_write(path, &error))
+}
+
+/// Refuses an output that would replace one of the inputs.
+pub(crate) fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    if output != "-" && inputs.into_iter().any(|input| real(input) == real(output)) {
+        return Err(Error::input(format!("{} is named twice, and would be overwritten", output.display()))
+            .help("give each file its own name"));
+    }
+    Ok(())
+}
+
+fn temporary_beside(path: &Path) -> PathBuf {
+    path.with_file_name(format!(".{}{TEMPORARY}", unique_name()))
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
@@ -64,7 +100,7 @@ pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
 /// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading apostrophe.
 pub(crate) fn inert(text: &str) -> String {
     let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula && text.parse::<f64>().is_err() { format!("'{text}") } else { text.to_owned() }
+    if is_formula && text.len() > 1 && text.parse::<f64>().is_err() { format!("'{text}") } else { text.to_owned() }
 }
 
 #[cfg(test)]

@@ -18,6 +18,10 @@ mod exact;
 mod families;
 #[cfg(feature = "harness")]
 mod files;
+#[cfg(feature = "harness")]
+mod interrupt;
+#[cfg(feature = "harness")]
+mod labelling;
 mod math;
 #[cfg(feature = "harness")]
 mod memory;

@@ -57,6 +57,10 @@ pub(crate) enum Kind {
     Text,
     /// A file, which enters seeds and cells by its content.
     Path,
+    /// Words to start a program with. The files that they name enter cells by their content.
+    Command,
+    /// A number, a flag or text.
+    Any,
 }
 
 impl Kind {
@@ -64,7 +68,9 @@ impl Kind {
         match (self, value) {
             (&Self::Count { min, max }, &Value::Int(x)) => u64::try_from(x).is_ok_and(|x| (min..=max).contains(&x)),
             (&Self::Real(low, high), Value::Real(x)) => (low, high).contains(x),
-            (Self::Flag, Value::Flag(_)) | (Self::Text | Self::Path, Value::Text(_)) => true,
+            (Self::Flag, Value::Flag(_))
+            | (Self::Text | Self::Path | Self::Command, Value::Text(_))
+            | (Self::Any, _) => true,
             _ => false,
         }
     }
@@ -87,6 +93,8 @@ impl fmt::Display for Kind {
             Self::Flag => write!(f, "true or false"),
             Self::Text => write!(f, "text"),
             Self::Path => write!(f, "the path of a file"),
+            Self::Command => write!(f, "a program and its arguments"),
+            Self::Any => write!(f, "any value"),
         }
     }
 }
@@ -180,6 +188,14 @@ impl Param {
     }
 }
 
+/// The declaration that stands for every key `params.NAME`.
+pub(crate) const OWN: &str = "params.NAME";
+
+/// The `NAME` of a key `params.NAME`.
+pub(crate) fn own_name(key: &str) -> Option<&str> {
+    key.strip_prefix("params.")
+}
+
 /// The numbers above 0.
 pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Unbounded);
 
@@ -248,6 +264,6 @@ impl Declaration {
     }
 
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
-        self.params.iter().find(|param| param.name == name)
+        self.params.iter().find(|param| param.name == own_name(name).map_or(name, |_| OWN))
     }
 }

@@ -1,10 +1,13 @@
 //! Algorithms for Problem 1, one to a file. Each sees a geometry and an oracle, and nothing else.
 
 pub(crate) mod bisect;
+#[cfg(feature = "harness")]
+pub(crate) mod command;
 pub(crate) mod coreset;
 pub(crate) mod pair_scan;
 pub(crate) mod passive;
 pub(crate) mod probe_all;
+pub(crate) mod refine;
 pub(crate) mod rpe;
 pub(crate) mod sprt;
 pub(crate) mod testers;
@@ -25,11 +28,14 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
         coreset::algorithm(),
         probe_all::algorithm(),
         passive::algorithm(),
+        refine::algorithm(),
         bisect::algorithm(),
         pair_scan::algorithm(),
         sprt::algorithm(),
         testers::rpe_tester(),
         testers::sample_tester(),
+        #[cfg(feature = "harness")]
+        command::algorithm(),
     ]
 }
 

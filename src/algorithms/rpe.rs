@@ -46,24 +46,40 @@ pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result
         Geometry::Chains(_) => {
             eliminate_on_chains(geometry, oracle, |alive| alive.start + rng.below(alive.end - alive.start))
         }
-        Geometry::Points(points) => on_points(points, oracle, rng),
+        Geometry::Points(points) => {
+            let mut positive = Vec::new();
+            probe_and_eliminate(points, usize::MAX, oracle, rng, |z, label| {
+                positive.extend(label.is_positive().then_some(z))
+            })?;
+            Ok(Classifier::above(positive))
+        }
     }
 }
 
-fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+/// RPE on points, for at most `budget` probes. It reports each.
+pub(super) fn probe_and_eliminate(
+    points: &Points,
+    budget: usize,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+    mut report: impl FnMut(u64, Label),
+) -> Result<()> {
     let mut p = Remaining::new(points.tree());
-    let mut positive = Vec::new();
-    while p.len() > 0 {
-        let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
-        match oracle.probe(z)? {
-            Label::Positive => {
-                p.remove(Side::Above, points.ranks(z));
-                positive.push(z);
-            }
-            Label::Negative => p.remove(Side::Below, points.ranks(z)),
+    for _ in 0..budget {
+        if p.len() == 0 {
+            break;
         }
+        let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
+        let label = oracle.probe(z)?;
+        p.remove(cone(label), points.ranks(z));
+        report(z, label);
     }
-    Ok(Classifier::above(positive))
+    Ok(())
+}
+
+/// What a label decides.
+pub(super) fn cone(label: Label) -> Side {
+    if label.is_positive() { Side::Above } else { Side::Below }
 }
 
 #[cfg(test)]

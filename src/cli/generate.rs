@@ -37,7 +37,7 @@ impl Generate {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (_, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
         console::notes(&generator.notes);
-        check_writable(generator.shape.n)?;
+        check_exportable(generator.shape.n)?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;
             Picture::check_size(generator.shape.n)?;
@@ -54,7 +54,7 @@ impl Generate {
 }
 
 /// Refuses an instance that is too large for a point file.
-pub(super) fn check_writable(n: u64) -> Result<()> {
+pub(super) fn check_exportable(n: u64) -> Result<()> {
     if n <= MAX_ROWS as u64 {
         return Ok(());
     }
@@ -64,8 +64,5 @@ pub(super) fn check_writable(n: u64) -> Result<()> {
 
 /// Writes an instance to a file, or to stdout.
 pub(super) fn export(instance: &Instance, path: Option<&Path>) -> Result<()> {
-    match path.filter(|&path| path != "-") {
-        Some(path) => files::write_with(path, |file| write_family(std::slice::from_ref(instance), file)),
-        None => console::stream(|out| write_family(std::slice::from_ref(instance), out)),
-    }
+    files::write_or_print(path, |mut out| write_family(std::slice::from_ref(instance), &mut out))
 }

@@ -1,10 +1,14 @@
 //! The command line, a file for each command: arguments in, text out.
 
 mod check;
+mod completions;
 mod generate;
+mod label;
 mod list;
 mod lower_bound;
 mod options;
+mod pairs;
+mod predict;
 mod replay;
 mod report;
 mod reproduce;
@@ -47,6 +51,10 @@ enum Command {
     Generate(generate::Generate),
     Solve(solve::Solve),
     List(list::List),
+    Pairs(pairs::Pairs),
+    Label(label::Labelling),
+    Predict(predict::Predict),
+    Completions(completions::Completions),
 }
 
 /// How a command that ran to its end came out.
@@ -85,7 +93,7 @@ impl Harness {
 
     /// Runs the command that the process was started with, and returns its exit code.
     pub fn main(self) -> ExitCode {
-        crate::runner::interrupt::handle();
+        crate::interrupt::handle();
         ExitCode::from(self.run(Arguments::parse().command).map_or_else(
             |error| {
                 console::remark(format_args!("error: {error}"));
@@ -101,6 +109,7 @@ impl Harness {
 
     fn run(&self, command: Command) -> Result<Exit> {
         let registry = &self.registry;
+        registry.check()?;
         match command {
             Command::Reproduce(command) => command.run(registry),
             Command::Run(command) => command.run(registry),
@@ -113,6 +122,10 @@ impl Harness {
             Command::LowerBound(command) => command.run(registry),
             Command::Generate(command) => command.run(registry),
             Command::Solve(command) => command.run(),
+            Command::Pairs(command) => command.run(),
+            Command::Label(command) => command.run(),
+            Command::Predict(command) => command.run(),
+            Command::Completions(command) => command.run(),
             Command::List(command) => command.run(registry),
         }
     }

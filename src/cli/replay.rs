@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::generate::{check_writable, export};
+use super::generate::{check_exportable, export};
 use super::options::Running;
+use crate::algorithms::command;
 use crate::console;
 use crate::error::{Error, Result};
+use crate::interrupt::Deferred;
 use crate::plan::{Cell, Plan, Registry};
 use crate::report::replay;
 use crate::runner::{Folder, Replayed, Stored};
@@ -41,10 +43,13 @@ impl Replay {
         let cell = self.find(&manifest.plan)?;
         self.running.permit(std::slice::from_ref(cell))?;
         if self.export.is_some() {
-            check_writable(cell.n)?;
+            check_exportable(cell.n)?;
         }
         let experiment = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
-        let replayed = Replayed::new(&experiment.prepared[0], self.trial)?;
+        let replayed = {
+            let _guards = cell.runs_a_program().then(|| (command::Supervision, Deferred::new()));
+            Replayed::new(&experiment.prepared[0], self.trial)?
+        };
         if let Some(path) = &self.export {
             export(&replayed.instance, Some(path))?;
         }
@@ -58,7 +63,7 @@ impl Replay {
 
         let (mut trials, _) =
             replayed.result.map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
-        let share = vec![self.trial..self.trial + 1; 1];
+        let share = std::iter::once(self.trial..self.trial + 1).collect();
         trials.append(Stored::read(&folder, &experiment.plan, &share)?.trials.remove(0));
         match &trials.rows[..] {
             [replayed, stored] if !replayed.agrees_with(stored) => {

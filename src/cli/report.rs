@@ -39,6 +39,7 @@ impl Report {
 
 /// Writes all that derives from a folder's trials, and prints the gist.
 pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
+    console::notes(&stored.notes);
     let report = crate::report::Report::write(folder, Results { plan, trials: &stored.trials })?;
     console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
     Ok(judging.exit(report.verdict()))

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Exit;
 use super::options::Threads;
-use crate::data::{LabelColumns, PointFile, Selection};
+use crate::data::{Feature, LabelColumns, PointFile, Selection};
 use crate::error::Result;
 use crate::report::picture::Picture;
 use crate::report::typeset::{counted, fraction};
@@ -107,7 +107,7 @@ impl Solve {
             picture.axes = file
                 .features
                 .iter()
-                .map(|(name, decreasing)| format!("{}{name}", if *decreasing { "−" } else { "" }))
+                .map(|Feature { name, decreasing, .. }| format!("{}{name}", if *decreasing { "−" } else { "" }))
                 .collect();
             picture.names = file.names();
             picture.shows_width = !self.no_width;

@@ -8,11 +8,11 @@ use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use crate::console;
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt::Deferred;
 use crate::plan::{Config, Plan, Registry};
 use crate::report::status::Status;
 use crate::report::terminal;
 use crate::report::typeset::counted;
-use crate::runner::interrupt::Deferred;
 use crate::runner::slurm::{self, Profile, Scripts, Settings, Submission, Survey};
 use crate::runner::{self, Folder, Progress, Shard, Stored, shell_word};
 

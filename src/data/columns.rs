@@ -47,10 +47,11 @@ impl Selection {
             (find_all(&self.features, "features")?, find_all(&self.decreasing, "decreasing")?);
         let labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
+            None if wanted == LabelColumns::Named => Vec::new(),
             None => guess_labels(table, wanted, &features)?,
         };
         if self.features.is_empty() {
-            features = guess_features(table, &labels);
+            features = guess_features(table, &labels, wanted);
         }
 
         let name = |column: usize| clipped(&table.columns[column].name);
@@ -104,7 +105,7 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
     Ok(vec![column])
 }
 
-fn guess_features(table: &mut Table, labels: &[usize]) -> Vec<usize> {
+fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns) -> Vec<usize> {
     let (mut features, mut notes) = (Vec::new(), Vec::new());
     for (i, column) in table.columns.iter().enumerate().filter(|(i, _)| !labels.contains(i)) {
         let (key, name) = (column.key(), clipped(&column.name));
@@ -119,10 +120,10 @@ fn guess_features(table: &mut Table, labels: &[usize]) -> Vec<usize> {
             || key == "__index_level_0__"
         {
             notes.push(format!("taking the unnamed column {} as an index, not a feature", i + 1));
-        } else if key.starts_with("label") {
+        } else if key == "label" || (key.starts_with("label") && wanted != LabelColumns::Named) {
             notes.push(format!("leaving out column `{name}`"));
         } else if key.starts_with("left_") || key.starts_with("right_") {
-            let is_measured = !key.ends_with("_id") && cells().all(is_number);
+            let is_measured = table.find("left_id").is_err() && !key.ends_with("_id") && cells().all(is_number);
             notes
                 .extend(is_measured.then(|| {
                     format!("column `{name}` is only carried along, for its name; --features can take it in")
@@ -132,6 +133,9 @@ fn guess_features(table: &mut Table, labels: &[usize]) -> Vec<usize> {
             notes.extend(is_index.then(|| {
                 format!("taking `{name}` as a feature, though it counts the rows; name it `id` to leave it out")
             }));
+            let is_label_like =
+                wanted == LabelColumns::Named && ["class", "target", "prediction"].contains(&key.as_str());
+            notes.extend(is_label_like.then(|| format!("taking `{name}` as a feature; --features can leave it out")));
             features.push(i);
         }
     }

@@ -53,6 +53,7 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
             .notes
             .push(format!("{}: taking the first line as a row, though it may be pandas' header 0,1,…", table.name));
     }
+    table.has_header = has_header;
     table.columns = names.into_iter().map(Column::named).collect();
 
     let body = &layout.sample[titles + usize::from(has_header)..];

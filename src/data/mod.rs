@@ -1,13 +1,18 @@
 //! Users' files, as people really save them. What is guessed goes into `notes`; nothing is dropped in silence.
 
+mod arff;
 mod columns;
 mod delimited;
 mod labels;
 mod numbers;
+mod output;
+pub(crate) mod pairs;
+mod parquet;
 mod point_file;
 mod table;
 pub(crate) mod text;
 
 pub(crate) use columns::Selection;
-pub(crate) use point_file::{LabelColumns, PointFile, write_family};
+pub(crate) use output::write_rows;
+pub(crate) use point_file::{Feature, LabelColumns, PointFile, write_family};
 pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};

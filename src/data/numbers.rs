@@ -46,20 +46,25 @@ impl Decimal {
     }
 
     /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234` where semicolons
-    /// suggest a country that writes thousands so.
-    pub(super) fn of(table: &mut Table, columns: &[usize]) -> Result<Self> {
+    /// suggest a country that writes thousands so. `clean` takes the number out of a cell.
+    pub(super) fn of(
+        table: &Table,
+        columns: &[usize],
+        clean: fn(&str) -> &str,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let cells = || (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
         let readings =
-            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(table.cell(row, column)).is_some());
+            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(clean(table.cell(row, column))).is_some());
         let is_doubtful =
             |cell: &str| (cell.contains(',') || (table.separator == b';' && cell.contains('.'))) && is_number(cell);
-        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(table.cell(row, column))) else {
+        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(clean(table.cell(row, column)))) else {
             return Ok(Self::Point);
         };
         match cells().map(readings).find(|[point, comma]| point != comma) {
             Some([true, _]) => Ok(Self::Point),
             Some(_) => {
-                table.notes.push(format!("{}: reading commas as decimal marks", table.name));
+                notes.push(format!("{}: reading commas as decimal marks", table.name));
                 Ok(Self::Comma)
             }
             None => Err(table
@@ -91,7 +96,7 @@ pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal
     let (what, help) = if is_rounded {
         ("has too many digits to keep its order", "subtract the column's smallest value from all of it")
     } else if !levels.is_empty() {
-        ("is not one of its declared values", "correct it, or declare it")
+        ("is not one of the words declared for it", "correct it, or declare it")
     } else if is_number(cell) {
         ("has another decimal mark than the rest", "write all numbers with one mark")
     } else if cell.parse::<f64>().is_ok() {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::numbers::{Decimal, coordinate};
+use super::table::Column;
 use super::{Selection, Table, labels};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
@@ -15,6 +16,26 @@ pub(crate) enum LabelColumns {
     One,
     /// Every column whose name starts with `label` is one input of a family.
     Several,
+    /// The one that the user names, or none. Nothing is guessed.
+    Named,
+}
+
+/// A column that is a coordinate.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Feature {
+    pub(crate) name: String,
+    /// Whether smaller means more positive.
+    pub(crate) decreasing: bool,
+    /// The words that it takes, which count as 0, 1, …; none for numbers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) levels: Vec<String>,
+}
+
+impl Feature {
+    /// A value as a coordinate, or a coordinate as a value.
+    pub(crate) fn oriented(&self, x: f64) -> f64 {
+        if self.decreasing { 0.0 - x } else { x + 0.0 }
+    }
 }
 
 /// A table, read as labelled points.
@@ -23,8 +44,7 @@ pub(crate) struct PointFile {
     pub(crate) table: Table,
     /// With decreasing features negated.
     pub(crate) points: Points,
-    /// The name of each feature, and whether it is decreasing.
-    pub(crate) features: Vec<(String, bool)>,
+    pub(crate) features: Vec<Feature>,
     /// The table's row of each element. They differ where rows were dropped.
     pub(crate) rows: Vec<usize>,
     /// One for each label column.
@@ -36,13 +56,48 @@ impl PointFile {
         Self::new(Table::read(path)?, selection, wanted)
     }
 
+    /// Reads the features of a model from any table that has them, with their words in the model's order.
+    pub(crate) fn with_features(
+        mut table: Table,
+        features: &[Feature],
+        drop_missing: bool,
+        decimal: Option<String>,
+    ) -> Result<Self> {
+        for feature in features {
+            let column = table.find(&feature.name).map_err(|error| error.within("the model needs a feature"))?;
+            table.columns[column].levels.clone_from(&feature.levels);
+        }
+        let names = |all: bool| {
+            features.iter().filter(|feature| all || feature.decreasing).map(|feature| feature.name.clone()).collect()
+        };
+        let selection = Selection {
+            features: names(true),
+            decreasing: names(false),
+            drop_missing,
+            decimal,
+            ..Selection::default()
+        };
+        Self::new(table, &selection, LabelColumns::Named)
+    }
+
     pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
         let roles = selection.roles(&mut table, wanted)?;
         let labels = labels::read(&mut table, &roles.labels, &selection.positive)?;
+        let mut notes = Vec::new();
         let mark = match &selection.decimal {
             Some(name) => Decimal::named(name)?,
-            None => Decimal::of(&mut table, &roles.features)?,
+            None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
+        let feature = |(&column, &decreasing): (&usize, &bool)| {
+            let Column { name, levels } = table.columns[column].clone();
+            Feature { name, decreasing, levels }
+        };
+        let features: Vec<Feature> = roles.features.iter().zip(&roles.decreasing).map(feature).collect();
+        for Feature { name, decreasing, levels } in features.iter().filter(|feature| !feature.levels.is_empty()) {
+            let order = clipped(&levels.join(if *decreasing { " > " } else { " < " }));
+            notes.push(format!("{}: ordering `{}` as {order}", table.name, clipped(name)));
+        }
+        table.notes.append(&mut notes);
 
         let d = roles.features.len();
         let (mut coordinates, mut rows) = (Vec::with_capacity(d * table.rows()), Vec::with_capacity(table.rows()));
@@ -79,8 +134,6 @@ impl PointFile {
             Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
         };
         let instances = labels.iter().map(instance).collect::<Result<_>>()?;
-        let features =
-            roles.features.iter().map(|&column| table.columns[column].name.clone()).zip(roles.decreasing).collect();
         let mut file = Self { table, points, features, rows, instances };
         file.note_contrary_features();
         Ok(file)
@@ -108,7 +161,7 @@ impl PointFile {
             let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
             let correlation = covariance / (variance * (1.0 - mean_label * mean_label)).sqrt();
             if correlation < -0.1 && correlation * n.sqrt() < -3.0 {
-                let (name, decreasing) = (clipped(&self.features[k].0), self.features[k].1);
+                let (name, decreasing) = (clipped(&self.features[k].name), self.features[k].decreasing);
                 let fix = if decreasing { "should it be taken out of" } else { "did you mean" };
                 let note = format!(
                     "`{name}` runs against the label (correlation {correlation:.2}); {fix} --decreasing {name}?"

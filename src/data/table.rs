@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::{delimited, text};
+use sha2::{Digest as _, Sha256};
+
+use super::{arff, delimited, parquet, text};
 use crate::error::{Error, Place, Result};
 use crate::suggest::{clipped, did_you_mean};
 
@@ -19,6 +21,8 @@ pub(crate) struct Table {
     pub(crate) columns: Vec<Column>,
     pub(crate) notes: Vec<String>,
     pub(super) cells: Cells,
+    /// Whether the names were read from a line that might have been a row.
+    pub(super) has_header: bool,
     /// The file's text, its separator, and where in it each row starts. Empty for a binary format.
     pub(super) source: String,
     pub(super) separator: u8,
@@ -79,9 +83,17 @@ impl Table {
 
     pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let mut table = Self { name: name.to_owned(), ..Self::default() };
-        let source = text::decode(name, bytes, &mut table.notes)?;
-        delimited::fill(&mut table, &source)?;
-        table.source = source;
+        if parquet::is_parquet(&bytes) {
+            parquet::fill(&mut table, bytes)?;
+        } else {
+            let source = text::decode(name, bytes, &mut table.notes)?;
+            if arff::is_arff(&source) {
+                arff::fill(&mut table, &source)
+            } else {
+                delimited::fill(&mut table, &source)
+            }?;
+            table.source = source;
+        }
         if table.rows() == 0 {
             return Err(
                 Error::input(format!("{name} has no rows")).help("a table needs a row of values for each element")
@@ -105,6 +117,14 @@ impl Table {
 
     pub(crate) fn cell(&self, row: usize, column: usize) -> &str {
         self.cells.get(row * self.columns.len() + column)
+    }
+
+    /// The SHA-256 of its cells, which saving it in another encoding or with another separator leaves as it is.
+    pub(crate) fn digest(&self) -> String {
+        let mut hasher = Sha256::new_with_prefix((self.columns.len() as u64).to_le_bytes());
+        (0..self.cells.ends.len())
+            .for_each(|index| [self.cells.get(index), "\0"].iter().for_each(|text| hasher.update(text)));
+        format!("{:x}", hasher.finalize())
     }
 
     /// The column that a user means by `name`: letter case and spaces count only where they tell columns apart.

@@ -160,7 +160,7 @@ mod tests {
 
     #[test]
     fn instances_have_their_declared_shape_on_both_geometries() {
-        let cases: [(Family, &[(&str, f64)], Option<u64>); 9] = [
+        let cases: [(Family, &[_], _); 9] = [
             (boxes::family(), &[("n", 24.0), ("w", 4.0)], Some(4)),
             (padded_boxes::family(), &[("boxes", 2.0), ("per_box", 3.0), ("k", 2.0), ("c", 2.0)], Some(3)),
             (anomaly_pairs::family(), &[("n", 10.0)], Some(1)),

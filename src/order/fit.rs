@@ -62,19 +62,23 @@ fn cut<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Ve
     let flow = max_flow(locations, terminals(&negatives), terminals(&positives));
 
     // Every optimal classifier is positive on the open demands, and needs nothing else but what is above them.
+    let open = positives.items().iter().copied().zip(0..).filter(|&(_, slot)| flow.open_demands[slot]).collect();
+    (minimal(locations, &positives, open), flow)
+}
+
+/// The minimal ones among some of a tree's locations, which are given with their slots.
+pub(crate) fn minimal(locations: &Locations, tree: &Tree, mut chosen: Vec<(u32, usize)>) -> Vec<u32> {
     // In lexicographic order, a location comes after all that it dominates.
-    let mut open: Vec<(u32, usize)> =
-        positives.items().iter().copied().zip(0..).filter(|&(_, slot)| flow.open_demands[slot]).collect();
-    open.sort_unstable();
-    let mut uncovered = Remaining::new(&positives);
+    chosen.sort_unstable();
+    let mut uncovered = Remaining::new(tree);
     let mut minimal = Vec::new();
-    for (location, slot) in open {
+    for (location, slot) in chosen {
         if uncovered.contains(slot) {
             minimal.push(location);
             uncovered.remove(Side::Above, locations.ranks(location));
         }
     }
-    (minimal, flow)
+    minimal
 }
 
 #[cfg(test)]

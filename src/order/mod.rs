@@ -11,7 +11,7 @@ mod remaining;
 mod tree;
 mod width;
 
-pub(crate) use fit::{best_fit, optimum};
+pub(crate) use fit::{best_fit, minimal, optimum};
 pub(crate) use locations::Locations;
 pub(crate) use remaining::Remaining;
 pub(crate) use tree::{FAN, Side, Tree};

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::Values;
-use crate::algorithms::{Extra, ExtraKind};
+use super::{OF_COMMAND, Values};
+use crate::algorithms::{Extra, ExtraKind, command};
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
 use crate::suggest::clipped;
 
@@ -53,7 +53,7 @@ impl Cell {
     }
 
     pub(crate) fn runs_a_program(&self) -> bool {
-        self.algorithm.name == "command"
+        self.algorithm.name == command::NAME
     }
 
     /// The cell in words, for messages.
@@ -61,7 +61,12 @@ impl Cell {
         let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();
         let settings: Vec<String> =
             parameters.iter().map(|(name, value)| format!("{name} = {}", clipped(&value.to_string()))).collect();
-        format!("{} on {} with {}", self.columns["algorithm"], self.family.name, settings.join(", "))
+        format!(
+            "{} on {} with {}",
+            clipped(&self.columns["algorithm"].to_string()),
+            self.family.name,
+            settings.join(", ")
+        )
     }
 }
 
@@ -112,6 +117,14 @@ impl<'a> Identity<'a> {
                 Value::Real(real) => self.feed(&real.to_le_bytes()),
                 Value::Text(path) if param.kind == Kind::Path => self.feed(inputs.get(path).unwrap_or(path).as_bytes()),
                 Value::Text(text) => self.feed(text.as_bytes()),
+            }
+            // An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
+            if param.kind == Kind::Command && self.role < Role::Seed {
+                let words = command::words(&value.to_string()).unwrap_or_default();
+                words
+                    .iter()
+                    .filter_map(|word| inputs.get(&format!("{OF_COMMAND}{word}")))
+                    .for_each(|digest| self.feed(digest.as_bytes()));
             }
         }
         self.feed(b"");

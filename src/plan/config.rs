@@ -9,6 +9,7 @@ use super::sweep::Sweep;
 use super::{Claim, Experiment, Figure, Plan, Registry, suite};
 use crate::data::text;
 use crate::error::{Error, Result};
+use crate::params::{OWN, own_name};
 use crate::suggest::{clipped, did_you_mean};
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -83,7 +84,7 @@ impl Config {
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
         let sweeps: Vec<Sweep> =
             sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
-        let Grid { cells, points, prepared, files, notes } = Grid::new(&sweeps, seed, &self.folder)?;
+        let Grid { cells, points, prepared, files, notes } = Grid::new(&sweeps, registry, seed, &self.folder)?;
         let selector = Selector::new(&cells, &points);
         let claims =
             top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;
@@ -130,9 +131,14 @@ fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Regi
         let mut known: Vec<String> = SETTINGS.map(str::to_owned).into();
         for sweep in sweeps.iter_mut() {
             let takes = Sweep::keys_taken(sweep, registry);
-            let helper = format!("let.{}", change.key);
-            let key = if sweep.get(&helper).is_some() { helper } else { change.key.clone() };
-            if sweep.get(&key).is_some() || takes.contains(&key) {
+            let is_taken = |key: &String| {
+                takes.contains(key) || (own_name(key).is_some() && takes.iter().any(|taken| taken == OWN))
+            };
+            let mut meanings = ["let.", "params."].into_iter().map(|prefix| format!("{prefix}{}", change.key));
+            let key = meanings
+                .find(|key| sweep.get(key).is_some() && !is_taken(&change.key))
+                .unwrap_or_else(|| change.key.clone());
+            if sweep.get(&key).is_some() || is_taken(&key) {
                 sweep.set(Entry { key, ..change.clone() });
                 used = true;
             }

@@ -101,10 +101,19 @@ impl Figure {
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
             log,
-            series: series(table, selector, &points)?.unwrap_or_else(|| vec!["algorithm".to_owned()]),
+            series: series(table, selector, &points)?.unwrap_or_else(|| by_algorithm(selector, &points)),
             points,
         })
     }
+}
+
+/// The keys that tell algorithms apart: programs that share a name differ in their commands.
+fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String> {
+    let keys = ["algorithm", "command"].map(str::to_owned);
+    let programs =
+        || points.iter().map(|&i| &selector.points[i]).filter(|point| selector.cells[point.cell].runs_a_program());
+    let count = |keys: &[String]| programs().map(|point| point.series(keys)).collect::<BTreeSet<_>>().len();
+    keys[..if count(&keys) > count(&keys[..1]) { 2 } else { 1 }].to_vec()
 }
 
 /// Whether a name stays inside its folder, on any system.

@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use super::cell::Choice;
 use super::document::{Node, Table};
-use super::prepare::{Files, Workshop};
+use super::prepare::Workshop;
 use super::scope::Scope;
 use super::sweep::{Sweep, axes};
-use super::{Cell, GridPoint, Prepared, Registry, Values};
-use crate::algorithms::Algorithm;
+use super::{Cell, Files, GridPoint, Prepared, Registry, Values};
+use crate::algorithms::{Algorithm, command};
 use crate::error::{Error, Result};
 use crate::families::{Family, Generator};
-use crate::params::{Args, Declaration, Kind, Param, Role, Value};
+use crate::params::{Args, Declaration, Kind, Param, Role, Value, own_name};
 use crate::random::Random;
 
 const MAX_POINTS: f64 = 200_000.0;
@@ -28,7 +28,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(sweeps: &[Sweep], seed: u64, folder: &Path) -> Result<Self> {
+    pub(super) fn new(sweeps: &[Sweep], registry: &Registry, seed: u64, folder: &Path) -> Result<Self> {
         let mut size = 0.0;
         for sweep in sweeps {
             size += sweep.size();
@@ -40,8 +40,13 @@ impl Grid {
             }
         }
 
-        let mut builder =
-            Builder { workshop: Workshop::new(seed), folder, cells: BTreeMap::new(), points: Vec::new(), trials: 0 };
+        let mut builder = Builder {
+            workshop: Workshop::new(seed, Files::new(folder)),
+            registry,
+            cells: BTreeMap::new(),
+            points: Vec::new(),
+            trials: 0,
+        };
         for sweep in sweeps {
             let all: Vec<&Declaration> = sweep
                 .families
@@ -70,17 +75,17 @@ impl Grid {
 
 struct Builder<'a> {
     workshop: Workshop,
-    folder: &'a Path,
+    registry: &'a Registry,
     cells: BTreeMap<String, (Cell, Prepared)>,
     points: Vec<(String, Values)>,
     trials: u64,
 }
 
 impl Builder<'_> {
-    fn add(
+    fn add<'s>(
         &mut self,
-        sweep: &Sweep,
-        mut scope: Scope,
+        sweep: &Sweep<'s>,
+        mut scope: Scope<'s>,
         (family, family_node): (&Family, &Node),
         (algorithm, algorithm_node): (&Algorithm, &Node),
     ) -> Result<()> {
@@ -89,7 +94,7 @@ impl Builder<'_> {
             .into_iter()
             .filter(|name| family.declaration.param(name).is_none())
             .for_each(|name| scope.hide(name));
-        let (family_args, generator) = generator(&mut self.workshop, &mut scope, family, self.folder)
+        let (family_args, generator) = generator(&mut self.workshop, &mut scope, family)
             .map_err(|error| scope.locate(error, &family_node.spot))?;
         let (n, w) = (generator.shape.n, generator.shape.w());
         let facts: Values = [("n", Some(n)), ("w", w)]
@@ -99,7 +104,14 @@ impl Builder<'_> {
         scope.learn("n", n);
         w.into_iter().for_each(|w| scope.learn("w", w));
 
+        // A program's own parameter goes by its short name too, unless that means something else.
+        let own = sweep.axes.iter().filter_map(|axis| Some((own_name(axis.name)?, axis.name)));
+        let aliases: Vec<(&str, &str)> =
+            own.filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short)).collect();
+        scope.aliases.extend(aliases.iter().copied());
         let args = scope.args(&algorithm.declaration)?;
+        let shown_name =
+            self.take_in_program(algorithm, &args).map_err(|error| scope.locate(error, &algorithm_node.spot))?;
         let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
         let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
@@ -109,8 +121,16 @@ impl Builder<'_> {
                 .insert(axis.name.to_owned(), scope.value(axis.name)?);
         }
         columns.insert("family".to_owned(), Value::Text(family.declaration.name.to_owned()));
-        columns.insert("algorithm".to_owned(), Value::Text(algorithm.declaration.name.to_owned()));
+        columns.insert("algorithm".to_owned(), Value::Text(shown_name));
         values.extend(columns.clone().into_iter().chain(facts));
+        for (short, full) in aliases {
+            values.extend(values.get(full).cloned().map(|value| (short.to_owned(), value)));
+            let value = columns.remove(full);
+            columns.extend(value.map(|value| (short.to_owned(), value)));
+        }
+        if algorithm.declaration.name == command::NAME {
+            columns.remove("name");
+        }
 
         let id = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id();
         if !self.cells.contains_key(&id) {
@@ -153,6 +173,20 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Hashes the files of a `command`. Returns what the tables call the algorithm.
+    fn take_in_program(&mut self, algorithm: &Algorithm, args: &Args) -> Result<String> {
+        if algorithm.declaration.name != command::NAME {
+            return Ok(algorithm.declaration.name.to_owned());
+        }
+        self.workshop.files.add_command(args.text("command")?)?;
+        let name = args.text("name").unwrap_or(command::NAME);
+        if name.trim().is_empty() || (name != command::NAME && self.registry.algorithm(name).is_ok()) {
+            let error = Error::input(format!("a program named `{name}` could not be told from other algorithms"));
+            return Err(error.about("name").help("choose another name"));
+        }
+        Ok(name.to_owned())
+    }
+
     fn finish(self) -> Grid {
         let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
         let order = |cell: &Cell| {
@@ -183,12 +217,8 @@ fn choice(declaration: &Declaration, parameters: Args) -> Choice {
 }
 
 /// A family's arguments at a grid point, and its generator.
-fn generator(
-    workshop: &mut Workshop,
-    scope: &mut Scope,
-    family: &Family,
-    folder: &Path,
-) -> Result<(Args, Arc<Generator>)> {
+fn generator(workshop: &mut Workshop, scope: &mut Scope, family: &Family) -> Result<(Args, Arc<Generator>)> {
+    let folder = workshop.files.folder.clone();
     let args = scope.args(&family.declaration)?;
     for param in family.declaration.params.iter().filter(|param| param.kind == Kind::Path) {
         let Ok(written) = args.text(param.name) else { continue };
@@ -235,9 +265,9 @@ pub(crate) fn single_instance(
     }
     let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.spot, &axes, &choice, takers.to_vec(), &[]);
-    let mut workshop = Workshop::new(seed);
-    let (args, generator) = generator(&mut workshop, &mut scope, family, Path::new(""))
-        .map_err(|error| scope.locate(error, &table.spot))?;
+    let mut workshop = Workshop::new(seed, Files::default());
+    let (args, generator) =
+        generator(&mut workshop, &mut scope, family).map_err(|error| scope.locate(error, &table.spot))?;
     check_memory(generator.shape.bytes, family.declaration.name)
         .map_err(|error| scope.locate(error.about("n"), &table.spot))?;
     let rng = Random::keyed(&workshop.identity(Role::Seed, family, &args).key(), 0);

@@ -5,6 +5,7 @@ mod claim;
 mod config;
 pub(crate) mod document;
 mod figure;
+mod files;
 pub(crate) mod formula;
 mod grid;
 mod prepare;
@@ -23,14 +24,40 @@ pub(crate) use cell::{Cell, digest};
 pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use config::Config;
 pub(crate) use figure::{Figure, is_file_name};
+pub(crate) use files::{Files, OF_COMMAND};
 pub(crate) use grid::single_instance;
-pub(crate) use prepare::{Experiment, Files, Prepared};
+pub(crate) use prepare::{Experiment, Prepared};
 pub(crate) use registry::Registry;
 
 use crate::params::Value;
 
 /// The columns that every trial fills.
 pub(crate) const RESULTS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "ratio"];
+
+/// The other columns of the tables and of `replay`, and the words of formulas.
+pub(crate) const RESERVED: [&str; 13] = [
+    "cell",
+    "trial",
+    "trials",
+    "family",
+    "algorithm",
+    "partial",
+    "trace",
+    "classifier",
+    "and",
+    "or",
+    "not",
+    "true",
+    "false",
+];
+
+/// What `summary.csv` has of each measured column.
+pub(crate) const STATISTICS: [&str; 6] = ["mean", "sd", "lo", "hi", "min", "max"];
+
+/// Whether a formula can use a text as a name.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(char::is_alphabetic) && text.len() <= 100 && text.chars().all(|c| c.is_alphanumeric() || c == '_')
+}
 
 /// Values by name.
 pub(crate) type Values = BTreeMap<String, Value>;

@@ -4,16 +4,15 @@ use std::sync::Arc;
 
 use super::cell::Choice;
 use super::grid::check_memory;
-use super::prepare::{Files, Workshop};
-use super::{Cell, Experiment, Plan, Prepared, Registry};
+use super::prepare::Workshop;
+use super::{Cell, Experiment, Files, Plan, Prepared, Registry};
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Experiment {
     /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
     pub(crate) fn restore(plan: &Plan, cells: &[Cell], files: Files, registry: &Registry) -> Result<Self> {
-        let mut workshop = Workshop::new(plan.seed);
-        workshop.files = files;
+        let mut workshop = Workshop::new(plan.seed, files);
         let prepared =
             cells.iter().map(|cell| prepare(&mut workshop, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
         let plan = Plan {

@@ -7,7 +7,7 @@ use super::document::{Item, Node, Spot};
 use super::formula::{Exact, Formula, Number as _, Operand};
 use super::sweep::Axis;
 use crate::error::{Error, Result};
-use crate::params::{Args, Declaration, Fallback, Kind, Param, Value};
+use crate::params::{Args, Declaration, Fallback, Kind, OWN, Param, Value, own_name};
 use crate::problem::MAX_N;
 use crate::suggest::{clipped, did_you_mean};
 
@@ -28,6 +28,8 @@ pub(super) struct Scope<'a> {
     /// This point's family and algorithm, and then the sweep's others, which only say what kind a key is.
     chosen: Vec<&'a Declaration>,
     others: &'a [&'a Declaration],
+    /// Short names for `params.NAME`.
+    pub(super) aliases: BTreeMap<&'a str, &'a str>,
     known: BTreeMap<String, Known>,
     /// The names being evaluated, outermost first.
     pending: Vec<String>,
@@ -45,7 +47,7 @@ impl<'a> Scope<'a> {
         let known =
             names.map(|(key, declaration)| (key.to_owned(), Known::Text(declaration.name.to_owned()))).collect();
         let given = axes.iter().map(|axis| axis.name).zip(choice.iter().copied()).collect();
-        Self { spot, given, chosen, others, known, pending: Vec::new() }
+        Self { spot, given, chosen, others, aliases: BTreeMap::new(), known, pending: Vec::new() }
     }
 
     /// Lets formulas use a fact of the instances, such as a file's `n`.
@@ -73,6 +75,7 @@ impl<'a> Scope<'a> {
         let mut args = Args::default();
         for param in &declaration.params {
             match (self.given(param.name), &param.fallback) {
+                _ if param.name == OWN => continue,
                 (None, Fallback::Absent) => continue,
                 (None, Fallback::Required) => {
                     let error = self.spot.error(format!("{} needs `{}`", declaration.name, param.name));
@@ -80,6 +83,11 @@ impl<'a> Scope<'a> {
                 }
                 _ => args.0.insert(param.name.to_owned(), self.checked(param)?),
             };
+        }
+        let own: Vec<&str> =
+            self.given.keys().copied().filter(|name| own_name(name).and(declaration.param(name)).is_some()).collect();
+        for name in own {
+            args.0.insert(name.to_owned(), self.value(name)?);
         }
         Ok(args)
     }
@@ -95,7 +103,7 @@ impl<'a> Scope<'a> {
         };
         let (cause, fix) = match (&param.kind, known) {
             (Kind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
-            (Kind::Text | Kind::Path, Known::Text(text)) => return Ok(Value::Text(text)),
+            (Kind::Text | Kind::Path | Kind::Command, Known::Text(text)) => return Ok(Value::Text(text)),
             (Kind::Count { .. }, Known::Number(number)) if !number.is_integer() => {
                 ("is not an integer", "; round it with ceil(…) or floor(…)")
             }
@@ -136,6 +144,18 @@ impl<'a> Scope<'a> {
         self.chosen.iter().chain(self.others).filter_map(|declaration| declaration.param(name)).find(has_default)
     }
 
+    /// Whether a text that may be anything is a formula: one that names a key, or none at all.
+    fn is_formula(&self, text: &str) -> bool {
+        let is_known =
+            |formula: Formula| formula.names().next().is_none() || formula.names().any(|name| self.is_defined(name));
+        !text.starts_with('\'') && Formula::parse(text).is_ok_and(is_known)
+    }
+
+    /// Whether a name is a key here, or a parameter of anything in the sweep.
+    pub(super) fn is_taken(&self, name: &str) -> bool {
+        self.is_defined(name) || self.others.iter().any(|declaration| declaration.param(name).is_some())
+    }
+
     fn resolve(&mut self, name: &str) -> Result<Known> {
         if let Some(known) = self.known.get(name) {
             return Ok(known.clone());
@@ -149,7 +169,10 @@ impl<'a> Scope<'a> {
             .map(|param| &param.kind);
         let known = match (self.given(name), self.with_default(name)) {
             (Some(node), _) => match (&node.item, kind) {
-                (_, Some(Kind::Text | Kind::Path)) => Known::Text(node.text()?),
+                (_, Some(Kind::Text | Kind::Path | Kind::Command)) => Known::Text(node.text()?),
+                (Item::Text(text), Some(Kind::Any)) if !self.is_formula(text) => Known::Text(
+                    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text).to_owned(),
+                ),
                 (Item::Flag(flag), _) => Known::Flag(*flag),
                 (Item::Text(_), Some(Kind::Flag))
                     if node.formula().is_ok_and(|formula| formula.names().count() > 0 && !formula.is_condition()) =>
@@ -195,7 +218,10 @@ impl<'a> Scope<'a> {
     }
 
     fn is_defined(&self, name: &str) -> bool {
-        self.known.contains_key(name) || self.given.contains_key(name) || self.with_default(name).is_some()
+        self.known.contains_key(name)
+            || self.given.contains_key(name)
+            || self.aliases.contains_key(name)
+            || self.with_default(name).is_some()
     }
 
     /// Evaluates a formula that is written at `spot`, or else is a default.
@@ -204,6 +230,7 @@ impl<'a> Scope<'a> {
         let spot = spot.unwrap_or(outermost);
         let mut values = Vec::new();
         for (i, name) in formula.names().enumerate() {
+            let name = self.aliases.get(name).copied().unwrap_or(name);
             let fault = |cause: String, help: String| Err(spot.fault(formula.text(), formula.fault_at(i, cause, help)));
             if !self.is_defined(name) {
                 let known = self.given.keys().copied().chain(self.known.keys().map(String::as_str));

@@ -135,7 +135,9 @@ impl<'a> Selector<'a> {
                 .filter(|&name| name != "w" || has_width)
                 .chain(cell.extras.iter().map(|extra| extra.name.as_str()));
             let known: Vec<&str> = results.chain(point.values.keys().map(String::as_str)).collect();
-            if let Some(i) = names.iter().position(|name| !known.contains(name)) {
+            // A program's extras are not declared, so any name that is nothing else may be one.
+            let may_be_extra = |name: &str| cell.runs_a_program() && name != "w" && !self.keys.contains(name);
+            if let Some(i) = names.iter().position(|name| !known.contains(name) && !may_be_extra(name)) {
                 let is_elsewhere = self.keys.contains(names[i])
                     || self.cells.iter().flat_map(|cell| &cell.extras).any(|extra| extra.name == names[i]);
                 let help = match names[i] {

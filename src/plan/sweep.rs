@@ -1,29 +1,12 @@
 //! One `[[sweep]]`: its keys, and the product of its lists.
 
-use super::Registry;
 use super::document::{Entry, Node, Spot, Table};
+use super::{Registry, is_name};
 use crate::algorithms::Algorithm;
 use crate::error::Result;
 use crate::families::Family;
-use crate::params::Declaration;
+use crate::params::{Declaration, own_name};
 use crate::suggest::{clipped, did_you_mean};
-
-/// Columns of the tables, and words of formulas.
-const RESERVED: [&str; 13] = [
-    "partial",
-    "trace",
-    "classifier",
-    "cell",
-    "trial",
-    "trials",
-    "family",
-    "algorithm",
-    "and",
-    "or",
-    "not",
-    "true",
-    "false",
-];
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {
@@ -115,7 +98,11 @@ pub(super) fn axes<'a>(
     let is_taken = |name: &str| takers.iter().any(|taker| taker.param(name).is_some());
     let axis = |Entry { key, key_spot, node }: &'a Entry| {
         let Some(name) = key.strip_prefix("let.") else {
-            if is_taken(key) {
+            if own_name(key).is_some_and(|own| !is_name(own)) {
+                return Err(key_spot
+                    .error(format!("`{}` cannot name a parameter", clipped(key)))
+                    .help("use letters, digits and _ after `params.`"));
+            } else if is_taken(key) {
                 return Ok(Axis { name: key, is_helper: false, values: listed(node)? });
             }
             let names: Vec<&str> = takers.iter().map(|taker| taker.name).collect();
@@ -132,15 +119,11 @@ pub(super) fn axes<'a>(
                 .error(format!("`{}` is no parameter of {}", clipped(key), names.join(" or ")))
                 .help(help));
         };
-        let stem = ["_mean", "_sd", "_lo", "_hi", "_min", "_max"].iter().find_map(|suffix| name.strip_suffix(suffix));
         let (cause, help) = if is_taken(name) {
             ("a parameter, which a helper never sets", format!("write {name} = … to set it, or choose another name"))
-        } else if RESERVED.contains(&name)
-            || registry.is_result(name)
-            || stem.is_some_and(|stem| registry.is_result(stem) && stem.len() > 1)
-        {
+        } else if registry.is_reserved(name) {
             ("a result or a word of the config", "choose another name".to_owned())
-        } else if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+        } else if !is_name(name) {
             ("nothing that a formula can use", "use letters, digits and _".to_owned())
         } else {
             return Ok(Axis { name, is_helper: true, values: listed(node)? });

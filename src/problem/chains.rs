@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::chain::Span;
-use super::{Classifier, Label, MAX_N, Vote};
+use super::{Classifier, Label, MAX_N, Points, Vote};
 use crate::error::{Error, Result};
 
 /// Mutually incomparable chains, each of distinct or of tied elements.
@@ -103,6 +103,11 @@ impl Chains {
             positive.extend(lowest);
         }
         Classifier::above(positive)
+    }
+
+    /// The same elements as explicit points. Takes `O(n)` memory.
+    pub(crate) fn points(&self) -> Result<Points> {
+        Points::new(2, self.coordinates().flatten().map(|x| x as f64).collect())
     }
 
     /// The elements as points in the plane: each chain on the diagonal of its own box, the boxes on an antidiagonal.

@@ -116,8 +116,8 @@ impl Instance {
     /// The same instance on explicit points; chains are laid out in the plane. Takes `O(n)` memory.
     pub(crate) fn materialised(&self) -> Result<Self> {
         let Geometry::Chains(chains) = &self.geometry else { return Ok(self.clone()) };
-        let coordinates = chains.coordinates().flatten().map(|x| x as f64).collect();
-        Self::on_points(Points::new(2, coordinates)?, self.labels().collect())
+
+        Self::on_points(chains.points()?, self.labels().collect())
     }
 
     /// The points of an instance that is on points.

@@ -95,13 +95,31 @@ impl Points {
         negatives
     }
 
+    /// Whether `p ⪰ q`.
+    pub(crate) fn dominates(&self, p: u64, q: u64) -> bool {
+        self.ranks(p).iter().zip(self.ranks(q)).all(|(a, b)| a >= b)
+    }
+
+    /// The classifier that is positive on and above the chosen elements, by its minimal ones.
+    pub(crate) fn minimal(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
+        let locations = self.locations();
+        let slots = self.tree().items().iter().enumerate().filter(|&(_, &element)| is_chosen(element.into()));
+        let chosen = slots.map(|(slot, &element)| (locations.of(element), slot)).collect();
+        self.classifier(&order::minimal(locations, self.tree(), chosen))
+    }
+
+    /// The same classifier, by its minimal elements.
+    pub(crate) fn reduced(&self, classifier: &Classifier) -> Classifier {
+        self.minimal(|element| classifier.elements().binary_search(&element).is_ok())
+    }
+
     /// The classifier that is positive from these locations up.
     pub(super) fn classifier(&self, locations: &[u32]) -> Classifier {
         Classifier::above(locations.iter().map(|&location| self.locations().members(location)[0].into()))
     }
 
     /// The least best fit. Chains of a decomposition constrain each other, so this is one cut over all votes.
-    pub(super) fn best_fit(&self, votes: &[Vote]) -> Classifier {
+    pub(crate) fn best_fit(&self, votes: &[Vote]) -> Classifier {
         let locations = self.locations();
         let mut gains = vec![0; locations.len()];
         votes.iter().for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);

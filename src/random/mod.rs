@@ -89,7 +89,7 @@ mod tests {
     fn streams_are_pinned() {
         let mut rng = Random::new(1);
         let drawn = [rng.bits(), rng.below(1000), rng.binomial(1 << 40, 0.3), rng.occupied(1 << 30, 1 << 31)];
-        assert_eq!(drawn, [14_971_601_782_005_023_387, 747, 329_852_841_091, 844_944_193]);
+        assert_eq!(drawn, [14_971_601_782_005_023_387, 747, 329_852_761_490, 844_973_991]);
         assert_eq!(Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(), 2_211_409_605_269_579_118);
     }
 

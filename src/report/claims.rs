@@ -55,7 +55,7 @@ pub(super) fn evidence(finding: &Finding) -> String {
         let needs = if is_slope {
             "a slope needs positive means at two different x"
         } else {
-            "a value is missing or not a number, as 0/0 is"
+            "a value is not a number, as 0/0 is, or a column that it names is empty"
         };
         return format!("Undefined{place}: {needs}.");
     }

@@ -14,6 +14,7 @@ pub(crate) mod optimum;
 mod page;
 mod paper;
 pub(crate) mod picture;
+pub(crate) mod question;
 pub(crate) mod replay;
 pub(crate) mod status;
 mod tables;

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::frame::{Frame, write_parquet};
 use crate::analysis::{Estimate, Plot, PlotPoint, Results, Summary};
 use crate::error::Result;
-use crate::plan::{Cell, RESULTS};
+use crate::plan::{Cell, RESULTS, STATISTICS};
 use crate::runner::Row;
 
 /// The rows in a row group.
@@ -91,7 +91,7 @@ pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]
         [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
     };
     for name in RESULTS[3..].iter().copied().chain(results.extras().into_keys()) {
-        for (i, suffix) in ["mean", "sd", "lo", "hi", "min", "max"].iter().enumerate() {
+        for (i, suffix) in STATISTICS.iter().enumerate() {
             let column = summaries
                 .iter()
                 .map(|summary| summary.estimates.get(name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));

@@ -7,11 +7,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::interrupt::Deferred;
 use super::part::PartWriter;
 use super::progress::Progress;
 use super::{Folder, Trials, trial};
+use crate::algorithms::command;
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt::Deferred;
 use crate::plan::{Experiment, Prepared};
 use crate::{console, memory};
 
@@ -48,7 +49,7 @@ pub(crate) fn execute(
     let largest = todo.iter().map(|(cell, _)| experiment.prepared[*cell].bytes()).fold(0.0, f64::max);
     let threads = threads_that_fit(threads.min(total.max(1) as usize), largest);
 
-    let signals = Deferred::new();
+    let (signals, _programs) = (Deferred::new(), command::Supervision);
     let queue = Arc::new(Queue { todo: Mutex::new(todo), cells: experiment.prepared.clone(), stop: false.into() });
     let (sender, batches) = mpsc::sync_channel(1024);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();

@@ -33,8 +33,8 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Makes a folder that is new, empty or ours hold an experiment. Stored trials are kept, whatever plan they are of.
-    pub(crate) fn claim(path: &Path, Experiment { plan, files, .. }: &Experiment) -> Result<Self> {
-        let folder = Self { path: path.to_owned() };
+    pub(crate) fn claim(path: &Path, experiment: &Experiment) -> Result<Self> {
+        let (folder, plan) = (Self { path: path.to_owned() }, &experiment.plan);
         let old = folder.check_is_ours()?;
         files::create_folder(&folder.parts())?;
         let manifest = Manifest::of(plan);
@@ -43,7 +43,7 @@ impl Folder {
             old.iter().for_each(|old| folder.remove_derived(&old.plan));
             manifest.write(&path.join(MANIFEST))?;
         }
-        folder.freeze(files)?;
+        folder.freeze(experiment)?;
         Ok(folder)
     }
 
@@ -147,7 +147,7 @@ fn is_consistent(plan: &Plan) -> bool {
         && plan.selections().flatten().all(|&point| point < plan.points.len())
         && plan.figures.iter().all(|figure| is_file_name(&figure.name))
         && plan.cells.iter().all(|cell| cell.columns.contains_key("algorithm") && (1..1 << 40).contains(&cell.trials))
-        && plan.inputs.values().all(|digest| digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+        && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
 pub(super) fn newer_format(path: &Path, format: u64) -> Error {

@@ -1,24 +1,36 @@
 //! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was made from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
 
 use super::Folder;
 use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::plan::{Cell, Experiment, Files, Plan, Registry, digest};
+use crate::plan::{Cell, Experiment, Files, OF_COMMAND, Plan, Registry, digest};
+
+/// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on
+/// every machine.
+const HOME: &str = "home";
 
 impl Folder {
-    fn frozen(&self, digest: &str) -> PathBuf {
-        self.path.join("inputs").join(digest)
+    fn frozen(&self, name: &str) -> PathBuf {
+        self.path.join("inputs").join(name)
     }
 
     /// Copies the input files that it lacks.
-    pub(super) fn freeze(&self, inputs: &Files) -> Result<()> {
-        for (written, source) in &inputs.locations {
-            let (expected, copy) = (&inputs.digests[written], self.frozen(&inputs.digests[written]));
-            if copy.is_file() && digest(&read_bytes(&copy, MAX_BYTES)?) == *expected {
+    pub(super) fn freeze(&self, Experiment { plan, files: inputs, .. }: &Experiment) -> Result<()> {
+        let keep = |name: &str, bytes: &[u8]| {
+            files::create_folder(&self.frozen("")).and_then(|()| files::write(&self.frozen(name), bytes))
+        };
+        if plan.cells.iter().any(Cell::runs_a_program) {
+            keep(HOME, inputs.home().to_string_lossy().as_bytes())?;
+        }
+        for (key, source) in &inputs.locations {
+            let expected = &inputs.digests[key];
+            if read_bytes(&self.frozen(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
                 continue;
             }
             let bytes = read_bytes(source, MAX_BYTES)?;
@@ -26,22 +38,60 @@ impl Folder {
                 return Err(Error::run(format!("{} changed while it was being read", source.display()))
                     .help("run the command again"));
             }
-            files::create_folder(&self.path.join("inputs"))?;
-            files::write(&copy, bytes)?;
+            keep(expected, &bytes)?;
         }
         Ok(())
     }
 
     /// What runs some `cells` of a stored plan, on the folder's copies of its files. The plan is cut down to them.
     pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Experiment> {
-        let mut inputs = Files::default();
-        for (written, expected) in &plan.inputs {
+        let mut inputs = Files::new(Path::new(&fs::read_to_string(self.frozen(HOME)).unwrap_or_default()));
+        for (key, expected) in &plan.inputs {
             let copy = self.frozen(expected);
-            if inputs.add(written, copy.clone()).is_err() || inputs.digests[written] != *expected {
-                let error = Error::run(format!("{}, the copy of {written}, is missing or changed", copy.display()));
+            if inputs.add(key, copy.clone()).is_err() || inputs.digests[key] != *expected {
+                let error = Error::run(format!("{}, the copy of {key}, is missing or changed", copy.display()));
                 return Err(error.help("`run` or `submit` the config again, which makes a new copy"));
             }
         }
+        if cells.iter().any(Cell::runs_a_program) {
+            stand_in(&mut inputs).map_err(|error| {
+                Error::run(format!("cannot set up the command's files: {error}"))
+                    .help("set TMPDIR to a folder with room")
+            })?;
+        }
         Experiment::restore(plan, cells, inputs, registry)
     }
+}
+
+/// Puts the commands' frozen files into a temporary folder under their own names. Links to their neighbours stand
+/// beside them, so that a script still finds the modules that it imports.
+fn stand_in(inputs: &mut Files) -> io::Result<()> {
+    let folder = tempfile::Builder::new().prefix("monoprobe-").tempdir()?;
+    let named: Vec<(String, PathBuf)> = inputs
+        .locations
+        .keys()
+        .filter_map(|key| Some((key.clone(), inputs.below(key.strip_prefix(OF_COMMAND)?))))
+        .collect();
+    for (key, below) in &named {
+        let path = folder.path().join(below);
+        fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
+        fs::copy(&inputs.locations[key], &path)?;
+        #[cfg(unix)]
+        fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+        inputs.locations.insert(key.clone(), path);
+    }
+    #[cfg(unix)]
+    for parent in named.iter().flat_map(|(_, below)| below.ancestors().skip(1)) {
+        for neighbour in fs::read_dir(inputs.folder.join(parent)).into_iter().flatten().flatten() {
+            // It fails where the frozen file is, or a link already.
+            let _ =
+                std::os::unix::fs::symlink(neighbour.path(), folder.path().join(parent).join(neighbour.file_name()));
+        }
+    }
+    // The results may have come from another machine.
+    if !inputs.folder.is_dir() {
+        inputs.folder = folder.path().to_owned();
+    }
+    inputs.stand_in = Some(Arc::new(folder));
+    Ok(())
 }

@@ -3,7 +3,6 @@
 mod execute;
 mod folder;
 mod inputs;
-pub(crate) mod interrupt;
 mod part;
 mod progress;
 mod rows;

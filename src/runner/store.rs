@@ -1,6 +1,6 @@
 //! Reading the parts of a folder together: which trials are done, and their rows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::share::{size, whole, without};
 use super::{Folder, Row, Share, Trials, part, shell_word};
 use crate::error::{Error, Result};
-use crate::plan::Plan;
+use crate::plan::{Plan, STATISTICS};
 use crate::{console, files, memory};
 
 /// A temporary file that is this old has lost its writer.
@@ -20,6 +20,8 @@ pub(crate) struct Stored {
     /// For each cell, in the order of the trials.
     pub(crate) trials: Vec<Trials>,
     pub(crate) damaged: Vec<PathBuf>,
+    /// For whoever reports on it.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Stored {
@@ -48,7 +50,8 @@ impl Stored {
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
         Self::check_fits(share)?;
         let cells: BTreeMap<&str, usize> = plan.cells.iter().map(|cell| cell.id.as_str()).zip(0..).collect();
-        let mut stored = Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new() };
+        let mut stored =
+            Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new(), notes: Vec::new() };
         let is_whole = *share == whole(plan);
         let is_wanted = |(id, held): &(String, Range<u64>)| {
             cells
@@ -83,7 +86,25 @@ impl Stored {
             }
             rows.dedup_by_key(|row| row.trial);
         }
+        stored.rename_clashing_extras(plan);
         Ok(stored)
+    }
+
+    /// An extra column named like a key would hide that key from formulas. A key can be added after the trials.
+    fn rename_clashing_extras(&mut self, plan: &Plan) {
+        let keys: BTreeSet<&String> = plan.points.iter().flat_map(|point| point.values.keys()).collect();
+        let clashes = |name: &String| {
+            keys.contains(name) || STATISTICS.iter().any(|suffix| keys.contains(&format!("{name}_{suffix}")))
+        };
+        let mut renamed = BTreeSet::new();
+        for name in self.trials.iter_mut().flat_map(|trials| &mut trials.extras).filter(|name| clashes(name)) {
+            renamed.insert(std::mem::replace(name, format!("extras.{name}")));
+        }
+        self.notes.extend(
+            renamed
+                .iter()
+                .map(|name| format!("the extra column `{name}` is named like a key, and goes by extras.{name}")),
+        );
     }
 
     /// The trials of the share that are not stored, as `(cell, numbers)`.

@@ -5,9 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::{Row, Trials};
 use crate::algorithms::coreset::DISTORTION;
 use crate::error::{Error, Result};
-use crate::plan::Prepared;
+use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
 use crate::problem::{Classifier, Instance, Oracle, Step};
 use crate::random::Random;
+use crate::suggest::clipped;
+
+const MAX_EXTRAS: usize = 100;
 
 /// Runs a trial and adds its row.
 pub(super) fn run(prepared: &Prepared, trial: u64, into: &mut Trials) -> Result<()> {
@@ -67,6 +70,9 @@ fn measure(
     let error = instance.error(&outcome.classifier)?;
     let mut row = Row { trial, n, w, k_star, probes: oracle.cost(), error, extras: Default::default() };
     for (name, value) in &outcome.extras {
+        if !into.extras.contains(name) {
+            check_extra(name, into.extras.len())?;
+        }
         row.set_extra(into.extra(name), *value);
     }
     if let Some(mut z) = outcome.coreset {
@@ -74,4 +80,18 @@ fn measure(
     }
     into.rows.push(row);
     Ok(outcome.classifier)
+}
+
+/// Refuses a new extra column that the tables could not hold.
+fn check_extra(name: &str, count: usize) -> Result<()> {
+    if count >= MAX_EXTRAS {
+        Err(Error::run(format!("it gives more than the limit of {MAX_EXTRAS} extra columns"))
+            .help("use the same names in every trial"))
+    } else if !is_name(name) || RESULTS.contains(&name) || RESERVED.contains(&name) {
+        Err(Error::run(format!("`{}` cannot name an extra column", clipped(name))).help(
+            "use letters, digits and _, and no name of a result; cost and error are not the algorithm's to report",
+        ))
+    } else {
+        Ok(())
+    }
 }

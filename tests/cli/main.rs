@@ -5,6 +5,11 @@
 mod claims;
 mod commands;
 mod exact;
+#[cfg(unix)]
+mod external;
+#[cfg(unix)]
+mod limits;
+mod matching;
 mod real_data;
 mod replay;
 mod run;

@@ -130,3 +130,17 @@ fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
     scratch.write("p.toml", "");
     scratch.run("submit c.toml --cluster p.toml --out r --wait").gives(0, &["holds"]);
 }
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_program_is_frozen_with_the_plan() {
+    let scratch =
+        gated("trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'");
+    scratch.write("a.sh", crate::external::STEADY);
+    scratch.run("run c.toml --out clean --allow-commands").ok();
+    scratch.run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands").ok();
+    scratch.write("a.sh", "exit 1");
+    scratch.write("go", "");
+    wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
+    scratch.assert_same_tables("r", "clean");
+}

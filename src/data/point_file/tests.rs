@@ -156,3 +156,35 @@ proptest! {
         }
     }
 }
+
+const ARFF: &str = "% a comment\n@RELATION 'my data'\n@attribute 'the size' {small, 'very big'}\n@attribute cylinders{8,4}\n\
+    @attribute x REAL\n@attribute class {no,yes}\n\n@data\n'very big', 4, 0.5, yes % so it is\nsmall 8 -2 no\n{0 \"very big\", 3 yes}\n";
+
+#[test]
+fn arff_orders_words_as_declared_and_numbers_as_numbers() {
+    let file = read(ARFF, &Selection::default()).unwrap();
+    assert_eq!(content(&file), [(vec![1.0, 4.0, 0.5], 1), (vec![0.0, 8.0, -2.0], -1), (vec![1.0, 8.0, 0.0], 1)]);
+    assert!(file.table.notes.iter().any(|note| note.contains("`the size` as small < very big")));
+    for (old, new, part) in [
+        ("small 8", "tiny 8", "f.csv:10:1"),
+        ("small 8", "? 8", "missing"),
+        ("-2 no", "-2", "has 3 values"),
+        ("-2 no", "-2 no, {5}", "weights"),
+        ("3 yes}", "4 yes}", "sparse"),
+        ("REAL", "relational", "no type"),
+        ("@data\n", "", "@data"),
+        ("'very big', 4", "'very big, 4", "never closed"),
+    ] {
+        let message = error(&ARFF.replace(old, new));
+        assert!(message.contains(part), "{message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(2000))]
+
+    #[test]
+    fn mangled_arff_never_panics(text in crate::testing::mangled(ARFF, &["{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " "])) {
+        let _ = read(text, &Selection::default()).map_err(|error| error.to_string());
+    }
+}

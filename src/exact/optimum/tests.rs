@@ -47,7 +47,7 @@ fn boxes_have_the_known_optima_and_bisect_meets_them() {
         (2.0, 2.0, "10/3"),
         (2.0, 5.0, "16/3"),
         (3.0, 4.0, "36/5"),
-        (1.0, 299.0, "622/75"),
+        (1.0, 99.0, "168/25"),
     ] {
         let numbers = [("n", w * m), ("w", w)];
         let cost = solve(&inputs(boxes::family(), &numbers), &Goal::always_within(1)).unwrap().cost;

@@ -25,6 +25,11 @@ pub(crate) fn handle() {
     LazyLock::force(&FLAGS);
 }
 
+/// Whether a signal was noted while it was [`Deferred`].
+pub(crate) fn is_received() -> bool {
+    FLAGS.received.load(Ordering::SeqCst)
+}
+
 /// While it lives, a signal is noted instead of ending the process.
 pub(crate) struct Deferred(());
 
@@ -35,7 +40,7 @@ impl Deferred {
     }
 
     pub(crate) fn received(&self) -> bool {
-        FLAGS.received.load(Ordering::SeqCst)
+        is_received()
     }
 }
 

@@ -1,0 +1,89 @@
+//! An algorithm in any language: a program that speaks JSON lines over its stdin and stdout.
+
+mod program;
+mod protocol;
+
+use std::time::Duration;
+
+use program::{Launch, Program};
+use protocol::Message;
+
+use super::{Algorithm, Learner, Outcome};
+use crate::error::{Error, Result};
+use crate::params::{Args, Kind, OWN, Param, Role};
+use crate::problem::{Classifier, Geometry, Oracle, Shape};
+use crate::random::Random;
+
+pub(crate) const NAME: &str = "command";
+/// The argument that holds the program's working folder. It is filled in when the files are located.
+pub(crate) const FOLDER: &str = "folder";
+
+/// When it is dropped, no program is left running.
+pub(crate) struct Supervision;
+
+impl Drop for Supervision {
+    fn drop(&mut self) {
+        program::shut_down();
+    }
+}
+
+pub(crate) fn algorithm() -> Algorithm {
+    let seconds = (std::ops::Bound::Excluded(0.0), std::ops::Bound::Included(1e9));
+    Algorithm::new(NAME, "your own program, in any language; needs --allow-commands", build)
+        .param(Param::new("command", Kind::Command, "started in the config's folder, without a shell"))
+        .param(Param::text("name", "what the tables show as its algorithm").optional())
+        .param(Param::new(OWN, Kind::Any, "its own parameters, which can be swept").optional())
+        .param(Param::real("timeout", seconds, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
+}
+
+/// The words of a command, as a POSIX shell splits them. Nothing is expanded.
+pub(crate) fn words(command: &str) -> Result<Vec<String>> {
+    let words =
+        shlex::split(command).filter(|words| !words.is_empty() && !command.contains('\0')).ok_or_else(|| {
+            Error::input("the command is empty, or has an open quote")
+                .about("command")
+                .help("write it like \"python3 mine.py\"")
+        })?;
+    match words.iter().find(|word| ["|", ">", ">>", "<", "2>", "&&", "||", "2>&1"].contains(&word.as_str())) {
+        Some(word) => Err(Error::input(format!("the command has `{word}`, but no shell runs it"))
+            .about("command")
+            .help("put that in a script")),
+        None => Ok(words),
+    }
+}
+
+fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    let launch = Launch { words: words(args.text("command")?)?, folder: args.text(FOLDER).unwrap_or(".").into() };
+    let (params, timeout) = (protocol::params(args), Duration::from_secs_f64(args.real("timeout")?));
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        let mut program = Program::take(&launch, timeout)?;
+        match converse(&mut program, &params, geometry, oracle, rng) {
+            Ok(outcome) => {
+                program.put_back();
+                Ok(outcome)
+            }
+            Err(error) => Err(program.fail(error)),
+        }
+    });
+    // What it will probe is unknown; the first message is not.
+    Ok(learner.probing(1000.0 + shape.as_chains().map_or(shape.n, |chains| chains.w()) as f64))
+}
+
+fn converse(
+    program: &mut Program,
+    params: &str,
+    geometry: &Geometry,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Outcome> {
+    program.begin(protocol::opening(rng.bits() >> 11, params, geometry))?;
+    loop {
+        match protocol::parse(&program.receive()?, geometry.n())? {
+            Message::Probe(elements) => {
+                let signs = elements.into_iter().map(|element| Ok(oracle.probe(element)?.sign()));
+                program.send(protocol::labels(&signs.collect::<Result<Vec<i8>>>()?))?;
+            }
+            Message::Positive(elements, extras) => return Ok(Outcome { extras, ..Classifier::above(elements).into() }),
+        }
+    }
+}

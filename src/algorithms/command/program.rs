@@ -1,0 +1,245 @@
+//! A running program: lines to and from it under a deadline, and its end, with all that it has started.
+
+use std::io::{BufRead as _, BufReader, Read, Write as _};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
+
+use crate::error::{Error, Result};
+use crate::interrupt;
+use crate::suggest::clipped;
+
+const MAX_LINE: u64 = 64 << 20;
+const STDERR_BYTES: usize = 4096;
+/// How often a wait looks for a signal, or for the program's death.
+const TICK: Duration = Duration::from_millis(50);
+/// The time that a program has to exit when its input ends.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// Programs between two trials. A thread takes one before it starts another, so there is one to a thread.
+static IDLE: Mutex<Vec<Program>> = Mutex::new(Vec::new());
+static STARTED: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Launch {
+    pub(super) words: Vec<String>,
+    pub(super) folder: PathBuf,
+}
+
+/// A thread serves each pipe, so that no read or write can outlast the deadline.
+pub(super) struct Program {
+    launch: Launch,
+    child: Arc<Mutex<Child>>,
+    input: Option<Sender<String>>,
+    output: Receiver<Vec<u8>>,
+    stderr: Arc<Mutex<Vec<u8>>>,
+    stderr_reader: JoinHandle<()>,
+    timeout: Duration,
+    started: Instant,
+    has_answered: bool,
+}
+
+impl Program {
+    /// An idle program of this kind, or a new one, for a trial that starts now.
+    pub(super) fn take(launch: &Launch, timeout: Duration) -> Result<Self> {
+        let idle = {
+            let mut idle = lock(&IDLE);
+            let position = idle.iter().position(|program| program.launch == *launch).or(idle.len().checked_sub(1));
+            position.map(|position| idle.swap_remove(position))
+        };
+        let mut program = idle.filter(|program| program.launch == *launch).map_or_else(|| Self::start(launch), Ok)?;
+        (program.timeout, program.started) = (timeout, Instant::now());
+        Ok(program)
+    }
+
+    pub(super) fn put_back(mut self) {
+        self.has_answered = true;
+        lock(&IDLE).push(self);
+    }
+
+    fn start(launch: &Launch) -> Result<Self> {
+        let name = Path::new(&launch.words[0]);
+        let mut command =
+            Command::new(if name.components().count() > 1 { launch.folder.join(name) } else { name.to_owned() });
+        command
+            .args(&launch.words[1..])
+            .current_dir(&launch.folder)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut started = lock(&STARTED);
+        let mut child = command.spawn().map_err(|error| {
+            Error::run(format!("cannot start `{}`: {error}", clipped(&launch.words[0])))
+                .help("name a program on the PATH, as in \"python3 mine.py\", or an executable file, as in \"./mine\"")
+        })?;
+        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
+        let ((mut stdin, stdout), stderr_pipe) = pipes.expect("all three are piped");
+        let child = Arc::new(Mutex::new(child));
+        started.retain(|child| child.strong_count() > 0);
+        started.push(Arc::downgrade(&child));
+
+        let ((input, to_write), (read, output)) = (bounded::<String>(4), bounded(1));
+        thread::spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
+        thread::spawn(move || read_lines(stdout, &read));
+        let stderr = Arc::<Mutex<Vec<u8>>>::default();
+        let stderr_reader = thread::spawn({
+            let stderr = stderr.clone();
+            move || keep_end(stderr_pipe, &stderr)
+        });
+        let (launch, input) = (launch.clone(), Some(input));
+        Ok(Self {
+            launch,
+            child,
+            input,
+            output,
+            stderr,
+            stderr_reader,
+            timeout: Duration::ZERO,
+            started: Instant::now(),
+            has_answered: false,
+        })
+    }
+
+    /// Sends a trial's first line.
+    pub(super) fn begin(&mut self, line: String) -> Result<()> {
+        // It would pass for this trial's first message.
+        if let Ok(stray) = self.output.try_recv() {
+            let error = Error::run(format!(
+                "it printed `{}` before the trial began",
+                clipped(String::from_utf8_lossy(&stray).trim())
+            ));
+            return Err(error.help("after `positive`, print nothing until the next trial's line is read"));
+        }
+        self.send(line)
+    }
+
+    pub(super) fn send(&mut self, mut line: String) -> Result<()> {
+        while let Some(Err(SendTimeoutError::Timeout(unsent))) =
+            self.input.as_ref().map(|input| input.send_timeout(line, TICK))
+        {
+            self.check_time()?;
+            line = unsent;
+        }
+        // If it no longer reads, the next `receive` finds out why.
+        Ok(())
+    }
+
+    pub(super) fn receive(&mut self) -> Result<Vec<u8>> {
+        loop {
+            self.check_time()?;
+            match self.output.recv_timeout(TICK) {
+                Ok(line) if line.len() as u64 > MAX_LINE => {
+                    return Err(Error::run(format!("it printed a line beyond the limit of {} MiB", MAX_LINE >> 20))
+                        .help("probe in several messages"));
+                }
+                Ok(line) => return Ok(line),
+                // A child of its own may keep the pipe open after its death.
+                Err(RecvTimeoutError::Timeout)
+                    if self.exit_within(Duration::ZERO).is_none() || !self.output.is_empty() => {}
+                Err(_) => {
+                    let how = self
+                        .exit_within(GRACE)
+                        .map_or("closed its stdout".to_owned(), |status| format!("ended ({status})"));
+                    let error = Error::run(format!("it {how} before it gave its answer"));
+                    return Err(if self.has_answered {
+                        error.help("one process serves many trials; it must read on until its input ends")
+                    } else {
+                        error
+                    });
+                }
+            }
+        }
+    }
+
+    fn check_time(&self) -> Result<()> {
+        if interrupt::is_received() {
+            Err(Error::new(crate::ErrorKind::Interrupted, "interrupted"))
+        } else if self.started.elapsed() > self.timeout {
+            Err(Error::run(format!("it gave no answer within the timeout of {} s", self.timeout.as_secs_f64()))
+                .help("flush stdout after each line, or raise `timeout`"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn exit_within(&self, time: Duration) -> Option<std::process::ExitStatus> {
+        within(time, || lock(&self.child).try_wait().ok().flatten())
+    }
+
+    /// Ends the program, and adds the end of its stderr to the error.
+    pub(super) fn fail(self, error: Error) -> Error {
+        kill(&self.child);
+        within(GRACE, || self.stderr_reader.is_finished().then_some(()));
+        let stderr = String::from_utf8_lossy(&lock(&self.stderr)).into_owned();
+        let lines: String =
+            stderr.lines().map(|line| format!("\n  | {}", line.replace(char::is_control, " "))).collect();
+        if lines.is_empty() { error } else { error.followed_by(format_args!("; its stderr ends:{lines}")) }
+    }
+}
+
+impl Drop for Program {
+    fn drop(&mut self) {
+        self.input = None;
+        self.exit_within(GRACE);
+        kill(&self.child);
+    }
+}
+
+fn within<T>(time: Duration, attempt: impl Fn() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    loop {
+        match attempt() {
+            None if start.elapsed() < time => thread::sleep(Duration::from_millis(2)),
+            result => return result,
+        }
+    }
+}
+
+/// Ends a program and its process group. Each call fails only where nothing is left to end.
+fn kill(child: &Mutex<Child>) {
+    let mut child = lock(child);
+    #[cfg(unix)]
+    let _ =
+        rustix::process::kill_process_group(rustix::process::Pid::from_child(&child), rustix::process::Signal::KILL);
+    let _ = child.kill().and_then(|()| child.wait());
+}
+
+/// Ends all programs: the idle ones by closing their input, and at once any that is still at work.
+pub(super) fn shut_down() {
+    let mut idle = std::mem::take(&mut *lock(&IDLE));
+    idle.iter_mut().for_each(|program| program.input = None);
+    drop(idle);
+    lock(&STARTED).drain(..).filter_map(|child| child.upgrade()).for_each(|child| kill(&child));
+}
+
+/// Passes on the lines that are not blank. One that is too long is cut just beyond the limit.
+fn read_lines(pipe: impl Read, lines: &Sender<Vec<u8>>) {
+    let mut reader = BufReader::new(pipe);
+    loop {
+        let mut line = Vec::new();
+        let is_over = (&mut reader).take(MAX_LINE + 1).read_until(b'\n', &mut line).is_err() || line.is_empty();
+        if is_over || (!line.trim_ascii().is_empty() && lines.send(line).is_err()) {
+            return;
+        }
+    }
+}
+
+fn keep_end(mut pipe: impl Read, kept: &Mutex<Vec<u8>>) {
+    let mut buffer = [0; STDERR_BYTES];
+    while let Ok(count @ 1..) = pipe.read(&mut buffer) {
+        let mut kept = lock(kept);
+        kept.extend(&buffer[..count]);
+        let excess = kept.len().saturating_sub(STDERR_BYTES);
+        kept.drain(..excess);
+    }
+}

@@ -1,0 +1,185 @@
+//! RPE, and then rounds of probes near the classifier's boundary. This is a heuristic, and has no proof.
+//!
+//! A round's size depends on the labels so far and not on the budget, which only says where to stop. So a
+//! larger budget asks the same questions first, and a person who has answered them can go on.
+
+mod depth;
+
+use std::sync::OnceLock;
+
+use super::passive::budget_param;
+use super::rpe::{cone, probe_and_eliminate};
+use super::{Algorithm, Learner};
+use crate::error::Result;
+use crate::order::Remaining;
+use crate::params::Args;
+use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape, Vote};
+use crate::random::Random;
+
+/// A round adds one label for every so many that are known: 12 rounds multiply them by 4.
+const GROWTH: usize = 8;
+const LEAST_ROUND: usize = 8;
+
+pub(crate) fn algorithm() -> Algorithm {
+    Algorithm::new("refine", "RPE, then probes near the boundary up to a budget; a heuristic", build)
+        .param(budget_param())
+}
+
+fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    let budget = args.count("budget")?;
+    let laid_out = OnceLock::new();
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        let points = match geometry {
+            Geometry::Points(points) => points,
+            Geometry::Chains(chains) => laid_out.get_or_init(|| chains.points()).as_ref().map_err(Clone::clone)?,
+        };
+        Ok(refine(points, budget, oracle, rng)?.into())
+    });
+    // Every round goes over all points, also where they are chains.
+    Ok(learner.probing(3.0 * shape.n as f64))
+}
+
+/// Makes `budget` probes, or `n` if that is less.
+pub(crate) fn refine(points: &Points, budget: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+    let budget = budget.min(points.n()) as usize;
+    let mut known = Vec::new();
+    probe_and_eliminate(points, budget, oracle, rng, |element, label| known.push((element, label)))?;
+    let mut h = vec![Label::Negative; points.n() as usize];
+    impose(points, known.iter().copied(), &mut h);
+
+    while known.len() < budget {
+        let size = (known.len() / GROWTH).max(LEAST_ROUND);
+        for element in choose(points, &h, &known, size, rng).into_iter().take(budget - known.len()) {
+            known.push((element, oracle.probe(element)?));
+        }
+        refit(points, &known, &mut h);
+    }
+    Ok(points.minimal(|element| h[element as usize].is_positive()))
+}
+
+/// Changes `h` as little as it takes to give some elements labels that do not violate monotonicity.
+fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [Label]) {
+    let mut unforced = Remaining::new(points.tree());
+    for (element, label) in labels {
+        unforced.drain(cone(label), points.ranks(element), |slot| h[points.tree().items()[slot] as usize] = label);
+    }
+}
+
+/// Makes `h` a best fit to the known labels. Ties, and points that the labels do not force, keep their prediction.
+fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
+    let weight = known.len() as i128 + 1;
+    let vote = |&(element, label): &(u64, Label)| Vote {
+        element,
+        gain: weight * i128::from(label.sign()) + i128::from(h[element as usize].sign()),
+    };
+    let fit = points.best_fit(&known.iter().map(vote).collect::<Vec<_>>());
+    let is_positive = |element: u64| fit.elements().iter().any(|&z| points.dominates(element, z));
+    let changes: Vec<(u64, Label)> = known
+        .iter()
+        .map(|&(element, _)| (element, is_positive(element).into()))
+        .filter(|&(element, label)| h[element as usize] != label)
+        .collect();
+    impose(points, changes.into_iter(), h);
+}
+
+/// Up to `size` unprobed elements, from the two predicted sides in turn.
+fn choose(points: &Points, h: &[Label], known: &[(u64, Label)], size: usize, rng: &mut Random) -> Vec<u64> {
+    let mut inverse_depths = depth::inverses(points, h, rng);
+    known.iter().for_each(|&(element, _)| inverse_depths[element as usize] = 0.0);
+    let [positive, negative] = [Label::Positive, Label::Negative].map(|side| {
+        let open =
+            (0..).zip(&inverse_depths).filter(|&(element, &inverse)| inverse > 0.0 && h[element as usize] == side);
+        draw(open.map(|(element, &inverse)| (inverse, element)).collect(), size, rng)
+    });
+    (0..size).flat_map(|i| [positive.get(i), negative.get(i)]).flatten().copied().take(size).collect()
+}
+
+/// Draws without replacement from `(1/depth, element)`, by an even mix of "in proportion to 1/depth" and "a uniform
+/// octave of depth, then uniform within it".
+fn draw(mut open: Vec<(f64, u64)>, count: usize, rng: &mut Random) -> Vec<u64> {
+    let octave = |inverse: f64| ((1.0 / inverse).round() as u64).max(1).ilog2() as usize;
+    let mut sizes = [0.0; 64];
+    open.iter().for_each(|&(inverse, _)| sizes[octave(inverse)] += 1.0);
+    let (octaves, total) =
+        (sizes.iter().filter(|&&size| size > 0.0).count() as f64, open.iter().map(|entry| entry.0).sum::<f64>());
+    // The first of independent exponential clocks to ring is each with a probability in proportion to its rate.
+    for (key, _) in &mut open {
+        *key = -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
+    }
+    let order = |a: &(f64, u64), b: &(f64, u64)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    if open.len() > count {
+        open.select_nth_unstable_by(count, order);
+        open.truncate(count);
+    }
+    open.sort_unstable_by(order);
+    open.into_iter().map(|entry| entry.1).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::problem::{Instance, on_points};
+    use crate::testing::{assert_law, cases, labelled_points, up_sets};
+
+    /// The questions in order, and the answer.
+    fn run(instance: &Instance, budget: u64, seed: u64) -> (Vec<u64>, Classifier) {
+        let (mut inner, mut asked) = (Oracle::new(instance), Vec::new());
+        let ask = |element| {
+            asked.push(element);
+            inner.probe(element)
+        };
+        let h = refine(
+            instance.points().unwrap(),
+            budget,
+            &mut Oracle::from_fn(instance.geometry(), ask),
+            &mut Random::new(seed),
+        );
+        (asked, h.unwrap())
+    }
+
+    #[test]
+    fn draws_mix_inverse_depths_and_octaves() {
+        let open = vec![(1.0, 0), (0.5, 1), (0.5, 2), (1.0 / 3.0, 3), (1.0 / 6.0, 4)];
+        let by_octave = [1.0 / 3.0, 1.0 / 9.0, 1.0 / 9.0, 1.0 / 9.0, 1.0 / 3.0];
+        let law: Vec<f64> = open.iter().zip(by_octave).map(|(entry, share)| (entry.0 / 2.5 + share) / 2.0).collect();
+        let mut rng = Random::new(0);
+        assert_law(&law, 50_000, || draw(open.clone(), 2, &mut rng)[0]);
+    }
+
+    proptest! {
+        #![proptest_config(cases(400))]
+
+        #[test]
+        fn it_spends_its_budget_and_fits_all_its_labels((points, labels) in labelled_points(60), budget in 0..70u64, seed: u64) {
+            let instance = on_points(&points, &labels);
+            let (asked, h) = run(&instance, budget, seed);
+            prop_assert_eq!(asked.len(), points.len().min(budget as usize));
+            prop_assert!(run(&instance, budget + 9, seed).0.starts_with(&asked));
+            let errors = |h: &Classifier| {
+                let predictions = instance.geometry().predictions(h).unwrap();
+                asked.iter().filter(|&&p| predictions[p as usize].is_positive() != labels[p as usize]).count()
+            };
+            let best = instance.geometry().best_fit(asked.iter().map(|&p| (p, labels[p as usize].into()))).unwrap();
+            prop_assert_eq!(errors(&h), errors(&best));
+        }
+
+        #[test]
+        fn a_refit_changes_no_more_labelled_points_than_it_must((points, labels) in labelled_points(8), which: prop::sample::Index, mask: u8) {
+            let (instance, all) = (on_points(&points, &labels), up_sets(&points));
+            let (old, n) = (*which.get(&all), points.len());
+            let known: Vec<(u64, Label)> = (0..n).filter(|p| mask >> p & 1 == 1).map(|p| (p as u64, labels[p].into())).collect();
+            let mut h: Vec<Label> = (0..n).map(|p| (old >> p & 1 == 1).into()).collect();
+            refit(instance.points().unwrap(), &known, &mut h);
+            let new: u32 = (0..n).map(|p| u32::from(h[p].is_positive()) << p).sum();
+            let cost = |h: u32| {
+                let errors = known.iter().filter(|(p, label)| (h >> p & 1 == 1) != label.is_positive()).count();
+                (errors, ((h ^ old) & u32::from(mask)).count_ones())
+            };
+            prop_assert!(all.contains(&new) && all.iter().all(|&other| cost(new) <= cost(other)));
+            // Whatever agrees with it on the labelled points changes all that it changes.
+            prop_assert!(all.iter().filter(|&&other| (other ^ new) & u32::from(mask) == 0).all(|other| (new ^ old) & !(other ^ old) == 0));
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! `monoprobe pairs`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use super::options::Threads;
+use crate::data::pairs::{self, Matches, Records, Spec};
+use crate::data::{Table, write_rows};
+use crate::error::Result;
+use crate::report::typeset::counted;
+use crate::{console, files};
+
+/// Turn two tables of records into a point file of the pairs that might match
+///
+/// Each left record keeps its most alike right records, by the first comparison. Every comparison becomes a feature
+/// from 0 to 1. The measures are trigram and words (TF-IDF cosines), jaccard, edit, number and equal.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  monoprobe pairs shop.csv catalogue.csv --compare name=title:trigram --compare price:number --out pairs.csv"
+)]
+pub(super) struct Pairs {
+    /// A table whose ids are in its column `id`, or else its first
+    left: PathBuf,
+    /// Another such table
+    right: PathBuf,
+    /// COLUMN:MEASURE, or LEFT_COLUMN=RIGHT_COLUMN:MEASURE
+    #[arg(long, value_name = "SPEC", required = true)]
+    compare: Vec<Spec>,
+    /// The right records that each left record keeps
+    #[arg(long, value_name = "K", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    top: u32,
+    /// The true matches, as two columns of ids; adds the column `label`
+    #[arg(long, value_name = "FILE")]
+    matches: Option<PathBuf>,
+    /// The point file to write; - is stdout
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// `point` or `comma`, for a file in which 1,234 could be either
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<String>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Pairs {
+    pub(super) fn run(self) -> Result<Exit> {
+        files::check_distinct(&self.out, [&self.left, &self.right].into_iter().chain(&self.matches))?;
+        files::check_writable(&self.out)?;
+        self.threads.start();
+        let sides = [Records::new(Table::read(&self.left)?)?, Records::new(Table::read(&self.right)?)?];
+        let mut listed = self.matches.as_deref().map(Table::read).transpose()?;
+        let matches = listed.as_mut().map(|table| Matches::new(table, &sides)).transpose()?;
+        let mut notes: Vec<String> =
+            sides.iter().map(|side| &side.table).chain(&listed).flat_map(|table| table.notes.clone()).collect();
+
+        let pairs = pairs::Pairs::new(&sides, &self.compare, self.top as usize, self.decimal.as_deref(), &mut notes)?;
+        let alone = pairs.kept.iter().filter(|kept| kept.is_empty()).count() as u64;
+        notes.extend((alone > 0).then(|| {
+            format!(
+                "by the first comparison, no right record has anything in common with {}",
+                counted(alone, "left record")
+            )
+        }));
+        console::notes(&notes);
+        write_rows(Some(&self.out), pairs.rows(matches.as_ref()))?;
+
+        let mut summary = format!(
+            "{} of {} and {} records",
+            counted(pairs.len() as u64, "pair"),
+            sides[0].table.rows(),
+            sides[1].table.rows()
+        );
+        if let Some((kept, all)) = matches.map(|matches| matches.recall(&pairs)) {
+            // Rounded down, so that 100% means all.
+            summary += &format!(
+                "\nBlocking kept {kept} of the {all} true matches ({:.2}%)",
+                (10_000 * kept / all) as f64 / 100.0
+            );
+        }
+        if self.out.as_os_str() == "-" {
+            console::remark(summary)
+        } else {
+            console::say(summary)?
+        }
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,56 @@
+//! `monoprobe predict`
+
+use std::path::PathBuf;
+
+use super::Exit;
+use crate::data::{PointFile, Table, write_rows};
+use crate::error::{Error, Result};
+use crate::labelling::Model;
+use crate::{console, files};
+
+/// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  monoprobe predict model.json pairs.csv --out predicted.csv")]
+pub(super) struct Predict {
+    /// A model that `label` wrote
+    model: PathBuf,
+    /// A table that has the model's features, in any order; - is stdin
+    file: PathBuf,
+    /// The file to write [default: stdout]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Leave out rows in which a feature is missing, instead of stopping
+    #[arg(long)]
+    drop_missing: bool,
+    /// `point` or `comma`, for a file in which 1,234 could be either
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<String>,
+}
+
+impl Predict {
+    pub(super) fn run(self) -> Result<Exit> {
+        self.out.iter().try_for_each(|out| files::check_distinct(out, [&self.model, &self.file]))?;
+        let (model, table) = (Model::read(&self.model)?, Table::read(&self.file)?);
+        if table.find("prediction").is_ok() {
+            return Err(
+                Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")
+            );
+        }
+        let file = PointFile::with_features(table, &model.features, self.drop_missing, self.decimal)?;
+        console::notes(&file.table.notes);
+        if !model.complete {
+            console::note(format_args!(
+                "{} is unfinished: its labelling stopped after {} answers",
+                self.model.display(),
+                model.labels
+            ));
+        }
+        let table = &file.table;
+        let header = table.columns.iter().map(|column| column.name.as_str()).chain(["prediction"]).collect();
+        let rows = (0..).zip(&file.rows).map(|(element, &row)| {
+            let prediction = if model.predict(file.points.point(element)).is_positive() { "1" } else { "-1" };
+            (0..table.columns.len()).map(|column| table.cell(row, column)).chain([prediction]).collect::<Vec<_>>()
+        });
+        write_rows(self.out.as_deref(), std::iter::once(header).chain(rows)).map(|()| Exit::Done)
+    }
+}

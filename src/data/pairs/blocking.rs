@@ -1,0 +1,80 @@
+//! Blocking: each left record's most alike right records, found through an index and never among all pairs.
+
+use rayon::prelude::*;
+
+use super::measure::Compared;
+use super::tokens::{Unit, Vectors};
+
+/// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the
+/// tables, and only tokens that say little are ever passed over.
+const POSTINGS: usize = 100_000;
+/// For each record kept, so many of the index's best are compared in full.
+const SHORTLIST: usize = 10;
+
+/// For each left record, up to `count` right records that have anything in common with it. Ties go to the earlier.
+pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
+    let choose = |left: usize, shortlist: Vec<u32>| {
+        let scored = shortlist.into_iter().map(|right| (compared.similarity([left, right as usize]), right));
+        best(scored.filter(|scored| scored.0 > 0.0).collect(), count)
+    };
+    match compared {
+        Compared::Tokens(vectors) => by_tokens(vectors, count * SHORTLIST, POSTINGS, choose),
+        Compared::Edit(texts) => {
+            by_tokens(&Vectors::tf_idf(texts, Unit::Trigrams), count * SHORTLIST, POSTINGS, choose)
+        }
+        Compared::Numbers([lefts, rights]) => {
+            let mut sorted: Vec<(f64, u32)> =
+                rights.iter().zip(0..).filter_map(|(number, right)| Some(((*number)?, right))).collect();
+            sorted.sort_by(|a, b| a.partial_cmp(b).expect("no number is NaN"));
+            let values: Vec<&[(f64, u32)]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
+            let near = |number: f64| {
+                let at = values.partition_point(|tied| tied[0].0 < number);
+                let around = &values[at.saturating_sub(count)..values.len().min(at + count)];
+                around.iter().flat_map(|tied| tied.iter().take(count)).map(|entry| entry.1).collect()
+            };
+            lefts.par_iter().enumerate().map(|(left, number)| choose(left, number.map_or(Vec::new(), near))).collect()
+        }
+    }
+}
+
+/// The `count` records of the highest scores, in order.
+fn best(mut scored: Vec<(f64, u32)>, count: usize) -> Vec<u32> {
+    let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    if scored.len() > count {
+        scored.select_nth_unstable_by(count, order);
+        scored.truncate(count);
+    }
+    scored.sort_unstable_by(order);
+    scored.iter().map(|scored| scored.1).collect()
+}
+
+/// Hands each left record's shortlist of `length` to `choose`.
+pub(super) fn by_tokens(
+    vectors: &Vectors,
+    length: usize,
+    postings: usize,
+    choose: impl Fn(usize, Vec<u32>) -> Vec<u32> + Sync,
+) -> Vec<Vec<u32>> {
+    let [lefts, rights] = &vectors.sides;
+    let mut index: Vec<Vec<(u32, f32)>> = vec![Vec::new(); vectors.tokens];
+    for (vector, right) in rights.iter().zip(0..) {
+        vector.iter().for_each(|&(token, weight)| index[token as usize].push((right, weight as f32)));
+    }
+    let search = |dots: &mut Vec<f32>, left: usize| {
+        let mut tokens = lefts[left].clone();
+        tokens.sort_by_key(|&(token, _)| index[token as usize].len());
+        let entries = tokens.iter().flat_map(|&(token, weight)| {
+            index[token as usize].iter().map(move |&(right, other)| (right, weight as f32 * other))
+        });
+        let mut met = Vec::new();
+        entries.take(postings).for_each(|(right, product)| {
+            met.extend((dots[right as usize] == 0.0).then_some(right));
+            dots[right as usize] += product;
+        });
+        let score = |right: u32| {
+            (vectors.given_dot(std::mem::take(&mut dots[right as usize]).into(), [left, right as usize]), right)
+        };
+        choose(left, best(met.into_iter().map(score).collect(), length))
+    };
+    (0..lefts.len()).into_par_iter().map_init(|| vec![0.0; rights.len()], search).collect()
+}

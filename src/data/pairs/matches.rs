@@ -1,0 +1,64 @@
+//! The true matches: a table of two columns of ids.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Pairs, Records};
+use crate::data::Table;
+use crate::error::{Error, Result};
+use crate::suggest::clipped;
+
+pub(crate) struct Matches {
+    /// Rows of the left and the right table.
+    pub(super) pairs: FxHashSet<[usize; 2]>,
+}
+
+impl Matches {
+    /// The columns may come in either order. Guesses go into the table's notes.
+    pub(crate) fn new(table: &mut Table, sides: &[Records; 2]) -> Result<Self> {
+        let named: Vec<usize> =
+            (0..table.columns.len()).filter(|&column| !table.columns[column].name.is_empty()).collect();
+        let [a, b] = named[..] else {
+            let error =
+                Error::input(format!("{} has {} columns, but a list of matches has two", table.name, named.len()));
+            return Err(error.help("keep the left and the right id, and only the rows that match"));
+        };
+        let rows: [FxHashMap<&str, usize>; 2] =
+            sides.each_ref().map(|side| (0..side.table.rows()).map(|row| (side.id(row), row)).collect());
+        let find = |[left, right]: [&str; 2]| Some([*rows[0].get(left)?, *rows[1].get(right)?]);
+        let read = |columns: [usize; 2]| {
+            (0..table.rows()).map(|row| find(columns.map(|column| table.cell(row, column)))).collect::<Vec<_>>()
+        };
+        let known = |found: &[Option<[usize; 2]>]| found.iter().flatten().count();
+
+        let (straight, swapped) = (read([a, b]), read([b, a]));
+        // Where both tables count their ids alike, only the names can tell.
+        let is_swapped = known(&swapped) > known(&straight)
+            || table.columns[a].key().contains("right") && table.columns[b].key().contains("left");
+        let (found, columns) = if is_swapped { (swapped, [b, a]) } else { (straight, [a, b]) };
+        let header = find(columns.map(|column| table.columns[column].name.as_str())).filter(|_| table.has_header);
+        let mut notes = Vec::new();
+        notes.extend(is_swapped.then(|| "taking the second column as the left table's ids".to_owned()));
+        notes.extend(header.map(|_| "taking the first line as a match, not a header".to_owned()));
+        if let Some(row) = found.iter().position(Option::is_none) {
+            if known(&found) == 0 {
+                let error = table.error_at(row, a, "no row names a record of each table");
+                return Err(error.help("a table's ids are in its column `id`, or else its first"));
+            }
+            let [left, right] = columns.map(|column| clipped(table.cell(row, column)));
+            notes.push(format!(
+                "leaving out {} rows with an id that its table lacks, first `{left}`, `{right}`",
+                found.len() - known(&found)
+            ));
+        }
+        table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
+        Ok(Self { pairs: found.into_iter().chain([header]).flatten().collect() })
+    }
+
+    /// How many of them blocking kept, and how many there are.
+    pub(crate) fn recall(&self, pairs: &Pairs) -> (usize, usize) {
+        (
+            self.pairs.iter().filter(|&&[left, right]| pairs.kept[left].contains(&(right as u32))).count(),
+            self.pairs.len(),
+        )
+    }
+}

@@ -1,0 +1,133 @@
+//! Entity matching (Section 1.2): from two tables of records to points, one for each pair that might match.
+
+mod blocking;
+mod matches;
+mod measure;
+mod spec;
+mod tokens;
+
+pub(crate) use matches::Matches;
+use measure::Compared;
+use rayon::prelude::*;
+pub(crate) use spec::Spec;
+
+use super::Table;
+use super::table::is_missing;
+use crate::error::{Error, Result};
+use crate::suggest::clipped;
+
+/// A table whose rows have ids.
+pub(crate) struct Records {
+    pub(crate) table: Table,
+    id: usize,
+}
+
+impl Records {
+    /// The ids are in the column `id`, or else the first, and must be distinct.
+    pub(crate) fn new(mut table: Table) -> Result<Self> {
+        let id = table.find("id").unwrap_or_else(|_| {
+            table.notes.push(format!(
+                "{}: taking the first column, `{}`, as the id",
+                table.name,
+                clipped(&table.columns[0].name)
+            ));
+            0
+        });
+        let mut seen = rustc_hash::FxHashSet::default();
+        if let Some(row) =
+            (0..table.rows()).find(|&row| table.cell(row, id).is_empty() || !seen.insert(table.cell(row, id)))
+        {
+            let cause = match table.cell(row, id) {
+                "" => "this record has no id".to_owned(),
+                id => format!("two records have the id `{}`", clipped(id)),
+            };
+            return Err(table.error_at(row, id, cause).help("give each record its own value in a column named id"));
+        }
+        Ok(Self { table, id })
+    }
+
+    fn id(&self, row: usize) -> &str {
+        self.table.cell(row, self.id)
+    }
+
+    /// Each cell of a column, or `None` where it is missing.
+    fn values(&self, column: usize) -> impl Iterator<Item = Option<&str>> {
+        (0..self.table.rows()).map(move |row| Some(self.table.cell(row, column)).filter(|cell| !is_missing(cell)))
+    }
+}
+
+/// The pairs that blocking kept.
+pub(crate) struct Pairs<'a> {
+    sides: &'a [Records; 2],
+    features: Vec<(String, Compared)>,
+    /// For each side, the columns that are compared.
+    shown: [Vec<usize>; 2],
+    /// For each left record, its right ones, most alike first.
+    pub(crate) kept: Vec<Vec<u32>>,
+}
+
+impl<'a> Pairs<'a> {
+    /// Keeps each left record's `top` right records by the first of the `specs`. Guesses go into `notes`.
+    pub(crate) fn new(
+        sides: &'a [Records; 2],
+        specs: &[Spec],
+        top: usize,
+        decimal: Option<&str>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        let [left, right] = sides.each_ref().map(|side| side.table.rows());
+        if left.saturating_mul(top.min(right)) > super::MAX_ROWS {
+            return Err(Error::input(format!("that could make more than the limit of {} pairs", super::MAX_ROWS))
+                .help("lower --top"));
+        }
+        let (mut features, mut shown) = (Vec::<(String, Compared)>::new(), [Vec::new(), Vec::new()]);
+        for spec in specs {
+            let columns = [sides[0].table.find(&spec.columns[0])?, sides[1].table.find(&spec.columns[1])?];
+            let name = spec.feature_name([0, 1].map(|side| sides[side].table.columns[columns[side]].key()));
+            if features.iter().any(|feature| feature.0 == name) {
+                return Err(Error::input(format!("two comparisons make the feature `{}`", clipped(&name)))
+                    .help("give each --compare once"));
+            }
+            features.push((name, Compared::new(sides, columns, spec.measure, decimal, notes)?));
+            for side in [0, 1] {
+                if columns[side] != sides[side].id && !shown[side].contains(&columns[side]) {
+                    shown[side].push(columns[side]);
+                }
+            }
+        }
+        let kept = blocking::top(&features[0].1, top);
+        Ok(Self { sides, features, shown, kept })
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.kept.iter().map(Vec::len).sum()
+    }
+
+    /// The header and the rows of a point file, with labels if the `matches` are known.
+    pub(crate) fn rows(&self, matches: Option<&Matches>) -> impl Iterator<Item = Vec<String>> {
+        const AT_ONCE: usize = 512;
+        let texts = || [0, 1].into_iter().flat_map(|side| self.shown[side].iter().map(move |&column| (side, column)));
+        let mut header = vec!["left_id".to_owned(), "right_id".to_owned()];
+        header.extend(texts().map(|(side, column)| {
+            format!("{}_{}", ["left", "right"][side], self.sides[side].table.columns[column].name)
+        }));
+        header.extend(self.features.iter().map(|feature| feature.0.clone()).chain(matches.map(|_| "label".to_owned())));
+        let row = move |pair: [usize; 2]| -> Vec<String> {
+            let ids = [0, 1].map(|side| self.sides[side].id(pair[side]).to_owned());
+            let texts = texts().map(|(side, column)| self.sides[side].table.cell(pair[side], column).to_owned());
+            let features = self.features.iter().map(|feature| feature.1.similarity(pair).to_string());
+            let label = matches.map(|matches| if matches.pairs.contains(&pair) { "1" } else { "-1" }.to_owned());
+            ids.into_iter().chain(texts).chain(features).chain(label).collect()
+        };
+        let batches = self.kept.chunks(AT_ONCE).enumerate().flat_map(move |(batch, kept)| {
+            let of_left = |(i, rights): (usize, &Vec<u32>)| {
+                rights.iter().map(|&right| row([batch * AT_ONCE + i, right as usize])).collect::<Vec<_>>()
+            };
+            kept.par_iter().enumerate().flat_map_iter(of_left).collect::<Vec<_>>()
+        });
+        std::iter::once(header).chain(batches)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,57 @@
+//! The argument of `--compare`.
+
+use std::str::FromStr;
+
+use crate::suggest::{clipped, did_you_mean};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Measure {
+    Trigram,
+    Words,
+    Jaccard,
+    Edit,
+    Number,
+    Equal,
+}
+
+pub(super) const MEASURES: [(&str, Measure); 6] = [
+    ("trigram", Measure::Trigram),
+    ("words", Measure::Words),
+    ("jaccard", Measure::Jaccard),
+    ("edit", Measure::Edit),
+    ("number", Measure::Number),
+    ("equal", Measure::Equal),
+];
+
+/// A column of each table, and how to compare them.
+#[derive(Clone, Debug)]
+pub(crate) struct Spec {
+    pub(super) columns: [String; 2],
+    pub(super) measure: Measure,
+    measure_name: &'static str,
+}
+
+impl Spec {
+    /// A name that the reader of point files takes for a feature.
+    pub(super) fn feature_name(&self, [left, right]: [String; 2]) -> String {
+        let stem = if left == right { left } else { format!("{left}_{right}") };
+        let is_reserved = ["left", "right", "label"].iter().any(|prefix| stem.starts_with(prefix));
+        format!("{}{}_{}", if is_reserved { "same_" } else { "" }, stem.replace(',', "_"), self.measure_name)
+    }
+}
+
+impl FromStr for Spec {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let names = MEASURES.map(|known| known.0);
+        let (columns, measure) = text.rsplit_once(':').ok_or_else(|| {
+            format!("write COLUMN:MEASURE or LEFT_COLUMN=RIGHT_COLUMN:MEASURE, with one of {}", names.join(", "))
+        })?;
+        let known = MEASURES.into_iter().find(|known| known.0.eq_ignore_ascii_case(measure.trim()));
+        let (measure_name, measure) = known
+            .ok_or_else(|| format!("there is no measure `{}`; {}", clipped(measure), did_you_mean(measure, names)))?;
+        let columns: [&str; 2] = columns.split_once('=').unwrap_or((columns, columns)).into();
+        Ok(Self { columns: columns.map(str::to_owned), measure, measure_name })
+    }
+}

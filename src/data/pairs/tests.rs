@@ -1,0 +1,100 @@
+use proptest::prelude::*;
+
+use super::spec::{MEASURES, Measure};
+use super::tokens::{Unit, Vectors};
+use super::*;
+use crate::testing::cases;
+
+fn table(text: &str) -> Table {
+    Table::parse("t.csv", text.into()).unwrap()
+}
+
+fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [Records; 2] {
+    values.map(|values| {
+        let rows: String =
+            values.iter().enumerate().map(|(i, value)| format!("r{i},\"{}\"\n", value.as_ref())).collect();
+        Records::new(table(&format!("id,v\n{rows}"))).unwrap()
+    })
+}
+
+fn compared(sides: &[Records; 2], measure: Measure) -> Compared {
+    Compared::new(sides, [1, 1], measure, None, &mut Vec::new()).unwrap()
+}
+
+#[test]
+fn measures_have_their_values() {
+    // `b` is in both of the two records, and `a` and `c` in one each.
+    let rare = 1.0 + 1.5f64.ln();
+    for (measure, left, right, expected) in [
+        (Measure::Words, "a b", "b c", 1.0 / (1.0 + rare * rare)),
+        (Measure::Trigram, "ab", "abc", 1.0 / ((1.0 + rare * rare) * (1.0 + 2.0 * rare * rare)).sqrt()),
+        (Measure::Trigram, "J&#246;rg  MÜLLER", "jorg, muller", 1.0),
+        (Measure::Jaccard, "a b b c", "c d b", 0.5),
+        (Measure::Edit, "kitten", "sitting", 4.0 / 7.0),
+        (Measure::Number, "$1,200.00", "300 gbp", 0.25),
+        (Measure::Number, "-2", "2", 0.0),
+        (Measure::Number, "0", "0.0", 1.0),
+        (Measure::Equal, "VLDB  j", "vldb J", 1.0),
+        (Measure::Equal, "1999.0", "1999", 1.0),
+        (Measure::Equal, "C++", "C#", 0.0),
+    ] {
+        let found = compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
+        assert!((found - expected).abs() < 1e-9, "{measure:?} of {left} and {right} is {found}");
+    }
+    for (_, measure) in MEASURES {
+        let missing = compared(&sides([&["", "?", "1"], &["", "?", "1"]]), measure);
+        assert_eq!(
+            [[0, 0], [1, 1], [0, 2], [2, 2]].map(|pair| missing.similarity(pair)),
+            [0.0, 0.0, 0.0, 1.0],
+            "{measure:?}"
+        );
+    }
+}
+
+#[test]
+fn a_search_that_runs_out_passes_over_the_common_tokens() {
+    let mut rights = vec!["the".to_owned(); 50];
+    rights.push("the zebra".to_owned());
+    let vectors = Vectors::tf_idf(&[vec!["the zebra".to_owned()], rights], Unit::Words);
+    assert_eq!(blocking::by_tokens(&vectors, 100, 3, |_, shortlist| shortlist), [[50, 0, 1]]);
+}
+
+#[test]
+fn matches_are_read_as_they_come() {
+    let sides = [Records::new(table("id,v\na,1\nb,2")).unwrap(), Records::new(table("id,v\nx,1\ny,2")).unwrap()];
+    for text in ["l,r\na,x\nb,y", "r,l\nx,a\ny,b", "a,x\nb,y", ",l,r\n0,a,x\n1,b,y\n2,b,y", "l,r\na,x\nq,x\nb,y"] {
+        assert_eq!(
+            Matches::new(&mut table(text), &sides).unwrap().pairs,
+            [[0, 0], [1, 1]].into_iter().collect(),
+            "{text}"
+        );
+    }
+    assert!(["l,r\nq,q", "l,r,label\na,x,0"].iter().all(|text| Matches::new(&mut table(text), &sides).is_err()));
+    assert!(Records::new(table("id,v\na,1\na,2")).is_err());
+}
+
+proptest! {
+    #![proptest_config(cases(300))]
+
+    #[test]
+    fn blocking_finds_the_best_of_all_pairs(
+        lefts in prop::collection::vec("[1-3]{0,3}", 1..6),
+        rights in prop::collection::vec("[1-3]{0,3}", 1..25),
+        top in 1..5usize,
+    ) {
+        for (_, measure) in MEASURES.into_iter().filter(|known| known.1 != Measure::Edit) {
+            let words = |texts: &[String]| -> Vec<String> {
+                let spaced = |text: &String| if measure == Measure::Number { text.clone() } else { text.replace('1', "1 ") };
+                texts.iter().map(spaced).collect()
+            };
+            let compared = compared(&sides([&words(&lefts), &words(&rights)]), measure);
+            for (left, kept) in blocking::top(&compared, top).into_iter().enumerate() {
+                let score = |right: &u32| compared.similarity([left, *right as usize]);
+                let mut all: Vec<u32> = (0..rights.len() as u32).filter(|right| score(right) > 0.0).collect();
+                all.sort_by(|a, b| score(b).total_cmp(&score(a)));
+                all.truncate(top);
+                prop_assert_eq!(kept, all, "{:?}", measure);
+            }
+        }
+    }
+}

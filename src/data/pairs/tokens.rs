@@ -1,0 +1,109 @@
+//! Texts as sparse vectors of tokens.
+
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization as _;
+use unicode_normalization::char::is_combining_mark;
+
+/// Words of letters and digits, in lower case and without accents or HTML entities, with one space between.
+pub(super) fn normal(text: &str) -> String {
+    let plain: String = html_escape::decode_html_entities(text).nfkd().filter(|&c| !is_combining_mark(c)).collect();
+    plain
+        .to_lowercase()
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+/// What a text is cut into.
+#[derive(Clone, Copy)]
+pub(super) enum Unit {
+    /// Of each word with a space at both ends.
+    Trigrams,
+    Words,
+    Whole,
+}
+
+impl Unit {
+    fn each(self, text: &str, mut take: impl FnMut(&str)) {
+        match self {
+            _ if text.is_empty() => {}
+            Self::Whole => take(text),
+            Self::Words => text.split(' ').for_each(take),
+            Self::Trigrams => {
+                for word in text.split(' ').map(|word| format!(" {word} ")) {
+                    let cuts: Vec<usize> = word.char_indices().map(|(at, _)| at).chain([word.len()]).collect();
+                    cuts.windows(4).for_each(|cuts| take(&word[cuts[0]..cuts[3]]));
+                }
+            }
+        }
+    }
+}
+
+/// `(token, weight)`, by ascending token.
+pub(super) type Vector = Vec<(u32, f64)>;
+
+/// The records of both tables as vectors.
+pub(super) struct Vectors {
+    pub(super) sides: [Vec<Vector>; 2],
+    pub(super) tokens: usize,
+    /// Sets, compared by Jaccard's index; otherwise TF-IDF vectors of length 1, compared by their cosine.
+    are_sets: bool,
+}
+
+impl Vectors {
+    pub(super) fn sets(texts: &[Vec<String>; 2], unit: Unit) -> Self {
+        let mut counted = Self::counts(texts, unit);
+        counted.sides.iter_mut().flatten().flatten().for_each(|entry| entry.1 = 1.0);
+        counted
+    }
+
+    /// A token weighs its count times `1 + ln((1 + N)/(1 + df))`, where `df` of the `N` records of both tables have it.
+    pub(super) fn tf_idf(texts: &[Vec<String>; 2], unit: Unit) -> Self {
+        let Self { mut sides, tokens, .. } = Self::counts(texts, unit);
+        let (records, mut df) = ((sides[0].len() + sides[1].len()) as f64, vec![0.0; tokens]);
+        sides.iter().flatten().flatten().for_each(|&(token, _)| df[token as usize] += 1.0);
+        let idf: Vec<f64> = df.into_iter().map(|df| 1.0 + libm::log((1.0 + records) / (1.0 + df))).collect();
+        for vector in sides.iter_mut().flatten() {
+            vector.iter_mut().for_each(|(token, weight)| *weight *= idf[*token as usize]);
+            let length = vector.iter().map(|(_, weight)| weight * weight).sum::<f64>().sqrt();
+            vector.iter_mut().for_each(|(_, weight)| *weight /= length);
+        }
+        Self { sides, tokens, are_sets: false }
+    }
+
+    fn counts(texts: &[Vec<String>; 2], unit: Unit) -> Self {
+        let mut numbers: FxHashMap<String, u32> = FxHashMap::default();
+        let mut vector = |text: &String| {
+            let mut tokens = Vec::new();
+            unit.each(text, |token| {
+                let next = numbers.len() as u32;
+                tokens.push(
+                    numbers.get(token).copied().unwrap_or_else(|| *numbers.entry(token.to_owned()).or_insert(next)),
+                );
+            });
+            tokens.sort_unstable();
+            tokens.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect()
+        };
+        let sides = texts.each_ref().map(|texts| texts.iter().map(&mut vector).collect());
+        Self { sides, tokens: numbers.len(), are_sets: true }
+    }
+
+    pub(super) fn similarity(&self, pair: [usize; 2]) -> f64 {
+        let (left, right) = (&self.sides[0][pair[0]], &self.sides[1][pair[1]]);
+        let (mut i, mut j, mut dot) = (0, 0, 0.0);
+        while let (Some(a), Some(b)) = (left.get(i), right.get(j)) {
+            dot += if a.0 == b.0 { a.1 * b.1 } else { 0.0 };
+            (i, j) = (i + usize::from(a.0 <= b.0), j + usize::from(b.0 <= a.0));
+        }
+        self.given_dot(dot, pair)
+    }
+
+    pub(super) fn given_dot(&self, dot: f64, [left, right]: [usize; 2]) -> f64 {
+        if self.are_sets && dot > 0.0 {
+            dot / ((self.sides[0][left].len() + self.sides[1][right].len()) as f64 - dot)
+        } else {
+            dot
+        }
+    }
+}

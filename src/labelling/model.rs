@@ -1,0 +1,106 @@
+//! A monotone classifier on named features, as it is stored and as a person reads it.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::Learnt;
+use crate::data::{Feature, PointFile, text};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::problem::Label;
+use crate::suggest::clipped;
+
+const FORMAT: u64 = 1;
+const MAX_BYTES: u64 = 1 << 28;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Model {
+    format: u64,
+    model: String,
+    pub(crate) features: Vec<Feature>,
+    /// A row is positive if, for some rule, every feature is at least the rule's value; at most, if it is decreasing.
+    rules: Vec<Vec<f64>>,
+    /// How it came about.
+    algorithm: String,
+    seed: u64,
+    pub(crate) labels: u64,
+    pub(crate) complete: bool,
+}
+
+impl Model {
+    pub(crate) fn new(file: &PointFile, learnt: &Learnt, algorithm: &str, seed: u64) -> Self {
+        let minimal = file.points.reduced(&learnt.classifier);
+        let mut corners: Vec<&[f64]> = minimal.elements().iter().map(|&element| file.points.point(element)).collect();
+        corners.sort_by(|a, b| b.partial_cmp(a).expect("no coordinate is NaN"));
+        let rule =
+            |corner: &[f64]| corner.iter().zip(&file.features).map(|(&x, feature)| feature.oriented(x)).collect();
+        Self {
+            format: FORMAT,
+            model: "monoprobe".to_owned(),
+            features: file.features.clone(),
+            rules: corners.into_iter().map(rule).collect(),
+            algorithm: algorithm.to_owned(),
+            seed,
+            labels: learnt.labels,
+            complete: learnt.is_complete,
+        }
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let unusable = |why: String| {
+            Error::input(format!("{name} is no model: {why}")).help("a model is the file that `label --model` writes")
+        };
+        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut Vec::new())?;
+        let json: serde_json::Value = serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
+        super::check_format(
+            &name,
+            json["format"].as_u64().filter(|_| json["model"] == "monoprobe").unwrap_or(0),
+            FORMAT,
+        )?;
+        let model: Self = serde_json::from_value(json).map_err(|error| unusable(error.to_string()))?;
+        if model.features.is_empty() || model.rules.iter().any(|rule| rule.len() != model.features.len()) {
+            return Err(unusable("its rules do not fit its features".to_owned()));
+        }
+        Ok(model)
+    }
+
+    /// Refuses, before any question is asked, a path where a model cannot go or would replace something else.
+    pub(crate) fn check_target(path: &Path) -> Result<()> {
+        if path.metadata().is_ok_and(|existing| existing.is_file() && existing.len() > 0) {
+            Self::read(path)
+                .map_err(|error| error.help("choose another name for --model, which would replace this file"))?;
+        }
+        files::check_writable(path)
+    }
+
+    /// JSON with a line for each rule.
+    pub(crate) fn write(&self, path: &Path) -> Result<()> {
+        let json = serde_json::to_string(self).expect("plain values serialise");
+        let (head, rest) = json.rsplit_once(r#""rules":["#).expect("the rules are a field");
+        files::write(path, format!("{head}\n\"rules\":[\n{}\n", rest.replace("],", "],\n")))
+    }
+
+    /// The prediction for a point of a [`PointFile`], whose decreasing features are negated.
+    pub(crate) fn predict(&self, point: &[f64]) -> Label {
+        let is_met = |rule: &Vec<f64>| {
+            point.iter().zip(rule).zip(&self.features).all(|((&x, &bound), feature)| x >= feature.oriented(bound))
+        };
+        self.rules.iter().any(is_met).into()
+    }
+
+    pub(crate) fn rules(&self) -> String {
+        let condition = |(&bound, feature): (&f64, &Feature)| {
+            let shown = feature.levels.get(bound as usize).map_or_else(|| bound.to_string(), |word| clipped(word));
+            format!("{} {} {shown}", clipped(&feature.name), if feature.decreasing { "≤" } else { "≥" })
+        };
+        let line = |rule: &Vec<f64>| {
+            format!("\n  {}", rule.iter().zip(&self.features).map(condition).collect::<Vec<_>>().join(" and "))
+        };
+        if self.rules.is_empty() {
+            return "No row is positive.".to_owned();
+        }
+        format!("A row is positive if it meets any of these lines:{}", self.rules.iter().map(line).collect::<String>())
+    }
+}

@@ -1,0 +1,173 @@
+//! `algorithm = "command"`, with programs in the shell's language and in Python.
+
+use std::process::{Command, Stdio};
+
+use crate::store::wait_until;
+use crate::support::{Ran, Scratch, number, source};
+
+const SWEEP: &str =
+    "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
+
+/// Probes elements 0, 1 and 0 again, and answers with an extra.
+pub const STEADY: &str = r#"echo $$ >> started
+while read -r line; do
+    echo "$line" >> lines
+    echo '{"probe":[0,1,0]}'; read -r labels
+    echo '{"positive":[3],"extras":{"rounds":1}}'
+done"#;
+
+fn with_program(more: &str, script: &str) -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("config/c.toml", format!("{SWEEP}{more}"));
+    scratch.write("config/a.sh", script);
+    scratch
+}
+
+const RUN: &str = "run config/c.toml --out r --allow-commands --threads 1";
+
+/// Waits for the end of the processes whose ids a program wrote to `started`.
+fn assert_all_ended(scratch: &Scratch) {
+    for id in scratch.text("config/started").lines() {
+        wait_until(|| !std::fs::read_to_string(format!("/proc/{id}/stat")).is_ok_and(|stat| !stat.contains(") Z")));
+    }
+}
+
+#[test]
+fn nothing_runs_without_leave() {
+    let scratch = with_program("", STEADY);
+    scratch.write("p.toml", "");
+    scratch.run("run config/c.toml --dry-run").ok();
+    for words in [
+        "run config/c.toml --out r",
+        "run config/c.toml --out r --shard 0/2",
+        "submit config/c.toml --cluster p.toml --dry-run",
+    ] {
+        scratch.run(words).gives(2, &["`sh a.sh`", "--allow-commands"]);
+    }
+    assert_eq!(scratch.list("config"), ["a.sh", "c.toml"]);
+    scratch.run(RUN).ok();
+    scratch.run("report r").ok();
+    scratch
+        .run(&format!("replay r --trial 0 --cell {}", scratch.csv("r/summary.csv")[0]["cell"]))
+        .gives(2, &["--allow-commands"]);
+    assert_eq!(scratch.text("config/started").lines().count(), 1);
+    assert_all_ended(&scratch);
+}
+
+#[test]
+fn its_own_parameters_are_swept_and_its_extras_become_columns() {
+    let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\nparams.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\n\
+                [[claim]]\nwhere = \"algorithm == 'mine' and alpha > 2\"\nalways = 'rounds == 1 and probes == 2 and params.n == 30'";
+    let scratch = with_program(more, STEADY);
+    scratch.run(RUN).gives(0, &["holds"]);
+    let cells = scratch.csv("r/summary.csv");
+    let row = |i: usize| ["algorithm", "alpha", "mode", "params.n", "rounds_mean"].map(|name| cells[i][name].as_str());
+    assert_eq!(
+        [row(0), row(1), row(2)],
+        [["mine", "1.0", "fast", "12", "1.0"], ["mine", "2.5", "fast", "30", "1.0"], ["rpe", "", "", "", ""]]
+    );
+    let lines: Vec<serde_json::Value> =
+        scratch.text("config/lines").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(
+        lines.iter().any(|line| line["params"]
+            == serde_json::json!({"alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true}))
+    );
+    assert!(lines.iter().all(|line| line["seed"].as_u64().unwrap() < 1 << 53 && line["chains"][1]["len"] == 3));
+    assert_eq!((lines.len(), scratch.text("config/started").lines().count()), (6, 1));
+
+    scratch.run(&format!("{RUN} --set alpha=[2.5] --set timeout=5")).ok();
+    assert_eq!(scratch.text("config/lines").lines().count(), 6);
+    scratch.run(&format!("{RUN} --set params.rounds=9")).gives(1, &["goes by extras.rounds", "refuted"]);
+}
+
+#[test]
+fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
+    let scratch = with_program("", &format!(". \"$(dirname \"$0\")/library.sh\"\n{STEADY}"));
+    scratch.write("config/library.sh", "");
+    scratch.run(RUN).ok();
+    let before = scratch.csv("r/summary.csv");
+    scratch.write("config/a.sh", STEADY.replace("0,1,0", "0,1,2"));
+    scratch
+        .run(&format!("replay r --allow-commands --trial 2 --cell {}", before[0]["cell"]))
+        .gives(0, &["again, so free", "agrees"]);
+    scratch.run(RUN).ok();
+    let after = scratch.csv("r/summary.csv");
+    assert!(number(&after[0], "probes_mean") == 3.0 && after[0]["cell"] != before[0]["cell"] && after[1] == before[1]);
+}
+
+#[test]
+fn two_programs_get_a_series_each() {
+    let scratch = with_program("[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'", STEADY);
+    scratch.run_with(RUN, &["--set", "command=['sh a.sh', 'sh ./a.sh']"]).ok();
+    let series: Vec<String> = scratch.csv("r/figures/f.csv").into_iter().map(|point| point["series"].clone()).collect();
+    assert_eq!(series[..2], ["command, sh a.sh", "command, sh ./a.sh"]);
+}
+
+#[test]
+fn a_faulty_program_fails_its_cell_alone_and_leaves_nothing_behind() {
+    for (fault, says) in [
+        ("exit 7", "exit status: 7"),
+        ("kill -9 $$", "signal: 9"),
+        ("exec >&-; sleep 600", "timeout of 2 s"),
+        ("sleep 600", "timeout of 2 s"),
+        ("yes '{\"probe\":[]}'", "timeout of 2 s"),
+        ("echo hello; sleep 600", "printed `hello`"),
+        ("printf '\\377\\n'", "no message"),
+        ("echo '{\"probe\":[6]}'", "0 to 5"),
+        ("echo '{\"positive\":[-1]}'", "element -1"),
+        ("tr '\\0' 1 < /dev/zero", "limit of 64 MiB"),
+    ] {
+        let timeout = if says.contains("timeout") { "timeout = 2" } else { "" };
+        let scratch = with_program(
+            timeout,
+            &format!(
+                "echo $$ > started; sleep 600 & echo $! >> started; read -r line; echo 'my last words' >&2; {fault}"
+            ),
+        );
+        let ran = scratch.run(RUN).gives(3, &[says, "| my last words", "trial 0 of cell"]);
+        assert_all_ended(&scratch);
+        assert_eq!(scratch.run("status r --json").json()["done"], 3);
+        if fault == "exit 7" {
+            let replay = ran.stderr.lines().find_map(|line| line.strip_prefix("  replay: monoprobe ")).unwrap();
+            scratch.run(replay).gives(3, &[says, "| my last words"]);
+        }
+    }
+    let answer = |extras: &str| with_program("", &STEADY.replace("\"rounds\":1", extras)).run(RUN);
+    answer("\"probes\":0").gives(3, &["not the algorithm's to report"]);
+    answer("\"a\":\"b\"").gives(3, &["no number"]);
+    with_program("", "").run_with(RUN, &["--set", "command=./none"]).gives(3, &["cannot start `./none`"]);
+    with_program("", "").run_with(RUN, &["--set", "command=sh a.sh > x"]).gives(2, &["no shell"]);
+}
+
+#[test]
+fn a_signal_ends_a_hung_program() {
+    let scratch = with_program("", "echo $$ > starting; sleep 600 & echo $! >> starting; mv starting started; wait");
+    let child = scratch.command(RUN, &[]).stderr(Stdio::piped()).spawn().unwrap();
+    wait_until(|| scratch.path("config/started").exists());
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    Ran::from(child.wait_with_output().unwrap()).gives(130, &["interrupted"]);
+    assert_all_ended(&scratch);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_python_rpe_has_the_means_of_the_built_in_one() {
+    let scratch = Scratch::with_config(
+        "trials = 4000\n[[sweep]]\nfamily = ['noisy-chains', 'bernoulli', 'uniform']\nalgorithm = ['command', 'rpe']\n\
+         command = 'python3 rpe.py'\nn = 24\nw = 2\nd = 2\nnoise = 0.2\ngamma = 0.5",
+    );
+    scratch.write("rpe.py", std::fs::read(source("examples/rpe.py")).unwrap());
+    scratch.run("run c.toml --out r --allow-commands").ok();
+    for pair in scratch.csv("r/summary.csv").chunks(2) {
+        assert_eq!(pair[0]["k_star"], pair[1]["k_star"]);
+        for name in ["probes", "error"] {
+            let [means, sds] =
+                ["mean", "sd"].map(|suffix| [0, 1].map(|i| number(&pair[i], &format!("{name}_{suffix}"))));
+            assert!(
+                (means[0] - means[1]).abs() <= 4.5 * sds[0].hypot(sds[1]) / 4000f64.sqrt(),
+                "{name} on {}: {means:?}",
+                pair[0]["family"]
+            );
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! `pairs`, `label` and `predict`.
+
+use std::io::{BufRead as _, BufReader, Write as _};
+use std::process::Stdio;
+
+use crate::support::{Ran, Record, Scratch, source};
+
+const LABEL: &str = "label p.csv --journal j --model m.json --features x1,x2 --budget 60";
+
+fn with_points() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.run("generate uniform n=500 d=2 noise=0.1 --out p.csv").ok();
+    scratch
+}
+
+fn piped(scratch: &Scratch, words: &str, input: &str) -> Ran {
+    scratch.write("stdin", input);
+    scratch.command(words, &[]).stdin(std::fs::File::open(scratch.path("stdin")).unwrap()).output().unwrap().into()
+}
+
+/// Answers truly, and kills the command when it has asked one question more than `answers`. Returns the rows asked.
+fn sit(scratch: &Scratch, points: &[Record], answers: usize) -> Vec<usize> {
+    let mut child =
+        scratch.command(LABEL, &[]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut stdin, mut asked) = (child.stdin.take().unwrap(), Vec::new());
+    for line in BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap) {
+        let Some((_, rest)) = line.split_once("is row ") else { continue };
+        let row = rest.split(' ').next().unwrap().parse::<usize>().unwrap() - 1;
+        if asked.len() == answers {
+            child.kill().unwrap();
+            break;
+        }
+        asked.push(row);
+        writeln!(stdin, "{}", if points[row]["label"] == "1" { "Yes" } else { "n" }).unwrap();
+    }
+    child.wait().unwrap();
+    asked
+}
+
+#[test]
+fn a_kill_loses_no_answer_and_changes_no_model() {
+    let scratch = with_points();
+    scratch
+        .run("label p.csv --journal whole --model whole.json --budget 60 --oracle-column label")
+        .gives(0, &["rests on 60 labels", "It errs on"]);
+    let points = scratch.csv("p.csv");
+    let mut asked = [7, 1, 30].map(|answers| sit(&scratch, &points, answers)).concat();
+    scratch.write("j", scratch.text("j") + "{\"row\":1");
+    asked.extend(sit(&scratch, &points, 99));
+    assert_eq!(asked.len(), 60);
+    assert_eq!((scratch.text("j"), scratch.text("m.json")), (scratch.text("whole"), scratch.text("whole.json")));
+}
+
+#[test]
+fn undo_quit_and_a_larger_budget() {
+    let scratch = with_points();
+    piped(&scratch, LABEL, "").gives(0, &["no model is written"]);
+    piped(&scratch, LABEL, "undo\ny\n\nn\r\nu\nu\nn\ny\nq\n").gives(0, &["rests on 2 labels", "unfinished"]);
+    scratch.run("predict m.json p.csv").gives(0, &["is unfinished"]);
+    piped(&scratch, LABEL, "y\nmaybe\n").gives(2, &["Resuming after 2 answers", "line 2 of stdin"]);
+    piped(&scratch, "label p.csv --journal j2 --model m2.json --budget 3", "n\ny\ny\n").ok();
+    piped(&scratch, &LABEL.replace("60", "3"), "").gives(0, &["rests on 3 labels"]);
+    assert_eq!(scratch.text("m.json"), scratch.text("m2.json"));
+
+    for budget in ["", "--budget 30", "--budget 90"] {
+        scratch.run(&format!("label p.csv --journal j3 --model m3.json --oracle-column label {budget}")).ok();
+    }
+    assert_eq!(scratch.text("j3").lines().count(), 1 + 90);
+}
+
+#[test]
+fn nothing_of_the_users_is_mixed_up_or_overwritten() {
+    let scratch = with_points();
+    piped(&scratch, LABEL, "y\n").ok();
+    let (journal, points) = (scratch.text("j"), scratch.text("p.csv"));
+    scratch.run(&format!("{LABEL} --seed 5")).gives(2, &["--seed 0"]);
+    scratch.run("generate uniform n=500 d=2 noise=0.1 --seed 1 --out q.csv").ok();
+    scratch.run("label q.csv --journal j --model m.json").gives(2, &["another file"]);
+    scratch.run("label p.csv --journal q.csv --model m.json").gives(2, &["no journal"]);
+    scratch.run("label p.csv --journal j --model q.csv").gives(2, &["no model"]);
+    scratch.run("label p.csv --journal j --model ./j").gives(2, &["named twice"]);
+    scratch.run("label p.csv --journal j --model none/m.json").gives(2, &["cannot write"]);
+    scratch.run("predict m.json p.csv --out p.csv").gives(2, &["named twice"]);
+    assert_eq!((scratch.text("j"), scratch.text("p.csv")), (journal.clone(), points.clone()));
+
+    scratch.write("p.csv", points.replace(',', "\t").replace('\n', "\r\n"));
+    scratch.run(LABEL).gives(0, &["Resuming after 1 answer"]);
+    scratch.write("j", format!("{journal}oops\n"));
+    scratch.run(LABEL).gives(2, &["damaged", "j:3:1"]);
+}
+
+#[test]
+fn predictions_go_by_name_and_have_the_error_that_label_reports() {
+    let scratch = with_points();
+    let ran = scratch
+        .run("label p.csv --journal j --model m.json --oracle-column label --decreasing x2 --budget 500")
+        .gives(0, &["x1 ≥", "x2 ≤"]);
+    let rows: String = scratch
+        .csv("p.csv")
+        .iter()
+        .map(|row| format!("{};={};{};{}\n", row["x2"], row["id"], row["label"], row["x1"]))
+        .collect();
+    scratch.write("new.csv", format!("X2;note;label;X1\n{rows}").replace('.', ","));
+    scratch.run("predict m.json new.csv --out out.csv").gives(0, &["500 cells start like"]);
+    let errors = scratch.csv("out.csv").iter().filter(|row| row["label"] != row["prediction"]).count();
+    assert_eq!(scratch.run("solve p.csv --decreasing x2 --json").json()["k_star"], errors);
+    ran.gives(0, &[&format!("It errs on {errors} of 500")]);
+    scratch.write("few.csv", "x1,x3\n1,2");
+    scratch.run("predict m.json few.csv").gives(2, &["no column `x2`"]);
+}
+
+#[test]
+fn two_tables_become_matches() {
+    let scratch = Scratch::new();
+    scratch.write("l.csv", "sku,name,price\na,Acme toaster T-100,$20\nb,Zenith kettle,\nc,=qqq,5");
+    scratch.write("r.csv", "id,title,price\nx,ZENITH Kettle (white),30\ny,toaster acme t100,21\nz,Acme kettle,25");
+    scratch.write("t.csv", "left,right\na,y\nb,x\nc,z");
+    let pairs = "pairs l.csv r.csv --compare name=title:trigram --compare price:number --top 2 --out p.csv";
+    scratch
+        .run(&format!("{pairs} --matches t.csv"))
+        .gives(0, &["4 pairs", "kept 2 of the 3 true matches (66.66%)", "with 1 left record"]);
+    assert!(scratch.text("p.csv").starts_with(
+        "left_id,right_id,left_name,left_price,right_title,right_price,name_title_trigram,price_number,label\na,y,"
+    ));
+    piped(&scratch, "label p.csv --journal j --model m.json", "q")
+        .gives(0, &["are these the same?", "name/title", "│"]);
+    scratch.run("label p.csv --journal j --model m.json --oracle-column label").ok();
+    scratch.run("predict m.json p.csv --out out.csv").ok();
+    assert!(scratch.csv("out.csv").iter().all(|row| row["label"] == row["prediction"]));
+    scratch.run(&pairs.replace("trigram", "trigrams")).gives(2, &["did you mean `trigram`"]);
+    scratch.run(&pairs.replace("trigram", "number")).gives(2, &["l.csv:3", "not a number"]);
+    scratch.run(&pairs.replace("p.csv", "l.csv")).gives(2, &["named twice"]);
+}
+
+#[test]
+fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
+    let scratch = Scratch::new();
+    for name in ["points.arff", "journal.jsonl", "model.json"] {
+        scratch.write(name, std::fs::read(source(&format!("tests/formats/labels-1/{name}"))).unwrap());
+    }
+    let (label, predict) = (
+        "label points.arff --journal journal.jsonl --model new.json --budget 8 --decreasing price",
+        "predict model.json points.arff",
+    );
+    scratch.run(label).gives(0, &["Resuming after 8 answers", "rests on 8 labels"]);
+    let expected = std::fs::read_to_string(source("tests/formats/labels-1/predicted.csv")).unwrap();
+    assert_eq!(
+        [scratch.run(predict).ok().stdout, scratch.run(&predict.replace("model", "new")).ok().stdout],
+        [expected.clone(), expected]
+    );
+    for (name, words) in [("journal.jsonl", label), ("model.json", predict)] {
+        scratch.write(name, scratch.text(name).replace("\"format\":1", "\"format\":99"));
+        scratch.run(words).gives(2, &["has format 99", "upgrade"]);
+    }
+}

@@ -1,0 +1,47 @@
+"""Runs what the docs show, each page from top to bottom in a folder of its own.
+
+A `sh` block is run, unless its fence also says `skip`. A `toml` block is saved under the name in its first line.
+A `text` block after a `sh` block is its output: each of its lines must have been printed, up to any `…`.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_commands_work(page, tmp_path):
+    for folder in ["configs", "examples"]:
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    for path in Path(os.environ["MONOPROBE_DATA"]).resolve().glob("raw/**/*.*"):
+        (tmp_path / path.name).symlink_to(path)
+    output = None
+    for kind, block in re.findall(r"^```(.*?)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE):
+        if kind == "toml":
+            (tmp_path / re.match(r"# (\S+\.toml)\n", block)[1]).write_text(block)
+        elif kind == "sh":
+            done = subprocess.run(
+                ["bash", "-eu", "-c", block], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
+            )
+            assert done.returncode == 0, block + done.stdout + done.stderr
+        elif kind == "text" and output is not None:
+            assert all(" ".join(line.split("…")[0].split()) in output for line in block.splitlines()), output
+        output = " ".join((done.stdout + done.stderr).split()) if kind == "sh" else None
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("name", ["sweep", "coreset", "points"])
+def test_the_starters_run(monoprobe, name):
+    monoprobe("run", str(ROOT / f"configs/{name}.toml"), "--strict")
