@@ -1,4 +1,27 @@
 //! Experiments on Yufei Tao's *Monotone Classification with Relative Approximations*.
+//!
+//! Points carry hidden labels. An algorithm knows their [`Geometry`], pays an [`Oracle`] one probe for each label,
+//! and returns a monotone [`Classifier`] whose error should be close to the optimum `k*`.
+//!
+//! - [`Instance`] and [`Geometry`] give `k*` and the width `w`, exactly and with certificates.
+//! - [`rpe`] and [`Coreset`] are the paper's algorithms. They run over any oracle, such as [`Oracle::from_fn`].
+//! - `Harness` is the whole command line, to which you can add a [`Family`] or an [`Algorithm`]. It needs the default
+//!   feature `harness`; all else builds without it.
+//!
+//! # Example
+//! ```
+//! use monoprobe::{Instance, Label, Oracle, Points, Random, rpe};
+//!
+//! // A positive point below two incomparable negative ones.
+//! let points = Points::new(2, vec![0.0, 0.0, 1.0, 2.0, 2.0, 1.0])?;
+//! let instance = Instance::on_points(points, vec![Label::Positive, Label::Negative, Label::Negative])?;
+//! assert_eq!((instance.geometry().w(), instance.k_star()), (2, 1));
+//!
+//! let mut oracle = Oracle::new(&instance);
+//! let classifier = rpe(instance.geometry(), &mut oracle, &mut Random::new(1))?;
+//! assert!(oracle.cost() <= 2 && instance.error(&classifier)? <= 2);
+//! # Ok::<(), monoprobe::Error>(())
+//! ```
 
 // Without the harness, the built-in families and the declarations of parameters have no caller.
 #![cfg_attr(not(feature = "harness"), allow(dead_code))]

@@ -256,11 +256,13 @@ pub(crate) struct Declaration {
     /// Raised whenever the output for a seed changes, so that rows of different revisions never mix.
     pub(crate) revision: u32,
     pub(crate) params: Vec<Param>,
+    /// Whether it is a user's. A later release may have a built-in one of the same name.
+    pub(crate) is_added: bool,
 }
 
 impl Declaration {
     pub(crate) fn new(name: &'static str, about: &'static str) -> Self {
-        Self { name, about, revision: 1, params: Vec::new() }
+        Self { name, about, revision: 1, params: Vec::new(), is_added: false }
     }
 
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {

@@ -40,6 +40,20 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
 }
 
 /// A named algorithm, with parameters.
+///
+/// # Example
+/// ```
+/// use monoprobe::{Algorithm, Learner, Param};
+///
+/// let algorithm = Algorithm::new("first", "fits the first few elements", |args, shape| {
+///     let count = args.count("count")?.min(shape.n());
+///     Ok(Learner::new(move |geometry, oracle, _| {
+///         let sample = (0..count).map(|element| Ok((element, oracle.probe(element)?)));
+///         Ok(geometry.best_fit(sample.collect::<monoprobe::Result<Vec<_>>>()?)?.into())
+///     }))
+/// })
+/// .param(Param::count("count", 0.., "the elements to probe").default(10.0));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Algorithm {
     pub(crate) declaration: Declaration,

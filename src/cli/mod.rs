@@ -66,6 +66,20 @@ enum Exit {
 }
 
 /// The whole command line, with the built-in families and algorithms and any that are added.
+///
+/// `examples/custom.rs` adds one of each.
+///
+/// # Example
+/// ```no_run
+/// use monoprobe::{Algorithm, Classifier, Harness, Learner};
+///
+/// fn main() -> std::process::ExitCode {
+///     let never = Algorithm::new("never", "calls everything negative", |_, _| {
+///         Ok(Learner::new(|_, _, _| Ok(Classifier::default().into())))
+///     });
+///     Harness::new().algorithm(never).main()
+/// }
+/// ```
 #[derive(Debug, Default)]
 pub struct Harness {
     registry: Registry,
@@ -77,16 +91,20 @@ impl Harness {
         Self::default()
     }
 
-    /// Adds a family that configs can name.
+    /// Adds a family that configs can name. It hides a built-in one of its name, and shares no stored trial with it.
     #[must_use]
-    pub fn family(mut self, family: Family) -> Self {
+    pub fn family(mut self, mut family: Family) -> Self {
+        family.declaration.is_added = true;
+        self.registry.families.retain(|known| known.declaration.name != family.declaration.name);
         self.registry.families.push(family);
         self
     }
 
-    /// Adds an algorithm that configs can name.
+    /// Adds an algorithm that configs can name. It hides a built-in one of its name, and shares no stored trial with it.
     #[must_use]
-    pub fn algorithm(mut self, algorithm: Algorithm) -> Self {
+    pub fn algorithm(mut self, mut algorithm: Algorithm) -> Self {
+        algorithm.declaration.is_added = true;
+        self.registry.algorithms.retain(|known| known.declaration.name != algorithm.declaration.name);
         self.registry.algorithms.push(algorithm);
         self
     }

@@ -31,6 +31,19 @@ pub(crate) fn built_in() -> Vec<Family> {
 }
 
 /// A named distribution over inputs, with parameters.
+///
+/// # Example
+/// ```
+/// use monoprobe::{ChainLabels, Chains, Family, Generator, Instance, Param, Shape};
+///
+/// let family = Family::new("step", "one monotone chain", |args| {
+///     let chains = Chains::new([(1, args.count("n")?, false)])?;
+///     Ok(Generator::new(Shape::chains(&chains).k_star(0..=0), move |rng| {
+///         Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(rng.below(chains.n() + 1))])
+///     }))
+/// })
+/// .param(Param::count("n", 1.., "the number of elements"));
+/// ```
 #[derive(Clone, Debug)]
 pub struct Family {
     pub(crate) declaration: Declaration,

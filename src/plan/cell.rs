@@ -103,6 +103,9 @@ impl<'a> Identity<'a> {
         self.feed(declaration.name.as_bytes());
         if self.role < Role::Seed {
             self.feed(&declaration.revision.to_le_bytes());
+            if declaration.is_added {
+                self.feed(b"added");
+            }
         }
         for (name, value) in &args.0 {
             let Some(param) = declaration.param(name) else { continue };

@@ -1,5 +1,6 @@
 //! The families and algorithms that configs can name.
 
+use super::{RESERVED, RESULTS, STATISTICS};
 use crate::algorithms::{self, Algorithm};
 use crate::error::{Error, Result};
 use crate::families::{self, Family};
@@ -34,23 +35,18 @@ impl Registry {
             .chain(self.algorithms.iter().map(|algorithm| &algorithm.declaration))
     }
 
-    /// Refuses added families and algorithms whose names would be taken for others.
+    /// Refuses an added parameter that the tables could not hold. Only a family may take `n` and `w`.
     pub(crate) fn check(&self) -> Result<()> {
-        let mut names = std::collections::BTreeSet::new();
-        for declaration in self.declarations() {
-            let is_result = |name: &str| {
-                self.is_result(name) && !(["n", "w"].contains(&name) && self.family(declaration.name).is_ok())
-            };
-            let param =
-                declaration.params.iter().find(|param| super::RESERVED.contains(&param.name) || is_result(param.name));
-            if let Some(name) =
-                param.map(|param| param.name).or((!names.insert(declaration.name)).then_some(declaration.name))
+        let families = self.families.iter().map(|family| (&family.declaration, &RESULTS[2..]));
+        for (declaration, results) in
+            families.chain(self.algorithms.iter().map(|algorithm| (&algorithm.declaration, &RESULTS[..])))
+        {
+            if let Some(param) =
+                declaration.params.iter().find(|param| RESERVED.contains(&param.name) || results.contains(&param.name))
             {
-                return Err(Error::input(format!(
-                    "{} cannot be added, since the name `{name}` is taken",
-                    declaration.name
-                ))
-                .help("rename it"));
+                let cause =
+                    format!("{} has a parameter `{}`, which is the name of a column", declaration.name, param.name);
+                return Err(Error::input(cause).help("rename it"));
             }
         }
         Ok(())
@@ -58,15 +54,15 @@ impl Registry {
 
     /// Whether a helper of this name would be taken for a column of the tables, or a word of formulas.
     pub(super) fn is_reserved(&self, name: &str) -> bool {
-        let stem = super::STATISTICS.iter().find_map(|suffix| name.strip_suffix(suffix)?.strip_suffix('_'));
-        super::RESERVED.contains(&name)
+        let stem = STATISTICS.iter().find_map(|suffix| name.strip_suffix(suffix)?.strip_suffix('_'));
+        RESERVED.contains(&name)
             || self.is_result(name)
             || stem.is_some_and(|stem| self.is_result(stem) && stem.len() > 1)
     }
 
     /// Whether a name is that of a column which trials fill.
     fn is_result(&self, name: &str) -> bool {
-        super::RESULTS.contains(&name)
+        RESULTS.contains(&name)
             || self.algorithms.iter().flat_map(|algorithm| &algorithm.extras).any(|extra| extra.name == name)
     }
 }

@@ -61,5 +61,5 @@ fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
 }
 
 fn edited(cause: &str) -> Error {
-    Error::input(cause).help("the plan was edited, or is from a later version; run the config again")
+    Error::input(cause).help("the plan was edited, or is from another program; run the config again")
 }

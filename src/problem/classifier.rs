@@ -31,7 +31,7 @@ impl From<bool> for Label {
 
 /// A monotone classifier: positive exactly on what dominates or equals one of its elements.
 ///
-/// The default has no elements, and is negative everywhere.
+/// The default has no elements, and is negative everywhere. `==` compares the elements, not the predictions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Classifier {
     positive: Vec<u64>,

@@ -50,6 +50,17 @@ impl Geometry {
     ///
     /// # Errors
     /// If an element does not exist.
+    ///
+    /// # Example
+    /// ```
+    /// use monoprobe::Label::{Negative, Positive};
+    /// use monoprobe::{Geometry, Points};
+    ///
+    /// let line = Geometry::from(Points::new(1, vec![0.0, 1.0, 2.0, 3.0, 4.0])?);
+    /// let fit = line.best_fit([(0, Positive), (1, Negative), (2, Negative), (3, Positive)])?;
+    /// assert_eq!(line.predictions(&fit)?, [Negative, Negative, Negative, Positive, Positive]);
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
     pub fn best_fit(&self, sample: impl IntoIterator<Item = (u64, Label)>) -> Result<Classifier> {
         let mut votes: Vec<Vote> = sample.into_iter().map(|(element, label)| Vote::unit(element, label)).collect();
         votes.iter().try_for_each(|vote| self.check(vote.element))?;

@@ -81,6 +81,18 @@ impl Instance {
     }
 
     /// The certificate of `k*`. Only an instance on points has one.
+    ///
+    /// # Example
+    /// ```
+    /// use monoprobe::{Instance, Label, Points};
+    ///
+    /// let labels = [true, false, false, true].map(Label::from).to_vec();
+    /// let instance = Instance::on_points(Points::new(1, vec![0.0, 1.0, 2.0, 3.0])?, labels)?;
+    /// let optimum = instance.optimum().unwrap();
+    /// assert_eq!(optimum.classifier.elements(), [3]);
+    /// assert_eq!(optimum.violations.len() as u64, instance.error(&optimum.classifier)?);
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
     pub fn optimum(&self) -> Option<&Optimum> {
         match &*self.labels {
             Labels::Chains(..) => None,

@@ -79,6 +79,13 @@ struct Counted {
     seed: u64,
 }
 
+/// It shows no label.
+impl std::fmt::Debug for Oracle<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Oracle").field("n", &self.geometry.n()).finish_non_exhaustive()
+    }
+}
+
 impl<'a> Oracle<'a> {
     /// The oracle of an instance.
     pub fn new(instance: &'a Instance) -> Self {
@@ -90,6 +97,17 @@ impl<'a> Oracle<'a> {
     }
 
     /// An oracle that gets its labels from `ask`, which is called at most once for an element.
+    ///
+    /// # Example
+    /// ```
+    /// use monoprobe::{Chains, Geometry, Label, Oracle};
+    ///
+    /// let geometry = Geometry::from(Chains::new([(1, 100, false)])?);
+    /// let mut oracle = Oracle::from_fn(&geometry, |element| Ok(Label::from(element >= 40)));
+    /// assert_eq!([oracle.probe(7)?, oracle.probe(70)?, oracle.probe(7)?].map(Label::sign), [-1, 1, -1]);
+    /// assert_eq!(oracle.cost(), 2);
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
     pub fn from_fn(geometry: &'a Geometry, ask: impl FnMut(u64) -> Result<Label> + 'a) -> Self {
         Self::with(geometry, Source::Caller { ask: Box::new(ask), known: HashMap::new() })
     }
