@@ -95,7 +95,7 @@ impl Catalogue {
 
 impl Item {
     fn of(declaration: &Declaration) -> Self {
-        let Declaration { name, about, revision, params } = declaration;
+        let Declaration { name, about, revision, params, .. } = declaration;
         Self {
             name,
             about: (*about).to_owned(),

@@ -58,7 +58,8 @@ pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
     let notes =
         remarks.iter().chain(caveats).chain(&omission).chain(&cut).map(|note| typeset::sentence(note)).collect();
 
-    let series_name = |name: &str| if name.contains(" = ") { typeset::formula(name) } else { name.to_owned() };
+    let series_name =
+        |name: &str| if name.contains(" = ") { typeset::formula(&typeset::shortened(name)) } else { name.to_owned() };
     let series = plot.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
     let curves = figure.curves.iter().enumerate().map(|(i, curve)| (curve.label.clone(), Sample::Line(dashes(i))));
     let layout = Layout {

@@ -3,7 +3,7 @@
 use plotters::style::{RGBColor, WHITE};
 
 use super::axis::Axis;
-use super::canvas::{Align, COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
+use super::canvas::{Align, COLOURS, Canvas, GREY, INK, Marker, Point, Stroke, text_width};
 use super::layout::{Frame, Layout, Sample};
 use crate::error::{Error, Result};
 use crate::problem::{Classifier, Instance, Points};
@@ -126,8 +126,11 @@ impl<'a> Picture<'a> {
                 if let Some(name) =
                     tally.as_ref().or(self.names.get(spot.elements[0] as usize)).filter(|_| all.len() <= MOST_NAMES)
                 {
-                    let (side, align) =
-                        if at.0 > frame.at_fractions(0.8, 0.0).0 { (-1.0, Align::Right) } else { (1.0, Align::Left) };
+                    let (side, align) = if at.0 + 7.0 + text_width(name, 10.0) > frame.at_fractions(1.0, 0.0).0 {
+                        (-1.0, Align::Right)
+                    } else {
+                        (1.0, Align::Left)
+                    };
                     canvas.text(name, (at.0 + 7.0 * side, at.1 + 9.0 * side), 10.0, align, GREY);
                 }
             }

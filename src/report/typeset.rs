@@ -38,6 +38,16 @@ pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// A text in which no number has more digits than a person would type: 1/6 is `0.16667`.
+pub(super) fn shortened(text: &str) -> String {
+    let word = |word: &str| {
+        let digits = word.trim_end_matches(',');
+        let long = digits.parse::<f64>().ok().filter(|_| digits.len() > 15 && digits.contains('.'));
+        long.map_or(word.to_owned(), |x| number(x) + &word[digits.len()..])
+    };
+    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
+}
+
 /// A note with a capital and a full stop.
 pub(super) fn sentence(note: &str) -> String {
     let mut chars = note.chars();

@@ -65,7 +65,10 @@ fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [
     }
 }
 
-/// Makes `h` a best fit to the known labels. Ties, and points that the labels do not force, keep their prediction.
+/// Makes `h` a best fit to the known labels; of several, one that changes the fewest of their predictions.
+///
+/// Points that the fit does not force go to the side that has more. Were they to keep their prediction, all that
+/// one wrong label once decided would outlive its correction.
 fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
     let weight = known.len() as i128 + 1;
     let vote = |&(element, label): &(u64, Label)| Vote {
@@ -74,12 +77,14 @@ fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
     };
     let fit = points.best_fit(&known.iter().map(vote).collect::<Vec<_>>());
     let is_positive = |element: u64| fit.elements().iter().any(|&z| points.dominates(element, z));
-    let changes: Vec<(u64, Label)> = known
-        .iter()
-        .map(|&(element, _)| (element, is_positive(element).into()))
-        .filter(|&(element, label)| h[element as usize] != label)
-        .collect();
+    let fitted = known.iter().map(|&(element, _)| (element, Label::from(is_positive(element))));
+    let changes: Vec<(u64, Label)> = fitted.filter(|&(element, label)| h[element as usize] != label).collect();
     impose(points, changes.into_iter(), h);
+    let majority = Label::from(2 * h.iter().filter(|label| label.is_positive()).count() > h.len());
+    let minority: Vec<(u64, Label)> =
+        known.iter().map(|&(element, _)| (element, h[element as usize])).filter(|entry| entry.1 != majority).collect();
+    h.fill(majority);
+    impose(points, minority.into_iter(), h);
 }
 
 /// Up to `size` unprobed elements, from the two predicted sides in turn.
@@ -178,8 +183,9 @@ mod tests {
                 (errors, ((h ^ old) & u32::from(mask)).count_ones())
             };
             prop_assert!(all.contains(&new) && all.iter().all(|&other| cost(new) <= cost(other)));
-            // Whatever agrees with it on the labelled points changes all that it changes.
-            prop_assert!(all.iter().filter(|&&other| (other ^ new) & u32::from(mask) == 0).all(|other| (new ^ old) & !(other ^ old) == 0));
+            // It is the least or the greatest classifier that agrees with it on the labelled points.
+            let alike = || all.iter().filter(|&&other| (other ^ new) & u32::from(mask) == 0);
+            prop_assert!(alike().all(|other| new & !other == 0) || alike().all(|other| other & !new == 0));
         }
     }
 }
