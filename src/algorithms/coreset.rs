@@ -36,7 +36,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     });
     let distortion = args.flag("distortion")?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
-        let mut z = settings.build(geometry, oracle, rng)?;
+        let mut z = settings.build(geometry, !distortion, oracle, rng)?;
         let outcome = Outcome::from(geometry.weighted_fit(&mut z.votes)).extra("coreset_size", z.size as f64);
         Ok(Outcome { coreset: distortion.then_some(z.votes), ..outcome })
     });
@@ -109,15 +109,22 @@ impl Coreset {
     /// # Errors
     /// If the oracle fails.
     pub fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
-        Ok(geometry.weighted_fit(&mut self.build(geometry, oracle, rng)?.votes))
+        Ok(geometry.weighted_fit(&mut self.build(geometry, true, oracle, rng)?.votes))
     }
 
     /// Section 3.6: the union of one coreset for each chain of a minimum decomposition.
-    pub(crate) fn build(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Weighted> {
+    /// If it is only `for_fit`, it may be condensed.
+    pub(crate) fn build(
+        &self,
+        geometry: &Geometry,
+        for_fit: bool,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<Weighted> {
         let mut z = Weighted::default();
-        let w = geometry.w();
+        let (w, condenses) = (geometry.w(), for_fit && matches!(geometry, Geometry::Chains(_)));
         for chain in geometry.chains() {
-            Builder { settings: self, chain, w, oracle, rng, z: &mut z }.build_coreset()?;
+            Builder { settings: self, chain, w, condenses, oracle, rng, z: &mut z }.build_coreset()?;
         }
         Ok(z)
     }
@@ -144,6 +151,8 @@ struct Builder<'a, 'o> {
     settings: &'a Coreset,
     chain: Chain<'a>,
     w: u64,
+    /// Whether neighbouring votes of one sign become one. No best fit to an isolated chain parts them.
+    condenses: bool,
     oracle: &'a mut Oracle<'o>,
     rng: &'a mut Random,
     z: &'a mut Weighted,
@@ -159,7 +168,8 @@ impl Builder<'_, '_> {
             if size(&whole) <= t {
                 return self.add(&whole, t);
             }
-            let s1 = self.probe(&whole, Draws::Uniform(t))?;
+            let mut s1 = Vec::with_capacity(if self.chain.is_tied() { 1 } else { t as usize });
+            self.probe(&whole, Draws::Uniform(t), |_, rank, tally| s1.push((rank, tally)))?;
             let (p_alpha, p_mid) = self.split(&p, &s1, t);
             let p_rest = [p.start..p_alpha.start, p_mid.end..p.end];
             self.add(&p_rest, t)?;
@@ -198,40 +208,46 @@ impl Builder<'_, '_> {
             return Ok(());
         }
         let weight = Vote::UNIT * i128::from(size) / i128::from(t.min(size));
-        for (rank, tally) in self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) })? {
-            let lead = i128::from(tally.positives) - i128::from(tally.negatives);
-            self.z.votes.push(Vote { element: self.chain.element(rank), gain: lead * weight });
-        }
+        // The sign of the last vote, and which of the set's two intervals it is in.
+        let (chain, condenses, mut last) = (self.chain, self.condenses, None);
+        self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) }, |z, rank, tally| {
+            let lead = tally.positives as i64 - tally.negatives as i64;
+            let (gain, run) = (i128::from(lead) * weight, Some((lead.signum(), set[0].contains(&rank))));
+            match z.votes.last_mut() {
+                Some(vote) if condenses && run == last => vote.gain += gain,
+                _ => z.votes.push(Vote { element: chain.element(rank), gain }),
+            }
+            last = run;
+        })?;
         self.z.size += t.min(size);
         Ok(())
     }
 
-    /// Probes a sample of a set. Returns, ascending, the first rank of each location drawn and the labels seen there.
-    fn probe(&mut self, set: &Set, draws: Draws) -> Result<Vec<(u64, Tally)>> {
+    /// Probes a sample of a set. Reports, ascending, the first rank of each location drawn and the labels seen there.
+    fn probe(&mut self, set: &Set, draws: Draws, mut report: impl FnMut(&mut Weighted, u64, Tally)) -> Result<()> {
         // A set is made of whole locations, so on a tied chain it is the chain.
         if let Some(tally) = self.oracle.probe_by_count(self.chain, draws, self.rng) {
-            return Ok(vec![(0, tally)]);
+            report(self.z, 0, tally);
+            return Ok(());
         }
-        let indices: Vec<u64> = match draws {
+        let indices = match draws {
             Draws::All => (0..size(set)).collect(),
-            Draws::Uniform(t) => {
-                let mut drawn: Vec<u64> = (0..t).map(|_| self.rng.below(size(set))).collect();
-                drawn.sort_unstable();
-                drawn
-            }
+            Draws::Uniform(t) => self.rng.sorted_sample(size(set), t),
         };
         let in_first = set[0].end - set[0].start;
-        let mut seen: Vec<(u64, Tally)> = Vec::with_capacity(indices.len());
-        for index in indices {
-            let rank = if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
-            let label = self.oracle.probe(self.chain.element(rank))?;
-            let location = self.chain.location(rank).start;
-            if seen.last().is_none_or(|last| last.0 != location) {
-                seen.push((location, Tally::default()));
+        let rank_of =
+            |index: u64| if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
+        let mut ranks = indices.into_iter().map(rank_of).peekable();
+        while let Some(&first) = ranks.peek() {
+            let (location, mut tally) = (self.chain.location(first), Tally::default());
+            while let Some(rank) = ranks.next_if(|&rank| rank < location.end) {
+                let is_positive = self.oracle.probe(self.chain.element(rank))?.is_positive();
+                (tally.negatives, tally.positives) =
+                    (tally.negatives + u64::from(!is_positive), tally.positives + u64::from(is_positive));
             }
-            *seen.last_mut().expect("an entry was just pushed").1.of(label) += 1;
+            report(self.z, location.start, tally);
         }
-        Ok(seen)
+        Ok(())
     }
 }
 

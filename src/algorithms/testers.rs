@@ -43,9 +43,7 @@ fn ceil(x: f64) -> u64 {
 
 /// Probes a uniform sample with replacement.
 fn draw(count: u64, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Vec<(u64, Label)>> {
-    let mut elements: Vec<u64> = (0..count).map(|_| rng.below(geometry.n())).collect();
-    elements.sort_unstable();
-    elements.into_iter().map(|element| Ok((element, oracle.probe(element)?))).collect()
+    rng.sorted_sample(geometry.n(), count).into_iter().map(|element| Ok((element, oracle.probe(element)?))).collect()
 }
 
 fn verdict(h: Classifier, s: &[(u64, Label)], geometry: &Geometry) -> Outcome {

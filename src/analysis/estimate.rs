@@ -2,10 +2,12 @@
 
 use super::interval::Method;
 use super::moments::Moments;
+use crate::error::{Error, Result};
 use crate::params::Value;
 use crate::plan::formula::{Extent, Formula, Operand};
-use crate::plan::{Cell, Values};
+use crate::plan::{Cell, RESULTS, Values};
 use crate::runner::{Column, Row, Trials};
+use crate::suggest::{clipped, did_you_mean};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
@@ -51,6 +53,7 @@ impl<'a> Quantity<'a> {
                 Source::Fixed(cell.k_star_range[0] as f64)
             }
             (Some(column), _) => Source::Column(column),
+            (None, _) if is_ambiguous(name, trials) => Source::Fixed(f64::NAN),
             (None, Some(Value::Text(text))) => Source::Text(text),
             (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
         };
@@ -117,7 +120,39 @@ impl<'a> Quantity<'a> {
     }
 }
 
+/// Whether a name is that of a key, and also of an extra column.
+fn is_ambiguous(name: &str, trials: &Trials) -> bool {
+    trials.extras.iter().any(|extra| extra.strip_prefix("extras.") == Some(name))
+}
+
 impl<'a> super::Results<'a> {
+    /// Refuses a name in a claim or a figure that has no meaning, or two. Only the trials tell a program's extras.
+    pub(crate) fn check_names(&self) -> Result<()> {
+        for (formula, points) in self.plan.formulas() {
+            for (point, name) in
+                points.iter().flat_map(|&point| formula.names().map(move |name| (&self.plan.points[point], name)))
+            {
+                let (cell, trials) = (&self.plan.cells[point.cell], &self.trials[point.cell]);
+                let (what, help) = if is_ambiguous(name, trials) {
+                    (
+                        "is both a key and an extra column",
+                        format!("write extras.{name} or params.{name}, or rename one of them"),
+                    )
+                } else if trials.column(name).is_none() && !point.values.contains_key(name) && !trials.rows.is_empty() {
+                    let known =
+                        RESULTS.into_iter().chain(trials.extras.iter().chain(point.values.keys()).map(String::as_str));
+                    ("is no column", did_you_mean(name, known))
+                } else {
+                    continue;
+                };
+                let cause =
+                    format!("in `{}`, `{}` {what} of {}", clipped(formula.text()), clipped(name), cell.describe());
+                return Err(Error::input(cause).followed_by("; the trials are saved").help(help));
+            }
+        }
+        Ok(())
+    }
+
     /// A formula at one of the plan's grid points.
     pub(super) fn quantity<'f>(&self, formula: &'f Formula, point: usize) -> Quantity<'f>
     where

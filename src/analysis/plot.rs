@@ -40,14 +40,10 @@ impl<'a> Results<'a> {
         }
     }
 
-    /// The least and the greatest mean of a formula over an algorithm's cells, and their number.
-    pub(crate) fn range(&self, formula: &Formula, algorithm: &str) -> (f64, f64, u64) {
-        let points = self
-            .plan
-            .points
-            .iter()
-            .enumerate()
-            .filter(|(_, point)| self.plan.cells[point.cell].algorithm.name == algorithm);
+    /// The least and the greatest mean of a formula over the cells that meet a condition, and their number.
+    pub(crate) fn range(&self, formula: &Formula, condition: &Formula) -> (f64, f64, u64) {
+        let points =
+            self.plan.points.iter().enumerate().filter(|&(i, _)| self.quantity(condition, i).sample().mean == 1.0);
         let means: BTreeMap<usize, f64> =
             points.map(|(i, point)| (point.cell, self.quantity(formula, i).sample().mean)).collect();
         let extreme = |pick: fn(f64, f64) -> f64| means.values().copied().fold(f64::NAN, pick);

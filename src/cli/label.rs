@@ -35,6 +35,9 @@ pub(super) struct Labelling {
     /// Run refine for so many answers in all; raise it later to go on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     budget: Option<u64>,
+    /// First take back the journal's last N answers
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    undo: u64,
     /// The seed [default: the journal's, or 0]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -55,6 +58,7 @@ impl Labelling {
         let file = PointFile::read(&self.file, &self.selection, LabelColumns::Named)?;
         console::notes(&file.table.notes);
         let mut journal = Journal::open(&self.journal, &file.table, self.seed)?;
+        (0..self.undo.min(journal.len())).try_for_each(|_| journal.undo())?;
         if journal.len() > 0 {
             console::remark(format_args!("Resuming after {}.", counted(journal.len(), "answer")));
         }
@@ -62,6 +66,14 @@ impl Labelling {
         let (truth, total) = (file.instances.first(), self.budget.map(|budget| budget.min(file.points.n())));
         let (mut column, mut lines) = (truth.map(Oracle::new), 0);
         journal.syncs = column.is_none();
+        let is_contrary = |&(&row, label): &(&usize, Label)| journal.get(row).is_some_and(|answer| answer != label);
+        let contrary = truth.map_or(0, |truth| file.rows.iter().zip(truth.labels()).filter(is_contrary).count());
+        if contrary > 0 {
+            console::note(format_args!(
+                "the column contradicts {} in the journal, which counts all the same",
+                counted(contrary as u64, "answer")
+            ));
+        }
         let learnt = labelling::learn(&file, self.budget, &mut journal, |element, number| match &mut column {
             Some(column) => column.probe(element).map(Answer::Label),
             None => {
@@ -77,7 +89,13 @@ impl Labelling {
             ));
         }
         if learnt.labels == 0 {
-            return console::say("No answer was given, so no model is written.").map(|()| Exit::Done);
+            let older = if self.model.exists() {
+                format!(" {} is still the earlier one.", self.model.display())
+            } else {
+                String::new()
+            };
+            return console::say(format_args!("The first question is open, so no model is written.{older}"))
+                .map(|()| Exit::Done);
         }
 
         let model = Model::new(&file, &learnt, if self.budget.is_some() { "refine" } else { "rpe" }, journal.seed());
@@ -98,6 +116,8 @@ impl Labelling {
         }
         if !learnt.is_complete {
             text += "\nIt is unfinished; the same command goes on with the next question.";
+        } else if truth.is_none() {
+            text += "\nA larger --budget goes on from here, and --undo 1 asks the last question again.";
         }
         console::say(text).map(|()| Exit::Done)
     }
@@ -124,7 +144,11 @@ fn read_answer(lines: &mut u64) -> Result<Answer> {
             "u" | "undo" => Ok(Answer::Undo),
             "q" | "quit" => Ok(Answer::Quit),
             "" if is_end => Ok(Answer::Quit),
-            _ if is_typed || word.is_empty() => continue,
+            "" => continue,
+            _ if is_typed => {
+                console::remark("Type y, n, u or q, and then Enter. Every answer so far is saved.");
+                continue;
+            }
             // Passing over it would give every later answer to the wrong question.
             _ => Err(Error::input(format!("line {lines} of stdin is `{}`, which is no answer", clipped(&word)))
                 .help("write yes, no, undo or quit; the answers before it are in the journal")),

@@ -102,6 +102,11 @@ impl LowerBound {
         if is_file {
             let file = PointFile::read(path, &self.selection, LabelColumns::Several)?;
             console::notes(&file.table.notes);
+            if file.instances.len() == 1 {
+                console::note(
+                    "this family has one input, which takes no probe; start the name of each input's column with `label`",
+                );
+            }
             let names = file.names();
             return Ok((file.instances, names));
         }

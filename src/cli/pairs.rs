@@ -6,7 +6,7 @@ use super::Exit;
 use super::options::Threads;
 use crate::data::pairs::{self, Matches, Records, Spec};
 use crate::data::{Table, write_rows};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::typeset::counted;
 use crate::{console, files};
 
@@ -61,11 +61,20 @@ impl Pairs {
                 counted(alone, "left record")
             )
         }));
+        if matches.as_ref().is_some_and(|matches| matches.seem_swapped(&pairs)) {
+            notes.push(
+                "the matches fit far better with their two columns swapped; the left table's ids go first".to_owned(),
+            );
+        }
         console::notes(&notes);
+        if pairs.len() == 0 {
+            return Err(Error::input("no two records have anything in common")
+                .help("put first a comparison that finds matches, such as name:trigram"));
+        }
         write_rows(Some(&self.out), pairs.rows(matches.as_ref()))?;
 
         let mut summary = format!(
-            "{} of {} and {} records",
+            "{}, from {} and {} records",
             counted(pairs.len() as u64, "pair"),
             sides[0].table.rows(),
             sides[1].table.rows()

@@ -40,7 +40,9 @@ impl Report {
 /// Writes all that derives from a folder's trials, and prints the gist.
 pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
     console::notes(&stored.notes);
-    let report = crate::report::Report::write(folder, Results { plan, trials: &stored.trials })?;
+    let results = Results { plan, trials: &stored.trials };
+    let report = crate::report::Report::write(folder, results)?;
+    results.check_names()?;
     console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
     Ok(judging.exit(report.verdict()))
 }

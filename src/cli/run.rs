@@ -76,6 +76,13 @@ pub(super) fn fill(experiment: &Experiment, folder: &Folder, share: &Share, thre
     const MOST_SHOWN: usize = 5;
     let stored = Stored::read(folder, &experiment.plan, share)?;
     stored.tidy(folder);
+    if stored.done() > 0 {
+        console::remark(format_args!(
+            "Using {} from {}.",
+            counted(stored.done(), "stored trial"),
+            folder.path.display()
+        ));
+    }
     let missing = stored.missing(share);
     drop(stored);
     let failures = runner::execute(experiment, missing, folder, threads)?;

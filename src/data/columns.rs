@@ -85,15 +85,7 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
     let by_convention = named(&|key| key == "class").into_iter().chain(named(&|key| key == "target")).next();
     let guess = match (wanted, &exact[..], &prefixed[..]) {
         (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),
-        (LabelColumns::Several, _, [first, .., last]) => {
-            let [first, last] = [first, last].map(|&column| clipped(&table.columns[column].name));
-            table.notes.push(format!(
-                "{}: taking the {} columns from `{first}` to `{last}` as an input each",
-                table.name,
-                prefixed.len()
-            ));
-            return Ok(prefixed);
-        }
+        (LabelColumns::Several, _, [_, _, ..]) => return Ok(prefixed),
         (_, _, [first, _, ..]) => {
             let error = Error::input(format!("{} has {} label columns", table.name, prefixed.len()));
             return Err(error.help(format!("choose one, as in --label {}", clipped(&table.columns[*first].name))));
@@ -133,9 +125,13 @@ fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns) -> 
             notes.extend(is_index.then(|| {
                 format!("taking `{name}` as a feature, though it counts the rows; name it `id` to leave it out")
             }));
-            let is_label_like =
-                wanted == LabelColumns::Named && ["class", "target", "prediction"].contains(&key.as_str());
-            notes.extend(is_label_like.then(|| format!("taking `{name}` as a feature; --features can leave it out")));
+            let is_signs = || cells().any(|cell| cell == "-1") && cells().all(|cell| ["-1", "1", "+1"].contains(&cell));
+            let is_label_like = ["class", "target", "prediction"].contains(&key.as_str())
+                || strsim::osa_distance(&key.chars().take(5).collect::<String>(), "label") == 1
+                || is_signs();
+            notes.extend(is_label_like.then(|| {
+                format!("taking `{name}` as a feature, though it looks like labels; --features can leave it out")
+            }));
             features.push(i);
         }
     }

@@ -29,7 +29,10 @@ pub(crate) fn write_rows<R: IntoIterator<Item: AsRef<str>>>(
     };
     files::write_or_print(path, write)?;
     if changed.get() > 0 {
-        console::note(format_args!("{} cells start like a spreadsheet's formula, and got a ' in front", changed.get()));
+        console::note(format_args!(
+            "a ' was put before each cell that a spreadsheet would run as a formula, {} in all",
+            changed.get()
+        ));
     }
     Ok(())
 }

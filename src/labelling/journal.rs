@@ -145,7 +145,7 @@ impl Journal {
         self.order.len() as u64
     }
 
-    pub(super) fn get(&self, row: usize) -> Option<Label> {
+    pub(crate) fn get(&self, row: usize) -> Option<Label> {
         self.answers.get(&row).copied()
     }
 
@@ -159,7 +159,7 @@ impl Journal {
     }
 
     /// Takes back the last answer, if there is one.
-    pub(super) fn undo(&mut self) -> Result<()> {
+    pub(crate) fn undo(&mut self) -> Result<()> {
         let Some(&row) = self.order.last() else { return Ok(()) };
         self.append(&Entry::Undo { undo: row }).map(|()| self.note(row, None))
     }

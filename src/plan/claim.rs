@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::document::{Node, Table};
-use super::figure::series;
+use super::figure::{by_algorithm, series};
 use super::formula::Formula;
 use super::select::Selector;
 use crate::error::Result;
@@ -78,7 +78,7 @@ impl Claim {
                 Form::Slope {
                     of: formula(&entry.node)?,
                     against: formula(against)?,
-                    series: series(table, selector, &points)?.unwrap_or_default(),
+                    series: slope_series(table, selector, &points)?,
                     bounds: Bounds::new(table, finite)?,
                 }
             }
@@ -95,6 +95,14 @@ impl Claim {
             points,
         })
     }
+}
+
+/// One line through several families or algorithms would have a slope that none of them has.
+fn slope_series(table: &Table, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
+    let mut keys = [vec!["family".to_owned()], by_algorithm(selector, points)].concat();
+    let more = series(table, selector, points)?.unwrap_or_default();
+    keys.retain(|key| !more.contains(key));
+    Ok([keys, more].concat())
 }
 
 /// A formula whose value is 0 or 1: a comparison, or a column such as `rejected`.
@@ -163,6 +171,17 @@ impl<T> Bounds<T> {
 }
 
 impl Form {
+    pub(super) fn formulas(&self) -> Vec<&Formula> {
+        match self {
+            Self::Mean { of, bounds: Bounds::Between { at_least, at_most } } => {
+                [of].into_iter().chain(at_least).chain(at_most).collect()
+            }
+            Self::Mean { of, bounds: Bounds::Equals { value, .. } } => vec![of, value],
+            Self::Always(condition) => vec![condition],
+            Self::Slope { of, against, .. } => vec![of, against],
+        }
+    }
+
     /// What is claimed, in the config's words.
     pub(crate) fn statement(&self) -> String {
         match self {

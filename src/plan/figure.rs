@@ -108,7 +108,7 @@ impl Figure {
 }
 
 /// The keys that tell algorithms apart: programs that share a name differ in their commands.
-fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String> {
+pub(super) fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String> {
     let keys = ["algorithm", "command"].map(str::to_owned);
     let programs =
         || points.iter().map(|&i| &selector.points[i]).filter(|point| selector.cells[point.cell].runs_a_program());

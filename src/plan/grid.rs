@@ -178,7 +178,8 @@ impl Builder<'_> {
         if algorithm.declaration.name != command::NAME {
             return Ok(algorithm.declaration.name.to_owned());
         }
-        self.workshop.files.add_command(args.text("command")?)?;
+        let warnings = self.workshop.files.add_command(args.text("command")?)?;
+        self.workshop.notes.extend(warnings);
         let name = args.text("name").unwrap_or(command::NAME);
         if name.trim().is_empty() || (name != command::NAME && self.registry.algorithm(name).is_ok()) {
             let error = Error::input(format!("a program named `{name}` could not be told from other algorithms"));

@@ -29,6 +29,7 @@ pub(crate) use grid::single_instance;
 pub(crate) use prepare::{Experiment, Prepared};
 pub(crate) use registry::Registry;
 
+use self::formula::Formula;
 use crate::params::Value;
 
 /// The columns that every trial fills.
@@ -93,13 +94,19 @@ impl Plan {
         self.cells.iter().map(|cell| cell.trials).sum()
     }
 
-    /// The grid points of each claim, figure and curve.
-    pub(crate) fn selections(&self) -> impl Iterator<Item = &Vec<usize>> {
-        let figures = self
+    /// Every formula of a claim, a figure or a curve, with the grid points at which it is evaluated.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = (&Formula, &[usize])> {
+        let curves = self
             .figures
             .iter()
-            .flat_map(|figure| figure.curves.iter().map(|curve| &curve.points).chain([&figure.points]));
-        figures.chain(self.claims.iter().map(|claim| &claim.points))
+            .flat_map(|figure| &figure.curves)
+            .map(|curve| (vec![&curve.x, &curve.y], &curve.points));
+        let figures = self.figures.iter().map(|figure| (vec![&figure.x, &figure.y], &figure.points));
+        let claims = self.claims.iter().map(|claim| (claim.form.formulas(), &claim.points));
+        claims
+            .chain(figures)
+            .chain(curves)
+            .flat_map(|(formulas, points)| formulas.into_iter().map(|formula| (formula, points.as_slice())))
     }
 
     /// The caveats of its cells, each once.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::cell::Identity;
+use super::files::Watched;
 use super::{Files, Plan};
 use crate::algorithms::{Algorithm, Learner};
 use crate::error::Result;
@@ -25,6 +26,7 @@ pub(crate) struct Experiment {
 pub(crate) struct Prepared {
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Learner,
+    pub(crate) watched: Vec<Watched>,
     instance_key: [u8; 32],
     algorithm_key: [u8; 32],
 }
@@ -79,6 +81,7 @@ impl Workshop {
         Ok(Prepared {
             generator,
             learner,
+            watched: self.files.watched(args),
             algorithm_key: instances.clone().with(&algorithm.declaration, args).key(),
             instance_key: instances.key(),
         })

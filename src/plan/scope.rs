@@ -87,7 +87,16 @@ impl<'a> Scope<'a> {
         let own: Vec<&str> =
             self.given.keys().copied().filter(|name| own_name(name).and(declaration.param(name)).is_some()).collect();
         for name in own {
-            args.0.insert(name.to_owned(), self.value(name)?);
+            let value = self
+                .value(name)
+                .map_err(|error| error.followed_by("; if it is meant as text, put it in 'inner quotes'"))?;
+            if let (Some(Known::Number(exact)), Value::Real(rounded)) = (self.known.get(name), &value)
+                && exact.to_i64().is_some_and(|whole| i128::from(whole) != *rounded as i128)
+            {
+                let error = Error::input(format!("{name} has more digits than a number can keep")).about(name);
+                return Err(self.locate(error.help("put it in quotes, as text"), self.spot));
+            }
+            args.0.insert(name.to_owned(), value);
         }
         Ok(args)
     }
@@ -144,11 +153,14 @@ impl<'a> Scope<'a> {
         self.chosen.iter().chain(self.others).filter_map(|declaration| declaration.param(name)).find(has_default)
     }
 
-    /// Whether a text that may be anything is a formula: one that names a key, or none at all.
+    /// Whether a text that may be anything is meant as a formula: it names a key, or has a formula's signs. A date
+    /// or a path is not.
     fn is_formula(&self, text: &str) -> bool {
-        let is_known =
-            |formula: Formula| formula.names().next().is_none() || formula.names().any(|name| self.is_defined(name));
-        !text.starts_with('\'') && Formula::parse(text).is_ok_and(is_known)
+        let is_known = |formula: Formula| {
+            formula.names().any(|name| self.is_taken(name)) || (formula.names().count() == 0 && text.contains('/'))
+        };
+        let has_signs = ["(", "*", "^", " / ", " + ", " - "].iter().any(|sign| text.contains(sign));
+        !text.starts_with('\'') && (has_signs || Formula::parse(text).is_ok_and(is_known))
     }
 
     /// Whether a name is a key here, or a parameter of anything in the sweep.

@@ -80,11 +80,14 @@ impl<'a> Selector<'a> {
             return Err(key_spot.error(cause).help(help));
         }
         let is_text = self.points.iter().any(|point| matches!(point.values.get(name), Some(Value::Text(_))));
-        let value = |node: &Node| match is_text.then(|| node.text()).transpose()? {
-            Some(text) => self
-                .refuse_text(name, &text)
-                .map_or(Ok(Value::Text(text)), |(cause, help)| Err(node.spot.error(cause).help(help))),
-            None => Ok(Value::Real(node.exact()?.to_f64())),
+        let has_numbers = self.points.iter().any(|point| point.values.get(name).and_then(Value::number).is_some());
+        let value = |node: &Node| match is_text && (!has_numbers || matches!(node.item, Item::Text(_))) {
+            true => {
+                let text = node.text()?;
+                self.refuse_text(name, &text)
+                    .map_or(Ok(Value::Text(text)), |(cause, help)| Err(node.spot.error(cause).help(help)))
+            }
+            false => Ok(Value::Real(node.exact()?.to_f64())),
         };
         node.items().iter().map(value).collect()
     }

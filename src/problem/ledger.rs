@@ -25,7 +25,7 @@ pub(super) struct Ledger {
 
 impl Ledger {
     /// Repeats are dropped when the log has grown by this factor, and by at least so many entries.
-    const GROWTH: (usize, usize) = (4, 1 << 22);
+    const GROWTH: (usize, usize) = (4, 1 << 24);
 
     /// A ledger that also keeps the order, and the repeats.
     pub(super) fn with_history() -> Self {
@@ -40,7 +40,7 @@ impl Ledger {
         self.history.as_mut().map(std::mem::take).unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&mut self, element: u64, label: Label) {
         self.log.push(element);
         if element >= self.top {

@@ -143,7 +143,7 @@ impl<'a> Oracle<'a> {
     ///
     /// # Errors
     /// If there is no such element, or the function given to [`from_fn`](Self::from_fn) fails.
-    #[inline]
+    #[inline(always)]
     pub fn probe(&mut self, element: u64) -> Result<Label> {
         let label = match &mut self.source {
             Source::Chains { labels, last, .. } if last.contains(element) => {
@@ -155,6 +155,7 @@ impl<'a> Oracle<'a> {
         Ok(label)
     }
 
+    #[inline(never)]
     fn look_up(&mut self, element: u64) -> Result<Label> {
         let missing = || self.geometry.no_such(element);
         match &mut self.source {

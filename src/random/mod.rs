@@ -60,6 +60,35 @@ impl Random {
         self.unit() < p
     }
 
+    /// `count` uniform integers in `0..n`, with replacement and ascending, in expected time `O(count)`.
+    pub(crate) fn sorted_sample(&mut self, n: u64, count: u64) -> Vec<u64> {
+        if count > u32::MAX.into() {
+            let mut sample: Vec<u64> = (0..count).map(|_| self.below(n)).collect();
+            sample.sort_unstable();
+            return sample;
+        }
+        // The draws are made twice: to count each bucket's, and to put them there.
+        let shift = (n / count.max(1)).max(1).ilog2();
+        let (mut ends, mut again) = (vec![0u32; (n >> shift) as usize + 1], self.clone());
+        (0..count).for_each(|_| ends[(self.below(n) >> shift) as usize] += 1);
+        ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
+        let mut sample = vec![0; count as usize];
+        for drawn in (0..count).map(|_| again.below(n)) {
+            let end = &mut ends[(drawn >> shift) as usize];
+            sample[*end as usize] = drawn;
+            *end += 1;
+        }
+        // A bucket has about one, so insertion is quickest.
+        for i in 1..sample.len() {
+            let (drawn, mut at) = (sample[i], i);
+            while at > 0 && sample[at - 1] > drawn {
+                (sample[at], at) = (sample[at - 1], at - 1);
+            }
+            sample[at] = drawn;
+        }
+        sample
+    }
+
     /// A uniform subset of `count` integers in `0..n` (all, if there are fewer), ascending. Floyd's method.
     pub(crate) fn subset(&mut self, n: u64, count: u64) -> Vec<u64> {
         let mut chosen = std::collections::BTreeSet::new();
@@ -98,6 +127,16 @@ mod tests {
         let mut rng = Random::new(0);
         assert_uniform(7, 70_000, || rng.below(7));
         assert_uniform(3, 30_000, || rng.below(3 << 62) % 3);
+    }
+
+    #[test]
+    fn a_sorted_sample_is_the_draws_sorted() {
+        for (n, count) in [(1, 5), (7, 0), (7, 100), (100, 100), (1000, 37), (1 << 53, 1000)] {
+            let (mut fast, mut plain) = (Random::new(n), Random::new(n));
+            let mut expected: Vec<u64> = (0..count).map(|_| plain.below(n)).collect();
+            expected.sort_unstable();
+            assert_eq!((fast.sorted_sample(n, count), fast.bits()), (expected, plain.bits()));
+        }
     }
 
     #[test]

@@ -72,7 +72,11 @@ pub(super) fn evidence(finding: &Finding) -> String {
         }
         _ => String::new(),
     };
-    let what = if is_slope { "Slope".to_owned() } else { format!("Nearest to failing{place}:") };
+    let what = match verdict {
+        _ if is_slope => "Slope".to_owned(),
+        Verdict::Refuted => format!("Furthest out{place}:"),
+        _ => format!("Nearest to failing{place}:"),
+    };
     let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
     format!("{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}", finding.method)
 }

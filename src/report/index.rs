@@ -55,12 +55,12 @@ impl Index {
         self.verdicts.extend(report.findings.iter().map(|finding| finding.verdict));
         self.trials += plan.trials();
         for (row, bound) in TABLE_1.iter().enumerate() {
-            let Some([_, algorithm, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
-            let (least, most, cells) = report.results.range(&Formula::composed(formula), algorithm);
+            let Some([_, condition, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
+            let (least, most, cells) = report.results.range(&Formula::composed(formula), &Formula::composed(condition));
             let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
+            let [formula, condition] = [formula, condition].map(typeset::formula);
             let text = format!(
-                "{algorithm}: mean {} from {least} to {most}, in {} of {name}",
-                typeset::formula(formula),
+                "mean {formula} from {least} to {most}, in the {} of {name} with {condition}",
                 counted(cells, "cell")
             );
             self.measured.extend((cells > 0).then_some((row, text)));

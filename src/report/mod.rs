@@ -41,6 +41,7 @@ pub(crate) struct Report<'a> {
 impl<'a> Report<'a> {
     /// Writes a folder's tables, figures and page.
     pub(crate) fn write(folder: &Folder, results: Results<'a>) -> Result<Self> {
+        folder.check_holds(results.plan)?;
         let path = |name: &str| folder.path.join(name);
         let (summaries, findings) = (results.summaries(), results.findings());
         tables::write_trials(&path("trials.parquet"), results)?;

@@ -55,8 +55,9 @@ pub(super) const CHAPTERS: &[Chapter] = &[
     },
     Chapter {
         heading: "Theorem 13: a constant ratio costs Ω(w·Log(n/((k* + 1)w)))",
-        says: "Counting the leaves of a decision tree gives the constant 1 on boxes, which binary search all but attains. \
-               Padding carries the bound over to any k*.",
+        says: "For algorithms that are always within their ratio, counting the leaves of a decision tree gives the \
+               constant 1, which binary search all but attains on boxes. Padding carries that over to any k*. The theorem \
+               is about the expected error, where the constant is smaller.",
         illustrations: &["5", "6"],
         experiments: &["padded-boxes"],
         first_check: Some("boxes"),
@@ -84,7 +85,7 @@ pub(super) struct Bound {
     pub(super) cost: &'static str,
     pub(super) source: &'static str,
     pub(super) guarantee: &'static str,
-    /// An experiment, an algorithm in it, and its cost over the bound's formula. Earlier work has none.
+    /// An experiment, a condition that selects cells of it, and their cost over the bound's formula. Earlier work has none.
     pub(super) measure: Option<[&'static str; 3]>,
 }
 
@@ -96,14 +97,14 @@ const fn bound([eps, cost, source, guarantee]: [&'static str; 4], measure: Optio
 pub(super) const TABLE_1: &[Bound] = &[
     bound(["any", "Õ(w²/ε²), given k*", "earlier work", "with high probability"], None),
     bound(["any", "Õ(w/ε² + min(w², nw/(εk*))), given k*", "earlier work", "with high probability"], None),
-    bound(["1", "O(w·Log(n/w))", "Theorem 1", "in expectation"], Some(["rpe-cost", "rpe", "probes / (w * Log(n / w))"])),
+    bound(["1", "O(w·Log(n/w)) expected", "Theorem 1", "in expectation"], Some(["rpe-cost", "algorithm == 'rpe'", "probes / (w * Log(n / w))"])),
     bound(["any", "O((w/ε²)·Log(n/w)·log n)", "Corollary 7", "with high probability"],
-          Some(["coreset-cost", "coreset", "probes / (scale * w / eps^2 * Log(n / w) * ln(n))"])),
+          Some(["coreset-cost", "n / w >= 1e7", "probes / (scale * w / eps^2 * Log(n / w) * ln(n))"])),
     bound(["0", "Ω(n)", "Theorem 10", "with probability over 2/3"],
-          Some(["anomaly-pairs", "pair-scan", "probes / ((2 * success - 1) * n)"])),
-    bound(["constant", "Ω(w·Log(n/((k* + 1)w)))", "Theorem 13", "in expectation"],
-          Some(["padded-boxes", "bisect", "probes / (w * Log(n / ((k_star + 1) * w)))"])),
-    bound(["any", "Ω(w/ε²)", "Theorem 14", "in expectation"], Some(["eps-cost", "sprt", "probes / (w / eps^2)"])),
+          Some(["anomaly-pairs", "algorithm == 'pair-scan' and success > 2/3", "probes / n"])),
+    bound(["constant", "Ω(w·Log(n/((k* + 1)w))) expected", "Theorem 13", "in expectation"],
+          Some(["padded-boxes", "algorithm == 'bisect'", "probes / (w * Log(n / ((k_star + 1) * w)))"])),
+    bound(["any", "Ω(w/ε²) expected", "Theorem 14", "in expectation"], Some(["eps-cost", "algorithm == 'sprt'", "probes / (w / eps^2)"])),
 ];
 
 #[cfg(test)]

@@ -48,6 +48,7 @@ struct Jobs {
     states: BTreeMap<String, usize>,
     report_job: Option<String>,
     report_state: Option<String>,
+    report_log: String,
     /// The tasks that ended with trials undone, unless a later submission has taken over.
     failed: Vec<Failed>,
 }
@@ -104,6 +105,14 @@ impl Status {
             let state = state.as_ref().map_or(String::new(), |state| format!(" as {state}"));
             lines.push(format!("Task {task} ended{state} with trials undone; {}", tail(Path::new(log))));
         }
+        if let Some(last) =
+            self.submissions.last().filter(|last| self.missing == 0 && last.report_state.as_deref() == Some("FAILED"))
+        {
+            lines.push(format!(
+                "A refuted claim also makes the report job count as FAILED; {}",
+                tail(Path::new(&last.report_log))
+            ));
+        }
         if !failed.is_empty() {
             lines.push(format!(
                 "{} failed. The same `submit` command sends what is missing.",
@@ -134,6 +143,7 @@ impl Jobs {
             states,
             report_job: submission.report_job.clone(),
             report_state: report.as_ref().map(state),
+            report_log: submission.path.join("report.log").display().to_string(),
             failed: failed.into_iter().map(failure).collect(),
         }
     }

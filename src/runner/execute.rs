@@ -91,7 +91,7 @@ pub(crate) fn execute(
     if signals.received() {
         let error =
             Error::new(ErrorKind::Interrupted, format!("interrupted after {done} of {total} trials, which are saved"));
-        return Err(error.help("the same command goes on from here"));
+        return Err(error.help("the same `run` or `submit` command goes on from here"));
     }
     Ok(failures.into_values().collect())
 }

@@ -79,6 +79,16 @@ impl Folder {
         }
     }
 
+    /// Refuses to go on with a plan that another command has replaced meanwhile.
+    pub(crate) fn check_holds(&self, plan: &Plan) -> Result<()> {
+        if Manifest::read(&self.path.join(MANIFEST))?.plan == *plan {
+            return Ok(());
+        }
+        let error =
+            Error::run(format!("another command has given {} a different config meanwhile", self.path.display()));
+        Err(error.help("the trials are saved; run this one again for its tables, or give each its own --out"))
+    }
+
     pub(crate) fn parts(&self) -> PathBuf {
         self.path.join(PARTS)
     }
@@ -144,7 +154,7 @@ impl Manifest {
 /// What the rest of the program takes for granted of a plan. A manifest may have been edited, or be a stranger's.
 fn is_consistent(plan: &Plan) -> bool {
     plan.points.iter().all(|point| point.cell < plan.cells.len())
-        && plan.selections().flatten().all(|&point| point < plan.points.len())
+        && plan.formulas().flat_map(|(_, points)| points).all(|&point| point < plan.points.len())
         && plan.figures.iter().all(|figure| is_file_name(&figure.name))
         && plan.cells.iter().all(|cell| cell.columns.contains_key("algorithm") && (1..1 << 40).contains(&cell.trials))
         && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))

@@ -1,5 +1,6 @@
 //! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was made from.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
@@ -54,7 +55,7 @@ impl Folder {
             }
         }
         if cells.iter().any(Cell::runs_a_program) {
-            stand_in(&mut inputs).map_err(|error| {
+            mirror(&mut inputs).map_err(|error| {
                 Error::run(format!("cannot set up the command's files: {error}"))
                     .help("set TMPDIR to a folder with room")
             })?;
@@ -63,35 +64,35 @@ impl Folder {
     }
 }
 
-/// Puts the commands' frozen files into a temporary folder under their own names. Links to their neighbours stand
-/// beside them, so that a script still finds the modules that it imports.
-fn stand_in(inputs: &mut Files) -> io::Result<()> {
-    let folder = tempfile::Builder::new().prefix("monoprobe-").tempdir()?;
+/// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in which those files
+/// are the frozen ones. All else in it is a link to the original, so that imports and relative paths work as before.
+fn mirror(inputs: &mut Files) -> io::Result<()> {
+    inputs.mirror = Some(Arc::new(tempfile::Builder::new().prefix("monoprobe-").tempdir()?));
     let named: Vec<(String, PathBuf)> = inputs
         .locations
         .keys()
-        .filter_map(|key| Some((key.clone(), inputs.below(key.strip_prefix(OF_COMMAND)?))))
+        .filter_map(|key| Some((key.clone(), inputs.path_of(key.strip_prefix(OF_COMMAND)?))))
         .collect();
-    for (key, below) in &named {
-        let path = folder.path().join(below);
-        fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
+    let home = inputs.home();
+    let folders: BTreeSet<&Path> =
+        named.iter().flat_map(|(_, path)| path.ancestors().skip(1)).chain(home.ancestors()).collect();
+    folders.iter().try_for_each(|folder| fs::create_dir_all(inputs.mirrored(folder)))?;
+    for (key, original) in &named {
+        let path = inputs.mirrored(original);
         fs::copy(&inputs.locations[key], &path)?;
         #[cfg(unix)]
         fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
         inputs.locations.insert(key.clone(), path);
     }
+    // Python's cache would hand out what was compiled from the edited file.
     #[cfg(unix)]
-    for parent in named.iter().flat_map(|(_, below)| below.ancestors().skip(1)) {
-        for neighbour in fs::read_dir(inputs.folder.join(parent)).into_iter().flatten().flatten() {
-            // It fails where the frozen file is, or a link already.
-            let _ =
-                std::os::unix::fs::symlink(neighbour.path(), folder.path().join(parent).join(neighbour.file_name()));
-        }
+    for entry in folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(folder).into_iter().flatten().flatten())
+        .filter(|entry| entry.file_name() != "__pycache__")
+    {
+        // It fails where something is in place already.
+        let _ = std::os::unix::fs::symlink(entry.path(), inputs.mirrored(&entry.path()));
     }
-    // The results may have come from another machine.
-    if !inputs.folder.is_dir() {
-        inputs.folder = folder.path().to_owned();
-    }
-    inputs.stand_in = Some(Arc::new(folder));
     Ok(())
 }

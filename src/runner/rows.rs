@@ -80,7 +80,11 @@ impl Trials {
             "probes" => Column::Probes,
             "error" => Column::Error,
             "ratio" => Column::Ratio,
-            _ => Column::Extra(self.extras.iter().position(|extra| extra == name)?),
+            _ => Column::Extra(
+                self.extras
+                    .iter()
+                    .position(|extra| extra == name || Some(extra.as_str()) == name.strip_prefix("extras."))?,
+            ),
         })
     }
 

@@ -5,6 +5,15 @@ use serde_json::json;
 use crate::support::{Scratch, number, source};
 
 #[test]
+fn a_misnamed_label_column_is_pointed_out() {
+    let scratch = Scratch::new();
+    scratch.write("f.csv", "x,label_0,lable_1,label_2\n0,0,1,1\n1,1,1,0");
+    scratch.run("lower-bound f.csv").gives(0, &["`lable_1` as a feature"]);
+    scratch.write("f.csv", "x,input0,input1\n0,-1,1\n1,1,1");
+    scratch.run("lower-bound f.csv").gives(0, &["`input0` as a feature", "has one input"]);
+}
+
+#[test]
 fn every_check_passes() {
     let lines = Scratch::new().run("check --json").json();
     assert!(

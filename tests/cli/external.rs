@@ -56,7 +56,7 @@ fn nothing_runs_without_leave() {
 
 #[test]
 fn its_own_parameters_are_swept_and_its_extras_become_columns() {
-    let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\nparams.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\n\
+    let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\nparams.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\nparams.day = '2024-01-05'\n\
                 [[claim]]\nwhere = \"algorithm == 'mine' and alpha > 2\"\nalways = 'rounds == 1 and probes == 2 and params.n == 30'";
     let scratch = with_program(more, STEADY);
     scratch.run(RUN).gives(0, &["holds"]);
@@ -68,16 +68,16 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
     );
     let lines: Vec<serde_json::Value> =
         scratch.text("config/lines").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert!(
-        lines.iter().any(|line| line["params"]
-            == serde_json::json!({"alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true}))
-    );
+    assert!(lines.iter().any(|line| line["params"]
+        == serde_json::json!({"alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true, "day": "2024-01-05"})));
     assert!(lines.iter().all(|line| line["seed"].as_u64().unwrap() < 1 << 53 && line["chains"][1]["len"] == 3));
     assert_eq!((lines.len(), scratch.text("config/started").lines().count()), (6, 1));
 
     scratch.run(&format!("{RUN} --set alpha=[2.5] --set timeout=5")).ok();
     assert_eq!(scratch.text("config/lines").lines().count(), 6);
-    scratch.run(&format!("{RUN} --set params.rounds=9")).gives(1, &["goes by extras.rounds", "refuted"]);
+    scratch
+        .run(&format!("{RUN} --set params.rounds=9"))
+        .gives(2, &["goes by extras.rounds", "both a key and an extra"]);
 }
 
 #[test]
@@ -93,6 +93,56 @@ fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
     scratch.run(RUN).ok();
     let after = scratch.csv("r/summary.csv");
     assert!(number(&after[0], "probes_mean") == 3.0 && after[0]["cell"] != before[0]["cell"] && after[1] == before[1]);
+}
+
+#[test]
+fn an_edit_during_a_run_is_never_stored() {
+    let scratch = with_program("", &STEADY.replace("echo \"$line\" >> lines", "echo '# edited' >> a.sh"));
+    scratch.run(RUN).gives(3, &["a.sh was changed during the run"]);
+    assert_eq!(scratch.run("status r --json").json()["done"], 3);
+}
+
+#[test]
+fn a_file_is_frozen_however_it_is_reached() {
+    let scratch = with_program("", "");
+    scratch.write("elsewhere/b.sh", STEADY.replace("0,1,0", "'$(cat probes.txt)$(cat ../more.txt)'"));
+    scratch.write("config/probes.txt", "0,1");
+    scratch.write("more.txt", ",2");
+    std::os::unix::fs::symlink("../elsewhere", scratch.path("config/lib")).unwrap();
+    scratch.run_with(RUN, &["--set", "command=sh ../elsewhere/b.sh"]).gives(0, &["outside the config's folder"]);
+    scratch.run_with(RUN, &["--set", "command=sh ../config/lib/b.sh probes.txt"]).ok();
+    scratch.write("elsewhere/b.sh", "exit 1");
+    scratch.write("config/probes.txt", "0");
+    scratch
+        .run(&format!("replay r --allow-commands --trial 0 --cell {}", scratch.csv("r/summary.csv")[0]["cell"]))
+        .gives(0, &["probes = 3", "agrees"]);
+}
+
+#[test]
+fn names_and_values_mean_one_thing_or_are_refused() {
+    let only = ["--set", "algorithm=command"];
+    with_program("[[claim]]\nmean = 'round'\nat_most = 9", STEADY)
+        .run_with(RUN, &only)
+        .gives(2, &["did you mean `rounds`", "trials are saved"]);
+    for value in ["'log(n)'", "'nn / 2'", "'ceil(n'", "9007199254740993"] {
+        with_program(&format!("params.a = {value}"), STEADY).run(RUN).gives(2, &["quotes", "c.toml:8"]);
+    }
+    let mixed = "params.depth = [50, 'auto']\n[[claim]]\nwhere = { depth = [50, 'auto'] }\nalways = 'n == 6'";
+    let scratch = with_program(mixed, STEADY);
+    scratch.run_with(RUN, &only).ok();
+    assert!(scratch.text("r/report.html").contains("6 trials of 2 cells"));
+}
+
+#[test]
+fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
+    let scratch = with_program("", &format!("touch waiting; until [ -e go ]; do sleep 0.05; done\n{STEADY}"));
+    let child = scratch.command(RUN, &[]).stderr(Stdio::piped()).spawn().unwrap();
+    wait_until(|| scratch.path("config/waiting").exists());
+    scratch.write("other.toml", "trials = 1\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 7");
+    scratch.run("run other.toml --out r").ok();
+    scratch.write("config/go", "");
+    Ran::from(child.wait_with_output().unwrap()).gives(3, &["a different config"]);
+    assert_eq!(scratch.csv("r/summary.csv")[0]["n"], "7");
 }
 
 #[test]

@@ -61,6 +61,19 @@ fn undo_quit_and_a_larger_budget() {
     piped(&scratch, "label p.csv --journal j2 --model m2.json --budget 3", "n\ny\ny\n").ok();
     piped(&scratch, &LABEL.replace("60", "3"), "").gives(0, &["rests on 3 labels"]);
     assert_eq!(scratch.text("m.json"), scratch.text("m2.json"));
+    piped(&scratch, &format!("{} --undo 2", LABEL.replace("60", "3")), "n\nn\n")
+        .gives(0, &["Resuming after 1 answer", "Question 3 of 3"]);
+    for (journal, answer) in [("yes", "y"), ("no", "n")] {
+        piped(&scratch, &format!("label p.csv --journal {journal} --model m.json"), answer).ok();
+    }
+    let warns = |journal| {
+        scratch
+            .run(&format!("label p.csv --journal {journal} --model m.json --oracle-column label"))
+            .ok()
+            .stderr
+            .contains("contradicts 1 answer")
+    };
+    assert_ne!(warns("yes"), warns("no"));
 
     for budget in ["", "--budget 30", "--budget 90"] {
         scratch.run(&format!("label p.csv --journal j3 --model m3.json --oracle-column label {budget}")).ok();
@@ -101,7 +114,7 @@ fn predictions_go_by_name_and_have_the_error_that_label_reports() {
         .map(|row| format!("{};={};{};{}\n", row["x2"], row["id"], row["label"], row["x1"]))
         .collect();
     scratch.write("new.csv", format!("X2;note;label;X1\n{rows}").replace('.', ","));
-    scratch.run("predict m.json new.csv --out out.csv").gives(0, &["500 cells start like"]);
+    scratch.run("predict m.json new.csv --out out.csv").gives(0, &["as a formula, 500 in all"]);
     let errors = scratch.csv("out.csv").iter().filter(|row| row["label"] != row["prediction"]).count();
     assert_eq!(scratch.run("solve p.csv --decreasing x2 --json").json()["k_star"], errors);
     ran.gives(0, &[&format!("It errs on {errors} of 500")]);
@@ -127,6 +140,12 @@ fn two_tables_become_matches() {
     scratch.run("label p.csv --journal j --model m.json --oracle-column label").ok();
     scratch.run("predict m.json p.csv --out out.csv").ok();
     assert!(scratch.csv("out.csv").iter().all(|row| row["label"] == row["prediction"]));
+    scratch.run("solve out.csv").gives(0, &["`prediction` as a feature"]);
+    scratch.write("a.csv", "id,name\n1,red\n2,green\n3,blue");
+    scratch.write("b.csv", "id,name\n2,red\n3,green\n1,blue");
+    scratch.write("ba.csv", "b,a\n2,1\n3,2\n1,3");
+    scratch.run("pairs a.csv b.csv --compare name:words --matches ba.csv --out -").gives(0, &["swapped"]);
+    scratch.run("pairs a.csv r.csv --compare name=title:words --out -").gives(2, &["anything in common"]);
     scratch.run(&pairs.replace("trigram", "trigrams")).gives(2, &["did you mean `trigram`"]);
     scratch.run(&pairs.replace("trigram", "number")).gives(2, &["l.csv:3", "not a number"]);
     scratch.run(&pairs.replace("p.csv", "l.csv")).gives(2, &["named twice"]);

@@ -107,7 +107,7 @@ fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
     scratch.run("run c.toml --out clean").gives(1, &[]);
     let name = "a b 'c' \"d\" 100%j %% $(touch ran) `touch ran`;#";
     let mut command = scratch.command("submit c.toml --cluster p.toml --shards 2 --wait --out", &[name]);
-    command.env("SLURM_MEM_PER_CPU", "999999").env("SQUEUE_STATES", "BOOT_FAIL");
+    command.env("SLURM_MEM_PER_CPU", "999999").env("SQUEUE_STATES", "BOOT_FAIL").env("SBATCH_PARTITION", "none");
     Ran::from(command.output().unwrap()).gives(1, &["refuted"]);
     scratch.assert_same_tables(name, "clean");
     assert!(scratch.text(&format!("{name}/slurm/1/report.log")).contains("refuted"));

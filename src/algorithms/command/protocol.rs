@@ -88,7 +88,7 @@ pub(super) fn parse(line: &[u8], n: u64) -> Result<Message> {
         Error::run(format!(
             "it printed `{}`, which is no message: {}",
             clipped(String::from_utf8_lossy(line).trim()),
-            clipped(why)
+            why.replace(char::is_control, " ").chars().take(200).collect::<String>()
         ))
         .help(r#"stdout is for {"probe":[…]} and {"positive":[…]}, one to a line; print anything else to stderr"#)
     };
@@ -96,8 +96,16 @@ pub(super) fn parse(line: &[u8], n: u64) -> Result<Message> {
     if !line.trim_ascii_start().starts_with(b"{") {
         return Err(junk("it is no JSON object"));
     }
-    match serde_json::from_slice(line).map_err(|error| junk(&error.to_string()))? {
+    match serde_json::from_slice(line).map_err(|error| {
+        let has_nan = ["NaN", "Infinity"].iter().any(|word| String::from_utf8_lossy(line).contains(word));
+        junk(&if has_nan { "JSON has no NaN or infinity, so send null".to_owned() } else { error.to_string() })
+    })? {
         Line { probe: Some(probe), positive: None, extras: None } => elements(&probe, n).map(Message::Probe),
+        Line { positive: Some(Json::Array(mask)), .. }
+            if n > 3 && mask.len() as u64 == n && mask.iter().all(|x| x == 0 || x == 1) =>
+        {
+            Err(junk("`positive` lists the numbers of elements, not a 0 or 1 for each"))
+        }
         Line { probe: None, positive: Some(positive), extras } => {
             let extra = |(name, value): (String, Json)| match value.as_f64().or(value.as_bool().map(f64::from)) {
                 None if !value.is_null() => Err(junk(&format!("the extra `{name}` is no number"))),
@@ -170,6 +178,7 @@ mod tests {
         ] {
             assert!(read(line).is_err(), "{line}");
         }
+        assert!(parse(br#"{"positive":[0,0,1,1]}"#, 4).is_err());
         assert!(read(r#"{"positive":[],"extra":{}}"#).unwrap_err().contains("unknown field `extra`"));
         assert!(read(&format!("{{\"probe\":{}", "[".repeat(100_000))).is_err());
     }

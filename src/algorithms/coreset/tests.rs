@@ -68,7 +68,7 @@ fn builds_the_coreset_of_the_pseudocode() {
         naive.build(&(0..n).collect::<Vec<_>>());
         let instance = on_points(&x.iter().map(|&v| vec![v]).collect::<Vec<_>>(), &labels);
         let mut oracle = Oracle::new(&instance);
-        let z = settings.build(instance.geometry(), &mut oracle, &mut Random::new(seed)).unwrap();
+        let z = settings.build(instance.geometry(), false, &mut oracle, &mut Random::new(seed)).unwrap();
 
         assert_eq!((oracle.cost(), z.size), (naive.probed.len() as u64, naive.z.len() as u64));
         for &location in &x {
@@ -155,4 +155,21 @@ fn failures_on_noisy_chains_begin_only_at_a_tiny_scale() {
     };
     assert_eq!(failures(1e-4), 0);
     assert!(failures(1e-6) > 0);
+}
+
+#[test]
+fn condensing_changes_no_fit() {
+    let generator = noisy_chains::family().with(&[("n", 600.0), ("w", 2.0), ("noise", 0.3), ("steps", 60.0)]).unwrap();
+    let settings = Coreset::new(1.0, 0.5).unwrap().scale(2e-4).unwrap();
+    for seed in 0..2000 {
+        let instance = generator.draw(&mut Random::new(seed)).unwrap();
+        let [mut whole, mut condensed] = [false, true].map(|for_fit| {
+            settings
+                .build(instance.geometry(), for_fit, &mut Oracle::new(&instance), &mut Random::new(!seed))
+                .unwrap()
+                .votes
+        });
+        assert!(condensed.len() < whole.len());
+        assert_eq!(instance.geometry().weighted_fit(&mut whole), instance.geometry().weighted_fit(&mut condensed));
+    }
 }

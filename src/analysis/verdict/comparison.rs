@@ -4,6 +4,7 @@ use super::Verdict;
 use super::slope::Fit;
 use crate::analysis::interval::Method;
 use crate::analysis::moments::Moments;
+use crate::plan::formula::is_close;
 
 /// What is known of one mean.
 #[derive(Clone, Copy)]
@@ -87,6 +88,8 @@ impl Comparison {
         };
         // A lower bound is an upper bound on the negation. Every comparison with NaN is false, and so inconclusive.
         let side = |bound: f64, sign: f64, near: f64, far: f64| {
+            // As in formulas, 7 is not below 0.07 * 100.
+            let [near, far] = [near, far].map(|end| if is_close(end, bound) { bound } else { end });
             let (verdict, end) = match sign * bound {
                 bound if sign * near <= bound && bound.is_finite() => (Verdict::Holds, near),
                 bound if sign * far > bound => (Verdict::Refuted, far),

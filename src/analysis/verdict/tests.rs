@@ -118,6 +118,19 @@ fn a_slope_is_that_of_the_true_means() {
 }
 
 #[test]
+fn algorithms_never_share_a_slope() {
+    let sweep =
+        "family = 'boxes'; algorithm = ['probe-all', 'passive']; budget = 5; w = 1; n = [10, 1000]; trials = 500";
+    assert_eq!(verdict(sweep, "slope = 'probes'; against = 'n'; equals = 0.5; within = 0.1"), Verdict::Refuted);
+}
+
+#[test]
+fn rounding_refutes_nothing() {
+    let sweep = "family = 'anomaly-pairs'; algorithm = 'rpe'; n = 16; trials = 1";
+    assert_eq!(verdict(sweep, "mean = 'k_star'; at_least = '0.07 * 100'"), Verdict::Holds);
+}
+
+#[test]
 fn confidence_is_shared_among_the_cells() {
     let limit = |w: &str| {
         let sweep = format!("family = 'boxes'; algorithm = 'rpe'; n = 8; w = {w}; trials = 100");

@@ -22,8 +22,7 @@ impl Matches {
                 Error::input(format!("{} has {} columns, but a list of matches has two", table.name, named.len()));
             return Err(error.help("keep the left and the right id, and only the rows that match"));
         };
-        let rows: [FxHashMap<&str, usize>; 2] =
-            sides.each_ref().map(|side| (0..side.table.rows()).map(|row| (side.id(row), row)).collect());
+        let rows = rows_by_id(sides);
         let find = |[left, right]: [&str; 2]| Some([*rows[0].get(left)?, *rows[1].get(right)?]);
         let read = |columns: [usize; 2]| {
             (0..table.rows()).map(|row| find(columns.map(|column| table.cell(row, column)))).collect::<Vec<_>>()
@@ -42,16 +41,29 @@ impl Matches {
         if let Some(row) = found.iter().position(Option::is_none) {
             if known(&found) == 0 {
                 let error = table.error_at(row, a, "no row names a record of each table");
-                return Err(error.help("a table's ids are in its column `id`, or else its first"));
+                let [left, right] = sides.each_ref().map(|side| clipped(side.id(0)));
+                return Err(error.help(format!(
+                    "the tables' ids, from the column `id` or else the first, look like `{left}` and `{right}`"
+                )));
             }
             let [left, right] = columns.map(|column| clipped(table.cell(row, column)));
             notes.push(format!(
-                "leaving out {} rows with an id that its table lacks, first `{left}`, `{right}`",
+                "leaving out {} of its rows for an id that its table lacks, first `{left}`, `{right}`",
                 found.len() - known(&found)
             ));
         }
         table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
         Ok(Self { pairs: found.into_iter().chain([header]).flatten().collect() })
+    }
+
+    /// Whether blocking would have kept clearly more of them the other way round, as it may where both tables count their ids.
+    pub(crate) fn seem_swapped(&self, pairs: &Pairs) -> bool {
+        let rows = rows_by_id(pairs.sides);
+        let is_kept = |&&[left, right]: &&[usize; 2]| {
+            let swapped = rows[0].get(pairs.sides[1].id(right)).zip(rows[1].get(pairs.sides[0].id(left)));
+            swapped.is_some_and(|(&left, &right)| pairs.kept[left].contains(&(right as u32)))
+        };
+        self.pairs.iter().filter(is_kept).count() > self.recall(pairs).0 * 5 / 4
     }
 
     /// How many of them blocking kept, and how many there are.
@@ -61,4 +73,8 @@ impl Matches {
             self.pairs.len(),
         )
     }
+}
+
+fn rows_by_id(sides: &[Records; 2]) -> [FxHashMap<&str, usize>; 2] {
+    sides.each_ref().map(|side| (0..side.table.rows()).map(|row| (side.id(row), row)).collect())
 }

@@ -68,10 +68,12 @@ fn closeness(a: f64, b: f64) -> f64 {
     if a == b { 1.0 } else { (a / b).min(b / a).max(0.0) + 0.0 }
 }
 
-/// A cell without a currency or a unit around its number.
+/// A cell without a currency sign, or a word that stands apart from its number. The `k` of `1.5k` stays, and is refused.
 fn bare(cell: &str) -> &str {
-    cell.trim_start_matches(|c: char| !(c.is_ascii_digit() || "-−+.,".contains(c)))
-        .trim_end_matches(|c: char| !c.is_ascii_digit())
+    let is_word = |word: &str| word.chars().all(char::is_alphabetic);
+    let cell = cell.split_once(' ').filter(|(first, _)| is_word(first)).map_or(cell, |(_, rest)| rest);
+    let cell = cell.rsplit_once(' ').filter(|(_, last)| is_word(last)).map_or(cell, |(rest, _)| rest);
+    cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₩₽¢".contains(c))
 }
 
 fn numbers(
@@ -96,7 +98,7 @@ fn numbers(
     let numbers = records.values(column).enumerate().map(read).collect::<Result<_>>()?;
     if let Some(first) = dressed.first() {
         notes.push(format!(
-            "{}: ignoring the currency or unit of {} values of `{name}`, such as `{}`",
+            "{}: in {} of its rows, ignoring the currency or unit of `{name}`, such as `{}`",
             table.name,
             dressed.len(),
             clipped(first)

@@ -52,6 +52,16 @@ fn measures_have_their_values() {
 }
 
 #[test]
+fn a_number_is_not_guessed_out_of_other_text() {
+    for text in ["1.5k", "$5M", "(5)", "#DIV/0!", "five"] {
+        assert!(
+            Compared::new(&sides([&[text], &["1"]]), [1, 1], Measure::Number, None, &mut Vec::new()).is_err(),
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn a_search_that_runs_out_passes_over_the_common_tokens() {
     let mut rights = vec!["the".to_owned(); 50];
     rights.push("the zebra".to_owned());

@@ -8,7 +8,7 @@ use super::{Binary, Exact, Number, Unary};
 use crate::math;
 
 /// Whether `a` and `b` differ by no more than the rounding of a few operations. Different integers never do.
-pub(super) fn is_close(a: f64, b: f64) -> bool {
+pub(crate) fn is_close(a: f64, b: f64) -> bool {
     a == b || (a - b).abs() <= (8.0 * f64::EPSILON * a.abs().min(b.abs())).min(1e-3)
 }
 

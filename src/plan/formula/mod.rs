@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use exact::Exact;
 pub(crate) use extent::Extent;
+pub(crate) use float::is_close;
 
 /// A parsed formula. It is stored as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

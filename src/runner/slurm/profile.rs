@@ -35,6 +35,23 @@ impl Profile {
         Self::parse(&Table::parse(&file.name, &file.text)?)
     }
 
+    /// The options that must be arguments of `sbatch` too, since a variable of the user's would beat `#SBATCH`.
+    pub(super) fn overruled(&self) -> impl Iterator<Item = String> {
+        const VARIABLES: [(&str, &str); 5] = [
+            ("--partition=", "PARTITION"),
+            ("--account=", "ACCOUNT"),
+            ("--time=", "TIMELIMIT"),
+            ("--mem=", "MEM_PER_NODE"),
+            ("--qos=", "QOS"),
+        ];
+        let is_overruled = |option: &&String| {
+            VARIABLES
+                .iter()
+                .any(|(start, name)| option.starts_with(start) && std::env::var_os(format!("SBATCH_{name}")).is_some())
+        };
+        self.options.iter().filter(is_overruled).cloned()
+    }
+
     fn parse(table: &Table) -> Result<Self> {
         table.allow("a cluster profile", &KEYS)?;
         let mut options = Vec::new();

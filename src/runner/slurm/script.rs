@@ -67,7 +67,10 @@ impl Scripts {
                 path: folder.join(name),
                 // Without `exec`, TERM would reach only the shell.
                 text: format!("#!/bin/bash\n{header}set -e\n{setup}exec {} {command}\n", shell_word(&program)),
-                options: vec!["--parsable".to_owned(), format!("--job-name={job}"), output],
+                options: ["--parsable".to_owned(), format!("--job-name={job}"), output]
+                    .into_iter()
+                    .chain(settings.profile.overruled())
+                    .collect(),
             }
         };
         let flag = |is_set: bool, flag: &'static str| if is_set { flag } else { "" };
