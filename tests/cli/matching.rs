@@ -147,7 +147,7 @@ fn two_tables_become_matches() {
     scratch.run("pairs a.csv b.csv --compare name:words --matches ba.csv --out -").gives(0, &["swapped"]);
     scratch.run("pairs a.csv r.csv --compare name=title:words --out -").gives(2, &["anything in common"]);
     scratch.run(&pairs.replace("trigram", "trigrams")).gives(2, &["did you mean `trigram`"]);
-    scratch.run(&pairs.replace("trigram", "number")).gives(2, &["l.csv:3", "not a number"]);
+    scratch.run(&pairs.replace("trigram", "number")).gives(2, &["l.csv:2", "not a number"]);
     scratch.run(&pairs.replace("p.csv", "l.csv")).gives(2, &["named twice"]);
 }
 

@@ -178,7 +178,7 @@ fn approximate_intervals_cover_on_the_suites_cells() {
         experiments.iter().flat_map(|each| (0..each.plan.cells.len()).map(move |cell| (each, cell))).collect();
     cells.into_par_iter().for_each(|(experiment, i)| {
         let cell = &experiment.plan.cells[i];
-        let population = trials_of(experiment, i, 0..(2_000_000 / cell.work).clamp(8, 5000));
+        let population = trials_of(experiment, i, 0..(2_000_000 / cell.work).clamp(40, 5000));
         let costs: Vec<f64> = population.rows.iter().map(|row| row.probes as f64).collect();
         let (truth, mut rng) = (Moments::of(&costs).mean, crate::random::Random::new(0));
         let misses = (0..SAMPLES).filter(|_| {
