@@ -22,6 +22,15 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    /// For a message: `10¹²` is `1e12`, and a long text is cut.
+    #[cfg(feature = "harness")]
+    pub(crate) fn brief(&self) -> String {
+        match self {
+            Self::Int(x) if *x != 0 && x % 1_000_000 == 0 => format!("{x:e}"),
+            other => crate::suggest::clipped(&other.to_string()),
+        }
+    }
+
     /// A flag counts as 0 or 1.
     pub(crate) fn number(&self) -> Option<f64> {
         match *self {

@@ -9,6 +9,7 @@ mod output;
 pub(crate) mod pairs;
 mod parquet;
 mod point_file;
+mod read;
 mod table;
 pub(crate) mod text;
 

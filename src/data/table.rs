@@ -1,10 +1,7 @@
 //! A table of text cells that remembers where each came from.
 
-use std::path::Path;
-
 use sha2::{Digest as _, Sha256};
 
-use super::{arff, delimited, parquet, text};
 use crate::error::{Error, Place, Result};
 use crate::suggest::{clipped, did_you_mean};
 
@@ -75,42 +72,6 @@ impl Cells {
 }
 
 impl Table {
-    /// Reads a file, or stdin for `-`. The format is told from the content.
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
-        Self::parse(&name, text::read_bytes(path, MAX_BYTES)?)
-    }
-
-    pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
-        let mut table = Self { name: name.to_owned(), ..Self::default() };
-        if parquet::is_parquet(&bytes) {
-            parquet::fill(&mut table, bytes)?;
-        } else {
-            let source = text::decode(name, bytes, &mut table.notes)?;
-            if arff::is_arff(&source) {
-                arff::fill(&mut table, &source)
-            } else {
-                delimited::fill(&mut table, &source)
-            }?;
-            table.source = source;
-        }
-        if table.rows() == 0 {
-            return Err(
-                Error::input(format!("{name} has no rows")).help("a table needs a row of values for each element")
-            );
-        }
-        let mut names: Vec<&str> =
-            table.columns.iter().map(|column| column.name.as_str()).filter(|name| !name.is_empty()).collect();
-        names.sort_unstable();
-        // Repeating a label column is how a family file gives an input more weight.
-        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1] && !key(pair[0]).starts_with("label")) {
-            return Err(
-                Error::input(format!("{name} has two columns named `{}`", clipped(pair[0]))).help("rename one of them")
-            );
-        }
-        Ok(table)
-    }
-
     pub(crate) fn rows(&self) -> usize {
         self.cells.ends.len().checked_div(self.columns.len()).unwrap_or(0)
     }

@@ -60,7 +60,7 @@ impl Cell {
     pub(crate) fn describe(&self) -> String {
         let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();
         let settings: Vec<String> =
-            parameters.iter().map(|(name, value)| format!("{name} = {}", clipped(&value.to_string()))).collect();
+            parameters.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
         format!(
             "{} on {} with {}",
             clipped(&self.columns["algorithm"].to_string()),

@@ -195,7 +195,7 @@ impl Form {
             ),
             Self::Always(condition) => format!("always {}", condition.text()),
             Self::Slope { of, against, bounds, .. } => bounds.statement(
-                &format!("log-log slope of {} against {}", of.text(), against.text()),
+                &format!("log-log slope[{} against {}]", of.text(), against.text()),
                 f64::to_string,
                 |within| format!("± {within}"),
             ),

@@ -83,6 +83,6 @@ pub(super) fn evidence(finding: &Finding) -> String {
 
 /// With all digits where five would make the last look like one of the others.
 fn distinguished(values: [f64; 4]) -> [String; 4] {
-    let is_blurred = values[1..3].iter().any(|&end| end != values[3] && number(end) == number(values[3]));
+    let is_blurred = values[..3].iter().any(|&end| end != values[3] && number(end) == number(values[3]));
     values.map(|value| if is_blurred && value.is_finite() { format!("{value:?}") } else { number(value) })
 }

@@ -5,7 +5,6 @@ use super::typeset::{counted, number, one_line};
 use crate::analysis::{Estimate, Summary};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
-use crate::suggest::clipped;
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;
@@ -27,11 +26,8 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
-pub(super) fn shown(value: Option<&Value>) -> String {
-    match value {
-        Some(Value::Int(integer)) if integer % 1_000_000 == 0 => number(*integer as f64),
-        value => value.map_or(String::new(), |value| clipped(&value.to_string())),
-    }
+fn shown(value: Option<&Value>) -> String {
+    value.map_or(String::new(), Value::brief)
 }
 
 pub(super) fn interval(estimate: &Estimate) -> String {

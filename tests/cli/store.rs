@@ -187,11 +187,15 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     Command::new("cp").args(["-R", &source("tests/formats/results-1")]).arg(scratch.path("r")).status().unwrap();
     let (summary, claims) = (scratch.csv("r/summary.csv"), scratch.csv("r/claims.csv"));
     scratch.run("report r").ok();
+    let is_prose = |column: &str| ["method", "statement"].contains(&column);
     for (old, name) in [(&summary, "r/summary.csv"), (&claims, "r/claims.csv")] {
         let new = scratch.csv(name);
         assert!(
             old.len() == new.len()
-                && old.iter().zip(&new).all(|(old, new)| old.iter().all(|(key, value)| new[key] == *value)),
+                && old
+                    .iter()
+                    .zip(&new)
+                    .all(|(old, new)| old.iter().all(|(key, value)| is_prose(key) || new[key] == *value)),
             "{name}"
         );
     }

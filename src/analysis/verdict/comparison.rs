@@ -1,25 +1,10 @@
 //! One estimate, held against its bounds.
 
 use super::Verdict;
+use super::evidence::Evidence;
 use super::slope::Fit;
 use crate::analysis::interval::Method;
-use crate::analysis::moments::Moments;
 use crate::plan::formula::is_close;
-
-/// What is known of one mean.
-#[derive(Clone, Copy)]
-pub(super) struct Evidence {
-    pub(super) sample: Moments,
-    pub(super) method: Method,
-}
-
-impl Evidence {
-    /// The mean and its interval, as if the sample had at least `trials` values like its own.
-    pub(super) fn interval(&self, alpha: f64, trials: f64) -> [f64; 3] {
-        let (lo, hi) = self.method.interval(&Moments { count: self.sample.count.max(trials), ..self.sample }, alpha);
-        [self.sample.mean, lo, hi]
-    }
-}
 
 pub(super) enum Subject {
     Mean {

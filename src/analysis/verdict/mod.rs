@@ -4,7 +4,8 @@
 //! that share their instances are not independent.
 
 mod comparison;
-mod mean;
+mod evidence;
+mod forms;
 mod slope;
 
 use std::collections::BTreeSet;

@@ -3,42 +3,13 @@
 //! The slope is linear in the `ln y`, so its interval is exact for the worst case of the cells' intervals. The
 //! scatter of the points about the line plays no part: it is curvature, and no sampling error.
 
-use std::collections::BTreeMap;
-
-use super::comparison::{Comparison, Evidence, Subject};
-use crate::analysis::Results;
+use super::evidence::Evidence;
 use crate::analysis::interval::Method;
-use crate::plan::Bounds;
-use crate::plan::formula::Formula;
 
 pub(super) struct Fit {
-    series: String,
+    pub(super) series: String,
     /// x and y.
-    points: Vec<[Evidence; 2]>,
-}
-
-impl Results<'_> {
-    /// A comparison for each series.
-    pub(super) fn slopes(
-        &self,
-        axes: [&Formula; 2],
-        keys: &[String],
-        bounds: &Bounds<f64>,
-        points: &[usize],
-    ) -> Vec<Comparison> {
-        let (at_least, at_most) = match *bounds {
-            Bounds::Between { at_least, at_most } => (at_least, at_most),
-            Bounds::Equals { value, within } => (Some(value - within), Some(value + within)),
-        };
-        let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-        points.iter().for_each(|&point| groups.entry(self.plan.points[point].series(keys)).or_default().push(point));
-        let comparison = |(series, points): (String, Vec<usize>)| {
-            let points =
-                self.distinct(&points, &axes).into_iter().map(|point| axes.map(|axis| self.evidence(axis, point)));
-            Comparison { subject: Subject::Slope(Fit { series, points: points.collect() }), at_least, at_most }
-        };
-        groups.into_iter().map(comparison).collect()
-    }
+    pub(super) points: Vec<[Evidence; 2]>,
 }
 
 impl Fit {

@@ -1,13 +1,17 @@
-//! Claims on an expectation or a probability.
+//! The comparisons that a claim on a mean or on a slope comes to.
 
-use super::comparison::{Comparison, Evidence, Subject};
+use std::collections::BTreeMap;
+
+use super::comparison::{Comparison, Subject};
+use super::evidence::Evidence;
+use super::slope::Fit;
 use crate::analysis::Results;
 use crate::analysis::interval::Method;
 use crate::plan::Bounds;
 use crate::plan::formula::Formula;
 
 impl Results<'_> {
-    pub(super) fn evidence(&self, formula: &Formula, point: usize) -> Evidence {
+    fn evidence(&self, formula: &Formula, point: usize) -> Evidence {
         let quantity = self.quantity(formula, point);
         Evidence { sample: quantity.sample(), method: quantity.method() }
     }
@@ -44,5 +48,27 @@ impl Results<'_> {
             }
         }
         comparisons
+    }
+
+    /// A comparison for each series.
+    pub(super) fn slopes(
+        &self,
+        axes: [&Formula; 2],
+        keys: &[String],
+        bounds: &Bounds<f64>,
+        points: &[usize],
+    ) -> Vec<Comparison> {
+        let (at_least, at_most) = match *bounds {
+            Bounds::Between { at_least, at_most } => (at_least, at_most),
+            Bounds::Equals { value, within } => (Some(value - within), Some(value + within)),
+        };
+        let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+        points.iter().for_each(|&point| groups.entry(self.plan.points[point].series(keys)).or_default().push(point));
+        let comparison = |(series, points): (String, Vec<usize>)| {
+            let points =
+                self.distinct(&points, &axes).into_iter().map(|point| axes.map(|axis| self.evidence(axis, point)));
+            Comparison { subject: Subject::Slope(Fit { series, points: points.collect() }), at_least, at_most }
+        };
+        groups.into_iter().map(comparison).collect()
     }
 }
