@@ -57,7 +57,7 @@ def run(*words: str | Path | int) -> Run:
     return Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6, output)
 
 
-def race(*commands: Callable[[], Run], rounds: int = 5) -> list[Run]:
+def race(*commands: Callable[[], Run], rounds: int = 9) -> list[Run]:
     """The median run of each command. They take turns, so that a slow spell of the machine falls on all."""
     turns = [[command() for command in commands] for _ in range(rounds)]
     return [sorted(runs, key=lambda run: run.seconds)[rounds // 2] for runs in zip(*turns, strict=True)]

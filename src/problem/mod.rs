@@ -23,7 +23,9 @@ pub use classifier::{Classifier, Label};
 pub use geometry::Geometry;
 pub use instance::{Instance, Optimum};
 pub use oracle::Oracle;
-pub(crate) use oracle::{Draws, Step, Tally};
+#[cfg(feature = "harness")]
+pub(crate) use oracle::Step;
+pub(crate) use oracle::{Draws, Tally};
 pub use points::Points;
 pub use shape::Shape;
 

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
 use crate::suggest::clipped;
 
@@ -163,7 +163,7 @@ impl Program {
 
     fn check_time(&self) -> Result<()> {
         if interrupt::is_received() {
-            Err(Error::new(crate::ErrorKind::Interrupted, "interrupted"))
+            Err(Error::new(ErrorKind::Interrupted, "interrupted"))
         } else if self.started.elapsed() > self.timeout {
             Err(Error::run(format!("it gave no answer within the timeout of {} s", self.timeout.as_secs_f64()))
                 .help("flush stdout after each line, or raise `timeout`"))
