@@ -87,7 +87,8 @@ fn a_requeued_task_goes_on_where_it_was() {
     wait_until(|| done(&scratch, "r") > 0);
     slurm(&format!("scontrol requeue {}_0", job(&scratch)));
     wait_until(|| scratch.text("r/slurm/1/task-0.log").matches("ready").count() == 2);
-    let before = done(&scratch, "r");
+    let log = scratch.text("r/slurm/1/task-0.log");
+    let before: u64 = log.split_once("interrupted after ").unwrap().1.split(' ').next().unwrap().parse().unwrap();
     wait_until(|| done(&scratch, "r") > before);
     slurm(&format!("scancel {}", job(&scratch)));
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "FAILED");

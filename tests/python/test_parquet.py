@@ -13,7 +13,7 @@ import pytest
 @pytest.fixture
 def points(monoprobe, tmp_path):
     monoprobe("generate", "uniform", "n=300", "d=3", "noise=0.1", "--out", "p.csv")
-    frame = pd.read_csv(tmp_path / "p.csv", float_precision="round_trip")
+    frame = pd.read_csv(tmp_path / "p.csv")
     return frame, json.loads(monoprobe("solve", "p.csv", "--json").stdout)
 
 
