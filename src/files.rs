@@ -97,6 +97,15 @@ pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
     Error::input(format!("cannot read {}: {error}", path.display())).help("check the path")
 }
 
+/// Refuses a stored file of a later release.
+pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
+    if format <= known {
+        return Ok(());
+    }
+    Err(Error::input(format!("{} has format {format}, but this monoprobe reads formats up to {known}", path.display()))
+        .help("upgrade monoprobe"))
+}
+
 /// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading apostrophe.
 pub(crate) fn inert(text: &str) -> String {
     let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);

@@ -38,10 +38,6 @@ impl Deferred {
         FLAGS.nothing_to_save.store(false, Ordering::SeqCst);
         Self(())
     }
-
-    pub(crate) fn received(&self) -> bool {
-        is_received()
-    }
 }
 
 impl Drop for Deferred {

@@ -53,11 +53,14 @@ mod params;
 #[cfg(feature = "harness")]
 mod plan;
 mod problem;
+#[cfg(feature = "harness")]
+mod quote;
 mod random;
 #[cfg(feature = "harness")]
 mod report;
 #[cfg(feature = "harness")]
 mod runner;
+mod select;
 #[cfg(feature = "harness")]
 mod suggest;
 #[cfg(test)]

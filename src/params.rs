@@ -27,7 +27,7 @@ impl Value {
     pub(crate) fn brief(&self) -> String {
         match self {
             Self::Int(x) if *x != 0 && x % 1_000_000 == 0 => format!("{x:e}"),
-            other => crate::suggest::clipped(&other.to_string()),
+            other => crate::quote::clipped(&other.to_string()),
         }
     }
 

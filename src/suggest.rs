@@ -1,5 +1,7 @@
 //! "Did you mean": the fix for a misspelt name.
 
+use crate::quote::clipped;
+
 /// Help for a `name` that is not among `known`: the nearest, or else all of them.
 pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
     const SHOWN: usize = 30;
@@ -23,13 +25,6 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<I
         _ if names.len() > SHOWN => format!("the choices include {}", names[..SHOWN].join(", ")),
         _ => format!("the choices are {}", names.join(", ")),
     }
-}
-
-/// A user's text, short enough for a message and without control characters.
-pub(crate) fn clipped(text: &str) -> String {
-    const MOST: usize = 60;
-    let start: String = text.chars().take(MOST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(MOST).is_some() { start + "…" } else { start }
 }
 
 #[cfg(test)]

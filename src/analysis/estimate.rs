@@ -6,8 +6,9 @@ use crate::error::{Error, Result};
 use crate::params::Value;
 use crate::plan::formula::{Extent, Formula, Operand};
 use crate::plan::{Cell, RESULTS, Values};
+use crate::quote::clipped;
 use crate::runner::{Column, Row, Trials};
-use crate::suggest::{clipped, did_you_mean};
+use crate::suggest::did_you_mean;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {

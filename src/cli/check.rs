@@ -6,8 +6,9 @@ use super::Exit;
 use crate::console;
 use crate::error::{Error, Result};
 use crate::exact::check::{CHECKS, Subject};
+use crate::quote::clipped;
 use crate::report::checks::{self, Line};
-use crate::suggest::{clipped, did_you_mean};
+use crate::suggest::did_you_mean;
 
 /// Test the paper's statements exactly, on small inputs
 ///

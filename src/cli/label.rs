@@ -8,9 +8,9 @@ use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::{Error, Result};
 use crate::labelling::{self, Answer, Journal, Model};
 use crate::problem::{Label, Oracle};
+use crate::quote::clipped;
 use crate::report::question;
 use crate::report::typeset::counted;
-use crate::suggest::clipped;
 use crate::{console, files};
 
 /// Learn a monotone model from as few of your own answers as possible

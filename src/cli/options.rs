@@ -7,7 +7,7 @@ use crate::analysis::Verdict;
 use crate::console;
 use crate::error::{Error, Result};
 use crate::plan::{Cell, Config, Experiment, Registry};
-use crate::report::typeset::one_line;
+use crate::quote::one_line;
 use crate::runner;
 
 /// What to make of a config, and where to put it.
@@ -51,10 +51,14 @@ pub(super) struct Threads {
 impl Threads {
     /// Their number, which from now on also limits the checks and the drawing of figures.
     pub(super) fn start(&self) -> usize {
-        let count = self.given().unwrap_or_else(runner::default_threads);
+        let count = self.count();
         // It fails if the program that embeds the harness has set up the pool already, which is its right.
         let _ = rayon::ThreadPoolBuilder::new().num_threads(count.min(runner::default_threads())).build_global();
         count
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.given().unwrap_or_else(runner::default_threads)
     }
 
     pub(super) fn given(&self) -> Option<usize> {

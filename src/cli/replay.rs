@@ -10,9 +10,9 @@ use crate::console;
 use crate::error::{Error, Result};
 use crate::interrupt::Deferred;
 use crate::plan::{Cell, Plan, Registry};
+use crate::quote::clipped;
 use crate::report::replay;
 use crate::runner::{Folder, Replayed, Stored};
-use crate::suggest::clipped;
 
 /// Run one trial again, probe by probe, and compare it with its stored row
 #[derive(clap::Args)]

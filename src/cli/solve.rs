@@ -69,7 +69,7 @@ impl Solve {
         let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
         // The width is kept with the points, so another thread can find it meanwhile.
         let optimum = std::thread::scope(|scope| {
-            if !self.no_width && self.threads.start() > 1 {
+            if !self.no_width && self.threads.count() > 1 {
                 scope.spawn(|| instance.geometry().w());
             }
             instance.optimum().expect("a file's instance is on points")

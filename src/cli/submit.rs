@@ -8,7 +8,7 @@ use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use crate::console;
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt::Deferred;
+use crate::interrupt::{self, Deferred};
 use crate::plan::{Config, Plan, Registry};
 use crate::report::status::Status;
 use crate::report::terminal;
@@ -117,7 +117,7 @@ impl Submit {
 
 /// Waits until none of the folder's jobs is queued. It asks ever more rarely, to spare a shared controller.
 fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
-    let (signals, start) = (Deferred::new(), Instant::now());
+    let (_signals, start) = (Deferred::new(), Instant::now());
     let (mut progress, mut last_answer) = (Progress::new(plan.trials(), plan.trials() as f64), start);
     loop {
         match Survey::new(folder) {
@@ -132,7 +132,7 @@ fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
         progress.show(done, done as f64);
         let next = Instant::now() + (start.elapsed() / 10).clamp(Duration::from_millis(500), Duration::from_secs(30));
         while Instant::now() < next {
-            if signals.received() {
+            if interrupt::is_received() {
                 return Err(
                     Error::new(ErrorKind::Interrupted, "stopped waiting; the jobs go on").help("`scancel` ends them")
                 );

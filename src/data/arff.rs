@@ -3,7 +3,7 @@
 use super::numbers::is_number;
 use super::table::{Column, Table};
 use crate::error::{Error, Place, Result};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// The lines that are neither blank nor comments, each with the byte at which it starts.
 fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> {

@@ -4,7 +4,7 @@ use super::LabelColumns;
 use super::numbers::is_number;
 use super::table::Table;
 use crate::error::{Error, Result};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -99,6 +99,7 @@ fn guess_labels(table: &mut Table, wanted: LabelColumns, features: &[usize]) -> 
 
 fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns) -> Vec<usize> {
     let (mut features, mut notes) = (Vec::new(), Vec::new());
+    let is_of_pairs = table.columns.iter().any(|column| column.key() == "left_id");
     for (i, column) in table.columns.iter().enumerate().filter(|(i, _)| !labels.contains(i)) {
         let (key, name) = (column.key(), clipped(&column.name));
         let cells = || (0..table.rows()).map(|row| table.cell(row, i));
@@ -115,7 +116,7 @@ fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns) -> 
         } else if key == "label" || (key.starts_with("label") && wanted != LabelColumns::Named) {
             notes.push(format!("leaving out column `{name}`"));
         } else if key.starts_with("left_") || key.starts_with("right_") {
-            let is_measured = table.find("left_id").is_err() && !key.ends_with("_id") && cells().all(is_number);
+            let is_measured = !is_of_pairs && !key.ends_with("_id") && cells().all(is_number);
             notes
                 .extend(is_measured.then(|| {
                     format!("column `{name}` is only carried along, for its name; --features can take it in")

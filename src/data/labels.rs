@@ -6,7 +6,7 @@ use super::numbers::Decimal;
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
 use crate::problem::Label;
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 const POSITIVE: [&str; 8] = ["1", "+", "yes", "y", "true", "t", "positive", "pos"];
 const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative", "neg"];

@@ -3,7 +3,7 @@
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
 use crate::problem::MAX_N;
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// The character before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

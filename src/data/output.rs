@@ -1,6 +1,5 @@
 //! Users' text on its way back into a CSV file.
 
-use std::cell::Cell;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -13,14 +12,14 @@ pub(crate) fn write_rows<R: IntoIterator<Item: AsRef<str>>>(
     path: Option<&Path>,
     rows: impl Iterator<Item = R>,
 ) -> Result<()> {
-    let changed = Cell::new(0);
+    let mut changed = 0;
     let write = |out: &mut dyn Write| -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
         for row in rows {
             for cell in row {
                 let (text, safe) = (cell.as_ref(), files::inert(cell.as_ref()));
                 let is_kept = safe == text || is_number(text);
-                changed.set(changed.get() + u64::from(!is_kept));
+                changed += u64::from(!is_kept);
                 writer.write_field(if is_kept { text } else { &safe }).map_err(into_io)?;
             }
             writer.write_record(None::<&str>).map_err(into_io)?;
@@ -28,10 +27,9 @@ pub(crate) fn write_rows<R: IntoIterator<Item: AsRef<str>>>(
         writer.flush()
     };
     files::write_or_print(path, write)?;
-    if changed.get() > 0 {
+    if changed > 0 {
         console::note(format_args!(
-            "a ' was put before each cell that a spreadsheet would run as a formula, {} in all",
-            changed.get()
+            "a ' was put before each cell that a spreadsheet would run as a formula, {changed} in all"
         ));
     }
     Ok(())

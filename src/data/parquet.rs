@@ -8,7 +8,7 @@ use polars::prelude::{DataFrame, DataType, ParquetReader, PolarsResult, SerReade
 use super::table::{Column, Table};
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// What stands in a cell whose type has no text, such as a list. As a feature it is an error.
 const OPAQUE: &str = "(nested)";

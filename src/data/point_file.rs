@@ -8,7 +8,7 @@ use super::table::Column;
 use super::{Selection, Table, labels};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

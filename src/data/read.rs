@@ -5,7 +5,7 @@ use std::path::Path;
 use super::table::{MAX_BYTES, Table, key};
 use super::{arff, delimited, parquet, text};
 use crate::error::{Error, Result};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 impl Table {
     /// Reads a file, or stdin for `-`. The format is told from the content.

@@ -3,7 +3,8 @@
 use sha2::{Digest as _, Sha256};
 
 use crate::error::{Error, Place, Result};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 /// The largest table file. Reading takes about four times its size in memory.
 pub(crate) const MAX_BYTES: u64 = 1 << 31;

@@ -83,8 +83,8 @@ impl Journal {
         };
 
         let head: serde_json::Value = serde_json::from_str(first.trim_start_matches('\u{feff}')).unwrap_or_default();
-        super::check_format(
-            &name,
+        files::check_format(
+            path,
             head["format"].as_u64().filter(|_| head["journal"] == "monoprobe").unwrap_or(0),
             FORMAT,
         )?;

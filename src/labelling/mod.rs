@@ -68,12 +68,3 @@ pub(crate) fn learn(
         }
     }
 }
-
-/// Refuses a stored file of a later release.
-fn check_format(name: &str, format: u64, known: u64) -> Result<()> {
-    if format <= known {
-        return Ok(());
-    }
-    Err(Error::input(format!("{name} has format {format}, but this monoprobe reads formats up to {known}"))
-        .help("upgrade monoprobe"))
-}

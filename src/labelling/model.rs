@@ -9,7 +9,7 @@ use crate::data::{Feature, PointFile, text};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::problem::Label;
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 const FORMAT: u64 = 1;
 const MAX_BYTES: u64 = 1 << 28;
@@ -54,8 +54,8 @@ impl Model {
         };
         let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut Vec::new())?;
         let json: serde_json::Value = serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
-        super::check_format(
-            &name,
+        files::check_format(
+            path,
             json["format"].as_u64().filter(|_| json["model"] == "monoprobe").unwrap_or(0),
             FORMAT,
         )?;

@@ -11,7 +11,7 @@ use sha2::{Digest as _, Sha256};
 use super::{OF_COMMAND, Values};
 use crate::algorithms::{Extra, ExtraKind, command};
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

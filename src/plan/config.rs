@@ -10,7 +10,8 @@ use super::{Claim, Experiment, Figure, Plan, Registry, suite};
 use crate::data::text;
 use crate::error::{Error, Result};
 use crate::params::{OWN, own_name};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 const MAX_BYTES: u64 = 1 << 20;
 const SETTINGS: [&str; 3] = ["title", "seed", "trials"];

@@ -7,7 +7,8 @@ use toml::de::{DeTable, DeValue};
 
 use super::formula::{Exact, Fault, Formula};
 use crate::error::{Error, Place, Result};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 #[derive(Debug)]
 struct Source {

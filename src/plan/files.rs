@@ -11,7 +11,7 @@ use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Kind, Value};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(crate) const OF_COMMAND: &str = "command: ";

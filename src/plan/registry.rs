@@ -5,7 +5,8 @@ use crate::algorithms::{self, Algorithm};
 use crate::error::{Error, Result};
 use crate::families::{self, Family};
 use crate::params::Declaration;
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {

@@ -9,7 +9,8 @@ use super::sweep::Axis;
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Fallback, Kind, OWN, Param, Value, own_name};
 use crate::problem::MAX_N;
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 /// How many formulas may wait on each other.
 const MAX_CHAIN: usize = 64;

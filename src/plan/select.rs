@@ -7,7 +7,8 @@ use super::formula::{Formula, Operand};
 use super::{Cell, GridPoint, RESULTS};
 use crate::error::Result;
 use crate::params::Value;
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 pub(super) struct Selector<'a> {
     pub(super) cells: &'a [Cell],

@@ -2,7 +2,8 @@
 
 use super::Config;
 use crate::error::{Error, Result};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 macro_rules! experiments {
     ($($name:literal),* $(,)?) => {

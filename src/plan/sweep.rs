@@ -6,7 +6,8 @@ use crate::algorithms::Algorithm;
 use crate::error::Result;
 use crate::families::Family;
 use crate::params::{Declaration, own_name};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {

@@ -97,7 +97,8 @@ impl Points {
 
     /// Whether `p ⪰ q`.
     pub(crate) fn dominates(&self, p: u64, q: u64) -> bool {
-        self.ranks(p).iter().zip(self.ranks(q)).all(|(a, b)| a >= b)
+        let locations = self.locations();
+        locations.dominates(locations.of(p as u32), locations.of(q as u32))
     }
 
     /// The classifier that is positive on and above the chosen elements, by its minimal ones.

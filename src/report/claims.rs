@@ -3,14 +3,15 @@
 use std::path::Path;
 
 use super::frame::Frame;
-use super::typeset::{counted, number, one_line};
+use super::tables::limit;
+use super::typeset::{counted, number};
 use crate::analysis::{Finding, Results, Verdict};
 use crate::error::Result;
 use crate::plan::Form;
+use crate::quote::one_line;
 
 pub(super) fn write(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
     let each = || findings.iter();
-    let limit = |end: f64| if end.is_finite() { end } else { f64::NAN };
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
     let mut frame = Frame::for_csv();
     frame.texts("title", each().map(|finding| Some(&finding.claim.title)));

@@ -2,9 +2,8 @@
 
 use textwrap::core::display_width;
 
-use super::typeset::one_line;
 use crate::data::PointFile;
-use crate::suggest::clipped;
+use crate::quote::{clipped, one_line};
 
 /// The lines of one value that are shown.
 const MOST_LINES: usize = 8;

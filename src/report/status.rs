@@ -7,9 +7,10 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::terminal;
-use super::typeset::{counted, one_line};
+use super::typeset::counted;
 use crate::error::Result;
 use crate::plan::Plan;
+use crate::quote;
 use crate::runner::Stored;
 use crate::runner::slurm::{Entry, Job, Survey};
 
@@ -174,10 +175,6 @@ fn tail(path: &Path) -> String {
         return "it has no log, so it never started.".to_owned();
     }
     let text = String::from_utf8_lossy(&bytes);
-    let lines: String = text
-        .lines()
-        .skip(text.lines().count().saturating_sub(LOG_LINES))
-        .map(|line| format!("\n  | {}", one_line(line)))
-        .collect();
+    let lines = quote::block(text.lines().skip(text.lines().count().saturating_sub(LOG_LINES)));
     format!("{} ends:{lines}", path.display())
 }

@@ -69,9 +69,9 @@ pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
     write_parquet(path, groups.iter().map(frame))
 }
 
-/// The ends of an interval; NaN, which is written as empty, where there is no limit.
-pub(super) fn limits(estimate: &Estimate) -> [f64; 2] {
-    [estimate.lo, estimate.hi].map(|end| if end.is_finite() { end } else { f64::NAN })
+/// An end of an interval; NaN, which is written as empty, where there is no limit.
+pub(super) fn limit(end: f64) -> f64 {
+    if end.is_finite() { end } else { f64::NAN }
 }
 
 pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]) -> Result<()> {
@@ -87,7 +87,7 @@ pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]
         }
     }
     let statistics = |estimate: &Estimate| {
-        let [lo, hi] = limits(estimate);
+        let [lo, hi] = [estimate.lo, estimate.hi].map(limit);
         [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
     };
     for name in RESULTS[3..].iter().copied().chain(results.extras().into_keys()) {
@@ -123,8 +123,8 @@ pub(super) fn write_plot(path: &Path, results: Results, plot: &Plot) -> Result<(
     for (axis, name) in ["x", "y"].into_iter().enumerate() {
         let estimates = || rows.iter().map(|row| [&row.2.x, &row.2.y][axis]);
         frame.reals(name, estimates().map(Estimate::mean));
-        frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limits(estimate)[0]));
-        frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limits(estimate)[1]));
+        frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limit(estimate.lo)));
+        frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limit(estimate.hi)));
     }
     frame.mark_partial(results);
     frame.write_csv(path)

@@ -1,10 +1,11 @@
 //! Short tables for the terminal.
 
 use super::tables::setting_names;
-use super::typeset::{counted, number, one_line};
+use super::typeset::{counted, number};
 use crate::analysis::{Estimate, Summary};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
+use crate::quote::one_line;
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;

@@ -33,11 +33,6 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A user's text without the control characters that a terminal would obey.
-pub(crate) fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
 /// A text in which no number has more digits than a person would type: 1/6 is `0.16667`.
 pub(super) fn shortened(text: &str) -> String {
     let word = |word: &str| {

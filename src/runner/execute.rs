@@ -12,7 +12,7 @@ use super::progress::Progress;
 use super::{Folder, Trials, trial};
 use crate::algorithms::command;
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt::Deferred;
+use crate::interrupt::{self, Deferred};
 use crate::plan::{Experiment, Prepared};
 use crate::{console, memory};
 
@@ -49,7 +49,7 @@ pub(crate) fn execute(
     let largest = todo.iter().map(|(cell, _)| experiment.prepared[*cell].bytes()).fold(0.0, f64::max);
     let threads = threads_that_fit(threads.min(total.max(1) as usize), largest);
 
-    let (signals, _programs) = (Deferred::new(), command::Supervision);
+    let (_signals, _programs) = (Deferred::new(), command::Supervision);
     let queue = Arc::new(Queue { todo: Mutex::new(todo), cells: experiment.prepared.clone(), stop: false.into() });
     let (sender, batches) = mpsc::sync_channel(1024);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
@@ -66,14 +66,14 @@ pub(crate) fn execute(
     let mut failures: BTreeMap<usize, Failure> = BTreeMap::new();
     let (mut done, mut work, mut last_save) = (0, 0.0, Instant::now());
     loop {
-        queue.stop.fetch_or(signals.received(), Ordering::Relaxed);
+        queue.stop.fetch_or(interrupt::is_received(), Ordering::Relaxed);
         match batches.recv_timeout(Duration::from_millis(100)) {
             Ok(Batch { cell, trials, failure }) => {
                 done += trials.rows.len() as u64;
                 work += trials.rows.len() as f64 * cells[cell].work as f64;
                 writer.add(&cells[cell].id, trials);
                 // A program that an algorithm started may have died of the same signal.
-                if let Some((trial, error)) = failure.filter(|_| !signals.received()) {
+                if let Some((trial, error)) = failure.filter(|_| !interrupt::is_received()) {
                     let first = failures.remove(&cell).filter(|known| known.trial < trial);
                     failures.insert(cell, first.unwrap_or(Failure { cell, trial, error }));
                 }
@@ -88,7 +88,7 @@ pub(crate) fn execute(
         }
     }
     writer.save()?;
-    if signals.received() {
+    if interrupt::is_received() {
         let error =
             Error::new(ErrorKind::Interrupted, format!("interrupted after {done} of {total} trials, which are saved"));
         return Err(error.help("the same `run` or `submit` command goes on from here"));

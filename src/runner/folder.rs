@@ -139,9 +139,8 @@ impl Manifest {
         let head: Head = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if head.program != PROGRAM {
             return Err(unusable("it names another program".to_owned()));
-        } else if head.format > FORMAT.into() {
-            return Err(newer_format(path, head.format));
         }
+        files::check_format(path, head.format, FORMAT.into())?;
         let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if is_consistent(&manifest.plan) {
             Ok(manifest)
@@ -158,9 +157,4 @@ fn is_consistent(plan: &Plan) -> bool {
         && plan.figures.iter().all(|figure| is_file_name(&figure.name))
         && plan.cells.iter().all(|cell| cell.columns.contains_key("algorithm") && (1..1 << 40).contains(&cell.trials))
         && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
-}
-
-pub(super) fn newer_format(path: &Path, format: u64) -> Error {
-    Error::input(format!("{} has format {format}, but this monoprobe reads formats up to {FORMAT}", path.display()))
-        .help("upgrade monoprobe")
 }

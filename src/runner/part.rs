@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest as _, Sha256};
 
 use super::Trials;
-use super::folder::{FORMAT, newer_format};
+use super::folder::FORMAT;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -109,10 +109,9 @@ pub(super) fn read(path: &Path) -> Result<Option<Body>> {
         Err(error) => return Err(Error::run(format!("cannot read {}: {error}", path.display()))),
     };
     let intact = bytes.split_last_chunk::<32>().filter(|(content, hash)| Sha256::digest(content)[..] == hash[..]);
-    match intact.and_then(|(content, _)| split_head(content)) {
-        Some((format, ..)) if format > FORMAT => Err(newer_format(path, format.into())),
-        head => Ok(head.and_then(|(_, length, rest)| postcard::from_bytes(rest.get(length..)?).ok())),
-    }
+    let Some((format, length, rest)) = intact.and_then(|(content, _)| split_head(content)) else { return Ok(None) };
+    files::check_format(path, format.into(), FORMAT.into())?;
+    Ok(rest.get(length..).and_then(|body| postcard::from_bytes(body).ok()))
 }
 
 #[cfg(test)]

@@ -7,8 +7,8 @@ use crate::algorithms::coreset::DISTORTION;
 use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
 use crate::problem::{Classifier, Instance, Oracle, Step};
+use crate::quote::clipped;
 use crate::random::Random;
-use crate::suggest::clipped;
 
 const MAX_EXTRAS: usize = 100;
 

@@ -11,7 +11,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bo
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt;
-use crate::suggest::clipped;
+use crate::quote::{block, clipped};
 
 const MAX_LINE: u64 = 64 << 20;
 const STDERR_BYTES: usize = 4096;
@@ -180,9 +180,7 @@ impl Program {
     pub(super) fn fail(self, error: Error) -> Error {
         kill(&self.child);
         within(GRACE, || self.stderr_reader.is_finished().then_some(()));
-        let stderr = String::from_utf8_lossy(&lock(&self.stderr)).into_owned();
-        let lines: String =
-            stderr.lines().map(|line| format!("\n  | {}", line.replace(char::is_control, " "))).collect();
+        let lines = block(String::from_utf8_lossy(&lock(&self.stderr)).lines());
         if lines.is_empty() { error } else { error.followed_by(format_args!("; its stderr ends:{lines}")) }
     }
 }

@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use crate::error::{Error, Result};
 use crate::params::{Args, own_name};
 use crate::problem::Geometry;
-use crate::suggest::clipped;
+use crate::quote::{clipped, one_line};
 
 /// Chains with more elements are sent without coordinates.
 const MOST_POINTS: u64 = 100_000;
@@ -88,7 +88,7 @@ pub(super) fn parse(line: &[u8], n: u64) -> Result<Message> {
         Error::run(format!(
             "it printed `{}`, which is no message: {}",
             clipped(String::from_utf8_lossy(line).trim()),
-            why.replace(char::is_control, " ").chars().take(200).collect::<String>()
+            one_line(why).chars().take(200).collect::<String>()
         ))
         .help(r#"stdout is for {"probe":[…]} and {"positive":[…]}, one to a line; print anything else to stderr"#)
     };

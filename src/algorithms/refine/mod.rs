@@ -15,6 +15,7 @@ use crate::order::Remaining;
 use crate::params::Args;
 use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape, Vote};
 use crate::random::Random;
+use crate::select::least;
 
 /// A round adds one label for every so many that are known: 12 rounds multiply them by 4.
 const GROWTH: usize = 8;
@@ -111,13 +112,7 @@ fn draw(mut open: Vec<(f64, u64)>, count: usize, rng: &mut Random) -> Vec<u64> {
     for (key, _) in &mut open {
         *key = -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
     }
-    let order = |a: &(f64, u64), b: &(f64, u64)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
-    if open.len() > count {
-        open.select_nth_unstable_by(count, order);
-        open.truncate(count);
-    }
-    open.sort_unstable_by(order);
-    open.into_iter().map(|entry| entry.1).collect()
+    least(open, count)
 }
 
 #[cfg(test)]

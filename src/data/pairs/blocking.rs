@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::measure::Compared;
 use super::tokens::{Unit, Vectors};
+use crate::select::least;
 
 /// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the
 /// tables, and only tokens that say little are ever passed over.
@@ -15,7 +16,7 @@ const SHORTLIST: usize = 10;
 pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
     let choose = |left: usize, shortlist: Vec<u32>| {
         let scored = shortlist.into_iter().map(|right| (compared.similarity([left, right as usize]), right));
-        best(scored.filter(|scored| scored.0 > 0.0).collect(), count)
+        best(scored.filter(|scored| scored.0 > 0.0), count)
     };
     match compared {
         Compared::Tokens(vectors) => by_tokens(vectors, count * SHORTLIST, POSTINGS, choose),
@@ -38,14 +39,8 @@ pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
 }
 
 /// The `count` records of the highest scores, in order.
-fn best(mut scored: Vec<(f64, u32)>, count: usize) -> Vec<u32> {
-    let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-    if scored.len() > count {
-        scored.select_nth_unstable_by(count, order);
-        scored.truncate(count);
-    }
-    scored.sort_unstable_by(order);
-    scored.iter().map(|scored| scored.1).collect()
+fn best(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
+    least(scored.map(|(score, right)| (-score, right)).collect(), count)
 }
 
 /// Hands each left record's shortlist of `length` to `choose`.
@@ -74,7 +69,7 @@ pub(super) fn by_tokens(
         let score = |right: u32| {
             (vectors.given_dot(std::mem::take(&mut dots[right as usize]).into(), [left, right as usize]), right)
         };
-        choose(left, best(met.into_iter().map(score).collect(), length))
+        choose(left, best(met.into_iter().map(score), length))
     };
     (0..lefts.len()).into_par_iter().map_init(|| vec![0.0; rights.len()], search).collect()
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Pairs, Records};
 use crate::data::Table;
 use crate::error::{Error, Result};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 pub(crate) struct Matches {
     /// Rows of the left and the right table.

@@ -14,7 +14,7 @@ pub(crate) use spec::Spec;
 use super::Table;
 use super::table::is_missing;
 use crate::error::{Error, Result};
-use crate::suggest::clipped;
+use crate::quote::clipped;
 
 /// A table whose rows have ids.
 pub(crate) struct Records {

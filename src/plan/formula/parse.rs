@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{Binary, Comparison, Exact, Fault, Formula, Node, Unary};
-use crate::suggest::{clipped, did_you_mean};
+use crate::quote::clipped;
+use crate::suggest::did_you_mean;
 
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;

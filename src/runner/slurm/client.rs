@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 const USUAL_ARRAY_SIZE: usize = 1001;
 
 /// A job or an array's task, as Slurm still remembers it.
-#[derive(Clone, Debug, serde::Serialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Job {
     /// Of the whole array.
     pub(crate) id: String,

@@ -10,7 +10,7 @@ use super::client::{self, Job};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::plan::Plan;
-use crate::runner::folder::{FORMAT, Manifest, newer_format};
+use crate::runner::folder::{FORMAT, Manifest};
 use crate::runner::{Folder, Shard};
 
 const RECORD: &str = "submission.json";
@@ -66,9 +66,7 @@ impl Submission {
         let path = folder.join(RECORD);
         let bytes = fs::read(&path).map_err(|error| files::cannot_read(&path, &error))?;
         let record: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
-        if let Some(format) = record["format"].as_u64().filter(|&format| format > FORMAT.into()) {
-            return Err(newer_format(&path, format));
-        }
+        files::check_format(&path, record["format"].as_u64().unwrap_or(0), FORMAT.into())?;
         let is_valid = |read: &Self| {
             (1..=Shard::MOST).contains(&read.shards) && read.tasks.iter().flatten().all(|&index| index < read.shards)
         };

@@ -1,0 +1,33 @@
+//! The few least of many.
+
+/// The `count` items of the least keys, in order. Ties go to the lesser item. Takes `O(n + count·log count)` time.
+pub(crate) fn least<T: Copy + Ord>(mut keyed: Vec<(f64, T)>, count: usize) -> Vec<T> {
+    let order = |a: &(f64, T), b: &(f64, T)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    if keyed.len() > count {
+        keyed.select_nth_unstable_by(count, order);
+        keyed.truncate(count);
+    }
+    keyed.sort_unstable_by(order);
+    // `into_iter` would hand the large allocation on to the result.
+    keyed.iter().map(|&(_, item)| item).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    proptest! {
+        #![proptest_config(cases(200))]
+
+        #[test]
+        fn it_is_the_start_of_a_stable_sort(keys in prop::collection::vec(-3..3i8, 0..40), count in 0..45usize) {
+            let mut sorted: Vec<usize> = (0..keys.len()).collect();
+            sorted.sort_by_key(|&i| keys[i]);
+            sorted.truncate(count);
+            prop_assert_eq!(least(keys.iter().enumerate().rev().map(|(i, &key)| (key.into(), i)).collect(), count), sorted);
+        }
+    }
+}
