@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::options::Judging;
-use crate::analysis::Results;
 use crate::console;
 use crate::error::Result;
 use crate::plan::Plan;
@@ -39,10 +38,7 @@ impl Report {
 
 /// Writes all that derives from a folder's trials, and prints the gist.
 pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
-    console::notes(&stored.notes);
-    let results = Results { plan, trials: &stored.trials };
-    let report = crate::report::Report::write(folder, results)?;
-    results.check_names()?;
+    let report = crate::report::Report::write(folder, plan, stored)?;
     console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
     Ok(judging.exit(report.verdict()))
 }

@@ -4,7 +4,6 @@ use super::Exit;
 use super::check::{exit_of, run_checks};
 use super::options::{Judging, Planning, Running};
 use super::run::complete;
-use crate::analysis::Results;
 use crate::console;
 use crate::error::Result;
 use crate::plan::{Config, Experiment, Registry, suite};
@@ -55,7 +54,7 @@ impl Reproduce {
         for (config, experiment) in configs.iter().zip(experiments) {
             let folder = folder_of(config);
             let stored = complete(&experiment, &folder.path, threads)?;
-            let report = Report::write(&folder, Results { plan: &experiment.plan, trials: &stored.trials })?;
+            let report = Report::write(&folder, &experiment.plan, &stored)?;
             console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
             exit = exit.max(self.judging.exit(report.verdict()));
             index.add(&config.stem(), &report);

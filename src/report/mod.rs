@@ -25,8 +25,8 @@ use rayon::prelude::*;
 
 use crate::analysis::{Finding, Results, Summary, Verdict};
 use crate::error::Result;
-use crate::plan::Figure;
-use crate::runner::Folder;
+use crate::plan::{Figure, Plan};
+use crate::runner::{Folder, Stored};
 use crate::{console, files};
 
 /// All that is said of one results folder.
@@ -39,23 +39,21 @@ pub(crate) struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    /// Writes a folder's tables, figures and page.
-    pub(crate) fn write(folder: &Folder, results: Results<'a>) -> Result<Self> {
-        folder.check_holds(results.plan)?;
+    /// Writes a folder's tables, figures and page. They are written even if a formula then turns out to name no column.
+    pub(crate) fn write(folder: &Folder, plan: &'a Plan, stored: &'a Stored) -> Result<Self> {
+        console::notes(&stored.notes);
+        folder.check_holds(plan)?;
+        let results = Results { plan, trials: &stored.trials };
         let path = |name: &str| folder.path.join(name);
         let (summaries, findings) = (results.summaries(), results.findings());
         tables::write_trials(&path("trials.parquet"), results)?;
         tables::write_summary(&path("summary.csv"), results, &summaries)?;
         claims::write(&path("claims.csv"), results, &findings)?;
-        let svgs = results
-            .plan
-            .figures
-            .par_iter()
-            .map(|figure| write_figure(folder, results, figure))
-            .collect::<Result<_>>()?;
+        let svgs =
+            plan.figures.par_iter().map(|figure| write_figure(folder, results, figure)).collect::<Result<_>>()?;
         let report = Self { results, summaries, findings, svgs };
         files::write(&path("report.html"), page::of(&report))?;
-        Ok(report)
+        results.check_names().map(|()| report)
     }
 
     /// The worst of its verdicts.

@@ -81,6 +81,16 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
 }
 
 #[test]
+fn reproduce_refuses_an_ambiguous_name_as_report_does() {
+    let scratch = Scratch::new();
+    scratch.write("a.sh", r#"while read -r line; do echo '{"positive":[],"extras":{"noise":1}}'; done"#);
+    let words = "reproduce rpe-noise --out r --allow-commands --set trials=1 --set algorithm=command --set";
+    for ran in [scratch.run_with(words, &["command=sh a.sh"]), scratch.run("report r/rpe-noise")] {
+        ran.gives(2, &["goes by extras.noise", "both a key and an extra"]);
+    }
+}
+
+#[test]
 fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
     let scratch = with_program("", &format!(". \"$(dirname \"$0\")/library.sh\"\n{STEADY}"));
     scratch.write("config/library.sh", "");
