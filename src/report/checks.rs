@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::typeset::{counted, number};
+use super::typeset::{counted, number, share};
 use crate::data::write_family;
 use crate::exact::check::{Check, Finding};
 
@@ -70,7 +70,7 @@ pub(crate) fn text(lines: &[Line]) -> String {
 }
 
 pub(crate) fn tally(lines: &[Line]) -> String {
-    format!("{} of {} pass", lines.iter().filter(|line| line.passed).count(), counted(lines.len() as u64, "check"))
+    share(lines.iter().filter(|line| line.passed).count(), lines.len(), "check", ["passes", "pass"])
 }
 
 #[cfg(test)]
@@ -89,7 +89,7 @@ mod tests {
         );
         let text = text(&[line]);
         assert!(
-            text.starts_with("FAIL") && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check pass"),
+            text.starts_with("FAIL") && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check passes"),
             "{text}"
         );
     }

@@ -95,5 +95,5 @@ pub(super) fn tally(verdicts: impl Iterator<Item = Verdict> + Clone) -> String {
     let count = |verdict: Verdict| verdicts.clone().filter(|&each| each == verdict).count();
     let rest = [Verdict::Inconclusive, Verdict::Refuted].into_iter().filter(|&verdict| count(verdict) > 0);
     let rest: String = rest.map(|verdict| format!(", {} {}", count(verdict), verdict.name())).collect();
-    format!("{} of {} hold{rest}", count(Verdict::Holds), counted(verdicts.clone().count() as u64, "claim"))
+    typeset::share(count(Verdict::Holds), verdicts.clone().count(), "claim", ["holds", "hold"]) + &rest
 }

@@ -33,6 +33,11 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// As in `5 of 7 claims hold` or `1 of 1 claim holds`, from a verb's singular and plural.
+pub(super) fn share(part: usize, whole: usize, noun: &str, [singular, plural]: [&str; 2]) -> String {
+    format!("{part} of {} {}", counted(whole as u64, noun), if part == 1 || whole == 1 { singular } else { plural })
+}
+
 /// A text in which no number has more digits than a person would type: 1/6 is `0.16667`.
 pub(super) fn shortened(text: &str) -> String {
     let word = |word: &str| {
@@ -83,6 +88,12 @@ mod tests {
     fn numbers_are_short() {
         let shown = [0.0, 1000.0, 7.217_88, 1_234_567.8, 0.001_25, 1e12, -2.5e-7, f64::NAN].map(number);
         assert_eq!(shown, ["0", "1000", "7.2179", "1234568", "0.00125", "1e12", "-2.5e-7", ""]);
+    }
+
+    #[test]
+    fn a_verb_agrees_with_its_count() {
+        let said = [(1, 1), (1, 2), (0, 2)].map(|(part, whole)| share(part, whole, "claim", ["holds", "hold"]));
+        assert_eq!(said, ["1 of 1 claim holds", "1 of 2 claims holds", "0 of 2 claims hold"]);
     }
 
     #[test]
