@@ -35,14 +35,20 @@ pub(crate) fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
 /// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
 pub(crate) const LN_RANGE_ODDS: f64 = 28.325;
 
-/// Bounds on a binomial count that fail with probability under 10⁻¹², by Bernstein's inequality.
+/// How far a sum of independent values in `[0, 1]` lies above its mean with probability at most `exp(−ln_odds)`, by
+/// Bernstein's inequality. The same holds below the mean.
+pub(crate) fn bernstein(variance: f64, ln_odds: f64) -> f64 {
+    let third = ln_odds / 3.0;
+    third + (third * third + 2.0 * variance * ln_odds).sqrt()
+}
+
+/// Bounds on a binomial count that fail with probability under 10⁻¹².
 pub(crate) fn binomial_range(n: u64, p: f64) -> (u64, u64) {
     let mean = n as f64 * p;
     if p == 0.0 || p == 1.0 {
         return (mean as u64, mean as u64);
     }
-    let third = LN_RANGE_ODDS / 3.0;
-    let deviation = third + (third * third + 2.0 * mean * (1.0 - p) * LN_RANGE_ODDS).sqrt();
+    let deviation = bernstein(mean * (1.0 - p), LN_RANGE_ODDS);
     ((mean - deviation).floor() as u64, ((mean + deviation).ceil() as u64).min(n))
 }
 

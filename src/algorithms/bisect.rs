@@ -1,14 +1,27 @@
 //! Balanced binary search on each chain: the optimum on boxes. It promises nothing where labels are noisy.
 
-use super::{Algorithm, Learner, eliminate_on_chains, rpe};
+use super::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains, rpe};
+use crate::problem::Shape;
 
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new("bisect", "binary search on each chain; optimal on boxes", |_, shape| {
         let learner = Learner::new(|geometry, oracle, _| {
             Ok(eliminate_on_chains(geometry, oracle, |alive| alive.start.midpoint(alive.end))?.into())
         });
-        Ok(learner.probing(rpe::typical_probes(shape)))
+        Ok(learner.probing(rpe::typical_probes(shape)).capping(PROBES, cap(shape)))
     })
+}
+
+/// Of `k` elements that are alive, a probe leaves at most `⌊k/2⌋`, and without ties at least `⌊(k − 1)/2⌋`. So a chain
+/// of `m` takes from `⌊log2(m + 1)⌋` to `⌊log2 m⌋ + 1` probes. On points, the sum is greatest for equal chains.
+fn cap(shape: &Shape) -> Cap {
+    if shape.as_chains().is_none() {
+        let n = shape.n as f64;
+        let most = |w: u64| (w as f64 * (libm::log2(n / w as f64) + 1.0)).ceil();
+        return Cap::between(1.0, shape.w().map_or(n, most));
+    }
+    let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|m, tied| if tied { 1.0 } else { each(m).into() });
+    Cap::between(sum(|m| (m + 1).ilog2()), sum(|m| m.ilog2() + 1))
 }
 
 #[cfg(test)]
@@ -16,7 +29,7 @@ mod tests {
     use super::*;
     use crate::algorithms::trials::{score, trials};
     use crate::families::boxes;
-    use crate::problem::{ChainLabels, Chains, Instance, Shape};
+    use crate::problem::{ChainLabels, Chains, Instance};
     use crate::random::Random;
     use crate::testing::assert_mean;
 

@@ -2,9 +2,11 @@
 //!
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`, for `O((w/ε²)·Log(n/w)·log(n/δ))` probes.
 
+mod cap;
+
 use std::ops::Range;
 
-use super::{Algorithm, Learner, Outcome};
+use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::{Error, Result};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
 use crate::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally, Vote};
@@ -12,6 +14,7 @@ use crate::random::Random;
 
 /// The column that the runner fills, since it takes all labels.
 pub(crate) const DISTORTION: &str = "coreset_distortion";
+const SIZE: &str = "coreset_size";
 
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new("coreset", "BuildCoreset, then the best weighted fit: error ≤ (1 + ε)k* w.h.p. (Theorem 6)", build)
@@ -22,7 +25,7 @@ pub(crate) fn algorithm() -> Algorithm {
                 .default(1.0),
         )
         .param(Param::flag("distortion", false, "add the least ε for which Z is a coreset").role(Role::Cell))
-        .count("coreset_size")
+        .count(SIZE)
         .extra(DISTORTION)
 }
 
@@ -37,9 +40,14 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let distortion = args.flag("distortion")?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
         let mut z = settings.build(geometry, !distortion, oracle, rng)?;
-        let outcome = Outcome::from(geometry.weighted_fit(&mut z.votes)).extra("coreset_size", z.size as f64);
+        let outcome = Outcome::from(geometry.weighted_fit(&mut z.votes)).extra(SIZE, z.size as f64);
         Ok(Outcome { coreset: distortion.then_some(z.votes), ..outcome })
     });
+    let [cost, size] = settings.caps(shape, Cap::chance(shape.n));
+    learner = learner.capping(PROBES, cost).capping(SIZE, size);
+    if distortion {
+        learner = learner.capping(DISTORTION, cap::of_distortion(shape));
+    }
     learner.unfilled = (!distortion).then_some(DISTORTION);
     if settings.scale < 1.0 / 6.0 {
         learner.caveat = Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());

@@ -1,6 +1,7 @@
 //! Algorithms for Problem 1, one to a file. Each sees a geometry and an oracle, and nothing else.
 
 pub(crate) mod bisect;
+mod cap;
 #[cfg(feature = "harness")]
 pub(crate) mod command;
 pub(crate) mod coreset;
@@ -12,9 +13,12 @@ pub(crate) mod rpe;
 pub(crate) mod sprt;
 pub(crate) mod testers;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use cap::{Cap, PROBES};
 
 use crate::error::Result;
 use crate::params::{Args, Declaration, Param};
@@ -133,6 +137,8 @@ pub struct Learner {
     run: Box<Run>,
     /// Roughly the most elements that a trial probes one by one. Time and memory follow it.
     pub(crate) probes: f64,
+    /// The ranges that it declares, by column.
+    pub(crate) caps: BTreeMap<&'static str, Cap>,
     /// A caveat that every report of its trials must carry.
     pub(crate) caveat: Option<String>,
     /// A declared column that its trials leave empty.
@@ -145,7 +151,7 @@ impl Learner {
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
     pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
-        Self { run: Box::new(run), probes: 0.0, caveat: None, unfilled: None }
+        Self { run: Box::new(run), probes: 0.0, caps: BTreeMap::new(), caveat: None, unfilled: None }
     }
 
     /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
@@ -153,6 +159,20 @@ impl Learner {
     #[must_use]
     pub fn probing(self, probes: f64) -> Self {
         Self { probes, ..self }
+    }
+
+    /// Declares the most probes that a trial makes. It must hold surely, or fail so rarely that `n` times the chance
+    /// is under 10⁻¹². A trial that makes more fails.
+    ///
+    /// Without a cap, only `n` bounds the cost, and a verdict on its mean is likely to be approximate.
+    #[must_use]
+    pub fn cap(self, probes: u64) -> Self {
+        self.capping(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
+    }
+
+    pub(crate) fn capping(mut self, column: &'static str, cap: Cap) -> Self {
+        self.caps.insert(column, cap);
+        self
     }
 
     pub(crate) fn bytes(&self) -> f64 {

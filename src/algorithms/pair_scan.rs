@@ -3,14 +3,16 @@
 //! Either an odd element is negative, and the all-negative classifier is optimal; or an even element is
 //! positive, and the all-positive one is. So scanning one parity settles it, whether or not it finds the anomaly.
 
-use super::{Algorithm, Learner};
+use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::{Error, Result};
 use crate::params::{Args, Param};
 use crate::problem::{Chain, Classifier, Label, Oracle, Shape};
 use crate::random::{Permutation, Random};
 
+pub(crate) const NAME: &str = "pair-scan";
+
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("pair-scan", "scans the odd or the even elements; optimal on anomaly-pairs", build)
+    Algorithm::new(NAME, "scans the odd or the even elements; optimal on anomaly-pairs", build)
         .param(Param::real("success", 0.5..=1.0, "the probability of an optimal classifier").default(1.0))
 }
 
@@ -26,7 +28,9 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
             if rng.chance(2.0 * success - 1.0) { scan(chain, oracle, rng)? } else { Label::from(rng.chance(0.5)) };
         Ok(Classifier::above(answer.is_positive().then(|| chain.element(0))).into())
     });
-    Ok(learner.probing(if success > 0.5 { shape.n as f64 / 2.0 } else { 0.0 }))
+    // It scans one parity at most. With `success` near 1/2, it nearly always guesses and pays nothing.
+    let most = if success > 0.5 { (shape.n / 2) as f64 } else { 0.0 };
+    Ok(learner.probing(most).capping(PROBES, Cap { is_rare: true, ..Cap::between(0.0, most) }))
 }
 
 /// The label of the optimal constant classifier.

@@ -1,7 +1,7 @@
 //! The baseline that does not adapt: a uniform sample without replacement, then the best fit to it.
 
 use super::probe_all::fit_to;
-use super::{Algorithm, Learner};
+use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::params::{Args, Param};
 use crate::problem::Shape;
@@ -19,7 +19,9 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let learner = Learner::new(move |geometry, oracle, rng| {
         fit_to(rng.subset(geometry.n(), budget).into_iter(), geometry, oracle)
     });
-    Ok(learner.probing(budget.min(shape.n) as f64))
+    // The sample has no repeats, so its size is the cost.
+    let size = budget.min(shape.n);
+    Ok(learner.probing(size as f64).capping(PROBES, Cap::exactly(size)))
 }
 
 #[cfg(test)]

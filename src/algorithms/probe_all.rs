@@ -1,12 +1,13 @@
 //! The baseline that pays for everything: every label, then the optimum.
 
-use super::{Algorithm, Learner, Outcome};
+use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::Result;
 use crate::problem::{Geometry, Oracle, Vote};
 
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new("probe-all", "every label, then an optimal classifier", |_, shape| {
-        Ok(Learner::new(|geometry, oracle, _| fit_to(0..geometry.n(), geometry, oracle)).probing(shape.n as f64))
+        let learner = Learner::new(|geometry, oracle, _| fit_to(0..geometry.n(), geometry, oracle));
+        Ok(learner.probing(shape.n as f64).capping(PROBES, Cap::exactly(shape.n)))
     })
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`.
 
-use super::{Algorithm, Learner, eliminate_on_chains};
+use super::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains};
 use crate::error::Result;
 use crate::math;
 use crate::order::{Remaining, Side};
@@ -11,12 +11,35 @@ use crate::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new("rpe", "random probes with elimination: mean error ≤ 2k* (Theorem 1)", |_, shape| {
-        Ok(Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into())).probing(typical_probes(shape)))
+        let learner = Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
+        Ok(learner.probing(typical_probes(shape)).capping(PROBES, cap(shape, Cap::chance(shape.n))))
     })
 }
 
 pub(super) fn typical_probes(shape: &Shape) -> f64 {
     shape.sum_over_chains(|len, tied| if tied { 1.0 } else { 2.0 * math::harmonic(len as f64) })
+}
+
+/// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
+///
+/// Split the elements into `2w` groups, by chain and by label. A probe is uniform among the `k` that are alive of its
+/// group, so it leaves a uniform number below `k` of them, or fewer; and no other group grows. For `z ≥ 1`, let
+/// `M(k) = ∏_{j ≤ k} (1 + (z − 1)/j)`, so that `M(k)` is `z` times the mean of `M` below `k`. Then `z^probes` times the
+/// product of the groups' `M` is a supermartingale, and `E[z^cost] ≤ exp((z − 1)μ)`, where `μ` is the sum of the
+/// groups' `H(k)`. That is the bound of a Poisson variable, to which Bernstein's inequality applies. `H` is concave,
+/// so `μ` is greatest for equal groups.
+pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
+    let n = shape.n as f64;
+    let tail = |mu: f64| if mu > 0.0 { (mu + math::bernstein(mu, -libm::log(chance))).ceil() } else { 0.0 };
+    let Some(chains) = shape.as_chains() else {
+        let mu = |w: u64| 2.0 * w as f64 * math::harmonic(n / (2.0 * w as f64));
+        return Cap::likely(1.0, shape.w().map_or(n, |w| tail(mu(w))), n);
+    };
+    // A tied chain takes exactly one probe, and so stays out of the groups.
+    let tied_chains = shape.sum_over_chains(|_, tied| f64::from(u8::from(tied)));
+    let mu = shape.sum_over_chains(|len, tied| if tied { 0.0 } else { 2.0 * math::harmonic(len as f64 / 2.0) });
+    let locations = shape.sum_over_chains(|len, tied| if tied { 1.0 } else { len as f64 });
+    Cap::likely(chains.w() as f64, tied_chains + tail(mu), locations)
 }
 
 /// Runs RPE: probes a uniform element, removes all that its label decides, and repeats until none is left.
@@ -104,6 +127,20 @@ mod tests {
             assert_mean(harmonic(i as f64) + harmonic((m - i) as f64), 50_000, || {
                 score(&learner(), &instance, &mut rng).probes as f64
             });
+        }
+    }
+
+    #[test]
+    fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
+        // Equal halves are the worst case of the argument.
+        let chains = Chains::new([(3, 1 << 40, false)]).unwrap();
+        let instance = Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(1 << 39); 3]).unwrap();
+        let mut rng = Random::new(0);
+        let costs: Vec<f64> = (0..20_000).map(|_| score(&learner(), &instance, &mut rng).probes as f64).collect();
+        for chance in [0.3, 0.03] {
+            let most = cap(&Shape::chains(&chains), chance).most;
+            let share = costs.iter().filter(|&&cost| cost > most).count() as f64 / costs.len() as f64;
+            assert!(chance / 30.0 < share && share <= chance, "{share} are above {most}");
         }
     }
 

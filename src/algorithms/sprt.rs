@@ -4,7 +4,7 @@
 //! It probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader is wrong with
 //! probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`.
 
-use super::{Algorithm, Learner};
+use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::{Error, Result};
 use crate::families::bernoulli::gamma_param;
 use crate::params::{Args, POSITIVE, Param};
@@ -65,6 +65,33 @@ impl Test {
         (self.cost_at(self.b + 1) - self.cost_at(self.b)) / (self.error_at(self.b) - self.error_at(self.b + 1))
     }
 
+    /// A cost that it exceeds with a probability of at most `chance`.
+    ///
+    /// Labels in a fixed order can keep it from ever stopping. With independent ones of bias `γ`, the lead is a
+    /// random walk; let `T` be the time that it takes to reach `±b`. For a fair walk, `cos(φ·lead)/cos(φ)^time` is a
+    /// martingale, so `E[cos(φ)^−T] ≤ 1/cos(bφ)`, which is 2 for `φ = π/3b`. The bias multiplies the chance of `T = t`
+    /// by `(1 − γ²)^(t/2)·cosh(b·atanh γ)`. So `E[z^T] ≤ 2·cosh(b·atanh γ)` for `1/z = √(1 − γ²)·cos φ`. The locations
+    /// are independent, and Markov's inequality on `z^cost` gives the cap.
+    fn cap(self, shape: &Shape, chance: f64) -> Cap {
+        let b = (self.b + u64::from(self.longer > 0.0)) as f64;
+        if b == 0.0 {
+            return Cap::exactly(0);
+        }
+        let n = shape.n as f64;
+        let Some(chains) = shape.as_chains() else { return Cap::between(0.0, n) };
+        let least = shape.sum_over_chains(|len, _| len.min(self.b) as f64);
+        if b == 1.0 {
+            return Cap::between(least, chains.w() as f64);
+        }
+        let most = shape.bias.map_or(n, |gamma| {
+            let sine = libm::sin(std::f64::consts::FRAC_PI_3 / b);
+            let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sine * sine));
+            let ln_mean = libm::log(2.0 * libm::cosh(b * libm::atanh(gamma)));
+            ((chains.w() as f64 * ln_mean - libm::log(chance)) / ln_z).ceil()
+        });
+        Cap::likely(least, most, n)
+    }
+
     /// Whether the location is positive. If it runs out, its majority decides.
     fn decide(self, location: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<bool> {
         let b = self.b + u64::from(rng.chance(self.longer));
@@ -100,13 +127,14 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         }
         Ok(Classifier::above(positive).into())
     });
-    Ok(learner.probing(shape.sum_over_chains(|len, _| test.expected_cost().min(len as f64))))
+    let probes = shape.sum_over_chains(|len, _| test.expected_cost().min(len as f64));
+    Ok(learner.probing(probes).capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algorithms::trials::{assert_same_on_points, trials};
+    use crate::algorithms::trials::{assert_same_on_points, score, trials};
     use crate::families::{bernoulli, boxes};
     use crate::testing::assert_mean;
 
@@ -129,6 +157,20 @@ mod tests {
             let mut all = scores.iter().cycle();
             assert_mean(cost, count, || all.next().unwrap().probes as f64);
             assert_mean(1.0 + eps, count, || all.next().unwrap().ratio());
+        }
+    }
+
+    #[test]
+    fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
+        // The family's bias decides, which need not be the one that the test is made for.
+        for bias in [0.01, 0.18] {
+            let generator = bernoulli::family().with(&[("n", 1e12), ("w", 1.0), ("gamma", bias)]).unwrap();
+            let learner = algorithm().with(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape).unwrap();
+            let most = Test::for_ratio(0.02, 0.18).cap(&generator.shape, 0.2).most;
+            let mut rng = Random::new(0);
+            let mut cost = || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
+            let share = (0..20_000).filter(|_| cost() > most).count() as f64 / 20_000.0;
+            assert!(0.005 < share && share <= 0.2, "{share} are above {most}");
         }
     }
 

@@ -1,8 +1,8 @@
 //! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with probability at
 //! least 2/3 if `k* ≥ ξn`.
 
-use super::rpe::{rpe, typical_probes};
-use super::{Algorithm, Learner, Outcome};
+use super::rpe::{self, rpe, typical_probes};
+use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::Result;
 use crate::params::{Args, OPEN_UNIT, Param};
 use crate::problem::{Classifier, Geometry, Label, Oracle, Shape};
@@ -15,7 +15,10 @@ pub(crate) fn rpe_tester() -> Algorithm {
             let h_rpe = rpe(geometry, oracle, rng)?;
             Ok(verdict(h_rpe, &draw(samples, geometry, oracle, rng)?, geometry))
         });
-        Ok(learner.probing(typical_probes(shape) + samples as f64))
+        // Each sample adds at most one probe to RPE's.
+        let Cap { least, most, surely, .. } = rpe::cap(shape, Cap::chance(shape.n));
+        let cap = Cap::likely(least, most + samples as f64, surely + samples as f64);
+        Ok(learner.probing(typical_probes(shape) + samples as f64).capping(PROBES, cap))
     })
 }
 
@@ -27,7 +30,8 @@ pub(crate) fn sample_tester() -> Algorithm {
             let s = draw(samples, geometry, oracle, rng)?;
             Ok(verdict(geometry.best_fit(s.iter().copied())?, &s, geometry))
         });
-        Ok(learner.probing(samples as f64))
+        // The samples may all fall on one element, or on as many.
+        Ok(learner.probing(samples as f64).capping(PROBES, Cap::between(1.0, samples as f64)))
     })
 }
 

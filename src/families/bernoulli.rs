@@ -31,7 +31,7 @@ fn build(args: &Args) -> Result<Generator> {
     let low = n as f64 * against - w as f64 * (m as f64).sqrt() / 2.0 - (n as f64 * LN_RANGE_ODDS / 2.0).sqrt();
     let shape = Shape::chains(&chains).k_star(low as u64..=binomial_range(n, against).1);
 
-    let mut generator = Generator::new(shape, move |rng| {
+    let mut generator = Generator::new(Shape { bias: Some(gamma), ..shape }, move |rng| {
         let labels = (0..w).map(|_| {
             let minority = rng.binomial(m, against);
             ChainLabels::shuffled(m, if rng.chance(0.5) { minority } else { m - minority }, rng)

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use super::{OF_COMMAND, Values};
-use crate::algorithms::{Extra, ExtraKind, command};
+use crate::algorithms::{Cap, Extra, ExtraKind, command};
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
 use crate::quote::clipped;
 
@@ -27,6 +27,9 @@ pub(crate) struct Cell {
     /// If all instances have one width, and it is reported.
     pub(crate) w: Option<u64>,
     pub(crate) k_star_range: [u64; 2],
+    /// The ranges that its algorithm declares, by column.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) caps: BTreeMap<String, Cap>,
     /// A rough measure of one trial's time, for spreading the work.
     pub(crate) work: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -156,6 +156,7 @@ impl Builder<'_> {
                 n,
                 w,
                 k_star_range: [*generator.shape.k_star.start(), *generator.shape.k_star.end()],
+                caps: prepared.caps(),
                 work: (prepared.learner.probes + generator.shape.bytes / 16.0 + 20.0) as u64,
                 caveat: prepared.learner.caveat.clone(),
             };

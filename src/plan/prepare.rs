@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::cell::Identity;
 use super::files::Watched;
 use super::{Files, Plan};
-use crate::algorithms::{Algorithm, Learner};
+use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::families::{Family, Generator};
 use crate::params::{Args, Role};
@@ -35,6 +35,12 @@ impl Prepared {
     /// The randomness of a trial's instance, and of its algorithm.
     pub(crate) fn streams(&self, trial: u64) -> (Random, Random) {
         (Random::keyed(&self.instance_key, trial), Random::keyed(&self.algorithm_key, trial))
+    }
+
+    /// The ranges that the algorithm declares, by column.
+    pub(crate) fn caps(&self) -> BTreeMap<String, Cap> {
+        let within = |column: &str, cap: Cap| if column == PROBES { cap.within(self.generator.shape.n) } else { cap };
+        self.learner.caps.iter().map(|(&column, &cap)| (column.to_owned(), within(column, cap))).collect()
     }
 
     /// Roughly the memory that a trial takes.

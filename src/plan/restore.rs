@@ -6,6 +6,7 @@ use super::cell::Choice;
 use super::grid::check_memory;
 use super::prepare::Workshop;
 use super::{Cell, Experiment, Files, Plan, Prepared, Registry};
+use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Fallback, Role};
 
@@ -26,15 +27,37 @@ impl Experiment {
     }
 }
 
+impl Plan {
+    /// A plan that was stored without caps gets them, for the cells that can be made again from built-in parts alone.
+    pub(crate) fn recall_caps(&mut self) {
+        let registry = Registry::default();
+        let mut workshop = Workshop::new(self.seed, Files::default());
+        for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty() && !cell.runs_a_program()) {
+            let reads_a_file = cell.family.parameters.text("path").is_ok();
+            match (!reads_a_file).then(|| rebuild(&mut workshop, cell, &registry)) {
+                Some(Ok(prepared)) => cell.caps = prepared.caps(),
+                _ if cell.algorithm.name == pair_scan::NAME => {
+                    cell.caps.insert(PROBES.to_owned(), Cap { is_rare: true, ..Cap::between(0.0, cell.n as f64) });
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
 fn prepare(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+    let prepared = rebuild(workshop, cell, registry)?;
+    check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
+}
+
+fn rebuild(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<Prepared> {
     let (family, algorithm) = (registry.family(&cell.family.name)?, registry.algorithm(&cell.algorithm.name)?);
     let (family_args, args) =
         (args(&cell.family, &family.declaration)?, args(&cell.algorithm, &algorithm.declaration)?);
     if workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id() != cell.id {
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
     }
-    let prepared = workshop.prepare((family, &family_args), (algorithm, &args))?;
-    check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
+    workshop.prepare((family, &family_args), (algorithm, &args))
 }
 
 /// The stored values, and the defaults of parameters that were added since.

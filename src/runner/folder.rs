@@ -141,8 +141,9 @@ impl Manifest {
             return Err(unusable("it names another program".to_owned()));
         }
         files::check_format(path, head.format, FORMAT.into())?;
-        let manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
+        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if is_consistent(&manifest.plan) {
+            manifest.plan.recall_caps();
             Ok(manifest)
         } else {
             Err(unusable("its plan contradicts itself".to_owned()))

@@ -3,6 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{Row, Trials};
+use crate::algorithms::PROBES;
 use crate::algorithms::coreset::DISTORTION;
 use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
@@ -70,6 +71,10 @@ fn measure(
     prepared.watched.iter().try_for_each(|file| file.check())?;
     let error = instance.error(&outcome.classifier)?;
     let mut row = Row { trial, n, w, k_star, probes: oracle.cost(), error, extras: Default::default() };
+    if let Some(cap) = prepared.learner.caps.get(PROBES).filter(|cap| row.probes as f64 > cap.most) {
+        let cause = format!("the algorithm declares a cap of {} probes, but made {}", cap.most, row.probes);
+        return Err(Error::run(cause).help("raise the cap or leave it out; verdicts rest on it"));
+    }
     for (name, value) in &outcome.extras {
         if !into.extras.contains(name) {
             check_extra(name, into.extras.len())?;

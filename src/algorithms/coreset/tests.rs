@@ -173,3 +173,16 @@ fn condensing_changes_no_fit() {
         assert_eq!(instance.geometry().weighted_fit(&mut whole), instance.geometry().weighted_fit(&mut condensed));
     }
 }
+
+#[test]
+fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
+    for (scale, looseness) in [(3e-5, 30.0), (1e-3, 3.0)] {
+        let numbers = [("n", 1e9), ("w", 1.0), ("eps", 1.0), ("scale", scale)];
+        let shape = boxes::family().with(&numbers).unwrap().shape;
+        let [cap, _] = Coreset::new(1.0, 0.01).unwrap().scale(scale).unwrap().caps(&shape, 0.01);
+        let mut trial = trials(boxes::family(), algorithm(), &numbers);
+        let costs: Vec<f64> = (0..300).map(|_| trial().probes as f64).collect();
+        assert!(costs.iter().filter(|&&cost| cost > cap.most).count() <= 3, "{cap:?}");
+        assert!(costs.iter().any(|cost| cost * looseness > cap.most), "{cap:?}");
+    }
+}

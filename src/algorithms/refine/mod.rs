@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use super::passive::budget_param;
 use super::rpe::{cone, probe_and_eliminate};
-use super::{Algorithm, Learner};
+use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::order::Remaining;
 use crate::params::Args;
@@ -36,8 +36,10 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         };
         Ok(refine(points, budget, oracle, rng)?.into())
     });
+    // It never asks for an element twice, and stops only at the budget or when none is left.
+    let cap = Cap::exactly(budget.min(shape.n));
     // Every round goes over all points, also where they are chains.
-    Ok(learner.probing(3.0 * shape.n as f64))
+    Ok(learner.probing(3.0 * shape.n as f64).capping(PROBES, cap))
 }
 
 /// Makes `budget` probes, or `n` if that is less.
