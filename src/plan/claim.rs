@@ -112,7 +112,7 @@ fn condition(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formu
     if formula.is_condition() {
         Ok(formula)
     } else if points.iter().all(is_flag) {
-        Ok(Formula::composed(&format!("{} == 1", formula.text().trim())))
+        Ok(Formula::known(&format!("{} == 1", formula.text().trim())))
     } else {
         Err(node
             .spot
@@ -171,7 +171,7 @@ impl<T> Bounds<T> {
 }
 
 impl Form {
-    pub(super) fn formulas(&self) -> Vec<&Formula> {
+    pub(crate) fn formulas(&self) -> Vec<&Formula> {
         match self {
             Self::Mean { of, bounds: Bounds::Between { at_least, at_most } } => {
                 [of].into_iter().chain(at_least).chain(at_most).collect()

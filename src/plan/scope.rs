@@ -132,7 +132,7 @@ impl<'a> Scope<'a> {
         let mut error = Error::input(format!("{} = {shown} {cause}", param.name)).about(param.name);
         let mut help = format!("{} must be {}{fix}", param.name, param.kind);
         if let (None, Fallback::Formula(default)) = (self.given(param.name), &param.fallback) {
-            error = Formula::composed(default).names().fold(error, Error::about);
+            error = Formula::known(default).names().fold(error, Error::about);
             help += &format!("; it is {default} unless you set it");
         }
         Err(self.locate(error.help(help), self.spot))

@@ -153,7 +153,8 @@ impl<'a> Selector<'a> {
                 return Err(node.spot.fault(formula.text(), formula.fault_at(i, cause, help)));
             }
             let kinds = formula.evaluate(&|i| point.values.get(names[i]).map_or(Operand::Number(1.0), operand));
-            kinds.map_err(|fault| node.spot.fault(formula.text(), fault))?;
+            let extremes = formula.check_extremes(|name| !point.values.contains_key(name));
+            kinds.and(extremes).map_err(|fault| node.spot.fault(formula.text(), fault))?;
         }
         Ok(formula)
     }

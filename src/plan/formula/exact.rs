@@ -6,6 +6,7 @@ use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 
 use super::float::is_close;
 use super::{Binary, Number, Unary};
+use crate::problem::MAX_N;
 
 /// Fractions larger than this go on as floats.
 const MAX_BITS: u64 = 2048;
@@ -31,6 +32,19 @@ impl Exact {
             Some(Self::Fraction(scale * format!("{whole}{decimals}").parse::<BigInt>().ok()?))
         };
         Some(fraction().unwrap_or(Self::Float(float)))
+    }
+
+    /// The number that a float was made from: an integer, a short decimal, or a fraction as simple as 1/6. Any other
+    /// was rounded, and stays a float.
+    pub(crate) fn meant_by(float: f64) -> Self {
+        const MOST_DIGITS: usize = 12;
+        if float.fract() == 0.0 && float.abs() <= MAX_N as f64 {
+            return Self::from(float as i64);
+        }
+        let text = format!("{float:e}");
+        let digits = text.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
+        let meant = if digits <= MOST_DIGITS { Self::parse(&text) } else { simple_fraction(float).map(Self::Fraction) };
+        meant.unwrap_or(Self::Float(float))
     }
 
     /// The nearest float.
@@ -68,6 +82,23 @@ impl Exact {
 impl From<i64> for Exact {
     fn from(integer: i64) -> Self {
         Self::Fraction(BigInt::from(integer).into())
+    }
+}
+
+/// The first convergent of a float's continued fraction that rounds to it, unless it could do so by chance.
+fn simple_fraction(float: f64) -> Option<BigRational> {
+    let mut rest = float.abs();
+    let mut before = [0.0, 1.0];
+    let mut last = [1.0, 0.0];
+    loop {
+        let [p, q] = [0, 1].map(|i| rest.floor() * last[i] + before[i]);
+        if !(p.max(1.0) * q).is_finite() || p.max(1.0) * q > 1e10 {
+            return None;
+        } else if p / q == float.abs() {
+            return Some(BigRational::new((p.copysign(float) as i64).into(), (q as i64).into()));
+        }
+        before = std::mem::replace(&mut last, [p, q]);
+        rest = 1.0 / rest.fract();
     }
 }
 

@@ -1,4 +1,4 @@
-//! Formulas in floating point, for a trial's columns.
+//! Formulas in floating point, which forgives a last bit: for what is no fraction, such as `sqrt(2)^2`.
 //!
 //! NaN means unknown, and spreads through comparisons, so that nothing is ever concluded from it.
 

@@ -1,12 +1,13 @@
-//! Formulas: one syntax, evaluated in three arithmetics.
+//! Formulas: one syntax, evaluated in several arithmetics.
 //!
-//! Parameters are computed [`Exact`]ly, so that `16 / 0.1^2` is 1600. A trial's columns are floats. And the
-//! [`Extent`] of a formula bounds its values for the distribution-free intervals.
+//! Parameters are computed [`Exact`]ly, so that `16 / 0.1^2` is 1600. A trial's columns are floats, as long as rounding
+//! cannot matter. And the [`Extent`] of a formula bounds its values for the distribution-free intervals.
 
 mod exact;
 mod extent;
 mod float;
 mod parse;
+mod rounded;
 
 use std::fmt;
 use std::ops::Range;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use exact::Exact;
 pub(crate) use extent::Extent;
 pub(crate) use float::is_close;
+pub(crate) use rounded::Given;
 
 /// A parsed formula. It is stored as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +27,8 @@ pub(crate) struct Formula {
     root: Node,
     /// The distinct names in it, each with the bytes of its first use.
     names: Vec<(String, Range<usize>)>,
+    /// Each `min` or `max` of a single value, by the bytes of that word.
+    lone_extremes: Vec<(Range<usize>, Node)>,
 }
 
 /// What is wrong with a formula, and at which bytes.
@@ -109,15 +113,92 @@ pub(crate) enum Operand<'a, N> {
     Text(&'a str),
 }
 
+impl<'a, N> Operand<'a, N> {
+    fn map<M>(self, convert: impl FnOnce(N) -> M) -> Operand<'a, M> {
+        match self {
+            Self::Number(number) => Operand::Number(convert(number)),
+            Self::Text(text) => Operand::Text(text),
+        }
+    }
+}
+
+impl Node {
+    fn number(exact: Exact) -> Self {
+        let float = exact.to_f64();
+        Self::Number(exact, float)
+    }
+
+    fn binary(self, op: Binary, other: Self) -> Self {
+        Self::Binary(op, Box::new([self, other]))
+    }
+
+    /// The same, with name `i` as `numbers[i]`.
+    fn renumbered(&self, numbers: &[usize]) -> Self {
+        match self {
+            Self::Name(i) => Self::Name(numbers[*i]),
+            Self::Unary(op, inner) => Self::Unary(*op, Box::new(inner.renumbered(numbers))),
+            Self::Binary(op, sides) => sides[0].renumbered(numbers).binary(*op, sides[1].renumbered(numbers)),
+            Self::Number(..) | Self::Text(..) => self.clone(),
+        }
+    }
+
+    fn has_name(&self, is_wanted: &impl Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Name(i) => is_wanted(*i),
+            Self::Unary(_, inner) => inner.has_name(is_wanted),
+            Self::Binary(_, sides) => sides.iter().any(|side| side.has_name(is_wanted)),
+            Self::Number(..) | Self::Text(..) => false,
+        }
+    }
+}
+
 impl Formula {
     /// Parses a user's formula, within the limits on length and depth.
     pub(crate) fn parse(text: &str) -> Result<Self, Fault> {
-        parse::parse(text, 1)
+        parse::parse(text)
     }
 
-    /// Parses a formula that was put together from a few of the user's.
-    pub(crate) fn composed(text: &str) -> Self {
-        parse::parse(text, 8).expect("valid formulas in parentheses compose")
+    /// Parses a formula that is known to be valid.
+    pub(crate) fn known(text: &str) -> Self {
+        Self::parse(text).expect("the formula is valid")
+    }
+
+    /// This formula times `1 + share`. Its text stays as it is.
+    pub(crate) fn raised_by(&self, share: f64) -> Self {
+        let factor = Node::number(1.into()).binary(Binary::Add, Node::number(Exact::meant_by(share)));
+        Self { root: self.root.clone().binary(Binary::Multiply, factor), ..self.clone() }
+    }
+
+    /// This formula less another.
+    pub(crate) fn minus(&self, other: &Self) -> Self {
+        let mut difference = self.clone();
+        difference.text += &format!(" - ({})", other.text);
+        let names = &mut difference.names;
+        let number = |name: &str| {
+            names.iter().position(|known| known.0 == name).unwrap_or_else(|| {
+                names.push((name.to_owned(), 0..0));
+                names.len() - 1
+            })
+        };
+        let numbers: Vec<usize> = other.names().map(number).collect();
+        Self { root: difference.root.binary(Binary::Subtract, other.root.renumbered(&numbers)), ..difference }
+    }
+
+    /// Refuses `max(probes)` and the like. It reads as the largest of all trials, but would be just `probes`.
+    pub(crate) fn check_extremes(&self, is_measured: impl Fn(&str) -> bool) -> Result<(), Fault> {
+        let is_wanted = |i: usize| is_measured(&self.names[i].0);
+        let Some((span, _)) = self.lone_extremes.iter().find(|(_, inner)| inner.has_name(&is_wanted)) else {
+            return Ok(());
+        };
+        let word = &self.text[span.clone()];
+        let sign = if word == "max" { "<=" } else { ">=" };
+        Err(Fault {
+            span: span.clone(),
+            cause: format!("`{word}` compares values within one trial, but has only one here"),
+            help: format!(
+                "to bound every trial, write a claim like always = \"probes {sign} 25\"; summary.csv has each column's {word}"
+            ),
+        })
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -206,7 +287,11 @@ impl Formula {
             _ => 0..self.text.len(),
         };
         let help = "text can only be compared with text, as in algorithm == 'rpe'".to_owned();
-        Fault { cause: format!("`{}` is text, where a number belongs", &self.text[span.clone()]), span, help }
+        Fault {
+            cause: format!("`{}` is text, where a number belongs", self.text.get(span.clone()).unwrap_or("")),
+            span,
+            help,
+        }
     }
 }
 

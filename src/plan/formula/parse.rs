@@ -53,11 +53,10 @@ fn infix(token: &str) -> Option<(Binary, u8)> {
     })
 }
 
-/// Parses `text`, with the limits multiplied by `allowance`.
-pub(super) fn parse(text: &str, allowance: usize) -> Result<Formula, Fault> {
-    let mut parser = Parser { text, token: 0..0, names: Vec::new(), depth_left: MAX_DEPTH * allowance };
+pub(super) fn parse(text: &str) -> Result<Formula, Fault> {
+    let mut parser = Parser { text, token: 0..0, names: Vec::new(), lone_extremes: Vec::new(), depth_left: MAX_DEPTH };
     parser.advance();
-    if text.len() > MAX_BYTES * allowance {
+    if text.len() > MAX_BYTES {
         return Err(parser.fault(
             format!("the formula is longer than the limit of {MAX_BYTES} bytes"),
             "name its parts with `let.`",
@@ -65,7 +64,7 @@ pub(super) fn parse(text: &str, allowance: usize) -> Result<Formula, Fault> {
     }
     let root = parser.expression(0)?;
     parser.expect("")?;
-    Ok(Formula { text: text.to_owned(), root, names: parser.names })
+    Ok(Formula { text: text.to_owned(), root, names: parser.names, lone_extremes: parser.lone_extremes })
 }
 
 struct Parser<'t> {
@@ -73,6 +72,7 @@ struct Parser<'t> {
     /// The next token; empty at the end.
     token: Range<usize>,
     names: Vec<(String, Range<usize>)>,
+    lone_extremes: Vec<(Range<usize>, Node)>,
     depth_left: usize,
 }
 
@@ -134,7 +134,7 @@ impl<'t> Parser<'t> {
             self.advance();
             // A power groups to the right.
             let right = self.expression(if binding == POWER { SIGN } else { binding })?;
-            left = Node::Binary(op, Box::new([left, right]));
+            left = left.binary(op, right);
         }
         self.depth_left += 1;
         Ok(left)
@@ -147,7 +147,7 @@ impl<'t> Parser<'t> {
         match token.chars().next() {
             None => Err(fault("the formula ends too early".into(), "a number or a name is missing")),
             _ if token == "not" => Ok(Node::Unary(Unary::Not, Box::new(self.expression(NOT)?))),
-            _ if token == "true" || token == "false" => Ok(number(Exact::from(i64::from(token == "true")))),
+            _ if token == "true" || token == "false" => Ok(Node::number(Exact::from(i64::from(token == "true")))),
             Some('-') => Ok(Node::Unary(Unary::Negate, Box::new(self.expression(SIGN)?))),
             Some('+') => self.expression(SIGN),
             Some('(') => self.expression(0).and_then(|inner| self.expect(")").map(|()| inner)),
@@ -155,7 +155,7 @@ impl<'t> Parser<'t> {
                 Some(text) => Ok(Node::Text(text.to_owned(), span)),
                 None => Err(fault("this quote is never closed".into(), "close it")),
             },
-            Some('0'..='9' | '.') => Exact::parse(token).map(number).ok_or_else(|| {
+            Some('0'..='9' | '.') => Exact::parse(token).map(Node::number).ok_or_else(|| {
                 fault(format!("`{}` is not a number", clipped(token)), "a product needs its *, as in 2 * n")
             }),
             Some(c) if is_name_start(c) && self.peek() == "(" => self.call(token, span),
@@ -171,18 +171,18 @@ impl<'t> Parser<'t> {
     }
 
     fn call(&mut self, name: &str, span: Range<usize>) -> Result<Node, Fault> {
-        let fault = |cause: String, help: String| Err(Fault { span, cause, help });
+        let fault = |cause: String, help: String| Err(Fault { span: span.clone(), cause, help });
         self.advance();
         let node = match (name, FUNCTIONS.iter().find(|function| function.0 == name)) {
             (_, Some(&(_, op))) => Node::Unary(op, Box::new(self.expression(0)?)),
             ("min" | "max", _) => {
                 let mut node = self.expression(0)?;
+                if self.peek() != "," {
+                    self.lone_extremes.push((span.clone(), node.clone()));
+                }
                 while self.peek() == "," {
                     self.advance();
-                    node = Node::Binary(
-                        if name == "min" { Binary::Min } else { Binary::Max },
-                        Box::new([node, self.expression(0)?]),
-                    );
+                    node = node.binary(if name == "min" { Binary::Min } else { Binary::Max }, self.expression(0)?);
                 }
                 node
             }
@@ -199,11 +199,6 @@ impl<'t> Parser<'t> {
         };
         self.expect(")").map(|()| node)
     }
-}
-
-fn number(exact: Exact) -> Node {
-    let float = exact.to_f64();
-    Node::Number(exact, float)
 }
 
 fn is_name_start(c: char) -> bool {

@@ -81,6 +81,47 @@ fn faults_point_at_the_token() {
     assert!(Formula::parse("1 + 'a'").unwrap().evaluate::<f64>(&|_| unreachable!()).is_err());
 }
 
+/// The value where `ratio` is `error/k_star`, and `eps` is as a plan stores it.
+fn in_trial(text: &str, error: f64, k_star: f64, eps: f64) -> f64 {
+    let formula = Formula::known(text);
+    formula.value(&|i| {
+        Operand::Number(match formula.names().nth(i).unwrap() {
+            "ratio" => Given::Quotient(error, k_star),
+            "error" => Given::Number(error),
+            "k_star" => Given::Number(k_star),
+            _ => Given::Number(eps),
+        })
+    })
+}
+
+#[test]
+fn a_trials_conditions_are_decided_exactly() {
+    let huge = (1u64 << 52) as f64;
+    for (text, error, k_star, eps, expected) in [
+        ("ratio == 1", huge + 1.0, huge, 0.0, 0.0),
+        ("ratio <= 1", 2.0 * huge - 1.0, 2.0 * huge - 2.0, 0.0, 0.0),
+        ("ratio - 1", 2.0 * huge - 1.0, 2.0 * huge - 2.0, 0.0, 1.0 / (2.0 * huge - 2.0)),
+        ("ceil(ratio)", huge + 1.0, huge, 0.0, 2.0),
+        ("not (ratio - 1)", huge + 1.0, huge, 0.0, 0.0),
+        ("error <= (1 + eps) * k_star", 44e14 + 1.0, 4e15, 0.1, 0.0),
+        ("error <= (1 + eps) * k_star", 46e14, 4e15, 0.15, 1.0),
+        ("error <= (1 + eps) * k_star", 115.0, 100.0, 0.15, 1.0),
+        ("ratio - 1 <= eps", 101.0, 100.0, 0.01, 1.0),
+        ("ratio - 1 == eps", 7.0, 6.0, 1.0 / 6.0, 1.0),
+        ("eps^2 == error", 2.0, 1.0, 2f64.sqrt(), 1.0),
+        ("error - Log(k_star)", 20.0, 1_048_575.0, 0.0, 0.0),
+    ] {
+        assert_eq!(in_trial(text, error, k_star, eps), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_difference_is_built_from_its_parts() {
+    let difference = Formula::known("a + b").minus(&Formula::known("c - a").raised_by(-0.1));
+    assert!(difference.names().eq(["a", "b", "c"]));
+    assert_eq!(difference.value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i]))), 0.0);
+}
+
 fn any_formula() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(&["x", "y", "0", "1", "2", "3", "0.5"][..]).prop_map(str::to_owned);
     leaf.prop_recursive(3, 12, 2, |inner| {
@@ -108,6 +149,16 @@ proptest! {
         // Dividing by a zero of either sign is outside the reals, and so is all that is computed from it.
         let divides_by_zero = text.contains(['/', '^']) && formula.evaluate(&|i| Operand::Number(of(i)[0] + 1e-9)).is_ok_and(|near: f64| (near - value).abs() > 1e-3 || near.is_nan());
         prop_assert!(!value.is_finite() || divides_by_zero || (extent.low - slack <= value && value <= extent.high + slack), "{value} {extent:?}");
+    }
+
+    #[test]
+    fn floats_give_what_fractions_would(text in any_formula(), counts in prop::array::uniform2((-6..=6i8, 1..=6i8))) {
+        let formula = Formula::parse(&text).unwrap();
+        let given = |i: usize| Operand::Number(Given::Quotient(counts[i].0.into(), counts[i].1.into()));
+        let (fast, exact) = (formula.value(&given), formula.exact_value(&given));
+        // A zero's sign decides that of an infinity, and fractions have none.
+        let may_be_infinite = !exact.is_finite() || !fast.is_finite();
+        prop_assert!(may_be_infinite || (fast - exact).abs() <= 1e-9 * exact.abs(), "{fast} against {exact}");
     }
 
     #[test]
