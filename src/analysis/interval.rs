@@ -4,26 +4,30 @@ use super::distributions::{clopper_pearson, student_t};
 use super::moments::Moments;
 use crate::plan::formula::Extent;
 
-/// How an interval is found.
+/// With fewer trials, Student's interval stands in for nothing.
+const LEAST_FOR_STUDENT: f64 = 30.0;
+
+/// How an interval is found that holds for every distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Method {
+pub(super) enum Method {
     /// The value is the same in every trial, by construction.
     Exact,
     /// For values of 0 and 1.
     ClopperPearson,
-    /// Valid for any distribution within the extent. RPE's error can be huge and rare, so that a sample shows
-    /// no sign of it.
-    Betting(Extent),
-    Student,
+    /// For any values within the extent. RPE's error can be huge and rare, so that a sample shows no sign of it.
+    Betting {
+        extent: Extent,
+        /// How far the trials that exceed a cap can move the mean, down and up.
+        beyond: [f64; 2],
+    },
 }
 
 impl Method {
-    pub(crate) fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         match self {
             Self::Exact => "exact",
             Self::ClopperPearson => "Clopper-Pearson",
-            Self::Betting(_) => "distribution-free (betting)",
-            Self::Student => "approximate (widened Student's t)",
+            Self::Betting { .. } => "distribution-free (betting)",
         }
     }
 
@@ -35,19 +39,45 @@ impl Method {
             _ if !mean.is_finite() => (mean, mean),
             Self::Exact => (mean, mean),
             Self::ClopperPearson => clopper_pearson((mean * count).round(), count, alpha / 2.0),
-            Self::Betting(Extent { low, high }) => (
-                lower_limit(sample, low.min(min), alpha / 2.0),
-                0.0 - lower_limit(&sample.negated(), -high.max(max), alpha / 2.0),
+            Self::Betting { extent, beyond } => (
+                lower_limit(sample, extent.low.min(min), alpha / 2.0) - beyond[0],
+                beyond[1] - lower_limit(&sample.negated(), -extent.high.max(max), alpha / 2.0),
             ),
-            Self::Student if count < 2.0 => (f64::NEG_INFINITY, f64::INFINITY),
-            Self::Student => {
-                // The second term allows for a rare value that the sample missed, so the width is never 0.
-                let half = student_t(count - 1.0, alpha / 2.0) * sample.sd() / count.sqrt()
-                    + libm::log(2.0 / alpha) / count * (max - min).max(1.0);
-                (mean - half, mean + half)
-            }
         }
     }
+}
+
+/// Student's interval, in place of the allowance for a large cost, or a value of an extra, that no trial has shown.
+///
+/// Each end that such a value could move has the formula's extreme without it. All else that the sample may have
+/// missed, such as a small cost, is within that extreme and is still allowed for.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StandIn {
+    pub(super) low: Option<f64>,
+    pub(super) high: Option<f64>,
+}
+
+impl StandIn {
+    pub(super) const NAME: &str = "approximate (widened Student's t)";
+
+    /// An end for which it does not stand in is infinite.
+    pub(super) fn interval(self, sample: &Moments, alpha: f64) -> (f64, f64) {
+        let lower = |sample: &Moments, floor: Option<f64>| match floor {
+            Some(floor) if sample.count >= LEAST_FOR_STUDENT && sample.mean.is_finite() => {
+                let by_student = sample.mean - student_half_width(sample, alpha);
+                let is_all_seen = floor >= sample.min - 1e-9 * (sample.min.abs() + sample.max.abs());
+                if is_all_seen { by_student } else { by_student.min(lower_limit(sample, floor, alpha / 2.0)) }
+            }
+            _ => f64::NEG_INFINITY,
+        };
+        (lower(sample, self.low), 0.0 - lower(&sample.negated(), self.high.map(|high| -high)))
+    }
+}
+
+/// The second term allows for a rare value that the sample missed, so the width is never 0.
+fn student_half_width(sample: &Moments, alpha: f64) -> f64 {
+    student_t(sample.count - 1.0, alpha / 2.0) * sample.sd() / sample.count.sqrt()
+        + libm::log(2.0 / alpha) / sample.count * (sample.max - sample.min).max(1.0)
 }
 
 /// A lower confidence limit for the mean of values that are at least `floor`.
@@ -86,6 +116,10 @@ mod tests {
     use super::*;
     use crate::math::binomial_pmf;
 
+    fn betting(low: f64, high: f64) -> Method {
+        Method::Betting { extent: Extent { low, high }, beyond: [0.0; 2] }
+    }
+
     /// The exact probabilities of missing low and high, for `count` values that are `high` with probability `p`.
     fn misses(method: Method, count: u64, [low, high]: [f64; 2], p: f64) -> [f64; 2] {
         let truth = low + p * (high - low);
@@ -103,7 +137,7 @@ mod tests {
     fn exact_intervals_cover_at_every_rate() {
         for count in [1, 7, 60, 400] {
             for p in [0.0005, 0.004, 0.02, 0.1, 0.37, 0.5, 0.9, 0.995] {
-                let betting = misses(Method::Betting(Extent { low: 1.0, high: 1000.0 }), count, [1.0, 1000.0], p);
+                let betting = misses(betting(1.0, 1000.0), count, [1.0, 1000.0], p);
                 let binomial = misses(Method::ClopperPearson, count, [0.0, 1.0], p);
                 assert!(
                     betting.iter().chain(&binomial).all(|&miss| miss <= 0.025),
@@ -114,13 +148,8 @@ mod tests {
     }
 
     #[test]
-    fn a_t_interval_would_miss_rpes_heavy_tail() {
-        assert!(misses(Method::Student, 200, [1.0, 9999.0], 1e-4)[0] > 0.9);
-    }
-
-    #[test]
     fn betting_is_not_much_wider_than_it_must_be() {
-        let method = Method::Betting(Extent { low: 0.0, high: 1.0 });
+        let method = betting(0.0, 1.0);
         // No valid interval can rule out a rate of ln(40)/T after T zeros.
         let (lo, hi) = method.interval(&Moments::of(&[0.0; 10_000]), 0.05);
         assert!(lo == 0.0 && (3.68e-4..4.6e-4).contains(&hi), "{hi}");
@@ -129,12 +158,17 @@ mod tests {
     }
 
     #[test]
-    fn an_unbounded_side_has_no_limit_and_equal_values_have_some_width() {
-        let ones = Moments::of(&[1.0; 100]);
-        assert_eq!(
-            Method::Betting(Extent { low: 1.0, high: f64::INFINITY }).interval(&ones, 0.05),
-            (1.0, f64::INFINITY)
-        );
-        assert_eq!(Method::Student.interval(&ones, 0.05).1, 1.0 + libm::log(40.0) / 100.0);
+    fn an_unbounded_side_has_no_limit() {
+        assert_eq!(betting(1.0, f64::INFINITY).interval(&Moments::of(&[1.0; 100]), 0.05), (1.0, f64::INFINITY));
+    }
+
+    #[test]
+    fn student_stands_in_from_30_trials_and_only_for_what_it_is_asked() {
+        let upper = |high: f64, count: usize| {
+            StandIn { low: None, high: Some(high) }.interval(&Moments::of(&vec![1.0; count]), 0.05)
+        };
+        assert_eq!(upper(1.0, 29), (f64::NEG_INFINITY, f64::INFINITY));
+        assert_eq!(upper(1.0, 30), (f64::NEG_INFINITY, 1.0 + libm::log(40.0) / 30.0));
+        assert_eq!(upper(500.0, 30).1, betting(1.0, 500.0).interval(&Moments::of(&[1.0; 30]), 0.05).1);
     }
 }

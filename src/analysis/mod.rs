@@ -1,23 +1,21 @@
 //! From rows to summaries, intervals, verdicts and the numbers in figures.
 
 mod distributions;
-mod estimate;
+mod evidence;
 mod interval;
 mod moments;
 mod plot;
+mod quantity;
 mod summary;
 mod verdict;
 
-pub(crate) use estimate::Estimate;
+pub(crate) use evidence::Estimate;
 pub(crate) use plot::{Plot, PlotPoint};
 pub(crate) use summary::Summary;
 pub(crate) use verdict::{Finding, Verdict};
 
 use crate::plan::Plan;
 use crate::runner::Trials;
-
-/// The probability that an interval in a table or a figure misses.
-const ALPHA: f64 = 0.05;
 
 /// A plan, and the stored trials of each of its cells.
 #[derive(Clone, Copy)]
@@ -27,6 +25,11 @@ pub(crate) struct Results<'a> {
 }
 
 impl Results<'_> {
+    /// Whether a cell has all its trials. Those that are missing may be the ones that crashed or took longest.
+    fn is_complete(&self, cell: usize) -> bool {
+        self.trials[cell].rows.len() as u64 >= self.plan.cells[cell].trials
+    }
+
     /// What every output must say if trials are missing.
     pub(crate) fn partial(&self) -> Option<String> {
         let (done, planned) =

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{ALPHA, Estimate, Results};
+use super::{Estimate, Results};
 use crate::plan::Figure;
 use crate::plan::formula::Formula;
 
@@ -25,6 +25,12 @@ pub(crate) struct PlotPoint<'a> {
     pub(crate) cell: &'a str,
     pub(crate) x: Estimate,
     pub(crate) y: Estimate,
+}
+
+impl PlotPoint<'_> {
+    pub(crate) fn is_approximate(&self) -> bool {
+        self.x.is_approximate || self.y.is_approximate
+    }
 }
 
 impl<'a> Results<'a> {
@@ -60,7 +66,7 @@ impl<'a> Results<'a> {
                 all.push(Series { name, points: Vec::new() });
                 all.len() - 1
             });
-            let [x, y] = [x, y].map(|formula| self.quantity(formula, index).estimate(ALPHA));
+            let [x, y] = [x, y].map(|formula| self.quantity(formula, index).evidence().estimate());
             // Grid points of one cell may differ in nothing that the figure shows.
             if y.sample.count > 0.0 && seen.insert((position, point.cell, x.mean().to_bits(), y.mean().to_bits())) {
                 all[position].points.push(PlotPoint { cell: &self.plan.cells[point.cell].id, x, y });

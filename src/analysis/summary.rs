@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::estimate::Quantity;
-use super::interval::Method;
 use super::moments::Moments;
-use super::{ALPHA, Estimate, Results};
+use super::quantity::Quantity;
+use super::{Estimate, Results};
 use crate::algorithms::ExtraKind;
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Values};
@@ -17,7 +16,7 @@ pub(crate) struct Summary<'a> {
     pub(crate) trials: u64,
     /// The means of `n`, `w` and `k_star`.
     pub(crate) instance: [f64; 3],
-    /// Of `probes`, `error`, `ratio` and the extras.
+    /// Of `probes`, `error`, `ratio` and the extras, over the trials in which each has a value.
     pub(crate) estimates: BTreeMap<&'a str, Estimate>,
 }
 
@@ -40,18 +39,20 @@ impl<'a> Results<'a> {
 }
 
 impl<'a> Summary<'a> {
+    /// The columns whose interval is approximate.
+    pub(crate) fn approximate(&self) -> impl Iterator<Item = &'a str> {
+        self.estimates.iter().filter(|(_, estimate)| estimate.is_approximate).map(|(&name, _)| name)
+    }
+
     fn new(cell: &'a Cell, trials: &'a Trials) -> Self {
         let sample = |column| {
             Moments::of(&trials.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()).collect::<Vec<_>>())
         };
         let estimate = |name: &'a str| {
             let column = trials.column(name)?;
-            let method = match column {
-                Column::Extra(_) if cell.has_flag(name) => Method::ClopperPearson,
-                Column::Extra(_) => Method::Student,
-                _ => Quantity::new(&Formula::composed(name), &Values::new(), cell, trials).method(),
-            };
-            Some((name, Estimate::new(sample(column), method, ALPHA)))
+            let formula = Formula::parse(name).ok()?;
+            let evidence = Quantity::new(&formula, &Values::new(), cell, trials).evidence_from(sample(column));
+            Some((name, evidence.estimate()))
         };
         Self {
             cell,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::frame::Frame;
 use super::tables::limit;
-use super::typeset::{counted, number};
+use super::typeset::{counted, number, sentence, share};
 use crate::analysis::{Finding, Results, Verdict};
 use crate::error::Result;
 use crate::plan::Form;
@@ -30,28 +30,31 @@ pub(super) fn write(path: &Path, results: Results, findings: &[Finding]) -> Resu
     frame.write_csv(path)
 }
 
+/// What follows a verdict that rests on Student's interval, wherever it is shown.
+pub(super) fn mark(finding: &Finding) -> &'static str {
+    if finding.is_approximate { " (approximate)" } else { "" }
+}
+
 /// The verdict, and why unless it holds.
 pub(super) fn line(finding: &Finding) -> String {
     let source = finding.claim.source.as_ref().map_or(String::new(), |source| format!(" ({source})"));
-    let head = format!("{:13}{}", finding.verdict.name(), one_line(&format!("{}{source}", finding.claim.title)));
+    let title = one_line(&format!("{}{source}", finding.claim.title));
+    let head = format!("{:13}{title}{}", finding.verdict.name(), mark(finding));
     if finding.verdict == Verdict::Holds { head } else { format!("{head}\n{:13}{}", "", evidence(finding)) }
 }
 
 /// What the verdict rests on, in a sentence or two.
 pub(super) fn evidence(finding: &Finding) -> String {
+    if let Some(obstacle) = &finding.obstacle {
+        return sentence(obstacle);
+    }
     let Finding { verdict, estimate, lo, hi, bound, .. } = *finding;
     let place = finding.cell.map_or(String::new(), |cell| format!(" in cell {} ({})", cell.id, cell.describe()));
-    if matches!(finding.claim.form, Form::Always(_)) {
-        return match (verdict, finding.trial) {
-            (Verdict::Holds, _) => {
-                format!("True in all {} of {}.", counted(finding.trials, "trial"), counted(finding.cells, "cell"))
-            }
-            (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{place}."),
-            (_, Some(trial)) => format!("Undefined in trial {trial}{place}."),
-            (_, None) => format!("There is no trial{place}."),
-        };
-    }
-    let is_slope = matches!(finding.claim.form, Form::Slope { .. });
+    let is_slope = match finding.claim.form {
+        Form::Always(_) => return of_invariant(finding, &place),
+        Form::Mean { .. } => false,
+        Form::Slope { .. } => true,
+    };
     if estimate.is_nan() || bound.is_nan() {
         let needs = if is_slope {
             "a slope needs positive means at two different x"
@@ -63,6 +66,10 @@ pub(super) fn evidence(finding: &Finding) -> String {
     let advice = match (verdict, finding.trials_needed) {
         (Verdict::Inconclusive, Some(trials)) => {
             format!(" About {trials} trials in a cell would settle it, if these are typical.")
+        }
+        (_, Some(trials)) => format!(" About {trials} trials in a cell would settle it for every distribution."),
+        (Verdict::Inconclusive, None) if is_slope && lo.is_infinite() && hi.is_infinite() => {
+            " The intervals leave the slope without a limit, as when the x may all be equal.".to_owned()
         }
         (Verdict::Inconclusive, None) if lo.is_infinite() || hi.is_infinite() => {
             " The interval has no limit on one side; for a ratio, claim the error against a multiple of k_star."
@@ -80,6 +87,47 @@ pub(super) fn evidence(finding: &Finding) -> String {
     };
     let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
     format!("{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}", finding.method)
+}
+
+fn of_invariant(finding: &Finding, place: &str) -> String {
+    match (finding.verdict, finding.trial) {
+        (Verdict::Holds, _) => {
+            format!("True in all {} of {}.", counted(finding.trials, "trial"), counted(finding.cells, "cell"))
+        }
+        (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{place}."),
+        (_, Some(trial)) => format!("Undefined in trial {trial}{place}."),
+        (_, None) => format!("There is no trial{place}."),
+    }
+}
+
+/// Verdicts, counted.
+#[derive(Default)]
+pub(super) struct Tally(Vec<(Verdict, bool)>);
+
+impl Tally {
+    pub(super) fn of(findings: &[Finding]) -> Self {
+        let mut tally = Self::default();
+        tally.add(findings);
+        tally
+    }
+
+    pub(super) fn add(&mut self, findings: &[Finding]) {
+        self.0.extend(findings.iter().map(|finding| (finding.verdict, finding.is_approximate)));
+    }
+
+    /// As in `5 of 7 claims hold (1 approximate), 2 refuted`.
+    pub(super) fn text(&self) -> String {
+        let count = |verdict: Verdict| self.0.iter().filter(|each| each.0 == verdict).count();
+        let apart = |verdict: Verdict| match self.0.iter().filter(|&&each| each == (verdict, true)).count() {
+            0 => String::new(),
+            approximate => format!(" ({approximate} approximate)"),
+        };
+        let mut text = share(count(Verdict::Holds), self.0.len(), "claim", ["holds", "hold"]) + &apart(Verdict::Holds);
+        for verdict in [Verdict::Inconclusive, Verdict::Refuted].into_iter().filter(|&verdict| count(verdict) > 0) {
+            text += &format!(", {} {}{}", count(verdict), verdict.name(), apart(verdict));
+        }
+        text
+    }
 }
 
 /// With all digits where five would make the last look like one of the others.

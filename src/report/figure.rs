@@ -55,8 +55,11 @@ pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
         .then(|| "An arrow marks an interval that goes on beyond the frame".to_owned());
     let caveats: BTreeSet<&String> =
         figure.points.iter().filter_map(|&i| plan.cells[plan.points[i].cell].caveat.as_ref()).collect();
-    let notes =
-        remarks.iter().chain(caveats).chain(&omission).chain(&cut).map(|note| typeset::sentence(note)).collect();
+    let approximate = measured()
+        .any(PlotPoint::is_approximate)
+        .then(|| "Intervals are approximate where the algorithm declares no range".to_owned());
+    let notes = remarks.iter().chain(caveats).chain(&omission).chain(&cut).chain(&approximate);
+    let notes = notes.map(|note| typeset::sentence(note)).collect();
 
     let series_name =
         |name: &str| if name.contains(" = ") { typeset::formula(&typeset::shortened(name)) } else { name.to_owned() };

@@ -7,11 +7,11 @@ use maud::{Markup, html};
 use rayon::prelude::*;
 
 use super::checks::{self, Line};
+use super::claims::Tally;
 use super::frame::Frame;
 use super::paper::{CHAPTERS, Chapter, TABLE_1, TITLE};
 use super::typeset::{self, counted, number};
 use super::{Report, illustrations, image, page};
-use crate::analysis::Verdict;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::plan::formula::Formula;
@@ -22,7 +22,7 @@ const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "
 #[derive(Default)]
 pub(crate) struct Index {
     sections: BTreeMap<String, Markup>,
-    verdicts: Vec<Verdict>,
+    verdicts: Tally,
     /// By row of Table 1.
     measured: BTreeMap<usize, String>,
     trials: u64,
@@ -52,11 +52,11 @@ impl Index {
             (page::caveats(report)) (page::verdicts(report)) (page::figures(&report.svgs))
         };
         self.sections.insert(name.to_owned(), section);
-        self.verdicts.extend(report.findings.iter().map(|finding| finding.verdict));
+        self.verdicts.add(&report.findings);
         self.trials += plan.trials();
         for (row, bound) in TABLE_1.iter().enumerate() {
             let Some([_, condition, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
-            let (least, most, cells) = report.results.range(&Formula::composed(formula), &Formula::composed(condition));
+            let (least, most, cells) = report.results.range(&Formula::known(formula), &Formula::known(condition));
             let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
             let [formula, condition] = [formula, condition].map(typeset::formula);
             let text = format!(
@@ -69,7 +69,7 @@ impl Index {
 
     /// The verdicts and the checks, counted.
     pub(crate) fn tally(&self, checks: &[Line]) -> String {
-        let claims = page::tally(self.verdicts.iter().copied());
+        let claims = self.verdicts.text();
         if checks.is_empty() { claims } else { format!("{claims}; {}", checks::tally(checks)) }
     }
 

@@ -21,6 +21,8 @@ mod tables;
 pub(crate) mod terminal;
 pub(crate) mod typeset;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use crate::analysis::{Finding, Results, Summary, Verdict};
@@ -71,7 +73,16 @@ impl<'a> Report<'a> {
     }
 
     fn caveats(&self) -> Vec<String> {
-        self.results.partial().into_iter().chain(self.results.plan.caveats().into_iter().map(str::to_owned)).collect()
+        let mut caveats: Vec<String> = self.results.partial().into_iter().collect();
+        caveats.extend(self.results.plan.caveats().into_iter().map(str::to_owned));
+        let approximate: BTreeSet<&str> = self.summaries.iter().flat_map(Summary::approximate).collect();
+        if !approximate.is_empty() {
+            caveats.push(format!(
+                "intervals for {} are approximate where the algorithm declares no range; they can miss a rare large value",
+                Vec::from_iter(approximate).join(", ")
+            ));
+        }
+        caveats
     }
 }
 

@@ -4,16 +4,17 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::typeset::{self, counted};
 use super::{Report, claims, terminal};
-use crate::analysis::Verdict;
 
 /// The rows of the summary that a page shows.
 const MOST_ROWS: usize = 1000;
 
 pub(super) const SIGNATURE: &str = "Made by monoprobe";
 
-pub(super) const CONFIDENCE: &str = "A claim holds if every one of its intervals lies inside what it says, and is refuted \
-    if one lies wholly outside. The intervals of a claim hold together with 99.9% confidence; those in figures and tables \
-    hold singly with 95%.";
+pub(super) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
+    what it says, and is refuted if one lies wholly outside. Whatever the distribution, such a verdict is wrong with a \
+    probability of at most 0.1%, for each claim alone. One that is marked approximate has no such guarantee. An invariant \
+    holds if no trial that was run breaks it, which says nothing of other trials. The intervals in figures and tables hold \
+    singly with 95%.";
 
 pub(super) fn of(report: &Report) -> String {
     let plan = report.results.plan;
@@ -26,7 +27,7 @@ pub(super) fn of(report: &Report) -> String {
             (caveats(report))
             @if !report.findings.is_empty() {
                 h2 { "Claims" }
-                p { (tally(report.findings.iter().map(|finding| finding.verdict))) ". " (CONFIDENCE) }
+                p { (claims::Tally::of(&report.findings).text()) ". " (CONFIDENCE) }
                 (verdicts(report))
             }
             @if !report.svgs.is_empty() {
@@ -76,7 +77,7 @@ pub(super) fn verdicts(report: &Report) -> Markup {
     html! {
         ul.verdicts { @for finding in &report.findings {
             li class=(finding.verdict.name()) {
-                span.verdict { (finding.verdict.name()) } " " (finding.claim.title)
+                span.verdict { (finding.verdict.name()) (claims::mark(finding)) } " " (finding.claim.title)
                 @if let Some(source) = &finding.claim.source { " (" (source) ")" }
                 div { (typeset::formula(&finding.claim.form.statement())) }
                 div.quiet { (claims::evidence(finding)) }
@@ -88,12 +89,4 @@ pub(super) fn verdicts(report: &Report) -> Markup {
 /// The canvas has escaped all text in these SVGs.
 pub(super) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
     html! { div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } } }
-}
-
-/// As in `5 of 7 claims hold, 2 refuted`.
-pub(super) fn tally(verdicts: impl Iterator<Item = Verdict> + Clone) -> String {
-    let count = |verdict: Verdict| verdicts.clone().filter(|&each| each == verdict).count();
-    let rest = [Verdict::Inconclusive, Verdict::Refuted].into_iter().filter(|&verdict| count(verdict) > 0);
-    let rest: String = rest.map(|verdict| format!(", {} {}", count(verdict), verdict.name())).collect();
-    typeset::share(count(Verdict::Holds), verdicts.clone().count(), "claim", ["holds", "hold"]) + &rest
 }

@@ -98,6 +98,26 @@ pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]
             frame.reals(&format!("{name}_{suffix}"), column);
         }
     }
+    // A helper may have one of the next names already.
+    let settings = setting_names(&results.plan.cells);
+    let free = |mut name: String| {
+        while settings.contains(&name.as_str()) {
+            name.push('_');
+        }
+        name
+    };
+    for name in results.extras().into_keys() {
+        let count = |summary: &Summary| summary.estimates.get(name).map_or(0.0, |estimate| estimate.sample.count);
+        frame.counts(&free(format!("{name}_count")), summaries.iter().map(count));
+    }
+    let approximate: Vec<String> =
+        summaries.iter().map(|summary| Vec::from_iter(summary.approximate()).join(" ")).collect();
+    if approximate.iter().any(|names| !names.is_empty()) {
+        frame.texts(
+            &free("approximate".to_owned()),
+            approximate.iter().map(|names| (!names.is_empty()).then_some(names)),
+        );
+    }
     frame.mark_partial(results);
     frame.write_csv(path)
 }
@@ -125,6 +145,9 @@ pub(super) fn write_plot(path: &Path, results: Results, plot: &Plot) -> Result<(
         frame.reals(name, estimates().map(Estimate::mean));
         frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limit(estimate.lo)));
         frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limit(estimate.hi)));
+    }
+    if rows.iter().any(|row| row.2.is_approximate()) {
+        frame.texts("approximate", rows.iter().map(|row| Some(row.2.is_approximate().to_string())));
     }
     frame.mark_partial(results);
     frame.write_csv(path)

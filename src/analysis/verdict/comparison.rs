@@ -1,20 +1,44 @@
 //! One estimate, held against its bounds.
 
+use std::cmp::Ordering;
+
 use super::Verdict;
-use super::evidence::Evidence;
 use super::slope::Fit;
-use crate::analysis::interval::Method;
+use crate::analysis::evidence::{Evidence, Terms};
+use crate::analysis::interval::{Method, StandIn};
 use crate::plan::formula::is_close;
+
+/// Where a bound lies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Below,
+    Above,
+}
+
+impl Side {
+    pub(super) const BOTH: [Self; 2] = [Self::Below, Self::Above];
+
+    fn sign(self) -> f64 {
+        if self == Self::Above { 1.0 } else { -1.0 }
+    }
+
+    /// The value that lies furthest to this side; NaN if one is.
+    pub(super) fn furthest(self, values: impl IntoIterator<Item = f64>) -> f64 {
+        let further = |a: f64, b: f64| if a.is_nan() || self.sign() * a > self.sign() * b { a } else { b };
+        values.into_iter().reduce(further).unwrap_or(f64::NAN)
+    }
+}
 
 pub(super) enum Subject {
     Mean {
         cell: usize,
         evidence: Evidence,
     },
-    /// The mean of a value less its bound, which differs from trial to trial.
+    /// The mean of a value less the loosest of some bounds on one side, from its difference from `each`.
     Difference {
         cell: usize,
-        evidence: Evidence,
+        side: Side,
+        each: Vec<Evidence>,
     },
     Slope(Fit),
 }
@@ -23,6 +47,8 @@ pub(super) struct Comparison {
     pub(super) subject: Subject,
     pub(super) at_least: Option<f64>,
     pub(super) at_most: Option<f64>,
+    /// Whether its cells have all their trials.
+    pub(super) is_complete: bool,
 }
 
 /// How a comparison comes out, against the bound that is nearer to failing.
@@ -33,19 +59,40 @@ pub(super) struct Reading {
     pub(super) lo: f64,
     pub(super) hi: f64,
     pub(super) bound: f64,
+    /// Whether Student's interval stood in.
+    pub(super) is_approximate: bool,
     /// The room between the interval and the bound, relative to their size. Less is nearer to failing.
-    pub(super) slack: f64,
+    slack: f64,
+}
+
+impl Reading {
+    /// The reading that decides a claim comes first. One proof refutes it, but it holds only as surely as all do.
+    pub(super) fn order(&self, other: &Self) -> Ordering {
+        let rank = |reading: &Self| {
+            let decides = match reading.verdict {
+                Verdict::Holds => reading.is_approximate,
+                Verdict::Inconclusive => true,
+                Verdict::Refuted => !reading.is_approximate,
+            };
+            (reading.verdict, decides)
+        };
+        rank(other).cmp(&rank(self)).then(self.slack.total_cmp(&other.slack))
+    }
 }
 
 impl Comparison {
-    /// The number of intervals in it that could miss.
-    pub(super) fn intervals(&self) -> usize {
+    fn evidence(&self) -> &[Evidence] {
         match &self.subject {
-            Subject::Mean { evidence, .. } | Subject::Difference { evidence, .. } => {
-                usize::from(evidence.method != Method::Exact)
-            }
-            Subject::Slope(fit) => fit.intervals(),
+            Subject::Mean { evidence, .. } => std::slice::from_ref(evidence),
+            Subject::Difference { each, .. } => each,
+            Subject::Slope(fit) => fit.points.as_flattened(),
         }
+    }
+
+    /// The number of intervals in it that could miss. The two sides of `equals` share theirs, and count one each.
+    pub(super) fn intervals(&self) -> usize {
+        let count = self.evidence().iter().filter(|evidence| evidence.method != Method::Exact).count();
+        if matches!(self.subject, Subject::Difference { .. }) { count.min(1) } else { count }
     }
 
     pub(super) fn cell(&self) -> Option<usize> {
@@ -55,52 +102,82 @@ impl Comparison {
         }
     }
 
-    pub(super) fn method(&self) -> String {
+    pub(super) fn method(&self, reading: &Reading) -> String {
+        let name = || if reading.is_approximate { StandIn::NAME } else { self.evidence()[0].method.name() };
         match &self.subject {
-            Subject::Mean { evidence, .. } => evidence.method.name().to_owned(),
-            Subject::Difference { evidence, .. } => {
-                format!("{}, of the difference from the bound", evidence.method.name())
+            Subject::Mean { .. } => name().to_owned(),
+            Subject::Difference { .. } => format!("{}, of the difference from the bound", name()),
+            Subject::Slope(fit) => {
+                let kind = if reading.is_approximate { StandIn::NAME } else { "distribution-free" };
+                let of = if fit.series.is_empty() { String::new() } else { format!(", for {}", fit.series) };
+                format!("{kind}: least squares, from each cell's interval{of}")
             }
-            Subject::Slope(fit) => fit.method(),
         }
     }
 
-    /// Each interval misses with probability `alpha`, and each sample counts as at least `trials` values.
-    pub(super) fn read(&self, alpha: f64, trials: f64) -> Reading {
-        let [estimate, lo, hi] = match &self.subject {
-            Subject::Mean { evidence, .. } | Subject::Difference { evidence, .. } => evidence.interval(alpha, trials),
-            Subject::Slope(fit) => fit.interval(alpha, trials),
-        };
-        // A lower bound is an upper bound on the negation. Every comparison with NaN is false, and so inconclusive.
-        let side = |bound: f64, sign: f64, near: f64, far: f64| {
-            // As in formulas, 7 is not below 0.07 * 100.
-            let [near, far] = [near, far].map(|end| if is_close(end, bound) { bound } else { end });
+    /// Each interval misses with probability `alpha`. Student's stands in only where the others cannot decide.
+    pub(super) fn judge(&self, alpha: f64) -> Reading {
+        let terms = Terms { alpha, approximately: false, trials: 0.0 };
+        let proved = self.read(terms);
+        if !self.is_complete {
+            return Reading { verdict: Verdict::Inconclusive, ..proved };
+        } else if proved.verdict != Verdict::Inconclusive {
+            return proved;
+        }
+        let approximate = self.read(Terms { approximately: true, ..terms });
+        let is_narrower = approximate.lo > proved.lo || approximate.hi < proved.hi;
+        let says_more = approximate.verdict != Verdict::Inconclusive
+            || self.evidence().iter().any(|evidence| !evidence.is_declared);
+        if is_narrower && says_more { approximate } else { proved }
+    }
+
+    fn interval(&self, terms: Terms) -> [f64; 3] {
+        match &self.subject {
+            Subject::Mean { evidence, .. } => evidence.interval(terms),
+            Subject::Difference { side, each, .. } => {
+                // The further a bound lies to its side, the further the difference lies to the other.
+                let intervals: Vec<[f64; 3]> = each.iter().map(|evidence| evidence.interval(terms)).collect();
+                [0, 1, 2].map(|i| 0.0 - side.furthest(intervals.iter().map(|interval| -interval[i])))
+            }
+            Subject::Slope(fit) => fit.interval(terms),
+        }
+    }
+
+    fn read(&self, terms: Terms) -> Reading {
+        let [estimate, lo, hi] = self.interval(terms);
+        // Only a difference is computed to the last bit. An end that is that of a range may be a rounding off.
+        let against = |bound: f64, side: Side| {
+            let [lo_end, hi_end] = [lo, hi].map(|end| if is_close(end, bound) { bound } else { end });
+            let (near, far) = if side == Side::Above { (hi_end, lo_end) } else { (lo_end, hi_end) };
+            // A lower bound is an upper bound on the negation. A comparison with NaN is false, and so inconclusive.
+            let sign = side.sign();
             let (verdict, end) = match sign * bound {
                 bound if sign * near <= bound && bound.is_finite() => (Verdict::Holds, near),
                 bound if sign * far > bound => (Verdict::Refuted, far),
                 _ => (Verdict::Inconclusive, near),
             };
             let slack = sign * (bound - end) / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
-            Reading { verdict, estimate, lo, hi, bound, slack: if slack.is_nan() { f64::NEG_INFINITY } else { slack } }
+            let slack = if slack.is_nan() { f64::NEG_INFINITY } else { slack };
+            Reading { verdict, estimate, lo, hi, bound, is_approximate: terms.approximately, slack }
         };
-        let sides =
-            [self.at_least.map(|bound| side(bound, -1.0, lo, hi)), self.at_most.map(|bound| side(bound, 1.0, hi, lo))];
-        let nearer =
-            sides.into_iter().flatten().max_by(|a, b| a.verdict.cmp(&b.verdict).then(b.slack.total_cmp(&a.slack)));
-        nearer.unwrap_or_else(|| side(f64::NAN, 1.0, hi, lo))
+        let sides = [self.at_least, self.at_most].into_iter().zip(Side::BOTH);
+        let readings = sides.filter_map(|(bound, side)| Some(against(bound?, side)));
+        readings.min_by(Reading::order).unwrap_or_else(|| against(f64::NAN, Side::Above))
     }
 }
 
 /// The trials in each cell at which one of the `open` comparisons would be refuted or all would hold, to two digits.
 /// `None` if nothing is open, or not even the most trials that a config may have would do.
-pub(super) fn trials_to_settle<'a>(open: impl Iterator<Item = &'a Comparison>, alpha: f64) -> Option<u64> {
+pub(super) fn trials_to_settle<'a>(
+    open: impl Iterator<Item = &'a Comparison>,
+    alpha: f64,
+    approximately: bool,
+) -> Option<u64> {
     // They come nearest to failing first, and those decide.
     let open: Vec<&Comparison> = open.take(200).collect();
     let is_open = |trials: &u64| {
-        open.iter()
-            .map(|each| each.read(alpha, *trials as f64).verdict)
-            .max()
-            .is_none_or(|worst| worst == Verdict::Inconclusive)
+        let terms = Terms { alpha, approximately, trials: *trials as f64 };
+        open.iter().map(|each| each.read(terms).verdict).max().is_none_or(|worst| worst == Verdict::Inconclusive)
     };
     let round: Vec<u64> =
         (0..8).flat_map(|exponent| (10..100).map(move |digits| digits * 10u64.pow(exponent))).collect();

@@ -2,52 +2,52 @@
 
 use std::collections::BTreeMap;
 
-use super::comparison::{Comparison, Subject};
-use super::evidence::Evidence;
+use super::comparison::{Comparison, Side, Subject};
 use super::slope::Fit;
 use crate::analysis::Results;
-use crate::analysis::interval::Method;
 use crate::plan::Bounds;
-use crate::plan::formula::Formula;
+use crate::plan::formula::{Formula, is_close};
 
 impl Results<'_> {
-    fn evidence(&self, formula: &Formula, point: usize) -> Evidence {
-        let quantity = self.quantity(formula, point);
-        Evidence { sample: quantity.sample(), method: quantity.method() }
-    }
-
     /// For each grid point, the mean against the bounds that are fixed, and its difference from each that is not.
     pub(super) fn means(&self, of: &Formula, bounds: &Bounds<Formula>, points: &[usize]) -> Vec<Comparison> {
-        let ends = match bounds {
-            Bounds::Between { at_least, at_most } => [at_least.clone(), at_most.clone()],
-            Bounds::Equals { value, within } => ["-", "+"]
-                .map(|sign| Some(Formula::composed(&format!("({0}) {sign} {within:e} * abs({0})", value.text())))),
+        // A side's bound is the loosest of some means. The tolerance is a share of |E[value]|, whose sign is unknown.
+        let sides: [Vec<Formula>; 2] = match bounds {
+            Bounds::Between { at_least, at_most } => [at_least, at_most].map(|bound| bound.as_slice().to_vec()),
+            Bounds::Equals { value, within } => {
+                [(); 2].map(|()| vec![value.raised_by(-within), value.raised_by(*within)])
+            }
         };
-        let formulas: Vec<&Formula> = ends.iter().flatten().chain([of]).collect();
+        let formulas: Vec<&Formula> = sides.iter().flatten().chain([of]).collect();
         let mut comparisons = Vec::new();
         for point in self.distinct(points, &formulas) {
             let cell = self.plan.points[point].cell;
             let mut add = |subject, [at_least, at_most]: [Option<f64>; 2]| {
-                comparisons.push(Comparison { subject, at_least, at_most })
+                comparisons.push(Comparison { subject, at_least, at_most, is_complete: self.is_complete(cell) })
             };
             let mut fixed = [None; 2];
-            for (side, bound) in ends.iter().enumerate().filter_map(|(side, bound)| Some((side, bound.as_ref()?))) {
-                let quantity = self.quantity(bound, point);
-                if quantity.method() == Method::Exact {
-                    fixed[side] = Some(quantity.sample().mean);
-                } else {
-                    let difference = Formula::composed(&format!("({}) - ({})", of.text(), bound.text()));
-                    add(
-                        Subject::Difference { cell, evidence: self.evidence(&difference, point) },
-                        [0, 1].map(|end| (end == side).then_some(0.0)),
-                    );
+            for (side, bounds) in Side::BOTH.into_iter().zip(&sides).filter(|(_, bounds)| !bounds.is_empty()) {
+                fixed[side as usize] = self.fixed_bound(of, side, bounds, point);
+                if fixed[side as usize].is_none() {
+                    let each = bounds.iter().map(|bound| self.quantity(&of.minus(bound), point).evidence()).collect();
+                    add(Subject::Difference { cell, side, each }, Side::BOTH.map(|end| (end == side).then_some(0.0)));
                 }
             }
             if fixed != [None; 2] {
-                add(Subject::Mean { cell, evidence: self.evidence(of, point) }, fixed);
+                add(Subject::Mean { cell, evidence: self.quantity(of, point).evidence() }, fixed);
             }
         }
         comparisons
+    }
+
+    /// A side's bound as a number; `None` if it varies, or if only their difference can tell it from `of`.
+    fn fixed_bound(&self, of: &Formula, side: Side, bounds: &[Formula], point: usize) -> Option<f64> {
+        let fixed = |formula: &Formula| {
+            let quantity = self.quantity(formula, point);
+            quantity.is_fixed().then(|| quantity.sample().mean)
+        };
+        let bound = side.furthest(bounds.iter().map(fixed).collect::<Option<Vec<f64>>>()?);
+        fixed(of).is_none_or(|value| !is_close(value, bound)).then_some(bound)
     }
 
     /// A comparison for each series.
@@ -65,9 +65,10 @@ impl Results<'_> {
         let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
         points.iter().for_each(|&point| groups.entry(self.plan.points[point].series(keys)).or_default().push(point));
         let comparison = |(series, points): (String, Vec<usize>)| {
-            let points =
-                self.distinct(&points, &axes).into_iter().map(|point| axes.map(|axis| self.evidence(axis, point)));
-            Comparison { subject: Subject::Slope(Fit { series, points: points.collect() }), at_least, at_most }
+            let is_complete = points.iter().all(|&point| self.is_complete(self.plan.points[point].cell));
+            let evidence = |point| axes.map(|axis| self.quantity(axis, point).evidence());
+            let points = self.distinct(&points, &axes).into_iter().map(evidence).collect();
+            Comparison { subject: Subject::Slope(Fit { series, points }), at_least, at_most, is_complete }
         };
         groups.into_iter().map(comparison).collect()
     }

@@ -4,7 +4,6 @@
 //! that share their instances are not independent.
 
 mod comparison;
-mod evidence;
 mod forms;
 mod slope;
 
@@ -41,6 +40,10 @@ impl Verdict {
 pub(crate) struct Finding<'a> {
     pub(crate) claim: &'a Claim,
     pub(crate) verdict: Verdict,
+    /// Whether it holds or is refuted only with Student's interval standing in, and so without the guarantee.
+    pub(crate) is_approximate: bool,
+    /// Why it is inconclusive whatever its trials show.
+    pub(crate) obstacle: Option<String>,
     pub(crate) method: String,
     /// `None` for a slope, which is of all cells together, and for an invariant that no trial breaks.
     pub(crate) cell: Option<&'a Cell>,
@@ -51,23 +54,34 @@ pub(crate) struct Finding<'a> {
     pub(crate) lo: f64,
     pub(crate) hi: f64,
     pub(crate) bound: f64,
-    /// The trials in each cell that would settle an inconclusive claim, if the samples are typical.
+    /// The trials in each cell that would settle an inconclusive claim, or an approximate one for every distribution,
+    /// if the samples are typical.
     pub(crate) trials_needed: Option<u64>,
     /// What it rests on.
     pub(crate) cells: u64,
     pub(crate) trials: u64,
 }
 
+/// Whether to work out the trials that would settle a claim, which takes ten times as long as its verdict.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Advice {
+    With,
+    #[cfg(test)]
+    Without,
+}
+
 impl<'a> Results<'a> {
     pub(crate) fn findings(&self) -> Vec<Finding<'a>> {
-        self.plan.claims.iter().map(|claim| self.judge(claim)).collect()
+        self.plan.claims.iter().map(|claim| self.judge(claim, Advice::With)).collect()
     }
 
-    fn judge(&self, claim: &'a Claim) -> Finding<'a> {
+    fn judge(&self, claim: &'a Claim, advice: Advice) -> Finding<'a> {
         let cells: BTreeSet<usize> = claim.points.iter().map(|&point| self.plan.points[point].cell).collect();
         let unknown = Finding {
             claim,
             verdict: Verdict::Inconclusive,
+            is_approximate: false,
+            obstacle: None,
             method: String::new(),
             cell: None,
             trial: None,
@@ -79,32 +93,51 @@ impl<'a> Results<'a> {
             cells: cells.len() as u64,
             trials: cells.iter().map(|&cell| self.trials[cell].rows.len() as u64).sum(),
         };
-        match &claim.form {
-            Form::Always(condition) => self.invariant(condition, unknown),
-            Form::Mean { of, bounds } => self.weigh(&self.means(of, bounds, &claim.points), unknown),
-            Form::Slope { of, against, series, bounds } => {
-                self.weigh(&self.slopes([against, of], series, bounds, &claim.points), unknown)
-            }
+        // A config with such a formula is refused, but a stored plan may have one.
+        let is_measured = |name: &str| claim.points.iter().any(|&i| !self.plan.points[i].values.contains_key(name));
+        if let Err(fault) = claim.form.formulas().iter().try_for_each(|formula| formula.check_extremes(is_measured)) {
+            return Finding { obstacle: Some(format!("{}; {}", fault.cause, fault.help)), ..unknown };
         }
+        let finding = match &claim.form {
+            Form::Always(condition) => self.invariant(condition, unknown),
+            Form::Mean { of, bounds } => self.weigh(&self.means(of, bounds, &claim.points), advice, unknown),
+            Form::Slope { of, against, series, bounds } => {
+                self.weigh(&self.slopes([against, of], series, bounds, &claim.points), advice, unknown)
+            }
+        };
+        let planned: u64 = cells.iter().map(|&cell| self.plan.cells[cell].trials).sum();
+        if finding.trials >= planned || finding.verdict == Verdict::Refuted {
+            return finding;
+        }
+        let obstacle = format!(
+            "only {} of its {planned} trials are stored, and those that are missing may be the ones that count",
+            finding.trials
+        );
+        Finding { verdict: Verdict::Inconclusive, obstacle: Some(obstacle), trials_needed: None, ..finding }
     }
 
-    fn weigh(&self, comparisons: &[Comparison], unknown: Finding<'a>) -> Finding<'a> {
+    fn weigh(&self, comparisons: &[Comparison], advice: Advice, unknown: Finding<'a>) -> Finding<'a> {
         let alpha = ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64;
         let mut readings: Vec<(&Comparison, Reading)> =
-            comparisons.iter().map(|each| (each, each.read(alpha, 0.0))).collect();
-        readings.sort_by(|(_, a), (_, b)| b.verdict.cmp(&a.verdict).then(a.slack.total_cmp(&b.slack)));
-        let Some(&(worst, Reading { verdict, estimate, lo, hi, bound, .. })) = readings.first() else { return unknown };
-        let open =
-            readings.iter().take_while(|(_, reading)| reading.verdict == Verdict::Inconclusive).map(|(each, _)| *each);
+            comparisons.iter().map(|each| (each, each.judge(alpha))).collect();
+        readings.sort_by(|(_, a), (_, b)| a.order(b));
+        let Some(&(worst, reading)) = readings.first() else { return unknown };
+        let Reading { verdict, estimate, lo, hi, bound, .. } = reading;
+        let is_open = verdict == Verdict::Inconclusive;
+        let wanting = |other: &Reading| other.verdict == verdict && (is_open || other.is_approximate);
+        let wanting = readings.iter().take_while(|(_, other)| wanting(other)).map(|(each, _)| *each);
         Finding {
             verdict,
-            method: worst.method(),
+            is_approximate: reading.is_approximate && !is_open,
+            method: worst.method(&reading),
             cell: worst.cell().map(|cell| &self.plan.cells[cell]),
             estimate,
             lo,
             hi,
             bound,
-            trials_needed: comparison::trials_to_settle(open, alpha),
+            trials_needed: (advice == Advice::With)
+                .then(|| comparison::trials_to_settle(wanting, alpha, is_open))
+                .flatten(),
             ..unknown
         }
     }

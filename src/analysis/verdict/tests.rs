@@ -1,9 +1,9 @@
 use super::*;
+use crate::plan::Experiment;
 use crate::plan::tests::{plan, plan_with};
-use crate::plan::{Experiment, suite};
 use crate::runner::{Replayed, Trials};
 
-fn trials_of(experiment: &Experiment, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
+pub(super) fn trials_of(experiment: &Experiment, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
     let mut trials = Trials::default();
     numbers
         .for_each(|trial| trials.append(Replayed::new(&experiment.prepared[cell], trial).unwrap().result.unwrap().0));
@@ -144,6 +144,8 @@ fn confidence_is_shared_among_the_cells() {
 fn malformed_claims_are_refused() {
     for (claim, part) in [
         ("title = 'x'", "says nothing"),
+        ("mean = 'max(probes)'; at_most = 25", "always = \"probes <= 25\""),
+        ("probability = '1 + min(2 * ratio) > max(n)'; at_most = 1", "`min` compares values within one trial"),
         ("mean = 'probes'", "no bound"),
         ("mean = 'probes'; always = 'n > 1'", "both"),
         ("mean = 'probs'; at_most = 1", "did you mean `probes`"),
@@ -162,32 +164,110 @@ fn malformed_claims_are_refused() {
     }
 }
 
-/// The approximate interval, on the costs of the suite's cells. Each cell's trials stand in for its population, and
-/// are resampled in samples no larger than the suite's.
 #[test]
-#[ignore = "takes a minute"]
-fn approximate_intervals_cover_on_the_suites_cells() {
-    use rayon::prelude::*;
+fn a_rare_cost_that_the_sample_missed_proves_nothing() {
+    let scan = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = 1e6; success = 0.500001; trials = 200";
+    assert_eq!(
+        judged(scan, "mean = 'probes'; at_most = 0.5", |f| (f.verdict, f.estimate)),
+        (Verdict::Inconclusive, 0.0)
+    );
+    assert_eq!(verdict(scan, "mean = 'probes'; equals = 0.75; within = 0.1"), Verdict::Inconclusive);
 
-    use crate::analysis::interval::Method;
-    use crate::analysis::moments::Moments;
+    // Here the rare cost is small, whichever way the formula turns it.
+    let tight = "family = 'rpe-tight'; algorithm = 'rpe'; n = 2000; trials = 40";
+    for claim in ["mean = 'probes'; at_least = 'n - 1.5'", "mean = 'n - probes'; at_most = 1.5"] {
+        assert_eq!(verdict(tight, claim), Verdict::Inconclusive, "{claim}");
+    }
+    assert_eq!(verdict(tight, "mean = 'abs(probes - 1500)'; at_most = 499.4"), Verdict::Inconclusive);
+}
 
-    const SAMPLES: usize = 2000;
-    let experiments: Vec<Experiment> = suite::names().map(|name| plan(&suite::config(name).unwrap().text)).collect();
-    let cells: Vec<(&Experiment, usize)> =
-        experiments.iter().flat_map(|each| (0..each.plan.cells.len()).map(move |cell| (each, cell))).collect();
-    cells.into_par_iter().for_each(|(experiment, i)| {
-        let cell = &experiment.plan.cells[i];
-        let population = trials_of(experiment, i, 0..(2_000_000 / cell.work).clamp(40, 5000));
-        let costs: Vec<f64> = population.rows.iter().map(|row| row.probes as f64).collect();
-        let (truth, mut rng) = (Moments::of(&costs).mean, crate::random::Random::new(0));
-        let misses = (0..SAMPLES).filter(|_| {
-            let sample: Vec<f64> =
-                (0..cell.trials.min(100)).map(|_| costs[rng.below(costs.len() as u64) as usize]).collect();
-            let (lo, hi) = Method::Student.interval(&Moments::of(&sample), 0.05);
-            truth < lo || hi < truth
-        });
-        let rate = misses.count() as f64 / SAMPLES as f64;
-        assert!(rate <= 0.05, "{} misses at the rate {rate}", cell.describe());
-    });
+#[test]
+fn a_rare_k_star_is_allowed_for_beside_other_columns() {
+    let sweep = "family = 'noisy-chains'; algorithm = 'rpe'; n = 1e12; w = 1; noise = 1e-7; trials = 100";
+    for claim in ["mean = 'k_star'; at_most = 'probes'", "mean = 'probes'; at_most = 'k_star'"] {
+        assert_eq!(verdict(sweep, claim), Verdict::Inconclusive, "{claim}");
+    }
+}
+
+#[test]
+fn student_stands_in_only_where_the_cap_cannot_decide() {
+    let judge = |trials: u64, bound: &str| {
+        let sweep = format!("family = 'uniform'; algorithm = 'rpe'; n = 1000; d = 1; noise = 0; trials = {trials}");
+        judged(&sweep, &format!("mean = 'probes'; {bound}"), |f| (f.verdict, f.is_approximate, f.method.clone()))
+    };
+    let (betting, student) = ("distribution-free (betting)".to_owned(), "approximate (widened Student's t)".to_owned());
+    assert_eq!(judge(30, "at_most = 500"), (Verdict::Holds, false, betting.clone()));
+    assert_eq!(judge(30, "at_most = 30"), (Verdict::Holds, true, student.clone()));
+    assert_eq!(judge(30, "at_least = 30"), (Verdict::Refuted, true, student));
+    assert_eq!(judge(29, "at_most = 30"), (Verdict::Inconclusive, false, betting));
+}
+
+#[test]
+fn an_interval_stays_within_the_range() {
+    let sweep = "family = 'boxes'; algorithm = 'bisect'; w = 1; n = 1000; trials = 2";
+    let (lo, hi) = judged(sweep, "mean = 'probes'; at_most = 9.9", |f| (f.lo, f.hi));
+    assert!(9.0 <= lo && hi <= 10.0, "{lo} to {hi}");
+}
+
+#[test]
+fn a_cap_that_is_only_likely_does_not_bound_a_steep_formula() {
+    let sweep = "family = 'boxes'; algorithm = 'rpe'; w = 1; n = 1e6; trials = 20";
+    let hi = |of: &str| judged(sweep, &format!("mean = '{of}'; at_most = 1"), |finding| finding.hi);
+    assert!(hi("probes^2") < 1e4 && hi("exp(probes)").is_infinite());
+}
+
+#[test]
+fn a_tolerance_is_a_share_of_the_bounds_mean() {
+    // The bound is ±15.5, and its mean 1.55 is twice that of the probes.
+    let sweep = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = 20; success = 0.55; trials = 60000";
+    let frontier = "(2 * (error == k_star) - 1) * (3 * n / 8 + 1 / 4)";
+    for sign in ["", "-"] {
+        let claim = |factor, within| {
+            format!("mean = '{sign}probes'; equals = '{sign}{factor} * {frontier}'; within = {within}")
+        };
+        assert_eq!(verdict(sweep, &claim(2, 0.1)), Verdict::Refuted);
+        assert_eq!(verdict(sweep, &claim(2, 0.9)), Verdict::Holds);
+    }
+}
+
+#[test]
+fn a_last_bit_is_not_forgiven() {
+    let sweep = "family = 'anomaly-pairs'; algorithm = 'rpe'; n = '2^53'; trials = 100";
+    for claim in [
+        "always = 'ratio == 1'",
+        "probability = 'ratio <= 1'; at_least = 0.99",
+        "mean = 'ratio - 1'; at_most = 0",
+        "mean = 'k_star / n'; at_least = 0.5",
+    ] {
+        assert_eq!(verdict(sweep, claim), Verdict::Refuted, "{claim}");
+    }
+}
+
+#[test]
+fn missing_trials_leave_only_a_broken_invariant() {
+    let claims = [
+        ("always = 'error == 0'", Verdict::Inconclusive),
+        ("always = 'probes < 5'", Verdict::Refuted),
+        ("mean = 'probes'; at_most = 1000", Verdict::Inconclusive),
+        ("mean = 'probes'; at_most = 30", Verdict::Inconclusive),
+        ("probability = 'probes > 0'; at_least = 0.5", Verdict::Inconclusive),
+        ("slope = 'probes'; against = 'w'; at_most = 0.1", Verdict::Inconclusive),
+        // The cell with w = 1 is complete.
+        ("mean = 'probes'; at_most = 5", Verdict::Refuted),
+        ("mean = 'probes'; at_most = 30; where = { w = 1 }", Verdict::Holds),
+    ];
+    for (claim, expected) in claims {
+        let experiment = plan(&format!("[[sweep]]\n{BOXES}\n[[claim]]\n{claim}").replace("; ", "\n"));
+        let trials = [trials_of(&experiment, 0, 0..3000), trials_of(&experiment, 1, 0..2999)];
+        assert_eq!(Results { plan: &experiment.plan, trials: &trials }.findings()[0].verdict, expected, "{claim}");
+    }
+}
+
+#[test]
+fn a_slope_against_equal_true_means_has_no_limit() {
+    // A coin's success does not depend on n, so the true slope does not exist.
+    let sweep = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = [10, 1000]; success = 0.5; trials = 500";
+    let claim = "slope = 'n'; against = 'error == k_star'; at_least = -1e9; at_most = 1e9";
+    let found = judged(sweep, claim, |f| (f.verdict, f.lo, f.hi));
+    assert_eq!(found, (Verdict::Inconclusive, f64::NEG_INFINITY, f64::INFINITY));
 }

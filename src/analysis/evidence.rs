@@ -1,0 +1,67 @@
+//! What a sample shows of a mean: the intervals that suit it, and the estimate that tables and figures give.
+
+use super::interval::{Method, StandIn};
+use super::moments::Moments;
+
+/// The probability that an interval in a table or a figure misses.
+const ALPHA: f64 = 0.05;
+
+/// What is known of one mean.
+#[derive(Clone, Copy)]
+pub(super) struct Evidence {
+    pub(super) sample: Moments,
+    pub(super) method: Method,
+    pub(super) stand_in: Option<StandIn>,
+    /// False if it is of a user's extra, or of a cost without a cap. Then `method` can say little.
+    pub(super) is_declared: bool,
+}
+
+/// How to make an interval.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    /// The probability that it misses.
+    pub(super) alpha: f64,
+    /// Whether Student's interval stands in where it may.
+    pub(super) approximately: bool,
+    /// A smaller sample counts as so many values like its own.
+    pub(super) trials: f64,
+}
+
+/// A mean with its 95% interval.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub(crate) sample: Moments,
+    /// Infinite where there is no limit.
+    pub(crate) lo: f64,
+    pub(crate) hi: f64,
+    /// Whether an end is Student's.
+    pub(crate) is_approximate: bool,
+}
+
+impl Estimate {
+    pub(crate) fn mean(&self) -> f64 {
+        self.sample.mean
+    }
+}
+
+impl Evidence {
+    /// The mean and the ends of its interval.
+    pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
+        let sample = Moments { count: self.sample.count.max(terms.trials), ..self.sample };
+        let (lo, hi) = self.method.interval(&sample, terms.alpha);
+        match self.stand_in.filter(|_| terms.approximately && sample.mean.is_finite()) {
+            Some(stand_in) => {
+                let (low, high) = stand_in.interval(&sample, terms.alpha);
+                [sample.mean, lo.max(low), hi.min(high)]
+            }
+            None => [sample.mean, lo, hi],
+        }
+    }
+
+    pub(super) fn estimate(&self) -> Estimate {
+        let interval = |approximately| self.interval(Terms { alpha: ALPHA, approximately, trials: 0.0 });
+        let proved = interval(false);
+        let [_, lo, hi] = if self.is_declared { proved } else { interval(true) };
+        Estimate { sample: self.sample, lo, hi, is_approximate: lo > proved[1] || hi < proved[2] }
+    }
+}
