@@ -193,4 +193,6 @@ impl<'a> Results<'a> {
 }
 
 #[cfg(test)]
+mod standing;
+#[cfg(test)]
 mod tests;
