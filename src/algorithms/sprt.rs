@@ -169,8 +169,10 @@ mod tests {
             let most = Test::for_ratio(0.02, 0.18).cap(&generator.shape, 0.2).most;
             let mut rng = Random::new(0);
             let mut cost = || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
-            let share = (0..20_000).filter(|_| cost() > most).count() as f64 / 20_000.0;
-            assert!(0.005 < share && share <= 0.2, "{share} are above {most}");
+            let costs: Vec<f64> = (0..20_000).map(|_| cost()).collect();
+            let share_above = |cost: f64| costs.iter().filter(|&&paid| paid > cost).count() as f64 / 20_000.0;
+            assert!(share_above(most) <= 0.2, "{most} is too low");
+            assert!(share_above(most / 4.0) > 0.2, "a quarter of {most} would do");
         }
     }
 
