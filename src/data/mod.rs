@@ -7,6 +7,7 @@ mod labels;
 mod numbers;
 mod output;
 pub(crate) mod pairs;
+mod panics;
 mod parquet;
 mod point_file;
 mod read;

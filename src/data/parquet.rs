@@ -1,10 +1,10 @@
 //! Parquet files, as tables of text. A float's text reads back as the same float.
 
 use std::io::Cursor;
-use std::panic::{self, AssertUnwindSafe};
 
-use polars::prelude::{DataFrame, DataType, ParquetReader, PolarsResult, SerReader as _};
+use polars::prelude::{DataFrame, DataType, ParallelStrategy, ParquetReader, PolarsResult, SerReader as _};
 
+use super::panics::guarded;
 use super::table::{Column, Table};
 use crate::error::{Error, Result};
 use crate::memory;
@@ -27,8 +27,8 @@ pub(super) fn fill(table: &mut Table, bytes: Vec<u8>) -> Result<()> {
         ))
         .help("write it again with columns of numbers, text and truth values only, or as CSV")
     };
-    let mut reader = ParquetReader::new(Cursor::new(bytes));
-    let (rows, schema) = guarded(|| Ok((reader.num_rows()?, reader.schema()?))).map_err(unreadable)?;
+    let mut reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
+    let (rows, schema) = guarded(|| PolarsResult::Ok((reader.num_rows()?, reader.schema()?))).map_err(unreadable)?;
     table.columns = schema.iter_names().map(|name| Column::named(name.trim())).collect();
     table.check_size(rows)?;
     memory::check(rows as f64 * table.columns.len() as f64 * 64.0, &format!("reading {name}"))
@@ -38,7 +38,8 @@ pub(super) fn fill(table: &mut Table, bytes: Vec<u8>) -> Result<()> {
     let as_text = |column: &polars::prelude::Column| {
         Some(column).filter(|column| !column.dtype().is_nested())?.cast(&DataType::String).ok()
     };
-    let texts = guarded(|| Ok(frame.columns().iter().map(as_text).collect::<Vec<_>>())).map_err(unreadable)?;
+    let texts =
+        guarded(|| PolarsResult::Ok(frame.columns().iter().map(as_text).collect::<Vec<_>>())).map_err(unreadable)?;
     let mut columns: Vec<_> = texts.iter().map(|column| Some(column.as_ref()?.str().ok()?.iter())).collect();
     for _ in 0..frame.height() {
         for cells in &mut columns {
@@ -46,13 +47,4 @@ pub(super) fn fill(table: &mut Table, bytes: Vec<u8>) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// polars panics on some damaged files, and on types that it was built without.
-fn guarded<T>(read: impl FnOnce() -> PolarsResult<T>) -> Result<T, String> {
-    let hook = panic::take_hook();
-    panic::set_hook(Box::new(|_| ()));
-    let result = panic::catch_unwind(AssertUnwindSafe(read));
-    panic::set_hook(hook);
-    result.map_err(|_| "the reader gave up".to_owned())?.map_err(|error| error.to_string())
 }
