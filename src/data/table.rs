@@ -18,6 +18,9 @@ pub(crate) struct Table {
     pub(crate) name: String,
     pub(crate) columns: Vec<Column>,
     pub(crate) notes: Vec<String>,
+    /// Set if the points or labels taken from it are not those that the first release took, to what is different.
+    /// It decides the ids of cells, so a rule that changes no reading must not set it.
+    pub(crate) correction: Option<String>,
     pub(super) cells: Cells,
     /// Whether the names were read from a line that might have been a row.
     pub(super) has_header: bool,

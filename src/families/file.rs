@@ -42,5 +42,5 @@ fn build(args: &Args) -> Result<Generator> {
     let columns = vec![(1, instances.len() as u64)];
     let generator =
         Generator::finite(shape, columns, move |column| Ok(instances[column.next().unwrap_or(0) as usize].clone()));
-    Ok(Generator { notes: table.notes, ..generator })
+    Ok(Generator { notes: table.notes, correction: table.correction, ..generator })
 }

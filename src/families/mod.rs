@@ -91,13 +91,16 @@ pub struct Generator {
     pub(crate) shape: Shape,
     /// What the user should know before the run: guesses made, or conditions of a theorem that do not hold.
     pub(crate) notes: Vec<String>,
+    /// What is now read differently in its file than when results folders were first made. Such a generator's cells
+    /// have other ids, so that no stale row is reused.
+    pub(crate) correction: Option<String>,
     source: Source,
 }
 
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
     pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
-        Self { shape, notes: Vec::new(), source: Source::Drawn(Box::new(draw)) }
+        Self { shape, notes: Vec::new(), correction: None, source: Source::Drawn(Box::new(draw)) }
     }
 
     /// A generator of finitely many equally likely inputs, which can be listed as well as drawn.
@@ -106,7 +109,7 @@ impl Generator {
         digits: Vec<(u64, u64)>,
         make: impl Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + Sync + 'static,
     ) -> Self {
-        Self { shape, notes: Vec::new(), source: Source::Finite(digits, Box::new(make)) }
+        Self { shape, notes: Vec::new(), correction: None, source: Source::Finite(digits, Box::new(make)) }
     }
 
     pub(crate) fn draw(&self, rng: &mut Random) -> Result<Instance> {

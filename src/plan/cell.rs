@@ -137,6 +137,12 @@ impl<'a> Identity<'a> {
         self
     }
 
+    /// Sets apart a cell whose file was once read differently.
+    pub(super) fn corrected(mut self) -> Self {
+        self.feed(b"reading 2");
+        self
+    }
+
     /// The key of the trials' random streams.
     pub(super) fn key(self) -> [u8; 32] {
         self.hasher.finalize().into()

@@ -132,7 +132,8 @@ impl Builder<'_> {
             columns.remove("name");
         }
 
-        let id = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id();
+        let identity = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
+        let id = if generator.correction.is_some() { identity.corrected().id() } else { identity.id() };
         if !self.cells.contains_key(&id) {
             let prepared = self.workshop.prepare((family, &family_args), (algorithm, &args));
             let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.spot))?;

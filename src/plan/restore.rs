@@ -54,8 +54,15 @@ fn rebuild(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<
     let (family, algorithm) = (registry.family(&cell.family.name)?, registry.algorithm(&cell.algorithm.name)?);
     let (family_args, args) =
         (args(&cell.family, &family.declaration)?, args(&cell.algorithm, &algorithm.declaration)?);
-    if workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args).id() != cell.id {
+    let identity = workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
+    let is_corrected = identity.clone().corrected().id() == cell.id;
+    if !is_corrected && identity.id() != cell.id {
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
+    }
+    match (&workshop.generator(family, &family_args)?.correction, is_corrected) {
+        (Some(correction), false) => return Err(misread(cell, correction)),
+        (None, true) => return Err(edited(&format!("cell {} does not match its file", cell.id))),
+        _ => {}
     }
     workshop.prepare((family, &family_args), (algorithm, &args))
 }
@@ -85,4 +92,13 @@ fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
 
 fn edited(cause: &str) -> Error {
     Error::input(cause).help("the plan was edited, or is from another program; run the config again")
+}
+
+fn misread(cell: &Cell, correction: &str) -> Error {
+    let path = cell.family.parameters.text("path").unwrap_or("its file");
+    Error::input(format!(
+        "cell {} cannot be run again: an earlier monoprobe made it, and {path} is now read differently: {correction}",
+        cell.id
+    ))
+    .help("its stored rows are of the misread table; run the config again, which makes a new cell")
 }
