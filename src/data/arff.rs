@@ -34,13 +34,13 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     for (start, line) in lines.by_ref().take_while(|(_, line)| after("@data", line).is_none()) {
         match after("@attribute", line) {
             Some(declaration) => {
-                let (name, mut levels) = attribute(declaration).map_err(|fault| fail(start, fault))?;
-                zeros.push(levels.first().cloned().unwrap_or_else(|| "0".to_owned()));
+                let mut column = attribute(declaration).map_err(|fault| fail(start, fault))?;
+                zeros.push(column.levels.first().cloned().unwrap_or_else(|| "0".to_owned()));
                 // Numbers keep their own order, in whatever order they were declared.
-                if levels.iter().all(|level| is_number(level)) {
-                    levels.clear();
+                if !column.levels.is_empty() && column.levels.iter().all(|level| is_number(level)) {
+                    column = Column::named(column.name);
                 }
-                table.columns.push(Column { name, levels });
+                table.columns.push(column);
                 table.check_size(0)?;
             }
             None if after("@relation", line).is_some() => {}
@@ -67,15 +67,13 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
 /// A cause and a fix.
 type Fault = (String, &'static str);
 
-/// The name, and the words of a nominal attribute.
-fn attribute(declaration: &str) -> Result<(String, Vec<String>), Fault> {
+fn attribute(declaration: &str) -> Result<Column, Fault> {
     let (name, kind) = word(declaration, |c| c.is_whitespace() || c == '{')?;
-    let is_plain = ["numeric", "real", "integer", "string", "date"]
-        .iter()
-        .any(|plain| kind.trim().to_lowercase().starts_with(plain));
+    let is_kind = |name: &str| kind.trim().to_lowercase().starts_with(name);
+    let is_plain = ["numeric", "real", "integer", "string", "date"].into_iter().any(is_kind);
     match kind.trim().strip_prefix('{').map(values).transpose()? {
-        Some((levels, true)) => Ok((name, levels)),
-        None if is_plain => Ok((name, Vec::new())),
+        Some((levels, true)) => Ok(Column { levels, is_literal: true, ..Column::named(name) }),
+        None if is_plain => Ok(Column { is_literal: is_kind("string"), ..Column::named(name) }),
         _ => Err((
             format!("`{}` is no type that can be read", clipped(kind.trim())),
             "use numeric, string, date, or words in {braces} on one line",

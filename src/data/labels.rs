@@ -1,8 +1,8 @@
 //! Labels as people write them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::numbers::Decimal;
+use super::numbers::{normal, position};
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
 use crate::problem::Label;
@@ -11,69 +11,146 @@ use crate::quote::clipped;
 const POSITIVE: [&str; 8] = ["1", "+", "yes", "y", "true", "t", "positive", "pos"];
 const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative", "neg"];
 
-/// One spelling for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
-fn normal(cell: &str) -> String {
-    let number = Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell));
-    number.map_or_else(|| cell.trim().to_lowercase(), |x| (x + 0.0).to_string())
+pub(super) struct Labels {
+    /// For each label column and each row of the table; `None` where it is missing.
+    pub(super) columns: Vec<Vec<Option<Label>>>,
+    /// The rows and columns that the first release read otherwise: it took no notice of what a format declares.
+    pub(super) corrected: Vec<(usize, usize)>,
 }
 
-/// The labels in each of `columns`, with `None` where one is missing.
+/// A value of a label column, and where it first stands.
+struct Class {
+    /// As it is declared, or else in its normal spelling.
+    word: String,
+    is_positive: bool,
+    row: usize,
+    column: usize,
+}
+
+/// The labels of some `rows` in each of `columns`.
 ///
 /// `positive` lists the values that mean 1. Without it, the values must be ones that say so themselves.
-pub(super) fn read(table: &mut Table, columns: &[usize], positive: &[String]) -> Result<Vec<Vec<Option<Label>>>> {
-    let positive: Vec<String> = positive.iter().map(|value| normal(value)).collect();
-    // Each value, and where it first stands.
-    let mut values: Vec<(String, usize, usize)> = Vec::new();
-    let mut meanings: HashMap<&str, Option<Label>> = HashMap::new();
-    let mut labels = Vec::new();
+pub(super) fn read(table: &mut Table, rows: &[usize], columns: &[usize], positive: &[String]) -> Result<Labels> {
+    let spelt: Vec<String> = positive.iter().map(|value| normal(value)).collect();
+    let is_named = |cell: &str| match &spelt[..] {
+        [] => POSITIVE.contains(&normal(cell).as_str()),
+        values => values.contains(&normal(cell)),
+    };
+    let mut labels = Labels { columns: Vec::new(), corrected: Vec::new() };
+    let mut classes = Vec::new();
+    // For each of `positive`, the words that it stands for.
+    let mut wanted = vec![Vec::new(); positive.len()];
     for &column in columns {
-        let label = |row| {
-            *meanings.entry(table.cell(row, column)).or_insert_with_key(|cell| {
-                let value = normal(cell);
-                let is_positive =
-                    if positive.is_empty() { POSITIVE.contains(&value.as_str()) } else { positive.contains(&value) };
-                (is_positive || !is_missing(cell)).then(|| {
-                    values.push((value, row, column));
-                    Label::from(is_positive)
-                })
-            })
-        };
-        labels.push((0..table.rows()).map(label).collect());
+        let words = words(table, rows, column);
+        let chosen: Vec<String> = positive.iter().map(|value| spelling(&words, value.trim())).collect();
+        wanted.iter_mut().zip(&chosen).for_each(|(all, word)| all.push(word.clone()));
+        let mut meanings: HashMap<&str, (Option<Label>, bool)> = HashMap::new();
+        let mut of_column = vec![None; table.rows()];
+        for &row in rows {
+            let cell = table.cell(row, column);
+            let (label, is_corrected) = match meanings.get(cell) {
+                Some(&meaning) => meaning,
+                None => {
+                    let word = spelling(&words, cell);
+                    let is_positive = if positive.is_empty() { is_named(cell) } else { chosen.contains(&word) };
+                    let label = (is_positive || !table.columns[column].is_missing(cell)).then_some(is_positive);
+                    if label.is_some() {
+                        check_declared(table, row, column)?;
+                        classes.push(Class { word, is_positive, row, column });
+                    }
+                    let at_first = (is_named(cell) || !is_missing(cell)).then_some(is_named(cell));
+                    *meanings.entry(cell).or_insert((label.map(Label::from), label != at_first))
+                }
+            };
+            of_column[row] = label;
+            labels.corrected.extend(is_corrected.then_some((row, column)));
+        }
+        labels.columns.push(of_column);
     }
-    let mut distinct = std::collections::HashSet::new();
-    values.retain(|value| distinct.insert(value.0.clone()));
+    let merged = merged_spellings(table, &classes);
+    let mut distinct = HashSet::new();
+    classes.retain(|class| distinct.insert(class.word.clone()));
 
+    let is_absent = |words: &Vec<String>| !words.iter().any(|word| distinct.contains(word));
     if positive.is_empty() {
-        check_self_evident(table, &values)?;
-    } else if let Some(absent) = positive.iter().find(|&value| !distinct.contains(value)) {
-        let error = Error::input(format!("no row of {} has the label `{}`", table.name, clipped(absent)));
-        return Err(error.about("positive").help(format!("its labels are {}", listed(&values))));
-    } else if values.len() > positive.len() + 1 {
-        values.retain(|value| !positive.contains(&value.0));
-        table.notes.push(format!("{}: taking {} as negative", table.name, listed(&values)));
+        check_self_evident(table, &classes)?;
+    } else if let Some(absent) = wanted.iter().position(is_absent) {
+        let error = Error::input(format!("no row of {} has the label `{}`", table.name, clipped(&positive[absent])));
+        return Err(error.about("positive").help(format!("its labels are {}", listed(&classes))));
+    } else {
+        table.notes.extend(merged);
+        if classes.len() > positive.len() + 1 {
+            classes.retain(|class| !class.is_positive);
+            table.notes.push(format!("{}: taking {} as negative", table.name, listed(&classes)));
+        }
     }
     Ok(labels)
 }
 
-fn check_self_evident(table: &Table, values: &[(String, usize, usize)]) -> Result<()> {
-    let find = |word: &str| values.iter().find(|value| value.0 == word);
-    let unknown =
-        values.iter().find(|value| !POSITIVE.contains(&value.0.as_str()) && !NEGATIVE.contains(&value.0.as_str()));
-    let Some(&(_, row, column)) = unknown.or(find("-1").and(find("0"))) else { return Ok(()) };
+/// The words of a column that are distinct however alike they look. Text that people type has none.
+fn words(table: &Table, rows: &[usize], column: usize) -> Words {
+    let declared = &table.columns[column];
+    if declared.is_literal && declared.levels.is_empty() {
+        return Words::Written(rows.iter().map(|&row| table.cell(row, column).to_owned()).collect());
+    }
+    Words::Declared(declared.levels.clone())
+}
+
+enum Words {
+    Declared(Vec<String>),
+    Written(HashSet<String>),
+}
+
+/// The one of `words` that a text means, or else its normal spelling.
+fn spelling(words: &Words, text: &str) -> String {
+    let among = |words: &[String]| position(words, text).map(|i| words[i].clone());
+    let found = match words {
+        Words::Declared(words) => among(words),
+        Words::Written(words) => words.get(text).cloned().or_else(|| among(&Vec::from_iter(words.iter().cloned()))),
+    };
+    found.unwrap_or_else(|| normal(text))
+}
+
+fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
+    let cell = table.cell(row, column);
+    let declared = &table.columns[column];
+    if declared.levels.is_empty() || declared.is_missing(cell) || position(&declared.levels, cell).is_some() {
+        return Ok(());
+    }
+    let cause =
+        format!("`{}` in column `{}` is not one of the words declared for it", clipped(cell), clipped(&declared.name));
+    Err(table.error_at(row, column, cause).help("correct it, or declare it; a missing value is written ?"))
+}
+
+/// A note if positive words that differ in letter case were taken as one.
+fn merged_spellings(table: &Table, classes: &[Class]) -> Option<String> {
+    let mut first = HashMap::new();
+    classes.iter().filter(|class| class.is_positive).find_map(|class| {
+        let cell = table.cell(class.row, class.column);
+        let other: &str = first.entry(&class.word).or_insert(cell);
+        (other != cell && other.to_lowercase() == cell.to_lowercase())
+            .then(|| format!("{}: taking `{}` and `{}` as one label", table.name, clipped(other), clipped(cell)))
+    })
+}
+
+fn check_self_evident(table: &Table, classes: &[Class]) -> Result<()> {
+    let find = |word: &str| classes.iter().find(|class| normal(&class.word) == word);
+    let unknown = classes.iter().find(|class| !class.is_positive && !NEGATIVE.contains(&normal(&class.word).as_str()));
+    let Some(&Class { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0"))) else { return Ok(()) };
     let name = clipped(&table.columns[column].name);
-    let (cause, help) = if values.len() > 10 {
+    let (cause, help) = if classes.len() > 10 {
         (
-            format!("column `{name}` is no label: it has {} different values", values.len()),
+            format!("column `{name}` is no label: it has {} different values", classes.len()),
             "name the label column with --label NAME",
         )
     } else {
-        let cause = format!("cannot tell which labels in column `{name}` are positive: it has {}", listed(values));
+        let cause = format!("cannot tell which labels in column `{name}` are positive: it has {}", listed(classes));
         (cause, "name them with --positive A,B, or another column with --label NAME")
     };
     Err(table.error_at(row, column, cause).help(format!("{help} (in a config, as keys of the sweep)")))
 }
 
-fn listed(values: &[(String, usize, usize)]) -> String {
-    let shown: Vec<String> = values.iter().take(10).map(|value| format!("`{}`", clipped(&value.0))).collect();
-    shown.join(", ") + if values.len() > 10 { ", …" } else { "" }
+fn listed(classes: &[Class]) -> String {
+    let shown: Vec<String> = classes.iter().take(10).map(|class| format!("`{}`", clipped(&class.word))).collect();
+    shown.join(", ") + if classes.len() > 10 { ", …" } else { "" }
 }

@@ -1,6 +1,6 @@
 //! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of three.
 
-use super::table::{Table, is_missing};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::problem::MAX_N;
 use crate::quote::clipped;
@@ -79,6 +79,20 @@ pub(super) fn is_number(cell: &str) -> bool {
     Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell)).is_some()
 }
 
+/// One spelling for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
+pub(super) fn normal(cell: &str) -> String {
+    let number = Decimal::Point.parse(cell).or_else(|| Decimal::Comma.parse(cell));
+    number.map_or_else(|| cell.trim().to_lowercase(), |x| (x + 0.0).to_string())
+}
+
+/// The position of the word that a cell means: itself, or else the only one that is another spelling of it.
+pub(super) fn position(words: &[String], cell: &str) -> Option<usize> {
+    words.iter().position(|word| word == cell).or_else(|| {
+        let mut alike = (0..words.len()).filter(|&i| normal(&words[i]) == normal(cell));
+        alike.next().filter(|_| alike.next().is_none())
+    })
+}
+
 /// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
 pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Option<f64>> {
     let (cell, levels) = (table.cell(row, column), &table.columns[column].levels);
@@ -90,7 +104,7 @@ pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal
     let is_rounded = value.is_some_and(|x| {
         x.abs() >= MAX_N as f64 && cell.parse::<i128>().is_ok_and(|whole| whole != x as i128 && x.to_string() != cell)
     });
-    if (value.is_some() && !is_rounded) || is_missing(cell) {
+    if (value.is_some() && !is_rounded) || table.columns[column].is_missing(cell) {
         return Ok(value);
     }
     let (what, help) = if is_rounded {

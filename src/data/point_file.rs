@@ -82,14 +82,15 @@ impl PointFile {
 
     pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
         let roles = selection.roles(&mut table, wanted)?;
-        let labels = labels::read(&mut table, &roles.labels, &selection.positive)?;
+        let records: Vec<usize> = (0..table.rows()).collect();
+        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive)?;
         let mut notes = Vec::new();
         let mark = match &selection.decimal {
             Some(name) => Decimal::named(name)?,
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
         let feature = |(&column, &decreasing): (&usize, &bool)| {
-            let Column { name, levels } = table.columns[column].clone();
+            let Column { name, levels, .. } = table.columns[column].clone();
             Feature { name, decreasing, levels }
         };
         let features: Vec<Feature> = roles.features.iter().zip(&roles.decreasing).map(feature).collect();
@@ -101,9 +102,13 @@ impl PointFile {
 
         let d = roles.features.len();
         let (mut coordinates, mut rows) = (Vec::with_capacity(d * table.rows()), Vec::with_capacity(table.rows()));
-        for row in 0..table.rows() {
-            let mut missing =
-                roles.labels.iter().zip(&labels).find(|(_, labels)| labels[row].is_none()).map(|(&column, _)| column);
+        for &row in &records {
+            let mut missing = roles
+                .labels
+                .iter()
+                .zip(&labels.columns)
+                .find(|(_, labels)| labels[row].is_none())
+                .map(|(&column, _)| column);
             for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
                 match coordinate(&table, row, column, mark)? {
                     Some(x) => coordinates.push(if decreasing { -x } else { x }),
@@ -119,21 +124,29 @@ impl PointFile {
         if rows.is_empty() {
             let error = Error::input(format!("every row of {} has a missing value", table.name));
             return Err(error.help("leave out the incomplete columns with --features A,B"));
-        } else if rows.len() < table.rows() {
+        } else if rows.len() < records.len() {
             let note = format!(
                 "{}: dropped {} of {} rows for missing values",
                 table.name,
-                table.rows() - rows.len(),
-                table.rows()
+                records.len() - rows.len(),
+                records.len()
             );
             table.notes.push(note);
+        }
+
+        let matters = |&&(row, column): &&(usize, usize)| {
+            let is_missing = |column: usize| table.columns[column].is_missing(table.cell(row, column));
+            rows.binary_search(&row).is_ok() || (is_missing(column) && !roles.features.iter().copied().any(is_missing))
+        };
+        if let Some(&(row, column)) = labels.corrected.iter().find(matters) {
+            table.correction = Some(format!("the label `{}` has another meaning", clipped(table.cell(row, column))));
         }
 
         let points = Points::new(d, coordinates)?;
         let instance = |labels: &Vec<Option<Label>>| {
             Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
         };
-        let instances = labels.iter().map(instance).collect::<Result<_>>()?;
+        let instances = labels.columns.iter().map(instance).collect::<Result<_>>()?;
         let mut file = Self { table, points, features, rows, instances };
         file.note_contrary_features();
         Ok(file)

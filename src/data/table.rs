@@ -33,13 +33,25 @@ pub(crate) struct Table {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Column {
     pub(crate) name: String,
-    /// The values that the file declares for it, in their order.
+    /// The words that are declared for it, from least to greatest.
     pub(super) levels: Vec<String>,
+    /// Whether the format keeps its words as they are meant, so that `none` is a word and `a` is not `A`.
+    pub(super) is_literal: bool,
 }
 
 impl Column {
     pub(super) fn named(name: impl Into<String>) -> Self {
-        Self { name: name.into(), levels: Vec::new() }
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    /// Whether a cell of this column says that its value is missing.
+    pub(super) fn is_missing(&self, cell: &str) -> bool {
+        let is_declared = || self.levels.iter().any(|level| level == cell);
+        match cell {
+            "" | "?" => true,
+            "<null>" => !is_declared(),
+            _ => !self.is_literal && is_missing(cell) && !is_declared(),
+        }
     }
 
     /// The name without what people do not keep exact.
