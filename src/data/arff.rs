@@ -1,7 +1,7 @@
-//! Weka's ARFF: declared attributes, and then dense or sparse rows.
+//! Weka's ARFF: declared attributes, and then dense or sparse rows. KEEL adds `@inputs` and `@outputs` to it.
 
 use super::numbers::is_number;
-use super::table::{Column, Table};
+use super::table::{Column, Purpose, Table};
 use crate::error::{Error, Place, Result};
 use crate::quote::clipped;
 
@@ -44,7 +44,7 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
                 table.check_size(0)?;
             }
             None if after("@relation", line).is_some() => {}
-            None => return Err(fail(start, ("this line declares nothing".to_owned(), "put @data before the rows"))),
+            None => assign(table, line).map_err(|fault| fail(start, fault))?,
         }
     }
     for (start, line) in lines {
@@ -66,6 +66,22 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
 
 /// A cause and a fix.
 type Fault = (String, &'static str);
+
+/// Marks the columns that a line of KEEL names as inputs or outputs.
+fn assign(table: &mut Table, line: &str) -> Result<(), Fault> {
+    let inputs = after("@inputs", line).or(after("@input", line)).map(|names| (Purpose::Input, names));
+    let outputs = after("@outputs", line).or(after("@output", line)).map(|names| (Purpose::Output, names));
+    let (purpose, names) =
+        inputs.or(outputs).ok_or(("this line declares nothing".to_owned(), "put @data before the rows"))?;
+    for name in values(names)?.0 {
+        let fault = |what: &str, help| (format!("`{}` {what}", clipped(&name)), help);
+        let column = table.find(&name).map_err(|_| fault("is no attribute", "declare it above this line"))?;
+        if table.columns[column].purpose.replace(purpose).is_some_and(|earlier| earlier != purpose) {
+            return Err(fault("is both an input and an output", "take it out of one of the two"));
+        }
+    }
+    Ok(())
+}
 
 fn attribute(declaration: &str) -> Result<Column, Fault> {
     let (name, kind) = word(declaration, |c| c.is_whitespace() || c == '{')?;

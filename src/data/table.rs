@@ -37,6 +37,18 @@ pub(crate) struct Column {
     pub(super) levels: Vec<String>,
     /// Whether the format keeps its words as they are meant, so that `none` is a word and `a` is not `A`.
     pub(super) is_literal: bool,
+    pub(super) purpose: Option<Purpose>,
+}
+
+/// What a file says that a column is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// A level of pandas' index.
+    Index,
+    /// One of KEEL's `@inputs`.
+    Input,
+    /// One of KEEL's `@outputs`.
+    Output,
 }
 
 impl Column {

@@ -81,7 +81,7 @@ fn a_clean_file_needs_no_note_and_each_guess_gets_one() {
     assert!(notes(&format!("Title\n{CLEAN}")).contains("skipping the line `Title`"));
     assert!(notes("1,2,1\n2,3,0\n").contains("no header") && notes("1,2,1\n2,3,0\n").contains("`3` as the label"));
     assert!(notes("Left-Weight,x,label\n1,5,1\n2,4,0\n").contains("`Left-Weight` is only carried"));
-    assert!(notes("index,x,label\n0,5,1\n1,4,0\n2,4,0\n").contains("counts the rows"));
+    assert!(notes("no,x,label\n0,5,1\n1,4,0\n2,4,0\n").contains("counts the rows"));
     assert!(notes(&CLEAN.replace("b,", "# b,")).contains("start with #"));
     let contrary: String = (0..100).map(|i| format!("{i},{}\n", u8::from(i < 50))).collect();
     assert!(notes(&format!("age,label\n{contrary}")).contains("--decreasing age"));
