@@ -14,6 +14,7 @@ mod point_file;
 mod read;
 mod table;
 pub(crate) mod text;
+mod totals;
 
 pub(crate) use columns::Selection;
 pub(crate) use output::write_rows;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::numbers::{Decimal, coordinate};
 use super::table::Column;
-use super::{Selection, Table, labels};
+use super::{Selection, Table, labels, totals};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
 use crate::quote::clipped;
@@ -82,13 +82,13 @@ impl PointFile {
 
     pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
         let roles = selection.roles(&mut table, wanted)?;
-        let records: Vec<usize> = (0..table.rows()).collect();
-        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive)?;
         let mut notes = Vec::new();
         let mark = match &selection.decimal {
             Some(name) => Decimal::named(name)?,
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
+        let records = totals::records(&mut table, &roles, mark);
+        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive)?;
         let feature = |(&column, &decreasing): (&usize, &bool)| {
             let Column { name, levels, .. } = table.columns[column].clone();
             Feature { name, decreasing, levels }
