@@ -205,6 +205,18 @@ pub(crate) fn own_name(key: &str) -> Option<&str> {
     key.strip_prefix("params.")
 }
 
+/// The declaration that stands for every key `order.COLUMN`.
+pub(crate) const ORDER: &str = "order.COLUMN";
+
+/// The declaration that stands for a key whose second part the user chooses.
+pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
+    match key.split_once('.')?.0 {
+        "params" => Some(OWN),
+        "order" => Some(ORDER),
+        _ => None,
+    }
+}
+
 /// The numbers above 0.
 pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Unbounded);
 
@@ -275,6 +287,7 @@ impl Declaration {
     }
 
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
-        self.params.iter().find(|param| param.name == own_name(name).map_or(name, |_| OWN))
+        let named = |name: &str| self.params.iter().find(|param| param.name == name);
+        placeholder(name).and_then(named).or_else(|| named(name))
     }
 }

@@ -3,6 +3,7 @@
 use super::LabelColumns;
 use super::index::{self, Index};
 use super::numbers::is_number;
+use super::order::{self, Order};
 use super::table::{Purpose, Table};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
@@ -23,6 +24,9 @@ pub(crate) struct Selection {
     /// Features in which smaller means more positive
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(crate) decreasing: Vec<String>,
+    /// The words of a feature, from least to greatest; may be repeated
+    #[arg(long, value_name = "COLUMN=A,B,…")]
+    pub(crate) order: Vec<Order>,
     /// Leave out rows with a missing value, instead of stopping
     #[arg(long)]
     pub(crate) drop_missing: bool,
@@ -46,6 +50,7 @@ impl Selection {
         };
         let (mut features, decreasing) =
             (find_all(&self.features, "features")?, find_all(&self.decreasing, "decreasing")?);
+        let ordered = order::declare(table, &self.order)?;
         let indexes = index::find(table);
         let labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
@@ -66,6 +71,10 @@ impl Selection {
         if let Some(&column) = decreasing.iter().find(|column| !features.contains(column)) {
             let error = Error::input(format!("column `{}` is said to be decreasing, but is no feature", name(column)));
             return Err(error.about("decreasing").help("add it with --features, or take it out of --decreasing"));
+        }
+        if let Some((order, &column)) = self.order.iter().zip(&ordered).find(|(_, column)| !features.contains(column)) {
+            let error = Error::input(format!("column `{}` is given an order, but is no feature", name(column)));
+            return Err(error.about(&order.key()).help("add it with --features, or leave out its order"));
         }
         if let Some(&column) = labels.iter().chain(&features).find(|&&column| is_empty(table, column)) {
             let error = Error::input(format!("column `{}` of {} has no values", name(column), table.name));

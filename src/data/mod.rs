@@ -6,6 +6,7 @@ mod delimited;
 mod index;
 mod labels;
 mod numbers;
+mod order;
 mod output;
 pub(crate) mod pairs;
 mod panics;
@@ -17,6 +18,7 @@ pub(crate) mod text;
 mod totals;
 
 pub(crate) use columns::Selection;
+pub(crate) use order::Order;
 pub(crate) use output::write_rows;
 pub(crate) use point_file::{Feature, LabelColumns, PointFile, write_family};
 pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};

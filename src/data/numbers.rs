@@ -95,34 +95,51 @@ pub(super) fn position(words: &[String], cell: &str) -> Option<usize> {
 
 /// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
 pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Option<f64>> {
-    let (cell, levels) = (table.cell(row, column), &table.columns[column].levels);
-    let truth = || ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell)).map(|i| i as f64);
-    let value = match levels.iter().position(|level| level == cell) {
-        None if levels.is_empty() => mark.parse(cell).or_else(truth),
-        declared => declared.map(|i| i as f64),
+    let cell = table.cell(row, column);
+    let declared = &table.columns[column];
+    let value = match &declared.levels[..] {
+        [] => mark.parse(cell).or_else(|| truth(cell)),
+        levels if declared.is_literal || declared.is_missing(cell) => {
+            levels.iter().position(|level| level == cell).map(|i| i as f64)
+        }
+        levels => position(levels, cell).map(|i| i as f64),
     };
     let is_rounded = value.is_some_and(|x| {
         x.abs() >= MAX_N as f64 && cell.parse::<i128>().is_ok_and(|whole| whole != x as i128 && x.to_string() != cell)
     });
-    if (value.is_some() && !is_rounded) || table.columns[column].is_missing(cell) {
+    if (value.is_some() && !is_rounded) || declared.is_missing(cell) {
         return Ok(value);
     }
+    let name = clipped(&declared.name);
     let (what, help) = if is_rounded {
-        ("has too many digits to keep its order", "subtract the column's smallest value from all of it")
-    } else if !levels.is_empty() {
-        ("is not one of the words declared for it", "correct it, or declare it")
+        ("has too many digits to keep its order", "subtract the column's smallest value from all of it".to_owned())
+    } else if !declared.levels.is_empty() {
+        let levels = clipped(&declared.levels.join(", "));
+        ("is not one of the words declared for it", format!("correct it, or add it to them: {levels}"))
     } else if is_number(cell) {
-        ("has another decimal mark than the rest", "write all numbers with one mark")
+        ("has another decimal mark than the rest", "write all numbers with one mark".to_owned())
     } else if cell.parse::<f64>().is_ok() {
-        ("is infinite", "put a finite number beyond all others in its place; only the order matters")
+        ("is infinite", "put a finite number beyond all others in its place; only the order matters".to_owned())
     } else {
-        (
-            "is not a number",
-            "correct it, or name the numeric columns with --features A,B (in a config, features = \"A,B\")",
-        )
+        ("is not a number", advice_on_text(table, column))
     };
-    let cause = format!("`{}` in column `{}` {what}", clipped(cell), clipped(&table.columns[column].name));
-    Err(table.error_at(row, column, cause).help(help))
+    Err(table.error_at(row, column, format!("`{}` in column `{name}` {what}", clipped(cell))).help(help))
+}
+
+/// `false` is 0 and `true` is 1.
+pub(super) fn truth(cell: &str) -> Option<f64> {
+    ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(cell)).map(|i| i as f64)
+}
+
+fn advice_on_text(table: &Table, column: usize) -> String {
+    if (0..table.rows()).any(|row| is_number(table.cell(row, column))) {
+        return "correct it, or name the numeric columns with --features A,B (in a config, features = \"A,B\")"
+            .to_owned();
+    }
+    let name = clipped(&table.columns[column].name);
+    format!(
+        "list its words from least to greatest with --order '{name}=A,B,C', or name the numeric columns with --features A,B (in a config, order.\"{name}\" = \"A,B,C\" or features = \"A,B\")"
+    )
 }
 
 #[cfg(test)]

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::{Family, Generator, width_param};
-use crate::data::{LabelColumns, PointFile, Selection};
+use crate::data::{LabelColumns, Order, PointFile, Selection};
 use crate::error::Result;
-use crate::params::{Args, Kind, Param};
+use crate::params::{Args, Kind, ORDER, Param};
 use crate::problem::{Instance, Shape};
 
 pub(crate) fn family() -> Family {
@@ -15,6 +15,7 @@ pub(crate) fn family() -> Family {
         .param(Param::text("positive", "the labels that count as positive, joined by commas").optional())
         .param(Param::text("features", "the feature columns, joined by commas").optional())
         .param(Param::text("decreasing", "features in which smaller means more positive, joined by commas").optional())
+        .param(Param::text(ORDER, "the words of a feature, from least to greatest, joined by commas").optional())
         .param(Param::flag("drop_missing", false, "leave out rows with a missing value"))
         .param(Param::text("decimal", "point or comma, where 1,234 could be either").optional())
         .param(width_param())
@@ -23,11 +24,15 @@ pub(crate) fn family() -> Family {
 fn build(args: &Args) -> Result<Generator> {
     let text = |name| args.text(name).ok().map(str::to_owned);
     let list = |name| args.text(name).map_or(Vec::new(), |joined| joined.split(',').map(str::to_owned).collect());
+    let order = |key: &String| {
+        Some(Order { column: key.strip_prefix("order.")?.to_owned(), words: args.text(key).ok()?.to_owned() })
+    };
     let selection = Selection {
         label: text("label"),
         positive: list("positive"),
         features: list("features"),
         decreasing: list("decreasing"),
+        order: args.0.keys().filter_map(order).collect(),
         drop_missing: args.flag("drop_missing")?,
         decimal: text("decimal"),
     };

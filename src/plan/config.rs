@@ -9,7 +9,7 @@ use super::sweep::Sweep;
 use super::{Claim, Experiment, Figure, Plan, Registry, suite};
 use crate::data::text;
 use crate::error::{Error, Result};
-use crate::params::{OWN, own_name};
+use crate::params::placeholder;
 use crate::quote::clipped;
 use crate::suggest::did_you_mean;
 
@@ -133,7 +133,7 @@ fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Regi
         for sweep in sweeps.iter_mut() {
             let takes = Sweep::keys_taken(sweep, registry);
             let is_taken = |key: &String| {
-                takes.contains(key) || (own_name(key).is_some() && takes.iter().any(|taken| taken == OWN))
+                takes.contains(key) || placeholder(key).is_some_and(|any| takes.iter().any(|taken| taken == any))
             };
             let mut meanings = ["let.", "params."].into_iter().map(|prefix| format!("{prefix}{}", change.key));
             let key = meanings

@@ -7,7 +7,7 @@ use super::document::{Item, Node, Spot};
 use super::formula::{Exact, Formula, Number as _, Operand};
 use super::sweep::Axis;
 use crate::error::{Error, Result};
-use crate::params::{Args, Declaration, Fallback, Kind, OWN, Param, Value, own_name};
+use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, placeholder};
 use crate::problem::MAX_N;
 use crate::quote::clipped;
 use crate::suggest::did_you_mean;
@@ -76,7 +76,7 @@ impl<'a> Scope<'a> {
         let mut args = Args::default();
         for param in &declaration.params {
             match (self.given(param.name), &param.fallback) {
-                _ if param.name == OWN => continue,
+                _ if placeholder(param.name) == Some(param.name) => continue,
                 (None, Fallback::Absent) => continue,
                 (None, Fallback::Required) => {
                     let error = self.spot.error(format!("{} needs `{}`", declaration.name, param.name));
@@ -85,8 +85,12 @@ impl<'a> Scope<'a> {
                 _ => args.0.insert(param.name.to_owned(), self.checked(param)?),
             };
         }
-        let own: Vec<&str> =
-            self.given.keys().copied().filter(|name| own_name(name).and(declaration.param(name)).is_some()).collect();
+        let own: Vec<&str> = self
+            .given
+            .keys()
+            .copied()
+            .filter(|name| placeholder(name).is_some_and(|key| declaration.param(key).is_some()))
+            .collect();
         for name in own {
             let value = self
                 .value(name)

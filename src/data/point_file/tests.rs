@@ -122,6 +122,7 @@ fn flags_settle_what_a_file_cannot() {
         positive: vec!["good".into(), "fine".into()],
         features: vec!["b".into(), "unit price".into()],
         decreasing: vec!["Unit_Price".into()],
+        order: Vec::new(),
         drop_missing: true,
         decimal: Some("comma".into()),
     };
