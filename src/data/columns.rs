@@ -54,7 +54,7 @@ impl Selection {
         let indexes = index::find(table);
         let labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
-            None if wanted == LabelColumns::Named => Vec::new(),
+            None if matches!(wanted, LabelColumns::Named | LabelColumns::None) => Vec::new(),
             None => guess_labels(table, wanted, &features, &indexes)?,
         };
         if self.features.is_empty() {
@@ -66,7 +66,7 @@ impl Selection {
             let error = Error::input(format!("column `{}` is both the label and a feature", name(column)));
             return Err(error
                 .about("features")
-                .help("take it out of the features, or name another column with --label"));
+                .help(format!("take it out of the features, or name another column with {}", wanted.flag())));
         }
         if let Some(&column) = decreasing.iter().find(|column| !features.contains(column)) {
             let error = Error::input(format!("column `{}` is said to be decreasing, but is no feature", name(column)));

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::LabelColumns;
 use super::numbers::{normal, position};
 use super::table::{Table, is_missing};
 use crate::error::{Error, Result};
@@ -30,7 +31,13 @@ struct Class {
 /// The labels of some `rows` in each of `columns`.
 ///
 /// `positive` lists the values that mean 1. Without it, the values must be ones that say so themselves.
-pub(super) fn read(table: &mut Table, rows: &[usize], columns: &[usize], positive: &[String]) -> Result<Labels> {
+pub(super) fn read(
+    table: &mut Table,
+    rows: &[usize],
+    columns: &[usize],
+    positive: &[String],
+    expected: LabelColumns,
+) -> Result<Labels> {
     let spelt: Vec<String> = positive.iter().map(|value| normal(value)).collect();
     let is_named = |cell: &str| match &spelt[..] {
         [] => POSITIVE.contains(&normal(cell).as_str()),
@@ -73,7 +80,7 @@ pub(super) fn read(table: &mut Table, rows: &[usize], columns: &[usize], positiv
 
     let is_absent = |words: &Vec<String>| !words.iter().any(|word| distinct.contains(word));
     if positive.is_empty() {
-        check_self_evident(table, &classes)?;
+        check_self_evident(table, &classes, expected)?;
     } else if let Some(absent) = wanted.iter().position(is_absent) {
         let error = Error::input(format!("no row of {} has the label `{}`", table.name, clipped(&positive[absent])));
         return Err(error.about("positive").help(format!("its labels are {}", listed(&classes))));
@@ -133,21 +140,19 @@ fn merged_spellings(table: &Table, classes: &[Class]) -> Option<String> {
     })
 }
 
-fn check_self_evident(table: &Table, classes: &[Class]) -> Result<()> {
+fn check_self_evident(table: &Table, classes: &[Class], expected: LabelColumns) -> Result<()> {
     let find = |word: &str| classes.iter().find(|class| normal(&class.word) == word);
     let unknown = classes.iter().find(|class| !class.is_positive && !NEGATIVE.contains(&normal(&class.word).as_str()));
     let Some(&Class { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0"))) else { return Ok(()) };
     let name = clipped(&table.columns[column].name);
     let (cause, help) = if classes.len() > 10 {
-        (
-            format!("column `{name}` is no label: it has {} different values", classes.len()),
-            "name the label column with --label NAME",
-        )
+        (format!("column `{name}` is no label: it has {} different values", classes.len()), "name the label column")
     } else {
         let cause = format!("cannot tell which labels in column `{name}` are positive: it has {}", listed(classes));
-        (cause, "name them with --positive A,B, or another column with --label NAME")
+        (cause, "name them with --positive A,B, or another column")
     };
-    Err(table.error_at(row, column, cause).help(format!("{help} (in a config, as keys of the sweep)")))
+    let in_config = if expected == LabelColumns::Named { "" } else { " (in a config, as keys of the sweep)" };
+    Err(table.error_at(row, column, cause).help(format!("{help} with {} NAME{in_config}", expected.flag())))
 }
 
 fn listed(classes: &[Class]) -> String {

@@ -1,5 +1,6 @@
 //! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of three.
 
+use super::LabelColumns;
 use super::table::Table;
 use crate::error::{Error, Result};
 use crate::problem::MAX_N;
@@ -94,7 +95,13 @@ pub(super) fn position(words: &[String], cell: &str) -> Option<usize> {
 }
 
 /// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
-pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Option<f64>> {
+pub(super) fn coordinate(
+    table: &Table,
+    row: usize,
+    column: usize,
+    mark: Decimal,
+    wanted: LabelColumns,
+) -> Result<Option<f64>> {
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
     let value = match &declared.levels[..] {
@@ -120,6 +127,8 @@ pub(super) fn coordinate(table: &Table, row: usize, column: usize, mark: Decimal
         ("has another decimal mark than the rest", "write all numbers with one mark".to_owned())
     } else if cell.parse::<f64>().is_ok() {
         ("is infinite", "put a finite number beyond all others in its place; only the order matters".to_owned())
+    } else if wanted == LabelColumns::None {
+        ("is not a number", "correct it; the model has numbers in this feature".to_owned())
     } else {
         ("is not a number", advice_on_text(table, column))
     };

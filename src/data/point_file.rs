@@ -18,6 +18,18 @@ pub(crate) enum LabelColumns {
     Several,
     /// The one that the user names, or none. Nothing is guessed.
     Named,
+    /// None: the table is read for a model, which has settled the features.
+    None,
+}
+
+impl LabelColumns {
+    /// The flag with which the command names a label column.
+    pub(super) fn flag(self) -> &'static str {
+        match self {
+            Self::One | Self::Several => "--label",
+            Self::Named | Self::None => "--oracle-column",
+        }
+    }
 }
 
 /// A column that is a coordinate.
@@ -77,7 +89,7 @@ impl PointFile {
             decimal,
             ..Selection::default()
         };
-        Self::new(table, &selection, LabelColumns::Named)
+        Self::new(table, &selection, LabelColumns::None)
     }
 
     pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
@@ -88,7 +100,7 @@ impl PointFile {
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
         let records = totals::records(&mut table, &roles, mark);
-        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive)?;
+        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive, wanted)?;
         let feature = |(&column, &decreasing): (&usize, &bool)| {
             let Column { name, levels, .. } = table.columns[column].clone();
             Feature { name, decreasing, levels }
@@ -110,7 +122,7 @@ impl PointFile {
                 .find(|(_, labels)| labels[row].is_none())
                 .map(|(&column, _)| column);
             for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
-                match coordinate(&table, row, column, mark)? {
+                match coordinate(&table, row, column, mark, wanted)? {
                     Some(x) => coordinates.push(if decreasing { -x } else { x }),
                     None => missing = missing.or(Some(column)),
                 }
@@ -123,7 +135,11 @@ impl PointFile {
         }
         if rows.is_empty() {
             let error = Error::input(format!("every row of {} has a missing value", table.name));
-            return Err(error.help("leave out the incomplete columns with --features A,B"));
+            return Err(error.help(if wanted == LabelColumns::None {
+                "fill in the model's features"
+            } else {
+                "leave out the incomplete columns with --features A,B"
+            }));
         } else if rows.len() < records.len() {
             let note = format!(
                 "{}: dropped {} of {} rows for missing values",
