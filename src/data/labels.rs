@@ -108,14 +108,16 @@ enum Words {
     Written(HashSet<String>),
 }
 
-/// The one of `words` that a text means, or else its normal spelling.
+/// The one of `words` that a text means. Where there are none, it is its normal spelling.
 fn spelling(words: &Words, text: &str) -> String {
-    let among = |words: &[String]| position(words, text).map(|i| words[i].clone());
-    let found = match words {
+    let among = |words: &[String]| position(words, text).map_or(text, |i| &words[i]).to_owned();
+    match words {
+        Words::Declared(words) if words.is_empty() => normal(text),
         Words::Declared(words) => among(words),
-        Words::Written(words) => words.get(text).cloned().or_else(|| among(&Vec::from_iter(words.iter().cloned()))),
-    };
-    found.unwrap_or_else(|| normal(text))
+        Words::Written(words) => {
+            words.get(text).cloned().unwrap_or_else(|| among(&Vec::from_iter(words.iter().cloned())))
+        }
+    }
 }
 
 fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
