@@ -76,6 +76,7 @@ impl Selection {
             let error = Error::input(format!("column `{}` is given an order, but is no feature", name(column)));
             return Err(error.about(&order.key()).help("add it with --features, or leave out its order"));
         }
+        labels.iter().chain(&features).try_for_each(|&column| table.check_readable(column))?;
         if let Some(&column) = labels.iter().chain(&features).find(|&&column| is_empty(table, column)) {
             let error = Error::input(format!("column `{}` of {} has no values", name(column), table.name));
             return Err(error.help("fill it in, or use another column"));

@@ -1,7 +1,7 @@
 //! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of three.
 
 use super::LabelColumns;
-use super::table::Table;
+use super::table::{Column, Table};
 use crate::error::{Error, Result};
 use crate::problem::MAX_N;
 use crate::quote::clipped;
@@ -22,6 +22,11 @@ impl Decimal {
                 .about("decimal")
                 .help("say point or comma")),
         }
+    }
+
+    /// The mark of a column in a table that has this one.
+    pub(super) fn within(self, column: &Column) -> Self {
+        if column.has_fractions { Self::Point } else { self }
     }
 
     /// The finite number in a cell.
@@ -105,7 +110,7 @@ pub(super) fn coordinate(
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
     let value = match &declared.levels[..] {
-        [] => mark.parse(cell).or_else(|| truth(cell)),
+        [] => mark.within(declared).parse(cell).or_else(|| truth(cell)),
         levels if declared.is_literal || declared.is_missing(cell) => {
             levels.iter().position(|level| level == cell).map(|i| i as f64)
         }

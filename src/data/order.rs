@@ -61,6 +61,7 @@ pub(super) fn declare(table: &mut Table, orders: &[Order]) -> Result<Vec<usize>>
             return Err(blame(error).help("keep one of them"));
         }
         table.columns[column].levels = order.levels().map_err(blame)?;
+        table.columns[column].categories = None;
         columns.push(column);
     }
     Ok(columns)

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::numbers::{Decimal, coordinate};
-use super::table::Column;
+use super::table::{Categories, Column};
 use super::{Selection, Table, labels, totals};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
@@ -78,6 +78,7 @@ impl PointFile {
         for feature in features {
             let column = table.find(&feature.name).map_err(|error| error.within("the model needs a feature"))?;
             table.columns[column].levels.clone_from(&feature.levels);
+            table.columns[column].categories = None;
         }
         let names = |all: bool| {
             features.iter().filter(|feature| all || feature.decreasing).map(|feature| feature.name.clone()).collect()
@@ -109,6 +110,22 @@ impl PointFile {
         for Feature { name, decreasing, levels } in features.iter().filter(|feature| !feature.levels.is_empty()) {
             let order = clipped(&levels.join(if *decreasing { " > " } else { " < " }));
             notes.push(format!("{}: ordering `{}` as {order}", table.name, clipped(name)));
+        }
+        for column in roles.features.iter().map(|&column| &table.columns[column]) {
+            let name = clipped(&column.name);
+            match column.categories {
+                Some(Categories::OrderLost) => notes.push(format!(
+                    "{}: the file does not keep the order of the categories of `{name}`, so they count as numbers",
+                    table.name
+                )),
+                Some(Categories::Ordered) => {
+                    table.correction = Some(format!("`{name}` has the order of its categories"))
+                }
+                None if mark.within(column) != mark => {
+                    table.correction = Some(format!("`{name}` has no thousands marks"))
+                }
+                None => {}
+            }
         }
         table.notes.append(&mut notes);
 

@@ -17,7 +17,7 @@ impl Table {
     pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
-            parquet::fill(&mut table, bytes)?;
+            parquet::fill(&mut table, &bytes)?;
         } else {
             let source = text::decode(name, bytes, &mut table.notes)?;
             if arff::is_arff(&source) {

@@ -3,6 +3,7 @@
 use sha2::{Digest as _, Sha256};
 
 use crate::error::{Error, Place, Result};
+use crate::memory;
 use crate::quote::clipped;
 use crate::suggest::did_you_mean;
 
@@ -37,7 +38,21 @@ pub(crate) struct Column {
     pub(super) levels: Vec<String>,
     /// Whether the format keeps its words as they are meant, so that `none` is a word and `a` is not `A`.
     pub(super) is_literal: bool,
+    /// Whether the format holds fractions in it as numbers, so that their text has a point under any `--decimal`.
+    pub(super) has_fractions: bool,
     pub(super) purpose: Option<Purpose>,
+    pub(super) categories: Option<Categories>,
+    /// Why its cells hold only a stand-in. That matters only if it is used.
+    pub(super) unreadable: Option<String>,
+}
+
+/// What became of the order of a Parquet column of ordered categories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Categories {
+    /// It is in the column's `levels`.
+    Ordered,
+    /// The file says that there is one, but not which.
+    OrderLost,
 }
 
 /// What a file says that a column is for.
@@ -126,6 +141,18 @@ impl Table {
         })
     }
 
+    /// As `find`, for a column whose values are needed.
+    pub(crate) fn find_readable(&self, name: &str) -> Result<usize> {
+        let column = self.find(name)?;
+        self.check_readable(column).map(|()| column)
+    }
+
+    pub(super) fn check_readable(&self, column: usize) -> Result<()> {
+        let Column { name, unreadable: Some(why), .. } = &self.columns[column] else { return Ok(()) };
+        Err(Error::input(format!("column `{}` of {} cannot be read: {why}", clipped(name), self.name))
+            .help("write it again as numbers, text or truth values, or name the columns to use without it"))
+    }
+
     /// An error that points at a cell.
     pub(crate) fn error_at(&self, row: usize, column: usize, cause: impl Into<String>) -> Error {
         let Some(&start) = self.row_starts.get(row) else {
@@ -149,6 +176,14 @@ impl Table {
             _ => Ok(()),
         }
     }
+}
+
+/// Refuses a packed table that comes to so many bytes, before they are held.
+pub(super) fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
+    let error = || Error::input(format!("{name}, unpacked, is larger than the limit of {} MiB", MAX_BYTES >> 20));
+    let fits =
+        if bytes > MAX_BYTES { Err(error()) } else { memory::check(bytes as f64 * 2.0, &format!("reading {name}")) };
+    fits.map_err(|error| error.help("take fewer rows or columns"))
 }
 
 /// Whether a cell says that its value is missing.

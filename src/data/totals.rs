@@ -150,11 +150,12 @@ impl Numbers<'_> {
             if !is_number(cell) {
                 continue;
             }
-            let value = self.mark.parse(cell).unwrap_or(f64::NAN);
-            let values = others.iter().filter_map(|&other| self.mark.parse(self.table.cell(other, column)));
+            let mark = self.mark.within(&self.table.columns[column]);
+            let value = mark.parse(cell).unwrap_or(f64::NAN);
+            let values = others.iter().filter_map(|&other| mark.parse(self.table.cell(other, column)));
             let (sum, count) = values.fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
             // Each term may have been rounded for display, as the total was.
-            let slack = self.last_place(cell) / 2.0;
+            let slack = last_place(cell, mark) / 2.0;
             let is_sum = (value - sum).abs() <= slack * (1.0 + f64::sqrt(count)) + 1e-9 * sum.abs();
             let is_mean = (value - sum / count).abs() <= slack + 1e-9 * value.abs();
             if !is_sum && !is_mean {
@@ -164,15 +165,16 @@ impl Numbers<'_> {
         }
         is_borne_out
     }
+}
 
-    /// The unit of a number's last decimal, or 0 if it is whole.
-    fn last_place(&self, cell: &str) -> f64 {
-        let mark = if self.mark == Decimal::Point { '.' } else { ',' };
-        match cell.split_once(mark).map(|(_, decimals)| decimals) {
-            Some(decimals) if decimals.bytes().all(|byte| byte.is_ascii_digit()) && !decimals.is_empty() => {
-                libm::pow(10.0, -(decimals.len() as f64))
-            }
-            _ => 0.0,
+/// The unit of a number's last decimal, or 0 if it is whole.
+fn last_place(cell: &str, mark: Decimal) -> f64 {
+    match cell.split_once(if mark == Decimal::Point { '.' } else { ',' }) {
+        Some((_, decimals))
+            if decimals.bytes().all(|byte| byte.is_ascii_digit()) && decimals.contains(|c| c != '0') =>
+        {
+            libm::pow(10.0, -(decimals.len() as f64))
         }
+        _ => 0.0,
     }
 }

@@ -82,7 +82,8 @@ impl<'a> Pairs<'a> {
         }
         let (mut features, mut shown) = (Vec::<(String, Compared)>::new(), [Vec::new(), Vec::new()]);
         for spec in specs {
-            let columns = [sides[0].table.find(&spec.columns[0])?, sides[1].table.find(&spec.columns[1])?];
+            let columns =
+                [sides[0].table.find_readable(&spec.columns[0])?, sides[1].table.find_readable(&spec.columns[1])?];
             let name = spec.feature_name([0, 1].map(|side| sides[side].table.columns[columns[side]].key()));
             if features.iter().any(|feature| feature.0 == name) {
                 return Err(Error::input(format!("two comparisons make the feature `{}`", clipped(&name)))
