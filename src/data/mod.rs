@@ -3,6 +3,7 @@
 mod arff;
 mod columns;
 mod delimited;
+mod foreign;
 mod index;
 mod labels;
 mod numbers;

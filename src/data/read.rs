@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::table::{MAX_BYTES, Table, key};
-use super::{arff, delimited, parquet, text};
+use super::{arff, delimited, foreign, parquet, text};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
 
@@ -19,7 +19,9 @@ impl Table {
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, &bytes)?;
         } else {
+            foreign::check_bytes(name, &bytes)?;
             let source = text::decode(name, bytes, &mut table.notes)?;
+            foreign::check_text(name, &source)?;
             if arff::is_arff(&source) {
                 arff::fill(&mut table, &source)
             } else {
