@@ -4,6 +4,7 @@ mod arff;
 mod columns;
 mod delimited;
 mod foreign;
+mod gzip;
 mod index;
 mod labels;
 mod numbers;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::table::{MAX_BYTES, Table, key};
-use super::{arff, delimited, foreign, parquet, text};
+use super::{arff, delimited, foreign, gzip, parquet, text};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
 
@@ -15,6 +15,7 @@ impl Table {
     }
 
     pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let bytes = if gzip::is_gzip(&bytes) { gzip::unpack(name, &bytes)? } else { bytes };
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, &bytes)?;
