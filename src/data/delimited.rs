@@ -25,7 +25,16 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     let layouts = declared.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
     let layouts = layouts.into_iter().map(|separator| Layout::new(source, start, separator));
     let layout = layouts.rev().max_by_key(Layout::fit).filter(|layout| layout.width > 1);
-    let layout = layout.unwrap_or_else(|| Layout::new(source, start, b',')).without_trailing_separators();
+    fill_as(table, source, layout.unwrap_or_else(|| Layout::new(source, start, b',')))
+}
+
+/// Reads `source`, whose separator is known, into `table`.
+pub(super) fn fill_separated(table: &mut Table, source: &str, separator: u8) -> Result<()> {
+    fill_as(table, source, Layout::new(source, 0, separator))
+}
+
+fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
+    let layout = layout.without_trailing_separators();
     let at = |start: usize| Place::new(&table.name, source, start..source.len());
 
     table.separator = layout.separator;

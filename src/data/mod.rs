@@ -18,6 +18,7 @@ mod read;
 mod table;
 pub(crate) mod text;
 mod totals;
+mod xlsx;
 
 pub(crate) use columns::Selection;
 pub(crate) use order::Order;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::table::{MAX_BYTES, Table, key};
-use super::{arff, delimited, foreign, gzip, parquet, text};
+use super::{arff, delimited, foreign, gzip, parquet, text, xlsx};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
 
@@ -19,6 +19,8 @@ impl Table {
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, &bytes)?;
+        } else if xlsx::is_zip(&bytes) {
+            xlsx::fill(&mut table, &bytes)?;
         } else {
             foreign::check_bytes(name, &bytes)?;
             let source = text::decode(name, bytes, &mut table.notes)?;

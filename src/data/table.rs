@@ -12,6 +12,9 @@ pub(crate) const MAX_BYTES: u64 = 1 << 31;
 pub(crate) const MAX_ROWS: usize = 50_000_000;
 pub(super) const MAX_COLUMNS: usize = 20_000;
 
+/// What stands in a cell whose formula was never worked out, as in a workbook that only a script has saved.
+pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
+
 /// Named columns of trimmed text.
 #[derive(Debug, Default)]
 pub(crate) struct Table {
@@ -148,6 +151,12 @@ impl Table {
     }
 
     pub(super) fn check_readable(&self, column: usize) -> Result<()> {
+        if let Some(row) = (0..self.rows()).find(|&row| self.cell(row, column) == UNCOMPUTED) {
+            let cause = format!("a formula in column `{}` has no saved value", clipped(&self.columns[column].name));
+            return Err(self
+                .error_at(row, column, cause)
+                .help("open the workbook in a spreadsheet, and save it again"));
+        }
         let Column { name, unreadable: Some(why), .. } = &self.columns[column] else { return Ok(()) };
         Err(Error::input(format!("column `{}` of {} cannot be read: {why}", clipped(name), self.name))
             .help("write it again as numbers, text or truth values, or name the columns to use without it"))
