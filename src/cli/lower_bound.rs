@@ -98,7 +98,9 @@ impl LowerBound {
     /// The inputs, and what to call each element.
     fn inputs(&self, registry: &Registry) -> Result<(Vec<Instance>, Vec<String>)> {
         let path = Path::new(&self.family);
-        let is_file = self.parameters.is_empty() && (path.is_file() || self.family.contains(['.', '/']) || path == "-");
+        let is_folder = path.is_dir() && registry.family(&self.family).is_err();
+        let is_file = self.parameters.is_empty()
+            && (path.is_file() || is_folder || self.family.contains(['.', '/']) || path == "-");
         if is_file {
             let file = PointFile::read(path, &self.selection, LabelColumns::Several)?;
             console::notes(&file.table.notes);

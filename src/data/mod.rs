@@ -1,6 +1,7 @@
 //! Users' files, as people really save them. What is guessed goes into `notes`; nothing is dropped in silence.
 
 mod arff;
+mod bundle;
 mod columns;
 mod delimited;
 mod foreign;
@@ -13,6 +14,7 @@ mod output;
 pub(crate) mod pairs;
 mod panics;
 mod parquet;
+mod parts;
 mod point_file;
 mod read;
 mod table;
@@ -20,6 +22,7 @@ pub(crate) mod text;
 mod totals;
 mod xlsx;
 
+pub(crate) use bundle::read_input;
 pub(crate) use columns::Selection;
 pub(crate) use order::Order;
 pub(crate) use output::write_rows;

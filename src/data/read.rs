@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use super::table::{MAX_BYTES, Table, key};
-use super::{arff, delimited, foreign, gzip, parquet, text, xlsx};
+use super::table::{Table, key};
+use super::{arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
 
 impl Table {
-    /// Reads a file, or stdin for `-`. The format is told from the content.
+    /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the content.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
-        Self::parse(&name, text::read_bytes(path, MAX_BYTES)?)
+        Self::parse(&name, bundle::read_input(path)?)
     }
 
     pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
@@ -19,6 +19,8 @@ impl Table {
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, &bytes)?;
+        } else if bundle::is_bundle(&bytes) {
+            parts::fill(&mut table, &bytes)?;
         } else if xlsx::is_zip(&bytes) {
             xlsx::fill(&mut table, &bytes)?;
         } else {

@@ -112,6 +112,10 @@ impl Cells {
         self.ends.push(self.text.len());
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     fn get(&self, index: usize) -> &str {
         &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }

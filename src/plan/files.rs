@@ -7,8 +7,8 @@ use std::time::SystemTime;
 
 use super::digest;
 use crate::algorithms::command;
-use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
+use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Kind, Value};
 use crate::quote::clipped;
@@ -34,7 +34,7 @@ impl Files {
     /// Hashes the file of a key, unless it is known.
     pub(crate) fn add(&mut self, key: &str, location: PathBuf) -> Result<()> {
         if !self.locations.contains_key(key) {
-            self.digests.insert(key.to_owned(), digest(&read_bytes(&location, MAX_BYTES)?));
+            self.digests.insert(key.to_owned(), digest(&read_input(&location)?));
             self.locations.insert(key.to_owned(), location);
         }
         Ok(())

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use std::{fs, io};
 
 use super::Folder;
-use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
+use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::plan::{Cell, Experiment, Files, OF_COMMAND, Plan, Registry, digest};
@@ -34,7 +34,7 @@ impl Folder {
             if read_bytes(&self.frozen(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
                 continue;
             }
-            let bytes = read_bytes(source, MAX_BYTES)?;
+            let bytes = read_input(source)?;
             if digest(&bytes) != *expected {
                 return Err(Error::run(format!("{} changed while it was being read", source.display()))
                     .help("run the command again"));
