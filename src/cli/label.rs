@@ -102,7 +102,7 @@ impl Labelling {
         model.write(&self.model)?;
         let mut text = format!(
             "{}\nThe model rests on {}, and is in {}.",
-            model.rules(),
+            model.rules(&file.points),
             counted(learnt.labels, "label"),
             self.model.display()
         );

@@ -8,7 +8,7 @@ use super::Learnt;
 use crate::data::{Feature, PointFile, text};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::problem::Label;
+use crate::problem::{Label, Points};
 use crate::quote::clipped;
 
 const FORMAT: u64 = 1;
@@ -90,17 +90,33 @@ impl Model {
         self.rules.iter().any(is_met).into()
     }
 
-    pub(crate) fn rules(&self) -> String {
-        let condition = |(&bound, feature): (&f64, &Feature)| {
-            let shown = feature.levels.get(bound as usize).map_or_else(|| bound.to_string(), |word| clipped(word));
-            format!("{} {} {shown}", clipped(&feature.name), if feature.decreasing { "≤" } else { "≥" })
+    /// The rules in words, without the terms that all of `points` meet.
+    pub(crate) fn rules(&self, points: &Points) -> String {
+        let least = |k: usize| (0..points.n()).map(|element| points.point(element)[k]).fold(f64::INFINITY, f64::min);
+        let least: Vec<f64> = (0..points.d()).map(least).collect();
+        let terms = |rule: &Vec<f64>| -> Vec<String> {
+            let terms = rule.iter().zip(&self.features).zip(&least);
+            terms
+                .filter(|&((&bound, feature), &least)| feature.oriented(bound) > least)
+                .map(|((&bound, feature), _)| term(feature, bound))
+                .collect()
         };
-        let line = |rule: &Vec<f64>| {
-            format!("\n  {}", rule.iter().zip(&self.features).map(condition).collect::<Vec<_>>().join(" and "))
-        };
-        if self.rules.is_empty() {
+        let lines: Vec<Vec<String>> = self.rules.iter().map(terms).collect();
+        if lines.is_empty() {
             return "No row is positive.".to_owned();
+        } else if lines.iter().any(Vec::is_empty) {
+            return "Every row of this table is positive.".to_owned();
         }
-        format!("A row is positive if it meets any of these lines:{}", self.rules.iter().map(line).collect::<String>())
+        let mut text = "A row is positive if it meets any of these lines:".to_owned();
+        text.extend(lines.iter().map(|terms| format!("\n  {}", terms.join(" and "))));
+        if lines.iter().any(|terms| terms.len() < self.features.len()) {
+            text += "\nTerms that every row of this table meets are not shown; the model has them.";
+        }
+        text
     }
+}
+
+fn term(feature: &Feature, bound: f64) -> String {
+    let shown = feature.levels.get(bound as usize).map_or_else(|| bound.to_string(), |word| clipped(word));
+    format!("{} {} {shown}", clipped(&feature.name), if feature.decreasing { "≤" } else { "≥" })
 }
