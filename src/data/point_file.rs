@@ -34,6 +34,7 @@ impl LabelColumns {
 
 /// A column that is a coordinate.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Feature {
     pub(crate) name: String,
     /// Whether smaller means more positive.

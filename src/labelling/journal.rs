@@ -30,7 +30,7 @@ struct Head {
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(untagged)]
+#[serde(untagged, deny_unknown_fields)]
 enum Entry {
     Answer { row: usize, label: i8 },
     Undo { undo: usize },
@@ -89,7 +89,9 @@ impl Journal {
             FORMAT,
         )?;
         let head: Head = serde_json::from_value(head)
-            .map_err(|_| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;
+            .ok()
+            .filter(|head: &Head| head.journal == "monoprobe" && head.format > 0)
+            .ok_or_else(|| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;
         if head.table != digest {
             let error = Error::input(format!(
                 "{name} is the journal of another file than {}, or of this one before it was changed",
@@ -117,7 +119,7 @@ impl Journal {
                 Ok(Entry::Answer { row, label: label @ (1 | -1) }) if row < rows => {
                     self.note(row, Some(Label::from(label > 0)))
                 }
-                Ok(Entry::Undo { undo }) => self.note(undo, None),
+                Ok(Entry::Undo { undo }) if undo < rows => self.note(undo, None),
                 Err(_) if !line.ends_with('\n') && !text[..start].contains(char::REPLACEMENT_CHARACTER) => {
                     console::note(format_args!(
                         "the last line of {} was cut short; its question is asked again",

@@ -59,11 +59,23 @@ impl Model {
             json["format"].as_u64().filter(|_| json["model"] == "monoprobe").unwrap_or(0),
             FORMAT,
         )?;
-        let model: Self = serde_json::from_value(json).map_err(|error| unusable(error.to_string()))?;
-        if model.features.is_empty() || model.rules.iter().any(|rule| rule.len() != model.features.len()) {
-            return Err(unusable("its rules do not fit its features".to_owned()));
+        let model: Self = serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
+        model.fault().map_or(Ok(model), |fault| Err(unusable(fault.to_owned())))
+    }
+
+    /// What shows that `label` did not write it so.
+    fn fault(&self) -> Option<&'static str> {
+        let is_bound = |(&bound, feature): (&f64, &Feature)| {
+            feature.levels.is_empty() || (bound.fract() == 0.0 && (0.0..feature.levels.len() as f64).contains(&bound))
+        };
+        let fits = |rule: &Vec<f64>| rule.len() == self.features.len() && rule.iter().zip(&self.features).all(is_bound);
+        if self.model != "monoprobe" || self.format == 0 {
+            Some("it names another program or format")
+        } else if self.features.is_empty() || !self.rules.iter().all(fits) {
+            Some("its rules do not fit its features")
+        } else {
+            None
         }
-        Ok(model)
     }
 
     /// Refuses, before any question is asked, a path where a model cannot go or would replace something else.
