@@ -3,9 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use polars::prelude::{Column, CsvWriter, DataFrame, DataType, ParquetWriter, PolarsError, SerWriter as _};
+use polars::prelude::{Column, CsvWriter, DataFrame, DataType, SerWriter as _};
 
 use crate::analysis::Results;
+use crate::data::{self, to_io};
 use crate::error::Result;
 use crate::files;
 use crate::params::Value;
@@ -90,21 +91,5 @@ impl Frame {
 
 /// Writes each frame as a row group, so that only one is in memory at a time. There must be at least one.
 pub(super) fn write_parquet(path: &Path, frames: impl Iterator<Item = io::Result<Frame>>) -> Result<()> {
-    files::write_with(path, |file| {
-        let mut frames = frames.map(|frame| frame?.finish());
-        let first = frames.next().expect("there is at least one frame")?;
-        let mut writer = ParquetWriter::new(file).batched(first.schema()).map_err(to_io)?;
-        for frame in [Ok(first)].into_iter().chain(frames) {
-            writer.write_batch(&frame?).map_err(to_io)?;
-        }
-        writer.finish().map(drop).map_err(to_io)
-    })
-}
-
-/// Keeps the kind of a failed write, so that a full disk is told as one.
-fn to_io(error: PolarsError) -> io::Error {
-    match error {
-        PolarsError::IO { error, .. } => io::Error::new(error.kind(), error.to_string()),
-        other => io::Error::other(other),
-    }
+    files::write_with(path, |file| data::write_parquet(file, frames.map(|frame| frame?.finish())))
 }

@@ -5,12 +5,10 @@ use std::path::Path;
 
 use super::frame::{Frame, write_parquet};
 use crate::analysis::{Estimate, Plot, PlotPoint, Results, Summary};
+use crate::data::GROUP_ROWS;
 use crate::error::Result;
 use crate::plan::{Cell, RESULTS, STATISTICS};
 use crate::runner::Row;
-
-/// The rows in a row group.
-const GROUP: usize = 1 << 18;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
@@ -38,8 +36,8 @@ pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
     let mut groups: Vec<Vec<(usize, &[Row])>> = vec![Vec::new()];
     let mut filled = 0;
     for cell in order {
-        for rows in results.trials[cell].rows.chunks(GROUP) {
-            if filled + rows.len() > GROUP {
+        for rows in results.trials[cell].rows.chunks(GROUP_ROWS) {
+            if filled + rows.len() > GROUP_ROWS {
                 groups.push(Vec::new());
                 filled = 0;
             }
