@@ -1,14 +1,24 @@
 //! Writing files so that a crash leaves the old content or the new, never a part.
 
-use std::fs::{self, File};
+mod identity;
+mod mode;
+
+use std::fs::{self, File, Metadata};
 use std::hash::{BuildHasher as _, RandomState};
 use std::io::{self, BufWriter, Write as _};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+pub(crate) use identity::{check_distinct, resolved};
+pub(crate) use mode::{PLACEHOLDER, remove_keeping_mode, restrict_to};
 
 use crate::error::{Error, Result};
 
 /// How the names of unfinished files end.
 pub(crate) const TEMPORARY: &str = ".monoprobe-tmp";
+
+/// A temporary file that is this old has lost its writer.
+const ABANDONED: Duration = Duration::from_secs(3600);
 
 /// A name that no other process, on this machine or another, will choose.
 pub(crate) fn unique_name() -> String {
@@ -16,23 +26,79 @@ pub(crate) fn unique_name() -> String {
 }
 
 /// Writes a file through a temporary one in the same folder. It needs no lock, and only a plain rename, which
-/// is atomic on NFS and Lustre too.
+/// is atomic on NFS and Lustre too. A file that is there already keeps its mode.
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
-    let write = |to: &Path| -> io::Result<File> {
-        let mut writer = BufWriter::new(File::create(to)?);
-        fill(&mut writer)?;
-        Ok(writer.into_inner()?)
-    };
     // A rename would replace a link or a device, where the user means to write through it.
     if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
-        return write(path).map(drop).map_err(|error| cannot_write(path, &error));
+        let written = File::create(path).and_then(|file| filled(file, fill));
+        return written.map(drop).map_err(|error| cannot_write(path, &error));
     }
+    let placeholder = mode::placeholder(path);
+    let earlier = path.metadata().or_else(|_| placeholder.metadata()).ok();
+    replace(path, earlier.as_ref(), fill)?;
+    if earlier.is_some() {
+        // Mostly there is none.
+        let _ = fs::remove_file(placeholder);
+    }
+    Ok(())
+}
+
+/// Writes the `bytes` of the file `source` to `path`, for those only who may read the source.
+pub(crate) fn write_copy(path: &Path, bytes: &[u8], source: &Path) -> Result<()> {
+    let source = source.metadata().map_err(|error| cannot_read(source, &error))?;
+    replace(path, Some(&source), |file| {
+        mode::protect_copy(file.get_ref());
+        file.write_all(bytes)
+    })
+}
+
+fn filled(file: File, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<File> {
+    let mut writer = BufWriter::new(file);
+    fill(&mut writer)?;
+    Ok(writer.into_inner()?)
+}
+
+/// Puts a new file at `path`, with the mode of `like`.
+fn replace(
+    path: &Path,
+    like: Option<&Metadata>,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
     let temporary = temporary_beside(path);
-    write(&temporary).and_then(|file| file.sync_all()).and_then(|()| fs::rename(&temporary, path)).map_err(|error| {
+    let write = || {
+        filled(mode::create(&temporary, like)?, fill)?.sync_all()?;
+        fs::rename(&temporary, path)?;
+        sync_folder_of(path)
+    };
+    write().map_err(|error| {
         // The write has failed already; a leftover would only take space.
         let _ = fs::remove_file(&temporary);
         cannot_write(path, &error)
     })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."))
+}
+
+/// Makes a new name survive a power cut. Not every system can open or sync a folder, which is no failure.
+fn sync_folder_of(path: &Path) -> io::Result<()> {
+    use io::ErrorKind::*;
+    match File::open(folder_of(path)).map(|folder| folder.sync_all()) {
+        Ok(Err(error)) if !matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied) => Err(error),
+        _ => Ok(()),
+    }
+}
+
+/// Removes the temporary files that killed writers left in a folder.
+pub(crate) fn remove_abandoned(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if entry.file_name().to_string_lossy().ends_with(TEMPORARY) && age() > Some(ABANDONED) {
+            // Another process may have been quicker, and a file that stays does no harm.
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -50,25 +116,16 @@ pub(crate) fn write_or_print(
     }
 }
 
-/// Fails now, and not after the work, if a file cannot be written. It changes nothing.
+/// Fails now, and not after the work, if a file cannot be written. It clears away what killed writers left beside it.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));
     } else if path == "-" || path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
         return Ok(());
     }
+    remove_abandoned(folder_of(path));
     let temporary = temporary_beside(path);
     File::create(&temporary).and_then(|_| fs::remove_file(&temporary)).map_err(|error| cannot_write(path, &error))
-}
-
-/// Refuses an output that would replace one of the inputs.
-pub(crate) fn check_distinct<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    if output != "-" && inputs.into_iter().any(|input| real(input) == real(output)) {
-        return Err(Error::input(format!("{} is named twice, and would be overwritten", output.display()))
-            .help("give each file its own name"));
-    }
-    Ok(())
 }
 
 fn temporary_beside(path: &Path) -> PathBuf {
@@ -76,7 +133,9 @@ fn temporary_beside(path: &Path) -> PathBuf {
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))
+    let new: Vec<&Path> = path.ancestors().take_while(|&folder| folder != "" && !folder.exists()).collect();
+    let created = fs::create_dir_all(path).and_then(|()| new.into_iter().try_for_each(sync_folder_of));
+    created.map_err(|error| cannot_write(path, &error))
 }
 
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
@@ -126,6 +185,24 @@ mod tests {
         assert!(error.to_string().contains("free some space"));
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn the_temporary_file_has_the_old_mode_before_its_first_byte() {
+        use std::os::unix::fs::PermissionsExt as _;
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        write(&path, "old").unwrap();
+        for mode in [0o600, 0o666, 0o440] {
+            fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
+            let check = |file: &mut BufWriter<File>| {
+                assert_eq!(file.get_ref().metadata()?.permissions().mode() & 0o777, mode);
+                Ok(())
+            };
+            write_with(&path, check).unwrap();
+            assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, mode);
+        }
     }
 
     #[test]

@@ -32,6 +32,7 @@ impl Report {
         if !self.partial {
             stored.require_all(&folder, &manifest.plan)?;
         }
+        folder.remove_abandoned();
         publish(&folder, &manifest.plan, &stored, &self.judging)
     }
 }

@@ -4,12 +4,12 @@ use super::Exit;
 use super::check::{exit_of, run_checks};
 use super::options::{Judging, Planning, Running};
 use super::run::complete;
-use crate::console;
 use crate::error::Result;
 use crate::plan::{Config, Experiment, Registry, suite};
 use crate::report::index::Index;
 use crate::report::{Report, checks};
 use crate::runner::Folder;
+use crate::{console, files};
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///
@@ -63,6 +63,8 @@ impl Reproduce {
         if exit_of(&lines) != Exit::Done {
             console::say(checks::text(&lines))?;
         }
+        files::remove_abandoned(&root);
+        files::remove_abandoned(&root.join("paper"));
         index.write(&root, &lines)?;
         console::say(format_args!("{}.\nOpen {}", index.tally(&lines), root.join("index.html").display()))?;
         Ok(exit.max(exit_of(&lines)))

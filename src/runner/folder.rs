@@ -14,6 +14,7 @@ pub(super) const FORMAT: u32 = 1;
 const PROGRAM: &str = "monoprobe";
 const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
+pub(super) const SUBFOLDERS: [&str; 4] = [PARTS, "inputs", "figures", "slurm"];
 
 /// What `report` makes of the parts, beside the figures.
 const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
@@ -66,7 +67,8 @@ impl Folder {
             .flatten()
             .map(|entry| entry.file_name().to_string_lossy().into_owned());
         let foreign = names
-            .filter(|name| ![PARTS, ".DS_Store"].contains(&name.as_str()) && !name.ends_with(files::TEMPORARY))
+            .filter(|name| ![PARTS, ".DS_Store"].contains(&name.as_str()))
+            .filter(|name| !name.ends_with(files::TEMPORARY) && !name.ends_with(files::PLACEHOLDER))
             .min();
         match foreign {
             _ if self.path.join(MANIFEST).exists() => Manifest::read(&self.path.join(MANIFEST)).map(Some),
@@ -97,6 +99,14 @@ impl Folder {
         self.path.join("figures").join(format!("{name}.{extension}"))
     }
 
+    /// Removes the temporary files that killed writers left anywhere in it.
+    pub(crate) fn remove_abandoned(&self) {
+        let submissions =
+            fs::read_dir(self.path.join("slurm")).into_iter().flatten().flatten().map(|entry| entry.path());
+        let folders = SUBFOLDERS.map(|name| self.path.join(name)).into_iter().chain(submissions);
+        folders.chain([self.path.clone()]).for_each(|folder| files::remove_abandoned(&folder));
+    }
+
     fn remove_derived(&self, plan: &Plan) {
         let figures = plan
             .figures
@@ -104,7 +114,7 @@ impl Folder {
             .flat_map(|figure| ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension)));
         for path in DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures) {
             // Most do not exist, and the next write reports a folder that cannot be changed.
-            let _ = fs::remove_file(path);
+            let _ = files::remove_keeping_mode(&path);
         }
     }
 }

@@ -23,15 +23,14 @@ impl Folder {
 
     /// Copies the input files that it lacks.
     pub(super) fn freeze(&self, Experiment { plan, files: inputs, .. }: &Experiment) -> Result<()> {
-        let keep = |name: &str, bytes: &[u8]| {
-            files::create_folder(&self.frozen("")).and_then(|()| files::write(&self.frozen(name), bytes))
-        };
+        let place = |name: &str| files::create_folder(&self.frozen("")).map(|()| self.frozen(name));
         if plan.cells.iter().any(Cell::runs_a_program) {
-            keep(HOME, inputs.home().to_string_lossy().as_bytes())?;
+            files::write(&place(HOME)?, inputs.home().to_string_lossy().as_bytes())?;
         }
         for (key, source) in &inputs.locations {
             let expected = &inputs.digests[key];
             if read_bytes(&self.frozen(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
+                files::restrict_to(&self.frozen(expected), source);
                 continue;
             }
             let bytes = read_input(source)?;
@@ -39,7 +38,7 @@ impl Folder {
                 return Err(Error::run(format!("{} changed while it was being read", source.display()))
                     .help("run the command again"));
             }
-            keep(expected, &bytes)?;
+            files::write_copy(&place(expected)?, &bytes, source)?;
         }
         Ok(())
     }

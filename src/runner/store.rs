@@ -4,16 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::share::{size, whole, without};
 use super::{Folder, Row, Share, Trials, part, shell_word};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, STATISTICS};
-use crate::{console, files, memory};
-
-/// A temporary file that is this old has lost its writer.
-const ABANDONED: Duration = Duration::from_secs(3600);
+use crate::{console, memory};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {
@@ -153,12 +149,7 @@ impl Stored {
         for path in &self.damaged {
             let _ = fs::rename(path, path.with_extension("damaged"));
         }
-        for entry in fs::read_dir(folder.parts()).into_iter().flatten().flatten() {
-            let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-            if entry.file_name().to_string_lossy().ends_with(files::TEMPORARY) && age() > Some(ABANDONED) {
-                let _ = fs::remove_file(entry.path());
-            }
-        }
+        folder.remove_abandoned();
     }
 }
 

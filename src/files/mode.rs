@@ -1,0 +1,74 @@
+//! Who may read a file that we write: no one who could not read the one that it replaces or copies.
+//!
+//! A file system without modes refuses to set them. That is no failure, since a file starts as its owner's alone.
+
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata};
+use std::io;
+#[cfg(unix)]
+use std::os::unix::fs::{MetadataExt as _, OpenOptionsExt as _, PermissionsExt as _, fchown};
+use std::path::{Path, PathBuf};
+
+/// How the name ends of an empty file that keeps the mode of a removed one, until that is written again.
+pub(crate) const PLACEHOLDER: &str = ".monoprobe-mode";
+
+/// Creates a file with the mode and the group of `like`. At no time is it more open than that.
+pub(super) fn create(path: &Path, like: Option<&Metadata>) -> io::Result<File> {
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    match like {
+        #[cfg(unix)]
+        Some(like) => {
+            let file = options.mode(like.mode() & 0o700).open(path)?;
+            let has_group = file.metadata()?.gid() == like.gid() || fchown(&file, None, Some(like.gid())).is_ok();
+            // The members of another group get what everyone gets.
+            let mode = if has_group { like.mode() } else { (like.mode() & 0o707) | ((like.mode() & 0o007) << 3) };
+            let _ = file.set_permissions(fs::Permissions::from_mode(mode & 0o777));
+            Ok(file)
+        }
+        _ => options.open(path),
+    }
+}
+
+/// A copy is there to be read: its owner may do so, and no one else may change it.
+pub(super) fn protect_copy(copy: &File) {
+    #[cfg(unix)]
+    if let Ok(now) = copy.metadata() {
+        let _ = copy.set_permissions(fs::Permissions::from_mode((now.mode() & 0o755) | 0o400));
+    }
+}
+
+/// Takes from an earlier copy the rights that its source does not give.
+pub(crate) fn restrict_to(copy: &Path, source: &Path) {
+    #[cfg(unix)]
+    if let (Ok(now), Ok(source)) = (copy.metadata(), source.metadata())
+        && now.mode() & !source.mode() & 0o077 != 0
+    {
+        let _ = fs::set_permissions(copy, fs::Permissions::from_mode(now.mode() & (source.mode() | 0o700) & 0o777));
+    }
+}
+
+pub(super) fn placeholder(path: &Path) -> PathBuf {
+    let mut name = OsString::from(".");
+    name.extend([path.file_name().unwrap_or_default(), PLACEHOLDER.as_ref()]);
+    path.with_file_name(name)
+}
+
+/// Removes a file that some later command will write again. If the user has changed its mode, a placeholder keeps it.
+pub(crate) fn remove_keeping_mode(path: &Path) -> io::Result<()> {
+    let old = path.symlink_metadata()?;
+    let keep_mode = || -> io::Result<()> {
+        let placeholder = placeholder(path);
+        let usual = File::create(&placeholder)?.metadata()?.permissions();
+        fs::remove_file(&placeholder)?;
+        if old.permissions() != usual {
+            create(&placeholder, Some(&old))?;
+        }
+        Ok(())
+    };
+    if old.is_file() {
+        // The file must go even if the disk is full, or another shard is doing the same.
+        let _ = keep_mode();
+    }
+    fs::remove_file(path)
+}
