@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Exit;
+use super::{Exit, outputs};
 use crate::data::{MAX_ROWS, write_family};
 use crate::error::{Error, Result};
+use crate::families::Family;
+use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
 use crate::report::image;
@@ -35,8 +37,9 @@ pub(super) struct Generate {
 
 impl Generate {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (_, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
+        let (args, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
         console::notes(&generator.notes);
+        outputs::check(self.out.iter().chain(&self.plot), &files_read(registry.family(&self.family)?, &args))?;
         check_exportable(generator.shape.n)?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;
@@ -51,6 +54,13 @@ impl Generate {
         }
         Ok(Exit::Done)
     }
+}
+
+/// The files that a family's arguments may mean: a path that does not exist is tried with its backslashes turned.
+fn files_read(family: &Family, args: &Args) -> Vec<String> {
+    let params = family.declaration.params.iter().filter(|param| param.kind == Kind::Path);
+    let paths = params.filter_map(|param| args.text(param.name).ok());
+    paths.flat_map(|path| [path.to_owned(), path.replace('\\', "/")]).collect()
 }
 
 /// Refuses an instance that is too large for a point file.

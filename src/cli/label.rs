@@ -3,7 +3,8 @@
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 use std::path::PathBuf;
 
-use super::Exit;
+use super::{Exit, outputs};
+use crate::console;
 use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::{Error, Result};
 use crate::labelling::{self, Answer, Journal, Model};
@@ -11,7 +12,6 @@ use crate::problem::{Label, Oracle};
 use crate::quote::clipped;
 use crate::report::question;
 use crate::report::typeset::counted;
-use crate::{console, files};
 
 /// Learn a monotone model from as few of your own answers as possible
 ///
@@ -52,8 +52,7 @@ impl Labelling {
                 Error::input("stdin cannot hold both the points and the answers").help("save the points as a file")
             );
         }
-        files::check_distinct(&self.journal, [&self.file])?;
-        files::check_distinct(&self.model, [&self.file, &self.journal])?;
+        outputs::check([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)?;
         let file = PointFile::read(&self.file, &self.selection, LabelColumns::Named)?;
         console::notes(&file.table.notes);

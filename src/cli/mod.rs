@@ -7,6 +7,7 @@ mod label;
 mod list;
 mod lower_bound;
 mod options;
+mod outputs;
 mod pairs;
 mod predict;
 mod replay;

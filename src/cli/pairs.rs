@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
 use super::options::Threads;
+use super::{Exit, outputs};
+use crate::console;
 use crate::data::pairs::{self, Matches, Records, Spec};
 use crate::data::{Table, write_rows};
 use crate::error::{Error, Result};
 use crate::report::typeset::counted;
-use crate::{console, files};
 
 /// Turn two tables of records into a point file of the pairs that might match
 ///
@@ -44,8 +44,8 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub(super) fn run(self) -> Result<Exit> {
-        files::check_distinct(&self.out, [&self.left, &self.right].into_iter().chain(&self.matches))?;
-        files::check_writable(&self.out)?;
+        let inputs: Vec<&PathBuf> = [&self.left, &self.right].into_iter().chain(&self.matches).collect();
+        outputs::check([&self.out], &inputs)?;
         self.threads.start();
         let sides = [Records::new(Table::read(&self.left)?)?, Records::new(Table::read(&self.right)?)?];
         let mut listed = self.matches.as_deref().map(Table::read).transpose()?;

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::Exit;
+use super::{Exit, outputs};
+use crate::console;
 use crate::data::{PointFile, Table, write_rows};
 use crate::error::{Error, Result};
 use crate::labelling::Model;
-use crate::{console, files};
 
 /// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub(super) struct Predict {
 
 impl Predict {
     pub(super) fn run(self) -> Result<Exit> {
-        self.out.iter().try_for_each(|out| files::check_distinct(out, [&self.model, &self.file]))?;
+        outputs::check(&self.out, &[&self.model, &self.file])?;
         let (model, table) = (Model::read(&self.model)?, Table::read(&self.file)?);
         if table.find("prediction").is_ok() {
             return Err(

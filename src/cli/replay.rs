@@ -1,15 +1,17 @@
 //! `monoprobe replay`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::Exit;
 use super::generate::{check_exportable, export};
 use super::options::Running;
+use super::{Exit, outputs};
 use crate::algorithms::command;
 use crate::console;
+use crate::data::MAX_BYTES;
+use crate::data::text::read_bytes;
 use crate::error::{Error, Result};
 use crate::interrupt::Deferred;
-use crate::plan::{Cell, Plan, Registry};
+use crate::plan::{Cell, OF_COMMAND, Plan, Registry, digest};
 use crate::quote::clipped;
 use crate::report::replay;
 use crate::runner::{Folder, Replayed, Stored};
@@ -42,7 +44,9 @@ impl Replay {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let cell = self.find(&manifest.plan)?;
         self.running.permit(std::slice::from_ref(cell))?;
-        if self.export.is_some() {
+        if let Some(path) = &self.export {
+            outputs::check([path], &folder.own_files())?;
+            check_is_no_original(path, &manifest.plan)?;
             check_exportable(cell.n)?;
         }
         let experiment = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
@@ -91,4 +95,18 @@ impl Replay {
             }
         }
     }
+}
+
+/// Refuses to export over a file that the plan was made from. The folder knows its name and content, but not its place.
+fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
+    let real = crate::files::resolved(path);
+    for (key, expected) in &plan.inputs {
+        let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
+        let has_name = [path, &real].iter().any(|spelling| spelling.file_name() == name);
+        if has_name && real.is_file() && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected) {
+            let cause = format!("{} is an input of these results, and would be overwritten", path.display());
+            return Err(Error::input(cause).help("choose another name for --export"));
+        }
+    }
+    Ok(())
 }

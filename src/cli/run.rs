@@ -46,6 +46,7 @@ impl Run {
             return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
         }
         self.running.permit(&plan.cells)?;
+        Folder { path: path.clone() }.check_spares(plan, &[&self.config])?;
         let threads = self.running.threads.start();
         let Some(shard) = self.shard else {
             let stored = complete(&experiment, &path, threads)?;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use num_traits::ToPrimitive as _;
 use serde::Serialize;
 
-use super::Exit;
 use super::options::Threads;
+use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns, PointFile, Selection};
 use crate::error::Result;
 use crate::report::picture::Picture;
@@ -62,6 +62,7 @@ struct Rpe {
 
 impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
+        outputs::check(&self.plot, &[&self.file])?;
         self.plot.as_deref().map(image::format_of).transpose()?;
         let file = PointFile::read(&self.file, &self.selection, LabelColumns::One)?;
         console::notes(&file.table.notes);

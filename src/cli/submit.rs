@@ -63,6 +63,7 @@ impl Submit {
         let (plan, folder) = (&experiment.plan, Folder { path: self.planning.folder(&config) });
         self.running.permit(&plan.cells)?;
         folder.check_is_ours()?;
+        folder.check_spares(plan, &[&self.config, &self.cluster])?;
         if !self.dry_run {
             slurm::require_sbatch()?;
         }

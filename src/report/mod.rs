@@ -45,6 +45,7 @@ impl<'a> Report<'a> {
     pub(crate) fn write(folder: &Folder, plan: &'a Plan, stored: &'a Stored) -> Result<Self> {
         console::notes(&stored.notes);
         folder.check_holds(plan)?;
+        folder.check_links(plan)?;
         let results = Results { plan, trials: &stored.trials };
         let path = |name: &str| folder.path.join(name);
         let (summaries, findings) = (results.summaries(), results.findings());

@@ -12,12 +12,12 @@ use crate::plan::{Experiment, Plan, is_file_name};
 /// The version of a folder's format: that of its manifest, its parts and its submissions.
 pub(super) const FORMAT: u32 = 1;
 const PROGRAM: &str = "monoprobe";
-const MANIFEST: &str = "manifest.json";
+pub(super) const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
 pub(super) const SUBFOLDERS: [&str; 4] = [PARTS, "inputs", "figures", "slurm"];
 
 /// What `report` makes of the parts, beside the figures.
-const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
+pub(super) const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -25,6 +25,13 @@ pub(crate) struct Manifest {
     program: String,
     pub(crate) version: String,
     pub(crate) plan: Plan,
+}
+
+/// What a manifest of any format has.
+#[derive(Deserialize)]
+struct Head {
+    format: u64,
+    program: String,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +43,8 @@ impl Folder {
     /// Makes a folder that is new, empty or ours hold an experiment. Stored trials are kept, whatever plan they are of.
     pub(crate) fn claim(path: &Path, experiment: &Experiment) -> Result<Self> {
         let (folder, plan) = (Self { path: path.to_owned() }, &experiment.plan);
+        let inputs: Vec<&Path> = experiment.files.locations.values().map(PathBuf::as_path).collect();
+        folder.check_spares(plan, &inputs)?;
         let old = folder.check_is_ours()?;
         files::create_folder(&folder.parts())?;
         let manifest = Manifest::of(plan);
@@ -107,12 +116,17 @@ impl Folder {
         folders.chain([self.path.clone()]).for_each(|folder| files::remove_abandoned(&folder));
     }
 
-    fn remove_derived(&self, plan: &Plan) {
+    /// The tables, figures and page of a plan.
+    pub(super) fn derived(&self, plan: &Plan) -> Vec<PathBuf> {
         let figures = plan
             .figures
             .iter()
             .flat_map(|figure| ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension)));
-        for path in DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures) {
+        DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures).collect()
+    }
+
+    fn remove_derived(&self, plan: &Plan) {
+        for path in self.derived(plan) {
             // Most do not exist, and the next write reports a folder that cannot be changed.
             let _ = files::remove_keeping_mode(&path);
         }
@@ -133,12 +147,13 @@ impl Manifest {
         files::write(path, serde_json::to_string_pretty(self).expect("plain values serialise") + "\n")
     }
 
+    /// Whether a file is a manifest, of whatever format.
+    pub(super) fn is_ours(path: &Path) -> bool {
+        let head = || serde_json::from_slice::<Head>(&fs::read(path).ok()?).ok();
+        path.is_file() && head().is_some_and(|head| head.program == PROGRAM)
+    }
+
     pub(super) fn read(path: &Path) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Head {
-            format: u64,
-            program: String,
-        }
         let bytes = fs::read(path).map_err(|error| files::cannot_read(path, &error))?;
         let unusable = |why: String| {
             let help = format!(
