@@ -1,17 +1,16 @@
 //! `monoprobe generate`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::data::{MAX_ROWS, write_family};
+use crate::console;
+use crate::data::{Format, MAX_ROWS, write_instance};
 use crate::error::{Error, Result};
 use crate::families::Family;
 use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
-use crate::problem::Instance;
 use crate::report::image;
 use crate::report::picture::Picture;
-use crate::{console, files};
 
 /// Write one instance of a family as a point file
 ///
@@ -27,7 +26,7 @@ pub(super) struct Generate {
     /// The seed
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
-    /// The file to write [default: stdout]
+    /// The file to write, as .csv, .tsv or .parquet [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Draw the points, an optimal classifier and the chains, as .svg, .png or .pdf
@@ -40,13 +39,14 @@ impl Generate {
         let (args, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
         console::notes(&generator.notes);
         outputs::check(self.out.iter().chain(&self.plot), &files_read(registry.family(&self.family)?, &args))?;
+        Format::of(self.out.as_deref())?;
         check_exportable(generator.shape.n)?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;
             Picture::check_size(generator.shape.n)?;
         }
         let instance = generator.draw(&mut rng)?;
-        export(&instance, self.out.as_deref())?;
+        write_instance(self.out.as_deref(), &instance)?;
         if let Some(path) = &self.plot {
             let mut picture = Picture::new(format!("{} with {}", self.family, self.parameters.join(", ")), &instance);
             picture.shows_width = generator.shape.reports_width;
@@ -70,9 +70,4 @@ pub(super) fn check_exportable(n: u64) -> Result<()> {
     }
     Err(Error::input(format!("n = {n} is more than the limit of {MAX_ROWS} rows in a point file"))
         .help("lower n; `run` takes chain families of any size, since it never writes their points"))
-}
-
-/// Writes an instance to a file, or to stdout.
-pub(super) fn export(instance: &Instance, path: Option<&Path>) -> Result<()> {
-    files::write_or_print(path, |mut out| write_family(std::slice::from_ref(instance), &mut out))
 }

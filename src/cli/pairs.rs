@@ -6,7 +6,7 @@ use super::options::Threads;
 use super::{Exit, outputs};
 use crate::console;
 use crate::data::pairs::{self, Matches, Records, Spec};
-use crate::data::{Table, write_rows};
+use crate::data::{Format, Table, write_rows};
 use crate::error::{Error, Result};
 use crate::report::typeset::counted;
 
@@ -32,7 +32,7 @@ pub(super) struct Pairs {
     /// The true matches, as two columns of ids; adds the column `label`
     #[arg(long, value_name = "FILE")]
     matches: Option<PathBuf>,
-    /// The point file to write; - is stdout
+    /// The point file to write, as .csv, .tsv or .parquet; - is stdout
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
     /// `point` or `comma`, for a file in which 1,234 could be either
@@ -46,6 +46,7 @@ impl Pairs {
     pub(super) fn run(self) -> Result<Exit> {
         let inputs: Vec<&PathBuf> = [&self.left, &self.right].into_iter().chain(&self.matches).collect();
         outputs::check([&self.out], &inputs)?;
+        Format::of(Some(&self.out))?;
         self.threads.start();
         let sides = [Records::new(Table::read(&self.left)?)?, Records::new(Table::read(&self.right)?)?];
         let mut listed = self.matches.as_deref().map(Table::read).transpose()?;
@@ -71,7 +72,7 @@ impl Pairs {
             return Err(Error::input("no two records have anything in common")
                 .help("put first a comparison that finds matches, such as name:trigram"));
         }
-        write_rows(Some(&self.out), pairs.rows(matches.as_ref()))?;
+        console::notes(&write_rows(Some(&self.out), &pairs.types(matches.is_some()), pairs.rows(matches.as_ref()))?);
 
         let mut summary = format!(
             "{}, from {} and {} records",

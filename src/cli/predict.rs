@@ -1,10 +1,11 @@
 //! `monoprobe predict`
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
 use crate::console;
-use crate::data::{PointFile, Table, write_rows};
+use crate::data::{ColumnType, Format, PointFile, Table, TypedRows, write_rows};
 use crate::error::{Error, Result};
 use crate::labelling::Model;
 
@@ -16,7 +17,7 @@ pub(super) struct Predict {
     model: PathBuf,
     /// A table that has the model's features, in any order; - is stdin
     file: PathBuf,
-    /// The file to write [default: stdout]
+    /// The file to write, as .csv, .tsv or .parquet [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Leave out rows in which a feature is missing, instead of stopping
@@ -30,6 +31,7 @@ pub(super) struct Predict {
 impl Predict {
     pub(super) fn run(self) -> Result<Exit> {
         outputs::check(&self.out, &[&self.model, &self.file])?;
+        let format = Format::of(self.out.as_deref())?;
         let (model, table) = (Model::read(&self.model)?, Table::read(&self.file)?);
         if table.find("prediction").is_ok() {
             return Err(
@@ -46,11 +48,18 @@ impl Predict {
             ));
         }
         let table = &file.table;
-        let header = table.columns.iter().map(|column| column.name.as_str()).chain(["prediction"]).collect();
-        let rows = (0..).zip(&file.rows).map(|(element, &row)| {
-            let prediction = if model.predict(file.points.point(element)).is_positive() { "1" } else { "-1" };
-            (0..table.columns.len()).map(|column| table.cell(row, column)).chain([prediction]).collect::<Vec<_>>()
+        let typed = (format == Format::Parquet).then(|| TypedRows::new(&file));
+        let types: Vec<_> = typed.iter().flat_map(|typed| typed.types.clone()).chain([ColumnType::Integer]).collect();
+        let header = table.columns.iter().map(|column| column.name.as_str()).chain(["prediction"]).map(Cow::from);
+        let rows = file.rows.iter().enumerate().map(|(element, &row)| {
+            let cell = |column: usize| match &typed {
+                Some(typed) => Cow::from(typed.cell(element, column)),
+                None => Cow::from(table.cell(row, column)),
+            };
+            let prediction = if model.predict(file.points.point(element as u64)).is_positive() { "1" } else { "-1" };
+            (0..table.columns.len()).map(cell).chain([prediction.into()]).collect::<Vec<_>>()
         });
-        write_rows(self.out.as_deref(), std::iter::once(header).chain(rows)).map(|()| Exit::Done)
+        console::notes(&write_rows(self.out.as_deref(), &types, std::iter::once(header.collect()).chain(rows))?);
+        Ok(Exit::Done)
     }
 }

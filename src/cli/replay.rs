@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::generate::{check_exportable, export};
+use super::generate::check_exportable;
 use super::options::Running;
 use super::{Exit, outputs};
 use crate::algorithms::command;
 use crate::console;
-use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
+use crate::data::{Format, MAX_BYTES, write_instance};
 use crate::error::{Error, Result};
 use crate::interrupt::Deferred;
 use crate::plan::{Cell, OF_COMMAND, Plan, Registry, digest};
@@ -29,7 +29,7 @@ pub(super) struct Replay {
     /// The trial, counted from 0
     #[arg(long, value_name = "T")]
     trial: u64,
-    /// Write the instance as a point file, whose ids are the elements' numbers
+    /// Write the instance as a point file (.csv, .tsv or .parquet), whose ids are the elements' numbers
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
     /// Print JSON: the row's columns, the trace and the classifier
@@ -47,6 +47,7 @@ impl Replay {
         if let Some(path) = &self.export {
             outputs::check([path], &folder.own_files())?;
             check_is_no_original(path, &manifest.plan)?;
+            Format::of(Some(path))?;
             check_exportable(cell.n)?;
         }
         let experiment = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
@@ -55,7 +56,7 @@ impl Replay {
             Replayed::new(&experiment.prepared[0], self.trial)?
         };
         if let Some(path) = &self.export {
-            export(&replayed.instance, Some(path))?;
+            write_instance(Some(path), &replayed.instance)?;
         }
         console::stream(|out| {
             if self.json {

@@ -2,6 +2,7 @@
 
 mod arff;
 mod bundle;
+mod column_type;
 mod columns;
 mod delimited;
 mod foreign;
@@ -11,6 +12,7 @@ mod labels;
 mod numbers;
 mod order;
 mod output;
+mod output_format;
 pub(crate) mod pairs;
 mod panics;
 mod parquet;
@@ -24,9 +26,11 @@ mod totals;
 mod xlsx;
 
 pub(crate) use bundle::read_input;
+pub(crate) use column_type::{ColumnType, TypedRows};
 pub(crate) use columns::Selection;
 pub(crate) use order::Order;
-pub(crate) use output::write_rows;
+pub(crate) use output::{write_instance, write_rows};
+pub(crate) use output_format::Format;
 pub(crate) use parquet_writer::{GROUP_ROWS, to_io, write_parquet};
 pub(crate) use point_file::{Feature, LabelColumns, PointFile, write_family};
 pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};

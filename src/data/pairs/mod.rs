@@ -11,8 +11,8 @@ use measure::Compared;
 use rayon::prelude::*;
 pub(crate) use spec::Spec;
 
-use super::Table;
 use super::table::is_missing;
+use super::{ColumnType, Table};
 use crate::error::{Error, Result};
 use crate::quote::clipped;
 
@@ -102,6 +102,14 @@ impl<'a> Pairs<'a> {
 
     pub(crate) fn len(&self) -> usize {
         self.kept.iter().map(Vec::len).sum()
+    }
+
+    /// The type of each column of [`Self::rows`].
+    pub(crate) fn types(&self, has_labels: bool) -> Vec<ColumnType> {
+        let mut types = vec![ColumnType::Text; 2 + self.shown[0].len() + self.shown[1].len()];
+        types.extend(self.features.iter().map(|_| ColumnType::Real));
+        types.extend(has_labels.then_some(ColumnType::Integer));
+        types
     }
 
     /// The header and the rows of a point file, with labels if the `matches` are known.

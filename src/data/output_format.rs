@@ -1,0 +1,42 @@
+//! The format that the name of an output asks for.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+const PARQUET: [&str; 3] = ["parquet", "parq", "pq"];
+const TABS: [&str; 2] = ["tsv", "tab"];
+
+/// Endings for which no program would expect CSV.
+#[rustfmt::skip]
+const NOT_WRITTEN: &[&str] = &[
+    "xlsx", "xlsm", "xlsb", "xls", "ods", "numbers",
+    "gz", "tgz", "bz2", "xz", "zst", "lz4", "zip", "7z", "tar",
+    "arff", "libsvm", "svm", "feather", "arrow", "ipc", "orc", "avro", "h5", "hdf5", "npy", "npz", "pkl", "pickle",
+    "mat", "rds", "rda", "rdata", "dta", "sav", "sas7bdat", "db", "sqlite", "duckdb",
+    "json", "jsonl", "ndjson", "xml", "yaml", "yml", "toml", "html", "htm", "svg", "png", "pdf", "jpg", "jpeg",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Csv,
+    Tsv,
+    Parquet,
+}
+
+impl Format {
+    /// Stdout, and a name that promises nothing, get CSV.
+    pub(crate) fn of(path: Option<&Path>) -> Result<Self> {
+        let Some(path) = path else { return Ok(Self::Csv) };
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            ending if PARQUET.contains(&ending) => Ok(Self::Parquet),
+            ending if TABS.contains(&ending) => Ok(Self::Tsv),
+            ending if NOT_WRITTEN.contains(&ending) => {
+                let error =
+                    Error::input(format!("cannot write {}: a table is not written as .{ending}", path.display()));
+                Err(error.help("end the name in .csv, .tsv or .parquet"))
+            }
+            _ => Ok(Self::Csv),
+        }
+    }
+}
