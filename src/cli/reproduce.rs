@@ -55,6 +55,7 @@ impl Reproduce {
             let folder = folder_of(config);
             let stored = complete(&experiment, &folder.path, threads)?;
             let report = Report::write(&folder, &experiment.plan, &stored)?;
+            console::notes(&report.warnings);
             console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
             exit = exit.max(self.judging.exit(report.verdict()));
             index.add(&config.stem(), &report);

@@ -6,6 +6,7 @@ pub(crate) mod checks;
 mod claims;
 mod figure;
 mod frame;
+mod hidden_keys;
 mod illustrations;
 pub(crate) mod image;
 pub(crate) mod index;
@@ -38,6 +39,8 @@ pub(crate) struct Report<'a> {
     findings: Vec<Finding<'a>>,
     /// The SVG of each of the plan's figures.
     svgs: Vec<String>,
+    /// What is amiss in them.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
@@ -52,9 +55,9 @@ impl<'a> Report<'a> {
         tables::write_trials(&path("trials.parquet"), results)?;
         tables::write_summary(&path("summary.csv"), results, &summaries)?;
         claims::write(&path("claims.csv"), results, &findings)?;
-        let svgs =
+        let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) =
             plan.figures.par_iter().map(|figure| write_figure(folder, results, figure)).collect::<Result<_>>()?;
-        let report = Self { results, summaries, findings, svgs };
+        let report = Self { results, summaries, findings, svgs, warnings: warnings.concat() };
         files::write(&path("report.html"), page::of(&report))?;
         results.check_names().map(|()| report)
     }
@@ -87,12 +90,13 @@ impl<'a> Report<'a> {
     }
 }
 
-fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<String> {
+/// Returns the SVG, and warnings.
+fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<(String, Vec<String>)> {
     let plot = results.plot(figure);
     let (svg, omissions) = figure::draw(&plot, results.plan, results.partial().as_slice())?;
-    omissions.iter().for_each(|omission| console::note(format_args!("figure `{}`: {omission}", figure.name)));
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), results, &plot)?;
-    Ok(svg)
+    let warnings = [omissions, hidden_keys::warning(figure, results.plan)].into_iter().flatten();
+    Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }
