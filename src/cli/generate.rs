@@ -50,7 +50,9 @@ impl Generate {
         if let Some(path) = &self.plot {
             let mut picture = Picture::new(format!("{} with {}", self.family, self.parameters.join(", ")), &instance);
             picture.shows_width = generator.shape.reports_width;
-            image::write(path, &picture.draw()?)?;
+            let svg = picture.draw()?;
+            image::write(path, &svg)?;
+            image::warning(path, &svg).into_iter().for_each(console::note);
         }
         Ok(Exit::Done)
     }

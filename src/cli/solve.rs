@@ -112,7 +112,9 @@ impl Solve {
                 .collect();
             picture.names = file.names();
             picture.shows_width = !self.no_width;
-            image::write(path, &picture.draw()?)?;
+            let svg = picture.draw()?;
+            image::write(path, &svg)?;
+            image::warning(path, &svg).into_iter().for_each(console::note);
         }
         let on_rpe = expectations.map(|[probes, error]| {
             format!("\nRPE's expected probes: {}\nRPE's expected error: {}", fraction(&probes), fraction(&error))

@@ -1,5 +1,6 @@
 //! An SVG as a file: itself, or as PNG or PDF, with the embedded font and no system library.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use resvg::{tiny_skia, usvg};
@@ -34,6 +35,31 @@ pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
 /// Writes it in every format, to the path that `path` gives for an extension.
 pub(super) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
     FORMATS.into_iter().try_for_each(|extension| write(&path(extension), svg))
+}
+
+/// A warning for a picture at `path`, unless that is an SVG, which leaves the glyphs to its viewer.
+pub(crate) fn warning(path: &Path, svg: &str) -> Option<String> {
+    let warning = missing_glyphs(svg).filter(|_| format_of(path).is_ok_and(|format| format != "svg"))?;
+    Some(format!("{}: {warning}", path.display()))
+}
+
+/// A warning that names the characters which the embedded font lacks. A system's font would make the bytes depend on
+/// the machine.
+pub(super) fn missing_glyphs(svg: &str) -> Option<String> {
+    const MOST_NAMED: usize = 12;
+    let face = ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid");
+    let mut seen = BTreeSet::new();
+    // The markup is ASCII.
+    let missing: Vec<char> =
+        svg.chars().filter(|&c| !c.is_ascii() && seen.insert(c) && face.glyph_index(c).is_none()).collect();
+    let mut names: Vec<String> = missing.iter().take(MOST_NAMED).map(char::to_string).collect();
+    names.extend((missing.len() > MOST_NAMED).then(|| format!("and {} more", missing.len() - MOST_NAMED)));
+    (!missing.is_empty()).then(|| {
+        format!(
+            "the embedded font lacks {}, so PNG and PDF show boxes in their place; use the SVG, which takes its viewer's fonts",
+            names.join(" ")
+        )
+    })
 }
 
 fn parse(svg: &str) -> Result<usvg::Tree, String> {

@@ -97,6 +97,7 @@ fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<(S
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), results, &plot)?;
-    let warnings = [omissions, hidden_keys::warning(figure, results.plan)].into_iter().flatten();
+    let warnings =
+        [omissions, hidden_keys::warning(figure, results.plan), image::missing_glyphs(&svg)].into_iter().flatten();
     Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }
