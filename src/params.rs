@@ -22,12 +22,12 @@ pub(crate) enum Value {
 }
 
 impl Value {
-    /// For a message: `10¹²` is `1e12`, and a long text is cut.
+    /// For a message: `10¹²` is `1e12`, and a very long text is cut.
     #[cfg(feature = "harness")]
     pub(crate) fn brief(&self) -> String {
         match self {
             Self::Int(x) if *x != 0 && x % 1_000_000 == 0 => format!("{x:e}"),
-            other => crate::quote::clipped(&other.to_string()),
+            other => crate::quote::clipped_to(&other.to_string(), crate::quote::LONG),
         }
     }
 

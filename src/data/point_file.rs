@@ -8,7 +8,7 @@ use super::table::{Categories, Column};
 use super::{Selection, Table, labels, totals};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
-use crate::quote::clipped;
+use crate::quote::{SHORT, clipped, clipped_apart};
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,11 +188,10 @@ impl PointFile {
 
     /// What to call each element: its id, or else its row from 0.
     pub(crate) fn names(&self) -> Vec<String> {
-        let id = self.table.find("id").ok();
-        self.rows
-            .iter()
-            .map(|&row| id.map_or_else(|| row.to_string(), |id| clipped(self.table.cell(row, id))))
-            .collect()
+        match self.table.find("id") {
+            Ok(id) => clipped_apart(&self.rows.iter().map(|&row| self.table.cell(row, id)).collect::<Vec<_>>(), SHORT),
+            Err(_) => self.rows.iter().map(usize::to_string).collect(),
+        }
     }
 
     /// Warns of a feature that is clearly lower on positives, since monotone classifiers cannot use it.

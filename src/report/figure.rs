@@ -10,6 +10,7 @@ use crate::analysis::{Estimate, Plot, PlotPoint};
 use crate::error::Result;
 use crate::plan::formula::Formula;
 use crate::plan::{Plan, RESULTS};
+use crate::quote::{LONG, clipped_apart};
 
 /// Markers are hollow, so that those of other series and short intervals show through.
 fn marker(series: usize) -> Marker {
@@ -63,7 +64,8 @@ pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
 
     let series_name =
         |name: &str| if name.contains(" = ") { typeset::formula(&typeset::shortened(name)) } else { name.to_owned() };
-    let series = plot.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
+    let names = clipped_apart(&plot.series.iter().map(|series| series_name(&series.name)).collect::<Vec<_>>(), LONG);
+    let series = names.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
     let curves = figure.curves.iter().enumerate().map(|(i, curve)| (curve.label.clone(), Sample::Line(dashes(i))));
     let layout = Layout {
         title: figure.title.clone().unwrap_or_default(),
@@ -71,10 +73,7 @@ pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
         labels: [(&figure.x_label, &figure.x), (&figure.y_label, &figure.y)]
             .map(|(label, formula)| label.clone().unwrap_or_else(|| label_of(formula))),
         height: 290.0,
-        legend: series
-            .map(|(i, series)| (series_name(&series.name), Sample::Marker(marker(i))))
-            .chain(curves)
-            .collect(),
+        legend: series.map(|(i, name)| (name, Sample::Marker(marker(i)))).chain(curves).collect(),
         notes,
     };
     let svg = layout.draw(|canvas, frame| {

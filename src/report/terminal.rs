@@ -5,7 +5,7 @@ use super::typeset::{counted, number};
 use crate::analysis::{Estimate, Summary};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
-use crate::quote::one_line;
+use crate::quote::{SHORT, clipped_apart, one_line};
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;
@@ -31,6 +31,13 @@ fn shown(value: Option<&Value>) -> String {
     value.map_or(String::new(), Value::brief)
 }
 
+/// For each of the settings `names`, what each cell shows of it.
+fn settings(cells: &[&Cell], names: &[&str]) -> Vec<Vec<String>> {
+    let whole = |value: Option<&Value>| if let Some(Value::Text(text)) = value { text.clone() } else { shown(value) };
+    let column = |name: &str| cells.iter().map(|cell| whole(cell.columns.get(name))).collect::<Vec<_>>();
+    names.iter().map(|name| clipped_apart(&column(name), SHORT)).collect()
+}
+
 pub(super) fn interval(estimate: &Estimate) -> String {
     if estimate.mean().is_nan() { String::new() } else { format!("[{}, {}]", number(estimate.lo), number(estimate.hi)) }
 }
@@ -54,16 +61,13 @@ pub(crate) fn heading(plan: &Plan) -> String {
 pub(crate) fn cells(plan: &Plan) -> String {
     let names = setting_names(&plan.cells);
     let header = ["cell"].iter().chain(&names).chain(&["n", "w", "trials"]).map(|&name| name.to_owned()).collect();
-    let row = |cell: &Cell| {
+    let settings = settings(&plan.cells.iter().collect::<Vec<_>>(), &names);
+    let row = |(i, cell): (usize, &Cell)| {
         let counts = [Some(cell.n), cell.w, Some(cell.trials)]
             .map(|count| shown(count.map(|count| Value::Int(count as i64)).as_ref()));
-        [cell.id.clone()]
-            .into_iter()
-            .chain(names.iter().map(|&name| shown(cell.columns.get(name))))
-            .chain(counts)
-            .collect()
+        [cell.id.clone()].into_iter().chain(settings.iter().map(|column| column[i].clone())).chain(counts).collect()
     };
-    table(&[header].into_iter().chain(plan.cells.iter().map(row)).collect::<Vec<_>>())
+    table(&[header].into_iter().chain(plan.cells.iter().enumerate().map(row)).collect::<Vec<_>>())
 }
 
 /// A header, and a row for each of some summaries.
@@ -73,14 +77,16 @@ pub(super) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a 
         .iter()
         .chain(&["n", "w", "k*", "probes", "95% interval", "ratio", "95% interval"])
         .map(|&name| name.to_owned());
-    let row = |summary: &Summary| {
-        let settings = names.iter().map(|&name| shown(summary.cell.columns.get(name)));
+    let summaries: Vec<&Summary> = summaries.collect();
+    let settings = settings(&summaries.iter().map(|summary| summary.cell).collect::<Vec<_>>(), &names);
+    let row = |(i, summary): (usize, &Summary)| {
+        let settings = settings.iter().map(|column| column[i].clone());
         let measured = ["probes", "ratio"]
             .map(|name| &summary.estimates[name])
             .map(|estimate| [number(estimate.mean()), interval(estimate)]);
         settings.chain(summary.instance.map(number)).chain(measured.into_iter().flatten()).collect()
     };
-    [header.collect()].into_iter().chain(summaries.map(row)).collect()
+    [header.collect()].into_iter().chain(summaries.into_iter().enumerate().map(row)).collect()
 }
 
 /// The means of evenly spaced cells.
