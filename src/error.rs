@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use unicode_width::UnicodeWidthStr as _;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -112,6 +114,7 @@ pub(crate) struct Place {
     line: usize,
     column: usize,
     excerpt: String,
+    /// In the columns of a terminal, of which a character may take none or two.
     marked: Range<usize>,
 }
 
@@ -128,12 +131,16 @@ impl Place {
         let before = text[line_start..start].chars().count().min(line.len());
         let width = text[start..end].chars().count().min(line.len() - before).clamp(1, Self::CONTEXT);
         let shown = before.saturating_sub(Self::CONTEXT)..line.len().min(before + width + Self::CONTEXT);
+        let printed = |part: Range<usize>| -> String {
+            line[part.start..part.end.min(line.len())].iter().map(|&c| if c.is_control() { ' ' } else { c }).collect()
+        };
+        let indent = printed(shown.start..before).width();
         Self {
             file: file.to_owned(),
             line: text[..start].matches('\n').count() + 1,
             column: before + 1,
-            marked: before - shown.start..before - shown.start + width,
-            excerpt: line[shown].iter().map(|&c| if c.is_control() { ' ' } else { c }).collect(),
+            marked: indent..indent + printed(before..before + width).width().max(1),
+            excerpt: printed(shown),
         }
     }
 }
@@ -158,6 +165,13 @@ mod tests {
             error.to_string(),
             "too odd\n  --> a.toml:2:9\n   |\n 2 | w = [4, 7]\n   |         ^\n  help: try 8"
         );
+    }
+
+    #[test]
+    fn carets_stand_under_wide_and_combining_characters() {
+        let text = "名前e\u{301} = 値段";
+        let place = Place::new("a", text, text.find('値').unwrap()..text.len()).to_string();
+        assert_eq!(place.lines().last(), Some("   |         ^^^^"));
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Short tables for the terminal.
 
+use unicode_width::UnicodeWidthStr as _;
+
 use super::tables::setting_names;
 use super::typeset::{counted, number};
 use crate::analysis::{Estimate, Summary};
@@ -16,12 +18,12 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
     let cells = |i: usize| rows.iter().filter_map(move |row| row.get(i));
     let is_numeric = |i| cells(i).skip(1).all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok() || cell == "∞");
     let layout: Vec<(usize, bool)> =
-        (0..columns).map(|i| (cells(i).map(|cell| cell.chars().count()).max().unwrap_or(0), is_numeric(i))).collect();
+        (0..columns).map(|i| (cells(i).map(|cell| cell.width()).max().unwrap_or(0), is_numeric(i))).collect();
     let line = |row: &Vec<String>| {
-        let padded = row
-            .iter()
-            .zip(&layout)
-            .map(|(cell, &(width, right))| if right { format!("{cell:>width$}") } else { format!("{cell:width$}") });
+        let padded = row.iter().zip(&layout).map(|(cell, &(width, right))| {
+            let padding = " ".repeat(width - cell.width());
+            if right { padding + cell } else { format!("{cell}{padding}") }
+        });
         padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
@@ -99,4 +101,13 @@ pub(super) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
     }
 
     lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn wide_characters_take_two_columns() {
+        let rows = [["path", "n"], ["数据表", "10"]].map(|row| row.map(str::to_owned).to_vec());
+        assert_eq!(super::table(&rows), "path     n\n数据表  10");
+    }
 }
