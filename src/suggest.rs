@@ -11,20 +11,26 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<I
             names.push(candidate.as_ref().to_owned());
         }
     }
+    match nearest(name, &names) {
+        Some(nearest) => format!("did you mean `{nearest}`?"),
+        None if names.len() > SHOWN => format!("the choices include {}", names[..SHOWN].join(", ")),
+        None => format!("the choices are {}", names.join(", ")),
+    }
+}
+
+/// The one of the `known` names of which `name` is likely a misspelling.
+pub(crate) fn nearest<'a>(name: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
     let typed = clipped(name).to_lowercase();
     // Of equally near names, one that is the start of what was typed is likeliest: `epsilon` means `eps`.
-    let distance = |candidate: &String| {
+    let distance = |candidate: &str| {
         let candidate = clipped(candidate).to_lowercase();
         let is_start =
             candidate.len().min(typed.len()) >= 3 && (typed.starts_with(&candidate) || candidate.starts_with(&typed));
         let edits = strsim::osa_distance(&typed, &candidate);
         (if is_start { edits.min(1) } else { edits }, edits)
     };
-    match names.iter().min_by_key(|candidate| distance(candidate)) {
-        Some(nearest) if distance(nearest).0 <= (typed.chars().count() + 1) / 3 => format!("did you mean `{nearest}`?"),
-        _ if names.len() > SHOWN => format!("the choices include {}", names[..SHOWN].join(", ")),
-        _ => format!("the choices are {}", names.join(", ")),
-    }
+    let nearest = known.iter().map(AsRef::as_ref).min_by_key(|candidate| distance(candidate))?;
+    (distance(nearest).0 <= (typed.chars().count() + 1) / 3).then_some(nearest)
 }
 
 #[cfg(test)]

@@ -17,6 +17,7 @@ mod run;
 mod solve;
 mod status;
 mod submit;
+mod usage;
 mod work;
 
 use std::process::ExitCode;
@@ -113,7 +114,11 @@ impl Harness {
     /// Runs the command that the process was started with, and returns its exit code.
     pub fn main(self) -> ExitCode {
         crate::interrupt::handle();
-        ExitCode::from(self.run(Arguments::parse().command).map_or_else(
+        let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+            let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
+            usage::with_tip(error, &words, &self.registry).exit()
+        });
+        ExitCode::from(self.run(arguments.command).map_or_else(
             |error| {
                 console::remark(format_args!("error: {error}"));
                 match error.kind() {

@@ -14,7 +14,7 @@ use crate::quote::clipped;
 use crate::suggest::did_you_mean;
 
 const MAX_BYTES: u64 = 1 << 20;
-const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
+pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
 const SECTIONS: [&str; 4] = ["sweep", "claim", "figure", "full"];
 
 /// The text of a config, and where it is from.
@@ -73,6 +73,7 @@ impl Config {
                 "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
             return Err(Error::input(format!("{} has no sweep", self.name)).help(example));
         }
+        sweeps.iter().try_for_each(|sweep| Sweep::check_spelling(sweep, registry))?;
         let in_full = top.get("full").map(|node| node.table("[full]")).transpose()?.map(Table::flattened);
         // A fault in [full] is reported now, and not on the day when it is first used.
         if let Some(changes) = &in_full {

@@ -160,7 +160,33 @@ impl Node {
                 .error(format!("`{text}` is not a finite number"))
                 .help("write a number such as 0.1 or 1e6"));
         }
-        Formula::parse(&text).map_err(|fault| self.spot.fault(&text, fault))
+        Formula::parse(&text).map_err(|fault| {
+            let error = self.spot.fault(&text, fault);
+            let are_numbers = text.split(',').all(|item| item.trim().parse::<f64>().is_ok());
+            if are_numbers || self.spot.is_on_command_line() { self.suggest_list(error) } else { error }
+        })
+    }
+
+    /// An error about this value, with the fix if it is a list without its brackets.
+    pub(super) fn suggest_list(&self, error: Error) -> Error {
+        let Item::Text(text) = &self.item else { return error };
+        let items: Vec<&str> = text.split(outer_comma()).map(str::trim).collect();
+        if items.len() < 2 || items.iter().any(|item| item.is_empty() || item.contains(['[', ']'])) {
+            return error;
+        }
+        let is_typed = self.spot.is_on_command_line();
+        let spelt = |item: &&str| {
+            if is_typed || item.parse::<f64>().is_ok() { (*item).to_owned() } else { format!("{item:?}") }
+        };
+        let list = clipped(&items.iter().map(spelt).collect::<Vec<_>>().join(", "));
+        let quotes = if is_typed { ", in quotes for the shell" } else { "" };
+        let decimal = match items[..] {
+            ["0", decimals] if decimals.parse::<u64>().is_ok() => {
+                format!("; a fraction has a point, as in 0.{decimals}")
+            }
+            _ => String::new(),
+        };
+        error.help(format!("several values go in brackets: write [{list}]{quotes}{decimal}"))
     }
 
     pub(super) fn exact(&self) -> Result<Exact> {

@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::{Cell, digest};
 pub(crate) use claim::{Bounds, Claim, Form};
-pub(crate) use config::Config;
+pub(crate) use config::{Config, SETTINGS};
 pub(crate) use figure::{Figure, is_file_name};
 pub(crate) use files::{Files, OF_COMMAND};
 pub(crate) use grid::single_instance;

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::families::Family;
 use crate::params::{Declaration, own_name};
 use crate::quote::clipped;
-use crate::suggest::did_you_mean;
+use crate::suggest::{did_you_mean, nearest};
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {
@@ -39,6 +39,19 @@ impl<'a> Sweep<'a> {
         };
         axes.push(Axis { name: "trials", is_helper: false, values: listed(trials)? });
         Ok(Self { spot: &table.spot, families, algorithms, axes })
+    }
+
+    /// Points at a misspelling of `family` or `algorithm`. Without them, no other key of a sweep can be judged.
+    pub(super) fn check_spelling(table: &Table, registry: &Registry) -> Result<()> {
+        let missing: Vec<&str> = ["family", "algorithm"].into_iter().filter(|key| table.get(key).is_none()).collect();
+        let is_parameter = |key: &str| registry.declarations().any(|declaration| declaration.param(key).is_some());
+        for Entry { key, key_spot, .. } in table.entries.iter().filter(|entry| !is_parameter(&entry.key)) {
+            if let Some(meant) = nearest(key, &missing) {
+                let error = key_spot.error(format!("a sweep has no key `{}`", clipped(key)));
+                return Err(error.help(format!("did you mean `{meant}`?")));
+            }
+        }
+        Ok(())
     }
 
     /// The keys that a sweep's families and algorithms take, as far as they are known.
@@ -85,7 +98,7 @@ fn listed(node: &Node) -> Result<&[Node]> {
 fn named<'a, T>(node: &'a Node, find: impl Fn(&str) -> Result<&'a T>) -> Result<Vec<(&'a T, &'a Node)>> {
     listed(node)?
         .iter()
-        .map(|node| Ok((find(&node.text()?).map_err(|error| error.at(node.spot.place()))?, node)))
+        .map(|node| Ok((find(&node.text()?).map_err(|error| node.suggest_list(error).at(node.spot.place()))?, node)))
         .collect()
 }
 
