@@ -13,6 +13,7 @@ use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::{Error, Result};
 use crate::exact::optimum::{self, Goal};
 use crate::exact::sequential::{least_cost_exactly, paper_m};
+use crate::plan::document::Table;
 use crate::plan::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
@@ -84,6 +85,7 @@ impl LowerBound {
         if self.json {
             console::say_json(&json!({
                 "inputs": inputs.len(),
+                "is_limit": false,
                 "cost": solution.cost.to_f64(),
                 "cost_exact": solution.cost.to_string(),
                 "deterministic": solution.deterministic,
@@ -150,24 +152,52 @@ impl LowerBound {
         let cost = exact.as_ref().and_then(BigRational::to_f64).unwrap_or(w as f64 * test.expected_cost());
         let is_papers = exactly(gamma) == &eps * BigRational::from_integer(9.into()) && gamma <= 0.9;
         let paper = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
+        let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
+        let n = is_n_given.then_some(generator.shape.n);
+        let warning = n.and_then(|n| too_small(n, w, gamma, cost));
+        warning.iter().for_each(console::note);
         if self.json {
             let exact = exact.map(|cost| cost.to_string());
-            return console::say_json(
-                &json!({ "cost": cost, "cost_exact": exact, "cost_per_location": cost / w as f64, "paper_bound": paper }),
-            );
+            return console::say_json(&json!({
+                "cost": cost,
+                "cost_exact": exact,
+                "cost_per_location": cost / w as f64,
+                "paper_bound": paper,
+                "is_limit": true,
+                "limit": "n/w → ∞",
+                "n": n,
+                "w": w,
+                "warning": warning,
+            }));
         }
         let beside = paper.map_or("Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(), |bound| {
             format!("Theorem 14 proves wM/8 = {}, which is {} times lower.", number(bound), number(cost / bound))
         });
         console::say(format_args!(
             "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)\n{beside}\n\
-             An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.",
+             An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.{}",
             number((eps + BigRational::one()).to_f64().unwrap_or(f64::NAN)),
             number(cost),
             number(cost / w as f64),
             test.b,
             number(test.longer),
             test.b + 1,
+            warning.map_or(String::new(), |warning| format!("\nNote: {warning}.")),
         ))
     }
+}
+
+/// A warning if the limit `cost` says little of `n` elements. It takes for granted that a location never runs out, and
+/// that its majority is its bias, which shows after some `1/γ²` labels.
+fn too_small(n: u64, w: u64, gamma: f64, cost: f64) -> Option<String> {
+    const MARGIN: f64 = 10.0;
+    let enough = (MARGIN * (cost / w as f64).max(1.0 / (gamma * gamma))).ceil() * w as f64;
+    ((n as f64) < enough).then(|| {
+        format!(
+            "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where no algorithm needs more than {n} probes; \
+             the limit is a guide from about n = {}",
+            number(cost),
+            number(enough)
+        )
+    })
 }
