@@ -97,7 +97,8 @@ pub(super) fn peek(path: &Path) -> Option<Index> {
     file.read_exact(&mut head).ok()?;
     let (_, length, _) = split_head(&head).filter(|head| head.0 == FORMAT)?;
     file.take(length as u64).read_to_end(&mut index).ok()?;
-    postcard::from_bytes(&index).ok()
+    let index: Index = postcard::from_bytes(&index).ok()?;
+    index.iter().all(|(_, trials)| trials.start < trials.end).then_some(index)
 }
 
 /// A part's rows, or `None` if it is truncated or corrupt.
@@ -116,8 +117,57 @@ pub(super) fn read(path: &Path) -> Result<Option<Body>> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
-    use crate::runner::Row;
+    use crate::plan::tests::{plan, sweep};
+    use crate::runner::{Folder, Row, Stored, whole};
+    use crate::testing::cases;
+
+    /// What a glance and a full read count of a cell of 20 trials, in a part that has trial 7 and the given index.
+    fn counts(index: impl Fn(&str) -> Vec<u8>) -> (u64, u64) {
+        let plan = plan(&sweep("family = 'rpe-tight'; algorithm = 'rpe'; n = 5; trials = 20")).plan;
+        let scratch = tempfile::tempdir().unwrap();
+        let folder = Folder { path: scratch.path().to_owned() };
+        let row = Row { trial: 7, n: 5, w: 1, k_star: 1, probes: 4, error: 1, extras: Default::default() };
+        let intact = encode(&[(plan.cells[0].id.clone(), Trials { extras: Vec::new(), rows: vec![row] })].into());
+        let (_, length, rest) = split_head(&intact).unwrap();
+        let index = index(&plan.cells[0].id);
+        let bytes = [MAGIC, &FORMAT.to_le_bytes(), &(index.len() as u32).to_le_bytes(), &index, &rest[length..]];
+        fs::create_dir(folder.parts()).unwrap();
+        fs::write(folder.parts().join("a.part"), bytes.concat()).unwrap();
+        (Stored::glance(&folder, &plan).unwrap(), Stored::read(&folder, &plan, &whole(&plan)).unwrap().done())
+    }
+
+    fn index_of(cell: &str, ranges: &[(u64, u64)]) -> Vec<u8> {
+        let index: Index = ranges.iter().map(|&(start, end)| (cell.to_owned(), start..end)).collect();
+        postcard::to_stdvec(&index).unwrap()
+    }
+
+    proptest! {
+        #![proptest_config(cases(200))]
+
+        #[test]
+        fn an_index_counts_each_trial_once_or_is_passed_over(
+            ranges in prop::collection::vec((0..25u64, prop_oneof![9 => 0..40u64, 1 => Just(u64::MAX)]), 0..4),
+        ) {
+            let is_sound = ranges.iter().all(|(start, end)| start < end);
+            let is_listed = |trial: &u64| is_sound && ranges.iter().any(|(start, end)| (start..end).contains(&trial));
+            let expected = ((0..20).filter(is_listed).count() as u64, u64::from(ranges == [(7, 8)]));
+            prop_assert_eq!(counts(|cell| index_of(cell, &ranges)), expected);
+        }
+
+        #[test]
+        fn a_damaged_index_yields_no_row(at in any::<prop::sample::Index>(), bytes in prop::collection::vec(any::<u8>(), 1..12)) {
+            let (glanced, read) = counts(|cell| {
+                let mut index = index_of(cell, &[(7, 8), (9, 15)]);
+                let at = at.index(index.len());
+                index.splice(at..=at, bytes.clone());
+                index
+            });
+            prop_assert!(glanced <= 20 && read == 0);
+        }
+    }
 
     #[test]
     fn any_damage_is_seen_and_a_newer_format_is_named() {

@@ -30,16 +30,8 @@ impl Stored {
 
     /// The number of a plan's trials that the parts' indexes list. It is quick, and verifies nothing.
     pub(crate) fn glance(folder: &Folder, plan: &Plan) -> Result<u64> {
-        let mut held: BTreeMap<String, Vec<Range<u64>>> = BTreeMap::new();
-        for (cell, trials) in part_files(folder)?.iter().filter_map(|path| part::peek(path)).flatten() {
-            held.entry(cell).or_default().push(trials);
-        }
-        let missing = plan.cells.iter().map(|cell| {
-            let mut held = held.remove(&cell.id).unwrap_or_default();
-            held.sort_by_key(|trials| trials.start);
-            size(&without(0..cell.trials, held))
-        });
-        Ok(plan.trials() - missing.sum::<u64>())
+        let listed = listed(folder)?;
+        Ok(plan.cells.iter().map(|cell| count_listed(&listed, &cell.id, 0..cell.trials)).sum())
     }
 
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
@@ -151,6 +143,24 @@ impl Stored {
         }
         folder.remove_abandoned();
     }
+}
+
+/// For each cell, the ranges of trials that the parts' indexes list, in the order of their starts.
+pub(super) type Listed = BTreeMap<String, Vec<Range<u64>>>;
+
+pub(super) fn listed(folder: &Folder) -> Result<Listed> {
+    let mut listed = Listed::new();
+    for (cell, trials) in part_files(folder)?.iter().filter_map(|path| part::peek(path)).flatten() {
+        listed.entry(cell).or_default().push(trials);
+    }
+    listed.values_mut().for_each(|ranges| ranges.sort_by_key(|trials| trials.start));
+    Ok(listed)
+}
+
+/// How many of the `wanted` trials of a cell are listed.
+pub(super) fn count_listed(listed: &Listed, cell: &str, wanted: Range<u64>) -> u64 {
+    let held = listed.get(cell).into_iter().flatten().cloned();
+    wanted.end.saturating_sub(wanted.start) - size(&without(wanted, held))
 }
 
 fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {
