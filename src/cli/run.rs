@@ -52,7 +52,7 @@ impl Run {
             let stored = complete(&experiment, &path, threads)?;
             return publish(&Folder { path }, plan, &stored, &self.judging);
         };
-        fill(&experiment, &Folder::claim(&path, &experiment)?, &shard.share(plan), threads)?;
+        fill(&experiment, &claim(&path, &experiment)?, &shard.share(plan), threads)?;
         console::say(format_args!(
             "{} done. After the last shard, run: monoprobe report {}",
             size(shard),
@@ -62,11 +62,19 @@ impl Run {
     }
 }
 
+/// Makes a folder hold an experiment, and says if its tables will shrink.
+pub(super) fn claim(path: &Path, experiment: &Experiment) -> Result<Folder> {
+    let left_out = Folder { path: path.to_owned() }.left_out(&experiment.plan)?;
+    let folder = Folder::claim(path, experiment)?;
+    left_out.into_iter().for_each(console::note);
+    Ok(folder)
+}
+
 /// Runs what a folder lacks of an experiment, and returns all its trials.
 pub(super) fn complete(experiment: &Experiment, path: &Path, threads: usize) -> Result<Stored> {
     let share = runner::whole(&experiment.plan);
     Stored::check_fits(&share)?;
-    let folder = Folder::claim(path, experiment)?;
+    let folder = claim(path, experiment)?;
     fill(experiment, &folder, &share, threads)?;
     let stored = Stored::read(&folder, &experiment.plan, &share)?;
     stored.require_all(&folder, &experiment.plan).map(|()| stored)

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::Exit;
 use super::options::{Judging, Planning, Running};
 use super::report::publish;
+use super::run::claim;
 use crate::console;
 use crate::error::{Error, ErrorKind, Result};
 use crate::interrupt::{self, Deferred};
@@ -87,7 +88,7 @@ impl Submit {
             return if shards.is_empty() { Ok(()) } else { console::say(scripts) }.map(|()| Exit::Done);
         }
 
-        Folder::claim(&folder.path, &experiment)?;
+        claim(&folder.path, &experiment)?;
         stored.tidy(&folder);
         if stored.done() == plan.trials() {
             console::remark("Every trial is stored, so nothing is submitted.");

@@ -3,6 +3,7 @@
 mod execute;
 mod folder;
 mod inputs;
+mod left_out;
 mod ownership;
 mod part;
 mod progress;
