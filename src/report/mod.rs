@@ -101,3 +101,6 @@ fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<(S
         [omissions, hidden_keys::warning(figure, results.plan), image::missing_glyphs(&svg)].into_iter().flatten();
     Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,5 +1,6 @@
 //! A results folder, and the manifest that says what it holds.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::plan::{Experiment, Plan, is_file_name};
+use crate::plan::{Cell, Experiment, Plan, is_file_name};
+use crate::problem::MAX_N;
 
 /// The version of a folder's format: that of its manifest, its parts and its submissions.
 pub(super) const FORMAT: u32 = 1;
@@ -178,9 +180,21 @@ impl Manifest {
 
 /// What the rest of the program takes for granted of a plan. A manifest may have been edited, or be a stranger's.
 fn is_consistent(plan: &Plan) -> bool {
-    plan.points.iter().all(|point| point.cell < plan.cells.len())
-        && plan.formulas().flat_map(|(_, points)| points).all(|&point| point < plan.points.len())
+    let ids: BTreeSet<&String> = plan.cells.iter().map(|cell| &cell.id).collect();
+    !plan.cells.is_empty()
+        && ids.len() == plan.cells.len()
+        && plan.cells.iter().all(is_sound)
+        && plan.points.iter().all(|point| point.cell < plan.cells.len())
+        && plan.formulas().all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
         && plan.figures.iter().all(|figure| is_file_name(&figure.name))
-        && plan.cells.iter().all(|cell| cell.columns.contains_key("algorithm") && (1..1 << 40).contains(&cell.trials))
         && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+fn is_sound(cell: &Cell) -> bool {
+    let [least, most] = cell.k_star_range;
+    cell.columns.contains_key("algorithm")
+        && (1..1 << 40).contains(&cell.trials)
+        && (1..=MAX_N).contains(&cell.n)
+        && cell.w.is_none_or(|w| (1..=cell.n).contains(&w))
+        && least <= most
 }

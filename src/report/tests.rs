@@ -1,0 +1,114 @@
+//! A manifest may have been edited, or be a stranger's. It is refused or reported on, and never a panic.
+
+use std::fs;
+use std::path::Path;
+
+use proptest::prelude::*;
+use serde_json::Value as Json;
+
+use super::*;
+use crate::error::ErrorKind;
+use crate::runner::whole;
+use crate::testing::{cases, mangled};
+
+const MANIFEST: &str = include_str!("../../tests/formats/results-1/manifest.json");
+
+#[rustfmt::skip]
+const VALUES: &[&str] = &[
+    "0", "1", "2", "7", "-1", "0.5", "-1e308", "1e308", "1e-320", "9007199254740992", "18446744073709551615", "null",
+    "true", "[]", "[0]", "[4, 4]", "[9, 1]", "{}", r#""""#, r#""n""#, r#""ratio""#, r#""algorithm""#, r#""1 / 0""#,
+    r#""0 / 0""#, r#""-probes""#, r#""error * 1e308""#, r#""'text'""#, r#""k_star > 1""#, r#""../a""#, r#""名\n""#,
+];
+
+/// Does what `status` and `report --partial` do, but for the slow rendering. Returns whether the manifest is accepted.
+fn report_on(manifest: &str) -> bool {
+    let scratch = tempfile::tempdir().unwrap();
+    fs::write(scratch.path().join("manifest.json"), manifest).unwrap();
+    let plan = match Folder::open(scratch.path()) {
+        Ok((_, manifest)) => manifest.plan,
+        Err(error) => {
+            assert!(error.kind() == ErrorKind::Input && error.to_string().contains("help:"), "{error}");
+            return false;
+        }
+    };
+    let sample = Folder { path: Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/results-1") };
+    let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
+    assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
+    assert_eq!(stored.require_all(&sample, &plan).is_ok(), stored.done() == plan.trials());
+    status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
+
+    let results = Results { plan: &plan, trials: &stored.trials };
+    let table = scratch.path().join("table");
+    let mut report =
+        Report { results, summaries: results.summaries(), findings: results.findings(), svgs: vec![], warnings: vec![] };
+    // An error is as good an answer as a table.
+    let _ = tables::write_trials(&table, results);
+    let _ = tables::write_summary(&table, results, &report.summaries);
+    let _ = claims::write(&table, results, &report.findings);
+    let _ = results.check_names();
+    for figure in &plan.figures {
+        let plot = results.plot(figure);
+        let _ = tables::write_plot(&table, results, &plot);
+        report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
+        report.warnings.extend(hidden_keys::warning(figure, &plan));
+    }
+    page::of(&report);
+    report.text(true);
+    true
+}
+
+/// The JSON pointer of everything in a value.
+fn pointers(json: &Json, above: &str) -> Vec<String> {
+    let children: Vec<(String, &Json)> = match json {
+        Json::Array(items) => items.iter().enumerate().map(|(i, item)| (format!("{above}/{i}"), item)).collect(),
+        Json::Object(fields) => fields.iter().map(|(key, field)| (format!("{above}/{key}"), field)).collect(),
+        _ => Vec::new(),
+    };
+    children.into_iter().flat_map(|(pointer, child)| [pointers(child, &pointer), vec![pointer]].concat()).collect()
+}
+
+fn edited(edits: &[(String, &str)]) -> String {
+    let mut json: Json = serde_json::from_str(MANIFEST).unwrap();
+    for (pointer, value) in edits {
+        if let Some(place) = json.pointer_mut(pointer) {
+            *place = serde_json::from_str(value).unwrap();
+        }
+    }
+    json.to_string()
+}
+
+#[test]
+fn a_plan_that_contradicts_itself_is_refused() {
+    assert!(report_on(MANIFEST));
+    for (pointer, value) in [
+        ("cells/0/n", "0"),
+        ("cells/0/w", "13"),
+        ("cells/0/k_star_range", "[9, 1]"),
+        ("cells/1/id", r#""c57ffdf8cea69d53""#),
+        ("points/0/cell", "7"),
+        ("claims/0/points", "[]"),
+        ("figures/0/curves/0/points/0", "7"),
+        ("figures/0/name", r#""../a""#),
+    ] {
+        assert!(!report_on(&edited(&[(format!("/plan/{pointer}"), value)])), "{pointer}");
+    }
+}
+
+fn edits() -> impl Strategy<Value = Vec<(String, &'static str)>> {
+    let places = pointers(&serde_json::from_str(MANIFEST).unwrap(), "");
+    prop::collection::vec((prop::sample::select(places), prop::sample::select(VALUES)), 1..3)
+}
+
+proptest! {
+    #![proptest_config(cases(600))]
+
+    #[test]
+    fn a_mangled_manifest_is_no_panic(text in mangled(MANIFEST, VALUES)) {
+        report_on(&text);
+    }
+
+    #[test]
+    fn an_edited_manifest_is_no_panic(edits in edits()) {
+        report_on(&edited(&edits));
+    }
+}
