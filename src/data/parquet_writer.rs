@@ -79,7 +79,7 @@ mod tests {
         let footer = reader.get_metadata().unwrap().clone();
         let statistics = |group: usize| {
             let columns = footer.row_groups[group].parquet_columns().iter();
-            let all = columns.map(|column| column.statistics().unwrap().unwrap().serialize());
+            let all = columns.map(|column| column.statistics(&footer.footer_buf).unwrap().unwrap().serialize());
             all.map(|of| (of.null_count, of.min_value.zip(of.max_value))).collect::<Vec<_>>()
         };
         let half = |min: &[u8], max: &[u8]| (Some(GROUP_ROWS as i64 / 2), Some((min.to_vec(), max.to_vec())));

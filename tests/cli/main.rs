@@ -10,6 +10,8 @@ mod external;
 #[cfg(unix)]
 mod limits;
 mod matching;
+#[cfg(unix)]
+mod outputs;
 mod real_data;
 mod replay;
 mod run;

@@ -66,11 +66,11 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
             ran.gives(130, &[&format!("after {saved} of 1000000 trials")]);
         }
         assert!(saved > 0);
-        for out in ["r", "clean"].into_iter().filter(|_| signal == "-KILL") {
-            scratch
-                .run(&format!("run c.toml --out {out} --set trials={} --set n=1e12 --set algorithm=rpe", saved + 10))
-                .ok();
-            scratch.assert_same_tables("r", out);
+        if signal == "-KILL" {
+            let sets = format!("--set trials={} --set n=1e12 --set algorithm=rpe", saved + 10);
+            scratch.run(&format!("run c.toml --out r {sets}")).gives(0, &[&format!("Using {saved} stored trial")]);
+            scratch.run(&format!("run c.toml --out clean {sets}")).ok();
+            scratch.assert_same_tables("r", "clean");
         }
     }
 }

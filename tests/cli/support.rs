@@ -95,6 +95,7 @@ impl Scratch {
     /// Asserts that two results folders have the same tables.
     #[track_caller]
     pub fn assert_same_tables(&self, a: &str, b: &str) {
+        assert_ne!(a, b, "a folder always agrees with itself");
         for name in ["trials.parquet", "summary.csv"] {
             assert!(
                 self.bytes(&format!("{a}/{name}")) == self.bytes(&format!("{b}/{name}")),

@@ -65,7 +65,9 @@ def check_filters(path):
     dataset = ds.dataset(path)
 
     def count(condition, *values):
-        return duckdb.execute(f"select count(*) from read_parquet(?) where {condition}", [str(path), *values]).fetchone()
+        return duckdb.execute(
+            f"select count(*) from read_parquet(?) where {condition}", [str(path), *values]
+        ).fetchone()
 
     def scan(condition):
         return pl.scan_parquet(path).filter(condition).select("trial").collect().height
@@ -110,3 +112,12 @@ def test_a_million_rows_with_nulls_of_every_kind(million, check):
     assert len(whole) == 10**6 and pc.max(whole["ratio"]).as_py() == math.inf
     assert all(0 < whole[name].null_count < len(whole) for name in ["budget", "noise", "distortion", "path"])
     check(million)
+
+
+def test_a_generated_table_of_several_groups_is_the_csv(monoprobe, tmp_path):
+    for name in ["p.csv", "p.parquet"]:
+        monoprobe("generate", "uniform", "n=300000", "d=2", "noise=0.1", "--out", name)
+    expected = pd.read_csv(tmp_path / "p.csv", dtype={"id": str}, float_precision="round_trip")
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "p.parquet"), expected, check_exact=True)
+    assert pq.ParquetFile(tmp_path / "p.parquet").num_row_groups > 1
+    check_statistics(tmp_path / "p.parquet")
