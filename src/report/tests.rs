@@ -39,8 +39,13 @@ fn report_on(manifest: &str) -> bool {
 
     let results = Results { plan: &plan, trials: &stored.trials };
     let table = scratch.path().join("table");
-    let mut report =
-        Report { results, summaries: results.summaries(), findings: results.findings(), svgs: vec![], warnings: vec![] };
+    let mut report = Report {
+        results,
+        summaries: results.summaries(),
+        findings: results.findings(),
+        svgs: vec![],
+        warnings: vec![],
+    };
     // An error is as good an answer as a table.
     let _ = tables::write_trials(&table, results);
     let _ = tables::write_summary(&table, results, &report.summaries);

@@ -185,7 +185,9 @@ fn is_consistent(plan: &Plan) -> bool {
         && ids.len() == plan.cells.len()
         && plan.cells.iter().all(is_sound)
         && plan.points.iter().all(|point| point.cell < plan.cells.len())
-        && plan.formulas().all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
+        && plan
+            .formulas()
+            .all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
         && plan.figures.iter().all(|figure| is_file_name(&figure.name))
         && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }

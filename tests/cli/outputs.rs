@@ -98,8 +98,12 @@ fn a_name_that_promises_another_format_is_refused() {
     scratch.run(LEARN).ok();
     scratch.run("run c.toml --out r").ok();
     let replay = format!("replay r --cell {} --trial 0 --export", scratch.csv("r/summary.csv")[0]["cell"]);
-    let commands =
-        ["generate boxes n=4 w=1 --out", "predict m.json p.csv --out", "pairs p.csv p.csv --compare x:equal --out", &replay];
+    let commands = [
+        "generate boxes n=4 w=1 --out",
+        "predict m.json p.csv --out",
+        "pairs p.csv p.csv --compare x:equal --out",
+        &replay,
+    ];
     for (words, name) in commands.into_iter().zip(["o.xlsx", "o.csv.gz", "o.arff", "o.feather"]) {
         scratch.run(&format!("{words} {name}")).gives(2, &[name, ".csv, .tsv or .parquet"]);
         assert!(!scratch.path(name).exists());
@@ -203,8 +207,11 @@ fn what_killed_writers_left_is_removed_once_it_is_old() {
     let scratch = Scratch::with_config(BOXES);
     scratch.run("run c.toml --out r").ok();
     let in_results = ["r", "r/parts", "r/inputs", "r/figures", "r/slurm/1"];
-    let commands: [(&str, &[&str]); 3] =
-        [("run c.toml --out r", &in_results), ("report r", &in_results), ("generate boxes n=4 w=1 --out p.csv", &["."])];
+    let commands: [(&str, &[&str]); 3] = [
+        ("run c.toml --out r", &in_results),
+        ("report r", &in_results),
+        ("generate boxes n=4 w=1 --out p.csv", &["."]),
+    ];
     for (words, folders) in commands {
         for folder in folders {
             scratch.write(&format!("{folder}/.young.monoprobe-tmp"), "");
@@ -239,7 +246,9 @@ fn a_figure_warns_of_a_hidden_key_and_of_missing_glyphs() {
     assert_silent(scratch.run("run c.toml --out r"));
     scratch.write("c.toml", format!("{BOXES}{}title = '宽度 क 宽'\n", FIGURE.replace("'w'", "'n'")));
     for words in ["run c.toml --out r", "report r"] {
-        scratch.run(words).gives(0, &["figure `f`: cells that differ in `w`", "lacks 宽 度 क, so PNG and PDF show boxes"]);
+        scratch
+            .run(words)
+            .gives(0, &["figure `f`: cells that differ in `w`", "lacks 宽 度 क, so PNG and PDF show boxes"]);
     }
     scratch.write("q.csv", POINTS.replace('x', "高"));
     scratch.run("solve q.csv --plot q.pdf").gives(0, &["q.pdf: the embedded font lacks 高"]);
@@ -265,7 +274,8 @@ fn the_optimum_on_bernoulli_is_marked_as_a_limit() {
 #[test]
 fn long_paths_keep_what_tells_them_apart() {
     let folder = "a-folder-with-quite-a-long-name/".repeat(2);
-    let paths = [("2023", "one"), ("2023", "two"), ("2024", "two")].map(|(year, name)| format!("{folder}{year}/{folder}{name}.csv"));
+    let paths = [("2023", "one"), ("2023", "two"), ("2024", "two")]
+        .map(|(year, name)| format!("{folder}{year}/{folder}{name}.csv"));
     let scratch = Scratch::with_config(&ON_FILE.replace("'p.csv'", &format!("{paths:?}")));
     for (i, path) in paths.iter().enumerate() {
         scratch.write(path, format!("{POINTS}9,{i},1\n"));
