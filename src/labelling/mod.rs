@@ -68,3 +68,6 @@ pub(crate) fn learn(
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

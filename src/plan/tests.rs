@@ -66,6 +66,25 @@ fn ids_and_seeds_are_pinned() {
 }
 
 #[test]
+fn a_raised_revision_gives_new_ids_and_keeps_the_seeds() {
+    let config = Config {
+        name: "c.toml".into(),
+        text: sweep("family = 'boxes'; algorithm = 'rpe'; n = 8; w = 2"),
+        folder: Default::default(),
+    };
+    let with_revisions = |family: u32, algorithm: u32| {
+        let mut registry = Registry::default();
+        registry.families.iter_mut().for_each(|each| each.declaration.revision += family);
+        registry.algorithms.iter_mut().for_each(|each| each.declaration.revision += algorithm);
+        let experiment = config.plan(&registry, false, &[]).unwrap();
+        (experiment.plan.cells[0].id.clone(), experiment.prepared[0].streams(0).0.bits())
+    };
+    let [old, family, algorithm] = [with_revisions(0, 0), with_revisions(1, 0), with_revisions(0, 1)];
+    assert!(old.0 != family.0 && old.0 != algorithm.0 && family.0 != algorithm.0);
+    assert!(old.1 == family.1 && old.1 == algorithm.1);
+}
+
+#[test]
 fn seeds_take_in_what_decides_behaviour_and_nothing_else() {
     let on = |keys: &str| identity(&format!("family = 'bernoulli'; n = 1e6; w = 4; {keys}"));
     let base = on("algorithm = 'coreset'; eps = 0.07");

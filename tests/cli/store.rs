@@ -187,7 +187,12 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     Command::new("cp").args(["-R", &source("tests/formats/results-1")]).arg(scratch.path("r")).status().unwrap();
     let (summary, claims) = (scratch.csv("r/summary.csv"), scratch.csv("r/claims.csv"));
     scratch.run("report r").ok();
-    let is_prose = |column: &str| ["method", "statement"].contains(&column);
+    // Intervals and their wording may be corrected; what was measured stays.
+    let is_derived = |column: &str| {
+        ["method", "statement", "lo", "hi", "trials_needed"].contains(&column)
+            || column.ends_with("_lo")
+            || column.ends_with("_hi")
+    };
     for (old, name) in [(&summary, "r/summary.csv"), (&claims, "r/claims.csv")] {
         let new = scratch.csv(name);
         assert!(
@@ -195,10 +200,13 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
                 && old
                     .iter()
                     .zip(&new)
-                    .all(|(old, new)| old.iter().all(|(key, value)| is_prose(key) || new[key] == *value)),
+                    .all(|(old, new)| old.iter().all(|(key, value)| is_derived(key) || new[key] == *value)),
             "{name}"
         );
     }
+    // Its manifest has no caps. A built-in algorithm gets its own, and so needs no approximate interval.
+    assert!(!scratch.text("r/manifest.json").contains("caps"));
+    assert!(scratch.csv("r/claims.csv").iter().all(|claim| !claim["method"].starts_with("approximate")));
     for cell in &summary {
         scratch.run(&format!("replay r --cell {} --trial 1", cell["cell"])).gives(0, &["agrees"]);
     }

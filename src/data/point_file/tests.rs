@@ -20,6 +20,21 @@ fn error(text: &str) -> String {
     read(text, &Selection::default()).unwrap_err().to_string()
 }
 
+/// A refusal names the file and the fix. What is read is finite, and has no more elements than the text has lines.
+fn assert_read_or_refused(text: &str) {
+    match read(text, &Selection::default()) {
+        Ok(file) => {
+            assert!(content(&file).len() <= text.split(['\n', '\r']).count());
+            assert!(content(&file).iter().all(|(point, _)| point.iter().all(|x| x.is_finite())));
+        }
+        Err(error) => {
+            let message = error.to_string();
+            assert!(message.contains("f.csv") && message.contains("\n  help: "), "{message}");
+            assert_eq!(error.kind(), crate::error::ErrorKind::Input);
+        }
+    }
+}
+
 #[test]
 fn files_as_people_save_them_read_as_the_clean_one() {
     let expected = vec![(vec![0.5, 1.0], 1), (vec![-2.0, 1000.25], -1), (vec![3.0, 4.0], 1)];
@@ -151,10 +166,8 @@ proptest! {
     #![proptest_config(cases(3000))]
 
     #[test]
-    fn mangled_text_never_panics(text in crate::testing::mangled(CLEAN, &[",", ";", "\"", "\n", "\t", " ", "#", "é", "label", "1", "sep=", "\u{feff}", "@data\n"])) {
-        if let Err(error) = read(text, &Selection::default()) {
-            prop_assert!(!error.to_string().is_empty());
-        }
+    fn mangled_text_is_read_or_refused(text in crate::testing::mangled(CLEAN, &[",", ";", "\"", "\n", "\t", " ", "#", "é", "label", "1", "sep=", "\u{feff}", "@data\n"])) {
+        assert_read_or_refused(&text);
     }
 }
 
@@ -185,7 +198,7 @@ proptest! {
     #![proptest_config(cases(2000))]
 
     #[test]
-    fn mangled_arff_never_panics(text in crate::testing::mangled(ARFF, &["{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " "])) {
-        let _ = read(text, &Selection::default()).map_err(|error| error.to_string());
+    fn mangled_arff_is_read_or_refused(text in crate::testing::mangled(ARFF, &["{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " "])) {
+        assert_read_or_refused(&text);
     }
 }
