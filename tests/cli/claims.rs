@@ -18,8 +18,26 @@ fn the_exit_code_follows_the_worst_verdict() {
         let claim = &scratch.csv("r/claims.csv")[0];
         let cell = scratch.csv("r/summary.csv").into_iter().find(|cell| cell["cell"] == claim["cell"]).unwrap();
         assert_eq!((claim["verdict"].as_str(), &claim["estimate"]), (verdict, &cell["probes_mean"]));
-        assert!(number(claim, "lo") < number(&cell, "probes_lo") && claim["method"].starts_with("approximate"));
+        assert!(number(claim, "lo") < number(&cell, "probes_lo") && claim["method"].starts_with("distribution-free"));
     }
+}
+
+#[test]
+fn an_approximate_verdict_is_marked_wherever_it_is_shown() {
+    let scratch = Scratch::with_config(
+        "trials = 200\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 1e4\n\
+         [[claim]]\ntitle = 'Tight'\nmean = 'probes'\nat_most = 20\n[[claim]]\ntitle = 'Loose'\nmean = 'probes'\nat_most = 40",
+    );
+    scratch
+        .run("run c.toml --out r --strict")
+        .gives(0, &["holds        Tight (approximate)\n", "holds        Loose\n"]);
+    let [tight, loose] = &scratch.csv("r/claims.csv")[..] else { panic!() };
+    assert!(tight["verdict"] == "holds" && tight["method"].starts_with("approximate"));
+    assert!(loose["method"].starts_with("distribution-free"));
+    assert!(scratch.text("r/report.html").contains("2 of 2 claims hold (1 approximate)"));
+
+    scratch.run(&format!("run c.toml --out r --set trials={}", 2.0 * number(tight, "trials_needed"))).ok();
+    assert!(scratch.csv("r/claims.csv")[0]["method"].starts_with("distribution-free"));
 }
 
 #[test]

@@ -156,6 +156,25 @@ fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
 }
 
 #[test]
+fn the_summary_says_how_many_values_an_extra_has() {
+    let script =
+        r#"value=null; while read -r line; do echo "{\"positive\":[],\"extras\":{\"late\":$value}}"; value=2; done"#;
+    let scratch = with_program("", script);
+    scratch.run(RUN).ok();
+    let summary = &scratch.csv("r/summary.csv")[0];
+    assert_eq!(["trials", "late_count", "late_mean"].map(|column| number(summary, column)), [3.0, 2.0, 2.0]);
+}
+
+#[test]
+fn the_trials_that_survive_prove_no_claim() {
+    let claims = "[[claim]]\ntitle = 'Kept'\nalways = 'probes < n'\n[[claim]]\ntitle = 'Mean'\nmean = 'probes'\nat_most = 'n'\n\
+                  [[claim]]\ntitle = 'Broken'\nalways = 'probes > 0'";
+    let scratch = with_program(claims, r#"read -r line; echo '{"positive":[]}'; read -r line"#);
+    scratch.run(&format!("{RUN} --set algorithm=command")).gives(3, &["trial 1 of cell"]);
+    scratch.run("report r --partial").gives(1, &["inconclusive Kept", "inconclusive Mean", "refuted      Broken"]);
+}
+
+#[test]
 fn two_programs_get_a_series_each() {
     let scratch = with_program("[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'", STEADY);
     scratch.run_with(RUN, &["--set", "command=['sh a.sh', 'sh ./a.sh']"]).ok();
