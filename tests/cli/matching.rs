@@ -91,7 +91,7 @@ fn nothing_of_the_users_is_mixed_up_or_overwritten() {
     scratch.run("label q.csv --journal j --model m.json").gives(2, &["another file"]);
     scratch.run("label p.csv --journal q.csv --model m.json").gives(2, &["no journal"]);
     scratch.run("label p.csv --journal j --model q.csv").gives(2, &["no model"]);
-    scratch.run("label p.csv --journal j --model ./j").gives(2, &["named twice"]);
+    scratch.run("label p.csv --journal j --model ./j").gives(2, &["is the same file as"]);
     scratch.run("label p.csv --journal j --model none/m.json").gives(2, &["cannot write"]);
     scratch.run("predict m.json p.csv --out p.csv").gives(2, &["named twice"]);
     assert_eq!((scratch.text("j"), scratch.text("p.csv")), (journal.clone(), points.clone()));

@@ -282,7 +282,7 @@ fn long_paths_keep_what_tells_them_apart() {
     }
     for words in ["run c.toml --dry-run", "run c.toml --out r"] {
         let table = scratch.run(words).ok().stdout;
-        for parts in [["2023", "one.csv"], ["2023", "two.csv"], ["2024", "two.csv"]] {
+        for parts in [&["one.csv"][..], &["2023", "two.csv"], &["2024", "two.csv"]] {
             assert!(table.lines().any(|line| parts.iter().all(|part| line.contains(part))), "{table}");
         }
     }

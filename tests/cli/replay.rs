@@ -44,5 +44,5 @@ fn samples_by_count_are_shown_and_wrong_names_refused() {
     scratch.run("replay r --cell x --trial 0").gives(2, &["summary.csv"]);
     scratch.run("replay r --cell c --trial 0 --export e.csv").gives(2, &["limit"]);
     scratch.write("r/manifest.json", scratch.text("r/manifest.json").replace("\"w\": 2", "\"w\": 0"));
-    scratch.run("replay r --cell c --trial 0").gives(2, &["edited"]);
+    scratch.run("replay r --cell c --trial 0").gives(2, &["contradicts itself"]);
 }

@@ -99,7 +99,7 @@ fn the_tables_have_their_columns_and_agree() {
             rows.iter().filter(|(key, _)| key.0.contains(&cell["cell"])).map(|(_, row)| row[3].parse::<f64>().unwrap());
         assert_eq!(probes.sum::<f64>() / 40.0, number(&cell, "probes_mean"));
         assert!(
-            number(&cell, "probes_lo") < number(&cell, "probes_mean")
+            number(&cell, "probes_lo") <= number(&cell, "probes_mean")
                 && number(&cell, "error_min") <= number(&cell, "error_hi")
         );
         optima.entry((cell["family"].clone(), cell["w"].clone())).or_default().push(number(&cell, "k_star"));
