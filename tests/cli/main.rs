@@ -12,6 +12,8 @@ mod limits;
 mod matching;
 #[cfg(unix)]
 mod outputs;
+#[cfg(unix)]
+mod pinned;
 mod real_data;
 mod replay;
 mod run;
@@ -20,3 +22,4 @@ mod slurm;
 #[cfg(unix)]
 mod store;
 mod support;
+mod tables;
