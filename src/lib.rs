@@ -32,37 +32,26 @@ mod analysis;
 #[cfg(feature = "harness")]
 mod cli;
 #[cfg(feature = "harness")]
-mod console;
-#[cfg(feature = "harness")]
 mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod exact;
 mod families;
 #[cfg(feature = "harness")]
-mod files;
-#[cfg(feature = "harness")]
-mod interrupt;
-#[cfg(feature = "harness")]
 mod labelling;
 mod math;
-#[cfg(feature = "harness")]
-mod memory;
 mod order;
 mod params;
 #[cfg(feature = "harness")]
 mod plan;
 mod problem;
-#[cfg(feature = "harness")]
-mod quote;
 mod random;
 #[cfg(feature = "harness")]
 mod report;
 #[cfg(feature = "harness")]
 mod runner;
-mod select;
 #[cfg(feature = "harness")]
-mod suggest;
+mod system;
 #[cfg(test)]
 mod testing;
 

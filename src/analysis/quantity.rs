@@ -4,13 +4,13 @@ use super::evidence::Evidence;
 use super::interval::{Method, StandIn};
 use super::moments::Moments;
 use crate::algorithms::{Cap, PROBES};
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::params::Value;
 use crate::plan::formula::{Extent, Formula, Given, Operand};
 use crate::plan::{Cell, RESULTS, Values};
-use crate::quote::clipped;
 use crate::runner::{Column, Row, Trials};
-use crate::suggest::did_you_mean;
 
 /// A formula at one grid point.
 pub(super) struct Quantity<'a> {

@@ -3,12 +3,13 @@
 use rayon::prelude::*;
 
 use super::Exit;
-use crate::console;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::exact::check::{CHECKS, Subject};
-use crate::quote::clipped;
-use crate::report::checks::{self, Line};
-use crate::suggest::did_you_mean;
+use crate::report::checks;
+use crate::report::checks::Line;
+use crate::system::console;
 
 /// Test the paper's statements exactly, on small inputs
 ///

@@ -5,8 +5,8 @@ use std::io::Write as _;
 use clap::CommandFactory as _;
 
 use super::{Arguments, Exit};
-use crate::console;
 use crate::error::Result;
+use crate::system::console;
 
 /// Print the script that lets a shell complete commands and flags
 #[derive(clap::Args)]

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::console;
 use crate::data::{Format, MAX_ROWS, write_instance};
 use crate::error::{Error, Result};
 use crate::families::Family;
@@ -11,6 +10,7 @@ use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
 use crate::report::image;
 use crate::report::picture::Picture;
+use crate::system::console;
 
 /// Write one instance of a family as a point file
 ///

@@ -4,14 +4,15 @@ use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::console;
 use crate::data::{LabelColumns, PointFile, Selection};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::labelling::{self, Answer, Journal, Model};
+use crate::labelling;
+use crate::labelling::{Answer, Journal, Model};
 use crate::problem::{Label, Oracle};
-use crate::quote::clipped;
 use crate::report::question;
 use crate::report::typeset::counted;
+use crate::system::console;
 
 /// Learn a monotone model from as few of your own answers as possible
 ///

@@ -3,13 +3,13 @@
 use serde::Serialize;
 
 use super::Exit;
-use crate::console;
 use crate::error::Result;
 use crate::exact::check::CHECKS;
 use crate::params::{Declaration, Fallback, Kind, Param, Value};
 use crate::plan::document::Table;
 use crate::plan::{Registry, suite};
 use crate::report::terminal;
+use crate::system::console;
 
 /// List the families, algorithms, experiments and checks, with their parameters
 #[derive(clap::Args)]

@@ -8,16 +8,17 @@ use serde_json::json;
 
 use super::Exit;
 use crate::algorithms::sprt::Test;
-use crate::console;
 use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::{Error, Result};
-use crate::exact::optimum::{self, Goal};
+use crate::exact::optimum;
+use crate::exact::optimum::Goal;
 use crate::exact::sequential::{least_cost_exactly, paper_m};
 use crate::plan::document::Table;
 use crate::plan::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
 use crate::report::typeset::number;
+use crate::system::console;
 
 /// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
 ///

@@ -25,10 +25,10 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::algorithms::Algorithm;
-use crate::console;
 use crate::error::{ErrorKind, Result};
 use crate::families::Family;
 use crate::plan::Registry;
+use crate::system::console;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
 #[derive(Parser)]
@@ -113,7 +113,7 @@ impl Harness {
 
     /// Runs the command that the process was started with, and returns its exit code.
     pub fn main(self) -> ExitCode {
-        crate::interrupt::handle();
+        crate::system::signals::handle();
         let arguments = Arguments::try_parse().unwrap_or_else(|error| {
             let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
             usage::with_tip(error, &words, &self.registry).exit()

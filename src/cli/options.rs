@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::Exit;
 use crate::analysis::Verdict;
-use crate::console;
+use crate::error::quote::one_line;
 use crate::error::{Error, Result};
 use crate::plan::{Cell, Config, Experiment, Registry};
-use crate::quote::one_line;
 use crate::runner;
+use crate::system::console;
 
 /// What to make of a config, and where to put it.
 #[derive(clap::Args)]

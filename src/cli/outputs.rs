@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::files;
 use crate::runner::Folder;
+use crate::system::files;
 
 /// Refuses outputs that would replace an input, each other or stored results, or that cannot be written.
 pub(super) fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[impl AsRef<Path>]) -> Result<()> {

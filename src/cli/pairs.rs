@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::options::Threads;
 use super::{Exit, outputs};
-use crate::console;
-use crate::data::pairs::{self, Matches, Records, Spec};
-use crate::data::{Format, Table, write_rows};
+use crate::data::pairs::{Matches, Records, Spec};
+use crate::data::{Format, Table, pairs, write_rows};
 use crate::error::{Error, Result};
 use crate::report::typeset::counted;
+use crate::system::console;
 
 /// Turn two tables of records into a point file of the pairs that might match
 ///

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::console;
 use crate::data::{ColumnType, Format, PointFile, Table, TypedRows, write_rows};
 use crate::error::{Error, Result};
 use crate::labelling::Model;
+use crate::system::console;
 
 /// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1
 #[derive(clap::Args)]

@@ -6,15 +6,15 @@ use super::generate::check_exportable;
 use super::options::Running;
 use super::{Exit, outputs};
 use crate::algorithms::command;
-use crate::console;
 use crate::data::text::read_bytes;
 use crate::data::{Format, MAX_BYTES, write_instance};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::interrupt::Deferred;
 use crate::plan::{Cell, OF_COMMAND, Plan, Registry, digest};
-use crate::quote::clipped;
 use crate::report::replay;
 use crate::runner::{Folder, Replayed, Stored};
+use crate::system::console;
+use crate::system::signals::Deferred;
 
 /// Run one trial again, probe by probe, and compare it with its stored row
 #[derive(clap::Args)]
@@ -100,7 +100,7 @@ impl Replay {
 
 /// Refuses to export over a file that the plan was made from. The folder knows its name and content, but not its place.
 fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
-    let real = crate::files::resolved(path);
+    let real = crate::system::files::resolved(path);
     for (key, expected) in &plan.inputs {
         let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
         let has_name = [path, &real].iter().any(|spelling| spelling.file_name() == name);

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::options::Judging;
-use crate::console;
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::runner::{self, Folder, Stored};
+use crate::runner;
+use crate::runner::{Folder, Stored};
+use crate::system::console;
 
 /// Merge a folder's stored trials, and write its tables, verdicts, figures and page
 ///

@@ -9,7 +9,7 @@ use crate::plan::{Config, Experiment, Registry, suite};
 use crate::report::index::Index;
 use crate::report::{Report, checks};
 use crate::runner::Folder;
-use crate::{console, files};
+use crate::system::{console, files};
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///

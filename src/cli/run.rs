@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use super::Exit;
 use super::options::{Judging, Planning, Running};
 use super::report::publish;
-use crate::console;
 use crate::error::{Error, Result};
 use crate::plan::{Config, Experiment, Registry};
 use crate::report::terminal;
 use crate::report::typeset::counted;
-use crate::runner::{self, Folder, Shard, Share, Stored, shell_word};
+use crate::runner;
+use crate::runner::{Folder, Shard, Share, Stored};
+use crate::system::console;
+use crate::system::shell::shell_word;
 
 /// Run a config's trials, and write its tables, verdicts and figures
 ///

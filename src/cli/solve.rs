@@ -9,10 +9,11 @@ use super::options::Threads;
 use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns, PointFile, Selection};
 use crate::error::Result;
+use crate::exact;
 use crate::report::picture::Picture;
 use crate::report::typeset::{counted, fraction};
 use crate::report::{image, terminal};
-use crate::{console, exact};
+use crate::system::console;
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates
 #[derive(clap::Args)]

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use crate::console;
 use crate::error::Result;
+use crate::runner;
 use crate::runner::slurm::Survey;
-use crate::runner::{self, Folder, Stored};
+use crate::runner::{Folder, Stored};
+use crate::system::console;
 
 /// Count the trials that are done and missing, with Slurm's view and the logs of failed tasks
 #[derive(clap::Args)]

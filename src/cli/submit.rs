@@ -7,15 +7,17 @@ use super::Exit;
 use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use super::run::claim;
-use crate::console;
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt::{self, Deferred};
 use crate::plan::{Config, Plan, Registry};
 use crate::report::status::Status;
 use crate::report::terminal;
 use crate::report::typeset::counted;
-use crate::runner::slurm::{self, Profile, Scripts, Settings, Submission, Survey};
-use crate::runner::{self, Folder, Progress, Shard, Stored, shell_word};
+use crate::runner;
+use crate::runner::slurm::{Profile, Scripts, Settings, Submission, Survey};
+use crate::runner::{Folder, Progress, Shard, Stored, slurm};
+use crate::system::shell::shell_word;
+use crate::system::signals::Deferred;
+use crate::system::{console, signals};
 
 const USUAL_SHARDS: u32 = 100;
 /// How long `--wait` bears with a controller that does not answer.
@@ -134,7 +136,7 @@ fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
         progress.show(done, done as f64);
         let next = Instant::now() + (start.elapsed() / 10).clamp(Duration::from_millis(500), Duration::from_secs(30));
         while Instant::now() < next {
-            if interrupt::is_received() {
+            if signals::is_received() {
                 return Err(
                     Error::new(ErrorKind::Interrupted, "stopped waiting; the jobs go on").help("`scancel` ends them")
                 );

@@ -2,8 +2,8 @@
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
+use crate::error::quote::clipped;
 use crate::plan::{Registry, SETTINGS};
-use crate::quote::clipped;
 
 /// Adds the right spelling to an error about `--trials 10` or the like. `words` follow the program's name.
 pub(super) fn with_tip(mut error: clap::Error, words: &[String], registry: &Registry) -> clap::Error {

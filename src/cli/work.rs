@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::Exit;
 use super::options::Running;
 use super::run::fill;
-use crate::console;
 use crate::error::{Error, ErrorKind, Result};
 use crate::plan::Registry;
 use crate::runner::slurm::Submission;
+use crate::system::console;
 
 /// Run one task of a submission; the scripts of `submit` call this
 #[derive(clap::Args)]

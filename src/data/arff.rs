@@ -2,8 +2,8 @@
 
 use super::numbers::is_number;
 use super::table::{Column, Purpose, Table};
+use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
-use crate::quote::clipped;
 
 /// The lines that are neither blank nor comments, each with the byte at which it starts.
 fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> {

@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 
 use super::table::MAX_BYTES;
 use super::text::read_bytes;
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::files::cannot_read;
-use crate::quote::clipped;
+use crate::system::files::cannot_read;
 
 const MARK: &[u8] = b"monoprobe parts 1\n\0";
 const MAX_DEPTH: usize = 16;

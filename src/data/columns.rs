@@ -1,12 +1,12 @@
 //! Which columns of a table are labels, which are features, and which are only carried along.
 
-use super::LabelColumns;
-use super::index::{self, Index};
+use super::index::Index;
 use super::numbers::is_number;
-use super::order::{self, Order};
+use super::order::Order;
 use super::table::{Purpose, Table};
+use super::{LabelColumns, index, order};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default, clap::Args)]

@@ -6,8 +6,8 @@ use csv::StringRecord;
 
 use super::numbers::is_number;
 use super::table::{Column, Table, is_missing};
+use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
-use crate::quote::clipped;
 
 /// In order of preference where several fit equally. A space stands for any run of blanks.
 const SEPARATORS: [u8; 5] = *b"\t;,| ";

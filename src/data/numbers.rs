@@ -2,9 +2,9 @@
 
 use super::LabelColumns;
 use super::table::{Column, Table};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::problem::MAX_N;
-use crate::quote::clipped;
 
 /// The character before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

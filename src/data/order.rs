@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::Table;
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
 
 /// `COLUMN=a,b,c`, as it was written.
 #[derive(Clone, Debug)]

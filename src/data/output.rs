@@ -8,10 +8,10 @@ use polars::prelude::DataFrame;
 
 use super::numbers::is_number;
 use super::{ColumnType, Format, GROUP_ROWS, to_io, write_family, write_parquet};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::files;
 use crate::problem::{Geometry, Instance, Points};
-use crate::quote::clipped;
+use crate::system::files;
 
 /// A row group ends early once its cells have so many bytes.
 const GROUP_BYTES: usize = 1 << 26;

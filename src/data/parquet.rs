@@ -15,9 +15,9 @@ use polars::prelude::{
 use self::pandas::Pandas;
 use super::panics::guarded;
 use super::table::{Column, Purpose, Table, check_unpacked};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::memory;
-use crate::quote::clipped;
+use crate::system::memory;
 
 /// What stands in the cells of a column that has no text, such as one of lists.
 const OPAQUE: &str = "(nested)";

@@ -2,9 +2,9 @@
 
 use super::table::{Categories, Column, Table, check_unpacked};
 use super::{bundle, parquet};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::memory;
-use crate::quote::clipped;
+use crate::system::memory;
 
 /// Reads a folder's bundle into `table`.
 pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::numbers::{Decimal, coordinate};
 use super::table::{Categories, Column};
 use super::{Selection, Table, labels, totals};
+use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Points};
-use crate::quote::{SHORT, clipped, clipped_apart};
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

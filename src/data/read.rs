@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::table::{Table, key};
 use super::{arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
 
 impl Table {
     /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the content.

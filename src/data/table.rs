@@ -2,10 +2,10 @@
 
 use sha2::{Digest as _, Sha256};
 
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
-use crate::memory;
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
+use crate::system::memory;
 
 /// The largest table file. Reading takes about four times its size in memory.
 pub(crate) const MAX_BYTES: u64 = 1 << 31;

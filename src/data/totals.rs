@@ -5,7 +5,7 @@
 use super::columns::Roles;
 use super::numbers::{Decimal, is_number};
 use super::table::{Table, is_missing, key};
-use crate::quote::clipped;
+use crate::error::quote::clipped;
 
 const SUMS: [&str; 14] = [
     "total",

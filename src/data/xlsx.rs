@@ -10,9 +10,9 @@ use zip::ZipArchive;
 use super::panics::guarded;
 use super::table::{MAX_BYTES, Table, UNCOMPUTED, check_unpacked};
 use super::{delimited, foreign};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::memory;
-use crate::quote::clipped;
+use crate::system::memory;
 
 pub(super) fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")

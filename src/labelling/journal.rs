@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::data::Table;
 use crate::error::{Error, Place, Result};
 use crate::problem::Label;
-use crate::{console, files};
+use crate::system::{console, files};
 
 const FORMAT: u64 = 1;
 const MAX_BYTES: u64 = 1 << 31;

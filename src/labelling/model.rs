@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Learnt;
 use crate::data::{Feature, PointFile, text};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::files;
 use crate::problem::{Label, Points};
-use crate::quote::clipped;
+use crate::system::files;
 
 const FORMAT: u64 = 1;
 const MAX_BYTES: u64 = 1 << 28;

@@ -5,6 +5,7 @@
 
 mod fit;
 mod flow;
+mod least;
 mod levels;
 mod locations;
 mod remaining;
@@ -12,6 +13,7 @@ mod tree;
 mod width;
 
 pub(crate) use fit::{best_fit, minimal, optimum};
+pub(crate) use least::least;
 pub(crate) use locations::Locations;
 pub(crate) use remaining::Remaining;
 pub(crate) use tree::{FAN, Side, Tree};

@@ -10,8 +10,8 @@ use sha2::{Digest as _, Sha256};
 
 use super::{OF_COMMAND, Values};
 use crate::algorithms::{Cap, Extra, ExtraKind, command};
+use crate::error::quote::clipped;
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
-use crate::quote::clipped;
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -8,10 +8,10 @@ use super::select::Selector;
 use super::sweep::Sweep;
 use super::{Claim, Experiment, Figure, Plan, Registry, suite};
 use crate::data::text;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::params::placeholder;
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
 
 const MAX_BYTES: u64 = 1 << 20;
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
@@ -47,7 +47,7 @@ impl Config {
         let name = path.display().to_string();
         let mut guesses = Vec::new();
         let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut guesses)?;
-        guesses.iter().for_each(crate::console::note);
+        guesses.iter().for_each(crate::system::console::note);
         Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned() })
     }
 

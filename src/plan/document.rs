@@ -6,9 +6,9 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
 use super::formula::{Exact, Fault, Formula};
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
 
 #[derive(Debug)]
 struct Source {

@@ -9,7 +9,7 @@ use super::document::Table;
 use super::formula::Formula;
 use super::select::Selector;
 use crate::error::Result;
-use crate::quote::clipped;
+use crate::error::quote::clipped;
 
 /// Beyond this, two series would share colour and marker.
 const MAX_SERIES: usize = 42;

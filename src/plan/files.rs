@@ -9,9 +9,9 @@ use super::digest;
 use crate::algorithms::command;
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Kind, Value};
-use crate::quote::clipped;
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(crate) const OF_COMMAND: &str = "command: ";

@@ -245,7 +245,7 @@ fn generator(workshop: &mut Workshop, scope: &mut Scope, family: &Family) -> Res
 
 /// Refuses work that could not fit in this machine's memory.
 pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
-    crate::memory::check(bytes, &format!("one trial of {what}"))
+    crate::system::memory::check(bytes, &format!("one trial of {what}"))
         .map_err(|error| error.help("lower n or the probes; on chains, only what is probed one by one takes memory"))
 }
 

@@ -1,12 +1,13 @@
 //! The families and algorithms that configs can name.
 
 use super::{RESERVED, RESULTS, STATISTICS};
-use crate::algorithms::{self, Algorithm};
+use crate::algorithms::Algorithm;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::families::{self, Family};
+use crate::families::Family;
 use crate::params::Declaration;
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
+use crate::{algorithms, families};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {

@@ -6,11 +6,11 @@ use std::ops::RangeBounds as _;
 use super::document::{Item, Node, Spot};
 use super::formula::{Exact, Formula, Number as _, Operand};
 use super::sweep::Axis;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, placeholder};
 use crate::problem::MAX_N;
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
 
 /// How many formulas may wait on each other.
 const MAX_CHAIN: usize = 64;

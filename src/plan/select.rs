@@ -6,9 +6,9 @@ use super::document::{Entry, Item, Node};
 use super::formula::{Formula, Operand};
 use super::{Cell, GridPoint, RESULTS};
 use crate::error::Result;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::params::Value;
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
 
 pub(super) struct Selector<'a> {
     pub(super) cells: &'a [Cell],

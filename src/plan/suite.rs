@@ -1,9 +1,9 @@
 //! The paper's experiments, built into the binary.
 
 use super::Config;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
 
 macro_rules! experiments {
     ($($name:literal),* $(,)?) => {

@@ -4,10 +4,10 @@ use super::document::{Entry, Node, Spot, Table};
 use super::{Registry, is_name};
 use crate::algorithms::Algorithm;
 use crate::error::Result;
+use crate::error::quote::clipped;
+use crate::error::suggest::{did_you_mean, nearest};
 use crate::families::Family;
 use crate::params::{Declaration, own_name};
-use crate::quote::clipped;
-use crate::suggest::{did_you_mean, nearest};
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {

@@ -7,8 +7,8 @@ use super::tables::limit;
 use super::typeset::{counted, number, sentence, share};
 use crate::analysis::{Finding, Results, Verdict};
 use crate::error::Result;
+use crate::error::quote::one_line;
 use crate::plan::Form;
-use crate::quote::one_line;
 
 pub(super) fn write(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
     let each = || findings.iter();

@@ -5,12 +5,13 @@ use std::collections::BTreeSet;
 use super::axis::Axis;
 use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
 use super::layout::{Frame, Layout, Sample};
-use super::typeset::{self, counted};
+use super::typeset;
+use super::typeset::counted;
 use crate::analysis::{Estimate, Plot, PlotPoint};
 use crate::error::Result;
+use crate::error::quote::{LONG, clipped_apart};
 use crate::plan::formula::Formula;
 use crate::plan::{Plan, RESULTS};
-use crate::quote::{LONG, clipped_apart};
 
 /// Markers are hollow, so that those of other series and short intervals show through.
 fn marker(series: usize) -> Marker {

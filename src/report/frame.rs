@@ -6,10 +6,11 @@ use std::path::Path;
 use polars::prelude::{Column, CsvWriter, DataFrame, DataType, SerWriter as _};
 
 use crate::analysis::Results;
-use crate::data::{self, to_io};
+use crate::data;
+use crate::data::to_io;
 use crate::error::Result;
-use crate::files;
 use crate::params::Value;
+use crate::system::files;
 
 /// Columns of equal length.
 #[derive(Default)]

@@ -6,15 +6,15 @@ use std::path::Path;
 use maud::{Markup, html};
 use rayon::prelude::*;
 
-use super::checks::{self, Line};
+use super::checks::Line;
 use super::claims::Tally;
 use super::frame::Frame;
 use super::paper::{CHAPTERS, Chapter, TABLE_1, TITLE};
-use super::typeset::{self, counted, number};
-use super::{Report, illustrations, image, page};
+use super::typeset::{counted, number};
+use super::{Report, checks, illustrations, image, page, typeset};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::plan::formula::Formula;
+use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
 

@@ -30,7 +30,7 @@ use crate::analysis::{Finding, Results, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::{Figure, Plan};
 use crate::runner::{Folder, Stored};
-use crate::{console, files};
+use crate::system::{console, files};
 
 /// All that is said of one results folder.
 pub(crate) struct Report<'a> {

@@ -3,7 +3,7 @@
 use textwrap::core::display_width;
 
 use crate::data::PointFile;
-use crate::quote::{clipped, one_line};
+use crate::error::quote::{clipped, one_line};
 
 /// The lines of one value that are shown.
 const MOST_LINES: usize = 8;

@@ -8,9 +8,8 @@ use serde::Serialize;
 
 use super::terminal;
 use super::typeset::counted;
-use crate::error::Result;
+use crate::error::{Result, quote};
 use crate::plan::Plan;
-use crate::quote;
 use crate::runner::Stored;
 use crate::runner::slurm::{Entry, Job, Survey};
 

@@ -5,9 +5,9 @@ use unicode_width::UnicodeWidthStr as _;
 use super::tables::setting_names;
 use super::typeset::{counted, number};
 use crate::analysis::{Estimate, Summary};
+use crate::error::quote::{SHORT, clipped_apart, one_line};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
-use crate::quote::{SHORT, clipped_apart, one_line};
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;

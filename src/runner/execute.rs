@@ -12,9 +12,9 @@ use super::progress::Progress;
 use super::{Folder, Trials, trial};
 use crate::algorithms::command;
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt::{self, Deferred};
 use crate::plan::{Experiment, Prepared};
-use crate::{console, memory};
+use crate::system::signals::Deferred;
+use crate::system::{console, memory, signals};
 
 /// Batches are sized to take about this long: short enough to share out a slow cell, long enough not to queue.
 const BATCH_TIME: Duration = Duration::from_millis(10);
@@ -66,14 +66,14 @@ pub(crate) fn execute(
     let mut failures: BTreeMap<usize, Failure> = BTreeMap::new();
     let (mut done, mut work, mut last_save) = (0, 0.0, Instant::now());
     loop {
-        queue.stop.fetch_or(interrupt::is_received(), Ordering::Relaxed);
+        queue.stop.fetch_or(signals::is_received(), Ordering::Relaxed);
         match batches.recv_timeout(Duration::from_millis(100)) {
             Ok(Batch { cell, trials, failure }) => {
                 done += trials.rows.len() as u64;
                 work += trials.rows.len() as f64 * cells[cell].work as f64;
                 writer.add(&cells[cell].id, trials);
                 // A program that an algorithm started may have died of the same signal.
-                if let Some((trial, error)) = failure.filter(|_| !interrupt::is_received()) {
+                if let Some((trial, error)) = failure.filter(|_| !signals::is_received()) {
                     let first = failures.remove(&cell).filter(|known| known.trial < trial);
                     failures.insert(cell, first.unwrap_or(Failure { cell, trial, error }));
                 }
@@ -88,7 +88,7 @@ pub(crate) fn execute(
         }
     }
     writer.save()?;
-    if interrupt::is_received() {
+    if signals::is_received() {
         let error =
             Error::new(ErrorKind::Interrupted, format!("interrupted after {done} of {total} trials, which are saved"));
         return Err(error.help("the same `run` or `submit` command goes on from here"));

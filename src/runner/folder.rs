@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::files;
 use crate::plan::{Cell, Experiment, Plan, is_file_name};
 use crate::problem::MAX_N;
+use crate::system::files;
 
 /// The version of a folder's format: that of its manifest, its parts and its submissions.
 pub(super) const FORMAT: u32 = 1;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Folder;
 use super::store::{count_listed, listed};
 use crate::error::Result;
+use crate::error::quote::one_line;
 use crate::plan::Plan;
-use crate::quote::one_line;
 
 impl Folder {
     /// A note, if giving the folder this plan takes trials out of its tables, or its cells have more than it asks for.

@@ -18,6 +18,5 @@ pub(crate) use folder::Folder;
 pub(crate) use progress::Progress;
 pub(crate) use rows::{Column, Row, Trials};
 pub(crate) use share::{Shard, Share, size, whole};
-pub(crate) use slurm::shell_word;
 pub(crate) use store::Stored;
 pub(crate) use trial::Replayed;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::Folder;
 use super::folder::{DERIVED, MANIFEST, Manifest, SUBFOLDERS};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::plan::Plan;
+use crate::system::files;
 
 impl Folder {
     /// Refuses an output at a place that belongs to a results folder, whichever folder that is.

@@ -22,7 +22,7 @@ use sha2::{Digest as _, Sha256};
 use super::Trials;
 use super::folder::FORMAT;
 use crate::error::{Error, Result};
-use crate::files;
+use crate::system::files;
 
 const MAGIC: &[u8] = b"monoprobe part\n";
 pub(super) const EXTENSION: &str = "part";

@@ -6,10 +6,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::share::{size, whole, without};
-use super::{Folder, Row, Share, Trials, part, shell_word};
+use super::{Folder, Row, Share, Trials, part};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, STATISTICS};
-use crate::{console, memory};
+use crate::system::shell::shell_word;
+use crate::system::{console, memory};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {

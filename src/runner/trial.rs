@@ -5,10 +5,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::{Row, Trials};
 use crate::algorithms::PROBES;
 use crate::algorithms::coreset::DISTORTION;
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
 use crate::problem::{Classifier, Instance, Oracle, Step};
-use crate::quote::clipped;
 use crate::random::Random;
 
 const MAX_EXTRAS: usize = 100;

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
+use crate::error::quote::{block, clipped};
 use crate::error::{Error, ErrorKind, Result};
-use crate::interrupt;
-use crate::quote::{block, clipped};
+use crate::system::signals;
 
 const MAX_LINE: u64 = 64 << 20;
 const STDERR_BYTES: usize = 4096;
@@ -162,7 +162,7 @@ impl Program {
     }
 
     fn check_time(&self) -> Result<()> {
-        if interrupt::is_received() {
+        if signals::is_received() {
             Err(Error::new(ErrorKind::Interrupted, "interrupted"))
         } else if self.started.elapsed() > self.timeout {
             Err(Error::run(format!("it gave no answer within the timeout of {} s", self.timeout.as_secs_f64()))

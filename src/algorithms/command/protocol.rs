@@ -6,10 +6,10 @@ use std::fmt::Write as _;
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
 
+use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::params::{Args, own_name};
 use crate::problem::Geometry;
-use crate::quote::{clipped, one_line};
 
 /// Chains with more elements are sent without coordinates.
 const MOST_POINTS: u64 = 100_000;

@@ -11,11 +11,10 @@ use super::passive::budget_param;
 use super::rpe::{cone, probe_and_eliminate};
 use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
-use crate::order::Remaining;
+use crate::order::{Remaining, least};
 use crate::params::Args;
 use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape, Vote};
 use crate::random::Random;
-use crate::select::least;
 
 /// A round adds one label for every so many that are known: 12 rounds multiply them by 4.
 const GROWTH: usize = 8;

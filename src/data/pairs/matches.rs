@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Pairs, Records};
 use crate::data::Table;
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
 
 pub(crate) struct Matches {
     /// Rows of the left and the right table.

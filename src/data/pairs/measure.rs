@@ -5,7 +5,7 @@ use super::spec::Measure;
 use super::tokens::{Unit, Vectors, normal};
 use crate::data::numbers::Decimal;
 use crate::error::Result;
-use crate::quote::clipped;
+use crate::error::quote::clipped;
 
 /// The edit distance takes quadratic time, so it looks at this many characters.
 const EDIT_CHARS: usize = 1000;

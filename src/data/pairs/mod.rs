@@ -13,8 +13,8 @@ pub(crate) use spec::Spec;
 
 use super::table::is_missing;
 use super::{ColumnType, Table};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::quote::clipped;
 
 /// A table whose rows have ids.
 pub(crate) struct Records {

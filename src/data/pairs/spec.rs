@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Measure {

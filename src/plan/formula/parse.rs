@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{Binary, Comparison, Exact, Fault, Formula, Node, Unary};
-use crate::quote::clipped;
-use crate::suggest::did_you_mean;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
 
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;

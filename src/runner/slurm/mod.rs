@@ -8,6 +8,6 @@ mod survey;
 
 pub(crate) use client::{Job, require_sbatch};
 pub(crate) use profile::Profile;
-pub(crate) use script::{Scripts, Settings, shell_word};
+pub(crate) use script::{Scripts, Settings};
 pub(crate) use submission::Submission;
 pub(crate) use survey::{Entry, Survey};

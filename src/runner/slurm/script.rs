@@ -5,17 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Profile, Submission};
 use crate::error::{Error, Result};
-
-/// A path as one word for a shell, in which nothing is expanded or taken for an option.
-pub(crate) fn shell_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    quoted(&if text.starts_with('-') { format!("./{text}") } else { text.into_owned() })
-}
-
-fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%+@".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-}
+use crate::system::shell::{quoted, shell_word};
 
 /// What the jobs take over from the `submit` command.
 pub(crate) struct Settings {
@@ -101,15 +91,5 @@ impl fmt::Display for Scripts {
             format!("# sbatch {}\n{}", words.join(" "), script.text)
         };
         write!(f, "{}\n{}", show(&self.array, &[]), show(&self.report, &["ARRAY_ID".to_owned()]))
-    }
-}
-
-#[cfg(unix)]
-#[test]
-fn a_shell_reads_each_word_back_as_it_was() {
-    for word in ["plain", "a b", "it's", "\"q\"", "$(echo x)`echo y`", "100%", "a\\b", "*", "~", "é;#&\n"] {
-        let output =
-            std::process::Command::new("sh").args(["-c", &format!("printf %s {}", quoted(word))]).output().unwrap();
-        assert_eq!(String::from_utf8(output.stdout).unwrap(), word);
     }
 }

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Scripts;
-use super::client::{self, Job};
+use super::client::Job;
+use super::{Scripts, client};
 use crate::error::{Error, Result};
-use crate::files;
 use crate::plan::Plan;
 use crate::runner::folder::{FORMAT, Manifest};
 use crate::runner::{Folder, Shard};
+use crate::system::files;
 
 const RECORD: &str = "submission.json";
 const PLAN: &str = "plan.json";

@@ -1,6 +1,6 @@
 //! "Did you mean": the fix for a misspelt name.
 
-use crate::quote::clipped;
+use super::quote::clipped;
 
 /// Help for a `name` that is not among `known`: the nearest, or else all of them.
 pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {

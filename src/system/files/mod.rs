@@ -112,7 +112,7 @@ pub(crate) fn write_or_print(
 ) -> Result<()> {
     match path.filter(|&path| path != "-") {
         Some(path) => write_with(path, |file| fill(file)),
-        None => crate::console::stream(|out| fill(out)),
+        None => super::console::stream(|out| fill(out)),
     }
 }
 

@@ -1,0 +1,151 @@
+//! How a family or an algorithm declares its parameters, and receives their values.
+//!
+//! Validation, `list`, seeds and the columns of the tables all derive from these declarations.
+
+mod args;
+mod value;
+
+use std::ops::{Bound, RangeBounds};
+
+pub use args::Args;
+pub(crate) use value::{Kind, Value};
+
+use crate::problem::MAX_N;
+
+/// What a parameter is when the user leaves it out.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Fallback {
+    Required,
+    Absent,
+    /// At this value the parameter stays out of every hash, so that adding one changes no stored row.
+    Constant(Value),
+    Formula(&'static str),
+}
+
+/// What a parameter's value decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    /// No row, as long as the trial succeeds.
+    Nothing,
+    /// What is recorded, but not what happens: it enters the cell's id only.
+    Cell,
+    /// What happens: it enters the seed too.
+    Seed,
+}
+
+/// The declaration of a parameter. It is required until it is given a default.
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub(crate) name: &'static str,
+    pub(crate) help: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) fallback: Fallback,
+    pub(crate) role: Role,
+}
+
+impl Param {
+    pub(crate) fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
+        Self { name, help, kind, fallback: Fallback::Required, role: Role::Seed }
+    }
+
+    /// An integer in `range`, and at most 2^53.
+    pub fn count(name: &'static str, range: impl RangeBounds<u64>, help: &'static str) -> Self {
+        let min = match range.start_bound() {
+            Bound::Included(&min) => min,
+            Bound::Excluded(&below) => below.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let max = match range.end_bound() {
+            Bound::Included(&max) => max,
+            Bound::Excluded(&above) => above.saturating_sub(1),
+            Bound::Unbounded => MAX_N,
+        };
+        Self::new(name, Kind::Count { min, max: max.min(MAX_N) }, help)
+    }
+
+    /// A finite number in `range`.
+    pub fn real(name: &'static str, range: impl RangeBounds<f64>, help: &'static str) -> Self {
+        Self::new(name, Kind::Real(range.start_bound().cloned(), range.end_bound().cloned()), help)
+    }
+
+    /// `true` or `false`, with its default.
+    pub fn flag(name: &'static str, default: bool, help: &'static str) -> Self {
+        Self { fallback: Fallback::Constant(Value::Flag(default)), ..Self::new(name, Kind::Flag, help) }
+    }
+
+    /// Any text.
+    pub fn text(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, Kind::Text, help)
+    }
+
+    /// Gives a number its default. At that value it enters no seed, so a parameter can be added with a
+    /// default that keeps the old behaviour, and stored trials stay valid.
+    #[must_use]
+    pub fn default(self, value: f64) -> Self {
+        let value = if matches!(self.kind, Kind::Count { .. }) { Value::Int(value as i64) } else { Value::Real(value) };
+        Self { fallback: Fallback::Constant(value), ..self }
+    }
+
+    /// Gives a number a default that is a formula of other parameters.
+    #[must_use]
+    pub fn default_formula(self, formula: &'static str) -> Self {
+        Self { fallback: Fallback::Formula(formula), ..self }
+    }
+
+    pub(crate) fn optional(self) -> Self {
+        Self { fallback: Fallback::Absent, ..self }
+    }
+
+    pub(crate) fn role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+}
+
+/// The declaration that stands for every key `params.NAME`.
+pub(crate) const OWN: &str = "params.NAME";
+
+/// The `NAME` of a key `params.NAME`.
+pub(crate) fn own_name(key: &str) -> Option<&str> {
+    key.strip_prefix("params.")
+}
+
+/// The declaration that stands for every key `order.COLUMN`.
+pub(crate) const ORDER: &str = "order.COLUMN";
+
+/// The declaration that stands for a key whose second part the user chooses.
+pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
+    match key.split_once('.')?.0 {
+        "params" => Some(OWN),
+        "order" => Some(ORDER),
+        _ => None,
+    }
+}
+
+/// The numbers above 0.
+pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Unbounded);
+
+/// The numbers strictly between 0 and 1.
+pub(crate) const OPEN_UNIT: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Excluded(1.0));
+
+/// What a family or an algorithm says of itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub(crate) name: &'static str,
+    pub(crate) about: &'static str,
+    /// Raised whenever the output for a seed changes, so that rows of different revisions never mix.
+    pub(crate) revision: u32,
+    pub(crate) params: Vec<Param>,
+    /// Whether it is a user's. A later release may have a built-in one of the same name.
+    pub(crate) is_added: bool,
+}
+
+impl Declaration {
+    pub(crate) fn new(name: &'static str, about: &'static str) -> Self {
+        Self { name, about, revision: 1, params: Vec::new(), is_added: false }
+    }
+
+    pub(crate) fn param(&self, name: &str) -> Option<&Param> {
+        let named = |name: &str| self.params.iter().find(|param| param.name == name);
+        placeholder(name).and_then(named).or_else(|| named(name))
+    }
+}
