@@ -32,15 +32,21 @@ mod analysis;
 #[cfg(feature = "harness")]
 mod cli;
 #[cfg(feature = "harness")]
+mod config;
+#[cfg(feature = "harness")]
 mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod exact;
 mod families;
 #[cfg(feature = "harness")]
+mod formula;
+#[cfg(feature = "harness")]
 mod labelling;
 mod math;
 mod order;
+#[cfg(feature = "harness")]
+mod paper;
 mod params;
 #[cfg(feature = "harness")]
 mod plan;

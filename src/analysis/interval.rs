@@ -2,7 +2,7 @@
 
 use super::distributions::{clopper_pearson, student_t};
 use super::moments::Moments;
-use crate::plan::formula::Extent;
+use crate::formula::Extent;
 
 /// With fewer trials, Student's interval stands in for nothing.
 const LEAST_FOR_STUDENT: f64 = 30.0;

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Estimate, Results};
+use crate::formula::Formula;
 use crate::plan::Figure;
-use crate::plan::formula::Formula;
 
 pub(crate) struct Plot<'a> {
     pub(crate) figure: &'a Figure,

@@ -7,8 +7,8 @@ use crate::algorithms::{Cap, PROBES};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::formula::{Extent, Formula, Given, Operand};
 use crate::params::Value;
-use crate::plan::formula::{Extent, Formula, Given, Operand};
 use crate::plan::{Cell, RESULTS, Values};
 use crate::runner::{Column, Row, Trials};
 

@@ -6,7 +6,7 @@ use super::moments::Moments;
 use super::quantity::Quantity;
 use super::{Estimate, Results};
 use crate::algorithms::ExtraKind;
-use crate::plan::formula::Formula;
+use crate::formula::Formula;
 use crate::plan::{Cell, Values};
 use crate::runner::{Column, Trials};
 

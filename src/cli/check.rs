@@ -7,8 +7,8 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::exact::check::{CHECKS, Subject};
-use crate::report::checks;
-use crate::report::checks::Line;
+use crate::report::text::checks;
+use crate::report::text::checks::Line;
 use crate::system::console;
 
 /// Test the paper's statements exactly, on small inputs

@@ -8,8 +8,8 @@ use crate::error::{Error, Result};
 use crate::families::Family;
 use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
-use crate::report::image;
-use crate::report::picture::Picture;
+use crate::report::charts::image;
+use crate::report::charts::picture::Picture;
 use crate::system::console;
 
 /// Write one instance of a family as a point file

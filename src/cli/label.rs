@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::labelling;
 use crate::labelling::{Answer, Journal, Model};
 use crate::problem::{Label, Oracle};
-use crate::report::question;
+use crate::report::text::question;
 use crate::report::typeset::counted;
 use crate::system::console;
 

@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use super::Exit;
+use crate::config::document::Table;
 use crate::error::Result;
 use crate::exact::check::CHECKS;
+use crate::paper::suite;
 use crate::params::{Declaration, Fallback, Kind, Param, Value};
-use crate::plan::document::Table;
-use crate::plan::{Registry, suite};
-use crate::report::terminal;
+use crate::plan::Registry;
+use crate::report::text::terminal;
 use crate::system::console;
 
 /// List the families, algorithms, experiments and checks, with their parameters

@@ -8,13 +8,13 @@ use serde_json::json;
 
 use super::Exit;
 use crate::algorithms::sprt::Test;
+use crate::config::document::Table;
 use crate::data::{LabelColumns, PointFile, Selection};
 use crate::error::{Error, Result};
 use crate::exact::optimum;
 use crate::exact::optimum::Goal;
 use crate::exact::sequential::{least_cost_exactly, paper_m};
-use crate::plan::document::Table;
-use crate::plan::formula::{Exact, Formula};
+use crate::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
 use crate::report::typeset::number;
@@ -93,7 +93,7 @@ impl LowerBound {
                 "frontier": solution.frontier,
             }))?;
         } else {
-            console::say(crate::report::optimum::text(&inputs, &names, &goal, &solution))?;
+            console::say(crate::report::text::optimum::text(&inputs, &names, &goal, &solution))?;
         }
         Ok(Exit::Done)
     }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use super::Exit;
 use crate::analysis::Verdict;
+use crate::config::Config;
 use crate::error::quote::one_line;
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Config, Experiment, Registry};
+use crate::plan::{Cell, Experiment, Registry};
 use crate::runner;
 use crate::system::console;
 

@@ -11,7 +11,7 @@ use crate::data::{Format, MAX_BYTES, write_instance};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::{Cell, OF_COMMAND, Plan, Registry, digest};
-use crate::report::replay;
+use crate::report::text::replay;
 use crate::runner::{Folder, Replayed, Stored};
 use crate::system::console;
 use crate::system::signals::Deferred;

@@ -4,10 +4,13 @@ use super::Exit;
 use super::check::{exit_of, run_checks};
 use super::options::{Judging, Planning, Running};
 use super::run::complete;
+use crate::config::Config;
 use crate::error::Result;
-use crate::plan::{Config, Experiment, Registry, suite};
-use crate::report::index::Index;
-use crate::report::{Report, checks};
+use crate::paper::index::Index;
+use crate::paper::suite;
+use crate::plan::{Experiment, Registry};
+use crate::report::Report;
+use crate::report::text::checks;
 use crate::runner::Folder;
 use crate::system::{console, files};
 

@@ -6,8 +6,9 @@ use super::Exit;
 use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use crate::error::{Error, Result};
-use crate::plan::{Config, Experiment, Registry};
-use crate::report::terminal;
+use crate::paper::suite;
+use crate::plan::{Experiment, Registry};
+use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::runner;
 use crate::runner::{Folder, Shard, Share, Stored};
@@ -39,7 +40,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let config = Config::find(&self.config)?;
+        let config = suite::find(&self.config)?;
         let experiment = self.planning.plan(&config, registry)?;
         let (plan, path) = (&experiment.plan, self.planning.folder(&config));
         let size = |shard: Shard| format!("Shard {shard}: {}", counted(runner::size(&shard.share(plan)), "trial"));

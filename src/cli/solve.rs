@@ -10,9 +10,10 @@ use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns, PointFile, Selection};
 use crate::error::Result;
 use crate::exact;
-use crate::report::picture::Picture;
+use crate::report::charts::image;
+use crate::report::charts::picture::Picture;
+use crate::report::text::terminal;
 use crate::report::typeset::{counted, fraction};
-use crate::report::{image, terminal};
 use crate::system::console;
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates

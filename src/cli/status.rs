@@ -27,7 +27,7 @@ impl Status {
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
         let survey = Survey::new(&folder);
         let stored = Stored::read(&folder, &manifest.plan, &runner::whole(&manifest.plan))?;
-        let status = crate::report::status::Status::new(&manifest.plan, &stored, survey);
+        let status = crate::report::text::status::Status::new(&manifest.plan, &stored, survey);
         if self.json { console::say_json(&status) } else { console::say(status.text()) }?;
         Ok(Exit::Done)
     }

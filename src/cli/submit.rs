@@ -8,9 +8,10 @@ use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use super::run::claim;
 use crate::error::{Error, ErrorKind, Result};
-use crate::plan::{Config, Plan, Registry};
-use crate::report::status::Status;
-use crate::report::terminal;
+use crate::paper::suite;
+use crate::plan::{Plan, Registry};
+use crate::report::text::status::Status;
+use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::runner;
 use crate::runner::slurm::{Profile, Scripts, Settings, Submission, Survey};
@@ -61,7 +62,7 @@ impl Submit {
             allow_commands: self.running.allow_commands,
             strict: self.judging.strict,
         };
-        let config = Config::find(&self.config)?;
+        let config = suite::find(&self.config)?;
         let experiment = self.planning.plan(&config, registry)?;
         let (plan, folder) = (&experiment.plan, Folder { path: self.planning.folder(&config) });
         self.running.permit(&plan.cells)?;

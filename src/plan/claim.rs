@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::document::{Node, Table};
 use super::figure::{by_algorithm, series};
-use super::formula::Formula;
-use super::select::Selector;
+use super::selector::Selector;
+use crate::config::document::{Node, Table};
 use crate::error::Result;
+use crate::formula::Formula;
 
 const FORMS: [&str; 4] = ["mean", "probability", "always", "slope"];
 const COMMON: [&str; 3] = ["title", "source", "where"];

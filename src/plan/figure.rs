@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::GridPoint;
-use super::document::Table;
-use super::formula::Formula;
-use super::select::Selector;
+use super::selector::Selector;
+use crate::config::document::Table;
 use crate::error::Result;
 use crate::error::quote::clipped;
+use crate::formula::Formula;
 
 /// Beyond this, two series would share colour and marker.
 const MAX_SERIES: usize = 42;

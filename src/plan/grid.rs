@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell::Choice;
-use super::document::{Node, Table};
 use super::prepare::Workshop;
 use super::scope::Scope;
 use super::sweep::{Sweep, axes};
 use super::{Cell, Files, GridPoint, Prepared, Registry, Values};
 use crate::algorithms::{Algorithm, command};
+use crate::config::document::{Node, Table};
 use crate::error::{Error, Result};
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Kind, Param, Role, Value, own_name};

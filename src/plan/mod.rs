@@ -2,19 +2,16 @@
 
 mod cell;
 mod claim;
-mod config;
-pub(crate) mod document;
 mod figure;
 mod files;
-pub(crate) mod formula;
 mod grid;
 mod prepare;
 mod registry;
 mod restore;
 mod scope;
-mod select;
-pub(crate) mod suite;
+mod selector;
 mod sweep;
+mod top_level;
 
 use std::collections::BTreeMap;
 
@@ -22,14 +19,14 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::{Cell, digest};
 pub(crate) use claim::{Bounds, Claim, Form};
-pub(crate) use config::{Config, SETTINGS};
 pub(crate) use figure::{Figure, is_file_name};
 pub(crate) use files::{Files, OF_COMMAND};
 pub(crate) use grid::single_instance;
 pub(crate) use prepare::{Experiment, Prepared};
 pub(crate) use registry::Registry;
+pub(crate) use top_level::SETTINGS;
 
-use self::formula::Formula;
+use crate::formula::Formula;
 use crate::params::Value;
 
 /// The columns that every trial fills.

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::ops::RangeBounds as _;
 
-use super::document::{Item, Node, Spot};
-use super::formula::{Exact, Formula, Number as _, Operand};
 use super::sweep::Axis;
+use crate::config::document::{Item, Node, Spot};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::formula::{Exact, Formula, Number as _, Operand};
 use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, placeholder};
 use crate::problem::MAX_N;
 

@@ -1,8 +1,8 @@
 //! One `[[sweep]]`: its keys, and the product of its lists.
 
-use super::document::{Entry, Node, Spot, Table};
 use super::{Registry, is_name};
 use crate::algorithms::Algorithm;
+use crate::config::document::{Entry, Node, Spot, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::config::Config;
 use crate::error::Result;
 use crate::testing::{cases, mangled};
 
@@ -205,17 +206,6 @@ fn what_cannot_fit_is_refused_at_once() {
     for (keys, limit) in cases {
         let message = plan_with(&sweep(&format!("family = 'boxes'; {keys}")), false, &[]).err().unwrap().to_string();
         assert!(message.contains(limit), "{message}");
-    }
-}
-
-#[test]
-fn every_built_in_experiment_plans_at_both_sizes() {
-    for (name, full) in suite::names().flat_map(|name| [(name, false), (name, true)]) {
-        let experiment = suite::config(name)
-            .unwrap()
-            .plan(&Registry::default(), full, &[])
-            .unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(experiment.notes, [""; 0], "{name}");
     }
 }
 

@@ -1,31 +1,17 @@
 //! What a user sees of the results: tables, figures, pages and the terminal's summary.
 
-mod axis;
-mod canvas;
-pub(crate) mod checks;
-mod claims;
-mod figure;
-mod frame;
-mod hidden_keys;
-mod illustrations;
-pub(crate) mod image;
-pub(crate) mod index;
-mod layout;
-pub(crate) mod optimum;
-mod page;
-mod paper;
-pub(crate) mod picture;
-pub(crate) mod question;
-pub(crate) mod replay;
-pub(crate) mod status;
-mod tables;
-pub(crate) mod terminal;
+pub(crate) mod charts;
+pub(crate) mod pages;
+pub(crate) mod tables;
+pub(crate) mod text;
 pub(crate) mod typeset;
 
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use self::charts::{figure, hidden_keys, image};
+use self::text::{terminal, verdicts};
 use crate::analysis::{Finding, Results, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::{Figure, Plan};
@@ -34,11 +20,11 @@ use crate::system::{console, files};
 
 /// All that is said of one results folder.
 pub(crate) struct Report<'a> {
-    results: Results<'a>,
+    pub(crate) results: Results<'a>,
     summaries: Vec<Summary<'a>>,
-    findings: Vec<Finding<'a>>,
+    pub(crate) findings: Vec<Finding<'a>>,
     /// The SVG of each of the plan's figures.
-    svgs: Vec<String>,
+    pub(crate) svgs: Vec<String>,
     /// What is amiss in them.
     pub(crate) warnings: Vec<String>,
 }
@@ -54,11 +40,11 @@ impl<'a> Report<'a> {
         let (summaries, findings) = (results.summaries(), results.findings());
         tables::write_trials(&path("trials.parquet"), results)?;
         tables::write_summary(&path("summary.csv"), results, &summaries)?;
-        claims::write(&path("claims.csv"), results, &findings)?;
+        tables::write_claims(&path("claims.csv"), results, &findings)?;
         let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) =
             plan.figures.par_iter().map(|figure| write_figure(folder, results, figure)).collect::<Result<_>>()?;
         let report = Self { results, summaries, findings, svgs, warnings: warnings.concat() };
-        files::write(&path("report.html"), page::of(&report))?;
+        files::write(&path("report.html"), pages::of(&report))?;
         results.check_names().map(|()| report)
     }
 
@@ -71,12 +57,12 @@ impl<'a> Report<'a> {
     pub(crate) fn text(&self, with_table: bool) -> String {
         let mut lines = vec![terminal::heading(self.results.plan)];
         lines.extend(with_table.then(|| terminal::summary(self.results.plan, &self.summaries)));
-        lines.extend(self.findings.iter().map(claims::line));
+        lines.extend(self.findings.iter().map(verdicts::line));
         lines.extend(self.caveats().iter().map(|caveat| format!("Note: {caveat}.")));
         lines.join("\n")
     }
 
-    fn caveats(&self) -> Vec<String> {
+    pub(crate) fn caveats(&self) -> Vec<String> {
         let mut caveats: Vec<String> = self.results.partial().into_iter().collect();
         caveats.extend(self.results.plan.caveats().into_iter().map(str::to_owned));
         let approximate: BTreeSet<&str> = self.summaries.iter().flat_map(Summary::approximate).collect();

@@ -35,7 +35,7 @@ fn report_on(manifest: &str) -> bool {
     let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
     assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
     assert_eq!(stored.require_all(&sample, &plan).is_ok(), stored.done() == plan.trials());
-    status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
+    text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
 
     let results = Results { plan: &plan, trials: &stored.trials };
     let table = scratch.path().join("table");
@@ -49,7 +49,7 @@ fn report_on(manifest: &str) -> bool {
     // An error is as good an answer as a table.
     let _ = tables::write_trials(&table, results);
     let _ = tables::write_summary(&table, results, &report.summaries);
-    let _ = claims::write(&table, results, &report.findings);
+    let _ = tables::write_claims(&table, results, &report.findings);
     let _ = results.check_names();
     for figure in &plan.figures {
         let plot = results.plot(figure);
@@ -57,7 +57,7 @@ fn report_on(manifest: &str) -> bool {
         report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
         report.warnings.extend(hidden_keys::warning(figure, &plan));
     }
-    page::of(&report);
+    pages::of(&report);
     report.text(true);
     true
 }

@@ -34,12 +34,12 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 }
 
 /// As in `5 of 7 claims hold` or `1 of 1 claim holds`, from a verb's singular and plural.
-pub(super) fn share(part: usize, whole: usize, noun: &str, [singular, plural]: [&str; 2]) -> String {
+pub(crate) fn share(part: usize, whole: usize, noun: &str, [singular, plural]: [&str; 2]) -> String {
     format!("{part} of {} {}", counted(whole as u64, noun), if part == 1 || whole == 1 { singular } else { plural })
 }
 
 /// A text in which no number has more digits than a person would type: 1/6 is `0.16667`.
-pub(super) fn shortened(text: &str) -> String {
+pub(crate) fn shortened(text: &str) -> String {
     let word = |word: &str| {
         let digits = word.trim_end_matches(',');
         let long = digits.parse::<f64>().ok().filter(|_| digits.len() > 15 && digits.contains('.'));
@@ -49,18 +49,18 @@ pub(super) fn shortened(text: &str) -> String {
 }
 
 /// A note with a capital and a full stop.
-pub(super) fn sentence(note: &str) -> String {
+pub(crate) fn sentence(note: &str) -> String {
     let mut chars = note.chars();
     chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).chain(['.']).collect()
 }
 
-pub(super) fn superscript(digits: &str) -> String {
+pub(crate) fn superscript(digits: &str) -> String {
     let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
     digits.chars().map(raised).collect()
 }
 
 /// A formula with the paper's symbols: `w / eps^2` becomes `w/ε²`.
-pub(super) fn formula(text: &str) -> String {
+pub(crate) fn formula(text: &str) -> String {
     const WORDS: [(&str, &str); 5] = [("eps", "ε"), ("delta", "δ"), ("gamma", "γ"), ("xi", "ξ"), ("k_star", "k*")];
     const SIGNS: [(&str, &str); 8] =
         [(" * ", "·"), ("*", "·"), (" / ", "/"), (" - ", " − "), ("<=", "≤"), (">=", "≥"), ("!=", "≠"), ("==", "=")];

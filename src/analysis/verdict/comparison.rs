@@ -6,7 +6,7 @@ use super::Verdict;
 use super::slope::Fit;
 use crate::analysis::evidence::{Evidence, Terms};
 use crate::analysis::interval::{Method, StandIn};
-use crate::plan::formula::is_close;
+use crate::formula::is_close;
 
 /// Where a bound lies.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::comparison::{Comparison, Side, Subject};
 use super::slope::Fit;
 use crate::analysis::Results;
+use crate::formula::{Formula, is_close};
 use crate::plan::Bounds;
-use crate::plan::formula::{Formula, is_close};
 
 impl Results<'_> {
     /// For each grid point, the mean against the bounds that are fixed, and its difference from each that is not.

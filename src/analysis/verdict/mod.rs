@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use comparison::{Comparison, Reading};
 
 use super::Results;
-use crate::plan::formula::Formula;
+use crate::formula::Formula;
 use crate::plan::{Cell, Claim, Form};
 
 /// The probability that any of a claim's intervals misses.

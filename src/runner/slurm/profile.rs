@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use crate::config::Config;
+use crate::config::document::{Node, Table};
 use crate::error::Result;
-use crate::plan::Config;
-use crate::plan::document::{Node, Table};
 
 const KEYS: [&str; 8] = ["partition", "account", "time", "cpus", "memory", "max_parallel", "setup", "sbatch"];
 

@@ -2,12 +2,12 @@
 
 use unicode_width::UnicodeWidthStr as _;
 
-use super::tables::setting_names;
-use super::typeset::{counted, number};
 use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT, clipped_apart, one_line};
 use crate::params::Value;
 use crate::plan::{Cell, Plan};
+use crate::report::tables::setting_names;
+use crate::report::typeset::{counted, number};
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;
@@ -40,12 +40,12 @@ fn settings(cells: &[&Cell], names: &[&str]) -> Vec<Vec<String>> {
     names.iter().map(|name| clipped_apart(&column(name), SHORT)).collect()
 }
 
-pub(super) fn interval(estimate: &Estimate) -> String {
+pub(crate) fn interval(estimate: &Estimate) -> String {
     if estimate.mean().is_nan() { String::new() } else { format!("[{}, {}]", number(estimate.lo), number(estimate.hi)) }
 }
 
 /// The settings that tell cells apart, and always the algorithm.
-pub(super) fn varying(cells: &[Cell]) -> Vec<&str> {
+pub(crate) fn varying(cells: &[Cell]) -> Vec<&str> {
     let varies = |name: &str| {
         let mut values = cells.iter().filter_map(|cell| cell.columns.get(name));
         values.next().is_some_and(|first| values.any(|value| value != first))
@@ -73,7 +73,7 @@ pub(crate) fn cells(plan: &Plan) -> String {
 }
 
 /// A header, and a row for each of some summaries.
-pub(super) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a Summary<'a>>) -> Vec<Vec<String>> {
+pub(crate) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a Summary<'a>>) -> Vec<Vec<String>> {
     let names = varying(&plan.cells);
     let header = names
         .iter()
@@ -92,7 +92,7 @@ pub(super) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a 
 }
 
 /// The means of evenly spaced cells.
-pub(super) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
+pub(crate) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
     let count = summaries.len().min(MOST_ROWS);
     let spaced = (0..count).map(|i| &summaries[i * (summaries.len() - 1) / (count - 1).max(1)]);
     let mut lines = vec![table(&summary_rows(plan, spaced))];

@@ -1,61 +1,20 @@
-//! A config file: its top-level keys, and what `--full` and `--set` change in it.
+//! From a config to its plan: its top-level keys, and what `--full` and `--set` change in it.
 
-use std::path::{Path, PathBuf};
-
-use super::document::{Entry, Table};
 use super::grid::Grid;
-use super::select::Selector;
+use super::selector::Selector;
 use super::sweep::Sweep;
-use super::{Claim, Experiment, Figure, Plan, Registry, suite};
-use crate::data::text;
+use super::{Claim, Experiment, Figure, Plan, Registry};
+use crate::config::Config;
+use crate::config::document::{Entry, Table};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::params::placeholder;
 
-const MAX_BYTES: u64 = 1 << 20;
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
 const SECTIONS: [&str; 4] = ["sweep", "claim", "figure", "full"];
 
-/// The text of a config, and where it is from.
-#[derive(Clone, Debug)]
-pub(crate) struct Config {
-    /// How messages call it.
-    pub(crate) name: String,
-    pub(crate) text: String,
-    /// Where its relative paths start.
-    pub(crate) folder: PathBuf,
-}
-
 impl Config {
-    /// Reads a file; where there is none, `path` may name a built-in experiment.
-    pub(crate) fn find(path: &Path) -> Result<Self> {
-        if path.is_dir() || !path.exists() {
-            return suite::config(&path.to_string_lossy()).map_err(|_| {
-                let error = Error::input(format!("{} is neither a file nor a built-in experiment", path.display()));
-                error.help(format!(
-                    "check the path; of the experiments, {}",
-                    did_you_mean(&path.to_string_lossy(), suite::names())
-                ))
-            });
-        }
-        Self::read(path)
-    }
-
-    /// Reads any TOML file, in whatever encoding it was saved.
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        let name = path.display().to_string();
-        let mut guesses = Vec::new();
-        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut guesses)?;
-        guesses.iter().for_each(crate::system::console::note);
-        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned() })
-    }
-
-    /// The file's name without its folder and ending.
-    pub(crate) fn stem(&self) -> String {
-        Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
-    }
-
     /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
     pub(crate) fn check_takes(&self, registry: &Registry, set: &str) -> Result<()> {
         let mut top = Table::parse(&self.name, &self.text)?;

@@ -1,6 +1,6 @@
 //! An axis: its range and ticks. Plotters' own clamp stray values to the frame, and label 10⁸ as `100000000.0`.
 
-use super::typeset::superscript;
+use crate::report::typeset::superscript;
 
 #[derive(Clone, Debug)]
 pub(super) struct Axis {

@@ -33,7 +33,7 @@ pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
 }
 
 /// Writes it in every format, to the path that `path` gives for an extension.
-pub(super) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
+pub(crate) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
     FORMATS.into_iter().try_for_each(|extension| write(&path(extension), svg))
 }
 
@@ -45,7 +45,7 @@ pub(crate) fn warning(path: &Path, svg: &str) -> Option<String> {
 
 /// A warning that names the characters which the embedded font lacks. A system's font would make the bytes depend on
 /// the machine.
-pub(super) fn missing_glyphs(svg: &str) -> Option<String> {
+pub(crate) fn missing_glyphs(svg: &str) -> Option<String> {
     const MOST_NAMED: usize = 12;
     let face = ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid");
     let mut seen = BTreeSet::new();

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::picture::Picture;
 use crate::error::Result;
 use crate::exact::figure1;
 use crate::families::{boxes, padded_boxes, rpe_tight};
 use crate::problem::Instance;
 use crate::random::Random;
+use crate::report::charts::picture::Picture;
 
 /// The SVG of each, by its number.
 pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::document::{Entry, Item, Node};
-use super::formula::{Formula, Operand};
 use super::{Cell, GridPoint, RESULTS};
+use crate::config::document::{Entry, Item, Node};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
+use crate::formula::{Formula, Operand};
 use crate::params::Value;
 
 pub(super) struct Selector<'a> {

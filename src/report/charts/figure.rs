@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use super::axis::Axis;
 use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
 use super::layout::{Frame, Layout, Sample};
-use super::typeset;
-use super::typeset::counted;
 use crate::analysis::{Estimate, Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG, clipped_apart};
-use crate::plan::formula::Formula;
+use crate::formula::Formula;
 use crate::plan::{Plan, RESULTS};
+use crate::report::typeset;
+use crate::report::typeset::counted;
 
 /// Markers are hollow, so that those of other series and short intervals show through.
 fn marker(series: usize) -> Marker {
@@ -24,7 +24,7 @@ fn dashes(curve: usize) -> Stroke {
 }
 
 /// The SVG, and what had to be left out of it. `remarks` are printed under it.
-pub(super) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(String, Option<String>)> {
+pub(crate) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(String, Option<String>)> {
     let figure = plot.figure;
     let is_shown = |point: &&PlotPoint| {
         Axis::can_show(figure.log[0], point.x.mean()) && Axis::can_show(figure.log[1], point.y.mean())

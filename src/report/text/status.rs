@@ -7,9 +7,9 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::terminal;
-use super::typeset::counted;
 use crate::error::{Result, quote};
 use crate::plan::Plan;
+use crate::report::typeset::counted;
 use crate::runner::Stored;
 use crate::runner::slurm::{Entry, Job, Survey};
 

@@ -6,14 +6,17 @@ use std::path::Path;
 use maud::{Markup, html};
 use rayon::prelude::*;
 
-use super::checks::Line;
-use super::claims::Tally;
-use super::frame::Frame;
-use super::paper::{CHAPTERS, Chapter, TABLE_1, TITLE};
-use super::typeset::{counted, number};
-use super::{Report, checks, illustrations, image, page, typeset};
+use super::illustrations;
+use super::outline::{CHAPTERS, Chapter, TABLE_1, TITLE};
 use crate::error::{Error, Result};
-use crate::plan::formula::Formula;
+use crate::formula::Formula;
+use crate::report::charts::image;
+use crate::report::tables::columns::Frame;
+use crate::report::text::checks;
+use crate::report::text::checks::Line;
+use crate::report::text::verdicts::Tally;
+use crate::report::typeset::{counted, number};
+use crate::report::{Report, pages, typeset};
 use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
@@ -32,7 +35,7 @@ impl Index {
     /// Refuses to replace a page that is someone else's.
     pub(crate) fn check_is_ours(root: &Path) -> Result<()> {
         let path = root.join("index.html");
-        if std::fs::read(&path).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(page::SIGNATURE)) {
+        if std::fs::read(&path).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(pages::SIGNATURE)) {
             return Err(Error::input(format!("{} is not monoprobe's", path.display()))
                 .help("choose a new or empty folder with --out"));
         }
@@ -49,7 +52,7 @@ impl Index {
                 @for argument in &plan.overrides { ", " code { (argument) } }
                 ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
             }
-            (page::caveats(report)) (page::verdicts(report)) (page::figures(&report.svgs))
+            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs))
         };
         self.sections.insert(name.to_owned(), section);
         self.verdicts.add(&report.findings);
@@ -91,7 +94,7 @@ impl Index {
         let all = CHAPTERS.iter().map(|chapter| chapter.experiments.len()).sum::<usize>();
         let body = html! {
             p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
-            p { (page::CONFIDENCE) " A check enumerates small inputs and involves no sampling error; a worst ratio of 1 means that its inequality is attained." }
+            p { (pages::CONFIDENCE) " A check enumerates small inputs and involves no sampling error; a worst ratio of 1 means that its inequality is attained." }
             @if checks.is_empty() {
                 p.caveat { "This page has " (self.sections.len()) " of the " (all) " experiments, and no checks. Run " code { "monoprobe reproduce" } " without names for all." }
             }
@@ -104,12 +107,12 @@ impl Index {
             @for (i, chapter) in CHAPTERS.iter().enumerate() {
                 h2 id={ "part-" (i) } { (chapter.heading) }
                 p { (chapter.says) }
-                (page::figures(chapter.illustrations.iter().map(|name| &pictures[name])))
+                (pages::figures(chapter.illustrations.iter().map(|name| &pictures[name])))
                 @for section in chapter.experiments.iter().filter_map(|&name| self.sections.get(name)) { (section) }
                 (check_list(checks_of(chapter, checks)))
             }
         };
-        files::write(&root.join("index.html"), page::document(&format!("{TITLE}, reproduced"), body))
+        files::write(&root.join("index.html"), pages::document(&format!("{TITLE}, reproduced"), body))
     }
 
     fn table(&self) -> Vec<[&str; 5]> {

@@ -1,6 +1,8 @@
 //! The paper's experiments, built into the binary.
 
-use super::Config;
+use std::path::Path;
+
+use crate::config::Config;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
@@ -38,4 +40,25 @@ pub(crate) fn config(name: &str) -> Result<Config> {
     };
     // A checkout on Windows may have changed the line ends, and the text goes into the manifest.
     Ok(Config { name: format!("{name}.toml"), text: text.replace('\r', ""), folder: Default::default() })
+}
+
+/// Reads a file; where there is none, `path` may name a built-in experiment.
+pub(crate) fn find(path: &Path) -> Result<Config> {
+    if path.is_dir() || !path.exists() {
+        return config(&path.to_string_lossy()).map_err(|_| {
+            let error = Error::input(format!("{} is neither a file nor a built-in experiment", path.display()));
+            error
+                .help(format!("check the path; of the experiments, {}", did_you_mean(&path.to_string_lossy(), names())))
+        });
+    }
+    Config::read(path)
+}
+
+#[test]
+fn every_built_in_experiment_plans_at_both_sizes() {
+    for (name, full) in names().flat_map(|name| [(name, false), (name, true)]) {
+        let experiment =
+            config(name).unwrap().plan(&Default::default(), full, &[]).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(experiment.notes, [""; 0], "{name}");
+    }
 }

@@ -2,21 +2,21 @@
 
 use serde::Serialize;
 
-use super::typeset::{counted, number, share};
 use crate::data::write_family;
 use crate::exact::check::{Check, Finding};
+use crate::report::typeset::{counted, number, share};
 
 #[derive(Serialize)]
 pub(crate) struct Line {
-    pub(super) name: &'static str,
-    pub(super) statement: &'static str,
-    pub(super) says: &'static str,
-    pub(super) enumerated: String,
+    pub(crate) name: &'static str,
+    pub(crate) statement: &'static str,
+    pub(crate) says: &'static str,
+    pub(crate) enumerated: String,
     comparisons: u64,
     /// The largest ratio of the smaller side of an inequality to the larger.
     worst_ratio: Option<f64>,
-    pub(super) margin: String,
-    pub(super) verdict: &'static str,
+    pub(crate) margin: String,
+    pub(crate) verdict: &'static str,
     pub(crate) passed: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     why: Option<String>,

@@ -14,37 +14,37 @@ use crate::system::files;
 
 /// Columns of equal length.
 #[derive(Default)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     columns: Vec<Column>,
     /// Whether a spreadsheet may open it, so that text must not look like a formula.
     is_csv: bool,
 }
 
 impl Frame {
-    pub(super) fn for_csv() -> Self {
+    pub(crate) fn for_csv() -> Self {
         Self { columns: Vec::new(), is_csv: true }
     }
 
-    pub(super) fn texts<S: AsRef<str>>(&mut self, name: &str, texts: impl IntoIterator<Item = Option<S>>) {
+    pub(crate) fn texts<S: AsRef<str>>(&mut self, name: &str, texts: impl IntoIterator<Item = Option<S>>) {
         let cell = |text: S| if self.is_csv { files::inert(text.as_ref()) } else { text.as_ref().to_owned() };
         let cells: Vec<Option<String>> = texts.into_iter().map(|text| text.map(cell)).collect();
         self.columns.push(Column::new(name.into(), cells));
     }
 
     /// NaN is null.
-    pub(super) fn reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
+    pub(crate) fn reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
         let cells: Vec<Option<f64>> = reals.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
         self.columns.push(Column::new(name.into(), cells));
     }
 
     /// Whole numbers up to 2^53. NaN is null.
-    pub(super) fn counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
+    pub(crate) fn counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
         let cells: Vec<Option<i64>> = counts.into_iter().map(|x| (!x.is_nan()).then_some(x as i64)).collect();
         self.columns.push(Column::new(name.into(), cells));
     }
 
     /// A column of the narrowest type that holds all its values.
-    pub(super) fn values(&mut self, name: &str, values: &[Option<&Value>]) {
+    pub(crate) fn values(&mut self, name: &str, values: &[Option<&Value>]) {
         let all = |test: fn(&Value) -> bool| values.iter().flatten().all(|value| test(value));
         let numbers = || values.iter().map(|value| value.and_then(Value::number));
         if all(|value| matches!(value, Value::Flag(_))) {
@@ -59,7 +59,7 @@ impl Frame {
     }
 
     /// Adds a column of `other`, with each value repeated as `runs` says: `(row, times)`.
-    pub(super) fn repeat(&mut self, other: &Self, column: usize, runs: &[(usize, usize)]) -> io::Result<()> {
+    pub(crate) fn repeat(&mut self, other: &Self, column: usize, runs: &[(usize, usize)]) -> io::Result<()> {
         let source = other.columns[column].as_materialized_series();
         let mut repeated = source.clear();
         for &(row, times) in runs {
@@ -70,13 +70,13 @@ impl Frame {
     }
 
     /// If trials are missing, adds a column that says so in every row.
-    pub(super) fn mark_partial(&mut self, results: Results) {
+    pub(crate) fn mark_partial(&mut self, results: Results) {
         if results.partial().is_some() {
             self.columns.push(Column::new("partial".into(), vec![true; self.columns[0].len()]));
         }
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.columns.len()
     }
 
@@ -85,12 +85,12 @@ impl Frame {
         DataFrame::new_infer_height(self.columns).map_err(to_io)
     }
 
-    pub(super) fn write_csv(self, path: &Path) -> Result<()> {
+    pub(crate) fn write_csv(self, path: &Path) -> Result<()> {
         files::write_with(path, |file| CsvWriter::new(file).finish(&mut self.finish()?).map_err(to_io))
     }
 }
 
 /// Writes each frame as a row group, so that only one is in memory at a time. There must be at least one.
-pub(super) fn write_parquet(path: &Path, frames: impl Iterator<Item = io::Result<Frame>>) -> Result<()> {
+pub(crate) fn write_parquet(path: &Path, frames: impl Iterator<Item = io::Result<Frame>>) -> Result<()> {
     files::write_with(path, |file| data::write_parquet(file, frames.map(|frame| frame?.finish())))
 }

@@ -111,7 +111,7 @@ pub(super) const TABLE_1: &[Bound] = &[
 mod tests {
     use super::*;
     use crate::exact::check::CHECKS;
-    use crate::plan::suite;
+    use crate::paper::suite;
 
     #[test]
     fn the_outline_has_a_place_for_every_experiment_and_check() {

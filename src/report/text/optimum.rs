@@ -3,9 +3,9 @@
 use num_traits::ToPrimitive as _;
 
 use super::terminal::table;
-use super::typeset::{counted, fraction};
 use crate::exact::optimum::{Goal, Solution, Tree};
 use crate::problem::Instance;
+use crate::report::typeset::{counted, fraction};
 
 /// Larger trees are not shown.
 const MOST_LINES: usize = 60;
@@ -21,7 +21,7 @@ pub(crate) fn text(inputs: &[Instance], names: &[String], goal: &Goal, solution:
     let geometry = inputs[0].geometry();
     let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
     let rows = solution.deterministic.iter().map(|tree| {
-        let mean = super::typeset::number(tree.family_cost.to_f64().unwrap_or(f64::NAN) / inputs.len() as f64);
+        let mean = crate::report::typeset::number(tree.family_cost.to_f64().unwrap_or(f64::NAN) / inputs.len() as f64);
         vec![
             tree.errs.to_string(),
             tree.family_cost.to_string(),

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use toml::de::{DeTable, DeValue};
 
-use super::formula::{Exact, Fault, Formula};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
+use crate::formula::{Exact, Fault, Formula};
 
 #[derive(Debug)]
 struct Source {
@@ -43,12 +43,12 @@ impl Spot {
         Error::input(cause).at(self.place())
     }
 
-    pub(super) fn is_on_command_line(&self) -> bool {
+    pub(crate) fn is_on_command_line(&self) -> bool {
         self.source.name == Self::COMMAND_LINE
     }
 
     /// The error for a fault in the `formula` that is written here.
-    pub(super) fn fault(&self, formula: &str, fault: Fault) -> Error {
+    pub(crate) fn fault(&self, formula: &str, fault: Fault) -> Error {
         // With escapes in the string, the formula's bytes are not the file's.
         let offset = self.source.text.get(self.span.clone()).and_then(|written| written.find(formula));
         let spot = offset.map_or_else(|| self.clone(), |at| self.part(at + fault.span.start..at + fault.span.end));
@@ -152,7 +152,7 @@ impl Node {
         }
     }
 
-    pub(super) fn formula(&self) -> Result<Formula> {
+    pub(crate) fn formula(&self) -> Result<Formula> {
         let text = self.text()?;
         if matches!(self.item, Item::Number(_)) && !text.contains(|c: char| c.is_ascii_digit()) {
             return Err(self
@@ -168,7 +168,7 @@ impl Node {
     }
 
     /// An error about this value, with the fix if it is a list without its brackets.
-    pub(super) fn suggest_list(&self, error: Error) -> Error {
+    pub(crate) fn suggest_list(&self, error: Error) -> Error {
         let Item::Text(text) = &self.item else { return error };
         let items: Vec<&str> = text.split(outer_comma()).map(str::trim).collect();
         if items.len() < 2 || items.iter().any(|item| item.is_empty() || item.contains(['[', ']'])) {
@@ -189,7 +189,7 @@ impl Node {
         error.help(format!("several values go in brackets: write [{list}]{quotes}{decimal}"))
     }
 
-    pub(super) fn exact(&self) -> Result<Exact> {
+    pub(crate) fn exact(&self) -> Result<Exact> {
         let formula = self.formula()?;
         if formula.names().next().is_some() {
             return Err(self.expected("a number", "0.1 or \"1/3\""));
@@ -208,7 +208,7 @@ impl Node {
         if let Item::List(items) = &self.item { items } else { std::slice::from_ref(self) }
     }
 
-    pub(super) fn table(&self, example: &str) -> Result<&Table> {
+    pub(crate) fn table(&self, example: &str) -> Result<&Table> {
         if let Item::Table(table) = &self.item { Ok(table) } else { Err(self.expected("a table", example)) }
     }
 }
@@ -255,7 +255,7 @@ impl Table {
     }
 
     /// The value of a key that must be there. `example` shows one.
-    pub(super) fn require(&self, key: &str, example: &str) -> Result<&Node> {
+    pub(crate) fn require(&self, key: &str, example: &str) -> Result<&Node> {
         self.get(key)
             .ok_or_else(|| self.spot.error(format!("`{key}` is missing here")).help(format!("add {key} = {example}")))
     }
@@ -265,12 +265,12 @@ impl Table {
     }
 
     /// The tables of `[[key]]`.
-    pub(super) fn tables(&self, key: &str) -> Result<Vec<&Table>> {
+    pub(crate) fn tables(&self, key: &str) -> Result<Vec<&Table>> {
         self.get(key).map_or(&[][..], Node::items).iter().map(|node| node.table(&format!("[[{key}]]"))).collect()
     }
 
     /// Replaces or adds an entry.
-    pub(super) fn set(&mut self, entry: Entry) {
+    pub(crate) fn set(&mut self, entry: Entry) {
         match self.entries.iter_mut().find(|old| old.key == entry.key) {
             Some(old) => *old = entry,
             None => self.entries.push(entry),
@@ -288,7 +288,7 @@ impl Table {
     }
 
     /// The table with nested ones dissolved into dotted keys, such as `let.m`.
-    pub(super) fn flattened(&self) -> Self {
+    pub(crate) fn flattened(&self) -> Self {
         let entries = self.entries.iter().flat_map(|entry| match &entry.node.item {
             Item::Table(inner) => inner
                 .flattened()

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::plan::formula::Formula;
+use crate::formula::Formula;
 use crate::plan::{Cell, Figure, GridPoint, Plan};
 
 /// Different cells of one series, that agree in every key which an axis shows.
 type Lookalikes<'a> = Vec<&'a Cell>;
 
 /// A warning, if a reader could not tell which of a figure's markers is which cell.
-pub(super) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
+pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     let points = || figure.points.iter().map(|&point| &plan.points[point]);
     let is_measured =
         |formula: &Formula| formula.names().any(|name| points().any(|point| !point.values.contains_key(name)));

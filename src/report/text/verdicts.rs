@@ -1,42 +1,17 @@
-//! Verdicts as `claims.csv`, and in words.
+//! Verdicts in words.
 
-use std::path::Path;
-
-use super::frame::Frame;
-use super::tables::limit;
-use super::typeset::{counted, number, sentence, share};
-use crate::analysis::{Finding, Results, Verdict};
-use crate::error::Result;
+use crate::analysis::{Finding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::Form;
-
-pub(super) fn write(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
-    let each = || findings.iter();
-    let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
-    let mut frame = Frame::for_csv();
-    frame.texts("title", each().map(|finding| Some(&finding.claim.title)));
-    frame.texts("source", each().map(|finding| finding.claim.source.as_ref()));
-    frame.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
-    frame.texts("method", each().map(|finding| Some(&finding.method)));
-    frame.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
-    frame.reals("estimate", each().map(|finding| finding.estimate));
-    frame.reals("lo", each().map(|finding| limit(finding.lo)));
-    frame.reals("hi", each().map(|finding| limit(finding.hi)));
-    frame.reals("bound", each().map(|finding| finding.bound));
-    frame.counts("trial", each().map(|finding| count(finding.trial)));
-    frame.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
-    frame.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
-    frame.mark_partial(results);
-    frame.write_csv(path)
-}
+use crate::report::typeset::{counted, number, sentence, share};
 
 /// What follows a verdict that rests on Student's interval, wherever it is shown.
-pub(super) fn mark(finding: &Finding) -> &'static str {
+pub(crate) fn mark(finding: &Finding) -> &'static str {
     if finding.is_approximate { " (approximate)" } else { "" }
 }
 
 /// The verdict, and why unless it holds.
-pub(super) fn line(finding: &Finding) -> String {
+pub(crate) fn line(finding: &Finding) -> String {
     let source = finding.claim.source.as_ref().map_or(String::new(), |source| format!(" ({source})"));
     let title = one_line(&format!("{}{source}", finding.claim.title));
     let head = format!("{:13}{title}{}", finding.verdict.name(), mark(finding));
@@ -44,7 +19,7 @@ pub(super) fn line(finding: &Finding) -> String {
 }
 
 /// What the verdict rests on, in a sentence or two.
-pub(super) fn evidence(finding: &Finding) -> String {
+pub(crate) fn evidence(finding: &Finding) -> String {
     if let Some(obstacle) = &finding.obstacle {
         return sentence(obstacle);
     }
@@ -102,21 +77,21 @@ fn of_invariant(finding: &Finding, place: &str) -> String {
 
 /// Verdicts, counted.
 #[derive(Default)]
-pub(super) struct Tally(Vec<(Verdict, bool)>);
+pub(crate) struct Tally(Vec<(Verdict, bool)>);
 
 impl Tally {
-    pub(super) fn of(findings: &[Finding]) -> Self {
+    pub(crate) fn of(findings: &[Finding]) -> Self {
         let mut tally = Self::default();
         tally.add(findings);
         tally
     }
 
-    pub(super) fn add(&mut self, findings: &[Finding]) {
+    pub(crate) fn add(&mut self, findings: &[Finding]) {
         self.0.extend(findings.iter().map(|finding| (finding.verdict, finding.is_approximate)));
     }
 
     /// As in `5 of 7 claims hold (1 approximate), 2 refuted`.
-    pub(super) fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         let count = |verdict: Verdict| self.0.iter().filter(|each| each.0 == verdict).count();
         let apart = |verdict: Verdict| match self.0.iter().filter(|&&each| each == (verdict, true)).count() {
             0 => String::new(),

@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::tables::setting_names;
-use super::typeset::number;
 use crate::plan::{Cell, Plan, RESULTS};
 use crate::problem::{Geometry, Step};
+use crate::report::tables::setting_names;
+use crate::report::typeset::number;
 use crate::runner::{Replayed, Trials};
 
 /// The classifier's elements that the text lists.

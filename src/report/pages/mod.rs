@@ -2,21 +2,22 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::typeset::{self, counted};
-use super::{Report, claims, terminal};
+use super::text::{terminal, verdicts};
+use super::typeset::counted;
+use super::{Report, typeset};
 
 /// The rows of the summary that a page shows.
 const MOST_ROWS: usize = 1000;
 
-pub(super) const SIGNATURE: &str = "Made by monoprobe";
+pub(crate) const SIGNATURE: &str = "Made by monoprobe";
 
-pub(super) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
+pub(crate) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
     what it says, and is refuted if one lies wholly outside. Whatever the distribution, such a verdict is wrong with a \
     probability of at most 0.1%, for each claim alone. One that is marked approximate has no such guarantee. An invariant \
     holds if no trial that was run breaks it, which says nothing of other trials. The intervals in figures and tables hold \
     singly with 95%.";
 
-pub(super) fn of(report: &Report) -> String {
+pub(crate) fn of(report: &Report) -> String {
     let plan = report.results.plan;
     let rows = terminal::summary_rows(plan, report.summaries.iter().take(MOST_ROWS));
     let ids = std::iter::once("cell").chain(plan.cells.iter().map(|cell| cell.id.as_str()));
@@ -27,7 +28,7 @@ pub(super) fn of(report: &Report) -> String {
             (caveats(report))
             @if !report.findings.is_empty() {
                 h2 { "Claims" }
-                p { (claims::Tally::of(&report.findings).text()) ". " (CONFIDENCE) }
+                p { (verdicts::Tally::of(&report.findings).text()) ". " (CONFIDENCE) }
                 (verdicts(report))
             }
             @if !report.svgs.is_empty() {
@@ -48,7 +49,7 @@ pub(super) fn of(report: &Report) -> String {
     )
 }
 
-pub(super) fn document(title: &str, body: Markup) -> String {
+pub(crate) fn document(title: &str, body: Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -69,24 +70,24 @@ pub(super) fn document(title: &str, body: Markup) -> String {
     page.into_string() + "\n"
 }
 
-pub(super) fn caveats(report: &Report) -> Markup {
+pub(crate) fn caveats(report: &Report) -> Markup {
     html! { @for caveat in report.caveats() { p.caveat { (typeset::sentence(&caveat)) } } }
 }
 
-pub(super) fn verdicts(report: &Report) -> Markup {
+pub(crate) fn verdicts(report: &Report) -> Markup {
     html! {
         ul.verdicts { @for finding in &report.findings {
             li class=(finding.verdict.name()) {
-                span.verdict { (finding.verdict.name()) (claims::mark(finding)) } " " (finding.claim.title)
+                span.verdict { (finding.verdict.name()) (verdicts::mark(finding)) } " " (finding.claim.title)
                 @if let Some(source) = &finding.claim.source { " (" (source) ")" }
                 div { (typeset::formula(&finding.claim.form.statement())) }
-                div.quiet { (claims::evidence(finding)) }
+                div.quiet { (verdicts::evidence(finding)) }
             }
         } }
     }
 }
 
 /// The canvas has escaped all text in these SVGs.
-pub(super) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
+pub(crate) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
     html! { div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } } }
 }

@@ -1,10 +1,12 @@
-//! The columns of `trials.parquet`, `summary.csv` and each figure's CSV.
+//! The columns of `trials.parquet`, `summary.csv`, `claims.csv` and each figure's CSV.
+
+pub(crate) mod columns;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::frame::{Frame, write_parquet};
-use crate::analysis::{Estimate, Plot, PlotPoint, Results, Summary};
+use self::columns::{Frame, write_parquet};
+use crate::analysis::{Estimate, Finding, Plot, PlotPoint, Results, Summary};
 use crate::data::GROUP_ROWS;
 use crate::error::Result;
 use crate::plan::{Cell, RESULTS, STATISTICS};
@@ -68,7 +70,7 @@ pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
 }
 
 /// An end of an interval; NaN, which is written as empty, where there is no limit.
-pub(super) fn limit(end: f64) -> f64 {
+fn limit(end: f64) -> f64 {
     if end.is_finite() { end } else { f64::NAN }
 }
 
@@ -116,6 +118,26 @@ pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]
             approximate.iter().map(|names| (!names.is_empty()).then_some(names)),
         );
     }
+    frame.mark_partial(results);
+    frame.write_csv(path)
+}
+
+pub(super) fn write_claims(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
+    let each = || findings.iter();
+    let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
+    let mut frame = Frame::for_csv();
+    frame.texts("title", each().map(|finding| Some(&finding.claim.title)));
+    frame.texts("source", each().map(|finding| finding.claim.source.as_ref()));
+    frame.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
+    frame.texts("method", each().map(|finding| Some(&finding.method)));
+    frame.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
+    frame.reals("estimate", each().map(|finding| finding.estimate));
+    frame.reals("lo", each().map(|finding| limit(finding.lo)));
+    frame.reals("hi", each().map(|finding| limit(finding.hi)));
+    frame.reals("bound", each().map(|finding| finding.bound));
+    frame.counts("trial", each().map(|finding| count(finding.trial)));
+    frame.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
+    frame.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
     frame.mark_partial(results);
     frame.write_csv(path)
 }

@@ -1,0 +1,36 @@
+//! A TOML file as the user wrote it, with the place of every key and value. `plan/` says what they mean.
+
+pub(crate) mod document;
+
+use std::path::{Path, PathBuf};
+
+use crate::data::text;
+use crate::error::Result;
+
+const MAX_BYTES: u64 = 1 << 20;
+
+/// The text of a config, and where it is from.
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    /// How messages call it.
+    pub(crate) name: String,
+    pub(crate) text: String,
+    /// Where its relative paths start.
+    pub(crate) folder: PathBuf,
+}
+
+impl Config {
+    /// Reads any TOML file, in whatever encoding it was saved.
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let mut guesses = Vec::new();
+        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut guesses)?;
+        guesses.iter().for_each(crate::system::console::note);
+        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned() })
+    }
+
+    /// The file's name without its folder and ending.
+    pub(crate) fn stem(&self) -> String {
+        Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}

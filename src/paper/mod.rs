@@ -1,0 +1,6 @@
+//! The paper: its experiments, its page, Figures 1 to 6 and Table 1.
+
+mod illustrations;
+pub(crate) mod index;
+mod outline;
+pub(crate) mod suite;

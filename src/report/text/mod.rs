@@ -1,0 +1,9 @@
+//! What the terminal shows.
+
+pub(crate) mod checks;
+pub(crate) mod optimum;
+pub(crate) mod question;
+pub(crate) mod replay;
+pub(crate) mod status;
+pub(crate) mod terminal;
+pub(crate) mod verdicts;
