@@ -38,6 +38,8 @@ mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod exact;
+#[cfg(feature = "harness")]
+mod external;
 mod families;
 #[cfg(feature = "harness")]
 mod formula;
@@ -56,6 +58,10 @@ mod random;
 mod report;
 #[cfg(feature = "harness")]
 mod runner;
+#[cfg(feature = "harness")]
+mod slurm;
+#[cfg(feature = "harness")]
+mod store;
 #[cfg(feature = "harness")]
 mod system;
 #[cfg(test)]

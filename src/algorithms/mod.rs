@@ -2,8 +2,6 @@
 
 pub(crate) mod bisect;
 mod cap;
-#[cfg(feature = "harness")]
-pub(crate) mod command;
 pub(crate) mod coreset;
 pub(crate) mod pair_scan;
 pub(crate) mod passive;
@@ -38,8 +36,6 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
         sprt::algorithm(),
         testers::rpe_tester(),
         testers::sample_tester(),
-        #[cfg(feature = "harness")]
-        command::algorithm(),
     ]
 }
 

@@ -15,7 +15,7 @@ pub(crate) use summary::Summary;
 pub(crate) use verdict::{Finding, Verdict};
 
 use crate::plan::Plan;
-use crate::runner::Trials;
+use crate::store::Trials;
 
 /// A plan, and the stored trials of each of its cells.
 #[derive(Clone, Copy)]

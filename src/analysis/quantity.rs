@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formula::{Extent, Formula, Given, Operand};
 use crate::params::Value;
 use crate::plan::{Cell, RESULTS, Values};
-use crate::runner::{Column, Row, Trials};
+use crate::store::{Column, Row, Trials};
 
 /// A formula at one grid point.
 pub(super) struct Quantity<'a> {

@@ -8,7 +8,7 @@ use super::{Estimate, Results};
 use crate::algorithms::ExtraKind;
 use crate::formula::Formula;
 use crate::plan::{Cell, Values};
-use crate::runner::{Column, Trials};
+use crate::store::{Column, Trials};
 
 pub(crate) struct Summary<'a> {
     pub(crate) cell: &'a Cell,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::runner::Folder;
+use crate::store::Folder;
 use crate::system::files;
 
 /// Refuses outputs that would replace an input, each other or stored results, or that cannot be written.

@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use super::generate::check_exportable;
 use super::options::Running;
 use super::{Exit, outputs};
-use crate::algorithms::command;
 use crate::data::text::read_bytes;
 use crate::data::{Format, MAX_BYTES, write_instance};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::plan::{Cell, OF_COMMAND, Plan, Registry, digest};
+use crate::external::{OF_COMMAND, command, digest};
+use crate::plan::{Cell, Plan, Registry};
 use crate::report::text::replay;
-use crate::runner::{Folder, Replayed, Stored};
+use crate::runner::Replayed;
+use crate::store::{Folder, Stored};
 use crate::system::console;
 use crate::system::signals::Deferred;
 

@@ -6,8 +6,8 @@ use super::Exit;
 use super::options::Judging;
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::runner;
-use crate::runner::{Folder, Stored};
+
+use crate::store::{self, Folder, Stored};
 use crate::system::console;
 
 /// Merge a folder's stored trials, and write its tables, verdicts, figures and page
@@ -29,7 +29,7 @@ pub(super) struct Report {
 impl Report {
     pub(super) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
-        let stored = Stored::read(&folder, &manifest.plan, &runner::whole(&manifest.plan))?;
+        let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
         if !self.partial {
             stored.require_all(&folder, &manifest.plan)?;
         }

@@ -11,7 +11,7 @@ use crate::paper::suite;
 use crate::plan::{Experiment, Registry};
 use crate::report::Report;
 use crate::report::text::checks;
-use crate::runner::Folder;
+use crate::store::Folder;
 use crate::system::{console, files};
 
 /// Run the paper's experiments and checks, and write one page on them all

@@ -11,7 +11,7 @@ use crate::plan::{Experiment, Registry};
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::runner;
-use crate::runner::{Folder, Shard, Share, Stored};
+use crate::store::{self, Folder, Shard, Share, Stored};
 use crate::system::console;
 use crate::system::shell::shell_word;
 
@@ -43,7 +43,7 @@ impl Run {
         let config = suite::find(&self.config)?;
         let experiment = self.planning.plan(&config, registry)?;
         let (plan, path) = (&experiment.plan, self.planning.folder(&config));
-        let size = |shard: Shard| format!("Shard {shard}: {}", counted(runner::size(&shard.share(plan)), "trial"));
+        let size = |shard: Shard| format!("Shard {shard}: {}", counted(store::size(&shard.share(plan)), "trial"));
         if self.dry_run {
             let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
             return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
@@ -75,7 +75,7 @@ pub(super) fn claim(path: &Path, experiment: &Experiment) -> Result<Folder> {
 
 /// Runs what a folder lacks of an experiment, and returns all its trials.
 pub(super) fn complete(experiment: &Experiment, path: &Path, threads: usize) -> Result<Stored> {
-    let share = runner::whole(&experiment.plan);
+    let share = store::whole(&experiment.plan);
     Stored::check_fits(&share)?;
     let folder = claim(path, experiment)?;
     fill(experiment, &folder, &share, threads)?;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use super::Exit;
 use crate::error::Result;
-use crate::runner;
-use crate::runner::slurm::Survey;
-use crate::runner::{Folder, Stored};
+
+use crate::slurm::Survey;
+use crate::store::{self, Folder, Stored};
 use crate::system::console;
 
 /// Count the trials that are done and missing, with Slurm's view and the logs of failed tasks
@@ -26,7 +26,7 @@ impl Status {
         let (folder, manifest) = Folder::open(&self.folder)?;
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
         let survey = Survey::new(&folder);
-        let stored = Stored::read(&folder, &manifest.plan, &runner::whole(&manifest.plan))?;
+        let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
         let status = crate::report::text::status::Status::new(&manifest.plan, &stored, survey);
         if self.json { console::say_json(&status) } else { console::say(status.text()) }?;
         Ok(Exit::Done)

@@ -13,9 +13,10 @@ use crate::plan::{Plan, Registry};
 use crate::report::text::status::Status;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
-use crate::runner;
-use crate::runner::slurm::{Profile, Scripts, Settings, Submission, Survey};
-use crate::runner::{Folder, Progress, Shard, Stored, slurm};
+use crate::runner::Progress;
+use crate::slurm;
+use crate::slurm::{Profile, Scripts, Settings, Submission, Survey};
+use crate::store::{self, Folder, Shard, Stored};
 use crate::system::shell::shell_word;
 use crate::system::signals::Deferred;
 use crate::system::{console, signals};
@@ -74,7 +75,7 @@ impl Submit {
 
         // Slurm is asked first: a task that ends between the two has then stored its trials.
         let survey = Survey::new(&folder)?;
-        let stored = Stored::read(&folder, plan, &runner::whole(plan))?;
+        let stored = Stored::read(&folder, plan, &store::whole(plan))?;
         let usual = survey.entries.last().map_or(USUAL_SHARDS, |entry| entry.submission.shards);
         let count = u64::from(self.shards.unwrap_or(usual)).min(plan.trials()) as u32;
         let shards = survey.shards_to_send(plan, &stored, count)?;
@@ -111,7 +112,7 @@ impl Submit {
 
     fn finish(&self, folder: &Folder, plan: &Plan) -> Result<Exit> {
         let survey = wait(folder, plan)?;
-        let stored = Stored::read(folder, plan, &runner::whole(plan))?;
+        let stored = Stored::read(folder, plan, &store::whole(plan))?;
         if let Err(error) = stored.require_all(folder, plan) {
             console::remark(Status::new(plan, &stored, Ok(survey)).text());
             return Err(error);

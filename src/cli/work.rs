@@ -7,7 +7,7 @@ use super::options::Running;
 use super::run::fill;
 use crate::error::{Error, ErrorKind, Result};
 use crate::plan::Registry;
-use crate::runner::slurm::Submission;
+use crate::slurm::Submission;
 use crate::system::console;
 
 /// Run one task of a submission; the scripts of `submit` call this

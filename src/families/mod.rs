@@ -1,10 +1,8 @@
-//! Families of inputs: the paper's hard constructions, noisy ones, and users' files. One to a file.
+//! Families of inputs: the paper's hard constructions, and noisy ones. One to a file.
 
 pub(crate) mod anomaly_pairs;
 pub(crate) mod bernoulli;
 pub(crate) mod boxes;
-#[cfg(feature = "harness")]
-pub(crate) mod file;
 pub(crate) mod noisy_chains;
 pub(crate) mod padded_boxes;
 pub(crate) mod rpe_tight;
@@ -25,8 +23,6 @@ pub(crate) fn built_in() -> Vec<Family> {
         rpe_tight::family(),
         noisy_chains::family(),
         uniform::family(),
-        #[cfg(feature = "harness")]
-        file::family(),
     ]
 }
 
@@ -155,7 +151,7 @@ fn w_param() -> Param {
     Param::count("w", 1.., "the width; it must divide n")
 }
 
-fn width_param() -> Param {
+pub(crate) fn width_param() -> Param {
     Param::flag("width", true, "whether to compute w, which is slow on large inputs").role(Role::Cell)
 }
 

@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::{OF_COMMAND, Values};
-use crate::algorithms::{Cap, Extra, ExtraKind, command};
+use super::Values;
+use crate::algorithms::{Cap, Extra, ExtraKind};
 use crate::error::quote::clipped;
+use crate::external::{OF_COMMAND, command};
 use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
 
 /// One family and one algorithm, with their parameters.
@@ -71,11 +72,6 @@ impl Cell {
             settings.join(", ")
         )
     }
-}
-
-/// The SHA-256 of some bytes, in hexadecimal.
-pub(crate) fn digest(bytes: &[u8]) -> String {
-    format!("{:x}", Sha256::digest(bytes))
 }
 
 /// A hash of the seed, and then of a family and perhaps an algorithm.

@@ -3,7 +3,6 @@
 mod cell;
 mod claim;
 mod figure;
-mod files;
 mod grid;
 mod prepare;
 mod registry;
@@ -17,10 +16,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cell::{Cell, digest};
+pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use figure::{Figure, is_file_name};
-pub(crate) use files::{Files, OF_COMMAND};
 pub(crate) use grid::single_instance;
 pub(crate) use prepare::{Experiment, Prepared};
 pub(crate) use registry::Registry;

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::Plan;
 use super::cell::Identity;
-use super::files::Watched;
-use super::{Files, Plan};
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
+use crate::external::{Files, Watched};
 use crate::families::{Family, Generator};
 use crate::params::{Args, Role};
 use crate::random::Random;

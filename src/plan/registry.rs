@@ -2,9 +2,11 @@
 
 use super::{RESERVED, RESULTS, STATISTICS};
 use crate::algorithms::Algorithm;
+use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::external::command;
 use crate::families::Family;
 use crate::params::Declaration;
 use crate::{algorithms, families};
@@ -17,7 +19,10 @@ pub(crate) struct Registry {
 
 impl Default for Registry {
     fn default() -> Self {
-        Self { families: families::built_in(), algorithms: algorithms::built_in() }
+        Self {
+            families: [families::built_in(), vec![data::family()]].concat(),
+            algorithms: [algorithms::built_in(), vec![command::algorithm()]].concat(),
+        }
     }
 }
 

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::cell::Choice;
 use super::grid::check_memory;
 use super::prepare::Workshop;
-use super::{Cell, Experiment, Files, Plan, Prepared, Registry};
+use super::{Cell, Experiment, Plan, Prepared, Registry};
 use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
+use crate::external::Files;
 use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Experiment {

@@ -15,7 +15,7 @@ use self::text::{terminal, verdicts};
 use crate::analysis::{Finding, Results, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::{Figure, Plan};
-use crate::runner::{Folder, Stored};
+use crate::store::{Folder, Stored};
 use crate::system::{console, files};
 
 /// All that is said of one results folder.

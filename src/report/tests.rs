@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::runner::whole;
+use crate::store::whole;
 use crate::testing::{cases, mangled};
 
 const MANIFEST: &str = include_str!("../../tests/formats/results-1/manifest.json");

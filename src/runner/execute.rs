@@ -7,12 +7,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::part::PartWriter;
 use super::progress::Progress;
-use super::{Folder, Trials, trial};
-use crate::algorithms::command;
+use super::trial;
 use crate::error::{Error, ErrorKind, Result};
+use crate::external::command;
 use crate::plan::{Experiment, Prepared};
+use crate::store::{Folder, PartWriter, Trials};
 use crate::system::signals::Deferred;
 use crate::system::{console, memory, signals};
 

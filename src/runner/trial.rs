@@ -2,7 +2,6 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Row, Trials};
 use crate::algorithms::PROBES;
 use crate::algorithms::coreset::DISTORTION;
 use crate::error::quote::clipped;
@@ -10,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
 use crate::problem::{Classifier, Instance, Oracle, Step};
 use crate::random::Random;
+use crate::store::{Row, Trials};
 
 const MAX_EXTRAS: usize = 100;
 

@@ -11,7 +11,7 @@ use super::*;
 use crate::algorithms::sprt::Test;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
-use crate::runner::Trials;
+use crate::store::Trials;
 
 /// A sweep of two cells, and formulas with their exact means.
 type Case = (String, Vec<(&'static str, String)>);

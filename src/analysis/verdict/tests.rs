@@ -1,7 +1,8 @@
 use super::*;
 use crate::plan::Experiment;
 use crate::plan::tests::{plan, plan_with};
-use crate::runner::{Replayed, Trials};
+use crate::runner::Replayed;
+use crate::store::Trials;
 
 pub(super) fn trials_of(experiment: &Experiment, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
     let mut trials = Trials::default();

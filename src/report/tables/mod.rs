@@ -10,7 +10,7 @@ use crate::analysis::{Estimate, Finding, Plot, PlotPoint, Results, Summary};
 use crate::data::GROUP_ROWS;
 use crate::error::Result;
 use crate::plan::{Cell, RESULTS, STATISTICS};
-use crate::runner::Row;
+use crate::store::Row;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {

@@ -9,7 +9,8 @@ use crate::plan::{Cell, Plan, RESULTS};
 use crate::problem::{Geometry, Step};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
-use crate::runner::{Replayed, Trials};
+use crate::runner::Replayed;
+use crate::store::Trials;
 
 /// The classifier's elements that the text lists.
 const MOST_ELEMENTS: usize = 30;

@@ -10,8 +10,8 @@ use super::terminal;
 use crate::error::{Result, quote};
 use crate::plan::Plan;
 use crate::report::typeset::counted;
-use crate::runner::Stored;
-use crate::runner::slurm::{Entry, Job, Survey};
+use crate::slurm::{Entry, Job, Survey};
+use crate::store::Stored;
 
 const MOST_CELLS: usize = 10;
 const MOST_LOGS: usize = 3;

@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::Folder;
-use super::folder::{DERIVED, MANIFEST, Manifest, SUBFOLDERS};
+use super::folder::{DERIVED, MANIFEST, SUBFOLDERS};
+use super::{Folder, Manifest};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::system::files;

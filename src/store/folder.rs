@@ -12,7 +12,7 @@ use crate::problem::MAX_N;
 use crate::system::files;
 
 /// The version of a folder's format: that of its manifest, its parts and its submissions.
-pub(super) const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 const PROGRAM: &str = "monoprobe";
 pub(super) const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
@@ -136,7 +136,7 @@ impl Folder {
 }
 
 impl Manifest {
-    pub(super) fn of(plan: &Plan) -> Self {
+    pub(crate) fn of(plan: &Plan) -> Self {
         Self {
             format: FORMAT,
             program: PROGRAM.to_owned(),
@@ -145,7 +145,7 @@ impl Manifest {
         }
     }
 
-    pub(super) fn write(&self, path: &Path) -> Result<()> {
+    pub(crate) fn write(&self, path: &Path) -> Result<()> {
         files::write(path, serde_json::to_string_pretty(self).expect("plain values serialise") + "\n")
     }
 
@@ -155,7 +155,7 @@ impl Manifest {
         path.is_file() && head().is_some_and(|head| head.program == PROGRAM)
     }
 
-    pub(super) fn read(path: &Path) -> Result<Self> {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
         let bytes = fs::read(path).map_err(|error| files::cannot_read(path, &error))?;
         let unusable = |why: String| {
             let help = format!(

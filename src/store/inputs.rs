@@ -9,7 +9,8 @@ use super::Folder;
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Experiment, Files, OF_COMMAND, Plan, Registry, digest};
+use crate::external::{Files, OF_COMMAND, digest};
+use crate::plan::{Cell, Experiment, Plan, Registry};
 use crate::system::files;
 
 /// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Folder;
-use super::store::{count_listed, listed};
+use super::stored::{count_listed, listed};
 use crate::error::Result;
 use crate::error::quote::one_line;
 use crate::plan::Plan;

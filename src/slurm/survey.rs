@@ -6,8 +6,7 @@ use std::ops::Range;
 use super::{Job, Submission};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::runner::share::without;
-use crate::runner::{Folder, Shard, Stored};
+use crate::store::{Folder, Shard, Stored, without};
 
 pub(crate) struct Survey {
     /// Oldest first.

@@ -19,8 +19,7 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest as _, Sha256};
 
-use super::Trials;
-use super::folder::FORMAT;
+use super::{FORMAT, Trials};
 use crate::error::{Error, Result};
 use crate::system::files;
 
@@ -34,7 +33,7 @@ pub(super) type Index = Vec<(String, Range<u64>)>;
 pub(super) type Body = BTreeMap<String, Trials>;
 
 /// Collects rows, and saves them in parts that no other process writes.
-pub(super) struct PartWriter {
+pub(crate) struct PartWriter {
     folder: PathBuf,
     name: String,
     body: Body,
@@ -43,22 +42,22 @@ pub(super) struct PartWriter {
 }
 
 impl PartWriter {
-    pub(super) fn new(folder: PathBuf) -> Self {
+    pub(crate) fn new(folder: PathBuf) -> Self {
         Self { folder, name: files::unique_name(), body: Body::new(), rows: 0, saved_rows: 0 }
     }
 
-    pub(super) fn add(&mut self, cell: &str, trials: Trials) {
+    pub(crate) fn add(&mut self, cell: &str, trials: Trials) {
         if !trials.rows.is_empty() {
             self.rows += trials.rows.len();
             self.body.entry(cell.to_owned()).or_default().append(trials);
         }
     }
 
-    pub(super) fn is_full(&self) -> bool {
+    pub(crate) fn is_full(&self) -> bool {
         self.rows >= FULL_ROWS
     }
 
-    pub(super) fn save(&mut self) -> Result<()> {
+    pub(crate) fn save(&mut self) -> Result<()> {
         if self.rows > self.saved_rows {
             files::write(&self.folder.join(&self.name).with_extension(EXTENSION), encode(&self.body))?;
             self.saved_rows = self.rows;
@@ -121,7 +120,7 @@ mod tests {
 
     use super::*;
     use crate::plan::tests::{plan, sweep};
-    use crate::runner::{Folder, Row, Stored, whole};
+    use crate::store::{Folder, Row, Stored, whole};
     use crate::testing::cases;
 
     /// What a glance and a full read count of a cell of 20 trials, in a part that has trial 7 and the given index.

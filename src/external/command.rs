@@ -1,14 +1,10 @@
 //! An algorithm in any language: a program that speaks JSON lines over its stdin and stdout.
 
-mod program;
-mod protocol;
-
 use std::time::Duration;
 
-use program::{Launch, Program};
-use protocol::Message;
-
-use super::{Algorithm, Learner, Outcome};
+use super::program::{self, Launch, Program};
+use super::protocol::{self, Message};
+use crate::algorithms::{Algorithm, Learner, Outcome};
 use crate::error::{Error, Result};
 use crate::params::{Args, Kind, OWN, Param, Role};
 use crate::problem::{Classifier, Geometry, Oracle, Shape};

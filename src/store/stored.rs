@@ -5,8 +5,8 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::share::{size, whole, without};
-use super::{Folder, Row, Share, Trials, part};
+use super::share::{size, whole};
+use super::{Folder, Row, Share, Trials, part, without};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, STATISTICS};
 use crate::system::shell::shell_word;

@@ -46,7 +46,7 @@ impl Row {
         }
     }
 
-    pub(super) fn set_extra(&mut self, index: usize, value: f64) {
+    pub(crate) fn set_extra(&mut self, index: usize, value: f64) {
         if self.extras.len() <= index {
             self.extras.resize(index + 1, f64::NAN);
         }
@@ -89,7 +89,7 @@ impl Trials {
     }
 
     /// The position of an extra column, which is added if it is new.
-    pub(super) fn extra(&mut self, name: &str) -> usize {
+    pub(crate) fn extra(&mut self, name: &str) -> usize {
         self.extras.iter().position(|extra| extra == name).unwrap_or_else(|| {
             self.extras.push(name.to_owned());
             self.extras.len() - 1

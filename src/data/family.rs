@@ -1,10 +1,10 @@
-//! A user's labelled points. With several `label*` columns, each trial draws one of them.
+//! The family `file`: a user's labelled points. With several `label*` columns, each trial draws one of them.
 
 use std::path::Path;
 
-use super::{Family, Generator, width_param};
 use crate::data::{LabelColumns, Order, PointFile, Selection};
 use crate::error::Result;
+use crate::families::{Family, Generator, width_param};
 use crate::params::{Args, Kind, ORDER, Param};
 use crate::problem::{Instance, Shape};
 
@@ -45,7 +45,9 @@ fn build(args: &Args) -> Result<Generator> {
     let shape =
         Shape { geometry: Some(points.into()), reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
     let columns = vec![(1, instances.len() as u64)];
-    let generator =
+    let mut generator =
         Generator::finite(shape, columns, move |column| Ok(instances[column.next().unwrap_or(0) as usize].clone()));
-    Ok(Generator { notes: table.notes, correction: table.correction, ..generator })
+    generator.notes = table.notes;
+    generator.correction = table.correction;
+    Ok(generator)
 }

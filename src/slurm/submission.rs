@@ -9,8 +9,7 @@ use super::client::Job;
 use super::{Scripts, client};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
-use crate::runner::folder::{FORMAT, Manifest};
-use crate::runner::{Folder, Shard};
+use crate::store::{FORMAT, Folder, Manifest, Shard};
 use crate::system::files;
 
 const RECORD: &str = "submission.json";

@@ -5,8 +5,9 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
-use super::digest;
-use crate::algorithms::command;
+use sha2::{Digest as _, Sha256};
+
+use super::command;
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
 use crate::error::quote::clipped;
@@ -15,6 +16,11 @@ use crate::params::{Args, Declaration, Kind, Value};
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(crate) const OF_COMMAND: &str = "command: ";
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Files {
@@ -47,7 +53,7 @@ impl Files {
     }
 
     /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
-    pub(super) fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
+    pub(crate) fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
         let (home, mut warnings) = (self.home(), Vec::new());
         for (i, word) in command::words(command)?.into_iter().enumerate() {
             let path = self.path_of(&word);
@@ -88,7 +94,7 @@ impl Files {
     }
 
     /// The files of an algorithm's command that must not change while it runs.
-    pub(super) fn watched(&self, args: &Args) -> Vec<Watched> {
+    pub(crate) fn watched(&self, args: &Args) -> Vec<Watched> {
         let words = args.text("command").and_then(command::words).unwrap_or_default();
         let watch = |word: String| {
             let key = format!("{OF_COMMAND}{word}");
@@ -102,7 +108,7 @@ impl Files {
     }
 
     /// `args` with each path replaced by where its file is.
-    pub(super) fn located(&self, declaration: &Declaration, args: &Args) -> Result<Args> {
+    pub(crate) fn located(&self, declaration: &Declaration, args: &Args) -> Result<Args> {
         let text = |path: &Path| path.to_string_lossy().into_owned();
         let mut located = args.clone();
         for (param, written) in declaration.params.iter().filter_map(|param| Some((param, args.text(param.name).ok()?)))

@@ -20,7 +20,7 @@ pub(crate) fn size(share: &Share) -> u64 {
 }
 
 /// What is left of `wanted` without the `held` ranges, which are sorted by their starts and may overlap.
-pub(super) fn without(wanted: Range<u64>, held: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
+pub(crate) fn without(wanted: Range<u64>, held: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
     let (mut left, mut next) = (Vec::new(), wanted.start);
     for held in
         held.into_iter().take_while(|held| held.start < wanted.end).chain(std::iter::once(wanted.end..wanted.end))
