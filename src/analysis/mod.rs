@@ -19,12 +19,12 @@ use crate::store::Trials;
 
 /// A plan, and the stored trials of each of its cells.
 #[derive(Clone, Copy)]
-pub(crate) struct Results<'a> {
+pub(crate) struct Measurements<'a> {
     pub(crate) plan: &'a Plan,
     pub(crate) trials: &'a [Trials],
 }
 
-impl Results<'_> {
+impl Measurements<'_> {
     /// Whether a cell has all its trials. Those that are missing may be the ones that crashed or took longest.
     fn is_complete(&self, cell: usize) -> bool {
         self.trials[cell].rows.len() as u64 >= self.plan.cells[cell].trials

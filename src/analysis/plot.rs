@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Estimate, Results};
+use super::{Estimate, Measurements};
 use crate::formula::Formula;
 use crate::plan::Figure;
 
@@ -33,7 +33,7 @@ impl PlotPoint<'_> {
     }
 }
 
-impl<'a> Results<'a> {
+impl<'a> Measurements<'a> {
     pub(crate) fn plot(&self, figure: &'a Figure) -> Plot<'a> {
         Plot {
             figure,

@@ -178,7 +178,7 @@ fn is_ambiguous(name: &str, trials: &Trials) -> bool {
     trials.extras.iter().any(|extra| extra.strip_prefix("extras.") == Some(name))
 }
 
-impl<'a> super::Results<'a> {
+impl<'a> super::Measurements<'a> {
     /// Refuses a name in a claim or a figure that has no meaning, or two. Only the trials tell a program's extras.
     pub(crate) fn check_names(&self) -> Result<()> {
         for (formula, points) in self.plan.formulas() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::moments::Moments;
 use super::quantity::Quantity;
-use super::{Estimate, Results};
+use super::{Estimate, Measurements};
 use crate::algorithms::ExtraKind;
 use crate::formula::Formula;
 use crate::plan::{Cell, Values};
@@ -20,7 +20,7 @@ pub(crate) struct Summary<'a> {
     pub(crate) estimates: BTreeMap<&'a str, Estimate>,
 }
 
-impl<'a> Results<'a> {
+impl<'a> Measurements<'a> {
     pub(crate) fn summaries(&self) -> Vec<Summary<'a>> {
         self.plan.cells.iter().zip(self.trials).map(|(cell, trials)| Summary::new(cell, trials)).collect()
     }

@@ -7,7 +7,7 @@ use crate::analysis::Verdict;
 use crate::config::Config;
 use crate::error::quote::one_line;
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Experiment, Registry};
+use crate::plan::{Cell, Registry, Workload};
 use crate::runner;
 use crate::system::console;
 
@@ -26,10 +26,10 @@ pub(super) struct Planning {
 }
 
 impl Planning {
-    pub(super) fn plan(&self, config: &Config, registry: &Registry) -> Result<Experiment> {
-        let experiment = config.plan(registry, self.full, &self.set)?;
-        console::notes(&experiment.notes);
-        Ok(experiment)
+    pub(super) fn plan(&self, config: &Config, registry: &Registry) -> Result<Workload> {
+        let workload = config.plan(registry, self.full, &self.set)?;
+        console::notes(&workload.notes);
+        Ok(workload)
     }
 
     /// The folder that holds a folder for each config, unless `--out` is given.

@@ -51,10 +51,10 @@ impl Replay {
             Format::of(Some(path))?;
             check_exportable(cell.n)?;
         }
-        let experiment = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
+        let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
         let replayed = {
             let _guards = cell.runs_a_program().then(|| (command::Supervision, Deferred::new()));
-            Replayed::new(&experiment.prepared[0], self.trial)?
+            Replayed::new(&workload.prepared[0], self.trial)?
         };
         if let Some(path) = &self.export {
             write_instance(Some(path), &replayed.instance)?;
@@ -70,7 +70,7 @@ impl Replay {
         let (mut trials, _) =
             replayed.result.map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
         let share = std::iter::once(self.trial..self.trial + 1).collect();
-        trials.append(Stored::read(&folder, &experiment.plan, &share)?.trials.remove(0));
+        trials.append(Stored::read(&folder, &workload.plan, &share)?.trials.remove(0));
         match &trials.rows[..] {
             [replayed, stored] if !replayed.agrees_with(stored) => {
                 let cause =

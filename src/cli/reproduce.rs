@@ -8,7 +8,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::paper::index::Index;
 use crate::paper::suite;
-use crate::plan::{Experiment, Registry};
+use crate::plan::{Registry, Workload};
 use crate::report::Report;
 use crate::report::text::checks;
 use crate::store::Folder;
@@ -75,7 +75,7 @@ impl Reproduce {
     }
 
     /// Each `--set` goes to the experiments that have or take its key, and must go to one.
-    fn plan(&self, configs: &[Config], registry: &Registry) -> Result<Vec<Experiment>> {
+    fn plan(&self, configs: &[Config], registry: &Registry) -> Result<Vec<Workload>> {
         let takes = |config: &Config, set: &str| config.check_takes(registry, set).is_ok();
         let is_stray = |set: &str| !configs.iter().any(|config| takes(config, set));
         let plan = |config: &Config| {

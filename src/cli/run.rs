@@ -7,7 +7,7 @@ use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use crate::error::{Error, Result};
 use crate::paper::suite;
-use crate::plan::{Experiment, Registry};
+use crate::plan::{Registry, Workload};
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::runner;
@@ -41,8 +41,8 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let config = suite::find(&self.config)?;
-        let experiment = self.planning.plan(&config, registry)?;
-        let (plan, path) = (&experiment.plan, self.planning.folder(&config));
+        let workload = self.planning.plan(&config, registry)?;
+        let (plan, path) = (&workload.plan, self.planning.folder(&config));
         let size = |shard: Shard| format!("Shard {shard}: {}", counted(store::size(&shard.share(plan)), "trial"));
         if self.dry_run {
             let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
@@ -52,10 +52,10 @@ impl Run {
         Folder { path: path.clone() }.check_spares(plan, &[&self.config])?;
         let threads = self.running.threads.start();
         let Some(shard) = self.shard else {
-            let stored = complete(&experiment, &path, threads)?;
+            let stored = complete(&workload, &path, threads)?;
             return publish(&Folder { path }, plan, &stored, &self.judging);
         };
-        fill(&experiment, &claim(&path, &experiment)?, &shard.share(plan), threads)?;
+        fill(&workload, &claim(&path, &workload)?, &shard.share(plan), threads)?;
         console::say(format_args!(
             "{} done. After the last shard, run: monoprobe report {}",
             size(shard),
@@ -66,27 +66,27 @@ impl Run {
 }
 
 /// Makes a folder hold an experiment, and says if its tables will shrink.
-pub(super) fn claim(path: &Path, experiment: &Experiment) -> Result<Folder> {
-    let left_out = Folder { path: path.to_owned() }.left_out(&experiment.plan)?;
-    let folder = Folder::claim(path, experiment)?;
+pub(super) fn claim(path: &Path, workload: &Workload) -> Result<Folder> {
+    let left_out = Folder { path: path.to_owned() }.left_out(&workload.plan)?;
+    let folder = Folder::claim(path, workload)?;
     left_out.into_iter().for_each(console::note);
     Ok(folder)
 }
 
 /// Runs what a folder lacks of an experiment, and returns all its trials.
-pub(super) fn complete(experiment: &Experiment, path: &Path, threads: usize) -> Result<Stored> {
-    let share = store::whole(&experiment.plan);
+pub(super) fn complete(workload: &Workload, path: &Path, threads: usize) -> Result<Stored> {
+    let share = store::whole(&workload.plan);
     Stored::check_fits(&share)?;
-    let folder = claim(path, experiment)?;
-    fill(experiment, &folder, &share, threads)?;
-    let stored = Stored::read(&folder, &experiment.plan, &share)?;
-    stored.require_all(&folder, &experiment.plan).map(|()| stored)
+    let folder = claim(path, workload)?;
+    fill(workload, &folder, &share, threads)?;
+    let stored = Stored::read(&folder, &workload.plan, &share)?;
+    stored.require_all(&folder, &workload.plan).map(|()| stored)
 }
 
 /// Runs what a folder lacks of a share. A cell that fails does not stop the others.
-pub(super) fn fill(experiment: &Experiment, folder: &Folder, share: &Share, threads: usize) -> Result<()> {
+pub(super) fn fill(workload: &Workload, folder: &Folder, share: &Share, threads: usize) -> Result<()> {
     const MOST_SHOWN: usize = 5;
-    let stored = Stored::read(folder, &experiment.plan, share)?;
+    let stored = Stored::read(folder, &workload.plan, share)?;
     stored.tidy(folder);
     if stored.done() > 0 {
         console::remark(format_args!(
@@ -97,10 +97,10 @@ pub(super) fn fill(experiment: &Experiment, folder: &Folder, share: &Share, thre
     }
     let missing = stored.missing(share);
     drop(stored);
-    let failures = runner::execute(experiment, missing, folder, threads)?;
+    let failures = runner::execute(workload, missing, folder, threads)?;
     let path = shell_word(&folder.path);
     for failure in failures.iter().take(MOST_SHOWN) {
-        let (cell, trial) = (&experiment.plan.cells[failure.cell], failure.trial);
+        let (cell, trial) = (&workload.plan.cells[failure.cell], failure.trial);
         console::remark(format_args!(
             "error: trial {trial} of cell {} ({}) failed: {}\n  replay: monoprobe replay {path} --cell {} --trial {trial}{}",
             cell.id,

@@ -64,8 +64,8 @@ impl Submit {
             strict: self.judging.strict,
         };
         let config = suite::find(&self.config)?;
-        let experiment = self.planning.plan(&config, registry)?;
-        let (plan, folder) = (&experiment.plan, Folder { path: self.planning.folder(&config) });
+        let workload = self.planning.plan(&config, registry)?;
+        let (plan, folder) = (&workload.plan, Folder { path: self.planning.folder(&config) });
         self.running.permit(&plan.cells)?;
         folder.check_is_ours()?;
         folder.check_spares(plan, &[&self.config, &self.cluster])?;
@@ -92,7 +92,7 @@ impl Submit {
             return if shards.is_empty() { Ok(()) } else { console::say(scripts) }.map(|()| Exit::Done);
         }
 
-        claim(&folder.path, &experiment)?;
+        claim(&folder.path, &workload)?;
         stored.tidy(&folder);
         if stored.done() == plan.trials() {
             console::remark("Every trial is stored, so nothing is submitted.");

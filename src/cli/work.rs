@@ -41,10 +41,10 @@ impl Work {
             );
         }
         self.running.permit(&manifest.plan.cells)?;
-        let experiment = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
+        let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
         let (threads, mut outcome) = (self.running.threads.start(), Ok(Exit::Done));
         for shard in submission.shards_of(self.task) {
-            match fill(&experiment, &folder, &shard.share(&experiment.plan), threads) {
+            match fill(&workload, &folder, &shard.share(&workload.plan), threads) {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

@@ -18,19 +18,19 @@ struct Source {
 
 /// Some bytes of a config or of a command-line argument.
 #[derive(Clone, Debug)]
-pub(crate) struct Spot {
+pub(crate) struct Origin {
     source: Arc<Source>,
     span: Range<usize>,
 }
 
-impl Spot {
+impl Origin {
     const COMMAND_LINE: &str = "command line";
 
     fn whole(name: &str, text: &str) -> Self {
         Self { source: Arc::new(Source { name: name.to_owned(), text: text.to_owned() }), span: 0..text.len() }
     }
 
-    /// The bytes `span`, counted from the start of this spot.
+    /// The bytes `span`, counted from its start.
     fn part(&self, span: Range<usize>) -> Self {
         Self { source: self.source.clone(), span: self.span.start + span.start..self.span.start + span.end }
     }
@@ -51,15 +51,15 @@ impl Spot {
     pub(crate) fn fault(&self, formula: &str, fault: Fault) -> Error {
         // With escapes in the string, the formula's bytes are not the file's.
         let offset = self.source.text.get(self.span.clone()).and_then(|written| written.find(formula));
-        let spot = offset.map_or_else(|| self.clone(), |at| self.part(at + fault.span.start..at + fault.span.end));
-        spot.error(fault.cause).help(fault.help)
+        let origin = offset.map_or_else(|| self.clone(), |at| self.part(at + fault.span.start..at + fault.span.end));
+        origin.error(fault.cause).help(fault.help)
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub(crate) item: Item,
-    pub(crate) spot: Spot,
+    pub(crate) origin: Origin,
 }
 
 #[derive(Clone, Debug)]
@@ -75,37 +75,37 @@ pub(crate) enum Item {
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub(crate) key: String,
-    pub(crate) key_spot: Spot,
+    pub(crate) key_origin: Origin,
     pub(crate) node: Node,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub(crate) entries: Vec<Entry>,
-    pub(crate) spot: Spot,
+    pub(crate) origin: Origin,
 }
 
 impl Entry {
     /// A `KEY=VALUE` argument. The value is TOML, or else a string.
     pub(crate) fn typed(argument: &str) -> Result<Self> {
-        let whole = Spot::whole(Spot::COMMAND_LINE, argument);
+        let whole = Origin::whole(Origin::COMMAND_LINE, argument);
         let Some((key, value)) = argument.split_once('=') else {
             return Err(whole
                 .error(format!("`{}` has no value", clipped(argument)))
                 .help("write KEY=VALUE, as in n=1000"));
         };
         let (start, value) = (argument.len() - value.trim_start().len(), value.trim());
-        let spot = whole.part(start..start + value.len());
-        let as_text = |text: &str| Node { item: Item::Text(text.trim().to_owned()), spot: spot.clone() };
+        let origin = whole.part(start..start + value.len());
+        let as_text = |text: &str| Node { item: Item::Text(text.trim().to_owned()), origin: origin.clone() };
         let node = match (DeValue::parse(value), value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
-            (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &spot)?,
+            (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &origin)?,
             // A shell strips the quotes from ["rpe","bisect"].
             (_, Some(words)) => {
-                Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), spot: spot.clone() }
+                Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), origin: origin.clone() }
             }
             _ => as_text(value),
         };
-        Ok(Self { key: key.trim().to_owned(), key_spot: whole.part(0..key.len()), node })
+        Ok(Self { key: key.trim().to_owned(), key_origin: whole.part(0..key.len()), node })
     }
 }
 
@@ -119,8 +119,8 @@ fn outer_comma() -> impl FnMut(char) -> bool {
 }
 
 impl Node {
-    fn new(value: toml::Spanned<DeValue>, origin: &Spot) -> Result<Self> {
-        let spot = origin.part(value.span());
+    fn new(value: toml::Spanned<DeValue>, whole: &Origin) -> Result<Self> {
+        let origin = whole.part(value.span());
         let item = match value.into_inner() {
             DeValue::String(text) => Item::Text(text.into_owned()),
             DeValue::Boolean(flag) => Item::Flag(flag),
@@ -128,19 +128,19 @@ impl Node {
             DeValue::Integer(number) if number.radix() == 10 => Item::Number(number.as_str().to_owned()),
             DeValue::Integer(number) => match u64::from_str_radix(number.as_str(), number.radix()) {
                 Ok(integer) => Item::Number(integer.to_string()),
-                Err(_) => return Err(spot.error("this number is too large").help("write it in decimal")),
+                Err(_) => return Err(origin.error("this number is too large").help("write it in decimal")),
             },
-            DeValue::Datetime(_) => return Err(spot.error("no key takes a date").help("put it in quotes")),
+            DeValue::Datetime(_) => return Err(origin.error("no key takes a date").help("put it in quotes")),
             DeValue::Array(nodes) => {
-                Item::List(nodes.into_iter().map(|node| Self::new(node, origin)).collect::<Result<_>>()?)
+                Item::List(nodes.into_iter().map(|node| Self::new(node, whole)).collect::<Result<_>>()?)
             }
-            DeValue::Table(table) => Item::Table(Table::new(table, spot.clone(), origin)?),
+            DeValue::Table(table) => Item::Table(Table::new(table, origin.clone(), whole)?),
         };
-        Ok(Self { item, spot })
+        Ok(Self { item, origin })
     }
 
     fn expected(&self, what: &str, example: &str) -> Error {
-        self.spot.error(format!("{what} belongs here")).help(format!("write it like {example}"))
+        self.origin.error(format!("{what} belongs here")).help(format!("write it like {example}"))
     }
 
     /// A string; a number or a flag stands for its spelling.
@@ -156,14 +156,14 @@ impl Node {
         let text = self.text()?;
         if matches!(self.item, Item::Number(_)) && !text.contains(|c: char| c.is_ascii_digit()) {
             return Err(self
-                .spot
+                .origin
                 .error(format!("`{text}` is not a finite number"))
                 .help("write a number such as 0.1 or 1e6"));
         }
         Formula::parse(&text).map_err(|fault| {
-            let error = self.spot.fault(&text, fault);
+            let error = self.origin.fault(&text, fault);
             let are_numbers = text.split(',').all(|item| item.trim().parse::<f64>().is_ok());
-            if are_numbers || self.spot.is_on_command_line() { self.suggest_list(error) } else { error }
+            if are_numbers || self.origin.is_on_command_line() { self.suggest_list(error) } else { error }
         })
     }
 
@@ -174,7 +174,7 @@ impl Node {
         if items.len() < 2 || items.iter().any(|item| item.is_empty() || item.contains(['[', ']'])) {
             return error;
         }
-        let is_typed = self.spot.is_on_command_line();
+        let is_typed = self.origin.is_on_command_line();
         let spelt = |item: &&str| {
             if is_typed || item.parse::<f64>().is_ok() { (*item).to_owned() } else { format!("{item:?}") }
         };
@@ -194,7 +194,7 @@ impl Node {
         if formula.names().next().is_some() {
             return Err(self.expected("a number", "0.1 or \"1/3\""));
         }
-        formula.evaluate(&|_| unreachable!("it has no names")).map_err(|fault| self.spot.fault(formula.text(), fault))
+        formula.evaluate(&|_| unreachable!("it has no names")).map_err(|fault| self.origin.fault(formula.text(), fault))
     }
 
     /// An integer that is not negative.
@@ -215,10 +215,10 @@ impl Node {
 
 impl Table {
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
-        let origin = Spot::whole(name, text);
+        let whole = Origin::whole(name, text);
         let table = DeTable::parse(text).map_err(|error| {
-            let spot = origin.part(error.span().unwrap_or(0..0));
-            let line = text[text[..text.floor_char_boundary(spot.span.start)].rfind('\n').map_or(0, |i| i + 1)..]
+            let origin = whole.part(error.span().unwrap_or(0..0));
+            let line = text[text[..text.floor_char_boundary(origin.span.start)].rfind('\n').map_or(0, |i| i + 1)..]
                 .lines()
                 .next();
             let help = match line.unwrap_or("") {
@@ -227,27 +227,27 @@ impl Table {
                 line if line.contains(['“', '”', '‘', '’']) => "use straight quotes, not typographic ones",
                 _ => "this is TOML: text and formulas go in \"quotes\", lists in [brackets], and a key stands once",
             };
-            spot.error(error.message()).help(help)
+            origin.error(error.message()).help(help)
         })?;
-        Self::new(table.into_inner(), origin.part(0..0), &origin)
+        Self::new(table.into_inner(), whole.part(0..0), &whole)
     }
 
     /// The `KEY=VALUE` arguments of a command.
     pub(crate) fn typed(arguments: &[String]) -> Result<Self> {
-        let mut table = Self { entries: Vec::new(), spot: Spot::whole(Spot::COMMAND_LINE, &arguments.join(" ")) };
+        let mut table = Self { entries: Vec::new(), origin: Origin::whole(Origin::COMMAND_LINE, &arguments.join(" ")) };
         arguments.iter().try_for_each(|argument| Entry::typed(argument).map(|entry| table.set(entry)))?;
         Ok(table)
     }
 
-    fn new(table: DeTable, spot: Spot, origin: &Spot) -> Result<Self> {
+    fn new(table: DeTable, origin: Origin, whole: &Origin) -> Result<Self> {
         let entry = |(key, value): (toml::Spanned<std::borrow::Cow<str>>, _)| {
             Ok(Entry {
-                key_spot: origin.part(key.span()),
+                key_origin: whole.part(key.span()),
                 key: key.into_inner().into_owned(),
-                node: Node::new(value, origin)?,
+                node: Node::new(value, whole)?,
             })
         };
-        Ok(Self { entries: table.into_iter().map(entry).collect::<Result<_>>()?, spot })
+        Ok(Self { entries: table.into_iter().map(entry).collect::<Result<_>>()?, origin })
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Node> {
@@ -257,7 +257,7 @@ impl Table {
     /// The value of a key that must be there. `example` shows one.
     pub(crate) fn require(&self, key: &str, example: &str) -> Result<&Node> {
         self.get(key)
-            .ok_or_else(|| self.spot.error(format!("`{key}` is missing here")).help(format!("add {key} = {example}")))
+            .ok_or_else(|| self.origin.error(format!("`{key}` is missing here")).help(format!("add {key} = {example}")))
     }
 
     pub(crate) fn text(&self, key: &str) -> Result<Option<String>> {
@@ -280,8 +280,8 @@ impl Table {
     /// Refuses any key but the `known` ones.
     pub(crate) fn allow(&self, what: &str, known: &[&str]) -> Result<()> {
         match self.entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
-            Some(Entry { key, key_spot, .. }) => {
-                Err(key_spot.error(format!("{what} has no key `{}`", clipped(key))).help(did_you_mean(key, known)))
+            Some(Entry { key, key_origin, .. }) => {
+                Err(key_origin.error(format!("{what} has no key `{}`", clipped(key))).help(did_you_mean(key, known)))
             }
             None => Ok(()),
         }
@@ -298,6 +298,6 @@ impl Table {
                 .collect(),
             _ => vec![entry.clone()],
         });
-        Self { entries: entries.collect(), spot: self.spot.clone() }
+        Self { entries: entries.collect(), origin: self.origin.clone() }
     }
 }

@@ -6,7 +6,7 @@ use super::program::{self, Launch, Program};
 use super::protocol::{self, Message};
 use crate::algorithms::{Algorithm, Learner, Outcome};
 use crate::error::{Error, Result};
-use crate::params::{Args, Kind, OWN, Param, Role};
+use crate::params::{Args, Kind, PROGRAM_PARAMS, Param, Role};
 use crate::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::random::Random;
 
@@ -28,7 +28,7 @@ pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new(NAME, "your own program, in any language; needs --allow-commands", build)
         .param(Param::new("command", Kind::Command, "started in the config's folder, without a shell"))
         .param(Param::text("name", "what the tables show as its algorithm").optional())
-        .param(Param::new(OWN, Kind::Any, "its own parameters, which can be swept").optional())
+        .param(Param::new(PROGRAM_PARAMS, Kind::Any, "its own parameters, which can be swept").optional())
         .param(Param::real("timeout", seconds, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
 }
 

@@ -23,7 +23,7 @@ pub(crate) fn digest(bytes: &[u8]) -> String {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Files {
+pub(crate) struct Inputs {
     /// Where relative paths start, and commands run.
     pub(crate) folder: PathBuf,
     pub(crate) locations: BTreeMap<String, PathBuf>,
@@ -32,7 +32,7 @@ pub(crate) struct Files {
     pub(crate) mirror: Option<Arc<tempfile::TempDir>>,
 }
 
-impl Files {
+impl Inputs {
     pub(crate) fn new(folder: &Path) -> Self {
         Self { folder: folder.to_owned(), ..Self::default() }
     }

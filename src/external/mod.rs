@@ -5,4 +5,4 @@ mod inputs;
 mod program;
 mod protocol;
 
-pub(crate) use inputs::{Files, OF_COMMAND, Watched, digest};
+pub(crate) use inputs::{Inputs, OF_COMMAND, Watched, digest};

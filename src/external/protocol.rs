@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::params::{Args, own_name};
+use crate::params::{Args, program_param};
 use crate::problem::Geometry;
 
 /// Chains with more elements are sent without coordinates.
@@ -16,7 +16,7 @@ const MOST_POINTS: u64 = 100_000;
 
 /// The `params` object.
 pub(super) fn params(args: &Args) -> String {
-    json!(args.0.iter().filter_map(|(key, value)| Some((own_name(key)?, value))).collect::<BTreeMap<_, _>>())
+    json!(args.0.iter().filter_map(|(key, value)| Some((program_param(key)?, value))).collect::<BTreeMap<_, _>>())
         .to_string()
 }
 

@@ -11,7 +11,7 @@ use super::outline::{CHAPTERS, Chapter, TABLE_1, TITLE};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::report::charts::image;
-use crate::report::tables::columns::Frame;
+use crate::report::tables::columns::Columns;
 use crate::report::text::checks;
 use crate::report::text::checks::Line;
 use crate::report::text::verdicts::Tally;
@@ -44,7 +44,7 @@ impl Index {
 
     /// Takes in the experiment whose folder is `name`.
     pub(crate) fn add(&mut self, name: &str, report: &Report) {
-        let plan = report.results.plan;
+        let plan = report.measured.plan;
         let section = html! {
             h3 { (plan.title) }
             p.quiet {
@@ -59,7 +59,7 @@ impl Index {
         self.trials += plan.trials();
         for (row, bound) in TABLE_1.iter().enumerate() {
             let Some([_, condition, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
-            let (least, most, cells) = report.results.range(&Formula::known(formula), &Formula::known(condition));
+            let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));
             let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
             let [formula, condition] = [formula, condition].map(typeset::formula);
             let text = format!(
@@ -85,11 +85,11 @@ impl Index {
             image::write_all(svg, |extension| paper.join(format!("figure-{name}.{extension}")))
         })?;
         let table = self.table();
-        let mut frame = Frame::for_csv();
+        let mut csv = Columns::for_csv();
         for (i, name) in ["eps", "cost", "source", "guarantee", "measured"].into_iter().enumerate() {
-            frame.texts(name, table.iter().map(|row| Some(row[i])));
+            csv.texts(name, table.iter().map(|row| Some(row[i])));
         }
-        frame.write_csv(&paper.join("table-1.csv"))?;
+        csv.write_csv(&paper.join("table-1.csv"))?;
 
         let all = CHAPTERS.iter().map(|chapter| chapter.experiments.len()).sum::<usize>();
         let body = html! {

@@ -102,10 +102,10 @@ impl Param {
 }
 
 /// The declaration that stands for every key `params.NAME`.
-pub(crate) const OWN: &str = "params.NAME";
+pub(crate) const PROGRAM_PARAMS: &str = "params.NAME";
 
 /// The `NAME` of a key `params.NAME`.
-pub(crate) fn own_name(key: &str) -> Option<&str> {
+pub(crate) fn program_param(key: &str) -> Option<&str> {
     key.strip_prefix("params.")
 }
 
@@ -115,7 +115,7 @@ pub(crate) const ORDER: &str = "order.COLUMN";
 /// The declaration that stands for a key whose second part the user chooses.
 pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
     match key.split_once('.')?.0 {
-        "params" => Some(OWN),
+        "params" => Some(PROGRAM_PARAMS),
         "order" => Some(ORDER),
         _ => None,
     }

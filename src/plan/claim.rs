@@ -55,10 +55,10 @@ impl Claim {
         let mut forms = table.entries.iter().filter(|entry| FORMS.contains(&entry.key.as_str()));
         let Some(entry) = forms.next() else {
             let help = "add one of mean, probability, always and slope, as in mean = \"probes\"";
-            return Err(table.spot.error("this claim says nothing").help(help));
+            return Err(table.origin.error("this claim says nothing").help(help));
         };
         if let Some(second) = forms.next() {
-            let error = second.key_spot.error(format!("this claim has both `{}` and `{}`", entry.key, second.key));
+            let error = second.key_origin.error(format!("this claim has both `{}` and `{}`", entry.key, second.key));
             return Err(error.help("make two claims of it"));
         }
         let allow = |own: &[&str]| {
@@ -72,7 +72,7 @@ impl Claim {
             "slope" => {
                 let against = table.require("against", "\"w / eps^2\"")?;
                 if points.iter().all(|&point| selector.points[point] == selector.points[points[0]]) {
-                    let error = against.spot.error("a slope needs at least two cells, but this claim has one");
+                    let error = against.origin.error("a slope needs at least two cells, but this claim has one");
                     return Err(error.help("sweep the key that it is taken against"));
                 }
                 Form::Slope {
@@ -115,7 +115,7 @@ fn condition(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formu
         Ok(Formula::known(&format!("{} == 1", formula.text().trim())))
     } else {
         Err(node
-            .spot
+            .origin
             .error("a condition belongs here")
             .help("compare it with something, as in \"error <= 2 * k_star\""))
     }
@@ -126,28 +126,29 @@ fn finite(node: &Node) -> Result<f64> {
     number
         .is_finite()
         .then_some(number)
-        .ok_or_else(|| node.spot.error("this is not a finite number").help("write one such as 0.05"))
+        .ok_or_else(|| node.origin.error("this is not a finite number").help("write one such as 0.05"))
 }
 
 impl<T> Bounds<T> {
     fn new(table: &Table, read: impl Fn(&Node) -> Result<T>) -> Result<Self> {
         match BOUNDS.map(|key| table.get(key)) {
             [None, None, None, None] => {
-                Err(table.spot.error("this claim has no bound").help("add at_most, at_least, or equals with within"))
+                Err(table.origin.error("this claim has no bound").help("add at_most, at_least, or equals with within"))
             }
             [None, None, Some(value), _] => {
                 let node = table.require("within", "0.02, since no number of trials can show an exact equality")?;
                 let within = finite(node)?;
                 if within < 0.0 {
-                    return Err(node.spot.error("`within` is negative").help("write a tolerance such as 0.02"));
+                    return Err(node.origin.error("`within` is negative").help("write a tolerance such as 0.02"));
                 }
                 Ok(Self::Equals { value: read(value)?, within })
             }
-            [_, _, Some(node), _] => {
-                Err(node.spot.error("`equals` does not go with `at_most` or `at_least`").help("make two claims of it"))
-            }
+            [_, _, Some(node), _] => Err(node
+                .origin
+                .error("`equals` does not go with `at_most` or `at_least`")
+                .help("make two claims of it")),
             [_, _, None, Some(node)] => Err(node
-                .spot
+                .origin
                 .error("`within` goes with `equals` only")
                 .help("remove it, or put the slack in the bound")),
             [at_most, at_least, None, None] => Ok(Self::Between {

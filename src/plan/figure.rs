@@ -51,7 +51,7 @@ impl Figure {
             if figures.iter().any(|other| other.name.to_lowercase() == figure.name.to_lowercase()) {
                 let error = table
                     .get("name")
-                    .map_or(&table.spot, |node| &node.spot)
+                    .map_or(&table.origin, |node| &node.origin)
                     .error(format!("two figures are named `{}`", figure.name));
                 return Err(error.help("each needs its own name, which is that of its files"));
             }
@@ -66,7 +66,7 @@ impl Figure {
         let name_node = table.require("name", "\"cost\"")?;
         let name = name_node.text()?;
         if !is_file_name(&name) {
-            let error = name_node.spot.error(format!("`{}` cannot name a figure's files", clipped(&name)));
+            let error = name_node.origin.error(format!("`{}` cannot name a figure's files", clipped(&name)));
             return Err(error.help("use up to 100 letters, digits, spaces and - _ . and put the rest in `title`"));
         }
         let log = match table.get("log").map(|node| node.text().map(|text| (text, node))).transpose()? {
@@ -75,7 +75,7 @@ impl Figure {
                 ['x', 'y'].map(|axis| axes.contains(axis))
             }
             Some((_, node)) => {
-                return Err(node.spot.error("`log` names the logarithmic axes").help("write \"x\", \"y\" or \"xy\""));
+                return Err(node.origin.error("`log` names the logarithmic axes").help("write \"x\", \"y\" or \"xy\""));
             }
         };
         let points = selector.select(table.get("where"), selector.all())?;
@@ -129,14 +129,14 @@ pub(super) fn series(table: &Table, selector: &Selector, points: &[usize]) -> Re
     for item in node.items() {
         let key = item.text()?;
         if let Some((cause, help)) = selector.refuse_key(&key) {
-            return Err(item.spot.error(cause).help(help));
+            return Err(item.origin.error(cause).help(help));
         }
         keys.push(key);
     }
     let distinct: BTreeSet<String> = points.iter().map(|&i| selector.points[i].series(&keys)).collect();
     if distinct.len() > MAX_SERIES {
         let error =
-            node.spot.error(format!("this makes {} series, more than the limit of {MAX_SERIES}", distinct.len()));
+            node.origin.error(format!("this makes {} series, more than the limit of {MAX_SERIES}", distinct.len()));
         return Err(error.help("use fewer keys, or select cells with `where`"));
     }
     Ok(Some(keys))

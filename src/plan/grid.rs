@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell::Choice;
-use super::prepare::Workshop;
+use super::prepare::CellFactory;
 use super::scope::Scope;
 use super::sweep::{Sweep, axes};
 use super::{Cell, GridPoint, Prepared, Registry, Values};
 use crate::algorithms::Algorithm;
 use crate::config::document::{Node, Table};
 use crate::error::{Error, Result};
-use crate::external::{Files, command};
+use crate::external::{Inputs, command};
 use crate::families::{Family, Generator};
-use crate::params::{Args, Declaration, Kind, Param, Role, Value, own_name};
+use crate::params::{Args, Declaration, Kind, Param, Role, Value, program_param};
 use crate::random::Random;
 
 const MAX_POINTS: f64 = 200_000.0;
@@ -24,7 +24,7 @@ pub(super) struct Grid {
     pub(super) cells: Vec<Cell>,
     pub(super) points: Vec<GridPoint>,
     pub(super) prepared: Vec<Arc<Prepared>>,
-    pub(super) files: Files,
+    pub(super) files: Inputs,
     pub(super) notes: Vec<String>,
 }
 
@@ -35,14 +35,14 @@ impl Grid {
             size += sweep.size();
             if size > MAX_POINTS {
                 let error = sweep
-                    .spot
+                    .origin
                     .error(format!("the grid has {} points, more than the limit of {MAX_POINTS}", Value::Real(size)));
                 return Err(error.help("a grid is the product of its lists; shorten them, or split the config"));
             }
         }
 
         let mut builder = Builder {
-            workshop: Workshop::new(seed, Files::new(folder)),
+            factory: CellFactory::new(seed, Inputs::new(folder)),
             registry,
             cells: BTreeMap::new(),
             points: Vec::new(),
@@ -60,7 +60,7 @@ impl Grid {
             {
                 for choice in sweep.combinations() {
                     let scope = Scope::new(
-                        sweep.spot,
+                        sweep.origin,
                         &sweep.axes,
                         &choice,
                         vec![&family.0.declaration, &algorithm.0.declaration],
@@ -75,7 +75,7 @@ impl Grid {
 }
 
 struct Builder<'a> {
-    workshop: Workshop,
+    factory: CellFactory,
     registry: &'a Registry,
     cells: BTreeMap<String, (Cell, Prepared)>,
     points: Vec<(String, Values)>,
@@ -95,8 +95,8 @@ impl Builder<'_> {
             .into_iter()
             .filter(|name| family.declaration.param(name).is_none())
             .for_each(|name| scope.hide(name));
-        let (family_args, generator) = generator(&mut self.workshop, &mut scope, family)
-            .map_err(|error| scope.locate(error, &family_node.spot))?;
+        let (family_args, generator) = generator(&mut self.factory, &mut scope, family)
+            .map_err(|error| scope.locate(error, &family_node.origin))?;
         let (n, w) = (generator.shape.n, generator.shape.w());
         let facts: Values = [("n", Some(n)), ("w", w)]
             .into_iter()
@@ -106,13 +106,13 @@ impl Builder<'_> {
         w.into_iter().for_each(|w| scope.learn("w", w));
 
         // A program's own parameter goes by its short name too, unless that means something else.
-        let own = sweep.axes.iter().filter_map(|axis| Some((own_name(axis.name)?, axis.name)));
+        let own = sweep.axes.iter().filter_map(|axis| Some((program_param(axis.name)?, axis.name)));
         let aliases: Vec<(&str, &str)> =
             own.filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short)).collect();
         scope.aliases.extend(aliases.iter().copied());
         let args = scope.args(&algorithm.declaration)?;
         let shown_name =
-            self.take_in_program(algorithm, &args).map_err(|error| scope.locate(error, &algorithm_node.spot))?;
+            self.take_in_program(algorithm, &args).map_err(|error| scope.locate(error, &algorithm_node.origin))?;
         let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
         let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
@@ -133,16 +133,16 @@ impl Builder<'_> {
             columns.remove("name");
         }
 
-        let identity = self.workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
+        let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
         let id = if generator.correction.is_some() { identity.corrected().id() } else { identity.id() };
         if !self.cells.contains_key(&id) {
-            let prepared = self.workshop.prepare((family, &family_args), (algorithm, &args));
-            let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.spot))?;
+            let prepared = self.factory.prepare((family, &family_args), (algorithm, &args));
+            let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;
             check_memory(
                 prepared.bytes(),
                 &format!("{} on {} at n = {n}", algorithm.declaration.name, family.declaration.name),
             )
-            .map_err(|error| scope.locate(error.about("n"), &algorithm_node.spot))?;
+            .map_err(|error| scope.locate(error.about("n"), &algorithm_node.origin))?;
             let cell = Cell {
                 id: id.clone(),
                 family: choice(&family.declaration, family_args),
@@ -171,7 +171,7 @@ impl Builder<'_> {
         self.points.push((id, values));
         if self.trials > MAX_TRIALS {
             let error = Error::input(format!("the config has more than the limit of {MAX_TRIALS} trials in all"));
-            return Err(scope.locate(error.about("trials").help("lower `trials`, or split the config"), sweep.spot));
+            return Err(scope.locate(error.about("trials").help("lower `trials`, or split the config"), sweep.origin));
         }
         Ok(())
     }
@@ -181,8 +181,8 @@ impl Builder<'_> {
         if algorithm.declaration.name != command::NAME {
             return Ok(algorithm.declaration.name.to_owned());
         }
-        let warnings = self.workshop.files.add_command(args.text("command")?)?;
-        self.workshop.notes.extend(warnings);
+        let warnings = self.factory.files.add_command(args.text("command")?)?;
+        self.factory.notes.extend(warnings);
         let name = args.text("name").unwrap_or(command::NAME);
         if name.trim().is_empty() || (name != command::NAME && self.registry.algorithm(name).is_ok()) {
             let error = Error::input(format!("a program named `{name}` could not be told from other algorithms"));
@@ -209,7 +209,7 @@ impl Builder<'_> {
         let points =
             self.points.into_iter().map(|(id, values)| GridPoint { cell: index[id.as_str()], values }).collect();
         let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
-        let Workshop { files, mut notes, .. } = self.workshop;
+        let CellFactory { files, mut notes, .. } = self.factory;
         let mut said = BTreeSet::new();
         notes.retain(|note| said.insert(note.clone()));
         Grid { cells, points, prepared, files, notes }
@@ -221,8 +221,8 @@ fn choice(declaration: &Declaration, parameters: Args) -> Choice {
 }
 
 /// A family's arguments at a grid point, and its generator.
-fn generator(workshop: &mut Workshop, scope: &mut Scope, family: &Family) -> Result<(Args, Arc<Generator>)> {
-    let folder = workshop.files.folder.clone();
+fn generator(factory: &mut CellFactory, scope: &mut Scope, family: &Family) -> Result<(Args, Arc<Generator>)> {
+    let folder = factory.files.folder.clone();
     let args = scope.args(&family.declaration)?;
     for param in family.declaration.params.iter().filter(|param| param.kind == Kind::Path) {
         let Ok(written) = args.text(param.name) else { continue };
@@ -232,16 +232,16 @@ fn generator(workshop: &mut Workshop, scope: &mut Scope, family: &Family) -> Res
                 .help("save the table as a file"));
         }
         // A config saved on Windows may have backslashes, and a path typed in a shell may start where the user is.
-        let is_typed = scope.given(param.name).is_some_and(|node| node.spot.is_on_command_line());
+        let is_typed = scope.given(param.name).is_some_and(|node| node.origin.is_on_command_line());
         let others = [Some(folder.join(written.replace('\\', "/"))), is_typed.then(|| PathBuf::from(written))];
         let location =
             std::iter::once(folder.join(written)).chain(others.into_iter().flatten()).find(|path| path.exists());
-        workshop
+        factory
             .files
             .add(written, location.unwrap_or_else(|| folder.join(written)))
             .map_err(|error| error.about(param.name))?;
     }
-    workshop.generator(family, &args).map(|generator| (args, generator))
+    factory.generator(family, &args).map(|generator| (args, generator))
 }
 
 /// Refuses work that could not fit in this machine's memory.
@@ -263,17 +263,17 @@ pub(crate) fn single_instance(
     let axes = axes(&table, &[], &takers, registry)?;
     if let Some(axis) = axes.iter().find(|axis| axis.values.len() > 1) {
         return Err(axis.values[1]
-            .spot
+            .origin
             .error("this command takes one value for each key")
             .help("sweeps go in a config"));
     }
     let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
-    let mut scope = Scope::new(&table.spot, &axes, &choice, takers.to_vec(), &[]);
-    let mut workshop = Workshop::new(seed, Files::default());
+    let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
+    let mut factory = CellFactory::new(seed, Inputs::default());
     let (args, generator) =
-        generator(&mut workshop, &mut scope, family).map_err(|error| scope.locate(error, &table.spot))?;
+        generator(&mut factory, &mut scope, family).map_err(|error| scope.locate(error, &table.origin))?;
     check_memory(generator.shape.bytes, family.declaration.name)
-        .map_err(|error| scope.locate(error.about("n"), &table.spot))?;
-    let rng = Random::keyed(&workshop.identity(Role::Seed, family, &args).key(), 0);
+        .map_err(|error| scope.locate(error.about("n"), &table.origin))?;
+    let rng = Random::keyed(&factory.identity(Role::Seed, family, &args).key(), 0);
     Ok((args, generator, rng))
 }

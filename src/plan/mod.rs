@@ -20,7 +20,7 @@ pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use figure::{Figure, is_file_name};
 pub(crate) use grid::single_instance;
-pub(crate) use prepare::{Experiment, Prepared};
+pub(crate) use prepare::{Prepared, Workload};
 pub(crate) use registry::Registry;
 pub(crate) use top_level::SETTINGS;
 

@@ -7,17 +7,17 @@ use super::Plan;
 use super::cell::Identity;
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
-use crate::external::{Files, Watched};
+use crate::external::{Inputs, Watched};
 use crate::families::{Family, Generator};
 use crate::params::{Args, Role};
 use crate::random::Random;
 
 /// A plan, and what runs it.
-pub(crate) struct Experiment {
+pub(crate) struct Workload {
     pub(crate) plan: Plan,
     /// For each cell.
     pub(crate) prepared: Vec<Arc<Prepared>>,
-    pub(crate) files: Files,
+    pub(crate) files: Inputs,
     /// Guesses and warnings for the user.
     pub(crate) notes: Vec<String>,
 }
@@ -50,15 +50,15 @@ impl Prepared {
 }
 
 /// Prepares cells, with one generator for all that share their instances.
-pub(super) struct Workshop {
+pub(super) struct CellFactory {
     pub(super) seed: u64,
-    pub(super) files: Files,
+    pub(super) files: Inputs,
     pub(super) notes: Vec<String>,
     generators: BTreeMap<String, Arc<Generator>>,
 }
 
-impl Workshop {
-    pub(super) fn new(seed: u64, files: Files) -> Self {
+impl CellFactory {
+    pub(super) fn new(seed: u64, files: Inputs) -> Self {
         Self { seed, files, notes: Vec::new(), generators: BTreeMap::new() }
     }
 

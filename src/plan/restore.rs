@@ -4,19 +4,19 @@ use std::sync::Arc;
 
 use super::cell::Choice;
 use super::grid::check_memory;
-use super::prepare::Workshop;
-use super::{Cell, Experiment, Plan, Prepared, Registry};
+use super::prepare::CellFactory;
+use super::{Cell, Plan, Prepared, Registry, Workload};
 use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
-use crate::external::Files;
+use crate::external::Inputs;
 use crate::params::{Args, Declaration, Fallback, Role};
 
-impl Experiment {
+impl Workload {
     /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
-    pub(crate) fn restore(plan: &Plan, cells: &[Cell], files: Files, registry: &Registry) -> Result<Self> {
-        let mut workshop = Workshop::new(plan.seed, files);
+    pub(crate) fn restore(plan: &Plan, cells: &[Cell], files: Inputs, registry: &Registry) -> Result<Self> {
+        let mut factory = CellFactory::new(plan.seed, files);
         let prepared =
-            cells.iter().map(|cell| prepare(&mut workshop, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
+            cells.iter().map(|cell| prepare(&mut factory, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
         let plan = Plan {
             title: plan.title.clone(),
             seed: plan.seed,
@@ -24,7 +24,7 @@ impl Experiment {
             cells: cells.to_vec(),
             ..Plan::default()
         };
-        Ok(Self { plan, prepared, files: workshop.files, notes: Vec::new() })
+        Ok(Self { plan, prepared, files: factory.files, notes: Vec::new() })
     }
 }
 
@@ -32,10 +32,10 @@ impl Plan {
     /// A plan that was stored without caps gets them, for the cells that can be made again from built-in parts alone.
     pub(crate) fn recall_caps(&mut self) {
         let registry = Registry::default();
-        let mut workshop = Workshop::new(self.seed, Files::default());
+        let mut factory = CellFactory::new(self.seed, Inputs::default());
         for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty() && !cell.runs_a_program()) {
             let reads_a_file = cell.family.parameters.text("path").is_ok();
-            match (!reads_a_file).then(|| rebuild(&mut workshop, cell, &registry)) {
+            match (!reads_a_file).then(|| rebuild(&mut factory, cell, &registry)) {
                 Some(Ok(prepared)) => cell.caps = prepared.caps(),
                 _ if cell.algorithm.name == pair_scan::NAME => {
                     cell.caps.insert(PROBES.to_owned(), Cap { is_rare: true, ..Cap::between(0.0, cell.n as f64) });
@@ -46,26 +46,26 @@ impl Plan {
     }
 }
 
-fn prepare(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<Prepared> {
-    let prepared = rebuild(workshop, cell, registry)?;
+fn prepare(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+    let prepared = rebuild(factory, cell, registry)?;
     check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
 }
 
-fn rebuild(workshop: &mut Workshop, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<Prepared> {
     let (family, algorithm) = (registry.family(&cell.family.name)?, registry.algorithm(&cell.algorithm.name)?);
     let (family_args, args) =
         (args(&cell.family, &family.declaration)?, args(&cell.algorithm, &algorithm.declaration)?);
-    let identity = workshop.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
+    let identity = factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
     let is_corrected = identity.clone().corrected().id() == cell.id;
     if !is_corrected && identity.id() != cell.id {
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
     }
-    match (&workshop.generator(family, &family_args)?.correction, is_corrected) {
+    match (&factory.generator(family, &family_args)?.correction, is_corrected) {
         (Some(correction), false) => return Err(misread(cell, correction)),
         (None, true) => return Err(edited(&format!("cell {} does not match its file", cell.id))),
         _ => {}
     }
-    workshop.prepare((family, &family_args), (algorithm, &args))
+    factory.prepare((family, &family_args), (algorithm, &args))
 }
 
 /// The stored values, and the defaults of parameters that were added since.

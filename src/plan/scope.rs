@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeBounds as _;
 
 use super::sweep::Axis;
-use crate::config::document::{Item, Node, Spot};
+use crate::config::document::{Item, Node, Origin};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
@@ -24,7 +24,7 @@ enum Known {
 
 pub(super) struct Scope<'a> {
     /// The sweep, for errors that no value is to blame for.
-    spot: &'a Spot,
+    origin: &'a Origin,
     given: BTreeMap<&'a str, &'a Node>,
     /// This point's family and algorithm, and then the sweep's others, which only say what kind a key is.
     chosen: Vec<&'a Declaration>,
@@ -38,7 +38,7 @@ pub(super) struct Scope<'a> {
 
 impl<'a> Scope<'a> {
     pub(super) fn new(
-        spot: &'a Spot,
+        origin: &'a Origin,
         axes: &[Axis<'a>],
         choice: &[&'a Node],
         chosen: Vec<&'a Declaration>,
@@ -48,7 +48,7 @@ impl<'a> Scope<'a> {
         let known =
             names.map(|(key, declaration)| (key.to_owned(), Known::Text(declaration.name.to_owned()))).collect();
         let given = axes.iter().map(|axis| axis.name).zip(choice.iter().copied()).collect();
-        Self { spot, given, chosen, others, aliases: BTreeMap::new(), known, pending: Vec::new() }
+        Self { origin, given, chosen, others, aliases: BTreeMap::new(), known, pending: Vec::new() }
     }
 
     /// Lets formulas use a fact of the instances, such as a file's `n`.
@@ -66,9 +66,9 @@ impl<'a> Scope<'a> {
     }
 
     /// Points an error at the value that it blames, or else at `otherwise`.
-    pub(super) fn locate(&self, error: Error, otherwise: &Spot) -> Error {
+    pub(super) fn locate(&self, error: Error, otherwise: &Origin) -> Error {
         let blamed = error.parameters().iter().find_map(|name| self.given(name));
-        error.at(blamed.map_or(otherwise, |node| &node.spot).place())
+        error.at(blamed.map_or(otherwise, |node| &node.origin).place())
     }
 
     /// The values of all parameters of a family or an algorithm.
@@ -79,7 +79,7 @@ impl<'a> Scope<'a> {
                 _ if placeholder(param.name) == Some(param.name) => continue,
                 (None, Fallback::Absent) => continue,
                 (None, Fallback::Required) => {
-                    let error = self.spot.error(format!("{} needs `{}`", declaration.name, param.name));
+                    let error = self.origin.error(format!("{} needs `{}`", declaration.name, param.name));
                     return Err(error.help(format!("set {} to {}: {}", param.name, param.kind, param.help)));
                 }
                 _ => args.0.insert(param.name.to_owned(), self.checked(param)?),
@@ -99,7 +99,7 @@ impl<'a> Scope<'a> {
                 && exact.to_i64().is_some_and(|whole| i128::from(whole) != *rounded as i128)
             {
                 let error = Error::input(format!("{name} has more digits than a number can keep")).about(name);
-                return Err(self.locate(error.help("put it in quotes, as text"), self.spot));
+                return Err(self.locate(error.help("put it in quotes, as text"), self.origin));
             }
             args.0.insert(name.to_owned(), value);
         }
@@ -139,7 +139,7 @@ impl<'a> Scope<'a> {
             error = Formula::known(default).names().fold(error, Error::about);
             help += &format!("; it is {default} unless you set it");
         }
-        Err(self.locate(error.help(help), self.spot))
+        Err(self.locate(error.help(help), self.origin))
     }
 
     /// The value of a key of the sweep, whatever takes it.
@@ -196,7 +196,7 @@ impl<'a> Scope<'a> {
                 {
                     Known::Text(node.text()?)
                 }
-                _ => match (self.evaluate(&node.formula()?, Some(&node.spot))?, kind) {
+                _ => match (self.evaluate(&node.formula()?, Some(&node.origin))?, kind) {
                     (truth, Some(Kind::Flag)) if matches!(truth.to_i64(), Some(0 | 1)) => {
                         Known::Flag(truth.to_i64() == Some(1))
                     }
@@ -222,7 +222,7 @@ impl<'a> Scope<'a> {
                 let formula = Formula::parse(text)
                     .map_err(|fault| Error::run(format!("the default of `{}` is no formula: {fault}", param.name)))?;
                 if let Some(lacking) = formula.names().find(|name| !self.is_defined(name)) {
-                    let error = self.spot.error(format!(
+                    let error = self.origin.error(format!(
                         "`{}` is {text} unless it is set, but `{lacking}` is not set either",
                         param.name
                     ));
@@ -241,14 +241,15 @@ impl<'a> Scope<'a> {
             || self.with_default(name).is_some()
     }
 
-    /// Evaluates a formula that is written at `spot`, or else is a default.
-    fn evaluate(&mut self, formula: &Formula, spot: Option<&Spot>) -> Result<Exact> {
-        let outermost = self.pending.iter().find_map(|name| self.given(name)).map_or(self.spot, |node| &node.spot);
-        let spot = spot.unwrap_or(outermost);
+    /// Evaluates a formula that is written at `origin`, or else is a default.
+    fn evaluate(&mut self, formula: &Formula, origin: Option<&Origin>) -> Result<Exact> {
+        let outermost = self.pending.iter().find_map(|name| self.given(name)).map_or(self.origin, |node| &node.origin);
+        let origin = origin.unwrap_or(outermost);
         let mut values = Vec::new();
         for (i, name) in formula.names().enumerate() {
             let name = self.aliases.get(name).copied().unwrap_or(name);
-            let fault = |cause: String, help: String| Err(spot.fault(formula.text(), formula.fault_at(i, cause, help)));
+            let fault =
+                |cause: String, help: String| Err(origin.fault(formula.text(), formula.fault_at(i, cause, help)));
             if !self.is_defined(name) {
                 let known = self.given.keys().copied().chain(self.known.keys().map(String::as_str));
                 return fault(
@@ -274,9 +275,9 @@ impl<'a> Scope<'a> {
             Known::Flag(flag) => Operand::Number(Exact::truth(*flag)),
             Known::Text(text) => Operand::Text(text),
         };
-        let number = formula.evaluate(&operand).map_err(|fault| spot.fault(formula.text(), fault))?;
+        let number = formula.evaluate(&operand).map_err(|fault| origin.fault(formula.text(), fault))?;
         if !number.to_f64().is_finite() {
-            let error = spot.error(format!("`{}` comes to {}", clipped(formula.text()), number.to_f64()));
+            let error = origin.error(format!("`{}` comes to {}", clipped(formula.text()), number.to_f64()));
             return Err(error.help("look for a division by 0, or a root or logarithm out of range"));
         }
         Ok(number)

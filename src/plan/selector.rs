@@ -46,7 +46,7 @@ impl<'a> Selector<'a> {
         }
         if among.is_empty() {
             return Err(filter
-                .spot
+                .origin
                 .error("this selects no cell")
                 .help("compare it with the sweeps' values; --dry-run lists the cells"));
         }
@@ -75,10 +75,10 @@ impl<'a> Selector<'a> {
             .then(|| (format!("no cell has {name} = `{}`", clipped(text)), help))
     }
 
-    fn wanted(&self, Entry { key, key_spot, node }: &Entry) -> Result<Vec<Value>> {
+    fn wanted(&self, Entry { key, key_origin, node }: &Entry) -> Result<Vec<Value>> {
         let name = key.strip_prefix("let.").unwrap_or(key);
         if let Some((cause, help)) = self.refuse_key(name) {
-            return Err(key_spot.error(cause).help(help));
+            return Err(key_origin.error(cause).help(help));
         }
         let is_text = self.points.iter().any(|point| matches!(point.values.get(name), Some(Value::Text(_))));
         let has_numbers = self.points.iter().any(|point| point.values.get(name).and_then(Value::number).is_some());
@@ -86,7 +86,7 @@ impl<'a> Selector<'a> {
             true => {
                 let text = node.text()?;
                 self.refuse_text(name, &text)
-                    .map_or(Ok(Value::Text(text)), |(cause, help)| Err(node.spot.error(cause).help(help)))
+                    .map_or(Ok(Value::Text(text)), |(cause, help)| Err(node.origin.error(cause).help(help)))
             }
             false => Ok(Value::Real(node.exact()?.to_f64())),
         };
@@ -98,7 +98,7 @@ impl<'a> Selector<'a> {
         let formula = node.formula()?;
         let names: Vec<&str> = formula.names().collect();
         let fail = |i: usize, (cause, help): (String, String)| {
-            Err(node.spot.fault(formula.text(), formula.fault_at(i, cause, help)))
+            Err(node.origin.fault(formula.text(), formula.fault_at(i, cause, help)))
         };
         let comparisons = formula.text_comparisons();
         let unknown = names.iter().enumerate().filter_map(|(i, name)| Some((i, self.refuse_key(name)?)));
@@ -114,7 +114,7 @@ impl<'a> Selector<'a> {
                 None if comparisons.iter().any(|comparison| comparison.0 == i) => Operand::Text(""),
                 None => Operand::Number(f64::NAN),
             };
-            let truth = formula.evaluate(&operand).map_err(|fault| node.spot.fault(formula.text(), fault))?;
+            let truth = formula.evaluate(&operand).map_err(|fault| node.origin.fault(formula.text(), fault))?;
             match names.iter().position(|&name| name == "w" && !point.values.contains_key("w")) {
                 Some(i) if truth.is_nan() => {
                     let cause = format!("`w` is not fixed for {}", self.cells[point.cell].describe());
@@ -150,11 +150,11 @@ impl<'a> Selector<'a> {
                     name => did_you_mean(name, known),
                 };
                 let cause = format!("`{}` has no value for {}", clipped(names[i]), cell.describe());
-                return Err(node.spot.fault(formula.text(), formula.fault_at(i, cause, help)));
+                return Err(node.origin.fault(formula.text(), formula.fault_at(i, cause, help)));
             }
             let kinds = formula.evaluate(&|i| point.values.get(names[i]).map_or(Operand::Number(1.0), operand));
             let extremes = formula.check_extremes(|name| !point.values.contains_key(name));
-            kinds.and(extremes).map_err(|fault| node.spot.fault(formula.text(), fault))?;
+            kinds.and(extremes).map_err(|fault| node.origin.fault(formula.text(), fault))?;
         }
         Ok(formula)
     }

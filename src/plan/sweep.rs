@@ -2,12 +2,12 @@
 
 use super::{Registry, is_name};
 use crate::algorithms::Algorithm;
-use crate::config::document::{Entry, Node, Spot, Table};
+use crate::config::document::{Entry, Node, Origin, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::families::Family;
-use crate::params::{Declaration, own_name};
+use crate::params::{Declaration, program_param};
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {
@@ -18,7 +18,7 @@ pub(super) struct Axis<'a> {
 }
 
 pub(super) struct Sweep<'a> {
-    pub(super) spot: &'a Spot,
+    pub(super) origin: &'a Origin,
     pub(super) families: Vec<(&'a Family, &'a Node)>,
     pub(super) algorithms: Vec<(&'a Algorithm, &'a Node)>,
     /// The parameters, the helpers and `trials`.
@@ -38,16 +38,16 @@ impl<'a> Sweep<'a> {
             (None, None) => table.require("trials", "1000, here or at the top of the config")?,
         };
         axes.push(Axis { name: "trials", is_helper: false, values: listed(trials)? });
-        Ok(Self { spot: &table.spot, families, algorithms, axes })
+        Ok(Self { origin: &table.origin, families, algorithms, axes })
     }
 
     /// Points at a misspelling of `family` or `algorithm`. Without them, no other key of a sweep can be judged.
     pub(super) fn check_spelling(table: &Table, registry: &Registry) -> Result<()> {
         let missing: Vec<&str> = ["family", "algorithm"].into_iter().filter(|key| table.get(key).is_none()).collect();
         let is_parameter = |key: &str| registry.declarations().any(|declaration| declaration.param(key).is_some());
-        for Entry { key, key_spot, .. } in table.entries.iter().filter(|entry| !is_parameter(&entry.key)) {
+        for Entry { key, key_origin, .. } in table.entries.iter().filter(|entry| !is_parameter(&entry.key)) {
             if let Some(meant) = nearest(key, &missing) {
-                let error = key_spot.error(format!("a sweep has no key `{}`", clipped(key)));
+                let error = key_origin.error(format!("a sweep has no key `{}`", clipped(key)));
                 return Err(error.help(format!("did you mean `{meant}`?")));
             }
         }
@@ -90,7 +90,7 @@ impl<'a> Sweep<'a> {
 
 fn listed(node: &Node) -> Result<&[Node]> {
     match node.items() {
-        [] => Err(node.spot.error("this list is empty, so the sweep has no cells").help("give it a value")),
+        [] => Err(node.origin.error("this list is empty, so the sweep has no cells").help("give it a value")),
         items => Ok(items),
     }
 }
@@ -98,7 +98,7 @@ fn listed(node: &Node) -> Result<&[Node]> {
 fn named<'a, T>(node: &'a Node, find: impl Fn(&str) -> Result<&'a T>) -> Result<Vec<(&'a T, &'a Node)>> {
     listed(node)?
         .iter()
-        .map(|node| Ok((find(&node.text()?).map_err(|error| node.suggest_list(error).at(node.spot.place()))?, node)))
+        .map(|node| Ok((find(&node.text()?).map_err(|error| node.suggest_list(error).at(node.origin.place()))?, node)))
         .collect()
 }
 
@@ -110,10 +110,10 @@ pub(super) fn axes<'a>(
     registry: &Registry,
 ) -> Result<Vec<Axis<'a>>> {
     let is_taken = |name: &str| takers.iter().any(|taker| taker.param(name).is_some());
-    let axis = |Entry { key, key_spot, node }: &'a Entry| {
+    let axis = |Entry { key, key_origin, node }: &'a Entry| {
         let Some(name) = key.strip_prefix("let.") else {
-            if own_name(key).is_some_and(|own| !is_name(own)) {
-                return Err(key_spot
+            if program_param(key).is_some_and(|own| !is_name(own)) {
+                return Err(key_origin
                     .error(format!("`{}` cannot name a parameter", clipped(key)))
                     .help("use letters, digits and _ after `params.`"));
             } else if is_taken(key) {
@@ -129,7 +129,7 @@ pub(super) fn axes<'a>(
                 None if key == "seed" => "the seed goes at the top of the config, or after --seed".to_owned(),
                 None => did_you_mean(key, known),
             };
-            return Err(key_spot
+            return Err(key_origin
                 .error(format!("`{}` is no parameter of {}", clipped(key), names.join(" or ")))
                 .help(help));
         };
@@ -142,7 +142,7 @@ pub(super) fn axes<'a>(
         } else {
             return Ok(Axis { name, is_helper: true, values: listed(node)? });
         };
-        Err(key_spot.error(format!("the helper `{}` is named like {cause}", clipped(name))).help(help))
+        Err(key_origin.error(format!("the helper `{}` is named like {cause}", clipped(name))).help(help))
     };
     table.entries.iter().filter(|entry| !own.contains(&entry.key.as_str())).map(axis).collect()
 }

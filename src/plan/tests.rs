@@ -26,12 +26,12 @@ trials = 1000
 m = 1e6
 "#;
 
-pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Experiment> {
+pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Workload> {
     let config = Config { name: "c.toml".into(), text: text.into(), folder: Default::default() };
     config.plan(&Registry::default(), full, &sets.iter().map(|&set| set.to_owned()).collect::<Vec<_>>())
 }
 
-pub(crate) fn plan(text: &str) -> Experiment {
+pub(crate) fn plan(text: &str) -> Workload {
     plan_with(text, false, &[]).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -42,10 +42,10 @@ pub(crate) fn sweep(keys: &str) -> String {
 
 /// The id of the only cell, and the first draws of its instance and its algorithm.
 fn identity(keys: &str) -> (String, u64, u64) {
-    let experiment = plan(&sweep(keys));
-    let (mut instance, mut algorithm) = experiment.prepared[0].streams(3);
-    assert_eq!(experiment.plan.cells.len(), 1);
-    (experiment.plan.cells[0].id.clone(), instance.bits(), algorithm.bits())
+    let workload = plan(&sweep(keys));
+    let (mut instance, mut algorithm) = workload.prepared[0].streams(3);
+    assert_eq!(workload.plan.cells.len(), 1);
+    (workload.plan.cells[0].id.clone(), instance.bits(), algorithm.bits())
 }
 
 #[test]
@@ -77,8 +77,8 @@ fn a_raised_revision_gives_new_ids_and_keeps_the_seeds() {
         let mut registry = Registry::default();
         registry.families.iter_mut().for_each(|each| each.declaration.revision += family);
         registry.algorithms.iter_mut().for_each(|each| each.declaration.revision += algorithm);
-        let experiment = config.plan(&registry, false, &[]).unwrap();
-        (experiment.plan.cells[0].id.clone(), experiment.prepared[0].streams(0).0.bits())
+        let workload = config.plan(&registry, false, &[]).unwrap();
+        (workload.plan.cells[0].id.clone(), workload.prepared[0].streams(0).0.bits())
     };
     let [old, family, algorithm] = [with_revisions(0, 0), with_revisions(1, 0), with_revisions(0, 1)];
     assert!(old.0 != family.0 && old.0 != algorithm.0 && family.0 != algorithm.0);

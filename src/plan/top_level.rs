@@ -3,7 +3,7 @@
 use super::grid::Grid;
 use super::selector::Selector;
 use super::sweep::Sweep;
-use super::{Claim, Experiment, Figure, Plan, Registry};
+use super::{Claim, Figure, Plan, Registry, Workload};
 use crate::config::Config;
 use crate::config::document::{Entry, Table};
 use crate::error::quote::clipped;
@@ -23,7 +23,7 @@ impl Config {
     }
 
     /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`.
-    pub(crate) fn plan(&self, registry: &Registry, full: bool, sets: &[String]) -> Result<Experiment> {
+    pub(crate) fn plan(&self, registry: &Registry, full: bool, sets: &[String]) -> Result<Workload> {
         let mut top = Table::parse(&self.name, &self.text)?;
         check_top_level(&top, registry)?;
         let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
@@ -65,7 +65,7 @@ impl Config {
             claims,
             figures,
         };
-        Ok(Experiment { plan, prepared, files, notes })
+        Ok(Workload { plan, prepared, files, notes })
     }
 }
 
@@ -73,8 +73,10 @@ fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
     let belongs_in_sweep = |key: &str| {
         ["family", "algorithm", "let"].contains(&key) || registry.declarations().any(|d| d.param(key).is_some())
     };
-    if let Some(Entry { key, key_spot, .. }) = top.entries.iter().find(|entry| belongs_in_sweep(&entry.key)) {
-        return Err(key_spot.error(format!("`{key}` stands outside any sweep")).help("put it below a [[sweep]] line"));
+    if let Some(Entry { key, key_origin, .. }) = top.entries.iter().find(|entry| belongs_in_sweep(&entry.key)) {
+        return Err(key_origin
+            .error(format!("`{key}` stands outside any sweep"))
+            .help("put it below a [[sweep]] line"));
     }
     top.allow("a config", &[&SETTINGS[..], &SECTIONS].concat())
 }
@@ -107,7 +109,7 @@ fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Regi
         }
         if !used {
             return Err(change
-                .key_spot
+                .key_origin
                 .error(format!("no sweep has or takes `{}`", clipped(&change.key)))
                 .help(did_you_mean(&change.key, known)));
         }

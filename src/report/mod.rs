@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use self::charts::{figure, hidden_keys, image};
 use self::text::{terminal, verdicts};
-use crate::analysis::{Finding, Results, Summary, Verdict};
+use crate::analysis::{Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::{Figure, Plan};
 use crate::store::{Folder, Stored};
@@ -20,7 +20,7 @@ use crate::system::{console, files};
 
 /// All that is said of one results folder.
 pub(crate) struct Report<'a> {
-    pub(crate) results: Results<'a>,
+    pub(crate) measured: Measurements<'a>,
     summaries: Vec<Summary<'a>>,
     pub(crate) findings: Vec<Finding<'a>>,
     /// The SVG of each of the plan's figures.
@@ -35,17 +35,17 @@ impl<'a> Report<'a> {
         console::notes(&stored.notes);
         folder.check_holds(plan)?;
         folder.check_links(plan)?;
-        let results = Results { plan, trials: &stored.trials };
+        let measured = Measurements { plan, trials: &stored.trials };
         let path = |name: &str| folder.path.join(name);
-        let (summaries, findings) = (results.summaries(), results.findings());
-        tables::write_trials(&path("trials.parquet"), results)?;
-        tables::write_summary(&path("summary.csv"), results, &summaries)?;
-        tables::write_claims(&path("claims.csv"), results, &findings)?;
+        let (summaries, findings) = (measured.summaries(), measured.findings());
+        tables::write_trials(&path("trials.parquet"), measured)?;
+        tables::write_summary(&path("summary.csv"), measured, &summaries)?;
+        tables::write_claims(&path("claims.csv"), measured, &findings)?;
         let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) =
-            plan.figures.par_iter().map(|figure| write_figure(folder, results, figure)).collect::<Result<_>>()?;
-        let report = Self { results, summaries, findings, svgs, warnings: warnings.concat() };
+            plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure)).collect::<Result<_>>()?;
+        let report = Self { measured, summaries, findings, svgs, warnings: warnings.concat() };
         files::write(&path("report.html"), pages::of(&report))?;
-        results.check_names().map(|()| report)
+        measured.check_names().map(|()| report)
     }
 
     /// The worst of its verdicts.
@@ -55,16 +55,16 @@ impl<'a> Report<'a> {
 
     /// For the terminal: a short table if asked, the verdicts, and the caveats.
     pub(crate) fn text(&self, with_table: bool) -> String {
-        let mut lines = vec![terminal::heading(self.results.plan)];
-        lines.extend(with_table.then(|| terminal::summary(self.results.plan, &self.summaries)));
+        let mut lines = vec![terminal::heading(self.measured.plan)];
+        lines.extend(with_table.then(|| terminal::summary(self.measured.plan, &self.summaries)));
         lines.extend(self.findings.iter().map(verdicts::line));
         lines.extend(self.caveats().iter().map(|caveat| format!("Note: {caveat}.")));
         lines.join("\n")
     }
 
     pub(crate) fn caveats(&self) -> Vec<String> {
-        let mut caveats: Vec<String> = self.results.partial().into_iter().collect();
-        caveats.extend(self.results.plan.caveats().into_iter().map(str::to_owned));
+        let mut caveats: Vec<String> = self.measured.partial().into_iter().collect();
+        caveats.extend(self.measured.plan.caveats().into_iter().map(str::to_owned));
         let approximate: BTreeSet<&str> = self.summaries.iter().flat_map(Summary::approximate).collect();
         if !approximate.is_empty() {
             caveats.push(format!(
@@ -77,14 +77,14 @@ impl<'a> Report<'a> {
 }
 
 /// Returns the SVG, and warnings.
-fn write_figure(folder: &Folder, results: Results, figure: &Figure) -> Result<(String, Vec<String>)> {
-    let plot = results.plot(figure);
-    let (svg, omissions) = figure::draw(&plot, results.plan, results.partial().as_slice())?;
+fn write_figure(folder: &Folder, measured: Measurements, figure: &Figure) -> Result<(String, Vec<String>)> {
+    let plot = measured.plot(figure);
+    let (svg, omissions) = figure::draw(&plot, measured.plan, measured.partial().as_slice())?;
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
-    tables::write_plot(&folder.figure(&figure.name, "csv"), results, &plot)?;
+    tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
     let warnings =
-        [omissions, hidden_keys::warning(figure, results.plan), image::missing_glyphs(&svg)].into_iter().flatten();
+        [omissions, hidden_keys::warning(figure, measured.plan), image::missing_glyphs(&svg)].into_iter().flatten();
     Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }
 

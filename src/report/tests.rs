@@ -37,23 +37,23 @@ fn report_on(manifest: &str) -> bool {
     assert_eq!(stored.require_all(&sample, &plan).is_ok(), stored.done() == plan.trials());
     text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
 
-    let results = Results { plan: &plan, trials: &stored.trials };
+    let measured = Measurements { plan: &plan, trials: &stored.trials };
     let table = scratch.path().join("table");
     let mut report = Report {
-        results,
-        summaries: results.summaries(),
-        findings: results.findings(),
+        measured,
+        summaries: measured.summaries(),
+        findings: measured.findings(),
         svgs: vec![],
         warnings: vec![],
     };
     // An error is as good an answer as a table.
-    let _ = tables::write_trials(&table, results);
-    let _ = tables::write_summary(&table, results, &report.summaries);
-    let _ = tables::write_claims(&table, results, &report.findings);
-    let _ = results.check_names();
+    let _ = tables::write_trials(&table, measured);
+    let _ = tables::write_summary(&table, measured, &report.summaries);
+    let _ = tables::write_claims(&table, measured, &report.findings);
+    let _ = measured.check_names();
     for figure in &plan.figures {
-        let plot = results.plot(figure);
-        let _ = tables::write_plot(&table, results, &plot);
+        let plot = measured.plot(figure);
+        let _ = tables::write_plot(&table, measured, &plot);
         report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
         report.warnings.extend(hidden_keys::warning(figure, &plan));
     }

@@ -11,7 +11,7 @@ use super::progress::Progress;
 use super::trial;
 use crate::error::{Error, ErrorKind, Result};
 use crate::external::command;
-use crate::plan::{Experiment, Prepared};
+use crate::plan::{Prepared, Workload};
 use crate::store::{Folder, PartWriter, Trials};
 use crate::system::signals::Deferred;
 use crate::system::{console, memory, signals};
@@ -34,23 +34,23 @@ pub(crate) struct Failure {
 
 /// Runs some trials of some cells, and stores their rows in the folder.
 pub(crate) fn execute(
-    experiment: &Experiment,
+    workload: &Workload,
     mut todo: Vec<(usize, Range<u64>)>,
     folder: &Folder,
     threads: usize,
 ) -> Result<Vec<Failure>> {
-    let cells = &experiment.plan.cells;
+    let cells = &workload.plan.cells;
     // The queue is taken from the back. The slowest trials go first, so that none is left to the very end.
     todo.sort_by_key(|(cell, trials)| (cells[*cell].work, *cell, std::cmp::Reverse(trials.start)));
     let count = |trials: &Range<u64>| trials.end - trials.start;
     let total = todo.iter().map(|(_, trials)| count(trials)).sum();
     let mut progress =
         Progress::new(total, todo.iter().map(|(cell, trials)| count(trials) as f64 * cells[*cell].work as f64).sum());
-    let largest = todo.iter().map(|(cell, _)| experiment.prepared[*cell].bytes()).fold(0.0, f64::max);
+    let largest = todo.iter().map(|(cell, _)| workload.prepared[*cell].bytes()).fold(0.0, f64::max);
     let threads = threads_that_fit(threads.min(total.max(1) as usize), largest);
 
     let (_signals, _programs) = (Deferred::new(), command::Supervision);
-    let queue = Arc::new(Queue { todo: Mutex::new(todo), cells: experiment.prepared.clone(), stop: false.into() });
+    let queue = Arc::new(Queue { todo: Mutex::new(todo), cells: workload.prepared.clone(), stop: false.into() });
     let (sender, batches) = mpsc::sync_channel(1024);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let pool =

@@ -67,7 +67,7 @@ impl Profile {
             let text = node.text()?;
             if text.is_empty() || !is_valid(&text) {
                 return Err(node
-                    .spot
+                    .origin
                     .error(format!("Slurm takes no such {key}"))
                     .help(format!("write it like {example}")));
             }
@@ -107,14 +107,14 @@ fn is_memory(text: &str) -> bool {
 fn positive(node: &Node) -> Result<u64> {
     Some(node.count()?)
         .filter(|&count| count > 0)
-        .ok_or_else(|| node.spot.error("this must be at least 1").help("raise it, or remove the key"))
+        .ok_or_else(|| node.origin.error("this must be at least 1").help("raise it, or remove the key"))
 }
 
 fn option(node: &Node) -> Result<String> {
     let text = node.text()?.trim().to_owned();
     if !text.starts_with('-') || text.contains(char::is_control) {
         return Err(node
-            .spot
+            .origin
             .error("this is not an option of sbatch")
             .help("write each on one line with its value, as in \"--qos=long\""));
     }
@@ -124,7 +124,7 @@ fn option(node: &Node) -> Result<String> {
     };
     match OURS.iter().find(is_set) {
         Some((long, _)) => Err(node
-            .spot
+            .origin
             .error(format!("`submit` decides on --{long} itself"))
             .help("remove it; max_parallel and --shards shape the array")),
         None => Ok(text),

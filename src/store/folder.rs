@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Experiment, Plan, is_file_name};
+use crate::plan::{Cell, Plan, Workload, is_file_name};
 use crate::problem::MAX_N;
 use crate::system::files;
 
@@ -43,9 +43,9 @@ pub(crate) struct Folder {
 
 impl Folder {
     /// Makes a folder that is new, empty or ours hold an experiment. Stored trials are kept, whatever plan they are of.
-    pub(crate) fn claim(path: &Path, experiment: &Experiment) -> Result<Self> {
-        let (folder, plan) = (Self { path: path.to_owned() }, &experiment.plan);
-        let inputs: Vec<&Path> = experiment.files.locations.values().map(PathBuf::as_path).collect();
+    pub(crate) fn claim(path: &Path, workload: &Workload) -> Result<Self> {
+        let (folder, plan) = (Self { path: path.to_owned() }, &workload.plan);
+        let inputs: Vec<&Path> = workload.files.locations.values().map(PathBuf::as_path).collect();
         folder.check_spares(plan, &inputs)?;
         let old = folder.check_is_ours()?;
         files::create_folder(&folder.parts())?;
@@ -55,7 +55,7 @@ impl Folder {
             old.iter().for_each(|old| folder.remove_derived(&old.plan));
             manifest.write(&path.join(MANIFEST))?;
         }
-        folder.freeze(experiment)?;
+        folder.freeze(workload)?;
         Ok(folder)
     }
 

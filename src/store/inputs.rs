@@ -9,8 +9,8 @@ use super::Folder;
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
-use crate::external::{Files, OF_COMMAND, digest};
-use crate::plan::{Cell, Experiment, Plan, Registry};
+use crate::external::{Inputs, OF_COMMAND, digest};
+use crate::plan::{Cell, Plan, Registry, Workload};
 use crate::system::files;
 
 /// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on
@@ -23,7 +23,7 @@ impl Folder {
     }
 
     /// Copies the input files that it lacks.
-    pub(super) fn freeze(&self, Experiment { plan, files: inputs, .. }: &Experiment) -> Result<()> {
+    pub(super) fn freeze(&self, Workload { plan, files: inputs, .. }: &Workload) -> Result<()> {
         let place = |name: &str| files::create_folder(&self.frozen("")).map(|()| self.frozen(name));
         if plan.cells.iter().any(Cell::runs_a_program) {
             files::write(&place(HOME)?, inputs.home().to_string_lossy().as_bytes())?;
@@ -45,8 +45,8 @@ impl Folder {
     }
 
     /// What runs some `cells` of a stored plan, on the folder's copies of its files. The plan is cut down to them.
-    pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Experiment> {
-        let mut inputs = Files::new(Path::new(&fs::read_to_string(self.frozen(HOME)).unwrap_or_default()));
+    pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Workload> {
+        let mut inputs = Inputs::new(Path::new(&fs::read_to_string(self.frozen(HOME)).unwrap_or_default()));
         for (key, expected) in &plan.inputs {
             let copy = self.frozen(expected);
             if inputs.add(key, copy.clone()).is_err() || inputs.digests[key] != *expected {
@@ -60,13 +60,13 @@ impl Folder {
                     .help("set TMPDIR to a folder with room")
             })?;
         }
-        Experiment::restore(plan, cells, inputs, registry)
+        Workload::restore(plan, cells, inputs, registry)
     }
 }
 
 /// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in which those files
 /// are the frozen ones. All else in it is a link to the original, so that imports and relative paths work as before.
-fn mirror(inputs: &mut Files) -> io::Result<()> {
+fn mirror(inputs: &mut Inputs) -> io::Result<()> {
     inputs.mirror = Some(Arc::new(tempfile::Builder::new().prefix("monoprobe-").tempdir()?));
     let named: Vec<(String, PathBuf)> = inputs
         .locations

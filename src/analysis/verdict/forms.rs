@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::comparison::{Comparison, Side, Subject};
 use super::slope::Fit;
-use crate::analysis::Results;
+use crate::analysis::Measurements;
 use crate::formula::{Formula, is_close};
 use crate::plan::Bounds;
 
-impl Results<'_> {
+impl Measurements<'_> {
     /// For each grid point, the mean against the bounds that are fixed, and its difference from each that is not.
     pub(super) fn means(&self, of: &Formula, bounds: &Bounds<Formula>, points: &[usize]) -> Vec<Comparison> {
         // A side's bound is the loosest of some means. The tolerance is a share of |E[value]|, whose sign is unknown.

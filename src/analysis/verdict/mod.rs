@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use comparison::{Comparison, Reading};
 
-use super::Results;
+use super::Measurements;
 use crate::formula::Formula;
 use crate::plan::{Cell, Claim, Form};
 
@@ -70,7 +70,7 @@ enum Advice {
     Without,
 }
 
-impl<'a> Results<'a> {
+impl<'a> Measurements<'a> {
     pub(crate) fn findings(&self) -> Vec<Finding<'a>> {
         self.plan.claims.iter().map(|claim| self.judge(claim, Advice::With)).collect()
     }

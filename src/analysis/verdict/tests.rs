@@ -1,22 +1,21 @@
 use super::*;
-use crate::plan::Experiment;
+use crate::plan::Workload;
 use crate::plan::tests::{plan, plan_with};
 use crate::runner::Replayed;
 use crate::store::Trials;
 
-pub(super) fn trials_of(experiment: &Experiment, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
+pub(super) fn trials_of(workload: &Workload, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
     let mut trials = Trials::default();
-    numbers
-        .for_each(|trial| trials.append(Replayed::new(&experiment.prepared[cell], trial).unwrap().result.unwrap().0));
+    numbers.for_each(|trial| trials.append(Replayed::new(&workload.prepared[cell], trial).unwrap().result.unwrap().0));
     trials
 }
 
 /// Runs a sweep, and looks at the finding on one claim.
 fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&Finding) -> T) -> T {
-    let experiment = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
-    let cells = experiment.plan.cells.iter().enumerate();
-    let trials: Vec<Trials> = cells.map(|(i, cell)| trials_of(&experiment, i, 0..cell.trials)).collect();
-    look(&Results { plan: &experiment.plan, trials: &trials }.findings()[0])
+    let workload = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
+    let cells = workload.plan.cells.iter().enumerate();
+    let trials: Vec<Trials> = cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials)).collect();
+    look(&Measurements { plan: &workload.plan, trials: &trials }.findings()[0])
 }
 
 fn verdict(sweep: &str, claim: &str) -> Verdict {
@@ -82,10 +81,10 @@ fn a_cell_without_trials_settles_nothing() {
         "mean = 'n'\nat_least = 0",
         "probability = 'probes > 0'\nat_least = 0",
     ];
-    let experiment =
+    let workload =
         plan(&format!("[[sweep]]\n{}\n[[claim]]\n{}", BOXES.replace("; ", "\n"), claims.join("\n[[claim]]\n")));
-    let trials = [trials_of(&experiment, 0, 0..100), Trials::default()];
-    let findings = Results { plan: &experiment.plan, trials: &trials }.findings();
+    let trials = [trials_of(&workload, 0, 0..100), Trials::default()];
+    let findings = Measurements { plan: &workload.plan, trials: &trials }.findings();
     assert!(findings.iter().all(|finding| finding.verdict == Verdict::Inconclusive));
 }
 
@@ -258,9 +257,9 @@ fn missing_trials_leave_only_a_broken_invariant() {
         ("mean = 'probes'; at_most = 30; where = { w = 1 }", Verdict::Holds),
     ];
     for (claim, expected) in claims {
-        let experiment = plan(&format!("[[sweep]]\n{BOXES}\n[[claim]]\n{claim}").replace("; ", "\n"));
-        let trials = [trials_of(&experiment, 0, 0..3000), trials_of(&experiment, 1, 0..2999)];
-        assert_eq!(Results { plan: &experiment.plan, trials: &trials }.findings()[0].verdict, expected, "{claim}");
+        let workload = plan(&format!("[[sweep]]\n{BOXES}\n[[claim]]\n{claim}").replace("; ", "\n"));
+        let trials = [trials_of(&workload, 0, 0..3000), trials_of(&workload, 1, 0..2999)];
+        assert_eq!(Measurements { plan: &workload.plan, trials: &trials }.findings()[0].verdict, expected, "{claim}");
     }
 }
 

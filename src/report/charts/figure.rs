@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::axis::Axis;
 use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
-use super::layout::{Frame, Layout, Sample};
+use super::layout::{Layout, PlotArea, Sample};
 use crate::analysis::{Estimate, Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG, clipped_apart};
@@ -77,14 +77,14 @@ pub(crate) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
         legend: series.map(|(i, name)| (name, Sample::Marker(marker(i)))).chain(curves).collect(),
         notes,
     };
-    let svg = layout.draw(|canvas, frame| {
-        let place = |point: &PlotPoint| frame.place(point.x.mean(), point.y.mean());
+    let svg = layout.draw(|canvas, area| {
+        let place = |point: &PlotPoint| area.place(point.x.mean(), point.y.mean());
         for (i, line) in plot.curves.iter().enumerate().flat_map(|(i, lines)| lines.iter().map(move |line| (i, line))) {
             let mut vertices: Vec<Point> = line.points.iter().filter(is_shown).map(place).collect();
             vertices.dedup();
             // A curve of one point would be invisible.
             if let [(x, y)] = vertices[..] {
-                vertices = vec![frame.clamp((x - 16.0, y)), frame.clamp((x + 16.0, y))];
+                vertices = vec![area.clamp((x - 16.0, y)), area.clamp((x + 16.0, y))];
             }
             canvas.line(&vertices, dashes(i));
         }
@@ -92,7 +92,7 @@ pub(crate) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
             for point in series.points.iter().filter(is_shown) {
                 let (x, y) = (point.x, point.y);
                 for end in [(x.lo, y.mean()), (x.hi, y.mean()), (x.mean(), y.lo), (x.mean(), y.hi)] {
-                    whisker(canvas, frame, place(point), frame.place(end.0, end.1), Stroke::solid(marker(i).edge, 0.8));
+                    whisker(canvas, area, place(point), area.place(end.0, end.1), Stroke::solid(marker(i).edge, 0.8));
                 }
                 canvas.marker(place(point), marker(i));
             }
@@ -111,8 +111,8 @@ fn label_of(formula: &Formula) -> String {
 }
 
 /// Half of an interval. It ends in a cap, or in an arrow where the frame cuts it.
-fn whisker(canvas: &mut Canvas, frame: &Frame, from: Point, to: Point, stroke: Stroke) {
-    let end = frame.clamp(to);
+fn whisker(canvas: &mut Canvas, area: &PlotArea, from: Point, to: Point, stroke: Stroke) {
+    let end = area.clamp(to);
     let length = (end.0 - from.0).abs() + (end.1 - from.1).abs();
     if length < 0.05 {
         return;

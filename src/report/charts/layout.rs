@@ -36,7 +36,7 @@ pub(super) struct Layout {
 }
 
 /// The frame in which the data are drawn.
-pub(super) struct Frame<'a> {
+pub(super) struct PlotArea<'a> {
     axes: &'a [Axis; 2],
     left: f64,
     right: f64,
@@ -44,7 +44,7 @@ pub(super) struct Frame<'a> {
     bottom: f64,
 }
 
-impl Frame<'_> {
+impl PlotArea<'_> {
     /// The place of a pair of values.
     pub(super) fn place(&self, x: f64, y: f64) -> Point {
         self.at_fractions(self.axes[0].fraction(x), self.axes[1].fraction(y))
@@ -81,7 +81,7 @@ fn paragraph(canvas: &mut Canvas, lines: &[String], (x, top): Point, size: f64, 
 
 impl Layout {
     /// The SVG, with what `draw` puts in the frame.
-    pub(super) fn draw(&self, draw: impl FnOnce(&mut Canvas, &Frame)) -> Result<String> {
+    pub(super) fn draw(&self, draw: impl FnOnce(&mut Canvas, &PlotArea)) -> Result<String> {
         let text_room = WIDTH - 2.0 * MARGIN;
         let title = wrap(&self.title, TITLE_SIZE, text_room);
         let y_label = wrap(&self.labels[1], LABEL_SIZE, self.height);
@@ -95,9 +95,9 @@ impl Layout {
             (4..=9).rev().map(|most| self.axes[0].ticks(most)).find(fits).unwrap_or_else(|| self.axes[0].ticks(3));
         let top = MARGIN + height_of(&title, TITLE_SIZE) + 6.0;
         let right = WIDTH - MARGIN.max(widest_label(&x_ticks) / 2.0 + 2.0);
-        let frame = Frame { axes: &self.axes, left, right, top, bottom: top + self.height };
+        let area = PlotArea { axes: &self.axes, left, right, top, bottom: top + self.height };
         let x_label = wrap(&self.labels[0], LABEL_SIZE, right - left);
-        let x_label_top = frame.bottom + 24.0;
+        let x_label_top = area.bottom + 24.0;
 
         let legend_top = x_label_top + height_of(&x_label, LABEL_SIZE) + 6.0;
         let (entries, legend_height) = self.arrange_legend(text_room, (left + right) / 2.0);
@@ -107,9 +107,9 @@ impl Layout {
         canvas::svg((WIDTH, notes_top + height_of(&notes, NOTE_SIZE) + MARGIN / 2.0), |canvas| {
             let title_centre = ((left + right) / 2.0).min(WIDTH - MARGIN - widest(&title, TITLE_SIZE) / 2.0);
             paragraph(canvas, &title, (title_centre, MARGIN), TITLE_SIZE, Align::Centre, INK);
-            draw_ticks(canvas, &frame, &x_ticks, &y_ticks);
-            draw(canvas, &frame);
-            let corners = [(left, top), (right, top), (right, frame.bottom), (left, frame.bottom)];
+            draw_ticks(canvas, &area, &x_ticks, &y_ticks);
+            draw(canvas, &area);
+            let corners = [(left, top), (right, top), (right, area.bottom), (left, area.bottom)];
             canvas.line(&[&corners[..], &corners[..2]].concat(), Stroke::solid(INK, 0.8));
             paragraph(canvas, &x_label, ((left + right) / 2.0, x_label_top), LABEL_SIZE, Align::Centre, INK);
             for (i, line) in y_label.iter().enumerate() {
@@ -146,23 +146,23 @@ impl Layout {
     }
 }
 
-fn draw_ticks(canvas: &mut Canvas, frame: &Frame, x_ticks: &[Tick], y_ticks: &[Tick]) {
+fn draw_ticks(canvas: &mut Canvas, area: &PlotArea, x_ticks: &[Tick], y_ticks: &[Tick]) {
     let (grid, mark) = (Stroke::solid(RGBColor(230, 230, 230), 0.6), Stroke::solid(INK, 0.7));
     let length = |label: &Option<String>| if label.is_some() { 4.5 } else { 2.5 };
     for (value, label) in x_ticks {
-        let x = frame.place(*value, 1.0).0;
-        canvas.line(&[(x, frame.bottom), (x, frame.bottom + length(label))], mark);
+        let x = area.place(*value, 1.0).0;
+        canvas.line(&[(x, area.bottom), (x, area.bottom + length(label))], mark);
         if let Some(label) = label {
-            canvas.line(&[(x, frame.top), (x, frame.bottom)], grid);
-            canvas.text(label, (x, frame.bottom + 15.0), TICK_SIZE, Align::Centre, INK);
+            canvas.line(&[(x, area.top), (x, area.bottom)], grid);
+            canvas.text(label, (x, area.bottom + 15.0), TICK_SIZE, Align::Centre, INK);
         }
     }
     for (value, label) in y_ticks {
-        let y = frame.place(1.0, *value).1;
-        canvas.line(&[(frame.left, y), (frame.left - length(label), y)], mark);
+        let y = area.place(1.0, *value).1;
+        canvas.line(&[(area.left, y), (area.left - length(label), y)], mark);
         if let Some(label) = label {
-            canvas.line(&[(frame.left, y), (frame.right, y)], grid);
-            canvas.text(label, (frame.left - 7.0, y + 1.0), TICK_SIZE, Align::Right, INK);
+            canvas.line(&[(area.left, y), (area.right, y)], grid);
+            canvas.text(label, (area.left - 7.0, y + 1.0), TICK_SIZE, Align::Right, INK);
         }
     }
 }

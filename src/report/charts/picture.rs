@@ -4,7 +4,7 @@ use plotters::style::{RGBColor, WHITE};
 
 use super::axis::Axis;
 use super::canvas::{Align, COLOURS, Canvas, GREY, INK, Marker, Point, Stroke, text_width};
-use super::layout::{Frame, Layout, Sample};
+use super::layout::{Layout, PlotArea, Sample};
 use crate::error::{Error, Result};
 use crate::problem::{Classifier, Instance, Points};
 
@@ -106,10 +106,10 @@ impl<'a> Picture<'a> {
                 .collect(),
             notes: vec![notes.into_iter().flatten().collect::<Vec<_>>().join(" ")],
         };
-        layout.draw(|canvas, frame| {
-            let place = |(x, y): Point| frame.place(x, y);
+        layout.draw(|canvas, area| {
+            let place = |(x, y): Point| area.place(x, y);
             if d <= 2 {
-                staircase(canvas, frame, points, &optimum.classifier);
+                staircase(canvas, area, points, &optimum.classifier);
             }
             for chain in has_chains.then(|| self.instance.geometry().chains()).into_iter().flatten() {
                 let ranks =
@@ -126,7 +126,7 @@ impl<'a> Picture<'a> {
                 if let Some(name) =
                     tally.as_ref().or(self.names.get(spot.elements[0] as usize)).filter(|_| all.len() <= MOST_NAMES)
                 {
-                    let (side, align) = if at.0 + 7.0 + text_width(name, 10.0) > frame.at_fractions(1.0, 0.0).0 {
+                    let (side, align) = if at.0 + 7.0 + text_width(name, 10.0) > area.at_fractions(1.0, 0.0).0 {
                         (-1.0, Align::Right)
                     } else {
                         (1.0, Align::Left)
@@ -152,11 +152,11 @@ fn spots(points: &Points) -> Vec<Spot> {
 }
 
 /// Shades what the classifier calls positive. It is given by its minimal points, which fall from left to right.
-fn staircase(canvas: &mut Canvas, frame: &Frame, points: &Points, classifier: &Classifier) {
-    let (bottom_left, top_right) = (frame.at_fractions(0.0, 0.0), frame.at_fractions(1.0, 1.0));
+fn staircase(canvas: &mut Canvas, area: &PlotArea, points: &Points, classifier: &Classifier) {
+    let (bottom_left, top_right) = (area.at_fractions(0.0, 0.0), area.at_fractions(1.0, 1.0));
     let corner = |&element: &u64| {
         let (x, y) = position(points, element);
-        if points.d() == 1 { (frame.place(x, y).0, bottom_left.1) } else { frame.place(x, y) }
+        if points.d() == 1 { (area.place(x, y).0, bottom_left.1) } else { area.place(x, y) }
     };
     let mut corners: Vec<Point> = classifier.elements().iter().map(corner).collect();
     corners.sort_by(|a, b| a.partial_cmp(b).expect("no place is NaN"));

@@ -18,7 +18,7 @@ pub(crate) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope
     singly with 95%.";
 
 pub(crate) fn of(report: &Report) -> String {
-    let plan = report.results.plan;
+    let plan = report.measured.plan;
     let rows = terminal::summary_rows(plan, report.summaries.iter().take(MOST_ROWS));
     let ids = std::iter::once("cell").chain(plan.cells.iter().map(|cell| cell.id.as_str()));
     document(

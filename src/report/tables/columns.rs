@@ -5,7 +5,7 @@ use std::path::Path;
 
 use polars::prelude::{Column, CsvWriter, DataFrame, DataType, SerWriter as _};
 
-use crate::analysis::Results;
+use crate::analysis::Measurements;
 use crate::data;
 use crate::data::to_io;
 use crate::error::Result;
@@ -14,19 +14,20 @@ use crate::system::files;
 
 /// Columns of equal length.
 #[derive(Default)]
-pub(crate) struct Frame {
+pub(crate) struct Columns {
     columns: Vec<Column>,
     /// Whether a spreadsheet may open it, so that text must not look like a formula.
     is_csv: bool,
 }
 
-impl Frame {
+impl Columns {
     pub(crate) fn for_csv() -> Self {
         Self { columns: Vec::new(), is_csv: true }
     }
 
     pub(crate) fn texts<S: AsRef<str>>(&mut self, name: &str, texts: impl IntoIterator<Item = Option<S>>) {
-        let cell = |text: S| if self.is_csv { files::inert(text.as_ref()) } else { text.as_ref().to_owned() };
+        let cell =
+            |text: S| if self.is_csv { files::spreadsheet_safe(text.as_ref()) } else { text.as_ref().to_owned() };
         let cells: Vec<Option<String>> = texts.into_iter().map(|text| text.map(cell)).collect();
         self.columns.push(Column::new(name.into(), cells));
     }
@@ -70,8 +71,8 @@ impl Frame {
     }
 
     /// If trials are missing, adds a column that says so in every row.
-    pub(crate) fn mark_partial(&mut self, results: Results) {
-        if results.partial().is_some() {
+    pub(crate) fn mark_partial(&mut self, measured: Measurements) {
+        if measured.partial().is_some() {
             self.columns.push(Column::new("partial".into(), vec![true; self.columns[0].len()]));
         }
     }
@@ -90,7 +91,7 @@ impl Frame {
     }
 }
 
-/// Writes each frame as a row group, so that only one is in memory at a time. There must be at least one.
-pub(crate) fn write_parquet(path: &Path, frames: impl Iterator<Item = io::Result<Frame>>) -> Result<()> {
-    files::write_with(path, |file| data::write_parquet(file, frames.map(|frame| frame?.finish())))
+/// Writes each table as a row group, so that only one is in memory at a time. There must be at least one.
+pub(crate) fn write_parquet(path: &Path, tables: impl Iterator<Item = io::Result<Columns>>) -> Result<()> {
+    files::write_with(path, |file| data::write_parquet(file, tables.map(|table| table?.finish())))
 }

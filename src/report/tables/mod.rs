@@ -5,8 +5,8 @@ pub(crate) mod columns;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use self::columns::{Frame, write_parquet};
-use crate::analysis::{Estimate, Finding, Plot, PlotPoint, Results, Summary};
+use self::columns::{Columns, write_parquet};
+use crate::analysis::{Estimate, Finding, Measurements, Plot, PlotPoint, Summary};
 use crate::data::GROUP_ROWS;
 use crate::error::Result;
 use crate::plan::{Cell, RESULTS, STATISTICS};
@@ -20,53 +20,53 @@ pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
 }
 
 /// A row for each cell: its id and its settings.
-fn describe(frame: &mut Frame, cells: &[Cell]) {
-    frame.texts("cell", cells.iter().map(|cell| Some(&cell.id)));
+fn describe(table: &mut Columns, cells: &[Cell]) {
+    table.texts("cell", cells.iter().map(|cell| Some(&cell.id)));
     for name in setting_names(cells) {
-        frame.values(name, &cells.iter().map(|cell| cell.columns.get(name)).collect::<Vec<_>>());
+        table.values(name, &cells.iter().map(|cell| cell.columns.get(name)).collect::<Vec<_>>());
     }
 }
 
 /// A row for each trial, sorted by cell id and trial.
-pub(super) fn write_trials(path: &Path, results: Results) -> Result<()> {
-    let cells = &results.plan.cells;
-    let mut settings = Frame::default();
+pub(super) fn write_trials(path: &Path, measured: Measurements) -> Result<()> {
+    let cells = &measured.plan.cells;
+    let mut settings = Columns::default();
     describe(&mut settings, cells);
     let mut order: Vec<usize> = (0..cells.len()).collect();
     order.sort_by_key(|&cell| &cells[cell].id);
 
     let mut groups: Vec<Vec<(usize, &[Row])>> = vec![Vec::new()];
-    let mut filled = 0;
+    let mut size = 0;
     for cell in order {
-        for rows in results.trials[cell].rows.chunks(GROUP_ROWS) {
-            if filled + rows.len() > GROUP_ROWS {
+        for rows in measured.trials[cell].rows.chunks(GROUP_ROWS) {
+            if size + rows.len() > GROUP_ROWS {
                 groups.push(Vec::new());
-                filled = 0;
+                size = 0;
             }
-            filled += rows.len();
+            size += rows.len();
             groups.last_mut().expect("it starts with one").push((cell, rows));
         }
     }
 
-    let measured: Vec<(&str, bool)> =
-        RESULTS.iter().map(|&name| (name, name != "ratio")).chain(results.extras()).collect();
-    let frame = |group: &Vec<(usize, &[Row])>| {
+    let filled: Vec<(&str, bool)> =
+        RESULTS.iter().map(|&name| (name, name != "ratio")).chain(measured.extras()).collect();
+    let table = |group: &Vec<(usize, &[Row])>| {
         let runs: Vec<(usize, usize)> = group.iter().map(|(cell, rows)| (*cell, rows.len())).collect();
-        let mut frame = Frame::default();
-        frame.repeat(&settings, 0, &runs)?;
-        frame.counts("trial", group.iter().flat_map(|(_, rows)| *rows).map(|row| row.trial as f64));
-        (1..settings.width()).try_for_each(|column| frame.repeat(&settings, column, &runs))?;
-        for &(name, is_count) in &measured {
+        let mut table = Columns::default();
+        table.repeat(&settings, 0, &runs)?;
+        table.counts("trial", group.iter().flat_map(|(_, rows)| *rows).map(|row| row.trial as f64));
+        (1..settings.width()).try_for_each(|column| table.repeat(&settings, column, &runs))?;
+        for &(name, is_count) in &filled {
             let values = group.iter().flat_map(|&(cell, rows)| {
-                let column = results.trials[cell].column(name);
+                let column = measured.trials[cell].column(name);
                 rows.iter().map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
             });
-            if is_count { frame.counts(name, values) } else { frame.reals(name, values) }
+            if is_count { table.counts(name, values) } else { table.reals(name, values) }
         }
-        frame.mark_partial(results);
-        Ok(frame)
+        table.mark_partial(measured);
+        Ok(table)
     };
-    write_parquet(path, groups.iter().map(frame))
+    write_parquet(path, groups.iter().map(table))
 }
 
 /// An end of an interval; NaN, which is written as empty, where there is no limit.
@@ -74,76 +74,76 @@ fn limit(end: f64) -> f64 {
     if end.is_finite() { end } else { f64::NAN }
 }
 
-pub(super) fn write_summary(path: &Path, results: Results, summaries: &[Summary]) -> Result<()> {
-    let mut frame = Frame::for_csv();
-    describe(&mut frame, &results.plan.cells);
-    frame.counts("trials", summaries.iter().map(|summary| summary.trials as f64));
+pub(super) fn write_summary(path: &Path, measured: Measurements, summaries: &[Summary]) -> Result<()> {
+    let mut table = Columns::for_csv();
+    describe(&mut table, &measured.plan.cells);
+    table.counts("trials", summaries.iter().map(|summary| summary.trials as f64));
     for (i, name) in RESULTS[..3].iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
-            frame.counts(name, means())
+            table.counts(name, means())
         } else {
-            frame.reals(name, means())
+            table.reals(name, means())
         }
     }
     let statistics = |estimate: &Estimate| {
         let [lo, hi] = [estimate.lo, estimate.hi].map(limit);
         [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
     };
-    for name in RESULTS[3..].iter().copied().chain(results.extras().into_keys()) {
+    for name in RESULTS[3..].iter().copied().chain(measured.extras().into_keys()) {
         for (i, suffix) in STATISTICS.iter().enumerate() {
             let column = summaries
                 .iter()
                 .map(|summary| summary.estimates.get(name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));
-            frame.reals(&format!("{name}_{suffix}"), column);
+            table.reals(&format!("{name}_{suffix}"), column);
         }
     }
     // A helper may have one of the next names already.
-    let settings = setting_names(&results.plan.cells);
+    let settings = setting_names(&measured.plan.cells);
     let free = |mut name: String| {
         while settings.contains(&name.as_str()) {
             name.push('_');
         }
         name
     };
-    for name in results.extras().into_keys() {
+    for name in measured.extras().into_keys() {
         let count = |summary: &Summary| summary.estimates.get(name).map_or(0.0, |estimate| estimate.sample.count);
-        frame.counts(&free(format!("{name}_count")), summaries.iter().map(count));
+        table.counts(&free(format!("{name}_count")), summaries.iter().map(count));
     }
     let approximate: Vec<String> =
         summaries.iter().map(|summary| Vec::from_iter(summary.approximate()).join(" ")).collect();
     if approximate.iter().any(|names| !names.is_empty()) {
-        frame.texts(
+        table.texts(
             &free("approximate".to_owned()),
             approximate.iter().map(|names| (!names.is_empty()).then_some(names)),
         );
     }
-    frame.mark_partial(results);
-    frame.write_csv(path)
+    table.mark_partial(measured);
+    table.write_csv(path)
 }
 
-pub(super) fn write_claims(path: &Path, results: Results, findings: &[Finding]) -> Result<()> {
+pub(super) fn write_claims(path: &Path, measured: Measurements, findings: &[Finding]) -> Result<()> {
     let each = || findings.iter();
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
-    let mut frame = Frame::for_csv();
-    frame.texts("title", each().map(|finding| Some(&finding.claim.title)));
-    frame.texts("source", each().map(|finding| finding.claim.source.as_ref()));
-    frame.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
-    frame.texts("method", each().map(|finding| Some(&finding.method)));
-    frame.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
-    frame.reals("estimate", each().map(|finding| finding.estimate));
-    frame.reals("lo", each().map(|finding| limit(finding.lo)));
-    frame.reals("hi", each().map(|finding| limit(finding.hi)));
-    frame.reals("bound", each().map(|finding| finding.bound));
-    frame.counts("trial", each().map(|finding| count(finding.trial)));
-    frame.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
-    frame.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
-    frame.mark_partial(results);
-    frame.write_csv(path)
+    let mut table = Columns::for_csv();
+    table.texts("title", each().map(|finding| Some(&finding.claim.title)));
+    table.texts("source", each().map(|finding| finding.claim.source.as_ref()));
+    table.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
+    table.texts("method", each().map(|finding| Some(&finding.method)));
+    table.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
+    table.reals("estimate", each().map(|finding| finding.estimate));
+    table.reals("lo", each().map(|finding| limit(finding.lo)));
+    table.reals("hi", each().map(|finding| limit(finding.hi)));
+    table.reals("bound", each().map(|finding| finding.bound));
+    table.counts("trial", each().map(|finding| count(finding.trial)));
+    table.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
+    table.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
+    table.mark_partial(measured);
+    table.write_csv(path)
 }
 
 /// Every point and every vertex of a curve, also those that the axes cannot show.
-pub(super) fn write_plot(path: &Path, results: Results, plot: &Plot) -> Result<()> {
+pub(super) fn write_plot(path: &Path, measured: Measurements, plot: &Plot) -> Result<()> {
     let mut rows: Vec<(&str, String, &PlotPoint)> = Vec::new();
     for series in &plot.series {
         rows.extend(series.points.iter().map(|point| ("measured", series.name.clone(), point)));
@@ -155,20 +155,20 @@ pub(super) fn write_plot(path: &Path, results: Results, plot: &Plot) -> Result<(
             rows.extend(line.points.iter().map(|point| ("curve", name.clone(), point)));
         }
     }
-    let mut frame = Frame::for_csv();
-    frame.texts("series", rows.iter().map(|row| Some(&row.1)));
-    frame.texts("kind", rows.iter().map(|row| Some(row.0)));
-    frame.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
-    frame.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
+    let mut table = Columns::for_csv();
+    table.texts("series", rows.iter().map(|row| Some(&row.1)));
+    table.texts("kind", rows.iter().map(|row| Some(row.0)));
+    table.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
+    table.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
     for (axis, name) in ["x", "y"].into_iter().enumerate() {
         let estimates = || rows.iter().map(|row| [&row.2.x, &row.2.y][axis]);
-        frame.reals(name, estimates().map(Estimate::mean));
-        frame.reals(&format!("{name}_lo"), estimates().map(|estimate| limit(estimate.lo)));
-        frame.reals(&format!("{name}_hi"), estimates().map(|estimate| limit(estimate.hi)));
+        table.reals(name, estimates().map(Estimate::mean));
+        table.reals(&format!("{name}_lo"), estimates().map(|estimate| limit(estimate.lo)));
+        table.reals(&format!("{name}_hi"), estimates().map(|estimate| limit(estimate.hi)));
     }
     if rows.iter().any(|row| row.2.is_approximate()) {
-        frame.texts("approximate", rows.iter().map(|row| Some(row.2.is_approximate().to_string())));
+        table.texts("approximate", rows.iter().map(|row| Some(row.2.is_approximate().to_string())));
     }
-    frame.mark_partial(results);
-    frame.write_csv(path)
+    table.mark_partial(measured);
+    table.write_csv(path)
 }

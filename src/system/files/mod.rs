@@ -166,7 +166,7 @@ pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
 }
 
 /// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading apostrophe.
-pub(crate) fn inert(text: &str) -> String {
+pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
     if is_formula && text.len() > 1 && text.parse::<f64>().is_err() { format!("'{text}") } else { text.to_owned() }
 }
@@ -207,6 +207,6 @@ mod tests {
 
     #[test]
     fn formulas_become_text_and_numbers_stay() {
-        assert_eq!(["=1+1", "@a", "-1.5", "a=b"].map(inert), ["'=1+1", "'@a", "-1.5", "a=b"]);
+        assert_eq!(["=1+1", "@a", "-1.5", "a=b"].map(spreadsheet_safe), ["'=1+1", "'@a", "-1.5", "a=b"]);
     }
 }
