@@ -58,7 +58,17 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
 pub struct Algorithm {
     pub(crate) declaration: Declaration,
     pub(crate) extras: Vec<Extra>,
+    pub(crate) supplied: Option<Supplied>,
     pub(crate) build: fn(&Args, &Shape) -> Result<Learner>,
+}
+
+/// Marks an algorithm that stands for whichever one the user supplies. Its extra columns are known only from its trials.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Supplied {
+    /// The parameter that gives it its name in the tables.
+    pub(crate) named_by: &'static str,
+    /// The parameter that tells apart two of one name.
+    pub(crate) defined_by: &'static str,
 }
 
 /// A column that an algorithm adds to the tables.
@@ -80,7 +90,7 @@ pub(crate) enum ExtraKind {
 impl Algorithm {
     /// An algorithm. `build` runs before the first trial, and refuses inputs that the algorithm cannot take.
     pub fn new(name: &'static str, about: &'static str, build: fn(&Args, &Shape) -> Result<Learner>) -> Self {
-        Self { declaration: Declaration::new(name, about), extras: Vec::new(), build }
+        Self { declaration: Declaration::new(name, about), extras: Vec::new(), supplied: None, build }
     }
 
     /// Declares a parameter.
@@ -104,6 +114,10 @@ impl Algorithm {
     /// Declares a column of 0 and 1.
     pub(crate) fn flag(self, name: &'static str) -> Self {
         self.column(name, ExtraKind::Flag)
+    }
+
+    pub(crate) fn supplied(self, supplied: Supplied) -> Self {
+        Self { supplied: Some(supplied), ..self }
     }
 
     fn column(mut self, name: &str, kind: ExtraKind) -> Self {
@@ -169,6 +183,16 @@ impl Learner {
     pub(crate) fn capping(mut self, column: &'static str, cap: Cap) -> Self {
         self.caps.insert(column, cap);
         self
+    }
+
+    /// Makes a trial fail unless `check` passes at its end.
+    pub(crate) fn followed_by(self, check: impl Fn() -> Result<()> + Send + Sync + 'static) -> Self {
+        let run = self.run;
+        let checked = move |geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random| {
+            let outcome = run(geometry, oracle, rng)?;
+            check().map(|()| outcome)
+        };
+        Self { run: Box::new(checked), ..self }
     }
 
     pub(crate) fn bytes(&self) -> f64 {

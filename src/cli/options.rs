@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use super::Exit;
 use crate::analysis::Verdict;
 use crate::config::Config;
-use crate::error::quote::one_line;
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Registry, Workload};
+use crate::plan::{Registry, Workload};
 use crate::runner;
 use crate::system::console;
 
@@ -79,10 +78,9 @@ pub(super) struct Running {
 
 impl Running {
     /// Refuses cells that would start a program, unless the user has allowed it.
-    pub(super) fn permit(&self, cells: &[Cell]) -> Result<()> {
-        match cells.iter().find(|cell| cell.runs_a_program()) {
-            Some(cell) if !self.allow_commands => {
-                let command = one_line(cell.algorithm.parameters.text("command")?);
+    pub(super) fn permit(&self, workload: &Workload) -> Result<()> {
+        match workload.inputs.first_command() {
+            Some(command) if !self.allow_commands => {
                 Err(Error::input(format!("this would run the command `{command}`"))
                     .help("if you trust it, add --allow-commands"))
             }

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use super::generate::check_exportable;
 use super::options::Running;
 use super::{Exit, outputs};
-use crate::data::text::read_bytes;
-use crate::data::{Format, MAX_BYTES, write_instance};
+use crate::data::{Format, write_instance};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::external::{OF_COMMAND, command, digest};
+use crate::external::{Supervision, is_original};
 use crate::plan::{Cell, Plan, Registry};
 use crate::report::text::replay;
 use crate::runner::Replayed;
@@ -44,7 +43,6 @@ impl Replay {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let cell = self.find(&manifest.plan)?;
-        self.running.permit(std::slice::from_ref(cell))?;
         if let Some(path) = &self.export {
             outputs::check([path], &folder.own_files())?;
             check_is_no_original(path, &manifest.plan)?;
@@ -52,9 +50,11 @@ impl Replay {
             check_exportable(cell.n)?;
         }
         let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
+        self.running.permit(&workload)?;
         let replayed = {
-            let _guards = cell.runs_a_program().then(|| (command::Supervision, Deferred::new()));
-            Replayed::new(&workload.prepared[0], self.trial)?
+            // A signal must not leave a program running.
+            let _signals = workload.inputs.first_command().map(|_| Deferred::new());
+            Supervision::new().over(|| Replayed::new(&workload.prepared[0], self.trial))()?
         };
         if let Some(path) = &self.export {
             write_instance(Some(path), &replayed.instance)?;
@@ -99,16 +99,10 @@ impl Replay {
     }
 }
 
-/// Refuses to export over a file that the plan was made from. The folder knows its name and content, but not its place.
 fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
-    let real = crate::system::files::resolved(path);
-    for (key, expected) in &plan.inputs {
-        let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
-        let has_name = [path, &real].iter().any(|spelling| spelling.file_name() == name);
-        if has_name && real.is_file() && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected) {
-            let cause = format!("{} is an input of these results, and would be overwritten", path.display());
-            return Err(Error::input(cause).help("choose another name for --export"));
-        }
+    if is_original(path, &plan.inputs) {
+        let cause = format!("{} is an input of these results, and would be overwritten", path.display());
+        return Err(Error::input(cause).help("choose another name for --export"));
     }
     Ok(())
 }

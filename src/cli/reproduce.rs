@@ -83,7 +83,7 @@ impl Reproduce {
                 self.planning.set.iter().filter(|set| takes(config, set) || is_stray(set)).cloned().collect();
             let experiment = config.plan(registry, self.planning.full, &sets)?;
             console::notes(&experiment.notes);
-            self.running.permit(&experiment.plan.cells).map(|()| experiment)
+            self.running.permit(&experiment).map(|()| experiment)
         };
         configs.iter().map(plan).collect()
     }

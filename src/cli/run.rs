@@ -48,7 +48,7 @@ impl Run {
             let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
             return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
         }
-        self.running.permit(&plan.cells)?;
+        self.running.permit(&workload)?;
         Folder { path: path.clone() }.check_spares(plan, &[&self.config])?;
         let threads = self.running.threads.start();
         let Some(shard) = self.shard else {
@@ -68,7 +68,7 @@ impl Run {
 /// Makes a folder hold an experiment, and says if its tables will shrink.
 pub(super) fn claim(path: &Path, workload: &Workload) -> Result<Folder> {
     let left_out = Folder { path: path.to_owned() }.left_out(&workload.plan)?;
-    let folder = Folder::claim(path, workload)?;
+    let folder = Folder::claim(path, &workload.plan, &workload.inputs)?;
     left_out.into_iter().for_each(console::note);
     Ok(folder)
 }
@@ -107,7 +107,7 @@ pub(super) fn fill(workload: &Workload, folder: &Folder, share: &Share, threads:
             cell.describe(),
             failure.error,
             cell.id,
-            if cell.runs_a_program() { " --allow-commands" } else { "" },
+            if workload.inputs.first_command().is_some() { " --allow-commands" } else { "" },
         ));
     }
     if failures.is_empty() {

@@ -66,7 +66,7 @@ impl Submit {
         let config = suite::find(&self.config)?;
         let workload = self.planning.plan(&config, registry)?;
         let (plan, folder) = (&workload.plan, Folder { path: self.planning.folder(&config) });
-        self.running.permit(&plan.cells)?;
+        self.running.permit(&workload)?;
         folder.check_is_ours()?;
         folder.check_spares(plan, &[&self.config, &self.cluster])?;
         if !self.dry_run {

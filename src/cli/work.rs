@@ -40,8 +40,8 @@ impl Work {
                 Error::input(format!("the submission has no task {}", self.task)).help("let `submit` start the tasks")
             );
         }
-        self.running.permit(&manifest.plan.cells)?;
         let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
+        self.running.permit(&workload)?;
         let (threads, mut outcome) = (self.running.threads.start(), Ok(Exit::Done));
         for shard in submission.shards_of(self.task) {
             match fill(&workload, &folder, &shard.share(&workload.plan), threads) {

@@ -2,38 +2,29 @@
 
 use std::time::Duration;
 
-use super::program::{self, Launch, Program};
+use super::program::{Launch, Program};
 use super::protocol::{self, Message};
-use crate::algorithms::{Algorithm, Learner, Outcome};
+use crate::algorithms::{Algorithm, Learner, Outcome, Supplied};
 use crate::error::{Error, Result};
 use crate::params::{Args, Kind, PROGRAM_PARAMS, Param, Role};
 use crate::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::random::Random;
 
-pub(crate) const NAME: &str = "command";
 /// The argument that holds the program's working folder. It is filled in when the files are located.
-pub(crate) const FOLDER: &str = "folder";
-
-/// When it is dropped, no program is left running.
-pub(crate) struct Supervision;
-
-impl Drop for Supervision {
-    fn drop(&mut self) {
-        program::shut_down();
-    }
-}
+pub(super) const FOLDER: &str = "folder";
 
 pub(crate) fn algorithm() -> Algorithm {
     let seconds = (std::ops::Bound::Excluded(0.0), std::ops::Bound::Included(1e9));
-    Algorithm::new(NAME, "your own program, in any language; needs --allow-commands", build)
+    Algorithm::new("command", "your own program, in any language; needs --allow-commands", build)
         .param(Param::new("command", Kind::Command, "started in the config's folder, without a shell"))
         .param(Param::text("name", "what the tables show as its algorithm").optional())
         .param(Param::new(PROGRAM_PARAMS, Kind::Any, "its own parameters, which can be swept").optional())
         .param(Param::real("timeout", seconds, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
+        .supplied(Supplied { named_by: "name", defined_by: "command" })
 }
 
 /// The words of a command, as a POSIX shell splits them. Nothing is expanded.
-pub(crate) fn words(command: &str) -> Result<Vec<String>> {
+pub(super) fn words(command: &str) -> Result<Vec<String>> {
     let words =
         shlex::split(command).filter(|words| !words.is_empty() && !command.contains('\0')).ok_or_else(|| {
             Error::input("the command is empty, or has an open quote")

@@ -1,35 +1,41 @@
-//! The files that a plan depends on. They enter its cells by their content.
+//! The files that a plan depends on, which enter its cells by their content, and the commands that it would run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::SystemTime;
+use std::sync::Arc;
 
 use sha2::{Digest as _, Sha256};
 
 use super::command;
+use super::watched::{Watched, watching};
+use crate::algorithms::Learner;
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
-use crate::error::quote::clipped;
+use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::params::{Args, Declaration, Kind, Value};
+use crate::params::{Args, Declaration, Kind, Param, Role, Value};
+use crate::system::files;
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
-pub(crate) const OF_COMMAND: &str = "command: ";
+pub(super) const OF_COMMAND: &str = "command: ";
 
 /// The SHA-256 of some bytes, in hexadecimal.
-pub(crate) fn digest(bytes: &[u8]) -> String {
+pub(super) fn digest(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs {
     /// Where relative paths start, and commands run.
-    pub(crate) folder: PathBuf,
+    folder: PathBuf,
     pub(crate) locations: BTreeMap<String, PathBuf>,
     pub(crate) digests: BTreeMap<String, String>,
+    /// Of the cells that were made ready to run.
+    pub(super) commands: BTreeSet<String>,
+    /// Whether the locations are those of a results folder's copies.
+    pub(super) is_frozen: bool,
     /// A stand-in for the root folder, in which the commands' files are as they were frozen.
-    pub(crate) mirror: Option<Arc<tempfile::TempDir>>,
+    pub(super) mirror: Option<Arc<tempfile::TempDir>>,
 }
 
 impl Inputs {
@@ -37,8 +43,28 @@ impl Inputs {
         Self { folder: folder.to_owned(), ..Self::default() }
     }
 
+    /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the parameters that were given
+    /// on the command line.
+    pub(crate) fn add_named(
+        &mut self,
+        declaration: &Declaration,
+        args: &Args,
+        is_typed: impl Fn(&str) -> bool,
+    ) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for (param, written) in texts(declaration, args) {
+            let added = match param.kind {
+                Kind::Path => self.add_path(written, is_typed(param.name)),
+                Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
+                _ => Ok(()),
+            };
+            added.map_err(|error| error.about(param.name))?;
+        }
+        Ok(warnings)
+    }
+
     /// Hashes the file of a key, unless it is known.
-    pub(crate) fn add(&mut self, key: &str, location: PathBuf) -> Result<()> {
+    pub(super) fn add(&mut self, key: &str, location: PathBuf) -> Result<()> {
         if !self.locations.contains_key(key) {
             self.digests.insert(key.to_owned(), digest(&read_input(&location)?));
             self.locations.insert(key.to_owned(), location);
@@ -46,14 +72,20 @@ impl Inputs {
         Ok(())
     }
 
-    /// The folder as an absolute path.
-    pub(crate) fn home(&self) -> PathBuf {
-        let folder = Path::new(".").join(&self.folder);
-        folder.canonicalize().unwrap_or(folder)
+    fn add_path(&mut self, written: &str, is_typed: bool) -> Result<()> {
+        if written == "-" {
+            let error = Error::input("a family cannot read stdin, since its trials must be repeatable");
+            return Err(error.help("save the table as a file"));
+        }
+        // A config saved on Windows may have backslashes, and a path typed in a shell may start where the user is.
+        let mut meanings = vec![self.folder.join(written), self.folder.join(written.replace('\\', "/"))];
+        meanings.extend(is_typed.then(|| PathBuf::from(written)));
+        let location = meanings.iter().find(|path| path.exists()).unwrap_or(&meanings[0]);
+        self.add(written, location.clone())
     }
 
     /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
-    pub(crate) fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
+    fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
         let (home, mut warnings) = (self.home(), Vec::new());
         for (i, word) in command::words(command)?.into_iter().enumerate() {
             let path = self.path_of(&word);
@@ -64,7 +96,7 @@ impl Inputs {
             if is_interpreter || !path.is_file() {
                 continue;
             } else if path.starts_with(&home) || path.canonicalize().is_ok_and(|real| real.starts_with(&home)) {
-                self.add(&format!("{OF_COMMAND}{word}"), path).map_err(|error| error.about("command"))?;
+                self.add(&format!("{OF_COMMAND}{word}"), path)?;
             } else if i > 0 || Path::new(&word).is_relative() {
                 warnings.push(format!(
                     "{} is outside the config's folder, so it is not frozen, and editing it does not make its trials run again; link it into the folder",
@@ -75,8 +107,14 @@ impl Inputs {
         Ok(warnings)
     }
 
+    /// The folder as an absolute path.
+    pub(super) fn home(&self) -> PathBuf {
+        let folder = Path::new(".").join(&self.folder);
+        folder.canonicalize().unwrap_or(folder)
+    }
+
     /// The absolute path, without `.` and `..`, that a command's word names.
-    pub(crate) fn path_of(&self, word: &str) -> PathBuf {
+    pub(super) fn path_of(&self, word: &str) -> PathBuf {
         self.home().join(word).components().fold(PathBuf::new(), |mut path, part| {
             if part == Component::ParentDir {
                 path.pop();
@@ -87,77 +125,88 @@ impl Inputs {
         })
     }
 
-    /// Where an absolute path is for a program: in the mirror, if there is one.
-    pub(crate) fn mirrored(&self, path: &Path) -> PathBuf {
-        let below: PathBuf = path.components().filter(|part| matches!(part, Component::Normal(_))).collect();
-        self.mirror.as_ref().map_or_else(|| path.to_owned(), |mirror| mirror.path().join(below))
+    /// What stands for a parameter's text in a hash that takes in `role`.
+    ///
+    /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
+    pub(crate) fn fingerprint<'a>(&'a self, kind: &Kind, text: &'a str, role: Role) -> Vec<&'a str> {
+        match kind {
+            Kind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
+            Kind::Command if role < Role::Seed => {
+                let digests = self.keys_of(text).into_iter().map(|key| self.digests[&key].as_str());
+                std::iter::once(text).chain(digests).collect()
+            }
+            _ => vec![text],
+        }
     }
 
-    /// The files of an algorithm's command that must not change while it runs.
-    pub(crate) fn watched(&self, args: &Args) -> Vec<Watched> {
-        let words = args.text("command").and_then(command::words).unwrap_or_default();
-        let watch = |word: String| {
-            let key = format!("{OF_COMMAND}{word}");
-            Some(Watched {
-                path: self.locations.get(&key)?.clone(),
-                digest: self.digests[&key].clone(),
-                verified: Mutex::default(),
-            })
-        };
-        words.into_iter().filter_map(watch).collect()
+    /// The keys of the files that a command names.
+    fn keys_of(&self, command: &str) -> Vec<String> {
+        let words = command::words(command).unwrap_or_default();
+        words.iter().map(|word| format!("{OF_COMMAND}{word}")).filter(|key| self.digests.contains_key(key)).collect()
     }
 
     /// `args` with each path replaced by where its file is.
-    pub(crate) fn located(&self, declaration: &Declaration, args: &Args) -> Result<Args> {
-        let text = |path: &Path| path.to_string_lossy().into_owned();
+    pub(crate) fn located(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
         let mut located = args.clone();
-        for (param, written) in declaration.params.iter().filter_map(|param| Some((param, args.text(param.name).ok()?)))
-        {
-            let value = match param.kind {
-                Kind::Path => self.locations.get(written).map(|location| text(location)),
-                Kind::Command => {
-                    located.0.insert(command::FOLDER.to_owned(), Value::Text(text(&self.mirrored(&self.home()))));
-                    let moved = |word: &str| {
-                        self.locations.get(&format!("{OF_COMMAND}{word}")).filter(|_| Path::new(word).is_absolute())
-                    };
-                    let words: Vec<String> = command::words(written)?
-                        .into_iter()
-                        .map(|word| moved(&word).map_or(word, |path| text(path)))
-                        .collect();
-                    Some(
-                        shlex::try_join(words.iter().map(String::as_str))
-                            .map_err(|error| Error::input(error.to_string()))?,
-                    )
-                }
-                _ => None,
-            };
-            located.0.extend(value.map(|value| (param.name.to_owned(), Value::Text(value))));
+        let mut set = |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
+        for (param, written) in texts(declaration, args) {
+            if param.kind == Kind::Path {
+                let location = self.locations.get(written).ok_or_else(|| {
+                    Error::input(format!("the plan has no copy of {}", clipped(written))).help("run the config again")
+                })?;
+                set(param.name, text_of(location));
+            } else if param.kind == Kind::Command {
+                self.commands.insert(written.to_owned());
+                self.set_up_mirror()?;
+                set(command::FOLDER, text_of(&self.mirrored(&self.home())));
+                set(param.name, self.located_command(written)?);
+            }
         }
         Ok(located)
     }
-}
 
-/// A file that a running program may read at any time.
-pub(crate) struct Watched {
-    path: PathBuf,
-    digest: String,
-    /// Its size and time when it last had that digest.
-    verified: Mutex<Option<(u64, SystemTime)>>,
-}
-
-impl Watched {
-    /// Fails if it is no longer what the cell was made from.
-    pub(crate) fn check(&self) -> Result<()> {
-        let stamp = self.path.metadata().and_then(|now| Ok((now.len(), now.modified()?))).ok();
-        let mut verified = self.verified.lock().unwrap_or_else(PoisonError::into_inner);
-        if (stamp.is_none() || stamp != *verified)
-            && !read_bytes(&self.path, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == self.digest)
-        {
-            let error = Error::run(format!("{} was changed during the run", self.path.display()));
-            return Err(error
-                .help("run again, for new cells; a file that the program writes must not be a word of its command"));
-        }
-        *verified = stamp;
-        Ok(())
+    /// A relative word finds its file from the folder in which the command runs; an absolute one must be moved.
+    fn located_command(&self, written: &str) -> Result<String> {
+        let moved = |word: String| match self.locations.get(&format!("{OF_COMMAND}{word}")) {
+            Some(location) if Path::new(&word).is_absolute() => text_of(location),
+            _ => word,
+        };
+        let words: Vec<String> = command::words(written)?.into_iter().map(moved).collect();
+        shlex::try_join(words.iter().map(String::as_str)).map_err(|error| Error::input(error.to_string()))
     }
+
+    /// The same learner, but failing if a file of its command changes.
+    pub(crate) fn watch(&self, declaration: &Declaration, args: &Args, learner: Learner) -> Learner {
+        let commands = texts(declaration, args).filter(|(param, _)| param.kind == Kind::Command);
+        let keys = commands.flat_map(|(_, command)| self.keys_of(command));
+        watching(
+            learner,
+            keys.map(|key| Watched::new(self.locations[&key].clone(), self.digests[&key].clone())).collect(),
+        )
+    }
+
+    /// The first of the commands that would run, on one line.
+    pub(crate) fn first_command(&self) -> Option<String> {
+        self.commands.first().map(|command| one_line(command))
+    }
+}
+
+/// The parameters whose values are text.
+fn texts<'a>(declaration: &'a Declaration, args: &'a Args) -> impl Iterator<Item = (&'a Param, &'a str)> {
+    declaration.params.iter().filter_map(|param| Some((param, args.text(param.name).ok()?)))
+}
+
+fn text_of(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// Whether a file is one that a plan with these `digests` was made from. A plan knows its name and content, but not its
+/// place.
+pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bool {
+    let real = files::resolved(path);
+    digests.iter().any(|(key, expected)| {
+        let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
+        let has_name = [path, &real].iter().any(|spelling| spelling.file_name() == name);
+        has_name && real.is_file() && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected)
+    })
 }

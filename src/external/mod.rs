@@ -1,8 +1,15 @@
 //! Users' programs and files: the protocol, the processes, and the files that a plan depends on.
+//!
+//! The rest of the crate sees one more algorithm, [`Inputs`] and a [`Supervision`], and never asks what a cell runs.
 
-pub(crate) mod command;
+mod command;
+mod frozen;
 mod inputs;
 mod program;
 mod protocol;
+mod supervision;
+mod watched;
 
-pub(crate) use inputs::{Inputs, OF_COMMAND, Watched, digest};
+pub(crate) use command::algorithm;
+pub(crate) use inputs::{Inputs, is_original};
+pub(crate) use supervision::Supervision;

@@ -1,14 +1,16 @@
 //! A running program: lines to and from it under a deadline, and its end, with all that it has started.
 
+use std::cell::Cell;
 use std::io::{BufRead as _, BufReader, Read, Write as _};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
+use super::supervision;
 use crate::error::quote::{block, clipped};
 use crate::error::{Error, ErrorKind, Result};
 use crate::system::signals;
@@ -20,11 +22,12 @@ const TICK: Duration = Duration::from_millis(50);
 /// The time that a program has to exit when its input ends.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// Programs between two trials. A thread takes one before it starts another, so there is one to a thread.
-static IDLE: Mutex<Vec<Program>> = Mutex::new(Vec::new());
-static STARTED: Mutex<Vec<Weak<Mutex<Child>>>> = Mutex::new(Vec::new());
+thread_local! {
+    /// This thread's program, between two trials.
+    static IDLE: Cell<Option<Program>> = const { Cell::new(None) };
+}
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -50,19 +53,16 @@ pub(super) struct Program {
 impl Program {
     /// An idle program of this kind, or a new one, for a trial that starts now.
     pub(super) fn take(launch: &Launch, timeout: Duration) -> Result<Self> {
-        let idle = {
-            let mut idle = lock(&IDLE);
-            let position = idle.iter().position(|program| program.launch == *launch).or(idle.len().checked_sub(1));
-            position.map(|position| idle.swap_remove(position))
-        };
-        let mut program = idle.filter(|program| program.launch == *launch).map_or_else(|| Self::start(launch), Ok)?;
-        (program.timeout, program.started) = (timeout, Instant::now());
+        let idle = IDLE.take().filter(|program| program.launch == *launch);
+        let mut program = idle.map_or_else(|| Self::start(launch), Ok)?;
+        program.timeout = timeout;
+        program.started = Instant::now();
         Ok(program)
     }
 
     pub(super) fn put_back(mut self) {
         self.has_answered = true;
-        lock(&IDLE).push(self);
+        IDLE.set(Some(self));
     }
 
     fn start(launch: &Launch) -> Result<Self> {
@@ -77,18 +77,17 @@ impl Program {
             .stderr(Stdio::piped());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut started = lock(&STARTED);
-        let mut child = command.spawn().map_err(|error| {
+        let cannot_start = |error| {
             Error::run(format!("cannot start `{}`: {error}", clipped(&launch.words[0])))
                 .help("name a program on the PATH, as in \"python3 mine.py\", or an executable file, as in \"./mine\"")
-        })?;
-        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
-        let ((mut stdin, stdout), stderr_pipe) = pipes.expect("all three are piped");
-        let child = Arc::new(Mutex::new(child));
-        started.retain(|child| child.strong_count() > 0);
-        started.push(Arc::downgrade(&child));
+        };
+        let child = supervision::start(|| command.spawn().map_err(cannot_start))?;
+        let mut stdin = lock(&child).stdin.take().expect("it is piped");
+        let stdout = lock(&child).stdout.take().expect("it is piped");
+        let stderr_pipe = lock(&child).stderr.take().expect("it is piped");
 
-        let ((input, to_write), (read, output)) = (bounded::<String>(4), bounded(1));
+        let (input, to_write) = bounded::<String>(4);
+        let (read, output) = bounded(1);
         thread::spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
         thread::spawn(move || read_lines(stdout, &read));
         let stderr = Arc::<Mutex<Vec<u8>>>::default();
@@ -96,11 +95,10 @@ impl Program {
             let stderr = stderr.clone();
             move || keep_end(stderr_pipe, &stderr)
         });
-        let (launch, input) = (launch.clone(), Some(input));
         Ok(Self {
-            launch,
+            launch: launch.clone(),
             child,
-            input,
+            input: Some(input),
             output,
             stderr,
             stderr_reader,
@@ -204,7 +202,7 @@ fn within<T>(time: Duration, attempt: impl Fn() -> Option<T>) -> Option<T> {
 }
 
 /// Ends a program and its process group. Each call fails only where nothing is left to end.
-fn kill(child: &Mutex<Child>) {
+pub(super) fn kill(child: &Mutex<Child>) {
     let mut child = lock(child);
     #[cfg(unix)]
     let _ =
@@ -212,12 +210,9 @@ fn kill(child: &Mutex<Child>) {
     let _ = child.kill().and_then(|()| child.wait());
 }
 
-/// Ends all programs: the idle ones by closing their input, and at once any that is still at work.
-pub(super) fn shut_down() {
-    let mut idle = std::mem::take(&mut *lock(&IDLE));
-    idle.iter_mut().for_each(|program| program.input = None);
-    drop(idle);
-    lock(&STARTED).drain(..).filter_map(|child| child.upgrade()).for_each(|child| kill(&child));
+/// Ends this thread's idle program, by closing its input.
+pub(super) fn end_idle() {
+    drop(IDLE.take());
 }
 
 /// Passes on the lines that are not blank. One that is too long is cut just beyond the limit.

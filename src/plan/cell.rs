@@ -11,8 +11,8 @@ use sha2::{Digest as _, Sha256};
 use super::Values;
 use crate::algorithms::{Cap, Extra, ExtraKind};
 use crate::error::quote::clipped;
-use crate::external::{OF_COMMAND, command};
-use crate::params::{Args, Declaration, Fallback, Kind, Role, Value};
+use crate::external::Inputs;
+use crate::params::{Args, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,10 +56,6 @@ impl Cell {
         self.extra(name) == Some(ExtraKind::Flag)
     }
 
-    pub(crate) fn runs_a_program(&self) -> bool {
-        self.algorithm.name == command::NAME
-    }
-
     /// The cell in words, for messages.
     pub(crate) fn describe(&self) -> String {
         let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();
@@ -80,12 +76,12 @@ pub(super) struct Identity<'a> {
     hasher: Sha256,
     /// The least role that counts.
     role: Role,
-    inputs: &'a BTreeMap<String, String>,
+    inputs: &'a Inputs,
 }
 
 impl<'a> Identity<'a> {
     /// With [`Role::Seed`] it leads to seeds, and with [`Role::Cell`] to an id.
-    pub(super) fn new(seed: u64, role: Role, inputs: &'a BTreeMap<String, String>) -> Self {
+    pub(super) fn new(seed: u64, role: Role, inputs: &'a Inputs) -> Self {
         let mut identity = Self { hasher: Sha256::new(), role, inputs };
         identity.feed(if role == Role::Seed { b"monoprobe seed" } else { b"monoprobe cell" });
         identity.feed(&seed.to_le_bytes());
@@ -117,16 +113,10 @@ impl<'a> Identity<'a> {
                 Value::Flag(flag) => self.feed(&[u8::from(*flag)]),
                 Value::Int(integer) => self.feed(&integer.to_le_bytes()),
                 Value::Real(real) => self.feed(&real.to_le_bytes()),
-                Value::Text(path) if param.kind == Kind::Path => self.feed(inputs.get(path).unwrap_or(path).as_bytes()),
-                Value::Text(text) => self.feed(text.as_bytes()),
-            }
-            // An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
-            if param.kind == Kind::Command && self.role < Role::Seed {
-                let words = command::words(&value.to_string()).unwrap_or_default();
-                words
+                Value::Text(text) => inputs
+                    .fingerprint(&param.kind, text, self.role)
                     .iter()
-                    .filter_map(|word| inputs.get(&format!("{OF_COMMAND}{word}")))
-                    .for_each(|digest| self.feed(digest.as_bytes()));
+                    .for_each(|field| self.feed(field.as_bytes())),
             }
         }
         self.feed(b"");

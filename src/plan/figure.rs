@@ -109,11 +109,14 @@ impl Figure {
 
 /// The keys that tell algorithms apart: programs that share a name differ in their commands.
 pub(super) fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String> {
-    let keys = ["algorithm", "command"].map(str::to_owned);
-    let programs =
-        || points.iter().map(|&i| &selector.points[i]).filter(|point| selector.cells[point.cell].runs_a_program());
-    let count = |keys: &[String]| programs().map(|point| point.series(keys)).collect::<BTreeSet<_>>().len();
-    keys[..if count(&keys) > count(&keys[..1]) { 2 } else { 1 }].to_vec()
+    let supplied = points
+        .iter()
+        .map(|&i| &selector.points[i])
+        .filter_map(|point| Some((point, selector.supplied(&selector.cells[point.cell])?.defined_by)));
+    let (supplied, defining): (Vec<&GridPoint>, BTreeSet<&str>) = supplied.unzip();
+    let keys: Vec<String> = ["algorithm"].into_iter().chain(defining).map(str::to_owned).collect();
+    let count = |keys: &[String]| supplied.iter().map(|point| point.series(keys)).collect::<BTreeSet<_>>().len();
+    if count(&keys) > count(&keys[..1]) { keys } else { keys[..1].to_vec() }
 }
 
 /// Whether a name stays inside its folder, on any system.

@@ -1,7 +1,7 @@
 //! From the grid points of all sweeps to cells.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::cell::Choice;
@@ -9,12 +9,12 @@ use super::prepare::CellFactory;
 use super::scope::Scope;
 use super::sweep::{Sweep, axes};
 use super::{Cell, GridPoint, Prepared, Registry, Values};
-use crate::algorithms::Algorithm;
+use crate::algorithms::{Algorithm, Supplied};
 use crate::config::document::{Node, Table};
 use crate::error::{Error, Result};
-use crate::external::{Inputs, command};
+use crate::external::Inputs;
 use crate::families::{Family, Generator};
-use crate::params::{Args, Declaration, Kind, Param, Role, Value, program_param};
+use crate::params::{Args, Declaration, Param, Role, Value, program_param};
 use crate::random::Random;
 
 const MAX_POINTS: f64 = 200_000.0;
@@ -24,7 +24,7 @@ pub(super) struct Grid {
     pub(super) cells: Vec<Cell>,
     pub(super) points: Vec<GridPoint>,
     pub(super) prepared: Vec<Arc<Prepared>>,
-    pub(super) files: Inputs,
+    pub(super) inputs: Inputs,
     pub(super) notes: Vec<String>,
 }
 
@@ -111,8 +111,9 @@ impl Builder<'_> {
             own.filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short)).collect();
         scope.aliases.extend(aliases.iter().copied());
         let args = scope.args(&algorithm.declaration)?;
-        let shown_name =
-            self.take_in_program(algorithm, &args).map_err(|error| scope.locate(error, &algorithm_node.origin))?;
+        let locate = |error| scope.locate(error, &algorithm_node.origin);
+        self.factory.add_inputs(&algorithm.declaration, &args, &scope).map_err(locate)?;
+        let shown_name = self.shown_name(algorithm, &args).map_err(locate)?;
         let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
         let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
@@ -129,8 +130,8 @@ impl Builder<'_> {
             let value = columns.remove(full);
             columns.extend(value.map(|value| (short.to_owned(), value)));
         }
-        if algorithm.declaration.name == command::NAME {
-            columns.remove("name");
+        if let Some(supplied) = algorithm.supplied {
+            columns.remove(supplied.named_by);
         }
 
         let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
@@ -176,17 +177,14 @@ impl Builder<'_> {
         Ok(())
     }
 
-    /// Hashes the files of a `command`. Returns what the tables call the algorithm.
-    fn take_in_program(&mut self, algorithm: &Algorithm, args: &Args) -> Result<String> {
-        if algorithm.declaration.name != command::NAME {
-            return Ok(algorithm.declaration.name.to_owned());
-        }
-        let warnings = self.factory.files.add_command(args.text("command")?)?;
-        self.factory.notes.extend(warnings);
-        let name = args.text("name").unwrap_or(command::NAME);
-        if name.trim().is_empty() || (name != command::NAME && self.registry.algorithm(name).is_ok()) {
+    /// What the tables call an algorithm.
+    fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
+        let declared = algorithm.declaration.name;
+        let Some(Supplied { named_by, .. }) = algorithm.supplied else { return Ok(declared.to_owned()) };
+        let name = args.text(named_by).unwrap_or(declared);
+        if name.trim().is_empty() || (name != declared && self.registry.algorithm(name).is_ok()) {
             let error = Error::input(format!("a program named `{name}` could not be told from other algorithms"));
-            return Err(error.about("name").help("choose another name"));
+            return Err(error.about(named_by).help("choose another name"));
         }
         Ok(name.to_owned())
     }
@@ -209,10 +207,10 @@ impl Builder<'_> {
         let points =
             self.points.into_iter().map(|(id, values)| GridPoint { cell: index[id.as_str()], values }).collect();
         let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
-        let CellFactory { files, mut notes, .. } = self.factory;
+        let CellFactory { inputs, mut notes, .. } = self.factory;
         let mut said = BTreeSet::new();
         notes.retain(|note| said.insert(note.clone()));
-        Grid { cells, points, prepared, files, notes }
+        Grid { cells, points, prepared, inputs, notes }
     }
 }
 
@@ -222,25 +220,8 @@ fn choice(declaration: &Declaration, parameters: Args) -> Choice {
 
 /// A family's arguments at a grid point, and its generator.
 fn generator(factory: &mut CellFactory, scope: &mut Scope, family: &Family) -> Result<(Args, Arc<Generator>)> {
-    let folder = factory.files.folder.clone();
     let args = scope.args(&family.declaration)?;
-    for param in family.declaration.params.iter().filter(|param| param.kind == Kind::Path) {
-        let Ok(written) = args.text(param.name) else { continue };
-        if written == "-" {
-            return Err(Error::input("a family cannot read stdin, since its trials must be repeatable")
-                .about(param.name)
-                .help("save the table as a file"));
-        }
-        // A config saved on Windows may have backslashes, and a path typed in a shell may start where the user is.
-        let is_typed = scope.given(param.name).is_some_and(|node| node.origin.is_on_command_line());
-        let others = [Some(folder.join(written.replace('\\', "/"))), is_typed.then(|| PathBuf::from(written))];
-        let location =
-            std::iter::once(folder.join(written)).chain(others.into_iter().flatten()).find(|path| path.exists());
-        factory
-            .files
-            .add(written, location.unwrap_or_else(|| folder.join(written)))
-            .map_err(|error| error.about(param.name))?;
-    }
+    factory.add_inputs(&family.declaration, &args, scope)?;
     factory.generator(family, &args).map(|generator| (args, generator))
 }
 

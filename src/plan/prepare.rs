@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::cell::Identity;
+use super::scope::Scope;
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
-use crate::external::{Inputs, Watched};
+use crate::external::Inputs;
 use crate::families::{Family, Generator};
-use crate::params::{Args, Role};
+use crate::params::{Args, Declaration, Role};
 use crate::random::Random;
 
 /// A plan, and what runs it.
@@ -17,7 +18,7 @@ pub(crate) struct Workload {
     pub(crate) plan: Plan,
     /// For each cell.
     pub(crate) prepared: Vec<Arc<Prepared>>,
-    pub(crate) files: Inputs,
+    pub(crate) inputs: Inputs,
     /// Guesses and warnings for the user.
     pub(crate) notes: Vec<String>,
 }
@@ -26,7 +27,6 @@ pub(crate) struct Workload {
 pub(crate) struct Prepared {
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Learner,
-    pub(crate) watched: Vec<Watched>,
     instance_key: [u8; 32],
     algorithm_key: [u8; 32],
 }
@@ -52,24 +52,31 @@ impl Prepared {
 /// Prepares cells, with one generator for all that share their instances.
 pub(super) struct CellFactory {
     pub(super) seed: u64,
-    pub(super) files: Inputs,
+    pub(super) inputs: Inputs,
     pub(super) notes: Vec<String>,
     generators: BTreeMap<String, Arc<Generator>>,
 }
 
 impl CellFactory {
-    pub(super) fn new(seed: u64, files: Inputs) -> Self {
-        Self { seed, files, notes: Vec::new(), generators: BTreeMap::new() }
+    pub(super) fn new(seed: u64, inputs: Inputs) -> Self {
+        Self { seed, inputs, notes: Vec::new(), generators: BTreeMap::new() }
     }
 
     pub(super) fn identity(&self, role: Role, family: &Family, args: &Args) -> Identity<'_> {
-        Identity::new(self.seed, role, &self.files.digests).with(&family.declaration, args)
+        Identity::new(self.seed, role, &self.inputs).with(&family.declaration, args)
+    }
+
+    /// Takes in the files that some arguments name.
+    pub(super) fn add_inputs(&mut self, declaration: &Declaration, args: &Args, scope: &Scope) -> Result<()> {
+        let is_typed = |name: &str| scope.given(name).is_some_and(|node| node.origin.is_on_command_line());
+        self.notes.extend(self.inputs.add_named(declaration, args, is_typed)?);
+        Ok(())
     }
 
     pub(super) fn generator(&mut self, family: &Family, args: &Args) -> Result<Arc<Generator>> {
         let id = self.identity(Role::Cell, family, args).id();
         if !self.generators.contains_key(&id) {
-            let generator = (family.build)(&self.files.located(&family.declaration, args)?)?;
+            let generator = (family.build)(&self.inputs.located(&family.declaration, args)?)?;
             self.notes.extend(generator.notes.iter().cloned());
             self.generators.insert(id.clone(), Arc::new(generator));
         }
@@ -82,12 +89,12 @@ impl CellFactory {
         (algorithm, args): (&Algorithm, &Args),
     ) -> Result<Prepared> {
         let generator = self.generator(family, family_args)?;
-        let learner = (algorithm.build)(&self.files.located(&algorithm.declaration, args)?, &generator.shape)?;
+        let learner = (algorithm.build)(&self.inputs.located(&algorithm.declaration, args)?, &generator.shape)?;
+        let learner = self.inputs.watch(&algorithm.declaration, args, learner);
         let instances = self.identity(Role::Seed, family, family_args);
         Ok(Prepared {
             generator,
             learner,
-            watched: self.files.watched(args),
             algorithm_key: instances.clone().with(&algorithm.declaration, args).key(),
             instance_key: instances.key(),
         })

@@ -6,7 +6,7 @@ use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::external::command;
+use crate::external;
 use crate::families::Family;
 use crate::params::Declaration;
 use crate::{algorithms, families};
@@ -21,7 +21,7 @@ impl Default for Registry {
     fn default() -> Self {
         Self {
             families: [families::built_in(), vec![data::family()]].concat(),
-            algorithms: [algorithms::built_in(), vec![command::algorithm()]].concat(),
+            algorithms: [algorithms::built_in(), vec![external::algorithm()]].concat(),
         }
     }
 }

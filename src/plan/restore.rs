@@ -13,8 +13,8 @@ use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
     /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
-    pub(crate) fn restore(plan: &Plan, cells: &[Cell], files: Inputs, registry: &Registry) -> Result<Self> {
-        let mut factory = CellFactory::new(plan.seed, files);
+    pub(crate) fn restore(plan: &Plan, cells: &[Cell], inputs: Inputs, registry: &Registry) -> Result<Self> {
+        let mut factory = CellFactory::new(plan.seed, inputs);
         let prepared =
             cells.iter().map(|cell| prepare(&mut factory, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
         let plan = Plan {
@@ -24,7 +24,7 @@ impl Workload {
             cells: cells.to_vec(),
             ..Plan::default()
         };
-        Ok(Self { plan, prepared, files: factory.files, notes: Vec::new() })
+        Ok(Self { plan, prepared, inputs: factory.inputs, notes: Vec::new() })
     }
 }
 
@@ -33,10 +33,9 @@ impl Plan {
     pub(crate) fn recall_caps(&mut self) {
         let registry = Registry::default();
         let mut factory = CellFactory::new(self.seed, Inputs::default());
-        for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty() && !cell.runs_a_program()) {
-            let reads_a_file = cell.family.parameters.text("path").is_ok();
-            match (!reads_a_file).then(|| rebuild(&mut factory, cell, &registry)) {
-                Some(Ok(prepared)) => cell.caps = prepared.caps(),
+        for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty()) {
+            match rebuild(&mut factory, cell, &registry) {
+                Ok(prepared) => cell.caps = prepared.caps(),
                 _ if cell.algorithm.name == pair_scan::NAME => {
                     cell.caps.insert(PROBES.to_owned(), Cap { is_rare: true, ..Cap::between(0.0, cell.n as f64) });
                 }

@@ -2,24 +2,31 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cell, GridPoint, RESULTS};
+use super::{Cell, GridPoint, RESULTS, Registry};
+use crate::algorithms::Supplied;
 use crate::config::document::{Entry, Item, Node};
 use crate::error::Result;
 use crate::error::quote::clipped;
-use crate::error::suggest::did_you_mean;
+use crate::error::suggest::{did_you_mean, nearest};
 use crate::formula::{Formula, Operand};
 use crate::params::Value;
 
 pub(super) struct Selector<'a> {
     pub(super) cells: &'a [Cell],
     pub(super) points: &'a [GridPoint],
+    registry: &'a Registry,
     /// The names that have a value at some grid point.
     keys: BTreeSet<&'a str>,
 }
 
 impl<'a> Selector<'a> {
-    pub(super) fn new(cells: &'a [Cell], points: &'a [GridPoint]) -> Self {
-        Self { cells, points, keys: points.iter().flat_map(|point| point.values.keys()).map(String::as_str).collect() }
+    pub(super) fn new(cells: &'a [Cell], points: &'a [GridPoint], registry: &'a Registry) -> Self {
+        let keys = points.iter().flat_map(|point| point.values.keys()).map(String::as_str).collect();
+        Self { cells, points, registry, keys }
+    }
+
+    pub(super) fn supplied(&self, cell: &Cell) -> Option<Supplied> {
+        self.registry.algorithm(&cell.algorithm.name).ok()?.supplied
     }
 
     pub(super) fn all(&self) -> Vec<usize> {
@@ -70,9 +77,12 @@ impl<'a> Selector<'a> {
         let texts: BTreeSet<String> =
             self.points.iter().filter_map(|point| point.values.get(name)).map(Value::to_string).collect();
         // A family or an algorithm that is not in the grid may have been taken out with --set. A typo is near one that is.
-        let help = did_you_mean(text, &texts);
-        (!texts.contains(text) && help.starts_with("did"))
-            .then(|| (format!("no cell has {name} = `{}`", clipped(text)), help))
+        if texts.contains(text) {
+            return None;
+        }
+        let texts = Vec::from_iter(texts);
+        let meant = nearest(text, &texts)?;
+        Some((format!("no cell has {name} = `{}`", clipped(text)), format!("did you mean `{meant}`?")))
     }
 
     fn wanted(&self, Entry { key, key_origin, node }: &Entry) -> Result<Vec<Value>> {
@@ -139,8 +149,8 @@ impl<'a> Selector<'a> {
                 .filter(|&name| name != "w" || has_width)
                 .chain(cell.extras.iter().map(|extra| extra.name.as_str()));
             let known: Vec<&str> = results.chain(point.values.keys().map(String::as_str)).collect();
-            // A program's extras are not declared, so any name that is nothing else may be one.
-            let may_be_extra = |name: &str| cell.runs_a_program() && name != "w" && !self.keys.contains(name);
+            // A supplied algorithm's extras are not declared, so any name that is nothing else may be one.
+            let may_be_extra = |name: &str| self.supplied(cell).is_some() && name != "w" && !self.keys.contains(name);
             if let Some(i) = names.iter().position(|name| !known.contains(name) && !may_be_extra(name)) {
                 let is_elsewhere = self.keys.contains(names[i])
                     || self.cells.iter().flat_map(|cell| &cell.extras).any(|extra| extra.name == names[i]);

@@ -45,8 +45,8 @@ impl Config {
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
         let sweeps: Vec<Sweep> =
             sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
-        let Grid { cells, points, prepared, files, notes } = Grid::new(&sweeps, registry, seed, &self.folder)?;
-        let selector = Selector::new(&cells, &points);
+        let Grid { cells, points, prepared, inputs, notes } = Grid::new(&sweeps, registry, seed, &self.folder)?;
+        let selector = Selector::new(&cells, &points, registry);
         let claims =
             top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;
         let figures = Figure::all(&top.tables("figure")?, &selector)?;
@@ -59,13 +59,13 @@ impl Config {
                 .into_iter()
                 .chain(sets.iter().map(|set| format!("--set {set}")))
                 .collect(),
-            inputs: files.digests.clone(),
+            inputs: inputs.digests.clone(),
             cells,
             points,
             claims,
             figures,
         };
-        Ok(Workload { plan, prepared, files, notes })
+        Ok(Workload { plan, prepared, inputs, notes })
     }
 }
 

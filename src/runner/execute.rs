@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::progress::Progress;
 use super::trial;
 use crate::error::{Error, ErrorKind, Result};
-use crate::external::command;
+use crate::external::Supervision;
 use crate::plan::{Prepared, Workload};
 use crate::store::{Folder, PartWriter, Trials};
 use crate::system::signals::Deferred;
@@ -49,7 +49,8 @@ pub(crate) fn execute(
     let largest = todo.iter().map(|(cell, _)| workload.prepared[*cell].bytes()).fold(0.0, f64::max);
     let threads = threads_that_fit(threads.min(total.max(1) as usize), largest);
 
-    let (_signals, _programs) = (Deferred::new(), command::Supervision);
+    let _signals = Deferred::new();
+    let supervision = Supervision::new();
     let queue = Arc::new(Queue { todo: Mutex::new(todo), cells: workload.prepared.clone(), stop: false.into() });
     let (sender, batches) = mpsc::sync_channel(1024);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
@@ -58,7 +59,7 @@ pub(crate) fn execute(
     // The workers are not joined: after a signal, nobody should wait for a trial that takes an hour.
     for _ in 0..threads {
         let (queue, sender) = (queue.clone(), sender.clone());
-        pool.spawn(move || queue.work(|batch| sender.send(batch).is_ok()));
+        pool.spawn(supervision.over(move || queue.work(|batch| sender.send(batch).is_ok())));
     }
     drop(sender);
 

@@ -68,7 +68,6 @@ fn measure(
     }
 
     let outcome = prepared.learner.run(geometry, oracle, &mut rng)?;
-    prepared.watched.iter().try_for_each(|file| file.check())?;
     let error = instance.error(&outcome.classifier)?;
     let mut row = Row { trial, n, w, k_star, probes: oracle.cost(), error, extras: Default::default() };
     if let Some(cap) = prepared.learner.caps.get(PROBES).filter(|cap| row.probes as f64 > cap.most) {

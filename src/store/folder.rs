@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::plan::{Cell, Plan, Workload, is_file_name};
+use crate::external::Inputs;
+use crate::plan::{Cell, Plan, Registry, Workload, is_file_name};
 use crate::problem::MAX_N;
 use crate::system::files;
 
@@ -16,7 +17,8 @@ pub(crate) const FORMAT: u32 = 1;
 const PROGRAM: &str = "monoprobe";
 pub(super) const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
-pub(super) const SUBFOLDERS: [&str; 4] = [PARTS, "inputs", "figures", "slurm"];
+const INPUTS: &str = "inputs";
+pub(super) const SUBFOLDERS: [&str; 4] = [PARTS, INPUTS, "figures", "slurm"];
 
 /// What `report` makes of the parts, beside the figures.
 pub(super) const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
@@ -42,11 +44,11 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Makes a folder that is new, empty or ours hold an experiment. Stored trials are kept, whatever plan they are of.
-    pub(crate) fn claim(path: &Path, workload: &Workload) -> Result<Self> {
-        let (folder, plan) = (Self { path: path.to_owned() }, &workload.plan);
-        let inputs: Vec<&Path> = workload.files.locations.values().map(PathBuf::as_path).collect();
-        folder.check_spares(plan, &inputs)?;
+    /// Makes a folder that is new, empty or ours hold a plan. Stored trials are kept, whatever plan they are of.
+    pub(crate) fn claim(path: &Path, plan: &Plan, inputs: &Inputs) -> Result<Self> {
+        let folder = Self { path: path.to_owned() };
+        let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
+        folder.check_spares(plan, &originals)?;
         let old = folder.check_is_ours()?;
         files::create_folder(&folder.parts())?;
         let manifest = Manifest::of(plan);
@@ -55,7 +57,7 @@ impl Folder {
             old.iter().for_each(|old| folder.remove_derived(&old.plan));
             manifest.write(&path.join(MANIFEST))?;
         }
-        folder.freeze(workload)?;
+        inputs.freeze(&path.join(INPUTS))?;
         Ok(folder)
     }
 
@@ -67,6 +69,11 @@ impl Folder {
             return Err(error.help("name a folder that `run` or `submit` made, such as results/rpe-cost"));
         }
         Ok((Self { path: path.to_owned() }, Manifest::read(&manifest)?))
+    }
+
+    /// What runs some `cells` of a stored plan, on the folder's copies of its files. The plan is cut down to them.
+    pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Workload> {
+        Workload::restore(plan, cells, Inputs::frozen(&self.path.join(INPUTS), &plan.inputs)?, registry)
     }
 
     /// The manifest, if there is one. Refuses a folder that holds something else.

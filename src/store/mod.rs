@@ -1,7 +1,6 @@
 //! A results folder: its manifest, and the parts that keep finished trials.
 
 mod folder;
-mod inputs;
 mod left_out;
 mod ownership;
 mod part;

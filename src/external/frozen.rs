@@ -1,66 +1,71 @@
 //! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was made from.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use super::Folder;
+use super::inputs::{Inputs, OF_COMMAND, digest};
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
-use crate::external::{Inputs, OF_COMMAND, digest};
-use crate::plan::{Cell, Plan, Registry, Workload};
 use crate::system::files;
 
 /// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on
 /// every machine.
 const HOME: &str = "home";
 
-impl Folder {
-    fn frozen(&self, name: &str) -> PathBuf {
-        self.path.join("inputs").join(name)
-    }
-
-    /// Copies the input files that it lacks.
-    pub(super) fn freeze(&self, Workload { plan, files: inputs, .. }: &Workload) -> Result<()> {
-        let place = |name: &str| files::create_folder(&self.frozen("")).map(|()| self.frozen(name));
-        if plan.cells.iter().any(Cell::runs_a_program) {
-            files::write(&place(HOME)?, inputs.home().to_string_lossy().as_bytes())?;
+impl Inputs {
+    /// Copies the files that the folder `copies` lacks. Each is named by its digest.
+    pub(crate) fn freeze(&self, copies: &Path) -> Result<()> {
+        let place = |name: &str| files::create_folder(copies).map(|()| copies.join(name));
+        if !self.commands.is_empty() {
+            files::write(&place(HOME)?, self.home().to_string_lossy().as_bytes())?;
         }
-        for (key, source) in &inputs.locations {
-            let expected = &inputs.digests[key];
-            if read_bytes(&self.frozen(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
-                files::restrict_to(&self.frozen(expected), source);
+        for (key, source) in &self.locations {
+            let expected = &self.digests[key];
+            if read_bytes(&copies.join(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
+                files::restrict_to(&copies.join(expected), source);
                 continue;
             }
             let bytes = read_input(source)?;
             if digest(&bytes) != *expected {
-                return Err(Error::run(format!("{} changed while it was being read", source.display()))
-                    .help("run the command again"));
+                let error = Error::run(format!("{} has changed since it was first read", source.display()));
+                return Err(error.help("run the config again"));
             }
             files::write_copy(&place(expected)?, &bytes, source)?;
         }
         Ok(())
     }
 
-    /// What runs some `cells` of a stored plan, on the folder's copies of its files. The plan is cut down to them.
-    pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Workload> {
-        let mut inputs = Inputs::new(Path::new(&fs::read_to_string(self.frozen(HOME)).unwrap_or_default()));
-        for (key, expected) in &plan.inputs {
-            let copy = self.frozen(expected);
+    /// The inputs of a stored plan, from their `copies`.
+    pub(crate) fn frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
+        let mut inputs = Self::new(Path::new(&fs::read_to_string(copies.join(HOME)).unwrap_or_default()));
+        inputs.is_frozen = true;
+        for (key, expected) in digests {
+            let copy = copies.join(expected);
             if inputs.add(key, copy.clone()).is_err() || inputs.digests[key] != *expected {
                 let error = Error::run(format!("{}, the copy of {key}, is missing or changed", copy.display()));
                 return Err(error.help("`run` or `submit` the config again, which makes a new copy"));
             }
         }
-        if cells.iter().any(Cell::runs_a_program) {
-            mirror(&mut inputs).map_err(|error| {
-                Error::run(format!("cannot set up the command's files: {error}"))
-                    .help("set TMPDIR to a folder with room")
-            })?;
+        Ok(inputs)
+    }
+
+    /// Makes the mirror, if the files are frozen and there is none yet.
+    pub(super) fn set_up_mirror(&mut self) -> Result<()> {
+        if !self.is_frozen || self.mirror.is_some() {
+            return Ok(());
         }
-        Workload::restore(plan, cells, inputs, registry)
+        mirror(self).map_err(|error| {
+            Error::run(format!("cannot set up the command's files: {error}")).help("set TMPDIR to a folder with room")
+        })
+    }
+
+    /// Where an absolute path is for a program: in the mirror, if there is one.
+    pub(super) fn mirrored(&self, path: &Path) -> PathBuf {
+        let below: PathBuf = path.components().filter(|part| matches!(part, Component::Normal(_))).collect();
+        self.mirror.as_ref().map_or_else(|| path.to_owned(), |mirror| mirror.path().join(below))
     }
 }
 
