@@ -1,5 +1,6 @@
 //! From rows to summaries, intervals, verdicts and the numbers in figures.
 
+mod columns;
 mod distributions;
 mod evidence;
 mod interval;
@@ -14,17 +15,21 @@ pub(crate) use plot::{Plot, PlotPoint};
 pub(crate) use summary::Summary;
 pub(crate) use verdict::{Finding, Verdict};
 
-use crate::plan::Plan;
+use crate::plan::{ExtraNames, Plan};
 use crate::store::Trials;
 
 /// A plan, and the stored trials of each of its cells.
-#[derive(Clone, Copy)]
 pub(crate) struct Measurements<'a> {
     pub(crate) plan: &'a Plan,
     pub(crate) trials: &'a [Trials],
+    names: ExtraNames<'a>,
 }
 
-impl Measurements<'_> {
+impl<'a> Measurements<'a> {
+    pub(crate) fn new(plan: &'a Plan, trials: &'a [Trials]) -> Self {
+        Self { plan, trials, names: ExtraNames::new(plan) }
+    }
+
     /// Whether a cell has all its trials. Those that are missing may be the ones that crashed or took longest.
     fn is_complete(&self, cell: usize) -> bool {
         self.trials[cell].rows.len() as u64 >= self.plan.cells[cell].trials

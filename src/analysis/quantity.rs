@@ -4,12 +4,9 @@ use super::evidence::Evidence;
 use super::interval::{Method, StandIn};
 use super::moments::Moments;
 use crate::algorithms::{Cap, PROBES};
-use crate::error::quote::clipped;
-use crate::error::suggest::did_you_mean;
-use crate::error::{Error, Result};
 use crate::formula::{Extent, Formula, Given, Operand};
 use crate::params::Value;
-use crate::plan::{Cell, RESULTS, Values};
+use crate::plan::{Cell, ExtraNames, Values};
 use crate::store::{Column, Row, Trials};
 
 /// A formula at one grid point.
@@ -29,15 +26,21 @@ enum Source<'a> {
 }
 
 impl<'a> Quantity<'a> {
-    pub(super) fn new(formula: &'a Formula, values: &'a Values, cell: &'a Cell, trials: &'a Trials) -> Self {
-        let source = |name: &str| match (trials.column(name), values.get(name)) {
+    pub(super) fn new(
+        formula: &'a Formula,
+        values: &'a Values,
+        cell: &'a Cell,
+        trials: &'a Trials,
+        names: &ExtraNames,
+    ) -> Self {
+        let source = |name: &str| match (trials.column(name, names), values.get(name)) {
             (Some(Column::N), _) => Source::Fixed(cell.n as f64),
             (Some(Column::W), _) if let Some(w) = cell.w => Source::Fixed(w as f64),
             (Some(Column::KStar), _) if cell.k_star_range[0] == cell.k_star_range[1] => {
                 Source::Fixed(cell.k_star_range[0] as f64)
             }
             (Some(column), _) => Source::Column(column),
-            (None, _) if is_ambiguous(name, trials) => Source::Fixed(f64::NAN),
+            (None, _) if trials.extras.iter().any(|extra| extra == name) => Source::Fixed(f64::NAN),
             (None, Some(Value::Text(text))) => Source::Text(text),
             (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
         };
@@ -173,45 +176,13 @@ impl<'a> Quantity<'a> {
     }
 }
 
-/// Whether a name is that of a key, and also of an extra column.
-fn is_ambiguous(name: &str, trials: &Trials) -> bool {
-    trials.extras.iter().any(|extra| extra.strip_prefix("extras.") == Some(name))
-}
-
 impl<'a> super::Measurements<'a> {
-    /// Refuses a name in a claim or a figure that has no meaning, or two. Only the trials tell a program's extras.
-    pub(crate) fn check_names(&self) -> Result<()> {
-        for (formula, points) in self.plan.formulas() {
-            for (point, name) in
-                points.iter().flat_map(|&point| formula.names().map(move |name| (&self.plan.points[point], name)))
-            {
-                let (cell, trials) = (&self.plan.cells[point.cell], &self.trials[point.cell]);
-                let (what, help) = if is_ambiguous(name, trials) {
-                    (
-                        "is both a key and an extra column",
-                        format!("write extras.{name} or params.{name}, or rename one of them"),
-                    )
-                } else if trials.column(name).is_none() && !point.values.contains_key(name) && !trials.rows.is_empty() {
-                    let known =
-                        RESULTS.into_iter().chain(trials.extras.iter().chain(point.values.keys()).map(String::as_str));
-                    ("is no column", did_you_mean(name, known))
-                } else {
-                    continue;
-                };
-                let cause =
-                    format!("in `{}`, `{}` {what} of {}", clipped(formula.text()), clipped(name), cell.describe());
-                return Err(Error::input(cause).followed_by("; the trials are saved").help(help));
-            }
-        }
-        Ok(())
-    }
-
     /// A formula at one of the plan's grid points.
     pub(super) fn quantity<'f>(&self, formula: &'f Formula, point: usize) -> Quantity<'f>
     where
         'a: 'f,
     {
         let point = &self.plan.points[point];
-        Quantity::new(formula, &point.values, &self.plan.cells[point.cell], &self.trials[point.cell])
+        Quantity::new(formula, &point.values, &self.plan.cells[point.cell], &self.trials[point.cell], &self.names)
     }
 }

@@ -63,7 +63,7 @@ impl Replay {
             if self.json {
                 replay::json(out, &manifest.plan, cell, &replayed)
             } else {
-                replay::text(out, cell, &replayed)
+                replay::text(out, &manifest.plan, cell, &replayed)
             }
         })?;
 

@@ -40,8 +40,9 @@ impl Report {
 
 /// Writes all that derives from a folder's trials, and prints the gist.
 pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
-    let report = crate::report::Report::write(folder, plan, stored)?;
-    console::notes(&report.warnings);
+    let mut report = crate::report::Report::new(crate::analysis::Measurements::new(plan, &stored.trials));
+    console::notes(&[stored.warnings(), report.measured.renamings()].concat());
+    console::notes(&report.write(folder)?);
     console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
     Ok(judging.exit(report.verdict()))
 }

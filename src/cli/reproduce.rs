@@ -57,8 +57,8 @@ impl Reproduce {
         for (config, experiment) in configs.iter().zip(experiments) {
             let folder = folder_of(config);
             let stored = complete(&experiment, &folder.path, threads)?;
-            let report = Report::write(&folder, &experiment.plan, &stored)?;
-            console::notes(&report.warnings);
+            let mut report = Report::new(crate::analysis::Measurements::new(&experiment.plan, &stored.trials));
+            console::notes(&report.write(&folder)?);
             console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
             exit = exit.max(self.judging.exit(report.verdict()));
             index.add(&config.stem(), &report);

@@ -87,6 +87,7 @@ pub(super) fn complete(workload: &Workload, path: &Path, threads: usize) -> Resu
 pub(super) fn fill(workload: &Workload, folder: &Folder, share: &Share, threads: usize) -> Result<()> {
     const MOST_SHOWN: usize = 5;
     let stored = Stored::read(folder, &workload.plan, share)?;
+    console::notes(&stored.warnings());
     stored.tidy(folder);
     if stored.done() > 0 {
         console::remark(format_args!(

@@ -27,6 +27,7 @@ impl Status {
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
         let survey = Survey::new(&folder);
         let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
+        console::notes(&stored.warnings());
         let status = crate::report::text::status::Status::new(&manifest.plan, &stored, survey);
         if self.json { console::say_json(&status) } else { console::say(status.text()) }?;
         Ok(Exit::Done)

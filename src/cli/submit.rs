@@ -76,6 +76,7 @@ impl Submit {
         // Slurm is asked first: a task that ends between the two has then stored its trials.
         let survey = Survey::new(&folder)?;
         let stored = Stored::read(&folder, plan, &store::whole(plan))?;
+        console::notes(&stored.warnings());
         let usual = survey.entries.last().map_or(USUAL_SHARDS, |entry| entry.submission.shards);
         let count = u64::from(self.shards.unwrap_or(usual)).min(plan.trials()) as u32;
         let shards = survey.shards_to_send(plan, &stored, count)?;

@@ -163,6 +163,19 @@ impl Formula {
         Self::parse(text).expect("the formula is valid")
     }
 
+    /// The formula that is just this name.
+    pub(crate) fn of_name(name: &str) -> Self {
+        let names = vec![(name.to_owned(), 0..name.len())];
+        Self { text: name.to_owned(), root: Node::Name(0), names, lone_extremes: Vec::new() }
+    }
+
+    /// The condition that a column of 0 and 1, which this formula names, is 1.
+    pub(crate) fn equals_one(&self) -> Self {
+        let column = Self::of_name(self.text.trim());
+        let root = column.root.binary(Binary::Compare(Comparison::EQUAL), Node::number(1.into()));
+        Self { text: format!("{} == 1", column.text), root, ..column }
+    }
+
     /// This formula times `1 + share`. Its text stays as it is.
     pub(crate) fn raised_by(&self, share: f64) -> Self {
         let factor = Node::number(1.into()).binary(Binary::Add, Node::number(Exact::meant_by(share)));

@@ -112,7 +112,7 @@ fn condition(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formu
     if formula.is_condition() {
         Ok(formula)
     } else if points.iter().all(is_flag) {
-        Ok(Formula::known(&format!("{} == 1", formula.text().trim())))
+        Ok(formula.equals_one())
     } else {
         Err(node
             .origin
@@ -189,7 +189,7 @@ impl Form {
             Self::Mean { of, bounds } => bounds.statement(
                 &format!("{}[{}]", if of.is_condition() { "Pr" } else { "E" }, of.text()),
                 |bound| {
-                    let varies = bound.names().any(|name| super::RESULTS[2..].contains(&name));
+                    let varies = bound.names().any(|name| super::MEASURED.contains(&name));
                     if varies { format!("E[{}]", bound.text()) } else { bound.text().to_owned() }
                 },
                 |within| format!("within {}%", (within * 100.0) as f32),

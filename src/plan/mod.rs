@@ -2,6 +2,7 @@
 
 mod cell;
 mod claim;
+mod columns;
 mod figure;
 mod grid;
 mod prepare;
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
+pub(crate) use columns::{ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name};
 pub(crate) use figure::{Figure, is_file_name};
 pub(crate) use grid::single_instance;
 pub(crate) use prepare::{Prepared, Workload};
@@ -26,34 +28,6 @@ pub(crate) use top_level::SETTINGS;
 
 use crate::formula::Formula;
 use crate::params::Value;
-
-/// The columns that every trial fills.
-pub(crate) const RESULTS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "ratio"];
-
-/// The other columns of the tables and of `replay`, and the words of formulas.
-pub(crate) const RESERVED: [&str; 13] = [
-    "cell",
-    "trial",
-    "trials",
-    "family",
-    "algorithm",
-    "partial",
-    "trace",
-    "classifier",
-    "and",
-    "or",
-    "not",
-    "true",
-    "false",
-];
-
-/// What `summary.csv` has of each measured column.
-pub(crate) const STATISTICS: [&str; 6] = ["mean", "sd", "lo", "hi", "min", "max"];
-
-/// Whether a formula can use a text as a name.
-pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic) && text.len() <= 100 && text.chars().all(|c| c.is_alphanumeric() || c == '_')
-}
 
 /// Values by name.
 pub(crate) type Values = BTreeMap<String, Value>;

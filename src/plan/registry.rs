@@ -1,6 +1,6 @@
 //! The families and algorithms that configs can name.
 
-use super::{RESERVED, RESULTS, STATISTICS};
+use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
 use crate::algorithms::Algorithm;
 use crate::data;
 use crate::error::quote::clipped;
@@ -44,7 +44,7 @@ impl Registry {
 
     /// Refuses an added parameter that the tables could not hold. Only a family may take `n` and `w`.
     pub(crate) fn check(&self) -> Result<()> {
-        let families = self.families.iter().map(|family| (&family.declaration, &RESULTS[2..]));
+        let families = self.families.iter().map(|family| (&family.declaration, &MEASURED[..]));
         for (declaration, results) in
             families.chain(self.algorithms.iter().map(|algorithm| (&algorithm.declaration, &RESULTS[..])))
         {

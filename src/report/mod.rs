@@ -11,41 +11,44 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use self::charts::{figure, hidden_keys, image};
+use self::tables::columns::Columns;
 use self::text::{terminal, verdicts};
 use crate::analysis::{Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
-use crate::plan::{Figure, Plan};
-use crate::store::{Folder, Stored};
-use crate::system::{console, files};
+use crate::plan::Figure;
+use crate::store::Folder;
+use crate::system::files;
 
-/// All that is said of one results folder.
+/// All that is said of a plan's trials.
 pub(crate) struct Report<'a> {
     pub(crate) measured: Measurements<'a>,
     summaries: Vec<Summary<'a>>,
     pub(crate) findings: Vec<Finding<'a>>,
-    /// The SVG of each of the plan's figures.
+    /// The SVG of each of the plan's figures, once they are written.
     pub(crate) svgs: Vec<String>,
-    /// What is amiss in them.
-    pub(crate) warnings: Vec<String>,
 }
 
 impl<'a> Report<'a> {
-    /// Writes a folder's tables, figures and page. They are written even if a formula then turns out to name no column.
-    pub(crate) fn write(folder: &Folder, plan: &'a Plan, stored: &'a Stored) -> Result<Self> {
-        console::notes(&stored.notes);
-        folder.check_holds(plan)?;
-        folder.check_links(plan)?;
-        let measured = Measurements { plan, trials: &stored.trials };
+    pub(crate) fn new(measured: Measurements<'a>) -> Self {
+        Self { summaries: measured.summaries(), findings: measured.findings(), measured, svgs: Vec::new() }
+    }
+
+    /// Writes a folder's tables, figures and page, and returns what is amiss in the figures. They are written even if a
+    /// formula then turns out to name no column.
+    pub(crate) fn write(&mut self, folder: &Folder) -> Result<Vec<String>> {
+        let measured = &self.measured;
+        folder.check_holds(measured.plan)?;
+        folder.check_links(measured.plan)?;
         let path = |name: &str| folder.path.join(name);
-        let (summaries, findings) = (measured.summaries(), measured.findings());
         tables::write_trials(&path("trials.parquet"), measured)?;
-        tables::write_summary(&path("summary.csv"), measured, &summaries)?;
-        tables::write_claims(&path("claims.csv"), measured, &findings)?;
-        let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) =
-            plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure)).collect::<Result<_>>()?;
-        let report = Self { measured, summaries, findings, svgs, warnings: warnings.concat() };
-        files::write(&path("report.html"), pages::of(&report))?;
-        measured.check_names().map(|()| report)
+        tables::summary(measured, &self.summaries, Columns::for_csv()).write_csv(&path("summary.csv"))?;
+        tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
+        let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure));
+        let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
+        self.svgs = svgs;
+        files::write(&path("report.html"), pages::of(self))?;
+        measured.check_names().map_err(|error| error.followed_by("; the trials are saved"))?;
+        Ok(warnings.concat())
     }
 
     /// The worst of its verdicts.
@@ -77,7 +80,7 @@ impl<'a> Report<'a> {
 }
 
 /// Returns the SVG, and warnings.
-fn write_figure(folder: &Folder, measured: Measurements, figure: &Figure) -> Result<(String, Vec<String>)> {
+fn write_figure(folder: &Folder, measured: &Measurements, figure: &Figure) -> Result<(String, Vec<String>)> {
     let plot = measured.plot(figure);
     let (svg, omissions) = figure::draw(&plot, measured.plan, measured.partial().as_slice())?;
     files::create_folder(&folder.path.join("figures"))?;

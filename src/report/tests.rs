@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::store::whole;
+use crate::store::{Stored, whole};
 use crate::testing::{cases, mangled};
 
 const MANIFEST: &str = include_str!("../../tests/formats/results-1/manifest.json");
@@ -37,25 +37,19 @@ fn report_on(manifest: &str) -> bool {
     assert_eq!(stored.require_all(&sample, &plan).is_ok(), stored.done() == plan.trials());
     text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
 
-    let measured = Measurements { plan: &plan, trials: &stored.trials };
+    let mut report = Report::new(Measurements::new(&plan, &stored.trials));
+    let measured = &report.measured;
     let table = scratch.path().join("table");
-    let mut report = Report {
-        measured,
-        summaries: measured.summaries(),
-        findings: measured.findings(),
-        svgs: vec![],
-        warnings: vec![],
-    };
     // An error is as good an answer as a table.
     let _ = tables::write_trials(&table, measured);
-    let _ = tables::write_summary(&table, measured, &report.summaries);
+    let _ = tables::summary(measured, &report.summaries, Columns::for_csv()).write_csv(&table);
     let _ = tables::write_claims(&table, measured, &report.findings);
     let _ = measured.check_names();
     for figure in &plan.figures {
         let plot = measured.plot(figure);
         let _ = tables::write_plot(&table, measured, &plot);
         report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
-        report.warnings.extend(hidden_keys::warning(figure, &plan));
+        hidden_keys::warning(figure, &plan);
     }
     pages::of(&report);
     report.text(true);

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
+use crate::plan::ExtraNames;
+
 /// One trial. The order of the fields is that of the stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Row {
@@ -71,20 +73,27 @@ pub(crate) struct Trials {
     pub(crate) rows: Vec<Row>,
 }
 
+impl Column {
+    /// One of the columns that every trial fills.
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        match name {
+            "n" => Some(Self::N),
+            "w" => Some(Self::W),
+            "k_star" => Some(Self::KStar),
+            "probes" => Some(Self::Probes),
+            "error" => Some(Self::Error),
+            "ratio" => Some(Self::Ratio),
+            _ => None,
+        }
+    }
+}
+
 impl Trials {
-    pub(crate) fn column(&self, name: &str) -> Option<Column> {
-        Some(match name {
-            "n" => Column::N,
-            "w" => Column::W,
-            "k_star" => Column::KStar,
-            "probes" => Column::Probes,
-            "error" => Column::Error,
-            "ratio" => Column::Ratio,
-            _ => Column::Extra(
-                self.extras
-                    .iter()
-                    .position(|extra| extra == name || Some(extra.as_str()) == name.strip_prefix("extras."))?,
-            ),
+    /// The column that a heading or a formula's name stands for.
+    pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<Column> {
+        Column::named(name).or_else(|| {
+            let wanted = names.extra(name)?;
+            self.extras.iter().position(|extra| extra == wanted).map(Column::Extra)
         })
     }
 
@@ -133,6 +142,6 @@ mod tests {
             rows: vec![row(0, 0, &[2.0]), row(0, 0, &[2.0, 3.0])],
         });
         assert!(trials.rows[0].agrees_with(&trials.rows[1]) && !trials.rows[0].agrees_with(&trials.rows[2]));
-        assert_eq!(trials.rows[2].get(trials.column("c").unwrap()), 3.0);
+        assert_eq!(trials.rows[2].get(trials.column("c", &ExtraNames::new(&Default::default())).unwrap()), 3.0);
     }
 }

@@ -1,6 +1,6 @@
 //! Reading the parts of a folder together: which trials are done, and their rows.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -8,17 +8,15 @@ use std::path::{Path, PathBuf};
 use super::share::{size, whole};
 use super::{Folder, Row, Share, Trials, part, without};
 use crate::error::{Error, Result};
-use crate::plan::{Plan, STATISTICS};
+use crate::plan::Plan;
+use crate::system::memory;
 use crate::system::shell::shell_word;
-use crate::system::{console, memory};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {
     /// For each cell, in the order of the trials.
     pub(crate) trials: Vec<Trials>,
     pub(crate) damaged: Vec<PathBuf>,
-    /// For whoever reports on it.
-    pub(crate) notes: Vec<String>,
 }
 
 impl Stored {
@@ -39,8 +37,7 @@ impl Stored {
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
         Self::check_fits(share)?;
         let cells: BTreeMap<&str, usize> = plan.cells.iter().map(|cell| cell.id.as_str()).zip(0..).collect();
-        let mut stored =
-            Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new(), notes: Vec::new() };
+        let mut stored = Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new() };
         let is_whole = *share == whole(plan);
         let is_wanted = |(id, held): &(String, Range<u64>)| {
             cells
@@ -52,10 +49,6 @@ impl Stored {
                 continue;
             }
             let Some(body) = part::read(&path)? else {
-                console::note(format_args!(
-                    "{} is truncated or corrupt, so its trials count as missing",
-                    path.display()
-                ));
                 stored.damaged.push(path);
                 continue;
             };
@@ -75,25 +68,14 @@ impl Stored {
             }
             rows.dedup_by_key(|row| row.trial);
         }
-        stored.rename_clashing_extras(plan);
         Ok(stored)
     }
 
-    /// An extra column named like a key would hide that key from formulas. A key can be added after the trials.
-    fn rename_clashing_extras(&mut self, plan: &Plan) {
-        let keys: BTreeSet<&String> = plan.points.iter().flat_map(|point| point.values.keys()).collect();
-        let clashes = |name: &String| {
-            keys.contains(name) || STATISTICS.iter().any(|suffix| keys.contains(&format!("{name}_{suffix}")))
-        };
-        let mut renamed = BTreeSet::new();
-        for name in self.trials.iter_mut().flat_map(|trials| &mut trials.extras).filter(|name| clashes(name)) {
-            renamed.insert(std::mem::replace(name, format!("extras.{name}")));
-        }
-        self.notes.extend(
-            renamed
-                .iter()
-                .map(|name| format!("the extra column `{name}` is named like a key, and goes by extras.{name}")),
-        );
+    /// What the user should know of the parts.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let warning =
+            |path: &PathBuf| format!("{} is truncated or corrupt, so its trials count as missing", path.display());
+        self.damaged.iter().map(warning).collect()
     }
 
     /// The trials of the share that are not stored, as `(cell, numbers)`.

@@ -141,7 +141,7 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
     let head = format!("seed = {seed}\ntrials = {most}\n[[sweep]]\n{sweep}\n");
     let workload = plan(&head);
     let all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..most)).collect();
-    let results = Measurements { plan: &workload.plan, trials: &all };
+    let results = Measurements::new(&workload.plan, &all);
     let values = |text: &str| [0, 1].map(|point| results.quantity(&Formula::known(text), point).sample().mean);
     let rise = |text: &str| libm::log(values(text)[1] / values(text)[0]);
 
@@ -164,7 +164,7 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
         let truths = stated.iter().map(|claim| claim.1).chain([is_kept]);
         let place = format!("{sweep:?}, seed {seed}, {count} trials");
         for (claim, is_true) in plan.claims.iter().zip(truths) {
-            record.add(&Measurements { plan: &plan, trials: &trials }.judge(claim, Advice::Without), is_true, &place);
+            record.add(&Measurements::new(&plan, &trials).judge(claim, Advice::Without), is_true, &place);
         }
     }
     record

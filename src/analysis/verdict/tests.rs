@@ -15,7 +15,7 @@ fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&Finding) -> T) -> T {
     let workload = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
     let trials: Vec<Trials> = cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials)).collect();
-    look(&Measurements { plan: &workload.plan, trials: &trials }.findings()[0])
+    look(&Measurements::new(&workload.plan, &trials).findings()[0])
 }
 
 fn verdict(sweep: &str, claim: &str) -> Verdict {
@@ -84,7 +84,7 @@ fn a_cell_without_trials_settles_nothing() {
     let workload =
         plan(&format!("[[sweep]]\n{}\n[[claim]]\n{}", BOXES.replace("; ", "\n"), claims.join("\n[[claim]]\n")));
     let trials = [trials_of(&workload, 0, 0..100), Trials::default()];
-    let findings = Measurements { plan: &workload.plan, trials: &trials }.findings();
+    let findings = Measurements::new(&workload.plan, &trials).findings();
     assert!(findings.iter().all(|finding| finding.verdict == Verdict::Inconclusive));
 }
 
@@ -259,7 +259,7 @@ fn missing_trials_leave_only_a_broken_invariant() {
     for (claim, expected) in claims {
         let workload = plan(&format!("[[sweep]]\n{BOXES}\n[[claim]]\n{claim}").replace("; ", "\n"));
         let trials = [trials_of(&workload, 0, 0..3000), trials_of(&workload, 1, 0..2999)];
-        assert_eq!(Measurements { plan: &workload.plan, trials: &trials }.findings()[0].verdict, expected, "{claim}");
+        assert_eq!(Measurements::new(&workload.plan, &trials).findings()[0].verdict, expected, "{claim}");
     }
 }
 

@@ -9,7 +9,7 @@ use crate::analysis::{Estimate, Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG, clipped_apart};
 use crate::formula::Formula;
-use crate::plan::{Plan, RESULTS};
+use crate::plan::{OF_ALGORITHM, Plan};
 use crate::report::typeset;
 use crate::report::typeset::counted;
 
@@ -103,7 +103,7 @@ pub(crate) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(Stri
 
 fn label_of(formula: &Formula) -> String {
     let text = typeset::formula(formula.text());
-    match formula.names().any(|name| RESULTS[3..].contains(&name)) {
+    match formula.names().any(|name| OF_ALGORITHM.contains(&name)) {
         _ if formula.is_condition() => format!("Pr[{text}]"),
         true => format!("mean {text}"),
         false => text,

@@ -6,7 +6,6 @@ use std::path::Path;
 use polars::prelude::{Column, CsvWriter, DataFrame, DataType, SerWriter as _};
 
 use crate::analysis::Measurements;
-use crate::data;
 use crate::data::to_io;
 use crate::error::Result;
 use crate::params::Value;
@@ -71,7 +70,7 @@ impl Columns {
     }
 
     /// If trials are missing, adds a column that says so in every row.
-    pub(crate) fn mark_partial(&mut self, measured: Measurements) {
+    pub(crate) fn mark_partial(&mut self, measured: &Measurements) {
         if measured.partial().is_some() {
             self.columns.push(Column::new("partial".into(), vec![true; self.columns[0].len()]));
         }
@@ -81,7 +80,7 @@ impl Columns {
         self.columns.len()
     }
 
-    fn finish(self) -> io::Result<DataFrame> {
+    pub(crate) fn finish(self) -> io::Result<DataFrame> {
         debug_assert!(self.columns.iter().all(|column| column.dtype() != &DataType::Null));
         DataFrame::new_infer_height(self.columns).map_err(to_io)
     }
@@ -89,9 +88,4 @@ impl Columns {
     pub(crate) fn write_csv(self, path: &Path) -> Result<()> {
         files::write_with(path, |file| CsvWriter::new(file).finish(&mut self.finish()?).map_err(to_io))
     }
-}
-
-/// Writes each table as a row group, so that only one is in memory at a time. There must be at least one.
-pub(crate) fn write_parquet(path: &Path, tables: impl Iterator<Item = io::Result<Columns>>) -> Result<()> {
-    files::write_with(path, |file| data::write_parquet(file, tables.map(|table| table?.finish())))
 }

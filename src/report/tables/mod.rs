@@ -3,14 +3,18 @@
 pub(crate) mod columns;
 
 use std::collections::BTreeSet;
+use std::io;
 use std::path::Path;
 
-use self::columns::{Columns, write_parquet};
+use polars::prelude::DataFrame;
+
+use self::columns::Columns;
 use crate::analysis::{Estimate, Finding, Measurements, Plot, PlotPoint, Summary};
-use crate::data::GROUP_ROWS;
+use crate::data::{GROUP_ROWS, write_parquet};
 use crate::error::Result;
-use crate::plan::{Cell, RESULTS, STATISTICS};
+use crate::plan::{Cell, OF_ALGORITHM, OF_INSTANCE, RESULTS, STATISTICS};
 use crate::store::Row;
+use crate::system::files;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
@@ -27,8 +31,12 @@ fn describe(table: &mut Columns, cells: &[Cell]) {
     }
 }
 
-/// A row for each trial, sorted by cell id and trial.
-pub(super) fn write_trials(path: &Path, measured: Measurements) -> Result<()> {
+pub(super) fn write_trials(path: &Path, measured: &Measurements) -> Result<()> {
+    files::write_with(path, |file| write_parquet(file, trials(measured)))
+}
+
+/// A row for each trial, sorted by cell id and trial. They come in row groups, of which there is at least one.
+pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result<DataFrame>> {
     let cells = &measured.plan.cells;
     let mut settings = Columns::default();
     describe(&mut settings, cells);
@@ -48,25 +56,25 @@ pub(super) fn write_trials(path: &Path, measured: Measurements) -> Result<()> {
         }
     }
 
-    let filled: Vec<(&str, bool)> =
-        RESULTS.iter().map(|&name| (name, name != "ratio")).chain(measured.extras()).collect();
-    let table = |group: &Vec<(usize, &[Row])>| {
+    let filled: Vec<(String, bool)> =
+        RESULTS.iter().map(|&name| (name.to_owned(), name != "ratio")).chain(measured.extras()).collect();
+    let table = move |group: Vec<(usize, &[Row])>| {
         let runs: Vec<(usize, usize)> = group.iter().map(|(cell, rows)| (*cell, rows.len())).collect();
         let mut table = Columns::default();
         table.repeat(&settings, 0, &runs)?;
         table.counts("trial", group.iter().flat_map(|(_, rows)| *rows).map(|row| row.trial as f64));
         (1..settings.width()).try_for_each(|column| table.repeat(&settings, column, &runs))?;
-        for &(name, is_count) in &filled {
+        for (name, is_count) in &filled {
             let values = group.iter().flat_map(|&(cell, rows)| {
-                let column = measured.trials[cell].column(name);
+                let column = measured.column(cell, name);
                 rows.iter().map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
             });
-            if is_count { table.counts(name, values) } else { table.reals(name, values) }
+            if *is_count { table.counts(name, values) } else { table.reals(name, values) }
         }
         table.mark_partial(measured);
-        Ok(table)
+        table.finish()
     };
-    write_parquet(path, groups.iter().map(table))
+    groups.into_iter().map(table)
 }
 
 /// An end of an interval; NaN, which is written as empty, where there is no limit.
@@ -74,11 +82,11 @@ fn limit(end: f64) -> f64 {
     if end.is_finite() { end } else { f64::NAN }
 }
 
-pub(super) fn write_summary(path: &Path, measured: Measurements, summaries: &[Summary]) -> Result<()> {
-    let mut table = Columns::for_csv();
+/// Fills an empty table with a row for each cell.
+pub(crate) fn summary(measured: &Measurements, summaries: &[Summary], mut table: Columns) -> Columns {
     describe(&mut table, &measured.plan.cells);
     table.counts("trials", summaries.iter().map(|summary| summary.trials as f64));
-    for (i, name) in RESULTS[..3].iter().enumerate() {
+    for (i, name) in OF_INSTANCE.iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
             table.counts(name, means())
@@ -90,11 +98,11 @@ pub(super) fn write_summary(path: &Path, measured: Measurements, summaries: &[Su
         let [lo, hi] = [estimate.lo, estimate.hi].map(limit);
         [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
     };
-    for name in RESULTS[3..].iter().copied().chain(measured.extras().into_keys()) {
+    for name in OF_ALGORITHM.map(str::to_owned).into_iter().chain(measured.extras().into_keys()) {
         for (i, suffix) in STATISTICS.iter().enumerate() {
             let column = summaries
                 .iter()
-                .map(|summary| summary.estimates.get(name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));
+                .map(|summary| summary.estimates.get(&name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));
             table.reals(&format!("{name}_{suffix}"), column);
         }
     }
@@ -107,7 +115,7 @@ pub(super) fn write_summary(path: &Path, measured: Measurements, summaries: &[Su
         name
     };
     for name in measured.extras().into_keys() {
-        let count = |summary: &Summary| summary.estimates.get(name).map_or(0.0, |estimate| estimate.sample.count);
+        let count = |summary: &Summary| summary.estimates.get(&name).map_or(0.0, |estimate| estimate.sample.count);
         table.counts(&free(format!("{name}_count")), summaries.iter().map(count));
     }
     let approximate: Vec<String> =
@@ -119,10 +127,10 @@ pub(super) fn write_summary(path: &Path, measured: Measurements, summaries: &[Su
         );
     }
     table.mark_partial(measured);
-    table.write_csv(path)
+    table
 }
 
-pub(super) fn write_claims(path: &Path, measured: Measurements, findings: &[Finding]) -> Result<()> {
+pub(super) fn write_claims(path: &Path, measured: &Measurements, findings: &[Finding]) -> Result<()> {
     let each = || findings.iter();
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
     let mut table = Columns::for_csv();
@@ -143,7 +151,7 @@ pub(super) fn write_claims(path: &Path, measured: Measurements, findings: &[Find
 }
 
 /// Every point and every vertex of a curve, also those that the axes cannot show.
-pub(super) fn write_plot(path: &Path, measured: Measurements, plot: &Plot) -> Result<()> {
+pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> Result<()> {
     let mut rows: Vec<(&str, String, &PlotPoint)> = Vec::new();
     for series in &plot.series {
         rows.extend(series.points.iter().map(|point| ("measured", series.name.clone(), point)));

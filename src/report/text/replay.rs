@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use crate::plan::{Cell, Plan, RESULTS};
+use crate::plan::{Cell, ExtraNames, Plan, RESULTS};
 use crate::problem::{Geometry, Step};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
@@ -16,12 +16,13 @@ use crate::store::Trials;
 const MOST_ELEMENTS: usize = 30;
 
 /// The columns that the only row of `trials` fills.
-fn measured(trials: &Trials) -> impl Iterator<Item = (&str, f64)> {
-    let names = RESULTS.into_iter().chain(trials.extras.iter().map(String::as_str));
-    names.filter_map(|name| Some((name, trials.rows[0].get(trials.column(name)?))))
+fn measured(plan: &Plan, trials: &Trials) -> Vec<(String, f64)> {
+    let names = ExtraNames::new(plan);
+    let headings = RESULTS.map(str::to_owned).into_iter().chain(trials.extras.iter().map(|extra| names.heading(extra)));
+    headings.filter_map(|name| trials.column(&name, &names).map(|column| (name, trials.rows[0].get(column)))).collect()
 }
 
-pub(crate) fn text(out: &mut impl Write, cell: &Cell, replayed: &Replayed) -> io::Result<()> {
+pub(crate) fn text(out: &mut impl Write, plan: &Plan, cell: &Cell, replayed: &Replayed) -> io::Result<()> {
     writeln!(out, "Trial {} of cell {}: {}", replayed.trial, cell.id, cell.describe())?;
     let mut seen = rustc_hash::FxHashSet::default();
     for (i, step) in (1..).zip(&replayed.trace) {
@@ -52,10 +53,14 @@ pub(crate) fn text(out: &mut impl Write, cell: &Cell, replayed: &Replayed) -> io
         1..=MOST_ELEMENTS => writeln!(out, "The classifier is positive on and above: {}", shown.join(", ")),
         all => writeln!(out, "The classifier is positive on and above {all} elements: {}, …", shown.join(", ")),
     }?;
-    let show = |(name, value): (&str, f64)| {
+    let show = |(name, value): (String, f64)| {
         format!("{name} = {}", if value.fract() == 0.0 { value.to_string() } else { number(value) })
     };
-    writeln!(out, "{}", measured(trials).filter(|column| !column.1.is_nan()).map(show).collect::<Vec<_>>().join(", "))
+    writeln!(
+        out,
+        "{}",
+        measured(plan, trials).into_iter().filter(|column| !column.1.is_nan()).map(show).collect::<Vec<_>>().join(", ")
+    )
 }
 
 /// A trial that failed has its trace, and no results.
@@ -70,7 +75,8 @@ pub(crate) fn json(out: &mut impl Write, plan: &Plan, cell: &Cell, replayed: &Re
     let mut row = vec![("cell", json!(cell.id)), ("trial", json!(replayed.trial))];
     row.extend(setting_names(&plan.cells).into_iter().map(|name| (name, json!(cell.columns.get(name)))));
     let result = replayed.result.as_ref().ok();
-    row.extend(result.into_iter().flat_map(|(trials, _)| measured(trials)).map(|(name, value)| match value {
+    let measured = result.map_or(Vec::new(), |(trials, _)| measured(plan, trials));
+    row.extend(measured.iter().map(|(name, value)| (name.as_str(), *value)).map(|(name, value)| match value {
         // JSON has no infinity, and null would mean that the column does not apply.
         f64::INFINITY => (name, json!("inf")),
         _ if value.fract() == 0.0 && value.abs() < 1e18 && name != "ratio" => (name, json!(value as i64)),

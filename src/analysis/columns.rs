@@ -1,0 +1,70 @@
+//! The columns that only the trials tell: the extras of users' algorithms.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Measurements;
+use crate::algorithms::ExtraKind;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
+use crate::error::{Error, Result};
+use crate::formula::Formula;
+use crate::plan::{GridPoint, RESULTS};
+use crate::store::Column;
+
+impl Measurements<'_> {
+    /// The column of a cell that a heading stands for.
+    pub(crate) fn column(&self, cell: usize, heading: &str) -> Option<Column> {
+        self.trials[cell].column(heading, &self.names)
+    }
+
+    /// The headings of the extra columns that any trial filled, and whether each holds counts.
+    pub(crate) fn extras(&self) -> BTreeMap<String, bool> {
+        let mut extras = BTreeMap::new();
+        for (cell, trials) in self.plan.cells.iter().zip(self.trials) {
+            for extra in &trials.extras {
+                let holds_counts = cell.extra(extra).is_some_and(|kind| kind != ExtraKind::Real);
+                *extras.entry(self.names.heading(extra)).or_insert(true) &= holds_counts;
+            }
+        }
+        extras
+    }
+
+    /// A warning for each extra column that cannot go by its own name.
+    pub(crate) fn renamings(&self) -> Vec<String> {
+        let extras: BTreeSet<&String> = self.trials.iter().flat_map(|trials| &trials.extras).collect();
+        let warning = |extra: &String| {
+            format!("the extra column `{extra}` is named like a key, and goes by {}", self.names.heading(extra))
+        };
+        extras.into_iter().filter(|extra| self.names.clashes(extra)).map(warning).collect()
+    }
+
+    /// Refuses a name in a claim or a figure that has no meaning, or two.
+    pub(crate) fn check_names(&self) -> Result<()> {
+        for (formula, points) in self.plan.formulas() {
+            for point in points.iter().map(|&point| &self.plan.points[point]) {
+                formula.names().try_for_each(|name| self.check_name(name, formula, point))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_name(&self, name: &str, formula: &Formula, point: &GridPoint) -> Result<()> {
+        let trials = &self.trials[point.cell];
+        let error = |what: &str| {
+            let cell = self.plan.cells[point.cell].describe();
+            Error::input(format!("in `{}`, `{}` {what} of {cell}", clipped(formula.text()), clipped(name)))
+        };
+        if self.column(point.cell, name).is_some() || trials.rows.is_empty() {
+            Ok(())
+        } else if trials.extras.iter().any(|extra| extra == name) {
+            let help = format!("write extras.{name} or params.{name}, or rename one of them");
+            Err(error("is both a key and an extra column").help(help))
+        } else if point.values.contains_key(name) {
+            Ok(())
+        } else {
+            let extras = trials.extras.iter().map(|extra| self.names.heading(extra));
+            let known = RESULTS.map(str::to_owned).into_iter().chain(extras).chain(point.values.keys().cloned());
+            Err(error("is no column").help(did_you_mean(name, known)))
+        }
+    }
+}
