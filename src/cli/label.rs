@@ -3,8 +3,9 @@
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 use std::path::PathBuf;
 
+use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::{LabelColumns, PointFile, Selection};
+use crate::data::LabelColumns;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::labelling;
@@ -43,21 +44,21 @@ pub(super) struct Labelling {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]
-    selection: Selection,
+    reading: Reading,
 }
 
 impl Labelling {
     pub(super) fn run(self) -> Result<Exit> {
-        if self.file.as_os_str() == "-" && self.selection.label.is_none() {
+        if self.file.as_os_str() == "-" && self.reading.label.is_none() {
             return Err(
                 Error::input("stdin cannot hold both the points and the answers").help("save the points as a file")
             );
         }
         outputs::check([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)?;
-        let file = PointFile::read(&self.file, &self.selection, LabelColumns::Named)?;
-        console::notes(&file.table.notes);
+        let file = self.reading.read(&self.file, LabelColumns::Named)?;
         let mut journal = Journal::open(&self.journal, &file.table, self.seed)?;
+        console::notes(&journal.notes);
         (0..self.undo.min(journal.len())).try_for_each(|_| journal.undo())?;
         if journal.len() > 0 {
             console::remark(format_args!("Resuming after {}.", counted(journal.len(), "answer")));

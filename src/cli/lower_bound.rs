@@ -3,21 +3,20 @@
 use std::path::Path;
 
 use num_rational::BigRational;
-use num_traits::{One as _, Signed as _, ToPrimitive as _};
-use serde_json::json;
+use num_traits::{One as _, Signed as _};
 
 use super::Exit;
-use crate::algorithms::sprt::Test;
+use super::reading::Reading;
 use crate::config::document::Table;
-use crate::data::{LabelColumns, PointFile, Selection};
+use crate::data::LabelColumns;
 use crate::error::{Error, Result};
 use crate::exact::optimum;
 use crate::exact::optimum::Goal;
-use crate::exact::sequential::{least_cost_exactly, paper_m};
+use crate::exact::sequential::Limit;
 use crate::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::problem::Instance;
-use crate::report::typeset::number;
+use crate::report::text::optimum as text;
 use crate::system::console;
 
 /// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
@@ -48,7 +47,7 @@ pub(super) struct LowerBound {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    selection: Selection,
+    reading: Reading,
 }
 
 fn fraction(text: &str) -> Option<BigRational> {
@@ -84,16 +83,9 @@ impl LowerBound {
             .map_or(Goal::Success { ratio: or_one(&self.ratio), success: or_one(&self.success) }, Goal::ExpectedRatio);
         let solution = optimum::solve(&inputs, &goal)?;
         if self.json {
-            console::say_json(&json!({
-                "inputs": inputs.len(),
-                "is_limit": false,
-                "cost": solution.cost.to_f64(),
-                "cost_exact": solution.cost.to_string(),
-                "deterministic": solution.deterministic,
-                "frontier": solution.frontier,
-            }))?;
+            console::say_json(&text::json(&inputs, &solution))?;
         } else {
-            console::say(crate::report::text::optimum::text(&inputs, &names, &goal, &solution))?;
+            console::say(text::text(&inputs, &names, &goal, &solution))?;
         }
         Ok(Exit::Done)
     }
@@ -105,8 +97,7 @@ impl LowerBound {
         let is_file = self.parameters.is_empty()
             && (path.is_file() || is_folder || self.family.contains(['.', '/']) || path == "-");
         if is_file {
-            let file = PointFile::read(path, &self.selection, LabelColumns::Several)?;
-            console::notes(&file.table.notes);
+            let file = self.reading.read(path, LabelColumns::Several)?;
             if file.instances.len() == 1 {
                 console::note(
                     "this family has one input, which takes no probe; start the name of each input's column with `label`",
@@ -137,7 +128,6 @@ impl LowerBound {
         let (args, generator, _) = single_instance(registry, &self.family, &given.collect::<Vec<_>>(), 0)?;
         console::notes(&generator.notes);
         let exactly = |x: f64| fraction(&format!("{x:e}")).unwrap_or_default();
-        let (w, gamma) = (args.count("w")?, args.real("gamma")?);
         let eps = self
             .expected_ratio
             .as_ref()
@@ -147,58 +137,14 @@ impl LowerBound {
             return Err(Error::input("bernoulli needs a ratio above 1, or the cost grows with n")
                 .help("give eps=…, or --expected-ratio"));
         };
-        let test = Test::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
-        let exact =
-            least_cost_exactly(&eps, &exactly(gamma), test).map(|each| each * BigRational::from_integer(w.into()));
-        let cost = exact.as_ref().and_then(BigRational::to_f64).unwrap_or(w as f64 * test.expected_cost());
-        let is_papers = exactly(gamma) == &eps * BigRational::from_integer(9.into()) && gamma <= 0.9;
-        let paper = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
+        let limit = Limit::new(eps, &exactly(args.real("gamma")?), args.count("w")?);
         let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
         let n = is_n_given.then_some(generator.shape.n);
-        let warning = n.and_then(|n| too_small(n, w, gamma, cost));
-        warning.iter().for_each(console::note);
+        text::limit_warning(&limit, n).into_iter().for_each(console::note);
         if self.json {
-            let exact = exact.map(|cost| cost.to_string());
-            return console::say_json(&json!({
-                "cost": cost,
-                "cost_exact": exact,
-                "cost_per_location": cost / w as f64,
-                "paper_bound": paper,
-                "is_limit": true,
-                "limit": "n/w → ∞",
-                "n": n,
-                "w": w,
-                "warning": warning,
-            }));
+            console::say_json(&text::limit_json(&limit, n))
+        } else {
+            console::say(text::limit_text(&limit, n))
         }
-        let beside = paper.map_or("Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(), |bound| {
-            format!("Theorem 14 proves wM/8 = {}, which is {} times lower.", number(bound), number(cost / bound))
-        });
-        console::say(format_args!(
-            "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)\n{beside}\n\
-             An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.{}",
-            number((eps + BigRational::one()).to_f64().unwrap_or(f64::NAN)),
-            number(cost),
-            number(cost / w as f64),
-            test.b,
-            number(test.longer),
-            test.b + 1,
-            warning.map_or(String::new(), |warning| format!("\nNote: {warning}.")),
-        ))
     }
-}
-
-/// A warning if the limit `cost` says little of `n` elements. It takes for granted that a location never runs out, and
-/// that its majority is its bias, which shows after some `1/γ²` labels.
-fn too_small(n: u64, w: u64, gamma: f64, cost: f64) -> Option<String> {
-    const MARGIN: f64 = 10.0;
-    let enough = (MARGIN * (cost / w as f64).max(1.0 / (gamma * gamma))).ceil() * w as f64;
-    ((n as f64) < enough).then(|| {
-        format!(
-            "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where no algorithm needs more than {n} probes; \
-             the limit is a guide from about n = {}",
-            number(cost),
-            number(enough)
-        )
-    })
 }

@@ -10,6 +10,7 @@ mod options;
 mod outputs;
 mod pairs;
 mod predict;
+mod reading;
 mod replay;
 mod report;
 mod reproduce;

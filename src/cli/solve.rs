@@ -6,8 +6,9 @@ use num_traits::ToPrimitive as _;
 use serde::Serialize;
 
 use super::options::Threads;
+use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::{Feature, LabelColumns, PointFile, Selection};
+use crate::data::{Feature, LabelColumns};
 use crate::error::Result;
 use crate::exact;
 use crate::report::charts::image;
@@ -37,7 +38,7 @@ pub(super) struct Solve {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    selection: Selection,
+    reading: Reading,
 }
 
 #[derive(Serialize)]
@@ -66,8 +67,7 @@ impl Solve {
     pub(super) fn run(self) -> Result<Exit> {
         outputs::check(&self.plot, &[&self.file])?;
         self.plot.as_deref().map(image::format_of).transpose()?;
-        let file = PointFile::read(&self.file, &self.selection, LabelColumns::One)?;
-        console::notes(&file.table.notes);
+        let file = self.reading.read(&self.file, LabelColumns::One)?;
         let instance = &file.instances[0];
         let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
         // The width is kept with the points, so another thread can find it meanwhile.

@@ -7,6 +7,7 @@ use super::Exit;
 use super::options::{Judging, Planning, Running};
 use super::report::publish;
 use super::run::claim;
+use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
 use crate::paper::suite;
 use crate::plan::{Plan, Registry};
@@ -57,8 +58,10 @@ pub(super) struct Submit {
 
 impl Submit {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+        let cluster = Config::read(&self.cluster)?;
+        console::notes(&cluster.notes);
         let settings = Settings {
-            profile: Profile::read(&self.cluster)?,
+            profile: Profile::new(&cluster)?,
             threads: self.running.threads.given(),
             allow_commands: self.running.allow_commands,
             strict: self.judging.strict,

@@ -17,16 +17,22 @@ pub(crate) struct Config {
     pub(crate) text: String,
     /// Where its relative paths start.
     pub(crate) folder: PathBuf,
+    /// What was guessed in reading it.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Config {
+    /// A config whose relative paths start in the working folder.
+    pub(crate) fn of_text(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), text: text.to_owned(), folder: PathBuf::new(), notes: Vec::new() }
+    }
+
     /// Reads any TOML file, in whatever encoding it was saved.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let mut guesses = Vec::new();
-        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut guesses)?;
-        guesses.iter().for_each(crate::system::console::note);
-        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned() })
+        let mut notes = Vec::new();
+        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut notes)?;
+        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned(), notes })
     }
 
     /// The file's name without its folder and ending.

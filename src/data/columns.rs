@@ -9,29 +9,18 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Reading the file")]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Selection {
-    /// The label column [default: `label`, else `class` or `target`, else the last]
-    #[arg(long, value_name = "NAME")]
     pub(crate) label: Option<String>,
-    /// The labels that count as positive [default: 1, yes, true]
-    #[arg(long, value_name = "VALUE,…", value_delimiter = ',', allow_hyphen_values = true)]
+    /// The labels that count as positive.
     pub(crate) positive: Vec<String>,
-    /// The feature columns [default: all but the label, `id`, `left_*` and `right_*`]
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub(crate) features: Vec<String>,
-    /// Features in which smaller means more positive
-    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    /// The features in which smaller means more positive.
     pub(crate) decreasing: Vec<String>,
-    /// The words of a feature, from least to greatest; may be repeated
-    #[arg(long, value_name = "COLUMN=A,B,…")]
     pub(crate) order: Vec<Order>,
-    /// Leave out rows with a missing value, instead of stopping
-    #[arg(long)]
+    /// Whether rows with a missing value are left out.
     pub(crate) drop_missing: bool,
-    /// `point` or `comma`, for a file in which 1,234 could be either
-    #[arg(long, value_name = "MARK")]
+    /// `point` or `comma`.
     pub(crate) decimal: Option<String>,
 }
 

@@ -1,9 +1,40 @@
 //! The least cost of telling `μ = (1 − γ)/2` from `μ = (1 + γ)/2`: the optimum on Bernoulli locations as `n/w → ∞`.
 
 use num_rational::BigRational;
-use num_traits::One as _;
+use num_traits::{One as _, ToPrimitive as _};
 
 use crate::algorithms::sprt::Test;
+
+/// The optimum on `w` locations, for an expected ratio of `1 + ε`.
+pub(crate) struct Limit {
+    pub(crate) eps: BigRational,
+    pub(crate) w: u64,
+    /// What an optimal algorithm does at each location.
+    pub(crate) test: Test,
+    pub(crate) cost: f64,
+    /// `None` where the fraction would be huge.
+    pub(crate) exact_cost: Option<BigRational>,
+    /// Theorem 14's `wM/8`, where it applies.
+    pub(crate) paper_bound: Option<f64>,
+    /// The `n` from which the limit is a guide. It takes for granted that a location never runs out, and that its
+    /// majority is its bias, which shows after some `1/γ²` labels.
+    pub(crate) least_n: f64,
+}
+
+impl Limit {
+    pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
+        const MARGIN: f64 = 10.0;
+        let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
+        let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
+        let test = Test::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
+        let exact_cost = least_cost_exactly(&eps, exact_gamma, test).map(|each| times(&each, w));
+        let cost = exact_cost.as_ref().and_then(BigRational::to_f64).unwrap_or(w as f64 * test.expected_cost());
+        let is_papers = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
+        let paper_bound = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
+        let least_n = (MARGIN * (cost / w as f64).max(1.0 / (gamma * gamma))).ceil() * w as f64;
+        Self { eps, w, test, cost, exact_cost, paper_bound, least_n }
+    }
+}
 
 /// The paper's `M`, below which Lemma 17 says a test errs with probability over 1/3.
 pub(crate) fn paper_m(gamma: f64) -> f64 {

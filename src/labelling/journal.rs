@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::data::Table;
 use crate::error::{Error, Place, Result};
 use crate::problem::Label;
-use crate::system::{console, files};
+use crate::system::files;
 
 const FORMAT: u64 = 1;
 const MAX_BYTES: u64 = 1 << 31;
@@ -45,6 +45,8 @@ pub(crate) struct Journal {
     order: Vec<usize>,
     /// Whether each answer waits for the disk, and so survives a power cut as well as a kill.
     pub(crate) syncs: bool,
+    /// What was mended on opening it.
+    pub(crate) notes: Vec<String>,
 }
 
 impl Journal {
@@ -71,6 +73,7 @@ impl Journal {
             answers: HashMap::new(),
             order: Vec::new(),
             syncs: true,
+            notes: Vec::new(),
         };
         let Some(first) = text.lines().next() else {
             journal.append(&Head {
@@ -121,7 +124,7 @@ impl Journal {
                 }
                 Ok(Entry::Undo { undo }) if undo < rows => self.note(undo, None),
                 Err(_) if !line.ends_with('\n') && !text[..start].contains(char::REPLACEMENT_CHARACTER) => {
-                    console::note(format_args!(
+                    self.notes.push(format!(
                         "the last line of {} was cut short; its question is asked again",
                         self.path.display()
                     ));

@@ -39,7 +39,7 @@ pub(crate) fn config(name: &str) -> Result<Config> {
         );
     };
     // A checkout on Windows may have changed the line ends, and the text goes into the manifest.
-    Ok(Config { name: format!("{name}.toml"), text: text.replace('\r', ""), folder: Default::default() })
+    Ok(Config::of_text(&format!("{name}.toml"), &text.replace('\r', "")))
 }
 
 /// Reads a file; where there is none, `path` may name a built-in experiment.

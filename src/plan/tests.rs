@@ -27,7 +27,7 @@ m = 1e6
 "#;
 
 pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Workload> {
-    let config = Config { name: "c.toml".into(), text: text.into(), folder: Default::default() };
+    let config = Config::of_text("c.toml", text);
     config.plan(&Registry::default(), full, &sets.iter().map(|&set| set.to_owned()).collect::<Vec<_>>())
 }
 
@@ -68,11 +68,7 @@ fn ids_and_seeds_are_pinned() {
 
 #[test]
 fn a_raised_revision_gives_new_ids_and_keeps_the_seeds() {
-    let config = Config {
-        name: "c.toml".into(),
-        text: sweep("family = 'boxes'; algorithm = 'rpe'; n = 8; w = 2"),
-        folder: Default::default(),
-    };
+    let config = Config::of_text("c.toml", &sweep("family = 'boxes'; algorithm = 'rpe'; n = 8; w = 2"));
     let with_revisions = |family: u32, algorithm: u32| {
         let mut registry = Registry::default();
         registry.families.iter_mut().for_each(|each| each.declaration.revision += family);

@@ -65,7 +65,7 @@ impl Config {
             claims,
             figures,
         };
-        Ok(Workload { plan, prepared, inputs, notes })
+        Ok(Workload { plan, prepared, inputs, notes: [self.notes.clone(), notes].concat() })
     }
 }
 

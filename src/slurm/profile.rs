@@ -1,7 +1,5 @@
 //! A cluster profile: what a site wants to know of every job.
 
-use std::path::Path;
-
 use crate::config::Config;
 use crate::config::document::{Node, Table};
 use crate::error::Result;
@@ -30,8 +28,7 @@ pub(crate) struct Profile {
 }
 
 impl Profile {
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        let file = Config::read(path)?;
+    pub(crate) fn new(file: &Config) -> Result<Self> {
         Self::parse(&Table::parse(&file.name, &file.text)?)
     }
 

@@ -1,11 +1,13 @@
-//! The optimum over all algorithms, with its frontier and its decision trees, as text.
+//! The optimum over all algorithms, with its frontier and its decision trees, as text and as JSON.
 
 use num_traits::ToPrimitive as _;
+use serde_json::{Value as Json, json};
 
 use super::terminal::table;
 use crate::exact::optimum::{Goal, Solution, Tree};
+use crate::exact::sequential::Limit;
 use crate::problem::Instance;
-use crate::report::typeset::{counted, fraction};
+use crate::report::typeset::{counted, fraction, number};
 
 /// Larger trees are not shown.
 const MOST_LINES: usize = 60;
@@ -21,7 +23,7 @@ pub(crate) fn text(inputs: &[Instance], names: &[String], goal: &Goal, solution:
     let geometry = inputs[0].geometry();
     let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
     let rows = solution.deterministic.iter().map(|tree| {
-        let mean = crate::report::typeset::number(tree.family_cost.to_f64().unwrap_or(f64::NAN) / inputs.len() as f64);
+        let mean = number(tree.family_cost.to_f64().unwrap_or(f64::NAN) / inputs.len() as f64);
         vec![
             tree.errs.to_string(),
             tree.family_cost.to_string(),
@@ -69,4 +71,65 @@ fn draw(tree: &Tree, names: &[String], lead: &str, indent: &str, lines: &mut Vec
             draw(&next[1], names, &format!("{indent}└ + "), &format!("{indent}    "), lines);
         }
     }
+}
+
+pub(crate) fn json(inputs: &[Instance], solution: &Solution) -> Json {
+    json!({
+        "inputs": inputs.len(),
+        "is_limit": false,
+        "cost": solution.cost.to_f64(),
+        "cost_exact": solution.cost.to_string(),
+        "deterministic": solution.deterministic,
+        "frontier": solution.frontier,
+    })
+}
+
+/// A warning, if the limit says little of the `n` that the user gave.
+pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
+    let n = n.filter(|&n| (n as f64) < limit.least_n)?;
+    Some(format!(
+        "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where no algorithm needs more than {n} probes; \
+         the limit is a guide from about n = {}",
+        number(limit.cost),
+        number(limit.least_n)
+    ))
+}
+
+pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
+    let Limit { eps, w, test, cost, .. } = limit;
+    let ratio = (eps + num_bigint::BigInt::from(1)).to_f64().unwrap_or(f64::NAN);
+    let mut lines = vec![format!(
+        "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)",
+        number(ratio),
+        number(*cost),
+        number(cost / *w as f64)
+    )];
+    lines.push(match limit.paper_bound {
+        Some(bound) => {
+            format!("Theorem 14 proves wM/8 = {}, which is {} times lower.", number(bound), number(cost / bound))
+        }
+        None => "Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(),
+    });
+    lines.push(format!(
+        "An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.",
+        test.b,
+        number(test.longer),
+        test.b + 1
+    ));
+    lines.extend(limit_warning(limit, n).map(|warning| format!("Note: {warning}.")));
+    lines.join("\n")
+}
+
+pub(crate) fn limit_json(limit: &Limit, n: Option<u64>) -> Json {
+    json!({
+        "cost": limit.cost,
+        "cost_exact": limit.exact_cost.as_ref().map(ToString::to_string),
+        "cost_per_location": limit.cost / limit.w as f64,
+        "paper_bound": limit.paper_bound,
+        "is_limit": true,
+        "limit": "n/w → ∞",
+        "n": n,
+        "w": limit.w,
+        "warning": limit_warning(limit, n),
+    })
 }

@@ -1,0 +1,44 @@
+//! The options of the commands that read a point file.
+
+use std::path::Path;
+
+use crate::data::{LabelColumns, Order, PointFile, Selection};
+use crate::error::Result;
+use crate::system::console;
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Reading the file")]
+pub(super) struct Reading {
+    /// The label column [default: `label`, else `class` or `target`, else the last]
+    #[arg(long, value_name = "NAME")]
+    pub(super) label: Option<String>,
+    /// The labels that count as positive [default: 1, yes, true]
+    #[arg(long, value_name = "VALUE,…", value_delimiter = ',', allow_hyphen_values = true)]
+    positive: Vec<String>,
+    /// The feature columns [default: all but the label, `id`, `left_*` and `right_*`]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    features: Vec<String>,
+    /// Features in which smaller means more positive
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    decreasing: Vec<String>,
+    /// The words of a feature, from least to greatest; may be repeated
+    #[arg(long, value_name = "COLUMN=A,B,…")]
+    order: Vec<Order>,
+    /// Leave out rows with a missing value, instead of stopping
+    #[arg(long)]
+    drop_missing: bool,
+    /// `point` or `comma`, for a file in which 1,234 could be either
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<String>,
+}
+
+impl Reading {
+    /// Reads the file, and tells of what was guessed.
+    pub(super) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
+        let Self { label, positive, features, decreasing, order, drop_missing, decimal } = self.clone();
+        let selection = Selection { label, positive, features, decreasing, order, drop_missing, decimal };
+        let file = PointFile::read(path, &selection, wanted)?;
+        console::notes(&file.table.notes);
+        Ok(file)
+    }
+}
