@@ -72,7 +72,7 @@ pub use algorithms::rpe::rpe;
 pub use algorithms::{Algorithm, Learner, Outcome};
 #[cfg(feature = "harness")]
 pub use cli::Harness;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Place, Result};
 pub use families::{Family, Generator};
 pub use params::{Args, Param};
 pub use problem::{Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points, Shape};

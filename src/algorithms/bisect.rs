@@ -39,8 +39,7 @@ mod tests {
         for m in 1..70u64 {
             let cost = |i| {
                 let instance =
-                    Instance::on_chains(Chains::new([(1, m, false)]).unwrap(), vec![ChainLabels::threshold(i)])
-                        .unwrap();
+                    Instance::on_chains(Chains::distinct(1, m).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
                 let scores = [instance.materialised().unwrap(), instance]
                     .map(|input| score(&learner, &input, &mut Random::new(0)));
                 assert_eq!((scores[0], scores[0].error), (scores[1], 0));

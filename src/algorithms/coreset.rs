@@ -65,7 +65,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 /// ```
 /// use monoprobe::{Chains, Coreset, Geometry, Label, Oracle, Random};
 ///
-/// let geometry = Geometry::from(Chains::new([(1, 1_000_000_000, false)])?);
+/// let geometry = Geometry::from(Chains::distinct(1, 1_000_000_000)?);
 /// let mut oracle = Oracle::from_fn(&geometry, |element| Ok(Label::from(element >= 123_456_789)));
 /// let classifier = Coreset::new(1.0, 0.01)?.scale(0.001)?.run(&geometry, &mut oracle, &mut Random::new(1))?;
 /// assert_eq!(classifier.elements(), [123_456_789]);

@@ -123,7 +123,7 @@ mod tests {
         let mut rng = Random::new(0);
         for (m, i) in [(1, 0), (5, 0), (5, 2), (1000, 999), (1 << 53, 1 << 20)] {
             let instance =
-                Instance::on_chains(Chains::new([(1, m, false)]).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
+                Instance::on_chains(Chains::distinct(1, m).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
             assert_mean(harmonic(i as f64) + harmonic((m - i) as f64), 50_000, || {
                 score(&learner(), &instance, &mut rng).probes as f64
             });
@@ -133,7 +133,7 @@ mod tests {
     #[test]
     fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
         // Equal halves are the worst case of the argument.
-        let chains = Chains::new([(3, 1 << 40, false)]).unwrap();
+        let chains = Chains::distinct(3, 1 << 40).unwrap();
         let instance = Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(1 << 39); 3]).unwrap();
         let mut rng = Random::new(0);
         let costs: Vec<f64> = (0..20_000).map(|_| score(&learner(), &instance, &mut rng).probes as f64).collect();

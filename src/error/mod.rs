@@ -7,8 +7,10 @@ pub(crate) mod quote;
 pub(crate) mod suggest;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
-pub(crate) use place::Place;
+pub use place::Place;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -26,6 +28,20 @@ pub enum ErrorKind {
 }
 
 /// A failure, displayed as its cause, the place in the user's file, and the fix.
+///
+/// # Example
+/// An error of your own oracle comes back to you.
+/// ```
+/// use std::io;
+///
+/// use monoprobe::{Chains, Error, Geometry, Oracle, Random, rpe};
+///
+/// let geometry = Geometry::from(Chains::distinct(1, 100)?);
+/// let mut oracle = Oracle::from_fn(&geometry, |_| Err(Error::other(io::Error::from(io::ErrorKind::TimedOut))));
+/// let error = rpe(&geometry, &mut oracle, &mut Random::new(1)).unwrap_err();
+/// assert_eq!(error.downcast_ref::<io::Error>().map(io::Error::kind), Some(io::ErrorKind::TimedOut));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
@@ -36,7 +52,12 @@ struct Details {
     place: Option<Place>,
     help: Option<String>,
     parameters: Vec<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
+
+// A source is only ever read.
+impl UnwindSafe for Error {}
+impl RefUnwindSafe for Error {}
 
 impl Error {
     /// Bad input, with its cause.
@@ -49,8 +70,21 @@ impl Error {
         Self::new(ErrorKind::Run, cause)
     }
 
+    /// A failure while running that is another library's error, or your own.
+    pub fn other(source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        Self::run(source.to_string()).with_source(source)
+    }
+
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), place: None, help: None, parameters: Vec::new() }))
+        let cause = cause.into();
+        Self(Box::new(Details { kind, cause, place: None, help: None, parameters: Vec::new(), source: None }))
+    }
+
+    /// Adds the error that led to this one.
+    #[must_use]
+    pub fn with_source(mut self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        self.0.source = Some(Arc::new(source));
+        self
     }
 
     /// Adds the fix.
@@ -74,10 +108,35 @@ impl Error {
         self.0.kind
     }
 
-    pub(crate) fn parameters(&self) -> &[String] {
+    /// The cause, without the place and the fix.
+    pub fn message(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// Where in a config or another file it is.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// The fix.
+    pub fn help_text(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The parameters that it blames.
+    pub fn parameters(&self) -> &[String] {
         &self.0.parameters
     }
 
+    /// The first of the errors that led to this one which has the type `E`.
+    pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
+        let first = std::error::Error::source(self);
+        std::iter::successors(first, |source| source.source()).find_map(|source| source.downcast_ref())
+    }
+}
+
+#[cfg(feature = "harness")]
+impl Error {
     /// Sets the place, unless a closer one is known already.
     pub(crate) fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);
@@ -110,9 +169,13 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}
 
-#[cfg(test)]
+#[cfg(all(test, feature = "harness"))]
 mod tests {
     use super::*;
 
@@ -123,5 +186,8 @@ mod tests {
             error.to_string(),
             "too odd\n  --> a.toml:2:9\n   |\n 2 | w = [4, 7]\n   |         ^\n  help: try 8"
         );
+        let place = error.place().unwrap();
+        assert_eq!((place.file(), place.line(), place.column()), ("a.toml", 2, 9));
+        assert_eq!((error.message(), error.help_text()), ("too odd", Some("try 8")));
     }
 }

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::ops::Range;
 
+#[cfg(feature = "harness")]
 use unicode_width::UnicodeWidthStr as _;
 
 /// A stretch of one line in a user's text.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
+pub struct Place {
     file: String,
     line: usize,
     column: usize,
@@ -16,6 +17,24 @@ pub(crate) struct Place {
     marked: Range<usize>,
 }
 
+impl Place {
+    /// The file's name, or `command line`.
+    pub fn file(&self) -> &str {
+        &self.file
+    }
+
+    /// Counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// Counted from 1, in characters.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+}
+
+#[cfg(feature = "harness")]
 impl Place {
     /// Characters shown on either side of the mark, and at most in it.
     const CONTEXT: usize = 60;
@@ -52,7 +71,7 @@ impl fmt::Display for Place {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "harness"))]
 mod tests {
     use super::*;
 

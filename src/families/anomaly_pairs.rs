@@ -18,7 +18,7 @@ fn build(args: &Args) -> Result<Generator> {
         let help = format!("anomaly-pairs is made of pairs; try n = {}", n + 1);
         return Err(Error::input(format!("n = {n} is odd")).about("n").help(help));
     }
-    let chains = Chains::new([(1, n, false)])?;
+    let chains = Chains::distinct(1, n)?;
     Ok(Generator::finite(Shape::chains(&chains).k_star(n / 2 - 1..=n / 2 - 1), vec![(1, n)], move |anomaly| {
         Instance::on_chains(chains.clone(), anomaly.map(ChainLabels::alternating).collect())
     }))

@@ -7,7 +7,7 @@ use super::{Family, Generator, equal_chains, n_param, w_param};
 use crate::error::Result;
 use crate::math::{LN_RANGE_ODDS, binomial_range};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::problem::{ChainLabels, Instance, Shape};
+use crate::problem::{ChainLabels, Chains, Instance, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new("bernoulli", "w incomparable locations with labels of bias ±γ (Theorem 14)", build)
@@ -22,7 +22,7 @@ pub(crate) fn gamma_param() -> Param {
 }
 
 fn build(args: &Args) -> Result<Generator> {
-    let (chains, m) = equal_chains("bernoulli", args, true)?;
+    let (chains, m) = equal_chains("bernoulli", args, Chains::tied)?;
     let (n, w, gamma) = (chains.n(), chains.w(), args.real("gamma")?);
 
     // k* is at most the number of labels against their location's bias. A location's minority falls short of

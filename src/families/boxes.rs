@@ -5,14 +5,14 @@
 use super::{Family, Generator, equal_chains, n_param, w_param};
 use crate::error::Result;
 use crate::params::Args;
-use crate::problem::{ChainLabels, Instance, Shape};
+use crate::problem::{ChainLabels, Chains, Instance, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new("boxes", "w incomparable monotone chains; k* = 0 (Theorem 13)", build).param(n_param()).param(w_param())
 }
 
 fn build(args: &Args) -> Result<Generator> {
-    let (chains, m) = equal_chains("boxes", args, false)?;
+    let (chains, m) = equal_chains("boxes", args, Chains::distinct)?;
     Ok(Generator::finite(Shape::chains(&chains).k_star(0..=0), vec![(chains.w(), m + 1)], move |negatives| {
         Instance::on_chains(chains.clone(), negatives.map(ChainLabels::threshold).collect())
     }))

@@ -33,7 +33,7 @@ pub(crate) fn built_in() -> Vec<Family> {
 /// use monoprobe::{ChainLabels, Chains, Family, Generator, Instance, Param, Shape};
 ///
 /// let family = Family::new("step", "one monotone chain", |args| {
-///     let chains = Chains::new([(1, args.count("n")?, false)])?;
+///     let chains = Chains::distinct(1, args.count("n")?)?;
 ///     Ok(Generator::new(Shape::chains(&chains).k_star(0..=0), move |rng| {
 ///         Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(rng.below(chains.n() + 1))])
 ///     }))
@@ -156,14 +156,14 @@ pub(crate) fn width_param() -> Param {
 }
 
 /// `w` chains of `m = n/w` elements each, and `m`.
-fn equal_chains(family: &str, args: &Args, tied: bool) -> Result<(Chains, u64)> {
+fn equal_chains(family: &str, args: &Args, chains: fn(u64, u64) -> Result<Chains>) -> Result<(Chains, u64)> {
     let (n, w) = (args.count("n")?, args.count("w")?);
     if !n.is_multiple_of(w) {
         return Err(Error::input(format!("w = {w} does not divide n = {n}"))
             .about("w")
             .help(format!("{family} needs chains of equal length; try n = \"w * 100\"")));
     }
-    Ok((Chains::new([(w, n / w, tied)])?, n / w))
+    Ok((chains(w, n / w)?, n / w))
 }
 
 #[cfg(test)]

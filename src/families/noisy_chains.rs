@@ -7,7 +7,7 @@ use super::{Family, Generator, equal_chains, n_param, w_param};
 use crate::error::{Error, Result};
 use crate::math::binomial_range;
 use crate::params::{Args, Param};
-use crate::problem::{ChainLabels, Instance, Label, Shape};
+use crate::problem::{ChainLabels, Chains, Instance, Label, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new("noisy-chains", "boxes cut into runs, each flipped with probability noise", build)
@@ -18,7 +18,7 @@ pub(crate) fn family() -> Family {
 }
 
 fn build(args: &Args) -> Result<Generator> {
-    let (chains, m) = equal_chains("noisy-chains", args, false)?;
+    let (chains, m) = equal_chains("noisy-chains", args, Chains::distinct)?;
     let (w, noise, steps) = (chains.w(), args.real("noise")?, args.count("steps")?);
     if steps > m {
         let error = Error::input(format!("steps = {steps} is more than the {m} elements of a chain"));

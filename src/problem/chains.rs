@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::chain::Span;
 use super::{Classifier, Label, MAX_N, Points, Vote};
 use crate::error::{Error, Result};
@@ -10,13 +12,38 @@ use crate::error::{Error, Result};
 ///
 /// Elements are numbered chain after chain, from the bottom. Memory does not depend on the chains' lengths, nor
 /// on how many of them are alike. Cloning is cheap.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Group>", into = "Vec<Group>")]
 pub struct Chains {
     /// The first chain of each run of equal chains, and one of length 0 past the end.
     firsts: Arc<[Span]>,
 }
 
 impl Chains {
+    /// `count` chains of `len` elements, each above the one before.
+    ///
+    /// # Errors
+    /// If either number is 0, or there are more than 2^53 elements.
+    pub fn distinct(count: u64, len: u64) -> Result<Self> {
+        Self::new([(count, len, false)])
+    }
+
+    /// `count` locations, with `len` elements at each.
+    ///
+    /// # Errors
+    /// If either number is 0, or there are more than 2^53 elements.
+    pub fn tied(count: u64, len: u64) -> Result<Self> {
+        Self::new([(count, len, true)])
+    }
+
+    /// These chains, and then some others.
+    ///
+    /// # Errors
+    /// If there are more than 2^53 elements.
+    pub fn beside(&self, others: &Self) -> Result<Self> {
+        Self::new(self.groups().chain(others.groups()))
+    }
+
     /// Chains from groups of `(count, length, tied)`.
     ///
     /// # Errors
@@ -117,6 +144,29 @@ impl Chains {
             let steps = (0..span.len).map(move |rank| if span.tied { span.len.div_ceil(2) } else { rank + 1 });
             steps.map(move |step| [span.start + step, n - span.start - span.len + step])
         })
+    }
+}
+
+/// How a run of equal chains is stored.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Group {
+    count: u64,
+    len: u64,
+    tied: bool,
+}
+
+impl From<Chains> for Vec<Group> {
+    fn from(chains: Chains) -> Self {
+        chains.groups().map(|(count, len, tied)| Group { count, len, tied }).collect()
+    }
+}
+
+impl TryFrom<Vec<Group>> for Chains {
+    type Error = Error;
+
+    fn try_from(groups: Vec<Group>) -> Result<Self> {
+        Self::new(groups.iter().map(|group| (group.count, group.len, group.tied)))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Labels, and classifiers that cannot fail to be monotone.
 
-/// The label of an element.
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+/// The label of an element. It is stored as −1 or 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Label {
     /// The paper's −1.
@@ -29,9 +31,25 @@ impl From<bool> for Label {
     }
 }
 
+impl Serialize for Label {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.sign().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Label {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match i8::deserialize(deserializer)? {
+            sign @ (-1 | 1) => Ok(Self::from(sign > 0)),
+            other => Err(de::Error::invalid_value(de::Unexpected::Signed(other.into()), &"-1 or 1")),
+        }
+    }
+}
+
 /// A monotone classifier: positive exactly on what dominates or equals one of its elements.
 ///
-/// The default has no elements, and is negative everywhere. `==` compares the elements, not the predictions.
+/// The default has no elements, and is negative everywhere. `==` compares the elements, not the predictions. It is
+/// stored as the list of its elements.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Classifier {
     positive: Vec<u64>,
@@ -49,6 +67,18 @@ impl Classifier {
     /// The elements that define it, ascending.
     pub fn elements(&self) -> &[u64] {
         &self.positive
+    }
+}
+
+impl Serialize for Classifier {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.positive.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Classifier {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::<u64>::deserialize(deserializer).map(Self::above)
     }
 }
 

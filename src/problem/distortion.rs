@@ -118,8 +118,7 @@ mod tests {
     #[test]
     fn a_huge_chain_keeps_its_precision() {
         let (n, cut) = (1 << 53, 1 << 52);
-        let instance =
-            Instance::on_chains(Chains::new([(1, n, false)]).unwrap(), vec![ChainLabels::threshold(cut)]).unwrap();
+        let instance = Instance::on_chains(Chains::distinct(1, n).unwrap(), vec![ChainLabels::threshold(cut)]).unwrap();
         // Missing the lowest positive costs 1, but 2.5 in the sample; every other error is underestimated.
         let mut z = [Vote { element: 5, gain: -Vote::UNIT }, Vote { element: cut, gain: 5 * Vote::UNIT / 2 }];
         assert_eq!(instance.distortion(&mut z), 4.0 * 1.5);

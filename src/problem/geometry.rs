@@ -5,7 +5,8 @@ use super::{Chain, Chains, Classifier, Label, Points, Vote};
 use crate::error::{Error, Result};
 
 /// The positions of an input's elements, which are numbered `0..n`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Geometry {
     /// Mutually incomparable chains of any length.

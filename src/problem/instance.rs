@@ -30,7 +30,7 @@ pub(super) struct PointLabels {
 }
 
 /// An optimal classifier, and the proof that none is better.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Optimum {
     /// The least optimal classifier, by its minimal positive elements.
@@ -228,10 +228,8 @@ pub(crate) mod tests {
     fn bad_parts_are_refused() {
         assert!(Points::new(2, vec![1.0, f64::NAN]).unwrap_err().to_string().contains("NaN"));
         assert!(Points::new(2, vec![1.0; 3]).is_err() && Points::new(0, vec![]).is_err());
-        assert!(
-            Chains::new([(2, 1 << 52, false)]).is_ok() && Chains::new([(2, 1 << 52, false), (1, 1, false)]).is_err()
-        );
-        assert!(Chains::new([(u64::MAX, u64::MAX, true)]).is_err() && Chains::new([(1, 0, true)]).is_err());
+        assert!(Chains::distinct(2, 1 << 52).is_ok() && Chains::new([(2, 1 << 52, false), (1, 1, false)]).is_err());
+        assert!(Chains::tied(u64::MAX, u64::MAX).is_err() && Chains::tied(1, 0).is_err());
         assert!(on_points(&[vec![0.0]], &[true]).error(&Classifier::above([1])).is_err());
     }
 

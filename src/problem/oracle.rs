@@ -23,20 +23,8 @@ pub struct Oracle<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(untagged)]
 pub(crate) enum Step {
-    Probe {
-        element: u64,
-        #[serde(serialize_with = "as_sign")]
-        label: Label,
-    },
-    ByCount {
-        chain: usize,
-        positives: u64,
-        negatives: u64,
-    },
-}
-
-fn as_sign<S: serde::Serializer>(label: &Label, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_i8(label.sign())
+    Probe { element: u64, label: Label },
+    ByCount { chain: usize, positives: u64, negatives: u64 },
 }
 
 enum Source<'a> {
@@ -102,7 +90,7 @@ impl<'a> Oracle<'a> {
     /// ```
     /// use monoprobe::{Chains, Geometry, Label, Oracle};
     ///
-    /// let geometry = Geometry::from(Chains::new([(1, 100, false)])?);
+    /// let geometry = Geometry::from(Chains::distinct(1, 100)?);
     /// let mut oracle = Oracle::from_fn(&geometry, |element| Ok(Label::from(element >= 40)));
     /// assert_eq!([oracle.probe(7)?, oracle.probe(70)?, oracle.probe(7)?].map(Label::sign), [-1, 1, -1]);
     /// assert_eq!(oracle.cost(), 2);
@@ -246,7 +234,7 @@ mod tests {
 
     fn location(len: u64, positives: u64) -> Instance {
         let labels = vec![ChainLabels::shuffled(len, positives, &mut Random::new(0))];
-        Instance::on_chains(Chains::new([(1, len, true)]).unwrap(), labels).unwrap()
+        Instance::on_chains(Chains::tied(1, len).unwrap(), labels).unwrap()
     }
 
     #[test]

@@ -1,6 +1,9 @@
 //! The geometry of explicit coordinates.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Classifier, Vote};
 use crate::error::{Error, Result};
@@ -125,5 +128,26 @@ impl Points {
         let mut gains = vec![0; locations.len()];
         votes.iter().for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
         self.classifier(&order::best_fit(locations, &gains))
+    }
+}
+
+/// How points are stored: without their indexes.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Plain<'a> {
+    d: usize,
+    coordinates: Cow<'a, [f64]>,
+}
+
+impl Serialize for Points {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Plain { d: self.0.d, coordinates: Cow::Borrowed(&self.0.coordinates) }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Points {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Plain { d, coordinates } = Plain::deserialize(deserializer)?;
+        Self::new(d, coordinates.into_owned()).map_err(de::Error::custom)
     }
 }

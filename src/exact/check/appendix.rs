@@ -60,7 +60,7 @@ pub(super) fn star_number(_: &Subject, audit: &mut Audit) -> Result<String> {
 
 /// `w` incomparable locations of `m` elements, each with so many negatives.
 fn locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
-    Instance::on_chains(Chains::new([(w, m, true)])?, vec![ChainLabels::threshold(negatives); w as usize])
+    Instance::on_chains(Chains::tied(w, m)?, vec![ChainLabels::threshold(negatives); w as usize])
 }
 
 pub(super) fn disagreement(_: &Subject, audit: &mut Audit) -> Result<String> {

@@ -141,7 +141,7 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     use io::ErrorKind::*;
     let cause = format!("cannot write {}: {error}", path.display());
-    match error.kind() {
+    let ours = match error.kind() {
         StorageFull | QuotaExceeded | FileTooLarge => {
             Error::run(cause).help("free some space and run the same command again; what was saved is kept")
         }
@@ -149,11 +149,16 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
             Error::input(cause).help("choose a path in a folder that exists and that you may write to")
         }
         _ => Error::run(cause),
-    }
+    };
+    ours.with_source(copy_of(error))
 }
 
 pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
-    Error::input(format!("cannot read {}: {error}", path.display())).help("check the path")
+    Error::input(format!("cannot read {}: {error}", path.display())).help("check the path").with_source(copy_of(error))
+}
+
+fn copy_of(error: &io::Error) -> io::Error {
+    error.raw_os_error().map_or_else(|| io::Error::new(error.kind(), error.to_string()), io::Error::from_raw_os_error)
 }
 
 /// Refuses a stored file of a later release.
