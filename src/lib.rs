@@ -23,9 +23,6 @@
 //! # Ok::<(), monoprobe::Error>(())
 //! ```
 
-// Without the harness, the built-in families and the declarations of parameters have no caller.
-#![cfg_attr(not(feature = "harness"), allow(dead_code))]
-
 mod algorithms;
 #[cfg(feature = "harness")]
 mod analysis;
@@ -69,7 +66,7 @@ mod testing;
 
 pub use algorithms::coreset::Coreset;
 pub use algorithms::rpe::rpe;
-pub use algorithms::{Algorithm, Learner, Outcome};
+pub use algorithms::{Algorithm, Learner, Outcome, Trial};
 #[cfg(feature = "harness")]
 pub use cli::Harness;
 pub use error::{Error, ErrorKind, Place, Result};

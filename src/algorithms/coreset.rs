@@ -12,7 +12,7 @@ use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
 use crate::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally, Vote};
 use crate::random::Random;
 
-/// The column that the runner fills, since it takes all labels.
+/// The column that a trial fills, since it takes all labels.
 pub(crate) const DISTORTION: &str = "coreset_distortion";
 const SIZE: &str = "coreset_size";
 
@@ -110,6 +110,16 @@ impl Coreset {
         } else {
             Err(Error::input(format!("the coreset needs scale > 0, not {scale}")))
         }
+    }
+
+    /// The `ε` that it works with, which is at most 1.
+    pub fn eps(&self) -> f64 {
+        self.eps
+    }
+
+    /// The probability of failure.
+    pub fn delta(&self) -> f64 {
+        self.delta
     }
 
     /// Builds the coreset and returns the least classifier of least weighted error on it.

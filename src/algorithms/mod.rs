@@ -3,6 +3,7 @@
 pub(crate) mod bisect;
 mod cap;
 pub(crate) mod coreset;
+mod learner;
 pub(crate) mod pair_scan;
 pub(crate) mod passive;
 pub(crate) mod probe_all;
@@ -11,17 +12,16 @@ pub(crate) mod rpe;
 pub(crate) mod sprt;
 pub(crate) mod testers;
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cap::{Cap, PROBES};
+pub use learner::{Learner, Outcome, Trial};
 
 use crate::error::Result;
 use crate::params::{Args, Declaration, Param};
-use crate::problem::{Chain, Classifier, Geometry, Label, Oracle, Shape, Vote};
-use crate::random::Random;
+use crate::problem::{Chain, Classifier, Geometry, Label, Oracle, Shape};
 
 /// The built-in algorithms.
 pub(crate) fn built_in() -> Vec<Algorithm> {
@@ -59,7 +59,7 @@ pub struct Algorithm {
     pub(crate) declaration: Declaration,
     pub(crate) extras: Vec<Extra>,
     pub(crate) supplied: Option<Supplied>,
-    pub(crate) build: fn(&Args, &Shape) -> Result<Learner>,
+    build: fn(&Args, &Shape) -> Result<Learner>,
 }
 
 /// Marks an algorithm that stands for whichever one the user supplies. Its extra columns are known only from its trials.
@@ -111,8 +111,10 @@ impl Algorithm {
         self.column(name, ExtraKind::Count)
     }
 
-    /// Declares a column of 0 and 1.
-    pub(crate) fn flag(self, name: &'static str) -> Self {
+    /// Declares a column of 0 and 1, such as a test's answer. A claim can name it as a `probability`, and its intervals
+    /// are exact. A trial that fills it with anything else fails.
+    #[must_use]
+    pub fn flag(self, name: &'static str) -> Self {
         self.column(name, ExtraKind::Flag)
     }
 
@@ -133,98 +135,54 @@ impl Algorithm {
         self
     }
 
+    /// A built-in algorithm, by the name that `monoprobe list` gives it. `command` needs the harness, and is not here.
+    ///
+    /// # Errors
+    /// If there is none of that name.
+    pub fn built_in(name: &str) -> Result<Self> {
+        Declaration::find("algorithm", name, built_in(), |algorithm| &algorithm.declaration)
+    }
+
+    /// What configs call it.
+    pub fn name(&self) -> &str {
+        self.declaration.name
+    }
+
+    /// What it does, in a line.
+    pub fn about(&self) -> &str {
+        self.declaration.about
+    }
+
+    /// Its parameters.
+    pub fn params(&self) -> &[Param] {
+        &self.declaration.params
+    }
+
+    /// The names of the columns that it adds.
+    pub fn extras(&self) -> impl Iterator<Item = &str> {
+        self.extras.iter().map(|extra| extra.name.as_str())
+    }
+
+    /// The learner for instances of a shape, given the numbers of its parameters. A flag is 0 or 1.
+    ///
+    /// # Errors
+    /// If a parameter is unknown, missing or out of range, or the algorithm cannot take such instances.
+    pub fn learner(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
+        self.prepare(&Args::checked(&self.declaration, numbers)?, shape)
+    }
+
+    /// The learner for arguments that are valid.
+    pub(crate) fn prepare(&self, args: &Args, shape: &Shape) -> Result<Learner> {
+        let mut learner = (self.build)(args, shape)?;
+        let flags = self.extras.iter().filter(|extra| extra.kind == ExtraKind::Flag);
+        learner.flags = flags.map(|extra| extra.name.clone()).collect();
+        Ok(learner)
+    }
+
     /// The learner for some numbers that are known to be in range.
     #[cfg(test)]
     pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
         (self.build)(&Args::of(&self.declaration.params, numbers), shape)
-    }
-}
-
-type Run = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync;
-
-/// An algorithm with values for its parameters.
-pub struct Learner {
-    run: Box<Run>,
-    /// Roughly the most elements that a trial probes one by one. Time and memory follow it.
-    pub(crate) probes: f64,
-    /// The ranges that it declares, by column.
-    pub(crate) caps: BTreeMap<&'static str, Cap>,
-    /// A caveat that every report of its trials must carry.
-    pub(crate) caveat: Option<String>,
-    /// A declared column that its trials leave empty.
-    pub(crate) unfilled: Option<&'static str>,
-}
-
-impl Learner {
-    /// The bytes that a probe takes at most: in the oracle's ledger, in a sample, and in the fit.
-    const BYTES_PER_PROBE: f64 = 72.0;
-
-    /// A learner whose outcome depends on nothing but the three things that `run` is given.
-    pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
-        Self { run: Box::new(run), probes: 0.0, caps: BTreeMap::new(), caveat: None, unfilled: None }
-    }
-
-    /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
-    /// and costly cells are spread evenly.
-    #[must_use]
-    pub fn probing(self, probes: f64) -> Self {
-        Self { probes, ..self }
-    }
-
-    /// Declares the most probes that a trial makes. It must hold surely, or fail so rarely that `n` times the chance
-    /// is under 10⁻¹². A trial that makes more fails.
-    ///
-    /// Without a cap, only `n` bounds the cost, and a verdict on its mean is likely to be approximate.
-    #[must_use]
-    pub fn cap(self, probes: u64) -> Self {
-        self.capping(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
-    }
-
-    pub(crate) fn capping(mut self, column: &'static str, cap: Cap) -> Self {
-        self.caps.insert(column, cap);
-        self
-    }
-
-    /// Makes a trial fail unless `check` passes at its end.
-    pub(crate) fn followed_by(self, check: impl Fn() -> Result<()> + Send + Sync + 'static) -> Self {
-        let run = self.run;
-        let checked = move |geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random| {
-            let outcome = run(geometry, oracle, rng)?;
-            check().map(|()| outcome)
-        };
-        Self { run: Box::new(checked), ..self }
-    }
-
-    pub(crate) fn bytes(&self) -> f64 {
-        self.probes * Self::BYTES_PER_PROBE
-    }
-
-    pub(crate) fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Outcome> {
-        (self.run)(geometry, oracle, rng)
-    }
-}
-
-/// What an algorithm returns. Its cost and error are not its to report: the oracle and the instance count them.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub(crate) classifier: Classifier,
-    pub(crate) extras: Vec<(String, f64)>,
-    /// A coreset whose distortion is to be measured.
-    pub(crate) coreset: Option<Vec<Vote>>,
-}
-
-impl Outcome {
-    /// Fills a column that was declared with [`Algorithm::extra`].
-    #[must_use]
-    pub fn extra(mut self, name: &str, value: f64) -> Self {
-        self.extras.push((name.to_owned(), value));
-        self
-    }
-}
-
-impl From<Classifier> for Outcome {
-    fn from(classifier: Classifier) -> Self {
-        Self { classifier, extras: Vec::new(), coreset: None }
     }
 }
 
@@ -258,6 +216,7 @@ pub(crate) mod trials {
     use super::*;
     use crate::families::Family;
     use crate::problem::Instance;
+    use crate::random::Random;
 
     /// What a trial measured.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -274,9 +233,8 @@ pub(crate) mod trials {
     }
 
     pub(crate) fn score(learner: &Learner, instance: &Instance, rng: &mut Random) -> Score {
-        let mut oracle = Oracle::new(instance);
-        let outcome = learner.run(instance.geometry(), &mut oracle, rng).unwrap();
-        Score { probes: oracle.cost(), error: instance.error(&outcome.classifier).unwrap(), k_star: instance.k_star() }
+        let Trial { probes, error, k_star, .. } = learner.trial(instance, rng).unwrap();
+        Score { probes, error, k_star }
     }
 
     /// Seeded trials of an algorithm on fresh instances of a family. Both take what they need of `numbers`.

@@ -57,7 +57,7 @@ impl List {
             Ok(Item { name, about: title.unwrap_or_default(), ..Item::default() })
         };
         let algorithms = registry.algorithms.iter().map(|algorithm| Item {
-            extras: algorithm.extras.iter().map(|extra| extra.name.clone()).collect(),
+            extras: algorithm.extras().map(str::to_owned).collect(),
             ..Item::of(&algorithm.declaration)
         });
         let catalogue = Catalogue {

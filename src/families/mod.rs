@@ -67,7 +67,40 @@ impl Family {
         self
     }
 
+    /// A built-in family, by the name that `monoprobe list` gives it. `file` needs the harness, and is not here.
+    ///
+    /// # Errors
+    /// If there is none of that name.
+    pub fn built_in(name: &str) -> Result<Self> {
+        Declaration::find("family", name, built_in(), |family| &family.declaration)
+    }
+
+    /// What configs call it.
+    pub fn name(&self) -> &str {
+        self.declaration.name
+    }
+
+    /// What its inputs are, in a line.
+    pub fn about(&self) -> &str {
+        self.declaration.about
+    }
+
+    /// Its parameters.
+    pub fn params(&self) -> &[Param] {
+        &self.declaration.params
+    }
+
+    /// The generator, given the numbers of its parameters. A flag is 0 or 1. A default that is a formula is not filled
+    /// in, as it is by the harness.
+    ///
+    /// # Errors
+    /// If a parameter is unknown, missing or out of range, or they do not go together.
+    pub fn generator(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
+        (self.build)(&Args::checked(&self.declaration, numbers)?)
+    }
+
     /// The generator for some numbers that are known to be in range.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn with(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
         (self.build)(&Args::of(&self.declaration.params, numbers))
     }
@@ -93,6 +126,12 @@ pub struct Generator {
     source: Source,
 }
 
+impl std::fmt::Debug for Generator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Generator").field("shape", &self.shape).field("notes", &self.notes).finish_non_exhaustive()
+    }
+}
+
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
     pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
@@ -108,13 +147,30 @@ impl Generator {
         Self { shape, notes: Vec::new(), correction: None, source: Source::Finite(digits, Box::new(make)) }
     }
 
-    pub(crate) fn draw(&self, rng: &mut Random) -> Result<Instance> {
+    /// What its instances have in common.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// What to know before using it, such as conditions of a theorem that do not hold.
+    pub fn warnings(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Draws an instance.
+    ///
+    /// # Errors
+    /// If the family fails.
+    pub fn draw(&self, rng: &mut Random) -> Result<Instance> {
         match &self.source {
             Source::Drawn(draw) => draw(rng),
             Source::Finite(digits, make) => make(&mut bases(digits).map(|base| rng.below(base))),
         }
     }
+}
 
+#[cfg(any(test, feature = "harness"))]
+impl Generator {
     /// The number of inputs, if they can be listed.
     pub(crate) fn input_count(&self) -> Option<f64> {
         let Source::Finite(digits, _) = &self.source else { return None };

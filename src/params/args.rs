@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fallback, Kind, Param, Value};
+use super::{Declaration, Fallback, Kind, Param, Value, placeholder};
 use crate::error::{Error, Result};
 
 /// The values of the declared parameters, validated and with defaults filled in.
@@ -37,6 +37,33 @@ impl Args {
     /// The value of a [`Param::text`].
     pub fn text(&self, name: &str) -> Result<&str> {
         self.get(name, "text", |value| if let Value::Text(text) = value { Some(text.as_str()) } else { None })
+    }
+
+    /// Numbers for some parameters, and constant defaults for the rest.
+    pub(crate) fn checked(declaration: &Declaration, numbers: &[(&str, f64)]) -> Result<Self> {
+        let args = Self::of(&declaration.params, numbers);
+        for &(name, x) in numbers {
+            let Some(param) = declaration.params.iter().find(|param| param.name == name) else {
+                let names: Vec<&str> = declaration.params.iter().map(|param| param.name).collect();
+                let error = Error::input(format!("{} has no parameter {name:?}", declaration.name));
+                return Err(error.help(format!("it has {names:?}")));
+            };
+            let value = &args.0[name];
+            if !x.is_finite() || value.number() != Some(x) || !param.kind.admits(value) {
+                let error = Error::input(format!("{name} cannot be {x}")).about(name);
+                return Err(error.help(format!("give it once, as {}", param.kind)));
+            }
+        }
+        let is_missing = |param: &&Param| {
+            param.fallback != Fallback::Absent && placeholder(param.name).is_none() && !args.0.contains_key(param.name)
+        };
+        match declaration.params.iter().find(is_missing) {
+            Some(param) => {
+                let error = Error::input(format!("{} needs `{}`", declaration.name, param.name));
+                Err(error.help(format!("set it to {}: {}", param.kind, param.help)))
+            }
+            None => Ok(args),
+        }
     }
 
     /// Numbers for the given parameters, and constant defaults for the rest of `params`. Nothing is validated.

@@ -10,6 +10,7 @@ use std::ops::{Bound, RangeBounds};
 pub use args::Args;
 pub(crate) use value::{Kind, Value};
 
+use crate::error::{Error, Result};
 use crate::problem::MAX_N;
 
 /// What a parameter is when the user leaves it out.
@@ -92,6 +93,16 @@ impl Param {
         Self { fallback: Fallback::Formula(formula), ..self }
     }
 
+    /// What configs call it.
+    pub fn name(&self) -> &str {
+        self.name
+    }
+
+    /// What it means.
+    pub fn help(&self) -> &str {
+        self.help
+    }
+
     pub(crate) fn optional(self) -> Self {
         Self { fallback: Fallback::Absent, ..self }
     }
@@ -142,6 +153,16 @@ pub(crate) struct Declaration {
 impl Declaration {
     pub(crate) fn new(name: &'static str, about: &'static str) -> Self {
         Self { name, about, revision: 1, params: Vec::new(), is_added: false }
+    }
+
+    /// The one of `all` families or algorithms that has a name.
+    pub(crate) fn find<T>(what: &str, name: &str, all: Vec<T>, declaration: fn(&T) -> &Self) -> Result<T> {
+        let names: Vec<&str> = all.iter().map(|each| declaration(each).name).collect();
+        let found = all.into_iter().find(|each| declaration(each).name == name);
+        found.ok_or_else(|| {
+            Error::input(format!("there is no built-in {what} {name:?}"))
+                .help(format!("the choices are {}", names.join(", ")))
+        })
     }
 
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {

@@ -89,7 +89,7 @@ impl CellFactory {
         (algorithm, args): (&Algorithm, &Args),
     ) -> Result<Prepared> {
         let generator = self.generator(family, family_args)?;
-        let learner = (algorithm.build)(&self.inputs.located(&algorithm.declaration, args)?, &generator.shape)?;
+        let learner = algorithm.prepare(&self.inputs.located(&algorithm.declaration, args)?, &generator.shape)?;
         let learner = self.inputs.watch(&algorithm.declaration, args, learner);
         let instances = self.identity(Role::Seed, family, family_args);
         Ok(Prepared {

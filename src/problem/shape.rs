@@ -50,8 +50,18 @@ impl Shape {
     }
 
     /// The width, if it is reported and the same for all instances.
-    pub(crate) fn w(&self) -> Option<u64> {
+    pub fn w(&self) -> Option<u64> {
         self.reports_width.then(|| self.width.or_else(|| self.geometry.as_ref().map(Geometry::w)))?
+    }
+
+    /// The geometry, if all instances have the same.
+    pub fn geometry(&self) -> Option<&Geometry> {
+        self.geometry.as_ref()
+    }
+
+    /// The bounds on `k*`.
+    pub fn k_star_range(&self) -> RangeInclusive<u64> {
+        self.k_star.clone()
     }
 
     /// The chains, if the instances are on chains.

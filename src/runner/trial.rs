@@ -2,8 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::algorithms::PROBES;
-use crate::algorithms::coreset::DISTORTION;
+use crate::algorithms::Trial;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
@@ -14,11 +13,18 @@ use crate::store::{Row, Trials};
 const MAX_EXTRAS: usize = 100;
 
 /// Runs a trial and adds its row.
-pub(super) fn run(prepared: &Prepared, trial: u64, into: &mut Trials) -> Result<()> {
-    let (mut instance_rng, algorithm_rng) = prepared.streams(trial);
+pub(super) fn run(prepared: &Prepared, number: u64, into: &mut Trials) -> Result<()> {
+    let (instance, trial) = single(prepared, number)?;
+    add_row(prepared, number, &instance, &trial, into)
+}
+
+/// Runs a trial.
+fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
+    let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
     guarded(|| {
-        let instance = prepared.generator.draw(&mut instance_rng)?;
-        measure(prepared, trial, &instance, (&mut Oracle::new(&instance), algorithm_rng), into).map(drop)
+        let instance = draw(prepared, &mut instance_rng)?;
+        let trial = prepared.learner.trial(&instance, &mut algorithm_rng)?;
+        Ok((instance, trial))
     })
 }
 
@@ -33,12 +39,17 @@ pub(crate) struct Replayed {
 
 impl Replayed {
     pub(crate) fn new(prepared: &Prepared, trial: u64) -> Result<Self> {
-        let (mut instance_rng, algorithm_rng) = prepared.streams(trial);
-        let instance = guarded(|| prepared.generator.draw(&mut instance_rng))?;
-        let (mut oracle, mut trials) = (Oracle::tracing(&instance), Trials::default());
-        let classifier = guarded(|| measure(prepared, trial, &instance, (&mut oracle, algorithm_rng), &mut trials));
+        let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial);
+        let instance = guarded(|| draw(prepared, &mut instance_rng))?;
+        let mut oracle = Oracle::tracing(&instance);
+        let result = guarded(|| {
+            let scored = prepared.learner.trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
+            let mut trials = Trials::default();
+            add_row(prepared, trial, &instance, &scored, &mut trials)?;
+            Ok((trials, scored.classifier))
+        });
         let trace = oracle.into_trace();
-        Ok(Self { trial, instance, trace, result: classifier.map(|classifier| (trials, classifier)) })
+        Ok(Self { trial, instance, trace, result })
     }
 }
 
@@ -47,44 +58,49 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::run("it panicked")))
 }
 
-fn measure(
-    prepared: &Prepared,
-    trial: u64,
-    instance: &Instance,
-    (oracle, mut rng): (&mut Oracle, Random),
-    into: &mut Trials,
-) -> Result<Classifier> {
-    let (geometry, shape) = (instance.geometry(), &prepared.generator.shape);
-    let (n, k_star) = (geometry.n(), instance.k_star());
-    // Claims take these from the declaration where it fixes them.
-    let fixed_k_star = Some(*shape.k_star.start()).filter(|least| least == shape.k_star.end());
-    let w = if shape.reports_width { geometry.w() } else { 0 };
-    for (name, declared, drawn) in [("n", Some(shape.n), n), ("w", shape.w(), w), ("k*", fixed_k_star, k_star)] {
-        if let Some(declared) = declared.filter(|&declared| declared != drawn) {
-            return Err(Error::run(format!(
-                "the family declares {name} = {declared}, but drew an instance with {name} = {drawn}"
-            )));
-        }
-    }
+fn draw(prepared: &Prepared, rng: &mut Random) -> Result<Instance> {
+    let instance = prepared.generator.draw(rng)?;
+    let shape = &prepared.generator.shape;
+    check_declared("n", Some(shape.n), instance.geometry().n())?;
+    check_declared("w", shape.w(), width(prepared, &instance))?;
+    Ok(instance)
+}
 
-    let outcome = prepared.learner.run(geometry, oracle, &mut rng)?;
-    let error = instance.error(&outcome.classifier)?;
-    let mut row = Row { trial, n, w, k_star, probes: oracle.cost(), error, extras: Default::default() };
-    if let Some(cap) = prepared.learner.caps.get(PROBES).filter(|cap| row.probes as f64 > cap.most) {
-        let cause = format!("the algorithm declares a cap of {} probes, but made {}", cap.most, row.probes);
-        return Err(Error::run(cause).help("raise the cap or leave it out; verdicts rest on it"));
+/// 0 if it is not reported.
+fn width(prepared: &Prepared, instance: &Instance) -> u64 {
+    if prepared.generator.shape.reports_width { instance.geometry().w() } else { 0 }
+}
+
+/// Claims take `n`, `w` and `k*` from the family's declaration where it fixes them.
+fn check_declared(name: &str, declared: Option<u64>, drawn: u64) -> Result<()> {
+    match declared {
+        Some(declared) if declared != drawn => Err(Error::run(format!(
+            "the family declares {name} = {declared}, but drew an instance with {name} = {drawn}"
+        ))),
+        _ => Ok(()),
     }
-    for (name, value) in &outcome.extras {
+}
+
+fn add_row(prepared: &Prepared, number: u64, instance: &Instance, trial: &Trial, into: &mut Trials) -> Result<()> {
+    let range = &prepared.generator.shape.k_star;
+    check_declared("k*", Some(*range.start()).filter(|least| least == range.end()), trial.k_star)?;
+    let mut row = Row {
+        trial: number,
+        n: instance.geometry().n(),
+        w: width(prepared, instance),
+        k_star: trial.k_star,
+        probes: trial.probes,
+        error: trial.error,
+        extras: Default::default(),
+    };
+    for (name, value) in &trial.extras {
         if !into.extras.contains(name) {
             check_extra(name, into.extras.len())?;
         }
         row.set_extra(into.extra(name), *value);
     }
-    if let Some(mut z) = outcome.coreset {
-        row.set_extra(into.extra(DISTORTION), instance.distortion(&mut z));
-    }
     into.rows.push(row);
-    Ok(outcome.classifier)
+    Ok(())
 }
 
 /// Refuses a new extra column that the tables could not hold.
