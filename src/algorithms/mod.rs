@@ -58,11 +58,13 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
 pub struct Algorithm {
     pub(crate) declaration: Declaration,
     pub(crate) extras: Vec<Extra>,
+    #[cfg(feature = "harness")]
     pub(crate) supplied: Option<Supplied>,
     build: fn(&Args, &Shape) -> Result<Learner>,
 }
 
 /// Marks an algorithm that stands for whichever one the user supplies. Its extra columns are known only from its trials.
+#[cfg(feature = "harness")]
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Supplied {
     /// The parameter that gives it its name in the tables.
@@ -90,7 +92,13 @@ pub(crate) enum ExtraKind {
 impl Algorithm {
     /// An algorithm. `build` runs before the first trial, and refuses inputs that the algorithm cannot take.
     pub fn new(name: &'static str, about: &'static str, build: fn(&Args, &Shape) -> Result<Learner>) -> Self {
-        Self { declaration: Declaration::new(name, about), extras: Vec::new(), supplied: None, build }
+        Self {
+            declaration: Declaration::new(name, about),
+            extras: Vec::new(),
+            #[cfg(feature = "harness")]
+            supplied: None,
+            build,
+        }
     }
 
     /// Declares a parameter.
@@ -118,6 +126,7 @@ impl Algorithm {
         self.column(name, ExtraKind::Flag)
     }
 
+    #[cfg(feature = "harness")]
     pub(crate) fn supplied(self, supplied: Supplied) -> Self {
         Self { supplied: Some(supplied), ..self }
     }

@@ -61,6 +61,7 @@ impl Test {
     }
 
     /// The probes that it pays at the margin for a unit less of error.
+    #[cfg(feature = "harness")]
     pub(crate) fn price(self) -> f64 {
         (self.cost_at(self.b + 1) - self.cost_at(self.b)) / (self.error_at(self.b) - self.error_at(self.b + 1))
     }

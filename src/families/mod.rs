@@ -122,6 +122,7 @@ pub struct Generator {
     pub(crate) notes: Vec<String>,
     /// What is now read differently in its file than when results folders were first made. Such a generator's cells
     /// have other ids, so that no stale row is reused.
+    #[cfg(feature = "harness")]
     pub(crate) correction: Option<String>,
     source: Source,
 }
@@ -135,7 +136,13 @@ impl std::fmt::Debug for Generator {
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
     pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
-        Self { shape, notes: Vec::new(), correction: None, source: Source::Drawn(Box::new(draw)) }
+        Self {
+            shape,
+            notes: Vec::new(),
+            #[cfg(feature = "harness")]
+            correction: None,
+            source: Source::Drawn(Box::new(draw)),
+        }
     }
 
     /// A generator of finitely many equally likely inputs, which can be listed as well as drawn.
@@ -144,7 +151,13 @@ impl Generator {
         digits: Vec<(u64, u64)>,
         make: impl Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + Sync + 'static,
     ) -> Self {
-        Self { shape, notes: Vec::new(), correction: None, source: Source::Finite(digits, Box::new(make)) }
+        Self {
+            shape,
+            notes: Vec::new(),
+            #[cfg(feature = "harness")]
+            correction: None,
+            source: Source::Finite(digits, Box::new(make)),
+        }
     }
 
     /// What its instances have in common.
@@ -169,7 +182,7 @@ impl Generator {
     }
 }
 
-#[cfg(any(test, feature = "harness"))]
+#[cfg(feature = "harness")]
 impl Generator {
     /// The number of inputs, if they can be listed.
     pub(crate) fn input_count(&self) -> Option<f64> {

@@ -27,6 +27,7 @@ pub(crate) enum Fallback {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     /// No row, as long as the trial succeeds.
+    #[cfg(feature = "harness")]
     Nothing,
     /// What is recorded, but not what happens: it enters the cell's id only.
     Cell,
@@ -41,6 +42,7 @@ pub struct Param {
     pub(crate) help: &'static str,
     pub(crate) kind: Kind,
     pub(crate) fallback: Fallback,
+    #[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only cells and seeds depend on it"))]
     pub(crate) role: Role,
 }
 
@@ -116,6 +118,7 @@ impl Param {
 pub(crate) const PROGRAM_PARAMS: &str = "params.NAME";
 
 /// The `NAME` of a key `params.NAME`.
+#[cfg(feature = "harness")]
 pub(crate) fn program_param(key: &str) -> Option<&str> {
     key.strip_prefix("params.")
 }
@@ -147,12 +150,20 @@ pub(crate) struct Declaration {
     pub(crate) revision: u32,
     pub(crate) params: Vec<Param>,
     /// Whether it is a user's. A later release may have a built-in one of the same name.
+    #[cfg(feature = "harness")]
     pub(crate) is_added: bool,
 }
 
 impl Declaration {
     pub(crate) fn new(name: &'static str, about: &'static str) -> Self {
-        Self { name, about, revision: 1, params: Vec::new(), is_added: false }
+        Self {
+            name,
+            about,
+            revision: 1,
+            params: Vec::new(),
+            #[cfg(feature = "harness")]
+            is_added: false,
+        }
     }
 
     /// The one of `all` families or algorithms that has a name.
@@ -165,6 +176,7 @@ impl Declaration {
         })
     }
 
+    #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
         placeholder(name).and_then(named).or_else(|| named(name))

@@ -52,6 +52,7 @@ impl fmt::Display for Value {
 
 /// The values that a parameter takes.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "files and programs come with the harness"))]
 pub(crate) enum Kind {
     Count {
         min: u64,

@@ -92,6 +92,7 @@ impl Chains {
     }
 
     /// The number of an element's chain, and its rank there.
+    #[cfg(feature = "harness")]
     pub(crate) fn locate(&self, element: u64) -> Option<(usize, u64)> {
         self.span_of(element).map(|span| (span.index, element - span.start))
     }

@@ -116,6 +116,7 @@ impl Instance {
     }
 
     /// Every label, in the order of the elements.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn labels(&self) -> Box<dyn Iterator<Item = Label> + '_> {
         match &*self.labels {
             Labels::Chains(chains, labels) => Box::new(
@@ -126,6 +127,7 @@ impl Instance {
     }
 
     /// The same instance on explicit points; chains are laid out in the plane. Takes `O(n)` memory.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn materialised(&self) -> Result<Self> {
         let Geometry::Chains(chains) = &self.geometry else { return Ok(self.clone()) };
 
@@ -133,6 +135,7 @@ impl Instance {
     }
 
     /// The points of an instance that is on points.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn points(&self) -> Option<&Points> {
         match &self.geometry {
             Geometry::Chains(_) => None,

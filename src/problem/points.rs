@@ -113,6 +113,7 @@ impl Points {
     }
 
     /// The same classifier, by its minimal elements.
+    #[cfg(feature = "harness")]
     pub(crate) fn reduced(&self, classifier: &Classifier) -> Classifier {
         self.minimal(|element| classifier.elements().binary_search(&element).is_ok())
     }
