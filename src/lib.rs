@@ -73,4 +73,6 @@ pub use error::{Error, ErrorKind, Place, Result};
 pub use families::{Family, Generator};
 pub use params::{Args, Param};
 pub use problem::{Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points, Shape};
+pub use rand;
+pub use rand_distr;
 pub use random::Random;

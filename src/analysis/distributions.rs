@@ -66,11 +66,27 @@ pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f
 
 #[cfg(test)]
 mod tests {
+    use statrs::distribution::{Beta, ContinuousCDF as _, StudentsT};
+
     use super::*;
 
     #[track_caller]
     fn assert_close(value: f64, expected: f64) {
-        assert!((value - expected).abs() <= 2e-6 * expected, "{value} against SciPy's {expected}");
+        assert!((value - expected).abs() <= 2e-6 * expected, "{value} against {expected}");
+    }
+
+    #[test]
+    fn the_quantiles_leave_their_tails_by_statrs_where_that_is_right() {
+        for tail in [0.025, 5e-4, 5e-7] {
+            for freedom in [1.0, 2.0, 5.0, 29.0, 300.0, 9999.0] {
+                assert_close(StudentsT::new(0.0, 1.0, freedom).unwrap().sf(student_t(freedom, tail)), tail);
+            }
+            for (successes, failures) in [(1.0, 1.0), (3.0, 7.0), (2.0, 998.0), (400.0, 600.0), (4990.0, 10.0)] {
+                let (lo, hi) = clopper_pearson(successes, successes + failures, tail);
+                assert_close(Beta::new(successes, failures + 1.0).unwrap().cdf(lo), tail);
+                assert_close(Beta::new(successes + 1.0, failures).unwrap().sf(hi), tail);
+            }
+        }
     }
 
     #[test]

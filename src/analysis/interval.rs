@@ -114,7 +114,7 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::binomial_pmf;
+    use crate::testing::binomial_pmf;
 
     fn betting(low: f64, high: f64) -> Method {
         Method::Betting { extent: Extent { low, high }, beyond: [0.0; 2] }

@@ -1,6 +1,7 @@
 //! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
 
 /// The paper's `Log x = log2(1 + x)`.
+#[cfg(any(test, feature = "harness"))]
 pub(crate) fn log(x: f64) -> f64 {
     libm::log2(1.0 + x)
 }
@@ -20,16 +21,6 @@ pub(crate) fn harmonic(m: f64) -> f64 {
     let r = 1.0 / (m * m);
     libm::log(m) + std::f64::consts::EULER_GAMMA + 0.5 / m
         - r * (1.0 / 12.0 - r * (1.0 / 120.0 - r * (1.0 / 252.0 - r / 240.0)))
-}
-
-/// The probability of `k` successes in `n` trials, for `0 < p < 1`.
-pub(crate) fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
-    let ln_factorial = |x: u64| libm::lgamma(x as f64 + 1.0);
-    libm::exp(
-        ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k)
-            + k as f64 * libm::log(p)
-            + (n - k) as f64 * libm::log1p(-p),
-    )
 }
 
 /// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
@@ -54,7 +45,11 @@ pub(crate) fn binomial_range(n: u64, p: f64) -> (u64, u64) {
 
 #[cfg(test)]
 mod tests {
+    use statrs::consts::EULER_MASCHERONI;
+    use statrs::function::gamma::digamma;
+
     use super::*;
+    use crate::testing::binomial_pmf;
 
     #[test]
     fn harmonic_numbers_match_their_sums() {
@@ -66,6 +61,13 @@ mod tests {
         }
         assert!((harmonic(0.5) - (2.0 - 2.0 * 2f64.ln())).abs() < 1e-14);
         assert!(harmonic(-1.0).is_nan());
+    }
+
+    #[test]
+    fn harmonic_numbers_match_the_digamma_of_statrs() {
+        for m in [0.25, 1.5, 31.9, 32.1, 1e3 + 0.5, 1e9, 9e15] {
+            assert!((harmonic(m) - digamma(m + 1.0) - EULER_MASCHERONI).abs() < 1e-10, "H({m})");
+        }
     }
 
     #[test]

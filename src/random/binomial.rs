@@ -77,9 +77,11 @@ fn stirling_error(k: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use rand_distr::Distribution as _;
+    use statrs::distribution::{Discrete as _, Poisson};
+
     use super::*;
-    use crate::math::binomial_pmf;
-    use crate::testing::{assert_law, assert_mean};
+    use crate::testing::{assert_law, assert_mean, assert_same_law, binomial_pmf};
 
     #[test]
     fn has_the_exact_law_on_both_sides_of_each_switch() {
@@ -92,11 +94,21 @@ mod tests {
     }
 
     #[test]
+    fn has_the_law_of_rand_distr_where_that_is_right() {
+        for (n, p) in [(1_000_000, 0.3), (1_000_000_000_000, 2e-9), (1 << 45, 0.5)] {
+            let mean = n as f64 * p;
+            let class = |k: u64| (8.0 * (k as f64 - mean) / (mean * (1.0 - p)).sqrt()).floor() as i64;
+            let reference = rand_distr::Binomial::new(n, p).unwrap();
+            let (mut ours, mut theirs) = (Random::new(1), Random::new(2));
+            assert_same_law(100_000, || class(ours.binomial(n, p)), || class(reference.sample(&mut theirs)));
+        }
+    }
+
+    #[test]
     fn is_poisson_for_tiny_p_at_huge_n() {
         let (mut rng, n) = (Random::new(0), 1_000_000_000_000_000);
         for mean in [0.7f64, 30.0] {
-            let poisson: Vec<f64> =
-                (0..90).map(|k| (f64::from(k) * mean.ln() - mean - libm::lgamma(f64::from(k) + 1.0)).exp()).collect();
+            let poisson: Vec<f64> = (0..90).map(|k| Poisson::new(mean).unwrap().pmf(k)).collect();
             assert_law(&poisson, 200_000, || rng.binomial(n, mean / n as f64));
             assert_law(&poisson, 200_000, || n / 10 - rng.hits(n / 10, n - (10.0 * mean) as u64, n));
         }

@@ -4,16 +4,62 @@ mod binomial;
 mod counts;
 mod permutation;
 
+use std::convert::Infallible;
+
+use rand::distr::{Distribution as _, StandardUniform};
+use rand::{Rng as _, SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng as _, SeedableRng as _};
 
 pub(crate) use permutation::Permutation;
 
 /// The source of randomness of families and algorithms: xoshiro256++.
 ///
-/// Ranges and coins are derived here rather than by `rand`, which may change them between versions.
+/// It is a generator of [`rand`], so every distribution of that crate and of [`rand_distr`] works with it. Its own
+/// methods give the same numbers on every platform and in every release. Theirs may not: many call the platform's `ln`
+/// or `exp`, and a new major version may draw differently.
+///
+/// # Example
+/// ```
+/// use monoprobe::Random;
+/// use monoprobe::rand::RngExt as _;
+/// use monoprobe::rand_distr::StandardNormal;
+///
+/// let mut rng = Random::new(1);
+/// let x: f64 = rng.sample(StandardNormal);
+/// assert!(x.abs() < 6.0 && rng.random_range(1..=6) <= 6);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Random(Xoshiro256PlusPlus);
+
+impl TryRng for Random {
+    type Error = Infallible;
+
+    #[inline]
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.0.try_next_u32()
+    }
+
+    #[inline]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.0.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.try_fill_bytes(bytes)
+    }
+}
+
+impl SeedableRng for Random {
+    type Seed = [u8; 32];
+
+    fn from_seed(seed: [u8; 32]) -> Self {
+        Self(Xoshiro256PlusPlus::from_seed(seed))
+    }
+
+    fn seed_from_u64(seed: u64) -> Self {
+        Self::new(seed)
+    }
+}
 
 impl Random {
     /// The stream of `seed`.
@@ -22,6 +68,7 @@ impl Random {
     }
 
     /// Stream number `index` of the streams that share a 256-bit `key`.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn keyed(key: &[u8; 32], index: u64) -> Self {
         let mut state = [0; 32];
         for (to, from) in state.as_chunks_mut::<8>().0.iter_mut().zip(key.as_chunks::<8>().0) {
@@ -37,6 +84,8 @@ impl Random {
     }
 
     /// An exactly uniform integer in `0..n`, by Lemire's method; 0 if `n` is 0.
+    ///
+    /// It is rand's `Uniform`, but divides only in the rare case that a draw may be rejected: RPE has a new `n` for each.
     #[inline]
     pub fn below(&mut self, n: u64) -> u64 {
         loop {
@@ -51,7 +100,7 @@ impl Random {
     /// A uniform real in `[0, 1)`, with 53 bits.
     #[inline]
     pub fn unit(&mut self) -> f64 {
-        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+        StandardUniform.sample(self)
     }
 
     /// True with probability `p`.
@@ -120,6 +169,21 @@ mod tests {
         let drawn = [rng.bits(), rng.below(1000), rng.binomial(1 << 40, 0.3), rng.occupied(1 << 30, 1 << 31)];
         assert_eq!(drawn, [14_971_601_782_005_023_387, 747, 329_852_761_490, 844_973_991]);
         assert_eq!(Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(), 2_211_409_605_269_579_118);
+    }
+
+    #[test]
+    fn below_is_the_uniform_of_rand() {
+        for n in [1, 2, 7, 1000, (1 << 32) + 1, 1 << 53, 3 << 62, u64::MAX] {
+            let (mut ours, mut theirs) = (Random::new(n), Random::seed_from_u64(n));
+            let uniform = rand::distr::Uniform::new(0, n).unwrap();
+            assert!((0..1000).all(|_| ours.below(n) == uniform.sample(&mut theirs)), "n = {n}");
+        }
+    }
+
+    #[test]
+    fn unit_is_the_top_53_bits() {
+        let (mut rng, mut again) = (Random::new(0), Random::new(0));
+        assert!((0..1000).all(|_| rng.unit() == (again.bits() >> 11) as f64 / (1u64 << 53) as f64));
     }
 
     #[test]

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeMap;
 
+use statrs::distribution::{Binomial, ChiSquared, ContinuousCDF as _, Discrete as _, Normal};
+
 pub(crate) const SIGMAS: f64 = 4.5;
 
 /// The mean of `trials` draws, and its standard error.
@@ -19,13 +21,16 @@ pub(crate) fn assert_mean(expected: f64, trials: usize, draw: impl FnMut() -> f6
     assert!((mean - expected).abs() <= SIGMAS * error + 1e-9, "mean {mean} ± {error}, expected {expected}");
 }
 
-/// Judges a χ² statistic by the Wilson–Hilferty transform.
+/// The probability of `k` successes in `n` trials.
+pub(crate) fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
+    Binomial::new(p, n).unwrap().pmf(k)
+}
+
 #[track_caller]
 fn assert_chi_square(statistic: f64, classes: usize) {
     let freedom = classes.saturating_sub(1).max(1) as f64;
-    let variance = 2.0 / (9.0 * freedom);
-    let z = ((statistic / freedom).cbrt() - (1.0 - variance)) / variance.sqrt();
-    assert!(z < SIGMAS, "χ² = {statistic} with {freedom} degrees of freedom");
+    let chance = ChiSquared::new(freedom).unwrap().sf(statistic);
+    assert!(chance > Normal::standard().sf(SIGMAS), "χ² = {statistic} with {freedom} degrees of freedom");
 }
 
 fn histogram<T: Ord>(trials: usize, draw: impl FnMut() -> T) -> BTreeMap<T, f64> {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::binomial_pmf;
 use super::small::posets;
 use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::poset::{Poset, Set, members};
-use crate::math::binomial_pmf;
 use crate::problem::{ChainLabels, Chains, Instance, Label};
 
 pub(super) fn lemma_23(_: &Subject, audit: &mut Audit) -> Result<String> {

@@ -3,11 +3,11 @@
 //! The locations are independent, so the best algorithm is the best test at each. Its cost and error are bounded
 //! by optimal stopping, which assumes nothing of its form.
 
+use super::binomial_pmf;
 use super::{Audit, Subject};
 use crate::algorithms::sprt::Test;
 use crate::error::Result;
 use crate::exact::sequential::{least_penalised_cost, paper_m};
-use crate::math::binomial_pmf;
 use crate::random::Random;
 
 const EPSILONS: [f64; 8] = [0.1, 0.09, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005];

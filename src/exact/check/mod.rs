@@ -183,5 +183,11 @@ impl Audit {
     }
 }
 
+/// The probability of `k` successes in `n` trials.
+fn binomial_pmf(n: u64, p: f64, k: u64) -> f64 {
+    use statrs::distribution::{Binomial, Discrete as _};
+    Binomial::new(p, n).map_or(f64::NAN, |binomial| binomial.pmf(k))
+}
+
 #[cfg(test)]
 mod tests;
