@@ -5,7 +5,10 @@
 //!
 //! - [`Instance`] and [`Geometry`] give `k*` and the width `w`, exactly and with certificates.
 //! - [`rpe`] and [`Coreset`] are the paper's algorithms. They run over any oracle, such as [`Oracle::from_fn`].
-//! - `Harness` is the whole command line, to which you can add a [`Family`] or an [`Algorithm`]. It needs the default
+//! - A [`Family`] draws instances, and an [`Algorithm`] learns them. Take built-in ones or declare your own, and run
+//!   one [`Trial`] with [`Learner::trial`].
+//! - `Harness` runs an `Experiment`, which is a TOML config, on all cores. Its `Results` have the trials and their summary
+//!   as polars tables, and a verdict on each claim. `Harness::main` is the whole command line. These need the default
 //!   feature `harness`; all else builds without it.
 //!
 //! # Example
@@ -35,6 +38,8 @@ mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod exact;
+#[cfg(feature = "harness")]
+mod experiment;
 #[cfg(feature = "harness")]
 mod external;
 mod families;
@@ -68,11 +73,17 @@ pub use algorithms::coreset::Coreset;
 pub use algorithms::rpe::rpe;
 pub use algorithms::{Algorithm, Learner, Outcome, Trial};
 #[cfg(feature = "harness")]
-pub use cli::Harness;
+pub use analysis::Verdict;
 pub use error::{Error, ErrorKind, Place, Result};
+#[cfg(feature = "harness")]
+pub use experiment::{Experiment, Harness, JudgedClaim, Results};
 pub use families::{Family, Generator};
 pub use params::{Args, Param};
+#[cfg(feature = "harness")]
+pub use polars;
 pub use problem::{Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points, Shape};
 pub use rand;
 pub use rand_distr;
 pub use random::Random;
+#[cfg(feature = "harness")]
+pub use runner::Event;

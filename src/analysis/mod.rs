@@ -13,7 +13,8 @@ mod verdict;
 pub(crate) use evidence::Estimate;
 pub(crate) use plot::{Plot, PlotPoint};
 pub(crate) use summary::Summary;
-pub(crate) use verdict::{Finding, Verdict};
+pub(crate) use verdict::Finding;
+pub use verdict::Verdict;
 
 use crate::plan::{ExtraNames, Plan};
 use crate::store::Trials;

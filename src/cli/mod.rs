@@ -10,6 +10,7 @@ mod options;
 mod outputs;
 mod pairs;
 mod predict;
+mod progress;
 mod reading;
 mod replay;
 mod report;
@@ -19,16 +20,15 @@ mod solve;
 mod status;
 mod submit;
 mod usage;
+mod watch;
 mod work;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::algorithms::Algorithm;
 use crate::error::{ErrorKind, Result};
-use crate::families::Family;
-use crate::plan::Registry;
+use crate::experiment::Harness;
 use crate::system::console;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
@@ -68,58 +68,29 @@ enum Exit {
     Refuted = 1,
 }
 
-/// The whole command line, with the built-in families and algorithms and any that are added.
-///
-/// `examples/custom.rs` adds one of each.
-///
-/// # Example
-/// ```no_run
-/// use monoprobe::{Algorithm, Classifier, Harness, Learner};
-///
-/// fn main() -> std::process::ExitCode {
-///     let never = Algorithm::new("never", "calls everything negative", |_, _| {
-///         Ok(Learner::new(|_, _, _| Ok(Classifier::default().into())))
-///     });
-///     Harness::new().algorithm(never).main()
-/// }
-/// ```
-#[derive(Debug, Default)]
-pub struct Harness {
-    registry: Registry,
-}
-
 impl Harness {
-    /// The command line as `monoprobe` has it.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Adds a family that configs can name. It hides a built-in one of its name, and shares no stored trial with it.
-    #[must_use]
-    pub fn family(mut self, mut family: Family) -> Self {
-        family.declaration.is_added = true;
-        self.registry.families.retain(|known| known.declaration.name != family.declaration.name);
-        self.registry.families.push(family);
-        self
-    }
-
-    /// Adds an algorithm that configs can name. It hides a built-in one of its name, and shares no stored trial with it.
-    #[must_use]
-    pub fn algorithm(mut self, mut algorithm: Algorithm) -> Self {
-        algorithm.declaration.is_added = true;
-        self.registry.algorithms.retain(|known| known.declaration.name != algorithm.declaration.name);
-        self.registry.algorithms.push(algorithm);
-        self
-    }
-
     /// Runs the command that the process was started with, and returns its exit code.
+    ///
+    /// This is the whole command line of `monoprobe`, with what was added. `examples/custom.rs` uses it.
+    ///
+    /// # Example
+    /// ```no_run
+    /// use monoprobe::{Algorithm, Classifier, Harness, Learner};
+    ///
+    /// fn main() -> std::process::ExitCode {
+    ///     let never = Algorithm::new("never", "calls everything negative", |_, _| {
+    ///         Ok(Learner::new(|_, _, _| Ok(Classifier::default().into())))
+    ///     });
+    ///     Harness::new().algorithm(never).main()
+    /// }
+    /// ```
     pub fn main(self) -> ExitCode {
         crate::system::signals::handle();
         let arguments = Arguments::try_parse().unwrap_or_else(|error| {
             let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
             usage::with_tip(error, &words, &self.registry).exit()
         });
-        ExitCode::from(self.run(arguments.command).map_or_else(
+        ExitCode::from(self.dispatch(arguments.command).map_or_else(
             |error| {
                 console::remark(format_args!("error: {error}"));
                 match error.kind() {
@@ -132,16 +103,16 @@ impl Harness {
         ))
     }
 
-    fn run(&self, command: Command) -> Result<Exit> {
+    fn dispatch(&self, command: Command) -> Result<Exit> {
         let registry = &self.registry;
         registry.check()?;
         match command {
-            Command::Reproduce(command) => command.run(registry),
-            Command::Run(command) => command.run(registry),
+            Command::Reproduce(command) => command.run(self),
+            Command::Run(command) => command.run(self),
             Command::Report(command) => command.run(),
             Command::Status(command) => command.run(),
             Command::Replay(command) => command.run(registry),
-            Command::Submit(command) => command.run(registry),
+            Command::Submit(command) => command.run(self),
             Command::Work(command) => command.run(registry),
             Command::Check(command) => command.run(),
             Command::LowerBound(command) => command.run(registry),

@@ -1,14 +1,14 @@
 //! Options that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Exit;
+use super::watch::watch;
 use crate::analysis::Verdict;
 use crate::config::Config;
-use crate::error::{Error, Result};
-use crate::plan::{Registry, Workload};
-use crate::runner;
-use crate::system::console;
+use crate::error::Result;
+use crate::experiment::{Experiment, Harness, Job};
+use crate::runner::{self, Observer};
 
 /// What to make of a config, and where to put it.
 #[derive(clap::Args)]
@@ -25,10 +25,15 @@ pub(super) struct Planning {
 }
 
 impl Planning {
-    pub(super) fn plan(&self, config: &Config, registry: &Registry) -> Result<Workload> {
-        let workload = config.plan(registry, self.full, &self.set)?;
-        console::notes(&workload.notes);
-        Ok(workload)
+    /// A config with `--full` and some of the `--set` arguments.
+    pub(super) fn experiment<'a>(
+        &self,
+        config: Config,
+        sets: impl IntoIterator<Item = &'a String>,
+    ) -> Result<Experiment> {
+        let experiment = Experiment::of(config)?;
+        let experiment = if self.full { experiment.full() } else { experiment };
+        sets.into_iter().try_fold(experiment, |experiment, set| experiment.assign(set))
     }
 
     /// The folder that holds a folder for each config, unless `--out` is given.
@@ -71,21 +76,21 @@ impl Threads {
 pub(super) struct Running {
     #[command(flatten)]
     pub(super) threads: Threads,
-    /// Let the config start the programs that it names; without this it is inert
+    /// Let the config start the programs that it names; without this none is started
     #[arg(long)]
     pub(super) allow_commands: bool,
 }
 
 impl Running {
-    /// Refuses cells that would start a program, unless the user has allowed it.
-    pub(super) fn permit(&self, workload: &Workload) -> Result<()> {
-        match workload.inputs.first_command() {
-            Some(command) if !self.allow_commands => {
-                Err(Error::input(format!("this would run the command `{command}`"))
-                    .help("if you trust it, add --allow-commands"))
-            }
-            _ => Ok(()),
-        }
+    /// Checks an experiment that is to run in `folder`, and works out its cells.
+    pub(super) fn plan(&self, harness: &Harness, experiment: Experiment, folder: &Path) -> Result<Job> {
+        let experiment = experiment.folder(folder).threads(self.threads.count());
+        let experiment = if self.allow_commands { experiment.allow_commands() } else { experiment };
+        self.watch(folder, |observer| harness.plan(&experiment, observer))
+    }
+
+    pub(super) fn watch<T>(&self, folder: &Path, work: impl FnOnce(&mut Observer) -> Result<T>) -> Result<T> {
+        watch(folder, self.allow_commands, work)
     }
 }
 

@@ -50,7 +50,7 @@ impl Replay {
             check_exportable(cell.n)?;
         }
         let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
-        self.running.permit(&workload)?;
+        workload.permit(self.running.allow_commands)?;
         let replayed = {
             // A signal must not leave a program running.
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());

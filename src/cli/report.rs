@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::options::Judging;
+use crate::analysis::Measurements;
 use crate::error::Result;
 use crate::plan::Plan;
 
@@ -30,18 +31,25 @@ impl Report {
     pub(super) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
+        console::notes(&stored.warnings());
         if !self.partial {
             stored.require_all(&folder, &manifest.plan)?;
         }
         folder.remove_abandoned();
-        publish(&folder, &manifest.plan, &stored, &self.judging)
+        publish_stored(&folder, &manifest.plan, &stored, &self.judging)
     }
 }
 
+/// The same as [`publish`], for trials that other commands have run.
+pub(super) fn publish_stored(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
+    let measured = Measurements::new(plan, &stored.trials);
+    console::notes(&measured.renamings());
+    publish(folder, measured, judging)
+}
+
 /// Writes all that derives from a folder's trials, and prints the gist.
-pub(super) fn publish(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
-    let mut report = crate::report::Report::new(crate::analysis::Measurements::new(plan, &stored.trials));
-    console::notes(&[stored.warnings(), report.measured.renamings()].concat());
+pub(super) fn publish(folder: &Folder, measured: Measurements, judging: &Judging) -> Result<Exit> {
+    let mut report = crate::report::Report::new(measured);
     console::notes(&report.write(folder)?);
     console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
     Ok(judging.exit(report.verdict()))

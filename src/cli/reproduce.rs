@@ -1,14 +1,15 @@
 //! `monoprobe reproduce`
 
+use std::path::Path;
+
 use super::Exit;
 use super::check::{exit_of, run_checks};
 use super::options::{Judging, Planning, Running};
-use super::run::complete;
 use crate::config::Config;
 use crate::error::Result;
+use crate::experiment::{Harness, Job};
 use crate::paper::index::Index;
 use crate::paper::suite;
-use crate::plan::{Registry, Workload};
 use crate::report::Report;
 use crate::report::text::checks;
 use crate::store::Folder;
@@ -35,7 +36,7 @@ pub(super) struct Reproduce {
 }
 
 impl Reproduce {
-    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+    pub(super) fn run(self, harness: &Harness) -> Result<Exit> {
         self.names.iter().try_for_each(|name| suite::config(name).map(drop))?;
         let chosen =
             suite::names().filter(|&name| self.names.is_empty() || self.names.iter().any(|named| named == name));
@@ -50,14 +51,14 @@ impl Reproduce {
         let folder_of = |config: &Config| Folder { path: root.join(config.stem()) };
         Index::check_is_ours(&root)?;
         configs.iter().try_for_each(|config| folder_of(config).check_is_ours().map(drop))?;
-        let experiments = self.plan(&configs, registry)?;
+        let jobs = self.plan(harness, &configs, &root)?;
 
-        let threads = self.running.threads.start();
+        self.running.threads.start();
         let (mut exit, mut index) = (Exit::Done, Index::default());
-        for (config, experiment) in configs.iter().zip(experiments) {
+        for (config, job) in configs.iter().zip(jobs) {
             let folder = folder_of(config);
-            let stored = complete(&experiment, &folder.path, threads)?;
-            let mut report = Report::new(crate::analysis::Measurements::new(&experiment.plan, &stored.trials));
+            let results = self.running.watch(&folder.path, |observer| job.run(observer))?;
+            let mut report = Report::new(results.measured());
             console::notes(&report.write(&folder)?);
             console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
             exit = exit.max(self.judging.exit(report.verdict()));
@@ -75,15 +76,14 @@ impl Reproduce {
     }
 
     /// Each `--set` goes to the experiments that have or take its key, and must go to one.
-    fn plan(&self, configs: &[Config], registry: &Registry) -> Result<Vec<Workload>> {
-        let takes = |config: &Config, set: &str| config.check_takes(registry, set).is_ok();
+    fn plan(&self, harness: &Harness, configs: &[Config], root: &Path) -> Result<Vec<Job>> {
+        let takes = |config: &Config, set: &str| config.check_takes(&harness.registry, set).is_ok();
         let is_stray = |set: &str| !configs.iter().any(|config| takes(config, set));
         let plan = |config: &Config| {
-            let sets: Vec<String> =
-                self.planning.set.iter().filter(|set| takes(config, set) || is_stray(set)).cloned().collect();
-            let experiment = config.plan(registry, self.planning.full, &sets)?;
-            console::notes(&experiment.notes);
-            self.running.permit(&experiment).map(|()| experiment)
+            let sets = self.planning.set.iter().filter(|set| takes(config, set) || is_stray(set));
+            let experiment = self.planning.experiment(config.clone(), sets)?;
+            let job = self.running.plan(harness, experiment, &root.join(config.stem()))?;
+            job.permit().map(|()| job)
         };
         configs.iter().map(plan).collect()
     }

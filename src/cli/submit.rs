@@ -5,16 +5,16 @@ use std::time::{Duration, Instant};
 
 use super::Exit;
 use super::options::{Judging, Planning, Running};
-use super::report::publish;
-use super::run::claim;
+use super::progress::Progress;
+use super::report::publish_stored;
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result};
+use crate::experiment::Harness;
 use crate::paper::suite;
-use crate::plan::{Plan, Registry};
+use crate::plan::Plan;
 use crate::report::text::status::Status;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
-use crate::runner::Progress;
 use crate::slurm;
 use crate::slurm::{Profile, Scripts, Settings, Submission, Survey};
 use crate::store::{self, Folder, Shard, Stored};
@@ -57,7 +57,7 @@ pub(super) struct Submit {
 }
 
 impl Submit {
-    pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
+    pub(super) fn run(self, harness: &Harness) -> Result<Exit> {
         let cluster = Config::read(&self.cluster)?;
         console::notes(&cluster.notes);
         let settings = Settings {
@@ -67,9 +67,11 @@ impl Submit {
             strict: self.judging.strict,
         };
         let config = suite::find(&self.config)?;
-        let workload = self.planning.plan(&config, registry)?;
-        let (plan, folder) = (&workload.plan, Folder { path: self.planning.folder(&config) });
-        self.running.permit(&workload)?;
+        let folder = Folder { path: self.planning.folder(&config) };
+        let experiment = self.planning.experiment(config, &self.planning.set)?;
+        let job = self.running.plan(harness, experiment, &folder.path)?;
+        let plan = job.plan();
+        job.permit()?;
         folder.check_is_ours()?;
         folder.check_spares(plan, &[&self.config, &self.cluster])?;
         if !self.dry_run {
@@ -96,11 +98,11 @@ impl Submit {
             return if shards.is_empty() { Ok(()) } else { console::say(scripts) }.map(|()| Exit::Done);
         }
 
-        claim(&folder.path, &workload)?;
+        self.running.watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
         stored.tidy(&folder);
         if stored.done() == plan.trials() {
             console::remark("Every trial is stored, so nothing is submitted.");
-            return publish(&folder, plan, &stored, &self.judging);
+            return publish_stored(&folder, plan, &stored, &self.judging);
         }
         drop(stored);
         let news = if shards.is_empty() && survey.is_report_queued() {
@@ -117,18 +119,19 @@ impl Submit {
     fn finish(&self, folder: &Folder, plan: &Plan) -> Result<Exit> {
         let survey = wait(folder, plan)?;
         let stored = Stored::read(folder, plan, &store::whole(plan))?;
+        console::notes(&stored.warnings());
         if let Err(error) = stored.require_all(folder, plan) {
             console::remark(Status::new(plan, &stored, Ok(survey)).text());
             return Err(error);
         }
-        publish(folder, plan, &stored, &self.judging)
+        publish_stored(folder, plan, &stored, &self.judging)
     }
 }
 
 /// Waits until none of the folder's jobs is queued. It asks ever more rarely, to spare a shared controller.
 fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
     let (_signals, start) = (Deferred::new(), Instant::now());
-    let (mut progress, mut last_answer) = (Progress::new(plan.trials(), plan.trials() as f64), start);
+    let (mut progress, mut last_answer) = (Progress::new(plan.trials()), start);
     loop {
         match Survey::new(folder) {
             Ok(survey) if survey.queued_arrays().is_empty() && !survey.is_report_queued() => return Ok(survey),
@@ -139,7 +142,7 @@ fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
             Err(_) => {}
         }
         let done = Stored::glance(folder, plan)?;
-        progress.show(done, done as f64);
+        progress.show(done, done as f64 / plan.trials() as f64);
         let next = Instant::now() + (start.elapsed() / 10).clamp(Duration::from_millis(500), Duration::from_secs(30));
         while Instant::now() < next {
             if signals::is_received() {

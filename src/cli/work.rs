@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::options::Running;
-use super::run::fill;
 use crate::error::{Error, ErrorKind, Result};
+use crate::experiment::{Job, Options};
 use crate::plan::Registry;
 use crate::slurm::Submission;
 use crate::system::console;
@@ -41,10 +41,12 @@ impl Work {
             );
         }
         let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
-        self.running.permit(&workload)?;
-        let (threads, mut outcome) = (self.running.threads.start(), Ok(Exit::Done));
+        let threads = Some(self.running.threads.start());
+        let options = Options { folder: None, threads, allows_commands: self.running.allow_commands };
+        let job = Job { workload, options };
+        let mut outcome = Ok(Exit::Done);
         for shard in submission.shards_of(self.task) {
-            match fill(&workload, &folder, &shard.share(&workload.plan), threads) {
+            match self.running.watch(&folder.path, |observer| job.fill(&folder, &shard.share(job.plan()), observer)) {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

@@ -7,15 +7,14 @@ use std::sync::Arc;
 use super::cell::Choice;
 use super::prepare::CellFactory;
 use super::scope::Scope;
-use super::sweep::{Sweep, axes};
+use super::sweep::Sweep;
 use super::{Cell, GridPoint, Prepared, Registry, Values};
 use crate::algorithms::{Algorithm, Supplied};
-use crate::config::document::{Node, Table};
+use crate::config::document::Node;
 use crate::error::{Error, Result};
 use crate::external::Inputs;
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Param, Role, Value, program_param};
-use crate::random::Random;
 
 const MAX_POINTS: f64 = 200_000.0;
 const MAX_TRIALS: u64 = 1_000_000_000;
@@ -219,7 +218,11 @@ fn choice(declaration: &Declaration, parameters: Args) -> Choice {
 }
 
 /// A family's arguments at a grid point, and its generator.
-fn generator(factory: &mut CellFactory, scope: &mut Scope, family: &Family) -> Result<(Args, Arc<Generator>)> {
+pub(super) fn generator(
+    factory: &mut CellFactory,
+    scope: &mut Scope,
+    family: &Family,
+) -> Result<(Args, Arc<Generator>)> {
     let args = scope.args(&family.declaration)?;
     factory.add_inputs(&family.declaration, &args, scope)?;
     factory.generator(family, &args).map(|generator| (args, generator))
@@ -229,32 +232,4 @@ fn generator(factory: &mut CellFactory, scope: &mut Scope, family: &Family) -> R
 pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
     crate::system::memory::check(bytes, &format!("one trial of {what}"))
         .map_err(|error| error.help("lower n or the probes; on chains, only what is probed one by one takes memory"))
-}
-
-/// The generator of a family with `KEY=VALUE` arguments, and the randomness of its trial 0 under `seed`.
-pub(crate) fn single_instance(
-    registry: &Registry,
-    family: &str,
-    arguments: &[String],
-    seed: u64,
-) -> Result<(Args, Arc<Generator>, Random)> {
-    let family = registry.family(family)?;
-    let table = Table::typed(arguments)?.flattened();
-    let takers = [&family.declaration];
-    let axes = axes(&table, &[], &takers, registry)?;
-    if let Some(axis) = axes.iter().find(|axis| axis.values.len() > 1) {
-        return Err(axis.values[1]
-            .origin
-            .error("this command takes one value for each key")
-            .help("sweeps go in a config"));
-    }
-    let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
-    let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
-    let mut factory = CellFactory::new(seed, Inputs::default());
-    let (args, generator) =
-        generator(&mut factory, &mut scope, family).map_err(|error| scope.locate(error, &table.origin))?;
-    check_memory(generator.shape.bytes, family.declaration.name)
-        .map_err(|error| scope.locate(error.about("n"), &table.origin))?;
-    let rng = Random::keyed(&factory.identity(Role::Seed, family, &args).key(), 0);
-    Ok((args, generator, rng))
 }

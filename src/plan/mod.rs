@@ -10,6 +10,7 @@ mod registry;
 mod restore;
 mod scope;
 mod selector;
+mod single;
 mod sweep;
 mod top_level;
 
@@ -21,9 +22,9 @@ pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use columns::{ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name};
 pub(crate) use figure::{Figure, is_file_name};
-pub(crate) use grid::single_instance;
 pub(crate) use prepare::{Prepared, Workload};
 pub(crate) use registry::Registry;
+pub(crate) use single::{single_cell, single_instance};
 pub(crate) use top_level::SETTINGS;
 
 use crate::formula::Formula;

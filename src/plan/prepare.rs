@@ -7,7 +7,7 @@ use super::Plan;
 use super::cell::Identity;
 use super::scope::Scope;
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::external::Inputs;
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Role};
@@ -21,6 +21,17 @@ pub(crate) struct Workload {
     pub(crate) inputs: Inputs,
     /// Guesses and warnings for the user.
     pub(crate) notes: Vec<String>,
+}
+
+impl Workload {
+    /// Refuses cells that would start a program, unless that is allowed.
+    pub(crate) fn permit(&self, is_allowed: bool) -> Result<()> {
+        match self.inputs.first_command() {
+            Some(command) if !is_allowed => Err(Error::input(format!("this would run the command `{command}`"))
+                .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust")),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// What runs a cell's trials.

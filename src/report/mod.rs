@@ -66,17 +66,22 @@ impl<'a> Report<'a> {
     }
 
     pub(crate) fn caveats(&self) -> Vec<String> {
-        let mut caveats: Vec<String> = self.measured.partial().into_iter().collect();
-        caveats.extend(self.measured.plan.caveats().into_iter().map(str::to_owned));
-        let approximate: BTreeSet<&str> = self.summaries.iter().flat_map(Summary::approximate).collect();
-        if !approximate.is_empty() {
-            caveats.push(format!(
-                "intervals for {} are approximate where the algorithm declares no range; they can miss a rare large value",
-                Vec::from_iter(approximate).join(", ")
-            ));
-        }
-        caveats
+        caveats(&self.measured, &self.summaries)
     }
+}
+
+/// What every output must say beside the numbers.
+pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<String> {
+    let mut caveats: Vec<String> = measured.partial().into_iter().collect();
+    caveats.extend(measured.plan.caveats().into_iter().map(str::to_owned));
+    let approximate: BTreeSet<&str> = summaries.iter().flat_map(Summary::approximate).collect();
+    if !approximate.is_empty() {
+        caveats.push(format!(
+            "intervals for {} are approximate where the algorithm declares no range; they can miss a rare large value",
+            Vec::from_iter(approximate).join(", ")
+        ));
+    }
+    caveats
 }
 
 /// Returns the SVG, and warnings.

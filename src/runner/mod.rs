@@ -1,9 +1,11 @@
 //! From a plan to rows: trials, on all threads.
 
+mod event;
 mod execute;
-mod progress;
+mod queue;
 mod trial;
 
+pub use event::Event;
+pub(crate) use event::Observer;
 pub(crate) use execute::{default_threads, execute};
-pub(crate) use progress::Progress;
-pub(crate) use trial::Replayed;
+pub(crate) use trial::{Replayed, single};

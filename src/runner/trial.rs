@@ -19,7 +19,7 @@ pub(super) fn run(prepared: &Prepared, number: u64, into: &mut Trials) -> Result
 }
 
 /// Runs a trial.
-fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
+pub(crate) fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
     let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
     guarded(|| {
         let instance = draw(prepared, &mut instance_rng)?;

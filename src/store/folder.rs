@@ -44,12 +44,14 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Makes a folder that is new, empty or ours hold a plan. Stored trials are kept, whatever plan they are of.
-    pub(crate) fn claim(path: &Path, plan: &Plan, inputs: &Inputs) -> Result<Self> {
+    /// Makes a folder that is new, empty or ours hold a plan. Stored trials are kept, whatever plan they are of, and
+    /// there is a warning if the tables will leave some out.
+    pub(crate) fn claim(path: &Path, plan: &Plan, inputs: &Inputs) -> Result<(Self, Option<String>)> {
         let folder = Self { path: path.to_owned() };
         let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
         folder.check_spares(plan, &originals)?;
         let old = folder.check_is_ours()?;
+        let left_out = folder.left_out(plan)?;
         files::create_folder(&folder.parts())?;
         let manifest = Manifest::of(plan);
         if old.as_ref() != Some(&manifest) {
@@ -58,7 +60,7 @@ impl Folder {
             manifest.write(&path.join(MANIFEST))?;
         }
         inputs.freeze(&path.join(INPUTS))?;
-        Ok(folder)
+        Ok((folder, left_out))
     }
 
     /// Opens a folder that was made before.

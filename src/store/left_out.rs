@@ -10,7 +10,7 @@ use crate::plan::Plan;
 
 impl Folder {
     /// A note, if giving the folder this plan takes trials out of its tables, or its cells have more than it asks for.
-    pub(crate) fn left_out(&self, plan: &Plan) -> Result<Option<String>> {
+    pub(super) fn left_out(&self, plan: &Plan) -> Result<Option<String>> {
         let Some(old) = self.check_is_ours()?.map(|manifest| manifest.plan).filter(|old| old != plan) else {
             return Ok(None);
         };

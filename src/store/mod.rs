@@ -6,10 +6,11 @@ mod ownership;
 mod part;
 mod rows;
 mod share;
+mod sink;
 mod stored;
 
 pub(crate) use folder::{FORMAT, Folder, Manifest};
-pub(crate) use part::PartWriter;
 pub(crate) use rows::{Column, Row, Trials};
 pub(crate) use share::{Shard, Share, size, whole, without};
+pub(crate) use sink::{Parts, Sink};
 pub(crate) use stored::Stored;

@@ -27,13 +27,13 @@ const MAGIC: &[u8] = b"monoprobe part\n";
 pub(super) const EXTENSION: &str = "part";
 
 /// A part is rewritten as it grows, and a new one is begun at this size. So a slow night leaves few files.
-const FULL_ROWS: usize = 1 << 18;
+pub(super) const FULL_ROWS: usize = 1 << 18;
 
 pub(super) type Index = Vec<(String, Range<u64>)>;
 pub(super) type Body = BTreeMap<String, Trials>;
 
 /// Collects rows, and saves them in parts that no other process writes.
-pub(crate) struct PartWriter {
+pub(super) struct PartWriter {
     folder: PathBuf,
     name: String,
     body: Body,
@@ -42,22 +42,22 @@ pub(crate) struct PartWriter {
 }
 
 impl PartWriter {
-    pub(crate) fn new(folder: PathBuf) -> Self {
+    pub(super) fn new(folder: PathBuf) -> Self {
         Self { folder, name: files::unique_name(), body: Body::new(), rows: 0, saved_rows: 0 }
     }
 
-    pub(crate) fn add(&mut self, cell: &str, trials: Trials) {
+    pub(super) fn add(&mut self, cell: &str, trials: Trials) {
         if !trials.rows.is_empty() {
             self.rows += trials.rows.len();
             self.body.entry(cell.to_owned()).or_default().append(trials);
         }
     }
 
-    pub(crate) fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         self.rows >= FULL_ROWS
     }
 
-    pub(crate) fn save(&mut self) -> Result<()> {
+    pub(super) fn save(&mut self) -> Result<()> {
         if self.rows > self.saved_rows {
             files::write(&self.folder.join(&self.name).with_extension(EXTENSION), encode(&self.body))?;
             self.saved_rows = self.rows;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::share::{size, whole};
-use super::{Folder, Row, Share, Trials, part, without};
+use super::{Folder, Parts, Row, Share, Sink as _, Trials, part, without};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
 use crate::system::memory;
@@ -64,7 +64,7 @@ impl Stored {
             if let Some(pair) =
                 rows.windows(2).find(|pair| pair[0].trial == pair[1].trial && !pair[0].agrees_with(&pair[1]))
             {
-                return Err(conflict(folder, plan, cell, pair[0].trial));
+                return Err(conflict(folder, plan, cell, pair[0].trial, &[]));
             }
             rows.dedup_by_key(|row| row.trial);
         }
@@ -90,6 +90,28 @@ impl Stored {
             }
         }
         missing
+    }
+
+    /// Adds to the folder those of `all` trials that it lacks, and refuses to mix them with different ones.
+    pub(crate) fn add(folder: &Folder, plan: &Plan, all: &[Trials]) -> Result<()> {
+        let stored = Self::read(folder, plan, &whole(plan))?;
+        stored.tidy(folder);
+        let mut parts = Parts::new(folder, plan);
+        for (cell, (held, trials)) in stored.trials.iter().zip(all).enumerate() {
+            let mut merged = Trials { extras: held.extras.clone(), rows: Vec::new() };
+            merged.append(trials.clone());
+            let twin =
+                |row: &Row| Some(&held.rows[held.rows.binary_search_by_key(&row.trial, |held| held.trial).ok()?]);
+            if let Some(row) = merged.rows.iter().find(|row| twin(row).is_some_and(|twin| !twin.agrees_with(row))) {
+                return Err(conflict(folder, plan, cell, row.trial, &["these results"]));
+            }
+            merged.rows.retain(|row| twin(row).is_none());
+            for rows in merged.rows.chunks(part::FULL_ROWS) {
+                parts.add(cell, Trials { extras: merged.extras.clone(), rows: rows.to_vec() });
+                parts.save_if_due()?;
+            }
+        }
+        parts.save()
     }
 
     /// The number of trials that it holds.
@@ -171,7 +193,8 @@ fn collect_parts(folder: &Path, paths: &mut Vec<PathBuf>) -> std::io::Result<()>
     Ok(())
 }
 
-fn conflict(folder: &Folder, plan: &Plan, cell: usize, trial: u64) -> Error {
+/// A trial differs between some parts, and any `others` that have it.
+fn conflict(folder: &Folder, plan: &Plan, cell: usize, trial: u64, others: &[&str]) -> Error {
     let cell = &plan.cells[cell];
     let holds_it = |path: &PathBuf| {
         let body = part::read(path).ok().flatten().unwrap_or_default();
@@ -182,6 +205,7 @@ fn conflict(folder: &Folder, plan: &Plan, cell: usize, trial: u64) -> Error {
         .into_iter()
         .filter(holds_it)
         .map(|path| path.display().to_string())
+        .chain(others.iter().map(|&other| other.to_owned()))
         .collect();
     Error::run(format!("trial {trial} of cell {} ({}) has different results in {}", cell.id, cell.describe(), parts.join(" and ")))
         .help("the algorithm does not depend on its seed alone, or changed without a new revision; move away the parts that are wrong")

@@ -18,12 +18,22 @@ use crate::plan::{Cell, Claim, Form};
 /// The probability that any of a claim's intervals misses.
 const ALPHA: f64 = 0.001;
 
-/// From best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
+/// What trials show of a claim, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// Every interval lies inside what is claimed, or no trial breaks the invariant.
     Holds,
+    /// The trials cannot tell.
     Inconclusive,
+    /// An interval lies wholly outside, or a trial breaks the invariant.
     Refuted,
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
 }
 
 impl Verdict {

@@ -78,7 +78,7 @@ pub(crate) fn verdicts(report: &Report) -> Markup {
     html! {
         ul.verdicts { @for finding in &report.findings {
             li class=(finding.verdict.name()) {
-                span.verdict { (finding.verdict.name()) (verdicts::mark(finding)) } " " (finding.claim.title)
+                span.verdict { (finding.verdict.name()) (verdicts::mark(finding.is_approximate)) } " " (finding.claim.title)
                 @if let Some(source) = &finding.claim.source { " (" (source) ")" }
                 div { (typeset::formula(&finding.claim.form.statement())) }
                 div.quiet { (verdicts::evidence(finding)) }

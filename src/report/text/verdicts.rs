@@ -6,16 +6,26 @@ use crate::plan::Form;
 use crate::report::typeset::{counted, number, sentence, share};
 
 /// What follows a verdict that rests on Student's interval, wherever it is shown.
-pub(crate) fn mark(finding: &Finding) -> &'static str {
-    if finding.is_approximate { " (approximate)" } else { "" }
+pub(crate) fn mark(is_approximate: bool) -> &'static str {
+    if is_approximate { " (approximate)" } else { "" }
+}
+
+pub(crate) fn line(finding: &Finding) -> String {
+    let claim = finding.claim;
+    line_of(finding.verdict, finding.is_approximate, &claim.title, claim.source.as_deref(), &evidence(finding))
 }
 
 /// The verdict, and why unless it holds.
-pub(crate) fn line(finding: &Finding) -> String {
-    let source = finding.claim.source.as_ref().map_or(String::new(), |source| format!(" ({source})"));
-    let title = one_line(&format!("{}{source}", finding.claim.title));
-    let head = format!("{:13}{title}{}", finding.verdict.name(), mark(finding));
-    if finding.verdict == Verdict::Holds { head } else { format!("{head}\n{:13}{}", "", evidence(finding)) }
+pub(crate) fn line_of(
+    verdict: Verdict,
+    is_approximate: bool,
+    title: &str,
+    source: Option<&str>,
+    evidence: &str,
+) -> String {
+    let source = source.map_or(String::new(), |source| format!(" ({source})"));
+    let head = format!("{verdict:13}{}{}", one_line(&format!("{title}{source}")), mark(is_approximate));
+    if verdict == Verdict::Holds { head } else { format!("{head}\n{:13}{evidence}", "") }
 }
 
 /// What the verdict rests on, in a sentence or two.

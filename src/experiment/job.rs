@@ -1,0 +1,92 @@
+//! An experiment that is planned, and the ways to run it: in memory, or into a folder, whole or a share at a time.
+
+use std::path::Path;
+
+use super::{Options, Results};
+use crate::error::{ErrorKind, Result};
+use crate::plan::{Plan, Workload};
+use crate::runner::{self, Event, Observer};
+use crate::store::{self, Folder, Parts, Share, Stored, Trials};
+
+pub(crate) struct Job {
+    pub(crate) workload: Workload,
+    pub(crate) options: Options,
+}
+
+impl Job {
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.workload.plan
+    }
+
+    /// Refuses cells that would start a program, unless that is allowed.
+    pub(crate) fn permit(&self) -> Result<()> {
+        self.workload.permit(self.options.allows_commands)
+    }
+
+    /// Runs all trials that its folder lacks, or all if it has none.
+    pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
+        self.permit()?;
+        let share = store::whole(self.plan());
+        Stored::check_fits(&share)?;
+        let trials = match &self.options.folder {
+            Some(path) => self.run_in_folder(path, &share, observer)?,
+            None => self.run_in_memory(&share, observer)?,
+        };
+        let results = Results::new(self.workload.plan, trials, self.workload.inputs, self.options.folder);
+        observer.warn(results.measured().renamings());
+        Ok(results)
+    }
+
+    fn run_in_memory(&self, share: &Share, observer: &mut Observer) -> Result<Vec<Trials>> {
+        let mut all = vec![Trials::default(); share.len()];
+        observer.tell(Event::Started { stored: 0, missing: store::size(share) });
+        runner::execute(
+            &self.workload,
+            share.iter().cloned().enumerate().collect(),
+            self.threads(),
+            &mut all,
+            observer,
+        )?;
+        all.iter_mut().for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
+        Ok(all)
+    }
+
+    fn run_in_folder(&self, path: &Path, share: &Share, observer: &mut Observer) -> Result<Vec<Trials>> {
+        let folder = self.claim(path, observer)?;
+        self.fill(&folder, share, observer)?;
+        let stored = Stored::read(&folder, self.plan(), share)?;
+        stored.require_all(&folder, self.plan())?;
+        Ok(stored.trials)
+    }
+
+    /// Makes a folder hold its plan, and warns if the tables there will shrink.
+    pub(crate) fn claim(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
+        let (folder, left_out) = Folder::claim(path, self.plan(), &self.workload.inputs)?;
+        observer.warn(left_out);
+        Ok(folder)
+    }
+
+    /// Runs what a folder lacks of a share.
+    pub(crate) fn fill(&self, folder: &Folder, share: &Share, observer: &mut Observer) -> Result<()> {
+        self.permit()?;
+        let stored = Stored::read(folder, self.plan(), share)?;
+        observer.warn(stored.warnings());
+        stored.tidy(folder);
+        let missing = stored.missing(share);
+        observer.tell(Event::Started { stored: stored.done(), missing: store::size(share) - stored.done() });
+        drop(stored);
+        let mut parts = Parts::new(folder, self.plan());
+        runner::execute(&self.workload, missing, self.threads(), &mut parts, observer).map_err(|error| {
+            match error.kind() {
+                ErrorKind::Interrupted => {
+                    error.followed_by(", which are saved").help("the same `run` or `submit` command goes on from here")
+                }
+                _ => error,
+            }
+        })
+    }
+
+    fn threads(&self) -> usize {
+        self.options.threads.unwrap_or_else(runner::default_threads)
+    }
+}

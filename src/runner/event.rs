@@ -1,0 +1,71 @@
+//! What a run tells its caller.
+
+use std::ops::ControlFlow;
+
+use crate::error::Error;
+
+/// Something that happens in a run. See [`Harness::run_with`](crate::Harness::run_with).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A guess that was made, or something that may not be what you want.
+    Warning(&'a str),
+    /// Trials are about to run.
+    #[non_exhaustive]
+    Started {
+        /// The trials that the folder has already.
+        stored: u64,
+        /// Those that will run.
+        missing: u64,
+    },
+    /// Sent as trials finish, and at least ten times a second.
+    #[non_exhaustive]
+    Progress {
+        /// The trials that have run.
+        done: u64,
+        /// The trials that were missing at the start.
+        total: u64,
+        /// Roughly the share of the work that is done, from 0 to 1.
+        share: f64,
+    },
+    /// No more trials will run, and those that did are saved.
+    Ended,
+    /// A trial failed, so the rest of its cell was not run. It comes after [`Ended`](Self::Ended), once for such a cell.
+    #[non_exhaustive]
+    Failed {
+        /// The cell's id.
+        cell: &'a str,
+        /// The trial's number.
+        trial: u64,
+        /// What went wrong, and in which trial.
+        error: &'a Error,
+    },
+}
+
+/// The caller's callback, and what it has answered so far.
+pub(crate) struct Observer<'a> {
+    callback: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
+    has_cancelled: bool,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl<'a> Observer<'a> {
+    pub(crate) fn new(callback: &'a mut dyn FnMut(Event) -> ControlFlow<()>) -> Self {
+        Self { callback, has_cancelled: false, warnings: Vec::new() }
+    }
+
+    pub(crate) fn tell(&mut self, event: Event) {
+        self.has_cancelled |= (self.callback)(event).is_break();
+    }
+
+    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            self.tell(Event::Warning(&warning));
+            self.warnings.push(warning);
+        }
+    }
+
+    pub(super) fn has_cancelled(&self) -> bool {
+        self.has_cancelled
+    }
+}
