@@ -34,7 +34,7 @@ impl Cap {
     }
 
     /// The same for a count that cannot exceed `n`.
-    #[cfg(any(test, feature = "harness"))]
+    #[cfg(feature = "harness")]
     pub(crate) fn within(self, n: u64) -> Self {
         let n = n as f64;
         Self { least: self.least.min(n), most: self.most.min(n), surely: self.surely.min(n), ..self }

@@ -1,7 +1,7 @@
 //! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
 
 /// The paper's `Log x = log2(1 + x)`.
-#[cfg(any(test, feature = "harness"))]
+#[cfg(feature = "harness")]
 pub(crate) fn log(x: f64) -> f64 {
     libm::log2(1.0 + x)
 }

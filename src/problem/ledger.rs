@@ -28,7 +28,7 @@ impl Ledger {
     const GROWTH: (usize, usize) = (4, 1 << 24);
 
     /// A ledger that also keeps the order, and the repeats.
-    #[cfg(any(test, feature = "harness"))]
+    #[cfg(feature = "harness")]
     pub(super) fn with_history() -> Self {
         Self { history: Some(Vec::new()), ..Self::default() }
     }

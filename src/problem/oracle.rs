@@ -105,12 +105,12 @@ impl<'a> Oracle<'a> {
     }
 
     /// The oracle of an instance, which remembers every call.
-    #[cfg(any(test, feature = "harness"))]
+    #[cfg(feature = "harness")]
     pub(crate) fn tracing(instance: &'a Instance) -> Self {
         Self { ledger: Ledger::with_history(), trace: Some(Vec::new()), ..Self::new(instance) }
     }
 
-    #[cfg(any(test, feature = "harness"))]
+    #[cfg(feature = "harness")]
     pub(crate) fn into_trace(mut self) -> Vec<Step> {
         self.extend_trace(None);
         self.trace.unwrap_or_default()
