@@ -45,7 +45,8 @@ mod tests {
                 assert_eq!((scores[0], scores[0].error), (scores[1], 0));
                 scores[0].probes
             };
-            let (leaves, j) = (m + 1, (m + 1).ilog2());
+            let leaves = m + 1;
+            let j = (m + 1).ilog2();
             assert_eq!((0..=m).map(cost).sum::<u64>(), leaves * u64::from(j) + 2 * (leaves - (1 << j)));
         }
     }

@@ -140,7 +140,8 @@ impl Coreset {
         rng: &mut Random,
     ) -> Result<Weighted> {
         let mut z = Weighted::default();
-        let (w, condenses) = (geometry.w(), for_fit && matches!(geometry, Geometry::Chains(_)));
+        let w = geometry.w();
+        let condenses = for_fit && matches!(geometry, Geometry::Chains(_));
         for chain in geometry.chains() {
             Builder { settings: self, chain, w, condenses, oracle, rng, z: &mut z }.build_coreset()?;
         }
@@ -204,7 +205,8 @@ impl Builder<'_, '_> {
     fn split(&self, p: &Range<u64>, s1: &[(u64, Tally)], t: u64) -> (Range<u64>, Range<u64>) {
         let is_low = |errors: u64| (errors as f64) < t as f64 * (0.25 - self.settings.eps / 64.0);
         let mut errors: u64 = s1.iter().map(|(_, tally)| tally.negatives).sum();
-        let (mut p_alpha, mut past_beta) = (is_low(errors).then_some(p.start..p.start), p.start);
+        let mut p_alpha = is_low(errors).then_some(p.start..p.start);
+        let mut past_beta = p.start;
         for &(rank, tally) in s1 {
             if is_low(errors) {
                 past_beta = rank;
@@ -227,10 +229,13 @@ impl Builder<'_, '_> {
         }
         let weight = Vote::UNIT * i128::from(size) / i128::from(t.min(size));
         // The sign of the last vote, and which of the set's two intervals it is in.
-        let (chain, condenses, mut last) = (self.chain, self.condenses, None);
+        let chain = self.chain;
+        let condenses = self.condenses;
+        let mut last = None;
         self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) }, |z, rank, tally| {
             let lead = tally.positives as i64 - tally.negatives as i64;
-            let (gain, run) = (i128::from(lead) * weight, Some((lead.signum(), set[0].contains(&rank))));
+            let gain = i128::from(lead) * weight;
+            let run = Some((lead.signum(), set[0].contains(&rank)));
             match z.votes.last_mut() {
                 Some(vote) if condenses && run == last => vote.gain += gain,
                 _ => z.votes.push(Vote { element: chain.element(rank), gain }),
@@ -257,7 +262,8 @@ impl Builder<'_, '_> {
             |index: u64| if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
         let mut ranks = indices.into_iter().map(rank_of).peekable();
         while let Some(&first) = ranks.peek() {
-            let (location, mut tally) = (self.chain.location(first), Tally::default());
+            let location = self.chain.location(first);
+            let mut tally = Tally::default();
             while let Some(rank) = ranks.next_if(|&rank| rank < location.end) {
                 let is_positive = self.oracle.probe(self.chain.element(rank))?.is_positive();
                 (tally.negatives, tally.positives) =

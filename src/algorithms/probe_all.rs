@@ -29,7 +29,8 @@ mod tests {
 
     #[test]
     fn pays_n_for_the_optimum() {
-        let (learner, mut rng) = (algorithm().with(&[], &Shape::points(1, 1)).unwrap(), Random::new(0));
+        let learner = algorithm().with(&[], &Shape::points(1, 1)).unwrap();
+        let mut rng = Random::new(0);
         for _ in 0..300 {
             let chains = any_chains(&mut rng);
             for instance in [chains.materialised().unwrap(), chains] {

@@ -197,7 +197,8 @@ mod tests {
             let h = |q: usize| z.iter().any(|&z| labels[z] && dominates(&points[q], &points[z]));
             (z.len() as u64, (0..points.len()).filter(|&q| h(q) != labels[q]).count() as u64)
         };
-        let (instance, mut other) = (on_points(&points, &labels), Random::new(1));
+        let instance = on_points(&points, &labels);
+        let mut other = Random::new(1);
         assert_same_law(40_000, pseudocode, || {
             let score = score(&learner(), &instance, &mut other);
             (score.probes, score.error)

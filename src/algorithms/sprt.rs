@@ -37,7 +37,8 @@ impl Test {
         let mut test = Self { gamma, b: 0, longer: 0.0 };
         if p < 0.5 {
             test.b = (libm::log(1.0 / p - 1.0) / test.ln_r()).min(1e18) as u64;
-            let (at_b, beyond) = (test.error_at(test.b), test.error_at(test.b + 1));
+            let at_b = test.error_at(test.b);
+            let beyond = test.error_at(test.b + 1);
             test.longer = if at_b > beyond { ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0) } else { 0.0 };
         }
         test

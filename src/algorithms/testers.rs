@@ -71,7 +71,8 @@ mod tests {
     fn test(tester: Algorithm, xi: f64, instance: &Instance, rng: &mut Random) -> (bool, Vec<usize>) {
         let geometry = instance.geometry();
         let learner = tester.with(&[("xi", xi)], &Shape::points(geometry.n(), 2)).unwrap();
-        let (mut inner, mut asked) = (Oracle::new(instance), Vec::new());
+        let mut inner = Oracle::new(instance);
+        let mut asked = Vec::new();
         let mut oracle = Oracle::from_fn(geometry, |element| {
             asked.push(element as usize);
             inner.probe(element)

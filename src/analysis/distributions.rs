@@ -30,7 +30,9 @@ fn beta_tails(a: f64, b: f64, x: f64) -> (f64, f64) {
 /// `1 + d₁/(1 + d₂/(1 + …))` of the incomplete beta function, by Lentz's method. Takes `O(√max(a, b))` steps.
 fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
     let nonzero = |value: f64| if value.abs() < 1e-300 { 1e-300 } else { value };
-    let (mut value, mut c, mut d) = (1.0, 1.0, 0.0);
+    let mut value = 1.0;
+    let mut c = 1.0;
+    let mut d = 0.0;
     for j in 1..10_000_000u32 {
         let m = f64::from(j / 2);
         let numerator = if j % 2 == 0 { m * (b - m) } else { -(a + m) * (a + b + m) };
@@ -57,7 +59,8 @@ pub(super) fn student_t(freedom: f64, tail: f64) -> f64 {
 
 /// The Clopper–Pearson interval for a probability; each end misses with probability at most `tail`.
 pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f64) {
-    let (failures, share) = (trials - successes, successes / trials);
+    let failures = trials - successes;
+    let share = successes / trials;
     (
         bisect(0.0, share, |p| beta_tails(successes, failures + 1.0, p).0 >= tail),
         bisect(share, 1.0, |p| beta_tails(successes + 1.0, failures, p).1 <= tail),

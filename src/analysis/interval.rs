@@ -93,9 +93,11 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
     }
     let c = |u: f64| if u.abs() < 1e-4 { 0.5 + u.abs() } else { (u - libm::log1p(u)) / (u * u) };
     let is_rejected = |m: f64| {
-        let (scale, excess) = (m - floor, sample.mean - m);
-        let (mean, mean_square, least) =
-            (excess / scale, (sample.variance + excess * excess) / (scale * scale), (sample.min - m) / scale);
+        let scale = m - floor;
+        let excess = sample.mean - m;
+        let mean = excess / scale;
+        let mean_square = (sample.variance + excess * excess) / (scale * scale);
+        let least = (sample.min - m) / scale;
         let capital = (0..STAKES).map(|j| {
             let lambda = if j == 0 { 0.99 } else { libm::scalbn(1.0, -j) };
             let growth = lambda * mean - c(lambda * least) * lambda * lambda * mean_square;

@@ -38,8 +38,8 @@ impl<'a> Measurements<'a> {
 
     /// What every output must say if trials are missing.
     pub(crate) fn partial(&self) -> Option<String> {
-        let (done, planned) =
-            (self.trials.iter().map(|trials| trials.rows.len() as u64).sum::<u64>(), self.plan.trials());
+        let done = self.trials.iter().map(|trials| trials.rows.len() as u64).sum::<u64>();
+        let planned = self.plan.trials();
         (done < planned).then(|| format!("partial results: {done} of {planned} trials"))
     }
 }

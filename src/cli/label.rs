@@ -64,8 +64,10 @@ impl Labelling {
             console::remark(format_args!("Resuming after {}.", counted(journal.len(), "answer")));
         }
 
-        let (truth, total) = (file.instances.first(), self.budget.map(|budget| budget.min(file.points.n())));
-        let (mut column, mut lines) = (truth.map(Oracle::new), 0);
+        let truth = file.instances.first();
+        let total = self.budget.map(|budget| budget.min(file.points.n()));
+        let mut column = truth.map(Oracle::new);
+        let mut lines = 0;
         journal.syncs = column.is_none();
         let is_contrary = |&(&row, label): &(&usize, Label)| journal.get(row).is_some_and(|answer| answer != label);
         let contrary = truth.map_or(0, |truth| file.rows.iter().zip(truth.labels()).filter(is_contrary).count());
@@ -131,10 +133,8 @@ fn read_answer(lines: &mut u64) -> Result<Answer> {
         let mut bytes = Vec::new();
         let read = io::stdin().lock().take(1000).read_until(b'\n', &mut bytes);
         let is_end = read.map_err(|error| Error::run(format!("cannot read stdin: {error}")))? == 0;
-        let (word, is_typed) = (
-            String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_lowercase(),
-            io::stdin().is_terminal(),
-        );
+        let word = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_lowercase();
+        let is_typed = io::stdin().is_terminal();
         *lines += 1;
         if is_end || !is_typed {
             console::remark(clipped(&word));

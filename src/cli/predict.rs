@@ -32,7 +32,8 @@ impl Predict {
     pub(super) fn run(self) -> Result<Exit> {
         outputs::check(&self.out, &[&self.model, &self.file])?;
         let format = Format::of(self.out.as_deref())?;
-        let (model, table) = (Model::read(&self.model)?, Table::read(&self.file)?);
+        let model = Model::read(&self.model)?;
+        let table = Table::read(&self.file)?;
         if table.find("prediction").is_ok() {
             return Err(
                 Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")

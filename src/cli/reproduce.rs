@@ -54,7 +54,8 @@ impl Reproduce {
         let jobs = self.plan(harness, &configs, &root)?;
 
         self.running.threads.start();
-        let (mut exit, mut index) = (Exit::Done, Index::default());
+        let mut exit = Exit::Done;
+        let mut index = Index::default();
         for (config, job) in configs.iter().zip(jobs) {
             let folder = folder_of(config);
             let results = self.running.watch(&folder.path, |observer| job.run(observer))?;

@@ -130,8 +130,10 @@ impl Submit {
 
 /// Waits until none of the folder's jobs is queued. It asks ever more rarely, to spare a shared controller.
 fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
-    let (_signals, start) = (Deferred::new(), Instant::now());
-    let (mut progress, mut last_answer) = (Progress::new(plan.trials()), start);
+    let _signals = Deferred::new();
+    let start = Instant::now();
+    let mut progress = Progress::new(plan.trials());
+    let mut last_answer = start;
     loop {
         match Survey::new(folder) {
             Ok(survey) if survey.queued_arrays().is_empty() && !survey.is_report_queued() => return Ok(survey),

@@ -25,7 +25,8 @@ pub(super) struct Work {
 impl Work {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let submission = Submission::read(&self.submission)?;
-        let (folder, manifest) = (submission.results(), submission.manifest()?);
+        let folder = submission.results();
+        let manifest = submission.manifest()?;
         if manifest.version != env!("CARGO_PKG_VERSION") {
             let cause = format!(
                 "this was submitted by monoprobe {}, but the worker is {}",

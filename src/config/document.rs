@@ -94,7 +94,8 @@ impl Entry {
                 .error(format!("`{}` has no value", clipped(argument)))
                 .help("write KEY=VALUE, as in n=1000"));
         };
-        let (start, value) = (argument.len() - value.trim_start().len(), value.trim());
+        let start = argument.len() - value.trim_start().len();
+        let value = value.trim();
         let origin = whole.part(start..start + value.len());
         let as_text = |text: &str| Node { item: Item::Text(text.trim().to_owned()), origin: origin.clone() };
         let node = match (DeValue::parse(value), value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {

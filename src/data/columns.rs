@@ -37,8 +37,8 @@ impl Selection {
         let find_all = |names: &[String], key: &str| -> Result<Vec<usize>> {
             names.iter().map(|name| table.find(name).map_err(|error| error.about(key))).collect()
         };
-        let (mut features, decreasing) =
-            (find_all(&self.features, "features")?, find_all(&self.decreasing, "decreasing")?);
+        let mut features = find_all(&self.features, "features")?;
+        let decreasing = find_all(&self.decreasing, "decreasing")?;
         let ordered = order::declare(table, &self.order)?;
         let indexes = index::find(table);
         let labels = match &self.label {
@@ -110,7 +110,8 @@ fn guess_labels(
             .filter(|column| !features.contains(column) && test(&table.columns[*column].key()))
             .collect()
     };
-    let (exact, prefixed) = (named(&|key| key == "label"), named(&|key| key.starts_with("label")));
+    let exact = named(&|key| key == "label");
+    let prefixed = named(&|key| key.starts_with("label"));
     let by_convention = named(&|key| key == "class").into_iter().chain(named(&|key| key == "target")).next();
     let guess = match (wanted, &exact[..], &prefixed[..]) {
         (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),

@@ -68,7 +68,9 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
     let body = &layout.sample[titles + usize::from(has_header)..];
     let width = table.columns.len();
     let mut records = Records::new(source, body.first().map_or(source.len(), |row| row.0), layout.separator);
-    let (mut record, mut comments, mut hashes) = (StringRecord::new(), 0, 0);
+    let mut record = StringRecord::new();
+    let mut comments = 0;
+    let mut hashes = 0;
     while let Some(start) = records.next(&mut record) {
         if record.as_slice().contains('\n') && !is_well_quoted(&source[start..records.position()], layout.separator) {
             let help = "close it; a value that starts with a quote must be quoted whole, with its own quotes doubled";
@@ -151,7 +153,8 @@ struct Layout {
 
 impl Layout {
     fn new(source: &str, start: usize, separator: u8) -> Self {
-        let (mut records, mut record) = (Records::new(source, start, separator), StringRecord::new());
+        let mut records = Records::new(source, start, separator);
+        let mut record = StringRecord::new();
         let mut sample = Vec::new();
         let mut widths: BTreeMap<usize, (usize, usize)> = BTreeMap::new();
         while let Some(start) = records.next(&mut record).filter(|_| sample.len() < SAMPLE) {

@@ -58,7 +58,8 @@ fn write_delimited<S: AsRef<str>>(
         let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(out);
         for row in rows {
             for cell in row {
-                let (text, safe) = (cell.as_ref(), files::spreadsheet_safe(cell.as_ref()));
+                let text = cell.as_ref();
+                let safe = files::spreadsheet_safe(cell.as_ref());
                 let is_kept = safe == text || is_number(text);
                 changed += u64::from(!is_kept);
                 writer.write_field(if is_kept { text } else { &safe }).map_err(into_io)?;

@@ -131,7 +131,8 @@ impl PointFile {
         table.notes.append(&mut notes);
 
         let d = roles.features.len();
-        let (mut coordinates, mut rows) = (Vec::with_capacity(d * table.rows()), Vec::with_capacity(table.rows()));
+        let mut coordinates = Vec::with_capacity(d * table.rows());
+        let mut rows = Vec::with_capacity(table.rows());
         for &row in &records {
             let mut missing = roles
                 .labels
@@ -207,7 +208,8 @@ impl PointFile {
             let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
             let correlation = covariance / (variance * (1.0 - mean_label * mean_label)).sqrt();
             if correlation < -0.1 && correlation * n.sqrt() < -3.0 {
-                let (name, decreasing) = (clipped(&self.features[k].name), self.features[k].decreasing);
+                let name = clipped(&self.features[k].name);
+                let decreasing = self.features[k].decreasing;
                 let fix = if decreasing { "should it be taken out of" } else { "did you mean" };
                 let note = format!(
                     "`{name}` runs against the label (correlation {correlation:.2}); {fix} --decreasing {name}?"
@@ -219,7 +221,8 @@ impl PointFile {
 }
 
 fn missing_value(table: &Table, row: usize, column: usize) -> Error {
-    let (cell, name) = (table.cell(row, column), clipped(&table.columns[column].name));
+    let cell = table.cell(row, column);
+    let name = clipped(&table.columns[column].name);
     let cause = if cell.is_empty() {
         format!("a value is missing in column `{name}`")
     } else {

@@ -71,7 +71,8 @@ impl<'a> States<'a> {
         let unit: BigInt = (1..=self.poset.n()).product();
         let mut values: HashMap<Set, BigInt> = HashMap::with_capacity(self.sets.len());
         for &set in &self.sets {
-            let (mut rewards, mut total) = (0, BigInt::ZERO);
+            let mut rewards = 0;
+            let mut total = BigInt::ZERO;
             for z in members(set) {
                 let removed = set & (self.eliminated)(self.poset, z);
                 rewards += reward(z, removed);

@@ -86,7 +86,8 @@ mod tests {
     fn three_ways_to_the_optimum_agree() {
         for thousandths in [100, 50, 20, 10, 5] {
             let fraction = |factor: i32| BigRational::new((factor * thousandths).into(), 1000.into());
-            let (eps, gamma) = (f64::from(thousandths) / 1000.0, f64::from(9 * thousandths) / 1000.0);
+            let eps = f64::from(thousandths) / 1000.0;
+            let gamma = f64::from(9 * thousandths) / 1000.0;
             let test = Test::for_ratio(eps, gamma);
             let exact = least_cost_exactly(&fraction(1), &fraction(9), test).unwrap().to_f64().unwrap();
             let dual = least_penalised_cost(gamma, test.price()) - test.price() * eps * (1.0 - gamma) / (2.0 * gamma);

@@ -43,7 +43,8 @@ fn numbers(table: &DataFrame, column: &str) -> Vec<Option<f64>> {
 #[test]
 fn memory_and_a_folder_give_the_same_results_and_files() {
     let scratch = tempfile::tempdir().unwrap();
-    let (kept, written) = (scratch.path().join("kept"), scratch.path().join("written"));
+    let kept = scratch.path().join("kept");
+    let written = scratch.path().join("written");
     let in_folder = Harness::new().run(experiment().folder(&kept).threads(1)).unwrap();
     let in_memory = Harness::new().run(experiment().threads(3)).unwrap();
     assert_eq!(in_memory.claims(), in_folder.claims());

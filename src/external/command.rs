@@ -41,7 +41,8 @@ pub(super) fn words(command: &str) -> Result<Vec<String>> {
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let launch = Launch { words: words(args.text("command")?)?, folder: args.text(FOLDER).unwrap_or(".").into() };
-    let (params, timeout) = (protocol::params(args), Duration::from_secs_f64(args.real("timeout")?));
+    let params = protocol::params(args);
+    let timeout = Duration::from_secs_f64(args.real("timeout")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
         let mut program = Program::take(&launch, timeout)?;
         match converse(&mut program, &params, geometry, oracle, rng) {

@@ -86,7 +86,8 @@ impl Inputs {
 
     /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
     fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
-        let (home, mut warnings) = (self.home(), Vec::new());
+        let home = self.home();
+        let mut warnings = Vec::new();
         for (i, word) in command::words(command)?.into_iter().enumerate() {
             let path = self.path_of(&word);
             // A bare program is looked for on the PATH. A virtual environment's python is a link to the system's, and

@@ -32,7 +32,8 @@ mod tests {
 
     #[test]
     fn one_uniform_element_breaks_the_pattern() {
-        let (generator, mut rng) = (family().with(&[("n", 8.0)]).unwrap(), Random::new(0));
+        let generator = family().with(&[("n", 8.0)]).unwrap();
+        let mut rng = Random::new(0);
         assert_uniform(8, 10_000, || {
             let instance = generator.draw(&mut rng).unwrap();
             let flipped: Vec<_> =

@@ -23,7 +23,9 @@ pub(crate) fn gamma_param() -> Param {
 
 fn build(args: &Args) -> Result<Generator> {
     let (chains, m) = equal_chains("bernoulli", args, Chains::tied)?;
-    let (n, w, gamma) = (chains.n(), chains.w(), args.real("gamma")?);
+    let n = chains.n();
+    let w = chains.w();
+    let gamma = args.real("gamma")?;
 
     // k* is at most the number of labels against their location's bias. A location's minority falls short of
     // that by at most √m/2 on average, and one label moves k* by at most 1, so McDiarmid's inequality applies.

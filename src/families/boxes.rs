@@ -26,7 +26,8 @@ mod tests {
 
     #[test]
     fn every_monotone_labelling_is_equally_likely() {
-        let (generator, mut rng) = (family().with(&[("n", 6.0), ("w", 2.0)]).unwrap(), Random::new(0));
+        let generator = family().with(&[("n", 6.0), ("w", 2.0)]).unwrap();
+        let mut rng = Random::new(0);
         assert_uniform(16, 20_000, || generator.draw(&mut rng).unwrap().labels().collect::<Vec<_>>());
     }
 }

@@ -19,7 +19,9 @@ pub(crate) fn family() -> Family {
 
 fn build(args: &Args) -> Result<Generator> {
     let (chains, m) = equal_chains("noisy-chains", args, Chains::distinct)?;
-    let (w, noise, steps) = (chains.w(), args.real("noise")?, args.count("steps")?);
+    let w = chains.w();
+    let noise = args.real("noise")?;
+    let steps = args.count("steps")?;
     if steps > m {
         let error = Error::input(format!("steps = {steps} is more than the {m} elements of a chain"));
         return Err(error.about("steps").help("try steps = \"n / w\", which gives each element its own noise"));

@@ -17,7 +17,10 @@ pub(crate) fn family() -> Family {
 }
 
 fn build(args: &Args) -> Result<Generator> {
-    let (boxes, per_box, k, c) = (args.count("boxes")?, args.count("per_box")?, args.count("k")?, args.count("c")?);
+    let boxes = args.count("boxes")?;
+    let per_box = args.count("per_box")?;
+    let k = args.count("k")?;
+    let c = args.count("c")?;
     let block = (2 * c).saturating_mul(k).saturating_add(1);
     let chains = Chains::new([(boxes, per_box.saturating_mul(block), false), (1, 2 * k, false)])
         .map_err(|error| error.about("per_box").help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four"))?;

@@ -16,7 +16,9 @@ pub(crate) fn family() -> Family {
 }
 
 fn build(args: &Args) -> Result<Generator> {
-    let (n, d, noise) = (args.count("n")?, args.count("d")? as usize, args.real("noise")?);
+    let n = args.count("n")?;
+    let d = args.count("d")? as usize;
+    let noise = args.real("noise")?;
 
     // The noiseless classifier errs on the flipped labels only. And two points are comparable with probability
     // 2^(1−d), and then violate monotonicity with at least the lesser of noise² and noise·(1 − noise).

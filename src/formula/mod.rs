@@ -235,7 +235,8 @@ impl Formula {
 
     /// The comparisons `name == 'text'` and `name != 'text'` in it: the name's index, and the text.
     pub(crate) fn text_comparisons(&self) -> Vec<(usize, &str)> {
-        let (mut found, mut pending) = (Vec::new(), vec![&self.root]);
+        let mut found = Vec::new();
+        let mut pending = vec![&self.root];
         while let Some(node) = pending.pop() {
             match node {
                 Node::Binary(_, sides) => match &**sides {

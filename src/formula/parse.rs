@@ -141,7 +141,8 @@ impl<'t> Parser<'t> {
     }
 
     fn operand(&mut self) -> Result<Node, Fault> {
-        let (token, span) = (self.peek(), self.token.clone());
+        let token = self.peek();
+        let span = self.token.clone();
         let fault = |cause: String, help: &str| Fault { span: span.clone(), cause, help: help.to_owned() };
         self.advance();
         match token.chars().next() {

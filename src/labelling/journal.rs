@@ -65,7 +65,8 @@ impl Journal {
         }
         let mut bytes = Vec::new();
         (&file).take(MAX_BYTES).read_to_end(&mut bytes).map_err(|error| files::cannot_read(path, &error))?;
-        let (text, digest) = (String::from_utf8_lossy(&bytes), table.digest());
+        let text = String::from_utf8_lossy(&bytes);
+        let digest = table.digest();
         let mut journal = Self {
             path: path.to_owned(),
             file,

@@ -39,9 +39,13 @@ pub(crate) fn learn(
     journal: &mut Journal,
     mut ask: impl FnMut(u64, u64) -> Result<Answer>,
 ) -> Result<Learnt> {
-    let (geometry, mut limit, mut is_complete) = (Geometry::from(file.points.clone()), budget, true);
+    let geometry = Geometry::from(file.points.clone());
+    let mut limit = budget;
+    let mut is_complete = true;
     loop {
-        let (mut rng, mut labels, mut stop) = (Random::new(journal.seed()), 0, None);
+        let mut rng = Random::new(journal.seed());
+        let mut labels = 0;
+        let mut stop = None;
         let mut oracle = Oracle::from_fn(&geometry, |element| {
             let row = file.rows[element as usize];
             let label =

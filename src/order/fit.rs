@@ -96,50 +96,51 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(400))]
+            #![proptest_config(cases(400))]
 
-        #[test]
-        fn the_fit_is_the_least_of_the_best((points, _) in labelled_points(11), gains in prop::collection::vec(-4..=4i128, 11)) {
-            let n = points.len();
-            let locations = Locations::new(points[0].len(), &points.concat());
-            let mut by_location = vec![0; locations.len()];
-            (0..n).for_each(|e| by_location[locations.of(e as u32) as usize] += gains[e]);
-            let gain = |set: u32| (0..n).filter(|e| set >> e & 1 == 1).map(|e| gains[e]).sum::<i128>();
-            let best = up_sets(&points).into_iter().min_by_key(|&set| (-gain(set), set.count_ones())).unwrap();
-            let expected: Vec<bool> = (0..n).map(|e| best >> e & 1 == 1).collect();
-            prop_assert_eq!(predictions(&locations, &best_fit(&locations, &by_location), n), expected);
-        }
-
-        #[test]
-        fn the_violations_certify_the_classifier((points, labels) in labelled_points(400)) {
-            let locations = Locations::new(points[0].len(), &points.concat());
-            let (minimal, violations) = optimum(&locations, |e| labels[e as usize]);
-            for &[p, q] in &violations {
-                let (p, q) = (p as usize, q as usize);
-                prop_assert!(!labels[p] && labels[q] && dominates(&points[p], &points[q]));
+            #[test]
+            fn the_fit_is_the_least_of_the_best((points, _) in labelled_points(11), gains in prop::collection::vec(-4..=4i128, 11)) {
+                let n = points.len();
+                let locations = Locations::new(points[0].len(), &points.concat());
+                let mut by_location = vec![0; locations.len()];
+                (0..n).for_each(|e| by_location[locations.of(e as u32) as usize] += gains[e]);
+                let gain = |set: u32| (0..n).filter(|e| set >> e & 1 == 1).map(|e| gains[e]).sum::<i128>();
+                let best = up_sets(&points).into_iter().min_by_key(|&set| (-gain(set), set.count_ones())).unwrap();
+                let expected: Vec<bool> = (0..n).map(|e| best >> e & 1 == 1).collect();
+                prop_assert_eq!(predictions(&locations, &best_fit(&locations, &by_location), n), expected);
             }
-            prop_assert_eq!(violations.concat().into_iter().collect::<BTreeSet<_>>().len(), 2 * violations.len());
-            let errors = predictions(&locations, &minimal, points.len()).iter().zip(&labels).filter(|(a, b)| a != b).count();
-            prop_assert_eq!(errors, violations.len());
-            prop_assert!(minimal.iter().all(|&p| minimal.iter().all(|&q| p == q || !locations.dominates(p, q))));
-        }
 
-        #[test]
-        fn flow_equals_cut_for_weights_of_any_size((points, _) in labelled_points(300), seed: u64) {
-            let locations = Locations::new(points[0].len(), &points.concat());
-            let mut rng = Random::new(seed);
-            let nets: Vec<(bool, u128)> =
-                (0..locations.len()).map(|_| (rng.chance(0.5), u128::from(rng.bits() >> rng.below(64)))).collect();
-            let (minimal, flow) = cut(&locations, |location| nets[location as usize]);
-            let mut unused: Vec<u128> = nets.iter().map(|net| net.1).collect();
-            for &(p, q, amount) in &flow.arcs {
-                prop_assert!(!nets[p as usize].0 && nets[q as usize].0 && locations.dominates(p, q));
-                for end in [p, q] {
-                    unused[end as usize] = unused[end as usize].checked_sub(amount).unwrap();
+            #[test]
+            fn the_violations_certify_the_classifier((points, labels) in labelled_points(400)) {
+                let locations = Locations::new(points[0].len(), &points.concat());
+                let (minimal, violations) = optimum(&locations, |e| labels[e as usize]);
+                for &[p, q] in &violations {
+    let p = p as usize;
+    let q = q as usize;
+                    prop_assert!(!labels[p] && labels[q] && dominates(&points[p], &points[q]));
                 }
+                prop_assert_eq!(violations.concat().into_iter().collect::<BTreeSet<_>>().len(), 2 * violations.len());
+                let errors = predictions(&locations, &minimal, points.len()).iter().zip(&labels).filter(|(a, b)| a != b).count();
+                prop_assert_eq!(errors, violations.len());
+                prop_assert!(minimal.iter().all(|&p| minimal.iter().all(|&q| p == q || !locations.dominates(p, q))));
             }
-            let wrong = (0..).zip(&nets).filter(|&(l, net)| minimal.iter().any(|&z| locations.dominates(l, z)) != net.0);
-            prop_assert_eq!(wrong.map(|(_, net)| net.1).sum::<u128>(), flow.arcs.iter().map(|arc| arc.2).sum::<u128>());
+
+            #[test]
+            fn flow_equals_cut_for_weights_of_any_size((points, _) in labelled_points(300), seed: u64) {
+                let locations = Locations::new(points[0].len(), &points.concat());
+                let mut rng = Random::new(seed);
+                let nets: Vec<(bool, u128)> =
+                    (0..locations.len()).map(|_| (rng.chance(0.5), u128::from(rng.bits() >> rng.below(64)))).collect();
+                let (minimal, flow) = cut(&locations, |location| nets[location as usize]);
+                let mut unused: Vec<u128> = nets.iter().map(|net| net.1).collect();
+                for &(p, q, amount) in &flow.arcs {
+                    prop_assert!(!nets[p as usize].0 && nets[q as usize].0 && locations.dominates(p, q));
+                    for end in [p, q] {
+                        unused[end as usize] = unused[end as usize].checked_sub(amount).unwrap();
+                    }
+                }
+                let wrong = (0..).zip(&nets).filter(|&(l, net)| minimal.iter().any(|&z| locations.dominates(l, z)) != net.0);
+                prop_assert_eq!(wrong.map(|(_, net)| net.1).sum::<u128>(), flow.arcs.iter().map(|arc| arc.2).sum::<u128>());
+            }
         }
-    }
 }

@@ -63,7 +63,8 @@ impl<'t> Levels<'t> {
         let mut candidates = self.tree.meeting(layer, node, Side::Below, z) & better_than(range.end);
         while candidates != 0 {
             let i = candidates.ilog2() as usize;
-            let (entry, bound) = (node * FAN + i, range.end);
+            let entry = node * FAN + i;
+            let bound = range.end;
             if layer == 0 {
                 (*found, range.end) = (Some(entry), self.get(entry));
             } else {

@@ -20,7 +20,8 @@ impl<'t> Remaining<'t> {
     /// All slots, in `O(n/FAN)`.
     pub(crate) fn new(tree: &'t Tree) -> Self {
         let nodes = (0..tree.layers()).map(|layer| {
-            let (entries, span) = (tree.entries(layer), FAN.pow(layer as u32 + 1));
+            let entries = tree.entries(layer);
+            let span = FAN.pow(layer as u32 + 1);
             let node = |i: usize| Node {
                 alive: ((1u32 << (entries - i * FAN).min(FAN)) - 1) as u16,
                 slots: (tree.items().len() - i * span).min(span) as u32,
@@ -91,7 +92,8 @@ impl<'t> Remaining<'t> {
         if met == 0 {
             return 0;
         }
-        let (mut emptied, mut removed) = (0, 0);
+        let mut emptied = 0;
+        let mut removed = 0;
         if layer == 0 {
             (emptied, removed) = (met, met.count_ones());
             if REPORT {
@@ -140,34 +142,35 @@ mod tests {
     use crate::testing::{cases, dominates, labelled_points};
 
     proptest! {
-        #![proptest_config(cases(60))]
+            #![proptest_config(cases(60))]
 
-        #[test]
-        fn agrees_with_a_plain_list((points, above) in labelled_points(700)) {
-            let locations = Locations::new(points[0].len(), &points.concat());
-            let ranks = |element| locations.ranks(locations.of(element));
-            let tree = Tree::new(locations.d(), 0..points.len() as u32, ranks);
-            let mut remaining = Remaining::new(&tree);
-            let mut list: Vec<usize> = (0..points.len()).collect();
-            for (z, &above) in (0..12).zip(&above) {
-                let in_cone = |&slot: &usize| {
-                    let (p, z) = (&points[tree.items()[slot] as usize], &points[z as usize]);
-                    if above { dominates(p, z) } else { dominates(z, p) }
-                };
-                let side = if above { Side::Above } else { Side::Below };
-                let gone: Vec<usize> = list.extract_if(.., |slot| in_cone(slot)).collect();
-                if z % 2 == 0 {
-                    remaining.remove(side, ranks(z));
-                } else {
-                    let mut reported = Vec::new();
-                    remaining.drain(side, ranks(z), |slot| reported.push(slot));
-                    prop_assert_eq!(reported, gone);
+            #[test]
+            fn agrees_with_a_plain_list((points, above) in labelled_points(700)) {
+                let locations = Locations::new(points[0].len(), &points.concat());
+                let ranks = |element| locations.ranks(locations.of(element));
+                let tree = Tree::new(locations.d(), 0..points.len() as u32, ranks);
+                let mut remaining = Remaining::new(&tree);
+                let mut list: Vec<usize> = (0..points.len()).collect();
+                for (z, &above) in (0..12).zip(&above) {
+                    let in_cone = |&slot: &usize| {
+    let p = &points[tree.items()[slot] as usize];
+    let z = &points[z as usize];
+                        if above { dominates(p, z) } else { dominates(z, p) }
+                    };
+                    let side = if above { Side::Above } else { Side::Below };
+                    let gone: Vec<usize> = list.extract_if(.., |slot| in_cone(slot)).collect();
+                    if z % 2 == 0 {
+                        remaining.remove(side, ranks(z));
+                    } else {
+                        let mut reported = Vec::new();
+                        remaining.drain(side, ranks(z), |slot| reported.push(slot));
+                        prop_assert_eq!(reported, gone);
+                    }
+                    prop_assert_eq!(&(0..remaining.len()).map(|i| remaining.nth(i)).collect::<Vec<_>>(), &list);
+                    prop_assert_eq!(&(0..points.len()).filter(|&slot| remaining.contains(slot)).collect::<Vec<_>>(), &list);
+                    let even = list.iter().filter(|&slot| slot % 2 == 0).count();
+                    prop_assert_eq!(remaining.count_marked(&[0x5555; 50]) as usize, even);
                 }
-                prop_assert_eq!(&(0..remaining.len()).map(|i| remaining.nth(i)).collect::<Vec<_>>(), &list);
-                prop_assert_eq!(&(0..points.len()).filter(|&slot| remaining.contains(slot)).collect::<Vec<_>>(), &list);
-                let even = list.iter().filter(|&slot| slot % 2 == 0).count();
-                prop_assert_eq!(remaining.count_marked(&[0x5555; 50]) as usize, even);
             }
         }
-    }
 }

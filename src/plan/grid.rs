@@ -191,7 +191,8 @@ impl Builder<'_> {
     fn finish(self) -> Grid {
         let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
         let order = |cell: &Cell| {
-            let (family, algorithm) = (cell.family.clone(), cell.algorithm.clone());
+            let family = cell.family.clone();
+            let algorithm = cell.algorithm.clone();
             (
                 family.name,
                 cell.columns["algorithm"].clone(),

@@ -51,9 +51,10 @@ fn prepare(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
 }
 
 fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<Prepared> {
-    let (family, algorithm) = (registry.family(&cell.family.name)?, registry.algorithm(&cell.algorithm.name)?);
-    let (family_args, args) =
-        (args(&cell.family, &family.declaration)?, args(&cell.algorithm, &algorithm.declaration)?);
+    let family = registry.family(&cell.family.name)?;
+    let algorithm = registry.algorithm(&cell.algorithm.name)?;
+    let family_args = args(&cell.family, &family.declaration)?;
+    let args = args(&cell.algorithm, &algorithm.declaration)?;
     let identity = factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
     let is_corrected = identity.clone().corrected().id() == cell.id;
     if !is_corrected && identity.id() != cell.id {

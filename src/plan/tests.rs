@@ -86,8 +86,8 @@ fn seeds_take_in_what_decides_behaviour_and_nothing_else() {
     let on = |keys: &str| identity(&format!("family = 'bernoulli'; n = 1e6; w = 4; {keys}"));
     let base = on("algorithm = 'coreset'; eps = 0.07");
     assert_eq!(base, on("algorithm = 'coreset'; eps = '7 / 100'; gamma = 0.63; delta = 0.01; let.unused = 3"));
-    let (rpe, other_eps) =
-        (on("algorithm = 'rpe'; gamma = 0.63"), on("algorithm = 'coreset'; eps = 0.5; gamma = 0.63"));
+    let rpe = on("algorithm = 'rpe'; gamma = 0.63");
+    let other_eps = on("algorithm = 'coreset'; eps = 0.5; gamma = 0.63");
     for other in [rpe, other_eps] {
         assert!(other.0 != base.0 && other.1 == base.1 && other.2 != base.2);
     }
@@ -96,7 +96,8 @@ fn seeds_take_in_what_decides_behaviour_and_nothing_else() {
     let uniform = |width: bool| {
         identity(&format!("family = 'uniform'; algorithm = 'rpe'; n = 9; d = 2; noise = 0; width = {width}"))
     };
-    let (with, without) = (uniform(true), uniform(false));
+    let with = uniform(true);
+    let without = uniform(false);
     assert!(with.0 != without.0 && (with.1, with.2) == (without.1, without.2));
 }
 

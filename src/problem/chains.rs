@@ -121,7 +121,9 @@ impl Chains {
         while let Some(span) = votes.first().and_then(|vote| self.span_of(vote.element)) {
             let on_chain;
             (on_chain, votes) = votes.split_at(votes.partition_point(|vote| span.contains(vote.element)));
-            let (mut gain, mut best_gain, mut lowest) = (0, 0, None);
+            let mut gain = 0;
+            let mut best_gain = 0;
+            let mut lowest = None;
             for location in on_chain.chunk_by(|a, b| span.tied || a.element == b.element).rev() {
                 gain += location.iter().map(|vote| vote.gain).sum::<i128>();
                 if gain > best_gain {

@@ -49,7 +49,8 @@ impl Instance {
         let votes: Vec<Vote> =
             z.iter().map(|vote| Vote { gain: -(sign as i128) * vote.gain, ..*vote }).chain(truths).collect();
         let h = labels.points.best_fit(&votes);
-        let (predict, error) = (self.geometry().predictor(&h), labels.error(&h));
+        let predict = self.geometry().predictor(&h);
+        let error = labels.error(&h);
         let gain: i128 = z.iter().filter(|vote| predict(vote.element).is_positive()).map(|vote| vote.gain).sum();
         Standing { d: (-gain - i128::from(error) * Vote::UNIT) as f64 / Vote::UNIT as f64, error: error as f64 }
     }
@@ -76,7 +77,8 @@ fn candidates(span: Span, labels: &ChainLabels, votes: &[Vote]) -> Vec<Standing>
         thresholds.sort();
         thresholds.dedup();
     }
-    let (mut below, mut werr) = (votes.iter().peekable(), 0);
+    let mut below = votes.iter().peekable();
+    let mut werr = 0;
     let mut exact: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
     for threshold in thresholds {
         while let Some(vote) = below.next_if(|vote| vote.element < span.start + threshold) {
@@ -117,7 +119,8 @@ mod tests {
 
     #[test]
     fn a_huge_chain_keeps_its_precision() {
-        let (n, cut) = (1 << 53, 1 << 52);
+        let n = 1 << 53;
+        let cut = 1 << 52;
         let instance = Instance::on_chains(Chains::distinct(1, n).unwrap(), vec![ChainLabels::threshold(cut)]).unwrap();
         // Missing the lowest positive costs 1, but 2.5 in the sample; every other error is underestimated.
         let mut z = [Vote { element: 5, gain: -Vote::UNIT }, Vote { element: cut, gain: 5 * Vote::UNIT / 2 }];
@@ -125,30 +128,31 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(600))]
+            #![proptest_config(cases(600))]
 
-        #[test]
-        fn it_is_the_least_eps_for_which_a_delta_exists((points, labels) in labelled_points(8), sample in samples()) {
-            let instance = on_points(&points, &labels);
-            let eps = instance.distortion(&mut votes(&instance, &sample));
-            let is_wrong = |h: u32, p: usize| (h >> p & 1 == 1) != labels[p];
-            let errors: Vec<(f64, f64)> = up_sets(&points).into_iter().map(|h| {
-                let wrong = sample.iter().filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
-                (wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(), (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64)
-            }).collect();
-            let passes = |eps: f64| {
-                let side = |factor: f64| errors.iter().map(move |(werr, err)| werr - factor * err);
-                side(1.0 + eps / 4.0).fold(f64::MIN, f64::max) <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
-            };
-            prop_assert!(passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)), "{eps}");
-        }
+            #[test]
+            fn it_is_the_least_eps_for_which_a_delta_exists((points, labels) in labelled_points(8), sample in samples()) {
+                let instance = on_points(&points, &labels);
+                let eps = instance.distortion(&mut votes(&instance, &sample));
+                let is_wrong = |h: u32, p: usize| (h >> p & 1 == 1) != labels[p];
+                let errors: Vec<(f64, f64)> = up_sets(&points).into_iter().map(|h| {
+                    let wrong = sample.iter().filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
+                    (wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(), (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64)
+                }).collect();
+                let passes = |eps: f64| {
+                    let side = |factor: f64| errors.iter().map(move |(werr, err)| werr - factor * err);
+                    side(1.0 + eps / 4.0).fold(f64::MIN, f64::max) <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
+                };
+                prop_assert!(passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)), "{eps}");
+            }
 
-        #[test]
-        fn chains_and_their_points_agree(which: u64, sample in samples()) {
-            let instance = any_chains(&mut crate::random::Random::new(which));
-            let mut z = votes(&instance, &sample);
-            let (chains, points) = (instance.distortion(&mut z), instance.materialised().unwrap().distortion(&mut z));
-            prop_assert!((chains - points).abs() < 1e-9, "{chains} against {points}");
+            #[test]
+            fn chains_and_their_points_agree(which: u64, sample in samples()) {
+                let instance = any_chains(&mut crate::random::Random::new(which));
+                let mut z = votes(&instance, &sample);
+    let chains = instance.distortion(&mut z);
+    let points = instance.materialised().unwrap().distortion(&mut z);
+                prop_assert!((chains - points).abs() < 1e-9, "{chains} against {points}");
+            }
         }
-    }
 }

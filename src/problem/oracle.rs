@@ -253,7 +253,8 @@ mod tests {
 
     #[test]
     fn a_caller_is_asked_once_for_an_element() {
-        let (instance, mut asked) = (location(5, 2), Vec::new());
+        let instance = location(5, 2);
+        let mut asked = Vec::new();
         let mut oracle = Oracle::from_fn(instance.geometry(), |element| {
             asked.push(element);
             Ok(Label::Positive)

@@ -41,10 +41,12 @@ impl Random {
     /// Hörmann's transformed rejection, BTRS, with his letters. It works on the offset from the mode `m`, so that
     /// nothing cancels at large `n`.
     fn by_rejection(&mut self, n: f64, p: f64) -> u64 {
-        let (q, m) = (1.0 - p, ((n + 1.0) * p).floor());
+        let q = 1.0 - p;
+        let m = ((n + 1.0) * p).floor();
         let sd = (n * p * q).sqrt();
         let b = 1.15 + 2.53 * sd;
-        let (a, c) = (-0.0873 + 0.0248 * b + 0.01 * p, n * p - m + 0.5);
+        let a = -0.0873 + 0.0248 * b + 0.01 * p;
+        let c = n * p - m + 0.5;
         loop {
             let (u, v) = (self.unit() - 0.5, self.unit());
             let us = 0.5 - u.abs();
@@ -106,7 +108,8 @@ mod tests {
 
     #[test]
     fn is_poisson_for_tiny_p_at_huge_n() {
-        let (mut rng, n) = (Random::new(0), 1_000_000_000_000_000);
+        let mut rng = Random::new(0);
+        let n = 1_000_000_000_000_000;
         for mean in [0.7f64, 30.0] {
             let poisson: Vec<f64> = (0..90).map(|k| Poisson::new(mean).unwrap().pmf(k)).collect();
             assert_law(&poisson, 200_000, || rng.binomial(n, mean / n as f64));
@@ -116,7 +119,8 @@ mod tests {
 
     #[test]
     fn keeps_its_moments_at_the_largest_n() {
-        let (mut rng, n) = (Random::new(0), 1u64 << 53);
+        let mut rng = Random::new(0);
+        let n = 1u64 << 53;
         for p in [2e-9, 0.41] {
             let mean = n as f64 * p;
             for (power, moment) in [(1, 0.0), (2, 1.0), (4, 3.0)] {

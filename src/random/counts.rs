@@ -42,11 +42,15 @@ impl Random {
     /// Gives each bin a Poisson number of balls with mean `rate ≤ 1`; returns the occupied bins and the balls.
     fn poisson_throws(&mut self, bins: u64, rate: f64) -> (u64, u64) {
         let filled = self.binomial(bins, -libm::expm1(-rate));
-        let (mut at_least_j, mut thrown, mut j) = (filled, 0, 1.0);
+        let mut at_least_j = filled;
+        let mut thrown = 0;
+        let mut j = 1.0;
         while at_least_j > 0 {
             thrown += at_least_j;
             // `odds` is Pr[X > j] / Pr[X = j], summed as a series because the difference of tails would cancel.
-            let (mut odds, mut term, mut i) = (0.0, 1.0, j);
+            let mut odds = 0.0;
+            let mut term = 1.0;
+            let mut i = j;
             while term > odds * f64::EPSILON {
                 i += 1.0;
                 term *= rate / i;
@@ -64,7 +68,8 @@ impl Random {
         // test to the next, and accept it with the share of that probability that is real.
         let ceiling = balls.min(bins);
         let ln_miss = libm::log1p(-(ceiling as f64) / bins as f64);
-        let (mut thrown, mut collisions) = (0u64, 0);
+        let mut thrown = 0u64;
+        let mut collisions = 0;
         loop {
             thrown = thrown.saturating_add((libm::log(1.0 - self.unit()) / ln_miss) as u64);
             if thrown >= balls {
@@ -106,7 +111,8 @@ mod tests {
     fn occupancy_has_the_exact_mean_at_huge_sizes() {
         let mut rng = Random::new(0);
         for (balls, bins) in [(1u64 << 27, 1u64 << 53), (1 << 31, 1 << 47), (1 << 40, 1 << 40), (1 << 45, 1 << 40)] {
-            let (t, m) = (balls as f64, bins as f64);
+            let t = balls as f64;
+            let m = bins as f64;
             let expected = -m * (t * (-1.0 / m).ln_1p()).exp_m1();
             let base = expected as u64;
             assert_mean(expected - base as f64, 40_000, || rng.occupied(balls, bins) as f64 - base as f64);

@@ -118,7 +118,8 @@ impl Random {
         }
         // The draws are made twice: to count each bucket's, and to put them there.
         let shift = (n / count.max(1)).max(1).ilog2();
-        let (mut ends, mut again) = (vec![0u32; (n >> shift) as usize + 1], self.clone());
+        let mut ends = vec![0u32; (n >> shift) as usize + 1];
+        let mut again = self.clone();
         (0..count).for_each(|_| ends[(self.below(n) >> shift) as usize] += 1);
         ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
         let mut sample = vec![0; count as usize];
@@ -129,7 +130,8 @@ impl Random {
         }
         // A bucket has about one, so insertion is quickest.
         for i in 1..sample.len() {
-            let (drawn, mut at) = (sample[i], i);
+            let drawn = sample[i];
+            let mut at = i;
             while at > 0 && sample[at - 1] > drawn {
                 (sample[at], at) = (sample[at - 1], at - 1);
             }
@@ -182,7 +184,8 @@ mod tests {
 
     #[test]
     fn unit_is_the_top_53_bits() {
-        let (mut rng, mut again) = (Random::new(0), Random::new(0));
+        let mut rng = Random::new(0);
+        let mut again = Random::new(0);
         assert!((0..1000).all(|_| rng.unit() == (again.bits() >> 11) as f64 / (1u64 << 53) as f64));
     }
 

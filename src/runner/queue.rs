@@ -41,7 +41,8 @@ impl Queue {
     pub(super) fn work(&self, deliver: impl Fn(Batch) -> bool) {
         let mut pace = None;
         while let Some((cell, range)) = self.take(pace) {
-            let (start, mut trials) = (Instant::now(), Trials::default());
+            let start = Instant::now();
+            let mut trials = Trials::default();
             let mut numbers = range.take_while(|_| !self.stop.load(Ordering::Relaxed));
             let failure =
                 numbers.find_map(|number| Some((number, trial::run(&self.cells[cell], number, &mut trials).err()?)));

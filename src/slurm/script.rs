@@ -40,8 +40,8 @@ impl Scripts {
         let failed =
             |error: std::io::Error| Error::run(format!("cannot tell where this program and the folder are: {error}"));
         let program = std::env::current_exe().map_err(failed)?;
-        let (folder, results) =
-            (std::path::absolute(&submission.path).map_err(failed)?, std::path::absolute(results).map_err(failed)?);
+        let folder = std::path::absolute(&submission.path).map_err(failed)?;
+        let results = std::path::absolute(results).map_err(failed)?;
         // In --output, a backslash turns off the patterns and is then removed.
         if folder.to_str().is_none_or(|text| text.contains(|c: char| c == '\\' || c.is_control())) {
             let error = Error::input(format!("Slurm cannot keep logs in {}", results.display()));

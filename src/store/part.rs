@@ -92,7 +92,9 @@ fn split_head(bytes: &[u8]) -> Option<(u32, usize, &[u8])> {
 
 /// A part's index, unverified, without reading the rest. It serves to pass over parts of no interest, and to show progress.
 pub(super) fn peek(path: &Path) -> Option<Index> {
-    let (mut file, mut head, mut index) = (File::open(path).ok()?, [0; MAGIC.len() + 8], Vec::new());
+    let mut file = File::open(path).ok()?;
+    let mut head = [0; MAGIC.len() + 8];
+    let mut index = Vec::new();
     file.read_exact(&mut head).ok()?;
     let (_, length, _) = split_head(&head).filter(|head| head.0 == FORMAT)?;
     file.take(length as u64).read_to_end(&mut index).ok()?;

@@ -21,7 +21,8 @@ pub(crate) fn size(share: &Share) -> u64 {
 
 /// What is left of `wanted` without the `held` ranges, which are sorted by their starts and may overlap.
 pub(crate) fn without(wanted: Range<u64>, held: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
-    let (mut left, mut next) = (Vec::new(), wanted.start);
+    let mut left = Vec::new();
+    let mut next = wanted.start;
     for held in
         held.into_iter().take_while(|held| held.start < wanted.end).chain(std::iter::once(wanted.end..wanted.end))
     {
@@ -44,12 +45,15 @@ impl Shard {
     /// A slice of every cell, so that shards cost the same however wrong the estimates of work are. The trials
     /// that do not divide evenly are dealt out in turn, costliest cell first.
     pub(crate) fn share(self, plan: &Plan) -> Share {
-        let (index, count) = (u64::from(self.index), u64::from(self.count));
+        let index = u64::from(self.index);
+        let count = u64::from(self.count);
         let mut order: Vec<usize> = (0..plan.cells.len()).collect();
         order.sort_by_key(|&cell| std::cmp::Reverse(plan.cells[cell].work));
-        let (mut share, mut first) = (whole(plan), 0);
+        let mut share = whole(plan);
+        let mut first = 0;
         for cell in order {
-            let (each, spare) = (plan.cells[cell].trials / count, plan.cells[cell].trials % count);
+            let each = plan.cells[cell].trials / count;
+            let spare = plan.cells[cell].trials % count;
             let start = |turn: u64| turn * each + turn.min(spare);
             let turn = (index + count - first) % count;
             share[cell] = start(turn)..start(turn + 1);

@@ -123,7 +123,8 @@ impl Stored {
     pub(crate) fn require_all(&self, folder: &Folder, plan: &Plan) -> Result<()> {
         let missing = self.missing(&whole(plan));
         let Some((cell, trials)) = missing.first() else { return Ok(()) };
-        let (cell, path) = (&plan.cells[*cell], shell_word(&folder.path));
+        let cell = &plan.cells[*cell];
+        let path = shell_word(&folder.path);
         let cause = format!(
             "{} of {} trials are missing, in {} of {} cells; first, trials {} to {} of cell {} ({})",
             plan.trials() - self.done(),

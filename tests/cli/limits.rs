@@ -61,7 +61,8 @@ fn a_closed_pipe_is_no_failure() {
 #[test]
 fn every_command_has_an_example_and_completes() {
     let scratch = Scratch::new();
-    let (help, script) = (scratch.run("--help").ok().stdout, scratch.run("completions bash").ok().stdout);
+    let help = scratch.run("--help").ok().stdout;
+    let script = scratch.run("completions bash").ok().stdout;
     let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
     let commands: Vec<&str> = listed
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())

@@ -22,7 +22,8 @@ fn piped(scratch: &Scratch, words: &str, input: &str) -> Ran {
 fn sit(scratch: &Scratch, points: &[Record], answers: usize) -> Vec<usize> {
     let mut child =
         scratch.command(LABEL, &[]).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut stdin, mut asked) = (child.stdin.take().unwrap(), Vec::new());
+    let mut stdin = child.stdin.take().unwrap();
+    let mut asked = Vec::new();
     for line in BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap) {
         let Some((_, rest)) = line.split_once("is row ") else { continue };
         let row = rest.split(' ').next().unwrap().parse::<usize>().unwrap() - 1;
@@ -85,7 +86,8 @@ fn undo_quit_and_a_larger_budget() {
 fn nothing_of_the_users_is_mixed_up_or_overwritten() {
     let scratch = with_points();
     piped(&scratch, LABEL, "y\n").ok();
-    let (journal, points) = (scratch.text("j"), scratch.text("p.csv"));
+    let journal = scratch.text("j");
+    let points = scratch.text("p.csv");
     scratch.run(&format!("{LABEL} --seed 5")).gives(2, &["--seed 0"]);
     scratch.run("generate uniform n=500 d=2 noise=0.1 --seed 1 --out q.csv").ok();
     scratch.run("label q.csv --journal j --model m.json").gives(2, &["another file"]);
@@ -157,10 +159,8 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     for name in ["points.arff", "journal.jsonl", "model.json"] {
         scratch.write(name, std::fs::read(source(&format!("tests/formats/labels-1/{name}"))).unwrap());
     }
-    let (label, predict) = (
-        "label points.arff --journal journal.jsonl --model new.json --budget 8 --decreasing price",
-        "predict model.json points.arff",
-    );
+    let label = "label points.arff --journal journal.jsonl --model new.json --budget 8 --decreasing price";
+    let predict = "predict model.json points.arff";
     scratch.run(label).gives(0, &["Resuming after 8 answers", "rests on 8 labels"]);
     let expected = std::fs::read_to_string(source("tests/formats/labels-1/predicted.csv")).unwrap();
     assert_eq!(

@@ -19,7 +19,8 @@ fn every_row_comes_again_with_its_probes_and_its_instance() {
         let words = format!("replay r --cell {} --trial {} --json --export e.csv", stored("cell"), stored("trial"));
         let replayed = scratch.run(&words).gives(0, &["agrees"]).json();
         for name in table.get_column_names().into_iter().filter(|name| stored(name) != "null") {
-            let (value, expected) = (&replayed[name.as_str()], stored(name));
+            let value = &replayed[name.as_str()];
+            let expected = stored(name);
             let is_near = value.as_f64().zip(expected.parse::<f64>().ok()).is_some_and(|(a, b)| (a - b).abs() < 1e-5);
             assert!(is_near || value.to_string().trim_matches('"') == expected, "{name}: {value} against {expected}");
         }

@@ -74,7 +74,8 @@ fn a_row_survives_reordering_extending_and_more_trials() {
         CONFIG.replace("[1, 4]", "[4, 2, 1]").replace(r#"["rpe", "coreset"]"#, r#"["coreset", "bisect", "rpe"]"#),
     );
     scratch.run("run c.toml --out large --set trials=55").ok();
-    let (small, large) = (rows(&scratch, "small"), rows(&scratch, "large"));
+    let small = rows(&scratch, "small");
+    let large = rows(&scratch, "large");
     assert_eq!((small.len(), large.len()), (10 * 40, 20 * 55));
     assert!(small.iter().all(|(key, row)| large[key] == *row));
 }

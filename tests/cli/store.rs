@@ -37,7 +37,9 @@ fn twenty_kills_change_no_byte() {
     let scratch = Scratch::with_config(SLOW);
     let clock = Instant::now();
     scratch.run("run c.toml --out clean --set trials=200 --threads 1").ok();
-    let (step, mut rng, mut killed) = (clock.elapsed(), monoprobe::Random::new(0), 0);
+    let step = clock.elapsed();
+    let mut rng = monoprobe::Random::new(0);
+    let mut killed = 0;
     // Each round asks for more trials, so that kills fall in planning, running, saving and reporting alike.
     for round in 1.. {
         let words = format!("run c.toml --out r --set trials={} --threads 1", 100 * round);
@@ -61,7 +63,8 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
         let child = start(&scratch, "run c.toml --out r --set trials=1e6 --set n=1e12 --set algorithm=rpe --threads 1");
         wait_until(|| scratch.list("r/parts").iter().any(|name| name.ends_with(".part")));
         Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
-        let (ran, saved) = (Ran::from(child.wait_with_output().unwrap()), done(&scratch, "r"));
+        let ran = Ran::from(child.wait_with_output().unwrap());
+        let saved = done(&scratch, "r");
         if signal != "-KILL" {
             ran.gives(130, &[&format!("after {saved} of 1000000 trials")]);
         }
@@ -185,7 +188,8 @@ fn a_write_that_finds_no_room_is_a_clear_error_and_loses_nothing() {
 fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     let scratch = Scratch::new();
     Command::new("cp").args(["-R", &source("tests/formats/results-1")]).arg(scratch.path("r")).status().unwrap();
-    let (summary, claims) = (scratch.csv("r/summary.csv"), scratch.csv("r/claims.csv"));
+    let summary = scratch.csv("r/summary.csv");
+    let claims = scratch.csv("r/claims.csv");
     scratch.run("report r").ok();
     // Intervals and their wording may be corrected; what was measured stays.
     let is_derived = |column: &str| {

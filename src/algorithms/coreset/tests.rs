@@ -34,7 +34,9 @@ impl Naive<'_> {
 
     fn build(&mut self, p: &[usize]) {
         let Coreset { eps, delta, scale } = self.settings;
-        let (x, size, levels) = (self.x, p.len() as f64, (self.x.len() as f64).log2().floor() + 1.0);
+        let x = self.x;
+        let size = p.len() as f64;
+        let levels = (self.x.len() as f64).log2().floor() + 1.0;
         let t = (scale * 3.0 * (64.0 / eps).powi(2) * (2.0 * 3.0 * levels * (size + 1.0) / delta).ln()).ceil() as usize;
         if p.len() <= t {
             return self.add(p, t);
@@ -56,10 +58,12 @@ fn builds_the_coreset_of_the_pseudocode() {
     let mut rng = Random::new(0);
     let mut sampled = 0;
     for seed in 0..1500 {
-        let (n, grid) = (1 + rng.below(200) as usize, 1 << rng.below(10));
+        let n = 1 + rng.below(200) as usize;
+        let grid = 1 << rng.below(10);
         let mut x: Vec<f64> = (0..n).map(|_| rng.below(grid) as f64).collect();
         x.sort_by(f64::total_cmp);
-        let (cut, noise) = (rng.below(grid + 1) as f64, rng.unit() * 0.4);
+        let cut = rng.below(grid + 1) as f64;
+        let noise = rng.unit() * 0.4;
         let labels: Vec<bool> = x.iter().map(|&v| (v >= cut) != rng.chance(noise)).collect();
         let settings = Coreset::new(0.9, 0.1).unwrap().scale(rng.unit() * 2e-4).unwrap();
 

@@ -14,9 +14,11 @@ const RUNS: u32 = 4;
 
 /// For each element, an unbiased estimate of `1/depth` under the monotone predictions `h`.
 pub(super) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f64> {
-    let (elements, mut sums) = (points.tree().items(), vec![0.0; h.len()]);
+    let elements = points.tree().items();
+    let mut sums = vec![0.0; h.len()];
     for _ in 0..RUNS {
-        let (mut left, mut time) = (Remaining::new(points.tree()), 0.0);
+        let mut left = Remaining::new(points.tree());
+        let mut time = 0.0;
         while left.len() > 0 {
             // The mean wait for the next ring does as well as a random one.
             time += 1.0 / f64::from(left.len()) / f64::from(RUNS);

@@ -107,8 +107,8 @@ fn draw(mut open: Vec<(f64, u64)>, count: usize, rng: &mut Random) -> Vec<u64> {
     let octave = |inverse: f64| ((1.0 / inverse).round() as u64).max(1).ilog2() as usize;
     let mut sizes = [0.0; 64];
     open.iter().for_each(|&(inverse, _)| sizes[octave(inverse)] += 1.0);
-    let (octaves, total) =
-        (sizes.iter().filter(|&&size| size > 0.0).count() as f64, open.iter().map(|entry| entry.0).sum::<f64>());
+    let octaves = sizes.iter().filter(|&&size| size > 0.0).count() as f64;
+    let total = open.iter().map(|entry| entry.0).sum::<f64>();
     // The first of independent exponential clocks to ring is each with a probability in proportion to its rate.
     for (key, _) in &mut open {
         *key = -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
@@ -126,7 +126,8 @@ mod tests {
 
     /// The questions in order, and the answer.
     fn run(instance: &Instance, budget: u64, seed: u64) -> (Vec<u64>, Classifier) {
-        let (mut inner, mut asked) = (Oracle::new(instance), Vec::new());
+        let mut inner = Oracle::new(instance);
+        let mut asked = Vec::new();
         let ask = |element| {
             asked.push(element);
             inner.probe(element)
@@ -150,38 +151,40 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(cases(400))]
+            #![proptest_config(cases(400))]
 
-        #[test]
-        fn it_spends_its_budget_and_fits_all_its_labels((points, labels) in labelled_points(60), budget in 0..70u64, seed: u64) {
-            let instance = on_points(&points, &labels);
-            let (asked, h) = run(&instance, budget, seed);
-            prop_assert_eq!(asked.len(), points.len().min(budget as usize));
-            prop_assert!(run(&instance, budget + 9, seed).0.starts_with(&asked));
-            let errors = |h: &Classifier| {
-                let predictions = instance.geometry().predictions(h).unwrap();
-                asked.iter().filter(|&&p| predictions[p as usize].is_positive() != labels[p as usize]).count()
-            };
-            let best = instance.geometry().best_fit(asked.iter().map(|&p| (p, labels[p as usize].into()))).unwrap();
-            prop_assert_eq!(errors(&h), errors(&best));
-        }
+            #[test]
+            fn it_spends_its_budget_and_fits_all_its_labels((points, labels) in labelled_points(60), budget in 0..70u64, seed: u64) {
+                let instance = on_points(&points, &labels);
+                let (asked, h) = run(&instance, budget, seed);
+                prop_assert_eq!(asked.len(), points.len().min(budget as usize));
+                prop_assert!(run(&instance, budget + 9, seed).0.starts_with(&asked));
+                let errors = |h: &Classifier| {
+                    let predictions = instance.geometry().predictions(h).unwrap();
+                    asked.iter().filter(|&&p| predictions[p as usize].is_positive() != labels[p as usize]).count()
+                };
+                let best = instance.geometry().best_fit(asked.iter().map(|&p| (p, labels[p as usize].into()))).unwrap();
+                prop_assert_eq!(errors(&h), errors(&best));
+            }
 
-        #[test]
-        fn a_refit_changes_no_more_labelled_points_than_it_must((points, labels) in labelled_points(8), which: prop::sample::Index, mask: u8) {
-            let (instance, all) = (on_points(&points, &labels), up_sets(&points));
-            let (old, n) = (*which.get(&all), points.len());
-            let known: Vec<(u64, Label)> = (0..n).filter(|p| mask >> p & 1 == 1).map(|p| (p as u64, labels[p].into())).collect();
-            let mut h: Vec<Label> = (0..n).map(|p| (old >> p & 1 == 1).into()).collect();
-            refit(instance.points().unwrap(), &known, &mut h);
-            let new: u32 = (0..n).map(|p| u32::from(h[p].is_positive()) << p).sum();
-            let cost = |h: u32| {
-                let errors = known.iter().filter(|(p, label)| (h >> p & 1 == 1) != label.is_positive()).count();
-                (errors, ((h ^ old) & u32::from(mask)).count_ones())
-            };
-            prop_assert!(all.contains(&new) && all.iter().all(|&other| cost(new) <= cost(other)));
-            // It is the least or the greatest classifier that agrees with it on the labelled points.
-            let alike = || all.iter().filter(|&&other| (other ^ new) & u32::from(mask) == 0);
-            prop_assert!(alike().all(|other| new & !other == 0) || alike().all(|other| other & !new == 0));
+            #[test]
+            fn a_refit_changes_no_more_labelled_points_than_it_must((points, labels) in labelled_points(8), which: prop::sample::Index, mask: u8) {
+    let instance = on_points(&points, &labels);
+    let all = up_sets(&points);
+    let old = *which.get(&all);
+    let n = points.len();
+                let known: Vec<(u64, Label)> = (0..n).filter(|p| mask >> p & 1 == 1).map(|p| (p as u64, labels[p].into())).collect();
+                let mut h: Vec<Label> = (0..n).map(|p| (old >> p & 1 == 1).into()).collect();
+                refit(instance.points().unwrap(), &known, &mut h);
+                let new: u32 = (0..n).map(|p| u32::from(h[p].is_positive()) << p).sum();
+                let cost = |h: u32| {
+                    let errors = known.iter().filter(|(p, label)| (h >> p & 1 == 1) != label.is_positive()).count();
+                    (errors, ((h ^ old) & u32::from(mask)).count_ones())
+                };
+                prop_assert!(all.contains(&new) && all.iter().all(|&other| cost(new) <= cost(other)));
+                // It is the least or the greatest classifier that agrees with it on the labelled points.
+                let alike = || all.iter().filter(|&&other| (other ^ new) & u32::from(mask) == 0);
+                prop_assert!(alike().all(|other| new & !other == 0) || alike().all(|other| other & !new == 0));
+            }
         }
-    }
 }

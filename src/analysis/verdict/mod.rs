@@ -154,11 +154,13 @@ impl<'a> Measurements<'a> {
 
     fn invariant(&self, condition: &Formula, unknown: Finding<'a>) -> Finding<'a> {
         let mut finding = Finding { method: "every trial".to_owned(), bound: 1.0, ..unknown };
-        let (mut kept, mut all) = (0u64, 0u64);
+        let mut kept = 0u64;
+        let mut all = 0u64;
         // The worst verdict, and of those the first cell and trial.
         let mut worst = None;
         for point in self.distinct(&finding.claim.points, &[condition]) {
-            let (cell, quantity) = (self.plan.points[point].cell, self.quantity(condition, point));
+            let cell = self.plan.points[point].cell;
+            let quantity = self.quantity(condition, point);
             let rows = &self.trials[cell].rows;
             let mut note = |verdict, trial| worst = worst.max(Some((verdict, std::cmp::Reverse((cell, trial)))));
             if rows.is_empty() {

@@ -195,7 +195,8 @@ fn student_stands_in_only_where_the_cap_cannot_decide() {
         let sweep = format!("family = 'uniform'; algorithm = 'rpe'; n = 1000; d = 1; noise = 0; trials = {trials}");
         judged(&sweep, &format!("mean = 'probes'; {bound}"), |f| (f.verdict, f.is_approximate, f.method.clone()))
     };
-    let (betting, student) = ("distribution-free (betting)".to_owned(), "approximate (widened Student's t)".to_owned());
+    let betting = "distribution-free (betting)".to_owned();
+    let student = "approximate (widened Student's t)".to_owned();
     assert_eq!(judge(30, "at_most = 500"), (Verdict::Holds, false, betting.clone()));
     assert_eq!(judge(30, "at_most = 30"), (Verdict::Holds, true, student.clone()));
     assert_eq!(judge(30, "at_least = 30"), (Verdict::Refuted, true, student));

@@ -29,7 +29,8 @@ impl Matches {
         };
         let known = |found: &[Option<[usize; 2]>]| found.iter().flatten().count();
 
-        let (straight, swapped) = (read([a, b]), read([b, a]));
+        let straight = read([a, b]);
+        let swapped = read([b, a]);
         // Where both tables count their ids alike, only the names can tell.
         let is_swapped = known(&swapped) > known(&straight)
             || table.columns[a].key().contains("right") && table.columns[b].key().contains("left");

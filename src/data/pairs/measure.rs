@@ -82,7 +82,8 @@ fn numbers(
     decimal: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>> {
-    let (table, name) = (&records.table, clipped(&records.table.columns[column].name));
+    let table = &records.table;
+    let name = clipped(&records.table.columns[column].name);
     let mark = decimal.map_or_else(|| Decimal::of(table, &[column], bare, notes), Decimal::named)?;
     let dressed: Vec<&str> = records.values(column).flatten().filter(|&cell| bare(cell) != cell).collect();
     let read = |(row, cell): (usize, Option<&str>)| {

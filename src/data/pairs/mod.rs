@@ -80,7 +80,8 @@ impl<'a> Pairs<'a> {
             return Err(Error::input(format!("that could make more than the limit of {} pairs", super::MAX_ROWS))
                 .help("lower --top"));
         }
-        let (mut features, mut shown) = (Vec::<(String, Compared)>::new(), [Vec::new(), Vec::new()]);
+        let mut features = Vec::<(String, Compared)>::new();
+        let mut shown = [Vec::new(), Vec::new()];
         for spec in specs {
             let columns =
                 [sides[0].table.find_readable(&spec.columns[0])?, sides[1].table.find_readable(&spec.columns[1])?];

@@ -61,7 +61,8 @@ impl Vectors {
     /// A token weighs its count times `1 + ln((1 + N)/(1 + df))`, where `df` of the `N` records of both tables have it.
     pub(super) fn tf_idf(texts: &[Vec<String>; 2], unit: Unit) -> Self {
         let Self { mut sides, tokens, .. } = Self::counts(texts, unit);
-        let (records, mut df) = ((sides[0].len() + sides[1].len()) as f64, vec![0.0; tokens]);
+        let records = (sides[0].len() + sides[1].len()) as f64;
+        let mut df = vec![0.0; tokens];
         sides.iter().flatten().flatten().for_each(|&(token, _)| df[token as usize] += 1.0);
         let idf: Vec<f64> = df.into_iter().map(|df| 1.0 + libm::log((1.0 + records) / (1.0 + df))).collect();
         for vector in sides.iter_mut().flatten() {
@@ -91,7 +92,9 @@ impl Vectors {
 
     pub(super) fn similarity(&self, pair: [usize; 2]) -> f64 {
         let (left, right) = (&self.sides[0][pair[0]], &self.sides[1][pair[1]]);
-        let (mut i, mut j, mut dot) = (0, 0, 0.0);
+        let mut i = 0;
+        let mut j = 0;
+        let mut dot = 0.0;
         while let (Some(a), Some(b)) = (left.get(i), right.get(j)) {
             dot += if a.0 == b.0 { a.1 * b.1 } else { 0.0 };
             (i, j) = (i + usize::from(a.0 <= b.0), j + usize::from(b.0 <= a.0));

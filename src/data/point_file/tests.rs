@@ -155,7 +155,8 @@ fn what_is_written_reads_back_exactly() {
     for instance in [generator.draw(&mut rng).unwrap(), crate::problem::any_chains(&mut rng)] {
         let mut bytes = Vec::new();
         write_family(std::slice::from_ref(&instance), &mut bytes).unwrap();
-        let (file, original) = (read(bytes, &Selection::default()).unwrap(), instance.materialised().unwrap());
+        let file = read(bytes, &Selection::default()).unwrap();
+        let original = instance.materialised().unwrap();
         let points = original.points().unwrap();
         assert!((0..points.n()).all(|element| points.point(element) == file.points.point(element)));
         assert!(original.labels().eq(file.instances[0].labels()));

@@ -67,7 +67,8 @@ pub(super) fn disagreement(_: &Subject, audit: &mut Audit) -> Result<String> {
     for (w, m) in (2..=6).flat_map(|w| (w + 1..=w + 4).map(move |m| (w, m))) {
         let input = [locations(w, m, 1)?];
         let poset = Poset::new(&input[0]);
-        let (classifiers, best) = (poset.classifiers(), poset.all());
+        let classifiers = poset.classifiers();
+        let best = poset.all();
         audit.equal([input[0].k_star(), poset.error(best).into()], [w; 2], &input, "[k*, the error of h*]");
         // A ball changes only at whole radii, and the ratio falls in between.
         let ratio = |radius: u64| {
@@ -84,7 +85,8 @@ pub(super) fn teaching_dimension(_: &Subject, audit: &mut Audit) -> Result<Strin
     for (w, m) in (2..=5).flat_map(|w| [(w, 2), (w, 3)]) {
         // Tied elements teach the same, so only the set of locations that Σ meets matters.
         let poset = Poset::new(&locations(w, 1, 0)?);
-        let (classifiers, all) = (poset.classifiers(), poset.all());
+        let classifiers = poset.classifiers();
+        let all = poset.all();
         let mut sequences = vec![0u64; 1 << w];
         sequences[0] = 1;
         for _ in 0..w * m {

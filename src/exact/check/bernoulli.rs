@@ -118,7 +118,8 @@ pub(super) fn lemma_16(_: &Subject, audit: &mut Audit) -> Result<String> {
 
 pub(super) fn lemma_17(_: &Subject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
-        let (bound, attained) = (least_cost(gamma, 1.0 / 3.0), Test::erring(1.0 / 3.0, gamma).expected_cost());
+        let bound = least_cost(gamma, 1.0 / 3.0);
+        let attained = Test::erring(1.0 / 3.0, gamma).expected_cost();
         audit.require((bound / attained - 1.0).abs() < 1e-8, &[], || {
             format!("sprt costs {attained} at γ = {gamma}, and the optimum is {bound}")
         });

@@ -50,7 +50,8 @@ impl Framework<'_> {
 
     /// Section 3.1: `F` and `Δ` for at most one location.
     fn warm_up(&mut self, set: &Range<usize>) -> (Vec<f64>, f64) {
-        let (err, size) = (self.err(set), self.size(set));
+        let err = self.err(set);
+        let size = self.size(set);
         let f = self.estimate(&err, size, |tau| tau.clamp(set.start, set.end));
         let best = if err[set.start] <= err[set.end] { set.start } else { set.end };
         let delta = if err[best] >= size as f64 / 16.0 { 0.0 } else { f[best] - err[best] };
@@ -59,7 +60,8 @@ impl Framework<'_> {
 
     /// Section 3.2: `F` and `Δ` for a range of locations.
     fn solve(&mut self, p: Range<usize>) -> (Vec<f64>, f64) {
-        let (err, size) = (self.err(&p), self.size(&p));
+        let err = self.err(&p);
+        let size = self.size(&p);
         if size <= 1 {
             return (err, 0.0);
         }
@@ -73,9 +75,11 @@ impl Framework<'_> {
             .map(|tau| bounds.is_some_and(|(a, b)| (a..=b).contains(&tau.clamp(p.start, p.end))))
             .collect();
 
-        let (err_alpha, err_mid) = (self.err(&p_alpha), self.err(&p_mid));
+        let err_alpha = self.err(&p_alpha);
+        let err_mid = self.err(&p_mid);
         let err_rest: Vec<f64> = (0..err.len()).map(|tau| err[tau] - err_alpha[tau] - err_mid[tau]).collect();
-        let (beta, mid_size) = (p_mid.end, self.size(&p_mid));
+        let beta = p_mid.end;
+        let mid_size = self.size(&p_mid);
         let g2 = self
             .estimate(&err_rest, size - self.size(&p_alpha) - mid_size, |tau| if is_between[tau] { beta } else { tau });
         let ((f_alpha, delta_alpha), (f_mid, delta_mid)) =
@@ -91,10 +95,13 @@ impl Framework<'_> {
 fn with_each_level(mut test: impl FnMut(&[Instance], &Level)) -> Result<String> {
     let mut rng = Random::new(0);
     for _ in 0..MULTISETS {
-        let (count, heaviest, noise) = (1 + rng.below(12), 1 << rng.below(5), rng.unit() * 0.4);
+        let count = 1 + rng.below(12);
+        let heaviest = 1 << rng.below(5);
+        let noise = rng.unit() * 0.4;
         let cut = rng.below(count + 1);
-        let (mut locations, mut coordinates, mut labels) =
-            (vec![Tally::default(); count as usize], Vec::new(), Vec::new());
+        let mut locations = vec![Tally::default(); count as usize];
+        let mut coordinates = Vec::new();
+        let mut labels = Vec::new();
         for (x, tally) in (0..).zip(&mut locations) {
             for _ in 0..=rng.below(heaviest) {
                 let label = Label::from((x >= cut) != rng.chance(noise));

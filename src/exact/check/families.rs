@@ -25,7 +25,8 @@ impl Subject {
     }
 
     fn draws(&self, name: &str, numbers: &[(&str, u64)], reals: &[(&str, f64)]) -> Result<Vec<Instance>> {
-        let (generator, mut rng) = (self.generator(name, numbers, reals)?, Random::new(0));
+        let generator = self.generator(name, numbers, reals)?;
+        let mut rng = Random::new(0);
         (0..DRAWS).map(|_| generator.draw(&mut rng)).collect()
     }
 }

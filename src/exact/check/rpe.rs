@@ -39,7 +39,8 @@ fn with_each_probe(mut test: impl FnMut(&[Instance], &Poset, Set, usize)) -> Res
 pub(super) fn proposition_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for Small { instance, poset } in INPUTS.iter().flat_map(|small| [small; 8]) {
-        let (geometry, mut z) = (instance[0].geometry(), 0);
+        let geometry = instance[0].geometry();
+        let mut z = 0;
         let mut oracle = Oracle::from_fn(geometry, |element| {
             z |= 1 << element;
             Ok(Label::from(poset.is_positive(element as usize)))

@@ -30,7 +30,8 @@ impl<'a, const W: usize> Search<'a, W> {
     /// Counts the sets first, which is quick, so that a search that is too large is refused before it begins.
     pub(super) fn new(family: &'a Family<'a, W>, leaves: Leaves<W>) -> Result<Self> {
         let steps_each = W * (family.distinct_probes() + leaves.work(family));
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![family.all]);
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![family.all];
         while let Some(set) = pending.pop() {
             if matches!(leaves, Leaves::Expected(_)) || leaves.excess(family, set) > 0 {
                 pending.extend(family.splits(set).flat_map(|(_, parts)| parts).filter(|&part| seen.insert(part)));
@@ -78,7 +79,8 @@ impl<'a, const W: usize> Search<'a, W> {
         self.steps += cheapest.len();
         check_steps(self.steps)?;
 
-        let (start, mut record) = (self.points.len() as u32, u32::MAX);
+        let start = self.points.len() as u32;
+        let mut record = u32::MAX;
         for (errs, cost) in (0..).zip(cheapest) {
             if cost < record {
                 record = cost;

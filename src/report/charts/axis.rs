@@ -27,7 +27,8 @@ impl Axis {
             values.iter().filter(|&&x| Self::can_show(is_log, x)).map(|&x| axis.scaled(x)).collect::<Vec<_>>()
         };
         let hull = |(low, high): (f64, f64), x: f64| (low.min(x), high.max(x));
-        let (values, limits) = (scaled(values), scaled(limits));
+        let values = scaled(values);
+        let limits = scaled(limits);
         let Some(&first) = values.first() else { return axis };
         let (low, high) = values.into_iter().fold((first, first), hull);
         let is_flat =
@@ -80,7 +81,8 @@ impl Axis {
             .filter(|&(digit, exponent)| (0.0..=1.0).contains(&self.fraction(decimal(digit, exponent))))
             .collect();
         let count = |digits: &[i64]| candidates.iter().filter(|tick| digits.contains(&tick.0)).count();
-        let (powers, plain) = (count(&[1]), candidates.iter().all(|tick| (-4..=4).contains(&tick.1)));
+        let powers = count(&[1]);
+        let plain = candidates.iter().all(|tick| (-4..=4).contains(&tick.1));
         if count(&[1, 2, 5]) < 3 {
             return even_ticks(libm::exp10(self.low), libm::exp10(self.high), most.min(6));
         }

@@ -126,8 +126,10 @@ fn units((x, y): Point) -> (i32, i32) {
 
 /// An SVG of the given size in points, on white.
 pub(super) fn svg((width, height): Point, draw: impl FnOnce(&mut Canvas)) -> Result<String> {
-    let (width, height) = (width.ceil(), height.ceil());
-    let (full_width, full_height) = ((width * UNITS) as u32, (height * UNITS) as u32);
+    let width = width.ceil();
+    let height = height.ceil();
+    let full_width = (width * UNITS) as u32;
+    let full_height = (height * UNITS) as u32;
     let mut svg = String::new();
     let failure = {
         let mut canvas = Canvas {

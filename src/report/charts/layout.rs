@@ -132,7 +132,8 @@ impl Layout {
         let column_width = |column: &[Vec<String>]| SAMPLE + widest(column.iter().flatten(), LEGEND_SIZE) + GAP;
         let total_width = |rows: usize| texts.chunks(rows).map(column_width).sum::<f64>() - GAP;
         let rows = (1..texts.len()).find(|&rows| total_width(rows) <= room).unwrap_or(texts.len().max(1));
-        let (mut entries, mut height) = (Vec::new(), 0.0f64);
+        let mut entries = Vec::new();
+        let mut height = 0.0f64;
         let mut x = (centre - total_width(rows) / 2.0).min(WIDTH - MARGIN - total_width(rows));
         for column in texts.chunks(rows) {
             let mut y = 0.0;
@@ -147,7 +148,8 @@ impl Layout {
 }
 
 fn draw_ticks(canvas: &mut Canvas, area: &PlotArea, x_ticks: &[Tick], y_ticks: &[Tick]) {
-    let (grid, mark) = (Stroke::solid(RGBColor(230, 230, 230), 0.6), Stroke::solid(INK, 0.7));
+    let grid = Stroke::solid(RGBColor(230, 230, 230), 0.6);
+    let mark = Stroke::solid(INK, 0.7);
     let length = |label: &Option<String>| if label.is_some() { 4.5 } else { 2.5 };
     for (value, label) in x_ticks {
         let x = area.place(*value, 1.0).0;

@@ -61,8 +61,8 @@ impl<'a> Picture<'a> {
         let shown: Vec<&Spot> = all.iter().step_by(all.len().div_ceil(MOST_MARKERS)).collect();
         let radius = (60.0 / (shown.len() as f64).sqrt()).clamp(1.3, 4.2);
         let dot = |fill| Marker { shape: 0, radius, fill: Some(fill), edge: INK };
-        let (mixed, ring) =
-            (dot(RGBColor(160, 160, 160)), Marker { shape: 0, radius: radius * 1.8, fill: None, edge: COLOURS[1] });
+        let mixed = dot(RGBColor(160, 160, 160));
+        let ring = Marker { shape: 0, radius: radius * 1.8, fill: None, edge: COLOURS[1] };
         let positives =
             |spot: &Spot| spot.elements.iter().filter(|&&element| labels[element as usize].is_positive()).count();
         let is_mixed = |spot: &Spot| (1..spot.elements.len()).contains(&positives(spot));
@@ -117,7 +117,9 @@ impl<'a> Picture<'a> {
                 canvas.line(&ranks.map(|rank| place(position(points, chain.element(rank)))).collect::<Vec<_>>(), CHAIN);
             }
             for &spot in &shown {
-                let (at, count, positive) = (place(spot.at), spot.elements.len(), positives(spot));
+                let at = place(spot.at);
+                let count = spot.elements.len();
+                let positive = positives(spot);
                 canvas.marker(at, if is_mixed(spot) { mixed } else { dot(if positive > 0 { INK } else { WHITE }) });
                 if spot.elements.iter().any(is_wrong) {
                     canvas.marker(at, ring);
@@ -153,14 +155,16 @@ fn spots(points: &Points) -> Vec<Spot> {
 
 /// Shades what the classifier calls positive. It is given by its minimal points, which fall from left to right.
 fn staircase(canvas: &mut Canvas, area: &PlotArea, points: &Points, classifier: &Classifier) {
-    let (bottom_left, top_right) = (area.at_fractions(0.0, 0.0), area.at_fractions(1.0, 1.0));
+    let bottom_left = area.at_fractions(0.0, 0.0);
+    let top_right = area.at_fractions(1.0, 1.0);
     let corner = |&element: &u64| {
         let (x, y) = position(points, element);
         if points.d() == 1 { (area.place(x, y).0, bottom_left.1) } else { area.place(x, y) }
     };
     let mut corners: Vec<Point> = classifier.elements().iter().map(corner).collect();
     corners.sort_by(|a, b| a.partial_cmp(b).expect("no place is NaN"));
-    let (mut outline, mut level) = (Vec::new(), top_right.1);
+    let mut outline = Vec::new();
+    let mut level = top_right.1;
     for (x, y) in corners {
         outline.extend([(x, std::mem::replace(&mut level, y)), (x, y)]);
     }

@@ -10,14 +10,16 @@ const MOST_LINES: usize = 8;
 
 /// Question `number` of `total`, which RPE does not know in advance.
 pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u64>) -> String {
-    let (table, row) = (&file.table, file.rows[element as usize]);
+    let table = &file.table;
+    let row = file.rows[element as usize];
     let cell = |column: usize| one_line(table.cell(row, column));
     let named = |prefix: &str| -> Vec<(String, usize)> {
         (0..table.columns.len())
             .filter_map(|column| Some((clipped(table.columns[column].key().strip_prefix(prefix)?), column)))
             .collect()
     };
-    let (lefts, rights) = (named("left_"), named("right_"));
+    let lefts = named("left_");
+    let rights = named("right_");
     let heading = format!("\nQuestion {number}{}", total.map_or(String::new(), |total| format!(" of {total}")));
     if lefts.len() > 1 && rights.len() > 1 {
         return format!("{heading}: are these the same?\n{}", side_by_side(&aligned(&lefts, &rights, cell)));
