@@ -241,9 +241,11 @@ pub(crate) mod trials {
         }
     }
 
+    /// Unlike a trial, it does not hold the learner to its cap, so one learner serves every shape.
     pub(crate) fn score(learner: &Learner, instance: &Instance, rng: &mut Random) -> Score {
-        let Trial { probes, error, k_star, .. } = learner.trial(instance, rng).unwrap();
-        Score { probes, error, k_star }
+        let mut oracle = Oracle::new(instance);
+        let outcome = learner.run(instance.geometry(), &mut oracle, rng).unwrap();
+        Score { probes: oracle.cost(), error: instance.error(&outcome.classifier).unwrap(), k_star: instance.k_star() }
     }
 
     /// Seeded trials of an algorithm on fresh instances of a family. Both take what they need of `numbers`.
