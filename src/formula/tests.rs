@@ -155,8 +155,8 @@ proptest! {
     fn floats_give_what_fractions_would(text in any_formula(), counts in prop::array::uniform2((-6..=6i8, 1..=6i8))) {
         let formula = Formula::parse(&text).unwrap();
         let given = |i: usize| Operand::Number(Given::Quotient(counts[i].0.into(), counts[i].1.into()));
-let fast = formula.value(&given);
-let exact = formula.exact_value(&given);
+        let fast = formula.value(&given);
+        let exact = formula.exact_value(&given);
         // A zero's sign decides that of an infinity, and fractions have none.
         let may_be_infinite = !exact.is_finite() || !fast.is_finite();
         prop_assert!(may_be_infinite || (fast - exact).abs() <= 1e-9 * exact.abs(), "{fast} against {exact}");
