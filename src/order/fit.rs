@@ -51,8 +51,21 @@ pub(crate) fn optimum(locations: &Locations, is_positive: impl Fn(u32) -> bool) 
     (minimal, violations)
 }
 
-/// Takes each location's net label (whether it is positive) and weight.
-fn cut<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Vec<u32>, Flow<W>) {
+/// Cancels as much as possible of the negative `gains` against positive ones that they dominate.
+///
+/// No classifier's gain falls, since one that takes such a positive gain takes the negative one too. And the best
+/// classifier's stays as it is: the sum of the positive gains that are left.
+pub(crate) fn cancel(locations: &Locations, gains: &mut [i64]) {
+    let (_, flow) = violations(locations, |location| (gains[location as usize] > 0, gains[location as usize].abs()));
+    for (negative, positive, amount) in flow.arcs {
+        gains[negative as usize] += amount;
+        gains[positive as usize] -= amount;
+    }
+}
+
+/// The tree of the positive locations, and a maximum flow to them. `net` gives each location's net label (whether it is
+/// positive) and weight.
+fn violations<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Tree, Flow<W>) {
     let [negatives, positives] = [false, true].map(|positive| {
         let side = (0..locations.len() as u32)
             .filter(|&l| matches!(net(l), (sign, weight) if sign == positive && !weight.is_zero()));
@@ -60,7 +73,11 @@ fn cut<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Ve
     });
     let terminals = |tree| Terminals { tree, amounts: tree.items().iter().map(|&location| net(location).1).collect() };
     let flow = max_flow(locations, terminals(&negatives), terminals(&positives));
+    (positives, flow)
+}
 
+fn cut<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Vec<u32>, Flow<W>) {
+    let (positives, flow) = violations(locations, net);
     // Every optimal classifier is positive on the open demands, and needs nothing else but what is above them.
     let open = positives.items().iter().copied().zip(0..).filter(|&(_, slot)| flow.open_demands[slot]).collect();
     (minimal(locations, &positives, open), flow)

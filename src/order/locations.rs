@@ -71,6 +71,7 @@ impl Locations {
     }
 
     /// Whether `p ⪰ q`, for two locations.
+    #[cfg(any(test, feature = "harness"))]
     pub(crate) fn dominates(&self, p: u32, q: u32) -> bool {
         self.ranks(p).iter().zip(self.ranks(q)).all(|(a, b)| a >= b)
     }

@@ -9,12 +9,14 @@ mod least;
 mod levels;
 mod locations;
 mod remaining;
+mod sums;
 mod tree;
 mod width;
 
-pub(crate) use fit::{best_fit, minimal, optimum};
+pub(crate) use fit::{best_fit, cancel, minimal, optimum};
 pub(crate) use least::least;
 pub(crate) use locations::Locations;
 pub(crate) use remaining::Remaining;
+pub(crate) use sums::Sums;
 pub(crate) use tree::{FAN, Side, Tree};
 pub(crate) use width::{Decomposition, decompose};

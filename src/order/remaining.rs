@@ -71,6 +71,19 @@ impl<'t> Remaining<'t> {
         }
     }
 
+    /// Removes one slot that remains.
+    pub(crate) fn remove_slot(&mut self, slot: usize) {
+        let mut entry = slot;
+        let mut is_emptied = true;
+        for layer in &mut self.nodes {
+            let node = &mut layer[entry / FAN];
+            node.alive &= !(u16::from(is_emptied) << (entry % FAN));
+            node.slots -= 1;
+            is_emptied = node.slots == 0;
+            entry /= FAN;
+        }
+    }
+
     /// Removes a cone, and reports each slot that was in it.
     pub(crate) fn drain(&mut self, side: Side, z: &[i32], mut report: impl FnMut(usize)) {
         if self.len() > 0 {
@@ -142,35 +155,39 @@ mod tests {
     use crate::testing::{cases, dominates, labelled_points};
 
     proptest! {
-            #![proptest_config(cases(60))]
+        #![proptest_config(cases(60))]
 
-            #[test]
-            fn agrees_with_a_plain_list((points, above) in labelled_points(700)) {
-                let locations = Locations::new(points[0].len(), &points.concat());
-                let ranks = |element| locations.ranks(locations.of(element));
-                let tree = Tree::new(locations.d(), 0..points.len() as u32, ranks);
-                let mut remaining = Remaining::new(&tree);
-                let mut list: Vec<usize> = (0..points.len()).collect();
-                for (z, &above) in (0..12).zip(&above) {
-                    let in_cone = |&slot: &usize| {
-    let p = &points[tree.items()[slot] as usize];
-    let z = &points[z as usize];
-                        if above { dominates(p, z) } else { dominates(z, p) }
-                    };
-                    let side = if above { Side::Above } else { Side::Below };
-                    let gone: Vec<usize> = list.extract_if(.., |slot| in_cone(slot)).collect();
-                    if z % 2 == 0 {
-                        remaining.remove(side, ranks(z));
-                    } else {
-                        let mut reported = Vec::new();
-                        remaining.drain(side, ranks(z), |slot| reported.push(slot));
-                        prop_assert_eq!(reported, gone);
-                    }
-                    prop_assert_eq!(&(0..remaining.len()).map(|i| remaining.nth(i)).collect::<Vec<_>>(), &list);
-                    prop_assert_eq!(&(0..points.len()).filter(|&slot| remaining.contains(slot)).collect::<Vec<_>>(), &list);
-                    let even = list.iter().filter(|&slot| slot % 2 == 0).count();
-                    prop_assert_eq!(remaining.count_marked(&[0x5555; 50]) as usize, even);
+        #[test]
+        fn agrees_with_a_plain_list((points, above) in labelled_points(700)) {
+            let locations = Locations::new(points[0].len(), &points.concat());
+            let ranks = |element| locations.ranks(locations.of(element));
+            let tree = Tree::new(locations.d(), 0..points.len() as u32, ranks);
+            let mut remaining = Remaining::new(&tree);
+            let mut list: Vec<usize> = (0..points.len()).collect();
+            for (z, &above) in (0..12).zip(&above) {
+                if !list.is_empty() {
+                    remaining.remove_slot(list.remove(7 * z as usize % list.len()));
                 }
+                let in_cone = |&slot: &usize| {
+                    let p = &points[tree.items()[slot] as usize];
+                    let z = &points[z as usize];
+                    if above { dominates(p, z) } else { dominates(z, p) }
+                };
+                let side = if above { Side::Above } else { Side::Below };
+                let gone: Vec<usize> = list.extract_if(.., |slot| in_cone(slot)).collect();
+                if z % 2 == 0 {
+                    remaining.remove(side, ranks(z));
+                } else {
+                    let mut reported = Vec::new();
+                    remaining.drain(side, ranks(z), |slot| reported.push(slot));
+                    prop_assert_eq!(reported, gone);
+                }
+                prop_assert_eq!(&(0..remaining.len()).map(|i| remaining.nth(i)).collect::<Vec<_>>(), &list);
+                let contained: Vec<usize> = (0..points.len()).filter(|&slot| remaining.contains(slot)).collect();
+                prop_assert_eq!(&contained, &list);
+                let even = list.iter().filter(|&slot| slot % 2 == 0).count();
+                prop_assert_eq!(remaining.count_marked(&[0x5555; 50]) as usize, even);
             }
         }
+    }
 }

@@ -85,19 +85,13 @@ impl Geometry {
     /// If the classifier names an element that does not exist.
     pub fn predictions(&self, classifier: &Classifier) -> Result<Vec<Label>> {
         self.check_classifier(classifier)?;
+        let chains = match self {
+            Self::Chains(chains) => chains,
+            Self::Points(points) => return Ok(points.predictions(classifier)),
+        };
         let mut predictions = vec![Label::Positive; self.n() as usize];
-        match self {
-            Self::Chains(chains) => {
-                for (span, threshold) in chains.spans().zip(chains.thresholds(classifier)) {
-                    predictions[span.start as usize..][..threshold as usize].fill(Label::Negative);
-                }
-            }
-            Self::Points(points) => {
-                let negatives = points.negatives(classifier);
-                for (slot, &element) in points.tree().items().iter().enumerate() {
-                    predictions[element as usize] = Label::from(!negatives.contains(slot));
-                }
-            }
+        for (span, threshold) in chains.spans().zip(chains.thresholds(classifier)) {
+            predictions[span.start as usize..][..threshold as usize].fill(Label::Negative);
         }
         Ok(predictions)
     }

@@ -58,6 +58,14 @@ impl Tally {
     }
 }
 
+impl std::ops::Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { negatives: self.negatives + other.negatives, positives: self.positives + other.positives }
+    }
+}
+
 /// A location that was probed by count. Which of its elements were touched is never decided, only how many.
 #[derive(Clone)]
 struct Counted {
@@ -65,6 +73,39 @@ struct Counted {
     untouched: Tally,
     /// Decides which single probes at the location had been touched.
     seed: u64,
+}
+
+impl Counted {
+    fn touch(&mut self, label: Label, count: u64) {
+        *self.untouched.of(label) -= count;
+        *self.touched.of(label) += count;
+    }
+
+    fn draw(&mut self, draws: Draws, rng: &mut Random) -> Tally {
+        let mut all = self.touched + self.untouched;
+        let Draws::Uniform(draws) = draws else {
+            self.touched = all;
+            self.untouched = Tally::default();
+            return all;
+        };
+        let positives = rng.hits(draws, all.positives, all.total());
+        let mut seen = Tally { negatives: draws - positives, positives };
+        for label in [Label::Negative, Label::Positive] {
+            let untouched = *self.untouched.of(label);
+            let on_untouched = rng.hits(*seen.of(label), untouched, *all.of(label));
+            self.touch(label, rng.occupied(on_untouched, untouched));
+        }
+        seen
+    }
+
+    fn sample(&mut self, rate: f64, rng: &mut Random) -> Tally {
+        let mut seen = Tally::default();
+        for label in [Label::Negative, Label::Positive] {
+            *seen.of(label) = rng.binomial(*self.untouched.of(label), rate);
+            self.touch(label, *seen.of(label));
+        }
+        seen
+    }
 }
 
 /// It shows no label.
@@ -168,40 +209,36 @@ impl<'a> Oracle<'a> {
     /// Labels and cost have the same joint law as if the draws were probed one by one. Returns `None`, and
     /// probes nothing, unless the chain is tied and belongs to an instance on chains.
     pub(crate) fn probe_by_count(&mut self, chain: Chain, draws: Draws, rng: &mut Random) -> Option<Tally> {
+        self.by_count(chain, rng, |location, rng| location.draw(draws, rng))
+    }
+
+    /// The same, for each element with probability `rate`, unless it was probed by count before.
+    pub(crate) fn sample_by_count(&mut self, chain: Chain, rate: f64, rng: &mut Random) -> Option<Tally> {
+        self.by_count(chain, rng, |location, rng| location.sample(rate, rng))
+    }
+
+    fn by_count(
+        &mut self,
+        chain: Chain,
+        rng: &mut Random,
+        probe: impl FnOnce(&mut Counted, &mut Random) -> Tally,
+    ) -> Option<Tally> {
         let (Source::Chains { labels, .. }, Layout::Implicit(span @ Span { tied: true, .. })) = (&self.source, chain.0)
         else {
             return None;
         };
-        let seen = self.draw_by_count(span, labels[span.index].positives_below(span.len), draws, rng);
+        let location = self.counted.entry(span.index).or_insert_with(|| {
+            let positives = labels[span.index].positives_below(span.len);
+            let untouched = Tally { negatives: span.len - positives, positives };
+            Counted { touched: Tally::default(), untouched, seed: rng.bits() }
+        });
+        let seen = probe(location, rng);
         self.extend_trace(Some(Step::ByCount {
             chain: span.index,
             positives: seen.positives,
             negatives: seen.negatives,
         }));
         Some(seen)
-    }
-
-    fn draw_by_count(&mut self, span: Span, positives: u64, draws: Draws, rng: &mut Random) -> Tally {
-        let mut all = Tally { negatives: span.len - positives, positives };
-        let location = self.counted.entry(span.index).or_insert_with(|| Counted {
-            touched: Tally::default(),
-            untouched: all,
-            seed: rng.bits(),
-        });
-        let Draws::Uniform(draws) = draws else {
-            (location.touched, location.untouched) = (all, Tally::default());
-            return all;
-        };
-        let positives = rng.hits(draws, positives, span.len);
-        let mut seen = Tally { negatives: draws - positives, positives };
-        for label in [Label::Negative, Label::Positive] {
-            let untouched = location.untouched.of(label);
-            let on_untouched = rng.hits(*seen.of(label), *untouched, *all.of(label));
-            let fresh = rng.occupied(on_untouched, *untouched);
-            *untouched -= fresh;
-            *location.touched.of(label) += fresh;
-        }
-        seen
     }
 
     /// The number of distinct elements probed so far. May sort them, so it is not for an inner loop.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{Classifier, Vote};
+use super::{Classifier, Label, Vote};
 use crate::error::{Error, Result};
 use crate::order::{self, Decomposition, Locations, Remaining, Side, Tree};
 
@@ -87,6 +87,25 @@ impl Points {
         self.0.tree.get_or_init(|| Tree::new(self.0.d, 0..self.n() as u32, |element| self.ranks(element.into())))
     }
 
+    /// The slot of each element in the [`tree`](Self::tree).
+    pub(crate) fn slots(&self) -> Vec<u32> {
+        let mut slots = vec![0; self.n() as usize];
+        (0..).zip(self.tree().items()).for_each(|(slot, &element)| slots[element as usize] = slot);
+        slots
+    }
+
+    /// What a valid classifier says of each element.
+    pub(crate) fn predictions(&self, classifier: &Classifier) -> Vec<Label> {
+        let mut predictions = vec![Label::Negative; self.n() as usize];
+        let mut negatives = Remaining::new(self.tree());
+        for &z in classifier.elements() {
+            negatives.drain(Side::Above, self.ranks(z), |slot| {
+                predictions[self.tree().items()[slot] as usize] = Label::Positive
+            });
+        }
+        predictions
+    }
+
     pub(super) fn decomposition(&self) -> &Decomposition {
         self.0.decomposition.get_or_init(|| order::decompose(self.locations()))
     }
@@ -96,12 +115,6 @@ impl Points {
         let mut negatives = Remaining::new(self.tree());
         classifier.elements().iter().for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
         negatives
-    }
-
-    /// Whether `p ⪰ q`.
-    pub(crate) fn dominates(&self, p: u64, q: u64) -> bool {
-        let locations = self.locations();
-        locations.dominates(locations.of(p as u32), locations.of(q as u32))
     }
 
     /// The classifier that is positive on and above the chosen elements, by its minimal ones.
