@@ -69,6 +69,7 @@ mod system;
 #[cfg(test)]
 mod testing;
 
+pub use algorithms::certify::{Certificate, Certify};
 pub use algorithms::coreset::Coreset;
 pub use algorithms::rpe::rpe;
 pub use algorithms::{Algorithm, Learner, Outcome, Trial};

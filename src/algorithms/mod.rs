@@ -2,7 +2,9 @@
 
 pub(crate) mod bisect;
 mod cap;
+pub(crate) mod certify;
 pub(crate) mod coreset;
+pub(crate) mod elimination;
 mod learner;
 pub(crate) mod pair_scan;
 pub(crate) mod passive;
@@ -28,6 +30,7 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
     vec![
         rpe::algorithm(),
         coreset::algorithm(),
+        certify::algorithm(),
         probe_all::algorithm(),
         passive::algorithm(),
         refine::algorithm(),

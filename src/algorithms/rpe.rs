@@ -69,35 +69,20 @@ pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result
         Geometry::Chains(_) => {
             eliminate_on_chains(geometry, oracle, |alive| alive.start + rng.below(alive.end - alive.start))
         }
-        Geometry::Points(points) => {
-            let mut positive = Vec::new();
-            probe_and_eliminate(points, usize::MAX, oracle, rng, |z, label| {
-                positive.extend(label.is_positive().then_some(z))
-            })?;
-            Ok(Classifier::above(positive))
-        }
+        Geometry::Points(points) => on_points(points, oracle, rng),
     }
 }
 
-/// RPE on points, for at most `budget` probes. It reports each.
-pub(super) fn probe_and_eliminate(
-    points: &Points,
-    budget: usize,
-    oracle: &mut Oracle,
-    rng: &mut Random,
-    mut report: impl FnMut(u64, Label),
-) -> Result<()> {
+fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
     let mut p = Remaining::new(points.tree());
-    for _ in 0..budget {
-        if p.len() == 0 {
-            break;
-        }
+    let mut positive = Vec::new();
+    while p.len() > 0 {
         let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
         let label = oracle.probe(z)?;
         p.remove(cone(label), points.ranks(z));
-        report(z, label);
+        positive.extend(label.is_positive().then_some(z));
     }
-    Ok(())
+    Ok(Classifier::above(positive))
 }
 
 /// What a label decides.

@@ -13,7 +13,7 @@ use crate::random::Random;
 const RUNS: u32 = 4;
 
 /// For each element, an unbiased estimate of `1/depth` under the monotone predictions `h`.
-pub(super) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f64> {
+pub(crate) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f64> {
     let elements = points.tree().items();
     let mut sums = vec![0.0; h.len()];
     for _ in 0..RUNS {

@@ -3,12 +3,13 @@
 //! A round's size depends on the labels so far and not on the budget, which only says where to stop. So a
 //! larger budget asks the same questions first, and a person who has answered them can go on.
 
-mod depth;
+pub(super) mod depth;
 
 use std::sync::OnceLock;
 
+use super::elimination::{Answered, Elimination};
 use super::passive::budget_param;
-use super::rpe::{cone, probe_and_eliminate};
+use super::rpe::cone;
 use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::order::{Remaining, least};
@@ -43,20 +44,82 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 
 /// Makes `budget` probes, or `n` if that is less.
 pub(crate) fn refine(points: &Points, budget: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
-    let budget = budget.min(points.n()) as usize;
-    let mut known = Vec::new();
-    probe_and_eliminate(points, budget, oracle, rng, |element, label| known.push((element, label)))?;
-    let mut h = vec![Label::Negative; points.n() as usize];
-    impose(points, known.iter().copied(), &mut h);
-
-    while known.len() < budget {
-        let size = (known.len() / GROWTH).max(LEAST_ROUND);
-        for element in choose(points, &h, &known, size, rng).into_iter().take(budget - known.len()) {
-            known.push((element, oracle.probe(element)?));
+    let mut refinement = Refinement::new(points, &[]);
+    while refinement.labels() < budget.min(points.n()) {
+        for element in refinement.questions(budget, rng) {
+            refinement.take((element, Some(oracle.probe(element)?)));
         }
-        refit(points, &known, &mut h);
     }
-    Ok(points.minimal(|element| h[element as usize].is_positive()))
+    Ok(refinement.classifier())
+}
+
+/// A run, between its questions and their answers.
+pub(crate) struct Refinement<'a> {
+    points: &'a Points,
+    rpe: Elimination<'a>,
+    known: Vec<(u64, Label)>,
+    skipped: Vec<u64>,
+    h: Vec<Label>,
+    /// Whether there are answers that `h` has not been fitted to.
+    is_stale: bool,
+}
+
+impl<'a> Refinement<'a> {
+    /// A run in which some elements were asked for before.
+    pub(crate) fn new(points: &'a Points, before: &[Answered]) -> Self {
+        let h = vec![Label::Negative; points.n() as usize];
+        let rpe = Elimination::new(points);
+        let mut run = Self { points, rpe, known: Vec::new(), skipped: Vec::new(), h, is_stale: !before.is_empty() };
+        before.iter().for_each(|&answered| run.take(answered));
+        run
+    }
+
+    pub(crate) fn labels(&self) -> u64 {
+        self.known.len() as u64
+    }
+
+    #[cfg(feature = "harness")]
+    pub(crate) fn is_past_rpe(&self) -> bool {
+        self.rpe.is_over()
+    }
+
+    /// The next elements to ask for; none, once there are `budget` labels or nothing is left.
+    pub(crate) fn questions(&mut self, budget: u64, rng: &mut Random) -> Vec<u64> {
+        if self.labels() >= budget {
+            return Vec::new();
+        } else if let Some(element) = self.rpe.question(rng) {
+            return vec![element];
+        }
+        self.fit();
+        let asked = self.known.iter().map(|entry| entry.0).chain(self.skipped.iter().copied());
+        let mut round = choose(self.points, &self.h, asked, (self.known.len() / GROWTH).max(LEAST_ROUND), rng);
+        round.truncate((budget - self.labels()) as usize);
+        round
+    }
+
+    pub(crate) fn take(&mut self, (element, answer): Answered) {
+        self.is_stale |= self.rpe.is_over() || answer.is_none();
+        self.rpe.take((element, answer), &mut self.h);
+        match answer {
+            Some(label) => self.known.push((element, label)),
+            None => self.skipped.push(element),
+        }
+    }
+
+    fn fit(&mut self) {
+        if std::mem::take(&mut self.is_stale) {
+            if !self.skipped.is_empty() {
+                close_upwards(self.points, &mut self.h);
+            }
+            refit(self.points, &self.known, &mut self.h);
+        }
+    }
+
+    /// A best fit to all its labels.
+    pub(crate) fn classifier(mut self) -> Classifier {
+        self.fit();
+        self.points.minimal(|element| self.h[element as usize].is_positive())
+    }
 }
 
 /// Changes `h` as little as it takes to give some elements labels that do not violate monotonicity.
@@ -67,21 +130,31 @@ fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [
     }
 }
 
-/// Makes `h` a best fit to the known labels; of several, one that changes the fewest of their predictions.
-///
-/// Points that the fit does not force go to the side that has more. Were they to keep their prediction, all that
-/// one wrong label once decided would outlive its correction.
-fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
+/// Makes `h` monotone again where RPE has passed over skipped elements.
+pub(super) fn close_upwards(points: &Points, h: &mut [Label]) {
+    let positive = points.minimal(|element| h[element as usize].is_positive());
+    impose(points, positive.elements().iter().map(|&element| (element, Label::Positive)), h);
+}
+
+/// Makes a monotone `h` a best fit to the known labels; of several, one that changes the fewest of their predictions. Other points
+/// change only if they must. Returns the errors on those labels.
+pub(super) fn fit_known(points: &Points, known: &[(u64, Label)], h: &mut [Label]) -> u64 {
     let weight = known.len() as i128 + 1;
     let vote = |&(element, label): &(u64, Label)| Vote {
         element,
         gain: weight * i128::from(label.sign()) + i128::from(h[element as usize].sign()),
     };
-    let fit = points.best_fit(&known.iter().map(vote).collect::<Vec<_>>());
-    let is_positive = |element: u64| fit.elements().iter().any(|&z| points.dominates(element, z));
-    let fitted = known.iter().map(|&(element, _)| (element, Label::from(is_positive(element))));
+    let fit = points.predictions(&points.best_fit(&known.iter().map(vote).collect::<Vec<_>>()));
+    let fitted = known.iter().map(|&(element, _)| (element, fit[element as usize]));
     let changes: Vec<(u64, Label)> = fitted.filter(|&(element, label)| h[element as usize] != label).collect();
     impose(points, changes.into_iter(), h);
+    known.iter().filter(|&&(element, label)| h[element as usize] != label).count() as u64
+}
+
+/// The same, but points that the fit does not force go to the side that has more. Were they to keep their prediction,
+/// all that one wrong label once decided would outlive its correction.
+fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
+    fit_known(points, known, h);
     let majority = Label::from(2 * h.iter().filter(|label| label.is_positive()).count() > h.len());
     let minority: Vec<(u64, Label)> =
         known.iter().map(|&(element, _)| (element, h[element as usize])).filter(|entry| entry.1 != majority).collect();
@@ -90,9 +163,9 @@ fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
 }
 
 /// Up to `size` unprobed elements, from the two predicted sides in turn.
-fn choose(points: &Points, h: &[Label], known: &[(u64, Label)], size: usize, rng: &mut Random) -> Vec<u64> {
+fn choose(points: &Points, h: &[Label], asked: impl Iterator<Item = u64>, size: usize, rng: &mut Random) -> Vec<u64> {
     let mut inverse_depths = depth::inverses(points, h, rng);
-    known.iter().for_each(|&(element, _)| inverse_depths[element as usize] = 0.0);
+    asked.for_each(|element| inverse_depths[element as usize] = 0.0);
     let [positive, negative] = [Label::Positive, Label::Negative].map(|side| {
         let open =
             (0..).zip(&inverse_depths).filter(|&(element, &inverse)| inverse > 0.0 && h[element as usize] == side);
