@@ -2,6 +2,7 @@
 
 mod appendix;
 mod bernoulli;
+mod certify;
 mod coreset;
 mod examples;
 mod families;
@@ -11,6 +12,7 @@ mod small;
 
 use super::poset::Poset;
 use super::rpe::Elimination;
+use crate::algorithms::certify::audit::{Sample, excess, least_error};
 use crate::error::Result;
 use crate::families::Family;
 use crate::problem::{Classifier, Geometry, Instance, Oracle};
@@ -75,6 +77,7 @@ pub(crate) const CHECKS: &[Check] = &[
     check("teaching-dimension", "Appendix B", "the teaching dimension is at least w/2", appendix::teaching_dimension),
     check("noisy-chains", "(not in the paper)", "width w, and k* by a scan equals k* by a cut", families::noisy_chains),
     check("uniform", "(not in the paper)", "the solvers' w and k* equal those by brute force", families::uniform),
+    check("certify", "(not in the paper)", "each bound of an audit fails with probability at most δ", certify::certify),
 ];
 
 /// What the checks examine. Tests put faults into it, to show that the checks can fail.
@@ -86,6 +89,8 @@ pub(crate) struct Subject {
     /// The constants before `n²`.
     lemma_11: f64,
     corollary_12: f64,
+    /// `U` and `L` of a draw of `certify`, each at a `δ`.
+    audit: fn(&dyn Sample, f64) -> [f64; 2],
 }
 
 impl Default for Subject {
@@ -97,6 +102,7 @@ impl Default for Subject {
             eliminated: Poset::eliminated,
             lemma_11: 1.0 / 4.0,
             corollary_12: 3.0 / 200.0,
+            audit: |sample, delta| [excess(sample, delta, f64::INFINITY), least_error(sample.levels(), delta)],
         }
     }
 }

@@ -72,3 +72,12 @@ fn a_bound_with_too_large_a_constant_is_caught() {
 fn a_check_that_compares_nothing_fails() {
     assert!(check("", "", "", |_, _| Ok(String::new())).run(&Subject::default()).unwrap().counterexample.is_some());
 }
+
+#[test]
+fn an_audit_that_takes_no_notice_of_delta_is_caught() {
+    let careless = Subject { audit: |sample, _| [excess(sample, 1.0, f64::INFINITY), 0.0], ..Subject::default() };
+    assert!(counterexample("certify", &careless).why.contains("Pr[U"));
+    let careless =
+        Subject { audit: |sample, _| [f64::INFINITY, least_error(sample.levels(), 1.0)], ..Subject::default() };
+    assert!(counterexample("certify", &careless).why.contains("Pr[L"));
+}
