@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::report::typeset::counted;
 use crate::system::console;
 
-/// Turn two tables of records into a point file of the pairs that might match
+/// Turn one or two tables of records into a point file of the pairs that might match
 ///
 /// Each left record keeps its most alike right records, by the first comparison. Every comparison becomes a feature
 /// from 0 to 1. The measures are trigram and words (TF-IDF cosines), jaccard, edit, number and equal.
@@ -21,8 +21,8 @@ use crate::system::console;
 pub(super) struct Pairs {
     /// A table whose ids are in its column `id`, or else its first
     left: PathBuf,
-    /// Another such table
-    right: PathBuf,
+    /// Another such table; without it, each pair of records of the first is listed once at most
+    right: Option<PathBuf>,
     /// COLUMN:MEASURE, or LEFT_COLUMN=RIGHT_COLUMN:MEASURE
     #[arg(long, value_name = "SPEC", required = true)]
     compare: Vec<Spec>,
@@ -44,24 +44,24 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub(super) fn run(self) -> Result<Exit> {
-        let inputs: Vec<&PathBuf> = [&self.left, &self.right].into_iter().chain(&self.matches).collect();
+        let inputs: Vec<&PathBuf> = [&self.left].into_iter().chain(&self.right).chain(&self.matches).collect();
         outputs::check([&self.out], &inputs)?;
         Format::of(Some(&self.out))?;
         self.threads.start();
-        let sides = [Records::new(Table::read(&self.left)?)?, Records::new(Table::read(&self.right)?)?];
+        let read = |path: &PathBuf| Records::new(Table::read(path)?);
+        let left = read(&self.left)?;
+        let right = self.right.as_ref().map(read).transpose()?;
+        let sides = [&left, right.as_ref().unwrap_or(&left)];
         let mut listed = self.matches.as_deref().map(Table::read).transpose()?;
-        let matches = listed.as_mut().map(|table| Matches::new(table, &sides)).transpose()?;
-        let mut notes: Vec<String> =
-            sides.iter().map(|side| &side.table).chain(&listed).flat_map(|table| table.notes.clone()).collect();
+        let matches = listed.as_mut().map(|table| Matches::new(table, sides)).transpose()?;
+        let tables = [&left].into_iter().chain(&right).map(|side| &side.table).chain(&listed);
+        let mut notes: Vec<String> = tables.flat_map(|table| table.notes.clone()).collect();
+        if right.as_ref().is_some_and(|right| right.table.digest() == left.table.digest()) {
+            let note = "the two tables are the same, so each record is paired with itself and each pair comes twice";
+            notes.push(format!("{note}; to find duplicates, name the table once"));
+        }
 
-        let pairs = pairs::Pairs::new(&sides, &self.compare, self.top as usize, self.decimal.as_deref(), &mut notes)?;
-        let alone = pairs.kept.iter().filter(|kept| kept.is_empty()).count() as u64;
-        notes.extend((alone > 0).then(|| {
-            format!(
-                "by the first comparison, no right record has anything in common with {}",
-                counted(alone, "left record")
-            )
-        }));
+        let pairs = pairs::Pairs::new(sides, &self.compare, self.top as usize, self.decimal.as_deref(), &mut notes)?;
         if matches.as_ref().is_some_and(|matches| matches.seem_swapped(&pairs)) {
             notes.push(
                 "the matches fit far better with their two columns swapped; the left table's ids go first".to_owned(),
@@ -74,12 +74,9 @@ impl Pairs {
         }
         console::notes(&write_rows(Some(&self.out), &pairs.types(matches.is_some()), pairs.rows(matches.as_ref()))?);
 
-        let mut summary = format!(
-            "{}, from {} and {} records",
-            counted(pairs.len() as u64, "pair"),
-            sides[0].table.rows(),
-            sides[1].table.rows()
-        );
+        let and_right = right.as_ref().map_or(String::new(), |right| format!(" and {}", right.table.rows()));
+        let mut summary =
+            format!("{}, from {}{and_right} records", counted(pairs.len() as u64, "pair"), left.table.rows());
         if let Some((kept, all)) = matches.map(|matches| matches.recall(&pairs)) {
             // Rounded down, so that 100% means all.
             summary += &format!(

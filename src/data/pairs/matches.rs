@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Pairs, Records};
+use super::{Pairs, Records, is_one_table, oriented};
 use crate::data::Table;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -14,7 +14,7 @@ pub(crate) struct Matches {
 
 impl Matches {
     /// The columns may come in either order. Guesses go into the table's notes.
-    pub(crate) fn new(table: &mut Table, sides: &[Records; 2]) -> Result<Self> {
+    pub(crate) fn new(table: &mut Table, sides: [&Records; 2]) -> Result<Self> {
         let named: Vec<usize> =
             (0..table.columns.len()).filter(|&column| !table.columns[column].name.is_empty()).collect();
         let [a, b] = named[..] else {
@@ -42,7 +42,7 @@ impl Matches {
         if let Some(row) = found.iter().position(Option::is_none) {
             if known(&found) == 0 {
                 let error = table.error_at(row, a, "no row names a record of each table");
-                let [left, right] = sides.each_ref().map(|side| clipped(side.id(0)));
+                let [left, right] = sides.map(|side| clipped(side.id(0)));
                 return Err(error.help(format!(
                     "the tables' ids, from the column `id` or else the first, look like `{left}` and `{right}`"
                 )));
@@ -54,7 +54,14 @@ impl Matches {
             ));
         }
         table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
-        Ok(Self { pairs: found.into_iter().chain([header]).flatten().collect() })
+        let pairs = found.into_iter().chain([header]).flatten().map(|pair| oriented(sides, pair));
+        let pairs: FxHashSet<_> = pairs.filter(|[left, right]| left != right || !is_one_table(sides)).collect();
+        if pairs.is_empty() {
+            return Err(
+                Error::input(format!("{} matches no record with another", table.name)).help("leave out --matches")
+            );
+        }
+        Ok(Self { pairs })
     }
 
     /// Whether blocking would have kept clearly more of them the other way round, as it may where both tables count their ids.
@@ -64,7 +71,7 @@ impl Matches {
             let swapped = rows[0].get(pairs.sides[1].id(right)).zip(rows[1].get(pairs.sides[0].id(left)));
             swapped.is_some_and(|(&left, &right)| pairs.kept[left].contains(&(right as u32)))
         };
-        self.pairs.iter().filter(is_kept).count() > self.recall(pairs).0 * 5 / 4
+        !is_one_table(pairs.sides) && self.pairs.iter().filter(is_kept).count() > self.recall(pairs).0 * 5 / 4
     }
 
     /// How many of them blocking kept, and how many there are.
@@ -76,6 +83,6 @@ impl Matches {
     }
 }
 
-fn rows_by_id(sides: &[Records; 2]) -> [FxHashMap<&str, usize>; 2] {
-    sides.each_ref().map(|side| (0..side.table.rows()).map(|row| (side.id(row), row)).collect())
+fn rows_by_id(sides: [&Records; 2]) -> [FxHashMap<&str, usize>; 2] {
+    sides.map(|side| (0..side.table.rows()).map(|row| (side.id(row), row)).collect())
 }

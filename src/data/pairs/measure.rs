@@ -20,7 +20,7 @@ pub(super) enum Compared {
 
 impl Compared {
     pub(super) fn new(
-        sides: &[Records; 2],
+        sides: [&Records; 2],
         columns: [usize; 2],
         measure: Measure,
         decimal: Option<&str>,
@@ -36,8 +36,8 @@ impl Compared {
             Measure::Equal => Self::Tokens(Vectors::sets(&texts(comparable), Unit::Whole)),
             Measure::Edit => Self::Edit(texts(|text| normal(text).chars().take(EDIT_CHARS).collect())),
             Measure::Number => Self::Numbers([
-                numbers(&sides[0], columns[0], decimal, notes)?,
-                numbers(&sides[1], columns[1], decimal, notes)?,
+                numbers(sides[0], columns[0], decimal, notes)?,
+                numbers(sides[1], columns[1], decimal, notes)?,
             ]),
         })
     }

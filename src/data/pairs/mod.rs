@@ -58,24 +58,34 @@ impl Records {
 
 /// The pairs that blocking kept.
 pub(crate) struct Pairs<'a> {
-    sides: &'a [Records; 2],
+    sides: [&'a Records; 2],
     features: Vec<(String, Compared)>,
     /// For each side, the columns that are compared.
     shown: [Vec<usize>; 2],
-    /// For each left record, its right ones, most alike first.
-    pub(crate) kept: Vec<Vec<u32>>,
+    /// For each left record, its right ones; of two tables, most alike first.
+    kept: Vec<Vec<u32>>,
+}
+
+/// Whether both sides are one table, whose pairs are unordered.
+fn is_one_table(sides: [&Records; 2]) -> bool {
+    std::ptr::eq(sides[0], sides[1])
+}
+
+/// A pair as it is listed. In one table the lesser id is on the left, however the rows are ordered.
+fn oriented(sides: [&Records; 2], [a, b]: [usize; 2]) -> [usize; 2] {
+    if is_one_table(sides) && sides[0].id(a) > sides[0].id(b) { [b, a] } else { [a, b] }
 }
 
 impl<'a> Pairs<'a> {
     /// Keeps each left record's `top` right records by the first of the `specs`. Guesses go into `notes`.
     pub(crate) fn new(
-        sides: &'a [Records; 2],
+        sides: [&'a Records; 2],
         specs: &[Spec],
         top: usize,
         decimal: Option<&str>,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let [left, right] = sides.each_ref().map(|side| side.table.rows());
+        let [left, right] = sides.map(|side| side.table.rows());
         if left.saturating_mul(top.min(right)) > super::MAX_ROWS {
             return Err(Error::input(format!("that could make more than the limit of {} pairs", super::MAX_ROWS))
                 .help("lower --top"));
@@ -85,6 +95,12 @@ impl<'a> Pairs<'a> {
         for spec in specs {
             let columns =
                 [sides[0].table.find_readable(&spec.columns[0])?, sides[1].table.find_readable(&spec.columns[1])?];
+            if is_one_table(sides) && columns[0] != columns[1] {
+                let error = Error::input(
+                    "in one table a pair has no left and right, so a column can only be compared with itself",
+                );
+                return Err(error.help("write COLUMN:MEASURE"));
+            }
             let name = spec.feature_name([0, 1].map(|side| sides[side].table.columns[columns[side]].key()));
             if features.iter().any(|feature| feature.0 == name) {
                 return Err(Error::input(format!("two comparisons make the feature `{}`", clipped(&name)))
@@ -97,7 +113,7 @@ impl<'a> Pairs<'a> {
                 }
             }
         }
-        let kept = blocking::top(&features[0].1, top);
+        let kept = block(sides, &features[0].1, top, notes);
         Ok(Self { sides, features, shown, kept })
     }
 
@@ -137,6 +153,44 @@ impl<'a> Pairs<'a> {
         });
         std::iter::once(header).chain(batches)
     }
+}
+
+/// For each left record, the right ones that it keeps.
+fn block(sides: [&Records; 2], compared: &Compared, top: usize, notes: &mut Vec<String>) -> Vec<Vec<u32>> {
+    // One more shows whether the last place was tied, and in one table a record finds itself.
+    let mut found = blocking::top(compared, top + 1 + usize::from(is_one_table(sides)));
+    let mut tied = 0;
+    for (left, rights) in found.iter_mut().enumerate() {
+        rights.retain(|&right| !is_one_table(sides) || right as usize != left);
+        let similarity = |place: usize| compared.similarity([left, rights[place] as usize]);
+        tied += usize::from(rights.len() > top && similarity(top) == similarity(0));
+        rights.truncate(top);
+    }
+    let alone = found.iter().filter(|rights| rights.is_empty()).count();
+    if alone > 0 {
+        let records = if alone == 1 { "record" } else { "records" };
+        let (other, these) = if is_one_table(sides) { ("other", "") } else { ("right", "left ") };
+        notes.push(format!(
+            "by the first comparison, no {other} record has anything in common with {alone} {these}{records}"
+        ));
+    }
+    if 10 * tied > found.len() {
+        notes.push(format!(
+            "for {tied} of {} records, more than --top others tie for the first place, so the order of the rows decides \
+             which are kept and matches are lost; put first a comparison that tells them apart, such as name:trigram",
+            found.len()
+        ));
+    }
+    if !is_one_table(sides) {
+        return found;
+    }
+    let mut kept = vec![Vec::new(); found.len()];
+    let mut seen = rustc_hash::FxHashSet::default();
+    for (record, others) in found.iter().enumerate() {
+        let pairs = others.iter().map(|&other| oriented(sides, [record, other as usize]));
+        pairs.filter(|&pair| seen.insert(pair)).for_each(|[left, right]| kept[left].push(right as u32));
+    }
+    kept
 }
 
 #[cfg(test)]

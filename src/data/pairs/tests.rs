@@ -18,7 +18,7 @@ fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [Records; 2] {
 }
 
 fn compared(sides: &[Records; 2], measure: Measure) -> Compared {
-    Compared::new(sides, [1, 1], measure, None, &mut Vec::new()).unwrap()
+    Compared::new(sides.each_ref(), [1, 1], measure, None, &mut Vec::new()).unwrap()
 }
 
 #[test]
@@ -52,10 +52,21 @@ fn measures_have_their_values() {
 }
 
 #[test]
+fn vowels_tones_and_voicing_are_no_accents() {
+    for (_, measure) in MEASURES.into_iter().filter(|known| ![Measure::Number, Measure::Equal].contains(&known.1)) {
+        let similarity = |left, right| compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
+        for (left, right) in [("दिल", "दाल"), ("ข้าว", "ขาว"), ("ガラス", "カラス")] {
+            assert!(similarity(left, right) < 1.0 && similarity(left, left) == 1.0, "{measure:?} of {left}");
+        }
+        assert_eq!(similarity("Việt Αθήνα ёлка", "viet αθηνα елка"), 1.0);
+    }
+}
+
+#[test]
 fn a_number_is_not_guessed_out_of_other_text() {
     for text in ["1.5k", "$5M", "(5)", "#DIV/0!", "five"] {
         assert!(
-            Compared::new(&sides([&[text], &["1"]]), [1, 1], Measure::Number, None, &mut Vec::new()).is_err(),
+            Compared::new(sides([&[text], &["1"]]).each_ref(), [1, 1], Measure::Number, None, &mut Vec::new()).is_err(),
             "{text}"
         );
     }
@@ -74,12 +85,14 @@ fn matches_are_read_as_they_come() {
     let sides = [Records::new(table("id,v\na,1\nb,2")).unwrap(), Records::new(table("id,v\nx,1\ny,2")).unwrap()];
     for text in ["l,r\na,x\nb,y", "r,l\nx,a\ny,b", "a,x\nb,y", ",l,r\n0,a,x\n1,b,y\n2,b,y", "l,r\na,x\nq,x\nb,y"] {
         assert_eq!(
-            Matches::new(&mut table(text), &sides).unwrap().pairs,
+            Matches::new(&mut table(text), sides.each_ref()).unwrap().pairs,
             [[0, 0], [1, 1]].into_iter().collect(),
             "{text}"
         );
     }
-    assert!(["l,r\nq,q", "l,r,label\na,x,0"].iter().all(|text| Matches::new(&mut table(text), &sides).is_err()));
+    assert!(
+        ["l,r\nq,q", "l,r,label\na,x,0"].iter().all(|text| Matches::new(&mut table(text), sides.each_ref()).is_err())
+    );
     assert!(Records::new(table("id,v\na,1\na,2")).is_err());
 }
 

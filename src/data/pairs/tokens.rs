@@ -4,15 +4,26 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization as _;
 use unicode_normalization::char::is_combining_mark;
 
-/// Words of letters and digits, in lower case and without accents or HTML entities, with one space between.
+/// Words of letters, digits and marks, in lower case and without accents or HTML entities, with one space between.
+///
+/// Only the marks on Latin, Greek and Cyrillic letters are accents. Elsewhere they are vowels, tones or voicing.
 pub(super) fn normal(text: &str) -> String {
-    let plain: String = html_escape::decode_html_entities(text).nfkd().filter(|&c| !is_combining_mark(c)).collect();
-    plain
-        .to_lowercase()
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ")
+    let mut takes_marks = false;
+    let mut is_kept = |&c: &char| {
+        if !is_combining_mark(c) {
+            takes_marks = c.is_alphabetic() && !takes_accents(c);
+        }
+        !is_combining_mark(c) || takes_marks
+    };
+    let plain: String = html_escape::decode_html_entities(text).nfkd().filter(&mut is_kept).collect();
+    let plain = plain.to_lowercase();
+    let words = plain.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c)).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// Unicode's blocks for Latin, Greek and Cyrillic.
+fn takes_accents(letter: char) -> bool {
+    matches!(u32::from(letter), 0..=0x52f | 0x1c80..=0x1c8f | 0x1d00..=0x1fff | 0x2c60..=0x2c7f | 0xa640..=0xa69f | 0xa720..=0xa7ff)
 }
 
 /// What a text is cut into.
