@@ -25,6 +25,7 @@ pub(super) struct Grid {
     pub(super) prepared: Vec<Arc<Prepared>>,
     pub(super) inputs: Inputs,
     pub(super) notes: Vec<String>,
+    pub(super) family_notes: Vec<String>,
 }
 
 impl Grid {
@@ -207,10 +208,10 @@ impl Builder<'_> {
         let points =
             self.points.into_iter().map(|(id, values)| GridPoint { cell: index[id.as_str()], values }).collect();
         let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
-        let CellFactory { inputs, mut notes, .. } = self.factory;
+        let CellFactory { inputs, mut notes, family_notes, .. } = self.factory;
         let mut said = BTreeSet::new();
         notes.retain(|note| said.insert(note.clone()));
-        Grid { cells, points, prepared, inputs, notes }
+        Grid { cells, points, prepared, inputs, notes, family_notes: Vec::from_iter(family_notes) }
     }
 }
 

@@ -48,6 +48,9 @@ pub(crate) struct Plan {
     pub(crate) points: Vec<GridPoint>,
     pub(crate) claims: Vec<Claim>,
     pub(crate) figures: Vec<Figure>,
+    /// What its families guessed or warned of, such as which column of a file is the label.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) notes: Vec<String>,
 }
 
 /// One combination of a sweep's values. Several may come to one cell.

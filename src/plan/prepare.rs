@@ -1,6 +1,6 @@
 //! Making cells ready to run: their files, generators, learners and seeds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Plan;
@@ -65,12 +65,14 @@ pub(super) struct CellFactory {
     pub(super) seed: u64,
     pub(super) inputs: Inputs,
     pub(super) notes: Vec<String>,
+    /// Those of the generators, with each path as it is written and not as it is on this machine.
+    pub(super) family_notes: BTreeSet<String>,
     generators: BTreeMap<String, Arc<Generator>>,
 }
 
 impl CellFactory {
     pub(super) fn new(seed: u64, inputs: Inputs) -> Self {
-        Self { seed, inputs, notes: Vec::new(), generators: BTreeMap::new() }
+        Self { seed, inputs, notes: Vec::new(), family_notes: BTreeSet::new(), generators: BTreeMap::new() }
     }
 
     pub(super) fn identity(&self, role: Role, family: &Family, args: &Args) -> Identity<'_> {
@@ -87,7 +89,11 @@ impl CellFactory {
     pub(super) fn generator(&mut self, family: &Family, args: &Args) -> Result<Arc<Generator>> {
         let id = self.identity(Role::Cell, family, args).id();
         if !self.generators.contains_key(&id) {
-            let generator = (family.build)(&self.inputs.located(&family.declaration, args)?)?;
+            let located = self.inputs.located(&family.declaration, args)?;
+            let generator = (family.build)(&located)?;
+            let paths = located.text("path").ok().zip(args.text("path").ok());
+            let as_written = |note: &String| paths.map_or(note.clone(), |(here, written)| note.replace(here, written));
+            self.family_notes.extend(generator.notes.iter().map(as_written));
             self.notes.extend(generator.notes.iter().cloned());
             self.generators.insert(id.clone(), Arc::new(generator));
         }

@@ -2,14 +2,18 @@
 
 use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
 use crate::algorithms::Algorithm;
+use crate::config::document::{Node, Table};
 use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::external;
 use crate::families::Family;
-use crate::params::Declaration;
+use crate::params::{Declaration, program_param};
 use crate::{algorithms, families};
+
+/// Names that configs of the first release were free to use, each with the algorithm or the key that has taken it since.
+const TAKEN_SINCE: &[(&str, &str)] = &[("certify", "certify"), ("ratio_bound", "certify")];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {
@@ -33,6 +37,34 @@ impl Registry {
 
     pub(crate) fn algorithm(&self, name: &str) -> Result<&Algorithm> {
         find("algorithm", name, &self.algorithms, |algorithm| &algorithm.declaration)
+    }
+
+    /// The same, without the later additions that some flattened sweeps do not use, but whose names they do.
+    pub(super) fn yielding_to(&self, sweeps: &[Table]) -> Self {
+        let texts = |key: &str| -> Vec<String> {
+            let nodes = sweeps.iter().filter_map(|sweep| sweep.get(key)).flat_map(Node::items);
+            nodes.filter_map(|node| node.text().ok()).collect()
+        };
+        let keys = || sweeps.iter().flat_map(|sweep| &sweep.entries).map(|entry| entry.key.as_str());
+        let mut own = texts("name");
+        own.extend(keys().filter_map(|key| key.strip_prefix("let.").or(program_param(key))).map(str::to_owned));
+        let mut used = texts("algorithm");
+        used.extend(keys().map(str::to_owned));
+
+        let mut registry = self.clone();
+        for &(name, taker) in TAKEN_SINCE {
+            if own.iter().any(|own| own.starts_with(name)) && !used.iter().any(|used| used == taker) {
+                registry.algorithms.retain(|each| each.declaration.is_added || each.name() != taker);
+                for algorithm in registry.algorithms.iter_mut().filter(|each| !each.declaration.is_added) {
+                    algorithm.declaration.params.retain(|param| param.name != taker);
+                    algorithm.extras.retain(|extra| extra.name != name);
+                }
+                for family in registry.families.iter_mut().filter(|each| !each.declaration.is_added) {
+                    family.declaration.params.retain(|param| param.name != taker);
+                }
+            }
+        }
+        registry
     }
 
     pub(crate) fn declarations(&self) -> impl Iterator<Item = &Declaration> {

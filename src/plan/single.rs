@@ -41,7 +41,7 @@ pub(crate) fn single_instance(
 pub(crate) fn single_cell(registry: &Registry, arguments: &[String], seed: u64) -> Result<Workload> {
     let table = single_values(arguments)?;
     let sweep = Sweep::new(&table, None, registry)?;
-    let Grid { cells, points, prepared, inputs, notes } = Grid::new(&[sweep], registry, seed, Path::new(""))?;
+    let Grid { cells, points, prepared, inputs, notes, .. } = Grid::new(&[sweep], registry, seed, Path::new(""))?;
     Ok(Workload { plan: Plan { seed, cells, points, ..Plan::default() }, prepared, inputs, notes })
 }
 

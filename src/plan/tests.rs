@@ -216,3 +216,17 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_name_that_was_taken_later_is_free_until_its_taker_is_used() {
+    let program = "algorithm = 'command'; command = 'sh'";
+    for (own, taker) in [
+        ("algorithm = 'rpe'; let.ratio_bound = 2".to_owned(), "algorithm = 'certify'; eps = 1"),
+        (format!("{program}; name = 'certify'"), "algorithm = 'certify'; eps = 1"),
+    ] {
+        let config = sweep(&format!("family = 'boxes'; n = 4; w = 1; {own}"));
+        plan(&config);
+        let other = format!("[[sweep]]; family = 'boxes'; n = 4; w = 1; {taker}").replace("; ", "\n");
+        assert!(plan_with(&(config + &other), false, &[]).is_err(), "{own}");
+    }
+}

@@ -32,6 +32,7 @@ impl Config {
                 "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
             return Err(Error::input(format!("{} has no sweep", self.name)).help(example));
         }
+        let registry = &registry.yielding_to(&sweeps);
         sweeps.iter().try_for_each(|sweep| Sweep::check_spelling(sweep, registry))?;
         let in_full = top.get("full").map(|node| node.table("[full]")).transpose()?.map(Table::flattened);
         // A fault in [full] is reported now, and not on the day when it is first used.
@@ -45,7 +46,8 @@ impl Config {
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
         let sweeps: Vec<Sweep> =
             sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
-        let Grid { cells, points, prepared, inputs, notes } = Grid::new(&sweeps, registry, seed, &self.folder)?;
+        let Grid { cells, points, prepared, inputs, notes, family_notes } =
+            Grid::new(&sweeps, registry, seed, &self.folder)?;
         let selector = Selector::new(&cells, &points, registry);
         let claims =
             top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;
@@ -64,6 +66,7 @@ impl Config {
             points,
             claims,
             figures,
+            notes: family_notes,
         };
         Ok(Workload { plan, prepared, inputs, notes: [self.notes.clone(), notes].concat() })
     }

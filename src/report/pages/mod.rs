@@ -8,6 +8,7 @@ use super::{Report, typeset};
 
 /// The rows of the summary that a page shows.
 const MOST_ROWS: usize = 1000;
+const MOST_NOTES: usize = 20;
 
 pub(crate) const SIGNATURE: &str = "Made by monoprobe";
 
@@ -26,6 +27,8 @@ pub(crate) fn of(report: &Report) -> String {
         html! {
             p.quiet { (counted(plan.cells.len() as u64, "cell")) ", " (counted(plan.trials(), "trial")) ", seed " (plan.seed) }
             (caveats(report))
+            @for note in plan.notes.iter().take(MOST_NOTES) { p.caveat { (note) } }
+            @if plan.notes.len() > MOST_NOTES { p.quiet { "manifest.json has more such notes." } }
             @if !report.findings.is_empty() {
                 h2 { "Claims" }
                 p { (verdicts::Tally::of(&report.findings).text()) ". " (CONFIDENCE) }
