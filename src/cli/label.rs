@@ -1,24 +1,24 @@
 //! `monoprobe label`
 
-use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 use std::path::PathBuf;
 
+use super::person::Terminal;
 use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::LabelColumns;
-use crate::error::quote::clipped;
+use crate::algorithms::certify::Certify;
+use crate::data::{LabelColumns, PointFile};
 use crate::error::{Error, Result};
-use crate::labelling;
-use crate::labelling::{Answer, Journal, Model};
-use crate::problem::{Label, Oracle};
-use crate::report::text::question;
+use crate::labelling::{self, Journal, Learnt, Method, Model};
+use crate::problem::Label;
+use crate::report::text::model;
 use crate::report::typeset::counted;
-use crate::system::console;
+use crate::system::{console, shell};
 
 /// Learn a monotone model from as few of your own answers as possible
 ///
-/// Answer yes, no, undo or quit, or their first letters, one to a line. Each answer is in the journal before the next
-/// question, and the same command goes on from there. Without --budget it runs RPE, which decides when it is done.
+/// Answer yes, no, skip, undo or quit, or their first letters, one to a line. Each answer is in the journal before the
+/// next question, and the same command goes on from there. Without --eps or --budget it runs RPE, which decides when it
+/// is done.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  monoprobe label pairs.csv --journal answers.jsonl --model model.json --budget 300",
@@ -37,6 +37,12 @@ pub(super) struct Labelling {
     /// Run refine for so many answers in all; raise it later to go on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     budget: Option<u64>,
+    /// Ask until the model is proved to make at most 1 + E times the errors of the best monotone one
+    #[arg(long, value_name = "E", conflicts_with = "budget")]
+    eps: Option<f64>,
+    /// The probability that this proof is wrong [default: 0.01]
+    #[arg(long, value_name = "D", requires = "eps")]
+    delta: Option<f64>,
     /// First take back the journal's last N answers
     #[arg(long, value_name = "N", default_value_t = 0)]
     undo: u64,
@@ -54,105 +60,83 @@ impl Labelling {
                 Error::input("stdin cannot hold both the points and the answers").help("save the points as a file")
             );
         }
+        let method = self.method()?;
         outputs::check([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)?;
         let file = self.reading.read(&self.file, LabelColumns::Named)?;
-        let mut journal = Journal::open(&self.journal, &file.table, self.seed)?;
+        let mut journal = Journal::open(&self.journal, &file, self.seed)?;
+        journal.syncs = file.instances.is_empty();
         console::notes(&journal.notes);
-        (0..self.undo.min(journal.len())).try_for_each(|_| journal.undo())?;
-        if journal.len() > 0 {
-            console::remark(format_args!("Resuming after {}.", counted(journal.len(), "answer")));
+        let kept = (journal.answers().len() as u64).saturating_sub(self.undo);
+        if kept > 0 {
+            console::remark(format_args!("Resuming after {}.", counted(kept, "answer")));
         }
 
-        let truth = file.instances.first();
-        let total = self.budget.map(|budget| budget.min(file.points.n()));
-        let mut column = truth.map(Oracle::new);
-        let mut lines = 0;
-        journal.syncs = column.is_none();
-        let is_contrary = |&(&row, label): &(&usize, Label)| journal.get(row).is_some_and(|answer| answer != label);
-        let contrary = truth.map_or(0, |truth| file.rows.iter().zip(truth.labels()).filter(is_contrary).count());
-        if contrary > 0 {
-            console::note(format_args!(
-                "the column contradicts {} in the journal, which counts all the same",
-                counted(contrary as u64, "answer")
-            ));
-        }
-        let learnt = labelling::learn(&file, self.budget, &mut journal, |element, number| match &mut column {
-            Some(column) => column.probe(element).map(Answer::Label),
-            None => {
-                console::remark(question::text(&file, element, number, total));
-                read_answer(&mut lines)
-            }
-        })?;
-        if learnt.labels < journal.len() {
-            console::note(format_args!(
-                "with this budget and these features, the model uses {} of the journal's {} answers",
-                learnt.labels,
-                journal.len()
-            ));
-        }
+        let learnt =
+            labelling::learn(&file.points, method, self.undo, &mut journal, &mut Terminal::new(&file, method))?;
         if learnt.labels == 0 {
-            let older = if self.model.exists() {
-                format!(" {} is still the earlier one.", self.model.display())
-            } else {
-                String::new()
-            };
-            return console::say(format_args!("The first question is open, so no model is written.{older}"))
-                .map(|()| Exit::Done);
+            let older = self.model.exists().then(|| format!(" {} is still the earlier one.", self.model.display()));
+            console::say(format_args!("There is no label yet, so no model is written.{}", older.unwrap_or_default()))?;
+            return Ok(Exit::Done);
         }
-
-        let model = Model::new(&file, &learnt, if self.budget.is_some() { "refine" } else { "rpe" }, journal.seed());
+        console::notes(&warnings(&file, &journal, &learnt));
+        let model = Model::new(&file, &learnt, journal.seed());
         model.write(&self.model)?;
-        let mut text = format!(
-            "{}\nThe model rests on {}, and is in {}.",
-            model.rules(&file.points),
-            counted(learnt.labels, "label"),
-            self.model.display()
-        );
-        if let Some(truth) = truth {
-            text += &format!(
-                "\nIt errs on {} of {} rows; the best monotone model errs on {}.",
-                truth.error(&learnt.classifier)?,
-                file.points.n(),
-                truth.k_star()
-            );
-        }
-        if !learnt.is_complete {
-            text += "\nIt is unfinished; the same command goes on with the next question.";
-        } else if truth.is_none() {
-            text += "\nA larger --budget goes on from here, and --undo 1 asks the last question again.";
-        }
-        console::say(text).map(|()| Exit::Done)
+        let rests =
+            format!("The model rests on {}, and is in {}.", counted(learnt.labels, "label"), self.model.display());
+        let lines = [vec![model.rules(&file.points), rests], outcome(&file, &learnt)?].concat();
+        console::say(lines.join("\n")).map(|()| Exit::Done)
+    }
+
+    fn method(&self) -> Result<Method> {
+        let Some(eps) = self.eps else { return Ok(self.budget.map_or(Method::Rpe, Method::Refine)) };
+        let settings = Certify::new(eps, self.delta.unwrap_or(0.01));
+        settings.map(Method::Certify).map_err(|error| error.help("try --eps 0.1 --delta 0.01"))
     }
 }
 
-/// The end of the input is `quit`. `lines` counts those read.
-fn read_answer(lines: &mut u64) -> Result<Answer> {
-    loop {
-        console::prompt("[y]es, [n]o, [u]ndo or [q]uit? ");
-        let mut bytes = Vec::new();
-        let read = io::stdin().lock().take(1000).read_until(b'\n', &mut bytes);
-        let is_end = read.map_err(|error| Error::run(format!("cannot read stdin: {error}")))? == 0;
-        let word = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_lowercase();
-        let is_typed = io::stdin().is_terminal();
-        *lines += 1;
-        if is_end || !is_typed {
-            console::remark(clipped(&word));
-        }
-        return match word.as_str() {
-            "y" | "yes" | "1" => Ok(Answer::Label(Label::Positive)),
-            "n" | "no" | "0" | "-1" => Ok(Answer::Label(Label::Negative)),
-            "u" | "undo" => Ok(Answer::Undo),
-            "q" | "quit" => Ok(Answer::Quit),
-            "" if is_end => Ok(Answer::Quit),
-            "" => continue,
-            _ if is_typed => {
-                console::remark("Type y, n, u or q, and then Enter. Every answer so far is saved.");
-                continue;
-            }
-            // Passing over it would give every later answer to the wrong question.
-            _ => Err(Error::input(format!("line {lines} of stdin is `{}`, which is no answer", clipped(&word)))
-                .help("write yes, no, undo or quit; the answers before it are in the journal")),
-        };
+fn warnings(file: &PointFile, journal: &Journal, learnt: &Learnt) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let is_contrary =
+        |&(element, label): &(u64, Label)| journal.get(element).flatten().is_some_and(|given| given != label);
+    let contrary = file.instances.first().map_or(0, |truth| (0..).zip(truth.labels()).filter(is_contrary).count());
+    if contrary > 0 {
+        let answers = counted(contrary as u64, "answer");
+        warnings.push(format!("the column contradicts {answers} in the journal, which counts all the same"));
     }
+    let has_yes = journal.answers().iter().any(|answered| answered.1 == Some(Label::Positive));
+    if matches!(learnt.method, Method::Rpe) && learnt.is_complete && !has_yes {
+        let words: Vec<String> = std::env::args_os().map(|word| shell::quoted(&word.to_string_lossy())).collect();
+        warnings.push(format!(
+            "no answer was yes, and one `no` to a very alike pair is enough to end RPE so; to look further, run: {} --eps 0.1",
+            words.join(" ")
+        ));
+    }
+    warnings
+}
+
+/// What the model is worth, and how to go on.
+fn outcome(file: &PointFile, learnt: &Learnt) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    if let (Some(certificate), Method::Certify(settings)) = (learnt.certificate, learnt.method) {
+        let bound = model::bound(certificate, settings.delta());
+        lines.push(if certificate.is_within(settings.eps()) {
+            format!("Certified on this table: it makes {bound}.")
+        } else {
+            format!("Nothing is left to ask, but the skipped rows keep the bound above --eps: it makes {bound}.")
+        });
+    }
+    if let Some(truth) = file.instances.first() {
+        let (error, n, k_star) = (truth.error(&learnt.classifier)?, file.points.n(), truth.k_star());
+        lines.push(format!("It errs on {error} of {n} rows; the best monotone model errs on {k_star}."));
+        lines.push(model::quality(file.points.predictions(&learnt.classifier).into_iter().zip(truth.labels())));
+    }
+    let next = match learnt.method {
+        Method::Certify(_) if !learnt.is_complete => "It is unfinished and not certified; the same command goes on.",
+        _ if !learnt.is_complete => "It is unfinished; the same command goes on with the next question.",
+        _ if !file.instances.is_empty() => return Ok(lines),
+        Method::Certify(_) => "A smaller --eps goes on from here, and --undo 1 asks the last question again.",
+        _ => "A larger --budget or --eps goes on from here, and --undo 1 asks the last question again.",
+    };
+    Ok([lines, vec![next.to_owned()]].concat())
 }

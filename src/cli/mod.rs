@@ -9,6 +9,7 @@ mod lower_bound;
 mod options;
 mod outputs;
 mod pairs;
+mod person;
 mod predict;
 mod progress;
 mod reading;

@@ -7,6 +7,8 @@ use super::{Exit, outputs};
 use crate::data::{ColumnType, Format, PointFile, Table, TypedRows, write_rows};
 use crate::error::{Error, Result};
 use crate::labelling::Model;
+use crate::problem::Label;
+use crate::report::text::model::quality;
 use crate::system::console;
 
 /// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1
@@ -39,7 +41,7 @@ impl Predict {
                 Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")
             );
         }
-        let file = PointFile::with_features(table, &model.features, self.drop_missing, self.decimal)?;
+        let mut file = PointFile::with_features(table, &model.features, self.drop_missing, self.decimal)?;
         console::notes(&file.table.notes);
         if !model.complete {
             console::note(format_args!(
@@ -47,6 +49,11 @@ impl Predict {
                 self.model.display(),
                 model.labels
             ));
+        }
+        let predictions: Vec<Label> =
+            (0..file.points.n()).map(|element| model.predict(file.points.point(element))).collect();
+        if let Some(labels) = file.true_labels().filter(|labels| labels.iter().any(Option::is_some)) {
+            console::remark(quality(predictions.iter().zip(labels).filter_map(|(&said, label)| Some((said, label?)))));
         }
         let table = &file.table;
         let typed = (format == Format::Parquet).then(|| TypedRows::new(&file));
@@ -57,7 +64,7 @@ impl Predict {
                 Some(typed) => Cow::from(typed.cell(element, column)),
                 None => Cow::from(table.cell(row, column)),
             };
-            let prediction = if model.predict(file.points.point(element as u64)).is_positive() { "1" } else { "-1" };
+            let prediction = if predictions[element].is_positive() { "1" } else { "-1" };
             (0..table.columns.len()).map(cell).chain([prediction.into()]).collect::<Vec<_>>()
         });
         console::notes(&write_rows(self.out.as_deref(), &types, std::iter::once(header.collect()).chain(rows))?);

@@ -187,6 +187,13 @@ impl PointFile {
         Ok(file)
     }
 
+    /// The labels in the column `label`, by element, if there is one and its values say what they are.
+    pub(crate) fn true_labels(&mut self) -> Option<Vec<Option<Label>>> {
+        let column = self.table.find("label").ok()?;
+        let labels = labels::read(&mut self.table, &self.rows, &[column], &[], LabelColumns::One).ok()?;
+        Some(self.rows.iter().map(|&row| labels.columns[0][row]).collect())
+    }
+
     /// What to call each element: its id, or else its row from 0.
     pub(crate) fn names(&self) -> Vec<String> {
         match self.table.find("id") {

@@ -1,185 +1,232 @@
-//! The journal: JSON lines that are only ever added to. Rows count from 0, as the table has them.
-//!
-//! ```text
-//! {"format":1,"journal":"monoprobe","table":"<SHA-256 of its cells>","seed":0}
-//! {"row":17,"label":1}
-//! {"undo":17}
-//! ```
+//! The journal: a file of [entries](super::entry) that is only ever added to, and the answers that stand in it.
 
 use std::collections::HashMap;
 use std::fs::{File, TryLockError};
 use std::io::{Read as _, Write as _};
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use crate::data::Table;
+use super::entry::{Checkpoint, Entry, FORMAT, Head, PROGRAM, line};
+use super::record::{Record, Records};
+use crate::algorithms::elimination::Answered;
+use crate::data::PointFile;
 use crate::error::{Error, Place, Result};
 use crate::problem::Label;
 use crate::system::files;
 
-const FORMAT: u64 = 1;
 const MAX_BYTES: u64 = 1 << 31;
 
-#[derive(Serialize, Deserialize)]
-struct Head {
-    format: u64,
-    journal: String,
-    table: String,
-    seed: u64,
+/// An answer that has not been taken back.
+struct Standing {
+    /// The table in which it was given, unless that is the header's, and its row there.
+    place: (Option<String>, usize),
+    answer: Option<Label>,
+    /// In today's table.
+    element: Option<u64>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(untagged, deny_unknown_fields)]
-enum Entry {
-    Answer { row: usize, label: i8 },
-    Undo { undo: usize },
-}
-
-pub(crate) struct Journal {
+pub(crate) struct Journal<'a> {
     path: PathBuf,
     file: File,
+    records: Records<'a>,
     seed: u64,
-    answers: HashMap<usize, Label>,
-    /// The rows answered, oldest first.
-    order: Vec<usize>,
+    /// Today's table, unless it is the header's.
+    table: Option<String>,
+    /// Oldest first.
+    standing: Vec<Standing>,
+    /// Those that are about an element here, in order and by element.
+    answers: Vec<Answered>,
+    by_element: HashMap<u64, Option<Label>>,
+    pub(super) checkpoints: Vec<Checkpoint>,
     /// Whether each answer waits for the disk, and so survives a power cut as well as a kill.
     pub(crate) syncs: bool,
-    /// What was mended on opening it.
+    /// What was mended or left out on opening it.
     pub(crate) notes: Vec<String>,
 }
 
-impl Journal {
-    /// Resumes the journal of a table, or starts one. A `seed` must be the one that it was started with.
-    pub(crate) fn open(path: &Path, table: &Table, seed: Option<u64>) -> Result<Self> {
-        let name = path.display().to_string();
-        let file = File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(path)
-            .map_err(|error| files::cannot_write(path, &error))?;
-        // A file system without locks leaves it to the user not to label twice at once.
-        if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Err(Error::input(format!("{name} is in use by another `label`")).help("quit that one first"));
-        }
+impl<'a> Journal<'a> {
+    /// Resumes a journal, or starts one. A `seed` must be the one that it was started with.
+    pub(crate) fn open(path: &Path, points: &'a PointFile, seed: Option<u64>) -> Result<Self> {
+        let file = locked(path)?;
         let mut bytes = Vec::new();
         (&file).take(MAX_BYTES).read_to_end(&mut bytes).map_err(|error| files::cannot_read(path, &error))?;
         let text = String::from_utf8_lossy(&bytes);
-        let digest = table.digest();
+        let digest = points.table.digest();
         let mut journal = Self {
             path: path.to_owned(),
             file,
+            records: Records::new(points),
             seed: seed.unwrap_or(0),
-            answers: HashMap::new(),
-            order: Vec::new(),
+            table: None,
+            standing: Vec::new(),
+            answers: Vec::new(),
+            by_element: HashMap::new(),
+            checkpoints: Vec::new(),
             syncs: true,
             notes: Vec::new(),
         };
         let Some(first) = text.lines().next() else {
-            journal.append(&Head {
-                format: FORMAT,
-                journal: "monoprobe".to_owned(),
-                table: digest,
-                seed: journal.seed,
-            })?;
-            return Ok(journal);
+            let head = Head { format: FORMAT, journal: PROGRAM.to_owned(), table: digest, seed: journal.seed };
+            return journal.write(&line(&head)).map(|()| journal);
         };
-
-        let head: serde_json::Value = serde_json::from_str(first.trim_start_matches('\u{feff}')).unwrap_or_default();
-        files::check_format(
-            path,
-            head["format"].as_u64().filter(|_| head["journal"] == "monoprobe").unwrap_or(0),
-            FORMAT,
-        )?;
-        let head: Head = serde_json::from_value(head)
-            .ok()
-            .filter(|head: &Head| head.journal == "monoprobe" && head.format > 0)
-            .ok_or_else(|| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;
-        if head.table != digest {
-            let error = Error::input(format!(
-                "{name} is the journal of another file than {}, or of this one before it was changed",
-                table.name
-            ));
-            return Err(error.help("give the file that it was started on, or start a new journal"));
-        } else if seed.is_some_and(|seed| seed != head.seed) {
-            let error = Error::input(format!(
-                "{name} was started with --seed {}, and another seed asks other questions",
-                head.seed
-            ));
-            return Err(error.help("leave out --seed, or start a new journal"));
-        }
+        let head = read_head(path, first, seed)?;
         journal.seed = head.seed;
-        journal.replay(&text, table.rows()).map(|()| journal)
+        journal.table = Some(digest).filter(|digest| *digest != head.table);
+        if head.format == 1 && journal.table.is_some() {
+            let cause = "it has format 1, which knows its answers only by their row numbers";
+            let help =
+                "run `label` once on the file that it was started on, and quit; after that its answers carry over";
+            return Err(journal.of_another_file(cause).help(help));
+        }
+        let (entries, length) = journal.parse(&text)?;
+        journal.replay(&entries)?;
+        if head.format == 1 {
+            journal.migrate(head, entries)?;
+        } else if length < text.len() {
+            journal.file.set_len(length as u64).map_err(|error| files::cannot_write(path, &error))?;
+        } else if !text.ends_with('\n') {
+            journal.write("\n")?;
+        }
+        Ok(journal)
     }
 
-    fn replay(&mut self, text: &str, rows: usize) -> Result<()> {
+    fn of_another_file(&self, cause: &str) -> Error {
+        let (journal, table) = (self.path.display(), &self.records.file.table.name);
+        Error::input(format!("{journal} is the journal of another file than {table}: {cause}"))
+    }
+
+    /// The entries, and the bytes that they take. A last line that was cut short is left out.
+    fn parse(&mut self, text: &str) -> Result<(Vec<Entry>, usize)> {
+        let is_row = |row: usize, table: &Option<String>| *table != self.table || row < self.records.file.table.rows();
+        let is_sound = |entry: &Entry| match entry {
+            Entry::Answer { row, label, table, .. } => (-1..=1).contains(label) && is_row(*row, table),
+            Entry::Undo { undo, table } => is_row(*undo, table),
+            Entry::Checkpoint(checkpoint) => checkpoint.epoch.max(checkpoint.audits) < 1 << 32,
+        };
+        let mut entries = Vec::new();
         let mut end = 0;
         for line in text.split_inclusive('\n') {
             let start = end;
             end += line.len();
             match serde_json::from_str(line) {
                 _ if start == 0 || line.trim().is_empty() => {}
-                Ok(Entry::Answer { row, label: label @ (1 | -1) }) if row < rows => {
-                    self.note(row, Some(Label::from(label > 0)))
-                }
-                Ok(Entry::Undo { undo }) if undo < rows => self.note(undo, None),
+                Ok(entry) if is_sound(&entry) => entries.push(entry),
                 Err(_) if !line.ends_with('\n') && !text[..start].contains(char::REPLACEMENT_CHARACTER) => {
-                    self.notes.push(format!(
-                        "the last line of {} was cut short; its question is asked again",
-                        self.path.display()
-                    ));
-                    return self.file.set_len(start as u64).map_err(|error| files::cannot_write(&self.path, &error));
+                    let name = self.path.display();
+                    self.notes.push(format!("the last line of {name} was cut short; its question is asked again"));
+                    return Ok((entries, start));
                 }
                 _ => {
                     let place = Place::new(&self.path.display().to_string(), text, start..end);
-                    return Err(Error::input("this line of the journal is damaged")
-                        .at(place)
-                        .help("delete it; its question is then asked again"));
+                    let error = Error::input("this line of the journal is damaged").at(place);
+                    return Err(error.help("delete it; its question is then asked again"));
                 }
             }
         }
-        if text.ends_with('\n') { Ok(()) } else { self.write("\n") }
+        Ok((entries, end))
+    }
+
+    /// Works out which answers stand, and their elements in today's table.
+    fn replay(&mut self, entries: &[Entry]) -> Result<()> {
+        let mut latest: HashMap<(&Option<String>, usize), (usize, i8, &Record)> = HashMap::new();
+        for (position, entry) in entries.iter().enumerate() {
+            match entry {
+                Entry::Answer { row, label, table, record } => {
+                    _ = latest.insert((table, *row), (position, *label, record))
+                }
+                Entry::Undo { undo, table } => _ = latest.remove(&(table, *undo)),
+                Entry::Checkpoint(checkpoint) => self.checkpoints.push(checkpoint.clone()),
+            }
+        }
+        let mut latest = Vec::from_iter(latest);
+        latest.sort_unstable_by_key(|(_, (position, ..))| *position);
+
+        let foreign = latest.iter().filter(|((table, _), _)| **table != self.table);
+        let mut found = self.records.find(&foreign.map(|(_, (.., record))| *record).collect::<Vec<_>>()).into_iter();
+        for ((table, row), (_, label, _)) in latest {
+            let element = if *table == self.table { self.records.element(row) } else { found.next().flatten() };
+            let answer = (label != 0).then_some(Label::from(label > 0));
+            self.standing.push(Standing { place: (table.clone(), row), answer, element });
+        }
+        self.index();
+        let lost = self.standing.iter().filter(|standing| standing.element.is_none()).count();
+        if lost > 0 && self.answers.is_empty() && self.table.is_some() {
+            let error = self.of_another_file("none of its answers is about a record there");
+            return Err(error.help("give the file that it was started on, or start a new journal"));
+        } else if lost > 0 {
+            let (all, table) = (self.standing.len(), &self.records.file.table.name);
+            self.notes
+                .push(format!("for {lost} of the journal's {all} answers, {table} has no such record; they are kept"));
+        }
+        Ok(())
+    }
+
+    /// Where an element was answered in two tables, the later answer counts.
+    fn index(&mut self) {
+        let newest_first = self.standing.iter().rev().filter_map(|standing| Some((standing.element?, standing.answer)));
+        self.answers.clear();
+        self.by_element.clear();
+        for (element, answer) in newest_first {
+            if let std::collections::hash_map::Entry::Vacant(vacant) = self.by_element.entry(element) {
+                self.answers.push((element, *vacant.insert(answer)));
+            }
+        }
+        self.answers.reverse();
+    }
+
+    /// Rewrites a journal of format 1, whole or not at all, with the record of each answer.
+    fn migrate(&mut self, head: Head, entries: Vec<Entry>) -> Result<()> {
+        let mut text = line(&Head { format: FORMAT, ..head });
+        for mut entry in entries {
+            if let Entry::Answer { row, record, table: None, .. } = &mut entry {
+                *record = self.records.of(*row);
+            }
+            text += &line(&entry);
+        }
+        files::write(&self.path, text)?;
+        self.file = locked(&self.path)?;
+        self.notes.push(format!("{} now has format {FORMAT}, which earlier releases do not read", self.path.display()));
+        Ok(())
     }
 
     pub(crate) fn seed(&self) -> u64 {
         self.seed
     }
 
-    /// The number of answers that stand.
-    pub(crate) fn len(&self) -> u64 {
-        self.order.len() as u64
+    /// The answers that stand and are about an element here, oldest first.
+    pub(crate) fn answers(&self) -> &[Answered] {
+        &self.answers
     }
 
-    pub(crate) fn get(&self, row: usize) -> Option<Label> {
-        self.answers.get(&row).copied()
+    pub(crate) fn get(&self, element: u64) -> Option<Option<Label>> {
+        self.by_element.get(&element).copied()
     }
 
-    /// Returns when the answer is on disk.
-    pub(super) fn record(&mut self, row: usize, label: Label) -> Result<()> {
-        if self.get(row) != Some(label) {
-            self.append(&Entry::Answer { row, label: label.sign() })?;
-            self.note(row, Some(label));
-        }
+    /// Returns when the answer is on disk. The element must have none yet.
+    pub(super) fn record(&mut self, (element, answer): Answered) -> Result<()> {
+        let row = self.records.file.rows[element as usize];
+        let label = answer.map_or(0, Label::sign);
+        self.write(&line(&Entry::Answer { row, label, table: self.table.clone(), record: self.records.of(row) }))?;
+        self.standing.push(Standing { place: (self.table.clone(), row), answer, element: Some(element) });
+        self.answers.push((element, answer));
+        self.by_element.insert(element, answer);
         Ok(())
     }
 
-    /// Takes back the last answer, if there is one.
-    pub(crate) fn undo(&mut self) -> Result<()> {
-        let Some(&row) = self.order.last() else { return Ok(()) };
-        self.append(&Entry::Undo { undo: row }).map(|()| self.note(row, None))
-    }
-
-    fn note(&mut self, row: usize, label: Option<Label>) {
-        if self.answers.remove(&row).is_some() {
-            self.order.retain(|&other| other != row);
+    /// Takes back the last answer, if there is one, in whichever tables it was given.
+    pub(super) fn undo(&mut self) -> Result<Option<Answered>> {
+        let Some(&last) = self.answers.last() else { return Ok(None) };
+        let taken: Vec<Standing> = self.standing.extract_if(.., |standing| standing.element == Some(last.0)).collect();
+        for Standing { place: (table, undo), .. } in taken {
+            self.write(&line(&Entry::Undo { undo, table }))?;
         }
-        self.answers.extend(label.map(|label| (row, label)));
-        self.order.extend(label.map(|_| row));
+        self.index();
+        Ok(Some(last))
     }
 
-    fn append(&mut self, line: &impl Serialize) -> Result<()> {
-        self.write(&(serde_json::to_string(line).expect("plain values serialise") + "\n"))
+    pub(super) fn mark(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.write(&line(&checkpoint))?;
+        self.checkpoints.push(checkpoint);
+        Ok(())
     }
 
     fn write(&mut self, text: &str) -> Result<()> {
@@ -187,4 +234,30 @@ impl Journal {
             self.file.write_all(text.as_bytes()).and_then(|()| if self.syncs { self.file.sync_data() } else { Ok(()) });
         written.map_err(|error| files::cannot_write(&self.path, &error))
     }
+}
+
+fn locked(path: &Path) -> Result<File> {
+    let file = File::options().read(true).append(true).create(true).open(path);
+    let file = file.map_err(|error| files::cannot_write(path, &error))?;
+    // A file system without locks leaves it to the user not to label twice at once.
+    if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
+        return Err(
+            Error::input(format!("{} is in use by another `label`", path.display())).help("quit that one first")
+        );
+    }
+    Ok(file)
+}
+
+fn read_head(path: &Path, line: &str, seed: Option<u64>) -> Result<Head> {
+    let name = path.display();
+    let head: serde_json::Value = serde_json::from_str(line.trim_start_matches('\u{feff}')).unwrap_or_default();
+    files::check_format(path, head["format"].as_u64().filter(|_| head["journal"] == PROGRAM).unwrap_or(0), FORMAT)?;
+    let head = serde_json::from_value(head).ok().filter(|head: &Head| head.journal == PROGRAM && head.format > 0);
+    let head =
+        head.ok_or_else(|| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;
+    if seed.is_some_and(|seed| seed != head.seed) {
+        let cause = format!("{name} was started with --seed {}, and another seed asks other questions", head.seed);
+        return Err(Error::input(cause).help("leave out --seed, or start a new journal"));
+    }
+    Ok(head)
 }

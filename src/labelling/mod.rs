@@ -1,76 +1,99 @@
 //! A person as the oracle: the journal that keeps their answers, and the model that is learnt from them.
 
+mod certified;
+mod entry;
 mod journal;
 mod model;
+mod record;
+mod sitting;
 
 pub(crate) use journal::Journal;
 pub(crate) use model::Model;
+pub(crate) use sitting::{Answer, Person};
 
-use crate::algorithms::refine::refine;
-use crate::algorithms::rpe::rpe;
-use crate::data::PointFile;
-use crate::error::{Error, ErrorKind, Result};
-use crate::problem::{Classifier, Geometry, Label, Oracle};
+use self::sitting::{Sitting, Stop};
+use crate::algorithms::certify::{Certificate, Certify};
+use crate::algorithms::refine::Refinement;
+use crate::error::Result;
+use crate::problem::{Classifier, Points};
 use crate::random::Random;
 
-pub(crate) enum Answer {
-    Label(Label),
-    /// Take back the last answer.
-    Undo,
-    Quit,
+/// What chooses the questions.
+#[derive(Clone, Copy)]
+pub(crate) enum Method {
+    Rpe,
+    /// Up to so many labels in all.
+    Refine(u64),
+    Certify(Certify),
 }
 
-/// What came of a sitting.
+/// What came of a sitting. Without a certificate, the classifier is a best fit to all answers.
 pub(crate) struct Learnt {
     pub(crate) classifier: Classifier,
-    /// The answers that it rests on.
+    pub(crate) method: Method,
+    /// The labels that it rests on.
     pub(crate) labels: u64,
+    pub(crate) certificate: Option<Certificate>,
     /// False if the person quit first.
     pub(crate) is_complete: bool,
 }
 
-/// Runs RPE, or refine if there is a `budget`. What the journal does not answer is asked, by element and with the
-/// number of the question.
+/// Takes back the last `undone` answers, and then asks the person what the journal does not answer.
 ///
-/// The algorithm always starts from its seed, and so asks the same again. That is all that resuming and undoing take.
+/// A method starts from its seed, and so asks the same again. Where the journal has other answers, because one was
+/// corrected or the table has changed, it goes on from all of them.
 pub(crate) fn learn(
-    file: &PointFile,
-    budget: Option<u64>,
+    points: &Points,
+    method: Method,
+    undone: u64,
     journal: &mut Journal,
-    mut ask: impl FnMut(u64, u64) -> Result<Answer>,
+    person: &mut dyn Person,
 ) -> Result<Learnt> {
-    let geometry = Geometry::from(file.points.clone());
-    let mut limit = budget;
-    let mut is_complete = true;
+    let undone = undone.min(journal.answers().len() as u64);
+    let mut sitting = Sitting { journal, person, used: 0, taken_back: Vec::new() };
+    (0..undone).try_for_each(|_| sitting.undo())?;
+    let mut may_resume = true;
     loop {
-        let mut rng = Random::new(journal.seed());
-        let mut labels = 0;
-        let mut stop = None;
-        let mut oracle = Oracle::from_fn(&geometry, |element| {
-            let row = file.rows[element as usize];
-            let label =
-                match journal.get(row).map_or_else(|| ask(element, labels + 1), |known| Ok(Answer::Label(known)))? {
-                    Answer::Label(label) => journal.record(row, label).map(|()| label)?,
-                    other => {
-                        stop = Some(other);
-                        return Err(Error::new(ErrorKind::Interrupted, "the person stopped"));
-                    }
-                };
-            labels += 1;
-            Ok(label)
-        });
-        let result = match limit {
-            Some(limit) => refine(&file.points, limit, &mut oracle, &mut rng),
-            None => rpe(&geometry, &mut oracle, &mut rng),
-        };
-        drop(oracle);
-        match stop {
-            None => return Ok(Learnt { classifier: result?, labels, is_complete }),
-            Some(Answer::Undo) => journal.undo()?,
-            // Refine starts as RPE does, and can stop anywhere.
-            Some(_) => (limit, is_complete) = (Some(labels), false),
+        match attempt(points, method, may_resume, &mut sitting) {
+            Ok(learnt) => return Ok(learnt),
+            Err(Stop::Failed(error)) => return Err(error),
+            Err(Stop::Corrected) => may_resume = true,
+            Err(Stop::Diverged) => may_resume = false,
+            Err(Stop::Quit) => {
+                return Ok(learnt(Refinement::new(points, sitting.journal.answers()), method, false));
+            }
         }
     }
+}
+
+fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitting) -> Result<Learnt, Stop> {
+    let budget = match method {
+        Method::Rpe => u64::MAX,
+        Method::Refine(budget) => budget,
+        Method::Certify(settings) => {
+            // An answer that comes back as it was leaves the run as it was.
+            while !sitting.taken_back.is_empty() {
+                sitting.ask_again()?;
+            }
+            return certified::run(settings, points, may_resume, sitting);
+        }
+    };
+    sitting.used = if may_resume { 0 } else { sitting.journal.answers().len() };
+    let mut run = Refinement::new(points, &sitting.journal.answers()[..sitting.used]);
+    let mut rng = Random::new(sitting.journal.seed());
+    while !(matches!(method, Method::Rpe) && run.is_past_rpe()) {
+        let questions = run.questions(budget, &mut rng);
+        if questions.is_empty() {
+            break;
+        }
+        let answers = sitting.answers(&questions)?;
+        questions.into_iter().zip(answers).for_each(|answered| run.take(answered));
+    }
+    if sitting.is_caught_up() { Ok(learnt(run, method, true)) } else { Err(Stop::Diverged) }
+}
+
+fn learnt(run: Refinement, method: Method, is_complete: bool) -> Learnt {
+    Learnt { labels: run.labels(), classifier: run.classifier(), method, certificate: None, is_complete }
 }
 
 #[cfg(test)]

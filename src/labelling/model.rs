@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Learnt;
+use super::{Learnt, Method};
 use crate::data::{Feature, PointFile, text};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -26,15 +26,27 @@ pub(crate) struct Model {
     seed: u64,
     pub(crate) labels: u64,
     pub(crate) complete: bool,
+    /// On the table that was labelled, and with probability `1 − delta`, its error is at most so many times `k*`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ratio_bound: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    delta: Option<f64>,
 }
 
 impl Model {
-    pub(crate) fn new(file: &PointFile, learnt: &Learnt, algorithm: &str, seed: u64) -> Self {
+    pub(crate) fn new(file: &PointFile, learnt: &Learnt, seed: u64) -> Self {
         let minimal = file.points.reduced(&learnt.classifier);
         let mut corners: Vec<&[f64]> = minimal.elements().iter().map(|&element| file.points.point(element)).collect();
         corners.sort_by(|a, b| b.partial_cmp(a).expect("no coordinate is NaN"));
         let rule =
             |corner: &[f64]| corner.iter().zip(&file.features).map(|(&x, feature)| feature.oriented(x)).collect();
+        let (algorithm, delta) = match learnt.method {
+            Method::Rpe => ("rpe", None),
+            Method::Refine(_) => ("refine", None),
+            Method::Certify(settings) => ("certify", Some(settings.delta())),
+        };
+        let ratio_bound =
+            learnt.certificate.map(|certificate| certificate.ratio_bound()).filter(|bound| bound.is_finite());
         Self {
             format: FORMAT,
             model: "monoprobe".to_owned(),
@@ -44,6 +56,8 @@ impl Model {
             seed,
             labels: learnt.labels,
             complete: learnt.is_complete,
+            ratio_bound,
+            delta: ratio_bound.and(delta),
         }
     }
 

@@ -154,6 +154,77 @@ fn two_tables_become_matches() {
 }
 
 #[test]
+fn one_table_gives_each_pair_once_and_ties_in_the_blocking_are_told() {
+    let scratch = Scratch::new();
+    scratch.write("t.csv", "id,name,year\n2,blue kettles,1999\n1,blue kettle,1999\n3,toaster,1999");
+    scratch.write("m.csv", "left,right\n2,1");
+    scratch
+        .run("pairs t.csv --compare name:trigram --matches m.csv --out p.csv")
+        .gives(0, &["1 pair, from 3 records", "100.00%"]);
+    assert_eq!(
+        scratch.csv("p.csv").iter().map(|row| [&row["left_id"], &row["label"]]).collect::<Vec<_>>(),
+        [["1", "1"]]
+    );
+    scratch.run("pairs t.csv t.csv --compare name:trigram --out p.csv").gives(0, &["name the table once"]);
+    scratch
+        .run("pairs t.csv --compare year:equal --compare name:equal --top 1 --out p.csv")
+        .gives(0, &["the order of the rows decides"]);
+    scratch.write("c.toml", "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'");
+    scratch.run("run c.toml --out r").ok();
+    assert!(scratch.text("r/report.html").contains(">p.csv: taking column `name_equal` as the label"));
+}
+
+#[test]
+fn no_answer_is_wasted_by_a_correction_a_skip_or_a_new_row() {
+    let scratch = with_points();
+    let label = "label p.csv --journal j --model m.json --features x1,x2";
+    scratch.run(&format!("{label} --budget 100 --oracle-column label")).gives(0, &["Precision 0.", "F1"]);
+    let flipped = |text: String| text.replacen("\"label\":", "\"label\":-", 1).replace("--", "");
+    scratch.write("j", flipped(scratch.text("j")));
+    piped(&scratch, &format!("{label} --budget 200"), "q").gives(0, &["Question 101", "rests on 100 labels"]);
+    piped(&scratch, &format!("{label} --budget 10"), "").gives(0, &["rests on 100 labels"]);
+
+    scratch.write("p.csv", scratch.text("p.csv").replacen('\n', "\nnew,0.5,0.5,1\n", 1));
+    let ran = piped(&scratch, &format!("{label} --budget 101"), "skip\nu\nunsure\ny\n");
+    let ran = ran.gives(0, &["Resuming after 100 answers", "Took back `skip` for row", "rests on 101 labels"]);
+    let rows: Vec<&str> = ran.stderr.lines().filter(|line| line.starts_with("Question 101")).collect();
+    assert!(rows.len() == 3 && rows[0] == rows[1] && rows[1] != rows[2]);
+    scratch.run("predict m.json p.csv --out out.csv").gives(0, &["Precision", "recall"]);
+
+    scratch.write("line.csv", "x\n1\n2");
+    piped(&scratch, "label line.csv --journal k --model k.json", "n\nn\n")
+        .gives(0, &["no answer was yes", "k.json --eps 0.1"]);
+}
+
+#[test]
+fn eps_asks_until_the_model_is_certified() {
+    let scratch = with_points();
+    let label = "label p.csv --journal j --model m.json --oracle-column label";
+    scratch.run(&format!("{label} --eps 0.5 --budget 9")).gives(2, &["cannot be used with"]);
+    scratch.run(&format!("{label} --eps 0")).gives(2, &["eps > 0"]);
+    for (eps, text) in
+        [(0.5, "times the errors of the best monotone model, with 99% confidence"), (0.001, "no more errors")]
+    {
+        scratch.run(&format!("{label} --eps {eps}")).gives(0, &["Certified on this table", text]);
+        let model: serde_json::Value = serde_json::from_str(&scratch.text("m.json")).unwrap();
+        assert!(model["ratio_bound"].as_f64().unwrap() <= 1.0 + eps && model["delta"] == 0.01);
+    }
+    scratch.write("line.csv", "x\n1\n2\n3");
+    piped(&scratch, "label line.csv --journal k --model k.json --eps 0.1", "y\ns\ns\n")
+        .gives(0, &["Nothing is left to ask"]);
+}
+
+#[test]
+fn a_journal_of_format_2_opens_whole() {
+    let scratch = Scratch::new();
+    for name in ["pairs.csv", "journal.jsonl"] {
+        scratch.write(name, std::fs::read(source(&format!("tests/formats/labels-2/{name}"))).unwrap());
+    }
+    let label = "label pairs.csv --journal journal.jsonl --model model.json --eps 0.1";
+    scratch.run(label).gives(0, &["Resuming after 5 answers", "rests on 4 labels"]);
+}
+
+#[test]
 fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     let scratch = Scratch::new();
     for name in ["points.arff", "journal.jsonl", "model.json"] {
@@ -161,14 +232,18 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     }
     let label = "label points.arff --journal journal.jsonl --model new.json --budget 8 --decreasing price";
     let predict = "predict model.json points.arff";
-    scratch.run(label).gives(0, &["Resuming after 8 answers", "rests on 8 labels"]);
+    scratch.write("more.arff", scratch.text("points.arff") + "large,50\n");
+    let on_more = label.replace("points", "more");
+    scratch.run(&on_more).gives(2, &["format 1", "row numbers"]);
+    scratch.run(label).gives(0, &["now has format 2", "Resuming after 8 answers", "rests on 8 labels"]);
+    scratch.run(&on_more.replace("new", "other")).gives(0, &["Resuming after 8 answers", "rests on 8 labels"]);
     let expected = std::fs::read_to_string(source("tests/formats/labels-1/predicted.csv")).unwrap();
     assert_eq!(
         [scratch.run(predict).ok().stdout, scratch.run(&predict.replace("model", "new")).ok().stdout],
         [expected.clone(), expected]
     );
     for (name, words) in [("journal.jsonl", label), ("model.json", predict)] {
-        scratch.write(name, scratch.text(name).replace("\"format\":1", "\"format\":99"));
+        scratch.write(name, scratch.text(name).replacen("\"format\":", "\"format\":99", 1));
         scratch.run(words).gives(2, &["has format 99", "upgrade"]);
     }
 }

@@ -43,7 +43,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 }
 
 /// Makes `budget` probes, or `n` if that is less.
-pub(crate) fn refine(points: &Points, budget: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+fn refine(points: &Points, budget: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
     let mut refinement = Refinement::new(points, &[]);
     while refinement.labels() < budget.min(points.n()) {
         for element in refinement.questions(budget, rng) {

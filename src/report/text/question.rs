@@ -33,6 +33,16 @@ pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u6
     format!("{heading}: is row {} positive?\n{}", row + 1, side_by_side(&lines))
 }
 
+/// A row in a few words: by its ids, or else its number.
+pub(crate) fn name(file: &PointFile, element: u64) -> String {
+    let row = file.rows[element as usize];
+    let cell = |name: &str| Some(clipped(file.table.cell(row, file.table.find(name).ok()?)));
+    match cell("left_id").zip(cell("right_id")) {
+        Some((left, right)) => format!("the pair {left}, {right}"),
+        None => format!("row {}", row + 1),
+    }
+}
+
 /// A name and two values for each field. Fields of one name share a line, and the others are paired in order.
 fn aligned(lefts: &[(String, usize)], rights: &[(String, usize)], cell: impl Fn(usize) -> String) -> Vec<[String; 3]> {
     let mut unpaired = rights.iter().filter(|right| lefts.iter().all(|left| left.0 != right.0));

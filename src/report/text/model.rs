@@ -1,0 +1,51 @@
+//! What is said of a model: its certificate, and how it does on true labels.
+
+use crate::algorithms::certify::Certificate;
+use crate::problem::Label;
+use crate::report::typeset::counted;
+
+/// The certificate in words. Its ratio is rounded up.
+pub(crate) fn bound(certificate: Certificate, delta: f64) -> String {
+    let ratio = certificate.ratio_bound();
+    let bound = if certificate.excess == 0 {
+        "no more errors than the best monotone model".to_owned()
+    } else if ratio.is_finite() {
+        format!("at most {} times the errors of the best monotone model", (ratio * 1000.0).ceil() / 1000.0)
+    } else {
+        format!("at most {} more than the best monotone model", counted(certificate.excess, "error"))
+    };
+    // Rounded down, beyond the float's own error.
+    format!("{bound}, with {}% confidence", ((1.0 - delta) * 1e12 + 1e-3).floor().min(1e12 - 1.0) / 1e10)
+}
+
+/// Precision, recall and F1, from pairs of a prediction and a true label.
+pub(crate) fn quality(rows: impl Iterator<Item = (Label, Label)>) -> String {
+    let (mut found, mut predicted, mut positive) = (0u64, 0u64, 0u64);
+    for (prediction, label) in rows {
+        found += u64::from(prediction.is_positive() && label.is_positive());
+        predicted += u64::from(prediction.is_positive());
+        positive += u64::from(label.is_positive());
+    }
+    let share = |part: u64, whole: u64| match whole {
+        0 => "undefined".to_owned(),
+        _ => format!("{:.3}", part as f64 / whole as f64),
+    };
+    format!(
+        "Precision {} ({found} of {predicted}), recall {} ({found} of {positive}), F1 {}.",
+        share(found, predicted),
+        share(found, positive),
+        share(2 * found, predicted + positive)
+    )
+}
+
+#[test]
+fn words_never_promise_more_than_the_numbers() {
+    let text = bound(Certificate { excess: 1, least_k_star: 30 }, 0.01);
+    assert_eq!(text, "at most 1.034 times the errors of the best monotone model, with 99% confidence");
+    assert!(
+        bound(Certificate { excess: 2, least_k_star: 0 }, 1e-30)
+            .contains("2 errors more than the best monotone model, with 99.9")
+    );
+    let rows = [(true, true), (true, false), (true, false), (false, true)].map(|(a, b)| (a.into(), b.into()));
+    assert_eq!(quality(rows.into_iter()), "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400.");
+}
