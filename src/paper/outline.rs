@@ -77,6 +77,14 @@ pub(super) const CHAPTERS: &[Chapter] = &[
         experiments: &[],
         first_check: Some("lemma-23"),
     },
+    Chapter {
+        heading: "Beyond the paper: certifying the ratio",
+        says: "certify learns a classifier and then audits it with a fresh sample. Its ratio of 1 + ε is proved like the \
+               coreset's; its cost is not proved, only measured.",
+        illustrations: &[],
+        experiments: &["certify"],
+        first_check: Some("certify"),
+    },
 ];
 
 /// A row of Table 1.

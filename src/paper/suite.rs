@@ -25,7 +25,8 @@ const EXPERIMENTS: &[(&str, &str)] = &experiments![
     "anomaly-pairs",
     "padded-boxes",
     "eps-cost",
-    "eps-budget"
+    "eps-budget",
+    "certify",
 ];
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {

@@ -34,6 +34,7 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
         case("boxes passive; w = [1, 2]; n = '2 * w'; budget = 'w^2'", &[("probes", "budget")]),
         case("boxes passive; w = 1; n = [10, 1e12]; budget = 0", &[("error", "n / 2"), ("error == 0", "1 / (n + 1)")]),
         case("boxes probe-all; w = 1; n = [1, 30]", &[("probes", "n")]),
+        case("boxes certify; w = 1; n = [2, 6]; eps = 0.1", &[("probes", "n"), ("ratio_bound", "1")]),
         case("boxes refine; w = 1; n = [4, 12]; budget = 6", &[("probes", "min(n, 6)")]),
         case(
             "boxes sample-tester; w = 1; n = [2, 100]; xi = 0.5",
