@@ -213,6 +213,33 @@ def coreset(data: Path) -> Iterator[Row]:
     yield Row(work, "n/w = 10³", "≤ 10× the time", f"{ratio:.1f}× ({long.seconds * 50:.0f} µs a trial)", ratio <= 10)
 
 
+def certify(data: Path) -> Iterator[Row]:
+    def cost(work: str, trials: int, most: int, **keys: object) -> Row:
+        sweep("a", trials, 2, algorithm="certify", **keys)
+        probes, error = mean("a", "probes")
+        return Row(f"probes of `certify` on {work}", "", f"≤ {most:,}", f"{probes:,.0f} ± {error:,.0f}", probes <= most)
+
+    ratios = []
+    for name, most in [("abt_buy_d2", 2600), ("abt_buy_d4", 3100), ("amazon_google_d3", 5200), ("dblp_acm_d4", 5000)]:
+        path = data / f"points/{name}.csv"
+        keys = {"family": "file", "path": str(path), "width": False, "eps": 0.1}
+        yield cost(f"`{name}`, ε = 0.1", 40, most, **keys)
+        ours = partial(sweep, "a", 4, 1, algorithm="certify", **keys)
+        four, solving = race(ours, partial(solve, path, "--no-width"), rounds=3)
+        ratios.append(four.seconds / 4 / solving.seconds)
+    worst = max(ratios)
+    yield Row("a trial of it on the worst of those", "`solve --no-width`", "within 50×", f"{worst:.0f}×", worst <= 50)
+    yield cost("one box of 10⁹, ε = 0.1", 400, 1900, family="boxes", w=1, n=1e9, eps=0.1)
+    yield cost(
+        "16 chains of 10⁹, noise 0.1, ε = 0.1", 200, 13_000, family="noisy-chains", w=16, n=16e9, noise=0.1, eps=0.1
+    )
+    for eps, most in [(0.02, 40_000), (0.005, 650_000)]:
+        yield cost(f"bernoulli, w = 16, ε = {eps}", 400, most, family="bernoulli", w=16, n=16e12, eps=eps)
+    one = sweep("a", 1, 1, family="uniform", algorithm="certify", n=10**6, d=4, noise=0.1, width=False, eps=0.1)
+    measured = f"{one.megabytes:.0f} MB ({one})"
+    yield Row("a trial of it on 10⁶ uniform points, d = 4", "", "under 1 GB", measured, one.megabytes < 1000)
+
+
 def tiny(data: Path) -> Iterator[Row]:
     keys = {"family": "boxes", "algorithm": "rpe", "w": 1, "n": 4}
     few, many = race(*(partial(sweep, "a", trials, 1, **keys) for trials in (10**6, 10**7)), rounds=3)
@@ -253,7 +280,8 @@ def matching(data: Path) -> Iterator[Row]:
 
 
 BENCHMARKS = {
-    each.__name__: each for each in [boxes, real_rpe, k_star, real_width, width, plane, coreset, tiny, matching]
+    each.__name__: each
+    for each in [boxes, real_rpe, k_star, real_width, width, plane, coreset, certify, tiny, matching]
 }
 
 
