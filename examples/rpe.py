@@ -39,11 +39,12 @@ def on_chains(chains: list[dict[str, int]], rng: random.Random) -> list[int]:
         start = high
         while low < high:
             z = rng.randrange(low, high)
+            location = z - (z - low) % chain["size"]
             if is_positive(z):
                 positive.append(z)
-                high = low if chain["tied"] else z
+                high = location
             else:
-                low = high if chain["tied"] else z + 1
+                low = location + chain["size"]
     return positive
 
 

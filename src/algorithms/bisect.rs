@@ -13,14 +13,15 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 /// Of `k` elements that are alive, a probe leaves at most `⌊k/2⌋`, and without ties at least `⌊(k − 1)/2⌋`. So a chain
-/// of `m` takes from `⌊log2(m + 1)⌋` to `⌊log2 m⌋ + 1` probes. On points, the sum is greatest for equal chains.
+/// of `m` takes from `⌊log2(m + 1)⌋` to `⌊log2 m⌋ + 1` probes. Locations of one size act as elements.
+/// On points, the sum is greatest for equal chains.
 fn cap(shape: &Shape) -> Cap {
     if shape.as_chains().is_none() {
         let n = shape.n as f64;
         let most = |w: u64| (w as f64 * (libm::log2(n / w as f64) + 1.0)).ceil();
         return Cap::between(1.0, shape.w().map_or(n, most));
     }
-    let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|m, tied| if tied { 1.0 } else { each(m).into() });
+    let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|chain| each(chain.locations()).into());
     Cap::between(sum(|m| (m + 1).ilog2()), sum(|m| m.ilog2() + 1))
 }
 

@@ -33,9 +33,15 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let settings = Coreset::new(args.real("eps")?, args.real("delta")?)?.scale(args.real("scale")?)?;
     let w = shape.as_chains().map_or(1, |chains| chains.w());
     // Two samples to a level. A level keeps less than half of its elements, until a sample would cover them.
-    let probes = shape.sum_over_chains(|m, tied| {
-        let t = settings.sample_size(m, m, w) as f64;
-        if tied { 2.0 } else { (2.0 * t * (libm::log2(m as f64 / t).max(0.0) + 1.0)).min(m as f64) }
+    let probes = shape.sum_over_chains(|chain| {
+        let m = chain.len as f64;
+        let t = settings.sample_size(chain.len, chain.len, w) as f64;
+        let locations = chain.locations() as f64;
+        if chain.tied {
+            2.0
+        } else {
+            (2.0 * t * (libm::log2(m / t).max(0.0) + 1.0)).min(locations * chain.size.min(4) as f64)
+        }
     });
     let distortion = args.flag("distortion")?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
@@ -187,7 +193,7 @@ impl Builder<'_, '_> {
             if size(&whole) <= t {
                 return self.add(&whole, t);
             }
-            let mut s1 = Vec::with_capacity(if self.chain.is_tied() { 1 } else { t as usize });
+            let mut s1 = Vec::with_capacity(if self.oracle.counts(self.chain) { 1 } else { t as usize });
             self.probe(&whole, Draws::Uniform(t), |_, rank, tally| s1.push((rank, tally)))?;
             let (p_alpha, p_mid) = self.split(&p, &s1, t);
             let p_rest = [p.start..p_alpha.start, p_mid.end..p.end];
@@ -248,9 +254,8 @@ impl Builder<'_, '_> {
 
     /// Probes a sample of a set. Reports, ascending, the first rank of each location drawn and the labels seen there.
     fn probe(&mut self, set: &Set, draws: Draws, mut report: impl FnMut(&mut Weighted, u64, Tally)) -> Result<()> {
-        // A set is made of whole locations, so on a tied chain it is the chain.
-        if let Some(tally) = self.oracle.probe_by_count(self.chain, draws, self.rng) {
-            report(self.z, 0, tally);
+        if self.oracle.counts(self.chain) {
+            self.probe_by_count(set, draws, report);
             return Ok(());
         }
         let indices = match draws {
@@ -272,6 +277,26 @@ impl Builder<'_, '_> {
             report(self.z, location.start, tally);
         }
         Ok(())
+    }
+
+    /// The same, in time that follows the locations. Each takes its binomial share of the draws that are left.
+    fn probe_by_count(&mut self, set: &Set, mut draws: Draws, mut report: impl FnMut(&mut Weighted, u64, Tally)) {
+        let each = self.chain.location(0).end;
+        let mut elements = size(set);
+        for j in set.iter().flat_map(|ranks| ranks.start / each..ranks.end / each) {
+            let here = match &mut draws {
+                Draws::Uniform(left) if elements > each => {
+                    let here = self.rng.hits(*left, each, elements);
+                    *left -= here;
+                    Draws::Uniform(here)
+                }
+                all_that_is_left => *all_that_is_left,
+            };
+            elements -= each;
+            if here != Draws::Uniform(0) {
+                report(self.z, j * each, self.oracle.probe_by_count(self.chain, j, here, self.rng));
+            }
+        }
     }
 }
 

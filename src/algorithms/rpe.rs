@@ -6,7 +6,7 @@ use super::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains};
 use crate::error::Result;
 use crate::math;
 use crate::order::{Remaining, Side};
-use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape};
+use crate::problem::{Classifier, Geometry, Group, Label, Oracle, Points, Shape};
 use crate::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
@@ -17,7 +17,7 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 pub(super) fn typical_probes(shape: &Shape) -> f64 {
-    shape.sum_over_chains(|len, tied| if tied { 1.0 } else { 2.0 * math::harmonic(len as f64) })
+    shape.sum_over_chains(|chain| if chain.tied { 1.0 } else { 2.0 * math::harmonic(chain.locations() as f64) })
 }
 
 /// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
@@ -35,10 +35,11 @@ pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
         let mu = |w: u64| 2.0 * w as f64 * math::harmonic(n / (2.0 * w as f64));
         return Cap::likely(1.0, shape.w().map_or(n, |w| tail(mu(w))), n);
     };
-    // A tied chain takes exactly one probe, and so stays out of the groups.
-    let tied_chains = shape.sum_over_chains(|_, tied| f64::from(u8::from(tied)));
-    let mu = shape.sum_over_chains(|len, tied| if tied { 0.0 } else { 2.0 * math::harmonic(len as f64 / 2.0) });
-    let locations = shape.sum_over_chains(|len, tied| if tied { 1.0 } else { len as f64 });
+    // A location takes one probe at most, and so acts as one element. A tied chain takes exactly one.
+    let tied_chains = shape.sum_over_chains(|chain| f64::from(u8::from(chain.tied)));
+    let of_groups = |chain: Group| if chain.tied { 0.0 } else { 2.0 * math::harmonic(chain.locations() as f64 / 2.0) };
+    let mu = shape.sum_over_chains(of_groups);
+    let locations = shape.sum_over_chains(|chain| chain.locations() as f64);
     Cap::likely(chains.w() as f64, tied_chains + tail(mu), locations)
 }
 

@@ -81,7 +81,7 @@ impl Test {
         }
         let n = shape.n as f64;
         let Some(chains) = shape.as_chains() else { return Cap::between(0.0, n) };
-        let least = shape.sum_over_chains(|len, _| len.min(self.b) as f64);
+        let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
         if b == 1.0 {
             return Cap::between(least, chains.w() as f64);
         }
@@ -113,7 +113,7 @@ impl Test {
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let all_tied = match &shape.geometry {
-        Some(Geometry::Chains(chains)) => chains.groups().all(|(_, len, tied)| tied || len == 1),
+        Some(Geometry::Chains(chains)) => chains.groups().all(|chain| chain.locations() == 1),
         Some(points) => points.chains().all(|chain| chain.is_tied()),
         None => false,
     };
@@ -129,7 +129,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         }
         Ok(Classifier::above(positive).into())
     });
-    let probes = shape.sum_over_chains(|len, _| test.expected_cost().min(len as f64));
+    let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
     Ok(learner.probing(probes).capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
 }
 

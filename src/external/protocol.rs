@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::params::{Args, program_param};
-use crate::problem::Geometry;
+use crate::problem::{Geometry, Group};
 
 /// Chains with more elements are sent without coordinates.
 const MOST_POINTS: u64 = 100_000;
@@ -35,8 +35,11 @@ pub(super) fn opening(seed: u64, params: &str, geometry: &Geometry) -> String {
         }
         Geometry::Chains(chains) => {
             line += r#","chains":"#;
-            let each = chains.groups().flat_map(|(count, len, tied)| std::iter::repeat_n((len, tied), count as usize));
-            list(&mut line, each, |line, (len, tied)| write!(line, r#"{{"len":{len},"tied":{tied}}}"#)).and_then(|()| {
+            let each = chains.groups().flat_map(|group| std::iter::repeat_n(group, group.count as usize));
+            let chain = |line: &mut String, Group { len, size, tied, .. }| {
+                write!(line, r#"{{"len":{len},"tied":{tied},"size":{size}}}"#)
+            };
+            list(&mut line, each, chain).and_then(|()| {
                 if chains.n() > MOST_POINTS {
                     return Ok(());
                 }
@@ -155,7 +158,10 @@ mod tests {
             ))
             .unwrap()
         };
-        assert_eq!(read(1)["chains"], json!([{"len": 1, "tied": false}, {"len": 2, "tied": true}]));
+        assert_eq!(
+            read(1)["chains"],
+            json!([{"len": 1, "tied": false, "size": 1}, {"len": 2, "tied": true, "size": 2}])
+        );
         assert_eq!(read(1)["points"], json!([[1, 3], [2, 1], [2, 1]]));
         assert!(read(99_998)["points"].is_array() && read(99_999).get("points").is_none());
     }

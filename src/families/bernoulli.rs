@@ -36,7 +36,8 @@ fn build(args: &Args) -> Result<Generator> {
     let mut generator = Generator::new(Shape { bias: Some(gamma), ..shape }, move |rng| {
         let labels = (0..w).map(|_| {
             let minority = rng.binomial(m, against);
-            ChainLabels::shuffled(m, if rng.chance(0.5) { minority } else { m - minority }, rng)
+            let positives = if rng.chance(0.5) { minority } else { m - minority };
+            ChainLabels::shuffled(m, &[positives], rng)
         });
         Instance::on_chains(chains.clone(), labels.collect())
     });

@@ -14,12 +14,14 @@ pub(super) enum Layout<'g> {
     Listed { elements: &'g [u32], locations: &'g Locations },
 }
 
-/// A chain of consecutive elements, either all at one location or all at different ones.
+/// A chain of consecutive elements, with `size` at each of its locations.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Span {
     pub(super) index: usize,
     pub(super) start: u64,
     pub(super) len: u64,
+    pub(super) size: u64,
+    /// Whether it was declared as one location.
     pub(super) tied: bool,
 }
 
@@ -27,6 +29,17 @@ impl Span {
     #[inline]
     pub(super) fn contains(&self, element: u64) -> bool {
         element.wrapping_sub(self.start) < self.len
+    }
+
+    /// The lowest rank at the location of `rank`.
+    #[inline]
+    pub(super) fn floor(&self, rank: u64) -> u64 {
+        if self.size == 1 { rank } else { rank - rank % self.size }
+    }
+
+    /// Whether its locations can be probed by count.
+    pub(super) fn is_counted(&self) -> bool {
+        self.tied || self.size > 1
     }
 }
 
@@ -58,8 +71,7 @@ impl Chain<'_> {
     #[inline]
     pub fn location(&self, rank: u64) -> Range<u64> {
         match self.0 {
-            Layout::Implicit(span) if span.tied => 0..span.len,
-            Layout::Implicit(_) => rank..rank + 1,
+            Layout::Implicit(span) => span.floor(rank)..span.floor(rank) + span.size,
             Layout::Listed { elements, locations } => {
                 // Locations are numbered in lexicographic order, which ascends along any chain.
                 let location = locations.of(elements[rank as usize]);

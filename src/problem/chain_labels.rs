@@ -1,9 +1,10 @@
 //! The labels of one chain, as runs or as a rule.
 
 use super::Label;
+use super::chain::Span;
 use crate::random::{Permutation, Random};
 
-/// The labels of one chain, in memory that does not grow with its length.
+/// The labels of one chain, in memory that follows its runs or its locations, and not its length.
 #[derive(Clone, Debug)]
 pub struct ChainLabels(Rule);
 
@@ -15,8 +16,8 @@ enum Rule {
     Runs(Vec<Change>),
     /// Even ranks are positive and odd ranks negative, but for the anomaly.
     Alternating { anomaly: u64 },
-    /// So many positives, at random ranks. For tied chains only.
-    Shuffled { positives: u64, len: u64, order: Permutation },
+    /// At each location of `size` elements so many positives, at random ranks. They are summed from the bottom.
+    Shuffled { size: u64, below: Box<[u64]>, order: Permutation },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,9 +51,14 @@ impl ChainLabels {
         Self(Rule::Alternating { anomaly })
     }
 
-    /// For a tied chain of `len` elements: `positives` of them, in an order that says nothing of their labels.
-    pub(crate) fn shuffled(len: u64, positives: u64, rng: &mut Random) -> Self {
-        Self(Rule::Shuffled { positives, len, order: Permutation::new(len, rng) })
+    /// For locations of `size` elements: the `positives` of each, in an order that says nothing of their labels.
+    pub(crate) fn shuffled(size: u64, positives: &[u64], rng: &mut Random) -> Self {
+        let mut below = Vec::with_capacity(positives.len() + 1);
+        below.push(0);
+        for (j, count) in positives.iter().enumerate() {
+            below.push(below[j] + count);
+        }
+        Self(Rule::Shuffled { size, below: below.into(), order: Permutation::new(size, rng) })
     }
 
     #[inline]
@@ -66,7 +72,11 @@ impl ChainLabels {
             Rule::Threshold(threshold) => rank >= *threshold,
             Rule::Runs(changes) => changes.partition_point(|change| change.rank <= rank) % 2 == 1,
             Rule::Alternating { anomaly } => rank.is_multiple_of(2) != (rank == *anomaly),
-            Rule::Shuffled { positives, order, .. } => order.at(rank) < *positives,
+            Rule::Shuffled { size, below, order } => {
+                let j = (rank / size) as usize;
+                let positives = below[j + 1] - below[j];
+                positives == *size || (positives > 0 && order.variant(j as u64).at(rank % size) < positives)
+            }
         })
     }
 
@@ -80,9 +90,9 @@ impl ChainLabels {
             },
             Rule::Alternating { anomaly } if *anomaly >= count => count.div_ceil(2),
             Rule::Alternating { anomaly } => count.div_ceil(2) + 2 * (anomaly % 2) - 1,
-            Rule::Shuffled { positives, len, .. } => {
-                debug_assert!(count == 0 || count == *len);
-                if count == 0 { 0 } else { *positives }
+            Rule::Shuffled { size, below, .. } => {
+                debug_assert!(count.is_multiple_of(*size));
+                below[(count / size) as usize]
             }
         }
     }
@@ -93,15 +103,21 @@ impl ChainLabels {
         below + (len - threshold) - (self.positives_below(len) - below)
     }
 
-    /// Thresholds between which the error is monotone or has period 2. So on any range of thresholds, its
-    /// extremes lie at these, or within one step of the range's ends.
-    pub(super) fn turning_points(&self, len: u64) -> impl Iterator<Item = u64> {
-        let (changes, others) = match &self.0 {
-            Rule::Threshold(threshold) => (&[][..], *threshold..threshold.saturating_add(1)),
-            Rule::Runs(changes) => (changes.as_slice(), 0..0),
-            Rule::Alternating { anomaly } => (&[][..], anomaly.saturating_sub(1)..anomaly + 3),
-            Rule::Shuffled { .. } => (&[][..], 0..0),
+    /// Thresholds that split no location, and between which the error is monotone or has period 2. So on any range of
+    /// thresholds, its extremes lie at these, or within one location of the range's ends.
+    pub(super) fn turning_points(&self, span: Span) -> impl Iterator<Item = u64> {
+        let Span { len, size, .. } = span;
+        let (changes, ranks, locations) = match &self.0 {
+            Rule::Threshold(threshold) => (&[][..], *threshold..threshold.saturating_add(1), 0..0),
+            Rule::Runs(changes) => (changes.as_slice(), 0..0, 0..0),
+            Rule::Alternating { anomaly } => (&[][..], anomaly.saturating_sub(1)..anomaly + 3, 0..0),
+            Rule::Shuffled { .. } => (&[][..], 0..0, 1..len / size),
         };
-        changes.iter().map(|change| change.rank).chain(others).filter(move |&threshold| threshold <= len)
+        let ranks = changes.iter().map(|change| change.rank).chain(ranks).filter(move |&rank| rank <= len);
+        let on_both_sides = move |rank: u64| {
+            let floor = span.floor(rank);
+            std::iter::once(floor).chain((floor < rank).then_some(floor + size))
+        };
+        ranks.flat_map(on_both_sides).chain(locations.map(move |j| j * size)).chain([0, size, len - size, len])
     }
 }

@@ -8,15 +8,33 @@ use super::chain::Span;
 use super::{Classifier, Label, MAX_N, Points, Vote};
 use crate::error::{Error, Result};
 
-/// Mutually incomparable chains, each of distinct or of tied elements.
+/// Mutually incomparable chains, each with equally many elements at all of its locations.
 ///
 /// Elements are numbered chain after chain, from the bottom. Memory does not depend on the chains' lengths, nor
 /// on how many of them are alike. Cloning is cheap.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Group>", into = "Vec<Group>")]
+#[serde(try_from = "Vec<Stored>", into = "Vec<Stored>")]
 pub struct Chains {
     /// The first chain of each run of equal chains, and one of length 0 past the end.
     firsts: Arc<[Span]>,
+}
+
+/// A run of `count` equal chains.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Group {
+    pub(crate) count: u64,
+    /// The elements of a chain.
+    pub(crate) len: u64,
+    /// The elements at a location.
+    pub(crate) size: u64,
+    /// Whether a chain was declared as one location.
+    pub(crate) tied: bool,
+}
+
+impl Group {
+    pub(crate) fn locations(&self) -> u64 {
+        self.len / self.size
+    }
 }
 
 impl Chains {
@@ -36,12 +54,18 @@ impl Chains {
         Self::new([(count, len, true)])
     }
 
+    /// `count` chains of `locations` locations, with `size` elements at each.
+    #[cfg(any(test, feature = "harness"))]
+    pub(crate) fn of_locations(count: u64, locations: u64, size: u64) -> Result<Self> {
+        Self::of_groups([Group { count, len: locations.saturating_mul(size), size, tied: locations == 1 }])
+    }
+
     /// These chains, and then some others.
     ///
     /// # Errors
     /// If there are more than 2^53 elements.
     pub fn beside(&self, others: &Self) -> Result<Self> {
-        Self::new(self.groups().chain(others.groups()))
+        Self::of_groups(self.groups().chain(others.groups()))
     }
 
     /// Chains from groups of `(count, length, tied)`.
@@ -49,10 +73,15 @@ impl Chains {
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
     pub fn new(groups: impl IntoIterator<Item = (u64, u64, bool)>) -> Result<Self> {
+        let group = |(count, len, tied)| Group { count, len, size: if tied { len } else { 1 }, tied };
+        Self::of_groups(groups.into_iter().map(group))
+    }
+
+    pub(super) fn of_groups(groups: impl IntoIterator<Item = Group>) -> Result<Self> {
         let mut firsts = Vec::new();
         let mut next = Span::default();
-        for (count, len, tied) in groups.into_iter().filter(|group| group.0 > 0) {
-            firsts.push(Span { len, tied, ..next });
+        for Group { count, len, size, tied } in groups.into_iter().filter(|group| group.count > 0) {
+            firsts.push(Span { len, size, tied, ..next });
             next.start = count.saturating_mul(len).saturating_add(next.start);
             if next.start > MAX_N {
                 return Err(Error::input("the instance has more than 2^53 elements").help("make it smaller"));
@@ -76,9 +105,11 @@ impl Chains {
         self.firsts[self.firsts.len() - 1].index as u64
     }
 
-    /// `(count, length, tied)` for each run of equal chains.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = (u64, u64, bool)> {
-        self.firsts.windows(2).map(|pair| ((pair[1].index - pair[0].index) as u64, pair[0].len, pair[0].tied))
+    pub(crate) fn groups(&self) -> impl Iterator<Item = Group> {
+        self.firsts.windows(2).map(|pair| {
+            let Span { index, len, size, tied, .. } = pair[0];
+            Group { count: (pair[1].index - index) as u64, len, size, tied }
+        })
     }
 
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
@@ -103,7 +134,7 @@ impl Chains {
         self.spans().map(move |span| {
             let lowest = positive.next_if(|&element| span.contains(element));
             while positive.next_if(|&element| span.contains(element)).is_some() {}
-            lowest.map_or(span.len, |element| if span.tied { 0 } else { element - span.start })
+            lowest.map_or(span.len, |element| span.floor(element - span.start))
         })
     }
 
@@ -111,7 +142,7 @@ impl Chains {
         let positive = classifier.elements();
         Label::from(self.span_of(element).is_some_and(|span| {
             let lowest = positive.get(positive.partition_point(|&z| z < span.start));
-            lowest.is_some_and(|&z| span.contains(z) && (span.tied || z <= element))
+            lowest.is_some_and(|&z| span.contains(z) && span.floor(z - span.start) <= element - span.start)
         }))
     }
 
@@ -124,7 +155,8 @@ impl Chains {
             let mut gain = 0;
             let mut best_gain = 0;
             let mut lowest = None;
-            for location in on_chain.chunk_by(|a, b| span.tied || a.element == b.element).rev() {
+            let place = |vote: &Vote| span.floor(vote.element - span.start);
+            for location in on_chain.chunk_by(|a, b| place(a) == place(b)).rev() {
                 gain += location.iter().map(|vote| vote.gain).sum::<i128>();
                 if gain > best_gain {
                     (best_gain, lowest) = (gain, Some(location[0].element));
@@ -144,32 +176,44 @@ impl Chains {
     pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
         let n = self.n();
         self.spans().flat_map(move |span| {
-            let steps = (0..span.len).map(move |rank| if span.tied { span.len.div_ceil(2) } else { rank + 1 });
+            let steps = (0..span.len).map(move |rank| span.floor(rank) + span.size.div_ceil(2));
             steps.map(move |step| [span.start + step, n - span.start - span.len + step])
         })
     }
 }
 
-/// How a run of equal chains is stored.
+/// How a group is stored.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Group {
+struct Stored {
     count: u64,
     len: u64,
     tied: bool,
+    /// Left out where `tied` implies it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    size: Option<u64>,
 }
 
-impl From<Chains> for Vec<Group> {
+impl From<Chains> for Vec<Stored> {
     fn from(chains: Chains) -> Self {
-        chains.groups().map(|(count, len, tied)| Group { count, len, tied }).collect()
+        let stored =
+            |Group { count, len, size, tied }| Stored { count, len, tied, size: (!tied && size > 1).then_some(size) };
+        chains.groups().map(stored).collect()
     }
 }
 
-impl TryFrom<Vec<Group>> for Chains {
+impl TryFrom<Vec<Stored>> for Chains {
     type Error = Error;
 
-    fn try_from(groups: Vec<Group>) -> Result<Self> {
-        Self::new(groups.iter().map(|group| (group.count, group.len, group.tied)))
+    fn try_from(stored: Vec<Stored>) -> Result<Self> {
+        let group = |Stored { count, len, tied, size }| {
+            let size = size.unwrap_or(if tied { len } else { 1 });
+            if !len.is_multiple_of(size) || (tied && size != len) {
+                return Err(Error::input(format!("a chain of {len} elements cannot have {size} at each location")));
+            }
+            Ok(Group { count, len, size, tied })
+        };
+        Self::of_groups(stored.into_iter().map(group).collect::<Result<Vec<_>>>()?)
     }
 }
 

@@ -69,14 +69,13 @@ fn least_eps(extreme: impl Fn(f64, f64) -> Standing) -> f64 {
 
 /// The thresholds of a chain at which any `±D − c·err` can be greatest. `werr` changes only at the votes.
 fn candidates(span: Span, labels: &ChainLabels, votes: &[Vote]) -> Vec<Standing> {
-    let mut thresholds = vec![0, span.len];
-    if !span.tied {
-        let around = |rank: u64| rank.saturating_sub(1)..=(rank + 2).min(span.len);
-        thresholds.extend(votes.iter().flat_map(|vote| around(vote.element - span.start)));
-        thresholds.extend(labels.turning_points(span.len).chain([1, span.len - 1]));
-        thresholds.sort();
-        thresholds.dedup();
-    }
+    let around = |vote: &Vote| {
+        let j = (vote.element - span.start) / span.size;
+        (j.saturating_sub(1)..=j + 2).map(|j| (j * span.size).min(span.len))
+    };
+    let mut thresholds: Vec<u64> = votes.iter().flat_map(around).chain(labels.turning_points(span)).collect();
+    thresholds.sort();
+    thresholds.dedup();
     let mut below = votes.iter().peekable();
     let mut werr = 0;
     let mut exact: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
@@ -128,31 +127,31 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(cases(600))]
+        #![proptest_config(cases(600))]
 
-            #[test]
-            fn it_is_the_least_eps_for_which_a_delta_exists((points, labels) in labelled_points(8), sample in samples()) {
-                let instance = on_points(&points, &labels);
-                let eps = instance.distortion(&mut votes(&instance, &sample));
-                let is_wrong = |h: u32, p: usize| (h >> p & 1 == 1) != labels[p];
-                let errors: Vec<(f64, f64)> = up_sets(&points).into_iter().map(|h| {
-                    let wrong = sample.iter().filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
-                    (wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(), (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64)
-                }).collect();
-                let passes = |eps: f64| {
-                    let side = |factor: f64| errors.iter().map(move |(werr, err)| werr - factor * err);
-                    side(1.0 + eps / 4.0).fold(f64::MIN, f64::max) <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
-                };
-                prop_assert!(passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)), "{eps}");
-            }
-
-            #[test]
-            fn chains_and_their_points_agree(which: u64, sample in samples()) {
-                let instance = any_chains(&mut crate::random::Random::new(which));
-                let mut z = votes(&instance, &sample);
-    let chains = instance.distortion(&mut z);
-    let points = instance.materialised().unwrap().distortion(&mut z);
-                prop_assert!((chains - points).abs() < 1e-9, "{chains} against {points}");
-            }
+        #[test]
+        fn it_is_the_least_eps_for_which_a_delta_exists((points, labels) in labelled_points(8), sample in samples()) {
+            let instance = on_points(&points, &labels);
+            let eps = instance.distortion(&mut votes(&instance, &sample));
+            let is_wrong = |h: u32, p: usize| (h >> p & 1 == 1) != labels[p];
+            let errors: Vec<(f64, f64)> = up_sets(&points).into_iter().map(|h| {
+                let wrong = sample.iter().filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
+                (wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(), (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64)
+            }).collect();
+            let passes = |eps: f64| {
+                let side = |factor: f64| errors.iter().map(move |(werr, err)| werr - factor * err);
+                side(1.0 + eps / 4.0).fold(f64::MIN, f64::max) <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
+            };
+            prop_assert!(passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)), "{eps}");
         }
+
+        #[test]
+        fn chains_and_their_points_agree(which: u64, sample in samples()) {
+            let instance = any_chains(&mut crate::random::Random::new(which));
+            let mut z = votes(&instance, &sample);
+            let chains = instance.distortion(&mut z);
+            let points = instance.materialised().unwrap().distortion(&mut z);
+            prop_assert!((chains - points).abs() < 1e-9, "{chains} against {points}");
+        }
+    }
 }

@@ -145,12 +145,7 @@ impl Instance {
 }
 
 fn least_error(span: Span, labels: &ChainLabels) -> u64 {
-    let error = |threshold| labels.error(span.len, threshold);
-    let constant = error(0).min(error(span.len));
-    if span.tied {
-        return constant;
-    }
-    labels.turning_points(span.len).chain([1, span.len - 1]).map(error).fold(constant, u64::min)
+    labels.turning_points(span).map(|threshold| labels.error(span.len, threshold)).fold(u64::MAX, u64::min)
 }
 
 impl PointLabels {
@@ -188,11 +183,21 @@ pub(crate) mod tests {
 
     /// A few short chains with labels of every kind.
     pub(crate) fn any_chains(rng: &mut Random) -> Instance {
-        let groups: Vec<_> =
-            (0..=rng.below(2)).map(|_| (1 + rng.below(2), 1 + rng.below(9), rng.chance(0.3))).collect();
-        let chains = Chains::new(groups).unwrap();
+        let group = |rng: &mut Random| {
+            let count = 1 + rng.below(2);
+            let (locations, size) = match rng.below(3) {
+                0 => (1, 1 + rng.below(9)),
+                1 => (1 + rng.below(9), 1),
+                _ => (2 + rng.below(3), 2 + rng.below(2)),
+            };
+            Chains::of_locations(count, locations, size).unwrap().groups().next().unwrap()
+        };
+        let chains = Chains::of_groups((0..=rng.below(2)).map(|_| group(rng))).unwrap();
         let labels = chains.spans().map(|span| match rng.below(4) {
-            0 if span.tied => ChainLabels::shuffled(span.len, rng.below(span.len + 1), rng),
+            0 => {
+                let positives: Vec<u64> = (0..span.len / span.size).map(|_| rng.below(span.size + 1)).collect();
+                ChainLabels::shuffled(span.size, &positives, rng)
+            }
             1 => ChainLabels::alternating(rng.below(span.len)),
             2 => ChainLabels::threshold(rng.below(span.len + 1)),
             _ => ChainLabels::runs((0..5).map(|_| (rng.below(4), rng.chance(0.5).into()))),

@@ -83,18 +83,18 @@ mod tests {
     use crate::testing::cases;
 
     proptest! {
-            #![proptest_config(cases(3000))]
+        #![proptest_config(cases(3000))]
 
-            #[test]
-            fn counts_as_a_set_does(probes in prop::collection::vec((0..8u64, any::<bool>(), any::<bool>()), 0..9)) {
-    let mut ledger = Ledger::default();
-    let mut set = BTreeSet::new();
-                for (element, label, count_now) in probes {
-                    ledger.record(element, label.into());
-                    set.insert(element);
-                    prop_assert!(!count_now || ledger.elements().len() == set.len());
-                }
-                prop_assert_eq!(ledger.elements().len(), set.len());
+        #[test]
+        fn counts_as_a_set_does(probes in prop::collection::vec((0..8u64, any::<bool>(), any::<bool>()), 0..9)) {
+            let mut ledger = Ledger::default();
+            let mut set = BTreeSet::new();
+            for (element, label, count_now) in probes {
+                ledger.record(element, label.into());
+                set.insert(element);
+                prop_assert!(!count_now || ledger.elements().len() == set.len());
             }
+            prop_assert_eq!(ledger.elements().len(), set.len());
         }
+    }
 }

@@ -18,6 +18,7 @@ mod shape;
 pub use chain::Chain;
 pub use chain_labels::ChainLabels;
 pub use chains::Chains;
+pub(crate) use chains::Group;
 pub(crate) use classifier::Vote;
 pub use classifier::{Classifier, Label};
 pub use geometry::Geometry;

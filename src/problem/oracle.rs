@@ -14,8 +14,8 @@ pub struct Oracle<'a> {
     geometry: &'a Geometry,
     source: Source<'a>,
     ledger: Ledger,
-    /// By chain.
-    counted: BTreeMap<usize, Counted>,
+    /// By the lowest element of the location.
+    counted: BTreeMap<u64, Counted>,
     trace: Option<Vec<Step>>,
 }
 
@@ -24,7 +24,7 @@ pub struct Oracle<'a> {
 #[serde(untagged)]
 pub(crate) enum Step {
     Probe { element: u64, label: Label },
-    ByCount { chain: usize, positives: u64, negatives: u64 },
+    ByCount { chain: usize, location: u64, positives: u64, negatives: u64 },
 }
 
 enum Source<'a> {
@@ -204,41 +204,44 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Probes a tied chain by count, in time that does not grow with the draws, and returns the labels seen.
-    ///
-    /// Labels and cost have the same joint law as if the draws were probed one by one. Returns `None`, and
-    /// probes nothing, unless the chain is tied and belongs to an instance on chains.
-    pub(crate) fn probe_by_count(&mut self, chain: Chain, draws: Draws, rng: &mut Random) -> Option<Tally> {
-        self.by_count(chain, rng, |location, rng| location.draw(draws, rng))
+    /// Whether a chain's locations can be probed by count: it has ties, and belongs to an instance on chains.
+    pub(crate) fn counts(&self, chain: Chain) -> bool {
+        matches!((&self.source, chain.0), (Source::Chains { .. }, Layout::Implicit(span)) if span.is_counted())
+    }
+
+    /// Probes location `j` of a chain that it [`counts`](Self::counts), in time that does not grow with the draws, and
+    /// returns the labels seen. Labels and cost have the same joint law as if the draws were probed one by one.
+    pub(crate) fn probe_by_count(&mut self, chain: Chain, j: u64, draws: Draws, rng: &mut Random) -> Tally {
+        self.by_count(chain, j, rng, |location, rng| location.draw(draws, rng))
     }
 
     /// The same, for each element with probability `rate`, unless it was probed by count before.
-    pub(crate) fn sample_by_count(&mut self, chain: Chain, rate: f64, rng: &mut Random) -> Option<Tally> {
-        self.by_count(chain, rng, |location, rng| location.sample(rate, rng))
+    pub(crate) fn sample_by_count(&mut self, chain: Chain, j: u64, rate: f64, rng: &mut Random) -> Tally {
+        self.by_count(chain, j, rng, |location, rng| location.sample(rate, rng))
     }
 
     fn by_count(
         &mut self,
         chain: Chain,
+        j: u64,
         rng: &mut Random,
         probe: impl FnOnce(&mut Counted, &mut Random) -> Tally,
-    ) -> Option<Tally> {
-        let (Source::Chains { labels, .. }, Layout::Implicit(span @ Span { tied: true, .. })) = (&self.source, chain.0)
-        else {
-            return None;
+    ) -> Tally {
+        let (Source::Chains { labels, .. }, Layout::Implicit(span)) = (&self.source, chain.0) else {
+            unreachable!("the callers ask `counts` first")
         };
-        let location = self.counted.entry(span.index).or_insert_with(|| {
-            let positives = labels[span.index].positives_below(span.len);
-            let untouched = Tally { negatives: span.len - positives, positives };
+        let rank = j * span.size;
+        let location = self.counted.entry(span.start + rank).or_insert_with(|| {
+            let labels = &labels[span.index];
+            let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
+            let untouched = Tally { negatives: span.size - positives, positives };
             Counted { touched: Tally::default(), untouched, seed: rng.bits() }
         });
-        let seen = probe(location, rng);
-        self.extend_trace(Some(Step::ByCount {
-            chain: span.index,
-            positives: seen.positives,
-            negatives: seen.negatives,
-        }));
-        Some(seen)
+        let seen @ Tally { negatives, positives } = probe(location, rng);
+        if seen.total() > 0 {
+            self.extend_trace(Some(Step::ByCount { chain: span.index, location: j, positives, negatives }));
+        }
+        seen
     }
 
     /// The number of distinct elements probed so far. May sort them, so it is not for an inner loop.
@@ -252,7 +255,7 @@ impl<'a> Oracle<'a> {
             // Given their labels, the touched elements are a uniform subset: draw their overlap with the singles.
             let mut urns = self.counted.clone();
             for (element, span) in singles.iter().filter_map(|&element| Some((element, chains.span_of(element)?))) {
-                let Some(urn) = urns.get_mut(&span.index) else { continue };
+                let Some(urn) = urns.get_mut(&(span.start + span.floor(element - span.start))) else { continue };
                 let label = labels[span.index].at(element - span.start);
                 let (touched, untouched) = (urn.touched.of(label), urn.untouched.of(label));
                 let mut rng = Random::new(urn.seed);
@@ -272,7 +275,7 @@ mod tests {
     use crate::testing::assert_same_law;
 
     fn location(len: u64, positives: u64) -> Instance {
-        let labels = vec![ChainLabels::shuffled(len, positives, &mut Random::new(0))];
+        let labels = vec![ChainLabels::shuffled(len, &[positives], &mut Random::new(0))];
         Instance::on_chains(Chains::tied(1, len).unwrap(), labels).unwrap()
     }
 
@@ -304,14 +307,25 @@ mod tests {
 
     #[test]
     fn probing_by_count_has_the_law_of_probing_one_by_one() {
-        for (len, positives, draws, singles) in [(6, 2, 4, 0), (6, 2, 3, 3), (40, 31, 45, 0), (9, 0, 5, 1)] {
-            let instance = location(len, positives);
+        for (size, positives, j, draws, singles) in [
+            (6, &[2][..], 0, 4, 0),
+            (6, &[2], 0, 3, 3),
+            (40, &[31], 0, 45, 0),
+            (9, &[0], 0, 5, 1),
+            (4, &[3, 1, 2], 1, 3, 6),
+        ] {
+            let chains = Chains::of_locations(1, positives.len() as u64, size).unwrap();
+            let labels = vec![ChainLabels::shuffled(size, positives, &mut Random::new(0))];
+            let instance = Instance::on_chains(chains, labels).unwrap();
             let chain = instance.geometry().chains().next().unwrap();
             let trial = |by_count: bool, rng: &mut Random| {
                 let mut oracle = Oracle::new(&instance);
-                let seen = [0; 2].map(|_| match by_count {
-                    true => oracle.probe_by_count(chain, Draws::Uniform(draws), rng).unwrap().positives,
-                    false => (0..draws).filter(|_| oracle.probe(rng.below(len)).unwrap().is_positive()).count() as u64,
+                let seen = [0; 2].map(|_| {
+                    if by_count {
+                        return oracle.probe_by_count(chain, j, Draws::Uniform(draws), rng).positives;
+                    }
+                    (0..draws).filter(|_| oracle.probe(j * size + rng.below(size)).unwrap().is_positive()).count()
+                        as u64
                 });
                 (0..singles).for_each(|element| drop(oracle.probe(element)));
                 (oracle.cost(), seen[0] + seen[1])

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Chains, Geometry};
+use super::{Chains, Geometry, Group};
 
 /// What all instances of a family with given parameters have in common.
 ///
@@ -72,9 +72,9 @@ impl Shape {
         }
     }
 
-    /// The sum over the chains of `probes(length, tied)`; on points, the `n` that bounds it.
-    pub(crate) fn sum_over_chains(&self, probes: impl Fn(u64, bool) -> f64) -> f64 {
-        let sum = |chains: &Chains| chains.groups().map(|(count, len, tied)| count as f64 * probes(len, tied)).sum();
+    /// The sum over the chains of `probes` on one of its group; on points, the `n` that bounds it.
+    pub(crate) fn sum_over_chains(&self, probes: impl Fn(Group) -> f64) -> f64 {
+        let sum = |chains: &Chains| chains.groups().map(|group| group.count as f64 * probes(group)).sum();
         self.as_chains().map_or(self.n as f64, sum)
     }
 }

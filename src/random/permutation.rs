@@ -21,6 +21,11 @@ impl Permutation {
         Self { len, key: rng.bits() }
     }
 
+    /// One of many independent permutations of the same things. Number 0 is this one.
+    pub(crate) fn variant(self, number: u64) -> Self {
+        Self { key: self.key ^ mix(number), ..self }
+    }
+
     /// The image of `index`, which must be below `len`.
     #[inline]
     pub(crate) fn at(self, mut index: u64) -> u64 {

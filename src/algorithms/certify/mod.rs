@@ -107,7 +107,7 @@ impl Certify {
         }
         let for_coins = (10.0 / (self.eps * self.eps)).min(2.0 * *shape.k_star.end() as f64);
         let on_chain = |m: f64| (100.0 * libm::log2(m) + for_coins).min(m);
-        shape.sum_over_chains(|m, tied| if tied { 100.0 } else { on_chain(m as f64) })
+        shape.sum_over_chains(|chain| if chain.tied { 100.0 } else { on_chain(chain.locations() as f64) })
     }
 }
 

@@ -148,17 +148,20 @@ fn tiny_inputs_end_with_a_true_certificate_as_chains_and_as_points() {
 }
 
 #[test]
-fn a_location_is_drawn_by_count_as_it_would_be_one_by_one() {
-    let instance = Instance::on_chains(Chains::tied(1, 300).unwrap(), vec![ChainLabels::threshold(100)]).unwrap();
-    let geometry = instance.geometry();
-    let run = |mut oracle: Oracle, rng: &mut Random| {
-        let (_, certificate) = Certify::new(0.5, DELTA).unwrap().run(geometry, &mut oracle, rng).unwrap();
-        (oracle.cost() / 4, certificate.excess / 4)
-    };
-    let (mut a, mut b) = (Random::new(1), Random::new(2));
-    crate::testing::assert_same_law(
-        3000,
-        || run(Oracle::new(&instance), &mut a),
-        || run(Oracle::from_fn(geometry, |element| Ok(Label::from(element >= 100))), &mut b),
-    );
+fn locations_are_drawn_by_count_as_they_would_be_one_by_one() {
+    for locations in [1, 5] {
+        let chains = Chains::of_locations(1, locations, 300 / locations).unwrap();
+        let instance = Instance::on_chains(chains, vec![ChainLabels::threshold(100)]).unwrap();
+        let geometry = instance.geometry();
+        let run = |mut oracle: Oracle, rng: &mut Random| {
+            let (_, certificate) = Certify::new(0.5, DELTA).unwrap().run(geometry, &mut oracle, rng).unwrap();
+            (oracle.cost() / 4, certificate.excess / 4)
+        };
+        let (mut a, mut b) = (Random::new(1), Random::new(2));
+        crate::testing::assert_same_law(
+            3000,
+            || run(Oracle::new(&instance), &mut a),
+            || run(Oracle::from_fn(geometry, |element| Ok(Label::from(element >= 100))), &mut b),
+        );
+    }
 }

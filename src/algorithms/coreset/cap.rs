@@ -2,7 +2,7 @@
 
 use super::Coreset;
 use crate::algorithms::Cap;
-use crate::problem::Shape;
+use crate::problem::{Group, Shape};
 
 impl Coreset {
     /// For the probes and for `|Z|`. Each is exceeded with a probability of at most `chance`.
@@ -15,15 +15,17 @@ impl Coreset {
             return [Cap::between(if probes_all { n } else { 1.0 }, n); 2];
         };
         let w = chains.w();
-        let least = shape.sum_over_chains(|m, _| if m <= self.sample_size(m, m, w) { m as f64 } else { 1.0 });
-        // A level draws `samples` of at most t elements, and probes P_α. What is left at the end is probed whole.
+        let least =
+            shape.sum_over_chains(|Group { len: m, .. }| if m <= self.sample_size(m, m, w) { m as f64 } else { 1.0 });
+        // A level draws `samples` of at most t elements, and at most as many of P_α.
+        // What is left at the end is probed whole.
         let most = |samples: f64| {
-            shape.sum_over_chains(|m, tied| {
+            shape.sum_over_chains(|Group { len: m, size, tied, .. }| {
                 let t = self.sample_size(m, m, w) as f64;
                 let drawn = match (m as f64 <= t, tied) {
                     (true, _) => t,
                     (false, true) => samples * t,
-                    (false, false) => self.levels(m, w, chance / w as f64) * (samples * t + 1.0) + t,
+                    (false, false) => self.levels(m, w, chance / w as f64) * (samples * t + t.min(size as f64)) + t,
                 };
                 drawn.min(m as f64)
             })

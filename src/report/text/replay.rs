@@ -37,11 +37,11 @@ pub(crate) fn text(out: &mut impl Write, plan: &Plan, cell: &Cell, replayed: &Re
                 let again = if seen.insert(element) { "" } else { " (again, so free)" };
                 writeln!(out, "{i:6}  {:+}  element {element} {place}{again}", label.sign())?;
             }
-            Step::ByCount { chain, positives, negatives } => {
-                writeln!(
-                    out,
-                    "{i:6}      a sample of chain {chain}, by count: {positives} positive, {negatives} negative"
-                )?;
+            Step::ByCount { chain, location, positives, negatives } => {
+                let is_tied = replayed.instance.geometry().chains().next().is_some_and(|first| first.is_tied());
+                let place = if is_tied && location == 0 { String::new() } else { format!("location {location} of ") };
+                let seen = format!("{positives} positive, {negatives} negative");
+                writeln!(out, "{i:6}      a sample of {place}chain {chain}, by count: {seen}")?;
             }
         }
     }

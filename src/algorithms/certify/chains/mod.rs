@@ -1,4 +1,4 @@
-//! `certify` on chains. Time and memory follow the probes, and a tied chain is drawn by count.
+//! `certify` on chains. Time and memory follow the probes, and tied locations are drawn by count.
 
 pub(crate) mod sample;
 pub(crate) mod track;

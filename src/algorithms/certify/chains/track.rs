@@ -61,9 +61,10 @@ impl<'g> Track<'g> {
         let mut alive = 0..self.locations();
         while !alive.is_empty() {
             let location = alive.start + rng.below(alive.end - alive.start);
-            let known = match oracle.probe_by_count(self.chain, Draws::Uniform(1), rng) {
-                Some(tally) => tally,
-                None => self.probe(location * self.size + rng.below(self.size), oracle)?,
+            let known = if oracle.counts(self.chain) {
+                oracle.probe_by_count(self.chain, location, Draws::Uniform(1), rng)
+            } else {
+                self.probe(location * self.size + rng.below(self.size), oracle)?
             };
             self.marks.push(Mark { location, known, drawn: Tally::default() });
             alive = if known.positives > 0 { alive.start..location } else { location + 1..alive.end };
@@ -100,8 +101,11 @@ impl<'g> Track<'g> {
     pub(crate) fn draw(&mut self, levels: &[Level], oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
         for Stretch { level, locations } in self.stretches(Label::Negative).chain(self.stretches(Label::Positive)) {
             let rate = levels[level].rate;
-            if let Some(drawn) = oracle.sample_by_count(self.chain, rate, rng) {
-                self.marks.push(Mark { location: 0, known: Tally::default(), drawn });
+            if oracle.counts(self.chain) {
+                for location in locations {
+                    let drawn = oracle.sample_by_count(self.chain, location, rate, rng);
+                    self.marks.extend((drawn.total() > 0).then_some(Mark { location, known: Tally::default(), drawn }));
+                }
                 continue;
             }
             // A count and then a subset, since gaps that are drawn in floats would miss some residues at large n.
