@@ -136,6 +136,7 @@ impl Number for Exact {
             (Binary::Subtract, _) => a - b,
             (Binary::Multiply, _) => a * b,
             (Binary::Divide, _) if !b.is_zero() => a / b,
+            (Binary::Mod, _) if !b.is_zero() => a - b * (a / b).floor(),
             (Binary::Power, Some(exponent)) => a.pow(exponent as i32),
             (Binary::Min, _) => a.min(b).clone(),
             (Binary::Max, _) => a.max(b).clone(),

@@ -76,7 +76,8 @@ impl Number for Extent {
                 Self::hull([self.low, self.high, self.high.min(0.0)].map(|base| plain(base, other.low)))
             }
             Binary::Min | Binary::Max => self.corners(other, plain),
-            Binary::Divide | Binary::Power => Self::ALL,
+            Binary::Mod if !other.has_zero() => Self::hull([0.0, other.low, other.high]),
+            Binary::Divide | Binary::Power | Binary::Mod => Self::ALL,
         }
     }
 }

@@ -16,6 +16,19 @@ fn snapped(x: f64) -> f64 {
     if is_close(x, x.round()) { x.round() } else { x }
 }
 
+/// It has the sign of `b`, and is exact for integers.
+fn remainder(a: f64, b: f64) -> f64 {
+    let rest = a % b;
+    let is_of_integers = a.fract() == 0.0 && b.fract() == 0.0;
+    if rest == 0.0 || (!is_of_integers && rest.is_finite() && is_close(a / b, (a / b).round())) {
+        0.0
+    } else if (rest < 0.0) != (b < 0.0) {
+        rest + b
+    } else {
+        rest
+    }
+}
+
 impl Number for f64 {
     fn literal(_: &Exact, float: f64) -> Self {
         float
@@ -59,6 +72,7 @@ impl Number for f64 {
             Binary::Multiply => self * other,
             Binary::Divide => self / other,
             Binary::Power => libm::pow(self, other),
+            Binary::Mod => remainder(self, other),
             Binary::Min => self.min(other),
             Binary::Max => self.max(other),
             Binary::Compare(test) => {

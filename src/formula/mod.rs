@@ -81,6 +81,8 @@ pub(crate) enum Binary {
     Power,
     Min,
     Max,
+    /// `a − b·floor(a/b)`.
+    Mod,
     Compare(Comparison),
     And,
     Or,

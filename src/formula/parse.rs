@@ -103,7 +103,8 @@ impl<'t> Parser<'t> {
             "**" => "write a power with ^",
             "&&" | "||" | "&" | "|" => "write `and` or `or`",
             ")" => "remove it, or open it",
-            "," => "only min and max take several values; write decimals with a point",
+            "," => "only min, max and mod take several values; write decimals with a point",
+            "%" => "write mod(a, b) for a remainder, and a share as a decimal",
             _ => "put an operator before it; a product needs its *",
         };
         Err(self.fault(
@@ -187,6 +188,14 @@ impl<'t> Parser<'t> {
                 }
                 node
             }
+            ("mod", _) => {
+                let dividend = self.expression(0)?;
+                if self.peek() != "," {
+                    return fault("`mod` takes two values".into(), "write mod(a, b) for what is left of a/b".into());
+                }
+                self.advance();
+                dividend.binary(Binary::Mod, self.expression(0)?)
+            }
             ("log", _) => {
                 return fault(
                     "`log` is ambiguous".into(),
@@ -194,7 +203,7 @@ impl<'t> Parser<'t> {
                 );
             }
             _ => {
-                let known = FUNCTIONS.iter().map(|function| function.0).chain(["min", "max"]);
+                let known = FUNCTIONS.iter().map(|function| function.0).chain(["min", "max", "mod"]);
                 return fault(format!("there is no function `{}`", clipped(name)), did_you_mean(name, known));
             }
         };

@@ -37,13 +37,16 @@ fn precedence_and_rounding_do_not_surprise() {
         ("(1 < 2) + (algorithm == 'rpe') + (algorithm != \"rpe\")", 2.0),
         ("Log(7) + log2(8) + log10(1000) + H(0) + H(1) + ln(1) + exp(0)", 11.0),
         ("min(3, 1, 2) + max(-1, abs(-5)) + sqrt(16)", 10.0),
+        ("mod(7, 3) + 10 * mod(-7, 3) + 100 * mod(7, -3)", -179.0),
+        ("mod(0.3, 0.1) + mod(5.5, 2)", 1.5),
+        ("mod(2^53 - 1, 2)", 1.0),
         ("0 and unknown > 1", 0.0),
         ("unknown > 1 or true", 1.0),
     ];
     for (text, expected) in cases {
         assert_eq!((value::<f64>(text), value::<Exact>(text).to_f64()), (expected, expected), "{text}");
     }
-    for text in ["unknown > 1", "not unknown", "min(unknown, 1)", "unknown != unknown", "0 / 0"] {
+    for text in ["unknown > 1", "not unknown", "min(unknown, 1)", "unknown != unknown", "0 / 0", "mod(1, 0)"] {
         assert!(value::<f64>(text).is_nan() && value::<Exact>(text).to_f64().is_nan(), "{text}");
     }
 }
