@@ -15,7 +15,7 @@ use crate::exact::optimum::Goal;
 use crate::exact::sequential::Limit;
 use crate::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
-use crate::problem::Instance;
+use crate::problem::Listed;
 use crate::report::text::optimum as text;
 use crate::system::console;
 
@@ -83,15 +83,15 @@ impl LowerBound {
             .map_or(Goal::Success { ratio: or_one(&self.ratio), success: or_one(&self.success) }, Goal::ExpectedRatio);
         let solution = optimum::solve(&inputs, &goal)?;
         if self.json {
-            console::say_json(&text::json(&inputs, &solution))?;
+            console::say_json(&text::json(&solution))?;
         } else {
-            console::say(text::text(&inputs, &names, &goal, &solution))?;
+            console::say(text::text(inputs.inputs[0].geometry(), &names, &goal, &solution))?;
         }
         Ok(Exit::Done)
     }
 
     /// The inputs, and what to call each element.
-    fn inputs(&self, registry: &Registry) -> Result<(Vec<Instance>, Vec<String>)> {
+    fn inputs(&self, registry: &Registry) -> Result<(Listed, Vec<String>)> {
         let path = Path::new(&self.family);
         let is_folder = path.is_dir() && registry.family(&self.family).is_err();
         let is_file = self.parameters.is_empty()
@@ -104,18 +104,18 @@ impl LowerBound {
                 );
             }
             let names = file.names();
-            return Ok((file.instances, names));
+            return Ok((file.listed(), names));
         }
         let (_, generator, _) = single_instance(registry, &self.family, &self.parameters, 0)?;
         console::notes(&generator.notes);
-        let count = generator.input_count().ok_or_else(|| {
+        let whole = generator.shape.prior.whole.as_ref().ok_or_else(|| {
             let error = Error::input(format!("{} is not a list of equally likely inputs", self.family));
             error.help(
                 "take anomaly-pairs, boxes, padded-boxes or bernoulli, or a file with a label column for each input",
             )
         })?;
-        optimum::check_size(count, generator.shape.n)?;
-        Ok((generator.inputs()?, (0..generator.shape.n).map(|element| element.to_string()).collect()))
+        optimum::check_size(whole.count, generator.shape.n)?;
+        Ok((whole.make()?, (0..generator.shape.n).map(|element| element.to_string()).collect()))
     }
 
     /// Too many inputs to list, but as `n/w → ∞` the locations are separate tests, whose optimum is known.

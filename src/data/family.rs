@@ -1,12 +1,14 @@
-//! The family `file`: a user's labelled points. With several `label*` columns, each trial draws one of them.
+//! The family `file`: a user's labelled points. With several `label*` columns, each trial draws one of them
+//! by its weight.
 
 use std::path::Path;
 
 use crate::data::{LabelColumns, Order, PointFile, Selection};
 use crate::error::Result;
 use crate::families::{Family, Generator, width_param};
+use crate::math::fraction;
 use crate::params::{Args, Kind, ORDER, Param};
-use crate::problem::{Instance, Shape};
+use crate::problem::{Lazy, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new("file", "labelled points from a table; each trial draws one of its label* columns", build)
@@ -37,16 +39,27 @@ fn build(args: &Args) -> Result<Generator> {
         decimal: text("decimal"),
     };
     let file = PointFile::read(Path::new(args.text("path")?), &selection, LabelColumns::Several);
-    let PointFile { table, points, instances, .. } = file.map_err(|error| error.about("path"))?;
+    let file = file.map_err(|error| error.about("path"))?;
+    let listed = file.listed();
+    let PointFile { table, points, instances, .. } = file;
 
-    let optima = || instances.iter().map(Instance::k_star);
+    let (weights, _) = fraction::in_proportion(&listed.weights)?;
+    let occurring = instances.iter().zip(&weights).filter(|(_, weight)| **weight > 0);
+    let optima = || occurring.clone().map(|(instance, _)| instance.k_star());
     let shape = Shape::points(points.n(), points.d()).k_star(optima().min().unwrap_or(0)..=optima().max().unwrap_or(0));
     // The points are held once for all trials, so a trial's own memory is that of its searches.
     let shape =
         Shape { geometry: Some(points.into()), reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
-    let columns = vec![(1, instances.len() as u64)];
-    let mut generator =
-        Generator::finite(shape, columns, move |column| Ok(instances[column.next().unwrap_or(0) as usize].clone()));
+    let mut ends = weights;
+    for i in 1..ends.len() {
+        ends[i] += ends[i - 1];
+    }
+    let mut generator = Generator::new(shape, move |rng| {
+        let drawn = rng.wide_below(ends[ends.len() - 1]);
+        Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
+    });
+    // The columns are there already, and equal ones are merged before any limit applies.
+    generator.shape.prior.whole = Some(Lazy::new(0.0, move || Ok(listed.clone())));
     generator.notes = table.notes;
     generator.correction = table.correction;
     Ok(generator)

@@ -20,6 +20,7 @@ mod parquet;
 mod parquet_writer;
 mod parts;
 mod point_file;
+mod prior;
 mod read;
 mod table;
 pub(crate) mod text;

@@ -3,12 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use num_rational::BigRational;
+
 use super::numbers::{Decimal, coordinate};
 use super::table::{Categories, Column};
-use super::{Selection, Table, labels, totals};
+use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
-use crate::problem::{Geometry, Instance, Label, Points};
+use crate::problem::{Geometry, Instance, Label, Listed, Points};
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,8 @@ pub(crate) struct PointFile {
     pub(crate) rows: Vec<usize>,
     /// One for each label column.
     pub(crate) instances: Vec<Instance>,
+    /// For each of them, if the table has a prior.
+    pub(crate) weights: Option<Vec<BigRational>>,
 }
 
 impl PointFile {
@@ -101,7 +105,8 @@ impl PointFile {
             Some(name) => Decimal::named(name)?,
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
-        let records = totals::records(&mut table, &roles, mark);
+        let mut records = totals::records(&mut table, &roles, mark);
+        let weights = prior::take(&mut table, &roles, &mut records)?;
         let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive, wanted)?;
         let feature = |(&column, &decreasing): (&usize, &bool)| {
             let Column { name, levels, .. } = table.columns[column].clone();
@@ -182,7 +187,7 @@ impl PointFile {
             Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
         };
         let instances = labels.columns.iter().map(instance).collect::<Result<_>>()?;
-        let mut file = Self { table, points, features, rows, instances };
+        let mut file = Self { table, points, features, rows, instances, weights };
         file.note_contrary_features();
         Ok(file)
     }
@@ -192,6 +197,12 @@ impl PointFile {
         let column = self.table.find("label").ok()?;
         let labels = labels::read(&mut self.table, &self.rows, &[column], &[], LabelColumns::One).ok()?;
         Some(self.rows.iter().map(|&row| labels.columns[0][row]).collect())
+    }
+
+    /// Its inputs, with their weights.
+    pub(crate) fn listed(&self) -> Listed {
+        let equal = Listed::equally_likely(self.instances.clone());
+        Listed { weights: self.weights.clone().unwrap_or(equal.weights), ..equal }
     }
 
     /// What to call each element: its id, or else its row from 0.

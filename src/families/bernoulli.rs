@@ -7,7 +7,7 @@ use super::{Family, Generator, equal_chains, n_param, w_param};
 use crate::error::Result;
 use crate::math::{LN_RANGE_ODDS, binomial_range};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::problem::{ChainLabels, Chains, Instance, Shape};
+use crate::problem::{ChainLabels, Chains, Instance, Lazy, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new("bernoulli", "w incomparable locations with labels of bias ±γ (Theorem 14)", build)
@@ -33,7 +33,7 @@ fn build(args: &Args) -> Result<Generator> {
     let low = n as f64 * against - w as f64 * (m as f64).sqrt() / 2.0 - (n as f64 * LN_RANGE_ODDS / 2.0).sqrt();
     let shape = Shape::chains(&chains).k_star(low as u64..=binomial_range(n, against).1);
 
-    let mut generator = Generator::new(Shape { bias: Some(gamma), ..shape }, move |rng| {
+    let mut generator = Generator::new(shape, move |rng| {
         let labels = (0..w).map(|_| {
             let minority = rng.binomial(m, against);
             let positives = if rng.chance(0.5) { minority } else { m - minority };
@@ -41,6 +41,8 @@ fn build(args: &Args) -> Result<Generator> {
         });
         Instance::on_chains(chains.clone(), labels.collect())
     });
+    generator.shape.bias = Some(gamma);
+    generator.shape.prior.rates = Some(Lazy::new(2.0, move || Ok(vec![vec![against], vec![1.0 - against]])));
     if let Ok(eps) = args.real("eps") {
         if eps > 0.1 {
             generator.notes.push(format!("bernoulli with eps = {eps} is outside Theorem 14, which needs ε ≤ 0.1"));

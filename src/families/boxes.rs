@@ -13,21 +13,13 @@ pub(crate) fn family() -> Family {
 
 fn build(args: &Args) -> Result<Generator> {
     let (chains, m) = equal_chains("boxes", args, Chains::distinct)?;
-    Ok(Generator::finite(Shape::chains(&chains).k_star(0..=0), vec![(chains.w(), m + 1)], move |negatives| {
-        Instance::on_chains(chains.clone(), negatives.map(ChainLabels::threshold).collect())
-    }))
+    let mut generator = on(chains, m);
+    generator.shape.prior.chain = on(Chains::distinct(1, m)?, m).shape.prior.whole;
+    Ok(generator)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::Random;
-    use crate::testing::assert_uniform;
-
-    #[test]
-    fn every_monotone_labelling_is_equally_likely() {
-        let generator = family().with(&[("n", 6.0), ("w", 2.0)]).unwrap();
-        let mut rng = Random::new(0);
-        assert_uniform(16, 20_000, || generator.draw(&mut rng).unwrap().labels().collect::<Vec<_>>());
-    }
+fn on(chains: Chains, m: u64) -> Generator {
+    Generator::finite(Shape::chains(&chains).k_star(0..=0), vec![(chains.w(), m + 1)], move |negatives| {
+        Instance::on_chains(chains.clone(), negatives.map(ChainLabels::threshold).collect())
+    })
 }

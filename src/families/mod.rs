@@ -8,9 +8,11 @@ pub(crate) mod padded_boxes;
 pub(crate) mod rpe_tight;
 pub(crate) mod uniform;
 
+use std::sync::Arc;
+
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Param, Role};
-use crate::problem::{Chains, Instance, Shape};
+use crate::problem::{Chains, Instance, Lazy, Listed, Prior, Shape};
 use crate::random::Random;
 
 /// The built-in families.
@@ -112,7 +114,7 @@ type Make = dyn Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + S
 enum Source {
     Drawn(Box<Draw>),
     /// An input is made from digits, which are independent and uniform: `(how many, their base)`.
-    Finite(Vec<(u64, u64)>, Box<Make>),
+    Finite(Vec<(u64, u64)>, Arc<Make>),
 }
 
 /// A family with values for its parameters.
@@ -136,27 +138,35 @@ impl std::fmt::Debug for Generator {
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
     pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
-        Self {
-            shape,
-            notes: Vec::new(),
-            #[cfg(feature = "harness")]
-            correction: None,
-            source: Source::Drawn(Box::new(draw)),
-        }
+        // The shape may have been taken from another family, whose law this one need not have.
+        Self::of(Shape { bias: None, prior: Prior::default(), ..shape }, Source::Drawn(Box::new(draw)))
     }
 
     /// A generator of finitely many equally likely inputs, which can be listed as well as drawn.
     pub(crate) fn finite(
-        shape: Shape,
+        mut shape: Shape,
         digits: Vec<(u64, u64)>,
         make: impl Fn(&mut dyn Iterator<Item = u64>) -> Result<Instance> + Send + Sync + 'static,
     ) -> Self {
+        let make: Arc<Make> = Arc::new(make);
+        let source = Source::Finite(digits.clone(), make.clone());
+        let count = digits.iter().map(|&(count, base)| libm::pow(base as f64, count as f64)).product();
+        shape.prior.whole = Some(Lazy::new(count, move || {
+            let input = |number: u64| {
+                make(&mut bases(&digits).scan(number, |rest, base| Some(std::mem::replace(rest, *rest / base) % base)))
+            };
+            (0..bases(&digits).product()).map(input).collect::<Result<_>>().map(Listed::equally_likely)
+        }));
+        Self::of(shape, source)
+    }
+
+    fn of(shape: Shape, source: Source) -> Self {
         Self {
             shape,
             notes: Vec::new(),
             #[cfg(feature = "harness")]
             correction: None,
-            source: Source::Finite(digits, Box::new(make)),
+            source,
         }
     }
 
@@ -184,12 +194,6 @@ impl Generator {
 
 #[cfg(feature = "harness")]
 impl Generator {
-    /// The number of inputs, if they can be listed.
-    pub(crate) fn input_count(&self) -> Option<f64> {
-        let Source::Finite(digits, _) = &self.source else { return None };
-        Some(digits.iter().map(|&(count, base)| libm::pow(base as f64, count as f64)).product())
-    }
-
     /// The input that is made from these digits.
     pub(crate) fn input(&self, digits: &[u64]) -> Result<Instance> {
         let Source::Finite(_, make) = &self.source else {
@@ -198,13 +202,9 @@ impl Generator {
         make(&mut digits.iter().copied())
     }
 
-    /// Every input. The caller knows from [`input_count`](Self::input_count) that they are few.
+    /// Every input of a family that is known to have few.
     pub(crate) fn inputs(&self) -> Result<Vec<Instance>> {
-        let Source::Finite(digits, make) = &self.source else { return Ok(Vec::new()) };
-        let input = |number: u64| {
-            make(&mut bases(digits).scan(number, |rest, base| Some(std::mem::replace(rest, *rest / base) % base)))
-        };
-        (0..bases(digits).product()).map(input).collect()
+        self.shape.prior.whole.as_ref().map_or(Ok(Vec::new()), |whole| Ok(whole.make()?.inputs))
     }
 }
 

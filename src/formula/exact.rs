@@ -6,7 +6,7 @@ use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 
 use super::float::is_close;
 use super::{Binary, Number, Unary};
-use crate::problem::MAX_N;
+use crate::math::fraction;
 
 /// Fractions larger than this go on as floats.
 const MAX_BITS: u64 = 2048;
@@ -23,28 +23,12 @@ impl Exact {
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text.replace('_', "");
         let float: f64 = text.parse().ok()?;
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
-        let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let exponent = exponent.parse::<i16>().ok().map(|exponent| i32::from(exponent) - decimals.len() as i32);
-        let fraction = || {
-            let scale =
-                BigRational::from(BigInt::from(10)).pow(exponent.filter(|e| e.abs() < 400 && text.len() < 400)?);
-            Some(Self::Fraction(scale * format!("{whole}{decimals}").parse::<BigInt>().ok()?))
-        };
-        Some(fraction().unwrap_or(Self::Float(float)))
+        Some(fraction::of_decimal(&text).map_or(Self::Float(float), Self::Fraction))
     }
 
-    /// The number that a float was made from: an integer, a short decimal, or a fraction as simple as 1/6. Any other
-    /// was rounded, and stays a float.
+    /// The number that a float was made from. One that was rounded stays a float.
     pub(crate) fn meant_by(float: f64) -> Self {
-        const MOST_DIGITS: usize = 12;
-        if float.fract() == 0.0 && float.abs() <= MAX_N as f64 {
-            return Self::from(float as i64);
-        }
-        let text = format!("{float:e}");
-        let digits = text.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
-        let meant = if digits <= MOST_DIGITS { Self::parse(&text) } else { simple_fraction(float).map(Self::Fraction) };
-        meant.unwrap_or(Self::Float(float))
+        fraction::meant_by(float).map_or(Self::Float(float), Self::Fraction)
     }
 
     /// The nearest float.
@@ -82,23 +66,6 @@ impl Exact {
 impl From<i64> for Exact {
     fn from(integer: i64) -> Self {
         Self::Fraction(BigInt::from(integer).into())
-    }
-}
-
-/// The first convergent of a float's continued fraction that rounds to it, unless it could do so by chance.
-fn simple_fraction(float: f64) -> Option<BigRational> {
-    let mut rest = float.abs();
-    let mut before = [0.0, 1.0];
-    let mut last = [1.0, 0.0];
-    loop {
-        let [p, q] = [0, 1].map(|i| rest.floor() * last[i] + before[i]);
-        if !(p.max(1.0) * q).is_finite() || p.max(1.0) * q > 1e10 {
-            return None;
-        } else if p / q == float.abs() {
-            return Some(BigRational::new((p.copysign(float) as i64).into(), (q as i64).into()));
-        }
-        before = std::mem::replace(&mut last, [p, q]);
-        rest = 1.0 / rest.fract();
     }
 }
 

@@ -1,5 +1,8 @@
 //! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
 
+#[cfg(feature = "harness")]
+pub(crate) mod fraction;
+
 /// The paper's `Log x = log2(1 + x)`.
 #[cfg(feature = "harness")]
 pub(crate) fn log(x: f64) -> f64 {

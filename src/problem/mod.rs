@@ -13,6 +13,7 @@ mod instance;
 mod ledger;
 mod oracle;
 mod points;
+mod prior;
 mod shape;
 
 pub use chain::Chain;
@@ -28,6 +29,7 @@ pub use oracle::Oracle;
 pub(crate) use oracle::Step;
 pub(crate) use oracle::{Draws, Tally};
 pub use points::Points;
+pub(crate) use prior::{Lazy, Listed, Prior};
 pub use shape::Shape;
 
 /// The most elements that an instance may have: up to here every count is exact as a float.

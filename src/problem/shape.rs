@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Chains, Geometry, Group};
+use super::{Chains, Geometry, Group, Prior};
 
 /// What all instances of a family with given parameters have in common.
 ///
@@ -19,6 +19,7 @@ pub struct Shape {
     pub(crate) reports_width: bool,
     /// The `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are independently positive.
     pub(crate) bias: Option<f64>,
+    pub(crate) prior: Prior,
     /// Roughly the bytes that one instance takes, with its indexes and solvers.
     pub(crate) bytes: f64,
 }
@@ -33,7 +34,16 @@ impl Shape {
     /// Instances of `n` points in `d` dimensions.
     pub fn points(n: u64, d: usize) -> Self {
         let bytes = n as f64 * (120.0 + 24.0 * d as f64);
-        Self { n, geometry: None, width: None, k_star: 0..=n / 2, reports_width: true, bias: None, bytes }
+        Self {
+            n,
+            geometry: None,
+            width: None,
+            k_star: 0..=n / 2,
+            reports_width: true,
+            bias: None,
+            prior: Prior::default(),
+            bytes,
+        }
     }
 
     /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with probability

@@ -97,6 +97,20 @@ impl Random {
         }
     }
 
+    /// The same as [`below`](Self::below), for an `n` of any size.
+    #[cfg(feature = "harness")]
+    pub(crate) fn wide_below(&mut self, n: u128) -> u128 {
+        if let Ok(n) = u64::try_from(n) {
+            return self.below(n).into();
+        }
+        loop {
+            let drawn = (u128::from(self.bits()) << 64 | u128::from(self.bits())) >> n.leading_zeros();
+            if drawn < n {
+                return drawn;
+            }
+        }
+    }
+
     /// A uniform real in `[0, 1)`, with 53 bits.
     #[inline]
     pub fn unit(&mut self) -> f64 {
@@ -194,6 +208,16 @@ mod tests {
         let mut rng = Random::new(0);
         assert_uniform(7, 70_000, || rng.below(7));
         assert_uniform(3, 30_000, || rng.below(3 << 62) % 3);
+    }
+
+    #[test]
+    #[cfg(feature = "harness")]
+    fn wide_below_is_uniform_in_its_high_and_low_digits() {
+        let mut rng = Random::new(0);
+        assert_uniform(15, 30_000, || {
+            let drawn = rng.wide_below(5 << 90);
+            (drawn >> 90, drawn % 3)
+        });
     }
 
     #[test]

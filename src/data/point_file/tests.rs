@@ -203,3 +203,30 @@ proptest! {
         assert_read_or_refused(&text);
     }
 }
+
+#[test]
+fn a_row_of_weights_is_a_prior_and_no_element() {
+    let read = |weights: &str, wanted| {
+        let text = format!("id,x,label_1,label_2,label_3\na,1,1,-1,1\n{weights}\nb,2,1,1,-1\n");
+        let selection =
+            Selection { label: (wanted == LabelColumns::One).then(|| "label_2".into()), ..Selection::default() };
+        PointFile::new(Table::parse("t.csv", text.into_bytes())?, &selection, wanted)
+    };
+    let file = read("weight,,0.25,1/3,0.6666666666666666", LabelColumns::Several).unwrap();
+    let weights: Vec<String> = file.weights.unwrap().iter().map(ToString::to_string).collect();
+    assert_eq!((weights.join(" "), file.rows), ("1/4 1/3 2/3".to_owned(), vec![0, 2]));
+    assert_eq!(read("weight,,0.25,1/3,2", LabelColumns::One).unwrap().rows, [0, 2]);
+    assert!(read("weight,3,1,1,1", LabelColumns::Several).unwrap().weights.is_none());
+    for (weights, cause) in [
+        ("weight,,1,-1,1", "the weight of column `label_2` is `-1`"),
+        ("weight,,1,,1", "the weight of column `label_2` is missing"),
+        ("weight,,1,1/0,1", "is `1/0`"),
+        ("weight,,1,inf,1", "is `inf`"),
+        ("weight,,0,0,0", "all weights are 0"),
+        ("weight,,1,1,1\nweight,,1,1,1", "a second row of weights"),
+        ("weight,,1,1e-40,1", "the limit of 100 bits"),
+    ] {
+        let error = read(weights, LabelColumns::Several).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

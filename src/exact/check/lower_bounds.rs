@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::exact::optimum::{Goal, Solution, solve};
 use crate::exact::poset::Poset;
 use crate::math;
-use crate::problem::Instance;
+use crate::problem::{Instance, Listed};
 
 pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for n in (4..=40).step_by(2) {
@@ -29,7 +29,7 @@ fn with_each_optimum(subject: &Subject, mut test: impl FnMut(f64, &[Instance], S
         Goal::Success { ratio: BigRational::from_integer(1.into()), success: BigRational::new(2.into(), 3.into()) };
     for n in (4..=16).step_by(2) {
         let inputs = subject.inputs("anomaly-pairs", &[("n", n)])?;
-        test(n as f64, &inputs, solve(&inputs, &goal)?);
+        test(n as f64, &inputs, solve(&Listed::equally_likely(inputs.clone()), &goal)?);
     }
     Ok(())
 }
@@ -41,7 +41,8 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
         for (errs, cost) in solution
             .deterministic
             .iter()
-            .map(|tree| (tree.errs as f64, tree.family_cost as f64))
+            .map(|tree| (solution.as_given(tree.errs), solution.as_given(tree.family_cost)))
+            .map(|(errs, cost)| (errs.to_f64().unwrap_or(f64::NAN), cost.to_f64().unwrap_or(f64::NAN)))
             .filter(|tree| 2.0 * tree.0 < n)
         {
             audit.at_most(
@@ -68,7 +69,8 @@ pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String>
         let plain = subject.inputs("boxes", &[("n", w * m), ("w", w)])?;
         let padded = subject.inputs("padded-boxes", &[("boxes", w), ("per_box", m), ("k", 1), ("c", 2)])?;
         for inputs in [plain, padded] {
-            let cost = solve(&inputs, &Goal::always_within(2))?.cost.to_f64().unwrap_or(f64::NAN);
+            let listed = Listed::equally_likely(inputs.clone());
+            let cost = solve(&listed, &Goal::always_within(2))?.cost.to_f64().unwrap_or(f64::NAN);
             audit.nearly_at_most(w as f64 * math::log(m as f64), cost, &inputs, "w'·Log(n'/w') ≤ the least mean cost");
         }
     }

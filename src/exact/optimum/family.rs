@@ -1,10 +1,12 @@
 //! A family of inputs, seen element by element.
 
 use super::set::Inputs;
+use super::weights::{Distinct, Weights};
 use crate::problem::{Instance, Label};
 
 pub(super) struct Family<'a, const W: usize> {
     pub(super) inputs: &'a [Instance],
+    pub(super) weights: Weights,
     pub(super) all: Inputs<W>,
     /// For each element, the inputs in which it is positive.
     pub(super) positive_in: Vec<Inputs<W>>,
@@ -13,7 +15,7 @@ pub(super) struct Family<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> Family<'a, W> {
-    pub(super) fn new(inputs: &'a [Instance]) -> Self {
+    pub(super) fn new(Distinct { inputs, weights, .. }: &'a Distinct) -> Self {
         let labels: Vec<Vec<Label>> = inputs.iter().map(|input| input.labels().collect()).collect();
         let all = Inputs::of(0..inputs.len());
         let positive_in: Vec<Inputs<W>> = (0..labels[0].len())
@@ -24,7 +26,7 @@ impl<'a, const W: usize> Family<'a, W> {
             .zip(positive_in.iter().copied())
             .filter(|&(_, positive)| seen.insert(positive.min(all - positive)))
             .collect();
-        Self { inputs, all, positive_in, probes }
+        Self { inputs, weights: Weights::new(weights), all, positive_in, probes }
     }
 
     pub(super) fn distinct_probes(&self) -> usize {

@@ -1,5 +1,6 @@
 //! The best answer at a leaf, where some inputs can no longer be told apart.
 
+use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
 use super::family::Family;
@@ -15,15 +16,19 @@ const MAX_STEPS: u64 = 100_000_000;
 pub(super) enum Leaves<const W: usize> {
     /// The maximal sets of inputs on which one classifier succeeds, each with such a classifier.
     Success(Vec<(Inputs<W>, Classifier)>),
-    /// `k*` of each input. The best answer is the best fit to all inputs' labels together.
-    Expected(Vec<u64>),
+    /// `k*` of each input, times its weight. The best answer is the best fit to all inputs' labels together.
+    Expected(Vec<u128>),
 }
 
 impl<const W: usize> Leaves<W> {
     pub(super) fn new(family: &Family<W>, goal: &Goal) -> Result<Self> {
         let optima = family.inputs.iter().map(Instance::k_star);
-        let Goal::Success { ratio, .. } = goal else { return Ok(Self::Expected(optima.collect())) };
-        let slack = optima.map(|k| (ratio * fraction(k) - fraction(k)).floor().to_i64().unwrap_or(i64::MAX)).collect();
+        let Goal::Success { ratio, .. } = goal else {
+            let weighted = optima.enumerate().map(|(i, k)| u128::from(k) * family.weights.of(Inputs::<W>::of([i])));
+            return Ok(Self::Expected(weighted.collect()));
+        };
+        let slack_of = |k: BigRational| (ratio * &k - k).floor().to_i64().unwrap_or(i64::MAX);
+        let slack = optima.map(|k| slack_of(fraction(k.into()))).collect();
         let inputs: Vec<Instance> = family.inputs.iter().map(Instance::materialised).collect::<Result<_>>()?;
         let mut search = Enumeration::new(family, &inputs, slack);
         search.descend(0, family.all)?;
@@ -39,7 +44,7 @@ impl<const W: usize> Leaves<W> {
     }
 
     /// The `errs` that no tree can avoid on the whole family.
-    pub(super) fn unavoidable(&self) -> u64 {
+    pub(super) fn unavoidable(&self) -> u128 {
         match self {
             Self::Success(_) => 0,
             Self::Expected(optima) => optima.iter().sum(),
@@ -47,9 +52,10 @@ impl<const W: usize> Leaves<W> {
     }
 
     /// The least `errs` of one answer for all of `set`, beyond what is unavoidable.
-    pub(super) fn excess(&self, family: &Family<W>, set: Inputs<W>) -> u32 {
+    pub(super) fn excess(&self, family: &Family<W>, set: Inputs<W>) -> u128 {
+        let weight = |set| family.weights.of(set);
         match self {
-            Self::Success(found) => found.iter().map(|&(served, _)| (set - served).len()).min().unwrap_or(set.len()),
+            Self::Success(found) => found.iter().map(|&(served, _)| weight(set - served)).min().unwrap_or(weight(set)),
             Self::Expected(optima) => {
                 let predictions = family.inputs[0]
                     .geometry()
@@ -59,22 +65,22 @@ impl<const W: usize> Leaves<W> {
                     .iter()
                     .zip(&family.positive_in)
                     .map(|(label, &positive)| if label.is_positive() { set - positive } else { set & positive });
-                wrong.map(Inputs::len).sum::<u32>()
-                    - (0..optima.len()).filter(|&i| set.contains(i)).map(|i| optima[i] as u32).sum::<u32>()
+                let unavoidable = (0..optima.len()).filter(|&i| set.contains(i)).map(|i| optima[i]);
+                wrong.map(weight).sum::<u128>() - unavoidable.sum::<u128>()
             }
         }
     }
 
     pub(super) fn answer(&self, family: &Family<W>, set: Inputs<W>) -> Classifier {
+        let weight = |set| family.weights.of(set);
         match self {
             Self::Success(found) => found
                 .iter()
-                .min_by_key(|&&(served, _)| (set - served).len())
+                .min_by_key(|&&(served, _)| weight(set - served))
                 .map(|best| best.1.clone())
                 .unwrap_or_default(),
             Self::Expected(_) => {
-                let gain =
-                    |positive: Inputs<W>| i128::from((set & positive).len()) - i128::from((set - positive).len());
+                let gain = |positive: Inputs<W>| weight(set & positive) as i128 - weight(set - positive) as i128;
                 let mut votes: Vec<Vote> = (0..)
                     .zip(&family.positive_in)
                     .map(|(element, &positive)| Vote { element, gain: gain(positive) })

@@ -8,20 +8,21 @@ mod family;
 mod leaves;
 mod search;
 mod set;
+mod weights;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use serde::Serialize;
 
 use self::family::Family;
 use self::search::Search;
+use self::weights::Distinct;
 use crate::error::{Error, Result};
-use crate::problem::{Classifier, Instance};
+use crate::problem::{Classifier, Listed};
 
 pub(crate) const MAX_INPUTS: usize = 1024;
 pub(crate) const MAX_ELEMENTS: u64 = 2000;
 
-/// What an algorithm must achieve, on a uniformly random input of the family.
+/// What an algorithm must achieve, on a random input of the family.
 #[derive(Clone, Debug)]
 pub(crate) enum Goal {
     /// An error of at most `ratio·k*`, with probability at least `success`.
@@ -30,12 +31,12 @@ pub(crate) enum Goal {
     ExpectedRatio(BigRational),
 }
 
-/// What one decision tree achieves, summed over the inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// What one decision tree achieves, summed over the inputs with their weights, in multiples of the solution's `unit`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tradeoff {
     /// The inputs on which it errs; for an expected ratio, its total error.
-    pub(crate) errs: u64,
-    pub(crate) family_cost: u64,
+    pub(crate) errs: u128,
+    pub(crate) family_cost: u128,
 }
 
 #[derive(Clone, Debug)]
@@ -49,6 +50,11 @@ pub(crate) enum Tree {
 pub(crate) struct Solution {
     /// The least mean probes.
     pub(crate) cost: BigRational,
+    /// As they were listed.
+    pub(crate) inputs: usize,
+    /// The weights as they were given are multiples of this, and `total` of them in all.
+    pub(crate) unit: BigRational,
+    pub(crate) total: u128,
     /// Each `errs` at which the cheapest tree gets cheaper, ascending.
     pub(crate) deterministic: Vec<Tradeoff>,
     /// The corners of their lower convex hull.
@@ -57,14 +63,24 @@ pub(crate) struct Solution {
     pub(crate) mixture: Vec<(BigRational, Tradeoff, Tree)>,
 }
 
-/// Solves a family: inputs on one geometry, all equally likely.
-pub(crate) fn solve(inputs: &[Instance], goal: &Goal) -> Result<Solution> {
-    check_size(inputs.len() as f64, inputs[0].geometry().n())?;
-    match inputs.len().div_ceil(64) {
-        1 => solve_in::<1>(inputs, goal),
-        2..=4 => solve_in::<4>(inputs, goal),
-        _ => solve_in::<{ MAX_INPUTS / 64 }>(inputs, goal),
+impl Solution {
+    /// A sum of a [`Tradeoff`], under the weights as they were given.
+    pub(crate) fn as_given(&self, sum: u128) -> BigRational {
+        &self.unit * fraction(sum)
     }
+}
+
+/// Solves a family that is listed.
+pub(crate) fn solve(listed: &Listed, goal: &Goal) -> Result<Solution> {
+    check_size(1.0, listed.inputs[0].geometry().n())?;
+    let distinct = Distinct::new(listed)?;
+    check_size(distinct.inputs.len() as f64, 1)?;
+    let solution = match distinct.inputs.len().div_ceil(64) {
+        1 => solve_in::<1>(&distinct, goal),
+        2..=4 => solve_in::<4>(&distinct, goal),
+        _ => solve_in::<{ MAX_INPUTS / 64 }>(&distinct, goal),
+    };
+    Ok(Solution { inputs: listed.inputs.len(), ..solution? })
 }
 
 /// Refuses a family before it is even listed.
@@ -83,19 +99,22 @@ fn too_large(limit: &str) -> Error {
         .help("take a smaller member of the construction; anomaly pairs reach n = 20")
 }
 
-fn fraction(count: u64) -> BigRational {
+pub(crate) fn fraction(count: u128) -> BigRational {
     BigInt::from(count).into()
 }
 
 /// With sets of inputs of `W` words.
-fn solve_in<const W: usize>(inputs: &[Instance], goal: &Goal) -> Result<Solution> {
-    let family = Family::<W>::new(inputs);
-    let mut search = Search::new(&family, leaves::Leaves::new(&family, goal)?)?;
+fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution> {
+    let family = Family::<W>::new(distinct);
+    let total = family.weights.total;
+    let leaves = leaves::Leaves::new(&family, goal)?;
+    let unavoidable = leaves.unavoidable();
+    let mut search = Search::new(&family, leaves)?;
     let deterministic = search.tradeoffs()?;
     let frontier = lower_hull(&deterministic);
     let allowed = match goal {
-        Goal::Success { success, .. } => (fraction(1) - success) * fraction(inputs.len() as u64),
-        Goal::ExpectedRatio(ratio) => ratio * fraction(inputs.iter().map(Instance::k_star).sum()),
+        Goal::Success { success, .. } => (fraction(1) - success) * fraction(total),
+        Goal::ExpectedRatio(ratio) => ratio * fraction(unavoidable),
     };
 
     // The first corner is always allowed, since a tree that tells all inputs apart is optimal on each.
@@ -109,7 +128,16 @@ fn solve_in<const W: usize>(inputs: &[Instance], goal: &Goal) -> Result<Solution
     };
     let family_cost: BigRational = shares.iter().map(|(share, corner)| share * fraction(corner.family_cost)).sum();
     let mixture = shares.into_iter().map(|(share, corner)| (share, corner, search.tree(corner))).collect();
-    Ok(Solution { cost: family_cost / fraction(inputs.len() as u64), deterministic, frontier, mixture })
+    let cost = family_cost / fraction(total);
+    Ok(Solution {
+        cost,
+        inputs: distinct.inputs.len(),
+        unit: distinct.unit.clone(),
+        total,
+        deterministic,
+        frontier,
+        mixture,
+    })
 }
 
 fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
@@ -117,8 +145,8 @@ fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
     for &next in points {
         // Costs fall from left to right. A corner stays if they fall faster before it than after.
         while let [.., a, b] = hull[..]
-            && (a.family_cost - b.family_cost) * (next.errs - b.errs)
-                <= (b.family_cost - next.family_cost) * (b.errs - a.errs)
+            && BigInt::from(a.family_cost - b.family_cost) * (next.errs - b.errs)
+                <= BigInt::from(b.family_cost - next.family_cost) * (b.errs - a.errs)
         {
             hull.pop();
         }
@@ -130,7 +158,7 @@ fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
 impl Goal {
     /// Always within `ratio` times the optimum.
     pub(crate) fn always_within(ratio: u64) -> Self {
-        Self::Success { ratio: fraction(ratio), success: fraction(1) }
+        Self::Success { ratio: fraction(ratio.into()), success: fraction(1) }
     }
 }
 

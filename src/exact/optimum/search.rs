@@ -14,8 +14,13 @@ const MAX_STATES: usize = 1_100_000;
 /// Words of sets that are compared, and pairs of subtrees that are tried.
 const MAX_STEPS: usize = 1_000_000_000;
 
-/// A tree's avoidable `errs` and its cost, both summed over the inputs that reach it.
-type Point = (u32, u32);
+/// A tree's avoidable `errs` and its cost, both summed with their weights over the inputs that reach it.
+type Point = (u128, u128);
+
+/// The steps that a pair of subtrees counts for, where it must be sorted.
+const SORTING: usize = 20;
+/// Pairs that are sorted at once.
+const MAX_SORTED: usize = 4_000_000;
 
 pub(super) struct Search<'a, const W: usize> {
     family: &'a Family<'a, W>,
@@ -48,10 +53,8 @@ impl<'a, const W: usize> Search<'a, W> {
     /// The best trees for the whole family.
     pub(super) fn tradeoffs(&mut self) -> Result<Vec<Tradeoff>> {
         let best = self.solve(self.family.all)?;
-        let tradeoff = |&(excess, cost): &Point| Tradeoff {
-            errs: u64::from(excess) + self.leaves.unavoidable(),
-            family_cost: cost.into(),
-        };
+        let tradeoff =
+            |&(excess, cost): &Point| Tradeoff { errs: excess + self.leaves.unavoidable(), family_cost: cost };
         Ok(self.at(&best).iter().map(tradeoff).collect())
     }
 
@@ -65,26 +68,24 @@ impl<'a, const W: usize> Search<'a, W> {
         }
         // Answering at once is free, so no tree with more errs than that is of interest.
         let at_once = self.leaves.excess(self.family, set);
-        let mut cheapest = vec![u32::MAX; at_once as usize];
+        let mut splits = Vec::new();
         for (_, [negative, positive]) in self.family.splits(set).filter(|_| at_once > 0) {
-            let (left, right) = (self.solve(negative)?, self.solve(positive)?);
-            for &(left_errs, left_cost) in self.at(&left) {
-                for &(right_errs, right_cost) in self.at(&right) {
-                    let Some(best) = cheapest.get_mut((left_errs + right_errs) as usize) else { break };
-                    *best = (*best).min(left_cost + right_cost);
-                }
-            }
-            self.steps += left.len() * right.len();
+            splits.push([self.solve(negative)?, self.solve(positive)?]);
         }
-        self.steps += cheapest.len();
+        let pairs: usize = splits.iter().map(|[left, right]| left.len() * right.len()).sum();
+        self.steps += if self.family.weights.are_coarse() { pairs + at_once as usize } else { SORTING * pairs };
         check_steps(self.steps)?;
+        if pairs > MAX_SORTED && !self.family.weights.are_coarse() {
+            return Err(too_large(&format!("{MAX_SORTED} pairs of subtrees at one node")));
+        }
 
         let start = self.points.len() as u32;
-        let mut record = u32::MAX;
-        for (errs, cost) in (0..).zip(cheapest) {
+        let probe = self.family.weights.of(set);
+        let mut record = u128::MAX;
+        for (errs, cost) in self.combined(&splits, at_once) {
             if cost < record {
                 record = cost;
-                self.points.push((errs, cost + set.len()));
+                self.points.push((errs, cost + probe));
             }
         }
         self.points.push((at_once, 0));
@@ -92,9 +93,29 @@ impl<'a, const W: usize> Search<'a, W> {
         Ok(start..self.points.len() as u32)
     }
 
+    /// What pairs of subtrees achieve with fewer errs than `at_once`, ascending. The cheapest for each `errs` is there.
+    fn combined(&self, splits: &[[Range<u32>; 2]], at_once: u128) -> Vec<Point> {
+        let pairs = splits.iter().flat_map(|[left, right]| {
+            self.at(left).iter().flat_map(move |a| {
+                self.at(right).iter().map(move |b| (a.0 + b.0, a.1 + b.1)).take_while(move |sum| sum.0 < at_once)
+            })
+        });
+        if !self.family.weights.are_coarse() {
+            let mut all: Vec<Point> = pairs.collect();
+            all.sort_unstable();
+            return all;
+        }
+        let mut cheapest: Vec<Point> = (0..at_once).map(|errs| (errs, u128::MAX)).collect();
+        pairs.for_each(|(errs, cost)| {
+            let best = &mut cheapest[errs as usize].1;
+            *best = cost.min(*best);
+        });
+        cheapest
+    }
+
     /// A tree that achieves one of the [`tradeoffs`](Self::tradeoffs).
     pub(super) fn tree(&self, tradeoff: Tradeoff) -> Tree {
-        self.subtree(self.family.all, ((tradeoff.errs - self.leaves.unavoidable()) as u32, tradeoff.family_cost as u32))
+        self.subtree(self.family.all, (tradeoff.errs - self.leaves.unavoidable(), tradeoff.family_cost))
     }
 
     fn subtree(&self, set: Inputs<W>, (errs, cost): Point) -> Tree {
@@ -104,7 +125,7 @@ impl<'a, const W: usize> Search<'a, W> {
         let achieving = self.family.splits(set).find_map(|(element, parts)| {
             let [left, right] = parts.map(|part| self.at(&self.solved[&part]));
             let mut pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
-            let (a, b) = pairs.find(|(a, b)| (a.0 + b.0, a.1 + b.1 + set.len()) == (errs, cost))?;
+            let (a, b) = pairs.find(|(a, b)| (a.0 + b.0, a.1 + b.1 + self.family.weights.of(set)) == (errs, cost))?;
             Some(Tree::Probe(element, Box::new([self.subtree(parts[0], a), self.subtree(parts[1], b)])))
         });
         achieving.expect("every point comes from a pair of subtrees")

@@ -20,6 +20,10 @@ impl<const W: usize> Inputs<W> {
         self.0.iter().map(|word| word.count_ones()).sum()
     }
 
+    pub(super) fn bytes(self) -> impl Iterator<Item = u8> {
+        self.0.into_iter().flat_map(u64::to_le_bytes)
+    }
+
     pub(super) fn contains(self, member: usize) -> bool {
         self.0[member / 64] >> (member % 64) & 1 == 1
     }

@@ -7,14 +7,14 @@ use super::*;
 use crate::algorithms::trials::trials;
 use crate::algorithms::{bisect, pair_scan};
 use crate::families::{self, anomaly_pairs, boxes, padded_boxes};
-use crate::problem::{Label, on_points};
+use crate::problem::{Instance, Label, on_points};
 use crate::testing::{assert_mean, cases, labelled_points, up_sets};
 
-fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> Vec<Instance> {
-    family.with(numbers).unwrap().inputs().unwrap()
+fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> Listed {
+    Listed::equally_likely(family.with(numbers).unwrap().inputs().unwrap())
 }
 
-fn ratio(numerator: u64, denominator: u64) -> BigRational {
+fn ratio(numerator: u128, denominator: u128) -> BigRational {
     fraction(numerator) / fraction(denominator)
 }
 
@@ -67,31 +67,35 @@ fn padding_keeps_boxes_hard_up_to_its_ratio_and_no_further() {
 
 /// What every decision tree achieves, with no pruning and no regard for which probes are of use.
 fn every_tree(
-    losses: &[Vec<u64>],
+    losses: &[Vec<u128>],
+    weights: &[u128],
     labels: &[Vec<bool>],
     reaching: &[usize],
     unprobed: &[usize],
-) -> BTreeSet<(u64, u64)> {
-    let mut all: BTreeSet<_> = losses.iter().map(|loss| (reaching.iter().map(|&i| loss[i]).sum(), 0)).collect();
+) -> BTreeSet<(u128, u128)> {
+    let mut all: BTreeSet<_> =
+        losses.iter().map(|loss| (reaching.iter().map(|&i| weights[i] * loss[i]).sum(), 0)).collect();
+    let probe: u128 = reaching.iter().map(|&i| weights[i]).sum();
     for &element in unprobed {
         let rest: Vec<usize> = unprobed.iter().copied().filter(|&other| other != element).collect();
         let [left, right] = [false, true].map(|label| {
             every_tree(
                 losses,
+                weights,
                 labels,
                 &reaching.iter().copied().filter(|&i| labels[i][element] == label).collect::<Vec<_>>(),
                 &rest,
             )
         });
-        all.extend(left.iter().flat_map(|a| right.iter().map(|b| (a.0 + b.0, a.1 + b.1 + reaching.len() as u64))));
+        all.extend(left.iter().flat_map(|a| right.iter().map(|b| (a.0 + b.0, a.1 + b.1 + probe))));
     }
     all
 }
 
 /// The probes and the answer of a tree on an input.
-fn walk(tree: &Tree, input: &Instance) -> (u64, u64) {
+fn walk(tree: &Tree, input: &Instance) -> (u128, u128) {
     match tree {
-        Tree::Answer(classifier) => (0, input.error(classifier).unwrap()),
+        Tree::Answer(classifier) => (0, input.error(classifier).unwrap().into()),
         Tree::Probe(element, next) => {
             let (probes, error) =
                 walk(&next[usize::from(input.labels().nth(*element as usize) == Some(Label::Positive))], input);
@@ -106,38 +110,49 @@ proptest! {
     #[test]
     fn agrees_with_listing_every_tree(
         (points, _) in labelled_points(5),
-        labellings in prop::collection::vec(0..32u32, 1..7),
-        expected: bool,
-        (halves, sixths) in (2..=4u64, 0..=6u64),
+        drawn in prop::collection::vec((0..32u32, 0..4u128, 0..3000u128), 1..7),
+        (expected, kind) in (any::<bool>(), 0..3usize),
+        (halves, sixths) in (2..=4u128, 0..=6u128),
     ) {
         let n = points.len();
+        let labellings: Vec<u32> = drawn.iter().map(|input| input.0).collect();
+        let mut weights: Vec<u128> = drawn.iter().map(|input| [1, input.1, input.2][kind]).collect();
+        weights[0] = weights[0].max(1);
+        let total: u128 = weights.iter().sum();
         let labels: Vec<Vec<bool>> = labellings.iter().map(|bits| (0..n).map(|e| bits >> e & 1 == 1).collect()).collect();
         let family: Vec<Instance> = labels.iter().map(|labels| on_points(&points, labels)).collect();
-        let errors = |h: u32| labellings.iter().map(move |bits| u64::from(((h ^ bits) & ((1 << n) - 1)).count_ones()));
-        let optima: Vec<u64> = (0..family.len()).map(|i| up_sets(&points).into_iter().filter_map(|h| errors(h).nth(i)).min().unwrap()).collect();
-        let loss = |error: u64, i: usize| if expected { error } else { u64::from(2 * error > halves * optima[i]) };
-        let losses: Vec<Vec<u64>> = up_sets(&points).into_iter().map(|h| errors(h).enumerate().map(|(i, error)| loss(error, i)).collect()).collect();
-        let all = every_tree(&losses, &labels, &(0..family.len()).collect::<Vec<_>>(), &(0..n).collect::<Vec<_>>());
-        let best: Vec<(u64, u64)> = all.iter().copied().filter(|a| !all.iter().any(|b| b != a && b.0 <= a.0 && b.1 <= a.1)).collect();
+        let errors = |h: u32| labellings.iter().map(move |bits| u128::from(((h ^ bits) & ((1 << n) - 1)).count_ones()));
+        let optima: Vec<u128> = (0..family.len()).map(|i| up_sets(&points).into_iter().filter_map(|h| errors(h).nth(i)).min().unwrap()).collect();
+        let loss = |error: u128, i: usize| if expected { error } else { u128::from(2 * error > halves * optima[i]) };
+        let losses: Vec<Vec<u128>> = up_sets(&points).into_iter().map(|h| errors(h).enumerate().map(|(i, error)| loss(error, i)).collect()).collect();
+        let all = every_tree(&losses, &weights, &labels, &(0..family.len()).collect::<Vec<_>>(), &(0..n).collect::<Vec<_>>());
+        let mut best: Vec<(u128, u128)> = all.into_iter().collect();
+        best.dedup_by(|next, kept| next.1 >= kept.1);
 
+        let unavoidable: u128 = optima.iter().zip(&weights).map(|(k, weight)| k * weight).sum();
         let (goal, allowed) = match expected {
-            true => (Goal::ExpectedRatio(ratio(halves, 2)), ratio(halves * optima.iter().sum::<u64>(), 2)),
-            false => (Goal::Success { ratio: ratio(halves, 2), success: ratio(sixths, 6) }, ratio((6 - sixths) * family.len() as u64, 6)),
+            true => (Goal::ExpectedRatio(ratio(halves, 2)), ratio(halves * unavoidable, 2)),
+            false => (Goal::Success { ratio: ratio(halves, 2), success: ratio(sixths, 6) }, ratio((6 - sixths) * total, 6)),
         };
-        let solution = solve(&family, &goal).unwrap();
-        prop_assert_eq!(solution.deterministic.iter().map(|tree| (tree.errs, tree.family_cost)).collect::<Vec<_>>(), &best[..]);
+        let listed = Listed { inputs: family.clone(), weights: weights.iter().map(|&weight| ratio(weight, 7)).collect() };
+        let solution = solve(&listed, &goal).unwrap();
+        let sums = |tree: &Tradeoff| {
+            let [errs, cost] = [tree.errs, tree.family_cost].map(|sum| (solution.as_given(sum) * fraction(7)).to_u128().unwrap());
+            (errs, cost)
+        };
+        prop_assert_eq!(solution.deterministic.iter().map(sums).collect::<Vec<_>>(), &best[..]);
 
-        let mix = |a: (u64, u64), b: (u64, u64)| match fraction(b.0) > allowed {
+        let mix = |a: (u128, u128), b: (u128, u128)| match fraction(b.0) > allowed {
             true => fraction(a.1) - (&allowed - fraction(a.0)) / fraction(b.0 - a.0) * fraction(a.1 - b.1),
             false => fraction(b.1),
         };
         let least = best.iter().filter(|a| fraction(a.0) <= allowed).flat_map(|&a| best.iter().map(move |&b| mix(a, b))).min().unwrap();
-        prop_assert_eq!(solution.cost, least / fraction(family.len() as u64));
+        prop_assert_eq!(&solution.cost, &(least / fraction(total)));
 
         for (_, claimed, tree) in &solution.mixture {
             let walks = family.iter().map(|input| walk(tree, input)).enumerate();
-            let achieved = walks.fold((0, 0), |sum, (i, (probes, error))| (sum.0 + loss(error, i), sum.1 + probes));
-            prop_assert_eq!(achieved, (claimed.errs, claimed.family_cost));
+            let achieved = walks.fold((0, 0), |sum, (i, (probes, error))| (sum.0 + weights[i] * loss(error, i), sum.1 + weights[i] * probes));
+            prop_assert_eq!(achieved, sums(claimed));
         }
     }
 }

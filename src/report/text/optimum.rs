@@ -4,35 +4,34 @@ use num_traits::ToPrimitive as _;
 use serde_json::{Value as Json, json};
 
 use super::terminal::table;
-use crate::exact::optimum::{Goal, Solution, Tree};
+use crate::exact::optimum::{Goal, Solution, Tradeoff, Tree};
 use crate::exact::sequential::Limit;
-use crate::problem::Instance;
+use crate::problem::Geometry;
 use crate::report::typeset::{counted, fraction, number};
 
 /// Larger trees are not shown.
 const MOST_LINES: usize = 60;
 
 /// `names` are those of the elements.
-pub(crate) fn text(inputs: &[Instance], names: &[String], goal: &Goal, solution: &Solution) -> String {
+pub(crate) fn text(geometry: &Geometry, names: &[String], goal: &Goal, solution: &Solution) -> String {
     let (aim, errs) = match goal {
         Goal::Success { ratio, success } => {
             (format!("error ≤ {ratio}·k* with probability ≥ {success}"), "inputs erred on")
         }
         Goal::ExpectedRatio(ratio) => (format!("mean error ≤ {ratio}·(mean k*)"), "total error"),
     };
-    let geometry = inputs[0].geometry();
     let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
     let rows = solution.deterministic.iter().map(|tree| {
-        let mean = number(tree.family_cost.to_f64().unwrap_or(f64::NAN) / inputs.len() as f64);
+        let mean = number(tree.family_cost as f64 / solution.total as f64);
         vec![
-            tree.errs.to_string(),
-            tree.family_cost.to_string(),
+            solution.as_given(tree.errs).to_string(),
+            solution.as_given(tree.family_cost).to_string(),
             mean,
             if solution.frontier.contains(tree) { "corner" } else { "" }.to_owned(),
         ]
     });
     let mut parts = vec![
-        format!("{} with n = {} and w = {}", counted(inputs.len() as u64, "input"), geometry.n(), geometry.w()),
+        format!("{} with n = {} and w = {}", counted(solution.inputs as u64, "input"), geometry.n(), geometry.w()),
         format!("Least mean cost of any randomised algorithm, for {aim}: {}", fraction(&solution.cost)),
         format!(
             "\nThe best single decision trees; mixing them gives the lower convex hull:\n{}",
@@ -49,7 +48,7 @@ pub(crate) fn text(inputs: &[Instance], names: &[String], goal: &Goal, solution:
         };
         parts.push(format!(
             "\nWith probability {share}, an optimal algorithm runs the tree of family-cost {}{shown}",
-            tradeoff.family_cost
+            solution.as_given(tradeoff.family_cost)
         ));
     }
     parts.join("\n")
@@ -73,14 +72,21 @@ fn draw(tree: &Tree, names: &[String], lead: &str, indent: &str, lines: &mut Vec
     }
 }
 
-pub(crate) fn json(inputs: &[Instance], solution: &Solution) -> Json {
+pub(crate) fn json(solution: &Solution) -> Json {
+    let sum = |sum: u128| match solution.as_given(sum) {
+        whole if whole.is_integer() && whole.to_u64().is_some() => json!(whole.to_u64()),
+        other => json!(other.to_f64()),
+    };
+    let trees = |trees: &[Tradeoff]| -> Vec<Json> {
+        trees.iter().map(|tree| json!({"errs": sum(tree.errs), "family_cost": sum(tree.family_cost)})).collect()
+    };
     json!({
-        "inputs": inputs.len(),
+        "inputs": solution.inputs,
         "is_limit": false,
         "cost": solution.cost.to_f64(),
         "cost_exact": solution.cost.to_string(),
-        "deterministic": solution.deterministic,
-        "frontier": solution.frontier,
+        "deterministic": trees(&solution.deterministic),
+        "frontier": trees(&solution.frontier),
     })
 }
 
