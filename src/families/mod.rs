@@ -69,7 +69,8 @@ impl Family {
         self
     }
 
-    /// A built-in family, by the name that `monoprobe list` gives it. `file` needs the harness, and is not here.
+    /// A built-in family, by the name that `monoprobe list` gives it. `formula` and `file` need the harness, and are
+    /// not here.
     ///
     /// # Errors
     /// If there is none of that name.

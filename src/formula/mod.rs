@@ -5,6 +5,7 @@
 
 mod exact;
 mod extent;
+pub(crate) mod family;
 mod float;
 mod parse;
 mod rounded;

@@ -126,11 +126,31 @@ pub(crate) fn program_param(key: &str) -> Option<&str> {
 /// The declaration that stands for every key `order.COLUMN`.
 pub(crate) const ORDER: &str = "order.COLUMN";
 
+/// The declaration that stands for every key `draw.NAME`.
+pub(crate) const DRAW: &str = "draw.NAME";
+
+/// The `NAME` of a key `draw.NAME`.
+#[cfg(feature = "harness")]
+pub(crate) fn draw_name(key: &str) -> Option<&str> {
+    key.strip_prefix("draw.")
+}
+
+/// Starts an argument that holds the value of a name in a [`Kind::Formula`].
+#[cfg(feature = "harness")]
+pub(crate) const BOUND: &str = "let.";
+
+/// That argument, for a name.
+#[cfg(feature = "harness")]
+pub(crate) fn bound_key(name: &str) -> String {
+    format!("{BOUND}{name}")
+}
+
 /// The declaration that stands for a key whose second part the user chooses.
 pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
     match key.split_once('.')?.0 {
         "params" => Some(PROGRAM_PARAMS),
         "order" => Some(ORDER),
+        "draw" => Some(DRAW),
         _ => None,
     }
 }
@@ -176,8 +196,19 @@ impl Declaration {
         })
     }
 
+    /// Whether one of its parameters is a [`Kind::Formula`].
+    #[cfg(feature = "harness")]
+    pub(crate) fn has_formula(&self) -> bool {
+        self.params.iter().any(|param| matches!(param.kind, Kind::Formula(_)))
+    }
+
     #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
+        static ANY: Param =
+            Param { name: BOUND, help: "", kind: Kind::Any, fallback: Fallback::Absent, role: Role::Seed };
+        if name.starts_with(BOUND) {
+            return self.has_formula().then_some(&ANY);
+        }
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
         placeholder(name).and_then(named).or_else(|| named(name))
     }

@@ -14,7 +14,7 @@ use crate::config::document::Node;
 use crate::error::{Error, Result};
 use crate::external::Inputs;
 use crate::families::{Family, Generator};
-use crate::params::{Args, Declaration, Param, Role, Value, program_param};
+use crate::params::{Args, BOUND, Declaration, Param, Role, Value, program_param};
 
 const MAX_POINTS: f64 = 200_000.0;
 const MAX_TRIALS: u64 = 1_000_000_000;
@@ -115,7 +115,9 @@ impl Builder<'_> {
         self.factory.add_inputs(&algorithm.declaration, &args, &scope).map_err(locate)?;
         let shown_name = self.shown_name(algorithm, &args).map_err(locate)?;
         let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
-        let mut columns: Values = family_args.0.clone().into_iter().chain(args.0.clone()).collect();
+        let unbound =
+            |(key, value): (&String, &Value)| (key.strip_prefix(BOUND).unwrap_or(key).to_owned(), value.clone());
+        let mut columns: Values = family_args.0.iter().chain(&args.0).map(unbound).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
         let mut values = Values::new();
         for axis in sweep.axes.iter().filter(|axis| !["trials", "n", "w"].contains(&axis.name)) {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::external;
 use crate::families::Family;
 use crate::params::{Declaration, program_param};
-use crate::{algorithms, families};
+use crate::{algorithms, families, formula};
 
 /// Names that configs of the first release were free to use, each with the algorithm or the key that has taken it since.
 const TAKEN_SINCE: &[(&str, &str)] = &[("certify", "certify"), ("ratio_bound", "certify")];
@@ -24,7 +24,7 @@ pub(crate) struct Registry {
 impl Default for Registry {
     fn default() -> Self {
         Self {
-            families: [families::built_in(), vec![data::family()]].concat(),
+            families: [families::built_in(), vec![formula::family::family(), data::family()]].concat(),
             algorithms: [algorithms::built_in(), vec![external::algorithm()]].concat(),
         }
     }

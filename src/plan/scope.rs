@@ -9,7 +9,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::formula::{Exact, Formula, Number as _, Operand};
-use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, placeholder};
+use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, bound_key, placeholder};
 use crate::problem::MAX_N;
 
 /// How many formulas may wait on each other.
@@ -92,9 +92,9 @@ impl<'a> Scope<'a> {
             .filter(|name| placeholder(name).is_some_and(|key| declaration.param(key).is_some()))
             .collect();
         for name in own {
-            let value = self
-                .value(name)
-                .map_err(|error| error.followed_by("; if it is meant as text, put it in 'inner quotes'"))?;
+            let may_be_text = declaration.param(name).is_some_and(|param| param.kind == Kind::Any);
+            let hint = if may_be_text { "; if it is meant as text, put it in 'inner quotes'" } else { "" };
+            let value = self.value(name).map_err(|error| error.followed_by(hint))?;
             if let (Some(Known::Number(exact)), Value::Real(rounded)) = (self.known.get(name), &value)
                 && exact.to_i64().is_some_and(|whole| i128::from(whole) != *rounded as i128)
             {
@@ -103,7 +103,41 @@ impl<'a> Scope<'a> {
             }
             args.0.insert(name.to_owned(), value);
         }
+        for param in &declaration.params {
+            if let (Kind::Formula(own), Some(node)) = (&param.kind, self.given(param.name)) {
+                self.bind(node, own, &mut args)?;
+            }
+        }
         Ok(args)
+    }
+
+    /// Adds to `args` the values of the keys that a formula names. Its `own` names and its draws get theirs later.
+    fn bind(&mut self, node: &Node, own: &[&str], args: &mut Args) -> Result<()> {
+        let formula = node.formula()?;
+        let mut values = Vec::new();
+        for (i, name) in formula.names().enumerate() {
+            let fault =
+                |cause: String, help: String| Err(node.origin.fault(formula.text(), formula.fault_at(i, cause, help)));
+            let is_own = own.contains(&name) || args.0.contains_key(&format!("draw.{name}"));
+            match (is_own, self.is_defined(name)) {
+                (true, false) => values.push(Value::Int(1)),
+                (false, true) => {
+                    values.push(self.value(name)?);
+                    args.0.insert(bound_key(name), values[i].clone());
+                }
+                (true, true) => {
+                    let cause = format!("`{name}` has two meanings here, since it is a key of the sweep too");
+                    return fault(cause, "rename the key or the draw".to_owned());
+                }
+                (false, false) => {
+                    let keys = self.given.keys().map(|key| key.strip_prefix("draw.").unwrap_or(key));
+                    let help = did_you_mean(name, own.iter().copied().chain(keys));
+                    return fault(format!("`{}` is not defined", clipped(name)), help);
+                }
+            }
+        }
+        let kinds = formula.evaluate(&|i| super::selector::operand(&values[i]));
+        kinds.map(drop).map_err(|fault| node.origin.fault(formula.text(), fault))
     }
 
     /// The value of a parameter, which must be in its range.
@@ -117,7 +151,9 @@ impl<'a> Scope<'a> {
         };
         let (cause, fix) = match (&param.kind, known) {
             (Kind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
-            (Kind::Text | Kind::Path | Kind::Command, Known::Text(text)) => return Ok(Value::Text(text)),
+            (Kind::Text | Kind::Path | Kind::Command | Kind::Formula(_), Known::Text(text)) => {
+                return Ok(Value::Text(text));
+            }
             (Kind::Count { .. }, Known::Number(number)) if !number.is_integer() => {
                 ("is not an integer", "; round it with ceil(…) or floor(…)")
             }
@@ -186,7 +222,7 @@ impl<'a> Scope<'a> {
             .map(|param| &param.kind);
         let known = match (self.given(name), self.with_default(name)) {
             (Some(node), _) => match (&node.item, kind) {
-                (_, Some(Kind::Text | Kind::Path | Kind::Command)) => Known::Text(node.text()?),
+                (_, Some(Kind::Text | Kind::Path | Kind::Command | Kind::Formula(_))) => Known::Text(node.text()?),
                 (Item::Text(text), Some(Kind::Any)) if !self.is_formula(text) => Known::Text(
                     text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text).to_owned(),
                 ),

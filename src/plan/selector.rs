@@ -170,7 +170,7 @@ impl<'a> Selector<'a> {
     }
 }
 
-fn operand(value: &Value) -> Operand<'_, f64> {
+pub(super) fn operand(value: &Value) -> Operand<'_, f64> {
     match value {
         Value::Text(text) => Operand::Text(text),
         number => Operand::Number(number.number().unwrap_or(f64::NAN)),

@@ -1,5 +1,7 @@
 //! One `[[sweep]]`: its keys, and the product of its lists.
 
+use std::collections::BTreeSet;
+
 use super::{Registry, is_name};
 use crate::algorithms::Algorithm;
 use crate::config::document::{Entry, Node, Origin, Table};
@@ -7,7 +9,8 @@ use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::families::Family;
-use crate::params::{Declaration, program_param};
+use crate::formula::Formula;
+use crate::params::{Declaration, draw_name, program_param};
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {
@@ -102,7 +105,19 @@ fn named<'a, T>(node: &'a Node, find: impl Fn(&str) -> Result<&'a T>) -> Result<
         .collect()
 }
 
-/// The parameters and helpers of a table, but for its `own` keys. Every parameter must have a taker.
+/// The names that a construction in a table speaks of.
+fn mentioned(table: &Table, takers: &[&Declaration]) -> BTreeSet<String> {
+    let mut names = BTreeSet::new();
+    for node in table.entries.iter().flat_map(|entry| entry.node.items()) {
+        if takers.iter().any(|taker| taker.has_formula()) {
+            names.extend(node.formula().iter().flat_map(Formula::names).map(str::to_owned));
+        }
+    }
+    names
+}
+
+/// The parameters and helpers of a table, but for its `own` keys. Every key must have a taker, or be a helper: one
+/// that starts with `let.`, or that a construction speaks of.
 pub(super) fn axes<'a>(
     table: &'a Table,
     own: &[&str],
@@ -110,12 +125,14 @@ pub(super) fn axes<'a>(
     registry: &Registry,
 ) -> Result<Vec<Axis<'a>>> {
     let is_taken = |name: &str| takers.iter().any(|taker| taker.param(name).is_some());
+    let mentioned = mentioned(table, takers);
     let axis = |Entry { key, key_origin, node }: &'a Entry| {
-        let Some(name) = key.strip_prefix("let.") else {
-            if program_param(key).is_some_and(|own| !is_name(own)) {
+        let bare = (mentioned.contains(key) && !is_taken(key)).then_some(key.as_str());
+        let Some(name) = key.strip_prefix("let.").or(bare) else {
+            if program_param(key).or(draw_name(key)).is_some_and(|own| !is_name(own)) {
                 return Err(key_origin
                     .error(format!("`{}` cannot name a parameter", clipped(key)))
-                    .help("use letters, digits and _ after `params.`"));
+                    .help("use letters, digits and _ after the dot"));
             } else if is_taken(key) {
                 return Ok(Axis { name: key, is_helper: false, values: listed(node)? });
             }

@@ -1,0 +1,59 @@
+//! The family `formula`: chains of tied locations, whose rate of positives a config describes.
+//!
+//! Each chain makes its own draws. They give each location a rate, and only the number of its positives is drawn.
+
+mod listing;
+mod range;
+mod rate;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use self::range::Survey;
+use self::rate::Rate;
+use crate::error::Result;
+use crate::families::{Family, Generator};
+use crate::params::{Args, DRAW, Kind, Param};
+use crate::problem::{ChainLabels, Chains, Instance, Shape};
+use crate::random::Random;
+
+/// A trial visits every location.
+const MAX_LOCATIONS: u64 = 100_000_000;
+
+/// For its labels, and for what the oracle and an algorithm note of it.
+const BYTES_PER_LOCATION: f64 = 200.0;
+
+pub(crate) fn family() -> Family {
+    Family::new("formula", "w incomparable chains of tied locations, positive at a rate that you write down", build)
+        .param(Param::count("w", 1.., "the number of chains").default(1.0))
+        .param(Param::count("locations", 1..=MAX_LOCATIONS, "the locations in a chain"))
+        .param(Param::count("size", 1.., "the elements at a location").default(1.0))
+        .param(Param::count(DRAW, 1.., "for each chain, a uniform integer below this value").optional())
+        .param(Param::new("rate", Kind::Formula(&rate::OWN), "the chance of a positive label at location j, from 0"))
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let (w, locations, size) = (args.count("w")?, args.count("locations")?, args.count("size")?);
+    let chains = Chains::of_locations(w, locations, size).map_err(|error| error.about("size").about("locations"))?;
+    let rate = Arc::new(Rate::new(args, chains.n())?);
+    let survey = Survey::new(&rate, size)?;
+
+    let mut shape = Shape::chains(&chains).k_star(survey.k_star(w));
+    shape.bytes += w as f64 * locations as f64 * if size == 1 { 16.0 } else { BYTES_PER_LOCATION };
+    let prior = listing::prior(&rate, &survey, w, size);
+    let notes = rate.unused.iter().map(|name| format!("`rate` does not name {name}, so draw.{name} has no effect"));
+    let notes = notes.collect();
+
+    let labels = move |rng: &mut Random| {
+        let drawn = rate.draw(rng);
+        let positives = (0..locations).map(|j| Ok(rng.binomial(size, rate.at(j, &drawn)?)));
+        Ok(ChainLabels::shuffled(size, &positives.collect::<Result<Vec<u64>>>()?, rng))
+    };
+    let mut generator = Generator::new(shape, move |rng| {
+        Instance::on_chains(chains.clone(), (0..w).map(|_| labels(rng)).collect::<Result<_>>()?)
+    });
+    generator.shape.prior = prior;
+    generator.notes = notes;
+    Ok(generator)
+}
