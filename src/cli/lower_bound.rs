@@ -10,22 +10,24 @@ use super::reading::Reading;
 use crate::config::document::Table;
 use crate::data::LabelColumns;
 use crate::error::{Error, Result};
-use crate::exact::optimum;
-use crate::exact::optimum::Goal;
+use crate::exact::optimum::{Goal, Optimum};
 use crate::exact::sequential::Limit;
 use crate::formula::{Exact, Formula};
+use crate::math::fraction;
 use crate::plan::{Registry, single_instance};
-use crate::problem::Listed;
+use crate::problem::Shape;
 use crate::report::text::optimum as text;
+use crate::report::text::trees::Drawing;
 use crate::system::console;
 
 /// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
 ///
-/// The family is anomaly-pairs, boxes, padded-boxes or bernoulli, or a point file in which each column whose name
-/// starts with `label` is one input. All inputs are equally likely.
+/// The family is formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a point file in which each column whose
+/// name starts with `label` is one input. A row with the id `weight` says how likely each is.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  monoprobe lower-bound anomaly-pairs n=12 --success 2/3\n  monoprobe lower-bound family.csv --expected-ratio 1.5"
+    after_help = "Examples:\n  monoprobe lower-bound anomaly-pairs n=12 --success 2/3\n  monoprobe lower-bound family.csv --expected-ratio 1.5\n  \
+                  monoprobe lower-bound formula locations=3 size=12 draw.i=4 'rate=0.3 + 0.4 * (j >= i)' --expected-ratio 1.05"
 )]
 pub(super) struct LowerBound {
     /// A family's name, or a file
@@ -43,6 +45,9 @@ pub(super) struct LowerBound {
     /// Instead, the mean error must be at most C times the mean k*
     #[arg(long, value_name = "C", value_parser = ratio, conflicts_with_all = ["ratio", "success"])]
     expected_ratio: Option<BigRational>,
+    /// Print the decision trees however large they are
+    #[arg(long, conflicts_with = "json")]
+    trees: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -50,7 +55,7 @@ pub(super) struct LowerBound {
     reading: Reading,
 }
 
-fn fraction(text: &str) -> Option<BigRational> {
+fn number(text: &str) -> Option<BigRational> {
     let formula = Formula::parse(text).ok().filter(|formula| formula.names().next().is_none())?;
     match formula.evaluate(&|_| unreachable!("it has no names")).ok()? {
         Exact::Fraction(fraction) => Some(fraction),
@@ -59,13 +64,13 @@ fn fraction(text: &str) -> Option<BigRational> {
 }
 
 fn ratio(text: &str) -> Result<BigRational, &'static str> {
-    fraction(text)
+    number(text)
         .filter(|ratio| *ratio >= BigRational::one())
         .ok_or("a ratio is a fraction of at least 1, such as 1.5 or 4/3")
 }
 
 fn probability(text: &str) -> Result<BigRational, &'static str> {
-    fraction(text)
+    number(text)
         .filter(|p| !p.is_negative() && *p <= BigRational::one())
         .ok_or("a probability is a fraction from 0 to 1, such as 0.9 or 2/3")
 }
@@ -75,23 +80,28 @@ impl LowerBound {
         if self.family == "bernoulli" {
             return self.on_bernoulli(registry).map(|()| Exit::Done);
         }
-        let (inputs, names) = self.inputs(registry)?;
         let or_one = |given: &Option<BigRational>| given.clone().unwrap_or_else(BigRational::one);
         let goal = self
             .expected_ratio
             .clone()
             .map_or(Goal::Success { ratio: or_one(&self.ratio), success: or_one(&self.success) }, Goal::ExpectedRatio);
-        let solution = optimum::solve(&inputs, &goal)?;
+        let (shape, names) = self.family(registry)?;
+        let optimum = Optimum::of(&shape, &goal)?;
         if self.json {
-            console::say_json(&text::json(&solution))?;
+            console::say_json(&text::json(&optimum))?;
         } else {
-            console::say(text::text(inputs.inputs[0].geometry(), &names, &goal, &solution))?;
+            console::say(self.text(&shape, &goal, &optimum, names))?;
         }
         Ok(Exit::Done)
     }
 
-    /// The inputs, and what to call each element.
-    fn inputs(&self, registry: &Registry) -> Result<(Listed, Vec<String>)> {
+    fn text(&self, shape: &Shape, goal: &Goal, optimum: &Optimum, names: Vec<String>) -> String {
+        let geometry = shape.geometry().expect("the inputs of a search share one geometry");
+        text::text(geometry, goal, optimum, &Drawing { names, in_full: self.trees })
+    }
+
+    /// The family, and the names of its elements if they have any.
+    fn family(&self, registry: &Registry) -> Result<(Shape, Vec<String>)> {
         let path = Path::new(&self.family);
         let is_folder = path.is_dir() && registry.family(&self.family).is_err();
         let is_file = self.parameters.is_empty()
@@ -103,22 +113,14 @@ impl LowerBound {
                     "this family has one input, which takes no probe; start the name of each input's column with `label`",
                 );
             }
-            let names = file.names();
-            return Ok((file.listed(), names));
+            return Ok((file.shape(), file.names()));
         }
         let (_, generator, _) = single_instance(registry, &self.family, &self.parameters, 0)?;
         console::notes(&generator.notes);
-        let whole = generator.shape.prior.whole.as_ref().ok_or_else(|| {
-            let error = Error::input(format!("{} is not a list of equally likely inputs", self.family));
-            error.help(
-                "take anomaly-pairs, boxes, padded-boxes or bernoulli, or a file with a label column for each input",
-            )
-        })?;
-        optimum::check_size(whole.count, generator.shape.n)?;
-        Ok((whole.make()?, (0..generator.shape.n).map(|element| element.to_string()).collect()))
+        Ok((generator.shape.clone(), Vec::new()))
     }
 
-    /// Too many inputs to list, but as `n/w → ∞` the locations are separate tests, whose optimum is known.
+    /// As `n/w → ∞` the locations are separate tests, whose optimum is known. It stands in where no search reaches.
     fn on_bernoulli(&self, registry: &Registry) -> Result<()> {
         if self.ratio.is_some() || self.success.is_some() {
             return Err(Error::input("the optimum on bernoulli is known for an expected ratio only")
@@ -127,19 +129,26 @@ impl LowerBound {
         let given = ["w=1", "n=w*floor(2^53/w)"].map(str::to_owned).into_iter().chain(self.parameters.iter().cloned());
         let (args, generator, _) = single_instance(registry, &self.family, &given.collect::<Vec<_>>(), 0)?;
         console::notes(&generator.notes);
-        let exactly = |x: f64| fraction(&format!("{x:e}")).unwrap_or_default();
+        let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
+        let n = is_n_given.then_some(generator.shape.n);
         let eps = self
             .expected_ratio
             .as_ref()
             .map(|ratio| ratio - BigRational::one())
-            .or_else(|| args.real("eps").ok().map(exactly));
+            .or_else(|| args.real("eps").ok().map(fraction::nearest));
         let Some(eps) = eps.filter(BigRational::is_positive) else {
             return Err(Error::input("bernoulli needs a ratio above 1, or the cost grows with n")
                 .help("give eps=…, or --expected-ratio"));
         };
-        let limit = Limit::new(eps, &exactly(args.real("gamma")?), args.count("w")?);
-        let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
-        let n = is_n_given.then_some(generator.shape.n);
+        let goal = Goal::ExpectedRatio(&eps + BigRational::one());
+        let limit = Limit::new(eps, &fraction::nearest(args.real("gamma")?), args.count("w")?);
+        if let Some((n, Ok(optimum))) = n.map(|n| (n, Optimum::of(&generator.shape, &goal))) {
+            if self.json {
+                return console::say_json(&text::finite_json(&limit, n, &optimum));
+            }
+            let found = self.text(&generator.shape, &goal, &optimum, Vec::new());
+            return console::say(format_args!("{found}\n\n{}", text::limit_text(&limit, None)));
+        }
         text::limit_warning(&limit, n).into_iter().for_each(console::note);
         if self.json {
             console::say_json(&text::limit_json(&limit, n))

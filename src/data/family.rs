@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::families::{Family, Generator, width_param};
 use crate::math::fraction;
 use crate::params::{Args, Kind, ORDER, Param};
-use crate::problem::{Lazy, Shape};
+use crate::problem::Shape;
 
 pub(crate) fn family() -> Family {
     Family::new("file", "labelled points from a table; each trial draws one of its label* columns", build)
@@ -40,16 +40,17 @@ fn build(args: &Args) -> Result<Generator> {
     };
     let file = PointFile::read(Path::new(args.text("path")?), &selection, LabelColumns::Several);
     let file = file.map_err(|error| error.about("path"))?;
-    let listed = file.listed();
-    let PointFile { table, points, instances, .. } = file;
+    let shape = file.shape();
+    let (weights, _) = fraction::in_proportion(&file.weights())?;
+    let PointFile { table, instances, .. } = file;
 
-    let (weights, _) = fraction::in_proportion(&listed.weights)?;
     let occurring = instances.iter().zip(&weights).filter(|(_, weight)| **weight > 0);
     let optima = || occurring.clone().map(|(instance, _)| instance.k_star());
-    let shape = Shape::points(points.n(), points.d()).k_star(optima().min().unwrap_or(0)..=optima().max().unwrap_or(0));
+    let shape = shape.k_star(optima().min().unwrap_or(0)..=optima().max().unwrap_or(0));
     // The points are held once for all trials, so a trial's own memory is that of its searches.
-    let shape =
-        Shape { geometry: Some(points.into()), reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
+    let shape = Shape { reports_width: args.flag("width")?, bytes: shape.n as f64, ..shape };
+    let prior = shape.prior.clone();
+
     let mut ends = weights;
     for i in 1..ends.len() {
         ends[i] += ends[i - 1];
@@ -58,8 +59,7 @@ fn build(args: &Args) -> Result<Generator> {
         let drawn = rng.wide_below(ends[ends.len() - 1]);
         Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
     });
-    // The columns are there already, and equal ones are merged before any limit applies.
-    generator.shape.prior.whole = Some(Lazy::new(0.0, move || Ok(listed.clone())));
+    generator.shape.prior = prior;
     generator.notes = table.notes;
     generator.correction = table.correction;
     Ok(generator)

@@ -10,7 +10,7 @@ use super::table::{Categories, Column};
 use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
-use crate::problem::{Geometry, Instance, Label, Listed, Points};
+use crate::problem::{Geometry, Instance, Label, Lazy, Listed, Points, Shape};
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ pub(crate) struct PointFile {
     /// One for each label column.
     pub(crate) instances: Vec<Instance>,
     /// For each of them, if the table has a prior.
-    pub(crate) weights: Option<Vec<BigRational>>,
+    weights: Option<Vec<BigRational>>,
 }
 
 impl PointFile {
@@ -199,10 +199,19 @@ impl PointFile {
         Some(self.rows.iter().map(|&row| labels.columns[0][row]).collect())
     }
 
-    /// Its inputs, with their weights.
-    pub(crate) fn listed(&self) -> Listed {
-        let equal = Listed::equally_likely(self.instances.clone());
-        Listed { weights: self.weights.clone().unwrap_or(equal.weights), ..equal }
+    /// Its label columns as a family.
+    pub(crate) fn shape(&self) -> Shape {
+        let listed = Listed { inputs: self.instances.clone(), weights: self.weights() };
+        let mut shape = Shape::points(self.points.n(), self.points.d());
+        shape.geometry = Some(self.points.clone().into());
+        // The columns are there already, and equal ones are merged before any limit applies.
+        shape.prior.whole = Some(Lazy::new(0.0, move || Ok(listed.clone())));
+        shape
+    }
+
+    /// For each label column.
+    pub(super) fn weights(&self) -> Vec<BigRational> {
+        self.weights.clone().unwrap_or_else(|| vec![BigRational::from_integer(1.into()); self.instances.len()])
     }
 
     /// What to call each element: its id, or else its row from 0.

@@ -3,9 +3,13 @@
 //! A deterministic algorithm is a decision tree, and all that matters at one of its nodes is which inputs are
 //! still consistent with the probes. A dynamic programme over those sets gives the cheapest tree for each
 //! amount of error. A randomised algorithm is a mixture of trees, so its optimum is their lower convex hull.
+//!
+//! That is the *search by sets*. [`counts`] reaches further where a family has more structure, and [`Optimum`] chooses.
 
+pub(crate) mod counts;
 mod family;
 mod leaves;
+mod route;
 mod search;
 mod set;
 mod weights;
@@ -14,6 +18,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use self::family::Family;
+pub(crate) use self::route::Optimum;
 use self::search::Search;
 use self::weights::Distinct;
 use crate::error::{Error, Result};
@@ -84,7 +89,7 @@ pub(crate) fn solve(listed: &Listed, goal: &Goal) -> Result<Solution> {
 }
 
 /// Refuses a family before it is even listed.
-pub(crate) fn check_size(inputs: f64, n: u64) -> Result<()> {
+fn check_size(inputs: f64, n: u64) -> Result<()> {
     if inputs > MAX_INPUTS as f64 {
         Err(too_large(&format!("{MAX_INPUTS} inputs")))
     } else if n > MAX_ELEMENTS {
@@ -96,7 +101,7 @@ pub(crate) fn check_size(inputs: f64, n: u64) -> Result<()> {
 
 fn too_large(limit: &str) -> Error {
     Error::input(format!("this family is too large for an exact search: the limit is {limit}"))
-        .help("take a smaller member of the construction; anomaly pairs reach n = 20")
+        .help("take a smaller member of the construction; about 20 inputs fit if any subset of them can remain, and 1,024 if few can")
 }
 
 pub(crate) fn fraction(count: u128) -> BigRational {

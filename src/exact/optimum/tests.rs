@@ -156,3 +156,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn like_chains_cost_w_times_one() {
+    let of = |w: f64, m: f64| {
+        let shape = boxes::family().with(&[("n", w * m), ("w", w)]).unwrap().shape;
+        Optimum::of(&shape, &Goal::ExpectedRatio(fraction(1))).unwrap()
+    };
+    assert!(matches!((of(3.0, 4.0), of(1e6, 4.0)), (Optimum::Whole(_), Optimum::ByChain { .. })));
+    assert_eq!((of(3.0, 4.0).exact_cost(), of(1e6, 4.0).exact_cost()), (Some(ratio(36, 5)), Some(ratio(2_400_000, 1))));
+}

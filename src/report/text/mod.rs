@@ -7,4 +7,5 @@ pub(crate) mod question;
 pub(crate) mod replay;
 pub(crate) mod status;
 pub(crate) mod terminal;
+pub(crate) mod trees;
 pub(crate) mod verdicts;

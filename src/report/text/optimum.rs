@@ -4,75 +4,89 @@ use num_traits::ToPrimitive as _;
 use serde_json::{Value as Json, json};
 
 use super::terminal::table;
-use crate::exact::optimum::{Goal, Solution, Tradeoff, Tree};
+use super::trees::Drawing;
+use crate::exact::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
 use crate::exact::sequential::Limit;
 use crate::problem::Geometry;
 use crate::report::typeset::{counted, fraction, number};
 
-/// Larger trees are not shown.
-const MOST_LINES: usize = 60;
-
-/// `names` are those of the elements.
-pub(crate) fn text(geometry: &Geometry, names: &[String], goal: &Goal, solution: &Solution) -> String {
-    let (aim, errs) = match goal {
-        Goal::Success { ratio, success } => {
-            (format!("error ≤ {ratio}·k* with probability ≥ {success}"), "inputs erred on")
-        }
-        Goal::ExpectedRatio(ratio) => (format!("mean error ≤ {ratio}·(mean k*)"), "total error"),
+pub(crate) fn text(geometry: &Geometry, goal: &Goal, optimum: &Optimum, drawing: &Drawing) -> String {
+    let aim = match goal {
+        Goal::Success { ratio, success } => format!("error ≤ {ratio}·k* with probability ≥ {success}"),
+        Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·(mean k*)"),
     };
-    let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
-    let rows = solution.deterministic.iter().map(|tree| {
-        let mean = number(tree.family_cost as f64 / solution.total as f64);
-        vec![
-            solution.as_given(tree.errs).to_string(),
-            solution.as_given(tree.family_cost).to_string(),
-            mean,
-            if solution.frontier.contains(tree) { "corner" } else { "" }.to_owned(),
-        ]
-    });
-    let mut parts = vec![
-        format!("{} with n = {} and w = {}", counted(solution.inputs as u64, "input"), geometry.n(), geometry.w()),
-        format!("Least mean cost of any randomised algorithm, for {aim}: {}", fraction(&solution.cost)),
-        format!(
-            "\nThe best single decision trees; mixing them gives the lower convex hull:\n{}",
-            table(&[header].into_iter().chain(rows).collect::<Vec<_>>())
-        ),
+    let cost = optimum.exact_cost().map_or_else(|| number(optimum.cost()), |cost| fraction(&cost));
+    let (family, details) = match optimum {
+        Optimum::Whole(solution) => {
+            let errs = if matches!(goal, Goal::Success { .. }) { "inputs erred on" } else { "total error" };
+            (counted(solution.inputs as u64, "input"), by_sets(solution, errs, drawing))
+        }
+        Optimum::ByChain { w, each } => {
+            let heading = format!("Each chain is a problem of its own, and costs {}.", fraction(&each.cost));
+            (counted(*w, "independent chain"), [vec![heading], by_sets(each, "total error", drawing)].concat())
+        }
+        Optimum::ByCounts { w, each } => (counted(*w, "independent chain"), by_counts(each, drawing)),
+    };
+    let head = [
+        format!("{family} with n = {} and w = {}", geometry.n(), geometry.w()),
+        format!("Least mean cost of any randomised algorithm, for {aim}: {cost}"),
     ];
+    [&head[..], &details].concat().join("\n")
+}
+
+fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
+    let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
+    let sum = |sum: u128| match solution.as_given(sum) {
+        short if short.denom().bits() <= 10 => short.to_string(),
+        long => number(long.to_f64().unwrap_or(f64::NAN)),
+    };
+    let is_corner = |tree: &Tradeoff| solution.frontier.contains(tree);
+    let is_whole = drawing.shows(solution.deterministic.len());
+    let rows = solution.deterministic.iter().filter(|tree| is_whole || is_corner(tree)).map(|tree| {
+        let mean = number(tree.family_cost as f64 / solution.total as f64);
+        vec![sum(tree.errs), sum(tree.family_cost), mean, if is_corner(tree) { "corner" } else { "" }.to_owned()]
+    });
+    let rows: Vec<_> = [header].into_iter().chain(rows).collect();
+    let heading = if is_whole {
+        "The best single decision trees; mixing them gives the lower convex hull".to_owned()
+    } else {
+        format!("The corners among the {} best single decision trees; --trees prints all", solution.deterministic.len())
+    };
+    let mut parts = vec![format!("\n{heading}:\n{}", table(&rows))];
     for (share, tradeoff, tree) in &solution.mixture {
-        let mut lines = Vec::new();
-        draw(tree, names, "  ", "  ", &mut lines);
-        let shown = if lines.len() <= MOST_LINES {
-            format!(":\n{}", lines.join("\n"))
-        } else {
-            format!("; its {} nodes are not shown.", lines.len())
-        };
+        let cost = sum(tradeoff.family_cost);
+        let shown = drawing.tree(tree);
         parts.push(format!(
-            "\nWith probability {share}, an optimal algorithm runs the tree of family-cost {}{shown}",
-            solution.as_given(tradeoff.family_cost)
+            "\nWith probability {share}, an optimal algorithm runs the tree of family-cost {cost}{shown}"
         ));
     }
-    parts.join("\n")
+    parts
 }
 
-fn draw(tree: &Tree, names: &[String], lead: &str, indent: &str, lines: &mut Vec<String>) {
-    match tree {
-        Tree::Answer(classifier) if classifier.elements().is_empty() => {
-            lines.push(format!("{lead}answer: all negative"))
-        }
-        Tree::Answer(classifier) => {
-            let lowest: Vec<&str> =
-                classifier.elements().iter().map(|&element| names[element as usize].as_str()).collect();
-            lines.push(format!("{lead}answer: positive on and above {}", lowest.join(", ")));
-        }
-        Tree::Probe(element, next) => {
-            lines.push(format!("{lead}probe {}", names[*element as usize]));
-            draw(&next[0], names, &format!("{indent}├ − "), &format!("{indent}│   "), lines);
-            draw(&next[1], names, &format!("{indent}└ + "), &format!("{indent}    "), lines);
-        }
+fn by_counts(solution: &counts::Solution, drawing: &Drawing) -> Vec<String> {
+    let mut parts =
+        vec![format!("It was found by counts, in floating point. Each chain costs {}.", number(solution.cost))];
+    for (share, policy) in &solution.mixture {
+        parts.push(format!(
+            "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost {}{}",
+            number(*share),
+            number(policy.cost),
+            drawing.rules(solution.states, policy)
+        ));
     }
+    parts
 }
 
-pub(crate) fn json(solution: &Solution) -> Json {
+pub(crate) fn json(optimum: &Optimum) -> Json {
+    let mut json = json!({
+        "inputs": null,
+        "is_limit": false,
+        "cost": optimum.cost(),
+        "cost_exact": optimum.exact_cost().as_ref().map(ToString::to_string),
+        "deterministic": null,
+        "frontier": null,
+    });
+    let Optimum::Whole(solution) = optimum else { return json };
     let sum = |sum: u128| match solution.as_given(sum) {
         whole if whole.is_integer() && whole.to_u64().is_some() => json!(whole.to_u64()),
         other => json!(other.to_f64()),
@@ -80,14 +94,10 @@ pub(crate) fn json(solution: &Solution) -> Json {
     let trees = |trees: &[Tradeoff]| -> Vec<Json> {
         trees.iter().map(|tree| json!({"errs": sum(tree.errs), "family_cost": sum(tree.family_cost)})).collect()
     };
-    json!({
-        "inputs": solution.inputs,
-        "is_limit": false,
-        "cost": solution.cost.to_f64(),
-        "cost_exact": solution.cost.to_string(),
-        "deterministic": trees(&solution.deterministic),
-        "frontier": trees(&solution.frontier),
-    })
+    json["inputs"] = json!(solution.inputs);
+    json["deterministic"] = json!(trees(&solution.deterministic));
+    json["frontier"] = json!(trees(&solution.frontier));
+    json
 }
 
 /// A warning, if the limit says little of the `n` that the user gave.
@@ -130,6 +140,7 @@ pub(crate) fn limit_json(limit: &Limit, n: Option<u64>) -> Json {
     json!({
         "cost": limit.cost,
         "cost_exact": limit.exact_cost.as_ref().map(ToString::to_string),
+        "limit_cost": limit.cost,
         "cost_per_location": limit.cost / limit.w as f64,
         "paper_bound": limit.paper_bound,
         "is_limit": true,
@@ -138,4 +149,16 @@ pub(crate) fn limit_json(limit: &Limit, n: Option<u64>) -> Json {
         "w": limit.w,
         "warning": limit_warning(limit, n),
     })
+}
+
+/// The keys of the limit, with the cost at this `n` in its place.
+pub(crate) fn finite_json(limit: &Limit, n: u64, optimum: &Optimum) -> Json {
+    let mut json = limit_json(limit, Some(n));
+    for (key, value) in self::json(optimum).as_object().into_iter().flatten() {
+        json[key] = value.clone();
+    }
+    json["cost_per_location"] = json!(optimum.cost() / limit.w as f64);
+    json["limit"] = Json::Null;
+    json["warning"] = Json::Null;
+    json
 }

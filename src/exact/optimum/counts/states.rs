@@ -1,0 +1,164 @@
+//! What can be known of one chain, as counts, and what each such state says of the labels that are still hidden.
+
+/// Stands for a chance or a regret that is positive, but too small for a float. Whether an answer is *surely* optimal
+/// must not depend on rounding.
+const TINY: f64 = 1e-300;
+
+/// Numbers the states. At a location, `a` positives among `m` probes have the digit `m(m + 1)/2 + a`, and location `j`
+/// has the `j`-th digit of the number. So a probe leads to a higher one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct States {
+    pub(crate) locations: usize,
+    pub(crate) size: usize,
+}
+
+/// The labels seen at a location.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seen {
+    pub(crate) probes: usize,
+    pub(crate) positives: usize,
+}
+
+impl States {
+    pub(super) fn count(locations: u64, size: u64) -> f64 {
+        libm::pow((size as f64 + 1.0) * (size as f64 + 2.0) / 2.0, locations as f64)
+    }
+
+    fn base(self) -> usize {
+        (self.size + 1) * (self.size + 2) / 2
+    }
+
+    pub(super) fn len(self) -> usize {
+        self.base().pow(self.locations as u32)
+    }
+
+    /// For each location.
+    pub(crate) fn seen(self, mut state: usize) -> impl Iterator<Item = Seen> {
+        (0..self.locations).map(move |_| {
+            let digit = state % self.base();
+            state /= self.base();
+            let probes = ((8 * digit + 1).isqrt() - 1) / 2;
+            Seen { probes, positives: digit - probes * (probes + 1) / 2 }
+        })
+    }
+
+    /// The states after a negative and a positive label at location `j`, which has had so many `probes`.
+    pub(crate) fn next(self, state: usize, j: usize, probes: usize) -> [usize; 2] {
+        let place = self.base().pow(j as u32);
+        [state + (probes + 1) * place, state + (probes + 2) * place]
+    }
+
+    /// Visits every state after all that it leads to.
+    pub(super) fn backwards(self, mut visit: impl FnMut(usize, &[Seen])) {
+        let full = Seen { probes: self.size, positives: self.size };
+        let mut seen = vec![full; self.locations];
+        for state in (0..self.len()).rev() {
+            visit(state, &seen);
+            for digit in &mut seen {
+                let borrows = digit.probes == 0;
+                *digit = match *digit {
+                    Seen { probes: 0, .. } => full,
+                    Seen { probes, positives: 0 } => Seen { probes: probes - 1, positives: probes - 1 },
+                    Seen { probes, positives } => Seen { probes, positives: positives - 1 },
+                };
+                if !borrows {
+                    break;
+                }
+            }
+        }
+    }
+}
+
+/// What the states say, under equally likely rows of rates.
+pub(super) struct Beliefs {
+    pub(super) states: States,
+    /// By state and location: the chance that the next label there is positive.
+    positive: Vec<f64>,
+    /// By state: the best threshold, and the mean of its error beyond `k*`.
+    pub(super) answers: Vec<u8>,
+    pub(super) regrets: Vec<f64>,
+    /// The mean `k*`.
+    pub(super) k_star: f64,
+}
+
+impl Beliefs {
+    pub(super) fn new(states: States, rows: &[Vec<f64>]) -> Self {
+        let positive = chances(states, rows);
+        let mut beliefs = Self { states, positive, answers: Vec::new(), regrets: Vec::new(), k_star: 0.0 };
+        let means = beliefs.means();
+        for of_state in means.chunks(states.locations + 2) {
+            let regrets = &of_state[..=states.locations];
+            let best = (0..regrets.len()).rev().min_by(|&a, &b| regrets[a].total_cmp(&regrets[b])).unwrap_or(0);
+            beliefs.answers.push(best as u8);
+            beliefs.regrets.push(regrets[best]);
+        }
+        Self { k_star: means[states.locations + 1], ..beliefs }
+    }
+
+    pub(super) fn positive(&self, state: usize, j: usize) -> f64 {
+        self.positive[state * self.states.locations + j]
+    }
+
+    /// By state: the mean regret of each threshold, and then the mean `k*`. No term is negative, so nothing cancels.
+    fn means(&self) -> Vec<f64> {
+        let States { locations, size } = self.states;
+        let width = locations + 2;
+        let mut means = vec![0.0; self.states.len() * width];
+        self.states.backwards(|state, seen| {
+            if let Some(j) = seen.iter().position(|seen| seen.probes < size) {
+                let [negative, positive] = self.states.next(state, j, seen[j].probes);
+                for k in 0..width {
+                    let after = [means[negative * width + k], means[positive * width + k]];
+                    means[state * width + k] = mixed(self.positive(state, j), after);
+                }
+                return;
+            }
+            let error = |threshold: usize| -> usize {
+                (0..locations).map(|j| if j < threshold { seen[j].positives } else { size - seen[j].positives }).sum()
+            };
+            let k_star = (0..=locations).map(error).min().unwrap_or(0);
+            for threshold in 0..=locations {
+                means[state * width + threshold] = (error(threshold) - k_star) as f64;
+            }
+            means[state * width + locations + 1] = k_star as f64;
+        });
+        means
+    }
+}
+
+/// The mean of what follows a negative and a positive label. It is 0 only if that is so in exact arithmetic.
+pub(super) fn mixed(chance: f64, [negative, positive]: [f64; 2]) -> f64 {
+    let is_positive = (chance < 1.0 && negative > 0.0) || (chance > 0.0 && positive > 0.0);
+    if is_positive { ((1.0 - chance) * negative + chance * positive).max(TINY) } else { 0.0 }
+}
+
+/// Bayes' rule, in logarithms. A chance is 0 or 1 only if the label is certain.
+fn chances(states: States, rows: &[Vec<f64>]) -> Vec<f64> {
+    let logs = |row: &Vec<f64>| row.iter().map(|&rate| [libm::log1p(-rate), libm::log(rate)]).collect();
+    let logs: Vec<Vec<[f64; 2]>> = rows.iter().map(logs).collect();
+    let times = |count: usize, log: f64| if count == 0 { 0.0 } else { count as f64 * log };
+    let mut chances = vec![0.0; states.len() * states.locations];
+    let mut weights = vec![0.0; rows.len()];
+    states.backwards(|state, seen| {
+        for (weight, logs) in weights.iter_mut().zip(&logs) {
+            let of_location = |(seen, logs): (&Seen, &[f64; 2])| {
+                times(seen.probes - seen.positives, logs[0]) + times(seen.positives, logs[1])
+            };
+            *weight = seen.iter().zip(logs).map(of_location).sum();
+        }
+        let greatest = weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        if greatest == f64::NEG_INFINITY {
+            return;
+        }
+        for weight in &mut weights {
+            *weight = if *weight == f64::NEG_INFINITY { 0.0 } else { libm::exp(*weight - greatest).max(1e-150) };
+        }
+        for j in 0..states.locations {
+            let positive: f64 = weights.iter().zip(rows).map(|(weight, row)| weight * row[j]).sum();
+            let negative: f64 = weights.iter().zip(rows).map(|(weight, row)| weight * (1.0 - row[j])).sum();
+            let most = if negative > 0.0 { 1f64.next_down() } else { 1.0 };
+            chances[state * states.locations + j] = (positive / (positive + negative)).min(most);
+        }
+    });
+    chances
+}

@@ -1,0 +1,82 @@
+use num_rational::BigRational;
+use num_traits::ToPrimitive as _;
+use proptest::prelude::*;
+
+use super::*;
+use crate::algorithms::sprt::Test;
+use crate::exact::optimum::{self, Goal, fraction};
+use crate::problem::{ChainLabels, Chains, Instance, Label, Listed};
+use crate::testing::cases;
+
+fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
+    let locations = rows[0].len() as u64;
+    solve(&Lazy::new(rows.len() as f64, move || Ok(rows.clone())), locations, size, eps).unwrap().cost
+}
+
+/// Every labelling, with its chance under rates in quarters.
+fn listed(rows: &[Vec<u128>], size: usize) -> Listed {
+    let n = rows[0].len() * size;
+    let chains = Chains::of_locations(1, rows[0].len() as u64, size as u64).unwrap();
+    let input = |bits: u32| {
+        let labels = ChainLabels::runs((0..n).map(|e| (1, Label::from(bits >> e & 1 == 1))));
+        Instance::on_chains(chains.clone(), vec![labels]).unwrap()
+    };
+    let weight = |bits: u32| -> BigRational {
+        let given = |row: &Vec<u128>| -> u128 {
+            (0..n).map(|e| if bits >> e & 1 == 1 { row[e / size] } else { 4 - row[e / size] }).product()
+        };
+        fraction(rows.iter().map(given).sum())
+    };
+    Listed { inputs: (0..1 << n).map(input).collect(), weights: (0..1 << n).map(weight).collect() }
+}
+
+#[test]
+fn states_are_visited_with_their_counts() {
+    let states = States { locations: 3, size: 2 };
+    let mut visited = 0;
+    states.backwards(|state, seen| {
+        assert_eq!(format!("{seen:?}"), format!("{:?}", states.seen(state).collect::<Vec<_>>()));
+        visited += 1;
+    });
+    assert_eq!(visited, 216);
+}
+
+#[test]
+fn one_long_location_tends_to_the_sequential_test() {
+    let limit = Test::for_ratio(0.05, 0.45).expected_cost();
+    let at = |size| cost(vec![vec![0.275], vec![0.725]], size, 0.05);
+    assert!(at(20) < at(100) && at(100) < at(600) && (at(600) / limit - 1.0).abs() < 0.03, "{}, {limit}", at(600));
+}
+
+#[test]
+fn certainty_is_not_claimed_where_a_chance_is_too_small_for_a_float() {
+    // It stops when one label has half of the 600, which takes 300/0.999 probes.
+    let cost = cost(vec![vec![0.001], vec![0.999]], 600, 0.0);
+    assert!((cost - 300.0 / 0.999).abs() < 1e-6, "{cost}");
+}
+
+#[test]
+fn a_refusal_says_what_would_fit() {
+    let error = check_size(4.0, 3, 40).unwrap_err().to_string();
+    assert!(error.contains("size = 16 with locations = 3, or locations = 2 with size = 40"), "{error}");
+    assert!([(2, 60), (3, 16), (4, 7)].iter().all(|&(locations, size)| check_size(5.0, locations, size).is_ok()));
+    assert!(check_size(1e15, 100_000_000, 1 << 20).is_err());
+}
+
+proptest! {
+    #![proptest_config(cases(150))]
+
+    #[test]
+    fn agrees_with_the_search_by_sets(
+        (locations, size) in prop::sample::select(vec![(1, 1), (1, 5), (2, 2), (2, 3), (3, 2), (5, 1)]),
+        rows in prop::collection::vec(prop::collection::vec(0..=4u128, 5), 1..4),
+        twentieths in 0..8u128,
+    ) {
+        let rows: Vec<Vec<u128>> = rows.iter().map(|row| row[..locations].to_vec()).collect();
+        let goal = Goal::ExpectedRatio(fraction(20 + twentieths) / fraction(20));
+        let by_sets = optimum::solve(&listed(&rows, size), &goal).unwrap().cost.to_f64().unwrap();
+        let rates = rows.iter().map(|row| row.iter().map(|&quarters| quarters as f64 / 4.0).collect()).collect();
+        let by_counts = cost(rates, size as u64, twentieths as f64 / 20.0);
+        prop_assert!((by_sets - by_counts).abs() < 1e-9, "{by_sets} by sets, {by_counts} by counts");
+    }
+}

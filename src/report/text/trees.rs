@@ -1,0 +1,80 @@
+//! Optimal algorithms in words: decision trees, and rules by counts.
+
+use std::collections::BTreeSet;
+
+use crate::exact::optimum::Tree;
+use crate::exact::optimum::counts::{Move, Policy, Seen, States};
+
+/// More are printed only on request.
+const MOST_LINES: usize = 60;
+
+pub(crate) struct Drawing {
+    /// Of the elements; without them, they go by their numbers.
+    pub(crate) names: Vec<String>,
+    pub(crate) in_full: bool,
+}
+
+impl Drawing {
+    pub(super) fn shows(&self, lines: usize) -> bool {
+        self.in_full || lines <= MOST_LINES
+    }
+
+    /// The end of a sentence that has named the tree.
+    pub(super) fn tree(&self, tree: &Tree) -> String {
+        let mut lines = Vec::new();
+        self.draw(tree, "  ", "  ", &mut lines);
+        if self.shows(lines.len()) {
+            format!(":\n{}", lines.join("\n"))
+        } else {
+            format!("; its {} nodes are not shown. --trees prints them.", lines.len())
+        }
+    }
+
+    fn name(&self, element: u64) -> String {
+        self.names.get(element as usize).cloned().unwrap_or_else(|| element.to_string())
+    }
+
+    fn draw(&self, tree: &Tree, lead: &str, indent: &str, lines: &mut Vec<String>) {
+        match tree {
+            Tree::Answer(classifier) if classifier.elements().is_empty() => {
+                lines.push(format!("{lead}answer: all negative"))
+            }
+            Tree::Answer(classifier) => {
+                let lowest: Vec<String> = classifier.elements().iter().map(|&element| self.name(element)).collect();
+                lines.push(format!("{lead}answer: positive on and above {}", lowest.join(", ")));
+            }
+            Tree::Probe(element, next) => {
+                lines.push(format!("{lead}probe {}", self.name(*element)));
+                self.draw(&next[0], &format!("{indent}├ − "), &format!("{indent}│   "), lines);
+                self.draw(&next[1], &format!("{indent}└ + "), &format!("{indent}    "), lines);
+            }
+        }
+    }
+
+    /// The same for a policy: a line for each state that its probes may lead to.
+    pub(super) fn rules(&self, states: States, policy: &Policy) -> String {
+        let mut reached = Vec::new();
+        let mut pending = BTreeSet::from([0]);
+        while let Some(state) = pending.pop_first() {
+            let seen: Vec<Seen> = states.seen(state).collect();
+            if let Move::Probe(j) = policy.moves[state] {
+                pending.extend(states.next(state, j.into(), seen[usize::from(j)].probes));
+            }
+            reached.push((seen.iter().map(|seen| seen.probes).sum::<usize>(), state));
+        }
+        if !self.shows(reached.len()) {
+            return format!("; its {} rules are not shown. --trees prints them.", reached.len());
+        }
+        reached.sort_unstable();
+        let line = |&(_, state): &(usize, usize)| {
+            let counts = |seen: Seen| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
+            let action = match policy.moves[state] {
+                Move::Probe(j) => format!("probe location {j}"),
+                Move::Answer(j) if usize::from(j) == states.locations => "answer: all negative".to_owned(),
+                Move::Answer(j) => format!("answer: positive from location {j} up"),
+            };
+            format!("\n  {}  →  {action}", states.seen(state).map(counts).collect::<Vec<_>>().join(" | "))
+        };
+        format!(", given the labels seen at each location:{}", reached.iter().map(line).collect::<String>())
+    }
+}
