@@ -17,6 +17,9 @@ pub(crate) struct Cap {
     /// Whether the mean may come from large values that a sample does not show.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_rare: bool,
+    /// Whether the column is no measurement, but a number that was worked out for the cell.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_constant: bool,
 }
 
 impl Cap {
@@ -30,7 +33,12 @@ impl Cap {
     }
 
     pub(crate) fn likely(least: f64, most: f64, surely: f64) -> Self {
-        Self { least, most: most.min(surely), surely, is_rare: false }
+        Self { least, most: most.min(surely), surely, is_rare: false, is_constant: false }
+    }
+
+    #[cfg(feature = "harness")]
+    pub(crate) fn constant(value: f64) -> Self {
+        Self { is_constant: true, ..Self::between(value, value) }
     }
 
     /// The same for a count that cannot exceed `n`.

@@ -147,7 +147,8 @@ impl Algorithm {
         self
     }
 
-    /// A built-in algorithm, by the name that `monoprobe list` gives it. `command` needs the harness, and is not here.
+    /// A built-in algorithm, by the name that `monoprobe list` gives it. `optimal` and `command` need the harness,
+    /// and are not here.
     ///
     /// # Errors
     /// If there is none of that name.

@@ -39,6 +39,11 @@ impl<'a> Quantity<'a> {
             (Some(Column::KStar), _) if cell.k_star_range[0] == cell.k_star_range[1] => {
                 Source::Fixed(cell.k_star_range[0] as f64)
             }
+            (Some(Column::Extra(i)), _)
+                if let Some(cap) = cell.caps.get(&trials.extras[i]).filter(|cap| cap.is_constant) =>
+            {
+                Source::Fixed(cap.least)
+            }
             (Some(column), _) => Source::Column(column),
             (None, _) if trials.extras.iter().any(|extra| extra == name) => Source::Fixed(f64::NAN),
             (None, Some(Value::Text(text))) => Source::Text(text),

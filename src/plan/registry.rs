@@ -7,13 +7,15 @@ use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::exact::optimum;
 use crate::external;
 use crate::families::Family;
 use crate::params::{Declaration, program_param};
 use crate::{algorithms, families, formula};
 
 /// Names that configs of the first release were free to use, each with the algorithm or the key that has taken it since.
-const TAKEN_SINCE: &[(&str, &str)] = &[("certify", "certify"), ("ratio_bound", "certify")];
+const TAKEN_SINCE: &[(&str, &str)] =
+    &[("certify", "certify"), ("ratio_bound", "certify"), ("optimal", "optimal"), ("least_cost", "optimal")];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {
@@ -25,7 +27,7 @@ impl Default for Registry {
     fn default() -> Self {
         Self {
             families: [families::built_in(), vec![formula::family::family(), data::family()]].concat(),
-            algorithms: [algorithms::built_in(), vec![external::algorithm()]].concat(),
+            algorithms: [algorithms::built_in(), vec![optimum::algorithm(), external::algorithm()]].concat(),
         }
     }
 }

@@ -230,3 +230,49 @@ fn a_name_that_was_taken_later_is_free_until_its_taker_is_used() {
         assert!(plan_with(&(config + &other), false, &[]).is_err(), "{own}");
     }
 }
+
+#[test]
+fn optimal_pays_its_least_cost_and_meets_its_goal() {
+    use crate::testing::assert_mean;
+
+    let noisy = "family = 'formula'; draw.i = 'locations + 1'; rate = '0.25 + 0.5 * (j >= i)'";
+    for (keys, success, ratio) in [
+        ("family = 'anomaly-pairs'; n = 8; success = '2/3'".to_owned(), Some(2.0 / 3.0), None),
+        ("family = 'boxes'; n = 600; w = 100".to_owned(), Some(1.0), None),
+        (format!("{noisy}; locations = 2; size = 2; success = 0.9"), Some(0.9), None),
+        (format!("{noisy}; locations = 2; size = 9; w = 2"), Some(1.0), None),
+        (format!("{noisy}; locations = 2; size = 2; w = 5; expected = true; max_ratio = 1.2"), None, Some(1.2)),
+        (format!("{noisy}; locations = 3; size = 6; w = 2; expected = true; max_ratio = 1.1"), None, Some(1.1)),
+        (
+            "family = 'bernoulli'; n = 90; w = 3; gamma = 0.3; expected = true; max_ratio = 1.05".to_owned(),
+            None,
+            Some(1.05),
+        ),
+    ] {
+        let workload = plan(&sweep(&format!("algorithm = 'optimal'; {keys}")));
+        let Prepared { generator, learner, .. } = &*workload.prepared[0];
+        let mut rng = crate::random::Random::new(0);
+        let trials: Vec<_> =
+            (0..20_000).map(|_| learner.trial(&generator.draw(&mut rng).unwrap(), &mut rng).unwrap()).collect();
+        let assert_of = |mean: f64, value: &dyn Fn(&crate::Trial) -> f64| {
+            let mut values = trials.iter().map(value);
+            assert_mean(mean, trials.len(), || values.next().unwrap());
+        };
+        assert_of(trials[0].extra("least_cost").unwrap(), &|trial| trial.probes as f64);
+        success.inspect(|&success| assert_of(success, &|trial| f64::from(u8::from(trial.error == trial.k_star))));
+        ratio.inspect(|&ratio| assert_of(0.0, &|trial| trial.error as f64 - ratio * trial.k_star as f64));
+    }
+}
+
+#[test]
+fn a_rate_brings_the_keys_that_it_names_into_the_cell() {
+    let keys = |more: &str| format!("family = 'formula'; algorithm = 'rpe'; locations = 4; rate = 'gamma'; {more}");
+    let plain = identity(&keys("let.gamma = 0.25"));
+    assert_eq!(plain, identity(&keys("gamma = '1/4'; let.other = 3; size = 1")));
+    assert_ne!(plain.1, identity(&keys("let.gamma = 0.5")).1);
+    let cells = plan(&sweep(&keys("eps = [0.1, 0.2]; let.gamma = '2 * eps'"))).plan.cells;
+    assert_eq!(
+        cells[1].columns.keys().collect::<Vec<_>>(),
+        ["algorithm", "eps", "family", "gamma", "locations", "rate", "size"]
+    );
+}

@@ -6,6 +6,7 @@
 //!
 //! That is the *search by sets*. [`counts`] reaches further where a family has more structure, and [`Optimum`] chooses.
 
+mod algorithm;
 pub(crate) mod counts;
 mod family;
 mod leaves;
@@ -17,6 +18,7 @@ mod weights;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
+pub(crate) use self::algorithm::algorithm;
 use self::family::Family;
 pub(crate) use self::route::Optimum;
 use self::search::Search;

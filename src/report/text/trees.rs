@@ -1,7 +1,5 @@
 //! Optimal algorithms in words: decision trees, and rules by counts.
 
-use std::collections::BTreeSet;
-
 use crate::exact::optimum::Tree;
 use crate::exact::optimum::counts::{Move, Policy, Seen, States};
 
@@ -53,19 +51,10 @@ impl Drawing {
 
     /// The same for a policy: a line for each state that its probes may lead to.
     pub(super) fn rules(&self, states: States, policy: &Policy) -> String {
-        let mut reached = Vec::new();
-        let mut pending = BTreeSet::from([0]);
-        while let Some(state) = pending.pop_first() {
-            let seen: Vec<Seen> = states.seen(state).collect();
-            if let Move::Probe(j) = policy.moves[state] {
-                pending.extend(states.next(state, j.into(), seen[usize::from(j)].probes));
-            }
-            reached.push((seen.iter().map(|seen| seen.probes).sum::<usize>(), state));
-        }
+        let reached = policy.reached(states);
         if !self.shows(reached.len()) {
             return format!("; its {} rules are not shown. --trees prints them.", reached.len());
         }
-        reached.sort_unstable();
         let line = |&(_, state): &(usize, usize)| {
             let counts = |seen: Seen| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
             let action = match policy.moves[state] {

@@ -8,6 +8,8 @@ mod states;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
+
 use self::states::{Beliefs, mixed};
 pub(crate) use self::states::{Seen, States};
 use crate::error::{Error, Result};
@@ -35,6 +37,22 @@ pub(crate) struct Policy {
     pub(crate) cost: f64,
     /// Its mean error beyond `k*`.
     regret: f64,
+}
+
+impl Policy {
+    /// The states that its probes may lead to, each after the number of probes made.
+    pub(crate) fn reached(&self, states: States) -> Vec<(usize, usize)> {
+        let mut reached = Vec::new();
+        let mut pending = BTreeSet::from([(0, 0)]);
+        while let Some((probes, state)) = pending.pop_first() {
+            if let Move::Probe(j) = self.moves[state] {
+                let there = states.seen(state).nth(j.into()).map_or(0, |seen| seen.probes);
+                pending.extend(states.next(state, j.into(), there).map(|next| (probes + 1, next)));
+            }
+            reached.push((probes, state));
+        }
+        reached
+    }
 }
 
 #[derive(Debug)]
