@@ -133,6 +133,7 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
     let instance = Instance::on_points(file.points.clone(), truth.clone()).unwrap();
     let method = Method::Certify(Certify::new(0.3, 0.1).unwrap());
     let mut false_ones = 0;
+    let mut left_some = 0;
     for seed in 0..60 {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
@@ -148,13 +149,18 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
         let asked = person.asked;
         let learnt = sit_to_the_end(&path, &file, method, seed, &mut person);
         let after = Journal::open(&path, &file, None).unwrap().checkpoints.pop().unwrap();
-        assert!(after.epoch > before.epoch && after.audits > before.audits + 1 && person.asked > asked + 10);
+        assert!(after.epoch > before.epoch && after.audits > before.audits + 1);
+        // Unless every row was asked, the new audit rests on new questions.
+        if Journal::open(&path, &file, None).unwrap().answers().len() < truth.len() {
+            assert!(person.asked > asked + 10);
+            left_some += 1;
+        }
 
         let certificate = learnt.certificate.unwrap();
         let excess = instance.error(&learnt.classifier).unwrap() - instance.k_star();
         false_ones += u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
     }
-    assert!(false_ones <= 6, "{false_ones}");
+    assert!(false_ones <= 6 && left_some >= 10, "{false_ones}, {left_some}");
 }
 
 proptest! {

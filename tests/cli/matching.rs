@@ -188,7 +188,7 @@ fn no_answer_is_wasted_by_a_correction_a_skip_or_a_new_row() {
     let ran = piped(&scratch, &format!("{label} --budget 101"), "skip\nu\nunsure\ny\n");
     let ran = ran.gives(0, &["Resuming after 100 answers", "Took back `skip` for row", "rests on 101 labels"]);
     let rows: Vec<&str> = ran.stderr.lines().filter(|line| line.starts_with("Question 101")).collect();
-    assert!(rows.len() == 3 && rows[0] == rows[1] && rows[1] != rows[2]);
+    assert!(rows.len() == 4 && rows[..2] == rows[2..] && rows[0] != rows[1]);
     scratch.run("predict m.json p.csv --out out.csv").gives(0, &["Precision", "recall"]);
 
     scratch.write("line.csv", "x\n1\n2");
