@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::{Exit, outputs};
 use crate::data::{Format, MAX_ROWS, write_instance};
 use crate::error::{Error, Result};
+use crate::external::Commands;
 use crate::families::Family;
 use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
@@ -32,11 +33,16 @@ pub(super) struct Generate {
     /// Draw the points, an optimal classifier and the chains, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Let a `generator` start its program
+    #[arg(long)]
+    allow_commands: bool,
 }
 
 impl Generate {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let (args, generator, mut rng) = single_instance(registry, &self.family, &self.parameters, self.seed)?;
+        let commands = Commands::allowed_if(self.allow_commands);
+        let (args, generator, mut rng) =
+            single_instance(registry, &self.family, &self.parameters, self.seed, commands)?;
         console::notes(&generator.notes);
         outputs::check(self.out.iter().chain(&self.plot), &files_read(registry.family(&self.family)?, &args))?;
         Format::of(self.out.as_deref())?;

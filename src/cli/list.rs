@@ -127,7 +127,7 @@ impl Parameter {
                 Kind::Count { .. } => "integer",
                 Kind::Real(..) => "number",
                 Kind::Flag => "boolean",
-                Kind::Text | Kind::Command | Kind::Formula(_) => "text",
+                Kind::Text | Kind::Command | Kind::Generator | Kind::Formula(_) => "text",
                 Kind::Any => "any",
                 Kind::Path => "path",
             },

@@ -12,6 +12,7 @@ use crate::data::LabelColumns;
 use crate::error::{Error, Result};
 use crate::exact::optimum::{Goal, Optimum};
 use crate::exact::sequential::Limit;
+use crate::external::Commands;
 use crate::formula::{Exact, Formula};
 use crate::math::fraction;
 use crate::plan::{Registry, single_instance};
@@ -51,6 +52,9 @@ pub(super) struct LowerBound {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Let a `generator` start its program
+    #[arg(long)]
+    allow_commands: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -115,7 +119,8 @@ impl LowerBound {
             }
             return Ok((file.shape(), file.names()));
         }
-        let (_, generator, _) = single_instance(registry, &self.family, &self.parameters, 0)?;
+        let commands = Commands::allowed_if(self.allow_commands);
+        let (_, generator, _) = single_instance(registry, &self.family, &self.parameters, 0, commands)?;
         console::notes(&generator.notes);
         Ok((generator.shape.clone(), Vec::new()))
     }
@@ -127,7 +132,8 @@ impl LowerBound {
                 .help("use --expected-ratio, or leave it at 1 + eps"));
         }
         let given = ["w=1", "n=w*floor(2^53/w)"].map(str::to_owned).into_iter().chain(self.parameters.iter().cloned());
-        let (args, generator, _) = single_instance(registry, &self.family, &given.collect::<Vec<_>>(), 0)?;
+        let (args, generator, _) =
+            single_instance(registry, &self.family, &given.collect::<Vec<_>>(), 0, Commands::Refused)?;
         console::notes(&generator.notes);
         let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
         let n = is_n_given.then_some(generator.shape.n);

@@ -8,7 +8,7 @@ use super::{Exit, outputs};
 use crate::data::{Format, write_instance};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::external::{Supervision, is_original};
+use crate::external::{Commands, Supervision, is_original};
 use crate::plan::{Cell, Plan, Registry};
 use crate::report::text::replay;
 use crate::runner::Replayed;
@@ -50,7 +50,7 @@ impl Replay {
             check_exportable(cell.n)?;
         }
         let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
-        workload.permit(self.running.allow_commands)?;
+        workload.permit(Commands::allowed_if(self.running.allow_commands))?;
         let replayed = {
             // A signal must not leave a program running.
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());

@@ -6,6 +6,7 @@ use super::Exit;
 use super::options::Running;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Job, Options};
+use crate::external::Commands;
 use crate::plan::Registry;
 use crate::slurm::Submission;
 use crate::system::console;
@@ -43,7 +44,7 @@ impl Work {
         }
         let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
         let threads = Some(self.running.threads.start());
-        let options = Options { folder: None, threads, allows_commands: self.running.allow_commands };
+        let options = Options { folder: None, threads, commands: Commands::allowed_if(self.running.allow_commands) };
         let job = Job { workload, options };
         let mut outcome = Ok(Exit::Done);
         for shard in submission.shards_of(self.task) {

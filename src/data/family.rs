@@ -3,16 +3,29 @@
 
 use std::path::Path;
 
-use crate::data::{LabelColumns, Order, PointFile, Selection};
-use crate::error::Result;
+use crate::data::{LabelColumns, Order, PointFile, Selection, Table, read_input};
+use crate::error::quote::{clipped, one_line};
+use crate::error::{Error, Result};
 use crate::families::{Family, Generator, width_param};
 use crate::math::fraction;
-use crate::params::{Args, Kind, ORDER, Param};
+use crate::params::{Args, Kind, ORDER, Param, Role, SECONDS};
 use crate::problem::Shape;
+
+/// The argument that holds the path of what the generator printed. It is filled in when the files are located.
+pub(crate) const GENERATOR_OUTPUT: &str = "output";
 
 pub(crate) fn family() -> Family {
     Family::new("file", "labelled points from a table; each trial draws one of its label* columns", build)
-        .param(Param::new("path", Kind::Path, "the table, relative to the config"))
+        .param(
+            Param::new("path", Kind::Path, "the table, relative to the config; {key} stands for that key").optional(),
+        )
+        .param(
+            Param::new("generator", Kind::Generator, "instead, a program that prints it; needs --allow-commands")
+                .optional(),
+        )
+        .param(
+            Param::real("timeout", SECONDS, "the seconds that it may take, if not 60").optional().role(Role::Nothing),
+        )
         .param(Param::text("label", "the label column").optional())
         .param(Param::text("positive", "the labels that count as positive, joined by commas").optional())
         .param(Param::text("features", "the feature columns, joined by commas").optional())
@@ -38,8 +51,22 @@ fn build(args: &Args) -> Result<Generator> {
         drop_missing: args.flag("drop_missing")?,
         decimal: text("decimal"),
     };
-    let file = PointFile::read(Path::new(args.text("path")?), &selection, LabelColumns::Several);
-    let file = file.map_err(|error| error.about("path"))?;
+    let (key, table) = match (args.text("path"), args.text("generator")) {
+        (Ok(path), Err(_)) => ("path", Table::read(Path::new(path))),
+        (Err(_), Ok(command)) => {
+            let name = format!("the output of `{}`", clipped(&one_line(command)));
+            ("generator", Table::parse(&name, read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?))
+        }
+        (Ok(_), Ok(_)) => {
+            return Err(Error::input("file has both `path` and `generator`").about("generator").help("keep one"));
+        }
+        (Err(_), Err(_)) => {
+            let help = "set path to the table, relative to the config; or generator to a program that prints it";
+            return Err(Error::input("file needs `path`").help(help));
+        }
+    };
+    let file = table.and_then(|table| PointFile::new(table, &selection, LabelColumns::Several));
+    let file = file.map_err(|error| error.about(key))?;
     let shape = file.shape();
     let (weights, _) = fraction::in_proportion(&file.weights())?;
     let PointFile { table, instances, .. } = file;

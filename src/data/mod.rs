@@ -30,7 +30,7 @@ mod xlsx;
 pub(crate) use bundle::read_input;
 pub(crate) use column_type::{ColumnType, TypedRows};
 pub(crate) use columns::Selection;
-pub(crate) use family::family;
+pub(crate) use family::{GENERATOR_OUTPUT, family};
 pub(crate) use order::Order;
 pub(crate) use output::{write_instance, write_rows};
 pub(crate) use output_format::Format;

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::{Experiment, Job, Results};
 use crate::algorithms::{Algorithm, Trial};
 use crate::error::Result;
+use crate::external::Commands;
 use crate::families::Family;
 use crate::plan::{Registry, single_cell};
 use crate::problem::Instance;
@@ -144,7 +145,9 @@ impl Harness {
         let arguments: Vec<String> =
             parameters.iter().chain(&keys).map(|(key, value)| format!("{key}={value}")).collect();
         let workload = single_cell(&self.registry, &arguments, seed)?;
-        workload.permit(false).map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
+        workload
+            .permit(Commands::Refused)
+            .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
         runner::single(&workload.prepared[0], 0)
     }
 
@@ -152,7 +155,7 @@ impl Harness {
     pub(crate) fn plan(&self, experiment: &Experiment, observer: &mut Observer) -> Result<Job> {
         self.registry.check()?;
         let Experiment { config, is_full, sets, options } = experiment;
-        let workload = config.plan(&self.registry, *is_full, sets)?;
+        let workload = config.plan(&self.registry, *is_full, sets, options.commands)?;
         observer.warn(workload.notes.clone());
         Ok(Job { workload, options: options.clone() })
     }

@@ -20,7 +20,7 @@ impl Job {
 
     /// Refuses cells that would start a program, unless that is allowed.
     pub(crate) fn permit(&self) -> Result<()> {
-        self.workload.permit(self.options.allows_commands)
+        self.workload.permit(self.options.commands)
     }
 
     /// Runs all trials that its folder lacks, or all if it has none.

@@ -18,6 +18,7 @@ pub use results::Results;
 use crate::config::Config;
 use crate::config::document::{Entry, Table};
 use crate::error::Result;
+use crate::external::Commands;
 use crate::paper::suite;
 
 /// A config, and how to run it. A [`Harness`] checks what it says, since that knows the families and algorithms.
@@ -44,7 +45,7 @@ pub struct Experiment {
 pub(crate) struct Options {
     pub(crate) folder: Option<PathBuf>,
     pub(crate) threads: Option<usize>,
-    pub(crate) allows_commands: bool,
+    pub(crate) commands: Commands,
 }
 
 impl Experiment {
@@ -116,7 +117,7 @@ impl Experiment {
     /// Lets the config start the programs that it names.
     #[must_use]
     pub fn allow_commands(mut self) -> Self {
-        self.options.allows_commands = true;
+        self.options.commands = Commands::Allowed;
         self
     }
 

@@ -6,7 +6,7 @@ use super::program::{Launch, Program};
 use super::protocol::{self, Message};
 use crate::algorithms::{Algorithm, Learner, Outcome, Supplied};
 use crate::error::{Error, Result};
-use crate::params::{Args, Kind, PROGRAM_PARAMS, Param, Role};
+use crate::params::{Args, Kind, PROGRAM_PARAMS, Param, Role, SECONDS};
 use crate::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::random::Random;
 
@@ -14,17 +14,16 @@ use crate::random::Random;
 pub(super) const FOLDER: &str = "folder";
 
 pub(crate) fn algorithm() -> Algorithm {
-    let seconds = (std::ops::Bound::Excluded(0.0), std::ops::Bound::Included(1e9));
     Algorithm::new("command", "your own program, in any language; needs --allow-commands", build)
         .param(Param::new("command", Kind::Command, "started in the config's folder, without a shell"))
         .param(Param::text("name", "what the tables show as its algorithm").optional())
         .param(Param::new(PROGRAM_PARAMS, Kind::Any, "its own parameters, which can be swept").optional())
-        .param(Param::real("timeout", seconds, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
+        .param(Param::real("timeout", SECONDS, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
         .supplied(Supplied { named_by: "name", defined_by: "command" })
 }
 
 /// The words of a command, as a POSIX shell splits them. Nothing is expanded.
-pub(super) fn words(command: &str) -> Result<Vec<String>> {
+pub(crate) fn words(command: &str) -> Result<Vec<String>> {
     let words =
         shlex::split(command).filter(|words| !words.is_empty() && !command.contains('\0')).ok_or_else(|| {
             Error::input("the command is empty, or has an open quote")
@@ -37,6 +36,11 @@ pub(super) fn words(command: &str) -> Result<Vec<String>> {
             .help("put that in a script")),
         None => Ok(words),
     }
+}
+
+/// The command that has these words.
+pub(crate) fn joined(words: &[String]) -> Result<String> {
+    shlex::try_join(words.iter().map(String::as_str)).map_err(|error| Error::input(error.to_string()))
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {

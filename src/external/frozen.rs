@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use super::inputs::{Inputs, OF_COMMAND, digest};
+use super::inputs::{Commands, Inputs, OF_COMMAND, digest};
 use crate::data::text::read_bytes;
 use crate::data::{MAX_BYTES, read_input};
 use crate::error::{Error, Result};
@@ -40,7 +40,8 @@ impl Inputs {
 
     /// The inputs of a stored plan, from their `copies`.
     pub(crate) fn frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
-        let mut inputs = Self::new(Path::new(&fs::read_to_string(copies.join(HOME)).unwrap_or_default()));
+        let home = fs::read_to_string(copies.join(HOME)).unwrap_or_default();
+        let mut inputs = Self::new(Path::new(&home), Commands::Refused);
         inputs.is_frozen = true;
         for (key, expected) in digests {
             let copy = copies.join(expected);

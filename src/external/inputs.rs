@@ -3,14 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use sha2::{Digest as _, Sha256};
 
-use super::command;
 use super::watched::{Watched, watching};
+use super::{command, generator};
 use crate::algorithms::Learner;
 use crate::data::text::read_bytes;
-use crate::data::{MAX_BYTES, read_input};
+use crate::data::{GENERATOR_OUTPUT, MAX_BYTES, read_input};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::params::{Args, Declaration, Kind, Param, Role, Value};
@@ -18,6 +19,34 @@ use crate::system::files;
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(super) const OF_COMMAND: &str = "command: ";
+
+/// Starts the key of a generator's output.
+const OF_GENERATOR: &str = "generator: ";
+
+/// The seconds that a generator has, unless it is given a `timeout`.
+const GENERATOR_SECONDS: f64 = 60.0;
+
+/// Whether the programs that a config names may be started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Commands {
+    Allowed,
+    #[default]
+    Refused,
+}
+
+impl Commands {
+    pub(crate) fn allowed_if(is_allowed: bool) -> Self {
+        if is_allowed { Self::Allowed } else { Self::Refused }
+    }
+
+    pub(crate) fn permit(self, command: &str) -> Result<()> {
+        if self == Self::Allowed {
+            return Ok(());
+        }
+        Err(Error::input(format!("this would run the command `{}`", one_line(command)))
+            .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
+    }
+}
 
 /// The SHA-256 of some bytes, in hexadecimal.
 pub(super) fn digest(bytes: &[u8]) -> String {
@@ -36,11 +65,15 @@ pub(crate) struct Inputs {
     pub(super) is_frozen: bool,
     /// A stand-in for the root folder, in which the commands' files are as they were frozen.
     pub(super) mirror: Option<Arc<tempfile::TempDir>>,
+    /// For generators, which run while the plan is made.
+    generators: Commands,
+    /// Holds their outputs.
+    outputs: Vec<Arc<tempfile::TempDir>>,
 }
 
 impl Inputs {
-    pub(crate) fn new(folder: &Path) -> Self {
-        Self { folder: folder.to_owned(), ..Self::default() }
+    pub(crate) fn new(folder: &Path, generators: Commands) -> Self {
+        Self { folder: folder.to_owned(), generators, ..Self::default() }
     }
 
     /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the parameters that were given
@@ -56,6 +89,7 @@ impl Inputs {
             let added = match param.kind {
                 Kind::Path => self.add_path(written, is_typed(param.name)),
                 Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
+                Kind::Generator => self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS)),
                 _ => Ok(()),
             };
             added.map_err(|error| error.about(param.name))?;
@@ -77,11 +111,35 @@ impl Inputs {
             let error = Error::input("a family cannot read stdin, since its trials must be repeatable");
             return Err(error.help("save the table as a file"));
         }
-        // A config saved on Windows may have backslashes, and a path typed in a shell may start where the user is.
+        self.add(written, self.meant_by(written, is_typed))
+    }
+
+    /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a shell may start where
+    /// the user is.
+    pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
         let mut meanings = vec![self.folder.join(written), self.folder.join(written.replace('\\', "/"))];
         meanings.extend(is_typed.then(|| PathBuf::from(written)));
-        let location = meanings.iter().find(|path| path.exists()).unwrap_or(&meanings[0]);
-        self.add(written, location.clone())
+        meanings.iter().find(|path| path.exists()).unwrap_or(&meanings[0]).clone()
+    }
+
+    /// Runs a generator, unless it has run, and takes its output as a file.
+    fn add_output(&mut self, command: &str, seconds: f64) -> Result<()> {
+        let key = format!("{OF_GENERATOR}{command}");
+        if self.locations.contains_key(&key) {
+            return Ok(());
+        }
+        self.generators.permit(command)?;
+        let output = generator::output(command, &self.home(), Duration::from_secs_f64(seconds))?;
+        let no_room = |error| {
+            Error::run(format!("cannot keep the generator's output: {error}")).help("set TMPDIR to a folder with room")
+        };
+        let folder = tempfile::Builder::new().prefix("monoprobe-").tempdir().map_err(no_room)?;
+        let location = folder.path().join("output");
+        std::fs::write(&location, &output).map_err(no_room)?;
+        self.outputs.push(Arc::new(folder));
+        self.digests.insert(key.clone(), digest(&output));
+        self.locations.insert(key, location);
+        Ok(())
     }
 
     /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
@@ -132,6 +190,7 @@ impl Inputs {
     pub(crate) fn fingerprint<'a>(&'a self, kind: &Kind, text: &'a str, role: Role) -> Vec<&'a str> {
         match kind {
             Kind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
+            Kind::Generator => vec![self.digests.get(&format!("{OF_GENERATOR}{text}")).map_or(text, String::as_str)],
             Kind::Command if role < Role::Seed => {
                 let digests = self.keys_of(text).into_iter().map(|key| self.digests[&key].as_str());
                 std::iter::once(text).chain(digests).collect()
@@ -152,10 +211,9 @@ impl Inputs {
         let mut set = |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
         for (param, written) in texts(declaration, args) {
             if param.kind == Kind::Path {
-                let location = self.locations.get(written).ok_or_else(|| {
-                    Error::input(format!("the plan has no copy of {}", clipped(written))).help("run the config again")
-                })?;
-                set(param.name, text_of(location));
+                set(param.name, self.location(written)?);
+            } else if param.kind == Kind::Generator {
+                set(GENERATOR_OUTPUT, self.location(&format!("{OF_GENERATOR}{written}"))?);
             } else if param.kind == Kind::Command {
                 self.commands.insert(written.to_owned());
                 self.set_up_mirror()?;
@@ -166,6 +224,11 @@ impl Inputs {
         Ok(located)
     }
 
+    fn location(&self, key: &str) -> Result<String> {
+        let missing = || Error::input(format!("the plan has no copy of {}", clipped(key))).help("run the config again");
+        self.locations.get(key).map(|location| text_of(location)).ok_or_else(missing)
+    }
+
     /// A relative word finds its file from the folder in which the command runs; an absolute one must be moved.
     fn located_command(&self, written: &str) -> Result<String> {
         let moved = |word: String| match self.locations.get(&format!("{OF_COMMAND}{word}")) {
@@ -173,7 +236,7 @@ impl Inputs {
             _ => word,
         };
         let words: Vec<String> = command::words(written)?.into_iter().map(moved).collect();
-        shlex::try_join(words.iter().map(String::as_str)).map_err(|error| Error::input(error.to_string()))
+        command::joined(&words)
     }
 
     /// The same learner, but failing if a file of its command changes.
@@ -186,9 +249,9 @@ impl Inputs {
         )
     }
 
-    /// The first of the commands that would run, on one line.
-    pub(crate) fn first_command(&self) -> Option<String> {
-        self.commands.first().map(|command| one_line(command))
+    /// The first of the commands that would run in trials.
+    pub(crate) fn first_command(&self) -> Option<&str> {
+        self.commands.first().map(String::as_str)
     }
 }
 

@@ -4,12 +4,13 @@
 
 mod command;
 mod frozen;
+mod generator;
 mod inputs;
 mod program;
 mod protocol;
 mod supervision;
 mod watched;
 
-pub(crate) use command::algorithm;
-pub(crate) use inputs::{Inputs, is_original};
+pub(crate) use command::{algorithm, joined, words};
+pub(crate) use inputs::{Commands, Inputs, is_original};
 pub(crate) use supervision::Supervision;

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io::{BufRead as _, BufReader, Read, Write as _};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -54,7 +54,7 @@ impl Program {
     /// An idle program of this kind, or a new one, for a trial that starts now.
     pub(super) fn take(launch: &Launch, timeout: Duration) -> Result<Self> {
         let idle = IDLE.take().filter(|program| program.launch == *launch);
-        let mut program = idle.map_or_else(|| Self::start(launch), Ok)?;
+        let mut program = idle.map_or_else(|| Self::start(launch, read_lines), Ok)?;
         program.timeout = timeout;
         program.started = Instant::now();
         Ok(program)
@@ -65,7 +65,40 @@ impl Program {
         IDLE.set(Some(self));
     }
 
-    fn start(launch: &Launch) -> Result<Self> {
+    /// Runs a program to its end, without input, and returns all that it has printed.
+    pub(super) fn output(launch: &Launch, timeout: Duration, most_bytes: usize) -> Result<Vec<u8>> {
+        let mut program = Self::start(launch, read_blocks)?;
+        program.timeout = timeout;
+        program.input = None;
+        match program.read_to_end(most_bytes) {
+            Ok(bytes) => Ok(bytes),
+            Err(error) => Err(program.fail(error)),
+        }
+    }
+
+    fn read_to_end(&mut self, most_bytes: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        loop {
+            self.check_time("it did not end", "raise `timeout`, or save its output and name that in `path`")?;
+            let has_ended = self.exit_within(Duration::ZERO);
+            match (self.output.recv_timeout(TICK), has_ended) {
+                (Ok(block), _) if bytes.len() + block.len() > most_bytes => {
+                    let error = Error::run(format!("it printed more than the limit of {} MiB", most_bytes >> 20));
+                    return Err(error.help("save its output, and name that in `path`"));
+                }
+                (Ok(block), _) => bytes.extend(block),
+                (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => return Ok(bytes),
+                // A child of its own may still be printing, so only a failure is final while the pipe is open.
+                (Err(_), Some(status)) if !status.success() => {
+                    return Err(Error::run(format!("it ended ({status})")).help("run it by hand to see why"));
+                }
+                (Err(_), _) => drop(self.exit_within(TICK)),
+            }
+        }
+    }
+
+    /// `read` passes on what it prints.
+    fn start(launch: &Launch, read: fn(ChildStdout, &Sender<Vec<u8>>)) -> Result<Self> {
         let name = Path::new(&launch.words[0]);
         let mut command =
             Command::new(if name.components().count() > 1 { launch.folder.join(name) } else { name.to_owned() });
@@ -87,9 +120,9 @@ impl Program {
         let stderr_pipe = lock(&child).stderr.take().expect("it is piped");
 
         let (input, to_write) = bounded::<String>(4);
-        let (read, output) = bounded(1);
+        let (printed, output) = bounded(1);
         thread::spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
-        thread::spawn(move || read_lines(stdout, &read));
+        thread::spawn(move || read(stdout, &printed));
         let stderr = Arc::<Mutex<Vec<u8>>>::default();
         let stderr_reader = thread::spawn({
             let stderr = stderr.clone();
@@ -125,7 +158,7 @@ impl Program {
         while let Some(Err(SendTimeoutError::Timeout(unsent))) =
             self.input.as_ref().map(|input| input.send_timeout(line, TICK))
         {
-            self.check_time()?;
+            self.check_answer_time()?;
             line = unsent;
         }
         // If it no longer reads, the next `receive` finds out why.
@@ -134,7 +167,7 @@ impl Program {
 
     pub(super) fn receive(&mut self) -> Result<Vec<u8>> {
         loop {
-            self.check_time()?;
+            self.check_answer_time()?;
             match self.output.recv_timeout(TICK) {
                 Ok(line) if line.len() as u64 > MAX_LINE => {
                     return Err(Error::run(format!("it printed a line beyond the limit of {} MiB", MAX_LINE >> 20))
@@ -159,12 +192,15 @@ impl Program {
         }
     }
 
-    fn check_time(&self) -> Result<()> {
+    fn check_answer_time(&self) -> Result<()> {
+        self.check_time("it gave no answer", "flush stdout after each line, or raise `timeout`")
+    }
+
+    fn check_time(&self, failure: &str, help: &str) -> Result<()> {
         if signals::is_received() {
             Err(Error::new(ErrorKind::Interrupted, "interrupted"))
         } else if self.started.elapsed() > self.timeout {
-            Err(Error::run(format!("it gave no answer within the timeout of {} s", self.timeout.as_secs_f64()))
-                .help("flush stdout after each line, or raise `timeout`"))
+            Err(Error::run(format!("{failure} within the timeout of {} s", self.timeout.as_secs_f64())).help(help))
         } else {
             Ok(())
         }
@@ -216,12 +252,21 @@ pub(super) fn end_idle() {
 }
 
 /// Passes on the lines that are not blank. One that is too long is cut just beyond the limit.
-fn read_lines(pipe: impl Read, lines: &Sender<Vec<u8>>) {
+fn read_lines(pipe: ChildStdout, lines: &Sender<Vec<u8>>) {
     let mut reader = BufReader::new(pipe);
     loop {
         let mut line = Vec::new();
         let is_over = (&mut reader).take(MAX_LINE + 1).read_until(b'\n', &mut line).is_err() || line.is_empty();
         if is_over || (!line.trim_ascii().is_empty() && lines.send(line).is_err()) {
+            return;
+        }
+    }
+}
+
+fn read_blocks(mut pipe: ChildStdout, blocks: &Sender<Vec<u8>>) {
+    let mut buffer = vec![0; 1 << 16];
+    while let Ok(count @ 1..) = pipe.read(&mut buffer) {
+        if blocks.send(buffer[..count].to_vec()).is_err() {
             return;
         }
     }

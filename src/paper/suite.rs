@@ -58,8 +58,10 @@ pub(crate) fn find(path: &Path) -> Result<Config> {
 #[test]
 fn every_built_in_experiment_plans_at_both_sizes() {
     for (name, full) in names().flat_map(|name| [(name, false), (name, true)]) {
-        let experiment =
-            config(name).unwrap().plan(&Default::default(), full, &[]).unwrap_or_else(|error| panic!("{error}"));
+        let experiment = config(name)
+            .unwrap()
+            .plan(&Default::default(), full, &[], Default::default())
+            .unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(experiment.notes, [""; 0], "{name}");
     }
 }

@@ -161,6 +161,10 @@ pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bou
 /// The numbers strictly between 0 and 1.
 pub(crate) const OPEN_UNIT: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Excluded(1.0));
 
+/// The seconds that a program may be given.
+#[cfg(feature = "harness")]
+pub(crate) const SECONDS: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Included(1e9));
+
 /// What a family or an algorithm says of itself.
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {

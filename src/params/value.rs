@@ -65,6 +65,8 @@ pub(crate) enum Kind {
     Path,
     /// Words to start a program with. The files that they name enter cells by their content.
     Command,
+    /// Words to start a program with, whose output stands for a file.
+    Generator,
     /// A formula that its owner evaluates. It has a value for these names and for its draws, and is given those of
     /// all others as arguments `let.NAME`.
     Formula(&'static [&'static str]),
@@ -78,7 +80,7 @@ impl Kind {
             (&Self::Count { min, max }, &Value::Int(x)) => u64::try_from(x).is_ok_and(|x| (min..=max).contains(&x)),
             (&Self::Real(low, high), Value::Real(x)) => (low, high).contains(x),
             (Self::Flag, Value::Flag(_))
-            | (Self::Text | Self::Path | Self::Command | Self::Formula(_), Value::Text(_))
+            | (Self::Text | Self::Path | Self::Command | Self::Generator | Self::Formula(_), Value::Text(_))
             | (Self::Any, _) => true,
             _ => false,
         }
@@ -102,7 +104,7 @@ impl fmt::Display for Kind {
             Self::Flag => write!(f, "true or false"),
             Self::Text => write!(f, "text"),
             Self::Path => write!(f, "the path of a file"),
-            Self::Command => write!(f, "a program and its arguments"),
+            Self::Command | Self::Generator => write!(f, "a program and its arguments"),
             Self::Formula(_) => write!(f, "a formula"),
             Self::Any => write!(f, "any value"),
         }

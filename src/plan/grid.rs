@@ -1,7 +1,6 @@
 //! From the grid points of all sweeps to cells.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
 use std::sync::Arc;
 
 use super::cell::Choice;
@@ -29,7 +28,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(sweeps: &[Sweep], registry: &Registry, seed: u64, folder: &Path) -> Result<Self> {
+    pub(super) fn new(sweeps: &[Sweep], registry: &Registry, seed: u64, inputs: Inputs) -> Result<Self> {
         let mut size = 0.0;
         for sweep in sweeps {
             size += sweep.size();
@@ -42,7 +41,7 @@ impl Grid {
         }
 
         let mut builder = Builder {
-            factory: CellFactory::new(seed, Inputs::new(folder)),
+            factory: CellFactory::new(seed, inputs),
             registry,
             cells: BTreeMap::new(),
             points: Vec::new(),
@@ -227,7 +226,8 @@ pub(super) fn generator(
     scope: &mut Scope,
     family: &Family,
 ) -> Result<(Args, Arc<Generator>)> {
-    let args = scope.args(&family.declaration)?;
+    let mut args = scope.args(&family.declaration)?;
+    super::template::fill(&family.declaration, &mut args, scope, &factory.inputs)?;
     factory.add_inputs(&family.declaration, &args, scope)?;
     factory.generator(family, &args).map(|generator| (args, generator))
 }

@@ -12,6 +12,7 @@ mod scope;
 mod selector;
 mod single;
 mod sweep;
+mod template;
 mod top_level;
 
 use std::collections::BTreeMap;

@@ -7,8 +7,8 @@ use super::Plan;
 use super::cell::Identity;
 use super::scope::Scope;
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
-use crate::error::{Error, Result};
-use crate::external::Inputs;
+use crate::error::Result;
+use crate::external::{Commands, Inputs};
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Role};
 use crate::random::Random;
@@ -25,12 +25,8 @@ pub(crate) struct Workload {
 
 impl Workload {
     /// Refuses cells that would start a program, unless that is allowed.
-    pub(crate) fn permit(&self, is_allowed: bool) -> Result<()> {
-        match self.inputs.first_command() {
-            Some(command) if !is_allowed => Err(Error::input(format!("this would run the command `{command}`"))
-                .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust")),
-            _ => Ok(()),
-        }
+    pub(crate) fn permit(&self, commands: Commands) -> Result<()> {
+        self.inputs.first_command().map_or(Ok(()), |command| commands.permit(command))
     }
 }
 
@@ -81,8 +77,7 @@ impl CellFactory {
 
     /// Takes in the files that some arguments name.
     pub(super) fn add_inputs(&mut self, declaration: &Declaration, args: &Args, scope: &Scope) -> Result<()> {
-        let is_typed = |name: &str| scope.given(name).is_some_and(|node| node.origin.is_on_command_line());
-        self.notes.extend(self.inputs.add_named(declaration, args, is_typed)?);
+        self.notes.extend(self.inputs.add_named(declaration, args, |name| scope.is_typed(name))?);
         Ok(())
     }
 

@@ -14,8 +14,14 @@ use crate::params::{Declaration, program_param};
 use crate::{algorithms, families, formula};
 
 /// Names that configs of the first release were free to use, each with the algorithm or the key that has taken it since.
-const TAKEN_SINCE: &[(&str, &str)] =
-    &[("certify", "certify"), ("ratio_bound", "certify"), ("optimal", "optimal"), ("least_cost", "optimal")];
+const TAKEN_SINCE: &[(&str, &str)] = &[
+    ("certify", "certify"),
+    ("ratio_bound", "certify"),
+    ("optimal", "optimal"),
+    ("least_cost", "optimal"),
+    ("generator", "generator"),
+    ("timeout", "generator"),
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Registry {
@@ -62,7 +68,7 @@ impl Registry {
                     algorithm.extras.retain(|extra| extra.name != name);
                 }
                 for family in registry.families.iter_mut().filter(|each| !each.declaration.is_added) {
-                    family.declaration.params.retain(|param| param.name != taker);
+                    family.declaration.params.retain(|param| param.name != taker && param.name != name);
                 }
             }
         }

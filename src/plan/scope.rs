@@ -65,6 +65,11 @@ impl<'a> Scope<'a> {
         self.given.get(name).copied()
     }
 
+    /// Whether a key was given on the command line.
+    pub(super) fn is_typed(&self, name: &str) -> bool {
+        self.given(name).is_some_and(|node| node.origin.is_on_command_line())
+    }
+
     /// Points an error at the value that it blames, or else at `otherwise`.
     pub(super) fn locate(&self, error: Error, otherwise: &Origin) -> Error {
         let blamed = error.parameters().iter().find_map(|name| self.given(name));
@@ -151,7 +156,7 @@ impl<'a> Scope<'a> {
         };
         let (cause, fix) = match (&param.kind, known) {
             (Kind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
-            (Kind::Text | Kind::Path | Kind::Command | Kind::Formula(_), Known::Text(text)) => {
+            (Kind::Text | Kind::Path | Kind::Command | Kind::Generator | Kind::Formula(_), Known::Text(text)) => {
                 return Ok(Value::Text(text));
             }
             (Kind::Count { .. }, Known::Number(number)) if !number.is_integer() => {
@@ -189,6 +194,27 @@ impl<'a> Scope<'a> {
         })
     }
 
+    /// The value of a name as a path or a command spells it, if it has one. A helper may be any text here.
+    pub(super) fn spelling(&mut self, name: &str) -> Result<Option<String>> {
+        if !self.is_defined(name) {
+            return Ok(None);
+        }
+        let is_helper = !self.chosen.iter().chain(self.others).any(|declaration| declaration.param(name).is_some());
+        if let Some(Item::Text(text)) = self.given(name).map(|node| &node.item)
+            && is_helper
+            && !self.is_formula(text)
+            && !text.trim().parse().is_ok_and(f64::is_finite)
+        {
+            self.known.insert(name.to_owned(), Known::Text(unquoted(text)));
+        }
+        Ok(Some(self.value(name)?.to_string()))
+    }
+
+    /// The keys that are given.
+    pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
+        self.given.keys().copied()
+    }
+
     fn with_default(&self, name: &str) -> Option<&'a Param> {
         let has_default = |param: &&Param| matches!(param.fallback, Fallback::Constant(_) | Fallback::Formula(_));
         self.chosen.iter().chain(self.others).filter_map(|declaration| declaration.param(name)).find(has_default)
@@ -222,10 +248,10 @@ impl<'a> Scope<'a> {
             .map(|param| &param.kind);
         let known = match (self.given(name), self.with_default(name)) {
             (Some(node), _) => match (&node.item, kind) {
-                (_, Some(Kind::Text | Kind::Path | Kind::Command | Kind::Formula(_))) => Known::Text(node.text()?),
-                (Item::Text(text), Some(Kind::Any)) if !self.is_formula(text) => Known::Text(
-                    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text).to_owned(),
-                ),
+                (_, Some(Kind::Text | Kind::Path | Kind::Command | Kind::Generator | Kind::Formula(_))) => {
+                    Known::Text(node.text()?)
+                }
+                (Item::Text(text), Some(Kind::Any)) if !self.is_formula(text) => Known::Text(unquoted(text)),
                 (Item::Flag(flag), _) => Known::Flag(*flag),
                 (Item::Text(_), Some(Kind::Flag))
                     if node.formula().is_ok_and(|formula| formula.names().count() > 0 && !formula.is_condition()) =>
@@ -318,4 +344,9 @@ impl<'a> Scope<'a> {
         }
         Ok(number)
     }
+}
+
+/// A text without its inner quotes, if it has them.
+fn unquoted(text: &str) -> String {
+    text.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).unwrap_or(text).to_owned()
 }

@@ -10,7 +10,7 @@ use super::sweep::{Sweep, axes};
 use super::{Plan, Registry, Workload};
 use crate::config::document::{Node, Table};
 use crate::error::Result;
-use crate::external::Inputs;
+use crate::external::{Commands, Inputs};
 use crate::families::Generator;
 use crate::params::{Args, Role};
 use crate::random::Random;
@@ -21,6 +21,7 @@ pub(crate) fn single_instance(
     family: &str,
     arguments: &[String],
     seed: u64,
+    commands: Commands,
 ) -> Result<(Args, Arc<Generator>, Random)> {
     let family = registry.family(family)?;
     let table = single_values(arguments)?;
@@ -28,7 +29,7 @@ pub(crate) fn single_instance(
     let axes = axes(&table, &[], &takers, registry)?;
     let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
-    let mut factory = CellFactory::new(seed, Inputs::default());
+    let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
     let (args, generator) =
         generator(&mut factory, &mut scope, family).map_err(|error| scope.locate(error, &table.origin))?;
     check_memory(generator.shape.bytes, family.declaration.name)
@@ -41,7 +42,7 @@ pub(crate) fn single_instance(
 pub(crate) fn single_cell(registry: &Registry, arguments: &[String], seed: u64) -> Result<Workload> {
     let table = single_values(arguments)?;
     let sweep = Sweep::new(&table, None, registry)?;
-    let Grid { cells, points, prepared, inputs, notes, .. } = Grid::new(&[sweep], registry, seed, Path::new(""))?;
+    let Grid { cells, points, prepared, inputs, notes, .. } = Grid::new(&[sweep], registry, seed, Inputs::default())?;
     Ok(Workload { plan: Plan { seed, cells, points, ..Plan::default() }, prepared, inputs, notes })
 }
 

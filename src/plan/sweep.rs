@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Registry, is_name};
+use super::{Registry, is_name, template};
 use crate::algorithms::Algorithm;
 use crate::config::document::{Entry, Node, Origin, Table};
 use crate::error::Result;
@@ -10,7 +10,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::families::Family;
 use crate::formula::Formula;
-use crate::params::{Declaration, draw_name, program_param};
+use crate::params::{Declaration, Kind, draw_name, program_param};
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {
@@ -108,9 +108,16 @@ fn named<'a, T>(node: &'a Node, find: impl Fn(&str) -> Result<&'a T>) -> Result<
 /// The names that a construction in a table speaks of.
 fn mentioned(table: &Table, takers: &[&Declaration]) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
-    for node in table.entries.iter().flat_map(|entry| entry.node.items()) {
-        if takers.iter().any(|taker| taker.has_formula()) {
-            names.extend(node.formula().iter().flat_map(Formula::names).map(str::to_owned));
+    let has_formula = takers.iter().any(|taker| taker.has_formula());
+    for Entry { key, node, .. } in &table.entries {
+        let mut params = takers.iter().filter_map(|taker| taker.param(key));
+        let is_template = params.any(|param| matches!(param.kind, Kind::Path | Kind::Generator));
+        for node in node.items() {
+            if is_template {
+                names.extend(node.text().iter().flat_map(|text| template::keys(text)).map(str::to_owned));
+            } else if has_formula {
+                names.extend(node.formula().iter().flat_map(Formula::names).map(str::to_owned));
+            }
         }
     }
     names

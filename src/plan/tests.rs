@@ -28,7 +28,12 @@ m = 1e6
 
 pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Workload> {
     let config = Config::of_text("c.toml", text);
-    config.plan(&Registry::default(), full, &sets.iter().map(|&set| set.to_owned()).collect::<Vec<_>>())
+    config.plan(
+        &Registry::default(),
+        full,
+        &sets.iter().map(|&set| set.to_owned()).collect::<Vec<_>>(),
+        Default::default(),
+    )
 }
 
 pub(crate) fn plan(text: &str) -> Workload {
@@ -73,7 +78,7 @@ fn a_raised_revision_gives_new_ids_and_keeps_the_seeds() {
         let mut registry = Registry::default();
         registry.families.iter_mut().for_each(|each| each.declaration.revision += family);
         registry.algorithms.iter_mut().for_each(|each| each.declaration.revision += algorithm);
-        let workload = config.plan(&registry, false, &[]).unwrap();
+        let workload = config.plan(&registry, false, &[], Default::default()).unwrap();
         (workload.plan.cells[0].id.clone(), workload.prepared[0].streams(0).0.bits())
     };
     let [old, family, algorithm] = [with_revisions(0, 0), with_revisions(1, 0), with_revisions(0, 1)];

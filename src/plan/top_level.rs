@@ -9,6 +9,7 @@ use crate::config::document::{Entry, Table};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::external::{Commands, Inputs};
 use crate::params::placeholder;
 
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
@@ -22,8 +23,15 @@ impl Config {
         apply(&Table::typed(&[set.to_owned()])?.flattened(), &mut top, &mut sweeps, registry)
     }
 
-    /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`.
-    pub(crate) fn plan(&self, registry: &Registry, full: bool, sets: &[String]) -> Result<Workload> {
+    /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`. It
+    /// runs the generators.
+    pub(crate) fn plan(
+        &self,
+        registry: &Registry,
+        full: bool,
+        sets: &[String],
+        commands: Commands,
+    ) -> Result<Workload> {
         let mut top = Table::parse(&self.name, &self.text)?;
         check_top_level(&top, registry)?;
         let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
@@ -47,7 +55,7 @@ impl Config {
         let sweeps: Vec<Sweep> =
             sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
         let Grid { cells, points, prepared, inputs, notes, family_notes } =
-            Grid::new(&sweeps, registry, seed, &self.folder)?;
+            Grid::new(&sweeps, registry, seed, Inputs::new(&self.folder, commands))?;
         let selector = Selector::new(&cells, &points, registry);
         let claims =
             top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;

@@ -37,7 +37,7 @@ fn lower_bound_gives_fractions_and_the_frontier() {
     scratch.run("lower-bound boxes n=2 w=1").gives(0, &["5/3", "probe 0", "└ + answer: positive on and above 0"]);
     scratch.run("lower-bound boxes n=1e6 w=10").gives(2, &["limit is 1024 inputs"]);
     scratch.run("lower-bound anomaly-pairs n=40").gives(2, &["limit is 1100000 sets"]);
-    scratch.run("lower-bound uniform n=3 d=2 noise=0").gives(2, &["not a list"]);
+    scratch.run("lower-bound uniform n=3 d=2 noise=0").gives(2, &["cannot be listed"]);
     scratch.run("lower-bound boxes n=2 w=1 --ratio 0.5").gives(2, &["at least 1"]);
 }
 

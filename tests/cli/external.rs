@@ -26,7 +26,7 @@ fn with_program(more: &str, script: &str) -> Scratch {
 const RUN: &str = "run config/c.toml --out r --allow-commands --threads 1";
 
 /// Waits for the end of the processes whose ids a program wrote to `started`.
-fn assert_all_ended(scratch: &Scratch) {
+pub fn assert_all_ended(scratch: &Scratch) {
     for id in scratch.text("config/started").lines() {
         wait_until(|| !std::fs::read_to_string(format!("/proc/{id}/stat")).is_ok_and(|stat| !stat.contains(") Z")));
     }

@@ -38,6 +38,9 @@ fn what_is_too_large_is_refused_with_its_limit() {
         ("generate uniform n=1e9 d=100 noise=0", "GiB"),
         ("lower-bound anomaly-pairs n=1e6", "limit is 1024"),
         ("lower-bound anomaly-pairs n=60", "limit is"),
+        ("lower-bound formula locations=5 size=40 rate=0.3", "size = 4 with locations = 5"),
+        ("lower-bound formula locations=2 size=40 draw.i=1e9 rate=i/1e9", "draw from fewer values"),
+        ("generate formula w=1000 locations=1e8 rate=0.5", "GiB"),
         ("solve wide.csv", "limit of 20000"),
         ("solve huge.csv", "limit of 2048 MiB"),
     ] {

@@ -4,6 +4,7 @@
 
 mod claims;
 mod commands;
+mod constructions;
 mod exact;
 #[cfg(unix)]
 mod external;

@@ -145,3 +145,17 @@ fn a_program_is_frozen_with_the_plan() {
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
     scratch.assert_same_tables("r", "clean");
 }
+
+#[test]
+#[ignore = "needs Slurm"]
+fn workers_read_a_generators_frozen_output_and_never_run_it() {
+    let keys = "family = 'file'\ngenerator = 'sh g.sh {m}'\nlet.m = [2, 5]\nalgorithm = ['rpe', 'optimal']";
+    let scratch = gated(&format!("trials = 6\n[[sweep]]\n{keys}"));
+    scratch.write("g.sh", crate::constructions::LINE);
+    scratch.run("run c.toml --out clean --allow-commands").ok();
+    scratch.run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands").ok();
+    scratch.write("g.sh", "exit 1");
+    scratch.write("go", "");
+    wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
+    scratch.assert_same_tables("r", "clean");
+}

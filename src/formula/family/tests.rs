@@ -17,7 +17,8 @@ const NOISY_BOXES: &str = "draw.i=locations+1 rate=(1-gamma)/2+gamma*(j>=i)";
 
 fn built(keys: &str) -> Result<Arc<Generator>> {
     let arguments: Vec<String> = keys.split(' ').map(str::to_owned).collect();
-    single_instance(&Registry::default(), "formula", &arguments, 0).map(|(_, generator, _)| generator)
+    single_instance(&Registry::default(), "formula", &arguments, 0, Default::default())
+        .map(|(_, generator, _)| generator)
 }
 
 fn generator(construction: &str, keys: &str) -> Arc<Generator> {
