@@ -69,7 +69,7 @@ fn a_generator_that_fails_hangs_or_floods_is_ended_and_told_of() {
         ("sleep 100 & echo $! > started; wait", 3, ["did not end within the timeout of 2 s", "`sh g.sh`"]),
         ("exec >&-; echo $$ > started; exec sleep 100", 3, ["did not end within the timeout", "raise `timeout`"]),
         ("yes 1,2,3,4,5,6,7,8,9", 3, ["limit of 256 MiB", "`path`"]),
-        ("true", 2, ["the output of `sh g.sh`", "empty"]),
+        ("true", 2, ["the output of `sh g.sh`", "has no rows"]),
         ("echo x,label; echo 1,1; echo one,0", 2, ["the output of `sh g.sh`", "`one`"]),
     ] {
         let timeout = if script.contains("sleep") { 2 } else { 60 };
@@ -115,7 +115,9 @@ fn a_prior_weighs_the_search_and_the_trials_as_repeated_columns_do() {
     assert_eq!(optimum["frontier"][0], json!({"errs": 0, "family_cost": 1.5}));
     scratch.run("run c.toml --out r").ok();
     let cell = &scratch.csv("r/summary.csv")[0];
-    assert!((number(cell, "probes_mean") - 1.5).abs() < 4.5 * 0.5 / 20_000f64.sqrt() && cell["error_max"] == "0");
+    assert!(
+        (number(cell, "probes_mean") - 1.5).abs() < 4.5 * 0.5 / 20_000f64.sqrt() && number(cell, "error_max") == 0.0
+    );
 
     // 3000 columns, but three inputs.
     let row = |x: usize| (0..3000).fold(x.to_string(), |row, i| format!("{row},{}", u8::from(x > i % 3)));

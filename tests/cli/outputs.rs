@@ -258,12 +258,13 @@ fn a_figure_warns_of_a_hidden_key_and_of_missing_glyphs() {
 #[test]
 fn the_optimum_on_bernoulli_is_marked_as_a_limit() {
     let scratch = Scratch::new();
-    let run = |more: &str| scratch.run(&format!("lower-bound bernoulli eps=0.01 {more}"));
-    let ran = run("n=20 w=1 --json");
-    assert!(ran.stderr.contains("no lower bound for n = 20"));
+    let run = |more: &str| scratch.run(&format!("lower-bound bernoulli eps=0.002 {more}"));
+    // No search reaches this n, and the limit does not apply yet.
+    let ran = run("n=9000 w=1 --json");
+    assert!(ran.stderr.contains("no lower bound for n = 9000"));
     let json = ran.json();
-    assert!(json["is_limit"] == true && json["limit"] == "n/w → ∞" && json["n"] == 20 && json["warning"].is_string());
-    assert!(run("n=20000 w=100").ok().stdout.contains("no lower bound for n = 20000"));
+    assert!(json["is_limit"] == true && json["limit"] == "n/w → ∞" && json["n"] == 9000 && json["warning"].is_string());
+    assert!(run("n=900000 w=100").ok().stdout.contains("no lower bound for n = 900000"));
     for more in ["--json", "n=1e6 w=2 --json"] {
         let json = run(more).json();
         assert!(json["is_limit"] == true && json["warning"].is_null());

@@ -69,6 +69,14 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
             &[("k_star", inverted), ("k_star + 0 * probes", inverted)],
         ),
         case(
+            "formula rpe; w = [1, 3]; locations = 1; size = 1e12; rate = 1e-3",
+            &[("probes", "w"), ("ratio", "2 * (1 - 1e-3)")],
+        ),
+        case(
+            "anomaly-pairs optimal; n = [4, 12]; success = 0.501",
+            &[("probes", scan), ("error == k_star", "success")],
+        ),
+        case(
             "uniform rpe; n = [1, 2]; d = 1; noise = 0.5",
             &[("probes", "(n + 1) / 2"), ("k_star + 1", "(n + 3) / 4")],
         ),

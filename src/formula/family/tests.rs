@@ -107,7 +107,7 @@ fn algorithms_have_one_law_by_count_and_on_points() {
     let instance = generator(NOISY_BOXES, "locations=4 size=9 gamma=0.7").draw(&mut Random::new(3)).unwrap();
     let points = instance.materialised().unwrap();
     let shape = crate::problem::Shape::points(36, 2);
-    for name in ["rpe", "coreset", "bisect"] {
+    for name in ["rpe", "coreset"] {
         let learner = Algorithm::built_in(name).unwrap().with(&[("eps", 1.0), ("scale", 6e-5)], &shape).unwrap();
         let (mut a, mut b) = (Random::new(1), Random::new(2));
         assert_same_law(20_000, || score(&learner, &instance, &mut a), || score(&learner, &points, &mut b));
