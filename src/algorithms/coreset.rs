@@ -6,6 +6,7 @@ mod cap;
 
 use std::ops::Range;
 
+use super::class::Class;
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::{Error, Result};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
@@ -27,6 +28,7 @@ pub(crate) fn algorithm() -> Algorithm {
         .param(Param::flag("distortion", false, "add the least ε for which Z is a coreset").role(Role::Cell))
         .count(SIZE)
         .extra(DISTORTION)
+        .of_any_class()
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
@@ -44,17 +46,18 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         }
     });
     let distortion = args.flag("distortion")?;
+    let class = Class::new(args, shape)?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
-        let mut z = settings.build(geometry, !distortion, oracle, rng)?;
-        let outcome = Outcome::from(geometry.weighted_fit(&mut z.votes)).extra(SIZE, z.size as f64);
+        let mut z = settings.build(geometry, !distortion && class == Class::Monotone, oracle, rng)?;
+        let outcome = Outcome::from(class.fit(geometry, &mut z.votes)?).extra(SIZE, z.size as f64);
         Ok(Outcome { coreset: distortion.then_some(z.votes), ..outcome })
     });
     let [cost, size] = settings.caps(shape, Cap::chance(shape.n));
-    learner = learner.capping(PROBES, cost).capping(SIZE, size);
+    learner = class.judging(learner, shape).capping(PROBES, cost).capping(SIZE, size);
     if distortion {
         learner = learner.capping(DISTORTION, cap::of_distortion(shape));
     }
-    learner.unfilled = (!distortion).then_some(DISTORTION);
+    learner.unfilled.extend((!distortion).then_some(DISTORTION));
     if settings.scale < 1.0 / 6.0 {
         learner.caveat = Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());
     }
@@ -137,7 +140,7 @@ impl Coreset {
     }
 
     /// Section 3.6: the union of one coreset for each chain of a minimum decomposition.
-    /// If it is only `for_fit`, it may be condensed.
+    /// If it is only `for_fit` among all monotone classifiers, it may be condensed.
     pub(crate) fn build(
         &self,
         geometry: &Geometry,

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::class::{Class, K_STAR_LINEAR};
 use super::coreset::DISTORTION;
 use super::{Cap, PROBES};
 use crate::error::{Error, Result};
@@ -22,8 +23,10 @@ pub struct Learner {
     pub(crate) caps: BTreeMap<&'static str, Cap>,
     /// A caveat that every report of its trials must carry.
     pub(crate) caveat: Option<String>,
-    /// A declared column that its trials leave empty.
-    pub(crate) unfilled: Option<&'static str>,
+    /// The declared columns that its trials leave empty.
+    pub(crate) unfilled: Vec<&'static str>,
+    /// What its answers are chosen from.
+    pub(super) class: Class,
     /// The columns that were declared to hold 0 and 1.
     pub(super) flags: Vec<String>,
 }
@@ -40,7 +43,15 @@ impl Learner {
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
     pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
-        Self { run: Box::new(run), probes: 0.0, caps: BTreeMap::new(), caveat: None, unfilled: None, flags: Vec::new() }
+        Self {
+            run: Box::new(run),
+            probes: 0.0,
+            caps: BTreeMap::new(),
+            caveat: None,
+            unfilled: Vec::new(),
+            class: Class::Monotone,
+            flags: Vec::new(),
+        }
     }
 
     /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
@@ -129,6 +140,9 @@ impl Learner {
         }
         if let Some(mut z) = coreset {
             extras.push((DISTORTION.to_owned(), instance.distortion(&mut z)));
+        }
+        if self.class == Class::Linear {
+            extras.push((K_STAR_LINEAR.to_owned(), instance.k_star_linear()? as f64));
         }
         Ok(Trial { error: instance.error(&classifier)?, k_star: instance.k_star(), classifier, probes, extras })
     }

@@ -3,6 +3,7 @@
 pub(crate) mod bisect;
 mod cap;
 pub(crate) mod certify;
+mod class;
 pub(crate) mod coreset;
 pub(crate) mod elimination;
 mod learner;

@@ -1,5 +1,6 @@
 //! The baseline that does not adapt: a uniform sample without replacement, then the best fit to it.
 
+use super::class::Class;
 use super::probe_all::fit_to;
 use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
@@ -7,7 +8,7 @@ use crate::params::{Args, Param};
 use crate::problem::Shape;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("passive", "a uniform sample, then the best fit to it", build).param(budget_param())
+    Algorithm::new("passive", "a uniform sample, then the best fit to it", build).param(budget_param()).of_any_class()
 }
 
 pub(super) fn budget_param() -> Param {
@@ -16,12 +17,13 @@ pub(super) fn budget_param() -> Param {
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let budget = args.count("budget")?;
+    let class = Class::new(args, shape)?;
     let learner = Learner::new(move |geometry, oracle, rng| {
-        fit_to(rng.subset(geometry.n(), budget).into_iter(), geometry, oracle)
+        fit_to(rng.subset(geometry.n(), budget).into_iter(), class, geometry, oracle)
     });
     // The sample has no repeats, so its size is the cost.
     let size = budget.min(shape.n);
-    Ok(learner.probing(size as f64).capping(PROBES, Cap::exactly(size)))
+    Ok(class.judging(learner, shape).probing(size as f64).capping(PROBES, Cap::exactly(size)))
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns};
 use crate::error::Result;
 use crate::exact;
+use crate::problem::{Instance, Plane};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::report::text::terminal;
@@ -29,6 +30,9 @@ pub(super) struct Solve {
     /// Also give RPE's expected probes and error as fractions, for a small file
     #[arg(long)]
     rpe: bool,
+    /// Also fit the best monotone linear classifier, in the plane
+    #[arg(long)]
+    linear: bool,
     /// Print JSON, with the certificates as row numbers from 0
     #[arg(long)]
     json: bool,
@@ -53,6 +57,36 @@ struct Solution {
     antichain: Option<Vec<usize>>,
     #[serde(flatten)]
     rpe: Option<Rpe>,
+    #[serde(flatten)]
+    linear: Option<Linear>,
+}
+
+#[derive(Serialize)]
+struct Linear {
+    k_star_linear: u64,
+    /// `[a, b, t]`, for `a·x + b·y ≥ t`.
+    line: Option<[f64; 3]>,
+}
+
+impl Linear {
+    fn of(instance: &Instance) -> Result<Self> {
+        let plane = Plane::new(instance.geometry())?;
+        let line = plane.best_line(&instance.votes());
+        Ok(Self { k_star_linear: instance.error(&plane.classifier(line))?, line: plane.coefficients(line) })
+    }
+
+    fn text(&self, axes: &[String]) -> String {
+        let rule = match self.line {
+            Some([0.0, 0.0, t]) => format!("is {} everywhere", if t > 0.0 { "negative" } else { "positive" }),
+            Some([a, b, t]) => {
+                let terms: Vec<String> =
+                    [a, b].iter().zip(axes).map(|(factor, axis)| format!("{factor}·({axis})")).collect();
+                format!("is positive where {} ≥ {t}", terms.join(" + "))
+            }
+            None => "passes too close to some points to be written down in floats".to_owned(),
+        };
+        format!("\nThe best monotone linear classifier has {}. It {rule}.", counted(self.k_star_linear, "error"))
+    }
 }
 
 #[derive(Serialize)]
@@ -70,6 +104,9 @@ impl Solve {
         let file = self.reading.read(&self.file, LabelColumns::One)?;
         let instance = &file.instances[0];
         let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
+        let linear = self.linear.then(|| Linear::of(instance)).transpose()?;
+        let axis = |Feature { name, decreasing, .. }: &Feature| format!("{}{name}", if *decreasing { "−" } else { "" });
+        let axes: Vec<String> = file.features.iter().map(axis).collect();
         // The width is kept with the points, so another thread can find it meanwhile.
         let optimum = std::thread::scope(|scope| {
             if !self.no_width && self.threads.count() > 1 {
@@ -101,17 +138,14 @@ impl Solve {
                 rpe_error: error.to_f64(),
                 rpe_error_exact: error.to_string(),
             }),
+            linear,
         };
         if let Some(path) = &self.plot {
             let mut picture = Picture::new(
                 self.file.file_name().filter(|&name| name != "-").unwrap_or_default().to_string_lossy().into_owned(),
                 instance,
             );
-            picture.axes = file
-                .features
-                .iter()
-                .map(|Feature { name, decreasing, .. }| format!("{}{name}", if *decreasing { "−" } else { "" }))
-                .collect();
+            picture.axes.clone_from(&axes);
             picture.names = file.names();
             picture.shows_width = !self.no_width;
             let svg = picture.draw()?;
@@ -124,7 +158,8 @@ impl Solve {
         if self.json {
             console::say_json(&solution)
         } else {
-            console::say(solution.text() + &on_rpe.unwrap_or_default())
+            let on_linear = solution.linear.as_ref().map(|linear| linear.text(&axes));
+            console::say(solution.text() + &on_linear.unwrap_or_default() + &on_rpe.unwrap_or_default())
         }?;
         Ok(Exit::Done)
     }

@@ -3,6 +3,7 @@
 pub(crate) mod anomaly_pairs;
 pub(crate) mod bernoulli;
 pub(crate) mod boxes;
+pub(crate) mod gaussian;
 pub(crate) mod noisy_chains;
 pub(crate) mod padded_boxes;
 pub(crate) mod rpe_tight;
@@ -25,6 +26,7 @@ pub(crate) fn built_in() -> Vec<Family> {
         rpe_tight::family(),
         noisy_chains::family(),
         uniform::family(),
+        gaussian::family(),
     ]
 }
 

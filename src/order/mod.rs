@@ -7,6 +7,7 @@ mod fit;
 mod flow;
 mod least;
 mod levels;
+pub(crate) mod linear;
 mod locations;
 mod remaining;
 mod sums;

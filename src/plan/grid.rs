@@ -154,7 +154,7 @@ impl Builder<'_> {
                 extras: algorithm
                     .extras
                     .iter()
-                    .filter(|extra| prepared.learner.unfilled != Some(&extra.name))
+                    .filter(|extra| !prepared.learner.unfilled.contains(&extra.name.as_str()))
                     .cloned()
                     .collect(),
                 n,

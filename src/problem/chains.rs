@@ -1,5 +1,6 @@
 //! The geometry of the hard families: mutually incomparable chains that are never materialised.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -172,13 +173,21 @@ impl Chains {
         Points::new(2, self.coordinates().flatten().map(|x| x as f64).collect())
     }
 
-    /// The elements as points in the plane: each chain on the diagonal of its own box, the boxes on an antidiagonal.
-    pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
+    /// The elements of each location, and its place in the plane: each chain on the diagonal of its own box, the boxes on
+    /// an antidiagonal.
+    pub(super) fn placed(&self) -> impl Iterator<Item = (Range<u64>, [u64; 2])> {
         let n = self.n();
-        self.spans().flat_map(move |span| {
-            let steps = (0..span.len).map(move |rank| span.floor(rank) + span.size.div_ceil(2));
-            steps.map(move |step| [span.start + step, n - span.start - span.len + step])
+        self.spans().flat_map(move |Span { start, len, size, .. }| {
+            (0..len / size).map(move |j| {
+                let step = j * size + size.div_ceil(2);
+                (start + j * size..start + (j + 1) * size, [start + step, n - start - len + step])
+            })
         })
+    }
+
+    /// The place of each element.
+    pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
+        self.placed().flat_map(|(elements, at)| elements.map(move |_| at))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::chain::Span;
-use super::{ChainLabels, Chains, Classifier, Geometry, Label, Points};
+use super::{ChainLabels, Chains, Classifier, Geometry, Label, Plane, Points, Vote};
 use crate::error::{Error, Result};
 use crate::order::{self, FAN};
 
@@ -27,6 +27,7 @@ pub(super) struct PointLabels {
     /// The positive slots of the points' tree, as bit masks, and their number.
     marks: OnceLock<(Vec<u16>, u64)>,
     optimum: OnceLock<Optimum>,
+    k_star_linear: OnceLock<Result<u64>>,
 }
 
 /// An optimal classifier, and the proof that none is better.
@@ -61,7 +62,13 @@ impl Instance {
             return Err(Error::input(format!("{} points have {} labels", points.n(), labels.len())));
         }
         let geometry = points.clone().into();
-        let labels = PointLabels { points, labels, marks: OnceLock::new(), optimum: OnceLock::new() };
+        let labels = PointLabels {
+            points,
+            labels,
+            marks: OnceLock::new(),
+            optimum: OnceLock::new(),
+            k_star_linear: OnceLock::new(),
+        };
         Ok(Self { geometry, labels: Arc::new(Labels::Points(labels)) })
     }
 
@@ -78,6 +85,37 @@ impl Instance {
             }
             Labels::Points(points) => points.optimum().violations.len() as u64,
         }
+    }
+
+    /// The least error of a monotone linear classifier. On points it is found once.
+    pub(crate) fn k_star_linear(&self) -> Result<u64> {
+        let find = || {
+            let plane = Plane::new(&self.geometry)?;
+            self.error(&plane.classifier(plane.best_line(&self.votes())))
+        };
+        match &*self.labels {
+            Labels::Chains(..) => find(),
+            Labels::Points(points) => points.k_star_linear.get_or_init(find).clone(),
+        }
+    }
+
+    /// All its labels: a vote for each point, or for each location of the chains.
+    pub(crate) fn votes(&self) -> Vec<Vote> {
+        let (chains, labels) = match &*self.labels {
+            Labels::Points(points) => {
+                return (0..).zip(&points.labels).map(|(e, &label)| Vote::unit(e, label)).collect();
+            }
+            Labels::Chains(chains, labels) => (chains, labels),
+        };
+        let mut votes = Vec::new();
+        for (span, labels) in chains.spans().zip(labels) {
+            for rank in (0..span.len / span.size).map(|j| j * span.size) {
+                let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
+                votes
+                    .push(Vote { element: span.start + rank, gain: 2 * i128::from(positives) - i128::from(span.size) });
+            }
+        }
+        votes
     }
 
     /// The certificate of `k*`. Only an instance on points has one.

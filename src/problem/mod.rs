@@ -12,6 +12,7 @@ mod geometry;
 mod instance;
 mod ledger;
 mod oracle;
+mod plane;
 mod points;
 mod prior;
 mod shape;
@@ -28,6 +29,7 @@ pub use oracle::Oracle;
 #[cfg(feature = "harness")]
 pub(crate) use oracle::Step;
 pub(crate) use oracle::{Draws, Tally};
+pub(crate) use plane::Plane;
 pub use points::Points;
 pub(crate) use prior::{Lazy, Listed, Prior};
 pub use shape::Shape;

@@ -11,6 +11,7 @@ use super::{Chains, Geometry, Group, Prior};
 #[derive(Clone, Debug)]
 pub struct Shape {
     pub(crate) n: u64,
+    pub(crate) d: usize,
     /// `None` if it is drawn anew for each instance.
     pub(crate) geometry: Option<Geometry>,
     /// The width, if it is known without a geometry.
@@ -36,6 +37,7 @@ impl Shape {
         let bytes = n as f64 * (120.0 + 24.0 * d as f64);
         Self {
             n,
+            d,
             geometry: None,
             width: None,
             k_star: 0..=n / 2,

@@ -77,3 +77,20 @@ fn solve_gives_rpes_exact_expectations() {
     scratch.run("generate uniform n=200 d=2 noise=0.1 --out q.csv").ok();
     scratch.run("solve q.csv --rpe").gives(2, &["limited to 128 points"]);
 }
+
+#[test]
+fn solve_gives_a_line_that_makes_as_many_errors_as_it_says() {
+    let scratch = Scratch::new();
+    for seed in 0..5 {
+        scratch.run(&format!("generate gaussian n=300 d=2 gap=1 --seed {seed} --out p.csv")).ok();
+        let solution = scratch.run("solve p.csv --linear --json").json();
+        let [a, b, t] = [0, 1, 2].map(|i| solution["line"][i].as_f64().unwrap());
+        let is_wrong = |row: &&_| (a * number(row, "x1") + b * number(row, "x2") >= t) != (number(row, "label") > 0.0);
+        assert_eq!(solution["k_star_linear"], scratch.csv("p.csv").iter().filter(is_wrong).count());
+        assert!(a >= 0.0 && b >= 0.0 && solution["k_star"].as_u64() < solution["k_star_linear"].as_u64());
+    }
+    scratch.write("line.csv", "x,label\n1,0\n2,1");
+    scratch.run("solve line.csv --linear").gives(0, &["has 0 errors", "1·(x) ≥ 1.5"]);
+    scratch.run("generate gaussian n=9 d=3 gap=1 --out p.csv").ok();
+    scratch.run("solve p.csv --linear").gives(2, &["in the plane", "3 dimensions"]);
+}
