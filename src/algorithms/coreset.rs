@@ -7,6 +7,7 @@ mod cap;
 use std::ops::Range;
 
 use super::class::Class;
+use super::sampling::{self, Set, size};
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::{Error, Result};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
@@ -148,18 +149,30 @@ impl Coreset {
         oracle: &mut Oracle,
         rng: &mut Random,
     ) -> Result<Weighted> {
+        self.build_observed(geometry, for_fit, oracle, rng, &mut drop)
+    }
+
+    /// The same, showing each level that samples.
+    pub(crate) fn build_observed(
+        &self,
+        geometry: &Geometry,
+        for_fit: bool,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+        observe: &mut dyn FnMut(Level),
+    ) -> Result<Weighted> {
         let mut z = Weighted::default();
         let w = geometry.w();
         let condenses = for_fit && matches!(geometry, Geometry::Chains(_));
         for chain in geometry.chains() {
-            Builder { settings: self, chain, w, condenses, oracle, rng, z: &mut z }.build_coreset()?;
+            Builder { settings: self, chain, w, condenses, oracle, rng, z: &mut z }.build_coreset(observe)?;
         }
         Ok(z)
     }
 
     /// The `t` of Lemma 23 with `φ = ε/64`, for a level that works on `p` of a chain's `m` elements. The
     /// failure probability is shared among `w` chains, `ℓ` levels, 3 samples and `p + 1` classifiers.
-    fn sample_size(&self, p: u64, m: u64, w: u64) -> u64 {
+    pub(crate) fn sample_size(&self, p: u64, m: u64, w: u64) -> u64 {
         let levels = f64::from(m.ilog2() + 1);
         let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
         let phi = self.eps / 64.0;
@@ -167,11 +180,15 @@ impl Coreset {
     }
 }
 
-/// Some ranks of a chain: whole locations, in up to two intervals.
-type Set = [Range<u64>; 2];
-
-fn size(set: &Set) -> u64 {
-    set.iter().map(|ranks| ranks.end - ranks.start).sum()
+/// A level of the recursion that has sampled, by ranks.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only the checks look at it"))]
+pub(crate) struct Level {
+    pub(crate) p: Range<u64>,
+    /// By the first rank of each location drawn.
+    pub(crate) s1: Vec<(u64, Tally)>,
+    pub(crate) p_alpha: Range<u64>,
+    pub(crate) p_mid: Range<u64>,
 }
 
 /// BuildCoreset on one chain.
@@ -188,7 +205,7 @@ struct Builder<'a, 'o> {
 
 impl Builder<'_, '_> {
     /// Section 3.5. The recursion on `P_mid` comes last, so it is a loop.
-    fn build_coreset(&mut self) -> Result<()> {
+    fn build_coreset(&mut self, observe: &mut dyn FnMut(Level)) -> Result<()> {
         let mut p = 0..self.chain.len();
         while !p.is_empty() {
             let whole = [p.clone(), 0..0];
@@ -197,11 +214,13 @@ impl Builder<'_, '_> {
                 return self.add(&whole, t);
             }
             let mut s1 = Vec::with_capacity(if self.oracle.counts(self.chain) { 1 } else { t as usize });
-            self.probe(&whole, Draws::Uniform(t), |_, rank, tally| s1.push((rank, tally)))?;
+            let note = |rank, tally| s1.push((rank, tally));
+            sampling::probe(self.chain, &whole, Draws::Uniform(t), self.oracle, self.rng, note)?;
             let (p_alpha, p_mid) = self.split(&p, &s1, t);
             let p_rest = [p.start..p_alpha.start, p_mid.end..p.end];
             self.add(&p_rest, t)?;
-            self.add(&[p_alpha, 0..0], t)?;
+            self.add(&[p_alpha.clone(), 0..0], t)?;
+            observe(Level { p, s1, p_alpha, p_mid: p_mid.clone() });
             p = p_mid;
         }
         Ok(())
@@ -241,7 +260,9 @@ impl Builder<'_, '_> {
         let chain = self.chain;
         let condenses = self.condenses;
         let mut last = None;
-        self.probe(set, if size <= t { Draws::All } else { Draws::Uniform(t) }, |z, rank, tally| {
+        let z = &mut *self.z;
+        let draws = if size <= t { Draws::All } else { Draws::Uniform(t) };
+        sampling::probe(chain, set, draws, self.oracle, self.rng, |rank, tally| {
             let lead = tally.positives as i64 - tally.negatives as i64;
             let gain = i128::from(lead) * weight;
             let run = Some((lead.signum(), set[0].contains(&rank)));
@@ -253,53 +274,6 @@ impl Builder<'_, '_> {
         })?;
         self.z.size += t.min(size);
         Ok(())
-    }
-
-    /// Probes a sample of a set. Reports, ascending, the first rank of each location drawn and the labels seen there.
-    fn probe(&mut self, set: &Set, draws: Draws, mut report: impl FnMut(&mut Weighted, u64, Tally)) -> Result<()> {
-        if self.oracle.counts(self.chain) {
-            self.probe_by_count(set, draws, report);
-            return Ok(());
-        }
-        let indices = match draws {
-            Draws::All => (0..size(set)).collect(),
-            Draws::Uniform(t) => self.rng.sorted_sample(size(set), t),
-        };
-        let in_first = set[0].end - set[0].start;
-        let rank_of =
-            |index: u64| if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
-        let mut ranks = indices.into_iter().map(rank_of).peekable();
-        while let Some(&first) = ranks.peek() {
-            let location = self.chain.location(first);
-            let mut tally = Tally::default();
-            while let Some(rank) = ranks.next_if(|&rank| rank < location.end) {
-                let is_positive = self.oracle.probe(self.chain.element(rank))?.is_positive();
-                (tally.negatives, tally.positives) =
-                    (tally.negatives + u64::from(!is_positive), tally.positives + u64::from(is_positive));
-            }
-            report(self.z, location.start, tally);
-        }
-        Ok(())
-    }
-
-    /// The same, in time that follows the locations. Each takes its binomial share of the draws that are left.
-    fn probe_by_count(&mut self, set: &Set, mut draws: Draws, mut report: impl FnMut(&mut Weighted, u64, Tally)) {
-        let each = self.chain.location(0).end;
-        let mut elements = size(set);
-        for j in set.iter().flat_map(|ranks| ranks.start / each..ranks.end / each) {
-            let here = match &mut draws {
-                Draws::Uniform(left) if elements > each => {
-                    let here = self.rng.hits(*left, each, elements);
-                    *left -= here;
-                    Draws::Uniform(here)
-                }
-                all_that_is_left => *all_that_is_left,
-            };
-            elements -= each;
-            if here != Draws::Uniform(0) {
-                report(self.z, j * each, self.oracle.probe_by_count(self.chain, j, here, self.rng));
-            }
-        }
     }
 }
 

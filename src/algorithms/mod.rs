@@ -1,5 +1,6 @@
 //! Algorithms for Problem 1, one to a file. Each sees a geometry and an oracle, and nothing else.
 
+mod a_squared;
 pub(crate) mod bisect;
 mod cap;
 pub(crate) mod certify;
@@ -12,6 +13,7 @@ pub(crate) mod passive;
 pub(crate) mod probe_all;
 pub(crate) mod refine;
 pub(crate) mod rpe;
+mod sampling;
 pub(crate) mod sprt;
 pub(crate) mod testers;
 
@@ -32,6 +34,7 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
         rpe::algorithm(),
         coreset::algorithm(),
         certify::algorithm(),
+        a_squared::algorithm(),
         probe_all::algorithm(),
         passive::algorithm(),
         refine::algorithm(),

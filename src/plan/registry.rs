@@ -21,6 +21,8 @@ const TAKEN_SINCE: &[(&str, &str)] = &[
     ("least_cost", "optimal"),
     ("generator", "generator"),
     ("timeout", "generator"),
+    ("a-squared", "a-squared"),
+    ("block", "block"),
     ("classifiers", "classifiers"),
     ("k_star_linear", "classifiers"),
 ];

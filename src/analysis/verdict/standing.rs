@@ -35,6 +35,8 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
         case("boxes passive; w = 1; n = [10, 1e12]; budget = 0", &[("error", "n / 2"), ("error == 0", "1 / (n + 1)")]),
         case("boxes probe-all; w = 1; n = [1, 30]", &[("probes", "n")]),
         case("boxes certify; w = 1; n = [2, 6]; eps = 0.1", &[("probes", "n"), ("ratio_bound", "1")]),
+        case("boxes a-squared; w = 1; n = [2, 20]; eps = 0.1; k = 0", &[("probes", "n")]),
+        case("gaussian probe-all; n = [1, 2]; d = 1; gap = 0", &[("k_star + 1", "(n + 3) / 4")]),
         case("boxes refine; w = 1; n = [4, 12]; budget = 6", &[("probes", "min(n, 6)")]),
         case(
             "boxes sample-tester; w = 1; n = [2, 100]; xi = 0.5",

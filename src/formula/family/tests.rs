@@ -116,7 +116,7 @@ fn algorithms_have_one_law_by_count_and_on_points() {
 
 #[test]
 fn every_algorithm_that_takes_it_stays_within_its_cap() {
-    let numbers = [("eps", 0.5), ("scale", 1e-4), ("budget", 9.0), ("xi", 0.3), ("gamma", 0.3)];
+    let numbers = [("eps", 0.5), ("scale", 1e-4), ("budget", 9.0), ("xi", 0.3), ("gamma", 0.3), ("k", 1e9)];
     let mut rng = Random::new(0);
     for keys in ["locations=1 size=50", "locations=7 size=3", "locations=200 size=1e9", "locations=300"] {
         let generator = generator(NOISY_BOXES, &format!("w=2 gamma=0.8 {keys}"));
