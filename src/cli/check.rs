@@ -14,6 +14,7 @@ use crate::system::console;
 /// Test the paper's statements exactly, on small inputs
 ///
 /// The margin is the largest ratio of an inequality's smaller side to its larger: 1 means that it is attained.
+/// A check that is marked `samples` draws some of its cases at random, from a fixed seed.
 /// A failure prints a smallest counterexample as a point file, and exits with 1.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monoprobe check theorem-1 lemma-11")]

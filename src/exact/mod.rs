@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod figure1;
+pub(crate) mod figure2;
 pub(crate) mod optimum;
 mod poset;
 pub(crate) mod rpe;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::Result;
-use crate::exact::figure1;
+use crate::exact::{figure1, figure2};
 use crate::families::{boxes, padded_boxes, rpe_tight};
 use crate::problem::Instance;
 use crate::random::Random;
@@ -16,7 +16,7 @@ pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {
     let tight = rpe_tight::family().with(&[("n", 9.0)])?;
     let figures = [
         ("1", "a reconstruction of the paper's example", figure1::instance()),
-        ("2", "monotone, though no line separates the labels", not_separable()?),
+        ("2", "monotone, though no line separates the labels", figure2::instance()?),
         ("3a", "a point set of width 1", boxes(8.0, 1.0)?.input(&[3])?),
         ("3b", "a point set of width n", boxes(8.0, 8.0)?.input(&[0, 1, 1, 0, 1, 0, 0, 1])?),
         ("4", "an input on which RPE's ratio is 2 − 2/n", tight.draw(&mut Random::new(0))?),
@@ -35,17 +35,4 @@ pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {
         Ok((number, picture.draw()?))
     };
     figures.into_iter().map(draw).collect()
-}
-
-fn not_separable() -> Result<Instance> {
-    boxes::family().with(&[("n", 12.0), ("w", 3.0)])?.input(&[1, 3, 1])
-}
-
-#[test]
-fn figure_2_has_a_negative_midway_between_two_positives() {
-    let instance = not_separable().unwrap().materialised().unwrap();
-    let (points, labels): (_, Vec<i8>) =
-        (instance.points().unwrap(), instance.labels().map(|label| label.sign()).collect());
-    assert_eq!((instance.k_star(), [labels[1], labels[5], labels[9]]), (0, [1, -1, 1]));
-    assert!((0..2).all(|k| points.point(1)[k] + points.point(9)[k] == 2.0 * points.point(5)[k]));
 }

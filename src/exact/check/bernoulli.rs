@@ -89,23 +89,24 @@ impl Tree {
     }
 }
 
-pub(super) fn lemma_15(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for (tree, mu) in (0..TREES).map(|_| Tree::random(63, &mut rng)).zip((0..4u32).cycle()) {
         // At ε = 0.05 a label follows its location's bias with probability 29/40.
         let rate = |element: u32, label: u32| if mu >> (element / 3) & 1 == label { 29 } else { 11 };
         let weight = |labels: u32| 40 * (0..6).map(|e| rate(e, labels >> e & 1)).product::<u64>();
         let rp1 = [0, 1].map(|i| (0..64).map(|labels| weight(labels) * tree.on_labels(labels)[i]).sum());
-        audit.equal(tree.drawing_labels(&rate, 0, 0), rp1, &[], "RP-2's [cost, error], times 40⁷,");
+        let lazily = |element: u32, label: u32| subject.or_false(rate(element, label), 20);
+        audit.equal(tree.drawing_labels(&lazily, 0, 0), rp1, &[], "RP-2's [cost, error], times 40⁷,");
     }
     Ok(format!("{TREES} decision trees on 2 locations of 3 elements"))
 }
 
-pub(super) fn lemma_16(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, _, m| {
         // A location that is wrong with probability p costs m((1 − γ)/2 + γp) errors, less at most one for each
         // label seen; and its optimum is at most m(1 − γ)/2 on average.
-        let budget = paper_m(gamma) / 8.0;
+        let budget = paper_m(gamma) * subject.or_false(0.125, 16.0);
         let tolerable = (eps * (1.0 - gamma) / 2.0 + budget / m as f64) / gamma;
         audit.below(
             budget,
@@ -116,34 +117,47 @@ pub(super) fn lemma_16(_: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(super) fn lemma_17(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         let bound = least_cost(gamma, 1.0 / 3.0);
         let attained = Test::erring(1.0 / 3.0, gamma).expected_cost();
         audit.require((bound / attained - 1.0).abs() < 1e-8, &[], || {
             format!("sprt costs {attained} at γ = {gamma}, and the optimum is {bound}")
         });
-        audit.at_most(paper_m(gamma), bound, &[], &format!("M ≤ the least cost of error 1/3 at γ = {gamma}"));
+        audit.at_most(
+            subject.or_false(1.0, 1.1) * paper_m(gamma),
+            bound,
+            &[],
+            &format!("M ≤ the least cost of error 1/3 at γ = {gamma}"),
+        );
     }
     Ok(OVER_EPSILONS.to_owned())
 }
 
-pub(super) fn lemma_18(_: &Subject, audit: &mut Audit) -> Result<String> {
-    // The most heavy locations that a budget buys, in units of M/8.
-    let mut most_heavy = vec![0u64];
-    for budget in 1..=200 {
-        most_heavy
-            .push((1..=budget).map(|spent| most_heavy[budget - spent] + u64::from(spent >= 8)).max().unwrap_or(0));
-        let w = budget as u64;
-        audit.at_most(7 * w, 8 * (w - most_heavy[budget]), &[], &format!("7w ≤ 8·(light locations) at w = {w}"));
+/// The algorithms run a sequential test on the first few locations, or on each until one has given a negative answer.
+pub(super) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    let errors = (1..=24).map(|step| f64::from(step) / 50.0);
+    for (gamma, error) in errors.flat_map(|error| EPSILONS.map(|eps| (9.0 * eps, error))) {
+        let m = paper_m(gamma);
+        let each = Test::erring(error, gamma).expected_cost();
+        for (w, tested) in (1..=48).flat_map(|w| (1..=w).map(move |tested| (w, tested))) {
+            for goes_on in [1.0, 0.5] {
+                let costs = || (0..tested).map(|i| each * libm::pow(goes_on, i.into()));
+                if costs().sum::<f64>() <= f64::from(w) * m / 8.0 {
+                    let light = f64::from(w) - costs().filter(|&cost| cost >= m).count() as f64;
+                    let bound = subject.or_false(0.875, 0.9) * f64::from(w);
+                    audit.at_most(bound, light, &[], "7w/8 ≤ the locations of mean cost below M");
+                }
+            }
+        }
     }
-    Ok("every division of wM/8 into multiples of M/8, for w ≤ 200".to_owned())
+    Ok("24 tests on up to 48 locations in two orders, for 8 values of ε; all that cost at most wM/8".to_owned())
 }
 
-pub(super) fn lemma_19(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         audit.below(
-            1.0 / 3.0,
+            subject.or_false(1.0 / 3.0, 0.36),
             least_error(gamma, paper_m(gamma)),
             &[],
             &format!("1/3 < the least error at cost M and γ = {gamma}"),
@@ -152,23 +166,23 @@ pub(super) fn lemma_19(_: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(OVER_EPSILONS.to_owned())
 }
 
-pub(super) fn lemma_20(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         audit.at_most(
             unintended(gamma, w, m),
-            libm::pow(w * m as f64, -4.0),
+            libm::pow(w * m as f64, subject.or_false(-4.0, -16.0)),
             &[],
             &format!("Pr[not intended] ≤ 1/n⁴ at ε = {eps}, w = {w}"),
         );
     })
 }
 
-pub(super) fn lemma_21(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         // The bound on the error is linear in the cost, so it does not matter how the budget is divided.
         let wrong = least_error(gamma, paper_m(gamma) / 8.0) - unintended(gamma, w, m);
         audit.below(
-            7.0 / 24.0 - libm::pow(w * m as f64, -4.0),
+            subject.or_false(7.0, 12.0) / 24.0 - libm::pow(w * m as f64, -4.0),
             wrong,
             &[],
             &format!("the bound on wrong locations at ε = {eps}, w = {w}"),
@@ -176,7 +190,7 @@ pub(super) fn lemma_21(_: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(super) fn lemma_22(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_22(subject: &Subject, audit: &mut Audit) -> Result<String> {
     /// The divergence and `E[X]` under `μ₁`, over the transcripts of a random stopping rule that start with one
     /// of probabilities `q`.
     fn transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {
@@ -190,7 +204,7 @@ pub(super) fn lemma_22(_: &Subject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for gamma in EPSILONS.map(|eps| 9.0 * eps).into_iter().cycle().take(TREES) {
         let [divergence, samples] = transcripts([1.0; 2], 0, gamma, &mut rng);
-        let stated = gamma * libm::log((1.0 + gamma) / (1.0 - gamma)) * samples;
+        let stated = subject.or_false(gamma, 2.0 * gamma) * libm::log((1.0 + gamma) / (1.0 - gamma)) * samples;
         audit.require((divergence / stated - 1.0).abs() < 1e-10, &[], || {
             format!("the divergence is {divergence}, not {stated}")
         });

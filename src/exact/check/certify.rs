@@ -77,7 +77,8 @@ fn status(n: usize, before: Set, drawn: Set, positive: Set) -> Vec<Status> {
 /// Each with its elements as points.
 fn geometries() -> Result<Vec<(Geometry, Points)>> {
     let mut all: Vec<Points> = posets().filter(|points| points.n() <= 4).collect();
-    let chains = [Chains::distinct(1, 6)?, Chains::tied(1, 6)?, Chains::distinct(1, 3)?.beside(&Chains::tied(1, 2)?)?];
+    let two = Chains::distinct(1, 3)?.beside(&Chains::tied(1, 2)?)?;
+    let chains = [Chains::distinct(1, 6)?, Chains::tied(1, 6)?, Chains::of_locations(1, 3, 2)?, two];
     let mut geometries = Vec::new();
     for chains in chains {
         all.push(chains.points()?);
@@ -116,7 +117,7 @@ pub(super) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
                     }
                 }
                 let input = std::slice::from_ref(input);
-                audit.at_most(failing[0], delta, input, "Pr[U < err(ĥ) − k*] ≤ δ");
+                audit.at_most(failing[0], delta * subject.or_false(1.0, 0.1), input, "Pr[U < err(ĥ) − k*] ≤ δ");
                 audit.at_most(failing[1], delta, input, "Pr[L > err(ĥ)] ≤ δ");
             }
         }

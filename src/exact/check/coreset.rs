@@ -1,145 +1,174 @@
-//! Sections 3.1 to 3.3: the recursive framework, fed estimates that are as wrong as it allows.
+//! Sections 3.1 to 3.4, on the levels and the samples of the real BuildCoreset.
 //!
-//! All values are small multiples of 1/512, so floats are exact.
+//! The chains have a few huge locations, which are sampled by count. Proposition 4 and the two lemmas take for granted
+//! that every estimate is within `ε|P|/64`. So they get samples that are small enough to come close to that, and the
+//! runs in which it holds.
 
 use std::ops::Range;
 
 use super::{Audit, Subject};
+use crate::algorithms::coreset::{Coreset, Level};
 use crate::error::Result;
-use crate::problem::{Instance, Label, Points, Tally};
+use crate::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
 use crate::random::Random;
 
-const MULTISETS: usize = 20_000;
+const RUNS: usize = 4000;
+const SIZE: u64 = 1 << 30;
+const DELTA: f64 = 0.1;
 
-/// One level of the recursion. Threshold `τ` calls the lowest `τ` locations of the whole input negative.
-struct Level {
+/// A run on one chain. Threshold `τ` calls the lowest `τ` locations negative.
+struct Run {
     eps: f64,
-    size: u64,
-    mid_size: u64,
-    /// By threshold: `err_P`, `F`, whether `G_1` is below its bar, and whether `α ≤ τ < β_next`.
-    err: Vec<f64>,
-    f: Vec<f64>,
-    is_low: Vec<bool>,
-    is_between: Vec<bool>,
-    delta: f64,
-}
-
-struct Framework<'a> {
-    locations: &'a [Tally],
-    eps: f64,
-    rng: &'a mut Random,
+    positives: Vec<u64>,
     levels: Vec<Level>,
+    z: Vec<Vote>,
 }
 
-impl Framework<'_> {
-    fn size(&self, set: &Range<usize>) -> u64 {
-        self.locations[set.clone()].iter().map(|tally| tally.total()).sum()
-    }
-
-    fn err(&self, set: &Range<usize>) -> Vec<f64> {
-        let wrong =
-            |l: usize, tau: usize| if l < tau { self.locations[l].positives } else { self.locations[l].negatives };
-        (0..=self.locations.len()).map(|tau| set.clone().map(|l| wrong(l, tau)).sum::<u64>() as f64).collect()
-    }
-
-    /// `err`, off by `±ε·size/64`. Thresholds for which `class` is the same are off alike.
-    fn estimate(&mut self, err: &[f64], size: u64, class: impl Fn(usize) -> usize) -> Vec<f64> {
-        let signs: Vec<f64> = err.iter().map(|_| if self.rng.chance(0.5) { 1.0 } else { -1.0 }).collect();
-        (0..err.len()).map(|tau| err[tau] + signs[class(tau)] * self.eps * size as f64 / 64.0).collect()
-    }
-
-    /// Section 3.1: `F` and `Δ` for at most one location.
-    fn warm_up(&mut self, set: &Range<usize>) -> (Vec<f64>, f64) {
-        let err = self.err(set);
-        let size = self.size(set);
-        let f = self.estimate(&err, size, |tau| tau.clamp(set.start, set.end));
-        let best = if err[set.start] <= err[set.end] { set.start } else { set.end };
-        let delta = if err[best] >= size as f64 / 16.0 { 0.0 } else { f[best] - err[best] };
-        (f, delta)
-    }
-
-    /// Section 3.2: `F` and `Δ` for a range of locations.
-    fn solve(&mut self, p: Range<usize>) -> (Vec<f64>, f64) {
-        let err = self.err(&p);
-        let size = self.size(&p);
-        if size <= 1 {
-            return (err, 0.0);
-        }
-        let g1 = self.estimate(&err, size, |tau| tau.clamp(p.start, p.end));
-        let is_low: Vec<bool> = g1.iter().map(|&g| g < size as f64 * (0.25 - self.eps / 64.0)).collect();
-        let low = || (p.start..=p.end).filter(|&tau| is_low[tau]);
-        let bounds = low().min().zip(low().max());
-        let (p_alpha, p_mid) =
-            bounds.map_or((0..0, 0..0), |(alpha, beta)| ((alpha.max(p.start + 1) - 1)..alpha, alpha..beta));
-        let is_between: Vec<bool> = (0..err.len())
-            .map(|tau| bounds.is_some_and(|(a, b)| (a..=b).contains(&tau.clamp(p.start, p.end))))
-            .collect();
-
-        let err_alpha = self.err(&p_alpha);
-        let err_mid = self.err(&p_mid);
-        let err_rest: Vec<f64> = (0..err.len()).map(|tau| err[tau] - err_alpha[tau] - err_mid[tau]).collect();
-        let beta = p_mid.end;
-        let mid_size = self.size(&p_mid);
-        let g2 = self
-            .estimate(&err_rest, size - self.size(&p_alpha) - mid_size, |tau| if is_between[tau] { beta } else { tau });
-        let ((f_alpha, delta_alpha), (f_mid, delta_mid)) =
-            (self.warm_up(&p_alpha), if mid_size < size { self.solve(p_mid) } else { (err_mid, 0.0) });
-        let f: Vec<f64> = (0..err.len()).map(|tau| g2[tau] + f_alpha[tau] + f_mid[tau]).collect();
-        let delta = if bounds.is_some() { delta_alpha + delta_mid + g2[beta] - err_rest[beta] } else { 0.0 };
-        self.levels.push(Level { eps: self.eps, size, mid_size, err, f: f.clone(), is_low, is_between, delta });
-        (f, delta)
-    }
-}
-
-/// Runs `test` on every level of the recursion, on seeded multisets on the line.
-fn with_each_level(mut test: impl FnMut(&[Instance], &Level)) -> Result<String> {
-    let mut rng = Random::new(0);
-    for _ in 0..MULTISETS {
-        let count = 1 + rng.below(12);
-        let heaviest = 1 << rng.below(5);
-        let noise = rng.unit() * 0.4;
+impl Run {
+    fn new(scale: f64, rng: &mut Random) -> Result<Self> {
+        let count = 1 + rng.below(24);
         let cut = rng.below(count + 1);
-        let mut locations = vec![Tally::default(); count as usize];
-        let mut coordinates = Vec::new();
-        let mut labels = Vec::new();
-        for (x, tally) in (0..).zip(&mut locations) {
-            for _ in 0..=rng.below(heaviest) {
-                let label = Label::from((x >= cut) != rng.chance(noise));
-                *tally.of(label) += 1;
-                coordinates.push(x as f64);
-                labels.push(label);
-            }
-        }
-        let input = [Instance::on_points(Points::new(1, coordinates)?, labels)?];
-        let mut framework = Framework {
-            locations: &locations,
-            eps: 1.0 / f64::from(1 << rng.below(3)),
-            rng: &mut rng,
-            levels: Vec::new(),
-        };
-        framework.solve(0..locations.len());
-        framework.levels.iter().for_each(|level| test(&input, level));
+        let noise = rng.unit() * 0.6;
+        let rate = |j: u64| if j >= cut { 1.0 - noise * rng.unit() } else { noise * rng.unit() };
+        let positives: Vec<u64> = (0..count).map(rate).map(|rate| (rate * SIZE as f64) as u64).collect();
+        let labels = vec![ChainLabels::shuffled(SIZE, &positives, rng)];
+        let input = Instance::on_chains(Chains::of_locations(1, count, SIZE)?, labels)?;
+
+        let eps = 1.0 / f64::from(1 << rng.below(3));
+        let mut levels = Vec::new();
+        let coreset = Coreset::new(eps, DELTA)?.scale(scale)?;
+        let observe = &mut |level| levels.push(level);
+        let z = coreset.build_observed(input.geometry(), false, &mut Oracle::new(&input), rng, observe)?.votes;
+        Ok(Self { eps, positives, levels, z })
     }
-    Ok(format!("{MULTISETS} multisets on the line, every estimate off by the most allowed; every level and threshold"))
+
+    fn thresholds(&self) -> Range<u64> {
+        0..self.positives.len() as u64 + 1
+    }
+
+    /// The error of a threshold on some ranks.
+    fn err(&self, set: &Range<u64>, tau: u64) -> f64 {
+        let wrong = |j: u64| if j < tau { self.positives[j as usize] } else { SIZE - self.positives[j as usize] };
+        (set.start / SIZE..set.end / SIZE).map(wrong).sum::<u64>() as f64
+    }
+
+    /// `F − err` on some ranks, whose weights in `Z` sum to their number.
+    fn deviation(&self, set: &Range<u64>, tau: u64) -> f64 {
+        let signed = |vote: &Vote| if vote.element < tau * SIZE { vote.gain } else { -vote.gain };
+        let lead: i128 = self.z.iter().filter(|vote| set.contains(&vote.element)).map(signed).sum();
+        (size(set) + lead as f64 / Vote::UNIT as f64) / 2.0 - self.err(set, tau)
+    }
+
+    /// `G_2 − err` on `P_rest`.
+    fn rest_deviation(&self, level: &Level, tau: u64) -> f64 {
+        self.deviation(&level.p, tau) - self.deviation(&level.p_alpha, tau) - self.deviation(&level.p_mid, tau)
+    }
+
+    fn g1(&self, level: &Level, tau: u64) -> f64 {
+        let wrong =
+            level.s1.iter().map(|(rank, seen)| if *rank < tau * SIZE { seen.positives } else { seen.negatives });
+        size(&level.p) * wrong.sum::<u64>() as f64 / level.s1.iter().map(|(_, seen)| seen.total()).sum::<u64>() as f64
+    }
+
+    fn is_low(&self, level: &Level, tau: u64) -> bool {
+        self.g1(level, tau) < size(&level.p) * (0.25 - self.eps / 64.0)
+    }
+
+    /// Whether `α ≤ τ < β_next`, by their definition.
+    fn is_between(&self, level: &Level, tau: u64) -> bool {
+        let is_low = |other: u64| self.is_low(level, other);
+        (0..=tau).any(is_low) && (tau..self.thresholds().end).any(is_low)
+    }
+
+    /// G1-1, G2-1 and the same for `F_α`, at every level.
+    fn has_good_estimates(&self) -> bool {
+        let is_good = |level: &Level, tau: u64| {
+            let rest = size(&level.p) - size(&level.p_alpha) - size(&level.p_mid);
+            let estimates = [
+                (self.g1(level, tau) - self.err(&level.p, tau), size(&level.p)),
+                (self.rest_deviation(level, tau), rest),
+                (self.deviation(&level.p_alpha, tau), size(&level.p_alpha)),
+            ];
+            estimates.iter().all(|(off, size)| off.abs() <= self.eps * size / 64.0 + 1e-3)
+        };
+        self.levels.iter().all(|level| self.thresholds().all(|tau| is_good(level, tau)))
+    }
+
+    /// The `Δ` of Section 3.3 for the levels from `depth` on.
+    fn delta(&self, depth: usize) -> f64 {
+        let Some(level) = self.levels.get(depth) else { return 0.0 };
+        let Some(beta) = self.thresholds().rfind(|&tau| self.is_low(level, tau)) else { return 0.0 };
+        // Section 3.1, on P_α.
+        let ends = [level.p_alpha.start / SIZE, level.p_alpha.end / SIZE];
+        let is_nearly_right = |&tau: &u64| self.err(&level.p_alpha, tau) < size(&level.p_alpha) / 16.0;
+        let of_alpha = ends.into_iter().find(is_nearly_right).map_or(0.0, |best| self.deviation(&level.p_alpha, best));
+        of_alpha + self.delta(depth + 1) + self.rest_deviation(level, beta)
+    }
 }
 
-pub(super) fn proposition_4(_: &Subject, audit: &mut Audit) -> Result<String> {
-    with_each_level(|input, level| audit.below(2 * level.mid_size, level.size, input, "2·|P_mid| < |P|"))
+fn size(set: &Range<u64>) -> f64 {
+    (set.end - set.start) as f64
 }
 
-fn inequality_where(audit: &mut Audit, applies: fn(&Level, usize) -> bool) -> Result<String> {
-    with_each_level(|input, level| {
-        for tau in (0..level.err.len()).filter(|&tau| applies(level, tau)) {
-            let deviation = (level.f[tau] - level.err[tau] - level.delta).abs();
-            audit.at_most(deviation, level.eps / 4.0 * level.err[tau], input, "|F − err − Δ| ≤ (ε/4)·err");
+/// Runs `test` on each level, by its depth, of the runs whose estimates are good.
+fn with_each_level(mut test: impl FnMut(&Run, usize)) -> Result<String> {
+    let mut rng = Random::new(0);
+    let mut good = 0;
+    for _ in 0..RUNS {
+        let run = Run::new(0.01, &mut rng)?;
+        if run.has_good_estimates() {
+            good += 1;
+            (0..run.levels.len()).for_each(|depth| test(&run, depth));
+        }
+    }
+    Ok(format!("every level and threshold in the {good} of {RUNS} runs at scale 0.01 whose estimates are as assumed"))
+}
+
+pub(super) fn proposition_4(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    with_each_level(|run, depth| {
+        let level = &run.levels[depth];
+        audit.below(subject.or_false(2.0, 2.5) * size(&level.p_mid), size(&level.p), &[], "2·|P_mid| < |P|");
+        let is_mid = |j: u64| run.is_between(level, j) && run.is_between(level, j + 1);
+        let by_definition = (level.p.start / SIZE..level.p.end / SIZE).filter(|&j| is_mid(j));
+        let found = level.p_mid.start / SIZE..level.p_mid.end / SIZE;
+        audit.equal(found.collect::<Vec<_>>(), by_definition.collect(), &[], "the list of locations in P_mid");
+    })
+}
+
+/// The false variant has `ε/40` for `ε/4`.
+fn inequality_where(subject: &Subject, audit: &mut Audit, applies: fn(&Run, &Level, u64) -> bool) -> Result<String> {
+    with_each_level(|run, depth| {
+        let level = &run.levels[depth];
+        let delta = run.delta(depth);
+        for tau in run.thresholds().filter(|&tau| applies(run, level, tau)) {
+            let allowed = run.eps / subject.or_false(4.0, 40.0) * run.err(&level.p, tau) + 1e-3;
+            audit.at_most((run.deviation(&level.p, tau) - delta).abs(), allowed, &[], "|F − err − Δ| ≤ (ε/4)·err");
         }
     })
 }
 
-pub(super) fn lemma_8(_: &Subject, audit: &mut Audit) -> Result<String> {
-    inequality_where(audit, |level, tau| !level.is_low[tau])
+pub(super) fn lemma_8(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    inequality_where(subject, audit, |run, level, tau| !run.is_low(level, tau))
 }
 
-pub(super) fn lemma_9(_: &Subject, audit: &mut Audit) -> Result<String> {
-    inequality_where(audit, |level, tau| level.is_between[tau])
+pub(super) fn lemma_9(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    inequality_where(subject, audit, Run::is_between)
+}
+
+pub(super) fn problem_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    let mut rng = Random::new(0);
+    let mut failures = 0.0;
+    for _ in 0..RUNS {
+        let run = Run::new(subject.or_false(1.0 / 6.0, 1e-3), &mut rng)?;
+        let p = 0..run.positives.len() as u64 * SIZE;
+        let allowed = run.eps * size(&p) / 64.0;
+        let delta = run.delta(0);
+        let holds = |tau: u64| {
+            let off = run.deviation(&p, tau);
+            off.abs() <= allowed && (off - delta).abs() <= run.eps / 4.0 * run.err(&p, tau) + 1e-3
+        };
+        failures += if delta.abs() <= allowed && run.thresholds().all(holds) { 0.0 } else { 1.0 };
+    }
+    audit.at_most(failures, DELTA * RUNS as f64, &[], "the runs that fail an inequality ≤ δ of all");
+    Ok(format!("every threshold in {RUNS} runs at scale 1/6 and δ = {DELTA}"))
 }

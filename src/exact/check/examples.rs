@@ -1,9 +1,9 @@
-//! The paper's worked examples, which all speak of its Figure 1.
+//! The paper's worked examples, which speak of its Figures 1 and 2.
 
 use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::figure1;
 use crate::exact::poset::{Poset, Set, set_of};
+use crate::exact::{figure1, figure2};
 
 /// Points by the paper's numbers, which start at 1.
 fn p(numbers: &[usize]) -> Set {
@@ -17,7 +17,7 @@ pub(super) fn figure_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
 
     let h = poset.positive ^ p(&[1, 11, 15]);
     expect(poset.up_closure(h) == h, "the classifier that errs on p1, p11 and p15 is monotone");
-    expect(input[0].k_star() == 3, "k* = 3");
+    expect(input[0].k_star() == subject.or_false(3, 2), "k* = 3");
     expect(poset.error(poset.all()) == 8, "the all-positive classifier has error 8");
     expect(input[0].geometry().w() == 6, "w = 6");
     expect(poset.is_antichain(p(&[10, 11, 12, 16, 13, 14])), "p10 to p14 and p16 are an antichain");
@@ -36,4 +36,11 @@ pub(super) fn figure_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
         "the six chains cover P",
     );
     Ok("k*, w, a run of RPE, four influence sets and six chains".to_owned())
+}
+
+pub(super) fn figure_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    let input = [figure2::instance()?.materialised()?];
+    audit.equal(input[0].k_star(), 0, &input, "k*");
+    audit.at_most(subject.or_false(1, 3), input[0].k_star_linear()?, &input, "1 ≤ the least error of a line");
+    Ok("every monotone linear classifier on the input as it is drawn here".to_owned())
 }

@@ -32,11 +32,17 @@ impl Subject {
 }
 
 /// Compares `[n, w, k*]` of each input with what is `stated` for it.
-fn measure(audit: &mut Audit, inputs: Vec<Instance>, stated: impl Fn(&Instance) -> [u64; 3]) -> Result<()> {
+fn measure(
+    subject: &Subject,
+    audit: &mut Audit,
+    inputs: Vec<Instance>,
+    stated: impl Fn(&Instance) -> [u64; 3],
+) -> Result<()> {
     for input in inputs {
         let points = input.materialised()?;
         let found = [points.geometry().n(), points.geometry().w(), points.k_star()];
-        audit.equal(found, stated(&input), &[points], "[n, w, k*]");
+        let [n, w, k_star] = stated(&input);
+        audit.equal(found, [n, w, k_star + subject.or_false(0, 1)], &[points], "[n, w, k*]");
     }
     Ok(())
 }
@@ -47,7 +53,7 @@ fn pairs(most_first: u64, most_second: u64) -> impl Iterator<Item = (u64, u64)> 
 
 pub(super) fn boxes(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (w, m) in pairs(4, 4) {
-        measure(audit, subject.inputs("boxes", &[("n", w * m), ("w", w)])?, |_| [w * m, w, 0])?;
+        measure(subject, audit, subject.inputs("boxes", &[("n", w * m), ("w", w)])?, |_| [w * m, w, 0])?;
     }
     Ok("every input with w ≤ 4 and n/w ≤ 4".to_owned())
 }
@@ -66,7 +72,7 @@ fn with_each_padding(subject: &Subject, mut test: impl FnMut([u64; 4], Vec<Insta
 pub(super) fn padded_boxes(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_each_padding(subject, |[boxes, per_box, k, c], inputs| {
         let original = boxes * per_box;
-        measure(audit, inputs, |_| [original + 2 * k + 2 * c * k * original, boxes + 1, k])
+        measure(subject, audit, inputs, |_| [original + 2 * k + 2 * c * k * original, boxes + 1, k])
     })
 }
 
@@ -80,7 +86,7 @@ pub(super) fn padding(subject: &Subject, audit: &mut Audit) -> Result<String> {
             let erring = classifiers.iter().filter(|&h| (h ^ poset.positive) & originals != 0);
             let least = erring.map(|&h| u64::from(poset.error(h))).min().unwrap_or(0);
             audit.below(
-                c * input.k_star(),
+                subject.or_false(c, c + 2) * input.k_star(),
                 least,
                 &[input],
                 "c·k* < the error of any h that errs on an original point",
@@ -93,14 +99,14 @@ pub(super) fn padding(subject: &Subject, audit: &mut Audit) -> Result<String> {
 
 pub(super) fn anomaly_pairs(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for n in (4..=60).step_by(2) {
-        measure(audit, subject.inputs("anomaly-pairs", &[("n", n)])?, |_| [n, 1, n / 2 - 1])?;
+        measure(subject, audit, subject.inputs("anomaly-pairs", &[("n", n)])?, |_| [n, 1, n / 2 - 1])?;
     }
     Ok("every input with n ≤ 60".to_owned())
 }
 
 pub(super) fn bernoulli(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (w, m) in pairs(4, 7) {
-        measure(audit, subject.draws("bernoulli", &[("n", w * m), ("w", w)], &[("gamma", 0.45)])?, |input| {
+        measure(subject, audit, subject.draws("bernoulli", &[("n", w * m), ("w", w)], &[("gamma", 0.45)])?, |input| {
             let labels: Vec<u64> = input.labels().map(|label| label.is_positive().into()).collect();
             let minorities = labels
                 .chunks(m as usize)
@@ -115,14 +121,14 @@ pub(super) fn bernoulli(subject: &Subject, audit: &mut Audit) -> Result<String> 
 pub(super) fn noisy_chains(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (w, steps) in pairs(3, 10) {
         let inputs = subject.draws("noisy-chains", &[("n", 10 * w), ("w", w), ("steps", steps)], &[("noise", 0.3)])?;
-        measure(audit, inputs, |input| [10 * w, w, input.k_star()])?;
+        measure(subject, audit, inputs, |input| [10 * w, w, input.k_star()])?;
     }
     Ok(format!("{DRAWS} draws for each w ≤ 3 and steps ≤ n/w = 10"))
 }
 
 pub(super) fn uniform(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (d, n) in pairs(4, 9) {
-        measure(audit, subject.draws("uniform", &[("n", n), ("d", d)], &[("noise", 0.3)])?, |input| {
+        measure(subject, audit, subject.draws("uniform", &[("n", n), ("d", d)], &[("noise", 0.3)])?, |input| {
             let poset = Poset::new(input);
             let w = (0..=poset.all()).filter(|&set| poset.is_antichain(set)).map(u128::count_ones).max();
             let k_star = poset.classifiers().into_iter().map(|h| poset.error(h)).min();
@@ -135,7 +141,7 @@ pub(super) fn uniform(subject: &Subject, audit: &mut Audit) -> Result<String> {
 pub(super) fn rpe_tight(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for n in 2..=12 {
         let input = [subject.generator("rpe-tight", &[("n", n)], &[])?.draw(&mut Random::new(0))?];
-        measure(audit, input.to_vec(), |_| [n, n - 1, 1])?;
+        measure(subject, audit, input.to_vec(), |_| [n, n - 1, 1])?;
         let poset = Poset::new(&input[0]);
         let error = States::new(&poset, subject.eliminated).map(|states| states.errors(poset.all()).to_string());
         audit.equal(

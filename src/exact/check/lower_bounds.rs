@@ -1,20 +1,38 @@
-//! Sections 4 and 5: the lower bounds, against the optimum over all algorithms.
+//! Sections 1.5, 4 and 5: the lower bounds, against the optimum over all algorithms.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
 use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::optimum::{Goal, Solution, solve};
+use crate::exact::optimum::{Goal, Solution, fraction, solve};
 use crate::exact::poset::Poset;
 use crate::math;
-use crate::problem::{Instance, Listed};
+use crate::problem::{ChainLabels, Chains, Instance, Listed};
+
+/// Half of the inputs are all positive, and the others have one negative. An estimate of the error of "all positive" must
+/// say which, and short of finding the negative, "none" is the best guess. An optimal classifier of `n` incomparable
+/// points must do just the same, so the search finds the cost.
+pub(super) fn estimation(subject: &Subject, audit: &mut Audit) -> Result<String> {
+    for n in 1..=12 {
+        let input = |negative: u64| {
+            let labels = (0..n).map(|element| ChainLabels::threshold((element == negative).into()));
+            Instance::on_chains(Chains::distinct(n, 1)?, labels.collect())
+        };
+        let mut listed = Listed::equally_likely((0..=n).map(input).collect::<Result<_>>()?);
+        listed.weights[n as usize] = fraction(n.into());
+        let cost = solve(&listed, &Goal::Success { ratio: fraction(1), success: fraction(2) / fraction(3) })?.cost;
+        let bound = fraction(n.into()) / fraction(subject.or_false(4, 3));
+        audit.below(bound, cost, &listed.inputs, "n/4 < the least mean cost of success 2/3");
+    }
+    Ok("all randomised algorithms, for n ≤ 12".to_owned())
+}
 
 pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for n in (4..=40).step_by(2) {
         for pair in subject.inputs("anomaly-pairs", &[("n", n)])?.chunks(2) {
             let [first, second] = [&pair[0], &pair[1]].map(Poset::new);
-            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) < n / 2;
+            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) < n / 2 + subject.or_false(0, 2);
             let shared =
                 first.classifiers().into_iter().filter(|&h| is_optimal(&first, h) && is_optimal(&second, h)).count();
             audit.equal(shared, 0, pair, "the number of classifiers optimal for both");
@@ -46,7 +64,7 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
             .filter(|tree| 2.0 * tree.0 < n)
         {
             audit.at_most(
-                subject.lemma_11 * (n * n - 4.0 * errs * errs),
+                subject.or_false(0.25, 0.45) * (n * n - 4.0 * errs * errs),
                 cost,
                 inputs,
                 "the bound ≤ the family-cost of the best tree",
@@ -59,7 +77,12 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
 pub(super) fn corollary_12(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_each_optimum(subject, |n, inputs, solution| {
         let family_cost = n * solution.cost.to_f64().unwrap_or(f64::NAN);
-        audit.at_most(subject.corollary_12 * n * n, family_cost, inputs, "the bound ≤ the least expected family-cost");
+        audit.at_most(
+            subject.or_false(3.0 / 200.0, 0.14) * n * n,
+            family_cost,
+            inputs,
+            "the bound ≤ the least expected family-cost",
+        );
     })?;
     Ok("all randomised algorithms, for n ≤ 16".to_owned())
 }
@@ -71,7 +94,8 @@ pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String>
         for inputs in [plain, padded] {
             let listed = Listed::equally_likely(inputs.clone());
             let cost = solve(&listed, &Goal::always_within(2))?.cost.to_f64().unwrap_or(f64::NAN);
-            audit.nearly_at_most(w as f64 * math::log(m as f64), cost, &inputs, "w'·Log(n'/w') ≤ the least mean cost");
+            let bound = subject.or_false(1.0, 1.05) * w as f64 * math::log(m as f64);
+            audit.nearly_at_most(bound, cost, &inputs, "w'·Log(n'/w') ≤ the least mean cost");
         }
     }
     Ok("all 2-approximate algorithms on 10 sizes of boxes and of padded boxes".to_owned())

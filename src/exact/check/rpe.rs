@@ -49,7 +49,8 @@ pub(super) fn proposition_1(subject: &Subject, audit: &mut Audit) -> Result<Stri
         drop(oracle);
         let h = poset.up_closure(set_of(classifier.elements().iter().map(|&element| element as usize)));
         let below_negatives = members(z & !poset.positive).fold(0, |set, z| set | poset.below[z]);
-        audit.equal(poset.all() & !h, below_negatives, instance, "the negative set of h_RPE, as a bit mask,");
+        let stated = subject.or_false(below_negatives, z & !poset.positive);
+        audit.equal(poset.all() & !h, stated, instance, "the negative set of h_RPE, as a bit mask,");
         let is_alone = |p: usize| z & poset.above[p] & poset.below[p] == 1 << p;
         audit.require(members(z).all(is_alone), instance, || "two probes share a location".to_owned());
     }
@@ -66,7 +67,7 @@ pub(super) fn lemma_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
             let on_good = members(poset.all() & !(h ^ poset.positive)).map(|p| wrong[p]).sum::<u32>();
             audit.at_most(
                 f64::from(on_good) / f64::from(UNIT),
-                poset.error(h).into(),
+                f64::from(poset.error(h)) * subject.or_false(1.0, 0.75),
                 instance,
                 "E[errors on h-good elements] ≤ err(h)",
             );
@@ -75,9 +76,11 @@ pub(super) fn lemma_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(format!("{inputs}; every h"))
 }
 
-pub(super) fn lemma_3(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_3(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_each_probe(|instance, poset, h, z| {
-        let influencing = set_of((0..poset.n()).filter(|&other| poset.influence(h, other) >> z & 1 == 1));
+        let of =
+            |other: usize| subject.or_false(poset.influence(h, other), poset.eliminated(other) & !poset.like(other));
+        let influencing = set_of((0..poset.n()).filter(|&other| of(other) >> z & 1 == 1));
         audit.equal(poset.influence(h, z), influencing, instance, "an influence set, as a bit mask,");
     })
 }
@@ -85,7 +88,11 @@ pub(super) fn lemma_3(_: &Subject, audit: &mut Audit) -> Result<String> {
 pub(super) fn proposition_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_each_probe(|instance, poset, h, z| {
         let bad = h ^ poset.positive;
-        let lost = if bad >> z & 1 == 1 { 1 } else { poset.influence(h, z).count_ones() };
+        let lost = if bad >> z & 1 == 1 {
+            subject.or_false(1, poset.error(h).min(2))
+        } else {
+            poset.influence(h, z).count_ones()
+        };
         let left = (bad & !(subject.eliminated)(poset, z)).count_ones();
         audit.at_most(left, poset.error(h) - lost, instance, "the bound on the error of h on P_z");
     })
@@ -95,18 +102,19 @@ pub(super) fn proposition_3(subject: &Subject, audit: &mut Audit) -> Result<Stri
     with_each_probe(|instance, poset, h, z| {
         let bad = h ^ poset.positive;
         let spoilt = (subject.eliminated)(poset, z) & !bad & !poset.like(z);
-        let stated = if bad >> z & 1 == 1 { poset.influence(h, z).count_ones() } else { 0 };
+        let stated = if subject.or_false(bad >> z & 1 == 1, true) { poset.influence(h, z).count_ones() } else { 0 };
         audit.equal(spoilt.count_ones(), stated, instance, "the number of h-good elements that a probe misclassifies");
     })
 }
 
 pub(super) fn theorem_1_error(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_states(subject, |instance, poset, states| {
-        audit.at_most(states.errors(poset.all()), count(2 * instance[0].k_star()), instance, "E[error] ≤ 2k*");
+        let bound = count(subject.or_false(4, 3) * instance[0].k_star()) / count(2);
+        audit.at_most(states.errors(poset.all()), bound, instance, "E[error] ≤ 2k*");
     })
 }
 
-pub(super) fn lemma_4(_: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_4(subject: &Subject, audit: &mut Audit) -> Result<String> {
     const LONGEST: usize = 8;
     for m in 1..=LONGEST {
         // Bit i of `ties` says that element i + 1 is at the location of element i.
@@ -125,7 +133,12 @@ pub(super) fn lemma_4(_: &Subject, audit: &mut Audit) -> Result<String> {
             audit.require(ties > 0 || value == harmonic(m as u32), &[], || {
                 format!("without ties, the game on {m} points lasts {value} rounds")
             });
-            audit.at_most(value, harmonic(m as u32), &[], &format!("rounds ≤ H(m) at m = {m}"));
+            audit.at_most(
+                value,
+                harmonic(m.min(subject.or_false(LONGEST, 7)) as u32),
+                &[],
+                &format!("rounds ≤ H(m) at m = {m}"),
+            );
         }
     }
     for m in (0..=530).map(|i| libm::exp2(f64::from(i) / 10.0).floor()) {
@@ -135,7 +148,7 @@ pub(super) fn lemma_4(_: &Subject, audit: &mut Audit) -> Result<String> {
 }
 
 pub(super) fn lemma_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
-    let bounds: Vec<BigRational> = (0..=8).map(harmonic).collect();
+    let bounds: Vec<BigRational> = (0..=8).map(|m| harmonic(m.min(subject.or_false(8, 4)))).collect();
     let inputs = with_states(subject, |instance, poset, states| {
         let probed: Vec<BigRational> = (0..poset.n()).map(|p| states.probes(1 << p)).collect();
         let is_pure = |set: Set| set & poset.positive == 0 || set & !poset.positive == 0;
@@ -150,7 +163,8 @@ pub(super) fn lemma_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
 pub(super) fn theorem_1_cost(subject: &Subject, audit: &mut Audit) -> Result<String> {
     with_states(subject, |instance, poset, states| {
         let (n, w) = (poset.n() as f64, instance[0].geometry().w() as f64);
-        let bound = 2.0 * w * math::harmonic(n / (2.0 * w));
+        let groups = subject.or_false(2.0, 1.0) * w;
+        let bound = groups * math::harmonic(n / groups);
         audit.nearly_at_most(
             states.probes(poset.all()).to_f64().unwrap_or(f64::NAN),
             bound,

@@ -62,10 +62,12 @@ fn an_rpe_that_forgets_ties_is_caught() {
 }
 
 #[test]
-fn a_bound_with_too_large_a_constant_is_caught() {
-    let subject = Subject { lemma_11: 0.45, corollary_12: 0.14, ..Subject::default() };
-    assert_eq!(counterexample("lemma-11", &subject).inputs.len(), 4);
-    assert_eq!(counterexample("corollary-12", &subject).inputs.len(), 6);
+fn the_false_variant_of_every_check_fails() {
+    let subject = Subject { is_falsified: true, ..Subject::default() };
+    let passes = |check: &&Check| {
+        check.run(&subject).unwrap().counterexample.is_none_or(|found| found.why == "nothing was compared")
+    };
+    assert_eq!(CHECKS.iter().filter(passes).map(|check| check.name).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]

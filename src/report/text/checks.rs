@@ -12,6 +12,8 @@ pub(crate) struct Line {
     pub(crate) statement: &'static str,
     pub(crate) says: &'static str,
     pub(crate) enumerated: String,
+    /// Whether some of its cases are drawn at random.
+    pub(crate) samples: bool,
     comparisons: u64,
     /// The largest ratio of the smaller side of an inequality to the larger.
     worst_ratio: Option<f64>,
@@ -38,6 +40,7 @@ impl Line {
             statement: check.statement,
             says: check.says,
             enumerated,
+            samples: check.samples,
             comparisons,
             worst_ratio: worst,
             margin: worst.map_or("identities".to_owned(), |worst| format!("worst ratio {}", number(worst))),
@@ -52,7 +55,8 @@ impl Line {
 /// A line for each check, and then each counterexample.
 pub(crate) fn text(lines: &[Line]) -> String {
     let row = |line: &Line| {
-        let detail = format!("{} [{}; {}]", line.says, line.enumerated, counted(line.comparisons, "comparison"));
+        let mark = if line.samples { "samples: " } else { "" };
+        let detail = format!("{} [{mark}{}; {}]", line.says, line.enumerated, counted(line.comparisons, "comparison"));
         vec![line.verdict.to_owned(), line.name.to_owned(), line.statement.to_owned(), line.margin.clone(), detail]
     };
     let mut text = super::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());

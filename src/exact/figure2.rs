@@ -1,0 +1,10 @@
+//! An input like that of the paper's Figure 2, whose picture is missing from its source.
+
+use crate::error::Result;
+use crate::families::boxes;
+use crate::problem::Instance;
+
+/// Three monotone boxes, with a negative midway between two positives.
+pub(crate) fn instance() -> Result<Instance> {
+    boxes::family().with(&[("n", 12.0), ("w", 3.0)])?.input(&[1, 3, 1])
+}
