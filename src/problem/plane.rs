@@ -96,8 +96,9 @@ impl<'g> Plane<'g> {
         if highest_negative == f64::NEG_INFINITY {
             return Some([0.0, 0.0, 0.0]);
         }
-        let t = highest_negative.midpoint(lowest_positive);
-        (highest_negative < t && t < lowest_positive).then_some([a, b, t])
+        let middle = highest_negative.midpoint(lowest_positive);
+        let short = format!("{middle:.11e}").parse().unwrap_or(middle);
+        [short, middle].into_iter().find(|&t| highest_negative < t && t < lowest_positive).map(|t| [a, b, t])
     }
 }
 
