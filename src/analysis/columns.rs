@@ -8,8 +8,8 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
-use crate::plan::{GridPoint, RESULTS};
-use crate::store::Column;
+use crate::plan::{GridPoint, RESULTS, VERSUS};
+use crate::store::{Column, Row};
 
 impl Measurements<'_> {
     /// The column of a cell that a heading stands for.
@@ -20,13 +20,22 @@ impl Measurements<'_> {
     /// The headings of the extra columns that any trial filled, and whether each holds counts.
     pub(crate) fn extras(&self) -> BTreeMap<String, bool> {
         let mut extras = BTreeMap::new();
-        for (cell, trials) in self.plan.cells.iter().zip(self.trials) {
-            for extra in &trials.extras {
+        for (i, cell) in self.plan.cells.iter().enumerate() {
+            for extra in self.filled_extras(i) {
                 let holds_counts = cell.extra(extra).is_some_and(|kind| kind != ExtraKind::Real);
                 *extras.entry(self.names.heading(extra)).or_insert(true) &= holds_counts;
             }
         }
         extras
+    }
+
+    /// A cell's extra columns, but for any that only trials which do not count have filled.
+    fn filled_extras(&self, cell: usize) -> impl Iterator<Item = &String> {
+        let trials = &self.trials[cell];
+        let (counting, beyond) = trials.rows.split_at(self.rows(cell).len());
+        let fills = |rows: &[Row], i| rows.iter().any(|row| !row.get(Column::Extra(i)).is_nan());
+        let extras = trials.extras.iter().enumerate();
+        extras.filter(move |&(i, _)| fills(counting, i) || !fills(beyond, i)).map(|(_, extra)| extra)
     }
 
     /// A warning for each extra column that cannot go by its own name.
@@ -49,22 +58,24 @@ impl Measurements<'_> {
     }
 
     fn check_name(&self, name: &str, formula: &Formula, point: &GridPoint) -> Result<()> {
-        let trials = &self.trials[point.cell];
+        let (cell, short) =
+            name.strip_prefix(VERSUS).zip(point.versus).map_or((point.cell, name), |(short, cell)| (cell, short));
+        let trials = &self.trials[cell];
         let error = |what: &str| {
-            let cell = self.plan.cells[point.cell].describe();
-            Error::input(format!("in `{}`, `{}` {what} of {cell}", clipped(formula.text()), clipped(name)))
+            let cell = self.plan.cells[cell].describe();
+            Error::input(format!("in `{}`, `{}` {what} of {cell}", clipped(formula.text()), clipped(short)))
         };
-        if self.column(point.cell, name).is_some() || trials.rows.is_empty() {
+        if self.column(cell, short).is_some() || trials.rows.is_empty() {
             Ok(())
-        } else if trials.extras.iter().any(|extra| extra == name) {
-            let help = format!("write extras.{name} or params.{name}, or rename one of them");
+        } else if trials.extras.iter().any(|extra| extra == short) {
+            let help = format!("write extras.{short} or params.{short}, or rename one of them");
             Err(error("is both a key and an extra column").help(help))
         } else if point.values.contains_key(name) {
             Ok(())
         } else {
             let extras = trials.extras.iter().map(|extra| self.names.heading(extra));
             let known = RESULTS.map(str::to_owned).into_iter().chain(extras).chain(point.values.keys().cloned());
-            Err(error("is no column").help(did_you_mean(name, known)))
+            Err(error("is no column").help(did_you_mean(short, known)))
         }
     }
 }

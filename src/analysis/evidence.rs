@@ -4,7 +4,7 @@ use super::interval::{Method, StandIn};
 use super::moments::Moments;
 
 /// The probability that an interval in a table or a figure misses.
-const ALPHA: f64 = 0.05;
+pub(super) const ALPHA: f64 = 0.05;
 
 /// What is known of one mean.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub(super) struct Evidence {
     pub(super) stand_in: Option<StandIn>,
     /// False if it is of a user's extra, or of a cost without a cap. Then `method` can say little.
     pub(super) is_declared: bool,
+    /// The number of trial counts at which the sample could have stopped.
+    pub(super) stages: f64,
 }
 
 /// How to make an interval.
@@ -27,10 +29,11 @@ pub(super) struct Terms {
     pub(super) trials: f64,
 }
 
-/// A mean with its 95% interval.
+/// A mean or a quantile, with its 95% interval.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Estimate {
     pub(crate) sample: Moments,
+    pub(crate) value: f64,
     /// Infinite where there is no limit.
     pub(crate) lo: f64,
     pub(crate) hi: f64,
@@ -42,16 +45,24 @@ impl Estimate {
     pub(crate) fn mean(&self) -> f64 {
         self.sample.mean
     }
+
+    /// How far its interval goes from its value, on the longer side.
+    pub(crate) fn reach(&self) -> f64 {
+        (self.value - self.lo).max(self.hi - self.value)
+    }
 }
 
 impl Evidence {
     /// The mean and the ends of its interval.
     pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
         let sample = Moments { count: self.sample.count.max(terms.trials), ..self.sample };
-        let (lo, hi) = self.method.interval(&sample, terms.alpha);
+        // A bet is fair wherever it stops. The other intervals hold at one number of trials, so the stages share α.
+        let shared = terms.alpha / self.stages;
+        let is_bet = matches!(self.method, Method::Betting { .. });
+        let (lo, hi) = self.method.interval(&sample, if is_bet { terms.alpha } else { shared });
         match self.stand_in.filter(|_| terms.approximately && sample.mean.is_finite()) {
             Some(stand_in) => {
-                let (low, high) = stand_in.interval(&sample, terms.alpha);
+                let (low, high) = stand_in.interval(&sample, shared);
                 [sample.mean, lo.max(low), hi.min(high)]
             }
             None => [sample.mean, lo, hi],
@@ -61,7 +72,7 @@ impl Evidence {
     pub(super) fn estimate(&self) -> Estimate {
         let interval = |approximately| self.interval(Terms { alpha: ALPHA, approximately, trials: 0.0 });
         let proved = interval(false);
-        let [_, lo, hi] = if self.is_declared { proved } else { interval(true) };
-        Estimate { sample: self.sample, lo, hi, is_approximate: lo > proved[1] || hi < proved[2] }
+        let [value, lo, hi] = if self.is_declared { proved } else { interval(true) };
+        Estimate { sample: self.sample, value, lo, hi, is_approximate: lo > proved[1] || hi < proved[2] }
     }
 }

@@ -1,19 +1,21 @@
 //! A formula over a cell's trials: its values, its range, and so the kind of interval that its mean gets.
 
+use super::Measurements;
+use super::arm::Arm;
 use super::evidence::Evidence;
 use super::interval::{Method, StandIn};
 use super::moments::Moments;
-use crate::algorithms::{Cap, PROBES};
+use crate::algorithms::Cap;
 use crate::formula::{Extent, Formula, Given, Operand};
 use crate::params::Value;
-use crate::plan::{Cell, ExtraNames, Values};
-use crate::store::{Column, Row, Trials};
+use crate::plan::{ExtraNames, VERSUS, Values};
+use crate::store::{Column, Row};
 
 /// A formula at one grid point.
 pub(super) struct Quantity<'a> {
     formula: &'a Formula,
-    cell: &'a Cell,
-    trials: &'a Trials,
+    own: Arm<'a>,
+    partner: Option<Arm<'a>>,
     /// For each name.
     sources: Vec<Source<'a>>,
 }
@@ -22,54 +24,71 @@ pub(super) struct Quantity<'a> {
 enum Source<'a> {
     Fixed(f64),
     Text(&'a str),
-    Column(Column),
+    Own(Column),
+    Partners(Column),
 }
 
+/// A trial, and the partner's on the same instance. Without a partner it is the same twice.
+type Pair<'a> = [&'a Row; 2];
+
 impl<'a> Quantity<'a> {
-    pub(super) fn new(
+    fn new(
         formula: &'a Formula,
         values: &'a Values,
-        cell: &'a Cell,
-        trials: &'a Trials,
+        own: Arm<'a>,
+        partner: Option<Arm<'a>>,
         names: &ExtraNames,
     ) -> Self {
-        let source = |name: &str| match (trials.column(name, names), values.get(name)) {
-            (Some(Column::N), _) => Source::Fixed(cell.n as f64),
-            (Some(Column::W), _) if let Some(w) = cell.w => Source::Fixed(w as f64),
-            (Some(Column::KStar), _) if cell.k_star_range[0] == cell.k_star_range[1] => {
-                Source::Fixed(cell.k_star_range[0] as f64)
+        let source = |name: &str| {
+            let (arm, short, measured): (Arm, &str, fn(Column) -> Source<'a>) =
+                match (name.strip_prefix(VERSUS), partner) {
+                    (Some(short), Some(partner)) => (partner, short, Source::Partners),
+                    _ => (own, name, Source::Own),
+                };
+            match (arm.trials.column(short, names), values.get(name)) {
+                (Some(column), _) => arm.fixed(column).map_or(measured(column), Source::Fixed),
+                (None, _) if arm.trials.extras.iter().any(|extra| extra == short) => Source::Fixed(f64::NAN),
+                (None, Some(Value::Text(text))) => Source::Text(text),
+                (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
             }
-            (Some(Column::Extra(i)), _)
-                if let Some(cap) = cell.caps.get(&trials.extras[i]).filter(|cap| cap.is_constant) =>
-            {
-                Source::Fixed(cap.least)
-            }
-            (Some(column), _) => Source::Column(column),
-            (None, _) if trials.extras.iter().any(|extra| extra == name) => Source::Fixed(f64::NAN),
-            (None, Some(Value::Text(text))) => Source::Text(text),
-            (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
         };
-        Self { formula, cell, trials, sources: formula.names().map(source).collect() }
+        Self { formula, own, partner, sources: formula.names().map(source).collect() }
     }
 
-    /// Its value in a trial.
-    pub(super) fn at(&self, row: &Row) -> f64 {
-        self.formula.value(&|i| self.given(i, row))
+    /// The trials that it has, and that its partner has too.
+    fn pairs(&self) -> impl Iterator<Item = Pair<'a>> {
+        let pair = |row: &'a Row| Some([row, self.partner.map_or(Some(row), |partner| partner.row(row.trial))?]);
+        self.own.rows.iter().filter_map(pair)
     }
 
-    fn given(&self, name: usize, row: &Row) -> Operand<'a, Given> {
+    /// Each trial's number, and its value there.
+    pub(super) fn values(&self) -> impl Iterator<Item = (u64, f64)> {
+        self.pairs().map(|pair| (pair[0].trial, self.formula.value(&|i| self.given(i, pair))))
+    }
+
+    fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'a, Given> {
+        let of = |row: &Row, column| match column {
+            Column::Ratio if row.error != row.k_star => Given::Quotient(row.error as f64, row.k_star as f64),
+            column => Given::Number(row.get(column)),
+        };
         Operand::Number(match self.sources[name] {
             Source::Text(text) => return Operand::Text(text),
             Source::Fixed(number) => Given::Number(number),
-            Source::Column(Column::Ratio) if row.error != row.k_star => {
-                Given::Quotient(row.error as f64, row.k_star as f64)
-            }
-            Source::Column(column) => Given::Number(row.get(column)),
+            Source::Own(column) => of(own, column),
+            Source::Partners(column) => of(partners, column),
         })
     }
 
-    fn columns(&self) -> impl Iterator<Item = Column> {
-        self.sources.iter().filter_map(|source| if let Source::Column(column) = source { Some(*column) } else { None })
+    fn column(&self, source: Source) -> Option<(Arm<'a>, Column)> {
+        match source {
+            Source::Own(column) => Some((self.own, column)),
+            Source::Partners(column) => Some((self.partner?, column)),
+            Source::Fixed(_) | Source::Text(_) => None,
+        }
+    }
+
+    fn columns(&self) -> impl Iterator<Item = (Arm<'a>, Column)> {
+        self.sources.iter().filter_map(|&source| self.column(source))
     }
 
     /// Whether it is the same in every trial, by construction.
@@ -78,12 +97,11 @@ impl<'a> Quantity<'a> {
     }
 
     pub(super) fn sample(&self) -> Moments {
-        let rows = &self.trials.rows;
         if self.is_fixed() {
-            let only = rows.first().map(|row| self.formula.exact_value(&|i| self.given(i, row)));
-            return Moments { count: rows.len() as f64, ..Moments::of(only.as_slice()) };
+            let only = self.pairs().next().map(|pair| self.formula.exact_value(&|i| self.given(i, pair)));
+            return Moments { count: self.pairs().count() as f64, ..Moments::of(only.as_slice()) };
         }
-        Moments::of(&rows.iter().map(|row| self.at(row)).collect::<Vec<_>>())
+        Moments::of(&self.values().map(|(_, value)| value).collect::<Vec<_>>())
     }
 
     pub(super) fn evidence(&self) -> Evidence {
@@ -92,63 +110,42 @@ impl<'a> Quantity<'a> {
 
     /// With some of its values in place of all.
     pub(super) fn evidence_from(&self, sample: Moments) -> Evidence {
-        let proved = |method| Evidence { sample, method, stand_in: None, is_declared: true };
+        let stages = self.stages();
+        let proved = |method| Evidence { sample, method, stand_in: None, is_declared: true, stages };
         if self.is_fixed() {
             return proved(Method::Exact);
-        } else if self.formula.is_condition() || self.cell.has_flag(self.formula.text().trim()) {
+        } else if self.formula.is_condition() || self.own.cell.has_flag(self.formula.text().trim()) {
             return proved(Method::ClopperPearson);
         }
-        let is_declared = |column| !matches!(column, Column::Probes | Column::Extra(_)) || self.cap(column).is_some();
-        Evidence {
-            sample,
-            method: self.betting(),
-            stand_in: self.stand_in(),
-            is_declared: self.columns().all(is_declared),
-        }
-    }
-
-    /// What the algorithm declares of a column.
-    fn cap(&self, column: Column) -> Option<Cap> {
-        let name = match column {
-            Column::Probes => PROBES,
-            Column::Extra(index) => &self.trials.extras[index],
-            _ => return None,
+        let is_declared = |(arm, column): (Arm, Column)| {
+            !matches!(column, Column::Probes | Column::Extra(_)) || arm.cap(column).is_some()
         };
-        if self.cell.has_flag(name) { Some(Cap::between(0.0, 1.0)) } else { self.cell.caps.get(name).copied() }
+        Evidence { stand_in: self.stand_in(), is_declared: self.columns().all(is_declared), ..proved(self.betting()) }
     }
 
-    /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the `top` of the algorithm's caps.
-    fn range(&self, column: Column, top: fn(Cap) -> f64) -> Extent {
-        let n = self.cell.n as f64;
-        let [least, most] = self.cell.k_star_range.map(|k| k as f64);
-        match (column, self.cap(column)) {
-            (_, Some(cap)) => Extent::hull([cap.least, top(cap)]),
-            (Column::N | Column::W, _) => Extent::hull([1.0, n]),
-            (Column::Probes, _) => Extent::hull([0.0, n]),
-            (Column::KStar, _) => Extent::hull([least, most]),
-            (Column::Error, _) => Extent::hull([least, n]),
-            (Column::Ratio, _) => Extent::hull([1.0, n / least]),
-            (Column::Extra(_), _) => Extent::ALL,
-        }
+    /// The number of trial counts that it could have stopped at.
+    fn stages(&self) -> f64 {
+        self.own.cell.stages().max(self.partner.map_or(1, |partner| partner.cell.stages())).into()
     }
 
     /// Its range, given those of the columns.
-    fn extent(&self, range: impl Fn(Column) -> Extent) -> Extent {
+    fn extent(&self, range: impl Fn(Arm, Column) -> Extent) -> Extent {
         let operand = |i: usize| match self.sources[i] {
             Source::Text(text) => Operand::Text(text),
             Source::Fixed(number) => Operand::Number(Extent::only(number)),
-            Source::Column(column) => Operand::Number(range(column)),
+            source => Operand::Number(self.column(source).map_or(Extent::ALL, |(arm, column)| range(arm, column))),
         };
         self.formula.evaluate(&operand).unwrap_or(Extent::ALL)
     }
 
     /// The trials that exceed a cap are too rare to move the mean cost, but not that of, say, `exp(probes)`.
     fn betting(&self) -> Method {
-        let extent = self.extent(|column| self.range(column, |cap| cap.most));
-        let sure = self.extent(|column| self.range(column, |cap| cap.surely));
+        let extent = self.extent(|arm, column| arm.range(column, |cap| cap.most));
+        let sure = self.extent(|arm, column| arm.range(column, |cap| cap.surely));
         let negligible = 1e-9 * extent.low.abs().max(extent.high.abs()).min(f64::MAX);
+        let chance = Cap::chance(self.own.cell.n) * if self.partner.is_some() { 2.0 } else { 1.0 };
         let beyond = [extent.low - sure.low, sure.high - extent.high].map(|excess| {
-            let shift = excess * Cap::chance(self.cell.n);
+            let shift = excess * chance;
             if shift > negligible { shift } else { 0.0 }
         });
         Method::Betting { extent, beyond }
@@ -157,23 +154,22 @@ impl<'a> Quantity<'a> {
     /// The ends for which Student's interval may stand in: those that a large cost or a user's extra could move.
     fn stand_in(&self) -> Option<StandIn> {
         // k* can be as rare and as large as the error: one flipped run of a long chain.
-        let may_be_rare = |column| {
+        let may_be_rare = |(arm, column): (Arm, Column)| {
             matches!(column, Column::Error | Column::Ratio | Column::KStar)
-                || self.cap(column).is_some_and(|cap| cap.is_rare)
+                || arm.cap(column).is_some_and(|cap| cap.is_rare)
         };
         if self.columns().any(may_be_rare) {
             return None;
         }
-        let seen = |column| Extent::hull(self.trials.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()));
-        let with_cost_up_to = |column, high: f64| Extent { high, ..self.range(column, |cap| cap.most) };
-        let narrow = self.extent(|column| match column {
-            Column::Probes => with_cost_up_to(column, seen(column).high),
-            Column::Extra(_) if self.cap(column).is_none() => seen(column),
-            _ => self.range(column, |cap| cap.most),
+        let usual = |arm: Arm, column| arm.range(column, |cap| cap.most);
+        let narrow = self.extent(|arm, column| match column {
+            Column::Probes => Extent { high: arm.seen(column).high, ..usual(arm, column) },
+            Column::Extra(_) if arm.cap(column).is_none() => arm.seen(column),
+            _ => usual(arm, column),
         });
-        let wide = self.extent(|column| match column {
-            Column::Probes => with_cost_up_to(column, f64::INFINITY),
-            _ => self.range(column, |cap| cap.most),
+        let wide = self.extent(|arm, column| match column {
+            Column::Probes => Extent { high: f64::INFINITY, ..usual(arm, column) },
+            _ => usual(arm, column),
         });
         let low = (wide.low < narrow.low).then_some(narrow.low);
         let high = (wide.high > narrow.high).then_some(narrow.high);
@@ -181,13 +177,17 @@ impl<'a> Quantity<'a> {
     }
 }
 
-impl<'a> super::Measurements<'a> {
+impl Measurements<'_> {
     /// A formula at one of the plan's grid points.
-    pub(super) fn quantity<'f>(&self, formula: &'f Formula, point: usize) -> Quantity<'f>
-    where
-        'a: 'f,
-    {
+    pub(super) fn quantity<'f>(&'f self, formula: &'f Formula, point: usize) -> Quantity<'f> {
         let point = &self.plan.points[point];
-        Quantity::new(formula, &point.values, &self.plan.cells[point.cell], &self.trials[point.cell], &self.names)
+        let partner = point.versus.map(|cell| self.arm(cell));
+        Quantity::new(formula, &point.values, self.arm(point.cell), partner, &self.names)
+    }
+
+    /// A formula that names only columns.
+    pub(super) fn of_cell<'f>(&'f self, formula: &'f Formula, cell: usize) -> Quantity<'f> {
+        static NO_VALUES: Values = Values::new();
+        Quantity::new(formula, &NO_VALUES, self.arm(cell), None, &self.names)
     }
 }

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::moments::Moments;
-use super::quantity::Quantity;
 use super::{Estimate, Measurements};
 use crate::formula::Formula;
-use crate::plan::{Cell, ExtraNames, OF_ALGORITHM, Values};
-use crate::store::{Column, Trials};
+use crate::plan::{Cell, OF_ALGORITHM};
+use crate::store::Column;
 
 pub(crate) struct Summary<'a> {
     pub(crate) cell: &'a Cell,
@@ -21,32 +20,31 @@ pub(crate) struct Summary<'a> {
 
 impl<'a> Measurements<'a> {
     pub(crate) fn summaries(&self) -> Vec<Summary<'a>> {
-        self.plan.cells.iter().zip(self.trials).map(|(cell, trials)| Summary::new(cell, trials, &self.names)).collect()
-    }
-}
-
-impl<'a> Summary<'a> {
-    /// The columns whose interval is approximate.
-    pub(crate) fn approximate(&self) -> impl Iterator<Item = &str> {
-        self.estimates.iter().filter(|(_, estimate)| estimate.is_approximate).map(|(name, _)| name.as_str())
+        (0..self.plan.cells.len()).map(|cell| self.summary(cell)).collect()
     }
 
-    fn new(cell: &'a Cell, trials: &Trials, names: &ExtraNames) -> Self {
-        let sample = |column| {
-            Moments::of(&trials.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()).collect::<Vec<_>>())
-        };
+    fn summary(&self, cell: usize) -> Summary<'a> {
+        let rows = self.rows(cell);
+        let sample =
+            |column| Moments::of(&rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()).collect::<Vec<_>>());
         let estimate = |name: String| {
-            let column = trials.column(&name, names)?;
-            let formula = Formula::of_name(&name);
-            let evidence = Quantity::new(&formula, &Values::new(), cell, trials, names).evidence_from(sample(column));
+            let column = self.column(cell, &name)?;
+            let evidence = self.of_cell(&Formula::of_name(&name), cell).evidence_from(sample(column));
             Some((name, evidence.estimate()))
         };
-        let extras = trials.extras.iter().map(|extra| names.heading(extra));
-        Self {
-            cell,
-            trials: trials.rows.len() as u64,
+        let extras = self.trials[cell].extras.iter().map(|extra| self.names.heading(extra));
+        Summary {
+            cell: &self.plan.cells[cell],
+            trials: rows.len() as u64,
             instance: [Column::N, Column::W, Column::KStar].map(|column| sample(column).mean),
             estimates: OF_ALGORITHM.map(str::to_owned).into_iter().chain(extras).filter_map(estimate).collect(),
         }
+    }
+}
+
+impl Summary<'_> {
+    /// The columns whose interval is approximate.
+    pub(crate) fn approximate(&self) -> impl Iterator<Item = &str> {
+        self.estimates.iter().filter(|(_, estimate)| estimate.is_approximate).map(|(name, _)| name.as_str())
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::options::Judging;
-use crate::analysis::Measurements;
+use crate::analysis::{Measurements, Stages};
 use crate::error::Result;
 use crate::plan::Plan;
 
@@ -33,7 +33,7 @@ impl Report {
         let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
         console::notes(&stored.warnings());
         if !self.partial {
-            stored.require_all(&folder, &manifest.plan)?;
+            Stages::reached(&manifest.plan, &stored.trials).require(&folder, &manifest.plan, &stored)?;
         }
         folder.remove_abandoned();
         publish_stored(&folder, &manifest.plan, &stored, &self.judging)

@@ -44,7 +44,9 @@ impl Run {
         let experiment = self.planning.experiment(config, &self.planning.set)?;
         let job = self.running.plan(harness, experiment, &folder.path)?;
         let plan = job.plan();
-        let size = |shard: Shard| format!("Shard {shard}: {}", counted(store::size(&shard.share(plan)), "trial"));
+        let stage = job.stages(&folder)?.share;
+        let size =
+            |shard: Shard| format!("Shard {shard}: {}", counted(store::size(&shard.share(plan, &stage)), "trial"));
         if self.dry_run {
             let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
             return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
@@ -58,7 +60,7 @@ impl Run {
         };
         self.running.watch(&folder.path, |observer| {
             job.claim(&folder.path, observer)?;
-            job.fill(&folder, &shard.share(plan), observer)
+            job.fill(&folder, &shard.share(plan, &stage), observer)
         })?;
         let next = format!("monoprobe report {}", shell_word(&folder.path));
         console::say(format_args!("{} done. After the last shard, run: {next}", size(shard)))?;

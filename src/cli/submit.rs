@@ -120,7 +120,7 @@ impl Submit {
         let survey = wait(folder, plan)?;
         let stored = Stored::read(folder, plan, &store::whole(plan))?;
         console::notes(&stored.warnings());
-        if let Err(error) = stored.require_all(folder, plan) {
+        if let Err(error) = stored.require(folder, plan, &store::whole(plan)) {
             console::remark(Status::new(plan, &stored, Ok(survey)).text());
             return Err(error);
         }

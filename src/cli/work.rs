@@ -48,7 +48,9 @@ impl Work {
         let job = Job { workload, options };
         let mut outcome = Ok(Exit::Done);
         for shard in submission.shards_of(self.task) {
-            match self.running.watch(&folder.path, |observer| job.fill(&folder, &shard.share(job.plan()), observer)) {
+            match self.running.watch(&folder.path, |observer| {
+                job.fill(&folder, &shard.share(job.plan(), &crate::store::whole(job.plan())), observer)
+            }) {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

@@ -49,7 +49,7 @@ impl JudgedClaim {
         Self {
             title: finding.claim.title.clone(),
             source: finding.claim.source.clone(),
-            statement: finding.claim.form.statement(),
+            statement: finding.claim.statement(),
             verdict: finding.verdict,
             is_approximate: finding.is_approximate,
             method: finding.method.clone(),

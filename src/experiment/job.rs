@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::{Options, Results};
+use crate::analysis::Stages;
 use crate::error::{ErrorKind, Result};
 use crate::plan::{Plan, Workload};
 use crate::runner::{self, Event, Observer};
@@ -26,37 +27,56 @@ impl Job {
     /// Runs all trials that its folder lacks, or all if it has none.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
         self.permit()?;
-        let share = store::whole(self.plan());
-        Stored::check_fits(&share)?;
+        Stored::check_fits(&Stages::first(self.plan()).share)?;
         let trials = match &self.options.folder {
-            Some(path) => self.run_in_folder(path, &share, observer)?,
-            None => self.run_in_memory(&share, observer)?,
+            Some(path) => self.run_in_folder(path, observer)?,
+            None => self.run_in_memory(observer)?,
         };
         let results = Results::new(self.workload.plan, trials, self.workload.inputs, self.options.folder);
         observer.warn(results.measured().renamings());
         Ok(results)
     }
 
-    fn run_in_memory(&self, share: &Share, observer: &mut Observer) -> Result<Vec<Trials>> {
-        let mut all = vec![Trials::default(); share.len()];
-        observer.tell(Event::Started { stored: 0, missing: store::size(share) });
-        runner::execute(
-            &self.workload,
-            share.iter().cloned().enumerate().collect(),
-            self.threads(),
-            &mut all,
-            observer,
-        )?;
-        all.iter_mut().for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
-        Ok(all)
+    fn run_in_memory(&self, observer: &mut Observer) -> Result<Vec<Trials>> {
+        let mut all = vec![Trials::default(); self.plan().cells.len()];
+        let mut stages = Stages::first(self.plan());
+        loop {
+            Stored::check_fits(&stages.so_far())?;
+            observer.tell(Event::Started { stored: 0, missing: store::size(&stages.share) });
+            let todo = stages.share.iter().cloned().enumerate().filter(|(_, trials)| !trials.is_empty()).collect();
+            runner::execute(&self.workload, todo, self.threads(), &mut all, observer)?;
+            all.iter_mut().for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
+            stages.advance(self.plan(), &all);
+            if stages.is_last() {
+                return Ok(all);
+            }
+        }
     }
 
-    fn run_in_folder(&self, path: &Path, share: &Share, observer: &mut Observer) -> Result<Vec<Trials>> {
+    fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
         let folder = self.claim(path, observer)?;
-        self.fill(&folder, share, observer)?;
-        let stored = Stored::read(&folder, self.plan(), share)?;
-        stored.require_all(&folder, self.plan())?;
-        Ok(stored.trials)
+        let mut stages = self.stages(&folder)?;
+        let mut share = stages.so_far();
+        loop {
+            Stored::check_fits(&stages.so_far())?;
+            self.fill(&folder, &share, observer)?;
+            let stored = Stored::read(&folder, self.plan(), &store::whole(self.plan()))?;
+            stages.require(&folder, self.plan(), &stored)?;
+            stages.advance(self.plan(), &stored.trials);
+            if stages.is_last() {
+                return Ok(stored.trials);
+            }
+            share = stages.share.clone();
+        }
+    }
+
+    /// The stage that a folder has reached. Its trials are read only if the plan has several.
+    pub(crate) fn stages(&self, folder: &Folder) -> Result<Stages> {
+        let plan = self.plan();
+        if !plan.adapts() {
+            return Ok(Stages::first(plan));
+        }
+        Ok(Stages::reached(plan, &Stored::read(folder, plan, &store::whole(plan))?.trials))
     }
 
     /// Makes a folder hold its plan, and warns if the tables there will shrink.

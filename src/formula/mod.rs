@@ -145,6 +145,14 @@ impl Node {
         }
     }
 
+    fn has_mod(&self) -> bool {
+        match self {
+            Self::Unary(_, inner) => inner.has_mod(),
+            Self::Binary(op, sides) => *op == Binary::Mod || sides.iter().any(Self::has_mod),
+            Self::Number(..) | Self::Text(..) | Self::Name(_) => false,
+        }
+    }
+
     fn has_name(&self, is_wanted: &impl Fn(usize) -> bool) -> bool {
         match self {
             Self::Name(i) => is_wanted(*i),
@@ -229,6 +237,11 @@ impl Formula {
     /// A fault at the first use of name number `index`.
     pub(crate) fn fault_at(&self, index: usize, cause: impl Into<String>, help: impl Into<String>) -> Fault {
         Fault { span: self.names[index].1.clone(), cause: cause.into(), help: help.into() }
+    }
+
+    /// Whether it uses the one function that the first release lacks.
+    pub(crate) fn has_mod(&self) -> bool {
+        self.root.has_mod()
     }
 
     /// Whether its value is sure to be 0 or 1.

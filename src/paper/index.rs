@@ -48,7 +48,7 @@ impl Index {
         let section = html! {
             h3 { (plan.title) }
             p.quiet {
-                (counted(plan.cells.len() as u64, "cell")) ", " (counted(plan.trials(), "trial"))
+                (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned(), "trial"))
                 @for argument in &plan.overrides { ", " code { (argument) } }
                 ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
             }
@@ -56,7 +56,7 @@ impl Index {
         };
         self.sections.insert(name.to_owned(), section);
         self.verdicts.add(&report.findings);
-        self.trials += plan.trials();
+        self.trials += report.measured.planned();
         for (row, bound) in TABLE_1.iter().enumerate() {
             let Some([_, condition, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
             let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));

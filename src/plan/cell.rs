@@ -20,7 +20,14 @@ pub(crate) struct Cell {
     pub(crate) id: String,
     pub(crate) family: Choice,
     pub(crate) algorithm: Choice,
+    /// The most, if it may stop earlier.
     pub(crate) trials: u64,
+    /// The trials of its first stage, if it has several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) min_trials: Option<u64>,
+    /// It does not stop until the interval of its mean cost lies within this share of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) precision: Option<f64>,
     /// What the tables show: `family`, `algorithm`, and the parameters and helpers on which its grid points agree.
     pub(crate) columns: Values,
     pub(crate) extras: Vec<Extra>,

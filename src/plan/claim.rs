@@ -4,12 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::figure::{by_algorithm, series};
 use super::selector::Selector;
+use super::{MEASURED, VERSUS, versus};
 use crate::config::document::{Node, Table};
 use crate::error::Result;
 use crate::formula::Formula;
 
 const FORMS: [&str; 4] = ["mean", "probability", "always", "slope"];
-const COMMON: [&str; 3] = ["title", "source", "where"];
+const COMMON: [&str; 4] = ["title", "source", "where", "versus"];
 const BOUNDS: [&str; 4] = ["at_most", "at_least", "equals", "within"];
 
 /// A statement about the true distribution of some cells' trials.
@@ -18,6 +19,9 @@ pub(crate) struct Claim {
     pub(crate) title: String,
     pub(crate) source: Option<String>,
     pub(crate) form: Form,
+    /// Its partners, in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) versus: Option<String>,
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
 }
@@ -50,7 +54,7 @@ pub(crate) enum Bounds<T> {
 }
 
 impl Claim {
-    pub(super) fn new(table: &Table, selector: &Selector) -> Result<Self> {
+    pub(super) fn new(table: &Table, selector: &mut Selector) -> Result<Self> {
         table.allow("a claim", &[&COMMON[..], &FORMS, &BOUNDS, &["against", "series"]].concat())?;
         let mut forms = table.entries.iter().filter(|entry| FORMS.contains(&entry.key.as_str()));
         let Some(entry) = forms.next() else {
@@ -65,7 +69,8 @@ impl Claim {
             table.allow(&format!("a claim with `{}`", entry.key), &[&COMMON[..], &[entry.key.as_str()], own].concat())
         };
 
-        let points = selector.select(table.get("where"), selector.all())?;
+        let points = selector.points_of(table)?;
+        let selector = &*selector;
         let formula = |node: &Node| selector.formula(node, &points);
         let form = match entry.key.as_str() {
             "always" => allow(&[]).and_then(|()| condition(&entry.node, selector, &points)).map(Form::Always)?,
@@ -88,12 +93,15 @@ impl Claim {
                 Form::Mean { of: of?, bounds: Bounds::new(table, formula)? }
             }
         };
-        Ok(Self {
-            title: table.text("title")?.unwrap_or_else(|| form.statement()),
-            source: table.text("source")?,
-            form,
-            points,
-        })
+        let versus = versus::statement(table)?;
+        let claim = Self { title: String::new(), source: table.text("source")?, form, versus, points };
+        Ok(Self { title: table.text("title")?.unwrap_or_else(|| claim.statement()), ..claim })
+    }
+
+    /// What is claimed, in the config's words.
+    pub(crate) fn statement(&self) -> String {
+        let versus = self.versus.as_ref().map_or(String::new(), |versus| format!(", versus {versus}"));
+        self.form.statement() + &versus
     }
 }
 
@@ -183,13 +191,12 @@ impl Form {
         }
     }
 
-    /// What is claimed, in the config's words.
-    pub(crate) fn statement(&self) -> String {
+    fn statement(&self) -> String {
         match self {
             Self::Mean { of, bounds } => bounds.statement(
                 &format!("{}[{}]", if of.is_condition() { "Pr" } else { "E" }, of.text()),
                 |bound| {
-                    let varies = bound.names().any(|name| super::MEASURED.contains(&name));
+                    let varies = bound.names().any(|name| MEASURED.contains(&name.trim_start_matches(VERSUS)));
                     if varies { format!("E[{}]", bound.text()) } else { bound.text().to_owned() }
                 },
                 |within| format!("within {}%", (within * 100.0) as f32),

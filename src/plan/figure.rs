@@ -44,7 +44,7 @@ pub(crate) struct Curve {
 }
 
 impl Figure {
-    pub(super) fn all(tables: &[&Table], selector: &Selector) -> Result<Vec<Self>> {
+    pub(super) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
         let mut figures: Vec<Self> = Vec::new();
         for table in tables {
             let figure = Self::new(table, selector)?;
@@ -60,9 +60,11 @@ impl Figure {
         Ok(figures)
     }
 
-    fn new(table: &Table, selector: &Selector) -> Result<Self> {
-        table
-            .allow("a figure", &["name", "title", "x", "y", "x_label", "y_label", "series", "log", "where", "curve"])?;
+    fn new(table: &Table, selector: &mut Selector) -> Result<Self> {
+        table.allow(
+            "a figure",
+            &["name", "title", "x", "y", "x_label", "y_label", "series", "log", "where", "curve", "versus"],
+        )?;
         let name_node = table.require("name", "\"cost\"")?;
         let name = name_node.text()?;
         if !is_file_name(&name) {
@@ -78,7 +80,8 @@ impl Figure {
                 return Err(node.origin.error("`log` names the logarithmic axes").help("write \"x\", \"y\" or \"xy\""));
             }
         };
-        let points = selector.select(table.get("where"), selector.all())?;
+        let points = selector.points_of(table)?;
+        let selector = &*selector;
         let x = selector.formula(table.require("x", "\"w * Log(n / w)\"")?, &points)?;
         let curve = |table: &Table| {
             table.allow("a curve", &["label", "x", "y", "series", "where"])?;

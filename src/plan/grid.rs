@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::cell::Choice;
 use super::prepare::CellFactory;
 use super::scope::Scope;
+use super::stopping::Stopping;
 use super::sweep::Sweep;
 use super::{Cell, GridPoint, Prepared, Registry, Values};
 use crate::algorithms::{Algorithm, Supplied};
@@ -29,6 +30,7 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) fn new(sweeps: &[Sweep], registry: &Registry, seed: u64, inputs: Inputs) -> Result<Self> {
+        Stopping::check(sweeps)?;
         let mut size = 0.0;
         for sweep in sweeps {
             size += sweep.size();
@@ -114,12 +116,14 @@ impl Builder<'_> {
         self.factory.add_inputs(&algorithm.declaration, &args, &scope).map_err(locate)?;
         let shown_name = self.shown_name(algorithm, &args).map_err(locate)?;
         let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
+        let stopping = Stopping::new(sweep, &mut scope, trials)?;
         let unbound =
             |(key, value): (&String, &Value)| (key.strip_prefix(BOUND).unwrap_or(key).to_owned(), value.clone());
         let mut columns: Values = family_args.0.iter().chain(&args.0).map(unbound).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
         let mut values = Values::new();
-        for axis in sweep.axes.iter().filter(|axis| !["trials", "n", "w"].contains(&axis.name)) {
+        let is_shown = |name: &str| !["trials", "n", "w"].iter().chain(&sweep.stopping).any(|&hidden| hidden == name);
+        for axis in sweep.axes.iter().filter(|axis| is_shown(axis.name)) {
             (if axis.is_helper { &mut columns } else { &mut values })
                 .insert(axis.name.to_owned(), scope.value(axis.name)?);
         }
@@ -150,6 +154,8 @@ impl Builder<'_> {
                 family: choice(&family.declaration, family_args),
                 algorithm: choice(&algorithm.declaration, args),
                 trials: 0,
+                min_trials: None,
+                precision: None,
                 columns: columns.clone(),
                 extras: algorithm
                     .extras
@@ -170,6 +176,7 @@ impl Builder<'_> {
         cell.columns.retain(|name, value| name == "algorithm" || columns.get(name) == Some(value));
         self.trials += trials.saturating_sub(cell.trials);
         cell.trials = cell.trials.max(trials);
+        stopping.ask(cell);
         self.points.push((id, values));
         if self.trials > MAX_TRIALS {
             let error = Error::input(format!("the config has more than the limit of {MAX_TRIALS} trials in all"));
@@ -192,6 +199,7 @@ impl Builder<'_> {
 
     fn finish(self) -> Grid {
         let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
+        cells.iter_mut().for_each(|(cell, _)| cell.settle_stopping());
         let order = |cell: &Cell| {
             let family = cell.family.clone();
             let algorithm = cell.algorithm.clone();
@@ -206,8 +214,11 @@ impl Builder<'_> {
         };
         cells.sort_by(|a, b| order(&a.0).partial_cmp(&order(&b.0)).expect("no parameter is NaN"));
         let index: BTreeMap<&str, usize> = cells.iter().map(|(cell, _)| cell.id.as_str()).zip(0..).collect();
-        let points =
-            self.points.into_iter().map(|(id, values)| GridPoint { cell: index[id.as_str()], values }).collect();
+        let points = self
+            .points
+            .into_iter()
+            .map(|(id, values)| GridPoint { cell: index[id.as_str()], values, versus: None })
+            .collect();
         let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
         let CellFactory { inputs, mut notes, family_notes, .. } = self.factory;
         let mut said = BTreeSet::new();

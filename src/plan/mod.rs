@@ -11,9 +11,11 @@ mod restore;
 mod scope;
 mod selector;
 mod single;
+mod stopping;
 mod sweep;
 mod template;
 mod top_level;
+mod versus;
 
 use std::collections::BTreeMap;
 
@@ -27,6 +29,7 @@ pub(crate) use prepare::{Prepared, Workload};
 pub(crate) use registry::Registry;
 pub(crate) use single::{single_cell, single_instance};
 pub(crate) use top_level::SETTINGS;
+pub(crate) use versus::VERSUS;
 
 use crate::formula::Formula;
 use crate::params::Value;
@@ -61,6 +64,9 @@ pub(crate) struct GridPoint {
     pub(crate) cell: usize,
     /// `family`, `algorithm`, every key and helper of the sweep, the defaults, and `n` and `w` if they are fixed.
     pub(crate) values: Values,
+    /// The partner's cell, in a copy that a `versus` has made. Then `values` has the partner's keys too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) versus: Option<usize>,
 }
 
 impl Plan {

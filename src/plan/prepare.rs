@@ -34,7 +34,8 @@ impl Workload {
 pub(crate) struct Prepared {
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Learner,
-    instance_key: [u8; 32],
+    /// Cells with the same one meet the same instances.
+    pub(super) instance_key: [u8; 32],
     algorithm_key: [u8; 32],
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Cell, GridPoint, RESULTS, Registry};
+use super::{Cell, GridPoint, RESULTS, Registry, VERSUS};
 use crate::algorithms::Supplied;
 use crate::config::document::{Entry, Item, Node};
 use crate::error::Result;
@@ -13,16 +13,26 @@ use crate::params::Value;
 
 pub(super) struct Selector<'a> {
     pub(super) cells: &'a [Cell],
-    pub(super) points: &'a [GridPoint],
+    /// For each cell, what decides its instances.
+    pub(super) instances: Vec<[u8; 32]>,
+    /// Those of the sweeps, and then the copies that `versus` has made.
+    pub(super) points: Vec<GridPoint>,
+    of_sweeps: usize,
     registry: &'a Registry,
     /// The names that have a value at some grid point.
-    keys: BTreeSet<&'a str>,
+    keys: BTreeSet<String>,
 }
 
 impl<'a> Selector<'a> {
-    pub(super) fn new(cells: &'a [Cell], points: &'a [GridPoint], registry: &'a Registry) -> Self {
-        let keys = points.iter().flat_map(|point| point.values.keys()).map(String::as_str).collect();
-        Self { cells, points, registry, keys }
+    pub(super) fn new(
+        cells: &'a [Cell],
+        instances: Vec<[u8; 32]>,
+        points: Vec<GridPoint>,
+        registry: &'a Registry,
+    ) -> Self {
+        let keys: BTreeSet<&String> = points.iter().flat_map(|point| point.values.keys()).collect();
+        let keys = keys.into_iter().cloned().collect();
+        Self { cells, instances, of_sweeps: points.len(), points, registry, keys }
     }
 
     pub(super) fn supplied(&self, cell: &Cell) -> Option<Supplied> {
@@ -30,7 +40,7 @@ impl<'a> Selector<'a> {
     }
 
     pub(super) fn all(&self) -> Vec<usize> {
-        (0..self.points.len()).collect()
+        (0..self.of_sweeps).collect()
     }
 
     /// The points, of `among`, that a `where` selects.
@@ -142,31 +152,44 @@ impl<'a> Selector<'a> {
         let formula = node.formula()?;
         let names: Vec<&str> = formula.names().collect();
         for point in points.iter().map(|&i| &self.points[i]) {
-            let cell = &self.cells[point.cell];
-            let has_width = cell.columns.get("width") != Some(&Value::Flag(false));
-            let results = RESULTS
-                .into_iter()
-                .filter(|&name| name != "w" || has_width)
-                .chain(cell.extras.iter().map(|extra| extra.name.as_str()));
-            let known: Vec<&str> = results.chain(point.values.keys().map(String::as_str)).collect();
-            // A supplied algorithm's extras are not declared, so any name that is nothing else may be one.
-            let may_be_extra = |name: &str| self.supplied(cell).is_some() && name != "w" && !self.keys.contains(name);
-            if let Some(i) = names.iter().position(|name| !known.contains(name) && !may_be_extra(name)) {
-                let is_elsewhere = self.keys.contains(names[i])
-                    || self.cells.iter().flat_map(|cell| &cell.extras).any(|extra| extra.name == names[i]);
-                let help = match names[i] {
-                    "w" => "set width = true".to_owned(),
-                    _ if is_elsewhere => "select the cells that have it with `where`".to_owned(),
-                    name => did_you_mean(name, known),
-                };
-                let cause = format!("`{}` has no value for {}", clipped(names[i]), cell.describe());
-                return Err(node.origin.fault(formula.text(), formula.fault_at(i, cause, help)));
+            for (i, name) in names.iter().enumerate() {
+                if let Some((cause, help)) = self.refuse_name(name, point) {
+                    return Err(node.origin.fault(formula.text(), formula.fault_at(i, cause, help)));
+                }
             }
             let kinds = formula.evaluate(&|i| point.values.get(names[i]).map_or(Operand::Number(1.0), operand));
             let extremes = formula.check_extremes(|name| !point.values.contains_key(name));
             kinds.and(extremes).map_err(|fault| node.origin.fault(formula.text(), fault))?;
         }
         Ok(formula)
+    }
+
+    /// The cause and the fix, if a name in a formula has no value at a grid point.
+    fn refuse_name(&self, name: &str, point: &GridPoint) -> Option<(String, String)> {
+        let (cell, short) = match (name.strip_prefix(VERSUS), point.versus) {
+            (Some(short), Some(partner)) => (&self.cells[partner], short),
+            (Some(_), None) => {
+                let help = "add a line like versus = { algorithm = \"rpe\" }".to_owned();
+                return Some((format!("`{}` is a partner's value, but there is no partner", clipped(name)), help));
+            }
+            (None, _) => (&self.cells[point.cell], name),
+        };
+        let has_width = cell.columns.get("width") != Some(&Value::Flag(false));
+        let results = RESULTS.into_iter().filter(|&name| name != "w" || has_width);
+        let results: Vec<&str> = results.chain(cell.extras.iter().map(|extra| extra.name.as_str())).collect();
+        // A supplied algorithm's extras are not declared, so any name that is nothing else may be one.
+        let may_be_extra = self.supplied(cell).is_some() && short != "w" && !self.keys.contains(short);
+        if results.contains(&short) || point.values.contains_key(name) || may_be_extra {
+            return None;
+        }
+        let is_elsewhere = self.keys.contains(short)
+            || self.cells.iter().flat_map(|cell| &cell.extras).any(|extra| extra.name == short);
+        let help = match short {
+            "w" => "set width = true".to_owned(),
+            _ if is_elsewhere => "select the cells that have it with `where`".to_owned(),
+            _ => did_you_mean(short, results.into_iter().chain(point.values.keys().map(String::as_str))),
+        };
+        Some((format!("`{}` has no value for {}", clipped(short), cell.describe()), help))
     }
 }
 

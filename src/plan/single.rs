@@ -41,7 +41,7 @@ pub(crate) fn single_instance(
 /// The cell of a sweep with `KEY=VALUE` arguments for keys.
 pub(crate) fn single_cell(registry: &Registry, arguments: &[String], seed: u64) -> Result<Workload> {
     let table = single_values(arguments)?;
-    let sweep = Sweep::new(&table, None, registry)?;
+    let sweep = Sweep::new(&table, &table, registry)?;
     let Grid { cells, points, prepared, inputs, notes, .. } = Grid::new(&[sweep], registry, seed, Inputs::default())?;
     Ok(Workload { plan: Plan { seed, cells, points, ..Plan::default() }, prepared, inputs, notes })
 }

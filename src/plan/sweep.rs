@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::stopping::STOPPING;
 use super::{Registry, is_name, template};
 use crate::algorithms::Algorithm;
 use crate::config::document::{Entry, Node, Origin, Table};
@@ -24,24 +25,37 @@ pub(super) struct Sweep<'a> {
     pub(super) origin: &'a Origin,
     pub(super) families: Vec<(&'a Family, &'a Node)>,
     pub(super) algorithms: Vec<(&'a Algorithm, &'a Node)>,
-    /// The parameters, the helpers and `trials`.
+    /// The parameters, the helpers, `trials` and the `stopping` keys.
     pub(super) axes: Vec<Axis<'a>>,
+    /// Those of the keys that let a cell stop early which it has.
+    pub(super) stopping: Vec<&'static str>,
 }
 
 impl<'a> Sweep<'a> {
-    /// Checks the keys of a flattened table. `trials` is the config's own.
-    pub(super) fn new(table: &'a Table, trials: Option<&'a Node>, registry: &'a Registry) -> Result<Self> {
+    /// Checks the keys of a flattened table. Some have their defaults at the config's `top`.
+    pub(super) fn new(table: &'a Table, top: &'a Table, registry: &'a Registry) -> Result<Self> {
         let families = named(table.require("family", "\"boxes\"")?, |name| registry.family(name))?;
         let algorithms = named(table.require("algorithm", "\"rpe\"")?, |name| registry.algorithm(name))?;
         let takers: Vec<&Declaration> =
             families.iter().map(|f| &f.0.declaration).chain(algorithms.iter().map(|a| &a.0.declaration)).collect();
-        let mut axes = axes(table, &["family", "algorithm", "trials"], &takers, registry)?;
-        let trials = match (table.get("trials"), trials) {
-            (Some(node), _) | (None, Some(node)) => node,
-            (None, None) => table.require("trials", "1000, here or at the top of the config")?,
+        let mentioned = mentioned(table, &takers);
+        let is_free = |key: &&str| !mentioned.contains(*key) && takers.iter().all(|taker| taker.param(key).is_none());
+        let mut stopping: Vec<&str> = STOPPING.into_iter().filter(is_free).collect();
+        let mut axes = axes(table, &[&["family", "algorithm", "trials"], &stopping[..]].concat(), &takers, registry)?;
+        let trials = match table.get("trials").or(top.get("trials")) {
+            Some(node) => node,
+            None => table.require("trials", "1000, here or at the top of the config")?,
         };
         axes.push(Axis { name: "trials", is_helper: false, values: listed(trials)? });
-        Ok(Self { origin: &table.origin, families, algorithms, axes })
+        stopping.retain(|key| table.get(key).or(top.get(key)).is_some());
+        for &name in &stopping {
+            let node = table.get(name).or(top.get(name)).expect("it was kept for having one");
+            if axes.iter().any(|axis| axis.name == name) {
+                return Err(node.origin.error(format!("a helper is named `{name}` too")).help("rename the helper"));
+            }
+            axes.push(Axis { name, is_helper: false, values: listed(node)? });
+        }
+        Ok(Self { origin: &table.origin, families, algorithms, axes, stopping })
     }
 
     /// Points at a misspelling of `family` or `algorithm`. Without them, no other key of a sweep can be judged.

@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::selector::Selector;
+use super::stopping::STOPPING;
 use super::sweep::Sweep;
 use super::{Claim, Figure, Plan, Registry, Workload};
 use crate::config::Config;
@@ -52,14 +53,15 @@ impl Config {
         apply(&Table::typed(sets)?.flattened(), &mut top, &mut sweeps, registry)?;
 
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
-        let sweeps: Vec<Sweep> =
-            sweeps.iter().map(|table| Sweep::new(table, top.get("trials"), registry)).collect::<Result<_>>()?;
+        let sweeps: Vec<Sweep> = sweeps.iter().map(|table| Sweep::new(table, &top, registry)).collect::<Result<_>>()?;
         let Grid { cells, points, prepared, inputs, notes, family_notes } =
             Grid::new(&sweeps, registry, seed, Inputs::new(&self.folder, commands))?;
-        let selector = Selector::new(&cells, &points, registry);
+        let instances = prepared.iter().map(|prepared| prepared.instance_key).collect();
+        let mut selector = Selector::new(&cells, instances, points, registry);
         let claims =
-            top.tables("claim")?.into_iter().map(|table| Claim::new(table, &selector)).collect::<Result<_>>()?;
-        let figures = Figure::all(&top.tables("figure")?, &selector)?;
+            top.tables("claim")?.into_iter().map(|table| Claim::new(table, &mut selector)).collect::<Result<_>>()?;
+        let figures = Figure::all(&top.tables("figure")?, &mut selector)?;
+        let points = selector.points;
         let plan = Plan {
             title: top.text("title")?.unwrap_or_else(|| self.stem()),
             seed,
@@ -89,7 +91,7 @@ fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
             .error(format!("`{key}` stands outside any sweep"))
             .help("put it below a [[sweep]] line"));
     }
-    top.allow("a config", &[&SETTINGS[..], &SECTIONS].concat())
+    top.allow("a config", &[&SETTINGS[..], &STOPPING, &SECTIONS].concat())
 }
 
 /// Each change replaces a top-level key, and that key in every sweep that has or takes it.
@@ -98,11 +100,16 @@ fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Regi
     let (first, rest): (Vec<&Entry>, _) =
         changes.entries.iter().partition(|entry| ["family", "algorithm"].contains(&entry.key.as_str()));
     for change in first.into_iter().chain(rest) {
-        let mut used = SETTINGS.contains(&change.key.as_str());
+        let is_own = |sweep: &Table| {
+            ["let.", "params."].iter().any(|prefix| sweep.get(&format!("{prefix}{}", change.key)).is_some())
+                || Sweep::keys_taken(sweep, registry).contains(&change.key)
+        };
+        let key = change.key.as_str();
+        let mut used = SETTINGS.contains(&key) || (STOPPING.contains(&key) && !sweeps.iter().any(is_own));
         if used {
             top.set(change.clone());
         }
-        let mut known: Vec<String> = SETTINGS.map(str::to_owned).into();
+        let mut known: Vec<String> = SETTINGS.into_iter().chain(STOPPING).map(str::to_owned).collect();
         for sweep in sweeps.iter_mut() {
             let takes = Sweep::keys_taken(sweep, registry);
             let is_taken = |key: &String| {

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use self::charts::{figure, hidden_keys, image};
 use self::tables::columns::Columns;
 use self::text::{terminal, verdicts};
+use self::typeset::counted;
 use crate::analysis::{Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::Figure;
@@ -58,7 +59,7 @@ impl<'a> Report<'a> {
 
     /// For the terminal: a short table if asked, the verdicts, and the caveats.
     pub(crate) fn text(&self, with_table: bool) -> String {
-        let mut lines = vec![terminal::heading(self.measured.plan)];
+        let mut lines = vec![terminal::heading_with(self.measured.plan, &counted(self.measured.planned(), "trial"))];
         lines.extend(with_table.then(|| terminal::summary(self.measured.plan, &self.summaries)));
         lines.extend(self.findings.iter().map(verdicts::line));
         lines.extend(self.caveats().iter().map(|caveat| format!("Note: {caveat}.")));

@@ -34,7 +34,7 @@ fn report_on(manifest: &str) -> bool {
     let sample = Folder { path: Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/results-1") };
     let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
     assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
-    assert_eq!(stored.require_all(&sample, &plan).is_ok(), stored.done() == plan.trials());
+    assert_eq!(stored.require(&sample, &plan, &whole(&plan)).is_ok(), stored.done() == plan.trials());
     text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
 
     let mut report = Report::new(Measurements::new(&plan, &stored.trials));

@@ -10,7 +10,7 @@ use crate::error::Error;
 pub enum Event<'a> {
     /// A guess that was made, or something that may not be what you want.
     Warning(&'a str),
-    /// Trials are about to run.
+    /// Trials are about to run. With `min_trials`, each stage has its own events from here to [`Ended`](Self::Ended).
     #[non_exhaustive]
     Started {
         /// The trials that the folder has already.

@@ -9,9 +9,10 @@ use super::client::Job;
 use super::{Scripts, client};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
-use crate::store::{FORMAT, Folder, Manifest, Shard};
+use crate::store::{Folder, Manifest, Shard};
 use crate::system::files;
 
+const FORMAT: u32 = 1;
 const RECORD: &str = "submission.json";
 const PLAN: &str = "plan.json";
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{Job, Submission};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::store::{Folder, Shard, Stored, without};
+use crate::store::{Folder, Shard, Stored, whole, without};
 
 pub(crate) struct Survey {
     /// Oldest first.
@@ -32,8 +32,9 @@ impl Entry {
     /// The tasks that are not queued, and that left some of their trials undone. `stored` is of the whole `plan`.
     pub(crate) fn failed(&self, plan: &Plan, stored: &Stored) -> Vec<usize> {
         let queued: BTreeSet<usize> = self.queued().map(|job| job.task.unwrap_or(0)).collect();
-        let is_undone =
-            |&task: &usize| self.submission.shards_of(task).any(|shard| !stored.missing(&shard.share(plan)).is_empty());
+        let is_undone = |&task: &usize| {
+            self.submission.shards_of(task).any(|shard| !stored.missing(&shard.share(plan, &whole(plan))).is_empty())
+        };
         (0..self.submission.tasks.len()).filter(|task| !queued.contains(task)).filter(is_undone).collect()
     }
 }
@@ -62,8 +63,11 @@ impl Survey {
         for entry in self.entries.iter().filter(|entry| entry.is_queued()) {
             let theirs = entry.submission.manifest()?.plan;
             for shard in entry.queued().flat_map(|job| entry.submission.shards_of(job.task.unwrap_or(0))) {
-                for (cell, trials) in
-                    theirs.cells.iter().zip(shard.share(&theirs)).filter(|(_, trials)| !trials.is_empty())
+                for (cell, trials) in theirs
+                    .cells
+                    .iter()
+                    .zip(shard.share(&theirs, &whole(&theirs)))
+                    .filter(|(_, trials)| !trials.is_empty())
                 {
                     due.entry(cell.id.clone()).or_default().push(trials);
                 }
@@ -74,7 +78,7 @@ impl Survey {
             !without(trials, due.get(&plan.cells[cell].id).into_iter().flatten().cloned()).is_empty()
         };
         Ok((0..count)
-            .filter(|&index| stored.missing(&Shard { index, count }.share(plan)).into_iter().any(is_open))
+            .filter(|&index| stored.missing(&Shard { index, count }.share(plan, &whole(plan))).into_iter().any(is_open))
             .collect())
     }
 }

@@ -12,8 +12,8 @@ use crate::plan::{Cell, Plan, Registry, Workload, is_file_name};
 use crate::problem::MAX_N;
 use crate::system::files;
 
-/// The version of a folder's format: that of its manifest, its parts and its submissions.
-pub(crate) const FORMAT: u32 = 1;
+/// The latest version of a manifest's format. One is written in the earliest that can hold its plan.
+const FORMAT: u32 = 2;
 const PROGRAM: &str = "monoprobe";
 pub(super) const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
@@ -147,7 +147,7 @@ impl Folder {
 impl Manifest {
     pub(crate) fn of(plan: &Plan) -> Self {
         Self {
-            format: FORMAT,
+            format: if fits_format_1(plan) { 1 } else { FORMAT },
             program: PROGRAM.to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             plan: plan.clone(),
@@ -187,13 +187,20 @@ impl Manifest {
     }
 }
 
+/// Whether the first release would read a plan whole, and understand all of it.
+fn fits_format_1(plan: &Plan) -> bool {
+    !plan.adapts()
+        && plan.points.iter().all(|point| point.versus.is_none())
+        && plan.formulas().all(|(formula, _)| !formula.has_mod())
+}
+
 /// What the rest of the program takes for granted of a plan. A manifest may have been edited, or be a stranger's.
 fn is_consistent(plan: &Plan) -> bool {
     let ids: BTreeSet<&String> = plan.cells.iter().map(|cell| &cell.id).collect();
     !plan.cells.is_empty()
         && ids.len() == plan.cells.len()
         && plan.cells.iter().all(is_sound)
-        && plan.points.iter().all(|point| point.cell < plan.cells.len())
+        && plan.points.iter().all(|point| point.cells().all(|cell| cell < plan.cells.len()))
         && plan
             .formulas()
             .all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
@@ -205,6 +212,7 @@ fn is_sound(cell: &Cell) -> bool {
     let [least, most] = cell.k_star_range;
     cell.columns.contains_key("algorithm")
         && (1..1 << 40).contains(&cell.trials)
+        && cell.min_trials.is_none_or(|least| (1..=cell.trials).contains(&least))
         && (1..=MAX_N).contains(&cell.n)
         && cell.w.is_none_or(|w| (1..=cell.n).contains(&w))
         && least <= most

@@ -9,7 +9,7 @@ mod share;
 mod sink;
 mod stored;
 
-pub(crate) use folder::{FORMAT, Folder, Manifest};
+pub(crate) use folder::{Folder, Manifest};
 pub(crate) use rows::{Column, Row, Trials};
 pub(crate) use share::{Shard, Share, size, whole, without};
 pub(crate) use sink::{Parts, Sink};

@@ -19,11 +19,12 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest as _, Sha256};
 
-use super::{FORMAT, Trials};
+use super::Trials;
 use crate::error::{Error, Result};
 use crate::system::files;
 
 const MAGIC: &[u8] = b"monoprobe part\n";
+const FORMAT: u32 = 1;
 pub(super) const EXTENSION: &str = "part";
 
 /// A part is rewritten as it grows, and a new one is begun at this size. So a slow night leaves few files.

@@ -44,17 +44,17 @@ impl Shard {
 
     /// A slice of every cell, so that shards cost the same however wrong the estimates of work are. The trials
     /// that do not divide evenly are dealt out in turn, costliest cell first.
-    pub(crate) fn share(self, plan: &Plan) -> Share {
+    pub(crate) fn share(self, plan: &Plan, of: &Share) -> Share {
         let index = u64::from(self.index);
         let count = u64::from(self.count);
         let mut order: Vec<usize> = (0..plan.cells.len()).collect();
         order.sort_by_key(|&cell| std::cmp::Reverse(plan.cells[cell].work));
-        let mut share = whole(plan);
+        let mut share = of.clone();
         let mut first = 0;
         for cell in order {
-            let each = plan.cells[cell].trials / count;
-            let spare = plan.cells[cell].trials % count;
-            let start = |turn: u64| turn * each + turn.min(spare);
+            let each = (of[cell].end - of[cell].start) / count;
+            let spare = (of[cell].end - of[cell].start) % count;
+            let start = |turn: u64| of[cell].start + turn * each + turn.min(spare);
             let turn = (index + count - first) % count;
             share[cell] = start(turn)..start(turn + 1);
             first = (first + spare) % count;
@@ -101,7 +101,7 @@ mod tests {
         fn shards_hold_each_trial_once_and_cost_alike(count in 1..40u32, trials in 1..60u32) {
             let sweep = "family = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = [1, 2, 3, 50, 1000, 1001, 1002, 9000]";
             let plan = plan(&format!("[[sweep]]\n{sweep}\ntrials = '1 + floor({trials} / sqrt(n))'")).plan;
-            let shares: Vec<Share> = (0..count).map(|index| Shard { index, count }.share(&plan)).collect();
+            let shares: Vec<Share> = (0..count).map(|index| Shard { index, count }.share(&plan, &whole(&plan))).collect();
             for (i, cell) in plan.cells.iter().enumerate() {
                 let mut all: Vec<u64> = shares.iter().flat_map(|share| share[i].clone()).collect();
                 all.sort_unstable();

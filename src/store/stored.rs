@@ -22,8 +22,16 @@ pub(crate) struct Stored {
 impl Stored {
     /// Refuses a share whose rows could not be held in memory.
     pub(crate) fn check_fits(share: &Share) -> Result<()> {
-        let trials = size(share);
-        memory::check(trials as f64 * 1.5 * size_of::<Row>() as f64, &format!("holding {trials} trials"))
+        Self::check_holds(size(share))
+    }
+
+    /// Roughly the memory that so many trials take while they are read.
+    pub(crate) fn bytes(trials: u64) -> f64 {
+        trials as f64 * 1.5 * size_of::<Row>() as f64
+    }
+
+    fn check_holds(trials: u64) -> Result<()> {
+        memory::check(Self::bytes(trials), &format!("holding {trials} trials"))
             .map_err(|error| error.help("lower `trials`, or split the config"))
     }
 
@@ -35,7 +43,8 @@ impl Stored {
 
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
-        Self::check_fits(share)?;
+        // Cells that adapt may never come near their most.
+        Self::check_holds(if plan.adapts() { Self::glance(folder, plan)?.min(size(share)) } else { size(share) })?;
         let cells: BTreeMap<&str, usize> = plan.cells.iter().map(|cell| cell.id.as_str()).zip(0..).collect();
         let mut stored = Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new() };
         let is_whole = *share == whole(plan);
@@ -119,16 +128,21 @@ impl Stored {
         self.trials.iter().map(|trials| trials.rows.len() as u64).sum()
     }
 
-    /// Fails, and says what is missing, unless it holds the whole plan.
-    pub(crate) fn require_all(&self, folder: &Folder, plan: &Plan) -> Result<()> {
-        let missing = self.missing(&whole(plan));
+    /// The number of a share's trials that it lacks.
+    pub(crate) fn lacking(&self, share: &Share) -> u64 {
+        self.missing(share).iter().map(|(_, trials)| trials.end - trials.start).sum()
+    }
+
+    /// Fails, and says what is missing, unless it holds a share.
+    pub(crate) fn require(&self, folder: &Folder, plan: &Plan, share: &Share) -> Result<()> {
+        let missing = self.missing(share);
         let Some((cell, trials)) = missing.first() else { return Ok(()) };
         let cell = &plan.cells[*cell];
         let path = shell_word(&folder.path);
         let cause = format!(
             "{} of {} trials are missing, in {} of {} cells; first, trials {} to {} of cell {} ({})",
-            plan.trials() - self.done(),
-            plan.trials(),
+            self.lacking(share),
+            size(share),
             missing.chunk_by(|a, b| a.0 == b.0).count(),
             plan.cells.len(),
             trials.start,

@@ -47,6 +47,7 @@ pub(super) struct Comparison {
     pub(super) subject: Subject,
     pub(super) at_least: Option<f64>,
     pub(super) at_most: Option<f64>,
+    pub(super) cells: Vec<usize>,
     /// Whether its cells have all their trials.
     pub(super) is_complete: bool,
 }
@@ -129,6 +130,11 @@ impl Comparison {
         let says_more = approximate.verdict != Verdict::Inconclusive
             || self.evidence().iter().any(|evidence| !evidence.is_declared);
         if is_narrower && says_more { approximate } else { proved }
+    }
+
+    /// Whether it is decided without Student's interval.
+    pub(super) fn is_proved(&self, alpha: f64) -> bool {
+        self.read(Terms { alpha, approximately: false, trials: 0.0 }).verdict != Verdict::Inconclusive
     }
 
     fn interval(&self, terms: Terms) -> [f64; 3] {

@@ -5,11 +5,13 @@
 
 mod comparison;
 mod forms;
+mod open;
 mod slope;
 
 use std::collections::BTreeSet;
 
 use comparison::{Comparison, Reading};
+pub(super) use open::Open;
 
 use super::Measurements;
 use crate::formula::Formula;
@@ -76,8 +78,11 @@ pub(crate) struct Finding<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Advice {
     With,
-    #[cfg(test)]
     Without,
+}
+
+fn alpha_of_each(comparisons: &[Comparison]) -> f64 {
+    ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64
 }
 
 impl<'a> Measurements<'a> {
@@ -85,7 +90,10 @@ impl<'a> Measurements<'a> {
         self.plan.claims.iter().map(|claim| self.judge(claim, Advice::With)).collect()
     }
 
-    fn judge(&self, claim: &'a Claim, advice: Advice) -> Finding<'a> {
+    fn judge<'c>(&self, claim: &'c Claim, advice: Advice) -> Finding<'c>
+    where
+        'a: 'c,
+    {
         let cells: BTreeSet<usize> = claim.points.iter().map(|&point| self.plan.points[point].cell).collect();
         let unknown = Finding {
             claim,
@@ -101,7 +109,7 @@ impl<'a> Measurements<'a> {
             bound: f64::NAN,
             trials_needed: None,
             cells: cells.len() as u64,
-            trials: cells.iter().map(|&cell| self.trials[cell].rows.len() as u64).sum(),
+            trials: cells.iter().map(|&cell| self.rows(cell).len() as u64).sum(),
         };
         // A config with such a formula is refused, but a stored plan may have one.
         let is_measured = |name: &str| claim.points.iter().any(|&i| !self.plan.points[i].values.contains_key(name));
@@ -110,24 +118,25 @@ impl<'a> Measurements<'a> {
         }
         let finding = match &claim.form {
             Form::Always(condition) => self.invariant(condition, unknown),
-            Form::Mean { of, bounds } => self.weigh(&self.means(of, bounds, &claim.points), advice, unknown),
-            Form::Slope { of, against, series, bounds } => {
-                self.weigh(&self.slopes([against, of], series, bounds, &claim.points), advice, unknown)
-            }
+            Form::Mean { .. } | Form::Slope { .. } => self.weigh(&self.comparisons(claim), advice, unknown),
         };
-        let planned: u64 = cells.iter().map(|&cell| self.plan.cells[cell].trials).sum();
-        if finding.trials >= planned || finding.verdict == Verdict::Refuted {
+        let needed: BTreeSet<usize> = claim.points.iter().flat_map(|&point| self.plan.points[point].cells()).collect();
+        let planned: u64 = needed.iter().map(|&cell| self.ends[cell]).sum();
+        let stored: u64 = needed.iter().map(|&cell| self.rows(cell).len() as u64).sum();
+        if stored >= planned || finding.verdict == Verdict::Refuted {
             return finding;
         }
         let obstacle = format!(
-            "only {} of its {planned} trials are stored, and those that are missing may be the ones that count",
-            finding.trials
+            "only {stored} of its {planned} trials are stored, and those that are missing may be the ones that count"
         );
         Finding { verdict: Verdict::Inconclusive, obstacle: Some(obstacle), trials_needed: None, ..finding }
     }
 
-    fn weigh(&self, comparisons: &[Comparison], advice: Advice, unknown: Finding<'a>) -> Finding<'a> {
-        let alpha = ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64;
+    fn weigh<'c>(&self, comparisons: &[Comparison], advice: Advice, unknown: Finding<'c>) -> Finding<'c>
+    where
+        'a: 'c,
+    {
+        let alpha = alpha_of_each(comparisons);
         let mut readings: Vec<(&Comparison, Reading)> =
             comparisons.iter().map(|each| (each, each.judge(alpha))).collect();
         readings.sort_by(|(_, a), (_, b)| a.order(b));
@@ -152,7 +161,10 @@ impl<'a> Measurements<'a> {
         }
     }
 
-    fn invariant(&self, condition: &Formula, unknown: Finding<'a>) -> Finding<'a> {
+    fn invariant<'c>(&self, condition: &Formula, unknown: Finding<'c>) -> Finding<'c>
+    where
+        'a: 'c,
+    {
         let mut finding = Finding { method: "every trial".to_owned(), bound: 1.0, ..unknown };
         let mut kept = 0u64;
         let mut all = 0u64;
@@ -160,20 +172,22 @@ impl<'a> Measurements<'a> {
         let mut worst = None;
         for point in self.distinct(&finding.claim.points, &[condition]) {
             let cell = self.plan.points[point].cell;
-            let quantity = self.quantity(condition, point);
-            let rows = &self.trials[cell].rows;
             let mut note = |verdict, trial| worst = worst.max(Some((verdict, std::cmp::Reverse((cell, trial)))));
-            if rows.is_empty() {
-                note(Verdict::Inconclusive, None);
-            }
-            for row in rows {
-                match quantity.at(row) {
+            let before = all;
+            for (trial, truth) in self.quantity(condition, point).values() {
+                all += 1;
+                match truth {
                     1.0 => kept += 1,
-                    0.0 => note(Verdict::Refuted, Some(row.trial)),
-                    _ => note(Verdict::Inconclusive, Some(row.trial)),
+                    0.0 => note(Verdict::Refuted, Some(trial)),
+                    _ => note(Verdict::Inconclusive, Some(trial)),
                 }
             }
-            all += rows.len() as u64;
+            if all == before {
+                note(Verdict::Inconclusive, None);
+            }
+        }
+        if finding.claim.versus.is_some() {
+            finding.trials = all;
         }
         finding.estimate = kept as f64 / all as f64;
         match worst {
@@ -193,7 +207,7 @@ impl<'a> Measurements<'a> {
                 .iter()
                 .flat_map(|formula| formula.names())
                 .map(|name| point.values.get(name).map(ToString::to_string));
-            (point.cell, values.collect::<Vec<_>>())
+            (point.cell, point.versus, values.collect::<Vec<_>>())
         };
         points
             .iter()
@@ -207,4 +221,4 @@ impl<'a> Measurements<'a> {
 #[cfg(test)]
 mod standing;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;

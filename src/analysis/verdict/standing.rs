@@ -121,6 +121,7 @@ struct Record {
     false_claims: u64,
     decided: u64,
     approximate: u64,
+    stopped_early: u64,
     wrong: Vec<String>,
     wrong_approximate: Vec<String>,
 }
@@ -131,6 +132,7 @@ impl Record {
         self.false_claims += other.false_claims;
         self.decided += other.decided;
         self.approximate += other.approximate;
+        self.stopped_early += other.stopped_early;
         self.wrong.append(&mut other.wrong);
         self.wrong_approximate.append(&mut other.wrong_approximate);
         self
@@ -162,6 +164,7 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
         stated.extend(claims(of, mean, slope));
     }
     let tables: String = stated.iter().map(|(claim, _)| format!("[[claim]]\n{claim}\n").replace("; ", "\n")).collect();
+    let truths = || stated.iter().map(|claim| claim.1);
     let whole = plan(&format!("{head}{tables}[[claim]]\nalways = 'ratio == 1'")).plan;
 
     let mut record = Record::default();
@@ -172,11 +175,19 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
         let trials: Vec<Trials> = all.iter().map(first).collect();
         // An invariant speaks of the trials that were run.
         let is_kept = trials.iter().flat_map(|trials| &trials.rows).all(|row| row.error == row.k_star);
-        let truths = stated.iter().map(|claim| claim.1).chain([is_kept]);
+        let truths = truths().chain([is_kept]);
         let place = format!("{sweep:?}, seed {seed}, {count} trials");
         for (claim, is_true) in plan.claims.iter().zip(truths) {
             record.add(&Measurements::new(&plan, &trials).judge(claim, Advice::Without), is_true, &place);
         }
+    }
+    // Each claim alone stops the cells, at the first stage that seems to decide it.
+    for (claim, is_true) in whole.claims.iter().zip(truths()) {
+        let mut plan = Plan { claims: vec![claim.clone()], ..whole.clone() };
+        plan.cells.iter_mut().for_each(|cell| cell.min_trials = Some(counts[0]));
+        let finding = Measurements::new(&plan, &all).judge(claim, Advice::Without);
+        record.stopped_early += u64::from(finding.trials < finding.cells * most);
+        record.add(&finding, is_true, &format!("{sweep:?}, seed {seed}, stopped"));
     }
     record
 }
@@ -197,7 +208,7 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
     let record = jobs.into_par_iter().map(|(case, seed)| try_case(case, seed, counts));
     let record = record.reduce(Record::default, Record::merged);
     println!("{record:#?}");
-    assert!(record.wrong.is_empty());
+    assert!(record.wrong.is_empty() && record.stopped_early > 100);
     // Saying nothing would never be wrong; and an approximate verdict should be wrong no more often than the others may.
     assert!(record.decided * 4 > record.true_claims + record.false_claims);
     assert!(record.wrong_approximate.len() as f64 <= ALPHA * (record.true_claims + record.false_claims) as f64);

@@ -4,7 +4,7 @@ use crate::plan::tests::{plan, plan_with};
 use crate::runner::Replayed;
 use crate::store::Trials;
 
-pub(super) fn trials_of(workload: &Workload, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
+pub(in crate::analysis) fn trials_of(workload: &Workload, cell: usize, numbers: std::ops::Range<u64>) -> Trials {
     let mut trials = Trials::default();
     numbers.for_each(|trial| trials.append(Replayed::new(&workload.prepared[cell], trial).unwrap().result.unwrap().0));
     trials

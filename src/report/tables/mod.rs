@@ -46,7 +46,7 @@ pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result
     let mut groups: Vec<Vec<(usize, &[Row])>> = vec![Vec::new()];
     let mut size = 0;
     for cell in order {
-        for rows in measured.trials[cell].rows.chunks(GROUP_ROWS) {
+        for rows in measured.rows(cell).chunks(GROUP_ROWS) {
             if size + rows.len() > GROUP_ROWS {
                 groups.push(Vec::new());
                 size = 0;
@@ -145,7 +145,7 @@ pub(super) fn write_claims(path: &Path, measured: &Measurements, findings: &[Fin
     table.reals("bound", each().map(|finding| finding.bound));
     table.counts("trial", each().map(|finding| count(finding.trial)));
     table.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
-    table.texts("statement", each().map(|finding| Some(finding.claim.form.statement())));
+    table.texts("statement", each().map(|finding| Some(finding.claim.statement())));
     table.mark_partial(measured);
     table.write_csv(path)
 }

@@ -55,8 +55,13 @@ pub(crate) fn varying(cells: &[Cell]) -> Vec<&str> {
 
 /// The title, and how much there is to run.
 pub(crate) fn heading(plan: &Plan) -> String {
-    let title = one_line(&plan.title);
-    format!("{title}: {}, {}", counted(plan.cells.len() as u64, "cell"), counted(plan.trials(), "trial"))
+    let least: u64 = plan.cells.iter().map(|cell| cell.min_trials.unwrap_or(cell.trials)).sum();
+    let from = if plan.adapts() { format!("{least} to ") } else { String::new() };
+    heading_with(plan, &(from + &counted(plan.trials(), "trial")))
+}
+
+pub(crate) fn heading_with(plan: &Plan, trials: &str) -> String {
+    format!("{}: {}, {trials}", one_line(&plan.title), counted(plan.cells.len() as u64, "cell"))
 }
 
 /// Every cell of a plan.

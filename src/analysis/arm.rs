@@ -1,0 +1,70 @@
+//! One cell with its trials, and what is known of its columns before any trial.
+
+use super::Measurements;
+use crate::algorithms::{Cap, PROBES};
+use crate::formula::Extent;
+use crate::plan::Cell;
+use crate::store::{Column, Row, Trials};
+
+#[derive(Clone, Copy)]
+pub(super) struct Arm<'a> {
+    pub(super) cell: &'a Cell,
+    pub(super) trials: &'a Trials,
+    /// Those of the trials that count.
+    pub(super) rows: &'a [Row],
+}
+
+impl<'a> Measurements<'a> {
+    pub(super) fn arm(&self, cell: usize) -> Arm<'a> {
+        Arm { cell: &self.plan.cells[cell], trials: &self.trials[cell], rows: self.rows(cell) }
+    }
+}
+
+impl<'a> Arm<'a> {
+    pub(super) fn row(self, trial: u64) -> Option<&'a Row> {
+        let without_gaps = self.rows.get(trial as usize).filter(|row| row.trial == trial);
+        without_gaps.or_else(|| Some(&self.rows[self.rows.binary_search_by_key(&trial, |row| row.trial).ok()?]))
+    }
+
+    /// The value of a column that is the same in every trial, by construction.
+    pub(super) fn fixed(self, column: Column) -> Option<f64> {
+        let [least, most] = self.cell.k_star_range;
+        match column {
+            Column::N => Some(self.cell.n as f64),
+            Column::W => self.cell.w.map(|w| w as f64),
+            Column::KStar => (least == most).then_some(least as f64),
+            Column::Extra(_) => self.cap(column).filter(|cap| cap.is_constant).map(|cap| cap.least),
+            Column::Probes | Column::Error | Column::Ratio => None,
+        }
+    }
+
+    /// What the algorithm declares of a column.
+    pub(super) fn cap(self, column: Column) -> Option<Cap> {
+        let name = match column {
+            Column::Probes => PROBES,
+            Column::Extra(index) => &self.trials.extras[index],
+            _ => return None,
+        };
+        if self.cell.has_flag(name) { Some(Cap::between(0.0, 1.0)) } else { self.cell.caps.get(name).copied() }
+    }
+
+    /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the `top` of the algorithm's caps.
+    pub(super) fn range(self, column: Column, top: fn(Cap) -> f64) -> Extent {
+        let n = self.cell.n as f64;
+        let [least, most] = self.cell.k_star_range.map(|k| k as f64);
+        match (column, self.cap(column)) {
+            (_, Some(cap)) => Extent::hull([cap.least, top(cap)]),
+            (Column::N | Column::W, _) => Extent::hull([1.0, n]),
+            (Column::Probes, _) => Extent::hull([0.0, n]),
+            (Column::KStar, _) => Extent::hull([least, most]),
+            (Column::Error, _) => Extent::hull([least, n]),
+            (Column::Ratio, _) => Extent::hull([1.0, n / least]),
+            (Column::Extra(_), _) => Extent::ALL,
+        }
+    }
+
+    /// A column's range in its trials.
+    pub(super) fn seen(self, column: Column) -> Extent {
+        Extent::hull(self.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()))
+    }
+}
