@@ -6,6 +6,7 @@ mod generate;
 mod label;
 mod list;
 mod lower_bound;
+mod next;
 mod options;
 mod outputs;
 mod pairs;
@@ -21,6 +22,7 @@ mod solve;
 mod status;
 mod submit;
 mod usage;
+mod wait;
 mod watch;
 mod work;
 
@@ -50,6 +52,8 @@ enum Command {
     Submit(submit::Submit),
     #[command(hide = true)]
     Work(work::Work),
+    #[command(hide = true)]
+    Next(next::Next),
     Check(check::Check),
     LowerBound(lower_bound::LowerBound),
     Generate(generate::Generate),
@@ -114,6 +118,7 @@ impl Harness {
             Command::Status(command) => command.run(),
             Command::Replay(command) => command.run(registry),
             Command::Submit(command) => command.run(self),
+            Command::Next(command) => command.run(),
             Command::Work(command) => command.run(registry),
             Command::Check(command) => command.run(),
             Command::LowerBound(command) => command.run(registry),

@@ -8,7 +8,9 @@ use crate::analysis::Verdict;
 use crate::config::Config;
 use crate::error::Result;
 use crate::experiment::{Experiment, Harness, Job};
+use crate::report::text::forecast::Forecast;
 use crate::runner::{self, Observer};
+use crate::system::console;
 
 /// What to make of a config, and where to put it.
 #[derive(clap::Args)]
@@ -108,5 +110,21 @@ impl Judging {
         } else {
             Exit::Done
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Estimating {
+    /// Time a pilot of at most ten seconds, say what the rest will take, and write nothing
+    #[arg(long, conflicts_with = "dry_run")]
+    pub(super) estimate: bool,
+    /// Print the estimate as JSON
+    #[arg(long, requires = "estimate")]
+    json: bool,
+}
+
+impl Estimating {
+    pub(super) fn say(&self, forecast: &Forecast) -> Result<Exit> {
+        if self.json { console::say_json(forecast) } else { console::say(forecast.text()) }.map(|()| Exit::Done)
     }
 }

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use super::Exit;
-use super::options::{Judging, Planning, Running};
+use super::options::{Estimating, Judging, Planning, Running};
 use super::report::publish;
 use crate::error::Result;
-use crate::experiment::Harness;
+use crate::experiment::{Harness, Job};
 use crate::paper::suite;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
-use crate::store::{self, Folder, Shard};
+use crate::store::{self, Folder, Shard, Share};
 use crate::system::console;
 use crate::system::shell::shell_word;
 
@@ -32,9 +32,14 @@ pub(super) struct Run {
     /// Run share I of N, counted from 0, and leave the tables to `monoprobe report`
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// List the cells and count the trials, and run nothing
+    /// List the cells and count the trials that are still to run, and run nothing
     #[arg(long)]
     dry_run: bool,
+    /// List every cell, however many there are
+    #[arg(long, requires = "dry_run")]
+    all: bool,
+    #[command(flatten)]
+    estimating: Estimating,
 }
 
 impl Run {
@@ -43,27 +48,45 @@ impl Run {
         let folder = Folder { path: self.planning.folder(&config) };
         let experiment = self.planning.experiment(config, &self.planning.set)?;
         let job = self.running.plan(harness, experiment, &folder.path)?;
-        let plan = job.plan();
-        let stage = job.stages(&folder)?.share;
-        let size =
-            |shard: Shard| format!("Shard {shard}: {}", counted(store::size(&shard.share(plan, &stage)), "trial"));
         if self.dry_run {
-            let lines = [terminal::cells(plan), terminal::heading(plan)].into_iter().chain(self.shard.map(size));
-            return console::say(lines.collect::<Vec<_>>().join("\n")).map(|()| Exit::Done);
+            return self.list(&job, &folder);
         }
         job.permit()?;
-        folder.check_spares(plan, &[&self.config])?;
+        if self.estimating.estimate {
+            return self.estimating.say(&job.forecast(&folder, self.shard, self.running.threads.count())?);
+        }
+        folder.check_spares(job.plan(), &[&self.config])?;
         self.running.threads.start();
         let Some(shard) = self.shard else {
             let results = self.running.watch(&folder.path, |observer| job.run(observer))?;
             return publish(&folder, results.measured(), &self.judging);
         };
-        self.running.watch(&folder.path, |observer| {
+        let share = self.running.watch(&folder.path, |observer| {
             job.claim(&folder.path, observer)?;
-            job.fill(&folder, &shard.share(plan, &stage), observer)
+            let share = shard.share(job.plan(), &job.stages(&folder)?.share);
+            job.fill(&folder, &share, observer).map(|()| share)
         })?;
         let next = format!("monoprobe report {}", shell_word(&folder.path));
-        console::say(format_args!("{} done. After the last shard, run: {next}", size(shard)))?;
+        console::say(format_args!("{} done. After the last shard, run: {next}", size(shard, &share)))?;
         Ok(Exit::Done)
     }
+
+    fn list(&self, job: &Job, folder: &Folder) -> Result<Exit> {
+        let plan = job.plan();
+        let mut lines = vec![terminal::cells(plan, self.all), terminal::heading(plan)];
+        let lacking = job.lacking(folder, None)?;
+        if lacking.stored > 0 {
+            let [least, most] = [&lacking.least, &lacking.most].map(|counts| counts.iter().sum::<u64>());
+            let from = if least < most { format!("{least} to ") } else { String::new() };
+            lines.push(format!("{} stored in {}, {from}{most} to run", lacking.stored, folder.path.display()));
+        }
+        if let Some(shard) = self.shard {
+            lines.push(size(shard, &shard.share(plan, &job.stages(folder)?.share)));
+        }
+        console::say(lines.join("\n")).map(|()| Exit::Done)
+    }
+}
+
+fn size(shard: Shard, share: &Share) -> String {
+    format!("Shard {shard}: {}", counted(store::size(share), "trial"))
 }

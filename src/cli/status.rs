@@ -3,33 +3,51 @@
 use std::path::PathBuf;
 
 use super::Exit;
+use super::wait::Pauses;
 use crate::error::Result;
-
+use crate::report::text::status;
 use crate::slurm::Survey;
-use crate::store::{self, Folder, Stored};
+use crate::store::{self, Folder, Pace, Stored};
 use crate::system::console;
 
-/// Count the trials that are done and missing, with Slurm's view and the logs of failed tasks
+/// Count the trials that are done and missing, with the time left, Slurm's view and the logs of failed tasks
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  monoprobe status results/full/rpe-cost")]
+#[command(after_help = "Example:\n  monoprobe status results/full/rpe-cost --watch")]
 pub(super) struct Status {
     /// A results folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Print JSON
+    /// Print a line now and then, until the work is done or has stopped
+    #[arg(long)]
+    watch: bool,
+    /// Print JSON; with --watch, a line each time
     #[arg(long)]
     json: bool,
 }
 
 impl Status {
     pub(super) fn run(self) -> Result<Exit> {
+        let pauses = self.watch.then(Pauses::new);
+        loop {
+            let status = self.look()?;
+            let pauses = pauses.as_ref().filter(|_| status.is_under_way());
+            match pauses {
+                _ if self.json => console::say_json(&status)?,
+                Some(_) => console::say(status.line())?,
+                None => console::say(status.text())?,
+            }
+            let Some(pauses) = pauses else { return Ok(Exit::Done) };
+            pauses.take()?;
+        }
+    }
+
+    fn look(&self) -> Result<status::Status> {
         let (folder, manifest) = Folder::open(&self.folder)?;
+        let plan = &manifest.plan;
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
         let survey = Survey::new(&folder);
-        let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
+        let stored = Stored::read(&folder, plan, &store::whole(plan))?;
         console::notes(&stored.warnings());
-        let status = crate::report::text::status::Status::new(&manifest.plan, &stored, survey);
-        if self.json { console::say_json(&status) } else { console::say(status.text()) }?;
-        Ok(Exit::Done)
+        Ok(status::Status::new(plan, &stored, survey, Pace::of(&folder, plan)?))
     }
 }

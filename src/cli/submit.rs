@@ -1,44 +1,38 @@
 //! `monoprobe submit`
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use super::Exit;
-use super::options::{Judging, Planning, Running};
-use super::progress::Progress;
+use super::options::{Estimating, Judging, Planning, Running};
 use super::report::publish_stored;
+use super::{Exit, wait};
+use crate::analysis::Stages;
 use crate::config::Config;
-use crate::error::{Error, ErrorKind, Result};
-use crate::experiment::Harness;
+use crate::error::Result;
+use crate::experiment::{Harness, Job};
 use crate::paper::suite;
 use crate::plan::Plan;
+use crate::report::text::forecast::{Advice, Forecast};
 use crate::report::text::status::Status;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::slurm;
-use crate::slurm::{Profile, Scripts, Settings, Submission, Survey};
+use crate::slurm::{Dispatch, Order, Profile, Settings, Survey};
 use crate::store::{self, Folder, Shard, Stored};
+use crate::system::console;
 use crate::system::shell::shell_word;
-use crate::system::signals::Deferred;
-use crate::system::{console, signals};
-
-const USUAL_SHARDS: u32 = 100;
-/// How long `--wait` bears with a controller that does not answer.
-const PATIENCE: Duration = Duration::from_secs(600);
 
 /// Run a config on a Slurm cluster, as one job array and a job that reports on it
 ///
 /// The plan and its input files are frozen now. Submitting again sends only what is neither done nor still queued.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  monoprobe submit rpe-cost --full --cluster configs/cluster.toml --shards 200 --wait"
-)]
+#[command(after_help = "Examples:\n  monoprobe submit rpe-cost --full --estimate\n  \
+                        monoprobe submit rpe-cost --full --cluster configs/cluster.toml --shards 200 --wait")]
 pub(super) struct Submit {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
     /// A TOML file with any of partition, account, time, cpus, memory, max_parallel, setup and sbatch
-    #[arg(long, value_name = "PROFILE")]
-    cluster: PathBuf,
+    #[arg(long, value_name = "PROFILE", required_unless_present = "estimate")]
+    cluster: Option<PathBuf>,
     /// The number of shards [default: as last time, or 100]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(Shard::MOST)))]
     shards: Option<u32>,
@@ -49,6 +43,8 @@ pub(super) struct Submit {
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
+    estimating: Estimating,
+    #[command(flatten)]
     planning: Planning,
     #[command(flatten)]
     running: Running,
@@ -58,10 +54,8 @@ pub(super) struct Submit {
 
 impl Submit {
     pub(super) fn run(self, harness: &Harness) -> Result<Exit> {
-        let cluster = Config::read(&self.cluster)?;
-        console::notes(&cluster.notes);
         let settings = Settings {
-            profile: Profile::new(&cluster)?,
+            profile: self.profile()?,
             threads: self.running.threads.given(),
             allow_commands: self.running.allow_commands,
             strict: self.judging.strict,
@@ -73,86 +67,96 @@ impl Submit {
         let plan = job.plan();
         job.permit()?;
         folder.check_is_ours()?;
-        folder.check_spares(plan, &[&self.config, &self.cluster])?;
+        if self.estimating.estimate {
+            return self.estimate(&job, &folder, &settings);
+        }
+        let inputs: Vec<&std::path::Path> = self.cluster.iter().chain([&self.config]).map(PathBuf::as_path).collect();
+        folder.check_spares(plan, &inputs)?;
+        console::notes(&settings.profile.check_holds(&job.workload)?);
         if !self.dry_run {
             slurm::require_sbatch()?;
         }
 
-        // Slurm is asked first: a task that ends between the two has then stored its trials.
         let survey = Survey::new(&folder)?;
-        let stored = Stored::read(&folder, plan, &store::whole(plan))?;
-        console::notes(&stored.warnings());
-        let usual = survey.entries.last().map_or(USUAL_SHARDS, |entry| entry.submission.shards);
-        let count = u64::from(self.shards.unwrap_or(usual)).min(plan.trials()) as u32;
-        let shards = survey.shards_to_send(plan, &stored, count)?;
-        let mut submission = Submission::new(&folder, &shards, count);
-        let scripts = Scripts::new(&submission, &folder.path, &settings)?;
-        let sizes = format!(
-            "{} of {} in {}",
-            shards.len(),
-            counted(count.into(), "shard"),
-            counted(submission.tasks.len() as u64, "task")
-        );
+        let (stored, stages) = read(&folder, plan)?;
+        let order = Order { plan, stage: &stages.share, shards: self.shards, settings: &settings };
+        let dispatch = Dispatch::new(&folder, &order, survey, &stored)?;
         if self.dry_run {
-            console::remark(format_args!("{}; would submit {sizes}", terminal::heading(plan)));
-            return if shards.is_empty() { Ok(()) } else { console::say(scripts) }.map(|()| Exit::Done);
+            console::remark(format_args!("{}; would submit {}", terminal::heading(plan), sizes(&dispatch)));
+            let is_empty = dispatch.submission.tasks.is_empty();
+            return if is_empty { Ok(()) } else { console::say(dispatch.scripts) }.map(|()| Exit::Done);
         }
 
         self.running.watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
         stored.tidy(&folder);
-        if stored.done() == plan.trials() {
+        if stored.lacking(&stages.share) == 0 {
             console::remark("Every trial is stored, so nothing is submitted.");
             return publish_stored(&folder, plan, &stored, &self.judging);
         }
         drop(stored);
-        let news = if shards.is_empty() && survey.is_report_queued() {
-            "All that is missing is still queued, so nothing is submitted.".to_owned()
-        } else {
-            submission.send(plan, &scripts, survey.queued_arrays())?;
-            let array = submission.job.as_ref().map_or(String::new(), |job| format!("{sizes} as job {job}, and "));
-            format!("Submitted {array}the report as job {}.", submission.report_job.as_deref().unwrap_or(""))
-        };
-        console::say(format_args!("{news}\nFollow it with: monoprobe status {}", shell_word(&folder.path)))?;
-        if self.wait { self.finish(&folder, plan) } else { Ok(Exit::Done) }
+        let news = send(dispatch, plan)?;
+        console::say(format_args!("{news}\nFollow it with: monoprobe status {} --watch", shell_word(&folder.path)))?;
+        if self.wait {
+            return self.finish(&folder, plan, &settings);
+        }
+        // The jobs are sent, whether or not Slurm answers now.
+        Survey::new(&folder).iter().for_each(|survey| console::notes(&[survey.obstacles(), survey.holds()].concat()));
+        Ok(Exit::Done)
     }
 
-    fn finish(&self, folder: &Folder, plan: &Plan) -> Result<Exit> {
-        let survey = wait(folder, plan)?;
-        let stored = Stored::read(folder, plan, &store::whole(plan))?;
-        console::notes(&stored.warnings());
-        if let Err(error) = stored.require(folder, plan, &store::whole(plan)) {
-            console::remark(Status::new(plan, &stored, Ok(survey)).text());
-            return Err(error);
+    fn profile(&self) -> Result<Profile> {
+        let Some(path) = &self.cluster else { return Ok(Profile::default()) };
+        let cluster = Config::read(path)?;
+        console::notes(&cluster.notes);
+        Profile::new(&cluster)
+    }
+
+    fn estimate(&self, job: &Job, folder: &Folder, settings: &Settings) -> Result<Exit> {
+        let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
+        let mut forecast: Forecast = job.forecast(folder, None, threads)?;
+        forecast.advice = Some(Advice::new(&forecast, self.shards));
+        self.estimating.say(&forecast)
+    }
+
+    fn finish(&self, folder: &Folder, plan: &Plan, settings: &Settings) -> Result<Exit> {
+        loop {
+            let survey = wait::until_idle(folder, plan)?;
+            let (stored, stages) = read(folder, plan)?;
+            let Err(error) = stages.require(folder, plan, &stored) else {
+                return publish_stored(folder, plan, &stored, &self.judging);
+            };
+            let sent = survey.entries.last().and_then(|entry| entry.submission.stage.as_ref());
+            if sent.is_none_or(|sent| *sent == stages.share) {
+                console::remark(Status::new(plan, &stored, Ok(survey), None).text());
+                return Err(error);
+            }
+            // Where jobs may not submit jobs, the next stage is sent from here.
+            let order = Order { plan, stage: &stages.share, shards: self.shards, settings };
+            console::say(send(Dispatch::new(folder, &order, survey, &stored)?, plan)?)?;
         }
-        publish_stored(folder, plan, &stored, &self.judging)
     }
 }
 
-/// Waits until none of the folder's jobs is queued. It asks ever more rarely, to spare a shared controller.
-fn wait(folder: &Folder, plan: &Plan) -> Result<Survey> {
-    let _signals = Deferred::new();
-    let start = Instant::now();
-    let mut progress = Progress::new(plan.trials());
-    let mut last_answer = start;
-    loop {
-        match Survey::new(folder) {
-            Ok(survey) if survey.queued_arrays().is_empty() && !survey.is_report_queued() => return Ok(survey),
-            Ok(_) => last_answer = Instant::now(),
-            Err(error) if last_answer.elapsed() > PATIENCE => {
-                return Err(error.help("the jobs may go on; ask `monoprobe status` later"));
-            }
-            Err(_) => {}
-        }
-        let done = Stored::glance(folder, plan)?;
-        progress.show(done, done as f64 / plan.trials() as f64);
-        let next = Instant::now() + (start.elapsed() / 10).clamp(Duration::from_millis(500), Duration::from_secs(30));
-        while Instant::now() < next {
-            if signals::is_received() {
-                return Err(
-                    Error::new(ErrorKind::Interrupted, "stopped waiting; the jobs go on").help("`scancel` ends them")
-                );
-            }
-            std::thread::sleep(Duration::from_millis(50));
-        }
+fn read(folder: &Folder, plan: &Plan) -> Result<(Stored, Stages)> {
+    let stored = Stored::read(folder, plan, &store::whole(plan))?;
+    console::notes(&stored.warnings());
+    let stages = Stages::reached(plan, &stored.trials);
+    Ok((stored, stages))
+}
+
+fn sizes(Dispatch { submission, .. }: &Dispatch) -> String {
+    let sent: usize = submission.tasks.iter().map(Vec::len).sum();
+    let tasks = counted(submission.tasks.len() as u64, "task");
+    format!("{sent} of {} in {tasks}", counted(submission.shards.into(), "shard"))
+}
+
+/// Sends it if that is needed, and returns the news.
+pub(super) fn send(mut dispatch: Dispatch, plan: &Plan) -> Result<String> {
+    if dispatch.is_needless() {
+        return Ok("All that is missing is still queued, so nothing is submitted.".to_owned());
     }
+    console::notes(&dispatch.send(plan)?);
+    let submission = &dispatch.submission;
+    let array = submission.job.as_ref().map_or(String::new(), |job| format!("{} as job {job}, and ", sizes(&dispatch)));
+    Ok(format!("Submitted {array}the report as job {}.", submission.report_job.as_deref().unwrap_or("")))
 }

@@ -47,10 +47,8 @@ impl Work {
         let options = Options { folder: None, threads, commands: Commands::allowed_if(self.running.allow_commands) };
         let job = Job { workload, options };
         let mut outcome = Ok(Exit::Done);
-        for shard in submission.shards_of(self.task) {
-            match self.running.watch(&folder.path, |observer| {
-                job.fill(&folder, &shard.share(job.plan(), &crate::store::whole(job.plan())), observer)
-            }) {
+        for (shard, share) in submission.shards_of(self.task, &manifest.plan) {
+            match self.running.watch(&folder.path, |observer| job.fill(&folder, &share, observer)) {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

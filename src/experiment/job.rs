@@ -6,8 +6,9 @@ use super::{Options, Results};
 use crate::analysis::Stages;
 use crate::error::{ErrorKind, Result};
 use crate::plan::{Plan, Workload};
+use crate::report::text::forecast::{Forecast, Lacking};
 use crate::runner::{self, Event, Observer};
-use crate::store::{self, Folder, Parts, Share, Stored, Trials};
+use crate::store::{self, Folder, Parts, Shard, Share, Stored, Trials};
 
 pub(crate) struct Job {
     pub(crate) workload: Workload,
@@ -77,6 +78,28 @@ impl Job {
             return Ok(Stages::first(plan));
         }
         Ok(Stages::reached(plan, &Stored::read(folder, plan, &store::whole(plan))?.trials))
+    }
+
+    /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
+    pub(crate) fn lacking(&self, folder: &Folder, shard: Option<Shard>) -> Result<Lacking> {
+        let plan = self.plan();
+        let stages = self.stages(folder)?;
+        let starts = stages.share.iter().map(|trials| trials.start);
+        let at_most = starts.zip(stages.at_most(plan)).map(|(start, trials)| start..trials.end).collect();
+        let lacking = |share: &Share| {
+            Stored::unlisted(folder, plan, &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)))
+        };
+        let counting = stages.at_most(plan);
+        let stored = store::size(&counting) - Stored::unlisted(folder, plan, &counting)?.iter().sum::<u64>();
+        Ok(Lacking { least: lacking(&stages.share)?, most: lacking(&at_most)?, stored })
+    }
+
+    /// What the rest will take on so many threads, from a pilot. Nothing is written.
+    pub(crate) fn forecast(&self, folder: &Folder, shard: Option<Shard>, threads: usize) -> Result<Forecast> {
+        self.permit()?;
+        let lacking = self.lacking(folder, shard)?;
+        let timings = runner::pilot(&self.workload, &lacking.most)?;
+        Ok(Forecast::new(&self.workload, &lacking, &timings, threads))
     }
 
     /// Makes a folder hold its plan, and warns if the tables there will shrink.

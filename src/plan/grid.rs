@@ -245,6 +245,9 @@ pub(super) fn generator(
 
 /// Refuses work that could not fit in this machine's memory.
 pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
-    crate::system::memory::check(bytes, &format!("one trial of {what}"))
-        .map_err(|error| error.help("lower n or the probes; on chains, only what is probed one by one takes memory"))
+    crate::system::memory::check(bytes, &format!("one trial of {what}")).map_err(|error| {
+        error.help(
+            "lower n or the probes; on chains, only what is probed one by one takes memory, but refine lays out all n",
+        )
+    })
 }

@@ -35,7 +35,7 @@ fn report_on(manifest: &str) -> bool {
     let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
     assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
     assert_eq!(stored.require(&sample, &plan, &whole(&plan)).is_ok(), stored.done() == plan.trials());
-    text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm"))).text();
+    text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm")), None).text();
 
     let mut report = Report::new(Measurements::new(&plan, &stored.trials));
     let measured = &report.measured;

@@ -28,6 +28,23 @@ pub(crate) fn fraction(x: &num_rational::BigRational) -> String {
     }
 }
 
+/// A time to about two digits, as in `0.3 s` or `4.5 h`.
+pub(crate) fn duration(seconds: f64) -> String {
+    match seconds {
+        ..120.0 => roughly(seconds, "s"),
+        ..7200.0 => roughly(seconds / 60.0, "min"),
+        _ => roughly(seconds / 3600.0, "h"),
+    }
+}
+
+pub(crate) fn bytes(bytes: f64) -> String {
+    if bytes < 1e9 { roughly(bytes / 1e6, "MB") } else { roughly(bytes / 1e9, "GB") }
+}
+
+pub(crate) fn roughly(x: f64, unit: &str) -> String {
+    format!("{} {unit}", number(format!("{x:.1e}").parse().unwrap_or(x)))
+}
+
 /// A count and its noun, as in `1 cell` or `3 cells`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

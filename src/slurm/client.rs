@@ -1,56 +1,31 @@
-//! Slurm's own commands: `sbatch`, `squeue` and `scontrol`.
+//! Slurm's own commands: `sbatch`, `squeue`, `scancel` and `scontrol`.
 
 use std::io::ErrorKind;
 use std::process::{Command, Stdio};
 
+use super::Job;
 use crate::error::{Error, Result};
 
 /// Slurm's default `MaxArraySize`.
 const USUAL_ARRAY_SIZE: usize = 1001;
 
-/// A job or an array's task, as Slurm still remembers it.
-#[derive(Clone, Debug)]
-pub(crate) struct Job {
-    /// Of the whole array.
-    pub(crate) id: String,
-    /// `None` outside an array.
-    pub(crate) task: Option<usize>,
-    pub(crate) state: String,
-    pub(crate) reason: String,
-}
-
-impl Job {
-    /// Whether it will do no more work. One that is being killed is `COMPLETING`.
-    pub(crate) fn is_over(&self) -> bool {
-        const OVER: [&str; 10] = [
-            "BOOT_FAIL",
-            "CANCELLED",
-            "COMPLETED",
-            "COMPLETING",
-            "DEADLINE",
-            "FAILED",
-            "NODE_FAIL",
-            "OUT_OF_MEMORY",
-            "PREEMPTED",
-            "TIMEOUT",
-        ];
-        OVER.contains(&self.state.as_str())
-    }
-}
-
 /// Whether an inherited variable would change what is submitted or shown, as those of a surrounding job do.
 fn interferes(name: &str) -> bool {
-    let is_connection = name.starts_with("SLURM_CONF") || name == "SLURM_JWT" || name == "SLURM_CLUSTERS";
-    (name.starts_with("SLURM_") && !is_connection)
+    let is_of_site = name.starts_with("SLURM_CONF")
+        || ["SLURM_JWT", "SLURM_CLUSTERS", "SLURM_SACK_SOCKET", "SLURM_UMASK"].contains(&name);
+    (name.starts_with("SLURM_") && !is_of_site)
         || name.starts_with("SQUEUE_")
-        || ["SBATCH_ARRAY_INX", "SBATCH_WAIT"].contains(&name)
+        || name.starts_with("SCANCEL_")
+        || ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR"].contains(&name)
 }
 
-fn call(program: &str, arguments: &[String]) -> Result<String> {
+/// What a command that succeeds prints to stdout and to stderr.
+fn call(program: &str, arguments: &[String], cluster: Option<&str>) -> Result<[String; 2]> {
     let mut command = Command::new(program);
     for (name, _) in std::env::vars_os().filter(|(name, _)| interferes(&name.to_string_lossy())) {
         command.env_remove(name);
     }
+    command.args(cluster.map(|cluster| format!("--clusters={cluster}")));
     let output = command.args(arguments).stdin(Stdio::null()).output().map_err(|error| match error.kind() {
         ErrorKind::NotFound => Error::input(format!("there is no `{program}` here")).help(
             "log in to a Slurm cluster; or let any scheduler start `monoprobe run CONFIG --shard I/N` for each I from 0 to N − 1, \
@@ -58,22 +33,33 @@ fn call(program: &str, arguments: &[String]) -> Result<String> {
         ),
         _ => Error::run(format!("cannot start {program}: {error}")),
     })?;
-    if !output.status.success() {
-        return Err(Error::run(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim())));
+    let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+    if output.status.success() {
+        Ok([stdout, stderr])
+    } else {
+        Err(Error::run(format!("{program} failed: {}", stderr.trim())))
     }
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 /// Fails, and points to `--shard`, where there is no Slurm.
 pub(crate) fn require_sbatch() -> Result<()> {
-    call("sbatch", &["--version".to_owned()]).map(drop)
+    call("sbatch", &["--version".to_owned()], None).map(drop)
 }
 
-/// Submits a job. Returns its id, and its cluster if that is not the local one.
-pub(super) fn sbatch(arguments: &[String]) -> Result<(String, Option<String>)> {
-    let output = call("sbatch", arguments)
-        .map_err(|error| error.help("correct the profile, or try fewer --shards; nothing stored is lost"))?;
-    parse_id(&output).ok_or_else(|| Error::run(format!("sbatch printed no job id, but `{}`", output.trim())))
+/// A job that Slurm has taken.
+pub(super) struct Accepted {
+    pub(super) id: String,
+    /// If it is not the local one.
+    pub(super) cluster: Option<String>,
+    pub(super) warnings: Vec<String>,
+}
+
+pub(super) fn sbatch(arguments: &[String]) -> Result<Accepted> {
+    let [stdout, stderr] = call("sbatch", arguments, None)?;
+    let no_id = || Error::run(format!("sbatch printed no job id, but `{}`", stdout.trim()));
+    let (id, cluster) = parse_id(&stdout).ok_or_else(no_id)?;
+    let warnings = stderr.lines().map(str::trim).filter(|line| !line.is_empty()).map(str::to_owned).collect();
+    Ok(Accepted { id, cluster, warnings })
 }
 
 /// A site's wrapper may print more around it.
@@ -85,28 +71,41 @@ fn parse_id(output: &str) -> Option<(String, Option<String>)> {
     })
 }
 
-/// The jobs of a name. Unlike an id, a name is never an error, is never reused, and is known before submitting.
-pub(super) fn jobs(name: &str, cluster: Option<&str>) -> Result<Vec<Job>> {
-    let options = ["--noheader", "--all", "--array", "--states=all", "--format=%F|%K|%T|%r"].map(str::to_owned);
-    let arguments = options
-        .into_iter()
-        .chain([format!("--name={name}")])
-        .chain(cluster.map(|cluster| format!("--clusters={cluster}")));
-    let job = |line: &str| match line.splitn(4, '|').collect::<Vec<_>>()[..] {
-        [id, task, state, reason] => {
-            Some(Job { id: id.to_owned(), task: task.parse().ok(), state: state.to_owned(), reason: reason.to_owned() })
-        }
-        _ => None,
-    };
-    Ok(call("squeue", &arguments.collect::<Vec<_>>())?.lines().filter_map(job).collect())
+/// The jobs of some names. Unlike an id, a name is never an error, is never reused, and is known before submitting.
+pub(super) fn jobs(names: &[String], clusters: Option<&str>) -> Result<Vec<Job>> {
+    let options = ["--noheader", "--all", "--array", "--states=all", "--format=%F|%K|%T|%j|%r"].map(str::to_owned);
+    let arguments = [&options[..], &[format!("--name={}", names.join(","))]].concat();
+    Ok(parse_jobs(&call("squeue", &arguments, clusters)?[0], clusters))
 }
 
-/// The most tasks in an array; 0 if arrays are off.
-pub(super) fn array_size() -> usize {
-    call("scontrol", &["show", "config"].map(str::to_owned))
-        .ok()
-        .and_then(|config| parse_array_size(&config))
-        .unwrap_or(USUAL_ARRAY_SIZE)
+/// With several clusters, each has a heading.
+fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<Job> {
+    let mut cluster = clusters;
+    let mut jobs = Vec::new();
+    for line in output.lines() {
+        if let Some(heading) = line.strip_prefix("CLUSTER: ") {
+            cluster = Some(heading.trim());
+        } else if let [id, task, state, name, reason] = line.splitn(5, '|').collect::<Vec<_>>()[..] {
+            let [id, state, name, reason] = [id, state, name, reason].map(str::to_owned);
+            jobs.push(Job { id, task: task.parse().ok(), state, name, reason, cluster: cluster.map(str::to_owned) });
+        }
+    }
+    jobs
+}
+
+/// Cancels the tasks of a job that have not started.
+pub(super) fn cancel_pending(job: &Job) -> Result<()> {
+    call("scancel", &["--state=PENDING".to_owned(), format!("--name={}", job.name)], job.cluster.as_deref()).map(drop)
+}
+
+/// The most tasks in an array on each of some clusters; 0 if arrays are off.
+pub(super) fn array_size(clusters: Option<&str>) -> usize {
+    let size = |cluster: Option<&str>| {
+        let config = call("scontrol", &["show", "config"].map(str::to_owned), cluster).ok();
+        config.and_then(|[config, _]| parse_array_size(&config)).unwrap_or(USUAL_ARRAY_SIZE)
+    };
+    let each = clusters.into_iter().flat_map(|clusters| clusters.split(','));
+    each.map(|cluster| size(Some(cluster))).min().unwrap_or_else(|| size(None))
 }
 
 fn parse_array_size(config: &str) -> Option<usize> {
@@ -122,5 +121,8 @@ fn slurms_answers_are_read() {
     assert_eq!(parse_id("Welcome\n42;west\n"), Some(("42".to_owned(), Some("west".to_owned()))));
     assert_eq!((parse_id("42\n"), parse_id("error")), (Some(("42".to_owned(), None)), None));
     assert_eq!(parse_array_size("MaxArraySize     = 4001\nSchedulerParameters = a=1,max_array_tasks=300,b"), Some(300));
-    assert!(interferes("SLURM_MEM_PER_CPU") && interferes("SQUEUE_STATES") && !interferes("SLURM_CONF"));
+    let jobs = parse_jobs("CLUSTER: east\n\nCLUSTER: west\n7|2|PENDING|a|None\n", Some("east,west"));
+    assert_eq!((jobs.len(), jobs[0].task, jobs[0].cluster.as_deref()), (1, Some(2), Some("west")));
+    assert!(["SLURM_MEM_PER_CPU", "SQUEUE_STATES", "SBATCH_ERROR"].into_iter().all(interferes));
+    assert!(!["SLURM_CONF", "SLURM_SACK_SOCKET", "SLURM_UMASK"].into_iter().any(interferes));
 }

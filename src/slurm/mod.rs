@@ -1,12 +1,16 @@
 //! Sweeps on a Slurm cluster. Progress is judged by the stored trials; Slurm is only asked what is still queued.
 
 mod client;
+mod dispatch;
+mod job;
 mod profile;
 mod script;
 mod submission;
 mod survey;
 
-pub(crate) use client::{Job, require_sbatch};
+pub(crate) use client::require_sbatch;
+pub(crate) use dispatch::{Dispatch, Order};
+pub(crate) use job::Job;
 pub(crate) use profile::Profile;
 pub(crate) use script::{Scripts, Settings};
 pub(crate) use submission::Submission;

@@ -1,8 +1,13 @@
 //! A cluster profile: what a site wants to know of every job.
 
+use serde::{Deserialize, Serialize};
+
 use crate::config::Config;
 use crate::config::document::{Node, Table};
 use crate::error::Result;
+use crate::plan::Workload;
+use crate::store::Stored;
+use crate::system::memory::{self, MIB};
 
 const KEYS: [&str; 8] = ["partition", "account", "time", "cpus", "memory", "max_parallel", "setup", "sbatch"];
 
@@ -18,7 +23,7 @@ const OURS: [(&str, char); 8] = [
     ("wrap", '\0'),
 ];
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Profile {
     /// Each as it stands after `#SBATCH`.
     pub(super) options: Vec<String>,
@@ -32,21 +37,56 @@ impl Profile {
         Self::parse(&Table::parse(&file.name, &file.text)?)
     }
 
-    /// The options that must be arguments of `sbatch` too, since a variable of the user's would beat `#SBATCH`.
-    pub(super) fn overruled(&self) -> impl Iterator<Item = String> {
-        const VARIABLES: [(&str, &str); 5] = [
-            ("--partition=", "PARTITION"),
-            ("--account=", "ACCOUNT"),
-            ("--time=", "TIMELIMIT"),
-            ("--mem=", "MEM_PER_NODE"),
-            ("--qos=", "QOS"),
-        ];
-        let is_overruled = |option: &&String| {
-            VARIABLES
-                .iter()
-                .any(|(start, name)| option.starts_with(start) && std::env::var_os(format!("SBATCH_{name}")).is_some())
+    /// Its options, as arguments of `sbatch`.
+    fn words(&self) -> Vec<String> {
+        self.options.iter().flat_map(|option| shlex::split(option).unwrap_or_default()).collect()
+    }
+
+    /// The options that must be arguments of `sbatch` too, since a variable of the site's would beat `#SBATCH`.
+    pub(super) fn overruled(&self) -> Vec<String> {
+        let is_default = |name: &str| name.starts_with("SBATCH_") || name == "SLURM_CLUSTERS";
+        let has_defaults = std::env::vars_os().any(|(name, _)| is_default(&name.to_string_lossy()));
+        if has_defaults { self.words() } else { Vec::new() }
+    }
+
+    /// The last value of an option, in any of its spellings.
+    fn value(&self, names: &[&str]) -> Option<String> {
+        let words = self.words();
+        let value = |i: usize, name: &str| match words[i].strip_prefix(name)? {
+            "" => words.get(i + 1).cloned(),
+            rest if name.starts_with("--") => rest.strip_prefix('=').map(str::to_owned),
+            rest => Some(rest.to_owned()),
         };
-        self.options.iter().filter(is_overruled).cloned()
+        (0..words.len()).rev().find_map(|i| names.iter().find_map(|name| value(i, name)))
+    }
+
+    /// The clusters that a job may go to, joined by commas.
+    pub(super) fn clusters(&self) -> Option<String> {
+        self.value(&["--clusters", "--cluster", "-M"]).or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+    }
+
+    pub(crate) fn cpus(&self) -> Option<usize> {
+        self.value(&["--cpus-per-task", "-c"])?.parse().ok().filter(|&cpus| cpus > 0)
+    }
+
+    /// The bytes that a task has, if it says. 0 asks for all of a node's.
+    fn memory(&self) -> Option<f64> {
+        let per_cpu = || Some(size(&self.value(&["--mem-per-cpu"])?)? * self.cpus().unwrap_or(1) as f64);
+        self.value(&["--mem"]).and_then(|text| size(&text)).or_else(per_cpu).filter(|&bytes| bytes > 0.0)
+    }
+
+    /// Refuses a cell that a task has no memory for, and warns if the report job has none.
+    pub(crate) fn check_holds(&self, workload: &Workload) -> Result<Vec<String>> {
+        let Some(limit) = self.memory() else { return Ok(Vec::new()) };
+        let check = |bytes, what: &str| memory::check_against(limit, "the profile's `memory`", bytes, what);
+        let cells = &workload.plan.cells;
+        for (cell, prepared) in cells.iter().zip(&workload.prepared).filter(|(_, prepared)| prepared.bytes() > limit) {
+            check(prepared.bytes(), &format!("one trial of {}", cell.describe()))
+                .map_err(|error| error.help("raise it, or lower n or the probes; `submit --estimate` advises on it"))?;
+        }
+        let trials = cells.iter().map(|cell| cell.min_trials.unwrap_or(cell.trials)).sum();
+        let report = check(Stored::bytes(trials), "the report job").err();
+        Ok(Vec::from_iter(report.map(|error| format!("{error}; raise it, or run `monoprobe report` elsewhere"))))
     }
 
     fn parse(table: &Table) -> Result<Self> {
@@ -101,6 +141,18 @@ fn is_memory(text: &str) -> bool {
         || upper.strip_suffix('B').unwrap_or(&upper).strip_suffix(['K', 'M', 'G', 'T']).is_some_and(is_digits)
 }
 
+/// The bytes of a size, which is in megabytes unless it has a unit.
+fn size(text: &str) -> Option<f64> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = match text[digits.len()..].to_uppercase().chars().next() {
+        Some('K') => 1024.0,
+        Some('G') => MIB * 1024.0,
+        Some('T') => MIB * MIB,
+        _ => MIB,
+    };
+    Some(digits.parse::<f64>().ok()? * unit)
+}
+
 fn positive(node: &Node) -> Result<u64> {
     Some(node.count()?)
         .filter(|&count| count > 0)
@@ -144,6 +196,14 @@ mod tests {
         assert_eq!(profile.options, ["--time=90", "--mem=2GB", "--cpus-per-task=4", "--qos=long", "-C fast"]);
         assert_eq!(profile.setup, ["module load x"]);
         assert!(parse("").unwrap().options.is_empty());
+    }
+
+    #[test]
+    fn options_are_read_back_in_any_spelling() {
+        let profile = parse("cpus = 2\nsbatch = ['-c4', '--mem-per-cpu 2g', '-M east,west']").unwrap();
+        assert_eq!((profile.cpus(), profile.memory()), (Some(4), Some(8192.0 * MIB)));
+        assert_eq!(profile.clusters().as_deref(), Some("east,west"));
+        assert_eq!(["memory = 300", "memory = 0"].map(|text| parse(text).unwrap().memory()), [Some(300.0 * MIB), None]);
     }
 
     #[test]

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Profile, Submission};
 use crate::error::{Error, Result};
 use crate::system::shell::{quoted, shell_word};
 
 /// What the jobs take over from the `submit` command.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub(crate) profile: Profile,
     pub(crate) threads: Option<usize>,
@@ -24,9 +27,16 @@ pub(super) struct Script {
 
 impl Script {
     /// With `afterok`, a job would stay pending for ever once a task has failed.
-    pub(super) fn arguments(&self, after: &[String]) -> Vec<String> {
+    pub(super) fn arguments(&self, after: &[String], cluster: Option<&str>) -> Vec<String> {
         let dependency = (!after.is_empty()).then(|| format!("--dependency=afterany:{}", after.join(":")));
-        self.options.iter().cloned().chain(dependency).chain([self.path.to_string_lossy().into_owned()]).collect()
+        let cluster = cluster.map(|cluster| format!("--clusters={cluster}"));
+        self.options
+            .iter()
+            .cloned()
+            .chain(dependency)
+            .chain(cluster)
+            .chain([self.path.to_string_lossy().into_owned()])
+            .collect()
     }
 }
 
@@ -36,7 +46,7 @@ pub(crate) struct Scripts {
 }
 
 impl Scripts {
-    pub(crate) fn new(submission: &Submission, results: &Path, settings: &Settings) -> Result<Self> {
+    pub(super) fn new(submission: &Submission, results: &Path, settings: &Settings) -> Result<Self> {
         let failed =
             |error: std::io::Error| Error::run(format!("cannot tell where this program and the folder are: {error}"));
         let program = std::env::current_exe().map_err(failed)?;
@@ -79,7 +89,8 @@ impl Scripts {
             let limit = settings.profile.max_parallel.map_or(String::new(), |most| format!("%{most}"));
             array.options.push(format!("--array=0-{}{limit}", submission.tasks.len().saturating_sub(1)));
         }
-        let report = format!("report {}{}", shell_word(&results), flag(settings.strict, " --strict"));
+        let (command, of) = if submission.stage.is_some() { ("next", &folder) } else { ("report", &results) };
+        let report = format!("{command} {}{}", shell_word(of), flag(settings.strict, " --strict"));
         Ok(Self { array, report: script("report.sh", submission.report_name(), "report.log", report) })
     }
 }
@@ -87,7 +98,7 @@ impl Scripts {
 impl fmt::Display for Scripts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let show = |script: &Script, after: &[String]| {
-            let words: Vec<String> = script.arguments(after).iter().map(|word| quoted(word)).collect();
+            let words: Vec<String> = script.arguments(after, None).iter().map(|word| quoted(word)).collect();
             format!("# sbatch {}\n{}", words.join(" "), script.text)
         };
         write!(f, "{}\n{}", show(&self.array, &[]), show(&self.report, &["ARRAY_ID".to_owned()]))

@@ -2,17 +2,19 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::client::Job;
-use super::{Scripts, client};
+use super::client::Accepted;
+use super::{Job, Scripts, Settings, client, job};
 use crate::error::{Error, Result};
 use crate::plan::Plan;
-use crate::store::{Folder, Manifest, Shard};
+use crate::store::{self, Folder, Manifest, Shard, Share};
 use crate::system::files;
 
-const FORMAT: u32 = 1;
+/// The latest version of its record. Only one with a `stage` needs more than 1.
+const FORMAT: u32 = 2;
 const RECORD: &str = "submission.json";
 const PLAN: &str = "plan.json";
 
@@ -29,26 +31,36 @@ pub(crate) struct Submission {
     pub(super) is_array: bool,
     pub(crate) job: Option<String>,
     pub(crate) report_job: Option<String>,
-    cluster: Option<String>,
+    /// Where its jobs are. Until sbatch has said so, it is all the clusters of the profile.
+    pub(super) cluster: Option<String>,
+    /// The trials that its shards split, if the plan has several stages.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) stage: Option<Share>,
+    /// The first release did not keep them.
+    #[serde(default)]
+    pub(crate) settings: Option<Settings>,
     #[serde(skip)]
     pub(crate) path: PathBuf,
 }
 
 impl Submission {
     /// The next submission of a folder, for some of `count` shards, packed into as many tasks as an array may have.
-    pub(crate) fn new(folder: &Folder, shards: &[u32], count: u32) -> Self {
-        let array_size = client::array_size();
+    pub(super) fn new(folder: &Folder, shards: &[u32], count: u32, stage: Option<Share>, settings: &Settings) -> Self {
+        let cluster = settings.profile.clusters();
+        let array_size = client::array_size(cluster.as_deref());
         let tasks = shards.len().min(array_size.max(1));
         let number = numbered(folder).last().map_or(1, |last| last.0 + 1);
         Self {
-            format: FORMAT,
+            format: if stage.is_some() { FORMAT } else { 1 },
             name: format!("monoprobe-{:.10}", files::unique_name()),
             shards: count,
             tasks: (0..tasks).map(|task| shards[task..].iter().step_by(tasks).copied().collect()).collect(),
             is_array: array_size > 0,
             job: None,
             report_job: None,
-            cluster: None,
+            cluster,
+            stage,
+            settings: Some(settings.clone()),
             path: folder.path.join("slurm").join(number.to_string()),
         }
     }
@@ -64,30 +76,36 @@ impl Submission {
 
     pub(crate) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(RECORD);
-        let bytes = fs::read(&path).map_err(|error| files::cannot_read(&path, &error))?;
+        let bytes = files::read_shared(&path).map_err(|error| files::cannot_read(&path, &error))?;
         let record: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
         files::check_format(&path, record["format"].as_u64().unwrap_or(0), FORMAT.into())?;
         let is_valid = |read: &Self| {
             (1..=Shard::MOST).contains(&read.shards) && read.tasks.iter().flatten().all(|&index| index < read.shards)
         };
-        let read = serde_json::from_value(record).ok().filter(is_valid).ok_or_else(|| {
-            Error::input(format!("{} is damaged", path.display()))
-                .help("once its jobs have ended, delete its folder; no trial is kept there")
-        })?;
+        let read = serde_json::from_value(record).ok().filter(is_valid).ok_or_else(|| damaged(&path))?;
         Ok(Self { path: folder.to_owned(), ..read })
     }
 
     /// The plan as it was at submission.
     pub(crate) fn manifest(&self) -> Result<Manifest> {
-        Manifest::read(&self.path.join(PLAN))
+        let manifest = Manifest::read(&self.path.join(PLAN))?;
+        let cells = &manifest.plan.cells;
+        let fits = |stage: &Share| {
+            stage.len() == cells.len()
+                && stage.iter().zip(cells).all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)
+        };
+        if self.stage.as_ref().is_none_or(fits) { Ok(manifest) } else { Err(damaged(&self.path.join(RECORD))) }
     }
 
     pub(crate) fn results(&self) -> Folder {
         Folder { path: self.path.ancestors().nth(2).unwrap_or(Path::new("")).to_owned() }
     }
 
-    pub(crate) fn shards_of(&self, task: usize) -> impl Iterator<Item = Shard> {
-        self.tasks.get(task).into_iter().flatten().map(|&index| Shard { index, count: self.shards })
+    /// A task's shards, each with its trials. `plan` is that of its manifest.
+    pub(crate) fn shards_of(&self, task: usize, plan: &Plan) -> impl Iterator<Item = (Shard, Share)> {
+        let all = self.stage.clone().unwrap_or_else(|| store::whole(plan));
+        let shards = self.tasks.get(task).into_iter().flatten().map(|&index| Shard { index, count: self.shards });
+        shards.map(move |shard| (shard, shard.share(plan, &all)))
     }
 
     pub(crate) fn log(&self, task: usize) -> PathBuf {
@@ -98,14 +116,9 @@ impl Submission {
         format!("{}-report", self.name)
     }
 
-    /// What Slurm knows of its tasks, and of its report job.
-    pub(super) fn jobs(&self) -> Result<[Vec<Job>; 2]> {
-        let cluster = self.cluster.as_deref();
-        Ok([client::jobs(&self.name, cluster)?, client::jobs(&self.report_name(), cluster)?])
-    }
-
-    /// Freezes the plan and sends the array, if it has tasks; then a report job that also waits for the jobs `after`.
-    pub(crate) fn send(&mut self, plan: &Plan, scripts: &Scripts, mut after: Vec<String>) -> Result<()> {
+    /// Freezes the plan and sends the array, if it has tasks; then a report job that also waits for the `earlier` arrays.
+    /// Returns what sbatch warned of.
+    pub(super) fn send(&mut self, plan: &Plan, scripts: &Scripts, earlier: &[&Job]) -> Result<Vec<String>> {
         files::create_folder(&self.results().path.join("slurm"))?;
         fs::create_dir(&self.path).map_err(|error| {
             files::cannot_write(&self.path, &error).help("another `submit` may be at work; try again")
@@ -115,22 +128,57 @@ impl Submission {
             files::write(&script.path, &script.text)?;
         }
         self.save()?;
-        if !self.tasks.is_empty() {
-            let (job, cluster) = client::sbatch(&scripts.array.arguments(&[]))?;
-            after.push(job.clone());
-            (self.job, self.cluster) = (Some(job), cluster);
+        let mut warnings = Vec::new();
+        if self.tasks.is_empty() {
+            self.cluster = earlier.last().map_or(self.cluster.clone(), |job| job.cluster.clone());
+        } else {
+            let array = self.sbatch(&scripts.array.arguments(&[], None), &self.name)?;
+            (self.job, self.cluster, warnings) = (Some(array.id), array.cluster, array.warnings);
             self.save()?;
         }
-        let (job, cluster) = client::sbatch(&scripts.report.arguments(&after)).map_err(|error| {
-            error.help("the trials are queued all the same; when they are done, run `monoprobe report`")
+        // An id means nothing on another cluster, so the report goes where the array went.
+        let earlier = earlier.iter().filter(|job| job.cluster == self.cluster).map(|job| job.id.clone());
+        let after: Vec<String> = earlier.chain(self.job.clone()).collect();
+        let arguments = scripts.report.arguments(&after, self.cluster.as_deref());
+        let report = self.sbatch(&arguments, &self.report_name()).map_err(|error| {
+            error.help("the trials are queued all the same; when they are done, submit again or run `monoprobe report`")
         })?;
-        (self.report_job, self.cluster) = (Some(job), cluster);
-        self.save()
+        self.report_job = Some(report.id);
+        if self.tasks.is_empty() {
+            self.cluster = report.cluster;
+        }
+        self.save()?;
+        let more: Vec<String> = report.warnings.into_iter().filter(|warning| !warnings.contains(warning)).collect();
+        Ok([warnings, more].concat())
+    }
+
+    /// A busy controller may take a job and still fail to answer. Then it is found by its name.
+    fn sbatch(&self, arguments: &[String], name: &str) -> Result<Accepted> {
+        let error = match client::sbatch(arguments) {
+            Ok(accepted) => return Ok(accepted),
+            Err(error) => error,
+        };
+        let message = error.to_string();
+        let pauses: &[u64] = if job::is_unanswered(&message) { &[0, 1, 3] } else { &[0] };
+        for &pause in pauses {
+            std::thread::sleep(Duration::from_secs(pause));
+            let found = client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
+            if let Some(Job { id, cluster, .. }) = found.into_iter().next() {
+                let warnings = vec![format!("{}; but Slurm has the job, as {id}", message.trim())];
+                return Ok(Accepted { id, cluster, warnings });
+            }
+        }
+        Err(error.help(job::after_refusal(&message)))
     }
 
     fn save(&self) -> Result<()> {
         files::write(&self.path.join(RECORD), serde_json::to_string(self).expect("plain values serialise") + "\n")
     }
+}
+
+fn damaged(path: &Path) -> Error {
+    Error::input(format!("{} is damaged", path.display()))
+        .help("once its jobs have ended, delete its folder; no trial is kept there")
 }
 
 fn numbered(folder: &Folder) -> Vec<(u64, PathBuf)> {

@@ -165,7 +165,7 @@ impl Manifest {
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let bytes = fs::read(path).map_err(|error| files::cannot_read(path, &error))?;
+        let bytes = files::read_shared(path).map_err(|error| files::cannot_read(path, &error))?;
         let unusable = |why: String| {
             let help = format!(
                 "if the folder is monoprobe's, move all but {PARTS}/ away and run the config again; if not, choose another with --out"

@@ -3,6 +3,7 @@
 mod folder;
 mod left_out;
 mod ownership;
+mod pace;
 mod part;
 mod rows;
 mod share;
@@ -10,6 +11,7 @@ mod sink;
 mod stored;
 
 pub(crate) use folder::{Folder, Manifest};
+pub(crate) use pace::Pace;
 pub(crate) use rows::{Column, Row, Trials};
 pub(crate) use share::{Shard, Share, size, whole, without};
 pub(crate) use sink::{Parts, Sink};

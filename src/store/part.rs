@@ -12,10 +12,11 @@
 //! The magic, the format and the hash stay as they are in every later format.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read as _;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use sha2::{Digest as _, Sha256};
 
@@ -44,7 +45,8 @@ pub(super) struct PartWriter {
 
 impl PartWriter {
     pub(super) fn new(folder: PathBuf) -> Self {
-        Self { folder, name: files::unique_name(), body: Body::new(), rows: 0, saved_rows: 0 }
+        let begun = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
+        Self { folder, name: format!("{}-{begun}", files::unique_name()), body: Body::new(), rows: 0, saved_rows: 0 }
     }
 
     pub(super) fn add(&mut self, cell: &str, trials: Trials) {
@@ -67,6 +69,19 @@ impl PartWriter {
             *self = Self::new(self.folder.clone());
         }
         Ok(())
+    }
+}
+
+/// When a part was begun. The first release did not put that in its name.
+pub(super) fn begun(path: &Path) -> Option<SystemTime> {
+    let (_, millis) = path.file_stem()?.to_str()?.split_once('-')?;
+    UNIX_EPOCH.checked_add(Duration::from_millis(millis.parse().ok()?))
+}
+
+impl Trials {
+    /// What they take in a part.
+    pub(crate) fn stored_bytes(&self) -> usize {
+        postcard::to_stdvec(&self.rows).map_or(0, |bytes| bytes.len())
     }
 }
 
@@ -93,19 +108,21 @@ fn split_head(bytes: &[u8]) -> Option<(u32, usize, &[u8])> {
 
 /// A part's index, unverified, without reading the rest. It serves to pass over parts of no interest, and to show progress.
 pub(super) fn peek(path: &Path) -> Option<Index> {
-    let mut file = File::open(path).ok()?;
-    let mut head = [0; MAGIC.len() + 8];
-    let mut index = Vec::new();
-    file.read_exact(&mut head).ok()?;
-    let (_, length, _) = split_head(&head).filter(|head| head.0 == FORMAT)?;
-    file.take(length as u64).read_to_end(&mut index).ok()?;
-    let index: Index = postcard::from_bytes(&index).ok()?;
+    let read = || {
+        let mut file = File::open(path)?;
+        let mut head = [0; MAGIC.len() + 8];
+        let mut index = Vec::new();
+        file.read_exact(&mut head)?;
+        let length = split_head(&head).filter(|head| head.0 == FORMAT).map_or(0, |head| head.1);
+        file.take(length as u64).read_to_end(&mut index).map(|_| index)
+    };
+    let index: Index = postcard::from_bytes(&files::until_fresh(read).ok()?).ok()?;
     index.iter().all(|(_, trials)| trials.start < trials.end).then_some(index)
 }
 
 /// A part's rows, or `None` if it is truncated or corrupt.
 pub(super) fn read(path: &Path) -> Result<Option<Body>> {
-    let bytes = match fs::read(path) {
+    let bytes = match files::read_shared(path) {
         Ok(bytes) => bytes,
         // Another shard has just set it aside as damaged.
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Some(Body::new())),
@@ -120,6 +137,8 @@ pub(super) fn read(path: &Path) -> Result<Option<Body>> {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+
+    use std::fs;
 
     use super::*;
     use crate::plan::tests::{plan, sweep};

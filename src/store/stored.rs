@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use super::share::{size, whole};
 use super::{Folder, Parts, Row, Share, Sink as _, Trials, part, without};
 use crate::error::{Error, Result};
-use crate::plan::Plan;
-use crate::system::memory;
+use crate::plan::{Cell, Plan};
 use crate::system::shell::shell_word;
+use crate::system::{files, memory};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {
@@ -39,6 +39,15 @@ impl Stored {
     pub(crate) fn glance(folder: &Folder, plan: &Plan) -> Result<u64> {
         let listed = listed(folder)?;
         Ok(plan.cells.iter().map(|cell| count_listed(&listed, &cell.id, 0..cell.trials)).sum())
+    }
+
+    /// For each cell, how many trials of a share the parts' indexes do not list.
+    pub(crate) fn unlisted(folder: &Folder, plan: &Plan, share: &Share) -> Result<Vec<u64>> {
+        let listed = listed(folder)?;
+        let unlisted = |(cell, trials): (&Cell, &Range<u64>)| {
+            trials.end - trials.start - count_listed(&listed, &cell.id, trials.clone())
+        };
+        Ok(plan.cells.iter().zip(share).map(unlisted).collect())
     }
 
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
@@ -183,9 +192,13 @@ pub(super) fn count_listed(listed: &Listed, cell: &str, wanted: Range<u64>) -> u
     wanted.end.saturating_sub(wanted.start) - size(&without(wanted, held))
 }
 
-fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {
+pub(super) fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
-    match collect_parts(&folder.parts(), &mut paths) {
+    let listing = || {
+        paths.clear();
+        collect_parts(&folder.parts(), &mut paths)
+    };
+    match files::until_fresh(listing) {
         Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
             return Err(Error::run(format!("cannot list {}: {error}", folder.parts().display())));
         }

@@ -1,5 +1,6 @@
 //! How much memory this process may use.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
@@ -8,37 +9,96 @@ use crate::error::{Error, Result};
 
 /// Overrides the limit, in GiB: for planning on a login node what larger nodes will run.
 const VARIABLE: &str = "MONOPROBE_MEMORY_GIB";
+pub(crate) const MIB: f64 = (1u64 << 20) as f64;
 const GIB: f64 = (1u64 << 30) as f64;
 
 static LIMIT: LazyLock<f64> = LazyLock::new(|| {
-    if let Some(gib) = std::env::var(VARIABLE).ok().and_then(|text| text.parse::<f64>().ok()) {
-        return gib * GIB;
-    }
     let system =
         System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
-    let limits =
-        [Some(system.total_memory()), system.cgroup_limits().map(|limits| limits.total_memory), address_space()];
-    limits.into_iter().flatten().filter(|&bytes| bytes > 0).min().map_or(f64::INFINITY, |bytes| bytes as f64)
+    let machine = variable(VARIABLE).map(|gib| gib * GIB).or_else(|| {
+        let own = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+        let address_space = number_after("/proc/self/limits", "Max address space");
+        least([Some(system.total_memory() as f64), of_cgroups(&own, Path::new("/sys/fs/cgroup")), address_space])
+    });
+    // A job inherits the variable from its login node, but has what Slurm gave it.
+    least([machine, of_job()]).unwrap_or(f64::INFINITY)
 });
 
-/// The least of the machine's memory, a container's limit and `ulimit -v`, in bytes.
+/// The least of the machine's memory, its cgroups' limits, `ulimit -v` and a Slurm job's, in bytes.
 pub(crate) fn limit() -> f64 {
     *LIMIT
 }
 
-fn address_space() -> Option<u64> {
-    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
-    limits.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok())
+/// The most that this process has held, where the system tells.
+pub(crate) fn peak() -> Option<f64> {
+    number_after("/proc/self/status", "VmHWM:").map(|kib| kib * 1024.0)
+}
+
+/// A limit of 0 is none.
+fn least(limits: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
+    limits.into_iter().flatten().filter(|&bytes| bytes > 0.0).reduce(f64::min)
+}
+
+fn variable(name: &str) -> Option<f64> {
+    std::env::var(name).ok()?.parse().ok()
+}
+
+fn number_after(path: impl AsRef<Path>, start: &str) -> Option<f64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(start)?.split_whitespace().next()?.parse().ok())
+}
+
+fn of_job() -> Option<f64> {
+    let by_cpus = || Some(variable("SLURM_MEM_PER_CPU")? * variable("SLURM_CPUS_ON_NODE")?);
+    variable("SLURM_MEM_PER_NODE").or_else(by_cpus).map(|mib| mib * MIB)
+}
+
+/// A limit may stand on the process's `own` cgroup or on any above it, in either version of the hierarchy.
+fn of_cgroups(own: &str, root: &Path) -> Option<f64> {
+    let of_line = |line: &str| {
+        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+        let (root, file) = match controllers {
+            "" => (root.to_owned(), "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => (root.join("memory"), "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let above = Path::new(path.trim_start_matches('/')).ancestors();
+        least(above.map(|group| number_after(root.join(group).join(file), "")))
+    };
+    least(own.lines().map(of_line))
 }
 
 /// Refuses `what` if it needs more bytes than there are.
 pub(crate) fn check(bytes: f64, what: &str) -> Result<()> {
-    if bytes <= limit() {
+    check_against(limit(), "the limit here", bytes, what)
+}
+
+/// Refuses `what` if it needs more bytes than a limit of this `name`.
+pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> Result<()> {
+    if bytes <= limit {
         return Ok(());
     }
-    Err(Error::input(format!(
-        "{what} needs about {:.1} GiB of memory, but the limit here is {:.1} GiB",
-        bytes / GIB,
-        limit() / GIB
-    )))
+    let shown = |bytes: f64| {
+        if limit < GIB / 2.0 { format!("{:.0} MiB", bytes / MIB) } else { format!("{:.1} GiB", bytes / GIB) }
+    };
+    Err(Error::input(format!("{what} needs about {} of memory, but {name} is {}", shown(bytes), shown(limit))))
+}
+
+#[test]
+fn the_least_limit_above_the_process_counts() {
+    let root = tempfile::tempdir().unwrap();
+    for (file, limit) in [
+        ("job/step/memory.max", "max"),
+        ("job/memory.max", "300"),
+        ("other/memory.max", "5"),
+        ("memory.max", "900"),
+        ("memory/slurm/memory.limit_in_bytes", "200"),
+    ] {
+        let path = root.path().join(file);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, limit).unwrap();
+    }
+    assert_eq!(of_cgroups("0::/job/step\n", root.path()), Some(300.0));
+    assert_eq!(of_cgroups("5:cpu:/other\n4:memory:/slurm/job\n", root.path()), Some(200.0));
+    assert_eq!(of_cgroups("", root.path()), None);
 }

@@ -11,7 +11,7 @@ use super::elimination::{Answered, Elimination};
 use super::passive::budget_param;
 use super::rpe::cone;
 use super::{Algorithm, Cap, Learner, PROBES};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::order::{Remaining, least};
 use crate::params::Args;
 use crate::problem::{Classifier, Geometry, Label, Oracle, Points, Shape, Vote};
@@ -28,6 +28,16 @@ pub(crate) fn algorithm() -> Algorithm {
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let budget = args.count("budget")?;
+    if shape.as_chains().is_some() && shape.n > Points::MAX_LEN {
+        let cause = format!(
+            "refine lays chains out as points, and n = {} is more than its limit of {}",
+            shape.n,
+            Points::MAX_LEN
+        );
+        return Err(Error::input(cause)
+            .about("n")
+            .help("lower n, or use certify, whose time and memory follow the probes"));
+    }
     let laid_out = OnceLock::new();
     let learner = Learner::new(move |geometry, oracle, rng| {
         let points = match geometry {

@@ -11,6 +11,8 @@ use crate::report::typeset::{counted, number};
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;
+/// A list of more cells is shortened.
+const MOST_LISTED: usize = 100;
 
 /// Rows in aligned columns. A column of numbers is set to the right.
 pub(crate) fn table(rows: &[Vec<String>]) -> String {
@@ -64,17 +66,27 @@ pub(crate) fn heading_with(plan: &Plan, trials: &str) -> String {
     format!("{}: {}, {trials}", one_line(&plan.title), counted(plan.cells.len() as u64, "cell"))
 }
 
-/// Every cell of a plan.
-pub(crate) fn cells(plan: &Plan) -> String {
+/// The cells of a plan: `all`, or if they are very many, evenly spaced ones.
+pub(crate) fn cells(plan: &Plan, all: bool) -> String {
+    let listed = spaced(&plan.cells, if all || plan.cells.len() <= MOST_LISTED { usize::MAX } else { MOST_ROWS });
     let names = setting_names(&plan.cells);
     let header = ["cell"].iter().chain(&names).chain(&["n", "w", "trials"]).map(|&name| name.to_owned()).collect();
-    let settings = settings(&plan.cells.iter().collect::<Vec<_>>(), &names);
-    let row = |(i, cell): (usize, &Cell)| {
+    let settings = settings(&listed, &names);
+    let row = |(i, cell): (usize, &&Cell)| {
         let counts = [Some(cell.n), cell.w, Some(cell.trials)]
             .map(|count| shown(count.map(|count| Value::Int(count as i64)).as_ref()));
         [cell.id.clone()].into_iter().chain(settings.iter().map(|column| column[i].clone())).chain(counts).collect()
     };
-    table(&[header].into_iter().chain(plan.cells.iter().enumerate().map(row)).collect::<Vec<_>>())
+    let text = table(&[header].into_iter().chain(listed.iter().enumerate().map(row)).collect::<Vec<_>>());
+    if listed.len() == plan.cells.len() {
+        return text;
+    }
+    format!("{text}\n({} of {} cells; --all lists them all)", listed.len(), plan.cells.len())
+}
+
+fn spaced<T>(all: &[T], most: usize) -> Vec<&T> {
+    let count = all.len().min(most);
+    (0..count).map(|i| &all[i * (all.len() - 1) / (count - 1).max(1)]).collect()
 }
 
 /// A header, and a row for each of some summaries.
@@ -98,9 +110,9 @@ pub(crate) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a 
 
 /// The means of evenly spaced cells.
 pub(crate) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
-    let count = summaries.len().min(MOST_ROWS);
-    let spaced = (0..count).map(|i| &summaries[i * (summaries.len() - 1) / (count - 1).max(1)]);
-    let mut lines = vec![table(&summary_rows(plan, spaced))];
+    let spaced = spaced(summaries, MOST_ROWS);
+    let count = spaced.len();
+    let mut lines = vec![table(&summary_rows(plan, spaced.into_iter()))];
     if count < summaries.len() {
         lines.push(format!("({count} of {} cells; summary.csv has them all)", summaries.len()));
     }

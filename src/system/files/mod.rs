@@ -138,6 +138,24 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
     created.map_err(|error| cannot_write(path, &error))
 }
 
+/// Reads a file that another machine may replace meanwhile.
+pub(crate) fn read_shared(path: &Path) -> io::Result<Vec<u8>> {
+    until_fresh(|| fs::read(path))
+}
+
+/// On NFS, reading a file that was replaced since it was opened fails with ESTALE. Then it is read again.
+pub(crate) fn until_fresh<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    for pause in [0, 10, 50, 200, 500, 1000] {
+        match read() {
+            Err(error) if error.kind() == io::ErrorKind::StaleNetworkFileHandle => {
+                std::thread::sleep(Duration::from_millis(pause));
+            }
+            result => return result,
+        }
+    }
+    read()
+}
+
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     use io::ErrorKind::*;
     let cause = format!("cannot write {}: {error}", path.display());
@@ -214,4 +232,12 @@ mod tests {
     fn formulas_become_text_and_numbers_stay() {
         assert_eq!(["=1+1", "@a", "-1.5", "a=b"].map(spreadsheet_safe), ["'=1+1", "'@a", "-1.5", "a=b"]);
     }
+}
+
+#[test]
+fn a_stale_handle_is_read_again_and_no_other_fault_is() {
+    let mut faults = vec![io::ErrorKind::StaleNetworkFileHandle; 2];
+    assert!(until_fresh(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_ok());
+    let mut faults = vec![io::ErrorKind::PermissionDenied];
+    assert!(until_fresh(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_err());
 }
