@@ -163,7 +163,7 @@ impl Submission {
         for &pause in pauses {
             std::thread::sleep(Duration::from_secs(pause));
             let found = client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
-            if let Some(Job { id, cluster, .. }) = found.into_iter().next() {
+            if let Some(Job { id, cluster, .. }) = found.into_iter().find(|job| job.name == name) {
                 let warnings = vec![format!("{}; but Slurm has the job, as {id}", message.trim())];
                 return Ok(Accepted { id, cluster, warnings });
             }

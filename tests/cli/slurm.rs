@@ -159,3 +159,27 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
     scratch.assert_same_tables("r", "clean");
 }
+
+#[test]
+#[ignore = "needs Slurm"]
+fn one_submit_runs_every_stage() {
+    let scratch = gated(&crate::planning::ADAPTING.replace("min_trials = 50", "min_trials = 1600"));
+    scratch.write("go", "");
+    scratch.run("run c.toml --out clean").ok();
+    scratch.run("submit c.toml --cluster p.toml --out r --shards 2").ok();
+    scratch.run("status r --watch").gives(0, &[" 0 missing\n"]);
+    scratch.assert_same_tables("r", "clean");
+    assert!(scratch.text("r/slurm/1/report.log").contains("Stage 2: Submitted"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_the_tasks() {
+    let scratch = gated(SMALL);
+    let submit = "submit c.toml --cluster p.toml --out r --shards 2 --wait";
+    scratch.write("p.toml", "partition = 'short'\ntime = 60");
+    scratch.run(submit).gives(3, &["PartitionTimeLimit", "above the partition's limit"]);
+    scratch.run("status r").gives(0, &["above the partition's limit"]);
+    scratch.write("p.toml", "partition = 'short'\ntime = 4");
+    scratch.run(submit).gives(0, &["the profile has changed", "2 of 2 shards", "holds"]);
+}
