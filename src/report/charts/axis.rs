@@ -5,7 +5,8 @@ use crate::report::typeset::superscript;
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     pub(super) is_log: bool,
-    has_ticks: bool,
+    /// In place of round numbers, the names of 0, 1, 2 and so on.
+    names: Option<Vec<String>>,
     /// The ends; on a logarithmic axis, their logarithms.
     low: f64,
     high: f64,
@@ -20,37 +21,31 @@ impl Axis {
         value.abs() < 1e300 && (!is_log || value > 1e-300)
     }
 
-    /// An axis that holds all `values`, and those `limits` of intervals that do not squeeze them much.
+    /// An axis that holds all `values`, and those `limits` of intervals that lie just beyond them.
     pub(super) fn around(is_log: bool, values: &[f64], limits: &[f64]) -> Self {
-        let mut axis = Self { is_log, has_ticks: true, ..Self::blank() };
-        let scaled = |values: &[f64]| {
-            values.iter().filter(|&&x| Self::can_show(is_log, x)).map(|&x| axis.scaled(x)).collect::<Vec<_>>()
-        };
-        let hull = |(low, high): (f64, f64), x: f64| (low.min(x), high.max(x));
-        let values = scaled(values);
-        let limits = scaled(limits);
-        let Some(&first) = values.first() else { return axis };
-        let (low, high) = values.into_iter().fold((first, first), hull);
-        let is_flat =
-            |low: f64, high: f64| high - low <= 1e-9 * high.abs().max(low.abs()).max(if is_log { 1.0 } else { 1e-280 });
-        // The typical interval always fits, so that noise is not magnified into a trend.
-        let mut excesses: Vec<f64> = limits.iter().map(|&x| (low - x).max(x - high).max(0.0)).collect();
-        excesses.sort_by(f64::total_cmp);
-        let typical = excesses.get(excesses.len() / 2).copied().unwrap_or(0.0);
-        let reach = if is_flat(low, high) { f64::INFINITY } else { (high - low).max(2.0 * typical) };
-        let (low, high) = limits.into_iter().filter(|&x| low - reach <= x && x <= high + reach).fold((low, high), hull);
-        let margin = match is_flat(low, high) {
-            false => 0.05 * (high - low),
-            true if is_log || high == 0.0 => 0.5,
-            true => 0.1 * high.abs(),
-        };
-        (axis.low, axis.high) = (low - margin, high + margin);
-        axis
+        let Some((low, high)) = hull(is_log, values) else { return Self { is_log, names: None, ..Self::blank() } };
+        let reach = if is_flat(is_log, low, high) { 5.0 * flat_margin(is_log, high) } else { 0.2 * (high - low) };
+        let near = scaled(is_log, limits).filter(|&x| low - reach <= x && x <= high + reach);
+        let (low, high) = near.fold((low, high), |(low, high), x| (low.min(x), high.max(x)));
+        let margin = if is_flat(is_log, low, high) { flat_margin(is_log, high) } else { 0.05 * (high - low) };
+        Self { is_log, names: None, low: low - margin, high: high + margin }
+    }
+
+    /// An axis from the least of some values to the greatest.
+    pub(super) fn tight(is_log: bool, values: &[f64]) -> Self {
+        match hull(is_log, values).filter(|&(low, high)| !is_flat(is_log, low, high)) {
+            Some((low, high)) => Self { is_log, names: None, low, high },
+            None => Self::around(is_log, values, &[]),
+        }
+    }
+
+    pub(super) fn of_names(names: Vec<String>) -> Self {
+        Self { is_log: false, low: -0.5, high: names.len() as f64 - 0.5, names: Some(names) }
     }
 
     /// An axis from 0 to 1 that has no ticks.
     pub(super) fn blank() -> Self {
-        Self { is_log: false, has_ticks: false, low: 0.0, high: 1.0 }
+        Self { is_log: false, names: Some(Vec::new()), low: 0.0, high: 1.0 }
     }
 
     /// With a further share of its length at each end.
@@ -68,17 +63,34 @@ impl Axis {
         (self.scaled(value) - self.low) / (self.high - self.low)
     }
 
+    /// The same as [`ticks`](Self::ticks), with only every so many labelled that none overlap on an axis of this `length`.
+    pub(super) fn spaced_ticks(&self, most: usize, length: f64, extent: impl Fn(&str) -> f64) -> Vec<Tick> {
+        let mut ticks = self.ticks(most);
+        let labelled =
+            ticks.iter().filter_map(|(value, label)| Some((self.fraction(*value) * length, extent(label.as_ref()?))));
+        let labelled: Vec<(f64, f64)> = labelled.collect();
+        let has_room = |&stride: &usize| {
+            let kept: Vec<&(f64, f64)> = labelled.iter().step_by(stride).collect();
+            kept.windows(2).all(|pair| pair[1].0 - pair[0].0 >= pair[0].1.midpoint(pair[1].1))
+        };
+        let stride = (1..=labelled.len()).find(has_room).unwrap_or(1);
+        for (i, (_, label)) in ticks.iter_mut().filter(|tick| tick.1.is_some()).enumerate() {
+            label.take_if(|_| i % stride != 0);
+        }
+        ticks
+    }
+
     /// The ticks, with at most about `most` labels.
     pub(super) fn ticks(&self, most: usize) -> Vec<Tick> {
-        if !self.has_ticks {
-            return Vec::new();
+        if let Some(names) = &self.names {
+            return names.iter().enumerate().map(|(i, name)| (i as f64, Some(name.clone()))).collect();
         } else if !self.is_log {
             return even_ticks(self.low, self.high, most);
         }
         let decades = self.low.floor() as i32..=self.high.ceil() as i32;
         let multiples = decades.flat_map(|exponent| (1..=9).map(move |digit| (digit, exponent)));
         let candidates: Vec<(i64, i32)> = multiples
-            .filter(|&(digit, exponent)| (0.0..=1.0).contains(&self.fraction(decimal(digit, exponent))))
+            .filter(|&(digit, exponent)| (-1e-9..=1.0 + 1e-9).contains(&self.fraction(decimal(digit, exponent))))
             .collect();
         let count = |digits: &[i64]| candidates.iter().filter(|tick| digits.contains(&tick.0)).count();
         let powers = count(&[1]);
@@ -99,6 +111,24 @@ impl Axis {
     }
 }
 
+/// The values that an axis can show, or their logarithms.
+fn scaled(is_log: bool, values: &[f64]) -> impl Iterator<Item = f64> {
+    values.iter().filter(move |&&x| Axis::can_show(is_log, x)).map(move |&x| if is_log { libm::log10(x) } else { x })
+}
+
+fn hull(is_log: bool, values: &[f64]) -> Option<(f64, f64)> {
+    scaled(is_log, values).map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+fn is_flat(is_log: bool, low: f64, high: f64) -> bool {
+    high - low <= 1e-9 * high.abs().max(low.abs()).max(if is_log { 1.0 } else { 1e-280 })
+}
+
+/// Around a single value.
+fn flat_margin(is_log: bool, value: f64) -> f64 {
+    if is_log || value == 0.0 { 0.5 } else { 0.1 * value.abs() }
+}
+
 /// Multiples of 1, 2 or 5 times a power of ten.
 fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
     let rough = (high - low) / most as f64;
@@ -115,7 +145,7 @@ fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
             Some(if is_plain { fixed(i * digit, exponent) } else { power(i * digit, exponent) }),
         )
     };
-    ((low / step).ceil() as i64..=(high / step).floor() as i64).map(tick).collect()
+    ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64).map(tick).collect()
 }
 
 /// The float nearest to `digits·10^exponent`.
@@ -162,6 +192,12 @@ mod tests {
         assert_eq!(labels(true, 1e-3, 1e14), "10⁻³ 1 10³ 10⁶ 10⁹ 10¹²");
         assert_eq!(labels(false, -0.2, 0.3), "−0.2 −0.1 0.0 0.1 0.2 0.3");
         assert_eq!(labels(false, 0.0, 3e8), "0 5·10⁷ 10⁸ 1.5·10⁸ 2·10⁸ 2.5·10⁸ 3·10⁸");
+    }
+
+    #[test]
+    fn a_wide_interval_does_not_stretch_an_axis() {
+        let axis = Axis::around(false, &[1.0, 2.0], &[0.9, 3.0, 40.0, 41.0, 42.0]);
+        assert!(axis.fraction(0.9) > 0.0 && axis.fraction(2.1) > 1.0);
     }
 
     proptest! {

@@ -124,11 +124,12 @@ fn units((x, y): Point) -> (i32, i32) {
     ((x * UNITS).round() as i32, (y * UNITS).round() as i32)
 }
 
-/// An SVG of the given size in points, on white.
-pub(super) fn svg((width, height): Point, draw: impl FnOnce(&mut Canvas)) -> Result<String> {
-    let width = width.ceil();
+/// An SVG of the given size in points, on white. Unless it `is_physical`, its viewer takes them for pixels.
+pub(super) fn svg((width, height): Point, is_physical: bool, draw: impl FnOnce(&mut Canvas)) -> Result<String> {
+    let width = (width * UNITS).round() / UNITS;
     let height = height.ceil();
-    let full_width = (width * UNITS) as u32;
+    let unit = if is_physical { "pt" } else { "" };
+    let full_width = (width * UNITS).round() as u32;
     let full_height = (height * UNITS) as u32;
     let mut svg = String::new();
     let failure = {
@@ -145,7 +146,7 @@ pub(super) fn svg((width, height): Point, draw: impl FnOnce(&mut Canvas)) -> Res
         // The view box keeps the fine units.
         None => Ok(svg.replacen(
             &format!(r#"width="{full_width}" height="{full_height}""#),
-            &format!(r#"width="{width}" height="{height}""#),
+            &format!(r#"width="{width}{unit}" height="{height}{unit}""#),
             1,
         )),
     }
@@ -174,6 +175,10 @@ impl<'a> Canvas<'a> {
 
     pub(super) fn fill(&mut self, outline: &[Point], colour: RGBColor) {
         self.draw(Polygon::new(outline.iter().copied().map(units).collect::<Vec<_>>(), colour.filled()));
+    }
+
+    pub(super) fn rectangle(&mut self, from: Point, to: Point, colour: RGBColor) {
+        self.draw(Rectangle::new([units(from), units(to)], colour.filled()));
     }
 
     pub(super) fn marker(&mut self, (x, y): Point, Marker { shape, radius, fill, edge }: Marker) {

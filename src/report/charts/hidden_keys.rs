@@ -10,6 +10,10 @@ type Lookalikes<'a> = Vec<&'a Cell>;
 
 /// A warning, if a reader could not tell which of a figure's markers is which cell.
 pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
+    // A heat map refuses two cells on one tile.
+    if figure.color.is_some() {
+        return None;
+    }
     let points = || figure.points.iter().map(|&point| &plan.points[point]);
     let is_measured =
         |formula: &Formula| formula.names().any(|name| points().any(|point| !point.values.contains_key(name)));
@@ -19,7 +23,8 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     let traced = usize::from(is_measured(&figure.x) && is_measured(&figure.y));
 
     let mut all: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
-    points().for_each(|point| all.entry(point.series(&figure.series)).or_default().push(point));
+    let keys = [&figure.series[..], &figure.look.panels].concat();
+    points().for_each(|point| all.entry(point.series(&keys)).or_default().push(point));
     let mut hidden = BTreeSet::new();
     for series in all.values() {
         let keys = telling_keys(&lookalikes(series, &shown, plan));

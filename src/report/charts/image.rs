@@ -10,8 +10,9 @@ use crate::system::files;
 
 const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 
-/// Pixels to a point: 300 dpi at the width of a page's text.
+/// Pixels to a point: 300 dpi at the width of a page's text, or at the figure's own.
 const PNG_SCALE: f32 = 3.0;
+const PHYSICAL_SCALE: f32 = 300.0 / 72.0;
 
 /// The format that a path asks for.
 pub(crate) fn format_of(path: &Path) -> Result<&'static str> {
@@ -23,7 +24,7 @@ pub(crate) fn format_of(path: &Path) -> Result<&'static str> {
 
 pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
     let bytes = match format_of(path)? {
-        "png" => parse(svg).and_then(|tree| png(&tree)),
+        "png" => parse(svg).and_then(|tree| png(&tree, if is_physical(svg) { PHYSICAL_SCALE } else { PNG_SCALE })),
         "pdf" => parse(svg).and_then(|tree| {
             svg2pdf::to_pdf(&tree, Default::default(), Default::default()).map_err(|error| error.to_string())
         }),
@@ -63,14 +64,18 @@ pub(crate) fn missing_glyphs(svg: &str) -> Option<String> {
 }
 
 fn parse(svg: &str) -> Result<usvg::Tree, String> {
-    let mut options = usvg::Options::default();
+    let mut options = usvg::Options { dpi: 72.0, ..Default::default() };
     options.fontdb_mut().load_font_data(dejavu::sans::regular().to_vec());
     usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())
 }
 
-fn png(tree: &usvg::Tree) -> Result<Vec<u8>, String> {
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * PNG_SCALE) as u32);
+fn is_physical(svg: &str) -> bool {
+    svg.split_once('>').is_some_and(|(root, _)| root.contains("pt\""))
+}
+
+fn png(tree: &usvg::Tree, scale: f32) -> Result<Vec<u8>, String> {
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
     let mut pixmap = tiny_skia::Pixmap::new(width, height).ok_or("it is too large")?;
-    resvg::render(tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixmap.as_mut());
+    resvg::render(tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixmap.as_mut());
     pixmap.encode_png().map_err(|error| error.to_string())
 }

@@ -3,7 +3,12 @@
 mod axis;
 mod canvas;
 pub(super) mod figure;
+mod frame;
+mod heat_map;
 pub(super) mod hidden_keys;
 pub(crate) mod image;
 mod layout;
+mod legend;
 pub(crate) mod picture;
+mod scatter;
+mod style;

@@ -4,7 +4,10 @@ use plotters::style::{RGBColor, WHITE};
 
 use super::axis::Axis;
 use super::canvas::{Align, COLOURS, Canvas, GREY, INK, Marker, Point, Stroke, text_width};
-use super::layout::{Layout, PlotArea, Sample};
+use super::frame::PlotArea;
+use super::layout::{Layout, Panels};
+use super::legend::{Legend, Sample};
+use super::style::Style;
 use crate::error::{Error, Result};
 use crate::problem::{Classifier, Instance, Points};
 
@@ -95,18 +98,18 @@ impl<'a> Picture<'a> {
             return Err(Error::input("a coordinate is too large to draw").help("scale the features to below 1e300"));
         }
         let layout = Layout {
+            style: Style::SCREEN,
             title: self.title.clone(),
             axes: [axis(|spot| spot.at.0), if d == 1 { Axis::blank() } else { axis(|spot| spot.at.1) }],
             labels: [0, 1].map(|k| self.axes.get(k).filter(|_| k < d).cloned().unwrap_or_default()),
-            height: if d == 1 { 70.0 } else { 340.0 },
-            legend: legend
-                .into_iter()
-                .filter(|entry| entry.0)
-                .map(|(_, name, sample)| (name.to_owned(), sample))
-                .collect(),
+            panels: Panels::one(),
+            height: Some(if d == 1 { 70.0 } else { 340.0 }),
+            legend: Legend::Entries(
+                legend.into_iter().filter(|entry| entry.0).map(|(_, name, sample)| (name.to_owned(), sample)).collect(),
+            ),
             notes: vec![notes.into_iter().flatten().collect::<Vec<_>>().join(" ")],
         };
-        layout.draw(|canvas, area| {
+        layout.draw(|canvas, _, area| {
             let place = |(x, y): Point| area.place(x, y);
             if d <= 2 {
                 staircase(canvas, area, points, &optimum.classifier);
