@@ -46,6 +46,11 @@ impl Estimate {
         self.sample.mean
     }
 
+    #[cfg(test)]
+    pub(crate) fn between(lo: f64, value: f64, hi: f64) -> Self {
+        Self { sample: Moments::of(&[value]), value, lo, hi, is_approximate: false }
+    }
+
     /// How far its interval goes from its value, on the longer side.
     pub(crate) fn reach(&self) -> f64 {
         (self.value - self.lo).max(self.hi - self.value)

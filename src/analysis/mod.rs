@@ -6,13 +6,16 @@ mod distributions;
 mod evidence;
 mod interval;
 mod moments;
+mod pivot;
 mod plot;
+mod quantile;
 mod quantity;
 mod stages;
 mod summary;
 mod verdict;
 
 pub(crate) use evidence::Estimate;
+pub(crate) use pivot::Entries;
 pub(crate) use plot::{Plot, PlotPoint};
 pub(crate) use stages::Stages;
 pub(crate) use summary::Summary;

@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Estimate, Measurements};
 use crate::formula::Formula;
-use crate::plan::Figure;
+use crate::plan::{Curve, Figure, GridPoint};
 
 pub(crate) struct Plot<'a> {
     pub(crate) figure: &'a Figure,
+    /// Its grid points, also those that have no trial.
+    pub(crate) grid: Vec<&'a GridPoint>,
     /// In the order of the config.
     pub(crate) series: Vec<Series<'a>>,
     /// The lines of each of the figure's curves.
@@ -20,29 +22,35 @@ pub(crate) struct Series<'a> {
     pub(crate) points: Vec<PlotPoint<'a>>,
 }
 
-#[derive(Clone, Copy)]
 pub(crate) struct PlotPoint<'a> {
+    pub(crate) grid: &'a GridPoint,
     pub(crate) cell: &'a str,
+    /// The values of the panels' keys.
+    pub(crate) panel: String,
     pub(crate) x: Estimate,
     pub(crate) y: Estimate,
+    pub(crate) color: Option<Estimate>,
 }
 
 impl PlotPoint<'_> {
+    /// x for 0, and y for 1.
+    pub(crate) fn along(&self, axis: usize) -> &Estimate {
+        [&self.x, &self.y][axis]
+    }
+
     pub(crate) fn is_approximate(&self) -> bool {
-        self.x.is_approximate || self.y.is_approximate
+        [self.x, self.y].into_iter().chain(self.color).any(|estimate| estimate.is_approximate)
     }
 }
 
 impl<'a> Measurements<'a> {
     pub(crate) fn plot(&self, figure: &'a Figure) -> Plot<'a> {
+        let curve = |curve: &Curve| self.series(figure, [&curve.x, &curve.y], &curve.series, &curve.points);
         Plot {
             figure,
-            series: self.series(&figure.x, &figure.y, &figure.series, &figure.points),
-            curves: figure
-                .curves
-                .iter()
-                .map(|curve| self.series(&curve.x, &curve.y, &curve.series, &curve.points))
-                .collect(),
+            grid: figure.points.iter().map(|&point| &self.plan.points[point]).collect(),
+            series: self.series(figure, [&figure.x, &figure.y], &figure.series, &figure.points),
+            curves: figure.curves.iter().map(curve).collect(),
         }
     }
 
@@ -56,7 +64,7 @@ impl<'a> Measurements<'a> {
         (extreme(f64::min), extreme(f64::max), means.len() as u64)
     }
 
-    fn series(&self, x: &Formula, y: &Formula, keys: &[String], points: &[usize]) -> Vec<Series<'a>> {
+    fn series(&self, figure: &Figure, [x, y]: [&Formula; 2], keys: &[String], points: &[usize]) -> Vec<Series<'a>> {
         let mut all: Vec<Series> = Vec::new();
         let mut seen = BTreeSet::new();
         for &index in points {
@@ -66,15 +74,25 @@ impl<'a> Measurements<'a> {
                 all.push(Series { name, points: Vec::new() });
                 all.len() - 1
             });
-            let [x, y] = [x, y].map(|formula| self.quantity(formula, index).evidence().estimate());
+            let estimate = |formula, level| self.quantity(formula, index).estimate(level);
+            let new = PlotPoint {
+                grid: point,
+                cell: &self.plan.cells[point.cell].id,
+                panel: point.series(&figure.look.panels),
+                x: estimate(x, None),
+                y: estimate(y, figure.quantile),
+                color: figure.color.as_ref().map(|color| estimate(&color.of, figure.quantile)),
+            };
             // Grid points of one cell may differ in nothing that the figure shows.
-            if y.sample.count > 0.0 && seen.insert((position, point.cell, x.mean().to_bits(), y.mean().to_bits())) {
-                all[position].points.push(PlotPoint { cell: &self.plan.cells[point.cell].id, x, y });
+            let tile = new.color.map(|_| [x, y].map(|axis| point.setting(axis).to_string()));
+            let place = (new.panel.clone(), tile, [new.x, new.y].map(|estimate| estimate.value.to_bits()));
+            if new.y.sample.count > 0.0 && seen.insert((position, point.cell, point.versus, place)) {
+                all[position].points.push(new);
             }
         }
         for series in &mut all {
             series.points.sort_by(|a, b| {
-                a.x.mean().total_cmp(&b.x.mean()).then(a.y.mean().total_cmp(&b.y.mean())).then(a.cell.cmp(b.cell))
+                a.x.value.total_cmp(&b.x.value).then(a.y.value.total_cmp(&b.y.value)).then(a.cell.cmp(b.cell))
             });
         }
         all

@@ -1,10 +1,10 @@
 //! A formula over a cell's trials: its values, its range, and so the kind of interval that its mean gets.
 
-use super::Measurements;
 use super::arm::Arm;
 use super::evidence::Evidence;
 use super::interval::{Method, StandIn};
 use super::moments::Moments;
+use super::{Estimate, Measurements, quantile};
 use crate::algorithms::Cap;
 use crate::formula::{Extent, Formula, Given, Operand};
 use crate::params::Value;
@@ -121,6 +121,13 @@ impl<'a> Quantity<'a> {
             !matches!(column, Column::Probes | Column::Extra(_)) || arm.cap(column).is_some()
         };
         Evidence { stand_in: self.stand_in(), is_declared: self.columns().all(is_declared), ..proved(self.betting()) }
+    }
+
+    /// Its mean, or else a quantile.
+    pub(super) fn estimate(&self, level: Option<f64>) -> Estimate {
+        let Some(level) = level.filter(|_| !self.is_fixed()) else { return self.evidence().estimate() };
+        let extent = self.extent(|arm, column| arm.range(column, |cap| cap.surely));
+        quantile::estimate(self.values().map(|(_, value)| value).collect(), level, extent, self.stages())
     }
 
     /// The number of trial counts that it could have stopped at.

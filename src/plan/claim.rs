@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::figure::{by_algorithm, series};
+use super::keys::{by_algorithm, series};
 use super::selector::Selector;
 use super::{MEASURED, VERSUS, versus};
 use crate::config::document::{Node, Table};
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::formula::Formula;
 
 const FORMS: [&str; 4] = ["mean", "probability", "always", "slope"];
-const COMMON: [&str; 4] = ["title", "source", "where", "versus"];
+const COMMON: [&str; 5] = ["title", "source", "where", "versus", "aside"];
 const BOUNDS: [&str; 4] = ["at_most", "at_least", "equals", "within"];
 
 /// A statement about the true distribution of some cells' trials.

@@ -1,18 +1,20 @@
 //! The `[[figure]]` tables of a config.
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 
-use super::GridPoint;
+use super::keys::{self, by_algorithm, check_alone, series};
+use super::look::Look;
 use super::selector::Selector;
-use crate::config::document::Table;
+use super::{GridPoint, versus};
+use crate::config::document::{Node, Table};
 use crate::error::Result;
-use crate::error::quote::clipped;
 use crate::formula::Formula;
 
-/// Beyond this, two series would share colour and marker.
-const MAX_SERIES: usize = 42;
+#[rustfmt::skip]
+const KEYS: [&str; 20] = [
+    "name", "title", "x", "y", "x_label", "y_label", "series", "log", "where", "curve", "versus", "quantile", "panels",
+    "color", "color_label", "lines", "x_range", "y_range", "width", "aside",
+];
 
 /// A plot with a point for each grid point. Both axes are formulas over a trial's columns, averaged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +32,17 @@ pub(crate) struct Figure {
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
     pub(crate) curves: Vec<Curve>,
+    /// Its partners, in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) versus: Option<String>,
+    /// Of y, or of a heat map's colour, in place of the mean.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) quantile: Option<f64>,
+    /// If it is a heat map, whose x and y are settings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) color: Option<Color>,
+    #[serde(default, skip_serializing_if = "Look::is_plain")]
+    pub(crate) look: Look,
 }
 
 /// A dashed line through a formula's values at some of the figure's grid points.
@@ -43,119 +56,115 @@ pub(crate) struct Curve {
     pub(crate) points: Vec<usize>,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Color {
+    pub(crate) of: Formula,
+    pub(crate) label: Option<String>,
+    pub(crate) is_log: bool,
+}
+
 impl Figure {
     pub(super) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
-        let mut figures: Vec<Self> = Vec::new();
-        for table in tables {
-            let figure = Self::new(table, selector)?;
-            if figures.iter().any(|other| other.name.to_lowercase() == figure.name.to_lowercase()) {
-                let error = table
-                    .get("name")
-                    .map_or(&table.origin, |node| &node.origin)
-                    .error(format!("two figures are named `{}`", figure.name));
-                return Err(error.help("each needs its own name, which is that of its files"));
-            }
-            figures.push(figure);
-        }
-        Ok(figures)
+        let names = keys::file_names(tables, "figure")?;
+        tables.iter().zip(names).map(|(table, name)| Self::new(name, table, selector)).collect()
     }
 
-    fn new(table: &Table, selector: &mut Selector) -> Result<Self> {
-        table.allow(
-            "a figure",
-            &["name", "title", "x", "y", "x_label", "y_label", "series", "log", "where", "curve", "versus"],
-        )?;
-        let name_node = table.require("name", "\"cost\"")?;
-        let name = name_node.text()?;
-        if !is_file_name(&name) {
-            let error = name_node.origin.error(format!("`{}` cannot name a figure's files", clipped(&name)));
-            return Err(error.help("use up to 100 letters, digits, spaces and - _ . and put the rest in `title`"));
-        }
-        let log = match table.get("log").map(|node| node.text().map(|text| (text, node))).transpose()? {
-            None => [false; 2],
-            Some((axes, _)) if ["", "x", "y", "xy"].contains(&axes.as_str()) => {
-                ['x', 'y'].map(|axis| axes.contains(axis))
-            }
-            Some((_, node)) => {
-                return Err(node.origin.error("`log` names the logarithmic axes").help("write \"x\", \"y\" or \"xy\""));
-            }
-        };
+    fn new(name: String, table: &Table, selector: &mut Selector) -> Result<Self> {
+        table.allow("a figure", &KEYS)?;
         let points = selector.points_of(table)?;
         let selector = &*selector;
-        let x = selector.formula(table.require("x", "\"w * Log(n / w)\"")?, &points)?;
-        let curve = |table: &Table| {
-            table.allow("a curve", &["label", "x", "y", "series", "where"])?;
-            let points = selector.select(table.get("where"), points.clone())?;
-            let y = selector.formula(table.require("y", "\"2 * k_star\"")?, &points)?;
-            Ok(Curve {
-                label: table.text("label")?.unwrap_or_else(|| y.text().to_owned()),
-                x: table.get("x").map_or_else(|| Ok(x.clone()), |node| selector.formula(node, &points))?,
-                y,
-                series: series(table, selector, &points)?.unwrap_or_default(),
-                points,
-            })
-        };
-        Ok(Self {
+        let is_map = table.get("color").is_some();
+        let axis =
+            |node: &Node| if is_map { setting(node, selector, &points) } else { selector.formula(node, &points) };
+        let x = axis(table.require("x", "\"w * Log(n / w)\"")?)?;
+        let [x_is_log, y_is_log, is_log] = logarithmic(table)?;
+        let color =
+            |node| Ok(Color { of: selector.formula(node, &points)?, label: table.text("color_label")?, is_log });
+        let curve = |table: &Table| Curve::new(table, &x, selector, &points);
+        let figure = Self {
             name,
             title: table.text("title")?,
-            curves: table.tables("curve")?.into_iter().map(curve).collect::<Result<_>>()?,
+            curves: if is_map {
+                Vec::new()
+            } else {
+                table.tables("curve")?.into_iter().map(curve).collect::<Result<_>>()?
+            },
+            y: axis(table.require("y", "\"probes\"")?)?,
             x,
-            y: selector.formula(table.require("y", "\"probes\"")?, &points)?,
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
-            log,
+            log: [x_is_log, y_is_log],
             series: series(table, selector, &points)?.unwrap_or_else(|| by_algorithm(selector, &points)),
+            versus: versus::statement(table)?,
+            quantile: keys::quantile(table)?,
+            color: table.get("color").map(color).transpose()?,
+            look: Look::new(table, [x_is_log, y_is_log], selector, &points)?,
+            points,
+        };
+        figure.check_kind(table, selector).map(|()| figure)
+    }
+
+    /// Refuses the keys of the other kind of figure, and two cells on one tile.
+    fn check_kind(&self, table: &Table, selector: &Selector) -> Result<()> {
+        let (others, cause): (&[&str], _) = match self.color {
+            Some(_) => (&["series", "curve", "lines", "x_range", "y_range"], "does not go with `color`"),
+            None => (&["color_label"], "needs `color`"),
+        };
+        if let Some(entry) = table.entries.iter().find(|entry| others.contains(&entry.key.as_str())) {
+            let error = entry.key_origin.error(format!("`{}` {cause}", entry.key));
+            return Err(
+                error.help("`color` makes a heat map, with one tile for each cell; `panels` sets several side by side")
+            );
+        }
+        let Some((node, color)) = table.get("color").zip(self.color.as_ref()) else { return Ok(()) };
+        let tile = |point: &GridPoint| {
+            format!("{}\n{}\n{}", point.setting(&self.x), point.setting(&self.y), point.series(&self.look.panels))
+        };
+        check_alone(selector, &self.points, tile, &color.of, "tile")
+            .map_err(|error| error.at(node.origin.place()).help("add that to `panels`, or select cells with `where`"))
+    }
+}
+
+impl Curve {
+    fn new(table: &Table, x: &Formula, selector: &Selector, points: &[usize]) -> Result<Self> {
+        table.allow("a curve", &["label", "x", "y", "series", "where"])?;
+        let points = selector.select(table.get("where"), points.to_vec())?;
+        let y = selector.formula(table.require("y", "\"2 * k_star\"")?, &points)?;
+        Ok(Self {
+            label: table.text("label")?.unwrap_or_else(|| y.text().to_owned()),
+            x: table.get("x").map_or_else(|| Ok(x.clone()), |node| selector.formula(node, &points))?,
+            y,
+            series: series(table, selector, &points)?.unwrap_or_default(),
             points,
         })
     }
 }
 
-/// The keys that tell algorithms apart: programs that share a name differ in their commands.
-pub(super) fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String> {
-    let supplied = points
-        .iter()
-        .map(|&i| &selector.points[i])
-        .filter_map(|point| Some((point, selector.supplied(&selector.cells[point.cell])?.defined_by)));
-    let (supplied, defining): (Vec<&GridPoint>, BTreeSet<&str>) = supplied.unzip();
-    let keys: Vec<String> = ["algorithm"].into_iter().chain(defining).map(str::to_owned).collect();
-    let count = |keys: &[String]| supplied.iter().map(|point| point.series(keys)).collect::<BTreeSet<_>>().len();
-    if count(&keys) > count(&keys[..1]) { keys } else { keys[..1].to_vec() }
+/// For x, y and the colour.
+fn logarithmic(table: &Table) -> Result<[bool; 3]> {
+    let Some(node) = table.get("log") else { return Ok([false; 3]) };
+    let is_map = table.get("color").is_some();
+    match node.text()?.as_str() {
+        "color" if is_map => Ok([false, false, true]),
+        axes @ ("" | "x" | "y" | "xy") => Ok([axes.contains('x'), axes.contains('y'), false]),
+        _ => Err(node
+            .origin
+            .error("`log` names the logarithmic axes")
+            .help("write \"x\", \"y\" or \"xy\"; or in a heat map, \"color\"")),
+    }
 }
 
-/// Whether a name stays inside its folder, on any system.
-pub(crate) fn is_file_name(name: &str) -> bool {
-    name.starts_with(char::is_alphanumeric)
-        && name.len() <= 100
-        && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
-}
-
-pub(super) fn series(table: &Table, selector: &Selector, points: &[usize]) -> Result<Option<Vec<String>>> {
-    let Some(node) = table.get("series") else { return Ok(None) };
-    let mut keys = Vec::new();
-    for item in node.items() {
-        let key = item.text()?;
-        if let Some((cause, help)) = selector.refuse_key(&key) {
-            return Err(item.origin.error(cause).help(help));
-        }
-        keys.push(key);
+/// A key, which may be text, or a formula of keys.
+fn setting(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formula> {
+    let formula = node.formula()?;
+    let is_set = |name: &str| points.iter().all(|&point| selector.points[point].values.contains_key(name));
+    if is_set(formula.text().trim()) {
+        return Ok(formula);
     }
-    let distinct: BTreeSet<String> = points.iter().map(|&i| selector.points[i].series(&keys)).collect();
-    if distinct.len() > MAX_SERIES {
-        let error =
-            node.origin.error(format!("this makes {} series, more than the limit of {MAX_SERIES}", distinct.len()));
-        return Err(error.help("use fewer keys, or select cells with `where`"));
-    }
-    Ok(Some(keys))
-}
-
-impl GridPoint {
-    /// The name of its series: the values of `keys`, each after its key unless it is text.
-    pub(crate) fn series(&self, keys: &[String]) -> String {
-        let part = |key: &String| {
-            self.values
-                .get(key)
-                .map(|value| if value.number().is_some() { format!("{key} = {value}") } else { value.to_string() })
-        };
-        keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")
-    }
+    let formula = selector.formula(node, points)?;
+    let measured = formula.names().find(|name| !is_set(name)).map(str::to_owned);
+    measured.map_or(Ok(formula), |name| {
+        let error = node.origin.error(format!("a heat map's axes are settings, but `{name}` is a result of trials"));
+        Err(error.help("put what is measured in `color`"))
+    })
 }

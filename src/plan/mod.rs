@@ -1,10 +1,14 @@
 //! From a config to a plan: sweeps, formulas, cells and seeds. All of it is validated before the first trial.
 
+mod aside;
 mod cell;
 mod claim;
 mod columns;
 mod figure;
 mod grid;
+mod keys;
+mod look;
+mod pivot;
 mod prepare;
 mod registry;
 mod restore;
@@ -24,7 +28,9 @@ use serde::{Deserialize, Serialize};
 pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
 pub(crate) use columns::{ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name};
-pub(crate) use figure::{Figure, is_file_name};
+pub(crate) use figure::{Color, Curve, Figure};
+pub(crate) use keys::{distinct, is_file_name};
+pub(crate) use pivot::{DIGITS, Pivot};
 pub(crate) use prepare::{Prepared, Workload};
 pub(crate) use registry::Registry;
 pub(crate) use single::{single_cell, single_instance};
@@ -52,6 +58,8 @@ pub(crate) struct Plan {
     pub(crate) points: Vec<GridPoint>,
     pub(crate) claims: Vec<Claim>,
     pub(crate) figures: Vec<Figure>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) tables: Vec<Pivot>,
     /// What its families guessed or warned of, such as which column of a file is the label.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
@@ -74,18 +82,23 @@ impl Plan {
         self.cells.iter().map(|cell| cell.trials).sum()
     }
 
-    /// Every formula of a claim, a figure or a curve, with the grid points at which it is evaluated.
+    /// Every formula of a claim, a figure, a curve or a table, with the grid points at which it is evaluated.
     pub(crate) fn formulas(&self) -> impl Iterator<Item = (&Formula, &[usize])> {
         let curves = self
             .figures
             .iter()
             .flat_map(|figure| &figure.curves)
             .map(|curve| (vec![&curve.x, &curve.y], &curve.points));
-        let figures = self.figures.iter().map(|figure| (vec![&figure.x, &figure.y], &figure.points));
+        let figures = self.figures.iter().map(|figure| {
+            let color = figure.color.iter().map(|color| &color.of);
+            ([&figure.x, &figure.y].into_iter().chain(color).collect(), &figure.points)
+        });
+        let tables = self.tables.iter().map(|table| (vec![&table.value], &table.points));
         let claims = self.claims.iter().map(|claim| (claim.form.formulas(), &claim.points));
         claims
             .chain(figures)
             .chain(curves)
+            .chain(tables)
             .flat_map(|(formulas, points)| formulas.into_iter().map(|formula| (formula, points.as_slice())))
     }
 

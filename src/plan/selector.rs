@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use super::aside::is_aside;
 use super::{Cell, GridPoint, RESULTS, Registry, VERSUS};
 use crate::algorithms::Supplied;
-use crate::config::document::{Entry, Item, Node};
+use crate::config::document::{Entry, Item, Node, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
@@ -17,7 +18,8 @@ pub(super) struct Selector<'a> {
     pub(super) instances: Vec<[u8; 32]>,
     /// Those of the sweeps, and then the copies that `versus` has made.
     pub(super) points: Vec<GridPoint>,
-    of_sweeps: usize,
+    /// For each point of the sweeps, whether its sweep is an aside.
+    of_aside: Vec<bool>,
     registry: &'a Registry,
     /// The names that have a value at some grid point.
     keys: BTreeSet<String>,
@@ -28,19 +30,22 @@ impl<'a> Selector<'a> {
         cells: &'a [Cell],
         instances: Vec<[u8; 32]>,
         points: Vec<GridPoint>,
+        of_aside: Vec<bool>,
         registry: &'a Registry,
     ) -> Self {
         let keys: BTreeSet<&String> = points.iter().flat_map(|point| point.values.keys()).collect();
         let keys = keys.into_iter().cloned().collect();
-        Self { cells, instances, of_sweeps: points.len(), points, registry, keys }
+        Self { cells, instances, of_aside, points, registry, keys }
     }
 
     pub(super) fn supplied(&self, cell: &Cell) -> Option<Supplied> {
         self.registry.algorithm(&cell.algorithm.name).ok()?.supplied
     }
 
-    pub(super) fn all(&self) -> Vec<usize> {
-        (0..self.of_sweeps).collect()
+    /// The points that a claim, a figure or a table chooses from. Only an aside sees those of other asides.
+    pub(super) fn seen_by(&self, table: &Table) -> Result<Vec<usize>> {
+        let sees_all = is_aside(table)?;
+        Ok((0..self.of_aside.len()).filter(|&i| sees_all || !self.of_aside[i]).collect())
     }
 
     /// The points, of `among`, that a `where` selects.

@@ -1,10 +1,13 @@
 //! From a config to its plan: its top-level keys, and what `--full` and `--set` change in it.
 
+use std::iter::repeat_n;
+
+use super::aside::{is_aside, leave_out_asides, take_asides};
 use super::grid::Grid;
 use super::selector::Selector;
 use super::stopping::STOPPING;
 use super::sweep::Sweep;
-use super::{Claim, Figure, Plan, Registry, Workload};
+use super::{Claim, Figure, Pivot, Plan, Registry, Workload};
 use crate::config::Config;
 use crate::config::document::{Entry, Table};
 use crate::error::quote::clipped;
@@ -14,14 +17,17 @@ use crate::external::{Commands, Inputs};
 use crate::params::placeholder;
 
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
-const SECTIONS: [&str; 4] = ["sweep", "claim", "figure", "full"];
+const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];
 
 impl Config {
     /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
     pub(crate) fn check_takes(&self, registry: &Registry, set: &str) -> Result<()> {
         let mut top = Table::parse(&self.name, &self.text)?;
         let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
-        apply(&Table::typed(&[set.to_owned()])?.flattened(), &mut top, &mut sweeps, registry)
+        let changes = Table::typed(&[set.to_owned()])?.flattened();
+        let mut asides = take_asides(&mut sweeps, registry)?;
+        leave_out_asides(&changes, &mut sweeps, &mut asides);
+        apply(&changes, &mut top, &mut sweeps, registry)
     }
 
     /// Works out the plan, with the `[full]` table if asked and then the `KEY=VALUE` arguments `sets`. It
@@ -42,6 +48,7 @@ impl Config {
             return Err(Error::input(format!("{} has no sweep", self.name)).help(example));
         }
         let registry = &registry.yielding_to(&sweeps);
+        let mut asides = take_asides(&mut sweeps, registry)?;
         sweeps.iter().try_for_each(|sweep| Sweep::check_spelling(sweep, registry))?;
         let in_full = top.get("full").map(|node| node.table("[full]")).transpose()?.map(Table::flattened);
         // A fault in [full] is reported now, and not on the day when it is first used.
@@ -50,17 +57,40 @@ impl Config {
             let (top, sweeps) = if full { (&mut top, &mut sweeps) } else { (&mut unused.0, &mut unused.1) };
             apply(changes, top, sweeps, registry)?;
         }
-        apply(&Table::typed(sets)?.flattened(), &mut top, &mut sweeps, registry)?;
+        let changes = Table::typed(sets)?.flattened();
+        let sweeps_written = sweeps.len();
+        let reshaped_by = leave_out_asides(&changes, &mut sweeps, &mut asides);
+        apply(&changes, &mut top, &mut sweeps, registry)?;
 
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
         let sweeps: Vec<Sweep> = sweeps.iter().map(|table| Sweep::new(table, &top, registry)).collect::<Result<_>>()?;
-        let Grid { cells, points, prepared, inputs, notes, family_notes } =
+        let Grid { cells, points, prepared, inputs, mut notes, family_notes } =
             Grid::new(&sweeps, registry, seed, Inputs::new(&self.folder, commands))?;
         let instances = prepared.iter().map(|prepared| prepared.instance_key).collect();
-        let mut selector = Selector::new(&cells, instances, points, registry);
+        let of_aside = sweeps.iter().zip(asides).flat_map(|(sweep, aside)| repeat_n(aside, sweep.size() as usize));
+        let mut selector = Selector::new(&cells, instances, points, of_aside.collect(), registry);
+        let mut left_out = sweeps_written - sweeps.len();
+        let mut section = |key| -> Result<Vec<&Table>> {
+            let mut kept = Vec::new();
+            for table in top.tables(key)? {
+                if is_aside(table)? && reshaped_by.is_some() {
+                    left_out += 1;
+                } else {
+                    kept.push(table);
+                }
+            }
+            Ok(kept)
+        };
         let claims =
-            top.tables("claim")?.into_iter().map(|table| Claim::new(table, &mut selector)).collect::<Result<_>>()?;
-        let figures = Figure::all(&top.tables("figure")?, &mut selector)?;
+            section("claim")?.into_iter().map(|table| Claim::new(table, &mut selector)).collect::<Result<_>>()?;
+        let figures = Figure::all(&section("figure")?, &mut selector)?;
+        let tables = Pivot::all(&section("table")?, &mut selector)?;
+        if let Some(key) = reshaped_by.filter(|_| left_out > 0) {
+            let name = &self.name;
+            notes.push(format!(
+                "since `{key}` is set, the controls and all else with aside = true in {name} are left out"
+            ));
+        }
         let points = selector.points;
         let plan = Plan {
             title: top.text("title")?.unwrap_or_else(|| self.stem()),
@@ -76,6 +106,7 @@ impl Config {
             points,
             claims,
             figures,
+            tables,
             notes: family_notes,
         };
         Ok(Workload { plan, prepared, inputs, notes: [self.notes.clone(), notes].concat() })

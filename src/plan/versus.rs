@@ -21,13 +21,13 @@ impl Selector<'_> {
     /// The grid points that a table's `where` selects. With `versus` they are new ones, which know their partners, and
     /// the partners themselves are left out.
     pub(super) fn points_of(&mut self, table: &Table) -> Result<Vec<usize>> {
-        let mut points = self.select(table.get("where"), self.all())?;
+        let mut points = self.select(table.get("where"), self.seen_by(table)?)?;
         let Some(versus) = table.get("versus") else { return Ok(points) };
         if !matches!(versus.item, Item::Table(_)) && versus.formula().is_ok_and(|formula| !formula.is_condition()) {
             let error = versus.origin.error("`versus` selects cells, as `where` does");
             return Err(error.help("write it like versus = { algorithm = \"rpe\" }"));
         }
-        let partners = self.select(Some(versus), self.all())?;
+        let partners = self.select(Some(versus), self.seen_by(table)?)?;
         points.retain(|point| partners.binary_search(point).is_err());
         if points.is_empty() {
             let error = versus.origin.error("this selects every cell that is to be compared with it");

@@ -12,11 +12,13 @@ use rayon::prelude::*;
 
 use self::charts::{figure, hidden_keys, image};
 use self::tables::columns::Columns;
+use self::tables::latex;
+use self::tables::sheet::{self, Sheet};
 use self::text::{terminal, verdicts};
 use self::typeset::counted;
 use crate::analysis::{Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
-use crate::plan::Figure;
+use crate::plan::{Figure, Pivot};
 use crate::store::Folder;
 use crate::system::files;
 
@@ -27,11 +29,19 @@ pub(crate) struct Report<'a> {
     pub(crate) findings: Vec<Finding<'a>>,
     /// The SVG of each of the plan's figures, once they are written.
     pub(crate) svgs: Vec<String>,
+    /// Likewise, its `[[table]]`s.
+    pub(crate) sheets: Vec<Sheet>,
 }
 
 impl<'a> Report<'a> {
     pub(crate) fn new(measured: Measurements<'a>) -> Self {
-        Self { summaries: measured.summaries(), findings: measured.findings(), measured, svgs: Vec::new() }
+        Self {
+            summaries: measured.summaries(),
+            findings: measured.findings(),
+            measured,
+            svgs: Vec::new(),
+            sheets: Vec::new(),
+        }
     }
 
     /// Writes a folder's tables, figures and page, and returns what is amiss in the figures. They are written even if a
@@ -47,6 +57,8 @@ impl<'a> Report<'a> {
         let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure));
         let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
         self.svgs = svgs;
+        self.sheets =
+            measured.plan.tables.iter().map(|pivot| write_table(folder, measured, pivot)).collect::<Result<_>>()?;
         files::write(&path("report.html"), pages::of(self))?;
         measured.check_names().map_err(|error| error.followed_by("; the trials are saved"))?;
         Ok(warnings.concat())
@@ -83,6 +95,14 @@ pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<Str
         ));
     }
     caveats
+}
+
+fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Result<Sheet> {
+    let entries = measured.entries(pivot);
+    let table = Sheet::new(&entries, measured);
+    files::create_folder(&folder.path.join("tables"))?;
+    files::write(&folder.table(&pivot.name, "tex"), latex::table(&table, &table.alignment()))?;
+    sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured).map(|()| table)
 }
 
 /// Returns the SVG, and warnings.

@@ -11,7 +11,12 @@ use crate::error::ErrorKind;
 use crate::store::{Stored, whole};
 use crate::testing::{cases, mangled};
 
-const MANIFEST: &str = include_str!("../../tests/formats/results-1/manifest.json");
+/// By format, from 1.
+const MANIFESTS: [&str; 2] = [
+    include_str!("../../tests/formats/results-1/manifest.json"),
+    include_str!("../../tests/formats/results-2/manifest.json"),
+];
+const MANIFEST: &str = MANIFESTS[0];
 
 #[rustfmt::skip]
 const VALUES: &[&str] = &[
@@ -31,7 +36,8 @@ fn report_on(manifest: &str) -> bool {
             return false;
         }
     };
-    let sample = Folder { path: Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/results-1") };
+    let name = if plan.tables.is_empty() { "results-1" } else { "results-2" };
+    let sample = Folder { path: Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name) };
     let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
     assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
     assert_eq!(stored.require(&sample, &plan, &whole(&plan)).is_ok(), stored.done() == plan.trials());
@@ -51,6 +57,12 @@ fn report_on(manifest: &str) -> bool {
         report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
         hidden_keys::warning(figure, &plan);
     }
+    for pivot in &plan.tables {
+        let entries = measured.entries(pivot);
+        let sheet = Sheet::new(&entries, measured);
+        latex::table(&sheet, &sheet.alignment());
+        let _ = sheet::write_csv(&table, &entries, measured);
+    }
     pages::of(&report);
     report.text(true);
     true
@@ -66,8 +78,8 @@ fn pointers(json: &Json, above: &str) -> Vec<String> {
     children.into_iter().flat_map(|(pointer, child)| [pointers(child, &pointer), vec![pointer]].concat()).collect()
 }
 
-fn edited(edits: &[(String, &str)]) -> String {
-    let mut json: Json = serde_json::from_str(MANIFEST).unwrap();
+fn edited(manifest: &str, edits: &[(String, &str)]) -> String {
+    let mut json: Json = serde_json::from_str(manifest).unwrap();
     for (pointer, value) in edits {
         if let Some(place) = json.pointer_mut(pointer) {
             *place = serde_json::from_str(value).unwrap();
@@ -89,12 +101,12 @@ fn a_plan_that_contradicts_itself_is_refused() {
         ("figures/0/curves/0/points/0", "7"),
         ("figures/0/name", r#""../a""#),
     ] {
-        assert!(!report_on(&edited(&[(format!("/plan/{pointer}"), value)])), "{pointer}");
+        assert!(!report_on(&edited(MANIFEST, &[(format!("/plan/{pointer}"), value)])), "{pointer}");
     }
 }
 
-fn edits() -> impl Strategy<Value = Vec<(String, &'static str)>> {
-    let places = pointers(&serde_json::from_str(MANIFEST).unwrap(), "");
+fn edits(manifest: &str) -> impl Strategy<Value = Vec<(String, &'static str)>> + use<> {
+    let places = pointers(&serde_json::from_str(manifest).unwrap(), "");
     prop::collection::vec((prop::sample::select(places), prop::sample::select(VALUES)), 1..3)
 }
 
@@ -107,7 +119,8 @@ proptest! {
     }
 
     #[test]
-    fn an_edited_manifest_is_no_panic(edits in edits()) {
-        report_on(&edited(&edits));
+    fn an_edited_manifest_is_no_panic(first in edits(MANIFESTS[0]), second in edits(MANIFESTS[1])) {
+        report_on(&edited(MANIFESTS[0], &first));
+        report_on(&edited(MANIFESTS[1], &second));
     }
 }

@@ -1,5 +1,8 @@
 //! Numbers and formulas for people to read.
 
+use crate::formula::Formula;
+use crate::plan::{OF_ALGORITHM, VERSUS};
+
 /// Five significant digits, and whole numbers in full up to ten digits. Empty for NaN.
 pub(crate) fn number(x: f64) -> String {
     let trimmed = |digits: &str| {
@@ -74,6 +77,19 @@ pub(crate) fn sentence(note: &str) -> String {
 pub(crate) fn superscript(digits: &str) -> String {
     let raised = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
     digits.chars().map(raised).collect()
+}
+
+/// What is shown of a formula: its mean, or a quantile.
+pub(crate) fn statistic(of: &Formula, quantile: Option<f64>) -> String {
+    let text = formula(of.text());
+    let is_measured = of.names().any(|name| OF_ALGORITHM.contains(&name.trim_start_matches(VERSUS)));
+    match quantile {
+        Some(0.5) => format!("median {text}"),
+        Some(level) => format!("{level}-quantile of {text}"),
+        None if of.is_condition() => format!("Pr[{text}]"),
+        None if is_measured => format!("mean {text}"),
+        None => text,
+    }
 }
 
 /// A formula with the paper's symbols: `w / eps^2` becomes `w/ε²`.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::external::Inputs;
-use crate::plan::{Cell, Plan, Registry, Workload, is_file_name};
+use crate::plan::{Cell, DIGITS, Figure, Plan, Registry, Workload, is_file_name};
 use crate::problem::MAX_N;
 use crate::system::files;
 
@@ -18,7 +18,7 @@ const PROGRAM: &str = "monoprobe";
 pub(super) const MANIFEST: &str = "manifest.json";
 const PARTS: &str = "parts";
 const INPUTS: &str = "inputs";
-pub(super) const SUBFOLDERS: [&str; 4] = [PARTS, INPUTS, "figures", "slurm"];
+pub(super) const SUBFOLDERS: [&str; 5] = [PARTS, INPUTS, "figures", "tables", "slurm"];
 
 /// What `report` makes of the parts, beside the figures.
 pub(super) const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
@@ -119,6 +119,10 @@ impl Folder {
         self.path.join("figures").join(format!("{name}.{extension}"))
     }
 
+    pub(crate) fn table(&self, name: &str, extension: &str) -> PathBuf {
+        self.path.join("tables").join(format!("{name}.{extension}"))
+    }
+
     /// Removes the temporary files that killed writers left anywhere in it.
     pub(crate) fn remove_abandoned(&self) {
         let submissions =
@@ -133,7 +137,9 @@ impl Folder {
             .figures
             .iter()
             .flat_map(|figure| ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension)));
-        DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures).collect()
+        let tables =
+            plan.tables.iter().flat_map(|table| ["tex", "csv"].map(|extension| self.table(&table.name, extension)));
+        DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures).chain(tables).collect()
     }
 
     fn remove_derived(&self, plan: &Plan) {
@@ -189,7 +195,10 @@ impl Manifest {
 
 /// Whether the first release would read a plan whole, and understand all of it.
 fn fits_format_1(plan: &Plan) -> bool {
+    let is_plain = |figure: &Figure| figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none();
     !plan.adapts()
+        && plan.tables.is_empty()
+        && plan.figures.iter().all(is_plain)
         && plan.points.iter().all(|point| point.versus.is_none())
         && plan.formulas().all(|(formula, _)| !formula.has_mod())
 }
@@ -204,7 +213,11 @@ fn is_consistent(plan: &Plan) -> bool {
         && plan
             .formulas()
             .all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
-        && plan.figures.iter().all(|figure| is_file_name(&figure.name))
+        && plan.figures.iter().all(|figure| is_file_name(&figure.name) && figure.look.is_sound())
+        && plan
+            .tables
+            .iter()
+            .all(|table| is_file_name(&table.name) && table.digits.is_none_or(|digits| DIGITS.contains(&digits)))
         && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 

@@ -38,6 +38,10 @@ pub(crate) fn of(report: &Report) -> String {
                 h2 { "Figures" }
                 (figures(&report.svgs))
             }
+            @if !report.sheets.is_empty() {
+                h2 { "Tables" }
+                (sheets(report))
+            }
             h2 { "Summary" }
             div.wide tabindex="0" { table {
                 @for (i, (row, id)) in rows.iter().zip(ids).enumerate() {
@@ -93,4 +97,15 @@ pub(crate) fn verdicts(report: &Report) -> Markup {
 /// The canvas has escaped all text in these SVGs.
 pub(crate) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup {
     html! { div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } } }
+}
+
+pub(crate) fn sheets(report: &Report) -> Markup {
+    html! { @for sheet in &report.sheets {
+        @if let Some(title) = &sheet.title { p { strong { (title) } } }
+        div.wide tabindex="0" { table {
+            @for row in &sheet.head { tr { @for cell in row { th { (cell) } } } }
+            @for row in &sheet.body { tr { @for cell in row { td { (cell) } } } }
+        } }
+        p.quiet { (sheet.notes.join(" ")) }
+    } }
 }

@@ -1,6 +1,9 @@
-//! The columns of `trials.parquet`, `summary.csv`, `claims.csv` and each figure's CSV.
+//! The columns of `trials.parquet`, `summary.csv`, `claims.csv` and each figure's CSV; and tables for a paper.
 
 pub(crate) mod columns;
+pub(crate) mod latex;
+mod rounding;
+pub(crate) mod sheet;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -169,14 +172,38 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     table.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
     table.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
     for (axis, name) in ["x", "y"].into_iter().enumerate() {
-        let estimates = || rows.iter().map(|row| [&row.2.x, &row.2.y][axis]);
-        table.reals(name, estimates().map(Estimate::mean));
-        table.reals(&format!("{name}_lo"), estimates().map(|estimate| limit(estimate.lo)));
-        table.reals(&format!("{name}_hi"), estimates().map(|estimate| limit(estimate.hi)));
+        write_estimates(&mut table, name, &rows.iter().map(|row| row.2.along(axis)).collect::<Vec<_>>());
     }
-    if rows.iter().any(|row| row.2.is_approximate()) {
-        table.texts("approximate", rows.iter().map(|row| Some(row.2.is_approximate().to_string())));
+    write_flags(&mut table, "approximate", rows.iter().map(|row| row.2.is_approximate()).collect());
+    let figure = plot.figure;
+    if figure.color.is_some() {
+        write_estimates(&mut table, "color", &rows.iter().flat_map(|row| &row.2.color).collect::<Vec<_>>());
+        for (name, axis) in [("x_text", &figure.x), ("y_text", &figure.y)] {
+            table.texts(name, rows.iter().map(|row| Some(row.2.grid.setting(axis).to_string())));
+        }
+    }
+    if !figure.look.panels.is_empty() {
+        table.texts("panel", rows.iter().map(|row| Some(&row.2.panel)));
+    }
+    if figure.versus.is_some() {
+        table.texts("versus", rows.iter().map(|row| row.2.grid.versus.map(|cell| &measured.plan.cells[cell].id)));
+    }
+    if let Some(level) = figure.quantile {
+        table.reals("quantile", rows.iter().map(|_| level));
     }
     table.mark_partial(measured);
     table.write_csv(path)
+}
+
+fn write_estimates(table: &mut Columns, name: &str, estimates: &[&Estimate]) {
+    table.reals(name, estimates.iter().map(|estimate| estimate.value));
+    table.reals(&format!("{name}_lo"), estimates.iter().map(|estimate| limit(estimate.lo)));
+    table.reals(&format!("{name}_hi"), estimates.iter().map(|estimate| limit(estimate.hi)));
+}
+
+/// A column that is there only if one of its flags is set.
+fn write_flags(table: &mut Columns, name: &str, flags: Vec<bool>) {
+    if flags.contains(&true) {
+        table.texts(name, flags.iter().map(|flag| Some(flag.to_string())));
+    }
 }
