@@ -15,9 +15,14 @@ mod matching;
 mod outputs;
 #[cfg(unix)]
 mod pinned;
+#[cfg(unix)]
+mod planning;
+mod publishing;
 mod real_data;
 mod replay;
 mod run;
+#[cfg(unix)]
+mod sites;
 #[cfg(unix)]
 mod slurm;
 #[cfg(unix)]

@@ -139,7 +139,7 @@ fn bad_input_stops_before_any_trial() {
 fn a_dry_run_counts_and_writes_nothing() {
     let scratch = Scratch::with_config(CONFIG);
     scratch.run("run c.toml --dry-run --set w=[1,2,4]").gives(0, &["14 cells, 560 trials"]);
-    scratch.run("run rpe-cost --dry-run").gives(0, &["96 cells"]);
+    scratch.run("run rpe-cost --dry-run").gives(0, &["97 cells"]);
     assert!(!scratch.path("results").exists());
 }
 

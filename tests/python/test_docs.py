@@ -1,6 +1,7 @@
 """Runs what the docs show, each page from top to bottom in a folder of its own.
 
-A `sh` block is run, unless its fence also says `skip`. A `toml` block is saved under the name in its first line.
+A `sh` block is run, unless its fence also says `skip`. A `toml` or `python` block is saved under the name in its
+first line.
 A `text` block after a `sh` block is its output: each of its lines must have been printed, up to any `…`.
 """
 
@@ -24,8 +25,8 @@ def test_its_commands_work(page, tmp_path):
         (tmp_path / path.name).symlink_to(path)
     output = None
     for kind, block in re.findall(r"^```(.*?)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE):
-        if kind == "toml":
-            (tmp_path / re.match(r"# (\S+\.toml)\n", block)[1]).write_text(block)
+        if kind in ["toml", "python"]:
+            (tmp_path / re.match(r"# (\S+)\n", block)[1]).write_text(block)
         elif kind == "sh":
             done = subprocess.run(
                 ["bash", "-eu", "-c", block], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
