@@ -7,11 +7,14 @@ use maud::{Markup, html};
 use rayon::prelude::*;
 
 use super::illustrations;
-use super::outline::{CHAPTERS, Chapter, TABLE_1, TITLE};
+use super::outline::{CHAPTERS, Chapter, Measure, ONLY_CITED, TABLE_1, TITLE};
+use super::prose::{Evidence, PROSE};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::report::charts::image;
 use crate::report::tables::columns::Columns;
+use crate::report::tables::latex;
+use crate::report::tables::sheet::Sheet;
 use crate::report::text::checks;
 use crate::report::text::checks::Line;
 use crate::report::text::verdicts::Tally;
@@ -20,6 +23,9 @@ use crate::report::{Report, pages, typeset};
 use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
+/// For the width of a page.
+const TABLE_ALIGNMENT: &str = r"lp{0.22\linewidth}lp{0.13\linewidth}p{0.3\linewidth}";
+const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
 
 /// What the page keeps of each experiment, so that their trials need not stay in memory.
 #[derive(Default)]
@@ -46,27 +52,21 @@ impl Index {
     pub(crate) fn add(&mut self, name: &str, report: &Report) {
         let plan = report.measured.plan;
         let section = html! {
-            h3 { (plan.title) }
+            h3 id={ "experiment-" (name) } { (plan.title) }
             p.quiet {
                 (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned(), "trial"))
                 @for argument in &plan.overrides { ", " code { (argument) } }
                 ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
             }
-            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs))
+            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs)) (pages::sheets(report))
         };
         self.sections.insert(name.to_owned(), section);
         self.verdicts.add(&report.findings);
         self.trials += report.measured.planned();
         for (row, bound) in TABLE_1.iter().enumerate() {
-            let Some([_, condition, formula]) = bound.measure.filter(|measure| measure[0] == name) else { continue };
-            let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));
-            let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
-            let [formula, condition] = [formula, condition].map(typeset::formula);
-            let text = format!(
-                "mean {formula} from {least} to {most}, in the {} of {name} with {condition}",
-                counted(cells, "cell")
-            );
-            self.measured.extend((cells > 0).then_some((row, text)));
+            let measures = bound.measures.iter().filter(|measure| measure[0] == name);
+            let texts: Vec<String> = measures.filter_map(|measure| measured(measure, report)).collect();
+            self.measured.extend((!texts.is_empty()).then(|| (row, texts.join("; "))));
         }
     }
 
@@ -90,15 +90,24 @@ impl Index {
             csv.texts(name, table.iter().map(|row| Some(row[i])));
         }
         csv.write_csv(&paper.join("table-1.csv"))?;
+        let sheet = Sheet {
+            title: None,
+            head: vec![TABLE_COLUMNS.map(str::to_owned).into()],
+            body: table.iter().map(|row| row.map(str::to_owned).into()).collect(),
+            keys: TABLE_COLUMNS.len(),
+            notes: vec![format!("The bounds are those of Table 1 in Yufei Tao, {TITLE}.")],
+        };
+        files::write(&paper.join("table-1.tex"), latex::table(&sheet, TABLE_ALIGNMENT))?;
 
         let all = CHAPTERS.iter().map(|chapter| chapter.experiments.len()).sum::<usize>();
         let body = html! {
             p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
-            p { (pages::CONFIDENCE) " A check enumerates small inputs and involves no sampling error; a worst ratio of 1 means that its inequality is attained." }
+            p { (pages::CONFIDENCE) " A control is an algorithm that ought to fail an experiment's main claim, with a claim that it does." }
+            p { "A check tests a statement on small inputs, and enumerates them all unless it is marked as one that samples. Those draw some of their cases from a fixed seed. A worst ratio of 1 means that an inequality is attained." }
             @if checks.is_empty() {
                 p.caveat { "This page has " (self.sections.len()) " of the " (all) " experiments, and no checks. Run " code { "monoprobe reproduce" } " without names for all." }
             }
-            nav { ul { @for (i, chapter) in CHAPTERS.iter().enumerate() { li { a href={ "#part-" (i) } { (chapter.heading) } } } } }
+            nav { ul { @for (i, chapter) in CHAPTERS.iter().enumerate() { li { a href={ "#part-" (i) } { (chapter.heading) } } } li { a href="#prose" { "What the paper says in prose" } } } }
             h2 { "Table 1: the bounds, and the constants measured" }
             table.stacked {
                 thead { tr { @for name in TABLE_COLUMNS { th { (name) } } } }
@@ -111,13 +120,34 @@ impl Index {
                 @for section in chapter.experiments.iter().filter_map(|&name| self.sections.get(name)) { (section) }
                 (check_list(checks_of(chapter, checks)))
             }
+            h2 id="prose" { "What the paper says in prose" }
+            table.stacked {
+                thead { tr { @for name in PROSE_COLUMNS { th { (name) } } } }
+                tbody { @for (section, assertion, evidence) in PROSE { tr {
+                    td data-name=(PROSE_COLUMNS[0]) { (section) }
+                    td data-name=(PROSE_COLUMNS[1]) { (assertion) }
+                    td data-name=(PROSE_COLUMNS[2]) { (self.evidence(*evidence, checks)) }
+                } } }
+            }
         };
         files::write(&root.join("index.html"), pages::document(&format!("{TITLE}, reproduced"), body))
     }
 
+    fn evidence(&self, evidence: Evidence, checks: &[Line]) -> Markup {
+        let was_run = |name| checks.iter().any(|line| line.name == name);
+        html! { @match evidence {
+            Evidence::Check(name) if was_run(name) => { a href={ "#check-" (name) } { "the check " (name) } }
+            Evidence::Experiment(name) if self.sections.contains_key(name) => {
+                a href={ "#experiment-" (name) } { "the experiment " (name) }
+            }
+            Evidence::Check(name) | Evidence::Experiment(name) => { (name) ", which was not run" }
+            Evidence::Neither(why) => { "nothing: " (why) }
+        } }
+    }
+
     fn table(&self) -> Vec<[&str; 5]> {
         let rows = TABLE_1.iter().enumerate().map(|(row, bound)| {
-            let otherwise = if bound.measure.is_some() { "not run" } else { "not implemented" };
+            let otherwise = if bound.measures.is_empty() { ONLY_CITED } else { "not run" };
             [
                 bound.eps,
                 bound.cost,
@@ -130,6 +160,15 @@ impl Index {
     }
 }
 
+/// The least and the greatest constant over the cells; `None` if none was run.
+fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<String> {
+    let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));
+    let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
+    let [formula, condition] = [*formula, *condition].map(typeset::formula);
+    let place = format!("the {} of {name} with {condition}", counted(cells, "cell"));
+    (cells > 0).then(|| format!("mean {formula} from {least} to {most}, in {place}"))
+}
+
 fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
     let starts_chapter = |line: &Line| CHAPTERS.iter().any(|chapter| chapter.first_check == Some(line.name));
     checks
@@ -140,11 +179,11 @@ fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
 
 fn check_list(lines: &[Line]) -> Markup {
     html! { @if !lines.is_empty() {
-        h3 { "Exact checks" }
+        h3 { "Checks" }
         ul.verdicts { @for line in lines {
-            li class=(if line.passed { "holds" } else { "refuted" }) {
+            li id={ "check-" (line.name) } class=(if line.passed { "holds" } else { "refuted" }) {
                 span.verdict { (line.verdict) } " " (line.statement) ": " (line.says)
-                div.quiet { (typeset::sentence(&format!("{}; {}", line.margin, line.enumerated))) " " code { "check " (line.name) } }
+                div.quiet { (typeset::sentence(&format!("{}; {}", line.margin, line.enumerated))) @if line.samples { " It samples." } " " code { "check " (line.name) } }
             }
         } }
     } }

@@ -3,4 +3,5 @@
 mod illustrations;
 pub(crate) mod index;
 mod outline;
+mod prose;
 pub(crate) mod suite;

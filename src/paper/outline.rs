@@ -18,7 +18,7 @@ pub(super) const CHAPTERS: &[Chapter] = &[
                Every bound is in terms of the width w. The paper's source lacks its pictures, so these are drawn anew, and \
                Figure 1 is a reconstruction that agrees with all that the text says of it.",
         illustrations: &["1", "2", "3a", "3b"],
-        experiments: &[],
+        experiments: &["linear", "a-squared"],
         first_check: Some("figure-1"),
     },
     Chapter {
@@ -56,8 +56,8 @@ pub(super) const CHAPTERS: &[Chapter] = &[
     Chapter {
         heading: "Theorem 13: a constant ratio costs Ω(w·Log(n/((k* + 1)w)))",
         says: "For algorithms that are always within their ratio, counting the leaves of a decision tree gives the \
-               constant 1, which binary search all but attains on boxes. Padding carries that over to any k*. The theorem \
-               is about the expected error, where the constant is smaller.",
+               constant 1, which binary search all but attains on boxes. Padding carries that over to any k*, and a search \
+               among the blocks attains it there. The theorem is about the expected error, where the constant is smaller.",
         illustrations: &["5", "6"],
         experiments: &["padded-boxes"],
         first_check: Some("boxes"),
@@ -85,6 +85,16 @@ pub(super) const CHAPTERS: &[Chapter] = &[
         experiments: &["certify"],
         first_check: Some("certify"),
     },
+    Chapter {
+        heading: "Beyond the paper: its open question",
+        says: "Must the cost grow faster than w/ε²? Boxes of Bernoulli locations join the two lower bounds, and might be \
+               expected to cost (w/ε²)·Log(locations). With few locations they do. But a ratio of 1 + ε forgives a boundary \
+               that is off by a share of about ε(1 − γ)/2γ of the chain, and beyond that certify's cost levels off. That speaks \
+               against this one family, and says nothing of families whose noise varies along a chain.",
+        illustrations: &[],
+        experiments: &["noisy-boxes"],
+        first_check: None,
+    },
 ];
 
 /// A row of Table 1.
@@ -93,26 +103,37 @@ pub(super) struct Bound {
     pub(super) cost: &'static str,
     pub(super) source: &'static str,
     pub(super) guarantee: &'static str,
-    /// An experiment, a condition that selects cells of it, and their cost over the bound's formula. Earlier work has none.
-    pub(super) measure: Option<[&'static str; 3]>,
+    /// None for a method that is only cited.
+    pub(super) measures: &'static [Measure],
 }
 
-const fn bound([eps, cost, source, guarantee]: [&'static str; 4], measure: Option<[&'static str; 3]>) -> Bound {
-    Bound { eps, cost, source, guarantee, measure }
+/// An experiment, a condition that selects cells of it, and their cost over the bound's formula.
+pub(super) type Measure = [&'static str; 3];
+
+const fn bound([eps, cost, source, guarantee]: [&'static str; 4], measures: &'static [Measure]) -> Bound {
+    Bound { eps, cost, source, guarantee, measures }
 }
+
+pub(super) const ONLY_CITED: &str =
+    "not measured: the paper only cites this method, and its classifier need not be monotone";
+
+const OVER_THEOREM_13: &str = "probes / (w * Log(n / ((k_star + 1) * w)))";
 
 #[rustfmt::skip]
 pub(super) const TABLE_1: &[Bound] = &[
-    bound(["any", "Õ(w²/ε²), given k*", "earlier work", "with high probability"], None),
-    bound(["any", "Õ(w/ε² + min(w², nw/(εk*))), given k*", "earlier work", "with high probability"], None),
-    bound(["1", "O(w·Log(n/w)) expected", "Theorem 1", "in expectation"], Some(["rpe-cost", "algorithm == 'rpe'", "probes / (w * Log(n / w))"])),
+    bound(["any", "Õ(w²/ε²), given k*", "earlier work", "with high probability"],
+          &[["a-squared", "algorithm == 'a-squared' and axis < 3", "probes / (w^2 / eps^2)"]]),
+    bound(["any", "Õ(w/ε² + min(w², nw/(εk*))), given k*", "earlier work", "with high probability"], &[]),
+    bound(["1", "O(w·Log(n/w)) expected", "Theorem 1", "in expectation"],
+          &[["rpe-cost", "algorithm == 'rpe'", "probes / (w * Log(n / w))"]]),
     bound(["any", "O((w/ε²)·Log(n/w)·log n)", "Corollary 7", "with high probability"],
-          Some(["coreset-cost", "n / w >= 1e7", "probes / (scale * w / eps^2 * Log(n / w) * ln(n))"])),
+          &[["coreset-cost", "n / w >= 1e7", "probes / (scale * w / eps^2 * Log(n / w) * ln(n))"]]),
     bound(["0", "Ω(n)", "Theorem 10", "with probability over 2/3"],
-          Some(["anomaly-pairs", "algorithm == 'pair-scan' and success > 2/3", "probes / n"])),
+          &[["anomaly-pairs", "algorithm == 'pair-scan' and success > 2/3", "probes / n"]]),
     bound(["constant", "Ω(w·Log(n/((k* + 1)w))) expected", "Theorem 13", "in expectation"],
-          Some(["padded-boxes", "algorithm == 'bisect'", "probes / (w * Log(n / ((k_star + 1) * w)))"])),
-    bound(["any", "Ω(w/ε²) expected", "Theorem 14", "in expectation"], Some(["eps-cost", "algorithm == 'sprt'", "probes / (w / eps^2)"])),
+          &[["padded-boxes", "algorithm == 'bisect' and blocks == 1", OVER_THEOREM_13],
+            ["padded-boxes", "algorithm == 'optimal'", OVER_THEOREM_13]]),
+    bound(["any", "Ω(w/ε²) expected", "Theorem 14", "in expectation"], &[["eps-cost", "algorithm == 'sprt'", "probes / (w / eps^2)"]]),
 ];
 
 #[cfg(test)]
@@ -127,6 +148,6 @@ mod tests {
         let position = |name| CHECKS.iter().position(|check| check.name == name).unwrap();
         let firsts: Vec<usize> = CHAPTERS.iter().filter_map(|chapter| chapter.first_check).map(position).collect();
         assert!(firsts[0] == 0 && firsts.is_sorted());
-        assert!(TABLE_1.iter().filter_map(|row| row.measure).all(|[experiment, ..]| suite::config(experiment).is_ok()));
+        assert!(TABLE_1.iter().flat_map(|row| row.measures).all(|[experiment, ..]| suite::config(experiment).is_ok()));
     }
 }

@@ -15,6 +15,8 @@ macro_rules! experiments {
 
 /// In the paper's order.
 const EXPERIMENTS: &[(&str, &str)] = &experiments![
+    "linear",
+    "a-squared",
     "rpe-cost",
     "rpe-noise",
     "rpe-tight",
@@ -27,6 +29,7 @@ const EXPERIMENTS: &[(&str, &str)] = &experiments![
     "eps-cost",
     "eps-budget",
     "certify",
+    "noisy-boxes",
 ];
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
@@ -63,5 +66,30 @@ fn every_built_in_experiment_plans_at_both_sizes() {
             .plan(&Default::default(), full, &[], Default::default())
             .unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(experiment.notes, [""; 0], "{name}");
+    }
+}
+
+#[test]
+fn controls_do_not_stand_in_the_way_of_set() {
+    for (name, set) in [
+        ("rpe-noise", "algorithm=bisect"),
+        ("rpe-tight", "algorithm=probe-all"),
+        ("rpe-tight", "n=[5]"),
+        ("rpe-cost", "algorithm=rpe"),
+        ("anomaly-pairs", "n=[20,40]"),
+        ("coreset-scale", "eps=1"),
+        ("coreset-guarantee", "delta=1e-9"),
+        ("padded-boxes", "k=1e6"),
+        ("eps-budget", "eps=0.01"),
+    ] {
+        let planned = config(name).unwrap().plan(&Default::default(), false, &[set.to_owned()], Default::default());
+        assert!(!planned.unwrap_or_else(|error| panic!("{error}")).plan.claims.is_empty(), "{name} with {set}");
+    }
+}
+
+#[test]
+fn every_built_in_experiment_has_a_control() {
+    for (name, text) in EXPERIMENTS {
+        assert!(text.contains("title = \"Control: "), "{name}");
     }
 }
