@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Sender};
 use std::time::{Duration, Instant};
 
 use super::trial;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::external::Supervision;
 use crate::plan::{Cell, Prepared, Workload};
 use crate::store::Trials;
@@ -67,7 +67,7 @@ impl Known {
 enum Message {
     Begun(usize),
     Timed(usize, Timing),
-    Failed(crate::Error),
+    Failed(Error),
 }
 
 /// The timing of each cell that has trials `missing`. A trial that fails is an error.
