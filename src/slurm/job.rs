@@ -38,7 +38,7 @@ const STUCK: [(&str, &str); 13] = [
     ("PartitionTimeLimit", "`time` is above the partition's limit; lower it and raise --shards"),
     ("MaxWallDuration", "`time` is above the limit of the account or QOS; lower it and raise --shards"),
     ("PartitionNodeLimit", "the partition does not allow its number of nodes; choose another"),
-    ("PartitionConfig", "no node of the partition has its `cpus` or `memory`; lower them, or choose another"),
+    ("PartitionConfig", "its `time`, `cpus` or `memory` is above the partition's limit; lower it, or choose another"),
     ("BadConstraints", "no node meets its constraints; correct the `sbatch` list"),
     ("MaxMemPerLimit", "`memory` is above the partition's limit; lower it"),
     ("PerJob", "it asks for more than one job of the account or QOS may have; lower `cpus`, `memory` or `time`"),

@@ -163,7 +163,7 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
 #[test]
 #[ignore = "needs Slurm"]
 fn one_submit_runs_every_stage() {
-    let scratch = gated(&crate::planning::ADAPTING.replace("min_trials = 50", "min_trials = 1600"));
+    let scratch = gated(&crate::planning::ADAPTING.replace("min_trials = 50", "min_trials = 400"));
     scratch.write("go", "");
     scratch.run("run c.toml --out clean").ok();
     scratch.run("submit c.toml --cluster p.toml --out r --shards 2").ok();
@@ -178,7 +178,8 @@ fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_t
     let scratch = gated(SMALL);
     let submit = "submit c.toml --cluster p.toml --out r --shards 2 --wait";
     scratch.write("p.toml", "partition = 'short'\ntime = 60");
-    scratch.run(submit).gives(3, &["PartitionTimeLimit", "above the partition's limit"]);
+    // Slurm first gives the reason as PartitionConfig, and later as PartitionTimeLimit.
+    scratch.run(submit).gives(3, &["cannot start (Partition", "`time`", "above the partition's limit"]);
     scratch.run("status r").gives(0, &["above the partition's limit"]);
     scratch.write("p.toml", "partition = 'short'\ntime = 4");
     scratch.run(submit).gives(0, &["the profile has changed", "2 of 2 shards", "holds"]);

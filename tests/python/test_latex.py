@@ -10,7 +10,7 @@ import pytest
 
 SUITE = Path(os.environ["MONOPROBE_RESULTS"]).resolve()
 
-AWKWARD = "[x] *\\input{nowhere} 5% & #1 $_^^41 ~ <|> \"q\" -- !` } { ε δ² ≤ 10⁻³ Õ é ą 名\n\n\\end{document}"
+AWKWARD = '[x] *\\input{nowhere} 5% & #1 $_^^41 ~ <|> "q" -- !` } { ε δ² ≤ 10⁻³ Õ é ą 名\n\n\\end{document}'
 
 
 def compile_page(folder, body, preamble=""):
