@@ -24,7 +24,7 @@ use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
 /// For the width of a page.
-const TABLE_ALIGNMENT: &str = r"lp{0.22\linewidth}lp{0.13\linewidth}p{0.3\linewidth}";
+const TABLE_ALIGNMENT: &str = r"lp{0.2\linewidth}lp{0.12\linewidth}p{0.33\linewidth}";
 const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
 
 /// What the page keeps of each experiment, so that their trials need not stay in memory.
@@ -93,7 +93,8 @@ impl Index {
         let sheet = Sheet {
             title: None,
             head: vec![TABLE_COLUMNS.map(str::to_owned).into()],
-            body: table.iter().map(|row| row.map(str::to_owned).into()).collect(),
+            // A line may break after each factor of a long formula.
+            body: table.iter().map(|row| row.map(|text| text.replace('·', "·\u{200b}")).into()).collect(),
             keys: TABLE_COLUMNS.len(),
             notes: vec![format!("The bounds are those of Table 1 in Yufei Tao, {TITLE}.")],
         };

@@ -39,6 +39,7 @@ pub(crate) fn escaped(text: &str) -> String {
             _ if LOWERED.contains(c) => out += &script('_', LOWERED),
             _ if let Some((_, name)) = MATH.iter().find(|known| known.0 == c) => out += &format!("${name}$"),
             '&' | '%' | '#' | '_' => out.extend(['\\', c]),
+            '\u{200b}' => out += r"\allowbreak{}",
             '^' => out += r"\^{}",
             '"' => out += r"{\ttfamily\char34}",
             // These would join their neighbours, or be taken for an option of the `\\` before them.
