@@ -1,9 +1,7 @@
 //! `aside = true`: the parts of a config that suit it only as it is written, such as a control.
 
 use super::Registry;
-use super::stopping::STOPPING;
-use super::sweep::Sweep;
-use super::top_level::SETTINGS;
+use super::sweep::{SETTINGS, STOPPING, Sweep};
 use crate::config::document::{Entry, Item, Node, Table};
 use crate::error::Result;
 

@@ -34,7 +34,7 @@ pub(crate) use pivot::{DIGITS, Pivot};
 pub(crate) use prepare::{Prepared, Workload};
 pub(crate) use registry::Registry;
 pub(crate) use single::{single_cell, single_instance};
-pub(crate) use top_level::SETTINGS;
+pub(crate) use sweep::SETTINGS;
 pub(crate) use versus::VERSUS;
 
 use crate::formula::Formula;

@@ -1,13 +1,10 @@
 //! The keys that let a cell stop before its `trials`.
 
 use super::scope::Scope;
-use super::sweep::Sweep;
+use super::sweep::{STOPPING, Sweep};
 use super::{Cell, Plan};
 use crate::error::Result;
 use crate::params::{OPEN_UNIT, Param};
-
-/// They stand at the top or in a sweep. A helper or a parameter of one of these names keeps its own meaning.
-pub(super) const STOPPING: [&str; 2] = ["min_trials", "precision"];
 
 /// What a grid point asks of its cell.
 #[derive(Clone, Copy)]

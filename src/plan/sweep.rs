@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::stopping::STOPPING;
 use super::{Registry, is_name, template};
 use crate::algorithms::Algorithm;
 use crate::config::document::{Entry, Node, Origin, Table};
@@ -12,6 +11,11 @@ use crate::error::suggest::{did_you_mean, nearest};
 use crate::families::Family;
 use crate::formula::Formula;
 use crate::params::{Declaration, Kind, draw_name, program_param};
+
+/// The keys at the top of a config that bear on every sweep.
+pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
+/// These let cells stop early, and stand at the top or in a sweep. A helper or parameter so named keeps its own meaning.
+pub(super) const STOPPING: [&str; 2] = ["min_trials", "precision"];
 
 /// A key of a sweep, with its one value or its list.
 pub(super) struct Axis<'a> {

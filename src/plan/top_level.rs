@@ -5,8 +5,7 @@ use std::iter::repeat_n;
 use super::aside::{is_aside, leave_out_asides, take_asides};
 use super::grid::Grid;
 use super::selector::Selector;
-use super::stopping::STOPPING;
-use super::sweep::Sweep;
+use super::sweep::{SETTINGS, STOPPING, Sweep};
 use super::{Claim, Figure, Pivot, Plan, Registry, Workload};
 use crate::config::Config;
 use crate::config::document::{Entry, Table};
@@ -16,7 +15,6 @@ use crate::error::{Error, Result};
 use crate::external::{Commands, Inputs};
 use crate::params::placeholder;
 
-pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
 const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];
 
 impl Config {
