@@ -1,71 +1,16 @@
-//! What every figure of a config has: its panels, labels and notes.
+//! A figure of a config, of either kind.
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use super::layout::Panels;
-use super::style::Style;
+use super::surroundings::Surroundings;
 use super::{heat_map, scatter};
-use crate::analysis::{Plot, PlotPoint};
+use crate::analysis::Plot;
 use crate::error::Result;
-use crate::plan::{Figure, GridPoint, Plan, distinct};
-use crate::report::tables::sheet::named;
-use crate::report::typeset;
-
-/// The least width of a panel, in the heights of its text, where their number in a row is free.
-const PANEL_WIDTH: f64 = 10.0;
+use crate::plan::Plan;
 
 /// The SVG, and what had to be left out of it. `remarks` are printed under it.
 pub(crate) fn draw(plot: &Plot, plan: &Plan, remarks: &[String]) -> Result<(String, Option<String>)> {
-    let figure = plot.figure;
-    let style = Style::of_inches(figure.look.width);
-    let cells = figure.points.iter().flat_map(|&point| plan.points[point].cells());
-    let caveats: BTreeSet<&String> = cells.filter_map(|cell| plan.cells[cell].caveat.as_ref()).collect();
-    let mut notes: Vec<String> = remarks.iter().chain(caveats).cloned().collect();
-    notes.extend(
-        figure.versus.iter().map(|versus| format!("each trial is paired with that of {versus} on the same instance")),
-    );
-    if plot.series.iter().flat_map(|series| &series.points).any(PlotPoint::is_approximate) {
-        notes.push("intervals are approximate where the algorithm declares no range".to_owned());
-    }
-    let (panels, frames) = panels(figure, plan, &style);
-    let surroundings = Surroundings { style, panels, frames, notes };
-    match &figure.color {
+    let surroundings = Surroundings::new(plot, plan, remarks);
+    match &plot.figure.color {
         Some(color) => heat_map::draw(plot, color, surroundings),
         None => scatter::draw(plot, surroundings),
     }
-}
-
-pub(super) struct Surroundings {
-    pub(super) style: Style,
-    pub(super) panels: Panels,
-    /// By the values of the panels' keys.
-    pub(super) frames: BTreeMap<String, usize>,
-    pub(super) notes: Vec<String>,
-}
-
-/// With two keys there is a frame for every pair of their values, also one that no cell has.
-fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<String, usize>) {
-    let keys = &figure.look.panels;
-    let along = |i: usize| distinct(&plan.points, &figure.points, keys.get(i..=i).unwrap_or_default());
-    let name = |point: &GridPoint, i: usize| keys.get(i).map_or(String::new(), |key| named(point, key));
-    let (across, down) = (along(0), along(1));
-    let mut titles: Vec<String> = across.iter().map(|point| name(point, 0)).collect();
-    titles.resize(across.len() * down.len(), String::new());
-    let row_titles = down.iter().map(|point| name(point, 1)).collect();
-    let position = |all: &[&GridPoint], point: &GridPoint, i: usize| {
-        let value = |point: &GridPoint| point.series(keys.get(i..=i).unwrap_or_default());
-        all.iter().position(|each| value(each) == value(point)).unwrap_or(0)
-    };
-    let frame = |point: &GridPoint| {
-        (point.series(keys), position(&down, point, 1) * across.len() + position(&across, point, 0))
-    };
-    let frames = distinct(&plan.points, &figure.points, keys).into_iter().map(frame).collect();
-
-    let fitting = ((style.width / style.tick - 5.0) / PANEL_WIDTH).clamp(1.0, 4.0) as usize;
-    let columns = if keys.len() == 2 { across.len() } else { across.len().div_ceil(across.len().div_ceil(fitting)) };
-    (Panels { titles, row_titles, columns }, frames)
-}
-
-pub(super) fn sentences(notes: &[String]) -> Vec<String> {
-    notes.iter().map(|note| typeset::sentence(note)).collect()
 }

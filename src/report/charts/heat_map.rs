@@ -4,9 +4,9 @@ use plotters::style::WHITE;
 
 use super::axis::Axis;
 use super::canvas::{Canvas, GREY, Point, Stroke};
-use super::figure::{Surroundings, sentences};
 use super::layout::Layout;
 use super::legend::{Legend, colour};
+use super::surroundings::{Surroundings, sentences};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;

@@ -12,3 +12,4 @@ mod legend;
 pub(crate) mod picture;
 mod scatter;
 mod style;
+mod surroundings;

@@ -2,11 +2,11 @@
 
 use super::axis::Axis;
 use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
-use super::figure::{Surroundings, sentences};
 use super::frame::PlotArea;
 use super::layout::Layout;
 use super::legend::{Legend, Sample};
 use super::style::Style;
+use super::surroundings::{Surroundings, sentences};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG, clipped_apart};
