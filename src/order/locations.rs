@@ -19,29 +19,28 @@ impl Locations {
     pub(crate) fn new(d: usize, coordinates: &[f64]) -> Self {
         let n = coordinates.len() / d;
         let row = |element: u32| &coordinates[element as usize * d..][..d];
-        let mut keyed: Vec<(u64, u32)> = (0..n as u32).map(|element| (sort_key(row(element)[0]), element)).collect();
-        keyed.sort_unstable();
-        for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
-            tied.sort_by(|a, b| row(a.1).partial_cmp(row(b.1)).expect("no coordinate is NaN"));
+        let mut members = ascending(n, |element| row(element)[0]);
+        for tied in members.chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0]).filter(|tied| tied.len() > 1) {
+            tied.sort_by(|&a, &b| row(a).partial_cmp(row(b)).expect("no coordinate is NaN"));
         }
-        let members: Vec<u32> = keyed.iter().map(|&(_, element)| element).collect();
 
         let mut location_of = vec![0; n];
         let mut starts = vec![0];
-        for tied in keyed.chunk_by(|a, b| a.0 == b.0 && row(a.1) == row(b.1)) {
+        let mut distinct = Vec::with_capacity(coordinates.len());
+        for tied in members.chunk_by(|&a, &b| row(a) == row(b)) {
             let location = starts.len() - 1;
-            tied.iter().for_each(|&(_, element)| location_of[element as usize] = location as u32);
+            tied.iter().for_each(|&element| location_of[element as usize] = location as u32);
             starts.push(starts[location] + tied.len() as u32);
+            distinct.extend_from_slice(row(tied[0]));
         }
 
         let count = starts.len() - 1;
         let mut ranks: Vec<i32> = (0..count as i32).flat_map(|location| std::iter::repeat_n(location, d)).collect();
         for k in 1..d {
-            keyed.clear();
-            keyed.extend((0..count).map(|l| (sort_key(row(members[starts[l] as usize])[k]), l as u32)));
-            keyed.sort_unstable();
-            for (rank, &(_, location)) in keyed.iter().enumerate() {
-                ranks[location as usize * d + k] = rank as i32;
+            for (location, rank) in
+                ascending(count, |location| distinct[location as usize * d + k]).into_iter().zip(0..)
+            {
+                ranks[location as usize * d + k] = rank;
             }
         }
         Self { d, ranks, location_of, members, starts }
@@ -77,6 +76,20 @@ impl Locations {
     }
 }
 
+/// The numbers below `count` in the order of their values, and those of one value in their own.
+fn ascending(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
+    // Single words sort twice as fast as pairs. So the number takes the place of its key's lowest bits, and only
+    // where the rest is equal are the whole keys compared.
+    let low_bits = count.next_power_of_two() as u64 - 1;
+    let number = |word: u64| (word & low_bits) as u32;
+    let mut words: Vec<u64> = (0..count as u32).map(|i| sort_key(value(i)) & !low_bits | u64::from(i)).collect();
+    words.sort_unstable();
+    for close in words.chunk_by_mut(|a, b| a | low_bits == b | low_bits).filter(|close| close.len() > 1) {
+        close.sort_by_key(|&word| sort_key(value(number(word))));
+    }
+    words.into_iter().map(number).collect()
+}
+
 /// An integer that sorts as `x` does, with `-0.0` equal to `0.0`.
 fn sort_key(x: f64) -> u64 {
     let bits = (x + 0.0).to_bits();
@@ -98,6 +111,17 @@ mod tests {
 
     proptest! {
         #![proptest_config(cases(200))]
+
+        #[test]
+        fn values_that_differ_in_their_last_bits_are_told_apart(
+            steps in prop::collection::vec((-2..=2i8, 0..70u64), 1..70),
+        ) {
+            let near = |&(whole, bits): &(i8, u64)| f64::from_bits(f64::from(whole).to_bits() + bits);
+            let values: Vec<f64> = steps.iter().map(near).collect();
+            let mut sorted: Vec<u32> = (0..values.len() as u32).collect();
+            sorted.sort_by(|&a, &b| values[a as usize].partial_cmp(&values[b as usize]).unwrap());
+            prop_assert_eq!(ascending(values.len(), |i| values[i as usize]), sorted);
+        }
 
         #[test]
         fn ranks_keep_the_order((points, _) in labelled_points(30)) {
