@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::options::Threads;
 use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::{Feature, LabelColumns};
+use crate::data::{Feature, LabelColumns, PointFile};
 use crate::error::Result;
 use crate::exact;
-use crate::problem::{Instance, Plane};
+use crate::problem::{Chain, Instance, Plane};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::report::text::terminal;
@@ -51,14 +51,36 @@ struct Solution {
     d: usize,
     w: Option<usize>,
     k_star: usize,
-    positive: Vec<usize>,
-    violations: Vec<[usize; 2]>,
-    chains: Option<Vec<Vec<usize>>>,
-    antichain: Option<Vec<usize>>,
+    #[serde(flatten)]
+    certificates: Option<Certificates>,
     #[serde(flatten)]
     rpe: Option<Rpe>,
     #[serde(flatten)]
     linear: Option<Linear>,
+}
+
+/// By rows of the table.
+#[derive(Serialize)]
+struct Certificates {
+    positive: Vec<usize>,
+    violations: Vec<[usize; 2]>,
+    chains: Option<Vec<Vec<usize>>>,
+    antichain: Option<Vec<usize>>,
+}
+
+impl Certificates {
+    fn of(file: &PointFile, with_width: bool) -> Self {
+        let instance = &file.instances[0];
+        let optimum = instance.optimum().expect("a file's instance is on points");
+        let row = |element: u64| file.rows[element as usize];
+        let rows = |chain: Chain| (0..chain.len()).map(|rank| row(chain.element(rank))).collect();
+        Self {
+            positive: optimum.classifier.elements().iter().copied().map(row).collect(),
+            violations: optimum.violations.iter().map(|pair| pair.map(row)).collect(),
+            chains: with_width.then(|| instance.geometry().chains().map(rows).collect()),
+            antichain: with_width.then(|| file.points.antichain().into_iter().map(row).collect()),
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -108,30 +130,18 @@ impl Solve {
         let axis = |Feature { name, decreasing, .. }: &Feature| format!("{}{name}", if *decreasing { "−" } else { "" });
         let axes: Vec<String> = file.features.iter().map(axis).collect();
         // The width is kept with the points, so another thread can find it meanwhile.
-        let optimum = std::thread::scope(|scope| {
+        let k_star = std::thread::scope(|scope| {
             if !self.no_width && self.threads.count() > 1 {
                 scope.spawn(|| instance.geometry().w());
             }
-            instance.optimum().expect("a file's instance is on points")
+            instance.k_star()
         });
-
-        let row = |element: u64| file.rows[element as usize];
-        let chains = || {
-            instance
-                .geometry()
-                .chains()
-                .map(|chain| (0..chain.len()).map(|rank| row(chain.element(rank))).collect())
-                .collect()
-        };
         let solution = Solution {
             n: file.points.n(),
             d: file.points.d(),
             w: (!self.no_width).then(|| instance.geometry().w() as usize),
-            k_star: optimum.violations.len(),
-            positive: optimum.classifier.elements().iter().copied().map(row).collect(),
-            violations: optimum.violations.iter().map(|pair| pair.map(row)).collect(),
-            chains: (!self.no_width).then(chains),
-            antichain: (!self.no_width).then(|| file.points.antichain().into_iter().map(row).collect()),
+            k_star: k_star as usize,
+            certificates: self.json.then(|| Certificates::of(&file, !self.no_width)),
             rpe: expectations.as_ref().map(|[probes, error]| Rpe {
                 rpe_probes: probes.to_f64(),
                 rpe_probes_exact: probes.to_string(),

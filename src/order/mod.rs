@@ -14,7 +14,7 @@ mod sums;
 mod tree;
 mod width;
 
-pub(crate) use fit::{best_fit, cancel, minimal, optimum};
+pub(crate) use fit::{Cut, best_fit, cancel, minimal, optimum};
 pub(crate) use least::least;
 pub(crate) use locations::Locations;
 pub(crate) use remaining::Remaining;

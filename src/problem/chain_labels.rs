@@ -97,8 +97,18 @@ impl ChainLabels {
         }
     }
 
+    /// Whether they were given as a threshold that splits no location, so that a classifier has no error on them.
+    #[inline]
+    pub(super) fn is_one_threshold(&self, span: Span) -> bool {
+        matches!(self.0, Rule::Threshold(threshold) if span.floor(threshold) == threshold)
+    }
+
     /// The error of calling the lowest `threshold` of `len` elements negative, and the rest positive.
+    #[inline]
     pub(super) fn error(&self, len: u64, threshold: u64) -> u64 {
+        if let Rule::Threshold(negatives) = self.0 {
+            return threshold.abs_diff(negatives.min(len));
+        }
         let below = self.positives_below(threshold);
         below + (len - threshold) - (self.positives_below(len) - below)
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::chain::Span;
 use super::{ChainLabels, Chains, Classifier, Geometry, Label, Plane, Points, Vote};
 use crate::error::{Error, Result};
-use crate::order::{self, FAN};
+use crate::order::{self, Cut, FAN};
 
 /// An input of Problem 1, with its labels. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -26,6 +26,8 @@ pub(super) struct PointLabels {
     pub(super) labels: Vec<Label>,
     /// The positive slots of the points' tree, as bit masks, and their number.
     marks: OnceLock<(Vec<u16>, u64)>,
+    /// With the violating pairs. They give `k*` without the work of finding a classifier.
+    cut: OnceLock<(Cut, Vec<[u32; 2]>)>,
     optimum: OnceLock<Optimum>,
     k_star_linear: OnceLock<Result<u64>>,
 }
@@ -66,6 +68,7 @@ impl Instance {
             points,
             labels,
             marks: OnceLock::new(),
+            cut: OnceLock::new(),
             optimum: OnceLock::new(),
             k_star_linear: OnceLock::new(),
         };
@@ -83,7 +86,7 @@ impl Instance {
             Labels::Chains(chains, labels) => {
                 chains.spans().zip(labels).map(|(span, labels)| least_error(span, labels)).sum()
             }
-            Labels::Points(points) => points.optimum().violations.len() as u64,
+            Labels::Points(points) => points.cut().1.len() as u64,
         }
     }
 
@@ -183,16 +186,23 @@ impl Instance {
 }
 
 fn least_error(span: Span, labels: &ChainLabels) -> u64 {
+    if labels.is_one_threshold(span) {
+        return 0;
+    }
     labels.turning_points(span).map(|threshold| labels.error(span.len, threshold)).fold(u64::MAX, u64::min)
 }
 
 impl PointLabels {
+    fn cut(&self) -> &(Cut, Vec<[u32; 2]>) {
+        let is_positive = |element: u32| self.labels[element as usize].is_positive();
+        self.cut.get_or_init(|| order::optimum(self.points.locations(), is_positive))
+    }
+
     fn optimum(&self) -> &Optimum {
         self.optimum.get_or_init(|| {
-            let (minimal, pairs) =
-                order::optimum(self.points.locations(), |element| self.labels[element as usize].is_positive());
-            let violations = pairs.into_iter().map(|pair| pair.map(u64::from)).collect();
-            Optimum { classifier: self.points.classifier(&minimal), violations }
+            let (cut, pairs) = self.cut();
+            let classifier = self.points.classifier(&cut.minimal(self.points.locations()));
+            Optimum { classifier, violations: pairs.iter().map(|pair| pair.map(u64::from)).collect() }
         })
     }
 
