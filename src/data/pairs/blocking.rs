@@ -43,6 +43,41 @@ fn best(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
     least(scored.map(|(score, right)| (-score, right)).collect(), count)
 }
 
+/// Scored right records, among which are the `count` best for one left record of all that were considered.
+struct Leaders<'a> {
+    vectors: &'a Vectors,
+    left: usize,
+    count: usize,
+    scored: Vec<(f64, u32)>,
+    /// A record with a lesser dot product cannot be among the best. Most are so, and need no score.
+    least_dot: f32,
+}
+
+impl<'a> Leaders<'a> {
+    fn new(vectors: &'a Vectors, left: usize, count: usize) -> Self {
+        Self { vectors, left, count, scored: Vec::new(), least_dot: f32::MIN_POSITIVE }
+    }
+
+    #[inline]
+    fn consider(&mut self, dot: f32, right: u32) {
+        if dot >= self.least_dot {
+            self.add(dot, right);
+        }
+    }
+
+    /// Now and then it drops the worse half, and raises the bar.
+    #[inline(never)]
+    fn add(&mut self, dot: f32, right: u32) {
+        self.scored.push((self.vectors.given_dot(dot.into(), [self.left, right as usize]), right));
+        if self.scored.len() > 2 * self.count {
+            let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+            let bar = self.scored.select_nth_unstable_by(self.count, order).1.0;
+            self.scored.truncate(self.count);
+            self.least_dot = self.least_dot.max((self.vectors.least_dot(bar, self.left) as f32).next_down());
+        }
+    }
+}
+
 /// Hands each left record's shortlist of `length` to `choose`.
 pub(super) fn by_tokens(
     vectors: &Vectors,
@@ -56,20 +91,29 @@ pub(super) fn by_tokens(
         vector.iter().for_each(|&(token, weight)| index[token as usize].push((right, weight as f32)));
     }
     let search = |dots: &mut Vec<f32>, left: usize| {
+        let dots = dots.as_mut_slice();
         let mut tokens = lefts[left].clone();
         tokens.sort_by_key(|&(token, _)| index[token as usize].len());
-        let entries = tokens.iter().flat_map(|&(token, weight)| {
-            index[token as usize].iter().map(move |&(right, other)| (right, weight as f32 * other))
-        });
-        let mut met = Vec::new();
-        entries.take(postings).for_each(|(right, product)| {
-            met.extend((dots[right as usize] == 0.0).then_some(right));
-            dots[right as usize] += product;
-        });
-        let score = |right: u32| {
-            (vectors.given_dot(std::mem::take(&mut dots[right as usize]).into(), [left, right as usize]), right)
-        };
-        choose(left, best(met.into_iter().map(score), length))
+        let mut unread = postings;
+        let mut read = Vec::new();
+        for (token, weight) in tokens {
+            let entries = &index[token as usize];
+            let entries = &entries[..entries.len().min(unread)];
+            entries.iter().for_each(|&(right, other)| dots[right as usize] += weight as f32 * other);
+            unread -= entries.len();
+            read.push(entries);
+        }
+        let mut leaders = Leaders::new(vectors, left, length);
+        // Where much of the table was met, going through all of it in order is quicker than meeting it again.
+        if postings - unread > dots.len() / 2 {
+            dots.iter().zip(0..).for_each(|(&dot, right)| leaders.consider(dot, right));
+            dots.fill(0.0);
+        } else {
+            for &(right, _) in read.into_iter().flatten() {
+                leaders.consider(std::mem::take(&mut dots[right as usize]), right);
+            }
+        }
+        choose(left, best(leaders.scored.into_iter(), length))
     };
     (0..lefts.len()).into_par_iter().map_init(|| vec![0.0; rights.len()], search).collect()
 }

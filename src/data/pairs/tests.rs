@@ -100,6 +100,19 @@ proptest! {
     #![proptest_config(cases(300))]
 
     #[test]
+    fn a_shortlist_is_the_start_of_the_whole_list(
+        texts in prop::array::uniform2(prop::collection::vec("[a-f]( [a-f]){0,4}", 1..60)),
+        length in 1..5usize,
+        postings in 1..150usize,
+    ) {
+        for vectors in [Vectors::sets(&texts, Unit::Words), Vectors::tf_idf(&texts, Unit::Words)] {
+            // A list that is longer than the table passes over no record.
+            let whole = blocking::by_tokens(&vectors, 60, postings, |_, list| list.into_iter().take(length).collect());
+            prop_assert_eq!(blocking::by_tokens(&vectors, length, postings, |_, list| list), whole);
+        }
+    }
+
+    #[test]
     fn blocking_finds_the_best_of_all_pairs(
         lefts in prop::collection::vec("[1-3]{0,3}", 1..6),
         rights in prop::collection::vec("[1-3]{0,3}", 1..25),

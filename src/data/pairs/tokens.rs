@@ -113,6 +113,11 @@ impl Vectors {
         self.given_dot(dot, pair)
     }
 
+    /// A dot product below which no record is so similar to `left`. A union of two sets is no smaller than either.
+    pub(super) fn least_dot(&self, similarity: f64, left: usize) -> f64 {
+        if self.are_sets { similarity * self.sides[0][left].len() as f64 } else { similarity }
+    }
+
     pub(super) fn given_dot(&self, dot: f64, [left, right]: [usize; 2]) -> f64 {
         if self.are_sets && dot > 0.0 {
             dot / ((self.sides[0][left].len() + self.sides[1][right].len()) as f64 - dot)
