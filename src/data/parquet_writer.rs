@@ -1,9 +1,16 @@
 //! Parquet files that every reader can filter: true statistics, and text as plain strings.
 
 use std::io::{self, Write};
-use std::sync::PoisonError;
 
-use polars::prelude::{DataFrame, ParquetWriter, PolarsError, StatisticsOptions};
+use polars::prelude::{ArrayRef, CompatLevel, DataFrame, PolarsError, PolarsResult, SchemaExt as _};
+use polars_arrow::array::{Array as _, DictionaryArray, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::ArrowDataType;
+use polars_arrow::record_batch::RecordBatch;
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, get_dtype_encoding,
+    row_group_iter,
+};
+use rustc_hash::FxHashMap;
 
 /// The most rows in a row group.
 pub(crate) const GROUP_ROWS: usize = 1 << 18;
@@ -23,16 +30,65 @@ pub(crate) fn write_parquet(
     let first = frames.next().expect("there is at least one frame")?;
     let statistics =
         StatisticsOptions { binary_statistics_truncate_length: Some(STATISTIC_BYTES), ..Default::default() };
-    let writer = ParquetWriter::new(out).with_statistics(statistics).with_data_page_size(Some(PAGE_BYTES));
-    let mut writer = writer.batched(first.schema()).map_err(to_io)?;
+    let options = WriteOptions {
+        statistics,
+        version: Version::V1,
+        compression: CompressionOptions::Zstd(None),
+        data_page_size: Some(PAGE_BYTES),
+    };
+    let schema = first.schema().to_arrow(CompatLevel::newest());
+    let mut file = FileWriter::try_new(out, schema, options).map_err(to_io)?;
     for frame in [Ok(first)].into_iter().chain(frames) {
-        // Each chunk would become a row group.
-        writer.write_batch(frame?.rechunk_mut()).map_err(to_io)?;
+        write_group(&mut file, frame?, options).map_err(to_io)?;
     }
     // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor sort. Parquet's
     // types say all there is to say of our columns.
-    let mut file = writer.get_writer().lock().unwrap_or_else(PoisonError::into_inner);
     file.end(Some(Vec::new())).map(drop).map_err(to_io)
+}
+
+fn write_group(file: &mut FileWriter<impl Write>, frame: DataFrame, options: WriteOptions) -> PolarsResult<()> {
+    let rows = frame.height();
+    if rows == 0 {
+        return Ok(());
+    }
+    let (arrays, encodings): (_, Vec<_>) =
+        frame.rechunk_to_arrow(CompatLevel::newest()).into_iter().map(encoded).unzip();
+    let batch = RecordBatch::try_new(rows, file.schema().clone().into(), arrays)?;
+    let fields = file.parquet_schema().fields().to_vec();
+    file.write(rows as u64, row_group_iter(batch, encodings.into(), fields, options))
+}
+
+/// A column as it is to be written. Left to itself, polars would hash every text and real in a part of it that is built
+/// unoptimised, which takes longer than tiny trials do.
+fn encoded(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
+    let array = array.as_any().downcast_ref().and_then(dictionary).unwrap_or(array);
+    match array.dtype() {
+        ArrowDataType::Utf8View | ArrowDataType::Float64 => (array, vec![Encoding::Plain]),
+        other => (array.clone(), get_dtype_encoding(other)),
+    }
+}
+
+/// The texts as numbers into a list of the distinct ones, unless most are distinct.
+fn dictionary(texts: &Utf8ViewArray) -> Option<ArrayRef> {
+    let mut numbers: FxHashMap<&str, u32> = FxHashMap::default();
+    let mut distinct = Vec::new();
+    let mut last = 0;
+    let mut number = |text| {
+        if distinct.get(last as usize) != Some(&text) {
+            last = *numbers.entry(text).or_insert_with(|| {
+                distinct.push(text);
+                distinct.len() as u32 - 1
+            });
+        }
+        last
+    };
+    let keys = PrimitiveArray::from_vec(texts.iter().map(|text| text.map_or(0, &mut number)).collect());
+    if distinct.is_empty() || 4 * distinct.len() > 3 * texts.len() {
+        return None;
+    }
+    let values = Utf8ViewArray::from_slice_values(distinct).boxed();
+    let keys = keys.with_validity(texts.validity().cloned());
+    DictionaryArray::try_from_keys(keys, values, false).ok().map(DictionaryArray::boxed)
 }
 
 /// Keeps the kind of a failed write, so that a full disk is told as one.
@@ -92,6 +148,17 @@ mod tests {
         assert_eq!(statistics(0), expected);
         assert_eq!(statistics(1), vec![(Some(GROUP_ROWS as i64), None); 4]);
         assert!(footer.key_value_metadata.iter().flatten().all(|entry| entry.key != "ARROW:schema"));
+    }
+
+    #[test]
+    fn texts_come_back_whether_they_repeat_or_not() {
+        let columns = [1, 3, 100].map(|distinct| {
+            let text = |row: usize| (row % 7 > 0).then(|| format!("text {}", row % distinct));
+            Column::new(format!("of {distinct}").into(), (0..100).map(text).collect::<Vec<_>>())
+        });
+        let frame = DataFrame::new_infer_height(columns.into()).unwrap();
+        let read = ParquetReader::new(Cursor::new(bytes(vec![frame.clear(), frame.clone()]))).finish().unwrap();
+        assert!(read.equals_missing(&frame));
     }
 
     #[test]

@@ -62,7 +62,10 @@ impl Stored {
                 .get(id.as_str())
                 .is_some_and(|&cell| held.start.max(share[cell].start) < held.end.min(share[cell].end))
         };
-        for path in part_files(folder)? {
+        // In the order of their writing the rows are often sorted already.
+        let mut paths = part_files(folder)?;
+        paths.sort_by_cached_key(|path| part::begun(path));
+        for path in paths {
             if !is_whole && part::peek(&path).is_some_and(|index| !index.iter().any(is_wanted)) {
                 continue;
             }

@@ -3,7 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use polars::prelude::{Column, CsvWriter, DataFrame, DataType, SerWriter as _};
+use polars::prelude::{
+    ChunkedArray, Column, CsvWriter, DataFrame, DataType, Float64Type, Int64Type, IntoColumn as _, PolarsNumericType,
+    SerWriter as _,
+};
 
 use crate::analysis::Measurements;
 use crate::data::to_io;
@@ -33,14 +36,27 @@ impl Columns {
 
     /// NaN is null.
     pub(crate) fn reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
-        let cells: Vec<Option<f64>> = reals.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
-        self.columns.push(Column::new(name.into(), cells));
+        self.numbers::<Float64Type>(name, reals, |x| x);
     }
 
     /// Whole numbers up to 2^53. NaN is null.
     pub(crate) fn counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
-        let cells: Vec<Option<i64>> = counts.into_iter().map(|x| (!x.is_nan()).then_some(x as i64)).collect();
-        self.columns.push(Column::new(name.into(), cells));
+        self.numbers::<Int64Type>(name, counts, |x| x as i64);
+    }
+
+    /// polars takes over the vector as it is, which is far quicker than its builders.
+    fn numbers<T: PolarsNumericType>(
+        &mut self,
+        name: &str,
+        numbers: impl IntoIterator<Item = f64>,
+        convert: impl Fn(f64) -> T::Native,
+    ) {
+        // Unlike `collect`, this runs nested iterators as nested loops.
+        let mut all = Vec::new();
+        numbers.into_iter().for_each(|x| all.push(x));
+        let validity = all.iter().any(|x| x.is_nan()).then(|| all.iter().map(|x| !x.is_nan()).collect());
+        let values = all.into_iter().map(|x| convert(if x.is_nan() { 0.0 } else { x })).collect();
+        self.columns.push(ChunkedArray::<T>::from_vec_validity(name.into(), values, validity).into_column());
     }
 
     /// A column of the narrowest type that holds all its values.
