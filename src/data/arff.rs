@@ -6,7 +6,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
 
 /// The lines that are neither blank nor comments, each with the byte at which it starts.
-fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> {
+fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let starts =
         source.split_inclusive('\n').scan(0, |next, line| Some((std::mem::replace(next, *next + line.len()), line)));
     starts.map(|(start, line)| (start, line.trim())).filter(|(_, line)| !line.is_empty() && !line.starts_with('%'))
@@ -47,6 +47,7 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
             None => assign(table, line).map_err(|fault| fail(start, fault))?,
         }
     }
+    table.reserve(lines.clone().count(), source.len())?;
     for (start, line) in lines {
         let row = if line.starts_with('{') { sparse(line, &zeros) } else { values(line).map(|(row, _)| row) };
         let row = row.map_err(|fault| fail(start, fault))?;

@@ -7,7 +7,7 @@ use std::fs;
 use std::io::Read as _;
 use std::path::{Path, PathBuf};
 
-use super::table::MAX_BYTES;
+use super::table::{MAX_BYTES, check_unpacked};
 use super::text::read_bytes;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -29,11 +29,14 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
             .help("name a table, or the folder that holds its parts"));
     }
     files.sort_by_cached_key(|(name, _)| (natural(name), name.clone()));
+    // No file is opened until all are counted, so that too many are refused at once.
+    files.iter().try_for_each(|(_, file)| check_is_parquet(file))?;
     let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());
     let total: u64 = files.iter().map(|(name, file)| size(file) + name.len() as u64 + 16).sum();
     if total + MARK.len() as u64 > MAX_BYTES {
         return Err(Error::input(format!("{} is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20)));
     }
+    check_unpacked(&path.display().to_string(), total)?;
     let mut bundle = MARK.to_vec();
     for (name, file) in &files {
         for field in [name.as_bytes(), &read_bytes(file, MAX_BYTES)?] {
@@ -42,6 +45,16 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
         }
     }
     Ok(bundle)
+}
+
+fn check_is_parquet(file: &Path) -> Result<()> {
+    if file.is_file() && read_start(file)? == b"PAR1" {
+        return Ok(());
+    }
+    let folder = file.parent().unwrap_or(file).display();
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    Err(Error::input(format!("{folder} is a folder, and `{}` in it is no Parquet file", clipped(&name)))
+        .help("name one table; in a folder of Parquet parts, the names of other files must start with _"))
 }
 
 /// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name that starts with
@@ -61,10 +74,6 @@ fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Resu
             continue;
         } else if path.is_dir() {
             list(&path, &format!("{prefix}{name}/"), files)?;
-        } else if !path.is_file() || read_start(&path)? != b"PAR1" {
-            let cause = format!("{} is a folder, and `{}` in it is no Parquet file", folder.display(), clipped(&name));
-            return Err(Error::input(cause)
-                .help("name one table; in a folder of Parquet parts, the names of other files must start with _"));
         } else if files.len() == MAX_FILES {
             return Err(Error::input(format!("{} has more than the limit of {MAX_FILES} parts", folder.display())));
         } else {

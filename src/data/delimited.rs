@@ -35,7 +35,8 @@ pub(super) fn fill_separated(table: &mut Table, source: &str, separator: u8) -> 
 
 fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
     let layout = layout.without_trailing_separators();
-    let at = |start: usize| Place::new(&table.name, source, start..source.len());
+    let name = table.name.clone();
+    let at = |start: usize| Place::new(&name, source, start..source.len());
 
     table.separator = layout.separator;
     let titles = layout.titles();
@@ -67,6 +68,11 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
 
     let body = &layout.sample[titles + usize::from(has_header)..];
     let width = table.columns.len();
+    // Empty lines have no separators, and quoted ones make no lines.
+    let count = |wanted: u8| source.bytes().filter(|&byte| byte == wanted).count();
+    let by_separators = count(layout.separator).checked_div(width - 1).unwrap_or(usize::MAX);
+    table.check_size(0)?;
+    table.reserve(by_separators.min(count(b'\n') + 1), source.len())?;
     let mut records = Records::new(source, body.first().map_or(source.len(), |row| row.0), layout.separator);
     let mut record = StringRecord::new();
     let mut comments = 0;

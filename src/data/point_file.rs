@@ -11,6 +11,7 @@ use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::problem::{Geometry, Instance, Label, Lazy, Listed, Points, Shape};
+use crate::system::memory;
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +137,9 @@ impl PointFile {
         table.notes.append(&mut notes);
 
         let d = roles.features.len();
+        let what = format!("holding {} as {} points in {d} dimensions", table.name, records.len());
+        memory::check(table.bytes() as f64 + Shape::points(records.len() as u64, d).bytes, &what)
+            .map_err(|error| error.help("take fewer rows or features"))?;
         let mut coordinates = Vec::with_capacity(d * table.rows());
         let mut rows = Vec::with_capacity(table.rows());
         for &row in &records {

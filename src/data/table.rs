@@ -12,6 +12,9 @@ pub(crate) const MAX_BYTES: u64 = 1 << 31;
 pub(crate) const MAX_ROWS: usize = 50_000_000;
 pub(super) const MAX_COLUMNS: usize = 20_000;
 
+/// What a row takes beside its cells, here and as a point.
+const BYTES_PER_ROW: usize = 120;
+
 /// What stands in a cell whose formula was never worked out, as in a workbook that only a script has saved.
 pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
 
@@ -126,6 +129,11 @@ impl Table {
         self.cells.ends.len().checked_div(self.columns.len()).unwrap_or(0)
     }
 
+    /// The memory that it holds.
+    pub(super) fn bytes(&self) -> usize {
+        self.source.len() + self.cells.bytes() + size_of_val(&self.cells.ends[..])
+    }
+
     pub(crate) fn cell(&self, row: usize, column: usize) -> &str {
         self.cells.get(row * self.columns.len() + column)
     }
@@ -180,6 +188,19 @@ impl Table {
             span = span.end + offset..span.end + offset + cell.len();
         }
         Error::input(cause).at(Place::new(&self.name, &self.source, span))
+    }
+
+    /// Makes room for about so many rows more, with so many bytes of text, or refuses them if they would not fit in memory.
+    pub(super) fn reserve(&mut self, rows: usize, text: usize) -> Result<()> {
+        let width = self.columns.len();
+        let by_row = (self.rows() + rows) as f64 * (BYTES_PER_ROW + size_of::<usize>() * width) as f64;
+        // The text is held twice: as it was read, and as cells.
+        let bytes = by_row + 2.0 * (self.cells.bytes() + text) as f64;
+        let what = format!("reading about {} rows of {}", self.rows() + rows, self.name);
+        memory::check(bytes, &what).map_err(|error| error.help("take fewer rows or columns"))?;
+        self.cells.text.reserve(text);
+        self.cells.ends.reserve(rows * width);
+        Ok(())
     }
 
     pub(super) fn check_size(&self, rows: usize) -> Result<()> {

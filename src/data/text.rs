@@ -8,22 +8,28 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
 use crate::system::files::cannot_read;
+use crate::system::memory;
 
-/// Reads a file, or stdin for `-`, and refuses more than `limit` bytes.
+/// Reads a file, or stdin for `-`. It refuses more than `limit` bytes, and more than half of the memory.
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let too_large = || Error::input(format!("{} is larger than the limit of {} MiB", path.display(), limit >> 20));
+    let check = |size: u64| {
+        if size > limit {
+            return Err(Error::input(format!("{} is larger than the limit of {} MiB", path.display(), limit >> 20)));
+        }
+        memory::check(2.0 * size as f64, &format!("reading {}", path.display()))
+            .map_err(|error| error.help("take a smaller file, or a machine with more memory"))
+    };
+    let most = limit.min((memory::limit() / 2.0) as u64);
     let mut bytes = Vec::new();
     let read = if path == "-" {
-        io::stdin().take(limit + 1).read_to_end(&mut bytes)
+        io::stdin().take(most + 1).read_to_end(&mut bytes)
     } else {
         let size = path.metadata().map_or(0, |metadata| metadata.len());
-        if size > limit {
-            return Err(too_large());
-        }
+        check(size)?;
         bytes.reserve(size as usize + 1);
-        File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
     };
-    if read.map_err(|error| cannot_read(path, &error))? as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    check(read.map_err(|error| cannot_read(path, &error))? as u64).map(|()| bytes)
 }
 
 /// Decodes UTF-8, UTF-16 or Latin-1, and makes every line end in `\n`.

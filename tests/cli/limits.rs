@@ -33,6 +33,10 @@ fn what_is_too_large_is_refused_with_its_limit() {
     let scratch = Scratch::new();
     scratch.write("wide.csv", format!("{}1\n", "0,".repeat(20_001)).repeat(2));
     std::fs::File::create(scratch.path("huge.csv")).unwrap().set_len(3 << 30).unwrap();
+    std::fs::File::create(scratch.path("large.csv")).unwrap().set_len(3 << 29).unwrap();
+    scratch.write("long.csv", "1,1\n".repeat(8_000_000));
+    let attributes: String = (0..10_000).map(|i| format!("@attribute a{i} numeric\n")).collect();
+    scratch.write("sparse.arff", format!("{attributes}@data\n{}", "{}\n".repeat(20_000)));
     for (words, limit) in [
         ("generate boxes n=1e12 w=1", "limit of 50000000"),
         ("generate uniform n=1e9 d=100 noise=0", "GiB"),
@@ -43,6 +47,10 @@ fn what_is_too_large_is_refused_with_its_limit() {
         ("generate formula w=1000 locations=1e8 rate=0.5", "GiB"),
         ("solve wide.csv", "limit of 20000"),
         ("solve huge.csv", "limit of 2048 MiB"),
+        ("solve large.csv", "needs about 3.0 GiB"),
+        ("solve - < /dev/zero", "of memory"),
+        ("solve long.csv", "about 8000000 rows"),
+        ("solve sparse.arff", "about 20000 rows"),
     ] {
         capped(&scratch, words).gives(2, &[limit]);
     }
