@@ -29,7 +29,7 @@ impl<const W: usize> Inputs<W> {
     }
 
     pub(super) fn is_within(self, other: Self) -> bool {
-        self - other == Self::NONE
+        self.0.iter().zip(other.0).all(|(own, others)| own & !others == 0)
     }
 }
 
