@@ -1,6 +1,7 @@
 """Times monoprobe beside its peers, checks that their answers agree, and prints the table of docs/performance.md.
 
-Usage: python3 scripts/benchmark.py --data DIR [NAME ...]. It needs Linux, scripts/requirements.txt and a quiet machine.
+Usage: python3 scripts/benchmark.py --data DIR [NAME ...]. It needs Linux, a clone with its history,
+scripts/requirements.txt and a quiet machine.
 """
 
 from __future__ import annotations
@@ -9,8 +10,10 @@ import argparse
 import csv
 import json
 import math
+import multiprocessing
 import os
 import random
+import resource
 import shutil
 import statistics
 import subprocess
@@ -20,12 +23,21 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from multiprocessing.connection import Connection
 from pathlib import Path
+
+import inputs
+import numpy as np
+import peer
+from inputs import Input
 
 SCRIPTS = Path(__file__).resolve().parent
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", SCRIPTS.parent / "target")).resolve()
 MONOPROBE = str(TARGET / "release/monoprobe")
+FIRST_RELEASE = "eff5068"
+PEER_BYTES = 12 << 30
+REAL_SETS = ["abt_buy_d4", "amazon_google_d3", "dblp_acm_d4"]
 
 
 @dataclass(frozen=True)
@@ -68,12 +80,24 @@ def agree(holds: bool, what: str) -> None:
         sys.exit(f"error: {what}")
 
 
-def sweep(out: str, trials: int, threads: int = 1, **keys: object) -> Run:
+@cache
+def first_release() -> str:
+    """Its binary, which is built once and kept."""
+    folder = TARGET / FIRST_RELEASE
+    if not (folder / "Cargo.toml").exists():
+        folder.mkdir(exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=SCRIPTS.parent)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=folder, check=True)
+    return str(folder / "target/release/monoprobe")
+
+
+def sweep(out: str, trials: int, threads: int = 1, binary: str = MONOPROBE, /, **keys: object) -> Run:
     """`monoprobe run` on one cell, into a fresh folder."""
     lines = [f"trials = {trials}", "[[sweep]]", *(f"{key} = {json.dumps(value)}" for key, value in keys.items())]
     Path(f"{out}.toml").write_text("\n".join(lines))
     shutil.rmtree(out, ignore_errors=True)
-    return run(MONOPROBE, "run", f"{out}.toml", "--out", out, "--threads", threads)
+    return run(binary, "run", f"{out}.toml", "--out", out, "--threads", threads)
 
 
 def mean(out: str, column: str) -> tuple[float, float]:
@@ -82,26 +106,23 @@ def mean(out: str, column: str) -> tuple[float, float]:
     return float(cell[f"{column}_mean"]), float(cell[f"{column}_sd"]) / math.sqrt(int(cell["trials"]))
 
 
-def solve(path: Path, *flags: str) -> Run:
-    return run(MONOPROBE, "solve", path, "--threads", 1, *flags)
+def solve(path: Path, *flags: str, threads: int = 1) -> Run:
+    return run(MONOPROBE, "solve", path, "--threads", threads, *flags)
 
 
 def solved(solution: Run, name: str) -> int:
     return next(int(line.split()[2]) for line in solution.output.splitlines() if line.startswith(f"{name} "))
 
 
-def uniform(n: int, d: int) -> Path:
-    path = Path(f"uniform-{n}-{d}.csv")
-    if not path.exists():
-        run(MONOPROBE, "generate", "uniform", f"n={n}", f"d={d}", "noise=0.1", "--out", path)
-    return path
+def written(each: Input, data: Path) -> Path:
+    """In a process of its own: a child's peak memory starts at its parent's."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(each.write, data).result()
 
 
-def in_peer(work: str, path: Path, trials: int) -> Run:
-    """The peer's answer and time. Starting Python is left out, and for RPE also reading the file."""
-    import numpy as np
-    import peer
-
+def in_peer(work: str, path: Path, trials: int, pipe: Connection) -> None:
+    """Sends the peer's answer and time. Starting Python is left out, and for RPE also reading the file."""
+    resource.setrlimit(resource.RLIMIT_AS, (PEER_BYTES, PEER_BYTES))
     start = time.perf_counter()
     X, y = peer.load(path)
     answer: object
@@ -110,13 +131,59 @@ def in_peer(work: str, path: Path, trials: int) -> Run:
         answer = [peer.rpe(X, y, rng) for _ in range(trials)]
     else:
         answer = peer.width(X) if work == "w" else peer.k_star(X, y)
-    return Run(time.perf_counter() - start, math.nan, json.dumps(answer))
+    pipe.send(Run(time.perf_counter() - start, math.nan, json.dumps(answer)))
 
 
-def peer(work: str, path: Path, trials: int = 1) -> Run:
-    """In a process of its own: a child's peak memory starts at its parent's."""
-    with ProcessPoolExecutor(1) as pool:
-        return pool.submit(in_peer, work, path, trials).result()
+def by_peer(work: str, path: Path, trials: int = 1, patience: float | None = None) -> Run:
+    """If the peer outlasts the `patience` or its memory, there is no output, and its true time is longer."""
+    ours, theirs = multiprocessing.Pipe(duplex=False)
+    child = multiprocessing.Process(target=in_peer, args=(work, path, trials, theirs))
+    child.start()
+    theirs.close()
+    start = time.perf_counter()
+    try:
+        if ours.poll(patience):
+            answer: Run = ours.recv()
+            return answer
+    except EOFError:
+        pass
+    finally:
+        seconds = time.perf_counter() - start
+        child.kill()
+        child.join()
+    return Run(seconds, math.nan, "")
+
+
+@dataclass(frozen=True)
+class Lead:
+    """How many times faster than the peer monoprobe is on an input."""
+
+    times: float
+    on: str
+    ours: str
+
+
+def worst(work: str, leads: list[Lead], target: float) -> Row:
+    """The least of the leads. All of them go to stderr."""
+    for lead in leads:
+        print(f"{work}: {lead.times:.1f}× on {lead.on} ({lead.ours})", file=sys.stderr)
+    least = min(leads, key=lambda lead: lead.times)
+    reached = sum(lead.times >= target for lead in leads)
+    measured = f"{least.times:.1f}× on {least.on} ({least.ours}); {reached} of {len(leads)} reach the target"
+    return Row(work, "the peer", f"≥ {target}×", measured, least.times >= target)
+
+
+def solver_lead(work: str, path: Path, name: str, target: float, rounds: int) -> Lead:
+    """The peer is stopped once it has taken half as long again as the target asks."""
+    ours = partial(solve, path, *(["--no-width"] if work == "k*" else []))
+    first = ours()
+    theirs = partial(by_peer, work, path, patience=1.5 * target * first.seconds)
+    trial = theirs()
+    if not trial.output:
+        return Lead(trial.seconds / first.seconds, name, f"{first}; the peer did not finish")
+    agree(solved(first, work) == int(trial.output), f"the peer has another {work} on {name}")
+    our, their = race(ours, theirs, rounds=rounds)
+    return Lead(their.seconds / our.seconds, name, str(our))
 
 
 def boxes(data: Path) -> Iterator[Row]:
@@ -128,7 +195,7 @@ def boxes(data: Path) -> Iterator[Row]:
     agree(abs(probes - float(bare.output)) < 4.5 * math.sqrt(2) * error, "the bare loop has another mean")
     ratio = ours.seconds / bare.seconds
     each = f"{ours.seconds / trials / probes * 1e9:.1f} ns a probe"
-    yield Row("RPE on boxes, w = 64, n/w = 10⁶", "a bare Rust loop", "within 8×", f"{ratio:.1f}× ({each})", ratio <= 8)
+    yield Row("RPE on boxes, w = 64, n/w = 10⁶", "a bare Rust loop", "within 3×", f"{ratio:.1f}× ({each})", ratio <= 3)
 
     one, two = race(*(partial(sweep, f"t{threads}", 4000, threads, **keys, w=5000, n=5e9) for threads in (1, 2)))
     agree(Path("t1/trials.parquet").read_bytes() == Path("t2/trials.parquet").read_bytes(), "threads change the rows")
@@ -137,56 +204,55 @@ def boxes(data: Path) -> Iterator[Row]:
 
 
 def real_rpe(data: Path) -> Iterator[Row]:
-    for name in ["dblp_acm_d4", "amazon_google_d3"]:
+    leads = []
+    for name in REAL_SETS:
         path, trials, peer_trials = data / f"points/{name}.csv", 20_000, 300
         ours, theirs = race(
             partial(sweep, "a", trials, 1, family="file", algorithm="rpe", path=str(path)),
-            partial(peer, "rpe", path, peer_trials),
+            partial(by_peer, "rpe", path, peer_trials),
             rounds=3,
         )
         for column, values in zip(["probes", "error"], zip(*json.loads(theirs.output), strict=True), strict=True):
             our_mean, error = mean("a", column)
             allowed = 4.5 * error * math.sqrt(1 + trials / peer_trials)
             agree(abs(our_mean - statistics.mean(values)) < allowed, f"the peer has another mean {column} on {name}")
-        ratio = theirs.seconds / peer_trials / (ours.seconds / trials)
-        each = f"{ours.seconds / trials * 1e6:.0f} µs"
-        yield Row(f"RPE on `{name}`, per trial", "the peer", "≥ 15×", f"{ratio:.1f}× ({each})", ratio >= 15)
+        times = theirs.seconds / peer_trials / (ours.seconds / trials)
+        leads.append(Lead(times, f"`{name}`", f"{ours.seconds / trials * 1e6:.0f} µs"))
+    yield worst("a trial of RPE, on the real sets", leads, 40)
 
 
 def k_star(data: Path) -> Iterator[Row]:
-    small, large = race(*(partial(solve, uniform(n, 4), "--no-width") for n in (10**5, 10**6)))
-    theirs = peer("k_star", uniform(10**5, 4))
-    agree(solved(small, "k*") == int(theirs.output), "the peer has another k*")
-    ratio = theirs.seconds / small.seconds
-    yield Row("k\\*, uniform, noise 0.1, n = 10⁵, d = 4", "the peer", "≥ 20×", f"{ratio:.0f}× ({small})", ratio >= 20)
-    ratio = large.seconds / small.seconds
-    measured = f"{ratio:.1f}× ({large}), {large.megabytes:.0f} MB"
-    is_met = ratio <= 20 and large.megabytes < 1000
-    yield Row("k\\*, the same at n = 10⁶", "n = 10⁵", "≤ 20× the time, under 1 GB", measured, is_met)
+    leads = [solver_lead("k*", written(each, data), str(each), 15, rounds=3) for each in inputs.grid()]
+    yield worst("k\\*, n = 10⁵, on the grid", leads, 15)
 
 
-def real_width(data: Path) -> Iterator[Row]:
-    for name in ["abt_buy_d4", "amazon_google_d3", "dblp_acm_d4"]:
-        path = data / f"points/{name}.csv"
-        ours, theirs = race(partial(solve, path), partial(peer, "w", path))
-        agree(solved(ours, "w") == int(theirs.output), f"the peer has another w on {name}")
-        ratio = theirs.seconds / ours.seconds
-        yield Row(f"w on `{name}`", "the peer", "≥ 3×", f"{ratio:.1f}× ({ours})", ratio >= 3)
+def real_solve(data: Path) -> Iterator[Row]:
+    for work in ["w", "k*"]:
+        leads = [solver_lead(work, data / f"points/{name}.csv", f"`{name}`", 12, rounds=9) for name in REAL_SETS]
+        yield worst(f"{work}, on the real sets".replace("*", "\\*"), leads, 12)
 
 
 def width(data: Path) -> Iterator[Row]:
-    path = uniform(10**5, 4)
-    (ours,), theirs = race(partial(solve, path)), peer("w", path)
-    agree(solved(ours, "w") == int(theirs.output), "the peer has another w")
-    ratio = theirs.seconds / ours.seconds
-    measured, is_met = f"{ratio:.0f}× ({ours}), {ours.megabytes:.0f} MB", ratio >= 3 and ours.megabytes < 500
-    yield Row("w, uniform, n = 10⁵, d = 4", "the peer", "≥ 3×, under 500 MB", measured, is_met)
+    """The peer finds only w. `solve` finds k* too, which coins make hardest."""
+    hardest = [each for each in inputs.grid() if each.noise == "coins"]
+    leads = [solver_lead("w", written(each, data), str(each), 3, rounds=3) for each in hardest]
+    yield worst("w, n = 10⁵, on the grid", leads, 3)
 
 
-def plane(data: Path) -> Iterator[Row]:
-    path = uniform(10**6, 2)
+def large(data: Path) -> Iterator[Row]:
+    small, big = (written(Input("Gaussian", 4, "boundary", n), data) for n in (10**5, 10**6))
+    for work, flags in [("`solve`", []), ("`solve --no-width`", ["--no-width"])]:
+        few, many = race(partial(solve, small, *flags), partial(solve, big, *flags), rounds=3)
+        ratio = many.seconds / few.seconds
+        measured, is_met = f"{ratio:.1f}× ({many}), {many.megabytes:.0f} MB", ratio <= 16 and many.megabytes < 1000
+        yield Row(f"{work}, Gaussian, d = 4, n = 10⁶", "n = 10⁵", "≤ 16× the time, under 1 GB", measured, is_met)
+    one, two = race(partial(solve, big), partial(solve, big, threads=2), rounds=3)
+    ratio = one.seconds / two.seconds
+    yield Row("that `solve` on two threads", "one thread", "≥ 1.5×", f"{ratio:.2f}× ({two})", ratio >= 1.5)
+
+    path = written(Input("uniform", 2, "everywhere", 10**6), data)
     whole, part = race(partial(solve, path), partial(solve, path, "--no-width"), rounds=3)
-    agree(solved(whole, "w") == int(peer("w", path).output), "the peer has another w in the plane")
+    agree(solved(whole, "w") == int(by_peer("w", path).output), "the peer has another w in the plane")
     ratio = whole.seconds / part.seconds
     yield Row("`solve`, d = 2, n = 10⁶", "`solve --no-width`", "within 2×", f"{ratio:.2f}× ({whole})", ratio <= 2)
 
@@ -227,8 +293,9 @@ def certify(data: Path) -> Iterator[Row]:
         ours = partial(sweep, "a", 4, 1, algorithm="certify", **keys)
         four, solving = race(ours, partial(solve, path, "--no-width"), rounds=3)
         ratios.append(four.seconds / 4 / solving.seconds)
-    worst = max(ratios)
-    yield Row("a trial of it on the worst of those", "`solve --no-width`", "within 50×", f"{worst:.0f}×", worst <= 50)
+    slowest = max(ratios)
+    work = "a trial of it on the worst of those"
+    yield Row(work, "`solve --no-width`", "within 50×", f"{slowest:.0f}×", slowest <= 50)
     yield cost("one box of 10⁹, ε = 0.1", 400, 1900, family="boxes", w=1, n=1e9, eps=0.1)
     yield cost(
         "16 chains of 10⁹, noise 0.1, ε = 0.1", 200, 13_000, family="noisy-chains", w=16, n=16e9, noise=0.1, eps=0.1
@@ -242,10 +309,18 @@ def certify(data: Path) -> Iterator[Row]:
 
 def tiny(data: Path) -> Iterator[Row]:
     keys = {"family": "boxes", "algorithm": "rpe", "w": 1, "n": 4}
-    few, many = race(*(partial(sweep, "a", trials, 1, **keys) for trials in (10**6, 10**7)), rounds=3)
+    first, few, many = race(
+        partial(sweep, "first", 10**7, 1, first_release(), **keys),
+        *(partial(sweep, "a", trials, 1, **keys) for trials in (10**6, 10**7)),
+        rounds=3,
+    )
+    agree(mean("first", "probes") == mean("a", "probes"), "the first release has other rows")
+    ratio = many.seconds / first.seconds
+    work = "10⁷ tiny trials, written out"
+    yield Row(work, "the first release", "≤ 1/2 of the time", f"{ratio:.2f}× ({many})", ratio <= 1 / 2)
     ratio = many.seconds / few.seconds
     measured, is_met = f"{ratio:.1f}× ({many}), {many.megabytes:.0f} MB", ratio <= 12 and many.megabytes < 2000
-    yield Row("10⁷ tiny trials, written out", "10⁶", "≤ 12× the time, under 2 GB", measured, is_met)
+    yield Row("the same", "10⁶", "≤ 12× the time, under 2 GB", measured, is_met)
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda i: run(MONOPROBE, "run", "a.toml", "--out", "s", "--shard", f"{i}/1000"), range(1000)))
@@ -256,7 +331,7 @@ def tiny(data: Path) -> Iterator[Row]:
 
 
 def matching(data: Path) -> Iterator[Row]:
-    def pairs(records: int) -> Run:
+    def pairs(records: int, binary: str = MONOPROBE) -> Run:
         rng = random.Random(0)
         words = ["".join(rng.choices("abcdefghijklmnopqrstuvwxyz", k=rng.randint(3, 9))) for _ in range(records)]
         with open("left.csv", "w") as left, open("right.csv", "w") as right:
@@ -267,12 +342,22 @@ def matching(data: Path) -> Iterator[Row]:
                 print(i, " ".join(name), sep=",", file=left)
                 print(i, " ".join(name[1:]), sep=",", file=right)
         flags = ["--compare", "name:trigram", "--out", "pairs.csv", "--threads", "1"]
-        return run(MONOPROBE, "pairs", "left.csv", "right.csv", *flags)
+        return run(binary, "pairs", "left.csv", "right.csv", *flags)
 
-    few, many = pairs(10**4), pairs(10**5)
+    def true_matches() -> int:
+        with open("pairs.csv") as file:
+            return sum(row[0] == row[1] for row in csv.reader(file))
+
+    few, first = pairs(10**4), pairs(10**5, first_release())
+    kept = true_matches()
+    many = pairs(10**5)
+    agree(true_matches() >= kept, "the first release keeps more true matches")
+    ratio = many.seconds / first.seconds
+    work = "`pairs` on two tables of 10⁵ records"
+    yield Row(work, "the first release", "≤ 1/3 of the time", f"{ratio:.2f}× ({many})", ratio <= 1 / 3)
     ratio = many.megabytes / few.megabytes
-    measured = f"{ratio:.1f}× ({many.megabytes:.0f} MB, {many})"
-    yield Row("`pairs` on two tables of 10⁵ records", "10⁴", "about 10× the memory", measured, ratio <= 11)
+    measured = f"{ratio:.1f}× ({many.megabytes:.0f} MB)"
+    yield Row("the same", "10⁴", "about 10× the memory", measured, ratio <= 11)
 
     ours = sweep("a", 1, 1, family="uniform", algorithm="refine", n=10**6, d=4, noise=0.1, width=False, budget=10**4)
     measured = f"{ours.megabytes:.0f} MB ({ours})"
@@ -281,7 +366,7 @@ def matching(data: Path) -> Iterator[Row]:
 
 BENCHMARKS = {
     each.__name__: each
-    for each in [boxes, real_rpe, k_star, real_width, width, plane, coreset, certify, tiny, matching]
+    for each in [boxes, real_rpe, k_star, width, real_solve, large, coreset, certify, tiny, matching]
 }
 
 
