@@ -153,7 +153,7 @@ mod tests {
     #[test]
     fn texts_come_back_whether_they_repeat_or_not() {
         let columns = [1, 3, 100].map(|distinct| {
-            let text = |row: usize| (row % 7 > 0).then(|| format!("text {}", row % distinct));
+            let text = |row: usize| (!row.is_multiple_of(7)).then(|| format!("text {}", row % distinct));
             Column::new(format!("of {distinct}").into(), (0..100).map(text).collect::<Vec<_>>())
         });
         let frame = DataFrame::new_infer_height(columns.into()).unwrap();

@@ -1,7 +1,7 @@
 //! The one error type: a cause, and where known the place and the fix.
 
 mod place;
-#[cfg(feature = "harness")]
+#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "the mathematics needs only `clipped`"))]
 pub(crate) mod quote;
 #[cfg(feature = "harness")]
 pub(crate) mod suggest;

@@ -17,7 +17,7 @@ pub struct Instance {
 #[derive(Debug)]
 pub(super) enum Labels {
     Chains(Chains, Vec<ChainLabels>),
-    Points(PointLabels),
+    Points(Box<PointLabels>),
 }
 
 #[derive(Debug)]
@@ -72,7 +72,7 @@ impl Instance {
             optimum: OnceLock::new(),
             k_star_linear: OnceLock::new(),
         };
-        Ok(Self { geometry, labels: Arc::new(Labels::Points(labels)) })
+        Ok(Self { geometry, labels: Arc::new(Labels::Points(Box::new(labels))) })
     }
 
     /// The positions of the elements.
