@@ -83,10 +83,12 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     {
         let is_blank = |&column: &usize| table.cell(*last, column).is_empty();
         let is_filled = |&column: &usize| above.iter().all(|&row| !table.cell(row, column).is_empty());
+        // The top corner of a small grid is a sum too, but only of one number and some zeros.
+        let is_new = |&column: &usize| above.iter().all(|&row| table.cell(row, column) != table.cell(*last, column));
         if table.find("id").iter().chain(&roles.labels).any(|column| is_blank(column) && is_filled(column)) {
             notes.push("leaving out the last row, which is the total of the others".to_owned());
             totals.push(*last);
-        } else {
+        } else if roles.features.iter().any(is_new) {
             notes.push("taking the last row as an element, though it is the total of the others".to_owned());
         }
     }

@@ -141,3 +141,10 @@ fn a_format_that_is_not_read_is_named() {
         solve(content, "").gives(2, &[name, "help:"]);
     }
 }
+
+#[test]
+fn the_corner_of_a_grid_is_not_suspected_of_being_a_total() {
+    let warnings = |last: &str| solve(format!("x,y,label\n0,0,-1\n0,1,1\n{last}"), "").ok().stderr;
+    assert_eq!(warnings("1,0,1\n1,1,1\n"), "");
+    assert!(warnings("1,2,1\n1,3,1\n").contains("the total of the others"));
+}
