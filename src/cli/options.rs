@@ -21,7 +21,7 @@ pub(super) struct Planning {
     /// Replace a top-level key, or that key in every sweep that has or takes it
     #[arg(long, value_name = "KEY=VALUE")]
     pub(super) set: Vec<String>,
-    /// The results folder [default: results/NAME, or results/full/NAME]
+    /// The results folder [default: results/NAME, or results/full/NAME; for `reproduce`, without the NAME]
     #[arg(long, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
 }

@@ -17,7 +17,8 @@ use crate::system::{console, files};
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///
-/// The page is index.html in the results folder, beside a folder for each experiment.
+/// The page is index.html in the results folder, beside a folder for each experiment. With names, it is replaced by a
+/// page on those alone; `monoprobe run NAME` leaves it as it is.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  monoprobe reproduce\n  monoprobe reproduce rpe-cost --print-config > mine.toml")]
 pub(super) struct Reproduce {
