@@ -220,7 +220,7 @@ fn no_false_claim_holds_and_no_true_one_is_refuted() {
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes a quarter of an hour; run it after a change to intervals, caps or stopping"]
 fn the_same_over_more_seeds_and_up_to_ten_thousand_trials() {
     try_all(2..12, &[2, 3, 10, 29, 30, 100, 1000, 10_000]);
 }
