@@ -12,7 +12,7 @@ use crate::store::Stored;
 use crate::system::memory;
 
 /// What is not a trial, as measured on the suite: saving, reading and judging a row, a cell's intervals, and a figure.
-const SECONDS_PER_ROW: f64 = 3e-6;
+const SECONDS_PER_ROW: f64 = 1.5e-6;
 const SECONDS_PER_CELL: f64 = 2e-3;
 const SECONDS_PER_FIGURE: f64 = 0.15;
 /// The program, with a row group of the tables and a figure in hand.
