@@ -238,6 +238,14 @@ def width(data: Path) -> Iterator[Row]:
     leads = [solver_lead("w", written(each, data), str(each), 3, rounds=3) for each in hardest]
     yield worst("w, n = 10⁵, on the grid", leads, 3)
 
+    # Here the peer runs to its end, so that a large width beyond the plane is compared too.
+    path = written(Input("uniform", 4, "everywhere"), data)
+    (ours,), theirs = race(partial(solve, path)), by_peer("w", path)
+    agree(solved(ours, "w") == int(theirs.output), "the peer has another w")
+    ratio = theirs.seconds / ours.seconds
+    measured, is_met = f"{ratio:.0f}× ({ours}), {ours.megabytes:.0f} MB", ratio >= 3 and ours.megabytes < 500
+    yield Row("w, uniform, n = 10⁵, d = 4", "the peer", "≥ 3×, under 500 MB", measured, is_met)
+
 
 def large(data: Path) -> Iterator[Row]:
     small, big = (written(Input("Gaussian", 4, "boundary", n), data) for n in (10**5, 10**6))
