@@ -68,7 +68,7 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
 
     let body = &layout.sample[titles + usize::from(has_header)..];
     let width = table.columns.len();
-    // Empty lines have no separators, and quoted ones make no lines.
+    // Either count can be too high: that of lines by empty ones, and that of separators by quoted ones.
     let count = |wanted: u8| source.bytes().filter(|&byte| byte == wanted).count();
     let by_separators = count(layout.separator).checked_div(width - 1).unwrap_or(usize::MAX);
     table.check_size(0)?;

@@ -190,13 +190,13 @@ impl Table {
         Error::input(cause).at(Place::new(&self.name, &self.source, span))
     }
 
-    /// Makes room for about so many rows more, with so many bytes of text, or refuses them if they would not fit in memory.
+    /// Makes room for about so many rows and bytes of text, or refuses them if they would not fit in memory.
     pub(super) fn reserve(&mut self, rows: usize, text: usize) -> Result<()> {
         let width = self.columns.len();
-        let by_row = (self.rows() + rows) as f64 * (BYTES_PER_ROW + size_of::<usize>() * width) as f64;
+        let by_row = rows as f64 * (BYTES_PER_ROW + size_of::<usize>() * width) as f64;
         // The text is held twice: as it was read, and as cells.
-        let bytes = by_row + 2.0 * (self.cells.bytes() + text) as f64;
-        let what = format!("reading about {} rows of {}", self.rows() + rows, self.name);
+        let bytes = by_row + 2.0 * text as f64;
+        let what = format!("reading about {rows} rows of {}", self.name);
         memory::check(bytes, &what).map_err(|error| error.help("take fewer rows or columns"))?;
         self.cells.text.reserve(text);
         self.cells.ends.reserve(rows * width);
