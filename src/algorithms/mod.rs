@@ -7,6 +7,8 @@ pub(crate) mod certify;
 mod class;
 pub(crate) mod coreset;
 pub(crate) mod elimination;
+#[cfg(test)]
+mod history_tests;
 mod learner;
 pub(crate) mod pair_scan;
 pub(crate) mod passive;

@@ -97,6 +97,18 @@ impl ChainLabels {
         }
     }
 
+    /// Numbers the elements of a location that share a label, from 0. The location begins at `first_rank`.
+    pub(super) fn index_among_alike(&self, first_rank: u64, rank: u64) -> u64 {
+        if let Rule::Shuffled { size, below, order } = &self.0 {
+            let j = (rank / size) as usize;
+            let positives = below[j + 1] - below[j];
+            let position = order.variant(j as u64).at(rank % size);
+            return if position < positives { position } else { position - positives };
+        }
+        let positives_before = self.positives_below(rank) - self.positives_below(first_rank);
+        if self.at(rank).is_positive() { positives_before } else { rank - first_rank - positives_before }
+    }
+
     /// Whether they were given as a threshold that splits no location, so that a classifier has no error on them.
     #[inline]
     pub(super) fn is_one_threshold(&self, span: Span) -> bool {

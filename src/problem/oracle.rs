@@ -7,9 +7,18 @@ use super::instance::Labels;
 use super::ledger::Ledger;
 use super::{Chain, ChainLabels, Chains, Geometry, Instance, Label};
 use crate::error::Result;
-use crate::random::Random;
+use crate::random::{Permutation, Random};
 
 /// Reveals labels, and counts the distinct elements revealed. A repeated probe is free.
+///
+/// # An oracle may have a history
+///
+/// What an oracle answers never depends on what it was asked before; only the [`cost`](Self::cost) does. So several
+/// algorithms may run on one oracle, one after another, and each keeps its guarantee. A run's answer has the same
+/// distribution as on a fresh oracle, and the run pays only for elements that nobody has probed yet.
+///
+/// An algorithm of your own must keep to the same rule: it may not assume that the cost starts at 0, or that an
+/// element which it has not probed itself is unprobed.
 pub struct Oracle<'a> {
     geometry: &'a Geometry,
     source: Source<'a>,
@@ -67,12 +76,11 @@ impl std::ops::Add for Tally {
 }
 
 /// A location that was probed by count. Which of its elements were touched is never decided, only how many.
-#[derive(Clone)]
 struct Counted {
     touched: Tally,
     untouched: Tally,
-    /// Decides which single probes at the location had been touched.
-    seed: u64,
+    /// Stands for the order in which the elements of each label are first touched.
+    order: Permutation,
 }
 
 impl Counted {
@@ -98,13 +106,26 @@ impl Counted {
         seen
     }
 
-    fn sample(&mut self, rate: f64, rng: &mut Random) -> Tally {
+    fn sample(&mut self, mut known: Tally, rate: f64, rng: &mut Random) -> Tally {
         let mut seen = Tally::default();
         for label in [Label::Negative, Label::Positive] {
-            *seen.of(label) = rng.binomial(*self.untouched.of(label), rate);
-            self.touch(label, *seen.of(label));
+            let touched_by_others = *self.touched.of(label) - *known.of(label);
+            let repeats = rng.binomial(touched_by_others, rate);
+            let fresh = rng.binomial(*self.untouched.of(label), rate);
+            self.touch(label, fresh);
+            *seen.of(label) = repeats + fresh;
         }
         seen
+    }
+
+    /// Whether the `index`-th element of a label is among the touched ones.
+    ///
+    /// Given their labels, the touched elements are a uniform subset, and so the start of a random order.
+    fn has_touched(&self, label: Label, index: u64) -> bool {
+        let mut touched = self.touched;
+        let mut all = self.touched + self.untouched;
+        let order = self.order.variant(label.is_positive().into()).with_len(*all.of(label));
+        order.at(index) < *touched.of(label)
     }
 }
 
@@ -215,9 +236,10 @@ impl<'a> Oracle<'a> {
         self.by_count(chain, j, rng, |location, rng| location.draw(draws, rng))
     }
 
-    /// The same, for each element with probability `rate`, unless it was probed by count before.
-    pub(crate) fn sample_by_count(&mut self, chain: Chain, j: u64, rate: f64, rng: &mut Random) -> Tally {
-        self.by_count(chain, j, rng, |location, rng| location.sample(rate, rng))
+    /// Probes by count each element of location `j` with probability `rate`, except the distinct elements that the
+    /// caller has `known` there. Elements that only earlier runs have probed are drawn like any other.
+    pub(crate) fn sample_by_count(&mut self, chain: Chain, j: u64, known: Tally, rate: f64, rng: &mut Random) -> Tally {
+        self.by_count(chain, j, rng, |location, rng| location.sample(known, rate, rng))
     }
 
     fn by_count(
@@ -235,7 +257,7 @@ impl<'a> Oracle<'a> {
             let labels = &labels[span.index];
             let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
             let untouched = Tally { negatives: span.size - positives, positives };
-            Counted { touched: Tally::default(), untouched, seed: rng.bits() }
+            Counted { touched: Tally::default(), untouched, order: Permutation::new(span.size, rng) }
         });
         let seen @ Tally { negatives, positives } = probe(location, rng);
         if seen.total() > 0 {
@@ -244,26 +266,25 @@ impl<'a> Oracle<'a> {
         seen
     }
 
-    /// The number of distinct elements probed so far. May sort them, so it is not for an inner loop.
+    /// The number of distinct elements probed so far, by all runs. May sort them, so it is not for an inner loop.
     pub fn cost(&mut self) -> u64 {
         let singles = self.ledger.elements();
-        let mut cost =
-            singles.len() as u64 + self.counted.values().map(|location| location.touched.total()).sum::<u64>();
-        if let (Source::Chains { chains, labels, .. }, false) =
-            (&self.source, singles.is_empty() || self.counted.is_empty())
-        {
-            // Given their labels, the touched elements are a uniform subset: draw their overlap with the singles.
-            let mut urns = self.counted.clone();
-            for (element, span) in singles.iter().filter_map(|&element| Some((element, chains.span_of(element)?))) {
-                let Some(urn) = urns.get_mut(&(span.start + span.floor(element - span.start))) else { continue };
-                let label = labels[span.index].at(element - span.start);
-                let (touched, untouched) = (urn.touched.of(label), urn.untouched.of(label));
-                let mut rng = Random::new(urn.seed);
-                let was_touched = rng.below(*touched + *untouched) < *touched;
-                *(if was_touched { touched } else { untouched }) -= 1;
-                urn.seed = rng.bits();
-                cost -= u64::from(was_touched);
-            }
+        let by_count: u64 = self.counted.values().map(|location| location.touched.total()).sum();
+        let mut cost = singles.len() as u64 + by_count;
+        let Source::Chains { chains, labels, .. } = &self.source else { return cost };
+        if self.counted.is_empty() {
+            return cost;
+        }
+        // An element that was probed both singly and by count is paid for once.
+        for &element in singles {
+            let Some(span) = chains.span_of(element) else { continue };
+            let rank = element - span.start;
+            let first_rank = span.floor(rank);
+            let Some(location) = self.counted.get(&(span.start + first_rank)) else { continue };
+            let labels = &labels[span.index];
+            let label = labels.at(rank);
+            let index = labels.index_among_alike(first_rank, rank);
+            cost -= u64::from(location.has_touched(label, index));
         }
         cost
     }

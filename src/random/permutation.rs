@@ -26,6 +26,11 @@ impl Permutation {
         Self { key: self.key ^ mix(number), ..self }
     }
 
+    /// The permutation of `0..len` that has the same key.
+    pub(crate) fn with_len(self, len: u64) -> Self {
+        Self { len, ..self }
+    }
+
     /// The image of `index`, which must be below `len`.
     #[inline]
     pub(crate) fn at(self, mut index: u64) -> u64 {

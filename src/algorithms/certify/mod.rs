@@ -87,7 +87,8 @@ impl Certify {
 
     /// Probes until it can certify a classifier. The certificate's ratio is at most `1 + ε`.
     ///
-    /// The oracle's labels must be fixed, though unknown: an answer must not depend on what else was asked.
+    /// The oracle's labels must be fixed, though unknown: an answer must not depend on what else was asked. The oracle
+    /// may have [a history](Oracle#an-oracle-may-have-a-history).
     ///
     /// # Errors
     /// If the oracle fails.

@@ -74,7 +74,7 @@ impl<'g> Track<'g> {
         Ok(())
     }
 
-    /// Empty if the element was probed before.
+    /// Empty if this run has probed the element before.
     fn probe(&mut self, rank: u64, oracle: &mut Oracle) -> Result<Tally> {
         let mut tally = Tally::default();
         if self.probed.insert(rank) {
@@ -97,13 +97,21 @@ impl<'g> Track<'g> {
         })
     }
 
-    /// Probes each unprobed element with the rate of its level.
+    /// Probes each element that this run has not probed, with the rate of its level.
     pub(crate) fn draw(&mut self, levels: &[Level], oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
+        let earlier_marks = self.marks.len();
         for Stretch { level, locations } in self.stretches(Label::Negative).chain(self.stretches(Label::Positive)) {
             let rate = levels[level].rate;
             if oracle.counts(self.chain) {
+                // The earlier marks are ascending, so one cursor finds those of all the locations.
+                let mut cursor = self.marks[..earlier_marks].partition_point(|mark| mark.location < locations.start);
                 for location in locations {
-                    let drawn = oracle.sample_by_count(self.chain, location, rate, rng);
+                    let mut known = Tally::default();
+                    if cursor < earlier_marks && self.marks[cursor].location == location {
+                        known = self.marks[cursor].seen();
+                        cursor += 1;
+                    }
+                    let drawn = oracle.sample_by_count(self.chain, location, known, rate, rng);
                     self.marks.extend((drawn.total() > 0).then_some(Mark { location, known: Tally::default(), drawn }));
                 }
                 continue;
