@@ -6,9 +6,25 @@
 
 use std::cmp::Ordering;
 
-use num_rational::BigRational;
+use super::decimal::{Decimal, orientation};
 
-pub(crate) type Point = [f64; 2];
+/// A point with finite coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Point([Decimal; 2]);
+
+impl Point {
+    pub(crate) fn new(coordinates: [f64; 2]) -> Self {
+        Self(coordinates.map(Decimal::new))
+    }
+
+    pub(crate) fn x(&self) -> f64 {
+        self.0[0].float
+    }
+
+    pub(crate) fn y(&self) -> f64 {
+        self.0[1].float
+    }
+}
 
 /// A classifier whose line goes through `pivot`, and has turned from the vertical just past the point `past`.
 #[derive(Clone, Copy, Debug)]
@@ -22,21 +38,50 @@ pub(crate) struct Line {
 
 /// A point that is incomparable with the pivot. It changes sides when `b/a` passes `|dx/dy|`.
 #[derive(Clone, Copy)]
-struct Crossing {
-    point: Point,
+struct Crossing<'a> {
+    point: &'a Point,
     slant: f64,
-    /// What its crossing adds to the gain, and to the number of positive points.
-    change: (i128, i64),
+    /// The most by which rounding can have moved `slant`.
+    slant_error: f64,
+    /// What its crossing adds to the gain.
+    gain: i128,
+    /// What its crossing adds to the number of positive points.
+    count: i64,
+}
+
+impl<'a> Crossing<'a> {
+    fn new(pivot: &Point, point: &'a Point, gain: i128, count: i64) -> Self {
+        let dx = (point.x() - pivot.x()).abs();
+        let dy = (point.y() - pivot.y()).abs();
+        let slant = dx / dy;
+        // A float is off its decimal by up to half a unit in the last place, which a difference magnifies.
+        let relative_error = |a: f64, b: f64, difference: f64| {
+            f64::EPSILON * ((a.abs() + b.abs() + 2.0 * f64::MIN_POSITIVE) / difference + 1.0)
+        };
+        let error = relative_error(point.x(), pivot.x(), dx) + relative_error(point.y(), pivot.y(), dy);
+        // Relative errors add up only while they are small, and only for a quotient that has kept its digits.
+        let slant_error = if slant.is_normal() && error < 0.1 { 2.0 * error * slant } else { f64::INFINITY };
+        Self { point, slant, slant_error, gain, count }
+    }
+
+    /// Which of two points changes sides first: by their floats where those are clear, and otherwise exactly.
+    fn order(&self, other: &Self, pivot: &Point) -> Ordering {
+        if (self.slant - other.slant).abs() > self.slant_error + other.slant_error {
+            self.slant.total_cmp(&other.slant)
+        } else {
+            crossing_order(pivot, self.point, other.point)
+        }
+    }
 }
 
 impl Line {
-    pub(crate) fn is_positive(&self, point: Point) -> bool {
-        let is_left = point[0] < self.pivot[0];
-        let is_below = point[1] < self.pivot[1];
-        if !are_incomparable(self.pivot, point) {
+    pub(crate) fn is_positive(&self, point: &Point) -> bool {
+        let is_left = point.x() < self.pivot.x();
+        let is_below = point.y() < self.pivot.y();
+        if !are_incomparable(&self.pivot, point) {
             return !is_left && !is_below;
         }
-        let has_crossed = self.past.is_some_and(|past| crossing_order(self.pivot, point, past).is_le());
+        let has_crossed = self.past.as_ref().is_some_and(|past| crossing_order(&self.pivot, point, past).is_le());
         has_crossed == is_left
     }
 }
@@ -49,26 +94,23 @@ pub(crate) fn best_line(points: &[(Point, i128)]) -> Option<Line> {
     let mut record = (0, 0);
     let mut crossings = Vec::new();
     // The lowest positive point could as well be left out, unless it gains something.
-    for &(pivot, _) in points.iter().filter(|(_, gain)| *gain > 0) {
-        let upright = Line { pivot, past: None, slant: 0.0 };
+    for (pivot, _) in points.iter().filter(|(_, gain)| *gain > 0) {
+        let upright = Line { pivot: *pivot, past: None, slant: 0.0 };
         let mut gain = 0;
         let mut count = 0;
         crossings.clear();
-        for &(point, own) in points {
+        for (point, own_gain) in points {
             let is_positive = upright.is_positive(point);
             if is_positive {
-                gain += own;
+                gain += own_gain;
                 count += 1;
             }
             if are_incomparable(pivot, point) {
-                let slant = ((point[0] - pivot[0]) / (point[1] - pivot[1])).abs();
-                crossings.push(Crossing { point, slant, change: if is_positive { (-own, -1) } else { (own, 1) } });
+                let direction: i64 = if is_positive { -1 } else { 1 };
+                crossings.push(Crossing::new(pivot, point, i128::from(direction) * own_gain, direction));
             }
         }
-        let order = |a: &Crossing, b: &Crossing| {
-            let is_clear = a.slant.is_normal() && b.slant.is_normal() && (a.slant - b.slant).abs() > 1e-14 * a.slant;
-            if is_clear { a.slant.total_cmp(&b.slant) } else { crossing_order(pivot, a.point, b.point) }
-        };
+        let order = |a: &Crossing, b: &Crossing| a.order(b, pivot);
         crossings.sort_unstable_by(order);
         for next in 0..=crossings.len() {
             let last = next.checked_sub(1).map(|last| &crossings[last]);
@@ -77,11 +119,11 @@ pub(crate) fn best_line(points: &[(Point, i128)]) -> Option<Line> {
             if (gain, -count) > record && last.zip(next).is_none_or(|(last, next)| order(last, next).is_lt()) {
                 record = (gain, -count);
                 let slant = between(last.map(|last| last.slant), next.map(|next| next.slant));
-                best = Some(Line { pivot, past: last.map(|last| last.point), slant });
+                best = Some(Line { pivot: *pivot, past: last.map(|last| *last.point), slant });
             }
-            if let Some(Crossing { change, .. }) = next {
-                gain += change.0;
-                count += change.1;
+            if let Some(crossing) = next {
+                gain += crossing.gain;
+                count += crossing.count;
             }
         }
     }
@@ -97,26 +139,14 @@ fn between(low: Option<f64>, high: Option<f64>) -> f64 {
     }
 }
 
-fn are_incomparable(p: Point, q: Point) -> bool {
-    (p[0] < q[0] && p[1] > q[1]) || (p[0] > q[0] && p[1] < q[1])
+fn are_incomparable(p: &Point, q: &Point) -> bool {
+    (p.x() < q.x() && p.y() > q.y()) || (p.x() > q.x() && p.y() < q.y())
 }
 
 /// Which of two points that are incomparable with the pivot changes sides first, exactly.
-fn crossing_order(pivot: Point, p: Point, q: Point) -> Ordering {
-    let turn = orientation(pivot, p, q);
-    if (p[0] < pivot[0]) == (q[0] < pivot[0]) { turn.reverse() } else { turn }
-}
-
-/// `Greater` if three points turn anticlockwise.
-fn orientation(p: Point, q: Point, r: Point) -> Ordering {
-    // Shewchuk's predicate is exact as long as no product overflows or underflows.
-    let is_moderate = |x: &f64| *x == 0.0 || (1e-100..1e100).contains(&x.abs());
-    if [p, q, r].as_flattened().iter().all(is_moderate) {
-        let [p, q, r] = [p, q, r].map(|[x, y]| robust::Coord { x, y });
-        return robust::orient2d(p, q, r).partial_cmp(&0.0).unwrap_or(Ordering::Equal);
-    }
-    let [p, q, r] = [p, q, r].map(|point| point.map(|x| BigRational::from_float(x).unwrap_or_default()));
-    ((&q[0] - &p[0]) * (&r[1] - &p[1])).cmp(&((&q[1] - &p[1]) * (&r[0] - &p[0])))
+fn crossing_order(pivot: &Point, p: &Point, q: &Point) -> Ordering {
+    let turn = orientation([&pivot.0, &p.0, &q.0]);
+    if (p.x() < pivot.x()) == (q.x() < pivot.x()) { turn.reverse() } else { turn }
 }
 
 #[cfg(test)]
@@ -143,12 +173,14 @@ mod tests {
         #[test]
         fn it_is_the_least_best_of_all_lines(
             gains in prop::collection::btree_map([0..6i64, 0..6i64], -3..=3i128, 1..14),
-            (scale, shift) in prop::sample::select(vec![(0, 0.0), (0, 4e15), (-1060, 0.0), (1000, 0.0)]),
+            (exponent, shift) in prop::sample::select(vec![
+                (0, -2), (0, 4_000_000_000_000_000i64), (-1, 0), (-9, 123_456_789_012_345), (-320, -2), (307, -2),
+            ]),
         ) {
-            let placed = |point: [i64; 2]| point.map(|x| libm::scalbn(x as f64 - 2.0 + shift, scale));
+            let placed = |point: [i64; 2]| Point::new(point.map(|x| format!("{}e{exponent}", x + shift).parse().unwrap()));
             let line = best_line(&gains.iter().map(|(&point, &gain)| (placed(point), gain)).collect::<Vec<_>>());
             let side = |points: &[[i64; 2]]| -> Vec<bool> {
-                points.iter().map(|&point| line.is_some_and(|line| line.is_positive(placed(point)))).collect()
+                points.iter().map(|&point| line.is_some_and(|line| line.is_positive(&placed(point)))).collect()
             };
             let value = |side: &[bool]| {
                 let positive = gains.values().zip(side).filter(|(_, is_positive)| **is_positive);

@@ -3,6 +3,7 @@
 //! Nothing here builds the dominance graph, which has about `n²/2^d` edges. Its arcs are found when they are
 //! needed, in a k-d tree.
 
+mod decimal;
 mod fit;
 mod flow;
 mod least;

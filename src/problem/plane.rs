@@ -11,9 +11,6 @@ pub(crate) struct Plane<'g> {
     geometry: &'g Geometry,
     /// By location: its first element, and where it is.
     locations: Vec<(u64, Point)>,
-    /// The factors that the coordinates were multiplied by.
-    #[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only `solve` prints a line"))]
-    scales: [f64; 2],
 }
 
 impl<'g> Plane<'g> {
@@ -26,7 +23,7 @@ impl<'g> Plane<'g> {
     }
 
     pub(crate) fn new(geometry: &'g Geometry) -> Result<Self> {
-        let mut locations: Vec<(u64, Point)> = match geometry {
+        let locations: Vec<(u64, [f64; 2])> = match geometry {
             Geometry::Chains(chains) => {
                 check_size(2, chains.groups().map(|group| group.count * group.locations()).sum())?;
                 chains.placed().map(|(elements, at)| (elements.start, at.map(|x| x as f64))).collect()
@@ -36,7 +33,7 @@ impl<'g> Plane<'g> {
                 let all = points.locations();
                 check_size(points.d(), all.len() as u64)?;
                 let firsts = (0..all.len() as u32).map(|location| u64::from(all.members(location)[0]));
-                let at = |point: &[f64]| [point[0] + 0.0, point.get(1).map_or(0.0, |y| y + 0.0)];
+                let at = |point: &[f64]| [point[0], point.get(1).copied().unwrap_or(0.0)];
                 firsts.map(|element| (element, at(points.point(element)))).collect()
             }
         };
@@ -44,8 +41,8 @@ impl<'g> Plane<'g> {
             let error = Error::input(format!("element {element} has an infinite coordinate, so no line can be fitted"));
             return Err(error.help("replace it by a large number"));
         }
-        let scales = [0, 1].map(|axis| make_whole(&mut locations, axis));
-        Ok(Self { geometry, locations, scales })
+        let locations = locations.into_iter().map(|(element, at)| (element, Point::new(at))).collect();
+        Ok(Self { geometry, locations })
     }
 
     fn location_of(&self, element: u64) -> usize {
@@ -68,10 +65,10 @@ impl<'g> Plane<'g> {
     /// What a line says of all elements.
     pub(crate) fn classifier(&self, line: Option<Line>) -> Classifier {
         let mut positive = self.locations.clone();
-        positive.retain(|&(_, at)| line.is_some_and(|line| line.is_positive(at)));
-        positive.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]).then(a.1[1].total_cmp(&b.1[1])));
+        positive.retain(|(_, at)| line.is_some_and(|line| line.is_positive(at)));
+        positive.sort_by(|a, b| a.1.x().total_cmp(&b.1.x()).then(a.1.y().total_cmp(&b.1.y())));
         // From the left, a point is minimal if it is lower than all before it.
-        positive.dedup_by(|next, lowest| next.1[1] >= lowest.1[1]);
+        positive.dedup_by(|next, lowest| next.1.y() >= lowest.1.y());
         Classifier::above(positive.into_iter().map(|(element, _)| element))
     }
 
@@ -80,12 +77,12 @@ impl<'g> Plane<'g> {
     pub(crate) fn coefficients(&self, line: Option<Line>) -> Option<[f64; 3]> {
         let Some(line) = line else { return Some([0.0, 0.0, 1.0]) };
         let is_flat = matches!(self.geometry, Geometry::Points(points) if points.d() == 1);
-        let [a, b] = [self.scales[0], if is_flat { 0.0 } else { line.slant * self.scales[1] }];
-        let [a, b] = [a / (a + b), b / (a + b)];
+        let slant = if is_flat { 0.0 } else { line.slant };
+        let [a, b] = [1.0 / (1.0 + slant), slant / (1.0 + slant)];
         let mut lowest_positive = f64::INFINITY;
         let mut highest_negative = f64::NEG_INFINITY;
-        for &(_, at) in &self.locations {
-            let [x, y] = [a * (at[0] / self.scales[0]), b * (at[1] / self.scales[1])];
+        for (_, at) in &self.locations {
+            let [x, y] = [a * at.x(), b * at.y()];
             let rounding = 4.0 * f64::EPSILON * (x.abs() + y.abs()) + f64::MIN_POSITIVE;
             if line.is_positive(at) {
                 lowest_positive = lowest_positive.min(x + y - rounding);
@@ -115,18 +112,6 @@ fn check_size(d: usize, locations: u64) -> Result<()> {
     }
 }
 
-/// Multiplies an axis of short decimals by the power of 10 that makes them whole, and returns that. So 0.1, 0.2 and 0.3
-/// are evenly spaced, as they were written, though their floats are not.
-fn make_whole(locations: &mut [(u64, Point)], axis: usize) -> f64 {
-    let fits = |scale: &f64| {
-        let is_whole = |x: f64| (x * scale).abs() < 1e15 && (x * scale).round() / scale == x;
-        locations.iter().all(|(_, at)| is_whole(at[axis]))
-    };
-    let Some(scale) = (0..=15).map(|digits| 10u64.pow(digits) as f64).find(fits) else { return 1.0 };
-    locations.iter_mut().for_each(|(_, at)| at[axis] = (at[axis] * scale).round());
-    scale
-}
-
 #[cfg(test)]
 mod tests {
     use crate::problem::{any_chains, on_points};
@@ -140,6 +125,18 @@ mod tests {
                 assert_eq!(on_points(&points, &labels).k_star_linear().unwrap(), 1);
             }
         }
+    }
+
+    #[test]
+    fn another_point_never_changes_how_decimals_are_read() {
+        for extra in [2.0 / 3.0, 1e300, 0.1 + 0.2] {
+            let points = [vec![0.1, 0.3], vec![0.2, 0.2], vec![0.3, 0.1], vec![extra, extra]];
+            assert_eq!(on_points(&points, &[false, true, false, true]).k_star_linear().unwrap(), 1);
+        }
+        // The exponents are so far apart that the comparison needs big integers.
+        let wide = [vec![1e-30, 2e30], vec![1e30, 1e30], vec![2e30, 0.0]];
+        assert_eq!(on_points(&wide, &[true, false, true]).k_star_linear().unwrap(), 0);
+        assert_eq!(on_points(&wide, &[false, true, false]).k_star_linear().unwrap(), 1);
     }
 
     #[test]
