@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::options::Threads;
 use super::{Exit, outputs};
 use crate::data::pairs::{Matches, Records, Spec};
-use crate::data::{Format, Table, pairs, write_rows};
+use crate::data::{Encoding, Format, Table, pairs, write_rows};
 use crate::error::{Error, Result};
 use crate::report::typeset::counted;
 use crate::system::console;
@@ -38,6 +38,9 @@ pub(super) struct Pairs {
     /// `point` or `comma`, for a file in which 1,234 could be either
     #[arg(long, value_name = "MARK")]
     decimal: Option<String>,
+    /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default: latin1]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
     #[command(flatten)]
     threads: Threads,
 }
@@ -48,11 +51,11 @@ impl Pairs {
         outputs::check([&self.out], &inputs)?;
         Format::of(Some(&self.out))?;
         self.threads.start();
-        let read = |path: &PathBuf| Records::new(Table::read(path)?);
+        let read = |path: &PathBuf| Records::new(Table::read(path, self.encoding)?);
         let left = read(&self.left)?;
         let right = self.right.as_ref().map(read).transpose()?;
         let sides = [&left, right.as_ref().unwrap_or(&left)];
-        let mut listed = self.matches.as_deref().map(Table::read).transpose()?;
+        let mut listed = self.matches.as_deref().map(|path| Table::read(path, self.encoding)).transpose()?;
         let matches = listed.as_mut().map(|table| Matches::new(table, sides)).transpose()?;
         let tables = [&left].into_iter().chain(&right).map(|side| &side.table).chain(&listed);
         let mut notes: Vec<String> = tables.flat_map(|table| table.notes.clone()).collect();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::data::{ColumnType, Format, PointFile, Table, TypedRows, write_rows};
+use crate::data::{ColumnType, Encoding, Format, PointFile, Table, TypedRows, write_rows};
 use crate::error::{Error, Result};
 use crate::labelling::Model;
 use crate::problem::Label;
@@ -28,6 +28,9 @@ pub(super) struct Predict {
     /// `point` or `comma`, for a file in which 1,234 could be either
     #[arg(long, value_name = "MARK")]
     decimal: Option<String>,
+    /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default: latin1]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
 }
 
 impl Predict {
@@ -35,7 +38,7 @@ impl Predict {
         outputs::check(&self.out, &[&self.model, &self.file])?;
         let format = Format::of(self.out.as_deref())?;
         let model = Model::read(&self.model)?;
-        let table = Table::read(&self.file)?;
+        let table = Table::read(&self.file, self.encoding)?;
         if table.find("prediction").is_ok() {
             return Err(
                 Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::data::{LabelColumns, Order, PointFile, Selection};
+use crate::data::{Encoding, LabelColumns, Order, PointFile, Selection, Table};
 use crate::error::Result;
 use crate::system::console;
 
@@ -30,14 +30,17 @@ pub(super) struct Reading {
     /// `point` or `comma`, for a file in which 1,234 could be either
     #[arg(long, value_name = "MARK")]
     decimal: Option<String>,
+    /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default: latin1]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<Encoding>,
 }
 
 impl Reading {
     /// Reads the file, and tells of what was guessed.
     pub(super) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
-        let Self { label, positive, features, decreasing, order, drop_missing, decimal } = self.clone();
+        let Self { label, positive, features, decreasing, order, drop_missing, decimal, encoding } = self.clone();
         let selection = Selection { label, positive, features, decreasing, order, drop_missing, decimal };
-        let file = PointFile::read(path, &selection, wanted)?;
+        let file = PointFile::new(Table::read(path, encoding)?, &selection, wanted)?;
         console::notes(&file.table.notes);
         Ok(file)
     }

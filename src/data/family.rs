@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use crate::data::{LabelColumns, Order, PointFile, Selection, Table, read_input};
+use crate::data::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::families::{Family, Generator, width_param};
@@ -33,6 +33,7 @@ pub(crate) fn family() -> Family {
         .param(Param::text(ORDER, "the words of a feature, from least to greatest, joined by commas").optional())
         .param(Param::flag("drop_missing", false, "leave out rows with a missing value"))
         .param(Param::text("decimal", "point or comma, where 1,234 could be either").optional())
+        .param(Param::text("encoding", "that of a text file which is not Unicode, such as cp1251").optional())
         .param(width_param())
 }
 
@@ -51,11 +52,13 @@ fn build(args: &Args) -> Result<Generator> {
         drop_missing: args.flag("drop_missing")?,
         decimal: text("decimal"),
     };
+    let encoding = text("encoding").map(|name| name.parse::<Encoding>()).transpose();
+    let encoding = encoding.map_err(|cause| Error::input(cause).about("encoding"))?;
     let (key, table) = match (args.text("path"), args.text("generator")) {
-        (Ok(path), Err(_)) => ("path", Table::read(Path::new(path))),
+        (Ok(path), Err(_)) => ("path", Table::read(Path::new(path), encoding)),
         (Err(_), Ok(command)) => {
             let name = format!("the output of `{}`", clipped(&one_line(command)));
-            ("generator", Table::parse(&name, read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?))
+            ("generator", Table::from_bytes(&name, read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?, encoding))
         }
         (Ok(_), Ok(_)) => {
             return Err(Error::input("file has both `path` and `generator`").about("generator").help("keep one"));

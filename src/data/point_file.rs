@@ -1,7 +1,6 @@
 //! Point files: a row for each element, with its coordinates and label.
 
 use std::io::{self, Write};
-use std::path::Path;
 
 use num_rational::BigRational;
 
@@ -70,10 +69,6 @@ pub(crate) struct PointFile {
 }
 
 impl PointFile {
-    pub(crate) fn read(path: &Path, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
-        Self::new(Table::read(path)?, selection, wanted)
-    }
-
     /// Reads the features of a model from any table that has them, with their words in the model's order.
     pub(crate) fn with_features(
         mut table: Table,

@@ -3,18 +3,25 @@
 use std::path::Path;
 
 use super::table::{Table, key};
-use super::{arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
+use super::{Encoding, arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
 impl Table {
     /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the content.
-    pub(crate) fn read(path: &Path) -> Result<Self> {
+    ///
+    /// The `encoding` is that of a text file which is not Unicode. Without one, such a file is read as Latin-1.
+    pub(crate) fn read(path: &Path, encoding: Option<Encoding>) -> Result<Self> {
         let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
-        Self::parse(&name, bundle::read_input(path)?)
+        Self::from_bytes(&name, bundle::read_input(path)?, encoding)
     }
 
+    #[cfg(test)]
     pub(crate) fn parse(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        Self::from_bytes(name, bytes, None)
+    }
+
+    pub(super) fn from_bytes(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Self> {
         let bytes = if gzip::is_gzip(&bytes) { gzip::unpack(name, &bytes)? } else { bytes };
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
@@ -25,7 +32,7 @@ impl Table {
             xlsx::fill(&mut table, &bytes)?;
         } else {
             foreign::check_bytes(name, &bytes)?;
-            let source = text::decode(name, bytes, &mut table.notes)?;
+            let source = text::decode_table(name, bytes, encoding, &mut table.notes)?;
             foreign::check_text(name, &source)?;
             if arff::is_arff(&source) {
                 arff::fill(&mut table, &source)

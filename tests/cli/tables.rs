@@ -148,3 +148,32 @@ fn the_corner_of_a_grid_is_not_suspected_of_being_a_total() {
     assert_eq!(warnings("1,0,1\n1,1,1\n"), "");
     assert!(warnings("1,2,1\n1,3,1\n").contains("the total of the others"));
 }
+
+#[test]
+fn one_encoding_serves_a_legacy_table_beside_one_in_utf8() {
+    let text = "id,name\n1,Северный завод\n2,Южная фабрика\n";
+    let scratch = Scratch::new();
+    scratch.write("legacy.csv", encoding_rs::WINDOWS_1251.encode(text).0);
+    scratch.write("modern.csv", text);
+    let command = "pairs legacy.csv modern.csv --compare name:trigram --top 1 --out p.csv";
+    scratch.run(command).gives(2, &["Latin-1", "--encoding"]);
+    scratch.run(&format!("{command} --encoding cp1251")).ok();
+    let pairs = scratch.csv("p.csv");
+    assert_eq!(pairs.len(), 2);
+    assert!(pairs.iter().all(|pair| pair["left_name"] == pair["right_name"]));
+    scratch.run(&format!("{command} --encoding utf-8")).gives(2, &["line 2 of legacy.csv is not UTF-8"]);
+    scratch.run(&format!("{command} --encoding klingon")).gives(2, &["no known encoding"]);
+}
+
+#[test]
+fn every_reader_of_points_takes_an_encoding() {
+    let scratch = Scratch::with_config(
+        "trials = 1\n[[sweep]]\nfamily = 'file'\npath = 't.csv'\nalgorithm = 'rpe'\npositive = 'да'\nencoding = 'koi8-r'\n",
+    );
+    scratch.write("t.csv", encoding_rs::KOI8_R.encode("id,x,label\nЯ,1,нет\nЮ,2,да\n").0);
+    scratch.run("run c.toml --out r").ok();
+    for command in ["solve t.csv", "lower-bound t.csv", "label t.csv --oracle-column label --journal j --model m"] {
+        scratch.run(&format!("{command} --positive да --encoding koi8-r")).ok();
+    }
+    scratch.run("predict m t.csv --encoding koi8-r").gives(0, &["Ю,2,да,1"]);
+}
