@@ -7,6 +7,7 @@ use super::table::{Purpose, Table};
 use super::{LabelColumns, index, order};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
+use crate::families::correction::Reading;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default)]
@@ -126,7 +127,7 @@ fn guess_labels(
     let column = guess.or_else(|| (0..=last).rev().find(could_be_label)).unwrap_or(last);
     let name = clipped(&table.columns[column].name);
     if guess.is_none() && column != last {
-        table.correction = Some(format!("the label is column `{name}`, not the last one"));
+        table.correct(Reading::Second, format!("the label is column `{name}`, not the last one"));
     }
     table.notes.push(format!("{}: taking column `{name}` as the label", table.name));
     Ok(vec![column])
@@ -187,7 +188,7 @@ fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns, ind
         notes.push(format!("taking `{}` as an index, not a feature; --features can take it in", name(column)));
     }
     if let Some(&column) = set_aside.first() {
-        table.correction = Some(format!("column `{}` is an index, not a feature", name(column)));
+        table.correct(Reading::Second, format!("column `{}` is an index, not a feature", name(column)));
     }
     table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
     features

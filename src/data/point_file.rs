@@ -9,6 +9,7 @@ use super::table::{Categories, Column};
 use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
+use crate::families::correction::Reading;
 use crate::problem::{Geometry, Instance, Label, Lazy, Listed, Points, Shape};
 use crate::system::memory;
 
@@ -113,7 +114,8 @@ impl PointFile {
             let order = clipped(&levels.join(if *decreasing { " > " } else { " < " }));
             notes.push(format!("{}: ordering `{}` as {order}", table.name, clipped(name)));
         }
-        for column in roles.features.iter().map(|&column| &table.columns[column]) {
+        for &column in &roles.features {
+            let column = &table.columns[column];
             let name = clipped(&column.name);
             match column.categories {
                 Some(Categories::OrderLost) => notes.push(format!(
@@ -121,10 +123,10 @@ impl PointFile {
                     table.name
                 )),
                 Some(Categories::Ordered) => {
-                    table.correction = Some(format!("`{name}` has the order of its categories"))
+                    table.correct(Reading::Second, format!("`{name}` has the order of its categories"))
                 }
                 None if mark.within(column) != mark => {
-                    table.correction = Some(format!("`{name}` has no thousands marks"))
+                    table.correct(Reading::Second, format!("`{name}` has no thousands marks"))
                 }
                 None => {}
             }
@@ -178,7 +180,10 @@ impl PointFile {
             rows.binary_search(&row).is_ok() || (is_missing(column) && !roles.features.iter().copied().any(is_missing))
         };
         if let Some(&(row, column)) = labels.corrected.iter().find(matters) {
-            table.correction = Some(format!("the label `{}` has another meaning", clipped(table.cell(row, column))));
+            table.correct(
+                Reading::Second,
+                format!("the label `{}` has another meaning", clipped(table.cell(row, column))),
+            );
         }
 
         let points = Points::new(d, coordinates)?;

@@ -7,6 +7,7 @@ use super::columns::Roles;
 use super::table::{Table, key};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
+use crate::families::correction::Reading;
 use crate::math::fraction;
 
 /// Takes the row out of `records`, if there is one, and returns the weight of each label column.
@@ -43,7 +44,7 @@ pub(super) fn take(table: &mut Table, roles: &Roles, records: &mut Vec<usize>) -
         return Err(table.error_at(row, id, "all weights are 0").help("give some input a positive one"));
     }
     fraction::in_proportion(&weights).map_err(|error| error.within(&table.name))?;
-    table.correction = Some("its row `weight` is a prior".to_owned());
+    table.correct(Reading::Second, "its row `weight` is a prior".to_owned());
     Ok(Some(weights))
 }
 

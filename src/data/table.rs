@@ -5,6 +5,7 @@ use sha2::{Digest as _, Sha256};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
+use crate::families::correction::{Correction, Reading};
 use crate::system::memory;
 
 /// The largest table file. Reading takes about four times its size in memory.
@@ -25,9 +26,9 @@ pub(crate) struct Table {
     pub(crate) name: String,
     pub(crate) columns: Vec<Column>,
     pub(crate) notes: Vec<String>,
-    /// Set if the points or labels taken from it are not those that the first release took, to what is different.
+    /// The latest change between releases in the inputs that are taken from it, if there was one.
     /// It decides the ids of cells, so a rule that changes no reading must not set it.
-    pub(crate) correction: Option<String>,
+    pub(crate) correction: Option<Correction>,
     pub(super) cells: Cells,
     /// Whether the names were read from a line that might have been a row.
     pub(super) has_header: bool,
@@ -127,6 +128,13 @@ impl Cells {
 impl Table {
     pub(crate) fn rows(&self) -> usize {
         self.cells.ends.len().checked_div(self.columns.len()).unwrap_or(0)
+    }
+
+    /// Records that the inputs taken from the table are not those that were taken before the reading `since`.
+    pub(super) fn correct(&mut self, since: Reading, change: String) {
+        if since >= Reading::of(self.correction.as_ref()) {
+            self.correction = Some(Correction { since, change });
+        }
     }
 
     /// The memory that it holds.

@@ -6,6 +6,7 @@ use super::columns::Roles;
 use super::numbers::{Decimal, is_number};
 use super::table::{Table, is_missing, key};
 use crate::error::quote::clipped;
+use crate::families::correction::Reading;
 
 const SUMS: [&str; 14] = [
     "total",
@@ -97,7 +98,7 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     let is_complete =
         |&&row: &&usize| roles.labels.iter().chain(&roles.features).all(|&column| !is_missing(table.cell(row, column)));
     if let Some(row) = totals.iter().find(is_complete) {
-        table.correction = Some(format!("row {} is a total, not an element", row + 1));
+        table.correct(Reading::Second, format!("row {} is a total, not an element", row + 1));
     }
     table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
     (0..table.rows()).filter(|row| totals.binary_search(row).is_err()).collect()

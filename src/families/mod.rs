@@ -3,6 +3,8 @@
 pub(crate) mod anomaly_pairs;
 pub(crate) mod bernoulli;
 pub(crate) mod boxes;
+#[cfg(feature = "harness")]
+pub(crate) mod correction;
 pub(crate) mod gaussian;
 pub(crate) mod noisy_chains;
 pub(crate) mod padded_boxes;
@@ -128,7 +130,7 @@ pub struct Generator {
     /// What is now read differently in its file than when results folders were first made. Such a generator's cells
     /// have other ids, so that no stale row is reused.
     #[cfg(feature = "harness")]
-    pub(crate) correction: Option<String>,
+    pub(crate) correction: Option<correction::Correction>,
     source: Source,
 }
 

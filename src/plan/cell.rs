@@ -12,6 +12,7 @@ use super::Values;
 use crate::algorithms::{Cap, Extra, ExtraKind};
 use crate::error::quote::clipped;
 use crate::external::Inputs;
+use crate::families::correction::Reading;
 use crate::params::{Args, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
@@ -130,9 +131,11 @@ impl<'a> Identity<'a> {
         self
     }
 
-    /// Sets apart a cell whose file was once read differently.
-    pub(super) fn corrected(mut self) -> Self {
-        self.feed(b"reading 2");
+    /// Sets apart a cell whose file was read differently before this `reading`.
+    pub(super) fn since(mut self, reading: Reading) -> Self {
+        if reading > Reading::First {
+            self.feed(format!("reading {}", reading as u8).as_bytes());
+        }
         self
     }
 

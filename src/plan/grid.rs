@@ -13,6 +13,7 @@ use crate::algorithms::{Algorithm, Supplied};
 use crate::config::document::Node;
 use crate::error::{Error, Result};
 use crate::external::Inputs;
+use crate::families::correction::Reading;
 use crate::families::{Family, Generator};
 use crate::params::{Args, BOUND, Declaration, Param, Role, Value, program_param};
 
@@ -140,7 +141,7 @@ impl Builder<'_> {
         }
 
         let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-        let id = if generator.correction.is_some() { identity.corrected().id() } else { identity.id() };
+        let id = identity.since(Reading::of(generator.correction.as_ref())).id();
         if !self.cells.contains_key(&id) {
             let prepared = self.factory.prepare((family, &family_args), (algorithm, &args));
             let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;

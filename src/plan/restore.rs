@@ -9,6 +9,7 @@ use super::{Cell, Plan, Prepared, Registry, Workload};
 use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
 use crate::external::Inputs;
+use crate::families::correction::Reading;
 use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
@@ -56,13 +57,14 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
     let family_args = args(&cell.family, &family.declaration)?;
     let args = args(&cell.algorithm, &algorithm.declaration)?;
     let identity = factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-    let is_corrected = identity.clone().corrected().id() == cell.id;
-    if !is_corrected && identity.id() != cell.id {
+    let Some(stored) = Reading::ALL.into_iter().find(|&reading| identity.clone().since(reading).id() == cell.id) else {
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
-    }
-    match (&factory.generator(family, &family_args)?.correction, is_corrected) {
-        (Some(correction), false) => return Err(misread(cell, correction)),
-        (None, true) => return Err(edited(&format!("cell {} does not match its file", cell.id))),
+    };
+    match &factory.generator(family, &family_args)?.correction {
+        Some(correction) if stored < correction.since => return Err(misread(cell, &correction.change)),
+        correction if stored > Reading::of(correction.as_ref()) => {
+            return Err(edited(&format!("cell {} does not match its file", cell.id)));
+        }
         _ => {}
     }
     factory.prepare((family, &family_args), (algorithm, &args))

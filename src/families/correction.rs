@@ -1,0 +1,30 @@
+//! How a file's reading has changed between releases, which keeps stale rows from being reused.
+
+/// An edition of the rules by which users' tables are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reading {
+    /// That of the first release.
+    First = 1,
+    /// It knows indexes, totals, declared words, ordered categories and the row of weights.
+    Second = 2,
+    /// It fills merged cells, reads weights as other numbers, and takes a spreadsheet's errors as missing.
+    Third = 3,
+}
+
+impl Reading {
+    pub(crate) const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
+
+    /// The earliest reading that takes the same inputs from a file as today's, given the file's latest correction.
+    pub(crate) fn of(correction: Option<&Correction>) -> Self {
+        correction.map_or(Self::First, |correction| correction.since)
+    }
+}
+
+/// A change in the points, labels or weights that are taken from a file.
+#[derive(Clone, Debug)]
+pub(crate) struct Correction {
+    /// The reading that made the change.
+    pub(crate) since: Reading,
+    /// What is different, as a clause of a message.
+    pub(crate) change: String,
+}
