@@ -59,15 +59,23 @@ impl Decimal {
         clean: fn(&str) -> &str,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let cells = || (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        let readings =
-            |(row, column)| [Self::Point, Self::Comma].map(|mark| mark.parse(clean(table.cell(row, column))).is_some());
+        let cells = (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
+        Self::of_texts(table, cells.map(|(row, column)| (row, column, clean(table.cell(row, column)))), notes)
+    }
+
+    /// The mark that some numbers use, each given as its row, its column and its text.
+    pub(super) fn of_texts<'a>(
+        table: &Table,
+        texts: impl Iterator<Item = (usize, usize, &'a str)> + Clone,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let is_doubtful =
-            |cell: &str| (cell.contains(',') || (table.separator == b';' && cell.contains('.'))) && is_number(cell);
-        let Some((row, column)) = cells().find(|&(row, column)| is_doubtful(clean(table.cell(row, column)))) else {
+            |text: &str| (text.contains(',') || (table.separator == b';' && text.contains('.'))) && is_number(text);
+        let Some((row, column, _)) = texts.clone().find(|(_, _, text)| is_doubtful(text)) else {
             return Ok(Self::Point);
         };
-        match cells().map(readings).find(|[point, comma]| point != comma) {
+        let mut readings = texts.map(|(_, _, text)| [Self::Point, Self::Comma].map(|mark| mark.parse(text).is_some()));
+        match readings.find(|[point, comma]| point != comma) {
             Some([true, _]) => Ok(Self::Point),
             Some(_) => {
                 notes.push(format!("{}: reading commas as decimal marks", table.name));

@@ -98,12 +98,14 @@ impl PointFile {
     pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
         let roles = selection.roles(&mut table, wanted)?;
         let mut notes = Vec::new();
-        let mark = match &selection.decimal {
-            Some(name) => Decimal::named(name)?,
+        let named_mark = selection.decimal.as_deref().map(Decimal::named).transpose()?;
+        let mark = match named_mark {
+            Some(mark) => mark,
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
         };
+        table.notes.append(&mut notes);
         let mut records = totals::records(&mut table, &roles, mark);
-        let weights = prior::take(&mut table, &roles, &mut records)?;
+        let weights = prior::take(&mut table, &roles, &mut records, named_mark)?;
         let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive, wanted)?;
         let feature = |(&column, &decreasing): (&usize, &bool)| {
             let Column { name, levels, .. } = table.columns[column].clone();

@@ -177,3 +177,22 @@ fn every_reader_of_points_takes_an_encoding() {
     }
     scratch.run("predict m t.csv --encoding koi8-r").gives(0, &["Ю,2,да,1"]);
 }
+
+#[test]
+fn weights_are_read_as_other_numbers_are() {
+    let bound = |x: &str, weights: &str, flags: &str| {
+        let scratch = Scratch::new();
+        scratch.write("w.csv", format!("id|x|label_1|label_2|label_3\na|{x}|1|-1|-1\nb|2|1|1|-1\nweight||{weights}\n"));
+        scratch.run(&format!("lower-bound w.csv {flags}"))
+    };
+    // The best tree probes once for the heaviest input, and twice for the others.
+    bound("1", "1,000|10|10", "--decimal point").gives(0, &["52/51"]);
+    bound("1", "1.000|10|10", "--decimal comma").gives(0, &["52/51"]);
+    bound("1", "1,000|10|10", "--decimal comma").gives(0, &["32/21"]);
+    bound("0.5", "1,000|10|10", "").gives(0, &["52/51"]);
+    bound("1", "1,000/2|5|5", "--decimal point").gives(0, &["52/51"]);
+    bound("1", "50|0,5|0,5", "").gives(0, &["52/51", "commas as decimal marks"]);
+    bound("1", "100%|1%|1%", "").gives(0, &["52/51"]);
+    bound("1", "1,000|10|10", "").gives(2, &["decimals or thousands", "--decimal"]);
+    bound("0.5", "50|0,5|0,5", "").gives(2, &["one decimal mark"]);
+}
