@@ -1,8 +1,8 @@
 //! Files that are compressed with gzip.
 
-use std::io::{self, Read as _};
+use std::io::{self, Read};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use super::table::check_unpacked;
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     // The last four bytes give a lower bound on the size. In a file that is cut short they are any four, but then
     // the start does not unpack at such a ratio.
     let declared = bytes.last_chunk().map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
-    let mut decoder = MultiGzDecoder::new(bytes);
+    let mut decoder = Members::new(bytes);
     let mut size = 0;
     loop {
         let more = io::copy(&mut (&mut decoder).take(STEP), &mut io::sink()).map_err(damaged)?;
@@ -35,12 +35,43 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         if more < STEP {
             break;
         }
-        let ratio = size.div_ceil((bytes.len() - decoder.get_ref().len()).max(1) as u64).min(GREATEST_RATIO);
+        let ratio = size.div_ceil((bytes.len() - decoder.rest().len()).max(1) as u64).min(GREATEST_RATIO);
         if declared <= 2 * ratio * bytes.len() as u64 {
             check_unpacked(name, declared)?;
         }
     }
     let mut content = Vec::with_capacity(size as usize + 1);
-    MultiGzDecoder::new(bytes).read_to_end(&mut content).map_err(damaged)?;
+    Members::new(bytes).read_to_end(&mut content).map_err(damaged)?;
     Ok(content)
+}
+
+/// The content of a file's members, one after another. Zeros may follow a member, as tapes and `dd` pad with them.
+struct Members<'a>(GzDecoder<&'a [u8]>);
+
+impl<'a> Members<'a> {
+    fn new(bytes: &'a [u8]) -> Self {
+        Self(GzDecoder::new(bytes))
+    }
+
+    /// The packed bytes that have not been read.
+    fn rest(&self) -> &'a [u8] {
+        self.0.get_ref()
+    }
+}
+
+impl Read for Members<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.0.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = self.rest();
+            match rest.iter().position(|&byte| byte != 0) {
+                None => return Ok(0),
+                Some(start) if is_gzip(&rest[start..]) => *self = Self::new(&rest[start..]),
+                Some(_) => return Err(io::Error::other("bytes that are not gzip follow its end")),
+            }
+        }
+    }
 }

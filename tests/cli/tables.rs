@@ -102,6 +102,9 @@ fn gzip_is_unpacked_unless_it_is_damaged_or_too_large() {
     let packed = gzip(CLEAN.as_bytes());
     assert_reads(&packed, "", [4, 1, 2], &[]);
     assert_reads([packed.clone(), gzip(b"5,1\n")].concat(), "", [5, 1, 2], &[]);
+    assert_reads([&packed[..], &[0; 64]].concat(), "", [4, 1, 2], &[]);
+    assert_reads([&packed[..], &[0; 3], &gzip(b""), &gzip(b"5,1\n"), &[0]].concat(), "", [5, 1, 2], &[]);
+    solve([&packed[..], b"5,1\n"].concat(), "").gives(2, &["not gzip follow its end"]);
     assert_reads(gzip(KEEL.as_bytes()), "", [3, 2, 1], &[]);
     solve(&packed[..packed.len() - 9], "").gives(2, &["gzip", "cut short"]);
     solve(gzip(&vec![b'0'; 1 << 24]).repeat(129), "").gives(2, &["limit of 2048 MiB"]);
