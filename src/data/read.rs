@@ -2,9 +2,8 @@
 
 use std::path::Path;
 
-use super::table::{Table, key};
+use super::table::Table;
 use super::{Encoding, arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
-use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
 impl Table {
@@ -44,15 +43,6 @@ impl Table {
         if table.rows() == 0 {
             return Err(
                 Error::input(format!("{name} has no rows")).help("a table needs a row of values for each element")
-            );
-        }
-        let mut names: Vec<&str> =
-            table.columns.iter().map(|column| column.name.as_str()).filter(|name| !name.is_empty()).collect();
-        names.sort_unstable();
-        // Repeating a label column is how a family file gives an input more weight.
-        if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1] && !key(pair[0]).starts_with("label")) {
-            return Err(
-                Error::input(format!("{name} has two columns named `{}`", clipped(pair[0]))).help("rename one of them")
             );
         }
         Ok(table)

@@ -170,7 +170,15 @@ impl Table {
         self.check_readable(column).map(|()| column)
     }
 
-    pub(super) fn check_readable(&self, column: usize) -> Result<()> {
+    /// Refuses a column whose values are needed, if they cannot be had or if another column has its name.
+    pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
+        let name = &self.columns[column].name;
+        let namesakes = self.columns.iter().filter(|other| other.name == *name).count();
+        // Repeating a label column is how a family file gives an input more weight.
+        if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
+            let error = Error::input(format!("{} has two columns named `{}`", self.name, clipped(name)));
+            return Err(error.help("rename one of them, or name the columns to use without it"));
+        }
         if let Some(row) = (0..self.rows()).find(|&row| self.cell(row, column) == UNCOMPUTED) {
             let cause = format!("a formula in column `{}` has no saved value", clipped(&self.columns[column].name));
             return Err(self

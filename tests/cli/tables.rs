@@ -199,3 +199,12 @@ fn weights_are_read_as_other_numbers_are() {
     bound("1", "1,000|10|10", "").gives(2, &["decimals or thousands", "--decimal"]);
     bound("0.5", "50|0,5|0,5", "").gives(2, &["one decimal mark"]);
 }
+
+#[test]
+fn only_a_column_that_is_used_needs_a_name_of_its_own() {
+    let table = "x,note,note,label\n1,5,6,-1\n2,7,8,1\n";
+    assert_reads(table, "--features x", [2, 1, 0], &[]);
+    for flags in ["", "--features x,note", "--features x --label note"] {
+        solve(table, flags).gives(2, &["two columns named `note`"]);
+    }
+}
