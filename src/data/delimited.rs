@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use csv::StringRecord;
 
 use super::numbers::is_number;
-use super::table::{Column, Table, is_missing};
+use super::table::{Column, Table, is_missing, is_spreadsheet_error};
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
 
@@ -96,7 +96,7 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
                 .help("complete or remove it; close any open quote, and quote values that hold the separator"));
         }
         record.iter().take(width).for_each(|cell| table.cells.push(cell));
-        hashes += usize::from(source[start..].starts_with('#'));
+        hashes += usize::from(source[start..].starts_with('#') && !is_spreadsheet_error(record[0].trim()));
         table.row_starts.push(start as u32);
         table.check_size(table.row_starts.len())?;
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use num_rational::BigRational;
 
 use super::numbers::{Decimal, coordinate};
-use super::table::{Categories, Column};
+use super::table::{Categories, Column, is_spreadsheet_error};
 use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
@@ -177,15 +177,15 @@ impl PointFile {
             table.notes.push(note);
         }
 
-        let matters = |&&(row, column): &&(usize, usize)| {
+        for &(row, column) in &labels.corrected {
             let is_missing = |column: usize| table.columns[column].is_missing(table.cell(row, column));
-            rows.binary_search(&row).is_ok() || (is_missing(column) && !roles.features.iter().copied().any(is_missing))
-        };
-        if let Some(&(row, column)) = labels.corrected.iter().find(matters) {
-            table.correct(
-                Reading::Second,
-                format!("the label `{}` has another meaning", clipped(table.cell(row, column))),
-            );
+            let is_dropped_for_label = is_missing(column) && !roles.features.iter().copied().any(is_missing);
+            if rows.binary_search(&row).is_ok() || is_dropped_for_label {
+                let cell = table.cell(row, column);
+                let is_new = is_dropped_for_label && is_spreadsheet_error(cell);
+                let since = if is_new { Reading::Third } else { Reading::Second };
+                table.correct(since, format!("the label `{}` has another meaning", clipped(cell)));
+            }
         }
 
         let points = Points::new(d, coordinates)?;

@@ -84,7 +84,7 @@ impl Column {
         match cell {
             "" | "?" => true,
             "<null>" => !is_declared(),
-            _ => !self.is_literal && is_missing(cell) && !is_declared(),
+            _ => !self.is_literal && (is_missing(cell) || is_spreadsheet_error(cell)) && !is_declared(),
         }
     }
 
@@ -241,4 +241,22 @@ pub(crate) fn is_missing(cell: &str) -> bool {
     ["", "?", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "<NA>"]
         .iter()
         .any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether a cell holds what a spreadsheet shows for a formula that failed.
+pub(crate) fn is_spreadsheet_error(cell: &str) -> bool {
+    const ERRORS: [&str; 11] = [
+        "#N/A",
+        "#DIV/0!",
+        "#VALUE!",
+        "#REF!",
+        "#NAME?",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+        "#GETTING_DATA",
+    ];
+    cell.starts_with('#') && ERRORS.contains(&cell)
 }

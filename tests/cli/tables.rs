@@ -208,3 +208,15 @@ fn only_a_column_that_is_used_needs_a_name_of_its_own() {
         solve(table, flags).gives(2, &["two columns named `note`"]);
     }
 }
+
+#[test]
+fn the_errors_of_a_spreadsheet_are_missing_values() {
+    for error in ["#N/A", "#DIV/0!", "#REF!"] {
+        for row in [format!("{error},yes"), format!("3,{error}")] {
+            let table = format!("x,label\n1,no\n{row}\n2,yes\n");
+            solve(&table, "--positive yes").gives(2, &["missing", error, "--drop-missing"]);
+            let solved = solve(&table, "--positive yes --drop-missing").gives(0, &["dropped 1 of 3"]);
+            assert!(!solved.stderr.contains("comment"), "{}", solved.stderr);
+        }
+    }
+}
