@@ -13,7 +13,7 @@ use crate::families::Family;
 use crate::params::{Declaration, program_param};
 use crate::{algorithms, families, formula};
 
-/// Names that configs of the first release were free to use, each with the algorithm or the key that has taken it since.
+/// Names that configs of an earlier release were free to use, each with the algorithm or the key that has taken it since.
 const TAKEN_SINCE: &[(&str, &str)] = &[
     ("certify", "certify"),
     ("ratio_bound", "certify"),
@@ -25,6 +25,7 @@ const TAKEN_SINCE: &[(&str, &str)] = &[
     ("block", "block"),
     ("classifiers", "classifiers"),
     ("k_star_linear", "classifiers"),
+    ("encoding", "encoding"),
 ];
 
 #[derive(Clone, Debug)]
