@@ -17,6 +17,8 @@ use crate::system::console;
 use crate::system::signals::Deferred;
 
 /// Run one trial again, probe by probe, and compare it with its stored row
+///
+/// What a program of your own prints to stderr is shown too.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv")]
 pub(super) struct Replay {
@@ -54,7 +56,9 @@ impl Replay {
         let replayed = {
             // A signal must not leave a program running.
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());
-            Supervision::new().over(|| Replayed::new(&workload.prepared[0], self.trial))()?
+            let supervision =
+                Supervision::new().showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
+            supervision.over(|| Replayed::new(&workload.prepared[0], self.trial))()?
         };
         if let Some(path) = &self.export {
             write_instance(Some(path), &replayed.instance)?;

@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
-use super::supervision;
-use crate::error::quote::{block, clipped};
+use super::supervision::{self, ShowLine};
+use crate::error::quote::{block, clipped, one_line};
 use crate::error::{Error, ErrorKind, Result};
 use crate::system::signals;
 
@@ -45,6 +45,7 @@ pub(super) struct Program {
     output: Receiver<Vec<u8>>,
     stderr: Arc<Mutex<Vec<u8>>>,
     stderr_reader: JoinHandle<()>,
+    shows_stderr: bool,
     timeout: Duration,
     started: Instant,
     has_answered: bool,
@@ -124,9 +125,13 @@ impl Program {
         thread::spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
         thread::spawn(move || read(stdout, &printed));
         let stderr = Arc::<Mutex<Vec<u8>>>::default();
+        let show_stderr = supervision::show_stderr();
         let stderr_reader = thread::spawn({
             let stderr = stderr.clone();
-            move || keep_end(stderr_pipe, &stderr)
+            move || match show_stderr {
+                Some(show) => show_lines(stderr_pipe, show),
+                None => keep_end(stderr_pipe, &stderr),
+            }
         });
         Ok(Self {
             launch: launch.clone(),
@@ -135,6 +140,7 @@ impl Program {
             output,
             stderr,
             stderr_reader,
+            shows_stderr: show_stderr.is_some(),
             timeout: Duration::ZERO,
             started: Instant::now(),
             has_answered: false,
@@ -210,10 +216,14 @@ impl Program {
         within(time, || lock(&self.child).try_wait().ok().flatten())
     }
 
-    /// Ends the program, and adds the end of its stderr to the error.
+    fn wait_for_stderr(&self) {
+        within(GRACE, || self.stderr_reader.is_finished().then_some(()));
+    }
+
+    /// Ends the program, and adds the end of its stderr to the error, unless that has been shown.
     pub(super) fn fail(self, error: Error) -> Error {
         kill(&self.child);
-        within(GRACE, || self.stderr_reader.is_finished().then_some(()));
+        self.wait_for_stderr();
         let lines = block(String::from_utf8_lossy(&lock(&self.stderr)).lines());
         if lines.is_empty() { error } else { error.followed_by(format_args!("; its stderr ends:{lines}")) }
     }
@@ -224,6 +234,9 @@ impl Drop for Program {
         self.input = None;
         self.exit_within(GRACE);
         kill(&self.child);
+        if self.shows_stderr {
+            self.wait_for_stderr();
+        }
     }
 }
 
@@ -269,6 +282,17 @@ fn read_blocks(mut pipe: ChildStdout, blocks: &Sender<Vec<u8>>) {
         if blocks.send(buffer[..count].to_vec()).is_err() {
             return;
         }
+    }
+}
+
+/// Shows every line, without its control characters. A very long one is shown in pieces.
+fn show_lines(pipe: impl Read, show: ShowLine) {
+    const LONGEST_PIECE: u64 = 1 << 20;
+    let mut reader = BufReader::new(pipe);
+    let mut line = Vec::new();
+    while let Ok(1..) = (&mut reader).take(LONGEST_PIECE).read_until(b'\n', &mut line) {
+        show(&one_line(String::from_utf8_lossy(&line).trim_end()));
+        line.clear();
     }
 }
 

@@ -250,3 +250,19 @@ fn the_python_rpe_has_the_means_of_the_built_in_one() {
         }
     }
 }
+
+#[test]
+fn replay_shows_all_that_a_program_prints_to_stderr() {
+    let script = r#"while read -r line; do
+        seq 3000 >&2; printf 'red \033[31m\n' >&2
+        echo '{"positive":[]}'
+    done
+    printf 'last words' >&2"#;
+    let scratch = with_program("", script);
+    assert!(!scratch.run(RUN).ok().stderr.contains("last words"));
+    let cell = &scratch.csv("r/summary.csv")[0]["cell"];
+    let ran = scratch.run(&format!("replay r --trial 0 --cell {cell} --allow-commands --json"));
+    let counted: String = (1..=3000).map(|i| format!("stderr | {i}\n")).collect();
+    assert!(ran.stderr.starts_with(&format!("{counted}stderr | red  [31m\nstderr | last words\n")), "{}", ran.stderr);
+    assert_eq!(ran.json()["probes"], 0);
+}
