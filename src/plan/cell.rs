@@ -13,7 +13,7 @@ use crate::algorithms::{Cap, Extra, ExtraKind};
 use crate::error::quote::clipped;
 use crate::external::Inputs;
 use crate::families::correction::Reading;
-use crate::params::{Args, Declaration, Fallback, Role, Value};
+use crate::params::{Args, BOUND, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,7 +66,10 @@ impl Cell {
 
     /// The cell in words, for messages.
     pub(crate) fn describe(&self) -> String {
-        let parameters: BTreeMap<_, _> = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0).collect();
+        // A formula is handed each key that it names as an argument `let.NAME`, whether or not the config has a `let`.
+        let arguments = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0);
+        let parameters: BTreeMap<&str, &Value> =
+            arguments.map(|(name, value)| (name.strip_prefix(BOUND).unwrap_or(name), value)).collect();
         let settings: Vec<String> =
             parameters.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
         format!(

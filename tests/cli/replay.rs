@@ -47,3 +47,13 @@ fn samples_by_count_are_shown_and_wrong_names_refused() {
     scratch.write("r/manifest.json", scratch.text("r/manifest.json").replace("\"w\": 2", "\"w\": 0"));
     scratch.run("replay r --cell c --trial 0").gives(2, &["contradicts itself"]);
 }
+
+#[test]
+fn a_formula_cell_is_described_without_a_let_that_the_config_lacks() {
+    let scratch = Scratch::with_config(
+        "trials = 1\n[[sweep]]\nfamily = 'formula'\nalgorithm = 'rpe'\nlocations = 64\nrate = 'j / locations'",
+    );
+    scratch.run("run c.toml --out r").ok();
+    let text = scratch.run("replay r --cell c --trial 0").ok().stdout;
+    assert!(text.matches("locations = 64").count() == 1 && !text.contains("let."), "{text}");
+}
