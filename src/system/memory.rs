@@ -78,10 +78,18 @@ pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> R
     if bytes <= limit {
         return Ok(());
     }
-    let shown = |bytes: f64| {
-        if limit < GIB / 2.0 { format!("{:.0} MiB", bytes / MIB) } else { format!("{:.1} GiB", bytes / GIB) }
-    };
-    Err(Error::input(format!("{what} needs about {} of memory, but {name} is {}", shown(bytes), shown(limit))))
+    let (unit, unit_name, least_decimals) = if limit < GIB / 2.0 { (MIB, "MiB", 0) } else { (GIB, "GiB", 1) };
+    let shown = |decimals: usize| [bytes, limit].map(|size| format!("{:.decimals$} {unit_name}", size / unit));
+    // Ten decimals of a GiB tell single bytes apart.
+    let apart = (least_decimals..=10).map(shown).find(|[needed, available]| needed != available);
+    let [needed, available] = apart.unwrap_or_else(|| shown(least_decimals));
+    Err(Error::input(format!("{what} needs about {needed} of memory, but {name} is {available}")))
+}
+
+#[test]
+fn a_need_just_beyond_the_limit_does_not_look_like_the_limit() {
+    let error = check_against(2.0 * GIB, "the limit", 2.004 * GIB, "it").unwrap_err();
+    assert_eq!(error.message(), "it needs about 2.004 GiB of memory, but the limit is 2.000 GiB");
 }
 
 #[test]
