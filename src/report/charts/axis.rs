@@ -120,8 +120,10 @@ fn hull(is_log: bool, values: &[f64]) -> Option<(f64, f64)> {
     scaled(is_log, values).map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
+/// Whether two values differ by no more than the rounding errors of their computation.
 fn is_flat(is_log: bool, low: f64, high: f64) -> bool {
-    high - low <= 1e-9 * high.abs().max(low.abs()).max(if is_log { 1.0 } else { 1e-280 })
+    const RELATIVE_ERROR: f64 = 1e-12;
+    high - low <= RELATIVE_ERROR * high.abs().max(low.abs()).max(if is_log { 1.0 } else { 1e-280 })
 }
 
 /// Around a single value.
@@ -138,7 +140,9 @@ fn even_ticks(low: f64, high: f64, most: usize) -> Vec<Tick> {
         .find(|&(d, e)| decimal(d, e) >= rough)
         .unwrap_or((1, exponent + 1));
     let step = decimal(digit, exponent);
-    let is_plain = exponent >= -6 && low.abs().max(high.abs()) < 1e6;
+    // A power of ten shortens the labels only if the values themselves are very small or very large.
+    let size = low.abs().max(high.abs());
+    let is_plain = (exponent >= -6 || size >= 1e-3) && size < 1e6;
     let tick = |i: i64| {
         (
             decimal(i * digit, exponent),
@@ -195,6 +199,11 @@ mod tests {
     }
 
     #[test]
+    fn close_values_get_ticks_that_tell_them_apart() {
+        assert!(labels(false, 1.0, 1.0 + 4e-11).starts_with("1.00000000000 1.00000000001 1.00000000002"));
+    }
+
+    #[test]
     fn a_wide_interval_does_not_stretch_an_axis() {
         let axis = Axis::around(false, &[1.0, 2.0], &[0.9, 3.0, 40.0, 41.0, 42.0]);
         assert!(axis.fraction(0.9) > 0.0 && axis.fraction(2.1) > 1.0);
@@ -210,8 +219,9 @@ mod tests {
             for value in values.into_iter().filter(|&value| Axis::can_show(is_log, value)) {
                 prop_assert!((0.0..=1.0).contains(&axis.fraction(value)));
             }
-            let labelled = axis.ticks(8).iter().filter(|tick| tick.1.is_some()).count();
-            prop_assert!((2..=10).contains(&labelled), "{axis:?}");
+            let labels: Vec<String> = axis.ticks(8).into_iter().filter_map(|tick| tick.1).collect();
+            prop_assert!((2..=10).contains(&labels.len()), "{axis:?}");
+            prop_assert!(labels.windows(2).all(|pair| pair[0] != pair[1]), "{labels:?}");
         }
     }
 }

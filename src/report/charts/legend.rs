@@ -125,7 +125,15 @@ impl Arranged<'_> {
             let Some(label) = label else { continue };
             let x = at(axis.fraction(value));
             canvas.line(&[(x, bottom), (x, bottom + style.scaled(3.5))], Stroke::solid(INK, style.scaled(0.7)));
-            canvas.text(&label, (x, bottom + style.tick), style.tick, Align::Centre, INK);
+            // A long label at an end of the bar stays inside the picture.
+            let half = text_width(&label, style.tick) / 2.0;
+            canvas.text(
+                &label,
+                (x.min(style.width - half).max(half), bottom + style.tick),
+                style.tick,
+                Align::Centre,
+                INK,
+            );
         }
     }
 }
