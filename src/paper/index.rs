@@ -18,13 +18,15 @@ use crate::report::tables::sheet::Sheet;
 use crate::report::text::checks;
 use crate::report::text::checks::Line;
 use crate::report::text::verdicts::Tally;
-use crate::report::typeset::{counted, number};
-use crate::report::{Report, pages, typeset};
+use crate::report::typeset::{counted, in_full};
+use crate::report::{Report, digits, pages, typeset};
 use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
 /// For the width of a page.
 const TABLE_ALIGNMENT: &str = r"lp{0.2\linewidth}lp{0.12\linewidth}p{0.33\linewidth}";
+/// The significant digits of a measured constant.
+const CONSTANT_DIGITS: usize = 3;
 const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
 
 /// What the page keeps of each experiment, so that their trials need not stay in memory.
@@ -164,7 +166,8 @@ impl Index {
 /// The least and the greatest constant over the cells; `None` if none was run.
 fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<String> {
     let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));
-    let [least, most] = [least, most].map(|mean| number(format!("{mean:.2e}").parse().unwrap_or(mean)));
+    let ends = digits::rounded_apart(&[least, most], |_| CONSTANT_DIGITS, digits::reliable);
+    let [least, most] = [ends[0], ends[1]].map(in_full);
     let [formula, condition] = [*formula, *condition].map(typeset::formula);
     let place = format!("the {} of {name} with {condition}", counted(cells, "cell"));
     (cells > 0).then(|| format!("mean {formula} from {least} to {most}, in {place}"))

@@ -1,6 +1,7 @@
 //! What a user sees of the results: tables, figures, pages and the terminal's summary.
 
 pub(crate) mod charts;
+pub(crate) mod digits;
 pub(crate) mod pages;
 pub(crate) mod tables;
 pub(crate) mod text;

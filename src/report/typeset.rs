@@ -1,34 +1,55 @@
 //! Numbers and formulas for people to read.
 
+use num_rational::BigRational;
+use num_traits::{One as _, ToPrimitive as _};
+
+use super::digits::{self, USUAL_DIGITS};
 use crate::formula::Formula;
+use crate::math::fraction::of_decimal;
 use crate::plan::{OF_ALGORITHM, VERSUS};
 
-/// Five significant digits, and whole numbers in full up to ten digits. Empty for NaN.
+/// Numbers of these sizes are written without an exponent, and with all digits before the point.
+const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e10;
+
+/// A computed value to five significant digits, or more if it would look like a round number. Empty for NaN.
 pub(crate) fn number(x: f64) -> String {
-    let trimmed = |digits: &str| {
-        if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }.to_owned()
+    numbers(&[x]).remove(0)
+}
+
+/// Computed values that are shown together. Each is as [`number`] gives it, with more digits where two would look alike.
+pub(crate) fn numbers(values: &[f64]) -> Vec<String> {
+    let least_digits = |x: f64| {
+        let before_point = if PLAIN_SIZES.contains(&x.abs()) { (x.abs() as u64).to_string().len() } else { 0 };
+        before_point.max(USUAL_DIGITS)
     };
+    digits::rounded_apart(values, least_digits, digits::reliable).into_iter().map(in_full).collect()
+}
+
+/// A number with all its digits. Empty for NaN.
+pub(crate) fn in_full(x: f64) -> String {
     if x.is_nan() {
         String::new()
     } else if x.is_infinite() {
         if x > 0.0 { "∞" } else { "-∞" }.to_owned()
-    } else if x == 0.0 || (1e-3..1e10).contains(&x.abs()) {
-        let decimals = if x == 0.0 { 0 } else { (4 - libm::log10(x.abs()).floor() as i32).max(0) as usize };
-        trimmed(&format!("{:.decimals$}", x + 0.0))
+    } else if x == 0.0 || PLAIN_SIZES.contains(&x.abs()) {
+        (x + 0.0).to_string()
     } else {
-        let scientific = format!("{x:.4e}");
-        let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
-        format!("{}e{exponent}", trimmed(mantissa))
+        let scientific = format!("{x:e}");
+        let plain = x.to_string();
+        if x.abs() > 1.0 && plain.len() < scientific.len() { plain } else { scientific }
     }
 }
 
 /// A fraction, and its decimal value unless it is whole.
-pub(crate) fn fraction(x: &num_rational::BigRational) -> String {
-    if x.is_integer() {
-        x.to_string()
-    } else {
-        format!("{x} ≈ {}", number(num_traits::ToPrimitive::to_f64(x).unwrap_or(f64::NAN)))
-    }
+pub(crate) fn fraction(x: &BigRational) -> String {
+    if x.is_integer() { x.to_string() } else { format!("{x} ≈ {}", number(x.to_f64().unwrap_or(f64::NAN))) }
+}
+
+/// The ratio `1 + eps`: as one number if that is short and exact, and else as a sum, which keeps the digits of `eps`.
+pub(crate) fn one_plus(eps: &BigRational) -> String {
+    let ratio = eps + BigRational::one();
+    let short = number(ratio.to_f64().unwrap_or(f64::NAN));
+    if of_decimal(&short) == Some(ratio) { short } else { format!("1 + {}", number(eps.to_f64().unwrap_or(f64::NAN))) }
 }
 
 /// A time to about two digits, as in `0.3 s` or `4.5 h`.
@@ -121,6 +142,18 @@ mod tests {
     fn numbers_are_short() {
         let shown = [0.0, 1000.0, 7.217_88, 1_234_567.8, 0.001_25, 1e12, -2.5e-7, f64::NAN].map(number);
         assert_eq!(shown, ["0", "1000", "7.2179", "1234568", "0.00125", "1e12", "-2.5e-7", ""]);
+    }
+
+    #[test]
+    fn numbers_that_stand_together_look_different() {
+        assert_eq!(numbers(&[1.0, 1.000_01, 0.999_999_7]), ["1", "1.00001", "0.9999997"]);
+        assert_eq!(numbers(&[1e12, 1e12 + 1.0, f64::INFINITY]), ["1e12", "1000000000001", "∞"]);
+    }
+
+    #[test]
+    fn a_ratio_keeps_the_digits_of_its_eps() {
+        let shown = ["0.1", "0.00001", "0.000014", "1e-20"].map(|eps| one_plus(&of_decimal(eps).unwrap()));
+        assert_eq!(shown, ["1.1", "1.00001", "1 + 1.4e-5", "1 + 1e-20"]);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The optimum over all algorithms, with its frontier and its decision trees, as text and as JSON.
 
+use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 use serde_json::{Value as Json, json};
 
@@ -8,7 +9,7 @@ use super::trees::Drawing;
 use crate::exact::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
 use crate::exact::sequential::Limit;
 use crate::problem::Geometry;
-use crate::report::typeset::{counted, fraction, number};
+use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
 
 pub(crate) fn text(geometry: &Geometry, goal: &Goal, optimum: &Optimum, drawing: &Drawing) -> String {
     let aim = match goal {
@@ -36,25 +37,25 @@ pub(crate) fn text(geometry: &Geometry, goal: &Goal, optimum: &Optimum, drawing:
 
 fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
     let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
-    let sum = |sum: u128| match solution.as_given(sum) {
-        short if short.denom().bits() <= 10 => short.to_string(),
-        long => number(long.to_f64().unwrap_or(f64::NAN)),
-    };
     let is_corner = |tree: &Tradeoff| solution.frontier.contains(tree);
     let is_whole = drawing.shows(solution.deterministic.len());
-    let rows = solution.deterministic.iter().filter(|tree| is_whole || is_corner(tree)).map(|tree| {
-        let mean = number(tree.family_cost as f64 / solution.total as f64);
-        vec![sum(tree.errs), sum(tree.family_cost), mean, if is_corner(tree) { "corner" } else { "" }.to_owned()]
-    });
-    let rows: Vec<_> = [header].into_iter().chain(rows).collect();
+    let listed: Vec<&Tradeoff> = solution.deterministic.iter().filter(|tree| is_whole || is_corner(tree)).collect();
+    let errors = sums(solution, listed.iter().map(|tree| tree.errs));
+    let costs = sums(solution, listed.iter().map(|tree| tree.family_cost));
+    let means = numbers(&listed.iter().map(|tree| tree.family_cost as f64 / solution.total as f64).collect::<Vec<_>>());
+    let mut rows = vec![header];
+    for (i, tree) in listed.iter().enumerate() {
+        let corner = if is_corner(tree) { "corner" } else { "" };
+        rows.push(vec![errors[i].clone(), costs[i].clone(), means[i].clone(), corner.to_owned()]);
+    }
     let heading = if is_whole {
         "The best single decision trees; mixing them gives the lower convex hull".to_owned()
     } else {
         format!("The corners among the {} best single decision trees; --trees prints all", solution.deterministic.len())
     };
     let mut parts = vec![format!("\n{heading}:\n{}", table(&rows))];
-    for (share, tradeoff, tree) in &solution.mixture {
-        let cost = sum(tradeoff.family_cost);
+    let mixed_costs = sums(solution, solution.mixture.iter().map(|(_, tradeoff, _)| tradeoff.family_cost));
+    for ((share, _, tree), cost) in solution.mixture.iter().zip(mixed_costs) {
         let shown = drawing.tree(tree);
         parts.push(format!(
             "\nWith probability {share}, an optimal algorithm runs the tree of family-cost {cost}{shown}"
@@ -63,14 +64,25 @@ fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
     parts
 }
 
+/// Weighted sums over a family's inputs: as fractions if those are short, and else as decimals that tell them apart.
+fn sums(solution: &Solution, sums: impl Iterator<Item = u128>) -> Vec<String> {
+    const SHORT_DENOMINATOR_BITS: u64 = 10;
+    let exact: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
+    let decimals = numbers(&exact.iter().map(|sum| sum.to_f64().unwrap_or(f64::NAN)).collect::<Vec<_>>());
+    let shown = |(sum, decimal): (&BigRational, String)| {
+        if sum.denom().bits() <= SHORT_DENOMINATOR_BITS { sum.to_string() } else { decimal }
+    };
+    exact.iter().zip(decimals).map(shown).collect()
+}
+
 fn by_counts(solution: &counts::Solution, drawing: &Drawing) -> Vec<String> {
     let mut parts =
         vec![format!("It was found by counts, in floating point. Each chain costs {}.", number(solution.cost))];
-    for (share, policy) in &solution.mixture {
+    let costs = numbers(&solution.mixture.iter().map(|(_, policy)| policy.cost).collect::<Vec<_>>());
+    for ((share, policy), cost) in solution.mixture.iter().zip(costs) {
         parts.push(format!(
-            "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost {}{}",
+            "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost {cost}{}",
             number(*share),
-            number(policy.cost),
             drawing.rules(solution.states, policy)
         ));
     }
@@ -113,10 +125,9 @@ pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
 
 pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
     let Limit { eps, w, test, cost, .. } = limit;
-    let ratio = (eps + num_bigint::BigInt::from(1)).to_f64().unwrap_or(f64::NAN);
     let mut lines = vec![format!(
         "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)",
-        number(ratio),
+        one_plus(eps),
         number(*cost),
         number(cost / *w as f64)
     )];

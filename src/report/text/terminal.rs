@@ -5,9 +5,9 @@ use unicode_width::UnicodeWidthStr as _;
 use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT, clipped_apart, one_line};
 use crate::params::Value;
-use crate::plan::{Cell, Plan};
+use crate::plan::{Cell, OF_INSTANCE, Plan};
 use crate::report::tables::setting_names;
-use crate::report::typeset::{counted, number};
+use crate::report::typeset::{counted, numbers};
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;
@@ -42,8 +42,15 @@ fn settings(cells: &[&Cell], names: &[&str]) -> Vec<Vec<String>> {
     names.iter().map(|name| clipped_apart(&column(name), SHORT)).collect()
 }
 
-pub(crate) fn interval(estimate: &Estimate) -> String {
-    if estimate.mean().is_nan() { String::new() } else { format!("[{}, {}]", number(estimate.lo), number(estimate.hi)) }
+/// Two columns: the mean of each estimate, and its interval.
+fn means_and_intervals(estimates: &[&Estimate]) -> [Vec<String>; 2] {
+    let mut columns = [numbers(&estimates.iter().map(|estimate| estimate.mean()).collect::<Vec<_>>()), Vec::new()];
+    for estimate in estimates {
+        let shown = numbers(&[estimate.lo, estimate.mean(), estimate.hi]);
+        let interval = if estimate.mean().is_nan() { String::new() } else { format!("[{}, {}]", shown[0], shown[2]) };
+        columns[1].push(interval);
+    }
+    columns
 }
 
 /// The settings that tell cells apart, and always the algorithm.
@@ -97,15 +104,16 @@ pub(crate) fn summary_rows<'a>(plan: &Plan, summaries: impl Iterator<Item = &'a 
         .chain(&["n", "w", "k*", "probes", "95% interval", "ratio", "95% interval"])
         .map(|&name| name.to_owned());
     let summaries: Vec<&Summary> = summaries.collect();
-    let settings = settings(&summaries.iter().map(|summary| summary.cell).collect::<Vec<_>>(), &names);
-    let row = |(i, summary): (usize, &Summary)| {
-        let settings = settings.iter().map(|column| column[i].clone());
-        let measured = ["probes", "ratio"]
-            .map(|name| &summary.estimates[name])
-            .map(|estimate| [number(estimate.mean()), interval(estimate)]);
-        settings.chain(summary.instance.map(number)).chain(measured.into_iter().flatten()).collect()
-    };
-    [header.collect()].into_iter().chain(summaries.into_iter().enumerate().map(row)).collect()
+    let mut columns = settings(&summaries.iter().map(|summary| summary.cell).collect::<Vec<_>>(), &names);
+    for i in 0..OF_INSTANCE.len() {
+        columns.push(numbers(&summaries.iter().map(|summary| summary.instance[i]).collect::<Vec<_>>()));
+    }
+    for name in ["probes", "ratio"] {
+        columns
+            .extend(means_and_intervals(&summaries.iter().map(|summary| &summary.estimates[name]).collect::<Vec<_>>()));
+    }
+    let rows = (0..summaries.len()).map(|i| columns.iter().map(|column| column[i].clone()).collect());
+    [header.collect()].into_iter().chain(rows).collect()
 }
 
 /// The means of evenly spaced cells.

@@ -3,7 +3,7 @@
 use crate::analysis::{Finding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::Form;
-use crate::report::typeset::{counted, number, sentence, share};
+use crate::report::typeset::{counted, in_full, numbers, sentence, share};
 
 /// What follows a verdict that rests on Student's interval, wherever it is shown.
 pub(crate) fn mark(is_approximate: bool) -> &'static str {
@@ -115,8 +115,16 @@ impl Tally {
     }
 }
 
-/// With all digits where five would make the last look like one of the others.
+/// An estimate, the ends of its interval and the bound, with the digits that tell them apart.
 fn distinguished(values: [f64; 4]) -> [String; 4] {
-    let is_blurred = values[..3].iter().any(|&end| end != values[3] && number(end) == number(values[3]));
-    values.map(|value| if is_blurred && value.is_finite() { format!("{value:?}") } else { number(value) })
+    let shown = numbers(&values);
+    // The verdict may rest on a difference from the bound in the very last digits.
+    let looks_like_bound = (0..3).any(|i| values[i] != values[3] && shown[i] == shown[3]);
+    std::array::from_fn(|i| if looks_like_bound { in_full(values[i]) } else { shown[i].clone() })
+}
+
+#[test]
+fn the_numbers_of_a_verdict_look_different_if_they_are() {
+    assert_eq!(distinguished([2.345_672, 2.345_671, 2.345_673, 9.0]), ["2.345672", "2.345671", "2.345673", "9"]);
+    assert_eq!(distinguished([0.1 + 0.2, 0.0, 1.0, 0.3]), ["0.30000000000000004", "0", "1", "0.3"]);
 }

@@ -1,0 +1,109 @@
+//! How many digits a number keeps, so that rounding never makes different values look alike.
+
+use std::collections::HashMap;
+
+/// The significant digits that a number keeps where nothing calls for more.
+pub(crate) const USUAL_DIGITS: usize = 5;
+/// The significant digits that tell any two floats apart.
+pub(crate) const ALL_DIGITS: usize = 17;
+/// Computed values that agree in this many digits differ only by the rounding errors of their computation.
+const RELIABLE_DIGITS: usize = 13;
+/// A reader takes a number of at most this many digits, such as 1 or 0.125, to be exact.
+const ROUND_DIGITS: usize = 3;
+/// Floats hold every integer below 2⁵³ exactly.
+const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+/// The significant digits in the shortest decimal that stands for `value`.
+pub(crate) fn count(value: f64) -> usize {
+    let scientific = format!("{value:e}");
+    scientific.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count()
+}
+
+/// The most digits that are worth showing of a computed value.
+pub(crate) fn reliable(value: f64) -> usize {
+    let is_exact = value.fract() == 0.0 && value.abs() < EXACT_INTEGERS;
+    if is_exact { ALL_DIGITS } else { RELIABLE_DIGITS }
+}
+
+fn round(value: f64, digits: usize) -> f64 {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    // The largest floats would round up to infinity. Adding 0 turns −0 into 0.
+    if rounded.is_finite() { rounded + 0.0 } else { value }
+}
+
+/// Rounds each value to the fewest significant digits, between its `least` and its `most`, at which it looks neither
+/// like another of the values nor like a round number that it is not.
+pub(crate) fn rounded_apart(values: &[f64], least: impl Fn(f64) -> usize, most: impl Fn(f64) -> usize) -> Vec<f64> {
+    let finest: Vec<f64> = values.iter().map(|&value| round(value, most(value))).collect();
+    let mut shown = finest.clone();
+    let mut unsettled: Vec<usize> = (0..values.len()).filter(|&i| values[i].is_finite()).collect();
+    let fewest = values.iter().map(|&value| least(value)).min().unwrap_or(ALL_DIGITS);
+    for digits in fewest..ALL_DIGITS {
+        // For each rounded number, the one value that rounds to it, or `None` if several do.
+        let mut sole_values: HashMap<u64, Option<f64>> = HashMap::new();
+        for &i in &unsettled {
+            let sole = sole_values.entry(round(finest[i], digits).to_bits()).or_insert(Some(finest[i]));
+            sole.take_if(|other| *other != finest[i]);
+        }
+        unsettled.retain(|&i| {
+            let rounded = round(finest[i], digits);
+            let is_alone = sole_values[&rounded.to_bits()].is_some();
+            let seems_exact = count(rounded) <= ROUND_DIGITS.min(digits - 1);
+            let is_settled = rounded == finest[i] || (digits >= least(values[i]) && is_alone && !seems_exact);
+            if is_settled {
+                shown[i] = rounded;
+            }
+            !(is_settled && is_alone)
+        });
+    }
+    shown
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    fn computed(values: &[f64]) -> Vec<f64> {
+        rounded_apart(values, |_| USUAL_DIGITS, reliable)
+    }
+
+    #[test]
+    fn only_values_that_would_look_alike_get_more_digits() {
+        assert_eq!(computed(&[0.499_991_2, 0.499_992_3, 1.0 / 3.0]), [0.499_991, 0.499_992, 0.333_33]);
+        assert_eq!(computed(&[1.234_5, 1.234_512_3]), [1.234_5, 1.234_51]);
+    }
+
+    #[test]
+    fn no_value_looks_like_a_round_number_that_it_is_not() {
+        assert_eq!(computed(&[1.000_012_3, 0.499_999_91]), [1.000_01, 0.499_999_9]);
+    }
+
+    #[test]
+    fn the_rounding_errors_of_a_computation_are_not_shown() {
+        assert_eq!(computed(&[0.1 + 0.2, 0.3]), [0.3, 0.3]);
+        assert_eq!(computed(&[9e15, 9e15 + 1.0]), [9e15, 9e15 + 1.0]);
+    }
+
+    proptest! {
+        #![proptest_config(cases(500))]
+
+        #[test]
+        fn rounding_keeps_the_order_of_close_values(
+            base in prop_oneof![Just(1.0), Just(0.5), Just(-1e12), 1e-9..1e9],
+            offsets in prop::collection::vec((-99..99, 3..18), 2..8),
+        ) {
+            let near = |&(units, place): &(i32, i32)| base * (1.0 + f64::from(units) * 10f64.powi(-place));
+            let values: Vec<f64> = offsets.iter().map(near).collect();
+            let shown = rounded_apart(&values, |value| if count(value) < 9 { 9 } else { 5 }, |_| ALL_DIGITS);
+            for i in 0..values.len() {
+                prop_assert!((shown[i] / values[i] - 1.0).abs() <= 5.1e-5);
+                for j in 0..i {
+                    prop_assert_eq!(shown[i].total_cmp(&shown[j]), values[i].total_cmp(&values[j]));
+                }
+            }
+        }
+    }
+}
