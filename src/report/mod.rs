@@ -3,6 +3,7 @@
 pub(crate) mod charts;
 pub(crate) mod digits;
 pub(crate) mod pages;
+mod settings;
 pub(crate) mod tables;
 pub(crate) mod text;
 pub(crate) mod typeset;
@@ -11,6 +12,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use self::charts::symbols::Symbols;
 use self::charts::{figure, hidden_keys, image};
 use self::tables::columns::Columns;
 use self::tables::latex;
@@ -45,7 +47,7 @@ impl<'a> Report<'a> {
         }
     }
 
-    /// Writes a folder's tables, figures and page, and returns what is amiss in the figures. They are written even if a
+    /// Writes a folder's tables, figures and page, and returns what is amiss in them. They are written even if a
     /// formula then turns out to name no column.
     pub(crate) fn write(&mut self, folder: &Folder) -> Result<Vec<String>> {
         let measured = &self.measured;
@@ -55,7 +57,8 @@ impl<'a> Report<'a> {
         tables::write_trials(&path("trials.parquet"), measured)?;
         tables::summary(measured, &self.summaries, Columns::for_csv()).write_csv(&path("summary.csv"))?;
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
-        let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure));
+        let symbols = Symbols::new(measured.plan);
+        let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure, &symbols));
         let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
         self.svgs = svgs;
         self.sheets =
@@ -107,9 +110,14 @@ fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Resul
 }
 
 /// Returns the SVG, and warnings.
-fn write_figure(folder: &Folder, measured: &Measurements, figure: &Figure) -> Result<(String, Vec<String>)> {
+fn write_figure(
+    folder: &Folder,
+    measured: &Measurements,
+    figure: &Figure,
+    symbols: &Symbols,
+) -> Result<(String, Vec<String>)> {
     let plot = measured.plot(figure);
-    let (svg, omissions) = figure::draw(&plot, measured.plan, measured.partial().as_slice())?;
+    let (svg, omissions) = figure::draw(&plot, measured.plan, symbols, measured.partial().as_slice())?;
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;

@@ -54,7 +54,7 @@ fn report_on(manifest: &str) -> bool {
     for figure in &plan.figures {
         let plot = measured.plot(figure);
         let _ = tables::write_plot(&table, measured, &plot);
-        report.svgs.extend(figure::draw(&plot, &plan, &[]).map(|(svg, _)| svg));
+        report.svgs.extend(figure::draw(&plot, &plan, &Symbols::new(&plan), &[]).map(|(svg, _)| svg));
         hidden_keys::warning(figure, &plan);
     }
     for pivot in &plan.tables {

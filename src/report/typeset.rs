@@ -79,16 +79,6 @@ pub(crate) fn share(part: usize, whole: usize, noun: &str, [singular, plural]: [
     format!("{part} of {} {}", counted(whole as u64, noun), if part == 1 || whole == 1 { singular } else { plural })
 }
 
-/// A text in which no number has more digits than a person would type: 1/6 is `0.16667`.
-pub(crate) fn shortened(text: &str) -> String {
-    let word = |word: &str| {
-        let digits = word.trim_end_matches(',');
-        let long = digits.parse::<f64>().ok().filter(|_| digits.len() > 15 && digits.contains('.'));
-        long.map_or(word.to_owned(), |x| number(x) + &word[digits.len()..])
-    };
-    text.split(' ').map(word).collect::<Vec<_>>().join(" ")
-}
-
 /// A note with a capital and a full stop.
 pub(crate) fn sentence(note: &str) -> String {
     let mut chars = note.chars();

@@ -35,7 +35,7 @@ pub(super) const COLOURS: [RGBColor; 7] = [
 ];
 
 /// The outlines of markers of radius about 1; the empty one is a circle.
-const SHAPES: [&[Point]; 6] = [
+pub(super) const SHAPES: [&[Point]; 6] = [
     &[],
     &[(-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)],
     &[(0.0, -1.3), (1.15, 0.7), (-1.15, 0.7)],

@@ -10,15 +10,21 @@ use super::surroundings::{Surroundings, sentences};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;
+use crate::formula::Formula;
 use crate::params::Value;
-use crate::plan::Color;
-use crate::report::tables::sheet::shown;
+use crate::plan::{Color, Plan};
+use crate::report::settings::texts_by_value;
 use crate::report::typeset::{self, counted};
 
-/// Of a tile's name on an axis.
+/// The length to which a text is clipped on an axis. Numbers are never clipped.
 const MOST_CHARACTERS: usize = 16;
 
-pub(super) fn draw(plot: &Plot, color: &Color, surroundings: Surroundings) -> Result<(String, Option<String>)> {
+pub(super) fn draw(
+    plot: &Plot,
+    plan: &Plan,
+    color: &Color,
+    surroundings: Surroundings,
+) -> Result<(String, Option<String>)> {
     let Surroundings { style, panels, frames, mut notes } = surroundings;
     let figure = plot.figure;
     let points: Vec<&PlotPoint> = plot.series.iter().flat_map(|series| &series.points).collect();
@@ -46,13 +52,10 @@ pub(super) fn draw(plot: &Plot, color: &Color, surroundings: Surroundings) -> Re
     });
     notes.extend(tiles.iter().flatten().any(Option::is_none).then(|| "a crossed tile has no value".to_owned()));
     notes.extend(omission.clone());
-    let names = |values: &[Value]| {
-        clipped_apart(&values.iter().map(|value| shown(Some(value))).collect::<Vec<_>>(), MOST_CHARACTERS)
-    };
     let layout = Layout {
         style,
         title: figure.title.clone().unwrap_or_default(),
-        axes: [&columns, &rows].map(|values| Axis::of_names(names(values))),
+        axes: [(&columns, &figure.x), (&rows, &figure.y)].map(|(values, formula)| tile_axis(values, formula, plan)),
         labels: [(&figure.x_label, &figure.x), (&figure.y_label, &figure.y)]
             .map(|(label, formula)| label.clone().unwrap_or_else(|| typeset::formula(formula.text()))),
         panels,
@@ -74,6 +77,15 @@ pub(super) fn draw(plot: &Plot, color: &Color, surroundings: Surroundings) -> Re
         }
     })?;
     Ok((svg, omission))
+}
+
+/// An axis that names the `values` which a key, or a formula of keys, has in the figure.
+fn tile_axis(values: &[Value], formula: &Formula, plan: &Plan) -> Axis {
+    let in_plan = plan.points.iter().filter_map(|point| point.values.get(formula.text().trim()));
+    let texts = texts_by_value(values.iter().chain(in_plan));
+    let names: Vec<String> = values.iter().map(|value| texts[&value.to_string()].clone()).collect();
+    let has_text = values.iter().any(|value| value.number().is_none());
+    Axis::of_names(if has_text { clipped_apart(&names, MOST_CHARACTERS) } else { names })
 }
 
 /// Each once: numbers rising, and then texts as they come.

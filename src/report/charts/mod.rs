@@ -13,3 +13,4 @@ pub(crate) mod picture;
 mod scatter;
 mod style;
 mod surroundings;
+pub(super) mod symbols;

@@ -7,14 +7,17 @@ use super::layout::Layout;
 use super::legend::{Legend, Sample};
 use super::style::Style;
 use super::surroundings::{Surroundings, sentences};
+use super::symbols::{Symbol, Symbols};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG, clipped_apart};
+use crate::plan::{GridPoint, Plan, distinct};
+use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
 
 /// Markers are hollow, so that those of other series and short intervals show through.
-fn marker(series: usize, style: &Style) -> Marker {
-    Marker { shape: series, radius: style.scaled(3.3), fill: None, edge: COLOURS[series % COLOURS.len()] }
+fn marker(symbol: Symbol, style: &Style) -> Marker {
+    Marker { shape: symbol.shape, radius: style.scaled(3.3), fill: None, edge: COLOURS[symbol.colour] }
 }
 
 fn dashes(curve: usize, style: &Style) -> Stroke {
@@ -23,7 +26,12 @@ fn dashes(curve: usize, style: &Style) -> Stroke {
     Stroke { colour, width: style.scaled(1.1), dashes: Some((style.scaled(dash), style.scaled(gap))) }
 }
 
-pub(super) fn draw(plot: &Plot, surroundings: Surroundings) -> Result<(String, Option<String>)> {
+pub(super) fn draw(
+    plot: &Plot,
+    plan: &Plan,
+    symbols: &Symbols,
+    surroundings: Surroundings,
+) -> Result<(String, Option<String>)> {
     let Surroundings { style, panels, frames, mut notes } = surroundings;
     let figure = plot.figure;
     let has_place =
@@ -57,6 +65,8 @@ pub(super) fn draw(plot: &Plot, surroundings: Surroundings) -> Result<(String, O
         notes.push("an arrow marks an interval that goes on beyond the frame".to_owned());
     }
 
+    let series = distinct(&plan.points, &figure.points, &figure.series);
+    let markers: Vec<Marker> = symbols.of(figure, &series).into_iter().map(|symbol| marker(symbol, &style)).collect();
     let layout = Layout {
         style,
         title: figure.title.clone().unwrap_or_default(),
@@ -65,7 +75,7 @@ pub(super) fn draw(plot: &Plot, surroundings: Surroundings) -> Result<(String, O
             .map(|(label, formula, level)| label.clone().unwrap_or_else(|| typeset::statistic(formula, level))),
         panels,
         height: None,
-        legend: legend(plot, &style),
+        legend: legend(plot, plan, &series, &markers, &style),
         notes: sentences(&notes),
     };
     let svg = layout.draw(|canvas, frame, area| {
@@ -77,7 +87,7 @@ pub(super) fn draw(plot: &Plot, surroundings: Surroundings) -> Result<(String, O
             curve(canvas, area, vertices(&line.points), dashes(i, &style));
         }
         for (i, series) in plot.series.iter().enumerate() {
-            let marker = marker(i, &style);
+            let marker = markers[i];
             let stroke = Stroke::solid(marker.edge, style.scaled(0.8));
             if figure.look.lines {
                 area.clip(&vertices(&series.points)).iter().for_each(|piece| canvas.line(piece, stroke));
@@ -94,14 +104,19 @@ pub(super) fn draw(plot: &Plot, surroundings: Surroundings) -> Result<(String, O
     Ok((svg, omission))
 }
 
-fn legend(plot: &Plot, style: &Style) -> Legend {
-    let series_name =
-        |name: &str| if name.contains(" = ") { typeset::formula(&typeset::shortened(name)) } else { name.to_owned() };
-    let names = clipped_apart(&plot.series.iter().map(|series| series_name(&series.name)).collect::<Vec<_>>(), LONG);
+/// `series` has a grid point of each series, and `markers` its marker.
+fn legend(plot: &Plot, plan: &Plan, series: &[&GridPoint], markers: &[Marker], style: &Style) -> Legend {
+    let keys = &plot.figure.series;
+    let settings = SettingTexts::new(plan, keys);
+    let name = |point: &&GridPoint| {
+        let parts = keys.iter().map(|key| settings.named(point, key)).filter(|part| !part.is_empty());
+        parts.collect::<Vec<_>>().join(", ")
+    };
+    let names = clipped_apart(&series.iter().map(name).collect::<Vec<_>>(), LONG);
     let series = names.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
     let curves =
         plot.figure.curves.iter().enumerate().map(|(i, curve)| (curve.label.clone(), Sample::Line(dashes(i, style))));
-    Legend::Entries(series.map(|(i, name)| (name, Sample::Marker(marker(i, style)))).chain(curves).collect())
+    Legend::Entries(series.map(|(i, name)| (name, Sample::Marker(markers[i]))).chain(curves).collect())
 }
 
 fn curve(canvas: &mut Canvas, area: &PlotArea, mut vertices: Vec<Point>, stroke: Stroke) {

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::layout::Panels;
 use super::style::Style;
 use crate::analysis::{Plot, PlotPoint};
+use crate::error::quote::{SHORT, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, distinct};
-use crate::report::tables::sheet::named;
+use crate::report::settings::SettingTexts;
 use crate::report::typeset;
 
 /// The least width of a panel, in the heights of its text, where their number in a row is free.
@@ -46,11 +47,16 @@ impl Surroundings {
 fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<String, usize>) {
     let keys = &figure.look.panels;
     let along = |i: usize| distinct(&plan.points, &figure.points, keys.get(i..=i).unwrap_or_default());
-    let name = |point: &GridPoint, i: usize| keys.get(i).map_or(String::new(), |key| named(point, key));
+    let settings = SettingTexts::new(plan, keys);
+    // A frame has room for a few lines only, and long titles may differ at their ends.
+    let titles_of = |points: &[&GridPoint], i: usize| {
+        let name = |point: &&GridPoint| keys.get(i).map_or(String::new(), |key| settings.named(point, key));
+        clipped_apart(&points.iter().map(name).collect::<Vec<_>>(), SHORT)
+    };
     let (across, down) = (along(0), along(1));
-    let mut titles: Vec<String> = across.iter().map(|point| name(point, 0)).collect();
+    let mut titles = titles_of(&across, 0);
     titles.resize(across.len() * down.len(), String::new());
-    let row_titles = down.iter().map(|point| name(point, 1)).collect();
+    let row_titles = titles_of(&down, 1);
     let position = |all: &[&GridPoint], point: &GridPoint, i: usize| {
         let value = |point: &GridPoint| point.series(keys.get(i..=i).unwrap_or_default());
         all.iter().position(|each| value(each) == value(point)).unwrap_or(0)

@@ -1,18 +1,42 @@
 //! A number with the digits that its interval supports.
 
 use crate::analysis::Estimate;
+use crate::report::digits::{self, USUAL_DIGITS};
 use crate::report::typeset::superscript;
 
-/// Of a value that is known exactly, unless it is whole.
-const EXACT_DIGITS: i32 = 5;
+/// A whole number below this is written out, if it is known exactly.
+const PLAIN_INTEGERS: f64 = 1e6;
 /// Of a value whose interval supports none.
 const UNSUPPORTED_DIGITS: i32 = 2;
 
-/// The text, and whether its interval is too wide to support any digit.
+/// For each entry of a table, its text, and whether its interval is too wide to support any digit.
+///
+/// Without `digits`, entries that are known exactly get as many as tell them apart.
+pub(super) fn rounded(estimates: &[Estimate], digits: Option<u64>) -> Vec<(String, bool)> {
+    let is_exact = |estimate: &Estimate| digits.is_none() && estimate.value.is_finite() && estimate.reach() == 0.0;
+    let exact: Vec<f64> = estimates.iter().map(|each| if is_exact(each) { each.value } else { f64::NAN }).collect();
+    let least_digits = |value: f64| if is_plain_integer(value) { digits::ALL_DIGITS } else { USUAL_DIGITS };
+    let apart = digits::rounded_apart(&exact, least_digits, digits::reliable);
+    let entry = |(estimate, value): (&Estimate, f64)| {
+        if is_exact(estimate) { (in_full(value), false) } else { to_supported_digits(estimate, digits) }
+    };
+    estimates.iter().zip(apart).map(entry).collect()
+}
+
+fn is_plain_integer(value: f64) -> bool {
+    value.fract() == 0.0 && value.abs() < PLAIN_INTEGERS
+}
+
+fn in_full(value: f64) -> String {
+    let last = exponent(value) + 1 - digits::count(value) as i32;
+    to_place(value, if is_plain_integer(value) { 0 } else { last })
+}
+
+/// The text of an estimate, and whether its interval is too wide to support any digit.
 ///
 /// The last digit is in the place of the first digit of the interval's reach: 12.345 ± 0.03 is 12.35, and 12345 ± 300
 /// is 1.23·10⁴. So no digit before the last is in doubt, but for a carry.
-pub(super) fn rounded(estimate: &Estimate, digits: Option<u64>) -> (String, bool) {
+fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, bool) {
     let value = estimate.value;
     if !value.is_finite() {
         let text = if value.is_nan() {
@@ -33,8 +57,6 @@ pub(super) fn rounded(estimate: &Estimate, digits: Option<u64>) -> (String, bool
         Some(digits) => {
             exponent(format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value)) - digits as i32 + 1
         }
-        None if reach == 0.0 && value.fract() == 0.0 && value.abs() < 1e6 => 0,
-        None if reach == 0.0 => return (trimmed(&to_place(value, significant(EXACT_DIGITS))), false),
         None if is_unsupported => significant(UNSUPPORTED_DIGITS),
         None => exponent(reach).max(significant(15)),
     };
@@ -68,33 +90,12 @@ fn to_place(value: f64, last: i32) -> String {
     }
 }
 
-/// Without the zeros at the end of its decimals.
-fn trimmed(text: &str) -> String {
-    let (mantissa, power) = text.split_at(text.find('·').unwrap_or(text.len()));
-    let mantissa = if mantissa.contains('.') { mantissa.trim_end_matches('0').trim_end_matches('.') } else { mantissa };
-    format!("{mantissa}{power}")
-}
-
-/// A setting, as in `0.05` or `10⁹`.
-pub(crate) fn setting(value: f64) -> String {
-    if !value.is_finite() || (value.fract() == 0.0 && value.abs() < 1e5) {
-        return value.to_string().replace('-', "−");
-    }
-    let digits = if value.fract() == 0.0 { 15 } else { EXACT_DIGITS };
-    let significant = format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value);
-    let count =
-        format!("{significant:e}").chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count() as i32;
-    let last = exponent(significant) - count + 1;
-    let text = to_place(significant, if (1..3).contains(&last) { 0 } else { last });
-    text.strip_prefix("1·").map_or(text.clone(), str::to_owned)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     fn shown(value: f64, [lo, hi]: [f64; 2], digits: Option<u64>) -> String {
-        let (text, is_unsupported) = rounded(&Estimate::between(lo, value, hi), digits);
+        let (text, is_unsupported) = rounded(&[Estimate::between(lo, value, hi)], digits).remove(0);
         text + if is_unsupported { "†" } else { "" }
     }
 
@@ -123,8 +124,10 @@ mod tests {
     }
 
     #[test]
-    fn settings_are_short() {
-        let texts = [0.05, 16.0, 1e9, 2.5e7, 1.0 / 6.0, 1048576.0, 1e-6, -2.0].map(setting);
-        assert_eq!(texts, ["0.05", "16", "10⁹", "2.5·10⁷", "0.16667", "1048576", "10⁻⁶", "−2"]);
+    fn exact_entries_that_differ_look_different() {
+        let estimates =
+            [1.0, 1.000_01, 2.345_671, 2.345_672, 1.0 / 3.0, 9e15 + 1.0].map(|x| Estimate::between(x, x, x));
+        let texts: Vec<String> = rounded(&estimates, None).into_iter().map(|entry| entry.0).collect();
+        assert_eq!(texts, ["1", "1.00001", "2.345671", "2.345672", "0.33333", "9000000000000001"]);
     }
 }

@@ -1,15 +1,14 @@
 //! A `[[table]]` as people read it, and its CSV.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::columns::Columns;
-use super::rounding::{self, rounded};
+use super::rounding::rounded;
 use super::{limit, write_flags};
-use crate::analysis::{Entries, Measurements};
+use crate::analysis::{Entries, Estimate, Measurements};
 use crate::error::Result;
-use crate::params::Value;
-use crate::plan::GridPoint;
+use crate::report::settings::SettingTexts;
 use crate::report::typeset;
 
 const MISSING: &str = "–";
@@ -24,30 +23,20 @@ pub(crate) struct Sheet {
     pub(crate) notes: Vec<String>,
 }
 
-/// A key's value at a grid point.
-pub(crate) fn shown(value: Option<&Value>) -> String {
-    match value {
-        Some(Value::Int(_) | Value::Real(_)) => rounding::setting(value.and_then(Value::number).unwrap_or(f64::NAN)),
-        Some(value) => value.to_string(),
-        None => String::new(),
-    }
-}
-
-/// As in `w = 16`; text stands alone.
-pub(crate) fn named(point: &GridPoint, key: &str) -> String {
-    match point.values.get(key) {
-        value @ (None | Some(Value::Text(_))) => shown(value),
-        value => format!("{} = {}", typeset::formula(key), shown(value)),
-    }
+/// The text of each entry, and whether its interval is too wide to support any digit.
+fn entry_texts(table: &Entries) -> BTreeMap<[usize; 2], (String, bool)> {
+    let estimates: Vec<Estimate> = table.entries.values().map(|(_, estimate)| *estimate).collect();
+    table.entries.keys().copied().zip(rounded(&estimates, table.pivot.digits)).collect()
 }
 
 impl Sheet {
     pub(crate) fn new(table: &Entries, measured: &Measurements) -> Self {
         let pivot = table.pivot;
         let what = typeset::statistic(&pivot.value, pivot.quantile);
+        let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
         let mut head: Vec<Vec<String>> = Vec::new();
         for key in &pivot.columns {
-            let names = table.columns.iter().map(|point| named(point, key));
+            let names = table.columns.iter().map(|point| settings.named(point, key));
             head.push(pivot.rows.iter().map(|_| String::new()).chain(names).collect());
         }
         if head.is_empty() {
@@ -56,10 +45,11 @@ impl Sheet {
         let last = head.len() - 1;
         head[last].iter_mut().zip(&pivot.rows).for_each(|(cell, key)| *cell = typeset::formula(key));
 
+        let texts = entry_texts(table);
         let mut marks = BTreeSet::new();
         let mut entry = |place: [usize; 2]| {
             let Some((_, estimate)) = table.entries.get(&place) else { return MISSING.to_owned() };
-            let (mut text, is_unsupported) = rounded(estimate, pivot.digits);
+            let (mut text, is_unsupported) = texts[&place].clone();
             for (applies, mark, note) in [
                 (is_unsupported, "†", "Its interval is too wide to support a digit."),
                 (estimate.is_approximate, "‡", "Its interval is approximate."),
@@ -73,7 +63,7 @@ impl Sheet {
         };
         let mut body = Vec::new();
         for (i, point) in table.rows.iter().enumerate() {
-            let keys = pivot.rows.iter().map(|key| shown(point.values.get(key)));
+            let keys = pivot.rows.iter().map(|key| settings.value(point, key));
             body.push(keys.chain((0..table.columns.len()).map(|j| entry([i, j]))).collect());
         }
 
@@ -114,7 +104,7 @@ pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -
     csv.reals("value", each().map(|(_, estimate)| estimate.value));
     csv.reals("lo", each().map(|(_, estimate)| limit(estimate.lo)));
     csv.reals("hi", each().map(|(_, estimate)| limit(estimate.hi)));
-    csv.texts("shown", each().map(|(_, estimate)| Some(rounded(estimate, pivot.digits).0)));
+    csv.texts("shown", entry_texts(table).into_values().map(|(text, _)| Some(text)));
     write_flags(&mut csv, "approximate", each().map(|(_, estimate)| estimate.is_approximate).collect());
     csv.mark_partial(measured);
     csv.write_csv(path)

@@ -1,0 +1,112 @@
+//! The values of keys as headings, legends and axes show them. Different values never get the same text.
+
+use std::collections::BTreeMap;
+
+use super::digits::{self, ALL_DIGITS, USUAL_DIGITS};
+use super::typeset::{self, superscript};
+use crate::params::Value;
+use crate::plan::{GridPoint, Plan};
+
+/// A value of at most this many digits was probably typed, and is shown in full. A longer one, such as 1/6, is rounded.
+const TYPED_DIGITS: usize = 9;
+/// From this power of ten up, an integer with [`MOST_ZEROS`] or fewer zeros at its end is still written out.
+const LARGE_EXPONENT: i32 = 5;
+const MOST_ZEROS: i32 = 2;
+/// Below this power of ten, a number is written with an exponent.
+const SMALL_EXPONENT: i32 = -4;
+
+/// The texts of some keys' values. All of a plan's values are told apart, so a text means one value in every figure.
+pub(crate) struct SettingTexts<'a> {
+    /// By key, and then by the value in full.
+    texts: BTreeMap<&'a str, BTreeMap<String, String>>,
+}
+
+impl<'a> SettingTexts<'a> {
+    pub(crate) fn new(plan: &Plan, keys: impl IntoIterator<Item = &'a String>) -> Self {
+        let of_key = |key: &'a String| {
+            let values = plan.points.iter().filter_map(|point| point.values.get(key));
+            (key.as_str(), texts_by_value(values))
+        };
+        Self { texts: keys.into_iter().map(of_key).collect() }
+    }
+
+    /// The value of `key` at a grid point of the plan; empty if it has none.
+    pub(crate) fn value(&self, point: &GridPoint, key: &str) -> String {
+        point.values.get(key).map_or(String::new(), |value| self.texts[key][&value.to_string()].clone())
+    }
+
+    /// The value after its key, as in `w = 16`. Text stands alone.
+    pub(crate) fn named(&self, point: &GridPoint, key: &str) -> String {
+        match point.values.get(key) {
+            None | Some(Value::Text(_)) => self.value(point, key),
+            Some(_) => format!("{} = {}", typeset::formula(key), self.value(point, key)),
+        }
+    }
+}
+
+/// The text of each value, by the value in full.
+pub(crate) fn texts_by_value<'a>(values: impl Iterator<Item = &'a Value>) -> BTreeMap<String, String> {
+    let distinct: BTreeMap<String, &Value> = values.map(|value| (value.to_string(), value)).collect();
+    let numbers: Vec<f64> = distinct.values().map(|value| value.number().unwrap_or(f64::NAN)).collect();
+    let least_digits = |number: f64| {
+        let is_in_full = number.fract() == 0.0 || digits::count(number) <= TYPED_DIGITS;
+        if is_in_full { ALL_DIGITS } else { USUAL_DIGITS }
+    };
+    let rounded = digits::rounded_apart(&numbers, least_digits, |_| ALL_DIGITS);
+    let mut texts = BTreeMap::new();
+    for ((in_full, value), number) in distinct.into_iter().zip(rounded) {
+        let text = match value {
+            Value::Int(integer) => typeset_scientific(&format!("{integer:e}")),
+            Value::Real(_) if number.is_finite() => typeset_scientific(&format!("{number:e}")),
+            _ => in_full.clone(),
+        };
+        texts.insert(in_full, text);
+    }
+    texts
+}
+
+/// Sets a number that `{:e}` wrote, with all its digits: `5e-2` as `0.05`, and `1e9` as `10⁹`.
+fn typeset_scientific(scientific: &str) -> String {
+    if let Some(size) = scientific.strip_prefix('-') {
+        return format!("−{}", typeset_scientific(size));
+    }
+    let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
+    let power = format!("10{}", superscript(exponent));
+    let exponent: i32 = exponent.parse().expect("an exponent is an integer");
+    let digits = mantissa.replace('.', "");
+    let zeros_at_end = exponent + 1 - digits.len() as i32;
+    if exponent < SMALL_EXPONENT || (exponent >= LARGE_EXPONENT && zeros_at_end > MOST_ZEROS) {
+        if mantissa == "1" { power } else { format!("{mantissa}·{power}") }
+    } else if zeros_at_end >= 0 {
+        digits + &"0".repeat(zeros_at_end as usize)
+    } else if exponent < 0 {
+        format!("0.{}{digits}", "0".repeat((-exponent - 1) as usize))
+    } else {
+        let (whole, decimals) = digits.split_at(exponent as usize + 1);
+        format!("{whole}.{decimals}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(values: &[Value]) -> Vec<String> {
+        let texts = texts_by_value(values.iter());
+        values.iter().map(|value| texts[&value.to_string()].clone()).collect()
+    }
+
+    #[test]
+    fn settings_are_short() {
+        let values = [0.05, 16.0, 1e9, 2.5e7, 1.0 / 6.0, 1048576.0, 1e-6, -2.0, 0.0, 1e4, 12.5].map(Value::Real);
+        let texts = ["0.05", "16", "10⁹", "2.5·10⁷", "0.16667", "1048576", "10⁻⁶", "−2", "0", "10000", "12.5"];
+        assert_eq!(shown(&values), texts);
+    }
+
+    #[test]
+    fn close_settings_stay_apart() {
+        let reals = [1.0, 1.000_012, 1.0 + 1e-15, 1.0 / 3.0, 1.0 / 3.0 + 1e-7].map(Value::Real);
+        assert_eq!(shown(&reals), ["1", "1.000012", "1.000000000000001", "0.3333333", "0.3333334"]);
+        assert_eq!(shown(&[1 << 53, (1 << 53) + 1].map(Value::Int)), ["9007199254740992", "9007199254740993"]);
+    }
+}
