@@ -5,6 +5,7 @@ pub(crate) mod digits;
 pub(crate) mod pages;
 mod settings;
 pub(crate) mod tables;
+mod tex_markup;
 pub(crate) mod text;
 pub(crate) mod typeset;
 
@@ -59,10 +60,12 @@ impl<'a> Report<'a> {
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
         let symbols = Symbols::new(measured.plan);
         let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure, &symbols));
-        let (svgs, warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
+        let (svgs, mut warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
         self.svgs = svgs;
         self.sheets =
             measured.plan.tables.iter().map(|pivot| write_table(folder, measured, pivot)).collect::<Result<_>>()?;
+        warnings
+            .extend(measured.plan.tables.iter().zip(&self.sheets).map(|(pivot, sheet)| table_warnings(pivot, sheet)));
         files::write(&path("report.html"), pages::of(self))?;
         measured.check_names().map_err(|error| error.followed_by("; the trials are saved"))?;
         Ok(warnings.concat())
@@ -109,6 +112,12 @@ fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Resul
     sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured).map(|()| table)
 }
 
+fn table_warnings(pivot: &Pivot, sheet: &Sheet) -> Vec<String> {
+    let mut warnings = latex::size_warnings(sheet);
+    warnings.extend(pivot.title.as_ref().and_then(|title| tex_markup::warning("title", title)));
+    warnings.iter().map(|warning| format!("table `{}`: {warning}", pivot.name)).collect()
+}
+
 /// Returns the SVG, and warnings.
 fn write_figure(
     folder: &Folder,
@@ -123,6 +132,7 @@ fn write_figure(
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
     let warnings =
         [omissions, hidden_keys::warning(figure, measured.plan), image::missing_glyphs(&svg)].into_iter().flatten();
+    let warnings = warnings.chain(tex_markup::figure_warnings(figure));
     Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }
 

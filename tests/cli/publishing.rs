@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::process::Command;
 
-use crate::support::{Record, Scratch, number, source};
+use crate::support::{Ran, Record, Scratch, number, source};
 
 const PAIR: &str = "trials = 400\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = [1, 2]\nlet.m = [10, 1000]\n\
     n = 'w * m'\n";
@@ -150,4 +150,80 @@ fn a_folder_of_format_2_opens_whole() {
     files.iter().for_each(|(name, _)| std::fs::remove_file(scratch.path(&format!("r/{name}.csv"))).unwrap());
     scratch.run("report r").ok();
     assert_eq!(read(), before);
+}
+
+/// Runs a config whose lines are separated by `; `.
+fn run(config: &str) -> (Scratch, Ran) {
+    let scratch = Scratch::with_config(&config.replace("; ", "\n"));
+    let ran = scratch.run("run c.toml --out r").ok();
+    (scratch, ran)
+}
+
+#[test]
+fn close_settings_get_different_headings_legends_and_ticks() {
+    let (scratch, _) = run("trials = 2; [[sweep]]; family = 'noisy-chains'; algorithm = 'rpe'; w = 1; n = 20; \
+         noise = ['1/3', '1/3 + 1e-7', 0.25, 0.250001]; \
+         [[figure]]; name = 'map'; x = 'w'; y = 'noise'; color = 'probes'; \
+         [[figure]]; name = 'legend'; x = 'w'; y = 'probes'; series = 'noise'; \
+         [[figure]]; name = 'panels'; x = 'w'; y = 'probes'; panels = 'noise'; \
+         [[table]]; name = 'rows'; rows = 'noise'; value = 'probes'; \
+         [[table]]; name = 'columns'; columns = 'noise'; value = 'probes'; \
+         [[table]]; name = 'entries'; rows = 'noise'; value = '1 + noise'");
+    for file in ["figures/map.svg", "figures/legend.svg", "figures/panels.svg", "tables/rows.tex", "tables/columns.tex"]
+    {
+        let text = scratch.text(&format!("r/{file}"));
+        let words: Vec<&str> = text.split_whitespace().collect();
+        for value in ["0.3333333", "0.3333334", "0.25", "0.250001"] {
+            assert!(words.contains(&value), "{file} lacks {value}");
+        }
+    }
+    let entries: Vec<String> = scratch.csv("r/tables/entries.csv").iter().map(|row| row["shown"].clone()).collect();
+    assert_eq!(entries, ["1.3333333", "1.3333334", "1.25", "1.250001"]);
+}
+
+#[test]
+fn the_summary_tells_large_counts_apart() {
+    let (_, ran) = run("trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; n = [1e12, '1e12 + 1']");
+    ran.gives(0, &[" 1e12 ", " 1000000000001 "]);
+}
+
+#[test]
+fn a_ratio_near_1_is_not_called_1() {
+    Scratch::new().run("lower-bound bernoulli eps=0.00001").gives(0, &["ratio of 1.00001,"]);
+}
+
+#[test]
+fn a_series_has_one_colour_in_all_figures() {
+    let (scratch, _) = run(&format!(
+        "{PAIR}[[figure]]; name = 'both'; x = 'n'; y = 'probes'; \
+         [[figure]]; name = 'second'; x = 'n'; y = 'probes'; where = {{ algorithm = 'bisect' }}"
+    ));
+    // The legend draws a series' marker just before its name.
+    let colour = |figure: &str, series: &str| {
+        let svg = scratch.text(&format!("r/figures/{figure}.svg"));
+        let (before, _) = svg.split_once(&format!("\n{series}\n")).unwrap();
+        before.rsplit_once("stroke=\"").unwrap().1[.."#RRGGBB".len()].to_owned()
+    };
+    assert_eq!(colour("both", "bisect"), colour("second", "bisect"));
+    assert_ne!(colour("both", "bisect"), colour("both", "rpe"));
+}
+
+#[test]
+fn tex_in_a_label_or_a_title_gets_a_warning() {
+    let (_, ran) = run(&format!(
+        "{PAIR}[[figure]]; name = 'f'; x = 'n'; y = 'probes'; x_label = 'budget $B$'; \
+         [[table]]; name = 't'; title = '$\\delta$'; rows = ['n', 'algorithm']; value = 'probes'"
+    ));
+    ran.gives(0, &["figure `f`", "x_label = \"budget B\"", "table `t`", "title = \"δ\""]);
+}
+
+#[test]
+fn a_table_that_may_run_off_the_page_gets_a_warning() {
+    let table = |key: &str, count: u32| {
+        let sweep = format!("family = 'boxes'; algorithm = 'rpe'; w = 1; n = {:?}", Vec::from_iter(1..=count));
+        run(&format!("trials = 2; [[sweep]]; {sweep}; [[table]]; name = 't'; {key} = 'n'; value = 'probes'")).1
+    };
+    table("rows", 100).gives(0, &["table `t`: its 100 rows", r"\usepackage{longtable}"]);
+    table("columns", 30).gives(0, &["table `t`: its 30 columns", "`rows`"]);
+    assert!(!table("rows", 30).stderr.contains("warning"));
 }

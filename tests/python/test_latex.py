@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+from collections.abc import Callable
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,27 @@ def test_the_suites_tables_compile(tmp_path):
     tables = [SUITE / "paper/table-1.tex", *sorted(SUITE.glob("*/tables/*.tex"))]
     log, text = compile_page(tmp_path, "\\onecolumn" + "".join(f"\\input{{{table}}}\n\n" for table in tables))
     assert len(tables) > 1 and "Overfull" not in log and "U+" not in text and "Theorem 14" in text
+
+
+@pytest.mark.parametrize(
+    ("preamble", "around", "breaks"),
+    [
+        ("\\usepackage{longtable}", "\\onecolumn %s", True),
+        ("\\usepackage{longtable}", "%s", False),
+        ("\\usepackage{longtable}", "\\onecolumn\\begin{table}\\centering %s\\end{table}", False),
+        ("", "\\onecolumn %s", False),
+    ],
+)
+def test_a_long_table_breaks_across_pages_where_it_can_and_compiles_anywhere(
+    monoprobe: Callable[..., object], tmp_path: Path, preamble: str, around: str, breaks: bool
+) -> None:
+    sizes = range(1001, 1101)
+    (tmp_path / "c.toml").write_text(
+        f"trials = 2\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'bisect'\nw = 1\nn = {list(sizes)}\n"
+        f"[[table]]\nname = 't'\ntitle = {json.dumps(AWKWARD)}\nrows = 'n'\ncolumns = 'algorithm'\nvalue = 'probes'\n"
+    )
+    monoprobe("run", "c.toml", "--out", "r")
+    log, text = compile_page(tmp_path, around % "\\input{r/tables/t.tex}", preamble)
+    assert all(str(n) in text for n in sizes) == breaks
+    if breaks:
+        assert "Overfull" not in log and text.count("bisect") > 1 and "5% & #1" in text and "Each entry" in text

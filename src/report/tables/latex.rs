@@ -3,7 +3,7 @@
 use super::sheet::Sheet;
 
 #[rustfmt::skip]
-const MATH: &[(char, &str)] = &[
+pub(crate) const MATH: &[(char, &str)] = &[
     ('α', r"\alpha"), ('β', r"\beta"), ('γ', r"\gamma"), ('δ', r"\delta"), ('ε', r"\varepsilon"), ('ϵ', r"\epsilon"),
     ('ζ', r"\zeta"), ('η', r"\eta"), ('θ', r"\theta"), ('ι', r"\iota"), ('κ', r"\kappa"), ('λ', r"\lambda"), ('μ', r"\mu"),
     ('µ', r"\mu"), ('ν', r"\nu"), ('ξ', r"\xi"), ('ο', "o"), ('π', r"\pi"), ('ρ', r"\rho"), ('σ', r"\sigma"), ('τ', r"\tau"),
@@ -20,9 +20,9 @@ const MATH: &[(char, &str)] = &[
 /// The letters that LaTeX can set in its oldest font encoding too.
 const LETTERS: &str =
     "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıĹĺŁłŃńŇňŐőŒœŔŕŘřŚśŞşŠšŤťŮůŰűŸŹźŻżŽž–—‘’“”";
-const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ";
-const LOWERED: &str = "₀₁₂₃₄₅₆₇₈₉₋₊ₙ";
-const PLAIN: &str = "0123456789-+n";
+pub(crate) const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ";
+pub(crate) const LOWERED: &str = "₀₁₂₃₄₅₆₇₈₉₋₊ₙ";
+pub(crate) const PLAIN: &str = "0123456789-+n";
 
 /// A character that pdflatex has no glyph for is shown by its number.
 pub(crate) fn escaped(text: &str) -> String {
@@ -54,14 +54,73 @@ pub(crate) fn escaped(text: &str) -> String {
     out
 }
 
-/// The table alone, to be `\input` with or without a float around it. Its title and notes wrap to its width.
+/// More rows than these, with their heading, may not fit a page: `article` has room for 45 lines at 10 pt and 37 at 12 pt.
+const PAGE_ROWS: usize = 35;
+/// The digits that fit across a page of 7 inches at 10 pt, and those that the space between two columns takes.
+const PAGE_CHARACTERS: usize = 100;
+const COLUMN_GAP: usize = 2;
+
+/// Sets `\monoprobebreaks` to 1 where a `longtable` can stand: with its package, outside floats and in one column.
+const CAN_BREAK: &str = r"\par\def\monoprobebreaks{1}
+\ifdefined\longtable\else\def\monoprobebreaks{0}\fi
+\ifinner\def\monoprobebreaks{0}\fi
+\csname if@twocolumn\endcsname\def\monoprobebreaks{0}\fi
+";
+
+fn is_long(sheet: &Sheet) -> bool {
+    sheet.head.len() + sheet.body.len() > PAGE_ROWS
+}
+
+/// What to do about a table that may run off the page.
+pub(crate) fn size_warnings(sheet: &Sheet) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if is_long(sheet) {
+        warnings.push(format!(
+            "its {} rows may not fit a page; it breaks across pages if you add \\usepackage{{longtable}}, and \\input it \
+             outside any float, in one column",
+            sheet.body.len()
+        ));
+    }
+    let columns = sheet.head[0].len();
+    let widest = |column: usize| sheet.head.iter().chain(&sheet.body).map(|row| row[column].chars().count()).max();
+    let width: usize = (0..columns).map(|column| widest(column).unwrap_or(0) + COLUMN_GAP).sum();
+    if width > PAGE_CHARACTERS {
+        warnings.push(format!(
+            "its {columns} columns may not fit across a page; move a key from `columns` to `rows`, or select cells with \
+             `where`"
+        ));
+    }
+    warnings
+}
+
+/// The table alone, to be `\input` with or without a float around it. A long one breaks across pages where it can.
 pub(crate) fn table(sheet: &Sheet, alignment: &str) -> String {
+    let mut tex = "% Made by monoprobe. It needs \\usepackage{booktabs}.\n".to_owned();
+    if is_long(sheet) {
+        tex += "% With \\usepackage{longtable} it breaks across pages, outside floats and in one column.\n";
+        tex += CAN_BREAK;
+        tex += &format!("\\if1\\monoprobebreaks\n{}", across_pages(sheet, alignment));
+        tex += &format!("\\else\n{}\\fi\n", in_one_piece(sheet, alignment));
+    } else {
+        tex += &in_one_piece(sheet, alignment);
+    }
+    tex
+}
+
+fn rows(rows: &[Vec<String>]) -> String {
     let row = |cells: &Vec<String>| cells.iter().map(|cell| escaped(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
-    let rows = |rows: &[Vec<String>]| rows.iter().map(row).collect::<String>();
-    let title = sheet.title.as_ref().map_or(String::new(), |title| format!("{}\\par\\smallskip\n", escaped(title)));
+    rows.iter().map(row).collect()
+}
+
+fn notes(sheet: &Sheet) -> String {
     let notes: Vec<String> = sheet.notes.iter().map(|note| escaped(note)).collect();
+    format!("\\raggedright\\footnotesize {}\\par", notes.join("\n"))
+}
+
+/// A `tabular`, whose title and notes wrap to its width.
+fn in_one_piece(sheet: &Sheet, alignment: &str) -> String {
+    let title = sheet.title.as_ref().map_or(String::new(), |title| format!("{}\\par\\smallskip\n", escaped(title)));
     [
-        "% Made by monoprobe. It needs \\usepackage{booktabs}.\n",
         "\\ifdefined\\monoprobetable\\else\\newsavebox\\monoprobetable\\fi\n",
         &format!("\\begin{{lrbox}}{{\\monoprobetable}}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n"),
         &rows(&sheet.head),
@@ -71,7 +130,29 @@ pub(crate) fn table(sheet: &Sheet, alignment: &str) -> String {
         "\\noindent\\begin{minipage}{\\ifdim\\wd\\monoprobetable>16em \\wd\\monoprobetable\\else 16em\\fi}\n\\centering\n",
         &title,
         "\\usebox{\\monoprobetable}\\par\\smallskip\n",
-        &format!("\\raggedright\\footnotesize {}\\par\n\\end{{minipage}}\n", notes.join("\n")),
+        &format!("{}\n\\end{{minipage}}\n", notes(sheet)),
+    ]
+    .concat()
+}
+
+/// A `longtable`, which repeats its heading on every page.
+fn across_pages(sheet: &Sheet, alignment: &str) -> String {
+    // Like a caption, this row is centred on the table and does not widen its columns.
+    let paragraph = |text: &str| {
+        let columns = sheet.head[0].len();
+        format!("\\multicolumn{{{columns}}}{{c}}{{\\makebox[0pt]{{\\parbox[t]{{0.7\\linewidth}}{{{text}}}}}}} \\\\\n")
+    };
+    let title = sheet.title.as_ref().map(|title| paragraph(&format!("\\centering {}\\strut\\par", escaped(title))));
+    let heading = format!("\\toprule\n{}\\midrule\n", rows(&sheet.head));
+    [
+        &format!("\\begin{{longtable}}{{{alignment}}}\n"),
+        &format!("{}{heading}\\endfirsthead\n", title.unwrap_or_default()),
+        &format!("{heading}\\endhead\n"),
+        "\\bottomrule\n\\endfoot\n",
+        &format!("\\bottomrule\n{}\\endlastfoot\n", paragraph(&notes(sheet))),
+        &rows(&sheet.body),
+        // A longtable takes a table's number even without a caption.
+        "\\end{longtable}\n\\addtocounter{table}{-1}\n",
     ]
     .concat()
 }
