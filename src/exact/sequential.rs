@@ -16,14 +16,17 @@ pub(crate) struct Limit {
     pub(crate) exact_cost: Option<BigRational>,
     /// Theorem 14's `wM/8`, where it applies.
     pub(crate) paper_bound: Option<f64>,
-    /// The `n` from which the limit is a guide. It takes for granted that a location never runs out, and that its
-    /// majority is its bias, which shows after some `1/γ²` labels.
-    pub(crate) least_n: f64,
+    gamma: f64,
 }
+
+/// The limit is a guide to a finite `n` if it is proved to be at most this many times the optimum there.
+const TOLERANCE: f64 = 1.01;
+
+/// A location's majority is its bias, as the limit assumes, once it has this many times `1/γ²` labels.
+const MAJORITY_MARGIN: f64 = 10.0;
 
 impl Limit {
     pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
-        const MARGIN: f64 = 10.0;
         let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
         let test = Test::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
@@ -31,8 +34,53 @@ impl Limit {
         let cost = exact_cost.as_ref().and_then(BigRational::to_f64).unwrap_or(w as f64 * test.expected_cost());
         let is_papers = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
         let paper_bound = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
-        let least_n = (MARGIN * (cost / w as f64).max(1.0 / (gamma * gamma))).ceil() * w as f64;
-        Self { eps, w, test, cost, exact_cost, paper_bound, least_n }
+        Self { eps, w, test, cost, exact_cost, paper_bound, gamma }
+    }
+
+    /// A proved lower bound on the optimum for `n` elements.
+    ///
+    /// A finite location of `m` elements is cheaper than the limit, because the probed labels count in the error too.
+    /// Take an algorithm with the mean cost `C`, at most the limit's, that answers against the bias with probability
+    /// `p`. Its mean error is `m(1 − γ)/2 + γmp + E[M·1{against}]`, where `M` is the lead in its probes less `γ` for
+    /// each. `M` is a martingale, so by Wald's identity and Cauchy–Schwarz the last term is at least
+    /// `−√((1 − γ²)·C·p(1 − p))`. The mean of `k*` is at most `m(1 − γ)/2`. So the ratio needs
+    /// `p − k·√(p(1 − p)) ≤ ε(1 − γ)/2γ`, with `k = √((1 − γ²)C)/γm`, and no test that errs so rarely is cheaper than
+    /// the sequential one.
+    pub(crate) fn lower_bound(&self, n: f64) -> f64 {
+        let gamma = self.gamma;
+        let w = self.w as f64;
+        let limit_error = self.eps.to_f64().unwrap_or(f64::NAN) * (1.0 - gamma) / (2.0 * gamma);
+        if limit_error >= 0.5 {
+            return 0.0;
+        }
+        let k = ((1.0 - gamma * gamma) * self.cost / w).sqrt() / (gamma * n / w);
+        // The larger root of a quadratic, as in Wilson's interval.
+        let root = k * (k * k + 4.0 * limit_error * (1.0 - limit_error)).sqrt();
+        let most_error = (2.0 * limit_error + k * k + root) / (2.0 * (1.0 + k * k));
+        w * Test::erring(most_error, gamma).expected_cost()
+    }
+
+    /// The least `n` from which the limit is within [`TOLERANCE`] of the optimum, and majorities show the bias.
+    pub(crate) fn least_n(&self) -> f64 {
+        let w = self.w as f64;
+        let is_guide = |m: f64| self.cost <= TOLERANCE * self.lower_bound(m * w);
+        let least = (MAJORITY_MARGIN / (self.gamma * self.gamma)).ceil();
+        // Double the size of a location until it is enough, and then bisect.
+        let mut too_few = least - 1.0;
+        let mut enough = least;
+        while enough.is_finite() && !is_guide(enough) {
+            too_few = enough;
+            enough *= 2.0;
+        }
+        for _ in 0..f64::MANTISSA_DIGITS {
+            let middle = too_few.midpoint(enough).ceil();
+            if is_guide(middle) {
+                enough = middle;
+            } else {
+                too_few = middle;
+            }
+        }
+        enough * w
     }
 }
 
@@ -81,6 +129,8 @@ mod tests {
     use num_traits::ToPrimitive as _;
 
     use super::*;
+    use crate::exact::optimum::{Goal, Optimum};
+    use crate::families::bernoulli;
 
     #[test]
     fn three_ways_to_the_optimum_agree() {
@@ -96,6 +146,36 @@ mod tests {
                 "{exact} {dual}"
             );
         }
+    }
+
+    /// The limit for one location, with `ε` and `γ` in thousandths.
+    fn limit(eps: i32, gamma: i32) -> Limit {
+        let thousandths = |count: i32| BigRational::new(count.into(), 1000.into());
+        Limit::new(thousandths(eps), &thousandths(gamma), 1)
+    }
+
+    #[test]
+    fn the_bound_at_a_finite_size_is_below_the_exact_optimum_and_not_idle() {
+        for (eps, gamma) in [(100, 900), (50, 450), (20, 600), (100, 300), (10, 500), (20, 180)] {
+            for m in [5, 20, 60, 150] {
+                let numbers = [("n", m as f64), ("w", 1.0), ("gamma", f64::from(gamma) / 1000.0)];
+                let shape = bernoulli::family().with(&numbers).unwrap().shape;
+                let goal = Goal::ExpectedRatio(BigRational::new((1000 + eps).into(), 1000.into()));
+                let optimum = Optimum::of(&shape, &goal).unwrap().cost();
+                let bound = limit(eps, gamma).lower_bound(m as f64);
+                assert!(bound <= optimum + 1e-9, "{bound} > {optimum} at ε = {eps}, γ = {gamma}, m = {m}");
+                assert!(m < 150 || bound > optimum / 2.0, "{bound} ≪ {optimum} at ε = {eps}, γ = {gamma}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_limit_is_no_guide_where_it_may_be_over_one_percent_too_high() {
+        // The optimum at n = 6400 is 568.63, and the limit 635.64.
+        let limit = limit(5, 45);
+        assert!((0.9..1.0).contains(&(limit.lower_bound(6400.0) / 568.63)));
+        let least = limit.least_n();
+        assert!(limit.cost <= 1.01 * limit.lower_bound(least) && limit.cost > 1.01 * limit.lower_bound(least - 1.0));
     }
 
     #[test]

@@ -160,4 +160,6 @@ fn bernoulli_has_its_true_optimum_at_a_small_n_and_its_limit_at_a_large_one() {
     assert_eq!(small["is_limit"], false);
     let large = scratch.run("lower-bound bernoulli eps=0.01 n=1e9 w=1 --json").json();
     assert!(large["is_limit"] == true && large["cost"] == small["limit_cost"]);
+    assert!(large["warning"].is_null());
+    scratch.run("lower-bound bernoulli eps=0.005 n=6400").gives(0, &["635.64", "no lower bound for n = 6400"]);
 }

@@ -114,12 +114,14 @@ pub(crate) fn json(optimum: &Optimum) -> Json {
 
 /// A warning, if the limit says little of the `n` that the user gave.
 pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
-    let n = n.filter(|&n| (n as f64) < limit.least_n)?;
+    let least_n = limit.least_n();
+    let n = n.filter(|&n| (n as f64) < least_n)?;
+    // Rounded down, so that the printed bound is proved too.
+    let bound = (limit.lower_bound(n as f64) * 100.0).floor() / 100.0;
     Some(format!(
-        "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where no algorithm needs more than {n} probes; \
-         the limit is a guide from about n = {}",
+        "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where the optimum is only proved to lie between \
+         {bound} and {n} probes; from n = {least_n} the limit is at most 1% too high",
         number(limit.cost),
-        number(limit.least_n)
     ))
 }
 
