@@ -64,7 +64,7 @@ pub(super) const CHAPTERS: &[Chapter] = &[
     },
     Chapter {
         heading: "Theorem 14: a ratio of 1 + ε costs Ω(w/ε²)",
-        says: "On Bernoulli locations the sequential test is optimal, at about 0.0156·w/ε². The paper proves wM/8, which \
+        says: "On Bernoulli locations the sequential test is optimal, at about 0.0155·w/ε². The paper proves wM/8, which \
                is about 90 times lower.",
         illustrations: &[],
         experiments: &["eps-cost", "eps-budget"],
