@@ -31,6 +31,11 @@ impl Level {
     fn is_sure(&self) -> bool {
         self.rate >= 1.0 || self.unprobed == 0
     }
+
+    /// The Horvitz–Thompson estimate of the errors of `ĥ` at this level.
+    pub(super) fn estimated_errors(&self) -> f64 {
+        self.errors_before as f64 + self.errors_drawn as f64 / self.rate
+    }
 }
 
 /// A draw, with its labels. *Class* `j` is the monotone classifiers whose deepest difference from `ĥ` is at level `j`.

@@ -34,11 +34,16 @@ pub(super) fn run(
 }
 
 /// A classifier, and what its audit has shown.
+#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only a person skips"))]
 pub(crate) struct Audited {
     pub(crate) classifier: Classifier,
     pub(crate) certificate: Certificate,
     /// Whether the certificate is good enough, or nothing is left to ask.
     pub(crate) is_last: bool,
+    /// Whether it is not good enough, but would be if the classifier were right on the skipped elements.
+    pub(crate) fails_only_for_skips: bool,
+    /// An unbiased estimate of the classifier's error, apart from the skipped elements.
+    pub(crate) estimated_error: f64,
 }
 
 /// A run, between its questions and their answers. An answer of `None` is a skipped element.
@@ -154,14 +159,29 @@ impl<'a> Rounds<'a> {
             self.note(element, answer);
         }
         let probed_optimum = fit_known(self.points, &self.known, &mut self.h);
-        let sample = OnPoints::new(self.points, &audited, &level_of, &status, levels);
+        let sample = OnPoints::new(self.points, &audited, &level_of, &status, levels.clone());
         self.audits.learn_from(&sample.levels);
         // Both were settled before the draw.
         if !is_exhausted && !self.audits.is_worthwhile(self.c) {
             return None;
         }
+        let mut audits_before = self.audits.clone();
         let certificate = self.audits.audit(&sample, probed_optimum, in_full || is_exhausted);
-        let classifier = self.points.minimal(|element| audited[element as usize].is_positive());
-        Some(Audited { classifier, certificate, is_last: is_exhausted || certificate.is_within(self.settings.eps) })
+        let passes = certificate.is_within(self.settings.eps);
+
+        // This second audit only gives advice, so it takes no share of δ.
+        let mut fails_only_for_skips = false;
+        if in_full && !passes && status.iter().any(Status::is_skipped) {
+            let hopeful: Vec<Status> = status.iter().zip(&audited).map(|(each, &label)| each.or_label(label)).collect();
+            let sample = OnPoints::new(self.points, &audited, &level_of, &hopeful, levels);
+            fails_only_for_skips = audits_before.audit(&sample, probed_optimum, false).is_within(self.settings.eps);
+        }
+        Some(Audited {
+            classifier: self.points.minimal(|element| audited[element as usize].is_positive()),
+            certificate,
+            is_last: is_exhausted || passes,
+            fails_only_for_skips,
+            estimated_error: sample.levels.iter().map(Level::estimated_errors).sum(),
+        })
     }
 }

@@ -18,6 +18,21 @@ pub(crate) enum Status {
     Drawn(Option<Label>),
 }
 
+impl Status {
+    pub(super) fn is_skipped(&self) -> bool {
+        matches!(self, Self::Known(None) | Self::Drawn(None))
+    }
+
+    /// The status that a skipped element would have, had it been given this label.
+    pub(super) fn or_label(self, label: Label) -> Self {
+        match self {
+            Self::Known(None) => Self::Known(Some(label)),
+            Self::Drawn(None) => Self::Drawn(Some(label)),
+            _ => self,
+        }
+    }
+}
+
 /// The slices go by element.
 pub(crate) struct OnPoints<'a> {
     points: &'a Points,
