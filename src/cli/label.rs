@@ -10,9 +10,11 @@ use crate::data::{LabelColumns, PointFile};
 use crate::error::{Error, Result};
 use crate::labelling::{self, Journal, Learnt, Method, Model};
 use crate::problem::Label;
-use crate::report::text::model;
+use crate::report::text::{model, question};
 use crate::report::typeset::counted;
 use crate::system::{console, shell};
+
+const DEFAULT_DELTA: f64 = 0.01;
 
 /// Learn a monotone model from as few of your own answers as possible
 ///
@@ -40,7 +42,7 @@ pub(super) struct Labelling {
     /// Ask until the model is proved to make at most 1 + E times the errors of the best monotone one
     #[arg(long, value_name = "E", conflicts_with = "budget")]
     eps: Option<f64>,
-    /// The probability that this proof is wrong [default: 0.01]
+    /// The probability that this proof is wrong [default: the journal's, or 0.01]
     #[arg(long, value_name = "D", requires = "eps")]
     delta: Option<f64>,
     /// First take back the journal's last N answers
@@ -60,13 +62,17 @@ impl Labelling {
                 Error::input("stdin cannot hold both the points and the answers").help("save the points as a file")
             );
         }
-        let method = self.method()?;
+        // Bad settings are refused before the journal is created.
+        self.method(None)?;
         outputs::check([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)?;
         let file = self.reading.read(&self.file, LabelColumns::Named)?;
         let mut journal = Journal::open(&self.journal, &file, self.seed)?;
         journal.syncs = file.instances.is_empty();
         console::notes(&journal.notes);
+        let earlier = Model::read(&self.model).ok();
+        let earlier_delta = earlier.as_ref().and_then(|earlier| earlier.delta);
+        let method = self.method(labelling::last_delta(&file.points, &journal, earlier_delta))?;
         let kept = (journal.answers().len() as u64).saturating_sub(self.undo);
         if kept > 0 {
             console::remark(format_args!("Resuming after {}.", counted(kept, "answer")));
@@ -81,6 +87,18 @@ impl Labelling {
         }
         console::notes(&warnings(&file, &journal, &learnt));
         let model = Model::new(&file, &learnt, journal.seed());
+        let has_only_quit = !learnt.is_complete && !journal.is_changed();
+        let kept =
+            earlier.filter(|earlier| has_only_quit && !earlier.is_behind(&model, &file.points, journal.answers()));
+        if let Some(kept) = kept {
+            console::say(format_args!(
+                "No answer was given, so {} is unchanged, and rests on {}.\n{}",
+                self.model.display(),
+                counted(kept.labels, "label"),
+                "This labelling is unfinished; the same command goes on."
+            ))?;
+            return Ok(Exit::Done);
+        }
         model.write(&self.model)?;
         let rests =
             format!("The model rests on {}, and is in {}.", counted(learnt.labels, "label"), self.model.display());
@@ -88,9 +106,9 @@ impl Labelling {
         console::say(lines.join("\n")).map(|()| Exit::Done)
     }
 
-    fn method(&self) -> Result<Method> {
+    fn method(&self, last_delta: Option<f64>) -> Result<Method> {
         let Some(eps) = self.eps else { return Ok(self.budget.map_or(Method::Rpe, Method::Refine)) };
-        let settings = Certify::new(eps, self.delta.unwrap_or(0.01));
+        let settings = Certify::new(eps, self.delta.or(last_delta).unwrap_or(DEFAULT_DELTA));
         settings.map(Method::Certify).map_err(|error| error.help("try --eps 0.1 --delta 0.01"))
     }
 }
@@ -118,13 +136,15 @@ fn warnings(file: &PointFile, journal: &Journal, learnt: &Learnt) -> Vec<String>
 /// What the model is worth, and how to go on.
 fn outcome(file: &PointFile, learnt: &Learnt) -> Result<Vec<String>> {
     let mut lines = Vec::new();
-    if let (Some(certificate), Method::Certify(settings)) = (learnt.certificate, learnt.method) {
-        let bound = model::bound(certificate, settings.delta());
-        lines.push(if certificate.is_within(settings.eps()) {
-            format!("Certified on this table: it makes {bound}.")
+    if let Some((certificate, delta)) = learnt.certificate {
+        let bound = model::bound(certificate, delta);
+        if learnt.blocking_skips.is_empty() {
+            lines.push(format!("Certified on this table: it makes {bound}."));
         } else {
-            format!("Nothing is left to ask, but the skipped rows keep the bound above --eps: it makes {bound}.")
-        });
+            let skips = question::names(file, &learnt.blocking_skips);
+            lines.push(format!("Nothing is left to ask that is likely to help: it makes {bound}."));
+            lines.push(format!("These skips keep the bound above --eps: {skips}."));
+        }
     }
     if let Some(truth) = file.instances.first() {
         let (error, n, k_star) = (truth.error(&learnt.classifier)?, file.points.n(), truth.k_star());
@@ -132,6 +152,10 @@ fn outcome(file: &PointFile, learnt: &Learnt) -> Result<Vec<String>> {
         lines.push(model::quality(file.points.predictions(&learnt.classifier).into_iter().zip(truth.labels())));
     }
     let next = match learnt.method {
+        _ if !learnt.is_complete && learnt.certificate.is_some() => {
+            "That is the earlier certificate. This labelling is unfinished; the same command goes on."
+        }
+        _ if !learnt.blocking_skips.is_empty() => "The same command asks the skipped rows again.",
         Method::Certify(_) if !learnt.is_complete => "It is unfinished and not certified; the same command goes on.",
         _ if !learnt.is_complete => "It is unfinished; the same command goes on with the next question.",
         _ if !file.instances.is_empty() => return Ok(lines),

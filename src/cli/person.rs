@@ -50,6 +50,15 @@ impl Person for Terminal<'_> {
             console::remark(format_args!("Audit after {}: {bound}.", counted(labels, "label")));
         }
     }
+
+    fn blocked_by(&mut self, skips: &[u64]) {
+        console::remark(format_args!(
+            "\nThe bound stays above --eps because of {}: {}. More labels elsewhere are unlikely to help, so each is \
+             asked again. Skip or quit to stop with the bound as it is.",
+            counted(skips.len() as u64, "skip"),
+            question::names(self.file, skips)
+        ));
+    }
 }
 
 /// The end of the input is `quit`. `lines` counts those read.

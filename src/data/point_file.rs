@@ -36,7 +36,7 @@ impl LabelColumns {
 }
 
 /// A column that is a coordinate.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Feature {
     pub(crate) name: String,

@@ -1,19 +1,26 @@
 //! The lines of a journal, which are JSON. Rows count from 0, in the header's table unless a line names another.
 //!
 //! ```text
-//! {"format":2,"journal":"monoprobe","table":"<SHA-256 of its cells>","seed":0}
+//! {"format":3,"journal":"monoprobe","table":"<SHA-256 of its cells>","seed":0}
 //! {"row":17,"label":1,"record":{"ids":["a","x"],"text":{…},"features":{…}}}
 //! {"undo":17}
-//! {"epoch":0,"audits":1,"answers":250,"basis":"<SHA-256>"}
+//! {"epoch":0,"audits":1,"answers":250,"basis":"<SHA-256>","delta":0.01}
+//! {"row":4,"label":-1,"record":{…},"after":[0,1,250]}
+//! {"certificate":{"excess":3,"least_k_star":40},"delta":0.01,"classifier":[8,31],"answers":351,"basis":"<SHA-256>"}
 //! ```
 //!
-//! Format 1 has no `record`, no `table` after the header, no label 0 and no checkpoints.
+//! Format 2 has no `delta`, no `after` and no certificates. Format 1 also has no `record`, no `table` after the header,
+//! no label 0 and no checkpoints.
 
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
+use crate::algorithms::certify::Certificate;
+use crate::problem::Classifier;
 
-pub(super) const FORMAT: u64 = 2;
+/// The format of a journal until `--eps` writes to it. Earlier releases read it too.
+pub(super) const PLAIN_FORMAT: u64 = 2;
+pub(super) const NEWEST_FORMAT: u64 = 3;
 pub(super) const PROGRAM: &str = "monoprobe";
 
 #[derive(Serialize, Deserialize)]
@@ -35,6 +42,9 @@ pub(super) enum Entry {
         table: Option<String>,
         #[serde(default)]
         record: Record,
+        /// For an answer to `--eps`: the checkpoint before it, so that deleting that line is noticed.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        after: Option<Position>,
     },
     Undo {
         undo: usize,
@@ -42,18 +52,72 @@ pub(super) enum Entry {
         table: Option<String>,
     },
     Checkpoint(Checkpoint),
+    Certificate(StoredCertificate),
 }
 
-/// Where a run of `certify` began or audited.
+impl Entry {
+    /// The oldest format, from [`PLAIN_FORMAT`] on, that can hold this line.
+    pub(super) fn format(&self) -> u64 {
+        match self {
+            Self::Answer { after: None, .. } | Self::Undo { .. } => PLAIN_FORMAT,
+            _ => NEWEST_FORMAT,
+        }
+    }
+}
+
+/// Where a run of `certify` began, or finished a round.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Checkpoint {
-    /// The run. Each has its own randomness.
+    /// The number of the run. Each has its own randomness.
     pub(super) epoch: u64,
     /// The audits of all runs that have had their share of `δ`.
     pub(super) audits: u64,
-    /// The answers so far, and a hash of them, the points and `δ`.
+    /// The number of answers so far.
     pub(super) answers: usize,
+    /// The [hash](super::basis) of those answers, the points and `δ`.
+    pub(super) basis: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) delta: Option<f64>,
+}
+
+impl Checkpoint {
+    pub(super) fn position(&self) -> Position {
+        Position { epoch: self.epoch, audits: self.audits, answers: self.answers }
+    }
+}
+
+/// The three counts of a [`Checkpoint`], stored as a list. Each checkpoint has a greater position than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "(u64, u64, usize)", into = "(u64, u64, usize)")]
+pub(super) struct Position {
+    pub(super) epoch: u64,
+    pub(super) audits: u64,
+    pub(super) answers: usize,
+}
+
+impl From<(u64, u64, usize)> for Position {
+    fn from((epoch, audits, answers): (u64, u64, usize)) -> Self {
+        Self { epoch, audits, answers }
+    }
+}
+
+impl From<Position> for (u64, u64, usize) {
+    fn from(position: Position) -> Self {
+        (position.epoch, position.audits, position.answers)
+    }
+}
+
+/// A classifier that was handed out as the model, with its certificate.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StoredCertificate {
+    pub(super) certificate: Certificate,
+    pub(super) delta: f64,
+    pub(super) classifier: Classifier,
+    /// The number of answers that it rests on.
+    pub(super) answers: usize,
+    /// The [hash](super::basis) of those answers, the points, and the fields above.
     pub(super) basis: String,
 }
 

@@ -1,12 +1,13 @@
 //! The journal: a file of [entries](super::entry) that is only ever added to, and the answers that stand in it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{File, TryLockError};
 use std::io::{Read as _, Write as _};
 use std::path::{Path, PathBuf};
 
-use super::entry::{Checkpoint, Entry, FORMAT, Head, PROGRAM, line};
-use super::record::{Record, Records};
+use super::checkpoints::Checkpoints;
+use super::entry::{Checkpoint, Entry, Head, NEWEST_FORMAT, PLAIN_FORMAT, PROGRAM, Position, StoredCertificate, line};
+use super::record::Records;
 use crate::algorithms::elimination::Answered;
 use crate::data::PointFile;
 use crate::error::{Error, Place, Result};
@@ -22,13 +23,15 @@ struct Standing {
     answer: Option<Label>,
     /// In today's table.
     element: Option<u64>,
+    /// Whether `--eps` asked for it.
+    is_for_certificate: bool,
 }
 
 pub(crate) struct Journal<'a> {
     path: PathBuf,
     file: File,
     records: Records<'a>,
-    seed: u64,
+    head: Head,
     /// Today's table, unless it is the header's.
     table: Option<String>,
     /// Oldest first.
@@ -36,7 +39,9 @@ pub(crate) struct Journal<'a> {
     /// Those that are about an element here, in order and by element.
     answers: Vec<Answered>,
     by_element: HashMap<u64, Option<Label>>,
-    pub(super) checkpoints: Vec<Checkpoint>,
+    checkpoints: Checkpoints,
+    /// Whether it was created, or has gained or lost an answer, since it was opened.
+    is_changed: bool,
     /// Whether each answer waits for the disk, and so survives a power cut as well as a kill.
     pub(crate) syncs: bool,
     /// What was mended or left out on opening it.
@@ -55,23 +60,28 @@ impl<'a> Journal<'a> {
             path: path.to_owned(),
             file,
             records: Records::new(points),
-            seed: seed.unwrap_or(0),
+            head: Head {
+                format: PLAIN_FORMAT,
+                journal: PROGRAM.to_owned(),
+                table: digest.clone(),
+                seed: seed.unwrap_or(0),
+            },
             table: None,
             standing: Vec::new(),
             answers: Vec::new(),
             by_element: HashMap::new(),
-            checkpoints: Vec::new(),
+            checkpoints: Checkpoints::default(),
+            is_changed: false,
             syncs: true,
             notes: Vec::new(),
         };
         let Some(first) = text.lines().next() else {
-            let head = Head { format: FORMAT, journal: PROGRAM.to_owned(), table: digest, seed: journal.seed };
-            return journal.write(&line(&head)).map(|()| journal);
+            journal.is_changed = true;
+            return journal.write(&line(&journal.head)).map(|()| journal);
         };
-        let head = read_head(path, first, seed)?;
-        journal.seed = head.seed;
-        journal.table = Some(digest).filter(|digest| *digest != head.table);
-        if head.format == 1 && journal.table.is_some() {
+        journal.head = read_head(path, first, seed)?;
+        journal.table = Some(digest).filter(|digest| *digest != journal.head.table);
+        if journal.head.format == 1 && journal.table.is_some() {
             let cause = "it has format 1, which knows its answers only by their row numbers";
             let help =
                 "run `label` once on the file that it was started on, and quit; after that its answers carry over";
@@ -79,8 +89,8 @@ impl<'a> Journal<'a> {
         }
         let (entries, length) = journal.parse(&text)?;
         journal.replay(&entries)?;
-        if head.format == 1 {
-            journal.migrate(head, entries)?;
+        if journal.head.format == 1 {
+            journal.add_records(entries)?;
         } else if length < text.len() {
             journal.file.set_len(length as u64).map_err(|error| files::cannot_write(path, &error))?;
         } else if !text.ends_with('\n') {
@@ -97,10 +107,17 @@ impl<'a> Journal<'a> {
     /// The entries, and the bytes that they take. A last line that was cut short is left out.
     fn parse(&mut self, text: &str) -> Result<(Vec<Entry>, usize)> {
         let is_row = |row: usize, table: &Option<String>| *table != self.table || row < self.records.file.table.rows();
+        let is_position = |position: Position| position.epoch.max(position.audits) < 1 << 32;
+        let is_delta = |delta: f64| delta > 0.0 && delta < 1.0;
         let is_sound = |entry: &Entry| match entry {
-            Entry::Answer { row, label, table, .. } => (-1..=1).contains(label) && is_row(*row, table),
+            Entry::Answer { row, label, table, after, .. } => {
+                (-1..=1).contains(label) && is_row(*row, table) && after.is_none_or(is_position)
+            }
             Entry::Undo { undo, table } => is_row(*undo, table),
-            Entry::Checkpoint(checkpoint) => checkpoint.epoch.max(checkpoint.audits) < 1 << 32,
+            Entry::Checkpoint(checkpoint) => {
+                is_position(checkpoint.position()) && checkpoint.delta.is_none_or(is_delta)
+            }
+            Entry::Certificate(stored) => is_delta(stored.delta),
         };
         let mut entries = Vec::new();
         let mut end = 0;
@@ -127,25 +144,41 @@ impl<'a> Journal<'a> {
 
     /// Works out which answers stand, and their elements in today's table.
     fn replay(&mut self, entries: &[Entry]) -> Result<()> {
-        let mut latest: HashMap<(&Option<String>, usize), (usize, i8, &Record)> = HashMap::new();
-        for (position, entry) in entries.iter().enumerate() {
+        // For each row of each table, the number of the line that last answered it.
+        let mut latest: HashMap<(&Option<String>, usize), usize> = HashMap::new();
+        for (number, entry) in entries.iter().enumerate() {
+            self.checkpoints.add(entry);
             match entry {
-                Entry::Answer { row, label, table, record } => {
-                    _ = latest.insert((table, *row), (position, *label, record))
-                }
+                Entry::Answer { row, table, .. } => _ = latest.insert((table, *row), number),
                 Entry::Undo { undo, table } => _ = latest.remove(&(table, *undo)),
-                Entry::Checkpoint(checkpoint) => self.checkpoints.push(checkpoint.clone()),
+                Entry::Checkpoint(_) | Entry::Certificate(_) => {}
             }
         }
-        let mut latest = Vec::from_iter(latest);
-        latest.sort_unstable_by_key(|(_, (position, ..))| *position);
+        let mut numbers: Vec<usize> = latest.into_values().collect();
+        numbers.sort_unstable();
 
-        let foreign = latest.iter().filter(|((table, _), _)| **table != self.table);
-        let mut found = self.records.find(&foreign.map(|(_, (.., record))| *record).collect::<Vec<_>>()).into_iter();
-        for ((table, row), (_, label, _)) in latest {
-            let element = if *table == self.table { self.records.element(row) } else { found.next().flatten() };
-            let answer = (label != 0).then_some(Label::from(label > 0));
-            self.standing.push(Standing { place: (table.clone(), row), answer, element });
+        // An answer from another table is found again by its record.
+        let mut foreign_answers = Vec::new();
+        let mut foreign_records = Vec::new();
+        for number in numbers {
+            let Entry::Answer { row, label, table, record, after } = &entries[number] else { continue };
+            let mut element = None;
+            if *table == self.table {
+                element = self.records.element(*row);
+            } else {
+                foreign_answers.push(self.standing.len());
+                foreign_records.push(record);
+            }
+            let answer = (*label != 0).then_some(Label::from(*label > 0));
+            let place = (table.clone(), *row);
+            self.standing.push(Standing { place, answer, element, is_for_certificate: after.is_some() });
+        }
+        for (index, element) in foreign_answers.into_iter().zip(self.records.find(&foreign_records)) {
+            self.standing[index].element = element;
+        }
+        if self.checkpoints.has_gap() {
+            let name = self.path.display();
+            self.notes.push(format!("a checkpoint line is missing from {name}, so --eps needs a new random draw"));
         }
         self.index();
         let lost = self.standing.iter().filter(|standing| standing.element.is_none()).count();
@@ -173,23 +206,39 @@ impl<'a> Journal<'a> {
         self.answers.reverse();
     }
 
-    /// Rewrites a journal of format 1, whole or not at all, with the record of each answer.
-    fn migrate(&mut self, head: Head, entries: Vec<Entry>) -> Result<()> {
-        let mut text = line(&Head { format: FORMAT, ..head });
+    /// Migrates a journal of format 1, by adding the record of each answer.
+    fn add_records(&mut self, entries: Vec<Entry>) -> Result<()> {
+        let mut body = String::new();
         for mut entry in entries {
             if let Entry::Answer { row, record, table: None, .. } = &mut entry {
                 *record = self.records.of(*row);
             }
-            text += &line(&entry);
+            body += &line(&entry);
         }
-        files::write(&self.path, text)?;
+        self.rewrite(PLAIN_FORMAT, body.as_bytes())?;
+        let name = self.path.display();
+        self.notes.push(format!("{name} now has format {PLAIN_FORMAT}, which earlier releases do not read"));
+        Ok(())
+    }
+
+    /// Replaces the file, whole or not at all, by a header of some `format` and the lines after it.
+    fn rewrite(&mut self, format: u64, body: &[u8]) -> Result<()> {
+        self.head.format = format;
+        files::write(&self.path, [line(&self.head).as_bytes(), body].concat())?;
         self.file = locked(&self.path)?;
-        self.notes.push(format!("{} now has format {FORMAT}, which earlier releases do not read", self.path.display()));
         Ok(())
     }
 
     pub(crate) fn seed(&self) -> u64 {
-        self.seed
+        self.head.seed
+    }
+
+    pub(crate) fn is_changed(&self) -> bool {
+        self.is_changed
+    }
+
+    pub(super) fn checkpoints(&self) -> &Checkpoints {
+        &self.checkpoints
     }
 
     /// The answers that stand and are about an element here, oldest first.
@@ -201,14 +250,33 @@ impl<'a> Journal<'a> {
         self.by_element.get(&element).copied()
     }
 
-    /// Returns when the answer is on disk. The element must have none yet.
-    pub(super) fn record(&mut self, (element, answer): Answered) -> Result<()> {
+    /// The number of [answers](Self::answers) up to and including the last one that `--eps` did not ask for.
+    pub(super) fn answers_until_last_uncertified(&self) -> usize {
+        let mut later = HashSet::new();
+        for standing in self.standing.iter().rev() {
+            let Some(element) = standing.element.filter(|element| !later.contains(element)) else { continue };
+            if !standing.is_for_certificate {
+                break;
+            }
+            later.insert(element);
+        }
+        self.answers.len() - later.len()
+    }
+
+    /// Returns when the answer is on disk. It replaces an earlier answer for the element, and counts as the newest.
+    pub(super) fn record(&mut self, (element, answer): Answered, is_for_certificate: bool) -> Result<()> {
         let row = self.records.file.rows[element as usize];
         let label = answer.map_or(0, Label::sign);
-        self.write(&line(&Entry::Answer { row, label, table: self.table.clone(), record: self.records.of(row) }))?;
-        self.standing.push(Standing { place: (self.table.clone(), row), answer, element: Some(element) });
+        let after = self.checkpoints.furthest().filter(|_| is_for_certificate);
+        self.append(Entry::Answer { row, label, table: self.table.clone(), record: self.records.of(row), after })?;
+        self.is_changed = true;
+
+        let place = (self.table.clone(), row);
+        self.standing.push(Standing { place, answer, element: Some(element), is_for_certificate: after.is_some() });
         self.answers.push((element, answer));
-        self.by_element.insert(element, answer);
+        if self.by_element.insert(element, answer).is_some() {
+            self.index();
+        }
         Ok(())
     }
 
@@ -217,15 +285,30 @@ impl<'a> Journal<'a> {
         let Some(&last) = self.answers.last() else { return Ok(None) };
         let taken: Vec<Standing> = self.standing.extract_if(.., |standing| standing.element == Some(last.0)).collect();
         for Standing { place: (table, undo), .. } in taken {
-            self.write(&line(&Entry::Undo { undo, table }))?;
+            self.append(Entry::Undo { undo, table })?;
         }
+        self.is_changed = true;
         self.index();
         Ok(Some(last))
     }
 
-    pub(super) fn mark(&mut self, checkpoint: Checkpoint) -> Result<()> {
-        self.write(&line(&checkpoint))?;
-        self.checkpoints.push(checkpoint);
+    pub(super) fn store_checkpoint(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.append(Entry::Checkpoint(checkpoint))
+    }
+
+    pub(super) fn store_certificate(&mut self, certificate: StoredCertificate) -> Result<()> {
+        self.append(Entry::Certificate(certificate))
+    }
+
+    /// Adds a line, after raising the header's format if the line needs that.
+    fn append(&mut self, entry: Entry) -> Result<()> {
+        if self.head.format < entry.format() {
+            let bytes = std::fs::read(&self.path).map_err(|error| files::cannot_read(&self.path, &error))?;
+            let body_start = bytes.iter().position(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1);
+            self.rewrite(entry.format(), &bytes[body_start..])?;
+        }
+        self.write(&line(&entry))?;
+        self.checkpoints.add(&entry);
         Ok(())
     }
 
@@ -251,7 +334,11 @@ fn locked(path: &Path) -> Result<File> {
 fn read_head(path: &Path, line: &str, seed: Option<u64>) -> Result<Head> {
     let name = path.display();
     let head: serde_json::Value = serde_json::from_str(line.trim_start_matches('\u{feff}')).unwrap_or_default();
-    files::check_format(path, head["format"].as_u64().filter(|_| head["journal"] == PROGRAM).unwrap_or(0), FORMAT)?;
+    files::check_format(
+        path,
+        head["format"].as_u64().filter(|_| head["journal"] == PROGRAM).unwrap_or(0),
+        NEWEST_FORMAT,
+    )?;
     let head = serde_json::from_value(head).ok().filter(|head: &Head| head.journal == PROGRAM && head.format > 0);
     let head =
         head.ok_or_else(|| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;

@@ -1,17 +1,23 @@
 //! A person as the oracle: the journal that keeps their answers, and the model that is learnt from them.
 
+mod basis;
+mod certificates;
 mod certified;
+mod checkpoints;
 mod entry;
 mod journal;
 mod model;
 mod record;
+mod run;
 mod sitting;
 
+pub(crate) use certified::last_delta;
 pub(crate) use journal::Journal;
 pub(crate) use model::Model;
 pub(crate) use sitting::{Answer, Person};
 
-use self::sitting::{Sitting, Stop};
+use self::certificates::Certified;
+use self::sitting::{Sitting, Stop, labels};
 use crate::algorithms::certify::{Certificate, Certify};
 use crate::algorithms::refine::Refinement;
 use crate::error::Result;
@@ -33,9 +39,41 @@ pub(crate) struct Learnt {
     pub(crate) method: Method,
     /// The labels that it rests on.
     pub(crate) labels: u64,
-    pub(crate) certificate: Option<Certificate>,
+    /// A certificate, and the probability `δ` that it is wrong.
+    pub(crate) certificate: Option<(Certificate, f64)>,
+    /// The skipped elements that keep the certificate above `ε`.
+    pub(crate) blocking_skips: Vec<u64>,
     /// False if the person quit first.
     pub(crate) is_complete: bool,
+}
+
+impl Learnt {
+    fn certified(certified: Certified, method: Method, is_complete: bool, journal: &Journal) -> Self {
+        Self {
+            classifier: certified.classifier,
+            method,
+            labels: labels(&journal.answers()[..certified.answers]),
+            certificate: Some((certified.certificate, certified.delta)),
+            blocking_skips: Vec::new(),
+            is_complete,
+        }
+    }
+
+    /// The result of a sitting that has certified nothing itself: the journal's certified model, or else a best fit.
+    fn without_audit(points: &Points, run: Refinement, method: Method, is_complete: bool, journal: &Journal) -> Self {
+        if let Some(certified) = certificates::stored(points, journal).pop().filter(|it| !it.is_outdated(journal)) {
+            return Self::certified(certified, method, is_complete, journal);
+        }
+        let labels = run.labels();
+        Self {
+            classifier: run.classifier(),
+            method,
+            labels,
+            certificate: None,
+            blocking_skips: Vec::new(),
+            is_complete,
+        }
+    }
 }
 
 /// Takes back the last `undone` answers, and then asks the person what the journal does not answer.
@@ -50,7 +88,8 @@ pub(crate) fn learn(
     person: &mut dyn Person,
 ) -> Result<Learnt> {
     let undone = undone.min(journal.answers().len() as u64);
-    let mut sitting = Sitting { journal, person, used: 0, taken_back: Vec::new() };
+    let is_for_certificate = matches!(method, Method::Certify(_));
+    let mut sitting = Sitting { journal, person, is_for_certificate, used: 0, taken_back: Vec::new() };
     (0..undone).try_for_each(|_| sitting.undo())?;
     let mut may_resume = true;
     loop {
@@ -60,7 +99,8 @@ pub(crate) fn learn(
             Err(Stop::Corrected) => may_resume = true,
             Err(Stop::Diverged) => may_resume = false,
             Err(Stop::Quit) => {
-                return Ok(learnt(Refinement::new(points, sitting.journal.answers()), method, false));
+                let fit = Refinement::new(points, sitting.journal.answers());
+                return Ok(Learnt::without_audit(points, fit, method, false, sitting.journal));
             }
         }
     }
@@ -75,7 +115,7 @@ fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitt
             while !sitting.taken_back.is_empty() {
                 sitting.ask_again()?;
             }
-            return certified::run(settings, points, may_resume, sitting);
+            return certified::certify(settings, points, sitting);
         }
     };
     sitting.used = if may_resume { 0 } else { sitting.journal.answers().len() };
@@ -89,12 +129,13 @@ fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitt
         let answers = sitting.answers(&questions)?;
         questions.into_iter().zip(answers).for_each(|answered| run.take(answered));
     }
-    if sitting.is_caught_up() { Ok(learnt(run, method, true)) } else { Err(Stop::Diverged) }
+    if !sitting.is_caught_up() {
+        return Err(Stop::Diverged);
+    }
+    Ok(Learnt::without_audit(points, run, method, true, sitting.journal))
 }
 
-fn learnt(run: Refinement, method: Method, is_complete: bool) -> Learnt {
-    Learnt { labels: run.labels(), classifier: run.classifier(), method, certificate: None, is_complete }
-}
-
+#[cfg(test)]
+mod certificate_tests;
 #[cfg(test)]
 mod tests;

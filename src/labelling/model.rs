@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{Learnt, Method};
+use crate::algorithms::elimination::Answered;
 use crate::data::{Feature, PointFile, text};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -30,7 +31,7 @@ pub(crate) struct Model {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ratio_bound: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    delta: Option<f64>,
+    pub(crate) delta: Option<f64>,
 }
 
 impl Model {
@@ -40,13 +41,12 @@ impl Model {
         corners.sort_by(|a, b| b.partial_cmp(a).expect("no coordinate is NaN"));
         let rule =
             |corner: &[f64]| corner.iter().zip(&file.features).map(|(&x, feature)| feature.oriented(x)).collect();
-        let (algorithm, delta) = match learnt.method {
-            Method::Rpe => ("rpe", None),
-            Method::Refine(_) => ("refine", None),
-            Method::Certify(settings) => ("certify", Some(settings.delta())),
+        let algorithm = match (learnt.certificate, learnt.method) {
+            (Some(_), _) | (None, Method::Certify(_)) => "certify",
+            (None, Method::Rpe) => "rpe",
+            (None, Method::Refine(_)) => "refine",
         };
-        let ratio_bound =
-            learnt.certificate.map(|certificate| certificate.ratio_bound()).filter(|bound| bound.is_finite());
+        let finite = learnt.certificate.filter(|(certificate, _)| certificate.ratio_bound().is_finite());
         Self {
             format: FORMAT,
             model: "monoprobe".to_owned(),
@@ -55,10 +55,23 @@ impl Model {
             algorithm: algorithm.to_owned(),
             seed,
             labels: learnt.labels,
-            complete: learnt.is_complete,
-            ratio_bound,
-            delta: ratio_bound.and(delta),
+            complete: learnt.is_complete || learnt.certificate.is_some(),
+            ratio_bound: finite.map(|(certificate, _)| certificate.ratio_bound()),
+            delta: finite.map(|(_, delta)| delta),
         }
+    }
+
+    /// Whether this model has missed answers that a `newer` one has, because `label` was killed or the journal edited.
+    /// A certified model does not count as behind: it is not meant to fit all answers.
+    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[Answered]) -> bool {
+        let errors = |model: &Self| {
+            let is_error = |&&(element, answer): &&Answered| {
+                answer.is_some_and(|label| label != model.predict(points.point(element)))
+            };
+            answers.iter().filter(is_error).count()
+        };
+        let fits_worse = self.features == newer.features && errors(self) > errors(newer);
+        self.ratio_bound.is_none() && (self.labels < newer.labels || fits_worse)
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {

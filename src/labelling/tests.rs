@@ -15,7 +15,7 @@ const JOURNAL: &str = include_str!("../../tests/formats/labels-1/journal.jsonl")
 const MODEL: &str = include_str!("../../tests/formats/labels-1/model.json");
 const PIECES: &[&str] = &["{", "}", "[", "]", "\"", ",", "\n", "-", "0", "1", "99", "1e999", "null", "row", "undo"];
 
-fn read(name: &str, text: &str) -> PointFile {
+pub(super) fn read(name: &str, text: &str) -> PointFile {
     PointFile::new(Table::parse(name, text.into()).unwrap(), &Selection::default(), LabelColumns::Named).unwrap()
 }
 
@@ -52,7 +52,10 @@ fn an_answer_follows_its_record_and_goes_to_no_other() {
         let path = folder.path().join("journal");
         let (first, second) = (read("a.csv", first), read("b.csv", second));
         let mut journal = Journal::open(&path, &first, None).unwrap();
-        journal.record((0, Some(Label::Negative))).and(journal.record((2, Some(Label::Positive)))).unwrap();
+        journal
+            .record((0, Some(Label::Negative)), false)
+            .and(journal.record((2, Some(Label::Positive)), false))
+            .unwrap();
         drop(journal);
         let signs = |journal: Journal| journal.answers().iter().map(|a| (a.0, a.1.unwrap().sign())).collect::<Vec<_>>();
         assert_eq!(Journal::open(&path, &second, None).ok().map(signs), expected);
@@ -91,6 +94,8 @@ impl Person for Fickle<'_> {
     fn took_back(&mut self, _: Option<Answered>) {}
 
     fn audited(&mut self, _: Certificate, _: u64) {}
+
+    fn blocked_by(&mut self, _: &[u64]) {}
 }
 
 /// A line with a pocket of errors behind right labels.
@@ -145,18 +150,18 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
         let text = fs::read_to_string(&path).unwrap();
         let first = Journal::open(&path, &file, None).unwrap().answers()[0].0;
         fs::write(&path, format!("{text}{{\"undo\":{first}}}\n")).unwrap();
-        let before = Journal::open(&path, &file, None).unwrap().checkpoints.pop().unwrap();
+        let before = Journal::open(&path, &file, None).unwrap().checkpoints().furthest().unwrap();
         let asked = person.asked;
         let learnt = sit_to_the_end(&path, &file, method, seed, &mut person);
-        let after = Journal::open(&path, &file, None).unwrap().checkpoints.pop().unwrap();
-        assert!(after.epoch > before.epoch && after.audits > before.audits + 1);
+        let after = Journal::open(&path, &file, None).unwrap().checkpoints().furthest().unwrap();
         // Unless every row was asked, the new audit rests on new questions.
         if Journal::open(&path, &file, None).unwrap().answers().len() < truth.len() {
+            assert!(after.epoch > before.epoch && after.audits > before.audits + 1);
             assert!(person.asked > asked + 10);
             left_some += 1;
         }
 
-        let certificate = learnt.certificate.unwrap();
+        let (certificate, _) = learnt.certificate.unwrap();
         let excess = instance.error(&learnt.classifier).unwrap() - instance.k_star();
         false_ones += u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
     }
@@ -179,7 +184,7 @@ proptest! {
         for step in steps {
             match step {
                 Some((element, _)) if journal.get(element).is_some() => {}
-                Some((element, answer)) => journal.record((element, answer.map(Label::from))).unwrap(),
+                Some((element, answer)) => journal.record((element, answer.map(Label::from)), false).unwrap(),
                 None => drop(journal.undo().unwrap()),
             }
         }

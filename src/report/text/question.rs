@@ -8,6 +8,9 @@ use crate::error::quote::{clipped, one_line};
 /// The lines of one value that are shown.
 const MOST_LINES: usize = 8;
 
+/// The rows that one message names.
+const MOST_NAMED: usize = 10;
+
 /// Question `number` of `total`, which RPE does not know in advance.
 pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u64>) -> String {
     let table = &file.table;
@@ -41,6 +44,15 @@ pub(crate) fn name(file: &PointFile, element: u64) -> String {
         Some((left, right)) => format!("the pair {left}, {right}"),
         None => format!("row {}", row + 1),
     }
+}
+
+/// Some rows in a few words each. Of many, only the first are named.
+pub(crate) fn names(file: &PointFile, elements: &[u64]) -> String {
+    let mut names: Vec<String> = elements.iter().take(MOST_NAMED).map(|&element| name(file, element)).collect();
+    if elements.len() > MOST_NAMED {
+        names.push(format!("and {} more", elements.len() - MOST_NAMED));
+    }
+    names.join("; ")
 }
 
 /// A name and two values for each field. Fields of one name share a line, and the others are paired in order.
