@@ -55,6 +55,7 @@ fn small_offsets(values: [Decimal; 3]) -> Option<[i64; 2]> {
 /// The second and third value less the first, in whole units of any size.
 fn big_offsets(values: [Decimal; 3]) -> [BigInt; 2] {
     let unit = common_exponent(values);
-    let [origin, second, third] = values.map(|value| value.digits * BigInt::from(10).pow((value.exponent - unit) as u32));
+    let [origin, second, third] =
+        values.map(|value| value.digits * BigInt::from(10).pow((value.exponent - unit) as u32));
     [second - &origin, third - origin]
 }

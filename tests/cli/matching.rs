@@ -215,6 +215,68 @@ fn eps_asks_until_the_model_is_certified() {
 }
 
 #[test]
+fn opening_and_quitting_changes_no_file_and_delta_is_the_journals() {
+    let scratch = Scratch::new();
+    scratch.run("generate uniform n=3000 d=1 noise=0.1 --out p.csv").ok();
+    let label = "label p.csv --journal j --model m.json";
+    for (first, later) in [
+        ("--budget 40", ["--budget 90", "--eps 0.1", "--budget 90 --decreasing x1"]),
+        ("--eps 0.5 --delta 0.05", ["--eps 0.5", "--eps 0.5 --delta 0.01", "--budget 2000"]),
+    ] {
+        scratch.run(&format!("{label} {first} --oracle-column label")).ok();
+        let before = (scratch.text("j"), scratch.text("m.json"));
+        for flags in later {
+            piped(&scratch, &format!("{label} {flags}"), "q").ok();
+            assert_eq!((scratch.text("j"), scratch.text("m.json")), before, "{first}, then {flags}");
+        }
+    }
+    scratch.run(&format!("{label} --eps 0.5")).gives(0, &["Certified on this table", "95% confidence"]);
+}
+
+#[test]
+fn a_model_that_missed_answers_is_brought_up_to_date_by_quitting() {
+    let scratch = with_points();
+    piped(&scratch, LABEL, "y\nq\n").gives(0, &["rests on 1 label"]);
+    sit(&scratch, &scratch.csv("p.csv"), 5);
+    piped(&scratch, LABEL, "q\n").gives(0, &["The model rests on 6 labels"]);
+}
+
+#[test]
+fn skips_that_block_the_bound_are_named_and_offered_again() {
+    let scratch = Scratch::new();
+    scratch.write("line.csv", "x\n1\n2\n3");
+    let label = "label line.csv --journal j --model m.json --eps 0.1";
+    piped(&scratch, label, "s\ns\ns\n").gives(0, &["because of 3 skips: row 1; row 2; row 3", "no model is written"]);
+    piped(&scratch, label, "n\ns\ny\ns\n").gives(0, &["These skips keep the bound above --eps: row 2."]);
+    piped(&scratch, label, "y\n").gives(0, &["is row 2 positive?", "Certified on this table", "rests on 3 labels"]);
+}
+
+#[test]
+fn a_journal_of_format_3_opens_whole_with_its_certificate() {
+    let scratch = Scratch::new();
+    for name in ["points.csv", "journal.jsonl", "model.json"] {
+        scratch.write(name, std::fs::read(source(&format!("tests/formats/labels-3/{name}"))).unwrap());
+    }
+    scratch
+        .run("label points.csv --journal journal.jsonl --model new.json --eps 2")
+        .gives(0, &["Certified on this table", "70% confidence"]);
+    assert_eq!(scratch.text("new.json"), scratch.text("model.json"));
+}
+
+#[test]
+fn a_certified_journal_of_format_2_keeps_its_delta_and_its_certificate() {
+    let scratch = Scratch::new();
+    for name in ["journal.jsonl", "model.json"] {
+        scratch.write(name, std::fs::read(source(&format!("tests/formats/labels-2/certified/{name}"))).unwrap());
+    }
+    scratch.write("points.csv", std::fs::read(source("tests/formats/labels-3/points.csv")).unwrap());
+    scratch
+        .run("label points.csv --journal journal.jsonl --model new.json --eps 2")
+        .gives(0, &["Certified on this table", "70% confidence"]);
+    assert_eq!(scratch.text("new.json"), scratch.text("model.json"));
+}
+
+#[test]
 fn a_journal_of_format_2_opens_whole() {
     let scratch = Scratch::new();
     for name in ["pairs.csv", "journal.jsonl"] {
