@@ -45,6 +45,12 @@ impl Predict {
             );
         }
         let mut file = PointFile::with_features(table, &model.features, self.drop_missing, self.decimal)?;
+        let mut carried = Vec::new();
+        for column in 0..file.table.columns.len() {
+            if file.table.can_carry(column)? {
+                carried.push(column);
+            }
+        }
         console::notes(&file.table.notes);
         if !model.complete {
             console::note(format_args!(
@@ -60,15 +66,20 @@ impl Predict {
         }
         let table = &file.table;
         let typed = (format == Format::Parquet).then(|| TypedRows::new(&file));
-        let types: Vec<_> = typed.iter().flat_map(|typed| typed.types.clone()).chain([ColumnType::Integer]).collect();
-        let header = table.columns.iter().map(|column| column.name.as_str()).chain(["prediction"]).map(Cow::from);
+        let mut types = Vec::new();
+        if let Some(typed) = &typed {
+            types.extend(carried.iter().map(|&column| typed.types[column]));
+            types.push(ColumnType::Integer);
+        }
+        let names = carried.iter().map(|&column| table.columns[column].name.as_str());
+        let header = names.chain(["prediction"]).map(Cow::from);
         let rows = file.rows.iter().enumerate().map(|(element, &row)| {
             let cell = |column: usize| match &typed {
                 Some(typed) => Cow::from(typed.cell(element, column)),
                 None => Cow::from(table.cell(row, column)),
             };
             let prediction = if predictions[element].is_positive() { "1" } else { "-1" };
-            (0..table.columns.len()).map(cell).chain([prediction.into()]).collect::<Vec<_>>()
+            carried.iter().copied().map(cell).chain([prediction.into()]).collect::<Vec<_>>()
         });
         console::notes(&write_rows(self.out.as_deref(), &types, std::iter::once(header.collect()).chain(rows))?);
         Ok(Exit::Done)

@@ -87,7 +87,8 @@ impl Selection {
 }
 
 fn is_empty(table: &Table, column: usize) -> bool {
-    (0..table.rows()).all(|row| table.columns[column].is_missing(table.cell(row, column)))
+    let is_missing = |row: usize| table.columns[column].is_missing(table.cell(row, column));
+    table.unreadable(column).is_none() && (0..table.rows()).all(is_missing)
 }
 
 fn with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
@@ -151,7 +152,7 @@ fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns, ind
         let cells = || (0..table.rows()).map(|row| table.cell(row, i));
         if column.purpose == Some(Purpose::Input) && !is_empty(table, i) {
             features.push(i);
-        } else if key.is_empty() && cells().all(str::is_empty) {
+        } else if key.is_empty() && cells().all(str::is_empty) && table.unreadable(i).is_none() {
             // A spreadsheet's spacer holds nothing to tell of.
         } else if indexes[i] == Some(Index::Unnamed) {
             notes.push(format!("taking the unnamed column {} as an index, not a feature", i + 1));

@@ -68,7 +68,7 @@ fn build(args: &Args) -> Result<Generator> {
             return Err(Error::input("file needs `path`").help(help));
         }
     };
-    let file = table.and_then(|table| PointFile::new(table, &selection, LabelColumns::Several));
+    let file = table.and_then(|table| PointFile::compared_with_former(table, &selection, LabelColumns::Several));
     let file = file.map_err(|error| error.about(key))?;
     let shape = file.shape();
     let (weights, _) = fraction::in_proportion(&file.weights())?;

@@ -1,20 +1,27 @@
 //! One table from its Parquet parts. A folder named `KEY=VALUE` gives the parts in it a column, as in Hive.
 
-use super::table::{Categories, Column, Table, check_unpacked};
+use bytes::Bytes;
+
+use super::former::Former;
+use super::lazy::{BoundedCells, ColumnSource};
+use super::table::{Categories, Column, Table};
+use super::unreadable::Unreadable;
 use super::{bundle, parquet};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::system::memory;
 
 /// Reads a folder's bundle into `table`.
-pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
-    let parts = bundle::open(bytes)
+pub(super) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
+    let files = bundle::open(bundle)
         .ok_or_else(|| Error::input(format!("{} is a damaged copy of a folder", table.name)).help("name the folder"))?;
     let mut first = None;
-    let mut size = 0;
-    for (path, bytes) in parts {
+    let mut rows = 0;
+    let mut parts = Vec::new();
+    let mut former_parts = Vec::new();
+    let mut change = None;
+    for (path, bytes) in files {
         let mut part = Table { name: format!("{}/{path}", table.name.trim_end_matches('/')), ..Table::default() };
-        parquet::fill(&mut part, bytes)?;
+        parquet::fill(&mut part, bundle.slice_ref(bytes))?;
         if part.rows() == 0 {
             continue;
         }
@@ -25,25 +32,68 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
         if first.is_none() {
             table.columns.clone_from(&columns);
             for (key, _) in &keys {
-                table.notes.push(format!("{}: taking column `{}` from the folders' names", table.name, clipped(key)));
+                table.note(format!("taking column `{}` from the folders' names", clipped(key)));
             }
         }
-        let sources = align(table, &columns, [*first.get_or_insert(path), path])?;
+        let origin = |position: usize| match position.checked_sub(part.columns.len()) {
+            Some(key) => Origin::Folder(keys[key].1.clone()),
+            None => Origin::File(position),
+        };
+        let positions = align(table, &columns, [*first.get_or_insert(path), path])?;
+        let origins: Vec<Origin> = positions.into_iter().map(origin).collect();
 
-        let rows = table.rows() + part.rows();
+        rows += part.rows();
         table.check_size(rows)?;
-        size += part.cells.bytes() + part.rows() * keys.iter().map(|(_, value)| value.len()).sum::<usize>();
-        check_unpacked(&table.name, size as u64)?;
-        memory::check(rows as f64 * columns.len() as f64 * 32.0, &format!("reading {}", table.name))
-            .map_err(|error| error.help("take fewer rows or columns"))?;
-        for row in 0..part.rows() {
-            for &source in &sources {
-                let key = source.checked_sub(part.columns.len());
-                table.cells.push(key.map_or_else(|| part.cell(row, source), |key| &keys[key].1));
-            }
-        }
+        let former = part.former.take().expect("a Parquet file has a former table");
+        change = change.or(former.change);
+        former_parts.push(Part::new(path, *former.table, origins.clone()));
+        parts.push(Part::new(path, part, origins));
     }
-    Ok(())
+    let mut former = table.without_rows();
+    former.fill_lazily(rows, former_parts)?;
+    table.former = Some(Former { table: Box::new(former), change });
+    table.fill_lazily(rows, parts)
+}
+
+struct Part {
+    path: String,
+    rows: usize,
+    file: Box<dyn ColumnSource>,
+    /// For each column of the whole table.
+    origins: Vec<Origin>,
+}
+
+/// Where a part has the values of a column.
+#[derive(Clone)]
+enum Origin {
+    /// In this column of its file.
+    File(usize),
+    /// In the name of a folder, which gives all its rows this value.
+    Folder(String),
+}
+
+impl Part {
+    fn new(path: &str, table: Table, origins: Vec<Origin>) -> Self {
+        let rows = table.rows();
+        let file = table.lazy.expect("a Parquet file has lazy columns").into_source();
+        Self { path: path.to_owned(), rows, file, origins }
+    }
+}
+
+impl ColumnSource for Vec<Part> {
+    fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
+        for part in self {
+            let decoded = match &part.origins[column] {
+                Origin::File(position) => part.file.decode(*position, cells),
+                Origin::Folder(value) => (0..part.rows).try_for_each(|_| cells.push(value)),
+            };
+            decoded.map_err(|reason| match reason {
+                Unreadable::Damaged(why) => Unreadable::Damaged(format!("{why}, in {}", part.path)),
+                other => other,
+            })?;
+        }
+        Ok(())
+    }
 }
 
 /// Where each column of the table is among a part's `columns`. It keeps of each only what both say of it.
@@ -65,7 +115,6 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
     for (column, own) in table.columns.iter_mut().zip(sources.iter().map(|&source| &columns[source])) {
         column.has_fractions |= own.has_fractions;
         column.purpose = column.purpose.or(own.purpose);
-        column.unreadable = column.unreadable.take().or_else(|| own.unreadable.clone());
         if (&column.levels, column.categories) != (&own.levels, own.categories) {
             column.levels.clear();
             column.categories = Some(Categories::OrderLost);

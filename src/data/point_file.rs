@@ -6,6 +6,7 @@ use num_rational::BigRational;
 
 use super::numbers::{Decimal, coordinate};
 use super::table::{Categories, Column, is_spreadsheet_error};
+use super::unreadable::Unreadable;
 use super::{Selection, Table, labels, prior, totals};
 use crate::error::quote::{SHORT, clipped, clipped_apart};
 use crate::error::{Error, Result};
@@ -188,6 +189,8 @@ impl PointFile {
             }
         }
 
+        note_unreadable_columns(&mut table, wanted);
+
         let points = Points::new(d, coordinates)?;
         let instance = |labels: &Vec<Option<Label>>| {
             Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
@@ -222,7 +225,7 @@ impl PointFile {
 
     /// What to call each element: its id, or else its row from 0.
     pub(crate) fn names(&self) -> Vec<String> {
-        match self.table.find("id") {
+        match self.table.find_readable("id") {
             Ok(id) => clipped_apart(&self.rows.iter().map(|&row| self.table.cell(row, id)).collect::<Vec<_>>(), SHORT),
             Err(_) => self.rows.iter().map(usize::to_string).collect(),
         }
@@ -249,6 +252,23 @@ impl PointFile {
                 );
                 self.table.notes.push(format!("{}: {note}", self.table.name));
             }
+        }
+    }
+}
+
+/// Warns of unreadable columns that would have named or described the elements, and of damage that came to light.
+fn note_unreadable_columns(table: &mut Table, wanted: LabelColumns) {
+    for column in 0..table.columns.len() {
+        let key = table.columns[column].key();
+        let is_shown = match wanted {
+            LabelColumns::One | LabelColumns::Several => key == "id",
+            LabelColumns::Named => key == "id" || key.starts_with("left_") || key.starts_with("right_"),
+            // `predict` copies every column, and tells of each that it cannot.
+            LabelColumns::None => continue,
+        };
+        let failure = table.lazy.as_ref().and_then(|lazy| lazy.failure(column));
+        if is_shown || matches!(failure, Some(Unreadable::Damaged(_))) {
+            table.note_left_out(column);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::former::Former;
 use super::table::Table;
 use super::{Encoding, arff, bundle, delimited, foreign, gzip, parquet, parts, text, xlsx};
 use crate::error::{Error, Result};
@@ -24,21 +25,20 @@ impl Table {
         let bytes = if gzip::is_gzip(&bytes) { gzip::unpack(name, &bytes)? } else { bytes };
         let mut table = Self { name: name.to_owned(), ..Self::default() };
         if parquet::is_parquet(&bytes) {
-            parquet::fill(&mut table, &bytes)?;
+            parquet::fill(&mut table, bytes.into())?;
         } else if bundle::is_bundle(&bytes) {
-            parts::fill(&mut table, &bytes)?;
+            parts::fill(&mut table, &bytes.into())?;
         } else if xlsx::is_zip(&bytes) {
             xlsx::fill(&mut table, &bytes)?;
         } else {
             foreign::check_bytes(name, &bytes)?;
-            let source = text::decode_table(name, bytes, encoding, &mut table.notes)?;
-            foreign::check_text(name, &source)?;
-            if arff::is_arff(&source) {
-                arff::fill(&mut table, &source)
-            } else {
-                delimited::fill(&mut table, &source)
-            }?;
-            table.source = source;
+            // Before an encoding could be named, such a file was read as Latin-1.
+            let is_legacy = encoding.is_some() && str::from_utf8(&bytes).is_err();
+            let former = is_legacy.then(|| Self::from_bytes(name, bytes.clone(), None).ok()).flatten();
+            fill_from_text(&mut table, bytes, encoding)?;
+            table.former = former
+                .filter(|former| former.rows() == table.rows() && former.columns.len() == table.columns.len())
+                .map(|former| Former { table: Box::new(former), change: None });
         }
         if table.rows() == 0 {
             return Err(
@@ -47,4 +47,16 @@ impl Table {
         }
         Ok(table)
     }
+}
+
+fn fill_from_text(table: &mut Table, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<()> {
+    let source = text::decode_table(&table.name, bytes, encoding, &mut table.notes)?;
+    foreign::check_text(&table.name, &source)?;
+    if arff::is_arff(&source) {
+        arff::fill(table, &source)?;
+    } else {
+        delimited::fill(table, &source)?;
+    }
+    table.source = source;
+    Ok(())
 }

@@ -2,6 +2,9 @@
 
 use sha2::{Digest as _, Sha256};
 
+use super::former::Former;
+use super::lazy::{ColumnSource, LazyColumns};
+use super::unreadable::Unreadable;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
@@ -16,9 +19,6 @@ pub(super) const MAX_COLUMNS: usize = 20_000;
 /// What a row takes beside its cells, here and as a point.
 const BYTES_PER_ROW: usize = 120;
 
-/// What stands in a cell whose formula was never worked out, as in a workbook that only a script has saved.
-pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
-
 /// Named columns of trimmed text.
 #[derive(Debug, Default)]
 pub(crate) struct Table {
@@ -29,7 +29,10 @@ pub(crate) struct Table {
     /// The latest change between releases in the inputs that are taken from it, if there was one.
     /// It decides the ids of cells, so a rule that changes no reading must not set it.
     pub(crate) correction: Option<Correction>,
+    /// The cells row by row, unless the table has `lazy` columns.
     pub(super) cells: Cells,
+    pub(super) lazy: Option<LazyColumns>,
+    pub(super) former: Option<Former>,
     /// Whether the names were read from a line that might have been a row.
     pub(super) has_header: bool,
     /// The file's text, its separator, and where in it each row starts. Empty for a binary format.
@@ -49,8 +52,8 @@ pub(crate) struct Column {
     pub(super) has_fractions: bool,
     pub(super) purpose: Option<Purpose>,
     pub(super) categories: Option<Categories>,
-    /// Why its cells hold only a stand-in. That matters only if it is used.
-    pub(super) unreadable: Option<String>,
+    /// Why some of its cells are empty, if that is known without decoding it.
+    pub(super) unreadable: Option<Unreadable>,
 }
 
 /// What became of the order of a Parquet column of ordered categories.
@@ -120,6 +123,10 @@ impl Cells {
         self.text.len()
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     fn get(&self, index: usize) -> &str {
         &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
@@ -127,7 +134,36 @@ impl Cells {
 
 impl Table {
     pub(crate) fn rows(&self) -> usize {
-        self.cells.ends.len().checked_div(self.columns.len()).unwrap_or(0)
+        match &self.lazy {
+            Some(lazy) => lazy.rows(),
+            None => self.cells.len().checked_div(self.columns.len()).unwrap_or(0),
+        }
+    }
+
+    /// Adds a note on this table.
+    pub(crate) fn note(&mut self, note: impl std::fmt::Display) {
+        self.notes.push(format!("{}: {note}", self.name));
+    }
+
+    /// A table with the same name and columns.
+    pub(super) fn without_rows(&self) -> Self {
+        let Self { name, columns, has_header, separator, .. } = self;
+        Self {
+            name: name.clone(),
+            columns: columns.clone(),
+            has_header: *has_header,
+            separator: *separator,
+            ..Self::default()
+        }
+    }
+
+    /// Gives the table so many rows, whose cells come from `source` when a column is first looked at.
+    pub(super) fn fill_lazily(&mut self, rows: usize, source: impl ColumnSource + 'static) -> Result<()> {
+        self.check_size(rows)?;
+        memory::check(rows as f64 * BYTES_PER_ROW as f64, &format!("reading {}", self.name))
+            .map_err(|error| error.help("take fewer rows"))?;
+        self.lazy = Some(LazyColumns::new(&self.name, rows, self.columns.len(), source));
+        Ok(())
     }
 
     /// Records that the inputs taken from the table are not those that were taken before the reading `since`.
@@ -139,18 +175,35 @@ impl Table {
 
     /// The memory that it holds.
     pub(super) fn bytes(&self) -> usize {
-        self.source.len() + self.cells.bytes() + size_of_val(&self.cells.ends[..])
+        let decoded = self.lazy.as_ref().map_or(0, LazyColumns::bytes);
+        self.source.len() + self.cells.bytes() + size_of_val(&self.cells.ends[..]) + decoded
     }
 
+    /// The text of a cell. It is empty where the column is unreadable, which `check_readable` tells.
     pub(crate) fn cell(&self, row: usize, column: usize) -> &str {
-        self.cells.get(row * self.columns.len() + column)
+        match &self.lazy {
+            Some(lazy) => lazy.column(column).map_or("", |cells| cells.get(row)),
+            None => self.cells.get(row * self.columns.len() + column),
+        }
+    }
+
+    /// Why some of a column's values cannot be had, if that is so.
+    pub(super) fn unreadable(&self, column: usize) -> Option<&Unreadable> {
+        match &self.lazy {
+            Some(lazy) => lazy.column(column).err(),
+            None => self.columns[column].unreadable.as_ref(),
+        }
     }
 
     /// The SHA-256 of its cells, which saving it in another encoding or with another separator leaves as it is.
     pub(crate) fn digest(&self) -> String {
         let mut hasher = Sha256::new_with_prefix((self.columns.len() as u64).to_le_bytes());
-        (0..self.cells.ends.len())
-            .for_each(|index| [self.cells.get(index), "\0"].iter().for_each(|text| hasher.update(text)));
+        for row in 0..self.rows() {
+            for column in 0..self.columns.len() {
+                hasher.update(self.cell(row, column));
+                hasher.update("\0");
+            }
+        }
         format!("{:x}", hasher.finalize())
     }
 
@@ -168,26 +221,6 @@ impl Table {
     pub(crate) fn find_readable(&self, name: &str) -> Result<usize> {
         let column = self.find(name)?;
         self.check_readable(column).map(|()| column)
-    }
-
-    /// Refuses a column whose values are needed, if they cannot be had or if another column has its name.
-    pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
-        let name = &self.columns[column].name;
-        let namesakes = self.columns.iter().filter(|other| other.name == *name).count();
-        // Repeating a label column is how a family file gives an input more weight.
-        if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
-            let error = Error::input(format!("{} has two columns named `{}`", self.name, clipped(name)));
-            return Err(error.help("rename one of them, or name the columns to use without it"));
-        }
-        if let Some(row) = (0..self.rows()).find(|&row| self.cell(row, column) == UNCOMPUTED) {
-            let cause = format!("a formula in column `{}` has no saved value", clipped(&self.columns[column].name));
-            return Err(self
-                .error_at(row, column, cause)
-                .help("open the workbook in a spreadsheet, and save it again"));
-        }
-        let Column { name, unreadable: Some(why), .. } = &self.columns[column] else { return Ok(()) };
-        Err(Error::input(format!("column `{}` of {} cannot be read: {why}", clipped(name), self.name))
-            .help("write it again as numbers, text or truth values, or name the columns to use without it"))
     }
 
     /// An error that points at a cell.

@@ -8,11 +8,14 @@ use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use super::panics::guarded;
-use super::table::{MAX_BYTES, Table, UNCOMPUTED, check_unpacked};
+use super::table::{MAX_BYTES, Table, check_unpacked};
 use super::{delimited, foreign};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::system::memory;
+
+/// What stands in a cell whose formula was never worked out.
+const UNCOMPUTED: &str = "(unsaved formula)";
 
 pub(super) fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
@@ -48,6 +51,10 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     }
     delimited::fill_separated(table, &sheet.text, b',')?;
     table.source = sheet.text;
+    for column in 0..table.columns.len() {
+        let row = (0..table.rows()).find(|&row| table.cell(row, column) == UNCOMPUTED);
+        table.columns[column].unreadable = row.map(|row| super::unreadable::Unreadable::Uncomputed { row });
+    }
     for column in sheet.with_fractions {
         table.columns.get_mut(column).into_iter().for_each(|column| column.has_fractions = true);
     }

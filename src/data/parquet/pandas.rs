@@ -1,25 +1,40 @@
 //! What pandas says of a table in a Parquet footer, through either of its engines.
 
-use polars::prelude::FileMetadata;
+use parquet::file::metadata::ParquetMetaData;
+use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-/// It is null in a file that pandas did not write.
-pub(super) struct Pandas(Value);
+/// It says nothing of a file that pandas did not write.
+pub(super) struct Pandas {
+    index_columns: Value,
+    /// The notes on each column, by its name.
+    columns: FxHashMap<String, Value>,
+}
 
 impl Pandas {
-    pub(super) fn of(footer: &FileMetadata) -> Self {
-        let entry = footer.key_value_metadata.iter().flatten().find(|entry| entry.key == "pandas");
-        Self(entry.and_then(|entry| serde_json::from_str(entry.value.as_ref()?).ok()).unwrap_or_default())
+    pub(super) fn of(footer: &ParquetMetaData) -> Self {
+        let text = super::metadata(footer, "pandas");
+        let notes: Value = text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
+        let mut columns = FxHashMap::default();
+        for column in notes["columns"].as_array().into_iter().flatten() {
+            if let Some(name) = column["field_name"].as_str() {
+                columns.insert(name.to_owned(), column["metadata"].clone());
+            }
+        }
+        Self { index_columns: notes["index_columns"].clone(), columns }
     }
 
     /// Whether a column is a level of the index. A range index is described there too, but has no column.
     pub(super) fn is_index(&self, name: &str) -> bool {
-        self.0["index_columns"].as_array().is_some_and(|levels| levels.iter().any(|level| level == name))
+        self.index_columns.as_array().is_some_and(|levels| levels.iter().any(|level| level == name))
     }
 
-    /// How many categories a column has, if they are ordered.
-    pub(super) fn ordered_categories(&self, name: &str) -> Option<u64> {
-        let column = self.0["columns"].as_array()?.iter().find(|column| column["field_name"] == name)?;
-        column["metadata"]["num_categories"].as_u64().filter(|_| column["metadata"]["ordered"] == true)
+    /// Whether a column is an ordered categorical.
+    pub(super) fn is_ordered(&self, name: &str) -> bool {
+        self.columns.get(name).is_some_and(|notes| notes["ordered"] == true && notes["num_categories"].is_u64())
+    }
+
+    pub(super) fn time_zone(&self, name: &str) -> Option<&str> {
+        self.columns.get(name)?["timezone"].as_str()
     }
 }
