@@ -25,7 +25,20 @@ pub(super) fn fill(table: &mut Table, source: &str) -> Result<()> {
     let layouts = declared.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
     let layouts = layouts.into_iter().map(|separator| Layout::new(source, start, separator));
     let layout = layouts.rev().max_by_key(Layout::fit).filter(|layout| layout.width > 1);
-    fill_as(table, source, layout.unwrap_or_else(|| Layout::new(source, start, b',')))
+    fill_as(table, source, layout.unwrap_or_else(|| Layout::new(source, start, b',')))?;
+    note_possible_comments(table, source);
+    Ok(())
+}
+
+/// Warns of rows that start with `#`, unless all do.
+fn note_possible_comments(table: &mut Table, source: &str) {
+    let is_doubtful = |&row: &usize| {
+        source[table.row_starts[row] as usize..].starts_with('#') && !is_spreadsheet_error(table.cell(row, 0))
+    };
+    let count = (0..table.rows()).filter(is_doubtful).count();
+    if (1..table.rows()).contains(&count) {
+        table.note(format!("taking {count} lines that start with # as rows; delete them if they are comments"));
+    }
 }
 
 /// Reads `source`, whose separator is known, into `table`.
@@ -76,7 +89,6 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
     let mut records = Records::new(source, body.first().map_or(source.len(), |row| row.0), layout.separator);
     let mut record = StringRecord::new();
     let mut comments = 0;
-    let mut hashes = 0;
     while let Some(start) = records.next(&mut record) {
         if record.as_slice().contains('\n') && !is_well_quoted(&source[start..records.position()], layout.separator) {
             let help = "close it; a value that starts with a quote must be quoted whole, with its own quotes doubled";
@@ -96,15 +108,8 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
                 .help("complete or remove it; close any open quote, and quote values that hold the separator"));
         }
         record.iter().take(width).for_each(|cell| table.cells.push(cell));
-        hashes += usize::from(source[start..].starts_with('#') && !is_spreadsheet_error(record[0].trim()));
         table.row_starts.push(start as u32);
         table.check_size(table.row_starts.len())?;
-    }
-    if (1..table.rows()).contains(&hashes) {
-        table.notes.push(format!(
-            "{}: taking {hashes} lines that start with # as rows; delete them if they are comments",
-            table.name
-        ));
     }
     if comments > 0 {
         table.notes.push(format!("{}: skipping {comments} comment lines", table.name));

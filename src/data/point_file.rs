@@ -190,6 +190,8 @@ impl PointFile {
         }
 
         note_unreadable_columns(&mut table, wanted);
+        let format_warning = table.find("id").ok().and_then(|id| table.format_warning(id));
+        table.notes.extend(format_warning);
 
         let points = Points::new(d, coordinates)?;
         let instance = |labels: &Vec<Option<Label>>| {

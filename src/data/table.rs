@@ -52,6 +52,8 @@ pub(crate) struct Column {
     pub(super) has_fractions: bool,
     pub(super) purpose: Option<Purpose>,
     pub(super) categories: Option<Categories>,
+    /// A format in which a spreadsheet shows its numbers, and which its cells here do not have.
+    pub(super) ignored_format: Option<String>,
     /// Why some of its cells are empty, if that is known without decoding it.
     pub(super) unreadable: Option<Unreadable>,
 }
@@ -221,6 +223,17 @@ impl Table {
     pub(crate) fn find_readable(&self, name: &str) -> Result<usize> {
         let column = self.find(name)?;
         self.check_readable(column).map(|()| column)
+    }
+
+    /// The warning for a column that is used as text, if a spreadsheet shows its numbers otherwise than they are read.
+    pub(crate) fn format_warning(&self, column: usize) -> Option<String> {
+        let Column { name, ignored_format: Some(format), .. } = &self.columns[column] else { return None };
+        Some(format!(
+            "{}: the sheet shows column `{}` in the format `{}`, but its plain numbers are read; to keep what is shown, save it as CSV",
+            self.name,
+            clipped(name),
+            clipped(format)
+        ))
     }
 
     /// An error that points at a cell.

@@ -1,0 +1,133 @@
+//! How a sheet is laid out: its hidden rows and columns, which calamine does not tell, and its merged cells.
+
+use std::error::Error;
+use std::io::{BufReader, Cursor};
+use std::ops::RangeInclusive;
+
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, XmlVersion};
+use zip::ZipArchive;
+
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Rows and columns count from 0.
+#[derive(Default)]
+pub(super) struct Layout {
+    /// In ascending order.
+    pub(super) hidden_rows: Vec<u32>,
+    pub(super) hidden_columns: Vec<RangeInclusive<u32>>,
+    pub(super) merged: Vec<Merged>,
+}
+
+/// A range of cells that shows the value of its top left one.
+pub(super) struct Merged {
+    pub(super) rows: RangeInclusive<u32>,
+    pub(super) columns: RangeInclusive<u32>,
+}
+
+impl Layout {
+    /// That of the sheet with this `title`, in the archive of a workbook.
+    pub(super) fn read(archive: &[u8], title: &str) -> Result<Self> {
+        let mut archive = ZipArchive::new(Cursor::new(archive))?;
+        let path = sheet_path(&mut archive, title)?;
+        let mut layout = Self::default();
+        let mut next_row = 0;
+        for_each_element(&mut archive, &path, |element| {
+            let number = |name: &str| attribute(element, name)?.parse::<u32>().ok()?.checked_sub(1);
+            match element.local_name().as_ref() {
+                "row" => {
+                    let row = number("r").unwrap_or(next_row);
+                    next_row = row.saturating_add(1);
+                    if is_hidden(element, "ht") {
+                        layout.hidden_rows.push(row);
+                    }
+                }
+                "col" if is_hidden(element, "width") => {
+                    if let (Some(first), Some(last)) = (number("min"), number("max")) {
+                        layout.hidden_columns.push(first..=last);
+                    }
+                }
+                "mergeCell" => layout.merged.extend(attribute(element, "ref").and_then(|range| merged(&range))),
+                _ => {}
+            }
+        })?;
+        layout.hidden_rows.sort_unstable();
+        Ok(layout)
+    }
+}
+
+/// Whether a row or column is marked as hidden, or has no extent in the attribute `size`.
+fn is_hidden(element: &BytesStart<'_>, size: &str) -> bool {
+    attribute(element, "hidden").is_some_and(|flag| flag == "1" || flag == "true")
+        || attribute(element, size).is_some_and(|size| size.parse() == Ok(0.0))
+}
+
+/// A range such as `C2:D3`.
+fn merged(range: &str) -> Option<Merged> {
+    let (first, last) = range.split_once(':')?;
+    let (top, left) = position(first)?;
+    let (bottom, right) = position(last)?;
+    Some(Merged { rows: top..=bottom, columns: left..=right })
+}
+
+/// The row and column of a cell such as `C2`.
+fn position(cell: &str) -> Option<(u32, u32)> {
+    let cell = cell.replace('$', "").to_ascii_uppercase();
+    let (letters, digits) = cell.split_at(cell.find(|c: char| !c.is_ascii_uppercase())?);
+    let mut column: u32 = 0;
+    for letter in letters.bytes() {
+        column = column.checked_mul(26)?.checked_add(u32::from(letter - b'A') + 1)?;
+    }
+    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+}
+
+/// The part that holds a sheet. The package's relationships lead to the workbook, and the workbook's to the sheet.
+fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
+    let is_workbook = |link: &BytesStart<'_>| attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"));
+    let workbook = find(archive, "_rels/.rels", is_workbook, "Target")?;
+    let workbook = workbook.trim_start_matches('/');
+    let (folder, file) = workbook.split_at(workbook.rfind('/').map_or(0, |slash| slash + 1));
+
+    let is_sheet = |sheet: &BytesStart<'_>| {
+        sheet.local_name().as_ref() == "sheet" && attribute(sheet, "name").is_some_and(|name| name == title)
+    };
+    let id = find(archive, workbook, is_sheet, "id")?;
+    let has_id = |link: &BytesStart<'_>| attribute(link, "Id").is_some_and(|own| own == id);
+    let target = find(archive, &format!("{folder}_rels/{file}.rels"), has_id, "Target")?;
+    Ok(target.strip_prefix('/').map_or_else(|| format!("{folder}{target}"), str::to_owned))
+}
+
+/// An attribute of the first element of a part that passes a test.
+fn find(archive: &mut Archive<'_>, path: &str, test: impl Fn(&BytesStart<'_>) -> bool, name: &str) -> Result<String> {
+    let mut found = None;
+    for_each_element(archive, path, |element| {
+        if found.is_none() && test(element) {
+            found = attribute(element, name);
+        }
+    })?;
+    Ok(found.ok_or_else(|| format!("{path} does not lead to the sheet"))?)
+}
+
+fn for_each_element(archive: &mut Archive<'_>, path: &str, mut visit: impl FnMut(&BytesStart<'_>)) -> Result<()> {
+    // Letter case does not count in the name of a part.
+    let index = archive.file_names_raw().position(|name| name.eq_ignore_ascii_case(path.as_bytes()));
+    let part = archive.by_index(index.ok_or_else(|| format!("{path} is missing"))?)?;
+    let mut reader = Reader::from_reader(BufReader::new(part));
+    reader.config_mut().check_end_names = false;
+    let mut buffer = Vec::new();
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer)? {
+            Event::Start(element) | Event::Empty(element) => visit(&element),
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
+    }
+}
+
+/// The value of an attribute, whatever its namespace.
+fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
+    let found = element.attributes().flatten().find(|attribute| attribute.key.local_name().as_ref() == name)?;
+    Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
+}
