@@ -21,6 +21,15 @@ impl Table {
     pub(crate) fn former(&self) -> Option<&Table> {
         self.former.as_ref().map(|former| &*former.table)
     }
+
+    /// The digest by which the text of a `journal` names this table: today's, unless it has only the former one.
+    pub(crate) fn digest_in(&self, journal: &str) -> String {
+        let digest = self.digest();
+        if journal.is_empty() || journal.contains(&digest) {
+            return digest;
+        }
+        self.former().map(Table::digest).filter(|former| journal.contains(former)).unwrap_or(digest)
+    }
 }
 
 impl PointFile {

@@ -55,7 +55,7 @@ impl<'a> Journal<'a> {
         let mut bytes = Vec::new();
         (&file).take(MAX_BYTES).read_to_end(&mut bytes).map_err(|error| files::cannot_read(path, &error))?;
         let text = String::from_utf8_lossy(&bytes);
-        let digest = points.table.digest();
+        let digest = points.table.digest_in(&text);
         let mut journal = Self {
             path: path.to_owned(),
             file,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use crate::data::PointFile;
+use crate::data::{PointFile, Table};
 use crate::system::files::spreadsheet_safe;
 
 /// A record, or a pair of them.
@@ -47,21 +47,29 @@ impl Record {
 /// The records of a point file.
 pub(super) struct Records<'a> {
     pub(super) file: &'a PointFile,
+    /// The file's table, or that table as an earlier release read it.
+    table: &'a Table,
     ids: Vec<usize>,
     text: Vec<usize>,
 }
 
 impl<'a> Records<'a> {
     pub(super) fn new(file: &'a PointFile) -> Self {
-        let table = &file.table;
-        let find = |names: &[&str]| names.iter().map(|name| table.find(name).ok()).collect::<Option<Vec<usize>>>();
+        Self::in_table(file, &file.table)
+    }
+
+    fn in_table(file: &'a PointFile, table: &'a Table) -> Self {
+        let find =
+            |names: &[&str]| names.iter().map(|name| table.find_readable(name).ok()).collect::<Option<Vec<usize>>>();
         let ids = find(&["left_id", "right_id"]).or_else(|| find(&["id"])).unwrap_or_default();
         let is_text = |column: &usize| {
             let key = table.columns[*column].key();
-            (key.starts_with("left_") || key.starts_with("right_")) && !ids.contains(column)
+            (key.starts_with("left_") || key.starts_with("right_"))
+                && !ids.contains(column)
+                && table.check_readable(*column).is_ok()
         };
         let text = (0..table.columns.len()).filter(is_text).collect();
-        Self { file, ids, text }
+        Self { file, table, ids, text }
     }
 
     /// `None` if the row was dropped.
@@ -70,7 +78,7 @@ impl<'a> Records<'a> {
     }
 
     pub(super) fn of(&self, row: usize) -> Record {
-        let table = &self.file.table;
+        let table = self.table;
         // The same in CSV, where it may have got an apostrophe, and in Parquet.
         let cell = |column: usize| spreadsheet_safe(table.cell(row, column));
         let hashed = |&column: &usize| (table.columns[column].key(), format!("{:.12x}", Sha256::digest(cell(column))));
@@ -94,7 +102,16 @@ impl<'a> Records<'a> {
     }
 
     /// For each of some records from other tables, its element here, if exactly one row is that record.
+    ///
+    /// A record that an earlier release wrote has the text that it read, so that text is tried too.
     pub(super) fn find(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
+        let found = self.find_in_own_table(wanted);
+        let Some(former) = self.table.former().filter(|_| found.contains(&None)) else { return found };
+        let found_in_former = Self::in_table(self.file, former).find_in_own_table(wanted);
+        found.into_iter().zip(found_in_former).map(|(today, formerly)| today.or(formerly)).collect()
+    }
+
+    fn find_in_own_table(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
         let mut by_key: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
         wanted.iter().enumerate().for_each(|(i, record)| by_key.entry(record.key()).or_default().push(i));
         let mut found = vec![Vec::new(); wanted.len()];
