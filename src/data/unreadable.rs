@@ -27,6 +27,11 @@ impl Table {
             let error = Error::input(format!("{} has two columns named `{}`", self.name, clipped(name)));
             return Err(error.help("rename one of them, or name the columns to use without it"));
         }
+        self.check_values(column)
+    }
+
+    /// Refuses a column whose values are needed, if they cannot be had.
+    pub(super) fn check_values(&self, column: usize) -> Result<()> {
         match self.unreadable(column) {
             Some(reason) => Err(self.unreadable_error(column, reason)),
             None => Ok(()),

@@ -22,6 +22,9 @@ impl Matches {
                 Error::input(format!("{} has {} columns, but a list of matches has two", table.name, named.len()));
             return Err(error.help("keep the left and the right id, and only the rows that match"));
         };
+        // The two columns may have one name, since they are told apart by their places.
+        table.check_values(a)?;
+        table.check_values(b)?;
         let rows = rows_by_id(sides);
         let find = |[left, right]: [&str; 2]| Some([*rows[0].get(left)?, *rows[1].get(right)?]);
         let read = |columns: [usize; 2]| {

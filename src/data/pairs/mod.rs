@@ -9,6 +9,7 @@ mod tokens;
 pub(crate) use matches::Matches;
 use measure::Compared;
 use rayon::prelude::*;
+use spec::Measure;
 pub(crate) use spec::Spec;
 
 use super::table::is_missing;
@@ -33,6 +34,9 @@ impl Records {
             ));
             0
         });
+        table.check_readable(id)?;
+        let format_warning = table.format_warning(id);
+        table.notes.extend(format_warning);
         let mut seen = rustc_hash::FxHashSet::default();
         if let Some(row) =
             (0..table.rows()).find(|&row| table.cell(row, id).is_empty() || !seen.insert(table.cell(row, id)))
@@ -110,6 +114,8 @@ impl<'a> Pairs<'a> {
             for side in [0, 1] {
                 if columns[side] != sides[side].id && !shown[side].contains(&columns[side]) {
                     shown[side].push(columns[side]);
+                    let warning = sides[side].table.format_warning(columns[side]);
+                    notes.extend(warning.filter(|warning| spec.measure != Measure::Number && !notes.contains(warning)));
                 }
             }
         }
