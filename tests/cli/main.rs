@@ -5,6 +5,7 @@
 mod claims;
 mod commands;
 mod constructions;
+mod corrections;
 mod exact;
 #[cfg(unix)]
 mod external;

@@ -1,0 +1,98 @@
+//! What a release stored for tables that are now read differently, and for tables that are read as before.
+//!
+//! The second release wrote the results and journals in `tests/formats/tables-2`, from the tables beside them.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use crate::support::{Scratch, number, source};
+
+/// The tables whose inputs have changed, each with what `replay` says of it. The first two had a correction already.
+const CORRECTED: [(&str, &str); 3] =
+    [("thousands.csv", "thousands marks"), ("merged.xlsx", "as the sheet shows"), ("errors.csv", "`#DIV/0!`")];
+
+/// The tables whose inputs are as before, though the ids of the last two have other text.
+const UNCHANGED: [&str; 3] = ["weights.csv", "padded.xlsx", "uuid.parquet"];
+
+fn stored() -> Scratch {
+    fn copy(scratch: &Scratch, folder: &Path, prefix: &str) {
+        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+            let name = format!("{prefix}{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                copy(scratch, &entry.path(), &format!("{name}/"));
+            } else {
+                scratch.write(&name, fs::read(entry.path()).unwrap());
+            }
+        }
+    }
+    let scratch = Scratch::new();
+    copy(&scratch, Path::new(&source("tests/formats/tables-2")), "");
+    scratch
+}
+
+/// The id and the `n` of each table's cell.
+fn cells(scratch: &Scratch) -> BTreeMap<String, (String, f64)> {
+    let summary = scratch.csv("results/summary.csv");
+    summary.iter().map(|cell| (cell["path"].clone(), (cell["cell"].clone(), number(cell, "n")))).collect()
+}
+
+#[test]
+fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
+    let scratch = stored();
+    let before = cells(&scratch);
+    let replay = |cell: &str| scratch.run(&format!("replay results --cell {cell} --trial 1"));
+    scratch.run("report results").ok();
+    assert_eq!(cells(&scratch), before);
+    for (path, change) in CORRECTED {
+        replay(&before[path].0).gives(2, &["now read differently", change]);
+    }
+
+    // Each cell has two trials.
+    scratch.run("run config.toml --out results").gives(0, &["Using 6 stored trials"]);
+    let after = cells(&scratch);
+    for (path, _) in CORRECTED {
+        assert_ne!(after[path].0, before[path].0, "{path}");
+    }
+    for path in UNCHANGED {
+        assert_eq!(after[path], before[path], "{path}");
+    }
+    assert_eq!([before["merged.xlsx"].1, after["merged.xlsx"].1], [4.0, 5.0]);
+    for (cell, _) in after.values() {
+        replay(cell).gives(0, &["agrees"]);
+    }
+}
+
+/// Resumes a journal with the table's own labels as the oracle, which warns of any answer that they contradict.
+#[track_caller]
+fn assert_resumes(journal: &str, table: &str, answers: usize) {
+    let flags = "--features x --oracle-column label --drop-missing --budget 9 --model m.json";
+    let scratch = stored();
+    // The second time, the journal also has today's answers.
+    for resumed in [format!("Resuming after {answers} answers"), "Resuming".to_owned()] {
+        let ran = scratch.run(&format!("label {table} --journal {journal} {flags}")).gives(0, &[&resumed]);
+        assert!(!ran.stderr.contains("contradicts") && !ran.stderr.contains("no such record"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_journal_keeps_its_labels_when_its_table_is_read_differently() {
+    assert_resumes("uuid.jsonl", "uuid.parquet", 6);
+    assert_resumes("padded.jsonl", "padded.xlsx", 5);
+    assert_resumes("merged.jsonl", "merged.xlsx", 4);
+    assert_resumes("cp1251.jsonl", "cp1251.csv --encoding cp1251", 4);
+}
+
+#[test]
+fn labels_that_were_given_under_a_placeholder_follow_their_rows_to_another_table() {
+    assert_resumes("uuid.jsonl", "uuid-grown.parquet", 6);
+}
+
+#[test]
+fn ids_and_dates_reach_the_predictions() {
+    let scratch = stored();
+    scratch.run("label uuid.parquet --oracle-column label --journal new.jsonl --model m.json").ok();
+    assert!(scratch.text("new.jsonl").contains("f0e1d2c3-0000-0000-0000-00000000000"));
+    scratch.run("predict m.json uuid.parquet").gives(0, &["f0e1d2c3-0000-0000-0000-000000000001,1980-01-02,1.5,1,"]);
+    scratch.run("predict m.json merged.xlsx").gives(0, &["008,1,2.5,no,"]);
+}
