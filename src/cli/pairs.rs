@@ -59,7 +59,7 @@ impl Pairs {
         let matches = listed.as_mut().map(|table| Matches::new(table, sides)).transpose()?;
         let tables = [&left].into_iter().chain(&right).map(|side| &side.table).chain(&listed);
         let mut notes: Vec<String> = tables.flat_map(|table| table.notes.clone()).collect();
-        if right.as_ref().is_some_and(|right| right.table.digest() == left.table.digest()) {
+        if right.as_ref().is_some_and(|right| right.table.has_same_cells(&left.table)) {
             let note = "the two tables are the same, so each record is paired with itself and each pair comes twice";
             notes.push(format!("{note}; to find duplicates, name the table once"));
         }

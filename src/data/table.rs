@@ -209,6 +209,12 @@ impl Table {
         format!("{:x}", hasher.finalize())
     }
 
+    /// Whether two tables hold the same text. It decodes no column after the first in which they differ.
+    pub(crate) fn has_same_cells(&self, other: &Self) -> bool {
+        let is_same = |column: usize| (0..self.rows()).all(|row| self.cell(row, column) == other.cell(row, column));
+        self.rows() == other.rows() && self.columns.len() == other.columns.len() && (0..self.columns.len()).all(is_same)
+    }
+
     /// The column that a user means by `name`: letter case and spaces count only where they tell columns apart.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         let exact = self.columns.iter().position(|column| column.name == name.trim());
