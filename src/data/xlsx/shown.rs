@@ -121,9 +121,11 @@ pub(super) fn note_hidden(table: &mut Table, layout: &Layout, placement: &Placem
                 _ => (run[0] + 1).to_string(),
             })
             .collect();
-        let which = if rows.len() == 1 { "row".to_owned() } else { format!("{} rows", rows.len()) };
         let list = clipped(&runs.join(", "));
-        table.note(format!("reading the hidden {which} of the sheet too ({list}); delete what should not count"));
+        table.note(match rows.len() {
+            1 => format!("row {list} is hidden in the sheet, but is read as the others are"),
+            count => format!("{count} rows are hidden in the sheet, but are read as the others are: rows {list}"),
+        });
     }
     for column in 0..table.columns.len() {
         let in_sheet = placement.left + column as u32;
