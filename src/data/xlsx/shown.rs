@@ -2,7 +2,7 @@
 //!
 //! It comes after the table is found, so that a merged title above it is never taken for a header.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layout::{Layout, Merged};
 use super::sheet::{Sheet, UNCOMPUTED};
@@ -79,7 +79,7 @@ fn merged_corners(table: &Table, layout: &Layout, placement: &Placement) -> Resu
         let is_unnamed = table.columns[column].name.is_empty() || !table.has_header;
         is_unnamed && (0..table.rows()).all(|row| table.cell(row, column).is_empty())
     };
-    let spacers: Vec<bool> = (0..width).map(is_spacer).collect();
+    let spacers: FxHashSet<usize> = (0..width).filter(|&column| is_spacer(column)).collect();
     let mut corners = FxHashMap::default();
     let mut visits = 0;
     let mut bytes = 0;
@@ -95,7 +95,7 @@ fn merged_corners(table: &Table, layout: &Layout, placement: &Placement) -> Resu
         for row in top..placement.rows.partition_point(|row| row <= rows.end()) {
             for column in left..=right {
                 visits += 1;
-                if !spacers[column] && (row, column) != (top, left) {
+                if !spacers.contains(&column) && (row, column) != (top, left) {
                     corners.insert((row, column), (top, left));
                     bytes += (value.len() + size_of::<[Position; 2]>()) as u64;
                 }
