@@ -71,26 +71,28 @@ impl Symbols {
         for (figure_ids, figure_algorithms) in ids.iter().zip(&algorithms) {
             let has_several = figure_algorithms.iter().any(|algorithm| *algorithm != figure_algorithms[0]);
             for (i, id) in figure_ids.iter().enumerate() {
-                let colour = has_several.then(|| symbols.0[&figure_algorithms[i]].colour);
+                let of_algorithm = has_several.then(|| symbols.0[&figure_algorithms[i]]);
                 let companions = ids.iter().filter(|others| others.contains(id)).flatten();
-                symbols.assign(id, companions, colour);
+                symbols.assign(id, companions, of_algorithm);
             }
         }
         symbols
     }
 
     /// Gives a series the symbol that is least like those of its `companions`, unless it has one already.
-    fn assign<'a>(&mut self, id: &str, companions: impl Iterator<Item = &'a String>, colour: Option<usize>) {
+    /// It gets the `wanted` one if no companion has that, and else one of the same colour.
+    fn assign<'a>(&mut self, id: &str, companions: impl Iterator<Item = &'a String>, wanted: Option<Symbol>) {
         if self.0.contains_key(id) {
             return;
         }
         let nearby: BTreeSet<Symbol> = companions.filter_map(|other| self.0.get(other)).copied().collect();
         let taken: BTreeSet<Symbol> = self.0.values().copied().collect();
         let drawbacks = |symbol: &Symbol| {
-            let is_other_colour = colour.is_some_and(|colour| colour != symbol.colour);
+            let is_other_colour = wanted.is_some_and(|wanted| wanted.colour != symbol.colour);
+            let is_unwanted = wanted != Some(*symbol);
             let same_colour = nearby.iter().filter(|other| other.colour == symbol.colour).count();
             let same_shape = nearby.iter().filter(|other| other.shape == symbol.shape).count();
-            (nearby.contains(symbol), is_other_colour, same_colour + same_shape, taken.contains(symbol))
+            (nearby.contains(symbol), is_other_colour, is_unwanted, same_colour + same_shape, taken.contains(symbol))
         };
         let best = Symbol::all().min_by_key(drawbacks).expect("there are symbols");
         self.0.insert(id.to_owned(), best);
@@ -160,6 +162,7 @@ mod tests {
         let [rpe, bisect] = [found[2][0].colour, found[2][1].colour];
         assert_eq!(Vec::from_iter(found[0].iter().map(|symbol| symbol.colour)), [rpe, rpe, bisect, bisect]);
         assert_eq!(BTreeSet::from_iter(found[0].iter().map(|symbol| symbol.shape)).len(), 4);
+        assert_eq!([found[0][0], found[0][2]], found[2][..]);
         assert_eq!(found[0], found[1]);
     }
 
