@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use super::options::Threads;
 use super::{Exit, outputs};
-use crate::data::pairs::{Matches, Records, Spec};
+use crate::data::pairs::{DateOrder, Matches, Notation, Records, Spec};
 use crate::data::{Encoding, Format, Table, pairs, write_rows};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::report::typeset::counted;
 use crate::system::console;
@@ -13,7 +14,7 @@ use crate::system::console;
 /// Turn one or two tables of records into a point file of the pairs that might match
 ///
 /// Each left record keeps its most alike right records, by the first comparison. Every comparison becomes a feature
-/// from 0 to 1. The measures are trigram and words (TF-IDF cosines), jaccard, edit, number and equal.
+/// from 0 to 1. The measures are trigram and words (TF-IDF cosines), jaccard, edit, number, date and equal.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  monoprobe pairs shop.csv catalogue.csv --compare name=title:trigram --compare price:number --out pairs.csv"
@@ -38,6 +39,9 @@ pub(super) struct Pairs {
     /// `point` or `comma`, for a file in which 1,234 could be either
     #[arg(long, value_name = "MARK")]
     decimal: Option<String>,
+    /// `dmy` or `mdy`, for a file in which 04/03/1975 could be either; or one for each table, as in `dmy,mdy`
+    #[arg(long, value_name = "ORDER", value_delimiter = ',')]
+    date_order: Vec<DateOrder>,
     /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default: latin1]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
@@ -50,6 +54,7 @@ impl Pairs {
         let inputs: Vec<&PathBuf> = [&self.left].into_iter().chain(&self.right).chain(&self.matches).collect();
         outputs::check([&self.out], &inputs)?;
         Format::of(Some(&self.out))?;
+        let notation = Notation { decimal: self.decimal.as_deref(), date_orders: self.date_orders()? };
         self.threads.start();
         let read = |path: &PathBuf| Records::new(Table::read(path, self.encoding)?);
         let left = read(&self.left)?;
@@ -64,7 +69,7 @@ impl Pairs {
             notes.push(format!("{note}; to find duplicates, name the table once"));
         }
 
-        let pairs = pairs::Pairs::new(sides, &self.compare, self.top as usize, self.decimal.as_deref(), &mut notes)?;
+        let pairs = pairs::Pairs::new(sides, &self.compare, self.top as usize, notation, &mut notes)?;
         if matches.as_ref().is_some_and(|matches| matches.seem_swapped(&pairs)) {
             notes.push(
                 "the matches fit far better with their two columns swapped; the left table's ids go first".to_owned(),
@@ -72,8 +77,11 @@ impl Pairs {
         }
         console::notes(&notes);
         if pairs.len() == 0 {
-            return Err(Error::input("no two records have anything in common")
-                .help("put first a comparison that finds matches, such as name:trigram"));
+            return Err(Error::input(format!(
+                "no two records have anything in common in `{}`",
+                clipped(pairs.first_feature())
+            ))
+            .help("put first a comparison that finds matches, such as name:trigram"));
         }
         console::notes(&write_rows(Some(&self.out), &pairs.types(matches.is_some()), pairs.rows(matches.as_ref()))?);
 
@@ -93,5 +101,16 @@ impl Pairs {
             console::say(summary)?
         }
         Ok(Exit::Done)
+    }
+
+    /// The order of day and month in the left and the right table.
+    fn date_orders(&self) -> Result<[Option<DateOrder>; 2]> {
+        match self.date_order[..] {
+            [] => Ok([None, None]),
+            [both] => Ok([Some(both), Some(both)]),
+            [left, right] if self.right.is_some() => Ok([Some(left), Some(right)]),
+            _ => Err(Error::input("--date-order has more orders than there are tables")
+                .help("give one, or one for each table")),
+        }
     }
 }

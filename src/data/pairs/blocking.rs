@@ -23,7 +23,7 @@ pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
         Compared::Edit(texts) => {
             by_tokens(&Vectors::tf_idf(texts, Unit::Trigrams), count * SHORTLIST, POSTINGS, choose)
         }
-        Compared::Numbers([lefts, rights]) => {
+        Compared::Numbers([lefts, rights]) | Compared::Dates([lefts, rights]) => {
             let mut sorted: Vec<(f64, u32)> =
                 rights.iter().zip(0..).filter_map(|(number, right)| Some(((*number)?, right))).collect();
             sorted.sort_by(|a, b| a.partial_cmp(b).expect("no number is NaN"));

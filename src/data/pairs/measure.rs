@@ -1,14 +1,27 @@
 //! How alike two records are in one column: from 0, which a missing value gets too, to 1.
 
 use super::Records;
+use super::dates::{self, DateOrder};
 use super::spec::Measure;
-use super::tokens::{Unit, Vectors, normal};
+use super::texts::TextColumn;
+use super::tokens::{Unit, Vectors};
+use crate::data::Table;
 use crate::data::numbers::Decimal;
+use crate::data::table::is_missing;
 use crate::error::Result;
 use crate::error::quote::clipped;
 
-/// The edit distance takes quadratic time, so it looks at this many characters.
-const EDIT_CHARS: usize = 1000;
+/// Dates that are this many days apart score 1/2. A monotone classifier sees only the order of the scores.
+const HALF_SCORE_DAYS: f64 = 365.0;
+
+/// How numbers and dates are written, where the user has said so.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Notation<'a> {
+    /// `point` or `comma`.
+    pub(crate) decimal: Option<&'a str>,
+    /// For the left and the right table.
+    pub(crate) date_orders: [Option<DateOrder>; 2],
+}
 
 /// A column of each table, ready to be compared.
 pub(super) enum Compared {
@@ -16,6 +29,8 @@ pub(super) enum Compared {
     /// Normal texts.
     Edit([Vec<String>; 2]),
     Numbers([Vec<Option<f64>>; 2]),
+    /// The numbers of days.
+    Dates([Vec<Option<f64>>; 2]),
 }
 
 impl Compared {
@@ -23,23 +38,49 @@ impl Compared {
         sides: [&Records; 2],
         columns: [usize; 2],
         measure: Measure,
-        decimal: Option<&str>,
+        notation: Notation,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let texts = |clean: fn(&str) -> String| {
-            [0, 1].map(|side| sides[side].values(columns[side]).map(|cell| cell.map_or(String::new(), clean)).collect())
-        };
-        Ok(match measure {
-            Measure::Trigram => Self::Tokens(Vectors::tf_idf(&texts(normal), Unit::Trigrams)),
-            Measure::Words => Self::Tokens(Vectors::tf_idf(&texts(normal), Unit::Words)),
-            Measure::Jaccard => Self::Tokens(Vectors::sets(&texts(normal), Unit::Words)),
-            Measure::Equal => Self::Tokens(Vectors::sets(&texts(comparable), Unit::Whole)),
-            Measure::Edit => Self::Edit(texts(|text| normal(text).chars().take(EDIT_CHARS).collect())),
-            Measure::Number => Self::Numbers([
-                numbers(sides[0], columns[0], decimal, notes)?,
-                numbers(sides[1], columns[1], decimal, notes)?,
-            ]),
-        })
+        match measure {
+            Measure::Number => {
+                let mut read = |side: usize| numbers(&sides[side].table, columns[side], notation.decimal, notes);
+                Ok(Self::Numbers([read(0)?, read(1)?]))
+            }
+            Measure::Date => {
+                let mut read =
+                    |side: usize| dates::days(&sides[side].table, columns[side], notation.date_orders[side], notes);
+                Ok(Self::Dates([read(0)?, read(1)?]))
+            }
+            _ => {
+                let texts = [0, 1].map(|side| {
+                    let column = TextColumn::new(&sides[side].table, columns[side]);
+                    notes.extend(column.doubt());
+                    column.cells().map(|cell| column.folded(cell, measure)).collect()
+                });
+                Ok(Self::of_texts(texts, measure, [Unit::Words, Unit::Trigrams]))
+            }
+        }
+    }
+
+    /// Folded texts under a measure of text, which cuts them into these `words` or `trigrams`.
+    pub(super) fn of_texts(texts: [Vec<String>; 2], measure: Measure, [words, trigrams]: [Unit; 2]) -> Self {
+        match measure {
+            Measure::Trigram => Self::Tokens(Vectors::tf_idf(&texts, trigrams)),
+            Measure::Words => Self::Tokens(Vectors::tf_idf(&texts, words)),
+            Measure::Jaccard => Self::Tokens(Vectors::sets(&texts, words)),
+            Measure::Equal => Self::Tokens(Vectors::sets(&texts, Unit::Whole)),
+            Measure::Edit => Self::Edit(texts),
+            Measure::Number | Measure::Date => unreachable!("{} is no measure of text", measure.name()),
+        }
+    }
+
+    /// Whether no record of one side has a value to compare.
+    pub(super) fn is_empty(&self, side: usize) -> bool {
+        match self {
+            Self::Tokens(vectors) => vectors.sides[side].iter().all(Vec::is_empty),
+            Self::Edit(texts) => texts[side].iter().all(String::is_empty),
+            Self::Numbers(values) | Self::Dates(values) => values[side].iter().all(Option::is_none),
+        }
     }
 
     /// To nine decimals, so that pairs which are equally alike tie.
@@ -52,15 +93,13 @@ impl Compared {
             Self::Numbers([lefts, rights]) => {
                 return lefts[left].zip(rights[right]).map_or(0.0, |(a, b)| closeness(a, b));
             }
+            Self::Dates([lefts, rights]) => {
+                let days_apart = lefts[left].zip(rights[right]).map(|(a, b)| (a - b).abs());
+                days_apart.map_or(0.0, |days| HALF_SCORE_DAYS / (HALF_SCORE_DAYS + days))
+            }
         };
         (exact * 1e9).round() / 1e9
     }
-}
-
-/// One spelling for texts that differ in case only, and for `1999` and `1999.0`.
-fn comparable(text: &str) -> String {
-    let whole = text.strip_suffix(".0").filter(|whole| whole.parse::<i128>().is_ok());
-    whole.unwrap_or(text).to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The smaller over the larger, for numbers of one sign.
@@ -76,16 +115,16 @@ fn bare(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₩₽¢".contains(c))
 }
 
-fn numbers(
-    records: &Records,
+pub(super) fn numbers(
+    table: &Table,
     column: usize,
     decimal: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>> {
-    let table = &records.table;
-    let name = clipped(&records.table.columns[column].name);
+    let values = || (0..table.rows()).map(|row| Some(table.cell(row, column)).filter(|cell| !is_missing(cell)));
+    let name = clipped(&table.columns[column].name);
     let mark = decimal.map_or_else(|| Decimal::of(table, &[column], bare, notes), Decimal::named)?;
-    let dressed: Vec<&str> = records.values(column).flatten().filter(|&cell| bare(cell) != cell).collect();
+    let dressed: Vec<&str> = values().flatten().filter(|&cell| bare(cell) != cell).collect();
     let read = |(row, cell): (usize, Option<&str>)| {
         let number = cell.map(|cell| {
             mark.parse(bare(cell)).ok_or_else(|| {
@@ -96,7 +135,7 @@ fn numbers(
         });
         number.transpose()
     };
-    let numbers = records.values(column).enumerate().map(read).collect::<Result<_>>()?;
+    let numbers = values().enumerate().map(read).collect::<Result<_>>()?;
     if let Some(first) = dressed.first() {
         notes.push(format!(
             "{}: in {} of its rows, ignoring the currency or unit of `{name}`, such as `{}`",

@@ -1,18 +1,23 @@
 //! Entity matching (Section 1.2): from two tables of records to points, one for each pair that might match.
 
 mod blocking;
+mod dates;
+mod folding;
 mod matches;
 mod measure;
+pub(crate) mod scoring_v1;
 mod spec;
+mod texts;
 mod tokens;
 
+pub(crate) use dates::DateOrder;
 pub(crate) use matches::Matches;
 use measure::Compared;
+pub(crate) use measure::Notation;
 use rayon::prelude::*;
 use spec::Measure;
 pub(crate) use spec::Spec;
 
-use super::table::is_missing;
 use super::{ColumnType, Table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -53,17 +58,14 @@ impl Records {
     fn id(&self, row: usize) -> &str {
         self.table.cell(row, self.id)
     }
-
-    /// Each cell of a column, or `None` where it is missing.
-    fn values(&self, column: usize) -> impl Iterator<Item = Option<&str>> {
-        (0..self.table.rows()).map(move |row| Some(self.table.cell(row, column)).filter(|cell| !is_missing(cell)))
-    }
 }
 
 /// The pairs that blocking kept.
 pub(crate) struct Pairs<'a> {
     sides: [&'a Records; 2],
     features: Vec<(String, Compared)>,
+    /// The columns of scores of [version 1](scoring_v1), for those features in which they differ.
+    scores_v1: Vec<(String, Compared)>,
     /// For each side, the columns that are compared.
     shown: [Vec<usize>; 2],
     /// For each left record, its right ones; of two tables, most alike first.
@@ -86,7 +88,7 @@ impl<'a> Pairs<'a> {
         sides: [&'a Records; 2],
         specs: &[Spec],
         top: usize,
-        decimal: Option<&str>,
+        notation: Notation,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
         let [left, right] = sides.map(|side| side.table.rows());
@@ -95,6 +97,7 @@ impl<'a> Pairs<'a> {
                 .help("lower --top"));
         }
         let mut features = Vec::<(String, Compared)>::new();
+        let mut scores_v1 = Vec::new();
         let mut shown = [Vec::new(), Vec::new()];
         for spec in specs {
             let columns =
@@ -105,12 +108,25 @@ impl<'a> Pairs<'a> {
                 );
                 return Err(error.help("write COLUMN:MEASURE"));
             }
-            let name = spec.feature_name([0, 1].map(|side| sides[side].table.columns[columns[side]].key()));
+            let tables = sides.map(|side| &side.table);
+            let [left_key, right_key] = [0, 1].map(|side| tables[side].columns[columns[side]].key());
+            let name = spec::feature_name([&left_key, &right_key], spec.measure);
             if features.iter().any(|feature| feature.0 == name) {
                 return Err(Error::input(format!("two comparisons make the feature `{}`", clipped(&name)))
                     .help("give each --compare once"));
             }
-            features.push((name, Compared::new(sides, columns, spec.measure, decimal, notes)?));
+            let compared = Compared::new(sides, columns, spec.measure, notation, notes)?;
+            if let Some(side) = [0, 1].into_iter().find(|&side| compared.is_empty(side)) {
+                let cause = has_no_values(tables[side], columns[side], spec.measure);
+                // Blocking goes by the first comparison, and would keep no pair.
+                if features.is_empty() {
+                    return Err(Error::input(cause).help("fill it in, or put another comparison first"));
+                }
+                notes.push(format!("{cause}, so `{}` is 0 for every pair", clipped(&name)));
+            }
+            let compared_v1 = scoring_v1::compared(tables, columns, spec.measure, notation.decimal, &compared);
+            scores_v1.extend(compared_v1.map(|compared| (scoring_v1::column_name(&name), compared)));
+            features.push((name, compared));
             for side in [0, 1] {
                 if columns[side] != sides[side].id && !shown[side].contains(&columns[side]) {
                     shown[side].push(columns[side]);
@@ -120,7 +136,20 @@ impl<'a> Pairs<'a> {
             }
         }
         let kept = block(sides, &features[0].1, top, notes);
-        Ok(Self { sides, features, shown, kept })
+        // A column that is compared twice, or with itself, has given its notes twice.
+        let mut said = rustc_hash::FxHashSet::default();
+        notes.retain(|note| said.insert(note.clone()));
+        Ok(Self { sides, features, scores_v1, shown, kept })
+    }
+
+    /// The columns of scores, in their order in the file.
+    fn scores(&self) -> impl Iterator<Item = &(String, Compared)> {
+        self.scores_v1.iter().chain(&self.features)
+    }
+
+    /// The name of the feature by which blocking chose the pairs.
+    pub(crate) fn first_feature(&self) -> &str {
+        &self.features[0].0
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -130,7 +159,7 @@ impl<'a> Pairs<'a> {
     /// The type of each column of [`Self::rows`].
     pub(crate) fn types(&self, has_labels: bool) -> Vec<ColumnType> {
         let mut types = vec![ColumnType::Text; 2 + self.shown[0].len() + self.shown[1].len()];
-        types.extend(self.features.iter().map(|_| ColumnType::Real));
+        types.extend(self.scores().map(|_| ColumnType::Real));
         types.extend(has_labels.then_some(ColumnType::Integer));
         types
     }
@@ -143,11 +172,11 @@ impl<'a> Pairs<'a> {
         header.extend(texts().map(|(side, column)| {
             format!("{}_{}", ["left", "right"][side], self.sides[side].table.columns[column].name)
         }));
-        header.extend(self.features.iter().map(|feature| feature.0.clone()).chain(matches.map(|_| "label".to_owned())));
+        header.extend(self.scores().map(|feature| feature.0.clone()).chain(matches.map(|_| "label".to_owned())));
         let row = move |pair: [usize; 2]| -> Vec<String> {
             let ids = [0, 1].map(|side| self.sides[side].id(pair[side]).to_owned());
             let texts = texts().map(|(side, column)| self.sides[side].table.cell(pair[side], column).to_owned());
-            let features = self.features.iter().map(|feature| feature.1.similarity(pair).to_string());
+            let features = self.scores().map(|feature| feature.1.similarity(pair).to_string());
             let label = matches.map(|matches| if matches.pairs.contains(&pair) { "1" } else { "-1" }.to_owned());
             ids.into_iter().chain(texts).chain(features).chain(label).collect()
         };
@@ -158,6 +187,16 @@ impl<'a> Pairs<'a> {
             kept.par_iter().enumerate().flat_map_iter(of_left).collect::<Vec<_>>()
         });
         std::iter::once(header).chain(batches)
+    }
+}
+
+/// Says that a column has nothing for a measure to compare.
+fn has_no_values(table: &Table, column: usize, measure: Measure) -> String {
+    let name = clipped(&table.columns[column].name);
+    if (0..table.rows()).all(|row| table.cell(row, column).is_empty()) {
+        format!("column `{name}` of {} is empty", table.name)
+    } else {
+        format!("column `{name}` of {} has no value that `{}` can compare", table.name, measure.name())
     }
 }
 

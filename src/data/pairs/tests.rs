@@ -5,6 +5,8 @@ use super::tokens::{Unit, Vectors};
 use super::*;
 use crate::testing::cases;
 
+const MEASURES_OF_WORDS: [Measure; 4] = [Measure::Trigram, Measure::Words, Measure::Jaccard, Measure::Edit];
+
 fn table(text: &str) -> Table {
     Table::parse("t.csv", text.into()).unwrap()
 }
@@ -18,7 +20,7 @@ fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [Records; 2] {
 }
 
 fn compared(sides: &[Records; 2], measure: Measure) -> Compared {
-    Compared::new(sides.each_ref(), [1, 1], measure, None, &mut Vec::new()).unwrap()
+    Compared::new(sides.each_ref(), [1, 1], measure, Notation::default(), &mut Vec::new()).unwrap()
 }
 
 #[test]
@@ -37,15 +39,26 @@ fn measures_have_their_values() {
         (Measure::Equal, "VLDB  j", "vldb J", 1.0),
         (Measure::Equal, "1999.0", "1999", 1.0),
         (Measure::Equal, "C++", "C#", 0.0),
+        (Measure::Equal, "Zürich", "Zu\u{308}rich", 1.0),
+        (Measure::Equal, "GIESSEN", "Gießen", 1.0),
+        (Measure::Equal, "IŞIK İzmir", "ışık izmir", 1.0),
+        (Measure::Equal, "Zürich", "Zurich", 0.0),
+        (Measure::Equal, "NA", "na", 1.0),
+        // 王 and 明 are common to 王, 明, 王明 and 王, 小, 明, 王小, 小明.
+        (Measure::Jaccard, "王明", "王小明", 2.0 / 6.0),
+        (Measure::Date, "1999-12-31", "2000-01-01", 365.0 / 366.0),
+        (Measure::Date, "2001-05-01", "1 May 2002", 0.5),
     ] {
         let found = compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
         assert!((found - expected).abs() < 1e-9, "{measure:?} of {left} and {right} is {found}");
     }
     for (_, measure) in MEASURES {
-        let missing = compared(&sides([&["", "?", "1"], &["", "?", "1"]]), measure);
+        // Among numbers, NA can only mean that one is missing.
+        let values = ["", "?", "19750304", "NA"];
+        let missing = compared(&sides([&values, &values]), measure);
         assert_eq!(
-            [[0, 0], [1, 1], [0, 2], [2, 2]].map(|pair| missing.similarity(pair)),
-            [0.0, 0.0, 0.0, 1.0],
+            [[0, 0], [1, 1], [0, 2], [2, 2], [3, 3]].map(|pair| missing.similarity(pair)),
+            [0.0, 0.0, 0.0, 1.0, 0.0],
             "{measure:?}"
         );
     }
@@ -53,7 +66,7 @@ fn measures_have_their_values() {
 
 #[test]
 fn vowels_tones_and_voicing_are_no_accents() {
-    for (_, measure) in MEASURES.into_iter().filter(|known| ![Measure::Number, Measure::Equal].contains(&known.1)) {
+    for measure in MEASURES_OF_WORDS {
         let similarity = |left, right| compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
         for (left, right) in [("दिल", "दाल"), ("ข้าว", "ขาว"), ("ガラス", "カラス")] {
             assert!(similarity(left, right) < 1.0 && similarity(left, left) == 1.0, "{measure:?} of {left}");
@@ -63,10 +76,28 @@ fn vowels_tones_and_voicing_are_no_accents() {
 }
 
 #[test]
+fn blocking_finds_near_names_in_scripts_without_spaces() {
+    let lefts =
+        ["王明", "青山电子有限公司", "さくら商事株式会社", "トヨタジドウシャ", "บริษัทสยามซีเมนต์จำกัด", "ភ្នំពេញថ្មី", "ວຽງຈັນ"];
+    let rights = ["王小明", "青山电子公司", "さくら商事", "トヨタ", "สยามซีเมนต์", "ភ្នំពេញ", "ນະຄອນວຽງຈັນ"];
+    let sides = sides([&lefts, &rights]);
+    for measure in MEASURES_OF_WORDS {
+        assert_eq!(blocking::top(&compared(&sides, measure), 1), [[0], [1], [2], [3], [4], [5], [6]], "{measure:?}");
+    }
+}
+
+#[test]
 fn a_number_is_not_guessed_out_of_other_text() {
     for text in ["1.5k", "$5M", "(5)", "#DIV/0!", "five"] {
         assert!(
-            Compared::new(sides([&[text], &["1"]]).each_ref(), [1, 1], Measure::Number, None, &mut Vec::new()).is_err(),
+            Compared::new(
+                sides([&[text], &["1"]]).each_ref(),
+                [1, 1],
+                Measure::Number,
+                Notation::default(),
+                &mut Vec::new()
+            )
+            .is_err(),
             "{text}"
         );
     }
@@ -120,8 +151,12 @@ proptest! {
     ) {
         for (_, measure) in MEASURES.into_iter().filter(|known| known.1 != Measure::Edit) {
             let words = |texts: &[String]| -> Vec<String> {
-                let spaced = |text: &String| if measure == Measure::Number { text.clone() } else { text.replace('1', "1 ") };
-                texts.iter().map(spaced).collect()
+                let cell = |text: &String| match measure {
+                    Measure::Number => text.clone(),
+                    Measure::Date => text.parse().map_or(String::new(), |year: u32| format!("{}-01-01", 1600 + year)),
+                    _ => text.replace('1', "1 "),
+                };
+                texts.iter().map(cell).collect()
             };
             let compared = compared(&sides([&words(&lefts), &words(&rights)]), measure);
             for (left, kept) in blocking::top(&compared, top).into_iter().enumerate() {

@@ -1,54 +1,55 @@
 //! Texts as sparse vectors of tokens.
 
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization as _;
-use unicode_normalization::char::is_combining_mark;
+use unicode_segmentation::UnicodeSegmentation as _;
 
-/// Words of letters, digits and marks, in lower case and without accents or HTML entities, with one space between.
-///
-/// Only the marks on Latin, Greek and Cyrillic letters are accents. Elsewhere they are vowels, tones or voicing.
-pub(super) fn normal(text: &str) -> String {
-    let mut takes_marks = false;
-    let mut is_kept = |&c: &char| {
-        if !is_combining_mark(c) {
-            takes_marks = c.is_alphabetic() && !takes_accents(c);
-        }
-        !is_combining_mark(c) || takes_marks
-    };
-    let plain: String = html_escape::decode_html_entities(text).nfkd().filter(&mut is_kept).collect();
-    let plain = plain.to_lowercase();
-    let words = plain.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c)).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ")
-}
+use super::folding::is_unspaced;
 
-/// Unicode's blocks for Latin, Greek and Cyrillic.
-fn takes_accents(letter: char) -> bool {
-    matches!(u32::from(letter), 0..=0x52f | 0x1c80..=0x1c8f | 0x1d00..=0x1fff | 0x2c60..=0x2c7f | 0xa640..=0xa69f | 0xa720..=0xa7ff)
-}
-
-/// What a text is cut into.
+/// What a normal text is cut into.
 #[derive(Clone, Copy)]
 pub(super) enum Unit {
-    /// Of each word with a space at both ends.
-    Trigrams,
+    /// What stands between spaces.
+    SpacedWords,
+    /// The three-letter pieces of each such word, with a space at both its ends.
+    SpacedTrigrams,
+    /// As `SpacedWords`, but a script without spaces is cut into [characters and their pairs](characters_and_pairs).
     Words,
+    /// As `SpacedTrigrams`, with the same exception.
+    Trigrams,
     Whole,
 }
 
 impl Unit {
     fn each(self, text: &str, mut take: impl FnMut(&str)) {
-        match self {
-            _ if text.is_empty() => {}
-            Self::Whole => take(text),
-            Self::Words => text.split(' ').for_each(take),
-            Self::Trigrams => {
-                for word in text.split(' ').map(|word| format!(" {word} ")) {
-                    let cuts: Vec<usize> = word.char_indices().map(|(at, _)| at).chain([word.len()]).collect();
-                    cuts.windows(4).for_each(|cuts| take(&word[cuts[0]..cuts[3]]));
-                }
+        if text.is_empty() {
+            return;
+        } else if matches!(self, Self::Whole) {
+            return take(text);
+        }
+        for word in text.split(' ') {
+            match self {
+                Self::Words | Self::Trigrams if word.starts_with(is_unspaced) => characters_and_pairs(word, &mut take),
+                Self::Trigrams | Self::SpacedTrigrams => trigrams(word, &mut take),
+                _ => take(word),
             }
         }
     }
+}
+
+fn trigrams(word: &str, mut take: impl FnMut(&str)) {
+    let word = format!(" {word} ");
+    let cuts: Vec<usize> = word.char_indices().map(|(at, _)| at).chain([word.len()]).collect();
+    cuts.windows(4).for_each(|cuts| take(&word[cuts[0]..cuts[3]]));
+}
+
+/// Each character with its marks (a grapheme cluster of UAX #29), and each two neighbours.
+///
+/// Search engines index Chinese and Japanese so, and need no dictionary, which would lack most names. The single
+/// characters let 王明 meet 王小明, and the pairs tell it from 明王.
+fn characters_and_pairs(stretch: &str, mut take: impl FnMut(&str)) {
+    let cuts: Vec<usize> = stretch.grapheme_indices(true).map(|(at, _)| at).chain([stretch.len()]).collect();
+    cuts.windows(2).for_each(|cuts| take(&stretch[cuts[0]..cuts[1]]));
+    cuts.windows(3).for_each(|cuts| take(&stretch[cuts[0]..cuts[2]]));
 }
 
 /// `(token, weight)`, by ascending token.
