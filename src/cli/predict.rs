@@ -38,13 +38,14 @@ impl Predict {
         outputs::check(&self.out, &[&self.model, &self.file])?;
         let format = Format::of(self.out.as_deref())?;
         let model = Model::read(&self.model)?;
-        let table = Table::read(&self.file, self.encoding)?;
+        let mut table = Table::read(&self.file, self.encoding)?;
         if table.find("prediction").is_ok() {
             return Err(
                 Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")
             );
         }
-        let mut file = PointFile::with_features(table, &model.features, self.drop_missing, self.decimal)?;
+        let features = model.features_in(&mut table);
+        let mut file = PointFile::with_features(table, &features, self.drop_missing, self.decimal)?;
         let mut carried = Vec::new();
         for column in 0..file.table.columns.len() {
             if file.table.can_carry(column)? {

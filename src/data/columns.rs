@@ -168,6 +168,8 @@ fn guess_features(table: &mut Table, labels: &[usize], wanted: LabelColumns, ind
             }
         } else if key == "id" {
             // It names the elements.
+        } else if is_of_pairs && super::pairs::scoring_v1::is_column_name(&key) {
+            // Only models that were learnt on such scores read it.
         } else if is_empty(table, i) {
             notes.push(format!("leaving out column `{name}`, which is empty"));
         } else if indexes[i].is_some() {

@@ -6,13 +6,16 @@ use serde::{Deserialize, Serialize};
 
 use super::{Learnt, Method};
 use crate::algorithms::elimination::Answered;
-use crate::data::{Feature, PointFile, text};
+use crate::data::pairs::scoring_v1;
+use crate::data::{Feature, PointFile, Table, text};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::problem::{Label, Points};
 use crate::system::files;
 
 const FORMAT: u64 = 1;
+/// The version of the scores that `pairs` gives to text.
+const SCORING: u64 = 2;
 const MAX_BYTES: u64 = 1 << 28;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -22,6 +25,9 @@ pub(crate) struct Model {
     pub(crate) features: Vec<Feature>,
     /// A row is positive if, for some rule, every feature is at least the rule's value; at most, if it is decreasing.
     rules: Vec<Vec<f64>>,
+    /// The version of the scores that it was learnt on, if those came from `pairs`. Absent for version 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    scoring: Option<u64>,
     /// How it came about.
     algorithm: String,
     seed: u64,
@@ -52,6 +58,7 @@ impl Model {
             model: "monoprobe".to_owned(),
             features: file.features.clone(),
             rules: corners.into_iter().map(rule).collect(),
+            scoring: has_todays_scores(file).then_some(SCORING),
             algorithm: algorithm.to_owned(),
             seed,
             labels: learnt.labels,
@@ -70,7 +77,8 @@ impl Model {
             };
             answers.iter().filter(is_error).count()
         };
-        let fits_worse = self.features == newer.features && errors(self) > errors(newer);
+        let reads_same_scores = self.features == newer.features && self.scoring == newer.scoring;
+        let fits_worse = reads_same_scores && errors(self) > errors(newer);
         self.ratio_bound.is_none() && (self.labels < newer.labels || fits_worse)
     }
 
@@ -121,6 +129,32 @@ impl Model {
         files::write(path, format!("{head}\n\"rules\":[\n{}\n", rest.replace("],", "],\n")))
     }
 
+    /// Its features in a table, each under the name of the column that has the scores which the model was learnt on.
+    pub(crate) fn features_in(&self, table: &mut Table) -> Vec<Feature> {
+        let mut features = self.features.clone();
+        for feature in &mut features {
+            let name = clipped(&feature.name);
+            let column_v1 = scoring_v1::column_name(&feature.name);
+            let is_own_feature = self.features.iter().any(|other| other.name == column_v1);
+            if self.scoring.is_none() && !is_own_feature && table.find(&column_v1).is_ok() {
+                table.notes.push(format!(
+                    "the model was learnt on version 1 of the scores, so it reads `{}` for `{name}`; to learn one on \
+                     today's scores, run `label` on {} with the same journal and a new --model",
+                    clipped(&column_v1),
+                    table.name
+                ));
+                feature.name = column_v1;
+            } else if self.scoring.is_some() && scoring_v1::is_outdated(table, &feature.name) {
+                table.notes.push(format!(
+                    "`{name}` in {} has version 1 of the scores, but the model was learnt on version {SCORING}; make the \
+                     file again with `pairs`",
+                    table.name
+                ));
+            }
+        }
+        features
+    }
+
     /// The prediction for a point of a [`PointFile`], whose decreasing features are negated.
     pub(crate) fn predict(&self, point: &[f64]) -> Label {
         let is_met = |rule: &Vec<f64>| {
@@ -153,6 +187,12 @@ impl Model {
         }
         text
     }
+}
+
+/// Whether a file is one of pairs, whose features are scored as `pairs` scores them today.
+fn has_todays_scores(file: &PointFile) -> bool {
+    let is_outdated = |feature: &Feature| scoring_v1::is_outdated(&file.table, &feature.name);
+    file.table.find("left_id").is_ok() && !file.features.iter().any(is_outdated)
 }
 
 fn term(feature: &Feature, bound: f64) -> String {
