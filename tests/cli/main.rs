@@ -14,6 +14,7 @@ mod limits;
 mod matching;
 #[cfg(unix)]
 mod outputs;
+mod pairs;
 #[cfg(unix)]
 mod pinned;
 #[cfg(unix)]
