@@ -123,34 +123,38 @@ fn allowed(journals: u64) -> u64 {
     (journals * DELTA + SIGMAS * (journals * DELTA * (1.0 - DELTA)).sqrt()) as u64
 }
 
+/// If a new run did not give up a share of `δ`, most of these journals would end with a false certificate.
 #[test]
 fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
-    const JOURNALS: u64 = 60;
-    const RETRIES: u64 = 40;
+    const JOURNALS: u64 = 40;
+    const RETRIES: u64 = 250;
     let mut false_ones = 0;
     for seed in 0..JOURNALS {
-        // The best threshold is 340, above a pocket of negatives that the threshold 300 hides behind 15 positives.
-        let is_pocket = |x: u64| (315..340).contains(&x);
-        let task = Task::new(600, seed, |x| x >= 300 && !is_pocket(x));
-        let mut rng = Random::new(seed);
+        // The threshold looks right, but a pocket of negatives at the top makes "all negative" better.
+        let threshold = 40;
+        let pocket = threshold + 44..threshold + 127;
+        let task = Task::new(pocket.end, seed, |x| x == 0 || (x >= threshold && !pocket.contains(&x)));
+        // Earlier answers leave RPE one question, and make the first draw just large enough to be audited.
+        let earlier: Vec<u64> = (0..threshold - 1).rev().chain([threshold]).collect();
+        let mut journal = task.journal();
+        for &element in &earlier {
+            journal.record((element, Some(task.truth[element as usize])), false).unwrap();
+        }
+
         let mut retries = 0;
-        // While undoing: the number of answers to keep before one that becomes a skip.
-        let mut keep = None;
+        let mut is_undoing = false;
         let mut person = Scripted::new(|element, said| {
-            if keep.is_none() && is_pocket(element) && retries < RETRIES {
+            if !is_undoing && pocket.contains(&element) && retries < RETRIES {
                 retries += 1;
-                keep = Some(rng.below(4) as usize);
+                is_undoing = true;
             }
-            match keep {
-                Some(kept) if said.len() > kept => Answer::Undo,
-                Some(_) => {
-                    keep = None;
-                    Answer::Label(None)
-                }
-                None => Answer::Label(Some(task.truth[element as usize])),
-            }
+            is_undoing &= said.len() > earlier.len();
+            // RPE's question is skipped and answered in turn, so that each retry changes an answer.
+            let is_skipped = element == threshold - 1 && retries % 2 == 1;
+            if is_undoing { Answer::Undo } else { Answer::Label((!is_skipped).then_some(task.truth[element as usize])) }
         });
-        let learnt = task.sit(certify(0.1, DELTA), 0, &mut person);
+        person.said.extend(journal.answers().iter().copied());
+        let learnt = learn(&task.file.points, certify(1e6, DELTA), 0, &mut journal, &mut person).unwrap();
         false_ones += u64::from(task.has_false_certificate(&learnt));
     }
     assert!(false_ones <= allowed(JOURNALS), "{false_ones}");
