@@ -7,7 +7,7 @@ use crate::params::{Args, Param, Role};
 use crate::problem::{Classifier, Geometry, Plane, Shape, Vote};
 
 /// The column that a trial fills, since it takes all labels.
-pub(super) const K_STAR_LINEAR: &str = "k_star_linear";
+pub(crate) const K_STAR_LINEAR: &str = "k_star_linear";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {

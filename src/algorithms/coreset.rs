@@ -2,7 +2,7 @@
 //!
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`, for `O((w/ε²)·Log(n/w)·log(n/δ))` probes.
 
-mod cap;
+pub(crate) mod cap;
 
 use std::ops::Range;
 

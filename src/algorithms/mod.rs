@@ -4,7 +4,7 @@ mod a_squared;
 pub(crate) mod bisect;
 mod cap;
 pub(crate) mod certify;
-mod class;
+pub(crate) mod class;
 pub(crate) mod coreset;
 pub(crate) mod elimination;
 #[cfg(test)]

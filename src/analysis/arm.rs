@@ -1,4 +1,4 @@
-//! One cell with its trials, and what is known of its columns before any trial.
+//! One cell with its trials, and what is declared of its columns.
 
 use super::Measurements;
 use crate::algorithms::{Cap, PROBES};
@@ -46,21 +46,6 @@ impl<'a> Arm<'a> {
             _ => return None,
         };
         if self.cell.has_flag(name) { Some(Cap::between(0.0, 1.0)) } else { self.cell.caps.get(name).copied() }
-    }
-
-    /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the `top` of the algorithm's caps.
-    pub(super) fn range(self, column: Column, top: fn(Cap) -> f64) -> Extent {
-        let n = self.cell.n as f64;
-        let [least, most] = self.cell.k_star_range.map(|k| k as f64);
-        match (column, self.cap(column)) {
-            (_, Some(cap)) => Extent::hull([cap.least, top(cap)]),
-            (Column::N | Column::W, _) => Extent::hull([1.0, n]),
-            (Column::Probes, _) => Extent::hull([0.0, n]),
-            (Column::KStar, _) => Extent::hull([least, most]),
-            (Column::Error, _) => Extent::hull([least, n]),
-            (Column::Ratio, _) => Extent::hull([1.0, n / least]),
-            (Column::Extra(_), _) => Extent::ALL,
-        }
     }
 
     /// A column's range in its trials.

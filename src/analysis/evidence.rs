@@ -1,21 +1,25 @@
 //! What a sample shows of a mean: the intervals that suit it, and the estimate that tables and figures give.
 
-use super::interval::{Method, StandIn};
+use super::interval::{Bet, Method, StandIn};
 use super::moments::Moments;
+use crate::formula::{Doubt, Extent};
 
 /// The probability that an interval in a table or a figure misses.
 pub(super) const ALPHA: f64 = 0.05;
 
 /// What is known of one mean.
-#[derive(Clone, Copy)]
 pub(super) struct Evidence {
     pub(super) sample: Moments,
     pub(super) method: Method,
     pub(super) stand_in: Option<StandIn>,
+    /// The bet on the instances with `k* > 0`, if a ratio may be infinite only on others that almost never occur.
+    pub(super) given_noise: Option<Bet>,
     /// False if it is of a user's extra, or of a cost without a cap. Then `method` can say little.
     pub(super) is_declared: bool,
     /// The number of trial counts at which the sample could have stopped.
     pub(super) stages: f64,
+    /// A trial that has left a declared range on which the method rests, in words. Then there is no interval.
+    pub(super) breach: Option<String>,
 }
 
 /// How to make an interval.
@@ -23,10 +27,20 @@ pub(super) struct Evidence {
 pub(super) struct Terms {
     /// The probability that it misses.
     pub(super) alpha: f64,
-    /// Whether Student's interval stands in where it may.
-    pub(super) approximately: bool,
+    pub(super) rigour: Rigour,
     /// A smaller sample counts as so many values like its own.
     pub(super) trials: f64,
+}
+
+/// What an interval may assume.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Rigour {
+    /// Nothing: it holds for every distribution.
+    Proved,
+    /// That Student's interval may stand in for a cost's, and that a `k*` which is almost never 0 never is.
+    Approximate,
+    /// That no trial leaves the likely ranges. It serves only to explain why a claim is inconclusive.
+    WithinLikelyRanges,
 }
 
 /// A mean or a quantile, with its 95% interval.
@@ -46,6 +60,16 @@ impl Estimate {
         self.sample.mean
     }
 
+    /// For a sample whose mean or quantile has no value that a float can show.
+    pub(super) fn unknown(sample: Moments) -> Self {
+        Self { sample, value: f64::NAN, lo: f64::NAN, hi: f64::NAN, is_approximate: false }
+    }
+
+    /// Why it has no value, if it may well have one that no float shows.
+    pub(crate) fn doubt(&self) -> Option<Doubt> {
+        self.sample.doubt.filter(|_| self.value.is_nan())
+    }
+
     #[cfg(test)]
     pub(crate) fn between(lo: f64, value: f64, hi: f64) -> Self {
         Self { sample: Moments::of(&[value]), value, lo, hi, is_approximate: false }
@@ -60,12 +84,24 @@ impl Estimate {
 impl Evidence {
     /// The mean and the ends of its interval.
     pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
-        let sample = Moments { count: self.sample.count.max(terms.trials), ..self.sample };
+        let method = match (terms.rigour, self.method) {
+            (Rigour::Approximate, _) => self.given_noise.map_or(self.method, Method::Betting),
+            (Rigour::WithinLikelyRanges, Method::Betting(bet)) => Method::Betting(Bet { beyond: [0.0; 2], ..bet }),
+            _ => self.method,
+        };
+        self.interval_by(method, terms)
+    }
+
+    fn interval_by(&self, method: Method, terms: Terms) -> [f64; 3] {
+        if self.breach.is_some() {
+            return [self.sample.mean, f64::NEG_INFINITY, f64::INFINITY];
+        }
+        let sample = self.sample.with_count(self.sample.count.max(terms.trials));
         // A bet is fair wherever it stops. The other intervals hold at one number of trials, so the stages share α.
         let shared = terms.alpha / self.stages;
-        let is_bet = matches!(self.method, Method::Betting { .. });
-        let (lo, hi) = self.method.interval(&sample, if is_bet { terms.alpha } else { shared });
-        match self.stand_in.filter(|_| terms.approximately && sample.mean.is_finite()) {
+        let is_bet = matches!(method, Method::Betting(_));
+        let (lo, hi) = method.interval(&sample, if is_bet { terms.alpha } else { shared });
+        match self.stand_in.filter(|_| terms.rigour == Rigour::Approximate && sample.mean.is_finite()) {
             Some(stand_in) => {
                 let (low, high) = stand_in.interval(&sample, shared);
                 [sample.mean, lo.max(low), hi.min(high)]
@@ -74,10 +110,34 @@ impl Evidence {
         }
     }
 
+    fn may_cancel(&self) -> bool {
+        matches!(self.method, Method::Betting(bet) if bet.may_cancel(self.sample.mean))
+    }
+
+    /// Why more trials would not help to decide a claim on it, if there is such a reason.
+    pub(super) fn obstacle(&self) -> Option<String> {
+        if self.breach.is_some() {
+            self.breach.clone()
+        } else if self.may_cancel() {
+            let cause = "a trial has an infinite value, but values of the other sign have no limit either";
+            Some(format!("{cause}, so the mean may not exist; compare errors instead of ratios"))
+        } else {
+            self.sample.doubt.map(|doubt| doubt.explanation("a value"))
+        }
+    }
+
+    /// The estimate for a table or a figure. That of a ratio is of the instances with `k* > 0`, if almost all are.
     pub(super) fn estimate(&self) -> Estimate {
-        let interval = |approximately| self.interval(Terms { alpha: ALPHA, approximately, trials: 0.0 });
-        let proved = interval(false);
-        let [value, lo, hi] = if self.is_declared { proved } else { interval(true) };
+        if self.may_cancel() || self.sample.doubt.is_some() {
+            return Estimate::unknown(self.sample);
+        }
+        let method = self.given_noise.map_or(self.method, Method::Betting);
+        let interval = |rigour| self.interval_by(method, Terms { alpha: ALPHA, rigour, trials: 0.0 });
+        let proved = interval(Rigour::Proved);
+        let [value, lo, hi] = if self.is_declared { proved } else { interval(Rigour::Approximate) };
+        if matches!(method, Method::Exact(_)) && (Extent { low: lo, high: hi }).is_narrow() {
+            return Estimate { sample: self.sample, value, lo: value, hi: value, is_approximate: false };
+        }
         Estimate { sample: self.sample, value, lo, hi, is_approximate: lo > proved[1] || hi < proved[2] }
     }
 }

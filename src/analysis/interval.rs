@@ -10,39 +10,79 @@ const LEAST_FOR_STUDENT: f64 = 30.0;
 /// How an interval is found that holds for every distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Method {
-    /// The value is the same in every trial, by construction.
-    Exact,
+    /// The value is the same in every trial, by construction, and lies between these floats.
+    Exact(Extent),
     /// For values of 0 and 1.
     ClopperPearson,
-    /// For any values within the extent. RPE's error can be huge and rare, so that a sample shows no sign of it.
-    Betting {
-        extent: Extent,
-        /// How far the trials that exceed a cap can move the mean, down and up.
-        beyond: [f64; 2],
-    },
+    /// For any values within a range. RPE's error can be huge and rare, so that a sample shows no sign of it.
+    Betting(Bet),
+}
+
+/// What the betting interval knows of the values before it sees any.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Bet {
+    /// The range that the bets are placed on. Almost no trial leaves it.
+    pub(super) likely: Extent,
+    /// The range that no trial leaves.
+    pub(super) sure: Extent,
+    /// How far the trials that leave the likely range can move the mean, down and up.
+    pub(super) beyond: [f64; 2],
+}
+
+impl Bet {
+    /// Allows for values in a wider range, which have at most this chance.
+    pub(super) fn allow_for(&mut self, wider: Extent, chance: f64) {
+        let ends = [(self.likely.low, wider.low), (-self.likely.high, -wider.high)];
+        for (shift, (likely, wider)) in self.beyond.iter_mut().zip(ends) {
+            if wider < likely {
+                *shift += ((likely - wider) * chance).next_up();
+            }
+        }
+        self.sure = Extent::hull([self.sure.low, self.sure.high, wider.low, wider.high]);
+    }
+
+    /// Whether an infinite sample mean leaves the true mean open, since values of the other sign have no limit either.
+    pub(super) fn may_cancel(&self, mean: f64) -> bool {
+        (mean == f64::INFINITY && self.sure.low == f64::NEG_INFINITY)
+            || (mean == f64::NEG_INFINITY && self.sure.high == f64::INFINITY)
+    }
+
+    fn interval(&self, sample: &Moments, alpha: f64) -> (f64, f64) {
+        if self.may_cancel(sample.mean) {
+            return (f64::NEG_INFINITY, f64::INFINITY);
+        } else if !sample.mean.is_finite() {
+            // One infinite value makes the true mean infinite.
+            return (sample.mean, sample.mean);
+        }
+        let lower = |sample: &Moments, likely: Extent, sure: Extent, beyond: f64| {
+            let by_bets = lower_limit(sample, likely.low.min(sample.min), alpha / 2.0) - sample.rounding();
+            let of_likely = Extent::only(by_bets.max(likely.low));
+            of_likely.minus(&Extent::only(beyond)).low.max(sure.low)
+        };
+        let low = lower(sample, self.likely, self.sure, self.beyond[0]);
+        let high = 0.0 - lower(&sample.negated(), self.likely.negated(), self.sure.negated(), self.beyond[1]);
+        (low, high)
+    }
 }
 
 impl Method {
     pub(super) fn name(self) -> &'static str {
         match self {
-            Self::Exact => "exact",
+            Self::Exact(_) => "exact",
             Self::ClopperPearson => "Clopper-Pearson",
-            Self::Betting { .. } => "distribution-free (betting)",
+            Self::Betting(_) => "distribution-free (betting)",
         }
     }
 
     /// An interval that misses the true mean with probability at most `alpha`. An end with no limit is infinite.
     pub(super) fn interval(self, sample: &Moments, alpha: f64) -> (f64, f64) {
-        let Moments { count, mean, min, max, .. } = *sample;
+        let Moments { count, mean, .. } = *sample;
         match self {
-            // One infinite value makes the true mean infinite.
-            _ if !mean.is_finite() => (mean, mean),
-            Self::Exact => (mean, mean),
-            Self::ClopperPearson => clopper_pearson((mean * count).round(), count, alpha / 2.0),
-            Self::Betting { extent, beyond } => (
-                lower_limit(sample, extent.low.min(min), alpha / 2.0) - beyond[0],
-                beyond[1] - lower_limit(&sample.negated(), -extent.high.max(max), alpha / 2.0),
-            ),
+            // A constant that no float shows may still be known to lie beyond a bound.
+            Self::Exact(extent) if !mean.is_nan() || sample.doubt.is_some() => (extent.low, extent.high),
+            Self::ClopperPearson if !mean.is_nan() => clopper_pearson((mean * count).round(), count, alpha / 2.0),
+            Self::Betting(bet) => bet.interval(sample, alpha),
+            Self::Exact(_) | Self::ClopperPearson => (f64::NAN, f64::NAN),
         }
     }
 }
@@ -64,7 +104,7 @@ impl StandIn {
     pub(super) fn interval(self, sample: &Moments, alpha: f64) -> (f64, f64) {
         let lower = |sample: &Moments, floor: Option<f64>| match floor {
             Some(floor) if sample.count >= LEAST_FOR_STUDENT && sample.mean.is_finite() => {
-                let by_student = sample.mean - student_half_width(sample, alpha);
+                let by_student = sample.mean - student_half_width(sample, alpha) - sample.rounding();
                 let is_all_seen = floor >= sample.min - 1e-9 * (sample.min.abs() + sample.max.abs());
                 if is_all_seen { by_student } else { by_student.min(lower_limit(sample, floor, alpha / 2.0)) }
             }
@@ -96,7 +136,8 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
         let scale = m - floor;
         let excess = sample.mean - m;
         let mean = excess / scale;
-        let mean_square = (sample.variance + excess * excess) / (scale * scale);
+        let deviation = sample.deviation() / scale;
+        let mean_square = deviation * deviation + mean * mean;
         let least = (sample.min - m) / scale;
         let capital = (0..STAKES).map(|j| {
             let lambda = if j == 0 { 0.99 } else { libm::scalbn(1.0, -j) };
@@ -116,10 +157,12 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formula::is_close;
     use crate::testing::binomial_pmf;
 
     fn betting(low: f64, high: f64) -> Method {
-        Method::Betting { extent: Extent { low, high }, beyond: [0.0; 2] }
+        let range = Extent { low, high };
+        Method::Betting(Bet { likely: range, sure: range, beyond: [0.0; 2] })
     }
 
     /// The exact probabilities of missing low and high, for `count` values that are `high` with probability `p`.
@@ -170,7 +213,20 @@ mod tests {
             StandIn { low: None, high: Some(high) }.interval(&Moments::of(&vec![1.0; count]), 0.05)
         };
         assert_eq!(upper(1.0, 29), (f64::NEG_INFINITY, f64::INFINITY));
-        assert_eq!(upper(1.0, 30), (f64::NEG_INFINITY, 1.0 + libm::log(40.0) / 30.0));
-        assert_eq!(upper(500.0, 30).1, betting(1.0, 500.0).interval(&Moments::of(&[1.0; 30]), 0.05).1);
+        assert_eq!(upper(1.0, 30).0, f64::NEG_INFINITY);
+        assert!(is_close(upper(1.0, 30).1, 1.0 + libm::log(40.0) / 30.0));
+        assert!(is_close(upper(500.0, 30).1, betting(1.0, 500.0).interval(&Moments::of(&[1.0; 30]), 0.05).1));
+    }
+
+    #[test]
+    fn betting_gives_the_same_interval_at_every_scale() {
+        let at = |scale: f64| {
+            let sample = Moments::of(&[0.1 * scale, 0.6 * scale].repeat(500));
+            let (lo, hi) = betting(0.0, scale).interval(&sample, 0.05);
+            [lo / scale, hi / scale]
+        };
+        for exponent in [-900, -540, 540, 1020] {
+            assert_eq!(at(libm::scalbn(1.0, exponent)), at(1.0), "2^{exponent}");
+        }
     }
 }

@@ -10,6 +10,7 @@ mod pivot;
 mod plot;
 mod quantile;
 mod quantity;
+mod ranges;
 mod stages;
 mod summary;
 mod verdict;

@@ -1,31 +1,81 @@
 //! All that the intervals need to know of a sample.
 
+use crate::formula::{Computed, Doubt};
+
+/// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
+const SAFE_EXPONENT: i32 = 400;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moments {
     pub(crate) count: f64,
     /// NaN if there is no value, or one is NaN.
     pub(crate) mean: f64,
-    /// The mean squared deviation.
-    pub(super) variance: f64,
+    /// The mean squared deviation, in squares of `unit`.
+    variance: f64,
+    /// A power of two that keeps the squares within the range of floats.
+    unit: f64,
     pub(crate) min: f64,
     pub(crate) max: f64,
+    /// The most by which a value may be off.
+    pub(super) error: f64,
+    /// Why the mean is not shown by a float: a value is hidden, or all have underflowed.
+    pub(super) doubt: Option<Doubt>,
 }
 
 impl Moments {
     pub(super) fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
         let (min, max) = values.iter().fold((f64::NAN, f64::NAN), |(min, max), &x| (x.min(min), x.max(max)));
-        let mean = if values.iter().all(|x| x.is_finite()) && count > 0.0 {
-            (sum(values.iter().copied()) / count).clamp(min, max)
-        } else {
-            values.iter().sum::<f64>() / count
-        };
-        Self { count, mean, variance: sum(values.iter().map(|x| (x - mean) * (x - mean))) / count, min, max }
+        if values.is_empty() || values.iter().any(|x| !x.is_finite()) {
+            // Finite values are left out of the sum, where they could overflow.
+            let mean = values.iter().filter(|x| !x.is_finite()).sum::<f64>() / count;
+            return Self { count, mean, variance: f64::NAN, unit: 1.0, min, max, error: 0.0, doubt: None };
+        }
+        let exponent = libm::frexp(min.abs().max(max.abs())).1;
+        let is_safe = exponent.abs() <= SAFE_EXPONENT;
+        let unit = if is_safe { 1.0 } else { libm::scalbn(1.0, exponent.clamp(-1000, 1000)) };
+        let per_unit = 1.0 / unit;
+        let in_units = || values.iter().map(|x| x * per_unit);
+        let mean = (sum(in_units()) / count).clamp(min * per_unit, max * per_unit);
+        let variance = sum(in_units().map(|x| (x - mean) * (x - mean))) / count;
+        Self { count, mean: mean * unit, variance, unit, min, max, error: 0.0, doubt: None }
+    }
+
+    /// Of a formula's values. The first that has no float ends the work, and `count` then gives their number.
+    pub(super) fn of_computed(computed: impl Iterator<Item = Computed>, count: impl FnOnce() -> usize) -> Self {
+        let mut values = Vec::new();
+        let mut error: f64 = 0.0;
+        let mut underflow = None;
+        for each in computed {
+            if each.value.is_nan() {
+                return Self { count: count() as f64, doubt: each.doubt, ..Self::of(&[f64::NAN]) };
+            }
+            values.push(each.value);
+            error = error.max(each.error);
+            underflow = underflow.or(each.doubt);
+        }
+        let moments = Self::of(&values);
+        Self { error, doubt: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE), ..moments }
     }
 
     /// The sample standard deviation; NaN for a single value.
     pub(crate) fn sd(&self) -> f64 {
-        (self.variance * self.count / (self.count - 1.0)).sqrt()
+        (self.variance * self.count / (self.count - 1.0)).sqrt() * self.unit
+    }
+
+    /// The root of the mean squared deviation.
+    pub(super) fn deviation(&self) -> f64 {
+        self.variance.sqrt() * self.unit
+    }
+
+    /// How far the rounding of the values and of their mean can move an end of an interval. An error in the values
+    /// moves the mean, and as much again the least value that a bet is placed against.
+    pub(super) fn rounding(&self) -> f64 {
+        2.0 * self.error + 2.0 * f64::EPSILON * self.mean.abs()
+    }
+
+    pub(super) fn with_count(self, count: f64) -> Self {
+        Self { count, ..self }
     }
 
     pub(super) fn negated(self) -> Self {
@@ -53,6 +103,15 @@ mod tests {
         assert_eq!((moments.mean, moments.variance), (top - 2.0, 1.0));
         assert_eq!(Moments::of(&[0.1; 7]).sd(), 0.0);
         assert_eq!(Moments::of(&[1.0, 2.0, 6.0]).sd(), 7f64.sqrt());
+    }
+
+    #[test]
+    fn neither_the_sum_nor_the_squares_leave_the_range_of_floats() {
+        for scale in [libm::scalbn(1.0, 1021), libm::scalbn(1.0, 600), libm::scalbn(1.0, -600)] {
+            let moments = Moments::of(&[1.0, 2.0, 6.0].map(|x| x * scale));
+            assert_eq!((moments.mean, moments.sd()), (3.0 * scale, 7f64.sqrt() * scale));
+        }
+        assert_eq!(Moments::of(&[f64::MAX, f64::MAX, f64::NEG_INFINITY]).mean, f64::NEG_INFINITY);
     }
 
     #[test]

@@ -14,6 +14,13 @@ pub(crate) struct Entries<'a> {
     pub(crate) entries: BTreeMap<[usize; 2], (&'a GridPoint, Estimate)>,
 }
 
+impl Entries<'_> {
+    /// Why an entry has no value, if it may well have one that no float shows.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        self.entries.values().find_map(|(_, estimate)| estimate.doubt()).map(|doubt| doubt.explanation("an entry"))
+    }
+}
+
 impl<'a> Measurements<'a> {
     pub(crate) fn entries(&self, pivot: &'a Pivot) -> Entries<'a> {
         let [rows, columns] =

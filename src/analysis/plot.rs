@@ -32,6 +32,15 @@ pub(crate) struct PlotPoint<'a> {
     pub(crate) color: Option<Estimate>,
 }
 
+impl Plot<'_> {
+    /// Why a point has no value, if it may well have one that no float shows.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let points = self.series.iter().chain(self.curves.iter().flatten()).flat_map(|series| &series.points);
+        let mut estimates = points.flat_map(|point| [point.x, point.y].into_iter().chain(point.color));
+        estimates.find_map(|estimate| estimate.doubt()).map(|doubt| doubt.explanation("a value"))
+    }
+}
+
 impl PlotPoint<'_> {
     /// x for 0, and y for 1.
     pub(crate) fn along(&self, axis: usize) -> &Estimate {

@@ -4,23 +4,29 @@ use super::Estimate;
 use super::distributions::clopper_pearson;
 use super::evidence::ALPHA;
 use super::moments::Moments;
-use crate::formula::Extent;
+use crate::formula::{Computed, Extent};
 
 /// The least value that a share `level` of the values do not exceed. Where there are too few for an end of the
 /// interval, it is that of the `extent`. The `stages` at which the sample could have stopped share the 5%.
-pub(super) fn estimate(mut values: Vec<f64>, level: f64, extent: Extent, stages: f64) -> Estimate {
-    let sample = Moments::of(&values);
+pub(super) fn estimate(computed: Vec<Computed>, level: f64, extent: Extent, stages: f64) -> Estimate {
+    let mut sample = Moments::of_computed(computed.iter().copied(), || computed.len());
+    let mut values: Vec<f64> = computed.iter().map(|each| each.value).collect();
     if values.is_empty() || values.iter().any(|value| value.is_nan()) {
-        return Estimate { sample, value: f64::NAN, lo: f64::NAN, hi: f64::NAN, is_approximate: false };
+        return Estimate::unknown(sample);
     }
     values.sort_by(f64::total_cmp);
     // 0.07 · 100 is a little above 7 in floating point.
     let rank = (level * sample.count * (1.0 - 1e-12)).ceil() as usize;
+    let value = values[rank.clamp(1, values.len()) - 1];
+    sample.doubt = computed.iter().filter(|each| each.value == value).find_map(|each| each.doubt);
+    if sample.doubt.is_some() {
+        return Estimate::unknown(sample);
+    }
     let [low, high] = ranks(values.len(), level, ALPHA / 2.0 / stages);
     let ranked = |rank: usize| values.get(rank.checked_sub(1)?).copied();
     Estimate {
         sample,
-        value: values[rank.clamp(1, values.len()) - 1],
+        value,
         lo: ranked(low).unwrap_or(extent.low.min(sample.min)),
         hi: ranked(high).unwrap_or(extent.high.max(sample.max)),
         is_approximate: false,
@@ -68,7 +74,8 @@ mod tests {
     #[test]
     fn it_is_one_of_the_values_and_too_few_leave_the_range() {
         let of = |count: u32, level| {
-            let estimate = estimate((1..=count).rev().map(f64::from).collect(), level, Extent::hull([0.0, 500.0]), 1.0);
+            let values = (1..=count).rev().map(|i| Computed { value: i.into(), error: 0.0, doubt: None });
+            let estimate = estimate(values.collect(), level, Extent::hull([0.0, 500.0]), 1.0);
             [estimate.lo, estimate.value, estimate.hi]
         };
         assert_eq!(of(100, 0.5), [40.0, 50.0, 61.0]);

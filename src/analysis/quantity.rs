@@ -1,28 +1,41 @@
 //! A formula over a cell's trials: its values, its range, and so the kind of interval that its mean gets.
 
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
 use super::arm::Arm;
 use super::evidence::Evidence;
-use super::interval::{Method, StandIn};
+use super::interval::{Bet, Method, StandIn};
 use super::moments::Moments;
+use super::ranges::Level;
 use super::{Estimate, Measurements, quantile};
-use crate::algorithms::Cap;
-use crate::formula::{Extent, Formula, Given, Operand};
+use crate::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
 use crate::params::Value;
-use crate::plan::{ExtraNames, VERSUS, Values};
+use crate::plan::{ExtraNames, GridPoint, VERSUS};
 use crate::store::{Column, Row};
+
+/// So many of the values that floats could not give are remembered, since most columns have few distinct values.
+const MOST_REMEMBERED: usize = 1 << 18;
 
 /// A formula at one grid point.
 pub(super) struct Quantity<'a> {
     formula: &'a Formula,
+    /// The formula with its constant parts worked out, once a trial has needed more than floats.
+    folded: OnceCell<Formula>,
     own: Arm<'a>,
     partner: Option<Arm<'a>>,
     /// For each name.
     sources: Vec<Source<'a>>,
+    /// The columns among its names that are declared to be the same in every trial.
+    declared_fixed: Vec<(Arm<'a>, Column)>,
 }
 
-#[derive(Clone, Copy)]
 enum Source<'a> {
     Fixed(f64),
+    /// A key whose value no float holds.
+    Exact(Box<Literal>),
     Text(&'a str),
     Own(Column),
     Partners(Column),
@@ -31,28 +44,37 @@ enum Source<'a> {
 /// A trial, and the partner's on the same instance. Without a partner it is the same twice.
 type Pair<'a> = [&'a Row; 2];
 
+/// The bits of the measured values in a trial.
+type Inputs = SmallVec<[u64; 4]>;
+
 impl<'a> Quantity<'a> {
     fn new(
         formula: &'a Formula,
-        values: &'a Values,
+        point: Option<&'a GridPoint>,
         own: Arm<'a>,
         partner: Option<Arm<'a>>,
         names: &ExtraNames,
     ) -> Self {
-        let source = |name: &str| {
+        let mut declared_fixed = Vec::new();
+        let mut sources = Vec::new();
+        for name in formula.names() {
             let (arm, short, measured): (Arm, &str, fn(Column) -> Source<'a>) =
                 match (name.strip_prefix(VERSUS), partner) {
                     (Some(short), Some(partner)) => (partner, short, Source::Partners),
                     _ => (own, name, Source::Own),
                 };
-            match (arm.trials.column(short, names), values.get(name)) {
-                (Some(column), _) => arm.fixed(column).map_or(measured(column), Source::Fixed),
+            let exact = || Literal::of_stored(point?.exact.get(name)?).map(|exact| Source::Exact(Box::new(exact)));
+            sources.push(match (arm.trials.column(short, names), point.and_then(|point| point.values.get(name))) {
+                (Some(column), _) => {
+                    declared_fixed.extend(arm.fixed(column).map(|_| (arm, column)));
+                    arm.fixed(column).map_or(measured(column), Source::Fixed)
+                }
                 (None, _) if arm.trials.extras.iter().any(|extra| extra == short) => Source::Fixed(f64::NAN),
                 (None, Some(Value::Text(text))) => Source::Text(text),
-                (None, value) => Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN)),
-            }
-        };
-        Self { formula, own, partner, sources: formula.names().map(source).collect() }
+                (None, value) => exact().unwrap_or(Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN))),
+            });
+        }
+        Self { formula, folded: OnceCell::new(), own, partner, sources, declared_fixed }
     }
 
     /// The trials that it has, and that its partner has too.
@@ -62,33 +84,75 @@ impl<'a> Quantity<'a> {
     }
 
     /// Each trial's number, and its value there.
-    pub(super) fn values(&self) -> impl Iterator<Item = (u64, f64)> {
-        self.pairs().map(|pair| (pair[0].trial, self.formula.value(&|i| self.given(i, pair))))
-    }
-
-    fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'a, Given> {
-        let of = |row: &Row, column| match column {
-            Column::Ratio if row.error != row.k_star => Given::Quotient(row.error as f64, row.k_star as f64),
-            column => Given::Number(row.get(column)),
-        };
-        Operand::Number(match self.sources[name] {
-            Source::Text(text) => return Operand::Text(text),
-            Source::Fixed(number) => Given::Number(number),
-            Source::Own(column) => of(own, column),
-            Source::Partners(column) => of(partners, column),
+    pub(super) fn values(&self) -> impl Iterator<Item = (u64, Computed)> {
+        let mut remembered = FxHashMap::default();
+        self.pairs().map(move |pair| {
+            let quick = self.folded.get().unwrap_or(self.formula).quick_value(&|i| self.given(i, pair));
+            (pair[0].trial, quick.unwrap_or_else(|| self.slow_value(pair, &mut remembered)))
         })
     }
 
-    fn column(&self, source: Source) -> Option<(Arm<'a>, Column)> {
-        match source {
-            Source::Own(column) => Some((self.own, column)),
-            Source::Partners(column) => Some((self.partner?, column)),
-            Source::Fixed(_) | Source::Text(_) => None,
+    #[cold]
+    fn slow_value(&self, pair: Pair, remembered: &mut FxHashMap<Inputs, Computed>) -> Computed {
+        let mut inputs = Inputs::new();
+        for name in 0..self.sources.len() {
+            match self.given(name, pair) {
+                Operand::Number(Given::Number(x)) if self.is_measured(name) => inputs.push(x.to_bits()),
+                Operand::Number(Given::Quotient(above, below)) => inputs.extend([above.to_bits(), below.to_bits()]),
+                _ => {}
+            }
+        }
+        if let Some(&value) = remembered.get(&inputs) {
+            return value;
+        }
+        let given = |i| self.given(i, pair);
+        let value = self.folded.get_or_init(|| self.formula.folded(&|i| self.is_measured(i), &given)).value(&given);
+        if remembered.len() < MOST_REMEMBERED {
+            remembered.insert(inputs, value);
+        }
+        value
+    }
+
+    #[inline]
+    fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'_, Given<'_>> {
+        let of = |row: &Row, column| match column {
+            Column::Ratio if row.error == row.k_star => Given::Quotient(1.0, 1.0),
+            Column::Ratio => Given::Quotient(row.error as f64, row.k_star as f64),
+            column => Given::Number(row.get(column)),
+        };
+        match self.sources[name] {
+            Source::Own(column) => Operand::Number(of(own, column)),
+            Source::Partners(column) => Operand::Number(of(partners, column)),
+            _ => self.fixed(name),
         }
     }
 
+    /// The value of a name that is not measured.
+    #[inline]
+    fn fixed(&self, name: usize) -> Operand<'_, Given<'_>> {
+        match &self.sources[name] {
+            Source::Text(text) => Operand::Text(text),
+            Source::Fixed(number) => Operand::Number(Given::Number(*number)),
+            Source::Exact(literal) => Operand::Number(Given::Literal(literal)),
+            Source::Own(_) | Source::Partners(_) => Operand::Number(Given::Number(f64::NAN)),
+        }
+    }
+
+    /// The column that a name stands for, if it is measured.
+    fn column(&self, name: usize) -> Option<(Arm<'a>, Column)> {
+        match self.sources[name] {
+            Source::Own(column) => Some((self.own, column)),
+            Source::Partners(column) => Some((self.partner?, column)),
+            Source::Fixed(_) | Source::Exact(_) | Source::Text(_) => None,
+        }
+    }
+
+    fn is_measured(&self, name: usize) -> bool {
+        matches!(self.sources[name], Source::Own(_) | Source::Partners(_))
+    }
+
     fn columns(&self) -> impl Iterator<Item = (Arm<'a>, Column)> {
-        self.sources.iter().filter_map(|&source| self.column(source))
+        (0..self.sources.len()).filter_map(|name| self.column(name))
     }
 
     /// Whether it is the same in every trial, by construction.
@@ -96,37 +160,73 @@ impl<'a> Quantity<'a> {
         self.columns().next().is_none()
     }
 
+    /// Its value and the floats on either side of that, if it is fixed.
+    pub(super) fn constant(&self) -> Option<(Computed, Extent)> {
+        self.is_fixed().then(|| self.formula.constant(&|i| self.fixed(i)))
+    }
+
     pub(super) fn sample(&self) -> Moments {
-        if self.is_fixed() {
-            let only = self.pairs().next().map(|pair| self.formula.exact_value(&|i| self.given(i, pair)));
-            return Moments { count: self.pairs().count() as f64, ..Moments::of(only.as_slice()) };
-        }
-        Moments::of(&self.values().map(|(_, value)| value).collect::<Vec<_>>())
+        let Some((constant, _)) = self.constant() else {
+            return Moments::of_computed(self.values().map(|(_, value)| value), || self.pairs().count());
+        };
+        self.constant_sample(constant)
+    }
+
+    fn constant_sample(&self, constant: Computed) -> Moments {
+        let count = self.pairs().count();
+        Moments::of_computed((count > 0).then_some(constant).into_iter(), || 1).with_count(count as f64)
+    }
+
+    /// A trial that does not have a value which is declared to be fixed, in words. Its values rest on those.
+    pub(super) fn breach_of_fixed(&self) -> Option<String> {
+        self.declared_fixed.iter().find_map(|&(arm, column)| arm.breach(column))
+    }
+
+    /// A trial that leaves a declared range on which its own range rests, in words.
+    pub(super) fn breach(&self) -> Option<String> {
+        self.breach_of_fixed().or_else(|| self.columns().find_map(|(arm, column)| arm.breach(column)))
     }
 
     pub(super) fn evidence(&self) -> Evidence {
-        self.evidence_from(self.sample())
+        match self.constant() {
+            Some((constant, extent)) => self.evidence_by(Method::Exact(extent), self.constant_sample(constant)),
+            None => self.evidence_from(self.sample()),
+        }
     }
 
     /// With some of its values in place of all.
     pub(super) fn evidence_from(&self, sample: Moments) -> Evidence {
-        let stages = self.stages();
-        let proved = |method| Evidence { sample, method, stand_in: None, is_declared: true, stages };
         if self.is_fixed() {
-            return proved(Method::Exact);
+            return self.evidence_by(Method::Exact(Extent::only(sample.mean)), sample);
         } else if self.formula.is_condition() || self.own.cell.has_flag(self.formula.text().trim()) {
-            return proved(Method::ClopperPearson);
+            return self.evidence_by(Method::ClopperPearson, sample);
         }
         let is_declared = |(arm, column): (Arm, Column)| {
             !matches!(column, Column::Probes | Column::Extra(_)) || arm.cap(column).is_some()
         };
-        Evidence { stand_in: self.stand_in(), is_declared: self.columns().all(is_declared), ..proved(self.betting()) }
+        let bet = self.bet(false);
+        let has_ratio = self.columns().any(|(_, column)| column == Column::Ratio);
+        Evidence {
+            sample,
+            method: Method::Betting(bet),
+            stand_in: self.stand_in(),
+            given_noise: has_ratio.then(|| self.bet(true)).filter(|given_noise| *given_noise != bet),
+            is_declared: self.columns().all(is_declared),
+            stages: self.stages(),
+            breach: self.breach(),
+        }
+    }
+
+    /// For a method that needs no range.
+    fn evidence_by(&self, method: Method, sample: Moments) -> Evidence {
+        let breach = self.breach_of_fixed();
+        Evidence { sample, method, stand_in: None, given_noise: None, is_declared: true, stages: self.stages(), breach }
     }
 
     /// Its mean, or else a quantile.
     pub(super) fn estimate(&self, level: Option<f64>) -> Estimate {
         let Some(level) = level.filter(|_| !self.is_fixed()) else { return self.evidence().estimate() };
-        let extent = self.extent(|arm, column| arm.range(column, |cap| cap.surely));
+        let extent = if self.breach().is_some() { Extent::ALL } else { self.extent_at(Level::BEYOND_CAPS) };
         quantile::estimate(self.values().map(|(_, value)| value).collect(), level, extent, self.stages())
     }
 
@@ -137,25 +237,76 @@ impl<'a> Quantity<'a> {
 
     /// Its range, given those of the columns.
     fn extent(&self, range: impl Fn(Arm, Column) -> Extent) -> Extent {
-        let operand = |i: usize| match self.sources[i] {
-            Source::Text(text) => Operand::Text(text),
-            Source::Fixed(number) => Operand::Number(Extent::only(number)),
-            source => Operand::Number(self.column(source).map_or(Extent::ALL, |(arm, column)| range(arm, column))),
+        let operand = |i: usize| match self.column(i) {
+            Some((arm, column)) => Operand::Number(range(arm, column)),
+            None => self.fixed(i).map(Given::extent),
         };
-        self.formula.evaluate(&operand).unwrap_or(Extent::ALL)
+        let in_floats = self.formula.evaluate(&operand).unwrap_or(Extent::ALL);
+        if in_floats.low.is_finite() && in_floats.high.is_finite() {
+            return in_floats;
+        }
+        // A part of the formula may have overflowed, as in log2(2^probes).
+        in_floats.intersection(self.precise_range(range).extent())
     }
 
-    /// The trials that exceed a cap are too rare to move the mean cost, but not that of, say, `exp(probes)`.
-    fn betting(&self) -> Method {
-        let extent = self.extent(|arm, column| arm.range(column, |cap| cap.most));
-        let sure = self.extent(|arm, column| arm.range(column, |cap| cap.surely));
-        let negligible = 1e-9 * extent.low.abs().max(extent.high.abs()).min(f64::MAX);
-        let chance = Cap::chance(self.own.cell.n) * if self.partner.is_some() { 2.0 } else { 1.0 };
-        let beyond = [extent.low - sure.low, sure.high - extent.high].map(|excess| {
-            let shift = excess * chance;
-            if shift > negligible { shift } else { 0.0 }
-        });
-        Method::Betting { extent, beyond }
+    fn precise_range(&self, range: impl Fn(Arm, Column) -> Extent) -> Precise {
+        let operand = |i: usize| match self.column(i).map(|(arm, column)| range(arm, column)) {
+            Some(Extent { low, high }) => Operand::Number(Precise::between(low, high)),
+            None => self.fixed(i).map(Given::precise),
+        };
+        self.formula.evaluate(&operand).unwrap_or(Precise::Unknown)
+    }
+
+    fn extent_at(&self, level: Level) -> Extent {
+        self.extent(|arm, column| arm.range(column, level))
+    }
+
+    /// All values that it can take, in floats.
+    pub(super) fn sure_extent(&self) -> Extent {
+        self.extent_at(Level::SURE)
+    }
+
+    /// All values that it can take, precisely.
+    pub(super) fn sure_range(&self) -> Precise {
+        self.precise_range(|arm, column| arm.range(column, Level::SURE))
+    }
+
+    /// The trials that leave a likely range are too rare to move the mean of `k_star`, but not that of `exp(k_star)`.
+    /// Each wider range adds its chance times the distance by which it extends the likely one.
+    fn bet(&self, omits_noiseless: bool) -> Bet {
+        let rests_on_k_star =
+            self.columns().any(|(arm, column)| arm.rests_on_k_star(column) && arm.has_unsure_k_star());
+        let rests_on_caps =
+            self.columns().any(|(arm, column)| arm.cap(column).is_some_and(|cap| cap.most < cap.surely));
+        let likely = self.extent_at(Level::LIKELY);
+        let mut bet = Bet { likely, sure: likely, beyond: [0.0; 2] };
+        for mut level in Level::unlikely(rests_on_k_star, rests_on_caps) {
+            level.omits_noiseless = omits_noiseless;
+            let chance = self.own.chance_of(level) + self.partner.map_or(0.0, |partner| partner.chance_of(level));
+            bet.allow_for(self.extent_at(level), chance);
+        }
+        bet
+    }
+
+    /// Whether it grows so fast with the cost that an ordinary tail of that could carry its mean, as with `2^probes`.
+    fn is_steep_in_cost(&self) -> bool {
+        /// Doubling the range of the cost multiplies that of its fourth power by this, but for rounding.
+        const MOST_GROWTH: f64 = 16.5;
+        if self.formula.is_name() || self.columns().all(|(_, column)| column != Column::Probes) {
+            return false;
+        }
+        let width = |times_seen: f64| {
+            let Extent { low, high } = self.extent(|arm, column| {
+                let seen = arm.seen(column);
+                if column != Column::Probes {
+                    return seen;
+                }
+                let least = arm.range(column, Level::LIKELY).low;
+                Extent::hull([least, least + times_seen * (seen.high - least).max(1.0)])
+            });
+            high - low
+        };
+        width(2.0) > MOST_GROWTH * width(1.0)
     }
 
     /// The ends for which Student's interval may stand in: those that a large cost or a user's extra could move.
@@ -165,10 +316,10 @@ impl<'a> Quantity<'a> {
             matches!(column, Column::Error | Column::Ratio | Column::KStar)
                 || arm.cap(column).is_some_and(|cap| cap.is_rare)
         };
-        if self.columns().any(may_be_rare) {
+        if self.columns().any(may_be_rare) || self.is_steep_in_cost() {
             return None;
         }
-        let usual = |arm: Arm, column| arm.range(column, |cap| cap.most);
+        let usual = |arm: Arm, column| arm.range(column, Level::LIKELY);
         let narrow = self.extent(|arm, column| match column {
             Column::Probes => Extent { high: arm.seen(column).high, ..usual(arm, column) },
             Column::Extra(_) if arm.cap(column).is_none() => arm.seen(column),
@@ -189,12 +340,11 @@ impl Measurements<'_> {
     pub(super) fn quantity<'f>(&'f self, formula: &'f Formula, point: usize) -> Quantity<'f> {
         let point = &self.plan.points[point];
         let partner = point.versus.map(|cell| self.arm(cell));
-        Quantity::new(formula, &point.values, self.arm(point.cell), partner, &self.names)
+        Quantity::new(formula, Some(point), self.arm(point.cell), partner, &self.names)
     }
 
     /// A formula that names only columns.
     pub(super) fn of_cell<'f>(&'f self, formula: &'f Formula, cell: usize) -> Quantity<'f> {
-        static NO_VALUES: Values = Values::new();
-        Quantity::new(formula, &NO_VALUES, self.arm(cell), None, &self.names)
+        Quantity::new(formula, None, self.arm(cell), None, &self.names)
     }
 }

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
-use crate::formula::{Exact, Fault, Formula};
+use crate::formula::{Exact, Fault, Formula, KeyValue};
 
 #[derive(Debug)]
 struct Source {
@@ -195,7 +195,12 @@ impl Node {
         if formula.names().next().is_some() {
             return Err(self.expected("a number", "0.1 or \"1/3\""));
         }
-        formula.evaluate(&|_| unreachable!("it has no names")).map_err(|fault| self.origin.fault(formula.text(), fault))
+        let value = formula.evaluate::<KeyValue>(&|_| unreachable!("it has no names"));
+        let checked = value.map_err(|fault| self.origin.fault(formula.text(), fault))?.checked();
+        checked.map(|value| value.exact).map_err(|doubt| {
+            let (cause, help) = doubt.cause_and_help();
+            self.origin.error(format!("this number {cause}")).help(help)
+        })
     }
 
     /// An integer that is not negative.

@@ -5,6 +5,7 @@
 
 use super::{Family, Generator, equal_chains, n_param, w_param};
 use crate::error::Result;
+use crate::math::chance::Chance;
 use crate::math::{LN_RANGE_ODDS, binomial_range};
 use crate::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
 use crate::problem::{ChainLabels, Chains, Instance, Lazy, Shape};
@@ -42,7 +43,8 @@ fn build(args: &Args) -> Result<Generator> {
         Instance::on_chains(chains.clone(), labels.collect())
     });
     generator.shape.bias = Some(gamma);
-    generator.shape.prior.rates = Some(Lazy::new(2.0, move || Ok(vec![vec![against], vec![1.0 - against]])));
+    let rates = [Chance::new(against), Chance::with_complement(1.0 - against, against)];
+    generator.shape.prior.rates = Some(Lazy::new(2.0, move || Ok(rates.map(|rate| vec![rate]).to_vec())));
     if let Ok(eps) = args.real("eps") {
         if eps > 0.1 {
             generator.notes.push(format!("bernoulli with eps = {eps} is outside Theorem 14, which needs ε ≤ 0.1"));

@@ -7,7 +7,8 @@ pub(crate) enum Reading {
     First = 1,
     /// It knows indexes, totals, declared words, ordered categories and the row of weights.
     Second = 2,
-    /// It fills merged cells, reads weights as other numbers, and takes a spreadsheet's errors as missing.
+    /// It fills merged cells, reads weights as other numbers, and takes a spreadsheet's errors as missing. It also
+    /// keeps the distance of a formula's rate from 0 and 1.
     Third = 3,
 }
 

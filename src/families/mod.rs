@@ -131,6 +131,9 @@ pub struct Generator {
     /// have other ids, so that no stale row is reused.
     #[cfg(feature = "harness")]
     pub(crate) correction: Option<correction::Correction>,
+    /// A correction that only changes its prior, and so only the cells of the algorithm that searches that.
+    #[cfg(feature = "harness")]
+    pub(crate) prior_correction: Option<correction::Correction>,
     source: Source,
 }
 
@@ -171,6 +174,8 @@ impl Generator {
             notes: Vec::new(),
             #[cfg(feature = "harness")]
             correction: None,
+            #[cfg(feature = "harness")]
+            prior_correction: None,
             source,
         }
     }

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 
 use super::float::is_close;
-use super::{Binary, Number, Unary};
+use super::{Binary, Literal, Number, Unary};
 use crate::math::fraction;
 
 /// Fractions larger than this go on as floats.
@@ -74,8 +74,8 @@ fn bits(fraction: &BigRational) -> u64 {
 }
 
 impl Number for Exact {
-    fn literal(exact: &Exact, _: f64) -> Self {
-        exact.clone()
+    fn literal(literal: &Literal) -> Self {
+        literal.exact.clone()
     }
 
     fn truth(value: bool) -> Self {

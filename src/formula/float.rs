@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Binary, Exact, Number, Unary};
+use super::{Binary, Literal, Number, Unary};
 use crate::math;
 
 /// Whether `a` and `b` differ by no more than the rounding of a few operations. Different integers never do.
@@ -30,8 +30,8 @@ fn remainder(a: f64, b: f64) -> f64 {
 }
 
 impl Number for f64 {
-    fn literal(_: &Exact, float: f64) -> Self {
-        float
+    fn literal(literal: &Literal) -> Self {
+        literal.float
     }
 
     fn truth(value: bool) -> Self {

@@ -1,14 +1,22 @@
 //! Formulas: one syntax, evaluated in several arithmetics.
 //!
-//! Parameters are computed [`Exact`]ly, so that `16 / 0.1^2` is 1600. A trial's columns are floats, as long as rounding
-//! cannot matter. And the [`Extent`] of a formula bounds its values for the distribution-free intervals.
+//! Parameters are computed [`Exact`]ly, so that `16 / 0.1^2` is 1600. A trial's value is computed in floats as long as
+//! rounding cannot matter, and is [`Precise`] otherwise. The [`Extent`] of a formula bounds its values for the
+//! distribution-free intervals.
 
+mod big;
 mod exact;
 mod extent;
 pub(crate) mod family;
 mod float;
+mod interval;
+mod key;
+mod literal;
 mod parse;
+mod precise;
 mod rounded;
+mod small;
+mod value;
 
 use std::fmt;
 use std::ops::Range;
@@ -18,7 +26,12 @@ use serde::{Deserialize, Serialize};
 pub(crate) use exact::Exact;
 pub(crate) use extent::Extent;
 pub(crate) use float::is_close;
-pub(crate) use rounded::Given;
+pub(crate) use key::KeyValue;
+pub(crate) use literal::Literal;
+pub(crate) use precise::Precise;
+pub(crate) use value::{Computed, Doubt, Given};
+
+use crate::math::fraction;
 
 /// A parsed formula. It is stored as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +61,7 @@ impl fmt::Display for Fault {
 
 #[derive(Clone, Debug, PartialEq)]
 enum Node {
-    Number(Exact, f64),
+    Number(Box<Literal>),
     Text(String, Range<usize>),
     /// An index into `names`.
     Name(usize),
@@ -104,7 +117,7 @@ impl Comparison {
 
 /// An arithmetic in which formulas can be evaluated. A condition is 0 or 1.
 pub(crate) trait Number: Sized {
-    fn literal(exact: &Exact, float: f64) -> Self;
+    fn literal(literal: &Literal) -> Self;
     fn truth(value: bool) -> Self;
     fn unary(self, op: Unary) -> Self;
     fn binary(self, op: Binary, other: Self) -> Self;
@@ -117,7 +130,7 @@ pub(crate) enum Operand<'a, N> {
 }
 
 impl<'a, N> Operand<'a, N> {
-    fn map<M>(self, convert: impl FnOnce(N) -> M) -> Operand<'a, M> {
+    pub(crate) fn map<M>(self, convert: impl FnOnce(N) -> M) -> Operand<'a, M> {
         match self {
             Self::Number(number) => Operand::Number(convert(number)),
             Self::Text(text) => Operand::Text(text),
@@ -126,9 +139,8 @@ impl<'a, N> Operand<'a, N> {
 }
 
 impl Node {
-    fn number(exact: Exact) -> Self {
-        let float = exact.to_f64();
-        Self::Number(exact, float)
+    fn number(literal: Literal) -> Self {
+        Self::Number(Box::new(literal))
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {
@@ -183,13 +195,13 @@ impl Formula {
     /// The condition that a column of 0 and 1, which this formula names, is 1.
     pub(crate) fn equals_one(&self) -> Self {
         let column = Self::of_name(self.text.trim());
-        let root = column.root.binary(Binary::Compare(Comparison::EQUAL), Node::number(1.into()));
+        let root = column.root.binary(Binary::Compare(Comparison::EQUAL), Node::number(Literal::of_integer(1)));
         Self { text: format!("{} == 1", column.text), root, ..column }
     }
 
     /// This formula times `1 + share`. Its text stays as it is.
     pub(crate) fn raised_by(&self, share: f64) -> Self {
-        let factor = Node::number(1.into()).binary(Binary::Add, Node::number(Exact::meant_by(share)));
+        let factor = Node::number(Literal::of_fraction(fraction::nearest(share) + num_bigint::BigInt::from(1)));
         Self { root: self.root.clone().binary(Binary::Multiply, factor), ..self.clone() }
     }
 
@@ -206,6 +218,35 @@ impl Formula {
         };
         let numbers: Vec<usize> = other.names().map(number).collect();
         Self { root: difference.root.binary(Binary::Subtract, other.root.renumbered(&numbers)), ..difference }
+    }
+
+    /// This formula with each part that is the same in every trial worked out precisely. `given` has the values of the
+    /// names that are not measured.
+    pub(crate) fn folded<'a>(
+        &'a self,
+        is_measured: &impl Fn(usize) -> bool,
+        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
+    ) -> Self {
+        Self { root: self.fold(&self.root, is_measured, given), ..self.clone() }
+    }
+
+    fn fold<'a>(
+        &'a self,
+        node: &'a Node,
+        is_measured: &impl Fn(usize) -> bool,
+        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
+    ) -> Node {
+        if !node.has_name(is_measured)
+            && let Ok(constant) = self.number(node, &|i| given(i).map(Given::precise))
+        {
+            return Node::number(Literal::of_precise(constant));
+        }
+        let fold = |inner| self.fold(inner, is_measured, given);
+        match node {
+            Node::Unary(op, inner) => Node::Unary(*op, Box::new(fold(inner))),
+            Node::Binary(op, sides) => fold(&sides[0]).binary(*op, fold(&sides[1])),
+            Node::Number(_) | Node::Text(..) | Node::Name(_) => node.clone(),
+        }
     }
 
     /// Refuses `max(probes)` and the like. It reads as the largest of all trials, but would be just `probes`.
@@ -242,6 +283,11 @@ impl Formula {
     /// Whether it uses the one function that the first release lacks.
     pub(crate) fn has_mod(&self) -> bool {
         self.root.has_mod()
+    }
+
+    /// Whether it is just a name.
+    pub(crate) fn is_name(&self) -> bool {
+        matches!(self.root, Node::Name(_))
     }
 
     /// Whether its value is sure to be 0 or 1.
@@ -290,7 +336,7 @@ impl Formula {
         value_of: &impl Fn(usize) -> Operand<'a, N>,
     ) -> Result<Operand<'a, N>, Fault> {
         Ok(Operand::Number(match node {
-            Node::Number(exact, float) => N::literal(exact, *float),
+            Node::Number(literal) => N::literal(literal),
             Node::Text(text, _) => return Ok(Operand::Text(text)),
             Node::Name(index) => return Ok(value_of(*index)),
             Node::Unary(op, inner) => self.number(inner, value_of)?.unary(*op),

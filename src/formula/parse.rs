@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Binary, Comparison, Exact, Fault, Formula, Node, Unary};
+use super::{Binary, Comparison, Fault, Formula, Literal, Node, Unary};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
@@ -149,7 +149,9 @@ impl<'t> Parser<'t> {
         match token.chars().next() {
             None => Err(fault("the formula ends too early".into(), "a number or a name is missing")),
             _ if token == "not" => Ok(Node::Unary(Unary::Not, Box::new(self.expression(NOT)?))),
-            _ if token == "true" || token == "false" => Ok(Node::number(Exact::from(i64::from(token == "true")))),
+            _ if token == "true" || token == "false" => {
+                Ok(Node::number(Literal::of_integer(i64::from(token == "true"))))
+            }
             Some('-') => Ok(Node::Unary(Unary::Negate, Box::new(self.expression(SIGN)?))),
             Some('+') => self.expression(SIGN),
             Some('(') => self.expression(0).and_then(|inner| self.expect(")").map(|()| inner)),
@@ -157,7 +159,7 @@ impl<'t> Parser<'t> {
                 Some(text) => Ok(Node::Text(text.to_owned(), span)),
                 None => Err(fault("this quote is never closed".into(), "close it")),
             },
-            Some('0'..='9' | '.') => Exact::parse(token).map(Node::number).ok_or_else(|| {
+            Some('0'..='9' | '.') => Literal::parse(token).map(Node::number).ok_or_else(|| {
                 fault(format!("`{}` is not a number", clipped(token)), "a product needs its *, as in 2 * n")
             }),
             Some(c) if is_name_start(c) && self.peek() == "(" => self.call(token, span),

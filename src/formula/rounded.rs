@@ -1,77 +1,64 @@
-//! Formulas over a trial's columns: in floats that know their error, and again in fractions where that could matter.
-//!
-//! So `ratio == 1` is false for an error of `k* + 1` however large `k*` is, and `ratio - 1 <= 0.01` is true for 101/100.
+//! Formulas in floats that know their error: the fast way to a trial's value, which gives up where it cannot be sure.
 
-use super::{Binary, Exact, Formula, Number, Operand, Unary};
+use super::extent::HARMONIC_ERROR;
+use super::{Binary, Literal, Number, Unary};
+use crate::math::WHOLE;
 
-/// Below this, every integer is a float.
-const WHOLE: f64 = (1u64 << 53) as f64;
+/// The relative error that is allowed for one operation. That of `libm` is under a sixteenth of it.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
-/// The relative error that a formula's value may have.
-const TOLERANCE: f64 = 1e-9;
+/// Below this size, the error of a float could itself underflow.
+const LEAST: f64 = f64::MIN_POSITIVE / ROUNDING;
 
-/// The value of a name.
+/// A float within `error` of the true value. Of finite values, only integers have the error 0. An infinity or a NaN is
+/// exact, as those of 1/0 and 0/0 are: an overflow is [doubtful](Self::DOUBTFUL).
 #[derive(Clone, Copy)]
-pub(crate) enum Given {
-    Number(f64),
-    /// One count over another.
-    Quotient(f64, f64),
-}
-
-impl Given {
-    fn to<N: Number>(self, number: fn(f64) -> N) -> N {
-        match self {
-            Self::Number(x) => number(x),
-            Self::Quotient(above, below) => number(above).binary(Binary::Divide, number(below)),
-        }
-    }
-}
-
-impl Formula {
-    /// Its value; NaN where it has none. No comparison or rounding in it is decided by a float's last bits.
-    pub(crate) fn value<'a>(&'a self, given: &impl Fn(usize) -> Operand<'a, Given>) -> f64 {
-        match self.evaluate(&|i| given(i).map(|given| given.to(Rounded::of))) {
-            Ok(Rounded { value, error }) if error == 0.0 || error < TOLERANCE * value.abs() => value,
-            _ => self.exact_value(given),
-        }
-    }
-
-    /// The same, slowly, and to the last bit where only fractions are involved.
-    pub(crate) fn exact_value<'a>(&'a self, given: &impl Fn(usize) -> Operand<'a, Given>) -> f64 {
-        self.evaluate(&|i| given(i).map(|given| given.to(Exact::meant_by))).map_or(f64::NAN, |exact| exact.to_f64())
-    }
-}
-
-/// A float within `error` of the true value. Of finite values, only integers have the error 0.
-#[derive(Clone, Copy)]
-struct Rounded {
-    value: f64,
-    error: f64,
+pub(super) struct Rounded {
+    pub(super) value: f64,
+    pub(super) error: f64,
 }
 
 impl Rounded {
     const DOUBTFUL: Self = Self { value: 0.0, error: f64::INFINITY };
 
     fn exact(value: f64) -> Self {
-        Self { value, error: 0.0 }
+        // Adding 0 takes the sign off a zero.
+        Self { value: value + 0.0, error: 0.0 }
     }
 
-    fn of(value: f64) -> Self {
+    /// A stored float.
+    pub(super) fn of(value: f64) -> Self {
         if is_whole(value) || !value.is_finite() { Self::exact(value) } else { Self::near(value, 0.0) }
     }
 
     /// A result that was rounded, and whose operands' errors can move it by `carried`.
-    fn near(value: f64, carried: f64) -> Self {
-        let error = carried + 16.0 * f64::EPSILON * value.abs();
-        if error.is_finite() { Self { value, error } } else { Self::DOUBTFUL }
+    pub(super) fn near(value: f64, carried: f64) -> Self {
+        let error = carried + ROUNDING * value.abs();
+        let is_in_range = error.is_finite() && value.abs().max(carried) >= LEAST;
+        if is_in_range { Self { value, error } } else { Self::DOUBTFUL }
     }
 
     fn ends(self) -> [f64; 2] {
         [self.value - self.error, self.value + self.error]
     }
 
+    fn is_zero(self) -> bool {
+        self.value == 0.0 && self.error == 0.0
+    }
+
     fn may_be_zero(self) -> bool {
         self.error > 0.0 && self.error >= self.value.abs()
+    }
+
+    /// An operation on an infinity or a NaN. The other operand's sign is sure.
+    fn beyond_the_reals(self, op: Binary, other: Self) -> Self {
+        let value = self.value.binary(op, other.value);
+        match op {
+            Binary::Min | Binary::Max if value == self.value => self,
+            Binary::Min | Binary::Max if value == other.value => other,
+            Binary::Power | Binary::Mod if !self.value.is_nan() && !other.value.is_nan() => Self::DOUBTFUL,
+            _ => Self::exact(value),
+        }
     }
 }
 
@@ -85,8 +72,9 @@ fn spread(value: f64, others: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 impl Number for Rounded {
-    fn literal(exact: &Exact, float: f64) -> Self {
-        if exact.is_integer() { Self::of(float) } else { Self::near(float, 0.0) }
+    fn literal(literal: &Literal) -> Self {
+        let Literal { float, extent, .. } = *literal;
+        if extent.is_point() { Self::of(float) } else { Self::near(float, extent.high - extent.low) }
     }
 
     fn truth(value: bool) -> Self {
@@ -94,19 +82,31 @@ impl Number for Rounded {
     }
 
     fn unary(self, op: Unary) -> Self {
-        let value = self.value.unary(op);
+        let to_integer = |round: fn(f64) -> f64| {
+            let value = round(self.value);
+            let is_settled = self.error == 0.0 || self.ends().iter().all(|&end| round(end) == value);
+            if is_settled { Self::exact(value) } else { Self::DOUBTFUL }
+        };
         match op {
-            Unary::Negate | Unary::Abs => Self { value, ..self },
+            _ if self.error.is_infinite() => self,
+            Unary::Negate | Unary::Abs => Self { value: self.value.unary(op) + 0.0, ..self },
             Unary::Not if self.may_be_zero() => Self::DOUBTFUL,
-            Unary::Not => Self::exact(value),
-            Unary::Floor | Unary::Ceil | Unary::Round => {
-                let is_settled = self.error == 0.0 || self.ends().iter().all(|end| end.unary(op) == value);
-                if is_settled { Self::exact(value) } else { Self::DOUBTFUL }
-            }
-            _ if self.error == 0.0 && !value.is_finite() => Self::exact(value),
-            _ if self.error == 0.0 => Self::near(value, 0.0),
+            Unary::Not => Self::exact(self.value.unary(op)),
+            Unary::Floor => to_integer(f64::floor),
+            Unary::Ceil => to_integer(f64::ceil),
+            Unary::Round => to_integer(f64::round),
+            Unary::Log => Self::exact(1.0).binary(Binary::Add, self).unary(Unary::Log2),
             // Every other function is monotone.
-            _ => Self::near(value, spread(value, self.ends().map(|end| end.unary(op)))),
+            _ => {
+                let value = self.value.unary(op);
+                // At an integer, only the exponential can overflow or underflow.
+                let is_limit = (value == 0.0 || !value.is_finite()) && (op != Unary::Exp || !self.value.is_finite());
+                if self.error == 0.0 && is_limit {
+                    return Self::exact(value);
+                }
+                let carried = if self.error == 0.0 { 0.0 } else { spread(value, self.ends().map(|end| end.unary(op))) };
+                Self::near(value, if op == Unary::H { carried + HARMONIC_ERROR } else { carried })
+            }
         }
     }
 
@@ -116,17 +116,25 @@ impl Number for Rounded {
         if errors.is_infinite() {
             return Self::DOUBTFUL;
         }
+        let is_sign_in_doubt = self.may_be_zero() || other.may_be_zero();
+        if !a.is_finite() || !b.is_finite() {
+            return if is_sign_in_doubt { Self::DOUBTFUL } else { self.beyond_the_reals(op, other) };
+        }
         let value = if op == Binary::Subtract { a - b } else { a.binary(op, b) };
         let carried = match op {
             Binary::Compare(_) if errors > 0.0 && (a - b).abs() <= errors => return Self::DOUBTFUL,
-            Binary::And | Binary::Or if self.may_be_zero() || other.may_be_zero() => return Self::DOUBTFUL,
-            Binary::Divide | Binary::Power if self.may_be_zero() || other.may_be_zero() => return Self::DOUBTFUL,
+            Binary::And | Binary::Or | Binary::Divide | Binary::Power if is_sign_in_doubt => return Self::DOUBTFUL,
             Binary::Mod if errors > 0.0 => return Self::DOUBTFUL,
             Binary::Compare(_) | Binary::And | Binary::Or | Binary::Mod => return Self::exact(value),
-            _ if !value.is_finite() && (errors == 0.0 || op != Binary::Power) => return Self::exact(value),
+            Binary::Multiply | Binary::Divide | Binary::Power if self.is_zero() || other.is_zero() => {
+                return Self::exact(value);
+            }
+            Binary::Min | Binary::Max if (a - b).abs() > errors => return if value == a { self } else { other },
             Binary::Add | Binary::Subtract | Binary::Min | Binary::Max => errors,
             Binary::Multiply => a.abs() * other.error + b.abs() * self.error + self.error * other.error,
             Binary::Divide => (self.error + value.abs() * other.error) / (b.abs() - other.error),
+            // A negative number has a power only for an exponent that is exactly an integer.
+            Binary::Power if value == 0.0 || (a < 0.0 && other.error > 0.0) => return Self::DOUBTFUL,
             Binary::Power if errors == 0.0 => 0.0,
             Binary::Power => {
                 spread(value, self.ends().into_iter().flat_map(|a| other.ends().map(|b| a.binary(Binary::Power, b))))

@@ -4,10 +4,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
+use super::WHOLE;
 use crate::error::{Error, Result};
-
-/// Up to here, every integer is a float.
-const WHOLE: f64 = (1u64 << 53) as f64;
 
 /// A decimal number, such as `-1000.5e-3`, unless it has hundreds of digits.
 pub(crate) fn of_decimal(text: &str) -> Option<BigRational> {

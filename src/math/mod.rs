@@ -1,7 +1,13 @@
 //! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
 
+#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "the searches come with the harness"))]
+pub(crate) mod chance;
 #[cfg(feature = "harness")]
 pub(crate) mod fraction;
+
+/// Up to here, every integer is a float.
+#[cfg(feature = "harness")]
+pub(crate) const WHOLE: f64 = (1u64 << 53) as f64;
 
 /// The paper's `Log x = log2(1 + x)`.
 #[cfg(feature = "harness")]

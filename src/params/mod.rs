@@ -145,6 +145,17 @@ pub(crate) fn bound_key(name: &str) -> String {
     format!("{BOUND}{name}")
 }
 
+/// Ends a second argument for such a name, which holds its value as a fraction where the float hides its distance from 0
+/// or 1. It enters no seed.
+#[cfg(feature = "harness")]
+const EXACT: &str = ".exact";
+
+/// That argument, for a name.
+#[cfg(feature = "harness")]
+pub(crate) fn exact_key(name: &str) -> String {
+    format!("{BOUND}{name}{EXACT}")
+}
+
 /// The declaration that stands for a key whose second part the user chooses.
 pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
     match key.split_once('.')?.0 {
@@ -210,8 +221,10 @@ impl Declaration {
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
         static ANY: Param =
             Param { name: BOUND, help: "", kind: Kind::Any, fallback: Fallback::Absent, role: Role::Seed };
+        static FRACTION: Param =
+            Param { name: BOUND, help: "", kind: Kind::Any, fallback: Fallback::Absent, role: Role::Cell };
         if name.starts_with(BOUND) {
-            return self.has_formula().then_some(&ANY);
+            return self.has_formula().then_some(if name.ends_with(EXACT) { &FRACTION } else { &ANY });
         }
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
         placeholder(name).and_then(named).or_else(|| named(name))

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::cell::Choice;
+use super::prepare;
 use super::prepare::CellFactory;
 use super::scope::Scope;
 use super::stopping::Stopping;
@@ -80,7 +81,7 @@ struct Builder<'a> {
     factory: CellFactory,
     registry: &'a Registry,
     cells: BTreeMap<String, (Cell, Prepared)>,
-    points: Vec<(String, Values)>,
+    points: Vec<(String, GridPoint)>,
     trials: u64,
 }
 
@@ -141,7 +142,7 @@ impl Builder<'_> {
         }
 
         let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-        let id = identity.since(Reading::of(generator.correction.as_ref())).id();
+        let id = identity.since(Reading::of(prepare::correction(&generator, algorithm))).id();
         if !self.cells.contains_key(&id) {
             let prepared = self.factory.prepare((family, &family_args), (algorithm, &args));
             let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;
@@ -178,7 +179,8 @@ impl Builder<'_> {
         self.trials += trials.saturating_sub(cell.trials);
         cell.trials = cell.trials.max(trials);
         stopping.ask(cell);
-        self.points.push((id, values));
+        self.factory.notes.extend(scope.blurred_parameters());
+        self.points.push((id, GridPoint { cell: 0, values, exact: scope.lost_digits(), versus: None }));
         if self.trials > MAX_TRIALS {
             let error = Error::input(format!("the config has more than the limit of {MAX_TRIALS} trials in all"));
             return Err(scope.locate(error.about("trials").help("lower `trials`, or split the config"), sweep.origin));
@@ -215,11 +217,8 @@ impl Builder<'_> {
         };
         cells.sort_by(|a, b| order(&a.0).partial_cmp(&order(&b.0)).expect("no parameter is NaN"));
         let index: BTreeMap<&str, usize> = cells.iter().map(|(cell, _)| cell.id.as_str()).zip(0..).collect();
-        let points = self
-            .points
-            .into_iter()
-            .map(|(id, values)| GridPoint { cell: index[id.as_str()], values, versus: None })
-            .collect();
+        let points =
+            self.points.into_iter().map(|(id, point)| GridPoint { cell: index[id.as_str()], ..point }).collect();
         let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
         let CellFactory { inputs, mut notes, family_notes, .. } = self.factory;
         let mut said = BTreeSet::new();

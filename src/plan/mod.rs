@@ -72,6 +72,9 @@ pub(crate) struct GridPoint {
     pub(crate) cell: usize,
     /// `family`, `algorithm`, every key and helper of the sweep, the defaults, and `n` and `w` if they are fixed.
     pub(crate) values: Values,
+    /// Those of the values that their floats do not tell, such as `1 - 1e-20`, each as a fraction.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) exact: BTreeMap<String, String>,
     /// The partner's cell, in a copy that a `versus` has made. Then `values` has the partner's keys too.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<usize>,

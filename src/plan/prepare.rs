@@ -8,7 +8,9 @@ use super::cell::Identity;
 use super::scope::Scope;
 use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
+use crate::exact::optimum;
 use crate::external::{Commands, Inputs};
+use crate::families::correction::Correction;
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Role};
 use crate::random::Random;
@@ -55,6 +57,12 @@ impl Prepared {
     pub(crate) fn bytes(&self) -> f64 {
         self.generator.shape.bytes + self.learner.bytes()
     }
+}
+
+/// The latest correction that changes the rows of an algorithm on a generator's instances.
+pub(super) fn correction<'a>(generator: &'a Generator, algorithm: &Algorithm) -> Option<&'a Correction> {
+    let of_prior = generator.prior_correction.as_ref().filter(|_| algorithm.declaration.name == optimum::ALGORITHM);
+    generator.correction.as_ref().or(of_prior)
 }
 
 /// Prepares cells, with one generator for all that share their instances.

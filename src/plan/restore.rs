@@ -10,6 +10,7 @@ use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
 use crate::external::Inputs;
 use crate::families::correction::Reading;
+use crate::formula;
 use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
@@ -30,6 +31,20 @@ impl Workload {
 }
 
 impl Plan {
+    /// Works out again each range of `k*` that came from interval arithmetic, which earlier releases did not round outwards.
+    pub(crate) fn recall_k_star_ranges(&mut self) {
+        let family = formula::family::family();
+        let mut factory = CellFactory::new(self.seed, Inputs::default());
+        for cell in self.cells.iter_mut().filter(|cell| cell.family.name == formula::family::NAME) {
+            if formula::family::has_many_rates(&cell.family.parameters)
+                && let Ok(args) = args(&cell.family, &family.declaration)
+                && let Ok(generator) = factory.generator(&family, &args)
+            {
+                cell.k_star_range = [*generator.shape.k_star.start(), *generator.shape.k_star.end()];
+            }
+        }
+    }
+
     /// A plan that was stored without caps gets them, for the cells that can be made again from built-in parts alone.
     pub(crate) fn recall_caps(&mut self) {
         let registry = Registry::default();
@@ -60,9 +75,10 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
     let Some(stored) = Reading::ALL.into_iter().find(|&reading| identity.clone().since(reading).id() == cell.id) else {
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
     };
-    match &factory.generator(family, &family_args)?.correction {
+    let generator = factory.generator(family, &family_args)?;
+    match super::prepare::correction(&generator, algorithm) {
         Some(correction) if stored < correction.since => return Err(misread(cell, &correction.change)),
-        correction if stored > Reading::of(correction.as_ref()) => {
+        correction if stored > Reading::of(correction) => {
             return Err(edited(&format!("cell {} does not match its file", cell.id)));
         }
         _ => {}
@@ -98,10 +114,10 @@ fn edited(cause: &str) -> Error {
 }
 
 fn misread(cell: &Cell, correction: &str) -> Error {
-    let path = cell.family.parameters.text("path").unwrap_or("its file");
+    let path = cell.family.parameters.text("path").unwrap_or("its input");
     Error::input(format!(
         "cell {} cannot be run again: an earlier monoprobe made it, and {path} is now read differently: {correction}",
         cell.id
     ))
-    .help("its stored rows are of the misread table; run the config again, which makes a new cell")
+    .help("its stored rows are of the misread input; run the config again, which makes a new cell")
 }

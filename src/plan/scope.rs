@@ -8,8 +8,8 @@ use crate::config::document::{Item, Node, Origin};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::formula::{Exact, Formula, Number as _, Operand};
-use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, bound_key, placeholder};
+use crate::formula::{Formula, KeyValue, Number as _, Operand};
+use crate::params::{Args, Declaration, Fallback, Kind, Param, Value, bound_key, exact_key, placeholder};
 use crate::problem::MAX_N;
 
 /// How many formulas may wait on each other.
@@ -17,9 +17,15 @@ const MAX_CHAIN: usize = 64;
 
 #[derive(Clone)]
 enum Known {
-    Number(Exact),
+    Number(Box<KeyValue>),
     Flag(bool),
     Text(String),
+}
+
+impl Known {
+    fn number(value: KeyValue) -> Self {
+        Self::Number(Box::new(value))
+    }
 }
 
 pub(super) struct Scope<'a> {
@@ -53,7 +59,7 @@ impl<'a> Scope<'a> {
 
     /// Lets formulas use a fact of the instances, such as a file's `n`.
     pub(super) fn learn(&mut self, name: &str, count: u64) {
-        self.known.insert(name.to_owned(), Known::Number(Exact::from(count as i64)));
+        self.known.insert(name.to_owned(), Known::number(KeyValue::of_count(count)));
     }
 
     /// Hides a key that is another family's, where the name means something else for this one.
@@ -100,8 +106,8 @@ impl<'a> Scope<'a> {
             let may_be_text = declaration.param(name).is_some_and(|param| param.kind == Kind::Any);
             let hint = if may_be_text { "; if it is meant as text, put it in 'inner quotes'" } else { "" };
             let value = self.value(name).map_err(|error| error.followed_by(hint))?;
-            if let (Some(Known::Number(exact)), Value::Real(rounded)) = (self.known.get(name), &value)
-                && exact.to_i64().is_some_and(|whole| i128::from(whole) != *rounded as i128)
+            if let (Some(Known::Number(number)), Value::Real(rounded)) = (self.known.get(name), &value)
+                && number.exact.to_i64().is_some_and(|whole| i128::from(whole) != *rounded as i128)
             {
                 let error = Error::input(format!("{name} has more digits than a number can keep")).about(name);
                 return Err(self.locate(error.help("put it in quotes, as text"), self.origin));
@@ -129,6 +135,11 @@ impl<'a> Scope<'a> {
                 (false, true) => {
                     values.push(self.value(name)?);
                     args.0.insert(bound_key(name), values[i].clone());
+                    if let Some(Known::Number(number)) = self.known.get(name)
+                        && number.is_blurred()
+                    {
+                        args.0.extend(number.lost_digits().map(|digits| (exact_key(name), Value::Text(digits))));
+                    }
                 }
                 (true, true) => {
                     let cause = format!("`{name}` has two meanings here, since it is a key of the sweep too");
@@ -150,7 +161,7 @@ impl<'a> Scope<'a> {
         // Two parameters of one name may have different defaults.
         let known = if self.given(param.name).is_some() { self.resolve(param.name)? } else { self.fallback(param)? };
         let shown = match &known {
-            Known::Number(number) => number.to_i64().map_or(Value::Real(number.to_f64()), Value::Int),
+            Known::Number(number) => number.exact.to_i64().map_or(Value::Real(number.exact.to_f64()), Value::Int),
             Known::Flag(flag) => Value::Flag(*flag),
             Known::Text(text) => Value::Text(clipped(text)),
         };
@@ -159,17 +170,17 @@ impl<'a> Scope<'a> {
             (Kind::Text | Kind::Path | Kind::Command | Kind::Generator | Kind::Formula(_), Known::Text(text)) => {
                 return Ok(Value::Text(text));
             }
-            (Kind::Count { .. }, Known::Number(number)) if !number.is_integer() => {
+            (Kind::Count { .. }, Known::Number(number)) if !number.exact.is_integer() => {
                 ("is not an integer", "; round it with ceil(…) or floor(…)")
             }
-            (&Kind::Count { min, max }, Known::Number(number)) => match number.to_i64() {
+            (&Kind::Count { min, max }, Known::Number(number)) => match number.exact.to_i64() {
                 Some(count) if u64::try_from(count).is_ok_and(|count| (min..=max).contains(&count)) => {
                     return Ok(Value::Int(count));
                 }
                 _ => ("is out of range", ""),
             },
-            (&Kind::Real(low, high), Known::Number(number)) if (low, high).contains(&number.to_f64()) => {
-                return Ok(Value::Real(number.to_f64() + 0.0));
+            (&Kind::Real(low, high), Known::Number(number)) if (low, high).contains(&number.exact.to_f64()) => {
+                return Ok(Value::Real(number.exact.to_f64() + 0.0));
             }
             (Kind::Real(..), Known::Number(_)) => ("is out of range", ""),
             _ => ("is of the wrong kind", ""),
@@ -186,12 +197,47 @@ impl<'a> Scope<'a> {
     /// The value of a key of the sweep, whatever takes it.
     pub(super) fn value(&mut self, name: &str) -> Result<Value> {
         Ok(match self.resolve(name)? {
-            Known::Number(number) => {
-                number.to_i64().filter(|x| x.unsigned_abs() <= MAX_N).map_or(Value::Real(number.to_f64()), Value::Int)
-            }
+            Known::Number(number) => number
+                .exact
+                .to_i64()
+                .filter(|x| x.unsigned_abs() <= MAX_N)
+                .map_or(Value::Real(number.exact.to_f64()), Value::Int),
             Known::Flag(flag) => Value::Flag(flag),
             Known::Text(text) => Value::Text(text),
         })
+    }
+
+    fn is_real_parameter(&self, name: &str) -> bool {
+        let mut params = self.chosen.iter().filter_map(|declaration| declaration.param(name));
+        params.any(|param| matches!(param.kind, Kind::Real(..)))
+    }
+
+    /// A warning for each parameter whose float, which the trials run with, hides its distance from 0 or 1.
+    pub(super) fn blurred_parameters(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (name, known) in &self.known {
+            if let Known::Number(number) = known
+                && self.is_real_parameter(name)
+                && number.is_blurred()
+            {
+                let float = Value::Real(number.exact.to_f64());
+                warnings.push(format!("`{name}` has more digits than a parameter keeps; the trials run with {float}"));
+            }
+        }
+        warnings
+    }
+
+    /// The keys that have been worked out and whose floats do not tell their values, each as a fraction. A parameter is
+    /// not among them, since the trials run with its float.
+    pub(super) fn lost_digits(&self) -> BTreeMap<String, String> {
+        let mut fractions = BTreeMap::new();
+        let short_names = self.aliases.iter().map(|(&short, &full)| (short, full));
+        for (name, key) in self.known.keys().map(|key| (key.as_str(), key.as_str())).chain(short_names) {
+            if let Some(Known::Number(number)) = self.known.get(key).filter(|_| !self.is_real_parameter(key)) {
+                fractions.extend(number.lost_digits().map(|digits| (name.to_owned(), digits)));
+            }
+        }
+        fractions
     }
 
     /// The value of a name as a path or a command spells it, if it has one. A helper may be any text here.
@@ -259,10 +305,10 @@ impl<'a> Scope<'a> {
                     Known::Text(node.text()?)
                 }
                 _ => match (self.evaluate(&node.formula()?, Some(&node.origin))?, kind) {
-                    (truth, Some(Kind::Flag)) if matches!(truth.to_i64(), Some(0 | 1)) => {
-                        Known::Flag(truth.to_i64() == Some(1))
+                    (truth, Some(Kind::Flag)) if matches!(truth.exact.to_i64(), Some(0 | 1)) => {
+                        Known::Flag(truth.exact.to_i64() == Some(1))
                     }
-                    (number, _) => Known::Number(number),
+                    (number, _) => Known::number(number),
                 },
             },
             (None, Some(param)) => self.fallback(param)?,
@@ -277,9 +323,7 @@ impl<'a> Scope<'a> {
         Ok(match &param.fallback {
             Fallback::Constant(Value::Flag(flag)) => Known::Flag(*flag),
             Fallback::Constant(Value::Text(text)) => Known::Text(text.clone()),
-            Fallback::Constant(number) => {
-                Known::Number(Exact::parse(&number.to_string()).unwrap_or(Exact::Float(f64::NAN)))
-            }
+            Fallback::Constant(number) => Known::number(KeyValue::of_default(&number.to_string())),
             Fallback::Formula(text) => {
                 let formula = Formula::parse(text)
                     .map_err(|fault| Error::run(format!("the default of `{}` is no formula: {fault}", param.name)))?;
@@ -290,7 +334,7 @@ impl<'a> Scope<'a> {
                     ));
                     return Err(error.help(format!("set {lacking} or {}", param.name)));
                 }
-                Known::Number(self.evaluate(&formula, None)?)
+                Known::number(self.evaluate(&formula, None)?)
             }
             Fallback::Required | Fallback::Absent => unreachable!("the callers pass only parameters with a default"),
         })
@@ -304,7 +348,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Evaluates a formula that is written at `origin`, or else is a default.
-    fn evaluate(&mut self, formula: &Formula, origin: Option<&Origin>) -> Result<Exact> {
+    fn evaluate(&mut self, formula: &Formula, origin: Option<&Origin>) -> Result<KeyValue> {
         let outermost = self.pending.iter().find_map(|name| self.given(name)).map_or(self.origin, |node| &node.origin);
         let origin = origin.unwrap_or(outermost);
         let mut values = Vec::new();
@@ -333,13 +377,17 @@ impl<'a> Scope<'a> {
             values.push(self.resolve(name)?);
         }
         let operand = |i: usize| match &values[i] {
-            Known::Number(number) => Operand::Number(number.clone()),
-            Known::Flag(flag) => Operand::Number(Exact::truth(*flag)),
+            Known::Number(number) => Operand::Number(KeyValue::clone(number)),
+            Known::Flag(flag) => Operand::Number(KeyValue::truth(*flag)),
             Known::Text(text) => Operand::Text(text),
         };
         let number = formula.evaluate(&operand).map_err(|fault| origin.fault(formula.text(), fault))?;
-        if !number.to_f64().is_finite() {
-            let error = origin.error(format!("`{}` comes to {}", clipped(formula.text()), number.to_f64()));
+        let number = number.checked().map_err(|doubt| {
+            let (cause, help) = doubt.cause_and_help();
+            origin.error(format!("`{}` {cause}", clipped(formula.text()))).help(help)
+        })?;
+        if !number.exact.to_f64().is_finite() {
+            let error = origin.error(format!("`{}` comes to {}", clipped(formula.text()), number.exact.to_f64()));
             return Err(error.help("look for a division by 0, or a root or logarithm out of range"));
         }
         Ok(number)

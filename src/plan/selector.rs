@@ -9,7 +9,7 @@ use crate::config::document::{Entry, Item, Node, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
-use crate::formula::{Formula, Operand};
+use crate::formula::{Computed, Doubt, Formula, Given, Literal, Operand};
 use crate::params::Value;
 
 pub(super) struct Selector<'a> {
@@ -139,7 +139,14 @@ impl<'a> Selector<'a> {
                 None if comparisons.iter().any(|comparison| comparison.0 == i) => Operand::Text(""),
                 None => Operand::Number(f64::NAN),
             };
-            let truth = formula.evaluate(&operand).map_err(|fault| node.origin.fault(formula.text(), fault))?;
+            formula.evaluate(&operand).map_err(|fault| node.origin.fault(formula.text(), fault))?;
+            let exact: Vec<_> = names.iter().map(|&name| Literal::of_stored(point.exact.get(name)?)).collect();
+            let given = |i: usize| operand(i).map(|x| exact[i].as_ref().map_or(Given::Number(x), Given::Literal));
+            let Computed { value: truth, doubt, .. } = formula.value(&given);
+            if let Some((cause, help)) = doubt.map(Doubt::cause_and_help) {
+                let cell = self.cells[point.cell].describe();
+                return Err(node.origin.error(format!("for {cell}, this condition {cause}")).help(help));
+            }
             match names.iter().position(|&name| name == "w" && !point.values.contains_key("w")) {
                 Some(i) if truth.is_nan() => {
                     let cause = format!("`w` is not fixed for {}", self.cells[point.cell].describe());

@@ -43,6 +43,7 @@ impl Selector<'_> {
             let partner = &self.points[self.partner(point, candidates, versus)?];
             let mut new = GridPoint { versus: Some(partner.cell), ..self.points[point].clone() };
             new.values.extend(partner.values.iter().map(|(key, value)| (format!("{VERSUS}{key}"), value.clone())));
+            new.exact.extend(partner.exact.iter().map(|(key, value)| (format!("{VERSUS}{key}"), value.clone())));
             paired.push(self.points.len());
             self.points.push(new);
         }

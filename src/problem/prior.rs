@@ -10,6 +10,7 @@ use num_traits::One as _;
 
 use super::Instance;
 use crate::error::Result;
+use crate::math::chance::Chance;
 
 /// A family has each form that is true of it.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +20,7 @@ pub(crate) struct Prior {
     pub(crate) chain: Option<Lazy<Listed>>,
     /// If, moreover, one of some equally likely rows gives each location of a chain a rate, at which its labels are
     /// independently positive: those rows.
-    pub(crate) rates: Option<Lazy<Vec<Vec<f64>>>>,
+    pub(crate) rates: Option<Lazy<Vec<Vec<Chance>>>>,
 }
 
 /// Inputs on one geometry.

@@ -49,7 +49,8 @@ impl Shape {
     }
 
     /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with probability
-    /// under 10⁻¹². Without a positive lower bound, `ratio` has no upper confidence limit.
+    /// under 10⁻¹². A trial outside them makes the claims that rest on them inconclusive, and fails if they are one
+    /// value. Without a positive lower bound, `ratio` has no upper confidence limit.
     #[must_use]
     pub fn k_star(self, bounds: RangeInclusive<u64>) -> Self {
         let high = (*bounds.end()).min(self.n / 2);

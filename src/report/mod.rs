@@ -20,7 +20,7 @@ use self::tables::latex;
 use self::tables::sheet::{self, Sheet};
 use self::text::{terminal, verdicts};
 use self::typeset::counted;
-use crate::analysis::{Finding, Measurements, Summary, Verdict};
+use crate::analysis::{Entries, Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
 use crate::plan::{Figure, Pivot};
 use crate::store::Folder;
@@ -62,10 +62,10 @@ impl<'a> Report<'a> {
         let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure, &symbols));
         let (svgs, mut warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
         self.svgs = svgs;
-        self.sheets =
-            measured.plan.tables.iter().map(|pivot| write_table(folder, measured, pivot)).collect::<Result<_>>()?;
-        warnings
-            .extend(measured.plan.tables.iter().zip(&self.sheets).map(|(pivot, sheet)| table_warnings(pivot, sheet)));
+        let tables = measured.plan.tables.iter().map(|pivot| write_table(folder, measured, pivot));
+        let (sheets, of_tables): (Vec<Sheet>, Vec<Vec<String>>) = tables.collect::<Result<_>>()?;
+        self.sheets = sheets;
+        warnings.extend(of_tables);
         files::write(&path("report.html"), pages::of(self))?;
         measured.check_names().map_err(|error| error.followed_by("; the trials are saved"))?;
         Ok(warnings.concat())
@@ -93,6 +93,7 @@ impl<'a> Report<'a> {
 /// What every output must say beside the numbers.
 pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<String> {
     let mut caveats: Vec<String> = measured.partial().into_iter().collect();
+    caveats.extend(measured.breach());
     caveats.extend(measured.plan.caveats().into_iter().map(str::to_owned));
     let approximate: BTreeSet<&str> = summaries.iter().flat_map(Summary::approximate).collect();
     if !approximate.is_empty() {
@@ -104,16 +105,21 @@ pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<Str
     caveats
 }
 
-fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Result<Sheet> {
+/// Returns the table, and warnings.
+fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Result<(Sheet, Vec<String>)> {
     let entries = measured.entries(pivot);
     let table = Sheet::new(&entries, measured);
     files::create_folder(&folder.path.join("tables"))?;
     files::write(&folder.table(&pivot.name, "tex"), latex::table(&table, &table.alignment()))?;
-    sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured).map(|()| table)
+    sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured)?;
+    let warnings = table_warnings(&entries, &table);
+    Ok((table, warnings))
 }
 
-fn table_warnings(pivot: &Pivot, sheet: &Sheet) -> Vec<String> {
+fn table_warnings(entries: &Entries, sheet: &Sheet) -> Vec<String> {
+    let pivot = entries.pivot;
     let mut warnings = latex::size_warnings(sheet);
+    warnings.extend(entries.doubt());
     warnings.extend(pivot.title.as_ref().and_then(|title| tex_markup::warning("title", title)));
     warnings.iter().map(|warning| format!("table `{}`: {warning}", pivot.name)).collect()
 }
@@ -130,8 +136,9 @@ fn write_figure(
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
-    let warnings =
-        [omissions, hidden_keys::warning(figure, measured.plan), image::missing_glyphs(&svg)].into_iter().flatten();
+    let warnings = [omissions, plot.doubt(), hidden_keys::warning(figure, measured.plan), image::missing_glyphs(&svg)]
+        .into_iter()
+        .flatten();
     let warnings = warnings.chain(tex_markup::figure_warnings(figure));
     Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
 }

@@ -186,6 +186,7 @@ impl Manifest {
         let mut manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if is_consistent(&manifest.plan) {
             manifest.plan.recall_caps();
+            manifest.plan.recall_k_star_ranges();
             Ok(manifest)
         } else {
             Err(unusable("its plan contradicts itself".to_owned()))

@@ -56,7 +56,10 @@ impl Coreset {
 
 /// The distortion is 4 times the largest `(werr(h₁) − err(h₁) − werr(h₂) + err(h₂))/(err(h₁) + err(h₂))`. The weights
 /// sum to `n`, and the denominator is at least `2k*`, and at least 1.
+pub(crate) fn most_distortion(n: u64, k_star: u64) -> f64 {
+    4.0 * (1.0 + n as f64 / (2 * k_star).max(1) as f64)
+}
+
 pub(super) fn of_distortion(shape: &Shape) -> Cap {
-    let most = |k_star: u64| 4.0 * (1.0 + shape.n as f64 / (2 * k_star).max(1) as f64);
-    Cap::between(0.0, most(*shape.k_star.start()))
+    Cap::between(0.0, most_distortion(shape.n, *shape.k_star.start()))
 }

@@ -4,9 +4,12 @@ use std::cmp::Ordering;
 
 use super::Verdict;
 use super::slope::Fit;
-use crate::analysis::evidence::{Evidence, Terms};
+use crate::analysis::evidence::{Evidence, Rigour, Terms};
 use crate::analysis::interval::{Method, StandIn};
-use crate::formula::is_close;
+use crate::formula::Extent;
+
+/// The method of an approximate verdict on a ratio.
+const GIVEN_NOISE: &str = "approximate (betting, given k* > 0)";
 
 /// Where a bound lies.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,6 +25,11 @@ impl Side {
         if self == Self::Above { 1.0 } else { -1.0 }
     }
 
+    /// An extent, turned so that this side of it is the upper one.
+    pub(super) fn upwards(self, extent: Extent) -> Extent {
+        if self == Self::Above { extent } else { extent.negated() }
+    }
+
     /// The value that lies furthest to this side; NaN if one is.
     pub(super) fn furthest(self, values: impl IntoIterator<Item = f64>) -> f64 {
         let further = |a: f64, b: f64| if a.is_nan() || self.sign() * a > self.sign() * b { a } else { b };
@@ -29,10 +37,28 @@ impl Side {
     }
 }
 
+/// A bound that is the same in every trial.
+#[derive(Clone)]
+pub(super) struct Bound {
+    /// NaN if no float shows it.
+    pub(super) value: f64,
+    /// The floats on either side of it.
+    pub(super) extent: Extent,
+    /// Why it may decide nothing, in words.
+    pub(super) obstacle: Option<String>,
+}
+
+impl Bound {
+    /// A bound that is within `error` of a float.
+    pub(super) fn near(value: f64, error: f64) -> Self {
+        Self { value, extent: Extent::around(value, error), obstacle: None }
+    }
+}
+
 pub(super) enum Subject {
     Mean {
         cell: usize,
-        evidence: Evidence,
+        evidence: Box<Evidence>,
     },
     /// The mean of a value less the loosest of some bounds on one side, from its difference from `each`.
     Difference {
@@ -45,8 +71,8 @@ pub(super) enum Subject {
 
 pub(super) struct Comparison {
     pub(super) subject: Subject,
-    pub(super) at_least: Option<f64>,
-    pub(super) at_most: Option<f64>,
+    pub(super) at_least: Option<Bound>,
+    pub(super) at_most: Option<Bound>,
     pub(super) cells: Vec<usize>,
     /// Whether its cells have all their trials.
     pub(super) is_complete: bool,
@@ -60,7 +86,7 @@ pub(super) struct Reading {
     pub(super) lo: f64,
     pub(super) hi: f64,
     pub(super) bound: f64,
-    /// Whether Student's interval stood in.
+    /// Whether an approximate interval stood in.
     pub(super) is_approximate: bool,
     /// The room between the interval and the bound, relative to their size. Less is nearer to failing.
     slack: f64,
@@ -84,7 +110,7 @@ impl Reading {
 impl Comparison {
     fn evidence(&self) -> &[Evidence] {
         match &self.subject {
-            Subject::Mean { evidence, .. } => std::slice::from_ref(evidence),
+            Subject::Mean { evidence, .. } => std::slice::from_ref(evidence.as_ref()),
             Subject::Difference { each, .. } => each,
             Subject::Slope(fit) => fit.points.as_flattened(),
         }
@@ -92,7 +118,7 @@ impl Comparison {
 
     /// The number of intervals in it that could miss. The two sides of `equals` share theirs, and count one each.
     pub(super) fn intervals(&self) -> usize {
-        let count = self.evidence().iter().filter(|evidence| evidence.method != Method::Exact).count();
+        let count = self.evidence().iter().filter(|evidence| !matches!(evidence.method, Method::Exact(_))).count();
         if matches!(self.subject, Subject::Difference { .. }) { count.min(1) } else { count }
     }
 
@@ -104,12 +130,14 @@ impl Comparison {
     }
 
     pub(super) fn method(&self, reading: &Reading) -> String {
-        let name = || if reading.is_approximate { StandIn::NAME } else { self.evidence()[0].method.name() };
+        let is_given_noise = self.evidence().iter().any(|evidence| evidence.given_noise.is_some());
+        let approximate = if is_given_noise { GIVEN_NOISE } else { StandIn::NAME };
+        let name = || if reading.is_approximate { approximate } else { self.evidence()[0].method.name() };
         match &self.subject {
             Subject::Mean { .. } => name().to_owned(),
             Subject::Difference { .. } => format!("{}, of the difference from the bound", name()),
             Subject::Slope(fit) => {
-                let kind = if reading.is_approximate { StandIn::NAME } else { "distribution-free" };
+                let kind = if reading.is_approximate { approximate } else { "distribution-free" };
                 let of = if fit.series.is_empty() { String::new() } else { format!(", for {}", fit.series) };
                 format!("{kind}: least squares, from each cell's interval{of}")
             }
@@ -118,23 +146,36 @@ impl Comparison {
 
     /// Each interval misses with probability `alpha`. Student's stands in only where the others cannot decide.
     pub(super) fn judge(&self, alpha: f64) -> Reading {
-        let terms = Terms { alpha, approximately: false, trials: 0.0 };
+        let terms = Terms { alpha, rigour: Rigour::Proved, trials: 0.0 };
         let proved = self.read(terms);
         if !self.is_complete {
             return Reading { verdict: Verdict::Inconclusive, ..proved };
         } else if proved.verdict != Verdict::Inconclusive {
             return proved;
         }
-        let approximate = self.read(Terms { approximately: true, ..terms });
+        let approximate = self.read(Terms { rigour: Rigour::Approximate, ..terms });
         let is_narrower = approximate.lo > proved.lo || approximate.hi < proved.hi;
         let says_more = approximate.verdict != Verdict::Inconclusive
             || self.evidence().iter().any(|evidence| !evidence.is_declared);
         if is_narrower && says_more { approximate } else { proved }
     }
 
-    /// Whether it is decided without Student's interval.
+    /// Why more trials would not decide it, if that is for a reason other than a mean on the bound.
+    pub(super) fn obstacle(&self, alpha: f64) -> Option<String> {
+        let of_bounds =
+            || [&self.at_least, &self.at_most].into_iter().flatten().find_map(|bound| bound.obstacle.clone());
+        let of_tails = || {
+            let within_likely = self.read(Terms { alpha, rigour: Rigour::WithinLikelyRanges, trials: 0.0 });
+            let cause = "k* or the cost can leave its declared range, with a chance under 1e-12, and the formula is so \
+                         steep that this could outweigh all other trials";
+            (within_likely.verdict != Verdict::Inconclusive).then(|| format!("{cause}; claim a probability instead"))
+        };
+        self.evidence().iter().find_map(Evidence::obstacle).or_else(of_bounds).or_else(of_tails)
+    }
+
+    /// Whether it is decided without an approximate interval.
     pub(super) fn is_proved(&self, alpha: f64) -> bool {
-        self.read(Terms { alpha, approximately: false, trials: 0.0 }).verdict != Verdict::Inconclusive
+        self.read(Terms { alpha, rigour: Rigour::Proved, trials: 0.0 }).verdict != Verdict::Inconclusive
     }
 
     fn interval(&self, terms: Terms) -> [f64; 3] {
@@ -151,24 +192,26 @@ impl Comparison {
 
     fn read(&self, terms: Terms) -> Reading {
         let [estimate, lo, hi] = self.interval(terms);
-        // Only a difference is computed to the last bit. An end that is that of a range may be a rounding off.
-        let against = |bound: f64, side: Side| {
-            let [lo_end, hi_end] = [lo, hi].map(|end| if is_close(end, bound) { bound } else { end });
-            let (near, far) = if side == Side::Above { (hi_end, lo_end) } else { (lo_end, hi_end) };
+        let against = |bound: &Bound, side: Side| {
             // A lower bound is an upper bound on the negation. A comparison with NaN is false, and so inconclusive.
-            let sign = side.sign();
-            let (verdict, end) = match sign * bound {
-                bound if sign * near <= bound && bound.is_finite() => (Verdict::Holds, near),
-                bound if sign * far > bound => (Verdict::Refuted, far),
-                _ => (Verdict::Inconclusive, near),
+            let interval = side.upwards(Extent { low: lo, high: hi });
+            let limit = side.upwards(bound.extent);
+            let (verdict, end, decisive) = if interval.high <= limit.low && limit.low.is_finite() {
+                (Verdict::Holds, interval.high, limit.low)
+            } else if interval.low > limit.high {
+                (Verdict::Refuted, interval.low, limit.high)
+            } else {
+                (Verdict::Inconclusive, interval.high, f64::NAN)
             };
-            let slack = sign * (bound - end) / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
+            // A bound that is beyond the floats is shown by the last float before it.
+            let bound = if bound.value.is_nan() { side.sign() * decisive } else { bound.value };
+            let slack = (side.sign() * bound - end) / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
             let slack = if slack.is_nan() { f64::NEG_INFINITY } else { slack };
-            Reading { verdict, estimate, lo, hi, bound, is_approximate: terms.approximately, slack }
+            Reading { verdict, estimate, lo, hi, bound, is_approximate: terms.rigour == Rigour::Approximate, slack }
         };
-        let sides = [self.at_least, self.at_most].into_iter().zip(Side::BOTH);
-        let readings = sides.filter_map(|(bound, side)| Some(against(bound?, side)));
-        readings.min_by(Reading::order).unwrap_or_else(|| against(f64::NAN, Side::Above))
+        let sides = [&self.at_least, &self.at_most].into_iter().zip(Side::BOTH);
+        let readings = sides.filter_map(|(bound, side)| Some(against(bound.as_ref()?, side)));
+        readings.min_by(Reading::order).unwrap_or_else(|| against(&Bound::near(f64::NAN, 0.0), Side::Above))
     }
 }
 
@@ -177,12 +220,12 @@ impl Comparison {
 pub(super) fn trials_to_settle<'a>(
     open: impl Iterator<Item = &'a Comparison>,
     alpha: f64,
-    approximately: bool,
+    rigour: Rigour,
 ) -> Option<u64> {
     // They come nearest to failing first, and those decide.
     let open: Vec<&Comparison> = open.take(200).collect();
     let is_open = |trials: &u64| {
-        let terms = Terms { alpha, approximately, trials: *trials as f64 };
+        let terms = Terms { alpha, rigour, trials: *trials as f64 };
         open.iter().map(|each| each.read(terms).verdict).max().is_none_or(|worst| worst == Verdict::Inconclusive)
     };
     let round: Vec<u64> =

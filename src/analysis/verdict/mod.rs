@@ -8,12 +8,14 @@ mod forms;
 mod open;
 mod slope;
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use comparison::{Comparison, Reading};
 pub(super) use open::Open;
 
 use super::Measurements;
+use super::evidence::Rigour;
 use crate::formula::Formula;
 use crate::plan::{Cell, Claim, Form};
 
@@ -52,7 +54,7 @@ impl Verdict {
 pub(crate) struct Finding<'a> {
     pub(crate) claim: &'a Claim,
     pub(crate) verdict: Verdict,
-    /// Whether it holds or is refuted only with Student's interval standing in, and so without the guarantee.
+    /// Whether it holds or is refuted only with an approximate interval standing in, and so without the guarantee.
     pub(crate) is_approximate: bool,
     /// Why it is inconclusive whatever its trials show.
     pub(crate) obstacle: Option<String>,
@@ -74,6 +76,14 @@ pub(crate) struct Finding<'a> {
     pub(crate) trials: u64,
 }
 
+/// A trial or a cell that keeps an invariant from holding.
+struct Exception {
+    verdict: Verdict,
+    cell: usize,
+    trial: Option<u64>,
+    obstacle: Option<String>,
+}
+
 /// Whether to work out the trials that would settle a claim, which takes ten times as long as its verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Advice {
@@ -83,6 +93,11 @@ enum Advice {
 
 fn alpha_of_each(comparisons: &[Comparison]) -> f64 {
     ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64
+}
+
+/// An obstacle, with the cell in which it arises if there is one.
+fn located(cell: Option<&Cell>, obstacle: &str) -> String {
+    cell.map_or(obstacle.to_owned(), |cell| format!("in cell {} ({}), {obstacle}", cell.id, cell.describe()))
 }
 
 impl<'a> Measurements<'a> {
@@ -145,18 +160,22 @@ impl<'a> Measurements<'a> {
         let is_open = verdict == Verdict::Inconclusive;
         let wanting = |other: &Reading| other.verdict == verdict && (is_open || other.is_approximate);
         let wanting = readings.iter().take_while(|(_, other)| wanting(other)).map(|(each, _)| *each);
+        let rigour = if is_open { Rigour::Approximate } else { Rigour::Proved };
+        let trials_needed =
+            if advice == Advice::With { comparison::trials_to_settle(wanting, alpha, rigour) } else { None };
+        let cell = worst.cell().map(|cell| &self.plan.cells[cell]);
+        let is_hopeless = is_open && trials_needed.is_none();
         Finding {
             verdict,
+            obstacle: is_hopeless.then(|| worst.obstacle(alpha)).flatten().map(|obstacle| located(cell, &obstacle)),
             is_approximate: reading.is_approximate && !is_open,
             method: worst.method(&reading),
-            cell: worst.cell().map(|cell| &self.plan.cells[cell]),
+            cell,
             estimate,
             lo,
             hi,
             bound,
-            trials_needed: (advice == Advice::With)
-                .then(|| comparison::trials_to_settle(wanting, alpha, is_open))
-                .flatten(),
+            trials_needed,
             ..unknown
         }
     }
@@ -169,21 +188,33 @@ impl<'a> Measurements<'a> {
         let mut kept = 0u64;
         let mut all = 0u64;
         // The worst verdict, and of those the first cell and trial.
-        let mut worst = None;
+        let mut worst: Option<Exception> = None;
         for point in self.distinct(&finding.claim.points, &[condition]) {
             let cell = self.plan.points[point].cell;
-            let mut note = |verdict, trial| worst = worst.max(Some((verdict, std::cmp::Reverse((cell, trial)))));
+            let mut note = |verdict, trial, obstacle: &dyn Fn() -> Option<String>| {
+                let rank = (verdict, Reverse((cell, trial)));
+                if worst.as_ref().is_none_or(|worst| rank > (worst.verdict, Reverse((worst.cell, worst.trial)))) {
+                    worst = Some(Exception { verdict, cell, trial, obstacle: obstacle() });
+                }
+            };
+            let quantity = self.quantity(condition, point);
+            if let Some(breach) = quantity.breach_of_fixed() {
+                note(Verdict::Inconclusive, None, &|| Some(breach.clone()));
+                continue;
+            }
             let before = all;
-            for (trial, truth) in self.quantity(condition, point).values() {
+            for (trial, truth) in quantity.values() {
                 all += 1;
-                match truth {
+                let obstacle =
+                    || truth.doubt.map(|doubt| doubt.explanation(&format!("the condition in trial {trial}")));
+                match truth.value {
                     1.0 => kept += 1,
-                    0.0 => note(Verdict::Refuted, Some(trial)),
-                    _ => note(Verdict::Inconclusive, Some(trial)),
+                    0.0 => note(Verdict::Refuted, Some(trial), &|| None),
+                    _ => note(Verdict::Inconclusive, Some(trial), &obstacle),
                 }
             }
             if all == before {
-                note(Verdict::Inconclusive, None);
+                note(Verdict::Inconclusive, None, &|| None);
             }
         }
         if finding.claim.versus.is_some() {
@@ -191,8 +222,9 @@ impl<'a> Measurements<'a> {
         }
         finding.estimate = kept as f64 / all as f64;
         match worst {
-            Some((verdict, std::cmp::Reverse((cell, trial)))) => {
-                Finding { verdict, cell: Some(&self.plan.cells[cell]), trial, ..finding }
+            Some(Exception { verdict, cell, trial, obstacle }) => {
+                let cell = Some(&self.plan.cells[cell]);
+                Finding { verdict, cell, trial, obstacle: obstacle.map(|obstacle| located(cell, &obstacle)), ..finding }
             }
             None if all > 0 => Finding { verdict: Verdict::Holds, ..finding },
             None => finding,
@@ -206,7 +238,7 @@ impl<'a> Measurements<'a> {
             let values = formulas
                 .iter()
                 .flat_map(|formula| formula.names())
-                .map(|name| point.values.get(name).map(ToString::to_string));
+                .map(|name| (point.values.get(name).map(ToString::to_string), point.exact.get(name)));
             (point.cell, point.versus, values.collect::<Vec<_>>())
         };
         points
@@ -218,6 +250,8 @@ impl<'a> Measurements<'a> {
     }
 }
 
+#[cfg(test)]
+mod extremes;
 #[cfg(test)]
 mod standing;
 #[cfg(test)]

@@ -5,6 +5,9 @@
 
 use crate::analysis::evidence::{Evidence, Terms};
 
+/// The share of a logarithm that covers its own rounding, and that of the sums of least squares.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
 pub(super) struct Fit {
     pub(super) series: String,
     /// x and y.
@@ -14,7 +17,11 @@ pub(super) struct Fit {
 impl Fit {
     /// The slope and its interval; NaN unless all means are positive and two of the x differ.
     pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
-        let ln = |evidence: &Evidence| evidence.interval(terms).map(|x| libm::log(if x < 0.0 { 0.0 } else { x }));
+        let ln = |evidence: &Evidence| {
+            let [value, low, high] = evidence.interval(terms).map(|x| libm::log(if x < 0.0 { 0.0 } else { x }));
+            let rounding = if value.is_finite() { ROUNDING * value.abs().max(1.0) } else { 0.0 };
+            [value, low - rounding, high + rounding]
+        };
         enclose(&self.points.iter().map(|point| point.each_ref().map(ln)).collect::<Vec<_>>())
     }
 }

@@ -11,14 +11,14 @@ pub(in crate::analysis) fn trials_of(workload: &Workload, cell: usize, numbers: 
 }
 
 /// Runs a sweep, and looks at the finding on one claim.
-fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&Finding) -> T) -> T {
+pub(super) fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&Finding) -> T) -> T {
     let workload = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
     let trials: Vec<Trials> = cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials)).collect();
     look(&Measurements::new(&workload.plan, &trials).findings()[0])
 }
 
-fn verdict(sweep: &str, claim: &str) -> Verdict {
+pub(super) fn verdict(sweep: &str, claim: &str) -> Verdict {
     judged(sweep, claim, |finding| finding.verdict)
 }
 

@@ -14,7 +14,7 @@ use crate::random::Random;
 const LEAST_COST: &str = "least_cost";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("optimal", "the cheapest of all algorithms for this family, found by an exact search", build)
+    Algorithm::new(super::ALGORITHM, "the cheapest of all algorithms for this family, found by an exact search", build)
         .param(Param::real("max_ratio", 1.0.., "an answer succeeds if its error is at most this times k*").default(1.0))
         .param(Param::real("success", 0.0..=1.0, "the least probability of success").default(1.0))
         .param(Param::flag("expected", false, "instead, the mean error is at most max_ratio times the mean k*"))

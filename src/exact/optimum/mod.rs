@@ -26,6 +26,9 @@ use self::weights::Distinct;
 use crate::error::{Error, Result};
 use crate::problem::{Classifier, Listed};
 
+/// The name of the optimum as an algorithm.
+pub(crate) const ALGORITHM: &str = "optimal";
+
 pub(crate) const MAX_INPUTS: usize = 1024;
 pub(crate) const MAX_ELEMENTS: u64 = 2000;
 

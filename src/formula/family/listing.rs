@@ -11,6 +11,9 @@ use super::rate::Rate;
 use crate::error::{Error, Result};
 use crate::problem::{ChainLabels, Chains, Instance, Label, Lazy, Listed, Prior};
 
+/// Products of longer fractions take seconds, and are far too fine for the search by sets.
+const MAX_RATE_BITS: u64 = 400;
+
 /// Labellings, each with its weight.
 type Law = BTreeMap<Vec<Label>, BigRational>;
 
@@ -22,7 +25,11 @@ pub(super) fn prior(rate: &Arc<Rate>, survey: &Survey, w: u64, size: u64) -> Pri
     };
     let rows = {
         let rate = rate.clone();
-        move || rate.every_outcome().map(|drawn| (0..rate.locations).map(|j| rate.at(j, &drawn)).collect()).collect()
+        move || {
+            rate.every_outcome()
+                .map(|drawn| (0..rate.locations).map(|j| rate.for_search(j, &drawn)).collect())
+                .collect()
+        }
     };
     Prior { whole: Some(listing(w)), chain: Some(listing(1)), rates: Some(Lazy::new(rate.outcomes(), rows)) }
 }
@@ -60,6 +67,10 @@ fn given(rate: &Rate, drawn: &[u64], size: u64) -> Result<Law> {
             let error = Error::input(format!("`rate` is no fraction at j = {j}, so the inputs have no exact weights"));
             return Err(error.help("round it, as in round(1000 * …) / 1000"));
         };
+        if positive.denom().bits() > MAX_RATE_BITS {
+            let error = Error::input(format!("`rate` has too many digits at j = {j} for the inputs' exact weights"));
+            return Err(error.help("round it, as in round(1000 * …) / 1000"));
+        }
         let chances = [(Label::Negative, BigRational::one() - &positive), (Label::Positive, positive)];
         let of_element: Law = chances
             .into_iter()

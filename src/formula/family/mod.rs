@@ -2,7 +2,9 @@
 //!
 //! Each chain makes its own draws. They give each location a rate, and only the number of its positives is drawn.
 
+mod complement;
 mod listing;
+mod local;
 mod range;
 mod rate;
 #[cfg(test)]
@@ -13,10 +15,13 @@ use std::sync::Arc;
 use self::range::Survey;
 use self::rate::Rate;
 use crate::error::Result;
+use crate::families::correction::{Correction, Reading};
 use crate::families::{Family, Generator};
-use crate::params::{Args, DRAW, Kind, Param};
+use crate::params::{Args, DRAW, Kind, Param, draw_name};
 use crate::problem::{ChainLabels, Chains, Instance, Shape};
 use crate::random::Random;
+
+pub(crate) const NAME: &str = "formula";
 
 /// A trial visits every location.
 const MAX_LOCATIONS: u64 = 100_000_000;
@@ -25,12 +30,18 @@ const MAX_LOCATIONS: u64 = 100_000_000;
 const BYTES_PER_LOCATION: f64 = 200.0;
 
 pub(crate) fn family() -> Family {
-    Family::new("formula", "w incomparable chains of tied locations, positive at a rate that you write down", build)
+    Family::new(NAME, "w incomparable chains of tied locations, positive at a rate that you write down", build)
         .param(Param::count("w", 1.., "the number of chains").default(1.0))
         .param(Param::count("locations", 1..=MAX_LOCATIONS, "the locations in a chain"))
         .param(Param::count("size", 1.., "the elements at a location").default(1.0))
         .param(Param::count(DRAW, 1.., "for each chain, a uniform integer below this value").optional())
         .param(Param::new("rate", Kind::Formula(&rate::OWN), "the chance of a positive label at location j, from 0"))
+}
+
+/// Whether there may be too many rates to try all, so that the range of `k*` comes from interval arithmetic.
+pub(crate) fn has_many_rates(args: &Args) -> bool {
+    let factors = args.0.iter().filter(|(key, _)| *key == "locations" || draw_name(key).is_some());
+    factors.filter_map(|(_, value)| value.number()).product::<f64>() > range::MOST_RATES
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -45,15 +56,20 @@ fn build(args: &Args) -> Result<Generator> {
     let notes = rate.unused.iter().map(|name| format!("`rate` does not name {name}, so draw.{name} has no effect"));
     let notes = notes.collect();
 
-    let labels = move |rng: &mut Random| {
+    let labels = move |rng: &mut Random, flips: &mut Random| {
         let drawn = rate.draw(rng);
-        let positives = (0..locations).map(|j| Ok(rng.binomial(size, rate.at(j, &drawn)?)));
+        let positives = (0..locations).map(|j| Ok(rate.at(j, &drawn)?.positives(size, rng, flips)));
         Ok(ChainLabels::shuffled(size, &positives.collect::<Result<Vec<u64>>>()?, rng))
     };
     let mut generator = Generator::new(shape, move |rng| {
-        Instance::on_chains(chains.clone(), (0..w).map(|_| labels(rng)).collect::<Result<_>>()?)
+        // Seeding from a copy leaves the main stream as it is.
+        let mut flips = Random::new(rng.clone().bits());
+        Instance::on_chains(chains.clone(), (0..w).map(|_| labels(rng, &mut flips)).collect::<Result<_>>()?)
     });
     generator.shape.prior = prior;
     generator.notes = notes;
+    let correction = Correction { since: Reading::Third, change: "a rate keeps its distance from 0 and 1".to_owned() };
+    generator.correction = survey.lost.in_draws.then(|| correction.clone());
+    generator.prior_correction = survey.lost.in_searches.then_some(correction);
     Ok(generator)
 }

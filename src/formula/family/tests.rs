@@ -3,6 +3,7 @@ use std::sync::Arc;
 use crate::algorithms::trials::score;
 use crate::algorithms::{Algorithm, PROBES};
 use crate::error::Result;
+use crate::exact::optimum::{Goal, Optimum, fraction};
 use crate::families::{Generator, anomaly_pairs, bernoulli, boxes};
 use crate::math::harmonic;
 use crate::plan::{Registry, single_instance};
@@ -152,4 +153,69 @@ fn a_bad_rate_is_refused_with_its_location_and_draws() {
         assert!(error.contains(cause), "{error}");
     }
     assert!(built("locations=11 rate=0.7+0.03*j").is_ok());
+}
+
+#[test]
+fn the_range_of_k_star_allows_for_a_rate_that_only_the_last_draw_has() {
+    // 3211264 times its reciprocal is below 1 in floating point.
+    let generator = built("locations=1 size=1e15 draw.i=3211265 rate=1e-12+(1+floor(i/3211264-1))/2").unwrap();
+    assert_eq!(*generator.shape.k_star.end(), 500_000_000_000_000);
+}
+
+/// Keys that give a rate near 0, and keys that give its mirror image.
+const MIRRORED: [[&str; 2]; 6] = [
+    ["rate=1e-20", "rate=1-1e-20"],
+    ["rate=1e-400", "rate=1-1e-400"],
+    ["rate=exp(-50)", "rate=1-exp(-50)"],
+    ["rate=1/(1+exp(800))", "rate=1/(1+exp(-800))"],
+    ["let.p=1e-400 rate=p", "let.p=1-1e-20 rate=p"],
+    ["let.p=exp(-50) rate=p", "let.p=exp(50)/(1+exp(50)) rate=p"],
+];
+
+fn least_cost(keys: &str, eps: u128) -> Result<f64> {
+    let goal = Goal::ExpectedRatio(fraction(100 + eps) / fraction(100));
+    Optimum::of(&built(keys)?.shape, &goal).map(|optimum| optimum.cost())
+}
+
+#[test]
+fn rates_near_0_and_near_1_have_one_optimum_and_one_size_guard() {
+    for keys in MIRRORED.as_flattened() {
+        // Five equal labels of ten are a majority, and any fewer are not.
+        let cost = least_cost(&format!("locations=1 size=10 {keys}"), 0).unwrap();
+        assert!((cost - 5.0).abs() < 1e-12, "{cost} for {keys}");
+        let generator = built(&format!("locations=1 size=30 {keys}")).unwrap();
+        assert_eq!(generator.shape.prior.whole.as_ref().unwrap().count, libm::exp2(30.0), "{keys}");
+    }
+    // The allowed error is a share of a mean k* of about 10⁻¹⁹.
+    let [near_0, near_1] = ["1e-20+b*(1-2e-20)*(j==1)", "1-1e-20-b*(1-2e-20)*(j==0)"]
+        .map(|rate| least_cost(&format!("locations=2 size=6 draw.b=2 rate={rate}"), 10).unwrap());
+    assert!(near_0 > 0.0 && (near_0 - near_1).abs() < 1e-9, "{near_0} against {near_1}");
+    let refusal = least_cost("locations=1 size=20 rate=1-1e-400", 10).unwrap_err().to_string();
+    assert!(refusal.contains("cannot tell errors"), "{refusal}");
+}
+
+#[test]
+fn rates_near_0_and_near_1_are_drawn_alike() {
+    for keys in ["rate=4e-17", "rate=1-4e-17", "rate=1/(1+4e-17)", "let.p=1-4e-17 rate=p", "rate=exp(-4e-17)"] {
+        let generator = built(&format!("locations=1 size=5e15 {keys}")).unwrap();
+        let mut rng = Random::new(0);
+        assert_mean(0.2, 3000, || generator.draw(&mut rng).unwrap().k_star() as f64);
+    }
+    // The float of this complement is too large, where those above are too small.
+    let generator = built("locations=1 size=9e15 rate=1-6e-17").unwrap();
+    let mut rng = Random::new(0);
+    assert_mean(0.54, 3000, || generator.draw(&mut rng).unwrap().k_star() as f64);
+    for (rate, cause) in [("1+1e-20", "a little above 1"), ("-1e-400", "a little below 0")] {
+        assert!(built(&format!("locations=1 rate={rate}")).unwrap_err().to_string().contains(cause), "{rate}");
+    }
+}
+
+#[test]
+fn a_seed_keeps_its_instance_and_its_cell_unless_the_float_was_noticeably_wrong() {
+    let with_top = |top: &str| built(&format!("w=3 locations=2 size=1e11 rate=0.3+(j==1)*({top}-0.3)")).unwrap();
+    let k_star = |generator: &Generator| generator.draw(&mut Random::new(1)).unwrap().k_star();
+    let nearly = with_top("1-1e-17");
+    assert_eq!(k_star(&nearly), k_star(&with_top("1")));
+    assert!(nearly.correction.is_none() && nearly.prior_correction.is_some());
+    assert!(built("locations=1 size=1e15 rate=1-1e-17").unwrap().correction.is_some());
 }

@@ -39,7 +39,9 @@ fn in_full(value: f64) -> String {
 fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, bool) {
     let value = estimate.value;
     if !value.is_finite() {
-        let text = if value.is_nan() {
+        let text = if estimate.doubt().is_some() {
+            "unknown"
+        } else if value.is_nan() {
             "undefined"
         } else if value > 0.0 {
             "∞"

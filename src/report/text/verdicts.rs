@@ -5,7 +5,7 @@ use crate::error::quote::one_line;
 use crate::plan::Form;
 use crate::report::typeset::{counted, in_full, numbers, sentence, share};
 
-/// What follows a verdict that rests on Student's interval, wherever it is shown.
+/// What follows a verdict that rests on an approximate interval, wherever it is shown.
 pub(crate) fn mark(is_approximate: bool) -> &'static str {
     if is_approximate { " (approximate)" } else { "" }
 }
@@ -40,7 +40,7 @@ pub(crate) fn evidence(finding: &Finding) -> String {
         Form::Mean { .. } => false,
         Form::Slope { .. } => true,
     };
-    if estimate.is_nan() || bound.is_nan() {
+    if verdict == Verdict::Inconclusive && (estimate.is_nan() || bound.is_nan()) {
         let needs = if is_slope {
             "a slope needs positive means at two different x"
         } else {
@@ -71,6 +71,7 @@ pub(crate) fn evidence(finding: &Finding) -> String {
         _ => format!("Nearest to failing{place}:"),
     };
     let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
+    let estimate = if finding.estimate.is_nan() { "a value".to_owned() } else { estimate };
     format!("{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}", finding.method)
 }
 

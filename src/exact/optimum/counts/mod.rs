@@ -10,9 +10,10 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-use self::states::{Beliefs, mixed};
+use self::states::{Beliefs, LEAST_WEIGHT, mixed};
 pub(crate) use self::states::{Seen, States};
 use crate::error::{Error, Result};
+use crate::math::chance::Chance;
 use crate::problem::Lazy;
 use crate::system::memory;
 
@@ -20,6 +21,8 @@ use crate::system::memory;
 const MAX_TABLE: f64 = 1.5e7;
 /// States, times locations, times rows of rates.
 const MAX_STEPS: f64 = 1e9;
+/// Smaller chances than [`LEAST_WEIGHT`] are rounded up. That must be lost in the last bits of the error that is allowed.
+const LEAST_ALLOWED: f64 = LEAST_WEIGHT * 1e20;
 
 /// What to do in a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +67,18 @@ pub(crate) struct Solution {
 }
 
 /// For a mean error of at most `1 + eps` times the mean `k*`.
-pub(super) fn solve(rates: &Lazy<Vec<Vec<f64>>>, locations: u64, size: u64, eps: f64) -> Result<Solution> {
+pub(super) fn solve(rates: &Lazy<Vec<Vec<Chance>>>, locations: u64, size: u64, eps: f64) -> Result<Solution> {
     check_size(rates.count, locations, size)?;
     let states = States { locations: locations as usize, size: size as usize };
     let beliefs = Beliefs::new(states, &rates.make()?);
     let allowed = eps * beliefs.k_star;
+    if eps > 0.0 && beliefs.k_star > 0.0 && allowed < LEAST_ALLOWED {
+        let cause =
+            format!("the search by counts cannot tell errors under {LEAST_ALLOWED:e} apart, and no more is allowed");
+        return Err(Error::input(cause)
+            .about("rate")
+            .help("take rates that are further from 0 and 1, or a ratio of 1"));
+    }
     let only = |policy: Policy| Ok(Solution { states, cost: policy.cost, mixture: vec![(1.0, policy)] });
 
     let mut cheap = best_for(&beliefs, 0.0);

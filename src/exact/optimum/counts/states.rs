@@ -1,8 +1,9 @@
 //! What can be known of one chain, as counts, and what each such state says of the labels that are still hidden.
 
-/// Stands for a chance or a regret that is positive, but too small for a float. Whether an answer is *surely* optimal
-/// must not depend on rounding.
-const TINY: f64 = 1e-300;
+use crate::math::chance::{Chance, TINY};
+
+/// No row of rates that is still possible counts as less likely than this, beside the likeliest.
+pub(super) const LEAST_WEIGHT: f64 = 1e-150;
 
 /// Numbers the states. At a location, `a` positives among `m` probes have the digit `m(m + 1)/2 + a`, and location `j`
 /// has the `j`-th digit of the number. So a probe leads to a higher one.
@@ -73,7 +74,7 @@ impl States {
 pub(super) struct Beliefs {
     pub(super) states: States,
     /// By state and location: the chance that the next label there is positive.
-    positive: Vec<f64>,
+    positive: Vec<Chance>,
     /// By state: the best threshold, and the mean of its error beyond `k*`.
     pub(super) answers: Vec<u8>,
     pub(super) regrets: Vec<f64>,
@@ -82,7 +83,7 @@ pub(super) struct Beliefs {
 }
 
 impl Beliefs {
-    pub(super) fn new(states: States, rows: &[Vec<f64>]) -> Self {
+    pub(super) fn new(states: States, rows: &[Vec<Chance>]) -> Self {
         let positive = chances(states, rows);
         let mut beliefs = Self { states, positive, answers: Vec::new(), regrets: Vec::new(), k_star: 0.0 };
         let means = beliefs.means();
@@ -95,7 +96,7 @@ impl Beliefs {
         Self { k_star: means[states.locations + 1], ..beliefs }
     }
 
-    pub(super) fn positive(&self, state: usize, j: usize) -> f64 {
+    pub(super) fn positive(&self, state: usize, j: usize) -> Chance {
         self.positive[state * self.states.locations + j]
     }
 
@@ -127,17 +128,18 @@ impl Beliefs {
 }
 
 /// The mean of what follows a negative and a positive label. It is 0 only if that is so in exact arithmetic.
-pub(super) fn mixed(chance: f64, [negative, positive]: [f64; 2]) -> f64 {
-    let is_positive = (chance < 1.0 && negative > 0.0) || (chance > 0.0 && positive > 0.0);
-    if is_positive { ((1.0 - chance) * negative + chance * positive).max(TINY) } else { 0.0 }
+pub(super) fn mixed(chance: Chance, [negative, positive]: [f64; 2]) -> f64 {
+    let (p, complement) = (chance.p(), chance.complement());
+    let is_positive = (complement > 0.0 && negative > 0.0) || (p > 0.0 && positive > 0.0);
+    if is_positive { (complement * negative + p * positive).max(TINY) } else { 0.0 }
 }
 
 /// Bayes' rule, in logarithms. A chance is 0 or 1 only if the label is certain.
-fn chances(states: States, rows: &[Vec<f64>]) -> Vec<f64> {
-    let logs = |row: &Vec<f64>| row.iter().map(|&rate| [libm::log1p(-rate), libm::log(rate)]).collect();
+fn chances(states: States, rows: &[Vec<Chance>]) -> Vec<Chance> {
+    let logs = |row: &Vec<Chance>| row.iter().map(|rate| rate.logarithms()).collect();
     let logs: Vec<Vec<[f64; 2]>> = rows.iter().map(logs).collect();
     let times = |count: usize, log: f64| if count == 0 { 0.0 } else { count as f64 * log };
-    let mut chances = vec![0.0; states.len() * states.locations];
+    let mut chances = vec![Chance::new(0.0); states.len() * states.locations];
     let mut weights = vec![0.0; rows.len()];
     states.backwards(|state, seen| {
         for (weight, logs) in weights.iter_mut().zip(&logs) {
@@ -151,13 +153,18 @@ fn chances(states: States, rows: &[Vec<f64>]) -> Vec<f64> {
             return;
         }
         for weight in &mut weights {
-            *weight = if *weight == f64::NEG_INFINITY { 0.0 } else { libm::exp(*weight - greatest).max(1e-150) };
+            *weight = if *weight == f64::NEG_INFINITY { 0.0 } else { libm::exp(*weight - greatest).max(LEAST_WEIGHT) };
         }
         for j in 0..states.locations {
-            let positive: f64 = weights.iter().zip(rows).map(|(weight, row)| weight * row[j]).sum();
-            let negative: f64 = weights.iter().zip(rows).map(|(weight, row)| weight * (1.0 - row[j])).sum();
-            let most = if negative > 0.0 { 1f64.next_down() } else { 1.0 };
-            chances[state * states.locations + j] = (positive / (positive + negative)).min(most);
+            // A term that is too small for a float stays positive, so that its label stays possible.
+            let term = |weight: f64, p: f64| if weight > 0.0 && p > 0.0 { (weight * p).max(TINY) } else { 0.0 };
+            let total = |of: fn(Chance) -> f64| -> f64 {
+                weights.iter().zip(rows).map(|(&weight, row)| term(weight, of(row[j]))).sum()
+            };
+            let positive = total(Chance::p);
+            let negative = total(Chance::complement);
+            let both = positive + negative;
+            chances[state * states.locations + j] = Chance::with_complement(positive / both, negative / both);
         }
     });
     chances

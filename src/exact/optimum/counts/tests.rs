@@ -10,6 +10,7 @@ use crate::testing::cases;
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
     let locations = rows[0].len() as u64;
+    let rows: Vec<Vec<Chance>> = rows.iter().map(|row| row.iter().copied().map(Chance::new).collect()).collect();
     solve(&Lazy::new(rows.len() as f64, move || Ok(rows.clone())), locations, size, eps).unwrap().cost
 }
 

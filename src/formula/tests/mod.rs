@@ -1,3 +1,5 @@
+mod enclosures;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -11,7 +13,7 @@ fn value<N: Number>(text: &str) -> N {
             if is_text(i) {
                 Operand::Text("rpe")
             } else {
-                Operand::Number(N::literal(&Exact::Float(f64::NAN), f64::NAN))
+                Operand::Number(N::literal(&Literal::of_precise(Precise::Undefined)))
             }
         })
         .unwrap()
@@ -58,7 +60,24 @@ fn parameters_are_exact() {
     assert_eq!(value::<Exact>("2^53 + 1").to_i64(), Some((1 << 53) + 1));
     assert_eq!(value::<Exact>("sqrt(2)^2").to_i64(), Some(2));
     assert!(!value::<Exact>("(2^53 + 1) / 2").is_integer());
-    assert_eq!(value::<Exact>("9^9^9^9").to_f64(), f64::INFINITY);
+}
+
+#[test]
+fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
+    let key = |text: &str| value::<KeyValue>(text).checked().map(|key| key.exact.to_f64());
+    assert_eq!(key("2^3000 / 2^3001"), Ok(0.5));
+    assert_eq!(key("10 * (2^3000 > 2^2999)"), Ok(10.0));
+    assert_eq!(key("1 - exp(-1e-20)"), Ok(1e-20));
+    assert_eq!(key("ceil(sqrt(2^100 + 1)) - 2^50"), Ok(1.0));
+    assert_eq!(key("9^9^9^9"), Err(Doubt::Overflow));
+    assert_eq!(key("2^-100000"), Err(Doubt::Underflow));
+    // An id depends on the last bit, which here is not the nearest to the truth.
+    assert_eq!(key("sqrt(2) * sqrt(3)"), Ok(2f64.sqrt() * 3f64.sqrt()));
+
+    let lost = |text: &str| value::<KeyValue>(text).lost_digits();
+    assert_eq!([lost("0.1"), lost("1 / 3"), lost("sqrt(2)"), lost("1e-20")], [None, None, None, None]);
+    assert_eq!(lost("1 - 1e-20").unwrap(), "99999999999999999999/100000000000000000000");
+    assert!(lost("1 - exp(-50)").is_some() && lost("2^53 + 1").is_some());
 }
 
 #[test]
@@ -87,14 +106,16 @@ fn faults_point_at_the_token() {
 /// The value where `ratio` is `error/k_star`, and `eps` is as a plan stores it.
 fn in_trial(text: &str, error: f64, k_star: f64, eps: f64) -> f64 {
     let formula = Formula::known(text);
-    formula.value(&|i| {
-        Operand::Number(match formula.names().nth(i).unwrap() {
-            "ratio" => Given::Quotient(error, k_star),
-            "error" => Given::Number(error),
-            "k_star" => Given::Number(k_star),
-            _ => Given::Number(eps),
+    formula
+        .value(&|i| {
+            Operand::Number(match formula.names().nth(i).unwrap() {
+                "ratio" => Given::Quotient(error, k_star),
+                "error" => Given::Number(error),
+                "k_star" => Given::Number(k_star),
+                _ => Given::Number(eps),
+            })
         })
-    })
+        .value
 }
 
 #[test]
@@ -122,48 +143,11 @@ fn a_trials_conditions_are_decided_exactly() {
 fn a_difference_is_built_from_its_parts() {
     let difference = Formula::known("a + b").minus(&Formula::known("c - a").raised_by(-0.1));
     assert!(difference.names().eq(["a", "b", "c"]));
-    assert_eq!(difference.value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i]))), 0.0);
-}
-
-fn any_formula() -> impl Strategy<Value = String> {
-    let leaf = prop::sample::select(&["x", "y", "0", "1", "2", "3", "0.5"][..]).prop_map(str::to_owned);
-    leaf.prop_recursive(3, 12, 2, |inner| {
-        let function =
-            prop::sample::select(&["-", "not ", "ln", "Log", "H", "sqrt", "exp", "abs", "floor", "round"][..]);
-        let operator = prop::sample::select(&["+", "-", "*", "/", "^", "<", "==", "and"][..]);
-        prop_oneof![
-            1 => (function, inner.clone()).prop_map(|(f, a)| format!("({f}({a}))")),
-            3 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
-            1 => (inner.clone(), inner).prop_map(|(a, b)| format!("min({a}, {b})")),
-        ]
-    })
+    assert_eq!(difference.value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i]))).value, 0.0);
 }
 
 proptest! {
     #![proptest_config(cases(3000))]
-
-    #[test]
-    fn the_extent_holds_every_finite_value(text in any_formula(), ends in prop::array::uniform2(prop::array::uniform3(-4..=4i8))) {
-        let formula = Formula::parse(&text).unwrap();
-        let of = |i: usize| ends[i].map(|end| f64::from(end) / 2.0);
-        let extent = formula.evaluate(&|i| Operand::Number(Extent::hull(of(i)))).unwrap();
-        let value: f64 = formula.evaluate(&|i| Operand::Number(of(i)[0])).unwrap();
-        let slack = 1e-9 * (1.0 + value.abs());
-        // Dividing by a zero of either sign is outside the reals, and so is all that is computed from it.
-        let divides_by_zero = text.contains(['/', '^']) && formula.evaluate(&|i| Operand::Number(of(i)[0] + 1e-9)).is_ok_and(|near: f64| (near - value).abs() > 1e-3 || near.is_nan());
-        prop_assert!(!value.is_finite() || divides_by_zero || (extent.low - slack <= value && value <= extent.high + slack), "{value} {extent:?}");
-    }
-
-    #[test]
-    fn floats_give_what_fractions_would(text in any_formula(), counts in prop::array::uniform2((-6..=6i8, 1..=6i8))) {
-        let formula = Formula::parse(&text).unwrap();
-        let given = |i: usize| Operand::Number(Given::Quotient(counts[i].0.into(), counts[i].1.into()));
-        let fast = formula.value(&given);
-        let exact = formula.exact_value(&given);
-        // A zero's sign decides that of an infinity, and fractions have none.
-        let may_be_infinite = !exact.is_finite() || !fast.is_finite();
-        prop_assert!(may_be_infinite || (fast - exact).abs() <= 1e-9 * exact.abs(), "{fast} against {exact}");
-    }
 
     #[test]
     fn mangled_text_never_panics(text in mangled("2 * ln(2) * w * Log(n / w) >= max(1e6, -x^2) and a == 'b'", &["(", ")", "'", "e", "^", ".", "é", "9e999", ",", "0"])) {
