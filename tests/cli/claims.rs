@@ -123,3 +123,24 @@ fn instances_can_be_drawn() {
     scratch.run("solve p.csv --plot s.jpg").gives(2, &[".svg, .png or .pdf"]);
     scratch.run("generate boxes n=1e7 w=1 --plot g.svg").gives(2, &["limit"]);
 }
+
+#[test]
+fn a_table_shows_no_overflow_as_infinity_and_no_underflow_as_zero() {
+    let table = |name: &str, value: &str| format!("[[table]]\nname = '{name}'\nrows = 'w'\nvalue = '{value}'\n");
+    let tables = [table("large", "2^(n + probes)"), table("small", "2^-n"), table("within", "2^(n + 1) / 2^n")];
+    let scratch = Scratch::with_config(&format!("{SWEEP}{}", tables.concat()));
+    let warnings = ["table `large`: an entry is too large for a float", "table `small`: an entry is too near 0"];
+    scratch.run("run c.toml --out r").gives(0, &warnings);
+    for name in ["large", "small"] {
+        assert!(scratch.text(&format!("r/tables/{name}.tex")).contains("unknown"), "{name}");
+        assert_eq!(scratch.csv(&format!("r/tables/{name}.csv"))[1]["value"], "", "{name}");
+    }
+    assert!(scratch.csv("r/tables/within.csv").iter().all(|row| number(row, "value") == 2.0));
+}
+
+#[test]
+fn a_parameter_that_loses_its_distance_from_1_is_named() {
+    let sweep = "family = 'noisy-chains'\nalgorithm = 'rpe'\nw = 1\nn = 4\nnoise = '1 - 1e-20'";
+    let scratch = Scratch::with_config(&format!("trials = 1\n[[sweep]]\n{sweep}"));
+    scratch.run("run c.toml --out r").gives(0, &["`noise` has more digits than a parameter keeps"]);
+}

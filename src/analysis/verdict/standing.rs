@@ -1,6 +1,7 @@
 //! The standing test of verdicts: true and false claims of every form, on cells whose means are known exactly.
 //!
-//! The parameters make the tails heavy, and the false claims come within a millionth of the truth.
+//! The parameters make the tails heavy, and the false claims come within a millionth of the truth. Other cases
+//! leave the range of floats, have infinite values, grow fast with `k*`, or have rates near 0 and 1.
 
 use std::collections::BTreeSet;
 
@@ -16,13 +17,18 @@ use crate::store::Trials;
 /// A sweep of two cells, and formulas with their exact means.
 type Case = (String, Vec<(&'static str, String)>);
 
+/// A sweep in TOML, from `FAMILY ALGORITHM; KEY = VALUE; …`.
+fn sweep_of(short: &str) -> String {
+    let (family, rest) = short.split_once(' ').unwrap();
+    let (algorithm, keys) = rest.split_once("; ").unwrap();
+    format!("family = '{family}'; algorithm = '{algorithm}'; {keys}").replace("; ", "\n")
+}
+
+fn case(sweep: &str, means: &[(&'static str, &str)]) -> Case {
+    (sweep_of(sweep), means.iter().map(|&(of, mean)| (of, mean.to_owned())).collect())
+}
+
 fn cases(file: &std::path::Path) -> Vec<Case> {
-    let case = |sweep: &str, means: &[(&'static str, &str)]| {
-        let (family, rest) = sweep.split_once(' ').unwrap();
-        let (algorithm, keys) = rest.split_once("; ").unwrap();
-        let sweep = format!("family = '{family}'; algorithm = '{algorithm}'; {keys}").replace("; ", "\n");
-        (sweep, means.iter().map(|&(of, mean)| (of, mean.to_owned())).collect())
-    };
     let scan = "(2 * success - 1) * (3 * n / 8 + 1 / 4)";
     let frontier = "(2 * (error == k_star) - 1) * (3 * n / 8 + 1 / 4)";
     let sprt = |eps: f64| format!("w * {:e}", Test::for_ratio(eps, 0.2).expected_cost());
@@ -89,6 +95,82 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
     ]
 }
 
+/// Means that a float or a likely range would get wrong.
+fn extreme_cases() -> Vec<Case> {
+    let cost = "2 * (H(n + 1) - 1)";
+    // k* is a binomial count, but for a part of these means that is under 10⁻¹².
+    let steep = [("exp(k_star)", "(0.9 + 0.1 * exp(1))^n"), ("2^-k_star", "0.95^n")];
+    let rare = [("k_star", "0.01"), ("k_star > 0", "1 - exp(-0.01)")];
+    vec![
+        case(
+            "boxes passive; w = 1; n = [1500, 3000]; budget = 1100",
+            &[
+                ("2^probes", "2^1100"),
+                ("2^-probes", "2^-1100"),
+                ("log2(2^probes)", "1100"),
+                ("3^probes / 3^1099", "3"),
+                ("2^probes < 3^probes", "1"),
+            ],
+        ),
+        case(
+            "boxes rpe; w = 1; n = [2, 1000]",
+            &[
+                ("1e306 * probes", &format!("1e306 * {cost}")),
+                ("1e-170 * probes", &format!("1e-170 * {cost}")),
+                ("1e-323 * probes", &format!("1e-323 * {cost}")),
+                ("1e17 + probes - 1e17", cost),
+            ],
+        ),
+        case("formula rpe; locations = 1; size = [200, 1000]; rate = '0.1'", &steep),
+        case("formula rpe; locations = 1; size = 1e15; rate = ['1e-17', '1 - 1e-17']", &rare),
+        case("formula rpe; locations = 1; size = 1e15; let.p = [1e-17, '1 - 1e-17']; rate = 'p'", &rare),
+    ]
+}
+
+/// A claim, and whether it is true; `None` if it is neither true nor false.
+type Stated = (String, Option<bool>);
+
+/// Sweeps of two cells, with claims on infinite values and on last bits.
+fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
+    let paired = "where = { budget = 9 }; versus = { budget = 8 }";
+    let claims = |sweep: &str, claims: &[(&str, Option<bool>)]| {
+        (sweep_of(sweep), claims.iter().map(|&(claim, truth)| (claim.to_owned(), truth)).collect())
+    };
+    vec![
+        // k* is 0, and either sample can miss the boundary, so both mean ratios are infinite.
+        claims(
+            "boxes passive; w = 1; n = 10; budget = [8, 9]",
+            &[
+                ("mean = 'ratio'; at_most = 1e300", Some(false)),
+                ("mean = '-ratio'; at_most = -1e300", Some(true)),
+                ("mean = 'probes'; at_most = 'ratio'", Some(true)),
+                ("mean = 'ratio'; at_most = '2^2000'", Some(false)),
+                ("always = 'ratio < 2^2000 or error > 0'", Some(true)),
+                (&format!("{paired}; mean = 'ratio'; at_most = 'versus.ratio'"), None),
+                (&format!("{paired}; mean = 'ratio - versus.ratio'; at_least = 0"), None),
+                (&format!("{paired}; mean = 'ln(ratio / versus.ratio)'; at_most = 0"), None),
+                (&format!("{paired}; mean = 'ratio'; equals = 'versus.ratio'; within = 0.1"), None),
+            ],
+        ),
+        claims(
+            "boxes probe-all; w = 1; n = [2, 3]",
+            &[
+                ("mean = 'ratio'; at_least = '1 + 1e-20'", Some(false)),
+                ("mean = '1 - 1e-20 * probes'; at_least = 1", Some(false)),
+                ("mean = '1e17 + probes'; at_most = 1e17", Some(false)),
+                ("mean = 'exp(-1000 * probes)'; at_most = 0", Some(false)),
+                ("probability = 'error == 0'; at_most = '1 - 1e-20'", Some(false)),
+                ("probability = 'error > 0'; at_least = 1e-400", Some(false)),
+                ("always = 'exp(1000 * probes) == exp(2000 * probes)'", Some(false)),
+                ("always = '2^(-1000 * probes) > 0'", Some(true)),
+                // The slope is 1.
+                ("slope = '1e15 + 2000 * probes'; against = '1e15 + 2000 * n + 1'; at_most = 0.9999", Some(false)),
+                ("slope = '2^(1000 * probes)'; against = '2^(1000 * n)'; at_least = 2", Some(false)),
+            ],
+        ),
+    ]
+}
+
 /// The claims on a mean, each with whether it is true. `slope` is that of the true means against a formula.
 fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool)> {
     // Clopper and Pearson's interval uses up its 0.1%, so right at the truth it is wrong now and then by design.
@@ -150,11 +232,9 @@ impl Record {
 }
 
 fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
-    let most = counts[counts.len() - 1];
-    let head = format!("seed = {seed}\ntrials = {most}\n[[sweep]]\n{sweep}\n");
-    let workload = plan(&head);
-    let all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..most)).collect();
-    let results = Measurements::new(&workload.plan, &all);
+    let workload = plan(&format!("trials = 1\n[[sweep]]\n{sweep}\n"));
+    let first: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..1)).collect();
+    let results = Measurements::new(&workload.plan, &first);
     let values = |text: &str| [0, 1].map(|point| results.quantity(&Formula::known(text), point).sample().mean);
     let rise = |text: &str| libm::log(values(text)[1] / values(text)[0]);
 
@@ -163,6 +243,15 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
         let slope = (rise(mean).abs() > 1e-3 && rise("n") != 0.0).then(|| (rise(mean) / rise("n"), "n"));
         stated.extend(claims(of, mean, slope));
     }
+    try_claims(sweep, &stated, seed, counts)
+}
+
+/// Judges claims, each with whether it is true, at some numbers of trials and with early stopping.
+fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64]) -> Record {
+    let most = counts[counts.len() - 1];
+    let head = format!("seed = {seed}\ntrials = {most}\n[[sweep]]\n{sweep}\n");
+    let workload = plan(&head);
+    let all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..most)).collect();
     let tables: String = stated.iter().map(|(claim, _)| format!("[[claim]]\n{claim}\n").replace("; ", "\n")).collect();
     let truths = || stated.iter().map(|claim| claim.1);
     let whole = plan(&format!("{head}{tables}[[claim]]\nalways = 'ratio == 1'")).plan;
@@ -217,6 +306,30 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
 #[test]
 fn no_false_claim_holds_and_no_true_one_is_refuted() {
     try_all(0..2, &[2, 10, 30, 300]);
+}
+
+#[test]
+fn extreme_means_get_no_wrong_verdict() {
+    let record = extreme_cases().into_par_iter().map(|case| try_case(&case, 0, &[10, 100]));
+    let record = record.reduce(Record::default, Record::merged);
+    assert!(record.wrong.is_empty() && record.wrong_approximate.is_empty(), "{record:#?}");
+    assert!(record.decided * 5 > record.true_claims + record.false_claims, "{record:#?}");
+}
+
+#[test]
+fn infinities_and_last_bits_decide_no_claim_wrongly() {
+    for (sweep, claims) in extreme_claims() {
+        // A claim that is neither true nor false is stated as both, so that any decision on it is wrong.
+        let mut stated = Vec::new();
+        for (claim, truth) in claims {
+            let possible = [true, false].into_iter().filter(|&is_true| truth != Some(!is_true));
+            stated.extend(possible.map(|is_true| (claim.clone(), is_true)));
+        }
+        let record = (0..12).into_par_iter().map(|seed| try_claims(&sweep, &stated, seed, &[2, 5, 30]));
+        let record = record.reduce(Record::default, Record::merged);
+        assert!(record.wrong.is_empty() && record.wrong_approximate.is_empty(), "{record:#?}");
+        assert!(record.decided * 5 > record.true_claims + record.false_claims, "{record:#?}");
+    }
 }
 
 #[test]
