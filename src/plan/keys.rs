@@ -7,7 +7,7 @@ use super::selector::{Selector, operand};
 use crate::config::document::{Node, Table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::formula::{Formula, Operand};
+use crate::formula::{Computed, Formula, Given, Literal, Operand};
 use crate::params::Value;
 
 /// Beyond this, two series would share colour and marker.
@@ -130,14 +130,21 @@ impl GridPoint {
         keys.iter().filter_map(part).collect::<Vec<_>>().join(", ")
     }
 
+    /// The value of a formula of keys, given their floats. A key whose float drops digits has its exact value instead.
+    pub(super) fn evaluate<'a>(&self, formula: &Formula, in_floats: impl Fn(usize) -> Operand<'a, f64>) -> Computed {
+        let exact: Vec<_> = formula.names().map(|name| Literal::of_stored(self.exact.get(name)?)).collect();
+        formula.value(&|i| in_floats(i).map(|float| exact[i].as_ref().map_or(Given::Number(float), Given::Literal)))
+    }
+
     /// The value of a key, or of a formula of keys.
     pub(crate) fn setting(&self, formula: &Formula) -> Value {
         if let Some(value) = self.values.get(formula.text().trim()) {
             return value.clone();
         }
         let names: Vec<&str> = formula.names().collect();
-        let value = formula.evaluate(&|i| self.values.get(names[i]).map_or(Operand::Number(f64::NAN), operand));
+        let in_floats = |i: usize| self.values.get(names[i]).map_or(Operand::Number(f64::NAN), operand);
+        let value = self.evaluate(formula, in_floats).value;
         // Two ways to the same number may round differently.
-        Value::Real(format!("{:.11e}", value.unwrap_or(f64::NAN)).parse().unwrap_or(f64::NAN))
+        Value::Real(format!("{value:.11e}").parse().unwrap_or(f64::NAN))
     }
 }

@@ -9,7 +9,7 @@ use crate::config::document::{Entry, Item, Node, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
-use crate::formula::{Computed, Doubt, Formula, Given, Literal, Operand};
+use crate::formula::{Computed, Doubt, Formula, Operand};
 use crate::params::Value;
 
 pub(super) struct Selector<'a> {
@@ -140,9 +140,7 @@ impl<'a> Selector<'a> {
                 None => Operand::Number(f64::NAN),
             };
             formula.evaluate(&operand).map_err(|fault| node.origin.fault(formula.text(), fault))?;
-            let exact: Vec<_> = names.iter().map(|&name| Literal::of_stored(point.exact.get(name)?)).collect();
-            let given = |i: usize| operand(i).map(|x| exact[i].as_ref().map_or(Given::Number(x), Given::Literal));
-            let Computed { value: truth, doubt, .. } = formula.value(&given);
+            let Computed { value: truth, doubt, .. } = point.evaluate(&formula, operand);
             if let Some((cause, help)) = doubt.map(Doubt::cause_and_help) {
                 let cell = self.cells[point.cell].describe();
                 return Err(node.origin.error(format!("for {cell}, this condition {cause}")).help(help));

@@ -64,6 +64,13 @@ fn a_key_keeps_the_digits_that_its_float_drops() {
 }
 
 #[test]
+fn an_axis_of_a_heat_map_is_not_spoiled_by_an_overflow() {
+    let workload = plan(&format!("[[sweep]]; {PASSIVE}").replace("; ", "\n"));
+    let setting = workload.plan.points[0].setting(&Formula::known("log2(2^n)"));
+    assert_eq!(setting.number(), Some(2000.0));
+}
+
+#[test]
 fn a_likely_range_of_k_star_bounds_a_mean_only_if_the_formula_is_not_steep() {
     for bound in ["at_most = 1e170", "at_least = 1e200"] {
         assert_inconclusive(NOISY, &format!("mean = 'exp(2 * k_star)'; {bound}"), "can leave its declared range");
