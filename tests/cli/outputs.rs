@@ -265,7 +265,8 @@ fn the_optimum_on_bernoulli_is_marked_as_a_limit() {
     let json = ran.json();
     assert!(json["is_limit"] == true && json["limit"] == "n/w → ∞" && json["n"] == 9000 && json["warning"].is_string());
     assert!(run("n=900000 w=100").ok().stdout.contains("no lower bound for n = 900000"));
-    for more in ["--json", "n=1e6 w=2 --json"] {
+    assert!(run("n=200000 w=1").ok().stdout.contains("no lower bound for n = 200000"));
+    for more in ["--json", "n=2e6 w=2 --json"] {
         let json = run(more).json();
         assert!(json["is_limit"] == true && json["warning"].is_null());
     }
