@@ -142,7 +142,7 @@ impl Builder<'_> {
         }
 
         let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-        let id = identity.since(Reading::of(prepare::correction(&generator, algorithm))).id();
+        let id = identity.since(Reading::of(prepare::correction(&generator, algorithm, &args).as_ref())).id();
         if !self.cells.contains_key(&id) {
             let prepared = self.factory.prepare((family, &family_args), (algorithm, &args));
             let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;

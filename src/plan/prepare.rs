@@ -10,9 +10,10 @@ use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::exact::optimum;
 use crate::external::{Commands, Inputs};
-use crate::families::correction::Correction;
+use crate::families::correction::{Correction, Reading};
 use crate::families::{Family, Generator};
 use crate::params::{Args, Declaration, Role};
+use crate::problem::{Geometry, Points};
 use crate::random::Random;
 
 /// A plan, and what runs it.
@@ -60,9 +61,27 @@ impl Prepared {
 }
 
 /// The latest correction that changes the rows of an algorithm on a generator's instances.
-pub(super) fn correction<'a>(generator: &'a Generator, algorithm: &Algorithm) -> Option<&'a Correction> {
+pub(super) fn correction(generator: &Generator, algorithm: &Algorithm, args: &Args) -> Option<Correction> {
+    let is_linear = args.text("classifiers").is_ok_and(|classifiers| classifiers == "linear");
+    if is_linear && matches!(&generator.shape.geometry, Some(Geometry::Points(points)) if had_binary_axis(points)) {
+        let change = "a linear fit takes each coordinate as the decimal that was written".to_owned();
+        return Some(Correction { since: Reading::Third, change });
+    }
     let of_prior = generator.prior_correction.as_ref().filter(|_| algorithm.declaration.name == optimum::ALGORITHM);
-    generator.correction.as_ref().or(of_prior)
+    generator.correction.as_ref().or(of_prior).cloned()
+}
+
+/// Whether the second release fitted lines to the floats of some short decimals. It did so on an axis that no one power
+/// of 10 turns into integers of up to 15 digits.
+fn had_binary_axis(points: &Points) -> bool {
+    let scales = || (0..=15).map(|digits| 10u64.pow(digits) as f64);
+    let is_whole = |x: f64, scale: f64| (x * scale).abs() < 1e15 && (x * scale).round() / scale == x;
+    let is_short_fraction = |x: f64| x.fract() != 0.0 && scales().any(|scale| is_whole(x, scale));
+    let was_binary = |axis: usize| {
+        let values = || (0..points.n()).map(|element| points.point(element)[axis]);
+        !scales().any(|scale| values().all(|x| is_whole(x, scale))) && values().any(is_short_fraction)
+    };
+    points.d() == 2 && (was_binary(0) || was_binary(1))
 }
 
 /// Prepares cells, with one generator for all that share their instances.

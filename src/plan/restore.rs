@@ -76,7 +76,7 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
         return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
     };
     let generator = factory.generator(family, &family_args)?;
-    match super::prepare::correction(&generator, algorithm) {
+    match super::prepare::correction(&generator, algorithm, &args).as_ref() {
         Some(correction) if stored < correction.since => return Err(misread(cell, &correction.change)),
         correction if stored > Reading::of(correction) => {
             return Err(edited(&format!("cell {} does not match its file", cell.id)));

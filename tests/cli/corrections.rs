@@ -96,3 +96,18 @@ fn ids_and_dates_reach_the_predictions() {
     scratch.run("predict m.json uuid.parquet").gives(0, &["f0e1d2c3-0000-0000-0000-000000000001,1980-01-02,1.5,1,"]);
     scratch.run("predict m.json merged.xlsx").gives(0, &["008,1,2.5,no,"]);
 }
+
+#[test]
+fn a_linear_fit_that_the_second_release_made_in_binary_is_not_reused() {
+    let points = "x,y,label\n0.1,0.3,-1\n0.2,0.2,1\n0.3,0.1,-1\n";
+    let scratch = Scratch::with_config(
+        "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'probe-all'\nclassifiers = 'linear'\npath = ['short.csv', 'long.csv']",
+    );
+    scratch.write("short.csv", points);
+    scratch.write("long.csv", format!("{points}0.6666666666666666,0.6666666666666666,1\n"));
+    scratch.run("run c.toml --out results").ok();
+    // The second release gave the cells these ids, and 0 errors to the second.
+    let cells = cells(&scratch);
+    assert!(cells["short.csv"].0 == "cf6f7d983c488e76" && cells["long.csv"].0 != "c8dc1a6b359cce2f");
+    assert!(scratch.csv("results/summary.csv").iter().all(|cell| number(cell, "error_mean") == 1.0));
+}
