@@ -24,6 +24,7 @@ mod parquet;
 mod parquet_writer;
 mod parts;
 mod point_file;
+mod precision;
 mod prior;
 mod read;
 mod table;

@@ -189,6 +189,10 @@ impl PointFile {
             }
         }
 
+        for &column in &roles.features {
+            let warning = super::precision::warning(&table, column, &rows);
+            table.notes.extend(warning);
+        }
         note_unreadable_columns(&mut table, wanted);
         let format_warning = table.find("id").ok().and_then(|id| table.format_warning(id));
         table.notes.extend(format_warning);

@@ -220,3 +220,17 @@ fn the_errors_of_a_spreadsheet_are_missing_values() {
         }
     }
 }
+
+#[test]
+fn numbers_that_differ_beyond_a_float_are_not_tied_in_silence() {
+    let scratch = Scratch::new();
+    for (low, high, warns) in [
+        ("0.1", "0.10000000000000000001", true),
+        ("0", "1e-400", true),
+        ("0.1", "1.000000000000000000e-01", false),
+        ("1.000000000000000056e-01", "2.000000000000000111e-01", false),
+    ] {
+        scratch.write("p.csv", format!("x,label\n{low},-1\n{high},1\n"));
+        assert_eq!(scratch.run("solve p.csv").ok().stderr.contains("count as equal"), warns, "{low}, {high}");
+    }
+}
