@@ -83,7 +83,7 @@ mod tests {
             [("steps", 50.0), ("d", 2.0), ("budget", 15.0), ("xi", 0.3), ("eps", 0.05), ("distortion", 1.0)],
         ];
         let mut rng = Random::new(0);
-        for algorithm in built_in().into_iter().filter(|algorithm| algorithm.declaration.name != "command") {
+        for algorithm in built_in().into_iter().filter(|algorithm| algorithm.name() != "command") {
             let mut cells = 0;
             for ((family, [n, w]), scale) in families.iter().flat_map(|each| [(each, 1e-7), (each, 1e-6)]) {
                 let numbers = [&others.concat()[..], &[("n", *n), ("w", *w), ("scale", scale)]].concat();
@@ -106,12 +106,12 @@ mod tests {
                             continue;
                         }
                         let cap = learner.caps[name.as_str()];
-                        let place = (algorithm.declaration.name, family.declaration.name, n, name);
+                        let place = (algorithm.name(), family.name(), n, name);
                         assert!(cap.least <= *value && *value <= cap.most, "{value} is outside {cap:?} for {place:?}");
                     }
                 }
             }
-            assert!(cells >= 4, "{} hardly ran", algorithm.declaration.name);
+            assert!(cells >= 4, "{} hardly ran", algorithm.name());
         }
     }
 }

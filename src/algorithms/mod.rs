@@ -19,7 +19,10 @@ mod sampling;
 pub(crate) mod sprt;
 pub(crate) mod testers;
 
+use std::fmt;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -63,13 +66,25 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
 /// })
 /// .param(Param::count("count", 0.., "the elements to probe").default(10.0));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Algorithm {
     pub(crate) declaration: Declaration,
     pub(crate) extras: Vec<Extra>,
     #[cfg(feature = "harness")]
     pub(crate) supplied: Option<Supplied>,
-    build: fn(&Args, &Shape) -> Result<Learner>,
+    /// `AssertUnwindSafe` lets programs use an algorithm inside `catch_unwind`, which a bare `dyn Fn` would forbid.
+    build: Arc<AssertUnwindSafe<Box<Build>>>,
+}
+
+type Build = dyn Fn(&Args, &Shape) -> Result<Learner> + Send + Sync;
+
+impl fmt::Debug for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Algorithm")
+            .field("declaration", &self.declaration)
+            .field("extras", &self.extras)
+            .finish_non_exhaustive()
+    }
 }
 
 /// Marks an algorithm that stands for whichever one the user supplies. Its extra columns are known only from its trials.
@@ -98,15 +113,47 @@ pub(crate) enum ExtraKind {
     Flag,
 }
 
-impl Algorithm {
+// The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A program may then use a
+// method in an `if` or an array beside a function of its own that takes `&'static str`.
+impl<'a> Algorithm {
     /// An algorithm. `build` runs before the first trial, and refuses inputs that the algorithm cannot take.
-    pub fn new(name: &'static str, about: &'static str, build: fn(&Args, &Shape) -> Result<Learner>) -> Self {
+    ///
+    /// For a closure that captures data, use [`from_fn`](Self::from_fn).
+    // These types must stay concrete. Callers rely on them to infer `name.into()`, or an `if` of two closures.
+    pub fn new(name: &'a str, about: &'a str, build: fn(&Args, &Shape) -> Result<Learner>) -> Self {
+        Self::from_fn(name, about, build)
+    }
+
+    /// An algorithm whose `build` may capture data, such as a model that was loaded once. `build` runs before the first
+    /// trial, and refuses inputs that the algorithm cannot take.
+    ///
+    /// # Stored trials
+    /// Stored trials are keyed by name, parameters and revision. The harness cannot see what `build` has captured, so
+    /// when that data changes, raise the [`revision`](Self::revision) or choose a new name. Otherwise a results folder
+    /// reuses the trials of the old data.
+    ///
+    /// # Example
+    /// ```
+    /// use monoprobe::{Algorithm, Classifier, Learner};
+    ///
+    /// let guess = |rank: u64| {
+    ///     Algorithm::from_fn(format!("guess-{rank}"), "a fixed threshold, without a probe", move |_, _| {
+    ///         Ok(Learner::new(move |_, _, _| Ok(Classifier::above([rank]).into())))
+    ///     })
+    /// };
+    /// assert_eq!(guess(7).name(), "guess-7");
+    /// ```
+    pub fn from_fn(
+        name: impl Into<String>,
+        about: impl Into<String>,
+        build: impl Fn(&Args, &Shape) -> Result<Learner> + Send + Sync + 'static,
+    ) -> Self {
         Self {
-            declaration: Declaration::new(name, about),
+            declaration: Declaration::new(name.into(), about.into()),
             extras: Vec::new(),
             #[cfg(feature = "harness")]
             supplied: None,
-            build,
+            build: Arc::new(AssertUnwindSafe(Box::new(build))),
         }
     }
 
@@ -119,19 +166,19 @@ impl Algorithm {
 
     /// Declares a column that trials fill with [`Outcome::extra`].
     #[must_use]
-    pub fn extra(self, name: &'static str) -> Self {
+    pub fn extra(self, name: &'a str) -> Self {
         self.column(name, ExtraKind::Real)
     }
 
     /// Declares a column of integers.
-    pub(crate) fn count(self, name: &'static str) -> Self {
+    pub(crate) fn count(self, name: &str) -> Self {
         self.column(name, ExtraKind::Count)
     }
 
     /// Declares a column of 0 and 1, such as a test's answer. A claim can name it as a `probability`, and its intervals
     /// are exact. A trial that fills it with anything else fails.
     #[must_use]
-    pub fn flag(self, name: &'static str) -> Self {
+    pub fn flag(self, name: &'a str) -> Self {
         self.column(name, ExtraKind::Flag)
     }
 
@@ -164,12 +211,12 @@ impl Algorithm {
 
     /// What configs call it.
     pub fn name(&self) -> &str {
-        self.declaration.name
+        &self.declaration.name
     }
 
     /// What it does, in a line.
     pub fn about(&self) -> &str {
-        self.declaration.about
+        &self.declaration.about
     }
 
     /// Its parameters.
@@ -192,7 +239,7 @@ impl Algorithm {
 
     /// The learner for arguments that are valid.
     pub(crate) fn prepare(&self, args: &Args, shape: &Shape) -> Result<Learner> {
-        let mut learner = (self.build)(args, shape)?;
+        let mut learner = (self.build.0)(args, shape)?;
         let flags = self.extras.iter().filter(|extra| extra.kind == ExtraKind::Flag);
         learner.flags = flags.map(|extra| extra.name.clone()).collect();
         Ok(learner)
@@ -201,7 +248,7 @@ impl Algorithm {
     /// The learner for some numbers that are known to be in range.
     #[cfg(test)]
     pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
-        (self.build)(&Args::of(&self.declaration.params, numbers), shape)
+        (self.build.0)(&Args::of(&self.declaration.params, numbers), shape)
     }
 }
 

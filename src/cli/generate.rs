@@ -67,7 +67,7 @@ impl Generate {
 /// The files that a family's arguments may mean: a path that does not exist is tried with its backslashes turned.
 fn files_read(family: &Family, args: &Args) -> Vec<String> {
     let params = family.declaration.params.iter().filter(|param| param.kind == Kind::Path);
-    let paths = params.filter_map(|param| args.text(param.name).ok());
+    let paths = params.filter_map(|param| args.text(param.name()).ok());
     paths.flat_map(|path| [path.to_owned(), path.replace('\\', "/")]).collect()
 }
 

@@ -31,7 +31,7 @@ struct Catalogue {
 
 #[derive(Default, Serialize)]
 struct Item {
-    name: &'static str,
+    name: String,
     about: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     revision: Option<u32>,
@@ -42,19 +42,19 @@ struct Item {
 
 #[derive(Serialize)]
 struct Parameter {
-    name: &'static str,
+    name: String,
     r#type: &'static str,
     range: String,
     required: bool,
     default: Option<Value>,
-    help: &'static str,
+    help: String,
 }
 
 impl List {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
-        let experiment = |name| {
+        let experiment = |name: &str| {
             let title = Table::parse(name, &suite::config(name)?.text)?.text("title")?;
-            Ok(Item { name, about: title.unwrap_or_default(), ..Item::default() })
+            Ok(Item { name: name.to_owned(), about: title.unwrap_or_default(), ..Item::default() })
         };
         let algorithms = registry.algorithms.iter().map(|algorithm| Item {
             extras: algorithm.extras().map(str::to_owned).collect(),
@@ -67,7 +67,7 @@ impl List {
             checks: CHECKS
                 .iter()
                 .map(|check| Item {
-                    name: check.name,
+                    name: check.name.to_owned(),
                     about: format!("{}: {}", check.statement, check.says),
                     ..Item::default()
                 })
@@ -98,8 +98,8 @@ impl Item {
     fn of(declaration: &Declaration) -> Self {
         let Declaration { name, about, revision, params, .. } = declaration;
         Self {
-            name,
-            about: (*about).to_owned(),
+            name: name.clone(),
+            about: about.clone(),
             revision: Some(*revision),
             parameters: params.iter().map(Parameter::of).collect(),
             extras: Vec::new(),
@@ -122,7 +122,7 @@ impl Item {
 impl Parameter {
     fn of(param: &Param) -> Self {
         Self {
-            name: param.name,
+            name: param.name.clone(),
             r#type: match param.kind {
                 Kind::Count { .. } => "integer",
                 Kind::Real(..) => "number",
@@ -135,10 +135,10 @@ impl Parameter {
             required: param.fallback == Fallback::Required,
             default: match &param.fallback {
                 Fallback::Constant(value) => Some(value.clone()),
-                Fallback::Formula(formula) => Some(Value::Text((*formula).to_owned())),
+                Fallback::Formula(formula) => Some(Value::Text(formula.clone())),
                 Fallback::Required | Fallback::Absent => None,
             },
-            help: param.help,
+            help: param.help.clone(),
         }
     }
 }

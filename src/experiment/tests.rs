@@ -223,3 +223,49 @@ fn what_users_store_is_read_back_and_checked() {
         assert!(read(&text.replace(good, bad)).is_err(), "{bad}");
     }
 }
+
+/// A family that captures the labels of points on a line.
+fn captured_family(labels: Vec<Label>) -> Family {
+    let n = labels.len() as u64;
+    Family::from_fn(format!("loaded-{n}"), "", move |_| {
+        let points = Points::new(1, (0..n).map(|x| x as f64).collect())?;
+        let labels = labels.clone();
+        Ok(Generator::new(Shape::points(n, 1), move |_| Instance::on_points(points.clone(), labels.clone())))
+    })
+}
+
+#[test]
+fn closures_bring_captured_data_and_owned_names_to_the_trials() {
+    let labels = [false, true, false, true, true].map(Label::from).to_vec();
+    let (parameter, column) = (String::from("shift"), String::from("rank"));
+    let param = Param::count(&parameter, 0..=1, "");
+    let first_rank = 3;
+    let filled = column.clone();
+    let algorithm = Algorithm::from_fn(format!("from-{first_rank}"), "", move |args, _| {
+        let rank = first_rank + args.count(&parameter)?;
+        let outcome = Outcome::from(Classifier::above([rank])).extra(&filled, rank as f64);
+        Ok(Learner::new(move |_, _, _| Ok(outcome.clone())))
+    });
+    let harness = Harness::new().family(captured_family(labels)).algorithm(algorithm.param(param).extra(&column));
+
+    let config = "[[sweep]]\nfamily = 'loaded-5'\nalgorithm = 'from-3'\nshift = [0, 1]\ntrials = 1";
+    let trials = harness.run(Experiment::from_toml(config).unwrap()).unwrap().trials().unwrap();
+    assert_eq!(numbers(&trials, "k_star"), [Some(1.0), Some(1.0)]);
+    assert_eq!(numbers(&trials, "error"), [Some(1.0), Some(2.0)]);
+    assert_eq!(numbers(&trials, "rank"), [Some(3.0), Some(4.0)]);
+}
+
+#[test]
+fn stored_trials_of_captured_data_are_reused_until_the_revision_changes() {
+    let scratch = tempfile::tempdir().unwrap();
+    let k_star = |labels: [bool; 2], revision: u32| {
+        let family = captured_family(labels.map(Label::from).to_vec()).revision(revision);
+        let config = "[[sweep]]\nfamily = 'loaded-2'\nalgorithm = 'rpe'\ntrials = 1";
+        let experiment = Experiment::from_toml(config).unwrap().folder(scratch.path().join("results"));
+        let results = Harness::new().family(family).run(experiment).unwrap();
+        numbers(&results.trials().unwrap(), "k_star")
+    };
+    assert_eq!(k_star([false, true], 1), [Some(0.0)]);
+    assert_eq!(k_star([true, false], 1), [Some(0.0)]);
+    assert_eq!(k_star([true, false], 2), [Some(1.0)]);
+}

@@ -87,12 +87,12 @@ impl Inputs {
         let mut warnings = Vec::new();
         for (param, written) in texts(declaration, args) {
             let added = match param.kind {
-                Kind::Path => self.add_path(written, is_typed(param.name)),
+                Kind::Path => self.add_path(written, is_typed(param.name())),
                 Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
                 Kind::Generator => self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS)),
                 _ => Ok(()),
             };
-            added.map_err(|error| error.about(param.name))?;
+            added.map_err(|error| error.about(param.name()))?;
         }
         Ok(warnings)
     }
@@ -211,14 +211,14 @@ impl Inputs {
         let mut set = |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
         for (param, written) in texts(declaration, args) {
             if param.kind == Kind::Path {
-                set(param.name, self.location(written)?);
+                set(param.name(), self.location(written)?);
             } else if param.kind == Kind::Generator {
                 set(GENERATOR_OUTPUT, self.location(&format!("{OF_GENERATOR}{written}"))?);
             } else if param.kind == Kind::Command {
                 self.commands.insert(written.to_owned());
                 self.set_up_mirror()?;
                 set(command::FOLDER, text_of(&self.mirrored(&self.home())));
-                set(param.name, self.located_command(written)?);
+                set(param.name(), self.located_command(written)?);
             }
         }
         Ok(located)
@@ -257,7 +257,7 @@ impl Inputs {
 
 /// The parameters whose values are text.
 fn texts<'a>(declaration: &'a Declaration, args: &'a Args) -> impl Iterator<Item = (&'a Param, &'a str)> {
-    declaration.params.iter().filter_map(|param| Some((param, args.text(param.name).ok()?)))
+    declaration.params.iter().filter_map(|param| Some((param, args.text(param.name()).ok()?)))
 }
 
 fn text_of(path: &Path) -> String {

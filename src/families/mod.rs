@@ -11,6 +11,8 @@ pub(crate) mod padded_boxes;
 pub(crate) mod rpe_tight;
 pub(crate) mod uniform;
 
+use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
@@ -46,16 +48,69 @@ pub(crate) fn built_in() -> Vec<Family> {
 /// })
 /// .param(Param::count("n", 1.., "the number of elements"));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Family {
     pub(crate) declaration: Declaration,
-    pub(crate) build: fn(&Args) -> Result<Generator>,
+    /// `AssertUnwindSafe` lets programs use a family inside `catch_unwind`, which a bare `dyn Fn` would forbid.
+    build: Arc<AssertUnwindSafe<Box<Build>>>,
 }
 
-impl Family {
+type Build = dyn Fn(&Args) -> Result<Generator> + Send + Sync;
+
+impl fmt::Debug for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Family").field("declaration", &self.declaration).finish_non_exhaustive()
+    }
+}
+
+// The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A program may then use a
+// method in an `if` or an array beside a function of its own that takes `&'static str`.
+impl<'a> Family {
     /// A family. `build` runs before the first trial, and refuses values that do not go together.
-    pub fn new(name: &'static str, about: &'static str, build: fn(&Args) -> Result<Generator>) -> Self {
-        Self { declaration: Declaration::new(name, about), build }
+    ///
+    /// For a closure that captures data, use [`from_fn`](Self::from_fn).
+    // These types must stay concrete. Callers rely on them to infer `name.into()`, or an `if` of two closures.
+    pub fn new(name: &'a str, about: &'a str, build: fn(&Args) -> Result<Generator>) -> Self {
+        Self::from_fn(name, about, build)
+    }
+
+    /// A family whose `build` may capture data, such as a data set that was loaded once. `build` runs before the first
+    /// trial, and refuses values that do not go together.
+    ///
+    /// # Stored trials
+    /// Stored trials are keyed by name, parameters and revision. The harness cannot see what `build` has captured, so
+    /// when that data changes, raise the [`revision`](Self::revision) or choose a new name. Otherwise a results folder
+    /// reuses the trials of the old data.
+    ///
+    /// # Example
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use monoprobe::{Family, Generator, Instance, Label, Param, Points, Random, Shape};
+    ///
+    /// let scores = Arc::new(vec![0.1, 0.4, 0.6, 0.9]);
+    /// let name = format!("scores-{}", scores.len());
+    /// let family = Family::from_fn(name, "fixed scores with noisy labels", move |args| {
+    ///     let noise = args.real("noise")?;
+    ///     let scores = Arc::clone(&scores);
+    ///     Ok(Generator::new(Shape::points(scores.len() as u64, 1), move |rng| {
+    ///         let labels = scores.iter().map(|&score| Label::from((score > 0.5) != rng.chance(noise)));
+    ///         Instance::on_points(Points::new(1, scores.to_vec())?, labels.collect())
+    ///     }))
+    /// })
+    /// .param(Param::real("noise", 0.0..=0.5, "the probability that a label is flipped"));
+    ///
+    /// let instance = family.generator(&[("noise", 0.0)])?.draw(&mut Random::new(1))?;
+    /// assert_eq!((instance.geometry().n(), instance.k_star()), (4, 0));
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
+    pub fn from_fn(
+        name: impl Into<String>,
+        about: impl Into<String>,
+        build: impl Fn(&Args) -> Result<Generator> + Send + Sync + 'static,
+    ) -> Self {
+        let declaration = Declaration::new(name.into(), about.into());
+        Self { declaration, build: Arc::new(AssertUnwindSafe(Box::new(build))) }
     }
 
     /// Declares a parameter.
@@ -84,12 +139,12 @@ impl Family {
 
     /// What configs call it.
     pub fn name(&self) -> &str {
-        self.declaration.name
+        &self.declaration.name
     }
 
     /// What its inputs are, in a line.
     pub fn about(&self) -> &str {
-        self.declaration.about
+        &self.declaration.about
     }
 
     /// Its parameters.
@@ -103,13 +158,18 @@ impl Family {
     /// # Errors
     /// If a parameter is unknown, missing or out of range, or they do not go together.
     pub fn generator(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
-        (self.build)(&Args::checked(&self.declaration, numbers)?)
+        self.prepare(&Args::checked(&self.declaration, numbers)?)
+    }
+
+    /// The generator for arguments that are valid.
+    pub(crate) fn prepare(&self, args: &Args) -> Result<Generator> {
+        (self.build.0)(args)
     }
 
     /// The generator for some numbers that are known to be in range.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn with(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
-        (self.build)(&Args::of(&self.declaration.params, numbers))
+        self.prepare(&Args::of(&self.declaration.params, numbers))
     }
 }
 
@@ -137,8 +197,8 @@ pub struct Generator {
     source: Source,
 }
 
-impl std::fmt::Debug for Generator {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Generator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Generator").field("shape", &self.shape).field("notes", &self.notes).finish_non_exhaustive()
     }
 }

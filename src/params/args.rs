@@ -44,7 +44,7 @@ impl Args {
         let args = Self::of(&declaration.params, numbers);
         for &(name, x) in numbers {
             let Some(param) = declaration.params.iter().find(|param| param.name == name) else {
-                let names: Vec<&str> = declaration.params.iter().map(|param| param.name).collect();
+                let names: Vec<&str> = declaration.params.iter().map(Param::name).collect();
                 let error = Error::input(format!("{} has no parameter {name:?}", declaration.name));
                 return Err(error.help(format!("it has {names:?}")));
             };
@@ -55,7 +55,9 @@ impl Args {
             }
         }
         let is_missing = |param: &&Param| {
-            param.fallback != Fallback::Absent && placeholder(param.name).is_none() && !args.0.contains_key(param.name)
+            param.fallback != Fallback::Absent
+                && placeholder(&param.name).is_none()
+                && !args.0.contains_key(&param.name)
         };
         match declaration.params.iter().find(is_missing) {
             Some(param) => {
@@ -76,6 +78,6 @@ impl Args {
                 (None, _, Fallback::Constant(value)) => Some(value.clone()),
                 (None, _, _) => None,
             };
-        Self(params.iter().filter_map(|param| Some((param.name.to_owned(), value(param)?))).collect())
+        Self(params.iter().filter_map(|param| Some((param.name.clone(), value(param)?))).collect())
     }
 }

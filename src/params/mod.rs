@@ -6,6 +6,8 @@ mod args;
 mod value;
 
 use std::ops::{Bound, RangeBounds};
+#[cfg(feature = "harness")]
+use std::sync::LazyLock;
 
 pub use args::Args;
 pub(crate) use value::{Kind, Value};
@@ -20,7 +22,7 @@ pub(crate) enum Fallback {
     Absent,
     /// At this value the parameter stays out of every hash, so that adding one changes no stored row.
     Constant(Value),
-    Formula(&'static str),
+    Formula(String),
 }
 
 /// What a parameter's value decides.
@@ -36,23 +38,27 @@ pub(crate) enum Role {
 }
 
 /// The declaration of a parameter. It is required until it is given a default.
+///
+/// Its name and help are copied, so they can be made at run time, as in `&format!("weight_{column}")`.
 #[derive(Clone, Debug)]
 pub struct Param {
-    pub(crate) name: &'static str,
-    pub(crate) help: &'static str,
+    pub(crate) name: String,
+    pub(crate) help: String,
     pub(crate) kind: Kind,
     pub(crate) fallback: Fallback,
     #[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only cells and seeds depend on it"))]
     pub(crate) role: Role,
 }
 
-impl Param {
-    pub(crate) fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, help, kind, fallback: Fallback::Required, role: Role::Seed }
+// The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A program may then use a
+// method in an `if` or an array beside a function of its own that takes `&'static str`.
+impl<'a> Param {
+    pub(crate) fn new(name: &str, kind: Kind, help: &str) -> Self {
+        Self { name: name.to_owned(), help: help.to_owned(), kind, fallback: Fallback::Required, role: Role::Seed }
     }
 
     /// An integer in `range`, and at most 2^53.
-    pub fn count(name: &'static str, range: impl RangeBounds<u64>, help: &'static str) -> Self {
+    pub fn count(name: &'a str, range: impl RangeBounds<u64>, help: &'a str) -> Self {
         let min = match range.start_bound() {
             Bound::Included(&min) => min,
             Bound::Excluded(&below) => below.saturating_add(1),
@@ -67,17 +73,17 @@ impl Param {
     }
 
     /// A finite number in `range`.
-    pub fn real(name: &'static str, range: impl RangeBounds<f64>, help: &'static str) -> Self {
+    pub fn real(name: &'a str, range: impl RangeBounds<f64>, help: &'a str) -> Self {
         Self::new(name, Kind::Real(range.start_bound().cloned(), range.end_bound().cloned()), help)
     }
 
     /// `true` or `false`, with its default.
-    pub fn flag(name: &'static str, default: bool, help: &'static str) -> Self {
+    pub fn flag(name: &'a str, default: bool, help: &'a str) -> Self {
         Self { fallback: Fallback::Constant(Value::Flag(default)), ..Self::new(name, Kind::Flag, help) }
     }
 
     /// Any text.
-    pub fn text(name: &'static str, help: &'static str) -> Self {
+    pub fn text(name: &'a str, help: &'a str) -> Self {
         Self::new(name, Kind::Text, help)
     }
 
@@ -91,18 +97,18 @@ impl Param {
 
     /// Gives a number a default that is a formula of other parameters.
     #[must_use]
-    pub fn default_formula(self, formula: &'static str) -> Self {
-        Self { fallback: Fallback::Formula(formula), ..self }
+    pub fn default_formula(self, formula: &'a str) -> Self {
+        Self { fallback: Fallback::Formula(formula.to_owned()), ..self }
     }
 
     /// What configs call it.
     pub fn name(&self) -> &str {
-        self.name
+        &self.name
     }
 
     /// What it means.
     pub fn help(&self) -> &str {
-        self.help
+        &self.help
     }
 
     pub(crate) fn optional(self) -> Self {
@@ -179,8 +185,8 @@ pub(crate) const SECONDS: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Boun
 /// What a family or an algorithm says of itself.
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
-    pub(crate) name: &'static str,
-    pub(crate) about: &'static str,
+    pub(crate) name: String,
+    pub(crate) about: String,
     /// Raised whenever the output for a seed changes, so that rows of different revisions never mix.
     pub(crate) revision: u32,
     pub(crate) params: Vec<Param>,
@@ -190,7 +196,7 @@ pub(crate) struct Declaration {
 }
 
 impl Declaration {
-    pub(crate) fn new(name: &'static str, about: &'static str) -> Self {
+    pub(crate) fn new(name: String, about: String) -> Self {
         Self {
             name,
             about,
@@ -203,7 +209,7 @@ impl Declaration {
 
     /// The one of `all` families or algorithms that has a name.
     pub(crate) fn find<T>(what: &str, name: &str, all: Vec<T>, declaration: fn(&T) -> &Self) -> Result<T> {
-        let names: Vec<&str> = all.iter().map(|each| declaration(each).name).collect();
+        let names: Vec<String> = all.iter().map(|each| declaration(each).name.clone()).collect();
         let found = all.into_iter().find(|each| declaration(each).name == name);
         found.ok_or_else(|| {
             Error::input(format!("there is no built-in {what} {name:?}"))
@@ -219,12 +225,10 @@ impl Declaration {
 
     #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
-        static ANY: Param =
-            Param { name: BOUND, help: "", kind: Kind::Any, fallback: Fallback::Absent, role: Role::Seed };
-        static FRACTION: Param =
-            Param { name: BOUND, help: "", kind: Kind::Any, fallback: Fallback::Absent, role: Role::Cell };
+        static ANY: LazyLock<Param> = LazyLock::new(|| Param::new(BOUND, Kind::Any, "").optional());
+        static FRACTION: LazyLock<Param> = LazyLock::new(|| ANY.clone().role(Role::Cell));
         if name.starts_with(BOUND) {
-            return self.has_formula().then_some(if name.ends_with(EXACT) { &FRACTION } else { &ANY });
+            return self.has_formula().then_some(if name.ends_with(EXACT) { &*FRACTION } else { &*ANY });
         }
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
         placeholder(name).and_then(named).or_else(|| named(name))

@@ -129,7 +129,7 @@ impl Builder<'_> {
             (if axis.is_helper { &mut columns } else { &mut values })
                 .insert(axis.name.to_owned(), scope.value(axis.name)?);
         }
-        columns.insert("family".to_owned(), Value::Text(family.declaration.name.to_owned()));
+        columns.insert("family".to_owned(), Value::Text(family.name().to_owned()));
         columns.insert("algorithm".to_owned(), Value::Text(shown_name));
         values.extend(columns.clone().into_iter().chain(facts));
         for (short, full) in aliases {
@@ -190,7 +190,7 @@ impl Builder<'_> {
 
     /// What the tables call an algorithm.
     fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
-        let declared = algorithm.declaration.name;
+        let declared = algorithm.name();
         let Some(Supplied { named_by, .. }) = algorithm.supplied else { return Ok(declared.to_owned()) };
         let name = args.text(named_by).unwrap_or(declared);
         if name.trim().is_empty() || (name != declared && self.registry.algorithm(name).is_ok()) {
@@ -228,7 +228,7 @@ impl Builder<'_> {
 }
 
 fn choice(declaration: &Declaration, parameters: Args) -> Choice {
-    Choice { name: declaration.name.to_owned(), revision: declaration.revision, parameters }
+    Choice { name: declaration.name.clone(), revision: declaration.revision, parameters }
 }
 
 /// A family's arguments at a grid point, and its generator.

@@ -113,7 +113,7 @@ impl CellFactory {
         let id = self.identity(Role::Cell, family, args).id();
         if !self.generators.contains_key(&id) {
             let located = self.inputs.located(&family.declaration, args)?;
-            let generator = (family.build)(&located)?;
+            let generator = family.prepare(&located)?;
             let paths = located.text("path").ok().zip(args.text("path").ok());
             let as_written = |note: &String| paths.map_or(note.clone(), |(here, written)| note.replace(here, written));
             self.family_notes.extend(generator.notes.iter().map(as_written));

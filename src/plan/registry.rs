@@ -93,8 +93,10 @@ impl Registry {
         for (declaration, results) in
             families.chain(self.algorithms.iter().map(|algorithm| (&algorithm.declaration, &RESULTS[..])))
         {
-            if let Some(param) =
-                declaration.params.iter().find(|param| RESERVED.contains(&param.name) || results.contains(&param.name))
+            if let Some(param) = declaration
+                .params
+                .iter()
+                .find(|param| RESERVED.contains(&param.name()) || results.contains(&param.name()))
             {
                 let cause =
                     format!("{} has a parameter `{}`, which is the name of a column", declaration.name, param.name);
@@ -122,6 +124,6 @@ impl Registry {
 fn find<'a, T>(what: &str, name: &str, all: &'a [T], declaration: impl Fn(&T) -> &Declaration) -> Result<&'a T> {
     all.iter().find(|item| declaration(item).name == name).ok_or_else(|| {
         Error::input(format!("there is no {what} `{}`", clipped(name)))
-            .help(did_you_mean(name, all.iter().map(|item| declaration(item).name)))
+            .help(did_you_mean(name, all.iter().map(|item| declaration(item).name.as_str())))
     })
 }

@@ -99,7 +99,7 @@ fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
     let mut args = Args::of(&declaration.params, &[]);
     args.0.extend(parameters.0.clone());
     let is_complete =
-        declaration.params.iter().all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name));
+        declaration.params.iter().all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name()));
     let is_valid =
         args.0.iter().all(|(name, value)| declaration.param(name).is_some_and(|param| param.kind.admits(value)));
     if is_complete && is_valid {

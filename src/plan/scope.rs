@@ -51,8 +51,7 @@ impl<'a> Scope<'a> {
         others: &'a [&'a Declaration],
     ) -> Self {
         let names = ["family", "algorithm"].into_iter().zip(&chosen);
-        let known =
-            names.map(|(key, declaration)| (key.to_owned(), Known::Text(declaration.name.to_owned()))).collect();
+        let known = names.map(|(key, declaration)| (key.to_owned(), Known::Text(declaration.name.clone()))).collect();
         let given = axes.iter().map(|axis| axis.name).zip(choice.iter().copied()).collect();
         Self { origin, given, chosen, others, aliases: BTreeMap::new(), known, pending: Vec::new() }
     }
@@ -86,14 +85,14 @@ impl<'a> Scope<'a> {
     pub(super) fn args(&mut self, declaration: &Declaration) -> Result<Args> {
         let mut args = Args::default();
         for param in &declaration.params {
-            match (self.given(param.name), &param.fallback) {
-                _ if placeholder(param.name) == Some(param.name) => continue,
+            match (self.given(param.name()), &param.fallback) {
+                _ if placeholder(param.name()) == Some(param.name()) => continue,
                 (None, Fallback::Absent) => continue,
                 (None, Fallback::Required) => {
                     let error = self.origin.error(format!("{} needs `{}`", declaration.name, param.name));
                     return Err(error.help(format!("set {} to {}: {}", param.name, param.kind, param.help)));
                 }
-                _ => args.0.insert(param.name.to_owned(), self.checked(param)?),
+                _ => args.0.insert(param.name.clone(), self.checked(param)?),
             };
         }
         let own: Vec<&str> = self
@@ -115,7 +114,7 @@ impl<'a> Scope<'a> {
             args.0.insert(name.to_owned(), value);
         }
         for param in &declaration.params {
-            if let (Kind::Formula(own), Some(node)) = (&param.kind, self.given(param.name)) {
+            if let (Kind::Formula(own), Some(node)) = (&param.kind, self.given(param.name())) {
                 self.bind(node, own, &mut args)?;
             }
         }
@@ -159,7 +158,8 @@ impl<'a> Scope<'a> {
     /// The value of a parameter, which must be in its range.
     pub(super) fn checked(&mut self, param: &Param) -> Result<Value> {
         // Two parameters of one name may have different defaults.
-        let known = if self.given(param.name).is_some() { self.resolve(param.name)? } else { self.fallback(param)? };
+        let known =
+            if self.given(param.name()).is_some() { self.resolve(param.name())? } else { self.fallback(param)? };
         let shown = match &known {
             Known::Number(number) => number.exact.to_i64().map_or(Value::Real(number.exact.to_f64()), Value::Int),
             Known::Flag(flag) => Value::Flag(*flag),
@@ -185,9 +185,9 @@ impl<'a> Scope<'a> {
             (Kind::Real(..), Known::Number(_)) => ("is out of range", ""),
             _ => ("is of the wrong kind", ""),
         };
-        let mut error = Error::input(format!("{} = {shown} {cause}", param.name)).about(param.name);
+        let mut error = Error::input(format!("{} = {shown} {cause}", param.name)).about(param.name());
         let mut help = format!("{} must be {}{fix}", param.name, param.kind);
-        if let (None, Fallback::Formula(default)) = (self.given(param.name), &param.fallback) {
+        if let (None, Fallback::Formula(default)) = (self.given(param.name()), &param.fallback) {
             error = Formula::known(default).names().fold(error, Error::about);
             help += &format!("; it is {default} unless you set it");
         }

@@ -32,7 +32,7 @@ pub(crate) fn single_instance(
     let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
     let (args, generator) =
         generator(&mut factory, &mut scope, family).map_err(|error| scope.locate(error, &table.origin))?;
-    check_memory(generator.shape.bytes, family.declaration.name)
+    check_memory(generator.shape.bytes, family.name())
         .map_err(|error| scope.locate(error.about("n"), &table.origin))?;
     let rng = Random::keyed(&factory.identity(Role::Seed, family, &args).key(), 0);
     Ok((args, generator, rng))

@@ -15,7 +15,7 @@ pub(super) struct Stopping {
 
 impl Stopping {
     pub(super) fn new(sweep: &Sweep, scope: &mut Scope, trials: u64) -> Result<Self> {
-        let mut number = |param: Param| match sweep.stopping.contains(&param.name) {
+        let mut number = |param: Param| match sweep.stopping.contains(&param.name()) {
             true => scope.checked(&param).map(|value| value.number()),
             false => Ok(None),
         };

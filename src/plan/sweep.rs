@@ -79,10 +79,10 @@ impl<'a> Sweep<'a> {
     pub(super) fn keys_taken(table: &Table, registry: &Registry) -> Vec<String> {
         let chosen = |key| table.get(key).map_or(&[][..], Node::items).iter().filter_map(|node| node.text().ok());
         let names: Vec<String> = chosen("family").chain(chosen("algorithm")).collect();
-        let takers = registry.declarations().filter(|declaration| names.iter().any(|name| name == declaration.name));
+        let takers = registry.declarations().filter(|declaration| names.contains(&declaration.name));
         takers
             .flat_map(|declaration| &declaration.params)
-            .map(|param| param.name)
+            .map(|param| param.name())
             .chain(["family", "algorithm"])
             .map(str::to_owned)
             .collect()
@@ -161,9 +161,9 @@ pub(super) fn axes<'a>(
             } else if is_taken(key) {
                 return Ok(Axis { name: key, is_helper: false, values: listed(node)? });
             }
-            let names: Vec<&str> = takers.iter().map(|taker| taker.name).collect();
+            let names: Vec<&str> = takers.iter().map(|taker| taker.name.as_str()).collect();
             let known =
-                takers.iter().flat_map(|taker| &taker.params).map(|param| param.name).chain(own.iter().copied());
+                takers.iter().flat_map(|taker| &taker.params).map(|param| param.name()).chain(own.iter().copied());
             let help = match registry.declarations().find(|other| other.param(key).is_some()) {
                 Some(other) => {
                     format!("it is a parameter of {}; for a variable of your own, write let.{key}", other.name)

@@ -40,14 +40,14 @@ pub(super) fn keys(text: &str) -> impl Iterator<Item = &str> {
 /// Puts the values of keys into the paths and generators among `args`.
 pub(super) fn fill(declaration: &Declaration, args: &mut Args, scope: &mut Scope, inputs: &Inputs) -> Result<()> {
     for param in &declaration.params {
-        let Some(Value::Text(text)) = args.0.get_mut(param.name) else { continue };
+        let Some(Value::Text(text)) = args.0.get_mut(param.name()) else { continue };
         let result = match param.kind {
             _ if !text.contains('{') => continue,
-            Kind::Path if !inputs.meant_by(text, scope.is_typed(param.name)).exists() => filled(text, scope),
+            Kind::Path if !inputs.meant_by(text, scope.is_typed(param.name())).exists() => filled(text, scope),
             Kind::Generator => filled_command(text, scope),
             _ => continue,
         };
-        *text = result.map_err(|error| error.about(param.name))?;
+        *text = result.map_err(|error| error.about(param.name()))?;
     }
     Ok(())
 }

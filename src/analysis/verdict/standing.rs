@@ -291,7 +291,9 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
 
     let cases = cases(&file);
     let sweeps: BTreeSet<&str> = cases.iter().flat_map(|case| case.0.split('\'')).collect();
-    assert!(Registry::default().declarations().all(|each| sweeps.contains(each.name) || each.name == "command"));
+    assert!(
+        Registry::default().declarations().all(|each| sweeps.contains(each.name.as_str()) || each.name == "command")
+    );
 
     let jobs: Vec<(&Case, u64)> = cases.iter().flat_map(|case| seeds.clone().map(move |seed| (case, seed))).collect();
     let record = jobs.into_par_iter().map(|(case, seed)| try_case(case, seed, counts));

@@ -19,7 +19,7 @@ fn counterexample(name: &str, subject: &Subject) -> Counterexample {
 #[test]
 fn a_family_with_one_wrong_label_is_caught() {
     fn spoilt(args: &Args) -> Result<Generator> {
-        let right = (boxes::family().build)(args)?;
+        let right = boxes::family().prepare(args)?;
         let inputs = right.inputs()?;
         Ok(Generator::finite(right.shape, vec![(1, inputs.len() as u64)], move |digits| {
             let input = inputs[digits.next().unwrap_or(0) as usize].materialised()?;
@@ -28,10 +28,9 @@ fn a_family_with_one_wrong_label_is_caught() {
             Instance::on_points(input.points().unwrap().clone(), labels)
         }))
     }
-    let found = counterexample(
-        "boxes",
-        &Subject { families: vec![Family { build: spoilt, ..boxes::family() }], ..Subject::default() },
-    );
+    let mut family = Family::new("boxes", "", spoilt);
+    family.declaration = boxes::family().declaration;
+    let found = counterexample("boxes", &Subject { families: vec![family], ..Subject::default() });
     assert_eq!(found.inputs[0].labels().collect::<Vec<_>>(), [Label::Positive, Label::Negative]);
 }
 
