@@ -6,8 +6,8 @@
 
 use monoprobe::rand_distr::{Distribution as _, Geometric};
 use monoprobe::{
-    Algorithm, Args, ChainLabels, Chains, Classifier, Error, Family, Generator, Harness, Instance, Label, Learner,
-    Outcome, Param, Result, Shape,
+    Algorithm, Args, ChainLabels, Chains, Classifier, Error, Family, Generator, Harness, Instance,
+    Label, Learner, Outcome, Param, Result, Shape,
 };
 
 /// One chain in which every element is, with probability `noise`, on the wrong side of the middle.
@@ -41,7 +41,11 @@ fn majority_search(args: &Args, _: &Shape) -> Result<Learner> {
                 let (from, to) = (low + (high - low) / 3, high - (high - low) / 3);
                 let mut lead = 0;
                 for _ in 0..votes {
-                    lead += i64::from(oracle.probe(chain.element(from + rng.below(to - from)))?.sign());
+                    lead += i64::from(
+                        oracle
+                            .probe(chain.element(from + rng.below(to - from)))?
+                            .sign(),
+                    );
                 }
                 if lead > 0 {
                     high = to - 1
@@ -57,12 +61,24 @@ fn majority_search(args: &Args, _: &Shape) -> Result<Learner> {
 }
 
 fn main() -> std::process::ExitCode {
-    let family = Family::new("noisy-middle", "one chain that turns positive in the middle", noisy_middle)
-        .param(Param::count("n", 1..=10_000_000, "the number of elements"))
-        .param(Param::real("noise", 0.0..=0.5, "the probability that a label is flipped"))
-        .revision(2);
-    let algorithm = Algorithm::new("majority-search", "a search that takes votes", majority_search)
-        .param(Param::count("votes", 1..=1000, "the probes in a step").default(5.0))
-        .extra("search_steps");
+    let family = Family::new(
+        "noisy-middle",
+        "one chain that turns positive in the middle",
+        noisy_middle,
+    )
+    .param(Param::count("n", 1..=10_000_000, "the number of elements"))
+    .param(Param::real(
+        "noise",
+        0.0..=0.5,
+        "the probability that a label is flipped",
+    ))
+    .revision(2);
+    let algorithm = Algorithm::new(
+        "majority-search",
+        "a search that takes votes",
+        majority_search,
+    )
+    .param(Param::count("votes", 1..=1000, "the probes in a step").default(5.0))
+    .extra("search_steps");
     Harness::new().family(family).algorithm(algorithm).main()
 }

@@ -8,15 +8,26 @@ struct Random([u64; 4]);
 impl Random {
     fn below(&mut self, n: u64) -> u64 {
         let [a, b, c, d] = self.0;
-        self.0 = [a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 17), (d ^ b).rotate_left(45)];
-        ((u128::from(a.wrapping_add(d).rotate_left(23).wrapping_add(a)) * u128::from(n)) >> 64) as u64
+        self.0 = [
+            a ^ d ^ b,
+            b ^ c ^ a,
+            c ^ a ^ (b << 17),
+            (d ^ b).rotate_left(45),
+        ];
+        ((u128::from(a.wrapping_add(d).rotate_left(23).wrapping_add(a)) * u128::from(n)) >> 64)
+            as u64
     }
 }
 
 fn main() {
     let words: Vec<String> = std::env::args().collect();
     let [trials, count, n] = [2, 3, 4].map(|i| words[i].parse::<u64>().expect("a count"));
-    let mut rng = Random([0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb, 1]);
+    let mut rng = Random([
+        0x9e37_79b9_7f4a_7c15,
+        0xbf58_476d_1ce4_e5b9,
+        0x94d0_49bb_1331_11eb,
+        1,
+    ]);
     if words[1] == "sort" {
         for _ in 0..trials {
             let mut samples: Vec<u64> = (0..count).map(|_| rng.below(n)).collect();
@@ -30,7 +41,11 @@ fn main() {
         let (negatives, mut low, mut high) = (rng.below(n + 1), 0, n);
         while low < high {
             let z = low + rng.below(high - low);
-            (low, high) = if z >= negatives { (low, z) } else { (z + 1, high) };
+            (low, high) = if z >= negatives {
+                (low, z)
+            } else {
+                (z + 1, high)
+            };
             probes += 1;
         }
     }

@@ -82,7 +82,10 @@ pub use families::{Family, Generator};
 pub use params::{Args, Param};
 #[cfg(feature = "harness")]
 pub use polars;
-pub use problem::{Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points, Shape};
+pub use problem::{
+    Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points,
+    Shape,
+};
 pub use rand;
 pub use rand_distr;
 pub use random::Random;

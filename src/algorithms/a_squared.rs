@@ -20,10 +20,14 @@ const GROWTH: f64 = 1.5;
 const MOST_ROUNDS: f64 = 150.0;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("a-squared", "samples where the surviving classifiers disagree; needs k* (Table 1)", build)
-        .param(Param::real("eps", POSITIVE, "the error is at most k* + εk"))
-        .param(Param::count("k", 0.., "the k* that it is told"))
-        .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
+    Algorithm::new(
+        "a-squared",
+        "samples where the surviving classifiers disagree; needs k* (Table 1)",
+        build,
+    )
+    .param(Param::real("eps", POSITIVE, "the error is at most k* + εk"))
+    .param(Param::count("k", 0.., "the k* that it is told"))
+    .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
 }
 
 #[derive(Clone, Copy)]
@@ -35,11 +39,19 @@ struct Settings {
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     if shape.as_chains().is_none() {
-        let error = Error::input("a-squared needs incomparable chains, but this family has explicit points");
-        return Err(error.help("run it on a chain family, such as noisy-chains or formula, in a sweep of its own"));
+        let error = Error::input(
+            "a-squared needs incomparable chains, but this family has explicit points",
+        );
+        return Err(error.help(
+            "run it on a chain family, such as noisy-chains or formula, in a sweep of its own",
+        ));
     }
-    let settings = Settings { excess: args.real("eps")? * args.count("k")? as f64, delta: args.real("delta")? };
-    let learner = Learner::new(move |geometry, oracle, rng| Ok(settings.run(geometry, oracle, rng)?.into()));
+    let settings = Settings {
+        excess: args.real("eps")? * args.count("k")? as f64,
+        delta: args.real("delta")?,
+    };
+    let learner =
+        Learner::new(move |geometry, oracle, rng| Ok(settings.run(geometry, oracle, rng)?.into()));
     let ln_classifiers = shape.sum_over_chains(|chain| libm::log1p(chain.locations() as f64));
     let ln_odds = settings.ln_odds(ln_classifiers, MOST_ROUNDS);
     // A guess: the rounds that find w thresholds, and the one that estimates an error of k.
@@ -47,13 +59,18 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let eps = args.real("eps")?;
     let typical = ln_odds * (500.0 * w + 20.0 / (eps * eps));
     let one_by_one = shape.sum_over_chains(|chain| if chain.size > 1 { chain.locations() } else { chain.len } as f64);
-    Ok(learner.probing(typical.min(one_by_one)).capping(PROBES, settings.cap(ln_odds, shape.n as f64)))
+    Ok(learner
+        .probing(typical.min(one_by_one))
+        .capping(PROBES, settings.cap(ln_odds, shape.n as f64)))
 }
 
 /// Chernoff's bounds on the mean of a count, which fail with a probability of `exp(−ln_odds)` each.
 fn bounds(count: u64, ln_odds: f64) -> [f64; 2] {
     let count = count as f64;
-    [(count - bernstein(count, ln_odds)).max(0.0), count + ln_odds + (ln_odds * (ln_odds + 2.0 * count)).sqrt()]
+    [
+        (count - bernstein(count, ln_odds)).max(0.0),
+        count + ln_odds + (ln_odds * (ln_odds + 2.0 * count)).sqrt(),
+    ]
 }
 
 impl Settings {
@@ -66,7 +83,9 @@ impl Settings {
     /// `6√(Lm)` as `m ≥ L`. So a sample of `36L(n/εk)²` ends the run. A round halves the region or grows the sample, so
     /// all of them draw at most `log₂ n + 4` times the last.
     fn cap(self, ln_odds: f64, n: f64) -> Cap {
-        let last = (GROWTH * 36.0 * ln_odds * (n / self.excess) * (n / self.excess)).max(8.0 * ln_odds) + 2.0;
+        let last = (GROWTH * 36.0 * ln_odds * (n / self.excess) * (n / self.excess))
+            .max(8.0 * ln_odds)
+            + 2.0;
         Cap::between(1.0, ((libm::log2(n) + 4.0) * last).ceil().min(n))
     }
 
@@ -80,8 +99,15 @@ impl Settings {
             let ln_odds = self.ln_odds(regions.iter().map(Region::ln_thresholds).sum(), round);
             m = m.max(8.0 * ln_odds).ceil();
             let takes_all = m >= disputed as f64;
-            let draws = if takes_all { Draws::All } else { Draws::Uniform(m as u64) };
-            let mut shares = Shares { draws, elements: disputed };
+            let draws = if takes_all {
+                Draws::All
+            } else {
+                Draws::Uniform(m as u64)
+            };
+            let mut shares = Shares {
+                draws,
+                elements: disputed,
+            };
             for region in &mut regions {
                 region.sample(shares.take(region.len(), rng), oracle, rng)?;
             }
@@ -89,10 +115,14 @@ impl Settings {
             let least: u64 = regions.iter().map(|region| region.best().0).sum();
             let [low, high] = bounds(least, ln_odds);
             if takes_all || (high - low) / m * disputed as f64 <= self.excess {
-                return Ok(Classifier::above(regions.iter().filter_map(Region::lowest_positive)));
+                return Ok(Classifier::above(
+                    regions.iter().filter_map(Region::lowest_positive),
+                ));
             }
             // A threshold does best with the best ones on all other chains.
-            regions.iter_mut().for_each(|region| region.narrow(|more| bounds(least + more, ln_odds)[0] <= high));
+            regions
+                .iter_mut()
+                .for_each(|region| region.narrow(|more| bounds(least + more, ln_odds)[0] <= high));
             if 2 * regions.iter().map(Region::len).sum::<u64>() > disputed {
                 m *= GROWTH;
             }
@@ -110,7 +140,11 @@ struct Region<'g> {
 
 impl<'g> Region<'g> {
     fn new(chain: Chain<'g>) -> Self {
-        Self { chain, ranks: 0..chain.len(), seen: Vec::new() }
+        Self {
+            chain,
+            ranks: 0..chain.len(),
+            seen: Vec::new(),
+        }
     }
 
     fn len(&self) -> u64 {
@@ -121,11 +155,18 @@ impl<'g> Region<'g> {
         libm::log1p((self.len() / self.chain.location(0).end) as f64)
     }
 
-    fn sample(&mut self, draws: Option<Draws>, oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
+    fn sample(
+        &mut self,
+        draws: Option<Draws>,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<()> {
         self.seen.clear();
         let Some(draws) = draws else { return Ok(()) };
         let set = [self.ranks.clone(), 0..0];
-        sampling::probe(self.chain, &set, draws, oracle, rng, |rank, tally| self.seen.push((rank, tally)))
+        sampling::probe(self.chain, &set, draws, oracle, rng, |rank, tally| {
+            self.seen.push((rank, tally))
+        })
     }
 
     /// For each gap between the locations seen: the errors on the sample of a threshold there, and the least and the
@@ -134,7 +175,13 @@ impl<'g> Region<'g> {
         let mut errors: u64 = self.seen.iter().map(|(_, tally)| tally.negatives).sum();
         let mut start = self.ranks.start;
         (0..=self.seen.len()).map(move |i| {
-            let gap = (errors, [start, self.seen.get(i).map_or(self.ranks.end, |next| next.0)]);
+            let gap = (
+                errors,
+                [
+                    start,
+                    self.seen.get(i).map_or(self.ranks.end, |next| next.0),
+                ],
+            );
             if let Some(&(rank, tally)) = self.seen.get(i) {
                 errors = errors + tally.positives - tally.negatives;
                 start = self.chain.location(rank).end;
@@ -145,19 +192,27 @@ impl<'g> Region<'g> {
 
     /// The least errors, and the highest threshold that has them.
     fn best(&self) -> (u64, u64) {
-        let best = self.gaps().min_by_key(|&(errors, [_, end])| (errors, u64::MAX - end));
+        let best = self
+            .gaps()
+            .min_by_key(|&(errors, [_, end])| (errors, u64::MAX - end));
         best.map_or((0, self.ranks.end), |(errors, [_, end])| (errors, end))
     }
 
     fn lowest_positive(&self) -> Option<u64> {
-        Some(self.best().1).filter(|&rank| rank < self.chain.len()).map(|rank| self.chain.element(rank))
+        Some(self.best().1)
+            .filter(|&rank| rank < self.chain.len())
+            .map(|rank| self.chain.element(rank))
     }
 
     /// Keeps the thresholds whose errors beyond the best one's `may_be_optimal`, and all between them.
     fn narrow(&mut self, may_be_optimal: impl Fn(u64) -> bool) {
         let (least, best) = self.best();
-        let kept = self.gaps().filter(|(errors, _)| may_be_optimal(errors - least));
-        self.ranks = kept.fold(best..best, |hull, (_, [start, end])| hull.start.min(start)..hull.end.max(end));
+        let kept = self
+            .gaps()
+            .filter(|(errors, _)| may_be_optimal(errors - least));
+        self.ranks = kept.fold(best..best, |hull, (_, [start, end])| {
+            hull.start.min(start)..hull.end.max(end)
+        });
     }
 }
 
@@ -172,13 +227,24 @@ mod tests {
 
     #[test]
     fn each_bound_fails_no_more_often_than_it_says() {
-        for (m, p, ln_odds) in [(40, 0.5, 1.0), (300, 0.01, 3.0), (300, 0.2, 6.0), (2000, 0.003, 0.5)] {
+        for (m, p, ln_odds) in [
+            (40, 0.5, 1.0),
+            (300, 0.01, 3.0),
+            (300, 0.2, 6.0),
+            (2000, 0.003, 0.5),
+        ] {
             let law = Binomial::new(p, m).unwrap();
             let chance = |fails: &dyn Fn([f64; 2]) -> bool| -> f64 {
-                (0..=m).filter(|&count| fails(bounds(count, ln_odds))).map(|count| law.pmf(count)).sum()
+                (0..=m)
+                    .filter(|&count| fails(bounds(count, ln_odds)))
+                    .map(|count| law.pmf(count))
+                    .sum()
             };
             let mean = m as f64 * p;
-            assert!(chance(&|[low, _]| low > mean).max(chance(&|[_, high]| high < mean)) <= libm::exp(-ln_odds));
+            assert!(
+                chance(&|[low, _]| low > mean).max(chance(&|[_, high]| high < mean))
+                    <= libm::exp(-ln_odds)
+            );
         }
     }
 
@@ -187,23 +253,53 @@ mod tests {
         let mut rng = Random::new(0);
         for _ in 0..500 {
             let instance = any_chains(&mut rng);
-            let h =
-                Settings { excess: 0.0, delta: 0.5 }.run(instance.geometry(), &mut Oracle::new(&instance), &mut rng);
+            let h = Settings {
+                excess: 0.0,
+                delta: 0.5,
+            }
+            .run(instance.geometry(), &mut Oracle::new(&instance), &mut rng);
             assert_eq!(instance.error(&h.unwrap()).unwrap(), instance.k_star());
         }
-        let mut trial = trials(boxes::family(), algorithm(), &[("n", 2e15), ("w", 2.0), ("eps", 1.0), ("k", 0.0)]);
-        assert!((0..20).map(|_| trial()).all(|score| score.error == 0 && score.probes < 200_000));
+        let mut trial = trials(
+            boxes::family(),
+            algorithm(),
+            &[("n", 2e15), ("w", 2.0), ("eps", 1.0), ("k", 0.0)],
+        );
+        assert!(
+            (0..20)
+                .map(|_| trial())
+                .all(|score| score.error == 0 && score.probes < 200_000)
+        );
     }
 
     #[test]
     fn its_excess_stays_below_what_it_is_told_and_only_then() {
         for family in [noisy_chains::family(), bernoulli::family()] {
             let worst = |k: f64| {
-                let numbers = [("n", 3e9), ("w", 3.0), ("noise", 0.3), ("steps", 200.0), ("gamma", 0.05), ("eps", 0.1)];
-                let mut trial = trials(family.clone(), algorithm(), &[&numbers[..], &[("k", k)]].concat());
-                (0..30).map(|_| trial()).map(|score| score.error - score.k_star).max().unwrap()
+                let numbers = [
+                    ("n", 3e9),
+                    ("w", 3.0),
+                    ("noise", 0.3),
+                    ("steps", 200.0),
+                    ("gamma", 0.05),
+                    ("eps", 0.1),
+                ];
+                let mut trial = trials(
+                    family.clone(),
+                    algorithm(),
+                    &[&numbers[..], &[("k", k)]].concat(),
+                );
+                (0..30)
+                    .map(|_| trial())
+                    .map(|score| score.error - score.k_star)
+                    .max()
+                    .unwrap()
             };
-            assert!(worst(4e8) <= 40_000_000 && worst(4e11) > 40_000_000, "{}", family.name());
+            assert!(
+                worst(4e8) <= 40_000_000 && worst(4e11) > 40_000_000,
+                "{}",
+                family.name()
+            );
         }
     }
 }

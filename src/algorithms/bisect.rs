@@ -7,8 +7,12 @@ use crate::problem::{Classifier, Geometry, Oracle, Shape};
 
 pub(crate) fn algorithm() -> Algorithm {
     let help = "search among blocks of so many elements; 2ck + 1 is optimal on padded-boxes";
-    Algorithm::new("bisect", "binary search on each chain; optimal on boxes", build)
-        .param(Param::count("block", 1.., help).optional())
+    Algorithm::new(
+        "bisect",
+        "binary search on each chain; optimal on boxes",
+        build,
+    )
+    .param(Param::count("block", 1.., help).optional())
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
@@ -21,7 +25,9 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         Ok(classifier?.into())
     });
     let cap = block.map_or_else(|| cap(shape), |block| cap_by_blocks(block, shape));
-    Ok(learner.probing(rpe::typical_probes(shape)).capping(PROBES, cap))
+    Ok(learner
+        .probing(rpe::typical_probes(shape))
+        .capping(PROBES, cap))
 }
 
 /// The middle element of a block stands for all of it. What is left at the top of a chain is never probed.
@@ -32,8 +38,14 @@ fn by_blocks(block: u64, geometry: &Geometry, oracle: &mut Oracle) -> Result<Cla
         let mut alive = 0..blocks;
         while !alive.is_empty() {
             let middle = alive.start.midpoint(alive.end);
-            let is_positive = oracle.probe(chain.element(middle * block + block / 2))?.is_positive();
-            alive = if is_positive { alive.start..middle } else { middle + 1..alive.end };
+            let is_positive = oracle
+                .probe(chain.element(middle * block + block / 2))?
+                .is_positive();
+            alive = if is_positive {
+                alive.start..middle
+            } else {
+                middle + 1..alive.end
+            };
         }
         positive.extend((alive.start < blocks).then(|| chain.element(alive.start * block)));
     }
@@ -46,7 +58,10 @@ fn cap_by_blocks(block: u64, shape: &Shape) -> Cap {
         return Cap::between(0.0, cap(shape).most);
     }
     let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|chain| each(chain.len / block).into());
-    Cap::between(sum(|m| (m + 1).ilog2()), sum(|m| m.checked_ilog2().map_or(0, |log| log + 1)))
+    Cap::between(
+        sum(|m| (m + 1).ilog2()),
+        sum(|m| m.checked_ilog2().map_or(0, |log| log + 1)),
+    )
 }
 
 /// Of `k` elements that are alive, a probe leaves at most `⌊k/2⌋`, and without ties at least `⌊(k − 1)/2⌋`. So a chain
@@ -76,8 +91,11 @@ mod tests {
         let learner = algorithm().with(&[], &Shape::points(1, 1)).unwrap();
         for m in 1..70u64 {
             let cost = |i| {
-                let instance =
-                    Instance::on_chains(Chains::distinct(1, m).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
+                let instance = Instance::on_chains(
+                    Chains::distinct(1, m).unwrap(),
+                    vec![ChainLabels::threshold(i)],
+                )
+                .unwrap();
                 let scores = [instance.materialised().unwrap(), instance]
                     .map(|input| score(&learner, &input, &mut Random::new(0)));
                 assert_eq!((scores[0], scores[0].error), (scores[1], 0));
@@ -85,15 +103,22 @@ mod tests {
             };
             let leaves = m + 1;
             let j = (m + 1).ilog2();
-            assert_eq!((0..=m).map(cost).sum::<u64>(), leaves * u64::from(j) + 2 * (leaves - (1 << j)));
+            assert_eq!(
+                (0..=m).map(cost).sum::<u64>(),
+                leaves * u64::from(j) + 2 * (leaves - (1 << j))
+            );
         }
     }
 
     #[test]
     fn boxes_cost_the_optimum() {
-        for (w, m, optimum) in
-            [(1.0, 2.0, 5.0 / 3.0), (1.0, 4.0, 2.4), (2.0, 2.0, 10.0 / 3.0), (2.0, 5.0, 16.0 / 3.0), (3.0, 4.0, 7.2)]
-        {
+        for (w, m, optimum) in [
+            (1.0, 2.0, 5.0 / 3.0),
+            (1.0, 4.0, 2.4),
+            (2.0, 2.0, 10.0 / 3.0),
+            (2.0, 5.0, 16.0 / 3.0),
+            (3.0, 4.0, 7.2),
+        ] {
             let mut trial = trials(boxes::family(), algorithm(), &[("n", w * m), ("w", w)]);
             assert_mean(optimum, 20_000, || trial().probes as f64);
         }
@@ -101,8 +126,22 @@ mod tests {
 
     #[test]
     fn blocks_cost_on_padded_boxes_what_points_cost_on_boxes() {
-        let numbers = [("boxes", 8.0), ("per_box", 3.0), ("k", 1e7), ("c", 2.0), ("block", 4e7 + 1.0)];
-        let mut trial = trials(crate::families::padded_boxes::family(), algorithm(), &numbers);
-        assert!((0..200).map(|_| trial()).all(|score| (score.probes, score.error) == (16, 10_000_000)));
+        let numbers = [
+            ("boxes", 8.0),
+            ("per_box", 3.0),
+            ("k", 1e7),
+            ("c", 2.0),
+            ("block", 4e7 + 1.0),
+        ];
+        let mut trial = trials(
+            crate::families::padded_boxes::family(),
+            algorithm(),
+            &numbers,
+        );
+        assert!(
+            (0..200)
+                .map(|_| trial())
+                .all(|score| (score.probes, score.error) == (16, 10_000_000))
+        );
     }
 }

@@ -33,19 +33,33 @@ impl Cap {
     }
 
     pub(crate) fn likely(least: f64, most: f64, surely: f64) -> Self {
-        Self { least, most: most.min(surely), surely, is_rare: false, is_constant: false }
+        Self {
+            least,
+            most: most.min(surely),
+            surely,
+            is_rare: false,
+            is_constant: false,
+        }
     }
 
     #[cfg(feature = "harness")]
     pub(crate) fn constant(value: f64) -> Self {
-        Self { is_constant: true, ..Self::between(value, value) }
+        Self {
+            is_constant: true,
+            ..Self::between(value, value)
+        }
     }
 
     /// The same for a count that cannot exceed `n`.
     #[cfg(feature = "harness")]
     pub(crate) fn within(self, n: u64) -> Self {
         let n = n as f64;
-        Self { least: self.least.min(n), most: self.most.min(n), surely: self.surely.min(n), ..self }
+        Self {
+            least: self.least.min(n),
+            most: self.most.min(n),
+            surely: self.surely.min(n),
+            ..self
+        }
     }
 
     /// How often `most` may be exceeded on `n` elements: such trials add under 10⁻¹² to the mean cost.
@@ -58,7 +72,9 @@ impl Cap {
 mod tests {
     use super::*;
     use crate::algorithms::built_in;
-    use crate::families::{anomaly_pairs, bernoulli, boxes, noisy_chains, padded_boxes, rpe_tight, uniform};
+    use crate::families::{
+        anomaly_pairs, bernoulli, boxes, noisy_chains, padded_boxes, rpe_tight, uniform,
+    };
     use crate::problem::Oracle;
     use crate::random::Random;
 
@@ -79,35 +95,73 @@ mod tests {
             (uniform::family(), [60.0, 0.0]),
         ];
         let others = [
-            [("boxes", 2.0), ("per_box", 9.0), ("k", 2.0), ("c", 1.0), ("gamma", 0.3), ("noise", 0.2)],
-            [("steps", 50.0), ("d", 2.0), ("budget", 15.0), ("xi", 0.3), ("eps", 0.05), ("distortion", 1.0)],
+            [
+                ("boxes", 2.0),
+                ("per_box", 9.0),
+                ("k", 2.0),
+                ("c", 1.0),
+                ("gamma", 0.3),
+                ("noise", 0.2),
+            ],
+            [
+                ("steps", 50.0),
+                ("d", 2.0),
+                ("budget", 15.0),
+                ("xi", 0.3),
+                ("eps", 0.05),
+                ("distortion", 1.0),
+            ],
         ];
         let mut rng = Random::new(0);
-        for algorithm in built_in().into_iter().filter(|algorithm| algorithm.name() != "command") {
+        for algorithm in built_in()
+            .into_iter()
+            .filter(|algorithm| algorithm.name() != "command")
+        {
             let mut cells = 0;
-            for ((family, [n, w]), scale) in families.iter().flat_map(|each| [(each, 1e-7), (each, 1e-6)]) {
-                let numbers = [&others.concat()[..], &[("n", *n), ("w", *w), ("scale", scale)]].concat();
+            for ((family, [n, w]), scale) in families
+                .iter()
+                .flat_map(|each| [(each, 1e-7), (each, 1e-6)])
+            {
+                let numbers = [
+                    &others.concat()[..],
+                    &[("n", *n), ("w", *w), ("scale", scale)],
+                ]
+                .concat();
                 let generator = family.with(&numbers).unwrap();
-                let Some(learner) = algorithm.with(&numbers, &generator.shape).ok().filter(|it| it.probes < 1e5) else {
+                let Some(learner) = algorithm
+                    .with(&numbers, &generator.shape)
+                    .ok()
+                    .filter(|it| it.probes < 1e5)
+                else {
                     continue;
                 };
                 cells += 1;
                 for _ in 0..60 {
                     let instance = generator.draw(&mut rng).unwrap();
                     let mut oracle = Oracle::new(&instance);
-                    let mut outcome = learner.run(instance.geometry(), &mut oracle, &mut rng).unwrap();
-                    outcome.extras.push((PROBES.to_owned(), oracle.cost() as f64));
+                    let mut outcome = learner
+                        .run(instance.geometry(), &mut oracle, &mut rng)
+                        .unwrap();
+                    outcome
+                        .extras
+                        .push((PROBES.to_owned(), oracle.cost() as f64));
                     if let Some(mut z) = outcome.coreset {
-                        outcome.extras.push(("coreset_distortion".to_owned(), instance.distortion(&mut z)));
+                        outcome
+                            .extras
+                            .push(("coreset_distortion".to_owned(), instance.distortion(&mut z)));
                     }
-                    for (name, value) in outcome.extras.iter().filter(|extra| extra.0 != "rejected") {
+                    for (name, value) in outcome.extras.iter().filter(|extra| extra.0 != "rejected")
+                    {
                         // No cap on the cost of `certify` is proved.
                         if (algorithm.name(), name.as_str()) == ("certify", PROBES) {
                             continue;
                         }
                         let cap = learner.caps[name.as_str()];
                         let place = (algorithm.name(), family.name(), n, name);
-                        assert!(cap.least <= *value && *value <= cap.most, "{value} is outside {cap:?} for {place:?}");
+                        assert!(
+                            cap.least <= *value && *value <= cap.most,
+                            "{value} is outside {cap:?} for {place:?}"
+                        );
                     }
                 }
             }

@@ -19,7 +19,8 @@ impl Algorithm {
     /// Lets a config choose the class. Both classes are fitted to the same sample.
     pub(super) fn of_any_class(self) -> Self {
         let help = "monotone, if left out; or linear, for the monotone linear ones in the plane";
-        self.param(Param::text("classifiers", help).optional().role(Role::Cell)).count(K_STAR_LINEAR)
+        self.param(Param::text("classifiers", help).optional().role(Role::Cell))
+            .count(K_STAR_LINEAR)
     }
 }
 
@@ -30,7 +31,9 @@ impl Class {
             "linear" => Plane::check(shape).map(|()| Self::Linear),
             other => {
                 let error = Error::input(format!("there are no classifiers `{}`", clipped(other)));
-                Err(error.about("classifiers").help("write \"monotone\" or \"linear\""))
+                Err(error
+                    .about("classifiers")
+                    .help("write \"monotone\" or \"linear\""))
             }
         }
     }
@@ -39,7 +42,9 @@ impl Class {
     pub(super) fn fit(self, geometry: &Geometry, votes: &mut [Vote]) -> Result<Classifier> {
         match self {
             Self::Monotone => Ok(geometry.weighted_fit(votes)),
-            Self::Linear => Plane::new(geometry).map(|plane| plane.classifier(plane.best_line(votes))),
+            Self::Linear => {
+                Plane::new(geometry).map(|plane| plane.classifier(plane.best_line(votes)))
+            }
         }
     }
 
@@ -50,7 +55,10 @@ impl Class {
             return learner;
         }
         // The two constant classifiers are linear.
-        let cap = Cap { is_rare: true, ..Cap::between(*shape.k_star.start() as f64, (shape.n / 2) as f64) };
+        let cap = Cap {
+            is_rare: true,
+            ..Cap::between(*shape.k_star.start() as f64, (shape.n / 2) as f64)
+        };
         learner.class = self;
         learner.capping(K_STAR_LINEAR, cap)
     }

@@ -19,21 +19,41 @@ pub(crate) const DISTORTION: &str = "coreset_distortion";
 const SIZE: &str = "coreset_size";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("coreset", "BuildCoreset, then the best weighted fit: error ≤ (1 + ε)k* w.h.p. (Theorem 6)", build)
-        .param(Param::real("eps", POSITIVE, "the ε of the ratio; above 1 it is treated as 1"))
-        .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
-        .param(
-            Param::real("scale", POSITIVE, "a factor on the proof's sample sizes; the proof holds down to 1/6")
-                .default(1.0),
+    Algorithm::new(
+        "coreset",
+        "BuildCoreset, then the best weighted fit: error ≤ (1 + ε)k* w.h.p. (Theorem 6)",
+        build,
+    )
+    .param(Param::real(
+        "eps",
+        POSITIVE,
+        "the ε of the ratio; above 1 it is treated as 1",
+    ))
+    .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
+    .param(
+        Param::real(
+            "scale",
+            POSITIVE,
+            "a factor on the proof's sample sizes; the proof holds down to 1/6",
         )
-        .param(Param::flag("distortion", false, "add the least ε for which Z is a coreset").role(Role::Cell))
-        .count(SIZE)
-        .extra(DISTORTION)
-        .of_any_class()
+        .default(1.0),
+    )
+    .param(
+        Param::flag(
+            "distortion",
+            false,
+            "add the least ε for which Z is a coreset",
+        )
+        .role(Role::Cell),
+    )
+    .count(SIZE)
+    .extra(DISTORTION)
+    .of_any_class()
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let settings = Coreset::new(args.real("eps")?, args.real("delta")?)?.scale(args.real("scale")?)?;
+    let settings =
+        Coreset::new(args.real("eps")?, args.real("delta")?)?.scale(args.real("scale")?)?;
     let w = shape.as_chains().map_or(1, |chains| chains.w());
     // Two samples to a level. A level keeps less than half of its elements, until a sample would cover them.
     let probes = shape.sum_over_chains(|chain| {
@@ -49,18 +69,30 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let distortion = args.flag("distortion")?;
     let class = Class::new(args, shape)?;
     let mut learner = Learner::new(move |geometry, oracle, rng| {
-        let mut z = settings.build(geometry, !distortion && class == Class::Monotone, oracle, rng)?;
+        let mut z = settings.build(
+            geometry,
+            !distortion && class == Class::Monotone,
+            oracle,
+            rng,
+        )?;
         let outcome = Outcome::from(class.fit(geometry, &mut z.votes)?).extra(SIZE, z.size as f64);
-        Ok(Outcome { coreset: distortion.then_some(z.votes), ..outcome })
+        Ok(Outcome {
+            coreset: distortion.then_some(z.votes),
+            ..outcome
+        })
     });
     let [cost, size] = settings.caps(shape, Cap::chance(shape.n));
-    learner = class.judging(learner, shape).capping(PROBES, cost).capping(SIZE, size);
+    learner = class
+        .judging(learner, shape)
+        .capping(PROBES, cost)
+        .capping(SIZE, size);
     if distortion {
         learner = learner.capping(DISTORTION, cap::of_distortion(shape));
     }
     learner.unfilled.extend((!distortion).then_some(DISTORTION));
     if settings.scale < 1.0 / 6.0 {
-        learner.caveat = Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());
+        learner.caveat =
+            Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());
     }
     // The distortion looks at four thresholds for each element of Z.
     Ok(learner.probing(if distortion { 3.0 * probes } else { probes }))
@@ -104,9 +136,15 @@ impl Coreset {
     /// Unless `eps > 0` and `0 < delta < 1`.
     pub fn new(eps: f64, delta: f64) -> Result<Self> {
         if eps > 0.0 && delta > 0.0 && delta < 1.0 {
-            Ok(Self { eps: eps.min(1.0), delta, scale: 1.0 })
+            Ok(Self {
+                eps: eps.min(1.0),
+                delta,
+                scale: 1.0,
+            })
         } else {
-            Err(Error::input(format!("the coreset needs eps > 0 and 0 < delta < 1, not {eps} and {delta}")))
+            Err(Error::input(format!(
+                "the coreset needs eps > 0 and 0 < delta < 1, not {eps} and {delta}"
+            )))
         }
     }
 
@@ -118,7 +156,9 @@ impl Coreset {
         if scale > 0.0 {
             Ok(Self { scale, ..self })
         } else {
-            Err(Error::input(format!("the coreset needs scale > 0, not {scale}")))
+            Err(Error::input(format!(
+                "the coreset needs scale > 0, not {scale}"
+            )))
         }
     }
 
@@ -136,7 +176,12 @@ impl Coreset {
     ///
     /// # Errors
     /// If the oracle fails.
-    pub fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+    pub fn run(
+        &self,
+        geometry: &Geometry,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<Classifier> {
         Ok(geometry.weighted_fit(&mut self.build(geometry, true, oracle, rng)?.votes))
     }
 
@@ -165,7 +210,16 @@ impl Coreset {
         let w = geometry.w();
         let condenses = for_fit && matches!(geometry, Geometry::Chains(_));
         for chain in geometry.chains() {
-            Builder { settings: self, chain, w, condenses, oracle, rng, z: &mut z }.build_coreset(observe)?;
+            Builder {
+                settings: self,
+                chain,
+                w,
+                condenses,
+                oracle,
+                rng,
+                z: &mut z,
+            }
+            .build_coreset(observe)?;
         }
         Ok(z)
     }
@@ -176,13 +230,18 @@ impl Coreset {
         let levels = f64::from(m.ilog2() + 1);
         let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
         let phi = self.eps / 64.0;
-        ((self.scale * 3.0 / (phi * phi) * (libm::log(2.0 * events) - libm::log(self.delta))).ceil() as u64).max(1)
+        ((self.scale * 3.0 / (phi * phi) * (libm::log(2.0 * events) - libm::log(self.delta))).ceil()
+            as u64)
+            .max(1)
     }
 }
 
 /// A level of the recursion that has sampled, by ranks.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only the checks look at it"))]
+#[cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "only the checks look at it")
+)]
 pub(crate) struct Level {
     pub(crate) p: Range<u64>,
     /// By the first rank of each location drawn.
@@ -209,18 +268,36 @@ impl Builder<'_, '_> {
         let mut p = 0..self.chain.len();
         while !p.is_empty() {
             let whole = [p.clone(), 0..0];
-            let t = self.settings.sample_size(size(&whole), self.chain.len(), self.w);
+            let t = self
+                .settings
+                .sample_size(size(&whole), self.chain.len(), self.w);
             if size(&whole) <= t {
                 return self.add(&whole, t);
             }
-            let mut s1 = Vec::with_capacity(if self.oracle.counts(self.chain) { 1 } else { t as usize });
+            let mut s1 = Vec::with_capacity(if self.oracle.counts(self.chain) {
+                1
+            } else {
+                t as usize
+            });
             let note = |rank, tally| s1.push((rank, tally));
-            sampling::probe(self.chain, &whole, Draws::Uniform(t), self.oracle, self.rng, note)?;
+            sampling::probe(
+                self.chain,
+                &whole,
+                Draws::Uniform(t),
+                self.oracle,
+                self.rng,
+                note,
+            )?;
             let (p_alpha, p_mid) = self.split(&p, &s1, t);
             let p_rest = [p.start..p_alpha.start, p_mid.end..p.end];
             self.add(&p_rest, t)?;
             self.add(&[p_alpha.clone(), 0..0], t)?;
-            observe(Level { p, s1, p_alpha, p_mid: p_mid.clone() });
+            observe(Level {
+                p,
+                s1,
+                p_alpha,
+                p_mid: p_mid.clone(),
+            });
             p = p_mid;
         }
         Ok(())
@@ -261,14 +338,21 @@ impl Builder<'_, '_> {
         let condenses = self.condenses;
         let mut last = None;
         let z = &mut *self.z;
-        let draws = if size <= t { Draws::All } else { Draws::Uniform(t) };
+        let draws = if size <= t {
+            Draws::All
+        } else {
+            Draws::Uniform(t)
+        };
         sampling::probe(chain, set, draws, self.oracle, self.rng, |rank, tally| {
             let lead = tally.positives as i64 - tally.negatives as i64;
             let gain = i128::from(lead) * weight;
             let run = Some((lead.signum(), set[0].contains(&rank)));
             match z.votes.last_mut() {
                 Some(vote) if condenses && run == last => vote.gain += gain,
-                _ => z.votes.push(Vote { element: chain.element(rank), gain }),
+                _ => z.votes.push(Vote {
+                    element: chain.element(rank),
+                    gain,
+                }),
             }
             last = run;
         })?;

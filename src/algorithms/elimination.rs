@@ -17,7 +17,11 @@ pub(super) struct Elimination<'a> {
 
 impl<'a> Elimination<'a> {
     pub(super) fn new(points: &'a Points) -> Self {
-        Self { points, undecided: Remaining::new(points.tree()), slots: points.slots() }
+        Self {
+            points,
+            undecided: Remaining::new(points.tree()),
+            slots: points.slots(),
+        }
     }
 
     pub(super) fn is_over(&self) -> bool {
@@ -26,7 +30,10 @@ impl<'a> Elimination<'a> {
 
     /// A uniform element of those that are undecided.
     pub(super) fn question(&self, rng: &mut Random) -> Option<u64> {
-        let slot = (!self.is_over()).then(|| self.undecided.nth(rng.below(self.undecided.len().into()) as u32))?;
+        let slot = (!self.is_over()).then(|| {
+            self.undecided
+                .nth(rng.below(self.undecided.len().into()) as u32)
+        })?;
         Some(self.points.tree().items()[slot].into())
     }
 
@@ -36,9 +43,11 @@ impl<'a> Elimination<'a> {
         let slot = self.slots[element as usize] as usize;
         match answer {
             _ if !self.undecided.contains(slot) => {}
-            Some(label) => {
-                self.undecided.drain(cone(label), self.points.ranks(element), |slot| h[elements[slot] as usize] = label)
-            }
+            Some(label) => self
+                .undecided
+                .drain(cone(label), self.points.ranks(element), |slot| {
+                    h[elements[slot] as usize] = label
+                }),
             None => self.undecided.remove_slot(slot),
         }
     }

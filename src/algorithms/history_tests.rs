@@ -9,8 +9,15 @@ use crate::random::Random;
 use crate::testing::{assert_same_law, cases};
 
 /// Values for the parameters of all algorithms. They are loose, so that answers vary with the samples.
-const NUMBERS: [(&str, f64); 7] =
-    [("eps", 0.6), ("delta", 0.3), ("scale", 3e-5), ("k", 300.0), ("budget", 9.0), ("gamma", 0.1), ("xi", 0.3)];
+const NUMBERS: [(&str, f64); 7] = [
+    ("eps", 0.6),
+    ("delta", 0.3),
+    ("scale", 3e-5),
+    ("k", 300.0),
+    ("budget", 9.0),
+    ("gamma", 0.1),
+    ("xi", 0.3),
+];
 
 /// Probes some elements singly and some by count, and then runs some of the algorithms.
 fn add_history(instance: &Instance, oracle: &mut Oracle, rng: &mut Random) {
@@ -38,21 +45,35 @@ fn learners(instance: &Instance) -> Vec<(String, Learner)> {
         Geometry::Chains(chains) => Shape::chains(chains),
         points => Shape::points(points.n(), 2),
     };
-    let prepare = |algorithm: Algorithm| Some((algorithm.name().to_owned(), algorithm.with(&NUMBERS, &shape).ok()?));
+    let prepare = |algorithm: Algorithm| {
+        Some((
+            algorithm.name().to_owned(),
+            algorithm.with(&NUMBERS, &shape).ok()?,
+        ))
+    };
     built_in().into_iter().filter_map(prepare).collect()
 }
 
 #[test]
 fn certify_is_as_sure_the_second_time() {
-    let instance = Instance::on_chains(Chains::tied(1, 10).unwrap(), vec![ChainLabels::threshold(4)]).unwrap();
+    let instance = Instance::on_chains(
+        Chains::tied(1, 10).unwrap(),
+        vec![ChainLabels::threshold(4)],
+    )
+    .unwrap();
     let certify = Certify::new(0.1, 0.01).unwrap();
     let mut false_certificates = 0;
     for seed in 0..500 {
         let mut oracle = Oracle::new(&instance);
         let mut rng = Random::new(seed);
-        certify.run(instance.geometry(), &mut oracle, &mut rng).unwrap();
-        let (h, certificate) = certify.run(instance.geometry(), &mut oracle, &mut rng).unwrap();
-        false_certificates += u32::from(instance.error(&h).unwrap() > instance.k_star() + certificate.excess);
+        certify
+            .run(instance.geometry(), &mut oracle, &mut rng)
+            .unwrap();
+        let (h, certificate) = certify
+            .run(instance.geometry(), &mut oracle, &mut rng)
+            .unwrap();
+        false_certificates +=
+            u32::from(instance.error(&h).unwrap() > instance.k_star() + certificate.excess);
     }
     assert!(false_certificates <= 5, "{false_certificates}");
 }
@@ -71,11 +92,19 @@ fn algorithms_that_sample_by_count_answer_with_the_same_law() {
                 add_history(&instance, &mut oracle, rng);
             }
             let outcome = learner.run(instance.geometry(), &mut oracle, rng).unwrap();
-            let extras: Vec<u64> = outcome.extras.iter().map(|extra| (extra.1 * 10.0) as u64).collect();
+            let extras: Vec<u64> = outcome
+                .extras
+                .iter()
+                .map(|extra| (extra.1 * 10.0) as u64)
+                .collect();
             (outcome.classifier.elements().to_vec(), extras)
         };
         let (mut first, mut second) = (Random::new(1), Random::new(2));
-        assert_same_law(3000, || answer(false, &mut first), || answer(true, &mut second));
+        assert_same_law(
+            3000,
+            || answer(false, &mut first),
+            || answer(true, &mut second),
+        );
     }
 }
 

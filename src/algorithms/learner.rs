@@ -33,7 +33,10 @@ pub struct Learner {
 
 impl fmt::Debug for Learner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Learner").field("caps", &self.caps).field("caveat", &self.caveat).finish_non_exhaustive()
+        f.debug_struct("Learner")
+            .field("caps", &self.caps)
+            .field("caveat", &self.caveat)
+            .finish_non_exhaustive()
     }
 }
 
@@ -42,7 +45,9 @@ impl Learner {
     const BYTES_PER_PROBE: f64 = 72.0;
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
-    pub fn new(run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             run: Box::new(run),
             probes: 0.0,
@@ -77,13 +82,19 @@ impl Learner {
 
     /// Makes a trial fail unless `check` passes at its end.
     #[cfg(feature = "harness")]
-    pub(crate) fn followed_by(self, check: impl Fn() -> Result<()> + Send + Sync + 'static) -> Self {
+    pub(crate) fn followed_by(
+        self,
+        check: impl Fn() -> Result<()> + Send + Sync + 'static,
+    ) -> Self {
         let run = self.run;
         let checked = move |geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random| {
             let outcome = run(geometry, oracle, rng)?;
             check().map(|()| outcome)
         };
-        Self { run: Box::new(checked), ..self }
+        Self {
+            run: Box::new(checked),
+            ..self
+        }
     }
 
     /// Roughly the bytes of memory that a trial takes, beyond those of its instance.
@@ -100,7 +111,12 @@ impl Learner {
     ///
     /// # Errors
     /// If the oracle or the algorithm fails.
-    pub fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Outcome> {
+    pub fn run(
+        &self,
+        geometry: &Geometry,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<Outcome> {
         (self.run)(geometry, oracle, rng)
     }
 
@@ -125,17 +141,35 @@ impl Learner {
     }
 
     /// The same, over a fresh oracle of that instance.
-    pub(crate) fn trial_over(&self, instance: &Instance, oracle: &mut Oracle, rng: &mut Random) -> Result<Trial> {
-        let Outcome { classifier, mut extras, coreset } = self.run(instance.geometry(), oracle, rng)?;
+    pub(crate) fn trial_over(
+        &self,
+        instance: &Instance,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<Trial> {
+        let Outcome {
+            classifier,
+            mut extras,
+            coreset,
+        } = self.run(instance.geometry(), oracle, rng)?;
         let probes = oracle.cost();
         if let Some(cap) = self.caps.get(PROBES).filter(|cap| probes as f64 > cap.most) {
-            let cause = format!("the algorithm declares a cap of {} probes, but made {probes}", cap.most);
-            return Err(Error::run(cause).help("raise the cap or leave it out; verdicts rest on it"));
+            let cause = format!(
+                "the algorithm declares a cap of {} probes, but made {probes}",
+                cap.most
+            );
+            return Err(
+                Error::run(cause).help("raise the cap or leave it out; verdicts rest on it")
+            );
         }
         let is_no_flag = |value: f64| value != 0.0 && value != 1.0 && !value.is_nan();
-        if let Some((name, value)) = extras.iter().find(|(name, value)| self.flags.contains(name) && is_no_flag(*value))
+        if let Some((name, value)) = extras
+            .iter()
+            .find(|(name, value)| self.flags.contains(name) && is_no_flag(*value))
         {
-            let cause = format!("the algorithm declares `{name}` as a column of 0 and 1, but gave it {value}");
+            let cause = format!(
+                "the algorithm declares `{name}` as a column of 0 and 1, but gave it {value}"
+            );
             return Err(Error::run(cause).help("declare it with `extra` instead of `flag`"));
         }
         if let Some(mut z) = coreset {
@@ -144,7 +178,13 @@ impl Learner {
         if self.class == Class::Linear {
             extras.push((K_STAR_LINEAR.to_owned(), instance.k_star_linear()? as f64));
         }
-        Ok(Trial { error: instance.error(&classifier)?, k_star: instance.k_star(), classifier, probes, extras })
+        Ok(Trial {
+            error: instance.error(&classifier)?,
+            k_star: instance.k_star(),
+            classifier,
+            probes,
+            extras,
+        })
     }
 }
 
@@ -179,7 +219,11 @@ impl Outcome {
 
 impl From<Classifier> for Outcome {
     fn from(classifier: Classifier) -> Self {
-        Self { classifier, extras: Vec::new(), coreset: None }
+        Self {
+            classifier,
+            extras: Vec::new(),
+            coreset: None,
+        }
     }
 }
 
@@ -202,11 +246,18 @@ pub struct Trial {
 impl Trial {
     /// `error/k*`; 1 if both are 0.
     pub fn ratio(&self) -> f64 {
-        if self.error == self.k_star { 1.0 } else { self.error as f64 / self.k_star as f64 }
+        if self.error == self.k_star {
+            1.0
+        } else {
+            self.error as f64 / self.k_star as f64
+        }
     }
 
     /// The value of a column that the algorithm added.
     pub fn extra(&self, name: &str) -> Option<f64> {
-        self.extras.iter().rfind(|extra| extra.0 == name).map(|extra| extra.1)
+        self.extras
+            .iter()
+            .rfind(|extra| extra.0 == name)
+            .map(|extra| extra.1)
     }
 }

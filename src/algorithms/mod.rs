@@ -184,11 +184,17 @@ impl<'a> Algorithm {
 
     #[cfg(feature = "harness")]
     pub(crate) fn supplied(self, supplied: Supplied) -> Self {
-        Self { supplied: Some(supplied), ..self }
+        Self {
+            supplied: Some(supplied),
+            ..self
+        }
     }
 
     fn column(mut self, name: &str, kind: ExtraKind) -> Self {
-        self.extras.push(Extra { name: name.to_owned(), kind });
+        self.extras.push(Extra {
+            name: name.to_owned(),
+            kind,
+        });
         self
     }
 
@@ -206,7 +212,9 @@ impl<'a> Algorithm {
     /// # Errors
     /// If there is none of that name.
     pub fn built_in(name: &str) -> Result<Self> {
-        Declaration::find("algorithm", name, built_in(), |algorithm| &algorithm.declaration)
+        Declaration::find("algorithm", name, built_in(), |algorithm| {
+            &algorithm.declaration
+        })
     }
 
     /// What configs call it.
@@ -240,7 +248,10 @@ impl<'a> Algorithm {
     /// The learner for arguments that are valid.
     pub(crate) fn prepare(&self, args: &Args, shape: &Shape) -> Result<Learner> {
         let mut learner = (self.build.0)(args, shape)?;
-        let flags = self.extras.iter().filter(|extra| extra.kind == ExtraKind::Flag);
+        let flags = self
+            .extras
+            .iter()
+            .filter(|extra| extra.kind == ExtraKind::Flag);
         learner.flags = flags.map(|extra| extra.name.clone()).collect();
         Ok(learner)
     }
@@ -302,7 +313,11 @@ pub(crate) mod trials {
     pub(crate) fn score(learner: &Learner, instance: &Instance, rng: &mut Random) -> Score {
         let mut oracle = Oracle::new(instance);
         let outcome = learner.run(instance.geometry(), &mut oracle, rng).unwrap();
-        Score { probes: oracle.cost(), error: instance.error(&outcome.classifier).unwrap(), k_star: instance.k_star() }
+        Score {
+            probes: oracle.cost(),
+            error: instance.error(&outcome.classifier).unwrap(),
+            k_star: instance.k_star(),
+        }
     }
 
     /// Seeded trials of an algorithm on fresh instances of a family. Both take what they need of `numbers`.
@@ -318,7 +333,12 @@ pub(crate) mod trials {
     }
 
     /// Asserts that cost and error have one joint law on an instance and on its materialised points.
-    pub(crate) fn assert_same_on_points(family: Family, algorithm: Algorithm, numbers: &[(&str, f64)], count: usize) {
+    pub(crate) fn assert_same_on_points(
+        family: Family,
+        algorithm: Algorithm,
+        numbers: &[(&str, f64)],
+        count: usize,
+    ) {
         let generator = family.with(numbers).unwrap();
         let learner = algorithm.with(numbers, &generator.shape).unwrap();
         let chains = generator.draw(&mut Random::new(0)).unwrap();

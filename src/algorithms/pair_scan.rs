@@ -12,25 +12,54 @@ use crate::random::{Permutation, Random};
 pub(crate) const NAME: &str = "pair-scan";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(NAME, "scans the odd or the even elements; optimal on anomaly-pairs", build)
-        .param(Param::real("success", 0.5..=1.0, "the probability of an optimal classifier").default(1.0))
+    Algorithm::new(
+        NAME,
+        "scans the odd or the even elements; optimal on anomaly-pairs",
+        build,
+    )
+    .param(
+        Param::real(
+            "success",
+            0.5..=1.0,
+            "the probability of an optimal classifier",
+        )
+        .default(1.0),
+    )
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    if shape.geometry.as_ref().is_none_or(|geometry| geometry.w() != 1) || shape.n < 2 {
+    if shape
+        .geometry
+        .as_ref()
+        .is_none_or(|geometry| geometry.w() != 1)
+        || shape.n < 2
+    {
         let error = Error::input("pair-scan needs one chain of at least two elements");
         return Err(error.help("run it on family = \"anomaly-pairs\", in a sweep of its own"));
     }
     let success = args.real("success")?;
     let learner = Learner::new(move |geometry, oracle, rng| {
         let chain = geometry.chains().next().expect("there is one chain");
-        let answer =
-            if rng.chance(2.0 * success - 1.0) { scan(chain, oracle, rng)? } else { Label::from(rng.chance(0.5)) };
+        let answer = if rng.chance(2.0 * success - 1.0) {
+            scan(chain, oracle, rng)?
+        } else {
+            Label::from(rng.chance(0.5))
+        };
         Ok(Classifier::above(answer.is_positive().then(|| chain.element(0))).into())
     });
     // It scans one parity at most. With `success` near 1/2, it nearly always guesses and pays nothing.
-    let most = if success > 0.5 { (shape.n / 2) as f64 } else { 0.0 };
-    Ok(learner.probing(most).capping(PROBES, Cap { is_rare: true, ..Cap::between(0.0, most) }))
+    let most = if success > 0.5 {
+        (shape.n / 2) as f64
+    } else {
+        0.0
+    };
+    Ok(learner.probing(most).capping(
+        PROBES,
+        Cap {
+            is_rare: true,
+            ..Cap::between(0.0, most)
+        },
+    ))
 }
 
 /// The label of the optimal constant classifier.

@@ -8,7 +8,13 @@ use crate::params::{Args, Param};
 use crate::problem::Shape;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("passive", "a uniform sample, then the best fit to it", build).param(budget_param()).of_any_class()
+    Algorithm::new(
+        "passive",
+        "a uniform sample, then the best fit to it",
+        build,
+    )
+    .param(budget_param())
+    .of_any_class()
 }
 
 pub(super) fn budget_param() -> Param {
@@ -19,11 +25,19 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let budget = args.count("budget")?;
     let class = Class::new(args, shape)?;
     let learner = Learner::new(move |geometry, oracle, rng| {
-        fit_to(rng.subset(geometry.n(), budget).into_iter(), class, geometry, oracle)
+        fit_to(
+            rng.subset(geometry.n(), budget).into_iter(),
+            class,
+            geometry,
+            oracle,
+        )
     });
     // The sample has no repeats, so its size is the cost.
     let size = budget.min(shape.n);
-    Ok(class.judging(learner, shape).probing(size as f64).capping(PROBES, Cap::exactly(size)))
+    Ok(class
+        .judging(learner, shape)
+        .probing(size as f64)
+        .capping(PROBES, Cap::exactly(size)))
 }
 
 #[cfg(test)]
@@ -35,9 +49,19 @@ mod tests {
 
     #[test]
     fn spends_its_budget_and_no_more_than_n() {
-        for (n, budget, probes) in [(10.0, 0.0, 0), (10.0, 9.0, 9), (10.0, 50.0, 10), (1e15, 100.0, 100)] {
+        for (n, budget, probes) in [
+            (10.0, 0.0, 0),
+            (10.0, 9.0, 9),
+            (10.0, 50.0, 10),
+            (1e15, 100.0, 100),
+        ] {
             assert_eq!(
-                trials(boxes::family(), algorithm(), &[("n", n), ("w", 2.0), ("budget", budget)])().probes,
+                trials(
+                    boxes::family(),
+                    algorithm(),
+                    &[("n", n), ("w", 2.0), ("budget", budget)]
+                )()
+                .probes,
                 probes
             );
         }
@@ -46,7 +70,11 @@ mod tests {
     #[test]
     fn one_probe_of_two_points_leaves_the_error_of_the_least_fit() {
         // Of the six pairs of threshold and probe, the fit misses one positive in (++, top) and (−+, bottom).
-        let mut trial = trials(boxes::family(), algorithm(), &[("n", 2.0), ("w", 1.0), ("budget", 1.0)]);
+        let mut trial = trials(
+            boxes::family(),
+            algorithm(),
+            &[("n", 2.0), ("w", 1.0), ("budget", 1.0)],
+        );
         assert_mean(2.0 / 6.0, 30_000, || trial().error as f64);
     }
 }

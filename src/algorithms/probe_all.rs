@@ -7,13 +7,22 @@ use crate::params::Args;
 use crate::problem::{Geometry, Oracle, Shape, Vote};
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("probe-all", "every label, then an optimal classifier", build).of_any_class()
+    Algorithm::new(
+        "probe-all",
+        "every label, then an optimal classifier",
+        build,
+    )
+    .of_any_class()
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let class = Class::new(args, shape)?;
-    let learner = Learner::new(move |geometry, oracle, _| fit_to(0..geometry.n(), class, geometry, oracle));
-    Ok(class.judging(learner, shape).probing(shape.n as f64).capping(PROBES, Cap::exactly(shape.n)))
+    let learner =
+        Learner::new(move |geometry, oracle, _| fit_to(0..geometry.n(), class, geometry, oracle));
+    Ok(class
+        .judging(learner, shape)
+        .probing(shape.n as f64)
+        .capping(PROBES, Cap::exactly(shape.n)))
 }
 
 /// Probes `elements` and returns the best fit to their labels.

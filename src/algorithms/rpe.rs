@@ -10,14 +10,27 @@ use crate::problem::{Classifier, Geometry, Group, Label, Oracle, Points, Shape};
 use crate::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("rpe", "random probes with elimination: mean error ≤ 2k* (Theorem 1)", |_, shape| {
-        let learner = Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
-        Ok(learner.probing(typical_probes(shape)).capping(PROBES, cap(shape, Cap::chance(shape.n))))
-    })
+    Algorithm::new(
+        "rpe",
+        "random probes with elimination: mean error ≤ 2k* (Theorem 1)",
+        |_, shape| {
+            let learner =
+                Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
+            Ok(learner
+                .probing(typical_probes(shape))
+                .capping(PROBES, cap(shape, Cap::chance(shape.n))))
+        },
+    )
 }
 
 pub(super) fn typical_probes(shape: &Shape) -> f64 {
-    shape.sum_over_chains(|chain| if chain.tied { 1.0 } else { 2.0 * math::harmonic(chain.locations() as f64) })
+    shape.sum_over_chains(|chain| {
+        if chain.tied {
+            1.0
+        } else {
+            2.0 * math::harmonic(chain.locations() as f64)
+        }
+    })
 }
 
 /// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
@@ -30,14 +43,26 @@ pub(super) fn typical_probes(shape: &Shape) -> f64 {
 /// so `μ` is greatest for equal groups.
 pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
     let n = shape.n as f64;
-    let tail = |mu: f64| if mu > 0.0 { (mu + math::bernstein(mu, -libm::log(chance))).ceil() } else { 0.0 };
+    let tail = |mu: f64| {
+        if mu > 0.0 {
+            (mu + math::bernstein(mu, -libm::log(chance))).ceil()
+        } else {
+            0.0
+        }
+    };
     let Some(chains) = shape.as_chains() else {
         let mu = |w: u64| 2.0 * w as f64 * math::harmonic(n / (2.0 * w as f64));
         return Cap::likely(1.0, shape.w().map_or(n, |w| tail(mu(w))), n);
     };
     // A location takes one probe at most, and so acts as one element. A tied chain takes exactly one.
     let tied_chains = shape.sum_over_chains(|chain| f64::from(u8::from(chain.tied)));
-    let of_groups = |chain: Group| if chain.tied { 0.0 } else { 2.0 * math::harmonic(chain.locations() as f64 / 2.0) };
+    let of_groups = |chain: Group| {
+        if chain.tied {
+            0.0
+        } else {
+            2.0 * math::harmonic(chain.locations() as f64 / 2.0)
+        }
+    };
     let mu = shape.sum_over_chains(of_groups);
     let locations = shape.sum_over_chains(|chain| chain.locations() as f64);
     Cap::likely(chains.w() as f64, tied_chains + tail(mu), locations)
@@ -67,9 +92,9 @@ pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
 pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
     match geometry {
         // Incomparable chains do not interact, so taking them in turn leaves the law of the probes as it is.
-        Geometry::Chains(_) => {
-            eliminate_on_chains(geometry, oracle, |alive| alive.start + rng.below(alive.end - alive.start))
-        }
+        Geometry::Chains(_) => eliminate_on_chains(geometry, oracle, |alive| {
+            alive.start + rng.below(alive.end - alive.start)
+        }),
         Geometry::Points(points) => on_points(points, oracle, rng),
     }
 }
@@ -88,7 +113,11 @@ fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<C
 
 /// What a label decides.
 pub(super) fn cone(label: Label) -> Side {
-    if label.is_positive() { Side::Above } else { Side::Below }
+    if label.is_positive() {
+        Side::Above
+    } else {
+        Side::Below
+    }
 }
 
 #[cfg(test)]
@@ -108,11 +137,16 @@ mod tests {
     fn a_monotone_chain_costs_two_harmonic_numbers() {
         let mut rng = Random::new(0);
         for (m, i) in [(1, 0), (5, 0), (5, 2), (1000, 999), (1 << 53, 1 << 20)] {
-            let instance =
-                Instance::on_chains(Chains::distinct(1, m).unwrap(), vec![ChainLabels::threshold(i)]).unwrap();
-            assert_mean(harmonic(i as f64) + harmonic((m - i) as f64), 50_000, || {
-                score(&learner(), &instance, &mut rng).probes as f64
-            });
+            let instance = Instance::on_chains(
+                Chains::distinct(1, m).unwrap(),
+                vec![ChainLabels::threshold(i)],
+            )
+            .unwrap();
+            assert_mean(
+                harmonic(i as f64) + harmonic((m - i) as f64),
+                50_000,
+                || score(&learner(), &instance, &mut rng).probes as f64,
+            );
         }
     }
 
@@ -120,13 +154,20 @@ mod tests {
     fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
         // Equal halves are the worst case of the argument.
         let chains = Chains::distinct(3, 1 << 40).unwrap();
-        let instance = Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(1 << 39); 3]).unwrap();
+        let instance =
+            Instance::on_chains(chains.clone(), vec![ChainLabels::threshold(1 << 39); 3]).unwrap();
         let mut rng = Random::new(0);
-        let costs: Vec<f64> = (0..20_000).map(|_| score(&learner(), &instance, &mut rng).probes as f64).collect();
+        let costs: Vec<f64> = (0..20_000)
+            .map(|_| score(&learner(), &instance, &mut rng).probes as f64)
+            .collect();
         for chance in [0.3, 0.03] {
             let most = cap(&Shape::chains(&chains), chance).most;
-            let share = costs.iter().filter(|&&cost| cost > most).count() as f64 / costs.len() as f64;
-            assert!(chance / 30.0 < share && share <= chance, "{share} are above {most}");
+            let share =
+                costs.iter().filter(|&&cost| cost > most).count() as f64 / costs.len() as f64;
+            assert!(
+                chance / 30.0 < share && share <= chance,
+                "{share} are above {most}"
+            );
         }
     }
 
@@ -152,7 +193,11 @@ mod tests {
 
     #[test]
     fn bernoulli_locations_cost_one_probe_each_for_ratio_one_plus_gamma() {
-        let mut trial = trials(bernoulli::family(), algorithm(), &[("n", 8e12), ("w", 8.0), ("gamma", 0.45)]);
+        let mut trial = trials(
+            bernoulli::family(),
+            algorithm(),
+            &[("n", 8e12), ("w", 8.0), ("gamma", 0.45)],
+        );
         assert_mean(1.45, 50_000, || {
             let score = trial();
             assert_eq!(score.probes, 8);
@@ -162,7 +207,13 @@ mod tests {
 
     #[test]
     fn chains_and_their_points_have_one_law() {
-        let numbers = [("n", 24.0), ("w", 3.0), ("noise", 0.3), ("steps", 8.0), ("gamma", 0.2)];
+        let numbers = [
+            ("n", 24.0),
+            ("w", 3.0),
+            ("noise", 0.3),
+            ("steps", 8.0),
+            ("gamma", 0.2),
+        ];
         assert_same_on_points(noisy_chains::family(), algorithm(), &numbers, 50_000);
         assert_same_on_points(bernoulli::family(), algorithm(), &numbers, 50_000);
     }
@@ -170,18 +221,36 @@ mod tests {
     #[test]
     fn points_with_ties_have_the_law_of_the_pseudocode() {
         let mut rng = Random::new(0);
-        let points: Vec<Vec<f64>> = (0..40).map(|_| (0..3).map(|_| rng.below(3) as f64).collect()).collect();
-        let labels: Vec<bool> = points.iter().map(|p| (p.iter().sum::<f64>() >= 3.0) != rng.chance(0.2)).collect();
+        let points: Vec<Vec<f64>> = (0..40)
+            .map(|_| (0..3).map(|_| rng.below(3) as f64).collect())
+            .collect();
+        let labels: Vec<bool> = points
+            .iter()
+            .map(|p| (p.iter().sum::<f64>() >= 3.0) != rng.chance(0.2))
+            .collect();
         let pseudocode = || {
-            let (mut p, mut z): (Vec<usize>, Vec<usize>) = ((0..points.len()).collect(), Vec::new());
+            let (mut p, mut z): (Vec<usize>, Vec<usize>) =
+                ((0..points.len()).collect(), Vec::new());
             while !p.is_empty() {
                 let probed = p[rng.below(p.len() as u64) as usize];
                 let at = &points[probed];
-                p.retain(|&q| !if labels[probed] { dominates(&points[q], at) } else { dominates(at, &points[q]) });
+                p.retain(|&q| {
+                    !if labels[probed] {
+                        dominates(&points[q], at)
+                    } else {
+                        dominates(at, &points[q])
+                    }
+                });
                 z.push(probed);
             }
-            let h = |q: usize| z.iter().any(|&z| labels[z] && dominates(&points[q], &points[z]));
-            (z.len() as u64, (0..points.len()).filter(|&q| h(q) != labels[q]).count() as u64)
+            let h = |q: usize| {
+                z.iter()
+                    .any(|&z| labels[z] && dominates(&points[q], &points[z]))
+            };
+            (
+                z.len() as u64,
+                (0..points.len()).filter(|&q| h(q) != labels[q]).count() as u64,
+            )
         };
         let instance = on_points(&points, &labels);
         let mut other = Random::new(1);

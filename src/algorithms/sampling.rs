@@ -32,7 +32,13 @@ pub(super) fn probe(
         Draws::Uniform(t) => rng.sorted_sample(size(set), t),
     };
     let in_first = set[0].end - set[0].start;
-    let rank_of = |index: u64| if index < in_first { set[0].start + index } else { set[1].start + (index - in_first) };
+    let rank_of = |index: u64| {
+        if index < in_first {
+            set[0].start + index
+        } else {
+            set[1].start + (index - in_first)
+        }
+    };
     let mut ranks = indices.into_iter().map(rank_of).peekable();
     while let Some(&first) = ranks.peek() {
         let location = chain.location(first);
@@ -57,8 +63,14 @@ fn by_count(
     mut report: impl FnMut(u64, Tally),
 ) {
     let each = chain.location(0).end;
-    let mut left = Shares { draws, elements: size(set) };
-    for j in set.iter().flat_map(|ranks| ranks.start / each..ranks.end / each) {
+    let mut left = Shares {
+        draws,
+        elements: size(set),
+    };
+    for j in set
+        .iter()
+        .flat_map(|ranks| ranks.start / each..ranks.end / each)
+    {
         if let Some(here) = left.take(each, rng) {
             report(j * each, oracle.probe_by_count(chain, j, here, rng));
         }
@@ -77,7 +89,11 @@ impl Shares {
         let share = match &mut self.draws {
             Draws::All => Draws::All,
             Draws::Uniform(left) => {
-                let here = if part < self.elements { rng.hits(*left, part, self.elements) } else { *left };
+                let here = if part < self.elements {
+                    rng.hits(*left, part, self.elements)
+                } else {
+                    *left
+                };
                 *left -= here;
                 Draws::Uniform(here)
             }

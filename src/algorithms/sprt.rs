@@ -12,9 +12,13 @@ use crate::problem::{Chain, Classifier, Geometry, Oracle, Shape};
 use crate::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("sprt", "a sequential test at each location; optimal on bernoulli", build)
-        .param(Param::real("eps", POSITIVE, "the expected ratio is 1 + ε"))
-        .param(gamma_param())
+    Algorithm::new(
+        "sprt",
+        "a sequential test at each location; optimal on bernoulli",
+        build,
+    )
+    .param(Param::real("eps", POSITIVE, "the expected ratio is 1 + ε"))
+    .param(gamma_param())
 }
 
 /// A coin between the leads `b` and `b + 1`, which errs with exactly the probability asked for.
@@ -34,12 +38,20 @@ impl Test {
 
     /// The cheapest test that errs with probability at most `p`.
     pub(crate) fn erring(p: f64, gamma: f64) -> Self {
-        let mut test = Self { gamma, b: 0, longer: 0.0 };
+        let mut test = Self {
+            gamma,
+            b: 0,
+            longer: 0.0,
+        };
         if p < 0.5 {
             test.b = (libm::log(1.0 / p - 1.0) / test.ln_r()).min(1e18) as u64;
             let at_b = test.error_at(test.b);
             let beyond = test.error_at(test.b + 1);
-            test.longer = if at_b > beyond { ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0) } else { 0.0 };
+            test.longer = if at_b > beyond {
+                ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0)
+            } else {
+                0.0
+            };
         }
         test
     }
@@ -64,7 +76,8 @@ impl Test {
     /// The probes that it pays at the margin for a unit less of error.
     #[cfg(feature = "harness")]
     pub(crate) fn price(self) -> f64 {
-        (self.cost_at(self.b + 1) - self.cost_at(self.b)) / (self.error_at(self.b) - self.error_at(self.b + 1))
+        (self.cost_at(self.b + 1) - self.cost_at(self.b))
+            / (self.error_at(self.b) - self.error_at(self.b + 1))
     }
 
     /// A cost that it exceeds with a probability of at most `chance`.
@@ -80,7 +93,9 @@ impl Test {
             return Cap::exactly(0);
         }
         let n = shape.n as f64;
-        let Some(chains) = shape.as_chains() else { return Cap::between(0.0, n) };
+        let Some(chains) = shape.as_chains() else {
+            return Cap::between(0.0, n);
+        };
         let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
         if b == 1.0 {
             return Cap::between(least, chains.w() as f64);
@@ -118,19 +133,26 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         None => false,
     };
     if !all_tied {
-        let error = Error::input("sprt needs incomparable locations, but this family has chains that are not tied");
+        let error = Error::input(
+            "sprt needs incomparable locations, but this family has chains that are not tied",
+        );
         return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
     }
     let test = Test::for_ratio(args.real("eps")?, args.real("gamma")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
         let mut positive = Vec::new();
         for location in geometry.chains() {
-            positive.extend(test.decide(location, oracle, rng)?.then(|| location.element(0)));
+            positive.extend(
+                test.decide(location, oracle, rng)?
+                    .then(|| location.element(0)),
+            );
         }
         Ok(Classifier::above(positive).into())
     });
     let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
-    Ok(learner.probing(probes).capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
+    Ok(learner
+        .probing(probes)
+        .capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
 }
 
 #[cfg(test)]
@@ -140,8 +162,16 @@ mod tests {
     use crate::families::{bernoulli, boxes};
     use crate::testing::assert_mean;
 
-    fn on_bernoulli(m: f64, eps: f64, gamma: f64) -> impl FnMut() -> crate::algorithms::trials::Score {
-        trials(bernoulli::family(), algorithm(), &[("n", m), ("w", 1.0), ("eps", eps), ("gamma", gamma)])
+    fn on_bernoulli(
+        m: f64,
+        eps: f64,
+        gamma: f64,
+    ) -> impl FnMut() -> crate::algorithms::trials::Score {
+        trials(
+            bernoulli::family(),
+            algorithm(),
+            &[("n", m), ("w", 1.0), ("eps", eps), ("gamma", gamma)],
+        )
     }
 
     #[test]
@@ -166,15 +196,24 @@ mod tests {
     fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
         // The family's bias decides, which need not be the one that the test is made for.
         for bias in [0.01, 0.18] {
-            let generator = bernoulli::family().with(&[("n", 1e12), ("w", 1.0), ("gamma", bias)]).unwrap();
-            let learner = algorithm().with(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape).unwrap();
+            let generator = bernoulli::family()
+                .with(&[("n", 1e12), ("w", 1.0), ("gamma", bias)])
+                .unwrap();
+            let learner = algorithm()
+                .with(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape)
+                .unwrap();
             let most = Test::for_ratio(0.02, 0.18).cap(&generator.shape, 0.2).most;
             let mut rng = Random::new(0);
-            let mut cost = || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
+            let mut cost =
+                || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
             let costs: Vec<f64> = (0..20_000).map(|_| cost()).collect();
-            let share_above = |cost: f64| costs.iter().filter(|&&paid| paid > cost).count() as f64 / 20_000.0;
+            let share_above =
+                |cost: f64| costs.iter().filter(|&&paid| paid > cost).count() as f64 / 20_000.0;
             assert!(share_above(most) <= 0.2, "{most} is too low");
-            assert!(share_above(most / 4.0) > 0.2, "a quarter of {most} would do");
+            assert!(
+                share_above(most / 4.0) > 0.2,
+                "a quarter of {most} would do"
+            );
         }
     }
 
@@ -191,7 +230,11 @@ mod tests {
     #[test]
     fn a_location_that_runs_out_gets_its_majority() {
         let mut trial = on_bernoulli(9.0, 0.001, 0.009);
-        assert!((0..200).map(|_| trial()).all(|score| score.probes == 9 && score.error == score.k_star));
+        assert!(
+            (0..200)
+                .map(|_| trial())
+                .all(|score| score.probes == 9 && score.error == score.k_star)
+        );
     }
 
     #[test]
@@ -202,7 +245,14 @@ mod tests {
             &[("n", 90.0), ("w", 3.0), ("eps", 0.05), ("gamma", 0.3)],
             5000,
         );
-        let shape = boxes::family().with(&[("n", 4.0), ("w", 2.0)]).unwrap().shape;
-        assert!(algorithm().with(&[("eps", 0.1), ("gamma", 0.5)], &shape).is_err());
+        let shape = boxes::family()
+            .with(&[("n", 4.0), ("w", 2.0)])
+            .unwrap()
+            .shape;
+        assert!(
+            algorithm()
+                .with(&[("eps", 0.1), ("gamma", 0.5)], &shape)
+                .is_err()
+        );
     }
 }

@@ -9,35 +9,62 @@ use crate::problem::{Classifier, Geometry, Label, Oracle, Shape};
 use crate::random::Random;
 
 pub(crate) fn rpe_tester() -> Algorithm {
-    tester("rpe-tester", "RPE, then 2/ξ samples; rejects if h_RPE errs on one (Section 2.3)", |args, shape| {
-        let samples = ceil(2.0 / args.real("xi")?);
-        let learner = Learner::new(move |geometry, oracle, rng| {
-            let h_rpe = rpe(geometry, oracle, rng)?;
-            Ok(verdict(h_rpe, &draw(samples, geometry, oracle, rng)?, geometry))
-        });
-        // Each sample adds at most one probe to RPE's.
-        let Cap { least, most, surely, .. } = rpe::cap(shape, Cap::chance(shape.n));
-        let cap = Cap::likely(least, most + samples as f64, surely + samples as f64);
-        Ok(learner.probing(typical_probes(shape) + samples as f64).capping(PROBES, cap))
-    })
+    tester(
+        "rpe-tester",
+        "RPE, then 2/ξ samples; rejects if h_RPE errs on one (Section 2.3)",
+        |args, shape| {
+            let samples = ceil(2.0 / args.real("xi")?);
+            let learner = Learner::new(move |geometry, oracle, rng| {
+                let h_rpe = rpe(geometry, oracle, rng)?;
+                Ok(verdict(
+                    h_rpe,
+                    &draw(samples, geometry, oracle, rng)?,
+                    geometry,
+                ))
+            });
+            // Each sample adds at most one probe to RPE's.
+            let Cap {
+                least,
+                most,
+                surely,
+                ..
+            } = rpe::cap(shape, Cap::chance(shape.n));
+            let cap = Cap::likely(least, most + samples as f64, surely + samples as f64);
+            Ok(learner
+                .probing(typical_probes(shape) + samples as f64)
+                .capping(PROBES, cap))
+        },
+    )
 }
 
 pub(crate) fn sample_tester() -> Algorithm {
-    tester("sample-tester", "2√(n/ξ) samples; rejects if two of them violate monotonicity", |args, shape| {
-        let samples = ceil(2.0 * (shape.n as f64 / args.real("xi")?).sqrt());
-        let learner = Learner::new(move |geometry, oracle, rng| {
-            // A sample has a violating pair exactly if its best fit errs on it.
-            let s = draw(samples, geometry, oracle, rng)?;
-            Ok(verdict(geometry.best_fit(s.iter().copied())?, &s, geometry))
-        });
-        // The samples may all fall on one element, or on as many.
-        Ok(learner.probing(samples as f64).capping(PROBES, Cap::between(1.0, samples as f64)))
-    })
+    tester(
+        "sample-tester",
+        "2√(n/ξ) samples; rejects if two of them violate monotonicity",
+        |args, shape| {
+            let samples = ceil(2.0 * (shape.n as f64 / args.real("xi")?).sqrt());
+            let learner = Learner::new(move |geometry, oracle, rng| {
+                // A sample has a violating pair exactly if its best fit errs on it.
+                let s = draw(samples, geometry, oracle, rng)?;
+                Ok(verdict(geometry.best_fit(s.iter().copied())?, &s, geometry))
+            });
+            // The samples may all fall on one element, or on as many.
+            Ok(learner
+                .probing(samples as f64)
+                .capping(PROBES, Cap::between(1.0, samples as f64)))
+        },
+    )
 }
 
-fn tester(name: &'static str, about: &'static str, build: fn(&Args, &Shape) -> Result<Learner>) -> Algorithm {
+fn tester(
+    name: &'static str,
+    about: &'static str,
+    build: fn(&Args, &Shape) -> Result<Learner>,
+) -> Algorithm {
     let xi = Param::real("xi", OPEN_UNIT, "an input is far from monotone if k* ≥ ξn");
-    Algorithm::new(name, about, build).param(xi).flag("rejected")
+    Algorithm::new(name, about, build)
+        .param(xi)
+        .flag("rejected")
 }
 
 /// Rounds up, but not what is whole except for the rounding of ξ.
@@ -46,8 +73,16 @@ fn ceil(x: f64) -> u64 {
 }
 
 /// Probes a uniform sample with replacement.
-fn draw(count: u64, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Vec<(u64, Label)>> {
-    rng.sorted_sample(geometry.n(), count).into_iter().map(|element| Ok((element, oracle.probe(element)?))).collect()
+fn draw(
+    count: u64,
+    geometry: &Geometry,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Vec<(u64, Label)>> {
+    rng.sorted_sample(geometry.n(), count)
+        .into_iter()
+        .map(|element| Ok((element, oracle.probe(element)?)))
+        .collect()
 }
 
 fn verdict(h: Classifier, s: &[(u64, Label)], geometry: &Geometry) -> Outcome {
@@ -68,9 +103,16 @@ mod tests {
     use crate::testing::{assert_mean, cases, dominates, labelled_points};
 
     /// Whether it rejects, and the elements that it asked for.
-    fn test(tester: Algorithm, xi: f64, instance: &Instance, rng: &mut Random) -> (bool, Vec<usize>) {
+    fn test(
+        tester: Algorithm,
+        xi: f64,
+        instance: &Instance,
+        rng: &mut Random,
+    ) -> (bool, Vec<usize>) {
         let geometry = instance.geometry();
-        let learner = tester.with(&[("xi", xi)], &Shape::points(geometry.n(), 2)).unwrap();
+        let learner = tester
+            .with(&[("xi", xi)], &Shape::points(geometry.n(), 2))
+            .unwrap();
         let mut inner = Oracle::new(instance);
         let mut asked = Vec::new();
         let mut oracle = Oracle::from_fn(geometry, |element| {
@@ -84,22 +126,41 @@ mod tests {
 
     #[test]
     fn the_samples_are_as_many_as_stated() {
-        let generator = bernoulli::family().with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.5)]).unwrap();
+        let generator = bernoulli::family()
+            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.5)])
+            .unwrap();
         let instance = generator.draw(&mut Random::new(0)).unwrap();
         for (xi, samples) in [(0.1, 20), (0.3, 7), (2.0 / 49.0, 49), (0.00016, 12_500)] {
-            assert_eq!(test(rpe_tester(), xi, &instance, &mut Random::new(1)).1.len(), 1 + samples);
+            assert_eq!(
+                test(rpe_tester(), xi, &instance, &mut Random::new(1))
+                    .1
+                    .len(),
+                1 + samples
+            );
         }
-        let learner = sample_tester().with(&[("xi", 0.01)], &Shape::points(10_000, 2)).unwrap();
+        let learner = sample_tester()
+            .with(&[("xi", 0.01)], &Shape::points(10_000, 2))
+            .unwrap();
         assert_eq!(learner.probes, 2000.0);
     }
 
     #[test]
     fn rpe_tester_rejects_one_location_at_the_exact_rate() {
-        let generator = bernoulli::family().with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.6)]).unwrap();
+        let generator = bernoulli::family()
+            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.6)])
+            .unwrap();
         let mut rng = Random::new(0);
         // It accepts if its 1 + 4 probes agree.
         assert_mean(1.0 - 0.8f64.powi(5) - 0.2f64.powi(5), 40_000, || {
-            f64::from(u8::from(test(rpe_tester(), 0.5, &generator.draw(&mut rng).unwrap(), &mut rng).0))
+            f64::from(u8::from(
+                test(
+                    rpe_tester(),
+                    0.5,
+                    &generator.draw(&mut rng).unwrap(),
+                    &mut rng,
+                )
+                .0,
+            ))
         });
     }
 

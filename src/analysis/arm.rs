@@ -16,14 +16,28 @@ pub(super) struct Arm<'a> {
 
 impl<'a> Measurements<'a> {
     pub(super) fn arm(&self, cell: usize) -> Arm<'a> {
-        Arm { cell: &self.plan.cells[cell], trials: &self.trials[cell], rows: self.rows(cell) }
+        Arm {
+            cell: &self.plan.cells[cell],
+            trials: &self.trials[cell],
+            rows: self.rows(cell),
+        }
     }
 }
 
 impl<'a> Arm<'a> {
     pub(super) fn row(self, trial: u64) -> Option<&'a Row> {
-        let without_gaps = self.rows.get(trial as usize).filter(|row| row.trial == trial);
-        without_gaps.or_else(|| Some(&self.rows[self.rows.binary_search_by_key(&trial, |row| row.trial).ok()?]))
+        let without_gaps = self
+            .rows
+            .get(trial as usize)
+            .filter(|row| row.trial == trial);
+        without_gaps.or_else(|| {
+            Some(
+                &self.rows[self
+                    .rows
+                    .binary_search_by_key(&trial, |row| row.trial)
+                    .ok()?],
+            )
+        })
     }
 
     /// The value of a column that is the same in every trial, by construction.
@@ -33,7 +47,10 @@ impl<'a> Arm<'a> {
             Column::N => Some(self.cell.n as f64),
             Column::W => self.cell.w.map(|w| w as f64),
             Column::KStar => (least == most).then_some(least as f64),
-            Column::Extra(_) => self.cap(column).filter(|cap| cap.is_constant).map(|cap| cap.least),
+            Column::Extra(_) => self
+                .cap(column)
+                .filter(|cap| cap.is_constant)
+                .map(|cap| cap.least),
             Column::Probes | Column::Error | Column::Ratio => None,
         }
     }
@@ -45,11 +62,20 @@ impl<'a> Arm<'a> {
             Column::Extra(index) => &self.trials.extras[index],
             _ => return None,
         };
-        if self.cell.has_flag(name) { Some(Cap::between(0.0, 1.0)) } else { self.cell.caps.get(name).copied() }
+        if self.cell.has_flag(name) {
+            Some(Cap::between(0.0, 1.0))
+        } else {
+            self.cell.caps.get(name).copied()
+        }
     }
 
     /// A column's range in its trials.
     pub(super) fn seen(self, column: Column) -> Extent {
-        Extent::hull(self.rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()))
+        Extent::hull(
+            self.rows
+                .iter()
+                .map(|row| row.get(column))
+                .filter(|x| !x.is_nan()),
+        )
     }
 }

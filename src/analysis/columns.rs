@@ -22,7 +22,9 @@ impl Measurements<'_> {
         let mut extras = BTreeMap::new();
         for (i, cell) in self.plan.cells.iter().enumerate() {
             for extra in self.filled_extras(i) {
-                let holds_counts = cell.extra(extra).is_some_and(|kind| kind != ExtraKind::Real);
+                let holds_counts = cell
+                    .extra(extra)
+                    .is_some_and(|kind| kind != ExtraKind::Real);
                 *extras.entry(self.names.heading(extra)).or_insert(true) &= holds_counts;
             }
         }
@@ -35,35 +37,56 @@ impl Measurements<'_> {
         let (counting, beyond) = trials.rows.split_at(self.rows(cell).len());
         let fills = |rows: &[Row], i| rows.iter().any(|row| !row.get(Column::Extra(i)).is_nan());
         let extras = trials.extras.iter().enumerate();
-        extras.filter(move |&(i, _)| fills(counting, i) || !fills(beyond, i)).map(|(_, extra)| extra)
+        extras
+            .filter(move |&(i, _)| fills(counting, i) || !fills(beyond, i))
+            .map(|(_, extra)| extra)
     }
 
     /// A warning for each extra column that cannot go by its own name.
     pub(crate) fn renamings(&self) -> Vec<String> {
-        let extras: BTreeSet<&String> = self.trials.iter().flat_map(|trials| &trials.extras).collect();
+        let extras: BTreeSet<&String> = self
+            .trials
+            .iter()
+            .flat_map(|trials| &trials.extras)
+            .collect();
         let warning = |extra: &String| {
-            format!("the extra column `{extra}` is named like a key, and goes by {}", self.names.heading(extra))
+            format!(
+                "the extra column `{extra}` is named like a key, and goes by {}",
+                self.names.heading(extra)
+            )
         };
-        extras.into_iter().filter(|extra| self.names.clashes(extra)).map(warning).collect()
+        extras
+            .into_iter()
+            .filter(|extra| self.names.clashes(extra))
+            .map(warning)
+            .collect()
     }
 
     /// Refuses a name in a claim or a figure that has no meaning, or two.
     pub(crate) fn check_names(&self) -> Result<()> {
         for (formula, points) in self.plan.formulas() {
             for point in points.iter().map(|&point| &self.plan.points[point]) {
-                formula.names().try_for_each(|name| self.check_name(name, formula, point))?;
+                formula
+                    .names()
+                    .try_for_each(|name| self.check_name(name, formula, point))?;
             }
         }
         Ok(())
     }
 
     fn check_name(&self, name: &str, formula: &Formula, point: &GridPoint) -> Result<()> {
-        let (cell, short) =
-            name.strip_prefix(VERSUS).zip(point.versus).map_or((point.cell, name), |(short, cell)| (cell, short));
+        let (cell, short) = name
+            .strip_prefix(VERSUS)
+            .zip(point.versus)
+            .map_or((point.cell, name), |(short, cell)| (cell, short));
         let trials = &self.trials[cell];
         let error = |what: &str| {
             let cell = self.plan.cells[cell].describe();
-            Error::input(format!("in `{}`, `{}` {what} of {cell}", clipped(formula.text()), clipped(short)))
+            Error::input(format!(
+                "in `{}`, `{}` {what} of {cell}",
+                clipped(formula.text()),
+                clipped(short)
+            ))
         };
         if self.column(cell, short).is_some() || trials.rows.is_empty() {
             Ok(())
@@ -74,7 +97,11 @@ impl Measurements<'_> {
             Ok(())
         } else {
             let extras = trials.extras.iter().map(|extra| self.names.heading(extra));
-            let known = RESULTS.map(str::to_owned).into_iter().chain(extras).chain(point.values.keys().cloned());
+            let known = RESULTS
+                .map(str::to_owned)
+                .into_iter()
+                .chain(extras)
+                .chain(point.values.keys().cloned());
             Err(error("is no column").help(did_you_mean(short, known)))
         }
     }

@@ -9,7 +9,11 @@ fn bisect(low: f64, high: f64, reached: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (low.to_bits(), high.to_bits());
     while low < high {
         let middle = low.midpoint(high);
-        if reached(f64::from_bits(middle)) { high = middle } else { low = middle + 1 }
+        if reached(f64::from_bits(middle)) {
+            high = middle
+        } else {
+            low = middle + 1
+        }
     }
     f64::from_bits(high)
 }
@@ -35,7 +39,11 @@ fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
     let mut d = 0.0;
     for j in 1..10_000_000u32 {
         let m = f64::from(j / 2);
-        let numerator = if j % 2 == 0 { m * (b - m) } else { -(a + m) * (a + b + m) };
+        let numerator = if j % 2 == 0 {
+            m * (b - m)
+        } else {
+            -(a + m) * (a + b + m)
+        };
         let term = numerator * x / ((a + f64::from(j) - 1.0) * (a + f64::from(j)));
         (c, d) = (nonzero(1.0 + term / c), 1.0 / nonzero(1.0 + term * d));
         value *= c * d;
@@ -49,12 +57,18 @@ fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
 /// The `t` that Student's distribution exceeds with probability `tail < 1/2`.
 pub(super) fn student_t(freedom: f64, tail: f64) -> f64 {
     if freedom <= 1e4 {
-        return bisect(0.0, 1e150, |t| beta_tails(freedom / 2.0, 0.5, freedom / (freedom + t * t)).0 <= 2.0 * tail);
+        return bisect(0.0, 1e150, |t| {
+            beta_tails(freedom / 2.0, 0.5, freedom / (freedom + t * t)).0 <= 2.0 * tail
+        });
     }
     // Fisher's expansion about the normal quantile.
-    let z = bisect(0.0, 40.0, |z| libm::erfc(z / std::f64::consts::SQRT_2) <= 2.0 * tail);
+    let z = bisect(0.0, 40.0, |z| {
+        libm::erfc(z / std::f64::consts::SQRT_2) <= 2.0 * tail
+    });
     let zz = z * z;
-    z * (1.0 + (zz + 1.0) / (4.0 * freedom) + (5.0 * zz * zz + 16.0 * zz + 3.0) / (96.0 * freedom * freedom))
+    z * (1.0
+        + (zz + 1.0) / (4.0 * freedom)
+        + (5.0 * zz * zz + 16.0 * zz + 3.0) / (96.0 * freedom * freedom))
 }
 
 /// The Clopper–Pearson interval for a probability; each end misses with probability at most `tail`.
@@ -62,8 +76,12 @@ pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f
     let failures = trials - successes;
     let share = successes / trials;
     (
-        bisect(0.0, share, |p| beta_tails(successes, failures + 1.0, p).0 >= tail),
-        bisect(share, 1.0, |p| beta_tails(successes + 1.0, failures, p).1 <= tail),
+        bisect(0.0, share, |p| {
+            beta_tails(successes, failures + 1.0, p).0 >= tail
+        }),
+        bisect(share, 1.0, |p| {
+            beta_tails(successes + 1.0, failures, p).1 <= tail
+        }),
     )
 }
 
@@ -75,16 +93,30 @@ mod tests {
 
     #[track_caller]
     fn assert_close(value: f64, expected: f64) {
-        assert!((value - expected).abs() <= 2e-6 * expected, "{value} against {expected}");
+        assert!(
+            (value - expected).abs() <= 2e-6 * expected,
+            "{value} against {expected}"
+        );
     }
 
     #[test]
     fn the_quantiles_leave_their_tails_by_statrs_where_that_is_right() {
         for tail in [0.025, 5e-4, 5e-7] {
             for freedom in [1.0, 2.0, 5.0, 29.0, 300.0, 9999.0] {
-                assert_close(StudentsT::new(0.0, 1.0, freedom).unwrap().sf(student_t(freedom, tail)), tail);
+                assert_close(
+                    StudentsT::new(0.0, 1.0, freedom)
+                        .unwrap()
+                        .sf(student_t(freedom, tail)),
+                    tail,
+                );
             }
-            for (successes, failures) in [(1.0, 1.0), (3.0, 7.0), (2.0, 998.0), (400.0, 600.0), (4990.0, 10.0)] {
+            for (successes, failures) in [
+                (1.0, 1.0),
+                (3.0, 7.0),
+                (2.0, 998.0),
+                (400.0, 600.0),
+                (4990.0, 10.0),
+            ] {
                 let (lo, hi) = clopper_pearson(successes, successes + failures, tail);
                 assert_close(Beta::new(successes, failures + 1.0).unwrap().cdf(lo), tail);
                 assert_close(Beta::new(successes + 1.0, failures).unwrap().sf(hi), tail);

@@ -62,7 +62,13 @@ impl Estimate {
 
     /// For a sample whose mean or quantile has no value that a float can show.
     pub(super) fn unknown(sample: Moments) -> Self {
-        Self { sample, value: f64::NAN, lo: f64::NAN, hi: f64::NAN, is_approximate: false }
+        Self {
+            sample,
+            value: f64::NAN,
+            lo: f64::NAN,
+            hi: f64::NAN,
+            is_approximate: false,
+        }
     }
 
     /// Why it has no value, if it may well have one that no float shows.
@@ -72,7 +78,13 @@ impl Estimate {
 
     #[cfg(test)]
     pub(crate) fn between(lo: f64, value: f64, hi: f64) -> Self {
-        Self { sample: Moments::of(&[value]), value, lo, hi, is_approximate: false }
+        Self {
+            sample: Moments::of(&[value]),
+            value,
+            lo,
+            hi,
+            is_approximate: false,
+        }
     }
 
     /// How far its interval goes from its value, on the longer side.
@@ -86,7 +98,10 @@ impl Evidence {
     pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
         let method = match (terms.rigour, self.method) {
             (Rigour::Approximate, _) => self.given_noise.map_or(self.method, Method::Betting),
-            (Rigour::WithinLikelyRanges, Method::Betting(bet)) => Method::Betting(Bet { beyond: [0.0; 2], ..bet }),
+            (Rigour::WithinLikelyRanges, Method::Betting(bet)) => Method::Betting(Bet {
+                beyond: [0.0; 2],
+                ..bet
+            }),
             _ => self.method,
         };
         self.interval_by(method, terms)
@@ -101,7 +116,10 @@ impl Evidence {
         let shared = terms.alpha / self.stages;
         let is_bet = matches!(method, Method::Betting(_));
         let (lo, hi) = method.interval(&sample, if is_bet { terms.alpha } else { shared });
-        match self.stand_in.filter(|_| terms.rigour == Rigour::Approximate && sample.mean.is_finite()) {
+        match self
+            .stand_in
+            .filter(|_| terms.rigour == Rigour::Approximate && sample.mean.is_finite())
+        {
             Some(stand_in) => {
                 let (low, high) = stand_in.interval(&sample, shared);
                 [sample.mean, lo.max(low), hi.min(high)]
@@ -119,8 +137,11 @@ impl Evidence {
         if self.breach.is_some() {
             self.breach.clone()
         } else if self.may_cancel() {
-            let cause = "a trial has an infinite value, but values of the other sign have no limit either";
-            Some(format!("{cause}, so the mean may not exist; compare errors instead of ratios"))
+            let cause =
+                "a trial has an infinite value, but values of the other sign have no limit either";
+            Some(format!(
+                "{cause}, so the mean may not exist; compare errors instead of ratios"
+            ))
         } else {
             self.sample.doubt.map(|doubt| doubt.explanation("a value"))
         }
@@ -132,12 +153,37 @@ impl Evidence {
             return Estimate::unknown(self.sample);
         }
         let method = self.given_noise.map_or(self.method, Method::Betting);
-        let interval = |rigour| self.interval_by(method, Terms { alpha: ALPHA, rigour, trials: 0.0 });
+        let interval = |rigour| {
+            self.interval_by(
+                method,
+                Terms {
+                    alpha: ALPHA,
+                    rigour,
+                    trials: 0.0,
+                },
+            )
+        };
         let proved = interval(Rigour::Proved);
-        let [value, lo, hi] = if self.is_declared { proved } else { interval(Rigour::Approximate) };
+        let [value, lo, hi] = if self.is_declared {
+            proved
+        } else {
+            interval(Rigour::Approximate)
+        };
         if matches!(method, Method::Exact(_)) && (Extent { low: lo, high: hi }).is_narrow() {
-            return Estimate { sample: self.sample, value, lo: value, hi: value, is_approximate: false };
+            return Estimate {
+                sample: self.sample,
+                value,
+                lo: value,
+                hi: value,
+                is_approximate: false,
+            };
         }
-        Estimate { sample: self.sample, value, lo, hi, is_approximate: lo > proved[1] || hi < proved[2] }
+        Estimate {
+            sample: self.sample,
+            value,
+            lo,
+            hi,
+            is_approximate: lo > proved[1] || hi < proved[2],
+        }
     }
 }

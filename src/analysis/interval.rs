@@ -32,7 +32,10 @@ pub(super) struct Bet {
 impl Bet {
     /// Allows for values in a wider range, which have at most this chance.
     pub(super) fn allow_for(&mut self, wider: Extent, chance: f64) {
-        let ends = [(self.likely.low, wider.low), (-self.likely.high, -wider.high)];
+        let ends = [
+            (self.likely.low, wider.low),
+            (-self.likely.high, -wider.high),
+        ];
         for (shift, (likely, wider)) in self.beyond.iter_mut().zip(ends) {
             if wider < likely {
                 *shift += ((likely - wider) * chance).next_up();
@@ -55,12 +58,19 @@ impl Bet {
             return (sample.mean, sample.mean);
         }
         let lower = |sample: &Moments, likely: Extent, sure: Extent, beyond: f64| {
-            let by_bets = lower_limit(sample, likely.low.min(sample.min), alpha / 2.0) - sample.rounding();
+            let by_bets =
+                lower_limit(sample, likely.low.min(sample.min), alpha / 2.0) - sample.rounding();
             let of_likely = Extent::only(by_bets.max(likely.low));
             of_likely.minus(&Extent::only(beyond)).low.max(sure.low)
         };
         let low = lower(sample, self.likely, self.sure, self.beyond[0]);
-        let high = 0.0 - lower(&sample.negated(), self.likely.negated(), self.sure.negated(), self.beyond[1]);
+        let high = 0.0
+            - lower(
+                &sample.negated(),
+                self.likely.negated(),
+                self.sure.negated(),
+                self.beyond[1],
+            );
         (low, high)
     }
 }
@@ -79,8 +89,12 @@ impl Method {
         let Moments { count, mean, .. } = *sample;
         match self {
             // A constant that no float shows may still be known to lie beyond a bound.
-            Self::Exact(extent) if !mean.is_nan() || sample.doubt.is_some() => (extent.low, extent.high),
-            Self::ClopperPearson if !mean.is_nan() => clopper_pearson((mean * count).round(), count, alpha / 2.0),
+            Self::Exact(extent) if !mean.is_nan() || sample.doubt.is_some() => {
+                (extent.low, extent.high)
+            }
+            Self::ClopperPearson if !mean.is_nan() => {
+                clopper_pearson((mean * count).round(), count, alpha / 2.0)
+            }
             Self::Betting(bet) => bet.interval(sample, alpha),
             Self::Exact(_) | Self::ClopperPearson => (f64::NAN, f64::NAN),
         }
@@ -104,13 +118,22 @@ impl StandIn {
     pub(super) fn interval(self, sample: &Moments, alpha: f64) -> (f64, f64) {
         let lower = |sample: &Moments, floor: Option<f64>| match floor {
             Some(floor) if sample.count >= LEAST_FOR_STUDENT && sample.mean.is_finite() => {
-                let by_student = sample.mean - student_half_width(sample, alpha) - sample.rounding();
-                let is_all_seen = floor >= sample.min - 1e-9 * (sample.min.abs() + sample.max.abs());
-                if is_all_seen { by_student } else { by_student.min(lower_limit(sample, floor, alpha / 2.0)) }
+                let by_student =
+                    sample.mean - student_half_width(sample, alpha) - sample.rounding();
+                let is_all_seen =
+                    floor >= sample.min - 1e-9 * (sample.min.abs() + sample.max.abs());
+                if is_all_seen {
+                    by_student
+                } else {
+                    by_student.min(lower_limit(sample, floor, alpha / 2.0))
+                }
             }
             _ => f64::NEG_INFINITY,
         };
-        (lower(sample, self.low), 0.0 - lower(&sample.negated(), self.high.map(|high| -high)))
+        (
+            lower(sample, self.low),
+            0.0 - lower(&sample.negated(), self.high.map(|high| -high)),
+        )
     }
 }
 
@@ -131,7 +154,13 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
     if !floor.is_finite() {
         return f64::NEG_INFINITY;
     }
-    let c = |u: f64| if u.abs() < 1e-4 { 0.5 + u.abs() } else { (u - libm::log1p(u)) / (u * u) };
+    let c = |u: f64| {
+        if u.abs() < 1e-4 {
+            0.5 + u.abs()
+        } else {
+            (u - libm::log1p(u)) / (u * u)
+        }
+    };
     let is_rejected = |m: f64| {
         let scale = m - floor;
         let excess = sample.mean - m;
@@ -149,7 +178,11 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
     let (mut rejected, mut open) = (floor, sample.mean);
     for _ in 0..60 {
         let m = rejected.midpoint(open);
-        if m > rejected && is_rejected(m) { rejected = m } else { open = m }
+        if m > rejected && is_rejected(m) {
+            rejected = m
+        } else {
+            open = m
+        }
     }
     rejected
 }
@@ -162,20 +195,27 @@ mod tests {
 
     fn betting(low: f64, high: f64) -> Method {
         let range = Extent { low, high };
-        Method::Betting(Bet { likely: range, sure: range, beyond: [0.0; 2] })
+        Method::Betting(Bet {
+            likely: range,
+            sure: range,
+            beyond: [0.0; 2],
+        })
     }
 
     /// The exact probabilities of missing low and high, for `count` values that are `high` with probability `p`.
     fn misses(method: Method, count: u64, [low, high]: [f64; 2], p: f64) -> [f64; 2] {
         let truth = low + p * (high - low);
-        (0..=count).map(|k| (k, binomial_pmf(count, p, k))).filter(|&(_, mass)| mass > 1e-12).fold(
-            [0.0; 2],
-            |[under, over], (k, mass)| {
+        (0..=count)
+            .map(|k| (k, binomial_pmf(count, p, k)))
+            .filter(|&(_, mass)| mass > 1e-12)
+            .fold([0.0; 2], |[under, over], (k, mass)| {
                 let values: Vec<f64> = (0..count).map(|i| if i < k { high } else { low }).collect();
                 let (lo, hi) = method.interval(&Moments::of(&values), 0.05);
-                [under + if hi < truth { mass } else { 0.0 }, over + if lo > truth { mass } else { 0.0 }]
-            },
-        )
+                [
+                    under + if hi < truth { mass } else { 0.0 },
+                    over + if lo > truth { mass } else { 0.0 },
+                ]
+            })
     }
 
     #[test]
@@ -199,23 +239,38 @@ mod tests {
         let (lo, hi) = method.interval(&Moments::of(&[0.0; 10_000]), 0.05);
         assert!(lo == 0.0 && (3.68e-4..4.6e-4).contains(&hi), "{hi}");
         let (lo, hi) = method.interval(&Moments::of(&[0.4, 0.6].repeat(5000)), 0.05);
-        assert!((1.96e-3..4e-3).contains(&(hi - 0.5)) && (1.96e-3..4e-3).contains(&(0.5 - lo)), "{lo} {hi}");
+        assert!(
+            (1.96e-3..4e-3).contains(&(hi - 0.5)) && (1.96e-3..4e-3).contains(&(0.5 - lo)),
+            "{lo} {hi}"
+        );
     }
 
     #[test]
     fn an_unbounded_side_has_no_limit() {
-        assert_eq!(betting(1.0, f64::INFINITY).interval(&Moments::of(&[1.0; 100]), 0.05), (1.0, f64::INFINITY));
+        assert_eq!(
+            betting(1.0, f64::INFINITY).interval(&Moments::of(&[1.0; 100]), 0.05),
+            (1.0, f64::INFINITY)
+        );
     }
 
     #[test]
     fn student_stands_in_from_30_trials_and_only_for_what_it_is_asked() {
         let upper = |high: f64, count: usize| {
-            StandIn { low: None, high: Some(high) }.interval(&Moments::of(&vec![1.0; count]), 0.05)
+            StandIn {
+                low: None,
+                high: Some(high),
+            }
+            .interval(&Moments::of(&vec![1.0; count]), 0.05)
         };
         assert_eq!(upper(1.0, 29), (f64::NEG_INFINITY, f64::INFINITY));
         assert_eq!(upper(1.0, 30).0, f64::NEG_INFINITY);
         assert!(is_close(upper(1.0, 30).1, 1.0 + libm::log(40.0) / 30.0));
-        assert!(is_close(upper(500.0, 30).1, betting(1.0, 500.0).interval(&Moments::of(&[1.0; 30]), 0.05).1));
+        assert!(is_close(
+            upper(500.0, 30).1,
+            betting(1.0, 500.0)
+                .interval(&Moments::of(&[1.0; 30]), 0.05)
+                .1
+        ));
     }
 
     #[test]

@@ -42,7 +42,12 @@ impl<'a> Measurements<'a> {
     }
 
     fn up_to(plan: &'a Plan, trials: &'a [Trials], share: &Share) -> Self {
-        Self { plan, trials, ends: share.iter().map(|trials| trials.end).collect(), names: ExtraNames::new(plan) }
+        Self {
+            plan,
+            trials,
+            ends: share.iter().map(|trials| trials.end).collect(),
+            names: ExtraNames::new(plan),
+        }
     }
 
     /// A cell's trials that count, in their order.
@@ -67,7 +72,9 @@ impl<'a> Measurements<'a> {
 
     /// What every output must say if trials are missing.
     pub(crate) fn partial(&self) -> Option<String> {
-        let done: u64 = (0..self.ends.len()).map(|cell| self.rows(cell).len() as u64).sum();
+        let done: u64 = (0..self.ends.len())
+            .map(|cell| self.rows(cell).len() as u64)
+            .sum();
         let planned = self.planned();
         let at_most = if self.plan.adapts() { "at most " } else { "" };
         (done < planned).then(|| format!("partial results: {done} of {at_most}{planned} trials"))

@@ -25,37 +25,72 @@ pub(crate) struct Moments {
 impl Moments {
     pub(super) fn of(values: &[f64]) -> Self {
         let count = values.len() as f64;
-        let (min, max) = values.iter().fold((f64::NAN, f64::NAN), |(min, max), &x| (x.min(min), x.max(max)));
+        let (min, max) = values.iter().fold((f64::NAN, f64::NAN), |(min, max), &x| {
+            (x.min(min), x.max(max))
+        });
         if values.is_empty() || values.iter().any(|x| !x.is_finite()) {
             // Finite values are left out of the sum, where they could overflow.
             let mean = values.iter().filter(|x| !x.is_finite()).sum::<f64>() / count;
-            return Self { count, mean, variance: f64::NAN, unit: 1.0, min, max, error: 0.0, doubt: None };
+            return Self {
+                count,
+                mean,
+                variance: f64::NAN,
+                unit: 1.0,
+                min,
+                max,
+                error: 0.0,
+                doubt: None,
+            };
         }
         let exponent = libm::frexp(min.abs().max(max.abs())).1;
         let is_safe = exponent.abs() <= SAFE_EXPONENT;
-        let unit = if is_safe { 1.0 } else { libm::scalbn(1.0, exponent.clamp(-1000, 1000)) };
+        let unit = if is_safe {
+            1.0
+        } else {
+            libm::scalbn(1.0, exponent.clamp(-1000, 1000))
+        };
         let per_unit = 1.0 / unit;
         let in_units = || values.iter().map(|x| x * per_unit);
         let mean = (sum(in_units()) / count).clamp(min * per_unit, max * per_unit);
         let variance = sum(in_units().map(|x| (x - mean) * (x - mean))) / count;
-        Self { count, mean: mean * unit, variance, unit, min, max, error: 0.0, doubt: None }
+        Self {
+            count,
+            mean: mean * unit,
+            variance,
+            unit,
+            min,
+            max,
+            error: 0.0,
+            doubt: None,
+        }
     }
 
     /// Of a formula's values. The first that has no float ends the work, and `count` then gives their number.
-    pub(super) fn of_computed(computed: impl Iterator<Item = Computed>, count: impl FnOnce() -> usize) -> Self {
+    pub(super) fn of_computed(
+        computed: impl Iterator<Item = Computed>,
+        count: impl FnOnce() -> usize,
+    ) -> Self {
         let mut values = Vec::new();
         let mut error: f64 = 0.0;
         let mut underflow = None;
         for each in computed {
             if each.value.is_nan() {
-                return Self { count: count() as f64, doubt: each.doubt, ..Self::of(&[f64::NAN]) };
+                return Self {
+                    count: count() as f64,
+                    doubt: each.doubt,
+                    ..Self::of(&[f64::NAN])
+                };
             }
             values.push(each.value);
             error = error.max(each.error);
             underflow = underflow.or(each.doubt);
         }
         let moments = Self::of(&values);
-        Self { error, doubt: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE), ..moments }
+        Self {
+            error,
+            doubt: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE),
+            ..moments
+        }
     }
 
     /// The sample standard deviation; NaN for a single value.
@@ -79,7 +114,12 @@ impl Moments {
     }
 
     pub(super) fn negated(self) -> Self {
-        Self { mean: -self.mean, min: -self.max, max: -self.min, ..self }
+        Self {
+            mean: -self.mean,
+            min: -self.max,
+            max: -self.min,
+            ..self
+        }
     }
 }
 
@@ -87,7 +127,14 @@ impl Moments {
 fn sum(values: impl Iterator<Item = f64>) -> f64 {
     let (total, lost) = values.fold((0.0f64, 0.0), |(total, lost), x| {
         let next = total + x;
-        (next, lost + if total.abs() >= x.abs() { (total - next) + x } else { (x - next) + total })
+        (
+            next,
+            lost + if total.abs() >= x.abs() {
+                (total - next) + x
+            } else {
+                (x - next) + total
+            },
+        )
     });
     total + lost
 }
@@ -107,11 +154,21 @@ mod tests {
 
     #[test]
     fn neither_the_sum_nor_the_squares_leave_the_range_of_floats() {
-        for scale in [libm::scalbn(1.0, 1021), libm::scalbn(1.0, 600), libm::scalbn(1.0, -600)] {
+        for scale in [
+            libm::scalbn(1.0, 1021),
+            libm::scalbn(1.0, 600),
+            libm::scalbn(1.0, -600),
+        ] {
             let moments = Moments::of(&[1.0, 2.0, 6.0].map(|x| x * scale));
-            assert_eq!((moments.mean, moments.sd()), (3.0 * scale, 7f64.sqrt() * scale));
+            assert_eq!(
+                (moments.mean, moments.sd()),
+                (3.0 * scale, 7f64.sqrt() * scale)
+            );
         }
-        assert_eq!(Moments::of(&[f64::MAX, f64::MAX, f64::NEG_INFINITY]).mean, f64::NEG_INFINITY);
+        assert_eq!(
+            Moments::of(&[f64::MAX, f64::MAX, f64::NEG_INFINITY]).mean,
+            f64::NEG_INFINITY
+        );
     }
 
     #[test]

@@ -17,28 +17,46 @@ pub(crate) struct Entries<'a> {
 impl Entries<'_> {
     /// Why an entry has no value, if it may well have one that no float shows.
     pub(crate) fn doubt(&self) -> Option<String> {
-        self.entries.values().find_map(|(_, estimate)| estimate.doubt()).map(|doubt| doubt.explanation("an entry"))
+        self.entries
+            .values()
+            .find_map(|(_, estimate)| estimate.doubt())
+            .map(|doubt| doubt.explanation("an entry"))
     }
 }
 
 impl<'a> Measurements<'a> {
     pub(crate) fn entries(&self, pivot: &'a Pivot) -> Entries<'a> {
-        let [rows, columns] =
-            [&pivot.rows, &pivot.columns].map(|keys| distinct(&self.plan.points, &pivot.points, keys));
+        let [rows, columns] = [&pivot.rows, &pivot.columns]
+            .map(|keys| distinct(&self.plan.points, &pivot.points, keys));
         let numbered = |points: &[&GridPoint], keys: &[String]| -> BTreeMap<String, usize> {
-            points.iter().map(|point| point.series(keys)).zip(0..).collect()
+            points
+                .iter()
+                .map(|point| point.series(keys))
+                .zip(0..)
+                .collect()
         };
         let row_numbers = numbered(&rows, &pivot.rows);
         let column_numbers = numbered(&columns, &pivot.columns);
         let mut entries = BTreeMap::new();
         for &index in &pivot.points {
             let point = &self.plan.points[index];
-            let place = [row_numbers[&point.series(&pivot.rows)], column_numbers[&point.series(&pivot.columns)]];
-            entries
-                .entry(place)
-                .or_insert_with(|| (point, self.quantity(&pivot.value, index).estimate(pivot.quantile)));
+            let place = [
+                row_numbers[&point.series(&pivot.rows)],
+                column_numbers[&point.series(&pivot.columns)],
+            ];
+            entries.entry(place).or_insert_with(|| {
+                (
+                    point,
+                    self.quantity(&pivot.value, index).estimate(pivot.quantile),
+                )
+            });
         }
         entries.retain(|_, (_, estimate)| estimate.sample.count > 0.0);
-        Entries { pivot, rows, columns, entries }
+        Entries {
+            pivot,
+            rows,
+            columns,
+            entries,
+        }
     }
 }

@@ -8,7 +8,12 @@ use crate::formula::{Computed, Extent};
 
 /// The least value that a share `level` of the values do not exceed. Where there are too few for an end of the
 /// interval, it is that of the `extent`. The `stages` at which the sample could have stopped share the 5%.
-pub(super) fn estimate(computed: Vec<Computed>, level: f64, extent: Extent, stages: f64) -> Estimate {
+pub(super) fn estimate(
+    computed: Vec<Computed>,
+    level: f64,
+    extent: Extent,
+    stages: f64,
+) -> Estimate {
     let mut sample = Moments::of_computed(computed.iter().copied(), || computed.len());
     let mut values: Vec<f64> = computed.iter().map(|each| each.value).collect();
     if values.is_empty() || values.iter().any(|value| value.is_nan()) {
@@ -18,7 +23,10 @@ pub(super) fn estimate(computed: Vec<Computed>, level: f64, extent: Extent, stag
     // 0.07 · 100 is a little above 7 in floating point.
     let rank = (level * sample.count * (1.0 - 1e-12)).ceil() as usize;
     let value = values[rank.clamp(1, values.len()) - 1];
-    sample.doubt = computed.iter().filter(|each| each.value == value).find_map(|each| each.doubt);
+    sample.doubt = computed
+        .iter()
+        .filter(|each| each.value == value)
+        .find_map(|each| each.doubt);
     if sample.doubt.is_some() {
         return Estimate::unknown(sample);
     }
@@ -49,7 +57,11 @@ fn first_failing(mut end: usize, holds: impl Fn(usize) -> bool) -> usize {
     let mut start = 0;
     while start < end {
         let middle = start.midpoint(end);
-        if holds(middle) { start = middle + 1 } else { end = middle }
+        if holds(middle) {
+            start = middle + 1
+        } else {
+            end = middle
+        }
     }
     start
 }
@@ -62,19 +74,40 @@ mod tests {
 
     #[test]
     fn the_ranks_are_those_of_the_binomial_tails() {
-        for (count, level) in (1..=120).flat_map(|count| [0.01, 0.37, 0.5, 0.9].map(|level| (count, level))) {
+        for (count, level) in
+            (1..=120).flat_map(|count| [0.01, 0.37, 0.5, 0.9].map(|level| (count, level)))
+        {
             let binomial = Binomial::new(level, count as u64).unwrap();
-            let below = |rank: usize| if rank == 0 { 0.0 } else { binomial.cdf(rank as u64 - 1) };
-            let low = (0..=count).rev().find(|&rank| below(rank) <= 0.025).unwrap();
-            let high = (1..=count + 1).find(|&rank| 1.0 - below(rank) <= 0.025).unwrap();
-            assert_eq!(ranks(count, level, 0.025), [low, high], "{count} at {level}");
+            let below = |rank: usize| {
+                if rank == 0 {
+                    0.0
+                } else {
+                    binomial.cdf(rank as u64 - 1)
+                }
+            };
+            let low = (0..=count)
+                .rev()
+                .find(|&rank| below(rank) <= 0.025)
+                .unwrap();
+            let high = (1..=count + 1)
+                .find(|&rank| 1.0 - below(rank) <= 0.025)
+                .unwrap();
+            assert_eq!(
+                ranks(count, level, 0.025),
+                [low, high],
+                "{count} at {level}"
+            );
         }
     }
 
     #[test]
     fn it_is_one_of_the_values_and_too_few_leave_the_range() {
         let of = |count: u32, level| {
-            let values = (1..=count).rev().map(|i| Computed { value: i.into(), error: 0.0, doubt: None });
+            let values = (1..=count).rev().map(|i| Computed {
+                value: i.into(),
+                error: 0.0,
+                doubt: None,
+            });
             let estimate = estimate(values.collect(), level, Extent::hull([0.0, 500.0]), 1.0);
             [estimate.lo, estimate.value, estimate.hi]
         };

@@ -63,23 +63,48 @@ impl<'a> Quantity<'a> {
                     (Some(short), Some(partner)) => (partner, short, Source::Partners),
                     _ => (own, name, Source::Own),
                 };
-            let exact = || Literal::of_stored(point?.exact.get(name)?).map(|exact| Source::Exact(Box::new(exact)));
-            sources.push(match (arm.trials.column(short, names), point.and_then(|point| point.values.get(name))) {
-                (Some(column), _) => {
-                    declared_fixed.extend(arm.fixed(column).map(|_| (arm, column)));
-                    arm.fixed(column).map_or(measured(column), Source::Fixed)
-                }
-                (None, _) if arm.trials.extras.iter().any(|extra| extra == short) => Source::Fixed(f64::NAN),
-                (None, Some(Value::Text(text))) => Source::Text(text),
-                (None, value) => exact().unwrap_or(Source::Fixed(value.and_then(Value::number).unwrap_or(f64::NAN))),
-            });
+            let exact = || {
+                Literal::of_stored(point?.exact.get(name)?)
+                    .map(|exact| Source::Exact(Box::new(exact)))
+            };
+            sources.push(
+                match (
+                    arm.trials.column(short, names),
+                    point.and_then(|point| point.values.get(name)),
+                ) {
+                    (Some(column), _) => {
+                        declared_fixed.extend(arm.fixed(column).map(|_| (arm, column)));
+                        arm.fixed(column).map_or(measured(column), Source::Fixed)
+                    }
+                    (None, _) if arm.trials.extras.iter().any(|extra| extra == short) => {
+                        Source::Fixed(f64::NAN)
+                    }
+                    (None, Some(Value::Text(text))) => Source::Text(text),
+                    (None, value) => exact().unwrap_or(Source::Fixed(
+                        value.and_then(Value::number).unwrap_or(f64::NAN),
+                    )),
+                },
+            );
         }
-        Self { formula, folded: OnceCell::new(), own, partner, sources, declared_fixed }
+        Self {
+            formula,
+            folded: OnceCell::new(),
+            own,
+            partner,
+            sources,
+            declared_fixed,
+        }
     }
 
     /// The trials that it has, and that its partner has too.
     fn pairs(&self) -> impl Iterator<Item = Pair<'a>> {
-        let pair = |row: &'a Row| Some([row, self.partner.map_or(Some(row), |partner| partner.row(row.trial))?]);
+        let pair = |row: &'a Row| {
+            Some([
+                row,
+                self.partner
+                    .map_or(Some(row), |partner| partner.row(row.trial))?,
+            ])
+        };
         self.own.rows.iter().filter_map(pair)
     }
 
@@ -87,8 +112,15 @@ impl<'a> Quantity<'a> {
     pub(super) fn values(&self) -> impl Iterator<Item = (u64, Computed)> {
         let mut remembered = FxHashMap::default();
         self.pairs().map(move |pair| {
-            let quick = self.folded.get().unwrap_or(self.formula).quick_value(&|i| self.given(i, pair));
-            (pair[0].trial, quick.unwrap_or_else(|| self.slow_value(pair, &mut remembered)))
+            let quick = self
+                .folded
+                .get()
+                .unwrap_or(self.formula)
+                .quick_value(&|i| self.given(i, pair));
+            (
+                pair[0].trial,
+                quick.unwrap_or_else(|| self.slow_value(pair, &mut remembered)),
+            )
         })
     }
 
@@ -97,8 +129,12 @@ impl<'a> Quantity<'a> {
         let mut inputs = Inputs::new();
         for name in 0..self.sources.len() {
             match self.given(name, pair) {
-                Operand::Number(Given::Number(x)) if self.is_measured(name) => inputs.push(x.to_bits()),
-                Operand::Number(Given::Quotient(above, below)) => inputs.extend([above.to_bits(), below.to_bits()]),
+                Operand::Number(Given::Number(x)) if self.is_measured(name) => {
+                    inputs.push(x.to_bits())
+                }
+                Operand::Number(Given::Quotient(above, below)) => {
+                    inputs.extend([above.to_bits(), below.to_bits()])
+                }
                 _ => {}
             }
         }
@@ -106,7 +142,10 @@ impl<'a> Quantity<'a> {
             return value;
         }
         let given = |i| self.given(i, pair);
-        let value = self.folded.get_or_init(|| self.formula.folded(&|i| self.is_measured(i), &given)).value(&given);
+        let value = self
+            .folded
+            .get_or_init(|| self.formula.folded(&|i| self.is_measured(i), &given))
+            .value(&given);
         if remembered.len() < MOST_REMEMBERED {
             remembered.insert(inputs, value);
         }
@@ -162,34 +201,43 @@ impl<'a> Quantity<'a> {
 
     /// Its value and the floats on either side of that, if it is fixed.
     pub(super) fn constant(&self) -> Option<(Computed, Extent)> {
-        self.is_fixed().then(|| self.formula.constant(&|i| self.fixed(i)))
+        self.is_fixed()
+            .then(|| self.formula.constant(&|i| self.fixed(i)))
     }
 
     pub(super) fn sample(&self) -> Moments {
         let Some((constant, _)) = self.constant() else {
-            return Moments::of_computed(self.values().map(|(_, value)| value), || self.pairs().count());
+            return Moments::of_computed(self.values().map(|(_, value)| value), || {
+                self.pairs().count()
+            });
         };
         self.constant_sample(constant)
     }
 
     fn constant_sample(&self, constant: Computed) -> Moments {
         let count = self.pairs().count();
-        Moments::of_computed((count > 0).then_some(constant).into_iter(), || 1).with_count(count as f64)
+        Moments::of_computed((count > 0).then_some(constant).into_iter(), || 1)
+            .with_count(count as f64)
     }
 
     /// A trial that does not have a value which is declared to be fixed, in words. Its values rest on those.
     pub(super) fn breach_of_fixed(&self) -> Option<String> {
-        self.declared_fixed.iter().find_map(|&(arm, column)| arm.breach(column))
+        self.declared_fixed
+            .iter()
+            .find_map(|&(arm, column)| arm.breach(column))
     }
 
     /// A trial that leaves a declared range on which its own range rests, in words.
     pub(super) fn breach(&self) -> Option<String> {
-        self.breach_of_fixed().or_else(|| self.columns().find_map(|(arm, column)| arm.breach(column)))
+        self.breach_of_fixed()
+            .or_else(|| self.columns().find_map(|(arm, column)| arm.breach(column)))
     }
 
     pub(super) fn evidence(&self) -> Evidence {
         match self.constant() {
-            Some((constant, extent)) => self.evidence_by(Method::Exact(extent), self.constant_sample(constant)),
+            Some((constant, extent)) => {
+                self.evidence_by(Method::Exact(extent), self.constant_sample(constant))
+            }
             None => self.evidence_from(self.sample()),
         }
     }
@@ -198,7 +246,8 @@ impl<'a> Quantity<'a> {
     pub(super) fn evidence_from(&self, sample: Moments) -> Evidence {
         if self.is_fixed() {
             return self.evidence_by(Method::Exact(Extent::only(sample.mean)), sample);
-        } else if self.formula.is_condition() || self.own.cell.has_flag(self.formula.text().trim()) {
+        } else if self.formula.is_condition() || self.own.cell.has_flag(self.formula.text().trim())
+        {
             return self.evidence_by(Method::ClopperPearson, sample);
         }
         let is_declared = |(arm, column): (Arm, Column)| {
@@ -210,7 +259,9 @@ impl<'a> Quantity<'a> {
             sample,
             method: Method::Betting(bet),
             stand_in: self.stand_in(),
-            given_noise: has_ratio.then(|| self.bet(true)).filter(|given_noise| *given_noise != bet),
+            given_noise: has_ratio
+                .then(|| self.bet(true))
+                .filter(|given_noise| *given_noise != bet),
             is_declared: self.columns().all(is_declared),
             stages: self.stages(),
             breach: self.breach(),
@@ -220,19 +271,42 @@ impl<'a> Quantity<'a> {
     /// For a method that needs no range.
     fn evidence_by(&self, method: Method, sample: Moments) -> Evidence {
         let breach = self.breach_of_fixed();
-        Evidence { sample, method, stand_in: None, given_noise: None, is_declared: true, stages: self.stages(), breach }
+        Evidence {
+            sample,
+            method,
+            stand_in: None,
+            given_noise: None,
+            is_declared: true,
+            stages: self.stages(),
+            breach,
+        }
     }
 
     /// Its mean, or else a quantile.
     pub(super) fn estimate(&self, level: Option<f64>) -> Estimate {
-        let Some(level) = level.filter(|_| !self.is_fixed()) else { return self.evidence().estimate() };
-        let extent = if self.breach().is_some() { Extent::ALL } else { self.extent_at(Level::BEYOND_CAPS) };
-        quantile::estimate(self.values().map(|(_, value)| value).collect(), level, extent, self.stages())
+        let Some(level) = level.filter(|_| !self.is_fixed()) else {
+            return self.evidence().estimate();
+        };
+        let extent = if self.breach().is_some() {
+            Extent::ALL
+        } else {
+            self.extent_at(Level::BEYOND_CAPS)
+        };
+        quantile::estimate(
+            self.values().map(|(_, value)| value).collect(),
+            level,
+            extent,
+            self.stages(),
+        )
     }
 
     /// The number of trial counts that it could have stopped at.
     fn stages(&self) -> f64 {
-        self.own.cell.stages().max(self.partner.map_or(1, |partner| partner.cell.stages())).into()
+        self.own
+            .cell
+            .stages()
+            .max(self.partner.map_or(1, |partner| partner.cell.stages()))
+            .into()
     }
 
     /// Its range, given those of the columns.
@@ -274,15 +348,22 @@ impl<'a> Quantity<'a> {
     /// The trials that leave a likely range are too rare to move the mean of `k_star`, but not that of `exp(k_star)`.
     /// Each wider range adds its chance times the distance by which it extends the likely one.
     fn bet(&self, omits_noiseless: bool) -> Bet {
-        let rests_on_k_star =
-            self.columns().any(|(arm, column)| arm.rests_on_k_star(column) && arm.has_unsure_k_star());
-        let rests_on_caps =
-            self.columns().any(|(arm, column)| arm.cap(column).is_some_and(|cap| cap.most < cap.surely));
+        let rests_on_k_star = self
+            .columns()
+            .any(|(arm, column)| arm.rests_on_k_star(column) && arm.has_unsure_k_star());
+        let rests_on_caps = self
+            .columns()
+            .any(|(arm, column)| arm.cap(column).is_some_and(|cap| cap.most < cap.surely));
         let likely = self.extent_at(Level::LIKELY);
-        let mut bet = Bet { likely, sure: likely, beyond: [0.0; 2] };
+        let mut bet = Bet {
+            likely,
+            sure: likely,
+            beyond: [0.0; 2],
+        };
         for mut level in Level::unlikely(rests_on_k_star, rests_on_caps) {
             level.omits_noiseless = omits_noiseless;
-            let chance = self.own.chance_of(level) + self.partner.map_or(0.0, |partner| partner.chance_of(level));
+            let chance = self.own.chance_of(level)
+                + self.partner.map_or(0.0, |partner| partner.chance_of(level));
             bet.allow_for(self.extent_at(level), chance);
         }
         bet
@@ -321,12 +402,18 @@ impl<'a> Quantity<'a> {
         }
         let usual = |arm: Arm, column| arm.range(column, Level::LIKELY);
         let narrow = self.extent(|arm, column| match column {
-            Column::Probes => Extent { high: arm.seen(column).high, ..usual(arm, column) },
+            Column::Probes => Extent {
+                high: arm.seen(column).high,
+                ..usual(arm, column)
+            },
             Column::Extra(_) if arm.cap(column).is_none() => arm.seen(column),
             _ => usual(arm, column),
         });
         let wide = self.extent(|arm, column| match column {
-            Column::Probes => Extent { high: f64::INFINITY, ..usual(arm, column) },
+            Column::Probes => Extent {
+                high: f64::INFINITY,
+                ..usual(arm, column)
+            },
             _ => usual(arm, column),
         });
         let low = (wide.low < narrow.low).then_some(narrow.low);
@@ -340,7 +427,13 @@ impl Measurements<'_> {
     pub(super) fn quantity<'f>(&'f self, formula: &'f Formula, point: usize) -> Quantity<'f> {
         let point = &self.plan.points[point];
         let partner = point.versus.map(|cell| self.arm(cell));
-        Quantity::new(formula, Some(point), self.arm(point.cell), partner, &self.names)
+        Quantity::new(
+            formula,
+            Some(point),
+            self.arm(point.cell),
+            partner,
+            &self.names,
+        )
     }
 
     /// A formula that names only columns.

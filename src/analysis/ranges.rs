@@ -15,7 +15,13 @@ const K_STAR_CHANCE: f64 = 1e-12;
 ///
 /// The deviation that those allow is concave in the logarithm of the chance. So a range that is wider by `t − 1` times
 /// that deviation on each side fails with a chance under `K_STAR_CHANCE^t`.
-const WITH_EXPONENTIAL_TAILS: [&str; 5] = ["bernoulli", "formula", "gaussian", "noisy-chains", "uniform"];
+const WITH_EXPONENTIAL_TAILS: [&str; 5] = [
+    "bernoulli",
+    "formula",
+    "gaussian",
+    "noisy-chains",
+    "uniform",
+];
 
 /// The family whose range for `k*` is that of its listed inputs, and so is sure.
 const WITH_LISTED_INPUTS: &str = "file";
@@ -35,17 +41,34 @@ pub(super) struct Level {
 }
 
 impl Level {
-    pub(super) const LIKELY: Self = Self { k_star: 0, exceeds_caps: false, omits_noiseless: false };
-    pub(super) const SURE: Self = Self { k_star: WIDENINGS.len(), exceeds_caps: true, omits_noiseless: false };
+    pub(super) const LIKELY: Self = Self {
+        k_star: 0,
+        exceeds_caps: false,
+        omits_noiseless: false,
+    };
+    pub(super) const SURE: Self = Self {
+        k_star: WIDENINGS.len(),
+        exceeds_caps: true,
+        omits_noiseless: false,
+    };
     /// The likely range of `k*`, with the most that an algorithm can probe.
-    pub(super) const BEYOND_CAPS: Self = Self { exceeds_caps: true, ..Self::LIKELY };
+    pub(super) const BEYOND_CAPS: Self = Self {
+        exceeds_caps: true,
+        ..Self::LIKELY
+    };
 
     /// The levels beyond the likely one, for a formula that may depend on the range of `k*` and on caps.
     pub(super) fn unlikely(rests_on_k_star: bool, rests_on_caps: bool) -> Vec<Self> {
         let mut levels = Vec::new();
         for k_star in 0..=if rests_on_k_star { WIDENINGS.len() } else { 0 } {
-            levels.extend((k_star > 0).then_some(Self { k_star, ..Self::LIKELY }));
-            levels.extend(rests_on_caps.then_some(Self { k_star, ..Self::BEYOND_CAPS }));
+            levels.extend((k_star > 0).then_some(Self {
+                k_star,
+                ..Self::LIKELY
+            }));
+            levels.extend(rests_on_caps.then_some(Self {
+                k_star,
+                ..Self::BEYOND_CAPS
+            }));
         }
         levels
     }
@@ -56,10 +79,16 @@ impl Arm<'_> {
     pub(super) fn chance_of(self, level: Level) -> f64 {
         let of_k_star = match level.k_star.checked_sub(1) {
             None => 1.0,
-            Some(below) if self.has_exponential_tails() => libm::pow(K_STAR_CHANCE, WIDENINGS[below].into()),
+            Some(below) if self.has_exponential_tails() => {
+                libm::pow(K_STAR_CHANCE, WIDENINGS[below].into())
+            }
             Some(_) => K_STAR_CHANCE,
         };
-        if level.exceeds_caps { of_k_star.min(Cap::chance(self.cell.n)) } else { of_k_star }
+        if level.exceeds_caps {
+            of_k_star.min(Cap::chance(self.cell.n))
+        } else {
+            of_k_star
+        }
     }
 
     fn has_exponential_tails(self) -> bool {
@@ -69,7 +98,9 @@ impl Arm<'_> {
     /// Whether `k*` can leave its declared range at all. A trial fails if it leaves a range of one value.
     pub(super) fn has_unsure_k_star(self) -> bool {
         let [least, most] = self.cell.k_star_range;
-        least < most && [least, most] != [0, self.cell.n / 2] && self.cell.family.name != WITH_LISTED_INPUTS
+        least < most
+            && [least, most] != [0, self.cell.n / 2]
+            && self.cell.family.name != WITH_LISTED_INPUTS
     }
 
     /// A bound on the deviation in the declared range of a family with exponential tails. It is no more than the width of
@@ -78,7 +109,13 @@ impl Arm<'_> {
         let [least, most] = self.cell.k_star_range;
         let n = self.cell.n as f64;
         // noisy-chains tosses a coin for each run of a chain, and the others for each element.
-        let runs = self.cell.family.parameters.count("steps").ok().zip(self.cell.w);
+        let runs = self
+            .cell
+            .family
+            .parameters
+            .count("steps")
+            .ok()
+            .zip(self.cell.w);
         let coins = runs.map_or(n, |(steps, w)| steps as f64 * w as f64);
         let if_fair = (n / coins).ceil() * bernstein(coins / 4.0, LN_RANGE_ODDS);
         // The ends were rounded to integers, which may have taken up to 1 off the width.
@@ -92,7 +129,10 @@ impl Arm<'_> {
             _ if level.k_star == 0 || !self.has_unsure_k_star() => [least, most],
             Some(&t) if self.has_exponential_tails() => {
                 let margin = self.most_deviation().saturating_mul(t as u64 - 1);
-                [least.saturating_sub(margin), most.saturating_add(margin).min(half)]
+                [
+                    least.saturating_sub(margin),
+                    most.saturating_add(margin).min(half),
+                ]
             }
             _ => [0, half],
         }
@@ -108,12 +148,19 @@ impl Arm<'_> {
     }
 
     fn extra_name(&self, column: Column) -> Option<&str> {
-        if let Column::Extra(index) = column { Some(&self.trials.extras[index]) } else { None }
+        if let Column::Extra(index) = column {
+            Some(&self.trials.extras[index])
+        } else {
+            None
+        }
     }
 
     /// Whether a column's range is derived from that of `k*`.
     pub(super) fn rests_on_k_star(self, column: Column) -> bool {
-        let is_derived_extra = matches!(self.extra_name(column), Some(class::K_STAR_LINEAR | coreset::DISTORTION));
+        let is_derived_extra = matches!(
+            self.extra_name(column),
+            Some(class::K_STAR_LINEAR | coreset::DISTORTION)
+        );
         matches!(column, Column::KStar | Column::Error | Column::Ratio)
             || (is_derived_extra && self.cap(column).is_some())
     }
@@ -124,12 +171,17 @@ impl Arm<'_> {
         let [least, most] = self.k_star_range(level).map(|k| k as f64);
         let is_widened = least < self.cell.k_star_range[0] as f64;
         if let Some(cap) = self.cap(column) {
-            let top = if level.exceeds_caps { cap.surely } else { cap.most };
+            let top = if level.exceeds_caps {
+                cap.surely
+            } else {
+                cap.most
+            };
             return match self.extra_name(column).filter(|_| is_widened) {
                 Some(class::K_STAR_LINEAR) => Extent::hull([least, top]),
-                Some(coreset::DISTORTION) => {
-                    Extent::hull([0.0, coreset::cap::most_distortion(self.cell.n, least as u64)])
-                }
+                Some(coreset::DISTORTION) => Extent::hull([
+                    0.0,
+                    coreset::cap::most_distortion(self.cell.n, least as u64),
+                ]),
                 _ => Extent::hull([cap.least, top]),
             };
         }
@@ -139,9 +191,13 @@ impl Arm<'_> {
             Column::KStar => Extent::hull([least, most]),
             Column::Error => Extent::hull([least, n]),
             Column::Ratio => {
-                let is_finite = is_widened && (level.omits_noiseless || self.is_exact_without_noise());
+                let is_finite =
+                    is_widened && (level.omits_noiseless || self.is_exact_without_noise());
                 let divisor = if is_finite { least.max(1.0) } else { least };
-                Extent { low: 1.0, high: Extent::only(n).over(&Extent::only(divisor)).high }
+                Extent {
+                    low: 1.0,
+                    high: Extent::only(n).over(&Extent::only(divisor)).high,
+                }
             }
             Column::Extra(_) => Extent::ALL,
         }
@@ -149,19 +205,23 @@ impl Arm<'_> {
 
     /// The first trial that leaves a declared range on which the range of a column rests, in words.
     pub(super) fn breach(self, column: Column) -> Option<String> {
-        let of_k_star =
-            self.rests_on_k_star(column).then(|| self.leaves_range(Column::KStar, "k*", &self.cell.family.name));
+        let of_k_star = self
+            .rests_on_k_star(column)
+            .then(|| self.leaves_range(Column::KStar, "k*", &self.cell.family.name));
         let name = self.extra_name(column).unwrap_or("probes");
         // A constant is taken from the plan, so nothing rests on its copies in the rows.
         let checked_cap = self.cap(column).filter(|cap| !cap.is_constant);
         let algorithm = &self.cell.algorithm.name;
-        of_k_star.flatten().or_else(|| checked_cap.and_then(|_| self.leaves_range(column, name, algorithm)))
+        of_k_star
+            .flatten()
+            .or_else(|| checked_cap.and_then(|_| self.leaves_range(column, name, algorithm)))
     }
 
     fn leaves_range(self, column: Column, name: &str, declarer: &str) -> Option<String> {
         let Extent { low, high } = self.range(column, Level::LIKELY);
         // An extra and its cap are floats, which may have been rounded differently.
-        let is_outside = |x: f64| (x < low && !is_close(x, low)) || (x > high && !is_close(x, high));
+        let is_outside =
+            |x: f64| (x < low && !is_close(x, low)) || (x > high && !is_close(x, high));
         let row = self.rows.iter().find(|row| is_outside(row.get(column)))?;
         Some(format!(
             "trial {} has {name} = {}, outside the range from {low} to {high} that {declarer} declares, so \
@@ -176,8 +236,13 @@ impl Measurements<'_> {
     /// What every output must say if a trial has left the declared range of `k*` or of the cost.
     pub(crate) fn breach(&self) -> Option<String> {
         self.plan.cells.iter().enumerate().find_map(|(i, cell)| {
-            let breach = [Column::KStar, Column::Probes].into_iter().find_map(|column| self.arm(i).breach(column))?;
-            Some(format!("in cell {}, {breach}, and the intervals that would are left open", cell.id))
+            let breach = [Column::KStar, Column::Probes]
+                .into_iter()
+                .find_map(|column| self.arm(i).breach(column))?;
+            Some(format!(
+                "in cell {}, {breach}, and the intervals that would are left open",
+                cell.id
+            ))
         })
     }
 }

@@ -26,7 +26,11 @@ impl Stages {
     pub(crate) fn first(plan: &Plan) -> Self {
         Self {
             number: 1,
-            share: plan.cells.iter().map(|cell| 0..cell.min_trials.unwrap_or(cell.trials)).collect(),
+            share: plan
+                .cells
+                .iter()
+                .map(|cell| 0..cell.min_trials.unwrap_or(cell.trials))
+                .collect(),
             is_running: vec![plan.adapts(); plan.cells.len()],
             open: Open::default(),
         }
@@ -52,7 +56,11 @@ impl Stages {
     /// The trials that there will be at most.
     pub(crate) fn at_most(&self, plan: &Plan) -> Share {
         let cells = plan.cells.iter().zip(&self.share).zip(&self.is_running);
-        cells.map(|((cell, trials), &is_running)| 0..if is_running { cell.trials } else { trials.end }).collect()
+        cells
+            .map(|((cell, trials), &is_running)| {
+                0..if is_running { cell.trials } else { trials.end }
+            })
+            .collect()
     }
 
     /// Goes on for as long as the trials that a stage needs are there.
@@ -73,8 +81,14 @@ impl Stages {
 
     fn double(&mut self, plan: &Plan) {
         self.number += 1;
-        for ((trials, cell), &is_running) in self.share.iter_mut().zip(&plan.cells).zip(&self.is_running) {
-            *trials = trials.end..if is_running { cell.trials.min(2 * trials.end) } else { trials.end };
+        for ((trials, cell), &is_running) in
+            self.share.iter_mut().zip(&plan.cells).zip(&self.is_running)
+        {
+            *trials = trials.end..if is_running {
+                cell.trials.min(2 * trials.end)
+            } else {
+                trials.end
+            };
         }
     }
 
@@ -83,17 +97,22 @@ impl Stages {
         let probes = Formula::of_name("probes");
         let is_imprecise = |&cell: &usize| {
             let is_open = self.is_running[cell] && measured.can_grow(cell);
-            measured.plan.cells[cell].precision.filter(|_| is_open).is_some_and(|precision| {
-                let estimate = measured.of_cell(&probes, cell).evidence().estimate();
-                estimate.reach() > precision * estimate.mean()
-            })
+            measured.plan.cells[cell]
+                .precision
+                .filter(|_| is_open)
+                .is_some_and(|precision| {
+                    let estimate = measured.of_cell(&probes, cell).evidence().estimate();
+                    estimate.reach() > precision * estimate.mean()
+                })
         };
         (0..self.share.len()).filter(is_imprecise).collect()
     }
 
     /// Fails, and says what is missing, unless the folder holds all trials up to the end of this stage.
     pub(crate) fn require(&self, folder: &Folder, plan: &Plan, stored: &Stored) -> Result<()> {
-        let Err(error) = stored.require(folder, plan, &self.so_far()) else { return Ok(()) };
+        let Err(error) = stored.require(folder, plan, &self.so_far()) else {
+            return Ok(());
+        };
         if self.number == 1 {
             return Err(error);
         }

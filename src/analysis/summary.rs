@@ -20,24 +20,43 @@ pub(crate) struct Summary<'a> {
 
 impl<'a> Measurements<'a> {
     pub(crate) fn summaries(&self) -> Vec<Summary<'a>> {
-        (0..self.plan.cells.len()).map(|cell| self.summary(cell)).collect()
+        (0..self.plan.cells.len())
+            .map(|cell| self.summary(cell))
+            .collect()
     }
 
     fn summary(&self, cell: usize) -> Summary<'a> {
         let rows = self.rows(cell);
-        let sample =
-            |column| Moments::of(&rows.iter().map(|row| row.get(column)).filter(|x| !x.is_nan()).collect::<Vec<_>>());
+        let sample = |column| {
+            Moments::of(
+                &rows
+                    .iter()
+                    .map(|row| row.get(column))
+                    .filter(|x| !x.is_nan())
+                    .collect::<Vec<_>>(),
+            )
+        };
         let estimate = |name: String| {
             let column = self.column(cell, &name)?;
-            let evidence = self.of_cell(&Formula::of_name(&name), cell).evidence_from(sample(column));
+            let evidence = self
+                .of_cell(&Formula::of_name(&name), cell)
+                .evidence_from(sample(column));
             Some((name, evidence.estimate()))
         };
-        let extras = self.trials[cell].extras.iter().map(|extra| self.names.heading(extra));
+        let extras = self.trials[cell]
+            .extras
+            .iter()
+            .map(|extra| self.names.heading(extra));
         Summary {
             cell: &self.plan.cells[cell],
             trials: rows.len() as u64,
             instance: [Column::N, Column::W, Column::KStar].map(|column| sample(column).mean),
-            estimates: OF_ALGORITHM.map(str::to_owned).into_iter().chain(extras).filter_map(estimate).collect(),
+            estimates: OF_ALGORITHM
+                .map(str::to_owned)
+                .into_iter()
+                .chain(extras)
+                .filter_map(estimate)
+                .collect(),
         }
     }
 }
@@ -45,6 +64,9 @@ impl<'a> Measurements<'a> {
 impl Summary<'_> {
     /// The columns whose interval is approximate.
     pub(crate) fn approximate(&self) -> impl Iterator<Item = &str> {
-        self.estimates.iter().filter(|(_, estimate)| estimate.is_approximate).map(|(name, _)| name.as_str())
+        self.estimates
+            .iter()
+            .filter(|(_, estimate)| estimate.is_approximate)
+            .map(|(name, _)| name.as_str())
     }
 }

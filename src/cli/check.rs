@@ -30,27 +30,45 @@ pub(super) struct Check {
 impl Check {
     pub(super) fn run(self) -> Result<Exit> {
         let lines = run_checks(&self.names)?;
-        if self.json { console::say_json(&lines) } else { console::say(checks::text(&lines)) }?;
+        if self.json {
+            console::say_json(&lines)
+        } else {
+            console::say(checks::text(&lines))
+        }?;
         Ok(exit_of(&lines))
     }
 }
 
 pub(super) fn exit_of(lines: &[Line]) -> Exit {
-    if lines.iter().all(|line| line.passed) { Exit::Done } else { Exit::Refuted }
+    if lines.iter().all(|line| line.passed) {
+        Exit::Done
+    } else {
+        Exit::Refuted
+    }
 }
 
 /// Runs the named checks, or all. `theorem-1` names both `theorem-1-error` and `theorem-1-cost`.
 pub(super) fn run_checks(names: &[String]) -> Result<Vec<Line>> {
-    let covers =
-        |name: &str, check: &str| check.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('-'));
-    if let Some(name) = names.iter().find(|name| !CHECKS.iter().any(|check| covers(name, check.name))) {
-        return Err(Error::input(format!("there is no check `{}`", clipped(name)))
-            .help(did_you_mean(name, CHECKS.iter().map(|check| check.name))));
+    let covers = |name: &str, check: &str| {
+        check
+            .strip_prefix(name)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('-'))
+    };
+    if let Some(name) = names
+        .iter()
+        .find(|name| !CHECKS.iter().any(|check| covers(name, check.name)))
+    {
+        return Err(
+            Error::input(format!("there is no check `{}`", clipped(name)))
+                .help(did_you_mean(name, CHECKS.iter().map(|check| check.name))),
+        );
     }
     let subject = Subject::default();
     let chosen = CHECKS
         .par_iter()
         .with_max_len(1)
         .filter(|check| names.is_empty() || names.iter().any(|name| covers(name, check.name)));
-    chosen.map(|check| Ok(Line::new(check, check.run(&subject)?))).collect()
+    chosen
+        .map(|check| Ok(Line::new(check, check.run(&subject)?)))
+        .collect()
 }

@@ -20,7 +20,12 @@ impl Completions {
     pub(super) fn run(self) -> Result<Exit> {
         // The generator would panic on a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "monoprobe", &mut script);
+        clap_complete::generate(
+            self.shell,
+            &mut Arguments::command(),
+            "monoprobe",
+            &mut script,
+        );
         console::stream(|out| out.write_all(&script)).map(|()| Exit::Done)
     }
 }

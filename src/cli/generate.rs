@@ -17,7 +17,9 @@ use crate::system::console;
 ///
 /// It is the instance of trial 0 in a config with the same seed. Chains are laid out in the plane.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  monoprobe generate noisy-chains n=1000 w=4 noise=0.1 --out points.csv")]
+#[command(
+    after_help = "Example:\n  monoprobe generate noisy-chains n=1000 w=4 noise=0.1 --out points.csv"
+)]
 pub(super) struct Generate {
     /// The family; `monoprobe list` shows them, with their parameters
     family: String,
@@ -41,10 +43,18 @@ pub(super) struct Generate {
 impl Generate {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let commands = Commands::allowed_if(self.allow_commands);
-        let (args, generator, mut rng) =
-            single_instance(registry, &self.family, &self.parameters, self.seed, commands)?;
+        let (args, generator, mut rng) = single_instance(
+            registry,
+            &self.family,
+            &self.parameters,
+            self.seed,
+            commands,
+        )?;
         console::notes(&generator.notes);
-        outputs::check(self.out.iter().chain(&self.plot), &files_read(registry.family(&self.family)?, &args))?;
+        outputs::check(
+            self.out.iter().chain(&self.plot),
+            &files_read(registry.family(&self.family)?, &args),
+        )?;
         Format::of(self.out.as_deref())?;
         check_exportable(generator.shape.n)?;
         if let Some(path) = &self.plot {
@@ -54,11 +64,16 @@ impl Generate {
         let instance = generator.draw(&mut rng)?;
         write_instance(self.out.as_deref(), &instance)?;
         if let Some(path) = &self.plot {
-            let mut picture = Picture::new(format!("{} with {}", self.family, self.parameters.join(", ")), &instance);
+            let mut picture = Picture::new(
+                format!("{} with {}", self.family, self.parameters.join(", ")),
+                &instance,
+            );
             picture.shows_width = generator.shape.reports_width;
             let svg = picture.draw()?;
             image::write(path, &svg)?;
-            image::warning(path, &svg).into_iter().for_each(console::note);
+            image::warning(path, &svg)
+                .into_iter()
+                .for_each(console::note);
         }
         Ok(Exit::Done)
     }
@@ -66,9 +81,15 @@ impl Generate {
 
 /// The files that a family's arguments may mean: a path that does not exist is tried with its backslashes turned.
 fn files_read(family: &Family, args: &Args) -> Vec<String> {
-    let params = family.declaration.params.iter().filter(|param| param.kind == Kind::Path);
+    let params = family
+        .declaration
+        .params
+        .iter()
+        .filter(|param| param.kind == Kind::Path);
     let paths = params.filter_map(|param| args.text(param.name()).ok());
-    paths.flat_map(|path| [path.to_owned(), path.replace('\\', "/")]).collect()
+    paths
+        .flat_map(|path| [path.to_owned(), path.replace('\\', "/")])
+        .collect()
 }
 
 /// Refuses an instance that is too large for a point file.
@@ -76,6 +97,8 @@ pub(super) fn check_exportable(n: u64) -> Result<()> {
     if n <= MAX_ROWS as u64 {
         return Ok(());
     }
-    Err(Error::input(format!("n = {n} is more than the limit of {MAX_ROWS} rows in a point file"))
-        .help("lower n; `run` takes chain families of any size, since it never writes their points"))
+    Err(Error::input(format!(
+        "n = {n} is more than the limit of {MAX_ROWS} rows in a point file"
+    ))
+    .help("lower n; `run` takes chain families of any size, since it never writes their points"))
 }

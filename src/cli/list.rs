@@ -54,14 +54,22 @@ impl List {
     pub(super) fn run(self, registry: &Registry) -> Result<Exit> {
         let experiment = |name: &str| {
             let title = Table::parse(name, &suite::config(name)?.text)?.text("title")?;
-            Ok(Item { name: name.to_owned(), about: title.unwrap_or_default(), ..Item::default() })
+            Ok(Item {
+                name: name.to_owned(),
+                about: title.unwrap_or_default(),
+                ..Item::default()
+            })
         };
         let algorithms = registry.algorithms.iter().map(|algorithm| Item {
             extras: algorithm.extras().map(str::to_owned).collect(),
             ..Item::of(&algorithm.declaration)
         });
         let catalogue = Catalogue {
-            families: registry.families.iter().map(|family| Item::of(&family.declaration)).collect(),
+            families: registry
+                .families
+                .iter()
+                .map(|family| Item::of(&family.declaration))
+                .collect(),
             algorithms: algorithms.collect(),
             experiments: suite::names().map(experiment).collect::<Result<_>>()?,
             checks: CHECKS
@@ -73,7 +81,11 @@ impl List {
                 })
                 .collect(),
         };
-        if self.json { console::say_json(&catalogue) } else { console::say(catalogue.text()) }?;
+        if self.json {
+            console::say_json(&catalogue)
+        } else {
+            console::say(catalogue.text())
+        }?;
         Ok(Exit::Done)
     }
 }
@@ -81,7 +93,10 @@ impl List {
 impl Catalogue {
     fn text(&self) -> String {
         let section = |(heading, items): (&str, &Vec<Item>)| {
-            format!("{heading}\n{}", terminal::table(&items.iter().flat_map(Item::rows).collect::<Vec<_>>()))
+            format!(
+                "{heading}\n{}",
+                terminal::table(&items.iter().flat_map(Item::rows).collect::<Vec<_>>())
+            )
         };
         [
             ("Families", &self.families),
@@ -96,7 +111,13 @@ impl Catalogue {
 
 impl Item {
     fn of(declaration: &Declaration) -> Self {
-        let Declaration { name, about, revision, params, .. } = declaration;
+        let Declaration {
+            name,
+            about,
+            revision,
+            params,
+            ..
+        } = declaration;
         Self {
             name: name.clone(),
             about: about.clone(),
@@ -107,15 +128,32 @@ impl Item {
     }
 
     fn rows(&self) -> Vec<Vec<String>> {
-        let parameters = self.parameters.iter().map(|Parameter { name, range, required, default, help, .. }| {
-            let default = default
-                .as_ref()
-                .map_or(if *required { "" } else { "; optional" }.to_owned(), |value| format!("; default {value}"));
-            vec![format!("      {name}"), format!("  {help} ({range}{default})")]
-        });
-        let extras =
-            (!self.extras.is_empty()).then(|| vec![String::new(), format!("  adds {}", self.extras.join(", "))]);
-        [vec![format!("  {}", self.name), self.about.clone()]].into_iter().chain(parameters).chain(extras).collect()
+        let parameters = self.parameters.iter().map(
+            |Parameter {
+                 name,
+                 range,
+                 required,
+                 default,
+                 help,
+                 ..
+             }| {
+                let default = default.as_ref().map_or(
+                    if *required { "" } else { "; optional" }.to_owned(),
+                    |value| format!("; default {value}"),
+                );
+                vec![
+                    format!("      {name}"),
+                    format!("  {help} ({range}{default})"),
+                ]
+            },
+        );
+        let extras = (!self.extras.is_empty())
+            .then(|| vec![String::new(), format!("  adds {}", self.extras.join(", "))]);
+        [vec![format!("  {}", self.name), self.about.clone()]]
+            .into_iter()
+            .chain(parameters)
+            .chain(extras)
+            .collect()
     }
 }
 

@@ -60,8 +60,13 @@ pub(super) struct LowerBound {
 }
 
 fn number(text: &str) -> Option<BigRational> {
-    let formula = Formula::parse(text).ok().filter(|formula| formula.names().next().is_none())?;
-    match formula.evaluate(&|_| unreachable!("it has no names")).ok()? {
+    let formula = Formula::parse(text)
+        .ok()
+        .filter(|formula| formula.names().next().is_none())?;
+    match formula
+        .evaluate(&|_| unreachable!("it has no names"))
+        .ok()?
+    {
         Exact::Fraction(fraction) => Some(fraction),
         Exact::Float(_) => None,
     }
@@ -85,10 +90,13 @@ impl LowerBound {
             return self.on_bernoulli(registry).map(|()| Exit::Done);
         }
         let or_one = |given: &Option<BigRational>| given.clone().unwrap_or_else(BigRational::one);
-        let goal = self
-            .expected_ratio
-            .clone()
-            .map_or(Goal::Success { ratio: or_one(&self.ratio), success: or_one(&self.success) }, Goal::ExpectedRatio);
+        let goal = self.expected_ratio.clone().map_or(
+            Goal::Success {
+                ratio: or_one(&self.ratio),
+                success: or_one(&self.success),
+            },
+            Goal::ExpectedRatio,
+        );
         let (shape, names) = self.family(registry)?;
         let optimum = Optimum::of(&shape, &goal)?;
         if self.json {
@@ -100,8 +108,18 @@ impl LowerBound {
     }
 
     fn text(&self, shape: &Shape, goal: &Goal, optimum: &Optimum, names: Vec<String>) -> String {
-        let geometry = shape.geometry().expect("the inputs of a search share one geometry");
-        text::text(geometry, goal, optimum, &Drawing { names, in_full: self.trees })
+        let geometry = shape
+            .geometry()
+            .expect("the inputs of a search share one geometry");
+        text::text(
+            geometry,
+            goal,
+            optimum,
+            &Drawing {
+                names,
+                in_full: self.trees,
+            },
+        )
     }
 
     /// The family, and the names of its elements if they have any.
@@ -120,7 +138,8 @@ impl LowerBound {
             return Ok((file.shape(), file.names()));
         }
         let commands = Commands::allowed_if(self.allow_commands);
-        let (_, generator, _) = single_instance(registry, &self.family, &self.parameters, 0, commands)?;
+        let (_, generator, _) =
+            single_instance(registry, &self.family, &self.parameters, 0, commands)?;
         console::notes(&generator.notes);
         Ok((generator.shape.clone(), Vec::new()))
     }
@@ -128,12 +147,22 @@ impl LowerBound {
     /// As `n/w → ∞` the locations are separate tests, whose optimum is known. It stands in where no search reaches.
     fn on_bernoulli(&self, registry: &Registry) -> Result<()> {
         if self.ratio.is_some() || self.success.is_some() {
-            return Err(Error::input("the optimum on bernoulli is known for an expected ratio only")
-                .help("use --expected-ratio, or leave it at 1 + eps"));
+            return Err(Error::input(
+                "the optimum on bernoulli is known for an expected ratio only",
+            )
+            .help("use --expected-ratio, or leave it at 1 + eps"));
         }
-        let given = ["w=1", "n=w*floor(2^53/w)"].map(str::to_owned).into_iter().chain(self.parameters.iter().cloned());
-        let (args, generator, _) =
-            single_instance(registry, &self.family, &given.collect::<Vec<_>>(), 0, Commands::Refused)?;
+        let given = ["w=1", "n=w*floor(2^53/w)"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(self.parameters.iter().cloned());
+        let (args, generator, _) = single_instance(
+            registry,
+            &self.family,
+            &given.collect::<Vec<_>>(),
+            0,
+            Commands::Refused,
+        )?;
         console::notes(&generator.notes);
         let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
         let n = is_n_given.then_some(generator.shape.n);
@@ -143,19 +172,30 @@ impl LowerBound {
             .map(|ratio| ratio - BigRational::one())
             .or_else(|| args.real("eps").ok().map(fraction::nearest));
         let Some(eps) = eps.filter(BigRational::is_positive) else {
-            return Err(Error::input("bernoulli needs a ratio above 1, or the cost grows with n")
-                .help("give eps=…, or --expected-ratio"));
+            return Err(
+                Error::input("bernoulli needs a ratio above 1, or the cost grows with n")
+                    .help("give eps=…, or --expected-ratio"),
+            );
         };
         let goal = Goal::ExpectedRatio(&eps + BigRational::one());
-        let limit = Limit::new(eps, &fraction::nearest(args.real("gamma")?), args.count("w")?);
+        let limit = Limit::new(
+            eps,
+            &fraction::nearest(args.real("gamma")?),
+            args.count("w")?,
+        );
         if let Some((n, Ok(optimum))) = n.map(|n| (n, Optimum::of(&generator.shape, &goal))) {
             if self.json {
                 return console::say_json(&text::finite_json(&limit, n, &optimum));
             }
             let found = self.text(&generator.shape, &goal, &optimum, Vec::new());
-            return console::say(format_args!("{found}\n\n{}", text::limit_text(&limit, None)));
+            return console::say(format_args!(
+                "{found}\n\n{}",
+                text::limit_text(&limit, None)
+            ));
         }
-        text::limit_warning(&limit, n).into_iter().for_each(console::note);
+        text::limit_warning(&limit, n)
+            .into_iter()
+            .for_each(console::note);
         if self.json {
             console::say_json(&text::limit_json(&limit, n))
         } else {

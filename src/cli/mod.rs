@@ -36,7 +36,12 @@ use crate::system::console;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
 #[derive(Parser)]
-#[command(name = "monoprobe", version, max_term_width = 110, after_help = "Start with:  monoprobe reproduce")]
+#[command(
+    name = "monoprobe",
+    version,
+    max_term_width = 110,
+    after_help = "Start with:  monoprobe reproduce"
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -92,7 +97,10 @@ impl Harness {
     pub fn main(self) -> ExitCode {
         crate::system::signals::handle();
         let arguments = Arguments::try_parse().unwrap_or_else(|error| {
-            let words: Vec<String> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
+            let words: Vec<String> = std::env::args_os()
+                .skip(1)
+                .map(|word| word.to_string_lossy().into())
+                .collect();
             usage::with_tip(error, &words, &self.registry).exit()
         });
         ExitCode::from(self.dispatch(arguments.command).map_or_else(

@@ -37,12 +37,19 @@ impl Next {
             && has_advanced
             && submission.manifest()?.plan == *plan
         {
-            let order = Order { plan, stage: &stages.share, shards: Some(submission.shards), settings };
-            let dispatch = survey.and_then(|survey| Dispatch::new(&folder, &order, survey, &stored));
+            let order = Order {
+                plan,
+                stage: &stages.share,
+                shards: Some(submission.shards),
+                settings,
+            };
+            let dispatch =
+                survey.and_then(|survey| Dispatch::new(&folder, &order, survey, &stored));
             let news = dispatch.and_then(|dispatch| send(dispatch, plan)).map_err(|error| {
                 error.help("if jobs may not submit jobs here, run `submit` again for each stage, or once with --wait")
             })?;
-            return console::say(format_args!("Stage {}: {news}", stages.number)).map(|()| Exit::Done);
+            return console::say(format_args!("Stage {}: {news}", stages.number))
+                .map(|()| Exit::Done);
         }
         stages.require(&folder, plan, &stored)?;
         folder.remove_abandoned();

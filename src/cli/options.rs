@@ -34,17 +34,28 @@ impl Planning {
         sets: impl IntoIterator<Item = &'a String>,
     ) -> Result<Experiment> {
         let experiment = Experiment::of(config)?;
-        let experiment = if self.full { experiment.full() } else { experiment };
-        sets.into_iter().try_fold(experiment, |experiment, set| experiment.assign(set))
+        let experiment = if self.full {
+            experiment.full()
+        } else {
+            experiment
+        };
+        sets.into_iter()
+            .try_fold(experiment, |experiment, set| experiment.assign(set))
     }
 
     /// The folder that holds a folder for each config, unless `--out` is given.
     pub(super) fn root(&self) -> PathBuf {
-        if self.full { ["results", "full"].iter().collect() } else { "results".into() }
+        if self.full {
+            ["results", "full"].iter().collect()
+        } else {
+            "results".into()
+        }
     }
 
     pub(super) fn folder(&self, config: &Config) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| self.root().join(config.stem()))
+        self.out
+            .clone()
+            .unwrap_or_else(|| self.root().join(config.stem()))
     }
 }
 
@@ -60,7 +71,9 @@ impl Threads {
     pub(super) fn start(&self) -> usize {
         let count = self.count();
         // It fails if the program that embeds the harness has set up the pool already, which is its right.
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(count.min(runner::default_threads())).build_global();
+        let _ = rayon::ThreadPoolBuilder::new()
+            .num_threads(count.min(runner::default_threads()))
+            .build_global();
         count
     }
 
@@ -85,13 +98,26 @@ pub(super) struct Running {
 
 impl Running {
     /// Checks an experiment that is to run in `folder`, and works out its cells.
-    pub(super) fn plan(&self, harness: &Harness, experiment: Experiment, folder: &Path) -> Result<Job> {
+    pub(super) fn plan(
+        &self,
+        harness: &Harness,
+        experiment: Experiment,
+        folder: &Path,
+    ) -> Result<Job> {
         let experiment = experiment.folder(folder).threads(self.threads.count());
-        let experiment = if self.allow_commands { experiment.allow_commands() } else { experiment };
+        let experiment = if self.allow_commands {
+            experiment.allow_commands()
+        } else {
+            experiment
+        };
         self.watch(folder, |observer| harness.plan(&experiment, observer))
     }
 
-    pub(super) fn watch<T>(&self, folder: &Path, work: impl FnOnce(&mut Observer) -> Result<T>) -> Result<T> {
+    pub(super) fn watch<T>(
+        &self,
+        folder: &Path,
+        work: impl FnOnce(&mut Observer) -> Result<T>,
+    ) -> Result<T> {
         watch(folder, self.allow_commands, work)
     }
 }
@@ -125,6 +151,11 @@ pub(super) struct Estimating {
 
 impl Estimating {
     pub(super) fn say(&self, forecast: &Forecast) -> Result<Exit> {
-        if self.json { console::say_json(forecast) } else { console::say(forecast.text()) }.map(|()| Exit::Done)
+        if self.json {
+            console::say_json(forecast)
+        } else {
+            console::say(forecast.text())
+        }
+        .map(|()| Exit::Done)
     }
 }

@@ -7,8 +7,15 @@ use crate::store::Folder;
 use crate::system::files;
 
 /// Refuses outputs that would replace an input, each other or stored results, or that cannot be written.
-pub(super) fn check<'a>(outputs: impl IntoIterator<Item = &'a PathBuf>, inputs: &[impl AsRef<Path>]) -> Result<()> {
-    let outputs: Vec<&Path> = outputs.into_iter().map(PathBuf::as_path).filter(|&output| output != "-").collect();
+pub(super) fn check<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: &[impl AsRef<Path>],
+) -> Result<()> {
+    let outputs: Vec<&Path> = outputs
+        .into_iter()
+        .map(PathBuf::as_path)
+        .filter(|&output| output != "-")
+        .collect();
     for (i, output) in outputs.iter().enumerate() {
         Folder::check_unclaimed(output)?;
         files::check_distinct(output, inputs)?;

@@ -51,26 +51,56 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub(super) fn run(self) -> Result<Exit> {
-        let inputs: Vec<&PathBuf> = [&self.left].into_iter().chain(&self.right).chain(&self.matches).collect();
+        let inputs: Vec<&PathBuf> = [&self.left]
+            .into_iter()
+            .chain(&self.right)
+            .chain(&self.matches)
+            .collect();
         outputs::check([&self.out], &inputs)?;
         Format::of(Some(&self.out))?;
-        let notation = Notation { decimal: self.decimal.as_deref(), date_orders: self.date_orders()? };
+        let notation = Notation {
+            decimal: self.decimal.as_deref(),
+            date_orders: self.date_orders()?,
+        };
         self.threads.start();
         let read = |path: &PathBuf| Records::new(Table::read(path, self.encoding)?);
         let left = read(&self.left)?;
         let right = self.right.as_ref().map(read).transpose()?;
         let sides = [&left, right.as_ref().unwrap_or(&left)];
-        let mut listed = self.matches.as_deref().map(|path| Table::read(path, self.encoding)).transpose()?;
-        let matches = listed.as_mut().map(|table| Matches::new(table, sides)).transpose()?;
-        let tables = [&left].into_iter().chain(&right).map(|side| &side.table).chain(&listed);
+        let mut listed = self
+            .matches
+            .as_deref()
+            .map(|path| Table::read(path, self.encoding))
+            .transpose()?;
+        let matches = listed
+            .as_mut()
+            .map(|table| Matches::new(table, sides))
+            .transpose()?;
+        let tables = [&left]
+            .into_iter()
+            .chain(&right)
+            .map(|side| &side.table)
+            .chain(&listed);
         let mut notes: Vec<String> = tables.flat_map(|table| table.notes.clone()).collect();
-        if right.as_ref().is_some_and(|right| right.table.has_same_cells(&left.table)) {
+        if right
+            .as_ref()
+            .is_some_and(|right| right.table.has_same_cells(&left.table))
+        {
             let note = "the two tables are the same, so each record is paired with itself and each pair comes twice";
             notes.push(format!("{note}; to find duplicates, name the table once"));
         }
 
-        let pairs = pairs::Pairs::new(sides, &self.compare, self.top as usize, notation, &mut notes)?;
-        if matches.as_ref().is_some_and(|matches| matches.seem_swapped(&pairs)) {
+        let pairs = pairs::Pairs::new(
+            sides,
+            &self.compare,
+            self.top as usize,
+            notation,
+            &mut notes,
+        )?;
+        if matches
+            .as_ref()
+            .is_some_and(|matches| matches.seem_swapped(&pairs))
+        {
             notes.push(
                 "the matches fit far better with their two columns swapped; the left table's ids go first".to_owned(),
             );
@@ -83,11 +113,20 @@ impl Pairs {
             ))
             .help("put first a comparison that finds matches, such as name:trigram"));
         }
-        console::notes(&write_rows(Some(&self.out), &pairs.types(matches.is_some()), pairs.rows(matches.as_ref()))?);
+        console::notes(&write_rows(
+            Some(&self.out),
+            &pairs.types(matches.is_some()),
+            pairs.rows(matches.as_ref()),
+        )?);
 
-        let and_right = right.as_ref().map_or(String::new(), |right| format!(" and {}", right.table.rows()));
-        let mut summary =
-            format!("{}, from {}{and_right} records", counted(pairs.len() as u64, "pair"), left.table.rows());
+        let and_right = right.as_ref().map_or(String::new(), |right| {
+            format!(" and {}", right.table.rows())
+        });
+        let mut summary = format!(
+            "{}, from {}{and_right} records",
+            counted(pairs.len() as u64, "pair"),
+            left.table.rows()
+        );
         if let Some((kept, all)) = matches.map(|matches| matches.recall(&pairs)) {
             // Rounded down, so that 100% means all.
             summary += &format!(
@@ -109,8 +148,10 @@ impl Pairs {
             [] => Ok([None, None]),
             [both] => Ok([Some(both), Some(both)]),
             [left, right] if self.right.is_some() => Ok([Some(left), Some(right)]),
-            _ => Err(Error::input("--date-order has more orders than there are tables")
-                .help("give one, or one for each table")),
+            _ => Err(
+                Error::input("--date-order has more orders than there are tables")
+                    .help("give one, or one for each table"),
+            ),
         }
     }
 }

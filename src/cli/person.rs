@@ -23,7 +23,12 @@ pub(super) struct Terminal<'a> {
 
 impl<'a> Terminal<'a> {
     pub(super) fn new(file: &'a PointFile, method: Method) -> Self {
-        Self { file, method, column: file.instances.first().map(Oracle::new), lines: 0 }
+        Self {
+            file,
+            method,
+            column: file.instances.first().map(Oracle::new),
+            lines: 0,
+        }
     }
 }
 
@@ -32,22 +37,36 @@ impl Person for Terminal<'_> {
         if let Some(column) = &mut self.column {
             return Ok(Answer::Label(Some(column.probe(element)?)));
         }
-        let total =
-            if let Method::Refine(budget) = self.method { Some(budget.min(self.file.points.n())) } else { None };
+        let total = if let Method::Refine(budget) = self.method {
+            Some(budget.min(self.file.points.n()))
+        } else {
+            None
+        };
         console::remark(question::text(self.file, element, number, total));
         read_answer(&mut self.lines)
     }
 
     fn took_back(&mut self, answered: Option<Answered>) {
-        let Some((element, answer)) = answered else { return console::remark("There is no answer to take back.") };
-        let word = answer.map_or("skip", |label| if label.is_positive() { "yes" } else { "no" });
-        console::remark(format_args!("Took back `{word}` for {}.", question::name(self.file, element)));
+        let Some((element, answer)) = answered else {
+            return console::remark("There is no answer to take back.");
+        };
+        let word = answer.map_or(
+            "skip",
+            |label| if label.is_positive() { "yes" } else { "no" },
+        );
+        console::remark(format_args!(
+            "Took back `{word}` for {}.",
+            question::name(self.file, element)
+        ));
     }
 
     fn audited(&mut self, certificate: Certificate, labels: u64) {
         if let Method::Certify(settings) = self.method {
             let bound = model::bound(certificate, settings.delta());
-            console::remark(format_args!("Audit after {}: {bound}.", counted(labels, "label")));
+            console::remark(format_args!(
+                "Audit after {}: {bound}.",
+                counted(labels, "label")
+            ));
         }
     }
 
@@ -68,7 +87,10 @@ fn read_answer(lines: &mut u64) -> Result<Answer> {
         let mut bytes = Vec::new();
         let read = io::stdin().lock().take(1000).read_until(b'\n', &mut bytes);
         let is_end = read.map_err(|error| Error::run(format!("cannot read stdin: {error}")))? == 0;
-        let word = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').trim().to_lowercase();
+        let word = String::from_utf8_lossy(&bytes)
+            .trim_start_matches('\u{feff}')
+            .trim()
+            .to_lowercase();
         let is_typed = io::stdin().is_terminal();
         *lines += 1;
         if is_end || !is_typed {
@@ -83,12 +105,17 @@ fn read_answer(lines: &mut u64) -> Result<Answer> {
             "" if is_end => Ok(Answer::Quit),
             "" => continue,
             _ if is_typed => {
-                console::remark("Type y, n, s, u or q, and then Enter. Every answer so far is saved.");
+                console::remark(
+                    "Type y, n, s, u or q, and then Enter. Every answer so far is saved.",
+                );
                 continue;
             }
             // Passing over it would give every later answer to the wrong question.
-            _ => Err(Error::input(format!("line {lines} of stdin is `{}`, which is no answer", clipped(&word)))
-                .help("write yes, no, skip, undo or quit; the answers before it are in the journal")),
+            _ => Err(Error::input(format!(
+                "line {lines} of stdin is `{}`, which is no answer",
+                clipped(&word)
+            ))
+            .help("write yes, no, skip, undo or quit; the answers before it are in the journal")),
         };
     }
 }

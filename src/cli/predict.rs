@@ -41,7 +41,8 @@ impl Predict {
         let mut table = Table::read(&self.file, self.encoding)?;
         if table.find("prediction").is_ok() {
             return Err(
-                Error::input(format!("{} has a column `prediction` already", table.name)).help("rename or remove it")
+                Error::input(format!("{} has a column `prediction` already", table.name))
+                    .help("rename or remove it"),
             );
         }
         let features = model.features_in(&mut table);
@@ -60,10 +61,19 @@ impl Predict {
                 model.labels
             ));
         }
-        let predictions: Vec<Label> =
-            (0..file.points.n()).map(|element| model.predict(file.points.point(element))).collect();
-        if let Some(labels) = file.true_labels().filter(|labels| labels.iter().any(Option::is_some)) {
-            console::remark(quality(predictions.iter().zip(labels).filter_map(|(&said, label)| Some((said, label?)))));
+        let predictions: Vec<Label> = (0..file.points.n())
+            .map(|element| model.predict(file.points.point(element)))
+            .collect();
+        if let Some(labels) = file
+            .true_labels()
+            .filter(|labels| labels.iter().any(Option::is_some))
+        {
+            console::remark(quality(
+                predictions
+                    .iter()
+                    .zip(labels)
+                    .filter_map(|(&said, label)| Some((said, label?))),
+            ));
         }
         let table = &file.table;
         let typed = (format == Format::Parquet).then(|| TypedRows::new(&file));
@@ -72,17 +82,32 @@ impl Predict {
             types.extend(carried.iter().map(|&column| typed.types[column]));
             types.push(ColumnType::Integer);
         }
-        let names = carried.iter().map(|&column| table.columns[column].name.as_str());
+        let names = carried
+            .iter()
+            .map(|&column| table.columns[column].name.as_str());
         let header = names.chain(["prediction"]).map(Cow::from);
         let rows = file.rows.iter().enumerate().map(|(element, &row)| {
             let cell = |column: usize| match &typed {
                 Some(typed) => Cow::from(typed.cell(element, column)),
                 None => Cow::from(table.cell(row, column)),
             };
-            let prediction = if predictions[element].is_positive() { "1" } else { "-1" };
-            carried.iter().copied().map(cell).chain([prediction.into()]).collect::<Vec<_>>()
+            let prediction = if predictions[element].is_positive() {
+                "1"
+            } else {
+                "-1"
+            };
+            carried
+                .iter()
+                .copied()
+                .map(cell)
+                .chain([prediction.into()])
+                .collect::<Vec<_>>()
         });
-        console::notes(&write_rows(self.out.as_deref(), &types, std::iter::once(header.collect()).chain(rows))?);
+        console::notes(&write_rows(
+            self.out.as_deref(),
+            &types,
+            std::iter::once(header.collect()).chain(rows),
+        )?);
         Ok(Exit::Done)
     }
 }

@@ -19,9 +19,16 @@ pub(super) struct Progress {
 
 impl Progress {
     pub(super) fn new(trials: u64) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {msg} trials, ETA {eta}").expect("the template is valid");
-        let bar = ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, trials, last_line: Instant::now() }
+        let style = ProgressStyle::with_template("{wide_bar} {msg} trials, ETA {eta}")
+            .expect("the template is valid");
+        let bar = ProgressBar::new(STEPS as u64)
+            .with_style(style)
+            .with_finish(ProgressFinish::AndClear);
+        Self {
+            bar,
+            trials,
+            last_line: Instant::now(),
+        }
     }
 
     /// Shows the trials that are done in all, and their share of the work.

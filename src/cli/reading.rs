@@ -13,7 +13,12 @@ pub(super) struct Reading {
     #[arg(long, value_name = "NAME")]
     pub(super) label: Option<String>,
     /// The labels that count as positive [default: 1, yes, true]
-    #[arg(long, value_name = "VALUE,…", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "VALUE,…",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
     positive: Vec<String>,
     /// The feature columns [default: all but the label, `id`, `left_*` and `right_*`]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -38,8 +43,25 @@ pub(super) struct Reading {
 impl Reading {
     /// Reads the file, and tells of what was guessed.
     pub(super) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
-        let Self { label, positive, features, decreasing, order, drop_missing, decimal, encoding } = self.clone();
-        let selection = Selection { label, positive, features, decreasing, order, drop_missing, decimal };
+        let Self {
+            label,
+            positive,
+            features,
+            decreasing,
+            order,
+            drop_missing,
+            decimal,
+            encoding,
+        } = self.clone();
+        let selection = Selection {
+            label,
+            positive,
+            features,
+            decreasing,
+            order,
+            drop_missing,
+            decimal,
+        };
         let file = PointFile::new(Table::read(path, encoding)?, &selection, wanted)?;
         console::notes(&file.table.notes);
         Ok(file)

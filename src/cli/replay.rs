@@ -20,7 +20,9 @@ use crate::system::signals::Deferred;
 ///
 /// What a program of your own prints to stderr is shown too.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv")]
+#[command(
+    after_help = "Example:\n  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv"
+)]
 pub(super) struct Replay {
     /// A results folder
     #[arg(value_name = "DIR")]
@@ -56,8 +58,8 @@ impl Replay {
         let replayed = {
             // A signal must not leave a program running.
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());
-            let supervision =
-                Supervision::new().showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
+            let supervision = Supervision::new()
+                .showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
             supervision.over(|| Replayed::new(&workload.prepared[0], self.trial))()?
         };
         if let Some(path) = &self.export {
@@ -71,14 +73,21 @@ impl Replay {
             }
         })?;
 
-        let (mut trials, _) =
-            replayed.result.map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
+        let (mut trials, _) = replayed
+            .result
+            .map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
         let share = std::iter::once(self.trial..self.trial + 1).collect();
-        trials.append(Stored::read(&folder, &workload.plan, &share)?.trials.remove(0));
+        trials.append(
+            Stored::read(&folder, &workload.plan, &share)?
+                .trials
+                .remove(0),
+        );
         match &trials.rows[..] {
             [replayed, stored] if !replayed.agrees_with(stored) => {
-                let cause =
-                    format!("the stored row differs: it has {} probes and an error of {}", stored.probes, stored.error);
+                let cause = format!(
+                    "the stored row differs: it has {} probes and an error of {}",
+                    stored.probes, stored.error
+                );
                 return Err(Error::run(cause)
                     .help("the algorithm does not depend on its seed alone, or changed without a new revision"));
             }
@@ -89,14 +98,27 @@ impl Replay {
     }
 
     fn find<'a>(&self, plan: &'a Plan) -> Result<&'a Cell> {
-        let cells: Vec<&Cell> = plan.cells.iter().filter(|cell| cell.id.starts_with(&self.cell)).collect();
+        let cells: Vec<&Cell> = plan
+            .cells
+            .iter()
+            .filter(|cell| cell.id.starts_with(&self.cell))
+            .collect();
         match cells[..] {
             [cell] if self.trial < cell.trials => Ok(cell),
-            [cell] => Err(Error::input(format!("cell {} has no trial {}", cell.id, self.trial))
-                .help(format!("its trials are 0 to {}", cell.trials - 1))),
+            [cell] => Err(
+                Error::input(format!("cell {} has no trial {}", cell.id, self.trial))
+                    .help(format!("its trials are 0 to {}", cell.trials - 1)),
+            ),
             _ => {
-                let how_many = if cells.is_empty() { "no" } else { "more than one" };
-                let error = Error::input(format!("{how_many} cell's id starts with `{}`", clipped(&self.cell)));
+                let how_many = if cells.is_empty() {
+                    "no"
+                } else {
+                    "more than one"
+                };
+                let error = Error::input(format!(
+                    "{how_many} cell's id starts with `{}`",
+                    clipped(&self.cell)
+                ));
                 Err(error.help("copy it from the `cell` column of summary.csv, or from `monoprobe status --json`"))
             }
         }
@@ -105,7 +127,10 @@ impl Replay {
 
 fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
     if is_original(path, &plan.inputs) {
-        let cause = format!("{} is an input of these results, and would be overwritten", path.display());
+        let cause = format!(
+            "{} is an input of these results, and would be overwritten",
+            path.display()
+        );
         return Err(Error::input(cause).help("choose another name for --export"));
     }
     Ok(())

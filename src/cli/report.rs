@@ -33,7 +33,11 @@ impl Report {
         let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
         console::notes(&stored.warnings());
         if !self.partial {
-            Stages::reached(&manifest.plan, &stored.trials).require(&folder, &manifest.plan, &stored)?;
+            Stages::reached(&manifest.plan, &stored.trials).require(
+                &folder,
+                &manifest.plan,
+                &stored,
+            )?;
         }
         folder.remove_abandoned();
         publish_stored(&folder, &manifest.plan, &stored, &self.judging)
@@ -41,7 +45,12 @@ impl Report {
 }
 
 /// The same as [`publish`], for trials that other commands have run.
-pub(super) fn publish_stored(folder: &Folder, plan: &Plan, stored: &Stored, judging: &Judging) -> Result<Exit> {
+pub(super) fn publish_stored(
+    folder: &Folder,
+    plan: &Plan,
+    stored: &Stored,
+    judging: &Judging,
+) -> Result<Exit> {
     let measured = Measurements::new(plan, &stored.trials);
     console::notes(&measured.renamings());
     publish(folder, measured, judging)
@@ -51,6 +60,10 @@ pub(super) fn publish_stored(folder: &Folder, plan: &Plan, stored: &Stored, judg
 pub(super) fn publish(folder: &Folder, measured: Measurements, judging: &Judging) -> Result<Exit> {
     let mut report = crate::report::Report::new(measured);
     console::notes(&report.write(folder)?);
-    console::say(format_args!("{}\nResults are in {}", report.text(true), folder.path.display()))?;
+    console::say(format_args!(
+        "{}\nResults are in {}",
+        report.text(true),
+        folder.path.display()
+    ))?;
     Ok(judging.exit(report.verdict()))
 }

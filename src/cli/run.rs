@@ -18,8 +18,10 @@ use crate::system::shell::shell_word;
 ///
 /// Running again into the same folder computes only what is missing.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'\n  \
-                        seq 0 7 | parallel monoprobe run rpe-cost --full --threads 1 --shard {}/8")]
+#[command(
+    after_help = "Examples:\n  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'\n  \
+                        seq 0 7 | parallel monoprobe run rpe-cost --full --threads 1 --shard {}/8"
+)]
 pub(super) struct Run {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
@@ -45,7 +47,9 @@ pub(super) struct Run {
 impl Run {
     pub(super) fn run(self, harness: &Harness) -> Result<Exit> {
         let config = suite::find(&self.config)?;
-        let folder = Folder { path: self.planning.folder(&config) };
+        let folder = Folder {
+            path: self.planning.folder(&config),
+        };
         let experiment = self.planning.experiment(config, &self.planning.set)?;
         let job = self.running.plan(harness, experiment, &folder.path)?;
         if self.dry_run {
@@ -53,12 +57,18 @@ impl Run {
         }
         job.permit()?;
         if self.estimating.estimate {
-            return self.estimating.say(&job.forecast(&folder, self.shard, self.running.threads.count())?);
+            return self.estimating.say(&job.forecast(
+                &folder,
+                self.shard,
+                self.running.threads.count(),
+            )?);
         }
         folder.check_spares(job.plan(), &[&self.config])?;
         self.running.threads.start();
         let Some(shard) = self.shard else {
-            let results = self.running.watch(&folder.path, |observer| job.run(observer))?;
+            let results = self
+                .running
+                .watch(&folder.path, |observer| job.run(observer))?;
             return publish(&folder, results.measured(), &self.judging);
         };
         let share = self.running.watch(&folder.path, |observer| {
@@ -67,7 +77,10 @@ impl Run {
             job.fill(&folder, &share, observer).map(|()| share)
         })?;
         let next = format!("monoprobe report {}", shell_word(&folder.path));
-        console::say(format_args!("{} done. After the last shard, run: {next}", size(shard, &share)))?;
+        console::say(format_args!(
+            "{} done. After the last shard, run: {next}",
+            size(shard, &share)
+        ))?;
         Ok(Exit::Done)
     }
 
@@ -76,9 +89,18 @@ impl Run {
         let mut lines = vec![terminal::cells(plan, self.all), terminal::heading(plan)];
         let lacking = job.lacking(folder, None)?;
         if lacking.stored > 0 {
-            let [least, most] = [&lacking.least, &lacking.most].map(|counts| counts.iter().sum::<u64>());
-            let from = if least < most { format!("{least} to ") } else { String::new() };
-            lines.push(format!("{} stored in {}, {from}{most} to run", lacking.stored, folder.path.display()));
+            let [least, most] =
+                [&lacking.least, &lacking.most].map(|counts| counts.iter().sum::<u64>());
+            let from = if least < most {
+                format!("{least} to ")
+            } else {
+                String::new()
+            };
+            lines.push(format!(
+                "{} stored in {}, {from}{most} to run",
+                lacking.stored,
+                folder.path.display()
+            ));
         }
         if let Some(shard) = self.shard {
             lines.push(size(shard, &shard.share(plan, &job.stages(folder)?.share)));

@@ -20,7 +20,9 @@ use crate::system::console;
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  monoprobe generate uniform n=10000 d=3 noise=0.1 | monoprobe solve -")]
+#[command(
+    after_help = "Example:\n  monoprobe generate uniform n=10000 d=3 noise=0.1 | monoprobe solve -"
+)]
 pub(super) struct Solve {
     /// A table with a row for each point; - is stdin
     file: PathBuf,
@@ -73,10 +75,24 @@ impl Certificates {
         let instance = &file.instances[0];
         let optimum = instance.optimum().expect("a file's instance is on points");
         let row = |element: u64| file.rows[element as usize];
-        let rows = |chain: Chain| (0..chain.len()).map(|rank| row(chain.element(rank))).collect();
+        let rows = |chain: Chain| {
+            (0..chain.len())
+                .map(|rank| row(chain.element(rank)))
+                .collect()
+        };
         Self {
-            positive: optimum.classifier.elements().iter().copied().map(row).collect(),
-            violations: optimum.violations.iter().map(|pair| pair.map(row)).collect(),
+            positive: optimum
+                .classifier
+                .elements()
+                .iter()
+                .copied()
+                .map(row)
+                .collect(),
+            violations: optimum
+                .violations
+                .iter()
+                .map(|pair| pair.map(row))
+                .collect(),
             chains: with_width.then(|| instance.geometry().chains().map(rows).collect()),
             antichain: with_width.then(|| file.points.antichain().into_iter().map(row).collect()),
         }
@@ -94,20 +110,32 @@ impl Linear {
     fn of(instance: &Instance) -> Result<Self> {
         let plane = Plane::new(instance.geometry())?;
         let line = plane.best_line(&instance.votes());
-        Ok(Self { k_star_linear: instance.error(&plane.classifier(line))?, line: plane.coefficients(line) })
+        Ok(Self {
+            k_star_linear: instance.error(&plane.classifier(line))?,
+            line: plane.coefficients(line),
+        })
     }
 
     fn text(&self, axes: &[String]) -> String {
         let rule = match self.line {
-            Some([0.0, 0.0, t]) => format!("is {} everywhere", if t > 0.0 { "negative" } else { "positive" }),
+            Some([0.0, 0.0, t]) => format!(
+                "is {} everywhere",
+                if t > 0.0 { "negative" } else { "positive" }
+            ),
             Some([a, b, t]) => {
-                let terms: Vec<String> =
-                    [a, b].iter().zip(axes).map(|(factor, axis)| format!("{factor}·({axis})")).collect();
+                let terms: Vec<String> = [a, b]
+                    .iter()
+                    .zip(axes)
+                    .map(|(factor, axis)| format!("{factor}·({axis})"))
+                    .collect();
                 format!("is positive where {} ≥ {t}", terms.join(" + "))
             }
             None => "passes too close to some points to be written down in floats".to_owned(),
         };
-        format!("\nThe best monotone linear classifier has {}. It {rule}.", counted(self.k_star_linear, "error"))
+        format!(
+            "\nThe best monotone linear classifier has {}. It {rule}.",
+            counted(self.k_star_linear, "error")
+        )
     }
 }
 
@@ -125,9 +153,15 @@ impl Solve {
         self.plot.as_deref().map(image::format_of).transpose()?;
         let file = self.reading.read(&self.file, LabelColumns::One)?;
         let instance = &file.instances[0];
-        let expectations = self.rpe.then(|| exact::rpe::expectations(instance)).transpose()?;
+        let expectations = self
+            .rpe
+            .then(|| exact::rpe::expectations(instance))
+            .transpose()?;
         let linear = self.linear.then(|| Linear::of(instance)).transpose()?;
-        let axis = |Feature { name, decreasing, .. }: &Feature| format!("{}{name}", if *decreasing { "−" } else { "" });
+        let axis =
+            |Feature {
+                 name, decreasing, ..
+             }: &Feature| format!("{}{name}", if *decreasing { "−" } else { "" });
         let axes: Vec<String> = file.features.iter().map(axis).collect();
         // The width is kept with the points, so another thread can find it meanwhile.
         let k_star = std::thread::scope(|scope| {
@@ -152,7 +186,12 @@ impl Solve {
         };
         if let Some(path) = &self.plot {
             let mut picture = Picture::new(
-                self.file.file_name().filter(|&name| name != "-").unwrap_or_default().to_string_lossy().into_owned(),
+                self.file
+                    .file_name()
+                    .filter(|&name| name != "-")
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned(),
                 instance,
             );
             picture.axes.clone_from(&axes);
@@ -160,16 +199,24 @@ impl Solve {
             picture.shows_width = !self.no_width;
             let svg = picture.draw()?;
             image::write(path, &svg)?;
-            image::warning(path, &svg).into_iter().for_each(console::note);
+            image::warning(path, &svg)
+                .into_iter()
+                .for_each(console::note);
         }
         let on_rpe = expectations.map(|[probes, error]| {
-            format!("\nRPE's expected probes: {}\nRPE's expected error: {}", fraction(&probes), fraction(&error))
+            format!(
+                "\nRPE's expected probes: {}\nRPE's expected error: {}",
+                fraction(&probes),
+                fraction(&error)
+            )
         });
         if self.json {
             console::say_json(&solution)
         } else {
             let on_linear = solution.linear.as_ref().map(|linear| linear.text(&axes));
-            console::say(solution.text() + &on_linear.unwrap_or_default() + &on_rpe.unwrap_or_default())
+            console::say(
+                solution.text() + &on_linear.unwrap_or_default() + &on_rpe.unwrap_or_default(),
+            )
         }?;
         Ok(Exit::Done)
     }
@@ -177,13 +224,29 @@ impl Solve {
 
 impl Solution {
     fn text(&self) -> String {
-        let line = |name: &str, value: usize, why: String| vec![name.to_owned(), format!("= {value}"), why];
-        let mut lines = vec![line("n", self.n as usize, String::new()), line("d", self.d, String::new())];
+        let line = |name: &str, value: usize, why: String| {
+            vec![name.to_owned(), format!("= {value}"), why]
+        };
+        let mut lines = vec![
+            line("n", self.n as usize, String::new()),
+            line("d", self.d, String::new()),
+        ];
         lines.extend(self.w.map(|w| {
-            line("w", w, format!("a cover by {}, and an antichain of as many points", counted(w as u64, "chain")))
+            line(
+                "w",
+                w,
+                format!(
+                    "a cover by {}, and an antichain of as many points",
+                    counted(w as u64, "chain")
+                ),
+            )
         }));
         let pairs = counted(self.k_star as u64, "disjoint violating pair");
-        lines.push(line("k*", self.k_star, format!("{pairs}, and a classifier with as many errors")));
+        lines.push(line(
+            "k*",
+            self.k_star,
+            format!("{pairs}, and a classifier with as many errors"),
+        ));
         terminal::table(&lines)
     }
 }

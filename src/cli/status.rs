@@ -36,7 +36,9 @@ impl Status {
                 Some(_) => console::say(status.line())?,
                 None => console::say(status.text())?,
             }
-            let Some(pauses) = pauses else { return Ok(Exit::Done) };
+            let Some(pauses) = pauses else {
+                return Ok(Exit::Done);
+            };
             pauses.take()?;
         }
     }
@@ -48,6 +50,11 @@ impl Status {
         let survey = Survey::new(&folder);
         let stored = Stored::read(&folder, plan, &store::whole(plan))?;
         console::notes(&stored.warnings());
-        Ok(status::Status::new(plan, &stored, survey, Pace::of(&folder, plan)?))
+        Ok(status::Status::new(
+            plan,
+            &stored,
+            survey,
+            Pace::of(&folder, plan)?,
+        ))
     }
 }

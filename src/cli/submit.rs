@@ -25,8 +25,10 @@ use crate::system::shell::shell_word;
 ///
 /// The plan and its input files are frozen now. Submitting again sends only what is neither done nor still queued.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  monoprobe submit rpe-cost --full --estimate\n  \
-                        monoprobe submit rpe-cost --full --cluster configs/cluster.toml --shards 200 --wait")]
+#[command(
+    after_help = "Examples:\n  monoprobe submit rpe-cost --full --estimate\n  \
+                        monoprobe submit rpe-cost --full --cluster configs/cluster.toml --shards 200 --wait"
+)]
 pub(super) struct Submit {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
@@ -61,7 +63,9 @@ impl Submit {
             strict: self.judging.strict,
         };
         let config = suite::find(&self.config)?;
-        let folder = Folder { path: self.planning.folder(&config) };
+        let folder = Folder {
+            path: self.planning.folder(&config),
+        };
         let experiment = self.planning.experiment(config, &self.planning.set)?;
         let job = self.running.plan(harness, experiment, &folder.path)?;
         let plan = job.plan();
@@ -70,7 +74,12 @@ impl Submit {
         if self.estimating.estimate {
             return self.estimate(&job, &folder, &settings);
         }
-        let inputs: Vec<&std::path::Path> = self.cluster.iter().chain([&self.config]).map(PathBuf::as_path).collect();
+        let inputs: Vec<&std::path::Path> = self
+            .cluster
+            .iter()
+            .chain([&self.config])
+            .map(PathBuf::as_path)
+            .collect();
         folder.check_spares(plan, &inputs)?;
         console::notes(&settings.profile.check_holds(&job.workload)?);
         if !self.dry_run {
@@ -79,15 +88,30 @@ impl Submit {
 
         let survey = Survey::new(&folder)?;
         let (stored, stages) = read(&folder, plan)?;
-        let order = Order { plan, stage: &stages.share, shards: self.shards, settings: &settings };
+        let order = Order {
+            plan,
+            stage: &stages.share,
+            shards: self.shards,
+            settings: &settings,
+        };
         let dispatch = Dispatch::new(&folder, &order, survey, &stored)?;
         if self.dry_run {
-            console::remark(format_args!("{}; would submit {}", terminal::heading(plan), sizes(&dispatch)));
+            console::remark(format_args!(
+                "{}; would submit {}",
+                terminal::heading(plan),
+                sizes(&dispatch)
+            ));
             let is_empty = dispatch.submission.tasks.is_empty();
-            return if is_empty { Ok(()) } else { console::say(dispatch.scripts) }.map(|()| Exit::Done);
+            return if is_empty {
+                Ok(())
+            } else {
+                console::say(dispatch.scripts)
+            }
+            .map(|()| Exit::Done);
         }
 
-        self.running.watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
+        self.running
+            .watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
         stored.tidy(&folder);
         if stored.lacking(&stages.share) == 0 {
             console::remark("Every trial is stored, so nothing is submitted.");
@@ -95,17 +119,24 @@ impl Submit {
         }
         drop(stored);
         let news = send(dispatch, plan)?;
-        console::say(format_args!("{news}\nFollow it with: monoprobe status {} --watch", shell_word(&folder.path)))?;
+        console::say(format_args!(
+            "{news}\nFollow it with: monoprobe status {} --watch",
+            shell_word(&folder.path)
+        ))?;
         if self.wait {
             return self.finish(&folder, plan, &settings);
         }
         // The jobs are sent, whether or not Slurm answers now.
-        Survey::new(&folder).iter().for_each(|survey| console::notes(&[survey.obstacles(), survey.holds()].concat()));
+        Survey::new(&folder)
+            .iter()
+            .for_each(|survey| console::notes(&[survey.obstacles(), survey.holds()].concat()));
         Ok(Exit::Done)
     }
 
     fn profile(&self) -> Result<Profile> {
-        let Some(path) = &self.cluster else { return Ok(Profile::default()) };
+        let Some(path) = &self.cluster else {
+            return Ok(Profile::default());
+        };
         let cluster = Config::read(path)?;
         console::notes(&cluster.notes);
         Profile::new(&cluster)
@@ -125,13 +156,21 @@ impl Submit {
             let Err(error) = stages.require(folder, plan, &stored) else {
                 return publish_stored(folder, plan, &stored, &self.judging);
             };
-            let sent = survey.entries.last().and_then(|entry| entry.submission.stage.as_ref());
+            let sent = survey
+                .entries
+                .last()
+                .and_then(|entry| entry.submission.stage.as_ref());
             if sent.is_none_or(|sent| *sent == stages.share) {
                 console::remark(Status::new(plan, &stored, Ok(survey), None).text());
                 return Err(error);
             }
             // Where jobs may not submit jobs, the next stage is sent from here.
-            let order = Order { plan, stage: &stages.share, shards: self.shards, settings };
+            let order = Order {
+                plan,
+                stage: &stages.share,
+                shards: self.shards,
+                settings,
+            };
             console::say(send(Dispatch::new(folder, &order, survey, &stored)?, plan)?)?;
         }
     }
@@ -147,7 +186,10 @@ fn read(folder: &Folder, plan: &Plan) -> Result<(Stored, Stages)> {
 fn sizes(Dispatch { submission, .. }: &Dispatch) -> String {
     let sent: usize = submission.tasks.iter().map(Vec::len).sum();
     let tasks = counted(submission.tasks.len() as u64, "task");
-    format!("{sent} of {} in {tasks}", counted(submission.shards.into(), "shard"))
+    format!(
+        "{sent} of {} in {tasks}",
+        counted(submission.shards.into(), "shard")
+    )
 }
 
 /// Sends it if that is needed, and returns the news.
@@ -157,6 +199,11 @@ pub(super) fn send(mut dispatch: Dispatch, plan: &Plan) -> Result<String> {
     }
     console::notes(&dispatch.send(plan)?);
     let submission = &dispatch.submission;
-    let array = submission.job.as_ref().map_or(String::new(), |job| format!("{} as job {job}, and ", sizes(&dispatch)));
-    Ok(format!("Submitted {array}the report as job {}.", submission.report_job.as_deref().unwrap_or("")))
+    let array = submission.job.as_ref().map_or(String::new(), |job| {
+        format!("{} as job {job}, and ", sizes(&dispatch))
+    });
+    Ok(format!(
+        "Submitted {array}the report as job {}.",
+        submission.report_job.as_deref().unwrap_or("")
+    ))
 }

@@ -22,12 +22,15 @@ pub(super) struct Pauses {
 
 impl Pauses {
     pub(super) fn new() -> Self {
-        Self { start: Instant::now(), _signals: Deferred::new() }
+        Self {
+            start: Instant::now(),
+            _signals: Deferred::new(),
+        }
     }
 
     pub(super) fn take(&self) -> Result<()> {
-        let end =
-            Instant::now() + (self.start.elapsed() / 3).clamp(Duration::from_millis(500), Duration::from_secs(60));
+        let end = Instant::now()
+            + (self.start.elapsed() / 3).clamp(Duration::from_millis(500), Duration::from_secs(60));
         while Instant::now() < end {
             if signals::is_received() {
                 let error = Error::new(ErrorKind::Interrupted, "stopped waiting; the jobs go on");
@@ -49,13 +52,15 @@ pub(super) fn until_idle(folder: &Folder, plan: &Plan) -> Result<Survey> {
         match Survey::new(folder) {
             Ok(survey) if survey.is_idle() => return Ok(survey),
             Ok(survey) if survey.is_stuck() => {
-                return Err(Error::run(survey.obstacles().join("; "))
-                    .help("correct the profile and submit again, which replaces the pending jobs"));
+                return Err(Error::run(survey.obstacles().join("; ")).help(
+                    "correct the profile and submit again, which replaces the pending jobs",
+                ));
             }
             Ok(survey) => {
                 last_answer = Instant::now();
                 let news = [survey.obstacles(), survey.holds()].concat().into_iter();
-                news.filter(|news| said.insert(news.clone())).for_each(console::note);
+                news.filter(|news| said.insert(news.clone()))
+                    .for_each(console::note);
             }
             Err(error) if last_answer.elapsed() > PATIENCE => {
                 return Err(error.help("the jobs may go on; ask `monoprobe status` later"));

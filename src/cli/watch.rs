@@ -19,16 +19,30 @@ pub(super) fn watch<T>(
     allows_commands: bool,
     work: impl FnOnce(&mut Observer) -> Result<T>,
 ) -> Result<T> {
-    let mut screen = Screen { folder, allows_commands, warnings: Vec::new(), running: None, failures: 0 };
+    let mut screen = Screen {
+        folder,
+        allows_commands,
+        warnings: Vec::new(),
+        running: None,
+        failures: 0,
+    };
     let result = work(&mut Observer::new(&mut |event| screen.show(event)));
     screen.running = None;
     screen.show_warnings();
     if screen.failures > 0 {
-        let cause = format!("{} failed; the trials of all others are saved", counted(screen.failures, "cell"));
+        let cause = format!(
+            "{} failed; the trials of all others are saved",
+            counted(screen.failures, "cell")
+        );
         let report = format!("monoprobe report {} --partial", shell_word(folder));
-        return Err(Error::run(cause).help(format!("remove the cause and run again, or see the rest with: {report}")));
+        return Err(Error::run(cause).help(format!(
+            "remove the cause and run again, or see the rest with: {report}"
+        )));
     } else if result.is_ok() && signals::is_received() {
-        return Err(Error::new(ErrorKind::Interrupted, "interrupted; all trials are saved"));
+        return Err(Error::new(
+            ErrorKind::Interrupted,
+            "interrupted; all trials are saved",
+        ));
     }
     result
 }
@@ -60,12 +74,18 @@ impl Screen<'_> {
                 self.running = Some((Progress::new(missing), Deferred::new()));
             }
             Event::Progress { done, share, .. } => {
-                self.running.iter_mut().for_each(|(progress, _)| progress.show(done, share));
+                self.running
+                    .iter_mut()
+                    .for_each(|(progress, _)| progress.show(done, share));
             }
             Event::Ended => self.running = None,
             Event::Failed { cell, trial, error } => self.show_failure(cell, trial, error),
         }
-        if signals::is_received() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if signals::is_received() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     fn show_warnings(&mut self) {
@@ -75,8 +95,15 @@ impl Screen<'_> {
     fn show_failure(&mut self, cell: &str, trial: u64, error: &Error) {
         self.failures += 1;
         if self.failures <= MOST_FAILURES {
-            let flag = if self.allows_commands { " --allow-commands" } else { "" };
-            let replay = format!("monoprobe replay {} --cell {cell} --trial {trial}{flag}", shell_word(self.folder));
+            let flag = if self.allows_commands {
+                " --allow-commands"
+            } else {
+                ""
+            };
+            let replay = format!(
+                "monoprobe replay {} --cell {cell} --trial {trial}{flag}",
+                shell_word(self.folder)
+            );
             console::remark(format_args!("error: {error}\n  replay: {replay}"));
         }
     }

@@ -34,21 +34,28 @@ impl Work {
                 manifest.version,
                 env!("CARGO_PKG_VERSION")
             );
-            return Err(
-                Error::input(cause).help("submit again, and leave the program in place until the jobs have ended")
-            );
+            return Err(Error::input(cause)
+                .help("submit again, and leave the program in place until the jobs have ended"));
         } else if self.task >= submission.tasks.len() {
             return Err(
-                Error::input(format!("the submission has no task {}", self.task)).help("let `submit` start the tasks")
+                Error::input(format!("the submission has no task {}", self.task))
+                    .help("let `submit` start the tasks"),
             );
         }
         let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
         let threads = Some(self.running.threads.start());
-        let options = Options { folder: None, threads, commands: Commands::allowed_if(self.running.allow_commands) };
+        let options = Options {
+            folder: None,
+            threads,
+            commands: Commands::allowed_if(self.running.allow_commands),
+        };
         let job = Job { workload, options };
         let mut outcome = Ok(Exit::Done);
         for (shard, share) in submission.shards_of(self.task, &manifest.plan) {
-            match self.running.watch(&folder.path, |observer| job.fill(&folder, &share, observer)) {
+            match self
+                .running
+                .watch(&folder.path, |observer| job.fill(&folder, &share, observer))
+            {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

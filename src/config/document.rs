@@ -27,12 +27,21 @@ impl Origin {
     const COMMAND_LINE: &str = "command line";
 
     fn whole(name: &str, text: &str) -> Self {
-        Self { source: Arc::new(Source { name: name.to_owned(), text: text.to_owned() }), span: 0..text.len() }
+        Self {
+            source: Arc::new(Source {
+                name: name.to_owned(),
+                text: text.to_owned(),
+            }),
+            span: 0..text.len(),
+        }
     }
 
     /// The bytes `span`, counted from its start.
     fn part(&self, span: Range<usize>) -> Self {
-        Self { source: self.source.clone(), span: self.span.start + span.start..self.span.start + span.end }
+        Self {
+            source: self.source.clone(),
+            span: self.span.start + span.start..self.span.start + span.end,
+        }
     }
 
     pub(crate) fn place(&self) -> Place {
@@ -50,8 +59,15 @@ impl Origin {
     /// The error for a fault in the `formula` that is written here.
     pub(crate) fn fault(&self, formula: &str, fault: Fault) -> Error {
         // With escapes in the string, the formula's bytes are not the file's.
-        let offset = self.source.text.get(self.span.clone()).and_then(|written| written.find(formula));
-        let origin = offset.map_or_else(|| self.clone(), |at| self.part(at + fault.span.start..at + fault.span.end));
+        let offset = self
+            .source
+            .text
+            .get(self.span.clone())
+            .and_then(|written| written.find(formula));
+        let origin = offset.map_or_else(
+            || self.clone(),
+            |at| self.part(at + fault.span.start..at + fault.span.end),
+        );
         origin.error(fault.cause).help(fault.help)
     }
 }
@@ -97,16 +113,29 @@ impl Entry {
         let start = argument.len() - value.trim_start().len();
         let value = value.trim();
         let origin = whole.part(start..start + value.len());
-        let as_text = |text: &str| Node { item: Item::Text(text.trim().to_owned()), origin: origin.clone() };
-        let node = match (DeValue::parse(value), value.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
+        let as_text = |text: &str| Node {
+            item: Item::Text(text.trim().to_owned()),
+            origin: origin.clone(),
+        };
+        let node = match (
+            DeValue::parse(value),
+            value
+                .strip_prefix('[')
+                .and_then(|rest| rest.strip_suffix(']')),
+        ) {
             (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &origin)?,
             // A shell strips the quotes from ["rpe","bisect"].
-            (_, Some(words)) => {
-                Node { item: Item::List(words.split(outer_comma()).map(as_text).collect()), origin: origin.clone() }
-            }
+            (_, Some(words)) => Node {
+                item: Item::List(words.split(outer_comma()).map(as_text).collect()),
+                origin: origin.clone(),
+            },
             _ => as_text(value),
         };
-        Ok(Self { key: key.trim().to_owned(), key_origin: whole.part(0..key.len()), node })
+        Ok(Self {
+            key: key.trim().to_owned(),
+            key_origin: whole.part(0..key.len()),
+            node,
+        })
     }
 }
 
@@ -126,22 +155,37 @@ impl Node {
             DeValue::String(text) => Item::Text(text.into_owned()),
             DeValue::Boolean(flag) => Item::Flag(flag),
             DeValue::Float(number) => Item::Number(number.as_str().to_owned()),
-            DeValue::Integer(number) if number.radix() == 10 => Item::Number(number.as_str().to_owned()),
-            DeValue::Integer(number) => match u64::from_str_radix(number.as_str(), number.radix()) {
-                Ok(integer) => Item::Number(integer.to_string()),
-                Err(_) => return Err(origin.error("this number is too large").help("write it in decimal")),
-            },
-            DeValue::Datetime(_) => return Err(origin.error("no key takes a date").help("put it in quotes")),
-            DeValue::Array(nodes) => {
-                Item::List(nodes.into_iter().map(|node| Self::new(node, whole)).collect::<Result<_>>()?)
+            DeValue::Integer(number) if number.radix() == 10 => {
+                Item::Number(number.as_str().to_owned())
             }
+            DeValue::Integer(number) => {
+                match u64::from_str_radix(number.as_str(), number.radix()) {
+                    Ok(integer) => Item::Number(integer.to_string()),
+                    Err(_) => {
+                        return Err(origin
+                            .error("this number is too large")
+                            .help("write it in decimal"));
+                    }
+                }
+            }
+            DeValue::Datetime(_) => {
+                return Err(origin.error("no key takes a date").help("put it in quotes"));
+            }
+            DeValue::Array(nodes) => Item::List(
+                nodes
+                    .into_iter()
+                    .map(|node| Self::new(node, whole))
+                    .collect::<Result<_>>()?,
+            ),
             DeValue::Table(table) => Item::Table(Table::new(table, origin.clone(), whole)?),
         };
         Ok(Self { item, origin })
     }
 
     fn expected(&self, what: &str, example: &str) -> Error {
-        self.origin.error(format!("{what} belongs here")).help(format!("write it like {example}"))
+        self.origin
+            .error(format!("{what} belongs here"))
+            .help(format!("write it like {example}"))
     }
 
     /// A string; a number or a flag stands for its spelling.
@@ -149,7 +193,9 @@ impl Node {
         match &self.item {
             Item::Text(text) | Item::Number(text) => Ok(text.clone()),
             Item::Flag(flag) => Ok(flag.to_string()),
-            Item::List(_) | Item::Table(_) => Err(self.expected("a single value", "10 or \"text\"")),
+            Item::List(_) | Item::Table(_) => {
+                Err(self.expected("a single value", "10 or \"text\""))
+            }
         }
     }
 
@@ -163,31 +209,53 @@ impl Node {
         }
         Formula::parse(&text).map_err(|fault| {
             let error = self.origin.fault(&text, fault);
-            let are_numbers = text.split(',').all(|item| item.trim().parse::<f64>().is_ok());
-            if are_numbers || self.origin.is_on_command_line() { self.suggest_list(error) } else { error }
+            let are_numbers = text
+                .split(',')
+                .all(|item| item.trim().parse::<f64>().is_ok());
+            if are_numbers || self.origin.is_on_command_line() {
+                self.suggest_list(error)
+            } else {
+                error
+            }
         })
     }
 
     /// An error about this value, with the fix if it is a list without its brackets.
     pub(crate) fn suggest_list(&self, error: Error) -> Error {
-        let Item::Text(text) = &self.item else { return error };
+        let Item::Text(text) = &self.item else {
+            return error;
+        };
         let items: Vec<&str> = text.split(outer_comma()).map(str::trim).collect();
-        if items.len() < 2 || items.iter().any(|item| item.is_empty() || item.contains(['[', ']'])) {
+        if items.len() < 2
+            || items
+                .iter()
+                .any(|item| item.is_empty() || item.contains(['[', ']']))
+        {
             return error;
         }
         let is_typed = self.origin.is_on_command_line();
         let spelt = |item: &&str| {
-            if is_typed || item.parse::<f64>().is_ok() { (*item).to_owned() } else { format!("{item:?}") }
+            if is_typed || item.parse::<f64>().is_ok() {
+                (*item).to_owned()
+            } else {
+                format!("{item:?}")
+            }
         };
         let list = clipped(&items.iter().map(spelt).collect::<Vec<_>>().join(", "));
-        let quotes = if is_typed { ", in quotes for the shell" } else { "" };
+        let quotes = if is_typed {
+            ", in quotes for the shell"
+        } else {
+            ""
+        };
         let decimal = match items[..] {
             ["0", decimals] if decimals.parse::<u64>().is_ok() => {
                 format!("; a fraction has a point, as in 0.{decimals}")
             }
             _ => String::new(),
         };
-        error.help(format!("several values go in brackets: write [{list}]{quotes}{decimal}"))
+        error.help(format!(
+            "several values go in brackets: write [{list}]{quotes}{decimal}"
+        ))
     }
 
     pub(crate) fn exact(&self) -> Result<Exact> {
@@ -196,7 +264,9 @@ impl Node {
             return Err(self.expected("a number", "0.1 or \"1/3\""));
         }
         let value = formula.evaluate::<KeyValue>(&|_| unreachable!("it has no names"));
-        let checked = value.map_err(|fault| self.origin.fault(formula.text(), fault))?.checked();
+        let checked = value
+            .map_err(|fault| self.origin.fault(formula.text(), fault))?
+            .checked();
         checked.map(|value| value.exact).map_err(|doubt| {
             let (cause, help) = doubt.cause_and_help();
             self.origin.error(format!("this number {cause}")).help(help)
@@ -205,17 +275,28 @@ impl Node {
 
     /// An integer that is not negative.
     pub(crate) fn count(&self) -> Result<u64> {
-        let count = self.exact()?.to_i64().and_then(|integer| u64::try_from(integer).ok());
+        let count = self
+            .exact()?
+            .to_i64()
+            .and_then(|integer| u64::try_from(integer).ok());
         count.ok_or_else(|| self.expected("an integer from 0 to 2^63 − 1", "10"))
     }
 
     /// The items of a list, or else the value alone.
     pub(crate) fn items(&self) -> &[Node] {
-        if let Item::List(items) = &self.item { items } else { std::slice::from_ref(self) }
+        if let Item::List(items) = &self.item {
+            items
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub(crate) fn table(&self, example: &str) -> Result<&Table> {
-        if let Item::Table(table) = &self.item { Ok(table) } else { Err(self.expected("a table", example)) }
+        if let Item::Table(table) = &self.item {
+            Ok(table)
+        } else {
+            Err(self.expected("a table", example))
+        }
     }
 }
 
@@ -240,8 +321,13 @@ impl Table {
 
     /// The `KEY=VALUE` arguments of a command.
     pub(crate) fn typed(arguments: &[String]) -> Result<Self> {
-        let mut table = Self { entries: Vec::new(), origin: Origin::whole(Origin::COMMAND_LINE, &arguments.join(" ")) };
-        arguments.iter().try_for_each(|argument| Entry::typed(argument).map(|entry| table.set(entry)))?;
+        let mut table = Self {
+            entries: Vec::new(),
+            origin: Origin::whole(Origin::COMMAND_LINE, &arguments.join(" ")),
+        };
+        arguments
+            .iter()
+            .try_for_each(|argument| Entry::typed(argument).map(|entry| table.set(entry)))?;
         Ok(table)
     }
 
@@ -253,17 +339,26 @@ impl Table {
                 node: Node::new(value, whole)?,
             })
         };
-        Ok(Self { entries: table.into_iter().map(entry).collect::<Result<_>>()?, origin })
+        Ok(Self {
+            entries: table.into_iter().map(entry).collect::<Result<_>>()?,
+            origin,
+        })
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Node> {
-        self.entries.iter().find(|entry| entry.key == key).map(|entry| &entry.node)
+        self.entries
+            .iter()
+            .find(|entry| entry.key == key)
+            .map(|entry| &entry.node)
     }
 
     /// The value of a key that must be there. `example` shows one.
     pub(crate) fn require(&self, key: &str, example: &str) -> Result<&Node> {
-        self.get(key)
-            .ok_or_else(|| self.origin.error(format!("`{key}` is missing here")).help(format!("add {key} = {example}")))
+        self.get(key).ok_or_else(|| {
+            self.origin
+                .error(format!("`{key}` is missing here"))
+                .help(format!("add {key} = {example}"))
+        })
     }
 
     pub(crate) fn text(&self, key: &str) -> Result<Option<String>> {
@@ -272,7 +367,11 @@ impl Table {
 
     /// The tables of `[[key]]`.
     pub(crate) fn tables(&self, key: &str) -> Result<Vec<&Table>> {
-        self.get(key).map_or(&[][..], Node::items).iter().map(|node| node.table(&format!("[[{key}]]"))).collect()
+        self.get(key)
+            .map_or(&[][..], Node::items)
+            .iter()
+            .map(|node| node.table(&format!("[[{key}]]")))
+            .collect()
     }
 
     /// Replaces or adds an entry.
@@ -285,25 +384,40 @@ impl Table {
 
     /// Refuses any key but the `known` ones.
     pub(crate) fn allow(&self, what: &str, known: &[&str]) -> Result<()> {
-        match self.entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
-            Some(Entry { key, key_origin, .. }) => {
-                Err(key_origin.error(format!("{what} has no key `{}`", clipped(key))).help(did_you_mean(key, known)))
-            }
+        match self
+            .entries
+            .iter()
+            .find(|entry| !known.contains(&entry.key.as_str()))
+        {
+            Some(Entry {
+                key, key_origin, ..
+            }) => Err(key_origin
+                .error(format!("{what} has no key `{}`", clipped(key)))
+                .help(did_you_mean(key, known))),
             None => Ok(()),
         }
     }
 
     /// The table with nested ones dissolved into dotted keys, such as `let.m`.
     pub(crate) fn flattened(&self) -> Self {
-        let entries = self.entries.iter().flat_map(|entry| match &entry.node.item {
-            Item::Table(inner) => inner
-                .flattened()
-                .entries
-                .into_iter()
-                .map(|e| Entry { key: format!("{}.{}", entry.key, e.key), ..e })
-                .collect(),
-            _ => vec![entry.clone()],
-        });
-        Self { entries: entries.collect(), origin: self.origin.clone() }
+        let entries = self
+            .entries
+            .iter()
+            .flat_map(|entry| match &entry.node.item {
+                Item::Table(inner) => inner
+                    .flattened()
+                    .entries
+                    .into_iter()
+                    .map(|e| Entry {
+                        key: format!("{}.{}", entry.key, e.key),
+                        ..e
+                    })
+                    .collect(),
+                _ => vec![entry.clone()],
+            });
+        Self {
+            entries: entries.collect(),
+            origin: self.origin.clone(),
+        }
     }
 }

@@ -24,7 +24,12 @@ pub(crate) struct Config {
 impl Config {
     /// A config whose relative paths start in the working folder.
     pub(crate) fn of_text(name: &str, text: &str) -> Self {
-        Self { name: name.to_owned(), text: text.to_owned(), folder: PathBuf::new(), notes: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            folder: PathBuf::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// Reads any TOML file, in whatever encoding it was saved.
@@ -32,11 +37,20 @@ impl Config {
         let name = path.display().to_string();
         let mut notes = Vec::new();
         let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut notes)?;
-        Ok(Self { name, text, folder: path.parent().unwrap_or(Path::new("")).to_owned(), notes })
+        Ok(Self {
+            name,
+            text,
+            folder: path.parent().unwrap_or(Path::new("")).to_owned(),
+            notes,
+        })
     }
 
     /// The file's name without its folder and ending.
     pub(crate) fn stem(&self) -> String {
-        Path::new(&self.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        Path::new(&self.name)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 }

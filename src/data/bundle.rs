@@ -25,16 +25,28 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
     let mut files = Vec::new();
     list(path, "", &mut files)?;
     if files.is_empty() {
-        return Err(Error::input(format!("{} is a folder without Parquet files", path.display()))
-            .help("name a table, or the folder that holds its parts"));
+        return Err(Error::input(format!(
+            "{} is a folder without Parquet files",
+            path.display()
+        ))
+        .help("name a table, or the folder that holds its parts"));
     }
     files.sort_by_cached_key(|(name, _)| (natural(name), name.clone()));
     // No file is opened until all are counted, so that too many are refused at once.
-    files.iter().try_for_each(|(_, file)| check_is_parquet(file))?;
+    files
+        .iter()
+        .try_for_each(|(_, file)| check_is_parquet(file))?;
     let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());
-    let total: u64 = files.iter().map(|(name, file)| size(file) + name.len() as u64 + 16).sum();
+    let total: u64 = files
+        .iter()
+        .map(|(name, file)| size(file) + name.len() as u64 + 16)
+        .sum();
     if total + MARK.len() as u64 > MAX_BYTES {
-        return Err(Error::input(format!("{} is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20)));
+        return Err(Error::input(format!(
+            "{} is larger than the limit of {} MiB",
+            path.display(),
+            MAX_BYTES >> 20
+        )));
     }
     check_unpacked(&path.display().to_string(), total)?;
     let mut bundle = MARK.to_vec();
@@ -53,29 +65,47 @@ fn check_is_parquet(file: &Path) -> Result<()> {
     }
     let folder = file.parent().unwrap_or(file).display();
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    Err(Error::input(format!("{folder} is a folder, and `{}` in it is no Parquet file", clipped(&name)))
-        .help("name one table; in a folder of Parquet parts, the names of other files must start with _"))
+    Err(Error::input(format!(
+        "{folder} is a folder, and `{}` in it is no Parquet file",
+        clipped(&name)
+    ))
+    .help(
+        "name one table; in a folder of Parquet parts, the names of other files must start with _",
+    ))
 }
 
 /// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name that starts with
 /// `_` or `.` is bookkeeping.
 fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
     if prefix.matches('/').count() > MAX_DEPTH {
-        return Err(Error::input(format!("{} is deeper than the limit of {MAX_DEPTH} folders", folder.display()))
-            .help("look for a link to a folder above it"));
+        return Err(Error::input(format!(
+            "{} is deeper than the limit of {MAX_DEPTH} folders",
+            folder.display()
+        ))
+        .help("look for a link to a folder above it"));
     }
     for entry in fs::read_dir(folder).map_err(|error| cannot_read(folder, &error))? {
         let path = entry.map_err(|error| cannot_read(folder, &error))?.path();
-        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         if ["_delta_log", ".hoodie"].contains(&name.as_str()) {
-            let cause = format!("{} is a Delta or Hudi table, whose files may hold deleted rows", folder.display());
+            let cause = format!(
+                "{} is a Delta or Hudi table, whose files may hold deleted rows",
+                folder.display()
+            );
             return Err(Error::input(cause).help("export its present rows as Parquet"));
         } else if name.starts_with('.') || (name.starts_with('_') && !name.contains('=')) {
             continue;
         } else if path.is_dir() {
             list(&path, &format!("{prefix}{name}/"), files)?;
         } else if files.len() == MAX_FILES {
-            return Err(Error::input(format!("{} has more than the limit of {MAX_FILES} parts", folder.display())));
+            return Err(Error::input(format!(
+                "{} has more than the limit of {MAX_FILES} parts",
+                folder.display()
+            )));
         } else {
             files.push((format!("{prefix}{name}"), path));
         }
@@ -93,9 +123,15 @@ fn read_start(path: &Path) -> Result<Vec<u8>> {
 
 /// A key under which `part-2` comes before `part-10`.
 fn natural(name: &str) -> Vec<u8> {
-    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let runs = name
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let padded = |run: &[u8]| {
-        let zeros = if run[0].is_ascii_digit() { 20usize.saturating_sub(run.len()) } else { 0 };
+        let zeros = if run[0].is_ascii_digit() {
+            20usize.saturating_sub(run.len())
+        } else {
+            0
+        };
         [&vec![b'0'; zeros], run].concat()
     };
     runs.flat_map(padded).collect()

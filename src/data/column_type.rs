@@ -19,10 +19,13 @@ impl ColumnType {
         let cells = || cells.clone().filter(|cell| !cell.is_empty());
         let is_integer = |cell: &str| cell.parse::<i64>().is_ok_and(|x| x.to_string() == cell);
         let is_real = |cell: &str| {
-            cell.parse::<f64>().is_ok_and(|x| x.is_finite() && (x.to_string() == cell || format!("{x:?}") == cell))
+            cell.parse::<f64>()
+                .is_ok_and(|x| x.is_finite() && (x.to_string() == cell || format!("{x:?}") == cell))
         };
         // In 1.234 the point may be for thousands.
-        let has_decimals = || cells().any(|cell| cell.contains(['.', 'e']) && Decimal::Comma.parse(cell).is_none());
+        let has_decimals = || {
+            cells().any(|cell| cell.contains(['.', 'e']) && Decimal::Comma.parse(cell).is_none())
+        };
         if cells().next().is_none() {
             Self::Text
         } else if cells().all(is_integer) {
@@ -38,14 +41,20 @@ impl ColumnType {
 
     /// A column of cells that are spelt as this type. An empty cell is null.
     pub(super) fn column<'a>(self, name: &str, cells: impl Iterator<Item = &'a str>) -> Column {
-        fn parsed<'a, T>(cells: impl Iterator<Item = &'a str>, parse: fn(&'a str) -> Option<T>) -> Vec<Option<T>> {
-            let value =
-                |cell: &'a str| (!cell.is_empty()).then(|| parse(cell).expect("the cell is of its column's type"));
+        fn parsed<'a, T>(
+            cells: impl Iterator<Item = &'a str>,
+            parse: fn(&'a str) -> Option<T>,
+        ) -> Vec<Option<T>> {
+            let value = |cell: &'a str| {
+                (!cell.is_empty()).then(|| parse(cell).expect("the cell is of its column's type"))
+            };
             cells.map(value).collect()
         }
         match self {
             Self::Text => Column::new(name.into(), parsed(cells, Some)),
-            Self::Integer => Column::new(name.into(), parsed(cells, |cell| cell.parse::<i64>().ok())),
+            Self::Integer => {
+                Column::new(name.into(), parsed(cells, |cell| cell.parse::<i64>().ok()))
+            }
             Self::Real => Column::new(name.into(), parsed(cells, |cell| cell.parse::<f64>().ok())),
             Self::Flag => Column::new(name.into(), parsed(cells, flag)),
         }
@@ -66,12 +75,22 @@ pub(crate) struct TypedRows<'a> {
 
 impl<'a> TypedRows<'a> {
     pub(crate) fn new(file: &'a PointFile) -> Self {
-        let mut typed = Self { file, types: Vec::new(), coordinates: Vec::new() };
+        let mut typed = Self {
+            file,
+            types: Vec::new(),
+            coordinates: Vec::new(),
+        };
         for (index, column) in file.table.columns.iter().enumerate() {
             let spelt = ColumnType::of(file.rows.iter().map(|&row| file.table.cell(row, index)));
-            let feature = file.features.iter().position(|feature| feature.name == column.name);
+            let feature = file
+                .features
+                .iter()
+                .position(|feature| feature.name == column.name);
             let key = column.key();
-            let is_name = key == "id" || key.ends_with("_id") || key.starts_with("left_") || key.starts_with("right_");
+            let is_name = key == "id"
+                || key.ends_with("_id")
+                || key.starts_with("left_")
+                || key.starts_with("right_");
             let column_type = match feature {
                 Some(k) if !file.features[k].levels.is_empty() => ColumnType::Text,
                 Some(_) if spelt == ColumnType::Text => ColumnType::Real,
@@ -79,15 +98,23 @@ impl<'a> TypedRows<'a> {
                 _ => spelt,
             };
             typed.types.push(column_type);
-            typed.coordinates.push(feature.filter(|_| column_type == ColumnType::Real));
+            typed
+                .coordinates
+                .push(feature.filter(|_| column_type == ColumnType::Real));
         }
         typed
     }
 
     pub(crate) fn cell(&self, element: usize, column: usize) -> String {
         match self.coordinates[column] {
-            Some(k) => self.file.features[k].oriented(self.file.points.point(element as u64)[k]).to_string(),
-            None => self.file.table.cell(self.file.rows[element], column).to_owned(),
+            Some(k) => self.file.features[k]
+                .oriented(self.file.points.point(element as u64)[k])
+                .to_string(),
+            None => self
+                .file
+                .table
+                .cell(self.file.rows[element], column)
+                .to_owned(),
         }
     }
 }
@@ -100,8 +127,20 @@ mod tests {
     #[test]
     fn a_column_is_text_unless_a_type_keeps_every_cell() {
         let of = |cells: &str| ColumnType::of(cells.split('|'));
-        assert_eq!(["1|-1|", "0.5|2|1.0", "True|false|"].map(of), [Integer, Real, Flag]);
-        for cells in ["007|8", "1.10|0.5", "+49|1", "1.234|2", "12345678901234567891|0.5", "inf|0.5", "1|x", "|"] {
+        assert_eq!(
+            ["1|-1|", "0.5|2|1.0", "True|false|"].map(of),
+            [Integer, Real, Flag]
+        );
+        for cells in [
+            "007|8",
+            "1.10|0.5",
+            "+49|1",
+            "1.234|2",
+            "12345678901234567891|0.5",
+            "inf|0.5",
+            "1|x",
+            "|",
+        ] {
             assert_eq!(of(cells), Text, "{cells}");
         }
     }

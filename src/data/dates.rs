@@ -6,7 +6,11 @@ pub(super) const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
 /// Such as `1980-01-02 03:04:05.678`. Midnight is the date alone, since pandas and Excel keep dates so.
 pub(super) fn local(time: NaiveDateTime) -> String {
-    if time.time() == NaiveTime::MIN { time.date().to_string() } else { time.to_string() }
+    if time.time() == NaiveTime::MIN {
+        time.date().to_string()
+    } else {
+        time.to_string()
+    }
 }
 
 /// Such as `1980-01-02 00:00:00+01:00`.
@@ -21,7 +25,12 @@ pub(super) fn clock(nanoseconds: i128) -> String {
     let fraction = format!(".{:09}", nanoseconds.abs() % NANOSECONDS_PER_SECOND);
     // As in a timestamp, the fraction has 0, 3, 6 or 9 digits.
     let fraction = fraction.trim_end_matches("000").trim_end_matches('.');
-    format!("{sign}{:02}:{:02}:{:02}{fraction}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+    format!(
+        "{sign}{:02}:{:02}:{:02}{fraction}",
+        seconds / 3600,
+        seconds / 60 % 60,
+        seconds % 60
+    )
 }
 
 #[cfg(test)]
@@ -31,6 +40,14 @@ mod tests {
     #[test]
     fn a_clock_keeps_every_digit_that_counts() {
         let texts = [0, 1, 1_500_000_000, -90_061_000_010_000].map(clock);
-        assert_eq!(texts, ["00:00:00", "00:00:00.000000001", "00:00:01.500", "-25:01:01.000010"]);
+        assert_eq!(
+            texts,
+            [
+                "00:00:00",
+                "00:00:00.000000001",
+                "00:00:01.500",
+                "-25:01:01.000010"
+            ]
+        );
     }
 }

@@ -43,18 +43,34 @@ impl FromStr for Encoding {
         let hyphenated = name.trim().to_ascii_lowercase().replace(['_', ' '], "-");
         let bare = hyphenated.replace('-', "");
         match bare.as_str() {
-            "utf32" | "utf32le" => return Ok(Self::Utf32 { is_big_endian: false }),
-            "utf32be" => return Ok(Self::Utf32 { is_big_endian: true }),
+            "utf32" | "utf32le" => {
+                return Ok(Self::Utf32 {
+                    is_big_endian: false,
+                });
+            }
+            "utf32be" => {
+                return Ok(Self::Utf32 {
+                    is_big_endian: true,
+                });
+            }
             _ => {}
         }
-        let alias = ALIASES.iter().find(|(alias, _)| *alias == bare).map_or("", |(_, label)| label);
+        let alias = ALIASES
+            .iter()
+            .find(|(alias, _)| *alias == bare)
+            .map_or("", |(_, label)| label);
         for label in [name, &hyphenated, &bare, alias] {
-            if let Some(encoding) = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
+            if let Some(encoding) =
+                encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
+            {
                 return Ok(Self::Web(encoding));
             }
         }
         Self::of_code_page(&bare).ok_or_else(|| {
-            format!("`{}` is no known encoding; try a name such as cp1251, latin2, shift_jis or gbk", clipped(name))
+            format!(
+                "`{}` is no known encoding; try a name such as cp1251, latin2, shift_jis or gbk",
+                clipped(name)
+            )
         })
     }
 }
@@ -72,22 +88,37 @@ impl fmt::Display for Encoding {
 impl Encoding {
     /// The encoding with a name such as `cp932` or `ibm850`.
     fn of_code_page(name: &str) -> Option<Self> {
-        let digits = ["cp", "windows", "ibm", "ms"].iter().find_map(|prefix| name.strip_prefix(prefix));
+        let digits = ["cp", "windows", "ibm", "ms"]
+            .iter()
+            .find_map(|prefix| name.strip_prefix(prefix));
         let number: u16 = digits.unwrap_or(name).parse().ok()?;
         if let Some(encoding) = codepage::to_encoding_no_replacement(number) {
             return Some(Self::Web(encoding));
         }
-        DECODING_TABLE_CP_MAP.contains_key(&number).then_some(Self::Dos(number))
+        DECODING_TABLE_CP_MAP
+            .contains_key(&number)
+            .then_some(Self::Dos(number))
     }
 
     /// The encoding that the first bytes give away, and the length of its byte order mark.
     pub(super) fn of_start(bytes: &[u8]) -> Option<(Self, usize)> {
         match bytes {
-            [0xff, 0xfe, 0, 0, ..] => Some((Self::Utf32 { is_big_endian: false }, 4)),
-            [0, 0, 0xfe, 0xff, ..] => Some((Self::Utf32 { is_big_endian: true }, 4)),
+            [0xff, 0xfe, 0, 0, ..] => Some((
+                Self::Utf32 {
+                    is_big_endian: false,
+                },
+                4,
+            )),
+            [0, 0, 0xfe, 0xff, ..] => Some((
+                Self::Utf32 {
+                    is_big_endian: true,
+                },
+                4,
+            )),
             [1..=255, 0, 1..=255, 0, ..] => Some((Self::Web(UTF_16LE), 0)),
             [0, 1..=255, 0, 1..=255, ..] => Some((Self::Web(UTF_16BE), 0)),
-            _ => encoding_rs::Encoding::for_bom(bytes).map(|(encoding, length)| (Self::Web(encoding), length)),
+            _ => encoding_rs::Encoding::for_bom(bytes)
+                .map(|(encoding, length)| (Self::Web(encoding), length)),
         }
     }
 
@@ -99,7 +130,9 @@ impl Encoding {
         const ESCAPE: u8 = 0x1b;
         match self {
             Self::Web(encoding) if encoding == ISO_2022_JP => bytes.contains(&ESCAPE),
-            Self::Web(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => bytes.contains(&0),
+            Self::Web(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => {
+                bytes.contains(&0)
+            }
             Self::Utf32 { .. } => bytes.contains(&0),
             Self::Web(_) | Self::Dos(_) => false,
         }
@@ -112,17 +145,30 @@ impl Encoding {
                 let mut decoder = encoding.new_decoder_without_bom_handling();
                 let longest = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
                 let mut text = String::with_capacity(longest.unwrap_or(0));
-                let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
+                let (result, _) =
+                    decoder.decode_to_string_without_replacement(bytes, &mut text, true);
                 text.shrink_to_fit();
-                if result == DecoderResult::InputEmpty { Ok(text) } else { Err(text) }
+                if result == DecoderResult::InputEmpty {
+                    Ok(text)
+                } else {
+                    Err(text)
+                }
             }
             Self::Dos(number) => {
                 let table = &DECODING_TABLE_CP_MAP[&number];
                 collect(bytes.iter().map(|&byte| table.decode_char_checked(byte)))
             }
             Self::Utf32 { is_big_endian } => {
-                let number = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-                collect(bytes.chunks(4).map(|unit| char::from_u32(number(unit.try_into().ok()?))))
+                let number = if is_big_endian {
+                    u32::from_be_bytes
+                } else {
+                    u32::from_le_bytes
+                };
+                collect(
+                    bytes
+                        .chunks(4)
+                        .map(|unit| char::from_u32(number(unit.try_into().ok()?))),
+                )
             }
         }
     }
@@ -159,7 +205,11 @@ mod tests {
         ];
         for (names, bytes, text) in cases {
             for name in names.split(' ') {
-                assert_eq!(name.parse::<Encoding>().unwrap().decode(bytes).as_deref(), Ok(text), "{name}");
+                assert_eq!(
+                    name.parse::<Encoding>().unwrap().decode(bytes).as_deref(),
+                    Ok(text),
+                    "{name}"
+                );
             }
         }
         assert!("cp9".parse::<Encoding>().unwrap_err().contains("cp1251"));

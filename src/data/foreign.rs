@@ -14,10 +14,20 @@ const MARKS: &[(usize, &[u8], &str, &str)] = &[
     (4, b"1AY&SY", "compressed with bzip2 (.bz2)", UNPACK),
     (0, b"\xfd7zXZ\0", "compressed with xz (.xz)", UNPACK),
     (0, b"\x5d\0\0\x80\0", "compressed with LZMA (.lzma)", UNPACK),
-    (0, b"\x28\xb5\x2f\xfd", "compressed with zstd (.zst)", UNPACK),
+    (
+        0,
+        b"\x28\xb5\x2f\xfd",
+        "compressed with zstd (.zst)",
+        UNPACK,
+    ),
     (0, b"\x04\x22\x4d\x18", "compressed with LZ4 (.lz4)", UNPACK),
     (0, b"\x1f\x9d", "compressed with compress (.Z)", UNPACK),
-    (0, b"\x1f\x8b", "compressed with gzip twice", "unpack it once"),
+    (
+        0,
+        b"\x1f\x8b",
+        "compressed with gzip twice",
+        "unpack it once",
+    ),
     (0, b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive (.7z)", UNPACK),
     (0, b"Rar!\x1a\x07", "a RAR archive", UNPACK),
     (257, b"ustar\0", "a tar archive", "unpack it first"),
@@ -32,7 +42,12 @@ const MARKS: &[(usize, &[u8], &str, &str)] = &[
     (0, b"\x80\x05", "a Python pickle", EXPORT),
     (0, b"\x89HDF\r\n", "an HDF5 file", EXPORT),
     (0, b"SQLite format 3\0", "an SQLite database", EXPORT),
-    (0, b"\xd0\xcf\x11\xe0", "an old Excel workbook (.xls), or one with a password", "save it as .xlsx or CSV"),
+    (
+        0,
+        b"\xd0\xcf\x11\xe0",
+        "an old Excel workbook (.xls), or one with a password",
+        "save it as .xlsx or CSV",
+    ),
     (0, b"X\n\0\0\0", "an R object (.rds)", EXPORT),
     (0, b"<stata_dta>", "a Stata file (.dta)", EXPORT),
 ];
@@ -58,7 +73,10 @@ pub(super) fn check_bytes(name: &str, bytes: &[u8]) -> Result<()> {
     if let Some((_, _, what, help)) = MARKS.iter().find(|(at, mark, ..)| has(*at, mark)) {
         return Err(refusal(name, what, help));
     }
-    match WORDS.iter().find(|(at, mark, _)| has(*at, mark) && bytes.contains(&0)) {
+    match WORDS
+        .iter()
+        .find(|(at, mark, _)| has(*at, mark) && bytes.contains(&0))
+    {
         Some((_, _, what)) => Err(refusal(name, what, EXPORT)),
         None => Ok(()),
     }
@@ -68,9 +86,17 @@ pub(super) fn check_bytes(name: &str, bytes: &[u8]) -> Result<()> {
 pub(super) fn archive(name: &str, parts: &[String]) -> Error {
     let has = |ending: &str| parts.iter().any(|part| part.ends_with(ending));
     if has("content.xml") {
-        refusal(name, "an OpenDocument file (.ods)", "save it as .xlsx or CSV")
+        refusal(
+            name,
+            "an OpenDocument file (.ods)",
+            "save it as .xlsx or CSV",
+        )
     } else if has("workbook.bin") {
-        refusal(name, "a binary Excel workbook (.xlsb)", "save it as .xlsx or CSV")
+        refusal(
+            name,
+            "a binary Excel workbook (.xlsb)",
+            "save it as .xlsx or CSV",
+        )
     } else if has(".npy") {
         refusal(name, "a zip archive of NumPy arrays (.npz)", NUMPY)
     } else {
@@ -79,20 +105,47 @@ pub(super) fn archive(name: &str, parts: &[String]) -> Error {
 }
 
 pub(super) fn check_text(name: &str, text: &str) -> Result<()> {
-    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    let Some(first) = lines().next() else { return Ok(()) };
-    let is_json = |text: &str| first.starts_with(['{', '[']) && serde_json::from_str::<IgnoredAny>(text).is_ok();
-    let starts = |mark: &str| first.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+    let lines = || {
+        text.lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with('#'))
+    };
+    let Some(first) = lines().next() else {
+        return Ok(());
+    };
+    let is_json = |text: &str| {
+        first.starts_with(['{', '[']) && serde_json::from_str::<IgnoredAny>(text).is_ok()
+    };
+    let starts = |mark: &str| {
+        first
+            .get(..mark.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(mark))
+    };
     let (what, help) = if is_json(text) {
-        ("JSON (or a single line of JSON lines)", "write it as CSV, as with pandas.read_json(path).to_csv(…)")
+        (
+            "JSON (or a single line of JSON lines)",
+            "write it as CSV, as with pandas.read_json(path).to_csv(…)",
+        )
     } else if lines().take(2).all(is_json) {
-        ("JSON lines", "write it as CSV, as with pandas.read_json(path, lines=True).to_csv(…)")
+        (
+            "JSON lines",
+            "write it as CSV, as with pandas.read_json(path, lines=True).to_csv(…)",
+        )
     } else if lines().take(20).all(is_libsvm) && lines().take(20).any(|line| line.contains(':')) {
-        ("in the LIBSVM (SVMlight) format", "write it as CSV; sklearn.datasets.load_svmlight_file reads it")
+        (
+            "in the LIBSVM (SVMlight) format",
+            "write it as CSV; sklearn.datasets.load_svmlight_file reads it",
+        )
     } else if ["<?xml", "<!doctype html", "<html"].into_iter().any(starts) {
-        ("HTML or XML", "if it was downloaded, get the raw file; otherwise export the table as CSV")
+        (
+            "HTML or XML",
+            "if it was downloaded, get the raw file; otherwise export the table as CSV",
+        )
     } else if starts("version https://git-lfs") {
-        ("a Git LFS pointer", "fetch the file itself with `git lfs pull`")
+        (
+            "a Git LFS pointer",
+            "fetch the file itself with `git lfs pull`",
+        )
     } else {
         return Ok(());
     };
@@ -107,5 +160,8 @@ fn is_libsvm(line: &str) -> bool {
             (index == "qid" || index.parse::<u32>().is_ok()) && value.parse::<f64>().is_ok()
         })
     };
-    words.next().is_some_and(|labels| labels.split(',').all(is_number)) && words.all(is_pair)
+    words
+        .next()
+        .is_some_and(|labels| labels.split(',').all(is_number))
+        && words.all(is_pair)
 }

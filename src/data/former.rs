@@ -28,18 +28,33 @@ impl Table {
         if journal.is_empty() || journal.contains(&digest) {
             return digest;
         }
-        self.former().map(Table::digest).filter(|former| journal.contains(former)).unwrap_or(digest)
+        self.former()
+            .map(Table::digest)
+            .filter(|former| journal.contains(former))
+            .unwrap_or(digest)
     }
 }
 
 impl PointFile {
     /// As `new`. It also reads the former table, and sets the correction if that gives other inputs.
-    pub(super) fn compared_with_former(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
+    pub(super) fn compared_with_former(
+        mut table: Table,
+        selection: &Selection,
+        wanted: LabelColumns,
+    ) -> Result<Self> {
         let former = table.former.take();
         let mut file = Self::new(table, selection, wanted)?;
-        let Some(Former { table, change: Some(change) }) = former else { return Ok(file) };
+        let Some(Former {
+            table,
+            change: Some(change),
+        }) = former
+        else {
+            return Ok(file);
+        };
         // No rows were ever stored for a file that was refused.
-        let Ok(former) = Self::new(*table, selection, wanted) else { return Ok(file) };
+        let Ok(former) = Self::new(*table, selection, wanted) else {
+            return Ok(file);
+        };
         if file.has_same_inputs(&former) {
             file.table.correction = former.table.correction;
         } else {
@@ -53,6 +68,10 @@ impl PointFile {
         self.points.n() == other.points.n()
             && (0..self.points.n()).all(is_same_point)
             && self.weights() == other.weights()
-            && self.instances.iter().zip(&other.instances).all(|(own, other)| own.labels().eq(other.labels()))
+            && self
+                .instances
+                .iter()
+                .zip(&other.instances)
+                .all(|(own, other)| own.labels().eq(other.labels()))
     }
 }

@@ -20,12 +20,16 @@ pub(super) fn is_gzip(bytes: &[u8]) -> bool {
 /// The content. It is measured first, so that one which is too large is never held.
 pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     let damaged = |error: io::Error| {
-        Error::input(format!("{name} is a gzip file that is damaged or cut short: {error}"))
-            .help("copy or pack it again")
+        Error::input(format!(
+            "{name} is a gzip file that is damaged or cut short: {error}"
+        ))
+        .help("copy or pack it again")
     };
     // The last four bytes give a lower bound on the size. In a file that is cut short they are any four, but then
     // the start does not unpack at such a ratio.
-    let declared = bytes.last_chunk().map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
+    let declared = bytes
+        .last_chunk()
+        .map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
     let mut decoder = Members::new(bytes);
     let mut size = 0;
     loop {
@@ -35,13 +39,17 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         if more < STEP {
             break;
         }
-        let ratio = size.div_ceil((bytes.len() - decoder.rest().len()).max(1) as u64).min(GREATEST_RATIO);
+        let ratio = size
+            .div_ceil((bytes.len() - decoder.rest().len()).max(1) as u64)
+            .min(GREATEST_RATIO);
         if declared <= 2 * ratio * bytes.len() as u64 {
             check_unpacked(name, declared)?;
         }
     }
     let mut content = Vec::with_capacity(size as usize + 1);
-    Members::new(bytes).read_to_end(&mut content).map_err(damaged)?;
+    Members::new(bytes)
+        .read_to_end(&mut content)
+        .map_err(damaged)?;
     Ok(content)
 }
 

@@ -23,7 +23,8 @@ pub(super) fn find(table: &Table) -> Vec<Option<Index>> {
     for (i, column) in table.columns.iter().enumerate() {
         let key = column.key();
         let follows_index = found.last().is_some_and(Option::is_some);
-        let has_reset_name = key == "index" || key == "level_0" || (is_reset_name(&key) && follows_index);
+        let has_reset_name =
+            key == "index" || key == "level_0" || (is_reset_name(&key) && follows_index);
         let index = if (is_first && ["", "#", "...1"].contains(&key.as_str()))
             || key.starts_with("unnamed:_0")
             || key == "__index_level_0__"
@@ -32,7 +33,8 @@ pub(super) fn find(table: &Table) -> Vec<Option<Index>> {
         } else if column.purpose == Some(Purpose::Index) || key.starts_with("__index_level_") {
             Some(Index::Declared)
         } else {
-            (has_reset_name && column.levels.is_empty() && names_rows(table, i, is_leading)).then_some(Index::Reset)
+            (has_reset_name && column.levels.is_empty() && names_rows(table, i, is_leading))
+                .then_some(Index::Reset)
         };
         is_first &= column.name.is_empty();
         is_leading &= index.is_some() || key == "id";
@@ -43,7 +45,10 @@ pub(super) fn find(table: &Table) -> Vec<Option<Index>> {
 
 /// Whether `reset_index` could have made a column of this name.
 pub(super) fn is_reset_name(key: &str) -> bool {
-    key == "index" || key.strip_prefix("level_").is_some_and(|level| level.parse::<u8>().is_ok())
+    key == "index"
+        || key
+            .strip_prefix("level_")
+            .is_some_and(|level| level.parse::<u8>().is_ok())
 }
 
 /// In front, where pandas puts it, an index is text or whole numbers, which repeat after `concat`. Elsewhere only

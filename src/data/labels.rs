@@ -43,14 +43,23 @@ pub(super) fn read(
         [] => POSITIVE.contains(&normal(cell).as_str()),
         values => values.contains(&normal(cell)),
     };
-    let mut labels = Labels { columns: Vec::new(), corrected: Vec::new() };
+    let mut labels = Labels {
+        columns: Vec::new(),
+        corrected: Vec::new(),
+    };
     let mut classes = Vec::new();
     // For each of `positive`, the words that it stands for.
     let mut wanted = vec![Vec::new(); positive.len()];
     for &column in columns {
         let words = words(table, rows, column);
-        let chosen: Vec<String> = positive.iter().map(|value| spelling(&words, value.trim())).collect();
-        wanted.iter_mut().zip(&chosen).for_each(|(all, word)| all.push(word.clone()));
+        let chosen: Vec<String> = positive
+            .iter()
+            .map(|value| spelling(&words, value.trim()))
+            .collect();
+        wanted
+            .iter_mut()
+            .zip(&chosen)
+            .for_each(|(all, word)| all.push(word.clone()));
         let mut meanings: HashMap<&str, (Option<Label>, bool)> = HashMap::new();
         let mut of_column = vec![None; table.rows()];
         for &row in rows {
@@ -59,18 +68,32 @@ pub(super) fn read(
                 Some(&meaning) => meaning,
                 None => {
                     let word = spelling(&words, cell);
-                    let is_positive = if positive.is_empty() { is_named(cell) } else { chosen.contains(&word) };
-                    let label = (is_positive || !table.columns[column].is_missing(cell)).then_some(is_positive);
+                    let is_positive = if positive.is_empty() {
+                        is_named(cell)
+                    } else {
+                        chosen.contains(&word)
+                    };
+                    let label = (is_positive || !table.columns[column].is_missing(cell))
+                        .then_some(is_positive);
                     if label.is_some() {
                         check_declared(table, row, column)?;
-                        classes.push(Class { word, is_positive, row, column });
+                        classes.push(Class {
+                            word,
+                            is_positive,
+                            row,
+                            column,
+                        });
                     }
                     let at_first = (is_named(cell) || !is_missing(cell)).then_some(is_named(cell));
-                    *meanings.entry(cell).or_insert((label.map(Label::from), label != at_first))
+                    *meanings
+                        .entry(cell)
+                        .or_insert((label.map(Label::from), label != at_first))
                 }
             };
             of_column[row] = label;
-            labels.corrected.extend(is_corrected.then_some((row, column)));
+            labels
+                .corrected
+                .extend(is_corrected.then_some((row, column)));
         }
         labels.columns.push(of_column);
     }
@@ -82,13 +105,23 @@ pub(super) fn read(
     if positive.is_empty() {
         check_self_evident(table, &classes, expected)?;
     } else if let Some(absent) = wanted.iter().position(is_absent) {
-        let error = Error::input(format!("no row of {} has the label `{}`", table.name, clipped(&positive[absent])));
-        return Err(error.about("positive").help(format!("its labels are {}", listed(&classes))));
+        let error = Error::input(format!(
+            "no row of {} has the label `{}`",
+            table.name,
+            clipped(&positive[absent])
+        ));
+        return Err(error
+            .about("positive")
+            .help(format!("its labels are {}", listed(&classes))));
     } else {
         table.notes.extend(merged);
         if classes.len() > positive.len() + 1 {
             classes.retain(|class| !class.is_positive);
-            table.notes.push(format!("{}: taking {} as negative", table.name, listed(&classes)));
+            table.notes.push(format!(
+                "{}: taking {} as negative",
+                table.name,
+                listed(&classes)
+            ));
         }
     }
     Ok(labels)
@@ -98,7 +131,11 @@ pub(super) fn read(
 fn words(table: &Table, rows: &[usize], column: usize) -> Words {
     let declared = &table.columns[column];
     if declared.is_literal && declared.levels.is_empty() {
-        return Words::Written(rows.iter().map(|&row| table.cell(row, column).to_owned()).collect());
+        return Words::Written(
+            rows.iter()
+                .map(|&row| table.cell(row, column).to_owned())
+                .collect(),
+        );
     }
     Words::Declared(declared.levels.clone())
 }
@@ -114,50 +151,91 @@ fn spelling(words: &Words, text: &str) -> String {
     match words {
         Words::Declared(words) if words.is_empty() => normal(text),
         Words::Declared(words) => among(words),
-        Words::Written(words) => {
-            words.get(text).cloned().unwrap_or_else(|| among(&Vec::from_iter(words.iter().cloned())))
-        }
+        Words::Written(words) => words
+            .get(text)
+            .cloned()
+            .unwrap_or_else(|| among(&Vec::from_iter(words.iter().cloned()))),
     }
 }
 
 fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
-    if declared.levels.is_empty() || declared.is_missing(cell) || position(&declared.levels, cell).is_some() {
+    if declared.levels.is_empty()
+        || declared.is_missing(cell)
+        || position(&declared.levels, cell).is_some()
+    {
         return Ok(());
     }
-    let cause =
-        format!("`{}` in column `{}` is not one of the words declared for it", clipped(cell), clipped(&declared.name));
-    Err(table.error_at(row, column, cause).help("correct it, or declare it; a missing value is written ?"))
+    let cause = format!(
+        "`{}` in column `{}` is not one of the words declared for it",
+        clipped(cell),
+        clipped(&declared.name)
+    );
+    Err(table
+        .error_at(row, column, cause)
+        .help("correct it, or declare it; a missing value is written ?"))
 }
 
 /// A note if positive words that differ in letter case were taken as one.
 fn merged_spellings(table: &Table, classes: &[Class]) -> Option<String> {
     let mut first = HashMap::new();
-    classes.iter().filter(|class| class.is_positive).find_map(|class| {
-        let cell = table.cell(class.row, class.column);
-        let other: &str = first.entry(&class.word).or_insert(cell);
-        (other != cell && other.to_lowercase() == cell.to_lowercase())
-            .then(|| format!("{}: taking `{}` and `{}` as one label", table.name, clipped(other), clipped(cell)))
-    })
+    classes
+        .iter()
+        .filter(|class| class.is_positive)
+        .find_map(|class| {
+            let cell = table.cell(class.row, class.column);
+            let other: &str = first.entry(&class.word).or_insert(cell);
+            (other != cell && other.to_lowercase() == cell.to_lowercase()).then(|| {
+                format!(
+                    "{}: taking `{}` and `{}` as one label",
+                    table.name,
+                    clipped(other),
+                    clipped(cell)
+                )
+            })
+        })
 }
 
 fn check_self_evident(table: &Table, classes: &[Class], expected: LabelColumns) -> Result<()> {
     let find = |word: &str| classes.iter().find(|class| normal(&class.word) == word);
-    let unknown = classes.iter().find(|class| !class.is_positive && !NEGATIVE.contains(&normal(&class.word).as_str()));
-    let Some(&Class { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0"))) else { return Ok(()) };
+    let unknown = classes
+        .iter()
+        .find(|class| !class.is_positive && !NEGATIVE.contains(&normal(&class.word).as_str()));
+    let Some(&Class { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0"))) else {
+        return Ok(());
+    };
     let name = clipped(&table.columns[column].name);
     let (cause, help) = if classes.len() > 10 {
-        (format!("column `{name}` is no label: it has {} different values", classes.len()), "name the label column")
+        (
+            format!(
+                "column `{name}` is no label: it has {} different values",
+                classes.len()
+            ),
+            "name the label column",
+        )
     } else {
-        let cause = format!("cannot tell which labels in column `{name}` are positive: it has {}", listed(classes));
+        let cause = format!(
+            "cannot tell which labels in column `{name}` are positive: it has {}",
+            listed(classes)
+        );
         (cause, "name them with --positive A,B, or another column")
     };
-    let in_config = if expected == LabelColumns::Named { "" } else { " (in a config, as keys of the sweep)" };
-    Err(table.error_at(row, column, cause).help(format!("{help} with {} NAME{in_config}", expected.flag())))
+    let in_config = if expected == LabelColumns::Named {
+        ""
+    } else {
+        " (in a config, as keys of the sweep)"
+    };
+    Err(table
+        .error_at(row, column, cause)
+        .help(format!("{help} with {} NAME{in_config}", expected.flag())))
 }
 
 fn listed(classes: &[Class]) -> String {
-    let shown: Vec<String> = classes.iter().take(10).map(|class| format!("`{}`", clipped(&class.word))).collect();
+    let shown: Vec<String> = classes
+        .iter()
+        .take(10)
+        .map(|class| format!("`{}`", clipped(&class.word)))
+        .collect();
     shown.join(", ") + if classes.len() > 10 { ", …" } else { "" }
 }

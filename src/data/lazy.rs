@@ -27,12 +27,20 @@ pub(super) struct LazyColumns {
 
 impl fmt::Debug for LazyColumns {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LazyColumns").field("rows", &self.rows).field("decoded", &self.decoded).finish_non_exhaustive()
+        f.debug_struct("LazyColumns")
+            .field("rows", &self.rows)
+            .field("decoded", &self.decoded)
+            .finish_non_exhaustive()
     }
 }
 
 impl LazyColumns {
-    pub(super) fn new(name: &str, rows: usize, columns: usize, source: impl ColumnSource + 'static) -> Self {
+    pub(super) fn new(
+        name: &str,
+        rows: usize,
+        columns: usize,
+        source: impl ColumnSource + 'static,
+    ) -> Self {
         Self {
             name: name.to_owned(),
             rows,
@@ -49,11 +57,14 @@ impl LazyColumns {
 
     /// The memory that the decoded columns hold.
     pub(super) fn bytes(&self) -> usize {
-        self.text_held.load(Ordering::Relaxed) + self.cells_held.load(Ordering::Relaxed) * size_of::<usize>()
+        self.text_held.load(Ordering::Relaxed)
+            + self.cells_held.load(Ordering::Relaxed) * size_of::<usize>()
     }
 
     pub(super) fn column(&self, column: usize) -> Result<&Cells, &Unreadable> {
-        self.decoded[column].get_or_init(|| self.decode(column)).as_ref()
+        self.decoded[column]
+            .get_or_init(|| self.decode(column))
+            .as_ref()
     }
 
     /// Why a column could not be decoded, if that has been tried.
@@ -67,7 +78,11 @@ impl LazyColumns {
     }
 
     fn decode(&self, column: usize) -> Result<Cells, Unreadable> {
-        let mut bounded = BoundedCells { cells: Cells::default(), table: self, checked_up_to: 0 };
+        let mut bounded = BoundedCells {
+            cells: Cells::default(),
+            table: self,
+            checked_up_to: 0,
+        };
         bounded.check_room(0)?;
         self.source.decode(column, &mut bounded)?;
         let cells = bounded.cells;
@@ -103,11 +118,17 @@ impl BoundedCells<'_> {
 
     /// Refuses a column with so many bytes of text, if the table would then pass its limit or that of the memory.
     pub(super) fn check_room(&self, bytes: u64) -> Result<(), Unreadable> {
-        let LazyColumns { name, rows, text_held, .. } = self.table;
+        let LazyColumns {
+            name,
+            rows,
+            text_held,
+            ..
+        } = self.table;
         let text = bytes.saturating_add(text_held.load(Ordering::Relaxed) as u64);
         check_unpacked(name, text).map_err(Unreadable::TooLarge)?;
         // A vector that grows may hold twice its length.
-        let needed = self.table.bytes() as f64 + 2.0 * (bytes as f64 + (rows * size_of::<usize>()) as f64);
+        let needed =
+            self.table.bytes() as f64 + 2.0 * (bytes as f64 + (rows * size_of::<usize>()) as f64);
         memory::check(needed, &format!("reading {name}"))
             .map_err(|error| Unreadable::TooLarge(error.help("take fewer rows or columns")))
     }

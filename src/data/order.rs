@@ -18,8 +18,13 @@ impl FromStr for Order {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (column, words) = text.split_once('=').ok_or("write it like size=small,medium,large")?;
-        Ok(Self { column: column.to_owned(), words: words.to_owned() })
+        let (column, words) = text
+            .split_once('=')
+            .ok_or("write it like size=small,medium,large")?;
+        Ok(Self {
+            column: column.to_owned(),
+            words: words.to_owned(),
+        })
     }
 }
 
@@ -34,7 +39,10 @@ impl Order {
             Err(Error::input(format!("the order of `{}` {what}", clipped(&self.column)))
                 .help("give each word once, from least to greatest, in one text such as \"small,medium,large\""))
         };
-        let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(self.words.as_bytes());
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(self.words.as_bytes());
         let mut levels: Vec<String> = Vec::new();
         for record in reader.records().flatten() {
             for word in record.iter().map(str::trim) {
@@ -46,7 +54,11 @@ impl Order {
                 levels.push(word.to_owned());
             }
         }
-        if levels.len() < 2 { fail("has fewer than two words".to_owned()) } else { Ok(levels) }
+        if levels.len() < 2 {
+            fail("has fewer than two words".to_owned())
+        } else {
+            Ok(levels)
+        }
     }
 }
 
@@ -57,7 +69,10 @@ pub(super) fn declare(table: &mut Table, orders: &[Order]) -> Result<Vec<usize>>
         let blame = |error: Error| error.about(&order.key());
         let column = table.find(&order.column).map_err(blame)?;
         if columns.contains(&column) {
-            let error = Error::input(format!("column `{}` is given two orders", clipped(&order.column)));
+            let error = Error::input(format!(
+                "column `{}` is given two orders",
+                clipped(&order.column)
+            ));
             return Err(blame(error).help("keep one of them"));
         }
         table.columns[column].levels = order.levels().map_err(blame)?;

@@ -27,13 +27,23 @@ pub(crate) enum Format {
 impl Format {
     /// Stdout, and a name that promises nothing, get CSV.
     pub(crate) fn of(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path else { return Ok(Self::Csv) };
-        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+        let Some(path) = path else {
+            return Ok(Self::Csv);
+        };
+        match path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+            .as_str()
+        {
             ending if PARQUET.contains(&ending) => Ok(Self::Parquet),
             ending if TABS.contains(&ending) => Ok(Self::Tsv),
             ending if NOT_WRITTEN.contains(&ending) => {
-                let error =
-                    Error::input(format!("cannot write {}: a table is not written as .{ending}", path.display()));
+                let error = Error::input(format!(
+                    "cannot write {}: a table is not written as .{ending}",
+                    path.display()
+                ));
                 Err(error.help("end the name in .csv, .tsv or .parquet"))
             }
             _ => Ok(Self::Csv),

@@ -25,7 +25,9 @@ pub(super) fn guarded<T, E: Display>(read: impl FnOnce() -> Result<T, E>) -> Res
     let was_reading = IS_READING.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(read));
     IS_READING.set(was_reading);
-    result.map_err(|_| "the reader gave up".to_owned())?.map_err(|error| error.to_string())
+    result
+        .map_err(|_| "the reader gave up".to_owned())?
+        .map_err(|error| error.to_string())
 }
 
 #[cfg(test)]
@@ -36,7 +38,9 @@ mod tests {
     #[ignore = "the next test runs it in a process of its own, to see what it prints"]
     fn panic_in_beside_and_after_a_reader() {
         let result = guarded(|| -> Result<(), String> {
-            std::thread::spawn(|| panic!("beside the reader")).join().unwrap_err();
+            std::thread::spawn(|| panic!("beside the reader"))
+                .join()
+                .unwrap_err();
             panic!("in the reader")
         });
         assert_eq!(result, Err("the reader gave up".to_owned()));
@@ -46,11 +50,18 @@ mod tests {
     #[test]
     fn only_the_readers_own_panic_is_silent() {
         let output = std::process::Command::new(std::env::current_exe().unwrap())
-            .args(["panic_in_beside_and_after_a_reader", "--ignored", "--nocapture"])
+            .args([
+                "panic_in_beside_and_after_a_reader",
+                "--ignored",
+                "--nocapture",
+            ])
             .output()
             .unwrap();
         let printed = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success(), "{printed}");
-        assert_eq!(["in the", "beside the", "after the"].map(|part| printed.contains(part)), [false, true, true]);
+        assert_eq!(
+            ["in the", "beside the", "after the"].map(|part| printed.contains(part)),
+            [false, true, true]
+        );
     }
 }

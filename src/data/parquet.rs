@@ -33,10 +33,14 @@ pub(super) fn is_parquet(bytes: &[u8]) -> bool {
 /// Reads the footer of `bytes` into `table`, which keeps them for its columns.
 pub(super) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     let footer = read_footer(&table.name, &bytes)?;
-    let rows = count_rows(&footer).ok_or_else(|| damaged(&table.name, "its counts of rows disagree"))?;
+    let rows =
+        count_rows(&footer).ok_or_else(|| damaged(&table.name, "its counts of rows disagree"))?;
     let schema = footer.file_metadata().schema_descr_ptr();
     let roots = schema.root_schema().get_fields();
-    table.columns = roots.iter().map(|root| Column::named(root.name().trim())).collect();
+    table.columns = roots
+        .iter()
+        .map(|root| Column::named(root.name().trim()))
+        .collect();
     table.check_size(rows)?;
 
     // A nested column has a chunk for each of its leaves, so the chunks are numbered apart from the columns.
@@ -51,14 +55,29 @@ pub(super) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
         let kind = Kind::of(root, &arrow_fields[i], pandas.time_zone(root.name()));
         column.purpose = pandas.is_index(root.name()).then_some(Purpose::Index);
         column.has_fractions = matches!(kind, Ok(Kind::Float | Kind::Decimal { .. }));
-        fields.push(Field { leaf: leaves[i], kind });
+        fields.push(Field {
+            leaf: leaves[i],
+            kind,
+        });
     }
 
-    let file = File { bytes: bytes.clone(), footer, fields };
-    let is_plain = file.fields.iter().all(|field| field.kind.as_ref().is_ok_and(Kind::is_plain));
+    let file = File {
+        bytes: bytes.clone(),
+        footer,
+        fields,
+    };
+    let is_plain = file
+        .fields
+        .iter()
+        .all(|field| field.kind.as_ref().is_ok_and(Kind::is_plain));
     let mut orders = Vec::new();
     for (i, root) in roots.iter().enumerate() {
-        orders.push(categories::declared(&file, i, &arrow_fields[i], pandas.is_ordered(root.name())));
+        orders.push(categories::declared(
+            &file,
+            i,
+            &arrow_fields[i],
+            pandas.is_ordered(root.name()),
+        ));
     }
     table.fill_lazily(rows, file)?;
     for (i, order) in orders.into_iter().enumerate() {
@@ -68,7 +87,10 @@ pub(super) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     let mut former = table.without_rows();
     former.fill_lazily(rows, former::Source::new(bytes, rows))?;
     let change = (!is_plain).then_some("a column of an unusual type now has its values");
-    table.former = Some(Former { table: Box::new(former), change });
+    table.former = Some(Former {
+        table: Box::new(former),
+        change,
+    });
     Ok(())
 }
 
@@ -81,9 +103,14 @@ fn read_footer(name: &str, bytes: &Bytes) -> Result<ParquetMetaData> {
     let reader = ParquetMetaDataReader::new().with_metadata_options(Some(options));
     guarded(|| reader.parse_and_finish(bytes).map_err(pages::reason)).map_err(|why| {
         // The crate says "Unexpected Encoding 10" of a number that was given its meaning after the crate's release.
-        match why.strip_prefix("Unexpected ").filter(|what| what.starts_with("Encoding") || what.starts_with("Compr")) {
-            Some(feature) => Error::input(format!("{name} uses a feature of Parquet that cannot be read: {feature}"))
-                .help("write it again with the default encodings and compression"),
+        match why
+            .strip_prefix("Unexpected ")
+            .filter(|what| what.starts_with("Encoding") || what.starts_with("Compr"))
+        {
+            Some(feature) => Error::input(format!(
+                "{name} uses a feature of Parquet that cannot be read: {feature}"
+            ))
+            .help("write it again with the default encodings and compression"),
             None => damaged(name, &why),
         }
     })
@@ -100,12 +127,22 @@ fn count_rows(footer: &ParquetMetaData) -> Option<usize> {
 }
 
 fn damaged(name: &str, why: &str) -> Error {
-    Error::input(format!("{name} is a damaged Parquet file: {}", clipped(why))).help("copy or write it again")
+    Error::input(format!(
+        "{name} is a damaged Parquet file: {}",
+        clipped(why)
+    ))
+    .help("copy or write it again")
 }
 
 /// The value of a key in the footer.
 fn metadata<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
-    footer.file_metadata().key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+    footer
+        .file_metadata()
+        .key_value_metadata()?
+        .iter()
+        .find(|entry| entry.key == key)?
+        .value
+        .as_deref()
 }
 
 struct File {
@@ -126,7 +163,11 @@ impl ColumnSource for File {
     fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
         let Field { leaf, kind } = &self.fields[column];
         let mut kind = kind.clone().map_err(Unreadable::Unsupported)?;
-        let sizes = self.footer.row_groups().iter().map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
+        let sizes = self
+            .footer
+            .row_groups()
+            .iter()
+            .map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
         cells.check_room(sizes.max().unwrap_or(0))?;
         if kind == Kind::Binary {
             let mut is_text = true;

@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 
-use polars::prelude::{ArrayRef, CompatLevel, DataFrame, PolarsError, PolarsResult, SchemaExt as _};
+use polars::prelude::{
+    ArrayRef, CompatLevel, DataFrame, PolarsError, PolarsResult, SchemaExt as _,
+};
 use polars_arrow::array::{Array as _, DictionaryArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::ArrowDataType;
 use polars_arrow::record_batch::RecordBatch;
 use polars_parquet::write::{
-    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, get_dtype_encoding,
-    row_group_iter,
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions,
+    get_dtype_encoding, row_group_iter,
 };
 use rustc_hash::FxHashMap;
 
@@ -28,8 +30,10 @@ pub(crate) fn write_parquet(
     mut frames: impl Iterator<Item = io::Result<DataFrame>>,
 ) -> io::Result<()> {
     let first = frames.next().expect("there is at least one frame")?;
-    let statistics =
-        StatisticsOptions { binary_statistics_truncate_length: Some(STATISTIC_BYTES), ..Default::default() };
+    let statistics = StatisticsOptions {
+        binary_statistics_truncate_length: Some(STATISTIC_BYTES),
+        ..Default::default()
+    };
     let options = WriteOptions {
         statistics,
         version: Version::V1,
@@ -46,22 +50,36 @@ pub(crate) fn write_parquet(
     file.end(Some(Vec::new())).map(drop).map_err(to_io)
 }
 
-fn write_group(file: &mut FileWriter<impl Write>, frame: DataFrame, options: WriteOptions) -> PolarsResult<()> {
+fn write_group(
+    file: &mut FileWriter<impl Write>,
+    frame: DataFrame,
+    options: WriteOptions,
+) -> PolarsResult<()> {
     let rows = frame.height();
     if rows == 0 {
         return Ok(());
     }
-    let (arrays, encodings): (_, Vec<_>) =
-        frame.rechunk_to_arrow(CompatLevel::newest()).into_iter().map(encoded).unzip();
+    let (arrays, encodings): (_, Vec<_>) = frame
+        .rechunk_to_arrow(CompatLevel::newest())
+        .into_iter()
+        .map(encoded)
+        .unzip();
     let batch = RecordBatch::try_new(rows, file.schema().clone().into(), arrays)?;
     let fields = file.parquet_schema().fields().to_vec();
-    file.write(rows as u64, row_group_iter(batch, encodings.into(), fields, options))
+    file.write(
+        rows as u64,
+        row_group_iter(batch, encodings.into(), fields, options),
+    )
 }
 
 /// A column as it is to be written. Left to itself, polars would hash every text and real in a part of it that is built
 /// unoptimised, which takes longer than tiny trials do.
 fn encoded(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
-    let array = array.as_any().downcast_ref().and_then(dictionary).unwrap_or(array);
+    let array = array
+        .as_any()
+        .downcast_ref()
+        .and_then(dictionary)
+        .unwrap_or(array);
     match array.dtype() {
         ArrowDataType::Utf8View | ArrowDataType::Float64 => (array, vec![Encoding::Plain]),
         other => (array.clone(), get_dtype_encoding(other)),
@@ -82,13 +100,20 @@ fn dictionary(texts: &Utf8ViewArray) -> Option<ArrayRef> {
         }
         last
     };
-    let keys = PrimitiveArray::from_vec(texts.iter().map(|text| text.map_or(0, &mut number)).collect());
+    let keys = PrimitiveArray::from_vec(
+        texts
+            .iter()
+            .map(|text| text.map_or(0, &mut number))
+            .collect(),
+    );
     if distinct.is_empty() || 4 * distinct.len() > 3 * texts.len() {
         return None;
     }
     let values = Utf8ViewArray::from_slice_values(distinct).boxed();
     let keys = keys.with_validity(texts.validity().cloned());
-    DictionaryArray::try_from_keys(keys, values, false).ok().map(DictionaryArray::boxed)
+    DictionaryArray::try_from_keys(keys, values, false)
+        .ok()
+        .map(DictionaryArray::boxed)
 }
 
 /// Keeps the kind of a failed write, so that a full disk is told as one.
@@ -109,7 +134,9 @@ mod tests {
 
     /// The even rows take the two `values` in turn, and the odd rows are null.
     fn half_null<T: Copy>(values: [T; 2]) -> Vec<Option<T>> {
-        (0..GROUP_ROWS).map(|row| (row % 2 == 0).then_some(values[row / 2 % 2])).collect()
+        (0..GROUP_ROWS)
+            .map(|row| (row % 2 == 0).then_some(values[row / 2 % 2]))
+            .collect()
     }
 
     fn frame() -> DataFrame {
@@ -135,10 +162,22 @@ mod tests {
         let footer = reader.get_metadata().unwrap().clone();
         let statistics = |group: usize| {
             let columns = footer.row_groups[group].parquet_columns().iter();
-            let all = columns.map(|column| column.statistics(&footer.footer_buf).unwrap().unwrap().serialize());
-            all.map(|of| (of.null_count, of.min_value.zip(of.max_value))).collect::<Vec<_>>()
+            let all = columns.map(|column| {
+                column
+                    .statistics(&footer.footer_buf)
+                    .unwrap()
+                    .unwrap()
+                    .serialize()
+            });
+            all.map(|of| (of.null_count, of.min_value.zip(of.max_value)))
+                .collect::<Vec<_>>()
         };
-        let half = |min: &[u8], max: &[u8]| (Some(GROUP_ROWS as i64 / 2), Some((min.to_vec(), max.to_vec())));
+        let half = |min: &[u8], max: &[u8]| {
+            (
+                Some(GROUP_ROWS as i64 / 2),
+                Some((min.to_vec(), max.to_vec())),
+            )
+        };
         let expected = [
             half(&(-3i64).to_le_bytes(), &50i64.to_le_bytes()),
             half(&1.5f64.to_le_bytes(), &f64::INFINITY.to_le_bytes()),
@@ -147,17 +186,29 @@ mod tests {
         ];
         assert_eq!(statistics(0), expected);
         assert_eq!(statistics(1), vec![(Some(GROUP_ROWS as i64), None); 4]);
-        assert!(footer.key_value_metadata.iter().flatten().all(|entry| entry.key != "ARROW:schema"));
+        assert!(
+            footer
+                .key_value_metadata
+                .iter()
+                .flatten()
+                .all(|entry| entry.key != "ARROW:schema")
+        );
     }
 
     #[test]
     fn texts_come_back_whether_they_repeat_or_not() {
         let columns = [1, 3, 100].map(|distinct| {
-            let text = |row: usize| (!row.is_multiple_of(7)).then(|| format!("text {}", row % distinct));
-            Column::new(format!("of {distinct}").into(), (0..100).map(text).collect::<Vec<_>>())
+            let text =
+                |row: usize| (!row.is_multiple_of(7)).then(|| format!("text {}", row % distinct));
+            Column::new(
+                format!("of {distinct}").into(),
+                (0..100).map(text).collect::<Vec<_>>(),
+            )
         });
         let frame = DataFrame::new_infer_height(columns.into()).unwrap();
-        let read = ParquetReader::new(Cursor::new(bytes(vec![frame.clear(), frame.clone()]))).finish().unwrap();
+        let read = ParquetReader::new(Cursor::new(bytes(vec![frame.clear(), frame.clone()])))
+            .finish()
+            .unwrap();
         assert!(read.equals_missing(&frame));
     }
 

@@ -79,12 +79,18 @@ impl PointFile {
         decimal: Option<String>,
     ) -> Result<Self> {
         for feature in features {
-            let column = table.find(&feature.name).map_err(|error| error.within("the model needs a feature"))?;
+            let column = table
+                .find(&feature.name)
+                .map_err(|error| error.within("the model needs a feature"))?;
             table.columns[column].levels.clone_from(&feature.levels);
             table.columns[column].categories = None;
         }
         let names = |all: bool| {
-            features.iter().filter(|feature| all || feature.decreasing).map(|feature| feature.name.clone()).collect()
+            features
+                .iter()
+                .filter(|feature| all || feature.decreasing)
+                .map(|feature| feature.name.clone())
+                .collect()
         };
         let selection = Selection {
             features: names(true),
@@ -96,10 +102,18 @@ impl PointFile {
         Self::new(table, &selection, LabelColumns::None)
     }
 
-    pub(crate) fn new(mut table: Table, selection: &Selection, wanted: LabelColumns) -> Result<Self> {
+    pub(crate) fn new(
+        mut table: Table,
+        selection: &Selection,
+        wanted: LabelColumns,
+    ) -> Result<Self> {
         let roles = selection.roles(&mut table, wanted)?;
         let mut notes = Vec::new();
-        let named_mark = selection.decimal.as_deref().map(Decimal::named).transpose()?;
+        let named_mark = selection
+            .decimal
+            .as_deref()
+            .map(Decimal::named)
+            .transpose()?;
         let mark = match named_mark {
             Some(mark) => mark,
             None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
@@ -107,15 +121,39 @@ impl PointFile {
         table.notes.append(&mut notes);
         let mut records = totals::records(&mut table, &roles, mark);
         let weights = prior::take(&mut table, &roles, &mut records, named_mark)?;
-        let labels = labels::read(&mut table, &records, &roles.labels, &selection.positive, wanted)?;
+        let labels = labels::read(
+            &mut table,
+            &records,
+            &roles.labels,
+            &selection.positive,
+            wanted,
+        )?;
         let feature = |(&column, &decreasing): (&usize, &bool)| {
             let Column { name, levels, .. } = table.columns[column].clone();
-            Feature { name, decreasing, levels }
+            Feature {
+                name,
+                decreasing,
+                levels,
+            }
         };
-        let features: Vec<Feature> = roles.features.iter().zip(&roles.decreasing).map(feature).collect();
-        for Feature { name, decreasing, levels } in features.iter().filter(|feature| !feature.levels.is_empty()) {
+        let features: Vec<Feature> = roles
+            .features
+            .iter()
+            .zip(&roles.decreasing)
+            .map(feature)
+            .collect();
+        for Feature {
+            name,
+            decreasing,
+            levels,
+        } in features.iter().filter(|feature| !feature.levels.is_empty())
+        {
             let order = clipped(&levels.join(if *decreasing { " > " } else { " < " }));
-            notes.push(format!("{}: ordering `{}` as {order}", table.name, clipped(name)));
+            notes.push(format!(
+                "{}: ordering `{}` as {order}",
+                table.name,
+                clipped(name)
+            ));
         }
         for &column in &roles.features {
             let column = &table.columns[column];
@@ -137,9 +175,16 @@ impl PointFile {
         table.notes.append(&mut notes);
 
         let d = roles.features.len();
-        let what = format!("holding {} as {} points in {d} dimensions", table.name, records.len());
-        memory::check(table.bytes() as f64 + Shape::points(records.len() as u64, d).bytes, &what)
-            .map_err(|error| error.help("take fewer rows or features"))?;
+        let what = format!(
+            "holding {} as {} points in {d} dimensions",
+            table.name,
+            records.len()
+        );
+        memory::check(
+            table.bytes() as f64 + Shape::points(records.len() as u64, d).bytes,
+            &what,
+        )
+        .map_err(|error| error.help("take fewer rows or features"))?;
         let mut coordinates = Vec::with_capacity(d * table.rows());
         let mut rows = Vec::with_capacity(table.rows());
         for &row in &records {
@@ -179,13 +224,22 @@ impl PointFile {
         }
 
         for &(row, column) in &labels.corrected {
-            let is_missing = |column: usize| table.columns[column].is_missing(table.cell(row, column));
-            let is_dropped_for_label = is_missing(column) && !roles.features.iter().copied().any(is_missing);
+            let is_missing =
+                |column: usize| table.columns[column].is_missing(table.cell(row, column));
+            let is_dropped_for_label =
+                is_missing(column) && !roles.features.iter().copied().any(is_missing);
             if rows.binary_search(&row).is_ok() || is_dropped_for_label {
                 let cell = table.cell(row, column);
                 let is_new = is_dropped_for_label && is_spreadsheet_error(cell);
-                let since = if is_new { Reading::Third } else { Reading::Second };
-                table.correct(since, format!("the label `{}` has another meaning", clipped(cell)));
+                let since = if is_new {
+                    Reading::Third
+                } else {
+                    Reading::Second
+                };
+                table.correct(
+                    since,
+                    format!("the label `{}` has another meaning", clipped(cell)),
+                );
             }
         }
 
@@ -194,15 +248,28 @@ impl PointFile {
             table.notes.extend(warning);
         }
         note_unreadable_columns(&mut table, wanted);
-        let format_warning = table.find("id").ok().and_then(|id| table.format_warning(id));
+        let format_warning = table
+            .find("id")
+            .ok()
+            .and_then(|id| table.format_warning(id));
         table.notes.extend(format_warning);
 
         let points = Points::new(d, coordinates)?;
         let instance = |labels: &Vec<Option<Label>>| {
-            Instance::on_points(points.clone(), rows.iter().filter_map(|&row| labels[row]).collect())
+            Instance::on_points(
+                points.clone(),
+                rows.iter().filter_map(|&row| labels[row]).collect(),
+            )
         };
         let instances = labels.columns.iter().map(instance).collect::<Result<_>>()?;
-        let mut file = Self { table, points, features, rows, instances, weights };
+        let mut file = Self {
+            table,
+            points,
+            features,
+            rows,
+            instances,
+            weights,
+        };
         file.note_contrary_features();
         Ok(file)
     }
@@ -210,13 +277,28 @@ impl PointFile {
     /// The labels in the column `label`, by element, if there is one and its values say what they are.
     pub(crate) fn true_labels(&mut self) -> Option<Vec<Option<Label>>> {
         let column = self.table.find("label").ok()?;
-        let labels = labels::read(&mut self.table, &self.rows, &[column], &[], LabelColumns::One).ok()?;
-        Some(self.rows.iter().map(|&row| labels.columns[0][row]).collect())
+        let labels = labels::read(
+            &mut self.table,
+            &self.rows,
+            &[column],
+            &[],
+            LabelColumns::One,
+        )
+        .ok()?;
+        Some(
+            self.rows
+                .iter()
+                .map(|&row| labels.columns[0][row])
+                .collect(),
+        )
     }
 
     /// Its label columns as a family.
     pub(crate) fn shape(&self) -> Shape {
-        let listed = Listed { inputs: self.instances.clone(), weights: self.weights() };
+        let listed = Listed {
+            inputs: self.instances.clone(),
+            weights: self.weights(),
+        };
         let mut shape = Shape::points(self.points.n(), self.points.d());
         shape.geometry = Some(self.points.clone().into());
         // The columns are there already, and equal ones are merged before any limit applies.
@@ -226,37 +308,61 @@ impl PointFile {
 
     /// For each label column.
     pub(super) fn weights(&self) -> Vec<BigRational> {
-        self.weights.clone().unwrap_or_else(|| vec![BigRational::from_integer(1.into()); self.instances.len()])
+        self.weights
+            .clone()
+            .unwrap_or_else(|| vec![BigRational::from_integer(1.into()); self.instances.len()])
     }
 
     /// What to call each element: its id, or else its row from 0.
     pub(crate) fn names(&self) -> Vec<String> {
         match self.table.find_readable("id") {
-            Ok(id) => clipped_apart(&self.rows.iter().map(|&row| self.table.cell(row, id)).collect::<Vec<_>>(), SHORT),
+            Ok(id) => clipped_apart(
+                &self
+                    .rows
+                    .iter()
+                    .map(|&row| self.table.cell(row, id))
+                    .collect::<Vec<_>>(),
+                SHORT,
+            ),
             Err(_) => self.rows.iter().map(usize::to_string).collect(),
         }
     }
 
     /// Warns of a feature that is clearly lower on positives, since monotone classifiers cannot use it.
     fn note_contrary_features(&mut self) {
-        let [instance] = &self.instances[..] else { return };
+        let [instance] = &self.instances[..] else {
+            return;
+        };
         let (n, d) = (self.points.n() as f64, self.points.d());
-        let labels: Vec<f64> = instance.labels().map(|label| f64::from(label.sign())).collect();
+        let labels: Vec<f64> = instance
+            .labels()
+            .map(|label| f64::from(label.sign()))
+            .collect();
         let mean_label = labels.iter().sum::<f64>() / n;
         for k in 0..d {
             let values = || (0..self.points.n()).map(|element| self.points.point(element)[k]);
             let mean = values().sum::<f64>() / n;
-            let covariance = values().zip(&labels).map(|(x, label)| (x - mean) * (label - mean_label)).sum::<f64>() / n;
+            let covariance = values()
+                .zip(&labels)
+                .map(|(x, label)| (x - mean) * (label - mean_label))
+                .sum::<f64>()
+                / n;
             let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
             let correlation = covariance / (variance * (1.0 - mean_label * mean_label)).sqrt();
             if correlation < -0.1 && correlation * n.sqrt() < -3.0 {
                 let name = clipped(&self.features[k].name);
                 let decreasing = self.features[k].decreasing;
-                let fix = if decreasing { "should it be taken out of" } else { "did you mean" };
+                let fix = if decreasing {
+                    "should it be taken out of"
+                } else {
+                    "did you mean"
+                };
                 let note = format!(
                     "`{name}` runs against the label (correlation {correlation:.2}); {fix} --decreasing {name}?"
                 );
-                self.table.notes.push(format!("{}: {note}", self.table.name));
+                self.table
+                    .notes
+                    .push(format!("{}: {note}", self.table.name));
             }
         }
     }
@@ -268,7 +374,9 @@ fn note_unreadable_columns(table: &mut Table, wanted: LabelColumns) {
         let key = table.columns[column].key();
         let is_shown = match wanted {
             LabelColumns::One | LabelColumns::Several => key == "id",
-            LabelColumns::Named => key == "id" || key.starts_with("left_") || key.starts_with("right_"),
+            LabelColumns::Named => {
+                key == "id" || key.starts_with("left_") || key.starts_with("right_")
+            }
             // `predict` copies every column, and tells of each that it cannot.
             LabelColumns::None => continue,
         };
@@ -287,32 +395,44 @@ fn missing_value(table: &Table, row: usize, column: usize) -> Error {
     } else {
         format!("a value is missing in column `{name}`: it is `{cell}`")
     };
-    table
-        .error_at(row, column, cause)
-        .help("fill it in, or leave out such rows with --drop-missing (in a config, drop_missing = true)")
+    table.error_at(row, column, cause).help(
+        "fill it in, or leave out such rows with --drop-missing (in a config, drop_missing = true)",
+    )
 }
 
 /// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Several inputs on one geometry get a label
 /// column each. Takes no memory beyond the instances'.
 pub(crate) fn write_family(inputs: &[Instance], out: &mut impl Write) -> io::Result<()> {
     let d = inputs[0].points().map_or(2, Points::d);
-    let label_name = |i: usize| if inputs.len() == 1 { ",label".to_owned() } else { format!(",label_{i}") };
+    let label_name = |i: usize| {
+        if inputs.len() == 1 {
+            ",label".to_owned()
+        } else {
+            format!(",label_{i}")
+        }
+    };
     writeln!(
         out,
         "id{}",
-        (1..=d).map(|k| format!(",x{k}")).chain((1..=inputs.len()).map(label_name)).collect::<String>()
+        (1..=d)
+            .map(|k| format!(",x{k}"))
+            .chain((1..=inputs.len()).map(label_name))
+            .collect::<String>()
     )?;
     let mut labels: Vec<_> = inputs.iter().map(Instance::labels).collect();
     let mut row = |id: u64, coordinates: &[f64]| {
         write!(out, "{id}")?;
         coordinates.iter().try_for_each(|x| write!(out, ",{x}"))?;
-        labels.iter_mut().filter_map(Iterator::next).try_for_each(|label| write!(out, ",{}", label.sign()))?;
+        labels
+            .iter_mut()
+            .filter_map(Iterator::next)
+            .try_for_each(|label| write!(out, ",{}", label.sign()))?;
         writeln!(out)
     };
     match inputs[0].geometry() {
-        Geometry::Chains(chains) => {
-            (0..).zip(chains.coordinates()).try_for_each(|(id, point)| row(id, &point.map(|x| x as f64)))
-        }
+        Geometry::Chains(chains) => (0..)
+            .zip(chains.coordinates())
+            .try_for_each(|(id, point)| row(id, &point.map(|x| x as f64))),
         Geometry::Points(points) => (0..points.n()).try_for_each(|id| row(id, points.point(id))),
     }
 }

@@ -21,7 +21,9 @@ pub(super) fn warning(table: &Table, column: usize, rows: &[usize]) -> Option<St
         return None;
     }
     for cell in cells() {
-        let Some(&other) = float_bits(cell).and_then(|bits| too_precise.get(&bits)) else { continue };
+        let Some(&other) = float_bits(cell).and_then(|bits| too_precise.get(&bits)) else {
+            continue;
+        };
         if other != cell && exact(other) != exact(cell) {
             return Some(format!(
                 "{}: in column `{}`, {} and {} count as equal, since a coordinate keeps about 16 digits; if their order \
@@ -43,8 +45,14 @@ fn is_too_precise(cell: &str) -> bool {
         return false;
     }
     let (mantissa, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, ""));
-    let digits = mantissa.trim_start_matches(['-', '+', '0', '.', ',']).bytes().filter(u8::is_ascii_digit);
-    digits.count() > FLOAT_DIGITS || exponent.parse::<i32>().is_ok_and(|exponent| exponent < f64::MIN_10_EXP)
+    let digits = mantissa
+        .trim_start_matches(['-', '+', '0', '.', ','])
+        .bytes()
+        .filter(u8::is_ascii_digit);
+    digits.count() > FLOAT_DIGITS
+        || exponent
+            .parse::<i32>()
+            .is_ok_and(|exponent| exponent < f64::MIN_10_EXP)
 }
 
 fn float_bits(cell: &str) -> Option<u64> {

@@ -12,7 +12,11 @@ impl Table {
     ///
     /// The `encoding` is that of a text file which is not Unicode. Without one, such a file is read as Latin-1.
     pub(crate) fn read(path: &Path, encoding: Option<Encoding>) -> Result<Self> {
-        let name = if path == "-" { "stdin".to_owned() } else { path.display().to_string() };
+        let name = if path == "-" {
+            "stdin".to_owned()
+        } else {
+            path.display().to_string()
+        };
         Self::from_bytes(&name, bundle::read_input(path)?, encoding)
     }
 
@@ -21,9 +25,20 @@ impl Table {
         Self::from_bytes(name, bytes, None)
     }
 
-    pub(super) fn from_bytes(name: &str, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<Self> {
-        let bytes = if gzip::is_gzip(&bytes) { gzip::unpack(name, &bytes)? } else { bytes };
-        let mut table = Self { name: name.to_owned(), ..Self::default() };
+    pub(super) fn from_bytes(
+        name: &str,
+        bytes: Vec<u8>,
+        encoding: Option<Encoding>,
+    ) -> Result<Self> {
+        let bytes = if gzip::is_gzip(&bytes) {
+            gzip::unpack(name, &bytes)?
+        } else {
+            bytes
+        };
+        let mut table = Self {
+            name: name.to_owned(),
+            ..Self::default()
+        };
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, bytes.into())?;
         } else if bundle::is_bundle(&bytes) {
@@ -34,16 +49,22 @@ impl Table {
             foreign::check_bytes(name, &bytes)?;
             // Before an encoding could be named, such a file was read as Latin-1.
             let is_legacy = encoding.is_some() && str::from_utf8(&bytes).is_err();
-            let former = is_legacy.then(|| Self::from_bytes(name, bytes.clone(), None).ok()).flatten();
+            let former = is_legacy
+                .then(|| Self::from_bytes(name, bytes.clone(), None).ok())
+                .flatten();
             fill_from_text(&mut table, bytes, encoding)?;
             table.former = former
-                .filter(|former| former.rows() == table.rows() && former.columns.len() == table.columns.len())
-                .map(|former| Former { table: Box::new(former), change: None });
+                .filter(|former| {
+                    former.rows() == table.rows() && former.columns.len() == table.columns.len()
+                })
+                .map(|former| Former {
+                    table: Box::new(former),
+                    change: None,
+                });
         }
         if table.rows() == 0 {
-            return Err(
-                Error::input(format!("{name} has no rows")).help("a table needs a row of values for each element")
-            );
+            return Err(Error::input(format!("{name} has no rows"))
+                .help("a table needs a row of values for each element"));
         }
         Ok(table)
     }

@@ -80,7 +80,10 @@ pub(super) enum Purpose {
 
 impl Column {
     pub(super) fn named(name: impl Into<String>) -> Self {
-        Self { name: name.into(), ..Self::default() }
+        Self {
+            name: name.into(),
+            ..Self::default()
+        }
     }
 
     /// Whether a cell of this column says that its value is missing.
@@ -89,7 +92,11 @@ impl Column {
         match cell {
             "" | "?" => true,
             "<null>" => !is_declared(),
-            _ => !self.is_literal && (is_missing(cell) || is_spreadsheet_error(cell)) && !is_declared(),
+            _ => {
+                !self.is_literal
+                    && (is_missing(cell) || is_spreadsheet_error(cell))
+                    && !is_declared()
+            }
         }
     }
 
@@ -138,7 +145,11 @@ impl Table {
     pub(crate) fn rows(&self) -> usize {
         match &self.lazy {
             Some(lazy) => lazy.rows(),
-            None => self.cells.len().checked_div(self.columns.len()).unwrap_or(0),
+            None => self
+                .cells
+                .len()
+                .checked_div(self.columns.len())
+                .unwrap_or(0),
         }
     }
 
@@ -149,7 +160,13 @@ impl Table {
 
     /// A table with the same name and columns.
     pub(super) fn without_rows(&self) -> Self {
-        let Self { name, columns, has_header, separator, .. } = self;
+        let Self {
+            name,
+            columns,
+            has_header,
+            separator,
+            ..
+        } = self;
         Self {
             name: name.clone(),
             columns: columns.clone(),
@@ -160,11 +177,23 @@ impl Table {
     }
 
     /// Gives the table so many rows, whose cells come from `source` when a column is first looked at.
-    pub(super) fn fill_lazily(&mut self, rows: usize, source: impl ColumnSource + 'static) -> Result<()> {
+    pub(super) fn fill_lazily(
+        &mut self,
+        rows: usize,
+        source: impl ColumnSource + 'static,
+    ) -> Result<()> {
         self.check_size(rows)?;
-        memory::check(rows as f64 * BYTES_PER_ROW as f64, &format!("reading {}", self.name))
-            .map_err(|error| error.help("take fewer rows"))?;
-        self.lazy = Some(LazyColumns::new(&self.name, rows, self.columns.len(), source));
+        memory::check(
+            rows as f64 * BYTES_PER_ROW as f64,
+            &format!("reading {}", self.name),
+        )
+        .map_err(|error| error.help("take fewer rows"))?;
+        self.lazy = Some(LazyColumns::new(
+            &self.name,
+            rows,
+            self.columns.len(),
+            source,
+        ));
         Ok(())
     }
 
@@ -211,18 +240,30 @@ impl Table {
 
     /// Whether two tables hold the same text. It decodes no column after the first in which they differ.
     pub(crate) fn has_same_cells(&self, other: &Self) -> bool {
-        let is_same = |column: usize| (0..self.rows()).all(|row| self.cell(row, column) == other.cell(row, column));
-        self.rows() == other.rows() && self.columns.len() == other.columns.len() && (0..self.columns.len()).all(is_same)
+        let is_same = |column: usize| {
+            (0..self.rows()).all(|row| self.cell(row, column) == other.cell(row, column))
+        };
+        self.rows() == other.rows()
+            && self.columns.len() == other.columns.len()
+            && (0..self.columns.len()).all(is_same)
     }
 
     /// The column that a user means by `name`: letter case and spaces count only where they tell columns apart.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
-        let exact = self.columns.iter().position(|column| column.name == name.trim());
-        let alike: Vec<usize> = (0..self.columns.len()).filter(|&i| self.columns[i].key() == key(name)).collect();
-        exact.or(alike.first().copied().filter(|_| alike.len() == 1)).ok_or_else(|| {
-            Error::input(format!("{} has no column `{}`", self.name, clipped(name)))
-                .help(did_you_mean(name, self.columns.iter().map(|column| &column.name)))
-        })
+        let exact = self
+            .columns
+            .iter()
+            .position(|column| column.name == name.trim());
+        let alike: Vec<usize> = (0..self.columns.len())
+            .filter(|&i| self.columns[i].key() == key(name))
+            .collect();
+        exact
+            .or(alike.first().copied().filter(|_| alike.len() == 1))
+            .ok_or_else(|| {
+                Error::input(format!("{} has no column `{}`", self.name, clipped(name))).help(
+                    did_you_mean(name, self.columns.iter().map(|column| &column.name)),
+                )
+            })
     }
 
     /// As `find`, for a column whose values are needed.
@@ -233,7 +274,14 @@ impl Table {
 
     /// The warning for a column that is used as text, if a spreadsheet shows its numbers otherwise than they are read.
     pub(crate) fn format_warning(&self, column: usize) -> Option<String> {
-        let Column { name, ignored_format: Some(format), .. } = &self.columns[column] else { return None };
+        let Column {
+            name,
+            ignored_format: Some(format),
+            ..
+        } = &self.columns[column]
+        else {
+            return None;
+        };
         Some(format!(
             "{}: the sheet shows column `{}` in the format `{}`, but its plain numbers are read; to keep what is shown, save it as CSV",
             self.name,
@@ -251,8 +299,18 @@ impl Table {
         let mut span = start as usize..start as usize;
         for (i, cell) in (0..=column).map(|i| self.cell(row, i)).enumerate() {
             let rest = self.source[span.end..].lines().next().unwrap_or("");
-            let past_separator = || rest.find([',', ';', '\t', '|']).filter(|_| i > 0).map(|at| at + 1);
-            let Some(offset) = (if cell.is_empty() { past_separator() } else { rest.find(cell) }) else { continue };
+            let past_separator = || {
+                rest.find([',', ';', '\t', '|'])
+                    .filter(|_| i > 0)
+                    .map(|at| at + 1)
+            };
+            let Some(offset) = (if cell.is_empty() {
+                past_separator()
+            } else {
+                rest.find(cell)
+            }) else {
+                continue;
+            };
             span = span.end + offset..span.end + offset + cell.len();
         }
         Error::input(cause).at(Place::new(&self.name, &self.source, span))
@@ -273,8 +331,14 @@ impl Table {
 
     pub(super) fn check_size(&self, rows: usize) -> Result<()> {
         match (rows > MAX_ROWS, self.columns.len() > MAX_COLUMNS) {
-            (true, _) => Err(Error::input(format!("{} has more than the limit of {MAX_ROWS} rows", self.name))),
-            (_, true) => Err(Error::input(format!("{} has more than the limit of {MAX_COLUMNS} columns", self.name))),
+            (true, _) => Err(Error::input(format!(
+                "{} has more than the limit of {MAX_ROWS} rows",
+                self.name
+            ))),
+            (_, true) => Err(Error::input(format!(
+                "{} has more than the limit of {MAX_COLUMNS} columns",
+                self.name
+            ))),
             _ => Ok(()),
         }
     }
@@ -282,17 +346,27 @@ impl Table {
 
 /// Refuses a packed table that comes to so many bytes, before they are held.
 pub(super) fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
-    let error = || Error::input(format!("{name}, unpacked, is larger than the limit of {} MiB", MAX_BYTES >> 20));
-    let fits =
-        if bytes > MAX_BYTES { Err(error()) } else { memory::check(bytes as f64 * 2.0, &format!("reading {name}")) };
+    let error = || {
+        Error::input(format!(
+            "{name}, unpacked, is larger than the limit of {} MiB",
+            MAX_BYTES >> 20
+        ))
+    };
+    let fits = if bytes > MAX_BYTES {
+        Err(error())
+    } else {
+        memory::check(bytes as f64 * 2.0, &format!("reading {name}"))
+    };
     fits.map_err(|error| error.help("take fewer rows or columns"))
 }
 
 /// Whether a cell says that its value is missing.
 pub(crate) fn is_missing(cell: &str) -> bool {
-    ["", "?", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "<NA>"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(cell))
+    [
+        "", "?", "NA", "N/A", "NaN", "-NaN", "null", "None", "#N/A", "<NA>",
+    ]
+    .iter()
+    .any(|word| word.eq_ignore_ascii_case(cell))
 }
 
 /// Whether a cell holds what a spreadsheet shows for a formula that failed.

@@ -15,7 +15,11 @@ use crate::system::memory;
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     let check = |size: u64| {
         if size > limit {
-            return Err(Error::input(format!("{} is larger than the limit of {} MiB", path.display(), limit >> 20)));
+            return Err(Error::input(format!(
+                "{} is larger than the limit of {} MiB",
+                path.display(),
+                limit >> 20
+            )));
         }
         memory::check(2.0 * size as f64, &format!("reading {}", path.display()))
             .map_err(|error| error.help("take a smaller file, or a machine with more memory"))
@@ -40,18 +44,29 @@ const NAME_IT: &str = "--encoding (in a config, the key encoding)";
 pub(crate) fn decode(name: &str, bytes: Vec<u8>, notes: &mut Vec<String>) -> Result<String> {
     match bytes[..] {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(not_text(name, "a spreadsheet or a zip archive", "save the table as CSV"));
+            return Err(not_text(
+                name,
+                "a spreadsheet or a zip archive",
+                "save the table as CSV",
+            ));
         }
         [0x1f, 0x8b, ..] => return Err(not_text(name, "compressed with gzip", "unpack it first")),
         _ => {}
     }
     let text = match Encoding::of_start(&bytes) {
-        Some((encoding, mark)) => encoding
-            .decode(&bytes[mark..])
-            .map_err(|_| not_text(name, &format!("not the {encoding} that it starts as"), "save it again as UTF-8"))?,
+        Some((encoding, mark)) => encoding.decode(&bytes[mark..]).map_err(|_| {
+            not_text(
+                name,
+                &format!("not the {encoding} that it starts as"),
+                "save it again as UTF-8",
+            )
+        })?,
         None => String::from_utf8(bytes).unwrap_or_else(|error| {
             notes.push(format!("{name} is not UTF-8; reading it as Latin-1"));
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+            WINDOWS_1252
+                .decode_without_bom_handling(error.as_bytes())
+                .0
+                .into_owned()
         }),
     };
     with_plain_line_ends(name, text)
@@ -68,13 +83,18 @@ pub(super) fn decode_table(
     let Some(encoding) = encoding else {
         let mut guesses = Vec::new();
         let text = decode(name, bytes, &mut guesses)?;
-        notes
-            .extend(guesses.iter().map(|guess| format!("{guess}. If it has another encoding, name it with {NAME_IT}")));
+        notes.extend(
+            guesses.iter().map(|guess| {
+                format!("{guess}. If it has another encoding, name it with {NAME_IT}")
+            }),
+        );
         return Ok(text);
     };
     let is_utf8 = str::from_utf8(&bytes).is_ok() && !encoding.overrides_utf8(&bytes);
     if is_utf8 && !bytes.is_ascii() && encoding != Encoding::Web(encoding_rs::UTF_8) {
-        notes.push(format!("{name} is valid UTF-8; reading it as that, and not as {encoding}"));
+        notes.push(format!(
+            "{name} is valid UTF-8; reading it as that, and not as {encoding}"
+        ));
     }
     if is_utf8 || Encoding::of_start(&bytes).is_some() {
         return decode(name, bytes, notes);
@@ -96,7 +116,11 @@ fn with_plain_line_ends(name: &str, text: String) -> Result<String> {
     if text.contains('\0') {
         return Err(not_text(name, "not a text file", "save it as UTF-8 text"));
     }
-    let mut text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+    let mut text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    };
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(text)

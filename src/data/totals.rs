@@ -25,7 +25,9 @@ const SUMS: [&str; 14] = [
     "合計",
 ];
 const MEANS: [&str; 5] = ["mean", "average", "avg", "mittelwert", "moyenne"];
-const OTHERS: [&str; 9] = ["count", "min", "minimum", "max", "maximum", "median", "std", "stdev", "sd"];
+const OTHERS: [&str; 9] = [
+    "count", "min", "minimum", "max", "maximum", "median", "std", "stdev", "sd",
+];
 
 /// What a row's name says that it holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +51,11 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     let named = named_rows(table, roles);
     let is_plain = |row: &usize| named.binary_search_by_key(row, |named| named.row).is_err();
     let plain: Vec<usize> = (0..table.rows()).filter(is_plain).collect();
-    let numbers = Numbers { table, features: &roles.features, mark };
+    let numbers = Numbers {
+        table,
+        features: &roles.features,
+        mark,
+    };
     let below = plain.last().map_or(0, |last| last + 1);
     let is_at_an_end = |row: usize| row >= below || plain.first().is_some_and(|&first| row < first);
 
@@ -58,7 +64,8 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     for &Named { row, kind, .. } in &named {
         let group_end = plain.partition_point(|&other| other < row);
         let group = &plain[std::mem::replace(&mut group_start, group_end)..group_end];
-        let closes_group = matches!(kind, Kind::Sum | Kind::Subtotal) && numbers.agree(row, group, kind);
+        let closes_group =
+            matches!(kind, Kind::Sum | Kind::Subtotal) && numbers.agree(row, group, kind);
         if closes_group || (is_at_an_end(row) && numbers.agree(row, &plain, kind)) {
             totals.push(row);
         }
@@ -70,12 +77,29 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     }
 
     let mut notes = Vec::new();
-    let (left_out, kept): (Vec<&Named>, Vec<&Named>) =
-        named.iter().partition(|named| totals.binary_search(&named.row).is_ok());
-    let shown = |named: &Named| format!("row {}, `{}`,", named.row + 1, clipped(table.cell(named.row, named.column)));
-    notes.extend(left_out.iter().map(|named| format!("leaving out {} which sums up other rows", shown(named))));
-    if let Some(named) = kept.iter().find(|named| is_at_an_end(named.row) || named.kind == Kind::Subtotal) {
-        notes.push(format!("taking {} as an element; delete it if it sums up other rows", shown(named)));
+    let (left_out, kept): (Vec<&Named>, Vec<&Named>) = named
+        .iter()
+        .partition(|named| totals.binary_search(&named.row).is_ok());
+    let shown = |named: &Named| {
+        format!(
+            "row {}, `{}`,",
+            named.row + 1,
+            clipped(table.cell(named.row, named.column))
+        )
+    };
+    notes.extend(
+        left_out
+            .iter()
+            .map(|named| format!("leaving out {} which sums up other rows", shown(named))),
+    );
+    if let Some(named) = kept
+        .iter()
+        .find(|named| is_at_an_end(named.row) || named.kind == Kind::Subtotal)
+    {
+        notes.push(format!(
+            "taking {} as an element; delete it if it sums up other rows",
+            shown(named)
+        ));
     }
     if let [above @ .., last] = &plain[..]
         && named.is_empty()
@@ -83,38 +107,82 @@ pub(super) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
         && numbers.agree(*last, above, Kind::Sum)
     {
         let is_blank = |&column: &usize| table.cell(*last, column).is_empty();
-        let is_filled = |&column: &usize| above.iter().all(|&row| !table.cell(row, column).is_empty());
+        let is_filled =
+            |&column: &usize| above.iter().all(|&row| !table.cell(row, column).is_empty());
         // The top corner of a small grid is a sum too, but only of one number and some zeros.
-        let is_new = |&column: &usize| above.iter().all(|&row| table.cell(row, column) != table.cell(*last, column));
-        if table.find("id").iter().chain(&roles.labels).any(|column| is_blank(column) && is_filled(column)) {
+        let is_new = |&column: &usize| {
+            above
+                .iter()
+                .all(|&row| table.cell(row, column) != table.cell(*last, column))
+        };
+        if table
+            .find("id")
+            .iter()
+            .chain(&roles.labels)
+            .any(|column| is_blank(column) && is_filled(column))
+        {
             notes.push("leaving out the last row, which is the total of the others".to_owned());
             totals.push(*last);
         } else if roles.features.iter().any(is_new) {
-            notes.push("taking the last row as an element, though it is the total of the others".to_owned());
+            notes.push(
+                "taking the last row as an element, though it is the total of the others"
+                    .to_owned(),
+            );
         }
     }
 
     // A total with a gap was always dropped or refused for that.
-    let is_complete =
-        |&&row: &&usize| roles.labels.iter().chain(&roles.features).all(|&column| !is_missing(table.cell(row, column)));
+    let is_complete = |&&row: &&usize| {
+        roles
+            .labels
+            .iter()
+            .chain(&roles.features)
+            .all(|&column| !is_missing(table.cell(row, column)))
+    };
     if let Some(row) = totals.iter().find(is_complete) {
-        table.correct(Reading::Second, format!("row {} is a total, not an element", row + 1));
+        table.correct(
+            Reading::Second,
+            format!("row {} is a total, not an element", row + 1),
+        );
     }
-    table.notes.extend(notes.into_iter().map(|note| format!("{}: {note}", table.name)));
-    (0..table.rows()).filter(|row| totals.binary_search(row).is_err()).collect()
+    table.notes.extend(
+        notes
+            .into_iter()
+            .map(|note| format!("{}: {note}", table.name)),
+    );
+    (0..table.rows())
+        .filter(|row| totals.binary_search(row).is_err())
+        .collect()
 }
 
 /// The rows that have a statistic's name in `id` or in one of the first two columns.
 fn named_rows(table: &Table, roles: &Roles) -> Vec<Named> {
     let can_name = |&column: &usize| {
-        let declared = table.columns.get(column).filter(|_| !roles.labels.contains(&column));
+        let declared = table
+            .columns
+            .get(column)
+            .filter(|_| !roles.labels.contains(&column));
         declared.is_some_and(|declared| {
-            declared.levels.is_empty() && !["left_", "right_"].iter().any(|side| declared.key().starts_with(side))
+            declared.levels.is_empty()
+                && !["left_", "right_"]
+                    .iter()
+                    .any(|side| declared.key().starts_with(side))
         })
     };
-    let columns: Vec<usize> = [0, 1].into_iter().chain(table.find("id").ok()).filter(can_name).collect();
-    let named =
-        |row| columns.iter().find_map(|&column| Some(Named { row, column, kind: kind(table.cell(row, column))? }));
+    let columns: Vec<usize> = [0, 1]
+        .into_iter()
+        .chain(table.find("id").ok())
+        .filter(can_name)
+        .collect();
+    let named = |row| {
+        columns.iter().find_map(|&column| {
+            Some(Named {
+                row,
+                column,
+                kind: kind(table.cell(row, column))?,
+            })
+        })
+    };
     (0..table.rows()).filter_map(named).collect()
 }
 
@@ -126,7 +194,10 @@ fn kind(cell: &str) -> Option<Kind> {
     let is_among = |words: &[&str]| words.contains(&key.as_str());
     if is_among(&SUMS) {
         Some(Kind::Sum)
-    } else if key.split('_').any(|word| ["total", "subtotal", "gesamtergebnis"].contains(&word)) {
+    } else if key
+        .split('_')
+        .any(|word| ["total", "subtotal", "gesamtergebnis"].contains(&word))
+    {
         Some(Kind::Subtotal)
     } else if is_among(&MEANS) {
         Some(Kind::Mean)
@@ -155,7 +226,9 @@ impl Numbers<'_> {
             }
             let mark = self.mark.within(&self.table.columns[column]);
             let value = mark.parse(cell).unwrap_or(f64::NAN);
-            let values = others.iter().filter_map(|&other| mark.parse(self.table.cell(other, column)));
+            let values = others
+                .iter()
+                .filter_map(|&other| mark.parse(self.table.cell(other, column)));
             let (sum, count) = values.fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
             // Each term may have been rounded for display, as the total was.
             let slack = last_place(cell, mark) / 2.0;
@@ -164,7 +237,11 @@ impl Numbers<'_> {
             if !is_sum && !is_mean {
                 return false;
             }
-            is_borne_out |= if kind == Kind::Mean { is_mean } else { is_sum && value != 0.0 };
+            is_borne_out |= if kind == Kind::Mean {
+                is_mean
+            } else {
+                is_sum && value != 0.0
+            };
         }
         is_borne_out
     }
@@ -174,7 +251,8 @@ impl Numbers<'_> {
 fn last_place(cell: &str, mark: Decimal) -> f64 {
     match cell.split_once(if mark == Decimal::Point { '.' } else { ',' }) {
         Some((_, decimals))
-            if decimals.bytes().all(|byte| byte.is_ascii_digit()) && decimals.contains(|c| c != '0') =>
+            if decimals.bytes().all(|byte| byte.is_ascii_digit())
+                && decimals.contains(|c| c != '0') =>
         {
             libm::pow(10.0, -(decimals.len() as f64))
         }

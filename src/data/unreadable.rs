@@ -21,10 +21,18 @@ impl Table {
     /// Refuses a column whose values are needed, if they cannot be had or if another column has its name.
     pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
         let name = &self.columns[column].name;
-        let namesakes = self.columns.iter().filter(|other| other.name == *name).count();
+        let namesakes = self
+            .columns
+            .iter()
+            .filter(|other| other.name == *name)
+            .count();
         // Repeating a label column is how a family file gives an input more weight.
         if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
-            let error = Error::input(format!("{} has two columns named `{}`", self.name, clipped(name)));
+            let error = Error::input(format!(
+                "{} has two columns named `{}`",
+                self.name,
+                clipped(name)
+            ));
             return Err(error.help("rename one of them, or name the columns to use without it"));
         }
         self.check_values(column)
@@ -60,7 +68,9 @@ impl Table {
             Some(Unreadable::Uncomputed { .. }) => "a formula in it has no saved value".to_owned(),
         };
         let name = clipped(&self.columns[column].name);
-        self.note(format!("leaving out column `{name}`, which cannot be read: {why}"));
+        self.note(format!(
+            "leaving out column `{name}`, which cannot be read: {why}"
+        ));
     }
 
     fn unreadable_error(&self, column: usize, reason: &Unreadable) -> Error {

@@ -26,8 +26,11 @@ pub(super) fn is_zip(bytes: &[u8]) -> bool {
 pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     let name = table.name.clone();
     let archive = archive::unpack(&name, bytes)?;
-    let mut book = guarded(|| Xlsx::new(Cursor::new(&archive[..]))).map_err(|why| damaged(&name, &why))?;
-    let Some((title, mut sheet)) = choose_sheet(table, &mut book)? else { return Ok(()) };
+    let mut book =
+        guarded(|| Xlsx::new(Cursor::new(&archive[..]))).map_err(|why| damaged(&name, &why))?;
+    let Some((title, mut sheet)) = choose_sheet(table, &mut book)? else {
+        return Ok(());
+    };
     sheet.read_number_formats(&name, &mut book, &title)?;
     let layout = guarded(|| Layout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
 
@@ -60,8 +63,16 @@ pub(super) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
 fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String, Sheet)>> {
     let mut visible = Vec::new();
     let mut hidden = Vec::new();
-    for sheet in book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
-        let titles = if sheet.visible == SheetVisible::Visible { &mut visible } else { &mut hidden };
+    for sheet in book
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+    {
+        let titles = if sheet.visible == SheetVisible::Visible {
+            &mut visible
+        } else {
+            &mut hidden
+        };
         titles.push(sheet.name.clone());
     }
     let mut chosen = None;
@@ -77,23 +88,41 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
     }
 
     let listed = |titles: &[String]| clipped(&titles.join("`, `"));
-    if !hidden.is_empty() && chosen.as_ref().is_none_or(|(_, sheet)| sheet.is_single_cell) {
+    if !hidden.is_empty()
+        && chosen
+            .as_ref()
+            .is_none_or(|(_, sheet)| sheet.is_single_cell)
+    {
         let cause = format!("no visible sheet of {} has a table", table.name);
-        return Err(Error::input(cause).help(format!("unhide the sheet that has it; hidden are `{}`", listed(&hidden))));
+        return Err(Error::input(cause).help(format!(
+            "unhide the sheet that has it; hidden are `{}`",
+            listed(&hidden)
+        )));
     }
-    let Some((title, sheet)) = chosen else { return Ok(None) };
+    let Some((title, sheet)) = chosen else {
+        return Ok(None);
+    };
     visible.retain(|other| *other != title);
     if !visible.is_empty() {
         let (title, others) = (clipped(&title), listed(&visible));
-        table.note(format!("taking the sheet `{title}`, and not `{others}`; to read another, move it to the front"));
+        table.note(format!(
+            "taking the sheet `{title}`, and not `{others}`; to read another, move it to the front"
+        ));
     }
     if !hidden.is_empty() {
-        table.note(format!("taking the sheet `{}`, and not the hidden `{}`", clipped(&title), listed(&hidden)));
+        table.note(format!(
+            "taking the sheet `{}`, and not the hidden `{}`",
+            clipped(&title),
+            listed(&hidden)
+        ));
     }
     Ok(Some((title, sheet)))
 }
 
 fn damaged(name: &str, why: &str) -> Error {
-    Error::input(format!("{name} is a damaged .xlsx workbook or zip archive: {}", clipped(why)))
-        .help("copy it again, or save the table as CSV")
+    Error::input(format!(
+        "{name} is a damaged .xlsx workbook or zip archive: {}",
+        clipped(why)
+    ))
+    .help("copy it again, or save the table as CSV")
 }

@@ -1,7 +1,10 @@
 //! The one error type: a cause, and where known the place and the fix.
 
 mod place;
-#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "the mathematics needs only `clipped`"))]
+#[cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "the mathematics needs only `clipped`")
+)]
 pub(crate) mod quote;
 #[cfg(feature = "harness")]
 pub(crate) mod suggest;
@@ -77,7 +80,14 @@ impl Error {
 
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
         let cause = cause.into();
-        Self(Box::new(Details { kind, cause, place: None, help: None, parameters: Vec::new(), source: None }))
+        Self(Box::new(Details {
+            kind,
+            cause,
+            place: None,
+            help: None,
+            parameters: Vec::new(),
+            source: None,
+        }))
     }
 
     /// Adds the error that led to this one.
@@ -131,7 +141,8 @@ impl Error {
     /// The first of the errors that led to this one which has the type `E`.
     pub fn downcast_ref<E: std::error::Error + 'static>(&self) -> Option<&E> {
         let first = std::error::Error::source(self);
-        std::iter::successors(first, |source| source.source()).find_map(|source| source.downcast_ref())
+        std::iter::successors(first, |source| source.source())
+            .find_map(|source| source.downcast_ref())
     }
 }
 
@@ -181,13 +192,21 @@ mod tests {
 
     #[test]
     fn shows_cause_place_and_fix() {
-        let error = Error::input("too odd").at(Place::new("a.toml", "ε = 1\r\nw = [4, 7]\r\n", 16..17)).help("try 8");
+        let error = Error::input("too odd")
+            .at(Place::new("a.toml", "ε = 1\r\nw = [4, 7]\r\n", 16..17))
+            .help("try 8");
         assert_eq!(
             error.to_string(),
             "too odd\n  --> a.toml:2:9\n   |\n 2 | w = [4, 7]\n   |         ^\n  help: try 8"
         );
         let place = error.place().unwrap();
-        assert_eq!((place.file(), place.line(), place.column()), ("a.toml", 2, 9));
-        assert_eq!((error.message(), error.help_text()), ("too odd", Some("try 8")));
+        assert_eq!(
+            (place.file(), place.line(), place.column()),
+            ("a.toml", 2, 9)
+        );
+        assert_eq!(
+            (error.message(), error.help_text()),
+            ("too odd", Some("try 8"))
+        );
     }
 }

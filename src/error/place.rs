@@ -44,12 +44,25 @@ impl Place {
         let start = text.floor_char_boundary(span.start);
         let end = text.floor_char_boundary(span.end).max(start);
         let line_start = text[..start].rfind('\n').map_or(0, |i| i + 1);
-        let line: Vec<char> = text[line_start..].lines().next().unwrap_or("").chars().collect();
+        let line: Vec<char> = text[line_start..]
+            .lines()
+            .next()
+            .unwrap_or("")
+            .chars()
+            .collect();
         let before = text[line_start..start].chars().count().min(line.len());
-        let width = text[start..end].chars().count().min(line.len() - before).clamp(1, Self::CONTEXT);
-        let shown = before.saturating_sub(Self::CONTEXT)..line.len().min(before + width + Self::CONTEXT);
+        let width = text[start..end]
+            .chars()
+            .count()
+            .min(line.len() - before)
+            .clamp(1, Self::CONTEXT);
+        let shown =
+            before.saturating_sub(Self::CONTEXT)..line.len().min(before + width + Self::CONTEXT);
         let printed = |part: Range<usize>| -> String {
-            line[part.start..part.end.min(line.len())].iter().map(|&c| if c.is_control() { ' ' } else { c }).collect()
+            line[part.start..part.end.min(line.len())]
+                .iter()
+                .map(|&c| if c.is_control() { ' ' } else { c })
+                .collect()
         };
         let indent = printed(shown.start..before).width();
         Self {
@@ -64,10 +77,24 @@ impl Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { file, line, column, excerpt, marked } = self;
+        let Self {
+            file,
+            line,
+            column,
+            excerpt,
+            marked,
+        } = self;
         let gutter = " ".repeat(line.to_string().len());
-        writeln!(f, " {gutter}--> {file}:{line}:{column}\n {gutter} |\n {line} | {excerpt}")?;
-        write!(f, " {gutter} | {}{}", " ".repeat(marked.start), "^".repeat(marked.len()))
+        writeln!(
+            f,
+            " {gutter}--> {file}:{line}:{column}\n {gutter} |\n {line} | {excerpt}"
+        )?;
+        write!(
+            f,
+            " {gutter} | {}{}",
+            " ".repeat(marked.start),
+            "^".repeat(marked.len())
+        )
     }
 }
 

@@ -26,16 +26,24 @@ pub(crate) fn clipped_to(text: &str, most: usize) -> String {
 /// Different texts stay different.
 pub(crate) fn clipped_apart(texts: &[impl AsRef<str>], most: usize) -> Vec<String> {
     let texts = || texts.iter().map(AsRef::as_ref);
-    let long: BTreeSet<&str> = texts().filter(|text| text.chars().nth(most).is_some()).collect();
+    let long: BTreeSet<&str> = texts()
+        .filter(|text| text.chars().nth(most).is_some())
+        .collect();
     let long: Vec<&str> = long.into_iter().collect();
     let shorten = |(i, text): (usize, &&str)| {
-        let neighbours = [i.checked_sub(1), Some(i + 1)].into_iter().filter_map(|i| long.get(i?));
-        let places: Vec<usize> = neighbours.flat_map(|other| differences(text, other)).collect();
+        let neighbours = [i.checked_sub(1), Some(i + 1)]
+            .into_iter()
+            .filter_map(|i| long.get(i?));
+        let places: Vec<usize> = neighbours
+            .flat_map(|other| differences(text, other))
+            .collect();
         excerpt(text, most, &places)
     };
     let excerpts: Vec<String> = long.iter().enumerate().map(shorten).collect();
     let mut uses: BTreeMap<&str, usize> = BTreeMap::new();
-    excerpts.iter().for_each(|excerpt| *uses.entry(excerpt).or_default() += 1);
+    excerpts
+        .iter()
+        .for_each(|excerpt| *uses.entry(excerpt).or_default() += 1);
     let shown = |text: &str| match long.binary_search(&text) {
         Ok(i) if uses[excerpts[i].as_str()] == 1 => excerpts[i].clone(),
         _ => one_line(text),
@@ -45,8 +53,17 @@ pub(crate) fn clipped_apart(texts: &[impl AsRef<str>], most: usize) -> Vec<Strin
 
 /// The first and the last character of `text` that `other` does not share.
 fn differences(text: &str, other: &str) -> [usize; 2] {
-    let start = text.chars().zip(other.chars()).take_while(|(a, b)| a == b).count();
-    let end = text.chars().rev().zip(other.chars().rev()).take_while(|(a, b)| a == b).count();
+    let start = text
+        .chars()
+        .zip(other.chars())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let end = text
+        .chars()
+        .rev()
+        .zip(other.chars().rev())
+        .take_while(|(a, b)| a == b)
+        .count();
     [start, text.chars().count().saturating_sub(end + 1)]
 }
 
@@ -55,16 +72,31 @@ fn excerpt(text: &str, most: usize, places: &[usize]) -> String {
     const AROUND: usize = 8;
     let length = text.chars().count();
     let is_kept = |i: usize| {
-        i < most / 2 || length - i <= most - most / 2 || places.iter().any(|place| place.abs_diff(i) <= AROUND)
+        i < most / 2
+            || length - i <= most - most / 2
+            || places.iter().any(|place| place.abs_diff(i) <= AROUND)
     };
-    let shown =
-        |(i, c): (usize, char)| if is_kept(i) { Some(c) } else { is_kept(i.saturating_sub(1)).then_some('…') };
-    one_line(&text.chars().enumerate().filter_map(shown).collect::<String>())
+    let shown = |(i, c): (usize, char)| {
+        if is_kept(i) {
+            Some(c)
+        } else {
+            is_kept(i.saturating_sub(1)).then_some('…')
+        }
+    };
+    one_line(
+        &text
+            .chars()
+            .enumerate()
+            .filter_map(shown)
+            .collect::<String>(),
+    )
 }
 
 /// Each on a new line, behind a bar.
 pub(crate) fn block<'a>(lines: impl Iterator<Item = &'a str>) -> String {
-    lines.map(|line| format!("\n  | {}", one_line(line))).collect()
+    lines
+        .map(|line| format!("\n  | {}", one_line(line)))
+        .collect()
 }
 
 #[cfg(test)]

@@ -3,7 +3,10 @@
 use super::quote::clipped;
 
 /// Help for a `name` that is not among `known`: the nearest, or else all of them.
-pub(crate) fn did_you_mean<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
+pub(crate) fn did_you_mean<S: AsRef<str>>(
+    name: &str,
+    known: impl IntoIterator<Item = S>,
+) -> String {
     const SHOWN: usize = 30;
     let mut names: Vec<String> = Vec::new();
     for candidate in known {
@@ -24,12 +27,15 @@ pub(crate) fn nearest<'a>(name: &str, known: &'a [impl AsRef<str>]) -> Option<&'
     // Of equally near names, one that is the start of what was typed is likeliest: `epsilon` means `eps`.
     let distance = |candidate: &str| {
         let candidate = clipped(candidate).to_lowercase();
-        let is_start =
-            candidate.len().min(typed.len()) >= 3 && (typed.starts_with(&candidate) || candidate.starts_with(&typed));
+        let is_start = candidate.len().min(typed.len()) >= 3
+            && (typed.starts_with(&candidate) || candidate.starts_with(&typed));
         let edits = strsim::osa_distance(&typed, &candidate);
         (if is_start { edits.min(1) } else { edits }, edits)
     };
-    let nearest = known.iter().map(AsRef::as_ref).min_by_key(|candidate| distance(candidate))?;
+    let nearest = known
+        .iter()
+        .map(AsRef::as_ref)
+        .min_by_key(|candidate| distance(candidate))?;
     (distance(nearest).0 <= (typed.chars().count() + 1) / 3).then_some(nearest)
 }
 

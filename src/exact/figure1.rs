@@ -14,7 +14,12 @@ const POINTS: [(u8, u8, bool); 16] = [
 ];
 
 pub(crate) fn instance() -> Instance {
-    let coordinates = POINTS.iter().flat_map(|&(x, y, _)| [x, y].map(f64::from)).collect();
+    let coordinates = POINTS
+        .iter()
+        .flat_map(|&(x, y, _)| [x, y].map(f64::from))
+        .collect();
     let labels = POINTS.iter().map(|point| point.2.into()).collect();
-    Points::new(2, coordinates).and_then(|points| Instance::on_points(points, labels)).expect("the points are valid")
+    Points::new(2, coordinates)
+        .and_then(|points| Instance::on_points(points, labels))
+        .expect("the points are valid")
 }

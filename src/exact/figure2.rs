@@ -6,5 +6,7 @@ use crate::problem::Instance;
 
 /// Three monotone boxes, with a negative midway between two positives.
 pub(crate) fn instance() -> Result<Instance> {
-    boxes::family().with(&[("n", 12.0), ("w", 3.0)])?.input(&[1, 3, 1])
+    boxes::family()
+        .with(&[("n", 12.0), ("w", 3.0)])?
+        .input(&[1, 3, 1])
 }

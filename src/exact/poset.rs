@@ -29,15 +29,32 @@ pub(crate) struct Poset {
 impl Poset {
     /// Needs at most [`Set::BITS`] elements.
     pub(super) fn new(instance: &Instance) -> Self {
-        let instance = instance.materialised().expect("a small instance fits in the plane");
+        let instance = instance
+            .materialised()
+            .expect("a small instance fits in the plane");
         let points = instance.points().expect("it is materialised");
-        let dominates =
-            |p: usize, q: usize| points.point(p as u64).iter().zip(points.point(q as u64)).all(|(a, b)| a >= b);
+        let dominates = |p: usize, q: usize| {
+            points
+                .point(p as u64)
+                .iter()
+                .zip(points.point(q as u64))
+                .all(|(a, b)| a >= b)
+        };
         let all = || 0..points.n() as usize;
         Self {
-            above: all().map(|z| set_of(all().filter(|&p| dominates(p, z)))).collect(),
-            below: all().map(|z| set_of(all().filter(|&p| dominates(z, p)))).collect(),
-            positive: set_of(instance.labels().enumerate().filter(|(_, label)| label.is_positive()).map(|(p, _)| p)),
+            above: all()
+                .map(|z| set_of(all().filter(|&p| dominates(p, z))))
+                .collect(),
+            below: all()
+                .map(|z| set_of(all().filter(|&p| dominates(z, p))))
+                .collect(),
+            positive: set_of(
+                instance
+                    .labels()
+                    .enumerate()
+                    .filter(|(_, label)| label.is_positive())
+                    .map(|(p, _)| p),
+            ),
         }
     }
 
@@ -55,12 +72,20 @@ impl Poset {
 
     /// The elements with the label that `z` has.
     pub(super) fn like(&self, z: usize) -> Set {
-        if self.is_positive(z) { self.positive } else { self.all() & !self.positive }
+        if self.is_positive(z) {
+            self.positive
+        } else {
+            self.all() & !self.positive
+        }
     }
 
     /// What RPE removes when it probes `z`.
     pub(super) fn eliminated(&self, z: usize) -> Set {
-        if self.is_positive(z) { self.above[z] } else { self.below[z] }
+        if self.is_positive(z) {
+            self.above[z]
+        } else {
+            self.below[z]
+        }
     }
 
     pub(super) fn comparable(&self, z: usize) -> Set {
@@ -96,6 +121,11 @@ impl Poset {
     /// The influence set of Section 2.1: `I_bad(z)` if `h` errs on `z`, and otherwise `I_good(z)`.
     pub(super) fn influence(&self, h: Set, z: usize) -> Set {
         let bad = h ^ self.positive;
-        self.eliminated(z) & if bad >> z & 1 == 1 { !bad & !self.like(z) } else { bad }
+        self.eliminated(z)
+            & if bad >> z & 1 == 1 {
+                !bad & !self.like(z)
+            } else {
+                bad
+            }
     }
 }

@@ -17,7 +17,8 @@ pub(super) type Elimination = fn(&Poset, usize) -> Set;
 /// The expected probes and the expected error.
 pub(crate) fn expectations(instance: &Instance) -> Result<[BigRational; 2]> {
     let too_large = |what: String| {
-        Error::input(format!("exact RPE is limited to {what}")).help("estimate it with `run` and family = \"file\"")
+        Error::input(format!("exact RPE is limited to {what}"))
+            .help("estimate it with `run` and family = \"file\"")
     };
     if instance.geometry().n() > Set::BITS.into() {
         return Err(too_large(format!("{} points", Set::BITS)));
@@ -51,7 +52,11 @@ impl<'a> States<'a> {
         }
         let mut sets: Vec<Set> = seen.into_iter().collect();
         sets.sort_unstable();
-        Some(Self { poset, eliminated, sets })
+        Some(Self {
+            poset,
+            eliminated,
+            sets,
+        })
     }
 
     /// The expected number of probes in `among`.
@@ -80,7 +85,12 @@ impl<'a> States<'a> {
             }
             values.insert(set, (total + &unit * rewards) / set.count_ones());
         }
-        BigRational::new(components(self.poset, self.poset.all()).map(|part| &values[&part]).sum(), unit)
+        BigRational::new(
+            components(self.poset, self.poset.all())
+                .map(|part| &values[&part])
+                .sum(),
+            unit,
+        )
     }
 }
 
@@ -113,18 +123,34 @@ mod tests {
     fn figure_1_has_its_known_values_and_the_algorithm_meets_them() {
         let instance = figure1::instance();
         let [probes, error] = expectations(&instance).unwrap();
-        assert_eq!((probes.to_string(), error.to_string()), ("291316007/40360320".into(), "3466/819".into()));
-        let learner = crate::algorithms::rpe::algorithm().with(&[], &Shape::points(16, 2)).unwrap();
+        assert_eq!(
+            (probes.to_string(), error.to_string()),
+            ("291316007/40360320".into(), "3466/819".into())
+        );
+        let learner = crate::algorithms::rpe::algorithm()
+            .with(&[], &Shape::points(16, 2))
+            .unwrap();
         let mut rng = Random::new(0);
-        assert_mean(probes.to_f64().unwrap(), 100_000, || score(&learner, &instance, &mut rng).probes as f64);
-        assert_mean(error.to_f64().unwrap(), 100_000, || score(&learner, &instance, &mut rng).error as f64);
+        assert_mean(probes.to_f64().unwrap(), 100_000, || {
+            score(&learner, &instance, &mut rng).probes as f64
+        });
+        assert_mean(error.to_f64().unwrap(), 100_000, || {
+            score(&learner, &instance, &mut rng).error as f64
+        });
     }
 
     /// Walks every run of the pseudocode, and scores `h_RPE` by its definition.
     fn every_run(points: &[Vec<f64>], labels: &[bool], p: &[usize], z: &[usize]) -> [f64; 2] {
         if p.is_empty() {
-            let h = |q: usize| z.iter().any(|&z| labels[z] && dominates(&points[q], &points[z]));
-            return [z.len(), (0..points.len()).filter(|&q| h(q) != labels[q]).count()].map(|count| count as f64);
+            let h = |q: usize| {
+                z.iter()
+                    .any(|&z| labels[z] && dominates(&points[q], &points[z]))
+            };
+            return [
+                z.len(),
+                (0..points.len()).filter(|&q| h(q) != labels[q]).count(),
+            ]
+            .map(|count| count as f64);
         }
         p.iter().fold([0.0; 2], |sum, &probed| {
             let stays = |&q: &usize| {

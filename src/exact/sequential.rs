@@ -31,10 +31,21 @@ impl Limit {
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
         let test = Test::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
         let exact_cost = least_cost_exactly(&eps, exact_gamma, test).map(|each| times(&each, w));
-        let cost = exact_cost.as_ref().and_then(BigRational::to_f64).unwrap_or(w as f64 * test.expected_cost());
+        let cost = exact_cost
+            .as_ref()
+            .and_then(BigRational::to_f64)
+            .unwrap_or(w as f64 * test.expected_cost());
         let is_papers = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
         let paper_bound = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
-        Self { eps, w, test, cost, exact_cost, paper_bound, gamma }
+        Self {
+            eps,
+            w,
+            test,
+            cost,
+            exact_cost,
+            paper_bound,
+            gamma,
+        }
     }
 
     /// A proved lower bound on the optimum for `n` elements.
@@ -90,11 +101,16 @@ pub(crate) fn paper_m(gamma: f64) -> f64 {
 }
 
 /// The least mean probes at a location for an expected ratio of `1 + ε`, unless the fraction would be huge.
-pub(crate) fn least_cost_exactly(eps: &BigRational, gamma: &BigRational, test: Test) -> Option<BigRational> {
+pub(crate) fn least_cost_exactly(
+    eps: &BigRational,
+    gamma: &BigRational,
+    test: Test,
+) -> Option<BigRational> {
     let one = BigRational::one();
     let p = eps * (&one - gamma) / (gamma + gamma);
     let error_at = |b: i32| (&one + ((&one + gamma) / (&one - gamma)).pow(b)).recip();
-    let cost_at = |b: i32| (&one - error_at(b) - error_at(b)) * BigRational::from_integer(b.into()) / gamma;
+    let cost_at =
+        |b: i32| (&one - error_at(b) - error_at(b)) * BigRational::from_integer(b.into()) / gamma;
     // The lead was found in floats, and may be off by one at a tie.
     let near = i32::try_from(test.b).ok().filter(|&b| b <= 100)?;
     let b = ((near - 1).max(0)..=near + 1).find(|&b| error_at(b + 1) < p)?;
@@ -115,7 +131,8 @@ pub(super) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
         let mut change: f64 = 0.0;
         for lead in 0..=top {
             let up = 0.5 + gamma * (0.5 - wrong[lead]);
-            let best = (price * wrong[lead]).min(1.0 + up * value[lead + 1] + (1.0 - up) * value[lead.abs_diff(1)]);
+            let best = (price * wrong[lead])
+                .min(1.0 + up * value[lead + 1] + (1.0 - up) * value[lead.abs_diff(1)]);
             change = change.max(best - std::mem::replace(&mut value[lead], best));
         }
         if change < 1e-12 {
@@ -135,14 +152,20 @@ mod tests {
     #[test]
     fn three_ways_to_the_optimum_agree() {
         for thousandths in [100, 50, 20, 10, 5] {
-            let fraction = |factor: i32| BigRational::new((factor * thousandths).into(), 1000.into());
+            let fraction =
+                |factor: i32| BigRational::new((factor * thousandths).into(), 1000.into());
             let eps = f64::from(thousandths) / 1000.0;
             let gamma = f64::from(9 * thousandths) / 1000.0;
             let test = Test::for_ratio(eps, gamma);
-            let exact = least_cost_exactly(&fraction(1), &fraction(9), test).unwrap().to_f64().unwrap();
-            let dual = least_penalised_cost(gamma, test.price()) - test.price() * eps * (1.0 - gamma) / (2.0 * gamma);
+            let exact = least_cost_exactly(&fraction(1), &fraction(9), test)
+                .unwrap()
+                .to_f64()
+                .unwrap();
+            let dual = least_penalised_cost(gamma, test.price())
+                - test.price() * eps * (1.0 - gamma) / (2.0 * gamma);
             assert!(
-                (exact / test.expected_cost() - 1.0).abs() < 1e-12 && (dual / exact - 1.0).abs() < 1e-8,
+                (exact / test.expected_cost() - 1.0).abs() < 1e-12
+                    && (dual / exact - 1.0).abs() < 1e-8,
                 "{exact} {dual}"
             );
         }
@@ -156,15 +179,32 @@ mod tests {
 
     #[test]
     fn the_bound_at_a_finite_size_is_below_the_exact_optimum_and_not_idle() {
-        for (eps, gamma) in [(100, 900), (50, 450), (20, 600), (100, 300), (10, 500), (20, 180)] {
+        for (eps, gamma) in [
+            (100, 900),
+            (50, 450),
+            (20, 600),
+            (100, 300),
+            (10, 500),
+            (20, 180),
+        ] {
             for m in [5, 20, 60, 150] {
-                let numbers = [("n", m as f64), ("w", 1.0), ("gamma", f64::from(gamma) / 1000.0)];
+                let numbers = [
+                    ("n", m as f64),
+                    ("w", 1.0),
+                    ("gamma", f64::from(gamma) / 1000.0),
+                ];
                 let shape = bernoulli::family().with(&numbers).unwrap().shape;
                 let goal = Goal::ExpectedRatio(BigRational::new((1000 + eps).into(), 1000.into()));
                 let optimum = Optimum::of(&shape, &goal).unwrap().cost();
                 let bound = limit(eps, gamma).lower_bound(m as f64);
-                assert!(bound <= optimum + 1e-9, "{bound} > {optimum} at ε = {eps}, γ = {gamma}, m = {m}");
-                assert!(m < 150 || bound > optimum / 2.0, "{bound} ≪ {optimum} at ε = {eps}, γ = {gamma}");
+                assert!(
+                    bound <= optimum + 1e-9,
+                    "{bound} > {optimum} at ε = {eps}, γ = {gamma}, m = {m}"
+                );
+                assert!(
+                    m < 150 || bound > optimum / 2.0,
+                    "{bound} ≪ {optimum} at ε = {eps}, γ = {gamma}"
+                );
             }
         }
     }
@@ -175,7 +215,10 @@ mod tests {
         let limit = limit(5, 45);
         assert!((0.9..1.0).contains(&(limit.lower_bound(6400.0) / 568.63)));
         let least = limit.least_n();
-        assert!(limit.cost <= 1.01 * limit.lower_bound(least) && limit.cost > 1.01 * limit.lower_bound(least - 1.0));
+        assert!(
+            limit.cost <= 1.01 * limit.lower_bound(least)
+                && limit.cost > 1.01 * limit.lower_bound(least - 1.0)
+        );
     }
 
     #[test]

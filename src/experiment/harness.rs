@@ -49,7 +49,9 @@ impl Harness {
     #[must_use]
     pub fn family(mut self, mut family: Family) -> Self {
         family.declaration.is_added = true;
-        self.registry.families.retain(|known| known.declaration.name != family.declaration.name);
+        self.registry
+            .families
+            .retain(|known| known.declaration.name != family.declaration.name);
         self.registry.families.push(family);
         self
     }
@@ -58,7 +60,9 @@ impl Harness {
     #[must_use]
     pub fn algorithm(mut self, mut algorithm: Algorithm) -> Self {
         algorithm.declaration.is_added = true;
-        self.registry.algorithms.retain(|known| known.declaration.name != algorithm.declaration.name);
+        self.registry
+            .algorithms
+            .retain(|known| known.declaration.name != algorithm.declaration.name);
         self.registry.algorithms.push(algorithm);
         self
     }
@@ -114,7 +118,13 @@ impl Harness {
         match &experiment.options.folder {
             Some(folder) => observer.warn(results.write(folder)?),
             // The trials are nowhere else, so they are not given up for a misspelt name.
-            None => observer.warn(results.measured().check_names().err().map(|error| error.to_string())),
+            None => observer.warn(
+                results
+                    .measured()
+                    .check_names()
+                    .err()
+                    .map(|error| error.to_string()),
+            ),
         }
         results.warnings = observer.warnings;
         Ok(results)
@@ -141,9 +151,16 @@ impl Harness {
         seed: u64,
     ) -> Result<(Instance, Trial)> {
         self.registry.check()?;
-        let keys = [("family", family), ("algorithm", algorithm), ("trials", "1")];
-        let arguments: Vec<String> =
-            parameters.iter().chain(&keys).map(|(key, value)| format!("{key}={value}")).collect();
+        let keys = [
+            ("family", family),
+            ("algorithm", algorithm),
+            ("trials", "1"),
+        ];
+        let arguments: Vec<String> = parameters
+            .iter()
+            .chain(&keys)
+            .map(|(key, value)| format!("{key}={value}"))
+            .collect();
         let workload = single_cell(&self.registry, &arguments, seed)?;
         workload
             .permit(Commands::Refused)
@@ -154,9 +171,17 @@ impl Harness {
     /// Checks an experiment, and works out its cells.
     pub(crate) fn plan(&self, experiment: &Experiment, observer: &mut Observer) -> Result<Job> {
         self.registry.check()?;
-        let Experiment { config, is_full, sets, options } = experiment;
+        let Experiment {
+            config,
+            is_full,
+            sets,
+            options,
+        } = experiment;
         let workload = config.plan(&self.registry, *is_full, sets, options.commands)?;
         observer.warn(workload.notes.clone());
-        Ok(Job { workload, options: options.clone() })
+        Ok(Job {
+            workload,
+            options: options.clone(),
+        })
     }
 }

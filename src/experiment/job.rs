@@ -33,7 +33,12 @@ impl Job {
             Some(path) => self.run_in_folder(path, observer)?,
             None => self.run_in_memory(observer)?,
         };
-        let results = Results::new(self.workload.plan, trials, self.workload.inputs, self.options.folder);
+        let results = Results::new(
+            self.workload.plan,
+            trials,
+            self.workload.inputs,
+            self.options.folder,
+        );
         observer.warn(results.measured().renamings());
         Ok(results)
     }
@@ -43,10 +48,20 @@ impl Job {
         let mut stages = Stages::first(self.plan());
         loop {
             Stored::check_fits(&stages.so_far())?;
-            observer.tell(Event::Started { stored: 0, missing: store::size(&stages.share) });
-            let todo = stages.share.iter().cloned().enumerate().filter(|(_, trials)| !trials.is_empty()).collect();
+            observer.tell(Event::Started {
+                stored: 0,
+                missing: store::size(&stages.share),
+            });
+            let todo = stages
+                .share
+                .iter()
+                .cloned()
+                .enumerate()
+                .filter(|(_, trials)| !trials.is_empty())
+                .collect();
             runner::execute(&self.workload, todo, self.threads(), &mut all, observer)?;
-            all.iter_mut().for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
+            all.iter_mut()
+                .for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
             stages.advance(self.plan(), &all);
             if stages.is_last() {
                 return Ok(all);
@@ -77,7 +92,10 @@ impl Job {
         if !plan.adapts() {
             return Ok(Stages::first(plan));
         }
-        Ok(Stages::reached(plan, &Stored::read(folder, plan, &store::whole(plan))?.trials))
+        Ok(Stages::reached(
+            plan,
+            &Stored::read(folder, plan, &store::whole(plan))?.trials,
+        ))
     }
 
     /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
@@ -85,17 +103,36 @@ impl Job {
         let plan = self.plan();
         let stages = self.stages(folder)?;
         let starts = stages.share.iter().map(|trials| trials.start);
-        let at_most = starts.zip(stages.at_most(plan)).map(|(start, trials)| start..trials.end).collect();
+        let at_most = starts
+            .zip(stages.at_most(plan))
+            .map(|(start, trials)| start..trials.end)
+            .collect();
         let lacking = |share: &Share| {
-            Stored::unlisted(folder, plan, &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)))
+            Stored::unlisted(
+                folder,
+                plan,
+                &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)),
+            )
         };
         let counting = stages.at_most(plan);
-        let stored = store::size(&counting) - Stored::unlisted(folder, plan, &counting)?.iter().sum::<u64>();
-        Ok(Lacking { least: lacking(&stages.share)?, most: lacking(&at_most)?, stored })
+        let stored = store::size(&counting)
+            - Stored::unlisted(folder, plan, &counting)?
+                .iter()
+                .sum::<u64>();
+        Ok(Lacking {
+            least: lacking(&stages.share)?,
+            most: lacking(&at_most)?,
+            stored,
+        })
     }
 
     /// What the rest will take on so many threads, from a pilot. Nothing is written.
-    pub(crate) fn forecast(&self, folder: &Folder, shard: Option<Shard>, threads: usize) -> Result<Forecast> {
+    pub(crate) fn forecast(
+        &self,
+        folder: &Folder,
+        shard: Option<Shard>,
+        threads: usize,
+    ) -> Result<Forecast> {
         self.permit()?;
         let lacking = self.lacking(folder, shard)?;
         let timings = runner::pilot(&self.workload, &lacking.most)?;
@@ -110,22 +147,35 @@ impl Job {
     }
 
     /// Runs what a folder lacks of a share.
-    pub(crate) fn fill(&self, folder: &Folder, share: &Share, observer: &mut Observer) -> Result<()> {
+    pub(crate) fn fill(
+        &self,
+        folder: &Folder,
+        share: &Share,
+        observer: &mut Observer,
+    ) -> Result<()> {
         self.permit()?;
         let stored = Stored::read(folder, self.plan(), share)?;
         observer.warn(stored.warnings());
         stored.tidy(folder);
         let missing = stored.missing(share);
-        observer.tell(Event::Started { stored: stored.done(), missing: store::size(share) - stored.done() });
+        observer.tell(Event::Started {
+            stored: stored.done(),
+            missing: store::size(share) - stored.done(),
+        });
         drop(stored);
         let mut parts = Parts::new(folder, self.plan());
-        runner::execute(&self.workload, missing, self.threads(), &mut parts, observer).map_err(|error| {
-            match error.kind() {
-                ErrorKind::Interrupted => {
-                    error.followed_by(", which are saved").help("the same `run` or `submit` command goes on from here")
-                }
-                _ => error,
-            }
+        runner::execute(
+            &self.workload,
+            missing,
+            self.threads(),
+            &mut parts,
+            observer,
+        )
+        .map_err(|error| match error.kind() {
+            ErrorKind::Interrupted => error
+                .followed_by(", which are saved")
+                .help("the same `run` or `submit` command goes on from here"),
+            _ => error,
         })
     }
 

@@ -75,7 +75,12 @@ impl Experiment {
 
     pub(crate) fn of(config: Config) -> Result<Self> {
         Table::parse(&config.name, &config.text)?;
-        Ok(Self { config, is_full: false, sets: Vec::new(), options: Options::default() })
+        Ok(Self {
+            config,
+            is_full: false,
+            sets: Vec::new(),
+            options: Options::default(),
+        })
     }
 
     /// Replaces a key as `--set KEY=VALUE` does. The value is read as TOML, or else as a string, so a list is
@@ -96,7 +101,10 @@ impl Experiment {
     /// Applies the config's `[full]` table, before any [`set`](Self::set).
     #[must_use]
     pub fn full(self) -> Self {
-        Self { is_full: true, ..self }
+        Self {
+            is_full: true,
+            ..self
+        }
     }
 
     /// Makes this a results folder, as `monoprobe run --out` does. Trials are saved there as they finish, those that it

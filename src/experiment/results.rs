@@ -30,14 +30,30 @@ pub struct Results {
 impl fmt::Debug for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Results");
-        fields.field("title", &self.plan.title).field("cells", &self.plan.cells.len());
-        fields.field("trials", &self.plan.trials()).finish_non_exhaustive()
+        fields
+            .field("title", &self.plan.title)
+            .field("cells", &self.plan.cells.len());
+        fields
+            .field("trials", &self.plan.trials())
+            .finish_non_exhaustive()
     }
 }
 
 impl Results {
-    pub(super) fn new(plan: Plan, trials: Vec<Trials>, inputs: Inputs, folder: Option<PathBuf>) -> Self {
-        Self { plan, trials, inputs, folder, claims: OnceLock::new(), warnings: Vec::new() }
+    pub(super) fn new(
+        plan: Plan,
+        trials: Vec<Trials>,
+        inputs: Inputs,
+        folder: Option<PathBuf>,
+    ) -> Self {
+        Self {
+            plan,
+            trials,
+            inputs,
+            folder,
+            claims: OnceLock::new(),
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn measured(&self) -> Measurements<'_> {
@@ -61,9 +77,14 @@ impl Results {
     pub fn trials(&self) -> Result<DataFrame> {
         let measured = self.measured();
         let mut groups = tables::trials(&measured);
-        let mut table = groups.next().expect("there is at least one").map_err(Error::other)?;
+        let mut table = groups
+            .next()
+            .expect("there is at least one")
+            .map_err(Error::other)?;
         for group in groups {
-            table.vstack_mut_owned(group.map_err(Error::other)?).map_err(Error::other)?;
+            table
+                .vstack_mut_owned(group.map_err(Error::other)?)
+                .map_err(Error::other)?;
         }
         Ok(table)
     }
@@ -74,17 +95,29 @@ impl Results {
     /// If polars fails.
     pub fn summary(&self) -> Result<DataFrame> {
         let measured = self.measured();
-        tables::summary(&measured, &measured.summaries(), Columns::default()).finish().map_err(Error::other)
+        tables::summary(&measured, &measured.summaries(), Columns::default())
+            .finish()
+            .map_err(Error::other)
     }
 
     /// The verdict on each of the config's claims, in their order.
     pub fn claims(&self) -> &[JudgedClaim] {
-        self.claims.get_or_init(|| self.measured().findings().iter().map(JudgedClaim::of).collect())
+        self.claims.get_or_init(|| {
+            self.measured()
+                .findings()
+                .iter()
+                .map(JudgedClaim::of)
+                .collect()
+        })
     }
 
     /// The worst of the verdicts; `Holds` if there is no claim.
     pub fn verdict(&self) -> Verdict {
-        self.claims().iter().map(|claim| claim.verdict).max().unwrap_or(Verdict::Holds)
+        self.claims()
+            .iter()
+            .map(|claim| claim.verdict)
+            .max()
+            .unwrap_or(Verdict::Holds)
     }
 
     /// The warnings of the run, as the command line would have printed them.
@@ -106,7 +139,9 @@ impl Results {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         let path = path.as_ref();
         let mut warnings = Vec::new();
-        let folder = Folder { path: path.to_owned() };
+        let folder = Folder {
+            path: path.to_owned(),
+        };
         if self.folder.as_deref() != Some(path) || !folder.parts().is_dir() {
             warnings.extend(Folder::claim(path, &self.plan, &self.inputs)?.1);
             Stored::add(&folder, &self.plan, &self.trials)?;

@@ -14,37 +14,69 @@ use crate::random::Random;
 pub(super) const FOLDER: &str = "folder";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("command", "your own program, in any language; needs --allow-commands", build)
-        .param(Param::new("command", Kind::Command, "started in the config's folder, without a shell"))
-        .param(Param::text("name", "what the tables show as its algorithm").optional())
-        .param(Param::new(PROGRAM_PARAMS, Kind::Any, "its own parameters, which can be swept").optional())
-        .param(Param::real("timeout", SECONDS, "the seconds that a trial may take").default(60.0).role(Role::Nothing))
-        .supplied(Supplied { named_by: "name", defined_by: "command" })
+    Algorithm::new(
+        "command",
+        "your own program, in any language; needs --allow-commands",
+        build,
+    )
+    .param(Param::new(
+        "command",
+        Kind::Command,
+        "started in the config's folder, without a shell",
+    ))
+    .param(Param::text("name", "what the tables show as its algorithm").optional())
+    .param(
+        Param::new(
+            PROGRAM_PARAMS,
+            Kind::Any,
+            "its own parameters, which can be swept",
+        )
+        .optional(),
+    )
+    .param(
+        Param::real("timeout", SECONDS, "the seconds that a trial may take")
+            .default(60.0)
+            .role(Role::Nothing),
+    )
+    .supplied(Supplied {
+        named_by: "name",
+        defined_by: "command",
+    })
 }
 
 /// The words of a command, as a POSIX shell splits them. Nothing is expanded.
 pub(crate) fn words(command: &str) -> Result<Vec<String>> {
-    let words =
-        shlex::split(command).filter(|words| !words.is_empty() && !command.contains('\0')).ok_or_else(|| {
+    let words = shlex::split(command)
+        .filter(|words| !words.is_empty() && !command.contains('\0'))
+        .ok_or_else(|| {
             Error::input("the command is empty, or has an open quote")
                 .about("command")
                 .help("write it like \"python3 mine.py\"")
         })?;
-    match words.iter().find(|word| ["|", ">", ">>", "<", "2>", "&&", "||", "2>&1"].contains(&word.as_str())) {
-        Some(word) => Err(Error::input(format!("the command has `{word}`, but no shell runs it"))
-            .about("command")
-            .help("put that in a script")),
+    match words
+        .iter()
+        .find(|word| ["|", ">", ">>", "<", "2>", "&&", "||", "2>&1"].contains(&word.as_str()))
+    {
+        Some(word) => Err(
+            Error::input(format!("the command has `{word}`, but no shell runs it"))
+                .about("command")
+                .help("put that in a script"),
+        ),
         None => Ok(words),
     }
 }
 
 /// The command that has these words.
 pub(crate) fn joined(words: &[String]) -> Result<String> {
-    shlex::try_join(words.iter().map(String::as_str)).map_err(|error| Error::input(error.to_string()))
+    shlex::try_join(words.iter().map(String::as_str))
+        .map_err(|error| Error::input(error.to_string()))
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let launch = Launch { words: words(args.text("command")?)?, folder: args.text(FOLDER).unwrap_or(".").into() };
+    let launch = Launch {
+        words: words(args.text("command")?)?,
+        folder: args.text(FOLDER).unwrap_or(".").into(),
+    };
     let params = protocol::params(args);
     let timeout = Duration::from_secs_f64(args.real("timeout")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
@@ -72,10 +104,17 @@ fn converse(
     loop {
         match protocol::parse(&program.receive()?, geometry.n())? {
             Message::Probe(elements) => {
-                let signs = elements.into_iter().map(|element| Ok(oracle.probe(element)?.sign()));
+                let signs = elements
+                    .into_iter()
+                    .map(|element| Ok(oracle.probe(element)?.sign()));
                 program.send(protocol::labels(&signs.collect::<Result<Vec<i8>>>()?))?;
             }
-            Message::Positive(elements, extras) => return Ok(Outcome { extras, ..Classifier::above(elements).into() }),
+            Message::Positive(elements, extras) => {
+                return Ok(Outcome {
+                    extras,
+                    ..Classifier::above(elements).into()
+                });
+            }
         }
     }
 }

@@ -24,13 +24,18 @@ impl Inputs {
         }
         for (key, source) in &self.locations {
             let expected = &self.digests[key];
-            if read_bytes(&copies.join(expected), MAX_BYTES).is_ok_and(|copy| digest(&copy) == *expected) {
+            if read_bytes(&copies.join(expected), MAX_BYTES)
+                .is_ok_and(|copy| digest(&copy) == *expected)
+            {
                 files::restrict_to(&copies.join(expected), source);
                 continue;
             }
             let bytes = read_input(source)?;
             if digest(&bytes) != *expected {
-                let error = Error::run(format!("{} has changed since it was first read", source.display()));
+                let error = Error::run(format!(
+                    "{} has changed since it was first read",
+                    source.display()
+                ));
                 return Err(error.help("run the config again"));
             }
             files::write_copy(&place(expected)?, &bytes, source)?;
@@ -46,8 +51,13 @@ impl Inputs {
         for (key, expected) in digests {
             let copy = copies.join(expected);
             if inputs.add(key, copy.clone()).is_err() || inputs.digests[key] != *expected {
-                let error = Error::run(format!("{}, the copy of {key}, is missing or changed", copy.display()));
-                return Err(error.help("`run` or `submit` the config again, which makes a new copy"));
+                let error = Error::run(format!(
+                    "{}, the copy of {key}, is missing or changed",
+                    copy.display()
+                ));
+                return Err(
+                    error.help("`run` or `submit` the config again, which makes a new copy")
+                );
             }
         }
         Ok(inputs)
@@ -59,30 +69,43 @@ impl Inputs {
             return Ok(());
         }
         mirror(self).map_err(|error| {
-            Error::run(format!("cannot set up the command's files: {error}")).help("set TMPDIR to a folder with room")
+            Error::run(format!("cannot set up the command's files: {error}"))
+                .help("set TMPDIR to a folder with room")
         })
     }
 
     /// Where an absolute path is for a program: in the mirror, if there is one.
     pub(super) fn mirrored(&self, path: &Path) -> PathBuf {
-        let below: PathBuf = path.components().filter(|part| matches!(part, Component::Normal(_))).collect();
-        self.mirror.as_ref().map_or_else(|| path.to_owned(), |mirror| mirror.path().join(below))
+        let below: PathBuf = path
+            .components()
+            .filter(|part| matches!(part, Component::Normal(_)))
+            .collect();
+        self.mirror
+            .as_ref()
+            .map_or_else(|| path.to_owned(), |mirror| mirror.path().join(below))
     }
 }
 
 /// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in which those files
 /// are the frozen ones. All else in it is a link to the original, so that imports and relative paths work as before.
 fn mirror(inputs: &mut Inputs) -> io::Result<()> {
-    inputs.mirror = Some(Arc::new(tempfile::Builder::new().prefix("monoprobe-").tempdir()?));
+    inputs.mirror = Some(Arc::new(
+        tempfile::Builder::new().prefix("monoprobe-").tempdir()?,
+    ));
     let named: Vec<(String, PathBuf)> = inputs
         .locations
         .keys()
         .filter_map(|key| Some((key.clone(), inputs.path_of(key.strip_prefix(OF_COMMAND)?))))
         .collect();
     let home = inputs.home();
-    let folders: BTreeSet<&Path> =
-        named.iter().flat_map(|(_, path)| path.ancestors().skip(1)).chain(home.ancestors()).collect();
-    folders.iter().try_for_each(|folder| fs::create_dir_all(inputs.mirrored(folder)))?;
+    let folders: BTreeSet<&Path> = named
+        .iter()
+        .flat_map(|(_, path)| path.ancestors().skip(1))
+        .chain(home.ancestors())
+        .collect();
+    folders
+        .iter()
+        .try_for_each(|folder| fs::create_dir_all(inputs.mirrored(folder)))?;
     for (key, original) in &named {
         let path = inputs.mirrored(original);
         fs::copy(&inputs.locations[key], &path)?;

@@ -36,15 +36,22 @@ pub(crate) enum Commands {
 
 impl Commands {
     pub(crate) fn allowed_if(is_allowed: bool) -> Self {
-        if is_allowed { Self::Allowed } else { Self::Refused }
+        if is_allowed {
+            Self::Allowed
+        } else {
+            Self::Refused
+        }
     }
 
     pub(crate) fn permit(self, command: &str) -> Result<()> {
         if self == Self::Allowed {
             return Ok(());
         }
-        Err(Error::input(format!("this would run the command `{}`", one_line(command)))
-            .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
+        Err(Error::input(format!(
+            "this would run the command `{}`",
+            one_line(command)
+        ))
+        .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
     }
 }
 
@@ -73,7 +80,11 @@ pub(crate) struct Inputs {
 
 impl Inputs {
     pub(crate) fn new(folder: &Path, generators: Commands) -> Self {
-        Self { folder: folder.to_owned(), generators, ..Self::default() }
+        Self {
+            folder: folder.to_owned(),
+            generators,
+            ..Self::default()
+        }
     }
 
     /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the parameters that were given
@@ -89,7 +100,9 @@ impl Inputs {
             let added = match param.kind {
                 Kind::Path => self.add_path(written, is_typed(param.name())),
                 Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
-                Kind::Generator => self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS)),
+                Kind::Generator => {
+                    self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS))
+                }
                 _ => Ok(()),
             };
             added.map_err(|error| error.about(param.name()))?;
@@ -100,7 +113,8 @@ impl Inputs {
     /// Hashes the file of a key, unless it is known.
     pub(super) fn add(&mut self, key: &str, location: PathBuf) -> Result<()> {
         if !self.locations.contains_key(key) {
-            self.digests.insert(key.to_owned(), digest(&read_input(&location)?));
+            self.digests
+                .insert(key.to_owned(), digest(&read_input(&location)?));
             self.locations.insert(key.to_owned(), location);
         }
         Ok(())
@@ -108,7 +122,8 @@ impl Inputs {
 
     fn add_path(&mut self, written: &str, is_typed: bool) -> Result<()> {
         if written == "-" {
-            let error = Error::input("a family cannot read stdin, since its trials must be repeatable");
+            let error =
+                Error::input("a family cannot read stdin, since its trials must be repeatable");
             return Err(error.help("save the table as a file"));
         }
         self.add(written, self.meant_by(written, is_typed))
@@ -117,9 +132,16 @@ impl Inputs {
     /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a shell may start where
     /// the user is.
     pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
-        let mut meanings = vec![self.folder.join(written), self.folder.join(written.replace('\\', "/"))];
+        let mut meanings = vec![
+            self.folder.join(written),
+            self.folder.join(written.replace('\\', "/")),
+        ];
         meanings.extend(is_typed.then(|| PathBuf::from(written)));
-        meanings.iter().find(|path| path.exists()).unwrap_or(&meanings[0]).clone()
+        meanings
+            .iter()
+            .find(|path| path.exists())
+            .unwrap_or(&meanings[0])
+            .clone()
     }
 
     /// Runs a generator, unless it has run, and takes its output as a file.
@@ -131,9 +153,13 @@ impl Inputs {
         self.generators.permit(command)?;
         let output = generator::output(command, &self.home(), Duration::from_secs_f64(seconds))?;
         let no_room = |error| {
-            Error::run(format!("cannot keep the generator's output: {error}")).help("set TMPDIR to a folder with room")
+            Error::run(format!("cannot keep the generator's output: {error}"))
+                .help("set TMPDIR to a folder with room")
         };
-        let folder = tempfile::Builder::new().prefix("monoprobe-").tempdir().map_err(no_room)?;
+        let folder = tempfile::Builder::new()
+            .prefix("monoprobe-")
+            .tempdir()
+            .map_err(no_room)?;
         let location = folder.path().join("output");
         std::fs::write(&location, &output).map_err(no_room)?;
         self.outputs.push(Arc::new(folder));
@@ -151,10 +177,15 @@ impl Inputs {
             // A bare program is looked for on the PATH. A virtual environment's python is a link to the system's, and
             // works only where it is.
             let is_interpreter = i == 0
-                && (Path::new(&word).components().count() == 1 || (path.is_symlink() && word.contains("python")));
+                && (Path::new(&word).components().count() == 1
+                    || (path.is_symlink() && word.contains("python")));
             if is_interpreter || !path.is_file() {
                 continue;
-            } else if path.starts_with(&home) || path.canonicalize().is_ok_and(|real| real.starts_with(&home)) {
+            } else if path.starts_with(&home)
+                || path
+                    .canonicalize()
+                    .is_ok_and(|real| real.starts_with(&home))
+            {
                 self.add(&format!("{OF_COMMAND}{word}"), path)?;
             } else if i > 0 || Path::new(&word).is_relative() {
                 warnings.push(format!(
@@ -174,25 +205,40 @@ impl Inputs {
 
     /// The absolute path, without `.` and `..`, that a command's word names.
     pub(super) fn path_of(&self, word: &str) -> PathBuf {
-        self.home().join(word).components().fold(PathBuf::new(), |mut path, part| {
-            if part == Component::ParentDir {
-                path.pop();
-            } else {
-                path.push(part);
-            }
-            path
-        })
+        self.home()
+            .join(word)
+            .components()
+            .fold(PathBuf::new(), |mut path, part| {
+                if part == Component::ParentDir {
+                    path.pop();
+                } else {
+                    path.push(part);
+                }
+                path
+            })
     }
 
     /// What stands for a parameter's text in a hash that takes in `role`.
     ///
     /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
-    pub(crate) fn fingerprint<'a>(&'a self, kind: &Kind, text: &'a str, role: Role) -> Vec<&'a str> {
+    pub(crate) fn fingerprint<'a>(
+        &'a self,
+        kind: &Kind,
+        text: &'a str,
+        role: Role,
+    ) -> Vec<&'a str> {
         match kind {
             Kind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
-            Kind::Generator => vec![self.digests.get(&format!("{OF_GENERATOR}{text}")).map_or(text, String::as_str)],
+            Kind::Generator => vec![
+                self.digests
+                    .get(&format!("{OF_GENERATOR}{text}"))
+                    .map_or(text, String::as_str),
+            ],
             Kind::Command if role < Role::Seed => {
-                let digests = self.keys_of(text).into_iter().map(|key| self.digests[&key].as_str());
+                let digests = self
+                    .keys_of(text)
+                    .into_iter()
+                    .map(|key| self.digests[&key].as_str());
                 std::iter::once(text).chain(digests).collect()
             }
             _ => vec![text],
@@ -202,18 +248,26 @@ impl Inputs {
     /// The keys of the files that a command names.
     fn keys_of(&self, command: &str) -> Vec<String> {
         let words = command::words(command).unwrap_or_default();
-        words.iter().map(|word| format!("{OF_COMMAND}{word}")).filter(|key| self.digests.contains_key(key)).collect()
+        words
+            .iter()
+            .map(|word| format!("{OF_COMMAND}{word}"))
+            .filter(|key| self.digests.contains_key(key))
+            .collect()
     }
 
     /// `args` with each path replaced by where its file is.
     pub(crate) fn located(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
         let mut located = args.clone();
-        let mut set = |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
+        let mut set =
+            |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
         for (param, written) in texts(declaration, args) {
             if param.kind == Kind::Path {
                 set(param.name(), self.location(written)?);
             } else if param.kind == Kind::Generator {
-                set(GENERATOR_OUTPUT, self.location(&format!("{OF_GENERATOR}{written}"))?);
+                set(
+                    GENERATOR_OUTPUT,
+                    self.location(&format!("{OF_GENERATOR}{written}"))?,
+                );
             } else if param.kind == Kind::Command {
                 self.commands.insert(written.to_owned());
                 self.set_up_mirror()?;
@@ -225,8 +279,14 @@ impl Inputs {
     }
 
     fn location(&self, key: &str) -> Result<String> {
-        let missing = || Error::input(format!("the plan has no copy of {}", clipped(key))).help("run the config again");
-        self.locations.get(key).map(|location| text_of(location)).ok_or_else(missing)
+        let missing = || {
+            Error::input(format!("the plan has no copy of {}", clipped(key)))
+                .help("run the config again")
+        };
+        self.locations
+            .get(key)
+            .map(|location| text_of(location))
+            .ok_or_else(missing)
     }
 
     /// A relative word finds its file from the folder in which the command runs; an absolute one must be moved.
@@ -240,12 +300,18 @@ impl Inputs {
     }
 
     /// The same learner, but failing if a file of its command changes.
-    pub(crate) fn watch(&self, declaration: &Declaration, args: &Args, learner: Learner) -> Learner {
+    pub(crate) fn watch(
+        &self,
+        declaration: &Declaration,
+        args: &Args,
+        learner: Learner,
+    ) -> Learner {
         let commands = texts(declaration, args).filter(|(param, _)| param.kind == Kind::Command);
         let keys = commands.flat_map(|(_, command)| self.keys_of(command));
         watching(
             learner,
-            keys.map(|key| Watched::new(self.locations[&key].clone(), self.digests[&key].clone())).collect(),
+            keys.map(|key| Watched::new(self.locations[&key].clone(), self.digests[&key].clone()))
+                .collect(),
         )
     }
 
@@ -256,8 +322,14 @@ impl Inputs {
 }
 
 /// The parameters whose values are text.
-fn texts<'a>(declaration: &'a Declaration, args: &'a Args) -> impl Iterator<Item = (&'a Param, &'a str)> {
-    declaration.params.iter().filter_map(|param| Some((param, args.text(param.name()).ok()?)))
+fn texts<'a>(
+    declaration: &'a Declaration,
+    args: &'a Args,
+) -> impl Iterator<Item = (&'a Param, &'a str)> {
+    declaration
+        .params
+        .iter()
+        .filter_map(|param| Some((param, args.text(param.name()).ok()?)))
 }
 
 fn text_of(path: &Path) -> String {
@@ -270,7 +342,11 @@ pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bo
     let real = files::resolved(path);
     digests.iter().any(|(key, expected)| {
         let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
-        let has_name = [path, &real].iter().any(|spelling| spelling.file_name() == name);
-        has_name && real.is_file() && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected)
+        let has_name = [path, &real]
+            .iter()
+            .any(|spelling| spelling.file_name() == name);
+        has_name
+            && real.is_file()
+            && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected)
     })
 }

@@ -80,18 +80,27 @@ impl Program {
     fn read_to_end(&mut self, most_bytes: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         loop {
-            self.check_time("it did not end", "raise `timeout`, or save its output and name that in `path`")?;
+            self.check_time(
+                "it did not end",
+                "raise `timeout`, or save its output and name that in `path`",
+            )?;
             let has_ended = self.exit_within(Duration::ZERO);
             match (self.output.recv_timeout(TICK), has_ended) {
                 (Ok(block), _) if bytes.len() + block.len() > most_bytes => {
-                    let error = Error::run(format!("it printed more than the limit of {} MiB", most_bytes >> 20));
+                    let error = Error::run(format!(
+                        "it printed more than the limit of {} MiB",
+                        most_bytes >> 20
+                    ));
                     return Err(error.help("save its output, and name that in `path`"));
                 }
                 (Ok(block), _) => bytes.extend(block),
-                (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => return Ok(bytes),
+                (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => {
+                    return Ok(bytes);
+                }
                 // A child of its own may still be printing, so only a failure is final while the pipe is open.
                 (Err(_), Some(status)) if !status.success() => {
-                    return Err(Error::run(format!("it ended ({status})")).help("run it by hand to see why"));
+                    return Err(Error::run(format!("it ended ({status})"))
+                        .help("run it by hand to see why"));
                 }
                 (Err(_), _) => drop(self.exit_within(TICK)),
             }
@@ -101,8 +110,11 @@ impl Program {
     /// `read` passes on what it prints.
     fn start(launch: &Launch, read: fn(ChildStdout, &Sender<Vec<u8>>)) -> Result<Self> {
         let name = Path::new(&launch.words[0]);
-        let mut command =
-            Command::new(if name.components().count() > 1 { launch.folder.join(name) } else { name.to_owned() });
+        let mut command = Command::new(if name.components().count() > 1 {
+            launch.folder.join(name)
+        } else {
+            name.to_owned()
+        });
         command
             .args(&launch.words[1..])
             .current_dir(&launch.folder)
@@ -122,7 +134,11 @@ impl Program {
 
         let (input, to_write) = bounded::<String>(4);
         let (printed, output) = bounded(1);
-        thread::spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())));
+        thread::spawn(move || {
+            to_write
+                .iter()
+                .try_for_each(|line| stdin.write_all(line.as_bytes()))
+        });
         thread::spawn(move || read(stdout, &printed));
         let stderr = Arc::<Mutex<Vec<u8>>>::default();
         let show_stderr = supervision::show_stderr();
@@ -155,14 +171,18 @@ impl Program {
                 "it printed `{}` before the trial began",
                 clipped(String::from_utf8_lossy(&stray).trim())
             ));
-            return Err(error.help("after `positive`, print nothing until the next trial's line is read"));
+            return Err(
+                error.help("after `positive`, print nothing until the next trial's line is read")
+            );
         }
         self.send(line)
     }
 
     pub(super) fn send(&mut self, mut line: String) -> Result<()> {
-        while let Some(Err(SendTimeoutError::Timeout(unsent))) =
-            self.input.as_ref().map(|input| input.send_timeout(line, TICK))
+        while let Some(Err(SendTimeoutError::Timeout(unsent))) = self
+            .input
+            .as_ref()
+            .map(|input| input.send_timeout(line, TICK))
         {
             self.check_answer_time()?;
             line = unsent;
@@ -176,8 +196,11 @@ impl Program {
             self.check_answer_time()?;
             match self.output.recv_timeout(TICK) {
                 Ok(line) if line.len() as u64 > MAX_LINE => {
-                    return Err(Error::run(format!("it printed a line beyond the limit of {} MiB", MAX_LINE >> 20))
-                        .help("probe in several messages"));
+                    return Err(Error::run(format!(
+                        "it printed a line beyond the limit of {} MiB",
+                        MAX_LINE >> 20
+                    ))
+                    .help("probe in several messages"));
                 }
                 Ok(line) => return Ok(line),
                 // A child of its own may keep the pipe open after its death.
@@ -186,10 +209,14 @@ impl Program {
                 Err(_) => {
                     let how = self
                         .exit_within(GRACE)
-                        .map_or("closed its stdout".to_owned(), |status| format!("ended ({status})"));
+                        .map_or("closed its stdout".to_owned(), |status| {
+                            format!("ended ({status})")
+                        });
                     let error = Error::run(format!("it {how} before it gave its answer"));
                     return Err(if self.has_answered {
-                        error.help("one process serves many trials; it must read on until its input ends")
+                        error.help(
+                            "one process serves many trials; it must read on until its input ends",
+                        )
                     } else {
                         error
                     });
@@ -199,14 +226,21 @@ impl Program {
     }
 
     fn check_answer_time(&self) -> Result<()> {
-        self.check_time("it gave no answer", "flush stdout after each line, or raise `timeout`")
+        self.check_time(
+            "it gave no answer",
+            "flush stdout after each line, or raise `timeout`",
+        )
     }
 
     fn check_time(&self, failure: &str, help: &str) -> Result<()> {
         if signals::is_received() {
             Err(Error::new(ErrorKind::Interrupted, "interrupted"))
         } else if self.started.elapsed() > self.timeout {
-            Err(Error::run(format!("{failure} within the timeout of {} s", self.timeout.as_secs_f64())).help(help))
+            Err(Error::run(format!(
+                "{failure} within the timeout of {} s",
+                self.timeout.as_secs_f64()
+            ))
+            .help(help))
         } else {
             Ok(())
         }
@@ -225,7 +259,11 @@ impl Program {
         kill(&self.child);
         self.wait_for_stderr();
         let lines = block(String::from_utf8_lossy(&lock(&self.stderr)).lines());
-        if lines.is_empty() { error } else { error.followed_by(format_args!("; its stderr ends:{lines}")) }
+        if lines.is_empty() {
+            error
+        } else {
+            error.followed_by(format_args!("; its stderr ends:{lines}"))
+        }
     }
 }
 
@@ -254,8 +292,10 @@ fn within<T>(time: Duration, attempt: impl Fn() -> Option<T>) -> Option<T> {
 pub(super) fn kill(child: &Mutex<Child>) {
     let mut child = lock(child);
     #[cfg(unix)]
-    let _ =
-        rustix::process::kill_process_group(rustix::process::Pid::from_child(&child), rustix::process::Signal::KILL);
+    let _ = rustix::process::kill_process_group(
+        rustix::process::Pid::from_child(&child),
+        rustix::process::Signal::KILL,
+    );
     let _ = child.kill().and_then(|()| child.wait());
 }
 
@@ -269,7 +309,11 @@ fn read_lines(pipe: ChildStdout, lines: &Sender<Vec<u8>>) {
     let mut reader = BufReader::new(pipe);
     loop {
         let mut line = Vec::new();
-        let is_over = (&mut reader).take(MAX_LINE + 1).read_until(b'\n', &mut line).is_err() || line.is_empty();
+        let is_over = (&mut reader)
+            .take(MAX_LINE + 1)
+            .read_until(b'\n', &mut line)
+            .is_err()
+            || line.is_empty();
         if is_over || (!line.trim_ascii().is_empty() && lines.send(line).is_err()) {
             return;
         }
@@ -290,7 +334,10 @@ fn show_lines(pipe: impl Read, show: ShowLine) {
     const LONGEST_PIECE: u64 = 1 << 20;
     let mut reader = BufReader::new(pipe);
     let mut line = Vec::new();
-    while let Ok(1..) = (&mut reader).take(LONGEST_PIECE).read_until(b'\n', &mut line) {
+    while let Ok(1..) = (&mut reader)
+        .take(LONGEST_PIECE)
+        .read_until(b'\n', &mut line)
+    {
         show(&one_line(String::from_utf8_lossy(&line).trim_end()));
         line.clear();
     }

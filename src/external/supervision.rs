@@ -30,7 +30,10 @@ pub(crate) struct Supervision(Run);
 
 impl Supervision {
     pub(crate) fn new() -> Self {
-        Self(Run { started: Arc::new(Mutex::new(Some(Vec::new()))), show_stderr: None })
+        Self(Run {
+            started: Arc::new(Mutex::new(Some(Vec::new()))),
+            show_stderr: None,
+        })
     }
 
     /// Hands each line of its programs' stderr to `show` as it comes. Otherwise only a failure shows the last lines.
@@ -55,7 +58,10 @@ impl Supervision {
 impl Drop for Supervision {
     fn drop(&mut self) {
         let started = lock(&self.0.started).take().unwrap_or_default();
-        started.iter().filter_map(Weak::upgrade).for_each(|child| kill(&child));
+        started
+            .iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|child| kill(&child));
     }
 }
 

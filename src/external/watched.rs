@@ -28,17 +28,28 @@ pub(super) struct Watched {
 
 impl Watched {
     pub(super) fn new(path: PathBuf, digest: String) -> Self {
-        Self { path, digest, verified: Mutex::default() }
+        Self {
+            path,
+            digest,
+            verified: Mutex::default(),
+        }
     }
 
     /// Fails if it is no longer what the cell was made from.
     fn check(&self) -> Result<()> {
-        let stamp = self.path.metadata().and_then(|now| Ok((now.len(), now.modified()?))).ok();
+        let stamp = self
+            .path
+            .metadata()
+            .and_then(|now| Ok((now.len(), now.modified()?)))
+            .ok();
         let mut verified = self.verified.lock().unwrap_or_else(PoisonError::into_inner);
         if (stamp.is_none() || stamp != *verified)
             && !read_bytes(&self.path, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == self.digest)
         {
-            let error = Error::run(format!("{} was changed during the run", self.path.display()));
+            let error = Error::run(format!(
+                "{} was changed during the run",
+                self.path.display()
+            ));
             return Err(error
                 .help("run again, for new cells; a file that the program writes must not be a word of its command"));
         }

@@ -8,7 +8,13 @@ use crate::params::Args;
 use crate::problem::{ChainLabels, Chains, Instance, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new("boxes", "w incomparable monotone chains; k* = 0 (Theorem 13)", build).param(n_param()).param(w_param())
+    Family::new(
+        "boxes",
+        "w incomparable monotone chains; k* = 0 (Theorem 13)",
+        build,
+    )
+    .param(n_param())
+    .param(w_param())
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -19,7 +25,14 @@ fn build(args: &Args) -> Result<Generator> {
 }
 
 fn on(chains: Chains, m: u64) -> Generator {
-    Generator::finite(Shape::chains(&chains).k_star(0..=0), vec![(chains.w(), m + 1)], move |negatives| {
-        Instance::on_chains(chains.clone(), negatives.map(ChainLabels::threshold).collect())
-    })
+    Generator::finite(
+        Shape::chains(&chains).k_star(0..=0),
+        vec![(chains.w(), m + 1)],
+        move |negatives| {
+            Instance::on_chains(
+                chains.clone(),
+                negatives.map(ChainLabels::threshold).collect(),
+            )
+        },
+    )
 }

@@ -59,7 +59,9 @@ type Build = dyn Fn(&Args) -> Result<Generator> + Send + Sync;
 
 impl fmt::Debug for Family {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Family").field("declaration", &self.declaration).finish_non_exhaustive()
+        f.debug_struct("Family")
+            .field("declaration", &self.declaration)
+            .finish_non_exhaustive()
     }
 }
 
@@ -110,7 +112,10 @@ impl<'a> Family {
         build: impl Fn(&Args) -> Result<Generator> + Send + Sync + 'static,
     ) -> Self {
         let declaration = Declaration::new(name.into(), about.into());
-        Self { declaration, build: Arc::new(AssertUnwindSafe(Box::new(build))) }
+        Self {
+            declaration,
+            build: Arc::new(AssertUnwindSafe(Box::new(build))),
+        }
     }
 
     /// Declares a parameter.
@@ -199,15 +204,28 @@ pub struct Generator {
 
 impl fmt::Debug for Generator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Generator").field("shape", &self.shape).field("notes", &self.notes).finish_non_exhaustive()
+        f.debug_struct("Generator")
+            .field("shape", &self.shape)
+            .field("notes", &self.notes)
+            .finish_non_exhaustive()
     }
 }
 
 impl Generator {
     /// A generator whose instances all have `shape`, and depend on nothing but the randomness that `draw` is given.
-    pub fn new(shape: Shape, draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static) -> Self {
+    pub fn new(
+        shape: Shape,
+        draw: impl Fn(&mut Random) -> Result<Instance> + Send + Sync + 'static,
+    ) -> Self {
         // The shape may have been taken from another family, whose law this one need not have.
-        Self::of(Shape { bias: None, prior: Prior::default(), ..shape }, Source::Drawn(Box::new(draw)))
+        Self::of(
+            Shape {
+                bias: None,
+                prior: Prior::default(),
+                ..shape
+            },
+            Source::Drawn(Box::new(draw)),
+        )
     }
 
     /// A generator of finitely many equally likely inputs, which can be listed as well as drawn.
@@ -218,12 +236,20 @@ impl Generator {
     ) -> Self {
         let make: Arc<Make> = Arc::new(make);
         let source = Source::Finite(digits.clone(), make.clone());
-        let count = digits.iter().map(|&(count, base)| libm::pow(base as f64, count as f64)).product();
+        let count = digits
+            .iter()
+            .map(|&(count, base)| libm::pow(base as f64, count as f64))
+            .product();
         shape.prior.whole = Some(Lazy::new(count, move || {
             let input = |number: u64| {
-                make(&mut bases(&digits).scan(number, |rest, base| Some(std::mem::replace(rest, *rest / base) % base)))
+                make(&mut bases(&digits).scan(number, |rest, base| {
+                    Some(std::mem::replace(rest, *rest / base) % base)
+                }))
             };
-            (0..bases(&digits).product()).map(input).collect::<Result<_>>().map(Listed::equally_likely)
+            (0..bases(&digits).product())
+                .map(input)
+                .collect::<Result<_>>()
+                .map(Listed::equally_likely)
         }));
         Self::of(shape, source)
     }
@@ -274,12 +300,18 @@ impl Generator {
 
     /// Every input of a family that is known to have few.
     pub(crate) fn inputs(&self) -> Result<Vec<Instance>> {
-        self.shape.prior.whole.as_ref().map_or(Ok(Vec::new()), |whole| Ok(whole.make()?.inputs))
+        self.shape
+            .prior
+            .whole
+            .as_ref()
+            .map_or(Ok(Vec::new()), |whole| Ok(whole.make()?.inputs))
     }
 }
 
 fn bases(digits: &[(u64, u64)]) -> impl Iterator<Item = u64> {
-    digits.iter().flat_map(|&(count, base)| std::iter::repeat_n(base, count as usize))
+    digits
+        .iter()
+        .flat_map(|&(count, base)| std::iter::repeat_n(base, count as usize))
 }
 
 fn n_param() -> Param {
@@ -291,16 +323,27 @@ fn w_param() -> Param {
 }
 
 pub(crate) fn width_param() -> Param {
-    Param::flag("width", true, "whether to compute w, which is slow on large inputs").role(Role::Cell)
+    Param::flag(
+        "width",
+        true,
+        "whether to compute w, which is slow on large inputs",
+    )
+    .role(Role::Cell)
 }
 
 /// `w` chains of `m = n/w` elements each, and `m`.
-fn equal_chains(family: &str, args: &Args, chains: fn(u64, u64) -> Result<Chains>) -> Result<(Chains, u64)> {
+fn equal_chains(
+    family: &str,
+    args: &Args,
+    chains: fn(u64, u64) -> Result<Chains>,
+) -> Result<(Chains, u64)> {
     let (n, w) = (args.count("n")?, args.count("w")?);
     if !n.is_multiple_of(w) {
         return Err(Error::input(format!("w = {w} does not divide n = {n}"))
             .about("w")
-            .help(format!("{family} needs chains of equal length; try n = \"w * 100\"")));
+            .help(format!(
+                "{family} needs chains of equal length; try n = \"w * 100\""
+            )));
     }
     Ok((chains(w, n / w)?, n / w))
 }
@@ -313,14 +356,38 @@ mod tests {
     fn instances_have_their_declared_shape_on_both_geometries() {
         let cases: [(Family, &[_], _); 9] = [
             (boxes::family(), &[("n", 24.0), ("w", 4.0)], Some(4)),
-            (padded_boxes::family(), &[("boxes", 2.0), ("per_box", 3.0), ("k", 2.0), ("c", 2.0)], Some(3)),
+            (
+                padded_boxes::family(),
+                &[("boxes", 2.0), ("per_box", 3.0), ("k", 2.0), ("c", 2.0)],
+                Some(3),
+            ),
             (anomaly_pairs::family(), &[("n", 10.0)], Some(1)),
-            (bernoulli::family(), &[("n", 30.0), ("w", 3.0), ("gamma", 0.3)], Some(3)),
-            (bernoulli::family(), &[("n", 3000.0), ("w", 2.0), ("gamma", 0.1)], Some(2)),
+            (
+                bernoulli::family(),
+                &[("n", 30.0), ("w", 3.0), ("gamma", 0.3)],
+                Some(3),
+            ),
+            (
+                bernoulli::family(),
+                &[("n", 3000.0), ("w", 2.0), ("gamma", 0.1)],
+                Some(2),
+            ),
             (rpe_tight::family(), &[("n", 7.0)], Some(6)),
-            (noisy_chains::family(), &[("n", 60.0), ("w", 3.0), ("noise", 0.2), ("steps", 7.0)], Some(3)),
-            (noisy_chains::family(), &[("n", 4000.0), ("w", 4.0), ("noise", 0.4), ("steps", 500.0)], Some(4)),
-            (uniform::family(), &[("n", 900.0), ("d", 1.0), ("noise", 0.5)], None),
+            (
+                noisy_chains::family(),
+                &[("n", 60.0), ("w", 3.0), ("noise", 0.2), ("steps", 7.0)],
+                Some(3),
+            ),
+            (
+                noisy_chains::family(),
+                &[("n", 4000.0), ("w", 4.0), ("noise", 0.4), ("steps", 500.0)],
+                Some(4),
+            ),
+            (
+                uniform::family(),
+                &[("n", 900.0), ("d", 1.0), ("noise", 0.5)],
+                None,
+            ),
         ];
         let mut rng = Random::new(0);
         for (family, numbers, w) in cases {
@@ -329,9 +396,15 @@ mod tests {
                 let instance = generator.draw(&mut rng).unwrap();
                 let points = instance.materialised().unwrap();
                 assert_eq!(points.geometry().n(), generator.shape.n);
-                assert_eq!((instance.k_star(), instance.geometry().w()), (points.k_star(), points.geometry().w()));
+                assert_eq!(
+                    (instance.k_star(), instance.geometry().w()),
+                    (points.k_star(), points.geometry().w())
+                );
                 assert!(w.is_none_or(|w| w == points.geometry().w()), "{numbers:?}");
-                assert!(generator.shape.k_star.contains(&points.k_star()), "{numbers:?}");
+                assert!(
+                    generator.shape.k_star.contains(&points.k_star()),
+                    "{numbers:?}"
+                );
             }
         }
     }
@@ -339,8 +412,19 @@ mod tests {
     #[test]
     fn chain_families_work_at_the_largest_n() {
         let n = (1u64 << 53) as f64;
-        let numbers = [("n", n), ("w", 4.0), ("gamma", 0.1), ("noise", 0.1), ("steps", 1000.0)];
-        for family in [boxes::family(), anomaly_pairs::family(), bernoulli::family(), noisy_chains::family()] {
+        let numbers = [
+            ("n", n),
+            ("w", 4.0),
+            ("gamma", 0.1),
+            ("noise", 0.1),
+            ("steps", 1000.0),
+        ];
+        for family in [
+            boxes::family(),
+            anomaly_pairs::family(),
+            bernoulli::family(),
+            noisy_chains::family(),
+        ] {
             let generator = family.with(&numbers).unwrap();
             let instance = generator.draw(&mut Random::new(0)).unwrap();
             assert_eq!(instance.geometry().n(), 1 << 53);

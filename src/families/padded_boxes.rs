@@ -9,11 +9,23 @@ use crate::params::{Args, Param};
 use crate::problem::{ChainLabels, Chains, Instance, Label, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new("padded-boxes", "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)", build)
-        .param(Param::count("boxes", 1.., "the number of boxes, the paper's w'"))
-        .param(Param::count("per_box", 1.., "the original points in a box, the paper's n'/w'"))
-        .param(Param::count("k", 1.., "the optimal error"))
-        .param(Param::count("c", 1.., "the approximation ratio to defeat"))
+    Family::new(
+        "padded-boxes",
+        "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)",
+        build,
+    )
+    .param(Param::count(
+        "boxes",
+        1..,
+        "the number of boxes, the paper's w'",
+    ))
+    .param(Param::count(
+        "per_box",
+        1..,
+        "the original points in a box, the paper's n'/w'",
+    ))
+    .param(Param::count("k", 1.., "the optimal error"))
+    .param(Param::count("c", 1.., "the approximation ratio to defeat"))
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -22,13 +34,24 @@ fn build(args: &Args) -> Result<Generator> {
     let k = args.count("k")?;
     let c = args.count("c")?;
     let block = (2 * c).saturating_mul(k).saturating_add(1);
-    let chains = Chains::new([(boxes, per_box.saturating_mul(block), false), (1, 2 * k, false)])
-        .map_err(|error| error.about("per_box").help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four"))?;
-    Ok(Generator::finite(Shape::chains(&chains).k_star(k..=k), vec![(boxes, per_box + 1)], move |negatives| {
-        let padded = negatives.map(|i| ChainLabels::threshold(i * block));
-        let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
-        Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
-    }))
+    let chains = Chains::new([
+        (boxes, per_box.saturating_mul(block), false),
+        (1, 2 * k, false),
+    ])
+    .map_err(|error| {
+        error
+            .about("per_box")
+            .help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four")
+    })?;
+    Ok(Generator::finite(
+        Shape::chains(&chains).k_star(k..=k),
+        vec![(boxes, per_box + 1)],
+        move |negatives| {
+            let padded = negatives.map(|i| ChainLabels::threshold(i * block));
+            let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
+            Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
+        },
+    ))
 }
 
 #[cfg(test)]
@@ -39,9 +62,17 @@ mod tests {
 
     #[test]
     fn has_the_size_and_the_inputs_of_theorem_13() {
-        let generator = family().with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)]).unwrap();
+        let generator = family()
+            .with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)])
+            .unwrap();
         assert_eq!(generator.shape.n, 4 + 2 * 3 + 2 * 2 * 3 * 4);
         let mut rng = Random::new(0);
-        assert_uniform(9, 10_000, || generator.draw(&mut rng).unwrap().labels().collect::<Vec<_>>());
+        assert_uniform(9, 10_000, || {
+            generator
+                .draw(&mut rng)
+                .unwrap()
+                .labels()
+                .collect::<Vec<_>>()
+        });
     }
 }

@@ -10,18 +10,34 @@ use crate::params::{Args, Param};
 use crate::problem::{Instance, Label, Points, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new("rpe-tight", "one positive below n − 1 incomparable negatives; k* = 1 (Section 2.1)", build)
-        .param(Param::count("n", 2..=Points::MAX_LEN, "the number of points"))
+    Family::new(
+        "rpe-tight",
+        "one positive below n − 1 incomparable negatives; k* = 1 (Section 2.1)",
+        build,
+    )
+    .param(Param::count(
+        "n",
+        2..=Points::MAX_LEN,
+        "the number of points",
+    ))
 }
 
 fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
     let only = OnceLock::new();
-    let shape = Shape { width: Some(n - 1), ..Shape::points(n, 2).k_star(1..=1) };
-    Ok(Generator::new(shape, move |_| only.get_or_init(|| instance(n)).clone()))
+    let shape = Shape {
+        width: Some(n - 1),
+        ..Shape::points(n, 2).k_star(1..=1)
+    };
+    Ok(Generator::new(shape, move |_| {
+        only.get_or_init(|| instance(n)).clone()
+    }))
 }
 
 fn instance(n: u64) -> Result<Instance> {
     let coordinates = (0..n).flat_map(|i| [i as f64, ((n - i) % n) as f64]);
-    Instance::on_points(Points::new(2, coordinates.collect())?, (0..n).map(|i| Label::from(i == 0)).collect())
+    Instance::on_points(
+        Points::new(2, coordinates.collect())?,
+        (0..n).map(|i| Label::from(i == 0)).collect(),
+    )
 }

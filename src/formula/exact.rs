@@ -95,8 +95,12 @@ impl Number for Exact {
 
     fn binary(self, op: Binary, other: Self) -> Self {
         let in_floats = || Self::rounded(self.to_f64().binary(op, other.to_f64()));
-        let (Self::Fraction(a), Self::Fraction(b)) = (&self, &other) else { return in_floats() };
-        let exponent = other.to_i64().filter(|e| e.unsigned_abs().saturating_mul(bits(a)) <= MAX_BITS && !a.is_zero());
+        let (Self::Fraction(a), Self::Fraction(b)) = (&self, &other) else {
+            return in_floats();
+        };
+        let exponent = other
+            .to_i64()
+            .filter(|e| e.unsigned_abs().saturating_mul(bits(a)) <= MAX_BITS && !a.is_zero());
         Self::Fraction(match (op, exponent) {
             _ if bits(a).max(bits(b)) > MAX_BITS => return in_floats(),
             (Binary::Add, _) => a + b,

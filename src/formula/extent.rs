@@ -26,7 +26,10 @@ pub(super) const HARMONIC_ERROR: f64 = 1e-14;
 const LEAST_WITH_EXACT_ERROR: f64 = f64::MIN_POSITIVE * WHOLE * WHOLE;
 
 impl Extent {
-    pub(crate) const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+    pub(crate) const ALL: Self = Self {
+        low: f64::NEG_INFINITY,
+        high: f64::INFINITY,
+    };
 
     pub(crate) fn only(x: f64) -> Self {
         Self::hull([x])
@@ -34,12 +37,18 @@ impl Extent {
 
     /// The least extent that holds the values; everything, if one is unknown.
     pub(crate) fn hull(values: impl IntoIterator<Item = f64>) -> Self {
-        let mut hull = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
+        let mut hull = Self {
+            low: f64::INFINITY,
+            high: f64::NEG_INFINITY,
+        };
         for x in values {
             if x.is_nan() {
                 return Self::ALL;
             }
-            hull = Self { low: hull.low.min(x), high: hull.high.max(x) };
+            hull = Self {
+                low: hull.low.min(x),
+                high: hull.high.max(x),
+            };
         }
         hull
     }
@@ -52,12 +61,19 @@ impl Extent {
     /// The numbers that a stored float may stand for. An integer stands for itself.
     pub(crate) fn of_stored(float: f64) -> Self {
         let is_exact = !float.is_finite() || (float.fract() == 0.0 && float.abs() <= WHOLE);
-        if is_exact { Self::only(float) } else { Self::around(float, (STORED_ERROR * float.abs()).max(0f64.next_up())) }
+        if is_exact {
+            Self::only(float)
+        } else {
+            Self::around(float, (STORED_ERROR * float.abs()).max(0f64.next_up()))
+        }
     }
 
     /// The numbers in both. Each must contain the number that is meant.
     pub(crate) fn intersection(self, other: Self) -> Self {
-        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+        Self {
+            low: self.low.max(other.low),
+            high: self.high.min(other.high),
+        }
     }
 
     pub(crate) fn overlaps(self, other: Self) -> bool {
@@ -72,7 +88,10 @@ impl Extent {
     fn within_steps(value: f64, steps: u32) -> Self {
         let mut extent = Self::only(value);
         for _ in 0..steps {
-            extent = Self { low: extent.low.next_down(), high: extent.high.next_up() };
+            extent = Self {
+                low: extent.low.next_down(),
+                high: extent.high.next_up(),
+            };
         }
         extent
     }
@@ -90,7 +109,17 @@ impl Extent {
     /// A result that may have underflowed. Its sign is right even if it is 0.
     fn of_small(value: f64, steps: u32) -> Self {
         let Self { low, high } = Self::within_steps(value, steps);
-        if value.is_sign_positive() { Self { low: low.max(0.0), high } } else { Self { low, high: high.min(0.0) } }
+        if value.is_sign_positive() {
+            Self {
+                low: low.max(0.0),
+                high,
+            }
+        } else {
+            Self {
+                low,
+                high: high.min(0.0),
+            }
+        }
     }
 }
 
@@ -135,7 +164,10 @@ impl End for f64 {
         if quotient.abs().min(self.abs()) < LEAST_WITH_EXACT_ERROR {
             return Extent::of_small(quotient, 1);
         }
-        Extent::of_rounded(quotient, libm::fma(-quotient, *other, *self) * other.signum())
+        Extent::of_rounded(
+            quotient,
+            libm::fma(-quotient, *other, *self) * other.signum(),
+        )
     }
 
     fn power(&self, exponent: &Self) -> Extent {
@@ -158,11 +190,16 @@ impl End for f64 {
         match op {
             _ if x == 1.0 => Extent::only(value),
             Unary::Log2 if libm::frexp(x).0 == 0.5 => Extent::only(value),
-            Unary::Sqrt if x >= LEAST_WITH_EXACT_ERROR => Extent::of_rounded(value, libm::fma(-value, value, x)),
+            Unary::Sqrt if x >= LEAST_WITH_EXACT_ERROR => {
+                Extent::of_rounded(value, libm::fma(-value, value, x))
+            }
             Unary::H => {
                 let harmonic = math::harmonic(x);
                 let extent = Extent::around(harmonic, HARMONIC_ERROR * harmonic.max(1.0));
-                Extent { low: extent.low.max(0.0), ..extent }
+                Extent {
+                    low: extent.low.max(0.0),
+                    ..extent
+                }
             }
             _ => Extent::within_steps(value, LIBM_STEPS),
         }
@@ -198,7 +235,8 @@ impl Number for Option<Extent> {
     }
 
     fn unary(self, op: Unary) -> Self {
-        self.filter(|operand| operand.is_in_domain(op)).map(|operand| operand.apply(op))
+        self.filter(|operand| operand.is_in_domain(op))
+            .map(|operand| operand.apply(op))
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {

@@ -75,9 +75,11 @@ impl Number for f64 {
             Binary::Mod => remainder(self, other),
             Binary::Min => self.min(other),
             Binary::Max => self.max(other),
-            Binary::Compare(test) => {
-                Self::truth(test.holds(if is_close(self, other) { Ordering::Equal } else { self.total_cmp(&other) }))
-            }
+            Binary::Compare(test) => Self::truth(test.holds(if is_close(self, other) {
+                Ordering::Equal
+            } else {
+                self.total_cmp(&other)
+            })),
         }
     }
 }

@@ -56,7 +56,10 @@ fn is_negative<E: End>(x: &E) -> bool {
 
 impl<E: End> Interval<E> {
     pub(super) fn point(x: E) -> Self {
-        Self { low: x.clone(), high: x }
+        Self {
+            low: x.clone(),
+            high: x,
+        }
     }
 
     pub(super) fn of(float: f64) -> Self {
@@ -64,7 +67,10 @@ impl<E: End> Interval<E> {
     }
 
     pub(super) fn between(low: f64, high: f64) -> Self {
-        Self { low: E::of(low), high: E::of(high) }
+        Self {
+            low: E::of(low),
+            high: E::of(high),
+        }
     }
 
     fn everything() -> Self {
@@ -72,12 +78,19 @@ impl<E: End> Interval<E> {
     }
 
     fn infinity(is_negative: bool) -> Self {
-        Self::of(if is_negative { f64::NEG_INFINITY } else { f64::INFINITY })
+        Self::of(if is_negative {
+            f64::NEG_INFINITY
+        } else {
+            f64::INFINITY
+        })
     }
 
     /// A condition that is true, false, or else either.
     fn condition(truth: Option<bool>) -> Self {
-        truth.map_or_else(|| Self::between(0.0, 1.0), |truth| Self::of(f64::from(u8::from(truth))))
+        truth.map_or_else(
+            || Self::between(0.0, 1.0),
+            |truth| Self::of(f64::from(u8::from(truth))),
+        )
     }
 
     pub(crate) fn is_point(&self) -> bool {
@@ -94,20 +107,33 @@ impl<E: End> Interval<E> {
 
     /// Whether it is true as a condition, if all its numbers agree on that.
     pub(super) fn as_truth(&self) -> Option<bool> {
-        if self.has_zero() { self.is_point().then_some(false) } else { Some(true) }
+        if self.has_zero() {
+            self.is_point().then_some(false)
+        } else {
+            Some(true)
+        }
     }
 
     pub(super) fn joined(self, other: Self) -> Self {
-        Self { low: least(self.low, other.low), high: greatest(self.high, other.high) }
+        Self {
+            low: least(self.low, other.low),
+            high: greatest(self.high, other.high),
+        }
     }
 
     pub(crate) fn negated(&self) -> Self {
-        Self { low: self.high.negated(), high: self.low.negated() }
+        Self {
+            low: self.high.negated(),
+            high: self.low.negated(),
+        }
     }
 
     pub(super) fn abs(&self) -> Self {
         let low = greatest(greatest(self.low.clone(), self.high.negated()), E::of(0.0));
-        Self { low, high: greatest(self.low.negated(), self.high.clone()) }
+        Self {
+            low,
+            high: greatest(self.low.negated(), self.high.clone()),
+        }
     }
 
     /// The image under a function that never falls.
@@ -115,7 +141,10 @@ impl<E: End> Interval<E> {
         if self.is_point() {
             return function(&self.low);
         }
-        Self { low: function(&self.low).low, high: function(&self.high).high }
+        Self {
+            low: function(&self.low).low,
+            high: function(&self.high).high,
+        }
     }
 
     /// The image under an operation that is monotone in each operand while the other is fixed.
@@ -124,7 +153,11 @@ impl<E: End> Interval<E> {
             true => op(a, &other.low),
             false => op(a, &other.low).joined(op(a, &other.high)),
         };
-        if self.is_point() { with(&self.low) } else { with(&self.low).joined(with(&self.high)) }
+        if self.is_point() {
+            with(&self.low)
+        } else {
+            with(&self.low).joined(with(&self.high))
+        }
     }
 
     pub(crate) fn plus(&self, other: &Self) -> Self {
@@ -137,7 +170,10 @@ impl<E: End> Interval<E> {
         if self.is_point() && other.is_point() {
             return sum(&self.low, &other.low);
         }
-        Self { low: sum(&self.low, &other.low).low, high: sum(&self.high, &other.high).high }
+        Self {
+            low: sum(&self.low, &other.low).low,
+            high: sum(&self.high, &other.high).high,
+        }
     }
 
     pub(crate) fn minus(&self, other: &Self) -> Self {
@@ -180,7 +216,9 @@ impl<E: End> Interval<E> {
         match exponent.low.is_odd().filter(|_| exponent.is_point()) {
             None => Self::everything(),
             Some(false) => self.abs().power(exponent),
-            Some(true) if is_negative(&exponent.low) => Self::of(1.0).over(&self.power(&exponent.negated())),
+            Some(true) if is_negative(&exponent.low) => {
+                Self::of(1.0).over(&self.power(&exponent.negated()))
+            }
             Some(true) => self.rising(|base| match is_negative(base) {
                 true => of_magnitude(&base.negated()).negated(),
                 false => of_magnitude(base),
@@ -210,17 +248,27 @@ impl<E: End> Interval<E> {
             return any;
         }
         let rest = self.minus(&divisor.times(&quotient));
-        Self { low: greatest(rest.low, any.low), high: least(rest.high, any.high) }
+        Self {
+            low: greatest(rest.low, any.low),
+            high: least(rest.high, any.high),
+        }
     }
 
     /// The outcome of a comparison, if all pairs of their numbers agree on it.
     pub(super) fn compared(&self, test: Comparison, other: &Self) -> Option<bool> {
         let possible = [
             (Ordering::Less, self.low < other.high),
-            (Ordering::Equal, self.low <= other.high && other.low <= self.high),
+            (
+                Ordering::Equal,
+                self.low <= other.high && other.low <= self.high,
+            ),
             (Ordering::Greater, self.high > other.low),
         ];
-        let may_be = |outcome: bool| possible.iter().any(|&(order, can)| can && test.holds(order) == outcome);
+        let may_be = |outcome: bool| {
+            possible
+                .iter()
+                .any(|&(order, can)| can && test.holds(order) == outcome)
+        };
         (may_be(true) != may_be(false)).then(|| may_be(true))
     }
 
@@ -231,7 +279,9 @@ impl<E: End> Interval<E> {
         } else if x.is_infinite() || x.is_odd().is_some() {
             return Self::point(x.clone());
         }
-        Self::point(x.clone()).plus(&Self::of(0.5)).apply(Unary::Floor)
+        Self::point(x.clone())
+            .plus(&Self::of(0.5))
+            .apply(Unary::Floor)
     }
 
     pub(super) fn apply(&self, op: Unary) -> Self {
@@ -248,10 +298,12 @@ impl<E: End> Interval<E> {
                 false => x.exp(),
             }),
             _ if is_negative(&self.low) => Self::everything(),
-            Unary::Ln | Unary::Log2 | Unary::Log10 => self.rising(|x| match is_zero(x) || x.is_infinite() {
-                true => Self::infinity(is_zero(x)),
-                false => x.function(op),
-            }),
+            Unary::Ln | Unary::Log2 | Unary::Log10 => {
+                self.rising(|x| match is_zero(x) || x.is_infinite() {
+                    true => Self::infinity(is_zero(x)),
+                    false => x.function(op),
+                })
+            }
             Unary::Sqrt | Unary::H => self.rising(|x| match is_zero(x) || x.is_infinite() {
                 true => Self::point(x.clone()),
                 false => x.function(op),
@@ -279,7 +331,11 @@ impl<E: End> Interval<E> {
                 let deciding = op == Binary::Or;
                 let truths = [self.as_truth(), other.as_truth()];
                 let is_decided = truths.contains(&Some(deciding));
-                Self::condition(if is_decided { Some(deciding) } else { truths[0].and(truths[1]) })
+                Self::condition(if is_decided {
+                    Some(deciding)
+                } else {
+                    truths[0].and(truths[1])
+                })
             }
         }
     }
@@ -287,7 +343,9 @@ impl<E: End> Interval<E> {
     /// Whether a function has a value at all its numbers.
     pub(super) fn is_in_domain(&self, op: Unary) -> bool {
         match op {
-            Unary::Ln | Unary::Log2 | Unary::Log10 | Unary::Sqrt | Unary::H => !is_negative(&self.low),
+            Unary::Ln | Unary::Log2 | Unary::Log10 | Unary::Sqrt | Unary::H => {
+                !is_negative(&self.low)
+            }
             Unary::Log => self.low >= E::of(-1.0),
             _ => true,
         }
@@ -297,11 +355,21 @@ impl<E: End> Interval<E> {
     pub(super) fn is_in_domain_with(&self, op: Binary, other: &Self) -> bool {
         let can_cancel = |a: &E, b: &E| a.is_infinite() && *a == b.negated();
         match op {
-            Binary::Add => !can_cancel(&self.low, &other.high) && !can_cancel(&self.high, &other.low),
+            Binary::Add => {
+                !can_cancel(&self.low, &other.high) && !can_cancel(&self.high, &other.low)
+            }
             Binary::Subtract => self.is_in_domain_with(Binary::Add, &other.negated()),
-            Binary::Multiply => !(self.has_zero() && other.has_infinity() || self.has_infinity() && other.has_zero()),
-            Binary::Divide => !(self.has_zero() && other.has_zero() || self.has_infinity() && other.has_infinity()),
-            Binary::Power => !is_negative(&self.low) || (other.is_point() && other.low.is_odd().is_some()),
+            Binary::Multiply => {
+                !(self.has_zero() && other.has_infinity()
+                    || self.has_infinity() && other.has_zero())
+            }
+            Binary::Divide => {
+                !(self.has_zero() && other.has_zero()
+                    || self.has_infinity() && other.has_infinity())
+            }
+            Binary::Power => {
+                !is_negative(&self.low) || (other.is_point() && other.low.is_odd().is_some())
+            }
             Binary::Mod => !other.has_zero() && !self.has_infinity() && !other.has_infinity(),
             Binary::Min | Binary::Max | Binary::Compare(_) | Binary::And | Binary::Or => true,
         }

@@ -26,7 +26,11 @@ impl KeyValue {
 
     /// The same value with a float that is right, or why there is none. NaN and infinities are left to the caller.
     pub(crate) fn checked(self) -> Result<Self, Doubt> {
-        let Computed { value, error, doubt } = Computed::of(&self.precise);
+        let Computed {
+            value,
+            error,
+            doubt,
+        } = Computed::of(&self.precise);
         match doubt {
             Some(Doubt::Underflow) if self.precise.lower_fraction().is_some() => {}
             Some(doubt) => return Err(doubt),
@@ -65,7 +69,11 @@ impl KeyValue {
             return None;
         }
         let Some(fraction) = self.precise.to_fraction() else {
-            return self.precise.lower_fraction().filter(|_| self.is_blurred()).map(|fraction| fraction.to_string());
+            return self
+                .precise
+                .lower_fraction()
+                .filter(|_| self.is_blurred())
+                .map(|fraction| fraction.to_string());
         };
         Some(fraction.to_string())
     }
@@ -73,18 +81,30 @@ impl KeyValue {
 
 impl Number for KeyValue {
     fn literal(literal: &Literal) -> Self {
-        Self { exact: Exact::literal(literal), precise: Precise::literal(literal) }
+        Self {
+            exact: Exact::literal(literal),
+            precise: Precise::literal(literal),
+        }
     }
 
     fn truth(value: bool) -> Self {
-        Self { exact: Exact::truth(value), precise: Precise::truth(value) }
+        Self {
+            exact: Exact::truth(value),
+            precise: Precise::truth(value),
+        }
     }
 
     fn unary(self, op: Unary) -> Self {
-        Self { exact: self.exact.unary(op), precise: self.precise.unary(op) }
+        Self {
+            exact: self.exact.unary(op),
+            precise: self.precise.unary(op),
+        }
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {
-        Self { exact: self.exact.binary(op, other.exact), precise: self.precise.binary(op, other.precise) }
+        Self {
+            exact: self.exact.binary(op, other.exact),
+            precise: self.precise.binary(op, other.precise),
+        }
     }
 }

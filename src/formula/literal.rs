@@ -30,12 +30,17 @@ impl Literal {
         let exponent = exponent.parse::<BigInt>().ok()? - decimals.len();
         let integer = |integer: BigInt| Precise::of_fraction(&integer.into());
         let scale = integer(10.into()).binary(Binary::Power, integer(exponent));
-        Some(Self::of_precise(integer(digits).binary(Binary::Multiply, scale)))
+        Some(Self::of_precise(
+            integer(digits).binary(Binary::Multiply, scale),
+        ))
     }
 
     pub(super) fn of_fraction(fraction: BigRational) -> Self {
         let precise = Precise::of_fraction(&fraction);
-        Self { exact: Exact::Fraction(fraction), ..Self::of_precise(precise) }
+        Self {
+            exact: Exact::Fraction(fraction),
+            ..Self::of_precise(precise)
+        }
     }
 
     /// A fraction as a plan stores it, such as `1/3`.
@@ -49,6 +54,12 @@ impl Literal {
 
     pub(super) fn of_precise(precise: Precise) -> Self {
         let float = precise.to_f64();
-        Self { exact: Exact::Float(float), float, extent: precise.extent(), small: precise.to_small(), precise }
+        Self {
+            exact: Exact::Float(float),
+            float,
+            extent: precise.extent(),
+            small: precise.to_small(),
+            precise,
+        }
     }
 }

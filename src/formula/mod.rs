@@ -152,7 +152,9 @@ impl Node {
         match self {
             Self::Name(i) => Self::Name(numbers[*i]),
             Self::Unary(op, inner) => Self::Unary(*op, Box::new(inner.renumbered(numbers))),
-            Self::Binary(op, sides) => sides[0].renumbered(numbers).binary(*op, sides[1].renumbered(numbers)),
+            Self::Binary(op, sides) => sides[0]
+                .renumbered(numbers)
+                .binary(*op, sides[1].renumbered(numbers)),
             Self::Number(..) | Self::Text(..) => self.clone(),
         }
     }
@@ -189,20 +191,37 @@ impl Formula {
     /// The formula that is just this name.
     pub(crate) fn of_name(name: &str) -> Self {
         let names = vec![(name.to_owned(), 0..name.len())];
-        Self { text: name.to_owned(), root: Node::Name(0), names, lone_extremes: Vec::new() }
+        Self {
+            text: name.to_owned(),
+            root: Node::Name(0),
+            names,
+            lone_extremes: Vec::new(),
+        }
     }
 
     /// The condition that a column of 0 and 1, which this formula names, is 1.
     pub(crate) fn equals_one(&self) -> Self {
         let column = Self::of_name(self.text.trim());
-        let root = column.root.binary(Binary::Compare(Comparison::EQUAL), Node::number(Literal::of_integer(1)));
-        Self { text: format!("{} == 1", column.text), root, ..column }
+        let root = column.root.binary(
+            Binary::Compare(Comparison::EQUAL),
+            Node::number(Literal::of_integer(1)),
+        );
+        Self {
+            text: format!("{} == 1", column.text),
+            root,
+            ..column
+        }
     }
 
     /// This formula times `1 + share`. Its text stays as it is.
     pub(crate) fn raised_by(&self, share: f64) -> Self {
-        let factor = Node::number(Literal::of_fraction(fraction::nearest(share) + num_bigint::BigInt::from(1)));
-        Self { root: self.root.clone().binary(Binary::Multiply, factor), ..self.clone() }
+        let factor = Node::number(Literal::of_fraction(
+            fraction::nearest(share) + num_bigint::BigInt::from(1),
+        ));
+        Self {
+            root: self.root.clone().binary(Binary::Multiply, factor),
+            ..self.clone()
+        }
     }
 
     /// This formula less another.
@@ -211,13 +230,21 @@ impl Formula {
         difference.text += &format!(" - ({})", other.text);
         let names = &mut difference.names;
         let number = |name: &str| {
-            names.iter().position(|known| known.0 == name).unwrap_or_else(|| {
-                names.push((name.to_owned(), 0..0));
-                names.len() - 1
-            })
+            names
+                .iter()
+                .position(|known| known.0 == name)
+                .unwrap_or_else(|| {
+                    names.push((name.to_owned(), 0..0));
+                    names.len() - 1
+                })
         };
         let numbers: Vec<usize> = other.names().map(number).collect();
-        Self { root: difference.root.binary(Binary::Subtract, other.root.renumbered(&numbers)), ..difference }
+        Self {
+            root: difference
+                .root
+                .binary(Binary::Subtract, other.root.renumbered(&numbers)),
+            ..difference
+        }
     }
 
     /// This formula with each part that is the same in every trial worked out precisely. `given` has the values of the
@@ -227,7 +254,10 @@ impl Formula {
         is_measured: &impl Fn(usize) -> bool,
         given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
     ) -> Self {
-        Self { root: self.fold(&self.root, is_measured, given), ..self.clone() }
+        Self {
+            root: self.fold(&self.root, is_measured, given),
+            ..self.clone()
+        }
     }
 
     fn fold<'a>(
@@ -252,7 +282,11 @@ impl Formula {
     /// Refuses `max(probes)` and the like. It reads as the largest of all trials, but would be just `probes`.
     pub(crate) fn check_extremes(&self, is_measured: impl Fn(&str) -> bool) -> Result<(), Fault> {
         let is_wanted = |i: usize| is_measured(&self.names[i].0);
-        let Some((span, _)) = self.lone_extremes.iter().find(|(_, inner)| inner.has_name(&is_wanted)) else {
+        let Some((span, _)) = self
+            .lone_extremes
+            .iter()
+            .find(|(_, inner)| inner.has_name(&is_wanted))
+        else {
             return Ok(());
         };
         let word = &self.text[span.clone()];
@@ -276,8 +310,17 @@ impl Formula {
     }
 
     /// A fault at the first use of name number `index`.
-    pub(crate) fn fault_at(&self, index: usize, cause: impl Into<String>, help: impl Into<String>) -> Fault {
-        Fault { span: self.names[index].1.clone(), cause: cause.into(), help: help.into() }
+    pub(crate) fn fault_at(
+        &self,
+        index: usize,
+        cause: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Fault {
+        Fault {
+            span: self.names[index].1.clone(),
+            cause: cause.into(),
+            help: help.into(),
+        }
     }
 
     /// Whether it uses the one function that the first release lacks.
@@ -292,7 +335,11 @@ impl Formula {
 
     /// Whether its value is sure to be 0 or 1.
     pub(crate) fn is_condition(&self) -> bool {
-        matches!(self.root, Node::Unary(Unary::Not, _) | Node::Binary(Binary::Compare(_) | Binary::And | Binary::Or, _))
+        matches!(
+            self.root,
+            Node::Unary(Unary::Not, _)
+                | Node::Binary(Binary::Compare(_) | Binary::And | Binary::Or, _)
+        )
     }
 
     /// The comparisons `name == 'text'` and `name != 'text'` in it: the name's index, and the text.
@@ -302,9 +349,8 @@ impl Formula {
         while let Some(node) = pending.pop() {
             match node {
                 Node::Binary(_, sides) => match &**sides {
-                    [Node::Name(name), Node::Text(text, _)] | [Node::Text(text, _), Node::Name(name)] => {
-                        found.push((*name, text.as_str()))
-                    }
+                    [Node::Name(name), Node::Text(text, _)]
+                    | [Node::Text(text, _), Node::Name(name)] => found.push((*name, text.as_str())),
                     sides => pending.extend(sides),
                 },
                 Node::Unary(_, inner) => pending.push(inner),
@@ -315,7 +361,10 @@ impl Formula {
     }
 
     /// The value, given those of the names. Text may only be compared with `==` or `!=`.
-    pub(crate) fn evaluate<'a, N: Number>(&'a self, value_of: &impl Fn(usize) -> Operand<'a, N>) -> Result<N, Fault> {
+    pub(crate) fn evaluate<'a, N: Number>(
+        &'a self,
+        value_of: &impl Fn(usize) -> Operand<'a, N>,
+    ) -> Result<N, Fault> {
         self.number(&self.root, value_of)
     }
 
@@ -341,7 +390,11 @@ impl Formula {
             Node::Name(index) => return Ok(value_of(*index)),
             Node::Unary(op, inner) => self.number(inner, value_of)?.unary(*op),
             Node::Binary(op, sides) => {
-                match (self.operand(&sides[0], value_of)?, *op, self.operand(&sides[1], value_of)?) {
+                match (
+                    self.operand(&sides[0], value_of)?,
+                    *op,
+                    self.operand(&sides[1], value_of)?,
+                ) {
                     (Operand::Number(left), op, Operand::Number(right)) => left.binary(op, right),
                     (
                         Operand::Text(left),
@@ -364,7 +417,10 @@ impl Formula {
         };
         let help = "text can only be compared with text, as in algorithm == 'rpe'".to_owned();
         Fault {
-            cause: format!("`{}` is text, where a number belongs", self.text.get(span.clone()).unwrap_or("")),
+            cause: format!(
+                "`{}` is text, where a number belongs",
+                self.text.get(span.clone()).unwrap_or("")
+            ),
             span,
             help,
         }

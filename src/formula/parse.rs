@@ -54,7 +54,13 @@ fn infix(token: &str) -> Option<(Binary, u8)> {
 }
 
 pub(super) fn parse(text: &str) -> Result<Formula, Fault> {
-    let mut parser = Parser { text, token: 0..0, names: Vec::new(), lone_extremes: Vec::new(), depth_left: MAX_DEPTH };
+    let mut parser = Parser {
+        text,
+        token: 0..0,
+        names: Vec::new(),
+        lone_extremes: Vec::new(),
+        depth_left: MAX_DEPTH,
+    };
     parser.advance();
     if text.len() > MAX_BYTES {
         return Err(parser.fault(
@@ -64,7 +70,12 @@ pub(super) fn parse(text: &str) -> Result<Formula, Fault> {
     }
     let root = parser.expression(0)?;
     parser.expect("")?;
-    Ok(Formula { text: text.to_owned(), root, names: parser.names, lone_extremes: parser.lone_extremes })
+    Ok(Formula {
+        text: text.to_owned(),
+        root,
+        names: parser.names,
+        lone_extremes: parser.lone_extremes,
+    })
 }
 
 struct Parser<'t> {
@@ -88,7 +99,11 @@ impl<'t> Parser<'t> {
     }
 
     fn fault(&self, cause: impl Into<String>, help: impl Into<String>) -> Fault {
-        Fault { span: self.token.clone(), cause: cause.into(), help: help.into() }
+        Fault {
+            span: self.token.clone(),
+            cause: cause.into(),
+            help: help.into(),
+        }
     }
 
     fn expect(&mut self, wanted: &str) -> Result<(), Fault> {
@@ -144,23 +159,35 @@ impl<'t> Parser<'t> {
     fn operand(&mut self) -> Result<Node, Fault> {
         let token = self.peek();
         let span = self.token.clone();
-        let fault = |cause: String, help: &str| Fault { span: span.clone(), cause, help: help.to_owned() };
+        let fault = |cause: String, help: &str| Fault {
+            span: span.clone(),
+            cause,
+            help: help.to_owned(),
+        };
         self.advance();
         match token.chars().next() {
-            None => Err(fault("the formula ends too early".into(), "a number or a name is missing")),
+            None => Err(fault(
+                "the formula ends too early".into(),
+                "a number or a name is missing",
+            )),
             _ if token == "not" => Ok(Node::Unary(Unary::Not, Box::new(self.expression(NOT)?))),
-            _ if token == "true" || token == "false" => {
-                Ok(Node::number(Literal::of_integer(i64::from(token == "true"))))
-            }
+            _ if token == "true" || token == "false" => Ok(Node::number(Literal::of_integer(
+                i64::from(token == "true"),
+            ))),
             Some('-') => Ok(Node::Unary(Unary::Negate, Box::new(self.expression(SIGN)?))),
             Some('+') => self.expression(SIGN),
-            Some('(') => self.expression(0).and_then(|inner| self.expect(")").map(|()| inner)),
+            Some('(') => self
+                .expression(0)
+                .and_then(|inner| self.expect(")").map(|()| inner)),
             Some(quote @ ('\'' | '"')) => match token[1..].strip_suffix(quote) {
                 Some(text) => Ok(Node::Text(text.to_owned(), span)),
                 None => Err(fault("this quote is never closed".into(), "close it")),
             },
             Some('0'..='9' | '.') => Literal::parse(token).map(Node::number).ok_or_else(|| {
-                fault(format!("`{}` is not a number", clipped(token)), "a product needs its *, as in 2 * n")
+                fault(
+                    format!("`{}` is not a number", clipped(token)),
+                    "a product needs its *, as in 2 * n",
+                )
             }),
             Some(c) if is_name_start(c) && self.peek() == "(" => self.call(token, span),
             Some(c) if is_name_start(c) && infix(token).is_none() => {
@@ -170,12 +197,21 @@ impl<'t> Parser<'t> {
                     self.names.len() - 1
                 })))
             }
-            _ => Err(fault(format!("unexpected `{token}`"), "a number or a name belongs here; k* is written k_star")),
+            _ => Err(fault(
+                format!("unexpected `{token}`"),
+                "a number or a name belongs here; k* is written k_star",
+            )),
         }
     }
 
     fn call(&mut self, name: &str, span: Range<usize>) -> Result<Node, Fault> {
-        let fault = |cause: String, help: String| Err(Fault { span: span.clone(), cause, help });
+        let fault = |cause: String, help: String| {
+            Err(Fault {
+                span: span.clone(),
+                cause,
+                help,
+            })
+        };
         self.advance();
         let node = match (name, FUNCTIONS.iter().find(|function| function.0 == name)) {
             (_, Some(&(_, op))) => Node::Unary(op, Box::new(self.expression(0)?)),
@@ -186,14 +222,24 @@ impl<'t> Parser<'t> {
                 }
                 while self.peek() == "," {
                     self.advance();
-                    node = node.binary(if name == "min" { Binary::Min } else { Binary::Max }, self.expression(0)?);
+                    node = node.binary(
+                        if name == "min" {
+                            Binary::Min
+                        } else {
+                            Binary::Max
+                        },
+                        self.expression(0)?,
+                    );
                 }
                 node
             }
             ("mod", _) => {
                 let dividend = self.expression(0)?;
                 if self.peek() != "," {
-                    return fault("`mod` takes two values".into(), "write mod(a, b) for what is left of a/b".into());
+                    return fault(
+                        "`mod` takes two values".into(),
+                        "write mod(a, b) for what is left of a/b".into(),
+                    );
                 }
                 self.advance();
                 dividend.binary(Binary::Mod, self.expression(0)?)
@@ -205,8 +251,14 @@ impl<'t> Parser<'t> {
                 );
             }
             _ => {
-                let known = FUNCTIONS.iter().map(|function| function.0).chain(["min", "max", "mod"]);
-                return fault(format!("there is no function `{}`", clipped(name)), did_you_mean(name, known));
+                let known = FUNCTIONS
+                    .iter()
+                    .map(|function| function.0)
+                    .chain(["min", "max", "mod"]);
+                return fault(
+                    format!("there is no function `{}`", clipped(name)),
+                    did_you_mean(name, known),
+                );
             }
         };
         self.expect(")").map(|()| node)
@@ -219,11 +271,16 @@ fn is_name_start(c: char) -> bool {
 
 /// The bytes of the token at the start of `rest`. A number takes in any letters after it, so `2n` is an error.
 fn token_length(rest: &str) -> usize {
-    let Some(first) = rest.chars().next() else { return 0 };
+    let Some(first) = rest.chars().next() else {
+        return 0;
+    };
     if first == '\'' || first == '"' {
         return rest[1..].find(first).map_or(rest.len(), |end| end + 2);
     }
-    if ["<=", ">=", "==", "!=", "**", "&&", "||"].iter().any(|pair| rest.starts_with(pair)) {
+    if ["<=", ">=", "==", "!=", "**", "&&", "||"]
+        .iter()
+        .any(|pair| rest.starts_with(pair))
+    {
         return 2;
     }
     let is_number = first.is_ascii_digit() || first == '.';
@@ -233,5 +290,7 @@ fn token_length(rest: &str) -> usize {
             || c == '.'
             || (is_number && (c == '-' || c == '+') && rest[..i].ends_with(['e', 'E']))
     };
-    rest.char_indices().find(|next| !continues(next)).map_or(rest.len(), |(i, _)| i.max(first.len_utf8()))
+    rest.char_indices()
+        .find(|next| !continues(next))
+        .map_or(rest.len(), |(i, _)| i.max(first.len_utf8()))
 }

@@ -44,9 +44,20 @@ pub(crate) struct Enclosure {
 impl Enclosure {
     fn new(interval: Interval<Big>, operands: &[&Self]) -> Self {
         let Interval { low, high } = &interval;
-        let own = if interval.is_point() { low.size() } else { low.magnitude().abs().max(high.magnitude().abs()) };
-        let size = operands.iter().map(|operand| operand.size).fold(own, i64::max);
-        Self { interval, size, rests_on_float: operands.iter().any(|operand| operand.rests_on_float) }
+        let own = if interval.is_point() {
+            low.size()
+        } else {
+            low.magnitude().abs().max(high.magnitude().abs())
+        };
+        let size = operands
+            .iter()
+            .map(|operand| operand.size)
+            .fold(own, i64::max);
+        Self {
+            interval,
+            size,
+            rests_on_float: operands.iter().any(|operand| operand.rests_on_float),
+        }
     }
 
     /// The distance below which two numbers count as equal, if they were computed from terms of this magnitude.
@@ -77,10 +88,17 @@ impl Enclosure {
         }
         let as_integer = Self::new(integer, operands);
         // A sum is only as precise as its terms, which may cancel.
-        let terms = operands.iter().filter(|_| is_sum).map(|operand| operand.magnitude());
+        let terms = operands
+            .iter()
+            .filter(|_| is_sum)
+            .map(|operand| operand.magnitude());
         let magnitude = terms.max().unwrap_or(interval.abs().high.magnitude());
         let width = high.plus(&low.negated()).high;
-        if width < as_integer.resolution(magnitude) { as_integer } else { Self::new(interval, operands) }
+        if width < as_integer.resolution(magnitude) {
+            as_integer
+        } else {
+            Self::new(interval, operands)
+        }
     }
 
     fn combine(&self, op: Binary, other: &Self) -> Self {
@@ -96,7 +114,11 @@ impl Enclosure {
             Binary::Mod if !interval.is_point() && self.is_multiple_of(other) => {
                 Self::new(Interval::of(0.0), &operands)
             }
-            _ => Self::of_result(interval, &operands, matches!(op, Binary::Add | Binary::Subtract)),
+            _ => Self::of_result(
+                interval,
+                &operands,
+                matches!(op, Binary::Add | Binary::Subtract),
+            ),
         }
     }
 
@@ -124,22 +146,31 @@ impl Precise {
         } else if let Some(fraction) = fraction::meant_by(float) {
             return Self::of_fraction(&fraction);
         }
-        let interval = Interval::of(float).times(&Interval::between(1.0 - STORED_ERROR, 1.0 + STORED_ERROR));
-        Self::Within(Enclosure { rests_on_float: true, ..Enclosure::new(interval, &[]) })
+        let interval =
+            Interval::of(float).times(&Interval::between(1.0 - STORED_ERROR, 1.0 + STORED_ERROR));
+        Self::Within(Enclosure {
+            rests_on_float: true,
+            ..Enclosure::new(interval, &[])
+        })
     }
 
     /// Any number between two stored floats.
     pub(crate) fn between(low: f64, high: f64) -> Self {
         match (Self::of_stored(low), Self::of_stored(high)) {
-            (Self::Within(low), Self::Within(high)) => {
-                Self::Within(Enclosure::new(low.interval.clone().joined(high.interval.clone()), &[&low, &high]))
-            }
+            (Self::Within(low), Self::Within(high)) => Self::Within(Enclosure::new(
+                low.interval.clone().joined(high.interval.clone()),
+                &[&low, &high],
+            )),
             _ => Self::Unknown,
         }
     }
 
     fn enclosure(&self) -> Option<&Enclosure> {
-        if let Self::Within(enclosure) = self { Some(enclosure) } else { None }
+        if let Self::Within(enclosure) = self {
+            Some(enclosure)
+        } else {
+            None
+        }
     }
 
     fn truth_value(&self) -> Option<bool> {
@@ -150,7 +181,10 @@ impl Precise {
     pub(crate) fn extent(&self) -> Extent {
         match self.enclosure().map(|enclosure| &enclosure.interval) {
             Some(interval) if interval.is_point() => interval.low.to_extent(),
-            Some(Interval { low, high }) => Extent { low: low.to_extent().low, high: high.to_extent().high },
+            Some(Interval { low, high }) => Extent {
+                low: low.to_extent().low,
+                high: high.to_extent().high,
+            },
             None => Extent::ALL,
         }
     }
@@ -166,14 +200,21 @@ impl Precise {
 
     /// Its value, if that is known to be a fraction.
     pub(crate) fn to_fraction(&self) -> Option<BigRational> {
-        self.enclosure().filter(|enclosure| enclosure.interval.is_point())?.interval.low.to_fraction()
+        self.enclosure()
+            .filter(|enclosure| enclosure.interval.is_point())?
+            .interval
+            .low
+            .to_fraction()
     }
 
     /// Its value, if that is known to be a fraction of 64-bit integers.
     pub(super) fn to_small(&self) -> Small {
         let is_short = self.enclosure()?.interval.low.size() < i64::from(i64::BITS);
         let fraction = is_short.then(|| self.to_fraction())??;
-        Some(Rational64::new_raw(fraction.numer().to_i64()?, fraction.denom().to_i64()?))
+        Some(Rational64::new_raw(
+            fraction.numer().to_i64()?,
+            fraction.denom().to_i64()?,
+        ))
     }
 
     /// The lower end of its interval, as a fraction.
@@ -183,7 +224,10 @@ impl Precise {
 
     /// Whether it is known to equal another number, or counts as equal to it.
     pub(crate) fn equals(&self, other: &Self) -> bool {
-        self.clone().binary(Binary::Compare(Comparison::EQUAL), other.clone()).truth_value() == Some(true)
+        self.clone()
+            .binary(Binary::Compare(Comparison::EQUAL), other.clone())
+            .truth_value()
+            == Some(true)
     }
 
     pub(crate) fn negated(self) -> Self {
@@ -191,15 +235,23 @@ impl Precise {
     }
 
     pub(super) fn rests_on_float(&self) -> bool {
-        self.enclosure().is_some_and(|enclosure| enclosure.rests_on_float)
+        self.enclosure()
+            .is_some_and(|enclosure| enclosure.rests_on_float)
     }
 
     /// Whether none of its numbers is above `bound`. An upper end that counts as equal to the bound is not.
     pub(crate) fn is_at_most(&self, bound: &Self) -> bool {
-        let (Some(own), Some(bound)) = (self.enclosure(), bound.enclosure()) else { return false };
+        let (Some(own), Some(bound)) = (self.enclosure(), bound.enclosure()) else {
+            return false;
+        };
         let excess = Enclosure::new(own.interval.minus(&bound.interval), &[own, bound]);
         let size = own.size.max(bound.size);
-        excess.interval.high <= Enclosure { size, ..excess.clone() }.resolution(bound.magnitude())
+        excess.interval.high
+            <= Enclosure {
+                size,
+                ..excess.clone()
+            }
+            .resolution(bound.magnitude())
     }
 }
 
@@ -213,16 +265,26 @@ impl Number for Precise {
     }
 
     fn unary(self, op: Unary) -> Self {
-        let Self::Within(operand) = self else { return self };
+        let Self::Within(operand) = self else {
+            return self;
+        };
         if !operand.interval.is_in_domain(op) {
             let is_outside = !Interval::point(operand.interval.high).is_in_domain(op);
-            return if is_outside { Self::Undefined } else { Self::Unknown };
+            return if is_outside {
+                Self::Undefined
+            } else {
+                Self::Unknown
+            };
         }
         let mut interval = operand.interval.apply(op);
         if op == Unary::Round && !interval.is_point() {
             // Twice a half counts as an integer, and so the half is rounded as one.
             let two = Enclosure::new(Interval::of(2.0), &[]);
-            interval = operand.combine(Binary::Multiply, &two).interval.over(&two.interval).apply(op);
+            interval = operand
+                .combine(Binary::Multiply, &two)
+                .interval
+                .over(&two.interval)
+                .apply(op);
         }
         let mut result = Enclosure::of_result(interval, &[&operand], false);
         result.rests_on_float |= op == Unary::H && !result.interval.is_point();
@@ -240,10 +302,19 @@ impl Number for Precise {
             (Self::Within(a), Self::Within(b)) if a.interval.is_in_domain_with(op, &b.interval) => {
                 Self::Within(a.combine(op, &b))
             }
-            (Self::Within(a), Self::Within(b)) if a.interval.is_point() && b.interval.is_point() => Self::Undefined,
+            (Self::Within(a), Self::Within(b))
+                if a.interval.is_point() && b.interval.is_point() =>
+            {
+                Self::Undefined
+            }
             (Self::Undefined, rest) | (rest, Self::Undefined) => {
-                let could_decide = is_logical && rest != Self::Undefined && rest.truth_value().is_none();
-                if could_decide { Self::Unknown } else { Self::Undefined }
+                let could_decide =
+                    is_logical && rest != Self::Undefined && rest.truth_value().is_none();
+                if could_decide {
+                    Self::Unknown
+                } else {
+                    Self::Undefined
+                }
             }
             _ => Self::Unknown,
         }

@@ -22,7 +22,12 @@ pub(super) struct Certified {
 impl Certified {
     /// Whether its bound is at least as good as another's.
     pub(super) fn is_as_good_as(&self, other: &Self) -> bool {
-        let bound = |certified: &Self| (certified.certificate.ratio_bound(), certified.certificate.excess);
+        let bound = |certified: &Self| {
+            (
+                certified.certificate.ratio_bound(),
+                certified.certificate.excess,
+            )
+        };
         bound(self) <= bound(other)
     }
 
@@ -33,12 +38,30 @@ impl Certified {
 
     /// Writes it into the journal, unless it is the last one there.
     pub(super) fn store(&self, points: &Points, journal: &mut Journal) -> Result<()> {
-        let Some(basis) = self.digest(points, journal.answers()) else { return Ok(()) };
-        if journal.checkpoints().certificates().last().is_some_and(|last| last.basis == basis) {
+        let Some(basis) = self.digest(points, journal.answers()) else {
+            return Ok(());
+        };
+        if journal
+            .checkpoints()
+            .certificates()
+            .last()
+            .is_some_and(|last| last.basis == basis)
+        {
             return Ok(());
         }
-        let Self { classifier, certificate, delta, answers } = self.clone();
-        journal.store_certificate(StoredCertificate { certificate, delta, classifier, answers, basis })
+        let Self {
+            classifier,
+            certificate,
+            delta,
+            answers,
+        } = self.clone();
+        journal.store_certificate(StoredCertificate {
+            certificate,
+            delta,
+            classifier,
+            answers,
+            basis,
+        })
     }
 
     /// `None` if some of the answers that it rests on are gone.
@@ -53,9 +76,23 @@ impl Certified {
 pub(super) fn stored(points: &Points, journal: &Journal) -> Vec<Certified> {
     let mut valid = Vec::new();
     for stored in journal.checkpoints().certificates() {
-        let StoredCertificate { certificate, delta, classifier, answers, basis } = stored.clone();
-        let has_elements = classifier.elements().iter().all(|&element| element < points.n());
-        let certified = Certified { classifier, certificate, delta, answers };
+        let StoredCertificate {
+            certificate,
+            delta,
+            classifier,
+            answers,
+            basis,
+        } = stored.clone();
+        let has_elements = classifier
+            .elements()
+            .iter()
+            .all(|&element| element < points.n());
+        let certified = Certified {
+            classifier,
+            certificate,
+            delta,
+            answers,
+        };
         if has_elements && certified.digest(points, journal.answers()) == Some(basis) {
             valid.push(certified);
         }
@@ -77,9 +114,17 @@ impl<'a> Fit<'a> {
     pub(super) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
         let classifier = Refinement::new(points, journal.answers()).classifier();
         let predictions = points.predictions(&classifier);
-        let is_error = |&&(element, answer): &&Answered| answer.is_some_and(|it| it != predictions[element as usize]);
+        let is_error = |&&(element, answer): &&Answered| {
+            answer.is_some_and(|it| it != predictions[element as usize])
+        };
         let errors = journal.answers().iter().filter(is_error).count() as u64;
-        Self { points, journal, classifier, predictions, errors }
+        Self {
+            points,
+            journal,
+            classifier,
+            predictions,
+            errors,
+        }
     }
 
     /// The certificate that this fit inherits from another classifier.
@@ -88,26 +133,54 @@ impl<'a> Fit<'a> {
     /// element without one is counted against the fit.
     pub(super) fn inheriting(&self, earlier: &Certified) -> Certified {
         let mut more_errors: i64 = 0;
-        for (element, earlier_prediction) in self.points.predictions(&earlier.classifier).into_iter().enumerate() {
+        for (element, earlier_prediction) in self
+            .points
+            .predictions(&earlier.classifier)
+            .into_iter()
+            .enumerate()
+        {
             let prediction = self.predictions[element];
             if prediction != earlier_prediction {
                 let is_right = self.journal.get(element as u64) == Some(Some(prediction));
                 more_errors += if is_right { -1 } else { 1 };
             }
         }
-        let excess = earlier.certificate.excess.saturating_add_signed(more_errors);
+        let excess = earlier
+            .certificate
+            .excess
+            .saturating_add_signed(more_errors);
         let least_k_star = earlier.certificate.least_k_star.max(self.errors);
-        self.with(Certificate { excess, least_k_star }, earlier.delta)
+        self.with(
+            Certificate {
+                excess,
+                least_k_star,
+            },
+            earlier.delta,
+        )
     }
 
     /// The sure certificate of this fit, once every element has been asked for. Without skips, the fit is optimal.
     pub(super) fn exhausted(&self, delta: f64) -> (Certified, SkipCost) {
         let cost = SkipCost::of(self.points, self.journal, &self.classifier);
-        (self.with(Certificate { excess: cost.excess, least_k_star: self.errors }, delta), cost)
+        (
+            self.with(
+                Certificate {
+                    excess: cost.excess,
+                    least_k_star: self.errors,
+                },
+                delta,
+            ),
+            cost,
+        )
     }
 
     fn with(&self, certificate: Certificate, delta: f64) -> Certified {
-        Certified { classifier: self.classifier.clone(), certificate, delta, answers: self.journal.answers().len() }
+        Certified {
+            classifier: self.classifier.clone(),
+            certificate,
+            delta,
+            answers: self.journal.answers().len(),
+        }
     }
 }
 
@@ -131,19 +204,31 @@ impl SkipCost {
         let weight = i128::from(points.n()) + 1;
         let vote = |element: u64| {
             let tie_break = i128::from(predictions[element as usize].sign());
-            Vote { element, gain: weight * i128::from(worst_label(element).sign()) + tie_break }
+            Vote {
+                element,
+                gain: weight * i128::from(worst_label(element).sign()) + tie_break,
+            }
         };
         let votes: Vec<Vote> = (0..points.n()).map(vote).collect();
         let rival = points.predictions(&points.best_fit(&votes));
 
         let mut excess: i64 = 0;
         let mut skips = Vec::new();
-        for element in (0..points.n()).filter(|&element| rival[element as usize] != predictions[element as usize]) {
-            excess += if rival[element as usize] == worst_label(element) { 1 } else { -1 };
+        for element in (0..points.n())
+            .filter(|&element| rival[element as usize] != predictions[element as usize])
+        {
+            excess += if rival[element as usize] == worst_label(element) {
+                1
+            } else {
+                -1
+            };
             if journal.get(element) == Some(None) {
                 skips.push(element);
             }
         }
-        Self { excess: excess as u64, skips }
+        Self {
+            excess: excess as u64,
+            skips,
+        }
     }
 }

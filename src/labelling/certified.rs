@@ -11,29 +11,45 @@ use crate::problem::Points;
 use crate::random::Random;
 
 /// The values of `δ` that people choose. A journal of format 2 has only a hash of its `δ`, so these are tried.
-const USUAL_DELTAS: [f64; 14] = [0.01, 0.05, 0.1, 0.001, 0.02, 0.025, 0.2, 0.25, 0.3, 0.5, 0.005, 1e-4, 1e-5, 1e-6];
+const USUAL_DELTAS: [f64; 14] = [
+    0.01, 0.05, 0.1, 0.001, 0.02, 0.025, 0.2, 0.25, 0.3, 0.5, 0.005, 1e-4, 1e-5, 1e-6,
+];
 
 /// The `δ` that a journal was last used with. A `hint`, such as the model's `δ`, helps with a journal of format 2.
 pub(crate) fn last_delta(points: &Points, journal: &Journal, hint: Option<f64>) -> Option<f64> {
     journal.checkpoints().delta().or_else(|| {
         let last = journal.checkpoints().last()?;
-        hint.into_iter().chain(USUAL_DELTAS).find(|&delta| rests_on(last, points, delta, journal))
+        hint.into_iter()
+            .chain(USUAL_DELTAS)
+            .find(|&delta| rests_on(last, points, delta, journal))
     })
 }
 
-pub(super) fn certify(settings: Certify, points: &Points, sitting: &mut Sitting) -> Result<Learnt, Stop> {
-    let mut search = Search { settings, points, best: None, blocking_skips: Vec::new() };
+pub(super) fn certify(
+    settings: Certify,
+    points: &Points,
+    sitting: &mut Sitting,
+) -> Result<Learnt, Stop> {
+    let mut search = Search {
+        settings,
+        points,
+        best: None,
+        blocking_skips: Vec::new(),
+    };
 
     // What the journal proves without another question.
     let mut proved = certificates::stored(points, sitting.journal);
     proved.retain(|stored| stored.delta <= settings.delta());
-    let has_certified_model = proved.last().is_some_and(|stored| !stored.is_outdated(sitting.journal));
+    let has_certified_model = proved
+        .last()
+        .is_some_and(|stored| !stored.is_outdated(sitting.journal));
     let mut run = search.replay(&mut proved, sitting)?;
     search.consider_proved(proved, sitting.journal);
 
     loop {
         if sitting.journal.answers().len() as u64 == points.n() {
-            let (certified, skip_cost) = Fit::new(points, sitting.journal).exhausted(settings.delta());
+            let (certified, skip_cost) =
+                Fit::new(points, sitting.journal).exhausted(settings.delta());
             search.consider(certified);
             search.blocking_skips = skip_cost.skips;
         }
@@ -44,10 +60,14 @@ pub(super) fn certify(settings: Certify, points: &Points, sitting: &mut Sitting)
             Some(run) => run,
             None => run.insert(search.begin_run(sitting)?),
         };
-        let Some(audited) = run.finish_round(sitting)? else { continue };
+        let Some(audited) = run.finish_round(sitting)? else {
+            continue;
+        };
         let certified = search.take_audit(audited, sitting);
         if !certified.certificate.is_within(settings.eps()) {
-            sitting.person.audited(certified.certificate, labels(sitting.journal.answers()));
+            sitting
+                .person
+                .audited(certified.certificate, labels(sitting.journal.answers()));
         }
         // Quitting leaves the last stored certificate as the model, so one that improves on it is stored at once.
         if search.consider(certified.clone()) && has_certified_model {
@@ -67,8 +87,14 @@ struct Search<'p> {
 
 impl<'p> Search<'p> {
     /// Resumes the last run as far as the journal answers it, and adds its audits to `proved`.
-    fn replay(&mut self, proved: &mut Vec<Certified>, sitting: &mut Sitting) -> Result<Option<Run<'p>>, Stop> {
-        let Some(mut run) = Run::resume(self.settings, self.points, sitting) else { return Ok(None) };
+    fn replay(
+        &mut self,
+        proved: &mut Vec<Certified>,
+        sitting: &mut Sitting,
+    ) -> Result<Option<Run<'p>>, Stop> {
+        let Some(mut run) = Run::resume(self.settings, self.points, sitting) else {
+            return Ok(None);
+        };
         while !sitting.is_caught_up() {
             if sitting.has_diverged_from(run.questions()) {
                 return Ok(None);
@@ -88,7 +114,10 @@ impl<'p> Search<'p> {
             // This question belongs to no draw, so whoever sees it and quits has learnt nothing of one.
             let mut refinement = Refinement::new(self.points, sitting.journal.answers());
             let mut rng = Random::new(sitting.journal.seed());
-            if let Some(&element) = refinement.questions(refinement.labels() + 1, &mut rng).first() {
+            if let Some(&element) = refinement
+                .questions(refinement.labels() + 1, &mut rng)
+                .first()
+            {
                 sitting.ask(element)?;
                 return Err(Stop::Corrected);
             }
@@ -106,8 +135,17 @@ impl<'p> Search<'p> {
                 self.blocking_skips = cost.skips;
             }
         }
-        let Audited { classifier, certificate, .. } = audited;
-        Certified { classifier, certificate, delta: self.settings.delta(), answers: sitting.used }
+        let Audited {
+            classifier,
+            certificate,
+            ..
+        } = audited;
+        Certified {
+            classifier,
+            certificate,
+            delta: self.settings.delta(),
+            answers: sitting.used,
+        }
     }
 
     /// Considers earlier certificates. An outdated one counts only if the fit to all answers inherits enough of it.
@@ -119,7 +157,9 @@ impl<'p> Search<'p> {
                 self.consider(certified);
                 continue;
             }
-            let inherited = fit.get_or_insert_with(|| Fit::new(self.points, journal)).inheriting(&certified);
+            let inherited = fit
+                .get_or_insert_with(|| Fit::new(self.points, journal))
+                .inheriting(&certified);
             if inherited.certificate.is_within(self.settings.eps()) {
                 self.consider(inherited);
             }
@@ -128,7 +168,10 @@ impl<'p> Search<'p> {
 
     /// Keeps a certificate unless an earlier one is better, and returns whether it was kept.
     fn consider(&mut self, certified: Certified) -> bool {
-        let is_best = self.best.as_ref().is_none_or(|best| certified.is_as_good_as(best));
+        let is_best = self
+            .best
+            .as_ref()
+            .is_none_or(|best| certified.is_as_good_as(best));
         if is_best {
             self.best = Some(certified);
         }
@@ -137,7 +180,9 @@ impl<'p> Search<'p> {
 
     /// The result, if the best certificate is good enough or the person leaves the skips that block it.
     fn conclude(&self, sitting: &mut Sitting) -> Result<Option<Learnt>, Stop> {
-        let Some(best) = &self.best else { return Ok(None) };
+        let Some(best) = &self.best else {
+            return Ok(None);
+        };
         let mut blocking_skips = Vec::new();
         if !best.certificate.is_within(self.settings.eps()) {
             if self.blocking_skips.is_empty() {
@@ -147,7 +192,15 @@ impl<'p> Search<'p> {
             blocking_skips.clone_from(&self.blocking_skips);
         }
         best.store(self.points, sitting.journal)?;
-        let learnt = Learnt::certified(best.clone(), Method::Certify(self.settings), true, sitting.journal);
-        Ok(Some(Learnt { blocking_skips, ..learnt }))
+        let learnt = Learnt::certified(
+            best.clone(),
+            Method::Certify(self.settings),
+            true,
+            sitting.journal,
+        );
+        Ok(Some(Learnt {
+            blocking_skips,
+            ..learnt
+        }))
     }
 }

@@ -25,7 +25,10 @@ impl Checkpoints {
     pub(super) fn add(&mut self, entry: &Entry) {
         match entry {
             Entry::Checkpoint(checkpoint) => {
-                if self.furthest.is_none_or(|furthest| furthest.epoch < checkpoint.epoch) {
+                if self
+                    .furthest
+                    .is_none_or(|furthest| furthest.epoch < checkpoint.epoch)
+                {
                     self.first = Some(checkpoint.clone());
                     self.has_gap = false;
                 }
@@ -34,13 +37,17 @@ impl Checkpoints {
                 self.has_unchecked_undo = false;
                 self.delta = checkpoint.delta.or(self.delta);
             }
-            Entry::Answer { after: Some(position), .. } => {
+            Entry::Answer {
+                after: Some(position),
+                ..
+            } => {
                 self.has_gap |= self.last.as_ref().map(Checkpoint::position) != Some(*position);
                 self.furthest = self.furthest.max(Some(*position));
             }
             Entry::Answer { after: None, .. } => {}
             Entry::Undo { .. } => {
-                self.has_unchecked_undo |= self.last.as_ref().is_some_and(|last| last.delta.is_none())
+                self.has_unchecked_undo |=
+                    self.last.as_ref().is_some_and(|last| last.delta.is_none())
             }
             Entry::Certificate(stored) => {
                 self.delta = Some(stored.delta);

@@ -83,7 +83,11 @@ pub(super) struct Checkpoint {
 
 impl Checkpoint {
     pub(super) fn position(&self) -> Position {
-        Position { epoch: self.epoch, audits: self.audits, answers: self.answers }
+        Position {
+            epoch: self.epoch,
+            audits: self.audits,
+            answers: self.answers,
+        }
     }
 }
 
@@ -98,7 +102,11 @@ pub(super) struct Position {
 
 impl From<(u64, u64, usize)> for Position {
     fn from((epoch, audits, answers): (u64, u64, usize)) -> Self {
-        Self { epoch, audits, answers }
+        Self {
+            epoch,
+            audits,
+            answers,
+        }
     }
 }
 

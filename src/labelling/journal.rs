@@ -6,7 +6,10 @@ use std::io::{Read as _, Write as _};
 use std::path::{Path, PathBuf};
 
 use super::checkpoints::Checkpoints;
-use super::entry::{Checkpoint, Entry, Head, NEWEST_FORMAT, PLAIN_FORMAT, PROGRAM, Position, StoredCertificate, line};
+use super::entry::{
+    Checkpoint, Entry, Head, NEWEST_FORMAT, PLAIN_FORMAT, PROGRAM, Position, StoredCertificate,
+    line,
+};
 use super::record::Records;
 use crate::algorithms::elimination::Answered;
 use crate::data::PointFile;
@@ -53,7 +56,10 @@ impl<'a> Journal<'a> {
     pub(crate) fn open(path: &Path, points: &'a PointFile, seed: Option<u64>) -> Result<Self> {
         let file = locked(path)?;
         let mut bytes = Vec::new();
-        (&file).take(MAX_BYTES).read_to_end(&mut bytes).map_err(|error| files::cannot_read(path, &error))?;
+        (&file)
+            .take(MAX_BYTES)
+            .read_to_end(&mut bytes)
+            .map_err(|error| files::cannot_read(path, &error))?;
         let text = String::from_utf8_lossy(&bytes);
         let digest = points.table.digest_in(&text);
         let mut journal = Self {
@@ -83,8 +89,7 @@ impl<'a> Journal<'a> {
         journal.table = Some(digest).filter(|digest| *digest != journal.head.table);
         if journal.head.format == 1 && journal.table.is_some() {
             let cause = "it has format 1, which knows its answers only by their row numbers";
-            let help =
-                "run `label` once on the file that it was started on, and quit; after that its answers carry over";
+            let help = "run `label` once on the file that it was started on, and quit; after that its answers carry over";
             return Err(journal.of_another_file(cause).help(help));
         }
         let (entries, length) = journal.parse(&text)?;
@@ -92,7 +97,10 @@ impl<'a> Journal<'a> {
         if journal.head.format == 1 {
             journal.add_records(entries)?;
         } else if length < text.len() {
-            journal.file.set_len(length as u64).map_err(|error| files::cannot_write(path, &error))?;
+            journal
+                .file
+                .set_len(length as u64)
+                .map_err(|error| files::cannot_write(path, &error))?;
         } else if !text.ends_with('\n') {
             journal.write("\n")?;
         }
@@ -101,18 +109,26 @@ impl<'a> Journal<'a> {
 
     fn of_another_file(&self, cause: &str) -> Error {
         let (journal, table) = (self.path.display(), &self.records.file.table.name);
-        Error::input(format!("{journal} is the journal of another file than {table}: {cause}"))
+        Error::input(format!(
+            "{journal} is the journal of another file than {table}: {cause}"
+        ))
     }
 
     /// The entries, and the bytes that they take. A last line that was cut short is left out.
     fn parse(&mut self, text: &str) -> Result<(Vec<Entry>, usize)> {
-        let is_row = |row: usize, table: &Option<String>| *table != self.table || row < self.records.file.table.rows();
+        let is_row = |row: usize, table: &Option<String>| {
+            *table != self.table || row < self.records.file.table.rows()
+        };
         let is_position = |position: Position| position.epoch.max(position.audits) < 1 << 32;
         let is_delta = |delta: f64| delta > 0.0 && delta < 1.0;
         let is_sound = |entry: &Entry| match entry {
-            Entry::Answer { row, label, table, after, .. } => {
-                (-1..=1).contains(label) && is_row(*row, table) && after.is_none_or(is_position)
-            }
+            Entry::Answer {
+                row,
+                label,
+                table,
+                after,
+                ..
+            } => (-1..=1).contains(label) && is_row(*row, table) && after.is_none_or(is_position),
             Entry::Undo { undo, table } => is_row(*undo, table),
             Entry::Checkpoint(checkpoint) => {
                 is_position(checkpoint.position()) && checkpoint.delta.is_none_or(is_delta)
@@ -127,9 +143,14 @@ impl<'a> Journal<'a> {
             match serde_json::from_str(line) {
                 _ if start == 0 || line.trim().is_empty() => {}
                 Ok(entry) if is_sound(&entry) => entries.push(entry),
-                Err(_) if !line.ends_with('\n') && !text[..start].contains(char::REPLACEMENT_CHARACTER) => {
+                Err(_)
+                    if !line.ends_with('\n')
+                        && !text[..start].contains(char::REPLACEMENT_CHARACTER) =>
+                {
                     let name = self.path.display();
-                    self.notes.push(format!("the last line of {name} was cut short; its question is asked again"));
+                    self.notes.push(format!(
+                        "the last line of {name} was cut short; its question is asked again"
+                    ));
                     return Ok((entries, start));
                 }
                 _ => {
@@ -161,7 +182,16 @@ impl<'a> Journal<'a> {
         let mut foreign_answers = Vec::new();
         let mut foreign_records = Vec::new();
         for number in numbers {
-            let Entry::Answer { row, label, table, record, after } = &entries[number] else { continue };
+            let Entry::Answer {
+                row,
+                label,
+                table,
+                record,
+                after,
+            } = &entries[number]
+            else {
+                continue;
+            };
             let mut element = None;
             if *table == self.table {
                 element = self.records.element(*row);
@@ -171,17 +201,31 @@ impl<'a> Journal<'a> {
             }
             let answer = (*label != 0).then_some(Label::from(*label > 0));
             let place = (table.clone(), *row);
-            self.standing.push(Standing { place, answer, element, is_for_certificate: after.is_some() });
+            self.standing.push(Standing {
+                place,
+                answer,
+                element,
+                is_for_certificate: after.is_some(),
+            });
         }
-        for (index, element) in foreign_answers.into_iter().zip(self.records.find(&foreign_records)) {
+        for (index, element) in foreign_answers
+            .into_iter()
+            .zip(self.records.find(&foreign_records))
+        {
             self.standing[index].element = element;
         }
         if self.checkpoints.has_gap() {
             let name = self.path.display();
-            self.notes.push(format!("a checkpoint line is missing from {name}, so --eps needs a new random draw"));
+            self.notes.push(format!(
+                "a checkpoint line is missing from {name}, so --eps needs a new random draw"
+            ));
         }
         self.index();
-        let lost = self.standing.iter().filter(|standing| standing.element.is_none()).count();
+        let lost = self
+            .standing
+            .iter()
+            .filter(|standing| standing.element.is_none())
+            .count();
         if lost > 0 && self.answers.is_empty() && self.table.is_some() {
             let error = self.of_another_file("none of its answers is about a record there");
             return Err(error.help("give the file that it was started on, or start a new journal"));
@@ -195,11 +239,17 @@ impl<'a> Journal<'a> {
 
     /// Where an element was answered in two tables, the later answer counts.
     fn index(&mut self) {
-        let newest_first = self.standing.iter().rev().filter_map(|standing| Some((standing.element?, standing.answer)));
+        let newest_first = self
+            .standing
+            .iter()
+            .rev()
+            .filter_map(|standing| Some((standing.element?, standing.answer)));
         self.answers.clear();
         self.by_element.clear();
         for (element, answer) in newest_first {
-            if let std::collections::hash_map::Entry::Vacant(vacant) = self.by_element.entry(element) {
+            if let std::collections::hash_map::Entry::Vacant(vacant) =
+                self.by_element.entry(element)
+            {
                 self.answers.push((element, *vacant.insert(answer)));
             }
         }
@@ -210,14 +260,22 @@ impl<'a> Journal<'a> {
     fn add_records(&mut self, entries: Vec<Entry>) -> Result<()> {
         let mut body = String::new();
         for mut entry in entries {
-            if let Entry::Answer { row, record, table: None, .. } = &mut entry {
+            if let Entry::Answer {
+                row,
+                record,
+                table: None,
+                ..
+            } = &mut entry
+            {
                 *record = self.records.of(*row);
             }
             body += &line(&entry);
         }
         self.rewrite(PLAIN_FORMAT, body.as_bytes())?;
         let name = self.path.display();
-        self.notes.push(format!("{name} now has format {PLAIN_FORMAT}, which earlier releases do not read"));
+        self.notes.push(format!(
+            "{name} now has format {PLAIN_FORMAT}, which earlier releases do not read"
+        ));
         Ok(())
     }
 
@@ -254,7 +312,9 @@ impl<'a> Journal<'a> {
     pub(super) fn answers_until_last_uncertified(&self) -> usize {
         let mut later = HashSet::new();
         for standing in self.standing.iter().rev() {
-            let Some(element) = standing.element.filter(|element| !later.contains(element)) else { continue };
+            let Some(element) = standing.element.filter(|element| !later.contains(element)) else {
+                continue;
+            };
             if !standing.is_for_certificate {
                 break;
             }
@@ -264,15 +324,30 @@ impl<'a> Journal<'a> {
     }
 
     /// Returns when the answer is on disk. It replaces an earlier answer for the element, and counts as the newest.
-    pub(super) fn record(&mut self, (element, answer): Answered, is_for_certificate: bool) -> Result<()> {
+    pub(super) fn record(
+        &mut self,
+        (element, answer): Answered,
+        is_for_certificate: bool,
+    ) -> Result<()> {
         let row = self.records.file.rows[element as usize];
         let label = answer.map_or(0, Label::sign);
         let after = self.checkpoints.furthest().filter(|_| is_for_certificate);
-        self.append(Entry::Answer { row, label, table: self.table.clone(), record: self.records.of(row), after })?;
+        self.append(Entry::Answer {
+            row,
+            label,
+            table: self.table.clone(),
+            record: self.records.of(row),
+            after,
+        })?;
         self.is_changed = true;
 
         let place = (self.table.clone(), row);
-        self.standing.push(Standing { place, answer, element: Some(element), is_for_certificate: after.is_some() });
+        self.standing.push(Standing {
+            place,
+            answer,
+            element: Some(element),
+            is_for_certificate: after.is_some(),
+        });
         self.answers.push((element, answer));
         if self.by_element.insert(element, answer).is_some() {
             self.index();
@@ -282,9 +357,18 @@ impl<'a> Journal<'a> {
 
     /// Takes back the last answer, if there is one, in whichever tables it was given.
     pub(super) fn undo(&mut self) -> Result<Option<Answered>> {
-        let Some(&last) = self.answers.last() else { return Ok(None) };
-        let taken: Vec<Standing> = self.standing.extract_if(.., |standing| standing.element == Some(last.0)).collect();
-        for Standing { place: (table, undo), .. } in taken {
+        let Some(&last) = self.answers.last() else {
+            return Ok(None);
+        };
+        let taken: Vec<Standing> = self
+            .standing
+            .extract_if(.., |standing| standing.element == Some(last.0))
+            .collect();
+        for Standing {
+            place: (table, undo),
+            ..
+        } in taken
+        {
             self.append(Entry::Undo { undo, table })?;
         }
         self.is_changed = true;
@@ -303,8 +387,12 @@ impl<'a> Journal<'a> {
     /// Adds a line, after raising the header's format if the line needs that.
     fn append(&mut self, entry: Entry) -> Result<()> {
         if self.head.format < entry.format() {
-            let bytes = std::fs::read(&self.path).map_err(|error| files::cannot_read(&self.path, &error))?;
-            let body_start = bytes.iter().position(|&byte| byte == b'\n').map_or(bytes.len(), |end| end + 1);
+            let bytes = std::fs::read(&self.path)
+                .map_err(|error| files::cannot_read(&self.path, &error))?;
+            let body_start = bytes
+                .iter()
+                .position(|&byte| byte == b'\n')
+                .map_or(bytes.len(), |end| end + 1);
             self.rewrite(entry.format(), &bytes[body_start..])?;
         }
         self.write(&line(&entry))?;
@@ -313,19 +401,29 @@ impl<'a> Journal<'a> {
     }
 
     fn write(&mut self, text: &str) -> Result<()> {
-        let written =
-            self.file.write_all(text.as_bytes()).and_then(|()| if self.syncs { self.file.sync_data() } else { Ok(()) });
+        let written = self.file.write_all(text.as_bytes()).and_then(|()| {
+            if self.syncs {
+                self.file.sync_data()
+            } else {
+                Ok(())
+            }
+        });
         written.map_err(|error| files::cannot_write(&self.path, &error))
     }
 }
 
 fn locked(path: &Path) -> Result<File> {
-    let file = File::options().read(true).append(true).create(true).open(path);
+    let file = File::options()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(path);
     let file = file.map_err(|error| files::cannot_write(path, &error))?;
     // A file system without locks leaves it to the user not to label twice at once.
     if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
         return Err(
-            Error::input(format!("{} is in use by another `label`", path.display())).help("quit that one first")
+            Error::input(format!("{} is in use by another `label`", path.display()))
+                .help("quit that one first"),
         );
     }
     Ok(file)
@@ -333,17 +431,27 @@ fn locked(path: &Path) -> Result<File> {
 
 fn read_head(path: &Path, line: &str, seed: Option<u64>) -> Result<Head> {
     let name = path.display();
-    let head: serde_json::Value = serde_json::from_str(line.trim_start_matches('\u{feff}')).unwrap_or_default();
+    let head: serde_json::Value =
+        serde_json::from_str(line.trim_start_matches('\u{feff}')).unwrap_or_default();
     files::check_format(
         path,
-        head["format"].as_u64().filter(|_| head["journal"] == PROGRAM).unwrap_or(0),
+        head["format"]
+            .as_u64()
+            .filter(|_| head["journal"] == PROGRAM)
+            .unwrap_or(0),
         NEWEST_FORMAT,
     )?;
-    let head = serde_json::from_value(head).ok().filter(|head: &Head| head.journal == PROGRAM && head.format > 0);
-    let head =
-        head.ok_or_else(|| Error::input(format!("{name} is no journal")).help("choose another name for --journal"))?;
+    let head = serde_json::from_value(head)
+        .ok()
+        .filter(|head: &Head| head.journal == PROGRAM && head.format > 0);
+    let head = head.ok_or_else(|| {
+        Error::input(format!("{name} is no journal")).help("choose another name for --journal")
+    })?;
     if seed.is_some_and(|seed| seed != head.seed) {
-        let cause = format!("{name} was started with --seed {}, and another seed asks other questions", head.seed);
+        let cause = format!(
+            "{name} was started with --seed {}, and another seed asks other questions",
+            head.seed
+        );
         return Err(Error::input(cause).help("leave out --seed, or start a new journal"));
     }
     Ok(head)

@@ -48,7 +48,12 @@ pub(crate) struct Learnt {
 }
 
 impl Learnt {
-    fn certified(certified: Certified, method: Method, is_complete: bool, journal: &Journal) -> Self {
+    fn certified(
+        certified: Certified,
+        method: Method,
+        is_complete: bool,
+        journal: &Journal,
+    ) -> Self {
         Self {
             classifier: certified.classifier,
             method,
@@ -60,8 +65,17 @@ impl Learnt {
     }
 
     /// The result of a sitting that has certified nothing itself: the journal's certified model, or else a best fit.
-    fn without_audit(points: &Points, run: Refinement, method: Method, is_complete: bool, journal: &Journal) -> Self {
-        if let Some(certified) = certificates::stored(points, journal).pop().filter(|it| !it.is_outdated(journal)) {
+    fn without_audit(
+        points: &Points,
+        run: Refinement,
+        method: Method,
+        is_complete: bool,
+        journal: &Journal,
+    ) -> Self {
+        if let Some(certified) = certificates::stored(points, journal)
+            .pop()
+            .filter(|it| !it.is_outdated(journal))
+        {
             return Self::certified(certified, method, is_complete, journal);
         }
         let labels = run.labels();
@@ -89,7 +103,13 @@ pub(crate) fn learn(
 ) -> Result<Learnt> {
     let undone = undone.min(journal.answers().len() as u64);
     let is_for_certificate = matches!(method, Method::Certify(_));
-    let mut sitting = Sitting { journal, person, is_for_certificate, used: 0, taken_back: Vec::new() };
+    let mut sitting = Sitting {
+        journal,
+        person,
+        is_for_certificate,
+        used: 0,
+        taken_back: Vec::new(),
+    };
     (0..undone).try_for_each(|_| sitting.undo())?;
     let mut may_resume = true;
     loop {
@@ -100,13 +120,24 @@ pub(crate) fn learn(
             Err(Stop::Diverged) => may_resume = false,
             Err(Stop::Quit) => {
                 let fit = Refinement::new(points, sitting.journal.answers());
-                return Ok(Learnt::without_audit(points, fit, method, false, sitting.journal));
+                return Ok(Learnt::without_audit(
+                    points,
+                    fit,
+                    method,
+                    false,
+                    sitting.journal,
+                ));
             }
         }
     }
 }
 
-fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitting) -> Result<Learnt, Stop> {
+fn attempt(
+    points: &Points,
+    method: Method,
+    may_resume: bool,
+    sitting: &mut Sitting,
+) -> Result<Learnt, Stop> {
     let budget = match method {
         Method::Rpe => u64::MAX,
         Method::Refine(budget) => budget,
@@ -118,7 +149,11 @@ fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitt
             return certified::certify(settings, points, sitting);
         }
     };
-    sitting.used = if may_resume { 0 } else { sitting.journal.answers().len() };
+    sitting.used = if may_resume {
+        0
+    } else {
+        sitting.journal.answers().len()
+    };
     let mut run = Refinement::new(points, &sitting.journal.answers()[..sitting.used]);
     let mut rng = Random::new(sitting.journal.seed());
     while !(matches!(method, Method::Rpe) && run.is_past_rpe()) {
@@ -127,12 +162,21 @@ fn attempt(points: &Points, method: Method, may_resume: bool, sitting: &mut Sitt
             break;
         }
         let answers = sitting.answers(&questions)?;
-        questions.into_iter().zip(answers).for_each(|answered| run.take(answered));
+        questions
+            .into_iter()
+            .zip(answers)
+            .for_each(|answered| run.take(answered));
     }
     if !sitting.is_caught_up() {
         return Err(Stop::Diverged);
     }
-    Ok(Learnt::without_audit(points, run, method, true, sitting.journal))
+    Ok(Learnt::without_audit(
+        points,
+        run,
+        method,
+        true,
+        sitting.journal,
+    ))
 }
 
 #[cfg(test)]

@@ -43,16 +43,27 @@ pub(crate) struct Model {
 impl Model {
     pub(crate) fn new(file: &PointFile, learnt: &Learnt, seed: u64) -> Self {
         let minimal = file.points.reduced(&learnt.classifier);
-        let mut corners: Vec<&[f64]> = minimal.elements().iter().map(|&element| file.points.point(element)).collect();
+        let mut corners: Vec<&[f64]> = minimal
+            .elements()
+            .iter()
+            .map(|&element| file.points.point(element))
+            .collect();
         corners.sort_by(|a, b| b.partial_cmp(a).expect("no coordinate is NaN"));
-        let rule =
-            |corner: &[f64]| corner.iter().zip(&file.features).map(|(&x, feature)| feature.oriented(x)).collect();
+        let rule = |corner: &[f64]| {
+            corner
+                .iter()
+                .zip(&file.features)
+                .map(|(&x, feature)| feature.oriented(x))
+                .collect()
+        };
         let algorithm = match (learnt.certificate, learnt.method) {
             (Some(_), _) | (None, Method::Certify(_)) => "certify",
             (None, Method::Rpe) => "rpe",
             (None, Method::Refine(_)) => "refine",
         };
-        let finite = learnt.certificate.filter(|(certificate, _)| certificate.ratio_bound().is_finite());
+        let finite = learnt
+            .certificate
+            .filter(|(certificate, _)| certificate.ratio_bound().is_finite());
         Self {
             format: FORMAT,
             model: "monoprobe".to_owned(),
@@ -85,25 +96,36 @@ impl Model {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
         let unusable = |why: String| {
-            Error::input(format!("{name} is no model: {why}")).help("a model is the file that `label --model` writes")
+            Error::input(format!("{name} is no model: {why}"))
+                .help("a model is the file that `label --model` writes")
         };
         let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut Vec::new())?;
-        let json: serde_json::Value = serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
+        let json: serde_json::Value =
+            serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
         files::check_format(
             path,
-            json["format"].as_u64().filter(|_| json["model"] == "monoprobe").unwrap_or(0),
+            json["format"]
+                .as_u64()
+                .filter(|_| json["model"] == "monoprobe")
+                .unwrap_or(0),
             FORMAT,
         )?;
-        let model: Self = serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
-        model.fault().map_or(Ok(model), |fault| Err(unusable(fault.to_owned())))
+        let model: Self =
+            serde_json::from_str(&text).map_err(|error| unusable(error.to_string()))?;
+        model
+            .fault()
+            .map_or(Ok(model), |fault| Err(unusable(fault.to_owned())))
     }
 
     /// What shows that `label` did not write it so.
     fn fault(&self) -> Option<&'static str> {
         let is_bound = |(&bound, feature): (&f64, &Feature)| {
-            feature.levels.is_empty() || (bound.fract() == 0.0 && (0.0..feature.levels.len() as f64).contains(&bound))
+            feature.levels.is_empty()
+                || (bound.fract() == 0.0 && (0.0..feature.levels.len() as f64).contains(&bound))
         };
-        let fits = |rule: &Vec<f64>| rule.len() == self.features.len() && rule.iter().zip(&self.features).all(is_bound);
+        let fits = |rule: &Vec<f64>| {
+            rule.len() == self.features.len() && rule.iter().zip(&self.features).all(is_bound)
+        };
         if self.model != "monoprobe" || self.format == 0 {
             Some("it names another program or format")
         } else if self.features.is_empty() || !self.rules.iter().all(fits) {
@@ -115,9 +137,13 @@ impl Model {
 
     /// Refuses, before any question is asked, a path where a model cannot go or would replace something else.
     pub(crate) fn check_target(path: &Path) -> Result<()> {
-        if path.metadata().is_ok_and(|existing| existing.is_file() && existing.len() > 0) {
-            Self::read(path)
-                .map_err(|error| error.help("choose another name for --model, which would replace this file"))?;
+        if path
+            .metadata()
+            .is_ok_and(|existing| existing.is_file() && existing.len() > 0)
+        {
+            Self::read(path).map_err(|error| {
+                error.help("choose another name for --model, which would replace this file")
+            })?;
         }
         files::check_writable(path)
     }
@@ -125,8 +151,13 @@ impl Model {
     /// JSON with a line for each rule.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
         let json = serde_json::to_string(self).expect("plain values serialise");
-        let (head, rest) = json.rsplit_once(r#""rules":["#).expect("the rules are a field");
-        files::write(path, format!("{head}\n\"rules\":[\n{}\n", rest.replace("],", "],\n")))
+        let (head, rest) = json
+            .rsplit_once(r#""rules":["#)
+            .expect("the rules are a field");
+        files::write(
+            path,
+            format!("{head}\n\"rules\":[\n{}\n", rest.replace("],", "],\n")),
+        )
     }
 
     /// Its features in a table, each under the name of the column that has the scores which the model was learnt on.
@@ -158,14 +189,22 @@ impl Model {
     /// The prediction for a point of a [`PointFile`], whose decreasing features are negated.
     pub(crate) fn predict(&self, point: &[f64]) -> Label {
         let is_met = |rule: &Vec<f64>| {
-            point.iter().zip(rule).zip(&self.features).all(|((&x, &bound), feature)| x >= feature.oriented(bound))
+            point
+                .iter()
+                .zip(rule)
+                .zip(&self.features)
+                .all(|((&x, &bound), feature)| x >= feature.oriented(bound))
         };
         self.rules.iter().any(is_met).into()
     }
 
     /// The rules in words, without the terms that all of `points` meet.
     pub(crate) fn rules(&self, points: &Points) -> String {
-        let least = |k: usize| (0..points.n()).map(|element| points.point(element)[k]).fold(f64::INFINITY, f64::min);
+        let least = |k: usize| {
+            (0..points.n())
+                .map(|element| points.point(element)[k])
+                .fold(f64::INFINITY, f64::min)
+        };
         let least: Vec<f64> = (0..points.d()).map(least).collect();
         let terms = |rule: &Vec<f64>| -> Vec<String> {
             let terms = rule.iter().zip(&self.features).zip(&least);
@@ -181,7 +220,11 @@ impl Model {
             return "Every row of this table is positive.".to_owned();
         }
         let mut text = "A row is positive if it meets any of these lines:".to_owned();
-        text.extend(lines.iter().map(|terms| format!("\n  {}", terms.join(" and "))));
+        text.extend(
+            lines
+                .iter()
+                .map(|terms| format!("\n  {}", terms.join(" and "))),
+        );
         if lines.iter().any(|terms| terms.len() < self.features.len()) {
             text += "\nTerms that every row of this table meets are not shown; the model has them.";
         }
@@ -196,6 +239,13 @@ fn has_todays_scores(file: &PointFile) -> bool {
 }
 
 fn term(feature: &Feature, bound: f64) -> String {
-    let shown = feature.levels.get(bound as usize).map_or_else(|| bound.to_string(), |word| clipped(word));
-    format!("{} {} {shown}", clipped(&feature.name), if feature.decreasing { "≤" } else { "≥" })
+    let shown = feature
+        .levels
+        .get(bound as usize)
+        .map_or_else(|| bound.to_string(), |word| clipped(word));
+    format!(
+        "{} {} {shown}",
+        clipped(&feature.name),
+        if feature.decreasing { "≤" } else { "≥" }
+    )
 }

@@ -27,17 +27,28 @@ impl Record {
     /// Equal ids are not enough: two tables may both count from 1.
     fn is(&self, other: &Self) -> bool {
         let agree = |a: &BTreeMap<String, String>, b: &BTreeMap<String, String>| {
-            let mut common = a.iter().filter_map(|(name, value)| Some(value == b.get(name)?)).peekable();
-            common.peek().is_some().then(|| common.all(|is_equal| is_equal))
+            let mut common = a
+                .iter()
+                .filter_map(|(name, value)| Some(value == b.get(name)?))
+                .peekable();
+            common
+                .peek()
+                .is_some()
+                .then(|| common.all(|is_equal| is_equal))
         };
         self.ids == other.ids
-            && agree(&self.text, &other.text).or_else(|| agree(&self.features, &other.features)).unwrap_or(false)
+            && agree(&self.text, &other.text)
+                .or_else(|| agree(&self.features, &other.features))
+                .unwrap_or(false)
     }
 
     /// What the same record must have in any table.
     fn key(&self) -> Vec<String> {
         if self.ids.is_empty() {
-            self.features.iter().flat_map(|(name, value)| [name.clone(), value.clone()]).collect()
+            self.features
+                .iter()
+                .flat_map(|(name, value)| [name.clone(), value.clone()])
+                .collect()
         } else {
             self.ids.clone()
         }
@@ -59,9 +70,15 @@ impl<'a> Records<'a> {
     }
 
     fn in_table(file: &'a PointFile, table: &'a Table) -> Self {
-        let find =
-            |names: &[&str]| names.iter().map(|name| table.find_readable(name).ok()).collect::<Option<Vec<usize>>>();
-        let ids = find(&["left_id", "right_id"]).or_else(|| find(&["id"])).unwrap_or_default();
+        let find = |names: &[&str]| {
+            names
+                .iter()
+                .map(|name| table.find_readable(name).ok())
+                .collect::<Option<Vec<usize>>>()
+        };
+        let ids = find(&["left_id", "right_id"])
+            .or_else(|| find(&["id"]))
+            .unwrap_or_default();
         let is_text = |column: &usize| {
             let key = table.columns[*column].key();
             (key.starts_with("left_") || key.starts_with("right_"))
@@ -69,34 +86,64 @@ impl<'a> Records<'a> {
                 && table.check_readable(*column).is_ok()
         };
         let text = (0..table.columns.len()).filter(is_text).collect();
-        Self { file, table, ids, text }
+        Self {
+            file,
+            table,
+            ids,
+            text,
+        }
     }
 
     /// `None` if the row was dropped.
     pub(super) fn element(&self, row: usize) -> Option<u64> {
-        self.file.rows.binary_search(&row).ok().map(|element| element as u64)
+        self.file
+            .rows
+            .binary_search(&row)
+            .ok()
+            .map(|element| element as u64)
     }
 
     pub(super) fn of(&self, row: usize) -> Record {
         let table = self.table;
         // The same in CSV, where it may have got an apostrophe, and in Parquet.
         let cell = |column: usize| spreadsheet_safe(table.cell(row, column));
-        let hashed = |&column: &usize| (table.columns[column].key(), format!("{:.12x}", Sha256::digest(cell(column))));
+        let hashed = |&column: &usize| {
+            (
+                table.columns[column].key(),
+                format!("{:.12x}", Sha256::digest(cell(column))),
+            )
+        };
         let locations = self.file.points.locations();
-        let is_known =
-            |&element: &u64| !self.ids.is_empty() || locations.members(locations.of(element as u32)).len() == 1;
+        let is_known = |&element: &u64| {
+            !self.ids.is_empty() || locations.members(locations.of(element as u32)).len() == 1
+        };
         Record {
             ids: self.ids.iter().copied().map(cell).collect(),
             text: self.text.iter().map(hashed).collect(),
-            features: self.element(row).filter(is_known).map(|element| self.features(element)).unwrap_or_default(),
+            features: self
+                .element(row)
+                .filter(is_known)
+                .map(|element| self.features(element))
+                .unwrap_or_default(),
         }
     }
 
     fn features(&self, element: u64) -> BTreeMap<String, String> {
-        let values = self.file.features.iter().zip(self.file.points.point(element));
+        let values = self
+            .file
+            .features
+            .iter()
+            .zip(self.file.points.point(element));
         let named = values.map(|(feature, &x)| {
             let x = feature.oriented(x);
-            (feature.name.clone(), feature.levels.get(x as usize).cloned().unwrap_or_else(|| x.to_string()))
+            (
+                feature.name.clone(),
+                feature
+                    .levels
+                    .get(x as usize)
+                    .cloned()
+                    .unwrap_or_else(|| x.to_string()),
+            )
         });
         named.collect()
     }
@@ -106,21 +153,41 @@ impl<'a> Records<'a> {
     /// A record that an earlier release wrote has the text that it read, so that text is tried too.
     pub(super) fn find(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
         let found = self.find_in_own_table(wanted);
-        let Some(former) = self.table.former().filter(|_| found.contains(&None)) else { return found };
+        let Some(former) = self.table.former().filter(|_| found.contains(&None)) else {
+            return found;
+        };
         let found_in_former = Self::in_table(self.file, former).find_in_own_table(wanted);
-        found.into_iter().zip(found_in_former).map(|(today, formerly)| today.or(formerly)).collect()
+        found
+            .into_iter()
+            .zip(found_in_former)
+            .map(|(today, formerly)| today.or(formerly))
+            .collect()
     }
 
     fn find_in_own_table(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
         let mut by_key: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
-        wanted.iter().enumerate().for_each(|(i, record)| by_key.entry(record.key()).or_default().push(i));
+        wanted
+            .iter()
+            .enumerate()
+            .for_each(|(i, record)| by_key.entry(record.key()).or_default().push(i));
         let mut found = vec![Vec::new(); wanted.len()];
-        for (element, &row) in (0..).zip(&self.file.rows).take_while(|_| !wanted.is_empty()) {
+        for (element, &row) in (0..)
+            .zip(&self.file.rows)
+            .take_while(|_| !wanted.is_empty())
+        {
             let record = self.of(row);
-            for &i in by_key.get(&record.key()).into_iter().flatten().filter(|&&i| record.is(wanted[i])) {
+            for &i in by_key
+                .get(&record.key())
+                .into_iter()
+                .flatten()
+                .filter(|&&i| record.is(wanted[i]))
+            {
                 found[i].push(element);
             }
         }
-        found.into_iter().map(|elements| elements.first().copied().filter(|_| elements.len() == 1)).collect()
+        found
+            .into_iter()
+            .map(|elements| elements.first().copied().filter(|_| elements.len() == 1))
+            .collect()
     }
 }

@@ -30,20 +30,38 @@ pub(super) struct Run<'p> {
 
 impl<'p> Run<'p> {
     /// The journal's last run, back at its start. `None` if it rests on something that has changed.
-    pub(super) fn resume(settings: Certify, points: &'p Points, sitting: &mut Sitting) -> Option<Self> {
+    pub(super) fn resume(
+        settings: Certify,
+        points: &'p Points,
+        sitting: &mut Sitting,
+    ) -> Option<Self> {
         let [first, last] = sitting.journal.checkpoints().last_run()?;
-        let is_valid = |checkpoint: &Checkpoint| rests_on(checkpoint, points, settings.delta(), sitting.journal);
+        let is_valid = |checkpoint: &Checkpoint| {
+            rests_on(checkpoint, points, settings.delta(), sitting.journal)
+        };
         let start = first.position();
         (is_valid(first) && is_valid(last)).then(|| Self::at(start, settings, points, sitting))
     }
 
     /// A new run, in which all answers so far count as probed before.
-    pub(super) fn begin(settings: Certify, points: &'p Points, sitting: &mut Sitting) -> Result<Self> {
+    pub(super) fn begin(
+        settings: Certify,
+        points: &'p Points,
+        sitting: &mut Sitting,
+    ) -> Result<Self> {
         let answers = sitting.journal.answers().len();
         let start = match sitting.journal.checkpoints().furthest() {
             // The open draw may have been given up because of what it showed, so its audit's share is spent.
-            Some(furthest) => Position { epoch: furthest.epoch + 1, audits: furthest.audits + 1, answers },
-            None => Position { epoch: 0, audits: 0, answers },
+            Some(furthest) => Position {
+                epoch: furthest.epoch + 1,
+                audits: furthest.audits + 1,
+                answers,
+            },
+            None => Position {
+                epoch: 0,
+                audits: 0,
+                answers,
+            },
         };
         let run = Self::at(start, settings, points, sitting);
         run.write_checkpoint(sitting)?;
@@ -66,7 +84,8 @@ impl<'p> Run<'p> {
 
     /// The questions of the open round.
     pub(super) fn questions(&mut self) -> &[u64] {
-        self.questions.get_or_insert_with(|| self.rounds.questions(&mut self.rng))
+        self.questions
+            .get_or_insert_with(|| self.rounds.questions(&mut self.rng))
     }
 
     /// Gets the answers of the open round, from the journal or else the person, and audits them if that is due.
@@ -74,7 +93,8 @@ impl<'p> Run<'p> {
         let used_before = sitting.used;
         let answers = sitting.answers(self.questions())?;
         self.questions = None;
-        self.basis.add(&sitting.journal.answers()[used_before..sitting.used]);
+        self.basis
+            .add(&sitting.journal.answers()[used_before..sitting.used]);
         // Of a round that is only replayed, an audit that cannot pass is of no interest.
         let audited = self.rounds.take(&answers, sitting.is_caught_up());
         self.write_checkpoint(sitting)?;
@@ -84,16 +104,33 @@ impl<'p> Run<'p> {
     /// Writes nothing for a position that the journal has passed already.
     fn write_checkpoint(&self, sitting: &mut Sitting) -> Result<()> {
         let (epoch, audits, answers) = (self.epoch, self.rounds.audits(), sitting.used);
-        if sitting.journal.checkpoints().furthest() >= Some(Position { epoch, audits, answers }) {
+        if sitting.journal.checkpoints().furthest()
+            >= Some(Position {
+                epoch,
+                audits,
+                answers,
+            })
+        {
             return Ok(());
         }
-        let checkpoint = Checkpoint { epoch, audits, answers, basis: self.basis.digest(), delta: Some(self.delta) };
+        let checkpoint = Checkpoint {
+            epoch,
+            audits,
+            answers,
+            basis: self.basis.digest(),
+            delta: Some(self.delta),
+        };
         sitting.journal.store_checkpoint(checkpoint)
     }
 }
 
 /// Whether a checkpoint was made on these points, with this `δ`, and after answers that have not changed.
-pub(super) fn rests_on(checkpoint: &Checkpoint, points: &Points, delta: f64, journal: &Journal) -> bool {
+pub(super) fn rests_on(
+    checkpoint: &Checkpoint,
+    points: &Points,
+    delta: f64,
+    journal: &Journal,
+) -> bool {
     let answers = journal.answers().get(..checkpoint.answers);
     answers.is_some_and(|answers| Basis::new(points, delta, answers).digest() == checkpoint.basis)
 }

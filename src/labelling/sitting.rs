@@ -69,7 +69,10 @@ impl Sitting<'_, '_> {
     /// Whether the journal's next answers are to other questions than these.
     pub(super) fn has_diverged_from(&self, questions: &[u64]) -> bool {
         let next_answers = &self.journal.answers()[self.used..];
-        next_answers.iter().zip(questions).any(|(answered, &asked)| answered.0 != asked)
+        next_answers
+            .iter()
+            .zip(questions)
+            .any(|(answered, &asked)| answered.0 != asked)
     }
 
     /// Whether the journal has as many further answers as there are questions.
@@ -89,15 +92,20 @@ impl Sitting<'_, '_> {
                 None => {}
             }
         }
-        let answers =
-            self.journal.answers()[self.used..][..questions.len()].iter().map(|answered| answered.1).collect();
+        let answers = self.journal.answers()[self.used..][..questions.len()]
+            .iter()
+            .map(|answered| answered.1)
+            .collect();
         self.used += questions.len();
         Ok(answers)
     }
 
     /// Asks for the answer that was taken back last. Returns whether it has changed.
     pub(super) fn ask_again(&mut self) -> Result<bool, Stop> {
-        self.taken_back.last().copied().map_or(Ok(false), |(element, _)| self.ask(element))
+        self.taken_back
+            .last()
+            .copied()
+            .map_or(Ok(false), |(element, _)| self.ask(element))
     }
 
     /// Offers skipped elements again. Returns only if all stay skipped, and then leaves the journal as it was.
@@ -108,7 +116,8 @@ impl Sitting<'_, '_> {
             match self.put_question(element)? {
                 Answer::Label(None) => {}
                 Answer::Label(label) => {
-                    self.journal.record((element, label), self.is_for_certificate)?;
+                    self.journal
+                        .record((element, label), self.is_for_certificate)?;
                     has_labelled = true;
                 }
                 Answer::Undo => {
@@ -119,7 +128,11 @@ impl Sitting<'_, '_> {
                 Answer::Quit => break,
             }
         }
-        if has_labelled { Err(Stop::Corrected) } else { Ok(()) }
+        if has_labelled {
+            Err(Stop::Corrected)
+        } else {
+            Ok(())
+        }
     }
 
     fn put_question(&mut self, element: u64) -> Result<Answer, Error> {
@@ -132,8 +145,12 @@ impl Sitting<'_, '_> {
             Answer::Quit => Err(Stop::Quit),
             Answer::Undo => Ok(self.undo().map(|()| false)?),
             Answer::Label(answer) => {
-                self.journal.record((element, answer), self.is_for_certificate)?;
-                let is_changed = self.taken_back.pop().is_some_and(|earlier| earlier != (element, answer));
+                self.journal
+                    .record((element, answer), self.is_for_certificate)?;
+                let is_changed = self
+                    .taken_back
+                    .pop()
+                    .is_some_and(|earlier| earlier != (element, answer));
                 if is_changed {
                     self.taken_back.clear();
                 }
@@ -145,5 +162,8 @@ impl Sitting<'_, '_> {
 
 /// The answers that are no skips.
 pub(crate) fn labels(answers: &[Answered]) -> u64 {
-    answers.iter().filter(|answered| answered.1.is_some()).count() as u64
+    answers
+        .iter()
+        .filter(|answered| answered.1.is_some())
+        .count() as u64
 }

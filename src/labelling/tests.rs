@@ -13,24 +13,42 @@ use crate::testing::{cases, mangled};
 const POINTS: &str = include_str!("../../tests/formats/labels-1/points.arff");
 const JOURNAL: &str = include_str!("../../tests/formats/labels-1/journal.jsonl");
 const MODEL: &str = include_str!("../../tests/formats/labels-1/model.json");
-const PIECES: &[&str] = &["{", "}", "[", "]", "\"", ",", "\n", "-", "0", "1", "99", "1e999", "null", "row", "undo"];
+const PIECES: &[&str] = &[
+    "{", "}", "[", "]", "\"", ",", "\n", "-", "0", "1", "99", "1e999", "null", "row", "undo",
+];
 
 pub(super) fn read(name: &str, text: &str) -> PointFile {
-    PointFile::new(Table::parse(name, text.into()).unwrap(), &Selection::default(), LabelColumns::Named).unwrap()
+    PointFile::new(
+        Table::parse(name, text.into()).unwrap(),
+        &Selection::default(),
+        LabelColumns::Named,
+    )
+    .unwrap()
 }
 
 fn answers(journal: &Journal) -> BTreeMap<usize, Option<Label>> {
-    journal.answers().iter().map(|&(element, answer)| (element as usize, answer)).collect()
+    journal
+        .answers()
+        .iter()
+        .map(|&(element, answer)| (element as usize, answer))
+        .collect()
 }
 
 /// What the lines of a journal come to, read without any care.
 fn naive_answers(text: &str) -> BTreeMap<usize, Option<Label>> {
     let mut answers = BTreeMap::new();
-    for entry in text.lines().skip(1).filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok()) {
+    for entry in text
+        .lines()
+        .skip(1)
+        .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
+    {
         if let Some(row) = entry["undo"].as_u64() {
             answers.remove(&(row as usize));
         } else if let Some(row) = entry["row"].as_u64() {
-            answers.insert(row as usize, (entry["label"] != 0).then_some(Label::from(entry["label"] == 1)));
+            answers.insert(
+                row as usize,
+                (entry["label"] != 0).then_some(Label::from(entry["label"] == 1)),
+            );
         }
     }
     answers
@@ -41,9 +59,21 @@ fn an_answer_follows_its_record_and_goes_to_no_other() {
     let pairs = "left_id,right_id,left_name,f\n1,1,red,0.1\n1,2,red,0.2\n2,1,=blue,0.3";
     let plain = "f,g\n1,1\n2,2\n3,3";
     for (first, second, expected) in [
-        (pairs, "left_id,right_id,left_name,g\n7,7,new,0\n2,1,'=blue,5\n1,1,red,5", Some(vec![(2, -1), (1, 1)])),
-        (pairs, "left_id,right_id,left_name,f\n1,1,green,0.1\n2,1,=blue,0.9", Some(vec![(1, 1)])),
-        (pairs, "left_id,right_id,f,g\n1,1,0.1,0\n2,1,0.9,0", Some(vec![(0, -1)])),
+        (
+            pairs,
+            "left_id,right_id,left_name,g\n7,7,new,0\n2,1,'=blue,5\n1,1,red,5",
+            Some(vec![(2, -1), (1, 1)]),
+        ),
+        (
+            pairs,
+            "left_id,right_id,left_name,f\n1,1,green,0.1\n2,1,=blue,0.9",
+            Some(vec![(1, 1)]),
+        ),
+        (
+            pairs,
+            "left_id,right_id,f,g\n1,1,0.1,0\n2,1,0.9,0",
+            Some(vec![(0, -1)]),
+        ),
         (pairs, "left_id,right_id,g\n1,1,0.1\n2,1,0.3", None),
         (plain, "g,f\n3,3\n1,1\n1,1", Some(vec![(0, 1)])),
         (plain, "f\n1\n2\n3", None),
@@ -57,9 +87,21 @@ fn an_answer_follows_its_record_and_goes_to_no_other() {
             .and(journal.record((2, Some(Label::Positive)), false))
             .unwrap();
         drop(journal);
-        let signs = |journal: Journal| journal.answers().iter().map(|a| (a.0, a.1.unwrap().sign())).collect::<Vec<_>>();
-        assert_eq!(Journal::open(&path, &second, None).ok().map(signs), expected);
-        assert_eq!(signs(Journal::open(&path, &first, None).unwrap()), [(0, -1), (2, 1)]);
+        let signs = |journal: Journal| {
+            journal
+                .answers()
+                .iter()
+                .map(|a| (a.0, a.1.unwrap().sign()))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            Journal::open(&path, &second, None).ok().map(signs),
+            expected
+        );
+        assert_eq!(
+            signs(Journal::open(&path, &first, None).unwrap()),
+            [(0, -1), (2, 1)]
+        );
     }
 }
 
@@ -100,11 +142,25 @@ impl Person for Fickle<'_> {
 
 /// A line with a pocket of errors behind right labels.
 fn pocket() -> (PointFile, Vec<Label>) {
-    let file = read("p.csv", &(0..1500).fold("x".to_owned(), |text, x| format!("{text}\n{x}")));
-    (file, (0..1500).map(|x| Label::from(((500..700).contains(&x) || x >= 1000) != (x % 9 == 0))).collect())
+    let file = read(
+        "p.csv",
+        &(0..1500).fold("x".to_owned(), |text, x| format!("{text}\n{x}")),
+    );
+    (
+        file,
+        (0..1500)
+            .map(|x| Label::from(((500..700).contains(&x) || x >= 1000) != (x % 9 == 0)))
+            .collect(),
+    )
 }
 
-fn sit_to_the_end(path: &Path, file: &PointFile, method: Method, seed: u64, person: &mut Fickle) -> Learnt {
+fn sit_to_the_end(
+    path: &Path,
+    file: &PointFile,
+    method: Method,
+    seed: u64,
+    person: &mut Fickle,
+) -> Learnt {
     loop {
         let mut journal = Journal::open(path, file, Some(seed)).unwrap();
         journal.syncs = false;
@@ -119,14 +175,29 @@ fn sit_to_the_end(path: &Path, file: &PointFile, method: Method, seed: u64, pers
 #[test]
 fn quitting_changes_neither_the_questions_nor_the_model() {
     let (file, truth) = pocket();
-    for method in [Method::Rpe, Method::Refine(100), Method::Certify(Certify::new(0.1, 0.01).unwrap())] {
+    for method in [
+        Method::Rpe,
+        Method::Refine(100),
+        Method::Certify(Certify::new(0.1, 0.01).unwrap()),
+    ] {
         let [whole, broken] = [0.0, 0.05].map(|trouble| {
             let folder = tempfile::tempdir().unwrap();
             let path = folder.path().join("journal");
             let rng = Random::new(0);
-            let mut person = Fickle { truth: &truth, rng, trouble, is_patient: true, has_slipped: false, asked: 0 };
+            let mut person = Fickle {
+                truth: &truth,
+                rng,
+                trouble,
+                is_patient: true,
+                has_slipped: false,
+                asked: 0,
+            };
             let learnt = sit_to_the_end(&path, &file, method, 0, &mut person);
-            (learnt.classifier, learnt.certificate, fs::read_to_string(path).unwrap())
+            (
+                learnt.classifier,
+                learnt.certificate,
+                fs::read_to_string(path).unwrap(),
+            )
         });
         assert!(whole == broken);
     }
@@ -143,17 +214,32 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("journal");
         let rng = Random::new(seed);
-        let mut person = Fickle { truth: &truth, rng, trouble: 0.02, is_patient: false, has_slipped: false, asked: 0 };
+        let mut person = Fickle {
+            truth: &truth,
+            rng,
+            trouble: 0.02,
+            is_patient: false,
+            has_slipped: false,
+            asked: 0,
+        };
         sit_to_the_end(&path, &file, method, seed, &mut person);
 
         // By hand, the first answer is deleted. All the others now count as probed before, and prove nothing new.
         let text = fs::read_to_string(&path).unwrap();
         let first = Journal::open(&path, &file, None).unwrap().answers()[0].0;
         fs::write(&path, format!("{text}{{\"undo\":{first}}}\n")).unwrap();
-        let before = Journal::open(&path, &file, None).unwrap().checkpoints().furthest().unwrap();
+        let before = Journal::open(&path, &file, None)
+            .unwrap()
+            .checkpoints()
+            .furthest()
+            .unwrap();
         let asked = person.asked;
         let learnt = sit_to_the_end(&path, &file, method, seed, &mut person);
-        let after = Journal::open(&path, &file, None).unwrap().checkpoints().furthest().unwrap();
+        let after = Journal::open(&path, &file, None)
+            .unwrap()
+            .checkpoints()
+            .furthest()
+            .unwrap();
         // Unless every row was asked, the new audit rests on new questions.
         if Journal::open(&path, &file, None).unwrap().answers().len() < truth.len() {
             assert!(after.epoch > before.epoch && after.audits > before.audits + 1);
@@ -163,9 +249,13 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
 
         let (certificate, _) = learnt.certificate.unwrap();
         let excess = instance.error(&learnt.classifier).unwrap() - instance.k_star();
-        false_ones += u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
+        false_ones +=
+            u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
     }
-    assert!(false_ones <= 6 && left_some >= 10, "{false_ones}, {left_some}");
+    assert!(
+        false_ones <= 6 && left_some >= 10,
+        "{false_ones}, {left_some}"
+    );
 }
 
 proptest! {

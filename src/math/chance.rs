@@ -20,17 +20,29 @@ impl Chance {
 
     /// From the chances of an event and of its opposite, each of which is precise if it is small.
     pub(crate) fn with_complement(p: f64, complement: f64) -> Self {
-        if complement < NEAR_ONE { Self(-complement.abs()) } else { Self(p.abs()) }
+        if complement < NEAR_ONE {
+            Self(-complement.abs())
+        } else {
+            Self(p.abs())
+        }
     }
 
     /// The chance of the event.
     pub(crate) fn p(self) -> f64 {
-        if self.0.is_sign_negative() { 1.0 + self.0 } else { self.0 }
+        if self.0.is_sign_negative() {
+            1.0 + self.0
+        } else {
+            self.0
+        }
     }
 
     /// The chance of the opposite event.
     pub(crate) fn complement(self) -> f64 {
-        if self.0.is_sign_negative() { -self.0 } else { 1.0 - self.0 }
+        if self.0.is_sign_negative() {
+            -self.0
+        } else {
+            1.0 - self.0
+        }
     }
 
     /// Whether the event is neither impossible nor certain.
@@ -42,6 +54,10 @@ impl Chance {
     pub(crate) fn logarithms(self) -> [f64; 2] {
         let held = self.0.abs();
         let [of_other, of_held] = [libm::log1p(-held), libm::log(held)];
-        if self.0.is_sign_negative() { [of_held, of_other] } else { [of_other, of_held] }
+        if self.0.is_sign_negative() {
+            [of_held, of_other]
+        } else {
+            [of_other, of_held]
+        }
     }
 }

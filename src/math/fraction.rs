@@ -28,13 +28,23 @@ pub(crate) fn meant_by(float: f64) -> Option<BigRational> {
         return Some(BigInt::from(float as i64).into());
     }
     let text = format!("{float:e}");
-    let digits = text.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count();
-    if digits <= MOST_DIGITS { of_decimal(&text) } else { simple(float) }
+    let digits = text
+        .chars()
+        .take_while(|&c| c != 'e')
+        .filter(char::is_ascii_digit)
+        .count();
+    if digits <= MOST_DIGITS {
+        of_decimal(&text)
+    } else {
+        simple(float)
+    }
 }
 
 /// The same, or else the shortest decimal that gives the float.
 pub(crate) fn nearest(float: f64) -> BigRational {
-    meant_by(float).or_else(|| of_decimal(&format!("{float:e}"))).unwrap_or_default()
+    meant_by(float)
+        .or_else(|| of_decimal(&format!("{float:e}")))
+        .unwrap_or_default()
 }
 
 /// The first convergent of a float's continued fraction that rounds to it, unless it could do so by chance.
@@ -47,7 +57,10 @@ fn simple(float: f64) -> Option<BigRational> {
         if !(p.max(1.0) * q).is_finite() || p.max(1.0) * q > 1e10 {
             return None;
         } else if p / q == float.abs() {
-            return Some(BigRational::new((p.copysign(float) as i64).into(), (q as i64).into()));
+            return Some(BigRational::new(
+                (p.copysign(float) as i64).into(),
+                (q as i64).into(),
+            ));
         }
         before = std::mem::replace(&mut last, [p, q]);
         rest = 1.0 / rest.fract();
@@ -60,8 +73,10 @@ pub(crate) fn in_proportion(weights: &[BigRational]) -> Result<(Vec<u128>, BigRa
     /// Sums of so many bits can still be multiplied by a number of elements.
     const MAX_BITS: u64 = 100;
     let too_fine = || {
-        Error::input(format!("over a common denominator, the weights need more than the limit of {MAX_BITS} bits"))
-            .help("round them to fewer digits, or give them one denominator")
+        Error::input(format!(
+            "over a common denominator, the weights need more than the limit of {MAX_BITS} bits"
+        ))
+        .help("round them to fewer digits, or give them one denominator")
     };
     let total: BigRational = weights.iter().sum();
     let mut denominator = BigInt::from(1);
@@ -72,6 +87,8 @@ pub(crate) fn in_proportion(weights: &[BigRational]) -> Result<(Vec<u128>, BigRa
         }
     }
     let unit = total / denominator;
-    let multiples = weights.iter().map(|weight| (weight / &unit).to_integer().to_u128().ok_or_else(too_fine));
+    let multiples = weights
+        .iter()
+        .map(|weight| (weight / &unit).to_integer().to_u128().ok_or_else(too_fine));
     Ok((multiples.collect::<Result<_>>()?, unit))
 }

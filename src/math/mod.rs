@@ -1,6 +1,9 @@
 //! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
 
-#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "the searches come with the harness"))]
+#[cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "the searches come with the harness")
+)]
 pub(crate) mod chance;
 #[cfg(feature = "harness")]
 pub(crate) mod fraction;
@@ -23,9 +26,16 @@ pub(crate) fn harmonic(m: f64) -> f64 {
     }
     if m < SERIES_FROM {
         let whole = m.fract() == 0.0;
-        let terms =
-            |from: f64, count: f64| (1..=count as u32).map(|i| 1.0 / (from + f64::from(i))).fold(0.0, |a, b| a + b);
-        return if whole { terms(0.0, m) } else { harmonic(m + SERIES_FROM) - terms(m, SERIES_FROM) };
+        let terms = |from: f64, count: f64| {
+            (1..=count as u32)
+                .map(|i| 1.0 / (from + f64::from(i)))
+                .fold(0.0, |a, b| a + b)
+        };
+        return if whole {
+            terms(0.0, m)
+        } else {
+            harmonic(m + SERIES_FROM) - terms(m, SERIES_FROM)
+        };
     }
     let r = 1.0 / (m * m);
     libm::log(m) + std::f64::consts::EULER_GAMMA + 0.5 / m
@@ -49,7 +59,10 @@ pub(crate) fn binomial_range(n: u64, p: f64) -> (u64, u64) {
         return (mean as u64, mean as u64);
     }
     let deviation = bernstein(mean * (1.0 - p), LN_RANGE_ODDS);
-    ((mean - deviation).floor() as u64, ((mean + deviation).ceil() as u64).min(n))
+    (
+        (mean - deviation).floor() as u64,
+        ((mean + deviation).ceil() as u64).min(n),
+    )
 }
 
 #[cfg(test)]
@@ -75,7 +88,10 @@ mod tests {
     #[test]
     fn harmonic_numbers_match_the_digamma_of_statrs() {
         for m in [0.25, 1.5, 31.9, 32.1, 1e3 + 0.5, 1e9, 9e15] {
-            assert!((harmonic(m) - digamma(m + 1.0) - EULER_MASCHERONI).abs() < 1e-10, "H({m})");
+            assert!(
+                (harmonic(m) - digamma(m + 1.0) - EULER_MASCHERONI).abs() < 1e-10,
+                "H({m})"
+            );
         }
     }
 
@@ -83,7 +99,10 @@ mod tests {
     fn binomial_range_holds_all_but_a_trillionth_of_the_mass() {
         for (n, p) in [(40, 0.5), (1000, 0.001), (1000, 0.1), (100_000, 0.93)] {
             let (lo, hi) = binomial_range(n, p);
-            let outside: f64 = (0..=n).filter(|k| !(lo..=hi).contains(k)).map(|k| binomial_pmf(n, p, k)).sum();
+            let outside: f64 = (0..=n)
+                .filter(|k| !(lo..=hi).contains(k))
+                .map(|k| binomial_pmf(n, p, k))
+                .sum();
             assert!(outside < 1e-12, "n = {n}, p = {p}: {outside}");
         }
     }

@@ -22,9 +22,16 @@ impl Decimal {
         let text = format!("{float:e}");
         let (mantissa, exponent) = text.split_once('e').expect("the float is finite");
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits = format!("{whole}{fraction}").parse().expect("a float has at most 17 digits");
-        let exponent = exponent.parse::<i32>().expect("an exponent is an integer") - fraction.len() as i32;
-        Self { float, digits, exponent }
+        let digits = format!("{whole}{fraction}")
+            .parse()
+            .expect("a float has at most 17 digits");
+        let exponent =
+            exponent.parse::<i32>().expect("an exponent is an integer") - fraction.len() as i32;
+        Self {
+            float,
+            digits,
+            exponent,
+        }
     }
 }
 
@@ -41,15 +48,25 @@ pub(super) fn orientation(points: [&[Decimal; 2]; 3]) -> Ordering {
 
 /// The power of 10 of which all three values are whole multiples.
 fn common_exponent(values: [Decimal; 3]) -> i32 {
-    values[0].exponent.min(values[1].exponent).min(values[2].exponent)
+    values[0]
+        .exponent
+        .min(values[1].exponent)
+        .min(values[2].exponent)
 }
 
 /// The second and third value less the first, in whole units. `None` if that needs more than 64 bits.
 fn small_offsets(values: [Decimal; 3]) -> Option<[i64; 2]> {
     let unit = common_exponent(values);
-    let whole = |value: Decimal| value.digits.checked_mul(10i64.checked_pow((value.exponent - unit) as u32)?);
+    let whole = |value: Decimal| {
+        value
+            .digits
+            .checked_mul(10i64.checked_pow((value.exponent - unit) as u32)?)
+    };
     let origin = whole(values[0])?;
-    Some([whole(values[1])?.checked_sub(origin)?, whole(values[2])?.checked_sub(origin)?])
+    Some([
+        whole(values[1])?.checked_sub(origin)?,
+        whole(values[2])?.checked_sub(origin)?,
+    ])
 }
 
 /// The second and third value less the first, in whole units of any size.

@@ -12,7 +12,12 @@ use super::{Locations, Remaining, Side, Tree};
 ///
 /// A location's gain is its positive weight less its negative weight.
 pub(crate) fn best_fit(locations: &Locations, gains: &[i128]) -> Vec<u32> {
-    let net = |location: u32| (gains[location as usize] > 0, gains[location as usize].unsigned_abs());
+    let net = |location: u32| {
+        (
+            gains[location as usize] > 0,
+            gains[location as usize].unsigned_abs(),
+        )
+    };
     Cut::new(locations, net).0.minimal(locations)
 }
 
@@ -27,29 +32,56 @@ pub(crate) struct Cut {
 impl Cut {
     /// The cut, and the arcs `(negative, positive, amount)` of a maximum flow. `net` gives each location's net label
     /// (whether it is positive) and weight.
-    fn new<W: PrimInt>(locations: &Locations, net: impl Fn(u32) -> (bool, W)) -> (Self, Vec<(u32, u32, W)>) {
+    fn new<W: PrimInt>(
+        locations: &Locations,
+        net: impl Fn(u32) -> (bool, W),
+    ) -> (Self, Vec<(u32, u32, W)>) {
         let [negatives, positives] = [false, true].map(|positive| {
-            let side = (0..locations.len() as u32)
-                .filter(|&l| matches!(net(l), (sign, weight) if sign == positive && !weight.is_zero()));
+            let side = (0..locations.len() as u32).filter(
+                |&l| matches!(net(l), (sign, weight) if sign == positive && !weight.is_zero()),
+            );
             Tree::new(locations.d(), side, |location| locations.ranks(location))
         });
-        let terminals =
-            |tree| Terminals { tree, amounts: tree.items().iter().map(|&location| net(location).1).collect() };
-        let Flow { arcs, open_demands, .. } = max_flow(locations, terminals(&negatives), terminals(&positives));
-        (Self { positives, is_open: open_demands }, arcs)
+        let terminals = |tree| Terminals {
+            tree,
+            amounts: tree
+                .items()
+                .iter()
+                .map(|&location| net(location).1)
+                .collect(),
+        };
+        let Flow {
+            arcs, open_demands, ..
+        } = max_flow(locations, terminals(&negatives), terminals(&positives));
+        (
+            Self {
+                positives,
+                is_open: open_demands,
+            },
+            arcs,
+        )
     }
 
     /// The minimal positive locations of the least optimal classifier, which is positive on the open demands and on
     /// what is above them. In eight dimensions this can take as long as the flow did.
     pub(crate) fn minimal(&self, locations: &Locations) -> Vec<u32> {
-        let open = self.positives.items().iter().copied().zip(0..).filter(|&(_, slot)| self.is_open[slot]);
+        let open = self
+            .positives
+            .items()
+            .iter()
+            .copied()
+            .zip(0..)
+            .filter(|&(_, slot)| self.is_open[slot]);
         minimal(locations, &self.positives, open.collect())
     }
 }
 
 /// A minimum cut, and `k*` disjoint pairs of elements `[negative, positive]` in which the negative dominates or equals
 /// the positive. Each proves the other optimal.
-pub(crate) fn optimum(locations: &Locations, is_positive: impl Fn(u32) -> bool) -> (Cut, Vec<[u32; 2]>) {
+pub(crate) fn optimum(
+    locations: &Locations,
+    is_positive: impl Fn(u32) -> bool,
+) -> (Cut, Vec<[u32; 2]>) {
     let mut violations = Vec::new();
     // The elements that find no opposite at their own location, and where each location's begin.
     let mut unpaired: Vec<u32> = Vec::new();
@@ -59,7 +91,11 @@ pub(crate) fn optimum(locations: &Locations, is_positive: impl Fn(u32) -> bool) 
         for &element in locations.members(location) {
             match unpaired[start..].last() {
                 Some(&other) if is_positive(other) != is_positive(element) => {
-                    violations.push(if is_positive(element) { [other, element] } else { [element, other] });
+                    violations.push(if is_positive(element) {
+                        [other, element]
+                    } else {
+                        [element, other]
+                    });
                     unpaired.pop();
                 }
                 _ => unpaired.push(element),
@@ -70,7 +106,10 @@ pub(crate) fn optimum(locations: &Locations, is_positive: impl Fn(u32) -> bool) 
 
     let (cut, arcs) = Cut::new(locations, |location| {
         let (start, end) = (starts[location as usize], starts[location as usize + 1]);
-        (start < end && is_positive(unpaired[start as usize]), end - start)
+        (
+            start < end && is_positive(unpaired[start as usize]),
+            end - start,
+        )
     });
     let mut take = |location: u32| {
         starts[location as usize] += 1;
@@ -88,7 +127,9 @@ pub(crate) fn optimum(locations: &Locations, is_positive: impl Fn(u32) -> bool) 
 /// No classifier's gain falls, since one that takes such a positive gain takes the negative one too. And the best
 /// classifier's stays as it is: the sum of the positive gains that are left.
 pub(crate) fn cancel(locations: &Locations, gains: &mut [i64]) {
-    let (_, arcs) = Cut::new(locations, |location| (gains[location as usize] > 0, gains[location as usize].abs()));
+    let (_, arcs) = Cut::new(locations, |location| {
+        (gains[location as usize] > 0, gains[location as usize].abs())
+    });
     for (negative, positive, amount) in arcs {
         gains[negative as usize] += amount;
         gains[positive as usize] -= amount;
@@ -96,7 +137,11 @@ pub(crate) fn cancel(locations: &Locations, gains: &mut [i64]) {
 }
 
 /// The minimal ones among some of a tree's locations, which are given with their slots.
-pub(crate) fn minimal(locations: &Locations, tree: &Tree, mut chosen: Vec<(u32, usize)>) -> Vec<u32> {
+pub(crate) fn minimal(
+    locations: &Locations,
+    tree: &Tree,
+    mut chosen: Vec<(u32, usize)>,
+) -> Vec<u32> {
     // In lexicographic order, a location comes after all that it dominates.
     chosen.sort_unstable();
     let mut uncovered = Remaining::new(tree);
@@ -121,7 +166,13 @@ mod tests {
     use crate::testing::{cases, dominates, labelled_points, up_sets};
 
     fn predictions(locations: &Locations, minimal: &[u32], n: usize) -> Vec<bool> {
-        (0..n as u32).map(|e| minimal.iter().any(|&z| locations.dominates(locations.of(e), z))).collect()
+        (0..n as u32)
+            .map(|e| {
+                minimal
+                    .iter()
+                    .any(|&z| locations.dominates(locations.of(e), z))
+            })
+            .collect()
     }
 
     proptest! {

@@ -30,7 +30,11 @@ pub(super) struct Flow<W> {
 }
 
 /// Sends as much as possible along the unbounded arcs `p → q` with `p ≻ q`, in `O(d·n)` memory.
-pub(super) fn max_flow<W: PrimInt>(locations: &Locations, supplies: Terminals<W>, demands: Terminals<W>) -> Flow<W> {
+pub(super) fn max_flow<W: PrimInt>(
+    locations: &Locations,
+    supplies: Terminals<W>,
+    demands: Terminals<W>,
+) -> Flow<W> {
     let mut network = Network {
         locations,
         supply_tree: supplies.tree,
@@ -41,7 +45,11 @@ pub(super) fn max_flow<W: PrimInt>(locations: &Locations, supplies: Terminals<W>
         demands: demands
             .amounts
             .into_iter()
-            .map(|room| Demand { room, suppliers: SmallVec::new(), cursor: 0 })
+            .map(|room| Demand {
+                room,
+                suppliers: SmallVec::new(),
+                cursor: 0,
+            })
             .collect(),
         active: VecDeque::new(),
         corner: Vec::new(),
@@ -87,8 +95,20 @@ struct Network<'a, W> {
 impl<W: PrimInt> Network<'_, W> {
     /// Lets each supply fill what room it finds. The low ones have the least choice, and go first.
     fn start_greedily(&mut self) {
-        let height = |&location: &u32| self.locations.ranks(location).iter().map(|&rank| i64::from(rank)).sum();
-        let mut order: Vec<(i64, usize)> = self.supply_tree.items().iter().map(height).zip(0..).collect();
+        let height = |&location: &u32| {
+            self.locations
+                .ranks(location)
+                .iter()
+                .map(|&rank| i64::from(rank))
+                .sum()
+        };
+        let mut order: Vec<(i64, usize)> = self
+            .supply_tree
+            .items()
+            .iter()
+            .map(height)
+            .zip(0..)
+            .collect();
         order.sort_unstable();
         for (_, p) in order {
             self.discharge(p, 1);
@@ -104,11 +124,19 @@ impl<W: PrimInt> Network<'_, W> {
     fn discharge(&mut self, p: usize, mut ceiling: i32) -> usize {
         // Ranks are distinct, so what is strictly under a location is under the corner one step down.
         self.corner.clear();
-        self.corner.extend(self.locations.ranks(self.supply_tree.items()[p]).iter().map(|rank| rank - 1));
+        self.corner.extend(
+            self.locations
+                .ranks(self.supply_tree.items()[p])
+                .iter()
+                .map(|rank| rank - 1),
+        );
         let mut searches = 0;
         while !self.excess[p].is_zero() && self.supply_levels[p] < ceiling {
             searches += 1;
-            let Some(q) = self.demand_levels.lowest_under(&self.corner, self.supply_levels[p]..ceiling) else {
+            let Some(q) = self
+                .demand_levels
+                .lowest_under(&self.corner, self.supply_levels[p]..ceiling)
+            else {
                 self.supply_levels[p] = ceiling;
                 break;
             };
@@ -155,12 +183,20 @@ impl<W: PrimInt> Network<'_, W> {
         let level_of = |&(p, _): &(u32, W)| self.supply_levels[p as usize];
         let level = self.demand_levels.get(q);
         let untried = &demand.suppliers[demand.cursor as usize..];
-        if let Some(step) = untried.iter().position(|supplier| !supplier.1.is_zero() && level_of(supplier) < level) {
+        if let Some(step) = untried
+            .iter()
+            .position(|supplier| !supplier.1.is_zero() && level_of(supplier) < level)
+        {
             demand.cursor += step as u32;
         } else {
             demand.suppliers.retain(|supplier| !supplier.1.is_zero());
-            let (lowest, cursor) =
-                demand.suppliers.iter().map(level_of).zip(0..).min().expect("a full demand has a supplier");
+            let (lowest, cursor) = demand
+                .suppliers
+                .iter()
+                .map(level_of)
+                .zip(0..)
+                .min()
+                .expect("a full demand has a supplier");
             demand.cursor = cursor;
             self.demand_levels.set(q, lowest.saturating_add(1));
         }
@@ -176,7 +212,11 @@ impl<W: PrimInt> Network<'_, W> {
         let mut frontier = Vec::new();
         for (q, demand) in (0..).zip(&mut self.demands) {
             demand.cursor = 0;
-            for &(p, _) in demand.suppliers.iter().filter(|supplier| !supplier.1.is_zero()) {
+            for &(p, _) in demand
+                .suppliers
+                .iter()
+                .filter(|supplier| !supplier.1.is_zero())
+            {
                 let next = std::mem::replace(&mut first[p as usize], links.len() as u32);
                 links.push((q, next));
             }
@@ -194,8 +234,12 @@ impl<W: PrimInt> Network<'_, W> {
             frontier.sort_unstable();
             for q in std::mem::take(&mut frontier) {
                 self.corner.clear();
-                self.corner
-                    .extend(self.locations.ranks(self.demand_tree.items()[q as usize]).iter().map(|rank| rank + 1));
+                self.corner.extend(
+                    self.locations
+                        .ranks(self.demand_tree.items()[q as usize])
+                        .iter()
+                        .map(|rank| rank + 1),
+                );
                 unseen.drain(Side::Above, &self.corner, |p| {
                     self.supply_levels[p] = level;
                     let mut link = first[p];
@@ -211,19 +255,32 @@ impl<W: PrimInt> Network<'_, W> {
             level += 1;
         }
         self.demand_levels = Levels::new(self.demand_tree, &levels);
-        self.active = (0..self.excess.len() as u32).filter(|&p| self.can_move(p)).collect();
+        self.active = (0..self.excess.len() as u32)
+            .filter(|&p| self.can_move(p))
+            .collect();
     }
 
     fn into_flow(self) -> Flow<W> {
         let mut arcs = Vec::new();
         for (demand, &to) in self.demands.iter().zip(self.demand_tree.items()) {
-            let suppliers = demand.suppliers.iter().filter(|supplier| !supplier.1.is_zero());
-            arcs.extend(suppliers.map(|&(p, amount)| (self.supply_tree.items()[p as usize], to, amount)));
+            let suppliers = demand
+                .suppliers
+                .iter()
+                .filter(|supplier| !supplier.1.is_zero());
+            arcs.extend(
+                suppliers.map(|&(p, amount)| (self.supply_tree.items()[p as usize], to, amount)),
+            );
         }
         Flow {
             arcs,
-            open_supplies: self.supply_levels.iter().map(|&level| level != UNREACHABLE).collect(),
-            open_demands: (0..self.demands.len()).map(|q| self.demand_levels.get(q) != UNREACHABLE).collect(),
+            open_supplies: self
+                .supply_levels
+                .iter()
+                .map(|&level| level != UNREACHABLE)
+                .collect(),
+            open_demands: (0..self.demands.len())
+                .map(|q| self.demand_levels.get(q) != UNREACHABLE)
+                .collect(),
         }
     }
 }

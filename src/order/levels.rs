@@ -20,12 +20,18 @@ impl<'t> Levels<'t> {
     pub(super) fn new(tree: &'t Tree, levels: &[i32]) -> Self {
         let pack = |levels: &[i32]| -> Vec<Lanes> {
             let lane = |node: &[i32], i: usize| node.get(i).copied().unwrap_or(UNREACHABLE);
-            let quad = |node: &[i32], i: usize| i32x4::new(std::array::from_fn(|j| lane(node, 4 * i + j)));
-            levels.chunks(FAN).map(|node| std::array::from_fn(|i| quad(node, i))).collect()
+            let quad =
+                |node: &[i32], i: usize| i32x4::new(std::array::from_fn(|j| lane(node, 4 * i + j)));
+            levels
+                .chunks(FAN)
+                .map(|node| std::array::from_fn(|i| quad(node, i)))
+                .collect()
         };
         let mut nodes = vec![pack(levels)];
         for layer in 1..tree.layers() {
-            nodes.push(pack(&nodes[layer - 1].iter().map(least).collect::<Vec<_>>()));
+            nodes.push(pack(
+                &nodes[layer - 1].iter().map(least).collect::<Vec<_>>(),
+            ));
         }
         Self { tree, nodes }
     }
@@ -39,7 +45,9 @@ impl<'t> Levels<'t> {
         let mut entry = slot;
         for layer in &mut self.nodes {
             let node = &mut layer[entry / FAN];
-            if std::mem::replace(&mut node[entry % FAN / 4].as_array_mut()[entry % 4], level) == level {
+            if std::mem::replace(&mut node[entry % FAN / 4].as_array_mut()[entry % 4], level)
+                == level
+            {
                 break;
             }
             (entry, level) = (entry / FAN, least(node));
@@ -57,10 +65,18 @@ impl<'t> Levels<'t> {
     }
 
     /// Lowers `range.end` to each better level that it finds.
-    fn search(&self, layer: usize, node: usize, z: &[i32], range: &mut Range<i32>, found: &mut Option<usize>) {
+    fn search(
+        &self,
+        layer: usize,
+        node: usize,
+        z: &[i32],
+        range: &mut Range<i32>,
+        found: &mut Option<usize>,
+    ) {
         let levels = &self.nodes[layer][node];
         let better_than = |bound: i32| mask(levels.map(|level| i32x4::splat(bound).cmp_gt(level)));
-        let mut candidates = self.tree.meeting(layer, node, Side::Below, z) & better_than(range.end);
+        let mut candidates =
+            self.tree.meeting(layer, node, Side::Below, z) & better_than(range.end);
         while candidates != 0 {
             let i = candidates.ilog2() as usize;
             let entry = node * FAN + i;

@@ -32,7 +32,10 @@ pub(crate) struct Line {
     pivot: Point,
     past: Option<Point>,
     /// Roughly a `b/a` that gives the same labels to the points that were fitted.
-    #[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only `solve` prints a line"))]
+    #[cfg_attr(
+        not(feature = "harness"),
+        expect(dead_code, reason = "only `solve` prints a line")
+    )]
     pub(crate) slant: f64,
 }
 
@@ -58,10 +61,21 @@ impl<'a> Crossing<'a> {
         let relative_error = |a: f64, b: f64, difference: f64| {
             f64::EPSILON * ((a.abs() + b.abs() + 2.0 * f64::MIN_POSITIVE) / difference + 1.0)
         };
-        let error = relative_error(point.x(), pivot.x(), dx) + relative_error(point.y(), pivot.y(), dy);
+        let error =
+            relative_error(point.x(), pivot.x(), dx) + relative_error(point.y(), pivot.y(), dy);
         // Relative errors add up only while they are small, and only for a quotient that has kept its digits.
-        let slant_error = if slant.is_normal() && error < 0.1 { 2.0 * error * slant } else { f64::INFINITY };
-        Self { point, slant, slant_error, gain, count }
+        let slant_error = if slant.is_normal() && error < 0.1 {
+            2.0 * error * slant
+        } else {
+            f64::INFINITY
+        };
+        Self {
+            point,
+            slant,
+            slant_error,
+            gain,
+            count,
+        }
     }
 
     /// Which of two points changes sides first: by their floats where those are clear, and otherwise exactly.
@@ -81,7 +95,10 @@ impl Line {
         if !are_incomparable(&self.pivot, point) {
             return !is_left && !is_below;
         }
-        let has_crossed = self.past.as_ref().is_some_and(|past| crossing_order(&self.pivot, point, past).is_le());
+        let has_crossed = self
+            .past
+            .as_ref()
+            .is_some_and(|past| crossing_order(&self.pivot, point, past).is_le());
         has_crossed == is_left
     }
 }
@@ -95,7 +112,11 @@ pub(crate) fn best_line(points: &[(Point, i128)]) -> Option<Line> {
     let mut crossings = Vec::new();
     // The lowest positive point could as well be left out, unless it gains something.
     for (pivot, _) in points.iter().filter(|(_, gain)| *gain > 0) {
-        let upright = Line { pivot: *pivot, past: None, slant: 0.0 };
+        let upright = Line {
+            pivot: *pivot,
+            past: None,
+            slant: 0.0,
+        };
         let mut gain = 0;
         let mut count = 0;
         crossings.clear();
@@ -107,7 +128,12 @@ pub(crate) fn best_line(points: &[(Point, i128)]) -> Option<Line> {
             }
             if are_incomparable(pivot, point) {
                 let direction: i64 = if is_positive { -1 } else { 1 };
-                crossings.push(Crossing::new(pivot, point, i128::from(direction) * own_gain, direction));
+                crossings.push(Crossing::new(
+                    pivot,
+                    point,
+                    i128::from(direction) * own_gain,
+                    direction,
+                ));
             }
         }
         let order = |a: &Crossing, b: &Crossing| a.order(b, pivot);
@@ -116,10 +142,18 @@ pub(crate) fn best_line(points: &[(Point, i128)]) -> Option<Line> {
             let last = next.checked_sub(1).map(|last| &crossings[last]);
             let next = crossings.get(next);
             // Collinear points cross together.
-            if (gain, -count) > record && last.zip(next).is_none_or(|(last, next)| order(last, next).is_lt()) {
+            if (gain, -count) > record
+                && last
+                    .zip(next)
+                    .is_none_or(|(last, next)| order(last, next).is_lt())
+            {
                 record = (gain, -count);
                 let slant = between(last.map(|last| last.slant), next.map(|next| next.slant));
-                best = Some(Line { pivot: *pivot, past: last.map(|last| *last.point), slant });
+                best = Some(Line {
+                    pivot: *pivot,
+                    past: last.map(|last| *last.point),
+                    slant,
+                });
             }
             if let Some(crossing) = next {
                 gain += crossing.gain;
@@ -146,7 +180,11 @@ fn are_incomparable(p: &Point, q: &Point) -> bool {
 /// Which of two points that are incomparable with the pivot changes sides first, exactly.
 fn crossing_order(pivot: &Point, p: &Point, q: &Point) -> Ordering {
     let turn = orientation([&pivot.0, &p.0, &q.0]);
-    if (p.x() < pivot.x()) == (q.x() < pivot.x()) { turn.reverse() } else { turn }
+    if (p.x() < pivot.x()) == (q.x() < pivot.x()) {
+        turn.reverse()
+    } else {
+        turn
+    }
 }
 
 #[cfg(test)]

@@ -20,7 +20,10 @@ impl Locations {
         let n = coordinates.len() / d;
         let row = |element: u32| &coordinates[element as usize * d..][..d];
         let mut members = ascending(n, |element| row(element)[0]);
-        for tied in members.chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0]).filter(|tied| tied.len() > 1) {
+        for tied in members
+            .chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0])
+            .filter(|tied| tied.len() > 1)
+        {
             tied.sort_by(|&a, &b| row(a).partial_cmp(row(b)).expect("no coordinate is NaN"));
         }
 
@@ -29,21 +32,31 @@ impl Locations {
         let mut distinct = Vec::with_capacity(coordinates.len());
         for tied in members.chunk_by(|&a, &b| row(a) == row(b)) {
             let location = starts.len() - 1;
-            tied.iter().for_each(|&element| location_of[element as usize] = location as u32);
+            tied.iter()
+                .for_each(|&element| location_of[element as usize] = location as u32);
             starts.push(starts[location] + tied.len() as u32);
             distinct.extend_from_slice(row(tied[0]));
         }
 
         let count = starts.len() - 1;
-        let mut ranks: Vec<i32> = (0..count as i32).flat_map(|location| std::iter::repeat_n(location, d)).collect();
+        let mut ranks: Vec<i32> = (0..count as i32)
+            .flat_map(|location| std::iter::repeat_n(location, d))
+            .collect();
         for k in 1..d {
-            for (location, rank) in
-                ascending(count, |location| distinct[location as usize * d + k]).into_iter().zip(0..)
+            for (location, rank) in ascending(count, |location| distinct[location as usize * d + k])
+                .into_iter()
+                .zip(0..)
             {
                 ranks[location as usize * d + k] = rank;
             }
         }
-        Self { d, ranks, location_of, members, starts }
+        Self {
+            d,
+            ranks,
+            location_of,
+            members,
+            starts,
+        }
     }
 
     pub(crate) fn d(&self) -> usize {
@@ -66,7 +79,8 @@ impl Locations {
     }
 
     pub(crate) fn members(&self, location: u32) -> &[u32] {
-        &self.members[self.starts[location as usize] as usize..self.starts[location as usize + 1] as usize]
+        &self.members
+            [self.starts[location as usize] as usize..self.starts[location as usize + 1] as usize]
     }
 
     /// Whether `p ⪰ q`, for two locations.
@@ -82,9 +96,14 @@ fn ascending(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
     // where the rest is equal are the whole keys compared.
     let low_bits = count.next_power_of_two() as u64 - 1;
     let number = |word: u64| (word & low_bits) as u32;
-    let mut words: Vec<u64> = (0..count as u32).map(|i| sort_key(value(i)) & !low_bits | u64::from(i)).collect();
+    let mut words: Vec<u64> = (0..count as u32)
+        .map(|i| sort_key(value(i)) & !low_bits | u64::from(i))
+        .collect();
     words.sort_unstable();
-    for close in words.chunk_by_mut(|a, b| a | low_bits == b | low_bits).filter(|close| close.len() > 1) {
+    for close in words
+        .chunk_by_mut(|a, b| a | low_bits == b | low_bits)
+        .filter(|close| close.len() > 1)
+    {
         close.sort_by_key(|&word| sort_key(value(number(word))));
     }
     words.into_iter().map(number).collect()
@@ -93,7 +112,11 @@ fn ascending(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
 /// An integer that sorts as `x` does, with `-0.0` equal to `0.0`.
 fn sort_key(x: f64) -> u64 {
     let bits = (x + 0.0).to_bits();
-    if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }
+    if bits >> 63 == 0 {
+        bits | 1 << 63
+    } else {
+        !bits
+    }
 }
 
 #[cfg(test)]

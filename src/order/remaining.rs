@@ -28,7 +28,10 @@ impl<'t> Remaining<'t> {
             };
             (0..entries.div_ceil(FAN).max(1)).map(node).collect()
         });
-        Self { tree, nodes: nodes.collect() }
+        Self {
+            tree,
+            nodes: nodes.collect(),
+        }
     }
 
     fn top(&self) -> usize {
@@ -61,7 +64,10 @@ impl<'t> Remaining<'t> {
                 }
             }
         }
-        node * FAN + ones(self.nodes[0][node].alive).nth(index as usize).expect("the index is below the length")
+        node * FAN
+            + ones(self.nodes[0][node].alive)
+                .nth(index as usize)
+                .expect("the index is below the length")
     }
 
     /// Removes a cone. A subtree that lies inside it goes in one step.
@@ -113,7 +119,11 @@ impl<'t> Remaining<'t> {
                 ones(met).for_each(|i| report(node * FAN + i));
             }
         } else {
-            let inside = if REPORT { 0 } else { self.tree.inside(layer, node, side, z) };
+            let inside = if REPORT {
+                0
+            } else {
+                self.tree.inside(layer, node, side, z)
+            };
             for i in ones(met) {
                 let child = node * FAN + i;
                 let held = self.nodes[layer - 1][child].slots;
@@ -141,7 +151,9 @@ impl<'t> Remaining<'t> {
         let alive = self.nodes[layer][node].alive;
         match layer {
             0 => (alive & marks[node]).count_ones(),
-            _ => ones(alive).map(|i| self.count_under(layer - 1, node * FAN + i, marks)).sum(),
+            _ => ones(alive)
+                .map(|i| self.count_under(layer - 1, node * FAN + i, marks))
+                .sum(),
         }
     }
 }

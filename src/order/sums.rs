@@ -14,24 +14,47 @@ pub(crate) struct Sums<'t> {
 impl<'t> Sums<'t> {
     /// Takes the weight of each item, in `O(n)`. There must be an item.
     pub(crate) fn new(tree: &'t Tree, weight: impl Fn(u32) -> u64) -> Self {
-        let mut weights: Vec<Vec<u64>> = vec![tree.items().iter().map(|&item| weight(item)).collect()];
+        let mut weights: Vec<Vec<u64>> =
+            vec![tree.items().iter().map(|&item| weight(item)).collect()];
         for layer in 1..tree.layers() {
-            weights.push(weights[layer - 1].chunks(FAN).map(|node| node.iter().sum()).collect());
+            weights.push(
+                weights[layer - 1]
+                    .chunks(FAN)
+                    .map(|node| node.iter().sum())
+                    .collect(),
+            );
         }
-        let mask = |node: &[u64]| node.iter().rfold(0, |mask, &weight| mask << 1 | u16::from(weight > 0));
-        let nonzero = weights.iter().map(|layer| layer.chunks(FAN).map(mask).collect()).collect();
-        Self { tree, weights, nonzero }
+        let mask = |node: &[u64]| {
+            node.iter()
+                .rfold(0, |mask, &weight| mask << 1 | u16::from(weight > 0))
+        };
+        let nonzero = weights
+            .iter()
+            .map(|layer| layer.chunks(FAN).map(mask).collect())
+            .collect();
+        Self {
+            tree,
+            weights,
+            nonzero,
+        }
     }
 
     /// The weight of the cone at `z`, or `limit` if that is less. The search ends as soon as it has found so much.
     pub(crate) fn in_cone(&self, side: Side, z: &[i32], limit: u64) -> u64 {
-        self.under(self.weights.len() - 1, 0, side, z, limit).min(limit)
+        self.under(self.weights.len() - 1, 0, side, z, limit)
+            .min(limit)
     }
 
     fn under(&self, layer: usize, node: usize, side: Side, z: &[i32], limit: u64) -> u64 {
         let met = self.tree.meeting(layer, node, side, z) & self.nonzero[layer][node];
-        let whole = if layer == 0 || met == 0 { met } else { met & self.tree.inside(layer, node, side, z) };
-        let mut sum: u64 = ones(whole).map(|i| self.weights[layer][node * FAN + i]).sum();
+        let whole = if layer == 0 || met == 0 {
+            met
+        } else {
+            met & self.tree.inside(layer, node, side, z)
+        };
+        let mut sum: u64 = ones(whole)
+            .map(|i| self.weights[layer][node * FAN + i])
+            .sum();
         for i in ones(met & !whole) {
             if sum >= limit {
                 break;

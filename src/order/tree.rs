@@ -33,7 +33,11 @@ pub(crate) struct Tree {
 
 impl Tree {
     /// Builds the tree in `O(d·n·log n)`. The layout depends on the set of items alone.
-    pub(crate) fn new<'a>(d: usize, items: impl Iterator<Item = u32>, ranks: impl Fn(u32) -> &'a [i32]) -> Self {
+    pub(crate) fn new<'a>(
+        d: usize,
+        items: impl Iterator<Item = u32>,
+        ranks: impl Fn(u32) -> &'a [i32],
+    ) -> Self {
         let mut keyed: Vec<u64> = items.map(u64::from).collect();
         arrange(&mut keyed, &ranks, &mut vec![(0, 0); d]);
         let items: Vec<u32> = keyed.into_iter().map(|key| key as u32).collect();
@@ -44,11 +48,18 @@ impl Tree {
             let high = highs.last().filter(|high| !high.is_empty()).unwrap_or(low);
             let nodes = low.len() / d;
             let next_low = layer(d, nodes, |node, k| least(&low[node * d + k]));
-            let next_high = layer(d, nodes, |node, k| !least(&high[node * d + k].map(|lanes| !lanes)));
+            let next_high = layer(d, nodes, |node, k| {
+                !least(&high[node * d + k].map(|lanes| !lanes))
+            });
             lows.push(next_low);
             highs.push(next_high);
         }
-        Self { d, items, lows, highs }
+        Self {
+            d,
+            items,
+            lows,
+            highs,
+        }
     }
 
     /// The item in each slot.
@@ -68,14 +79,22 @@ impl Tree {
     /// The children of a node whose boxes meet the cone at `z`, as a mask. In layer 0 that is exact.
     #[inline]
     pub(super) fn meeting(&self, layer: usize, node: usize, side: Side, z: &[i32]) -> u16 {
-        let corners = if side == Side::Above && layer > 0 { &self.highs } else { &self.lows };
+        let corners = if side == Side::Above && layer > 0 {
+            &self.highs
+        } else {
+            &self.lows
+        };
         in_cone(&corners[layer][node * self.d..][..self.d], side, z)
     }
 
     /// The children of a node above layer 0 whose boxes lie wholly in the cone at `z`, as a mask.
     #[inline]
     pub(super) fn inside(&self, layer: usize, node: usize, side: Side, z: &[i32]) -> u16 {
-        let corners = if side == Side::Above { &self.lows } else { &self.highs };
+        let corners = if side == Side::Above {
+            &self.lows
+        } else {
+            &self.highs
+        };
         in_cone(&corners[layer][node * self.d..][..self.d], side, z)
     }
 }
@@ -86,7 +105,11 @@ fn in_cone(corners: &[Lanes], side: Side, z: &[i32]) -> u16 {
     for (lanes, &bound) in corners.iter().zip(z) {
         let bound = i32x4::splat(bound);
         for (out, &rank) in outside.iter_mut().zip(lanes) {
-            *out |= if side == Side::Above { bound.cmp_gt(rank) } else { rank.cmp_gt(bound) };
+            *out |= if side == Side::Above {
+                bound.cmp_gt(rank)
+            } else {
+                rank.cmp_gt(bound)
+            };
         }
     }
     !mask(outside)
@@ -95,12 +118,17 @@ fn in_cone(corners: &[Lanes], side: Side, z: &[i32]) -> u16 {
 /// The sign bits of sixteen lanes.
 #[inline]
 pub(super) fn mask(lanes: Lanes) -> u16 {
-    lanes.iter().enumerate().fold(0, |mask, (i, quad)| mask | (quad.move_mask() as u16) << (4 * i))
+    lanes.iter().enumerate().fold(0, |mask, (i, quad)| {
+        mask | (quad.move_mask() as u16) << (4 * i)
+    })
 }
 
 #[inline]
 pub(super) fn least(lanes: &Lanes) -> i32 {
-    let [a, b, c, d] = lanes[0].min(lanes[1]).min(lanes[2].min(lanes[3])).to_array();
+    let [a, b, c, d] = lanes[0]
+        .min(lanes[1])
+        .min(lanes[2].min(lanes[3]))
+        .to_array();
     a.min(b).min(c.min(d))
 }
 
@@ -118,10 +146,15 @@ pub(super) fn ones(mut mask: u16) -> impl Iterator<Item = usize> {
 fn layer(d: usize, entries: usize, value: impl Fn(usize, usize) -> i32) -> Vec<Lanes> {
     let lanes = |node: usize, k: usize| -> Lanes {
         std::array::from_fn(|i| {
-            i32x4::new(std::array::from_fn(|j| value((node * FAN + 4 * i + j).min(entries - 1), k)))
+            i32x4::new(std::array::from_fn(|j| {
+                value((node * FAN + 4 * i + j).min(entries - 1), k)
+            }))
         })
     };
-    (0..entries.div_ceil(FAN)).flat_map(|node| (0..d).map(move |k| (node, k))).map(|(node, k)| lanes(node, k)).collect()
+    (0..entries.div_ceil(FAN))
+        .flat_map(|node| (0..d).map(move |k| (node, k)))
+        .map(|(node, k)| lanes(node, k))
+        .collect()
 }
 
 /// Splits along the widest dimension at a power of two, so that every node of the implicit tree is a cell.
@@ -138,7 +171,9 @@ fn arrange<'a>(keyed: &mut [u64], ranks: &impl Fn(u32) -> &'a [i32], extents: &m
             *extent = (extent.0.min(rank), extent.1.max(rank));
         }
     }
-    let widest = (0..extents.len()).max_by_key(|&k| extents[k].1 - extents[k].0).expect("d is at least 1");
+    let widest = (0..extents.len())
+        .max_by_key(|&k| extents[k].1 - extents[k].0)
+        .expect("d is at least 1");
     for key in keyed.iter_mut() {
         *key = (ranks(*key as u32)[widest] as u64) << 32 | u64::from(*key as u32);
     }

@@ -13,12 +13,27 @@ pub(crate) struct Decomposition {
 
 /// Finds a minimum chain decomposition: in `O(n·log n)` up to the plane, and by a maximum matching beyond.
 pub(crate) fn decompose(locations: &Locations) -> Decomposition {
-    let (chains, antichain) = if locations.d() <= 2 { by_patience(locations) } else { by_matching(locations) };
-    let elements =
-        |chain: Vec<u32>| chain.into_iter().flat_map(|location| locations.members(location)).copied().collect();
-    let mut antichain: Vec<u32> = antichain.into_iter().map(|location| locations.members(location)[0]).collect();
+    let (chains, antichain) = if locations.d() <= 2 {
+        by_patience(locations)
+    } else {
+        by_matching(locations)
+    };
+    let elements = |chain: Vec<u32>| {
+        chain
+            .into_iter()
+            .flat_map(|location| locations.members(location))
+            .copied()
+            .collect()
+    };
+    let mut antichain: Vec<u32> = antichain
+        .into_iter()
+        .map(|location| locations.members(location)[0])
+        .collect();
     antichain.sort_unstable();
-    Decomposition { chains: chains.into_iter().map(elements).collect(), antichain }
+    Decomposition {
+        chains: chains.into_iter().map(elements).collect(),
+        antichain,
+    }
 }
 
 /// From left to right, each location goes on the highest chain that it dominates.
@@ -39,15 +54,22 @@ fn by_patience(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
         chains[chain].push(location);
         tops[chain] = (y, location);
     }
-    let antichain = std::iter::successors(tops.last().map(|top| top.1), |&location| higher[location as usize]);
+    let antichain = std::iter::successors(tops.last().map(|top| top.1), |&location| {
+        higher[location as usize]
+    });
     (chains, antichain.collect())
 }
 
 /// Matches each location to the one beneath it in its chain. König's theorem gives the antichain.
 fn by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
     let count = locations.len();
-    let tree = Tree::new(locations.d(), 0..count as u32, |location| locations.ranks(location));
-    let units = || Terminals { tree: &tree, amounts: vec![1u32; count] };
+    let tree = Tree::new(locations.d(), 0..count as u32, |location| {
+        locations.ranks(location)
+    });
+    let units = || Terminals {
+        tree: &tree,
+        amounts: vec![1u32; count],
+    };
     let flow = max_flow(locations, units(), units());
 
     let mut above = vec![None; count];
@@ -56,10 +78,17 @@ fn by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
         above[lower as usize] = Some(upper);
         is_bottom[upper as usize] = false;
     }
-    let chain_from = |bottom: u32| std::iter::successors(Some(bottom), |&location| above[location as usize]).collect();
-    let chains = (0..count as u32).filter(|&location| is_bottom[location as usize]).map(chain_from);
+    let chain_from = |bottom: u32| {
+        std::iter::successors(Some(bottom), |&location| above[location as usize]).collect()
+    };
+    let chains = (0..count as u32)
+        .filter(|&location| is_bottom[location as usize])
+        .map(chain_from);
     let antichain = (0..count).filter(|&slot| flow.open_demands[slot] && !flow.open_supplies[slot]);
-    (chains.collect(), antichain.map(|slot| tree.items()[slot]).collect())
+    (
+        chains.collect(),
+        antichain.map(|slot| tree.items()[slot]).collect(),
+    )
 }
 
 #[cfg(test)]
@@ -70,7 +99,11 @@ mod tests {
     use crate::testing::{cases, dominates, labelled_points};
 
     fn is_antichain(points: &[Vec<f64>], members: &[u32]) -> bool {
-        members.iter().all(|&p| members.iter().all(|&q| p == q || !dominates(&points[p as usize], &points[q as usize])))
+        members.iter().all(|&p| {
+            members
+                .iter()
+                .all(|&q| p == q || !dominates(&points[p as usize], &points[q as usize]))
+        })
     }
 
     proptest! {

@@ -43,9 +43,13 @@ impl Index {
     /// Refuses to replace a page that is someone else's.
     pub(crate) fn check_is_ours(root: &Path) -> Result<()> {
         let path = root.join("index.html");
-        if std::fs::read(&path).is_ok_and(|page| !String::from_utf8_lossy(&page).contains(pages::SIGNATURE)) {
-            return Err(Error::input(format!("{} is not monoprobe's", path.display()))
-                .help("choose a new or empty folder with --out"));
+        if std::fs::read(&path)
+            .is_ok_and(|page| !String::from_utf8_lossy(&page).contains(pages::SIGNATURE))
+        {
+            return Err(
+                Error::input(format!("{} is not monoprobe's", path.display()))
+                    .help("choose a new or empty folder with --out"),
+            );
         }
         Ok(())
     }
@@ -67,15 +71,22 @@ impl Index {
         self.trials += report.measured.planned();
         for (row, bound) in TABLE_1.iter().enumerate() {
             let measures = bound.measures.iter().filter(|measure| measure[0] == name);
-            let texts: Vec<String> = measures.filter_map(|measure| measured(measure, report)).collect();
-            self.measured.extend((!texts.is_empty()).then(|| (row, texts.join("; "))));
+            let texts: Vec<String> = measures
+                .filter_map(|measure| measured(measure, report))
+                .collect();
+            self.measured
+                .extend((!texts.is_empty()).then(|| (row, texts.join("; "))));
         }
     }
 
     /// The verdicts and the checks, counted.
     pub(crate) fn tally(&self, checks: &[Line]) -> String {
         let claims = self.verdicts.text();
-        if checks.is_empty() { claims } else { format!("{claims}; {}", checks::tally(checks)) }
+        if checks.is_empty() {
+            claims
+        } else {
+            format!("{claims}; {}", checks::tally(checks))
+        }
     }
 
     /// Writes the page, and in `paper/` the paper's figures and its table.
@@ -84,11 +95,16 @@ impl Index {
         files::create_folder(&paper)?;
         let pictures: BTreeMap<&str, String> = illustrations::all()?;
         pictures.par_iter().try_for_each(|(name, svg)| {
-            image::write_all(svg, |extension| paper.join(format!("figure-{name}.{extension}")))
+            image::write_all(svg, |extension| {
+                paper.join(format!("figure-{name}.{extension}"))
+            })
         })?;
         let table = self.table();
         let mut csv = Columns::for_csv();
-        for (i, name) in ["eps", "cost", "source", "guarantee", "measured"].into_iter().enumerate() {
+        for (i, name) in ["eps", "cost", "source", "guarantee", "measured"]
+            .into_iter()
+            .enumerate()
+        {
             csv.texts(name, table.iter().map(|row| Some(row[i])));
         }
         csv.write_csv(&paper.join("table-1.csv"))?;
@@ -96,13 +112,24 @@ impl Index {
             title: None,
             head: vec![TABLE_COLUMNS.map(str::to_owned).into()],
             // A line may break after each factor of a long formula.
-            body: table.iter().map(|row| row.map(|text| text.replace('·', "·\u{200b}")).into()).collect(),
+            body: table
+                .iter()
+                .map(|row| row.map(|text| text.replace('·', "·\u{200b}")).into())
+                .collect(),
             keys: TABLE_COLUMNS.len(),
-            notes: vec![format!("The bounds are those of Table 1 in Yufei Tao, {TITLE}.")],
+            notes: vec![format!(
+                "The bounds are those of Table 1 in Yufei Tao, {TITLE}."
+            )],
         };
-        files::write(&paper.join("table-1.tex"), latex::table(&sheet, TABLE_ALIGNMENT))?;
+        files::write(
+            &paper.join("table-1.tex"),
+            latex::table(&sheet, TABLE_ALIGNMENT),
+        )?;
 
-        let all = CHAPTERS.iter().map(|chapter| chapter.experiments.len()).sum::<usize>();
+        let all = CHAPTERS
+            .iter()
+            .map(|chapter| chapter.experiments.len())
+            .sum::<usize>();
         let body = html! {
             p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
             p { (pages::CONFIDENCE) " A control is an algorithm that ought to fail an experiment's main claim, with a claim that it does." }
@@ -133,7 +160,10 @@ impl Index {
                 } } }
             }
         };
-        files::write(&root.join("index.html"), pages::document(&format!("{TITLE}, reproduced"), body))
+        files::write(
+            &root.join("index.html"),
+            pages::document(&format!("{TITLE}, reproduced"), body),
+        )
     }
 
     fn evidence(&self, evidence: Evidence, checks: &[Line]) -> Markup {
@@ -150,7 +180,11 @@ impl Index {
 
     fn table(&self) -> Vec<[&str; 5]> {
         let rows = TABLE_1.iter().enumerate().map(|(row, bound)| {
-            let otherwise = if bound.measures.is_empty() { ONLY_CITED } else { "not run" };
+            let otherwise = if bound.measures.is_empty() {
+                ONLY_CITED
+            } else {
+                "not run"
+            };
             [
                 bound.eps,
                 bound.cost,
@@ -165,7 +199,9 @@ impl Index {
 
 /// The least and the greatest constant over the cells; `None` if none was run.
 fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<String> {
-    let (least, most, cells) = report.measured.range(&Formula::known(formula), &Formula::known(condition));
+    let (least, most, cells) = report
+        .measured
+        .range(&Formula::known(formula), &Formula::known(condition));
     let ends = digits::rounded_apart(&[least, most], |_| CONSTANT_DIGITS, digits::reliable);
     let [least, most] = [ends[0], ends[1]].map(in_full);
     let [formula, condition] = [*formula, *condition].map(typeset::formula);
@@ -174,7 +210,11 @@ fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<Str
 }
 
 fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
-    let starts_chapter = |line: &Line| CHAPTERS.iter().any(|chapter| chapter.first_check == Some(line.name));
+    let starts_chapter = |line: &Line| {
+        CHAPTERS
+            .iter()
+            .any(|chapter| chapter.first_check == Some(line.name))
+    };
     checks
         .chunk_by(|_, next| !starts_chapter(next))
         .find(|lines| chapter.first_check == Some(lines[0].name))

@@ -110,8 +110,17 @@ pub(super) struct Bound {
 /// An experiment, a condition that selects cells of it, and their cost over the bound's formula.
 pub(super) type Measure = [&'static str; 3];
 
-const fn bound([eps, cost, source, guarantee]: [&'static str; 4], measures: &'static [Measure]) -> Bound {
-    Bound { eps, cost, source, guarantee, measures }
+const fn bound(
+    [eps, cost, source, guarantee]: [&'static str; 4],
+    measures: &'static [Measure],
+) -> Bound {
+    Bound {
+        eps,
+        cost,
+        source,
+        guarantee,
+        measures,
+    }
 }
 
 pub(super) const ONLY_CITED: &str =
@@ -144,10 +153,25 @@ mod tests {
 
     #[test]
     fn the_outline_has_a_place_for_every_experiment_and_check() {
-        assert!(CHAPTERS.iter().flat_map(|chapter| chapter.experiments).copied().eq(suite::names()));
+        assert!(
+            CHAPTERS
+                .iter()
+                .flat_map(|chapter| chapter.experiments)
+                .copied()
+                .eq(suite::names())
+        );
         let position = |name| CHECKS.iter().position(|check| check.name == name).unwrap();
-        let firsts: Vec<usize> = CHAPTERS.iter().filter_map(|chapter| chapter.first_check).map(position).collect();
+        let firsts: Vec<usize> = CHAPTERS
+            .iter()
+            .filter_map(|chapter| chapter.first_check)
+            .map(position)
+            .collect();
         assert!(firsts[0] == 0 && firsts.is_sorted());
-        assert!(TABLE_1.iter().flat_map(|row| row.measures).all(|[experiment, ..]| suite::config(experiment).is_ok()));
+        assert!(
+            TABLE_1
+                .iter()
+                .flat_map(|row| row.measures)
+                .all(|[experiment, ..]| suite::config(experiment).is_ok())
+        );
     }
 }

@@ -75,10 +75,15 @@ mod tests {
             _ => "Lemma",
         };
         let shared = (1..=23).map(|number| format!("{} {number}", kind(number)));
-        let configs: String = suite::names().map(|name| suite::config(name).unwrap().text).collect();
+        let configs: String = suite::names()
+            .map(|name| suite::config(name).unwrap().text)
+            .collect();
         for statement in shared.chain((1..=5).map(|number| format!("Proposition {number}"))) {
             let is_checked = CHECKS.iter().any(|check| check.statement == statement);
-            assert!(is_checked || configs.contains(&format!("source = \"{statement}\"")), "{statement}");
+            assert!(
+                is_checked || configs.contains(&format!("source = \"{statement}\"")),
+                "{statement}"
+            );
         }
     }
 }

@@ -39,20 +39,29 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
 pub(crate) fn config(name: &str) -> Result<Config> {
     let Some((name, text)) = EXPERIMENTS.iter().find(|experiment| experiment.0 == name) else {
         return Err(
-            Error::input(format!("there is no experiment `{}`", clipped(name))).help(did_you_mean(name, names()))
+            Error::input(format!("there is no experiment `{}`", clipped(name)))
+                .help(did_you_mean(name, names())),
         );
     };
     // A checkout on Windows may have changed the line ends, and the text goes into the manifest.
-    Ok(Config::of_text(&format!("{name}.toml"), &text.replace('\r', "")))
+    Ok(Config::of_text(
+        &format!("{name}.toml"),
+        &text.replace('\r', ""),
+    ))
 }
 
 /// Reads a file; where there is none, `path` may name a built-in experiment.
 pub(crate) fn find(path: &Path) -> Result<Config> {
     if path.is_dir() || !path.exists() {
         return config(&path.to_string_lossy()).map_err(|_| {
-            let error = Error::input(format!("{} is neither a file nor a built-in experiment", path.display()));
-            error
-                .help(format!("check the path; of the experiments, {}", did_you_mean(&path.to_string_lossy(), names())))
+            let error = Error::input(format!(
+                "{} is neither a file nor a built-in experiment",
+                path.display()
+            ));
+            error.help(format!(
+                "check the path; of the experiments, {}",
+                did_you_mean(&path.to_string_lossy(), names())
+            ))
         });
     }
     Config::read(path)
@@ -82,8 +91,20 @@ fn controls_do_not_stand_in_the_way_of_set() {
         ("padded-boxes", "k=1e6"),
         ("eps-budget", "eps=0.01"),
     ] {
-        let planned = config(name).unwrap().plan(&Default::default(), false, &[set.to_owned()], Default::default());
-        assert!(!planned.unwrap_or_else(|error| panic!("{error}")).plan.claims.is_empty(), "{name} with {set}");
+        let planned = config(name).unwrap().plan(
+            &Default::default(),
+            false,
+            &[set.to_owned()],
+            Default::default(),
+        );
+        assert!(
+            !planned
+                .unwrap_or_else(|error| panic!("{error}"))
+                .plan
+                .claims
+                .is_empty(),
+            "{name} with {set}"
+        );
     }
 }
 

@@ -15,13 +15,27 @@ use crate::error::{Error, Result};
 pub struct Args(pub(crate) BTreeMap<String, Value>);
 
 impl Args {
-    fn get<'a, T>(&'a self, name: &str, kind: &str, read: impl Fn(&'a Value) -> Option<T>) -> Result<T> {
-        self.0.get(name).and_then(read).ok_or_else(|| Error::run(format!("no {kind} parameter `{name}` is declared")))
+    fn get<'a, T>(
+        &'a self,
+        name: &str,
+        kind: &str,
+        read: impl Fn(&'a Value) -> Option<T>,
+    ) -> Result<T> {
+        self.0
+            .get(name)
+            .and_then(read)
+            .ok_or_else(|| Error::run(format!("no {kind} parameter `{name}` is declared")))
     }
 
     /// The value of a [`Param::count`].
     pub fn count(&self, name: &str) -> Result<u64> {
-        self.get(name, "count", |value| if let Value::Int(x) = value { u64::try_from(*x).ok() } else { None })
+        self.get(name, "count", |value| {
+            if let Value::Int(x) = value {
+                u64::try_from(*x).ok()
+            } else {
+                None
+            }
+        })
     }
 
     /// The value of a [`Param::real`].
@@ -31,12 +45,24 @@ impl Args {
 
     /// The value of a [`Param::flag`].
     pub fn flag(&self, name: &str) -> Result<bool> {
-        self.get(name, "flag", |value| if let Value::Flag(flag) = value { Some(*flag) } else { None })
+        self.get(name, "flag", |value| {
+            if let Value::Flag(flag) = value {
+                Some(*flag)
+            } else {
+                None
+            }
+        })
     }
 
     /// The value of a [`Param::text`].
     pub fn text(&self, name: &str) -> Result<&str> {
-        self.get(name, "text", |value| if let Value::Text(text) = value { Some(text.as_str()) } else { None })
+        self.get(name, "text", |value| {
+            if let Value::Text(text) = value {
+                Some(text.as_str())
+            } else {
+                None
+            }
+        })
     }
 
     /// Numbers for some parameters, and constant defaults for the rest.
@@ -70,14 +96,22 @@ impl Args {
 
     /// Numbers for the given parameters, and constant defaults for the rest of `params`. Nothing is validated.
     pub(crate) fn of(params: &[Param], numbers: &[(&str, f64)]) -> Self {
-        let value =
-            |param: &Param| match (numbers.iter().find(|given| given.0 == param.name), &param.kind, &param.fallback) {
-                (Some(&(_, x)), Kind::Count { .. }, _) => Some(Value::Int(x as i64)),
-                (Some(&(_, x)), Kind::Flag, _) => Some(Value::Flag(x != 0.0)),
-                (Some(&(_, x)), _, _) => Some(Value::Real(x)),
-                (None, _, Fallback::Constant(value)) => Some(value.clone()),
-                (None, _, _) => None,
-            };
-        Self(params.iter().filter_map(|param| Some((param.name.clone(), value(param)?))).collect())
+        let value = |param: &Param| match (
+            numbers.iter().find(|given| given.0 == param.name),
+            &param.kind,
+            &param.fallback,
+        ) {
+            (Some(&(_, x)), Kind::Count { .. }, _) => Some(Value::Int(x as i64)),
+            (Some(&(_, x)), Kind::Flag, _) => Some(Value::Flag(x != 0.0)),
+            (Some(&(_, x)), _, _) => Some(Value::Real(x)),
+            (None, _, Fallback::Constant(value)) => Some(value.clone()),
+            (None, _, _) => None,
+        };
+        Self(
+            params
+                .iter()
+                .filter_map(|param| Some((param.name.clone(), value(param)?)))
+                .collect(),
+        )
     }
 }

@@ -46,7 +46,10 @@ pub struct Param {
     pub(crate) help: String,
     pub(crate) kind: Kind,
     pub(crate) fallback: Fallback,
-    #[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only cells and seeds depend on it"))]
+    #[cfg_attr(
+        not(feature = "harness"),
+        expect(dead_code, reason = "only cells and seeds depend on it")
+    )]
     pub(crate) role: Role,
 }
 
@@ -54,7 +57,13 @@ pub struct Param {
 // method in an `if` or an array beside a function of its own that takes `&'static str`.
 impl<'a> Param {
     pub(crate) fn new(name: &str, kind: Kind, help: &str) -> Self {
-        Self { name: name.to_owned(), help: help.to_owned(), kind, fallback: Fallback::Required, role: Role::Seed }
+        Self {
+            name: name.to_owned(),
+            help: help.to_owned(),
+            kind,
+            fallback: Fallback::Required,
+            role: Role::Seed,
+        }
     }
 
     /// An integer in `range`, and at most 2^53.
@@ -69,17 +78,31 @@ impl<'a> Param {
             Bound::Excluded(&above) => above.saturating_sub(1),
             Bound::Unbounded => MAX_N,
         };
-        Self::new(name, Kind::Count { min, max: max.min(MAX_N) }, help)
+        Self::new(
+            name,
+            Kind::Count {
+                min,
+                max: max.min(MAX_N),
+            },
+            help,
+        )
     }
 
     /// A finite number in `range`.
     pub fn real(name: &'a str, range: impl RangeBounds<f64>, help: &'a str) -> Self {
-        Self::new(name, Kind::Real(range.start_bound().cloned(), range.end_bound().cloned()), help)
+        Self::new(
+            name,
+            Kind::Real(range.start_bound().cloned(), range.end_bound().cloned()),
+            help,
+        )
     }
 
     /// `true` or `false`, with its default.
     pub fn flag(name: &'a str, default: bool, help: &'a str) -> Self {
-        Self { fallback: Fallback::Constant(Value::Flag(default)), ..Self::new(name, Kind::Flag, help) }
+        Self {
+            fallback: Fallback::Constant(Value::Flag(default)),
+            ..Self::new(name, Kind::Flag, help)
+        }
     }
 
     /// Any text.
@@ -91,14 +114,24 @@ impl<'a> Param {
     /// default that keeps the old behaviour, and stored trials stay valid.
     #[must_use]
     pub fn default(self, value: f64) -> Self {
-        let value = if matches!(self.kind, Kind::Count { .. }) { Value::Int(value as i64) } else { Value::Real(value) };
-        Self { fallback: Fallback::Constant(value), ..self }
+        let value = if matches!(self.kind, Kind::Count { .. }) {
+            Value::Int(value as i64)
+        } else {
+            Value::Real(value)
+        };
+        Self {
+            fallback: Fallback::Constant(value),
+            ..self
+        }
     }
 
     /// Gives a number a default that is a formula of other parameters.
     #[must_use]
     pub fn default_formula(self, formula: &'a str) -> Self {
-        Self { fallback: Fallback::Formula(formula.to_owned()), ..self }
+        Self {
+            fallback: Fallback::Formula(formula.to_owned()),
+            ..self
+        }
     }
 
     /// What configs call it.
@@ -112,7 +145,10 @@ impl<'a> Param {
     }
 
     pub(crate) fn optional(self) -> Self {
-        Self { fallback: Fallback::Absent, ..self }
+        Self {
+            fallback: Fallback::Absent,
+            ..self
+        }
     }
 
     pub(crate) fn role(self, role: Role) -> Self {
@@ -208,8 +244,16 @@ impl Declaration {
     }
 
     /// The one of `all` families or algorithms that has a name.
-    pub(crate) fn find<T>(what: &str, name: &str, all: Vec<T>, declaration: fn(&T) -> &Self) -> Result<T> {
-        let names: Vec<String> = all.iter().map(|each| declaration(each).name.clone()).collect();
+    pub(crate) fn find<T>(
+        what: &str,
+        name: &str,
+        all: Vec<T>,
+        declaration: fn(&T) -> &Self,
+    ) -> Result<T> {
+        let names: Vec<String> = all
+            .iter()
+            .map(|each| declaration(each).name.clone())
+            .collect();
         let found = all.into_iter().find(|each| declaration(each).name == name);
         found.ok_or_else(|| {
             Error::input(format!("there is no built-in {what} {name:?}"))
@@ -220,7 +264,9 @@ impl Declaration {
     /// Whether one of its parameters is a [`Kind::Formula`].
     #[cfg(feature = "harness")]
     pub(crate) fn has_formula(&self) -> bool {
-        self.params.iter().any(|param| matches!(param.kind, Kind::Formula(_)))
+        self.params
+            .iter()
+            .any(|param| matches!(param.kind, Kind::Formula(_)))
     }
 
     #[cfg(feature = "harness")]
@@ -228,7 +274,11 @@ impl Declaration {
         static ANY: LazyLock<Param> = LazyLock::new(|| Param::new(BOUND, Kind::Any, "").optional());
         static FRACTION: LazyLock<Param> = LazyLock::new(|| ANY.clone().role(Role::Cell));
         if name.starts_with(BOUND) {
-            return self.has_formula().then_some(if name.ends_with(EXACT) { &*FRACTION } else { &*ANY });
+            return self.has_formula().then_some(if name.ends_with(EXACT) {
+                &*FRACTION
+            } else {
+                &*ANY
+            });
         }
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
         placeholder(name).and_then(named).or_else(|| named(name))

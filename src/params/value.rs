@@ -52,7 +52,10 @@ impl fmt::Display for Value {
 
 /// The values that a parameter takes.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "files and programs come with the harness"))]
+#[cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "files and programs come with the harness")
+)]
 pub(crate) enum Kind {
     Count {
         min: u64,
@@ -77,10 +80,15 @@ pub(crate) enum Kind {
 impl Kind {
     pub(crate) fn admits(&self, value: &Value) -> bool {
         match (self, value) {
-            (&Self::Count { min, max }, &Value::Int(x)) => u64::try_from(x).is_ok_and(|x| (min..=max).contains(&x)),
+            (&Self::Count { min, max }, &Value::Int(x)) => {
+                u64::try_from(x).is_ok_and(|x| (min..=max).contains(&x))
+            }
             (&Self::Real(low, high), Value::Real(x)) => (low, high).contains(x),
             (Self::Flag, Value::Flag(_))
-            | (Self::Text | Self::Path | Self::Command | Self::Generator | Self::Formula(_), Value::Text(_))
+            | (
+                Self::Text | Self::Path | Self::Command | Self::Generator | Self::Formula(_),
+                Value::Text(_),
+            )
             | (Self::Any, _) => true,
             _ => false,
         }
@@ -98,7 +106,10 @@ impl fmt::Display for Kind {
                     Bound::Excluded(x) => Some(format!(" {open} {x}")),
                     Bound::Unbounded => None,
                 };
-                let sides: Vec<String> = [side(low, "≥", ">"), side(high, "≤", "<")].into_iter().flatten().collect();
+                let sides: Vec<String> = [side(low, "≥", ">"), side(high, "≤", "<")]
+                    .into_iter()
+                    .flatten()
+                    .collect();
                 write!(f, "a number{}", sides.join(" and"))
             }
             Self::Flag => write!(f, "true or false"),

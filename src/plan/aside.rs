@@ -11,15 +11,24 @@ const ASIDE: &str = "aside";
 pub(super) fn is_aside(table: &Table) -> Result<bool> {
     match table.get(ASIDE) {
         None => Ok(false),
-        Some(Node { item: Item::Flag(flag), .. }) => Ok(*flag),
-        Some(node) => Err(node.origin.error("`aside` is true or false").help("write aside = true")),
+        Some(Node {
+            item: Item::Flag(flag),
+            ..
+        }) => Ok(*flag),
+        Some(node) => Err(node
+            .origin
+            .error("`aside` is true or false")
+            .help("write aside = true")),
     }
 }
 
 /// Takes the key `aside` out of each sweep, unless it is a parameter there, and says which sweeps are asides.
 pub(super) fn take_asides(sweeps: &mut [Table], registry: &Registry) -> Result<Vec<bool>> {
     let take = |sweep: &mut Table| {
-        if Sweep::keys_taken(sweep, registry).iter().any(|key| key == ASIDE) {
+        if Sweep::keys_taken(sweep, registry)
+            .iter()
+            .any(|key| key == ASIDE)
+        {
             return Ok(false);
         }
         let aside = is_aside(sweep)?;
@@ -44,20 +53,32 @@ pub(super) fn leave_out_asides<'a>(
 
 /// The first of some changes that alters which cells the sweeps have, and not just their seed or their trials.
 fn reshaping<'a>(changes: &'a Table, sweeps: &[Table]) -> Option<&'a str> {
-    let is_harmless = |key: &str| SETTINGS.contains(&key) || STOPPING.contains(&key) || sets_only_trials(key, sweeps);
-    changes.entries.iter().map(|change| change.key.as_str()).find(|key| !is_harmless(key))
+    let is_harmless = |key: &str| {
+        SETTINGS.contains(&key) || STOPPING.contains(&key) || sets_only_trials(key, sweeps)
+    };
+    changes
+        .entries
+        .iter()
+        .map(|change| change.key.as_str())
+        .find(|key| !is_harmless(key))
 }
 
 /// Whether a key is a helper on which the trials depend, and nothing else does.
 fn sets_only_trials(key: &str, sweeps: &[Table]) -> bool {
     let name = key.strip_prefix("let.").unwrap_or(key);
     let names_it = |entry: &&Entry| {
-        let mut formulas = entry.node.items().iter().filter_map(|node| node.formula().ok());
+        let mut formulas = entry
+            .node
+            .items()
+            .iter()
+            .filter_map(|node| node.formula().ok());
         formulas.any(|formula| formula.names().any(|named| named == name))
     };
     let entries = || sweeps.iter().flat_map(|sweep| &sweep.entries);
     let users: Vec<&Entry> = entries().filter(names_it).collect();
-    !users.is_empty() && users.iter().all(|entry| entry.key == "trials") && entries().all(|entry| entry.key != name)
+    !users.is_empty()
+        && users.iter().all(|entry| entry.key == "trials")
+        && entries().all(|entry| entry.key != name)
 }
 
 #[cfg(test)]
@@ -91,12 +112,26 @@ mod tests {
     /// How many points each claim has, and the notes.
     fn claims(sets: &[&str]) -> (Vec<usize>, Vec<String>) {
         let workload = plan_with(CONFIG, false, sets).unwrap();
-        (workload.plan.claims.iter().map(|claim| claim.points.len()).collect(), workload.notes)
+        (
+            workload
+                .plan
+                .claims
+                .iter()
+                .map(|claim| claim.points.len())
+                .collect(),
+            workload.notes,
+        )
     }
 
     #[test]
     fn only_an_aside_sees_the_cells_of_one() {
-        for sets in [&[][..], &["trials=5"], &["seed=3", "effort=2"], &["let.effort=2"], &["min_trials=5"]] {
+        for sets in [
+            &[][..],
+            &["trials=5"],
+            &["seed=3", "effort=2"],
+            &["let.effort=2"],
+            &["min_trials=5"],
+        ] {
             assert_eq!(claims(sets), (vec![1, 2], Vec::new()), "{sets:?}");
         }
     }
@@ -105,7 +140,10 @@ mod tests {
     fn asides_are_left_out_and_said_once_the_cells_change() {
         for set in ["algorithm=bisect", "w=4", "m=9"] {
             let (points, notes) = claims(&[set]);
-            assert!(points == [1] && notes[0].contains("aside = true"), "{set}: {points:?}, {notes:?}");
+            assert!(
+                points == [1] && notes[0].contains("aside = true"),
+                "{set}: {points:?}, {notes:?}"
+            );
         }
     }
 }

@@ -56,7 +56,10 @@ pub(crate) struct Choice {
 impl Cell {
     /// The kind of an extra column that its algorithm declares.
     pub(crate) fn extra(&self, name: &str) -> Option<ExtraKind> {
-        self.extras.iter().find(|extra| extra.name == name).map(|extra| extra.kind)
+        self.extras
+            .iter()
+            .find(|extra| extra.name == name)
+            .map(|extra| extra.kind)
     }
 
     /// Whether `name` is an extra column of 0 and 1.
@@ -67,11 +70,19 @@ impl Cell {
     /// The cell in words, for messages.
     pub(crate) fn describe(&self) -> String {
         // A formula is handed each key that it names as an argument `let.NAME`, whether or not the config has a `let`.
-        let arguments = self.family.parameters.0.iter().chain(&self.algorithm.parameters.0);
-        let parameters: BTreeMap<&str, &Value> =
-            arguments.map(|(name, value)| (name.strip_prefix(BOUND).unwrap_or(name), value)).collect();
-        let settings: Vec<String> =
-            parameters.iter().map(|(name, value)| format!("{name} = {}", value.brief())).collect();
+        let arguments = self
+            .family
+            .parameters
+            .0
+            .iter()
+            .chain(&self.algorithm.parameters.0);
+        let parameters: BTreeMap<&str, &Value> = arguments
+            .map(|(name, value)| (name.strip_prefix(BOUND).unwrap_or(name), value))
+            .collect();
+        let settings: Vec<String> = parameters
+            .iter()
+            .map(|(name, value)| format!("{name} = {}", value.brief()))
+            .collect();
         format!(
             "{} on {} with {}",
             clipped(&self.columns["algorithm"].to_string()),
@@ -93,8 +104,16 @@ pub(super) struct Identity<'a> {
 impl<'a> Identity<'a> {
     /// With [`Role::Seed`] it leads to seeds, and with [`Role::Cell`] to an id.
     pub(super) fn new(seed: u64, role: Role, inputs: &'a Inputs) -> Self {
-        let mut identity = Self { hasher: Sha256::new(), role, inputs };
-        identity.feed(if role == Role::Seed { b"monoprobe seed" } else { b"monoprobe cell" });
+        let mut identity = Self {
+            hasher: Sha256::new(),
+            role,
+            inputs,
+        };
+        identity.feed(if role == Role::Seed {
+            b"monoprobe seed"
+        } else {
+            b"monoprobe cell"
+        });
         identity.feed(&seed.to_le_bytes());
         identity
     }
@@ -114,7 +133,9 @@ impl<'a> Identity<'a> {
             }
         }
         for (name, value) in &args.0 {
-            let Some(param) = declaration.param(name) else { continue };
+            let Some(param) = declaration.param(name) else {
+                continue;
+            };
             if param.role < self.role || param.fallback == Fallback::Constant(value.clone()) {
                 continue;
             }

@@ -38,7 +38,9 @@ pub(crate) const STATISTICS: [&str; 6] = ["mean", "sd", "lo", "hi", "min", "max"
 
 /// Whether a formula can use a text as a name.
 pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(char::is_alphabetic) && text.len() <= 100 && text.chars().all(|c| c.is_alphanumeric() || c == '_')
+    text.starts_with(char::is_alphabetic)
+        && text.len() <= 100
+        && text.chars().all(|c| c.is_alphanumeric() || c == '_')
 }
 
 /// What tables and formulas call the extra columns of a plan. The store has them as the algorithm named them, since a key
@@ -51,22 +53,35 @@ impl<'a> ExtraNames<'a> {
     const PREFIX: &'static str = "extras.";
 
     pub(crate) fn new(plan: &'a Plan) -> Self {
-        Self { keys: plan.points.iter().flat_map(|point| point.values.keys()).map(String::as_str).collect() }
+        Self {
+            keys: plan
+                .points
+                .iter()
+                .flat_map(|point| point.values.keys())
+                .map(String::as_str)
+                .collect(),
+        }
     }
 
     /// Whether an extra column, or one of its statistics, is named like a key.
     pub(crate) fn clashes(&self, extra: &str) -> bool {
-        let has_statistic = |suffix: &&str| self.keys.contains(format!("{extra}_{suffix}").as_str());
+        let has_statistic =
+            |suffix: &&str| self.keys.contains(format!("{extra}_{suffix}").as_str());
         self.keys.contains(extra) || STATISTICS.iter().any(has_statistic)
     }
 
     /// Its name in the tables.
     pub(crate) fn heading(&self, extra: &str) -> String {
-        if self.clashes(extra) { format!("{}{extra}", Self::PREFIX) } else { extra.to_owned() }
+        if self.clashes(extra) {
+            format!("{}{extra}", Self::PREFIX)
+        } else {
+            extra.to_owned()
+        }
     }
 
     /// The extra column that a heading or a formula's name stands for, if there is one of that name.
     pub(crate) fn extra<'n>(&self, name: &'n str) -> Option<&'n str> {
-        name.strip_prefix(Self::PREFIX).or_else(|| (!self.clashes(name)).then_some(name))
+        name.strip_prefix(Self::PREFIX)
+            .or_else(|| (!self.clashes(name)).then_some(name))
     }
 }

@@ -66,7 +66,11 @@ pub(crate) struct Color {
 impl Figure {
     pub(super) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
         let names = keys::file_names(tables, "figure")?;
-        tables.iter().zip(names).map(|(table, name)| Self::new(name, table, selector)).collect()
+        tables
+            .iter()
+            .zip(names)
+            .map(|(table, name)| Self::new(name, table, selector))
+            .collect()
     }
 
     fn new(name: String, table: &Table, selector: &mut Selector) -> Result<Self> {
@@ -74,12 +78,22 @@ impl Figure {
         let points = selector.points_of(table)?;
         let selector = &*selector;
         let is_map = table.get("color").is_some();
-        let axis =
-            |node: &Node| if is_map { setting(node, selector, &points) } else { selector.formula(node, &points) };
+        let axis = |node: &Node| {
+            if is_map {
+                setting(node, selector, &points)
+            } else {
+                selector.formula(node, &points)
+            }
+        };
         let x = axis(table.require("x", "\"w * Log(n / w)\"")?)?;
         let [x_is_log, y_is_log, is_log] = logarithmic(table)?;
-        let color =
-            |node| Ok(Color { of: selector.formula(node, &points)?, label: table.text("color_label")?, is_log });
+        let color = |node| {
+            Ok(Color {
+                of: selector.formula(node, &points)?,
+                label: table.text("color_label")?,
+                is_log,
+            })
+        };
         let curve = |table: &Table| Curve::new(table, &x, selector, &points);
         let figure = Self {
             name,
@@ -87,14 +101,19 @@ impl Figure {
             curves: if is_map {
                 Vec::new()
             } else {
-                table.tables("curve")?.into_iter().map(curve).collect::<Result<_>>()?
+                table
+                    .tables("curve")?
+                    .into_iter()
+                    .map(curve)
+                    .collect::<Result<_>>()?
             },
             y: axis(table.require("y", "\"probes\"")?)?,
             x,
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
             log: [x_is_log, y_is_log],
-            series: series(table, selector, &points)?.unwrap_or_else(|| by_algorithm(selector, &points)),
+            series: series(table, selector, &points)?
+                .unwrap_or_else(|| by_algorithm(selector, &points)),
             versus: versus::statement(table)?,
             quantile: keys::quantile(table)?,
             color: table.get("color").map(color).transpose()?,
@@ -107,21 +126,38 @@ impl Figure {
     /// Refuses the keys of the other kind of figure, and two cells on one tile.
     fn check_kind(&self, table: &Table, selector: &Selector) -> Result<()> {
         let (others, cause): (&[&str], _) = match self.color {
-            Some(_) => (&["series", "curve", "lines", "x_range", "y_range"], "does not go with `color`"),
+            Some(_) => (
+                &["series", "curve", "lines", "x_range", "y_range"],
+                "does not go with `color`",
+            ),
             None => (&["color_label"], "needs `color`"),
         };
-        if let Some(entry) = table.entries.iter().find(|entry| others.contains(&entry.key.as_str())) {
+        if let Some(entry) = table
+            .entries
+            .iter()
+            .find(|entry| others.contains(&entry.key.as_str()))
+        {
             let error = entry.key_origin.error(format!("`{}` {cause}", entry.key));
             return Err(
                 error.help("`color` makes a heat map, with one tile for each cell; `panels` sets several side by side")
             );
         }
-        let Some((node, color)) = table.get("color").zip(self.color.as_ref()) else { return Ok(()) };
-        let tile = |point: &GridPoint| {
-            format!("{}\n{}\n{}", point.setting(&self.x), point.setting(&self.y), point.series(&self.look.panels))
+        let Some((node, color)) = table.get("color").zip(self.color.as_ref()) else {
+            return Ok(());
         };
-        check_alone(selector, &self.points, tile, &color.of, "tile")
-            .map_err(|error| error.at(node.origin.place()).help("add that to `panels`, or select cells with `where`"))
+        let tile = |point: &GridPoint| {
+            format!(
+                "{}\n{}\n{}",
+                point.setting(&self.x),
+                point.setting(&self.y),
+                point.series(&self.look.panels)
+            )
+        };
+        check_alone(selector, &self.points, tile, &color.of, "tile").map_err(|error| {
+            error
+                .at(node.origin.place())
+                .help("add that to `panels`, or select cells with `where`")
+        })
     }
 }
 
@@ -132,7 +168,9 @@ impl Curve {
         let y = selector.formula(table.require("y", "\"2 * k_star\"")?, &points)?;
         Ok(Self {
             label: table.text("label")?.unwrap_or_else(|| y.text().to_owned()),
-            x: table.get("x").map_or_else(|| Ok(x.clone()), |node| selector.formula(node, &points))?,
+            x: table
+                .get("x")
+                .map_or_else(|| Ok(x.clone()), |node| selector.formula(node, &points))?,
             y,
             series: series(table, selector, &points)?.unwrap_or_default(),
             points,
@@ -142,7 +180,9 @@ impl Curve {
 
 /// For x, y and the colour.
 fn logarithmic(table: &Table) -> Result<[bool; 3]> {
-    let Some(node) = table.get("log") else { return Ok([false; 3]) };
+    let Some(node) = table.get("log") else {
+        return Ok([false; 3]);
+    };
     let is_map = table.get("color").is_some();
     match node.text()?.as_str() {
         "color" if is_map => Ok([false, false, true]),
@@ -157,14 +197,23 @@ fn logarithmic(table: &Table) -> Result<[bool; 3]> {
 /// A key, which may be text, or a formula of keys.
 fn setting(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formula> {
     let formula = node.formula()?;
-    let is_set = |name: &str| points.iter().all(|&point| selector.points[point].values.contains_key(name));
+    let is_set = |name: &str| {
+        points
+            .iter()
+            .all(|&point| selector.points[point].values.contains_key(name))
+    };
     if is_set(formula.text().trim()) {
         return Ok(formula);
     }
     let formula = selector.formula(node, points)?;
-    let measured = formula.names().find(|name| !is_set(name)).map(str::to_owned);
+    let measured = formula
+        .names()
+        .find(|name| !is_set(name))
+        .map(str::to_owned);
     measured.map_or(Ok(formula), |name| {
-        let error = node.origin.error(format!("a heat map's axes are settings, but `{name}` is a result of trials"));
+        let error = node.origin.error(format!(
+            "a heat map's axes are settings, but `{name}` is a result of trials"
+        ));
         Err(error.help("put what is measured in `color`"))
     })
 }

@@ -31,16 +31,24 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub(super) fn new(sweeps: &[Sweep], registry: &Registry, seed: u64, inputs: Inputs) -> Result<Self> {
+    pub(super) fn new(
+        sweeps: &[Sweep],
+        registry: &Registry,
+        seed: u64,
+        inputs: Inputs,
+    ) -> Result<Self> {
         Stopping::check(sweeps)?;
         let mut size = 0.0;
         for sweep in sweeps {
             size += sweep.size();
             if size > MAX_POINTS {
-                let error = sweep
-                    .origin
-                    .error(format!("the grid has {} points, more than the limit of {MAX_POINTS}", Value::Real(size)));
-                return Err(error.help("a grid is the product of its lists; shorten them, or split the config"));
+                let error = sweep.origin.error(format!(
+                    "the grid has {} points, more than the limit of {MAX_POINTS}",
+                    Value::Real(size)
+                ));
+                return Err(error.help(
+                    "a grid is the product of its lists; shorten them, or split the config",
+                ));
             }
         }
 
@@ -58,8 +66,10 @@ impl Grid {
                 .map(|f| &f.0.declaration)
                 .chain(sweep.algorithms.iter().map(|a| &a.0.declaration))
                 .collect();
-            for (&family, &algorithm) in
-                sweep.families.iter().flat_map(|f| sweep.algorithms.iter().map(move |a| (f, a)))
+            for (&family, &algorithm) in sweep
+                .families
+                .iter()
+                .flat_map(|f| sweep.algorithms.iter().map(move |a| (f, a)))
             {
                 for choice in sweep.combinations() {
                     let scope = Scope::new(
@@ -109,31 +119,58 @@ impl Builder<'_> {
         w.into_iter().for_each(|w| scope.learn("w", w));
 
         // A program's own parameter goes by its short name too, unless that means something else.
-        let own = sweep.axes.iter().filter_map(|axis| Some((program_param(axis.name)?, axis.name)));
-        let aliases: Vec<(&str, &str)> =
-            own.filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short)).collect();
+        let own = sweep
+            .axes
+            .iter()
+            .filter_map(|axis| Some((program_param(axis.name)?, axis.name)));
+        let aliases: Vec<(&str, &str)> = own
+            .filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short))
+            .collect();
         scope.aliases.extend(aliases.iter().copied());
         let args = scope.args(&algorithm.declaration)?;
         let locate = |error| scope.locate(error, &algorithm_node.origin);
-        self.factory.add_inputs(&algorithm.declaration, &args, &scope).map_err(locate)?;
+        self.factory
+            .add_inputs(&algorithm.declaration, &args, &scope)
+            .map_err(locate)?;
         let shown_name = self.shown_name(algorithm, &args).map_err(locate)?;
-        let trials = scope.checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?.number().unwrap_or(0.0) as u64;
+        let trials = scope
+            .checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?
+            .number()
+            .unwrap_or(0.0) as u64;
         let stopping = Stopping::new(sweep, &mut scope, trials)?;
-        let unbound =
-            |(key, value): (&String, &Value)| (key.strip_prefix(BOUND).unwrap_or(key).to_owned(), value.clone());
+        let unbound = |(key, value): (&String, &Value)| {
+            (
+                key.strip_prefix(BOUND).unwrap_or(key).to_owned(),
+                value.clone(),
+            )
+        };
         let mut columns: Values = family_args.0.iter().chain(&args.0).map(unbound).collect();
         columns.retain(|name, _| !super::RESULTS.contains(&name.as_str()));
         let mut values = Values::new();
-        let is_shown = |name: &str| !["trials", "n", "w"].iter().chain(&sweep.stopping).any(|&hidden| hidden == name);
+        let is_shown = |name: &str| {
+            !["trials", "n", "w"]
+                .iter()
+                .chain(&sweep.stopping)
+                .any(|&hidden| hidden == name)
+        };
         for axis in sweep.axes.iter().filter(|axis| is_shown(axis.name)) {
-            (if axis.is_helper { &mut columns } else { &mut values })
-                .insert(axis.name.to_owned(), scope.value(axis.name)?);
+            (if axis.is_helper {
+                &mut columns
+            } else {
+                &mut values
+            })
+            .insert(axis.name.to_owned(), scope.value(axis.name)?);
         }
         columns.insert("family".to_owned(), Value::Text(family.name().to_owned()));
         columns.insert("algorithm".to_owned(), Value::Text(shown_name));
         values.extend(columns.clone().into_iter().chain(facts));
         for (short, full) in aliases {
-            values.extend(values.get(full).cloned().map(|value| (short.to_owned(), value)));
+            values.extend(
+                values
+                    .get(full)
+                    .cloned()
+                    .map(|value| (short.to_owned(), value)),
+            );
             let value = columns.remove(full);
             columns.extend(value.map(|value| (short.to_owned(), value)));
         }
@@ -141,14 +178,26 @@ impl Builder<'_> {
             columns.remove(supplied.named_by);
         }
 
-        let identity = self.factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-        let id = identity.since(Reading::of(prepare::correction(&generator, algorithm, &args).as_ref())).id();
+        let identity = self
+            .factory
+            .identity(Role::Cell, family, &family_args)
+            .with(&algorithm.declaration, &args);
+        let id = identity
+            .since(Reading::of(
+                prepare::correction(&generator, algorithm, &args).as_ref(),
+            ))
+            .id();
         if !self.cells.contains_key(&id) {
-            let prepared = self.factory.prepare((family, &family_args), (algorithm, &args));
+            let prepared = self
+                .factory
+                .prepare((family, &family_args), (algorithm, &args));
             let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;
             check_memory(
                 prepared.bytes(),
-                &format!("{} on {} at n = {n}", algorithm.declaration.name, family.declaration.name),
+                &format!(
+                    "{} on {} at n = {n}",
+                    algorithm.declaration.name, family.declaration.name
+                ),
             )
             .map_err(|error| scope.locate(error.about("n"), &algorithm_node.origin))?;
             let cell = Cell {
@@ -167,23 +216,45 @@ impl Builder<'_> {
                     .collect(),
                 n,
                 w,
-                k_star_range: [*generator.shape.k_star.start(), *generator.shape.k_star.end()],
+                k_star_range: [
+                    *generator.shape.k_star.start(),
+                    *generator.shape.k_star.end(),
+                ],
                 caps: prepared.caps(),
                 work: (prepared.learner.probes + generator.shape.bytes / 16.0 + 20.0) as u64,
                 caveat: prepared.learner.caveat.clone(),
             };
             self.cells.insert(id.clone(), (cell, prepared));
         }
-        let (cell, _) = self.cells.get_mut(&id).expect("the cell is there, or was just made");
-        cell.columns.retain(|name, value| name == "algorithm" || columns.get(name) == Some(value));
+        let (cell, _) = self
+            .cells
+            .get_mut(&id)
+            .expect("the cell is there, or was just made");
+        cell.columns
+            .retain(|name, value| name == "algorithm" || columns.get(name) == Some(value));
         self.trials += trials.saturating_sub(cell.trials);
         cell.trials = cell.trials.max(trials);
         stopping.ask(cell);
         self.factory.notes.extend(scope.blurred_parameters());
-        self.points.push((id, GridPoint { cell: 0, values, exact: scope.lost_digits(), versus: None }));
+        self.points.push((
+            id,
+            GridPoint {
+                cell: 0,
+                values,
+                exact: scope.lost_digits(),
+                versus: None,
+            },
+        ));
         if self.trials > MAX_TRIALS {
-            let error = Error::input(format!("the config has more than the limit of {MAX_TRIALS} trials in all"));
-            return Err(scope.locate(error.about("trials").help("lower `trials`, or split the config"), sweep.origin));
+            let error = Error::input(format!(
+                "the config has more than the limit of {MAX_TRIALS} trials in all"
+            ));
+            return Err(scope.locate(
+                error
+                    .about("trials")
+                    .help("lower `trials`, or split the config"),
+                sweep.origin,
+            ));
         }
         Ok(())
     }
@@ -191,10 +262,14 @@ impl Builder<'_> {
     /// What the tables call an algorithm.
     fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
         let declared = algorithm.name();
-        let Some(Supplied { named_by, .. }) = algorithm.supplied else { return Ok(declared.to_owned()) };
+        let Some(Supplied { named_by, .. }) = algorithm.supplied else {
+            return Ok(declared.to_owned());
+        };
         let name = args.text(named_by).unwrap_or(declared);
         if name.trim().is_empty() || (name != declared && self.registry.algorithm(name).is_ok()) {
-            let error = Error::input(format!("a program named `{name}` could not be told from other algorithms"));
+            let error = Error::input(format!(
+                "a program named `{name}` could not be told from other algorithms"
+            ));
             return Err(error.about(named_by).help("choose another name"));
         }
         Ok(name.to_owned())
@@ -202,7 +277,9 @@ impl Builder<'_> {
 
     fn finish(self) -> Grid {
         let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
-        cells.iter_mut().for_each(|(cell, _)| cell.settle_stopping());
+        cells
+            .iter_mut()
+            .for_each(|(cell, _)| cell.settle_stopping());
         let order = |cell: &Cell| {
             let family = cell.family.clone();
             let algorithm = cell.algorithm.clone();
@@ -215,20 +292,53 @@ impl Builder<'_> {
                 algorithm.parameters.0,
             )
         };
-        cells.sort_by(|a, b| order(&a.0).partial_cmp(&order(&b.0)).expect("no parameter is NaN"));
-        let index: BTreeMap<&str, usize> = cells.iter().map(|(cell, _)| cell.id.as_str()).zip(0..).collect();
-        let points =
-            self.points.into_iter().map(|(id, point)| GridPoint { cell: index[id.as_str()], ..point }).collect();
-        let (cells, prepared) = cells.into_iter().map(|(cell, prepared)| (cell, Arc::new(prepared))).unzip();
-        let CellFactory { inputs, mut notes, family_notes, .. } = self.factory;
+        cells.sort_by(|a, b| {
+            order(&a.0)
+                .partial_cmp(&order(&b.0))
+                .expect("no parameter is NaN")
+        });
+        let index: BTreeMap<&str, usize> = cells
+            .iter()
+            .map(|(cell, _)| cell.id.as_str())
+            .zip(0..)
+            .collect();
+        let points = self
+            .points
+            .into_iter()
+            .map(|(id, point)| GridPoint {
+                cell: index[id.as_str()],
+                ..point
+            })
+            .collect();
+        let (cells, prepared) = cells
+            .into_iter()
+            .map(|(cell, prepared)| (cell, Arc::new(prepared)))
+            .unzip();
+        let CellFactory {
+            inputs,
+            mut notes,
+            family_notes,
+            ..
+        } = self.factory;
         let mut said = BTreeSet::new();
         notes.retain(|note| said.insert(note.clone()));
-        Grid { cells, points, prepared, inputs, notes, family_notes: Vec::from_iter(family_notes) }
+        Grid {
+            cells,
+            points,
+            prepared,
+            inputs,
+            notes,
+            family_notes: Vec::from_iter(family_notes),
+        }
     }
 }
 
 fn choice(declaration: &Declaration, parameters: Args) -> Choice {
-    Choice { name: declaration.name.clone(), revision: declaration.revision, parameters }
+    Choice {
+        name: declaration.name.clone(),
+        revision: declaration.revision,
+        parameters,
+    }
 }
 
 /// A family's arguments at a grid point, and its generator.
@@ -240,7 +350,9 @@ pub(super) fn generator(
     let mut args = scope.args(&family.declaration)?;
     super::template::fill(&family.declaration, &mut args, scope, &factory.inputs)?;
     factory.add_inputs(&family.declaration, &args, scope)?;
-    factory.generator(family, &args).map(|generator| (args, generator))
+    factory
+        .generator(family, &args)
+        .map(|generator| (args, generator))
 }
 
 /// Refuses work that could not fit in this machine's memory.

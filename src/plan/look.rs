@@ -28,16 +28,31 @@ pub(crate) struct Look {
 }
 
 impl Look {
-    pub(super) fn new(table: &Table, log: [bool; 2], selector: &Selector, points: &[usize]) -> Result<Self> {
+    pub(super) fn new(
+        table: &Table,
+        log: [bool; 2],
+        selector: &Selector,
+        points: &[usize],
+    ) -> Result<Self> {
         let width = table.get("width").map(inches).transpose()?;
         let range = |key, is_log| table.get(key).map(|node| range(node, is_log)).transpose();
         let lines = match table.get("lines") {
             None => false,
-            Some(Node { item: Item::Flag(flag), .. }) => *flag,
-            Some(node) => return Err(node.origin.error("true or false belongs here").help("write lines = true")),
+            Some(Node {
+                item: Item::Flag(flag),
+                ..
+            }) => *flag,
+            Some(node) => {
+                return Err(node
+                    .origin
+                    .error("true or false belongs here")
+                    .help("write lines = true"));
+            }
         };
         Ok(Self {
-            panels: table.get("panels").map_or(Ok(Vec::new()), |node| panels(node, width, selector, points))?,
+            panels: table
+                .get("panels")
+                .map_or(Ok(Vec::new()), |node| panels(node, width, selector, points))?,
             lines,
             ranges: [range("x_range", log[0])?, range("y_range", log[1])?],
             width,
@@ -57,10 +72,16 @@ impl Look {
 }
 
 fn inches(node: &Node) -> Result<f64> {
-    Some(node.exact()?.to_f64()).filter(|width| INCHES.contains(width)).ok_or_else(|| {
-        let error = node.origin.error(format!("a width is in inches, from {} to {}", INCHES.start(), INCHES.end()));
-        error.help("write 3.3 for a column, or 7 for a page")
-    })
+    Some(node.exact()?.to_f64())
+        .filter(|width| INCHES.contains(width))
+        .ok_or_else(|| {
+            let error = node.origin.error(format!(
+                "a width is in inches, from {} to {}",
+                INCHES.start(),
+                INCHES.end()
+            ));
+            error.help("write 3.3 for a column, or 7 for a page")
+        })
 }
 
 fn is_range([low, high]: [f64; 2]) -> bool {
@@ -69,26 +90,39 @@ fn is_range([low, high]: [f64; 2]) -> bool {
 }
 
 fn range(node: &Node, is_log: bool) -> Result<[f64; 2]> {
-    let ends = node.items().iter().map(|end| Ok(end.exact()?.to_f64())).collect::<Result<Vec<f64>>>()?;
+    let ends = node
+        .items()
+        .iter()
+        .map(|end| Ok(end.exact()?.to_f64()))
+        .collect::<Result<Vec<f64>>>()?;
     match ends[..] {
-        [low, _] if is_log && low < 1e-250 => {
-            Err(node.origin.error("a logarithmic axis starts above 0").help("raise its lower end, or remove `log`"))
-        }
+        [low, _] if is_log && low < 1e-250 => Err(node
+            .origin
+            .error("a logarithmic axis starts above 0")
+            .help("raise its lower end, or remove `log`")),
         [low, high] if is_range([low, high]) => Ok([low, high]),
-        _ => {
-            Err(node.origin.error("a range is two numbers, of which the first is less").help("write it like [0, 2.5]"))
-        }
+        _ => Err(node
+            .origin
+            .error("a range is two numbers, of which the first is less")
+            .help("write it like [0, 2.5]")),
     }
 }
 
-fn panels(node: &Node, width: Option<f64>, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
+fn panels(
+    node: &Node,
+    width: Option<f64>,
+    selector: &Selector,
+    points: &[usize],
+) -> Result<Vec<String>> {
     let keys = grouping(node, selector, points, (MAX_PANELS, "panels"))?;
     let count = |key: &String| distinct(&selector.points, points, std::slice::from_ref(key)).len();
     let fitting = ((width.unwrap_or(USUAL_INCHES) - AXIS_INCHES) / PANEL_INCHES) as usize;
     match &keys[..] {
         [columns, _] if count(columns) > fitting => {
-            let error =
-                node.origin.error(format!("this makes {} columns, but only {fitting} fit the width", count(columns)));
+            let error = node.origin.error(format!(
+                "this makes {} columns, but only {fitting} fit the width",
+                count(columns)
+            ));
             Err(error.help("swap the two keys, or raise `width`"))
         }
         [] | [_] | [_, _] => Ok(keys),

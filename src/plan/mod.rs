@@ -27,7 +27,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cell::Cell;
 pub(crate) use claim::{Bounds, Claim, Form};
-pub(crate) use columns::{ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name};
+pub(crate) use columns::{
+    ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name,
+};
 pub(crate) use figure::{Color, Curve, Figure};
 pub(crate) use keys::{distinct, is_file_name};
 pub(crate) use pivot::{DIGITS, Pivot};
@@ -94,21 +96,37 @@ impl Plan {
             .map(|curve| (vec![&curve.x, &curve.y], &curve.points));
         let figures = self.figures.iter().map(|figure| {
             let color = figure.color.iter().map(|color| &color.of);
-            ([&figure.x, &figure.y].into_iter().chain(color).collect(), &figure.points)
+            (
+                [&figure.x, &figure.y].into_iter().chain(color).collect(),
+                &figure.points,
+            )
         });
-        let tables = self.tables.iter().map(|table| (vec![&table.value], &table.points));
-        let claims = self.claims.iter().map(|claim| (claim.form.formulas(), &claim.points));
+        let tables = self
+            .tables
+            .iter()
+            .map(|table| (vec![&table.value], &table.points));
+        let claims = self
+            .claims
+            .iter()
+            .map(|claim| (claim.form.formulas(), &claim.points));
         claims
             .chain(figures)
             .chain(curves)
             .chain(tables)
-            .flat_map(|(formulas, points)| formulas.into_iter().map(|formula| (formula, points.as_slice())))
+            .flat_map(|(formulas, points)| {
+                formulas
+                    .into_iter()
+                    .map(|formula| (formula, points.as_slice()))
+            })
     }
 
     /// The caveats of its cells, each once.
     pub(crate) fn caveats(&self) -> Vec<&str> {
-        let distinct: std::collections::BTreeSet<&str> =
-            self.cells.iter().filter_map(|cell| cell.caveat.as_deref()).collect();
+        let distinct: std::collections::BTreeSet<&str> = self
+            .cells
+            .iter()
+            .filter_map(|cell| cell.caveat.as_deref())
+            .collect();
         distinct.into_iter().collect()
     }
 }

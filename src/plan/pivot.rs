@@ -34,22 +34,33 @@ pub(crate) struct Pivot {
 impl Pivot {
     pub(super) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
         let names = keys::file_names(tables, "table")?;
-        tables.iter().zip(names).map(|(table, name)| Self::new(name, table, selector)).collect()
+        tables
+            .iter()
+            .zip(names)
+            .map(|(table, name)| Self::new(name, table, selector))
+            .collect()
     }
 
     fn new(name: String, table: &Table, selector: &mut Selector) -> Result<Self> {
         table.allow(
             "a table",
-            &["name", "title", "rows", "columns", "value", "where", "versus", "quantile", "digits", "aside"],
+            &[
+                "name", "title", "rows", "columns", "value", "where", "versus", "quantile",
+                "digits", "aside",
+            ],
         )?;
         let points = selector.points_of(table)?;
-        let keys =
-            |key, most| table.get(key).map_or(Ok(Vec::new()), |node| grouping(node, selector, &points, (most, key)));
+        let keys = |key, most| {
+            table.get(key).map_or(Ok(Vec::new()), |node| {
+                grouping(node, selector, &points, (most, key))
+            })
+        };
         let rows = keys("rows", MAX_ROWS)?;
         let columns = keys("columns", MAX_COLUMNS)?;
         let value = selector.formula(table.require("value", "\"probes\"")?, &points)?;
 
-        let place = |point: &GridPoint| format!("{}\n{}", point.series(&rows), point.series(&columns));
+        let place =
+            |point: &GridPoint| format!("{}\n{}", point.series(&rows), point.series(&columns));
         let help = "add that to `rows` or `columns`, or select cells with `where`";
         check_alone(selector, &points, place, &value, "entry")
             .map_err(|error| error.at(table.origin.place()).help(help))?;
@@ -68,8 +79,13 @@ impl Pivot {
 }
 
 fn digits(node: &Node) -> Result<u64> {
-    Some(node.count()?).filter(|digits| DIGITS.contains(digits)).ok_or_else(|| {
-        let error = node.origin.error(format!("`digits` counts significant digits, from 1 to {}", DIGITS.end()));
-        error.help("write 3, or remove it to get those that each interval supports")
-    })
+    Some(node.count()?)
+        .filter(|digits| DIGITS.contains(digits))
+        .ok_or_else(|| {
+            let error = node.origin.error(format!(
+                "`digits` counts significant digits, from 1 to {}",
+                DIGITS.end()
+            ));
+            error.help("write 3, or remove it to get those that each interval supports")
+        })
 }

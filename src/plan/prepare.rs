@@ -29,7 +29,9 @@ pub(crate) struct Workload {
 impl Workload {
     /// Refuses cells that would start a program, unless that is allowed.
     pub(crate) fn permit(&self, commands: Commands) -> Result<()> {
-        self.inputs.first_command().map_or(Ok(()), |command| commands.permit(command))
+        self.inputs
+            .first_command()
+            .map_or(Ok(()), |command| commands.permit(command))
     }
 }
 
@@ -45,13 +47,26 @@ pub(crate) struct Prepared {
 impl Prepared {
     /// The randomness of a trial's instance, and of its algorithm.
     pub(crate) fn streams(&self, trial: u64) -> (Random, Random) {
-        (Random::keyed(&self.instance_key, trial), Random::keyed(&self.algorithm_key, trial))
+        (
+            Random::keyed(&self.instance_key, trial),
+            Random::keyed(&self.algorithm_key, trial),
+        )
     }
 
     /// The ranges that the algorithm declares, by column.
     pub(crate) fn caps(&self) -> BTreeMap<String, Cap> {
-        let within = |column: &str, cap: Cap| if column == PROBES { cap.within(self.generator.shape.n) } else { cap };
-        self.learner.caps.iter().map(|(&column, &cap)| (column.to_owned(), within(column, cap))).collect()
+        let within = |column: &str, cap: Cap| {
+            if column == PROBES {
+                cap.within(self.generator.shape.n)
+            } else {
+                cap
+            }
+        };
+        self.learner
+            .caps
+            .iter()
+            .map(|(&column, &cap)| (column.to_owned(), within(column, cap)))
+            .collect()
     }
 
     /// Roughly the memory that a trial takes.
@@ -61,13 +76,28 @@ impl Prepared {
 }
 
 /// The latest correction that changes the rows of an algorithm on a generator's instances.
-pub(super) fn correction(generator: &Generator, algorithm: &Algorithm, args: &Args) -> Option<Correction> {
-    let is_linear = args.text("classifiers").is_ok_and(|classifiers| classifiers == "linear");
-    if is_linear && matches!(&generator.shape.geometry, Some(Geometry::Points(points)) if had_binary_axis(points)) {
-        let change = "a linear fit takes each coordinate as the decimal that was written".to_owned();
-        return Some(Correction { since: Reading::Third, change });
+pub(super) fn correction(
+    generator: &Generator,
+    algorithm: &Algorithm,
+    args: &Args,
+) -> Option<Correction> {
+    let is_linear = args
+        .text("classifiers")
+        .is_ok_and(|classifiers| classifiers == "linear");
+    if is_linear
+        && matches!(&generator.shape.geometry, Some(Geometry::Points(points)) if had_binary_axis(points))
+    {
+        let change =
+            "a linear fit takes each coordinate as the decimal that was written".to_owned();
+        return Some(Correction {
+            since: Reading::Third,
+            change,
+        });
     }
-    let of_prior = generator.prior_correction.as_ref().filter(|_| algorithm.declaration.name == optimum::ALGORITHM);
+    let of_prior = generator
+        .prior_correction
+        .as_ref()
+        .filter(|_| algorithm.declaration.name == optimum::ALGORITHM);
     generator.correction.as_ref().or(of_prior).cloned()
 }
 
@@ -75,11 +105,13 @@ pub(super) fn correction(generator: &Generator, algorithm: &Algorithm, args: &Ar
 /// of 10 turns into integers of up to 15 digits.
 fn had_binary_axis(points: &Points) -> bool {
     let scales = || (0..=15).map(|digits| 10u64.pow(digits) as f64);
-    let is_whole = |x: f64, scale: f64| (x * scale).abs() < 1e15 && (x * scale).round() / scale == x;
+    let is_whole =
+        |x: f64, scale: f64| (x * scale).abs() < 1e15 && (x * scale).round() / scale == x;
     let is_short_fraction = |x: f64| x.fract() != 0.0 && scales().any(|scale| is_whole(x, scale));
     let was_binary = |axis: usize| {
         let values = || (0..points.n()).map(|element| points.point(element)[axis]);
-        !scales().any(|scale| values().all(|x| is_whole(x, scale))) && values().any(is_short_fraction)
+        !scales().any(|scale| values().all(|x| is_whole(x, scale)))
+            && values().any(is_short_fraction)
     };
     points.d() == 2 && (was_binary(0) || was_binary(1))
 }
@@ -96,7 +128,13 @@ pub(super) struct CellFactory {
 
 impl CellFactory {
     pub(super) fn new(seed: u64, inputs: Inputs) -> Self {
-        Self { seed, inputs, notes: Vec::new(), family_notes: BTreeSet::new(), generators: BTreeMap::new() }
+        Self {
+            seed,
+            inputs,
+            notes: Vec::new(),
+            family_notes: BTreeSet::new(),
+            generators: BTreeMap::new(),
+        }
     }
 
     pub(super) fn identity(&self, role: Role, family: &Family, args: &Args) -> Identity<'_> {
@@ -104,8 +142,16 @@ impl CellFactory {
     }
 
     /// Takes in the files that some arguments name.
-    pub(super) fn add_inputs(&mut self, declaration: &Declaration, args: &Args, scope: &Scope) -> Result<()> {
-        self.notes.extend(self.inputs.add_named(declaration, args, |name| scope.is_typed(name))?);
+    pub(super) fn add_inputs(
+        &mut self,
+        declaration: &Declaration,
+        args: &Args,
+        scope: &Scope,
+    ) -> Result<()> {
+        self.notes.extend(
+            self.inputs
+                .add_named(declaration, args, |name| scope.is_typed(name))?,
+        );
         Ok(())
     }
 
@@ -115,8 +161,11 @@ impl CellFactory {
             let located = self.inputs.located(&family.declaration, args)?;
             let generator = family.prepare(&located)?;
             let paths = located.text("path").ok().zip(args.text("path").ok());
-            let as_written = |note: &String| paths.map_or(note.clone(), |(here, written)| note.replace(here, written));
-            self.family_notes.extend(generator.notes.iter().map(as_written));
+            let as_written = |note: &String| {
+                paths.map_or(note.clone(), |(here, written)| note.replace(here, written))
+            };
+            self.family_notes
+                .extend(generator.notes.iter().map(as_written));
             self.notes.extend(generator.notes.iter().cloned());
             self.generators.insert(id.clone(), Arc::new(generator));
         }
@@ -129,7 +178,10 @@ impl CellFactory {
         (algorithm, args): (&Algorithm, &Args),
     ) -> Result<Prepared> {
         let generator = self.generator(family, family_args)?;
-        let learner = algorithm.prepare(&self.inputs.located(&algorithm.declaration, args)?, &generator.shape)?;
+        let learner = algorithm.prepare(
+            &self.inputs.located(&algorithm.declaration, args)?,
+            &generator.shape,
+        )?;
         let learner = self.inputs.watch(&algorithm.declaration, args, learner);
         let instances = self.identity(Role::Seed, family, family_args);
         Ok(Prepared {

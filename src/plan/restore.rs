@@ -15,10 +15,17 @@ use crate::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
     /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
-    pub(crate) fn restore(plan: &Plan, cells: &[Cell], inputs: Inputs, registry: &Registry) -> Result<Self> {
+    pub(crate) fn restore(
+        plan: &Plan,
+        cells: &[Cell],
+        inputs: Inputs,
+        registry: &Registry,
+    ) -> Result<Self> {
         let mut factory = CellFactory::new(plan.seed, inputs);
-        let prepared =
-            cells.iter().map(|cell| prepare(&mut factory, cell, registry).map(Arc::new)).collect::<Result<_>>()?;
+        let prepared = cells
+            .iter()
+            .map(|cell| prepare(&mut factory, cell, registry).map(Arc::new))
+            .collect::<Result<_>>()?;
         let plan = Plan {
             title: plan.title.clone(),
             seed: plan.seed,
@@ -26,7 +33,12 @@ impl Workload {
             cells: cells.to_vec(),
             ..Plan::default()
         };
-        Ok(Self { plan, prepared, inputs: factory.inputs, notes: Vec::new() })
+        Ok(Self {
+            plan,
+            prepared,
+            inputs: factory.inputs,
+            notes: Vec::new(),
+        })
     }
 }
 
@@ -35,12 +47,19 @@ impl Plan {
     pub(crate) fn recall_k_star_ranges(&mut self) {
         let family = formula::family::family();
         let mut factory = CellFactory::new(self.seed, Inputs::default());
-        for cell in self.cells.iter_mut().filter(|cell| cell.family.name == formula::family::NAME) {
+        for cell in self
+            .cells
+            .iter_mut()
+            .filter(|cell| cell.family.name == formula::family::NAME)
+        {
             if formula::family::has_many_rates(&cell.family.parameters)
                 && let Ok(args) = args(&cell.family, &family.declaration)
                 && let Ok(generator) = factory.generator(&family, &args)
             {
-                cell.k_star_range = [*generator.shape.k_star.start(), *generator.shape.k_star.end()];
+                cell.k_star_range = [
+                    *generator.shape.k_star.start(),
+                    *generator.shape.k_star.end(),
+                ];
             }
         }
     }
@@ -53,7 +72,13 @@ impl Plan {
             match rebuild(&mut factory, cell, &registry) {
                 Ok(prepared) => cell.caps = prepared.caps(),
                 _ if cell.algorithm.name == pair_scan::NAME => {
-                    cell.caps.insert(PROBES.to_owned(), Cap { is_rare: true, ..Cap::between(0.0, cell.n as f64) });
+                    cell.caps.insert(
+                        PROBES.to_owned(),
+                        Cap {
+                            is_rare: true,
+                            ..Cap::between(0.0, cell.n as f64)
+                        },
+                    );
                 }
                 _ => {}
             }
@@ -71,13 +96,23 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
     let algorithm = registry.algorithm(&cell.algorithm.name)?;
     let family_args = args(&cell.family, &family.declaration)?;
     let args = args(&cell.algorithm, &algorithm.declaration)?;
-    let identity = factory.identity(Role::Cell, family, &family_args).with(&algorithm.declaration, &args);
-    let Some(stored) = Reading::ALL.into_iter().find(|&reading| identity.clone().since(reading).id() == cell.id) else {
-        return Err(edited(&format!("cell {} does not match its parameters", cell.id)));
+    let identity = factory
+        .identity(Role::Cell, family, &family_args)
+        .with(&algorithm.declaration, &args);
+    let Some(stored) = Reading::ALL
+        .into_iter()
+        .find(|&reading| identity.clone().since(reading).id() == cell.id)
+    else {
+        return Err(edited(&format!(
+            "cell {} does not match its parameters",
+            cell.id
+        )));
     };
     let generator = factory.generator(family, &family_args)?;
     match super::prepare::correction(&generator, algorithm, &args).as_ref() {
-        Some(correction) if stored < correction.since => return Err(misread(cell, &correction.change)),
+        Some(correction) if stored < correction.since => {
+            return Err(misread(cell, &correction.change));
+        }
         correction if stored > Reading::of(correction) => {
             return Err(edited(&format!("cell {} does not match its file", cell.id)));
         }
@@ -88,29 +123,43 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
 
 /// The stored values, and the defaults of parameters that were added since.
 fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
-    let Choice { name, revision, parameters } = choice;
+    let Choice {
+        name,
+        revision,
+        parameters,
+    } = choice;
     if *revision != declaration.revision {
         let error = Error::input(format!(
             "the plan is for revision {revision} of {name}, but this program has revision {}",
             declaration.revision
         ));
-        return Err(error.help("use the version that manifest.json names, or run the config again with this one"));
+        return Err(error.help(
+            "use the version that manifest.json names, or run the config again with this one",
+        ));
     }
     let mut args = Args::of(&declaration.params, &[]);
     args.0.extend(parameters.0.clone());
-    let is_complete =
-        declaration.params.iter().all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name()));
-    let is_valid =
-        args.0.iter().all(|(name, value)| declaration.param(name).is_some_and(|param| param.kind.admits(value)));
+    let is_complete = declaration
+        .params
+        .iter()
+        .all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name()));
+    let is_valid = args.0.iter().all(|(name, value)| {
+        declaration
+            .param(name)
+            .is_some_and(|param| param.kind.admits(value))
+    });
     if is_complete && is_valid {
         Ok(args)
     } else {
-        Err(edited(&format!("the plan's parameters are not those of {name}")))
+        Err(edited(&format!(
+            "the plan's parameters are not those of {name}"
+        )))
     }
 }
 
 fn edited(cause: &str) -> Error {
-    Error::input(cause).help("the plan was edited, or is from another program; run the config again")
+    Error::input(cause)
+        .help("the plan was edited, or is from another program; run the config again")
 }
 
 fn misread(cell: &Cell, correction: &str) -> Error {

@@ -30,8 +30,8 @@ pub(crate) fn single_instance(
     let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
     let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
-    let (args, generator) =
-        generator(&mut factory, &mut scope, family).map_err(|error| scope.locate(error, &table.origin))?;
+    let (args, generator) = generator(&mut factory, &mut scope, family)
+        .map_err(|error| scope.locate(error, &table.origin))?;
     check_memory(generator.shape.bytes, family.name())
         .map_err(|error| scope.locate(error.about("n"), &table.origin))?;
     let rng = Random::keyed(&factory.identity(Role::Seed, family, &args).key(), 0);
@@ -39,17 +39,45 @@ pub(crate) fn single_instance(
 }
 
 /// The cell of a sweep with `KEY=VALUE` arguments for keys.
-pub(crate) fn single_cell(registry: &Registry, arguments: &[String], seed: u64) -> Result<Workload> {
+pub(crate) fn single_cell(
+    registry: &Registry,
+    arguments: &[String],
+    seed: u64,
+) -> Result<Workload> {
     let table = single_values(arguments)?;
     let sweep = Sweep::new(&table, &table, registry)?;
-    let Grid { cells, points, prepared, inputs, notes, .. } = Grid::new(&[sweep], registry, seed, Inputs::default())?;
-    Ok(Workload { plan: Plan { seed, cells, points, ..Plan::default() }, prepared, inputs, notes })
+    let Grid {
+        cells,
+        points,
+        prepared,
+        inputs,
+        notes,
+        ..
+    } = Grid::new(&[sweep], registry, seed, Inputs::default())?;
+    Ok(Workload {
+        plan: Plan {
+            seed,
+            cells,
+            points,
+            ..Plan::default()
+        },
+        prepared,
+        inputs,
+        notes,
+    })
 }
 
 fn single_values(arguments: &[String]) -> Result<Table> {
     let table = Table::typed(arguments)?.flattened();
-    match table.entries.iter().find_map(|entry| entry.node.items().get(1)) {
-        Some(second) => Err(second.origin.error("this takes one value for each key").help("sweeps go in a config")),
+    match table
+        .entries
+        .iter()
+        .find_map(|entry| entry.node.items().get(1))
+    {
+        Some(second) => Err(second
+            .origin
+            .error("this takes one value for each key")
+            .help("sweeps go in a config")),
         None => Ok(table),
     }
 }

@@ -19,14 +19,22 @@ impl Stopping {
             true => scope.checked(&param).map(|value| value.number()),
             false => Ok(None),
         };
-        let least = number(Param::count("min_trials", 1.., ""))?.map_or(trials, |least| trials.min(least as u64));
-        Ok(Self { least, precision: number(Param::real("precision", OPEN_UNIT, ""))? })
+        let least = number(Param::count("min_trials", 1.., ""))?
+            .map_or(trials, |least| trials.min(least as u64));
+        Ok(Self {
+            least,
+            precision: number(Param::real("precision", OPEN_UNIT, ""))?,
+        })
     }
 
     /// A cell does as much as any of its grid points asks.
     pub(super) fn ask(self, cell: &mut Cell) {
         cell.min_trials = cell.min_trials.max(Some(self.least));
-        cell.precision = cell.precision.into_iter().chain(self.precision).reduce(f64::min);
+        cell.precision = cell
+            .precision
+            .into_iter()
+            .chain(self.precision)
+            .reduce(f64::min);
     }
 
     /// Refuses a `precision` that could stop nothing.
@@ -35,9 +43,11 @@ impl Stopping {
         match STOPPING.map(with) {
             [None, Some(sweep)] => {
                 let axis = sweep.axes.iter().find(|axis| axis.name == "precision");
-                let error =
-                    axis.map_or(sweep.origin, |axis| &axis.values[0].origin).error("`precision` needs `min_trials`");
-                Err(error.help("add min_trials = 100, say; `trials` is then the most that a cell runs"))
+                let error = axis
+                    .map_or(sweep.origin, |axis| &axis.values[0].origin)
+                    .error("`precision` needs `min_trials`");
+                Err(error
+                    .help("add min_trials = 100, say; `trials` is then the most that a cell runs"))
             }
             _ => Ok(()),
         }
@@ -53,7 +63,9 @@ impl Cell {
 
     /// The number of trial counts at which it can stop.
     pub(crate) fn stages(&self) -> u32 {
-        self.min_trials.map_or(1, |least| self.trials.div_ceil(least).next_power_of_two().ilog2() + 1)
+        self.min_trials.map_or(1, |least| {
+            self.trials.div_ceil(least).next_power_of_two().ilog2() + 1
+        })
     }
 }
 

@@ -21,7 +21,10 @@ fn pieces(mut text: &str) -> Vec<Piece<'_>> {
         text = after;
         match inside.rsplit_once('{').filter(|(_, key)| is_key(key)) {
             Some((before, _)) if before.ends_with('{') && after.starts_with('}') => {
-                pieces.extend([Piece::Text(&before[..before.len() - 1]), Piece::Text(&whole[before.len()..])]);
+                pieces.extend([
+                    Piece::Text(&before[..before.len() - 1]),
+                    Piece::Text(&whole[before.len()..]),
+                ]);
                 text = &after[1..];
             }
             Some((before, key)) => pieces.extend([Piece::Text(before), Piece::Key(key)]),
@@ -34,16 +37,31 @@ fn pieces(mut text: &str) -> Vec<Piece<'_>> {
 
 /// The keys that a text names.
 pub(super) fn keys(text: &str) -> impl Iterator<Item = &str> {
-    pieces(text).into_iter().filter_map(|piece| if let Piece::Key(key) = piece { Some(key) } else { None })
+    pieces(text).into_iter().filter_map(|piece| {
+        if let Piece::Key(key) = piece {
+            Some(key)
+        } else {
+            None
+        }
+    })
 }
 
 /// Puts the values of keys into the paths and generators among `args`.
-pub(super) fn fill(declaration: &Declaration, args: &mut Args, scope: &mut Scope, inputs: &Inputs) -> Result<()> {
+pub(super) fn fill(
+    declaration: &Declaration,
+    args: &mut Args,
+    scope: &mut Scope,
+    inputs: &Inputs,
+) -> Result<()> {
     for param in &declaration.params {
-        let Some(Value::Text(text)) = args.0.get_mut(param.name()) else { continue };
+        let Some(Value::Text(text)) = args.0.get_mut(param.name()) else {
+            continue;
+        };
         let result = match param.kind {
             _ if !text.contains('{') => continue,
-            Kind::Path if !inputs.meant_by(text, scope.is_typed(param.name())).exists() => filled(text, scope),
+            Kind::Path if !inputs.meant_by(text, scope.is_typed(param.name())).exists() => {
+                filled(text, scope)
+            }
             Kind::Generator => filled_command(text, scope),
             _ => continue,
         };
@@ -54,7 +72,9 @@ pub(super) fn fill(declaration: &Declaration, args: &mut Args, scope: &mut Scope
 
 /// The words are split first, so that a value stays in its word whatever it holds.
 fn filled_command(command: &str, scope: &mut Scope) -> Result<String> {
-    let words = external::words(command)?.into_iter().map(|word| filled(&word, scope));
+    let words = external::words(command)?
+        .into_iter()
+        .map(|word| filled(&word, scope));
     external::joined(&words.collect::<Result<Vec<_>>>()?)
 }
 
@@ -77,7 +97,10 @@ fn unknown(key: &str, scope: &Scope) -> Error {
         Some(meant) => format!("did you mean {{{meant}}}?"),
         None => format!("set let.{key}, or write {{{{{key}}}}} for the braces themselves"),
     };
-    Error::input(format!("{{{key}}} stands for a key `{key}`, which the sweep does not have")).help(help)
+    Error::input(format!(
+        "{{{key}}} stands for a key `{key}`, which the sweep does not have"
+    ))
+    .help(help)
 }
 
 #[cfg(test)]
@@ -94,6 +117,9 @@ mod tests {
             pieces(text).into_iter().map(show).collect()
         };
         assert_eq!(shown("a{m}-{draw.i}{é}.csv"), "a<m>-<draw.i><é>.csv");
-        assert_eq!(shown("{{m}} {{m} {m}} {} {1} {a b} } {"), "{m} {<m> <m>} {} {1} {a b} } {");
+        assert_eq!(
+            shown("{{m}} {{m} {m}} {} {1} {a b} } {"),
+            "{m} {<m> <m>} {} {1} {a b} } {"
+        );
     }
 }

@@ -21,7 +21,11 @@ impl Config {
     /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
     pub(crate) fn check_takes(&self, registry: &Registry, set: &str) -> Result<()> {
         let mut top = Table::parse(&self.name, &self.text)?;
-        let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
+        let mut sweeps: Vec<Table> = top
+            .tables("sweep")?
+            .into_iter()
+            .map(Table::flattened)
+            .collect();
         let changes = Table::typed(&[set.to_owned()])?.flattened();
         let mut asides = take_asides(&mut sweeps, registry)?;
         leave_out_asides(&changes, &mut sweeps, &mut asides);
@@ -39,20 +43,33 @@ impl Config {
     ) -> Result<Workload> {
         let mut top = Table::parse(&self.name, &self.text)?;
         check_top_level(&top, registry)?;
-        let mut sweeps: Vec<Table> = top.tables("sweep")?.into_iter().map(Table::flattened).collect();
+        let mut sweeps: Vec<Table> = top
+            .tables("sweep")?
+            .into_iter()
+            .map(Table::flattened)
+            .collect();
         if sweeps.is_empty() {
-            let example =
-                "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
+            let example = "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
             return Err(Error::input(format!("{} has no sweep", self.name)).help(example));
         }
         let registry = &registry.yielding_to(&sweeps);
         let mut asides = take_asides(&mut sweeps, registry)?;
-        sweeps.iter().try_for_each(|sweep| Sweep::check_spelling(sweep, registry))?;
-        let in_full = top.get("full").map(|node| node.table("[full]")).transpose()?.map(Table::flattened);
+        sweeps
+            .iter()
+            .try_for_each(|sweep| Sweep::check_spelling(sweep, registry))?;
+        let in_full = top
+            .get("full")
+            .map(|node| node.table("[full]"))
+            .transpose()?
+            .map(Table::flattened);
         // A fault in [full] is reported now, and not on the day when it is first used.
         if let Some(changes) = &in_full {
             let mut unused = (top.clone(), sweeps.clone());
-            let (top, sweeps) = if full { (&mut top, &mut sweeps) } else { (&mut unused.0, &mut unused.1) };
+            let (top, sweeps) = if full {
+                (&mut top, &mut sweeps)
+            } else {
+                (&mut unused.0, &mut unused.1)
+            };
             apply(changes, top, sweeps, registry)?;
         }
         let changes = Table::typed(sets)?.flattened();
@@ -61,11 +78,26 @@ impl Config {
         apply(&changes, &mut top, &mut sweeps, registry)?;
 
         let seed = top.get("seed").map_or(Ok(0), |node| node.count())?;
-        let sweeps: Vec<Sweep> = sweeps.iter().map(|table| Sweep::new(table, &top, registry)).collect::<Result<_>>()?;
-        let Grid { cells, points, prepared, inputs, mut notes, family_notes } =
-            Grid::new(&sweeps, registry, seed, Inputs::new(&self.folder, commands))?;
-        let instances = prepared.iter().map(|prepared| prepared.instance_key).collect();
-        let of_aside = sweeps.iter().zip(asides).flat_map(|(sweep, aside)| repeat_n(aside, sweep.size() as usize));
+        let sweeps: Vec<Sweep> = sweeps
+            .iter()
+            .map(|table| Sweep::new(table, &top, registry))
+            .collect::<Result<_>>()?;
+        let Grid {
+            cells,
+            points,
+            prepared,
+            inputs,
+            mut notes,
+            family_notes,
+        } = Grid::new(&sweeps, registry, seed, Inputs::new(&self.folder, commands))?;
+        let instances = prepared
+            .iter()
+            .map(|prepared| prepared.instance_key)
+            .collect();
+        let of_aside = sweeps
+            .iter()
+            .zip(asides)
+            .flat_map(|(sweep, aside)| repeat_n(aside, sweep.size() as usize));
         let mut selector = Selector::new(&cells, instances, points, of_aside.collect(), registry);
         let mut left_out = sweeps_written - sweeps.len();
         let mut section = |key| -> Result<Vec<&Table>> {
@@ -79,8 +111,10 @@ impl Config {
             }
             Ok(kept)
         };
-        let claims =
-            section("claim")?.into_iter().map(|table| Claim::new(table, &mut selector)).collect::<Result<_>>()?;
+        let claims = section("claim")?
+            .into_iter()
+            .map(|table| Claim::new(table, &mut selector))
+            .collect::<Result<_>>()?;
         let figures = Figure::all(&section("figure")?, &mut selector)?;
         let tables = Pivot::all(&section("table")?, &mut selector)?;
         if let Some(key) = reshaped_by.filter(|_| left_out > 0) {
@@ -107,15 +141,27 @@ impl Config {
             tables,
             notes: family_notes,
         };
-        Ok(Workload { plan, prepared, inputs, notes: [self.notes.clone(), notes].concat() })
+        Ok(Workload {
+            plan,
+            prepared,
+            inputs,
+            notes: [self.notes.clone(), notes].concat(),
+        })
     }
 }
 
 fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
     let belongs_in_sweep = |key: &str| {
-        ["family", "algorithm", "let"].contains(&key) || registry.declarations().any(|d| d.param(key).is_some())
+        ["family", "algorithm", "let"].contains(&key)
+            || registry.declarations().any(|d| d.param(key).is_some())
     };
-    if let Some(Entry { key, key_origin, .. }) = top.entries.iter().find(|entry| belongs_in_sweep(&entry.key)) {
+    if let Some(Entry {
+        key, key_origin, ..
+    }) = top
+        .entries
+        .iter()
+        .find(|entry| belongs_in_sweep(&entry.key))
+    {
         return Err(key_origin
             .error(format!("`{key}` stands outside any sweep"))
             .help("put it below a [[sweep]] line"));
@@ -124,35 +170,61 @@ fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
 }
 
 /// Each change replaces a top-level key, and that key in every sweep that has or takes it.
-fn apply(changes: &Table, top: &mut Table, sweeps: &mut [Table], registry: &Registry) -> Result<()> {
+fn apply(
+    changes: &Table,
+    top: &mut Table,
+    sweeps: &mut [Table],
+    registry: &Registry,
+) -> Result<()> {
     // The family and the algorithm come first, since they decide what a sweep takes.
-    let (first, rest): (Vec<&Entry>, _) =
-        changes.entries.iter().partition(|entry| ["family", "algorithm"].contains(&entry.key.as_str()));
+    let (first, rest): (Vec<&Entry>, _) = changes
+        .entries
+        .iter()
+        .partition(|entry| ["family", "algorithm"].contains(&entry.key.as_str()));
     for change in first.into_iter().chain(rest) {
         let is_own = |sweep: &Table| {
-            ["let.", "params."].iter().any(|prefix| sweep.get(&format!("{prefix}{}", change.key)).is_some())
+            ["let.", "params."]
+                .iter()
+                .any(|prefix| sweep.get(&format!("{prefix}{}", change.key)).is_some())
                 || Sweep::keys_taken(sweep, registry).contains(&change.key)
         };
         let key = change.key.as_str();
-        let mut used = SETTINGS.contains(&key) || (STOPPING.contains(&key) && !sweeps.iter().any(is_own));
+        let mut used =
+            SETTINGS.contains(&key) || (STOPPING.contains(&key) && !sweeps.iter().any(is_own));
         if used {
             top.set(change.clone());
         }
-        let mut known: Vec<String> = SETTINGS.into_iter().chain(STOPPING).map(str::to_owned).collect();
+        let mut known: Vec<String> = SETTINGS
+            .into_iter()
+            .chain(STOPPING)
+            .map(str::to_owned)
+            .collect();
         for sweep in sweeps.iter_mut() {
             let takes = Sweep::keys_taken(sweep, registry);
             let is_taken = |key: &String| {
-                takes.contains(key) || placeholder(key).is_some_and(|any| takes.iter().any(|taken| taken == any))
+                takes.contains(key)
+                    || placeholder(key).is_some_and(|any| takes.iter().any(|taken| taken == any))
             };
-            let mut meanings = ["let.", "params."].into_iter().map(|prefix| format!("{prefix}{}", change.key));
+            let mut meanings = ["let.", "params."]
+                .into_iter()
+                .map(|prefix| format!("{prefix}{}", change.key));
             let key = meanings
                 .find(|key| sweep.get(key).is_some() && !is_taken(&change.key))
                 .unwrap_or_else(|| change.key.clone());
             if sweep.get(&key).is_some() || is_taken(&key) {
-                sweep.set(Entry { key, ..change.clone() });
+                sweep.set(Entry {
+                    key,
+                    ..change.clone()
+                });
                 used = true;
             }
-            known.extend(sweep.entries.iter().map(|entry| entry.key.clone()).chain(takes));
+            known.extend(
+                sweep
+                    .entries
+                    .iter()
+                    .map(|entry| entry.key.clone())
+                    .chain(takes),
+            );
         }
         if !used {
             return Err(change

@@ -11,7 +11,10 @@ pub struct Chain<'g>(pub(super) Layout<'g>);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Layout<'g> {
     Implicit(Span),
-    Listed { elements: &'g [u32], locations: &'g Locations },
+    Listed {
+        elements: &'g [u32],
+        locations: &'g Locations,
+    },
 }
 
 /// A chain of consecutive elements, with `size` at each of its locations.
@@ -34,7 +37,11 @@ impl Span {
     /// The lowest rank at the location of `rank`.
     #[inline]
     pub(super) fn floor(&self, rank: u64) -> u64 {
-        if self.size == 1 { rank } else { rank - rank % self.size }
+        if self.size == 1 {
+            rank
+        } else {
+            rank - rank % self.size
+        }
     }
 
     /// Whether its locations can be probed by count.
@@ -72,10 +79,14 @@ impl Chain<'_> {
     pub fn location(&self, rank: u64) -> Range<u64> {
         match self.0 {
             Layout::Implicit(span) => span.floor(rank)..span.floor(rank) + span.size,
-            Layout::Listed { elements, locations } => {
+            Layout::Listed {
+                elements,
+                locations,
+            } => {
                 // Locations are numbered in lexicographic order, which ascends along any chain.
                 let location = locations.of(elements[rank as usize]);
-                let start = elements.partition_point(|&element| locations.of(element) < location) as u64;
+                let start =
+                    elements.partition_point(|&element| locations.of(element) < location) as u64;
                 start..start + locations.members(location).len() as u64
             }
         }

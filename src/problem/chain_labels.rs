@@ -17,7 +17,11 @@ enum Rule {
     /// Even ranks are positive and odd ranks negative, but for the anomaly.
     Alternating { anomaly: u64 },
     /// At each location of `size` elements so many positives, at random ranks. They are summed from the bottom.
-    Shuffled { size: u64, below: Box<[u64]>, order: Permutation },
+    Shuffled {
+        size: u64,
+        below: Box<[u64]>,
+        order: Permutation,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -30,13 +34,18 @@ impl ChainLabels {
     /// Labels from consecutive runs of `(length, label)`, from the bottom. The last label goes on to the top.
     pub fn runs(runs: impl IntoIterator<Item = (u64, Label)>) -> Self {
         let mut changes = Vec::new();
-        let mut next = Change { rank: 0, positives_below: 0 };
+        let mut next = Change {
+            rank: 0,
+            positives_below: 0,
+        };
         for (len, label) in runs.into_iter().filter(|run| run.0 > 0) {
             if label.is_positive() != (changes.len() % 2 == 1) {
                 changes.push(next);
             }
             next.rank = next.rank.saturating_add(len);
-            next.positives_below = next.positives_below.saturating_add(if label.is_positive() { len } else { 0 });
+            next.positives_below =
+                next.positives_below
+                    .saturating_add(if label.is_positive() { len } else { 0 });
         }
         Self(Rule::Runs(changes))
     }
@@ -58,12 +67,20 @@ impl ChainLabels {
         for (j, count) in positives.iter().enumerate() {
             below.push(below[j] + count);
         }
-        Self(Rule::Shuffled { size, below: below.into(), order: Permutation::new(size, rng) })
+        Self(Rule::Shuffled {
+            size,
+            below: below.into(),
+            order: Permutation::new(size, rng),
+        })
     }
 
     #[inline]
     pub(super) fn at(&self, rank: u64) -> Label {
-        if let Rule::Threshold(threshold) = self.0 { Label::from(rank >= threshold) } else { self.look_up(rank) }
+        if let Rule::Threshold(threshold) = self.0 {
+            Label::from(rank >= threshold)
+        } else {
+            self.look_up(rank)
+        }
     }
 
     #[inline(never)]
@@ -75,7 +92,8 @@ impl ChainLabels {
             Rule::Shuffled { size, below, order } => {
                 let j = (rank / size) as usize;
                 let positives = below[j + 1] - below[j];
-                positives == *size || (positives > 0 && order.variant(j as u64).at(rank % size) < positives)
+                positives == *size
+                    || (positives > 0 && order.variant(j as u64).at(rank % size) < positives)
             }
         })
     }
@@ -86,7 +104,14 @@ impl ChainLabels {
             Rule::Threshold(threshold) => count.saturating_sub(*threshold),
             Rule::Runs(changes) => match changes.partition_point(|change| change.rank <= count) {
                 0 => 0,
-                i => changes[i - 1].positives_below + if i % 2 == 1 { count - changes[i - 1].rank } else { 0 },
+                i => {
+                    changes[i - 1].positives_below
+                        + if i % 2 == 1 {
+                            count - changes[i - 1].rank
+                        } else {
+                            0
+                        }
+                }
             },
             Rule::Alternating { anomaly } if *anomaly >= count => count.div_ceil(2),
             Rule::Alternating { anomaly } => count.div_ceil(2) + 2 * (anomaly % 2) - 1,
@@ -103,10 +128,18 @@ impl ChainLabels {
             let j = (rank / size) as usize;
             let positives = below[j + 1] - below[j];
             let position = order.variant(j as u64).at(rank % size);
-            return if position < positives { position } else { position - positives };
+            return if position < positives {
+                position
+            } else {
+                position - positives
+            };
         }
         let positives_before = self.positives_below(rank) - self.positives_below(first_rank);
-        if self.at(rank).is_positive() { positives_before } else { rank - first_rank - positives_before }
+        if self.at(rank).is_positive() {
+            positives_before
+        } else {
+            rank - first_rank - positives_before
+        }
     }
 
     /// Whether they were given as a threshold that splits no location, so that a classifier has no error on them.
@@ -132,14 +165,23 @@ impl ChainLabels {
         let (changes, ranks, locations) = match &self.0 {
             Rule::Threshold(threshold) => (&[][..], *threshold..threshold.saturating_add(1), 0..0),
             Rule::Runs(changes) => (changes.as_slice(), 0..0, 0..0),
-            Rule::Alternating { anomaly } => (&[][..], anomaly.saturating_sub(1)..anomaly + 3, 0..0),
+            Rule::Alternating { anomaly } => {
+                (&[][..], anomaly.saturating_sub(1)..anomaly + 3, 0..0)
+            }
             Rule::Shuffled { .. } => (&[][..], 0..0, 1..len / size),
         };
-        let ranks = changes.iter().map(|change| change.rank).chain(ranks).filter(move |&rank| rank <= len);
+        let ranks = changes
+            .iter()
+            .map(|change| change.rank)
+            .chain(ranks)
+            .filter(move |&rank| rank <= len);
         let on_both_sides = move |rank: u64| {
             let floor = span.floor(rank);
             std::iter::once(floor).chain((floor < rank).then_some(floor + size))
         };
-        ranks.flat_map(on_both_sides).chain(locations.map(move |j| j * size)).chain([0, size, len - size, len])
+        ranks
+            .flat_map(on_both_sides)
+            .chain(locations.map(move |j| j * size))
+            .chain([0, size, len - size, len])
     }
 }

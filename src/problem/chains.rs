@@ -58,7 +58,12 @@ impl Chains {
     /// `count` chains of `locations` locations, with `size` elements at each.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn of_locations(count: u64, locations: u64, size: u64) -> Result<Self> {
-        Self::of_groups([Group { count, len: locations.saturating_mul(size), size, tied: locations == 1 }])
+        Self::of_groups([Group {
+            count,
+            len: locations.saturating_mul(size),
+            size,
+            tied: locations == 1,
+        }])
     }
 
     /// These chains, and then some others.
@@ -74,26 +79,47 @@ impl Chains {
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
     pub fn new(groups: impl IntoIterator<Item = (u64, u64, bool)>) -> Result<Self> {
-        let group = |(count, len, tied)| Group { count, len, size: if tied { len } else { 1 }, tied };
+        let group = |(count, len, tied)| Group {
+            count,
+            len,
+            size: if tied { len } else { 1 },
+            tied,
+        };
         Self::of_groups(groups.into_iter().map(group))
     }
 
     pub(super) fn of_groups(groups: impl IntoIterator<Item = Group>) -> Result<Self> {
         let mut firsts = Vec::new();
         let mut next = Span::default();
-        for Group { count, len, size, tied } in groups.into_iter().filter(|group| group.count > 0) {
-            firsts.push(Span { len, size, tied, ..next });
+        for Group {
+            count,
+            len,
+            size,
+            tied,
+        } in groups.into_iter().filter(|group| group.count > 0)
+        {
+            firsts.push(Span {
+                len,
+                size,
+                tied,
+                ..next
+            });
             next.start = count.saturating_mul(len).saturating_add(next.start);
             if next.start > MAX_N {
-                return Err(Error::input("the instance has more than 2^53 elements").help("make it smaller"));
+                return Err(Error::input("the instance has more than 2^53 elements")
+                    .help("make it smaller"));
             }
             next.index = next.index.saturating_add(count as usize);
         }
         if firsts.is_empty() || firsts.iter().any(|span| span.len == 0) {
-            return Err(Error::input("an instance needs at least one chain, and an element in each"));
+            return Err(Error::input(
+                "an instance needs at least one chain, and an element in each",
+            ));
         }
         firsts.push(next);
-        Ok(Self { firsts: firsts.into() })
+        Ok(Self {
+            firsts: firsts.into(),
+        })
     }
 
     /// The number of elements.
@@ -108,25 +134,41 @@ impl Chains {
 
     pub(crate) fn groups(&self) -> impl Iterator<Item = Group> {
         self.firsts.windows(2).map(|pair| {
-            let Span { index, len, size, tied, .. } = pair[0];
-            Group { count: (pair[1].index - index) as u64, len, size, tied }
+            let Span {
+                index,
+                len,
+                size,
+                tied,
+                ..
+            } = pair[0];
+            Group {
+                count: (pair[1].index - index) as u64,
+                len,
+                size,
+                tied,
+            }
         })
     }
 
     pub(super) fn spans(&self) -> impl Iterator<Item = Span> {
-        self.firsts.windows(2).flat_map(|pair| (0..pair[1].index - pair[0].index).map(|i| nth_from(pair[0], i)))
+        self.firsts
+            .windows(2)
+            .flat_map(|pair| (0..pair[1].index - pair[0].index).map(|i| nth_from(pair[0], i)))
     }
 
     /// The chain of an element, if there is such an element.
     pub(super) fn span_of(&self, element: u64) -> Option<Span> {
         let first = self.firsts[self.firsts.partition_point(|first| first.start <= element) - 1];
-        (element - first.start).checked_div(first.len).map(|i| nth_from(first, i as usize))
+        (element - first.start)
+            .checked_div(first.len)
+            .map(|i| nth_from(first, i as usize))
     }
 
     /// The number of an element's chain, and its rank there.
     #[cfg(feature = "harness")]
     pub(crate) fn locate(&self, element: u64) -> Option<(usize, u64)> {
-        self.span_of(element).map(|span| (span.index, element - span.start))
+        self.span_of(element)
+            .map(|span| (span.index, element - span.start))
     }
 
     /// For each chain, the number of elements that `classifier` calls negative.
@@ -134,7 +176,10 @@ impl Chains {
         let mut positive = classifier.elements().iter().copied().peekable();
         self.spans().map(move |span| {
             let lowest = positive.next_if(|&element| span.contains(element));
-            while positive.next_if(|&element| span.contains(element)).is_some() {}
+            while positive
+                .next_if(|&element| span.contains(element))
+                .is_some()
+            {}
             lowest.map_or(span.len, |element| span.floor(element - span.start))
         })
     }
@@ -143,7 +188,9 @@ impl Chains {
         let positive = classifier.elements();
         Label::from(self.span_of(element).is_some_and(|span| {
             let lowest = positive.get(positive.partition_point(|&z| z < span.start));
-            lowest.is_some_and(|&z| span.contains(z) && span.floor(z - span.start) <= element - span.start)
+            lowest.is_some_and(|&z| {
+                span.contains(z) && span.floor(z - span.start) <= element - span.start
+            })
         }))
     }
 
@@ -152,7 +199,8 @@ impl Chains {
         let mut positive = Vec::new();
         while let Some(span) = votes.first().and_then(|vote| self.span_of(vote.element)) {
             let on_chain;
-            (on_chain, votes) = votes.split_at(votes.partition_point(|vote| span.contains(vote.element)));
+            (on_chain, votes) =
+                votes.split_at(votes.partition_point(|vote| span.contains(vote.element)));
             let mut gain = 0;
             let mut best_gain = 0;
             let mut lowest = None;
@@ -177,17 +225,25 @@ impl Chains {
     /// an antidiagonal.
     pub(super) fn placed(&self) -> impl Iterator<Item = (Range<u64>, [u64; 2])> {
         let n = self.n();
-        self.spans().flat_map(move |Span { start, len, size, .. }| {
-            (0..len / size).map(move |j| {
-                let step = j * size + size.div_ceil(2);
-                (start + j * size..start + (j + 1) * size, [start + step, n - start - len + step])
-            })
-        })
+        self.spans().flat_map(
+            move |Span {
+                      start, len, size, ..
+                  }| {
+                (0..len / size).map(move |j| {
+                    let step = j * size + size.div_ceil(2);
+                    (
+                        start + j * size..start + (j + 1) * size,
+                        [start + step, n - start - len + step],
+                    )
+                })
+            },
+        )
     }
 
     /// The place of each element.
     pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
-        self.placed().flat_map(|(elements, at)| elements.map(move |_| at))
+        self.placed()
+            .flat_map(|(elements, at)| elements.map(move |_| at))
     }
 }
 
@@ -205,8 +261,17 @@ struct Stored {
 
 impl From<Chains> for Vec<Stored> {
     fn from(chains: Chains) -> Self {
-        let stored =
-            |Group { count, len, size, tied }| Stored { count, len, tied, size: (!tied && size > 1).then_some(size) };
+        let stored = |Group {
+                          count,
+                          len,
+                          size,
+                          tied,
+                      }| Stored {
+            count,
+            len,
+            tied,
+            size: (!tied && size > 1).then_some(size),
+        };
         chains.groups().map(stored).collect()
     }
 }
@@ -215,17 +280,33 @@ impl TryFrom<Vec<Stored>> for Chains {
     type Error = Error;
 
     fn try_from(stored: Vec<Stored>) -> Result<Self> {
-        let group = |Stored { count, len, tied, size }| {
+        let group = |Stored {
+                         count,
+                         len,
+                         tied,
+                         size,
+                     }| {
             let size = size.unwrap_or(if tied { len } else { 1 });
             if !len.is_multiple_of(size) || (tied && size != len) {
-                return Err(Error::input(format!("a chain of {len} elements cannot have {size} at each location")));
+                return Err(Error::input(format!(
+                    "a chain of {len} elements cannot have {size} at each location"
+                )));
             }
-            Ok(Group { count, len, size, tied })
+            Ok(Group {
+                count,
+                len,
+                size,
+                tied,
+            })
         };
         Self::of_groups(stored.into_iter().map(group).collect::<Result<Vec<_>>>()?)
     }
 }
 
 fn nth_from(first: Span, i: usize) -> Span {
-    Span { index: first.index + i, start: first.start + i as u64 * first.len, ..first }
+    Span {
+        index: first.index + i,
+        start: first.start + i as u64 * first.len,
+        ..first
+    }
 }

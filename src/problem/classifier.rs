@@ -27,7 +27,11 @@ impl Label {
 impl From<bool> for Label {
     #[inline]
     fn from(positive: bool) -> Self {
-        if positive { Self::Positive } else { Self::Negative }
+        if positive {
+            Self::Positive
+        } else {
+            Self::Negative
+        }
     }
 }
 
@@ -41,7 +45,10 @@ impl<'de> Deserialize<'de> for Label {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match i8::deserialize(deserializer)? {
             sign @ (-1 | 1) => Ok(Self::from(sign > 0)),
-            other => Err(de::Error::invalid_value(de::Unexpected::Signed(other.into()), &"-1 or 1")),
+            other => Err(de::Error::invalid_value(
+                de::Unexpected::Signed(other.into()),
+                &"-1 or 1",
+            )),
         }
     }
 }
@@ -97,6 +104,9 @@ impl Vote {
 
     /// One label, of weight 1.
     pub(crate) fn unit(element: u64, label: Label) -> Self {
-        Self { element, gain: label.sign().into() }
+        Self {
+            element,
+            gain: label.sign().into(),
+        }
     }
 }

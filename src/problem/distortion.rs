@@ -19,19 +19,26 @@ impl Instance {
     /// The least `ε` for which `z`, with weights in multiples of [`Vote::UNIT`], satisfies the coreset inequality.
     pub(crate) fn distortion(&self, z: &mut [Vote]) -> f64 {
         match &*self.labels {
-            Labels::Points(points) => least_eps(|sign, c| self.extreme_on_points(points, z, sign, c)),
+            Labels::Points(points) => {
+                least_eps(|sign, c| self.extreme_on_points(points, z, sign, c))
+            }
             Labels::Chains(chains, labels) => {
                 z.sort_unstable_by_key(|vote| vote.element);
                 let on = |span: Span| {
-                    let [start, end] =
-                        [span.start, span.start + span.len].map(|bound| z.partition_point(|vote| vote.element < bound));
+                    let [start, end] = [span.start, span.start + span.len]
+                        .map(|bound| z.partition_point(|vote| vote.element < bound));
                     &z[start..end]
                 };
-                let all: Vec<Vec<Standing>> =
-                    chains.spans().zip(labels).map(|(span, labels)| candidates(span, labels, on(span))).collect();
+                let all: Vec<Vec<Standing>> = chains
+                    .spans()
+                    .zip(labels)
+                    .map(|(span, labels)| candidates(span, labels, on(span)))
+                    .collect();
                 least_eps(|sign, c| {
                     let value = |standing: &Standing| sign * standing.d - c * standing.error;
-                    let best = all.iter().filter_map(|chain| chain.iter().max_by(|a, b| value(a).total_cmp(&value(b))));
+                    let best = all.iter().filter_map(|chain| {
+                        chain.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
+                    });
                     best.fold(Standing { d: 0.0, error: 0.0 }, |sum, best| Standing {
                         d: sum.d + best.d,
                         error: sum.error + best.error,
@@ -44,15 +51,30 @@ impl Instance {
     fn extreme_on_points(&self, labels: &PointLabels, z: &[Vote], sign: f64, c: f64) -> Standing {
         // Calling an element positive lowers `werr` by its gain in `z`, and `err` by the sign of its label.
         let weight = sign as i128 * Vote::UNIT + (c * Vote::UNIT as f64) as i128;
-        let truths =
-            (0..).zip(&labels.labels).map(|(element, label)| Vote { element, gain: weight * i128::from(label.sign()) });
-        let votes: Vec<Vote> =
-            z.iter().map(|vote| Vote { gain: -(sign as i128) * vote.gain, ..*vote }).chain(truths).collect();
+        let truths = (0..).zip(&labels.labels).map(|(element, label)| Vote {
+            element,
+            gain: weight * i128::from(label.sign()),
+        });
+        let votes: Vec<Vote> = z
+            .iter()
+            .map(|vote| Vote {
+                gain: -(sign as i128) * vote.gain,
+                ..*vote
+            })
+            .chain(truths)
+            .collect();
         let h = labels.points.best_fit(&votes);
         let predict = self.geometry().predictor(&h);
         let error = labels.error(&h);
-        let gain: i128 = z.iter().filter(|vote| predict(vote.element).is_positive()).map(|vote| vote.gain).sum();
-        Standing { d: (-gain - i128::from(error) * Vote::UNIT) as f64 / Vote::UNIT as f64, error: error as f64 }
+        let gain: i128 = z
+            .iter()
+            .filter(|vote| predict(vote.element).is_positive())
+            .map(|vote| vote.gain)
+            .sum();
+        Standing {
+            d: (-gain - i128::from(error) * Vote::UNIT) as f64 / Vote::UNIT as f64,
+            error: error as f64,
+        }
     }
 }
 
@@ -63,7 +85,11 @@ fn least_eps(extreme: impl Fn(f64, f64) -> Standing) -> f64 {
         let (h1, h2) = (extreme(1.0, c), extreme(-1.0, c));
         let needed = (h1.d - h2.d) / (h1.error + h2.error);
         // It rises strictly among finitely many values. Two classifiers without error give 0/0, and need nothing.
-        if needed > c { c = needed } else { return 4.0 * c }
+        if needed > c {
+            c = needed
+        } else {
+            return 4.0 * c;
+        }
     }
 }
 
@@ -73,7 +99,11 @@ fn candidates(span: Span, labels: &ChainLabels, votes: &[Vote]) -> Vec<Standing>
         let j = (vote.element - span.start) / span.size;
         (j.saturating_sub(1)..=j + 2).map(|j| (j * span.size).min(span.len))
     };
-    let mut thresholds: Vec<u64> = votes.iter().flat_map(around).chain(labels.turning_points(span)).collect();
+    let mut thresholds: Vec<u64> = votes
+        .iter()
+        .flat_map(around)
+        .chain(labels.turning_points(span))
+        .collect();
     thresholds.sort();
     thresholds.dedup();
     let mut below = votes.iter().peekable();
@@ -87,10 +117,16 @@ fn candidates(span: Span, labels: &ChainLabels, votes: &[Vote]) -> Vec<Standing>
         exact.push((werr - i128::from(error) * Vote::UNIT, error));
     }
     // Measured from the best threshold, `D` is small where the error is, and loses nothing as a float.
-    let origin = exact.iter().min_by_key(|(_, error)| error).map_or(0, |&(d, _)| d);
+    let origin = exact
+        .iter()
+        .min_by_key(|(_, error)| error)
+        .map_or(0, |&(d, _)| d);
     exact
         .into_iter()
-        .map(|(d, error)| Standing { d: (d - origin) as f64 / Vote::UNIT as f64, error: error as f64 })
+        .map(|(d, error)| Standing {
+            d: (d - origin) as f64 / Vote::UNIT as f64,
+            error: error as f64,
+        })
         .collect()
 }
 
@@ -111,7 +147,10 @@ mod tests {
         let labels: Vec<_> = instance.labels().collect();
         let vote = |&(element, quarters): &(u64, i128)| {
             let element = element % labels.len() as u64;
-            Vote { element, gain: quarters * Vote::UNIT / 4 * i128::from(labels[element as usize].sign()) }
+            Vote {
+                element,
+                gain: quarters * Vote::UNIT / 4 * i128::from(labels[element as usize].sign()),
+            }
         };
         sample.iter().map(vote).collect()
     }
@@ -120,9 +159,22 @@ mod tests {
     fn a_huge_chain_keeps_its_precision() {
         let n = 1 << 53;
         let cut = 1 << 52;
-        let instance = Instance::on_chains(Chains::distinct(1, n).unwrap(), vec![ChainLabels::threshold(cut)]).unwrap();
+        let instance = Instance::on_chains(
+            Chains::distinct(1, n).unwrap(),
+            vec![ChainLabels::threshold(cut)],
+        )
+        .unwrap();
         // Missing the lowest positive costs 1, but 2.5 in the sample; every other error is underestimated.
-        let mut z = [Vote { element: 5, gain: -Vote::UNIT }, Vote { element: cut, gain: 5 * Vote::UNIT / 2 }];
+        let mut z = [
+            Vote {
+                element: 5,
+                gain: -Vote::UNIT,
+            },
+            Vote {
+                element: cut,
+                gain: 5 * Vote::UNIT / 2,
+            },
+        ];
         assert_eq!(instance.distortion(&mut z), 4.0 * 1.5);
     }
 

@@ -40,9 +40,21 @@ impl Geometry {
         };
         let listed = listed.into_iter().flat_map(|points| {
             let locations = points.locations();
-            points.decomposition().chains.iter().map(move |elements| Layout::Listed { elements, locations })
+            points
+                .decomposition()
+                .chains
+                .iter()
+                .map(move |elements| Layout::Listed {
+                    elements,
+                    locations,
+                })
         });
-        implicit.into_iter().flat_map(Chains::spans).map(Layout::Implicit).chain(listed).map(Chain)
+        implicit
+            .into_iter()
+            .flat_map(Chains::spans)
+            .map(Layout::Implicit)
+            .chain(listed)
+            .map(Chain)
     }
 
     /// The classifier with the fewest errors on some labelled elements; of several, the least positive.
@@ -63,7 +75,10 @@ impl Geometry {
     /// # Ok::<(), monoprobe::Error>(())
     /// ```
     pub fn best_fit(&self, sample: impl IntoIterator<Item = (u64, Label)>) -> Result<Classifier> {
-        let mut votes: Vec<Vote> = sample.into_iter().map(|(element, label)| Vote::unit(element, label)).collect();
+        let mut votes: Vec<Vote> = sample
+            .into_iter()
+            .map(|(element, label)| Vote::unit(element, label))
+            .collect();
         votes.iter().try_for_each(|vote| self.check(vote.element))?;
         Ok(self.weighted_fit(&mut votes))
     }
@@ -97,27 +112,42 @@ impl Geometry {
     }
 
     /// A valid classifier as a function of an element. On chains it takes no memory.
-    pub(crate) fn predictor<'a>(&'a self, classifier: &'a Classifier) -> Box<dyn Fn(u64) -> Label + 'a> {
+    pub(crate) fn predictor<'a>(
+        &'a self,
+        classifier: &'a Classifier,
+    ) -> Box<dyn Fn(u64) -> Label + 'a> {
         match self {
             Self::Chains(chains) => Box::new(move |element| chains.predict(classifier, element)),
             Self::Points(_) => {
-                let predictions = self.predictions(classifier).expect("the classifier is valid");
+                let predictions = self
+                    .predictions(classifier)
+                    .expect("the classifier is valid");
                 Box::new(move |element| predictions[element as usize])
             }
         }
     }
 
     pub(super) fn check(&self, element: u64) -> Result<()> {
-        if element < self.n() { Ok(()) } else { Err(self.no_such(element)) }
+        if element < self.n() {
+            Ok(())
+        } else {
+            Err(self.no_such(element))
+        }
     }
 
     pub(super) fn check_classifier(&self, classifier: &Classifier) -> Result<()> {
-        classifier.elements().last().map_or(Ok(()), |&highest| self.check(highest))
+        classifier
+            .elements()
+            .last()
+            .map_or(Ok(()), |&highest| self.check(highest))
     }
 
     #[cold]
     pub(super) fn no_such(&self, element: u64) -> Error {
-        Error::run(format!("there is no element {element}: they are numbered from 0 to {}", self.n() - 1))
+        Error::run(format!(
+            "there is no element {element}: they are numbered from 0 to {}",
+            self.n() - 1
+        ))
     }
 }
 

@@ -50,9 +50,16 @@ impl Instance {
     /// If the numbers of chains differ.
     pub fn on_chains(chains: Chains, labels: Vec<ChainLabels>) -> Result<Self> {
         if labels.len() as u64 != chains.w() {
-            return Err(Error::input(format!("{} chains have labels for {}", chains.w(), labels.len())));
+            return Err(Error::input(format!(
+                "{} chains have labels for {}",
+                chains.w(),
+                labels.len()
+            )));
         }
-        Ok(Self { geometry: chains.clone().into(), labels: Arc::new(Labels::Chains(chains, labels)) })
+        Ok(Self {
+            geometry: chains.clone().into(),
+            labels: Arc::new(Labels::Chains(chains, labels)),
+        })
     }
 
     /// Points, with the label of each.
@@ -61,7 +68,11 @@ impl Instance {
     /// If the numbers of points and labels differ.
     pub fn on_points(points: Points, labels: Vec<Label>) -> Result<Self> {
         if labels.len() as u64 != points.n() {
-            return Err(Error::input(format!("{} points have {} labels", points.n(), labels.len())));
+            return Err(Error::input(format!(
+                "{} points have {} labels",
+                points.n(),
+                labels.len()
+            )));
         }
         let geometry = points.clone().into();
         let labels = PointLabels {
@@ -72,7 +83,10 @@ impl Instance {
             optimum: OnceLock::new(),
             k_star_linear: OnceLock::new(),
         };
-        Ok(Self { geometry, labels: Arc::new(Labels::Points(Box::new(labels))) })
+        Ok(Self {
+            geometry,
+            labels: Arc::new(Labels::Points(Box::new(labels))),
+        })
     }
 
     /// The positions of the elements.
@@ -83,9 +97,11 @@ impl Instance {
     /// The optimal monotone error `k*`: a scan on chains, a minimum cut (done once) on points.
     pub fn k_star(&self) -> u64 {
         match &*self.labels {
-            Labels::Chains(chains, labels) => {
-                chains.spans().zip(labels).map(|(span, labels)| least_error(span, labels)).sum()
-            }
+            Labels::Chains(chains, labels) => chains
+                .spans()
+                .zip(labels)
+                .map(|(span, labels)| least_error(span, labels))
+                .sum(),
             Labels::Points(points) => points.cut().1.len() as u64,
         }
     }
@@ -106,16 +122,22 @@ impl Instance {
     pub(crate) fn votes(&self) -> Vec<Vote> {
         let (chains, labels) = match &*self.labels {
             Labels::Points(points) => {
-                return (0..).zip(&points.labels).map(|(e, &label)| Vote::unit(e, label)).collect();
+                return (0..)
+                    .zip(&points.labels)
+                    .map(|(e, &label)| Vote::unit(e, label))
+                    .collect();
             }
             Labels::Chains(chains, labels) => (chains, labels),
         };
         let mut votes = Vec::new();
         for (span, labels) in chains.spans().zip(labels) {
             for rank in (0..span.len / span.size).map(|j| j * span.size) {
-                let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
-                votes
-                    .push(Vote { element: span.start + rank, gain: 2 * i128::from(positives) - i128::from(span.size) });
+                let positives =
+                    labels.positives_below(rank + span.size) - labels.positives_below(rank);
+                votes.push(Vote {
+                    element: span.start + rank,
+                    gain: 2 * i128::from(positives) - i128::from(span.size),
+                });
             }
         }
         votes
@@ -150,7 +172,10 @@ impl Instance {
         Ok(match &*self.labels {
             Labels::Chains(chains, labels) => {
                 let thresholds = chains.spans().zip(chains.thresholds(classifier));
-                thresholds.zip(labels).map(|((span, threshold), labels)| labels.error(span.len, threshold)).sum()
+                thresholds
+                    .zip(labels)
+                    .map(|((span, threshold), labels)| labels.error(span.len, threshold))
+                    .sum()
             }
             Labels::Points(points) => points.error(classifier),
         })
@@ -161,7 +186,10 @@ impl Instance {
     pub(crate) fn labels(&self) -> Box<dyn Iterator<Item = Label> + '_> {
         match &*self.labels {
             Labels::Chains(chains, labels) => Box::new(
-                chains.spans().zip(labels).flat_map(|(span, labels)| (0..span.len).map(|rank| labels.at(rank))),
+                chains
+                    .spans()
+                    .zip(labels)
+                    .flat_map(|(span, labels)| (0..span.len).map(|rank| labels.at(rank))),
             ),
             Labels::Points(points) => Box::new(points.labels.iter().copied()),
         }
@@ -170,7 +198,9 @@ impl Instance {
     /// The same instance on explicit points; chains are laid out in the plane. Takes `O(n)` memory.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn materialised(&self) -> Result<Self> {
-        let Geometry::Chains(chains) = &self.geometry else { return Ok(self.clone()) };
+        let Geometry::Chains(chains) = &self.geometry else {
+            return Ok(self.clone());
+        };
 
         Self::on_points(chains.points()?, self.labels().collect())
     }
@@ -189,28 +219,44 @@ fn least_error(span: Span, labels: &ChainLabels) -> u64 {
     if labels.is_one_threshold(span) {
         return 0;
     }
-    labels.turning_points(span).map(|threshold| labels.error(span.len, threshold)).fold(u64::MAX, u64::min)
+    labels
+        .turning_points(span)
+        .map(|threshold| labels.error(span.len, threshold))
+        .fold(u64::MAX, u64::min)
 }
 
 impl PointLabels {
     fn cut(&self) -> &(Cut, Vec<[u32; 2]>) {
         let is_positive = |element: u32| self.labels[element as usize].is_positive();
-        self.cut.get_or_init(|| order::optimum(self.points.locations(), is_positive))
+        self.cut
+            .get_or_init(|| order::optimum(self.points.locations(), is_positive))
     }
 
     fn optimum(&self) -> &Optimum {
         self.optimum.get_or_init(|| {
             let (cut, pairs) = self.cut();
-            let classifier = self.points.classifier(&cut.minimal(self.points.locations()));
-            Optimum { classifier, violations: pairs.iter().map(|pair| pair.map(u64::from)).collect() }
+            let classifier = self
+                .points
+                .classifier(&cut.minimal(self.points.locations()));
+            Optimum {
+                classifier,
+                violations: pairs.iter().map(|pair| pair.map(u64::from)).collect(),
+            }
         })
     }
 
     pub(super) fn error(&self, classifier: &Classifier) -> u64 {
         let (marks, positives) = self.marks.get_or_init(|| {
-            let mark = |mask: u16, &element: &u32| mask << 1 | u16::from(self.labels[element as usize].is_positive());
-            let marks: Vec<u16> =
-                self.points.tree().items().chunks(FAN).map(|node| node.iter().rfold(0, mark)).collect();
+            let mark = |mask: u16, &element: &u32| {
+                mask << 1 | u16::from(self.labels[element as usize].is_positive())
+            };
+            let marks: Vec<u16> = self
+                .points
+                .tree()
+                .items()
+                .chunks(FAN)
+                .map(|node| node.iter().rfold(0, mark))
+                .collect();
             let positives = marks.iter().map(|mask| u64::from(mask.count_ones())).sum();
             (marks, positives)
         });
@@ -238,12 +284,18 @@ pub(crate) mod tests {
                 1 => (1 + rng.below(9), 1),
                 _ => (2 + rng.below(3), 2 + rng.below(2)),
             };
-            Chains::of_locations(count, locations, size).unwrap().groups().next().unwrap()
+            Chains::of_locations(count, locations, size)
+                .unwrap()
+                .groups()
+                .next()
+                .unwrap()
         };
         let chains = Chains::of_groups((0..=rng.below(2)).map(|_| group(rng))).unwrap();
         let labels = chains.spans().map(|span| match rng.below(4) {
             0 => {
-                let positives: Vec<u64> = (0..span.len / span.size).map(|_| rng.below(span.size + 1)).collect();
+                let positives: Vec<u64> = (0..span.len / span.size)
+                    .map(|_| rng.below(span.size + 1))
+                    .collect();
                 ChainLabels::shuffled(span.size, &positives, rng)
             }
             1 => ChainLabels::alternating(rng.below(span.len)),
@@ -266,13 +318,21 @@ pub(crate) mod tests {
             let chains = any_chains(&mut rng);
             let points = chains.materialised().unwrap();
             let n = chains.geometry.n();
-            assert_eq!((chains.k_star(), chains.geometry.w()), (points.k_star(), points.geometry.w()));
+            assert_eq!(
+                (chains.k_star(), chains.geometry.w()),
+                (points.k_star(), points.geometry.w())
+            );
 
             let h = Classifier::above(rng.subset(n, 3));
             assert_eq!(chains.error(&h).unwrap(), points.error(&h).unwrap());
-            assert_eq!(chains.geometry.predictions(&h).unwrap(), points.geometry.predictions(&h).unwrap());
+            assert_eq!(
+                chains.geometry.predictions(&h).unwrap(),
+                points.geometry.predictions(&h).unwrap()
+            );
 
-            let sample: Vec<(u64, Label)> = (0..n).map(|_| (rng.below(n), rng.chance(0.5).into())).collect();
+            let sample: Vec<(u64, Label)> = (0..n)
+                .map(|_| (rng.below(n), rng.chance(0.5).into()))
+                .collect();
             let fit = |Instance { geometry, .. }: &Instance| {
                 geometry.predictions(&geometry.best_fit(sample.clone()).unwrap())
             };
@@ -282,11 +342,23 @@ pub(crate) mod tests {
 
     #[test]
     fn bad_parts_are_refused() {
-        assert!(Points::new(2, vec![1.0, f64::NAN]).unwrap_err().to_string().contains("NaN"));
+        assert!(
+            Points::new(2, vec![1.0, f64::NAN])
+                .unwrap_err()
+                .to_string()
+                .contains("NaN")
+        );
         assert!(Points::new(2, vec![1.0; 3]).is_err() && Points::new(0, vec![]).is_err());
-        assert!(Chains::distinct(2, 1 << 52).is_ok() && Chains::new([(2, 1 << 52, false), (1, 1, false)]).is_err());
+        assert!(
+            Chains::distinct(2, 1 << 52).is_ok()
+                && Chains::new([(2, 1 << 52, false), (1, 1, false)]).is_err()
+        );
         assert!(Chains::tied(u64::MAX, u64::MAX).is_err() && Chains::tied(1, 0).is_err());
-        assert!(on_points(&[vec![0.0]], &[true]).error(&Classifier::above([1])).is_err());
+        assert!(
+            on_points(&[vec![0.0]], &[true])
+                .error(&Classifier::above([1]))
+                .is_err()
+        );
     }
 
     proptest! {

@@ -30,7 +30,10 @@ impl Ledger {
     /// A ledger that also keeps the order, and the repeats.
     #[cfg(feature = "harness")]
     pub(super) fn with_history() -> Self {
-        Self { history: Some(Vec::new()), ..Self::default() }
+        Self {
+            history: Some(Vec::new()),
+            ..Self::default()
+        }
     }
 
     /// What was recorded since the last call, in order; nothing, unless the history is kept.
@@ -38,7 +41,10 @@ impl Ledger {
         if self.history.is_some() {
             self.elements();
         }
-        self.history.as_mut().map(std::mem::take).unwrap_or_default()
+        self.history
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
     }
 
     #[inline(always)]
@@ -55,7 +61,11 @@ impl Ledger {
         }
         // A monotone search goes on below a positive and above a negative.
         let Range { start, end } = self.gap;
-        self.gap = if label.is_positive() { start..element } else { element + 1..end };
+        self.gap = if label.is_positive() {
+            start..element
+        } else {
+            element + 1..end
+        };
     }
 
     /// The distinct elements, in no particular order.

@@ -32,14 +32,29 @@ pub struct Oracle<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(untagged)]
 pub(crate) enum Step {
-    Probe { element: u64, label: Label },
-    ByCount { chain: usize, location: u64, positives: u64, negatives: u64 },
+    Probe {
+        element: u64,
+        label: Label,
+    },
+    ByCount {
+        chain: usize,
+        location: u64,
+        positives: u64,
+        negatives: u64,
+    },
 }
 
 enum Source<'a> {
-    Chains { chains: &'a Chains, labels: &'a [ChainLabels], last: Span },
+    Chains {
+        chains: &'a Chains,
+        labels: &'a [ChainLabels],
+        last: Span,
+    },
     Points(&'a [Label]),
-    Caller { ask: Box<dyn FnMut(u64) -> Result<Label> + 'a>, known: HashMap<u64, Label> },
+    Caller {
+        ask: Box<dyn FnMut(u64) -> Result<Label> + 'a>,
+        known: HashMap<u64, Label>,
+    },
 }
 
 /// Which elements of a location to probe.
@@ -59,7 +74,11 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn of(&mut self, label: Label) -> &mut u64 {
-        if label.is_positive() { &mut self.positives } else { &mut self.negatives }
+        if label.is_positive() {
+            &mut self.positives
+        } else {
+            &mut self.negatives
+        }
     }
 
     pub(crate) fn total(self) -> u64 {
@@ -71,7 +90,10 @@ impl std::ops::Add for Tally {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { negatives: self.negatives + other.negatives, positives: self.positives + other.positives }
+        Self {
+            negatives: self.negatives + other.negatives,
+            positives: self.positives + other.positives,
+        }
     }
 }
 
@@ -97,7 +119,10 @@ impl Counted {
             return all;
         };
         let positives = rng.hits(draws, all.positives, all.total());
-        let mut seen = Tally { negatives: draws - positives, positives };
+        let mut seen = Tally {
+            negatives: draws - positives,
+            positives,
+        };
         for label in [Label::Negative, Label::Positive] {
             let untouched = *self.untouched.of(label);
             let on_untouched = rng.hits(*seen.of(label), untouched, *all.of(label));
@@ -124,7 +149,10 @@ impl Counted {
     fn has_touched(&self, label: Label, index: u64) -> bool {
         let mut touched = self.touched;
         let mut all = self.touched + self.untouched;
-        let order = self.order.variant(label.is_positive().into()).with_len(*all.of(label));
+        let order = self
+            .order
+            .variant(label.is_positive().into())
+            .with_len(*all.of(label));
         order.at(index) < *touched.of(label)
     }
 }
@@ -132,7 +160,9 @@ impl Counted {
 /// It shows no label.
 impl std::fmt::Debug for Oracle<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Oracle").field("n", &self.geometry.n()).finish_non_exhaustive()
+        f.debug_struct("Oracle")
+            .field("n", &self.geometry.n())
+            .finish_non_exhaustive()
     }
 }
 
@@ -140,7 +170,11 @@ impl<'a> Oracle<'a> {
     /// The oracle of an instance.
     pub fn new(instance: &'a Instance) -> Self {
         let source = match &*instance.labels {
-            Labels::Chains(chains, labels) => Source::Chains { chains, labels, last: Span::default() },
+            Labels::Chains(chains, labels) => Source::Chains {
+                chains,
+                labels,
+                last: Span::default(),
+            },
             Labels::Points(points) => Source::Points(&points.labels),
         };
         Self::with(instance.geometry(), source)
@@ -159,17 +193,33 @@ impl<'a> Oracle<'a> {
     /// # Ok::<(), monoprobe::Error>(())
     /// ```
     pub fn from_fn(geometry: &'a Geometry, ask: impl FnMut(u64) -> Result<Label> + 'a) -> Self {
-        Self::with(geometry, Source::Caller { ask: Box::new(ask), known: HashMap::new() })
+        Self::with(
+            geometry,
+            Source::Caller {
+                ask: Box::new(ask),
+                known: HashMap::new(),
+            },
+        )
     }
 
     fn with(geometry: &'a Geometry, source: Source<'a>) -> Self {
-        Self { geometry, source, ledger: Ledger::default(), counted: BTreeMap::new(), trace: None }
+        Self {
+            geometry,
+            source,
+            ledger: Ledger::default(),
+            counted: BTreeMap::new(),
+            trace: None,
+        }
     }
 
     /// The oracle of an instance, which remembers every call.
     #[cfg(feature = "harness")]
     pub(crate) fn tracing(instance: &'a Instance) -> Self {
-        Self { ledger: Ledger::with_history(), trace: Some(Vec::new()), ..Self::new(instance) }
+        Self {
+            ledger: Ledger::with_history(),
+            trace: Some(Vec::new()),
+            ..Self::new(instance)
+        }
     }
 
     #[cfg(feature = "harness")]
@@ -184,7 +234,12 @@ impl<'a> Oracle<'a> {
             let singles = self.ledger.take_history().into_iter();
             trace.extend(
                 singles
-                    .filter_map(|element| Some(Step::Probe { element, label: self.look_up(element).ok()? }))
+                    .filter_map(|element| {
+                        Some(Step::Probe {
+                            element,
+                            label: self.look_up(element).ok()?,
+                        })
+                    })
                     .chain(then),
             );
             self.trace = Some(trace);
@@ -211,14 +266,21 @@ impl<'a> Oracle<'a> {
     fn look_up(&mut self, element: u64) -> Result<Label> {
         let missing = || self.geometry.no_such(element);
         match &mut self.source {
-            Source::Chains { chains, labels, last } => {
+            Source::Chains {
+                chains,
+                labels,
+                last,
+            } => {
                 *last = chains.span_of(element).ok_or_else(missing)?;
                 Ok(labels[last.index].at(element - last.start))
             }
             Source::Points(labels) => labels.get(element as usize).copied().ok_or_else(missing),
             Source::Caller { ask, known } => {
                 self.geometry.check(element)?;
-                let label = known.get(&element).copied().map_or_else(|| ask(element), Ok)?;
+                let label = known
+                    .get(&element)
+                    .copied()
+                    .map_or_else(|| ask(element), Ok)?;
                 known.insert(element, label);
                 Ok(label)
             }
@@ -232,14 +294,29 @@ impl<'a> Oracle<'a> {
 
     /// Probes location `j` of a chain that it [`counts`](Self::counts), in time that does not grow with the draws, and
     /// returns the labels seen. Labels and cost have the same joint law as if the draws were probed one by one.
-    pub(crate) fn probe_by_count(&mut self, chain: Chain, j: u64, draws: Draws, rng: &mut Random) -> Tally {
+    pub(crate) fn probe_by_count(
+        &mut self,
+        chain: Chain,
+        j: u64,
+        draws: Draws,
+        rng: &mut Random,
+    ) -> Tally {
         self.by_count(chain, j, rng, |location, rng| location.draw(draws, rng))
     }
 
     /// Probes by count each element of location `j` with probability `rate`, except the distinct elements that the
     /// caller has `known` there. Elements that only earlier runs have probed are drawn like any other.
-    pub(crate) fn sample_by_count(&mut self, chain: Chain, j: u64, known: Tally, rate: f64, rng: &mut Random) -> Tally {
-        self.by_count(chain, j, rng, |location, rng| location.sample(known, rate, rng))
+    pub(crate) fn sample_by_count(
+        &mut self,
+        chain: Chain,
+        j: u64,
+        known: Tally,
+        rate: f64,
+        rng: &mut Random,
+    ) -> Tally {
+        self.by_count(chain, j, rng, |location, rng| {
+            location.sample(known, rate, rng)
+        })
     }
 
     fn by_count(
@@ -249,19 +326,35 @@ impl<'a> Oracle<'a> {
         rng: &mut Random,
         probe: impl FnOnce(&mut Counted, &mut Random) -> Tally,
     ) -> Tally {
-        let (Source::Chains { labels, .. }, Layout::Implicit(span)) = (&self.source, chain.0) else {
+        let (Source::Chains { labels, .. }, Layout::Implicit(span)) = (&self.source, chain.0)
+        else {
             unreachable!("the callers ask `counts` first")
         };
         let rank = j * span.size;
         let location = self.counted.entry(span.start + rank).or_insert_with(|| {
             let labels = &labels[span.index];
             let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
-            let untouched = Tally { negatives: span.size - positives, positives };
-            Counted { touched: Tally::default(), untouched, order: Permutation::new(span.size, rng) }
+            let untouched = Tally {
+                negatives: span.size - positives,
+                positives,
+            };
+            Counted {
+                touched: Tally::default(),
+                untouched,
+                order: Permutation::new(span.size, rng),
+            }
         });
-        let seen @ Tally { negatives, positives } = probe(location, rng);
+        let seen @ Tally {
+            negatives,
+            positives,
+        } = probe(location, rng);
         if seen.total() > 0 {
-            self.extend_trace(Some(Step::ByCount { chain: span.index, location: j, positives, negatives }));
+            self.extend_trace(Some(Step::ByCount {
+                chain: span.index,
+                location: j,
+                positives,
+                negatives,
+            }));
         }
         seen
     }
@@ -269,18 +362,28 @@ impl<'a> Oracle<'a> {
     /// The number of distinct elements probed so far, by all runs. May sort them, so it is not for an inner loop.
     pub fn cost(&mut self) -> u64 {
         let singles = self.ledger.elements();
-        let by_count: u64 = self.counted.values().map(|location| location.touched.total()).sum();
+        let by_count: u64 = self
+            .counted
+            .values()
+            .map(|location| location.touched.total())
+            .sum();
         let mut cost = singles.len() as u64 + by_count;
-        let Source::Chains { chains, labels, .. } = &self.source else { return cost };
+        let Source::Chains { chains, labels, .. } = &self.source else {
+            return cost;
+        };
         if self.counted.is_empty() {
             return cost;
         }
         // An element that was probed both singly and by count is paid for once.
         for &element in singles {
-            let Some(span) = chains.span_of(element) else { continue };
+            let Some(span) = chains.span_of(element) else {
+                continue;
+            };
             let rank = element - span.start;
             let first_rank = span.floor(rank);
-            let Some(location) = self.counted.get(&(span.start + first_rank)) else { continue };
+            let Some(location) = self.counted.get(&(span.start + first_rank)) else {
+                continue;
+            };
             let labels = &labels[span.index];
             let label = labels.at(rank);
             let index = labels.index_among_alike(first_rank, rank);
@@ -296,7 +399,11 @@ mod tests {
     use crate::testing::assert_same_law;
 
     fn location(len: u64, positives: u64) -> Instance {
-        let labels = vec![ChainLabels::shuffled(len, &[positives], &mut Random::new(0))];
+        let labels = vec![ChainLabels::shuffled(
+            len,
+            &[positives],
+            &mut Random::new(0),
+        )];
         Instance::on_chains(Chains::tied(1, len).unwrap(), labels).unwrap()
     }
 
@@ -320,7 +427,10 @@ mod tests {
             asked.push(element);
             Ok(Label::Positive)
         });
-        assert_eq!([3, 1, 3, 7].map(|element| oracle.probe(element).is_ok()), [true, true, true, false]);
+        assert_eq!(
+            [3, 1, 3, 7].map(|element| oracle.probe(element).is_ok()),
+            [true, true, true, false]
+        );
         assert_eq!(oracle.cost(), 2);
         drop(oracle);
         assert_eq!(asked, [3, 1]);
@@ -343,10 +453,18 @@ mod tests {
                 let mut oracle = Oracle::new(&instance);
                 let seen = [0; 2].map(|_| {
                     if by_count {
-                        return oracle.probe_by_count(chain, j, Draws::Uniform(draws), rng).positives;
+                        return oracle
+                            .probe_by_count(chain, j, Draws::Uniform(draws), rng)
+                            .positives;
                     }
-                    (0..draws).filter(|_| oracle.probe(j * size + rng.below(size)).unwrap().is_positive()).count()
-                        as u64
+                    (0..draws)
+                        .filter(|_| {
+                            oracle
+                                .probe(j * size + rng.below(size))
+                                .unwrap()
+                                .is_positive()
+                        })
+                        .count() as u64
                 });
                 (0..singles).for_each(|element| drop(oracle.probe(element)));
                 (oracle.cost(), seen[0] + seen[1])

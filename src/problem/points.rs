@@ -40,13 +40,26 @@ impl Points {
             )));
         }
         if (coordinates.len() / d) as u64 > Self::MAX_LEN {
-            return Err(Error::input(format!("there are more than {} points", Self::MAX_LEN)));
+            return Err(Error::input(format!(
+                "there are more than {} points",
+                Self::MAX_LEN
+            )));
         }
         if let Some(i) = coordinates.iter().position(|x| x.is_nan()) {
-            return Err(Error::input(format!("coordinate {} of point {} is NaN, which has no order", i % d, i / d)));
+            return Err(Error::input(format!(
+                "coordinate {} of point {} is NaN, which has no order",
+                i % d,
+                i / d
+            )));
         }
         let (locations, tree, decomposition) = Default::default();
-        Ok(Self(Arc::new(Indexed { d, coordinates, locations, tree, decomposition })))
+        Ok(Self(Arc::new(Indexed {
+            d,
+            coordinates,
+            locations,
+            tree,
+            decomposition,
+        })))
     }
 
     /// The number of points, tied ones included.
@@ -69,11 +82,17 @@ impl Points {
 
     /// A largest set of mutually incomparable elements, ascending. Its size is the width.
     pub fn antichain(&self) -> Vec<u64> {
-        self.decomposition().antichain.iter().map(|&element| element.into()).collect()
+        self.decomposition()
+            .antichain
+            .iter()
+            .map(|&element| element.into())
+            .collect()
     }
 
     pub(crate) fn locations(&self) -> &Locations {
-        self.0.locations.get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
+        self.0
+            .locations
+            .get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
     }
 
     #[inline]
@@ -84,13 +103,19 @@ impl Points {
 
     /// A tree whose items are the elements.
     pub(crate) fn tree(&self) -> &Tree {
-        self.0.tree.get_or_init(|| Tree::new(self.0.d, 0..self.n() as u32, |element| self.ranks(element.into())))
+        self.0.tree.get_or_init(|| {
+            Tree::new(self.0.d, 0..self.n() as u32, |element| {
+                self.ranks(element.into())
+            })
+        })
     }
 
     /// The slot of each element in the [`tree`](Self::tree).
     pub(crate) fn slots(&self) -> Vec<u32> {
         let mut slots = vec![0; self.n() as usize];
-        (0..).zip(self.tree().items()).for_each(|(slot, &element)| slots[element as usize] = slot);
+        (0..)
+            .zip(self.tree().items())
+            .for_each(|(slot, &element)| slots[element as usize] = slot);
         slots
     }
 
@@ -107,21 +132,33 @@ impl Points {
     }
 
     pub(super) fn decomposition(&self) -> &Decomposition {
-        self.0.decomposition.get_or_init(|| order::decompose(self.locations()))
+        self.0
+            .decomposition
+            .get_or_init(|| order::decompose(self.locations()))
     }
 
     /// The slots of [`tree`](Self::tree) that `classifier` calls negative.
     pub(super) fn negatives(&self, classifier: &Classifier) -> Remaining<'_> {
         let mut negatives = Remaining::new(self.tree());
-        classifier.elements().iter().for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
+        classifier
+            .elements()
+            .iter()
+            .for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
         negatives
     }
 
     /// The classifier that is positive on and above the chosen elements, by its minimal ones.
     pub(crate) fn minimal(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
         let locations = self.locations();
-        let slots = self.tree().items().iter().enumerate().filter(|&(_, &element)| is_chosen(element.into()));
-        let chosen = slots.map(|(slot, &element)| (locations.of(element), slot)).collect();
+        let slots = self
+            .tree()
+            .items()
+            .iter()
+            .enumerate()
+            .filter(|&(_, &element)| is_chosen(element.into()));
+        let chosen = slots
+            .map(|(slot, &element)| (locations.of(element), slot))
+            .collect();
         self.classifier(&order::minimal(locations, self.tree(), chosen))
     }
 
@@ -133,14 +170,20 @@ impl Points {
 
     /// The classifier that is positive from these locations up.
     pub(super) fn classifier(&self, locations: &[u32]) -> Classifier {
-        Classifier::above(locations.iter().map(|&location| self.locations().members(location)[0].into()))
+        Classifier::above(
+            locations
+                .iter()
+                .map(|&location| self.locations().members(location)[0].into()),
+        )
     }
 
     /// The least best fit. Chains of a decomposition constrain each other, so this is one cut over all votes.
     pub(crate) fn best_fit(&self, votes: &[Vote]) -> Classifier {
         let locations = self.locations();
         let mut gains = vec![0; locations.len()];
-        votes.iter().for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
+        votes
+            .iter()
+            .for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
         self.classifier(&order::best_fit(locations, &gains))
     }
 }
@@ -155,7 +198,11 @@ struct Plain<'a> {
 
 impl Serialize for Points {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Plain { d: self.0.d, coordinates: Cow::Borrowed(&self.0.coordinates) }.serialize(serializer)
+        Plain {
+            d: self.0.d,
+            coordinates: Cow::Borrowed(&self.0.coordinates),
+        }
+        .serialize(serializer)
     }
 }
 

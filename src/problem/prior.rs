@@ -1,6 +1,9 @@
 //! The law of a family's inputs, in the forms that a search for the optimum can use.
 
-#![cfg_attr(not(feature = "harness"), expect(dead_code, reason = "the searches come with the harness"))]
+#![cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "the searches come with the harness")
+)]
 
 use std::fmt;
 use std::sync::Arc;
@@ -33,7 +36,10 @@ pub(crate) struct Listed {
 
 impl Listed {
     pub(crate) fn equally_likely(inputs: Vec<Instance>) -> Self {
-        Self { weights: vec![BigRational::one(); inputs.len()], inputs }
+        Self {
+            weights: vec![BigRational::one(); inputs.len()],
+            inputs,
+        }
     }
 }
 
@@ -47,7 +53,10 @@ pub(crate) struct Lazy<T> {
 
 impl<T> Lazy<T> {
     pub(crate) fn new(count: f64, make: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
-        Self { count, make: Arc::new(make) }
+        Self {
+            count,
+            make: Arc::new(make),
+        }
     }
 
     pub(crate) fn make(&self) -> Result<T> {
@@ -57,6 +66,8 @@ impl<T> Lazy<T> {
 
 impl<T> fmt::Debug for Lazy<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Lazy").field("count", &self.count).finish_non_exhaustive()
+        f.debug_struct("Lazy")
+            .field("count", &self.count)
+            .finish_non_exhaustive()
     }
 }

@@ -29,7 +29,11 @@ impl Shape {
     /// Instances that differ only in the labels on these chains.
     pub fn chains(chains: &Chains) -> Self {
         let bytes = 96.0 * chains.w() as f64;
-        Self { geometry: Some(chains.clone().into()), bytes, ..Self::points(chains.n(), 2) }
+        Self {
+            geometry: Some(chains.clone().into()),
+            bytes,
+            ..Self::points(chains.n(), 2)
+        }
     }
 
     /// Instances of `n` points in `d` dimensions.
@@ -54,7 +58,10 @@ impl Shape {
     #[must_use]
     pub fn k_star(self, bounds: RangeInclusive<u64>) -> Self {
         let high = (*bounds.end()).min(self.n / 2);
-        Self { k_star: (*bounds.start()).min(high)..=high, ..self }
+        Self {
+            k_star: (*bounds.start()).min(high)..=high,
+            ..self
+        }
     }
 
     /// The number of elements.
@@ -64,7 +71,10 @@ impl Shape {
 
     /// The width, if it is reported and the same for all instances.
     pub fn w(&self) -> Option<u64> {
-        self.reports_width.then(|| self.width.or_else(|| self.geometry.as_ref().map(Geometry::w)))?
+        self.reports_width.then(|| {
+            self.width
+                .or_else(|| self.geometry.as_ref().map(Geometry::w))
+        })?
     }
 
     /// The geometry, if all instances have the same.
@@ -87,7 +97,12 @@ impl Shape {
 
     /// The sum over the chains of `probes` on one of its group; on points, the `n` that bounds it.
     pub(crate) fn sum_over_chains(&self, probes: impl Fn(Group) -> f64) -> f64 {
-        let sum = |chains: &Chains| chains.groups().map(|group| group.count as f64 * probes(group)).sum();
+        let sum = |chains: &Chains| {
+            chains
+                .groups()
+                .map(|group| group.count as f64 * probes(group))
+                .sum()
+        };
         self.as_chains().map_or(self.n as f64, sum)
     }
 }

@@ -56,11 +56,15 @@ impl Random {
                 offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0)))
                     - (m + 0.5) * libm::log1p(offset / (m + 1.0))
                     - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))
-                    + (stirling_error(m) + stirling_error(n - m) - stirling_error(k) - stirling_error(n - k))
+                    + (stirling_error(m) + stirling_error(n - m)
+                        - stirling_error(k)
+                        - stirling_error(n - k))
             };
             let is_squeezed = us >= 0.07 && v <= 0.92 - 4.2 / b;
             if (0.0..=n).contains(&k)
-                && (is_squeezed || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b)) <= ln_mass_over_mode())
+                && (is_squeezed
+                    || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b))
+                        <= ln_mass_over_mode())
             {
                 return k as u64;
             }
@@ -72,7 +76,8 @@ impl Random {
 fn stirling_error(k: f64) -> f64 {
     let x = k + 1.0;
     if k < 20.0 {
-        return libm::lgamma(x) - (k + 0.5) * libm::log(x) + x - 0.5 * libm::log(std::f64::consts::TAU);
+        return libm::lgamma(x) - (k + 0.5) * libm::log(x) + x
+            - 0.5 * libm::log(std::f64::consts::TAU);
     }
     (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * x * x)) / (x * x)) / x
 }
@@ -88,10 +93,21 @@ mod tests {
     #[test]
     fn has_the_exact_law_on_both_sides_of_each_switch() {
         let mut rng = Random::new(0);
-        for (n, p) in
-            [(1, 0.3), (19, 0.5), (20, 0.5), (200, 0.59), (1000, 0.0099), (1000, 0.0101), (5000, 0.999), (20_000, 0.3)]
-        {
-            assert_law(&(0..=n).map(|k| binomial_pmf(n, p, k)).collect::<Vec<_>>(), 400_000, || rng.binomial(n, p));
+        for (n, p) in [
+            (1, 0.3),
+            (19, 0.5),
+            (20, 0.5),
+            (200, 0.59),
+            (1000, 0.0099),
+            (1000, 0.0101),
+            (5000, 0.999),
+            (20_000, 0.3),
+        ] {
+            assert_law(
+                &(0..=n).map(|k| binomial_pmf(n, p, k)).collect::<Vec<_>>(),
+                400_000,
+                || rng.binomial(n, p),
+            );
         }
     }
 
@@ -99,10 +115,15 @@ mod tests {
     fn has_the_law_of_rand_distr_where_that_is_right() {
         for (n, p) in [(1_000_000, 0.3), (1_000_000_000_000, 2e-9), (1 << 45, 0.5)] {
             let mean = n as f64 * p;
-            let class = |k: u64| (8.0 * (k as f64 - mean) / (mean * (1.0 - p)).sqrt()).floor() as i64;
+            let class =
+                |k: u64| (8.0 * (k as f64 - mean) / (mean * (1.0 - p)).sqrt()).floor() as i64;
             let reference = rand_distr::Binomial::new(n, p).unwrap();
             let (mut ours, mut theirs) = (Random::new(1), Random::new(2));
-            assert_same_law(100_000, || class(ours.binomial(n, p)), || class(reference.sample(&mut theirs)));
+            assert_same_law(
+                100_000,
+                || class(ours.binomial(n, p)),
+                || class(reference.sample(&mut theirs)),
+            );
         }
     }
 
@@ -111,9 +132,13 @@ mod tests {
         let mut rng = Random::new(0);
         let n = 1_000_000_000_000_000;
         for mean in [0.7f64, 30.0] {
-            let poisson: Vec<f64> = (0..90).map(|k| Poisson::new(mean).unwrap().pmf(k)).collect();
+            let poisson: Vec<f64> = (0..90)
+                .map(|k| Poisson::new(mean).unwrap().pmf(k))
+                .collect();
             assert_law(&poisson, 200_000, || rng.binomial(n, mean / n as f64));
-            assert_law(&poisson, 200_000, || n / 10 - rng.hits(n / 10, n - (10.0 * mean) as u64, n));
+            assert_law(&poisson, 200_000, || {
+                n / 10 - rng.hits(n / 10, n - (10.0 * mean) as u64, n)
+            });
         }
     }
 

@@ -92,7 +92,11 @@ mod tests {
         pmf[0] = 1.0;
         for _ in 0..balls {
             for k in (0..pmf.len()).rev() {
-                let grown = if k > 0 { pmf[k - 1] * (1.0 - (k - 1) as f64 / bins as f64) } else { 0.0 };
+                let grown = if k > 0 {
+                    pmf[k - 1] * (1.0 - (k - 1) as f64 / bins as f64)
+                } else {
+                    0.0
+                };
                 pmf[k] = pmf[k] * k as f64 / bins as f64 + grown;
             }
         }
@@ -102,20 +106,38 @@ mod tests {
     #[test]
     fn occupancy_has_the_exact_law() {
         let mut rng = Random::new(0);
-        for (balls, bins) in [(1, 1), (3, 2), (9, 30), (17, 5), (40, 25), (300, 100), (200, 10_000), (2000, 50_000)] {
-            assert_law(&occupancy_pmf(balls, bins), 60_000, || rng.occupied(balls, bins));
+        for (balls, bins) in [
+            (1, 1),
+            (3, 2),
+            (9, 30),
+            (17, 5),
+            (40, 25),
+            (300, 100),
+            (200, 10_000),
+            (2000, 50_000),
+        ] {
+            assert_law(&occupancy_pmf(balls, bins), 60_000, || {
+                rng.occupied(balls, bins)
+            });
         }
     }
 
     #[test]
     fn occupancy_has_the_exact_mean_at_huge_sizes() {
         let mut rng = Random::new(0);
-        for (balls, bins) in [(1u64 << 27, 1u64 << 53), (1 << 31, 1 << 47), (1 << 40, 1 << 40), (1 << 45, 1 << 40)] {
+        for (balls, bins) in [
+            (1u64 << 27, 1u64 << 53),
+            (1 << 31, 1 << 47),
+            (1 << 40, 1 << 40),
+            (1 << 45, 1 << 40),
+        ] {
             let t = balls as f64;
             let m = bins as f64;
             let expected = -m * (t * (-1.0 / m).ln_1p()).exp_m1();
             let base = expected as u64;
-            assert_mean(expected - base as f64, 40_000, || rng.occupied(balls, bins) as f64 - base as f64);
+            assert_mean(expected - base as f64, 40_000, || {
+                rng.occupied(balls, bins) as f64 - base as f64
+            });
         }
     }
 }

@@ -71,7 +71,12 @@ impl Random {
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn keyed(key: &[u8; 32], index: u64) -> Self {
         let mut state = [0; 32];
-        for (to, from) in state.as_chunks_mut::<8>().0.iter_mut().zip(key.as_chunks::<8>().0) {
+        for (to, from) in state
+            .as_chunks_mut::<8>()
+            .0
+            .iter_mut()
+            .zip(key.as_chunks::<8>().0)
+        {
             *to = mix(u64::from_le_bytes(*from) ^ mix(index)).to_le_bytes();
         }
         Self(Xoshiro256PlusPlus::from_seed(state))
@@ -104,7 +109,8 @@ impl Random {
             return self.below(n).into();
         }
         loop {
-            let drawn = (u128::from(self.bits()) << 64 | u128::from(self.bits())) >> n.leading_zeros();
+            let drawn =
+                (u128::from(self.bits()) << 64 | u128::from(self.bits())) >> n.leading_zeros();
             if drawn < n {
                 return drawn;
             }
@@ -135,7 +141,8 @@ impl Random {
         let mut ends = vec![0u32; (n >> shift) as usize + 1];
         let mut again = self.clone();
         (0..count).for_each(|_| ends[(self.below(n) >> shift) as usize] += 1);
-        ends.iter_mut().fold(0, |start, size| start + std::mem::replace(size, start));
+        ends.iter_mut()
+            .fold(0, |start, size| start + std::mem::replace(size, start));
         let mut sample = vec![0; count as usize];
         for drawn in (0..count).map(|_| again.below(n)) {
             let end = &mut ends[(drawn >> shift) as usize];
@@ -182,9 +189,25 @@ mod tests {
     #[test]
     fn streams_are_pinned() {
         let mut rng = Random::new(1);
-        let drawn = [rng.bits(), rng.below(1000), rng.binomial(1 << 40, 0.3), rng.occupied(1 << 30, 1 << 31)];
-        assert_eq!(drawn, [14_971_601_782_005_023_387, 747, 329_852_761_490, 844_973_991]);
-        assert_eq!(Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(), 2_211_409_605_269_579_118);
+        let drawn = [
+            rng.bits(),
+            rng.below(1000),
+            rng.binomial(1 << 40, 0.3),
+            rng.occupied(1 << 30, 1 << 31),
+        ];
+        assert_eq!(
+            drawn,
+            [
+                14_971_601_782_005_023_387,
+                747,
+                329_852_761_490,
+                844_973_991
+            ]
+        );
+        assert_eq!(
+            Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(),
+            2_211_409_605_269_579_118
+        );
     }
 
     #[test]
@@ -192,7 +215,10 @@ mod tests {
         for n in [1, 2, 7, 1000, (1 << 32) + 1, 1 << 53, 3 << 62, u64::MAX] {
             let (mut ours, mut theirs) = (Random::new(n), Random::seed_from_u64(n));
             let uniform = rand::distr::Uniform::new(0, n).unwrap();
-            assert!((0..1000).all(|_| ours.below(n) == uniform.sample(&mut theirs)), "n = {n}");
+            assert!(
+                (0..1000).all(|_| ours.below(n) == uniform.sample(&mut theirs)),
+                "n = {n}"
+            );
         }
     }
 
@@ -222,11 +248,21 @@ mod tests {
 
     #[test]
     fn a_sorted_sample_is_the_draws_sorted() {
-        for (n, count) in [(1, 5), (7, 0), (7, 100), (100, 100), (1000, 37), (1 << 53, 1000)] {
+        for (n, count) in [
+            (1, 5),
+            (7, 0),
+            (7, 100),
+            (100, 100),
+            (1000, 37),
+            (1 << 53, 1000),
+        ] {
             let (mut fast, mut plain) = (Random::new(n), Random::new(n));
             let mut expected: Vec<u64> = (0..count).map(|_| plain.below(n)).collect();
             expected.sort_unstable();
-            assert_eq!((fast.sorted_sample(n, count), fast.bits()), (expected, plain.bits()));
+            assert_eq!(
+                (fast.sorted_sample(n, count), fast.bits()),
+                (expected, plain.bits())
+            );
         }
     }
 
@@ -243,7 +279,10 @@ mod tests {
         let mut index = 0;
         assert_uniform(64, 100_000, || {
             index += 2;
-            (Random::keyed(&key, index).below(8), Random::keyed(&key, index + 1).below(8))
+            (
+                Random::keyed(&key, index).below(8),
+                Random::keyed(&key, index + 1).below(8),
+            )
         });
     }
 }

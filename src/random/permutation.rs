@@ -18,12 +18,18 @@ impl Permutation {
     const DOUBLE_ROUNDS: u64 = 3;
 
     pub(crate) fn new(len: u64, rng: &mut Random) -> Self {
-        Self { len, key: rng.bits() }
+        Self {
+            len,
+            key: rng.bits(),
+        }
     }
 
     /// One of many independent permutations of the same things. Number 0 is this one.
     pub(crate) fn variant(self, number: u64) -> Self {
-        Self { key: self.key ^ mix(number), ..self }
+        Self {
+            key: self.key ^ mix(number),
+            ..self
+        }
     }
 
     /// The permutation of `0..len` that has the same key.
@@ -37,7 +43,9 @@ impl Permutation {
         debug_assert!(index < self.len);
         let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
         let (low_bits, high_bits) = (bits / 2, bits - bits / 2);
-        let round = |number: u64, half: u64, bits: u32| mix(self.key ^ (number << 32 | half)) >> (u64::BITS - bits);
+        let round = |number: u64, half: u64, bits: u32| {
+            mix(self.key ^ (number << 32 | half)) >> (u64::BITS - bits)
+        };
         loop {
             let (mut high, mut low) = (index >> low_bits, index & ((1 << low_bits) - 1));
             for number in 0..Self::DOUBLE_ROUNDS {

@@ -16,40 +16,68 @@ const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 /// The significant digits in the shortest decimal that stands for `value`.
 pub(crate) fn count(value: f64) -> usize {
     let scientific = format!("{value:e}");
-    scientific.chars().take_while(|&c| c != 'e').filter(char::is_ascii_digit).count()
+    scientific
+        .chars()
+        .take_while(|&c| c != 'e')
+        .filter(char::is_ascii_digit)
+        .count()
 }
 
 /// The most digits that are worth showing of a computed value.
 pub(crate) fn reliable(value: f64) -> usize {
     let is_exact = value.fract() == 0.0 && value.abs() < EXACT_INTEGERS;
-    if is_exact { ALL_DIGITS } else { RELIABLE_DIGITS }
+    if is_exact {
+        ALL_DIGITS
+    } else {
+        RELIABLE_DIGITS
+    }
 }
 
 fn round(value: f64, digits: usize) -> f64 {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     // The largest floats would round up to infinity. Adding 0 turns −0 into 0.
-    if rounded.is_finite() { rounded + 0.0 } else { value }
+    if rounded.is_finite() {
+        rounded + 0.0
+    } else {
+        value
+    }
 }
 
 /// Rounds each value to the fewest significant digits, between its `least` and its `most`, at which it looks neither
 /// like another of the values nor like a round number that it is not.
-pub(crate) fn rounded_apart(values: &[f64], least: impl Fn(f64) -> usize, most: impl Fn(f64) -> usize) -> Vec<f64> {
-    let finest: Vec<f64> = values.iter().map(|&value| round(value, most(value))).collect();
+pub(crate) fn rounded_apart(
+    values: &[f64],
+    least: impl Fn(f64) -> usize,
+    most: impl Fn(f64) -> usize,
+) -> Vec<f64> {
+    let finest: Vec<f64> = values
+        .iter()
+        .map(|&value| round(value, most(value)))
+        .collect();
     let mut shown = finest.clone();
-    let mut unsettled: Vec<usize> = (0..values.len()).filter(|&i| values[i].is_finite()).collect();
-    let fewest = values.iter().map(|&value| least(value)).min().unwrap_or(ALL_DIGITS);
+    let mut unsettled: Vec<usize> = (0..values.len())
+        .filter(|&i| values[i].is_finite())
+        .collect();
+    let fewest = values
+        .iter()
+        .map(|&value| least(value))
+        .min()
+        .unwrap_or(ALL_DIGITS);
     for digits in fewest..ALL_DIGITS {
         // For each rounded number, the one value that rounds to it, or `None` if several do.
         let mut sole_values: HashMap<u64, Option<f64>> = HashMap::new();
         for &i in &unsettled {
-            let sole = sole_values.entry(round(finest[i], digits).to_bits()).or_insert(Some(finest[i]));
+            let sole = sole_values
+                .entry(round(finest[i], digits).to_bits())
+                .or_insert(Some(finest[i]));
             sole.take_if(|other| *other != finest[i]);
         }
         unsettled.retain(|&i| {
             let rounded = round(finest[i], digits);
             let is_alone = sole_values[&rounded.to_bits()].is_some();
             let seems_exact = count(rounded) <= ROUND_DIGITS.min(digits - 1);
-            let is_settled = rounded == finest[i] || (digits >= least(values[i]) && is_alone && !seems_exact);
+            let is_settled =
+                rounded == finest[i] || (digits >= least(values[i]) && is_alone && !seems_exact);
             if is_settled {
                 shown[i] = rounded;
             }
@@ -72,13 +100,19 @@ mod tests {
 
     #[test]
     fn only_values_that_would_look_alike_get_more_digits() {
-        assert_eq!(computed(&[0.499_991_2, 0.499_992_3, 1.0 / 3.0]), [0.499_991, 0.499_992, 0.333_33]);
+        assert_eq!(
+            computed(&[0.499_991_2, 0.499_992_3, 1.0 / 3.0]),
+            [0.499_991, 0.499_992, 0.333_33]
+        );
         assert_eq!(computed(&[1.234_5, 1.234_512_3]), [1.234_5, 1.234_51]);
     }
 
     #[test]
     fn no_value_looks_like_a_round_number_that_it_is_not() {
-        assert_eq!(computed(&[1.000_012_3, 0.499_999_91]), [1.000_01, 0.499_999_9]);
+        assert_eq!(
+            computed(&[1.000_012_3, 0.499_999_91]),
+            [1.000_01, 0.499_999_9]
+        );
     }
 
     #[test]

@@ -56,32 +56,55 @@ impl<'a> Report<'a> {
         folder.check_links(measured.plan)?;
         let path = |name: &str| folder.path.join(name);
         tables::write_trials(&path("trials.parquet"), measured)?;
-        tables::summary(measured, &self.summaries, Columns::for_csv()).write_csv(&path("summary.csv"))?;
+        tables::summary(measured, &self.summaries, Columns::for_csv())
+            .write_csv(&path("summary.csv"))?;
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
         let symbols = Symbols::new(measured.plan);
-        let figures = measured.plan.figures.par_iter().map(|figure| write_figure(folder, measured, figure, &symbols));
-        let (svgs, mut warnings): (Vec<String>, Vec<Vec<String>>) = figures.collect::<Result<_>>()?;
+        let figures = measured
+            .plan
+            .figures
+            .par_iter()
+            .map(|figure| write_figure(folder, measured, figure, &symbols));
+        let (svgs, mut warnings): (Vec<String>, Vec<Vec<String>>) =
+            figures.collect::<Result<_>>()?;
         self.svgs = svgs;
-        let tables = measured.plan.tables.iter().map(|pivot| write_table(folder, measured, pivot));
+        let tables = measured
+            .plan
+            .tables
+            .iter()
+            .map(|pivot| write_table(folder, measured, pivot));
         let (sheets, of_tables): (Vec<Sheet>, Vec<Vec<String>>) = tables.collect::<Result<_>>()?;
         self.sheets = sheets;
         warnings.extend(of_tables);
         files::write(&path("report.html"), pages::of(self))?;
-        measured.check_names().map_err(|error| error.followed_by("; the trials are saved"))?;
+        measured
+            .check_names()
+            .map_err(|error| error.followed_by("; the trials are saved"))?;
         Ok(warnings.concat())
     }
 
     /// The worst of its verdicts.
     pub(crate) fn verdict(&self) -> Verdict {
-        self.findings.iter().map(|finding| finding.verdict).max().unwrap_or(Verdict::Holds)
+        self.findings
+            .iter()
+            .map(|finding| finding.verdict)
+            .max()
+            .unwrap_or(Verdict::Holds)
     }
 
     /// For the terminal: a short table if asked, the verdicts, and the caveats.
     pub(crate) fn text(&self, with_table: bool) -> String {
-        let mut lines = vec![terminal::heading_with(self.measured.plan, &counted(self.measured.planned(), "trial"))];
+        let mut lines = vec![terminal::heading_with(
+            self.measured.plan,
+            &counted(self.measured.planned(), "trial"),
+        )];
         lines.extend(with_table.then(|| terminal::summary(self.measured.plan, &self.summaries)));
         lines.extend(self.findings.iter().map(verdicts::line));
-        lines.extend(self.caveats().iter().map(|caveat| format!("Note: {caveat}.")));
+        lines.extend(
+            self.caveats()
+                .iter()
+                .map(|caveat| format!("Note: {caveat}.")),
+        );
         lines.join("\n")
     }
 
@@ -106,11 +129,18 @@ pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<Str
 }
 
 /// Returns the table, and warnings.
-fn write_table(folder: &Folder, measured: &Measurements, pivot: &Pivot) -> Result<(Sheet, Vec<String>)> {
+fn write_table(
+    folder: &Folder,
+    measured: &Measurements,
+    pivot: &Pivot,
+) -> Result<(Sheet, Vec<String>)> {
     let entries = measured.entries(pivot);
     let table = Sheet::new(&entries, measured);
     files::create_folder(&folder.path.join("tables"))?;
-    files::write(&folder.table(&pivot.name, "tex"), latex::table(&table, &table.alignment()))?;
+    files::write(
+        &folder.table(&pivot.name, "tex"),
+        latex::table(&table, &table.alignment()),
+    )?;
     sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured)?;
     let warnings = table_warnings(&entries, &table);
     Ok((table, warnings))
@@ -120,8 +150,16 @@ fn table_warnings(entries: &Entries, sheet: &Sheet) -> Vec<String> {
     let pivot = entries.pivot;
     let mut warnings = latex::size_warnings(sheet);
     warnings.extend(entries.doubt());
-    warnings.extend(pivot.title.as_ref().and_then(|title| tex_markup::warning("title", title)));
-    warnings.iter().map(|warning| format!("table `{}`: {warning}", pivot.name)).collect()
+    warnings.extend(
+        pivot
+            .title
+            .as_ref()
+            .and_then(|title| tex_markup::warning("title", title)),
+    );
+    warnings
+        .iter()
+        .map(|warning| format!("table `{}`: {warning}", pivot.name))
+        .collect()
 }
 
 /// Returns the SVG, and warnings.
@@ -132,15 +170,26 @@ fn write_figure(
     symbols: &Symbols,
 ) -> Result<(String, Vec<String>)> {
     let plot = measured.plot(figure);
-    let (svg, omissions) = figure::draw(&plot, measured.plan, symbols, measured.partial().as_slice())?;
+    let (svg, omissions) =
+        figure::draw(&plot, measured.plan, symbols, measured.partial().as_slice())?;
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
-    let warnings = [omissions, plot.doubt(), hidden_keys::warning(figure, measured.plan), image::missing_glyphs(&svg)]
-        .into_iter()
-        .flatten();
+    let warnings = [
+        omissions,
+        plot.doubt(),
+        hidden_keys::warning(figure, measured.plan),
+        image::missing_glyphs(&svg),
+    ]
+    .into_iter()
+    .flatten();
     let warnings = warnings.chain(tex_markup::figure_warnings(figure));
-    Ok((svg, warnings.map(|warning| format!("figure `{}`: {warning}", figure.name)).collect()))
+    Ok((
+        svg,
+        warnings
+            .map(|warning| format!("figure `{}`: {warning}", figure.name))
+            .collect(),
+    ))
 }
 
 #[cfg(test)]

@@ -27,12 +27,16 @@ impl<'a> SettingTexts<'a> {
             let values = plan.points.iter().filter_map(|point| point.values.get(key));
             (key.as_str(), texts_by_value(values))
         };
-        Self { texts: keys.into_iter().map(of_key).collect() }
+        Self {
+            texts: keys.into_iter().map(of_key).collect(),
+        }
     }
 
     /// The value of `key` at a grid point of the plan; empty if it has none.
     pub(crate) fn value(&self, point: &GridPoint, key: &str) -> String {
-        point.values.get(key).map_or(String::new(), |value| self.texts[key][&value.to_string()].clone())
+        point.values.get(key).map_or(String::new(), |value| {
+            self.texts[key][&value.to_string()].clone()
+        })
     }
 
     /// The value after its key, as in `w = 16`. Text stands alone.
@@ -45,9 +49,15 @@ impl<'a> SettingTexts<'a> {
 }
 
 /// The text of each value, by the value in full.
-pub(crate) fn texts_by_value<'a>(values: impl Iterator<Item = &'a Value>) -> BTreeMap<String, String> {
-    let distinct: BTreeMap<String, &Value> = values.map(|value| (value.to_string(), value)).collect();
-    let numbers: Vec<f64> = distinct.values().map(|value| value.number().unwrap_or(f64::NAN)).collect();
+pub(crate) fn texts_by_value<'a>(
+    values: impl Iterator<Item = &'a Value>,
+) -> BTreeMap<String, String> {
+    let distinct: BTreeMap<String, &Value> =
+        values.map(|value| (value.to_string(), value)).collect();
+    let numbers: Vec<f64> = distinct
+        .values()
+        .map(|value| value.number().unwrap_or(f64::NAN))
+        .collect();
     let least_digits = |number: f64| {
         let is_in_full = number.fract() == 0.0 || digits::count(number) <= TYPED_DIGITS;
         if is_in_full { ALL_DIGITS } else { USUAL_DIGITS }
@@ -70,13 +80,19 @@ fn typeset_scientific(scientific: &str) -> String {
     if let Some(size) = scientific.strip_prefix('-') {
         return format!("−{}", typeset_scientific(size));
     }
-    let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
+    let (mantissa, exponent) = scientific
+        .split_once('e')
+        .expect("the format has an exponent");
     let power = format!("10{}", superscript(exponent));
     let exponent: i32 = exponent.parse().expect("an exponent is an integer");
     let digits = mantissa.replace('.', "");
     let zeros_at_end = exponent + 1 - digits.len() as i32;
     if exponent < SMALL_EXPONENT || (exponent >= LARGE_EXPONENT && zeros_at_end > MOST_ZEROS) {
-        if mantissa == "1" { power } else { format!("{mantissa}·{power}") }
+        if mantissa == "1" {
+            power
+        } else {
+            format!("{mantissa}·{power}")
+        }
     } else if zeros_at_end >= 0 {
         digits + &"0".repeat(zeros_at_end as usize)
     } else if exponent < 0 {
@@ -93,20 +109,60 @@ mod tests {
 
     fn shown(values: &[Value]) -> Vec<String> {
         let texts = texts_by_value(values.iter());
-        values.iter().map(|value| texts[&value.to_string()].clone()).collect()
+        values
+            .iter()
+            .map(|value| texts[&value.to_string()].clone())
+            .collect()
     }
 
     #[test]
     fn settings_are_short() {
-        let values = [0.05, 16.0, 1e9, 2.5e7, 1.0 / 6.0, 1048576.0, 1e-6, -2.0, 0.0, 1e4, 12.5].map(Value::Real);
-        let texts = ["0.05", "16", "10⁹", "2.5·10⁷", "0.16667", "1048576", "10⁻⁶", "−2", "0", "10000", "12.5"];
+        let values = [
+            0.05,
+            16.0,
+            1e9,
+            2.5e7,
+            1.0 / 6.0,
+            1048576.0,
+            1e-6,
+            -2.0,
+            0.0,
+            1e4,
+            12.5,
+        ]
+        .map(Value::Real);
+        let texts = [
+            "0.05",
+            "16",
+            "10⁹",
+            "2.5·10⁷",
+            "0.16667",
+            "1048576",
+            "10⁻⁶",
+            "−2",
+            "0",
+            "10000",
+            "12.5",
+        ];
         assert_eq!(shown(&values), texts);
     }
 
     #[test]
     fn close_settings_stay_apart() {
         let reals = [1.0, 1.000_012, 1.0 + 1e-15, 1.0 / 3.0, 1.0 / 3.0 + 1e-7].map(Value::Real);
-        assert_eq!(shown(&reals), ["1", "1.000012", "1.000000000000001", "0.3333333", "0.3333334"]);
-        assert_eq!(shown(&[1 << 53, (1 << 53) + 1].map(Value::Int)), ["9007199254740992", "9007199254740993"]);
+        assert_eq!(
+            shown(&reals),
+            [
+                "1",
+                "1.000012",
+                "1.000000000000001",
+                "0.3333333",
+                "0.3333334"
+            ]
+        );
+        assert_eq!(
+            shown(&[1 << 53, (1 << 53) + 1].map(Value::Int)),
+            ["9007199254740992", "9007199254740993"]
+        );
     }
 }

@@ -32,15 +32,31 @@ fn report_on(manifest: &str) -> bool {
     let plan = match Folder::open(scratch.path()) {
         Ok((_, manifest)) => manifest.plan,
         Err(error) => {
-            assert!(error.kind() == ErrorKind::Input && error.to_string().contains("help:"), "{error}");
+            assert!(
+                error.kind() == ErrorKind::Input && error.to_string().contains("help:"),
+                "{error}"
+            );
             return false;
         }
     };
-    let name = if plan.tables.is_empty() { "results-1" } else { "results-2" };
-    let sample = Folder { path: Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name) };
-    let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else { return true };
+    let name = if plan.tables.is_empty() {
+        "results-1"
+    } else {
+        "results-2"
+    };
+    let sample = Folder {
+        path: Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("tests/formats")
+            .join(name),
+    };
+    let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else {
+        return true;
+    };
     assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
-    assert_eq!(stored.require(&sample, &plan, &whole(&plan)).is_ok(), stored.done() == plan.trials());
+    assert_eq!(
+        stored.require(&sample, &plan, &whole(&plan)).is_ok(),
+        stored.done() == plan.trials()
+    );
     text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm")), None).text();
 
     let mut report = Report::new(Measurements::new(&plan, &stored.trials));
@@ -54,7 +70,9 @@ fn report_on(manifest: &str) -> bool {
     for figure in &plan.figures {
         let plot = measured.plot(figure);
         let _ = tables::write_plot(&table, measured, &plot);
-        report.svgs.extend(figure::draw(&plot, &plan, &Symbols::new(&plan), &[]).map(|(svg, _)| svg));
+        report
+            .svgs
+            .extend(figure::draw(&plot, &plan, &Symbols::new(&plan), &[]).map(|(svg, _)| svg));
         hidden_keys::warning(figure, &plan);
     }
     for pivot in &plan.tables {
@@ -71,11 +89,21 @@ fn report_on(manifest: &str) -> bool {
 /// The JSON pointer of everything in a value.
 fn pointers(json: &Json, above: &str) -> Vec<String> {
     let children: Vec<(String, &Json)> = match json {
-        Json::Array(items) => items.iter().enumerate().map(|(i, item)| (format!("{above}/{i}"), item)).collect(),
-        Json::Object(fields) => fields.iter().map(|(key, field)| (format!("{above}/{key}"), field)).collect(),
+        Json::Array(items) => items
+            .iter()
+            .enumerate()
+            .map(|(i, item)| (format!("{above}/{i}"), item))
+            .collect(),
+        Json::Object(fields) => fields
+            .iter()
+            .map(|(key, field)| (format!("{above}/{key}"), field))
+            .collect(),
         _ => Vec::new(),
     };
-    children.into_iter().flat_map(|(pointer, child)| [pointers(child, &pointer), vec![pointer]].concat()).collect()
+    children
+        .into_iter()
+        .flat_map(|(pointer, child)| [pointers(child, &pointer), vec![pointer]].concat())
+        .collect()
 }
 
 fn edited(manifest: &str, edits: &[(String, &str)]) -> String {
@@ -101,13 +129,19 @@ fn a_plan_that_contradicts_itself_is_refused() {
         ("figures/0/curves/0/points/0", "7"),
         ("figures/0/name", r#""../a""#),
     ] {
-        assert!(!report_on(&edited(MANIFEST, &[(format!("/plan/{pointer}"), value)])), "{pointer}");
+        assert!(
+            !report_on(&edited(MANIFEST, &[(format!("/plan/{pointer}"), value)])),
+            "{pointer}"
+        );
     }
 }
 
 fn edits(manifest: &str) -> impl Strategy<Value = Vec<(String, &'static str)>> + use<> {
     let places = pointers(&serde_json::from_str(manifest).unwrap(), "");
-    prop::collection::vec((prop::sample::select(places), prop::sample::select(VALUES)), 1..3)
+    prop::collection::vec(
+        (prop::sample::select(places), prop::sample::select(VALUES)),
+        1..3,
+    )
 }
 
 proptest! {

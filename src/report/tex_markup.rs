@@ -9,7 +9,9 @@ const ALIASES: [(char, &str); 4] = [('≤', "le"), ('≥', "ge"), ('≠', "ne"),
 /// Commands that print their own name.
 const OPERATORS: [&str; 5] = ["log", "ln", "exp", "min", "max"];
 /// Commands that only change the font or the size of what follows.
-const STYLES: [&str; 9] = ["mathrm", "mathbf", "mathit", "mathcal", "text", "textbf", "emph", "left", "right"];
+const STYLES: [&str; 9] = [
+    "mathrm", "mathbf", "mathit", "mathcal", "text", "textbf", "emph", "left", "right",
+];
 
 /// A warning for each text of a figure that has TeX in it.
 pub(super) fn figure_warnings(figure: &Figure) -> Vec<String> {
@@ -17,15 +19,29 @@ pub(super) fn figure_warnings(figure: &Figure) -> Vec<String> {
         ("title", figure.title.as_ref()),
         ("x_label", figure.x_label.as_ref()),
         ("y_label", figure.y_label.as_ref()),
-        ("color_label", figure.color.as_ref().and_then(|color| color.label.as_ref())),
+        (
+            "color_label",
+            figure.color.as_ref().and_then(|color| color.label.as_ref()),
+        ),
     ];
-    texts.extend(figure.curves.iter().map(|curve| ("label", Some(&curve.label))));
-    texts.into_iter().filter_map(|(key, text)| warning(key, text?)).collect()
+    texts.extend(
+        figure
+            .curves
+            .iter()
+            .map(|curve| ("label", Some(&curve.label))),
+    );
+    texts
+        .into_iter()
+        .filter_map(|(key, text)| warning(key, text?))
+        .collect()
 }
 
 /// A warning, if the `text` of this `key` has TeX in it.
 pub(super) fn warning(key: &str, text: &str) -> Option<String> {
-    let has_command = text.split('\\').skip(1).any(|rest| meaning(command_name(rest)).is_some());
+    let has_command = text
+        .split('\\')
+        .skip(1)
+        .any(|rest| meaning(command_name(rest)).is_some());
     if !has_command && !has_math_mode(text) {
         return None;
     }
@@ -33,9 +49,15 @@ pub(super) fn warning(key: &str, text: &str) -> Option<String> {
     let advice = if plain.contains('\\') {
         "type the characters themselves, as in \"w/ε² ≤ 10⁶\"".to_owned()
     } else {
-        format!("type the characters themselves: {key} = \"{}\"", clipped(&plain))
+        format!(
+            "type the characters themselves: {key} = \"{}\"",
+            clipped(&plain)
+        )
     };
-    Some(format!("`{key}` is not read as TeX, so `{}` is printed as it is; {advice}", clipped(text)))
+    Some(format!(
+        "`{key}` is not read as TeX, so `{}` is printed as it is; {advice}",
+        clipped(text)
+    ))
 }
 
 /// Whether a text has `\(…\)` or `$…$`. A dollar sign before a digit, as in "$5 to $10", closes no formula.
@@ -47,14 +69,20 @@ fn has_math_mode(text: &str) -> bool {
 
 /// The letters at the start of what follows a backslash.
 fn command_name(rest: &str) -> &str {
-    let end = rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len());
+    let end = rest
+        .find(|c: char| !c.is_ascii_alphabetic())
+        .unwrap_or(rest.len());
     &rest[..end]
 }
 
 /// What a command prints, if it is a known one.
 fn meaning(name: &str) -> Option<String> {
-    let commands = MATH.iter().filter_map(|&(sign, tex)| Some((sign, command_name(tex.split_once('\\')?.1))));
-    let sign = commands.chain(ALIASES).find(|&(_, known)| !name.is_empty() && known == name);
+    let commands = MATH
+        .iter()
+        .filter_map(|&(sign, tex)| Some((sign, command_name(tex.split_once('\\')?.1))));
+    let sign = commands
+        .chain(ALIASES)
+        .find(|&(_, known)| !name.is_empty() && known == name);
     match sign {
         Some((sign, _)) => Some(sign.to_string()),
         None if OPERATORS.contains(&name) => Some(name.to_owned()),
@@ -64,7 +92,11 @@ fn meaning(name: &str) -> Option<String> {
 
 /// The text in plain characters, as far as there are any. An unknown command stays.
 fn without_tex(text: &str) -> String {
-    let text = text.replace(r"\(", "").replace(r"\)", "").replace(r"\,", " ").replace('$', "");
+    let text = text
+        .replace(r"\(", "")
+        .replace(r"\)", "")
+        .replace(r"\,", " ")
+        .replace('$', "");
     let mut plain = String::new();
     let mut rest = text.as_str();
     while let Some(c) = rest.chars().next() {
@@ -86,10 +118,15 @@ fn without_tex(text: &str) -> String {
 /// The argument at the start of `rest` in raised or lowered `forms`, and the bytes that it takes there.
 fn script(rest: &str, forms: &str) -> Option<(String, usize)> {
     let (argument, length) = match rest.strip_prefix('{') {
-        Some(group) => group.split_once('}').map(|(inside, _)| (inside, inside.len() + "{}".len()))?,
+        Some(group) => group
+            .split_once('}')
+            .map(|(inside, _)| (inside, inside.len() + "{}".len()))?,
         None => (rest.get(..1)?, 1),
     };
-    let shifted: Option<String> = argument.chars().map(|c| forms.chars().nth(PLAIN.find(c)?)).collect();
+    let shifted: Option<String> = argument
+        .chars()
+        .map(|c| forms.chars().nth(PLAIN.find(c)?))
+        .collect();
     Some((shifted?, length))
 }
 
@@ -114,7 +151,13 @@ mod tests {
 
     #[test]
     fn prices_and_paths_are_no_tex() {
-        for text in ["cost in $", "from $5 to $10", r"C:\data\points.csv", "w/eps^2", r"a \ b"] {
+        for text in [
+            "cost in $",
+            "from $5 to $10",
+            r"C:\data\points.csv",
+            "w/eps^2",
+            r"a \ b",
+        ] {
             assert_eq!(warning("title", text), None, "{text}");
         }
     }

@@ -51,7 +51,11 @@ pub(crate) struct Observer<'a> {
 
 impl<'a> Observer<'a> {
     pub(crate) fn new(callback: &'a mut dyn FnMut(Event) -> ControlFlow<()>) -> Self {
-        Self { callback, has_cancelled: false, warnings: Vec::new() }
+        Self {
+            callback,
+            has_cancelled: false,
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn tell(&mut self, event: Event) {

@@ -39,7 +39,12 @@ pub(crate) fn execute(
 ) -> Result<()> {
     let cells = &workload.plan.cells;
     let total = Amount::of(workload, &todo);
-    let threads = threads_that_fit(workload, &todo, threads.min(total.trials.max(1) as usize), observer);
+    let threads = threads_that_fit(
+        workload,
+        &todo,
+        threads.min(total.trials.max(1) as usize),
+        observer,
+    );
     let queue = Arc::new(Queue::new(workload, todo));
     let supervision = Supervision::new();
     let batches = start(&queue, threads, &supervision)?;
@@ -51,7 +56,11 @@ pub(crate) fn execute(
             queue.stop();
         }
         match batches.recv_timeout(TICK) {
-            Ok(Batch { cell, trials, failure }) => {
+            Ok(Batch {
+                cell,
+                trials,
+                failure,
+            }) => {
                 done.add(trials.rows.len() as u64, cells[cell].work);
                 sink.add(cell, trials);
                 if let Some((trial, error)) = failure {
@@ -62,7 +71,11 @@ pub(crate) fn execute(
             Err(RecvTimeoutError::Timeout) if !observer.has_cancelled() => {}
             Err(_) => break,
         }
-        observer.tell(Event::Progress { done: done.trials, total: total.trials, share: done.work / total.work });
+        observer.tell(Event::Progress {
+            done: done.trials,
+            total: total.trials,
+            share: done.work / total.work,
+        });
         sink.save_if_due().inspect_err(|_| queue.stop())?;
     }
     drop(supervision);
@@ -70,7 +83,10 @@ pub(crate) fn execute(
     observer.tell(Event::Ended);
     // A program that an algorithm started may have died of the signal that cancelled the run, so this comes first.
     if observer.has_cancelled() && done.trials < total.trials {
-        let cause = format!("interrupted after {} of {} trials", done.trials, total.trials);
+        let cause = format!(
+            "interrupted after {} of {} trials",
+            done.trials, total.trials
+        );
         return Err(Error::new(ErrorKind::Interrupted, cause));
     }
     tell_of(failures, workload, observer)
@@ -98,8 +114,16 @@ impl Amount {
     }
 }
 
-fn threads_that_fit(workload: &Workload, todo: &Todo, threads: usize, observer: &mut Observer) -> usize {
-    let largest = todo.iter().map(|(cell, _)| workload.prepared[*cell].bytes()).fold(0.0, f64::max);
+fn threads_that_fit(
+    workload: &Workload,
+    todo: &Todo,
+    threads: usize,
+    observer: &mut Observer,
+) -> usize {
+    let largest = todo
+        .iter()
+        .map(|(cell, _)| workload.prepared[*cell].bytes())
+        .fold(0.0, f64::max);
     let fitting = ((memory::limit() / largest) as usize).clamp(1, threads);
     if fitting < threads {
         observer
@@ -110,9 +134,14 @@ fn threads_that_fit(workload: &Workload, todo: &Todo, threads: usize, observer: 
 
 /// The workers are not joined: once a run is cancelled, nobody should wait for a trial that takes an hour.
 fn start(queue: &Arc<Queue>, threads: usize, supervision: &Supervision) -> Result<Receiver<Batch>> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
-        Error::run(format!("cannot start {threads} threads: {error}")).help("lower --threads").with_source(error)
-    })?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(|error| {
+            Error::run(format!("cannot start {threads} threads: {error}"))
+                .help("lower --threads")
+                .with_source(error)
+        })?;
     let (sender, batches) = mpsc::sync_channel(1024);
     for _ in 0..threads {
         let queue = queue.clone();
@@ -126,8 +155,16 @@ fn tell_of(failures: Failures, workload: &Workload, observer: &mut Observer) -> 
     let mut outcome = Ok(());
     for (cell, (trial, error)) in failures {
         let cell = &workload.plan.cells[cell];
-        let error = error.within(format_args!("trial {trial} of cell {} ({}) failed", cell.id, cell.describe()));
-        observer.tell(Event::Failed { cell: &cell.id, trial, error: &error });
+        let error = error.within(format_args!(
+            "trial {trial} of cell {} ({}) failed",
+            cell.id,
+            cell.describe()
+        ));
+        observer.tell(Event::Failed {
+            cell: &cell.id,
+            trial,
+            error: &error,
+        });
         outcome = outcome.and(Err(error));
     }
     outcome

@@ -44,23 +44,42 @@ struct Known(BTreeMap<Kind, BTreeMap<u64, Timing>>);
 type Kind = (String, String);
 
 fn kind(cell: &Cell) -> Kind {
-    (cell.family.name.clone(), cell.columns["algorithm"].to_string())
+    (
+        cell.family.name.clone(),
+        cell.columns["algorithm"].to_string(),
+    )
 }
 
 impl Known {
     fn add(&mut self, cell: &Cell, timing: Timing) {
-        self.0.entry(kind(cell)).or_default().insert(cell.work.max(1), timing);
+        self.0
+            .entry(kind(cell))
+            .or_default()
+            .insert(cell.work.max(1), timing);
     }
 
     /// From its own kind; or else from any.
     fn scaled(&self, cell: &Cell) -> Option<Timing> {
         let work = cell.work.max(1);
         let own = self.0.get(&kind(cell)).or(self.0.values().next())?;
-        let distance = |&(&other, _): &(&u64, &Timing)| other.max(work) as f64 / other.min(work) as f64;
-        let neighbours = own.range(..work).next_back().into_iter().chain(own.range(work..).next());
+        let distance =
+            |&(&other, _): &(&u64, &Timing)| other.max(work) as f64 / other.min(work) as f64;
+        let neighbours = own
+            .range(..work)
+            .next_back()
+            .into_iter()
+            .chain(own.range(work..).next());
         let (&other, timing) = neighbours.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let basis = if timing.basis == Basis::Timed { Basis::Scaled } else { timing.basis };
-        Some(Timing { seconds: timing.seconds * work as f64 / other as f64, basis, ..*timing })
+        let basis = if timing.basis == Basis::Timed {
+            Basis::Scaled
+        } else {
+            timing.basis
+        };
+        Some(Timing {
+            seconds: timing.seconds * work as f64 / other as f64,
+            basis,
+            ..*timing
+        })
     }
 }
 
@@ -73,7 +92,14 @@ enum Message {
 /// The timing of each cell that has trials `missing`. A trial that fails is an error.
 pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usize, Timing>> {
     let cells = &workload.plan.cells;
-    let job = |index: usize| (index, cells[index].clone(), workload.prepared[index].clone(), missing[index]);
+    let job = |index: usize| {
+        (
+            index,
+            cells[index].clone(),
+            workload.prepared[index].clone(),
+            missing[index],
+        )
+    };
     let jobs: Vec<_> = order(cells, missing).into_iter().map(job).collect();
     let (sender, messages) = mpsc::channel();
     let supervision = Supervision::new();
@@ -83,7 +109,9 @@ pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usi
     let deadline = Instant::now() + DEADLINE;
     let mut timings = BTreeMap::new();
     let mut under_way = None;
-    while let Ok(message) = messages.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+    while let Ok(message) =
+        messages.recv_timeout(deadline.saturating_duration_since(Instant::now()))
+    {
         match message {
             Message::Begun(cell) => under_way = Some((cell, Instant::now())),
             Message::Timed(cell, timing) => drop(timings.insert(cell, timing)),
@@ -98,9 +126,22 @@ pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usi
         });
     }
     let mut known = Known::default();
-    timings.iter().for_each(|(&cell, &timing)| known.add(&cells[cell], timing));
-    let timing = |cell: usize| Some((cell, timings.get(&cell).copied().or_else(|| known.scaled(&cells[cell]))?));
-    Ok((0..cells.len()).filter(|&cell| missing[cell] > 0).filter_map(timing).collect())
+    timings
+        .iter()
+        .for_each(|(&cell, &timing)| known.add(&cells[cell], timing));
+    let timing = |cell: usize| {
+        Some((
+            cell,
+            timings
+                .get(&cell)
+                .copied()
+                .or_else(|| known.scaled(&cells[cell]))?,
+        ))
+    };
+    Ok((0..cells.len())
+        .filter(|&cell| missing[cell] > 0)
+        .filter_map(timing)
+        .collect())
 }
 
 /// First a ladder for each kind, from its cheapest cell up in steps that double the work; then the rest, shuffled by id.
@@ -125,7 +166,9 @@ fn time_all(jobs: &[(usize, Cell, Arc<Prepared>, u64)], sender: &Sender<Message>
     let start = Instant::now();
     let mut known = Known::default();
     for (done, (index, cell, prepared, missing)) in jobs.iter().enumerate() {
-        let Some(left) = BUDGET.checked_sub(start.elapsed()) else { return };
+        let Some(left) = BUDGET.checked_sub(start.elapsed()) else {
+            return;
+        };
         let is_too_slow = |timing: Timing| timing.seconds > left.as_secs_f64() / 3.0;
         if known.0.contains_key(&kind(cell)) && known.scaled(cell).is_some_and(is_too_slow) {
             continue;
@@ -137,9 +180,11 @@ fn time_all(jobs: &[(usize, Cell, Arc<Prepared>, u64)], sender: &Sender<Message>
                 known.add(cell, timing);
                 Message::Timed(*index, timing)
             }
-            Err(error) => {
-                Message::Failed(error.within(format_args!("a trial of cell {} ({}) failed", cell.id, cell.describe())))
-            }
+            Err(error) => Message::Failed(error.within(format_args!(
+                "a trial of cell {} ({}) failed",
+                cell.id,
+                cell.describe()
+            ))),
         };
         if sender.send(message).is_err() {
             return;
@@ -154,11 +199,25 @@ fn time(prepared: &Prepared, missing: u64, slice: Duration, left: Duration) -> R
     trial::run(prepared, 0, &mut trials)?;
     let first = start.elapsed();
     let mut count = 1;
-    while count < missing && if count == 1 { first < left / 8 } else { start.elapsed() < slice } {
+    while count < missing
+        && if count == 1 {
+            first < left / 8
+        } else {
+            start.elapsed() < slice
+        }
+    {
         trial::run(prepared, count, &mut trials)?;
         count += 1;
     }
-    let usual = if count == 1 { first } else { (start.elapsed() - first).div_f64((count - 1) as f64) };
+    let usual = if count == 1 {
+        first
+    } else {
+        (start.elapsed() - first).div_f64((count - 1) as f64)
+    };
     let seconds = usual.as_secs_f64() + first.saturating_sub(usual).as_secs_f64() / missing as f64;
-    Ok(Timing { seconds, bytes: trials.stored_bytes() as f64 / count as f64, basis: Basis::Timed })
+    Ok(Timing {
+        seconds,
+        bytes: trials.stored_bytes() as f64 / count as f64,
+        basis: Basis::Timed,
+    })
 }

@@ -28,8 +28,18 @@ pub(super) struct Batch {
 impl Queue {
     pub(super) fn new(workload: &Workload, mut todo: Vec<(usize, Range<u64>)>) -> Self {
         // It is taken from the back. The slowest trials go first, so that none is left to the very end.
-        todo.sort_by_key(|(cell, trials)| (workload.plan.cells[*cell].work, *cell, std::cmp::Reverse(trials.start)));
-        Self { todo: Mutex::new(todo), cells: workload.prepared.clone(), stop: false.into() }
+        todo.sort_by_key(|(cell, trials)| {
+            (
+                workload.plan.cells[*cell].work,
+                *cell,
+                std::cmp::Reverse(trials.start),
+            )
+        });
+        Self {
+            todo: Mutex::new(todo),
+            cells: workload.prepared.clone(),
+            stop: false.into(),
+        }
     }
 
     /// Lets no further trial start.
@@ -44,14 +54,25 @@ impl Queue {
             let start = Instant::now();
             let mut trials = Trials::default();
             let mut numbers = range.take_while(|_| !self.stop.load(Ordering::Relaxed));
-            let failure =
-                numbers.find_map(|number| Some((number, trial::run(&self.cells[cell], number, &mut trials).err()?)));
+            let failure = numbers.find_map(|number| {
+                Some((
+                    number,
+                    trial::run(&self.cells[cell], number, &mut trials).err()?,
+                ))
+            });
             if failure.is_some() {
-                self.todo.lock().unwrap_or_else(PoisonError::into_inner).retain(|task| task.0 != cell);
+                self.todo
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .retain(|task| task.0 != cell);
             }
             let growth = BATCH_TIME.div_duration_f64(start.elapsed()).min(8.0);
             pace = Some((cell, ((trials.rows.len() as f64 * growth) as u64).max(1)));
-            if !deliver(Batch { cell, trials, failure }) {
+            if !deliver(Batch {
+                cell,
+                trials,
+                failure,
+            }) {
                 return;
             }
         }
@@ -61,7 +82,9 @@ impl Queue {
     fn take(&self, pace: Option<(usize, u64)>) -> Option<(usize, Range<u64>)> {
         let mut todo = self.todo.lock().unwrap_or_else(PoisonError::into_inner);
         let (cell, trials) = todo.pop().filter(|_| !self.stop.load(Ordering::Relaxed))?;
-        let end = trials.end.min(trials.start + pace.filter(|pace| pace.0 == cell).map_or(1, |pace| pace.1));
+        let end = trials
+            .end
+            .min(trials.start + pace.filter(|pace| pace.0 == cell).map_or(1, |pace| pace.1));
         if end < trials.end {
             todo.push((cell, end..trials.end));
         }

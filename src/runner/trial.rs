@@ -43,13 +43,20 @@ impl Replayed {
         let instance = guarded(|| draw(prepared, &mut instance_rng))?;
         let mut oracle = Oracle::tracing(&instance);
         let result = guarded(|| {
-            let scored = prepared.learner.trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
+            let scored = prepared
+                .learner
+                .trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
             let mut trials = Trials::default();
             add_row(prepared, trial, &instance, &scored, &mut trials)?;
             Ok((trials, scored.classifier))
         });
         let trace = oracle.into_trace();
-        Ok(Self { trial, instance, trace, result })
+        Ok(Self {
+            trial,
+            instance,
+            trace,
+            result,
+        })
     }
 }
 
@@ -68,7 +75,11 @@ fn draw(prepared: &Prepared, rng: &mut Random) -> Result<Instance> {
 
 /// 0 if it is not reported.
 fn width(prepared: &Prepared, instance: &Instance) -> u64 {
-    if prepared.generator.shape.reports_width { instance.geometry().w() } else { 0 }
+    if prepared.generator.shape.reports_width {
+        instance.geometry().w()
+    } else {
+        0
+    }
 }
 
 /// Claims take `n`, `w` and `k*` from the family's declaration where it fixes them.
@@ -81,9 +92,19 @@ fn check_declared(name: &str, declared: Option<u64>, drawn: u64) -> Result<()> {
     }
 }
 
-fn add_row(prepared: &Prepared, number: u64, instance: &Instance, trial: &Trial, into: &mut Trials) -> Result<()> {
+fn add_row(
+    prepared: &Prepared,
+    number: u64,
+    instance: &Instance,
+    trial: &Trial,
+    into: &mut Trials,
+) -> Result<()> {
     let range = &prepared.generator.shape.k_star;
-    check_declared("k*", Some(*range.start()).filter(|least| least == range.end()), trial.k_star)?;
+    check_declared(
+        "k*",
+        Some(*range.start()).filter(|least| least == range.end()),
+        trial.k_star,
+    )?;
     let mut row = Row {
         trial: number,
         n: instance.geometry().n(),
@@ -106,8 +127,10 @@ fn add_row(prepared: &Prepared, number: u64, instance: &Instance, trial: &Trial,
 /// Refuses a new extra column that the tables could not hold.
 fn check_extra(name: &str, count: usize) -> Result<()> {
     if count >= MAX_EXTRAS {
-        Err(Error::run(format!("it gives more than the limit of {MAX_EXTRAS} extra columns"))
-            .help("use the same names in every trial"))
+        Err(Error::run(format!(
+            "it gives more than the limit of {MAX_EXTRAS} extra columns"
+        ))
+        .help("use the same names in every trial"))
     } else if !is_name(name) || RESULTS.contains(&name) || RESERVED.contains(&name) {
         Err(Error::run(format!("`{}` cannot name an extra column", clipped(name))).help(
             "use letters, digits and _, and no name of a result; cost and error are not the algorithm's to report",

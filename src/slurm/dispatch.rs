@@ -29,40 +29,80 @@ pub(crate) struct Order<'a> {
 
 impl Dispatch {
     /// The `survey` must be older than `stored`: a task that ends between the two has then stored its trials.
-    pub(crate) fn new(folder: &Folder, order: &Order, mut survey: Survey, stored: &Stored) -> Result<Self> {
-        let Order { plan, stage, settings, .. } = *order;
+    pub(crate) fn new(
+        folder: &Folder,
+        order: &Order,
+        mut survey: Survey,
+        stored: &Stored,
+    ) -> Result<Self> {
+        let Order {
+            plan,
+            stage,
+            settings,
+            ..
+        } = *order;
         let outdated = survey.take_outdated(&settings.profile);
-        let usual = survey.entries.last().map_or(USUAL_SHARDS, |entry| entry.submission.shards);
-        let count = u64::from(order.shards.unwrap_or(usual)).min(store::size(stage)).max(1) as u32;
+        let usual = survey
+            .entries
+            .last()
+            .map_or(USUAL_SHARDS, |entry| entry.submission.shards);
+        let count = u64::from(order.shards.unwrap_or(usual))
+            .min(store::size(stage))
+            .max(1) as u32;
 
         let due = survey.due()?;
         let is_open = |(cell, trials): (usize, Range<u64>)| {
-            !without(trials, due.get(&plan.cells[cell].id).into_iter().flatten().cloned()).is_empty()
+            !without(
+                trials,
+                due.get(&plan.cells[cell].id).into_iter().flatten().cloned(),
+            )
+            .is_empty()
         };
-        let is_needed =
-            |&index: &u32| stored.missing(&Shard { index, count }.share(plan, stage)).into_iter().any(is_open);
+        let is_needed = |&index: &u32| {
+            stored
+                .missing(&Shard { index, count }.share(plan, stage))
+                .into_iter()
+                .any(is_open)
+        };
         let shards: Vec<u32> = (0..count).filter(is_needed).collect();
-        let submission = Submission::new(folder, &shards, count, plan.adapts().then(|| stage.clone()), settings);
-        Ok(Self { scripts: Scripts::new(&submission, &folder.path, settings)?, submission, outdated, survey })
+        let submission = Submission::new(
+            folder,
+            &shards,
+            count,
+            plan.adapts().then(|| stage.clone()),
+            settings,
+        );
+        Ok(Self {
+            scripts: Scripts::new(&submission, &folder.path, settings)?,
+            submission,
+            outdated,
+            survey,
+        })
     }
 
     /// Whether all that is missing is queued, with a job to report on it.
     pub(crate) fn is_needless(&self) -> bool {
-        self.submission.tasks.is_empty() && self.outdated.is_empty() && self.survey.is_report_queued()
+        self.submission.tasks.is_empty()
+            && self.outdated.is_empty()
+            && self.survey.is_report_queued()
     }
 
     /// Returns warnings.
     pub(crate) fn send(&mut self, plan: &Plan) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
         for job in &self.outdated {
-            client::cancel_pending(job)
-                .map_err(|error| error.help(format!("`scancel` job {}, and submit again", job.id)))?;
+            client::cancel_pending(job).map_err(|error| {
+                error.help(format!("`scancel` job {}, and submit again", job.id))
+            })?;
             warnings.push(format!(
                 "the profile has changed, so what was pending of job {} is cancelled and replaced",
                 job.id
             ));
         }
-        warnings.extend(self.submission.send(plan, &self.scripts, &self.survey.queued_arrays())?);
+        warnings.extend(
+            self.submission
+                .send(plan, &self.scripts, &self.survey.queued_arrays())?,
+        );
         Ok(warnings)
     }
 }

@@ -9,7 +9,16 @@ use crate::plan::Workload;
 use crate::store::Stored;
 use crate::system::memory::{self, MIB};
 
-const KEYS: [&str; 8] = ["partition", "account", "time", "cpus", "memory", "max_parallel", "setup", "sbatch"];
+const KEYS: [&str; 8] = [
+    "partition",
+    "account",
+    "time",
+    "cpus",
+    "memory",
+    "max_parallel",
+    "setup",
+    "sbatch",
+];
 
 /// Options that would break the array, its logs or its report, or hide the jobs from `status`.
 const OURS: [(&str, char); 8] = [
@@ -39,14 +48,21 @@ impl Profile {
 
     /// Its options, as arguments of `sbatch`.
     fn words(&self) -> Vec<String> {
-        self.options.iter().flat_map(|option| shlex::split(option).unwrap_or_default()).collect()
+        self.options
+            .iter()
+            .flat_map(|option| shlex::split(option).unwrap_or_default())
+            .collect()
     }
 
     /// The options that must be arguments of `sbatch` too, since a variable of the site's would beat `#SBATCH`.
     pub(super) fn overruled(&self) -> Vec<String> {
         let is_default = |name: &str| name.starts_with("SBATCH_") || name == "SLURM_CLUSTERS";
         let has_defaults = std::env::vars_os().any(|(name, _)| is_default(&name.to_string_lossy()));
-        if has_defaults { self.words() } else { Vec::new() }
+        if has_defaults {
+            self.words()
+        } else {
+            Vec::new()
+        }
     }
 
     /// The last value of an option, in any of its spellings.
@@ -57,36 +73,63 @@ impl Profile {
             rest if name.starts_with("--") => rest.strip_prefix('=').map(str::to_owned),
             rest => Some(rest.to_owned()),
         };
-        (0..words.len()).rev().find_map(|i| names.iter().find_map(|name| value(i, name)))
+        (0..words.len())
+            .rev()
+            .find_map(|i| names.iter().find_map(|name| value(i, name)))
     }
 
     /// The clusters that a job may go to, joined by commas.
     pub(super) fn clusters(&self) -> Option<String> {
-        self.value(&["--clusters", "--cluster", "-M"]).or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
+        self.value(&["--clusters", "--cluster", "-M"])
+            .or_else(|| std::env::var("SBATCH_CLUSTERS").ok())
     }
 
     pub(crate) fn cpus(&self) -> Option<usize> {
-        self.value(&["--cpus-per-task", "-c"])?.parse().ok().filter(|&cpus| cpus > 0)
+        self.value(&["--cpus-per-task", "-c"])?
+            .parse()
+            .ok()
+            .filter(|&cpus| cpus > 0)
     }
 
     /// The bytes that a task has, if it says. 0 asks for all of a node's.
     fn memory(&self) -> Option<f64> {
-        let per_cpu = || Some(size(&self.value(&["--mem-per-cpu"])?)? * self.cpus().unwrap_or(1) as f64);
-        self.value(&["--mem"]).and_then(|text| size(&text)).or_else(per_cpu).filter(|&bytes| bytes > 0.0)
+        let per_cpu =
+            || Some(size(&self.value(&["--mem-per-cpu"])?)? * self.cpus().unwrap_or(1) as f64);
+        self.value(&["--mem"])
+            .and_then(|text| size(&text))
+            .or_else(per_cpu)
+            .filter(|&bytes| bytes > 0.0)
     }
 
     /// Refuses a cell that a task has no memory for, and warns if the report job has none.
     pub(crate) fn check_holds(&self, workload: &Workload) -> Result<Vec<String>> {
-        let Some(limit) = self.memory() else { return Ok(Vec::new()) };
-        let check = |bytes, what: &str| memory::check_against(limit, "the profile's `memory`", bytes, what);
+        let Some(limit) = self.memory() else {
+            return Ok(Vec::new());
+        };
+        let check =
+            |bytes, what: &str| memory::check_against(limit, "the profile's `memory`", bytes, what);
         let cells = &workload.plan.cells;
-        for (cell, prepared) in cells.iter().zip(&workload.prepared).filter(|(_, prepared)| prepared.bytes() > limit) {
-            check(prepared.bytes(), &format!("one trial of {}", cell.describe()))
-                .map_err(|error| error.help("raise it, or lower n or the probes; `submit --estimate` advises on it"))?;
+        for (cell, prepared) in cells
+            .iter()
+            .zip(&workload.prepared)
+            .filter(|(_, prepared)| prepared.bytes() > limit)
+        {
+            check(
+                prepared.bytes(),
+                &format!("one trial of {}", cell.describe()),
+            )
+            .map_err(|error| {
+                error.help("raise it, or lower n or the probes; `submit --estimate` advises on it")
+            })?;
         }
-        let trials = cells.iter().map(|cell| cell.min_trials.unwrap_or(cell.trials)).sum();
+        let trials = cells
+            .iter()
+            .map(|cell| cell.min_trials.unwrap_or(cell.trials))
+            .sum();
         let report = check(Stored::bytes(trials), "the report job").err();
-        Ok(Vec::from_iter(report.map(|error| format!("{error}; raise it, or run `monoprobe report` elsewhere"))))
+        Ok(Vec::from_iter(report.map(|error| {
+            format!("{error}; raise it, or run `monoprobe report` elsewhere")
+        })))
     }
 
     fn parse(table: &Table) -> Result<Self> {
@@ -94,9 +137,19 @@ impl Profile {
         let mut options = Vec::new();
 
         let words = [
-            ("partition", "partition", is_name as fn(&str) -> bool, "\"short\""),
+            (
+                "partition",
+                "partition",
+                is_name as fn(&str) -> bool,
+                "\"short\"",
+            ),
             ("account", "account", is_name, "\"my-project\""),
-            ("time", "time", is_time, "90 (minutes), \"4:00:00\" or \"2-12\" (days-hours)"),
+            (
+                "time",
+                "time",
+                is_time,
+                "90 (minutes), \"4:00:00\" or \"2-12\" (days-hours)",
+            ),
             ("memory", "mem", is_memory, "\"4G\", or 4000 (megabytes)"),
         ];
         for (key, option, is_valid, example) in words {
@@ -110,7 +163,13 @@ impl Profile {
             }
             options.push(format!("--{option}={text}"));
         }
-        options.extend(table.get("cpus").map(positive).transpose()?.map(|cpus| format!("--cpus-per-task={cpus}")));
+        options.extend(
+            table
+                .get("cpus")
+                .map(positive)
+                .transpose()?
+                .map(|cpus| format!("--cpus-per-task={cpus}")),
+        );
         let items = |key| table.get(key).map_or(&[][..], Node::items).iter();
         options.extend(items("sbatch").map(option).collect::<Result<Vec<_>>>()?);
         Ok(Self {
@@ -122,7 +181,8 @@ impl Profile {
 }
 
 fn is_name(text: &str) -> bool {
-    text.chars().all(|c| c.is_alphanumeric() || "-_.,@+/:".contains(c))
+    text.chars()
+        .all(|c| c.is_alphanumeric() || "-_.,@+/:".contains(c))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -131,14 +191,20 @@ fn is_digits(text: &str) -> bool {
 
 fn is_time(text: &str) -> bool {
     let (days, clock) = text.split_once('-').unwrap_or(("0", text));
-    let is_unlimited = ["unlimited", "infinite"].iter().any(|word| word.eq_ignore_ascii_case(text));
+    let is_unlimited = ["unlimited", "infinite"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(text));
     is_unlimited || (is_digits(days) && clock.splitn(3, ':').all(is_digits))
 }
 
 fn is_memory(text: &str) -> bool {
     let upper = text.to_uppercase();
     is_digits(&upper)
-        || upper.strip_suffix('B').unwrap_or(&upper).strip_suffix(['K', 'M', 'G', 'T']).is_some_and(is_digits)
+        || upper
+            .strip_suffix('B')
+            .unwrap_or(&upper)
+            .strip_suffix(['K', 'M', 'G', 'T'])
+            .is_some_and(is_digits)
 }
 
 /// The bytes of a size, which is in megabytes unless it has a unit.
@@ -156,7 +222,11 @@ fn size(text: &str) -> Option<f64> {
 fn positive(node: &Node) -> Result<u64> {
     Some(node.count()?)
         .filter(|&count| count > 0)
-        .ok_or_else(|| node.origin.error("this must be at least 1").help("raise it, or remove the key"))
+        .ok_or_else(|| {
+            node.origin
+                .error("this must be at least 1")
+                .help("raise it, or remove the key")
+        })
 }
 
 fn option(node: &Node) -> Result<String> {
@@ -168,8 +238,10 @@ fn option(node: &Node) -> Result<String> {
             .help("write each on one line with its value, as in \"--qos=long\""));
     }
     let is_set = |(long, short): &&(&str, char)| {
-        text.split_whitespace()
-            .any(|word| word.split('=').next() == Some(&format!("--{long}")) || word.starts_with(&format!("-{short}")))
+        text.split_whitespace().any(|word| {
+            word.split('=').next() == Some(&format!("--{long}"))
+                || word.starts_with(&format!("-{short}"))
+        })
     };
     match OURS.iter().find(is_set) {
         Some((long, _)) => Err(node
@@ -193,17 +265,33 @@ mod tests {
         let profile =
             parse("time = 90\ncpus = 4\nmemory = '2GB'\nsbatch = ['--qos=long', '-C fast']\nsetup = 'module load x'")
                 .unwrap();
-        assert_eq!(profile.options, ["--time=90", "--mem=2GB", "--cpus-per-task=4", "--qos=long", "-C fast"]);
+        assert_eq!(
+            profile.options,
+            [
+                "--time=90",
+                "--mem=2GB",
+                "--cpus-per-task=4",
+                "--qos=long",
+                "-C fast"
+            ]
+        );
         assert_eq!(profile.setup, ["module load x"]);
         assert!(parse("").unwrap().options.is_empty());
     }
 
     #[test]
     fn options_are_read_back_in_any_spelling() {
-        let profile = parse("cpus = 2\nsbatch = ['-c4', '--mem-per-cpu 2g', '-M east,west']").unwrap();
-        assert_eq!((profile.cpus(), profile.memory()), (Some(4), Some(8192.0 * MIB)));
+        let profile =
+            parse("cpus = 2\nsbatch = ['-c4', '--mem-per-cpu 2g', '-M east,west']").unwrap();
+        assert_eq!(
+            (profile.cpus(), profile.memory()),
+            (Some(4), Some(8192.0 * MIB))
+        );
         assert_eq!(profile.clusters().as_deref(), Some("east,west"));
-        assert_eq!(["memory = 300", "memory = 0"].map(|text| parse(text).unwrap().memory()), [Some(300.0 * MIB), None]);
+        assert_eq!(
+            ["memory = 300", "memory = 0"].map(|text| parse(text).unwrap().memory()),
+            [Some(300.0 * MIB), None]
+        );
     }
 
     #[test]
@@ -219,7 +307,10 @@ mod tests {
             ("cpu = 1", "did you mean `cpus`"),
         ] {
             let message = parse(text).unwrap_err().to_string();
-            assert!(message.contains(part) && message.contains("p.toml:1"), "{message}");
+            assert!(
+                message.contains(part) && message.contains("p.toml:1"),
+                "{message}"
+            );
         }
     }
 }

@@ -45,7 +45,13 @@ pub(crate) struct Submission {
 
 impl Submission {
     /// The next submission of a folder, for some of `count` shards, packed into as many tasks as an array may have.
-    pub(super) fn new(folder: &Folder, shards: &[u32], count: u32, stage: Option<Share>, settings: &Settings) -> Self {
+    pub(super) fn new(
+        folder: &Folder,
+        shards: &[u32],
+        count: u32,
+        stage: Option<Share>,
+        settings: &Settings,
+    ) -> Self {
         let cluster = settings.profile.clusters();
         let array_size = client::array_size(cluster.as_deref());
         let tasks = shards.len().min(array_size.max(1));
@@ -54,7 +60,9 @@ impl Submission {
             format: if stage.is_some() { FORMAT } else { 1 },
             name: format!("monoprobe-{:.10}", files::unique_name()),
             shards: count,
-            tasks: (0..tasks).map(|task| shards[task..].iter().step_by(tasks).copied().collect()).collect(),
+            tasks: (0..tasks)
+                .map(|task| shards[task..].iter().step_by(tasks).copied().collect())
+                .collect(),
             is_array: array_size > 0,
             job: None,
             report_job: None,
@@ -80,10 +88,21 @@ impl Submission {
         let record: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
         files::check_format(&path, record["format"].as_u64().unwrap_or(0), FORMAT.into())?;
         let is_valid = |read: &Self| {
-            (1..=Shard::MOST).contains(&read.shards) && read.tasks.iter().flatten().all(|&index| index < read.shards)
+            (1..=Shard::MOST).contains(&read.shards)
+                && read
+                    .tasks
+                    .iter()
+                    .flatten()
+                    .all(|&index| index < read.shards)
         };
-        let read = serde_json::from_value(record).ok().filter(is_valid).ok_or_else(|| damaged(&path))?;
-        Ok(Self { path: folder.to_owned(), ..read })
+        let read = serde_json::from_value(record)
+            .ok()
+            .filter(is_valid)
+            .ok_or_else(|| damaged(&path))?;
+        Ok(Self {
+            path: folder.to_owned(),
+            ..read
+        })
     }
 
     /// The plan as it was at submission.
@@ -92,19 +111,45 @@ impl Submission {
         let cells = &manifest.plan.cells;
         let fits = |stage: &Share| {
             stage.len() == cells.len()
-                && stage.iter().zip(cells).all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)
+                && stage
+                    .iter()
+                    .zip(cells)
+                    .all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)
         };
-        if self.stage.as_ref().is_none_or(fits) { Ok(manifest) } else { Err(damaged(&self.path.join(RECORD))) }
+        if self.stage.as_ref().is_none_or(fits) {
+            Ok(manifest)
+        } else {
+            Err(damaged(&self.path.join(RECORD)))
+        }
     }
 
     pub(crate) fn results(&self) -> Folder {
-        Folder { path: self.path.ancestors().nth(2).unwrap_or(Path::new("")).to_owned() }
+        Folder {
+            path: self
+                .path
+                .ancestors()
+                .nth(2)
+                .unwrap_or(Path::new(""))
+                .to_owned(),
+        }
     }
 
     /// A task's shards, each with its trials. `plan` is that of its manifest.
-    pub(crate) fn shards_of(&self, task: usize, plan: &Plan) -> impl Iterator<Item = (Shard, Share)> {
+    pub(crate) fn shards_of(
+        &self,
+        task: usize,
+        plan: &Plan,
+    ) -> impl Iterator<Item = (Shard, Share)> {
         let all = self.stage.clone().unwrap_or_else(|| store::whole(plan));
-        let shards = self.tasks.get(task).into_iter().flatten().map(|&index| Shard { index, count: self.shards });
+        let shards = self
+            .tasks
+            .get(task)
+            .into_iter()
+            .flatten()
+            .map(|&index| Shard {
+                index,
+                count: self.shards,
+            });
         shards.map(move |shard| (shard, shard.share(plan, &all)))
     }
 
@@ -118,10 +163,16 @@ impl Submission {
 
     /// Freezes the plan and sends the array, if it has tasks; then a report job that also waits for the `earlier` arrays.
     /// Returns what sbatch warned of.
-    pub(super) fn send(&mut self, plan: &Plan, scripts: &Scripts, earlier: &[&Job]) -> Result<Vec<String>> {
+    pub(super) fn send(
+        &mut self,
+        plan: &Plan,
+        scripts: &Scripts,
+        earlier: &[&Job],
+    ) -> Result<Vec<String>> {
         files::create_folder(&self.results().path.join("slurm"))?;
         fs::create_dir(&self.path).map_err(|error| {
-            files::cannot_write(&self.path, &error).help("another `submit` may be at work; try again")
+            files::cannot_write(&self.path, &error)
+                .help("another `submit` may be at work; try again")
         })?;
         Manifest::of(plan).write(&self.path.join(PLAN))?;
         for script in [&scripts.array, &scripts.report] {
@@ -130,14 +181,19 @@ impl Submission {
         self.save()?;
         let mut warnings = Vec::new();
         if self.tasks.is_empty() {
-            self.cluster = earlier.last().map_or(self.cluster.clone(), |job| job.cluster.clone());
+            self.cluster = earlier
+                .last()
+                .map_or(self.cluster.clone(), |job| job.cluster.clone());
         } else {
             let array = self.sbatch(&scripts.array.arguments(&[], None), &self.name)?;
             (self.job, self.cluster, warnings) = (Some(array.id), array.cluster, array.warnings);
             self.save()?;
         }
         // An id means nothing on another cluster, so the report goes where the array went.
-        let earlier = earlier.iter().filter(|job| job.cluster == self.cluster).map(|job| job.id.clone());
+        let earlier = earlier
+            .iter()
+            .filter(|job| job.cluster == self.cluster)
+            .map(|job| job.id.clone());
         let after: Vec<String> = earlier.chain(self.job.clone()).collect();
         let arguments = scripts.report.arguments(&after, self.cluster.as_deref());
         let report = self.sbatch(&arguments, &self.report_name()).map_err(|error| {
@@ -148,7 +204,11 @@ impl Submission {
             self.cluster = report.cluster;
         }
         self.save()?;
-        let more: Vec<String> = report.warnings.into_iter().filter(|warning| !warnings.contains(warning)).collect();
+        let more: Vec<String> = report
+            .warnings
+            .into_iter()
+            .filter(|warning| !warnings.contains(warning))
+            .collect();
         Ok([warnings, more].concat())
     }
 
@@ -159,20 +219,35 @@ impl Submission {
             Err(error) => error,
         };
         let message = error.to_string();
-        let pauses: &[u64] = if job::is_unanswered(&message) { &[0, 1, 3] } else { &[0] };
+        let pauses: &[u64] = if job::is_unanswered(&message) {
+            &[0, 1, 3]
+        } else {
+            &[0]
+        };
         for &pause in pauses {
             std::thread::sleep(Duration::from_secs(pause));
-            let found = client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
+            let found =
+                client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
             if let Some(Job { id, cluster, .. }) = found.into_iter().find(|job| job.name == name) {
-                let warnings = vec![format!("{}; but Slurm has the job, as {id}", message.trim())];
-                return Ok(Accepted { id, cluster, warnings });
+                let warnings = vec![format!(
+                    "{}; but Slurm has the job, as {id}",
+                    message.trim()
+                )];
+                return Ok(Accepted {
+                    id,
+                    cluster,
+                    warnings,
+                });
             }
         }
         Err(error.help(job::after_refusal(&message)))
     }
 
     fn save(&self) -> Result<()> {
-        files::write(&self.path.join(RECORD), serde_json::to_string(self).expect("plain values serialise") + "\n")
+        files::write(
+            &self.path.join(RECORD),
+            serde_json::to_string(self).expect("plain values serialise") + "\n",
+        )
     }
 }
 
@@ -182,9 +257,17 @@ fn damaged(path: &Path) -> Error {
 }
 
 fn numbered(folder: &Folder) -> Vec<(u64, PathBuf)> {
-    let entries = fs::read_dir(folder.path.join("slurm")).into_iter().flatten().flatten();
+    let entries = fs::read_dir(folder.path.join("slurm"))
+        .into_iter()
+        .flatten()
+        .flatten();
     let mut all: Vec<_> = entries
-        .filter_map(|entry| Some((entry.file_name().to_str()?.parse::<u32>().ok()?.into(), entry.path())))
+        .filter_map(|entry| {
+            Some((
+                entry.file_name().to_str()?.parse::<u32>().ok()?.into(),
+                entry.path(),
+            ))
+        })
         .collect();
     all.sort();
     all

@@ -32,9 +32,15 @@ impl Entry {
     /// The tasks that are not queued, and that left some of their trials undone. `plan` is the submission's.
     pub(crate) fn failed(&self, plan: &Plan, stored: &Stored) -> Vec<usize> {
         let queued: BTreeSet<usize> = self.queued().map(|job| job.task.unwrap_or(0)).collect();
-        let is_undone =
-            |&task: &usize| self.submission.shards_of(task, plan).any(|(_, share)| !stored.missing(&share).is_empty());
-        (0..self.submission.tasks.len()).filter(|task| !queued.contains(task)).filter(is_undone).collect()
+        let is_undone = |&task: &usize| {
+            self.submission
+                .shards_of(task, plan)
+                .any(|(_, share)| !stored.missing(&share).is_empty())
+        };
+        (0..self.submission.tasks.len())
+            .filter(|task| !queued.contains(task))
+            .filter(is_undone)
+            .collect()
     }
 }
 
@@ -54,7 +60,10 @@ impl Survey {
         let mut names: BTreeMap<Option<&str>, Vec<String>> = BTreeMap::new();
         for submission in &submissions {
             let own = [submission.name.clone(), submission.report_name()];
-            names.entry(submission.cluster.as_deref()).or_default().extend(own);
+            names
+                .entry(submission.cluster.as_deref())
+                .or_default()
+                .extend(own);
         }
         let mut jobs: BTreeMap<String, Vec<Job>> = BTreeMap::new();
         for (cluster, names) in names {
@@ -64,19 +73,29 @@ impl Survey {
         }
         let entry = |submission: Submission| Entry {
             tasks: jobs.remove(&submission.name).unwrap_or_default(),
-            report: jobs.remove(&submission.report_name()).and_then(|mut jobs| jobs.pop()),
+            report: jobs
+                .remove(&submission.report_name())
+                .and_then(|mut jobs| jobs.pop()),
             submission,
         };
-        Ok(Self { entries: submissions.into_iter().map(entry).collect() })
+        Ok(Self {
+            entries: submissions.into_iter().map(entry).collect(),
+        })
     }
 
     /// A task of each array that has some pending or running.
     pub(super) fn queued_arrays(&self) -> Vec<&Job> {
-        self.entries.iter().filter_map(|entry| entry.queued().next()).collect()
+        self.entries
+            .iter()
+            .filter_map(|entry| entry.queued().next())
+            .collect()
     }
 
     fn queued_reports(&self) -> impl Iterator<Item = &Job> {
-        self.entries.iter().filter_map(|entry| entry.report.as_ref()).filter(|job| !job.is_over())
+        self.entries
+            .iter()
+            .filter_map(|entry| entry.report.as_ref())
+            .filter(|job| !job.is_over())
     }
 
     pub(super) fn is_report_queued(&self) -> bool {
@@ -84,7 +103,10 @@ impl Survey {
     }
 
     fn queued(&self) -> impl Iterator<Item = &Job> {
-        self.entries.iter().flat_map(Entry::queued).chain(self.queued_reports())
+        self.entries
+            .iter()
+            .flat_map(Entry::queued)
+            .chain(self.queued_reports())
     }
 
     pub(crate) fn is_idle(&self) -> bool {
@@ -93,7 +115,11 @@ impl Survey {
 
     /// Why jobs will never start, each once.
     pub(crate) fn obstacles(&self) -> Vec<String> {
-        Vec::from_iter(self.queued().filter_map(Job::obstacle).collect::<BTreeSet<_>>())
+        Vec::from_iter(
+            self.queued()
+                .filter_map(Job::obstacle)
+                .collect::<BTreeSet<_>>(),
+        )
     }
 
     /// Why jobs wait for someone to act, each once.
@@ -108,8 +134,13 @@ impl Survey {
 
     /// Forgets the pending jobs that were sent with another profile, and returns one task of each.
     pub(super) fn take_outdated(&mut self, profile: &Profile) -> Vec<Job> {
-        let is_outdated =
-            |entry: &&mut Entry| entry.submission.settings.as_ref().is_none_or(|settings| settings.profile != *profile);
+        let is_outdated = |entry: &&mut Entry| {
+            entry
+                .submission
+                .settings
+                .as_ref()
+                .is_none_or(|settings| settings.profile != *profile)
+        };
         let mut outdated = Vec::new();
         for entry in self.entries.iter_mut().filter(is_outdated) {
             // The report goes first, or it would start as the tasks end.
@@ -125,14 +156,22 @@ impl Survey {
         let mut due: BTreeMap<String, Vec<Range<u64>>> = BTreeMap::new();
         for entry in self.entries.iter().filter(|entry| entry.is_queued()) {
             let theirs = entry.submission.manifest()?.plan;
-            let shards = entry.queued().flat_map(|job| entry.submission.shards_of(job.task.unwrap_or(0), &theirs));
+            let shards = entry
+                .queued()
+                .flat_map(|job| entry.submission.shards_of(job.task.unwrap_or(0), &theirs));
             for (_, share) in shards {
-                for (cell, trials) in theirs.cells.iter().zip(share).filter(|(_, trials)| !trials.is_empty()) {
+                for (cell, trials) in theirs
+                    .cells
+                    .iter()
+                    .zip(share)
+                    .filter(|(_, trials)| !trials.is_empty())
+                {
                     due.entry(cell.id.clone()).or_default().push(trials);
                 }
             }
         }
-        due.values_mut().for_each(|ranges| ranges.sort_by_key(|range| range.start));
+        due.values_mut()
+            .for_each(|ranges| ranges.sort_by_key(|range| range.start));
         Ok(due)
     }
 }

@@ -21,7 +21,8 @@ const INPUTS: &str = "inputs";
 pub(super) const SUBFOLDERS: [&str; 5] = [PARTS, INPUTS, "figures", "tables", "slurm"];
 
 /// What `report` makes of the parts, beside the figures.
-pub(super) const DERIVED: [&str; 4] = ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
+pub(super) const DERIVED: [&str; 4] =
+    ["trials.parquet", "summary.csv", "claims.csv", "report.html"];
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -46,8 +47,14 @@ pub(crate) struct Folder {
 impl Folder {
     /// Makes a folder that is new, empty or ours hold a plan. Stored trials are kept, whatever plan they are of, and
     /// there is a warning if the tables will leave some out.
-    pub(crate) fn claim(path: &Path, plan: &Plan, inputs: &Inputs) -> Result<(Self, Option<String>)> {
-        let folder = Self { path: path.to_owned() };
+    pub(crate) fn claim(
+        path: &Path,
+        plan: &Plan,
+        inputs: &Inputs,
+    ) -> Result<(Self, Option<String>)> {
+        let folder = Self {
+            path: path.to_owned(),
+        };
         let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
         folder.check_spares(plan, &originals)?;
         let old = folder.check_is_ours()?;
@@ -67,15 +74,35 @@ impl Folder {
     pub(crate) fn open(path: &Path) -> Result<(Self, Manifest)> {
         let manifest = path.join(MANIFEST);
         if !manifest.is_file() {
-            let error = Error::input(format!("{} is no results folder: it has no {MANIFEST}", path.display()));
-            return Err(error.help("name a folder that `run` or `submit` made, such as results/rpe-cost"));
+            let error = Error::input(format!(
+                "{} is no results folder: it has no {MANIFEST}",
+                path.display()
+            ));
+            return Err(
+                error.help("name a folder that `run` or `submit` made, such as results/rpe-cost")
+            );
         }
-        Ok((Self { path: path.to_owned() }, Manifest::read(&manifest)?))
+        Ok((
+            Self {
+                path: path.to_owned(),
+            },
+            Manifest::read(&manifest)?,
+        ))
     }
 
     /// What runs some `cells` of a stored plan, on the folder's copies of its files. The plan is cut down to them.
-    pub(crate) fn restore(&self, plan: &Plan, cells: &[Cell], registry: &Registry) -> Result<Workload> {
-        Workload::restore(plan, cells, Inputs::frozen(&self.path.join(INPUTS), &plan.inputs)?, registry)
+    pub(crate) fn restore(
+        &self,
+        plan: &Plan,
+        cells: &[Cell],
+        registry: &Registry,
+    ) -> Result<Workload> {
+        Workload::restore(
+            plan,
+            cells,
+            Inputs::frozen(&self.path.join(INPUTS), &plan.inputs)?,
+            registry,
+        )
     }
 
     /// The manifest, if there is one. Refuses a folder that holds something else.
@@ -91,7 +118,9 @@ impl Folder {
             .filter(|name| !name.ends_with(files::TEMPORARY) && !name.ends_with(files::PLACEHOLDER))
             .min();
         match foreign {
-            _ if self.path.join(MANIFEST).exists() => Manifest::read(&self.path.join(MANIFEST)).map(Some),
+            _ if self.path.join(MANIFEST).exists() => {
+                Manifest::read(&self.path.join(MANIFEST)).map(Some)
+            }
             Some(name) => Err(Error::input(format!(
                 "{} holds other files, such as {name}, and is no results folder",
                 self.path.display()
@@ -106,9 +135,13 @@ impl Folder {
         if Manifest::read(&self.path.join(MANIFEST))?.plan == *plan {
             return Ok(());
         }
-        let error =
-            Error::run(format!("another command has given {} a different config meanwhile", self.path.display()));
-        Err(error.help("the trials are saved; run this one again for its tables, or give each its own --out"))
+        let error = Error::run(format!(
+            "another command has given {} a different config meanwhile",
+            self.path.display()
+        ));
+        Err(error.help(
+            "the trials are saved; run this one again for its tables, or give each its own --out",
+        ))
     }
 
     pub(crate) fn parts(&self) -> PathBuf {
@@ -116,7 +149,9 @@ impl Folder {
     }
 
     pub(crate) fn figure(&self, name: &str, extension: &str) -> PathBuf {
-        self.path.join("figures").join(format!("{name}.{extension}"))
+        self.path
+            .join("figures")
+            .join(format!("{name}.{extension}"))
     }
 
     pub(crate) fn table(&self, name: &str, extension: &str) -> PathBuf {
@@ -125,21 +160,35 @@ impl Folder {
 
     /// Removes the temporary files that killed writers left anywhere in it.
     pub(crate) fn remove_abandoned(&self) {
-        let submissions =
-            fs::read_dir(self.path.join("slurm")).into_iter().flatten().flatten().map(|entry| entry.path());
-        let folders = SUBFOLDERS.map(|name| self.path.join(name)).into_iter().chain(submissions);
-        folders.chain([self.path.clone()]).for_each(|folder| files::remove_abandoned(&folder));
+        let submissions = fs::read_dir(self.path.join("slurm"))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let folders = SUBFOLDERS
+            .map(|name| self.path.join(name))
+            .into_iter()
+            .chain(submissions);
+        folders
+            .chain([self.path.clone()])
+            .for_each(|folder| files::remove_abandoned(&folder));
     }
 
     /// The tables, figures and page of a plan.
     pub(super) fn derived(&self, plan: &Plan) -> Vec<PathBuf> {
-        let figures = plan
-            .figures
+        let figures = plan.figures.iter().flat_map(|figure| {
+            ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension))
+        });
+        let tables = plan
+            .tables
             .iter()
-            .flat_map(|figure| ["svg", "png", "pdf", "csv"].map(|extension| self.figure(&figure.name, extension)));
-        let tables =
-            plan.tables.iter().flat_map(|table| ["tex", "csv"].map(|extension| self.table(&table.name, extension)));
-        DERIVED.map(|name| self.path.join(name)).into_iter().chain(figures).chain(tables).collect()
+            .flat_map(|table| ["tex", "csv"].map(|extension| self.table(&table.name, extension)));
+        DERIVED
+            .map(|name| self.path.join(name))
+            .into_iter()
+            .chain(figures)
+            .chain(tables)
+            .collect()
     }
 
     fn remove_derived(&self, plan: &Plan) {
@@ -161,7 +210,10 @@ impl Manifest {
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        files::write(path, serde_json::to_string_pretty(self).expect("plain values serialise") + "\n")
+        files::write(
+            path,
+            serde_json::to_string_pretty(self).expect("plain values serialise") + "\n",
+        )
     }
 
     /// Whether a file is a manifest, of whatever format.
@@ -176,14 +228,20 @@ impl Manifest {
             let help = format!(
                 "if the folder is monoprobe's, move all but {PARTS}/ away and run the config again; if not, choose another with --out"
             );
-            Error::input(format!("{} is damaged, or not monoprobe's: {why}", path.display())).help(help)
+            Error::input(format!(
+                "{} is damaged, or not monoprobe's: {why}",
+                path.display()
+            ))
+            .help(help)
         };
-        let head: Head = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
+        let head: Head =
+            serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if head.program != PROGRAM {
             return Err(unusable("it names another program".to_owned()));
         }
         files::check_format(path, head.format, FORMAT.into())?;
-        let mut manifest: Self = serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
+        let mut manifest: Self =
+            serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if is_consistent(&manifest.plan) {
             manifest.plan.recall_caps();
             manifest.plan.recall_k_star_ranges();
@@ -196,7 +254,9 @@ impl Manifest {
 
 /// Whether the first release would read a plan whole, and understand all of it.
 fn fits_format_1(plan: &Plan) -> bool {
-    let is_plain = |figure: &Figure| figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none();
+    let is_plain = |figure: &Figure| {
+        figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none()
+    };
     !plan.adapts()
         && plan.tables.is_empty()
         && plan.figures.iter().all(is_plain)
@@ -210,23 +270,33 @@ fn is_consistent(plan: &Plan) -> bool {
     !plan.cells.is_empty()
         && ids.len() == plan.cells.len()
         && plan.cells.iter().all(is_sound)
-        && plan.points.iter().all(|point| point.cells().all(|cell| cell < plan.cells.len()))
         && plan
-            .formulas()
-            .all(|(_, points)| !points.is_empty() && points.iter().all(|&point| point < plan.points.len()))
-        && plan.figures.iter().all(|figure| is_file_name(&figure.name) && figure.look.is_sound())
-        && plan
-            .tables
+            .points
             .iter()
-            .all(|table| is_file_name(&table.name) && table.digits.is_none_or(|digits| DIGITS.contains(&digits)))
-        && plan.inputs.values().all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
+            .all(|point| point.cells().all(|cell| cell < plan.cells.len()))
+        && plan.formulas().all(|(_, points)| {
+            !points.is_empty() && points.iter().all(|&point| point < plan.points.len())
+        })
+        && plan
+            .figures
+            .iter()
+            .all(|figure| is_file_name(&figure.name) && figure.look.is_sound())
+        && plan.tables.iter().all(|table| {
+            is_file_name(&table.name) && table.digits.is_none_or(|digits| DIGITS.contains(&digits))
+        })
+        && plan
+            .inputs
+            .values()
+            .all(|digest| digest.len() == 64 && digest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
 fn is_sound(cell: &Cell) -> bool {
     let [least, most] = cell.k_star_range;
     cell.columns.contains_key("algorithm")
         && (1..1 << 40).contains(&cell.trials)
-        && cell.min_trials.is_none_or(|least| (1..=cell.trials).contains(&least))
+        && cell
+            .min_trials
+            .is_none_or(|least| (1..=cell.trials).contains(&least))
         && (1..=MAX_N).contains(&cell.n)
         && cell.w.is_none_or(|w| (1..=cell.n).contains(&w))
         && least <= most

@@ -12,9 +12,14 @@ use crate::system::files;
 impl Folder {
     /// Refuses an output at a place that belongs to a results folder, whichever folder that is.
     pub(crate) fn check_unclaimed(output: &Path) -> Result<()> {
-        let spellings = [std::path::absolute(output).unwrap_or_default(), files::resolved(output)];
+        let spellings = [
+            std::path::absolute(output).unwrap_or_default(),
+            files::resolved(output),
+        ];
         match spellings.iter().find_map(|path| owner(path)) {
-            Some(folder) if output != "-" => Err(belongs(output, folder).help("choose a name outside that folder")),
+            Some(folder) if output != "-" => {
+                Err(belongs(output, folder).help("choose a name outside that folder"))
+            }
             _ => Ok(()),
         }
     }
@@ -43,14 +48,18 @@ impl Folder {
         let mut written = self.derived(plan);
         written.extend(old.iter().flat_map(|old| self.derived(&old.plan)));
         written.push(self.path.join(MANIFEST));
-        match inputs.iter().find(|input| files::check_distinct(input, &written).is_err()) {
+        match inputs
+            .iter()
+            .find(|input| files::check_distinct(input, &written).is_err())
+        {
             Some(input) => {
                 let cause = format!(
                     "{} is an input, but the results in {} would overwrite it",
                     input.display(),
                     self.path.display()
                 );
-                Err(Error::input(cause).help("move or rename it, or choose another folder with --out"))
+                Err(Error::input(cause)
+                    .help("move or rename it, or choose another folder with --out"))
             }
             None => Ok(()),
         }
@@ -61,7 +70,9 @@ impl Folder {
         for link in self.derived(plan).iter().filter(|path| path.is_symlink()) {
             let target = files::resolved(link);
             if let Some(folder) = owner(&target) {
-                return Err(belongs(&target, folder).help(format!("remove the link {}", link.display())));
+                return Err(
+                    belongs(&target, folder).help(format!("remove the link {}", link.display()))
+                );
             }
         }
         Ok(())
@@ -75,9 +86,12 @@ fn own_names() -> impl Iterator<Item = &'static str> {
 /// The results folder that an absolute path belongs to.
 fn owner(path: &Path) -> Option<&Path> {
     // What stands before a `..` is not above the file.
-    let mut entries = path.ancestors().map_while(|entry| Some((entry.parent()?, entry.file_name()?)));
+    let mut entries = path
+        .ancestors()
+        .map_while(|entry| Some((entry.parent()?, entry.file_name()?)));
     let (folder, _) = entries.find(|(folder, name)| {
-        own_names().any(|own| name.eq_ignore_ascii_case(own)) && Manifest::is_ours(&folder.join(MANIFEST))
+        own_names().any(|own| name.eq_ignore_ascii_case(own))
+            && Manifest::is_ours(&folder.join(MANIFEST))
     })?;
     Some(folder)
 }

@@ -34,14 +34,24 @@ struct Stretch {
 impl Pace {
     /// `None` if no part tells.
     pub(crate) fn of(folder: &Folder, plan: &Plan) -> Result<Option<Self>> {
-        let work: BTreeMap<&str, u64> = plan.cells.iter().map(|cell| (cell.id.as_str(), cell.work)).collect();
-        let stretches = part_files(folder)?.iter().filter_map(|path| stretch(path, &work)).collect();
+        let work: BTreeMap<&str, u64> = plan
+            .cells
+            .iter()
+            .map(|cell| (cell.id.as_str(), cell.work))
+            .collect();
+        let stretches = part_files(folder)?
+            .iter()
+            .filter_map(|path| stretch(path, &work))
+            .collect();
         Ok(Self::over(stretches, seconds(SystemTime::now())))
     }
 
     /// Time in which nothing ran, as in the queue, does not count.
     fn over(mut stretches: Vec<Stretch>, now: f64) -> Option<Self> {
-        let latest = stretches.iter().map(|stretch| stretch.time.end).reduce(f64::max)?;
+        let latest = stretches
+            .iter()
+            .map(|stretch| stretch.time.end)
+            .reduce(f64::max)?;
         stretches.retain(|stretch| stretch.time.end >= latest - LATELY);
         stretches.sort_by(|a, b| a.time.start.total_cmp(&b.time.start));
         let mut busy = 0.0;
@@ -51,19 +61,30 @@ impl Pace {
             until = until.max(time.end);
         }
         let rate = |amount: fn(&Stretch) -> f64| stretches.iter().map(amount).sum::<f64>() / busy;
-        Some(Self { trials: rate(|each| each.trials), work: rate(|each| each.work), silence: (now - latest).max(0.0) })
+        Some(Self {
+            trials: rate(|each| each.trials),
+            work: rate(|each| each.work),
+            silence: (now - latest).max(0.0),
+        })
     }
 }
 
 fn seconds(time: SystemTime) -> f64 {
-    time.duration_since(SystemTime::UNIX_EPOCH).map_or(0.0, |since| since.as_secs_f64())
+    time.duration_since(SystemTime::UNIX_EPOCH)
+        .map_or(0.0, |since| since.as_secs_f64())
 }
 
 fn stretch(path: &Path, work: &BTreeMap<&str, u64>) -> Option<Stretch> {
     let time = seconds(part::begun(path)?)..seconds(path.metadata().ok()?.modified().ok()?);
-    let mut stretch = Stretch { time, trials: 0.0, work: 0.0 };
+    let mut stretch = Stretch {
+        time,
+        trials: 0.0,
+        work: 0.0,
+    };
     for (cell, trials) in part::peek(path)? {
-        let Some(&each) = work.get(cell.as_str()) else { continue };
+        let Some(&each) = work.get(cell.as_str()) else {
+            continue;
+        };
         stretch.trials += (trials.end - trials.start) as f64;
         stretch.work += (trials.end - trials.start) as f64 * each as f64;
     }
@@ -72,8 +93,19 @@ fn stretch(path: &Path, work: &BTreeMap<&str, u64>) -> Option<Stretch> {
 
 #[test]
 fn parallel_parts_add_up_and_neither_pauses_nor_old_parts_count() {
-    let stretch = |time| Stretch { time, trials: 100.0, work: 300.0 };
+    let stretch = |time| Stretch {
+        time,
+        trials: 100.0,
+        work: 300.0,
+    };
     let stretches = [0.0..1.0, 1000.0..1010.0, 1005.0..1015.0, 1100.0..1105.0].map(stretch);
-    assert_eq!(Pace::over(stretches.into(), 1107.0), Some(Pace { trials: 15.0, work: 45.0, silence: 2.0 }));
+    assert_eq!(
+        Pace::over(stretches.into(), 1107.0),
+        Some(Pace {
+            trials: 15.0,
+            work: 45.0,
+            silence: 2.0
+        })
+    );
     assert_eq!(Pace::over(Vec::new(), 0.0), None);
 }

@@ -45,8 +45,17 @@ pub(super) struct PartWriter {
 
 impl PartWriter {
     pub(super) fn new(folder: PathBuf) -> Self {
-        let begun = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
-        Self { folder, name: format!("{}-{begun}", files::unique_name()), body: Body::new(), rows: 0, saved_rows: 0 }
+        let begun = SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default()
+            .as_millis();
+        Self {
+            folder,
+            name: format!("{}-{begun}", files::unique_name()),
+            body: Body::new(),
+            rows: 0,
+            saved_rows: 0,
+        }
     }
 
     pub(super) fn add(&mut self, cell: &str, trials: Trials) {
@@ -62,7 +71,10 @@ impl PartWriter {
 
     pub(super) fn save(&mut self) -> Result<()> {
         if self.rows > self.saved_rows {
-            files::write(&self.folder.join(&self.name).with_extension(EXTENSION), encode(&self.body))?;
+            files::write(
+                &self.folder.join(&self.name).with_extension(EXTENSION),
+                encode(&self.body),
+            )?;
             self.saved_rows = self.rows;
         }
         if self.is_full() {
@@ -90,10 +102,20 @@ fn encode(body: &Body) -> Vec<u8> {
     for (cell, trials) in body {
         let mut numbers: Vec<u64> = trials.rows.iter().map(|row| row.trial).collect();
         numbers.sort();
-        index.extend(numbers.chunk_by(|a, b| a + 1 == *b).map(|run| (cell.clone(), run[0]..run[0] + run.len() as u64)));
+        index.extend(
+            numbers
+                .chunk_by(|a, b| a + 1 == *b)
+                .map(|run| (cell.clone(), run[0]..run[0] + run.len() as u64)),
+        );
     }
     let index = postcard::to_stdvec(&index).expect("plain values serialise");
-    let head = [MAGIC, &FORMAT.to_le_bytes(), &(index.len() as u32).to_le_bytes(), &index].concat();
+    let head = [
+        MAGIC,
+        &FORMAT.to_le_bytes(),
+        &(index.len() as u32).to_le_bytes(),
+        &index,
+    ]
+    .concat();
     let mut bytes = postcard::to_extend(body, head).expect("plain values serialise");
     bytes.extend(Sha256::digest(&bytes));
     bytes
@@ -103,7 +125,11 @@ fn encode(body: &Body) -> Vec<u8> {
 fn split_head(bytes: &[u8]) -> Option<(u32, usize, &[u8])> {
     let (format, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
     let (length, rest) = rest.split_first_chunk()?;
-    Some((u32::from_le_bytes(*format), u32::from_le_bytes(*length) as usize, rest))
+    Some((
+        u32::from_le_bytes(*format),
+        u32::from_le_bytes(*length) as usize,
+        rest,
+    ))
 }
 
 /// A part's index, unverified, without reading the rest. It serves to pass over parts of no interest, and to show progress.
@@ -113,11 +139,18 @@ pub(super) fn peek(path: &Path) -> Option<Index> {
         let mut head = [0; MAGIC.len() + 8];
         let mut index = Vec::new();
         file.read_exact(&mut head)?;
-        let length = split_head(&head).filter(|head| head.0 == FORMAT).map_or(0, |head| head.1);
-        file.take(length as u64).read_to_end(&mut index).map(|_| index)
+        let length = split_head(&head)
+            .filter(|head| head.0 == FORMAT)
+            .map_or(0, |head| head.1);
+        file.take(length as u64)
+            .read_to_end(&mut index)
+            .map(|_| index)
     };
     let index: Index = postcard::from_bytes(&files::until_fresh(read).ok()?).ok()?;
-    index.iter().all(|(_, trials)| trials.start < trials.end).then_some(index)
+    index
+        .iter()
+        .all(|(_, trials)| trials.start < trials.end)
+        .then_some(index)
 }
 
 /// A part's rows, or `None` if it is truncated or corrupt.
@@ -126,12 +159,23 @@ pub(super) fn read(path: &Path) -> Result<Option<Body>> {
         Ok(bytes) => bytes,
         // Another shard has just set it aside as damaged.
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Some(Body::new())),
-        Err(error) => return Err(Error::run(format!("cannot read {}: {error}", path.display()))),
+        Err(error) => {
+            return Err(Error::run(format!(
+                "cannot read {}: {error}",
+                path.display()
+            )));
+        }
     };
-    let intact = bytes.split_last_chunk::<32>().filter(|(content, hash)| Sha256::digest(content)[..] == hash[..]);
-    let Some((format, length, rest)) = intact.and_then(|(content, _)| split_head(content)) else { return Ok(None) };
+    let intact = bytes
+        .split_last_chunk::<32>()
+        .filter(|(content, hash)| Sha256::digest(content)[..] == hash[..]);
+    let Some((format, length, rest)) = intact.and_then(|(content, _)| split_head(content)) else {
+        return Ok(None);
+    };
     files::check_format(path, format.into(), FORMAT.into())?;
-    Ok(rest.get(length..).and_then(|body| postcard::from_bytes(body).ok()))
+    Ok(rest
+        .get(length..)
+        .and_then(|body| postcard::from_bytes(body).ok()))
 }
 
 #[cfg(test)]
@@ -147,21 +191,55 @@ mod tests {
 
     /// What a glance and a full read count of a cell of 20 trials, in a part that has trial 7 and the given index.
     fn counts(index: impl Fn(&str) -> Vec<u8>) -> (u64, u64) {
-        let plan = plan(&sweep("family = 'rpe-tight'; algorithm = 'rpe'; n = 5; trials = 20")).plan;
+        let plan = plan(&sweep(
+            "family = 'rpe-tight'; algorithm = 'rpe'; n = 5; trials = 20",
+        ))
+        .plan;
         let scratch = tempfile::tempdir().unwrap();
-        let folder = Folder { path: scratch.path().to_owned() };
-        let row = Row { trial: 7, n: 5, w: 1, k_star: 1, probes: 4, error: 1, extras: Default::default() };
-        let intact = encode(&[(plan.cells[0].id.clone(), Trials { extras: Vec::new(), rows: vec![row] })].into());
+        let folder = Folder {
+            path: scratch.path().to_owned(),
+        };
+        let row = Row {
+            trial: 7,
+            n: 5,
+            w: 1,
+            k_star: 1,
+            probes: 4,
+            error: 1,
+            extras: Default::default(),
+        };
+        let intact = encode(
+            &[(
+                plan.cells[0].id.clone(),
+                Trials {
+                    extras: Vec::new(),
+                    rows: vec![row],
+                },
+            )]
+            .into(),
+        );
         let (_, length, rest) = split_head(&intact).unwrap();
         let index = index(&plan.cells[0].id);
-        let bytes = [MAGIC, &FORMAT.to_le_bytes(), &(index.len() as u32).to_le_bytes(), &index, &rest[length..]];
+        let bytes = [
+            MAGIC,
+            &FORMAT.to_le_bytes(),
+            &(index.len() as u32).to_le_bytes(),
+            &index,
+            &rest[length..],
+        ];
         fs::create_dir(folder.parts()).unwrap();
         fs::write(folder.parts().join("a.part"), bytes.concat()).unwrap();
-        (Stored::glance(&folder, &plan).unwrap(), Stored::read(&folder, &plan, &whole(&plan)).unwrap().done())
+        (
+            Stored::glance(&folder, &plan).unwrap(),
+            Stored::read(&folder, &plan, &whole(&plan)).unwrap().done(),
+        )
     }
 
     fn index_of(cell: &str, ranges: &[(u64, u64)]) -> Vec<u8> {
-        let index: Index = ranges.iter().map(|&(start, end)| (cell.to_owned(), start..end)).collect();
+        let index: Index = ranges
+            .iter()
+            .map(|&(start, end)| (cell.to_owned(), start..end))
+            .collect();
         postcard::to_stdvec(&index).unwrap()
     }
 
@@ -194,8 +272,25 @@ mod tests {
     fn any_damage_is_seen_and_a_newer_format_is_named() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.part");
-        let row = Row { trial: 7, n: 1 << 53, w: 2, k_star: 3, probes: 4, error: 5, extras: [0.5].into() };
-        let bytes = encode(&[("c1".to_owned(), Trials { extras: vec!["x".into()], rows: vec![row.clone()] })].into());
+        let row = Row {
+            trial: 7,
+            n: 1 << 53,
+            w: 2,
+            k_star: 3,
+            probes: 4,
+            error: 5,
+            extras: [0.5].into(),
+        };
+        let bytes = encode(
+            &[(
+                "c1".to_owned(),
+                Trials {
+                    extras: vec!["x".into()],
+                    rows: vec![row.clone()],
+                },
+            )]
+            .into(),
+        );
         let reread = |bytes: &[u8]| fs::write(&path, bytes).map(|()| read(&path)).unwrap();
 
         assert!(reread(&bytes).unwrap().unwrap()["c1"].rows[0].agrees_with(&row));

@@ -58,10 +58,18 @@ impl Row {
     /// Whether two rows of one [`Trials`] say the same.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         let extras = (0..self.extras.len().max(other.extras.len())).map(Column::Extra);
-        let mut columns =
-            [Column::N, Column::W, Column::KStar, Column::Probes, Column::Error].into_iter().chain(extras);
+        let mut columns = [
+            Column::N,
+            Column::W,
+            Column::KStar,
+            Column::Probes,
+            Column::Error,
+        ]
+        .into_iter()
+        .chain(extras);
         columns.all(|column| {
-            self.get(column) == other.get(column) || (self.get(column).is_nan() && other.get(column).is_nan())
+            self.get(column) == other.get(column)
+                || (self.get(column).is_nan() && other.get(column).is_nan())
         })
     }
 }
@@ -93,16 +101,22 @@ impl Trials {
     pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<Column> {
         Column::named(name).or_else(|| {
             let wanted = names.extra(name)?;
-            self.extras.iter().position(|extra| extra == wanted).map(Column::Extra)
+            self.extras
+                .iter()
+                .position(|extra| extra == wanted)
+                .map(Column::Extra)
         })
     }
 
     /// The position of an extra column, which is added if it is new.
     pub(crate) fn extra(&mut self, name: &str) -> usize {
-        self.extras.iter().position(|extra| extra == name).unwrap_or_else(|| {
-            self.extras.push(name.to_owned());
-            self.extras.len() - 1
-        })
+        self.extras
+            .iter()
+            .position(|extra| extra == name)
+            .unwrap_or_else(|| {
+                self.extras.push(name.to_owned());
+                self.extras.len() - 1
+            })
     }
 
     pub(crate) fn append(&mut self, mut other: Self) {
@@ -123,7 +137,15 @@ mod tests {
     use super::*;
 
     fn row(error: u64, k_star: u64, extras: &[f64]) -> Row {
-        Row { trial: 0, n: 9, w: 1, k_star, probes: 1, error, extras: extras.into() }
+        Row {
+            trial: 0,
+            n: 9,
+            w: 1,
+            k_star,
+            probes: 1,
+            error,
+            extras: extras.into(),
+        }
     }
 
     #[test]
@@ -136,12 +158,25 @@ mod tests {
 
     #[test]
     fn appending_lines_up_extras_by_name() {
-        let mut trials = Trials { extras: vec!["a".into(), "b".into()], rows: vec![row(0, 0, &[f64::NAN, 2.0])] };
+        let mut trials = Trials {
+            extras: vec!["a".into(), "b".into()],
+            rows: vec![row(0, 0, &[f64::NAN, 2.0])],
+        };
         trials.append(Trials {
             extras: vec!["b".into(), "c".into()],
             rows: vec![row(0, 0, &[2.0]), row(0, 0, &[2.0, 3.0])],
         });
-        assert!(trials.rows[0].agrees_with(&trials.rows[1]) && !trials.rows[0].agrees_with(&trials.rows[2]));
-        assert_eq!(trials.rows[2].get(trials.column("c", &ExtraNames::new(&Default::default())).unwrap()), 3.0);
+        assert!(
+            trials.rows[0].agrees_with(&trials.rows[1])
+                && !trials.rows[0].agrees_with(&trials.rows[2])
+        );
+        assert_eq!(
+            trials.rows[2].get(
+                trials
+                    .column("c", &ExtraNames::new(&Default::default()))
+                    .unwrap()
+            ),
+            3.0
+        );
     }
 }

@@ -20,11 +20,16 @@ pub(crate) fn size(share: &Share) -> u64 {
 }
 
 /// What is left of `wanted` without the `held` ranges, which are sorted by their starts and may overlap.
-pub(crate) fn without(wanted: Range<u64>, held: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
+pub(crate) fn without(
+    wanted: Range<u64>,
+    held: impl IntoIterator<Item = Range<u64>>,
+) -> Vec<Range<u64>> {
     let mut left = Vec::new();
     let mut next = wanted.start;
-    for held in
-        held.into_iter().take_while(|held| held.start < wanted.end).chain(std::iter::once(wanted.end..wanted.end))
+    for held in held
+        .into_iter()
+        .take_while(|held| held.start < wanted.end)
+        .chain(std::iter::once(wanted.end..wanted.end))
     {
         left.extend((next < held.start).then_some(next..held.start));
         next = next.max(held.end);
@@ -67,15 +72,21 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let numbers = text
-            .split_once('/')
-            .and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+        let numbers = text.split_once('/').and_then(|(index, count)| {
+            Some((index.trim().parse().ok()?, count.trim().parse().ok()?))
+        });
         match numbers {
-            Some((index, count)) if index < count && count <= Self::MOST => Ok(Self { index, count }),
-            Some((_, count @ 1..=Self::MOST)) => {
-                Err(format!("shards count from 0, so the last is {}/{count}", count - 1))
+            Some((index, count)) if index < count && count <= Self::MOST => {
+                Ok(Self { index, count })
             }
-            _ => Err(format!("write it like 0/8, with N from 1 to {}", Self::MOST)),
+            Some((_, count @ 1..=Self::MOST)) => Err(format!(
+                "shards count from 0, so the last is {}/{count}",
+                count - 1
+            )),
+            _ => Err(format!(
+                "write it like 0/8, with N from 1 to {}",
+                Self::MOST
+            )),
         }
     }
 }

@@ -38,7 +38,11 @@ pub(crate) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub(crate) fn new(folder: &Folder, plan: &'a Plan) -> Self {
-        Self { plan, writer: PartWriter::new(folder.parts()), last_save: Instant::now() }
+        Self {
+            plan,
+            writer: PartWriter::new(folder.parts()),
+            last_save: Instant::now(),
+        }
     }
 }
 
@@ -48,7 +52,11 @@ impl Sink for Parts<'_> {
     }
 
     fn save_if_due(&mut self) -> Result<()> {
-        if self.last_save.elapsed() >= SAVE_INTERVAL || self.writer.is_full() { self.save() } else { Ok(()) }
+        if self.last_save.elapsed() >= SAVE_INTERVAL || self.writer.is_full() {
+            self.save()
+        } else {
+            Ok(())
+        }
     }
 
     fn save(&mut self) -> Result<()> {

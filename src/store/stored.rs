@@ -38,7 +38,11 @@ impl Stored {
     /// The number of a plan's trials that the parts' indexes list. It is quick, and verifies nothing.
     pub(crate) fn glance(folder: &Folder, plan: &Plan) -> Result<u64> {
         let listed = listed(folder)?;
-        Ok(plan.cells.iter().map(|cell| count_listed(&listed, &cell.id, 0..cell.trials)).sum())
+        Ok(plan
+            .cells
+            .iter()
+            .map(|cell| count_listed(&listed, &cell.id, 0..cell.trials))
+            .sum())
     }
 
     /// For each cell, how many trials of a share the parts' indexes do not list.
@@ -53,14 +57,26 @@ impl Stored {
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
         // Cells that adapt may never come near their most.
-        Self::check_holds(if plan.adapts() { Self::glance(folder, plan)?.min(size(share)) } else { size(share) })?;
-        let cells: BTreeMap<&str, usize> = plan.cells.iter().map(|cell| cell.id.as_str()).zip(0..).collect();
-        let mut stored = Self { trials: vec![Trials::default(); plan.cells.len()], damaged: Vec::new() };
+        Self::check_holds(if plan.adapts() {
+            Self::glance(folder, plan)?.min(size(share))
+        } else {
+            size(share)
+        })?;
+        let cells: BTreeMap<&str, usize> = plan
+            .cells
+            .iter()
+            .map(|cell| cell.id.as_str())
+            .zip(0..)
+            .collect();
+        let mut stored = Self {
+            trials: vec![Trials::default(); plan.cells.len()],
+            damaged: Vec::new(),
+        };
         let is_whole = *share == whole(plan);
         let is_wanted = |(id, held): &(String, Range<u64>)| {
-            cells
-                .get(id.as_str())
-                .is_some_and(|&cell| held.start.max(share[cell].start) < held.end.min(share[cell].end))
+            cells.get(id.as_str()).is_some_and(|&cell| {
+                held.start.max(share[cell].start) < held.end.min(share[cell].end)
+            })
         };
         // In the order of their writing the rows are often sorted already.
         let mut paths = part_files(folder)?;
@@ -82,8 +98,9 @@ impl Stored {
         }
         for (cell, Trials { rows, .. }) in stored.trials.iter_mut().enumerate() {
             rows.sort_unstable_by_key(|row| row.trial);
-            if let Some(pair) =
-                rows.windows(2).find(|pair| pair[0].trial == pair[1].trial && !pair[0].agrees_with(&pair[1]))
+            if let Some(pair) = rows
+                .windows(2)
+                .find(|pair| pair[0].trial == pair[1].trial && !pair[0].agrees_with(&pair[1]))
             {
                 return Err(conflict(folder, plan, cell, pair[0].trial, &[]));
             }
@@ -94,8 +111,12 @@ impl Stored {
 
     /// What the user should know of the parts.
     pub(crate) fn warnings(&self) -> Vec<String> {
-        let warning =
-            |path: &PathBuf| format!("{} is truncated or corrupt, so its trials count as missing", path.display());
+        let warning = |path: &PathBuf| {
+            format!(
+                "{} is truncated or corrupt, so its trials count as missing",
+                path.display()
+            )
+        };
         self.damaged.iter().map(warning).collect()
     }
 
@@ -107,7 +128,11 @@ impl Stored {
                 ..trials.rows.partition_point(|row| row.trial < wanted.end);
             if done.len() as u64 != wanted.end - wanted.start {
                 let held = trials.rows[done].iter().map(|row| row.trial..row.trial + 1);
-                missing.extend(without(wanted.clone(), held).into_iter().map(|trials| (cell, trials)));
+                missing.extend(
+                    without(wanted.clone(), held)
+                        .into_iter()
+                        .map(|trials| (cell, trials)),
+                );
             }
         }
         missing
@@ -119,16 +144,35 @@ impl Stored {
         stored.tidy(folder);
         let mut parts = Parts::new(folder, plan);
         for (cell, (held, trials)) in stored.trials.iter().zip(all).enumerate() {
-            let mut merged = Trials { extras: held.extras.clone(), rows: Vec::new() };
+            let mut merged = Trials {
+                extras: held.extras.clone(),
+                rows: Vec::new(),
+            };
             merged.append(trials.clone());
-            let twin =
-                |row: &Row| Some(&held.rows[held.rows.binary_search_by_key(&row.trial, |held| held.trial).ok()?]);
-            if let Some(row) = merged.rows.iter().find(|row| twin(row).is_some_and(|twin| !twin.agrees_with(row))) {
+            let twin = |row: &Row| {
+                Some(
+                    &held.rows[held
+                        .rows
+                        .binary_search_by_key(&row.trial, |held| held.trial)
+                        .ok()?],
+                )
+            };
+            if let Some(row) = merged
+                .rows
+                .iter()
+                .find(|row| twin(row).is_some_and(|twin| !twin.agrees_with(row)))
+            {
                 return Err(conflict(folder, plan, cell, row.trial, &["these results"]));
             }
             merged.rows.retain(|row| twin(row).is_none());
             for rows in merged.rows.chunks(part::FULL_ROWS) {
-                parts.add(cell, Trials { extras: merged.extras.clone(), rows: rows.to_vec() });
+                parts.add(
+                    cell,
+                    Trials {
+                        extras: merged.extras.clone(),
+                        rows: rows.to_vec(),
+                    },
+                );
                 parts.save_if_due()?;
             }
         }
@@ -137,18 +181,26 @@ impl Stored {
 
     /// The number of trials that it holds.
     pub(crate) fn done(&self) -> u64 {
-        self.trials.iter().map(|trials| trials.rows.len() as u64).sum()
+        self.trials
+            .iter()
+            .map(|trials| trials.rows.len() as u64)
+            .sum()
     }
 
     /// The number of a share's trials that it lacks.
     pub(crate) fn lacking(&self, share: &Share) -> u64 {
-        self.missing(share).iter().map(|(_, trials)| trials.end - trials.start).sum()
+        self.missing(share)
+            .iter()
+            .map(|(_, trials)| trials.end - trials.start)
+            .sum()
     }
 
     /// Fails, and says what is missing, unless it holds a share.
     pub(crate) fn require(&self, folder: &Folder, plan: &Plan, share: &Share) -> Result<()> {
         let missing = self.missing(share);
-        let Some((cell, trials)) = missing.first() else { return Ok(()) };
+        let Some((cell, trials)) = missing.first() else {
+            return Ok(());
+        };
         let cell = &plan.cells[*cell];
         let path = shell_word(&folder.path);
         let cause = format!(
@@ -182,10 +234,16 @@ pub(super) type Listed = BTreeMap<String, Vec<Range<u64>>>;
 
 pub(super) fn listed(folder: &Folder) -> Result<Listed> {
     let mut listed = Listed::new();
-    for (cell, trials) in part_files(folder)?.iter().filter_map(|path| part::peek(path)).flatten() {
+    for (cell, trials) in part_files(folder)?
+        .iter()
+        .filter_map(|path| part::peek(path))
+        .flatten()
+    {
         listed.entry(cell).or_default().push(trials);
     }
-    listed.values_mut().for_each(|ranges| ranges.sort_by_key(|trials| trials.start));
+    listed
+        .values_mut()
+        .for_each(|ranges| ranges.sort_by_key(|trials| trials.start));
     Ok(listed)
 }
 
@@ -203,7 +261,10 @@ pub(super) fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {
     };
     match files::until_fresh(listing) {
         Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-            return Err(Error::run(format!("cannot list {}: {error}", folder.parts().display())));
+            return Err(Error::run(format!(
+                "cannot list {}: {error}",
+                folder.parts().display()
+            )));
         }
         _ => paths.sort(),
     }
@@ -217,7 +278,11 @@ fn collect_parts(folder: &Path, paths: &mut Vec<PathBuf>) -> std::io::Result<()>
         // A temporary file may be gone by now.
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             collect_parts(&entry.path(), paths)?;
-        } else if entry.path().extension().is_some_and(|extension| extension == part::EXTENSION) {
+        } else if entry
+            .path()
+            .extension()
+            .is_some_and(|extension| extension == part::EXTENSION)
+        {
             paths.push(entry.path());
         }
     }
@@ -229,7 +294,8 @@ fn conflict(folder: &Folder, plan: &Plan, cell: usize, trial: u64, others: &[&st
     let cell = &plan.cells[cell];
     let holds_it = |path: &PathBuf| {
         let body = part::read(path).ok().flatten().unwrap_or_default();
-        body.get(&cell.id).is_some_and(|trials| trials.rows.iter().any(|row| row.trial == trial))
+        body.get(&cell.id)
+            .is_some_and(|trials| trials.rows.iter().any(|row| row.trial == trial))
     };
     let parts: Vec<String> = part_files(folder)
         .unwrap_or_default()

@@ -6,7 +6,9 @@ use std::io::{self, BufWriter, Write};
 use crate::error::{Error, Result};
 
 /// Streams results to stdout.
-pub(crate) fn stream(write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<()> {
+pub(crate) fn stream(
+    write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>,
+) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -22,7 +24,11 @@ pub(crate) fn say(line: impl Display) -> Result<()> {
 }
 
 pub(crate) fn say_json(value: &impl serde::Serialize) -> Result<()> {
-    stream(|out| serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+    stream(|out| {
+        serde_json::to_writer(&mut *out, value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })
 }
 
 /// Prints a line to stderr. If that fails, there is nowhere left to say so.

@@ -13,12 +13,17 @@ pub(crate) const MIB: f64 = (1u64 << 20) as f64;
 const GIB: f64 = (1u64 << 30) as f64;
 
 static LIMIT: LazyLock<f64> = LazyLock::new(|| {
-    let system =
-        System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+    let system = System::new_with_specifics(
+        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
+    );
     let machine = variable(VARIABLE).map(|gib| gib * GIB).or_else(|| {
         let own = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
         let address_space = number_after("/proc/self/limits", "Max address space");
-        least([Some(system.total_memory() as f64), of_cgroups(&own, Path::new("/sys/fs/cgroup")), address_space])
+        least([
+            Some(system.total_memory() as f64),
+            of_cgroups(&own, Path::new("/sys/fs/cgroup")),
+            address_space,
+        ])
     });
     // A job inherits the variable from its login node, but has what Slurm gave it.
     least([machine, of_job()]).unwrap_or(f64::INFINITY)
@@ -36,7 +41,11 @@ pub(crate) fn peak() -> Option<f64> {
 
 /// A limit of 0 is none.
 fn least(limits: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
-    limits.into_iter().flatten().filter(|&bytes| bytes > 0.0).reduce(f64::min)
+    limits
+        .into_iter()
+        .flatten()
+        .filter(|&bytes| bytes > 0.0)
+        .reduce(f64::min)
 }
 
 fn variable(name: &str) -> Option<f64> {
@@ -45,12 +54,20 @@ fn variable(name: &str) -> Option<f64> {
 
 fn number_after(path: impl AsRef<Path>, start: &str) -> Option<f64> {
     let text = std::fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(start)?.split_whitespace().next()?.parse().ok())
+    text.lines().find_map(|line| {
+        line.strip_prefix(start)?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    })
 }
 
 fn of_job() -> Option<f64> {
     let by_cpus = || Some(variable("SLURM_MEM_PER_CPU")? * variable("SLURM_CPUS_ON_NODE")?);
-    variable("SLURM_MEM_PER_NODE").or_else(by_cpus).map(|mib| mib * MIB)
+    variable("SLURM_MEM_PER_NODE")
+        .or_else(by_cpus)
+        .map(|mib| mib * MIB)
 }
 
 /// A limit may stand on the process's `own` cgroup or on any above it, in either version of the hierarchy.
@@ -59,7 +76,9 @@ fn of_cgroups(own: &str, root: &Path) -> Option<f64> {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
         let (root, file) = match controllers {
             "" => (root.to_owned(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => (root.join("memory"), "memory.limit_in_bytes"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join("memory"), "memory.limit_in_bytes")
+            }
             _ => return None,
         };
         let above = Path::new(path.trim_start_matches('/')).ancestors();
@@ -78,18 +97,31 @@ pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> R
     if bytes <= limit {
         return Ok(());
     }
-    let (unit, unit_name, least_decimals) = if limit < GIB / 2.0 { (MIB, "MiB", 0) } else { (GIB, "GiB", 1) };
-    let shown = |decimals: usize| [bytes, limit].map(|size| format!("{:.decimals$} {unit_name}", size / unit));
+    let (unit, unit_name, least_decimals) = if limit < GIB / 2.0 {
+        (MIB, "MiB", 0)
+    } else {
+        (GIB, "GiB", 1)
+    };
+    let shown = |decimals: usize| {
+        [bytes, limit].map(|size| format!("{:.decimals$} {unit_name}", size / unit))
+    };
     // Ten decimals of a GiB tell single bytes apart.
-    let apart = (least_decimals..=10).map(shown).find(|[needed, available]| needed != available);
+    let apart = (least_decimals..=10)
+        .map(shown)
+        .find(|[needed, available]| needed != available);
     let [needed, available] = apart.unwrap_or_else(|| shown(least_decimals));
-    Err(Error::input(format!("{what} needs about {needed} of memory, but {name} is {available}")))
+    Err(Error::input(format!(
+        "{what} needs about {needed} of memory, but {name} is {available}"
+    )))
 }
 
 #[test]
 fn a_need_just_beyond_the_limit_does_not_look_like_the_limit() {
     let error = check_against(2.0 * GIB, "the limit", 2.004 * GIB, "it").unwrap_err();
-    assert_eq!(error.message(), "it needs about 2.004 GiB of memory, but the limit is 2.000 GiB");
+    assert_eq!(
+        error.message(),
+        "it needs about 2.004 GiB of memory, but the limit is 2.000 GiB"
+    );
 }
 
 #[test]
@@ -107,6 +139,9 @@ fn the_least_limit_above_the_process_counts() {
         std::fs::write(path, limit).unwrap();
     }
     assert_eq!(of_cgroups("0::/job/step\n", root.path()), Some(300.0));
-    assert_eq!(of_cgroups("5:cpu:/other\n4:memory:/slurm/job\n", root.path()), Some(200.0));
+    assert_eq!(
+        of_cgroups("5:cpu:/other\n4:memory:/slurm/job\n", root.path()),
+        Some(200.0)
+    );
     assert_eq!(of_cgroups("", root.path()), None);
 }

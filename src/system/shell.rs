@@ -5,20 +5,44 @@ use std::path::Path;
 /// A path as one word for a shell, in which nothing is expanded or taken for an option.
 pub(crate) fn shell_word(path: &Path) -> String {
     let text = path.to_string_lossy();
-    quoted(&if text.starts_with('-') { format!("./{text}") } else { text.into_owned() })
+    quoted(&if text.starts_with('-') {
+        format!("./{text}")
+    } else {
+        text.into_owned()
+    })
 }
 
 pub(crate) fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%+@".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    let is_plain = !word.is_empty()
+        && word
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "-_./=:,%+@".contains(c));
+    if is_plain {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
 }
 
 #[cfg(unix)]
 #[test]
 fn a_shell_reads_each_word_back_as_it_was() {
-    for word in ["plain", "a b", "it's", "\"q\"", "$(echo x)`echo y`", "100%", "a\\b", "*", "~", "é;#&\n"] {
-        let output =
-            std::process::Command::new("sh").args(["-c", &format!("printf %s {}", quoted(word))]).output().unwrap();
+    for word in [
+        "plain",
+        "a b",
+        "it's",
+        "\"q\"",
+        "$(echo x)`echo y`",
+        "100%",
+        "a\\b",
+        "*",
+        "~",
+        "é;#&\n",
+    ] {
+        let output = std::process::Command::new("sh")
+            .args(["-c", &format!("printf %s {}", quoted(word))])
+            .output()
+            .unwrap();
         assert_eq!(String::from_utf8(output.stdout).unwrap(), word);
     }
 }

@@ -14,7 +14,8 @@ static RECEIVED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 pub(crate) fn handle() {
     for signal in [SIGINT, SIGTERM] {
         // If a handler cannot be set, the signal just kills, which loses only the last few seconds.
-        let _ = signal_hook::flag::register_conditional_shutdown(signal, 130, NOTHING_TO_SAVE.clone());
+        let _ =
+            signal_hook::flag::register_conditional_shutdown(signal, 130, NOTHING_TO_SAVE.clone());
         let _ = signal_hook::flag::register(signal, RECEIVED.clone());
     }
 }

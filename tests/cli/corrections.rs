@@ -9,8 +9,11 @@ use std::path::Path;
 use crate::support::{Scratch, number, source};
 
 /// The tables whose inputs have changed, each with what `replay` says of it. The first two had a correction already.
-const CORRECTED: [(&str, &str); 3] =
-    [("thousands.csv", "thousands marks"), ("merged.xlsx", "as the sheet shows"), ("errors.csv", "`#DIV/0!`")];
+const CORRECTED: [(&str, &str); 3] = [
+    ("thousands.csv", "thousands marks"),
+    ("merged.xlsx", "as the sheet shows"),
+    ("errors.csv", "`#DIV/0!`"),
+];
 
 /// The tables whose inputs are as before, though the ids of the last two have other text.
 const UNCHANGED: [&str; 3] = ["weights.csv", "padded.xlsx", "uuid.parquet"];
@@ -34,7 +37,15 @@ fn stored() -> Scratch {
 /// The id and the `n` of each table's cell.
 fn cells(scratch: &Scratch) -> BTreeMap<String, (String, f64)> {
     let summary = scratch.csv("results/summary.csv");
-    summary.iter().map(|cell| (cell["path"].clone(), (cell["cell"].clone(), number(cell, "n")))).collect()
+    summary
+        .iter()
+        .map(|cell| {
+            (
+                cell["path"].clone(),
+                (cell["cell"].clone(), number(cell, "n")),
+            )
+        })
+        .collect()
 }
 
 #[test]
@@ -49,7 +60,9 @@ fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
     }
 
     // Each cell has two trials.
-    scratch.run("run config.toml --out results").gives(0, &["Using 6 stored trials"]);
+    scratch
+        .run("run config.toml --out results")
+        .gives(0, &["Using 6 stored trials"]);
     let after = cells(&scratch);
     for (path, _) in CORRECTED {
         assert_ne!(after[path].0, before[path].0, "{path}");
@@ -57,7 +70,10 @@ fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
     for path in UNCHANGED {
         assert_eq!(after[path], before[path], "{path}");
     }
-    assert_eq!([before["merged.xlsx"].1, after["merged.xlsx"].1], [4.0, 5.0]);
+    assert_eq!(
+        [before["merged.xlsx"].1, after["merged.xlsx"].1],
+        [4.0, 5.0]
+    );
     for (cell, _) in after.values() {
         replay(cell).gives(0, &["agrees"]);
     }
@@ -69,9 +85,18 @@ fn assert_resumes(journal: &str, table: &str, answers: usize) {
     let flags = "--features x --oracle-column label --drop-missing --budget 9 --model m.json";
     let scratch = stored();
     // The second time, the journal also has today's answers.
-    for resumed in [format!("Resuming after {answers} answers"), "Resuming".to_owned()] {
-        let ran = scratch.run(&format!("label {table} --journal {journal} {flags}")).gives(0, &[&resumed]);
-        assert!(!ran.stderr.contains("contradicts") && !ran.stderr.contains("no such record"), "{}", ran.stderr);
+    for resumed in [
+        format!("Resuming after {answers} answers"),
+        "Resuming".to_owned(),
+    ] {
+        let ran = scratch
+            .run(&format!("label {table} --journal {journal} {flags}"))
+            .gives(0, &[&resumed]);
+        assert!(
+            !ran.stderr.contains("contradicts") && !ran.stderr.contains("no such record"),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
@@ -91,10 +116,21 @@ fn labels_that_were_given_under_a_placeholder_follow_their_rows_to_another_table
 #[test]
 fn ids_and_dates_reach_the_predictions() {
     let scratch = stored();
-    scratch.run("label uuid.parquet --oracle-column label --journal new.jsonl --model m.json").ok();
-    assert!(scratch.text("new.jsonl").contains("f0e1d2c3-0000-0000-0000-00000000000"));
-    scratch.run("predict m.json uuid.parquet").gives(0, &["f0e1d2c3-0000-0000-0000-000000000001,1980-01-02,1.5,1,"]);
-    scratch.run("predict m.json merged.xlsx").gives(0, &["008,1,2.5,no,"]);
+    scratch
+        .run("label uuid.parquet --oracle-column label --journal new.jsonl --model m.json")
+        .ok();
+    assert!(
+        scratch
+            .text("new.jsonl")
+            .contains("f0e1d2c3-0000-0000-0000-00000000000")
+    );
+    scratch.run("predict m.json uuid.parquet").gives(
+        0,
+        &["f0e1d2c3-0000-0000-0000-000000000001,1980-01-02,1.5,1,"],
+    );
+    scratch
+        .run("predict m.json merged.xlsx")
+        .gives(0, &["008,1,2.5,no,"]);
 }
 
 #[test]
@@ -104,10 +140,20 @@ fn a_linear_fit_that_the_second_release_made_in_binary_is_not_reused() {
         "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'probe-all'\nclassifiers = 'linear'\npath = ['short.csv', 'long.csv']",
     );
     scratch.write("short.csv", points);
-    scratch.write("long.csv", format!("{points}0.6666666666666666,0.6666666666666666,1\n"));
+    scratch.write(
+        "long.csv",
+        format!("{points}0.6666666666666666,0.6666666666666666,1\n"),
+    );
     scratch.run("run c.toml --out results").ok();
     // The second release gave the cells these ids, and 0 errors to the second.
     let cells = cells(&scratch);
-    assert!(cells["short.csv"].0 == "cf6f7d983c488e76" && cells["long.csv"].0 != "c8dc1a6b359cce2f");
-    assert!(scratch.csv("results/summary.csv").iter().all(|cell| number(cell, "error_mean") == 1.0));
+    assert!(
+        cells["short.csv"].0 == "cf6f7d983c488e76" && cells["long.csv"].0 != "c8dc1a6b359cce2f"
+    );
+    assert!(
+        scratch
+            .csv("results/summary.csv")
+            .iter()
+            .all(|cell| number(cell, "error_mean") == 1.0)
+    );
 }

@@ -5,8 +5,7 @@ use std::process::{Command, Stdio};
 use crate::store::wait_until;
 use crate::support::{Ran, Scratch, number, source};
 
-const SWEEP: &str =
-    "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
+const SWEEP: &str = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
 
 /// Probes elements 0, 1 and 0 again, and answers with an extra.
 pub const STEADY: &str = r#"echo $$ >> started
@@ -28,7 +27,10 @@ const RUN: &str = "run config/c.toml --out r --allow-commands --threads 1";
 /// Waits for the end of the processes whose ids a program wrote to `started`.
 pub fn assert_all_ended(scratch: &Scratch) {
     for id in scratch.text("config/started").lines() {
-        wait_until(|| !std::fs::read_to_string(format!("/proc/{id}/stat")).is_ok_and(|stat| !stat.contains(") Z")));
+        wait_until(|| {
+            !std::fs::read_to_string(format!("/proc/{id}/stat"))
+                .is_ok_and(|stat| !stat.contains(") Z"))
+        });
     }
 }
 
@@ -42,13 +44,18 @@ fn nothing_runs_without_leave() {
         "run config/c.toml --out r --shard 0/2",
         "submit config/c.toml --cluster p.toml --dry-run",
     ] {
-        scratch.run(words).gives(2, &["`sh a.sh`", "--allow-commands"]);
+        scratch
+            .run(words)
+            .gives(2, &["`sh a.sh`", "--allow-commands"]);
     }
     assert_eq!(scratch.list("config"), ["a.sh", "c.toml"]);
     scratch.run(RUN).ok();
     scratch.run("report r").ok();
     scratch
-        .run(&format!("replay r --trial 0 --cell {}", scratch.csv("r/summary.csv")[0]["cell"]))
+        .run(&format!(
+            "replay r --trial 0 --cell {}",
+            scratch.csv("r/summary.csv")[0]["cell"]
+        ))
         .gives(2, &["--allow-commands"]);
     assert_eq!(scratch.text("config/started").lines().count(), 1);
     assert_all_ended(&scratch);
@@ -61,19 +68,38 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
     let scratch = with_program(more, STEADY);
     scratch.run(RUN).gives(0, &["holds"]);
     let cells = scratch.csv("r/summary.csv");
-    let row = |i: usize| ["algorithm", "alpha", "mode", "params.n", "rounds_mean"].map(|name| cells[i][name].as_str());
+    let row = |i: usize| {
+        ["algorithm", "alpha", "mode", "params.n", "rounds_mean"]
+            .map(|name| cells[i][name].as_str())
+    };
     assert_eq!(
         [row(0), row(1), row(2)],
-        [["mine", "1.0", "fast", "12", "1.0"], ["mine", "2.5", "fast", "30", "1.0"], ["rpe", "", "", "", ""]]
+        [
+            ["mine", "1.0", "fast", "12", "1.0"],
+            ["mine", "2.5", "fast", "30", "1.0"],
+            ["rpe", "", "", "", ""]
+        ]
     );
-    let lines: Vec<serde_json::Value> =
-        scratch.text("config/lines").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let lines: Vec<serde_json::Value> = scratch
+        .text("config/lines")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     assert!(lines.iter().any(|line| line["params"]
         == serde_json::json!({"alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true, "day": "2024-01-05"})));
-    assert!(lines.iter().all(|line| line["seed"].as_u64().unwrap() < 1 << 53 && line["chains"][1]["len"] == 3));
-    assert_eq!((lines.len(), scratch.text("config/started").lines().count()), (6, 1));
+    assert!(
+        lines
+            .iter()
+            .all(|line| line["seed"].as_u64().unwrap() < 1 << 53 && line["chains"][1]["len"] == 3)
+    );
+    assert_eq!(
+        (lines.len(), scratch.text("config/started").lines().count()),
+        (6, 1)
+    );
 
-    scratch.run(&format!("{RUN} --set alpha=[2.5] --set timeout=5")).ok();
+    scratch
+        .run(&format!("{RUN} --set alpha=[2.5] --set timeout=5"))
+        .ok();
     assert_eq!(scratch.text("config/lines").lines().count(), 6);
     scratch
         .run(&format!("{RUN} --set params.rounds=9"))
@@ -83,9 +109,16 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
 #[test]
 fn reproduce_refuses_an_ambiguous_name_as_report_does() {
     let scratch = Scratch::new();
-    scratch.write("a.sh", r#"while read -r line; do echo '{"positive":[],"extras":{"noise":1}}'; done"#);
-    let words = "reproduce rpe-noise --out r --allow-commands --set trials=1 --set algorithm=command --set";
-    for ran in [scratch.run_with(words, &["command=sh a.sh"]), scratch.run("report r/rpe-noise")] {
+    scratch.write(
+        "a.sh",
+        r#"while read -r line; do echo '{"positive":[],"extras":{"noise":1}}'; done"#,
+    );
+    let words =
+        "reproduce rpe-noise --out r --allow-commands --set trials=1 --set algorithm=command --set";
+    for ran in [
+        scratch.run_with(words, &["command=sh a.sh"]),
+        scratch.run("report r/rpe-noise"),
+    ] {
         ran.gives(2, &["goes by extras.noise", "both a key and an extra"]);
     }
 }
@@ -98,33 +131,55 @@ fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
     let before = scratch.csv("r/summary.csv");
     scratch.write("config/a.sh", STEADY.replace("0,1,0", "0,1,2"));
     scratch
-        .run(&format!("replay r --allow-commands --trial 2 --cell {}", before[0]["cell"]))
+        .run(&format!(
+            "replay r --allow-commands --trial 2 --cell {}",
+            before[0]["cell"]
+        ))
         .gives(0, &["again, so free", "agrees"]);
     scratch.run(RUN).ok();
     let after = scratch.csv("r/summary.csv");
-    assert!(number(&after[0], "probes_mean") == 3.0 && after[0]["cell"] != before[0]["cell"] && after[1] == before[1]);
+    assert!(
+        number(&after[0], "probes_mean") == 3.0
+            && after[0]["cell"] != before[0]["cell"]
+            && after[1] == before[1]
+    );
 }
 
 #[test]
 fn an_edit_during_a_run_is_never_stored() {
-    let scratch = with_program("", &STEADY.replace("echo \"$line\" >> lines", "echo '# edited' >> a.sh"));
-    scratch.run(RUN).gives(3, &["a.sh was changed during the run"]);
+    let scratch = with_program(
+        "",
+        &STEADY.replace("echo \"$line\" >> lines", "echo '# edited' >> a.sh"),
+    );
+    scratch
+        .run(RUN)
+        .gives(3, &["a.sh was changed during the run"]);
     assert_eq!(scratch.run("status r --json").json()["done"], 3);
 }
 
 #[test]
 fn a_file_is_frozen_however_it_is_reached() {
     let scratch = with_program("", "");
-    scratch.write("elsewhere/b.sh", STEADY.replace("0,1,0", "'$(cat probes.txt)$(cat ../more.txt)'"));
+    scratch.write(
+        "elsewhere/b.sh",
+        STEADY.replace("0,1,0", "'$(cat probes.txt)$(cat ../more.txt)'"),
+    );
     scratch.write("config/probes.txt", "0,1");
     scratch.write("more.txt", ",2");
     std::os::unix::fs::symlink("../elsewhere", scratch.path("config/lib")).unwrap();
-    scratch.run_with(RUN, &["--set", "command=sh ../elsewhere/b.sh"]).gives(0, &["outside the config's folder"]);
-    scratch.run_with(RUN, &["--set", "command=sh ../config/lib/b.sh probes.txt"]).ok();
+    scratch
+        .run_with(RUN, &["--set", "command=sh ../elsewhere/b.sh"])
+        .gives(0, &["outside the config's folder"]);
+    scratch
+        .run_with(RUN, &["--set", "command=sh ../config/lib/b.sh probes.txt"])
+        .ok();
     scratch.write("elsewhere/b.sh", "exit 1");
     scratch.write("config/probes.txt", "0");
     scratch
-        .run(&format!("replay r --allow-commands --trial 0 --cell {}", scratch.csv("r/summary.csv")[0]["cell"]))
+        .run(&format!(
+            "replay r --allow-commands --trial 0 --cell {}",
+            scratch.csv("r/summary.csv")[0]["cell"]
+        ))
         .gives(0, &["probes = 3", "agrees"]);
 }
 
@@ -135,20 +190,36 @@ fn names_and_values_mean_one_thing_or_are_refused() {
         .run_with(RUN, &only)
         .gives(2, &["did you mean `rounds`", "trials are saved"]);
     for value in ["'log(n)'", "'nn / 2'", "'ceil(n'", "9007199254740993"] {
-        with_program(&format!("params.a = {value}"), STEADY).run(RUN).gives(2, &["quotes", "c.toml:8"]);
+        with_program(&format!("params.a = {value}"), STEADY)
+            .run(RUN)
+            .gives(2, &["quotes", "c.toml:8"]);
     }
     let mixed = "params.depth = [50, 'auto']\n[[claim]]\nwhere = { depth = [50, 'auto'] }\nalways = 'n == 6'";
     let scratch = with_program(mixed, STEADY);
     scratch.run_with(RUN, &only).ok();
-    assert!(scratch.text("r/report.html").contains("6 trials of 2 cells"));
+    assert!(
+        scratch
+            .text("r/report.html")
+            .contains("6 trials of 2 cells")
+    );
 }
 
 #[test]
 fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
-    let scratch = with_program("", &format!("touch waiting; until [ -e go ]; do sleep 0.05; done\n{STEADY}"));
-    let child = scratch.command(RUN, &[]).stderr(Stdio::piped()).spawn().unwrap();
+    let scratch = with_program(
+        "",
+        &format!("touch waiting; until [ -e go ]; do sleep 0.05; done\n{STEADY}"),
+    );
+    let child = scratch
+        .command(RUN, &[])
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     wait_until(|| scratch.path("config/waiting").exists());
-    scratch.write("other.toml", "trials = 1\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 7");
+    scratch.write(
+        "other.toml",
+        "trials = 1\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 7",
+    );
     scratch.run("run other.toml --out r").ok();
     scratch.write("config/go", "");
     Ran::from(child.wait_with_output().unwrap()).gives(3, &["a different config"]);
@@ -157,28 +228,48 @@ fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
 
 #[test]
 fn the_summary_says_how_many_values_an_extra_has() {
-    let script =
-        r#"value=null; while read -r line; do echo "{\"positive\":[],\"extras\":{\"late\":$value}}"; value=2; done"#;
+    let script = r#"value=null; while read -r line; do echo "{\"positive\":[],\"extras\":{\"late\":$value}}"; value=2; done"#;
     let scratch = with_program("", script);
     scratch.run(RUN).ok();
     let summary = &scratch.csv("r/summary.csv")[0];
-    assert_eq!(["trials", "late_count", "late_mean"].map(|column| number(summary, column)), [3.0, 2.0, 2.0]);
+    assert_eq!(
+        ["trials", "late_count", "late_mean"].map(|column| number(summary, column)),
+        [3.0, 2.0, 2.0]
+    );
 }
 
 #[test]
 fn the_trials_that_survive_prove_no_claim() {
     let claims = "[[claim]]\ntitle = 'Kept'\nalways = 'probes < n'\n[[claim]]\ntitle = 'Mean'\nmean = 'probes'\nat_most = 'n'\n\
                   [[claim]]\ntitle = 'Broken'\nalways = 'probes > 0'";
-    let scratch = with_program(claims, r#"read -r line; echo '{"positive":[]}'; read -r line"#);
-    scratch.run(&format!("{RUN} --set algorithm=command")).gives(3, &["trial 1 of cell"]);
-    scratch.run("report r --partial").gives(1, &["inconclusive Kept", "inconclusive Mean", "refuted      Broken"]);
+    let scratch = with_program(
+        claims,
+        r#"read -r line; echo '{"positive":[]}'; read -r line"#,
+    );
+    scratch
+        .run(&format!("{RUN} --set algorithm=command"))
+        .gives(3, &["trial 1 of cell"]);
+    scratch.run("report r --partial").gives(
+        1,
+        &[
+            "inconclusive Kept",
+            "inconclusive Mean",
+            "refuted      Broken",
+        ],
+    );
 }
 
 #[test]
 fn two_programs_get_a_series_each() {
     let scratch = with_program("[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'", STEADY);
-    scratch.run_with(RUN, &["--set", "command=['sh a.sh', 'sh ./a.sh']"]).ok();
-    let series: Vec<String> = scratch.csv("r/figures/f.csv").into_iter().map(|point| point["series"].clone()).collect();
+    scratch
+        .run_with(RUN, &["--set", "command=['sh a.sh', 'sh ./a.sh']"])
+        .ok();
+    let series: Vec<String> = scratch
+        .csv("r/figures/f.csv")
+        .into_iter()
+        .map(|point| point["series"].clone())
+        .collect();
     assert_eq!(series[..2], ["command, sh a.sh", "command, sh ./a.sh"]);
 }
 
@@ -196,34 +287,58 @@ fn a_faulty_program_fails_its_cell_alone_and_leaves_nothing_behind() {
         ("echo '{\"positive\":[-1]}'", "element -1"),
         ("tr '\\0' 1 < /dev/zero", "limit of 64 MiB"),
     ] {
-        let timeout = if says.contains("timeout") { "timeout = 2" } else { "" };
+        let timeout = if says.contains("timeout") {
+            "timeout = 2"
+        } else {
+            ""
+        };
         let scratch = with_program(
             timeout,
             &format!(
                 "echo $$ > started; sleep 600 & echo $! >> started; read -r line; echo 'my last words' >&2; {fault}"
             ),
         );
-        let ran = scratch.run(RUN).gives(3, &[says, "| my last words", "trial 0 of cell"]);
+        let ran = scratch
+            .run(RUN)
+            .gives(3, &[says, "| my last words", "trial 0 of cell"]);
         assert_all_ended(&scratch);
         assert_eq!(scratch.run("status r --json").json()["done"], 3);
         if fault == "exit 7" {
-            let replay = ran.stderr.lines().find_map(|line| line.strip_prefix("  replay: monoprobe ")).unwrap();
+            let replay = ran
+                .stderr
+                .lines()
+                .find_map(|line| line.strip_prefix("  replay: monoprobe "))
+                .unwrap();
             scratch.run(replay).gives(3, &[says, "| my last words"]);
         }
     }
     let answer = |extras: &str| with_program("", &STEADY.replace("\"rounds\":1", extras)).run(RUN);
     answer("\"probes\":0").gives(3, &["not the algorithm's to report"]);
     answer("\"a\":\"b\"").gives(3, &["no number"]);
-    with_program("", "").run_with(RUN, &["--set", "command=./none"]).gives(3, &["cannot start `./none`"]);
-    with_program("", "").run_with(RUN, &["--set", "command=sh a.sh > x"]).gives(2, &["no shell"]);
+    with_program("", "")
+        .run_with(RUN, &["--set", "command=./none"])
+        .gives(3, &["cannot start `./none`"]);
+    with_program("", "")
+        .run_with(RUN, &["--set", "command=sh a.sh > x"])
+        .gives(2, &["no shell"]);
 }
 
 #[test]
 fn a_signal_ends_a_hung_program() {
-    let scratch = with_program("", "echo $$ > starting; sleep 600 & echo $! >> starting; mv starting started; wait");
-    let child = scratch.command(RUN, &[]).stderr(Stdio::piped()).spawn().unwrap();
+    let scratch = with_program(
+        "",
+        "echo $$ > starting; sleep 600 & echo $! >> starting; mv starting started; wait",
+    );
+    let child = scratch
+        .command(RUN, &[])
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     wait_until(|| scratch.path("config/started").exists());
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
     Ran::from(child.wait_with_output().unwrap()).gives(130, &["interrupted"]);
     assert_all_ended(&scratch);
 }
@@ -240,8 +355,8 @@ fn the_python_rpe_has_the_means_of_the_built_in_one() {
     for pair in scratch.csv("r/summary.csv").chunks(2) {
         assert_eq!(pair[0]["k_star"], pair[1]["k_star"]);
         for name in ["probes", "error"] {
-            let [means, sds] =
-                ["mean", "sd"].map(|suffix| [0, 1].map(|i| number(&pair[i], &format!("{name}_{suffix}"))));
+            let [means, sds] = ["mean", "sd"]
+                .map(|suffix| [0, 1].map(|i| number(&pair[i], &format!("{name}_{suffix}"))));
             assert!(
                 (means[0] - means[1]).abs() <= 4.5 * sds[0].hypot(sds[1]) / 4000f64.sqrt(),
                 "{name} on {}: {means:?}",
@@ -261,8 +376,16 @@ fn replay_shows_all_that_a_program_prints_to_stderr() {
     let scratch = with_program("", script);
     assert!(!scratch.run(RUN).ok().stderr.contains("last words"));
     let cell = &scratch.csv("r/summary.csv")[0]["cell"];
-    let ran = scratch.run(&format!("replay r --trial 0 --cell {cell} --allow-commands --json"));
+    let ran = scratch.run(&format!(
+        "replay r --trial 0 --cell {cell} --allow-commands --json"
+    ));
     let counted: String = (1..=3000).map(|i| format!("stderr | {i}\n")).collect();
-    assert!(ran.stderr.starts_with(&format!("{counted}stderr | red  [31m\nstderr | last words\n")), "{}", ran.stderr);
+    assert!(
+        ran.stderr.starts_with(&format!(
+            "{counted}stderr | red  [31m\nstderr | last words\n"
+        )),
+        "{}",
+        ran.stderr
+    );
     assert_eq!(ran.json()["probes"], 0);
 }

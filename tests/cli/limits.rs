@@ -7,43 +7,92 @@ use crate::support::{BINARY, Ran, Scratch};
 /// Runs with 1 GiB of address space, and 20 seconds of processor time.
 fn capped(scratch: &Scratch, words: &str) -> Ran {
     let script = format!("ulimit -v 1048576; ulimit -t 20; exec '{BINARY}' {words}");
-    Command::new("sh").args(["-c", &script]).current_dir(scratch.path("")).output().unwrap().into()
+    Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap()
+        .into()
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn what_is_too_large_is_refused_with_its_limit() {
     let sweep = "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n";
-    let axes: String = (0..6).map(|i| format!("let.a{i} = {:?}\n", (0..100).collect::<Vec<_>>())).collect();
-    let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(100_000), close.repeat(100_000));
+    let axes: String = (0..6)
+        .map(|i| format!("let.a{i} = {:?}\n", (0..100).collect::<Vec<_>>()))
+        .collect();
+    let nested =
+        |open: &str, close: &str| format!("{}1{}", open.repeat(100_000), close.repeat(100_000));
     for (config, limit) in [
         (format!("{sweep}n = 1\n{axes}"), "limit of 200000"),
-        (format!("{sweep}n = '{}'", nested("(", ")")), "limit of 1000"),
-        (format!("{sweep}n = '{}1{}'", "(".repeat(100), ")".repeat(100)), "limit of 64"),
+        (
+            format!("{sweep}n = '{}'", nested("(", ")")),
+            "limit of 1000",
+        ),
+        (
+            format!("{sweep}n = '{}1{}'", "(".repeat(100), ")".repeat(100)),
+            "limit of 64",
+        ),
         (format!("{sweep}n = {}", nested("[", "]")), "recurs"),
-        (format!("{sweep}n = [1, 2]\ntrials = 1e9"), "limit of 1000000000"),
+        (
+            format!("{sweep}n = [1, 2]\ntrials = 1e9"),
+            "limit of 1000000000",
+        ),
         (format!("{sweep}n = 1\ntrials = 1e8"), "GiB"),
-        (format!("{sweep}n = 1e12").replace("rpe", "probe-all"), "GiB"),
-        (format!("{sweep}n = 1e12\nbudget = 9").replace("rpe", "refine"), "lays chains out"),
-        (format!("{sweep}n = 1\n#{}", "x".repeat(1 << 20)), "limit of 1 MiB"),
+        (
+            format!("{sweep}n = 1e12").replace("rpe", "probe-all"),
+            "GiB",
+        ),
+        (
+            format!("{sweep}n = 1e12\nbudget = 9").replace("rpe", "refine"),
+            "lays chains out",
+        ),
+        (
+            format!("{sweep}n = 1\n#{}", "x".repeat(1 << 20)),
+            "limit of 1 MiB",
+        ),
     ] {
         let scratch = Scratch::with_config(&config);
-        assert!(capped(&scratch, "run c.toml").gives(2, &[limit]).stderr.len() < 1000);
+        assert!(
+            capped(&scratch, "run c.toml")
+                .gives(2, &[limit])
+                .stderr
+                .len()
+                < 1000
+        );
     }
     let scratch = Scratch::new();
     scratch.write("wide.csv", format!("{}1\n", "0,".repeat(20_001)).repeat(2));
-    std::fs::File::create(scratch.path("huge.csv")).unwrap().set_len(3 << 30).unwrap();
-    std::fs::File::create(scratch.path("large.csv")).unwrap().set_len(3 << 29).unwrap();
+    std::fs::File::create(scratch.path("huge.csv"))
+        .unwrap()
+        .set_len(3 << 30)
+        .unwrap();
+    std::fs::File::create(scratch.path("large.csv"))
+        .unwrap()
+        .set_len(3 << 29)
+        .unwrap();
     scratch.write("long.csv", "1,1\n".repeat(8_000_000));
-    let attributes: String = (0..10_000).map(|i| format!("@attribute a{i} numeric\n")).collect();
-    scratch.write("sparse.arff", format!("{attributes}@data\n{}", "{}\n".repeat(20_000)));
+    let attributes: String = (0..10_000)
+        .map(|i| format!("@attribute a{i} numeric\n"))
+        .collect();
+    scratch.write(
+        "sparse.arff",
+        format!("{attributes}@data\n{}", "{}\n".repeat(20_000)),
+    );
     for (words, limit) in [
         ("generate boxes n=1e12 w=1", "limit of 50000000"),
         ("generate uniform n=1e9 d=100 noise=0", "GiB"),
         ("lower-bound anomaly-pairs n=1e6", "limit is 1024"),
         ("lower-bound anomaly-pairs n=60", "limit is"),
-        ("lower-bound formula locations=5 size=40 rate=0.3", "size = 4 with locations = 5"),
-        ("lower-bound formula locations=2 size=40 draw.i=1e9 rate=i/1e9", "draw from fewer values"),
+        (
+            "lower-bound formula locations=5 size=40 rate=0.3",
+            "size = 4 with locations = 5",
+        ),
+        (
+            "lower-bound formula locations=2 size=40 draw.i=1e9 rate=i/1e9",
+            "draw from fewer values",
+        ),
         ("generate formula w=1000 locations=1e8 rate=0.5", "GiB"),
         ("solve wide.csv", "limit of 20000"),
         ("solve huge.csv", "limit of 2048 MiB"),
@@ -59,12 +108,25 @@ fn what_is_too_large_is_refused_with_its_limit() {
 #[test]
 fn a_closed_pipe_is_no_failure() {
     let scratch = Scratch::new();
-    for words in
-        ["generate boxes n=1e6 w=1", "list", "list --json", "completions zsh", "--help", "reproduce --print-config"]
-    {
+    for words in [
+        "generate boxes n=1e6 w=1",
+        "list",
+        "list --json",
+        "completions zsh",
+        "--help",
+        "reproduce --print-config",
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let ran = Ran::from(scratch.command(words, &[]).stdout(writer).stderr(Stdio::piped()).output().unwrap()).ok();
+        let ran = Ran::from(
+            scratch
+                .command(words, &[])
+                .stdout(writer)
+                .stderr(Stdio::piped())
+                .output()
+                .unwrap(),
+        )
+        .ok();
         assert_eq!(ran.stderr, "", "{words}");
     }
 }
@@ -74,14 +136,23 @@ fn every_command_has_an_example_and_completes() {
     let scratch = Scratch::new();
     let help = scratch.run("--help").ok().stdout;
     let script = scratch.run("completions bash").ok().stdout;
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n\n")
+        .next()
+        .unwrap()
+        .lines();
     let commands: Vec<&str> = listed
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
     assert_eq!(commands.len(), 15);
     for command in commands {
-        scratch.run(&format!("{command} --help")).gives(0, &["Example", &format!("monoprobe {command} ")]);
+        scratch
+            .run(&format!("{command} --help"))
+            .gives(0, &["Example", &format!("monoprobe {command} ")]);
         assert!(script.contains(command));
     }
 }

@@ -12,25 +12,50 @@ pub const ADAPTING: &str = "trials = 20000\nmin_trials = 50\n[[sweep]]\nfamily =
 #[test]
 fn cells_stop_at_the_same_trials_however_they_are_run() {
     let scratch = Scratch::with_config(ADAPTING);
-    scratch.run("run c.toml --out clean --threads 1").gives(0, &["holds"]);
-    let trials: Vec<f64> = scratch.csv("clean/summary.csv").iter().map(|cell| number(cell, "trials")).collect();
-    assert!(trials.is_sorted() && trials[2] >= 16.0 * trials[0] && trials[2] < 20000.0, "{trials:?}");
+    scratch
+        .run("run c.toml --out clean --threads 1")
+        .gives(0, &["holds"]);
+    let trials: Vec<f64> = scratch
+        .csv("clean/summary.csv")
+        .iter()
+        .map(|cell| number(cell, "trials"))
+        .collect();
+    assert!(
+        trials.is_sorted() && trials[2] >= 16.0 * trials[0] && trials[2] < 20000.0,
+        "{trials:?}"
+    );
     assert_eq!(done(&scratch, "clean") as f64, trials.iter().sum::<f64>());
 
-    scratch.run("run c.toml --out more --set min_trials=20000").ok();
+    scratch
+        .run("run c.toml --out more --set min_trials=20000")
+        .ok();
     scratch.run("run c.toml --out more --threads 3").ok();
     scratch.assert_same_tables("more", "clean");
 
     let mut rounds = 0;
     loop {
-        (0..3).for_each(|shard| drop(scratch.run(&format!("run c.toml --out shards --shard {shard}/3")).ok()));
+        (0..3).for_each(|shard| {
+            drop(
+                scratch
+                    .run(&format!("run c.toml --out shards --shard {shard}/3"))
+                    .ok(),
+            )
+        });
         rounds += 1;
         let report = scratch.run("report shards");
         if report.code == 0 {
             break;
         }
-        report.gives(3, &[&format!("stage {} needs", rounds + 1), "run every shard again"]);
-        scratch.run("status shards").gives(0, &[&format!("in stage {}", rounds + 1)]);
+        report.gives(
+            3,
+            &[
+                &format!("stage {} needs", rounds + 1),
+                "run every shard again",
+            ],
+        );
+        scratch
+            .run("status shards")
+            .gives(0, &[&format!("in stage {}", rounds + 1)]);
     }
     assert_eq!(f64::from(50 << (rounds - 1)), trials[2]);
     scratch.assert_same_tables("shards", "clean");
@@ -39,9 +64,12 @@ fn cells_stop_at_the_same_trials_however_they_are_run() {
 #[test]
 fn the_stopping_keys_leave_older_helpers_alone_and_are_checked() {
     let sweep = "trials = 4\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n";
-    let scratch =
-        Scratch::with_config(&format!("{sweep}let.precision = 3\nlet.min_trials = 2\nn = 'precision * min_trials'"));
-    scratch.run("run c.toml --out r --set precision=5").gives(0, &["4 trials"]);
+    let scratch = Scratch::with_config(&format!(
+        "{sweep}let.precision = 3\nlet.min_trials = 2\nn = 'precision * min_trials'"
+    ));
+    scratch
+        .run("run c.toml --out r --set precision=5")
+        .gives(0, &["4 trials"]);
     assert_eq!(scratch.csv("r/summary.csv")[0]["n"], "10");
     assert!(scratch.text("r/manifest.json").contains("\"format\": 1"));
     for (keys, part) in [
@@ -58,18 +86,37 @@ fn the_stopping_keys_leave_older_helpers_alone_and_are_checked() {
 #[test]
 fn an_estimate_subtracts_what_is_stored_and_writes_nothing() {
     let scratch = Scratch::with_config(SMALL);
-    let estimate = |words: &str| scratch.run(&format!("{words} c.toml --out r --estimate --json")).json();
+    let estimate = |words: &str| {
+        scratch
+            .run(&format!("{words} c.toml --out r --estimate --json"))
+            .json()
+    };
     let before = estimate("run");
-    assert_eq!((before["trials"].as_u64(), scratch.list("")), (Some(203), vec!["c.toml".to_owned()]));
-    assert!(["cpu_seconds", "memory_bytes", "disk_bytes"].iter().all(|key| before[key].as_f64().unwrap() > 0.0));
+    assert_eq!(
+        (before["trials"].as_u64(), scratch.list("")),
+        (Some(203), vec!["c.toml".to_owned()])
+    );
+    assert!(
+        ["cpu_seconds", "memory_bytes", "disk_bytes"]
+            .iter()
+            .all(|key| before[key].as_f64().unwrap() > 0.0)
+    );
 
     scratch.run("run c.toml --out r --shard 0/2").ok();
     let left = 203 - done(&scratch, "r");
     let after = estimate("submit");
-    assert_eq!((after["trials"].as_u64(), after["shards"].as_u64()), (Some(left), Some(1)));
-    scratch.run("run c.toml --out r --dry-run").gives(0, &[&format!("{left} to run")]);
+    assert_eq!(
+        (after["trials"].as_u64(), after["shards"].as_u64()),
+        (Some(left), Some(1))
+    );
+    scratch
+        .run("run c.toml --out r --dry-run")
+        .gives(0, &[&format!("{left} to run")]);
     // Its advice is a profile as it stands.
-    let advice = scratch.run("submit c.toml --estimate --threads 4").ok().stdout;
+    let advice = scratch
+        .run("submit c.toml --estimate --threads 4")
+        .ok()
+        .stdout;
     scratch.write("p.toml", advice.split_once("profile:").unwrap().1);
     scratch
         .command("submit c.toml --cluster p.toml --dry-run", &[])
@@ -86,23 +133,49 @@ fn the_costliest_cell_is_named_and_a_long_list_is_shortened() {
     let sweep = "trials = 20\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'probe-all'\nw = 1\n";
     let scratch = Scratch::with_config(&format!("{sweep}n = {values:?}"));
     let lines = |words| scratch.run(words).ok().stdout.lines().count();
-    assert_eq!([lines("run c.toml --dry-run"), lines("run c.toml --dry-run --all")], [23, 202]);
-    let estimate = scratch.run("run c.toml --estimate --json --set n=[10,300000]").json();
-    assert!(estimate["costliest"][0]["about"].as_str().unwrap().contains("n = 300000"));
+    assert_eq!(
+        [
+            lines("run c.toml --dry-run"),
+            lines("run c.toml --dry-run --all")
+        ],
+        [23, 202]
+    );
+    let estimate = scratch
+        .run("run c.toml --estimate --json --set n=[10,300000]")
+        .json();
+    assert!(
+        estimate["costliest"][0]["about"]
+            .as_str()
+            .unwrap()
+            .contains("n = 300000")
+    );
 }
 
 #[test]
 fn status_has_a_pace_while_trials_come_in_and_watching_ends_with_them() {
     let scratch = Scratch::with_config(SLOW);
-    let mut run =
-        scratch.command("run c.toml --out r --set trials=1e6 --threads 1", &[]).stderr(Stdio::null()).spawn().unwrap();
-    wait_until(|| scratch.list("r/parts").iter().any(|name| name.ends_with(".part")));
+    let mut run = scratch
+        .command("run c.toml --out r --set trials=1e6 --threads 1", &[])
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_until(|| {
+        scratch
+            .list("r/parts")
+            .iter()
+            .any(|name| name.ends_with(".part"))
+    });
     let status = scratch.run("status r --json").json();
     run.kill().and_then(|()| run.wait()).unwrap();
-    assert!(status["trials_per_second"].as_f64().unwrap() > 0.0 && status["seconds_left"].as_f64().unwrap() > 0.0);
+    assert!(
+        status["trials_per_second"].as_f64().unwrap() > 0.0
+            && status["seconds_left"].as_f64().unwrap() > 0.0
+    );
 
     scratch.run("run c.toml --out r --set trials=2").ok();
-    scratch.run("status r --watch").gives(0, &["8 done, 0 missing\n"]);
+    scratch
+        .run("status r --watch")
+        .gives(0, &["8 done, 0 missing\n"]);
 }
 
 #[test]
@@ -110,5 +183,7 @@ fn refine_says_that_it_lays_chains_out() {
     let scratch = Scratch::with_config(
         "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'refine'\nbudget = 9\nw = 1\nn = 1e12",
     );
-    scratch.run("run c.toml").gives(2, &["lays chains out as points", "certify"]);
+    scratch
+        .run("run c.toml")
+        .gives(2, &["lays chains out as points", "certify"]);
 }

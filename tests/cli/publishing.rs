@@ -18,7 +18,9 @@ fn probes(scratch: &Scratch) -> BTreeMap<String, Vec<f64>> {
     let cells = table.column("cell").unwrap().str().unwrap().iter();
     let mut all: BTreeMap<String, Vec<f64>> = BTreeMap::new();
     for (cell, probes) in cells.zip(table.column("probes").unwrap().i64().unwrap().iter()) {
-        all.entry(cell.unwrap().to_owned()).or_default().push(probes.unwrap() as f64);
+        all.entry(cell.unwrap().to_owned())
+            .or_default()
+            .push(probes.unwrap() as f64);
     }
     all
 }
@@ -28,15 +30,32 @@ fn versus_works_in_all_four_forms() {
     let claims = [
         ("mean = 'probes'; at_most = 'versus.probes'", "holds"),
         ("mean = 'probes'; at_least = 'versus.probes'", "refuted"),
-        ("probability = 'probes < versus.probes'; at_least = 0.6", "holds"),
+        (
+            "probability = 'probes < versus.probes'; at_least = 0.6",
+            "holds",
+        ),
         ("always = 'probes <= versus.probes'", "refuted"),
-        ("always = 'error == versus.error and versus.algorithm != algorithm'", "holds"),
-        ("slope = 'versus.probes + probes'; against = 'w'; equals = 1; within = 0.4", "holds"),
+        (
+            "always = 'error == versus.error and versus.algorithm != algorithm'",
+            "holds",
+        ),
+        (
+            "slope = 'versus.probes + probes'; against = 'w'; equals = 1; within = 0.4",
+            "holds",
+        ),
     ];
     let head = "[[claim]]; where = { m = 1000 }; versus = { algorithm = 'rpe' }";
-    let scratch = Scratch::with_config(&config(&claims.map(|(claim, _)| format!("{head}; {claim}; ")).concat()));
+    let scratch = Scratch::with_config(&config(
+        &claims
+            .map(|(claim, _)| format!("{head}; {claim}; "))
+            .concat(),
+    ));
     scratch.run("run c.toml --out r").gives(1, &["versus rpe"]);
-    let verdicts: Vec<String> = scratch.csv("r/claims.csv").iter().map(|claim| claim["verdict"].clone()).collect();
+    let verdicts: Vec<String> = scratch
+        .csv("r/claims.csv")
+        .iter()
+        .map(|claim| claim["verdict"].clone())
+        .collect();
     assert_eq!(verdicts, claims.map(|claim| claim.1));
 }
 
@@ -51,41 +70,93 @@ fn partners_share_their_instances_and_the_trials_that_both_have() {
     scratch.run("run c.toml --out r").gives(0, &["holds"]);
     let entry = &scratch.csv("r/tables/t.csv")[0];
     let all = probes(&scratch);
-    let sum: f64 = all[&entry["versus"]].iter().zip(&all[&entry["cell"]]).map(|(partner, own)| partner - own).sum();
-    assert_eq!((all[&entry["cell"]].len(), number(entry, "trials"), number(entry, "value")), (50, 30.0, sum / 30.0));
+    let sum: f64 = all[&entry["versus"]]
+        .iter()
+        .zip(&all[&entry["cell"]])
+        .map(|(partner, own)| partner - own)
+        .sum();
+    assert_eq!(
+        (
+            all[&entry["cell"]].len(),
+            number(entry, "trials"),
+            number(entry, "value")
+        ),
+        (50, 30.0, sum / 30.0)
+    );
 }
 
 #[test]
 fn of_several_partners_the_one_with_the_same_keys_is_taken() {
     let sweep = "trials = 2; [[sweep]]; family = 'boxes'; w = 1; n = 99; algorithm = ['passive', 'refine']; budget = [5, 9]; \
                  [[claim]]; versus = { algorithm = 'passive' }; always = 'probes == versus.probes'";
-    Scratch::with_config(&sweep.replace("; ", "\n")).run("run c.toml --strict").ok();
+    Scratch::with_config(&sweep.replace("; ", "\n"))
+        .run("run c.toml --strict")
+        .ok();
 }
 
 #[test]
 fn what_cannot_be_paired_or_placed_is_refused_before_the_first_trial() {
-    let passive = "[[sweep]]; family = 'boxes'; algorithm = 'passive'; w = 1; n = 10; budget = [1, 2]";
+    let passive =
+        "[[sweep]]; family = 'boxes'; algorithm = 'passive'; w = 1; n = 10; budget = [1, 2]";
     let claim = "[[claim]]; always = 'probes < versus.probes'";
     let figure = "[[figure]]; name = 'f'; x = 'w'";
     for (rest, part) in [
-        (format!("{passive}; {claim}; versus = {{ algorithm = 'passive' }}"), "several partners"),
-        (format!("{passive}; {claim}; versus = {{ budget = 1 }}"), "has no partner"),
+        (
+            format!("{passive}; {claim}; versus = {{ algorithm = 'passive' }}"),
+            "several partners",
+        ),
+        (
+            format!("{passive}; {claim}; versus = {{ budget = 1 }}"),
+            "has no partner",
+        ),
         (claim.to_owned(), "add a line like versus"),
         (format!("{claim}; versus = 'rpe'"), "selects cells"),
-        (format!("{claim}; versus = {{ family = 'boxes' }}"), "selects every cell"),
-        (format!("{figure}; y = 'm'; color = 'probes'"), "differs in `algorithm`"),
-        (format!("{figure}; y = 'probes'; color = 'probes'"), "axes are settings"),
-        (format!("{figure}; y = 'm'; color = 'probes'; lines = true"), "does not go with `color`"),
-        (format!("{figure}; y = 'probes'; quantile = 90"), "between 0 and 1"),
-        (format!("{figure}; y = 'probes'; y_range = [2, 1]"), "the first is less"),
-        (format!("{figure}; y = 'probes'; y_range = [0, 1]; log = 'y'"), "starts above 0"),
+        (
+            format!("{claim}; versus = {{ family = 'boxes' }}"),
+            "selects every cell",
+        ),
+        (
+            format!("{figure}; y = 'm'; color = 'probes'"),
+            "differs in `algorithm`",
+        ),
+        (
+            format!("{figure}; y = 'probes'; color = 'probes'"),
+            "axes are settings",
+        ),
+        (
+            format!("{figure}; y = 'm'; color = 'probes'; lines = true"),
+            "does not go with `color`",
+        ),
+        (
+            format!("{figure}; y = 'probes'; quantile = 90"),
+            "between 0 and 1",
+        ),
+        (
+            format!("{figure}; y = 'probes'; y_range = [2, 1]"),
+            "the first is less",
+        ),
+        (
+            format!("{figure}; y = 'probes'; y_range = [0, 1]; log = 'y'"),
+            "starts above 0",
+        ),
         (format!("{figure}; y = 'probes'; width = 240"), "in inches"),
-        (format!("{figure}; y = 'probes'; panels = ['w', 'm', 'n']"), "one key, or two"),
-        ("[[table]]; name = 't'; rows = 'w'; columns = 'algorithm'; value = 'probes'".to_owned(), "differs in `m`"),
-        ("[[table]]; name = '../t'; value = 'probes'".to_owned(), "cannot name a table's files"),
+        (
+            format!("{figure}; y = 'probes'; panels = ['w', 'm', 'n']"),
+            "one key, or two",
+        ),
+        (
+            "[[table]]; name = 't'; rows = 'w'; columns = 'algorithm'; value = 'probes'".to_owned(),
+            "differs in `m`",
+        ),
+        (
+            "[[table]]; name = '../t'; value = 'probes'".to_owned(),
+            "cannot name a table's files",
+        ),
     ] {
         let scratch = Scratch::with_config(&config(&rest));
-        scratch.run("run c.toml").gives(2, &[part, "c.toml:", "help:"]);
+        scratch
+            .run("run c.toml")
+            .gives(2, &[part, "c.toml:", "help:"]);
         assert_eq!(scratch.list(""), ["c.toml"]);
     }
 }
@@ -99,23 +170,47 @@ fn figures_and_tables_hold_the_quantiles_of_the_trials() {
     let scratch = Scratch::with_config(&config(uses));
     scratch.run("run c.toml --out r").ok();
     let mut all = probes(&scratch);
-    all.values_mut().for_each(|probes| probes.sort_by(f64::total_cmp));
-    for (file, column, rows) in [("figures/panels", "y", 8), ("figures/map", "color", 6), ("tables/t", "value", 8)] {
+    all.values_mut()
+        .for_each(|probes| probes.sort_by(f64::total_cmp));
+    for (file, column, rows) in [
+        ("figures/panels", "y", 8),
+        ("figures/map", "color", 6),
+        ("tables/t", "value", 8),
+    ] {
         let table = scratch.csv(&format!("r/{file}.csv"));
-        assert!(table.len() == rows && table.iter().all(|row| number(row, column) == all[&row["cell"]][359]), "{file}");
+        assert!(
+            table.len() == rows
+                && table
+                    .iter()
+                    .all(|row| number(row, column) == all[&row["cell"]][359]),
+            "{file}"
+        );
     }
 
     let svg = scratch.text("r/figures/panels.svg");
-    let sizes = svg.split("font-size=\"").skip(1).map(|rest| rest.split('"').next().unwrap().parse::<f64>().unwrap());
+    let sizes = svg
+        .split("font-size=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap().parse::<f64>().unwrap());
     // Ten units make a point.
     assert!(svg.contains("width=\"237.6pt\"") && sizes.fold(f64::INFINITY, f64::min) > 79.99);
-    assert!(svg.contains("beyond the axes") && scratch.text("r/figures/map.svg").contains("crossed tile"));
-    assert!(scratch.text("r/tables/t.tex").contains(r"5\% of $\varepsilon$${}^{2}$"));
+    assert!(
+        svg.contains("beyond the axes")
+            && scratch.text("r/figures/map.svg").contains("crossed tile")
+    );
+    assert!(
+        scratch
+            .text("r/tables/t.tex")
+            .contains(r"5\% of $\varepsilon$${}^{2}$")
+    );
     assert!(scratch.text("r/report.html").contains("5% of ε²"));
 
     scratch.write("c.toml", PAIR);
     scratch.run("run c.toml --out r").ok();
-    assert!(scratch.list("r/tables").is_empty() && scratch.text("r/manifest.json").contains("\"format\": 1"));
+    assert!(
+        scratch.list("r/tables").is_empty()
+            && scratch.text("r/manifest.json").contains("\"format\": 1")
+    );
 }
 
 #[test]
@@ -131,23 +226,41 @@ fn whatever_the_first_release_cannot_read_makes_the_folder_one_of_format_2() {
     ] {
         let scratch = Scratch::with_config(&config(&rest));
         scratch.run("run c.toml --out r --shard 0/100").ok();
-        assert!(scratch.text("r/manifest.json").contains("\"format\": 2"), "{rest}");
+        assert!(
+            scratch.text("r/manifest.json").contains("\"format\": 2"),
+            "{rest}"
+        );
     }
 }
 
 #[test]
 fn a_folder_of_format_2_opens_whole() {
     let scratch = Scratch::new();
-    Command::new("cp").args(["-R", &source("tests/formats/results-2")]).arg(scratch.path("r")).status().unwrap();
-    let files =
-        [("summary", "probes_mean"), ("claims", "estimate"), ("figures/map", "color"), ("tables/cost", "value")];
+    Command::new("cp")
+        .args(["-R", &source("tests/formats/results-2")])
+        .arg(scratch.path("r"))
+        .status()
+        .unwrap();
+    let files = [
+        ("summary", "probes_mean"),
+        ("claims", "estimate"),
+        ("figures/map", "color"),
+        ("tables/cost", "value"),
+    ];
     let read = || {
         files.map(|(name, column)| {
-            Vec::from_iter(scratch.csv(&format!("r/{name}.csv")).iter().map(|row: &Record| row[column].clone()))
+            Vec::from_iter(
+                scratch
+                    .csv(&format!("r/{name}.csv"))
+                    .iter()
+                    .map(|row: &Record| row[column].clone()),
+            )
         })
     };
     let before = read();
-    files.iter().for_each(|(name, _)| std::fs::remove_file(scratch.path(&format!("r/{name}.csv"))).unwrap());
+    files.iter().for_each(|(name, _)| {
+        std::fs::remove_file(scratch.path(&format!("r/{name}.csv"))).unwrap()
+    });
     scratch.run("report r").ok();
     assert_eq!(read(), before);
 }
@@ -161,35 +274,50 @@ fn run(config: &str) -> (Scratch, Ran) {
 
 #[test]
 fn close_settings_get_different_headings_legends_and_ticks() {
-    let (scratch, _) = run("trials = 2; [[sweep]]; family = 'noisy-chains'; algorithm = 'rpe'; w = 1; n = 20; \
+    let (scratch, _) = run(
+        "trials = 2; [[sweep]]; family = 'noisy-chains'; algorithm = 'rpe'; w = 1; n = 20; \
          noise = ['1/3', '1/3 + 1e-7', 0.25, 0.250001]; \
          [[figure]]; name = 'map'; x = 'w'; y = 'noise'; color = 'probes'; \
          [[figure]]; name = 'legend'; x = 'w'; y = 'probes'; series = 'noise'; \
          [[figure]]; name = 'panels'; x = 'w'; y = 'probes'; panels = 'noise'; \
          [[table]]; name = 'rows'; rows = 'noise'; value = 'probes'; \
          [[table]]; name = 'columns'; columns = 'noise'; value = 'probes'; \
-         [[table]]; name = 'entries'; rows = 'noise'; value = '1 + noise'");
-    for file in ["figures/map.svg", "figures/legend.svg", "figures/panels.svg", "tables/rows.tex", "tables/columns.tex"]
-    {
+         [[table]]; name = 'entries'; rows = 'noise'; value = '1 + noise'",
+    );
+    for file in [
+        "figures/map.svg",
+        "figures/legend.svg",
+        "figures/panels.svg",
+        "tables/rows.tex",
+        "tables/columns.tex",
+    ] {
         let text = scratch.text(&format!("r/{file}"));
         let words: Vec<&str> = text.split_whitespace().collect();
         for value in ["0.3333333", "0.3333334", "0.25", "0.250001"] {
             assert!(words.contains(&value), "{file} lacks {value}");
         }
     }
-    let entries: Vec<String> = scratch.csv("r/tables/entries.csv").iter().map(|row| row["shown"].clone()).collect();
+    let entries: Vec<String> = scratch
+        .csv("r/tables/entries.csv")
+        .iter()
+        .map(|row| row["shown"].clone())
+        .collect();
     assert_eq!(entries, ["1.3333333", "1.3333334", "1.25", "1.250001"]);
 }
 
 #[test]
 fn the_summary_tells_large_counts_apart() {
-    let (_, ran) = run("trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; n = [1e12, '1e12 + 1']");
+    let (_, ran) = run(
+        "trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; n = [1e12, '1e12 + 1']",
+    );
     ran.gives(0, &[" 1e12 ", " 1000000000001 "]);
 }
 
 #[test]
 fn a_ratio_near_1_is_not_called_1() {
-    Scratch::new().run("lower-bound bernoulli eps=0.00001").gives(0, &["ratio of 1.00001,"]);
+    Scratch::new()
+        .run("lower-bound bernoulli eps=0.00001")
+        .gives(0, &["ratio of 1.00001,"]);
 }
 
 #[test]
@@ -214,14 +342,28 @@ fn tex_in_a_label_or_a_title_gets_a_warning() {
         "{PAIR}[[figure]]; name = 'f'; x = 'n'; y = 'probes'; x_label = 'budget $B$'; \
          [[table]]; name = 't'; title = '$\\delta$'; rows = ['n', 'algorithm']; value = 'probes'"
     ));
-    ran.gives(0, &["figure `f`", "x_label = \"budget B\"", "table `t`", "title = \"δ\""]);
+    ran.gives(
+        0,
+        &[
+            "figure `f`",
+            "x_label = \"budget B\"",
+            "table `t`",
+            "title = \"δ\"",
+        ],
+    );
 }
 
 #[test]
 fn a_table_that_may_run_off_the_page_gets_a_warning() {
     let table = |key: &str, count: u32| {
-        let sweep = format!("family = 'boxes'; algorithm = 'rpe'; w = 1; n = {:?}", Vec::from_iter(1..=count));
-        run(&format!("trials = 2; [[sweep]]; {sweep}; [[table]]; name = 't'; {key} = 'n'; value = 'probes'")).1
+        let sweep = format!(
+            "family = 'boxes'; algorithm = 'rpe'; w = 1; n = {:?}",
+            Vec::from_iter(1..=count)
+        );
+        run(&format!(
+            "trials = 2; [[sweep]]; {sweep}; [[table]]; name = 't'; {key} = 'n'; value = 'probes'"
+        ))
+        .1
     };
     table("rows", 100).gives(0, &["table `t`: its 100 rows", r"\usepackage{longtable}"]);
     table("columns", 30).gives(0, &["table `t`: its 30 columns", "`rows`"]);

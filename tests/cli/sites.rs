@@ -21,12 +21,20 @@ impl Site {
             "[ \"$1\" = --version ] && exit\nid=$(($(wc -l < queue) + 1))\n\
              queue() {{ echo \"$id ${{2#--job-name=}}\" >> queue; }}\n{ending}"
         );
-        let squeue =
-            "while read id name; do for task in 0 1; do echo \"$id|$task|$(cat state)|$name|None\"; done; done < queue";
-        for (name, body) in [("sbatch", &sbatch[..]), ("squeue", squeue), ("scontrol", ""), ("scancel", "")] {
+        let squeue = "while read id name; do for task in 0 1; do echo \"$id|$task|$(cat state)|$name|None\"; done; done < queue";
+        for (name, body) in [
+            ("sbatch", &sbatch[..]),
+            ("squeue", squeue),
+            ("scontrol", ""),
+            ("scancel", ""),
+        ] {
             let path = format!("bin/{name}");
-            scratch.write(&path, format!("#!/bin/sh\necho {name} \"$@\" $SBATCH_ERROR >> calls\n{body}\n"));
-            std::fs::set_permissions(scratch.path(&path), std::fs::Permissions::from_mode(0o755)).unwrap();
+            scratch.write(
+                &path,
+                format!("#!/bin/sh\necho {name} \"$@\" $SBATCH_ERROR >> calls\n{body}\n"),
+            );
+            std::fs::set_permissions(scratch.path(&path), std::fs::Permissions::from_mode(0o755))
+                .unwrap();
         }
         Self(scratch)
     }
@@ -34,7 +42,13 @@ impl Site {
     fn run_with(&self, words: &str, variables: &[(&str, &str)]) -> Ran {
         let path = format!("{}:/usr/bin:/bin", self.0.path("bin").display());
         self.0.write("calls", "");
-        self.0.command(words, &[]).env("PATH", path).envs(variables.iter().copied()).output().unwrap().into()
+        self.0
+            .command(words, &[])
+            .env("PATH", path)
+            .envs(variables.iter().copied())
+            .output()
+            .unwrap()
+            .into()
     }
 
     fn run(&self, words: &str) -> Ran {
@@ -44,7 +58,12 @@ impl Site {
     /// Those of the last run.
     fn calls(&self, program: &str) -> Vec<String> {
         let is_call = |line: &&str| line.starts_with(program) && !line.contains("--version");
-        self.0.text("calls").lines().filter(is_call).map(str::to_owned).collect()
+        self.0
+            .text("calls")
+            .lines()
+            .filter(is_call)
+            .map(str::to_owned)
+            .collect()
     }
 }
 
@@ -61,29 +80,52 @@ fn a_task_that_is_completing_is_not_sent_twice() {
 
 #[test]
 fn a_job_whose_sbatch_timed_out_is_found_by_its_name() {
-    let site = Site::new("", "queue \"$@\"; echo 'Socket timed out on send/recv operation' >&2; exit 1");
-    site.run(SUBMIT).gives(0, &["Slurm has the job", "as job 1, and the report as job 2"]);
+    let site = Site::new(
+        "",
+        "queue \"$@\"; echo 'Socket timed out on send/recv operation' >&2; exit 1",
+    );
+    site.run(SUBMIT).gives(
+        0,
+        &["Slurm has the job", "as job 1, and the report as job 2"],
+    );
     assert!(site.calls("sbatch")[1].contains("afterany:1 "));
     assert!(!site.run("status r").ok().stdout.contains("refused"));
 }
 
 #[test]
 fn warnings_are_shown_and_a_cap_on_jobs_is_named() {
-    let site = Site::new("", &format!("{TAKES}; echo 'sbatch: warning: memory was raised' >&2"));
-    assert_eq!(site.run(SUBMIT).ok().stderr.matches("memory was raised").count(), 1);
-    let site = Site::new("", "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1");
-    site.run(SUBMIT).gives(3, &["caps the jobs", "fewer --shards"]);
+    let site = Site::new(
+        "",
+        &format!("{TAKES}; echo 'sbatch: warning: memory was raised' >&2"),
+    );
+    assert_eq!(
+        site.run(SUBMIT)
+            .ok()
+            .stderr
+            .matches("memory was raised")
+            .count(),
+        1
+    );
+    let site = Site::new(
+        "",
+        "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1",
+    );
+    site.run(SUBMIT)
+        .gives(3, &["caps the jobs", "fewer --shards"]);
 }
 
 #[test]
 fn every_way_to_end_gets_its_next_step_and_slurm_is_asked_once() {
     let site = Site::new("", TAKES);
-    for (state, advice) in
-        [("OUT_OF_MEMORY", "raise `memory`"), ("TIMEOUT", "raise `time`"), ("PREEMPTED", "higher priority")]
-    {
+    for (state, advice) in [
+        ("OUT_OF_MEMORY", "raise `memory`"),
+        ("TIMEOUT", "raise `time`"),
+        ("PREEMPTED", "higher priority"),
+    ] {
         site.run(SUBMIT).gives(0, &["2 of 2 shards"]);
         site.0.write("state", state);
-        site.run("status r").gives(0, &[&format!("ended as {state}"), advice]);
+        site.run("status r")
+            .gives(0, &[&format!("ended as {state}"), advice]);
         assert_eq!(site.calls("squeue").len(), 1);
     }
 }
@@ -91,17 +133,29 @@ fn every_way_to_end_gets_its_next_step_and_slurm_is_asked_once() {
 #[test]
 fn the_profile_beats_the_sites_variables() {
     let site = Site::new("sbatch = ['-p long', '--comment=\"a b\"']", TAKES);
-    site.run_with(SUBMIT, &[("SBATCH_PARTITION", "other"), ("SBATCH_ERROR", "elsewhere")]).ok();
+    site.run_with(
+        SUBMIT,
+        &[("SBATCH_PARTITION", "other"), ("SBATCH_ERROR", "elsewhere")],
+    )
+    .ok();
     assert!(
-        site.calls("sbatch").iter().all(|call| call.contains(" -p long --comment=a b ") && !call.contains("elsewhere"))
+        site.calls("sbatch")
+            .iter()
+            .all(|call| call.contains(" -p long --comment=a b ") && !call.contains("elsewhere"))
     );
 }
 
 #[test]
 fn the_report_goes_to_the_cluster_that_took_the_array() {
-    let site = Site::new("sbatch = '--clusters=east,west'", "queue \"$@\"; echo \"$id;west\"");
+    let site = Site::new(
+        "sbatch = '--clusters=east,west'",
+        "queue \"$@\"; echo \"$id;west\"",
+    );
     site.run(SUBMIT).ok();
-    assert_eq!(site.calls("scontrol"), ["east", "west"].map(|name| format!("scontrol --clusters={name} show config")));
+    assert_eq!(
+        site.calls("scontrol"),
+        ["east", "west"].map(|name| format!("scontrol --clusters={name} show config"))
+    );
     assert!(site.calls("sbatch")[1].contains("afterany:1 --clusters=west "));
     site.run("status r").ok();
     assert!(site.calls("squeue")[0].contains("--clusters=west "));
@@ -110,8 +164,16 @@ fn the_report_goes_to_the_cluster_that_took_the_array() {
 #[test]
 fn cells_are_held_to_the_memory_of_the_profile_and_of_the_job() {
     let site = Site::new("memory = '300M'", TAKES);
-    site.0.write("c.toml", "trials = 2\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = 6e6");
-    site.run(SUBMIT).gives(2, &["the profile's `memory` is 300 MiB"]);
-    let variables = [("SLURM_MEM_PER_NODE", "300"), ("MONOPROBE_MEMORY_GIB", "64")];
-    site.run_with("run c.toml", &variables).gives(2, &["the limit here is 300 MiB"]);
+    site.0.write(
+        "c.toml",
+        "trials = 2\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = 6e6",
+    );
+    site.run(SUBMIT)
+        .gives(2, &["the profile's `memory` is 300 MiB"]);
+    let variables = [
+        ("SLURM_MEM_PER_NODE", "300"),
+        ("MONOPROBE_MEMORY_GIB", "64"),
+    ];
+    site.run_with("run c.toml", &variables)
+        .gives(2, &["the limit here is 300 MiB"]);
 }

@@ -7,10 +7,16 @@ use crate::support::{Ran, Scratch};
 
 /// Slurm's own command, which must not reach any cluster but the sandbox.
 fn slurm(words: &str) -> String {
-    let conf = std::env::var("SLURM_CONF").map(|path| std::fs::read_to_string(path).unwrap_or_default());
-    assert!(conf.is_ok_and(|conf| conf.contains("ClusterName=sandbox")), "SLURM_CONF names no sandbox");
+    let conf =
+        std::env::var("SLURM_CONF").map(|path| std::fs::read_to_string(path).unwrap_or_default());
+    assert!(
+        conf.is_ok_and(|conf| conf.contains("ClusterName=sandbox")),
+        "SLURM_CONF names no sandbox"
+    );
     let words: Vec<&str> = words.split(' ').collect();
-    Ran::from(Command::new(words[0]).args(&words[1..]).output().unwrap()).ok().stdout
+    Ran::from(Command::new(words[0]).args(&words[1..]).output().unwrap())
+        .ok()
+        .stdout
 }
 
 /// A scratch folder whose profile `p.toml` holds every job until the file `go` exists.
@@ -26,14 +32,28 @@ fn status(scratch: &Scratch) -> serde_json::Value {
 }
 
 fn job(scratch: &Scratch) -> String {
-    status(scratch)["submissions"][0]["job"].as_str().unwrap().to_owned()
+    status(scratch)["submissions"][0]["job"]
+        .as_str()
+        .unwrap()
+        .to_owned()
 }
 
 #[test]
 fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts() {
     let scratch = Scratch::with_config(SMALL);
-    scratch.write("p.toml", "account = 'lab'\nmax_parallel = 3\nsetup = 'module load x'\nsbatch = ['--qos=long']");
-    let run = |words| Ran::from(scratch.command(words, &[]).env("PATH", "").output().unwrap());
+    scratch.write(
+        "p.toml",
+        "account = 'lab'\nmax_parallel = 3\nsetup = 'module load x'\nsbatch = ['--qos=long']",
+    );
+    let run = |words| {
+        Ran::from(
+            scratch
+                .command(words, &[])
+                .env("PATH", "")
+                .output()
+                .unwrap(),
+        )
+    };
     run("submit c.toml --cluster p.toml").gives(2, &["no `sbatch`", "--shard I/N"]);
     let parts = [
         "--array=0-1000%3",
@@ -52,17 +72,24 @@ fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts()
 fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
     let config = format!("{SMALL}[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'");
     let scratch = gated(&config);
-    scratch.run("generate uniform n=40 d=2 noise=0.1 --out p.csv").ok();
+    scratch
+        .run("generate uniform n=40 d=2 noise=0.1 --out p.csv")
+        .ok();
     let points = scratch.bytes("p.csv");
     scratch.run("run c.toml --out clean").ok();
     let submit = "submit c.toml --cluster p.toml --out r --shards 7";
     scratch.run(submit).gives(0, &["7 of 7 shards in 5 tasks"]);
     scratch.run(submit).gives(0, &["nothing is submitted"]);
 
-    wait_until(|| std::fs::read(scratch.path("r/slurm/1/task-1.log")).is_ok_and(|log| !log.is_empty()));
+    wait_until(|| {
+        std::fs::read(scratch.path("r/slurm/1/task-1.log")).is_ok_and(|log| !log.is_empty())
+    });
     slurm(&format!("scancel {}_1", job(&scratch)));
     wait_until(|| status(&scratch)["submissions"][0]["states"]["CANCELLED"] == 1);
-    scratch.run("status r").gives(0, &["Task 1 ended as CANCELLED", "| ready", "1 task failed"]);
+    scratch.run("status r").gives(
+        0,
+        &["Task 1 ended as CANCELLED", "| ready", "1 task failed"],
+    );
     scratch.run(submit).gives(0, &["2 of 7 shards in 2 tasks"]);
     assert!(!scratch.run("status r").ok().stdout.contains("failed"));
 
@@ -83,19 +110,46 @@ fn a_requeued_task_goes_on_where_it_was() {
     let scratch = gated(SLOW);
     scratch.write("go", "");
     let sets = "--set algorithm=rpe --set n=1e12";
-    scratch.run(&format!("submit c.toml --cluster p.toml --out r --shards 1 {sets} --set trials=1e6")).ok();
+    scratch
+        .run(&format!(
+            "submit c.toml --cluster p.toml --out r --shards 1 {sets} --set trials=1e6"
+        ))
+        .ok();
     wait_until(|| done(&scratch, "r") > 0);
     slurm(&format!("scontrol requeue {}_0", job(&scratch)));
-    wait_until(|| scratch.text("r/slurm/1/task-0.log").matches("ready").count() == 2);
+    wait_until(|| {
+        scratch
+            .text("r/slurm/1/task-0.log")
+            .matches("ready")
+            .count()
+            == 2
+    });
     let log = scratch.text("r/slurm/1/task-0.log");
-    let before: u64 = log.split_once("interrupted after ").unwrap().1.split(' ').next().unwrap().parse().unwrap();
+    let before: u64 = log
+        .split_once("interrupted after ")
+        .unwrap()
+        .1
+        .split(' ')
+        .next()
+        .unwrap()
+        .parse()
+        .unwrap();
     wait_until(|| done(&scratch, "r") > before);
     slurm(&format!("scancel {}", job(&scratch)));
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "FAILED");
     let log = scratch.text("r/slurm/1/task-0.log");
-    assert!(log.contains("which are saved") && log.contains(&format!("of {} trials", 1_000_000 - before)), "{log}");
+    assert!(
+        log.contains("which are saved")
+            && log.contains(&format!("of {} trials", 1_000_000 - before)),
+        "{log}"
+    );
     for out in ["r", "clean"] {
-        scratch.run(&format!("run c.toml --out {out} {sets} --set trials={}", before + 50)).ok();
+        scratch
+            .run(&format!(
+                "run c.toml --out {out} {sets} --set trials={}",
+                before + 50
+            ))
+            .ok();
     }
     scratch.assert_same_tables("r", "clean");
 }
@@ -107,11 +161,21 @@ fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
     scratch.write("go", "");
     scratch.run("run c.toml --out clean").gives(1, &[]);
     let name = "a b 'c' \"d\" 100%j %% $(touch ran) `touch ran`;#";
-    let mut command = scratch.command("submit c.toml --cluster p.toml --shards 2 --wait --out", &[name]);
-    command.env("SLURM_MEM_PER_CPU", "999999").env("SQUEUE_STATES", "BOOT_FAIL").env("SBATCH_PARTITION", "none");
+    let mut command = scratch.command(
+        "submit c.toml --cluster p.toml --shards 2 --wait --out",
+        &[name],
+    );
+    command
+        .env("SLURM_MEM_PER_CPU", "999999")
+        .env("SQUEUE_STATES", "BOOT_FAIL")
+        .env("SBATCH_PARTITION", "none");
     Ran::from(command.output().unwrap()).gives(1, &["refuted"]);
     scratch.assert_same_tables(name, "clean");
-    assert!(scratch.text(&format!("{name}/slurm/1/report.log")).contains("refuted"));
+    assert!(
+        scratch
+            .text(&format!("{name}/slurm/1/report.log"))
+            .contains("refuted")
+    );
     assert_eq!(scratch.list(""), [name, "c.toml", "clean", "go", "p.toml"]);
 }
 
@@ -125,21 +189,34 @@ fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
     );
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 1 --wait")
-        .gives(3, &["| error: this was submitted by monoprobe 0.0.0", "203 of 203"]);
+        .gives(
+            3,
+            &[
+                "| error: this was submitted by monoprobe 0.0.0",
+                "203 of 203",
+            ],
+        );
     scratch.write("p.toml", "partition = 'none'");
-    scratch.run("submit c.toml --cluster p.toml --out r").gives(3, &["sbatch failed", "partition"]);
+    scratch
+        .run("submit c.toml --cluster p.toml --out r")
+        .gives(3, &["sbatch failed", "partition"]);
     scratch.write("p.toml", "");
-    scratch.run("submit c.toml --cluster p.toml --out r --wait").gives(0, &["holds"]);
+    scratch
+        .run("submit c.toml --cluster p.toml --out r --wait")
+        .gives(0, &["holds"]);
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn a_program_is_frozen_with_the_plan() {
-    let scratch =
-        gated("trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'");
+    let scratch = gated(
+        "trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'",
+    );
     scratch.write("a.sh", crate::external::STEADY);
     scratch.run("run c.toml --out clean --allow-commands").ok();
-    scratch.run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands").ok();
+    scratch
+        .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
+        .ok();
     scratch.write("a.sh", "exit 1");
     scratch.write("go", "");
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
@@ -153,7 +230,9 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
     let scratch = gated(&format!("trials = 6\n[[sweep]]\n{keys}"));
     scratch.write("g.sh", crate::constructions::LINE);
     scratch.run("run c.toml --out clean --allow-commands").ok();
-    scratch.run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands").ok();
+    scratch
+        .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
+        .ok();
     scratch.write("g.sh", "exit 1");
     scratch.write("go", "");
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "COMPLETED");
@@ -166,10 +245,16 @@ fn one_submit_runs_every_stage() {
     let scratch = gated(&crate::planning::ADAPTING.replace("min_trials = 50", "min_trials = 400"));
     scratch.write("go", "");
     scratch.run("run c.toml --out clean").ok();
-    scratch.run("submit c.toml --cluster p.toml --out r --shards 2").ok();
+    scratch
+        .run("submit c.toml --cluster p.toml --out r --shards 2")
+        .ok();
     scratch.run("status r --watch").gives(0, &[" 0 missing\n"]);
     scratch.assert_same_tables("r", "clean");
-    assert!(scratch.text("r/slurm/1/report.log").contains("Stage 2: Submitted"));
+    assert!(
+        scratch
+            .text("r/slurm/1/report.log")
+            .contains("Stage 2: Submitted")
+    );
 }
 
 #[test]
@@ -179,8 +264,19 @@ fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_t
     let submit = "submit c.toml --cluster p.toml --out r --shards 2 --wait";
     scratch.write("p.toml", "partition = 'short'\ntime = 60");
     // Slurm first gives the reason as PartitionConfig, and later as PartitionTimeLimit.
-    scratch.run(submit).gives(3, &["cannot start (Partition", "`time`", "above the partition's limit"]);
-    scratch.run("status r").gives(0, &["above the partition's limit"]);
+    scratch.run(submit).gives(
+        3,
+        &[
+            "cannot start (Partition",
+            "`time`",
+            "above the partition's limit",
+        ],
+    );
+    scratch
+        .run("status r")
+        .gives(0, &["above the partition's limit"]);
     scratch.write("p.toml", "partition = 'short'\ntime = 4");
-    scratch.run(submit).gives(0, &["the profile has changed", "2 of 2 shards", "holds"]);
+    scratch
+        .run(submit)
+        .gives(0, &["the profile has changed", "2 of 2 shards", "holds"]);
 }

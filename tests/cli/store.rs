@@ -12,22 +12,31 @@ pub const SMALL: &str = "trials = 50\n[[sweep]]\nfamily = 'noisy-chains'\nalgori
     [[claim]]\nalways = 'error >= k_star'\n[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'\n";
 
 /// Trials of about a millisecond.
-pub const SLOW: &str =
-    "trials = 100\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = 1000\nn = [1e12, 1e13]\n";
+pub const SLOW: &str = "trials = 100\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = 1000\nn = [1e12, 1e13]\n";
 
 fn start(scratch: &Scratch, words: &str) -> Child {
-    scratch.command(words, &[]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    scratch
+        .command(words, &[])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 pub fn done(scratch: &Scratch, folder: &str) -> u64 {
-    scratch.run_with("status --json", &[folder]).json()["done"].as_u64().unwrap()
+    scratch.run_with("status --json", &[folder]).json()["done"]
+        .as_u64()
+        .unwrap()
 }
 
 #[track_caller]
 pub fn wait_until(condition: impl Fn() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(180), "it never happened");
+        assert!(
+            start.elapsed() < Duration::from_secs(180),
+            "it never happened"
+        );
         sleep(Duration::from_millis(20));
     }
 }
@@ -36,13 +45,18 @@ pub fn wait_until(condition: impl Fn() -> bool) {
 fn twenty_kills_change_no_byte() {
     let scratch = Scratch::with_config(SLOW);
     let clock = Instant::now();
-    scratch.run("run c.toml --out clean --set trials=200 --threads 1").ok();
+    scratch
+        .run("run c.toml --out clean --set trials=200 --threads 1")
+        .ok();
     let step = clock.elapsed();
     let mut rng = monoprobe::Random::new(0);
     let mut killed = 0;
     // Each round asks for more trials, so that kills fall in planning, running, saving and reporting alike.
     for round in 1.. {
-        let words = format!("run c.toml --out r --set trials={} --threads 1", 100 * round);
+        let words = format!(
+            "run c.toml --out r --set trials={} --threads 1",
+            100 * round
+        );
         let mut child = start(&scratch, &words);
         sleep(step.mul_f64(rng.unit() * 0.7));
         child.kill().unwrap();
@@ -50,7 +64,12 @@ fn twenty_kills_change_no_byte() {
         let ran = scratch.run(&words).ok();
         assert!(!ran.stderr.contains("corrupt"), "{}", ran.stderr);
         if killed == 20 {
-            scratch.run(&format!("run c.toml --out clean2 --set trials={}", 100 * round)).ok();
+            scratch
+                .run(&format!(
+                    "run c.toml --out clean2 --set trials={}",
+                    100 * round
+                ))
+                .ok();
             return scratch.assert_same_tables("r", "clean2");
         }
     }
@@ -60,9 +79,20 @@ fn twenty_kills_change_no_byte() {
 fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
     for signal in ["-KILL", "-TERM", "-INT"] {
         let scratch = Scratch::with_config(SLOW);
-        let child = start(&scratch, "run c.toml --out r --set trials=1e6 --set n=1e12 --set algorithm=rpe --threads 1");
-        wait_until(|| scratch.list("r/parts").iter().any(|name| name.ends_with(".part")));
-        Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
+        let child = start(
+            &scratch,
+            "run c.toml --out r --set trials=1e6 --set n=1e12 --set algorithm=rpe --threads 1",
+        );
+        wait_until(|| {
+            scratch
+                .list("r/parts")
+                .iter()
+                .any(|name| name.ends_with(".part"))
+        });
+        Command::new("sh")
+            .args(["-c", &format!("kill {signal} {}", child.id())])
+            .status()
+            .unwrap();
         let ran = Ran::from(child.wait_with_output().unwrap());
         let saved = done(&scratch, "r");
         if signal != "-KILL" {
@@ -70,8 +100,13 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
         }
         assert!(saved > 0);
         if signal == "-KILL" {
-            let sets = format!("--set trials={} --set n=1e12 --set algorithm=rpe", saved + 10);
-            scratch.run(&format!("run c.toml --out r {sets}")).gives(0, &[&format!("Using {saved} stored trial")]);
+            let sets = format!(
+                "--set trials={} --set n=1e12 --set algorithm=rpe",
+                saved + 10
+            );
+            scratch
+                .run(&format!("run c.toml --out r {sets}"))
+                .gives(0, &[&format!("Using {saved} stored trial")]);
             scratch.run(&format!("run c.toml --out clean {sets}")).ok();
             scratch.assert_same_tables("r", "clean");
         }
@@ -83,14 +118,26 @@ fn seven_shards_in_any_order_or_at_once_or_apart_make_one_run() {
     let scratch = Scratch::with_config(SMALL);
     scratch.run("run c.toml --out clean").ok();
     for index in [4, 0, 6, 2, 2, 5, 1] {
-        scratch.run(&format!("run c.toml --out r --shard {index}/7")).gives(0, &["monoprobe report r"]);
+        scratch
+            .run(&format!("run c.toml --out r --shard {index}/7"))
+            .gives(0, &["monoprobe report r"]);
     }
-    scratch.run("report r").gives(3, &["trials are missing", "--partial"]);
+    scratch
+        .run("report r")
+        .gives(3, &["trials are missing", "--partial"]);
     scratch.run("run c.toml --out r --shard 3/7").ok();
 
-    let children: Vec<Child> =
-        (0..7).map(|index| start(&scratch, &format!("run c.toml --out once --shard {index}/7"))).collect();
-    children.into_iter().for_each(|child| drop(Ran::from(child.wait_with_output().unwrap()).ok()));
+    let children: Vec<Child> = (0..7)
+        .map(|index| {
+            start(
+                &scratch,
+                &format!("run c.toml --out once --shard {index}/7"),
+            )
+        })
+        .collect();
+    children
+        .into_iter()
+        .for_each(|child| drop(Ran::from(child.wait_with_output().unwrap()).ok()));
 
     // Two machines whose shares overlap.
     for words in ["a --shard 0/2", "b --shard 1/2", "b --shard 0/3"] {
@@ -101,7 +148,9 @@ fn seven_shards_in_any_order_or_at_once_or_apart_make_one_run() {
         scratch.run(&format!("report {folder}")).ok();
         scratch.assert_same_tables(folder, "clean");
     }
-    scratch.run("run c.toml --shard 7/7").gives(2, &["count from 0"]);
+    scratch
+        .run("run c.toml --shard 7/7")
+        .gives(2, &["count from 0"]);
 }
 
 #[test]
@@ -111,8 +160,16 @@ fn only_what_is_missing_is_computed_and_nothing_is_destroyed() {
         scratch.run(&format!("run c.toml --out r {sets}")).ok();
         scratch.list("r/parts").len()
     };
-    let runs =
-        ["", "--set w=1", "--set seed=9", "", "--set w=[1,3,5]", "--set trials=60", "--set trials=2", "--set seed=9"];
+    let runs = [
+        "",
+        "--set w=1",
+        "--set seed=9",
+        "",
+        "--set w=[1,3,5]",
+        "--set trials=60",
+        "--set trials=2",
+        "--set seed=9",
+    ];
     assert_eq!(runs.map(parts_after), [1, 1, 2, 2, 3, 4, 4, 4]);
 }
 
@@ -120,10 +177,19 @@ fn only_what_is_missing_is_computed_and_nothing_is_destroyed() {
 fn a_damaged_part_is_named_and_recomputed() {
     let scratch = Scratch::with_config(SMALL);
     scratch.run("run c.toml --out clean").ok();
-    let damages: [fn(&mut Vec<u8>); 4] = [|b| b.truncate(b.len() / 2), Vec::clear, |b| b[700] ^= 1, |b| b[15] = 9];
+    let damages: [fn(&mut Vec<u8>); 4] = [
+        |b| b.truncate(b.len() / 2),
+        Vec::clear,
+        |b| b[700] ^= 1,
+        |b| b[15] = 9,
+    ];
     for damage in damages {
         scratch.run("run c.toml --out r").ok();
-        let name = scratch.list("r/parts").into_iter().find(|name| name.ends_with(".part")).unwrap();
+        let name = scratch
+            .list("r/parts")
+            .into_iter()
+            .find(|name| name.ends_with(".part"))
+            .unwrap();
         let mut bytes = scratch.bytes(&format!("r/parts/{name}"));
         damage(&mut bytes);
         scratch.write(&format!("r/parts/{name}"), bytes);
@@ -136,7 +202,9 @@ fn a_damaged_part_is_named_and_recomputed() {
 #[test]
 fn two_results_for_one_trial_are_an_error() {
     use sha2::Digest as _;
-    let scratch = Scratch::with_config("trials = 1\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 5");
+    let scratch = Scratch::with_config(
+        "trials = 1\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 5",
+    );
     scratch.run("run c.toml --out r").ok();
     let mut bytes = scratch.bytes(&format!("r/parts/{}", scratch.list("r/parts")[0]));
     // The row ends in its error and its number of extras, and then comes the hash.
@@ -144,7 +212,9 @@ fn two_results_for_one_trial_are_an_error() {
     *bytes.iter_mut().nth_back(1).unwrap() += 1;
     bytes.extend(sha2::Sha256::digest(&bytes));
     scratch.write("r/parts/other.part", bytes);
-    scratch.run("report r").gives(3, &["different results", "other.part"]);
+    scratch
+        .run("report r")
+        .gives(3, &["different results", "other.part"]);
 }
 
 #[test]
@@ -152,12 +222,34 @@ fn a_partial_report_marks_every_output() {
     let scratch = Scratch::with_config(SMALL);
     scratch.run("run c.toml --out r --shard 0/2").ok();
     let status = scratch.run("status r --json").json();
-    assert_eq!((status["done"].as_u64(), status["missing"].as_u64()), (Some(102), Some(101)));
-    scratch.run("report r --partial").gives(0, &["partial results: 102 of 203"]);
-    let outputs = ["summary.csv", "claims.csv", "figures/f.csv", "figures/f.svg", "report.html"];
+    assert_eq!(
+        (status["done"].as_u64(), status["missing"].as_u64()),
+        (Some(102), Some(101))
+    );
+    scratch
+        .run("report r --partial")
+        .gives(0, &["partial results: 102 of 203"]);
+    let outputs = [
+        "summary.csv",
+        "claims.csv",
+        "figures/f.csv",
+        "figures/f.svg",
+        "report.html",
+    ];
     let marks = || {
-        let texts = outputs.iter().filter(|name| scratch.text(&format!("r/{name}")).to_lowercase().contains("partial"));
-        texts.count() + usize::from(scratch.parquet("r/trials.parquet").column("partial").is_ok())
+        let texts = outputs.iter().filter(|name| {
+            scratch
+                .text(&format!("r/{name}"))
+                .to_lowercase()
+                .contains("partial")
+        });
+        texts.count()
+            + usize::from(
+                scratch
+                    .parquet("r/trials.parquet")
+                    .column("partial")
+                    .is_ok(),
+            )
     };
     assert_eq!(marks(), 6);
     scratch.run("run c.toml --out r").ok();
@@ -167,10 +259,18 @@ fn a_partial_report_marks_every_output() {
 #[test]
 fn a_foreign_folder_is_left_alone() {
     let scratch = Scratch::with_config(SMALL);
-    for (name, content) in [("a/summary.csv", "mine"), ("b/manifest.json", "{\"name\": \"an app\"}")] {
+    for (name, content) in [
+        ("a/summary.csv", "mine"),
+        ("b/manifest.json", "{\"name\": \"an app\"}"),
+    ] {
         scratch.write(name, content);
-        scratch.run(&format!("run c.toml --out {}", &name[..1])).gives(2, &["--out"]);
-        assert_eq!((scratch.text(name).as_str(), scratch.list(&name[..1]).len()), (content, 1));
+        scratch
+            .run(&format!("run c.toml --out {}", &name[..1]))
+            .gives(2, &["--out"]);
+        assert_eq!(
+            (scratch.text(name).as_str(), scratch.list(&name[..1]).len()),
+            (content, 1)
+        );
     }
 }
 
@@ -178,16 +278,31 @@ fn a_foreign_folder_is_left_alone() {
 fn a_write_that_finds_no_room_is_a_clear_error_and_loses_nothing() {
     let scratch = Scratch::with_config(SMALL);
     scratch.run("run c.toml --out r").ok();
-    let script = format!("trap '' XFSZ; ulimit -f 64; exec '{BINARY}' run c.toml --out r --set trials=4000");
-    let output = Command::new("sh").args(["-c", &script]).current_dir(scratch.path("")).output().unwrap();
+    let script =
+        format!("trap '' XFSZ; ulimit -f 64; exec '{BINARY}' run c.toml --out r --set trials=4000");
+    let output = Command::new("sh")
+        .args(["-c", &script])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
     Ran::from(output).gives(3, &["cannot write", "free some space"]);
-    assert!(done(&scratch, "r") >= 203 && scratch.list("r/parts").iter().all(|name| name.ends_with(".part")));
+    assert!(
+        done(&scratch, "r") >= 203
+            && scratch
+                .list("r/parts")
+                .iter()
+                .all(|name| name.ends_with(".part"))
+    );
 }
 
 #[test]
 fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     let scratch = Scratch::new();
-    Command::new("cp").args(["-R", &source("tests/formats/results-1")]).arg(scratch.path("r")).status().unwrap();
+    Command::new("cp")
+        .args(["-R", &source("tests/formats/results-1")])
+        .arg(scratch.path("r"))
+        .status()
+        .unwrap();
     let summary = scratch.csv("r/summary.csv");
     let claims = scratch.csv("r/claims.csv");
     scratch.run("report r").ok();
@@ -201,20 +316,31 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
         let new = scratch.csv(name);
         assert!(
             old.len() == new.len()
-                && old
+                && old.iter().zip(&new).all(|(old, new)| old
                     .iter()
-                    .zip(&new)
-                    .all(|(old, new)| old.iter().all(|(key, value)| is_derived(key) || new[key] == *value)),
+                    .all(|(key, value)| is_derived(key) || new[key] == *value)),
             "{name}"
         );
     }
     // Its manifest has no caps. A built-in algorithm gets its own, and so needs no approximate interval.
     assert!(!scratch.text("r/manifest.json").contains("caps"));
-    assert!(scratch.csv("r/claims.csv").iter().all(|claim| !claim["method"].starts_with("approximate")));
+    assert!(
+        scratch
+            .csv("r/claims.csv")
+            .iter()
+            .all(|claim| !claim["method"].starts_with("approximate"))
+    );
     for cell in &summary {
-        scratch.run(&format!("replay r --cell {} --trial 1", cell["cell"])).gives(0, &["agrees"]);
+        scratch
+            .run(&format!("replay r --cell {} --trial 1", cell["cell"]))
+            .gives(0, &["agrees"]);
     }
-    scratch.write("r/manifest.json", scratch.text("r/manifest.json").replace("\"format\": 1", "\"format\": 99"));
+    scratch.write(
+        "r/manifest.json",
+        scratch
+            .text("r/manifest.json")
+            .replace("\"format\": 1", "\"format\": 99"),
+    );
     scratch.write("c.toml", SMALL);
     for words in ["report r", "status r", "run c.toml --out r"] {
         scratch.run(words).gives(2, &["has format 99", "upgrade"]);

@@ -20,7 +20,9 @@ pub struct Ran {
 pub type Record = BTreeMap<String, String>;
 
 pub fn number(record: &Record, column: &str) -> f64 {
-    record[column].parse().unwrap_or_else(|_| panic!("{column} is `{}`", record[column]))
+    record[column]
+        .parse()
+        .unwrap_or_else(|_| panic!("{column} is `{}`", record[column]))
 }
 
 /// A file of the repository.
@@ -29,7 +31,11 @@ pub fn source(path: &str) -> String {
 }
 
 pub fn read_csv(path: impl AsRef<Path>) -> Vec<Record> {
-    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
+    csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(Result::unwrap)
+        .collect()
 }
 
 impl Scratch {
@@ -60,7 +66,9 @@ impl Scratch {
     /// The names in a folder, sorted; none if it does not exist.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
-        let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        let mut names: Vec<String> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
         names.sort();
         names
     }
@@ -74,13 +82,19 @@ impl Scratch {
     }
 
     pub fn parquet(&self, name: &str) -> DataFrame {
-        ParquetReader::new(fs::File::open(self.path(name)).unwrap()).finish().unwrap()
+        ParquetReader::new(fs::File::open(self.path(name)).unwrap())
+            .finish()
+            .unwrap()
     }
 
     /// The command for some words, which are split at spaces, and then `more` as they are.
     pub fn command(&self, words: &str, more: &[&str]) -> Command {
         let mut command = Command::new(BINARY);
-        command.current_dir(self.0.path()).args(words.split_whitespace()).args(more).stdin(Stdio::null());
+        command
+            .current_dir(self.0.path())
+            .args(words.split_whitespace())
+            .args(more)
+            .stdin(Stdio::null());
         command
     }
 
@@ -108,7 +122,11 @@ impl Scratch {
 impl From<Output> for Ran {
     fn from(output: Output) -> Self {
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 

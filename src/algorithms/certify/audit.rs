@@ -75,10 +75,19 @@ fn class_bound(sample: &dyn Sample, levels: &[Level], delta: f64, enough: f64) -
     let mut last = f64::INFINITY;
     for i in 0..sample.stakes() {
         let lambda = -KAPPA * libm::scalbn(libm::log1p(-least_rate), -(i as i32));
-        let ways = if sample.stakes() == 1 { 1 } else { (i + 1) * (i + 2) };
+        let ways = if sample.stakes() == 1 {
+            1
+        } else {
+            (i + 1) * (i + 2)
+        };
         let penalty = raised((libm::log(ways.into()) - libm::log(delta)) / lambda);
-        let scores_of =
-            |level: &Level| if level.is_sure() { Scores::SURE } else { Scores::new(lambda, level.rate, level.guess) };
+        let scores_of = |level: &Level| {
+            if level.is_sure() {
+                Scores::SURE
+            } else {
+                Scores::new(lambda, level.rate, level.guess)
+            }
+        };
         let scores: Vec<Scores> = levels.iter().map(scores_of).collect();
         if !scores.iter().all(Scores::are_finite) {
             continue;
@@ -96,7 +105,11 @@ fn class_bound(sample: &dyn Sample, levels: &[Level], delta: f64, enough: f64) -
 
 /// Of the levels that leave something to chance.
 fn least_rate(levels: &[Level]) -> Option<f64> {
-    levels.iter().filter(|level| !level.is_sure()).map(|level| level.rate).reduce(f64::min)
+    levels
+        .iter()
+        .filter(|level| !level.is_sure())
+        .map(|level| level.rate)
+        .reduce(f64::min)
 }
 
 /// `L`: with probability `1 − δ`, at most `err(ĥ)`.
@@ -104,17 +117,33 @@ fn least_rate(levels: &[Level]) -> Option<f64> {
 /// Let `Z` count the errors that were left to chance. The product of `1 + (e^μ − 1)/π` over those drawn has the mean
 /// `exp(μZ)`. So the average over some `μ` of that product times `exp(−μZ)` has the mean 1, and it falls with `Z`.
 pub(crate) fn least_error(levels: &[Level], delta: f64) -> f64 {
-    let seen = levels.iter().map(|level| level.errors_before + level.errors_drawn).sum::<u64>() as f64;
-    let Some(least_rate) = least_rate(levels) else { return seen };
+    let seen = levels
+        .iter()
+        .map(|level| level.errors_before + level.errors_drawn)
+        .sum::<u64>() as f64;
+    let Some(least_rate) = least_rate(levels) else {
+        return seen;
+    };
     let by_chance = || levels.iter().filter(|level| !level.is_sure());
     let ln_product = |mu: f64| -> f64 {
-        by_chance().map(|level| level.errors_drawn as f64 * libm::log1p(libm::expm1(mu) / level.rate)).sum()
+        by_chance()
+            .map(|level| level.errors_drawn as f64 * libm::log1p(libm::expm1(mu) / level.rate))
+            .sum()
     };
-    let grid = (0..).map(|i| libm::scalbn(1.0, -i)).take_while(|&mu| mu >= least_rate / 256.0);
-    let products: Vec<(f64, f64)> = grid.map(|mu| (mu, ln_product(mu) * (1.0 - SLACK))).collect();
+    let grid = (0..)
+        .map(|i| libm::scalbn(1.0, -i))
+        .take_while(|&mu| mu >= least_rate / 256.0);
+    let products: Vec<(f64, f64)> = grid
+        .map(|mu| (mu, ln_product(mu) * (1.0 - SLACK)))
+        .collect();
     let ln_threshold = libm::log(products.len() as f64) - libm::log(delta);
-    let is_too_few =
-        |z: f64| products.iter().map(|(mu, product)| libm::exp(product - mu * z - ln_threshold)).sum::<f64>() >= 1.0;
+    let is_too_few = |z: f64| {
+        products
+            .iter()
+            .map(|(mu, product)| libm::exp(product - mu * z - ln_threshold))
+            .sum::<f64>()
+            >= 1.0
+    };
 
     let drawn = by_chance().map(|level| level.errors_drawn).sum::<u64>() as f64;
     let (mut low, mut high) = (drawn, drawn / least_rate);
@@ -138,7 +167,12 @@ pub(super) struct Audits {
 
 impl Audits {
     pub(super) fn new(settings: Certify, count: u64) -> Self {
-        Self { settings, count, seen: [0.0; LEVELS], wrong: [0.0; LEVELS] }
+        Self {
+            settings,
+            count,
+            seen: [0.0; LEVELS],
+            wrong: [0.0; LEVELS],
+        }
     }
 
     /// Whether a draw with `π ≈ c/depth` is audited. A thinner one seldom passes.
@@ -149,11 +183,18 @@ impl Audits {
     /// A level before its draw, still without elements.
     pub(super) fn level(&self, level: usize, rate: f64) -> Level {
         let guess = ((self.wrong[level] + 0.5) / (self.seen[level] + 4.0)).clamp(0.01, 0.5);
-        Level { rate: rate.min(1.0), guess, ..Level::default() }
+        Level {
+            rate: rate.min(1.0),
+            guess,
+            ..Level::default()
+        }
     }
 
     pub(super) fn learn_from(&mut self, levels: &[Level]) {
-        self.seen.iter_mut().chain(&mut self.wrong).for_each(|count| *count /= 2.0);
+        self.seen
+            .iter_mut()
+            .chain(&mut self.wrong)
+            .for_each(|count| *count /= 2.0);
         for (i, level) in levels.iter().enumerate() {
             self.seen[i] += level.drawn as f64;
             self.wrong[i] += level.errors_drawn as f64;
@@ -163,14 +204,30 @@ impl Audits {
     /// The next audit: the `r`-th gets `δ/(r(r + 1))`. `probed_optimum` is the `k*` of the probed elements alone.
     ///
     /// Unless it is wanted `in_full`, one that cannot pass is given up.
-    pub(super) fn audit(&mut self, sample: &dyn Sample, probed_optimum: u64, in_full: bool) -> Certificate {
+    pub(super) fn audit(
+        &mut self,
+        sample: &dyn Sample,
+        probed_optimum: u64,
+        in_full: bool,
+    ) -> Certificate {
         self.count += 1;
         let delta = self.settings.delta / (self.count as f64 * (self.count as f64 + 1.0));
         let eps = self.settings.eps;
         let l = least_error(sample.levels(), (1.0 - FOR_EXCESS) * delta).ceil();
         let passing = (eps / (1.0 + eps) * l).max(eps * probed_optimum as f64);
-        let u = excess(sample, FOR_EXCESS * delta, if in_full { f64::INFINITY } else { passing + 1.0 });
+        let u = excess(
+            sample,
+            FOR_EXCESS * delta,
+            if in_full {
+                f64::INFINITY
+            } else {
+                passing + 1.0
+            },
+        );
         let excess = u.floor() as u64;
-        Certificate { excess, least_k_star: (l as u64).saturating_sub(excess).max(probed_optimum) }
+        Certificate {
+            excess,
+            least_k_star: (l as u64).saturating_sub(excess).max(probed_optimum),
+        }
     }
 }

@@ -21,10 +21,14 @@ use crate::random::Random;
 const RATIO_BOUND: &str = "ratio_bound";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("certify", "learns, then audits until error ≤ (1 + ε)k* is proved w.h.p.; not in the paper", build)
-        .param(Param::real("eps", POSITIVE, "the ε of the ratio"))
-        .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
-        .extra(RATIO_BOUND)
+    Algorithm::new(
+        "certify",
+        "learns, then audits until error ≤ (1 + ε)k* is proved w.h.p.; not in the paper",
+        build,
+    )
+    .param(Param::real("eps", POSITIVE, "the ε of the ratio"))
+    .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
+    .extra(RATIO_BOUND)
 }
 
 /// It declares no cap on its cost, since none below `n` is proved.
@@ -34,7 +38,9 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         let (classifier, certificate) = certify.run(geometry, oracle, rng)?;
         Ok(Outcome::from(classifier).extra(RATIO_BOUND, certificate.ratio_bound()))
     });
-    Ok(learner.probing(certify.typical_probes(shape)).capping(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
+    Ok(learner
+        .probing(certify.typical_probes(shape))
+        .capping(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
 }
 
 /// With probability `1 − δ`, a classifier of error at most `(1 + ε)k*`, and a certificate that says so.
@@ -71,7 +77,9 @@ impl Certify {
         if eps > 0.0 && eps.is_finite() && delta > 0.0 && delta < 1.0 {
             Ok(Self { eps, delta })
         } else {
-            Err(Error::input(format!("certify needs eps > 0 and 0 < delta < 1, not {eps} and {delta}")))
+            Err(Error::input(format!(
+                "certify needs eps > 0 and 0 < delta < 1, not {eps} and {delta}"
+            )))
         }
     }
 
@@ -92,7 +100,12 @@ impl Certify {
     ///
     /// # Errors
     /// If the oracle fails.
-    pub fn run(&self, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<(Classifier, Certificate)> {
+    pub fn run(
+        &self,
+        geometry: &Geometry,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<(Classifier, Certificate)> {
         match geometry {
             Geometry::Chains(_) => chains::run(*self, geometry, oracle, rng),
             Geometry::Points(points) => points::run(*self, points, oracle, rng),
@@ -108,7 +121,13 @@ impl Certify {
         }
         let for_coins = (10.0 / (self.eps * self.eps)).min(2.0 * *shape.k_star.end() as f64);
         let on_chain = |m: f64| (100.0 * libm::log2(m) + for_coins).min(m);
-        shape.sum_over_chains(|chain| if chain.tied { 100.0 } else { on_chain(chain.locations() as f64) })
+        shape.sum_over_chains(|chain| {
+            if chain.tied {
+                100.0
+            } else {
+                on_chain(chain.locations() as f64)
+            }
+        })
     }
 }
 

@@ -43,7 +43,9 @@ struct Failures([usize; 4]);
 
 impl Failures {
     fn add(&mut self, sample: &dyn Sample, error: u64, k_star: u64) {
-        let falls_short = |sample: &dyn Sample, delta: f64| (excess(sample, delta, f64::MAX) as u64) < error - k_star;
+        let falls_short = |sample: &dyn Sample, delta: f64| {
+            (excess(sample, delta, f64::MAX) as u64) < error - k_star
+        };
         // With δ = 2, the first stake on chains has no penalty.
         let outcomes = [
             falls_short(sample, DELTA),
@@ -51,24 +53,43 @@ impl Failures {
             falls_short(sample, sample.stakes().min(2).into()),
             falls_short(&Shallow(sample), DELTA),
         ];
-        self.0.iter_mut().zip(outcomes).for_each(|(count, fails)| *count += usize::from(fails));
+        self.0
+            .iter_mut()
+            .zip(outcomes)
+            .for_each(|(count, fails)| *count += usize::from(fails));
     }
 }
 
 fn levels(c: f64) -> Vec<Level> {
-    (0..54).map(|level| Level { rate: libm::scalbn(c, -level).min(1.0), guess: 0.1, ..Level::default() }).collect()
+    (0..54)
+        .map(|level| Level {
+            rate: libm::scalbn(c, -level).min(1.0),
+            guess: 0.1,
+            ..Level::default()
+        })
+        .collect()
 }
 
 /// Audits of "all positive" on one chain.
 fn audits_on_chain(len: u64, runs: impl IntoIterator<Item = (u64, Label)>, c: f64) -> Failures {
-    let instance = Instance::on_chains(Chains::distinct(1, len).unwrap(), vec![ChainLabels::runs(runs)]).unwrap();
+    let instance = Instance::on_chains(
+        Chains::distinct(1, len).unwrap(),
+        vec![ChainLabels::runs(runs)],
+    )
+    .unwrap();
     let error = instance.error(&Classifier::above([0])).unwrap();
     let mut rng = Random::new(len);
     let mut failures = Failures::default();
     for _ in 0..DRAWS {
         let mut track = Track::new(instance.geometry().chains().next().unwrap());
-        track.draw(&levels(c), &mut Oracle::new(&instance), &mut rng).unwrap();
-        failures.add(&OnChains::new(&[track], levels(c)), error, instance.k_star());
+        track
+            .draw(&levels(c), &mut Oracle::new(&instance), &mut rng)
+            .unwrap();
+        failures.add(
+            &OnChains::new(&[track], levels(c)),
+            error,
+            instance.k_star(),
+        );
     }
     failures
 }
@@ -76,9 +97,16 @@ fn audits_on_chain(len: u64, runs: impl IntoIterator<Item = (u64, Label)>, c: f6
 #[test]
 fn a_pocket_of_errors_is_allowed_for_at_every_scale_but_not_by_an_audit_that_is_cut_short() {
     for scale in [16, 1 << 10, 1 << 24, 1 << 48] {
-        let runs = [(scale, Label::Positive), (scale * 5 / 4, Label::Negative), (scale, Label::Positive)];
+        let runs = [
+            (scale, Label::Positive),
+            (scale * 5 / 4, Label::Negative),
+            (scale, Label::Positive),
+        ];
         let Failures([u, l, _, shallow]) = audits_on_chain(4 * scale, runs, 2.0);
-        assert!(u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS), "{scale}: {u}, {l}, {shallow}");
+        assert!(
+            u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS),
+            "{scale}: {u}, {l}, {shallow}"
+        );
     }
 }
 
@@ -86,13 +114,20 @@ fn a_pocket_of_errors_is_allowed_for_at_every_scale_but_not_by_an_audit_that_is_
 fn a_long_stretch_that_is_55_percent_wrong_is_allowed_for() {
     let runs = (0..2000).flat_map(|_| [(45, Label::Positive), (55, Label::Negative)]);
     let Failures([u, l, _, shallow]) = audits_on_chain(200_000, runs, 30.0);
-    assert!(u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS), "{u}, {l}, {shallow}");
+    assert!(
+        u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS),
+        "{u}, {l}, {shallow}"
+    );
 }
 
 #[test]
 fn a_few_positives_in_an_antichain_are_allowed_for_but_not_without_the_penalty() {
     let n = 60;
-    let points = Points::new(2, (0..n).flat_map(|i| [f64::from(i), -f64::from(i)]).collect()).unwrap();
+    let points = Points::new(
+        2,
+        (0..n).flat_map(|i| [f64::from(i), -f64::from(i)]).collect(),
+    )
+    .unwrap();
     let mut rng = Random::new(0);
     let mut failures = Failures::default();
     // The sum over what is not drawn would hide the penalty's absence, so all else is known.
@@ -103,16 +138,27 @@ fn a_few_positives_in_an_antichain_are_allowed_for_but_not_without_the_penalty()
     };
     for _ in 0..DRAWS {
         let status: Vec<Status> = (0..n).map(|element| status(element, &mut rng)).collect();
-        let sample = OnPoints::new(&points, &[Label::Negative; 60], &[0; 60], &status, levels(0.25));
+        let sample = OnPoints::new(
+            &points,
+            &[Label::Negative; 60],
+            &[0; 60],
+            &status,
+            levels(0.25),
+        );
         failures.add(&sample, 2, 0);
     }
     let Failures([u, l, careless, _]) = failures;
-    assert!(u.max(l) <= allowed(DRAWS) && careless > allowed(DRAWS), "{u}, {l}, {careless}");
+    assert!(
+        u.max(l) <= allowed(DRAWS) && careless > allowed(DRAWS),
+        "{u}, {l}, {careless}"
+    );
 }
 
 /// Whether all of a certificate is true.
 fn is_true(certify: Certify, instance: &Instance, rng: &mut Random) -> bool {
-    let (h, certificate) = certify.run(instance.geometry(), &mut Oracle::new(instance), rng).unwrap();
+    let (h, certificate) = certify
+        .run(instance.geometry(), &mut Oracle::new(instance), rng)
+        .unwrap();
     assert!(certificate.ratio_bound() <= 1.0 + certify.eps);
     instance.error(&h).unwrap() <= instance.k_star() + certificate.excess
         && certificate.least_k_star <= instance.k_star()
@@ -129,11 +175,24 @@ fn whole_runs_keep_their_word_on_hard_families() {
         (noisy_chains::family(), 9e15, 0.3),
         (uniform::family(), 400.0, 0.3),
     ] {
-        let numbers = [("n", n), ("w", 2.0), ("gamma", 0.05), ("noise", 0.3), ("steps", 40.0), ("d", 2.0)];
+        let numbers = [
+            ("n", n),
+            ("w", 2.0),
+            ("gamma", 0.05),
+            ("noise", 0.3),
+            ("steps", 40.0),
+            ("d", 2.0),
+        ];
         let generator = family.with(&numbers).unwrap();
         let certify = Certify::new(eps, DELTA).unwrap();
-        let false_ones = (0..100).filter(|_| !is_true(certify, &generator.draw(&mut rng).unwrap(), &mut rng)).count();
-        assert!(false_ones <= allowed(100), "{false_ones} on {}", family.name());
+        let false_ones = (0..100)
+            .filter(|_| !is_true(certify, &generator.draw(&mut rng).unwrap(), &mut rng))
+            .count();
+        assert!(
+            false_ones <= allowed(100),
+            "{false_ones} on {}",
+            family.name()
+        );
     }
 }
 
@@ -143,7 +202,10 @@ fn tiny_inputs_end_with_a_true_certificate_as_chains_and_as_points() {
     let certify = Certify::new(0.01, 1e-6).unwrap();
     for _ in 0..1000 {
         let chains = any_chains(&mut rng);
-        assert!(is_true(certify, &chains, &mut rng) && is_true(certify, &chains.materialised().unwrap(), &mut rng));
+        assert!(
+            is_true(certify, &chains, &mut rng)
+                && is_true(certify, &chains.materialised().unwrap(), &mut rng)
+        );
     }
 }
 
@@ -154,14 +216,22 @@ fn locations_are_drawn_by_count_as_they_would_be_one_by_one() {
         let instance = Instance::on_chains(chains, vec![ChainLabels::threshold(100)]).unwrap();
         let geometry = instance.geometry();
         let run = |mut oracle: Oracle, rng: &mut Random| {
-            let (_, certificate) = Certify::new(0.5, DELTA).unwrap().run(geometry, &mut oracle, rng).unwrap();
+            let (_, certificate) = Certify::new(0.5, DELTA)
+                .unwrap()
+                .run(geometry, &mut oracle, rng)
+                .unwrap();
             (oracle.cost() / 4, certificate.excess / 4)
         };
         let (mut a, mut b) = (Random::new(1), Random::new(2));
         crate::testing::assert_same_law(
             3000,
             || run(Oracle::new(&instance), &mut a),
-            || run(Oracle::from_fn(geometry, |element| Ok(Label::from(element >= 100))), &mut b),
+            || {
+                run(
+                    Oracle::from_fn(geometry, |element| Ok(Label::from(element >= 100))),
+                    &mut b,
+                )
+            },
         );
     }
 }

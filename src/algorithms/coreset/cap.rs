@@ -15,20 +15,33 @@ impl Coreset {
             return [Cap::between(if probes_all { n } else { 1.0 }, n); 2];
         };
         let w = chains.w();
-        let least =
-            shape.sum_over_chains(|Group { len: m, .. }| if m <= self.sample_size(m, m, w) { m as f64 } else { 1.0 });
+        let least = shape.sum_over_chains(|Group { len: m, .. }| {
+            if m <= self.sample_size(m, m, w) {
+                m as f64
+            } else {
+                1.0
+            }
+        });
         // A level draws `samples` of at most t elements, and at most as many of P_α.
         // What is left at the end is probed whole.
         let most = |samples: f64| {
-            shape.sum_over_chains(|Group { len: m, size, tied, .. }| {
-                let t = self.sample_size(m, m, w) as f64;
-                let drawn = match (m as f64 <= t, tied) {
-                    (true, _) => t,
-                    (false, true) => samples * t,
-                    (false, false) => self.levels(m, w, chance / w as f64) * (samples * t + t.min(size as f64)) + t,
-                };
-                drawn.min(m as f64)
-            })
+            shape.sum_over_chains(
+                |Group {
+                     len: m, size, tied, ..
+                 }| {
+                    let t = self.sample_size(m, m, w) as f64;
+                    let drawn = match (m as f64 <= t, tied) {
+                        (true, _) => t,
+                        (false, true) => samples * t,
+                        (false, false) => {
+                            self.levels(m, w, chance / w as f64)
+                                * (samples * t + t.min(size as f64))
+                                + t
+                        }
+                    };
+                    drawn.min(m as f64)
+                },
+            )
         };
         // S_1 is probed, but is not in Z.
         [most(2.0), most(1.0)].map(|most| Cap::likely(least, most, n))
@@ -47,10 +60,15 @@ impl Coreset {
         let most_t = self.sample_size(m, m, w) as f64;
         let a = least_t + 1.0;
         let for_moment = |theta: f64| {
-            let ln_rho = libm::log(most_t + 1.0) + theta * libm::log((a + theta) / (2.0 * a + theta));
-            (ln_rho < 0.0).then(|| ((theta * libm::log(m as f64 / least_t) - libm::log(chance)) / -ln_rho).ceil())
+            let ln_rho =
+                libm::log(most_t + 1.0) + theta * libm::log((a + theta) / (2.0 * a + theta));
+            (ln_rho < 0.0).then(|| {
+                ((theta * libm::log(m as f64 / least_t) - libm::log(chance)) / -ln_rho).ceil()
+            })
         };
-        (0..20).filter_map(|j| for_moment(libm::exp2(j.into()))).fold(m as f64, f64::min)
+        (0..20)
+            .filter_map(|j| for_moment(libm::exp2(j.into())))
+            .fold(m as f64, f64::min)
     }
 }
 

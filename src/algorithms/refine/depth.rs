@@ -23,7 +23,9 @@ pub(crate) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f6
             // The mean wait for the next ring does as well as a random one.
             time += 1.0 / f64::from(left.len()) / f64::from(RUNS);
             let z = elements[left.nth(rng.below(left.len().into()) as u32)];
-            left.drain(cone(h[z as usize]), points.ranks(z.into()), |slot| sums[elements[slot] as usize] += time);
+            left.drain(cone(h[z as usize]), points.ranks(z.into()), |slot| {
+                sums[elements[slot] as usize] += time
+            });
         }
     }
     sums
@@ -33,14 +35,24 @@ pub(crate) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f6
 fn estimates_average_to_the_counted_depths() {
     use crate::testing::{assert_mean, dominates};
     let mut rng = Random::new(0);
-    let grid: Vec<Vec<f64>> = (0..30).map(|_| vec![rng.below(4) as f64, rng.below(4) as f64]).collect();
+    let grid: Vec<Vec<f64>> = (0..30)
+        .map(|_| vec![rng.below(4) as f64, rng.below(4) as f64])
+        .collect();
     let h: Vec<Label> = grid.iter().map(|p| (p[0] + p[1] >= 3.0).into()).collect();
     let points = Points::new(2, grid.concat()).unwrap();
     for (p, label) in h.iter().enumerate() {
         let flips = |&q: &usize| {
             h[q] == *label
-                && if label.is_positive() { dominates(&grid[p], &grid[q]) } else { dominates(&grid[q], &grid[p]) }
+                && if label.is_positive() {
+                    dominates(&grid[p], &grid[q])
+                } else {
+                    dominates(&grid[q], &grid[p])
+                }
         };
-        assert_mean(1.0 / (0..grid.len()).filter(flips).count() as f64, 4000, || inverses(&points, &h, &mut rng)[p]);
+        assert_mean(
+            1.0 / (0..grid.len()).filter(flips).count() as f64,
+            4000,
+            || inverses(&points, &h, &mut rng)[p],
+        );
     }
 }

@@ -22,8 +22,12 @@ const GROWTH: usize = 8;
 const LEAST_ROUND: usize = 8;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new("refine", "RPE, then probes near the boundary up to a budget; a heuristic", build)
-        .param(budget_param())
+    Algorithm::new(
+        "refine",
+        "RPE, then probes near the boundary up to a budget; a heuristic",
+        build,
+    )
+    .param(budget_param())
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
@@ -42,7 +46,10 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let learner = Learner::new(move |geometry, oracle, rng| {
         let points = match geometry {
             Geometry::Points(points) => points,
-            Geometry::Chains(chains) => laid_out.get_or_init(|| chains.points()).as_ref().map_err(Clone::clone)?,
+            Geometry::Chains(chains) => laid_out
+                .get_or_init(|| chains.points())
+                .as_ref()
+                .map_err(Clone::clone)?,
         };
         Ok(refine(points, budget, oracle, rng)?.into())
     });
@@ -53,7 +60,12 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 }
 
 /// Makes `budget` probes, or `n` if that is less.
-fn refine(points: &Points, budget: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+fn refine(
+    points: &Points,
+    budget: u64,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Classifier> {
     let mut refinement = Refinement::new(points, &[]);
     while refinement.labels() < budget.min(points.n()) {
         for element in refinement.questions(budget, rng) {
@@ -79,7 +91,14 @@ impl<'a> Refinement<'a> {
     pub(crate) fn new(points: &'a Points, before: &[Answered]) -> Self {
         let h = vec![Label::Negative; points.n() as usize];
         let rpe = Elimination::new(points);
-        let mut run = Self { points, rpe, known: Vec::new(), skipped: Vec::new(), h, is_stale: !before.is_empty() };
+        let mut run = Self {
+            points,
+            rpe,
+            known: Vec::new(),
+            skipped: Vec::new(),
+            h,
+            is_stale: !before.is_empty(),
+        };
         before.iter().for_each(|&answered| run.take(answered));
         run
     }
@@ -101,8 +120,18 @@ impl<'a> Refinement<'a> {
             return vec![element];
         }
         self.fit();
-        let asked = self.known.iter().map(|entry| entry.0).chain(self.skipped.iter().copied());
-        let mut round = choose(self.points, &self.h, asked, (self.known.len() / GROWTH).max(LEAST_ROUND), rng);
+        let asked = self
+            .known
+            .iter()
+            .map(|entry| entry.0)
+            .chain(self.skipped.iter().copied());
+        let mut round = choose(
+            self.points,
+            &self.h,
+            asked,
+            (self.known.len() / GROWTH).max(LEAST_ROUND),
+            rng,
+        );
         round.truncate((budget - self.labels()) as usize);
         round
     }
@@ -128,7 +157,8 @@ impl<'a> Refinement<'a> {
     /// A best fit to all its labels.
     pub(crate) fn classifier(mut self) -> Classifier {
         self.fit();
-        self.points.minimal(|element| self.h[element as usize].is_positive())
+        self.points
+            .minimal(|element| self.h[element as usize].is_positive())
     }
 }
 
@@ -136,14 +166,23 @@ impl<'a> Refinement<'a> {
 fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [Label]) {
     let mut unforced = Remaining::new(points.tree());
     for (element, label) in labels {
-        unforced.drain(cone(label), points.ranks(element), |slot| h[points.tree().items()[slot] as usize] = label);
+        unforced.drain(cone(label), points.ranks(element), |slot| {
+            h[points.tree().items()[slot] as usize] = label
+        });
     }
 }
 
 /// Makes `h` monotone again where RPE has passed over skipped elements.
 pub(super) fn close_upwards(points: &Points, h: &mut [Label]) {
     let positive = points.minimal(|element| h[element as usize].is_positive());
-    impose(points, positive.elements().iter().map(|&element| (element, Label::Positive)), h);
+    impose(
+        points,
+        positive
+            .elements()
+            .iter()
+            .map(|&element| (element, Label::Positive)),
+        h,
+    );
 }
 
 /// Makes a monotone `h` a best fit to the known labels; of several, one that changes the fewest of their predictions. Other points
@@ -155,10 +194,17 @@ pub(super) fn fit_known(points: &Points, known: &[(u64, Label)], h: &mut [Label]
         gain: weight * i128::from(label.sign()) + i128::from(h[element as usize].sign()),
     };
     let fit = points.predictions(&points.best_fit(&known.iter().map(vote).collect::<Vec<_>>()));
-    let fitted = known.iter().map(|&(element, _)| (element, fit[element as usize]));
-    let changes: Vec<(u64, Label)> = fitted.filter(|&(element, label)| h[element as usize] != label).collect();
+    let fitted = known
+        .iter()
+        .map(|&(element, _)| (element, fit[element as usize]));
+    let changes: Vec<(u64, Label)> = fitted
+        .filter(|&(element, label)| h[element as usize] != label)
+        .collect();
     impose(points, changes.into_iter(), h);
-    known.iter().filter(|&&(element, label)| h[element as usize] != label).count() as u64
+    known
+        .iter()
+        .filter(|&&(element, label)| h[element as usize] != label)
+        .count() as u64
 }
 
 /// The same, but points that the fit does not force go to the side that has more. Were they to keep their prediction,
@@ -166,22 +212,41 @@ pub(super) fn fit_known(points: &Points, known: &[(u64, Label)], h: &mut [Label]
 fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
     fit_known(points, known, h);
     let majority = Label::from(2 * h.iter().filter(|label| label.is_positive()).count() > h.len());
-    let minority: Vec<(u64, Label)> =
-        known.iter().map(|&(element, _)| (element, h[element as usize])).filter(|entry| entry.1 != majority).collect();
+    let minority: Vec<(u64, Label)> = known
+        .iter()
+        .map(|&(element, _)| (element, h[element as usize]))
+        .filter(|entry| entry.1 != majority)
+        .collect();
     h.fill(majority);
     impose(points, minority.into_iter(), h);
 }
 
 /// Up to `size` unprobed elements, from the two predicted sides in turn.
-fn choose(points: &Points, h: &[Label], asked: impl Iterator<Item = u64>, size: usize, rng: &mut Random) -> Vec<u64> {
+fn choose(
+    points: &Points,
+    h: &[Label],
+    asked: impl Iterator<Item = u64>,
+    size: usize,
+    rng: &mut Random,
+) -> Vec<u64> {
     let mut inverse_depths = depth::inverses(points, h, rng);
     asked.for_each(|element| inverse_depths[element as usize] = 0.0);
     let [positive, negative] = [Label::Positive, Label::Negative].map(|side| {
-        let open =
-            (0..).zip(&inverse_depths).filter(|&(element, &inverse)| inverse > 0.0 && h[element as usize] == side);
-        draw(open.map(|(element, &inverse)| (inverse, element)).collect(), size, rng)
+        let open = (0..)
+            .zip(&inverse_depths)
+            .filter(|&(element, &inverse)| inverse > 0.0 && h[element as usize] == side);
+        draw(
+            open.map(|(element, &inverse)| (inverse, element)).collect(),
+            size,
+            rng,
+        )
     });
-    (0..size).flat_map(|i| [positive.get(i), negative.get(i)]).flatten().copied().take(size).collect()
+    (0..size)
+        .flat_map(|i| [positive.get(i), negative.get(i)])
+        .flatten()
+        .copied()
+        .take(size)
+        .collect()
 }
 
 /// Draws without replacement from `(1/depth, element)`, by an even mix of "in proportion to 1/depth" and "a uniform
@@ -189,12 +254,14 @@ fn choose(points: &Points, h: &[Label], asked: impl Iterator<Item = u64>, size: 
 fn draw(mut open: Vec<(f64, u64)>, count: usize, rng: &mut Random) -> Vec<u64> {
     let octave = |inverse: f64| ((1.0 / inverse).round() as u64).max(1).ilog2() as usize;
     let mut sizes = [0.0; 64];
-    open.iter().for_each(|&(inverse, _)| sizes[octave(inverse)] += 1.0);
+    open.iter()
+        .for_each(|&(inverse, _)| sizes[octave(inverse)] += 1.0);
     let octaves = sizes.iter().filter(|&&size| size > 0.0).count() as f64;
     let total = open.iter().map(|entry| entry.0).sum::<f64>();
     // The first of independent exponential clocks to ring is each with a probability in proportion to its rate.
     for (key, _) in &mut open {
-        *key = -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
+        *key =
+            -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
     }
     least(open, count)
 }
@@ -228,7 +295,11 @@ mod tests {
     fn draws_mix_inverse_depths_and_octaves() {
         let open = vec![(1.0, 0), (0.5, 1), (0.5, 2), (1.0 / 3.0, 3), (1.0 / 6.0, 4)];
         let by_octave = [1.0 / 3.0, 1.0 / 9.0, 1.0 / 9.0, 1.0 / 9.0, 1.0 / 3.0];
-        let law: Vec<f64> = open.iter().zip(by_octave).map(|(entry, share)| (entry.0 / 2.5 + share) / 2.0).collect();
+        let law: Vec<f64> = open
+            .iter()
+            .zip(by_octave)
+            .map(|(entry, share)| (entry.0 / 2.5 + share) / 2.0)
+            .collect();
         let mut rng = Random::new(0);
         assert_law(&law, 50_000, || draw(open.clone(), 2, &mut rng)[0]);
     }

@@ -7,27 +7,44 @@ use crate::plan::tests::plan;
 fn stopped(config: &str) -> (Vec<u64>, Vec<Verdict>) {
     let workload = plan(&config.replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
-    let all: Vec<Trials> = cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials)).collect();
+    let all: Vec<Trials> = cells
+        .map(|(i, cell)| trials_of(&workload, i, 0..cell.trials))
+        .collect();
     let measured = Measurements::new(&workload.plan, &all);
     assert_eq!(measured.partial(), None);
-    let kept = measured.summaries().iter().map(|summary| summary.trials).collect();
-    (kept, measured.findings().iter().map(|finding| finding.verdict).collect())
+    let kept = measured
+        .summaries()
+        .iter()
+        .map(|summary| summary.trials)
+        .collect();
+    (
+        kept,
+        measured
+            .findings()
+            .iter()
+            .map(|finding| finding.verdict)
+            .collect(),
+    )
 }
 
 /// The cost is n in every trial.
-const SURE: &str =
-    "trials = 1000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'probe-all'; w = 1; n = [2, 4]";
-const RPE: &str =
-    "trials = 5000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'rpe'; w = 1; n = [10, 1000]";
+const SURE: &str = "trials = 1000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'probe-all'; w = 1; n = [2, 4]";
+const RPE: &str = "trials = 5000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'rpe'; w = 1; n = [10, 1000]";
 
 #[test]
 fn a_cell_stops_at_the_first_stage_that_decides_its_claims() {
     assert_eq!(stopped(SURE), (vec![10, 10], vec![]));
     // T successes show p ≥ b once b^T ≤ 0.001 / (2 cells · 2 sides · 8 stages): from T = 15 for 0.5, and 99 for 0.9.
     let claim = "[[claim]]; probability = 'error == 0'; at_least = '0.1 + n / 5'";
-    assert_eq!(stopped(&format!("{SURE}; {claim}")), (vec![20, 160], vec![Verdict::Holds]));
+    assert_eq!(
+        stopped(&format!("{SURE}; {claim}")),
+        (vec![20, 160], vec![Verdict::Holds])
+    );
     let never = "[[claim]]; probability = 'error == 0'; at_least = 1; where = { n = 4 }";
-    assert_eq!(stopped(&format!("{SURE}; {never}")), (vec![10, 1000], vec![Verdict::Inconclusive]));
+    assert_eq!(
+        stopped(&format!("{SURE}; {never}")),
+        (vec![10, 1000], vec![Verdict::Inconclusive])
+    );
 }
 
 #[test]
@@ -36,15 +53,26 @@ fn the_stages_share_the_chance_that_clopper_and_pearsons_interval_misses() {
     let claim = "[[claim]]; probability = 'error == 0'; at_least = 0.9; where = { n = 2 }";
     assert_eq!(stopped(&format!("{SURE}; {claim}")).0, [160, 10]);
     assert_eq!(
-        stopped(&format!("{SURE}; {claim}").replace("1000", "80").replace("= 10;", "= 80;")).1,
+        stopped(
+            &format!("{SURE}; {claim}")
+                .replace("1000", "80")
+                .replace("= 10;", "= 80;")
+        )
+        .1,
         [Verdict::Holds]
     );
 }
 
 #[test]
 fn an_invariant_takes_all_trials_unless_it_is_broken() {
-    assert_eq!(stopped(&format!("{SURE}; [[claim]]; always = 'error == 0'")), (vec![1000, 1000], vec![Verdict::Holds]));
-    assert_eq!(stopped(&format!("{SURE}; [[claim]]; always = 'probes < 3'")), (vec![10, 10], vec![Verdict::Refuted]));
+    assert_eq!(
+        stopped(&format!("{SURE}; [[claim]]; always = 'error == 0'")),
+        (vec![1000, 1000], vec![Verdict::Holds])
+    );
+    assert_eq!(
+        stopped(&format!("{SURE}; [[claim]]; always = 'probes < 3'")),
+        (vec![10, 10], vec![Verdict::Refuted])
+    );
 }
 
 #[test]
@@ -53,37 +81,56 @@ fn the_cells_of_a_slope_stop_together_and_so_do_partners() {
     let slope = "[[claim]]; slope = 'probes'; against = 'n'; at_most = 2";
     assert_eq!(stopped(&format!("{SURE}; {open}; {slope}")).0, [160, 160]);
     let both = SURE.replace("'probe-all'", "['probe-all', 'rpe']");
-    let paired = "[[figure]]; name = 'f'; x = 'n'; y = 'versus.probes'; versus = { algorithm = 'rpe' }";
-    assert_eq!(stopped(&format!("{both}; {open}; {paired}")).0, [160, 10, 160, 10]);
+    let paired =
+        "[[figure]]; name = 'f'; x = 'n'; y = 'versus.probes'; versus = { algorithm = 'rpe' }";
+    assert_eq!(
+        stopped(&format!("{both}; {open}; {paired}")).0,
+        [160, 10, 160, 10]
+    );
 }
 
 #[test]
 fn an_approximate_interval_stops_no_cell() {
-    let config = RPE.replace("n = [10, 1000]", "n = 1e12").replace("= 10;", "= 30;");
+    let config = RPE
+        .replace("n = [10, 1000]", "n = 1e12")
+        .replace("= 10;", "= 30;");
     let claim = "[[claim]]; mean = 'probes'; at_most = 70";
-    assert_eq!(stopped(&format!("{config}; {claim}").replace("5000", "30")).1, [Verdict::Holds]);
+    assert_eq!(
+        stopped(&format!("{config}; {claim}").replace("5000", "30")).1,
+        [Verdict::Holds]
+    );
     assert!(stopped(&format!("{config}; {claim}")).0[0] > 30);
 }
 
 #[test]
 fn a_cell_stops_at_the_first_stage_that_has_its_precision() {
     let workload = plan(&format!("precision = 0.05; {RPE}").replace("; ", "\n"));
-    let all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..5000)).collect();
+    let all: Vec<Trials> = (0..2)
+        .map(|cell| trials_of(&workload, cell, 0..5000))
+        .collect();
     let share = |ends: &Share, cell: usize| {
-        let estimate = Measurements::up_to(&workload.plan, &all, ends).summaries()[cell].estimates["probes"];
+        let estimate =
+            Measurements::up_to(&workload.plan, &all, ends).summaries()[cell].estimates["probes"];
         (estimate.hi - estimate.mean()).max(estimate.mean() - estimate.lo) / estimate.mean()
     };
     let last = Stages::reached(&workload.plan, &all).so_far();
     let before: Share = last.iter().map(|trials| 0..trials.end / 2).collect();
-    assert!((0..2).all(|cell| last[cell].end < 5000 && share(&last, cell) <= 0.05 && share(&before, cell) > 0.05));
+    assert!((0..2).all(|cell| last[cell].end < 5000
+        && share(&last, cell) <= 0.05
+        && share(&before, cell) > 0.05));
 }
 
 #[test]
 fn a_gap_holds_back_the_next_stage_whatever_lies_beyond_it() {
     let workload = plan(&format!("{SURE}; [[claim]]; always = 'error == 0'").replace("; ", "\n"));
-    let mut all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..1000)).collect();
+    let mut all: Vec<Trials> = (0..2)
+        .map(|cell| trials_of(&workload, cell, 0..1000))
+        .collect();
     all[1].rows.remove(25);
     let stages = Stages::reached(&workload.plan, &all);
     assert_eq!((stages.number, stages.share), (3, vec![20..40, 20..40]));
-    assert_eq!(Measurements::new(&workload.plan, &all).findings()[0].verdict, Verdict::Inconclusive);
+    assert_eq!(
+        Measurements::new(&workload.plan, &all).findings()[0].verdict,
+        Verdict::Inconclusive
+    );
 }

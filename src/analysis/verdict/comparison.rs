@@ -27,12 +27,22 @@ impl Side {
 
     /// An extent, turned so that this side of it is the upper one.
     pub(super) fn upwards(self, extent: Extent) -> Extent {
-        if self == Self::Above { extent } else { extent.negated() }
+        if self == Self::Above {
+            extent
+        } else {
+            extent.negated()
+        }
     }
 
     /// The value that lies furthest to this side; NaN if one is.
     pub(super) fn furthest(self, values: impl IntoIterator<Item = f64>) -> f64 {
-        let further = |a: f64, b: f64| if a.is_nan() || self.sign() * a > self.sign() * b { a } else { b };
+        let further = |a: f64, b: f64| {
+            if a.is_nan() || self.sign() * a > self.sign() * b {
+                a
+            } else {
+                b
+            }
+        };
         values.into_iter().reduce(further).unwrap_or(f64::NAN)
     }
 }
@@ -51,7 +61,11 @@ pub(super) struct Bound {
 impl Bound {
     /// A bound that is within `error` of a float.
     pub(super) fn near(value: f64, error: f64) -> Self {
-        Self { value, extent: Extent::around(value, error), obstacle: None }
+        Self {
+            value,
+            extent: Extent::around(value, error),
+            obstacle: None,
+        }
     }
 }
 
@@ -103,7 +117,9 @@ impl Reading {
             };
             (reading.verdict, decides)
         };
-        rank(other).cmp(&rank(self)).then(self.slack.total_cmp(&other.slack))
+        rank(other)
+            .cmp(&rank(self))
+            .then(self.slack.total_cmp(&other.slack))
     }
 }
 
@@ -118,8 +134,16 @@ impl Comparison {
 
     /// The number of intervals in it that could miss. The two sides of `equals` share theirs, and count one each.
     pub(super) fn intervals(&self) -> usize {
-        let count = self.evidence().iter().filter(|evidence| !matches!(evidence.method, Method::Exact(_))).count();
-        if matches!(self.subject, Subject::Difference { .. }) { count.min(1) } else { count }
+        let count = self
+            .evidence()
+            .iter()
+            .filter(|evidence| !matches!(evidence.method, Method::Exact(_)))
+            .count();
+        if matches!(self.subject, Subject::Difference { .. }) {
+            count.min(1)
+        } else {
+            count
+        }
     }
 
     pub(super) fn cell(&self) -> Option<usize> {
@@ -130,15 +154,36 @@ impl Comparison {
     }
 
     pub(super) fn method(&self, reading: &Reading) -> String {
-        let is_given_noise = self.evidence().iter().any(|evidence| evidence.given_noise.is_some());
-        let approximate = if is_given_noise { GIVEN_NOISE } else { StandIn::NAME };
-        let name = || if reading.is_approximate { approximate } else { self.evidence()[0].method.name() };
+        let is_given_noise = self
+            .evidence()
+            .iter()
+            .any(|evidence| evidence.given_noise.is_some());
+        let approximate = if is_given_noise {
+            GIVEN_NOISE
+        } else {
+            StandIn::NAME
+        };
+        let name = || {
+            if reading.is_approximate {
+                approximate
+            } else {
+                self.evidence()[0].method.name()
+            }
+        };
         match &self.subject {
             Subject::Mean { .. } => name().to_owned(),
             Subject::Difference { .. } => format!("{}, of the difference from the bound", name()),
             Subject::Slope(fit) => {
-                let kind = if reading.is_approximate { approximate } else { "distribution-free" };
-                let of = if fit.series.is_empty() { String::new() } else { format!(", for {}", fit.series) };
+                let kind = if reading.is_approximate {
+                    approximate
+                } else {
+                    "distribution-free"
+                };
+                let of = if fit.series.is_empty() {
+                    String::new()
+                } else {
+                    format!(", for {}", fit.series)
+                };
                 format!("{kind}: least squares, from each cell's interval{of}")
             }
         }
@@ -146,36 +191,69 @@ impl Comparison {
 
     /// Each interval misses with probability `alpha`. Student's stands in only where the others cannot decide.
     pub(super) fn judge(&self, alpha: f64) -> Reading {
-        let terms = Terms { alpha, rigour: Rigour::Proved, trials: 0.0 };
+        let terms = Terms {
+            alpha,
+            rigour: Rigour::Proved,
+            trials: 0.0,
+        };
         let proved = self.read(terms);
         if !self.is_complete {
-            return Reading { verdict: Verdict::Inconclusive, ..proved };
+            return Reading {
+                verdict: Verdict::Inconclusive,
+                ..proved
+            };
         } else if proved.verdict != Verdict::Inconclusive {
             return proved;
         }
-        let approximate = self.read(Terms { rigour: Rigour::Approximate, ..terms });
+        let approximate = self.read(Terms {
+            rigour: Rigour::Approximate,
+            ..terms
+        });
         let is_narrower = approximate.lo > proved.lo || approximate.hi < proved.hi;
         let says_more = approximate.verdict != Verdict::Inconclusive
             || self.evidence().iter().any(|evidence| !evidence.is_declared);
-        if is_narrower && says_more { approximate } else { proved }
+        if is_narrower && says_more {
+            approximate
+        } else {
+            proved
+        }
     }
 
     /// Why more trials would not decide it, if that is for a reason other than a mean on the bound.
     pub(super) fn obstacle(&self, alpha: f64) -> Option<String> {
-        let of_bounds =
-            || [&self.at_least, &self.at_most].into_iter().flatten().find_map(|bound| bound.obstacle.clone());
+        let of_bounds = || {
+            [&self.at_least, &self.at_most]
+                .into_iter()
+                .flatten()
+                .find_map(|bound| bound.obstacle.clone())
+        };
         let of_tails = || {
-            let within_likely = self.read(Terms { alpha, rigour: Rigour::WithinLikelyRanges, trials: 0.0 });
+            let within_likely = self.read(Terms {
+                alpha,
+                rigour: Rigour::WithinLikelyRanges,
+                trials: 0.0,
+            });
             let cause = "k* or the cost can leave its declared range, with a chance under 1e-12, and the formula is so \
                          steep that this could outweigh all other trials";
-            (within_likely.verdict != Verdict::Inconclusive).then(|| format!("{cause}; claim a probability instead"))
+            (within_likely.verdict != Verdict::Inconclusive)
+                .then(|| format!("{cause}; claim a probability instead"))
         };
-        self.evidence().iter().find_map(Evidence::obstacle).or_else(of_bounds).or_else(of_tails)
+        self.evidence()
+            .iter()
+            .find_map(Evidence::obstacle)
+            .or_else(of_bounds)
+            .or_else(of_tails)
     }
 
     /// Whether it is decided without an approximate interval.
     pub(super) fn is_proved(&self, alpha: f64) -> bool {
-        self.read(Terms { alpha, rigour: Rigour::Proved, trials: 0.0 }).verdict != Verdict::Inconclusive
+        self.read(Terms {
+            alpha,
+            rigour: Rigour::Proved,
+            trials: 0.0,
+        })
+        .verdict
+            != Verdict::Inconclusive
     }
 
     fn interval(&self, terms: Terms) -> [f64; 3] {
@@ -183,8 +261,12 @@ impl Comparison {
             Subject::Mean { evidence, .. } => evidence.interval(terms),
             Subject::Difference { side, each, .. } => {
                 // The further a bound lies to its side, the further the difference lies to the other.
-                let intervals: Vec<[f64; 3]> = each.iter().map(|evidence| evidence.interval(terms)).collect();
-                [0, 1, 2].map(|i| 0.0 - side.furthest(intervals.iter().map(|interval| -interval[i])))
+                let intervals: Vec<[f64; 3]> = each
+                    .iter()
+                    .map(|evidence| evidence.interval(terms))
+                    .collect();
+                [0, 1, 2]
+                    .map(|i| 0.0 - side.furthest(intervals.iter().map(|interval| -interval[i])))
             }
             Subject::Slope(fit) => fit.interval(terms),
         }
@@ -204,14 +286,33 @@ impl Comparison {
                 (Verdict::Inconclusive, interval.high, f64::NAN)
             };
             // A bound that is beyond the floats is shown by the last float before it.
-            let bound = if bound.value.is_nan() { side.sign() * decisive } else { bound.value };
-            let slack = (side.sign() * bound - end) / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
-            let slack = if slack.is_nan() { f64::NEG_INFINITY } else { slack };
-            Reading { verdict, estimate, lo, hi, bound, is_approximate: terms.rigour == Rigour::Approximate, slack }
+            let bound = if bound.value.is_nan() {
+                side.sign() * decisive
+            } else {
+                bound.value
+            };
+            let slack = (side.sign() * bound - end)
+                / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
+            let slack = if slack.is_nan() {
+                f64::NEG_INFINITY
+            } else {
+                slack
+            };
+            Reading {
+                verdict,
+                estimate,
+                lo,
+                hi,
+                bound,
+                is_approximate: terms.rigour == Rigour::Approximate,
+                slack,
+            }
         };
         let sides = [&self.at_least, &self.at_most].into_iter().zip(Side::BOTH);
         let readings = sides.filter_map(|(bound, side)| Some(against(bound.as_ref()?, side)));
-        readings.min_by(Reading::order).unwrap_or_else(|| against(&Bound::near(f64::NAN, 0.0), Side::Above))
+        readings
+            .min_by(Reading::order)
+            .unwrap_or_else(|| against(&Bound::near(f64::NAN, 0.0), Side::Above))
     }
 }
 
@@ -225,10 +326,18 @@ pub(super) fn trials_to_settle<'a>(
     // They come nearest to failing first, and those decide.
     let open: Vec<&Comparison> = open.take(200).collect();
     let is_open = |trials: &u64| {
-        let terms = Terms { alpha, rigour, trials: *trials as f64 };
-        open.iter().map(|each| each.read(terms).verdict).max().is_none_or(|worst| worst == Verdict::Inconclusive)
+        let terms = Terms {
+            alpha,
+            rigour,
+            trials: *trials as f64,
+        };
+        open.iter()
+            .map(|each| each.read(terms).verdict)
+            .max()
+            .is_none_or(|worst| worst == Verdict::Inconclusive)
     };
-    let round: Vec<u64> =
-        (0..8).flat_map(|exponent| (10..100).map(move |digits| digits * 10u64.pow(exponent))).collect();
+    let round: Vec<u64> = (0..8)
+        .flat_map(|exponent| (10..100).map(move |digits| digits * 10u64.pow(exponent)))
+        .collect();
     round.get(round.partition_point(is_open)).copied()
 }

@@ -23,7 +23,9 @@ use crate::plan::{Cell, Claim, Form};
 const ALPHA: f64 = 0.001;
 
 /// What trials show of a claim, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "snake_case")]
 pub enum Verdict {
     /// Every interval lies inside what is claimed, or no trial breaks the invariant.
@@ -92,24 +94,39 @@ enum Advice {
 }
 
 fn alpha_of_each(comparisons: &[Comparison]) -> f64 {
-    ALPHA / comparisons.iter().map(Comparison::intervals).sum::<usize>().max(1) as f64
+    ALPHA
+        / comparisons
+            .iter()
+            .map(Comparison::intervals)
+            .sum::<usize>()
+            .max(1) as f64
 }
 
 /// An obstacle, with the cell in which it arises if there is one.
 fn located(cell: Option<&Cell>, obstacle: &str) -> String {
-    cell.map_or(obstacle.to_owned(), |cell| format!("in cell {} ({}), {obstacle}", cell.id, cell.describe()))
+    cell.map_or(obstacle.to_owned(), |cell| {
+        format!("in cell {} ({}), {obstacle}", cell.id, cell.describe())
+    })
 }
 
 impl<'a> Measurements<'a> {
     pub(crate) fn findings(&self) -> Vec<Finding<'a>> {
-        self.plan.claims.iter().map(|claim| self.judge(claim, Advice::With)).collect()
+        self.plan
+            .claims
+            .iter()
+            .map(|claim| self.judge(claim, Advice::With))
+            .collect()
     }
 
     fn judge<'c>(&self, claim: &'c Claim, advice: Advice) -> Finding<'c>
     where
         'a: 'c,
     {
-        let cells: BTreeSet<usize> = claim.points.iter().map(|&point| self.plan.points[point].cell).collect();
+        let cells: BTreeSet<usize> = claim
+            .points
+            .iter()
+            .map(|&point| self.plan.points[point].cell)
+            .collect();
         let unknown = Finding {
             claim,
             verdict: Verdict::Inconclusive,
@@ -127,47 +144,104 @@ impl<'a> Measurements<'a> {
             trials: cells.iter().map(|&cell| self.rows(cell).len() as u64).sum(),
         };
         // A config with such a formula is refused, but a stored plan may have one.
-        let is_measured = |name: &str| claim.points.iter().any(|&i| !self.plan.points[i].values.contains_key(name));
-        if let Err(fault) = claim.form.formulas().iter().try_for_each(|formula| formula.check_extremes(is_measured)) {
-            return Finding { obstacle: Some(format!("{}; {}", fault.cause, fault.help)), ..unknown };
+        let is_measured = |name: &str| {
+            claim
+                .points
+                .iter()
+                .any(|&i| !self.plan.points[i].values.contains_key(name))
+        };
+        if let Err(fault) = claim
+            .form
+            .formulas()
+            .iter()
+            .try_for_each(|formula| formula.check_extremes(is_measured))
+        {
+            return Finding {
+                obstacle: Some(format!("{}; {}", fault.cause, fault.help)),
+                ..unknown
+            };
         }
         let finding = match &claim.form {
             Form::Always(condition) => self.invariant(condition, unknown),
-            Form::Mean { .. } | Form::Slope { .. } => self.weigh(&self.comparisons(claim), advice, unknown),
+            Form::Mean { .. } | Form::Slope { .. } => {
+                self.weigh(&self.comparisons(claim), advice, unknown)
+            }
         };
-        let needed: BTreeSet<usize> = claim.points.iter().flat_map(|&point| self.plan.points[point].cells()).collect();
+        let needed: BTreeSet<usize> = claim
+            .points
+            .iter()
+            .flat_map(|&point| self.plan.points[point].cells())
+            .collect();
         let planned: u64 = needed.iter().map(|&cell| self.ends[cell]).sum();
-        let stored: u64 = needed.iter().map(|&cell| self.rows(cell).len() as u64).sum();
+        let stored: u64 = needed
+            .iter()
+            .map(|&cell| self.rows(cell).len() as u64)
+            .sum();
         if stored >= planned || finding.verdict == Verdict::Refuted {
             return finding;
         }
         let obstacle = format!(
             "only {stored} of its {planned} trials are stored, and those that are missing may be the ones that count"
         );
-        Finding { verdict: Verdict::Inconclusive, obstacle: Some(obstacle), trials_needed: None, ..finding }
+        Finding {
+            verdict: Verdict::Inconclusive,
+            obstacle: Some(obstacle),
+            trials_needed: None,
+            ..finding
+        }
     }
 
-    fn weigh<'c>(&self, comparisons: &[Comparison], advice: Advice, unknown: Finding<'c>) -> Finding<'c>
+    fn weigh<'c>(
+        &self,
+        comparisons: &[Comparison],
+        advice: Advice,
+        unknown: Finding<'c>,
+    ) -> Finding<'c>
     where
         'a: 'c,
     {
         let alpha = alpha_of_each(comparisons);
-        let mut readings: Vec<(&Comparison, Reading)> =
-            comparisons.iter().map(|each| (each, each.judge(alpha))).collect();
+        let mut readings: Vec<(&Comparison, Reading)> = comparisons
+            .iter()
+            .map(|each| (each, each.judge(alpha)))
+            .collect();
         readings.sort_by(|(_, a), (_, b)| a.order(b));
-        let Some(&(worst, reading)) = readings.first() else { return unknown };
-        let Reading { verdict, estimate, lo, hi, bound, .. } = reading;
+        let Some(&(worst, reading)) = readings.first() else {
+            return unknown;
+        };
+        let Reading {
+            verdict,
+            estimate,
+            lo,
+            hi,
+            bound,
+            ..
+        } = reading;
         let is_open = verdict == Verdict::Inconclusive;
-        let wanting = |other: &Reading| other.verdict == verdict && (is_open || other.is_approximate);
-        let wanting = readings.iter().take_while(|(_, other)| wanting(other)).map(|(each, _)| *each);
-        let rigour = if is_open { Rigour::Approximate } else { Rigour::Proved };
-        let trials_needed =
-            if advice == Advice::With { comparison::trials_to_settle(wanting, alpha, rigour) } else { None };
+        let wanting =
+            |other: &Reading| other.verdict == verdict && (is_open || other.is_approximate);
+        let wanting = readings
+            .iter()
+            .take_while(|(_, other)| wanting(other))
+            .map(|(each, _)| *each);
+        let rigour = if is_open {
+            Rigour::Approximate
+        } else {
+            Rigour::Proved
+        };
+        let trials_needed = if advice == Advice::With {
+            comparison::trials_to_settle(wanting, alpha, rigour)
+        } else {
+            None
+        };
         let cell = worst.cell().map(|cell| &self.plan.cells[cell]);
         let is_hopeless = is_open && trials_needed.is_none();
         Finding {
             verdict,
-            obstacle: is_hopeless.then(|| worst.obstacle(alpha)).flatten().map(|obstacle| located(cell, &obstacle)),
+            obstacle: is_hopeless
+                .then(|| worst.obstacle(alpha))
+                .flatten()
+                .map(|obstacle| located(cell, &obstacle)),
             is_approximate: reading.is_approximate && !is_open,
             method: worst.method(&reading),
             cell,
@@ -184,7 +258,11 @@ impl<'a> Measurements<'a> {
     where
         'a: 'c,
     {
-        let mut finding = Finding { method: "every trial".to_owned(), bound: 1.0, ..unknown };
+        let mut finding = Finding {
+            method: "every trial".to_owned(),
+            bound: 1.0,
+            ..unknown
+        };
         let mut kept = 0u64;
         let mut all = 0u64;
         // The worst verdict, and of those the first cell and trial.
@@ -193,8 +271,16 @@ impl<'a> Measurements<'a> {
             let cell = self.plan.points[point].cell;
             let mut note = |verdict, trial, obstacle: &dyn Fn() -> Option<String>| {
                 let rank = (verdict, Reverse((cell, trial)));
-                if worst.as_ref().is_none_or(|worst| rank > (worst.verdict, Reverse((worst.cell, worst.trial)))) {
-                    worst = Some(Exception { verdict, cell, trial, obstacle: obstacle() });
+                if worst
+                    .as_ref()
+                    .is_none_or(|worst| rank > (worst.verdict, Reverse((worst.cell, worst.trial))))
+                {
+                    worst = Some(Exception {
+                        verdict,
+                        cell,
+                        trial,
+                        obstacle: obstacle(),
+                    });
                 }
             };
             let quantity = self.quantity(condition, point);
@@ -205,8 +291,11 @@ impl<'a> Measurements<'a> {
             let before = all;
             for (trial, truth) in quantity.values() {
                 all += 1;
-                let obstacle =
-                    || truth.doubt.map(|doubt| doubt.explanation(&format!("the condition in trial {trial}")));
+                let obstacle = || {
+                    truth
+                        .doubt
+                        .map(|doubt| doubt.explanation(&format!("the condition in trial {trial}")))
+                };
                 match truth.value {
                     1.0 => kept += 1,
                     0.0 => note(Verdict::Refuted, Some(trial), &|| None),
@@ -222,11 +311,25 @@ impl<'a> Measurements<'a> {
         }
         finding.estimate = kept as f64 / all as f64;
         match worst {
-            Some(Exception { verdict, cell, trial, obstacle }) => {
+            Some(Exception {
+                verdict,
+                cell,
+                trial,
+                obstacle,
+            }) => {
                 let cell = Some(&self.plan.cells[cell]);
-                Finding { verdict, cell, trial, obstacle: obstacle.map(|obstacle| located(cell, &obstacle)), ..finding }
+                Finding {
+                    verdict,
+                    cell,
+                    trial,
+                    obstacle: obstacle.map(|obstacle| located(cell, &obstacle)),
+                    ..finding
+                }
             }
-            None if all > 0 => Finding { verdict: Verdict::Holds, ..finding },
+            None if all > 0 => Finding {
+                verdict: Verdict::Holds,
+                ..finding
+            },
             None => finding,
         }
     }
@@ -238,7 +341,12 @@ impl<'a> Measurements<'a> {
             let values = formulas
                 .iter()
                 .flat_map(|formula| formula.names())
-                .map(|name| (point.values.get(name).map(ToString::to_string), point.exact.get(name)));
+                .map(|name| {
+                    (
+                        point.values.get(name).map(ToString::to_string),
+                        point.exact.get(name),
+                    )
+                });
             (point.cell, point.versus, values.collect::<Vec<_>>())
         };
         points

@@ -18,11 +18,23 @@ impl Fit {
     /// The slope and its interval; NaN unless all means are positive and two of the x differ.
     pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
         let ln = |evidence: &Evidence| {
-            let [value, low, high] = evidence.interval(terms).map(|x| libm::log(if x < 0.0 { 0.0 } else { x }));
-            let rounding = if value.is_finite() { ROUNDING * value.abs().max(1.0) } else { 0.0 };
+            let [value, low, high] = evidence
+                .interval(terms)
+                .map(|x| libm::log(if x < 0.0 { 0.0 } else { x }));
+            let rounding = if value.is_finite() {
+                ROUNDING * value.abs().max(1.0)
+            } else {
+                0.0
+            };
             [value, low - rounding, high + rounding]
         };
-        enclose(&self.points.iter().map(|point| point.each_ref().map(ln)).collect::<Vec<_>>())
+        enclose(
+            &self
+                .points
+                .iter()
+                .map(|point| point.each_ref().map(ln))
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -39,23 +51,42 @@ impl Fit {
 /// x may all but coincide, and the slope has no limit.
 fn enclose(points: &[[[f64; 3]; 2]]) -> [f64; 3] {
     if points.iter().flatten().any(|axis| !axis[0].is_finite())
-        || points.iter().all(|[x, _]| (x[0] - points[0][0][0]).abs() < 1e-12)
+        || points
+            .iter()
+            .all(|[x, _]| (x[0] - points[0][0][0]).abs() < 1e-12)
     {
         return [f64::NAN; 3];
     }
-    let mean = |axis: usize| points.iter().map(|point| point[axis][0]).sum::<f64>() / points.len() as f64;
+    let mean =
+        |axis: usize| points.iter().map(|point| point[axis][0]).sum::<f64>() / points.len() as f64;
     let (x_mean, y_mean) = (mean(0), mean(1));
-    let spread: f64 = points.iter().map(|[x, _]| (x[0] - x_mean) * (x[0] - x_mean)).sum();
-    let slope = points.iter().map(|[x, y]| (x[0] - x_mean) * (y[0] - y_mean)).sum::<f64>() / spread;
+    let spread: f64 = points
+        .iter()
+        .map(|[x, _]| (x[0] - x_mean) * (x[0] - x_mean))
+        .sum();
+    let slope = points
+        .iter()
+        .map(|[x, y]| (x[0] - x_mean) * (y[0] - y_mean))
+        .sum::<f64>()
+        / spread;
 
     let reach = |[value, low, high]: [f64; 3]| (value - low).max(high - value);
-    let norm =
-        |of: &dyn Fn(&[[f64; 3]; 2]) -> f64| points.iter().map(|point| of(point) * of(point)).sum::<f64>().sqrt();
+    let norm = |of: &dyn Fn(&[[f64; 3]; 2]) -> f64| {
+        points
+            .iter()
+            .map(|point| of(point) * of(point))
+            .sum::<f64>()
+            .sqrt()
+    };
     let e = norm(&|[x, _]| reach(*x));
     if e >= spread.sqrt() {
         return [slope, f64::NEG_INFINITY, f64::INFINITY];
     }
-    let second_order = if e > 0.0 { e * norm(&|[x, y]| reach(*y) + slope.abs() * reach(*x)) } else { 0.0 };
+    let second_order = if e > 0.0 {
+        e * norm(&|[x, y]| reach(*y) + slope.abs() * reach(*x))
+    } else {
+        0.0
+    };
     let mut down = second_order;
     let mut up = second_order;
     for &[x, y] in points {
@@ -69,7 +100,11 @@ fn enclose(points: &[[[f64; 3]; 2]]) -> [f64; 3] {
         }
     }
     let least_spread = (spread.sqrt() - e) * (spread.sqrt() - e);
-    [slope, slope - down / least_spread, slope + up / least_spread]
+    [
+        slope,
+        slope - down / least_spread,
+        slope + up / least_spread,
+    ]
 }
 
 #[cfg(test)]
@@ -88,8 +123,9 @@ mod tests {
     /// A value, its interval, and a place in that from one end to the other.
     fn measured(width: f64) -> impl Strategy<Value = ([f64; 3], f64)> {
         let share = prop_oneof![Just(0.0), Just(1.0), 0.0..1.0];
-        (-3.0..3.0, 0.0..=width, 0.0..=width, share)
-            .prop_map(|(x, down, up, share)| ([x, x - down, x + up], x - down + share * (down + up)))
+        (-3.0..3.0, 0.0..=width, 0.0..=width, share).prop_map(|(x, down, up, share)| {
+            ([x, x - down, x + up], x - down + share * (down + up))
+        })
     }
 
     proptest! {

@@ -25,7 +25,13 @@ fn sweep_of(short: &str) -> String {
 }
 
 fn case(sweep: &str, means: &[(&'static str, &str)]) -> Case {
-    (sweep_of(sweep), means.iter().map(|&(of, mean)| (of, mean.to_owned())).collect())
+    (
+        sweep_of(sweep),
+        means
+            .iter()
+            .map(|&(of, mean)| (of, mean.to_owned()))
+            .collect(),
+    )
 }
 
 fn cases(file: &std::path::Path) -> Vec<Case> {
@@ -35,42 +41,93 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
     let t = "ceil(scale * 3 * 64^2 * ln(6 * (floor(log2(n)) + 1) * (n + 1) / delta))";
     let inverted = "n / 2 * (2 * noise - noise^2) / 3";
     vec![
-        case("boxes rpe; w = 1; n = [2, 1e12]", &[("probes", "2 * (H(n + 1) - 1)")]),
-        case("boxes bisect; w = 1; n = [256, '2^20']", &[("probes", "log2(n) + 2 / (n + 1)")]),
-        case("boxes passive; w = [1, 2]; n = '2 * w'; budget = 'w^2'", &[("probes", "budget")]),
-        case("boxes passive; w = 1; n = [10, 1e12]; budget = 0", &[("error", "n / 2"), ("error == 0", "1 / (n + 1)")]),
+        case(
+            "boxes rpe; w = 1; n = [2, 1e12]",
+            &[("probes", "2 * (H(n + 1) - 1)")],
+        ),
+        case(
+            "boxes bisect; w = 1; n = [256, '2^20']",
+            &[("probes", "log2(n) + 2 / (n + 1)")],
+        ),
+        case(
+            "boxes passive; w = [1, 2]; n = '2 * w'; budget = 'w^2'",
+            &[("probes", "budget")],
+        ),
+        case(
+            "boxes passive; w = 1; n = [10, 1e12]; budget = 0",
+            &[("error", "n / 2"), ("error == 0", "1 / (n + 1)")],
+        ),
         case("boxes probe-all; w = 1; n = [1, 30]", &[("probes", "n")]),
-        case("boxes certify; w = 1; n = [2, 6]; eps = 0.1", &[("probes", "n"), ("ratio_bound", "1")]),
-        case("boxes a-squared; w = 1; n = [2, 20]; eps = 0.1; k = 0", &[("probes", "n")]),
-        case("gaussian probe-all; n = [1, 2]; d = 1; gap = 0", &[("k_star + 1", "(n + 3) / 4")]),
-        case("boxes refine; w = 1; n = [4, 12]; budget = 6", &[("probes", "min(n, 6)")]),
+        case(
+            "boxes certify; w = 1; n = [2, 6]; eps = 0.1",
+            &[("probes", "n"), ("ratio_bound", "1")],
+        ),
+        case(
+            "boxes a-squared; w = 1; n = [2, 20]; eps = 0.1; k = 0",
+            &[("probes", "n")],
+        ),
+        case(
+            "gaussian probe-all; n = [1, 2]; d = 1; gap = 0",
+            &[("k_star + 1", "(n + 3) / 4")],
+        ),
+        case(
+            "boxes refine; w = 1; n = [4, 12]; budget = 6",
+            &[("probes", "min(n, 6)")],
+        ),
         case(
             "boxes sample-tester; w = 1; n = [2, 100]; xi = 0.5",
             &[("probes", "n * (1 - (1 - 1 / n)^ceil(2 * sqrt(n / xi)))")],
         ),
-        case("padded-boxes rpe; boxes = 1; per_box = 1; k = 1; c = [1, 1e9]", &[("probes", "H(2 * c + 1) + 1")]),
+        case(
+            "padded-boxes rpe; boxes = 1; per_box = 1; k = 1; c = [1, 1e9]",
+            &[("probes", "H(2 * c + 1) + 1")],
+        ),
         case(
             "rpe-tight rpe; n = [16, 200]",
-            &[("probes", "n - 2 + 2 / n"), ("n - probes", "2 - 2 / n"), ("ratio", "2 - 2 / n"), ("error > 1", "1 / n")],
+            &[
+                ("probes", "n - 2 + 2 / n"),
+                ("n - probes", "2 - 2 / n"),
+                ("ratio", "2 - 2 / n"),
+                ("error > 1", "1 / n"),
+            ],
         ),
-        case("anomaly-pairs pair-scan; n = [1e3, 1e4]; success = 0.501", &[("probes", scan), (frontier, scan)]),
+        case(
+            "anomaly-pairs pair-scan; n = [1e3, 1e4]; success = 0.501",
+            &[("probes", scan), (frontier, scan)],
+        ),
         case(
             "anomaly-pairs pair-scan; n = [20, 200]; success = 0.67",
-            &[("probes", scan), ("error == k_star", "success"), ("error - k_star", "2 * (1 - success)")],
+            &[
+                ("probes", scan),
+                ("error == k_star", "success"),
+                ("error - k_star", "2 * (1 - success)"),
+            ],
         ),
-        case("bernoulli rpe; w = [1, 4]; n = 'w * 1e12'; gamma = 0.998", &[("probes", "w"), ("ratio", "1 + gamma")]),
+        case(
+            "bernoulli rpe; w = [1, 4]; n = 'w * 1e12'; gamma = 0.998",
+            &[("probes", "w"), ("ratio", "1 + gamma")],
+        ),
         case(
             "bernoulli sprt; w = [1, 2]; n = 'w * 1e12'; gamma = 0.2; eps = 0.001",
             &[("probes", &sprt(0.001)), ("ratio", "1 + eps")],
         ),
-        case("bernoulli sprt; w = [1, 2]; n = 'w * 1e12'; gamma = 0.2; eps = 0.2499", &[("probes", &sprt(0.2499))]),
+        case(
+            "bernoulli sprt; w = [1, 2]; n = 'w * 1e12'; gamma = 0.2; eps = 0.2499",
+            &[("probes", &sprt(0.2499))],
+        ),
         case(
             "bernoulli coreset; w = 1; n = [1e3, 1e6]; gamma = 0.5; eps = 1; scale = 1e-4",
-            &[("probes", &format!("n * (1 - (1 - 1 / n)^(2 * {t}))")), ("coreset_size", t)],
+            &[
+                ("probes", &format!("n * (1 - (1 - 1 / n)^(2 * {t}))")),
+                ("coreset_size", t),
+            ],
         ),
         case(
             "bernoulli rpe-tester; w = 1; n = 1e14; gamma = [0.6, 0.998]; xi = 0.5",
-            &[("rejected == 1", "1 - ((1 + gamma) / 2)^5 - ((1 - gamma) / 2)^5")],
+            &[(
+                "rejected == 1",
+                "1 - ((1 + gamma) / 2)^5 - ((1 - gamma) / 2)^5",
+            )],
         ),
         case(
             "noisy-chains bisect; w = 1; n = ['2^20 - 2', '2^40 - 2']; steps = 2; noise = 1e-3",
@@ -99,7 +156,10 @@ fn cases(file: &std::path::Path) -> Vec<Case> {
 fn extreme_cases() -> Vec<Case> {
     let cost = "2 * (H(n + 1) - 1)";
     // k* is a binomial count, but for a part of these means that is under 10⁻¹².
-    let steep = [("exp(k_star)", "(0.9 + 0.1 * exp(1))^n"), ("2^-k_star", "0.95^n")];
+    let steep = [
+        ("exp(k_star)", "(0.9 + 0.1 * exp(1))^n"),
+        ("2^-k_star", "0.95^n"),
+    ];
     let rare = [("k_star", "0.01"), ("k_star > 0", "1 - exp(-0.01)")];
     vec![
         case(
@@ -121,9 +181,18 @@ fn extreme_cases() -> Vec<Case> {
                 ("1e17 + probes - 1e17", cost),
             ],
         ),
-        case("formula rpe; locations = 1; size = [200, 1000]; rate = '0.1'", &steep),
-        case("formula rpe; locations = 1; size = 1e15; rate = ['1e-17', '1 - 1e-17']", &rare),
-        case("formula rpe; locations = 1; size = 1e15; let.p = [1e-17, '1 - 1e-17']; rate = 'p'", &rare),
+        case(
+            "formula rpe; locations = 1; size = [200, 1000]; rate = '0.1'",
+            &steep,
+        ),
+        case(
+            "formula rpe; locations = 1; size = 1e15; rate = ['1e-17', '1 - 1e-17']",
+            &rare,
+        ),
+        case(
+            "formula rpe; locations = 1; size = 1e15; let.p = [1e-17, '1 - 1e-17']; rate = 'p'",
+            &rare,
+        ),
     ]
 }
 
@@ -134,7 +203,13 @@ type Stated = (String, Option<bool>);
 fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
     let paired = "where = { budget = 9 }; versus = { budget = 8 }";
     let claims = |sweep: &str, claims: &[(&str, Option<bool>)]| {
-        (sweep_of(sweep), claims.iter().map(|&(claim, truth)| (claim.to_owned(), truth)).collect())
+        (
+            sweep_of(sweep),
+            claims
+                .iter()
+                .map(|&(claim, truth)| (claim.to_owned(), truth))
+                .collect(),
+        )
     };
     vec![
         // k* is 0, and either sample can miss the boundary, so both mean ratios are infinite.
@@ -146,10 +221,22 @@ fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
                 ("mean = 'probes'; at_most = 'ratio'", Some(true)),
                 ("mean = 'ratio'; at_most = '2^2000'", Some(false)),
                 ("always = 'ratio < 2^2000 or error > 0'", Some(true)),
-                (&format!("{paired}; mean = 'ratio'; at_most = 'versus.ratio'"), None),
-                (&format!("{paired}; mean = 'ratio - versus.ratio'; at_least = 0"), None),
-                (&format!("{paired}; mean = 'ln(ratio / versus.ratio)'; at_most = 0"), None),
-                (&format!("{paired}; mean = 'ratio'; equals = 'versus.ratio'; within = 0.1"), None),
+                (
+                    &format!("{paired}; mean = 'ratio'; at_most = 'versus.ratio'"),
+                    None,
+                ),
+                (
+                    &format!("{paired}; mean = 'ratio - versus.ratio'; at_least = 0"),
+                    None,
+                ),
+                (
+                    &format!("{paired}; mean = 'ln(ratio / versus.ratio)'; at_most = 0"),
+                    None,
+                ),
+                (
+                    &format!("{paired}; mean = 'ratio'; equals = 'versus.ratio'; within = 0.1"),
+                    None,
+                ),
             ],
         ),
         claims(
@@ -159,13 +246,25 @@ fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
                 ("mean = '1 - 1e-20 * probes'; at_least = 1", Some(false)),
                 ("mean = '1e17 + probes'; at_most = 1e17", Some(false)),
                 ("mean = 'exp(-1000 * probes)'; at_most = 0", Some(false)),
-                ("probability = 'error == 0'; at_most = '1 - 1e-20'", Some(false)),
+                (
+                    "probability = 'error == 0'; at_most = '1 - 1e-20'",
+                    Some(false),
+                ),
                 ("probability = 'error > 0'; at_least = 1e-400", Some(false)),
-                ("always = 'exp(1000 * probes) == exp(2000 * probes)'", Some(false)),
+                (
+                    "always = 'exp(1000 * probes) == exp(2000 * probes)'",
+                    Some(false),
+                ),
                 ("always = '2^(-1000 * probes) > 0'", Some(true)),
                 // The slope is 1.
-                ("slope = '1e15 + 2000 * probes'; against = '1e15 + 2000 * n + 1'; at_most = 0.9999", Some(false)),
-                ("slope = '2^(1000 * probes)'; against = '2^(1000 * n)'; at_least = 2", Some(false)),
+                (
+                    "slope = '1e15 + 2000 * probes'; against = '1e15 + 2000 * n + 1'; at_most = 0.9999",
+                    Some(false),
+                ),
+                (
+                    "slope = '2^(1000 * probes)'; against = '2^(1000 * n)'; at_least = 2",
+                    Some(false),
+                ),
             ],
         ),
     ]
@@ -176,22 +275,44 @@ fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool
     // Clopper and Pearson's interval uses up its 0.1%, so right at the truth it is wrong now and then by design.
     // Its coverage there is computed exactly in the tests of the intervals.
     let is_condition = Formula::known(of).is_condition();
-    let gaps: &[f64] = if is_condition { &[0.1, 0.5] } else { &[1e-6, 0.1, 0.5] };
+    let gaps: &[f64] = if is_condition {
+        &[0.1, 0.5]
+    } else {
+        &[1e-6, 0.1, 0.5]
+    };
     let form = if is_condition { "probability" } else { "mean" };
     let mut claims = Vec::new();
     for gap in gaps.iter().flat_map(|&gap| [-gap, gap]) {
         let bound = format!("({mean}) * (1 + {gap:e})");
         claims.push((format!("{form} = '{of}'; at_most = '{bound}'"), gap > 0.0));
         claims.push((format!("{form} = '{of}'; at_least = '{bound}'"), gap < 0.0));
-        claims.push((format!("{form} = '{of}'; equals = '{bound}'; within = 0.25"), gap.abs() < 0.2));
+        claims.push((
+            format!("{form} = '{of}'; equals = '{bound}'; within = 0.25"),
+            gap.abs() < 0.2,
+        ));
         if !is_condition {
             // The same, with the bound as what is measured.
             claims.push((format!("mean = '{bound}'; at_least = '{of}'"), gap > 0.0));
-            claims.push((format!("mean = '{bound}'; equals = '{of}'; within = 0.25"), gap.abs() < 0.2));
+            claims.push((
+                format!("mean = '{bound}'; equals = '{of}'; within = 0.25"),
+                gap.abs() < 0.2,
+            ));
         }
         if let Some((slope, x)) = slope {
-            claims.push((format!("slope = '{of}'; against = '{x}'; at_most = {:e}", slope + gap), gap > 0.0));
-            claims.push((format!("slope = '{x}'; against = '{of}'; at_least = {:e}", 1.0 / slope + gap), gap < 0.0));
+            claims.push((
+                format!(
+                    "slope = '{of}'; against = '{x}'; at_most = {:e}",
+                    slope + gap
+                ),
+                gap > 0.0,
+            ));
+            claims.push((
+                format!(
+                    "slope = '{x}'; against = '{of}'; at_least = {:e}",
+                    1.0 / slope + gap
+                ),
+                gap < 0.0,
+            ));
         }
     }
     claims
@@ -221,11 +342,25 @@ impl Record {
     }
 
     fn add(&mut self, finding: &Finding, is_true: bool, place: &str) {
-        *(if is_true { &mut self.true_claims } else { &mut self.false_claims }) += 1;
+        *(if is_true {
+            &mut self.true_claims
+        } else {
+            &mut self.false_claims
+        }) += 1;
         self.decided += u64::from(finding.verdict != Verdict::Inconclusive);
         self.approximate += u64::from(finding.is_approximate);
-        if finding.verdict == if is_true { Verdict::Refuted } else { Verdict::Holds } {
-            let list = if finding.is_approximate { &mut self.wrong_approximate } else { &mut self.wrong };
+        if finding.verdict
+            == if is_true {
+                Verdict::Refuted
+            } else {
+                Verdict::Holds
+            }
+        {
+            let list = if finding.is_approximate {
+                &mut self.wrong_approximate
+            } else {
+                &mut self.wrong
+            };
             list.push(format!("{} for {place}", finding.claim.title));
         }
     }
@@ -233,14 +368,19 @@ impl Record {
 
 fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
     let workload = plan(&format!("trials = 1\n[[sweep]]\n{sweep}\n"));
-    let first: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..1)).collect();
+    let first: Vec<Trials> = (0..2)
+        .map(|cell| trials_of(&workload, cell, 0..1))
+        .collect();
     let results = Measurements::new(&workload.plan, &first);
-    let values = |text: &str| [0, 1].map(|point| results.quantity(&Formula::known(text), point).sample().mean);
+    let values = |text: &str| {
+        [0, 1].map(|point| results.quantity(&Formula::known(text), point).sample().mean)
+    };
     let rise = |text: &str| libm::log(values(text)[1] / values(text)[0]);
 
     let mut stated = Vec::new();
     for (of, mean) in means {
-        let slope = (rise(mean).abs() > 1e-3 && rise("n") != 0.0).then(|| (rise(mean) / rise("n"), "n"));
+        let slope =
+            (rise(mean).abs() > 1e-3 && rise("n") != 0.0).then(|| (rise(mean) / rise("n"), "n"));
         stated.extend(claims(of, mean, slope));
     }
     try_claims(sweep, &stated, seed, counts)
@@ -251,8 +391,13 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
     let most = counts[counts.len() - 1];
     let head = format!("seed = {seed}\ntrials = {most}\n[[sweep]]\n{sweep}\n");
     let workload = plan(&head);
-    let all: Vec<Trials> = (0..2).map(|cell| trials_of(&workload, cell, 0..most)).collect();
-    let tables: String = stated.iter().map(|(claim, _)| format!("[[claim]]\n{claim}\n").replace("; ", "\n")).collect();
+    let all: Vec<Trials> = (0..2)
+        .map(|cell| trials_of(&workload, cell, 0..most))
+        .collect();
+    let tables: String = stated
+        .iter()
+        .map(|(claim, _)| format!("[[claim]]\n{claim}\n").replace("; ", "\n"))
+        .collect();
     let truths = || stated.iter().map(|claim| claim.1);
     let whole = plan(&format!("{head}{tables}[[claim]]\nalways = 'ratio == 1'")).plan;
 
@@ -260,23 +405,42 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
     for &count in counts {
         let mut plan: Plan = whole.clone();
         plan.cells.iter_mut().for_each(|cell| cell.trials = count);
-        let first = |all: &Trials| Trials { extras: all.extras.clone(), rows: all.rows[..count as usize].to_vec() };
+        let first = |all: &Trials| Trials {
+            extras: all.extras.clone(),
+            rows: all.rows[..count as usize].to_vec(),
+        };
         let trials: Vec<Trials> = all.iter().map(first).collect();
         // An invariant speaks of the trials that were run.
-        let is_kept = trials.iter().flat_map(|trials| &trials.rows).all(|row| row.error == row.k_star);
+        let is_kept = trials
+            .iter()
+            .flat_map(|trials| &trials.rows)
+            .all(|row| row.error == row.k_star);
         let truths = truths().chain([is_kept]);
         let place = format!("{sweep:?}, seed {seed}, {count} trials");
         for (claim, is_true) in plan.claims.iter().zip(truths) {
-            record.add(&Measurements::new(&plan, &trials).judge(claim, Advice::Without), is_true, &place);
+            record.add(
+                &Measurements::new(&plan, &trials).judge(claim, Advice::Without),
+                is_true,
+                &place,
+            );
         }
     }
     // Each claim alone stops the cells, at the first stage that seems to decide it.
     for (claim, is_true) in whole.claims.iter().zip(truths()) {
-        let mut plan = Plan { claims: vec![claim.clone()], ..whole.clone() };
-        plan.cells.iter_mut().for_each(|cell| cell.min_trials = Some(counts[0]));
+        let mut plan = Plan {
+            claims: vec![claim.clone()],
+            ..whole.clone()
+        };
+        plan.cells
+            .iter_mut()
+            .for_each(|cell| cell.min_trials = Some(counts[0]));
         let finding = Measurements::new(&plan, &all).judge(claim, Advice::Without);
         record.stopped_early += u64::from(finding.trials < finding.cells * most);
-        record.add(&finding, is_true, &format!("{sweep:?}, seed {seed}, stopped"));
+        record.add(
+            &finding,
+            is_true,
+            &format!("{sweep:?}, seed {seed}, stopped"),
+        );
     }
     record
 }
@@ -292,17 +456,27 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
     let cases = cases(&file);
     let sweeps: BTreeSet<&str> = cases.iter().flat_map(|case| case.0.split('\'')).collect();
     assert!(
-        Registry::default().declarations().all(|each| sweeps.contains(each.name.as_str()) || each.name == "command")
+        Registry::default()
+            .declarations()
+            .all(|each| sweeps.contains(each.name.as_str()) || each.name == "command")
     );
 
-    let jobs: Vec<(&Case, u64)> = cases.iter().flat_map(|case| seeds.clone().map(move |seed| (case, seed))).collect();
-    let record = jobs.into_par_iter().map(|(case, seed)| try_case(case, seed, counts));
+    let jobs: Vec<(&Case, u64)> = cases
+        .iter()
+        .flat_map(|case| seeds.clone().map(move |seed| (case, seed)))
+        .collect();
+    let record = jobs
+        .into_par_iter()
+        .map(|(case, seed)| try_case(case, seed, counts));
     let record = record.reduce(Record::default, Record::merged);
     println!("{record:#?}");
     assert!(record.wrong.is_empty() && record.stopped_early > 100);
     // Saying nothing would never be wrong; and an approximate verdict should be wrong no more often than the others may.
     assert!(record.decided * 4 > record.true_claims + record.false_claims);
-    assert!(record.wrong_approximate.len() as f64 <= ALPHA * (record.true_claims + record.false_claims) as f64);
+    assert!(
+        record.wrong_approximate.len() as f64
+            <= ALPHA * (record.true_claims + record.false_claims) as f64
+    );
 }
 
 #[test]
@@ -312,10 +486,18 @@ fn no_false_claim_holds_and_no_true_one_is_refuted() {
 
 #[test]
 fn extreme_means_get_no_wrong_verdict() {
-    let record = extreme_cases().into_par_iter().map(|case| try_case(&case, 0, &[10, 100]));
+    let record = extreme_cases()
+        .into_par_iter()
+        .map(|case| try_case(&case, 0, &[10, 100]));
     let record = record.reduce(Record::default, Record::merged);
-    assert!(record.wrong.is_empty() && record.wrong_approximate.is_empty(), "{record:#?}");
-    assert!(record.decided * 5 > record.true_claims + record.false_claims, "{record:#?}");
+    assert!(
+        record.wrong.is_empty() && record.wrong_approximate.is_empty(),
+        "{record:#?}"
+    );
+    assert!(
+        record.decided * 5 > record.true_claims + record.false_claims,
+        "{record:#?}"
+    );
 }
 
 #[test]
@@ -324,13 +506,23 @@ fn infinities_and_last_bits_decide_no_claim_wrongly() {
         // A claim that is neither true nor false is stated as both, so that any decision on it is wrong.
         let mut stated = Vec::new();
         for (claim, truth) in claims {
-            let possible = [true, false].into_iter().filter(|&is_true| truth != Some(!is_true));
+            let possible = [true, false]
+                .into_iter()
+                .filter(|&is_true| truth != Some(!is_true));
             stated.extend(possible.map(|is_true| (claim.clone(), is_true)));
         }
-        let record = (0..12).into_par_iter().map(|seed| try_claims(&sweep, &stated, seed, &[2, 5, 30]));
+        let record = (0..12)
+            .into_par_iter()
+            .map(|seed| try_claims(&sweep, &stated, seed, &[2, 5, 30]));
         let record = record.reduce(Record::default, Record::merged);
-        assert!(record.wrong.is_empty() && record.wrong_approximate.is_empty(), "{record:#?}");
-        assert!(record.decided * 5 > record.true_claims + record.false_claims, "{record:#?}");
+        assert!(
+            record.wrong.is_empty() && record.wrong_approximate.is_empty(),
+            "{record:#?}"
+        );
+        assert!(
+            record.decided * 5 > record.true_claims + record.false_claims,
+            "{record:#?}"
+        );
     }
 }
 

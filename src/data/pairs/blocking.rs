@@ -15,32 +15,51 @@ const SHORTLIST: usize = 10;
 /// For each left record, up to `count` right records that have anything in common with it. Ties go to the earlier.
 pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
     let choose = |left: usize, shortlist: Vec<u32>| {
-        let scored = shortlist.into_iter().map(|right| (compared.similarity([left, right as usize]), right));
+        let scored = shortlist
+            .into_iter()
+            .map(|right| (compared.similarity([left, right as usize]), right));
         best(scored.filter(|scored| scored.0 > 0.0), count)
     };
     match compared {
         Compared::Tokens(vectors) => by_tokens(vectors, count * SHORTLIST, POSTINGS, choose),
-        Compared::Edit(texts) => {
-            by_tokens(&Vectors::tf_idf(texts, Unit::Trigrams), count * SHORTLIST, POSTINGS, choose)
-        }
+        Compared::Edit(texts) => by_tokens(
+            &Vectors::tf_idf(texts, Unit::Trigrams),
+            count * SHORTLIST,
+            POSTINGS,
+            choose,
+        ),
         Compared::Numbers([lefts, rights]) | Compared::Dates([lefts, rights]) => {
-            let mut sorted: Vec<(f64, u32)> =
-                rights.iter().zip(0..).filter_map(|(number, right)| Some(((*number)?, right))).collect();
+            let mut sorted: Vec<(f64, u32)> = rights
+                .iter()
+                .zip(0..)
+                .filter_map(|(number, right)| Some(((*number)?, right)))
+                .collect();
             sorted.sort_by(|a, b| a.partial_cmp(b).expect("no number is NaN"));
             let values: Vec<&[(f64, u32)]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
             let near = |number: f64| {
                 let at = values.partition_point(|tied| tied[0].0 < number);
                 let around = &values[at.saturating_sub(count)..values.len().min(at + count)];
-                around.iter().flat_map(|tied| tied.iter().take(count)).map(|entry| entry.1).collect()
+                around
+                    .iter()
+                    .flat_map(|tied| tied.iter().take(count))
+                    .map(|entry| entry.1)
+                    .collect()
             };
-            lefts.par_iter().enumerate().map(|(left, number)| choose(left, number.map_or(Vec::new(), near))).collect()
+            lefts
+                .par_iter()
+                .enumerate()
+                .map(|(left, number)| choose(left, number.map_or(Vec::new(), near)))
+                .collect()
         }
     }
 }
 
 /// The `count` records of the highest scores, in order.
 fn best(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
-    least(scored.map(|(score, right)| (-score, right)).collect(), count)
+    least(
+        scored.map(|(score, right)| (-score, right)).collect(),
+        count,
+    )
 }
 
 /// Scored right records, among which are the `count` best for one left record of all that were considered.
@@ -55,7 +74,13 @@ struct Leaders<'a> {
 
 impl<'a> Leaders<'a> {
     fn new(vectors: &'a Vectors, left: usize, count: usize) -> Self {
-        Self { vectors, left, count, scored: Vec::new(), least_dot: f32::MIN_POSITIVE }
+        Self {
+            vectors,
+            left,
+            count,
+            scored: Vec::new(),
+            least_dot: f32::MIN_POSITIVE,
+        }
     }
 
     #[inline]
@@ -68,12 +93,18 @@ impl<'a> Leaders<'a> {
     /// Now and then it drops the worse half, and raises the bar.
     #[inline(never)]
     fn add(&mut self, dot: f32, right: u32) {
-        self.scored.push((self.vectors.given_dot(dot.into(), [self.left, right as usize]), right));
+        self.scored.push((
+            self.vectors
+                .given_dot(dot.into(), [self.left, right as usize]),
+            right,
+        ));
         if self.scored.len() > 2 * self.count {
             let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
             let bar = self.scored.select_nth_unstable_by(self.count, order).1.0;
             self.scored.truncate(self.count);
-            self.least_dot = self.least_dot.max((self.vectors.least_dot(bar, self.left) as f32).next_down());
+            self.least_dot = self
+                .least_dot
+                .max((self.vectors.least_dot(bar, self.left) as f32).next_down());
         }
     }
 }
@@ -88,7 +119,9 @@ pub(super) fn by_tokens(
     let [lefts, rights] = &vectors.sides;
     let mut index: Vec<Vec<(u32, f32)>> = vec![Vec::new(); vectors.tokens];
     for (vector, right) in rights.iter().zip(0..) {
-        vector.iter().for_each(|&(token, weight)| index[token as usize].push((right, weight as f32)));
+        vector
+            .iter()
+            .for_each(|&(token, weight)| index[token as usize].push((right, weight as f32)));
     }
     let search = |dots: &mut Vec<f32>, left: usize| {
         let dots = dots.as_mut_slice();
@@ -99,14 +132,18 @@ pub(super) fn by_tokens(
         for (token, weight) in tokens {
             let entries = &index[token as usize];
             let entries = &entries[..entries.len().min(unread)];
-            entries.iter().for_each(|&(right, other)| dots[right as usize] += weight as f32 * other);
+            entries
+                .iter()
+                .for_each(|&(right, other)| dots[right as usize] += weight as f32 * other);
             unread -= entries.len();
             read.push(entries);
         }
         let mut leaders = Leaders::new(vectors, left, length);
         // Where much of the table was met, going through all of it in order is quicker than meeting it again.
         if postings - unread > dots.len() / 2 {
-            dots.iter().zip(0..).for_each(|(&dot, right)| leaders.consider(dot, right));
+            dots.iter()
+                .zip(0..)
+                .for_each(|(&dot, right)| leaders.consider(dot, right));
             dots.fill(0.0);
         } else {
             for &(right, _) in read.into_iter().flatten() {
@@ -115,5 +152,8 @@ pub(super) fn by_tokens(
         }
         choose(left, best(leaders.scored.into_iter(), length))
     };
-    (0..lefts.len()).into_par_iter().map_init(|| vec![0.0; rights.len()], search).collect()
+    (0..lefts.len())
+        .into_par_iter()
+        .map_init(|| vec![0.0; rights.len()], search)
+        .collect()
 }

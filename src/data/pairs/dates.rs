@@ -73,10 +73,19 @@ struct Readings {
 
 impl Readings {
     fn of(cell: &str) -> Self {
-        let is_compact = cell.len() == "19750304".len() && cell.bytes().all(|byte| byte.is_ascii_digit());
-        let clear = if is_compact { parse(cell, &[COMPACT_FORMAT]) } else { parse(cell, &CLEAR_FORMATS) };
-        let [day_first, month_first] = DateOrder::BOTH.map(|order| clear.or_else(|| parse(cell, &order.formats())));
-        Self { day_first, month_first }
+        let is_compact =
+            cell.len() == "19750304".len() && cell.bytes().all(|byte| byte.is_ascii_digit());
+        let clear = if is_compact {
+            parse(cell, &[COMPACT_FORMAT])
+        } else {
+            parse(cell, &CLEAR_FORMATS)
+        };
+        let [day_first, month_first] =
+            DateOrder::BOTH.map(|order| clear.or_else(|| parse(cell, &order.formats())));
+        Self {
+            day_first,
+            month_first,
+        }
     }
 
     fn in_order(self, order: DateOrder) -> Option<NaiveDate> {
@@ -116,7 +125,11 @@ pub(super) fn days(
     let name = clipped(&table.columns[column].name);
     let shown = |row: usize| clipped(table.cell(row, column));
     let refuse = |row: usize, fault: &str| -> Error {
-        table.error_at(row, column, format!("`{}` in column `{name}` {fault}", shown(row)))
+        table.error_at(
+            row,
+            column,
+            format!("`{}` in column `{name}` {fault}", shown(row)),
+        )
     };
 
     let mut all: Vec<Readings> = Vec::with_capacity(table.rows());
@@ -124,7 +137,11 @@ pub(super) fn days(
         let cell = table.cell(row, column);
         // NaT is pandas' word for a missing date.
         let is_absent = is_missing(cell) || cell == "NaT";
-        let readings = if is_absent { Readings::default() } else { Readings::of(cell) };
+        let readings = if is_absent {
+            Readings::default()
+        } else {
+            Readings::of(cell)
+        };
         if !is_absent && readings.day_first.is_none() && readings.month_first.is_none() {
             let help = "write it like 1975-03-04, with all four digits of the year, or empty it; compare years alone with `number`";
             return Err(refuse(row, "is not a date").help(help));
@@ -133,16 +150,26 @@ pub(super) fn days(
     }
 
     // The first row that can be read in one order only.
-    let witness = all.iter().enumerate().find_map(|(row, readings)| Some((row, readings.only_order()?)));
+    let witness = all
+        .iter()
+        .enumerate()
+        .find_map(|(row, readings)| Some((row, readings.only_order()?)));
     let order = match (given, witness) {
         (Some(order), _) => order,
         (None, Some((row, order))) => {
             let first = order.first_part();
-            notes.push(format!("{}: reading `{name}` with the {first} first, as `{}` must be", table.name, shown(row)));
+            notes.push(format!(
+                "{}: reading `{name}` with the {first} first, as `{}` must be",
+                table.name,
+                shown(row)
+            ));
             order
         }
         (None, None) => {
-            if let Some(row) = all.iter().position(|readings| readings.day_first != readings.month_first) {
+            if let Some(row) = all
+                .iter()
+                .position(|readings| readings.day_first != readings.month_first)
+            {
                 let help = "add --date-order dmy if the day comes first, or --date-order mdy if the month does";
                 return Err(refuse(row, "could have the day or the month first").help(help));
             }
@@ -151,8 +178,14 @@ pub(super) fn days(
         }
     };
 
-    if let Some(row) = all.iter().position(|readings| readings.only_order().is_some_and(|only| only != order)) {
-        let error = refuse(row, &format!("is not a date with the {} first", order.first_part()));
+    if let Some(row) = all
+        .iter()
+        .position(|readings| readings.only_order().is_some_and(|only| only != order))
+    {
+        let error = refuse(
+            row,
+            &format!("is not a date with the {} first", order.first_part()),
+        );
         return Err(match witness.filter(|&(_, shown_order)| shown_order == order) {
             Some((other, _)) => {
                 error.help(format!("`{}` has that order; write all dates of a column alike", shown(other)))
@@ -162,7 +195,11 @@ pub(super) fn days(
             }
         });
     }
-    let day = |readings: &Readings| readings.in_order(order).map(|date| f64::from(date.num_days_from_ce()));
+    let day = |readings: &Readings| {
+        readings
+            .in_order(order)
+            .map(|date| f64::from(date.num_days_from_ce()))
+    };
     Ok(all.iter().map(day).collect())
 }
 
@@ -174,7 +211,11 @@ mod tests {
     fn read(cells: &[&str], order: Option<DateOrder>) -> Result<Vec<Option<f64>>> {
         let rows: String = cells.iter().map(|cell| format!("r,\"{cell}\"\n")).collect();
         let table = Table::parse("t.csv", format!("id,born\n{rows}").into()).unwrap();
-        let origin = f64::from(NaiveDate::from_ymd_opt(1975, 3, 4).unwrap().num_days_from_ce());
+        let origin = f64::from(
+            NaiveDate::from_ymd_opt(1975, 3, 4)
+                .unwrap()
+                .num_days_from_ce(),
+        );
         let days = days(&table, 1, order, &mut Vec::new())?;
         Ok(days.into_iter().map(|day| Some(day? - origin)).collect())
     }
@@ -196,22 +237,39 @@ mod tests {
         for order in [None, Some(DateOrder::DayFirst), Some(DateOrder::MonthFirst)] {
             assert_eq!(read(&cells, order).unwrap(), [Some(0.0); 10]);
         }
-        assert_eq!(read(&["03/03/1975", "", "NA", "NaT"], None).unwrap(), [Some(-1.0), None, None, None]);
+        assert_eq!(
+            read(&["03/03/1975", "", "NA", "NaT"], None).unwrap(),
+            [Some(-1.0), None, None, None]
+        );
     }
 
     #[test]
     fn the_order_is_given_or_shown_by_the_column() {
-        assert_eq!(read(&["04/03/1975"], Some(DateOrder::DayFirst)).unwrap(), [Some(0.0)]);
-        assert_eq!(read(&["04/03/1975"], Some(DateOrder::MonthFirst)).unwrap(), [Some(30.0)]);
-        assert_eq!(read(&["04.03.1975", "14.03.1975"], None).unwrap(), [Some(0.0), Some(10.0)]);
-        assert_eq!(read(&["4/3/1975 1:05 PM", "3/14/1975"], None).unwrap(), [Some(30.0), Some(10.0)]);
+        assert_eq!(
+            read(&["04/03/1975"], Some(DateOrder::DayFirst)).unwrap(),
+            [Some(0.0)]
+        );
+        assert_eq!(
+            read(&["04/03/1975"], Some(DateOrder::MonthFirst)).unwrap(),
+            [Some(30.0)]
+        );
+        assert_eq!(
+            read(&["04.03.1975", "14.03.1975"], None).unwrap(),
+            [Some(0.0), Some(10.0)]
+        );
+        assert_eq!(
+            read(&["4/3/1975 1:05 PM", "3/14/1975"], None).unwrap(),
+            [Some(30.0), Some(10.0)]
+        );
     }
 
     #[test]
     fn nothing_is_guessed() {
         let refusal = |cells: &[&str], order| read(cells, order).unwrap_err().to_string();
         assert!(refusal(&["1975-03-14", "04/03/1975"], None).contains("--date-order dmy"));
-        assert!(refusal(&["14/03/1975", "03/14/1975"], None).contains("all dates of a column alike"));
+        assert!(
+            refusal(&["14/03/1975", "03/14/1975"], None).contains("all dates of a column alike")
+        );
         assert!(refusal(&["03/14/1975"], Some(DateOrder::DayFirst)).contains("dmy,mdy"));
         for cell in [
             "04/03/75",
@@ -224,7 +282,10 @@ mod tests {
             "27457",
             "1975-03-04 or so",
         ] {
-            assert!(refusal(&[cell], Some(DateOrder::DayFirst)).contains("is not a date\n"), "{cell}");
+            assert!(
+                refusal(&[cell], Some(DateOrder::DayFirst)).contains("is not a date\n"),
+                "{cell}"
+            );
         }
     }
 }

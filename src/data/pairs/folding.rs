@@ -38,8 +38,13 @@ const APOSTROPHES: [char; 5] = ['ʹ', 'ʻ', 'ʼ', 'ʾ', 'ʿ'];
 /// are both Wang. A stretch of an [unspaced](is_unspaced) script counts as one word, whatever spaces it has.
 pub(super) fn normal(text: &str) -> String {
     let text = html_escape::decode_html_entities(text);
-    let characters = text.chars().map(|c| if TRADE_MARKS.contains(&c) { ' ' } else { c });
-    let mut words = Words { text: String::with_capacity(text.len()), ..Words::default() };
+    let characters = text
+        .chars()
+        .map(|c| if TRADE_MARKS.contains(&c) { ' ' } else { c });
+    let mut words = Words {
+        text: String::with_capacity(text.len()),
+        ..Words::default()
+    };
     if text.is_ascii() {
         text.chars().for_each(|c| words.push(c));
     } else {
@@ -70,12 +75,14 @@ impl Words {
         } else if is_ignorable(c) {
             // It neither belongs to a word nor ends one.
         } else if is_combining_mark(c) {
-            self.text.extend((self.keeps_marks && !self.has_gap).then_some(c));
+            self.text
+                .extend((self.keeps_marks && !self.has_gap).then_some(c));
         } else if !c.is_alphanumeric() || APOSTROPHES.contains(&c) {
             self.has_gap = true;
         } else if let Some(ascii) = in_ascii(c) {
             self.start_letter(false, false);
-            self.text.extend(ascii.chars().map(|c| c.to_ascii_lowercase()));
+            self.text
+                .extend(ascii.chars().map(|c| c.to_ascii_lowercase()));
         } else {
             self.start_letter(is_unspaced(c), !ACCENTED_SCRIPTS.contains(&c.script()));
             self.text.extend(std::iter::once(c).default_case_fold());
@@ -96,7 +103,8 @@ impl Words {
 
 /// A Latin letter such as `ø` or `ß`, or a digit of any script, in ASCII.
 fn in_ascii(c: char) -> Option<&'static str> {
-    let is_transliterated = c.script() == Script::Latin || c.general_category() == GeneralCategory::DecimalNumber;
+    let is_transliterated =
+        c.script() == Script::Latin || c.general_category() == GeneralCategory::DecimalNumber;
     let ascii = is_transliterated.then(|| any_ascii::any_ascii_char(c))?;
     let is_word = !ascii.is_empty() && ascii.bytes().all(|byte| byte.is_ascii_alphanumeric());
     is_word.then_some(ascii)
@@ -114,25 +122,40 @@ fn is_ignorable(c: char) -> bool {
 /// Whether a letter is used only in scripts that have no spaces between words.
 pub(super) fn is_unspaced(c: char) -> bool {
     // The extension, unlike the script, also covers shared letters such as the long vowel ー of both kana.
-    !c.is_ascii() && c.script_extension().iter().all(|script| UNSPACED_SCRIPTS.contains(&script))
+    !c.is_ascii()
+        && c.script_extension()
+            .iter()
+            .all(|script| UNSPACED_SCRIPTS.contains(&script))
 }
 
 /// One spelling for texts that differ only in case, spacing and Unicode form, and for `1999` and `1999.0`.
 pub(super) fn comparable(text: &str) -> String {
     let text = without_zero_fraction(text);
-    let folded = if text.is_ascii() { text.to_ascii_lowercase() } else { caseless_form(text) };
+    let folded = if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        caseless_form(text)
+    };
     folded.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// `1999` for `1999.0`, which is how pandas writes a column of integers that has a missing value.
 pub(super) fn without_zero_fraction(text: &str) -> &str {
-    text.strip_suffix(".0").filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(text)
+    text.strip_suffix(".0")
+        .filter(|whole| whole.parse::<i128>().is_ok())
+        .unwrap_or(text)
 }
 
 /// The form of a compatibility caseless match (the Unicode Standard, D146).
 fn caseless_form(text: &str) -> String {
     let visible = text.chars().filter(|&c| c.is_ascii() || !is_ignorable(c));
-    let folded: String = visible.nfd().default_case_fold().nfkd().default_case_fold().nfkd().collect();
+    let folded: String = visible
+        .nfd()
+        .default_case_fold()
+        .nfkd()
+        .default_case_fold()
+        .nfkd()
+        .collect();
     // Turkish pairs I with ı and İ with i, and other languages pair I with i. So all four must fold alike.
     folded.replace('ı', "i").replace("i\u{307}", "i")
 }
@@ -146,8 +169,7 @@ mod tests {
 
     #[test]
     fn latin_letters_become_ascii() {
-        let text =
-            "Łódź Søren Đặng IŞIK Işık İzmir Strauß STRAUẞ Æsir Œuvre Þór Ħal Məmməd ﬁn Ａｃｍｅ™ co\u{ad}op Oʼ Neil";
+        let text = "Łódź Søren Đặng IŞIK Işık İzmir Strauß STRAUẞ Æsir Œuvre Þór Ħal Məmməd ﬁn Ａｃｍｅ™ co\u{ad}op Oʼ Neil";
         assert_eq!(
             normal(text),
             "lodz soren dang isik isik izmir strauss strauss aesir oeuvre thor hal memmed fin acme coop o neil"
@@ -157,15 +179,24 @@ mod tests {
     #[test]
     fn other_scripts_lose_their_case_but_keep_their_letters() {
         assert_eq!(normal("ΟΔΟΣ οδός Москва ١٢๓"), "οδοσ οδοσ москва 123");
-        for [a, b] in [["王", "汪"], ["橋", "箸"], ["ขาว", "คาว"], ["سعد", "صعد"], ["мать", "мат"], ["η", "ι"]]
-        {
+        for [a, b] in [
+            ["王", "汪"],
+            ["橋", "箸"],
+            ["ขาว", "คาว"],
+            ["سعد", "صعد"],
+            ["мать", "мат"],
+            ["η", "ι"],
+        ] {
             assert_ne!(normal(a), normal(b));
         }
     }
 
     #[test]
     fn an_unspaced_stretch_is_one_word() {
-        assert_eq!(normal("山田\u{3000}太郎 iPhone15手机・ケース"), "山田太郎 iphone15 手机ケース");
+        assert_eq!(
+            normal("山田\u{3000}太郎 iPhone15手机・ケース"),
+            "山田太郎 iphone15 手机ケース"
+        );
         assert_eq!(normal("ｺｰﾋｰ 葛\u{e0100}飾"), "コーヒー葛飾");
     }
 

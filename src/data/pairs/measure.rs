@@ -43,34 +43,55 @@ impl Compared {
     ) -> Result<Self> {
         match measure {
             Measure::Number => {
-                let mut read = |side: usize| numbers(&sides[side].table, columns[side], notation.decimal, notes);
+                let mut read = |side: usize| {
+                    numbers(&sides[side].table, columns[side], notation.decimal, notes)
+                };
                 Ok(Self::Numbers([read(0)?, read(1)?]))
             }
             Measure::Date => {
-                let mut read =
-                    |side: usize| dates::days(&sides[side].table, columns[side], notation.date_orders[side], notes);
+                let mut read = |side: usize| {
+                    dates::days(
+                        &sides[side].table,
+                        columns[side],
+                        notation.date_orders[side],
+                        notes,
+                    )
+                };
                 Ok(Self::Dates([read(0)?, read(1)?]))
             }
             _ => {
                 let texts = [0, 1].map(|side| {
                     let column = TextColumn::new(&sides[side].table, columns[side]);
                     notes.extend(column.doubt());
-                    column.cells().map(|cell| column.folded(cell, measure)).collect()
+                    column
+                        .cells()
+                        .map(|cell| column.folded(cell, measure))
+                        .collect()
                 });
-                Ok(Self::of_texts(texts, measure, [Unit::Words, Unit::Trigrams]))
+                Ok(Self::of_texts(
+                    texts,
+                    measure,
+                    [Unit::Words, Unit::Trigrams],
+                ))
             }
         }
     }
 
     /// Folded texts under a measure of text, which cuts them into these `words` or `trigrams`.
-    pub(super) fn of_texts(texts: [Vec<String>; 2], measure: Measure, [words, trigrams]: [Unit; 2]) -> Self {
+    pub(super) fn of_texts(
+        texts: [Vec<String>; 2],
+        measure: Measure,
+        [words, trigrams]: [Unit; 2],
+    ) -> Self {
         match measure {
             Measure::Trigram => Self::Tokens(Vectors::tf_idf(&texts, trigrams)),
             Measure::Words => Self::Tokens(Vectors::tf_idf(&texts, words)),
             Measure::Jaccard => Self::Tokens(Vectors::sets(&texts, words)),
             Measure::Equal => Self::Tokens(Vectors::sets(&texts, Unit::Whole)),
             Measure::Edit => Self::Edit(texts),
-            Measure::Number | Measure::Date => unreachable!("{} is no measure of text", measure.name()),
+            Measure::Number | Measure::Date => {
+                unreachable!("{} is no measure of text", measure.name())
+            }
         }
     }
 
@@ -87,11 +108,17 @@ impl Compared {
     pub(super) fn similarity(&self, [left, right]: [usize; 2]) -> f64 {
         let exact = match self {
             Self::Tokens(vectors) => vectors.similarity([left, right]),
-            Self::Edit([lefts, rights]) if lefts[left].is_empty() || rights[right].is_empty() => 0.0,
-            Self::Edit([lefts, rights]) => strsim::normalized_levenshtein(&lefts[left], &rights[right]),
+            Self::Edit([lefts, rights]) if lefts[left].is_empty() || rights[right].is_empty() => {
+                0.0
+            }
+            Self::Edit([lefts, rights]) => {
+                strsim::normalized_levenshtein(&lefts[left], &rights[right])
+            }
             // Not rounded: two dates in seconds may differ in the tenth digit.
             Self::Numbers([lefts, rights]) => {
-                return lefts[left].zip(rights[right]).map_or(0.0, |(a, b)| closeness(a, b));
+                return lefts[left]
+                    .zip(rights[right])
+                    .map_or(0.0, |(a, b)| closeness(a, b));
             }
             Self::Dates([lefts, rights]) => {
                 let days_apart = lefts[left].zip(rights[right]).map(|(a, b)| (a - b).abs());
@@ -104,14 +131,24 @@ impl Compared {
 
 /// The smaller over the larger, for numbers of one sign.
 fn closeness(a: f64, b: f64) -> f64 {
-    if a == b { 1.0 } else { (a / b).min(b / a).max(0.0) + 0.0 }
+    if a == b {
+        1.0
+    } else {
+        (a / b).min(b / a).max(0.0) + 0.0
+    }
 }
 
 /// A cell without a currency sign, or a word that stands apart from its number. The `k` of `1.5k` stays, and is refused.
 fn bare(cell: &str) -> &str {
     let is_word = |word: &str| word.chars().all(char::is_alphabetic);
-    let cell = cell.split_once(' ').filter(|(first, _)| is_word(first)).map_or(cell, |(_, rest)| rest);
-    let cell = cell.rsplit_once(' ').filter(|(_, last)| is_word(last)).map_or(cell, |(rest, _)| rest);
+    let cell = cell
+        .split_once(' ')
+        .filter(|(first, _)| is_word(first))
+        .map_or(cell, |(_, rest)| rest);
+    let cell = cell
+        .rsplit_once(' ')
+        .filter(|(_, last)| is_word(last))
+        .map_or(cell, |(rest, _)| rest);
     cell.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹₩₽¢".contains(c))
 }
 
@@ -121,16 +158,29 @@ pub(super) fn numbers(
     decimal: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>> {
-    let values = || (0..table.rows()).map(|row| Some(table.cell(row, column)).filter(|cell| !is_missing(cell)));
+    let values = || {
+        (0..table.rows()).map(|row| Some(table.cell(row, column)).filter(|cell| !is_missing(cell)))
+    };
     let name = clipped(&table.columns[column].name);
-    let mark = decimal.map_or_else(|| Decimal::of(table, &[column], bare, notes), Decimal::named)?;
-    let dressed: Vec<&str> = values().flatten().filter(|&cell| bare(cell) != cell).collect();
+    let mark = decimal.map_or_else(
+        || Decimal::of(table, &[column], bare, notes),
+        Decimal::named,
+    )?;
+    let dressed: Vec<&str> = values()
+        .flatten()
+        .filter(|&cell| bare(cell) != cell)
+        .collect();
     let read = |(row, cell): (usize, Option<&str>)| {
         let number = cell.map(|cell| {
             mark.parse(bare(cell)).ok_or_else(|| {
-                let error =
-                    table.error_at(row, column, format!("`{}` in column `{name}` is not a number", clipped(cell)));
-                error.help("correct or empty it, or compare this column as text, with `equal` or `edit`")
+                let error = table.error_at(
+                    row,
+                    column,
+                    format!("`{}` in column `{name}` is not a number", clipped(cell)),
+                );
+                error.help(
+                    "correct or empty it, or compare this column as text, with `equal` or `edit`",
+                )
             })
         });
         number.transpose()

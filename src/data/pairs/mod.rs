@@ -43,14 +43,16 @@ impl Records {
         let format_warning = table.format_warning(id);
         table.notes.extend(format_warning);
         let mut seen = rustc_hash::FxHashSet::default();
-        if let Some(row) =
-            (0..table.rows()).find(|&row| table.cell(row, id).is_empty() || !seen.insert(table.cell(row, id)))
+        if let Some(row) = (0..table.rows())
+            .find(|&row| table.cell(row, id).is_empty() || !seen.insert(table.cell(row, id)))
         {
             let cause = match table.cell(row, id) {
                 "" => "this record has no id".to_owned(),
                 id => format!("two records have the id `{}`", clipped(id)),
             };
-            return Err(table.error_at(row, id, cause).help("give each record its own value in a column named id"));
+            return Err(table
+                .error_at(row, id, cause)
+                .help("give each record its own value in a column named id"));
         }
         Ok(Self { table, id })
     }
@@ -79,7 +81,11 @@ fn is_one_table(sides: [&Records; 2]) -> bool {
 
 /// A pair as it is listed. In one table the lesser id is on the left, however the rows are ordered.
 fn oriented(sides: [&Records; 2], [a, b]: [usize; 2]) -> [usize; 2] {
-    if is_one_table(sides) && sides[0].id(a) > sides[0].id(b) { [b, a] } else { [a, b] }
+    if is_one_table(sides) && sides[0].id(a) > sides[0].id(b) {
+        [b, a]
+    } else {
+        [a, b]
+    }
 }
 
 impl<'a> Pairs<'a> {
@@ -93,15 +99,20 @@ impl<'a> Pairs<'a> {
     ) -> Result<Self> {
         let [left, right] = sides.map(|side| side.table.rows());
         if left.saturating_mul(top.min(right)) > super::MAX_ROWS {
-            return Err(Error::input(format!("that could make more than the limit of {} pairs", super::MAX_ROWS))
-                .help("lower --top"));
+            return Err(Error::input(format!(
+                "that could make more than the limit of {} pairs",
+                super::MAX_ROWS
+            ))
+            .help("lower --top"));
         }
         let mut features = Vec::<(String, Compared)>::new();
         let mut scores_v1 = Vec::new();
         let mut shown = [Vec::new(), Vec::new()];
         for spec in specs {
-            let columns =
-                [sides[0].table.find_readable(&spec.columns[0])?, sides[1].table.find_readable(&spec.columns[1])?];
+            let columns = [
+                sides[0].table.find_readable(&spec.columns[0])?,
+                sides[1].table.find_readable(&spec.columns[1])?,
+            ];
             if is_one_table(sides) && columns[0] != columns[1] {
                 let error = Error::input(
                     "in one table a pair has no left and right, so a column can only be compared with itself",
@@ -109,29 +120,42 @@ impl<'a> Pairs<'a> {
                 return Err(error.help("write COLUMN:MEASURE"));
             }
             let tables = sides.map(|side| &side.table);
-            let [left_key, right_key] = [0, 1].map(|side| tables[side].columns[columns[side]].key());
+            let [left_key, right_key] =
+                [0, 1].map(|side| tables[side].columns[columns[side]].key());
             let name = spec::feature_name([&left_key, &right_key], spec.measure);
             if features.iter().any(|feature| feature.0 == name) {
-                return Err(Error::input(format!("two comparisons make the feature `{}`", clipped(&name)))
-                    .help("give each --compare once"));
+                return Err(Error::input(format!(
+                    "two comparisons make the feature `{}`",
+                    clipped(&name)
+                ))
+                .help("give each --compare once"));
             }
             let compared = Compared::new(sides, columns, spec.measure, notation, notes)?;
             if let Some(side) = [0, 1].into_iter().find(|&side| compared.is_empty(side)) {
                 let cause = has_no_values(tables[side], columns[side], spec.measure);
                 // Blocking goes by the first comparison, and would keep no pair.
                 if features.is_empty() {
-                    return Err(Error::input(cause).help("fill it in, or put another comparison first"));
+                    return Err(
+                        Error::input(cause).help("fill it in, or put another comparison first")
+                    );
                 }
-                notes.push(format!("{cause}, so `{}` is 0 for every pair", clipped(&name)));
+                notes.push(format!(
+                    "{cause}, so `{}` is 0 for every pair",
+                    clipped(&name)
+                ));
             }
-            let compared_v1 = scoring_v1::compared(tables, columns, spec.measure, notation.decimal, &compared);
-            scores_v1.extend(compared_v1.map(|compared| (scoring_v1::column_name(&name), compared)));
+            let compared_v1 =
+                scoring_v1::compared(tables, columns, spec.measure, notation.decimal, &compared);
+            scores_v1
+                .extend(compared_v1.map(|compared| (scoring_v1::column_name(&name), compared)));
             features.push((name, compared));
             for side in [0, 1] {
                 if columns[side] != sides[side].id && !shown[side].contains(&columns[side]) {
                     shown[side].push(columns[side]);
                     let warning = sides[side].table.format_warning(columns[side]);
-                    notes.extend(warning.filter(|warning| spec.measure != Measure::Number && !notes.contains(warning)));
+                    notes.extend(warning.filter(|warning| {
+                        spec.measure != Measure::Number && !notes.contains(warning)
+                    }));
                 }
             }
         }
@@ -139,7 +163,13 @@ impl<'a> Pairs<'a> {
         // A column that is compared twice, or with itself, has given its notes twice.
         let mut said = rustc_hash::FxHashSet::default();
         notes.retain(|note| said.insert(note.clone()));
-        Ok(Self { sides, features, scores_v1, shown, kept })
+        Ok(Self {
+            sides,
+            features,
+            scores_v1,
+            shown,
+            kept,
+        })
     }
 
     /// The columns of scores, in their order in the file.
@@ -167,25 +197,61 @@ impl<'a> Pairs<'a> {
     /// The header and the rows of a point file, with labels if the `matches` are known.
     pub(crate) fn rows(&self, matches: Option<&Matches>) -> impl Iterator<Item = Vec<String>> {
         const AT_ONCE: usize = 512;
-        let texts = || [0, 1].into_iter().flat_map(|side| self.shown[side].iter().map(move |&column| (side, column)));
+        let texts = || {
+            [0, 1]
+                .into_iter()
+                .flat_map(|side| self.shown[side].iter().map(move |&column| (side, column)))
+        };
         let mut header = vec!["left_id".to_owned(), "right_id".to_owned()];
         header.extend(texts().map(|(side, column)| {
-            format!("{}_{}", ["left", "right"][side], self.sides[side].table.columns[column].name)
+            format!(
+                "{}_{}",
+                ["left", "right"][side],
+                self.sides[side].table.columns[column].name
+            )
         }));
-        header.extend(self.scores().map(|feature| feature.0.clone()).chain(matches.map(|_| "label".to_owned())));
+        header.extend(
+            self.scores()
+                .map(|feature| feature.0.clone())
+                .chain(matches.map(|_| "label".to_owned())),
+        );
         let row = move |pair: [usize; 2]| -> Vec<String> {
             let ids = [0, 1].map(|side| self.sides[side].id(pair[side]).to_owned());
-            let texts = texts().map(|(side, column)| self.sides[side].table.cell(pair[side], column).to_owned());
-            let features = self.scores().map(|feature| feature.1.similarity(pair).to_string());
-            let label = matches.map(|matches| if matches.pairs.contains(&pair) { "1" } else { "-1" }.to_owned());
-            ids.into_iter().chain(texts).chain(features).chain(label).collect()
+            let texts = texts()
+                .map(|(side, column)| self.sides[side].table.cell(pair[side], column).to_owned());
+            let features = self
+                .scores()
+                .map(|feature| feature.1.similarity(pair).to_string());
+            let label = matches.map(|matches| {
+                if matches.pairs.contains(&pair) {
+                    "1"
+                } else {
+                    "-1"
+                }
+                .to_owned()
+            });
+            ids.into_iter()
+                .chain(texts)
+                .chain(features)
+                .chain(label)
+                .collect()
         };
-        let batches = self.kept.chunks(AT_ONCE).enumerate().flat_map(move |(batch, kept)| {
-            let of_left = |(i, rights): (usize, &Vec<u32>)| {
-                rights.iter().map(|&right| row([batch * AT_ONCE + i, right as usize])).collect::<Vec<_>>()
-            };
-            kept.par_iter().enumerate().flat_map_iter(of_left).collect::<Vec<_>>()
-        });
+        let batches = self
+            .kept
+            .chunks(AT_ONCE)
+            .enumerate()
+            .flat_map(move |(batch, kept)| {
+                let of_left = |(i, rights): (usize, &Vec<u32>)| {
+                    rights
+                        .iter()
+                        .map(|&right| row([batch * AT_ONCE + i, right as usize]))
+                        .collect::<Vec<_>>()
+                };
+                kept.par_iter()
+                    .enumerate()
+                    .flat_map_iter(of_left)
+                    .collect::<Vec<_>>()
+            });
         std::iter::once(header).chain(batches)
     }
 }
@@ -196,12 +262,21 @@ fn has_no_values(table: &Table, column: usize, measure: Measure) -> String {
     if (0..table.rows()).all(|row| table.cell(row, column).is_empty()) {
         format!("column `{name}` of {} is empty", table.name)
     } else {
-        format!("column `{name}` of {} has no value that `{}` can compare", table.name, measure.name())
+        format!(
+            "column `{name}` of {} has no value that `{}` can compare",
+            table.name,
+            measure.name()
+        )
     }
 }
 
 /// For each left record, the right ones that it keeps.
-fn block(sides: [&Records; 2], compared: &Compared, top: usize, notes: &mut Vec<String>) -> Vec<Vec<u32>> {
+fn block(
+    sides: [&Records; 2],
+    compared: &Compared,
+    top: usize,
+    notes: &mut Vec<String>,
+) -> Vec<Vec<u32>> {
     // One more shows whether the last place was tied, and in one table a record finds itself.
     let mut found = blocking::top(compared, top + 1 + usize::from(is_one_table(sides)));
     let mut tied = 0;
@@ -214,7 +289,11 @@ fn block(sides: [&Records; 2], compared: &Compared, top: usize, notes: &mut Vec<
     let alone = found.iter().filter(|rights| rights.is_empty()).count();
     if alone > 0 {
         let records = if alone == 1 { "record" } else { "records" };
-        let (other, these) = if is_one_table(sides) { ("other", "") } else { ("right", "left ") };
+        let (other, these) = if is_one_table(sides) {
+            ("other", "")
+        } else {
+            ("right", "left ")
+        };
         notes.push(format!(
             "by the first comparison, no {other} record has anything in common with {alone} {these}{records}"
         ));
@@ -232,8 +311,12 @@ fn block(sides: [&Records; 2], compared: &Compared, top: usize, notes: &mut Vec<
     let mut kept = vec![Vec::new(); found.len()];
     let mut seen = rustc_hash::FxHashSet::default();
     for (record, others) in found.iter().enumerate() {
-        let pairs = others.iter().map(|&other| oriented(sides, [record, other as usize]));
-        pairs.filter(|&pair| seen.insert(pair)).for_each(|[left, right]| kept[left].push(right as u32));
+        let pairs = others
+            .iter()
+            .map(|&other| oriented(sides, [record, other as usize]));
+        pairs
+            .filter(|&pair| seen.insert(pair))
+            .for_each(|[left, right]| kept[left].push(right as u32));
     }
     kept
 }

@@ -34,14 +34,21 @@ pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
     }
     let fields = |prefix: &str| -> Vec<(String, usize)> {
         let keys = pairs.columns.iter().map(|column| column.key()).zip(0..);
-        keys.filter_map(|(key, column)| Some((key.strip_prefix(prefix)?.to_owned(), column))).collect()
+        keys.filter_map(|(key, column)| Some((key.strip_prefix(prefix)?.to_owned(), column)))
+            .collect()
     };
-    let Some((_, measure)) = MEASURES.into_iter().find(|(name, _)| feature.ends_with(&format!("_{name}"))) else {
+    let Some((_, measure)) = MEASURES
+        .into_iter()
+        .find(|(name, _)| feature.ends_with(&format!("_{name}")))
+    else {
         return false;
     };
     let rights = fields("right_");
     for (left_key, left) in fields("left_") {
-        if let Some((_, right)) = rights.iter().find(|(key, _)| feature_name([&left_key, key], measure) == feature) {
+        if let Some((_, right)) = rights
+            .iter()
+            .find(|(key, _)| feature_name([&left_key, key], measure) == feature)
+        {
             return differs(pairs, left, measure) || differs(pairs, *right, measure);
         }
     }
@@ -58,27 +65,50 @@ pub(super) fn compared(
 ) -> Option<Compared> {
     if let Compared::Numbers(numbers_today) = today {
         // Numbers are scored as they were, but a cell may be read differently, as a merged one is.
-        let is_reread = |side: usize| cell_pairs(tables[side], columns[side]).any(|[cell, cell_v1]| cell != cell_v1);
+        let is_reread = |side: usize| {
+            cell_pairs(tables[side], columns[side]).any(|[cell, cell_v1]| cell != cell_v1)
+        };
         if !is_reread(0) && !is_reread(1) {
             return None;
         }
-        let read = |side: usize| numbers(as_read(tables[side]), columns[side], decimal, &mut Vec::new()).ok();
+        let read = |side: usize| {
+            numbers(
+                as_read(tables[side]),
+                columns[side],
+                decimal,
+                &mut Vec::new(),
+            )
+            .ok()
+        };
         let numbers_v1 = [read(0)?, read(1)?];
         return (numbers_v1 != *numbers_today).then_some(Compared::Numbers(numbers_v1));
     }
-    if ![0, 1].into_iter().any(|side| differs(tables[side], columns[side], measure)) {
+    if ![0, 1]
+        .into_iter()
+        .any(|side| differs(tables[side], columns[side], measure))
+    {
         return None;
     }
-    let texts = [0, 1]
-        .map(|side| cell_pairs(tables[side], columns[side]).map(|[_, cell_v1]| folded(cell_v1, measure)).collect());
-    Some(Compared::of_texts(texts, measure, [Unit::SpacedWords, Unit::SpacedTrigrams]))
+    let texts = [0, 1].map(|side| {
+        cell_pairs(tables[side], columns[side])
+            .map(|[_, cell_v1]| folded(cell_v1, measure))
+            .collect()
+    });
+    Some(Compared::of_texts(
+        texts,
+        measure,
+        [Unit::SpacedWords, Unit::SpacedTrigrams],
+    ))
 }
 
 /// A table with the cells that version 1 took from its file.
 fn as_read(table: &Table) -> &Table {
     // A former table has a source text of its own only if the user has named an encoding. That makes another input,
     // and the scores of garbled text would serve no model.
-    table.former().filter(|former| former.source.is_empty()).unwrap_or(table)
+    table
+        .former()
+        .filter(|former| former.source.is_empty())
+        .unwrap_or(table)
 }
 
 /// Each cell of a column as it is read today, and as it was for version 1.
@@ -94,7 +124,8 @@ fn differs(table: &Table, column: usize, measure: Measure) -> bool {
     }
     let today = TextColumn::new(table, column);
     let is_cut_into_tokens = ![Measure::Edit, Measure::Equal].contains(&measure);
-    let mut doubtful = cell_pairs(table, column).filter(|[cell, cell_v1]| cell != cell_v1 || !is_plain(cell));
+    let mut doubtful =
+        cell_pairs(table, column).filter(|[cell, cell_v1]| cell != cell_v1 || !is_plain(cell));
     doubtful.any(|[cell, cell_v1]| {
         let text = today.folded(cell, measure);
         text != folded(cell_v1, measure) || (is_cut_into_tokens && text.contains(is_unspaced))
@@ -109,7 +140,11 @@ fn is_plain(cell: &str) -> bool {
 fn folded(cell: &str, measure: Measure) -> String {
     match measure {
         _ if is_missing(cell) => String::new(),
-        Measure::Equal => without_zero_fraction(cell).to_lowercase().split_whitespace().collect::<Vec<_>>().join(" "),
+        Measure::Equal => without_zero_fraction(cell)
+            .to_lowercase()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
         Measure::Edit => normal(cell).chars().take(EDIT_CHARS).collect(),
         _ => normal(cell),
     }
@@ -128,7 +163,9 @@ fn normal(text: &str) -> String {
         }
     }
     let plain = plain.to_lowercase();
-    let words = plain.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c)).filter(|word| !word.is_empty());
+    let words = plain
+        .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
+        .filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join(" ")
 }
 

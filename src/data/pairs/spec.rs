@@ -28,7 +28,11 @@ pub(super) const MEASURES: [(&str, Measure); 7] = [
 
 impl Measure {
     pub(super) fn name(self) -> &'static str {
-        MEASURES.iter().find(|known| known.1 == self).expect("every measure has a name").0
+        MEASURES
+            .iter()
+            .find(|known| known.1 == self)
+            .expect("every measure has a name")
+            .0
     }
 
     pub(super) fn is_of_text(self) -> bool {
@@ -45,9 +49,20 @@ pub(crate) struct Spec {
 
 /// The name of a comparison of two columns, given by their keys. The reader of point files takes it for a feature.
 pub(super) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String {
-    let stem = if left == right { left.to_owned() } else { format!("{left}_{right}") };
-    let is_reserved = ["left", "right", "label"].iter().any(|prefix| stem.starts_with(prefix));
-    format!("{}{}_{}", if is_reserved { "same_" } else { "" }, stem.replace(',', "_"), measure.name())
+    let stem = if left == right {
+        left.to_owned()
+    } else {
+        format!("{left}_{right}")
+    };
+    let is_reserved = ["left", "right", "label"]
+        .iter()
+        .any(|prefix| stem.starts_with(prefix));
+    format!(
+        "{}{}_{}",
+        if is_reserved { "same_" } else { "" },
+        stem.replace(',', "_"),
+        measure.name()
+    )
 }
 
 impl FromStr for Spec {
@@ -56,12 +71,25 @@ impl FromStr for Spec {
     fn from_str(text: &str) -> Result<Self, String> {
         let names = MEASURES.map(|known| known.0);
         let (columns, measure) = text.rsplit_once(':').ok_or_else(|| {
-            format!("write COLUMN:MEASURE or LEFT_COLUMN=RIGHT_COLUMN:MEASURE, with one of {}", names.join(", "))
+            format!(
+                "write COLUMN:MEASURE or LEFT_COLUMN=RIGHT_COLUMN:MEASURE, with one of {}",
+                names.join(", ")
+            )
         })?;
-        let known = MEASURES.into_iter().find(|known| known.0.eq_ignore_ascii_case(measure.trim()));
-        let (_, measure) = known
-            .ok_or_else(|| format!("there is no measure `{}`; {}", clipped(measure), did_you_mean(measure, names)))?;
+        let known = MEASURES
+            .into_iter()
+            .find(|known| known.0.eq_ignore_ascii_case(measure.trim()));
+        let (_, measure) = known.ok_or_else(|| {
+            format!(
+                "there is no measure `{}`; {}",
+                clipped(measure),
+                did_you_mean(measure, names)
+            )
+        })?;
         let columns: [&str; 2] = columns.split_once('=').unwrap_or((columns, columns)).into();
-        Ok(Self { columns: columns.map(str::to_owned), measure })
+        Ok(Self {
+            columns: columns.map(str::to_owned),
+            measure,
+        })
     }
 }

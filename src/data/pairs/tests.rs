@@ -5,7 +5,12 @@ use super::tokens::{Unit, Vectors};
 use super::*;
 use crate::testing::cases;
 
-const MEASURES_OF_WORDS: [Measure; 4] = [Measure::Trigram, Measure::Words, Measure::Jaccard, Measure::Edit];
+const MEASURES_OF_WORDS: [Measure; 4] = [
+    Measure::Trigram,
+    Measure::Words,
+    Measure::Jaccard,
+    Measure::Edit,
+];
 
 fn table(text: &str) -> Table {
     Table::parse("t.csv", text.into()).unwrap()
@@ -13,14 +18,24 @@ fn table(text: &str) -> Table {
 
 fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [Records; 2] {
     values.map(|values| {
-        let rows: String =
-            values.iter().enumerate().map(|(i, value)| format!("r{i},\"{}\"\n", value.as_ref())).collect();
+        let rows: String = values
+            .iter()
+            .enumerate()
+            .map(|(i, value)| format!("r{i},\"{}\"\n", value.as_ref()))
+            .collect();
         Records::new(table(&format!("id,v\n{rows}"))).unwrap()
     })
 }
 
 fn compared(sides: &[Records; 2], measure: Measure) -> Compared {
-    Compared::new(sides.each_ref(), [1, 1], measure, Notation::default(), &mut Vec::new()).unwrap()
+    Compared::new(
+        sides.each_ref(),
+        [1, 1],
+        measure,
+        Notation::default(),
+        &mut Vec::new(),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -29,7 +44,12 @@ fn measures_have_their_values() {
     let rare = 1.0 + 1.5f64.ln();
     for (measure, left, right, expected) in [
         (Measure::Words, "a b", "b c", 1.0 / (1.0 + rare * rare)),
-        (Measure::Trigram, "ab", "abc", 1.0 / ((1.0 + rare * rare) * (1.0 + 2.0 * rare * rare)).sqrt()),
+        (
+            Measure::Trigram,
+            "ab",
+            "abc",
+            1.0 / ((1.0 + rare * rare) * (1.0 + 2.0 * rare * rare)).sqrt(),
+        ),
         (Measure::Trigram, "J&#246;rg  MÜLLER", "jorg, muller", 1.0),
         (Measure::Jaccard, "a b b c", "c d b", 0.5),
         (Measure::Edit, "kitten", "sitting", 4.0 / 7.0),
@@ -50,7 +70,10 @@ fn measures_have_their_values() {
         (Measure::Date, "2001-05-01", "1 May 2002", 0.5),
     ] {
         let found = compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
-        assert!((found - expected).abs() < 1e-9, "{measure:?} of {left} and {right} is {found}");
+        assert!(
+            (found - expected).abs() < 1e-9,
+            "{measure:?} of {left} and {right} is {found}"
+        );
     }
     for (_, measure) in MEASURES {
         // Among numbers, NA can only mean that one is missing.
@@ -67,9 +90,14 @@ fn measures_have_their_values() {
 #[test]
 fn vowels_tones_and_voicing_are_no_accents() {
     for measure in MEASURES_OF_WORDS {
-        let similarity = |left, right| compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
-        for (left, right) in [("दिल", "दाल"), ("ข้าว", "ขาว"), ("ガラス", "カラス")] {
-            assert!(similarity(left, right) < 1.0 && similarity(left, left) == 1.0, "{measure:?} of {left}");
+        let similarity =
+            |left, right| compared(&sides([&[left], &[right]]), measure).similarity([0, 0]);
+        for (left, right) in [("दिल", "दाल"), ("ข้าว", "ขาว"), ("ガラス", "カラス")]
+        {
+            assert!(
+                similarity(left, right) < 1.0 && similarity(left, left) == 1.0,
+                "{measure:?} of {left}"
+            );
         }
         assert_eq!(similarity("Việt Αθήνα ёлка", "viet αθηνα елка"), 1.0);
     }
@@ -77,12 +105,31 @@ fn vowels_tones_and_voicing_are_no_accents() {
 
 #[test]
 fn blocking_finds_near_names_in_scripts_without_spaces() {
-    let lefts =
-        ["王明", "青山电子有限公司", "さくら商事株式会社", "トヨタジドウシャ", "บริษัทสยามซีเมนต์จำกัด", "ភ្នំពេញថ្មី", "ວຽງຈັນ"];
-    let rights = ["王小明", "青山电子公司", "さくら商事", "トヨタ", "สยามซีเมนต์", "ភ្នំពេញ", "ນະຄອນວຽງຈັນ"];
+    let lefts = [
+        "王明",
+        "青山电子有限公司",
+        "さくら商事株式会社",
+        "トヨタジドウシャ",
+        "บริษัทสยามซีเมนต์จำกัด",
+        "ភ្នំពេញថ្មី",
+        "ວຽງຈັນ",
+    ];
+    let rights = [
+        "王小明",
+        "青山电子公司",
+        "さくら商事",
+        "トヨタ",
+        "สยามซีเมนต์",
+        "ភ្នំពេញ",
+        "ນະຄອນວຽງຈັນ",
+    ];
     let sides = sides([&lefts, &rights]);
     for measure in MEASURES_OF_WORDS {
-        assert_eq!(blocking::top(&compared(&sides, measure), 1), [[0], [1], [2], [3], [4], [5], [6]], "{measure:?}");
+        assert_eq!(
+            blocking::top(&compared(&sides, measure), 1),
+            [[0], [1], [2], [3], [4], [5], [6]],
+            "{measure:?}"
+        );
     }
 }
 
@@ -108,21 +155,37 @@ fn a_search_that_runs_out_passes_over_the_common_tokens() {
     let mut rights = vec!["the".to_owned(); 50];
     rights.push("the zebra".to_owned());
     let vectors = Vectors::tf_idf(&[vec!["the zebra".to_owned()], rights], Unit::Words);
-    assert_eq!(blocking::by_tokens(&vectors, 100, 3, |_, shortlist| shortlist), [[50, 0, 1]]);
+    assert_eq!(
+        blocking::by_tokens(&vectors, 100, 3, |_, shortlist| shortlist),
+        [[50, 0, 1]]
+    );
 }
 
 #[test]
 fn matches_are_read_as_they_come() {
-    let sides = [Records::new(table("id,v\na,1\nb,2")).unwrap(), Records::new(table("id,v\nx,1\ny,2")).unwrap()];
-    for text in ["l,r\na,x\nb,y", "r,l\nx,a\ny,b", "a,x\nb,y", ",l,r\n0,a,x\n1,b,y\n2,b,y", "l,r\na,x\nq,x\nb,y"] {
+    let sides = [
+        Records::new(table("id,v\na,1\nb,2")).unwrap(),
+        Records::new(table("id,v\nx,1\ny,2")).unwrap(),
+    ];
+    for text in [
+        "l,r\na,x\nb,y",
+        "r,l\nx,a\ny,b",
+        "a,x\nb,y",
+        ",l,r\n0,a,x\n1,b,y\n2,b,y",
+        "l,r\na,x\nq,x\nb,y",
+    ] {
         assert_eq!(
-            Matches::new(&mut table(text), sides.each_ref()).unwrap().pairs,
+            Matches::new(&mut table(text), sides.each_ref())
+                .unwrap()
+                .pairs,
             [[0, 0], [1, 1]].into_iter().collect(),
             "{text}"
         );
     }
     assert!(
-        ["l,r\nq,q", "l,r,label\na,x,0"].iter().all(|text| Matches::new(&mut table(text), sides.each_ref()).is_err())
+        ["l,r\nq,q", "l,r,label\na,x,0"]
+            .iter()
+            .all(|text| Matches::new(&mut table(text), sides.each_ref()).is_err())
     );
     assert!(Records::new(table("id,v\na,1\na,2")).is_err());
 }

@@ -22,9 +22,16 @@ pub(super) struct TextColumn<'a> {
 impl<'a> TextColumn<'a> {
     pub(super) fn new(table: &'a Table, column: usize) -> Self {
         let cells = (0..table.rows()).map(|row| table.cell(row, column));
-        let mut values = cells.filter(|cell| !is_missing(cell) && !is_spreadsheet_error(cell)).peekable();
-        let is_numeric = values.peek().is_some() && values.all(|cell| !cell.contains(char::is_alphabetic));
-        Self { table, column, is_numeric }
+        let mut values = cells
+            .filter(|cell| !is_missing(cell) && !is_spreadsheet_error(cell))
+            .peekable();
+        let is_numeric =
+            values.peek().is_some() && values.all(|cell| !cell.contains(char::is_alphabetic));
+        Self {
+            table,
+            column,
+            is_numeric,
+        }
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = &'a str> {
@@ -32,7 +39,9 @@ impl<'a> TextColumn<'a> {
     }
 
     fn is_missing(&self, cell: &str) -> bool {
-        matches!(cell, "" | "?") || is_spreadsheet_error(cell) || (self.is_numeric && is_missing(cell))
+        matches!(cell, "" | "?")
+            || is_spreadsheet_error(cell)
+            || (self.is_numeric && is_missing(cell))
     }
 
     /// What a measure compares of one of its cells; empty if the value is missing.
@@ -47,7 +56,10 @@ impl<'a> TextColumn<'a> {
 
     /// A note, if many of the cells that are taken as text may stand for a missing value.
     pub(super) fn doubt(&self) -> Option<String> {
-        let doubtful: Vec<&str> = self.cells().filter(|cell| is_missing(cell) && !self.is_missing(cell)).collect();
+        let doubtful: Vec<&str> = self
+            .cells()
+            .filter(|cell| is_missing(cell) && !self.is_missing(cell))
+            .collect();
         let rows = self.table.rows();
         if doubtful.len() < 2 || (doubtful.len() as f64) < FREQUENT_SHARE * rows as f64 {
             return None;

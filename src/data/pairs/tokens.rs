@@ -28,7 +28,9 @@ impl Unit {
         }
         for word in text.split(' ') {
             match self {
-                Self::Words | Self::Trigrams if word.starts_with(is_unspaced) => characters_and_pairs(word, &mut take),
+                Self::Words | Self::Trigrams if word.starts_with(is_unspaced) => {
+                    characters_and_pairs(word, &mut take)
+                }
                 Self::Trigrams | Self::SpacedTrigrams => trigrams(word, &mut take),
                 _ => take(word),
             }
@@ -38,8 +40,13 @@ impl Unit {
 
 fn trigrams(word: &str, mut take: impl FnMut(&str)) {
     let word = format!(" {word} ");
-    let cuts: Vec<usize> = word.char_indices().map(|(at, _)| at).chain([word.len()]).collect();
-    cuts.windows(4).for_each(|cuts| take(&word[cuts[0]..cuts[3]]));
+    let cuts: Vec<usize> = word
+        .char_indices()
+        .map(|(at, _)| at)
+        .chain([word.len()])
+        .collect();
+    cuts.windows(4)
+        .for_each(|cuts| take(&word[cuts[0]..cuts[3]]));
 }
 
 /// Each character with its marks (a grapheme cluster of UAX #29), and each two neighbours.
@@ -47,9 +54,15 @@ fn trigrams(word: &str, mut take: impl FnMut(&str)) {
 /// Search engines index Chinese and Japanese so, and need no dictionary, which would lack most names. The single
 /// characters let 王明 meet 王小明, and the pairs tell it from 明王.
 fn characters_and_pairs(stretch: &str, mut take: impl FnMut(&str)) {
-    let cuts: Vec<usize> = stretch.grapheme_indices(true).map(|(at, _)| at).chain([stretch.len()]).collect();
-    cuts.windows(2).for_each(|cuts| take(&stretch[cuts[0]..cuts[1]]));
-    cuts.windows(3).for_each(|cuts| take(&stretch[cuts[0]..cuts[2]]));
+    let cuts: Vec<usize> = stretch
+        .grapheme_indices(true)
+        .map(|(at, _)| at)
+        .chain([stretch.len()])
+        .collect();
+    cuts.windows(2)
+        .for_each(|cuts| take(&stretch[cuts[0]..cuts[1]]));
+    cuts.windows(3)
+        .for_each(|cuts| take(&stretch[cuts[0]..cuts[2]]));
 }
 
 /// `(token, weight)`, by ascending token.
@@ -66,23 +79,47 @@ pub(super) struct Vectors {
 impl Vectors {
     pub(super) fn sets(texts: &[Vec<String>; 2], unit: Unit) -> Self {
         let mut counted = Self::counts(texts, unit);
-        counted.sides.iter_mut().flatten().flatten().for_each(|entry| entry.1 = 1.0);
+        counted
+            .sides
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .for_each(|entry| entry.1 = 1.0);
         counted
     }
 
     /// A token weighs its count times `1 + ln((1 + N)/(1 + df))`, where `df` of the `N` records of both tables have it.
     pub(super) fn tf_idf(texts: &[Vec<String>; 2], unit: Unit) -> Self {
-        let Self { mut sides, tokens, .. } = Self::counts(texts, unit);
+        let Self {
+            mut sides, tokens, ..
+        } = Self::counts(texts, unit);
         let records = (sides[0].len() + sides[1].len()) as f64;
         let mut df = vec![0.0; tokens];
-        sides.iter().flatten().flatten().for_each(|&(token, _)| df[token as usize] += 1.0);
-        let idf: Vec<f64> = df.into_iter().map(|df| 1.0 + libm::log((1.0 + records) / (1.0 + df))).collect();
+        sides
+            .iter()
+            .flatten()
+            .flatten()
+            .for_each(|&(token, _)| df[token as usize] += 1.0);
+        let idf: Vec<f64> = df
+            .into_iter()
+            .map(|df| 1.0 + libm::log((1.0 + records) / (1.0 + df)))
+            .collect();
         for vector in sides.iter_mut().flatten() {
-            vector.iter_mut().for_each(|(token, weight)| *weight *= idf[*token as usize]);
-            let length = vector.iter().map(|(_, weight)| weight * weight).sum::<f64>().sqrt();
+            vector
+                .iter_mut()
+                .for_each(|(token, weight)| *weight *= idf[*token as usize]);
+            let length = vector
+                .iter()
+                .map(|(_, weight)| weight * weight)
+                .sum::<f64>()
+                .sqrt();
             vector.iter_mut().for_each(|(_, weight)| *weight /= length);
         }
-        Self { sides, tokens, are_sets: false }
+        Self {
+            sides,
+            tokens,
+            are_sets: false,
+        }
     }
 
     fn counts(texts: &[Vec<String>; 2], unit: Unit) -> Self {
@@ -92,14 +129,26 @@ impl Vectors {
             unit.each(text, |token| {
                 let next = numbers.len() as u32;
                 tokens.push(
-                    numbers.get(token).copied().unwrap_or_else(|| *numbers.entry(token.to_owned()).or_insert(next)),
+                    numbers
+                        .get(token)
+                        .copied()
+                        .unwrap_or_else(|| *numbers.entry(token.to_owned()).or_insert(next)),
                 );
             });
             tokens.sort_unstable();
-            tokens.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect()
+            tokens
+                .chunk_by(|a, b| a == b)
+                .map(|run| (run[0], run.len() as f64))
+                .collect()
         };
-        let sides = texts.each_ref().map(|texts| texts.iter().map(&mut vector).collect());
-        Self { sides, tokens: numbers.len(), are_sets: true }
+        let sides = texts
+            .each_ref()
+            .map(|texts| texts.iter().map(&mut vector).collect());
+        Self {
+            sides,
+            tokens: numbers.len(),
+            are_sets: true,
+        }
     }
 
     pub(super) fn similarity(&self, pair: [usize; 2]) -> f64 {
@@ -116,7 +165,11 @@ impl Vectors {
 
     /// A dot product below which no record is so similar to `left`. A union of two sets is no smaller than either.
     pub(super) fn least_dot(&self, similarity: f64, left: usize) -> f64 {
-        if self.are_sets { similarity * self.sides[0][left].len() as f64 } else { similarity }
+        if self.are_sets {
+            similarity * self.sides[0][left].len() as f64
+        } else {
+            similarity
+        }
     }
 
     pub(super) fn given_dot(&self, dot: f64, [left, right]: [usize; 2]) -> f64 {

@@ -4,7 +4,9 @@
 use base64::Engine as _;
 use parquet::file::metadata::ParquetMetaData;
 use polars_arrow_format::ipc::planus::{self, ReadAsRoot as _};
-use polars_arrow_format::ipc::{DateUnit, FieldRef, MessageHeaderRef, MessageRef, TimeUnit, TypeRef};
+use polars_arrow_format::ipc::{
+    DateUnit, FieldRef, MessageHeaderRef, MessageRef, TimeUnit, TypeRef,
+};
 
 use super::kind::{MICROSECOND, MILLISECOND, NANOSECOND, SECOND};
 use crate::data::panics::guarded;
@@ -42,9 +44,12 @@ pub(super) enum ArrowType {
 /// What the schema says of each of so many columns. Of a field that is absent or of an unknown type it says nothing.
 pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField> {
     let encoded = super::metadata(footer, "ARROW:schema");
-    let message = encoded.and_then(|text| base64::engine::general_purpose::STANDARD.decode(text).ok());
+    let message =
+        encoded.and_then(|text| base64::engine::general_purpose::STANDARD.decode(text).ok());
     let fields = message.and_then(|message| guarded(|| read_message(&message)).ok());
-    fields.filter(|fields| fields.len() == columns).unwrap_or_else(|| vec![ArrowField::default(); columns])
+    fields
+        .filter(|fields| fields.len() == columns)
+        .unwrap_or_else(|| vec![ArrowField::default(); columns])
 }
 
 fn read_message(bytes: &[u8]) -> planus::Result<Vec<ArrowField>> {
@@ -53,16 +58,24 @@ fn read_message(bytes: &[u8]) -> planus::Result<Vec<ArrowField>> {
         [0xff, 0xff, 0xff, 0xff, _, _, _, _, message @ ..] => message,
         message => message,
     };
-    let Some(MessageHeaderRef::Schema(schema)) = MessageRef::read_as_root(message)?.header()? else {
+    let Some(MessageHeaderRef::Schema(schema)) = MessageRef::read_as_root(message)?.header()?
+    else {
         return Ok(Vec::new());
     };
     let fields = schema.fields()?.into_iter().flatten();
-    Ok(fields.map(|field| field.and_then(read_field).unwrap_or_default()).collect())
+    Ok(fields
+        .map(|field| field.and_then(read_field).unwrap_or_default())
+        .collect())
 }
 
 fn read_field(field: FieldRef<'_>) -> planus::Result<ArrowField> {
-    let mut read = ArrowField { data_type: read_type(field)?, ..ArrowField::default() };
-    let dictionary = field.dictionary()?.filter(|_| matches!(read.data_type, ArrowType::Text));
+    let mut read = ArrowField {
+        data_type: read_type(field)?,
+        ..ArrowField::default()
+    };
+    let dictionary = field
+        .dictionary()?
+        .filter(|_| matches!(read.data_type, ArrowType::Text));
     if let Some(dictionary) = dictionary {
         read.is_ordered = dictionary.is_ordered()?;
     }
@@ -72,7 +85,9 @@ fn read_field(field: FieldRef<'_>) -> planus::Result<ArrowField> {
         let value = entry.value()?.unwrap_or("");
         match entry.key()?.unwrap_or("") {
             "ARROW:extension:name" => read.extension = Some(value.to_owned()),
-            "_PL_ENUM_VALUES" | "_PL_ENUM_VALUES2" if dictionary.is_some() => read.enum_words = enum_words(value),
+            "_PL_ENUM_VALUES" | "_PL_ENUM_VALUES2" if dictionary.is_some() => {
+                read.enum_words = enum_words(value)
+            }
             "_PL_CATEGORICAL" | "_PL_CATEGORICAL2" => is_polars_categorical = true,
             _ => {}
         }
@@ -86,14 +101,26 @@ fn read_type(field: FieldRef<'_>) -> planus::Result<ArrowType> {
     Ok(match field.type_()? {
         Some(TypeRef::Timestamp(time)) => {
             let zone = time.timezone()?.filter(|zone| !zone.is_empty());
-            ArrowType::Timestamp { unit: unit(time.unit()?), zone: zone.map(str::to_owned) }
+            ArrowType::Timestamp {
+                unit: unit(time.unit()?),
+                zone: zone.map(str::to_owned),
+            }
         }
         Some(TypeRef::Date(date)) if date.unit()? == DateUnit::Millisecond => {
-            ArrowType::Timestamp { unit: MILLISECOND, zone: None }
+            ArrowType::Timestamp {
+                unit: MILLISECOND,
+                zone: None,
+            }
         }
-        Some(TypeRef::Time(time)) => ArrowType::Clock { unit: unit(time.unit()?) },
-        Some(TypeRef::Duration(duration)) => ArrowType::Clock { unit: unit(duration.unit()?) },
-        Some(TypeRef::Int(integer)) => ArrowType::Integer { is_signed: integer.is_signed()? },
+        Some(TypeRef::Time(time)) => ArrowType::Clock {
+            unit: unit(time.unit()?),
+        },
+        Some(TypeRef::Duration(duration)) => ArrowType::Clock {
+            unit: unit(duration.unit()?),
+        },
+        Some(TypeRef::Int(integer)) => ArrowType::Integer {
+            is_signed: integer.is_signed()?,
+        },
         Some(TypeRef::Utf8(_) | TypeRef::LargeUtf8(_) | TypeRef::Utf8View(_)) => ArrowType::Text,
         _ => ArrowType::Other,
     })

@@ -21,13 +21,19 @@ pub(super) enum Declared {
     OrderLost,
 }
 
-pub(super) fn declared(file: &File, column: usize, arrow: &ArrowField, is_ordered_in_pandas: bool) -> Declared {
+pub(super) fn declared(
+    file: &File,
+    column: usize,
+    arrow: &ArrowField,
+    is_ordered_in_pandas: bool,
+) -> Declared {
     if file.fields[column].kind.is_err() || (!arrow.is_ordered && !is_ordered_in_pandas) {
         return Declared::Unordered;
     }
     // Other writers, and Arrow's for numbers, make a dictionary of the values as they come.
     let writer = file.footer.file_metadata().created_by().unwrap_or("");
-    let keeps_order = writer.starts_with("fastparquet") || (arrow.is_ordered && writer.starts_with("parquet-cpp"));
+    let keeps_order = writer.starts_with("fastparquet")
+        || (arrow.is_ordered && writer.starts_with("parquet-cpp"));
     let levels = match &arrow.enum_words {
         Some(words) => Some(words.clone()),
         None if keeps_order => shared_dictionary(file, file.fields[column].leaf),
@@ -53,28 +59,47 @@ pub(super) fn apply(table: &mut Table, column: usize, declared: Declared) {
                 column.categories = Some(Categories::Ordered);
             }
         }
-        Declared::Ordered(_) | Declared::OrderLost => table.columns[column].categories = Some(Categories::OrderLost),
+        Declared::Ordered(_) | Declared::OrderLost => {
+            table.columns[column].categories = Some(Categories::OrderLost)
+        }
     }
 }
 
 fn ascend_as_numbers(levels: &[String]) -> bool {
     let number = |level: &String| Decimal::Point.parse(level).or_else(|| truth(level));
-    levels.iter().map(number).collect::<Option<Vec<f64>>>().is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+    levels
+        .iter()
+        .map(number)
+        .collect::<Option<Vec<f64>>>()
+        .is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
 }
 
 /// The dictionary, if every row group has the same.
 fn shared_dictionary(file: &File, leaf: usize) -> Option<Vec<String>> {
-    let groups = file.footer.row_groups().iter().filter(|group| group.num_rows() > 0);
+    let groups = file
+        .footer
+        .row_groups()
+        .iter()
+        .filter(|group| group.num_rows() > 0);
     let mut dictionaries = groups.map(|group| dictionary(file, group, leaf));
     let first = dictionaries.next()??;
-    dictionaries.all(|other| other.as_ref() == Some(&first)).then_some(first)
+    dictionaries
+        .all(|other| other.as_ref() == Some(&first))
+        .then_some(first)
 }
 
 fn dictionary(file: &File, group: &RowGroupMetaData, leaf: usize) -> Option<Vec<String>> {
     let first_page = guarded(|| pages::open(file, group, leaf)?.get_next_page()).ok()??;
-    let Page::DictionaryPage { buf, num_values, .. } = first_page else { return None };
+    let Page::DictionaryPage {
+        buf, num_values, ..
+    } = first_page
+    else {
+        return None;
+    };
     let mut rest: &[u8] = &buf;
-    (0..num_values).map(|_| plain_value(&mut rest, group.column(leaf).column_type())).collect()
+    (0..num_values)
+        .map(|_| plain_value(&mut rest, group.column(leaf).column_type()))
+        .collect()
 }
 
 /// Takes one value in Parquet's plain encoding from the front.
@@ -86,7 +111,10 @@ fn plain_value(rest: &mut &[u8], kind: PhysicalType) -> Option<String> {
         PhysicalType::DOUBLE => format!("{:?}", f64::from_le_bytes(take(8)?.try_into().ok()?)),
         PhysicalType::BYTE_ARRAY => {
             let length = u32::from_le_bytes(take(4)?.try_into().ok()?);
-            str::from_utf8(take(length as usize)?).ok()?.trim().to_owned()
+            str::from_utf8(take(length as usize)?)
+                .ok()?
+                .trim()
+                .to_owned()
         }
         _ => return None,
     })

@@ -48,7 +48,11 @@ pub(super) enum Kind {
 
 impl Kind {
     /// The kind of a column, or a clause that says why its values have no text.
-    pub(super) fn of(root: &Type, arrow: &ArrowField, pandas_zone: Option<&str>) -> Result<Self, String> {
+    pub(super) fn of(
+        root: &Type,
+        arrow: &ArrowField,
+        pandas_zone: Option<&str>,
+    ) -> Result<Self, String> {
         let info = root.get_basic_info();
         match arrow.extension.as_deref() {
             None | Some("arrow.json") => {}
@@ -64,19 +68,34 @@ impl Kind {
             _ => pandas_zone.map(Zone::named).or(is_utc.then_some(Zone::UTC)),
         };
         let decimal = || {
-            let scale = usize::try_from(root.get_scale()).ok().filter(|&scale| scale <= MAX_SCALE);
-            scale.map(|scale| Self::Decimal { scale }).ok_or("its decimals have too many places".to_owned())
+            let scale = usize::try_from(root.get_scale())
+                .ok()
+                .filter(|&scale| scale <= MAX_SCALE);
+            scale
+                .map(|scale| Self::Decimal { scale })
+                .ok_or("its decimals have too many places".to_owned())
         };
         match info.logical_type_ref() {
             Some(LogicalType::Timestamp(time)) => {
-                return Ok(Self::Timestamp { unit: unit(&time.unit), zone: zone(time.is_adjusted_to_u_t_c) });
+                return Ok(Self::Timestamp {
+                    unit: unit(&time.unit),
+                    zone: zone(time.is_adjusted_to_u_t_c),
+                });
             }
-            Some(LogicalType::Time(time)) => return Ok(Self::Clock { unit: unit(&time.unit) }),
+            Some(LogicalType::Time(time)) => {
+                return Ok(Self::Clock {
+                    unit: unit(&time.unit),
+                });
+            }
             Some(LogicalType::Uuid) => return Ok(Self::Uuid),
             Some(LogicalType::Float16) => return Ok(Self::Float),
-            Some(LogicalType::Geometry(_) | LogicalType::Geography(_)) => return Err("it holds geometry".to_owned()),
+            Some(LogicalType::Geometry(_) | LogicalType::Geography(_)) => {
+                return Err("it holds geometry".to_owned());
+            }
             Some(LogicalType::_Unknown { field_id }) => {
-                return Err(format!("it has Parquet's logical type {field_id}, which is newer than this program"));
+                return Err(format!(
+                    "it has Parquet's logical type {field_id}, which is newer than this program"
+                ));
             }
             // The crate gives every other logical type its equivalent converted type.
             _ => {}
@@ -85,26 +104,46 @@ impl Kind {
             ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON => Self::Text,
             ConvertedType::BSON => return Err("it holds BSON".to_owned()),
             ConvertedType::DECIMAL => decimal()?,
-            ConvertedType::DATE => Self::Timestamp { unit: DAY, zone: None },
+            ConvertedType::DATE => Self::Timestamp {
+                unit: DAY,
+                zone: None,
+            },
             ConvertedType::TIME_MILLIS => Self::Clock { unit: MILLISECOND },
             ConvertedType::TIME_MICROS => Self::Clock { unit: MICROSECOND },
-            ConvertedType::TIMESTAMP_MILLIS => Self::Timestamp { unit: MILLISECOND, zone: zone(false) },
-            ConvertedType::TIMESTAMP_MICROS => Self::Timestamp { unit: MICROSECOND, zone: zone(false) },
+            ConvertedType::TIMESTAMP_MILLIS => Self::Timestamp {
+                unit: MILLISECOND,
+                zone: zone(false),
+            },
+            ConvertedType::TIMESTAMP_MICROS => Self::Timestamp {
+                unit: MICROSECOND,
+                zone: zone(false),
+            },
             ConvertedType::INTERVAL => Self::Interval,
-            ConvertedType::UINT_8 | ConvertedType::UINT_16 | ConvertedType::UINT_32 | ConvertedType::UINT_64 => {
-                Self::Integer { is_signed: false }
-            }
+            ConvertedType::UINT_8
+            | ConvertedType::UINT_16
+            | ConvertedType::UINT_32
+            | ConvertedType::UINT_64 => Self::Integer { is_signed: false },
             _ => match (root.get_physical_type(), &arrow.data_type) {
                 (Physical::BOOLEAN, _) => Self::Truth,
                 (Physical::FLOAT | Physical::DOUBLE, _) => Self::Float,
-                (Physical::INT96, _) => Self::Timestamp { unit: NANOSECOND, zone: zone(false) },
-                (Physical::INT32 | Physical::INT64, &ArrowType::Clock { unit }) => Self::Clock { unit },
+                (Physical::INT96, _) => Self::Timestamp {
+                    unit: NANOSECOND,
+                    zone: zone(false),
+                },
+                (Physical::INT32 | Physical::INT64, &ArrowType::Clock { unit }) => {
+                    Self::Clock { unit }
+                }
                 (Physical::INT32 | Physical::INT64, &ArrowType::Timestamp { unit, .. }) => {
-                    Self::Timestamp { unit, zone: zone(false) }
+                    Self::Timestamp {
+                        unit,
+                        zone: zone(false),
+                    }
                 }
                 (Physical::INT32 | Physical::INT64, _) => Self::Integer { is_signed: true },
                 // polars keeps its integers of 128 bits so.
-                (Physical::FIXED_LEN_BYTE_ARRAY, &ArrowType::Integer { is_signed }) => Self::Integer { is_signed },
+                (Physical::FIXED_LEN_BYTE_ARRAY, &ArrowType::Integer { is_signed }) => {
+                    Self::Integer { is_signed }
+                }
                 (Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY, _) => Self::Binary,
             },
         })
@@ -112,7 +151,10 @@ impl Kind {
 
     /// Whether every release has given a column of this kind the same text.
     pub(super) fn is_plain(&self) -> bool {
-        matches!(self, Self::Truth | Self::Integer { .. } | Self::Float | Self::Decimal { .. } | Self::Text)
+        matches!(
+            self,
+            Self::Truth | Self::Integer { .. } | Self::Float | Self::Decimal { .. } | Self::Text
+        )
     }
 }
 
@@ -151,13 +193,19 @@ impl Zone {
     /// Such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which shows the same instants.
     fn named(name: &str) -> Self {
         let fixed = || name.trim_start_matches("UTC").parse().map(Self::Fixed).ok();
-        name.parse().map(Self::Named).ok().or_else(fixed).unwrap_or(Self::UTC)
+        name.parse()
+            .map(Self::Named)
+            .ok()
+            .or_else(fixed)
+            .unwrap_or(Self::UTC)
     }
 
     pub(super) fn show(self, instant: DateTime<Utc>) -> DateTime<FixedOffset> {
         match self {
             Self::Fixed(offset) => instant.with_timezone(&offset),
-            Self::Named(zone) => instant.with_timezone(&instant.with_timezone(&zone).offset().fix()),
+            Self::Named(zone) => {
+                instant.with_timezone(&instant.with_timezone(&zone).offset().fix())
+            }
         }
     }
 }

@@ -29,7 +29,12 @@ pub(super) fn for_each_value(
     leaf: usize,
     mut visit: impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
 ) -> Result<(), Unreadable> {
-    for group in file.footer.row_groups().iter().filter(|group| group.num_rows() > 0) {
+    for group in file
+        .footer
+        .row_groups()
+        .iter()
+        .filter(|group| group.num_rows() > 0)
+    {
         let result = guarded(|| Ok::<_, Infallible>(visit_chunk(file, group, leaf, &mut visit)));
         match result.unwrap_or_else(|why| Err(Unreadable::Damaged(why))) {
             Err(Unreadable::Damaged(_)) if is_encrypted(file, group.column(leaf)) => {
@@ -48,20 +53,33 @@ fn visit_chunk(
     visit: &mut impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
 ) -> Result<(), Unreadable> {
     let chunk = group.column(leaf);
-    if chunk.file_path().is_some_and(|path| !path.is_empty()) && chunk.data_page_offset() >= data_bytes(file) {
-        return Err(Unreadable::Unsupported("its values are in another file".to_owned()));
+    if chunk.file_path().is_some_and(|path| !path.is_empty())
+        && chunk.data_page_offset() >= data_bytes(file)
+    {
+        return Err(Unreadable::Unsupported(
+            "its values are in another file".to_owned(),
+        ));
     }
     let pages = open(file, group, leaf).map_err(unreadable)?;
-    let rows = Rows { count: group.num_rows() as usize, is_optional: chunk.column_descr().max_def_level() > 0 };
+    let rows = Rows {
+        count: group.num_rows() as usize,
+        is_optional: chunk.column_descr().max_def_level() > 0,
+    };
     match get_column_reader(chunk.column_descr_ptr(), Box::new(pages)) {
         ColumnReader::BoolColumnReader(reader) => rows.visit(reader, |&x| Value::Truth(x), visit),
         ColumnReader::Int32ColumnReader(reader) => rows.visit(reader, |&x| Value::Int32(x), visit),
         ColumnReader::Int64ColumnReader(reader) => rows.visit(reader, |&x| Value::Int64(x), visit),
         ColumnReader::Int96ColumnReader(reader) => rows.visit(reader, |x| Value::Int96(*x), visit),
         ColumnReader::FloatColumnReader(reader) => rows.visit(reader, |&x| Value::Float(x), visit),
-        ColumnReader::DoubleColumnReader(reader) => rows.visit(reader, |&x| Value::Double(x), visit),
-        ColumnReader::ByteArrayColumnReader(reader) => rows.visit(reader, |x| Value::Bytes(x.data()), visit),
-        ColumnReader::FixedLenByteArrayColumnReader(reader) => rows.visit(reader, |x| Value::Bytes(x.data()), visit),
+        ColumnReader::DoubleColumnReader(reader) => {
+            rows.visit(reader, |&x| Value::Double(x), visit)
+        }
+        ColumnReader::ByteArrayColumnReader(reader) => {
+            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+        }
     }
 }
 
@@ -73,18 +91,36 @@ pub(super) fn open(
 ) -> Result<SerializedPageReader<bytes::Bytes>, ParquetError> {
     let chunk = group.column(leaf);
     // Some writers give the offset 0 for a dictionary that is absent.
-    let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset >= MAGIC_BYTES);
+    let dictionary = chunk
+        .dictionary_page_offset()
+        .filter(|&offset| offset >= MAGIC_BYTES);
     // The first releases of parquet-mr, which name no version, left the dictionary's header out of the size.
     let is_size_short = file.footer.file_metadata().created_by() == Some("parquet-mr");
-    let size = chunk.compressed_size().saturating_add(if is_size_short { DICTIONARY_HEADER_BYTES } else { 0 });
-    let chunk =
-        chunk.clone().into_builder().set_dictionary_page_offset(dictionary).set_total_compressed_size(size).build()?;
-    SerializedPageReader::new(Arc::new(file.bytes.clone()), &chunk, group.num_rows() as usize, None)
+    let size = chunk.compressed_size().saturating_add(if is_size_short {
+        DICTIONARY_HEADER_BYTES
+    } else {
+        0
+    });
+    let chunk = chunk
+        .clone()
+        .into_builder()
+        .set_dictionary_page_offset(dictionary)
+        .set_total_compressed_size(size)
+        .build()?;
+    SerializedPageReader::new(
+        Arc::new(file.bytes.clone()),
+        &chunk,
+        group.num_rows() as usize,
+        None,
+    )
 }
 
 /// The bytes before the footer, which ends with its own length and the magic number.
 fn data_bytes(file: &File) -> i64 {
-    let tail = file.bytes.last_chunk::<8>().and_then(|tail| tail.first_chunk());
+    let tail = file
+        .bytes
+        .last_chunk::<8>()
+        .and_then(|tail| tail.first_chunk());
     let footer = tail.map_or(0, |&length| u32::from_le_bytes(length));
     file.bytes.len() as i64 - 8 - i64::from(footer)
 }
@@ -109,7 +145,8 @@ impl Rows {
         while left > 0 {
             levels.clear();
             stored.clear();
-            let batch = reader.read_records(left.min(BATCH_ROWS), Some(&mut levels), None, &mut stored);
+            let batch =
+                reader.read_records(left.min(BATCH_ROWS), Some(&mut levels), None, &mut stored);
             let (rows, ..) = batch.map_err(unreadable)?;
             if rows == 0 {
                 return Err(missing());
@@ -118,7 +155,11 @@ impl Rows {
             let mut values = stored.iter().map(as_value);
             for row in 0..rows {
                 let is_null = self.is_optional && levels.get(row) == Some(&0);
-                visit(if is_null { None } else { Some(values.next().ok_or_else(missing)?) })?;
+                visit(if is_null {
+                    None
+                } else {
+                    Some(values.next().ok_or_else(missing)?)
+                })?;
             }
             left -= rows;
         }
@@ -129,8 +170,16 @@ impl Rows {
 /// Whether a chunk is a sequence of encrypted modules, each of which starts with its length in 4 bytes.
 fn is_encrypted(file: &File, chunk: &ColumnChunkMetaData) -> bool {
     let walk = || {
-        let start = usize::try_from(chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset())).ok()?;
-        let mut rest = file.bytes.get(start..)?.get(..usize::try_from(chunk.compressed_size()).ok()?)?;
+        let start = usize::try_from(
+            chunk
+                .dictionary_page_offset()
+                .unwrap_or(chunk.data_page_offset()),
+        )
+        .ok()?;
+        let mut rest = file
+            .bytes
+            .get(start..)?
+            .get(..usize::try_from(chunk.compressed_size()).ok()?)?;
         loop {
             let (&length, after) = rest.split_first_chunk()?;
             let length = Some(u32::from_le_bytes(length) as usize).filter(|&length| length > 0)?;

@@ -14,24 +14,33 @@ pub(super) struct Pandas {
 impl Pandas {
     pub(super) fn of(footer: &ParquetMetaData) -> Self {
         let text = super::metadata(footer, "pandas");
-        let notes: Value = text.and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
+        let notes: Value = text
+            .and_then(|text| serde_json::from_str(text).ok())
+            .unwrap_or_default();
         let mut columns = FxHashMap::default();
         for column in notes["columns"].as_array().into_iter().flatten() {
             if let Some(name) = column["field_name"].as_str() {
                 columns.insert(name.to_owned(), column["metadata"].clone());
             }
         }
-        Self { index_columns: notes["index_columns"].clone(), columns }
+        Self {
+            index_columns: notes["index_columns"].clone(),
+            columns,
+        }
     }
 
     /// Whether a column is a level of the index. A range index is described there too, but has no column.
     pub(super) fn is_index(&self, name: &str) -> bool {
-        self.index_columns.as_array().is_some_and(|levels| levels.iter().any(|level| level == name))
+        self.index_columns
+            .as_array()
+            .is_some_and(|levels| levels.iter().any(|level| level == name))
     }
 
     /// Whether a column is an ordered categorical.
     pub(super) fn is_ordered(&self, name: &str) -> bool {
-        self.columns.get(name).is_some_and(|notes| notes["ordered"] == true && notes["num_categories"].is_u64())
+        self.columns
+            .get(name)
+            .is_some_and(|notes| notes["ordered"] == true && notes["num_categories"].is_u64())
     }
 
     pub(super) fn time_zone(&self, name: &str) -> Option<&str> {

@@ -26,8 +26,13 @@ pub(super) enum Value<'a> {
 
 /// Whether bytes of no declared meaning are text, as those of Impala and old versions of Spark are.
 pub(super) fn is_text(value: Value<'_>) -> bool {
-    let Value::Bytes(bytes) = value else { return false };
-    str::from_utf8(bytes).is_ok_and(|text| text.chars().all(|c| !c.is_control() || c.is_ascii_whitespace()))
+    let Value::Bytes(bytes) = value else {
+        return false;
+    };
+    str::from_utf8(bytes).is_ok_and(|text| {
+        text.chars()
+            .all(|c| !c.is_control() || c.is_ascii_whitespace())
+    })
 }
 
 /// Adds the text of a value to `out`.
@@ -39,7 +44,9 @@ pub(super) fn write(out: &mut String, value: Value<'_>, kind: &Kind) -> Result<(
         (Kind::Integer { is_signed: true }, Value::Int32(x)) => push(out, x),
         (Kind::Integer { is_signed: true }, Value::Int64(x)) => push(out, x),
         // polars writes its integers of 128 bits with the least byte first, unlike a decimal.
-        (Kind::Integer { is_signed: true }, Value::Bytes(bytes)) => push(out, BigInt::from_signed_bytes_le(bytes)),
+        (Kind::Integer { is_signed: true }, Value::Bytes(bytes)) => {
+            push(out, BigInt::from_signed_bytes_le(bytes))
+        }
         (Kind::Integer { is_signed: false }, Value::Int32(x)) => push(out, x.cast_unsigned()),
         (Kind::Integer { is_signed: false }, Value::Int64(x)) => push(out, x.cast_unsigned()),
         (Kind::Integer { is_signed: false }, Value::Bytes(bytes)) => {
@@ -55,21 +62,28 @@ pub(super) fn write(out: &mut String, value: Value<'_>, kind: &Kind) -> Result<(
         (&Kind::Decimal { scale }, Value::Bytes(bytes)) => {
             push_decimal(out, &BigInt::from_signed_bytes_be(bytes).to_string(), scale)
         }
-        (Kind::Text, Value::Bytes(bytes)) => {
-            out.push_str(str::from_utf8(bytes).map_err(|_| Unreadable::Damaged("its text is not UTF-8".to_owned()))?)
-        }
+        (Kind::Text, Value::Bytes(bytes)) => out.push_str(
+            str::from_utf8(bytes)
+                .map_err(|_| Unreadable::Damaged("its text is not UTF-8".to_owned()))?,
+        ),
         (Kind::Binary, Value::Bytes(bytes)) => {
             out.push_str("0x");
             for byte in bytes {
                 push(out, format_args!("{byte:02x}"));
             }
         }
-        (Kind::Uuid, Value::Bytes(bytes)) => push(out, Uuid::from_slice(bytes).map_err(|_| mismatch())?),
+        (Kind::Uuid, Value::Bytes(bytes)) => {
+            push(out, Uuid::from_slice(bytes).map_err(|_| mismatch())?)
+        }
         (&Kind::Timestamp { unit, zone }, _) => {
             out.push_str(&timestamp(count(value).ok_or_else(mismatch)? * unit, zone)?)
         }
-        (&Kind::Clock { unit }, _) => out.push_str(&dates::clock(count(value).ok_or_else(mismatch)? * unit)),
-        (Kind::Interval, Value::Bytes(bytes)) => out.push_str(&interval(bytes).ok_or_else(mismatch)?),
+        (&Kind::Clock { unit }, _) => {
+            out.push_str(&dates::clock(count(value).ok_or_else(mismatch)? * unit))
+        }
+        (Kind::Interval, Value::Bytes(bytes)) => {
+            out.push_str(&interval(bytes).ok_or_else(mismatch)?)
+        }
         _ => return Err(mismatch()),
     }
     Ok(())
@@ -93,7 +107,8 @@ fn shortest(half: f16) -> f64 {
     /// The least such float is 6·10⁻⁸, and no two are closer than that.
     const MOST_DECIMALS: usize = 8;
     let exact = half.to_f64();
-    let mut rounded = (0..=MOST_DECIMALS).filter_map(|decimals| format!("{exact:.decimals$}").parse().ok());
+    let mut rounded =
+        (0..=MOST_DECIMALS).filter_map(|decimals| format!("{exact:.decimals$}").parse().ok());
     rounded.find(|&x| f16::from_f64(x) == half).unwrap_or(exact)
 }
 
@@ -106,7 +121,9 @@ fn count(value: Value<'_>) -> Option<i128> {
         Value::Int64(x) => Some(x.into()),
         // The nanoseconds of the day, and then the Julian day.
         Value::Int96(time) => {
-            let &[low, high, day] = time.data() else { return None };
+            let &[low, high, day] = time.data() else {
+                return None;
+            };
             let nanoseconds = (u64::from(high) << 32 | u64::from(low)).cast_signed();
             Some((i128::from(day.cast_signed()) - EPOCH) * DAY + i128::from(nanoseconds))
         }
@@ -119,10 +136,13 @@ fn timestamp(nanoseconds: i128, zone: Option<Zone>) -> Result<String, Unreadable
     /// chrono's calendar ends a little later, which leaves room for the offset of a zone.
     const LAST_YEAR: i32 = 262_000;
     let seconds = i64::try_from(nanoseconds.div_euclid(SECOND)).ok();
-    let instant: Option<DateTime<Utc>> =
-        seconds.and_then(|seconds| DateTime::from_timestamp(seconds, nanoseconds.rem_euclid(SECOND) as u32));
+    let instant: Option<DateTime<Utc>> = seconds.and_then(|seconds| {
+        DateTime::from_timestamp(seconds, nanoseconds.rem_euclid(SECOND) as u32)
+    });
     let Some(instant) = instant.filter(|instant| instant.year().abs() <= LAST_YEAR) else {
-        return Err(Unreadable::Unsupported(format!("it has a date that is infinite or beyond the year {LAST_YEAR}")));
+        return Err(Unreadable::Unsupported(format!(
+            "it has a date that is infinite or beyond the year {LAST_YEAR}"
+        )));
     };
     Ok(match zone {
         Some(zone) => dates::zoned(zone.show(instant)),
@@ -132,9 +152,14 @@ fn timestamp(nanoseconds: i128, zone: Option<Zone>) -> Result<String, Unreadable
 
 /// Such as `1 months 2 days 00:00:03.500`.
 fn interval(bytes: &[u8]) -> Option<String> {
-    let (&[months, days, milliseconds], []) = bytes.as_chunks() else { return None };
+    let (&[months, days, milliseconds], []) = bytes.as_chunks() else {
+        return None;
+    };
     let [months, days, milliseconds] = [months, days, milliseconds].map(u32::from_le_bytes);
-    Some(format!("{months} months {days} days {}", dates::clock(i128::from(milliseconds) * MILLISECOND)))
+    Some(format!(
+        "{months} months {days} days {}",
+        dates::clock(i128::from(milliseconds) * MILLISECOND)
+    ))
 }
 
 #[cfg(test)]
@@ -143,11 +168,21 @@ mod tests {
 
     #[test]
     fn every_half_precision_float_reads_back_as_itself() {
-        for half in (0..=u16::MAX).map(f16::from_bits).filter(|half| !half.is_nan()) {
+        for half in (0..=u16::MAX)
+            .map(f16::from_bits)
+            .filter(|half| !half.is_nan())
+        {
             let mut text = String::new();
             write(&mut text, Value::Bytes(&half.to_le_bytes()), &Kind::Float).unwrap();
-            assert_eq!(f16::from_f64(text.parse().unwrap()).to_bits(), half.to_bits(), "{text}");
+            assert_eq!(
+                f16::from_f64(text.parse().unwrap()).to_bits(),
+                half.to_bits(),
+                "{text}"
+            );
         }
-        assert_eq!([0.1, 65504.0].map(|x| shortest(f16::from_f64(x))), [0.1, 65504.0]);
+        assert_eq!(
+            [0.1, 65504.0].map(|x| shortest(f16::from_f64(x))),
+            [0.1, 65504.0]
+        );
     }
 }

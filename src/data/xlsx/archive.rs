@@ -26,17 +26,26 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         parts.push(part);
     }
     let paths: Vec<String> = parts.iter().map(|part| path(part).to_lowercase()).collect();
-    if !paths.iter().any(|path| path.contains("workbook") && path.ends_with(".xml")) {
+    if !paths
+        .iter()
+        .any(|path| path.contains("workbook") && path.ends_with(".xml"))
+    {
         return Err(foreign::archive(name, &paths));
     }
-    let size = parts.iter().fold(0, |sum, part| part.uncompressed_size_hint().saturating_add(sum));
+    let size = parts.iter().fold(0, |sum, part| {
+        part.uncompressed_size_hint().saturating_add(sum)
+    });
     check_unpacked(name, size)?;
 
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     let mut copied = rustc_hash::FxHashSet::default();
     // Where a program has appended a part anew, the later one counts.
-    for part in parts.iter().rev().filter(|part| !part.is_dir() && copied.insert(path(part))) {
+    for part in parts
+        .iter()
+        .rev()
+        .filter(|part| !part.is_dir() && copied.insert(path(part)))
+    {
         check_supported(name, part)?;
         let entry = guarded(|| archive.get_entry(part.wayfinder())).map_err(fail)?;
         let content: Box<dyn Read> = match part.compression_method() {
@@ -47,7 +56,9 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         guarded(|| copy.start_file(path(part), options)).map_err(fail)?;
         let mut verified = entry.verifying_reader(content).take(declared + 1);
         if guarded(|| io::copy(&mut verified, &mut copy)).map_err(fail)? != declared {
-            return Err(fail("a part does not have the size that it declares".to_owned()));
+            return Err(fail(
+                "a part does not have the size that it declares".to_owned(),
+            ));
         }
     }
     Ok(guarded(|| copy.finish()).map_err(fail)?.into_inner())
@@ -55,7 +66,10 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
 
 /// A part's path, with the slashes that some programs on Windows write backwards.
 fn path(part: &ZipFileHeaderRecord<'_>) -> String {
-    String::from_utf8_lossy(part.file_path().as_ref()).replace('\\', "/").trim_start_matches('/').to_owned()
+    String::from_utf8_lossy(part.file_path().as_ref())
+        .replace('\\', "/")
+        .trim_start_matches('/')
+        .to_owned()
 }
 
 fn check_supported(name: &str, part: &ZipFileHeaderRecord<'_>) -> Result<()> {
@@ -64,6 +78,8 @@ fn check_supported(name: &str, part: &ZipFileHeaderRecord<'_>) -> Result<()> {
         CompressionMethod::STORE | CompressionMethod::DEFLATE => return Ok(()),
         method => format!("the compression method {method}"),
     };
-    Err(Error::input(format!("{name} is a workbook that was packed with {feature}, which cannot be read"))
-        .help("save it again from a spreadsheet, as .xlsx or CSV"))
+    Err(Error::input(format!(
+        "{name} is a workbook that was packed with {feature}, which cannot be read"
+    ))
+    .help("save it again from a spreadsheet, as .xlsx or CSV"))
 }

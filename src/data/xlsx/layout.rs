@@ -34,7 +34,12 @@ impl Layout {
         let mut layout = Self::default();
         let mut next_row = 0;
         for_each_element(&mut archive, &path, |element| {
-            let number = |name: &str| attribute(element, name)?.parse::<u32>().ok()?.checked_sub(1);
+            let number = |name: &str| {
+                attribute(element, name)?
+                    .parse::<u32>()
+                    .ok()?
+                    .checked_sub(1)
+            };
             match element.local_name().as_ref() {
                 "row" => {
                     let row = number("r").unwrap_or(next_row);
@@ -48,7 +53,9 @@ impl Layout {
                         layout.hidden_columns.push(first..=last);
                     }
                 }
-                "mergeCell" => layout.merged.extend(attribute(element, "ref").and_then(|range| merged(&range))),
+                "mergeCell" => layout
+                    .merged
+                    .extend(attribute(element, "ref").and_then(|range| merged(&range))),
                 _ => {}
             }
         })?;
@@ -68,7 +75,10 @@ fn merged(range: &str) -> Option<Merged> {
     let (first, last) = range.split_once(':')?;
     let (top, left) = position(first)?;
     let (bottom, right) = position(last)?;
-    Some(Merged { rows: top..=bottom, columns: left..=right })
+    Some(Merged {
+        rows: top..=bottom,
+        columns: left..=right,
+    })
 }
 
 /// The row and column of a cell such as `C2`.
@@ -77,29 +87,49 @@ fn position(cell: &str) -> Option<(u32, u32)> {
     let (letters, digits) = cell.split_at(cell.find(|c: char| !c.is_ascii_uppercase())?);
     let mut column: u32 = 0;
     for letter in letters.bytes() {
-        column = column.checked_mul(26)?.checked_add(u32::from(letter - b'A') + 1)?;
+        column = column
+            .checked_mul(26)?
+            .checked_add(u32::from(letter - b'A') + 1)?;
     }
-    Some((digits.parse::<u32>().ok()?.checked_sub(1)?, column.checked_sub(1)?))
+    Some((
+        digits.parse::<u32>().ok()?.checked_sub(1)?,
+        column.checked_sub(1)?,
+    ))
 }
 
 /// The part that holds a sheet. The package's relationships lead to the workbook, and the workbook's to the sheet.
 fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
-    let is_workbook = |link: &BytesStart<'_>| attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"));
+    let is_workbook = |link: &BytesStart<'_>| {
+        attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"))
+    };
     let workbook = find(archive, "_rels/.rels", is_workbook, "Target")?;
     let workbook = workbook.trim_start_matches('/');
     let (folder, file) = workbook.split_at(workbook.rfind('/').map_or(0, |slash| slash + 1));
 
     let is_sheet = |sheet: &BytesStart<'_>| {
-        sheet.local_name().as_ref() == "sheet" && attribute(sheet, "name").is_some_and(|name| name == title)
+        sheet.local_name().as_ref() == "sheet"
+            && attribute(sheet, "name").is_some_and(|name| name == title)
     };
     let id = find(archive, workbook, is_sheet, "id")?;
     let has_id = |link: &BytesStart<'_>| attribute(link, "Id").is_some_and(|own| own == id);
-    let target = find(archive, &format!("{folder}_rels/{file}.rels"), has_id, "Target")?;
-    Ok(target.strip_prefix('/').map_or_else(|| format!("{folder}{target}"), str::to_owned))
+    let target = find(
+        archive,
+        &format!("{folder}_rels/{file}.rels"),
+        has_id,
+        "Target",
+    )?;
+    Ok(target
+        .strip_prefix('/')
+        .map_or_else(|| format!("{folder}{target}"), str::to_owned))
 }
 
 /// An attribute of the first element of a part that passes a test.
-fn find(archive: &mut Archive<'_>, path: &str, test: impl Fn(&BytesStart<'_>) -> bool, name: &str) -> Result<String> {
+fn find(
+    archive: &mut Archive<'_>,
+    path: &str,
+    test: impl Fn(&BytesStart<'_>) -> bool,
+    name: &str,
+) -> Result<String> {
     let mut found = None;
     for_each_element(archive, path, |element| {
         if found.is_none() && test(element) {
@@ -109,9 +139,15 @@ fn find(archive: &mut Archive<'_>, path: &str, test: impl Fn(&BytesStart<'_>) ->
     Ok(found.ok_or_else(|| format!("{path} does not lead to the sheet"))?)
 }
 
-fn for_each_element(archive: &mut Archive<'_>, path: &str, mut visit: impl FnMut(&BytesStart<'_>)) -> Result<()> {
+fn for_each_element(
+    archive: &mut Archive<'_>,
+    path: &str,
+    mut visit: impl FnMut(&BytesStart<'_>),
+) -> Result<()> {
     // Letter case does not count in the name of a part.
-    let index = archive.file_names_raw().position(|name| name.eq_ignore_ascii_case(path.as_bytes()));
+    let index = archive
+        .file_names_raw()
+        .position(|name| name.eq_ignore_ascii_case(path.as_bytes()));
     let part = archive.by_index(index.ok_or_else(|| format!("{path} is missing"))?)?;
     let mut reader = Reader::from_reader(BufReader::new(part));
     reader.config_mut().check_end_names = false;
@@ -128,6 +164,14 @@ fn for_each_element(archive: &mut Archive<'_>, path: &str, mut visit: impl FnMut
 
 /// The value of an attribute, whatever its namespace.
 fn attribute(element: &BytesStart<'_>, name: &str) -> Option<String> {
-    let found = element.attributes().flatten().find(|attribute| attribute.key.local_name().as_ref() == name)?;
-    Some(found.normalized_value(XmlVersion::Implicit1_0).ok()?.into_owned())
+    let found = element
+        .attributes()
+        .flatten()
+        .find(|attribute| attribute.key.local_name().as_ref() == name)?;
+    Some(
+        found
+            .normalized_value(XmlVersion::Implicit1_0)
+            .ok()?
+            .into_owned(),
+    )
 }

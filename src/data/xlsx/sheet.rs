@@ -64,7 +64,9 @@ impl Sheet {
                 *are_formulas_zero.get_or_insert(true) &= cell.value == DataRef::Float(0.0);
                 sheet.has_uncomputed |= cell.value == DataRef::Empty;
             }
-            sheet.formatted.extend(exact_time(&cell.value).map(|text| (cell.pos, text)));
+            sheet
+                .formatted
+                .extend(exact_time(&cell.value).map(|text| (cell.pos, text)));
             let text = text(cell.value, cell.formula.is_some());
             cells.extend((!text.is_empty()).then_some((cell.pos, text)));
         }
@@ -76,7 +78,9 @@ impl Sheet {
 
         let columns = || cells.iter().map(|((_, column), _)| *column);
         let left = columns().min().unwrap_or(0);
-        let width = columns().max().map_or(0, |right| u64::from(right - left) + 1);
+        let width = columns()
+            .max()
+            .map_or(0, |right| u64::from(right - left) + 1);
         let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
         if width.saturating_mul(height) > MAX_BYTES {
             return Err(Error::input(format!(
@@ -89,7 +93,10 @@ impl Sheet {
         let rows = || cells.chunk_by(|a, b| a.0.0 == b.0.0);
         let separators = rows().count() as u64 * width;
         // Many cells may share one long text.
-        check_unpacked(name, height + separators + cells.iter().map(|(_, text)| text.len() as u64).sum::<u64>())?;
+        check_unpacked(
+            name,
+            height + separators + cells.iter().map(|(_, text)| text.len() as u64).sum::<u64>(),
+        )?;
         memory::check(separators as f64 * 16.0, &format!("reading {name}"))
             .map_err(|error| error.help("delete what stands far from the table"))?;
 
@@ -100,7 +107,8 @@ impl Sheet {
             line = number;
             sheet.row_starts.push((sheet.text.len(), number));
             let mut values = vec![""; width as usize];
-            row.iter().for_each(|((_, column), value)| values[(column - left) as usize] = value);
+            row.iter()
+                .for_each(|((_, column), value)| values[(column - left) as usize] = value);
             sheet.text += &values.into_iter().map(quoted).collect::<Vec<_>>().join(",");
         }
         sheet.left = left;
@@ -117,21 +125,46 @@ impl Sheet {
 
     /// Looks at the format of each number. One that pads a whole number with zeros is applied, as in a postal code.
     /// No other is, since it may round the number or make it text.
-    pub(super) fn read_number_formats(&mut self, name: &str, book: &mut Book<'_>, title: &str) -> Result<()> {
+    pub(super) fn read_number_formats(
+        &mut self,
+        name: &str,
+        book: &mut Book<'_>,
+        title: &str,
+    ) -> Result<()> {
         let fail = |why: String| damaged(name, &why);
         let mut reader = guarded(|| book.worksheet_cells_reader(title)).map_err(fail)?;
-        let is_plain = |code: &String| code.eq_ignore_ascii_case("General") || code == "@" || code.is_empty();
-        let codes = reader.styles().iter().map(|style| Some(style.number_format.as_ref()?.format_code.clone()));
-        let formats: Vec<Option<String>> = codes.map(|code| code.filter(|code| !is_plain(code))).collect();
+        let is_plain =
+            |code: &String| code.eq_ignore_ascii_case("General") || code == "@" || code.is_empty();
+        let codes = reader
+            .styles()
+            .iter()
+            .map(|style| Some(style.number_format.as_ref()?.format_code.clone()));
+        let formats: Vec<Option<String>> = codes
+            .map(|code| code.filter(|code| !is_plain(code)))
+            .collect();
         if formats.iter().all(Option::is_none) {
             return Ok(());
         }
-        while let Some((cell, style)) = guarded(|| reader.next_cell_with_style_id()).map_err(fail)? {
-            let (&DataRef::Float(x), Some(Some(format))) = (cell.get_value(), formats.get(style)) else { continue };
-            if x.fract() != 0.0 || x < 0.0 || format.len() > LONGEST_FORMAT || format.bytes().any(|byte| byte != b'0') {
-                self.ignored_formats.entry(cell.get_position().1).or_insert_with(|| format.clone());
+        while let Some((cell, style)) =
+            guarded(|| reader.next_cell_with_style_id()).map_err(fail)?
+        {
+            let (&DataRef::Float(x), Some(Some(format))) = (cell.get_value(), formats.get(style))
+            else {
+                continue;
+            };
+            if x.fract() != 0.0
+                || x < 0.0
+                || format.len() > LONGEST_FORMAT
+                || format.bytes().any(|byte| byte != b'0')
+            {
+                self.ignored_formats
+                    .entry(cell.get_position().1)
+                    .or_insert_with(|| format.clone());
             } else if x.to_string().len() < format.len() {
-                self.formatted.push((cell.get_position(), format!("{x:0width$}", width = format.len())));
+                self.formatted.push((
+                    cell.get_position(),
+                    format!("{x:0width$}", width = format.len()),
+                ));
             }
         }
         Ok(())
@@ -142,17 +175,34 @@ impl Sheet {
 fn exact_time(value: &DataRef<'_>) -> Option<String> {
     const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
     match value {
-        DataRef::DateTimeIso(text) => text.trim_end_matches('Z').parse::<NaiveDateTime>().ok().map(dates::local),
-        DataRef::DateTime(time) if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) => None,
+        DataRef::DateTimeIso(text) => text
+            .trim_end_matches('Z')
+            .parse::<NaiveDateTime>()
+            .ok()
+            .map(dates::local),
+        DataRef::DateTime(time)
+            if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) =>
+        {
+            None
+        }
         // A time of day has no date.
         DataRef::DateTime(time) if time.as_f64() < 1.0 => {
             let milliseconds = (time.as_f64() * MILLISECONDS_PER_DAY).round() as i128;
-            Some(dates::clock(milliseconds * dates::NANOSECONDS_PER_SECOND / 1000))
+            Some(dates::clock(
+                milliseconds * dates::NANOSECONDS_PER_SECOND / 1000,
+            ))
         }
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, millisecond) = time.to_ymd_hms_milli();
-            let date = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into()).filter(|_| millisecond > 0)?;
-            date.and_hms_milli_opt(hour.into(), minute.into(), second.into(), millisecond.into()).map(dates::local)
+            let date = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())
+                .filter(|_| millisecond > 0)?;
+            date.and_hms_milli_opt(
+                hour.into(),
+                minute.into(),
+                second.into(),
+                millisecond.into(),
+            )
+            .map(dates::local)
         }
         _ => None,
     }
@@ -171,7 +221,9 @@ fn text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
         DataRef::Float(x) => x.to_string().into(),
         DataRef::Bool(truth) => if truth { "TRUE" } else { "FALSE" }.into(),
         DataRef::Error(error) => error.to_string().into(),
-        DataRef::DateTime(time) if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) => {
+        DataRef::DateTime(time)
+            if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) =>
+        {
             format!("{} days", time.as_f64()).into()
         }
         DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
@@ -187,5 +239,12 @@ fn quoted(value: &str) -> Cow<'_, str> {
     if !value.contains([',', '"', '\n', '\r']) {
         return value.into();
     }
-    format!("\"{}\"", value.replace("\r\n", "\n").replace('\r', "\n").replace('"', "\"\"")).into()
+    format!(
+        "\"{}\"",
+        value
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('"', "\"\"")
+    )
+    .into()
 }

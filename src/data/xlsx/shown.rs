@@ -26,7 +26,14 @@ pub(super) struct Placement {
 
 impl Placement {
     pub(super) fn of(table: &Table, sheet: &Sheet) -> Self {
-        Self { rows: table.row_starts.iter().map(|&start| sheet.row_at(start as usize)).collect(), left: sheet.left }
+        Self {
+            rows: table
+                .row_starts
+                .iter()
+                .map(|&start| sheet.row_at(start as usize))
+                .collect(),
+            left: sheet.left,
+        }
     }
 
     /// The table's cell at a row and column of the sheet.
@@ -37,10 +44,19 @@ impl Placement {
 }
 
 /// Fills merged ranges, applies the formats that belong to a value, and empties formulas that have no value.
-pub(super) fn revise(table: &mut Table, sheet: &Sheet, layout: &Layout, placement: &Placement) -> Result<()> {
+pub(super) fn revise(
+    table: &mut Table,
+    sheet: &Sheet,
+    layout: &Layout,
+    placement: &Placement,
+) -> Result<()> {
     let mut formatted: FxHashMap<Position, &str> = FxHashMap::default();
     for (at, text) in &sheet.formatted {
-        formatted.extend(placement.position(table, *at).map(|position| (position, text.as_str())));
+        formatted.extend(
+            placement
+                .position(table, *at)
+                .map(|position| (position, text.as_str())),
+        );
     }
     for (&column, format) in &sheet.ignored_formats {
         if let Some(column) = table.columns.get_mut((column - placement.left) as usize) {
@@ -56,23 +72,38 @@ pub(super) fn revise(table: &mut Table, sheet: &Sheet, layout: &Layout, placemen
     let mut cells = Cells::default();
     for row in 0..table.rows() {
         for column in 0..table.columns.len() {
-            let source = corners.get(&(row, column)).copied().unwrap_or((row, column));
+            let source = corners
+                .get(&(row, column))
+                .copied()
+                .unwrap_or((row, column));
             table.columns[column].has_fractions |= table.columns[source.1].has_fractions;
-            let text = formatted.get(&source).copied().unwrap_or_else(|| table.cell(source.0, source.1));
+            let text = formatted
+                .get(&source)
+                .copied()
+                .unwrap_or_else(|| table.cell(source.0, source.1));
             let is_uncomputed = text == UNCOMPUTED;
             cells.push(if is_uncomputed { "" } else { text });
             if is_uncomputed {
-                table.columns[column].unreadable.get_or_insert(Unreadable::Uncomputed { row });
+                table.columns[column]
+                    .unreadable
+                    .get_or_insert(Unreadable::Uncomputed { row });
             }
         }
     }
     former.cells = std::mem::replace(&mut table.cells, cells);
-    table.former = Some(Former { table: Box::new(former), change: Some("its cells are read as the sheet shows them") });
+    table.former = Some(Former {
+        table: Box::new(former),
+        change: Some("its cells are read as the sheet shows them"),
+    });
     Ok(())
 }
 
 /// For each cell of the table that a merged range covers, the top left cell of that range.
-fn merged_corners(table: &Table, layout: &Layout, placement: &Placement) -> Result<FxHashMap<Position, Position>> {
+fn merged_corners(
+    table: &Table,
+    layout: &Layout,
+    placement: &Placement,
+) -> Result<FxHashMap<Position, Position>> {
     let width = table.columns.len();
     // Some sheets widen a column by merging it with an empty one. That one stays empty.
     let is_spacer = |column: usize| {
@@ -84,11 +115,14 @@ fn merged_corners(table: &Table, layout: &Layout, placement: &Placement) -> Resu
     let mut visits = 0;
     let mut bytes = 0;
     for Merged { rows, columns } in &layout.merged {
-        let Some((top, left)) = placement.position(table, (*rows.start(), *columns.start())) else { continue };
+        let Some((top, left)) = placement.position(table, (*rows.start(), *columns.start())) else {
+            continue;
+        };
         let value = table.cell(top, left);
         let right = (columns.end().saturating_sub(placement.left) as usize).min(width - 1);
         // Words that stand alone across a row are a heading or a footnote, and no values.
-        let is_alone = || (0..width).all(|column| column == left || table.cell(top, column).is_empty());
+        let is_alone =
+            || (0..width).all(|column| column == left || table.cell(top, column).is_empty());
         if value.is_empty() || (right > left && !is_number(value) && is_alone()) {
             continue;
         }
@@ -111,8 +145,12 @@ fn merged_corners(table: &Table, layout: &Layout, placement: &Placement) -> Resu
 
 /// Names the hidden rows and columns of the table, which are read as the others are.
 pub(super) fn note_hidden(table: &mut Table, layout: &Layout, placement: &Placement) {
-    let rows: Vec<u32> =
-        placement.rows.iter().copied().filter(|row| layout.hidden_rows.binary_search(row).is_ok()).collect();
+    let rows: Vec<u32> = placement
+        .rows
+        .iter()
+        .copied()
+        .filter(|row| layout.hidden_rows.binary_search(row).is_ok())
+        .collect();
     if !rows.is_empty() {
         let runs: Vec<String> = rows
             .chunk_by(|row, next| row + 1 == *next)
@@ -124,16 +162,27 @@ pub(super) fn note_hidden(table: &mut Table, layout: &Layout, placement: &Placem
         let list = clipped(&runs.join(", "));
         table.note(match rows.len() {
             1 => format!("row {list} is hidden in the sheet, but is read as the others are"),
-            count => format!("{count} rows are hidden in the sheet, but are read as the others are: rows {list}"),
+            count => format!(
+                "{count} rows are hidden in the sheet, but are read as the others are: rows {list}"
+            ),
         });
     }
     for column in 0..table.columns.len() {
         let in_sheet = placement.left + column as u32;
-        let is_hidden = layout.hidden_columns.iter().any(|range| range.contains(&in_sheet));
+        let is_hidden = layout
+            .hidden_columns
+            .iter()
+            .any(|range| range.contains(&in_sheet));
         if is_hidden && (0..table.rows()).any(|row| !table.cell(row, column).is_empty()) {
             let name = &table.columns[column].name;
-            let name = if name.is_empty() { (column + 1).to_string() } else { format!("`{}`", clipped(name)) };
-            table.note(format!("column {name} is hidden in the sheet, but is read as the others are"));
+            let name = if name.is_empty() {
+                (column + 1).to_string()
+            } else {
+                format!("`{}`", clipped(name))
+            };
+            table.note(format!(
+                "column {name} is hidden in the sheet, but is read as the others are"
+            ));
         }
     }
 }

@@ -14,11 +14,14 @@ pub(super) fn lemma_23(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (mu, phi) in (1..100).flat_map(|mu| [3, 5, 10, 20, 50, 100].map(|phi| (mu, phi))) {
         for delta in [1.0, 0.3, 0.01, 1e-4] {
             let [real_mu, real_phi] = [mu, phi].map(|hundredths: u64| hundredths as f64 / 100.0);
-            let least = ((real_mu / real_phi).max(1.0) / real_phi * subject.or_false(3.0, 1.0) * libm::log(2.0 / delta))
-                .ceil() as u64;
+            let least = ((real_mu / real_phi).max(1.0) / real_phi
+                * subject.or_false(3.0, 1.0)
+                * libm::log(2.0 / delta))
+            .ceil() as u64;
             for t in [least, least + 1] {
-                let misses =
-                    (0..=t).filter(|k| (100 * k).abs_diff(mu * t) >= phi * t).map(|k| binomial_pmf(t, real_mu, k));
+                let misses = (0..=t)
+                    .filter(|k| (100 * k).abs_diff(mu * t) >= phi * t)
+                    .map(|k| binomial_pmf(t, real_mu, k));
                 audit.at_most(
                     misses.sum(),
                     delta,
@@ -44,29 +47,44 @@ fn largest_set(
     qualifies: impl Fn(&BTreeSet<Set>, Set) -> bool,
 ) -> Result<String> {
     for points in posets() {
-        let input = Instance::on_points(points.clone(), vec![Label::Positive; points.n() as usize])?;
+        let input =
+            Instance::on_points(points.clone(), vec![Label::Positive; points.n() as usize])?;
         let poset = Poset::new(&input);
         let classifiers = poset.classifiers();
-        let largest =
-            (0..=poset.all()).filter(|&set| qualifies(&patterns(&classifiers, set), set)).map(Set::count_ones).max();
-        audit.at_most(input.geometry().w() + subject.or_false(0, 1), largest.unwrap_or(0).into(), &[input], what);
+        let largest = (0..=poset.all())
+            .filter(|&set| qualifies(&patterns(&classifiers, set), set))
+            .map(Set::count_ones)
+            .max();
+        audit.at_most(
+            input.geometry().w() + subject.or_false(0, 1),
+            largest.unwrap_or(0).into(),
+            &[input],
+            what,
+        );
     }
     Ok("every poset of up to 5 points".to_owned())
 }
 
 pub(super) fn vc_dimension(subject: &Subject, audit: &mut Audit) -> Result<String> {
-    largest_set(subject, audit, "w ≤ the VC dimension", |patterns, set| patterns.len() == 1 << set.count_ones())
+    largest_set(subject, audit, "w ≤ the VC dimension", |patterns, set| {
+        patterns.len() == 1 << set.count_ones()
+    })
 }
 
 pub(super) fn star_number(subject: &Subject, audit: &mut Audit) -> Result<String> {
     largest_set(subject, audit, "w ≤ the star number", |patterns, set| {
-        patterns.iter().any(|h0| members(set).all(|p| patterns.contains(&(h0 ^ 1 << p))))
+        patterns
+            .iter()
+            .any(|h0| members(set).all(|p| patterns.contains(&(h0 ^ 1 << p))))
     })
 }
 
 /// `w` incomparable locations of `m` elements, each with so many negatives.
 fn locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
-    Instance::on_chains(Chains::tied(w, m)?, vec![ChainLabels::threshold(negatives); w as usize])
+    Instance::on_chains(
+        Chains::tied(w, m)?,
+        vec![ChainLabels::threshold(negatives); w as usize],
+    )
 }
 
 pub(super) fn disagreement(subject: &Subject, audit: &mut Audit) -> Result<String> {
@@ -75,12 +93,22 @@ pub(super) fn disagreement(subject: &Subject, audit: &mut Audit) -> Result<Strin
         let poset = Poset::new(&input[0]);
         let classifiers = poset.classifiers();
         let best = poset.all();
-        audit.equal([input[0].k_star(), poset.error(best).into()], [w; 2], &input, "[k*, the error of h*]");
+        audit.equal(
+            [input[0].k_star(), poset.error(best).into()],
+            [w; 2],
+            &input,
+            "[k*, the error of h*]",
+        );
         // A ball changes only at whole radii, and the ratio falls in between.
         let ratio = |radius: u64| {
-            let ball =
-                classifiers.iter().map(|h| h ^ best).filter(|differing| u64::from(differing.count_ones()) <= radius);
-            f64::from(ball.fold(0, |region, differing| region | differing).count_ones()) / radius as f64
+            let ball = classifiers
+                .iter()
+                .map(|h| h ^ best)
+                .filter(|differing| u64::from(differing.count_ones()) <= radius);
+            f64::from(
+                ball.fold(0, |region, differing| region | differing)
+                    .count_ones(),
+            ) / radius as f64
         };
         audit.at_most(
             (w + subject.or_false(0, 1)) as f64,
@@ -102,19 +130,37 @@ pub(super) fn teaching_dimension(subject: &Subject, audit: &mut Audit) -> Result
         sequences[0] = 1;
         for _ in 0..w * m {
             let before = std::mem::replace(&mut sequences, vec![0; 1 << w]);
-            (0..before.len()).for_each(|met| (0..w).for_each(|location| sequences[met | 1 << location] += before[met]));
+            (0..before.len()).for_each(|met| {
+                (0..w).for_each(|location| sequences[met | 1 << location] += before[met])
+            });
         }
         let chi_0 = |f: Set, met: Set| {
-            let identifies =
-                |shown: Set| patterns(&classifiers, met).iter().filter(|&h| (h ^ f) & shown == 0).count() <= 1;
-            (0..=met).filter(|&shown| shown & !met == 0 && identifies(shown)).map(Set::count_ones).min().unwrap_or(0)
+            let identifies = |shown: Set| {
+                patterns(&classifiers, met)
+                    .iter()
+                    .filter(|&h| (h ^ f) & shown == 0)
+                    .count()
+                    <= 1
+            };
+            (0..=met)
+                .filter(|&shown| shown & !met == 0 && identifies(shown))
+                .map(Set::count_ones)
+                .min()
+                .unwrap_or(0)
         };
         let chi_1 = |f: Set| {
             let sizes: Vec<u64> = (0..=all).map(|met| chi_0(f, met).into()).collect();
             let harder_than = |s: u64| {
-                sequences.iter().zip(&sizes).filter(|&(_, &size)| size > s).map(|(count, _)| count).sum::<u64>()
+                sequences
+                    .iter()
+                    .zip(&sizes)
+                    .filter(|&(_, &size)| size > s)
+                    .map(|(count, _)| count)
+                    .sum::<u64>()
             };
-            (1..=w).find(|&s| 2 * harder_than(s) <= w.pow((w * m) as u32)).unwrap_or(w)
+            (1..=w)
+                .find(|&s| 2 * harder_than(s) <= w.pow((w * m) as u32))
+                .unwrap_or(w)
         };
         audit.at_most(
             subject.or_false(w, 2 * w + 1),

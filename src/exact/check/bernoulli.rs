@@ -29,8 +29,13 @@ fn least_error(gamma: f64, cost: f64) -> f64 {
 
 /// Runs `test(ε, γ, w, n/w)` at the least `n` that Theorem 14 allows, where its lemmas are tightest.
 fn at_least_n(mut test: impl FnMut(f64, f64, f64, u64)) -> Result<String> {
-    for (eps, w) in EPSILONS.into_iter().flat_map(|eps| WIDTHS.map(|w| (eps, w as f64))) {
-        let m = (2..).find(|&m| m as f64 >= libm::log(w * m as f64) / (eps * eps)).unwrap_or(0);
+    for (eps, w) in EPSILONS
+        .into_iter()
+        .flat_map(|eps| WIDTHS.map(|w| (eps, w as f64)))
+    {
+        let m = (2..)
+            .find(|&m| m as f64 >= libm::log(w * m as f64) / (eps * eps))
+            .unwrap_or(0);
         test(eps, 9.0 * eps, w, m);
     }
     Ok("8 values of ε and 3 of w, at the least n allowed".to_owned())
@@ -39,7 +44,11 @@ fn at_least_n(mut test: impl FnMut(f64, f64, f64, u64)) -> Result<String> {
 /// The union bound on the probability that some location has too few good labels, from exact binomial tails.
 fn unintended(gamma: f64, w: f64, m: u64) -> f64 {
     let needed = (m as f64 * (0.5 + gamma / 4.0)).ceil() as u64;
-    w * (0..needed).rev().take(20_000).map(|good| binomial_pmf(m, (1.0 + gamma) / 2.0, good)).sum::<f64>()
+    w * (0..needed)
+        .rev()
+        .take(20_000)
+        .map(|good| binomial_pmf(m, (1.0 + gamma) / 2.0, good))
+        .sum::<f64>()
 }
 
 /// A decision tree on 2 locations of 3 elements. An answer has a bit for each location.
@@ -54,13 +63,21 @@ impl Tree {
         if unprobed >> element & 1 == 0 {
             return Self::Answer(rng.below(4) as u32);
         }
-        Self::Probe(element, Box::new([0; 2].map(|_| Self::random(unprobed & !(1 << element), rng))))
+        Self::Probe(
+            element,
+            Box::new([0; 2].map(|_| Self::random(unprobed & !(1 << element), rng))),
+        )
     }
 
     /// RP-1: the probes and the error, with all labels fixed beforehand.
     fn on_labels(&self, labels: u32) -> [u64; 2] {
         match self {
-            Self::Answer(h) => [0, (0..6).filter(|e| labels >> e & 1 != h >> (e / 3) & 1).count() as u64],
+            Self::Answer(h) => [
+                0,
+                (0..6)
+                    .filter(|e| labels >> e & 1 != h >> (e / 3) & 1)
+                    .count() as u64,
+            ],
             Self::Probe(element, next) => {
                 let [probes, error] = next[(labels >> element & 1) as usize].on_labels(labels);
                 [probes + 1, error]
@@ -69,7 +86,12 @@ impl Tree {
     }
 
     /// RP-2: their expectations times `40^(unprobed + 1)`, with each label drawn when it is first needed.
-    fn drawing_labels(&self, rate: &impl Fn(u32, u32) -> u64, probed: u32, labels: u32) -> [u64; 2] {
+    fn drawing_labels(
+        &self,
+        rate: &impl Fn(u32, u32) -> u64,
+        probed: u32,
+        labels: u32,
+    ) -> [u64; 2] {
         match self {
             Self::Answer(h) => {
                 let wrong = |e: u32| match (probed >> e & 1, 1 - (h >> (e / 3) & 1)) {
@@ -81,7 +103,11 @@ impl Tree {
             }
             Self::Probe(element, next) => {
                 let after = [0, 1].map(|label| {
-                    next[label as usize].drawing_labels(rate, probed | 1 << element, labels | label << element)
+                    next[label as usize].drawing_labels(
+                        rate,
+                        probed | 1 << element,
+                        labels | label << element,
+                    )
                 });
                 [0, 1].map(|i| rate(*element, 0) * after[0][i] + rate(*element, 1) * after[1][i])
             }
@@ -91,15 +117,35 @@ impl Tree {
 
 pub(super) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
-    for (tree, mu) in (0..TREES).map(|_| Tree::random(63, &mut rng)).zip((0..4u32).cycle()) {
+    for (tree, mu) in (0..TREES)
+        .map(|_| Tree::random(63, &mut rng))
+        .zip((0..4u32).cycle())
+    {
         // At ε = 0.05 a label follows its location's bias with probability 29/40.
-        let rate = |element: u32, label: u32| if mu >> (element / 3) & 1 == label { 29 } else { 11 };
+        let rate = |element: u32, label: u32| {
+            if mu >> (element / 3) & 1 == label {
+                29
+            } else {
+                11
+            }
+        };
         let weight = |labels: u32| 40 * (0..6).map(|e| rate(e, labels >> e & 1)).product::<u64>();
-        let rp1 = [0, 1].map(|i| (0..64).map(|labels| weight(labels) * tree.on_labels(labels)[i]).sum());
+        let rp1 = [0, 1].map(|i| {
+            (0..64)
+                .map(|labels| weight(labels) * tree.on_labels(labels)[i])
+                .sum()
+        });
         let lazily = |element: u32, label: u32| subject.or_false(rate(element, label), 20);
-        audit.equal(tree.drawing_labels(&lazily, 0, 0), rp1, &[], "RP-2's [cost, error], times 40⁷,");
+        audit.equal(
+            tree.drawing_labels(&lazily, 0, 0),
+            rp1,
+            &[],
+            "RP-2's [cost, error], times 40⁷,",
+        );
     }
-    Ok(format!("{TREES} decision trees on 2 locations of 3 elements"))
+    Ok(format!(
+        "{TREES} decision trees on 2 locations of 3 elements"
+    ))
 }
 
 pub(super) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
@@ -146,7 +192,12 @@ pub(super) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
                 if costs().sum::<f64>() <= f64::from(w) * m / 8.0 {
                     let light = f64::from(w) - costs().filter(|&cost| cost >= m).count() as f64;
                     let bound = subject.or_false(0.875, 0.9) * f64::from(w);
-                    audit.at_most(bound, light, &[], "7w/8 ≤ the locations of mean cost below M");
+                    audit.at_most(
+                        bound,
+                        light,
+                        &[],
+                        "7w/8 ≤ the locations of mean cost below M",
+                    );
                 }
             }
         }
@@ -197,17 +248,32 @@ pub(super) fn lemma_22(subject: &Subject, audit: &mut Audit) -> Result<String> {
         if samples == 10 || (samples > 0 && rng.chance(0.3)) {
             return [q[0] * libm::log(q[0] / q[1]), q[0] * f64::from(samples)];
         }
-        let [a, b] = [-gamma, gamma]
-            .map(|bias| transcripts([q[0] * (1.0 - bias) / 2.0, q[1] * (1.0 + bias) / 2.0], samples + 1, gamma, rng));
+        let [a, b] = [-gamma, gamma].map(|bias| {
+            transcripts(
+                [q[0] * (1.0 - bias) / 2.0, q[1] * (1.0 + bias) / 2.0],
+                samples + 1,
+                gamma,
+                rng,
+            )
+        });
         [a[0] + b[0], a[1] + b[1]]
     }
     let mut rng = Random::new(0);
-    for gamma in EPSILONS.map(|eps| 9.0 * eps).into_iter().cycle().take(TREES) {
+    for gamma in EPSILONS
+        .map(|eps| 9.0 * eps)
+        .into_iter()
+        .cycle()
+        .take(TREES)
+    {
         let [divergence, samples] = transcripts([1.0; 2], 0, gamma, &mut rng);
-        let stated = subject.or_false(gamma, 2.0 * gamma) * libm::log((1.0 + gamma) / (1.0 - gamma)) * samples;
+        let stated = subject.or_false(gamma, 2.0 * gamma)
+            * libm::log((1.0 + gamma) / (1.0 - gamma))
+            * samples;
         audit.require((divergence / stated - 1.0).abs() < 1e-10, &[], || {
             format!("the divergence is {divergence}, not {stated}")
         });
     }
-    Ok(format!("{TREES} stopping rules of up to 10 samples, to 10 digits"))
+    Ok(format!(
+        "{TREES} stopping rules of up to 10 samples, to 10 digits"
+    ))
 }

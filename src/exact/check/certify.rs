@@ -26,24 +26,46 @@ struct Audited<'a> {
 
 impl<'a> Audited<'a> {
     fn new(geometry: &'a Geometry, points: &'a Points, h: Set, c: f64) -> Self {
-        let h: Vec<Label> = (0..points.n()).map(|p| Label::from(h >> p & 1 == 1)).collect();
+        let h: Vec<Label> = (0..points.n())
+            .map(|p| Label::from(h >> p & 1 == 1))
+            .collect();
         let level_of = levels::of(points, &h, c, &mut Random::new(0));
-        let level = |level: i32| Level { rate: libm::scalbn(c, -level).min(1.0), guess: 0.2, ..Level::default() };
-        Self { geometry, points, h, level_of, levels: (0..4).map(level).collect() }
+        let level = |level: i32| Level {
+            rate: libm::scalbn(c, -level).min(1.0),
+            guess: 0.2,
+            ..Level::default()
+        };
+        Self {
+            geometry,
+            points,
+            h,
+            level_of,
+            levels: (0..4).map(level).collect(),
+        }
     }
 
     /// The draw in which the elements have some `status`, as the algorithm holds it on this geometry.
     fn sample<'s>(&'s self, status: &'s [Status]) -> Box<dyn Sample + 's> {
         if matches!(self.geometry, Geometry::Points(_)) {
-            return Box::new(OnPoints::new(self.points, &self.h, &self.level_of, status, self.levels.clone()));
+            return Box::new(OnPoints::new(
+                self.points,
+                &self.h,
+                &self.level_of,
+                status,
+                self.levels.clone(),
+            ));
         }
         let mut tracks = Vec::new();
         for chain in self.geometry.chains() {
             let mut track = Track::new(chain);
             let size = chain.location(0).end;
             for location in 0..chain.len() / size {
-                let elements = (location * size..(location + 1) * size).map(|rank| chain.element(rank) as usize);
-                let mut mark = Mark { location, ..Mark::default() };
+                let elements = (location * size..(location + 1) * size)
+                    .map(|rank| chain.element(rank) as usize);
+                let mut mark = Mark {
+                    location,
+                    ..Mark::default()
+                };
                 for element in elements {
                     match status[element] {
                         Status::Known(Some(label)) => *mark.known.of(label) += 1,
@@ -51,8 +73,11 @@ impl<'a> Audited<'a> {
                         _ => {}
                     }
                 }
-                track.threshold += u64::from(!self.h[chain.element(location * size) as usize].is_positive());
-                track.marks.extend((mark.known.total() + mark.drawn.total() > 0).then_some(mark));
+                track.threshold +=
+                    u64::from(!self.h[chain.element(location * size) as usize].is_positive());
+                track
+                    .marks
+                    .extend((mark.known.total() + mark.drawn.total() > 0).then_some(mark));
             }
             tracks.push(track);
         }
@@ -61,7 +86,15 @@ impl<'a> Audited<'a> {
 
     fn chance(&self, drawn: Set, before: Set, all: Set) -> f64 {
         let rate = |p: usize| self.levels[usize::from(self.level_of[p])].rate;
-        members(all & !before).map(|p| if drawn >> p & 1 == 1 { rate(p) } else { 1.0 - rate(p) }).product()
+        members(all & !before)
+            .map(|p| {
+                if drawn >> p & 1 == 1 {
+                    rate(p)
+                } else {
+                    1.0 - rate(p)
+                }
+            })
+            .product()
     }
 }
 
@@ -78,19 +111,33 @@ fn status(n: usize, before: Set, drawn: Set, positive: Set) -> Vec<Status> {
 fn geometries() -> Result<Vec<(Geometry, Points)>> {
     let mut all: Vec<Points> = posets().filter(|points| points.n() <= 4).collect();
     let two = Chains::distinct(1, 3)?.beside(&Chains::tied(1, 2)?)?;
-    let chains = [Chains::distinct(1, 6)?, Chains::tied(1, 6)?, Chains::of_locations(1, 3, 2)?, two];
+    let chains = [
+        Chains::distinct(1, 6)?,
+        Chains::tied(1, 6)?,
+        Chains::of_locations(1, 3, 2)?,
+        two,
+    ];
     let mut geometries = Vec::new();
     for chains in chains {
         all.push(chains.points()?);
         geometries.push((chains.clone().into(), chains.points()?));
     }
-    geometries.extend(all.into_iter().map(|points| (points.clone().into(), points)));
+    geometries.extend(
+        all.into_iter()
+            .map(|points| (points.clone().into(), points)),
+    );
     Ok(geometries)
 }
 
 fn labellings(points: &Points) -> Result<Vec<Instance>> {
-    let labels = |bits: u64| (0..points.n()).map(|p| Label::from(bits >> p & 1 == 1)).collect();
-    (0..1 << points.n()).map(|bits| Instance::on_points(points.clone(), labels(bits))).collect()
+    let labels = |bits: u64| {
+        (0..points.n())
+            .map(|p| Label::from(bits >> p & 1 == 1))
+            .collect()
+    };
+    (0..1 << points.n())
+        .map(|bits| Instance::on_points(points.clone(), labels(bits)))
+        .collect()
 }
 
 pub(super) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
@@ -98,7 +145,11 @@ pub(super) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
         let inputs = labellings(&points)?;
         let poset = Poset::new(&inputs[0]);
         let (n, all) = (poset.n(), poset.all());
-        for (h, (c, delta, before)) in poset.classifiers().into_iter().flat_map(|h| SETTINGS.map(|each| (h, each))) {
+        for (h, (c, delta, before)) in poset
+            .classifiers()
+            .into_iter()
+            .flat_map(|h| SETTINGS.map(|each| (h, each)))
+        {
             let audited = Audited::new(&geometry, &points, h, c);
             // By the draw, and the labels that are seen.
             let mut bounds = vec![None; 1 << (2 * n)];
@@ -109,15 +160,28 @@ pub(super) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
                     let chance = audited.chance(drawn, before, all);
                     if chance > 0.0 {
                         let seen = positive & (drawn | before);
-                        let [u, l] = *bounds[(drawn << n | seen) as usize].get_or_insert_with(|| {
-                            (subject.audit)(&*audited.sample(&status(n, before, drawn, seen)), delta)
-                        });
-                        failing[0] += if u < error - input.k_star() as f64 { chance } else { 0.0 };
+                        let [u, l] =
+                            *bounds[(drawn << n | seen) as usize].get_or_insert_with(|| {
+                                (subject.audit)(
+                                    &*audited.sample(&status(n, before, drawn, seen)),
+                                    delta,
+                                )
+                            });
+                        failing[0] += if u < error - input.k_star() as f64 {
+                            chance
+                        } else {
+                            0.0
+                        };
                         failing[1] += if l > error { chance } else { 0.0 };
                     }
                 }
                 let input = std::slice::from_ref(input);
-                audit.at_most(failing[0], delta * subject.or_false(1.0, 0.1), input, "Pr[U < err(ĥ) − k*] ≤ δ");
+                audit.at_most(
+                    failing[0],
+                    delta * subject.or_false(1.0, 0.1),
+                    input,
+                    "Pr[U < err(ĥ) − k*] ≤ δ",
+                );
                 audit.at_most(failing[1], delta, input, "Pr[L > err(ĥ)] ≤ δ");
             }
         }
@@ -135,7 +199,11 @@ mod tests {
     use crate::testing::{cases, labelled_points};
 
     /// For each class that has a classifier: the bound on its sum, and the largest sum by brute force.
-    fn class_bounds(instance: &Instance, scrambles_levels: bool, rng: &mut Random) -> Vec<(f64, f64)> {
+    fn class_bounds(
+        instance: &Instance,
+        scrambles_levels: bool,
+        rng: &mut Random,
+    ) -> Vec<(f64, f64)> {
         let laid_out = instance.materialised().unwrap();
         let poset = Poset::new(instance);
         let classifiers = poset.classifiers();
@@ -144,8 +212,17 @@ mod tests {
         if scrambles_levels {
             audited.level_of.fill_with(|| rng.below(3) as u8);
         }
-        let status = status(poset.n(), (rng.bits() & rng.bits()).into(), rng.bits().into(), poset.positive);
-        let scores: Vec<Scores> = audited.levels.iter().map(|level| Scores::new(0.05, level.rate, 0.2)).collect();
+        let status = status(
+            poset.n(),
+            (rng.bits() & rng.bits()).into(),
+            rng.bits().into(),
+            poset.positive,
+        );
+        let scores: Vec<Scores> = audited
+            .levels
+            .iter()
+            .map(|level| Scores::new(0.05, level.rate, 0.2))
+            .collect();
         let score = |p: usize| {
             let scores = scores[usize::from(audited.level_of[p])];
             let both = match status[p] {
@@ -153,13 +230,25 @@ mod tests {
                 Status::Known(_) => scores.known,
                 Status::Drawn(_) => scores.drawn,
             };
-            if (h ^ poset.positive) >> p & 1 == 1 { both.wrong } else { both.right }
+            if (h ^ poset.positive) >> p & 1 == 1 {
+                both.wrong
+            } else {
+                both.right
+            }
         };
         let of_class = |top: u8| {
             let flips = classifiers.iter().map(|other| other ^ h);
-            let class = flips.filter(|&flip| members(flip).map(|p| audited.level_of[p]).max() == Some(top));
-            let best = class.map(|flip| members(flip).map(score).sum::<f64>()).reduce(f64::max)?;
-            Some((audited.sample(&status).best_in_class(&scores[..=top.into()], -1e9), best))
+            let class =
+                flips.filter(|&flip| members(flip).map(|p| audited.level_of[p]).max() == Some(top));
+            let best = class
+                .map(|flip| members(flip).map(score).sum::<f64>())
+                .reduce(f64::max)?;
+            Some((
+                audited
+                    .sample(&status)
+                    .best_in_class(&scores[..=top.into()], -1e9),
+                best,
+            ))
         };
         (0..4).filter_map(of_class).collect()
     }
@@ -171,9 +260,16 @@ mod tests {
             let chains = any_chains(&mut rng);
             if chains.geometry().n() < 16 {
                 let on_chains = class_bounds(&chains, false, &mut Random::new(seed));
-                let on_points = class_bounds(&chains.materialised().unwrap(), false, &mut Random::new(seed));
+                let on_points = class_bounds(
+                    &chains.materialised().unwrap(),
+                    false,
+                    &mut Random::new(seed),
+                );
                 for ((exact, best), (bound, _)) in on_chains.into_iter().zip(on_points) {
-                    assert!((exact - best).abs() < 1e-9 && bound >= best - 1e-9, "{exact}, {bound}, {best}");
+                    assert!(
+                        (exact - best).abs() < 1e-9 && bound >= best - 1e-9,
+                        "{exact}, {bound}, {best}"
+                    );
                 }
             }
         }

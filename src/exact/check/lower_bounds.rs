@@ -21,9 +21,21 @@ pub(super) fn estimation(subject: &Subject, audit: &mut Audit) -> Result<String>
         };
         let mut listed = Listed::equally_likely((0..=n).map(input).collect::<Result<_>>()?);
         listed.weights[n as usize] = fraction(n.into());
-        let cost = solve(&listed, &Goal::Success { ratio: fraction(1), success: fraction(2) / fraction(3) })?.cost;
+        let cost = solve(
+            &listed,
+            &Goal::Success {
+                ratio: fraction(1),
+                success: fraction(2) / fraction(3),
+            },
+        )?
+        .cost;
         let bound = fraction(n.into()) / fraction(subject.or_false(4, 3));
-        audit.below(bound, cost, &listed.inputs, "n/4 < the least mean cost of success 2/3");
+        audit.below(
+            bound,
+            cost,
+            &listed.inputs,
+            "n/4 < the least mean cost of success 2/3",
+        );
     }
     Ok("all randomised algorithms, for n ≤ 12".to_owned())
 }
@@ -32,22 +44,40 @@ pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<Stri
     for n in (4..=40).step_by(2) {
         for pair in subject.inputs("anomaly-pairs", &[("n", n)])?.chunks(2) {
             let [first, second] = [&pair[0], &pair[1]].map(Poset::new);
-            let is_optimal = |poset: &Poset, h| u64::from(poset.error(h)) < n / 2 + subject.or_false(0, 2);
-            let shared =
-                first.classifiers().into_iter().filter(|&h| is_optimal(&first, h) && is_optimal(&second, h)).count();
-            audit.equal(shared, 0, pair, "the number of classifiers optimal for both");
+            let is_optimal =
+                |poset: &Poset, h| u64::from(poset.error(h)) < n / 2 + subject.or_false(0, 2);
+            let shared = first
+                .classifiers()
+                .into_iter()
+                .filter(|&h| is_optimal(&first, h) && is_optimal(&second, h))
+                .count();
+            audit.equal(
+                shared,
+                0,
+                pair,
+                "the number of classifiers optimal for both",
+            );
         }
     }
     Ok("every pair and classifier for n ≤ 40".to_owned())
 }
 
 /// Runs `test` on the optimum of anomaly pairs at success 2/3, for each small `n`.
-fn with_each_optimum(subject: &Subject, mut test: impl FnMut(f64, &[Instance], Solution)) -> Result<()> {
-    let goal =
-        Goal::Success { ratio: BigRational::from_integer(1.into()), success: BigRational::new(2.into(), 3.into()) };
+fn with_each_optimum(
+    subject: &Subject,
+    mut test: impl FnMut(f64, &[Instance], Solution),
+) -> Result<()> {
+    let goal = Goal::Success {
+        ratio: BigRational::from_integer(1.into()),
+        success: BigRational::new(2.into(), 3.into()),
+    };
     for n in (4..=16).step_by(2) {
         let inputs = subject.inputs("anomaly-pairs", &[("n", n)])?;
-        test(n as f64, &inputs, solve(&Listed::equally_likely(inputs.clone()), &goal)?);
+        test(
+            n as f64,
+            &inputs,
+            solve(&Listed::equally_likely(inputs.clone()), &goal)?,
+        );
     }
     Ok(())
 }
@@ -59,8 +89,18 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
         for (errs, cost) in solution
             .deterministic
             .iter()
-            .map(|tree| (solution.as_given(tree.errs), solution.as_given(tree.family_cost)))
-            .map(|(errs, cost)| (errs.to_f64().unwrap_or(f64::NAN), cost.to_f64().unwrap_or(f64::NAN)))
+            .map(|tree| {
+                (
+                    solution.as_given(tree.errs),
+                    solution.as_given(tree.family_cost),
+                )
+            })
+            .map(|(errs, cost)| {
+                (
+                    errs.to_f64().unwrap_or(f64::NAN),
+                    cost.to_f64().unwrap_or(f64::NAN),
+                )
+            })
             .filter(|tree| 2.0 * tree.0 < n)
         {
             audit.at_most(
@@ -88,12 +128,29 @@ pub(super) fn corollary_12(subject: &Subject, audit: &mut Audit) -> Result<Strin
 }
 
 pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String> {
-    for (w, m) in [(1, 1), (1, 2), (1, 4), (1, 7), (1, 20), (2, 2), (2, 3), (2, 5), (3, 2), (3, 4)] {
+    for (w, m) in [
+        (1, 1),
+        (1, 2),
+        (1, 4),
+        (1, 7),
+        (1, 20),
+        (2, 2),
+        (2, 3),
+        (2, 5),
+        (3, 2),
+        (3, 4),
+    ] {
         let plain = subject.inputs("boxes", &[("n", w * m), ("w", w)])?;
-        let padded = subject.inputs("padded-boxes", &[("boxes", w), ("per_box", m), ("k", 1), ("c", 2)])?;
+        let padded = subject.inputs(
+            "padded-boxes",
+            &[("boxes", w), ("per_box", m), ("k", 1), ("c", 2)],
+        )?;
         for inputs in [plain, padded] {
             let listed = Listed::equally_likely(inputs.clone());
-            let cost = solve(&listed, &Goal::always_within(2))?.cost.to_f64().unwrap_or(f64::NAN);
+            let cost = solve(&listed, &Goal::always_within(2))?
+                .cost
+                .to_f64()
+                .unwrap_or(f64::NAN);
             let bound = subject.or_false(1.0, 1.05) * w as f64 * math::log(m as f64);
             audit.nearly_at_most(bound, cost, &inputs, "w'·Log(n'/w') ≤ the least mean cost");
         }

@@ -37,12 +37,21 @@ const fn check(
     says: &'static str,
     run: fn(&Subject, &mut Audit) -> Result<String>,
 ) -> Check {
-    Check { name, statement, says, samples: false, run }
+    Check {
+        name,
+        statement,
+        says,
+        samples: false,
+        run,
+    }
 }
 
 impl Check {
     const fn sampling(self) -> Self {
-        Self { samples: true, ..self }
+        Self {
+            samples: true,
+            ..self
+        }
     }
 }
 
@@ -117,7 +126,12 @@ impl Default for Subject {
             rpe: crate::algorithms::rpe::rpe,
             eliminated: Poset::eliminated,
             is_falsified: false,
-            audit: |sample, delta| [excess(sample, delta, f64::INFINITY), least_error(sample.levels(), delta)],
+            audit: |sample, delta| {
+                [
+                    excess(sample, delta, f64::INFINITY),
+                    least_error(sample.levels(), delta),
+                ]
+            },
         }
     }
 }
@@ -125,7 +139,11 @@ impl Default for Subject {
 impl Subject {
     /// What the paper states, or else its false variant.
     fn or_false<T>(&self, stated: T, false_variant: T) -> T {
-        if self.is_falsified { false_variant } else { stated }
+        if self.is_falsified {
+            false_variant
+        } else {
+            stated
+        }
     }
 }
 
@@ -172,13 +190,29 @@ impl Audit {
     fn require(&mut self, holds: bool, inputs: &[Instance], why: impl FnOnce() -> String) {
         self.comparisons += 1;
         let size = |inputs: &[Instance]| inputs.first().map_or(0, |input| input.geometry().n());
-        if !holds && self.counterexample.as_ref().is_none_or(|known| size(inputs) < size(&known.inputs)) {
-            self.counterexample = Some(Counterexample { why: why(), inputs: inputs.to_vec() });
+        if !holds
+            && self
+                .counterexample
+                .as_ref()
+                .is_none_or(|known| size(inputs) < size(&known.inputs))
+        {
+            self.counterexample = Some(Counterexample {
+                why: why(),
+                inputs: inputs.to_vec(),
+            });
         }
     }
 
-    fn equal<T: PartialEq + std::fmt::Debug>(&mut self, found: T, stated: T, inputs: &[Instance], what: &str) {
-        self.require(found == stated, inputs, || format!("{what} is {found:?}, not {stated:?}"));
+    fn equal<T: PartialEq + std::fmt::Debug>(
+        &mut self,
+        found: T,
+        stated: T,
+        inputs: &[Instance],
+        what: &str,
+    ) {
+        self.require(found == stated, inputs, || {
+            format!("{what} is {found:?}, not {stated:?}")
+        });
     }
 
     /// Requires `small ≤ large`, compared in their own type.
@@ -193,7 +227,13 @@ impl Audit {
     }
 
     /// Requires `small < large`.
-    fn below<T: PartialOrd + num_traits::ToPrimitive>(&mut self, small: T, large: T, inputs: &[Instance], what: &str) {
+    fn below<T: PartialOrd + num_traits::ToPrimitive>(
+        &mut self,
+        small: T,
+        large: T,
+        inputs: &[Instance],
+        what: &str,
+    ) {
         self.compare(small < large, [small, large], inputs, what);
     }
 
@@ -202,12 +242,23 @@ impl Audit {
         self.compare(small <= large * (1.0 + 1e-12), [small, large], inputs, what);
     }
 
-    fn compare<T: num_traits::ToPrimitive>(&mut self, holds: bool, sides: [T; 2], inputs: &[Instance], what: &str) {
+    fn compare<T: num_traits::ToPrimitive>(
+        &mut self,
+        holds: bool,
+        sides: [T; 2],
+        inputs: &[Instance],
+        what: &str,
+    ) {
         let [small, large] = sides.map(|side| side.to_f64().unwrap_or(f64::NAN));
         if large > 0.0 {
-            self.worst = Some(self.worst.map_or(small / large, |worst| worst.max(small / large)));
+            self.worst = Some(
+                self.worst
+                    .map_or(small / large, |worst| worst.max(small / large)),
+            );
         }
-        self.require(holds, inputs, || format!("{what} fails, with {small} against {large}"));
+        self.require(holds, inputs, || {
+            format!("{what} fails, with {small} against {large}")
+        });
     }
 }
 

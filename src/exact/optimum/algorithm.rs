@@ -14,22 +14,42 @@ use crate::random::Random;
 const LEAST_COST: &str = "least_cost";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(super::ALGORITHM, "the cheapest of all algorithms for this family, found by an exact search", build)
-        .param(Param::real("max_ratio", 1.0.., "an answer succeeds if its error is at most this times k*").default(1.0))
-        .param(Param::real("success", 0.0..=1.0, "the least probability of success").default(1.0))
-        .param(Param::flag("expected", false, "instead, the mean error is at most max_ratio times the mean k*"))
-        .extra(LEAST_COST)
+    Algorithm::new(
+        super::ALGORITHM,
+        "the cheapest of all algorithms for this family, found by an exact search",
+        build,
+    )
+    .param(
+        Param::real(
+            "max_ratio",
+            1.0..,
+            "an answer succeeds if its error is at most this times k*",
+        )
+        .default(1.0),
+    )
+    .param(Param::real("success", 0.0..=1.0, "the least probability of success").default(1.0))
+    .param(Param::flag(
+        "expected",
+        false,
+        "instead, the mean error is at most max_ratio times the mean k*",
+    ))
+    .extra(LEAST_COST)
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let ratio = fraction::nearest(args.real("max_ratio")?);
     let success = args.real("success")?;
     let goal = match args.flag("expected")? {
-        false => Goal::Success { ratio, success: fraction::nearest(success) },
+        false => Goal::Success {
+            ratio,
+            success: fraction::nearest(success),
+        },
         true if success == 1.0 => Goal::ExpectedRatio(ratio),
         true => {
             let error = Error::input("an expected ratio has no probability of success");
-            return Err(error.about("success").help("leave out `success` or `expected`"));
+            return Err(error
+                .about("success")
+                .help("leave out `success` or `expected`"));
         }
     };
     let optimum = Optimum::of(shape, &goal)?;
@@ -39,11 +59,22 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         Ok(Outcome::from(run(&optimum, geometry, oracle, rng)?).extra(LEAST_COST, cost))
     });
     // One of the trees of a mixture may be far more costly than the other, and far less likely.
-    let cap = Cap { is_rare: true, ..Cap::between(0.0, most) };
-    Ok(learner.probing(most).capping(PROBES, cap).capping(LEAST_COST, Cap::constant(cost)))
+    let cap = Cap {
+        is_rare: true,
+        ..Cap::between(0.0, most)
+    };
+    Ok(learner
+        .probing(most)
+        .capping(PROBES, cap)
+        .capping(LEAST_COST, Cap::constant(cost)))
 }
 
-fn run(optimum: &Optimum, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+fn run(
+    optimum: &Optimum,
+    geometry: &Geometry,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Classifier> {
     let mut positive = Vec::new();
     match optimum {
         Optimum::Whole(solution) => positive = by_tree(solution, 0, oracle, rng)?,
@@ -62,20 +93,36 @@ fn run(optimum: &Optimum, geometry: &Geometry, oracle: &mut Oracle, rng: &mut Ra
 }
 
 /// The lowest positives of the answer, where the tree's element 0 is `first`.
-fn by_tree(solution: &Solution, first: u64, oracle: &mut Oracle, rng: &mut Random) -> Result<Vec<u64>> {
+fn by_tree(
+    solution: &Solution,
+    first: u64,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Vec<u64>> {
     let takes_first = rng.chance(solution.mixture[0].0.to_f64().unwrap_or(1.0));
     let mut tree = &solution.mixture[usize::from(!takes_first)].2;
     loop {
         match tree {
-            Tree::Probe(element, next) => tree = &next[usize::from(oracle.probe(first + element)?.is_positive())],
+            Tree::Probe(element, next) => {
+                tree = &next[usize::from(oracle.probe(first + element)?.is_positive())]
+            }
             Tree::Answer(classifier) => {
-                return Ok(classifier.elements().iter().map(|element| first + element).collect());
+                return Ok(classifier
+                    .elements()
+                    .iter()
+                    .map(|element| first + element)
+                    .collect());
             }
         }
     }
 }
 
-fn by_counts(solution: &counts::Solution, chain: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<Option<u64>> {
+fn by_counts(
+    solution: &counts::Solution,
+    chain: Chain,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Option<u64>> {
     let policy = &solution.mixture[usize::from(!rng.chance(solution.mixture[0].0))].1;
     let states = solution.states;
     let element = |j: usize, index: usize| chain.element((j * states.size + index) as u64);
@@ -89,7 +136,9 @@ fn by_counts(solution: &counts::Solution, chain: Chain, oracle: &mut Oracle, rng
                 state = states.next(state, j, probes[j])[usize::from(label.is_positive())];
                 probes[j] += 1;
             }
-            Move::Answer(j) => return Ok((usize::from(j) < states.locations).then(|| element(j.into(), 0))),
+            Move::Answer(j) => {
+                return Ok((usize::from(j) < states.locations).then(|| element(j.into(), 0)));
+            }
         }
     }
 }
@@ -102,12 +151,22 @@ fn most_probes(optimum: &Optimum) -> u64 {
             Tree::Probe(_, next) => 1 + depth(&next[0]).max(depth(&next[1])),
         }
     }
-    let deepest = |solution: &Solution| solution.mixture.iter().map(|(_, _, tree)| depth(tree)).max().unwrap_or(0);
+    let deepest = |solution: &Solution| {
+        solution
+            .mixture
+            .iter()
+            .map(|(_, _, tree)| depth(tree))
+            .max()
+            .unwrap_or(0)
+    };
     match optimum {
         Optimum::Whole(solution) => deepest(solution),
         Optimum::ByChain { w, each } => w * deepest(each),
         Optimum::ByCounts { w, each } => {
-            let reached = each.mixture.iter().flat_map(|(_, policy)| policy.reached(each.states));
+            let reached = each
+                .mixture
+                .iter()
+                .flat_map(|(_, policy)| policy.reached(each.states));
             w * reached.map(|(probes, _)| probes as u64).max().unwrap_or(0)
         }
     }

@@ -36,7 +36,10 @@ pub(crate) const MAX_ELEMENTS: u64 = 2000;
 #[derive(Clone, Debug)]
 pub(crate) enum Goal {
     /// An error of at most `ratio·k*`, with probability at least `success`.
-    Success { ratio: BigRational, success: BigRational },
+    Success {
+        ratio: BigRational,
+        success: BigRational,
+    },
     /// A mean error of at most this many times the mean `k*`.
     ExpectedRatio(BigRational),
 }
@@ -90,7 +93,10 @@ pub(crate) fn solve(listed: &Listed, goal: &Goal) -> Result<Solution> {
         2..=4 => solve_in::<4>(&distinct, goal),
         _ => solve_in::<{ MAX_INPUTS / 64 }>(&distinct, goal),
     };
-    Ok(Solution { inputs: listed.inputs.len(), ..solution? })
+    Ok(Solution {
+        inputs: listed.inputs.len(),
+        ..solution?
+    })
 }
 
 /// Refuses a family before it is even listed.
@@ -128,7 +134,10 @@ fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution
     };
 
     // The first corner is always allowed, since a tree that tells all inputs apart is optimal on each.
-    let last_allowed = frontier.iter().rposition(|corner| fraction(corner.errs) <= allowed).unwrap_or(0);
+    let last_allowed = frontier
+        .iter()
+        .rposition(|corner| fraction(corner.errs) <= allowed)
+        .unwrap_or(0);
     let shares = match frontier[last_allowed..] {
         [low, high, ..] if fraction(low.errs) < allowed => {
             let share = (allowed - fraction(low.errs)) / fraction(high.errs - low.errs);
@@ -136,8 +145,14 @@ fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution
         }
         _ => vec![(fraction(1), frontier[last_allowed])],
     };
-    let family_cost: BigRational = shares.iter().map(|(share, corner)| share * fraction(corner.family_cost)).sum();
-    let mixture = shares.into_iter().map(|(share, corner)| (share, corner, search.tree(corner))).collect();
+    let family_cost: BigRational = shares
+        .iter()
+        .map(|(share, corner)| share * fraction(corner.family_cost))
+        .sum();
+    let mixture = shares
+        .into_iter()
+        .map(|(share, corner)| (share, corner, search.tree(corner)))
+        .collect();
     let cost = family_cost / fraction(total);
     Ok(Solution {
         cost,
@@ -168,7 +183,10 @@ fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
 impl Goal {
     /// Always within `ratio` times the optimum.
     pub(crate) fn always_within(ratio: u64) -> Self {
-        Self::Success { ratio: fraction(ratio.into()), success: fraction(1) }
+        Self::Success {
+            ratio: fraction(ratio.into()),
+            success: fraction(1),
+        }
     }
 }
 

@@ -28,7 +28,11 @@ impl Optimum {
     /// For an expected ratio, `cost + λ·error` is a sum over independent chains, and what is seen of one chain is only a
     /// coin to the others. So `w` like chains cost `w` times one.
     pub(crate) fn of(shape: &Shape, goal: &Goal) -> Result<Self> {
-        let Prior { whole, chain, rates } = &shape.prior;
+        let Prior {
+            whole,
+            chain,
+            rates,
+        } = &shape.prior;
         let by_sets = |listed: &Lazy<Listed>, n: u64, goal: &Goal| {
             check_size(listed.count, n)?;
             solve(&listed.make()?, goal)
@@ -39,10 +43,14 @@ impl Optimum {
             None => not_listed(),
         };
         let first = shape.as_chains().and_then(|chains| chains.groups().next());
-        let Some(group) = first.filter(|_| chain.is_some() || rates.is_some()) else { return Err(refusal) };
+        let Some(group) = first.filter(|_| chain.is_some() || rates.is_some()) else {
+            return Err(refusal);
+        };
         let Some(ratio) = goal.as_expected_ratio() else {
             let help = "take a smaller member, or an expected ratio, which reaches much further";
-            return Err(refusal.help(format!("{help}: --expected-ratio C, or in a config expected = true")));
+            return Err(refusal.help(format!(
+                "{help}: --expected-ratio C, or in a config expected = true"
+            )));
         };
         let w = group.count;
         if let Some(chain) = chain.as_ref().filter(|_| w > 1) {
@@ -52,8 +60,11 @@ impl Optimum {
             }
         }
         let rates = rates.as_ref().ok_or(refusal)?;
-        let eps = (ratio - BigRational::one()).to_f64().unwrap_or(f64::INFINITY);
-        counts::solve(rates, group.locations(), group.size, eps).map(|each| Self::ByCounts { w, each })
+        let eps = (ratio - BigRational::one())
+            .to_f64()
+            .unwrap_or(f64::INFINITY);
+        counts::solve(rates, group.locations(), group.size, eps)
+            .map(|each| Self::ByCounts { w, each })
     }
 
     /// The least mean probes, unless only floats were used.
@@ -68,7 +79,10 @@ impl Optimum {
     pub(crate) fn cost(&self) -> f64 {
         match self {
             Self::ByCounts { w, each } => *w as f64 * each.cost,
-            exact => exact.exact_cost().and_then(|cost| cost.to_f64()).unwrap_or(f64::NAN),
+            exact => exact
+                .exact_cost()
+                .and_then(|cost| cost.to_f64())
+                .unwrap_or(f64::NAN),
         }
     }
 }
@@ -84,7 +98,9 @@ impl Goal {
     fn as_expected_ratio(&self) -> Option<BigRational> {
         match self {
             Self::ExpectedRatio(ratio) => Some(ratio.clone()),
-            Self::Success { ratio, success } => (ratio.is_one() && success.is_one()).then(BigRational::one),
+            Self::Success { ratio, success } => {
+                (ratio.is_one() && success.is_one()).then(BigRational::one)
+            }
         }
     }
 }

@@ -39,22 +39,37 @@ impl<'a, const W: usize> Search<'a, W> {
         let mut pending = vec![family.all];
         while let Some(set) = pending.pop() {
             if matches!(leaves, Leaves::Expected(_)) || leaves.excess(family, set) > 0 {
-                pending.extend(family.splits(set).flat_map(|(_, parts)| parts).filter(|&part| seen.insert(part)));
+                pending.extend(
+                    family
+                        .splits(set)
+                        .flat_map(|(_, parts)| parts)
+                        .filter(|&part| seen.insert(part)),
+                );
             }
             if seen.len() > MAX_STATES {
-                return Err(too_large(&format!("{MAX_STATES} sets of consistent inputs")));
+                return Err(too_large(&format!(
+                    "{MAX_STATES} sets of consistent inputs"
+                )));
             }
             check_steps(seen.len() * steps_each)?;
         }
         let solved = FxHashMap::with_capacity_and_hasher(seen.len() + 1, Default::default());
-        Ok(Self { family, leaves, solved, points: Vec::new(), steps: 0 })
+        Ok(Self {
+            family,
+            leaves,
+            solved,
+            points: Vec::new(),
+            steps: 0,
+        })
     }
 
     /// The best trees for the whole family.
     pub(super) fn tradeoffs(&mut self) -> Result<Vec<Tradeoff>> {
         let best = self.solve(self.family.all)?;
-        let tradeoff =
-            |&(excess, cost): &Point| Tradeoff { errs: excess + self.leaves.unavoidable(), family_cost: cost };
+        let tradeoff = |&(excess, cost): &Point| Tradeoff {
+            errs: excess + self.leaves.unavoidable(),
+            family_cost: cost,
+        };
         Ok(self.at(&best).iter().map(tradeoff).collect())
     }
 
@@ -72,11 +87,20 @@ impl<'a, const W: usize> Search<'a, W> {
         for (_, [negative, positive]) in self.family.splits(set).filter(|_| at_once > 0) {
             splits.push([self.solve(negative)?, self.solve(positive)?]);
         }
-        let pairs: usize = splits.iter().map(|[left, right]| left.len() * right.len()).sum();
-        self.steps += if self.family.weights.are_coarse() { pairs + at_once as usize } else { SORTING * pairs };
+        let pairs: usize = splits
+            .iter()
+            .map(|[left, right]| left.len() * right.len())
+            .sum();
+        self.steps += if self.family.weights.are_coarse() {
+            pairs + at_once as usize
+        } else {
+            SORTING * pairs
+        };
         check_steps(self.steps)?;
         if pairs > MAX_SORTED && !self.family.weights.are_coarse() {
-            return Err(too_large(&format!("{MAX_SORTED} pairs of subtrees at one node")));
+            return Err(too_large(&format!(
+                "{MAX_SORTED} pairs of subtrees at one node"
+            )));
         }
 
         let start = self.points.len() as u32;
@@ -97,7 +121,10 @@ impl<'a, const W: usize> Search<'a, W> {
     fn combined(&self, splits: &[[Range<u32>; 2]], at_once: u128) -> Vec<Point> {
         let pairs = splits.iter().flat_map(|[left, right]| {
             self.at(left).iter().flat_map(move |a| {
-                self.at(right).iter().map(move |b| (a.0 + b.0, a.1 + b.1)).take_while(move |sum| sum.0 < at_once)
+                self.at(right)
+                    .iter()
+                    .map(move |b| (a.0 + b.0, a.1 + b.1))
+                    .take_while(move |sum| sum.0 < at_once)
             })
         });
         if !self.family.weights.are_coarse() {
@@ -115,7 +142,13 @@ impl<'a, const W: usize> Search<'a, W> {
 
     /// A tree that achieves one of the [`tradeoffs`](Self::tradeoffs).
     pub(super) fn tree(&self, tradeoff: Tradeoff) -> Tree {
-        self.subtree(self.family.all, (tradeoff.errs - self.leaves.unavoidable(), tradeoff.family_cost))
+        self.subtree(
+            self.family.all,
+            (
+                tradeoff.errs - self.leaves.unavoidable(),
+                tradeoff.family_cost,
+            ),
+        )
     }
 
     fn subtree(&self, set: Inputs<W>, (errs, cost): Point) -> Tree {
@@ -124,14 +157,25 @@ impl<'a, const W: usize> Search<'a, W> {
         }
         let achieving = self.family.splits(set).find_map(|(element, parts)| {
             let [left, right] = parts.map(|part| self.at(&self.solved[&part]));
-            let mut pairs = left.iter().flat_map(|&a| right.iter().map(move |&b| (a, b)));
-            let (a, b) = pairs.find(|(a, b)| (a.0 + b.0, a.1 + b.1 + self.family.weights.of(set)) == (errs, cost))?;
-            Some(Tree::Probe(element, Box::new([self.subtree(parts[0], a), self.subtree(parts[1], b)])))
+            let mut pairs = left
+                .iter()
+                .flat_map(|&a| right.iter().map(move |&b| (a, b)));
+            let (a, b) = pairs.find(|(a, b)| {
+                (a.0 + b.0, a.1 + b.1 + self.family.weights.of(set)) == (errs, cost)
+            })?;
+            Some(Tree::Probe(
+                element,
+                Box::new([self.subtree(parts[0], a), self.subtree(parts[1], b)]),
+            ))
         });
         achieving.expect("every point comes from a pair of subtrees")
     }
 }
 
 fn check_steps(steps: usize) -> Result<()> {
-    if steps > MAX_STEPS { Err(too_large(&format!("{MAX_STEPS} steps"))) } else { Ok(()) }
+    if steps > MAX_STEPS {
+        Err(too_large(&format!("{MAX_STEPS} steps")))
+    } else {
+        Ok(())
+    }
 }

@@ -11,7 +11,9 @@ impl<const W: usize> Inputs<W> {
 
     pub(super) fn of(members: impl IntoIterator<Item = usize>) -> Self {
         let mut set = Self::NONE;
-        members.into_iter().for_each(|member| set.0[member / 64] |= 1 << (member % 64));
+        members
+            .into_iter()
+            .for_each(|member| set.0[member / 64] |= 1 << (member % 64));
         set
     }
 
@@ -29,7 +31,10 @@ impl<const W: usize> Inputs<W> {
     }
 
     pub(super) fn is_within(self, other: Self) -> bool {
-        self.0.iter().zip(other.0).all(|(own, others)| own & !others == 0)
+        self.0
+            .iter()
+            .zip(other.0)
+            .all(|(own, others)| own & !others == 0)
     }
 }
 

@@ -23,18 +23,44 @@ fn anomaly_pairs_have_the_known_optima_and_pair_scan_meets_them() {
     for (n, family_cost) in [(4, 7), (6, 15), (8, 26), (10, 40), (12, 57), (14, 77)] {
         let family = inputs(anomaly_pairs::family(), &[("n", n as f64)]);
         for success in [ratio(1, 2), ratio(2, 3), ratio(9, 10), ratio(1, 1)] {
-            let solution = solve(&family, &Goal::Success { ratio: fraction(1), success: success.clone() }).unwrap();
+            let solution = solve(
+                &family,
+                &Goal::Success {
+                    ratio: fraction(1),
+                    success: success.clone(),
+                },
+            )
+            .unwrap();
             assert_eq!(
                 solution.frontier,
-                [Tradeoff { errs: 0, family_cost }, Tradeoff { errs: n / 2, family_cost: 0 }]
+                [
+                    Tradeoff {
+                        errs: 0,
+                        family_cost
+                    },
+                    Tradeoff {
+                        errs: n / 2,
+                        family_cost: 0
+                    }
+                ]
             );
-            assert_eq!(solution.cost, (&success + &success - fraction(1)) * ratio(3 * n + 2, 8));
+            assert_eq!(
+                solution.cost,
+                (&success + &success - fraction(1)) * ratio(3 * n + 2, 8)
+            );
 
             let success = success.to_f64().unwrap();
-            let mut trial =
-                trials(anomaly_pairs::family(), pair_scan::algorithm(), &[("n", n as f64), ("success", success)]);
-            assert_mean(solution.cost.to_f64().unwrap(), 20_000, || trial().probes as f64);
-            assert_mean(success, 20_000, || f64::from(u8::from(trial().ratio() == 1.0)));
+            let mut trial = trials(
+                anomaly_pairs::family(),
+                pair_scan::algorithm(),
+                &[("n", n as f64), ("success", success)],
+            );
+            assert_mean(solution.cost.to_f64().unwrap(), 20_000, || {
+                trial().probes as f64
+            });
+            assert_mean(success, 20_000, || {
+                f64::from(u8::from(trial().ratio() == 1.0))
+            });
         }
     }
 }
@@ -50,7 +76,9 @@ fn boxes_have_the_known_optima_and_bisect_meets_them() {
         (1.0, 99.0, "168/25"),
     ] {
         let numbers = [("n", w * m), ("w", w)];
-        let cost = solve(&inputs(boxes::family(), &numbers), &Goal::always_within(1)).unwrap().cost;
+        let cost = solve(&inputs(boxes::family(), &numbers), &Goal::always_within(1))
+            .unwrap()
+            .cost;
         assert_eq!(cost.to_string(), optimum);
         let mut trial = trials(boxes::family(), bisect::algorithm(), &numbers);
         assert_mean(cost.to_f64().unwrap(), 20_000, || trial().probes as f64);
@@ -59,7 +87,10 @@ fn boxes_have_the_known_optima_and_bisect_meets_them() {
 
 #[test]
 fn padding_keeps_boxes_hard_up_to_its_ratio_and_no_further() {
-    let family = inputs(padded_boxes::family(), &[("boxes", 2.0), ("per_box", 2.0), ("k", 1.0), ("c", 2.0)]);
+    let family = inputs(
+        padded_boxes::family(),
+        &[("boxes", 2.0), ("per_box", 2.0), ("k", 1.0), ("c", 2.0)],
+    );
     let cost = |c| solve(&family, &Goal::always_within(c)).unwrap().cost;
     assert_eq!((cost(2), cost(3)), (ratio(10, 3), ratio(10, 3)));
     assert!(cost(4) < ratio(10, 3));
@@ -73,21 +104,34 @@ fn every_tree(
     reaching: &[usize],
     unprobed: &[usize],
 ) -> BTreeSet<(u128, u128)> {
-    let mut all: BTreeSet<_> =
-        losses.iter().map(|loss| (reaching.iter().map(|&i| weights[i] * loss[i]).sum(), 0)).collect();
+    let mut all: BTreeSet<_> = losses
+        .iter()
+        .map(|loss| (reaching.iter().map(|&i| weights[i] * loss[i]).sum(), 0))
+        .collect();
     let probe: u128 = reaching.iter().map(|&i| weights[i]).sum();
     for &element in unprobed {
-        let rest: Vec<usize> = unprobed.iter().copied().filter(|&other| other != element).collect();
+        let rest: Vec<usize> = unprobed
+            .iter()
+            .copied()
+            .filter(|&other| other != element)
+            .collect();
         let [left, right] = [false, true].map(|label| {
             every_tree(
                 losses,
                 weights,
                 labels,
-                &reaching.iter().copied().filter(|&i| labels[i][element] == label).collect::<Vec<_>>(),
+                &reaching
+                    .iter()
+                    .copied()
+                    .filter(|&i| labels[i][element] == label)
+                    .collect::<Vec<_>>(),
                 &rest,
             )
         });
-        all.extend(left.iter().flat_map(|a| right.iter().map(|b| (a.0 + b.0, a.1 + b.1 + probe))));
+        all.extend(
+            left.iter()
+                .flat_map(|a| right.iter().map(|b| (a.0 + b.0, a.1 + b.1 + probe))),
+        );
     }
     all
 }
@@ -97,8 +141,10 @@ fn walk(tree: &Tree, input: &Instance) -> (u128, u128) {
     match tree {
         Tree::Answer(classifier) => (0, input.error(classifier).unwrap().into()),
         Tree::Probe(element, next) => {
-            let (probes, error) =
-                walk(&next[usize::from(input.labels().nth(*element as usize) == Some(Label::Positive))], input);
+            let (probes, error) = walk(
+                &next[usize::from(input.labels().nth(*element as usize) == Some(Label::Positive))],
+                input,
+            );
             (probes + 1, error)
         }
     }
@@ -160,9 +206,18 @@ proptest! {
 #[test]
 fn like_chains_cost_w_times_one() {
     let of = |w: f64, m: f64| {
-        let shape = boxes::family().with(&[("n", w * m), ("w", w)]).unwrap().shape;
+        let shape = boxes::family()
+            .with(&[("n", w * m), ("w", w)])
+            .unwrap()
+            .shape;
         Optimum::of(&shape, &Goal::ExpectedRatio(fraction(1))).unwrap()
     };
-    assert!(matches!((of(3.0, 4.0), of(1e6, 4.0)), (Optimum::Whole(_), Optimum::ByChain { .. })));
-    assert_eq!((of(3.0, 4.0).exact_cost(), of(1e6, 4.0).exact_cost()), (Some(ratio(36, 5)), Some(ratio(2_400_000, 1))));
+    assert!(matches!(
+        (of(3.0, 4.0), of(1e6, 4.0)),
+        (Optimum::Whole(_), Optimum::ByChain { .. })
+    ));
+    assert_eq!(
+        (of(3.0, 4.0).exact_cost(), of(1e6, 4.0).exact_cost()),
+        (Some(ratio(36, 5)), Some(ratio(2_400_000, 1)))
+    );
 }

@@ -24,16 +24,27 @@ impl Distinct {
         let mut positions: HashMap<Vec<Label>, usize> = HashMap::new();
         let mut inputs = Vec::new();
         let mut sums = Vec::new();
-        for (input, weight) in listed.inputs.iter().zip(&listed.weights).filter(|(_, weight)| !weight.is_zero()) {
-            let position = *positions.entry(input.labels().collect()).or_insert_with(|| {
-                inputs.push(input.clone());
-                sums.push(fraction(0));
-                inputs.len() - 1
-            });
+        for (input, weight) in listed
+            .inputs
+            .iter()
+            .zip(&listed.weights)
+            .filter(|(_, weight)| !weight.is_zero())
+        {
+            let position = *positions
+                .entry(input.labels().collect())
+                .or_insert_with(|| {
+                    inputs.push(input.clone());
+                    sums.push(fraction(0));
+                    inputs.len() - 1
+                });
             sums[position] += weight;
         }
         let (weights, unit) = in_proportion(&sums)?;
-        Ok(Self { inputs, weights, unit })
+        Ok(Self {
+            inputs,
+            weights,
+            unit,
+        })
     }
 }
 
@@ -47,11 +58,23 @@ pub(super) struct Weights {
 impl Weights {
     pub(super) fn new(weights: &[u128]) -> Self {
         let sums = |eight: &[u128]| {
-            std::array::from_fn(|byte| (0..eight.len()).filter(|bit| byte >> bit & 1 == 1).map(|bit| eight[bit]).sum())
+            std::array::from_fn(|byte| {
+                (0..eight.len())
+                    .filter(|bit| byte >> bit & 1 == 1)
+                    .map(|bit| eight[bit])
+                    .sum()
+            })
         };
         let are_equal = weights.iter().all(|&weight| weight == 1);
-        let by_byte = if are_equal { Vec::new() } else { weights.chunks(8).map(sums).collect() };
-        Self { by_byte, total: weights.iter().sum() }
+        let by_byte = if are_equal {
+            Vec::new()
+        } else {
+            weights.chunks(8).map(sums).collect()
+        };
+        Self {
+            by_byte,
+            total: weights.iter().sum(),
+        }
     }
 
     #[inline]
@@ -59,7 +82,11 @@ impl Weights {
         if self.by_byte.is_empty() {
             return set.len().into();
         }
-        self.by_byte.iter().zip(set.bytes()).map(|(sums, byte)| sums[usize::from(byte)]).sum()
+        self.by_byte
+            .iter()
+            .zip(set.bytes())
+            .map(|(sums, byte)| sums[usize::from(byte)])
+            .sum()
     }
 
     /// Whether sums are so small that a table can have a place for each.

@@ -26,7 +26,10 @@ fn fixed_one() -> BigInt {
 fn around(sum: &BigInt, exponent: i64) -> Interval<Big> {
     let slack = BigInt::one() << (WORKING_BITS - PRECISION);
     let exponent = exponent - WORKING_BITS;
-    Interval { low: Big::dyadic(sum - &slack, exponent), high: Big::dyadic(sum + slack, exponent) }
+    Interval {
+        low: Big::dyadic(sum - &slack, exponent),
+        high: Big::dyadic(sum + slack, exponent),
+    }
 }
 
 /// `atanh(z)/z = 1 + z²/3 + z⁴/5 + …`, from `z² ≤ 1/9`, both in fixed point.
@@ -44,7 +47,10 @@ fn atanh_over_argument(square: &BigInt) -> BigInt {
 
 /// The `k` and `ln m` with `x = 2^k·m` and `m` near 1. The logarithm keeps its relative precision however near.
 fn split_logarithm(x: &Big) -> (Interval<Big>, Interval<Big>) {
-    let scaled = |k: i64| Big { exponent: x.exponent - k, ..x.clone() };
+    let scaled = |k: i64| Big {
+        exponent: x.exponent - k,
+        ..x.clone()
+    };
     let mut k = x.magnitude();
     if scaled(k) > Big::of(1.5) {
         k += 1;
@@ -56,7 +62,10 @@ fn split_logarithm(x: &Big) -> (Interval<Big>, Interval<Big>) {
     let z = Big::new(&m - &one, m + one, 0);
     let fixed_z = z.fixed_point(WORKING_BITS).0;
     let series = atanh_over_argument(&((&fixed_z * &fixed_z) >> WORKING_BITS));
-    (Interval::point(Big::dyadic(k, 0)), Interval::point(z).times(&around(&series, 1)))
+    (
+        Interval::point(Big::dyadic(k, 0)),
+        Interval::point(z).times(&around(&series, 1)),
+    )
 }
 
 pub(super) fn ln(x: &Big) -> Interval<Big> {
@@ -78,9 +87,15 @@ pub(super) fn exp(x: &Big) -> Interval<Big> {
     }
     let limit = Big::dyadic(MAX_EXPONENT, -1);
     if *x > limit {
-        return Interval { low: Big::dyadic(1, MAX_EXPONENT / 2), high: Big::of(f64::INFINITY) };
+        return Interval {
+            low: Big::dyadic(1, MAX_EXPONENT / 2),
+            high: Big::of(f64::INFINITY),
+        };
     } else if *x < limit.negated() {
-        return Interval { low: Big::of(0.0), high: Big::dyadic(1, -MAX_EXPONENT / 2) };
+        return Interval {
+            low: Big::of(0.0),
+            high: Big::dyadic(1, -MAX_EXPONENT / 2),
+        };
     }
     // exp(x) = 2^k·exp(r), with r between 0 and ln 2.
     let fixed_x = x.fixed_point(WORKING_BITS).0;
@@ -105,30 +120,45 @@ pub(super) fn sqrt(x: &Big) -> Interval<Big> {
     let floor = radicand.sqrt();
     let ceiling = &floor + u8::from(&floor * &floor != radicand);
     let scaled = |root: BigInt| Big::new(root, x.denominator.clone(), (x.exponent - shift) / 2);
-    Interval { low: scaled(floor), high: scaled(ceiling) }
+    Interval {
+        low: scaled(floor),
+        high: scaled(ceiling),
+    }
 }
 
 /// It is exact for an integer exponent, as long as the result is short enough to keep.
 pub(super) fn power(base: &Big, exponent: &Big) -> Interval<Big> {
     let fits_i64 = exponent.is_odd().is_some() && exponent.magnitude() < 62;
-    let integer = fits_i64.then(|| exponent.fixed_point(0).0.to_i64()).flatten();
+    let integer = fits_i64
+        .then(|| exponent.fixed_point(0).0.to_i64())
+        .flatten();
     if let Some(exact) = integer.and_then(|integer| exact_power(base, integer)) {
         return Interval::point(exact);
     }
-    ln(base).times(&Interval::point(exponent.clone())).apply(Unary::Exp)
+    ln(base)
+        .times(&Interval::point(exponent.clone()))
+        .apply(Unary::Exp)
 }
 
 fn exact_power(base: &Big, exponent: i64) -> Option<Big> {
-    let twos = base.exponent.checked_mul(exponent).filter(|twos| twos.unsigned_abs() < MAX_EXPONENT as u64)?;
+    let twos = base
+        .exponent
+        .checked_mul(exponent)
+        .filter(|twos| twos.unsigned_abs() < MAX_EXPONENT as u64)?;
     if base.numerator == base.denominator {
         return Some(Big::dyadic(1, twos));
     }
     let bits = base.numerator.bits().max(base.denominator.bits());
-    let times =
-        u32::try_from(exponent.unsigned_abs()).ok().filter(|&times| u64::from(times) * bits <= MAX_BITS as u64)?;
+    let times = u32::try_from(exponent.unsigned_abs())
+        .ok()
+        .filter(|&times| u64::from(times) * bits <= MAX_BITS as u64)?;
     let above = base.numerator.pow(times);
     let below = base.denominator.pow(times);
-    Some(if exponent > 0 { Big::new(above, below, twos) } else { Big::new(below, above, twos) })
+    Some(if exponent > 0 {
+        Big::new(above, below, twos)
+    } else {
+        Big::new(below, above, twos)
+    })
 }
 
 /// It is exact for a small integer, and otherwise only as precise as a float.

@@ -38,16 +38,29 @@ fn scaled_quotient(numerator: &BigInt, denominator: &BigInt, shift: i64) -> (Big
     let denominator = denominator << (-shift).max(0);
     let towards_zero = &numerator / &denominator;
     let is_exact = &towards_zero * denominator == numerator;
-    if is_exact || numerator.is_positive() { (towards_zero, is_exact) } else { (towards_zero - 1, false) }
+    if is_exact || numerator.is_positive() {
+        (towards_zero, is_exact)
+    } else {
+        (towards_zero - 1, false)
+    }
 }
 
 impl Big {
     /// For a denominator that is not 0.
     fn new(numerator: BigInt, denominator: BigInt, exponent: i64) -> Self {
-        let (Some(above), Some(below)) = (numerator.trailing_zeros(), denominator.trailing_zeros()) else {
-            return Self { numerator: BigInt::ZERO, denominator: BigInt::one(), exponent: 0 };
+        let (Some(above), Some(below)) = (numerator.trailing_zeros(), denominator.trailing_zeros())
+        else {
+            return Self {
+                numerator: BigInt::ZERO,
+                denominator: BigInt::one(),
+                exponent: 0,
+            };
         };
-        let numerator = if denominator.is_negative() { -numerator } else { numerator };
+        let numerator = if denominator.is_negative() {
+            -numerator
+        } else {
+            numerator
+        };
         Self {
             numerator: numerator >> above,
             denominator: denominator.abs() >> below,
@@ -70,7 +83,10 @@ impl Big {
             return None;
         }
         let numerator = &self.numerator << self.exponent.max(0);
-        Some(BigRational::new(numerator, &self.denominator << (-self.exponent).max(0)))
+        Some(BigRational::new(
+            numerator,
+            &self.denominator << (-self.exponent).max(0),
+        ))
     }
 
     pub(super) fn is_zero(&self) -> bool {
@@ -91,7 +107,10 @@ impl Big {
     /// The greatest integer that is not above it times `2^bits`, and whether it is equal.
     fn fixed_point(&self, bits: i64) -> (BigInt, bool) {
         if self.magnitude() + bits < -1 && !self.is_zero() {
-            return (BigInt::from(if self.numerator.is_negative() { -1 } else { 0 }), false);
+            return (
+                BigInt::from(if self.numerator.is_negative() { -1 } else { 0 }),
+                false,
+            );
         }
         scaled_quotient(&self.numerator, &self.denominator, self.exponent + bits)
     }
@@ -100,14 +119,19 @@ impl Big {
     pub(super) fn to_f64(&self) -> f64 {
         /// Floats end well before 2 to this power, and to its negative.
         const BEYOND_FLOATS: i64 = 1100;
-        let sign = if self.numerator.is_negative() { -1.0 } else { 1.0 };
+        let sign = if self.numerator.is_negative() {
+            -1.0
+        } else {
+            1.0
+        };
         if self.is_infinite() || self.magnitude() > BEYOND_FLOATS {
             return sign * f64::INFINITY;
         } else if self.magnitude() < -BEYOND_FLOATS {
             return 0.0;
         }
         let numerator = &self.numerator << self.exponent.max(0);
-        let unreduced = BigRational::new_raw(numerator, &self.denominator << (-self.exponent).max(0));
+        let unreduced =
+            BigRational::new_raw(numerator, &self.denominator << (-self.exponent).max(0));
         unreduced.to_f64().unwrap_or(f64::NAN) + 0.0
     }
 
@@ -115,8 +139,14 @@ impl Big {
     pub(super) fn to_extent(&self) -> Extent {
         let nearest = self.to_f64();
         match self.partial_cmp(&Self::of(nearest)) {
-            Some(Ordering::Less) => Extent { low: nearest.next_down(), high: nearest },
-            Some(Ordering::Greater) => Extent { low: nearest, high: nearest.next_up() },
+            Some(Ordering::Less) => Extent {
+                low: nearest.next_down(),
+                high: nearest,
+            },
+            Some(Ordering::Greater) => Extent {
+                low: nearest,
+                high: nearest.next_up(),
+            },
             _ => Extent::only(nearest),
         }
     }
@@ -126,10 +156,20 @@ impl Big {
         let magnitude = self.magnitude();
         if magnitude.abs() > MAX_EXPONENT {
             let beyond = match magnitude > 0 {
-                true => Interval { low: Self::dyadic(1, MAX_EXPONENT), high: Self::of(f64::INFINITY) },
-                false => Interval { low: Self::of(0.0), high: Self::dyadic(1, -MAX_EXPONENT) },
+                true => Interval {
+                    low: Self::dyadic(1, MAX_EXPONENT),
+                    high: Self::of(f64::INFINITY),
+                },
+                false => Interval {
+                    low: Self::of(0.0),
+                    high: Self::dyadic(1, -MAX_EXPONENT),
+                },
             };
-            return if self.numerator.is_negative() { beyond.negated() } else { beyond };
+            return if self.numerator.is_negative() {
+                beyond.negated()
+            } else {
+                beyond
+            };
         } else if self.numerator.bits().max(self.denominator.bits()) <= MAX_BITS as u64 {
             return Interval::point(self);
         }
@@ -141,7 +181,10 @@ impl Big {
         let bits = PRECISION - self.magnitude();
         let (floor, is_exact) = self.fixed_point(bits);
         let ceiling = &floor + u8::from(!is_exact);
-        Interval { low: Self::dyadic(floor, -bits), high: Self::dyadic(ceiling, -bits) }
+        Interval {
+            low: Self::dyadic(floor, -bits),
+            high: Self::dyadic(ceiling, -bits),
+        }
     }
 
     /// The two numerators over the product of the denominators, and their common exponent.
@@ -175,23 +218,38 @@ impl PartialOrd for Big {
             let (own, others, _) = self.aligned(other);
             own.magnitude().cmp(others.magnitude())
         };
-        Some(if sign == Sign::Minus { by_size.reverse() } else { by_size })
+        Some(if sign == Sign::Minus {
+            by_size.reverse()
+        } else {
+            by_size
+        })
     }
 }
 
 impl End for Big {
     fn of(float: f64) -> Self {
         if float == 0.0 {
-            return Self { numerator: BigInt::ZERO, denominator: BigInt::one(), exponent: 0 };
+            return Self {
+                numerator: BigInt::ZERO,
+                denominator: BigInt::one(),
+                exponent: 0,
+            };
         } else if float.is_infinite() {
-            return Self { numerator: BigInt::from(float.signum() as i8), denominator: BigInt::ZERO, exponent: 0 };
+            return Self {
+                numerator: BigInt::from(float.signum() as i8),
+                denominator: BigInt::ZERO,
+                exponent: 0,
+            };
         }
         let (mantissa, exponent, sign) = num_traits::Float::integer_decode(float);
         Self::dyadic(i64::from(sign) * mantissa as i64, exponent.into())
     }
 
     fn negated(&self) -> Self {
-        Self { numerator: -&self.numerator, ..self.clone() }
+        Self {
+            numerator: -&self.numerator,
+            ..self.clone()
+        }
     }
 
     fn is_infinite(&self) -> bool {
@@ -200,7 +258,9 @@ impl End for Big {
 
     fn is_odd(&self) -> Option<bool> {
         // The numerator and the denominator are odd, so the exponent counts the factors 2.
-        let is_integer = !self.is_infinite() && self.exponent >= 0 && (&self.numerator % &self.denominator).is_zero();
+        let is_integer = !self.is_infinite()
+            && self.exponent >= 0
+            && (&self.numerator % &self.denominator).is_zero();
         is_integer.then(|| self.exponent == 0 && !self.is_zero())
     }
 
@@ -217,26 +277,49 @@ impl End for Big {
 
     fn plus(&self, other: &Self) -> Interval<Self> {
         if self.is_zero() || other.is_zero() {
-            return Interval::point(if self.is_zero() { other.clone() } else { self.clone() });
+            return Interval::point(if self.is_zero() {
+                other.clone()
+            } else {
+                self.clone()
+            });
         }
-        let (large, small) = if self.magnitude() >= other.magnitude() { (self, other) } else { (other, self) };
+        let (large, small) = if self.magnitude() >= other.magnitude() {
+            (self, other)
+        } else {
+            (other, self)
+        };
         if large.magnitude() - small.magnitude() > MAX_BITS {
             // The sum would be too long. It lies between the large term and its sum with a term that is less small.
             let step = Self::dyadic(small.numerator.signum(), large.magnitude() - PRECISION);
             return Interval::point(large.clone()).joined(large.plus(&step));
         }
         let (own, others, exponent) = self.aligned(other);
-        Self::new(own + others, &self.denominator * &other.denominator, exponent).kept()
+        Self::new(
+            own + others,
+            &self.denominator * &other.denominator,
+            exponent,
+        )
+        .kept()
     }
 
     fn times(&self, other: &Self) -> Interval<Self> {
         let numerator = &self.numerator * &other.numerator;
-        Self::new(numerator, &self.denominator * &other.denominator, self.exponent + other.exponent).kept()
+        Self::new(
+            numerator,
+            &self.denominator * &other.denominator,
+            self.exponent + other.exponent,
+        )
+        .kept()
     }
 
     fn over(&self, other: &Self) -> Interval<Self> {
         let numerator = &self.numerator * &other.denominator;
-        Self::new(numerator, &self.denominator * &other.numerator, self.exponent - other.exponent).kept()
+        Self::new(
+            numerator,
+            &self.denominator * &other.numerator,
+            self.exponent - other.exponent,
+        )
+        .kept()
     }
 
     fn power(&self, exponent: &Self) -> Interval<Self> {

@@ -12,12 +12,18 @@ pub(super) struct WithComplement {
 
 impl WithComplement {
     pub(super) fn of(value: Extent) -> Self {
-        Self { value, complement: Extent::only(1.0).minus(&value) }
+        Self {
+            value,
+            complement: Extent::only(1.0).minus(&value),
+        }
     }
 
     /// Narrows the complement by another way to compute it.
     fn or_complement(self, complement: Extent) -> Self {
-        Self { complement: self.complement.intersection(complement), ..self }
+        Self {
+            complement: self.complement.intersection(complement),
+            ..self
+        }
     }
 }
 
@@ -36,23 +42,41 @@ impl Number for WithComplement {
             return result;
         }
         // x ≤ exp(x) − 1 ≤ x·exp(x).
-        let excess = Extent { low: self.value.low, high: self.value.times(&result.value).high };
+        let excess = Extent {
+            low: self.value.low,
+            high: self.value.times(&result.value).high,
+        };
         result.or_complement(excess.negated())
     }
 
     fn binary(self, op: Binary, other: Self) -> Self {
         let (a, b) = (self.value, other.value);
-        let difference = || a.minus(&b).intersection(other.complement.minus(&self.complement));
-        let result = Self::of(if op == Binary::Subtract { difference() } else { a.binary(op, b) });
+        let difference = || {
+            a.minus(&b)
+                .intersection(other.complement.minus(&self.complement))
+        };
+        let result = Self::of(if op == Binary::Subtract {
+            difference()
+        } else {
+            a.binary(op, b)
+        });
         match op {
-            Binary::Add => result.or_complement(self.complement.minus(&b)).or_complement(other.complement.minus(&a)),
+            Binary::Add => result
+                .or_complement(self.complement.minus(&b))
+                .or_complement(other.complement.minus(&a)),
             Binary::Subtract => result.or_complement(self.complement.plus(&b)),
-            Binary::Multiply => result.or_complement(self.complement.plus(&a.times(&other.complement))),
+            Binary::Multiply => {
+                result.or_complement(self.complement.plus(&a.times(&other.complement)))
+            }
             Binary::Divide if b.low > 0.0 && b.high.is_finite() => {
                 result.or_complement(difference().negated().over(&b))
             }
-            Binary::Min => result.or_complement(self.complement.binary(Binary::Max, other.complement)),
-            Binary::Max => result.or_complement(self.complement.binary(Binary::Min, other.complement)),
+            Binary::Min => {
+                result.or_complement(self.complement.binary(Binary::Max, other.complement))
+            }
+            Binary::Max => {
+                result.or_complement(self.complement.binary(Binary::Min, other.complement))
+            }
             _ => result,
         }
     }

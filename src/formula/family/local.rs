@@ -25,17 +25,33 @@ pub(super) struct Local {
 
 impl Local {
     pub(super) fn of_float(float: f64) -> Self {
-        Self { chance: Chance::new(float), float, needs_flips: false }
+        Self {
+            chance: Chance::new(float),
+            float,
+            needs_flips: false,
+        }
     }
 
     /// For an instance of `n` elements.
     pub(super) fn new(chance: Chance, float: f64, n: u64) -> Self {
-        let float = if (0.0..=1.0).contains(&float) { float + 0.0 } else { chance.p() };
-        let local = Self { chance, float, needs_flips: false };
+        let float = if (0.0..=1.0).contains(&float) {
+            float + 0.0
+        } else {
+            chance.p()
+        };
+        let local = Self {
+            chance,
+            float,
+            needs_flips: false,
+        };
         let (truly, in_floats) = local.of_rarer_label();
         let error = (in_floats - truly).abs();
-        let needs_flips = error > 0.0 && n as f64 * error * (error / truly) >= NEGLIGIBLE_DIVERGENCE;
-        Self { needs_flips, ..local }
+        let needs_flips =
+            error > 0.0 && n as f64 * error * (error / truly) >= NEGLIGIBLE_DIVERGENCE;
+        Self {
+            needs_flips,
+            ..local
+        }
     }
 
     fn is_mostly_positive(self) -> bool {
@@ -63,7 +79,8 @@ impl Local {
 
     /// Whether a search would go wrong with the float, which keeps too little of the distance from 0 or 1.
     pub(super) fn is_blurred(self) -> bool {
-        self.chance.is_uncertain() && (self.chance.complement() < LEAST_COMPLEMENT || self.float == 0.0)
+        self.chance.is_uncertain()
+            && (self.chance.complement() < LEAST_COMPLEMENT || self.float == 0.0)
     }
 
     /// The number of positives among `size` elements.
@@ -74,7 +91,13 @@ impl Local {
             return positives;
         }
         // This turns a count of positives into one of the rarer label, and back.
-        let mirrored = |count: u64| if self.is_mostly_positive() { size - count } else { count };
+        let mirrored = |count: u64| {
+            if self.is_mostly_positive() {
+                size - count
+            } else {
+                count
+            }
+        };
         let rare = mirrored(positives);
         let (truly, in_floats) = self.of_rarer_label();
         if truly < in_floats {

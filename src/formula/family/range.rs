@@ -49,10 +49,19 @@ impl LostInFloats {
 impl Survey {
     pub(super) fn new(rate: &Rate, size: u64) -> Result<Self> {
         if rate.outcomes() * rate.locations as f64 > MOST_RATES {
-            return Ok(Self { lost: spot_check(rate)?, ..Self::of_extent(rate, size) });
+            return Ok(Self {
+                lost: spot_check(rate)?,
+                ..Self::of_extent(rate, size)
+            });
         }
         let mut lost = LostInFloats::default();
-        let mut survey = Self { least: f64::INFINITY, most: 0.0, variance: 0.0, inputs: 0.0, lost };
+        let mut survey = Self {
+            least: f64::INFINITY,
+            most: 0.0,
+            variance: 0.0,
+            inputs: 0.0,
+            lost,
+        };
         for drawn in rate.every_outcome() {
             let one = Self::of_outcome(rate, &drawn, size, &mut lost)?;
             survey.least = survey.least.min(one.least);
@@ -80,7 +89,13 @@ impl Survey {
             uncertain += if chance.is_uncertain() { s } else { 0.0 };
         }
         let least = (best - 2.0 * variance.sqrt()).max(if size > 1 { variance } else { 0.0 });
-        Ok(Self { least, most: best, variance, inputs: libm::exp2(uncertain), lost: *lost })
+        Ok(Self {
+            least,
+            most: best,
+            variance,
+            inputs: libm::exp2(uncertain),
+            lost: *lost,
+        })
     }
 
     /// From the bounds on the rate alone.
@@ -91,16 +106,30 @@ impl Survey {
         let most_of_rarer = positive.high.min(negative.high);
         let fairest = most_of_rarer.min(0.5);
         let variance = len * fairest * (1.0 - fairest);
-        let in_minorities = if size > 1 { len * least_minority * (1.0 - least_minority) } else { 0.0 };
+        let in_minorities = if size > 1 {
+            len * least_minority * (1.0 - least_minority)
+        } else {
+            0.0
+        };
         let least = (len * least_minority - 2.0 * variance.sqrt()).max(in_minorities);
-        Self { least, most: len * most_of_rarer, variance, inputs: f64::INFINITY, lost: LostInFloats::default() }
+        Self {
+            least,
+            most: len * most_of_rarer,
+            variance,
+            inputs: f64::INFINITY,
+            lost: LostInFloats::default(),
+        }
     }
 
     /// For `w` chains. It fails with a probability under 10⁻¹², and never if no label is left to chance.
     pub(super) fn k_star(&self, w: u64) -> RangeInclusive<u64> {
         let w = w as f64;
         let rounding = 1e-9 * w * self.most;
-        let deviation = if self.variance > 0.0 { bernstein(w * self.variance, LN_RANGE_ODDS) + rounding } else { 0.0 };
+        let deviation = if self.variance > 0.0 {
+            bernstein(w * self.variance, LN_RANGE_ODDS) + rounding
+        } else {
+            0.0
+        };
         (w * self.least - deviation).floor() as u64..=(w * self.most + deviation).ceil() as u64
     }
 }
@@ -117,7 +146,10 @@ fn spot_check(rate: &Rate) -> Result<LostInFloats> {
     }
     let mut rng = Random::new(0);
     for _ in 0..RANDOM_CHECKS {
-        lost.note(rate.at(rng.below(rate.locations), &rate.draw(&mut rng))?, rate.n);
+        lost.note(
+            rate.at(rng.below(rate.locations), &rate.draw(&mut rng))?,
+            rate.n,
+        );
     }
     Ok(lost)
 }

@@ -8,7 +8,9 @@ use super::local::Local;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::formula::small::Small;
-use crate::formula::{Binary, Computed, Doubt, Extent, Formula, Given, Literal, Number as _, Operand, Precise};
+use crate::formula::{
+    Binary, Computed, Doubt, Extent, Formula, Given, Literal, Number as _, Operand, Precise,
+};
 use crate::math::chance::{Chance, NEAR_ONE, TINY};
 use crate::params::{Args, Value, bound_key, draw_name, exact_key};
 use crate::random::Random;
@@ -41,16 +43,24 @@ enum Source {
 
 impl Rate {
     pub(super) fn new(args: &Args, n: u64) -> Result<Self> {
-        let formula = Formula::parse(args.text("rate")?).map_err(|fault| Error::input(fault.cause).about("rate"))?;
+        let formula = Formula::parse(args.text("rate")?)
+            .map_err(|fault| Error::input(fault.cause).about("rate"))?;
         let mut draws = Vec::new();
         let mut unused = Vec::new();
         for (key, name) in args.0.keys().filter_map(|key| Some((key, draw_name(key)?))) {
             let Some(values) = args.count(key).ok().filter(|&values| values > 0) else {
-                let error = Error::input(format!("{key} = {} is no number of values", args.0[key].brief()));
-                return Err(error.about(key).help(format!("give an integer from 1 to 2^53; {name} is drawn below it")));
+                let error = Error::input(format!(
+                    "{key} = {} is no number of values",
+                    args.0[key].brief()
+                ));
+                return Err(error.about(key).help(format!(
+                    "give an integer from 1 to 2^53; {name} is drawn below it"
+                )));
             };
             if OWN.contains(&name) {
-                let error = Error::input(format!("a draw cannot be named {name}, which `rate` already has"));
+                let error = Error::input(format!(
+                    "a draw cannot be named {name}, which `rate` already has"
+                ));
                 return Err(error.about(key).help("choose another name"));
             } else if formula.names().any(|named| named == name) {
                 draws.push((name.to_owned(), values));
@@ -64,18 +74,36 @@ impl Rate {
             (_, Some(draw)) => Ok(Source::Draw(draw)),
             _ => match args.0.get(&bound_key(name)) {
                 Some(value) => {
-                    let exact = args.text(&exact_key(name)).ok().and_then(Literal::of_stored);
-                    let blurred = value.number().zip(exact).map(|(float, exact)| Source::Blurred(float, exact.into()));
+                    let exact = args
+                        .text(&exact_key(name))
+                        .ok()
+                        .and_then(Literal::of_stored);
+                    let blurred = value
+                        .number()
+                        .zip(exact)
+                        .map(|(float, exact)| Source::Blurred(float, exact.into()));
                     Ok(blurred.unwrap_or_else(|| Source::Fixed(value.clone())))
                 }
-                None => Err(Error::input(format!("`{}` is not defined", clipped(name))).about("rate")),
+                None => {
+                    Err(Error::input(format!("`{}` is not defined", clipped(name))).about("rate"))
+                }
             },
         };
         let sources = formula.names().map(source).collect::<Result<_>>()?;
         let locations = args.count("locations")?;
-        let rate = Self { folded: formula.clone(), formula, sources, draws, unused, locations, n };
+        let rate = Self {
+            folded: formula.clone(),
+            formula,
+            sources,
+            draws,
+            unused,
+            locations,
+            n,
+        };
         let varies = |name: usize| matches!(rate.sources[name], Source::Location | Source::Draw(_));
-        let folded = rate.formula.folded(&varies, &|name| rate.given(name, 0, &[]));
+        let folded = rate
+            .formula
+            .folded(&varies, &|name| rate.given(name, 0, &[]));
         Ok(Self { folded, ..rate })
     }
 
@@ -98,7 +126,10 @@ impl Rate {
 
     /// The outcomes in which every draw is least, and greatest.
     pub(super) fn extremes(&self) -> [Vec<u64>; 2] {
-        [vec![0; self.draws.len()], self.draws.iter().map(|draw| draw.1 - 1).collect()]
+        [
+            vec![0; self.draws.len()],
+            self.draws.iter().map(|draw| draw.1 - 1).collect(),
+        ]
     }
 
     pub(super) fn draw(&self, rng: &mut Random) -> Vec<u64> {
@@ -119,7 +150,9 @@ impl Rate {
     /// Its value, which must be a probability.
     #[inline]
     pub(super) fn at(&self, j: u64, drawn: &[u64]) -> Result<Local> {
-        if let Some(Computed { value, error, .. }) = self.formula.quick_value(&|name| self.given(name, j, drawn)) {
+        if let Some(Computed { value, error, .. }) =
+            self.formula.quick_value(&|name| self.given(name, j, drawn))
+        {
             let is_clear_of_one = value < 1.0 - NEAR_ONE || (value == 1.0 && error == 0.0);
             if value >= 0.0 && is_clear_of_one {
                 return Ok(Local::of_float(value));
@@ -137,7 +170,10 @@ impl Rate {
 
     /// The rate, if small fractions show it to be exactly 0 or 1.
     fn certain(&self, j: u64, drawn: &[u64]) -> Option<f64> {
-        let count = |name| self.given(name, j, drawn).map(|given| given.to(|count| Some((count as i64).into())));
+        let count = |name| {
+            self.given(name, j, drawn)
+                .map(|given| given.to(|count| Some((count as i64).into())))
+        };
         let rate = self.folded.evaluate::<Small>(&count).ok()??;
         (rate.is_zero() || rate.is_one()).then(|| rate.to_integer() as f64)
     }
@@ -150,7 +186,8 @@ impl Rate {
         let WithComplement { value, complement } = self.formula.evaluate(&with_complement).ok()?;
         let positive = |extent: Extent| {
             let is_tiny = extent.high < TINY && !extent.is_point();
-            let is_known = extent.low >= 0.0 && (is_tiny || (extent.low > 0.0 && extent.is_narrow()));
+            let is_known =
+                extent.low >= 0.0 && (is_tiny || (extent.low > 0.0 && extent.is_narrow()));
             is_known.then(|| extent.low.midpoint(extent.high).max(TINY))
         };
         let chance = Chance::with_complement(positive(value)?, positive(complement)?);
@@ -158,7 +195,10 @@ impl Rate {
         let float = match chance.complement() {
             complement if complement < f64::EPSILON / 16.0 => 1.0,
             _ if chance.p() > TINY => self.in_floats(j, drawn),
-            _ => self.formula.evaluate(&|name| given(name).map(|given| given.to(|float| float))).ok()?,
+            _ => self
+                .formula
+                .evaluate(&|name| given(name).map(|given| given.to(|float| float)))
+                .ok()?,
         };
         Some((chance, float))
     }
@@ -170,18 +210,29 @@ impl Rate {
             _ => self.given(name, j, drawn),
         };
         match self.formula.quick_value(&given) {
-            Some(Computed { value, .. }) if value == 1.0 || (value - 1.0).abs() >= NEAR_ONE => value,
+            Some(Computed { value, .. }) if value == 1.0 || (value - 1.0).abs() >= NEAR_ONE => {
+                value
+            }
             _ => self.formula.as_parameter(&given),
         }
     }
 
     /// Its value, which is 0 or 1 only if the label is certain. It takes a hundred times as long as [`at`](Self::at).
     pub(super) fn precisely(&self, j: u64, drawn: &[u64]) -> Result<Chance> {
-        let rate = self.folded.precise_value(&|name| self.given(name, j, drawn));
+        let rate = self
+            .folded
+            .precise_value(&|name| self.given(name, j, drawn));
         let complement = Precise::truth(true).binary(Binary::Subtract, rate.clone());
         let [p, q] = [&rate, &complement].map(Computed::of);
-        let is_negative = |number: &Precise| number.extent().low < 0.0 && number.extent().high <= 0.0;
-        let at_least_tiny = |side: Computed| if side.error > 0.0 { side.value.max(TINY) } else { side.value };
+        let is_negative =
+            |number: &Precise| number.extent().low < 0.0 && number.extent().high <= 0.0;
+        let at_least_tiny = |side: Computed| {
+            if side.error > 0.0 {
+                side.value.max(TINY)
+            } else {
+                side.value
+            }
+        };
         let mut help = "it is a probability, from 0 to 1; min(1, max(0, …)) keeps it there";
         let fault = match p.doubt.max(q.doubt) {
             _ if is_negative(&complement) && p.value == 1.0 => "is a little above 1".to_owned(),
@@ -193,11 +244,22 @@ impl Rate {
                 cause.to_owned()
             }
             _ if p.value.is_nan() => "has no value".to_owned(),
-            _ if is_negative(&rate) || is_negative(&complement) => format!("comes to {}", Value::Real(p.value)),
+            _ if is_negative(&rate) || is_negative(&complement) => {
+                format!("comes to {}", Value::Real(p.value))
+            }
             _ => return Ok(Chance::with_complement(at_least_tiny(p), at_least_tiny(q))),
         };
-        let draws = self.draws.iter().zip(drawn).map(|((name, _), value)| format!(", {name} = {value}"));
-        Err(Error::input(format!("`rate` {fault} at j = {j}{}", draws.collect::<String>())).about("rate").help(help))
+        let draws = self
+            .draws
+            .iter()
+            .zip(drawn)
+            .map(|((name, _), value)| format!(", {name} = {value}"));
+        Err(Error::input(format!(
+            "`rate` {fault} at j = {j}{}",
+            draws.collect::<String>()
+        ))
+        .about("rate")
+        .help(help))
     }
 
     /// The rate for a search. It is the one that labels are drawn with, but exact in whether a label is certain.
@@ -214,7 +276,9 @@ impl Rate {
 
     /// Its value as a fraction, if it is one.
     pub(super) fn exactly(&self, j: u64, drawn: &[u64]) -> Option<BigRational> {
-        self.folded.precise_value(&|name| self.given(name, j, drawn)).to_fraction()
+        self.folded
+            .precise_value(&|name| self.given(name, j, drawn))
+            .to_fraction()
     }
 
     /// Bounds on it and on its complement, over all locations and draws.
@@ -225,8 +289,11 @@ impl Rate {
             Source::Draw(draw) => below(self.draws[draw].1),
             Source::Fixed(_) | Source::Blurred(..) => self.given(name, 0, &[]).map(Given::extent),
         };
-        let found = self.formula.evaluate(&|name| extent(name).map(WithComplement::of));
+        let found = self
+            .formula
+            .evaluate(&|name| extent(name).map(WithComplement::of));
         let WithComplement { value, complement } = found.unwrap_or(WithComplement::of(Extent::ALL));
-        [value, complement].map(|Extent { low, high }| Extent::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)]))
+        [value, complement]
+            .map(|Extent { low, high }| Extent::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)]))
     }
 }

@@ -15,7 +15,11 @@ struct Naive(Option<BigRational>);
 
 impl Number for Naive {
     fn literal(literal: &Literal) -> Self {
-        Self(if let Exact::Fraction(fraction) = &literal.exact { Some(fraction.clone()) } else { None })
+        Self(if let Exact::Fraction(fraction) = &literal.exact {
+            Some(fraction.clone())
+        } else {
+            None
+        })
     }
 
     fn truth(value: bool) -> Self {
@@ -43,7 +47,8 @@ impl Number for Naive {
             Binary::Mod => (!b.is_zero()).then(|| &a - &b * (&a / &b).floor()),
             Binary::Power => {
                 let exponent = b.to_i32().filter(|_| b.is_integer())?;
-                let bits = (a.numer().bits() + a.denom().bits()) * u64::from(exponent.unsigned_abs());
+                let bits =
+                    (a.numer().bits() + a.denom().bits()) * u64::from(exponent.unsigned_abs());
                 (bits < 6000 && (exponent >= 0 || !a.is_zero())).then(|| a.pow(exponent))
             }
             Binary::Min => Some(a.min(b)),
@@ -56,14 +61,22 @@ impl Number for Naive {
 }
 
 const CONSTANTS: [&str; 15] = [
-    "0", "1", "2", "3", "0.5", "0.1", "49", "1100", "1e-20", "1e300", "1e-300", "1e-320", "1e330", "1e-330", "3211264",
+    "0", "1", "2", "3", "0.5", "0.1", "49", "1100", "1e-20", "1e300", "1e-300", "1e-320", "1e330",
+    "1e-330", "3211264",
 ];
 const OF_FRACTIONS: [&str; 6] = ["-", "not ", "abs", "floor", "ceil", "round"];
-const OF_REALS: [&str; 10] = ["-", "floor", "ln", "log2", "log10", "Log", "H", "sqrt", "exp", "exp"];
-const OPERATORS: [&str; 13] = ["+", "-", "-", "*", "/", "/", "^", "^", "<", ">=", "==", "and", "or"];
+const OF_REALS: [&str; 10] = [
+    "-", "floor", "ln", "log2", "log10", "Log", "H", "sqrt", "exp", "exp",
+];
+const OPERATORS: [&str; 13] = [
+    "+", "-", "-", "*", "/", "/", "^", "^", "<", ">=", "==", "and", "or",
+];
 
 fn formulas(functions: &'static [&'static str]) -> impl Strategy<Value = String> {
-    let leaf = prop_oneof![prop::sample::select(&["x", "y"][..]), prop::sample::select(&CONSTANTS[..])];
+    let leaf = prop_oneof![
+        prop::sample::select(&["x", "y"][..]),
+        prop::sample::select(&CONSTANTS[..])
+    ];
     leaf.prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
         let function = prop::sample::select(functions);
         let operator = prop::sample::select(&OPERATORS[..]);
@@ -78,15 +91,16 @@ fn formulas(functions: &'static [&'static str]) -> impl Strategy<Value = String>
 
 /// For each of two names: its value, and two more counts that its range holds. Often all three are equal.
 fn counts() -> impl Strategy<Value = [[f64; 3]; 2]> {
-    let count =
-        || prop_oneof![4 => -4..=4i64, 1 => prop::sample::select(vec![49, -1100, 1100, 3211264, (1 << 53) - 1])];
+    let count = || prop_oneof![4 => -4..=4i64, 1 => prop::sample::select(vec![49, -1100, 1100, 3211264, (1 << 53) - 1])];
     let three = prop_oneof![count().prop_map(|x| [x; 3]), prop::array::uniform3(count())];
     prop::array::uniform2(three.prop_map(|three| three.map(|x| x as f64)))
 }
 
 fn holds(extent: Extent, exact: &BigRational) -> bool {
-    let above_low = BigRational::from_float(extent.low).map_or(extent.low < 0.0, |low| low <= *exact);
-    above_low && BigRational::from_float(extent.high).map_or(extent.high > 0.0, |high| *exact <= high)
+    let above_low =
+        BigRational::from_float(extent.low).map_or(extent.low < 0.0, |low| low <= *exact);
+    above_low
+        && BigRational::from_float(extent.high).map_or(extent.high > 0.0, |high| *exact <= high)
 }
 
 /// What each arithmetic but the precise one says of a formula's value: its ranges, and its value in a trial.
@@ -94,10 +108,17 @@ fn enclosures(formula: &Formula, counts: [[f64; 3]; 2]) -> Vec<Extent> {
     let range = |i: usize| Extent::hull(counts[i]);
     let given = |i: usize| Operand::Number(Given::Number(counts[i][0]));
     let in_floats = formula.evaluate(&|i| Operand::Number(range(i))).unwrap();
-    let precisely = formula.evaluate(&|i| Operand::Number(Precise::between(range(i).low, range(i).high))).unwrap();
+    let precisely = formula
+        .evaluate(&|i| Operand::Number(Precise::between(range(i).low, range(i).high)))
+        .unwrap();
     let mut all = vec![in_floats, precisely.extent(), formula.constant(&given).1];
     let folded = formula.folded(&|i| i == 0, &given);
-    for Computed { value, error, doubt } in [formula.value(&given), folded.value(&given)] {
+    for Computed {
+        value,
+        error,
+        doubt,
+    } in [formula.value(&given), folded.value(&given)]
+    {
         if !value.is_nan() {
             all.push(Extent::around(value, error));
         } else if doubt.is_none() {
@@ -152,7 +173,9 @@ fn a_range_of_counts_keeps_the_ends_that_floats_hold() {
         ("49 / x", 1.0, f64::INFINITY),
         ("x >= 0", 1.0, 1.0),
     ] {
-        let extent = Formula::known(text).evaluate(&|_| Operand::Number(Extent::hull([0.0, 49.0]))).unwrap();
+        let extent = Formula::known(text)
+            .evaluate(&|_| Operand::Number(Extent::hull([0.0, 49.0])))
+            .unwrap();
         assert_eq!(extent, Extent { low, high }, "{text}");
     }
 }

@@ -36,8 +36,14 @@ fn precedence_and_rounding_do_not_surprise() {
         ("2^53 - 1 == 2^53", 0.0),
         ("not 1 > 2 and 0 or 3 != 3", 0.0),
         ("1 or 1 and 0", 1.0),
-        ("(1 < 2) + (algorithm == 'rpe') + (algorithm != \"rpe\")", 2.0),
-        ("Log(7) + log2(8) + log10(1000) + H(0) + H(1) + ln(1) + exp(0)", 11.0),
+        (
+            "(1 < 2) + (algorithm == 'rpe') + (algorithm != \"rpe\")",
+            2.0,
+        ),
+        (
+            "Log(7) + log2(8) + log10(1000) + H(0) + H(1) + ln(1) + exp(0)",
+            11.0,
+        ),
         ("min(3, 1, 2) + max(-1, abs(-5)) + sqrt(16)", 10.0),
         ("mod(7, 3) + 10 * mod(-7, 3) + 100 * mod(7, -3)", -179.0),
         ("mod(0.3, 0.1) + mod(5.5, 2)", 1.5),
@@ -46,10 +52,24 @@ fn precedence_and_rounding_do_not_surprise() {
         ("unknown > 1 or true", 1.0),
     ];
     for (text, expected) in cases {
-        assert_eq!((value::<f64>(text), value::<Exact>(text).to_f64()), (expected, expected), "{text}");
+        assert_eq!(
+            (value::<f64>(text), value::<Exact>(text).to_f64()),
+            (expected, expected),
+            "{text}"
+        );
     }
-    for text in ["unknown > 1", "not unknown", "min(unknown, 1)", "unknown != unknown", "0 / 0", "mod(1, 0)"] {
-        assert!(value::<f64>(text).is_nan() && value::<Exact>(text).to_f64().is_nan(), "{text}");
+    for text in [
+        "unknown > 1",
+        "not unknown",
+        "min(unknown, 1)",
+        "unknown != unknown",
+        "0 / 0",
+        "mod(1, 0)",
+    ] {
+        assert!(
+            value::<f64>(text).is_nan() && value::<Exact>(text).to_f64().is_nan(),
+            "{text}"
+        );
     }
 }
 
@@ -64,7 +84,11 @@ fn parameters_are_exact() {
 
 #[test]
 fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
-    let key = |text: &str| value::<KeyValue>(text).checked().map(|key| key.exact.to_f64());
+    let key = |text: &str| {
+        value::<KeyValue>(text)
+            .checked()
+            .map(|key| key.exact.to_f64())
+    };
     assert_eq!(key("2^3000 / 2^3001"), Ok(0.5));
     assert_eq!(key("10 * (2^3000 > 2^2999)"), Ok(10.0));
     assert_eq!(key("1 - exp(-1e-20)"), Ok(1e-20));
@@ -75,8 +99,14 @@ fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
     assert_eq!(key("sqrt(2) * sqrt(3)"), Ok(2f64.sqrt() * 3f64.sqrt()));
 
     let lost = |text: &str| value::<KeyValue>(text).lost_digits();
-    assert_eq!([lost("0.1"), lost("1 / 3"), lost("sqrt(2)"), lost("1e-20")], [None, None, None, None]);
-    assert_eq!(lost("1 - 1e-20").unwrap(), "99999999999999999999/100000000000000000000");
+    assert_eq!(
+        [lost("0.1"), lost("1 / 3"), lost("sqrt(2)"), lost("1e-20")],
+        [None, None, None, None]
+    );
+    assert_eq!(
+        lost("1 - 1e-20").unwrap(),
+        "99999999999999999999/100000000000000000000"
+    );
     assert!(lost("1 - exp(-50)").is_some() && lost("2^53 + 1").is_some());
 }
 
@@ -96,11 +126,29 @@ fn faults_point_at_the_token() {
     ];
     for (text, token, help) in cases {
         let fault = Formula::parse(text).unwrap_err();
-        assert!(&text[fault.span.clone()] == token && fault.help.contains(help), "{text}: {fault:?}");
+        assert!(
+            &text[fault.span.clone()] == token && fault.help.contains(help),
+            "{text}: {fault:?}"
+        );
     }
-    assert!(Formula::parse(&"(".repeat(100_000)).unwrap_err().cause.contains("1000"));
-    assert!(Formula::parse(&"-(".repeat(400)).unwrap_err().cause.contains("64"));
-    assert!(Formula::parse("1 + 'a'").unwrap().evaluate::<f64>(&|_| unreachable!()).is_err());
+    assert!(
+        Formula::parse(&"(".repeat(100_000))
+            .unwrap_err()
+            .cause
+            .contains("1000")
+    );
+    assert!(
+        Formula::parse(&"-(".repeat(400))
+            .unwrap_err()
+            .cause
+            .contains("64")
+    );
+    assert!(
+        Formula::parse("1 + 'a'")
+            .unwrap()
+            .evaluate::<f64>(&|_| unreachable!())
+            .is_err()
+    );
 }
 
 /// The value where `ratio` is `error/k_star`, and `eps` is as a plan stores it.
@@ -124,7 +172,13 @@ fn a_trials_conditions_are_decided_exactly() {
     for (text, error, k_star, eps, expected) in [
         ("ratio == 1", huge + 1.0, huge, 0.0, 0.0),
         ("ratio <= 1", 2.0 * huge - 1.0, 2.0 * huge - 2.0, 0.0, 0.0),
-        ("ratio - 1", 2.0 * huge - 1.0, 2.0 * huge - 2.0, 0.0, 1.0 / (2.0 * huge - 2.0)),
+        (
+            "ratio - 1",
+            2.0 * huge - 1.0,
+            2.0 * huge - 2.0,
+            0.0,
+            1.0 / (2.0 * huge - 2.0),
+        ),
         ("ceil(ratio)", huge + 1.0, huge, 0.0, 2.0),
         ("not (ratio - 1)", huge + 1.0, huge, 0.0, 0.0),
         ("error <= (1 + eps) * k_star", 44e14 + 1.0, 4e15, 0.1, 0.0),
@@ -143,7 +197,12 @@ fn a_trials_conditions_are_decided_exactly() {
 fn a_difference_is_built_from_its_parts() {
     let difference = Formula::known("a + b").minus(&Formula::known("c - a").raised_by(-0.1));
     assert!(difference.names().eq(["a", "b", "c"]));
-    assert_eq!(difference.value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i]))).value, 0.0);
+    assert_eq!(
+        difference
+            .value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i])))
+            .value,
+        0.0
+    );
 }
 
 proptest! {

@@ -62,7 +62,11 @@ pub(super) struct Stroke {
 
 impl Stroke {
     pub(super) const fn solid(colour: RGBColor, width: f64) -> Self {
-        Self { colour, width, dashes: None }
+        Self {
+            colour,
+            width,
+            dashes: None,
+        }
     }
 }
 
@@ -77,15 +81,22 @@ pub(super) enum Align {
 }
 
 fn font(size: f64) -> FontDesc<'static> {
-    static REGISTERED: LazyLock<bool> =
-        LazyLock::new(|| plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok());
+    static REGISTERED: LazyLock<bool> = LazyLock::new(|| {
+        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()).is_ok()
+    });
     assert!(*REGISTERED, "the embedded font is valid");
-    FontDesc::new(FontFamily::Name(FONT), size * UNITS * FONT_SHRINKAGE, FontStyle::Normal)
+    FontDesc::new(
+        FontFamily::Name(FONT),
+        size * UNITS * FONT_SHRINKAGE,
+        FontStyle::Normal,
+    )
 }
 
 /// The width of a text. It errs a few percent on the wide side, which leaves room for other fonts.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    font(size).box_size(text).map_or(0.0, |(width, _)| f64::from(width) / UNITS)
+    font(size)
+        .box_size(text)
+        .map_or(0.0, |(width, _)| f64::from(width) / UNITS)
 }
 
 /// A text in lines no wider than `width`. Beyond six lines it is cut short.
@@ -94,7 +105,9 @@ pub(super) fn wrap(text: &str, size: f64, width: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
         match lines.last_mut() {
-            Some(line) if text_width(&format!("{line} {word}"), size) <= width => *line = format!("{line} {word}"),
+            Some(line) if text_width(&format!("{line} {word}"), size) <= width => {
+                *line = format!("{line} {word}")
+            }
             _ => lines.push(String::new()),
         }
         if lines.last().is_some_and(String::is_empty) {
@@ -125,7 +138,11 @@ fn units((x, y): Point) -> (i32, i32) {
 }
 
 /// An SVG of the given size in points, on white. Unless it `is_physical`, its viewer takes them for pixels.
-pub(super) fn svg((width, height): Point, is_physical: bool, draw: impl FnOnce(&mut Canvas)) -> Result<String> {
+pub(super) fn svg(
+    (width, height): Point,
+    is_physical: bool,
+    draw: impl FnOnce(&mut Canvas),
+) -> Result<String> {
     let width = (width * UNITS).round() / UNITS;
     let height = height.ceil();
     let unit = if is_physical { "pt" } else { "" };
@@ -137,9 +154,17 @@ pub(super) fn svg((width, height): Point, is_physical: bool, draw: impl FnOnce(&
             area: SVGBackend::with_string(&mut svg, (full_width, full_height)).into_drawing_area(),
             failure: None,
         };
-        canvas.draw(Rectangle::new([(0, 0), units((width, height))], WHITE.filled()));
+        canvas.draw(Rectangle::new(
+            [(0, 0), units((width, height))],
+            WHITE.filled(),
+        ));
         draw(&mut canvas);
-        canvas.area.present().err().map(|error| error.to_string()).or(canvas.failure)
+        canvas
+            .area
+            .present()
+            .err()
+            .map(|error| error.to_string())
+            .or(canvas.failure)
     };
     match failure {
         Some(cause) => Err(Error::run(format!("cannot draw a figure: {cause}"))),
@@ -174,37 +199,72 @@ impl<'a> Canvas<'a> {
     }
 
     pub(super) fn fill(&mut self, outline: &[Point], colour: RGBColor) {
-        self.draw(Polygon::new(outline.iter().copied().map(units).collect::<Vec<_>>(), colour.filled()));
+        self.draw(Polygon::new(
+            outline.iter().copied().map(units).collect::<Vec<_>>(),
+            colour.filled(),
+        ));
     }
 
     pub(super) fn rectangle(&mut self, from: Point, to: Point, colour: RGBColor) {
         self.draw(Rectangle::new([units(from), units(to)], colour.filled()));
     }
 
-    pub(super) fn marker(&mut self, (x, y): Point, Marker { shape, radius, fill, edge }: Marker) {
-        let outline: Vec<Point> =
-            SHAPES[shape % SHAPES.len()].iter().map(|(dx, dy)| (x + dx * radius, y + dy * radius)).collect();
+    pub(super) fn marker(
+        &mut self,
+        (x, y): Point,
+        Marker {
+            shape,
+            radius,
+            fill,
+            edge,
+        }: Marker,
+    ) {
+        let outline: Vec<Point> = SHAPES[shape % SHAPES.len()]
+            .iter()
+            .map(|(dx, dy)| (x + dx * radius, y + dy * radius))
+            .collect();
         let stroke = Stroke::solid(edge, (radius / 3.0).min(1.0));
         if outline.is_empty() {
-            let styles =
-                fill.map(|fill| fill.filled()).into_iter().chain([edge.stroke_width((stroke.width * UNITS) as u32)]);
-            styles.for_each(|style| self.draw(Circle::new(units((x, y)), (radius * UNITS) as i32, style)));
+            let styles = fill
+                .map(|fill| fill.filled())
+                .into_iter()
+                .chain([edge.stroke_width((stroke.width * UNITS) as u32)]);
+            styles.for_each(|style| {
+                self.draw(Circle::new(units((x, y)), (radius * UNITS) as i32, style))
+            });
         } else {
             fill.into_iter().for_each(|fill| self.fill(&outline, fill));
             self.line(&[&outline[..], &outline[..2]].concat(), stroke);
         }
     }
 
-    pub(super) fn text(&mut self, text: &str, at: Point, size: f64, align: Align, colour: RGBColor) {
+    pub(super) fn text(
+        &mut self,
+        text: &str,
+        at: Point,
+        size: f64,
+        align: Align,
+        colour: RGBColor,
+    ) {
         let along = match align {
             Align::Left => HPos::Left,
             Align::Right => HPos::Right,
             Align::Centre | Align::Upright => HPos::Center,
         };
-        let turn = if align == Align::Upright { FontTransform::Rotate270 } else { FontTransform::None };
-        let style = font(size).transform(turn).color(&colour).pos(Pos::new(along, VPos::Center));
+        let turn = if align == Align::Upright {
+            FontTransform::Rotate270
+        } else {
+            FontTransform::None
+        };
+        let style = font(size)
+            .transform(turn)
+            .color(&colour)
+            .pos(Pos::new(along, VPos::Center));
         // XML has no way to write these.
-        let text: String = text.chars().filter(|&c| !c.is_control() && c != '\u{fffe}' && c != '\u{ffff}').collect();
+        let text: String = text
+            .chars()
+            .filter(|&c| !c.is_control() && c != '\u{fffe}' && c != '\u{ffff}')
+            .collect();
         self.draw(Text::new(text, units(at), style));
     }
 }

@@ -18,23 +18,40 @@ impl PlotArea<'_> {
     }
 
     pub(super) fn at_fractions(&self, x: f64, y: f64) -> Point {
-        (self.left + x * (self.right - self.left), self.bottom - y * (self.bottom - self.top))
+        (
+            self.left + x * (self.right - self.left),
+            self.bottom - y * (self.bottom - self.top),
+        )
     }
 
     /// The nearest place inside the frame.
     pub(super) fn clamp(&self, (x, y): Point) -> Point {
-        (x.min(self.right).max(self.left), y.min(self.bottom).max(self.top))
+        (
+            x.min(self.right).max(self.left),
+            y.min(self.bottom).max(self.top),
+        )
     }
 
     pub(super) fn corners(&self) -> [Point; 4] {
-        [(self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom)]
+        [
+            (self.left, self.top),
+            (self.right, self.top),
+            (self.right, self.bottom),
+            (self.left, self.bottom),
+        ]
     }
 
     /// The pieces of a line that lie inside the frame.
     pub(super) fn clip(&self, line: &[Point]) -> Vec<Vec<Point>> {
         let mut pieces: Vec<Vec<Point>> = Vec::new();
-        for [from, to] in line.windows(2).filter_map(|ends| self.clip_segment(ends[0], ends[1])) {
-            match pieces.last_mut().filter(|piece| piece.last() == Some(&from)) {
+        for [from, to] in line
+            .windows(2)
+            .filter_map(|ends| self.clip_segment(ends[0], ends[1]))
+        {
+            match pieces
+                .last_mut()
+                .filter(|piece| piece.last() == Some(&from))
+            {
                 Some(piece) => piece.push(to),
                 None => pieces.push(vec![from, to]),
             }
@@ -45,7 +62,10 @@ impl PlotArea<'_> {
     /// Each pair of sides leaves an interval of the way from one end to the other.
     fn clip_segment(&self, from: Point, to: Point) -> Option<[Point; 2]> {
         let (mut enter, mut leave) = (0.0f64, 1.0f64);
-        for (start, end, sides) in [(from.0, to.0, [self.left, self.right]), (from.1, to.1, [self.top, self.bottom])] {
+        for (start, end, sides) in [
+            (from.0, to.0, [self.left, self.right]),
+            (from.1, to.1, [self.top, self.bottom]),
+        ] {
             if start != end {
                 let [a, b] = sides.map(|side| (side - start) / (end - start));
                 (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
@@ -53,7 +73,13 @@ impl PlotArea<'_> {
                 return None;
             }
         }
-        let at = |t: f64| if t == 1.0 { to } else { (from.0 + t * (to.0 - from.0), from.1 + t * (to.1 - from.1)) };
+        let at = |t: f64| {
+            if t == 1.0 {
+                to
+            } else {
+                (from.0 + t * (to.0 - from.0), from.1 + t * (to.1 - from.1))
+            }
+        };
         (enter < leave).then(|| [enter, leave].map(|t| self.clamp(at(t))))
     }
 }
@@ -61,7 +87,25 @@ impl PlotArea<'_> {
 #[test]
 fn a_line_is_cut_where_it_leaves_the_frame() {
     let axes = [Axis::blank(), Axis::blank()];
-    let frame = PlotArea { axes: &axes, left: 0.0, right: 8.0, top: 0.0, bottom: 8.0 };
-    let line = [(-2.0, 2.0), (2.0, 4.0), (4.0, 12.0), (6.0, 12.0), (6.0, 4.0)];
-    assert_eq!(frame.clip(&line), [vec![(0.0, 3.0), (2.0, 4.0), (3.0, 8.0)], vec![(6.0, 8.0), (6.0, 4.0)]]);
+    let frame = PlotArea {
+        axes: &axes,
+        left: 0.0,
+        right: 8.0,
+        top: 0.0,
+        bottom: 8.0,
+    };
+    let line = [
+        (-2.0, 2.0),
+        (2.0, 4.0),
+        (4.0, 12.0),
+        (6.0, 12.0),
+        (6.0, 4.0),
+    ];
+    assert_eq!(
+        frame.clip(&line),
+        [
+            vec![(0.0, 3.0), (2.0, 4.0), (3.0, 8.0)],
+            vec![(6.0, 8.0), (6.0, 4.0)]
+        ]
+    );
 }

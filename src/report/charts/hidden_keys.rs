@@ -15,10 +15,17 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
         return None;
     }
     let points = || figure.points.iter().map(|&point| &plan.points[point]);
-    let is_measured =
-        |formula: &Formula| formula.names().any(|name| points().any(|point| !point.values.contains_key(name)));
+    let is_measured = |formula: &Formula| {
+        formula
+            .names()
+            .any(|name| points().any(|point| !point.values.contains_key(name)))
+    };
     // A key in a measured y only scales or shifts what is measured, and cannot be read off.
-    let shown: Vec<&str> = figure.x.names().chain(figure.y.names().filter(|_| !is_measured(&figure.y))).collect();
+    let shown: Vec<&str> = figure
+        .x
+        .names()
+        .chain(figure.y.names().filter(|_| !is_measured(&figure.y)))
+        .collect();
     // Along a measured x, such as the probes, a series is the curve that one key traces.
     let traced = usize::from(is_measured(&figure.x) && is_measured(&figure.y));
 
@@ -48,11 +55,16 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
 fn lookalikes<'a>(series: &[&GridPoint], shown: &[&str], plan: &'a Plan) -> Vec<Lookalikes<'a>> {
     let mut groups: BTreeMap<Vec<Option<String>>, BTreeSet<usize>> = BTreeMap::new();
     for point in series {
-        let place = shown.iter().map(|&key| point.values.get(key).map(ToString::to_string)).collect();
+        let place = shown
+            .iter()
+            .map(|&key| point.values.get(key).map(ToString::to_string))
+            .collect();
         groups.entry(place).or_default().insert(point.cell);
     }
     let several = groups.into_values().filter(|cells| cells.len() > 1);
-    several.map(|cells| cells.into_iter().map(|cell| &plan.cells[cell]).collect()).collect()
+    several
+        .map(|cells| cells.into_iter().map(|cell| &plan.cells[cell]).collect())
+        .collect()
 }
 
 fn setting(cell: &Cell, key: &str) -> Option<String> {
@@ -66,15 +78,39 @@ fn setting(cell: &Cell, key: &str) -> Option<String> {
 /// Keys that tell the cells of each group apart, of which none follows from the others.
 fn telling_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
     let kinds = |keys: &[&str]| -> usize {
-        let settings = |cell: &&Cell| keys.iter().map(|key| setting(cell, key)).collect::<Vec<_>>();
-        groups.iter().map(|cells| cells.iter().map(settings).collect::<BTreeSet<_>>().len()).sum()
+        let settings = |cell: &&Cell| {
+            keys.iter()
+                .map(|key| setting(cell, key))
+                .collect::<Vec<_>>()
+        };
+        groups
+            .iter()
+            .map(|cells| cells.iter().map(settings).collect::<BTreeSet<_>>().len())
+            .sum()
     };
-    let columns = groups.iter().flatten().flat_map(|&cell| cell.columns.keys().map(String::as_str));
-    let mut keys: Vec<&str> = columns.chain(["n", "w"]).collect::<BTreeSet<_>>().into_iter().collect();
+    let columns = groups
+        .iter()
+        .flatten()
+        .flat_map(|&cell| cell.columns.keys().map(String::as_str));
+    let mut keys: Vec<&str> = columns
+        .chain(["n", "w"])
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect();
     keys.retain(|&key| kinds(&[key]) > groups.len());
     // The first are dropped first. A key with many values is likely a formula of others, as n often is.
-    let precedence = |key: &str| ["w", "path", "algorithm", "family"].iter().position(|&first| first == key);
-    keys.sort_by_cached_key(|&key| (std::cmp::Reverse(kinds(&[key])), key != "n", precedence(key)));
+    let precedence = |key: &str| {
+        ["w", "path", "algorithm", "family"]
+            .iter()
+            .position(|&first| first == key)
+    };
+    keys.sort_by_cached_key(|&key| {
+        (
+            std::cmp::Reverse(kinds(&[key])),
+            key != "n",
+            precedence(key),
+        )
+    });
     let all = kinds(&keys);
     for key in keys.clone() {
         let others: Vec<&str> = keys.iter().copied().filter(|&other| other != key).collect();
@@ -91,10 +127,20 @@ mod tests {
 
     /// The keys that the warning names, for a figure of the ratio on noisy chains.
     fn named(keys: &str, figure: &str) -> Vec<String> {
-        let config = format!("family = 'noisy-chains'; {keys}; [[figure]]; name = 'f'; y = 'ratio'; {figure}");
+        let config = format!(
+            "family = 'noisy-chains'; {keys}; [[figure]]; name = 'f'; y = 'ratio'; {figure}"
+        );
         let plan = plan(&sweep(&config)).plan;
         let warning = super::warning(&plan.figures[0], &plan).unwrap_or_default();
-        warning.split(';').next().unwrap().split('`').skip(1).step_by(2).map(str::to_owned).collect()
+        warning
+            .split(';')
+            .next()
+            .unwrap()
+            .split('`')
+            .skip(1)
+            .step_by(2)
+            .map(str::to_owned)
+            .collect()
     }
 
     #[test]
@@ -102,7 +148,10 @@ mod tests {
         let grid = "algorithm = 'passive'; w = [1, 4, 16]; n = 'w * 1000'; noise = [0.05, 0.2]; budget = [20, 100]";
         assert_eq!(named(grid, "x = 'budget'; series = 'noise'"), ["w"]);
         assert_eq!(named(grid, "x = 'budget'"), ["noise", "w"]);
-        assert_eq!(named(grid, "x = 'probes'; series = 'noise'"), ["budget", "w"]);
+        assert_eq!(
+            named(grid, "x = 'probes'; series = 'noise'"),
+            ["budget", "w"]
+        );
         for shown in [
             "x = 'budget'; series = ['noise', 'w']",
             "x = 'budget'; series = ['noise', 'n']",
@@ -116,8 +165,12 @@ mod tests {
 
     #[test]
     fn a_key_that_a_cell_does_not_take_is_not_hidden() {
-        let grid = "algorithm = ['rpe', 'passive']; w = 1; n = 100; noise = [0.1, 0.2]; budget = [20, 50]";
-        assert_eq!(named(grid, "x = 'noise'; where = { algorithm = 'rpe' }"), [""; 0]);
+        let grid =
+            "algorithm = ['rpe', 'passive']; w = 1; n = 100; noise = [0.1, 0.2]; budget = [20, 50]";
+        assert_eq!(
+            named(grid, "x = 'noise'; where = { algorithm = 'rpe' }"),
+            [""; 0]
+        );
         assert_eq!(named(grid, "x = 'noise'"), ["budget"]);
         assert_eq!(named(grid, "x = 'noise'; series = 'budget'"), ["algorithm"]);
     }

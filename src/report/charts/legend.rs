@@ -42,7 +42,13 @@ pub(super) struct Arranged<'a> {
 
 impl Legend {
     pub(super) fn arrange(&self, style: &Style, centre: f64) -> Arranged<'_> {
-        let mut arranged = Arranged { legend: self, style: *style, texts: Vec::new(), centre, height: 0.0 };
+        let mut arranged = Arranged {
+            legend: self,
+            style: *style,
+            texts: Vec::new(),
+            centre,
+            height: 0.0,
+        };
         match self {
             Self::Entries(entries) => arranged.in_columns(entries),
             Self::Bar(_, label) => {
@@ -62,11 +68,18 @@ impl Arranged<'_> {
         let style = self.style;
         let [sample, gap] = [SAMPLE, GAP].map(|length| style.scaled(length));
         let room = style.width - 2.0 * style.margin;
-        let texts: Vec<Vec<String>> = entries.iter().map(|entry| wrap(&entry.0, style.legend, room - sample)).collect();
-        let column_width = |column: &[Vec<String>]| sample + widest(column.iter().flatten(), style.legend) + gap;
+        let texts: Vec<Vec<String>> = entries
+            .iter()
+            .map(|entry| wrap(&entry.0, style.legend, room - sample))
+            .collect();
+        let column_width =
+            |column: &[Vec<String>]| sample + widest(column.iter().flatten(), style.legend) + gap;
         let total_width = |rows: usize| texts.chunks(rows).map(column_width).sum::<f64>() - gap;
-        let rows = (1..texts.len()).find(|&rows| total_width(rows) <= room).unwrap_or(texts.len().max(1));
-        let mut x = (self.centre - total_width(rows) / 2.0).min(style.width - style.margin - total_width(rows));
+        let rows = (1..texts.len())
+            .find(|&rows| total_width(rows) <= room)
+            .unwrap_or(texts.len().max(1));
+        let mut x = (self.centre - total_width(rows) / 2.0)
+            .min(style.width - style.margin - total_width(rows));
         for column in texts.chunks(rows) {
             let mut y = 0.0;
             for lines in column {
@@ -88,7 +101,11 @@ impl Arranged<'_> {
             let at = (*x, top + offset);
             match self.legend {
                 Legend::Entries(entries) => {
-                    self.draw_sample(canvas, entries[i].1, (at.0, at.1 + style.legend * LEADING / 2.0));
+                    self.draw_sample(
+                        canvas,
+                        entries[i].1,
+                        (at.0, at.1 + style.legend * LEADING / 2.0),
+                    );
                     paragraph(canvas, lines, at, style.legend, Align::Left, INK);
                 }
                 Legend::Bar(axis, _) => {
@@ -105,10 +122,18 @@ impl Arranged<'_> {
         let [start, end] = [x - scaled(SAMPLE), x - scaled(7.0)];
         match sample {
             Sample::Marker(marker) => {
-                canvas.marker((end - scaled(6.0), y), Marker { radius: marker.radius.max(scaled(3.0)), ..marker });
+                canvas.marker(
+                    (end - scaled(6.0), y),
+                    Marker {
+                        radius: marker.radius.max(scaled(3.0)),
+                        ..marker
+                    },
+                );
             }
             Sample::Line(stroke) => canvas.line(&[(start, y), (end, y)], stroke),
-            Sample::Area(colour) => canvas.rectangle((start, y - scaled(5.0)), (end, y + scaled(5.0)), colour),
+            Sample::Area(colour) => {
+                canvas.rectangle((start, y - scaled(5.0)), (end, y + scaled(5.0)), colour)
+            }
         }
     }
 
@@ -119,12 +144,21 @@ impl Arranged<'_> {
         let bottom = top + style.tick;
         // Each step reaches to the end, so that no seam shows between two.
         for step in (0..BAR_STEPS).map(|step| step as f64 / BAR_STEPS as f64) {
-            canvas.rectangle((at(step), top), (at(1.0), bottom), colour(step + 0.5 / BAR_STEPS as f64));
+            canvas.rectangle(
+                (at(step), top),
+                (at(1.0), bottom),
+                colour(step + 0.5 / BAR_STEPS as f64),
+            );
         }
-        for (value, label) in axis.spaced_ticks(6, width, |label| text_width(label, style.tick) + style.tick / 2.0) {
+        for (value, label) in axis.spaced_ticks(6, width, |label| {
+            text_width(label, style.tick) + style.tick / 2.0
+        }) {
             let Some(label) = label else { continue };
             let x = at(axis.fraction(value));
-            canvas.line(&[(x, bottom), (x, bottom + style.scaled(3.5))], Stroke::solid(INK, style.scaled(0.7)));
+            canvas.line(
+                &[(x, bottom), (x, bottom + style.scaled(3.5))],
+                Stroke::solid(INK, style.scaled(0.7)),
+            );
             // A long label at an end of the bar stays inside the picture.
             let half = text_width(&label, style.tick) / 2.0;
             canvas.text(

@@ -53,7 +53,10 @@ impl Style {
 }
 
 pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
-    texts.into_iter().map(|text| text_width(text, size)).fold(0.0, f64::max)
+    texts
+        .into_iter()
+        .map(|text| text_width(text, size))
+        .fold(0.0, f64::max)
 }
 
 pub(super) fn height_of(lines: &[String], size: f64) -> f64 {
@@ -71,6 +74,16 @@ pub(super) fn paragraph(
 ) {
     for (i, line) in lines.iter().enumerate() {
         let offset = (i as f64 + 0.5) * size * LEADING;
-        canvas.text(line, if align == Align::Upright { (x + offset, y) } else { (x, y + offset) }, size, align, colour);
+        canvas.text(
+            line,
+            if align == Align::Upright {
+                (x + offset, y)
+            } else {
+                (x, y + offset)
+            },
+            size,
+            align,
+            colour,
+        );
     }
 }

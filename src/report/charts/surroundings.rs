@@ -26,31 +26,53 @@ impl Surroundings {
     pub(super) fn new(plot: &Plot, plan: &Plan, remarks: &[String]) -> Self {
         let figure = plot.figure;
         let style = Style::of_inches(figure.look.width);
-        let cells = figure.points.iter().flat_map(|&point| plan.points[point].cells());
-        let caveats: BTreeSet<&String> = cells.filter_map(|cell| plan.cells[cell].caveat.as_ref()).collect();
+        let cells = figure
+            .points
+            .iter()
+            .flat_map(|&point| plan.points[point].cells());
+        let caveats: BTreeSet<&String> = cells
+            .filter_map(|cell| plan.cells[cell].caveat.as_ref())
+            .collect();
         let mut notes: Vec<String> = remarks.iter().chain(caveats).cloned().collect();
-        notes.extend(
-            figure
-                .versus
-                .iter()
-                .map(|versus| format!("each trial is paired with that of {versus} on the same instance")),
-        );
-        if plot.series.iter().flat_map(|series| &series.points).any(PlotPoint::is_approximate) {
-            notes.push("intervals are approximate where the algorithm declares no range".to_owned());
+        notes.extend(figure.versus.iter().map(|versus| {
+            format!("each trial is paired with that of {versus} on the same instance")
+        }));
+        if plot
+            .series
+            .iter()
+            .flat_map(|series| &series.points)
+            .any(PlotPoint::is_approximate)
+        {
+            notes
+                .push("intervals are approximate where the algorithm declares no range".to_owned());
         }
         let (panels, frames) = panels(figure, plan, &style);
-        Self { style, panels, frames, notes }
+        Self {
+            style,
+            panels,
+            frames,
+            notes,
+        }
     }
 }
 
 /// With two keys there is a frame for every pair of their values, also one that no cell has.
 fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<String, usize>) {
     let keys = &figure.look.panels;
-    let along = |i: usize| distinct(&plan.points, &figure.points, keys.get(i..=i).unwrap_or_default());
+    let along = |i: usize| {
+        distinct(
+            &plan.points,
+            &figure.points,
+            keys.get(i..=i).unwrap_or_default(),
+        )
+    };
     let settings = SettingTexts::new(plan, keys);
     // A frame has room for a few lines only, and long titles may differ at their ends.
     let titles_of = |points: &[&GridPoint], i: usize| {
-        let name = |point: &&GridPoint| keys.get(i).map_or(String::new(), |key| settings.named(point, key));
+        let name = |point: &&GridPoint| {
+            keys.get(i)
+                .map_or(String::new(), |key| settings.named(point, key))
+        };
         clipped_apart(&points.iter().map(name).collect::<Vec<_>>(), SHORT)
     };
     let (across, down) = (along(0), along(1));
@@ -59,16 +81,35 @@ fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<Stri
     let row_titles = titles_of(&down, 1);
     let position = |all: &[&GridPoint], point: &GridPoint, i: usize| {
         let value = |point: &GridPoint| point.series(keys.get(i..=i).unwrap_or_default());
-        all.iter().position(|each| value(each) == value(point)).unwrap_or(0)
+        all.iter()
+            .position(|each| value(each) == value(point))
+            .unwrap_or(0)
     };
     let frame = |point: &GridPoint| {
-        (point.series(keys), position(&down, point, 1) * across.len() + position(&across, point, 0))
+        (
+            point.series(keys),
+            position(&down, point, 1) * across.len() + position(&across, point, 0),
+        )
     };
-    let frames = distinct(&plan.points, &figure.points, keys).into_iter().map(frame).collect();
+    let frames = distinct(&plan.points, &figure.points, keys)
+        .into_iter()
+        .map(frame)
+        .collect();
 
     let fitting = ((style.width / style.tick - 5.0) / PANEL_WIDTH).clamp(1.0, 4.0) as usize;
-    let columns = if keys.len() == 2 { across.len() } else { across.len().div_ceil(across.len().div_ceil(fitting)) };
-    (Panels { titles, row_titles, columns }, frames)
+    let columns = if keys.len() == 2 {
+        across.len()
+    } else {
+        across.len().div_ceil(across.len().div_ceil(fitting))
+    };
+    (
+        Panels {
+            titles,
+            row_titles,
+            columns,
+        },
+        frames,
+    )
 }
 
 pub(super) fn sentences(notes: &[String]) -> Vec<String> {

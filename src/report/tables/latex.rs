@@ -18,8 +18,7 @@ pub(crate) const MATH: &[(char, &str)] = &[
 ];
 
 /// The letters that LaTeX can set in its oldest font encoding too.
-const LETTERS: &str =
-    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıĹĺŁłŃńŇňŐőŒœŔŕŘřŚśŞşŠšŤťŮůŰűŸŹźŻżŽž–—‘’“”";
+const LETTERS: &str = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĂăĆćČčĎďĚěĞğİıĹĺŁłŃńŇňŐőŒœŔŕŘřŚśŞşŠšŤťŮůŰűŸŹźŻżŽž–—‘’“”";
 pub(crate) const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿ";
 pub(crate) const LOWERED: &str = "₀₁₂₃₄₅₆₇₈₉₋₊ₙ";
 pub(crate) const PLAIN: &str = "0123456789-+n";
@@ -30,20 +29,33 @@ pub(crate) fn escaped(text: &str) -> String {
     let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
         let mut script = |sign: char, forms: &str| {
-            let plain = |c: char| forms.chars().position(|each| each == c).map(|i| &PLAIN[i..=i]);
-            let run = std::iter::successors(Some(c), |_| chars.next_if(|&next| plain(next).is_some()));
-            format!("${{}}{sign}{{{}}}$", run.filter_map(plain).collect::<String>())
+            let plain = |c: char| {
+                forms
+                    .chars()
+                    .position(|each| each == c)
+                    .map(|i| &PLAIN[i..=i])
+            };
+            let run =
+                std::iter::successors(Some(c), |_| chars.next_if(|&next| plain(next).is_some()));
+            format!(
+                "${{}}{sign}{{{}}}$",
+                run.filter_map(plain).collect::<String>()
+            )
         };
         match c {
             _ if RAISED.contains(c) => out += &script('^', RAISED),
             _ if LOWERED.contains(c) => out += &script('_', LOWERED),
-            _ if let Some((_, name)) = MATH.iter().find(|known| known.0 == c) => out += &format!("${name}$"),
+            _ if let Some((_, name)) = MATH.iter().find(|known| known.0 == c) => {
+                out += &format!("${name}$")
+            }
             '&' | '%' | '#' | '_' => out.extend(['\\', c]),
             '\u{200b}' => out += r"\allowbreak{}",
             '^' => out += r"\^{}",
             '"' => out += r"{\ttfamily\char34}",
             // These would join their neighbours, or be taken for an option of the `\\` before them.
-            '-' | '`' | '\'' | ',' if text.contains(&format!("{c}{c}")) => out += &format!(r"{c}{{\kern0pt}}"),
+            '-' | '`' | '\'' | ',' if text.contains(&format!("{c}{c}")) => {
+                out += &format!(r"{c}{{\kern0pt}}")
+            }
             '!' | '?' if text.contains('`') => out += &format!(r"{c}{{\kern0pt}}"),
             '[' | ']' | '*' => out.extend(['{', c, '}']),
             _ if c.is_whitespace() || c.is_control() => out.push(' '),
@@ -82,8 +94,17 @@ pub(crate) fn size_warnings(sheet: &Sheet) -> Vec<String> {
         ));
     }
     let columns = sheet.head[0].len();
-    let widest = |column: usize| sheet.head.iter().chain(&sheet.body).map(|row| row[column].chars().count()).max();
-    let width: usize = (0..columns).map(|column| widest(column).unwrap_or(0) + COLUMN_GAP).sum();
+    let widest = |column: usize| {
+        sheet
+            .head
+            .iter()
+            .chain(&sheet.body)
+            .map(|row| row[column].chars().count())
+            .max()
+    };
+    let width: usize = (0..columns)
+        .map(|column| widest(column).unwrap_or(0) + COLUMN_GAP)
+        .sum();
     if width > PAGE_CHARACTERS {
         warnings.push(format!(
             "its {columns} columns may not fit across a page; move a key from `columns` to `rows`, or select cells with \
@@ -108,7 +129,14 @@ pub(crate) fn table(sheet: &Sheet, alignment: &str) -> String {
 }
 
 fn rows(rows: &[Vec<String>]) -> String {
-    let row = |cells: &Vec<String>| cells.iter().map(|cell| escaped(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+    let row = |cells: &Vec<String>| {
+        cells
+            .iter()
+            .map(|cell| escaped(cell))
+            .collect::<Vec<_>>()
+            .join(" & ")
+            + " \\\\\n"
+    };
     rows.iter().map(row).collect()
 }
 
@@ -119,7 +147,9 @@ fn notes(sheet: &Sheet) -> String {
 
 /// A `tabular`, whose title and notes wrap to its width.
 fn in_one_piece(sheet: &Sheet, alignment: &str) -> String {
-    let title = sheet.title.as_ref().map_or(String::new(), |title| format!("{}\\par\\smallskip\n", escaped(title)));
+    let title = sheet.title.as_ref().map_or(String::new(), |title| {
+        format!("{}\\par\\smallskip\n", escaped(title))
+    });
     [
         "\\ifdefined\\monoprobetable\\else\\newsavebox\\monoprobetable\\fi\n",
         &format!("\\begin{{lrbox}}{{\\monoprobetable}}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n"),
@@ -140,9 +170,14 @@ fn across_pages(sheet: &Sheet, alignment: &str) -> String {
     // Like a caption, this row is centred on the table and does not widen its columns.
     let paragraph = |text: &str| {
         let columns = sheet.head[0].len();
-        format!("\\multicolumn{{{columns}}}{{c}}{{\\makebox[0pt]{{\\parbox[t]{{0.7\\linewidth}}{{{text}}}}}}} \\\\\n")
+        format!(
+            "\\multicolumn{{{columns}}}{{c}}{{\\makebox[0pt]{{\\parbox[t]{{0.7\\linewidth}}{{{text}}}}}}} \\\\\n"
+        )
     };
-    let title = sheet.title.as_ref().map(|title| paragraph(&format!("\\centering {}\\strut\\par", escaped(title))));
+    let title = sheet
+        .title
+        .as_ref()
+        .map(|title| paragraph(&format!("\\centering {}\\strut\\par", escaped(title))));
     let heading = format!("\\toprule\n{}\\midrule\n", rows(&sheet.head));
     [
         &format!("\\begin{{longtable}}{{{alignment}}}\n"),
@@ -159,7 +194,13 @@ fn across_pages(sheet: &Sheet, alignment: &str) -> String {
 
 #[test]
 fn text_stays_text() {
-    assert_eq!(escaped("w/ε² ≤ 10⁻³"), r"w/$\varepsilon$${}^{2}$ ${\leq}$ 10${}^{-3}$");
-    assert_eq!(escaped("\\input{a} 5% & #_^^41\n\n[é]"), r"$\backslash$input$\{$a$\}$ 5\% \& \#\_\^{}\^{}41  {[}é{]}");
+    assert_eq!(
+        escaped("w/ε² ≤ 10⁻³"),
+        r"w/$\varepsilon$${}^{2}$ ${\leq}$ 10${}^{-3}$"
+    );
+    assert_eq!(
+        escaped("\\input{a} 5% & #_^^41\n\n[é]"),
+        r"$\backslash$input$\{$a$\}$ 5\% \& \#\_\^{}\^{}41  {[}é{]}"
+    );
     assert_eq!(escaped("名--"), r"{[}U+540D{]}-{\kern0pt}-{\kern0pt}");
 }

@@ -22,15 +22,28 @@ use crate::system::files;
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
     let first = ["family", "algorithm"];
-    let rest: BTreeSet<&str> = cells.iter().flat_map(|cell| cell.columns.keys()).map(String::as_str).collect();
-    first.into_iter().chain(rest.into_iter().filter(|name| !first.contains(name))).collect()
+    let rest: BTreeSet<&str> = cells
+        .iter()
+        .flat_map(|cell| cell.columns.keys())
+        .map(String::as_str)
+        .collect();
+    first
+        .into_iter()
+        .chain(rest.into_iter().filter(|name| !first.contains(name)))
+        .collect()
 }
 
 /// A row for each cell: its id and its settings.
 fn describe(table: &mut Columns, cells: &[Cell]) {
     table.texts("cell", cells.iter().map(|cell| Some(&cell.id)));
     for name in setting_names(cells) {
-        table.values(name, &cells.iter().map(|cell| cell.columns.get(name)).collect::<Vec<_>>());
+        table.values(
+            name,
+            &cells
+                .iter()
+                .map(|cell| cell.columns.get(name))
+                .collect::<Vec<_>>(),
+        );
     }
 }
 
@@ -55,24 +68,44 @@ pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result
                 size = 0;
             }
             size += rows.len();
-            groups.last_mut().expect("it starts with one").push((cell, rows));
+            groups
+                .last_mut()
+                .expect("it starts with one")
+                .push((cell, rows));
         }
     }
 
-    let filled: Vec<(String, bool)> =
-        RESULTS.iter().map(|&name| (name.to_owned(), name != "ratio")).chain(measured.extras()).collect();
+    let filled: Vec<(String, bool)> = RESULTS
+        .iter()
+        .map(|&name| (name.to_owned(), name != "ratio"))
+        .chain(measured.extras())
+        .collect();
     let table = move |group: Vec<(usize, &[Row])>| {
-        let runs: Vec<(usize, usize)> = group.iter().map(|(cell, rows)| (*cell, rows.len())).collect();
+        let runs: Vec<(usize, usize)> = group
+            .iter()
+            .map(|(cell, rows)| (*cell, rows.len()))
+            .collect();
         let mut table = Columns::default();
         table.repeat(&settings, 0, &runs)?;
-        table.counts("trial", group.iter().flat_map(|(_, rows)| *rows).map(|row| row.trial as f64));
+        table.counts(
+            "trial",
+            group
+                .iter()
+                .flat_map(|(_, rows)| *rows)
+                .map(|row| row.trial as f64),
+        );
         (1..settings.width()).try_for_each(|column| table.repeat(&settings, column, &runs))?;
         for (name, is_count) in &filled {
             let values = group.iter().flat_map(|&(cell, rows)| {
                 let column = measured.column(cell, name);
-                rows.iter().map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
+                rows.iter()
+                    .map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
             });
-            if *is_count { table.counts(name, values) } else { table.reals(name, values) }
+            if *is_count {
+                table.counts(name, values)
+            } else {
+                table.reals(name, values)
+            }
         }
         table.mark_partial(measured);
         table.finish()
@@ -86,9 +119,16 @@ fn limit(end: f64) -> f64 {
 }
 
 /// Fills an empty table with a row for each cell.
-pub(crate) fn summary(measured: &Measurements, summaries: &[Summary], mut table: Columns) -> Columns {
+pub(crate) fn summary(
+    measured: &Measurements,
+    summaries: &[Summary],
+    mut table: Columns,
+) -> Columns {
     describe(&mut table, &measured.plan.cells);
-    table.counts("trials", summaries.iter().map(|summary| summary.trials as f64));
+    table.counts(
+        "trials",
+        summaries.iter().map(|summary| summary.trials as f64),
+    );
     for (i, name) in OF_INSTANCE.iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
@@ -99,13 +139,27 @@ pub(crate) fn summary(measured: &Measurements, summaries: &[Summary], mut table:
     }
     let statistics = |estimate: &Estimate| {
         let [lo, hi] = [estimate.lo, estimate.hi].map(limit);
-        [estimate.mean(), estimate.sample.sd(), lo, hi, estimate.sample.min, estimate.sample.max]
+        [
+            estimate.mean(),
+            estimate.sample.sd(),
+            lo,
+            hi,
+            estimate.sample.min,
+            estimate.sample.max,
+        ]
     };
-    for name in OF_ALGORITHM.map(str::to_owned).into_iter().chain(measured.extras().into_keys()) {
+    for name in OF_ALGORITHM
+        .map(str::to_owned)
+        .into_iter()
+        .chain(measured.extras().into_keys())
+    {
         for (i, suffix) in STATISTICS.iter().enumerate() {
-            let column = summaries
-                .iter()
-                .map(|summary| summary.estimates.get(&name).map_or(f64::NAN, |estimate| statistics(estimate)[i]));
+            let column = summaries.iter().map(|summary| {
+                summary
+                    .estimates
+                    .get(&name)
+                    .map_or(f64::NAN, |estimate| statistics(estimate)[i])
+            });
             table.reals(&format!("{name}_{suffix}"), column);
         }
     }
@@ -118,37 +172,65 @@ pub(crate) fn summary(measured: &Measurements, summaries: &[Summary], mut table:
         name
     };
     for name in measured.extras().into_keys() {
-        let count = |summary: &Summary| summary.estimates.get(&name).map_or(0.0, |estimate| estimate.sample.count);
+        let count = |summary: &Summary| {
+            summary
+                .estimates
+                .get(&name)
+                .map_or(0.0, |estimate| estimate.sample.count)
+        };
         table.counts(&free(format!("{name}_count")), summaries.iter().map(count));
     }
-    let approximate: Vec<String> =
-        summaries.iter().map(|summary| Vec::from_iter(summary.approximate()).join(" ")).collect();
+    let approximate: Vec<String> = summaries
+        .iter()
+        .map(|summary| Vec::from_iter(summary.approximate()).join(" "))
+        .collect();
     if approximate.iter().any(|names| !names.is_empty()) {
         table.texts(
             &free("approximate".to_owned()),
-            approximate.iter().map(|names| (!names.is_empty()).then_some(names)),
+            approximate
+                .iter()
+                .map(|names| (!names.is_empty()).then_some(names)),
         );
     }
     table.mark_partial(measured);
     table
 }
 
-pub(super) fn write_claims(path: &Path, measured: &Measurements, findings: &[Finding]) -> Result<()> {
+pub(super) fn write_claims(
+    path: &Path,
+    measured: &Measurements,
+    findings: &[Finding],
+) -> Result<()> {
     let each = || findings.iter();
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
     let mut table = Columns::for_csv();
     table.texts("title", each().map(|finding| Some(&finding.claim.title)));
-    table.texts("source", each().map(|finding| finding.claim.source.as_ref()));
-    table.texts("verdict", each().map(|finding| Some(finding.verdict.name())));
+    table.texts(
+        "source",
+        each().map(|finding| finding.claim.source.as_ref()),
+    );
+    table.texts(
+        "verdict",
+        each().map(|finding| Some(finding.verdict.name())),
+    );
     table.texts("method", each().map(|finding| Some(&finding.method)));
-    table.texts("cell", each().map(|finding| finding.cell.map(|cell| &cell.id)));
+    table.texts(
+        "cell",
+        each().map(|finding| finding.cell.map(|cell| &cell.id)),
+    );
     table.reals("estimate", each().map(|finding| finding.estimate));
     table.reals("lo", each().map(|finding| limit(finding.lo)));
     table.reals("hi", each().map(|finding| limit(finding.hi)));
     table.reals("bound", each().map(|finding| finding.bound));
     table.counts("trial", each().map(|finding| count(finding.trial)));
-    table.counts("trials_needed", each().map(|finding| count(finding.trials_needed)));
-    table.texts("statement", each().map(|finding| Some(finding.claim.statement())));
+    table.counts(
+        "trials_needed",
+        each().map(|finding| count(finding.trials_needed)),
+    );
+    table.texts(
+        "statement",
+        each().map(|finding| Some(finding.claim.statement())),
+    );
     table.mark_partial(measured);
     table.write_csv(path)
 }
@@ -157,13 +239,25 @@ pub(super) fn write_claims(path: &Path, measured: &Measurements, findings: &[Fin
 pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> Result<()> {
     let mut rows: Vec<(&str, String, &PlotPoint)> = Vec::new();
     for series in &plot.series {
-        rows.extend(series.points.iter().map(|point| ("measured", series.name.clone(), point)));
+        rows.extend(
+            series
+                .points
+                .iter()
+                .map(|point| ("measured", series.name.clone(), point)),
+        );
     }
     for (curve, lines) in plot.figure.curves.iter().zip(&plot.curves) {
         for line in lines {
-            let name =
-                if line.name.is_empty() { curve.label.clone() } else { format!("{} ({})", curve.label, line.name) };
-            rows.extend(line.points.iter().map(|point| ("curve", name.clone(), point)));
+            let name = if line.name.is_empty() {
+                curve.label.clone()
+            } else {
+                format!("{} ({})", curve.label, line.name)
+            };
+            rows.extend(
+                line.points
+                    .iter()
+                    .map(|point| ("curve", name.clone(), point)),
+            );
         }
     }
     let mut table = Columns::for_csv();
@@ -172,21 +266,41 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     table.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
     table.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
     for (axis, name) in ["x", "y"].into_iter().enumerate() {
-        write_estimates(&mut table, name, &rows.iter().map(|row| row.2.along(axis)).collect::<Vec<_>>());
+        write_estimates(
+            &mut table,
+            name,
+            &rows.iter().map(|row| row.2.along(axis)).collect::<Vec<_>>(),
+        );
     }
-    write_flags(&mut table, "approximate", rows.iter().map(|row| row.2.is_approximate()).collect());
+    write_flags(
+        &mut table,
+        "approximate",
+        rows.iter().map(|row| row.2.is_approximate()).collect(),
+    );
     let figure = plot.figure;
     if figure.color.is_some() {
-        write_estimates(&mut table, "color", &rows.iter().flat_map(|row| &row.2.color).collect::<Vec<_>>());
+        write_estimates(
+            &mut table,
+            "color",
+            &rows.iter().flat_map(|row| &row.2.color).collect::<Vec<_>>(),
+        );
         for (name, axis) in [("x_text", &figure.x), ("y_text", &figure.y)] {
-            table.texts(name, rows.iter().map(|row| Some(row.2.grid.setting(axis).to_string())));
+            table.texts(
+                name,
+                rows.iter()
+                    .map(|row| Some(row.2.grid.setting(axis).to_string())),
+            );
         }
     }
     if !figure.look.panels.is_empty() {
         table.texts("panel", rows.iter().map(|row| Some(&row.2.panel)));
     }
     if figure.versus.is_some() {
-        table.texts("versus", rows.iter().map(|row| row.2.grid.versus.map(|cell| &measured.plan.cells[cell].id)));
+        table.texts(
+            "versus",
+            rows.iter()
+                .map(|row| row.2.grid.versus.map(|cell| &measured.plan.cells[cell].id)),
+        );
     }
     if let Some(level) = figure.quantile {
         table.reals("quantile", rows.iter().map(|_| level));
@@ -197,8 +311,14 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
 
 fn write_estimates(table: &mut Columns, name: &str, estimates: &[&Estimate]) {
     table.reals(name, estimates.iter().map(|estimate| estimate.value));
-    table.reals(&format!("{name}_lo"), estimates.iter().map(|estimate| limit(estimate.lo)));
-    table.reals(&format!("{name}_hi"), estimates.iter().map(|estimate| limit(estimate.hi)));
+    table.reals(
+        &format!("{name}_lo"),
+        estimates.iter().map(|estimate| limit(estimate.lo)),
+    );
+    table.reals(
+        &format!("{name}_hi"),
+        estimates.iter().map(|estimate| limit(estimate.hi)),
+    );
 }
 
 /// A column that is there only if one of its flags is set.

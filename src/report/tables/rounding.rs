@@ -13,12 +13,27 @@ const UNSUPPORTED_DIGITS: i32 = 2;
 ///
 /// Without `digits`, entries that are known exactly get as many as tell them apart.
 pub(super) fn rounded(estimates: &[Estimate], digits: Option<u64>) -> Vec<(String, bool)> {
-    let is_exact = |estimate: &Estimate| digits.is_none() && estimate.value.is_finite() && estimate.reach() == 0.0;
-    let exact: Vec<f64> = estimates.iter().map(|each| if is_exact(each) { each.value } else { f64::NAN }).collect();
-    let least_digits = |value: f64| if is_plain_integer(value) { digits::ALL_DIGITS } else { USUAL_DIGITS };
+    let is_exact = |estimate: &Estimate| {
+        digits.is_none() && estimate.value.is_finite() && estimate.reach() == 0.0
+    };
+    let exact: Vec<f64> = estimates
+        .iter()
+        .map(|each| if is_exact(each) { each.value } else { f64::NAN })
+        .collect();
+    let least_digits = |value: f64| {
+        if is_plain_integer(value) {
+            digits::ALL_DIGITS
+        } else {
+            USUAL_DIGITS
+        }
+    };
     let apart = digits::rounded_apart(&exact, least_digits, digits::reliable);
     let entry = |(estimate, value): (&Estimate, f64)| {
-        if is_exact(estimate) { (in_full(value), false) } else { to_supported_digits(estimate, digits) }
+        if is_exact(estimate) {
+            (in_full(value), false)
+        } else {
+            to_supported_digits(estimate, digits)
+        }
     };
     estimates.iter().zip(apart).map(entry).collect()
 }
@@ -52,12 +67,20 @@ fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, boo
     }
     let reach = estimate.reach();
     // A mean near 0 has no digit of its own, but its place says how near it is.
-    let spans_zero = estimate.lo <= 0.0 && 0.0 <= estimate.hi && estimate.hi - estimate.lo <= 2.0 * reach.min(1.0);
-    let is_unsupported = !reach.is_finite() || (reach > 0.0 && exponent(reach) > exponent(value) && !spans_zero);
+    let spans_zero = estimate.lo <= 0.0
+        && 0.0 <= estimate.hi
+        && estimate.hi - estimate.lo <= 2.0 * reach.min(1.0);
+    let is_unsupported =
+        !reach.is_finite() || (reach > 0.0 && exponent(reach) > exponent(value) && !spans_zero);
     let significant = |digits: i32| exponent(value) - digits + 1;
     let last = match digits {
         Some(digits) => {
-            exponent(format!("{value:.*e}", digits as usize - 1).parse().unwrap_or(value)) - digits as i32 + 1
+            exponent(
+                format!("{value:.*e}", digits as usize - 1)
+                    .parse()
+                    .unwrap_or(value),
+            ) - digits as i32
+                + 1
         }
         None if is_unsupported => significant(UNSUPPORTED_DIGITS),
         None => exponent(reach).max(significant(15)),
@@ -67,28 +90,47 @@ fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, boo
 
 /// The power of ten of the first digit; 0 for 0.
 fn exponent(x: f64) -> i32 {
-    format!("{x:e}").split_once('e').and_then(|(_, exponent)| exponent.parse().ok()).unwrap_or(0)
+    format!("{x:e}")
+        .split_once('e')
+        .and_then(|(_, exponent)| exponent.parse().ok())
+        .unwrap_or(0)
 }
 
 /// Rounded to a multiple of `10^last`. A 0 at its end is always a digit that counts.
 fn to_place(value: f64, last: i32) -> String {
     let units = format!("{value:e}")
         .split_once('e')
-        .map_or(f64::NAN, |(mantissa, _)| format!("{mantissa}e{}", exponent(value) - last).parse().unwrap_or(f64::NAN));
+        .map_or(f64::NAN, |(mantissa, _)| {
+            format!("{mantissa}e{}", exponent(value) - last)
+                .parse()
+                .unwrap_or(f64::NAN)
+        });
     let digits = format!("{:.0}", units.abs().round());
     let first = last + digits.len() as i32 - 1;
-    let sign = if value < 0.0 && digits != "0" { "−" } else { "" };
+    let sign = if value < 0.0 && digits != "0" {
+        "−"
+    } else {
+        ""
+    };
     let with_point = |digits: &str, decimals: usize| {
         let padded = format!("{digits:0>width$}", width = decimals + 1);
         let (whole, fraction) = padded.split_at(padded.len() - decimals);
-        if decimals == 0 { whole.to_owned() } else { format!("{whole}.{fraction}") }
+        if decimals == 0 {
+            whole.to_owned()
+        } else {
+            format!("{whole}.{fraction}")
+        }
     };
     if digits == "0" && last > 0 {
         "0".to_owned()
     } else if last <= 0 && first >= -4 {
         format!("{sign}{}", with_point(&digits, -last as usize))
     } else {
-        format!("{sign}{}·10{}", with_point(&digits, digits.len() - 1), superscript(&first.to_string()))
+        format!(
+            "{sign}{}·10{}",
+            with_point(&digits, digits.len() - 1),
+            superscript(&first.to_string())
+        )
     }
 }
 
@@ -127,9 +169,22 @@ mod tests {
 
     #[test]
     fn exact_entries_that_differ_look_different() {
-        let estimates =
-            [1.0, 1.000_01, 2.345_671, 2.345_672, 1.0 / 3.0, 9e15 + 1.0].map(|x| Estimate::between(x, x, x));
-        let texts: Vec<String> = rounded(&estimates, None).into_iter().map(|entry| entry.0).collect();
-        assert_eq!(texts, ["1", "1.00001", "2.345671", "2.345672", "0.33333", "9000000000000001"]);
+        let estimates = [1.0, 1.000_01, 2.345_671, 2.345_672, 1.0 / 3.0, 9e15 + 1.0]
+            .map(|x| Estimate::between(x, x, x));
+        let texts: Vec<String> = rounded(&estimates, None)
+            .into_iter()
+            .map(|entry| entry.0)
+            .collect();
+        assert_eq!(
+            texts,
+            [
+                "1",
+                "1.00001",
+                "2.345671",
+                "2.345672",
+                "0.33333",
+                "9000000000000001"
+            ]
+        );
     }
 }

@@ -25,8 +25,17 @@ pub(crate) struct Sheet {
 
 /// The text of each entry, and whether its interval is too wide to support any digit.
 fn entry_texts(table: &Entries) -> BTreeMap<[usize; 2], (String, bool)> {
-    let estimates: Vec<Estimate> = table.entries.values().map(|(_, estimate)| *estimate).collect();
-    table.entries.keys().copied().zip(rounded(&estimates, table.pivot.digits)).collect()
+    let estimates: Vec<Estimate> = table
+        .entries
+        .values()
+        .map(|(_, estimate)| *estimate)
+        .collect();
+    table
+        .entries
+        .keys()
+        .copied()
+        .zip(rounded(&estimates, table.pivot.digits))
+        .collect()
 }
 
 impl Sheet {
@@ -37,21 +46,37 @@ impl Sheet {
         let mut head: Vec<Vec<String>> = Vec::new();
         for key in &pivot.columns {
             let names = table.columns.iter().map(|point| settings.named(point, key));
-            head.push(pivot.rows.iter().map(|_| String::new()).chain(names).collect());
+            head.push(
+                pivot
+                    .rows
+                    .iter()
+                    .map(|_| String::new())
+                    .chain(names)
+                    .collect(),
+            );
         }
         if head.is_empty() {
             head.push([vec![String::new(); pivot.rows.len()], vec![what.clone()]].concat());
         }
         let last = head.len() - 1;
-        head[last].iter_mut().zip(&pivot.rows).for_each(|(cell, key)| *cell = typeset::formula(key));
+        head[last]
+            .iter_mut()
+            .zip(&pivot.rows)
+            .for_each(|(cell, key)| *cell = typeset::formula(key));
 
         let texts = entry_texts(table);
         let mut marks = BTreeSet::new();
         let mut entry = |place: [usize; 2]| {
-            let Some((_, estimate)) = table.entries.get(&place) else { return MISSING.to_owned() };
+            let Some((_, estimate)) = table.entries.get(&place) else {
+                return MISSING.to_owned();
+            };
             let (mut text, is_unsupported) = texts[&place].clone();
             for (applies, mark, note) in [
-                (is_unsupported, "†", "Its interval is too wide to support a digit."),
+                (
+                    is_unsupported,
+                    "†",
+                    "Its interval is too wide to support a digit.",
+                ),
                 (estimate.is_approximate, "‡", "Its interval is approximate."),
             ] {
                 if applies {
@@ -64,18 +89,42 @@ impl Sheet {
         let mut body = Vec::new();
         for (i, point) in table.rows.iter().enumerate() {
             let keys = pivot.rows.iter().map(|key| settings.value(point, key));
-            body.push(keys.chain((0..table.columns.len()).map(|j| entry([i, j]))).collect());
+            body.push(
+                keys.chain((0..table.columns.len()).map(|j| entry([i, j])))
+                    .collect(),
+            );
         }
 
-        let versus = pivot.versus.as_ref().map_or(String::new(), |versus| format!(", versus {versus}"));
-        let rounding = if pivot.digits.is_none() { ", to the last digit that its 95% interval supports" } else { "" };
+        let versus = pivot
+            .versus
+            .as_ref()
+            .map_or(String::new(), |versus| format!(", versus {versus}"));
+        let rounding = if pivot.digits.is_none() {
+            ", to the last digit that its 95% interval supports"
+        } else {
+            ""
+        };
         let cells = table.entries.values().flat_map(|(point, _)| point.cells());
-        let caveats: BTreeSet<&String> = cells.filter_map(|cell| measured.plan.cells[cell].caveat.as_ref()).collect();
-        let caveats =
-            measured.partial().into_iter().chain(caveats.into_iter().cloned()).map(|note| typeset::sentence(&note));
-        let notes =
-            [format!("Each entry: {what}{versus}{rounding}.")].into_iter().chain(marks).chain(caveats).collect();
-        Self { title: pivot.title.clone(), head, body, keys: pivot.rows.len(), notes }
+        let caveats: BTreeSet<&String> = cells
+            .filter_map(|cell| measured.plan.cells[cell].caveat.as_ref())
+            .collect();
+        let caveats = measured
+            .partial()
+            .into_iter()
+            .chain(caveats.into_iter().cloned())
+            .map(|note| typeset::sentence(&note));
+        let notes = [format!("Each entry: {what}{versus}{rounding}.")]
+            .into_iter()
+            .chain(marks)
+            .chain(caveats)
+            .collect();
+        Self {
+            title: pivot.title.clone(),
+            head,
+            body,
+            keys: pivot.rows.len(),
+            notes,
+        }
     }
 
     /// For LaTeX: keys to the left, and numbers to the right.
@@ -86,15 +135,39 @@ impl Sheet {
 
 /// A row for each entry, with all its digits.
 pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -> Result<()> {
-    const OWN: [&str; 9] = ["cell", "versus", "trials", "value", "lo", "hi", "shown", "approximate", "partial"];
+    const OWN: [&str; 9] = [
+        "cell",
+        "versus",
+        "trials",
+        "value",
+        "lo",
+        "hi",
+        "shown",
+        "approximate",
+        "partial",
+    ];
     let pivot = table.pivot;
     let each = || table.entries.values();
     let id = |cell: usize| &measured.plan.cells[cell].id;
     let mut csv = Columns::for_csv();
     let mut keys = BTreeSet::new();
-    for key in pivot.rows.iter().chain(&pivot.columns).filter(|&key| keys.insert(key)) {
-        let name = if OWN.contains(&key.as_str()) { format!("{key}_") } else { key.clone() };
-        csv.values(&name, &each().map(|(point, _)| point.values.get(key)).collect::<Vec<_>>());
+    for key in pivot
+        .rows
+        .iter()
+        .chain(&pivot.columns)
+        .filter(|&key| keys.insert(key))
+    {
+        let name = if OWN.contains(&key.as_str()) {
+            format!("{key}_")
+        } else {
+            key.clone()
+        };
+        csv.values(
+            &name,
+            &each()
+                .map(|(point, _)| point.values.get(key))
+                .collect::<Vec<_>>(),
+        );
     }
     csv.texts("cell", each().map(|(point, _)| Some(id(point.cell))));
     if pivot.versus.is_some() {
@@ -104,8 +177,17 @@ pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -
     csv.reals("value", each().map(|(_, estimate)| estimate.value));
     csv.reals("lo", each().map(|(_, estimate)| limit(estimate.lo)));
     csv.reals("hi", each().map(|(_, estimate)| limit(estimate.hi)));
-    csv.texts("shown", entry_texts(table).into_values().map(|(text, _)| Some(text)));
-    write_flags(&mut csv, "approximate", each().map(|(_, estimate)| estimate.is_approximate).collect());
+    csv.texts(
+        "shown",
+        entry_texts(table).into_values().map(|(text, _)| Some(text)),
+    );
+    write_flags(
+        &mut csv,
+        "approximate",
+        each()
+            .map(|(_, estimate)| estimate.is_approximate)
+            .collect(),
+    );
     csv.mark_partial(measured);
     csv.write_csv(path)
 }

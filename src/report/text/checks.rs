@@ -29,12 +29,20 @@ pub(crate) struct Line {
 
 impl Line {
     pub(crate) fn new(check: &Check, finding: Finding) -> Self {
-        let Finding { enumerated, comparisons, worst, counterexample } = finding;
-        let point_file = counterexample.as_ref().filter(|found| !found.inputs.is_empty()).map(|found| {
-            let mut bytes = Vec::new();
-            write_family(&found.inputs, &mut bytes).expect("writing to memory does not fail");
-            String::from_utf8_lossy(&bytes).into_owned()
-        });
+        let Finding {
+            enumerated,
+            comparisons,
+            worst,
+            counterexample,
+        } = finding;
+        let point_file = counterexample
+            .as_ref()
+            .filter(|found| !found.inputs.is_empty())
+            .map(|found| {
+                let mut bytes = Vec::new();
+                write_family(&found.inputs, &mut bytes).expect("writing to memory does not fail");
+                String::from_utf8_lossy(&bytes).into_owned()
+            });
         Self {
             name: check.name,
             statement: check.statement,
@@ -43,8 +51,14 @@ impl Line {
             samples: check.samples,
             comparisons,
             worst_ratio: worst,
-            margin: worst.map_or("identities".to_owned(), |worst| format!("worst ratio {}", number(worst))),
-            verdict: if counterexample.is_none() { "pass" } else { "FAIL" },
+            margin: worst.map_or("identities".to_owned(), |worst| {
+                format!("worst ratio {}", number(worst))
+            }),
+            verdict: if counterexample.is_none() {
+                "pass"
+            } else {
+                "FAIL"
+            },
             passed: counterexample.is_none(),
             why: counterexample.map(|found| found.why),
             counterexample: point_file,
@@ -56,8 +70,19 @@ impl Line {
 pub(crate) fn text(lines: &[Line]) -> String {
     let row = |line: &Line| {
         let mark = if line.samples { "samples: " } else { "" };
-        let detail = format!("{} [{mark}{}; {}]", line.says, line.enumerated, counted(line.comparisons, "comparison"));
-        vec![line.verdict.to_owned(), line.name.to_owned(), line.statement.to_owned(), line.margin.clone(), detail]
+        let detail = format!(
+            "{} [{mark}{}; {}]",
+            line.says,
+            line.enumerated,
+            counted(line.comparisons, "comparison")
+        );
+        vec![
+            line.verdict.to_owned(),
+            line.name.to_owned(),
+            line.statement.to_owned(),
+            line.margin.clone(),
+            detail,
+        ]
     };
     let mut text = super::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());
     for line in lines {
@@ -74,7 +99,12 @@ pub(crate) fn text(lines: &[Line]) -> String {
 }
 
 pub(crate) fn tally(lines: &[Line]) -> String {
-    share(lines.iter().filter(|line| line.passed).count(), lines.len(), "check", ["passes", "pass"])
+    share(
+        lines.iter().filter(|line| line.passed).count(),
+        lines.len(),
+        "check",
+        ["passes", "pass"],
+    )
 }
 
 #[cfg(test)]
@@ -85,15 +115,23 @@ mod tests {
 
     #[test]
     fn a_failure_prints_its_counterexample_as_a_point_file() {
-        let found =
-            Counterexample { why: "k* is 1".into(), inputs: vec![on_points(&[vec![0.0], vec![1.0]], &[true, false])] };
+        let found = Counterexample {
+            why: "k* is 1".into(),
+            inputs: vec![on_points(&[vec![0.0], vec![1.0]], &[true, false])],
+        };
         let line = Line::new(
             &CHECKS[0],
-            Finding { enumerated: "all".into(), comparisons: 1, worst: None, counterexample: Some(found) },
+            Finding {
+                enumerated: "all".into(),
+                comparisons: 1,
+                worst: None,
+                counterexample: Some(found),
+            },
         );
         let text = text(&[line]);
         assert!(
-            text.starts_with("FAIL") && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check passes"),
+            text.starts_with("FAIL")
+                && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check passes"),
             "{text}"
         );
     }

@@ -72,24 +72,38 @@ impl Forecast {
     ) -> Self {
         let plan = &workload.plan;
         let sum = |counts: &[u64], each: fn(&Timing) -> f64| -> f64 {
-            timings.iter().map(|(&cell, timing)| counts[cell] as f64 * each(timing)).sum()
+            timings
+                .iter()
+                .map(|(&cell, timing)| counts[cell] as f64 * each(timing))
+                .sum()
         };
         let rows = |counts: &[u64]| lacking.stored + counts.iter().sum::<u64>();
         let [cells, figures] = [plan.cells.len(), plan.figures.len()].map(|count| count as f64);
         let reporting = |counts: &[u64]| {
-            rows(counts) as f64 * SECONDS_PER_ROW + cells * SECONDS_PER_CELL + figures * SECONDS_PER_FIGURE
+            rows(counts) as f64 * SECONDS_PER_ROW
+                + cells * SECONDS_PER_CELL
+                + figures * SECONDS_PER_FIGURE
         };
         let seconds = |counts: &[u64]| sum(counts, |timing| timing.seconds) + reporting(counts);
 
         // A trial's declared memory is typical, and a table that grows takes twice its size for a moment.
-        let declared = timings.keys().map(|&cell| 2.0 * workload.prepared[cell].bytes()).fold(0.0, f64::max);
-        let each_thread = declared.max(memory::peak().unwrap_or(0.0) - Stored::bytes(lacking.stored));
-        let memory = PROGRAM_BYTES + threads as f64 * each_thread + 2.0 * Stored::bytes(rows(&lacking.most));
+        let declared = timings
+            .keys()
+            .map(|&cell| 2.0 * workload.prepared[cell].bytes())
+            .fold(0.0, f64::max);
+        let each_thread =
+            declared.max(memory::peak().unwrap_or(0.0) - Stored::bytes(lacking.stored));
+        let memory =
+            PROGRAM_BYTES + threads as f64 * each_thread + 2.0 * Stored::bytes(rows(&lacking.most));
         // A row is in a part, and in the Parquet file.
-        let disk = 2.0 * sum(&lacking.most, |timing| timing.bytes) + figures * DISK_PER_FIGURE + cells * DISK_PER_CELL;
+        let disk = 2.0 * sum(&lacking.most, |timing| timing.bytes)
+            + figures * DISK_PER_FIGURE
+            + cells * DISK_PER_CELL;
 
-        let mut costs: Vec<(f64, usize)> =
-            timings.iter().map(|(&cell, timing)| (lacking.most[cell] as f64 * timing.seconds, cell)).collect();
+        let mut costs: Vec<(f64, usize)> = timings
+            .iter()
+            .map(|(&cell, timing)| (lacking.most[cell] as f64 * timing.seconds, cell))
+            .collect();
         costs.sort_by(|a, b| b.0.total_cmp(&a.0));
         let costly = |&(cpu_seconds, cell): &(f64, usize)| Costly {
             cell: plan.cells[cell].id.clone(),
@@ -106,29 +120,51 @@ impl Forecast {
             threads,
             memory_bytes: memory as u64,
             disk_bytes: disk as u64,
-            extrapolated_cells: timings.values().filter(|timing| timing.basis != Basis::Timed).count(),
-            is_lower_bound: timings.values().any(|timing| timing.basis == Basis::Unfinished),
+            extrapolated_cells: timings
+                .values()
+                .filter(|timing| timing.basis != Basis::Timed)
+                .count(),
+            is_lower_bound: timings
+                .values()
+                .any(|timing| timing.basis == Basis::Unfinished),
             costliest: costs.iter().take(COSTLIEST).map(costly).collect(),
             advice: None,
-            longest_trial: timings.values().map(|timing| timing.seconds).fold(0.0, f64::max),
+            longest_trial: timings
+                .values()
+                .map(|timing| timing.seconds)
+                .fold(0.0, f64::max),
             report_seconds: reporting(&lacking.most),
         }
     }
 
     pub(crate) fn text(&self) -> String {
         let span = |least: String, most: String| {
-            if self.least_trials < self.trials { format!("{least} to {most}") } else { most }
+            if self.least_trials < self.trials {
+                format!("{least} to {most}")
+            } else {
+                most
+            }
         };
         let stored = if self.stored_trials > 0 {
             format!(", beside {} that are stored", self.stored_trials)
         } else {
             String::new()
         };
-        let about = if self.is_lower_bound { "more than" } else { "about" };
+        let about = if self.is_lower_bound {
+            "more than"
+        } else {
+            "about"
+        };
         let mut lines = vec![
             self.heading.clone(),
-            format!("To run    {}{stored}", span(self.least_trials.to_string(), counted(self.trials, "trial"))),
-            format!("CPU time  {about} {}", span(duration(self.least_cpu_seconds), duration(self.cpu_seconds))),
+            format!(
+                "To run    {}{stored}",
+                span(self.least_trials.to_string(), counted(self.trials, "trial"))
+            ),
+            format!(
+                "CPU time  {about} {}",
+                span(duration(self.least_cpu_seconds), duration(self.cpu_seconds))
+            ),
             format!(
                 "Memory    up to {} on {}",
                 bytes(self.memory_bytes as f64),
@@ -138,15 +174,23 @@ impl Forecast {
         ];
         if self.extrapolated_cells > 0 {
             let cells = counted(self.extrapolated_cells as u64, "cell");
-            lines.push(format!("The pilot could not time {cells}, whose time is extrapolated from others."));
+            lines.push(format!(
+                "The pilot could not time {cells}, whose time is extrapolated from others."
+            ));
         }
-        lines.extend(self.is_lower_bound.then(|| "One trial outlasted it: time a smaller one with --set.".to_owned()));
-        lines.extend((!self.costliest.is_empty()).then(|| "The costliest cells:".to_owned()));
         lines.extend(
-            self.costliest
-                .iter()
-                .map(|each| format!("  {:>9}  {}  {}", duration(each.cpu_seconds), each.cell, each.about)),
+            self.is_lower_bound
+                .then(|| "One trial outlasted it: time a smaller one with --set.".to_owned()),
         );
+        lines.extend((!self.costliest.is_empty()).then(|| "The costliest cells:".to_owned()));
+        lines.extend(self.costliest.iter().map(|each| {
+            format!(
+                "  {:>9}  {}  {}",
+                duration(each.cpu_seconds),
+                each.cell,
+                each.about
+            )
+        }));
         lines.extend(self.advice.iter().map(|advice| advice.text(self.threads)));
         lines.join("\n")
     }
@@ -172,10 +216,13 @@ impl Advice {
     pub(crate) fn new(forecast: &Forecast, shards: Option<u32>) -> Self {
         let on_one_node = forecast.cpu_seconds / forecast.threads as f64;
         let most = Self::MOST_SHARDS.min(forecast.trials as f64).max(1.0);
-        let shards = shards.unwrap_or((on_one_node / Self::TASK_SECONDS).ceil().clamp(1.0, most) as u32);
+        let shards =
+            shards.unwrap_or((on_one_node / Self::TASK_SECONDS).ceil().clamp(1.0, most) as u32);
         let task = on_one_node / f64::from(shards).min(Self::MOST_SHARDS) + forecast.longest_trial;
-        let minutes =
-            ((Self::MARGIN * task.max(forecast.report_seconds) + Self::START_SECONDS) / 300.0).ceil() as u64 * 5;
+        let minutes = ((Self::MARGIN * task.max(forecast.report_seconds) + Self::START_SECONDS)
+            / 300.0)
+            .ceil() as u64
+            * 5;
         Self {
             shards,
             time: format!("{}:{:02}:00", minutes / 60, minutes % 60),
@@ -184,7 +231,11 @@ impl Advice {
     }
 
     fn text(&self, threads: usize) -> String {
-        let Self { shards, time, memory } = self;
+        let Self {
+            shards,
+            time,
+            memory,
+        } = self;
         format!(
             "Submit with --shards {shards}, and in the profile:\n  cpus = {threads}\n  time = \"{time}\"\n  memory = \"{memory}\""
         )

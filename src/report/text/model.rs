@@ -10,7 +10,11 @@ const DECIMALS: i32 = 3;
 /// The decimals that show two digits of a small `distance` from a whole number.
 fn decimals_for(distance: f64) -> i32 {
     let is_small = 0.0 < distance && distance < 10f64.powi(-DECIMALS);
-    if is_small { 1 - libm::log10(distance).floor() as i32 } else { DECIMALS }
+    if is_small {
+        1 - libm::log10(distance).floor() as i32
+    } else {
+        DECIMALS
+    }
 }
 
 fn rounded_up(ratio: f64) -> f64 {
@@ -24,12 +28,21 @@ pub(crate) fn bound(certificate: Certificate, delta: f64) -> String {
     let bound = if certificate.excess == 0 {
         "no more errors than the best monotone model".to_owned()
     } else if ratio.is_finite() {
-        format!("at most {} times the errors of the best monotone model", rounded_up(ratio))
+        format!(
+            "at most {} times the errors of the best monotone model",
+            rounded_up(ratio)
+        )
     } else {
-        format!("at most {} more than the best monotone model", counted(certificate.excess, "error"))
+        format!(
+            "at most {} more than the best monotone model",
+            counted(certificate.excess, "error")
+        )
     };
     // Rounded down, beyond the float's own error.
-    format!("{bound}, with {}% confidence", ((1.0 - delta) * 1e12 + 1e-3).floor().min(1e12 - 1.0) / 1e10)
+    format!(
+        "{bound}, with {}% confidence",
+        ((1.0 - delta) * 1e12 + 1e-3).floor().min(1e12 - 1.0) / 1e10
+    )
 }
 
 /// Precision, recall and F1, from pairs of a prediction and a true label.
@@ -57,19 +70,47 @@ pub(crate) fn quality(rows: impl Iterator<Item = (Label, Label)>) -> String {
 
 #[test]
 fn words_never_promise_more_than_the_numbers() {
-    let text = bound(Certificate { excess: 1, least_k_star: 30 }, 0.01);
-    assert_eq!(text, "at most 1.034 times the errors of the best monotone model, with 99% confidence");
-    assert!(
-        bound(Certificate { excess: 2, least_k_star: 0 }, 1e-30)
-            .contains("2 errors more than the best monotone model, with 99.9")
+    let text = bound(
+        Certificate {
+            excess: 1,
+            least_k_star: 30,
+        },
+        0.01,
     );
-    let rows = [(true, true), (true, false), (true, false), (false, true)].map(|(a, b)| (a.into(), b.into()));
-    assert_eq!(quality(rows.into_iter()), "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400.");
+    assert_eq!(
+        text,
+        "at most 1.034 times the errors of the best monotone model, with 99% confidence"
+    );
+    assert!(
+        bound(
+            Certificate {
+                excess: 2,
+                least_k_star: 0
+            },
+            1e-30
+        )
+        .contains("2 errors more than the best monotone model, with 99.9")
+    );
+    let rows = [(true, true), (true, false), (true, false), (false, true)]
+        .map(|(a, b)| (a.into(), b.into()));
+    assert_eq!(
+        quality(rows.into_iter()),
+        "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400."
+    );
 }
 
 #[test]
 fn a_value_near_1_does_not_look_like_another() {
-    assert!(bound(Certificate { excess: 1, least_k_star: 30_000 }, 0.01).starts_with("at most 1.000034 times"));
+    assert!(
+        bound(
+            Certificate {
+                excess: 1,
+                least_k_star: 30_000
+            },
+            0.01
+        )
+        .starts_with("at most 1.000034 times")
+    );
     let rows = (0..30_000).map(|i| (true.into(), (i > 0).into()));
     assert!(quality(rows).starts_with("Precision 0.999967 (29999 of 30000), recall 1.000 "));
 }

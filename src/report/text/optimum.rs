@@ -11,50 +11,103 @@ use crate::exact::sequential::Limit;
 use crate::problem::Geometry;
 use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
 
-pub(crate) fn text(geometry: &Geometry, goal: &Goal, optimum: &Optimum, drawing: &Drawing) -> String {
+pub(crate) fn text(
+    geometry: &Geometry,
+    goal: &Goal,
+    optimum: &Optimum,
+    drawing: &Drawing,
+) -> String {
     let aim = match goal {
-        Goal::Success { ratio, success } => format!("error ≤ {ratio}·k* with probability ≥ {success}"),
+        Goal::Success { ratio, success } => {
+            format!("error ≤ {ratio}·k* with probability ≥ {success}")
+        }
         Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·(mean k*)"),
     };
-    let cost = optimum.exact_cost().map_or_else(|| number(optimum.cost()), |cost| fraction(&cost));
+    let cost = optimum
+        .exact_cost()
+        .map_or_else(|| number(optimum.cost()), |cost| fraction(&cost));
     let (family, details) = match optimum {
         Optimum::Whole(solution) => {
-            let errs = if matches!(goal, Goal::Success { .. }) { "inputs erred on" } else { "total error" };
-            (counted(solution.inputs as u64, "input"), by_sets(solution, errs, drawing))
+            let errs = if matches!(goal, Goal::Success { .. }) {
+                "inputs erred on"
+            } else {
+                "total error"
+            };
+            (
+                counted(solution.inputs as u64, "input"),
+                by_sets(solution, errs, drawing),
+            )
         }
         Optimum::ByChain { w, each } => {
-            let heading = format!("Each chain is a problem of its own, and costs {}.", fraction(&each.cost));
-            (counted(*w, "independent chain"), [vec![heading], by_sets(each, "total error", drawing)].concat())
+            let heading = format!(
+                "Each chain is a problem of its own, and costs {}.",
+                fraction(&each.cost)
+            );
+            (
+                counted(*w, "independent chain"),
+                [vec![heading], by_sets(each, "total error", drawing)].concat(),
+            )
         }
-        Optimum::ByCounts { w, each } => (counted(*w, "independent chain"), by_counts(each, drawing)),
+        Optimum::ByCounts { w, each } => {
+            (counted(*w, "independent chain"), by_counts(each, drawing))
+        }
     };
     let head = [
-        format!("{family} with n = {} and w = {}", geometry.n(), geometry.w()),
+        format!(
+            "{family} with n = {} and w = {}",
+            geometry.n(),
+            geometry.w()
+        ),
         format!("Least mean cost of any randomised algorithm, for {aim}: {cost}"),
     ];
     [&head[..], &details].concat().join("\n")
 }
 
 fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
-    let header = [errs, "family-cost", "mean probes", "on the frontier"].map(str::to_owned).to_vec();
+    let header = [errs, "family-cost", "mean probes", "on the frontier"]
+        .map(str::to_owned)
+        .to_vec();
     let is_corner = |tree: &Tradeoff| solution.frontier.contains(tree);
     let is_whole = drawing.shows(solution.deterministic.len());
-    let listed: Vec<&Tradeoff> = solution.deterministic.iter().filter(|tree| is_whole || is_corner(tree)).collect();
+    let listed: Vec<&Tradeoff> = solution
+        .deterministic
+        .iter()
+        .filter(|tree| is_whole || is_corner(tree))
+        .collect();
     let errors = sums(solution, listed.iter().map(|tree| tree.errs));
     let costs = sums(solution, listed.iter().map(|tree| tree.family_cost));
-    let means = numbers(&listed.iter().map(|tree| tree.family_cost as f64 / solution.total as f64).collect::<Vec<_>>());
+    let means = numbers(
+        &listed
+            .iter()
+            .map(|tree| tree.family_cost as f64 / solution.total as f64)
+            .collect::<Vec<_>>(),
+    );
     let mut rows = vec![header];
     for (i, tree) in listed.iter().enumerate() {
         let corner = if is_corner(tree) { "corner" } else { "" };
-        rows.push(vec![errors[i].clone(), costs[i].clone(), means[i].clone(), corner.to_owned()]);
+        rows.push(vec![
+            errors[i].clone(),
+            costs[i].clone(),
+            means[i].clone(),
+            corner.to_owned(),
+        ]);
     }
     let heading = if is_whole {
         "The best single decision trees; mixing them gives the lower convex hull".to_owned()
     } else {
-        format!("The corners among the {} best single decision trees; --trees prints all", solution.deterministic.len())
+        format!(
+            "The corners among the {} best single decision trees; --trees prints all",
+            solution.deterministic.len()
+        )
     };
     let mut parts = vec![format!("\n{heading}:\n{}", table(&rows))];
-    let mixed_costs = sums(solution, solution.mixture.iter().map(|(_, tradeoff, _)| tradeoff.family_cost));
+    let mixed_costs = sums(
+        solution,
+        solution
+            .mixture
+            .iter()
+            .map(|(_, tradeoff, _)| tradeoff.family_cost),
+    );
     for ((share, _, tree), cost) in solution.mixture.iter().zip(mixed_costs) {
         let shown = drawing.tree(tree);
         parts.push(format!(
@@ -68,17 +121,34 @@ fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
 fn sums(solution: &Solution, sums: impl Iterator<Item = u128>) -> Vec<String> {
     const SHORT_DENOMINATOR_BITS: u64 = 10;
     let exact: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
-    let decimals = numbers(&exact.iter().map(|sum| sum.to_f64().unwrap_or(f64::NAN)).collect::<Vec<_>>());
+    let decimals = numbers(
+        &exact
+            .iter()
+            .map(|sum| sum.to_f64().unwrap_or(f64::NAN))
+            .collect::<Vec<_>>(),
+    );
     let shown = |(sum, decimal): (&BigRational, String)| {
-        if sum.denom().bits() <= SHORT_DENOMINATOR_BITS { sum.to_string() } else { decimal }
+        if sum.denom().bits() <= SHORT_DENOMINATOR_BITS {
+            sum.to_string()
+        } else {
+            decimal
+        }
     };
     exact.iter().zip(decimals).map(shown).collect()
 }
 
 fn by_counts(solution: &counts::Solution, drawing: &Drawing) -> Vec<String> {
-    let mut parts =
-        vec![format!("It was found by counts, in floating point. Each chain costs {}.", number(solution.cost))];
-    let costs = numbers(&solution.mixture.iter().map(|(_, policy)| policy.cost).collect::<Vec<_>>());
+    let mut parts = vec![format!(
+        "It was found by counts, in floating point. Each chain costs {}.",
+        number(solution.cost)
+    )];
+    let costs = numbers(
+        &solution
+            .mixture
+            .iter()
+            .map(|(_, policy)| policy.cost)
+            .collect::<Vec<_>>(),
+    );
     for ((share, policy), cost) in solution.mixture.iter().zip(costs) {
         parts.push(format!(
             "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost {cost}{}",
@@ -98,13 +168,18 @@ pub(crate) fn json(optimum: &Optimum) -> Json {
         "deterministic": null,
         "frontier": null,
     });
-    let Optimum::Whole(solution) = optimum else { return json };
+    let Optimum::Whole(solution) = optimum else {
+        return json;
+    };
     let sum = |sum: u128| match solution.as_given(sum) {
         whole if whole.is_integer() && whole.to_u64().is_some() => json!(whole.to_u64()),
         other => json!(other.to_f64()),
     };
     let trees = |trees: &[Tradeoff]| -> Vec<Json> {
-        trees.iter().map(|tree| json!({"errs": sum(tree.errs), "family_cost": sum(tree.family_cost)})).collect()
+        trees
+            .iter()
+            .map(|tree| json!({"errs": sum(tree.errs), "family_cost": sum(tree.family_cost)}))
+            .collect()
     };
     json["inputs"] = json!(solution.inputs);
     json["deterministic"] = json!(trees(&solution.deterministic));
@@ -126,7 +201,9 @@ pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
 }
 
 pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
-    let Limit { eps, w, test, cost, .. } = limit;
+    let Limit {
+        eps, w, test, cost, ..
+    } = limit;
     let mut lines = vec![format!(
         "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)",
         one_plus(eps),
@@ -135,7 +212,11 @@ pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
     )];
     lines.push(match limit.paper_bound {
         Some(bound) => {
-            format!("Theorem 14 proves wM/8 = {}, which is {} times lower.", number(bound), number(cost / bound))
+            format!(
+                "Theorem 14 proves wM/8 = {}, which is {} times lower.",
+                number(bound),
+                number(cost / bound)
+            )
         }
         None => "Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(),
     });

@@ -78,33 +78,75 @@ struct Failed {
 
 impl Status {
     /// `stored` is of the whole plan.
-    pub(crate) fn new(plan: &Plan, stored: &Stored, survey: Result<Survey>, pace: Option<Pace>) -> Self {
+    pub(crate) fn new(
+        plan: &Plan,
+        stored: &Stored,
+        survey: Result<Survey>,
+        pace: Option<Pace>,
+    ) -> Self {
         let stages = Stages::reached(plan, &stored.trials);
-        let cells = plan.cells.iter().zip(&stored.trials).zip(&stages.share).map(|((cell, trials), stage)| {
-            let done = trials.rows.partition_point(|row| row.trial < stage.end) as u64;
-            CellStatus { cell: cell.id.clone(), done, missing: stage.end - done, about: cell.describe() }
-        });
+        let cells = plan
+            .cells
+            .iter()
+            .zip(&stored.trials)
+            .zip(&stages.share)
+            .map(|((cell, trials), stage)| {
+                let done = trials.rows.partition_point(|row| row.trial < stage.end) as u64;
+                CellStatus {
+                    cell: cell.id.clone(),
+                    done,
+                    missing: stage.end - done,
+                    about: cell.describe(),
+                }
+            });
         let cells: Vec<CellStatus> = cells.collect();
         let missing: u64 = cells.iter().map(|cell| cell.missing).sum();
-        let work: f64 =
-            cells.iter().zip(&plan.cells).map(|(status, cell)| status.missing as f64 * cell.work as f64).sum();
-        let is_queued = survey.as_ref().is_ok_and(|survey| !survey.is_idle() && !survey.is_stuck());
-        let has_ended = survey
+        let work: f64 = cells
+            .iter()
+            .zip(&plan.cells)
+            .map(|(status, cell)| status.missing as f64 * cell.work as f64)
+            .sum();
+        let is_queued = survey
             .as_ref()
-            .is_ok_and(|survey| survey.is_idle() && survey.entries.last().is_some_and(|entry| entry.report.is_some()));
-        let is_current =
-            |pace: &Pace| is_queued || pace.silence < if has_ended { 5.0 } else { SILENCE.max(5.0 / pace.trials) };
+            .is_ok_and(|survey| !survey.is_idle() && !survey.is_stuck());
+        let has_ended = survey.as_ref().is_ok_and(|survey| {
+            survey.is_idle()
+                && survey
+                    .entries
+                    .last()
+                    .is_some_and(|entry| entry.report.is_some())
+        });
+        let is_current = |pace: &Pace| {
+            is_queued
+                || pace.silence
+                    < if has_ended {
+                        5.0
+                    } else {
+                        SILENCE.max(5.0 / pace.trials)
+                    }
+        };
         let pace = pace.filter(|pace| missing > 0 && is_current(pace));
 
         let entries = survey.as_ref().map_or(&[][..], |survey| &survey.entries);
-        let last = entries.iter().rposition(|entry| !entry.submission.tasks.is_empty());
+        let last = entries
+            .iter()
+            .rposition(|entry| !entry.submission.tasks.is_empty());
         let failed = |i: usize, entry: &Entry| {
-            let is_of_plan =
-                |entry: &Entry| entry.submission.manifest().is_ok_and(|manifest| manifest.plan.cells == plan.cells);
-            let has_taken_over =
-                |later: &Entry| later.is_queued() || !is_of_plan(later) || !later.failed(plan, stored).is_empty();
+            let is_of_plan = |entry: &Entry| {
+                entry
+                    .submission
+                    .manifest()
+                    .is_ok_and(|manifest| manifest.plan.cells == plan.cells)
+            };
+            let has_taken_over = |later: &Entry| {
+                later.is_queued() || !is_of_plan(later) || !later.failed(plan, stored).is_empty()
+            };
             let is_current = Some(i) == last || !entries[i + 1..].iter().any(has_taken_over);
-            if is_current && is_of_plan(entry) { entry.failed(plan, stored) } else { Vec::new() }
+            if is_current && is_of_plan(entry) {
+                entry.failed(plan, stored)
+            } else {
+                Vec::new()
+            }
         };
         Self {
             heading: terminal::heading(plan),
@@ -113,12 +155,26 @@ impl Status {
             stage: plan.adapts().then_some(stages.number),
             trials_per_second: pace.map(|pace| pace.trials),
             seconds_left: pace.map(|pace| work / pace.work),
-            obstacles: survey.iter().flat_map(|survey| [survey.obstacles(), survey.holds()].concat()).collect(),
+            obstacles: survey
+                .iter()
+                .flat_map(|survey| [survey.obstacles(), survey.holds()].concat())
+                .collect(),
             is_queued,
             cells,
-            damaged: stored.damaged.iter().map(|path| path.display().to_string()).collect(),
-            submissions: entries.iter().enumerate().map(|(i, entry)| Jobs::new(entry, failed(i, entry))).collect(),
-            slurm_error: survey.as_ref().err().and_then(|error| error.to_string().lines().next().map(str::to_owned)),
+            damaged: stored
+                .damaged
+                .iter()
+                .map(|path| path.display().to_string())
+                .collect(),
+            submissions: entries
+                .iter()
+                .enumerate()
+                .map(|(i, entry)| Jobs::new(entry, failed(i, entry)))
+                .collect(),
+            slurm_error: survey
+                .as_ref()
+                .err()
+                .and_then(|error| error.to_string().lines().next().map(str::to_owned)),
         }
     }
 
@@ -134,7 +190,11 @@ impl Status {
             line += &format!(" in stage {stage}");
         }
         if let Some((rate, left)) = self.trials_per_second.zip(self.seconds_left) {
-            line += &format!("; {}, about {} left", roughly(rate, "trials/s"), duration(left));
+            line += &format!(
+                "; {}, about {} left",
+                roughly(rate, "trials/s"),
+                duration(left)
+            );
         }
         line
     }
@@ -147,26 +207,53 @@ impl Status {
                 .take(MOST_CELLS)
                 .map(|cell| format!("  {}  {} missing  {}", cell.cell, cell.missing, cell.about)),
         );
+        lines.extend((open.len() > MOST_CELLS).then(|| {
+            format!(
+                "  and {}",
+                counted((open.len() - MOST_CELLS) as u64, "more cell")
+            )
+        }));
         lines.extend(
-            (open.len() > MOST_CELLS)
-                .then(|| format!("  and {}", counted((open.len() - MOST_CELLS) as u64, "more cell"))),
+            self.slurm_error
+                .iter()
+                .map(|error| format!("Slurm's view is unknown: {error}")),
         );
-        lines.extend(self.slurm_error.iter().map(|error| format!("Slurm's view is unknown: {error}")));
         lines.extend(self.submissions.iter().map(Jobs::text));
-        let failed: Vec<&Failed> = self.submissions.iter().rev().flat_map(|jobs| &jobs.failed).collect();
+        let failed: Vec<&Failed> = self
+            .submissions
+            .iter()
+            .rev()
+            .flat_map(|jobs| &jobs.failed)
+            .collect();
         lines.extend(self.obstacles.iter().map(|obstacle| sentence(obstacle)));
-        for Failed { task, state, log, .. } in failed.iter().take(MOST_LOGS) {
-            let state = state.as_ref().map_or(String::new(), |state| format!(" as {state}"));
-            lines.push(format!("Task {task} ended{state} with trials undone; {}", tail(Path::new(log))));
+        for Failed {
+            task, state, log, ..
+        } in failed.iter().take(MOST_LOGS)
+        {
+            let state = state
+                .as_ref()
+                .map_or(String::new(), |state| format!(" as {state}"));
+            lines.push(format!(
+                "Task {task} ended{state} with trials undone; {}",
+                tail(Path::new(log))
+            ));
         }
         lines.extend(
-            failed.iter().filter_map(|failed| failed.advice).collect::<BTreeSet<_>>().into_iter().map(str::to_owned),
+            failed
+                .iter()
+                .filter_map(|failed| failed.advice)
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .map(str::to_owned),
         );
         if let Some(last) = self.submissions.last().filter(|_| failed.is_empty()) {
             let log = || tail(Path::new(&last.report_log));
             match last.report_state.as_deref() {
                 Some("FAILED") if self.missing == 0 => {
-                    lines.push(format!("A refuted claim also makes the report job count as FAILED; {}", log()));
+                    lines.push(format!(
+                        "A refuted claim also makes the report job count as FAILED; {}",
+                        log()
+                    ));
                 }
                 Some(state @ ("FAILED" | "OUT_OF_MEMORY" | "TIMEOUT")) => {
                     lines.push(format!(
@@ -188,14 +275,26 @@ impl Status {
 }
 
 impl Jobs {
-    fn new(Entry { submission, tasks, report }: &Entry, failed: Vec<usize>) -> Self {
+    fn new(
+        Entry {
+            submission,
+            tasks,
+            report,
+        }: &Entry,
+        failed: Vec<usize>,
+    ) -> Self {
         let state = |job: &Job| match job.reason.as_str() {
             reason if job.state == "PENDING" && reason != "None" => format!("PENDING ({reason})"),
             _ => job.state.clone(),
         };
         let mut states = BTreeMap::new();
-        tasks.iter().for_each(|job| *states.entry(state(job)).or_default() += 1);
-        let known: BTreeMap<usize, &Job> = tasks.iter().map(|job| (job.task.unwrap_or(0), job)).collect();
+        tasks
+            .iter()
+            .for_each(|job| *states.entry(state(job)).or_default() += 1);
+        let known: BTreeMap<usize, &Job> = tasks
+            .iter()
+            .map(|job| (job.task.unwrap_or(0), job))
+            .collect();
         let failure = |task: usize| Failed {
             task,
             state: known.get(&task).map(|job| state(job)),
@@ -203,10 +302,16 @@ impl Jobs {
             log: submission.log(task).display().to_string(),
         };
         Self {
-            job: submission.job.clone().or_else(|| tasks.first().map(|job| job.id.clone())),
+            job: submission
+                .job
+                .clone()
+                .or_else(|| tasks.first().map(|job| job.id.clone())),
             tasks: submission.tasks.len(),
             states,
-            report_job: submission.report_job.clone().or_else(|| report.as_ref().map(|job| job.id.clone())),
+            report_job: submission
+                .report_job
+                .clone()
+                .or_else(|| report.as_ref().map(|job| job.id.clone())),
             report_state: report.as_ref().map(state),
             report_log: submission.path.join("report.log").display().to_string(),
             failed: failed.into_iter().map(failure).collect(),
@@ -215,16 +320,34 @@ impl Jobs {
 
     fn text(&self) -> String {
         const GONE: &str = "no longer known to Slurm";
-        let states: Vec<String> = self.states.iter().map(|(state, count)| format!("{count} {state}")).collect();
-        let states = if states.is_empty() { GONE.to_owned() } else { states.join(", ") };
-        let array =
-            self.job.as_ref().map(|job| format!("Job {job}, of {}: {states}.", counted(self.tasks as u64, "task")));
-        let report = self
-            .report_job
-            .as_ref()
-            .map(|job| format!("Report job {job}: {}.", self.report_state.as_deref().unwrap_or(GONE)));
+        let states: Vec<String> = self
+            .states
+            .iter()
+            .map(|(state, count)| format!("{count} {state}"))
+            .collect();
+        let states = if states.is_empty() {
+            GONE.to_owned()
+        } else {
+            states.join(", ")
+        };
+        let array = self.job.as_ref().map(|job| {
+            format!(
+                "Job {job}, of {}: {states}.",
+                counted(self.tasks as u64, "task")
+            )
+        });
+        let report = self.report_job.as_ref().map(|job| {
+            format!(
+                "Report job {job}: {}.",
+                self.report_state.as_deref().unwrap_or(GONE)
+            )
+        });
         let parts: Vec<String> = array.into_iter().chain(report).collect();
-        if parts.is_empty() { "A submission was refused by sbatch.".to_owned() } else { parts.join(" ") }
+        if parts.is_empty() {
+            "A submission was refused by sbatch.".to_owned()
+        } else {
+            parts.join(" ")
+        }
     }
 }
 
@@ -239,6 +362,9 @@ fn tail(path: &Path) -> String {
         return "it has no log, so it never started.".to_owned();
     }
     let text = String::from_utf8_lossy(&bytes);
-    let lines = quote::block(text.lines().skip(text.lines().count().saturating_sub(LOG_LINES)));
+    let lines = quote::block(
+        text.lines()
+            .skip(text.lines().count().saturating_sub(LOG_LINES)),
+    );
     format!("{} ends:{lines}", path.display())
 }

@@ -24,12 +24,18 @@ impl Drawing {
         if self.shows(lines.len()) {
             format!(":\n{}", lines.join("\n"))
         } else {
-            format!("; its {} nodes are not shown. --trees prints them.", lines.len())
+            format!(
+                "; its {} nodes are not shown. --trees prints them.",
+                lines.len()
+            )
         }
     }
 
     fn name(&self, element: u64) -> String {
-        self.names.get(element as usize).cloned().unwrap_or_else(|| element.to_string())
+        self.names
+            .get(element as usize)
+            .cloned()
+            .unwrap_or_else(|| element.to_string())
     }
 
     fn draw(&self, tree: &Tree, lead: &str, indent: &str, lines: &mut Vec<String>) {
@@ -38,13 +44,30 @@ impl Drawing {
                 lines.push(format!("{lead}answer: all negative"))
             }
             Tree::Answer(classifier) => {
-                let lowest: Vec<String> = classifier.elements().iter().map(|&element| self.name(element)).collect();
-                lines.push(format!("{lead}answer: positive on and above {}", lowest.join(", ")));
+                let lowest: Vec<String> = classifier
+                    .elements()
+                    .iter()
+                    .map(|&element| self.name(element))
+                    .collect();
+                lines.push(format!(
+                    "{lead}answer: positive on and above {}",
+                    lowest.join(", ")
+                ));
             }
             Tree::Probe(element, next) => {
                 lines.push(format!("{lead}probe {}", self.name(*element)));
-                self.draw(&next[0], &format!("{indent}├ − "), &format!("{indent}│   "), lines);
-                self.draw(&next[1], &format!("{indent}└ + "), &format!("{indent}    "), lines);
+                self.draw(
+                    &next[0],
+                    &format!("{indent}├ − "),
+                    &format!("{indent}│   "),
+                    lines,
+                );
+                self.draw(
+                    &next[1],
+                    &format!("{indent}└ + "),
+                    &format!("{indent}    "),
+                    lines,
+                );
             }
         }
     }
@@ -53,17 +76,33 @@ impl Drawing {
     pub(super) fn rules(&self, states: States, policy: &Policy) -> String {
         let reached = policy.reached(states);
         if !self.shows(reached.len()) {
-            return format!("; its {} rules are not shown. --trees prints them.", reached.len());
+            return format!(
+                "; its {} rules are not shown. --trees prints them.",
+                reached.len()
+            );
         }
         let line = |&(_, state): &(usize, usize)| {
-            let counts = |seen: Seen| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
+            let counts =
+                |seen: Seen| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
             let action = match policy.moves[state] {
                 Move::Probe(j) => format!("probe location {j}"),
-                Move::Answer(j) if usize::from(j) == states.locations => "answer: all negative".to_owned(),
+                Move::Answer(j) if usize::from(j) == states.locations => {
+                    "answer: all negative".to_owned()
+                }
                 Move::Answer(j) => format!("answer: positive from location {j} up"),
             };
-            format!("\n  {}  →  {action}", states.seen(state).map(counts).collect::<Vec<_>>().join(" | "))
+            format!(
+                "\n  {}  →  {action}",
+                states
+                    .seen(state)
+                    .map(counts)
+                    .collect::<Vec<_>>()
+                    .join(" | ")
+            )
         };
-        format!(", given the labels seen at each location:{}", reached.iter().map(line).collect::<String>())
+        format!(
+            ", given the labels seen at each location:{}",
+            reached.iter().map(line).collect::<String>()
+        )
     }
 }

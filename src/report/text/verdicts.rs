@@ -12,7 +12,13 @@ pub(crate) fn mark(is_approximate: bool) -> &'static str {
 
 pub(crate) fn line(finding: &Finding) -> String {
     let claim = finding.claim;
-    line_of(finding.verdict, finding.is_approximate, &claim.title, claim.source.as_deref(), &evidence(finding))
+    line_of(
+        finding.verdict,
+        finding.is_approximate,
+        &claim.title,
+        claim.source.as_deref(),
+        &evidence(finding),
+    )
 }
 
 /// The verdict, and why unless it holds.
@@ -24,8 +30,16 @@ pub(crate) fn line_of(
     evidence: &str,
 ) -> String {
     let source = source.map_or(String::new(), |source| format!(" ({source})"));
-    let head = format!("{verdict:13}{}{}", one_line(&format!("{title}{source}")), mark(is_approximate));
-    if verdict == Verdict::Holds { head } else { format!("{head}\n{:13}{evidence}", "") }
+    let head = format!(
+        "{verdict:13}{}{}",
+        one_line(&format!("{title}{source}")),
+        mark(is_approximate)
+    );
+    if verdict == Verdict::Holds {
+        head
+    } else {
+        format!("{head}\n{:13}{evidence}", "")
+    }
 }
 
 /// What the verdict rests on, in a sentence or two.
@@ -33,8 +47,17 @@ pub(crate) fn evidence(finding: &Finding) -> String {
     if let Some(obstacle) = &finding.obstacle {
         return sentence(obstacle);
     }
-    let Finding { verdict, estimate, lo, hi, bound, .. } = *finding;
-    let place = finding.cell.map_or(String::new(), |cell| format!(" in cell {} ({})", cell.id, cell.describe()));
+    let Finding {
+        verdict,
+        estimate,
+        lo,
+        hi,
+        bound,
+        ..
+    } = *finding;
+    let place = finding.cell.map_or(String::new(), |cell| {
+        format!(" in cell {} ({})", cell.id, cell.describe())
+    });
     let is_slope = match finding.claim.form {
         Form::Always(_) => return of_invariant(finding, &place),
         Form::Mean { .. } => false,
@@ -71,14 +94,25 @@ pub(crate) fn evidence(finding: &Finding) -> String {
         _ => format!("Nearest to failing{place}:"),
     };
     let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
-    let estimate = if finding.estimate.is_nan() { "a value".to_owned() } else { estimate };
-    format!("{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}", finding.method)
+    let estimate = if finding.estimate.is_nan() {
+        "a value".to_owned()
+    } else {
+        estimate
+    };
+    format!(
+        "{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}",
+        finding.method
+    )
 }
 
 fn of_invariant(finding: &Finding, place: &str) -> String {
     match (finding.verdict, finding.trial) {
         (Verdict::Holds, _) => {
-            format!("True in all {} of {}.", counted(finding.trials, "trial"), counted(finding.cells, "cell"))
+            format!(
+                "True in all {} of {}.",
+                counted(finding.trials, "trial"),
+                counted(finding.cells, "cell")
+            )
         }
         (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{place}."),
         (_, Some(trial)) => format!("Undefined in trial {trial}{place}."),
@@ -98,18 +132,35 @@ impl Tally {
     }
 
     pub(crate) fn add(&mut self, findings: &[Finding]) {
-        self.0.extend(findings.iter().map(|finding| (finding.verdict, finding.is_approximate)));
+        self.0.extend(
+            findings
+                .iter()
+                .map(|finding| (finding.verdict, finding.is_approximate)),
+        );
     }
 
     /// As in `5 of 7 claims hold (1 approximate), 2 refuted`.
     pub(crate) fn text(&self) -> String {
         let count = |verdict: Verdict| self.0.iter().filter(|each| each.0 == verdict).count();
-        let apart = |verdict: Verdict| match self.0.iter().filter(|&&each| each == (verdict, true)).count() {
+        let apart = |verdict: Verdict| match self
+            .0
+            .iter()
+            .filter(|&&each| each == (verdict, true))
+            .count()
+        {
             0 => String::new(),
             approximate => format!(" ({approximate} approximate)"),
         };
-        let mut text = share(count(Verdict::Holds), self.0.len(), "claim", ["holds", "hold"]) + &apart(Verdict::Holds);
-        for verdict in [Verdict::Inconclusive, Verdict::Refuted].into_iter().filter(|&verdict| count(verdict) > 0) {
+        let mut text = share(
+            count(Verdict::Holds),
+            self.0.len(),
+            "claim",
+            ["holds", "hold"],
+        ) + &apart(Verdict::Holds);
+        for verdict in [Verdict::Inconclusive, Verdict::Refuted]
+            .into_iter()
+            .filter(|&verdict| count(verdict) > 0)
+        {
             text += &format!(", {} {}{}", count(verdict), verdict.name(), apart(verdict));
         }
         text
@@ -121,11 +172,23 @@ fn distinguished(values: [f64; 4]) -> [String; 4] {
     let shown = numbers(&values);
     // The verdict may rest on a difference from the bound in the very last digits.
     let looks_like_bound = (0..3).any(|i| values[i] != values[3] && shown[i] == shown[3]);
-    std::array::from_fn(|i| if looks_like_bound { in_full(values[i]) } else { shown[i].clone() })
+    std::array::from_fn(|i| {
+        if looks_like_bound {
+            in_full(values[i])
+        } else {
+            shown[i].clone()
+        }
+    })
 }
 
 #[test]
 fn the_numbers_of_a_verdict_look_different_if_they_are() {
-    assert_eq!(distinguished([2.345_672, 2.345_671, 2.345_673, 9.0]), ["2.345672", "2.345671", "2.345673", "9"]);
-    assert_eq!(distinguished([0.1 + 0.2, 0.0, 1.0, 0.3]), ["0.30000000000000004", "0", "1", "0.3"]);
+    assert_eq!(
+        distinguished([2.345_672, 2.345_671, 2.345_673, 9.0]),
+        ["2.345672", "2.345671", "2.345673", "9"]
+    );
+    assert_eq!(
+        distinguished([0.1 + 0.2, 0.0, 1.0, 0.3]),
+        ["0.30000000000000004", "0", "1", "0.3"]
+    );
 }

@@ -10,7 +10,9 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
     const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     for _ in 0..MOST_LINKS {
-        let Ok(target) = fs::read_link(&path) else { break };
+        let Ok(target) = fs::read_link(&path) else {
+            break;
+        };
         path = path.parent().unwrap_or(&path).join(target);
     }
     let below_existing = |folder: &Path| {
@@ -18,7 +20,9 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
         real.extend(path.strip_prefix(folder).ok()?);
         Some(real)
     };
-    path.ancestors().find_map(below_existing).unwrap_or_else(|| path.clone())
+    path.ancestors()
+        .find_map(below_existing)
+        .unwrap_or_else(|| path.clone())
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
@@ -35,14 +39,28 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 }
 
 /// Refuses an output that would replace one of the `others`. Among those, `-` is whatever file stdin comes from.
-pub(crate) fn check_distinct(output: &Path, others: impl IntoIterator<Item: AsRef<Path>>) -> Result<()> {
+pub(crate) fn check_distinct(
+    output: &Path,
+    others: impl IntoIterator<Item: AsRef<Path>>,
+) -> Result<()> {
     for other in others.into_iter().filter(|_| output != "-") {
-        let other = if other.as_ref() == "-" { Path::new("/dev/stdin") } else { other.as_ref() };
+        let other = if other.as_ref() == "-" {
+            Path::new("/dev/stdin")
+        } else {
+            other.as_ref()
+        };
         if is_same_file(output, other) {
             let cause = if output == other {
-                format!("{} is named twice, and would be overwritten", output.display())
+                format!(
+                    "{} is named twice, and would be overwritten",
+                    output.display()
+                )
             } else {
-                format!("{} is the same file as {}, which would be overwritten", output.display(), other.display())
+                format!(
+                    "{} is the same file as {}, which would be overwritten",
+                    output.display(),
+                    other.display()
+                )
             };
             return Err(Error::input(cause).help("give each file its own name"));
         }

@@ -22,16 +22,27 @@ const ABANDONED: Duration = Duration::from_secs(3600);
 
 /// A name that no other process, on this machine or another, will choose.
 pub(crate) fn unique_name() -> String {
-    format!("{:016x}", RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now())))
+    format!(
+        "{:016x}",
+        RandomState::new().hash_one((std::process::id(), std::time::SystemTime::now()))
+    )
 }
 
 /// Writes a file through a temporary one in the same folder. It needs no lock, and only a plain rename, which
 /// is atomic on NFS and Lustre too. A file that is there already keeps its mode.
-pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+pub(crate) fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
     // A rename would replace a link or a device, where the user means to write through it.
-    if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+    if path
+        .symlink_metadata()
+        .is_ok_and(|existing| !existing.is_file())
+    {
         let written = File::create(path).and_then(|file| filled(file, fill));
-        return written.map(drop).map_err(|error| cannot_write(path, &error));
+        return written
+            .map(drop)
+            .map_err(|error| cannot_write(path, &error));
     }
     let placeholder = mode::placeholder(path);
     let earlier = path.metadata().or_else(|_| placeholder.metadata()).ok();
@@ -45,14 +56,19 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) ->
 
 /// Writes the `bytes` of the file `source` to `path`, for those only who may read the source.
 pub(crate) fn write_copy(path: &Path, bytes: &[u8], source: &Path) -> Result<()> {
-    let source = source.metadata().map_err(|error| cannot_read(source, &error))?;
+    let source = source
+        .metadata()
+        .map_err(|error| cannot_read(source, &error))?;
     replace(path, Some(&source), |file| {
         mode::protect_copy(file.get_ref());
         file.write_all(bytes)
     })
 }
 
-fn filled(file: File, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<File> {
+fn filled(
+    file: File,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<File> {
     let mut writer = BufWriter::new(file);
     fill(&mut writer)?;
     Ok(writer.into_inner()?)
@@ -78,14 +94,20 @@ fn replace(
 }
 
 fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|&folder| folder != "")
+        .unwrap_or(Path::new("."))
 }
 
 /// Makes a new name survive a power cut. Not every system can open or sync a folder, which is no failure.
 fn sync_folder_of(path: &Path) -> io::Result<()> {
     use io::ErrorKind::*;
     match File::open(folder_of(path)).map(|folder| folder.sync_all()) {
-        Ok(Err(error)) if !matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied) => Err(error),
+        Ok(Err(error))
+            if !matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied) =>
+        {
+            Err(error)
+        }
         _ => Ok(()),
     }
 }
@@ -120,12 +142,18 @@ pub(crate) fn write_or_print(
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));
-    } else if path == "-" || path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
+    } else if path == "-"
+        || path
+            .symlink_metadata()
+            .is_ok_and(|existing| !existing.is_file())
+    {
         return Ok(());
     }
     remove_abandoned(folder_of(path));
     let temporary = temporary_beside(path);
-    File::create(&temporary).and_then(|_| fs::remove_file(&temporary)).map_err(|error| cannot_write(path, &error))
+    File::create(&temporary)
+        .and_then(|_| fs::remove_file(&temporary))
+        .map_err(|error| cannot_write(path, &error))
 }
 
 fn temporary_beside(path: &Path) -> PathBuf {
@@ -133,8 +161,12 @@ fn temporary_beside(path: &Path) -> PathBuf {
 }
 
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
-    let new: Vec<&Path> = path.ancestors().take_while(|&folder| folder != "" && !folder.exists()).collect();
-    let created = fs::create_dir_all(path).and_then(|()| new.into_iter().try_for_each(sync_folder_of));
+    let new: Vec<&Path> = path
+        .ancestors()
+        .take_while(|&folder| folder != "" && !folder.exists())
+        .collect();
+    let created =
+        fs::create_dir_all(path).and_then(|()| new.into_iter().try_for_each(sync_folder_of));
     created.map_err(|error| cannot_write(path, &error))
 }
 
@@ -160,23 +192,27 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     use io::ErrorKind::*;
     let cause = format!("cannot write {}: {error}", path.display());
     let ours = match error.kind() {
-        StorageFull | QuotaExceeded | FileTooLarge => {
-            Error::run(cause).help("free some space and run the same command again; what was saved is kept")
-        }
-        NotFound | NotADirectory | IsADirectory | AlreadyExists | PermissionDenied | ReadOnlyFilesystem => {
-            Error::input(cause).help("choose a path in a folder that exists and that you may write to")
-        }
+        StorageFull | QuotaExceeded | FileTooLarge => Error::run(cause)
+            .help("free some space and run the same command again; what was saved is kept"),
+        NotFound | NotADirectory | IsADirectory | AlreadyExists | PermissionDenied
+        | ReadOnlyFilesystem => Error::input(cause)
+            .help("choose a path in a folder that exists and that you may write to"),
         _ => Error::run(cause),
     };
     ours.with_source(copy_of(error))
 }
 
 pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
-    Error::input(format!("cannot read {}: {error}", path.display())).help("check the path").with_source(copy_of(error))
+    Error::input(format!("cannot read {}: {error}", path.display()))
+        .help("check the path")
+        .with_source(copy_of(error))
 }
 
 fn copy_of(error: &io::Error) -> io::Error {
-    error.raw_os_error().map_or_else(|| io::Error::new(error.kind(), error.to_string()), io::Error::from_raw_os_error)
+    error.raw_os_error().map_or_else(
+        || io::Error::new(error.kind(), error.to_string()),
+        io::Error::from_raw_os_error,
+    )
 }
 
 /// Refuses a stored file of a later release.
@@ -184,14 +220,23 @@ pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
     if format <= known {
         return Ok(());
     }
-    Err(Error::input(format!("{} has format {format}, but this monoprobe reads formats up to {known}", path.display()))
-        .help("upgrade monoprobe"))
+    Err(Error::input(format!(
+        "{} has format {format}, but this monoprobe reads formats up to {known}",
+        path.display()
+    ))
+    .help("upgrade monoprobe"))
 }
 
 /// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading apostrophe.
 pub(crate) fn spreadsheet_safe(text: &str) -> String {
-    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula && text.len() > 1 && text.parse::<f64>().is_err() { format!("'{text}") } else { text.to_owned() }
+    let is_formula = text
+        .trim_start_matches(' ')
+        .starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if is_formula && text.len() > 1 && text.parse::<f64>().is_err() {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
 }
 
 #[cfg(test)]
@@ -203,8 +248,11 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a");
         write(&path, "old").unwrap();
-        let error =
-            write_with(&path, |file| file.write_all(b"new").and(Err(io::ErrorKind::StorageFull.into()))).unwrap_err();
+        let error = write_with(&path, |file| {
+            file.write_all(b"new")
+                .and(Err(io::ErrorKind::StorageFull.into()))
+        })
+        .unwrap_err();
         assert!(error.to_string().contains("free some space"));
         assert_eq!(fs::read(&path).unwrap(), b"old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
@@ -220,7 +268,10 @@ mod tests {
         for mode in [0o600, 0o666, 0o440] {
             fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
             let check = |file: &mut BufWriter<File>| {
-                assert_eq!(file.get_ref().metadata()?.permissions().mode() & 0o777, mode);
+                assert_eq!(
+                    file.get_ref().metadata()?.permissions().mode() & 0o777,
+                    mode
+                );
                 Ok(())
             };
             write_with(&path, check).unwrap();
@@ -230,7 +281,10 @@ mod tests {
 
     #[test]
     fn formulas_become_text_and_numbers_stay() {
-        assert_eq!(["=1+1", "@a", "-1.5", "a=b"].map(spreadsheet_safe), ["'=1+1", "'@a", "-1.5", "a=b"]);
+        assert_eq!(
+            ["=1+1", "@a", "-1.5", "a=b"].map(spreadsheet_safe),
+            ["'=1+1", "'@a", "-1.5", "a=b"]
+        );
     }
 }
 

@@ -20,9 +20,14 @@ pub(super) fn create(path: &Path, like: Option<&Metadata>) -> io::Result<File> {
         #[cfg(unix)]
         Some(like) => {
             let file = options.mode(like.mode() & 0o700).open(path)?;
-            let has_group = file.metadata()?.gid() == like.gid() || fchown(&file, None, Some(like.gid())).is_ok();
+            let has_group = file.metadata()?.gid() == like.gid()
+                || fchown(&file, None, Some(like.gid())).is_ok();
             // The members of another group get what everyone gets.
-            let mode = if has_group { like.mode() } else { (like.mode() & 0o707) | ((like.mode() & 0o007) << 3) };
+            let mode = if has_group {
+                like.mode()
+            } else {
+                (like.mode() & 0o707) | ((like.mode() & 0o007) << 3)
+            };
             let _ = file.set_permissions(fs::Permissions::from_mode(mode & 0o777));
             Ok(file)
         }
@@ -44,7 +49,10 @@ pub(crate) fn restrict_to(copy: &Path, source: &Path) {
     if let (Ok(now), Ok(source)) = (copy.metadata(), source.metadata())
         && now.mode() & !source.mode() & 0o077 != 0
     {
-        let _ = fs::set_permissions(copy, fs::Permissions::from_mode(now.mode() & (source.mode() | 0o700) & 0o777));
+        let _ = fs::set_permissions(
+            copy,
+            fs::Permissions::from_mode(now.mode() & (source.mode() | 0o700) & 0o777),
+        );
     }
 }
 

@@ -18,8 +18,12 @@ struct Step {
 
 impl Step {
     fn score_of_each(&self, scores: &Scores) -> f64 {
-        let sum = |counts: Both<f64>, scores: Both<f64>| counts.right * scores.right + counts.wrong * scores.wrong;
-        sum(self.known, scores.known) + sum(self.drawn, scores.drawn) + self.undrawn * scores.undrawn
+        let sum = |counts: Both<f64>, scores: Both<f64>| {
+            counts.right * scores.right + counts.wrong * scores.wrong
+        };
+        sum(self.known, scores.known)
+            + sum(self.drawn, scores.drawn)
+            + self.undrawn * scores.undrawn
     }
 }
 
@@ -35,23 +39,44 @@ impl OnChains {
         let mut of_side = |track: &Track, side: Label| {
             let mut steps = Vec::new();
             for stretch in track.stretches(side) {
-                add_stretch(track, side, &stretch, &mut levels[stretch.level], &mut steps);
+                add_stretch(
+                    track,
+                    side,
+                    &stretch,
+                    &mut levels[stretch.level],
+                    &mut steps,
+                );
             }
             steps
         };
-        let steps =
-            tracks.iter().map(|track| [Label::Negative, Label::Positive].map(|side| of_side(track, side))).collect();
+        let steps = tracks
+            .iter()
+            .map(|track| [Label::Negative, Label::Positive].map(|side| of_side(track, side)))
+            .collect();
         Self { levels, steps }
     }
 }
 
 /// Adds the steps of a stretch in which `ĥ` says `side`, and counts its elements into their level.
-fn add_stretch(track: &Track, side: Label, stretch: &Stretch, level: &mut Level, steps: &mut Vec<Step>) {
+fn add_stretch(
+    track: &Track,
+    side: Label,
+    stretch: &Stretch,
+    level: &mut Level,
+    steps: &mut Vec<Step>,
+) {
     let (start, end) = (stretch.locations.start, stretch.locations.end);
-    let [first, last] = [start, end].map(|bound| track.marks.partition_point(|mark| mark.location < bound));
+    let [first, last] =
+        [start, end].map(|bound| track.marks.partition_point(|mark| mark.location < bound));
     let judged = |tally: Tally| match side {
-        Label::Positive => Both { right: tally.positives as f64, wrong: tally.negatives as f64 },
-        Label::Negative => Both { right: tally.negatives as f64, wrong: tally.positives as f64 },
+        Label::Positive => Both {
+            right: tally.positives as f64,
+            wrong: tally.negatives as f64,
+        },
+        Label::Negative => Both {
+            right: tally.negatives as f64,
+            wrong: tally.positives as f64,
+        },
     };
     let step = |locations: u64, mark: &Mark| Step {
         level: stretch.level,

@@ -45,7 +45,13 @@ pub(crate) struct Track<'g> {
 
 impl<'g> Track<'g> {
     pub(crate) fn new(chain: Chain<'g>) -> Self {
-        Self { chain, size: chain.location(0).end, threshold: 0, marks: Vec::new(), probed: FxHashSet::default() }
+        Self {
+            chain,
+            size: chain.location(0).end,
+            threshold: 0,
+            marks: Vec::new(),
+            probed: FxHashSet::default(),
+        }
     }
 
     fn locations(&self) -> u64 {
@@ -66,8 +72,16 @@ impl<'g> Track<'g> {
             } else {
                 self.probe(location * self.size + rng.below(self.size), oracle)?
             };
-            self.marks.push(Mark { location, known, drawn: Tally::default() });
-            alive = if known.positives > 0 { alive.start..location } else { location + 1..alive.end };
+            self.marks.push(Mark {
+                location,
+                known,
+                drawn: Tally::default(),
+            });
+            alive = if known.positives > 0 {
+                alive.start..location
+            } else {
+                location + 1..alive.end
+            };
         }
         self.marks.sort_by_key(|mark| mark.location);
         self.threshold = alive.start;
@@ -86,25 +100,48 @@ impl<'g> Track<'g> {
     /// The levels of the locations that `ĥ` gives a label, from the threshold outwards. The `k`-th location has the
     /// depth `k·size`.
     pub(super) fn stretches(&self, side: Label) -> impl Iterator<Item = Stretch> + use<> {
-        let &Self { size, threshold, .. } = self;
-        let count = if side.is_positive() { self.locations() - threshold } else { threshold };
+        let &Self {
+            size, threshold, ..
+        } = self;
+        let count = if side.is_positive() {
+            self.locations() - threshold
+        } else {
+            threshold
+        };
         let shallower = move |level: u32| (((1u64 << level) - 1) / size).min(count);
-        (size.ilog2()..).take_while(move |&level| shallower(level) < count).map(move |level| {
-            let (from, to) = (shallower(level), shallower(level + 1));
-            let locations =
-                if side.is_positive() { threshold + from..threshold + to } else { threshold - to..threshold - from };
-            Stretch { level: level as usize, locations }
-        })
+        (size.ilog2()..)
+            .take_while(move |&level| shallower(level) < count)
+            .map(move |level| {
+                let (from, to) = (shallower(level), shallower(level + 1));
+                let locations = if side.is_positive() {
+                    threshold + from..threshold + to
+                } else {
+                    threshold - to..threshold - from
+                };
+                Stretch {
+                    level: level as usize,
+                    locations,
+                }
+            })
     }
 
     /// Probes each element that this run has not probed, with the rate of its level.
-    pub(crate) fn draw(&mut self, levels: &[Level], oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
+    pub(crate) fn draw(
+        &mut self,
+        levels: &[Level],
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<()> {
         let earlier_marks = self.marks.len();
-        for Stretch { level, locations } in self.stretches(Label::Negative).chain(self.stretches(Label::Positive)) {
+        for Stretch { level, locations } in self
+            .stretches(Label::Negative)
+            .chain(self.stretches(Label::Positive))
+        {
             let rate = levels[level].rate;
             if oracle.counts(self.chain) {
                 // The earlier marks are ascending, so one cursor finds those of all the locations.
-                let mut cursor = self.marks[..earlier_marks].partition_point(|mark| mark.location < locations.start);
+                let mut cursor = self.marks[..earlier_marks]
+                    .partition_point(|mark| mark.location < locations.start);
                 for location in locations {
                     let mut known = Tally::default();
                     if cursor < earlier_marks && self.marks[cursor].location == location {
@@ -112,7 +149,11 @@ impl<'g> Track<'g> {
                         cursor += 1;
                     }
                     let drawn = oracle.sample_by_count(self.chain, location, known, rate, rng);
-                    self.marks.extend((drawn.total() > 0).then_some(Mark { location, known: Tally::default(), drawn }));
+                    self.marks.extend((drawn.total() > 0).then_some(Mark {
+                        location,
+                        known: Tally::default(),
+                        drawn,
+                    }));
                 }
                 continue;
             }
@@ -122,7 +163,11 @@ impl<'g> Track<'g> {
             for index in rng.subset(elements, count) {
                 let rank = locations.start * self.size + index;
                 let drawn = self.probe(rank, oracle)?;
-                self.marks.push(Mark { location: rank / self.size, known: Tally::default(), drawn });
+                self.marks.push(Mark {
+                    location: rank / self.size,
+                    known: Tally::default(),
+                    drawn,
+                });
             }
         }
         self.marks.sort_by_key(|mark| mark.location);
@@ -153,7 +198,11 @@ impl<'g> Track<'g> {
     /// every element is known, the fit is exact.
     pub(super) fn refit(&mut self) {
         for mark in &mut self.marks {
-            *mark = Mark { known: mark.seen(), drawn: Tally::default(), ..*mark };
+            *mark = Mark {
+                known: mark.seen(),
+                drawn: Tally::default(),
+                ..*mark
+            };
         }
         let marks = &self.marks;
         // Where the threshold goes, if the first `i` marks are negative.

@@ -21,9 +21,16 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
     let inverses = depth::inverses(points, h, rng);
     let mut levels = vec![0; h.len()];
     for label in [Label::Negative, Label::Positive] {
-        let alike = Sums::new(points.tree(), |element| u64::from(h[element as usize] == label));
+        let alike = Sums::new(points.tree(), |element| {
+            u64::from(h[element as usize] == label)
+        });
         let mut counted = vec![0; points.locations().len()];
-        for &element in points.tree().items().iter().filter(|&&element| h[element as usize] == label) {
+        for &element in points
+            .tree()
+            .items()
+            .iter()
+            .filter(|&&element| h[element as usize] == label)
+        {
             let estimate = (1.0 / inverses[element as usize]).min(h.len() as f64) as u64;
             let depth = if estimate as f64 > MARGIN * limit as f64 {
                 estimate
@@ -33,7 +40,11 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
                 if *count == 0 {
                     *count = alike.in_cone(forced(label), points.ranks(element.into()), limit);
                 }
-                if *count < limit { *count } else { estimate.max(limit) }
+                if *count < limit {
+                    *count
+                } else {
+                    estimate.max(limit)
+                }
             };
             levels[element as usize] = depth.ilog2() as u8;
         }
@@ -43,5 +54,9 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
 
 /// Where the points lie that must flip with one that is predicted so.
 pub(super) fn forced(prediction: Label) -> Side {
-    if prediction.is_positive() { Side::Below } else { Side::Above }
+    if prediction.is_positive() {
+        Side::Below
+    } else {
+        Side::Above
+    }
 }

@@ -25,16 +25,23 @@ pub(super) fn run(
     let mut rounds = Rounds::new(settings, points, &[], 0);
     loop {
         let questions = rounds.questions(rng);
-        let answers = questions.iter().map(|&element| oracle.probe(element).map(Some));
+        let answers = questions
+            .iter()
+            .map(|&element| oracle.probe(element).map(Some));
         match rounds.take(&answers.collect::<Result<Vec<_>>>()?, false) {
-            Some(audited) if audited.is_last => return Ok((audited.classifier, audited.certificate)),
+            Some(audited) if audited.is_last => {
+                return Ok((audited.classifier, audited.certificate));
+            }
             _ => {}
         }
     }
 }
 
 /// A classifier, and what its audit has shown.
-#[cfg_attr(not(feature = "harness"), expect(dead_code, reason = "only a person skips"))]
+#[cfg_attr(
+    not(feature = "harness"),
+    expect(dead_code, reason = "only a person skips")
+)]
 pub(crate) struct Audited {
     pub(crate) classifier: Classifier,
     pub(crate) certificate: Certificate,
@@ -65,12 +72,21 @@ pub(crate) struct Rounds<'a> {
 /// Questions that wait for their answers.
 enum Open {
     Rpe(u64),
-    Draw { elements: Vec<u64>, level_of: Vec<u8>, levels: Vec<Level> },
+    Draw {
+        elements: Vec<u64>,
+        level_of: Vec<u8>,
+        levels: Vec<Level>,
+    },
 }
 
 impl<'a> Rounds<'a> {
     /// A run in which some elements were probed before, and some `audits` have had their share of `δ`.
-    pub(crate) fn new(settings: Certify, points: &'a Points, before: &[Answered], audits: u64) -> Self {
+    pub(crate) fn new(
+        settings: Certify,
+        points: &'a Points,
+        before: &[Answered],
+        audits: u64,
+    ) -> Self {
         let n = points.n() as usize;
         let mut rounds = Self {
             settings,
@@ -114,21 +130,39 @@ impl<'a> Rounds<'a> {
         let level_of = levels::of(self.points, &self.h, self.c, rng);
         let levels = self.next_levels(&level_of);
         let is_drawn = |&element: &usize| {
-            self.status[element] == Status::Unprobed && rng.chance(levels[usize::from(level_of[element])].rate)
+            self.status[element] == Status::Unprobed
+                && rng.chance(levels[usize::from(level_of[element])].rate)
         };
-        let elements: Vec<u64> = (0..self.h.len()).filter(is_drawn).map(|element| element as u64).collect();
-        self.open = Some(Open::Draw { elements: elements.clone(), level_of, levels });
+        let elements: Vec<u64> = (0..self.h.len())
+            .filter(is_drawn)
+            .map(|element| element as u64)
+            .collect();
+        self.open = Some(Open::Draw {
+            elements: elements.clone(),
+            level_of,
+            levels,
+        });
         elements
     }
 
     /// The levels of the next draw, with the `c` at which it has the size that is due.
     fn next_levels(&mut self, level_of: &[u8]) -> Vec<Level> {
         let mut unprobed = vec![0.0; level_of.iter().max().map_or(0, |&top| usize::from(top) + 1)];
-        for (&level, _) in level_of.iter().zip(&self.status).filter(|(_, status)| **status == Status::Unprobed) {
+        for (&level, _) in level_of
+            .iter()
+            .zip(&self.status)
+            .filter(|(_, status)| **status == Status::Unprobed)
+        {
             unprobed[usize::from(level)] += 1.0;
         }
         let rate = |c: f64, level: usize| libm::scalbn(c, -(level as i32)).min(1.0);
-        let size = |c: f64| unprobed.iter().enumerate().map(|(level, count)| count * rate(c, level)).sum::<f64>();
+        let size = |c: f64| {
+            unprobed
+                .iter()
+                .enumerate()
+                .map(|(level, count)| count * rate(c, level))
+                .sum::<f64>()
+        };
         let due = (GROWTH * self.known.len() as f64).max(LEAST_ROUND);
         let (mut low, mut high) = (0.0, libm::scalbn(1.0, unprobed.len() as i32));
         for _ in 0..80 {
@@ -136,7 +170,9 @@ impl<'a> Rounds<'a> {
             if size(c) <= due { low = c } else { high = c }
         }
         self.c = high;
-        (0..unprobed.len()).map(|level| self.audits.level(level, rate(self.c, level))).collect()
+        (0..unprobed.len())
+            .map(|level| self.audits.level(level, rate(self.c, level)))
+            .collect()
     }
 
     /// Takes the answers to the last [`questions`](Self::questions), and audits if that was due.
@@ -149,7 +185,11 @@ impl<'a> Rounds<'a> {
                 self.rpe.take((element, answers[0]), &mut self.h);
                 return None;
             }
-            Open::Draw { elements, level_of, levels } => (elements, level_of, levels),
+            Open::Draw {
+                elements,
+                level_of,
+                levels,
+            } => (elements, level_of, levels),
         };
         let is_exhausted = !self.status.contains(&Status::Unprobed);
         let audited = self.h.clone();
@@ -166,18 +206,28 @@ impl<'a> Rounds<'a> {
             return None;
         }
         let mut audits_before = self.audits.clone();
-        let certificate = self.audits.audit(&sample, probed_optimum, in_full || is_exhausted);
+        let certificate = self
+            .audits
+            .audit(&sample, probed_optimum, in_full || is_exhausted);
         let passes = certificate.is_within(self.settings.eps);
 
         // This second audit only gives advice, so it takes no share of δ.
         let mut fails_only_for_skips = false;
         if in_full && !passes && status.iter().any(Status::is_skipped) {
-            let hopeful: Vec<Status> = status.iter().zip(&audited).map(|(each, &label)| each.or_label(label)).collect();
+            let hopeful: Vec<Status> = status
+                .iter()
+                .zip(&audited)
+                .map(|(each, &label)| each.or_label(label))
+                .collect();
             let sample = OnPoints::new(self.points, &audited, &level_of, &hopeful, levels);
-            fails_only_for_skips = audits_before.audit(&sample, probed_optimum, false).is_within(self.settings.eps);
+            fails_only_for_skips = audits_before
+                .audit(&sample, probed_optimum, false)
+                .is_within(self.settings.eps);
         }
         Some(Audited {
-            classifier: self.points.minimal(|element| audited[element as usize].is_positive()),
+            classifier: self
+                .points
+                .minimal(|element| audited[element as usize].is_positive()),
             certificate,
             is_last: is_exhausted || passes,
             fails_only_for_skips,

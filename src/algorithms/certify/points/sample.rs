@@ -53,7 +53,8 @@ impl<'a> OnPoints<'a> {
     ) -> Self {
         for element in 0..h.len() {
             let level = &mut levels[usize::from(level_of[element])];
-            let errors = |answer: Option<Label>| u64::from(answer.is_some_and(|label| label != h[element]));
+            let errors =
+                |answer: Option<Label>| u64::from(answer.is_some_and(|label| label != h[element]));
             level.size += 1;
             match status[element] {
                 Status::Unprobed => level.unprobed += 1,
@@ -65,7 +66,13 @@ impl<'a> OnPoints<'a> {
                 }
             }
         }
-        Self { points, h, level_of, status, levels }
+        Self {
+            points,
+            h,
+            level_of,
+            status,
+            levels,
+        }
     }
 
     /// Here a skipped element counts as an error.
@@ -98,10 +105,13 @@ impl Sample for OnPoints<'_> {
         let mut gains = vec![0i64; locations.len()];
         let mut best = 0;
         for element in 0..self.h.len() {
-            let Some(scores) = scores.get(usize::from(self.level_of[element])) else { continue };
+            let Some(scores) = scores.get(usize::from(self.level_of[element])) else {
+                continue;
+            };
             let score = (self.score(element, scores) * UNIT).ceil() as i64;
             let is_positive = self.h[element].is_positive();
-            gains[locations.of(element as u32) as usize] += if is_positive { -score } else { score };
+            gains[locations.of(element as u32) as usize] +=
+                if is_positive { -score } else { score };
             best += if is_positive { score } else { 0 };
         }
         order::cancel(locations, &mut gains);
@@ -112,13 +122,22 @@ impl Sample for OnPoints<'_> {
             let at_stake = |element: u32| {
                 let location = locations.of(element);
                 let gain = i64::from(label.sign()) * gains[location as usize];
-                if locations.members(location)[0] == element { gain.max(0) as u64 } else { 0 }
+                if locations.members(location)[0] == element {
+                    gain.max(0) as u64
+                } else {
+                    0
+                }
             };
             let at_stake = Sums::new(self.points.tree(), at_stake);
             for &element in self.points.tree().items() {
-                if self.h[element as usize] == label && usize::from(self.level_of[element as usize]) + 1 == scores.len()
+                if self.h[element as usize] == label
+                    && usize::from(self.level_of[element as usize]) + 1 == scores.len()
                 {
-                    least_loss = at_stake.in_cone(forced(label), self.points.ranks(element.into()), least_loss);
+                    least_loss = at_stake.in_cone(
+                        forced(label),
+                        self.points.ranks(element.into()),
+                        least_loss,
+                    );
                 }
             }
         }

@@ -49,8 +49,15 @@ impl Policy {
         let mut pending = BTreeSet::from([(0, 0)]);
         while let Some((probes, state)) = pending.pop_first() {
             if let Move::Probe(j) = self.moves[state] {
-                let there = states.seen(state).nth(j.into()).map_or(0, |seen| seen.probes);
-                pending.extend(states.next(state, j.into(), there).map(|next| (probes + 1, next)));
+                let there = states
+                    .seen(state)
+                    .nth(j.into())
+                    .map_or(0, |seen| seen.probes);
+                pending.extend(
+                    states
+                        .next(state, j.into(), there)
+                        .map(|next| (probes + 1, next)),
+                );
             }
             reached.push((probes, state));
         }
@@ -67,19 +74,34 @@ pub(crate) struct Solution {
 }
 
 /// For a mean error of at most `1 + eps` times the mean `k*`.
-pub(super) fn solve(rates: &Lazy<Vec<Vec<Chance>>>, locations: u64, size: u64, eps: f64) -> Result<Solution> {
+pub(super) fn solve(
+    rates: &Lazy<Vec<Vec<Chance>>>,
+    locations: u64,
+    size: u64,
+    eps: f64,
+) -> Result<Solution> {
     check_size(rates.count, locations, size)?;
-    let states = States { locations: locations as usize, size: size as usize };
+    let states = States {
+        locations: locations as usize,
+        size: size as usize,
+    };
     let beliefs = Beliefs::new(states, &rates.make()?);
     let allowed = eps * beliefs.k_star;
     if eps > 0.0 && beliefs.k_star > 0.0 && allowed < LEAST_ALLOWED {
-        let cause =
-            format!("the search by counts cannot tell errors under {LEAST_ALLOWED:e} apart, and no more is allowed");
+        let cause = format!(
+            "the search by counts cannot tell errors under {LEAST_ALLOWED:e} apart, and no more is allowed"
+        );
         return Err(Error::input(cause)
             .about("rate")
             .help("take rates that are further from 0 and 1, or a ratio of 1"));
     }
-    let only = |policy: Policy| Ok(Solution { states, cost: policy.cost, mixture: vec![(1.0, policy)] });
+    let only = |policy: Policy| {
+        Ok(Solution {
+            states,
+            cost: policy.cost,
+            mixture: vec![(1.0, policy)],
+        })
+    };
 
     let mut cheap = best_for(&beliefs, 0.0);
     if cheap.regret <= allowed {
@@ -97,30 +119,51 @@ pub(super) fn solve(rates: &Lazy<Vec<Vec<Chance>>>, locations: u64, size: u64, e
         if penalised((next.cost, next.regret), price) >= to_beat * (1.0 - 1e-13) {
             break;
         }
-        if next.regret <= allowed { careful = next } else { cheap = next }
+        if next.regret <= allowed {
+            careful = next
+        } else {
+            cheap = next
+        }
     }
     let share = (allowed - careful.regret) / (cheap.regret - careful.regret);
     let cost = careful.cost + share * (cheap.cost - careful.cost);
-    Ok(Solution { states, cost, mixture: vec![(1.0 - share, careful), (share, cheap)] })
+    Ok(Solution {
+        states,
+        cost,
+        mixture: vec![(1.0 - share, careful), (share, cheap)],
+    })
 }
 
 fn penalised((cost, regret): (f64, f64), price: f64) -> f64 {
-    if regret == 0.0 { cost } else { cost + price * regret }
+    if regret == 0.0 {
+        cost
+    } else {
+        cost + price * regret
+    }
 }
 
 /// The policy of least `cost + price·regret`.
 fn best_for(beliefs: &Beliefs, price: f64) -> Policy {
     let states = beliefs.states;
-    let mut moves: Vec<Move> = beliefs.answers.iter().map(|&threshold| Move::Answer(threshold)).collect();
+    let mut moves: Vec<Move> = beliefs
+        .answers
+        .iter()
+        .map(|&threshold| Move::Answer(threshold))
+        .collect();
     let mut values = vec![(0.0, 0.0); states.len()];
     states.backwards(|state, seen| {
         let mut best = (0.0, beliefs.regrets[state]);
         // A probe costs 1, and so cannot pay where less is at stake.
         let may_pay = penalised(best, price) > 1.0;
         for j in (0..states.locations).filter(|&j| may_pay && seen[j].probes < states.size) {
-            let [negative, positive] = states.next(state, j, seen[j].probes).map(|next| values[next]);
+            let [negative, positive] = states
+                .next(state, j, seen[j].probes)
+                .map(|next| values[next]);
             let chance = beliefs.positive(state, j);
-            let probing = (1.0 + mixed(chance, [negative.0, positive.0]), mixed(chance, [negative.1, positive.1]));
+            let probing = (
+                1.0 + mixed(chance, [negative.0, positive.0]),
+                mixed(chance, [negative.1, positive.1]),
+            );
             if penalised(probing, price) < penalised(best, price) {
                 best = probing;
                 moves[state] = Move::Probe(j as u8);
@@ -128,25 +171,36 @@ fn best_for(beliefs: &Beliefs, price: f64) -> Policy {
         }
         values[state] = best;
     });
-    Policy { moves, cost: values[0].0, regret: values[0].1 }
+    Policy {
+        moves,
+        cost: values[0].0,
+        regret: values[0].1,
+    }
 }
 
 fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
-    let table = |locations: u64, size: u64| States::count(locations, size) * (locations as f64 + 1.0);
+    let table =
+        |locations: u64, size: u64| States::count(locations, size) * (locations as f64 + 1.0);
     let fits = |locations: u64, size: u64| {
-        table(locations, size) <= MAX_TABLE && States::count(locations, size) * locations as f64 * rows <= MAX_STEPS
+        table(locations, size) <= MAX_TABLE
+            && States::count(locations, size) * locations as f64 * rows <= MAX_STEPS
     };
     if fits(locations, size) {
         return memory::check(24.0 * table(locations, size), "the search by counts");
     }
     let most_size = (1..size).take_while(|&size| fits(locations, size)).last();
-    let most_locations = (1..locations).take_while(|&locations| fits(locations, size)).last();
+    let most_locations = (1..locations)
+        .take_while(|&locations| fits(locations, size))
+        .last();
     let fitting = [
         most_size.map(|most| format!("size = {most} with locations = {locations}")),
         most_locations.map(|most| format!("locations = {most} with size = {size}")),
     ];
     let help = match &fitting.into_iter().flatten().collect::<Vec<_>>()[..] {
-        [] if fits(2, 1) => "2 locations of 60, 3 of 16 or 4 of 7 would fit, if the draws have few values".to_owned(),
+        [] if fits(2, 1) => {
+            "2 locations of 60, 3 of 16 or 4 of 7 would fit, if the draws have few values"
+                .to_owned()
+        }
         [] => "draw from fewer values".to_owned(),
         choices => format!("what would fit is {}", choices.join(", or ")),
     };
@@ -155,6 +209,8 @@ fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
     } else {
         format!("{MAX_STEPS} for its states times the locations times the outcomes of the draws")
     };
-    let error = Error::input(format!("this family is too large for the search by counts: the limit is {limit}"));
+    let error = Error::input(format!(
+        "this family is too large for the search by counts: the limit is {limit}"
+    ));
     Err(error.about("size").about("locations").help(help))
 }

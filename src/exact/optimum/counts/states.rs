@@ -22,7 +22,10 @@ pub(crate) struct Seen {
 
 impl States {
     pub(super) fn count(locations: u64, size: u64) -> f64 {
-        libm::pow((size as f64 + 1.0) * (size as f64 + 2.0) / 2.0, locations as f64)
+        libm::pow(
+            (size as f64 + 1.0) * (size as f64 + 2.0) / 2.0,
+            locations as f64,
+        )
     }
 
     fn base(self) -> usize {
@@ -39,7 +42,10 @@ impl States {
             let digit = state % self.base();
             state /= self.base();
             let probes = ((8 * digit + 1).isqrt() - 1) / 2;
-            Seen { probes, positives: digit - probes * (probes + 1) / 2 }
+            Seen {
+                probes,
+                positives: digit - probes * (probes + 1) / 2,
+            }
         })
     }
 
@@ -51,7 +57,10 @@ impl States {
 
     /// Visits every state after all that it leads to.
     pub(super) fn backwards(self, mut visit: impl FnMut(usize, &[Seen])) {
-        let full = Seen { probes: self.size, positives: self.size };
+        let full = Seen {
+            probes: self.size,
+            positives: self.size,
+        };
         let mut seen = vec![full; self.locations];
         for state in (0..self.len()).rev() {
             visit(state, &seen);
@@ -59,8 +68,17 @@ impl States {
                 let borrows = digit.probes == 0;
                 *digit = match *digit {
                     Seen { probes: 0, .. } => full,
-                    Seen { probes, positives: 0 } => Seen { probes: probes - 1, positives: probes - 1 },
-                    Seen { probes, positives } => Seen { probes, positives: positives - 1 },
+                    Seen {
+                        probes,
+                        positives: 0,
+                    } => Seen {
+                        probes: probes - 1,
+                        positives: probes - 1,
+                    },
+                    Seen { probes, positives } => Seen {
+                        probes,
+                        positives: positives - 1,
+                    },
                 };
                 if !borrows {
                     break;
@@ -85,15 +103,27 @@ pub(super) struct Beliefs {
 impl Beliefs {
     pub(super) fn new(states: States, rows: &[Vec<Chance>]) -> Self {
         let positive = chances(states, rows);
-        let mut beliefs = Self { states, positive, answers: Vec::new(), regrets: Vec::new(), k_star: 0.0 };
+        let mut beliefs = Self {
+            states,
+            positive,
+            answers: Vec::new(),
+            regrets: Vec::new(),
+            k_star: 0.0,
+        };
         let means = beliefs.means();
         for of_state in means.chunks(states.locations + 2) {
             let regrets = &of_state[..=states.locations];
-            let best = (0..regrets.len()).rev().min_by(|&a, &b| regrets[a].total_cmp(&regrets[b])).unwrap_or(0);
+            let best = (0..regrets.len())
+                .rev()
+                .min_by(|&a, &b| regrets[a].total_cmp(&regrets[b]))
+                .unwrap_or(0);
             beliefs.answers.push(best as u8);
             beliefs.regrets.push(regrets[best]);
         }
-        Self { k_star: means[states.locations + 1], ..beliefs }
+        Self {
+            k_star: means[states.locations + 1],
+            ..beliefs
+        }
     }
 
     pub(super) fn positive(&self, state: usize, j: usize) -> Chance {
@@ -115,7 +145,15 @@ impl Beliefs {
                 return;
             }
             let error = |threshold: usize| -> usize {
-                (0..locations).map(|j| if j < threshold { seen[j].positives } else { size - seen[j].positives }).sum()
+                (0..locations)
+                    .map(|j| {
+                        if j < threshold {
+                            seen[j].positives
+                        } else {
+                            size - seen[j].positives
+                        }
+                    })
+                    .sum()
             };
             let k_star = (0..=locations).map(error).min().unwrap_or(0);
             for threshold in 0..=locations {
@@ -131,7 +169,11 @@ impl Beliefs {
 pub(super) fn mixed(chance: Chance, [negative, positive]: [f64; 2]) -> f64 {
     let (p, complement) = (chance.p(), chance.complement());
     let is_positive = (complement > 0.0 && negative > 0.0) || (p > 0.0 && positive > 0.0);
-    if is_positive { (complement * negative + p * positive).max(TINY) } else { 0.0 }
+    if is_positive {
+        (complement * negative + p * positive).max(TINY)
+    } else {
+        0.0
+    }
 }
 
 /// Bayes' rule, in logarithms. A chance is 0 or 1 only if the label is certain.
@@ -153,18 +195,33 @@ fn chances(states: States, rows: &[Vec<Chance>]) -> Vec<Chance> {
             return;
         }
         for weight in &mut weights {
-            *weight = if *weight == f64::NEG_INFINITY { 0.0 } else { libm::exp(*weight - greatest).max(LEAST_WEIGHT) };
+            *weight = if *weight == f64::NEG_INFINITY {
+                0.0
+            } else {
+                libm::exp(*weight - greatest).max(LEAST_WEIGHT)
+            };
         }
         for j in 0..states.locations {
             // A term that is too small for a float stays positive, so that its label stays possible.
-            let term = |weight: f64, p: f64| if weight > 0.0 && p > 0.0 { (weight * p).max(TINY) } else { 0.0 };
+            let term = |weight: f64, p: f64| {
+                if weight > 0.0 && p > 0.0 {
+                    (weight * p).max(TINY)
+                } else {
+                    0.0
+                }
+            };
             let total = |of: fn(Chance) -> f64| -> f64 {
-                weights.iter().zip(rows).map(|(&weight, row)| term(weight, of(row[j]))).sum()
+                weights
+                    .iter()
+                    .zip(rows)
+                    .map(|(&weight, row)| term(weight, of(row[j])))
+                    .sum()
             };
             let positive = total(Chance::p);
             let negative = total(Chance::complement);
             let both = positive + negative;
-            chances[state * states.locations + j] = Chance::with_complement(positive / both, negative / both);
+            chances[state * states.locations + j] =
+                Chance::with_complement(positive / both, negative / both);
         }
     });
     chances

@@ -10,8 +10,18 @@ use crate::testing::cases;
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
     let locations = rows[0].len() as u64;
-    let rows: Vec<Vec<Chance>> = rows.iter().map(|row| row.iter().copied().map(Chance::new).collect()).collect();
-    solve(&Lazy::new(rows.len() as f64, move || Ok(rows.clone())), locations, size, eps).unwrap().cost
+    let rows: Vec<Vec<Chance>> = rows
+        .iter()
+        .map(|row| row.iter().copied().map(Chance::new).collect())
+        .collect();
+    solve(
+        &Lazy::new(rows.len() as f64, move || Ok(rows.clone())),
+        locations,
+        size,
+        eps,
+    )
+    .unwrap()
+    .cost
 }
 
 /// Every labelling, with its chance under rates in quarters.
@@ -24,19 +34,36 @@ fn listed(rows: &[Vec<u128>], size: usize) -> Listed {
     };
     let weight = |bits: u32| -> BigRational {
         let given = |row: &Vec<u128>| -> u128 {
-            (0..n).map(|e| if bits >> e & 1 == 1 { row[e / size] } else { 4 - row[e / size] }).product()
+            (0..n)
+                .map(|e| {
+                    if bits >> e & 1 == 1 {
+                        row[e / size]
+                    } else {
+                        4 - row[e / size]
+                    }
+                })
+                .product()
         };
         fraction(rows.iter().map(given).sum())
     };
-    Listed { inputs: (0..1 << n).map(input).collect(), weights: (0..1 << n).map(weight).collect() }
+    Listed {
+        inputs: (0..1 << n).map(input).collect(),
+        weights: (0..1 << n).map(weight).collect(),
+    }
 }
 
 #[test]
 fn states_are_visited_with_their_counts() {
-    let states = States { locations: 3, size: 2 };
+    let states = States {
+        locations: 3,
+        size: 2,
+    };
     let mut visited = 0;
     states.backwards(|state, seen| {
-        assert_eq!(format!("{seen:?}"), format!("{:?}", states.seen(state).collect::<Vec<_>>()));
+        assert_eq!(
+            format!("{seen:?}"),
+            format!("{:?}", states.seen(state).collect::<Vec<_>>())
+        );
         visited += 1;
     });
     assert_eq!(visited, 216);
@@ -46,7 +73,11 @@ fn states_are_visited_with_their_counts() {
 fn one_long_location_tends_to_the_sequential_test() {
     let limit = Test::for_ratio(0.05, 0.45).expected_cost();
     let at = |size| cost(vec![vec![0.275], vec![0.725]], size, 0.05);
-    assert!(at(20) < at(100) && at(100) < at(600) && (at(600) / limit - 1.0).abs() < 0.03, "{}, {limit}", at(600));
+    assert!(
+        at(20) < at(100) && at(100) < at(600) && (at(600) / limit - 1.0).abs() < 0.03,
+        "{}, {limit}",
+        at(600)
+    );
 }
 
 #[test]
@@ -59,8 +90,15 @@ fn certainty_is_not_claimed_where_a_chance_is_too_small_for_a_float() {
 #[test]
 fn a_refusal_says_what_would_fit() {
     let error = check_size(4.0, 3, 40).unwrap_err().to_string();
-    assert!(error.contains("size = 16 with locations = 3, or locations = 2 with size = 40"), "{error}");
-    assert!([(2, 60), (3, 16), (4, 7)].iter().all(|&(locations, size)| check_size(5.0, locations, size).is_ok()));
+    assert!(
+        error.contains("size = 16 with locations = 3, or locations = 2 with size = 40"),
+        "{error}"
+    );
+    assert!(
+        [(2, 60), (3, 16), (4, 7)]
+            .iter()
+            .all(|&(locations, size)| check_size(5.0, locations, size).is_ok())
+    );
     assert!(check_size(1e15, 100_000_000, 1 << 20).is_err());
 }
 
