@@ -26,7 +26,6 @@
 //! # Ok::<(), monoprobe::Error>(())
 //! ```
 
-mod algorithms;
 #[cfg(feature = "harness")]
 mod analysis;
 #[cfg(feature = "harness")]
@@ -42,20 +41,14 @@ mod exact;
 mod experiment;
 #[cfg(feature = "harness")]
 mod external;
-mod families;
 #[cfg(feature = "harness")]
 mod formula;
 #[cfg(feature = "harness")]
 mod labelling;
-mod math;
-mod order;
 #[cfg(feature = "harness")]
 mod paper;
-mod params;
 #[cfg(feature = "harness")]
 mod plan;
-mod problem;
-mod random;
 #[cfg(feature = "harness")]
 mod report;
 #[cfg(feature = "harness")]
@@ -68,26 +61,27 @@ mod store;
 mod system;
 #[cfg(test)]
 mod testing;
+mod theory;
 
-pub use algorithms::certify::{Certificate, Certify};
-pub use algorithms::coreset::Coreset;
-pub use algorithms::rpe::rpe;
-pub use algorithms::{Algorithm, Learner, Outcome, Trial};
 #[cfg(feature = "harness")]
 pub use analysis::Verdict;
 pub use error::{Error, ErrorKind, Place, Result};
 #[cfg(feature = "harness")]
 pub use experiment::{Experiment, Harness, JudgedClaim, Results};
-pub use families::{Family, Generator};
-pub use params::{Args, Param};
 #[cfg(feature = "harness")]
 pub use polars;
-pub use problem::{
+pub use rand;
+pub use rand_distr;
+#[cfg(feature = "harness")]
+pub use runner::Event;
+pub use theory::algorithms::certify::{Certificate, Certify};
+pub use theory::algorithms::coreset::Coreset;
+pub use theory::algorithms::rpe::rpe;
+pub use theory::algorithms::{Algorithm, Learner, Outcome, Trial};
+pub use theory::families::{Family, Generator};
+pub use theory::params::{Args, Param};
+pub use theory::problem::{
     Chain, ChainLabels, Chains, Classifier, Geometry, Instance, Label, Optimum, Oracle, Points,
     Shape,
 };
-pub use rand;
-pub use rand_distr;
-pub use random::Random;
-#[cfg(feature = "harness")]
-pub use runner::Event;
+pub use theory::random::Random;

@@ -1,10 +1,10 @@
 //! One cell with its trials, and what is declared of its columns.
 
 use super::Measurements;
-use crate::algorithms::{Cap, PROBES};
 use crate::formula::Extent;
 use crate::plan::Cell;
 use crate::store::{Column, Row, Trials};
+use crate::theory::algorithms::{Cap, PROBES};
 
 #[derive(Clone, Copy)]
 pub(super) struct Arm<'a> {

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Measurements;
-use crate::algorithms::ExtraKind;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::formula::Formula;
 use crate::plan::{GridPoint, RESULTS, VERSUS};
 use crate::store::{Column, Row};
+use crate::theory::algorithms::ExtraKind;
 
 impl Measurements<'_> {
     /// The column of a cell that a heading stands for.

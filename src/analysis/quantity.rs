@@ -12,9 +12,9 @@ use super::moments::Moments;
 use super::ranges::Level;
 use super::{Estimate, Measurements, quantile};
 use crate::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
-use crate::params::Value;
 use crate::plan::{ExtraNames, GridPoint, VERSUS};
 use crate::store::{Column, Row};
+use crate::theory::params::Value;
 
 /// So many of the values that floats could not give are remembered, since most columns have few distinct values.
 const MOST_REMEMBERED: usize = 1 << 18;

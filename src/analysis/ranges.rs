@@ -3,10 +3,11 @@
 
 use super::Measurements;
 use super::arm::Arm;
-use crate::algorithms::{Cap, class, coreset};
 use crate::formula::{Extent, is_close};
-use crate::math::{LN_RANGE_ODDS, bernstein};
 use crate::store::Column;
+use crate::theory::algorithms::learner::class;
+use crate::theory::algorithms::{Cap, coreset};
+use crate::theory::math::{LN_RANGE_ODDS, bernstein};
 
 /// The chance that `k*` leaves the range that its family declares.
 const K_STAR_CHANCE: f64 = 1e-12;

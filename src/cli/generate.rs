@@ -6,12 +6,12 @@ use super::{Exit, outputs};
 use crate::data::{Format, MAX_ROWS, write_instance};
 use crate::error::{Error, Result};
 use crate::external::Commands;
-use crate::families::Family;
-use crate::params::{Args, Kind};
 use crate::plan::{Registry, single_instance};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::system::console;
+use crate::theory::families::Family;
+use crate::theory::params::{Args, Kind};
 
 /// Write one instance of a family as a point file
 ///

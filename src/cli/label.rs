@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use super::person::Terminal;
 use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::algorithms::certify::Certify;
 use crate::data::{LabelColumns, PointFile};
 use crate::error::{Error, Result};
 use crate::labelling::{self, Journal, Learnt, Method, Model};
-use crate::problem::Label;
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
 use crate::system::{console, shell};
+use crate::theory::algorithms::certify::Certify;
+use crate::theory::problem::Label;
 
 const DEFAULT_DELTA: f64 = 0.01;
 

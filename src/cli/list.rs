@@ -7,10 +7,10 @@ use crate::config::document::Table;
 use crate::error::Result;
 use crate::exact::check::CHECKS;
 use crate::paper::suite;
-use crate::params::{Declaration, Fallback, Kind, Param, Value};
 use crate::plan::Registry;
 use crate::report::text::terminal;
 use crate::system::console;
+use crate::theory::params::{Declaration, Fallback, Kind, Param, Value};
 
 /// List the families, algorithms, experiments and checks, with their parameters
 #[derive(clap::Args)]

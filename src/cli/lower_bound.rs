@@ -14,12 +14,12 @@ use crate::exact::optimum::{Goal, Optimum};
 use crate::exact::sequential::Limit;
 use crate::external::Commands;
 use crate::formula::{Exact, Formula};
-use crate::math::fraction;
 use crate::plan::{Registry, single_instance};
-use crate::problem::Shape;
 use crate::report::text::optimum as text;
 use crate::report::text::trees::Drawing;
 use crate::system::console;
+use crate::theory::math::fraction;
+use crate::theory::problem::Shape;
 
 /// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
 ///

@@ -2,16 +2,16 @@
 
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 
-use crate::algorithms::certify::Certificate;
-use crate::algorithms::elimination::Answered;
 use crate::data::PointFile;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::labelling::{Answer, Method, Person};
-use crate::problem::{Label, Oracle};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
 use crate::system::console;
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Label, Oracle};
 
 pub(super) struct Terminal<'a> {
     file: &'a PointFile,

@@ -11,12 +11,12 @@ use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns, PointFile};
 use crate::error::Result;
 use crate::exact;
-use crate::problem::{Chain, Instance, Plane};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::report::text::terminal;
 use crate::report::typeset::{counted, fraction};
 use crate::system::console;
+use crate::theory::problem::{Chain, Instance, Plane};
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use super::table::{Purpose, Table};
 use super::{LabelColumns, index, order};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::families::correction::Reading;
+use crate::theory::families::correction::Reading;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default)]

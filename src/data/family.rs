@@ -6,10 +6,10 @@ use std::path::Path;
 use crate::data::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::families::{Family, Generator, width_param};
-use crate::math::fraction;
-use crate::params::{Args, Kind, ORDER, Param, Role, SECONDS};
-use crate::problem::Shape;
+use crate::theory::families::{Family, Generator, width_param};
+use crate::theory::math::fraction;
+use crate::theory::params::{Args, Kind, ORDER, Param, Role, SECONDS};
+use crate::theory::problem::Shape;
 
 /// The argument that holds the path of what the generator printed. It is filled in when the files are located.
 pub(crate) const GENERATOR_OUTPUT: &str = "output";

@@ -5,7 +5,7 @@
 
 use super::{LabelColumns, PointFile, Selection, Table};
 use crate::error::Result;
-use crate::families::correction::Reading;
+use crate::theory::families::correction::Reading;
 
 #[derive(Debug)]
 pub(super) struct Former {

@@ -7,7 +7,7 @@ use super::numbers::{normal, position};
 use super::table::{Table, is_missing};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::problem::Label;
+use crate::theory::problem::Label;
 
 const POSITIVE: [&str; 8] = ["1", "+", "yes", "y", "true", "t", "positive", "pos"];
 const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative", "neg"];

@@ -4,7 +4,7 @@ use super::LabelColumns;
 use super::table::{Column, Table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::problem::MAX_N;
+use crate::theory::problem::MAX_N;
 
 /// The character before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

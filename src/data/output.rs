@@ -10,8 +10,8 @@ use super::numbers::is_number;
 use super::{ColumnType, Format, GROUP_ROWS, to_io, write_family, write_parquet};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::problem::{Geometry, Instance, Points};
 use crate::system::files;
+use crate::theory::problem::{Geometry, Instance, Points};
 
 /// A row group ends early once its cells have so many bytes.
 const GROUP_BYTES: usize = 1 << 26;

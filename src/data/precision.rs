@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::table::Table;
 use crate::error::quote::clipped;
-use crate::math::fraction;
+use crate::theory::math::fraction;
 
 /// The digits that any float can be written in. Only a number with more can differ from another and share its float.
 const FLOAT_DIGITS: usize = 17;

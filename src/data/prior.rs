@@ -8,8 +8,8 @@ use super::numbers::{Decimal, is_number};
 use super::table::{Table, key};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::families::correction::Reading;
-use crate::math::fraction;
+use crate::theory::families::correction::Reading;
+use crate::theory::math::fraction;
 
 /// Takes the row out of `records`, if there is one, and returns the weight of each label column.
 ///

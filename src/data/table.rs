@@ -8,8 +8,8 @@ use super::unreadable::Unreadable;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
-use crate::families::correction::{Correction, Reading};
 use crate::system::memory;
+use crate::theory::families::correction::{Correction, Reading};
 
 /// The largest table file. Reading takes about four times its size in memory.
 pub(crate) const MAX_BYTES: u64 = 1 << 31;

@@ -6,7 +6,7 @@ use super::columns::Roles;
 use super::numbers::{Decimal, is_number};
 use super::table::{Table, is_missing, key};
 use crate::error::quote::clipped;
-use crate::families::correction::Reading;
+use crate::theory::families::correction::Reading;
 
 const SUMS: [&str; 14] = [
     "total",

@@ -2,7 +2,7 @@
 //!
 //! The coordinates are not the paper's, but agree with every fact that its text states. `check` tests that.
 
-use crate::problem::{Instance, Points};
+use crate::theory::problem::{Instance, Points};
 
 /// `p1` to `p16`: x, y, and whether the label is 1.
 #[rustfmt::skip]

@@ -1,8 +1,8 @@
 //! An input like that of the paper's Figure 2, whose picture is missing from its source.
 
 use crate::error::Result;
-use crate::families::boxes;
-use crate::problem::Instance;
+use crate::theory::families::boxes;
+use crate::theory::problem::Instance;
 
 /// Three monotone boxes, with a negative midway between two positives.
 pub(crate) fn instance() -> Result<Instance> {

@@ -1,6 +1,6 @@
 //! A small labelled input as bit masks, straight from the definitions.
 
-use crate::problem::Instance;
+use crate::theory::problem::Instance;
 
 /// A set of elements.
 pub(crate) type Set = u128;

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use super::poset::{Poset, Set, members};
 use crate::error::{Error, Result};
-use crate::problem::Instance;
+use crate::theory::problem::Instance;
 
 const MAX_STATES: usize = 200_000;
 
@@ -113,11 +113,11 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::algorithms::trials::score;
     use crate::exact::figure1;
-    use crate::problem::{Shape, on_points};
-    use crate::random::Random;
     use crate::testing::{assert_mean, cases, dominates, labelled_points};
+    use crate::theory::algorithms::trials::score;
+    use crate::theory::problem::{Shape, on_points};
+    use crate::theory::random::Random;
 
     #[test]
     fn figure_1_has_its_known_values_and_the_algorithm_meets_them() {
@@ -127,7 +127,7 @@ mod tests {
             (probes.to_string(), error.to_string()),
             ("291316007/40360320".into(), "3466/819".into())
         );
-        let learner = crate::algorithms::rpe::algorithm()
+        let learner = crate::theory::algorithms::rpe::algorithm()
             .with(&[], &Shape::points(16, 2))
             .unwrap();
         let mut rng = Random::new(0);

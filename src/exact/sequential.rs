@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
-use crate::algorithms::sprt::Test;
+use crate::theory::algorithms::specialised::sprt::Test;
 
 /// The optimum on `w` locations, for an expected ratio of `1 + ε`.
 pub(crate) struct Limit {
@@ -147,7 +147,7 @@ mod tests {
 
     use super::*;
     use crate::exact::optimum::{Goal, Optimum};
-    use crate::families::bernoulli;
+    use crate::theory::families::bernoulli;
 
     #[test]
     fn three_ways_to_the_optimum_agree() {

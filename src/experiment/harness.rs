@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 
 use super::{Experiment, Job, Results};
-use crate::algorithms::{Algorithm, Trial};
 use crate::error::Result;
 use crate::external::Commands;
-use crate::families::Family;
 use crate::plan::{Registry, single_cell};
-use crate::problem::Instance;
 use crate::runner::{self, Event, Observer};
+use crate::theory::algorithms::{Algorithm, Trial};
+use crate::theory::families::Family;
+use crate::theory::problem::Instance;
 
 /// Runs experiments, with the built-in families and algorithms and any that are added.
 ///

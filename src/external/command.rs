@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::program::{Launch, Program};
 use super::protocol::{self, Message};
-use crate::algorithms::{Algorithm, Learner, Outcome, Supplied};
 use crate::error::{Error, Result};
-use crate::params::{Args, Kind, PROGRAM_PARAMS, Param, Role, SECONDS};
-use crate::problem::{Classifier, Geometry, Oracle, Shape};
-use crate::random::Random;
+use crate::theory::algorithms::{Algorithm, Learner, Outcome, Supplied};
+use crate::theory::params::{Args, Kind, PROGRAM_PARAMS, Param, Role, SECONDS};
+use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
+use crate::theory::random::Random;
 
 /// The argument that holds the program's working folder. It is filled in when the files are located.
 pub(super) const FOLDER: &str = "folder";

@@ -9,13 +9,13 @@ use sha2::{Digest as _, Sha256};
 
 use super::watched::{Watched, watching};
 use super::{command, generator};
-use crate::algorithms::Learner;
 use crate::data::text::read_bytes;
 use crate::data::{GENERATOR_OUTPUT, MAX_BYTES, read_input};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::params::{Args, Declaration, Kind, Param, Role, Value};
 use crate::system::files;
+use crate::theory::algorithms::Learner;
+use crate::theory::params::{Args, Declaration, Kind, Param, Role, Value};
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(super) const OF_COMMAND: &str = "command: ";

@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::params::{Args, program_param};
-use crate::problem::{Geometry, Group};
+use crate::theory::params::{Args, program_param};
+use crate::theory::problem::{Geometry, Group};
 
 /// Chains with more elements are sent without coordinates.
 const MOST_POINTS: u64 = 100_000;
@@ -198,8 +198,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::problem::{Chains, Points};
     use crate::testing::{cases, mangled};
+    use crate::theory::problem::{Chains, Points};
 
     #[test]
     fn openings_are_as_documented() {

@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 use super::inputs::digest;
-use crate::algorithms::Learner;
 use crate::data::MAX_BYTES;
 use crate::data::text::read_bytes;
 use crate::error::{Error, Result};
+use crate::theory::algorithms::Learner;
 
 /// The same learner, but a trial fails if one of the files has changed by its end.
 pub(super) fn watching(learner: Learner, files: Vec<Watched>) -> Learner {

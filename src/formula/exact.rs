@@ -6,7 +6,7 @@ use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 
 use super::float::is_close;
 use super::{Binary, Literal, Number, Unary};
-use crate::math::fraction;
+use crate::theory::math::fraction;
 
 /// Fractions larger than this go on as floats.
 const MAX_BITS: u64 = 2048;

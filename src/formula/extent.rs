@@ -5,7 +5,7 @@
 
 use super::interval::{End, Interval};
 use super::{Binary, Literal, Number, Unary};
-use crate::math::{self, WHOLE};
+use crate::theory::math::{self, WHOLE};
 
 /// An interval of floats that contains every value of a formula.
 pub(crate) type Extent = Interval<f64>;

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 
 use super::{Binary, Literal, Number, Unary};
-use crate::math;
+use crate::theory::math;
 
 /// Whether `a` and `b` differ by no more than the rounding of a few operations. Different integers never do.
 pub(crate) fn is_close(a: f64, b: f64) -> bool {

@@ -5,7 +5,7 @@
 
 use super::extent::TOLERANCE;
 use super::{Binary, Computed, Doubt, Exact, Literal, Number, Precise, Unary};
-use crate::math::chance::NEAR_ONE;
+use crate::theory::math::chance::NEAR_ONE;
 
 #[derive(Clone)]
 pub(crate) struct KeyValue {

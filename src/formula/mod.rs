@@ -31,7 +31,7 @@ pub(crate) use literal::Literal;
 pub(crate) use precise::Precise;
 pub(crate) use value::{Computed, Doubt, Given};
 
-use crate::math::fraction;
+use crate::theory::math::fraction;
 
 /// A parsed formula. It is stored as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -12,7 +12,7 @@ use super::extent::STORED_ERROR;
 use super::interval::{End as _, Interval};
 use super::small::Small;
 use super::{Binary, Comparison, Extent, Literal, Number, Unary};
-use crate::math::fraction;
+use crate::theory::math::fraction;
 
 /// To count as an integer, an interval must be narrower by so many bits than the square of the finest fraction behind it.
 const SPARE_BITS: i64 = 64;

@@ -2,7 +2,7 @@
 
 use super::extent::HARMONIC_ERROR;
 use super::{Binary, Literal, Number, Unary};
-use crate::math::WHOLE;
+use crate::theory::math::WHOLE;
 
 /// The relative error that is allowed for one operation. That of `libm` is under a sixteenth of it.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;

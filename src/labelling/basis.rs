@@ -2,9 +2,9 @@
 
 use sha2::{Digest as _, Sha256};
 
-use crate::algorithms::certify::Certificate;
-use crate::algorithms::elimination::Answered;
-use crate::problem::{Classifier, Label, Points};
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Classifier, Label, Points};
 
 #[derive(Clone)]
 pub(super) struct Basis(Sha256);

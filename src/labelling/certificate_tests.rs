@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use super::tests::read;
 use super::*;
-use crate::algorithms::elimination::Answered;
 use crate::data::PointFile;
-use crate::problem::{Instance, Label};
 use crate::testing::SIGMAS;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Instance, Label};
 
 const DELTA: f64 = 0.3;
 

@@ -3,11 +3,11 @@
 use super::Journal;
 use super::basis::Basis;
 use super::entry::StoredCertificate;
-use crate::algorithms::certify::Certificate;
-use crate::algorithms::elimination::Answered;
-use crate::algorithms::refine::Refinement;
 use crate::error::Result;
-use crate::problem::{Classifier, Label, Points, Vote};
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::refine::Refinement;
+use crate::theory::problem::{Classifier, Label, Points, Vote};
 
 /// A classifier with a certificate that is true with probability `1 − delta`.
 #[derive(Clone, Debug, PartialEq)]

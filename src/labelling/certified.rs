@@ -4,11 +4,11 @@ use super::certificates::{self, Certified, Fit, SkipCost};
 use super::run::{Run, rests_on};
 use super::sitting::{Sitting, Stop, labels};
 use super::{Journal, Learnt, Method};
-use crate::algorithms::certify::Certify;
-use crate::algorithms::certify::points::Audited;
-use crate::algorithms::refine::Refinement;
-use crate::problem::Points;
-use crate::random::Random;
+use crate::theory::algorithms::certify::Certify;
+use crate::theory::algorithms::certify::points::Audited;
+use crate::theory::algorithms::refine::Refinement;
+use crate::theory::problem::Points;
+use crate::theory::random::Random;
 
 /// The values of `δ` that people choose. A journal of format 2 has only a hash of its `δ`, so these are tried.
 const USUAL_DELTAS: [f64; 14] = [

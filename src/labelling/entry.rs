@@ -15,8 +15,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use crate::algorithms::certify::Certificate;
-use crate::problem::Classifier;
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::problem::Classifier;
 
 /// The format of a journal until `--eps` writes to it. Earlier releases read it too.
 pub(super) const PLAIN_FORMAT: u64 = 2;

@@ -11,11 +11,11 @@ use super::entry::{
     line,
 };
 use super::record::Records;
-use crate::algorithms::elimination::Answered;
 use crate::data::PointFile;
 use crate::error::{Error, Place, Result};
-use crate::problem::Label;
 use crate::system::files;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::Label;
 
 const MAX_BYTES: u64 = 1 << 31;
 

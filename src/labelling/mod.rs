@@ -18,11 +18,11 @@ pub(crate) use sitting::{Answer, Person};
 
 use self::certificates::Certified;
 use self::sitting::{Sitting, Stop, labels};
-use crate::algorithms::certify::{Certificate, Certify};
-use crate::algorithms::refine::Refinement;
 use crate::error::Result;
-use crate::problem::{Classifier, Points};
-use crate::random::Random;
+use crate::theory::algorithms::certify::{Certificate, Certify};
+use crate::theory::algorithms::refine::Refinement;
+use crate::theory::problem::{Classifier, Points};
+use crate::theory::random::Random;
 
 /// What chooses the questions.
 #[derive(Clone, Copy)]

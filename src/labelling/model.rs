@@ -5,13 +5,13 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{Learnt, Method};
-use crate::algorithms::elimination::Answered;
 use crate::data::pairs::scoring_v1;
 use crate::data::{Feature, PointFile, Table, text};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::problem::{Label, Points};
 use crate::system::files;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Label, Points};
 
 const FORMAT: u64 = 1;
 /// The version of the scores that `pairs` gives to text.

@@ -11,11 +11,11 @@ use super::Journal;
 use super::basis::Basis;
 use super::entry::{Checkpoint, Position};
 use super::sitting::{Sitting, Stop};
-use crate::algorithms::certify::Certify;
-use crate::algorithms::certify::points::{Audited, Rounds};
 use crate::error::Result;
-use crate::problem::Points;
-use crate::random::Random;
+use crate::theory::algorithms::certify::Certify;
+use crate::theory::algorithms::certify::points::{Audited, Rounds};
+use crate::theory::problem::Points;
+use crate::theory::random::Random;
 
 pub(super) struct Run<'p> {
     epoch: u64,

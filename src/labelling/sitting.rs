@@ -1,10 +1,10 @@
 //! An algorithm's questions, answered by the journal as far as it goes, and then by the person.
 
 use super::Journal;
-use crate::algorithms::certify::Certificate;
-use crate::algorithms::elimination::Answered;
 use crate::error::Error;
-use crate::problem::Label;
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::Label;
 
 pub(crate) enum Answer {
     /// `None` is a skip.

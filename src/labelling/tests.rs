@@ -5,10 +5,10 @@ use std::path::Path;
 use proptest::prelude::*;
 
 use super::*;
-use crate::algorithms::elimination::Answered;
 use crate::data::{LabelColumns, PointFile, Selection, Table};
-use crate::problem::{Instance, Label};
 use crate::testing::{cases, mangled};
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Instance, Label};
 
 const POINTS: &str = include_str!("../../tests/formats/labels-1/points.arff");
 const JOURNAL: &str = include_str!("../../tests/formats/labels-1/journal.jsonl");

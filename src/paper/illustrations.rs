@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::error::Result;
 use crate::exact::{figure1, figure2};
-use crate::families::{boxes, padded_boxes, rpe_tight};
-use crate::problem::Instance;
-use crate::random::Random;
 use crate::report::charts::picture::Picture;
+use crate::theory::families::{boxes, padded_boxes, rpe_tight};
+use crate::theory::problem::Instance;
+use crate::theory::random::Random;
 
 /// The SVG of each, by its number.
 pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {

@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use super::Values;
-use crate::algorithms::{Cap, Extra, ExtraKind};
 use crate::error::quote::clipped;
 use crate::external::Inputs;
-use crate::families::correction::Reading;
-use crate::params::{Args, BOUND, Declaration, Fallback, Role, Value};
+use crate::theory::algorithms::{Cap, Extra, ExtraKind};
+use crate::theory::families::correction::Reading;
+use crate::theory::params::{Args, BOUND, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -10,13 +10,13 @@ use super::scope::Scope;
 use super::stopping::Stopping;
 use super::sweep::Sweep;
 use super::{Cell, GridPoint, Prepared, Registry, Values};
-use crate::algorithms::{Algorithm, Supplied};
 use crate::config::document::Node;
 use crate::error::{Error, Result};
 use crate::external::Inputs;
-use crate::families::correction::Reading;
-use crate::families::{Family, Generator};
-use crate::params::{Args, BOUND, Declaration, Param, Role, Value, program_param};
+use crate::theory::algorithms::{Algorithm, Supplied};
+use crate::theory::families::correction::Reading;
+use crate::theory::families::{Family, Generator};
+use crate::theory::params::{Args, BOUND, Declaration, Param, Role, Value, program_param};
 
 const MAX_POINTS: f64 = 200_000.0;
 const MAX_TRIALS: u64 = 1_000_000_000;

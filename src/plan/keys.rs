@@ -8,7 +8,7 @@ use crate::config::document::{Node, Table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::formula::{Computed, Formula, Given, Literal, Operand};
-use crate::params::Value;
+use crate::theory::params::Value;
 
 /// Beyond this, two series would share colour and marker.
 const MAX_SERIES: usize = 42;

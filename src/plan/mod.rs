@@ -40,7 +40,7 @@ pub(crate) use sweep::SETTINGS;
 pub(crate) use versus::VERSUS;
 
 use crate::formula::Formula;
-use crate::params::Value;
+use crate::theory::params::Value;
 
 /// Values by name.
 pub(crate) type Values = BTreeMap<String, Value>;

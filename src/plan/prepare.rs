@@ -6,15 +6,15 @@ use std::sync::Arc;
 use super::Plan;
 use super::cell::Identity;
 use super::scope::Scope;
-use crate::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::exact::optimum;
 use crate::external::{Commands, Inputs};
-use crate::families::correction::{Correction, Reading};
-use crate::families::{Family, Generator};
-use crate::params::{Args, Declaration, Role};
-use crate::problem::{Geometry, Points};
-use crate::random::Random;
+use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
+use crate::theory::families::correction::{Correction, Reading};
+use crate::theory::families::{Family, Generator};
+use crate::theory::params::{Args, Declaration, Role};
+use crate::theory::problem::{Geometry, Points};
+use crate::theory::random::Random;
 
 /// A plan, and what runs it.
 pub(crate) struct Workload {

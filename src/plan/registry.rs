@@ -1,7 +1,6 @@
 //! The families and algorithms that configs can name.
 
 use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
-use crate::algorithms::Algorithm;
 use crate::config::document::{Node, Table};
 use crate::data;
 use crate::error::quote::clipped;
@@ -9,9 +8,11 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::exact::optimum;
 use crate::external;
-use crate::families::Family;
-use crate::params::{Declaration, program_param};
-use crate::{algorithms, families, formula};
+use crate::formula;
+use crate::theory::algorithms::Algorithm;
+use crate::theory::families::Family;
+use crate::theory::params::{Declaration, program_param};
+use crate::theory::{algorithms, families};
 
 /// Names that configs of an earlier release were free to use, each with the algorithm or the key that has taken it since.
 const TAKEN_SINCE: &[(&str, &str)] = &[

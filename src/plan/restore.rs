@@ -6,12 +6,13 @@ use super::cell::Choice;
 use super::grid::check_memory;
 use super::prepare::CellFactory;
 use super::{Cell, Plan, Prepared, Registry, Workload};
-use crate::algorithms::{Cap, PROBES, pair_scan};
 use crate::error::{Error, Result};
 use crate::external::Inputs;
-use crate::families::correction::Reading;
 use crate::formula;
-use crate::params::{Args, Declaration, Fallback, Role};
+use crate::theory::algorithms::specialised::pair_scan;
+use crate::theory::algorithms::{Cap, PROBES};
+use crate::theory::families::correction::Reading;
+use crate::theory::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
     /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.

@@ -9,10 +9,10 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::formula::{Formula, KeyValue, Number as _, Operand};
-use crate::params::{
+use crate::theory::params::{
     Args, Declaration, Fallback, Kind, Param, Value, bound_key, exact_key, placeholder,
 };
-use crate::problem::MAX_N;
+use crate::theory::problem::MAX_N;
 
 /// How many formulas may wait on each other.
 const MAX_CHAIN: usize = 64;

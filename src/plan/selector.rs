@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::aside::is_aside;
 use super::{Cell, GridPoint, RESULTS, Registry, VERSUS};
-use crate::algorithms::Supplied;
 use crate::config::document::{Entry, Item, Node, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::formula::{Computed, Doubt, Formula, Operand};
-use crate::params::Value;
+use crate::theory::algorithms::Supplied;
+use crate::theory::params::Value;
 
 pub(super) struct Selector<'a> {
     pub(super) cells: &'a [Cell],

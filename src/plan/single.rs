@@ -11,9 +11,9 @@ use super::{Plan, Registry, Workload};
 use crate::config::document::{Node, Table};
 use crate::error::Result;
 use crate::external::{Commands, Inputs};
-use crate::families::Generator;
-use crate::params::{Args, Role};
-use crate::random::Random;
+use crate::theory::families::Generator;
+use crate::theory::params::{Args, Role};
+use crate::theory::random::Random;
 
 /// The generator of a family with `KEY=VALUE` arguments, and the randomness of its trial 0 under `seed`.
 pub(crate) fn single_instance(

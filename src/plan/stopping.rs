@@ -4,7 +4,7 @@ use super::scope::Scope;
 use super::sweep::{STOPPING, Sweep};
 use super::{Cell, Plan};
 use crate::error::Result;
-use crate::params::{OPEN_UNIT, Param};
+use crate::theory::params::{OPEN_UNIT, Param};
 
 /// What a grid point asks of its cell.
 #[derive(Clone, Copy)]

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::{Registry, is_name, template};
-use crate::algorithms::Algorithm;
 use crate::config::document::{Entry, Node, Origin, Table};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
-use crate::families::Family;
 use crate::formula::Formula;
-use crate::params::{Declaration, Kind, draw_name, program_param};
+use crate::theory::algorithms::Algorithm;
+use crate::theory::families::Family;
+use crate::theory::params::{Declaration, Kind, draw_name, program_param};
 
 /// The keys at the top of a config that bear on every sweep.
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];

@@ -5,7 +5,7 @@ use super::scope::Scope;
 use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
 use crate::external::{self, Inputs};
-use crate::params::{Args, Declaration, Kind, Value};
+use crate::theory::params::{Args, Declaration, Kind, Value};
 
 #[derive(Debug, PartialEq)]
 enum Piece<'a> {

@@ -497,7 +497,7 @@ fn optimal_pays_its_least_cost_and_meets_its_goal() {
         let Prepared {
             generator, learner, ..
         } = &*workload.prepared[0];
-        let mut rng = crate::random::Random::new(0);
+        let mut rng = crate::theory::random::Random::new(0);
         let trials: Vec<_> = (0..20_000)
             .map(|_| {
                 learner

@@ -13,7 +13,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::external::{Commands, Inputs};
-use crate::params::placeholder;
+use crate::theory::params::placeholder;
 
 const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];
 

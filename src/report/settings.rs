@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::digits::{self, ALL_DIGITS, USUAL_DIGITS};
 use super::typeset::{self, superscript};
-use crate::params::Value;
 use crate::plan::{GridPoint, Plan};
+use crate::theory::params::Value;
 
 /// A value of at most this many digits was probably typed, and is shown in full. A longer one, such as 1/6, is rounded.
 const TYPED_DIGITS: usize = 9;

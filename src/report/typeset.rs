@@ -5,8 +5,8 @@ use num_traits::{One as _, ToPrimitive as _};
 
 use super::digits::{self, USUAL_DIGITS};
 use crate::formula::Formula;
-use crate::math::fraction::of_decimal;
 use crate::plan::{OF_ALGORITHM, VERSUS};
+use crate::theory::math::fraction::of_decimal;
 
 /// Numbers of these sizes are written without an exponent, and with all digits before the point.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e10;

@@ -2,13 +2,13 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::algorithms::Trial;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
-use crate::problem::{Classifier, Instance, Oracle, Step};
-use crate::random::Random;
 use crate::store::{Row, Trials};
+use crate::theory::algorithms::Trial;
+use crate::theory::problem::{Classifier, Instance, Oracle, Step};
+use crate::theory::random::Random;
 
 const MAX_EXTRAS: usize = 100;
 

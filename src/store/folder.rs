@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::external::Inputs;
 use crate::plan::{Cell, DIGITS, Figure, Plan, Registry, Workload, is_file_name};
-use crate::problem::MAX_N;
 use crate::system::files;
+use crate::theory::problem::MAX_N;
 
 /// The latest version of a manifest's format. One is written in the earliest that can hold its plan.
 const FORMAT: u32 = 2;

@@ -2,8 +2,8 @@
 
 use super::tests::{judged, trials_of, verdict};
 use super::*;
-use crate::algorithms::Cap;
 use crate::plan::tests::plan;
+use crate::theory::algorithms::Cap;
 
 /// `probes` is 1100 in every trial.
 const PASSIVE: &str =

@@ -363,4 +363,4 @@ mod extremes;
 #[cfg(test)]
 mod standing;
 #[cfg(test)]
-pub(super) mod tests;
+pub(crate) mod tests;

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 
 use super::tests::trials_of;
 use super::*;
-use crate::algorithms::sprt::Test;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
 use crate::store::Trials;
+use crate::theory::algorithms::specialised::sprt::Test;
 
 /// A sweep of two cells, and formulas with their exact means.
 type Case = (String, Vec<(&'static str, String)>);

@@ -199,7 +199,7 @@ fn the_cell_nearest_to_failing_is_named() {
 fn a_slope_is_that_of_the_true_means() {
     // RPE's cost on one box is no straight line, but its least-squares slope is known exactly.
     let sweep = "family = 'boxes'; algorithm = 'rpe'; w = 1; n = [1, 100, 1e4]; trials = 4000";
-    let cost = |n: f64| (2.0 * (crate::math::harmonic(n + 1.0) - 1.0)).ln();
+    let cost = |n: f64| (2.0 * (crate::theory::math::harmonic(n + 1.0) - 1.0)).ln();
     let truth = (cost(1e4) - cost(1.0)) / 1e4f64.ln();
     let (lo, hi) = judged(
         sweep,

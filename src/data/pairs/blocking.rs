@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::measure::Compared;
 use super::tokens::{Unit, Vectors};
-use crate::order::least;
+use crate::theory::order::least;
 
 /// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the
 /// tables, and only tokens that say little are ever passed over.

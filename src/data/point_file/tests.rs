@@ -247,13 +247,13 @@ fn flags_settle_what_a_file_cannot() {
 
 #[test]
 fn what_is_written_reads_back_exactly() {
-    let generator = crate::families::uniform::family()
+    let generator = crate::theory::families::uniform::family()
         .with(&[("n", 50.0), ("d", 3.0), ("noise", 0.2)])
         .unwrap();
-    let mut rng = crate::random::Random::new(0);
+    let mut rng = crate::theory::random::Random::new(0);
     for instance in [
         generator.draw(&mut rng).unwrap(),
-        crate::problem::any_chains(&mut rng),
+        crate::theory::problem::any_chains(&mut rng),
     ] {
         let mut bytes = Vec::new();
         write_family(std::slice::from_ref(&instance), &mut bytes).unwrap();

@@ -7,7 +7,7 @@ use super::small::posets;
 use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::poset::{Poset, Set, members};
-use crate::problem::{ChainLabels, Chains, Instance, Label};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Label};
 
 pub(super) fn lemma_23(subject: &Subject, audit: &mut Audit) -> Result<String> {
     // μ and φ are in hundredths, so that the event is decided in integers.

@@ -5,10 +5,10 @@
 
 use super::binomial_pmf;
 use super::{Audit, Subject};
-use crate::algorithms::sprt::Test;
 use crate::error::Result;
 use crate::exact::sequential::{least_penalised_cost, paper_m};
-use crate::random::Random;
+use crate::theory::algorithms::specialised::sprt::Test;
+use crate::theory::random::Random;
 
 const EPSILONS: [f64; 8] = [0.1, 0.09, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005];
 const WIDTHS: [u64; 3] = [1, 8, 1000];

@@ -2,15 +2,15 @@
 
 use super::small::posets;
 use super::{Audit, Subject};
-use crate::algorithms::certify::audit::{Level, Sample};
-use crate::algorithms::certify::chains::sample::OnChains;
-use crate::algorithms::certify::chains::track::{Mark, Track};
-use crate::algorithms::certify::points::levels;
-use crate::algorithms::certify::points::sample::{OnPoints, Status};
 use crate::error::Result;
 use crate::exact::poset::{Poset, Set, members};
-use crate::problem::{Chains, Geometry, Instance, Label, Points};
-use crate::random::Random;
+use crate::theory::algorithms::certify::audit::{Level, Sample};
+use crate::theory::algorithms::certify::chains::sample::OnChains;
+use crate::theory::algorithms::certify::chains::track::{Mark, Track};
+use crate::theory::algorithms::certify::points::levels;
+use crate::theory::algorithms::certify::points::sample::{OnPoints, Status};
+use crate::theory::problem::{Chains, Geometry, Instance, Label, Points};
+use crate::theory::random::Random;
 
 /// `c`, `δ`, and the elements that were probed before.
 const SETTINGS: [(f64, f64, Set); 2] = [(0.7, 0.35, 0), (1.0, 0.45, 1)];
@@ -194,9 +194,9 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::algorithms::certify::scores::Scores;
-    use crate::problem::{any_chains, on_points};
     use crate::testing::{cases, labelled_points};
+    use crate::theory::algorithms::certify::scores::Scores;
+    use crate::theory::problem::{any_chains, on_points};
 
     /// For each class that has a classifier: the bound on its sum, and the largest sum by brute force.
     fn class_bounds(

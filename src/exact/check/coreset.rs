@@ -7,10 +7,10 @@
 use std::ops::Range;
 
 use super::{Audit, Subject};
-use crate::algorithms::coreset::{Coreset, Level};
 use crate::error::Result;
-use crate::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
-use crate::random::Random;
+use crate::theory::algorithms::coreset::{Coreset, Level};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
+use crate::theory::random::Random;
 
 const RUNS: usize = 4000;
 const SIZE: u64 = 1 << 30;

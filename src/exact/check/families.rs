@@ -6,9 +6,9 @@ use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::poset::{Poset, set_of};
 use crate::exact::rpe::States;
-use crate::families::Generator;
-use crate::problem::Instance;
-use crate::random::Random;
+use crate::theory::families::Generator;
+use crate::theory::problem::Instance;
+use crate::theory::random::Random;
 
 const DRAWS: usize = 200;
 

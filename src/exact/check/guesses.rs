@@ -6,8 +6,8 @@ use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::optimum::{Goal, Tree, fraction, solve};
 use crate::exact::poset::Poset;
-use crate::math;
-use crate::problem::{Instance, Label, Listed};
+use crate::theory::math;
+use crate::theory::problem::{Instance, Label, Listed};
 
 /// `w'` and `n'/w'`, for at most 16 inputs.
 const SIZES: [(u64, u64); 7] = [(1, 1), (1, 2), (1, 4), (1, 6), (2, 1), (2, 2), (2, 3)];

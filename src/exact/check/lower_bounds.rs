@@ -7,8 +7,8 @@ use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::optimum::{Goal, Solution, fraction, solve};
 use crate::exact::poset::Poset;
-use crate::math;
-use crate::problem::{ChainLabels, Chains, Instance, Listed};
+use crate::theory::math;
+use crate::theory::problem::{ChainLabels, Chains, Instance, Listed};
 
 /// Half of the inputs are all positive, and the others have one negative. An estimate of the error of "all positive" must
 /// say which, and short of finding the negative, "none" is the best guess. An optimal classifier of `n` incomparable

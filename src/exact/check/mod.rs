@@ -14,11 +14,11 @@ mod union;
 
 use super::poset::Poset;
 use super::rpe::Elimination;
-use crate::algorithms::certify::audit::{Sample, excess, least_error};
 use crate::error::Result;
-use crate::families::Family;
-use crate::problem::{Classifier, Geometry, Instance, Oracle};
-use crate::random::Random;
+use crate::theory::algorithms::certify::audit::{Sample, excess, least_error};
+use crate::theory::families::Family;
+use crate::theory::problem::{Classifier, Geometry, Instance, Oracle};
+use crate::theory::random::Random;
 
 /// One statement, and how it is tested.
 pub(crate) struct Check {
@@ -120,10 +120,10 @@ pub(crate) struct Subject {
 
 impl Default for Subject {
     fn default() -> Self {
-        let families = crate::families::built_in();
+        let families = crate::theory::families::built_in();
         Self {
             families,
-            rpe: crate::algorithms::rpe::rpe,
+            rpe: crate::theory::algorithms::rpe::rpe,
             eliminated: Poset::eliminated,
             is_falsified: false,
             audit: |sample, delta| {

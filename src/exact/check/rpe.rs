@@ -9,9 +9,9 @@ use super::{Audit, Subject};
 use crate::error::Result;
 use crate::exact::poset::{Poset, Set, members, set_of};
 use crate::exact::rpe::States;
-use crate::math;
-use crate::problem::{Instance, Label, Oracle};
-use crate::random::Random;
+use crate::theory::math;
+use crate::theory::problem::{Instance, Label, Oracle};
+use crate::theory::random::Random;
 
 fn harmonic(m: u32) -> BigRational {
     (1..=m).map(|i| BigRational::new(1.into(), i.into())).sum()

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use crate::exact::poset::Poset;
-use crate::problem::{Instance, Label, Points};
-use crate::random::Random;
+use crate::theory::problem::{Instance, Label, Points};
+use crate::theory::random::Random;
 
 const MOST_POINTS: usize = 5;
 const RANDOM_MULTISETS: usize = 1000;

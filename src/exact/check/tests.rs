@@ -1,9 +1,9 @@
 //! The checks can fail. That they pass is tested through the command line.
 
 use super::*;
-use crate::families::{Generator, boxes};
-use crate::params::Args;
-use crate::problem::Label;
+use crate::theory::families::{Generator, boxes};
+use crate::theory::params::Args;
+use crate::theory::problem::Label;
 
 fn counterexample(name: &str, subject: &Subject) -> Counterexample {
     CHECKS

@@ -3,10 +3,10 @@
 use statrs::distribution::{Binomial, Discrete as _};
 
 use super::{Audit, Subject};
-use crate::algorithms::coreset::Coreset;
 use crate::error::Result;
-use crate::problem::{Instance, Label, Oracle, Points, Vote};
-use crate::random::Random;
+use crate::theory::algorithms::coreset::Coreset;
+use crate::theory::problem::{Instance, Label, Oracle, Points, Vote};
+use crate::theory::random::Random;
 
 const RUNS: usize = 8;
 /// The elements at each place of the grid. Its two chains are then three times as long as a sample.

@@ -4,12 +4,12 @@ use num_traits::ToPrimitive as _;
 
 use super::counts::{self, Move};
 use super::{Goal, Optimum, Solution, Tree};
-use crate::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::{Error, Result};
-use crate::math::fraction;
-use crate::params::{Args, Param};
-use crate::problem::{Chain, Classifier, Geometry, Oracle, Shape};
-use crate::random::Random;
+use crate::theory::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
+use crate::theory::math::fraction;
+use crate::theory::params::{Args, Param};
+use crate::theory::problem::{Chain, Classifier, Geometry, Oracle, Shape};
+use crate::theory::random::Random;
 
 const LEAST_COST: &str = "least_cost";
 

@@ -2,7 +2,7 @@
 
 use super::set::Inputs;
 use super::weights::{Distinct, Weights};
-use crate::problem::{Instance, Label};
+use crate::theory::problem::{Instance, Label};
 
 pub(super) struct Family<'a, const W: usize> {
     pub(super) inputs: &'a [Instance],

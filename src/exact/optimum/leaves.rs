@@ -7,8 +7,8 @@ use super::family::Family;
 use super::set::Inputs;
 use super::{Goal, fraction, too_large};
 use crate::error::Result;
-use crate::order::Locations;
-use crate::problem::{Classifier, Instance, Vote};
+use crate::theory::order::Locations;
+use crate::theory::problem::{Classifier, Instance, Vote};
 
 /// Steps of the search for classifiers, each on one input.
 const MAX_STEPS: u64 = 100_000_000;

@@ -24,7 +24,7 @@ pub(crate) use self::route::Optimum;
 use self::search::Search;
 use self::weights::Distinct;
 use crate::error::{Error, Result};
-use crate::problem::{Classifier, Listed};
+use crate::theory::problem::{Classifier, Listed};
 
 /// The name of the optimum as an algorithm.
 pub(crate) const ALGORITHM: &str = "optimal";

@@ -5,7 +5,7 @@ use num_traits::{One as _, ToPrimitive as _};
 
 use super::{Goal, Solution, check_size, counts, fraction, solve};
 use crate::error::{Error, Result};
-use crate::problem::{Lazy, Listed, Prior, Shape};
+use crate::theory::problem::{Lazy, Listed, Prior, Shape};
 
 /// An optimal algorithm, and its cost.
 #[derive(Debug)]

@@ -4,11 +4,11 @@ use num_traits::ToPrimitive as _;
 use proptest::prelude::*;
 
 use super::*;
-use crate::algorithms::trials::trials;
-use crate::algorithms::{bisect, pair_scan};
-use crate::families::{self, anomaly_pairs, boxes, padded_boxes};
-use crate::problem::{Instance, Label, on_points};
 use crate::testing::{assert_mean, cases, labelled_points, up_sets};
+use crate::theory::algorithms::specialised::{bisect, pair_scan};
+use crate::theory::algorithms::trials::trials;
+use crate::theory::families::{self, anomaly_pairs, boxes, padded_boxes};
+use crate::theory::problem::{Instance, Label, on_points};
 
 fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> Listed {
     Listed::equally_likely(family.with(numbers).unwrap().inputs().unwrap())

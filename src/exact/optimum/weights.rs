@@ -8,8 +8,8 @@ use num_traits::Zero as _;
 use super::set::Inputs;
 use super::{MAX_INPUTS, fraction};
 use crate::error::Result;
-use crate::math::fraction::in_proportion;
-use crate::problem::{Instance, Label, Listed};
+use crate::theory::math::fraction::in_proportion;
+use crate::theory::problem::{Instance, Label, Listed};
 
 /// A family without the inputs that never occur, and with equal ones merged.
 pub(super) struct Distinct {

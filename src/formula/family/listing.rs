@@ -9,7 +9,7 @@ use num_traits::{One as _, Zero as _};
 use super::range::Survey;
 use super::rate::Rate;
 use crate::error::{Error, Result};
-use crate::problem::{ChainLabels, Chains, Instance, Label, Lazy, Listed, Prior};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Lazy, Listed, Prior};
 
 /// Products of longer fractions take seconds, and are far too fine for the search by sets.
 const MAX_RATE_BITS: u64 = 400;

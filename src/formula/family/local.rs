@@ -3,8 +3,8 @@
 //! Labels are drawn with the rate as plain floats give it, so that a seed gives the same instance in every release. Where
 //! that float is too coarse, as 1 is for `1 - 1e-17`, a second stream then flips just enough labels to make the law exact.
 
-use crate::math::chance::Chance;
-use crate::random::Random;
+use crate::theory::math::chance::Chance;
+use crate::theory::random::Random;
 
 /// A float is enough for a rate if the χ² divergence of a whole instance's labels is under this, so that 10⁸ trials could
 /// hardly tell the two apart.

@@ -15,11 +15,11 @@ use std::sync::Arc;
 use self::range::Survey;
 use self::rate::Rate;
 use crate::error::Result;
-use crate::families::correction::{Correction, Reading};
-use crate::families::{Family, Generator};
-use crate::params::{Args, DRAW, Kind, Param, draw_name};
-use crate::problem::{ChainLabels, Chains, Instance, Shape};
-use crate::random::Random;
+use crate::theory::families::correction::{Correction, Reading};
+use crate::theory::families::{Family, Generator};
+use crate::theory::params::{Args, DRAW, Kind, Param, draw_name};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
+use crate::theory::random::Random;
 
 pub(crate) const NAME: &str = "formula";
 

@@ -15,8 +15,8 @@ use std::ops::RangeInclusive;
 use super::local::Local;
 use super::rate::Rate;
 use crate::error::Result;
-use crate::math::{LN_RANGE_ODDS, bernstein};
-use crate::random::Random;
+use crate::theory::math::{LN_RANGE_ODDS, bernstein};
+use crate::theory::random::Random;
 
 /// Rates that are worked out before the first trial.
 pub(super) const MOST_RATES: f64 = 2e6;

@@ -11,9 +11,9 @@ use crate::formula::small::Small;
 use crate::formula::{
     Binary, Computed, Doubt, Extent, Formula, Given, Literal, Number as _, Operand, Precise,
 };
-use crate::math::chance::{Chance, NEAR_ONE, TINY};
-use crate::params::{Args, Value, bound_key, draw_name, exact_key};
-use crate::random::Random;
+use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
+use crate::theory::params::{Args, Value, bound_key, draw_name, exact_key};
+use crate::theory::random::Random;
 
 /// The names that the family gives a value itself, beside the draws.
 pub(super) const OWN: [&str; 2] = ["j", "n"];

@@ -1,15 +1,15 @@
 use std::sync::Arc;
 
-use crate::algorithms::trials::score;
-use crate::algorithms::{Algorithm, PROBES};
 use crate::error::Result;
 use crate::exact::optimum::{Goal, Optimum, fraction};
-use crate::families::{Generator, anomaly_pairs, bernoulli, boxes};
-use crate::math::harmonic;
 use crate::plan::{Registry, single_instance};
-use crate::problem::{Instance, Label};
-use crate::random::Random;
 use crate::testing::{assert_mean, assert_same_law};
+use crate::theory::algorithms::trials::score;
+use crate::theory::algorithms::{Algorithm, PROBES};
+use crate::theory::families::{Generator, anomaly_pairs, bernoulli, boxes};
+use crate::theory::math::harmonic;
+use crate::theory::problem::{Instance, Label};
+use crate::theory::random::Random;
 
 const BOXES: &str = "draw.i=locations+1 rate=j>=i";
 const ANOMALY_PAIRS: &str = "draw.a=locations rate=(mod(j,2)==0)!=(j==a)";
@@ -152,7 +152,7 @@ fn algorithms_have_one_law_by_count_and_on_points() {
         .draw(&mut Random::new(3))
         .unwrap();
     let points = instance.materialised().unwrap();
-    let shape = crate::problem::Shape::points(36, 2);
+    let shape = crate::theory::problem::Shape::points(36, 2);
     for name in ["rpe", "coreset"] {
         let learner = Algorithm::built_in(name)
             .unwrap()
@@ -185,7 +185,7 @@ fn every_algorithm_that_takes_it_stays_within_its_cap() {
         "locations=300",
     ] {
         let generator = generator(NOISY_BOXES, &format!("w=2 gamma=0.8 {keys}"));
-        for algorithm in crate::algorithms::built_in() {
+        for algorithm in crate::theory::algorithms::built_in() {
             let Some(learner) = algorithm
                 .with(&numbers, &generator.shape)
                 .ok()

@@ -11,10 +11,10 @@ use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;
 use crate::formula::Formula;
-use crate::params::Value;
 use crate::plan::{Color, Plan};
 use crate::report::settings::texts_by_value;
 use crate::report::typeset::{self, counted};
+use crate::theory::params::Value;
 
 /// The length to which a text is clipped on an axis. Numbers are never clipped.
 const MOST_CHARACTERS: usize = 16;

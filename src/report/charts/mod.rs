@@ -2,10 +2,10 @@
 
 mod axis;
 mod canvas;
-pub(super) mod figure;
+pub(crate) mod figure;
 mod frame;
 mod heat_map;
-pub(super) mod hidden_keys;
+pub(crate) mod hidden_keys;
 pub(crate) mod image;
 mod layout;
 mod legend;
@@ -13,4 +13,4 @@ pub(crate) mod picture;
 mod scatter;
 mod style;
 mod surroundings;
-pub(super) mod symbols;
+pub(crate) mod symbols;

@@ -9,7 +9,7 @@ use super::layout::{Layout, Panels};
 use super::legend::{Legend, Sample};
 use super::style::Style;
 use crate::error::{Error, Result};
-use crate::problem::{Classifier, Instance, Points};
+use crate::theory::problem::{Classifier, Instance, Points};
 
 /// Chains are laid out as points, and solved as such.
 const MOST_MATERIALISED: u64 = 2_000_000;

@@ -11,8 +11,8 @@ use polars::prelude::{
 use crate::analysis::Measurements;
 use crate::data::to_io;
 use crate::error::Result;
-use crate::params::Value;
 use crate::system::files;
+use crate::theory::params::Value;
 
 /// Columns of equal length.
 #[derive(Default)]

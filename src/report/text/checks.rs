@@ -111,7 +111,7 @@ pub(crate) fn tally(lines: &[Line]) -> String {
 mod tests {
     use super::*;
     use crate::exact::check::{CHECKS, Counterexample};
-    use crate::problem::on_points;
+    use crate::theory::problem::on_points;
 
     #[test]
     fn a_failure_prints_its_counterexample_as_a_point_file() {

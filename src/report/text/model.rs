@@ -1,8 +1,8 @@
 //! What is said of a model: its certificate, and how it does on true labels.
 
-use crate::algorithms::certify::Certificate;
-use crate::problem::Label;
 use crate::report::typeset::counted;
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::problem::Label;
 
 /// The decimals of a ratio or a share, unless it is very near a whole number.
 const DECIMALS: i32 = 3;

@@ -8,8 +8,8 @@ use super::terminal::table;
 use super::trees::Drawing;
 use crate::exact::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
 use crate::exact::sequential::Limit;
-use crate::problem::Geometry;
 use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
+use crate::theory::problem::Geometry;
 
 pub(crate) fn text(
     geometry: &Geometry,

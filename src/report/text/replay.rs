@@ -6,11 +6,11 @@ use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use crate::plan::{Cell, ExtraNames, Plan, RESULTS};
-use crate::problem::{Geometry, Step};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
 use crate::runner::Replayed;
 use crate::store::Trials;
+use crate::theory::problem::{Geometry, Step};
 
 /// The classifier's elements that the text lists.
 const MOST_ELEMENTS: usize = 30;

@@ -4,10 +4,10 @@ use unicode_width::UnicodeWidthStr as _;
 
 use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT, clipped_apart, one_line};
-use crate::params::Value;
 use crate::plan::{Cell, OF_INSTANCE, Plan};
 use crate::report::tables::setting_names;
 use crate::report::typeset::{counted, numbers};
+use crate::theory::params::Value;
 
 /// The rows of a summary that are shown.
 const MOST_ROWS: usize = 20;

@@ -13,9 +13,9 @@ use std::collections::BTreeSet;
 use self::states::{Beliefs, LEAST_WEIGHT, mixed};
 pub(crate) use self::states::{Seen, States};
 use crate::error::{Error, Result};
-use crate::math::chance::Chance;
-use crate::problem::Lazy;
 use crate::system::memory;
+use crate::theory::math::chance::Chance;
+use crate::theory::problem::Lazy;
 
 /// States, times one more than the locations.
 const MAX_TABLE: f64 = 1.5e7;

@@ -1,6 +1,6 @@
 //! What can be known of one chain, as counts, and what each such state says of the labels that are still hidden.
 
-use crate::math::chance::{Chance, TINY};
+use crate::theory::math::chance::{Chance, TINY};
 
 /// No row of rates that is still possible counts as less likely than this, beside the likeliest.
 pub(super) const LEAST_WEIGHT: f64 = 1e-150;

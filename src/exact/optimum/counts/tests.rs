@@ -3,10 +3,10 @@ use num_traits::ToPrimitive as _;
 use proptest::prelude::*;
 
 use super::*;
-use crate::algorithms::sprt::Test;
 use crate::exact::optimum::{self, Goal, fraction};
-use crate::problem::{ChainLabels, Chains, Instance, Label, Listed};
 use crate::testing::cases;
+use crate::theory::algorithms::specialised::sprt::Test;
+use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Listed};
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
     let locations = rows[0].len() as u64;

@@ -1,0 +1,258 @@
+//! The sequential probability ratio test at each location: the cheapest way to an expected ratio of `1 + ε`
+//! on Bernoulli locations, by Wald and Wolfowitz. It promises nothing elsewhere.
+//!
+//! It probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader is wrong with
+//! probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`.
+
+use crate::error::{Error, Result};
+use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
+use crate::theory::families::bernoulli::gamma_param;
+use crate::theory::params::{Args, POSITIVE, Param};
+use crate::theory::problem::{Chain, Classifier, Geometry, Oracle, Shape};
+use crate::theory::random::Random;
+
+pub(crate) fn algorithm() -> Algorithm {
+    Algorithm::new(
+        "sprt",
+        "a sequential test at each location; optimal on bernoulli",
+        build,
+    )
+    .param(Param::real("eps", POSITIVE, "the expected ratio is 1 + ε"))
+    .param(gamma_param())
+}
+
+/// A coin between the leads `b` and `b + 1`, which errs with exactly the probability asked for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Test {
+    gamma: f64,
+    pub(crate) b: u64,
+    /// The probability of going on to `b + 1`.
+    pub(crate) longer: f64,
+}
+
+impl Test {
+    /// The test whose expected ratio is `1 + ε`: a wrong location costs `2γ/(1 − γ)` times its optimum extra.
+    pub(crate) fn for_ratio(eps: f64, gamma: f64) -> Self {
+        Self::erring(eps * (1.0 - gamma) / (2.0 * gamma), gamma)
+    }
+
+    /// The cheapest test that errs with probability at most `p`.
+    pub(crate) fn erring(p: f64, gamma: f64) -> Self {
+        let mut test = Self {
+            gamma,
+            b: 0,
+            longer: 0.0,
+        };
+        if p < 0.5 {
+            test.b = (libm::log(1.0 / p - 1.0) / test.ln_r()).min(1e18) as u64;
+            let at_b = test.error_at(test.b);
+            let beyond = test.error_at(test.b + 1);
+            test.longer = if at_b > beyond {
+                ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0)
+            } else {
+                0.0
+            };
+        }
+        test
+    }
+
+    fn ln_r(self) -> f64 {
+        2.0 * libm::atanh(self.gamma)
+    }
+
+    fn error_at(self, b: u64) -> f64 {
+        1.0 / (1.0 + libm::exp(b as f64 * self.ln_r()))
+    }
+
+    fn cost_at(self, b: u64) -> f64 {
+        b as f64 / self.gamma * (1.0 - 2.0 * self.error_at(b))
+    }
+
+    /// The expected probes at a location that does not run out.
+    pub(crate) fn expected_cost(self) -> f64 {
+        (1.0 - self.longer) * self.cost_at(self.b) + self.longer * self.cost_at(self.b + 1)
+    }
+
+    /// The probes that it pays at the margin for a unit less of error.
+    #[cfg(feature = "harness")]
+    pub(crate) fn price(self) -> f64 {
+        (self.cost_at(self.b + 1) - self.cost_at(self.b))
+            / (self.error_at(self.b) - self.error_at(self.b + 1))
+    }
+
+    /// A cost that it exceeds with a probability of at most `chance`.
+    ///
+    /// Labels in a fixed order can keep it from ever stopping. With independent ones of bias `γ`, the lead is a
+    /// random walk; let `T` be the time that it takes to reach `±b`. For a fair walk, `cos(φ·lead)/cos(φ)^time` is a
+    /// martingale, so `E[cos(φ)^−T] ≤ 1/cos(bφ)`, which is 2 for `φ = π/3b`. The bias multiplies the chance of `T = t`
+    /// by `(1 − γ²)^(t/2)·cosh(b·atanh γ)`. So `E[z^T] ≤ 2·cosh(b·atanh γ)` for `1/z = √(1 − γ²)·cos φ`. The locations
+    /// are independent, and Markov's inequality on `z^cost` gives the cap.
+    fn cap(self, shape: &Shape, chance: f64) -> Cap {
+        let b = (self.b + u64::from(self.longer > 0.0)) as f64;
+        if b == 0.0 {
+            return Cap::exactly(0);
+        }
+        let n = shape.n as f64;
+        let Some(chains) = shape.as_chains() else {
+            return Cap::between(0.0, n);
+        };
+        let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
+        if b == 1.0 {
+            return Cap::between(least, chains.w() as f64);
+        }
+        let most = shape.bias.map_or(n, |gamma| {
+            let sine = libm::sin(std::f64::consts::FRAC_PI_3 / b);
+            let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sine * sine));
+            let ln_mean = libm::log(2.0 * libm::cosh(b * libm::atanh(gamma)));
+            ((chains.w() as f64 * ln_mean - libm::log(chance)) / ln_z).ceil()
+        });
+        Cap::likely(least, most, n)
+    }
+
+    /// Whether the location is positive. If it runs out, its majority decides.
+    fn decide(self, location: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<bool> {
+        let b = self.b + u64::from(rng.chance(self.longer));
+        if b == 0 {
+            return Ok(rng.chance(0.5));
+        }
+        let mut lead = 0i64;
+        for rank in 0..location.len() {
+            lead += i64::from(oracle.probe(location.element(rank))?.sign());
+            if lead.unsigned_abs() == b {
+                break;
+            }
+        }
+        Ok(lead > 0)
+    }
+}
+
+fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    let all_tied = match &shape.geometry {
+        Some(Geometry::Chains(chains)) => chains.groups().all(|chain| chain.locations() == 1),
+        Some(points) => points.chains().all(|chain| chain.is_tied()),
+        None => false,
+    };
+    if !all_tied {
+        let error = Error::input(
+            "sprt needs incomparable locations, but this family has chains that are not tied",
+        );
+        return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
+    }
+    let test = Test::for_ratio(args.real("eps")?, args.real("gamma")?);
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        let mut positive = Vec::new();
+        for location in geometry.chains() {
+            positive.extend(
+                test.decide(location, oracle, rng)?
+                    .then(|| location.element(0)),
+            );
+        }
+        Ok(Classifier::above(positive).into())
+    });
+    let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
+    Ok(learner
+        .probing(probes)
+        .capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_mean;
+    use crate::theory::algorithms::trials::{assert_same_on_points, score, trials};
+    use crate::theory::families::{bernoulli, boxes};
+
+    fn on_bernoulli(
+        m: f64,
+        eps: f64,
+        gamma: f64,
+    ) -> impl FnMut() -> crate::theory::algorithms::trials::Score {
+        trials(
+            bernoulli::family(),
+            algorithm(),
+            &[("n", m), ("w", 1.0), ("eps", eps), ("gamma", gamma)],
+        )
+    }
+
+    #[test]
+    fn costs_the_optimum_for_a_ratio_of_one_plus_eps() {
+        for (eps, cost, count) in [
+            (0.1, 2.1384, 200_000),
+            (0.05, 7.6952, 100_000),
+            (0.02, 42.441, 40_000),
+            (0.01, 162.48, 20_000),
+            (0.005, 635.64, 10_000),
+        ] {
+            assert!((Test::for_ratio(eps, 9.0 * eps).expected_cost() / cost - 1.0).abs() < 3e-5);
+            let mut trial = on_bernoulli(1e13, eps, 9.0 * eps);
+            let scores: Vec<_> = (0..count).map(|_| trial()).collect();
+            let mut all = scores.iter().cycle();
+            assert_mean(cost, count, || all.next().unwrap().probes as f64);
+            assert_mean(1.0 + eps, count, || all.next().unwrap().ratio());
+        }
+    }
+
+    #[test]
+    fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
+        // The family's bias decides, which need not be the one that the test is made for.
+        for bias in [0.01, 0.18] {
+            let generator = bernoulli::family()
+                .with(&[("n", 1e12), ("w", 1.0), ("gamma", bias)])
+                .unwrap();
+            let learner = algorithm()
+                .with(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape)
+                .unwrap();
+            let most = Test::for_ratio(0.02, 0.18).cap(&generator.shape, 0.2).most;
+            let mut rng = Random::new(0);
+            let mut cost =
+                || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
+            let costs: Vec<f64> = (0..20_000).map(|_| cost()).collect();
+            let share_above =
+                |cost: f64| costs.iter().filter(|&&paid| paid > cost).count() as f64 / 20_000.0;
+            assert!(share_above(most) <= 0.2, "{most} is too low");
+            assert!(
+                share_above(most / 4.0) > 0.2,
+                "a quarter of {most} would do"
+            );
+        }
+    }
+
+    #[test]
+    fn a_coin_is_enough_for_a_loose_ratio() {
+        let mut trial = on_bernoulli(1e12, 0.5, 0.2);
+        assert_mean(1.25, 20_000, || {
+            let score = trial();
+            assert_eq!(score.probes, 0);
+            score.ratio()
+        });
+    }
+
+    #[test]
+    fn a_location_that_runs_out_gets_its_majority() {
+        let mut trial = on_bernoulli(9.0, 0.001, 0.009);
+        assert!(
+            (0..200)
+                .map(|_| trial())
+                .all(|score| score.probes == 9 && score.error == score.k_star)
+        );
+    }
+
+    #[test]
+    fn takes_tied_points_and_refuses_other_chains() {
+        assert_same_on_points(
+            bernoulli::family(),
+            algorithm(),
+            &[("n", 90.0), ("w", 3.0), ("eps", 0.05), ("gamma", 0.3)],
+            5000,
+        );
+        let shape = boxes::family()
+            .with(&[("n", 4.0), ("w", 2.0)])
+            .unwrap()
+            .shape;
+        assert!(
+            algorithm()
+                .with(&[("eps", 0.1), ("gamma", 0.5)], &shape)
+                .is_err()
+        );
+    }
+}

@@ -1,0 +1,190 @@
+//! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with probability at
+//! least 2/3 if `k* ≥ ξn`.
+
+use super::rpe::{self, rpe, typical_probes};
+use super::{Algorithm, Cap, Learner, Outcome, PROBES};
+use crate::error::Result;
+use crate::theory::params::{Args, OPEN_UNIT, Param};
+use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Shape};
+use crate::theory::random::Random;
+
+pub(crate) fn rpe_tester() -> Algorithm {
+    tester(
+        "rpe-tester",
+        "RPE, then 2/ξ samples; rejects if h_RPE errs on one (Section 2.3)",
+        |args, shape| {
+            let samples = ceil(2.0 / args.real("xi")?);
+            let learner = Learner::new(move |geometry, oracle, rng| {
+                let h_rpe = rpe(geometry, oracle, rng)?;
+                Ok(verdict(
+                    h_rpe,
+                    &draw(samples, geometry, oracle, rng)?,
+                    geometry,
+                ))
+            });
+            // Each sample adds at most one probe to RPE's.
+            let Cap {
+                least,
+                most,
+                surely,
+                ..
+            } = rpe::cap(shape, Cap::chance(shape.n));
+            let cap = Cap::likely(least, most + samples as f64, surely + samples as f64);
+            Ok(learner
+                .probing(typical_probes(shape) + samples as f64)
+                .capping(PROBES, cap))
+        },
+    )
+}
+
+pub(crate) fn sample_tester() -> Algorithm {
+    tester(
+        "sample-tester",
+        "2√(n/ξ) samples; rejects if two of them violate monotonicity",
+        |args, shape| {
+            let samples = ceil(2.0 * (shape.n as f64 / args.real("xi")?).sqrt());
+            let learner = Learner::new(move |geometry, oracle, rng| {
+                // A sample has a violating pair exactly if its best fit errs on it.
+                let s = draw(samples, geometry, oracle, rng)?;
+                Ok(verdict(geometry.best_fit(s.iter().copied())?, &s, geometry))
+            });
+            // The samples may all fall on one element, or on as many.
+            Ok(learner
+                .probing(samples as f64)
+                .capping(PROBES, Cap::between(1.0, samples as f64)))
+        },
+    )
+}
+
+fn tester(
+    name: &'static str,
+    about: &'static str,
+    build: fn(&Args, &Shape) -> Result<Learner>,
+) -> Algorithm {
+    let xi = Param::real("xi", OPEN_UNIT, "an input is far from monotone if k* ≥ ξn");
+    Algorithm::new(name, about, build)
+        .param(xi)
+        .flag("rejected")
+}
+
+/// Rounds up, but not what is whole except for the rounding of ξ.
+fn ceil(x: f64) -> u64 {
+    (x * (1.0 - 1e-14)).ceil() as u64
+}
+
+/// Probes a uniform sample with replacement.
+fn draw(
+    count: u64,
+    geometry: &Geometry,
+    oracle: &mut Oracle,
+    rng: &mut Random,
+) -> Result<Vec<(u64, Label)>> {
+    rng.sorted_sample(geometry.n(), count)
+        .into_iter()
+        .map(|element| Ok((element, oracle.probe(element)?)))
+        .collect()
+}
+
+fn verdict(h: Classifier, s: &[(u64, Label)], geometry: &Geometry) -> Outcome {
+    let rejected = s.iter().any({
+        let predict = geometry.predictor(&h);
+        move |&(element, label)| predict(element) != label
+    });
+    Outcome::from(h).extra("rejected", f64::from(u8::from(rejected)))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{assert_mean, cases, dominates, labelled_points};
+    use crate::theory::families::bernoulli;
+    use crate::theory::problem::{Instance, any_chains, on_points};
+
+    /// Whether it rejects, and the elements that it asked for.
+    fn test(
+        tester: Algorithm,
+        xi: f64,
+        instance: &Instance,
+        rng: &mut Random,
+    ) -> (bool, Vec<usize>) {
+        let geometry = instance.geometry();
+        let learner = tester
+            .with(&[("xi", xi)], &Shape::points(geometry.n(), 2))
+            .unwrap();
+        let mut inner = Oracle::new(instance);
+        let mut asked = Vec::new();
+        let mut oracle = Oracle::from_fn(geometry, |element| {
+            asked.push(element as usize);
+            inner.probe(element)
+        });
+        let rejected = learner.run(geometry, &mut oracle, rng).unwrap().extras[0].1 == 1.0;
+        drop(oracle);
+        (rejected, asked)
+    }
+
+    #[test]
+    fn the_samples_are_as_many_as_stated() {
+        let generator = bernoulli::family()
+            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.5)])
+            .unwrap();
+        let instance = generator.draw(&mut Random::new(0)).unwrap();
+        for (xi, samples) in [(0.1, 20), (0.3, 7), (2.0 / 49.0, 49), (0.00016, 12_500)] {
+            assert_eq!(
+                test(rpe_tester(), xi, &instance, &mut Random::new(1))
+                    .1
+                    .len(),
+                1 + samples
+            );
+        }
+        let learner = sample_tester()
+            .with(&[("xi", 0.01)], &Shape::points(10_000, 2))
+            .unwrap();
+        assert_eq!(learner.probes, 2000.0);
+    }
+
+    #[test]
+    fn rpe_tester_rejects_one_location_at_the_exact_rate() {
+        let generator = bernoulli::family()
+            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.6)])
+            .unwrap();
+        let mut rng = Random::new(0);
+        // It accepts if its 1 + 4 probes agree.
+        assert_mean(1.0 - 0.8f64.powi(5) - 0.2f64.powi(5), 40_000, || {
+            f64::from(u8::from(
+                test(
+                    rpe_tester(),
+                    0.5,
+                    &generator.draw(&mut rng).unwrap(),
+                    &mut rng,
+                )
+                .0,
+            ))
+        });
+    }
+
+    proptest! {
+        #![proptest_config(cases(500))]
+
+        #[test]
+        fn they_reject_only_on_a_violating_pair((points, labels) in labelled_points(14), seed: u64) {
+            let instance = on_points(&points, &labels);
+            let violates = |asked: &[usize]| {
+                asked.iter().any(|&p| asked.iter().any(|&q| !labels[p] && labels[q] && dominates(&points[p], &points[q])))
+            };
+            let (rejected, asked) = test(sample_tester(), 0.9, &instance, &mut Random::new(seed));
+            prop_assert_eq!(rejected, violates(&asked));
+            let (rejected, asked) = test(rpe_tester(), 0.5, &instance, &mut Random::new(seed));
+            prop_assert!(!rejected || violates(&asked));
+        }
+
+        #[test]
+        fn chains_and_their_points_get_one_verdict(which: u64, seed: u64) {
+            let instance = any_chains(&mut Random::new(which));
+            let [chains, points] = [instance.clone(), instance.materialised().unwrap()]
+                .map(|instance| test(sample_tester(), 0.9, &instance, &mut Random::new(seed)));
+            prop_assert_eq!(chains, points);
+        }
+    }
+}

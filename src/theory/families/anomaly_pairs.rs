@@ -1,0 +1,65 @@
+//! Anomaly pairs (Theorem 10): finding an optimal classifier means finding one flipped label.
+//!
+//! One chain labelled `+, −, +, −, …`, with one uniformly chosen element flipped. `k* = n/2 − 1`.
+
+use super::{Family, Generator};
+use crate::error::{Error, Result};
+use crate::theory::params::{Args, Param};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
+
+pub(crate) fn family() -> Family {
+    Family::new(
+        "anomaly-pairs",
+        "one alternating chain with one label flipped; k* = n/2 − 1 (Theorem 10)",
+        build,
+    )
+    .param(Param::count(
+        "n",
+        4..,
+        "the number of elements; it must be even",
+    ))
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let n = args.count("n")?;
+    if n % 2 == 1 {
+        let help = format!("anomaly-pairs is made of pairs; try n = {}", n + 1);
+        return Err(Error::input(format!("n = {n} is odd"))
+            .about("n")
+            .help(help));
+    }
+    let chains = Chains::distinct(1, n)?;
+    Ok(Generator::finite(
+        Shape::chains(&chains).k_star(n / 2 - 1..=n / 2 - 1),
+        vec![(1, n)],
+        move |anomaly| {
+            Instance::on_chains(
+                chains.clone(),
+                anomaly.map(ChainLabels::alternating).collect(),
+            )
+        },
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_uniform;
+    use crate::theory::random::Random;
+
+    #[test]
+    fn one_uniform_element_breaks_the_pattern() {
+        let generator = family().with(&[("n", 8.0)]).unwrap();
+        let mut rng = Random::new(0);
+        assert_uniform(8, 10_000, || {
+            let instance = generator.draw(&mut rng).unwrap();
+            let flipped: Vec<_> = instance
+                .labels()
+                .enumerate()
+                .filter(|(i, label)| label.is_positive() == (i % 2 == 1))
+                .collect();
+            assert_eq!(flipped.len(), 1);
+            flipped
+        });
+    }
+}

@@ -1,0 +1,78 @@
+//! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact.
+//!
+//! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an original
+//! point costs more than `ck`. One more chain, of `k` positives below `k` negatives, makes `k* = k`.
+
+use super::{Family, Generator};
+use crate::error::Result;
+use crate::theory::params::{Args, Param};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Shape};
+
+pub(crate) fn family() -> Family {
+    Family::new(
+        "padded-boxes",
+        "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)",
+        build,
+    )
+    .param(Param::count(
+        "boxes",
+        1..,
+        "the number of boxes, the paper's w'",
+    ))
+    .param(Param::count(
+        "per_box",
+        1..,
+        "the original points in a box, the paper's n'/w'",
+    ))
+    .param(Param::count("k", 1.., "the optimal error"))
+    .param(Param::count("c", 1.., "the approximation ratio to defeat"))
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    let boxes = args.count("boxes")?;
+    let per_box = args.count("per_box")?;
+    let k = args.count("k")?;
+    let c = args.count("c")?;
+    let block = (2 * c).saturating_mul(k).saturating_add(1);
+    let chains = Chains::new([
+        (boxes, per_box.saturating_mul(block), false),
+        (1, 2 * k, false),
+    ])
+    .map_err(|error| {
+        error
+            .about("per_box")
+            .help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four")
+    })?;
+    Ok(Generator::finite(
+        Shape::chains(&chains).k_star(k..=k),
+        vec![(boxes, per_box + 1)],
+        move |negatives| {
+            let padded = negatives.map(|i| ChainLabels::threshold(i * block));
+            let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
+            Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
+        },
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_uniform;
+    use crate::theory::random::Random;
+
+    #[test]
+    fn has_the_size_and_the_inputs_of_theorem_13() {
+        let generator = family()
+            .with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)])
+            .unwrap();
+        assert_eq!(generator.shape.n, 4 + 2 * 3 + 2 * 2 * 3 * 4);
+        let mut rng = Random::new(0);
+        assert_uniform(9, 10_000, || {
+            generator
+                .draw(&mut rng)
+                .unwrap()
+                .labels()
+                .collect::<Vec<_>>()
+        });
+    }
+}

@@ -1,0 +1,168 @@
+//! All that an algorithm may know for free: where the elements are.
+
+pub(crate) mod chain;
+pub(crate) mod chains;
+pub(crate) mod points;
+
+use self::chain::Layout;
+use super::{Chain, Chains, Classifier, Label, Points, Vote};
+use crate::error::{Error, Result};
+
+/// The positions of an input's elements, which are numbered `0..n`.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Geometry {
+    /// Mutually incomparable chains of any length.
+    Chains(Chains),
+    /// Explicit coordinates.
+    Points(Points),
+}
+
+impl Geometry {
+    /// The number of elements.
+    pub fn n(&self) -> u64 {
+        match self {
+            Self::Chains(chains) => chains.n(),
+            Self::Points(points) => points.n(),
+        }
+    }
+
+    /// The dominance width. For points, the first call computes a chain decomposition.
+    pub fn w(&self) -> u64 {
+        match self {
+            Self::Chains(chains) => chains.w(),
+            Self::Points(points) => points.decomposition().chains.len() as u64,
+        }
+    }
+
+    /// A decomposition into `w` chains. Tied elements share a chain.
+    pub fn chains(&self) -> impl Iterator<Item = Chain<'_>> {
+        let (implicit, listed) = match self {
+            Self::Chains(chains) => (Some(chains), None),
+            Self::Points(points) => (None, Some(points)),
+        };
+        let listed = listed.into_iter().flat_map(|points| {
+            let locations = points.locations();
+            points
+                .decomposition()
+                .chains
+                .iter()
+                .map(move |elements| Layout::Listed {
+                    elements,
+                    locations,
+                })
+        });
+        implicit
+            .into_iter()
+            .flat_map(Chains::spans)
+            .map(Layout::Implicit)
+            .chain(listed)
+            .map(Chain)
+    }
+
+    /// The classifier with the fewest errors on some labelled elements; of several, the least positive.
+    ///
+    /// An element that is given twice counts twice.
+    ///
+    /// # Errors
+    /// If an element does not exist.
+    ///
+    /// # Example
+    /// ```
+    /// use monoprobe::Label::{Negative, Positive};
+    /// use monoprobe::{Geometry, Points};
+    ///
+    /// let line = Geometry::from(Points::new(1, vec![0.0, 1.0, 2.0, 3.0, 4.0])?);
+    /// let fit = line.best_fit([(0, Positive), (1, Negative), (2, Negative), (3, Positive)])?;
+    /// assert_eq!(line.predictions(&fit)?, [Negative, Negative, Negative, Positive, Positive]);
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
+    pub fn best_fit(&self, sample: impl IntoIterator<Item = (u64, Label)>) -> Result<Classifier> {
+        let mut votes: Vec<Vote> = sample
+            .into_iter()
+            .map(|(element, label)| Vote::unit(element, label))
+            .collect();
+        votes.iter().try_for_each(|vote| self.check(vote.element))?;
+        Ok(self.weighted_fit(&mut votes))
+    }
+
+    /// The least classifier of least weighted error. May reorder the votes.
+    pub(crate) fn weighted_fit(&self, votes: &mut [Vote]) -> Classifier {
+        match self {
+            Self::Chains(chains) => {
+                votes.sort_unstable_by_key(|vote| vote.element);
+                chains.best_fit(votes)
+            }
+            Self::Points(points) => points.best_fit(votes),
+        }
+    }
+
+    /// What `classifier` says of each element. Takes `O(n)` memory.
+    ///
+    /// # Errors
+    /// If the classifier names an element that does not exist.
+    pub fn predictions(&self, classifier: &Classifier) -> Result<Vec<Label>> {
+        self.check_classifier(classifier)?;
+        let chains = match self {
+            Self::Chains(chains) => chains,
+            Self::Points(points) => return Ok(points.predictions(classifier)),
+        };
+        let mut predictions = vec![Label::Positive; self.n() as usize];
+        for (span, threshold) in chains.spans().zip(chains.thresholds(classifier)) {
+            predictions[span.start as usize..][..threshold as usize].fill(Label::Negative);
+        }
+        Ok(predictions)
+    }
+
+    /// A valid classifier as a function of an element. On chains it takes no memory.
+    pub(crate) fn predictor<'a>(
+        &'a self,
+        classifier: &'a Classifier,
+    ) -> Box<dyn Fn(u64) -> Label + 'a> {
+        match self {
+            Self::Chains(chains) => Box::new(move |element| chains.predict(classifier, element)),
+            Self::Points(_) => {
+                let predictions = self
+                    .predictions(classifier)
+                    .expect("the classifier is valid");
+                Box::new(move |element| predictions[element as usize])
+            }
+        }
+    }
+
+    pub(super) fn check(&self, element: u64) -> Result<()> {
+        if element < self.n() {
+            Ok(())
+        } else {
+            Err(self.no_such(element))
+        }
+    }
+
+    pub(super) fn check_classifier(&self, classifier: &Classifier) -> Result<()> {
+        classifier
+            .elements()
+            .last()
+            .map_or(Ok(()), |&highest| self.check(highest))
+    }
+
+    #[cold]
+    pub(super) fn no_such(&self, element: u64) -> Error {
+        Error::run(format!(
+            "there is no element {element}: they are numbered from 0 to {}",
+            self.n() - 1
+        ))
+    }
+}
+
+impl From<Chains> for Geometry {
+    fn from(chains: Chains) -> Self {
+        Self::Chains(chains)
+    }
+}
+
+impl From<Points> for Geometry {
+    fn from(points: Points) -> Self {
+        Self::Points(points)
+    }
+}

@@ -1,0 +1,214 @@
+//! The geometry of explicit coordinates.
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::error::{Error, Result};
+use crate::theory::order::{self, Decomposition, Locations, Remaining, Side, Tree};
+use crate::theory::problem::{Classifier, Label, Vote};
+
+/// A multiset of points in `R^d`, numbered from 0 in the order given.
+///
+/// Indexes are built when first needed and shared by all clones, which are cheap.
+#[derive(Clone, Debug)]
+pub struct Points(Arc<Indexed>);
+
+#[derive(Debug)]
+struct Indexed {
+    d: usize,
+    coordinates: Vec<f64>,
+    locations: OnceLock<Locations>,
+    tree: OnceLock<Tree>,
+    decomposition: OnceLock<Decomposition>,
+}
+
+impl Points {
+    /// The most points: ranks are 32-bit.
+    pub(crate) const MAX_LEN: u64 = 2_000_000_000;
+
+    /// Points from their coordinates, row after row. `-0.0` equals `0.0`, and infinities order as usual.
+    ///
+    /// # Errors
+    /// If there is no point, a row is incomplete, a coordinate is NaN, or there are more than 2·10⁹ points.
+    pub fn new(d: usize, coordinates: Vec<f64>) -> Result<Self> {
+        if d == 0 || coordinates.is_empty() || !coordinates.len().is_multiple_of(d) {
+            return Err(Error::input(format!(
+                "{} coordinates do not make points in {d} dimensions",
+                coordinates.len()
+            )));
+        }
+        if (coordinates.len() / d) as u64 > Self::MAX_LEN {
+            return Err(Error::input(format!(
+                "there are more than {} points",
+                Self::MAX_LEN
+            )));
+        }
+        if let Some(i) = coordinates.iter().position(|x| x.is_nan()) {
+            return Err(Error::input(format!(
+                "coordinate {} of point {} is NaN, which has no order",
+                i % d,
+                i / d
+            )));
+        }
+        let (locations, tree, decomposition) = Default::default();
+        Ok(Self(Arc::new(Indexed {
+            d,
+            coordinates,
+            locations,
+            tree,
+            decomposition,
+        })))
+    }
+
+    /// The number of points, tied ones included.
+    pub fn n(&self) -> u64 {
+        (self.0.coordinates.len() / self.0.d) as u64
+    }
+
+    /// The number of dimensions.
+    pub fn d(&self) -> usize {
+        self.0.d
+    }
+
+    /// The coordinates of an element.
+    ///
+    /// # Panics
+    /// If there is no such element.
+    pub fn point(&self, element: u64) -> &[f64] {
+        &self.0.coordinates[element as usize * self.0.d..][..self.0.d]
+    }
+
+    /// A largest set of mutually incomparable elements, ascending. Its size is the width.
+    pub fn antichain(&self) -> Vec<u64> {
+        self.decomposition()
+            .antichain
+            .iter()
+            .map(|&element| element.into())
+            .collect()
+    }
+
+    pub(crate) fn locations(&self) -> &Locations {
+        self.0
+            .locations
+            .get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
+    }
+
+    #[inline]
+    pub(crate) fn ranks(&self, element: u64) -> &[i32] {
+        let locations = self.locations();
+        locations.ranks(locations.of(element as u32))
+    }
+
+    /// A tree whose items are the elements.
+    pub(crate) fn tree(&self) -> &Tree {
+        self.0.tree.get_or_init(|| {
+            Tree::new(self.0.d, 0..self.n() as u32, |element| {
+                self.ranks(element.into())
+            })
+        })
+    }
+
+    /// The slot of each element in the [`tree`](Self::tree).
+    pub(crate) fn slots(&self) -> Vec<u32> {
+        let mut slots = vec![0; self.n() as usize];
+        (0..)
+            .zip(self.tree().items())
+            .for_each(|(slot, &element)| slots[element as usize] = slot);
+        slots
+    }
+
+    /// What a valid classifier says of each element.
+    pub(crate) fn predictions(&self, classifier: &Classifier) -> Vec<Label> {
+        let mut predictions = vec![Label::Negative; self.n() as usize];
+        let mut negatives = Remaining::new(self.tree());
+        for &z in classifier.elements() {
+            negatives.drain(Side::Above, self.ranks(z), |slot| {
+                predictions[self.tree().items()[slot] as usize] = Label::Positive
+            });
+        }
+        predictions
+    }
+
+    pub(super) fn decomposition(&self) -> &Decomposition {
+        self.0
+            .decomposition
+            .get_or_init(|| order::decompose(self.locations()))
+    }
+
+    /// The slots of [`tree`](Self::tree) that `classifier` calls negative.
+    pub(crate) fn negatives(&self, classifier: &Classifier) -> Remaining<'_> {
+        let mut negatives = Remaining::new(self.tree());
+        classifier
+            .elements()
+            .iter()
+            .for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
+        negatives
+    }
+
+    /// The classifier that is positive on and above the chosen elements, by its minimal ones.
+    pub(crate) fn minimal(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
+        let locations = self.locations();
+        let slots = self
+            .tree()
+            .items()
+            .iter()
+            .enumerate()
+            .filter(|&(_, &element)| is_chosen(element.into()));
+        let chosen = slots
+            .map(|(slot, &element)| (locations.of(element), slot))
+            .collect();
+        self.classifier(&order::minimal(locations, self.tree(), chosen))
+    }
+
+    /// The same classifier, by its minimal elements.
+    #[cfg(feature = "harness")]
+    pub(crate) fn reduced(&self, classifier: &Classifier) -> Classifier {
+        self.minimal(|element| classifier.elements().binary_search(&element).is_ok())
+    }
+
+    /// The classifier that is positive from these locations up.
+    pub(crate) fn classifier(&self, locations: &[u32]) -> Classifier {
+        Classifier::above(
+            locations
+                .iter()
+                .map(|&location| self.locations().members(location)[0].into()),
+        )
+    }
+
+    /// The least best fit. Chains of a decomposition constrain each other, so this is one cut over all votes.
+    pub(crate) fn best_fit(&self, votes: &[Vote]) -> Classifier {
+        let locations = self.locations();
+        let mut gains = vec![0; locations.len()];
+        votes
+            .iter()
+            .for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
+        self.classifier(&order::best_fit(locations, &gains))
+    }
+}
+
+/// How points are stored: without their indexes.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Plain<'a> {
+    d: usize,
+    coordinates: Cow<'a, [f64]>,
+}
+
+impl Serialize for Points {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Plain {
+            d: self.0.d,
+            coordinates: Cow::Borrowed(&self.0.coordinates),
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Points {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Plain { d, coordinates } = Plain::deserialize(deserializer)?;
+        Self::new(d, coordinates.into_owned()).map_err(de::Error::custom)
+    }
+}
