@@ -29,14 +29,14 @@
 #[cfg(feature = "harness")]
 mod analysis;
 #[cfg(feature = "harness")]
+mod bounds;
+#[cfg(feature = "harness")]
 mod cli;
 #[cfg(feature = "harness")]
 mod config;
 #[cfg(feature = "harness")]
 mod data;
 mod error;
-#[cfg(feature = "harness")]
-mod exact;
 #[cfg(feature = "harness")]
 mod experiment;
 #[cfg(feature = "harness")]

@@ -6,9 +6,9 @@ use super::Exit;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::exact::check::{CHECKS, Subject};
-use crate::report::text::checks;
-use crate::report::text::checks::Line;
+use crate::paper::checks::text;
+use crate::paper::checks::text::Line;
+use crate::paper::checks::{CHECKS, Subject};
 use crate::system::console;
 
 /// Test the paper's statements exactly, on small inputs
@@ -33,7 +33,7 @@ impl Check {
         if self.json {
             console::say_json(&lines)
         } else {
-            console::say(checks::text(&lines))
+            console::say(text::text(&lines))
         }?;
         Ok(exit_of(&lines))
     }

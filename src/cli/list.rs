@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Exit;
 use crate::config::document::Table;
 use crate::error::Result;
-use crate::exact::check::CHECKS;
+use crate::paper::checks::CHECKS;
 use crate::paper::suite;
 use crate::plan::Registry;
 use crate::report::text::terminal;

@@ -7,11 +7,11 @@ use num_traits::{One as _, Signed as _};
 
 use super::Exit;
 use super::reading::Reading;
+use crate::bounds::optimum::{Goal, Optimum};
+use crate::bounds::sequential::Limit;
 use crate::config::document::Table;
 use crate::data::LabelColumns;
 use crate::error::{Error, Result};
-use crate::exact::optimum::{Goal, Optimum};
-use crate::exact::sequential::Limit;
 use crate::external::Commands;
 use crate::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};

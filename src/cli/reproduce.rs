@@ -8,10 +8,10 @@ use super::options::{Judging, Planning, Running};
 use crate::config::Config;
 use crate::error::Result;
 use crate::experiment::{Harness, Job};
+use crate::paper::checks::text;
 use crate::paper::index::Index;
 use crate::paper::suite;
 use crate::report::Report;
-use crate::report::text::checks;
 use crate::store::Folder;
 use crate::system::{console, files};
 
@@ -89,7 +89,7 @@ impl Reproduce {
             Vec::new()
         };
         if exit_of(&lines) != Exit::Done {
-            console::say(checks::text(&lines))?;
+            console::say(text::text(&lines))?;
         }
         files::remove_abandoned(&root);
         files::remove_abandoned(&root.join("paper"));

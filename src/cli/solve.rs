@@ -10,7 +10,7 @@ use super::reading::Reading;
 use super::{Exit, outputs};
 use crate::data::{Feature, LabelColumns, PointFile};
 use crate::error::Result;
-use crate::exact;
+use crate::paper::exact_rpe;
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::report::text::terminal;
@@ -155,7 +155,7 @@ impl Solve {
         let instance = &file.instances[0];
         let expectations = self
             .rpe
-            .then(|| exact::rpe::expectations(instance))
+            .then(|| exact_rpe::expectations(instance))
             .transpose()?;
         let linear = self.linear.then(|| Linear::of(instance)).transpose()?;
         let axis =

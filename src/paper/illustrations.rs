@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::Result;
-use crate::exact::{figure1, figure2};
+use crate::paper::{figure1, figure2};
 use crate::report::charts::picture::Picture;
 use crate::theory::families::{boxes, padded_boxes, rpe_tight};
 use crate::theory::problem::Instance;

@@ -11,12 +11,12 @@ use super::outline::{CHAPTERS, Chapter, Measure, ONLY_CITED, TABLE_1, TITLE};
 use super::prose::{Evidence, PROSE};
 use crate::error::{Error, Result};
 use crate::formula::Formula;
+use crate::paper::checks::text;
+use crate::paper::checks::text::Line;
 use crate::report::charts::image;
 use crate::report::tables::columns::Columns;
 use crate::report::tables::latex;
 use crate::report::tables::sheet::Sheet;
-use crate::report::text::checks;
-use crate::report::text::checks::Line;
 use crate::report::text::verdicts::Tally;
 use crate::report::typeset::{counted, in_full};
 use crate::report::{Report, digits, pages, typeset};
@@ -85,7 +85,7 @@ impl Index {
         if checks.is_empty() {
             claims
         } else {
-            format!("{claims}; {}", checks::tally(checks))
+            format!("{claims}; {}", text::tally(checks))
         }
     }
 

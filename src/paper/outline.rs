@@ -148,7 +148,7 @@ pub(super) const TABLE_1: &[Bound] = &[
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::check::CHECKS;
+    use crate::paper::checks::CHECKS;
     use crate::paper::suite;
 
     #[test]

@@ -51,7 +51,7 @@ pub(super) const PROSE: &[(&str, &str, Evidence)] = &[
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::check::CHECKS;
+    use crate::paper::checks::CHECKS;
     use crate::paper::suite;
 
     #[test]

@@ -1,12 +1,12 @@
 //! The families and algorithms that configs can name.
 
 use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
+use crate::bounds::optimum;
 use crate::config::document::{Node, Table};
 use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::exact::optimum;
 use crate::external;
 use crate::formula;
 use crate::theory::algorithms::Algorithm;

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
+use crate::bounds::optimum::{Goal, Optimum, fraction};
 use crate::error::Result;
-use crate::exact::optimum::{Goal, Optimum, fraction};
 use crate::plan::{Registry, single_instance};
 use crate::testing::{assert_mean, assert_same_law};
 use crate::theory::algorithms::trials::score;

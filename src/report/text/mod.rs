@@ -1,6 +1,5 @@
 //! What the terminal shows.
 
-pub(crate) mod checks;
 pub(crate) mod forecast;
 pub(crate) mod model;
 pub(crate) mod optimum;

@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 
 use super::terminal::table;
 use super::trees::Drawing;
-use crate::exact::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
-use crate::exact::sequential::Limit;
+use crate::bounds::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
+use crate::bounds::sequential::Limit;
 use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
 use crate::theory::problem::Geometry;
 

@@ -1,7 +1,7 @@
 //! Optimal algorithms in words: decision trees, and rules by counts.
 
-use crate::exact::optimum::Tree;
-use crate::exact::optimum::counts::{Move, Policy, Seen, States};
+use crate::bounds::optimum::Tree;
+use crate::bounds::optimum::counts::{Move, Policy, Seen, States};
 
 /// More are printed only on request.
 const MOST_LINES: usize = 60;

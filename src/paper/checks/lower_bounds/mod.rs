@@ -1,12 +1,15 @@
 //! Sections 1.5, 4 and 5: the lower bounds, against the optimum over all algorithms.
 
+pub(crate) mod bernoulli;
+pub(crate) mod guesses;
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
 use super::{Audit, Subject};
+use crate::bounds::optimum::{Goal, Solution, fraction, solve};
 use crate::error::Result;
-use crate::exact::optimum::{Goal, Solution, fraction, solve};
-use crate::exact::poset::Poset;
+use crate::paper::poset::Poset;
 use crate::theory::math;
 use crate::theory::problem::{ChainLabels, Chains, Instance, Listed};
 

@@ -6,7 +6,7 @@ use crate::theory::problem::Instance;
 pub(crate) type Set = u128;
 
 /// The members of a set, ascending.
-pub(super) fn members(mut set: Set) -> impl Iterator<Item = usize> {
+pub(crate) fn members(mut set: Set) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);
@@ -21,14 +21,14 @@ pub(super) fn set_of(members: impl IntoIterator<Item = usize>) -> Set {
 #[derive(Clone, Debug)]
 pub(crate) struct Poset {
     /// For each `z`, the elements `p ⪰ z` and the elements `p ⪯ z`.
-    pub(super) above: Vec<Set>,
-    pub(super) below: Vec<Set>,
-    pub(super) positive: Set,
+    pub(crate) above: Vec<Set>,
+    pub(crate) below: Vec<Set>,
+    pub(crate) positive: Set,
 }
 
 impl Poset {
     /// Needs at most [`Set::BITS`] elements.
-    pub(super) fn new(instance: &Instance) -> Self {
+    pub(crate) fn new(instance: &Instance) -> Self {
         let instance = instance
             .materialised()
             .expect("a small instance fits in the plane");
@@ -58,20 +58,20 @@ impl Poset {
         }
     }
 
-    pub(super) fn n(&self) -> usize {
+    pub(crate) fn n(&self) -> usize {
         self.above.len()
     }
 
-    pub(super) fn all(&self) -> Set {
+    pub(crate) fn all(&self) -> Set {
         set_of(0..self.n())
     }
 
-    pub(super) fn is_positive(&self, z: usize) -> bool {
+    pub(crate) fn is_positive(&self, z: usize) -> bool {
         self.positive >> z & 1 == 1
     }
 
     /// The elements with the label that `z` has.
-    pub(super) fn like(&self, z: usize) -> Set {
+    pub(crate) fn like(&self, z: usize) -> Set {
         if self.is_positive(z) {
             self.positive
         } else {
@@ -106,7 +106,7 @@ impl Poset {
     }
 
     /// Every monotone classifier, as its positive set.
-    pub(super) fn classifiers(&self) -> Vec<Set> {
+    pub(crate) fn classifiers(&self) -> Vec<Set> {
         let mut found = std::collections::BTreeSet::from([0]);
         for above in &self.above {
             found.extend(found.clone().into_iter().map(|set| set | above));
@@ -114,7 +114,7 @@ impl Poset {
         found.into_iter().collect()
     }
 
-    pub(super) fn error(&self, h: Set) -> u32 {
+    pub(crate) fn error(&self, h: Set) -> u32 {
         (h ^ self.positive).count_ones()
     }
 

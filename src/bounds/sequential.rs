@@ -121,7 +121,7 @@ pub(crate) fn least_cost_exactly(
 /// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. It assumes nothing of
 /// their form: the lead of one label is all that the past says of `μ`, and value iteration from 0 stays below
 /// the optimum.
-pub(super) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
+pub(crate) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
     let wrong = |lead: usize| 1.0 / (1.0 + libm::pow((1.0 + gamma) / (1.0 - gamma), lead as f64));
     // Beyond this lead, stopping costs less than one more probe.
     let top = (0..).find(|&lead| price * wrong(lead) < 1.0).unwrap_or(0) + 1;
@@ -146,7 +146,7 @@ mod tests {
     use num_traits::ToPrimitive as _;
 
     use super::*;
-    use crate::exact::optimum::{Goal, Optimum};
+    use crate::bounds::optimum::{Goal, Optimum};
     use crate::theory::families::bernoulli;
 
     #[test]

@@ -2,10 +2,10 @@
 
 use num_traits::ToPrimitive as _;
 
-use super::{Audit, Subject};
+use crate::bounds::optimum::{Goal, Tree, fraction, solve};
 use crate::error::Result;
-use crate::exact::optimum::{Goal, Tree, fraction, solve};
-use crate::exact::poset::Poset;
+use crate::paper::checks::{Audit, Subject};
+use crate::paper::poset::Poset;
 use crate::theory::math;
 use crate::theory::problem::{Instance, Label, Listed};
 
@@ -60,7 +60,7 @@ fn least_cost_with_guesses(inputs: &[Instance], c: u64) -> f64 {
     f64::from(costs[costs.len() - 1]) / inputs.len() as f64
 }
 
-pub(super) fn guess_nodes(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn guess_nodes(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (w, m) in SIZES {
         for inputs in [
             subject.inputs("boxes", &[("n", w * m), ("w", w)])?,
@@ -98,7 +98,7 @@ fn walk(mut tree: &Tree, input: &Instance) -> Result<(u64, u64)> {
 
 /// The restarts give an error of `4ck*`, so it is the family for `4c` that they must solve. The false variant takes the
 /// paper's family for `c`.
-pub(super) fn expected_error(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn expected_error(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for ((w, m), c) in SIZES
         .into_iter()
         .flat_map(|size| [(size, 1), (size, 2)])

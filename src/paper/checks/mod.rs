@@ -1,19 +1,21 @@
 //! The paper's statements, tested exactly on small inputs.
 
 mod appendix;
-mod bernoulli;
-mod certify;
-mod coreset;
 mod examples;
 mod families;
-mod guesses;
 mod lower_bounds;
-mod rpe;
-mod small;
-mod union;
+mod small_inputs;
+pub(crate) mod text;
+mod upper_bounds;
 
+use self::lower_bounds::bernoulli;
+use self::lower_bounds::guesses;
+use self::upper_bounds::certify;
+use self::upper_bounds::coreset;
+use self::upper_bounds::rpe;
+use self::upper_bounds::union;
+use super::exact_rpe::Elimination;
 use super::poset::Poset;
-use super::rpe::Elimination;
 use crate::error::Result;
 use crate::theory::algorithms::certify::audit::{Sample, excess, least_error};
 use crate::theory::families::Family;

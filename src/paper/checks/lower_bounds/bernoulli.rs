@@ -3,10 +3,10 @@
 //! The locations are independent, so the best algorithm is the best test at each. Its cost and error are bounded
 //! by optimal stopping, which assumes nothing of its form.
 
-use super::binomial_pmf;
-use super::{Audit, Subject};
+use crate::bounds::sequential::{least_penalised_cost, paper_m};
 use crate::error::Result;
-use crate::exact::sequential::{least_penalised_cost, paper_m};
+use crate::paper::checks::binomial_pmf;
+use crate::paper::checks::{Audit, Subject};
 use crate::theory::algorithms::specialised::sprt::Test;
 use crate::theory::random::Random;
 
@@ -115,7 +115,7 @@ impl Tree {
     }
 }
 
-pub(super) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for (tree, mu) in (0..TREES)
         .map(|_| Tree::random(63, &mut rng))
@@ -148,7 +148,7 @@ pub(super) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
     ))
 }
 
-pub(super) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, _, m| {
         // A location that is wrong with probability p costs m((1 − γ)/2 + γp) errors, less at most one for each
         // label seen; and its optimum is at most m(1 − γ)/2 on average.
@@ -163,7 +163,7 @@ pub(super) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(super) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         let bound = least_cost(gamma, 1.0 / 3.0);
         let attained = Test::erring(1.0 / 3.0, gamma).expected_cost();
@@ -181,7 +181,7 @@ pub(super) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
 }
 
 /// The algorithms run a sequential test on the first few locations, or on each until one has given a negative answer.
-pub(super) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
     let errors = (1..=24).map(|step| f64::from(step) / 50.0);
     for (gamma, error) in errors.flat_map(|error| EPSILONS.map(|eps| (9.0 * eps, error))) {
         let m = paper_m(gamma);
@@ -205,7 +205,7 @@ pub(super) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok("24 tests on up to 48 locations in two orders, for 8 values of ε; all that cost at most wM/8".to_owned())
 }
 
-pub(super) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         audit.below(
             subject.or_false(1.0 / 3.0, 0.36),
@@ -217,7 +217,7 @@ pub(super) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(OVER_EPSILONS.to_owned())
 }
 
-pub(super) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         audit.at_most(
             unintended(gamma, w, m),
@@ -228,7 +228,7 @@ pub(super) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(super) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         // The bound on the error is linear in the cost, so it does not matter how the budget is divided.
         let wrong = least_error(gamma, paper_m(gamma) / 8.0) - unintended(gamma, w, m);
@@ -241,7 +241,7 @@ pub(super) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(super) fn lemma_22(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_22(subject: &Subject, audit: &mut Audit) -> Result<String> {
     /// The divergence and `E[X]` under `μ₁`, over the transcripts of a random stopping rule that start with one
     /// of probabilities `q`.
     fn transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {

@@ -1,9 +1,9 @@
 //! One audit of `certify`, under every outcome of its draw.
 
-use super::small::posets;
-use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::poset::{Poset, Set, members};
+use crate::paper::checks::small_inputs::posets;
+use crate::paper::checks::{Audit, Subject};
+use crate::paper::poset::{Poset, Set, members};
 use crate::theory::algorithms::certify::audit::{Level, Sample};
 use crate::theory::algorithms::certify::chains::sample::OnChains;
 use crate::theory::algorithms::certify::chains::track::{Mark, Track};
@@ -140,7 +140,7 @@ fn labellings(points: &Points) -> Result<Vec<Instance>> {
         .collect()
 }
 
-pub(super) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
     for (geometry, points) in geometries()? {
         let inputs = labellings(&points)?;
         let poset = Poset::new(&inputs[0]);

@@ -32,7 +32,7 @@ pub(crate) fn expectations(instance: &Instance) -> Result<[BigRational; 2]> {
 /// Every set of elements that may remain during a run.
 ///
 /// Parts of a set that are mutually incomparable do not interact, so only connected sets are kept.
-pub(super) struct States<'a> {
+pub(crate) struct States<'a> {
     poset: &'a Poset,
     eliminated: Elimination,
     /// Ascending, so that each comes after its subsets.
@@ -40,7 +40,7 @@ pub(super) struct States<'a> {
 }
 
 impl<'a> States<'a> {
-    pub(super) fn new(poset: &'a Poset, eliminated: Elimination) -> Option<Self> {
+    pub(crate) fn new(poset: &'a Poset, eliminated: Elimination) -> Option<Self> {
         let mut pending: Vec<Set> = components(poset, poset.all()).collect();
         let mut seen: std::collections::HashSet<Set> = pending.iter().copied().collect();
         while let Some(set) = pending.pop() {
@@ -60,13 +60,13 @@ impl<'a> States<'a> {
     }
 
     /// The expected number of probes in `among`.
-    pub(super) fn probes(&self, among: Set) -> BigRational {
+    pub(crate) fn probes(&self, among: Set) -> BigRational {
         self.expected(|z, _| (among >> z & 1) as u32)
     }
 
     /// The expected number of errors in `among`. By Proposition 1, an element gets the label of the probe that
     /// removes it.
-    pub(super) fn errors(&self, among: Set) -> BigRational {
+    pub(crate) fn errors(&self, among: Set) -> BigRational {
         self.expected(|z, removed| (removed & among & !self.poset.like(z)).count_ones())
     }
 
@@ -113,7 +113,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::exact::figure1;
+    use crate::paper::figure1;
     use crate::testing::{assert_mean, cases, dominates, labelled_points};
     use crate::theory::algorithms::trials::score;
     use crate::theory::problem::{Shape, on_points};

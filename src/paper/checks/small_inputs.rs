@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::exact::poset::Poset;
+use crate::paper::poset::Poset;
 use crate::theory::problem::{Instance, Label, Points};
 use crate::theory::random::Random;
 

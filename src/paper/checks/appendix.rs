@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::binomial_pmf;
-use super::small::posets;
+use super::small_inputs::posets;
 use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::poset::{Poset, Set, members};
+use crate::paper::poset::{Poset, Set, members};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label};
 
 pub(super) fn lemma_23(subject: &Subject, audit: &mut Audit) -> Result<String> {

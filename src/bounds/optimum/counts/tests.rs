@@ -3,7 +3,7 @@ use num_traits::ToPrimitive as _;
 use proptest::prelude::*;
 
 use super::*;
-use crate::exact::optimum::{self, Goal, fraction};
+use crate::bounds::optimum::{self, Goal, fraction};
 use crate::testing::cases;
 use crate::theory::algorithms::specialised::sprt::Test;
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Listed};

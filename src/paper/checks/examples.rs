@@ -2,8 +2,8 @@
 
 use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::poset::{Poset, Set, set_of};
-use crate::exact::{figure1, figure2};
+use crate::paper::poset::{Poset, Set, set_of};
+use crate::paper::{figure1, figure2};
 
 /// Points by the paper's numbers, which start at 1.
 fn p(numbers: &[usize]) -> Set {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::data::write_family;
-use crate::exact::check::{Check, Finding};
+use crate::paper::checks::{Check, Finding};
 use crate::report::typeset::{counted, number, share};
 
 #[derive(Serialize)]
@@ -84,7 +84,7 @@ pub(crate) fn text(lines: &[Line]) -> String {
             detail,
         ]
     };
-    let mut text = super::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());
+    let mut text = crate::report::text::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());
     for line in lines {
         if let Some(why) = &line.why {
             text += &format!(
@@ -110,7 +110,7 @@ pub(crate) fn tally(lines: &[Line]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::exact::check::{CHECKS, Counterexample};
+    use crate::paper::checks::{CHECKS, Counterexample};
     use crate::theory::problem::on_points;
 
     #[test]

@@ -4,8 +4,8 @@ use num_rational::BigRational;
 
 use super::{Audit, Subject};
 use crate::error::Result;
-use crate::exact::poset::{Poset, set_of};
-use crate::exact::rpe::States;
+use crate::paper::exact_rpe::States;
+use crate::paper::poset::{Poset, set_of};
 use crate::theory::families::Generator;
 use crate::theory::problem::Instance;
 use crate::theory::random::Random;
