@@ -33,16 +33,12 @@ mod bounds;
 #[cfg(feature = "harness")]
 mod cli;
 #[cfg(feature = "harness")]
-mod config;
-#[cfg(feature = "harness")]
 mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod experiment;
 #[cfg(feature = "harness")]
 mod external;
-#[cfg(feature = "harness")]
-mod formula;
 #[cfg(feature = "harness")]
 mod labelling;
 #[cfg(feature = "harness")]

@@ -1,8 +1,8 @@
 //! One cell with its trials, and what is declared of its columns.
 
 use super::Measurements;
-use crate::formula::Extent;
 use crate::plan::Cell;
+use crate::plan::formula::Extent;
 use crate::store::{Column, Row, Trials};
 use crate::theory::algorithms::{Cap, PROBES};
 

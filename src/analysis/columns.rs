@@ -6,7 +6,7 @@ use super::Measurements;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, RESULTS, VERSUS};
 use crate::store::{Column, Row};
 use crate::theory::algorithms::ExtraKind;

@@ -2,7 +2,7 @@
 
 use super::interval::{Bet, Method, StandIn};
 use super::moments::Moments;
-use crate::formula::{Doubt, Extent};
+use crate::plan::formula::{Doubt, Extent};
 
 /// The probability that an interval in a table or a figure misses.
 pub(super) const ALPHA: f64 = 0.05;

@@ -2,7 +2,7 @@
 
 use super::distributions::{clopper_pearson, student_t};
 use super::moments::Moments;
-use crate::formula::Extent;
+use crate::plan::formula::Extent;
 
 /// With fewer trials, Student's interval stands in for nothing.
 const LEAST_FOR_STUDENT: f64 = 30.0;
@@ -190,7 +190,7 @@ fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula::is_close;
+    use crate::plan::formula::is_close;
     use crate::testing::binomial_pmf;
 
     fn betting(low: f64, high: f64) -> Method {

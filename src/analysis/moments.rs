@@ -1,6 +1,6 @@
 //! All that the intervals need to know of a sample.
 
-use crate::formula::{Computed, Doubt};
+use crate::plan::formula::{Computed, Doubt};
 
 /// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
 const SAFE_EXPONENT: i32 = 400;

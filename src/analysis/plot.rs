@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Estimate, Measurements};
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{Curve, Figure, GridPoint};
 
 pub(crate) struct Plot<'a> {

@@ -4,7 +4,7 @@ use super::Estimate;
 use super::distributions::clopper_pearson;
 use super::evidence::ALPHA;
 use super::moments::Moments;
-use crate::formula::{Computed, Extent};
+use crate::plan::formula::{Computed, Extent};
 
 /// The least value that a share `level` of the values do not exceed. Where there are too few for an end of the
 /// interval, it is that of the `extent`. The `stages` at which the sample could have stopped share the 5%.

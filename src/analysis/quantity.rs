@@ -11,7 +11,7 @@ use super::interval::{Bet, Method, StandIn};
 use super::moments::Moments;
 use super::ranges::Level;
 use super::{Estimate, Measurements, quantile};
-use crate::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
+use crate::plan::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
 use crate::plan::{ExtraNames, GridPoint, VERSUS};
 use crate::store::{Column, Row};
 use crate::theory::params::Value;

@@ -3,7 +3,7 @@
 
 use super::Measurements;
 use super::arm::Arm;
-use crate::formula::{Extent, is_close};
+use crate::plan::formula::{Extent, is_close};
 use crate::store::Column;
 use crate::theory::algorithms::learner::class;
 use crate::theory::algorithms::{Cap, coreset};

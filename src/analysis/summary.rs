@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::moments::Moments;
 use super::{Estimate, Measurements};
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{Cell, OF_ALGORITHM};
 use crate::store::Column;
 

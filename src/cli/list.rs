@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use super::Exit;
-use crate::config::document::Table;
 use crate::error::Result;
 use crate::paper::checks::CHECKS;
 use crate::paper::suite;
 use crate::plan::Registry;
+use crate::plan::config::document::Table;
 use crate::report::text::terminal;
 use crate::system::console;
 use crate::theory::params::{Declaration, Fallback, Kind, Param, Value};

@@ -37,7 +37,7 @@ impl Table {
 
 impl PointFile {
     /// As `new`. It also reads the former table, and sets the correction if that gives other inputs.
-    pub(super) fn compared_with_former(
+    pub(crate) fn compared_with_former(
         mut table: Table,
         selection: &Selection,
         wanted: LabelColumns,

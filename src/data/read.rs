@@ -25,7 +25,7 @@ impl Table {
         Self::from_bytes(name, bytes, None)
     }
 
-    pub(super) fn from_bytes(
+    pub(crate) fn from_bytes(
         name: &str,
         bytes: Vec<u8>,
         encoding: Option<Encoding>,

@@ -15,11 +15,11 @@ pub use harness::Harness;
 pub(crate) use job::Job;
 pub use results::Results;
 
-use crate::config::Config;
-use crate::config::document::{Entry, Table};
 use crate::error::Result;
 use crate::external::Commands;
 use crate::paper::suite;
+use crate::plan::config::Config;
+use crate::plan::config::document::{Entry, Table};
 
 /// A config, and how to run it. A [`Harness`] checks what it says, since that knows the families and algorithms.
 ///

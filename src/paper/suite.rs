@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::config::Config;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::plan::config::Config;
 
 macro_rules! experiments {
     ($($name:literal),* $(,)?) => {

@@ -1,9 +1,9 @@
 //! `aside = true`: the parts of a config that suit it only as it is written, such as a control.
 
 use super::Registry;
-use super::sweep::{SETTINGS, STOPPING, Sweep};
-use crate::config::document::{Entry, Item, Node, Table};
+use super::cells::sweep::{SETTINGS, STOPPING, Sweep};
 use crate::error::Result;
+use crate::plan::config::document::{Entry, Item, Node, Table};
 
 const ASIDE: &str = "aside";
 

@@ -1,45 +1,34 @@
 //! From a config to a plan: sweeps, formulas, cells and seeds. All of it is validated before the first trial.
 
 mod aside;
-mod cell;
-mod claim;
+mod cells;
 mod columns;
-mod figure;
-mod grid;
-mod keys;
-mod look;
-mod pivot;
-mod prepare;
+pub(crate) mod config;
+pub(crate) mod families;
+pub(crate) mod formula;
+mod outputs;
 mod registry;
-mod restore;
-mod scope;
-mod selector;
-mod single;
-mod stopping;
-mod sweep;
-mod template;
 mod top_level;
-mod versus;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cell::Cell;
-pub(crate) use claim::{Bounds, Claim, Form};
+pub(crate) use cells::cell::Cell;
+pub(crate) use cells::prepare::{Prepared, Workload};
+pub(crate) use cells::single::{single_cell, single_instance};
+pub(crate) use cells::sweep::SETTINGS;
 pub(crate) use columns::{
     ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name,
 };
-pub(crate) use figure::{Color, Curve, Figure};
-pub(crate) use keys::{distinct, is_file_name};
-pub(crate) use pivot::{DIGITS, Pivot};
-pub(crate) use prepare::{Prepared, Workload};
+pub(crate) use outputs::claim::{Bounds, Claim, Form};
+pub(crate) use outputs::figure::{Color, Curve, Figure};
+pub(crate) use outputs::keys::{distinct, is_file_name};
+pub(crate) use outputs::pivot::{DIGITS, Pivot};
+pub(crate) use outputs::versus::VERSUS;
 pub(crate) use registry::Registry;
-pub(crate) use single::{single_cell, single_instance};
-pub(crate) use sweep::SETTINGS;
-pub(crate) use versus::VERSUS;
 
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::theory::params::Value;
 
 /// Values by name.

@@ -2,13 +2,12 @@
 
 use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
 use crate::bounds::optimum;
-use crate::config::document::{Node, Table};
-use crate::data;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::external;
-use crate::formula;
+use crate::plan::config::document::{Node, Table};
+use crate::plan::families::{file, formula};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
 use crate::theory::params::{Declaration, program_param};
@@ -40,7 +39,7 @@ impl Default for Registry {
         Self {
             families: [
                 families::built_in(),
-                vec![formula::family::family(), data::family()],
+                vec![formula::family(), file::family()],
             ]
             .concat(),
             algorithms: [

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::config::Config;
 use crate::error::Result;
+use crate::plan::config::Config;
 use crate::testing::{cases, mangled};
 
 const BASE: &str = r#"seed = 1

@@ -3,16 +3,16 @@
 use std::iter::repeat_n;
 
 use super::aside::{is_aside, leave_out_asides, take_asides};
-use super::grid::Grid;
-use super::selector::Selector;
-use super::sweep::{SETTINGS, STOPPING, Sweep};
+use super::cells::grid::Grid;
+use super::cells::sweep::{SETTINGS, STOPPING, Sweep};
+use super::outputs::selector::Selector;
 use super::{Claim, Figure, Pivot, Plan, Registry, Workload};
-use crate::config::Config;
-use crate::config::document::{Entry, Table};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::external::{Commands, Inputs};
+use crate::plan::config::Config;
+use crate::plan::config::document::{Entry, Table};
 use crate::theory::params::placeholder;
 
 const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];

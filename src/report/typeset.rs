@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
 use super::digits::{self, USUAL_DIGITS};
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{OF_ALGORITHM, VERSUS};
 use crate::theory::math::fraction::of_decimal;
 

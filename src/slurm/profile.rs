@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::config::Config;
-use crate::config::document::{Node, Table};
 use crate::error::Result;
 use crate::plan::Workload;
+use crate::plan::config::Config;
+use crate::plan::config::document::{Node, Table};
 use crate::store::Stored;
 use crate::system::memory::{self, MIB};
 

@@ -6,8 +6,8 @@
 use super::Measurements;
 use super::verdict::Open;
 use crate::error::{Error, Result};
-use crate::formula::Formula;
 use crate::plan::Plan;
+use crate::plan::formula::Formula;
 use crate::store::{self, Folder, Share, Stored, Trials};
 use crate::system::shell::shell_word;
 

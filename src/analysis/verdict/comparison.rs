@@ -6,7 +6,7 @@ use super::Verdict;
 use super::slope::Fit;
 use crate::analysis::evidence::{Evidence, Rigour, Terms};
 use crate::analysis::interval::{Method, StandIn};
-use crate::formula::Extent;
+use crate::plan::formula::Extent;
 
 /// The method of an approximate verdict on a ratio.
 const GIVEN_NOISE: &str = "approximate (betting, given k* > 0)";

@@ -6,7 +6,7 @@ use super::comparison::{Bound, Comparison, Side, Subject};
 use super::slope::Fit;
 use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
-use crate::formula::{Extent, Formula};
+use crate::plan::formula::{Extent, Formula};
 use crate::plan::{Bounds, Claim, Form};
 
 /// Rounding outwards moves the end of a range by far less than this share of it, or of 1.

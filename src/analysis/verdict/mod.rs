@@ -16,7 +16,7 @@ pub(super) use open::Open;
 
 use super::Measurements;
 use super::evidence::Rigour;
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{Cell, Claim, Form};
 
 /// The probability that any of a claim's intervals misses.

@@ -10,7 +10,7 @@ use super::surroundings::{Surroundings, sentences};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{Color, Plan};
 use crate::report::settings::texts_by_value;
 use crate::report::typeset::{self, counted};

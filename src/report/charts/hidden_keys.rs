@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::formula::Formula;
+use crate::plan::formula::Formula;
 use crate::plan::{Cell, Figure, GridPoint, Plan};
 
 /// Different cells of one series, that agree in every key which an axis shows.

@@ -1,0 +1,286 @@
+//! Every arithmetic is held to the exact value: that of plain fractions where there is one, and else that of the others.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
+use proptest::prelude::*;
+
+use crate::plan::formula::small::Small;
+use crate::plan::formula::*;
+use crate::testing::cases;
+
+/// The naive twin: reduced fractions of any length. `None` for what is no fraction, or is too long to be quick.
+#[derive(Clone)]
+struct Naive(Option<BigRational>);
+
+impl Number for Naive {
+    fn literal(literal: &Literal) -> Self {
+        Self(if let Exact::Fraction(fraction) = &literal.exact {
+            Some(fraction.clone())
+        } else {
+            None
+        })
+    }
+
+    fn truth(value: bool) -> Self {
+        Self(Some(BigInt::from(value).into()))
+    }
+
+    fn unary(self, op: Unary) -> Self {
+        Self(self.0.and_then(|x| match op {
+            Unary::Negate => Some(-x),
+            Unary::Abs => Some(x.abs()),
+            Unary::Not => Self::truth(x.is_zero()).0,
+            Unary::Floor => Some(x.floor()),
+            Unary::Ceil => Some(x.ceil()),
+            Unary::Round => Some(x.round()),
+            _ => None,
+        }))
+    }
+
+    fn binary(self, op: Binary, other: Self) -> Self {
+        Self(self.0.zip(other.0).and_then(|(a, b)| match op {
+            Binary::Add => Some(a + b),
+            Binary::Subtract => Some(a - b),
+            Binary::Multiply => Some(a * b),
+            Binary::Divide => (!b.is_zero()).then(|| a / b),
+            Binary::Mod => (!b.is_zero()).then(|| &a - &b * (&a / &b).floor()),
+            Binary::Power => {
+                let exponent = b.to_i32().filter(|_| b.is_integer())?;
+                let bits =
+                    (a.numer().bits() + a.denom().bits()) * u64::from(exponent.unsigned_abs());
+                (bits < 6000 && (exponent >= 0 || !a.is_zero())).then(|| a.pow(exponent))
+            }
+            Binary::Min => Some(a.min(b)),
+            Binary::Max => Some(a.max(b)),
+            Binary::Compare(test) => Self::truth(test.holds(a.cmp(&b))).0,
+            Binary::And => Self::truth(!a.is_zero() && !b.is_zero()).0,
+            Binary::Or => Self::truth(!a.is_zero() || !b.is_zero()).0,
+        }))
+    }
+}
+
+const CONSTANTS: [&str; 15] = [
+    "0", "1", "2", "3", "0.5", "0.1", "49", "1100", "1e-20", "1e300", "1e-300", "1e-320", "1e330",
+    "1e-330", "3211264",
+];
+const OF_FRACTIONS: [&str; 6] = ["-", "not ", "abs", "floor", "ceil", "round"];
+const OF_REALS: [&str; 10] = [
+    "-", "floor", "ln", "log2", "log10", "Log", "H", "sqrt", "exp", "exp",
+];
+const OPERATORS: [&str; 13] = [
+    "+", "-", "-", "*", "/", "/", "^", "^", "<", ">=", "==", "and", "or",
+];
+
+fn formulas(functions: &'static [&'static str]) -> impl Strategy<Value = String> {
+    let leaf = prop_oneof![
+        prop::sample::select(&["x", "y"][..]),
+        prop::sample::select(&CONSTANTS[..])
+    ];
+    leaf.prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
+        let function = prop::sample::select(functions);
+        let operator = prop::sample::select(&OPERATORS[..]);
+        let of_two = prop::sample::select(&["min", "max", "mod"][..]);
+        prop_oneof![
+            2 => (function, inner.clone()).prop_map(|(f, a)| format!("({f}({a}))")),
+            5 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
+            1 => (of_two, inner.clone(), inner).prop_map(|(f, a, b)| format!("{f}({a}, {b})")),
+        ]
+    })
+}
+
+/// For each of two names: its value, and two more counts that its range holds. Often all three are equal.
+fn counts() -> impl Strategy<Value = [[f64; 3]; 2]> {
+    let count = || prop_oneof![4 => -4..=4i64, 1 => prop::sample::select(vec![49, -1100, 1100, 3211264, (1 << 53) - 1])];
+    let three = prop_oneof![count().prop_map(|x| [x; 3]), prop::array::uniform3(count())];
+    prop::array::uniform2(three.prop_map(|three| three.map(|x| x as f64)))
+}
+
+fn holds(extent: Extent, exact: &BigRational) -> bool {
+    let above_low =
+        BigRational::from_float(extent.low).map_or(extent.low < 0.0, |low| low <= *exact);
+    above_low
+        && BigRational::from_float(extent.high).map_or(extent.high > 0.0, |high| *exact <= high)
+}
+
+/// What each arithmetic but the precise one says of a formula's value: its ranges, and its value in a trial.
+fn enclosures(formula: &Formula, counts: [[f64; 3]; 2]) -> Vec<Extent> {
+    let range = |i: usize| Extent::hull(counts[i]);
+    let given = |i: usize| Operand::Number(Given::Number(counts[i][0]));
+    let in_floats = formula.evaluate(&|i| Operand::Number(range(i))).unwrap();
+    let precisely = formula
+        .evaluate(&|i| Operand::Number(Precise::between(range(i).low, range(i).high)))
+        .unwrap();
+    let mut all = vec![in_floats, precisely.extent(), formula.constant(&given).1];
+    let folded = formula.folded(&|i| i == 0, &given);
+    for Computed {
+        value,
+        error,
+        doubt,
+    } in [formula.value(&given), folded.value(&given)]
+    {
+        if !value.is_nan() {
+            all.push(Extent::around(value, error));
+        } else if doubt.is_none() {
+            all.push(Extent::hull([]));
+        }
+    }
+    all
+}
+
+proptest! {
+    #![proptest_config(cases(2000))]
+
+    #[test]
+    fn the_range_of_a_formula_contains_its_exact_value(text in formulas(&OF_FRACTIONS), counts in counts()) {
+        let formula = Formula::known(&text);
+        let count = |i: usize| counts[i][0] as i64;
+        let naive = formula.evaluate(&|i| Operand::Number(Naive(Some(BigInt::from(count(i)).into())))).unwrap();
+        let Naive(Some(exact)) = naive else { return Ok(()) };
+        for extent in enclosures(&formula, counts) {
+            prop_assert!(holds(extent, &exact), "{extent:?} lacks {exact}");
+        }
+        let precise = formula.precise_value(&|i| Operand::Number(Given::Number(counts[i][0])));
+        prop_assert!(holds(precise.extent(), &exact) && precise.to_fraction().is_none_or(|found| found == exact));
+        let small: Small = formula.evaluate(&|i| Operand::Number(Some(count(i).into()))).unwrap();
+        prop_assert!(small.is_none_or(|small| exact == BigRational::new((*small.numer()).into(), (*small.denom()).into())));
+    }
+
+    #[test]
+    fn floats_enclose_what_the_series_give(text in formulas(&OF_REALS), counts in counts()) {
+        let formula = Formula::known(&text);
+        let precise = formula.precise_value(&|i| Operand::Number(Given::Number(counts[i][0])));
+        let value = formula.value(&|i| Operand::Number(Given::Number(counts[i][0]))).value;
+        if precise == Precise::Undefined {
+            prop_assert!(value.is_nan());
+        } else if precise != Precise::Unknown {
+            for extent in enclosures(&formula, counts) {
+                prop_assert!(extent.overlaps(precise.extent()), "{extent:?} misses {:?}", precise.extent());
+            }
+        }
+    }
+}
+
+#[test]
+fn a_range_of_counts_keeps_the_ends_that_floats_hold() {
+    for (text, low, high) in [
+        ("floor(x / 49)", 0.0, 1.0),
+        ("(x + 1) / 2 - 1", -0.5, 24.0),
+        ("x^2", 0.0, 2401.0),
+        ("(x - 7)^3", -343.0, 74088.0),
+        ("2^x", 1.0, (1u64 << 49) as f64),
+        ("sqrt(x)", 0.0, 7.0),
+        ("49 / x", 1.0, f64::INFINITY),
+        ("x >= 0", 1.0, 1.0),
+    ] {
+        let extent = Formula::known(text)
+            .evaluate(&|_| Operand::Number(Extent::hull([0.0, 49.0])))
+            .unwrap();
+        assert_eq!(extent, Extent { low, high }, "{text}");
+    }
+}
+
+fn constant(text: &str) -> Computed {
+    Formula::known(text).value(&|_| unreachable!())
+}
+
+#[test]
+fn the_series_are_right_to_a_hundred_and_forty_digits() {
+    // The digits are those of Python's `decimal`, cut off and not rounded.
+    for (text, digits) in [
+        (
+            "ln(3)",
+            "1.0986122886681096913952452369225257046474905578227494517346943336374942\
+             9321860896687361575481373208878797002906595786574236800422593051982105",
+        ),
+        (
+            "ln(1e300)",
+            "690.77552789821370520539743640530926228033044658863189280999837029027178\
+             290320574407079916152687948950259033521268587459002285763952484202699988",
+        ),
+        (
+            "log2(10)",
+            "3.3219280948873623478703194294893901758648313930245806120547563958159347\
+             7660862521585013974335937015509965737171025025182682409698426352688827",
+        ),
+        (
+            "log10(7)",
+            "0.8450980400142568307122162585926361934835723963239654065036349537182534\
+             3990207916606611152784748857334142431007535434558624160617068361892508",
+        ),
+        (
+            "exp(1)",
+            "2.7182818284590452353602874713526624977572470936999595749669676277240766\
+             3035354759457138217852516642742746639193200305992181741359662904357290",
+        ),
+        (
+            "exp(-2.5)",
+            "0.0820849986238987951695286744671598078378041210154366488457584105152247\
+             5688041097130975157152123646590871771482383259579320841208262702407716",
+        ),
+        (
+            "sqrt(0.3)",
+            "0.5477225575051661134569697828008021339527446949979832542268944497324932\
+             7712272273380085843616387062576472682594285139224407200789882646558891",
+        ),
+        (
+            "1.5^0.7",
+            "1.3282012399433341738463727473477606370523110666180787195665065367075770\
+             2847555362465418730948211846677449059936434628143980048410398200618653",
+        ),
+    ] {
+        let condition = format!("{digits} < {text} and {text} < {digits} + 1e-140");
+        assert_eq!(constant(&condition).value, 1.0, "{text}");
+    }
+}
+
+#[test]
+fn neither_an_overflow_nor_an_underflow_nor_a_cancellation_decides_a_condition() {
+    for text in [
+        "2^1100 < 1001^200",
+        "2^(2^53) < 3^(2^53)",
+        "2^1100 < 1 / 0 and -(2^1100) > -1 / 0",
+        "1e400 < 1e401 and 1e-5000 > 1e-5001 and 1e-400 > 0",
+        "exp(1000) < exp(1001) and exp(-1000) > exp(-1001)",
+        "2^-1100 > 0 and 1e-200 * 1e-200 > 0 and 1 / 2^1100 > 0",
+        "1e200 * 1e200 / 1e300 == 1e100",
+        "0 * 2^1100 == 0 and 2^1100 - 2^1100 == 0",
+        "log2(2^1100) == 1100 and log2(2^1100 + 1) > 1100",
+        "1 - 1e-20 < 1 and floor(1 - 1e-20) == 0 and round(0.5 - 1e-20) == 0",
+        "exp(1e-20) > 1 and exp(-1e-300) < 1 and 1 + exp(-1000) > 1",
+        "Log(1e-20) > 1e-20 and H(1e-20) > 1e-20 and ln(1 + 1e-300) > 0",
+        "sqrt(2^106 + 1) > 2^53 and ln(2^53 - 1) < ln(2^53)",
+        "(1 + 1e-20)^1e20 > 2.718 and (1 + 1e-20)^1e20 < exp(1)",
+        "0.1000000000000000000001 > 0.1 and 9007199254740993 > 2^53",
+        "mod(2^1100 + 1, 2) == 1 and (-1)^(2^53 + 1) == -1",
+        "1 / (0 * -1) > 0 and 1 / -0 > 0",
+        // These are equal, though no interval shows it.
+        "sqrt(2)^2 == 2 and ln(1024) / ln(2) == 10 and ceil(log10(1e15)) == 15 and floor(1000^(1/3)) == 10",
+        "ln(6) == ln(2) + ln(3) and round(sqrt(2)^2 / 4) == 1 and mod(ln(8), ln(2)) == 0",
+        "H(3) == 11 / 6 and H(1e6) == H(1e6)",
+    ] {
+        assert_eq!(constant(text).value, 1.0, "{text}");
+    }
+}
+
+#[test]
+fn what_no_float_shows_has_its_reason() {
+    for (text, doubt) in [
+        ("2^1100", Some(Doubt::Overflow)),
+        ("-exp(1e18)", Some(Doubt::Overflow)),
+        ("9^9^9^9", Some(Doubt::Overflow)),
+        ("exp(-1e19)", Some(Doubt::Underflow)),
+        ("exp(-1e19) - exp(-2e19) == 0", Some(Doubt::Rounding)),
+        ("2^-1100", Some(Doubt::Underflow)),
+        ("2^2^70 < 3^2^70", Some(Doubt::Rounding)),
+        ("ln(2^1100 + 1) > ln(2^1100)", Some(Doubt::Rounding)),
+        ("sqrt(2) + exp(-1000) > sqrt(2)", Some(Doubt::Rounding)),
+        ("H(1e15 + 1) > H(1e15)", Some(Doubt::Rounding)),
+        ("1 / 0", None),
+        ("1 / 0 - 1 / 0", None),
+        ("sqrt(1 - exp(1e-20))", None),
+    ] {
+        assert_eq!(constant(text).doubt, doubt, "{text}");
+    }
+    assert!(constant("sqrt(1 - exp(1e-20))").value.is_nan());
+}
