@@ -32,15 +32,13 @@ mod analysis;
 mod bounds;
 #[cfg(feature = "harness")]
 mod cli;
-#[cfg(feature = "harness")]
-mod data;
 mod error;
 #[cfg(feature = "harness")]
 mod experiment;
 #[cfg(feature = "harness")]
-mod external;
+mod io;
 #[cfg(feature = "harness")]
-mod labelling;
+mod matching;
 #[cfg(feature = "harness")]
 mod paper;
 #[cfg(feature = "harness")]
@@ -53,8 +51,6 @@ mod runner;
 mod slurm;
 #[cfg(feature = "harness")]
 mod store;
-#[cfg(feature = "harness")]
-mod system;
 #[cfg(test)]
 mod testing;
 mod theory;

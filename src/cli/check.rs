@@ -6,10 +6,10 @@ use super::Exit;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
+use crate::io::system::console;
 use crate::paper::checks::text;
 use crate::paper::checks::text::Line;
 use crate::paper::checks::{CHECKS, Subject};
-use crate::system::console;
 
 /// Test the paper's statements exactly, on small inputs
 ///

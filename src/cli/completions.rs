@@ -6,7 +6,7 @@ use clap::CommandFactory as _;
 
 use super::{Arguments, Exit};
 use crate::error::Result;
-use crate::system::console;
+use crate::io::system::console;
 
 /// Print the script that lets a shell complete commands and flags
 #[derive(clap::Args)]

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::data::{Format, MAX_ROWS, write_instance};
 use crate::error::{Error, Result};
-use crate::external::Commands;
+use crate::io::programs::Commands;
+use crate::io::system::console;
+use crate::io::tables::{Format, MAX_ROWS, write_instance};
 use crate::plan::{Registry, single_instance};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
-use crate::system::console;
 use crate::theory::families::Family;
 use crate::theory::params::{Args, Kind};
 

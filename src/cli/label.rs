@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::person::Terminal;
 use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::{LabelColumns, PointFile};
 use crate::error::{Error, Result};
-use crate::labelling::{self, Journal, Learnt, Method, Model};
+use crate::io::system::{console, shell};
+use crate::io::tables::{LabelColumns, PointFile};
+use crate::matching::labelling::{self, Journal, Learnt, Method, Model};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
-use crate::system::{console, shell};
 use crate::theory::algorithms::certify::Certify;
 use crate::theory::problem::Label;
 

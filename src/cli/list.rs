@@ -4,12 +4,12 @@ use serde::Serialize;
 
 use super::Exit;
 use crate::error::Result;
+use crate::io::system::console;
 use crate::paper::checks::CHECKS;
 use crate::paper::suite;
 use crate::plan::Registry;
 use crate::plan::config::document::Table;
 use crate::report::text::terminal;
-use crate::system::console;
 use crate::theory::params::{Declaration, Fallback, Kind, Param, Value};
 
 /// List the families, algorithms, experiments and checks, with their parameters

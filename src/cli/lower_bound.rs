@@ -9,15 +9,15 @@ use super::Exit;
 use super::reading::Reading;
 use crate::bounds::optimum::{Goal, Optimum};
 use crate::bounds::sequential::Limit;
-use crate::data::LabelColumns;
 use crate::error::{Error, Result};
-use crate::external::Commands;
+use crate::io::programs::Commands;
+use crate::io::system::console;
+use crate::io::tables::LabelColumns;
 use crate::plan::config::document::Table;
 use crate::plan::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::report::text::optimum as text;
 use crate::report::text::trees::Drawing;
-use crate::system::console;
 use crate::theory::math::fraction;
 use crate::theory::problem::Shape;
 

@@ -32,7 +32,7 @@ use clap::{Parser, Subcommand};
 
 use crate::error::{ErrorKind, Result};
 use crate::experiment::Harness;
-use crate::system::console;
+use crate::io::system::console;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
 #[derive(Parser)]
@@ -95,7 +95,7 @@ impl Harness {
     /// }
     /// ```
     pub fn main(self) -> ExitCode {
-        crate::system::signals::handle();
+        crate::io::system::signals::handle();
         let arguments = Arguments::try_parse().unwrap_or_else(|error| {
             let words: Vec<String> = std::env::args_os()
                 .skip(1)

@@ -8,9 +8,9 @@ use super::report::publish_stored;
 use super::submit::send;
 use crate::analysis::Stages;
 use crate::error::Result;
+use crate::io::system::console;
 use crate::slurm::{Dispatch, Order, Submission, Survey};
 use crate::store::{self, Folder, Stored};
-use crate::system::console;
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
 #[derive(clap::Args)]

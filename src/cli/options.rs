@@ -7,10 +7,10 @@ use super::watch::watch;
 use crate::analysis::Verdict;
 use crate::error::Result;
 use crate::experiment::{Experiment, Harness, Job};
+use crate::io::system::console;
 use crate::plan::config::Config;
 use crate::report::text::forecast::Forecast;
 use crate::runner::{self, Observer};
-use crate::system::console;
 
 /// What to make of a config, and where to put it.
 #[derive(clap::Args)]

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
+use crate::io::system::files;
 use crate::store::Folder;
-use crate::system::files;
 
 /// Refuses outputs that would replace an input, each other or stored results, or that cannot be written.
 pub(super) fn check<'a>(

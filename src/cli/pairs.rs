@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::options::Threads;
 use super::{Exit, outputs};
-use crate::data::pairs::{DateOrder, Matches, Notation, Records, Spec};
-use crate::data::{Encoding, Format, Table, pairs, write_rows};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
+use crate::io::system::console;
+use crate::io::tables::{Encoding, Format, Table, write_rows};
+use crate::matching::pairs;
+use crate::matching::pairs::{DateOrder, Matches, Notation, Records, Spec};
 use crate::report::typeset::counted;
-use crate::system::console;
 
 /// Turn one or two tables of records into a point file of the pairs that might match
 ///

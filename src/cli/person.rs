@@ -2,13 +2,13 @@
 
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 
-use crate::data::PointFile;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::labelling::{Answer, Method, Person};
+use crate::io::system::console;
+use crate::io::tables::PointFile;
+use crate::matching::labelling::{Answer, Method, Person};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
-use crate::system::console;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Label, Oracle};

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use super::{Exit, outputs};
-use crate::data::{ColumnType, Encoding, Format, PointFile, Table, TypedRows, write_rows};
 use crate::error::{Error, Result};
-use crate::labelling::Model;
+use crate::io::system::console;
+use crate::io::tables::{ColumnType, Encoding, Format, PointFile, Table, TypedRows, write_rows};
+use crate::matching::labelling::Model;
 use crate::report::text::model::quality;
-use crate::system::console;
 use crate::theory::problem::Label;
 
 /// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::system::console;
+use crate::io::system::console;
 
 const PLAIN_INTERVAL: Duration = Duration::from_secs(30);
 

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::data::{Encoding, LabelColumns, Order, PointFile, Selection, Table};
 use crate::error::Result;
-use crate::system::console;
+use crate::io::system::console;
+use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table};
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading the file")]

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use super::generate::check_exportable;
 use super::options::Running;
 use super::{Exit, outputs};
-use crate::data::{Format, write_instance};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::external::{Commands, Supervision, is_original};
+use crate::io::programs::{Commands, Supervision, is_original};
+use crate::io::system::console;
+use crate::io::system::signals::Deferred;
+use crate::io::tables::{Format, write_instance};
 use crate::plan::{Cell, Plan, Registry};
 use crate::report::text::replay;
 use crate::runner::Replayed;
 use crate::store::{Folder, Stored};
-use crate::system::console;
-use crate::system::signals::Deferred;
 
 /// Run one trial again, probe by probe, and compare it with its stored row
 ///

@@ -8,8 +8,8 @@ use crate::analysis::{Measurements, Stages};
 use crate::error::Result;
 use crate::plan::Plan;
 
+use crate::io::system::console;
 use crate::store::{self, Folder, Stored};
-use crate::system::console;
 
 /// Merge a folder's stored trials, and write its tables, verdicts, figures and page
 ///

@@ -7,13 +7,13 @@ use super::check::{exit_of, run_checks};
 use super::options::{Judging, Planning, Running};
 use crate::error::Result;
 use crate::experiment::{Harness, Job};
+use crate::io::system::{console, files};
 use crate::paper::checks::text;
 use crate::paper::index::Index;
 use crate::paper::suite;
 use crate::plan::config::Config;
 use crate::report::Report;
 use crate::store::Folder;
-use crate::system::{console, files};
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///

@@ -7,12 +7,12 @@ use super::options::{Estimating, Judging, Planning, Running};
 use super::report::publish;
 use crate::error::Result;
 use crate::experiment::{Harness, Job};
+use crate::io::system::console;
+use crate::io::system::shell::shell_word;
 use crate::paper::suite;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::store::{self, Folder, Shard, Share};
-use crate::system::console;
-use crate::system::shell::shell_word;
 
 /// Run a config's trials, and write its tables, verdicts and figures
 ///

@@ -8,14 +8,14 @@ use serde::Serialize;
 use super::options::Threads;
 use super::reading::Reading;
 use super::{Exit, outputs};
-use crate::data::{Feature, LabelColumns, PointFile};
 use crate::error::Result;
+use crate::io::system::console;
+use crate::io::tables::{Feature, LabelColumns, PointFile};
 use crate::paper::exact_rpe;
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::report::text::terminal;
 use crate::report::typeset::{counted, fraction};
-use crate::system::console;
 use crate::theory::problem::{Chain, Instance, Plane};
 
 /// Compute n, d, the width w and the optimal error k* of a point file, with certificates

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::Exit;
 use super::wait::Pauses;
 use crate::error::Result;
+use crate::io::system::console;
 use crate::report::text::status;
 use crate::slurm::Survey;
 use crate::store::{self, Folder, Pace, Stored};
-use crate::system::console;
 
 /// Count the trials that are done and missing, with the time left, Slurm's view and the logs of failed tasks
 #[derive(clap::Args)]

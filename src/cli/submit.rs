@@ -8,6 +8,8 @@ use super::{Exit, wait};
 use crate::analysis::Stages;
 use crate::error::Result;
 use crate::experiment::{Harness, Job};
+use crate::io::system::console;
+use crate::io::system::shell::shell_word;
 use crate::paper::suite;
 use crate::plan::Plan;
 use crate::plan::config::Config;
@@ -18,8 +20,6 @@ use crate::report::typeset::counted;
 use crate::slurm;
 use crate::slurm::{Dispatch, Order, Profile, Settings, Survey};
 use crate::store::{self, Folder, Shard, Stored};
-use crate::system::console;
-use crate::system::shell::shell_word;
 
 /// Run a config on a Slurm cluster, as one job array and a job that reports on it
 ///

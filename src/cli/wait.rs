@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::progress::Progress;
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::system::signals::Deferred;
+use crate::io::system::{console, signals};
 use crate::plan::Plan;
 use crate::slurm::Survey;
 use crate::store::{Folder, Stored};
-use crate::system::signals::Deferred;
-use crate::system::{console, signals};
 
 /// How long to bear with a controller that does not answer.
 const PATIENCE: Duration = Duration::from_secs(600);

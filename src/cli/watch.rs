@@ -5,11 +5,11 @@ use std::path::Path;
 
 use super::progress::Progress;
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::system::console;
+use crate::io::system::shell::shell_word;
+use crate::io::system::signals::{self, Deferred};
 use crate::report::typeset::counted;
 use crate::runner::{Event, Observer};
-use crate::system::console;
-use crate::system::shell::shell_word;
-use crate::system::signals::{self, Deferred};
 
 const MOST_FAILURES: u64 = 5;
 

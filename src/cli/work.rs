@@ -6,10 +6,10 @@ use super::Exit;
 use super::options::Running;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Job, Options};
-use crate::external::Commands;
+use crate::io::programs::Commands;
+use crate::io::system::console;
 use crate::plan::Registry;
 use crate::slurm::Submission;
-use crate::system::console;
 
 /// Run one task of a submission; the scripts of `submit` call this
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Experiment, Job, Results};
 use crate::error::Result;
-use crate::external::Commands;
+use crate::io::programs::Commands;
 use crate::plan::{Registry, single_cell};
 use crate::runner::{self, Event, Observer};
 use crate::theory::algorithms::{Algorithm, Trial};

@@ -16,7 +16,7 @@ pub(crate) use job::Job;
 pub use results::Results;
 
 use crate::error::Result;
-use crate::external::Commands;
+use crate::io::programs::Commands;
 use crate::paper::suite;
 use crate::plan::config::Config;
 use crate::plan::config::document::{Entry, Table};

@@ -9,7 +9,7 @@ use polars::prelude::DataFrame;
 use super::JudgedClaim;
 use crate::analysis::{Measurements, Verdict};
 use crate::error::{Error, Result};
-use crate::external::Inputs;
+use crate::io::programs::Inputs;
 use crate::plan::Plan;
 use crate::report::tables::columns::Columns;
 use crate::report::{Report, tables};

@@ -10,6 +10,7 @@ use super::illustrations;
 use super::outline::{CHAPTERS, Chapter, Measure, ONLY_CITED, TABLE_1, TITLE};
 use super::prose::{Evidence, PROSE};
 use crate::error::{Error, Result};
+use crate::io::system::files;
 use crate::paper::checks::text;
 use crate::paper::checks::text::Line;
 use crate::plan::formula::Formula;
@@ -20,7 +21,6 @@ use crate::report::tables::sheet::Sheet;
 use crate::report::text::verdicts::Tally;
 use crate::report::typeset::{counted, in_full};
 use crate::report::{Report, digits, pages, typeset};
-use crate::system::files;
 
 const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
 /// For the width of a page.

@@ -5,7 +5,7 @@ use crate::bounds::optimum;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::external;
+use crate::io::programs;
 use crate::plan::config::document::{Node, Table};
 use crate::plan::families::{file, formula};
 use crate::theory::algorithms::Algorithm;
@@ -44,7 +44,7 @@ impl Default for Registry {
             .concat(),
             algorithms: [
                 algorithms::built_in(),
-                vec![optimum::algorithm(), external::algorithm()],
+                vec![optimum::algorithm(), programs::algorithm()],
             ]
             .concat(),
         }

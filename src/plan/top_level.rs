@@ -10,7 +10,7 @@ use super::{Claim, Figure, Pivot, Plan, Registry, Workload};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::external::{Commands, Inputs};
+use crate::io::programs::{Commands, Inputs};
 use crate::plan::config::Config;
 use crate::plan::config::document::{Entry, Table};
 use crate::theory::params::placeholder;

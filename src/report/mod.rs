@@ -22,9 +22,9 @@ use self::text::{terminal, verdicts};
 use self::typeset::counted;
 use crate::analysis::{Entries, Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
+use crate::io::system::files;
 use crate::plan::{Figure, Pivot};
 use crate::store::Folder;
-use crate::system::files;
 
 /// All that is said of a plan's trials.
 pub(crate) struct Report<'a> {

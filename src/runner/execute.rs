@@ -9,10 +9,10 @@ use std::time::Duration;
 use super::queue::{Batch, Queue};
 use super::{Event, Observer};
 use crate::error::{Error, ErrorKind, Result};
-use crate::external::Supervision;
+use crate::io::programs::Supervision;
+use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::store::Sink;
-use crate::system::memory;
 
 /// The longest that the caller goes without an event.
 const TICK: Duration = Duration::from_millis(100);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::trial;
 use crate::error::{Error, Result};
-use crate::external::Supervision;
+use crate::io::programs::Supervision;
 use crate::plan::{Cell, Prepared, Workload};
 use crate::store::Trials;
 

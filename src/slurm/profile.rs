@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
+use crate::io::system::memory::{self, MIB};
 use crate::plan::Workload;
 use crate::plan::config::Config;
 use crate::plan::config::document::{Node, Table};
 use crate::store::Stored;
-use crate::system::memory::{self, MIB};
 
 const KEYS: [&str; 8] = [
     "partition",

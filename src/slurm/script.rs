@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Profile, Submission};
 use crate::error::{Error, Result};
-use crate::system::shell::{quoted, shell_word};
+use crate::io::system::shell::{quoted, shell_word};
 
 /// What the jobs take over from the `submit` command.
 #[derive(Clone, Debug, Serialize, Deserialize)]

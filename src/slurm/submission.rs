@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::client::Accepted;
 use super::{Job, Scripts, Settings, client, job};
 use crate::error::{Error, Result};
+use crate::io::system::files;
 use crate::plan::Plan;
 use crate::store::{self, Folder, Manifest, Shard, Share};
-use crate::system::files;
 
 /// The latest version of its record. Only one with a `stage` needs more than 1.
 const FORMAT: u32 = 2;

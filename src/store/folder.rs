@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::external::Inputs;
+use crate::io::programs::Inputs;
+use crate::io::system::files;
 use crate::plan::{Cell, DIGITS, Figure, Plan, Registry, Workload, is_file_name};
-use crate::system::files;
 use crate::theory::problem::MAX_N;
 
 /// The latest version of a manifest's format. One is written in the earliest that can hold its plan.

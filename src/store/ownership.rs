@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::folder::{DERIVED, MANIFEST, SUBFOLDERS};
 use super::{Folder, Manifest};
 use crate::error::{Error, Result};
+use crate::io::system::files;
 use crate::plan::Plan;
-use crate::system::files;
 
 impl Folder {
     /// Refuses an output at a place that belongs to a results folder, whichever folder that is.

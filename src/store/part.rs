@@ -22,7 +22,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::Trials;
 use crate::error::{Error, Result};
-use crate::system::files;
+use crate::io::system::files;
 
 const MAGIC: &[u8] = b"monoprobe part\n";
 const FORMAT: u32 = 1;

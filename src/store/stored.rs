@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use super::share::{size, whole};
 use super::{Folder, Parts, Row, Share, Sink as _, Trials, part, without};
 use crate::error::{Error, Result};
+use crate::io::system::shell::shell_word;
+use crate::io::system::{files, memory};
 use crate::plan::{Cell, Plan};
-use crate::system::shell::shell_word;
-use crate::system::{files, memory};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
 pub(crate) struct Stored {

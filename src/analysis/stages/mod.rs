@@ -6,10 +6,10 @@
 use super::Measurements;
 use super::verdict::Open;
 use crate::error::{Error, Result};
+use crate::io::system::shell::shell_word;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
 use crate::store::{self, Folder, Share, Stored, Trials};
-use crate::system::shell::shell_word;
 
 /// How far a plan has come. One without `min_trials` has a single stage.
 pub(crate) struct Stages {

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::data::write_family;
+use crate::io::tables::write_family;
 use crate::paper::checks::{Check, Finding};
 use crate::report::typeset::{counted, number, share};
 

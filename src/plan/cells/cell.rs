@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use crate::error::quote::clipped;
-use crate::external::Inputs;
+use crate::io::programs::Inputs;
 use crate::plan::Values;
 use crate::theory::algorithms::{Cap, Extra, ExtraKind};
 use crate::theory::families::correction::Reading;

@@ -10,7 +10,7 @@ use super::scope::Scope;
 use super::stopping::Stopping;
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::external::Inputs;
+use crate::io::programs::Inputs;
 use crate::plan::config::document::Node;
 use crate::plan::{Cell, GridPoint, Prepared, Registry, Values};
 use crate::theory::algorithms::{Algorithm, Supplied};
@@ -357,7 +357,7 @@ pub(crate) fn generator(
 
 /// Refuses work that could not fit in this machine's memory.
 pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
-    crate::system::memory::check(bytes, &format!("one trial of {what}")).map_err(|error| {
+    crate::io::system::memory::check(bytes, &format!("one trial of {what}")).map_err(|error| {
         error.help(
             "lower n or the probes; on chains, only what is probed one by one takes memory, but refine lays out all n",
         )

@@ -7,7 +7,7 @@ use super::cell::Identity;
 use super::scope::Scope;
 use crate::bounds::optimum;
 use crate::error::Result;
-use crate::external::{Commands, Inputs};
+use crate::io::programs::{Commands, Inputs};
 use crate::plan::Plan;
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::theory::families::correction::{Correction, Reading};

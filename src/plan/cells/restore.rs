@@ -6,7 +6,7 @@ use super::cell::Choice;
 use super::grid::check_memory;
 use super::prepare::CellFactory;
 use crate::error::{Error, Result};
-use crate::external::Inputs;
+use crate::io::programs::Inputs;
 use crate::plan::families::formula;
 use crate::plan::{Cell, Plan, Prepared, Registry, Workload};
 use crate::theory::algorithms::specialised::pair_scan;

@@ -8,7 +8,7 @@ use super::prepare::CellFactory;
 use super::scope::Scope;
 use super::sweep::{Sweep, axes};
 use crate::error::Result;
-use crate::external::{Commands, Inputs};
+use crate::io::programs::{Commands, Inputs};
 use crate::plan::config::document::{Node, Table};
 use crate::plan::{Plan, Registry, Workload};
 use crate::theory::families::Generator;

@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
-use crate::external::{self, Inputs};
+use crate::io::programs::{self, Inputs};
 use crate::plan::is_name;
 use crate::theory::params::{Args, Declaration, Kind, Value};
 
@@ -72,10 +72,10 @@ pub(crate) fn fill(
 
 /// The words are split first, so that a value stays in its word whatever it holds.
 fn filled_command(command: &str, scope: &mut Scope) -> Result<String> {
-    let words = external::words(command)?
+    let words = programs::words(command)?
         .into_iter()
         .map(|word| filled(&word, scope));
-    external::joined(&words.collect::<Result<Vec<_>>>()?)
+    programs::joined(&words.collect::<Result<Vec<_>>>()?)
 }
 
 fn filled(text: &str, scope: &mut Scope) -> Result<String> {

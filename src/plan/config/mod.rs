@@ -4,8 +4,8 @@ pub(crate) mod document;
 
 use std::path::{Path, PathBuf};
 
-use crate::data::text;
 use crate::error::Result;
+use crate::io::tables::text;
 
 const MAX_BYTES: u64 = 1 << 20;
 

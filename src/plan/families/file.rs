@@ -3,9 +3,9 @@
 
 use std::path::Path;
 
-use crate::data::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
+use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
 use crate::theory::params::{Args, Kind, ORDER, Param, Role, SECONDS};

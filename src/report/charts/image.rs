@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use resvg::{tiny_skia, usvg};
 
 use crate::error::{Error, Result};
-use crate::system::files;
+use crate::io::system::files;
 
 const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 

@@ -9,9 +9,9 @@ use polars::prelude::{
 };
 
 use crate::analysis::Measurements;
-use crate::data::to_io;
 use crate::error::Result;
-use crate::system::files;
+use crate::io::system::files;
+use crate::io::tables::to_io;
 use crate::theory::params::Value;
 
 /// Columns of equal length.

@@ -13,11 +13,11 @@ use polars::prelude::DataFrame;
 
 use self::columns::Columns;
 use crate::analysis::{Estimate, Finding, Measurements, Plot, PlotPoint, Summary};
-use crate::data::{GROUP_ROWS, write_parquet};
 use crate::error::Result;
+use crate::io::system::files;
+use crate::io::tables::{GROUP_ROWS, write_parquet};
 use crate::plan::{Cell, OF_ALGORITHM, OF_INSTANCE, RESULTS, STATISTICS};
 use crate::store::Row;
-use crate::system::files;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {

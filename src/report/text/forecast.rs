@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::terminal;
+use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::report::typeset::{bytes, counted, duration};
 use crate::runner::{Basis, Timing};
 use crate::store::Stored;
-use crate::system::memory;
 
 /// What is not a trial, as measured on the suite: saving, reading and judging a row, a cell's intervals, and a figure.
 const SECONDS_PER_ROW: f64 = 1.5e-6;

@@ -2,8 +2,8 @@
 
 use textwrap::core::display_width;
 
-use crate::data::PointFile;
 use crate::error::quote::{clipped, one_line};
+use crate::io::tables::PointFile;
 
 /// The lines of one value that are shown.
 const MOST_LINES: usize = 8;

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use self::states::{Beliefs, LEAST_WEIGHT, mixed};
 pub(crate) use self::states::{Seen, States};
 use crate::error::{Error, Result};
-use crate::system::memory;
+use crate::io::system::memory;
 use crate::theory::math::chance::Chance;
 use crate::theory::problem::Lazy;
 

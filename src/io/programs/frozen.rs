@@ -1,0 +1,127 @@
+//! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was made from.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use super::inputs::{Commands, Inputs, OF_COMMAND, digest};
+use crate::error::{Error, Result};
+use crate::io::system::files;
+use crate::io::tables::text::read_bytes;
+use crate::io::tables::{MAX_BYTES, read_input};
+
+/// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on
+/// every machine.
+const HOME: &str = "home";
+
+impl Inputs {
+    /// Copies the files that the folder `copies` lacks. Each is named by its digest.
+    pub(crate) fn freeze(&self, copies: &Path) -> Result<()> {
+        let place = |name: &str| files::create_folder(copies).map(|()| copies.join(name));
+        if !self.commands.is_empty() {
+            files::write(&place(HOME)?, self.home().to_string_lossy().as_bytes())?;
+        }
+        for (key, source) in &self.locations {
+            let expected = &self.digests[key];
+            if read_bytes(&copies.join(expected), MAX_BYTES)
+                .is_ok_and(|copy| digest(&copy) == *expected)
+            {
+                files::restrict_to(&copies.join(expected), source);
+                continue;
+            }
+            let bytes = read_input(source)?;
+            if digest(&bytes) != *expected {
+                let error = Error::run(format!(
+                    "{} has changed since it was first read",
+                    source.display()
+                ));
+                return Err(error.help("run the config again"));
+            }
+            files::write_copy(&place(expected)?, &bytes, source)?;
+        }
+        Ok(())
+    }
+
+    /// The inputs of a stored plan, from their `copies`.
+    pub(crate) fn frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
+        let home = fs::read_to_string(copies.join(HOME)).unwrap_or_default();
+        let mut inputs = Self::new(Path::new(&home), Commands::Refused);
+        inputs.is_frozen = true;
+        for (key, expected) in digests {
+            let copy = copies.join(expected);
+            if inputs.add(key, copy.clone()).is_err() || inputs.digests[key] != *expected {
+                let error = Error::run(format!(
+                    "{}, the copy of {key}, is missing or changed",
+                    copy.display()
+                ));
+                return Err(
+                    error.help("`run` or `submit` the config again, which makes a new copy")
+                );
+            }
+        }
+        Ok(inputs)
+    }
+
+    /// Makes the mirror, if the files are frozen and there is none yet.
+    pub(super) fn set_up_mirror(&mut self) -> Result<()> {
+        if !self.is_frozen || self.mirror.is_some() {
+            return Ok(());
+        }
+        mirror(self).map_err(|error| {
+            Error::run(format!("cannot set up the command's files: {error}"))
+                .help("set TMPDIR to a folder with room")
+        })
+    }
+
+    /// Where an absolute path is for a program: in the mirror, if there is one.
+    pub(super) fn mirrored(&self, path: &Path) -> PathBuf {
+        let below: PathBuf = path
+            .components()
+            .filter(|part| matches!(part, Component::Normal(_)))
+            .collect();
+        self.mirror
+            .as_ref()
+            .map_or_else(|| path.to_owned(), |mirror| mirror.path().join(below))
+    }
+}
+
+/// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in which those files
+/// are the frozen ones. All else in it is a link to the original, so that imports and relative paths work as before.
+fn mirror(inputs: &mut Inputs) -> io::Result<()> {
+    inputs.mirror = Some(Arc::new(
+        tempfile::Builder::new().prefix("monoprobe-").tempdir()?,
+    ));
+    let named: Vec<(String, PathBuf)> = inputs
+        .locations
+        .keys()
+        .filter_map(|key| Some((key.clone(), inputs.path_of(key.strip_prefix(OF_COMMAND)?))))
+        .collect();
+    let home = inputs.home();
+    let folders: BTreeSet<&Path> = named
+        .iter()
+        .flat_map(|(_, path)| path.ancestors().skip(1))
+        .chain(home.ancestors())
+        .collect();
+    folders
+        .iter()
+        .try_for_each(|folder| fs::create_dir_all(inputs.mirrored(folder)))?;
+    for (key, original) in &named {
+        let path = inputs.mirrored(original);
+        fs::copy(&inputs.locations[key], &path)?;
+        #[cfg(unix)]
+        fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+        inputs.locations.insert(key.clone(), path);
+    }
+    // Python's cache would hand out what was compiled from the edited file.
+    #[cfg(unix)]
+    for entry in folders
+        .iter()
+        .flat_map(|folder| fs::read_dir(folder).into_iter().flatten().flatten())
+        .filter(|entry| entry.file_name() != "__pycache__")
+    {
+        // It fails where something is in place already.
+        let _ = std::os::unix::fs::symlink(entry.path(), inputs.mirrored(&entry.path()));
+    }
+    Ok(())
+}

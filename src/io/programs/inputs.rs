@@ -1,0 +1,353 @@
+//! The files that a plan depends on, which enter its cells by their content, and the commands that it would run.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use sha2::{Digest as _, Sha256};
+
+use super::watched::{Watched, watching};
+use super::{command, generator};
+use crate::error::quote::{clipped, one_line};
+use crate::error::{Error, Result};
+use crate::io::system::files;
+use crate::io::tables::text::read_bytes;
+use crate::io::tables::{MAX_BYTES, read_input};
+use crate::plan::families::file::GENERATOR_OUTPUT;
+use crate::theory::algorithms::Learner;
+use crate::theory::params::{Args, Declaration, Kind, Param, Role, Value};
+
+/// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
+pub(super) const OF_COMMAND: &str = "command: ";
+
+/// Starts the key of a generator's output.
+const OF_GENERATOR: &str = "generator: ";
+
+/// The seconds that a generator has, unless it is given a `timeout`.
+const GENERATOR_SECONDS: f64 = 60.0;
+
+/// Whether the programs that a config names may be started.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Commands {
+    Allowed,
+    #[default]
+    Refused,
+}
+
+impl Commands {
+    pub(crate) fn allowed_if(is_allowed: bool) -> Self {
+        if is_allowed {
+            Self::Allowed
+        } else {
+            Self::Refused
+        }
+    }
+
+    pub(crate) fn permit(self, command: &str) -> Result<()> {
+        if self == Self::Allowed {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "this would run the command `{}`",
+            one_line(command)
+        ))
+        .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
+    }
+}
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub(super) fn digest(bytes: &[u8]) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Inputs {
+    /// Where relative paths start, and commands run.
+    folder: PathBuf,
+    pub(crate) locations: BTreeMap<String, PathBuf>,
+    pub(crate) digests: BTreeMap<String, String>,
+    /// Of the cells that were made ready to run.
+    pub(super) commands: BTreeSet<String>,
+    /// Whether the locations are those of a results folder's copies.
+    pub(super) is_frozen: bool,
+    /// A stand-in for the root folder, in which the commands' files are as they were frozen.
+    pub(super) mirror: Option<Arc<tempfile::TempDir>>,
+    /// For generators, which run while the plan is made.
+    generators: Commands,
+    /// Holds their outputs.
+    outputs: Vec<Arc<tempfile::TempDir>>,
+}
+
+impl Inputs {
+    pub(crate) fn new(folder: &Path, generators: Commands) -> Self {
+        Self {
+            folder: folder.to_owned(),
+            generators,
+            ..Self::default()
+        }
+    }
+
+    /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the parameters that were given
+    /// on the command line.
+    pub(crate) fn add_named(
+        &mut self,
+        declaration: &Declaration,
+        args: &Args,
+        is_typed: impl Fn(&str) -> bool,
+    ) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for (param, written) in texts(declaration, args) {
+            let added = match param.kind {
+                Kind::Path => self.add_path(written, is_typed(param.name())),
+                Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
+                Kind::Generator => {
+                    self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS))
+                }
+                _ => Ok(()),
+            };
+            added.map_err(|error| error.about(param.name()))?;
+        }
+        Ok(warnings)
+    }
+
+    /// Hashes the file of a key, unless it is known.
+    pub(super) fn add(&mut self, key: &str, location: PathBuf) -> Result<()> {
+        if !self.locations.contains_key(key) {
+            self.digests
+                .insert(key.to_owned(), digest(&read_input(&location)?));
+            self.locations.insert(key.to_owned(), location);
+        }
+        Ok(())
+    }
+
+    fn add_path(&mut self, written: &str, is_typed: bool) -> Result<()> {
+        if written == "-" {
+            let error =
+                Error::input("a family cannot read stdin, since its trials must be repeatable");
+            return Err(error.help("save the table as a file"));
+        }
+        self.add(written, self.meant_by(written, is_typed))
+    }
+
+    /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a shell may start where
+    /// the user is.
+    pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
+        let mut meanings = vec![
+            self.folder.join(written),
+            self.folder.join(written.replace('\\', "/")),
+        ];
+        meanings.extend(is_typed.then(|| PathBuf::from(written)));
+        meanings
+            .iter()
+            .find(|path| path.exists())
+            .unwrap_or(&meanings[0])
+            .clone()
+    }
+
+    /// Runs a generator, unless it has run, and takes its output as a file.
+    fn add_output(&mut self, command: &str, seconds: f64) -> Result<()> {
+        let key = format!("{OF_GENERATOR}{command}");
+        if self.locations.contains_key(&key) {
+            return Ok(());
+        }
+        self.generators.permit(command)?;
+        let output = generator::output(command, &self.home(), Duration::from_secs_f64(seconds))?;
+        let no_room = |error| {
+            Error::run(format!("cannot keep the generator's output: {error}"))
+                .help("set TMPDIR to a folder with room")
+        };
+        let folder = tempfile::Builder::new()
+            .prefix("monoprobe-")
+            .tempdir()
+            .map_err(no_room)?;
+        let location = folder.path().join("output");
+        std::fs::write(&location, &output).map_err(no_room)?;
+        self.outputs.push(Arc::new(folder));
+        self.digests.insert(key.clone(), digest(&output));
+        self.locations.insert(key, location);
+        Ok(())
+    }
+
+    /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
+    fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
+        let home = self.home();
+        let mut warnings = Vec::new();
+        for (i, word) in command::words(command)?.into_iter().enumerate() {
+            let path = self.path_of(&word);
+            // A bare program is looked for on the PATH. A virtual environment's python is a link to the system's, and
+            // works only where it is.
+            let is_interpreter = i == 0
+                && (Path::new(&word).components().count() == 1
+                    || (path.is_symlink() && word.contains("python")));
+            if is_interpreter || !path.is_file() {
+                continue;
+            } else if path.starts_with(&home)
+                || path
+                    .canonicalize()
+                    .is_ok_and(|real| real.starts_with(&home))
+            {
+                self.add(&format!("{OF_COMMAND}{word}"), path)?;
+            } else if i > 0 || Path::new(&word).is_relative() {
+                warnings.push(format!(
+                    "{} is outside the config's folder, so it is not frozen, and editing it does not make its trials run again; link it into the folder",
+                    clipped(&word)
+                ));
+            }
+        }
+        Ok(warnings)
+    }
+
+    /// The folder as an absolute path.
+    pub(super) fn home(&self) -> PathBuf {
+        let folder = Path::new(".").join(&self.folder);
+        folder.canonicalize().unwrap_or(folder)
+    }
+
+    /// The absolute path, without `.` and `..`, that a command's word names.
+    pub(super) fn path_of(&self, word: &str) -> PathBuf {
+        self.home()
+            .join(word)
+            .components()
+            .fold(PathBuf::new(), |mut path, part| {
+                if part == Component::ParentDir {
+                    path.pop();
+                } else {
+                    path.push(part);
+                }
+                path
+            })
+    }
+
+    /// What stands for a parameter's text in a hash that takes in `role`.
+    ///
+    /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
+    pub(crate) fn fingerprint<'a>(
+        &'a self,
+        kind: &Kind,
+        text: &'a str,
+        role: Role,
+    ) -> Vec<&'a str> {
+        match kind {
+            Kind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
+            Kind::Generator => vec![
+                self.digests
+                    .get(&format!("{OF_GENERATOR}{text}"))
+                    .map_or(text, String::as_str),
+            ],
+            Kind::Command if role < Role::Seed => {
+                let digests = self
+                    .keys_of(text)
+                    .into_iter()
+                    .map(|key| self.digests[&key].as_str());
+                std::iter::once(text).chain(digests).collect()
+            }
+            _ => vec![text],
+        }
+    }
+
+    /// The keys of the files that a command names.
+    fn keys_of(&self, command: &str) -> Vec<String> {
+        let words = command::words(command).unwrap_or_default();
+        words
+            .iter()
+            .map(|word| format!("{OF_COMMAND}{word}"))
+            .filter(|key| self.digests.contains_key(key))
+            .collect()
+    }
+
+    /// `args` with each path replaced by where its file is.
+    pub(crate) fn located(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
+        let mut located = args.clone();
+        let mut set =
+            |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
+        for (param, written) in texts(declaration, args) {
+            if param.kind == Kind::Path {
+                set(param.name(), self.location(written)?);
+            } else if param.kind == Kind::Generator {
+                set(
+                    GENERATOR_OUTPUT,
+                    self.location(&format!("{OF_GENERATOR}{written}"))?,
+                );
+            } else if param.kind == Kind::Command {
+                self.commands.insert(written.to_owned());
+                self.set_up_mirror()?;
+                set(command::FOLDER, text_of(&self.mirrored(&self.home())));
+                set(param.name(), self.located_command(written)?);
+            }
+        }
+        Ok(located)
+    }
+
+    fn location(&self, key: &str) -> Result<String> {
+        let missing = || {
+            Error::input(format!("the plan has no copy of {}", clipped(key)))
+                .help("run the config again")
+        };
+        self.locations
+            .get(key)
+            .map(|location| text_of(location))
+            .ok_or_else(missing)
+    }
+
+    /// A relative word finds its file from the folder in which the command runs; an absolute one must be moved.
+    fn located_command(&self, written: &str) -> Result<String> {
+        let moved = |word: String| match self.locations.get(&format!("{OF_COMMAND}{word}")) {
+            Some(location) if Path::new(&word).is_absolute() => text_of(location),
+            _ => word,
+        };
+        let words: Vec<String> = command::words(written)?.into_iter().map(moved).collect();
+        command::joined(&words)
+    }
+
+    /// The same learner, but failing if a file of its command changes.
+    pub(crate) fn watch(
+        &self,
+        declaration: &Declaration,
+        args: &Args,
+        learner: Learner,
+    ) -> Learner {
+        let commands = texts(declaration, args).filter(|(param, _)| param.kind == Kind::Command);
+        let keys = commands.flat_map(|(_, command)| self.keys_of(command));
+        watching(
+            learner,
+            keys.map(|key| Watched::new(self.locations[&key].clone(), self.digests[&key].clone()))
+                .collect(),
+        )
+    }
+
+    /// The first of the commands that would run in trials.
+    pub(crate) fn first_command(&self) -> Option<&str> {
+        self.commands.first().map(String::as_str)
+    }
+}
+
+/// The parameters whose values are text.
+fn texts<'a>(
+    declaration: &'a Declaration,
+    args: &'a Args,
+) -> impl Iterator<Item = (&'a Param, &'a str)> {
+    declaration
+        .params
+        .iter()
+        .filter_map(|param| Some((param, args.text(param.name()).ok()?)))
+}
+
+fn text_of(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// Whether a file is one that a plan with these `digests` was made from. A plan knows its name and content, but not its
+/// place.
+pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bool {
+    let real = files::resolved(path);
+    digests.iter().any(|(key, expected)| {
+        let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
+        let has_name = [path, &real]
+            .iter()
+            .any(|spelling| spelling.file_name() == name);
+        has_name
+            && real.is_file()
+            && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected)
+    })
+}

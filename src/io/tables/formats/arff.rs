@@ -1,0 +1,216 @@
+//! Weka's ARFF: declared attributes, and then dense or sparse rows. KEEL adds `@inputs` and `@outputs` to it.
+
+use crate::error::quote::clipped;
+use crate::error::{Error, Place, Result};
+use crate::io::tables::numbers::is_number;
+use crate::io::tables::table::{Column, Purpose, Table};
+
+/// The lines that are neither blank nor comments, each with the byte at which it starts.
+fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let starts = source.split_inclusive('\n').scan(0, |next, line| {
+        Some((std::mem::replace(next, *next + line.len()), line))
+    });
+    starts
+        .map(|(start, line)| (start, line.trim()))
+        .filter(|(_, line)| !line.is_empty() && !line.starts_with('%'))
+}
+
+/// What follows a keyword at the start of a line.
+fn after<'a>(keyword: &str, line: &'a str) -> Option<&'a str> {
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    word.eq_ignore_ascii_case(keyword).then(|| rest.trim())
+}
+
+pub(crate) fn is_arff(source: &str) -> bool {
+    lines(source).next().is_some_and(|(_, line)| {
+        after("@relation", line)
+            .or(after("@attribute", line))
+            .is_some()
+    })
+}
+
+/// Reads `source` into `table`.
+pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
+    let name = table.name.clone();
+    let fail = |start: usize, (cause, help): Fault| {
+        Error::input(cause)
+            .at(Place::new(&name, source, start..source.len()))
+            .help(help)
+    };
+    let mut lines = lines(source);
+    // What a sparse row means where it says nothing.
+    let mut zeros = Vec::new();
+    for (start, line) in lines
+        .by_ref()
+        .take_while(|(_, line)| after("@data", line).is_none())
+    {
+        match after("@attribute", line) {
+            Some(declaration) => {
+                let mut column = attribute(declaration).map_err(|fault| fail(start, fault))?;
+                zeros.push(
+                    column
+                        .levels
+                        .first()
+                        .cloned()
+                        .unwrap_or_else(|| "0".to_owned()),
+                );
+                // Numbers keep their own order, in whatever order they were declared.
+                if !column.levels.is_empty() && column.levels.iter().all(|level| is_number(level)) {
+                    column = Column::named(column.name);
+                }
+                table.columns.push(column);
+                table.check_size(0)?;
+            }
+            None if after("@relation", line).is_some() => {}
+            None => assign(table, line).map_err(|fault| fail(start, fault))?,
+        }
+    }
+    table.reserve(lines.clone().count(), source.len())?;
+    for (start, line) in lines {
+        let row = if line.starts_with('{') {
+            sparse(line, &zeros)
+        } else {
+            values(line).map(|(row, _)| row)
+        };
+        let row = row.map_err(|fault| fail(start, fault))?;
+        if row.len() != zeros.len() {
+            let cause = format!(
+                "this row has {} values, but {} attributes are declared",
+                row.len(),
+                zeros.len()
+            );
+            return Err(fail(
+                start,
+                (
+                    cause,
+                    "complete or remove it, and quote values with spaces; rows cannot have weights",
+                ),
+            ));
+        }
+        row.iter().for_each(|cell| table.cells.push(cell));
+        table.row_starts.push(start as u32);
+        table.check_size(table.row_starts.len())?;
+    }
+    Ok(())
+}
+
+/// A cause and a fix.
+type Fault = (String, &'static str);
+
+/// Marks the columns that a line of KEEL names as inputs or outputs.
+fn assign(table: &mut Table, line: &str) -> Result<(), Fault> {
+    let inputs = after("@inputs", line)
+        .or(after("@input", line))
+        .map(|names| (Purpose::Input, names));
+    let outputs = after("@outputs", line)
+        .or(after("@output", line))
+        .map(|names| (Purpose::Output, names));
+    let (purpose, names) = inputs.or(outputs).ok_or((
+        "this line declares nothing".to_owned(),
+        "put @data before the rows",
+    ))?;
+    for name in values(names)?.0 {
+        let fault = |what: &str, help| (format!("`{}` {what}", clipped(&name)), help);
+        let column = table
+            .find(&name)
+            .map_err(|_| fault("is no attribute", "declare it above this line"))?;
+        if table.columns[column]
+            .purpose
+            .replace(purpose)
+            .is_some_and(|earlier| earlier != purpose)
+        {
+            return Err(fault(
+                "is both an input and an output",
+                "take it out of one of the two",
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn attribute(declaration: &str) -> Result<Column, Fault> {
+    let (name, kind) = word(declaration, |c| c.is_whitespace() || c == '{')?;
+    let is_kind = |name: &str| kind.trim().to_lowercase().starts_with(name);
+    let is_plain = ["numeric", "real", "integer", "string", "date"]
+        .into_iter()
+        .any(is_kind);
+    match kind.trim().strip_prefix('{').map(values).transpose()? {
+        Some((levels, true)) => Ok(Column {
+            levels,
+            is_literal: true,
+            ..Column::named(name)
+        }),
+        None if is_plain => Ok(Column {
+            is_literal: is_kind("string"),
+            ..Column::named(name)
+        }),
+        _ => Err((
+            format!("`{}` is no type that can be read", clipped(kind.trim())),
+            "use numeric, string, date, or words in {braces} on one line",
+        )),
+    }
+}
+
+fn sparse(line: &str, zeros: &[String]) -> Result<Vec<String>, Fault> {
+    let malformed = || {
+        (
+            "this sparse row is malformed".to_owned(),
+            "write it like {0 1.5, 3 yes}, with attributes counted from 0 and no weight",
+        )
+    };
+    let (words, is_closed) = values(&line[1..])?;
+    if !is_closed || words.len() % 2 == 1 || line.contains("},") {
+        return Err(malformed());
+    }
+    let mut row = zeros.to_vec();
+    for pair in words.chunks(2) {
+        pair[0]
+            .parse()
+            .ok()
+            .and_then(|index: usize| row.get_mut(index))
+            .ok_or_else(malformed)?
+            .clone_from(&pair[1]);
+    }
+    Ok(row)
+}
+
+/// The values up to a comment or a closing brace, split at commas or blanks; and whether a brace ended them.
+fn values(mut rest: &str) -> Result<(Vec<String>, bool), Fault> {
+    let mut values = Vec::new();
+    loop {
+        rest = rest.trim_start();
+        if rest.is_empty() || rest.starts_with(['}', '%']) {
+            return Ok((values, rest.starts_with('}')));
+        }
+        let (value, after) = word(rest, |c| c.is_whitespace() || ",}".contains(c))?;
+        values.push(value);
+        rest = after.trim_start().strip_prefix(',').unwrap_or(after);
+    }
+}
+
+/// The quoted text at the start, or else all up to an end; and the rest.
+fn word(text: &str, is_end: impl Fn(char) -> bool) -> Result<(String, &str), Fault> {
+    let mut chars = text.chars();
+    let Some(quote @ ('\'' | '"')) = chars.next() else {
+        let (word, rest) = text.split_at(text.find(is_end).unwrap_or(text.len()));
+        return Ok((word.to_owned(), rest));
+    };
+    let mut word = String::new();
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => word.extend(chars.next().map(|escaped| {
+                if "ntr".contains(escaped) {
+                    ' '
+                } else {
+                    escaped
+                }
+            })),
+            _ if c == quote => return Ok((word.trim().to_owned(), chars.as_str())),
+            _ => word.push(c),
+        }
+    }
+    Err((
+        "a quote in this line is never closed".to_owned(),
+        "close it, and write \\' for a quote within",
+    ))
+}

@@ -1,0 +1,156 @@
+//! A folder of Parquet parts as one string of bytes, which is hashed, frozen and read as a file is.
+//!
+//! After a line that marks it come each part's path and content, each behind its length in 8 bytes. Results folders
+//! hold such copies and cells' ids hash them, so neither this layout nor the order of the parts may change.
+
+use std::fs;
+use std::io::Read as _;
+use std::path::{Path, PathBuf};
+
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::system::files::cannot_read;
+use crate::io::tables::table::{MAX_BYTES, check_unpacked};
+use crate::io::tables::text::read_bytes;
+
+const MARK: &[u8] = b"monoprobe parts 1\n\0";
+const MAX_DEPTH: usize = 16;
+const MAX_FILES: usize = 100_000;
+
+/// The bytes of a file, of stdin for `-`, or of a folder's bundle.
+pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
+    if path == "-" || !path.is_dir() {
+        return read_bytes(path, MAX_BYTES);
+    }
+    let mut files = Vec::new();
+    list(path, "", &mut files)?;
+    if files.is_empty() {
+        return Err(Error::input(format!(
+            "{} is a folder without Parquet files",
+            path.display()
+        ))
+        .help("name a table, or the folder that holds its parts"));
+    }
+    files.sort_by_cached_key(|(name, _)| (natural(name), name.clone()));
+    // No file is opened until all are counted, so that too many are refused at once.
+    files
+        .iter()
+        .try_for_each(|(_, file)| check_is_parquet(file))?;
+    let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());
+    let total: u64 = files
+        .iter()
+        .map(|(name, file)| size(file) + name.len() as u64 + 16)
+        .sum();
+    if total + MARK.len() as u64 > MAX_BYTES {
+        return Err(Error::input(format!(
+            "{} is larger than the limit of {} MiB",
+            path.display(),
+            MAX_BYTES >> 20
+        )));
+    }
+    check_unpacked(&path.display().to_string(), total)?;
+    let mut bundle = MARK.to_vec();
+    for (name, file) in &files {
+        for field in [name.as_bytes(), &read_bytes(file, MAX_BYTES)?] {
+            bundle.extend((field.len() as u64).to_le_bytes());
+            bundle.extend_from_slice(field);
+        }
+    }
+    Ok(bundle)
+}
+
+fn check_is_parquet(file: &Path) -> Result<()> {
+    if file.is_file() && read_start(file)? == b"PAR1" {
+        return Ok(());
+    }
+    let folder = file.parent().unwrap_or(file).display();
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    Err(Error::input(format!(
+        "{folder} is a folder, and `{}` in it is no Parquet file",
+        clipped(&name)
+    ))
+    .help(
+        "name one table; in a folder of Parquet parts, the names of other files must start with _",
+    ))
+}
+
+/// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name that starts with
+/// `_` or `.` is bookkeeping.
+fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
+    if prefix.matches('/').count() > MAX_DEPTH {
+        return Err(Error::input(format!(
+            "{} is deeper than the limit of {MAX_DEPTH} folders",
+            folder.display()
+        ))
+        .help("look for a link to a folder above it"));
+    }
+    for entry in fs::read_dir(folder).map_err(|error| cannot_read(folder, &error))? {
+        let path = entry.map_err(|error| cannot_read(folder, &error))?.path();
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        if ["_delta_log", ".hoodie"].contains(&name.as_str()) {
+            let cause = format!(
+                "{} is a Delta or Hudi table, whose files may hold deleted rows",
+                folder.display()
+            );
+            return Err(Error::input(cause).help("export its present rows as Parquet"));
+        } else if name.starts_with('.') || (name.starts_with('_') && !name.contains('=')) {
+            continue;
+        } else if path.is_dir() {
+            list(&path, &format!("{prefix}{name}/"), files)?;
+        } else if files.len() == MAX_FILES {
+            return Err(Error::input(format!(
+                "{} has more than the limit of {MAX_FILES} parts",
+                folder.display()
+            )));
+        } else {
+            files.push((format!("{prefix}{name}"), path));
+        }
+    }
+    Ok(())
+}
+
+fn read_start(path: &Path) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(4).read_to_end(&mut start))
+        .map_err(|error| cannot_read(path, &error))?;
+    Ok(start)
+}
+
+/// A key under which `part-2` comes before `part-10`.
+fn natural(name: &str) -> Vec<u8> {
+    let runs = name
+        .as_bytes()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padded = |run: &[u8]| {
+        let zeros = if run[0].is_ascii_digit() {
+            20usize.saturating_sub(run.len())
+        } else {
+            0
+        };
+        [&vec![b'0'; zeros], run].concat()
+    };
+    runs.flat_map(padded).collect()
+}
+
+pub(crate) fn is_bundle(bytes: &[u8]) -> bool {
+    bytes.starts_with(MARK)
+}
+
+/// Each part's path and content, unless the bundle is damaged.
+pub(crate) fn open(bundle: &[u8]) -> Option<Vec<(&str, &[u8])>> {
+    fn field<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+        let length = u64::from_le_bytes(rest.split_off(..8)?.try_into().ok()?);
+        rest.split_off(..usize::try_from(length).ok()?)
+    }
+    let mut rest = bundle.strip_prefix(MARK)?;
+    let mut parts = Vec::new();
+    while !rest.is_empty() {
+        parts.push((str::from_utf8(field(&mut rest)?).ok()?, field(&mut rest)?));
+    }
+    Some(parts)
+}

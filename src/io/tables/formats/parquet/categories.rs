@@ -1,0 +1,121 @@
+//! The order of a column of categories: pandas' ordered categorical, R's ordered factor, or polars' enum.
+//!
+//! All but the last keep it only as the order of the dictionary page.
+
+use parquet::basic::Type as PhysicalType;
+use parquet::column::page::{Page, PageReader as _};
+use parquet::file::metadata::RowGroupMetaData;
+
+use super::arrow_schema::ArrowField;
+use super::{File, pages};
+use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::numbers::{Decimal, truth};
+use crate::io::tables::table::{Categories, Table};
+
+/// What a file says of the order of a column's values.
+pub(super) enum Declared {
+    Unordered,
+    /// The categories, from least to greatest.
+    Ordered(Vec<String>),
+    /// There is an order, but the file does not say which.
+    OrderLost,
+}
+
+pub(super) fn declared(
+    file: &File,
+    column: usize,
+    arrow: &ArrowField,
+    is_ordered_in_pandas: bool,
+) -> Declared {
+    if file.fields[column].kind.is_err() || (!arrow.is_ordered && !is_ordered_in_pandas) {
+        return Declared::Unordered;
+    }
+    // Other writers, and Arrow's for numbers, make a dictionary of the values as they come.
+    let writer = file.footer.file_metadata().created_by().unwrap_or("");
+    let keeps_order = writer.starts_with("fastparquet")
+        || (arrow.is_ordered && writer.starts_with("parquet-cpp"));
+    let levels = match &arrow.enum_words {
+        Some(words) => Some(words.clone()),
+        None if keeps_order => shared_dictionary(file, file.fields[column].leaf),
+        None => None,
+    };
+    levels.map_or(Declared::OrderLost, Declared::Ordered)
+}
+
+/// Gives a column the order of its categories, if they are distinct and include all its values.
+pub(super) fn apply(table: &mut Table, column: usize, declared: Declared) {
+    let is_whole = |levels: &[String]| {
+        let known: rustc_hash::FxHashSet<&str> = levels.iter().map(String::as_str).collect();
+        let mut cells = (0..table.rows()).map(|row| table.cell(row, column));
+        known.len() == levels.len() && cells.all(|cell| cell.is_empty() || known.contains(cell))
+    };
+    match declared {
+        Declared::Unordered => {}
+        Declared::Ordered(levels) if is_whole(&levels) => {
+            if !ascend_as_numbers(&levels) {
+                let column = &mut table.columns[column];
+                column.levels = levels;
+                column.is_literal = true;
+                column.categories = Some(Categories::Ordered);
+            }
+        }
+        Declared::Ordered(_) | Declared::OrderLost => {
+            table.columns[column].categories = Some(Categories::OrderLost)
+        }
+    }
+}
+
+fn ascend_as_numbers(levels: &[String]) -> bool {
+    let number = |level: &String| Decimal::Point.parse(level).or_else(|| truth(level));
+    levels
+        .iter()
+        .map(number)
+        .collect::<Option<Vec<f64>>>()
+        .is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+}
+
+/// The dictionary, if every row group has the same.
+fn shared_dictionary(file: &File, leaf: usize) -> Option<Vec<String>> {
+    let groups = file
+        .footer
+        .row_groups()
+        .iter()
+        .filter(|group| group.num_rows() > 0);
+    let mut dictionaries = groups.map(|group| dictionary(file, group, leaf));
+    let first = dictionaries.next()??;
+    dictionaries
+        .all(|other| other.as_ref() == Some(&first))
+        .then_some(first)
+}
+
+fn dictionary(file: &File, group: &RowGroupMetaData, leaf: usize) -> Option<Vec<String>> {
+    let first_page = guarded(|| pages::open(file, group, leaf)?.get_next_page()).ok()??;
+    let Page::DictionaryPage {
+        buf, num_values, ..
+    } = first_page
+    else {
+        return None;
+    };
+    let mut rest: &[u8] = &buf;
+    (0..num_values)
+        .map(|_| plain_value(&mut rest, group.column(leaf).column_type()))
+        .collect()
+}
+
+/// Takes one value in Parquet's plain encoding from the front.
+fn plain_value(rest: &mut &[u8], kind: PhysicalType) -> Option<String> {
+    let mut take = |length: usize| rest.split_off(..length);
+    Some(match kind {
+        PhysicalType::INT32 => i32::from_le_bytes(take(4)?.try_into().ok()?).to_string(),
+        PhysicalType::INT64 => i64::from_le_bytes(take(8)?.try_into().ok()?).to_string(),
+        PhysicalType::DOUBLE => format!("{:?}", f64::from_le_bytes(take(8)?.try_into().ok()?)),
+        PhysicalType::BYTE_ARRAY => {
+            let length = u32::from_le_bytes(take(4)?.try_into().ok()?);
+            str::from_utf8(take(length as usize)?)
+                .ok()?
+                .trim()
+                .to_owned()
+        }
+        _ => return None,
+    })
+}

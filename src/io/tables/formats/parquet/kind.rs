@@ -1,0 +1,211 @@
+//! What the stored values of a column mean: its logical type, refined by what Arrow and pandas say of it.
+
+use chrono::{DateTime, FixedOffset, Offset as _, Utc};
+use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type as Physical};
+use parquet::schema::types::Type;
+
+use super::arrow_schema::{ArrowField, ArrowType};
+use crate::error::quote::clipped;
+use crate::io::tables::dates::NANOSECONDS_PER_SECOND;
+
+/// Units of time, in nanoseconds.
+pub(super) const SECOND: i128 = NANOSECONDS_PER_SECOND;
+pub(super) const MILLISECOND: i128 = 1_000_000;
+pub(super) const MICROSECOND: i128 = 1_000;
+pub(super) const NANOSECOND: i128 = 1;
+pub(super) const DAY: i128 = 86_400 * SECOND;
+
+/// A decimal with more places than this is taken for a fault of the file. Arrow's widest has 76.
+const MAX_SCALE: usize = 1000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Kind {
+    Truth,
+    Integer {
+        is_signed: bool,
+    },
+    Float,
+    /// An integer that counts units of 10^−`scale`.
+    Decimal {
+        scale: usize,
+    },
+    Text,
+    /// Bytes of no declared meaning.
+    Binary,
+    Uuid,
+    /// A count of `unit`s since 1970. Without a zone it is a date or a time on the wall clock.
+    Timestamp {
+        unit: i128,
+        zone: Option<Zone>,
+    },
+    /// A time of day or a duration, as a count of `unit`s.
+    Clock {
+        unit: i128,
+    },
+    /// Months, days and milliseconds.
+    Interval,
+}
+
+impl Kind {
+    /// The kind of a column, or a clause that says why its values have no text.
+    pub(super) fn of(
+        root: &Type,
+        arrow: &ArrowField,
+        pandas_zone: Option<&str>,
+    ) -> Result<Self, String> {
+        let info = root.get_basic_info();
+        match arrow.extension.as_deref() {
+            None | Some("arrow.json") => {}
+            Some("arrow.uuid") => return flat(root).map(|()| Self::Uuid),
+            Some("arrow.bool8") => return flat(root).map(|()| Self::Truth),
+            Some(extension) => return Err(format!("its type is {}", clipped(extension))),
+        }
+        flat(root)?;
+
+        // Parquet tells only whether a timestamp is in UTC. The zone in which to show it is in the writer's notes.
+        let zone = |is_utc: bool| match &arrow.data_type {
+            ArrowType::Timestamp { zone, .. } => zone.as_deref().map(Zone::named),
+            _ => pandas_zone.map(Zone::named).or(is_utc.then_some(Zone::UTC)),
+        };
+        let decimal = || {
+            let scale = usize::try_from(root.get_scale())
+                .ok()
+                .filter(|&scale| scale <= MAX_SCALE);
+            scale
+                .map(|scale| Self::Decimal { scale })
+                .ok_or("its decimals have too many places".to_owned())
+        };
+        match info.logical_type_ref() {
+            Some(LogicalType::Timestamp(time)) => {
+                return Ok(Self::Timestamp {
+                    unit: unit(&time.unit),
+                    zone: zone(time.is_adjusted_to_u_t_c),
+                });
+            }
+            Some(LogicalType::Time(time)) => {
+                return Ok(Self::Clock {
+                    unit: unit(&time.unit),
+                });
+            }
+            Some(LogicalType::Uuid) => return Ok(Self::Uuid),
+            Some(LogicalType::Float16) => return Ok(Self::Float),
+            Some(LogicalType::Geometry(_) | LogicalType::Geography(_)) => {
+                return Err("it holds geometry".to_owned());
+            }
+            Some(LogicalType::_Unknown { field_id }) => {
+                return Err(format!(
+                    "it has Parquet's logical type {field_id}, which is newer than this program"
+                ));
+            }
+            // The crate gives every other logical type its equivalent converted type.
+            _ => {}
+        }
+        Ok(match info.converted_type() {
+            ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON => Self::Text,
+            ConvertedType::BSON => return Err("it holds BSON".to_owned()),
+            ConvertedType::DECIMAL => decimal()?,
+            ConvertedType::DATE => Self::Timestamp {
+                unit: DAY,
+                zone: None,
+            },
+            ConvertedType::TIME_MILLIS => Self::Clock { unit: MILLISECOND },
+            ConvertedType::TIME_MICROS => Self::Clock { unit: MICROSECOND },
+            ConvertedType::TIMESTAMP_MILLIS => Self::Timestamp {
+                unit: MILLISECOND,
+                zone: zone(false),
+            },
+            ConvertedType::TIMESTAMP_MICROS => Self::Timestamp {
+                unit: MICROSECOND,
+                zone: zone(false),
+            },
+            ConvertedType::INTERVAL => Self::Interval,
+            ConvertedType::UINT_8
+            | ConvertedType::UINT_16
+            | ConvertedType::UINT_32
+            | ConvertedType::UINT_64 => Self::Integer { is_signed: false },
+            _ => match (root.get_physical_type(), &arrow.data_type) {
+                (Physical::BOOLEAN, _) => Self::Truth,
+                (Physical::FLOAT | Physical::DOUBLE, _) => Self::Float,
+                (Physical::INT96, _) => Self::Timestamp {
+                    unit: NANOSECOND,
+                    zone: zone(false),
+                },
+                (Physical::INT32 | Physical::INT64, &ArrowType::Clock { unit }) => {
+                    Self::Clock { unit }
+                }
+                (Physical::INT32 | Physical::INT64, &ArrowType::Timestamp { unit, .. }) => {
+                    Self::Timestamp {
+                        unit,
+                        zone: zone(false),
+                    }
+                }
+                (Physical::INT32 | Physical::INT64, _) => Self::Integer { is_signed: true },
+                // polars keeps its integers of 128 bits so.
+                (Physical::FIXED_LEN_BYTE_ARRAY, &ArrowType::Integer { is_signed }) => {
+                    Self::Integer { is_signed }
+                }
+                (Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY, _) => Self::Binary,
+            },
+        })
+    }
+
+    /// Whether every release has given a column of this kind the same text.
+    pub(super) fn is_plain(&self) -> bool {
+        matches!(
+            self,
+            Self::Truth | Self::Integer { .. } | Self::Float | Self::Decimal { .. } | Self::Text
+        )
+    }
+}
+
+/// Refuses a column that has more than one value in a row.
+fn flat(root: &Type) -> Result<(), String> {
+    let info = root.get_basic_info();
+    let is_repeated = info.has_repetition() && info.repetition() == Repetition::REPEATED;
+    let what = match (info.logical_type_ref(), info.converted_type()) {
+        _ if root.is_primitive() && !is_repeated => return Ok(()),
+        (Some(LogicalType::Variant(_)), _) => "variants",
+        (_, ConvertedType::MAP | ConvertedType::MAP_KEY_VALUE) => "maps",
+        (_, converted) if is_repeated || converted == ConvertedType::LIST => "lists",
+        _ => "structs",
+    };
+    Err(format!("it holds {what}"))
+}
+
+fn unit(unit: &TimeUnit) -> i128 {
+    match unit {
+        TimeUnit::MILLIS => MILLISECOND,
+        TimeUnit::MICROS => MICROSECOND,
+        TimeUnit::NANOS => NANOSECOND,
+    }
+}
+
+/// The time zone in which a column's instants are shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Zone {
+    Fixed(FixedOffset),
+    Named(chrono_tz::Tz),
+}
+
+impl Zone {
+    const UTC: Self = Self::Named(chrono_tz::UTC);
+
+    /// Such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which shows the same instants.
+    fn named(name: &str) -> Self {
+        let fixed = || name.trim_start_matches("UTC").parse().map(Self::Fixed).ok();
+        name.parse()
+            .map(Self::Named)
+            .ok()
+            .or_else(fixed)
+            .unwrap_or(Self::UTC)
+    }
+
+    pub(super) fn show(self, instant: DateTime<Utc>) -> DateTime<FixedOffset> {
+        match self {
+            Self::Fixed(offset) => instant.with_timezone(&offset),
+            Self::Named(zone) => {
+                instant.with_timezone(&instant.with_timezone(&zone).offset().fix())
+            }
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Parquet files, as tables of text. Each column is decoded when it is first needed.
+//!
+//! The parquet crate reads the pages. Unlike polars, it verifies their checksums, and a type that it does not know
+//! affects only the column that has it.
+
+mod arrow_schema;
+mod categories;
+mod former;
+mod kind;
+mod pages;
+mod pandas;
+mod values;
+
+use bytes::Bytes;
+use parquet::file::metadata::{
+    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
+};
+
+use self::kind::Kind;
+use self::pandas::Pandas;
+use super::panics::guarded;
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::former::Former;
+use crate::io::tables::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::{Column, Purpose, Table};
+use crate::io::tables::unreadable::Unreadable;
+
+pub(crate) fn is_parquet(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0))
+}
+
+/// Reads the footer of `bytes` into `table`, which keeps them for its columns.
+pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
+    let footer = read_footer(&table.name, &bytes)?;
+    let rows =
+        count_rows(&footer).ok_or_else(|| damaged(&table.name, "its counts of rows disagree"))?;
+    let schema = footer.file_metadata().schema_descr_ptr();
+    let roots = schema.root_schema().get_fields();
+    table.columns = roots
+        .iter()
+        .map(|root| Column::named(root.name().trim()))
+        .collect();
+    table.check_size(rows)?;
+
+    // A nested column has a chunk for each of its leaves, so the chunks are numbered apart from the columns.
+    let mut leaves = vec![0; roots.len()];
+    for leaf in 0..schema.num_columns() {
+        leaves[schema.get_column_root_idx(leaf)] = leaf;
+    }
+    let pandas = Pandas::of(&footer);
+    let arrow_fields = arrow_schema::fields(&footer, roots.len());
+    let mut fields = Vec::new();
+    for (i, (root, column)) in roots.iter().zip(&mut table.columns).enumerate() {
+        let kind = Kind::of(root, &arrow_fields[i], pandas.time_zone(root.name()));
+        column.purpose = pandas.is_index(root.name()).then_some(Purpose::Index);
+        column.has_fractions = matches!(kind, Ok(Kind::Float | Kind::Decimal { .. }));
+        fields.push(Field {
+            leaf: leaves[i],
+            kind,
+        });
+    }
+
+    let file = File {
+        bytes: bytes.clone(),
+        footer,
+        fields,
+    };
+    let is_plain = file
+        .fields
+        .iter()
+        .all(|field| field.kind.as_ref().is_ok_and(Kind::is_plain));
+    let mut orders = Vec::new();
+    for (i, root) in roots.iter().enumerate() {
+        orders.push(categories::declared(
+            &file,
+            i,
+            &arrow_fields[i],
+            pandas.is_ordered(root.name()),
+        ));
+    }
+    table.fill_lazily(rows, file)?;
+    for (i, order) in orders.into_iter().enumerate() {
+        categories::apply(table, i, order);
+    }
+
+    let mut former = table.without_rows();
+    former.fill_lazily(rows, former::Source::new(bytes, rows))?;
+    let change = (!is_plain).then_some("a column of an unusual type now has its values");
+    table.former = Some(Former {
+        table: Box::new(former),
+        change,
+    });
+    Ok(())
+}
+
+fn read_footer(name: &str, bytes: &Bytes) -> Result<ParquetMetaData> {
+    // Statistics are not needed, and old writers got them wrong.
+    let options = ParquetMetaDataOptions::new()
+        .with_column_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll)
+        .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll);
+    let reader = ParquetMetaDataReader::new().with_metadata_options(Some(options));
+    guarded(|| reader.parse_and_finish(bytes).map_err(pages::reason)).map_err(|why| {
+        // The crate says "Unexpected Encoding 10" of a number that was given its meaning after the crate's release.
+        match why
+            .strip_prefix("Unexpected ")
+            .filter(|what| what.starts_with("Encoding") || what.starts_with("Compr"))
+        {
+            Some(feature) => Error::input(format!(
+                "{name} uses a feature of Parquet that cannot be read: {feature}"
+            ))
+            .help("write it again with the default encodings and compression"),
+            None => damaged(name, &why),
+        }
+    })
+}
+
+/// The rows of all row groups, unless the footer's own count contradicts them. Some writers leave that at 0.
+fn count_rows(footer: &ParquetMetaData) -> Option<usize> {
+    let mut rows: usize = 0;
+    for group in footer.row_groups() {
+        rows = rows.checked_add(group.num_rows().try_into().ok()?)?;
+    }
+    let declared = usize::try_from(footer.file_metadata().num_rows()).ok()?;
+    (declared == rows || declared == 0).then_some(rows)
+}
+
+fn damaged(name: &str, why: &str) -> Error {
+    Error::input(format!(
+        "{name} is a damaged Parquet file: {}",
+        clipped(why)
+    ))
+    .help("copy or write it again")
+}
+
+/// The value of a key in the footer.
+fn metadata<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
+    footer
+        .file_metadata()
+        .key_value_metadata()?
+        .iter()
+        .find(|entry| entry.key == key)?
+        .value
+        .as_deref()
+}
+
+struct File {
+    bytes: Bytes,
+    footer: ParquetMetaData,
+    /// For each column of the table.
+    fields: Vec<Field>,
+}
+
+struct Field {
+    /// The position of its chunk in each row group.
+    leaf: usize,
+    /// What its values mean, or why they have no text.
+    kind: Result<Kind, String>,
+}
+
+impl ColumnSource for File {
+    fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
+        let Field { leaf, kind } = &self.fields[column];
+        let mut kind = kind.clone().map_err(Unreadable::Unsupported)?;
+        let sizes = self
+            .footer
+            .row_groups()
+            .iter()
+            .map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
+        cells.check_room(sizes.max().unwrap_or(0))?;
+        if kind == Kind::Binary {
+            let mut is_text = true;
+            pages::for_each_value(self, *leaf, |value| {
+                is_text &= value.is_none_or(values::is_text);
+                Ok(())
+            })?;
+            kind = if is_text { Kind::Text } else { Kind::Binary };
+        }
+        let mut text = String::new();
+        pages::for_each_value(self, *leaf, |value| {
+            text.clear();
+            if let Some(value) = value {
+                values::write(&mut text, value, &kind)?;
+            }
+            cells.push(&text)
+        })
+    }
+}

@@ -1,0 +1,208 @@
+//! From the pages of a column to its stored values.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
+use parquet::data_type::DataType;
+use parquet::errors::ParquetError;
+use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData};
+use parquet::file::serialized_reader::SerializedPageReader;
+
+use super::File;
+use super::values::Value;
+use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::unreadable::Unreadable;
+
+/// The rows that are decoded at once.
+const BATCH_ROWS: usize = 4096;
+
+/// The bytes of the magic number, before which no page starts.
+const MAGIC_BYTES: i64 = 4;
+
+/// The most bytes that the header of a dictionary page takes.
+const DICTIONARY_HEADER_BYTES: i64 = 100;
+
+/// Gives `visit` the value of each row of a column that is not nested, or `None` where it is null.
+pub(super) fn for_each_value(
+    file: &File,
+    leaf: usize,
+    mut visit: impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+) -> Result<(), Unreadable> {
+    for group in file
+        .footer
+        .row_groups()
+        .iter()
+        .filter(|group| group.num_rows() > 0)
+    {
+        let result = guarded(|| Ok::<_, Infallible>(visit_chunk(file, group, leaf, &mut visit)));
+        match result.unwrap_or_else(|why| Err(Unreadable::Damaged(why))) {
+            Err(Unreadable::Damaged(_)) if is_encrypted(file, group.column(leaf)) => {
+                return Err(Unreadable::Unsupported("it is encrypted".to_owned()));
+            }
+            other => other?,
+        }
+    }
+    Ok(())
+}
+
+fn visit_chunk(
+    file: &File,
+    group: &RowGroupMetaData,
+    leaf: usize,
+    visit: &mut impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+) -> Result<(), Unreadable> {
+    let chunk = group.column(leaf);
+    if chunk.file_path().is_some_and(|path| !path.is_empty())
+        && chunk.data_page_offset() >= data_bytes(file)
+    {
+        return Err(Unreadable::Unsupported(
+            "its values are in another file".to_owned(),
+        ));
+    }
+    let pages = open(file, group, leaf).map_err(unreadable)?;
+    let rows = Rows {
+        count: group.num_rows() as usize,
+        is_optional: chunk.column_descr().max_def_level() > 0,
+    };
+    match get_column_reader(chunk.column_descr_ptr(), Box::new(pages)) {
+        ColumnReader::BoolColumnReader(reader) => rows.visit(reader, |&x| Value::Truth(x), visit),
+        ColumnReader::Int32ColumnReader(reader) => rows.visit(reader, |&x| Value::Int32(x), visit),
+        ColumnReader::Int64ColumnReader(reader) => rows.visit(reader, |&x| Value::Int64(x), visit),
+        ColumnReader::Int96ColumnReader(reader) => rows.visit(reader, |x| Value::Int96(*x), visit),
+        ColumnReader::FloatColumnReader(reader) => rows.visit(reader, |&x| Value::Float(x), visit),
+        ColumnReader::DoubleColumnReader(reader) => {
+            rows.visit(reader, |&x| Value::Double(x), visit)
+        }
+        ColumnReader::ByteArrayColumnReader(reader) => {
+            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+        }
+    }
+}
+
+/// The pages of a column in one row group. Each is checked against its checksum, if it has one, as it is read.
+pub(super) fn open(
+    file: &File,
+    group: &RowGroupMetaData,
+    leaf: usize,
+) -> Result<SerializedPageReader<bytes::Bytes>, ParquetError> {
+    let chunk = group.column(leaf);
+    // Some writers give the offset 0 for a dictionary that is absent.
+    let dictionary = chunk
+        .dictionary_page_offset()
+        .filter(|&offset| offset >= MAGIC_BYTES);
+    // The first releases of parquet-mr, which name no version, left the dictionary's header out of the size.
+    let is_size_short = file.footer.file_metadata().created_by() == Some("parquet-mr");
+    let size = chunk.compressed_size().saturating_add(if is_size_short {
+        DICTIONARY_HEADER_BYTES
+    } else {
+        0
+    });
+    let chunk = chunk
+        .clone()
+        .into_builder()
+        .set_dictionary_page_offset(dictionary)
+        .set_total_compressed_size(size)
+        .build()?;
+    SerializedPageReader::new(
+        Arc::new(file.bytes.clone()),
+        &chunk,
+        group.num_rows() as usize,
+        None,
+    )
+}
+
+/// The bytes before the footer, which ends with its own length and the magic number.
+fn data_bytes(file: &File) -> i64 {
+    let tail = file
+        .bytes
+        .last_chunk::<8>()
+        .and_then(|tail| tail.first_chunk());
+    let footer = tail.map_or(0, |&length| u32::from_le_bytes(length));
+    file.bytes.len() as i64 - 8 - i64::from(footer)
+}
+
+/// The rows of a column in one row group.
+struct Rows {
+    count: usize,
+    is_optional: bool,
+}
+
+impl Rows {
+    fn visit<T: DataType>(
+        &self,
+        mut reader: ColumnReaderImpl<T>,
+        as_value: fn(&T::T) -> Value<'_>,
+        visit: &mut impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+    ) -> Result<(), Unreadable> {
+        let missing = || Unreadable::Damaged("values are missing".to_owned());
+        let mut levels = Vec::new();
+        let mut stored = Vec::new();
+        let mut left = self.count;
+        while left > 0 {
+            levels.clear();
+            stored.clear();
+            let batch =
+                reader.read_records(left.min(BATCH_ROWS), Some(&mut levels), None, &mut stored);
+            let (rows, ..) = batch.map_err(unreadable)?;
+            if rows == 0 {
+                return Err(missing());
+            }
+            // Only values that are not null are stored. Their rows have the definition level 1.
+            let mut values = stored.iter().map(as_value);
+            for row in 0..rows {
+                let is_null = self.is_optional && levels.get(row) == Some(&0);
+                visit(if is_null {
+                    None
+                } else {
+                    Some(values.next().ok_or_else(missing)?)
+                })?;
+            }
+            left -= rows;
+        }
+        Ok(())
+    }
+}
+
+/// Whether a chunk is a sequence of encrypted modules, each of which starts with its length in 4 bytes.
+fn is_encrypted(file: &File, chunk: &ColumnChunkMetaData) -> bool {
+    let walk = || {
+        let start = usize::try_from(
+            chunk
+                .dictionary_page_offset()
+                .unwrap_or(chunk.data_page_offset()),
+        )
+        .ok()?;
+        let mut rest = file
+            .bytes
+            .get(start..)?
+            .get(..usize::try_from(chunk.compressed_size()).ok()?)?;
+        loop {
+            let (&length, after) = rest.split_first_chunk()?;
+            let length = Some(u32::from_le_bytes(length) as usize).filter(|&length| length > 0)?;
+            rest = after.get(length..)?;
+            if rest.is_empty() {
+                return Some(());
+            }
+        }
+    };
+    walk().is_some()
+}
+
+fn unreadable(error: ParquetError) -> Unreadable {
+    match error {
+        ParquetError::NYI(feature) => Unreadable::Unsupported(feature),
+        other => Unreadable::Damaged(reason(other)),
+    }
+}
+
+/// The message of an error, without the crate's prefix.
+pub(super) fn reason(error: ParquetError) -> String {
+    match error {
+        ParquetError::General(message) | ParquetError::EOF(message) => message,
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,188 @@
+//! The text of a stored value. It loses nothing: a float's text reads back as the same float.
+
+use std::fmt::Write as _;
+
+use chrono::{DateTime, Datelike as _, Utc};
+use half::f16;
+use num_bigint::{BigInt, Sign};
+use parquet::data_type::Int96;
+use uuid::Uuid;
+
+use super::kind::{DAY, Kind, MILLISECOND, SECOND, Zone};
+use crate::io::tables::dates;
+use crate::io::tables::unreadable::Unreadable;
+
+/// A value in one of Parquet's physical types.
+#[derive(Clone, Copy)]
+pub(super) enum Value<'a> {
+    Truth(bool),
+    Int32(i32),
+    Int64(i64),
+    Int96(Int96),
+    Float(f32),
+    Double(f64),
+    Bytes(&'a [u8]),
+}
+
+/// Whether bytes of no declared meaning are text, as those of Impala and old versions of Spark are.
+pub(super) fn is_text(value: Value<'_>) -> bool {
+    let Value::Bytes(bytes) = value else {
+        return false;
+    };
+    str::from_utf8(bytes).is_ok_and(|text| {
+        text.chars()
+            .all(|c| !c.is_control() || c.is_ascii_whitespace())
+    })
+}
+
+/// Adds the text of a value to `out`.
+pub(super) fn write(out: &mut String, value: Value<'_>, kind: &Kind) -> Result<(), Unreadable> {
+    let mismatch = || Unreadable::Damaged("a value does not fit its type".to_owned());
+    match (kind, value) {
+        (Kind::Truth, Value::Truth(truth)) => push(out, truth),
+        (Kind::Truth, Value::Int32(x)) => push(out, x != 0),
+        (Kind::Integer { is_signed: true }, Value::Int32(x)) => push(out, x),
+        (Kind::Integer { is_signed: true }, Value::Int64(x)) => push(out, x),
+        // polars writes its integers of 128 bits with the least byte first, unlike a decimal.
+        (Kind::Integer { is_signed: true }, Value::Bytes(bytes)) => {
+            push(out, BigInt::from_signed_bytes_le(bytes))
+        }
+        (Kind::Integer { is_signed: false }, Value::Int32(x)) => push(out, x.cast_unsigned()),
+        (Kind::Integer { is_signed: false }, Value::Int64(x)) => push(out, x.cast_unsigned()),
+        (Kind::Integer { is_signed: false }, Value::Bytes(bytes)) => {
+            push(out, BigInt::from_bytes_le(Sign::Plus, bytes))
+        }
+        (Kind::Float, Value::Float(x)) => out.push_str(zmij::Buffer::new().format(x)),
+        (Kind::Float, Value::Double(x)) => out.push_str(zmij::Buffer::new().format(x)),
+        (Kind::Float, Value::Bytes(&[low, high])) => {
+            out.push_str(zmij::Buffer::new().format(shortest(f16::from_le_bytes([low, high]))))
+        }
+        (&Kind::Decimal { scale }, Value::Int32(x)) => push_decimal(out, &x.to_string(), scale),
+        (&Kind::Decimal { scale }, Value::Int64(x)) => push_decimal(out, &x.to_string(), scale),
+        (&Kind::Decimal { scale }, Value::Bytes(bytes)) => {
+            push_decimal(out, &BigInt::from_signed_bytes_be(bytes).to_string(), scale)
+        }
+        (Kind::Text, Value::Bytes(bytes)) => out.push_str(
+            str::from_utf8(bytes)
+                .map_err(|_| Unreadable::Damaged("its text is not UTF-8".to_owned()))?,
+        ),
+        (Kind::Binary, Value::Bytes(bytes)) => {
+            out.push_str("0x");
+            for byte in bytes {
+                push(out, format_args!("{byte:02x}"));
+            }
+        }
+        (Kind::Uuid, Value::Bytes(bytes)) => {
+            push(out, Uuid::from_slice(bytes).map_err(|_| mismatch())?)
+        }
+        (&Kind::Timestamp { unit, zone }, _) => {
+            out.push_str(&timestamp(count(value).ok_or_else(mismatch)? * unit, zone)?)
+        }
+        (&Kind::Clock { unit }, _) => {
+            out.push_str(&dates::clock(count(value).ok_or_else(mismatch)? * unit))
+        }
+        (Kind::Interval, Value::Bytes(bytes)) => {
+            out.push_str(&interval(bytes).ok_or_else(mismatch)?)
+        }
+        _ => return Err(mismatch()),
+    }
+    Ok(())
+}
+
+fn push(out: &mut String, value: impl std::fmt::Display) {
+    write!(out, "{value}").expect("a string takes any text");
+}
+
+/// Adds a decimal, given the integer that counts its last place.
+fn push_decimal(out: &mut String, integer: &str, scale: usize) {
+    let (sign, digits) = integer.split_at(usize::from(integer.starts_with('-')));
+    let digits = format!("{digits:0>width$}", width = scale + 1);
+    let (whole, decimals) = digits.split_at(digits.len() - scale);
+    let point = if scale > 0 { "." } else { "" };
+    push(out, format_args!("{sign}{whole}{point}{decimals}"));
+}
+
+/// The number with the fewest decimals that rounds to a half-precision float, so that 0.1 is not 0.0999755859375.
+fn shortest(half: f16) -> f64 {
+    /// The least such float is 6·10⁻⁸, and no two are closer than that.
+    const MOST_DECIMALS: usize = 8;
+    let exact = half.to_f64();
+    let mut rounded =
+        (0..=MOST_DECIMALS).filter_map(|decimals| format!("{exact:.decimals$}").parse().ok());
+    rounded.find(|&x| f16::from_f64(x) == half).unwrap_or(exact)
+}
+
+/// The number of units in a date, time or duration.
+fn count(value: Value<'_>) -> Option<i128> {
+    /// The Julian day of 1970-01-01.
+    const EPOCH: i128 = 2_440_588;
+    match value {
+        Value::Int32(x) => Some(x.into()),
+        Value::Int64(x) => Some(x.into()),
+        // The nanoseconds of the day, and then the Julian day.
+        Value::Int96(time) => {
+            let &[low, high, day] = time.data() else {
+                return None;
+            };
+            let nanoseconds = (u64::from(high) << 32 | u64::from(low)).cast_signed();
+            Some((i128::from(day.cast_signed()) - EPOCH) * DAY + i128::from(nanoseconds))
+        }
+        _ => None,
+    }
+}
+
+/// The text of the time so many nanoseconds after the start of 1970.
+fn timestamp(nanoseconds: i128, zone: Option<Zone>) -> Result<String, Unreadable> {
+    /// chrono's calendar ends a little later, which leaves room for the offset of a zone.
+    const LAST_YEAR: i32 = 262_000;
+    let seconds = i64::try_from(nanoseconds.div_euclid(SECOND)).ok();
+    let instant: Option<DateTime<Utc>> = seconds.and_then(|seconds| {
+        DateTime::from_timestamp(seconds, nanoseconds.rem_euclid(SECOND) as u32)
+    });
+    let Some(instant) = instant.filter(|instant| instant.year().abs() <= LAST_YEAR) else {
+        return Err(Unreadable::Unsupported(format!(
+            "it has a date that is infinite or beyond the year {LAST_YEAR}"
+        )));
+    };
+    Ok(match zone {
+        Some(zone) => dates::zoned(zone.show(instant)),
+        None => dates::local(instant.naive_utc()),
+    })
+}
+
+/// Such as `1 months 2 days 00:00:03.500`.
+fn interval(bytes: &[u8]) -> Option<String> {
+    let (&[months, days, milliseconds], []) = bytes.as_chunks() else {
+        return None;
+    };
+    let [months, days, milliseconds] = [months, days, milliseconds].map(u32::from_le_bytes);
+    Some(format!(
+        "{months} months {days} days {}",
+        dates::clock(i128::from(milliseconds) * MILLISECOND)
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_half_precision_float_reads_back_as_itself() {
+        for half in (0..=u16::MAX)
+            .map(f16::from_bits)
+            .filter(|half| !half.is_nan())
+        {
+            let mut text = String::new();
+            write(&mut text, Value::Bytes(&half.to_le_bytes()), &Kind::Float).unwrap();
+            assert_eq!(
+                f16::from_f64(text.parse().unwrap()).to_bits(),
+                half.to_bits(),
+                "{text}"
+            );
+        }
+        assert_eq!(
+            [0.1, 65504.0].map(|x| shortest(f16::from_f64(x))),
+            [0.1, 65504.0]
+        );
+    }
+}

@@ -1,0 +1,208 @@
+//! One table from its Parquet parts. A folder named `KEY=VALUE` gives the parts in it a column, as in Hive.
+
+use bytes::Bytes;
+
+use super::{bundle, parquet};
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::former::Former;
+use crate::io::tables::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::{Categories, Column, Table};
+use crate::io::tables::unreadable::Unreadable;
+
+/// Reads a folder's bundle into `table`.
+pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
+    let files = bundle::open(bundle).ok_or_else(|| {
+        Error::input(format!("{} is a damaged copy of a folder", table.name))
+            .help("name the folder")
+    })?;
+    let mut first = None;
+    let mut rows = 0;
+    let mut parts = Vec::new();
+    let mut former_parts = Vec::new();
+    let mut change = None;
+    for (path, bytes) in files {
+        let mut part = Table {
+            name: format!("{}/{path}", table.name.trim_end_matches('/')),
+            ..Table::default()
+        };
+        parquet::fill(&mut part, bundle.slice_ref(bytes))?;
+        if part.rows() == 0 {
+            continue;
+        }
+        let mut keys = partition(path);
+        keys.retain(|(key, _)| part.columns.iter().all(|column| column.name != *key));
+        let columns: Vec<Column> = part
+            .columns
+            .iter()
+            .cloned()
+            .chain(keys.iter().map(|(key, _)| Column::named(key)))
+            .collect();
+        if first.is_none() {
+            table.columns.clone_from(&columns);
+            for (key, _) in &keys {
+                table.note(format!(
+                    "taking column `{}` from the folders' names",
+                    clipped(key)
+                ));
+            }
+        }
+        let origin = |position: usize| match position.checked_sub(part.columns.len()) {
+            Some(key) => Origin::Folder(keys[key].1.clone()),
+            None => Origin::File(position),
+        };
+        let positions = align(table, &columns, [*first.get_or_insert(path), path])?;
+        let origins: Vec<Origin> = positions.into_iter().map(origin).collect();
+
+        rows += part.rows();
+        table.check_size(rows)?;
+        let former = part
+            .former
+            .take()
+            .expect("a Parquet file has a former table");
+        change = change.or(former.change);
+        former_parts.push(Part::new(path, *former.table, origins.clone()));
+        parts.push(Part::new(path, part, origins));
+    }
+    let mut former = table.without_rows();
+    former.fill_lazily(rows, former_parts)?;
+    table.former = Some(Former {
+        table: Box::new(former),
+        change,
+    });
+    table.fill_lazily(rows, parts)
+}
+
+struct Part {
+    path: String,
+    rows: usize,
+    file: Box<dyn ColumnSource>,
+    /// For each column of the whole table.
+    origins: Vec<Origin>,
+}
+
+/// Where a part has the values of a column.
+#[derive(Clone)]
+enum Origin {
+    /// In this column of its file.
+    File(usize),
+    /// In the name of a folder, which gives all its rows this value.
+    Folder(String),
+}
+
+impl Part {
+    fn new(path: &str, table: Table, origins: Vec<Origin>) -> Self {
+        let rows = table.rows();
+        let file = table
+            .lazy
+            .expect("a Parquet file has lazy columns")
+            .into_source();
+        Self {
+            path: path.to_owned(),
+            rows,
+            file,
+            origins,
+        }
+    }
+}
+
+impl ColumnSource for Vec<Part> {
+    fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
+        for part in self {
+            let decoded = match &part.origins[column] {
+                Origin::File(position) => part.file.decode(*position, cells),
+                Origin::Folder(value) => (0..part.rows).try_for_each(|_| cells.push(value)),
+            };
+            decoded.map_err(|reason| match reason {
+                Unreadable::Damaged(why) => Unreadable::Damaged(format!("{why}, in {}", part.path)),
+                other => other,
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Where each column of the table is among a part's `columns`. It keeps of each only what both say of it.
+fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Result<Vec<usize>> {
+    let position = |among: &[Column], i: usize, column: &Column| {
+        let is_same = |other: &Column| other.name == column.name;
+        if among.get(i).is_some_and(is_same) {
+            Some(i)
+        } else {
+            among.iter().position(is_same)
+        }
+    };
+    let lacking = |name: &str, having: &str, without: &str| {
+        let cause = format!(
+            "{having} has a column `{}`, but {without} does not",
+            clipped(name)
+        );
+        Error::input(cause)
+            .within(&table.name)
+            .help("keep only the parts of one table in the folder")
+    };
+    if let Some((_, extra)) = columns
+        .iter()
+        .enumerate()
+        .find(|(i, own)| position(&table.columns, *i, own).is_none())
+    {
+        return Err(lacking(&extra.name, path, first));
+    }
+    let source = |(i, column): (usize, &Column)| {
+        position(columns, i, column).ok_or_else(|| lacking(&column.name, first, path))
+    };
+    let sources: Vec<usize> = table
+        .columns
+        .iter()
+        .enumerate()
+        .map(source)
+        .collect::<Result<_>>()?;
+    for (column, own) in table
+        .columns
+        .iter_mut()
+        .zip(sources.iter().map(|&source| &columns[source]))
+    {
+        column.has_fractions |= own.has_fractions;
+        column.purpose = column.purpose.or(own.purpose);
+        if (&column.levels, column.categories) != (&own.levels, own.categories) {
+            column.levels.clear();
+            column.categories = Some(Categories::OrderLost);
+        }
+    }
+    Ok(sources)
+}
+
+/// The keys and values in the names of a part's folders.
+fn partition(path: &str) -> Vec<(String, String)> {
+    let folders = path
+        .rsplit_once('/')
+        .map_or("", |(folders, _)| folders)
+        .split('/');
+    let value = |text: &str| {
+        if text == "__HIVE_DEFAULT_PARTITION__" {
+            String::new()
+        } else {
+            unescaped(text)
+        }
+    };
+    folders
+        .filter_map(|folder| folder.split_once('='))
+        .map(|(key, text)| (unescaped(key), value(text)))
+        .collect()
+}
+
+/// With each `%20` and the like as the byte that it stands for.
+fn unescaped(text: &str) -> String {
+    let mut pieces = text.split('%');
+    let mut bytes = pieces.next().unwrap_or("").as_bytes().to_vec();
+    for piece in pieces {
+        match piece
+            .get(..2)
+            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
+        {
+            Some(byte) => bytes.extend([byte].into_iter().chain(piece.bytes().skip(2))),
+            None => bytes.extend(b"%".iter().copied().chain(piece.bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}

@@ -1,0 +1,85 @@
+//! The zip archive that holds a workbook.
+//!
+//! calamine refuses an archive whose two headers of a part differ, even in the time of day, which Excel and Python
+//! accept. So the parts are unpacked here by the central directory and their checksums, and calamine gets a plain copy.
+
+use std::io::{self, Cursor, Read};
+
+use flate2::bufread::DeflateDecoder;
+use rawzip::{CompressionMethod, ZipArchive, ZipFileHeaderRecord};
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use super::damaged;
+use crate::error::{Error, Result};
+use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::formats::unsupported;
+use crate::io::tables::table::check_unpacked;
+
+/// The same parts, uncompressed. It refuses an archive that is no workbook, too large, or damaged.
+pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
+    let fail = |why: String| damaged(name, &why);
+    let archive = guarded(|| ZipArchive::from_slice(bytes)).map_err(fail)?;
+    let mut entries = archive.entries();
+    let mut parts = Vec::new();
+    while let Some(part) = guarded(|| entries.next_entry()).map_err(fail)? {
+        parts.push(part);
+    }
+    let paths: Vec<String> = parts.iter().map(|part| path(part).to_lowercase()).collect();
+    if !paths
+        .iter()
+        .any(|path| path.contains("workbook") && path.ends_with(".xml"))
+    {
+        return Err(unsupported::archive(name, &paths));
+    }
+    let size = parts.iter().fold(0, |sum, part| {
+        part.uncompressed_size_hint().saturating_add(sum)
+    });
+    check_unpacked(name, size)?;
+
+    let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut copied = rustc_hash::FxHashSet::default();
+    // Where a program has appended a part anew, the later one counts.
+    for part in parts
+        .iter()
+        .rev()
+        .filter(|part| !part.is_dir() && copied.insert(path(part)))
+    {
+        check_supported(name, part)?;
+        let entry = guarded(|| archive.get_entry(part.wayfinder())).map_err(fail)?;
+        let content: Box<dyn Read> = match part.compression_method() {
+            CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(entry.data())),
+            _ => Box::new(entry.data()),
+        };
+        let declared = part.uncompressed_size_hint();
+        guarded(|| copy.start_file(path(part), options)).map_err(fail)?;
+        let mut verified = entry.verifying_reader(content).take(declared + 1);
+        if guarded(|| io::copy(&mut verified, &mut copy)).map_err(fail)? != declared {
+            return Err(fail(
+                "a part does not have the size that it declares".to_owned(),
+            ));
+        }
+    }
+    Ok(guarded(|| copy.finish()).map_err(fail)?.into_inner())
+}
+
+/// A part's path, with the slashes that some programs on Windows write backwards.
+fn path(part: &ZipFileHeaderRecord<'_>) -> String {
+    String::from_utf8_lossy(part.file_path().as_ref())
+        .replace('\\', "/")
+        .trim_start_matches('/')
+        .to_owned()
+}
+
+fn check_supported(name: &str, part: &ZipFileHeaderRecord<'_>) -> Result<()> {
+    let feature = match part.compression_method() {
+        _ if part.flags().is_encrypted() => "a password".to_owned(),
+        CompressionMethod::STORE | CompressionMethod::DEFLATE => return Ok(()),
+        method => format!("the compression method {method}"),
+    };
+    Err(Error::input(format!(
+        "{name} is a workbook that was packed with {feature}, which cannot be read"
+    ))
+    .help("save it again from a spreadsheet, as .xlsx or CSV"))
+}

@@ -1,0 +1,128 @@
+//! Excel workbooks. A sheet becomes the text of a CSV file, line for row, and is then read as one.
+
+mod archive;
+mod layout;
+mod sheet;
+mod shown;
+
+use std::io::Cursor;
+
+use calamine::{Reader as _, SheetType, SheetVisible, Xlsx};
+
+use self::layout::Layout;
+use self::sheet::{Book, Sheet, UNCOMPUTED};
+use self::shown::Placement;
+use super::delimited;
+use super::panics::guarded;
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::table::Table;
+
+pub(crate) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
+/// Reads a sheet of the workbook into `table`.
+pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
+    let name = table.name.clone();
+    let archive = archive::unpack(&name, bytes)?;
+    let mut book =
+        guarded(|| Xlsx::new(Cursor::new(&archive[..]))).map_err(|why| damaged(&name, &why))?;
+    let Some((title, mut sheet)) = choose_sheet(table, &mut book)? else {
+        return Ok(());
+    };
+    sheet.read_number_formats(&name, &mut book, &title)?;
+    let layout = guarded(|| Layout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
+
+    delimited::fill_separated(table, &sheet.text, b',')?;
+    for (i, column) in table.columns.iter_mut().enumerate() {
+        column.has_fractions = sheet.with_fractions.contains(&(sheet.left + i as u32));
+    }
+    for i in 0..table.columns.len() {
+        if table.columns[i].name == UNCOMPUTED {
+            let number = (i + 1).to_string();
+            table
+                .note(format!("the name of column {number} is a formula with no saved value, so it is named {number}"));
+            table.columns[i].name = number;
+        }
+    }
+    if sheet.has_only_zero_formulas {
+        table.note(
+            "every formula has the value 0; if a script wrote the workbook, open it in a spreadsheet and save it again",
+        );
+    }
+    let placement = Placement::of(table, &sheet);
+    shown::note_hidden(table, &layout, &placement);
+    shown::revise(table, &sheet, &layout, &placement)?;
+    table.source = sheet.text;
+    Ok(())
+}
+
+/// The title and cells of the first visible sheet that has two rows and two columns, or else of the first that has
+/// anything. Notes name the other sheets.
+fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String, Sheet)>> {
+    let mut visible = Vec::new();
+    let mut hidden = Vec::new();
+    for sheet in book
+        .sheets_metadata()
+        .iter()
+        .filter(|sheet| sheet.typ == SheetType::WorkSheet)
+    {
+        let titles = if sheet.visible == SheetVisible::Visible {
+            &mut visible
+        } else {
+            &mut hidden
+        };
+        titles.push(sheet.name.clone());
+    }
+    let mut chosen = None;
+    for title in &visible {
+        let sheet = Sheet::read(&table.name, book, title)?;
+        let is_table = sheet.is_table;
+        if is_table || (chosen.is_none() && !sheet.text.is_empty()) {
+            chosen = Some((title.clone(), sheet));
+        }
+        if is_table {
+            break;
+        }
+    }
+
+    let listed = |titles: &[String]| clipped(&titles.join("`, `"));
+    if !hidden.is_empty()
+        && chosen
+            .as_ref()
+            .is_none_or(|(_, sheet)| sheet.is_single_cell)
+    {
+        let cause = format!("no visible sheet of {} has a table", table.name);
+        return Err(Error::input(cause).help(format!(
+            "unhide the sheet that has it; hidden are `{}`",
+            listed(&hidden)
+        )));
+    }
+    let Some((title, sheet)) = chosen else {
+        return Ok(None);
+    };
+    visible.retain(|other| *other != title);
+    if !visible.is_empty() {
+        let (title, others) = (clipped(&title), listed(&visible));
+        table.note(format!(
+            "taking the sheet `{title}`, and not `{others}`; to read another, move it to the front"
+        ));
+    }
+    if !hidden.is_empty() {
+        table.note(format!(
+            "taking the sheet `{}`, and not the hidden `{}`",
+            clipped(&title),
+            listed(&hidden)
+        ));
+    }
+    Ok(Some((title, sheet)))
+}
+
+fn damaged(name: &str, why: &str) -> Error {
+    Error::input(format!(
+        "{name} is a damaged .xlsx workbook or zip archive: {}",
+        clipped(why)
+    ))
+    .help("copy it again, or save the table as CSV")
+}

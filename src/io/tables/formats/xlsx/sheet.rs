@@ -1,0 +1,250 @@
+//! The cells of a sheet as the text of a CSV file, line for row.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Cursor;
+
+use calamine::{DataRef, Xlsx};
+use chrono::{NaiveDate, NaiveDateTime};
+
+use super::damaged;
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::system::memory;
+use crate::io::tables::dates;
+use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::table::{MAX_BYTES, check_unpacked};
+
+/// What stands in the text for a formula that was never worked out, so that its cell counts in finding the table.
+pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
+
+/// A date is a number of days. This many reach a little past the year 9999, where Excel's calendar ends.
+const LAST_DAY: f64 = 3e6;
+
+/// The most characters that Excel allows in a number format.
+const LONGEST_FORMAT: usize = 255;
+
+pub(super) type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// Rows and columns count from 0.
+#[derive(Default)]
+pub(super) struct Sheet {
+    /// The plain values, from the first column that has anything.
+    pub(super) text: String,
+    /// That column.
+    pub(super) left: u32,
+    /// Each row that has anything, behind the byte of `text` at which it starts.
+    row_starts: Vec<(usize, u32)>,
+    pub(super) is_table: bool,
+    pub(super) is_single_cell: bool,
+    /// The columns that hold a number which is not whole.
+    pub(super) with_fractions: BTreeSet<u32>,
+    pub(super) has_uncomputed: bool,
+    /// Whether it has formulas and all have the value 0, which XlsxWriter saves for a value that it does not know.
+    pub(super) has_only_zero_formulas: bool,
+    /// The cells whose format adds to their plain value, by row and column, with their whole text.
+    pub(super) formatted: Vec<((u32, u32), String)>,
+    /// For each column that shows a number otherwise than it is read, the first such format.
+    pub(super) ignored_formats: BTreeMap<u32, String>,
+}
+
+impl Sheet {
+    /// It goes by the cells that hold something: the size that a sheet declares may be that of its formatting.
+    pub(super) fn read(name: &str, book: &mut Book<'_>, title: &str) -> Result<Self> {
+        let fail = |why: String| damaged(name, &why);
+        let mut sheet = Self::default();
+        let mut reader = guarded(|| book.worksheet_cells_reader(title)).map_err(fail)?;
+        let mut cells = Vec::new();
+        let mut are_formulas_zero = None;
+        while let Some(cell) = guarded(|| reader.next_cell_with_formula_metadata()).map_err(fail)? {
+            if matches!(cell.value, DataRef::Float(x) if x.fract() != 0.0) {
+                sheet.with_fractions.insert(cell.pos.1);
+            }
+            if cell.formula.is_some() {
+                *are_formulas_zero.get_or_insert(true) &= cell.value == DataRef::Float(0.0);
+                sheet.has_uncomputed |= cell.value == DataRef::Empty;
+            }
+            sheet
+                .formatted
+                .extend(exact_time(&cell.value).map(|text| (cell.pos, text)));
+            let text = text(cell.value, cell.formula.is_some());
+            cells.extend((!text.is_empty()).then_some((cell.pos, text)));
+        }
+        sheet.has_only_zero_formulas = are_formulas_zero == Some(true);
+        cells.sort_by_key(|cell| cell.0);
+        if cells.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Err(fail("a cell has two values".to_owned()));
+        }
+
+        let columns = || cells.iter().map(|((_, column), _)| *column);
+        let left = columns().min().unwrap_or(0);
+        let width = columns()
+            .max()
+            .map_or(0, |right| u64::from(right - left) + 1);
+        let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
+        if width.saturating_mul(height) > MAX_BYTES {
+            return Err(Error::input(format!(
+                "sheet `{}` of {name} spans {height} rows and {width} columns, which is more than the limit of {} MiB as a table",
+                clipped(title),
+                MAX_BYTES >> 20
+            ))
+            .help("delete what stands far from the table"));
+        }
+        let rows = || cells.chunk_by(|a, b| a.0.0 == b.0.0);
+        let separators = rows().count() as u64 * width;
+        // Many cells may share one long text.
+        check_unpacked(
+            name,
+            height + separators + cells.iter().map(|(_, text)| text.len() as u64).sum::<u64>(),
+        )?;
+        memory::check(separators as f64 * 16.0, &format!("reading {name}"))
+            .map_err(|error| error.help("delete what stands far from the table"))?;
+
+        let mut line = 0;
+        for row in rows() {
+            let number = row[0].0.0;
+            sheet.text.extend((line..number).map(|_| '\n'));
+            line = number;
+            sheet.row_starts.push((sheet.text.len(), number));
+            let mut values = vec![""; width as usize];
+            row.iter()
+                .for_each(|((_, column), value)| values[(column - left) as usize] = value);
+            sheet.text += &values.into_iter().map(quoted).collect::<Vec<_>>().join(",");
+        }
+        sheet.left = left;
+        sheet.is_single_cell = cells.len() == 1;
+        sheet.is_table = width > 1 && rows().count() > 1;
+        Ok(sheet)
+    }
+
+    /// The row that holds a byte of the text.
+    pub(super) fn row_at(&self, byte: usize) -> u32 {
+        let rows_begun = self.row_starts.partition_point(|&(start, _)| start <= byte);
+        self.row_starts[rows_begun.saturating_sub(1)].1
+    }
+
+    /// Looks at the format of each number. One that pads a whole number with zeros is applied, as in a postal code.
+    /// No other is, since it may round the number or make it text.
+    pub(super) fn read_number_formats(
+        &mut self,
+        name: &str,
+        book: &mut Book<'_>,
+        title: &str,
+    ) -> Result<()> {
+        let fail = |why: String| damaged(name, &why);
+        let mut reader = guarded(|| book.worksheet_cells_reader(title)).map_err(fail)?;
+        let is_plain =
+            |code: &String| code.eq_ignore_ascii_case("General") || code == "@" || code.is_empty();
+        let codes = reader
+            .styles()
+            .iter()
+            .map(|style| Some(style.number_format.as_ref()?.format_code.clone()));
+        let formats: Vec<Option<String>> = codes
+            .map(|code| code.filter(|code| !is_plain(code)))
+            .collect();
+        if formats.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        while let Some((cell, style)) =
+            guarded(|| reader.next_cell_with_style_id()).map_err(fail)?
+        {
+            let (&DataRef::Float(x), Some(Some(format))) = (cell.get_value(), formats.get(style))
+            else {
+                continue;
+            };
+            if x.fract() != 0.0
+                || x < 0.0
+                || format.len() > LONGEST_FORMAT
+                || format.bytes().any(|byte| byte != b'0')
+            {
+                self.ignored_formats
+                    .entry(cell.get_position().1)
+                    .or_insert_with(|| format.clone());
+            } else if x.to_string().len() < format.len() {
+                self.formatted.push((
+                    cell.get_position(),
+                    format!("{x:0width$}", width = format.len()),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The text of a date or time, where the plain text has lost its milliseconds or is not in the usual spelling.
+fn exact_time(value: &DataRef<'_>) -> Option<String> {
+    const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
+    match value {
+        DataRef::DateTimeIso(text) => text
+            .trim_end_matches('Z')
+            .parse::<NaiveDateTime>()
+            .ok()
+            .map(dates::local),
+        DataRef::DateTime(time)
+            if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) =>
+        {
+            None
+        }
+        // A time of day has no date.
+        DataRef::DateTime(time) if time.as_f64() < 1.0 => {
+            let milliseconds = (time.as_f64() * MILLISECONDS_PER_DAY).round() as i128;
+            Some(dates::clock(
+                milliseconds * dates::NANOSECONDS_PER_SECOND / 1000,
+            ))
+        }
+        DataRef::DateTime(time) => {
+            let (year, month, day, hour, minute, second, millisecond) = time.to_ymd_hms_milli();
+            let date = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())
+                .filter(|_| millisecond > 0)?;
+            date.and_hms_milli_opt(
+                hour.into(),
+                minute.into(),
+                second.into(),
+                millisecond.into(),
+            )
+            .map(dates::local)
+        }
+        _ => None,
+    }
+}
+
+/// The plain text of a value. Stored journals hold digests of it, so it may not change.
+fn text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
+    match value {
+        DataRef::Empty if has_formula => UNCOMPUTED.into(),
+        DataRef::Empty => "".into(),
+        DataRef::SharedString(text) => text.trim().into(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.trim().to_owned().into()
+        }
+        DataRef::Int(x) => x.to_string().into(),
+        DataRef::Float(x) => x.to_string().into(),
+        DataRef::Bool(truth) => if truth { "TRUE" } else { "FALSE" }.into(),
+        DataRef::Error(error) => error.to_string().into(),
+        DataRef::DateTime(time)
+            if time.is_duration() || !(0.0..LAST_DAY).contains(&time.as_f64()) =>
+        {
+            format!("{} days", time.as_f64()).into()
+        }
+        DataRef::DateTime(time) => match time.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}").into(),
+            (year, month, day, hour, minute, second, _) => {
+                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}").into()
+            }
+        },
+    }
+}
+
+fn quoted(value: &str) -> Cow<'_, str> {
+    if !value.contains([',', '"', '\n', '\r']) {
+        return value.into();
+    }
+    format!(
+        "\"{}\"",
+        value
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('"', "\"\"")
+    )
+    .into()
+}

@@ -1,0 +1,361 @@
+//! Which columns of a table are labels, which are features, and which are only carried along.
+
+use super::index::Index;
+use super::order::Order;
+use super::{index, order};
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::LabelColumns;
+use crate::io::tables::numbers::is_number;
+use crate::io::tables::table::{Purpose, Table};
+use crate::theory::families::correction::Reading;
+
+/// What the user says of a table's columns. Whatever is left empty is worked out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    pub(crate) label: Option<String>,
+    /// The labels that count as positive.
+    pub(crate) positive: Vec<String>,
+    pub(crate) features: Vec<String>,
+    /// The features in which smaller means more positive.
+    pub(crate) decreasing: Vec<String>,
+    pub(crate) order: Vec<Order>,
+    /// Whether rows with a missing value are left out.
+    pub(crate) drop_missing: bool,
+    /// `point` or `comma`.
+    pub(crate) decimal: Option<String>,
+}
+
+/// Columns, by position.
+pub(super) struct Roles {
+    pub(crate) labels: Vec<usize>,
+    pub(crate) features: Vec<usize>,
+    /// For each feature.
+    pub(super) decreasing: Vec<bool>,
+}
+
+impl Selection {
+    pub(super) fn roles(&self, table: &mut Table, wanted: LabelColumns) -> Result<Roles> {
+        let find_all = |names: &[String], key: &str| -> Result<Vec<usize>> {
+            names
+                .iter()
+                .map(|name| table.find(name).map_err(|error| error.about(key)))
+                .collect()
+        };
+        let mut features = find_all(&self.features, "features")?;
+        let decreasing = find_all(&self.decreasing, "decreasing")?;
+        let ordered = order::declare(table, &self.order)?;
+        let indexes = index::find(table);
+        let labels = match &self.label {
+            Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
+            None if matches!(wanted, LabelColumns::Named | LabelColumns::None) => Vec::new(),
+            None => guess_labels(table, wanted, &features, &indexes)?,
+        };
+        if self.features.is_empty() {
+            features = guess_features(table, &labels, wanted, &indexes);
+        }
+
+        let name = |column: usize| clipped(&table.columns[column].name);
+        if let Some(&column) = features.iter().find(|column| labels.contains(column)) {
+            let error = Error::input(format!(
+                "column `{}` is both the label and a feature",
+                name(column)
+            ));
+            return Err(error.about("features").help(format!(
+                "take it out of the features, or name another column with {}",
+                wanted.flag()
+            )));
+        }
+        if let Some(&column) = decreasing.iter().find(|column| !features.contains(column)) {
+            let error = Error::input(format!(
+                "column `{}` is said to be decreasing, but is no feature",
+                name(column)
+            ));
+            return Err(error
+                .about("decreasing")
+                .help("add it with --features, or take it out of --decreasing"));
+        }
+        if let Some((order, &column)) = self
+            .order
+            .iter()
+            .zip(&ordered)
+            .find(|(_, column)| !features.contains(column))
+        {
+            let error = Error::input(format!(
+                "column `{}` is given an order, but is no feature",
+                name(column)
+            ));
+            return Err(error
+                .about(&order.key())
+                .help("add it with --features, or leave out its order"));
+        }
+        labels
+            .iter()
+            .chain(&features)
+            .try_for_each(|&column| table.check_readable(column))?;
+        if let Some(&column) = labels
+            .iter()
+            .chain(&features)
+            .find(|&&column| is_empty(table, column))
+        {
+            let error = Error::input(format!(
+                "column `{}` of {} has no values",
+                name(column),
+                table.name
+            ));
+            return Err(error.help("fill it in, or use another column"));
+        }
+        if features.is_empty() {
+            let is_unused_index =
+                |column: &usize| indexes[*column].is_some() && !labels.contains(column);
+            if let Some(column) = (0..indexes.len())
+                .find(is_unused_index)
+                .filter(|&column| !name(column).is_empty())
+            {
+                let error = Error::input(format!(
+                    "{} has no feature column, only an index",
+                    table.name
+                ));
+                return Err(error.help(format!(
+                    "if it is a feature, say so with --features '{}'",
+                    name(column)
+                )));
+            }
+            let error = Error::input(format!("{} has no feature column", table.name));
+            return Err(error.help(
+                "a point file has a column for each coordinate, separated by commas, tabs, semicolons or spaces",
+            ));
+        }
+        Ok(Roles {
+            labels,
+            decreasing: features
+                .iter()
+                .map(|column| decreasing.contains(column))
+                .collect(),
+            features,
+        })
+    }
+}
+
+fn is_empty(table: &Table, column: usize) -> bool {
+    let is_missing = |row: usize| table.columns[column].is_missing(table.cell(row, column));
+    table.unreadable(column).is_none() && (0..table.rows()).all(is_missing)
+}
+
+fn with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
+    (0..table.columns.len())
+        .filter(|&column| table.columns[column].purpose == Some(purpose))
+        .collect()
+}
+
+fn guess_labels(
+    table: &mut Table,
+    wanted: LabelColumns,
+    features: &[usize],
+    indexes: &[Option<Index>],
+) -> Result<Vec<usize>> {
+    let outputs = with_purpose(table, Purpose::Output);
+    if outputs.len() > 1 && wanted == LabelColumns::One {
+        return Err(several_labels(table, &outputs));
+    } else if !outputs.is_empty() {
+        return Ok(outputs);
+    }
+    let named = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        (0..table.columns.len())
+            .filter(|column| !features.contains(column) && test(&table.columns[*column].key()))
+            .collect()
+    };
+    let exact = named(&|key| key == "label");
+    let prefixed = named(&|key| key.starts_with("label"));
+    let by_convention = named(&|key| key == "class")
+        .into_iter()
+        .chain(named(&|key| key == "target"))
+        .next();
+    let guess = match (wanted, &exact[..], &prefixed[..]) {
+        (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),
+        (LabelColumns::Several, _, [_, _, ..]) => return Ok(prefixed),
+        (_, _, [_, _, ..]) => return Err(several_labels(table, &prefixed)),
+        _ => by_convention.or(prefixed.first().copied()),
+    };
+    let last = table.columns.len() - 1;
+    let could_be_label = |&column: &usize| {
+        indexes[column].is_none()
+            && table.columns[column].purpose.is_none()
+            && !is_empty(table, column)
+    };
+    let column = guess
+        .or_else(|| (0..=last).rev().find(could_be_label))
+        .unwrap_or(last);
+    let name = clipped(&table.columns[column].name);
+    if guess.is_none() && column != last {
+        table.correct(
+            Reading::Second,
+            format!("the label is column `{name}`, not the last one"),
+        );
+    }
+    table.notes.push(format!(
+        "{}: taking column `{name}` as the label",
+        table.name
+    ));
+    Ok(vec![column])
+}
+
+fn several_labels(table: &Table, columns: &[usize]) -> Error {
+    Error::input(format!(
+        "{} has {} label columns",
+        table.name,
+        columns.len()
+    ))
+    .help(format!(
+        "choose one, as in --label {}",
+        clipped(&table.columns[columns[0]].name)
+    ))
+}
+
+fn guess_features(
+    table: &mut Table,
+    labels: &[usize],
+    wanted: LabelColumns,
+    indexes: &[Option<Index>],
+) -> Vec<usize> {
+    let mut features = Vec::new();
+    let mut notes = Vec::new();
+    // The columns that would be features if they were not indexes.
+    let mut set_aside = Vec::new();
+    let is_of_pairs = table.columns.iter().any(|column| column.key() == "left_id");
+    let has_inputs = !with_purpose(table, Purpose::Input).is_empty();
+    for (i, column) in table
+        .columns
+        .iter()
+        .enumerate()
+        .filter(|(i, _)| !labels.contains(i))
+    {
+        let key = column.key();
+        let name = clipped(&column.name);
+        let cells = || (0..table.rows()).map(|row| table.cell(row, i));
+        if column.purpose == Some(Purpose::Input) && !is_empty(table, i) {
+            features.push(i);
+        } else if key.is_empty() && cells().all(str::is_empty) && table.unreadable(i).is_none() {
+            // A spreadsheet's spacer holds nothing to tell of.
+        } else if indexes[i] == Some(Index::Unnamed) {
+            notes.push(format!(
+                "taking the unnamed column {} as an index, not a feature",
+                i + 1
+            ));
+        } else if has_inputs
+            || column.purpose == Some(Purpose::Output)
+            || key == "label"
+            || (key.starts_with("label") && wanted != LabelColumns::Named)
+        {
+            notes.push(format!("leaving out column `{name}`"));
+        } else if key.starts_with("left_") || key.starts_with("right_") {
+            if !is_of_pairs && !key.ends_with("_id") && cells().all(is_number) {
+                notes.push(format!(
+                    "column `{name}` is only carried along, for its name; --features can take it in"
+                ));
+            }
+        } else if key == "id" {
+            // It names the elements.
+        } else if is_of_pairs && crate::matching::pairs::scoring_v1::is_column_name(&key) {
+            // Only models that were learnt on such scores read it.
+        } else if is_empty(table, i) {
+            notes.push(format!("leaving out column `{name}`, which is empty"));
+        } else if indexes[i].is_some() {
+            set_aside.push(i);
+        } else {
+            notes.extend(
+                doubt(table, i)
+                    .map(|doubt| format!("taking `{name}` as a feature, though {doubt}")),
+            );
+            features.push(i);
+        }
+    }
+    let name = |column: usize| clipped(&table.columns[column].name);
+    if features.is_empty()
+        && let [only] = set_aside[..]
+        && indexes[only] == Some(Index::Reset)
+    {
+        notes.push(format!(
+            "taking `{}` as the only feature, though it is named like an index",
+            name(only)
+        ));
+        features = std::mem::take(&mut set_aside);
+    }
+    for &column in &set_aside {
+        notes.push(format!(
+            "taking `{}` as an index, not a feature; --features can take it in",
+            name(column)
+        ));
+    }
+    if let Some(&column) = set_aside.first() {
+        table.correct(
+            Reading::Second,
+            format!("column `{}` is an index, not a feature", name(column)),
+        );
+    }
+    table.notes.extend(
+        notes
+            .into_iter()
+            .map(|note| format!("{}: {note}", table.name)),
+    );
+    features
+}
+
+/// Why a column may not be meant as a feature, and the fix.
+fn doubt(table: &Table, column: usize) -> Option<&'static str> {
+    let key = table.columns[column].key();
+    let cells = || (0..table.rows()).map(|row| table.cell(row, column));
+    let counts_from = |from: usize| {
+        table.rows() > 2
+            && cells()
+                .zip(from..)
+                .all(|(cell, number)| cell.parse() == Ok(number))
+    };
+    let is_first = table.columns[..column]
+        .iter()
+        .all(|before| before.name.is_empty());
+    let is_signs = || {
+        cells().any(|cell| cell == "-1") && cells().all(|cell| ["-1", "1", "+1"].contains(&cell))
+    };
+    if is_weights(&key) {
+        Some("it looks like sample weights; every row counts once, and --features can leave it out")
+    } else if is_first
+        && table.columns.len() > 2
+        && key != "x1"
+        && (counts_from(0) || counts_from(1))
+    {
+        Some("it counts the rows; name it `id` to leave it out")
+    } else if index::is_reset_name(&key) {
+        Some("it is named like an index; --features can leave it out")
+    } else if ["class", "target", "prediction"].contains(&key.as_str())
+        || strsim::osa_distance(&key.chars().take(5).collect::<String>(), "label") == 1
+        || is_signs()
+    {
+        Some("it looks like labels; --features can leave it out")
+    } else {
+        None
+    }
+}
+
+/// A plain `weight` is as often that of a car or a patient.
+fn is_weights(key: &str) -> bool {
+    const OF: [&str; 12] = [
+        "sample",
+        "sampling",
+        "instance",
+        "case",
+        "row",
+        "obs",
+        "observation",
+        "example",
+        "class",
+        "survey",
+        "freq",
+        "frequency",
+    ];
+    let key = key.replace(['_', '.'], "");
+    let stem = ["weights", "weight", "wgt", "wt"]
+        .iter()
+        .find_map(|ending| key.strip_suffix(ending));
+    ["weights", "fnlwgt"].contains(&key.as_str()) || stem.is_some_and(|stem| OF.contains(&stem))
+}

@@ -1,0 +1,83 @@
+//! The order that a user gives to the words of a column.
+
+use std::str::FromStr;
+
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::Table;
+
+/// `COLUMN=a,b,c`, as it was written.
+#[derive(Clone, Debug)]
+pub(crate) struct Order {
+    pub(crate) column: String,
+    /// From least to greatest, as a line of CSV.
+    pub(crate) words: String,
+}
+
+impl FromStr for Order {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (column, words) = text
+            .split_once('=')
+            .ok_or("write it like size=small,medium,large")?;
+        Ok(Self {
+            column: column.to_owned(),
+            words: words.to_owned(),
+        })
+    }
+}
+
+impl Order {
+    /// Its key in a config.
+    pub(crate) fn key(&self) -> String {
+        format!("order.{}", self.column)
+    }
+
+    fn levels(&self) -> Result<Vec<String>> {
+        let fail = |what: String| {
+            Err(Error::input(format!("the order of `{}` {what}", clipped(&self.column)))
+                .help("give each word once, from least to greatest, in one text such as \"small,medium,large\""))
+        };
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(self.words.as_bytes());
+        let mut levels: Vec<String> = Vec::new();
+        for record in reader.records().flatten() {
+            for word in record.iter().map(str::trim) {
+                if word.is_empty() {
+                    return fail("has an empty word".to_owned());
+                } else if levels.iter().any(|level| level == word) {
+                    return fail(format!("has `{}` twice", clipped(word)));
+                }
+                levels.push(word.to_owned());
+            }
+        }
+        if levels.len() < 2 {
+            fail("has fewer than two words".to_owned())
+        } else {
+            Ok(levels)
+        }
+    }
+}
+
+/// Declares the words of each order for its column, in place of any that the file declares. Returns the columns.
+pub(crate) fn declare(table: &mut Table, orders: &[Order]) -> Result<Vec<usize>> {
+    let mut columns = Vec::new();
+    for order in orders {
+        let blame = |error: Error| error.about(&order.key());
+        let column = table.find(&order.column).map_err(blame)?;
+        if columns.contains(&column) {
+            let error = Error::input(format!(
+                "column `{}` is given two orders",
+                clipped(&order.column)
+            ));
+            return Err(blame(error).help("keep one of them"));
+        }
+        table.columns[column].levels = order.levels().map_err(blame)?;
+        table.columns[column].categories = None;
+        columns.push(column);
+    }
+    Ok(columns)
+}

@@ -1,0 +1,164 @@
+//! The row `weight` of a point file, which says how likely each label column is.
+
+use num_rational::BigRational;
+use num_traits::{Signed as _, Zero as _};
+
+use super::columns::Roles;
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::tables::numbers::{Decimal, is_number};
+use crate::io::tables::table::{Table, key};
+use crate::theory::families::correction::Reading;
+use crate::theory::math::fraction;
+
+/// Takes the row out of `records`, if there is one, and returns the weight of each label column.
+///
+/// A row with coordinates is an element, whatever its id. `named` is the decimal mark, if the user named one.
+pub(crate) fn take(
+    table: &mut Table,
+    roles: &Roles,
+    records: &mut Vec<usize>,
+    named: Option<Decimal>,
+) -> Result<Option<Vec<BigRational>>> {
+    let Ok(id) = table.find("id") else {
+        return Ok(None);
+    };
+    let is_of_weights = |row: usize| {
+        let is_blank = |&column: &usize| table.columns[column].is_missing(table.cell(row, column));
+        roles.features.iter().all(is_blank) && key(table.cell(row, id)) == "weight"
+    };
+    let row = match records
+        .extract_if(.., |row| is_of_weights(*row))
+        .collect::<Vec<_>>()[..]
+    {
+        [] => return Ok(None),
+        [row] => row,
+        [_, second, ..] => {
+            return Err(table
+                .error_at(second, id, "this is a second row of weights")
+                .help("keep one"));
+        }
+    };
+    if records.is_empty() {
+        return Err(
+            Error::input(format!("{} has weights, but no element", table.name))
+                .help("add a row for each"),
+        );
+    } else if roles.labels.len() < 2 {
+        table.notes.push(format!(
+            "{}: leaving out the row of weights, which is no element",
+            table.name
+        ));
+        return Ok(None);
+    }
+    let mark = match named {
+        Some(mark) => mark,
+        None => guess_mark(table, roles, row)?,
+    };
+    let weights: Vec<BigRational> = roles
+        .labels
+        .iter()
+        .map(|&column| weight(table, row, column, mark))
+        .collect::<Result<_>>()?;
+    if weights.iter().all(BigRational::is_zero) {
+        return Err(table
+            .error_at(row, id, "all weights are 0")
+            .help("give some input a positive one"));
+    }
+    let (shares, _) =
+        fraction::in_proportion(&weights).map_err(|error| error.within(&table.name))?;
+    table.correct(Reading::Second, "its row `weight` is a prior".to_owned());
+    if former_shares(table, row, &roles.labels).is_some_and(|former| former != shares) {
+        table.correct(
+            Reading::Third,
+            "its weights have thousands marks".to_owned(),
+        );
+    }
+    Ok(Some(weights))
+}
+
+/// The decimal mark of the weights. The coordinates settle it, unless they leave it open, as whole numbers do.
+fn guess_mark(table: &mut Table, roles: &Roles, row: usize) -> Result<Decimal> {
+    let mut coordinates = Vec::new();
+    for &column in roles
+        .features
+        .iter()
+        .filter(|&&column| !table.columns[column].has_fractions)
+    {
+        coordinates.extend((0..table.rows()).map(|row| (row, column, table.cell(row, column))));
+    }
+    let mut weights = Vec::new();
+    for &column in &roles.labels {
+        weights.extend(
+            table
+                .cell(row, column)
+                .split('/')
+                .map(|term| (row, column, term.trim())),
+        );
+    }
+    let mut notes = Vec::new();
+    let mark = Decimal::of_texts(
+        table,
+        coordinates.iter().chain(&weights).copied(),
+        &mut notes,
+    )?;
+    notes.retain(|note| !table.notes.contains(note));
+    table.notes.append(&mut notes);
+    Ok(mark)
+}
+
+fn weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<BigRational> {
+    let cell = table.cell(row, column);
+    let mark = mark.within(&table.columns[column]);
+    if let Some(weight) =
+        parse(cell, |text| mark.parse(text)).filter(|weight| !weight.is_negative())
+    {
+        return Ok(weight);
+    }
+    let name = clipped(&table.columns[column].name);
+    let shown = if cell.is_empty() {
+        "missing".to_owned()
+    } else {
+        format!("`{}`", clipped(cell))
+    };
+    let error = table.error_at(
+        row,
+        column,
+        format!("the weight of column `{name}` is {shown}"),
+    );
+    Err(
+        error.help(if is_number(cell) && mark.parse(cell).is_none() {
+            "write all numbers with one decimal mark"
+        } else {
+            "write a decimal or a fraction that is not negative, such as 0.25 or 1/3"
+        }),
+    )
+}
+
+/// The weights in lowest terms as the second reading took them, for which every point and comma marked decimals.
+fn former_shares(table: &Table, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
+    let number = |text: &str| {
+        text.replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|x: &f64| x.is_finite())
+    };
+    let weights: Vec<BigRational> = labels
+        .iter()
+        .map(|&column| parse(table.cell(row, column), number))
+        .collect::<Option<_>>()?;
+    fraction::in_proportion(&weights)
+        .ok()
+        .map(|(shares, _)| shares)
+}
+
+/// A number or a fraction. A decimal that a program printed for 1/3 means 1/3.
+fn parse(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
+    let number = |text: &str| read_number(text.trim()).map(fraction::nearest);
+    match cell.split_once('/') {
+        Some((above, below)) => {
+            Some(number(above)? / number(below).filter(|below| !below.is_zero())?)
+        }
+        None => number(cell),
+    }
+}

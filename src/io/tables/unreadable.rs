@@ -1,0 +1,93 @@
+//! Columns whose values cannot be had. They are an error where they are needed, and never stand in an output.
+
+use super::table::{Table, key};
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+
+/// Why some or all cells of a column are empty here, though they are not in the file.
+#[derive(Clone, Debug)]
+pub(super) enum Unreadable {
+    /// The file is valid, but uses what is not read. It holds a clause such as "it holds lists".
+    Unsupported(String),
+    /// The column's bytes break the format, for this reason.
+    Damaged(String),
+    /// The column would pass the limit on a table, or on the memory.
+    TooLarge(Error),
+    /// The formula in this row was never worked out, as in a workbook that only a script has saved.
+    Uncomputed { row: usize },
+}
+
+impl Table {
+    /// Refuses a column whose values are needed, if they cannot be had or if another column has its name.
+    pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
+        let name = &self.columns[column].name;
+        let namesakes = self
+            .columns
+            .iter()
+            .filter(|other| other.name == *name)
+            .count();
+        // Repeating a label column is how a family file gives an input more weight.
+        if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
+            let error = Error::input(format!(
+                "{} has two columns named `{}`",
+                self.name,
+                clipped(name)
+            ));
+            return Err(error.help("rename one of them, or name the columns to use without it"));
+        }
+        self.check_values(column)
+    }
+
+    /// Refuses a column whose values are needed, if they cannot be had.
+    pub(crate) fn check_values(&self, column: usize) -> Result<()> {
+        match self.unreadable(column) {
+            Some(reason) => Err(self.unreadable_error(column, reason)),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a column can be copied to an output. A note names one that cannot, and damage is an error.
+    pub(crate) fn can_carry(&mut self, column: usize) -> Result<bool> {
+        match self.unreadable(column) {
+            None => return Ok(true),
+            Some(reason @ (Unreadable::Damaged(_) | Unreadable::TooLarge(_))) => {
+                return Err(self.unreadable_error(column, reason));
+            }
+            Some(_) => self.note_left_out(column),
+        }
+        Ok(false)
+    }
+
+    /// Says that a column is not used, if it is unreadable.
+    pub(super) fn note_left_out(&mut self, column: usize) {
+        let why = match self.unreadable(column) {
+            None => return,
+            Some(Unreadable::Unsupported(why)) => why.clone(),
+            Some(Unreadable::Damaged(why)) => format!("it is damaged: {}", clipped(why)),
+            Some(Unreadable::TooLarge(error)) => error.message().to_owned(),
+            Some(Unreadable::Uncomputed { .. }) => "a formula in it has no saved value".to_owned(),
+        };
+        let name = clipped(&self.columns[column].name);
+        self.note(format!(
+            "leaving out column `{name}`, which cannot be read: {why}"
+        ));
+    }
+
+    fn unreadable_error(&self, column: usize, reason: &Unreadable) -> Error {
+        let name = clipped(&self.columns[column].name);
+        match reason {
+            Unreadable::Unsupported(why) => {
+                Error::input(format!("column `{name}` of {} cannot be read: {why}", self.name))
+                    .help("write it again as numbers, text or truth values, or name the columns to use without it")
+            }
+            Unreadable::Damaged(why) => {
+                Error::input(format!("column `{name}` of {} is damaged: {}", self.name, clipped(why)))
+                    .help("copy or write the file again")
+            }
+            Unreadable::TooLarge(error) => error.clone(),
+            Unreadable::Uncomputed { row } => self
+                .error_at(*row, column, format!("a formula in column `{name}` has no saved value"))
+                .help("open the workbook in a spreadsheet, and save it again"),
+        }
+    }
+}

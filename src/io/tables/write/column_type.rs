@@ -1,0 +1,147 @@
+//! The types that columns of text get in a Parquet file. No cell may lose anything by its type.
+
+use polars::prelude::Column;
+
+use crate::io::tables::PointFile;
+use crate::io::tables::numbers::Decimal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ColumnType {
+    Text,
+    Integer,
+    Real,
+    Flag,
+}
+
+impl ColumnType {
+    /// The type in which every cell is spelt as it would be printed. So `007` and `1.50` are text.
+    fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let cells = || cells.clone().filter(|cell| !cell.is_empty());
+        let is_integer = |cell: &str| cell.parse::<i64>().is_ok_and(|x| x.to_string() == cell);
+        let is_real = |cell: &str| {
+            cell.parse::<f64>()
+                .is_ok_and(|x| x.is_finite() && (x.to_string() == cell || format!("{x:?}") == cell))
+        };
+        // In 1.234 the point may be for thousands.
+        let has_decimals = || {
+            cells().any(|cell| cell.contains(['.', 'e']) && Decimal::Comma.parse(cell).is_none())
+        };
+        if cells().next().is_none() {
+            Self::Text
+        } else if cells().all(is_integer) {
+            Self::Integer
+        } else if cells().all(is_real) && has_decimals() {
+            Self::Real
+        } else if cells().all(|cell| flag(cell).is_some()) {
+            Self::Flag
+        } else {
+            Self::Text
+        }
+    }
+
+    /// A column of cells that are spelt as this type. An empty cell is null.
+    pub(crate) fn column<'a>(self, name: &str, cells: impl Iterator<Item = &'a str>) -> Column {
+        fn parsed<'a, T>(
+            cells: impl Iterator<Item = &'a str>,
+            parse: fn(&'a str) -> Option<T>,
+        ) -> Vec<Option<T>> {
+            let value = |cell: &'a str| {
+                (!cell.is_empty()).then(|| parse(cell).expect("the cell is of its column's type"))
+            };
+            cells.map(value).collect()
+        }
+        match self {
+            Self::Text => Column::new(name.into(), parsed(cells, Some)),
+            Self::Integer => {
+                Column::new(name.into(), parsed(cells, |cell| cell.parse::<i64>().ok()))
+            }
+            Self::Real => Column::new(name.into(), parsed(cells, |cell| cell.parse::<f64>().ok())),
+            Self::Flag => Column::new(name.into(), parsed(cells, flag)),
+        }
+    }
+}
+
+fn flag(cell: &str) -> Option<bool> {
+    cell.to_ascii_lowercase().parse().ok()
+}
+
+/// The rows of a point file with a type for each column, and its features as the numbers that were read.
+pub(crate) struct TypedRows<'a> {
+    file: &'a PointFile,
+    pub(crate) types: Vec<ColumnType>,
+    /// For each column, the coordinate that stands in for its cells.
+    coordinates: Vec<Option<usize>>,
+}
+
+impl<'a> TypedRows<'a> {
+    pub(crate) fn new(file: &'a PointFile) -> Self {
+        let mut typed = Self {
+            file,
+            types: Vec::new(),
+            coordinates: Vec::new(),
+        };
+        for (index, column) in file.table.columns.iter().enumerate() {
+            let spelt = ColumnType::of(file.rows.iter().map(|&row| file.table.cell(row, index)));
+            let feature = file
+                .features
+                .iter()
+                .position(|feature| feature.name == column.name);
+            let key = column.key();
+            let is_name = key == "id"
+                || key.ends_with("_id")
+                || key.starts_with("left_")
+                || key.starts_with("right_");
+            let column_type = match feature {
+                Some(k) if !file.features[k].levels.is_empty() => ColumnType::Text,
+                Some(_) if spelt == ColumnType::Text => ColumnType::Real,
+                None if is_name => ColumnType::Text,
+                _ => spelt,
+            };
+            typed.types.push(column_type);
+            typed
+                .coordinates
+                .push(feature.filter(|_| column_type == ColumnType::Real));
+        }
+        typed
+    }
+
+    pub(crate) fn cell(&self, element: usize, column: usize) -> String {
+        match self.coordinates[column] {
+            Some(k) => self.file.features[k]
+                .oriented(self.file.points.point(element as u64)[k])
+                .to_string(),
+            None => self
+                .file
+                .table
+                .cell(self.file.rows[element], column)
+                .to_owned(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ColumnType::*;
+    use super::*;
+
+    #[test]
+    fn a_column_is_text_unless_a_type_keeps_every_cell() {
+        let of = |cells: &str| ColumnType::of(cells.split('|'));
+        assert_eq!(
+            ["1|-1|", "0.5|2|1.0", "True|false|"].map(of),
+            [Integer, Real, Flag]
+        );
+        for cells in [
+            "007|8",
+            "1.10|0.5",
+            "+49|1",
+            "1.234|2",
+            "12345678901234567891|0.5",
+            "inf|0.5",
+            "1|x",
+            "|",
+        ] {
+            assert_eq!(of(cells), Text, "{cells}");
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Tables on their way out, in the format that the file's name asks for.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::Path;
+
+use polars::prelude::DataFrame;
+
+use crate::error::quote::clipped;
+use crate::error::{Error, Result};
+use crate::io::system::files;
+use crate::io::tables::numbers::is_number;
+use crate::io::tables::{ColumnType, Format, GROUP_ROWS, to_io, write_family, write_parquet};
+use crate::theory::problem::{Geometry, Instance, Points};
+
+/// A row group ends early once its cells have so many bytes.
+const GROUP_BYTES: usize = 1 << 26;
+
+/// Writes a header and rows of text, to a file or to stdout. The `types` are for Parquet. Returns warnings.
+pub(crate) fn write_rows<S: AsRef<str>>(
+    path: Option<&Path>,
+    types: &[ColumnType],
+    rows: impl Iterator<Item = Vec<S>>,
+) -> Result<Vec<String>> {
+    match Format::of(path)? {
+        Format::Csv => write_delimited(path, b',', rows),
+        Format::Tsv => write_delimited(path, b'\t', rows),
+        Format::Parquet => write_typed(path, types, rows).map(|()| Vec::new()),
+    }
+}
+
+/// Writes an instance as a point file, with chains laid out in the plane.
+pub(crate) fn write_instance(path: Option<&Path>, instance: &Instance) -> Result<()> {
+    if Format::of(path)? == Format::Csv {
+        return files::write_or_print(path, |mut out| {
+            write_family(std::slice::from_ref(instance), &mut out)
+        });
+    }
+    let d = instance.points().map_or(2, Points::d);
+    let points: Box<dyn Iterator<Item = Vec<f64>>> = match instance.geometry() {
+        Geometry::Chains(chains) => Box::new(
+            chains
+                .coordinates()
+                .map(|point| point.map(|x| x as f64).to_vec()),
+        ),
+        Geometry::Points(points) => {
+            Box::new((0..points.n()).map(|element| points.point(element).to_vec()))
+        }
+    };
+    let names = ["id".to_owned()]
+        .into_iter()
+        .chain((1..=d).map(|k| format!("x{k}")))
+        .chain(["label".to_owned()]);
+    let types = [
+        vec![ColumnType::Text],
+        vec![ColumnType::Real; d],
+        vec![ColumnType::Integer],
+    ]
+    .concat();
+    let rows = points
+        .zip(instance.labels())
+        .enumerate()
+        .map(|(id, (point, label))| {
+            [id.to_string()]
+                .into_iter()
+                .chain(point.iter().map(f64::to_string))
+                .chain([label.sign().to_string()])
+                .collect()
+        });
+    // Numbers are no formulas, so there is nothing to warn of.
+    write_rows(
+        path,
+        &types,
+        [names.collect::<Vec<_>>()].into_iter().chain(rows),
+    )
+    .map(drop)
+}
+
+fn write_delimited<S: AsRef<str>>(
+    path: Option<&Path>,
+    separator: u8,
+    rows: impl Iterator<Item = Vec<S>>,
+) -> Result<Vec<String>> {
+    let mut changed = 0;
+    let write = |out: &mut dyn Write| -> io::Result<()> {
+        let mut writer = csv::WriterBuilder::new()
+            .delimiter(separator)
+            .from_writer(out);
+        for row in rows {
+            for cell in row {
+                let text = cell.as_ref();
+                let safe = files::spreadsheet_safe(cell.as_ref());
+                let is_kept = safe == text || is_number(text);
+                changed += u64::from(!is_kept);
+                writer
+                    .write_field(if is_kept { text } else { &safe })
+                    .map_err(into_io)?;
+            }
+            writer.write_record(None::<&str>).map_err(into_io)?;
+        }
+        writer.flush()
+    };
+    files::write_or_print(path, write)?;
+    let note = format!(
+        "a ' was put before each cell that a spreadsheet would run as a formula, {changed} in all"
+    );
+    Ok(if changed > 0 { vec![note] } else { Vec::new() })
+}
+
+fn write_typed<S: AsRef<str>>(
+    path: Option<&Path>,
+    types: &[ColumnType],
+    mut rows: impl Iterator<Item = Vec<S>>,
+) -> Result<()> {
+    let names = rows.next().expect("there is a header");
+    assert_eq!(names.len(), types.len(), "each column has a type");
+    let mut seen = BTreeSet::new();
+    if let Some(name) = names.iter().map(S::as_ref).find(|&name| !seen.insert(name)) {
+        let error = Error::input(format!(
+            "two columns are named `{}`, which Parquet does not allow",
+            clipped(name)
+        ));
+        return Err(error.help("rename one of them, or write CSV"));
+    }
+    let frame = |group: Vec<Vec<S>>| {
+        let cells = |column: usize| group.iter().map(move |row| row[column].as_ref());
+        let columns = (0..names.len())
+            .map(|column| types[column].column(names[column].as_ref(), cells(column)));
+        DataFrame::new_infer_height(columns.collect()).map_err(to_io)
+    };
+    let first = next_group(&mut rows);
+    let rest =
+        std::iter::repeat_with(|| next_group(&mut rows)).take_while(|group| !group.is_empty());
+    files::write_or_print(path, |out| {
+        write_parquet(out, [first].into_iter().chain(rest).map(frame))
+    })
+}
+
+fn next_group<S: AsRef<str>>(rows: &mut impl Iterator<Item = Vec<S>>) -> Vec<Vec<S>> {
+    let mut group = Vec::new();
+    let mut bytes = 0;
+    while group.len() < GROUP_ROWS
+        && bytes < GROUP_BYTES
+        && let Some(row) = rows.next()
+    {
+        bytes += row
+            .iter()
+            .map(|cell| size_of::<S>() + cell.as_ref().len())
+            .sum::<usize>();
+        group.push(row);
+    }
+    group
+}
+
+/// Keeps the kind of a failed write, so that a closed pipe or a full disk is told as one.
+fn into_io(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}

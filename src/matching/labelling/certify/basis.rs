@@ -1,0 +1,47 @@
+//! The hash of what a run of `certify` or a certificate rests on: the points, `δ`, and the answers so far.
+
+use sha2::{Digest as _, Sha256};
+
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::problem::{Classifier, Label, Points};
+
+#[derive(Clone)]
+pub(super) struct Basis(Sha256);
+
+impl Basis {
+    pub(crate) fn new(points: &Points, delta: f64, answers: &[Answered]) -> Self {
+        let mut hasher = Sha256::new();
+        hasher.update(delta.to_le_bytes());
+        hasher.update((points.d() as f64).to_le_bytes());
+        for element in 0..points.n() {
+            for x in points.point(element) {
+                hasher.update(x.to_le_bytes());
+            }
+        }
+        let mut basis = Self(hasher);
+        basis.add(answers);
+        basis
+    }
+
+    /// Adds the answers that follow those already hashed.
+    pub(crate) fn add(&mut self, answers: &[Answered]) {
+        for &(element, answer) in answers {
+            self.0.update(element.to_le_bytes());
+            self.0.update(answer.map_or(0, Label::sign).to_le_bytes());
+        }
+    }
+
+    /// Adds a certificate and its classifier, so that an edit of either is noticed.
+    pub(super) fn add_certificate(&mut self, certificate: Certificate, classifier: &Classifier) {
+        self.0.update(certificate.excess.to_le_bytes());
+        self.0.update(certificate.least_k_star.to_le_bytes());
+        for element in classifier.elements() {
+            self.0.update(element.to_le_bytes());
+        }
+    }
+
+    pub(crate) fn digest(&self) -> String {
+        format!("{:x}", self.0.clone().finalize())
+    }
+}

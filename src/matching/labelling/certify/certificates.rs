@@ -1,0 +1,234 @@
+//! Certified classifiers: those that a journal stores, and those that follow from its answers without a new audit.
+
+use super::basis::Basis;
+use crate::error::Result;
+use crate::matching::labelling::Journal;
+use crate::matching::labelling::journal::entry::StoredCertificate;
+use crate::theory::algorithms::certify::Certificate;
+use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::refine::Refinement;
+use crate::theory::problem::{Classifier, Label, Points, Vote};
+
+/// A classifier with a certificate that is true with probability `1 − delta`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Certified {
+    pub(crate) classifier: Classifier,
+    pub(crate) certificate: Certificate,
+    pub(crate) delta: f64,
+    /// The number of the journal's answers that it rests on, from the first.
+    pub(crate) answers: usize,
+}
+
+impl Certified {
+    /// Whether its bound is at least as good as another's.
+    pub(super) fn is_as_good_as(&self, other: &Self) -> bool {
+        let bound = |certified: &Self| {
+            (
+                certified.certificate.ratio_bound(),
+                certified.certificate.excess,
+            )
+        };
+        bound(self) <= bound(other)
+    }
+
+    /// Whether `--budget` or RPE has added answers since. The model is then a fit to all answers, and not this one.
+    pub(crate) fn is_outdated(&self, journal: &Journal) -> bool {
+        self.answers < journal.answers_until_last_uncertified()
+    }
+
+    /// Writes it into the journal, unless it is the last one there.
+    pub(super) fn store(&self, points: &Points, journal: &mut Journal) -> Result<()> {
+        let Some(basis) = self.digest(points, journal.answers()) else {
+            return Ok(());
+        };
+        if journal
+            .checkpoints()
+            .certificates()
+            .last()
+            .is_some_and(|last| last.basis == basis)
+        {
+            return Ok(());
+        }
+        let Self {
+            classifier,
+            certificate,
+            delta,
+            answers,
+        } = self.clone();
+        journal.store_certificate(StoredCertificate {
+            certificate,
+            delta,
+            classifier,
+            answers,
+            basis,
+        })
+    }
+
+    /// `None` if some of the answers that it rests on are gone.
+    fn digest(&self, points: &Points, answers: &[Answered]) -> Option<String> {
+        let mut basis = Basis::new(points, self.delta, answers.get(..self.answers)?);
+        basis.add_certificate(self.certificate, &self.classifier);
+        Some(basis.digest())
+    }
+}
+
+/// The journal's certificates that are about these points and rest on no changed answer, oldest first.
+pub(crate) fn stored(points: &Points, journal: &Journal) -> Vec<Certified> {
+    let mut valid = Vec::new();
+    for stored in journal.checkpoints().certificates() {
+        let StoredCertificate {
+            certificate,
+            delta,
+            classifier,
+            answers,
+            basis,
+        } = stored.clone();
+        let has_elements = classifier
+            .elements()
+            .iter()
+            .all(|&element| element < points.n());
+        let certified = Certified {
+            classifier,
+            certificate,
+            delta,
+            answers,
+        };
+        if has_elements && certified.digest(points, journal.answers()) == Some(basis) {
+            valid.push(certified);
+        }
+    }
+    valid
+}
+
+/// A best fit to all of a journal's answers.
+pub(super) struct Fit<'a> {
+    points: &'a Points,
+    journal: &'a Journal<'a>,
+    classifier: Classifier,
+    predictions: Vec<Label>,
+    /// Its errors on the answers. No classifier has fewer, so this is at most `k*`.
+    errors: u64,
+}
+
+impl<'a> Fit<'a> {
+    pub(crate) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
+        let classifier = Refinement::new(points, journal.answers()).classifier();
+        let predictions = points.predictions(&classifier);
+        let is_error = |&&(element, answer): &&Answered| {
+            answer.is_some_and(|it| it != predictions[element as usize])
+        };
+        let errors = journal.answers().iter().filter(is_error).count() as u64;
+        Self {
+            points,
+            journal,
+            classifier,
+            predictions,
+            errors,
+        }
+    }
+
+    /// The certificate that this fit inherits from another classifier.
+    ///
+    /// Its error differs from that classifier's only where the two disagree. There a label is counted as it is, and an
+    /// element without one is counted against the fit.
+    pub(super) fn inheriting(&self, earlier: &Certified) -> Certified {
+        let mut more_errors: i64 = 0;
+        for (element, earlier_prediction) in self
+            .points
+            .predictions(&earlier.classifier)
+            .into_iter()
+            .enumerate()
+        {
+            let prediction = self.predictions[element];
+            if prediction != earlier_prediction {
+                let is_right = self.journal.get(element as u64) == Some(Some(prediction));
+                more_errors += if is_right { -1 } else { 1 };
+            }
+        }
+        let excess = earlier
+            .certificate
+            .excess
+            .saturating_add_signed(more_errors);
+        let least_k_star = earlier.certificate.least_k_star.max(self.errors);
+        self.with(
+            Certificate {
+                excess,
+                least_k_star,
+            },
+            earlier.delta,
+        )
+    }
+
+    /// The sure certificate of this fit, once every element has been asked for. Without skips, the fit is optimal.
+    pub(super) fn exhausted(&self, delta: f64) -> (Certified, SkipCost) {
+        let cost = SkipCost::of(self.points, self.journal, &self.classifier);
+        (
+            self.with(
+                Certificate {
+                    excess: cost.excess,
+                    least_k_star: self.errors,
+                },
+                delta,
+            ),
+            cost,
+        )
+    }
+
+    fn with(&self, certificate: Certificate, delta: f64) -> Certified {
+        Certified {
+            classifier: self.classifier.clone(),
+            certificate,
+            delta,
+            answers: self.journal.answers().len(),
+        }
+    }
+}
+
+/// The excess that a classifier may have because of skips, even if it is right on all that was not asked for.
+pub(super) struct SkipCost {
+    pub(crate) excess: u64,
+    /// The skipped elements that cause it, ascending.
+    pub(crate) skips: Vec<u64>,
+}
+
+impl SkipCost {
+    pub(crate) fn of(points: &Points, journal: &Journal, classifier: &Classifier) -> Self {
+        let predictions = points.predictions(classifier);
+        // The labels at their worst: every skipped one is against the classifier.
+        let worst_label = |element: u64| match journal.get(element) {
+            Some(Some(label)) => label,
+            Some(None) => Label::from(!predictions[element as usize].is_positive()),
+            None => predictions[element as usize],
+        };
+        // Of the best fits to those labels, take one that changes the fewest predictions.
+        let weight = i128::from(points.n()) + 1;
+        let vote = |element: u64| {
+            let tie_break = i128::from(predictions[element as usize].sign());
+            Vote {
+                element,
+                gain: weight * i128::from(worst_label(element).sign()) + tie_break,
+            }
+        };
+        let votes: Vec<Vote> = (0..points.n()).map(vote).collect();
+        let rival = points.predictions(&points.best_fit(&votes));
+
+        let mut excess: i64 = 0;
+        let mut skips = Vec::new();
+        for element in (0..points.n())
+            .filter(|&element| rival[element as usize] != predictions[element as usize])
+        {
+            excess += if rival[element as usize] == worst_label(element) {
+                1
+            } else {
+                -1
+            };
+            if journal.get(element) == Some(None) {
+                skips.push(element);
+            }
+        }
+        Self {
+            excess: excess as u64,
+            skips,
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What the lines of a journal say of `certify`: how much of `δ` is spent, and whether the last run can be resumed.
+
+use super::entry::{Checkpoint, Entry, Position, StoredCertificate};
+
+#[derive(Default)]
+pub(super) struct Checkpoints {
+    /// The checkpoint at which the last run began.
+    first: Option<Checkpoint>,
+    last: Option<Checkpoint>,
+    /// The furthest position that a checkpoint or an answer names.
+    furthest: Option<Position>,
+    /// Whether an answer of the last run names a checkpoint that has been deleted.
+    has_gap: bool,
+    /// Whether an answer was taken back since a checkpoint of format 2. That format has a checkpoint for audited rounds
+    /// only, so the answer may have been one that a shown draw rests on.
+    has_unchecked_undo: bool,
+    /// The `δ` of the last line that states one.
+    delta: Option<f64>,
+    /// Oldest first.
+    certificates: Vec<StoredCertificate>,
+}
+
+impl Checkpoints {
+    /// Takes the journal's next line into account.
+    pub(crate) fn add(&mut self, entry: &Entry) {
+        match entry {
+            Entry::Checkpoint(checkpoint) => {
+                if self
+                    .furthest
+                    .is_none_or(|furthest| furthest.epoch < checkpoint.epoch)
+                {
+                    self.first = Some(checkpoint.clone());
+                    self.has_gap = false;
+                }
+                self.last = Some(checkpoint.clone());
+                self.furthest = self.furthest.max(Some(checkpoint.position()));
+                self.has_unchecked_undo = false;
+                self.delta = checkpoint.delta.or(self.delta);
+            }
+            Entry::Answer {
+                after: Some(position),
+                ..
+            } => {
+                self.has_gap |= self.last.as_ref().map(Checkpoint::position) != Some(*position);
+                self.furthest = self.furthest.max(Some(*position));
+            }
+            Entry::Answer { after: None, .. } => {}
+            Entry::Undo { .. } => {
+                self.has_unchecked_undo |=
+                    self.last.as_ref().is_some_and(|last| last.delta.is_none())
+            }
+            Entry::Certificate(stored) => {
+                self.delta = Some(stored.delta);
+                self.certificates.push(stored.clone());
+            }
+        }
+    }
+
+    /// The first and the last checkpoint of the last run, unless the journal shows that it must not be resumed.
+    pub(crate) fn last_run(&self) -> Option<[&Checkpoint; 2]> {
+        if self.has_gap || self.has_unchecked_undo {
+            return None;
+        }
+        Some([self.first.as_ref()?, self.last.as_ref()?])
+    }
+
+    pub(crate) fn last(&self) -> Option<&Checkpoint> {
+        self.last.as_ref()
+    }
+
+    pub(crate) fn furthest(&self) -> Option<Position> {
+        self.furthest
+    }
+
+    pub(super) fn has_gap(&self) -> bool {
+        self.has_gap
+    }
+
+    pub(crate) fn delta(&self) -> Option<f64> {
+        self.delta
+    }
+
+    pub(crate) fn certificates(&self) -> &[StoredCertificate] {
+        &self.certificates
+    }
+}

@@ -1,0 +1,199 @@
+//! Version 1 of the scores of text, on which stored models may rest.
+//!
+//! A model is thresholds on scores, so it keeps its answers only on the scores that it was learnt on. Where version 1
+//! scores a comparison differently from today's version 2, a file of pairs has those scores too, in the column
+//! `FEATURE@v1`. The folding in this file must never change.
+
+use unicode_normalization::UnicodeNormalization as _;
+use unicode_normalization::char::is_combining_mark;
+
+use super::folding::{is_unspaced, without_zero_fraction};
+use super::measure::{Compared, numbers};
+use super::spec::{MEASURES, Measure, feature_name};
+use super::texts::{EDIT_CHARS, TextColumn};
+use super::tokens::Unit;
+use crate::io::tables::Table;
+use crate::io::tables::table::{is_missing, is_spreadsheet_error};
+
+const SUFFIX: &str = "@v1";
+
+/// The name of the column that has a feature's scores of version 1.
+pub(crate) fn column_name(feature: &str) -> String {
+    format!("{feature}{SUFFIX}")
+}
+
+/// Whether a column of a file of pairs has this name only to hold scores of version 1.
+pub(crate) fn is_column_name(name: &str) -> bool {
+    name.ends_with(SUFFIX)
+}
+
+/// Whether a file of pairs was scored by version 1, and version 2 would give this `feature` other values.
+pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
+    if pairs.find(&column_name(feature)).is_ok() {
+        return false;
+    }
+    let fields = |prefix: &str| -> Vec<(String, usize)> {
+        let keys = pairs.columns.iter().map(|column| column.key()).zip(0..);
+        keys.filter_map(|(key, column)| Some((key.strip_prefix(prefix)?.to_owned(), column)))
+            .collect()
+    };
+    let Some((_, measure)) = MEASURES
+        .into_iter()
+        .find(|(name, _)| feature.ends_with(&format!("_{name}")))
+    else {
+        return false;
+    };
+    let rights = fields("right_");
+    for (left_key, left) in fields("left_") {
+        if let Some((_, right)) = rights
+            .iter()
+            .find(|(key, _)| feature_name([&left_key, key], measure) == feature)
+        {
+            return differs(pairs, left, measure) || differs(pairs, *right, measure);
+        }
+    }
+    false
+}
+
+/// A comparison as version 1 scores it, unless that is how version 2 scores it `today`.
+pub(super) fn compared(
+    tables: [&Table; 2],
+    columns: [usize; 2],
+    measure: Measure,
+    decimal: Option<&str>,
+    today: &Compared,
+) -> Option<Compared> {
+    if let Compared::Numbers(numbers_today) = today {
+        // Numbers are scored as they were, but a cell may be read differently, as a merged one is.
+        let is_reread = |side: usize| {
+            cell_pairs(tables[side], columns[side]).any(|[cell, cell_v1]| cell != cell_v1)
+        };
+        if !is_reread(0) && !is_reread(1) {
+            return None;
+        }
+        let read = |side: usize| {
+            numbers(
+                as_read(tables[side]),
+                columns[side],
+                decimal,
+                &mut Vec::new(),
+            )
+            .ok()
+        };
+        let numbers_v1 = [read(0)?, read(1)?];
+        return (numbers_v1 != *numbers_today).then_some(Compared::Numbers(numbers_v1));
+    }
+    if ![0, 1]
+        .into_iter()
+        .any(|side| differs(tables[side], columns[side], measure))
+    {
+        return None;
+    }
+    let texts = [0, 1].map(|side| {
+        cell_pairs(tables[side], columns[side])
+            .map(|[_, cell_v1]| folded(cell_v1, measure))
+            .collect()
+    });
+    Some(Compared::of_texts(
+        texts,
+        measure,
+        [Unit::SpacedWords, Unit::SpacedTrigrams],
+    ))
+}
+
+/// A table with the cells that version 1 took from its file.
+fn as_read(table: &Table) -> &Table {
+    // A former table has a source text of its own only if the user has named an encoding. That makes another input,
+    // and the scores of garbled text would serve no model.
+    table
+        .former()
+        .filter(|former| former.source.is_empty())
+        .unwrap_or(table)
+}
+
+/// Each cell of a column as it is read today, and as it was for version 1.
+fn cell_pairs(table: &Table, column: usize) -> impl Iterator<Item = [&str; 2]> {
+    let table_v1 = as_read(table);
+    (0..table.rows()).map(move |row| [table.cell(row, column), table_v1.cell(row, column)])
+}
+
+/// Whether the two versions take different tokens from some cell of a column.
+fn differs(table: &Table, column: usize, measure: Measure) -> bool {
+    if !measure.is_of_text() {
+        return false;
+    }
+    let today = TextColumn::new(table, column);
+    let is_cut_into_tokens = ![Measure::Edit, Measure::Equal].contains(&measure);
+    let mut doubtful =
+        cell_pairs(table, column).filter(|[cell, cell_v1]| cell != cell_v1 || !is_plain(cell));
+    doubtful.any(|[cell, cell_v1]| {
+        let text = today.folded(cell, measure);
+        text != folded(cell_v1, measure) || (is_cut_into_tokens && text.contains(is_unspaced))
+    })
+}
+
+/// Whether a cell is of the kind that both versions fold alike. Most are, and this is quick to see.
+fn is_plain(cell: &str) -> bool {
+    cell.is_ascii() && !cell.contains('&') && !is_missing(cell) && !is_spreadsheet_error(cell)
+}
+
+fn folded(cell: &str, measure: Measure) -> String {
+    match measure {
+        _ if is_missing(cell) => String::new(),
+        Measure::Equal => without_zero_fraction(cell)
+            .to_lowercase()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
+        Measure::Edit => normal(cell).chars().take(EDIT_CHARS).collect(),
+        _ => normal(cell),
+    }
+}
+
+/// Words in lower case, without HTML entities or the marks on Latin, Greek and Cyrillic letters.
+fn normal(text: &str) -> String {
+    let mut plain = String::new();
+    let mut keeps_marks = false;
+    for c in html_escape::decode_html_entities(text).nfkd() {
+        if !is_combining_mark(c) {
+            keeps_marks = c.is_alphabetic() && !takes_accents(c);
+            plain.push(c);
+        } else if keeps_marks {
+            plain.push(c);
+        }
+    }
+    let plain = plain.to_lowercase();
+    let words = plain
+        .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
+        .filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// Unicode's blocks for Latin, Greek and Cyrillic.
+fn takes_accents(letter: char) -> bool {
+    matches!(
+        u32::from(letter),
+        0..=0x52f | 0x1c80..=0x1c8f | 0x1d00..=0x1fff | 0x2c60..=0x2c7f | 0xa640..=0xa69f | 0xa720..=0xa7ff
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    proptest! {
+        #![proptest_config(cases(1000))]
+
+        #[test]
+        fn both_versions_fold_plain_cells_alike(cell in "[\\x00-\\x7f]{0,12}|[0-9]{1,4}\\.0") {
+            prop_assume!(is_plain(&cell));
+            let table = Table::parse("t.csv", "id,v\nr,text\n".into()).unwrap();
+            for measure in [Measure::Words, Measure::Edit, Measure::Equal] {
+                prop_assert_eq!(TextColumn::new(&table, 1).folded(&cell, measure), folded(&cell, measure));
+            }
+        }
+    }
+}
