@@ -34,7 +34,7 @@ mod bounds;
 mod cli;
 mod error;
 #[cfg(feature = "harness")]
-mod experiment;
+mod harness;
 #[cfg(feature = "harness")]
 mod io;
 #[cfg(feature = "harness")]
@@ -46,11 +46,7 @@ mod plan;
 #[cfg(feature = "harness")]
 mod report;
 #[cfg(feature = "harness")]
-mod runner;
-#[cfg(feature = "harness")]
-mod slurm;
-#[cfg(feature = "harness")]
-mod store;
+mod run;
 #[cfg(test)]
 mod testing;
 mod theory;
@@ -59,13 +55,13 @@ mod theory;
 pub use analysis::Verdict;
 pub use error::{Error, ErrorKind, Place, Result};
 #[cfg(feature = "harness")]
-pub use experiment::{Experiment, Harness, JudgedClaim, Results};
+pub use harness::{Experiment, Harness, JudgedClaim, Results};
 #[cfg(feature = "harness")]
 pub use polars;
 pub use rand;
 pub use rand_distr;
 #[cfg(feature = "harness")]
-pub use runner::Event;
+pub use run::runner::Event;
 pub use theory::algorithms::certify::{Certificate, Certify};
 pub use theory::algorithms::coreset::Coreset;
 pub use theory::algorithms::rpe::rpe;

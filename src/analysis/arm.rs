@@ -3,7 +3,7 @@
 use super::Measurements;
 use crate::plan::Cell;
 use crate::plan::formula::Extent;
-use crate::store::{Column, Row, Trials};
+use crate::run::store::{Column, Row, Trials};
 use crate::theory::algorithms::{Cap, PROBES};
 
 #[derive(Clone, Copy)]

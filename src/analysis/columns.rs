@@ -8,7 +8,7 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, RESULTS, VERSUS};
-use crate::store::{Column, Row};
+use crate::run::store::{Column, Row};
 use crate::theory::algorithms::ExtraKind;
 
 impl Measurements<'_> {

@@ -1,7 +1,7 @@
 //! What a sample shows of a mean: the intervals that suit it, and the estimate that tables and figures give.
 
-use super::interval::{Bet, Method, StandIn};
-use super::moments::Moments;
+use super::statistics::interval::{Bet, Method, StandIn};
+use super::statistics::moments::Moments;
 use crate::plan::formula::{Doubt, Extent};
 
 /// The probability that an interval in a table or a figure misses.

@@ -2,16 +2,13 @@
 
 mod arm;
 mod columns;
-mod distributions;
 mod evidence;
-mod interval;
-mod moments;
 mod pivot;
 mod plot;
-mod quantile;
 mod quantity;
 mod ranges;
 mod stages;
+mod statistics;
 mod summary;
 mod verdict;
 
@@ -24,7 +21,7 @@ pub(crate) use verdict::Finding;
 pub use verdict::Verdict;
 
 use crate::plan::{ExtraNames, Plan};
-use crate::store::{Row, Share, Trials};
+use crate::run::store::{Row, Share, Trials};
 
 /// A plan, and the stored trials of each of its cells.
 pub(crate) struct Measurements<'a> {

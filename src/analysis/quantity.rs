@@ -7,13 +7,14 @@ use smallvec::SmallVec;
 
 use super::arm::Arm;
 use super::evidence::Evidence;
-use super::interval::{Bet, Method, StandIn};
-use super::moments::Moments;
 use super::ranges::Level;
-use super::{Estimate, Measurements, quantile};
+use super::statistics::interval::{Bet, Method, StandIn};
+use super::statistics::moments::Moments;
+use super::statistics::quantile;
+use super::{Estimate, Measurements};
 use crate::plan::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
 use crate::plan::{ExtraNames, GridPoint, VERSUS};
-use crate::store::{Column, Row};
+use crate::run::store::{Column, Row};
 use crate::theory::params::Value;
 
 /// So many of the values that floats could not give are remembered, since most columns have few distinct values.

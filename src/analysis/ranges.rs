@@ -4,7 +4,7 @@
 use super::Measurements;
 use super::arm::Arm;
 use crate::plan::formula::{Extent, is_close};
-use crate::store::Column;
+use crate::run::store::Column;
 use crate::theory::algorithms::learner::class;
 use crate::theory::algorithms::{Cap, coreset};
 use crate::theory::math::{LN_RANGE_ODDS, bernstein};

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::moments::Moments;
+use super::statistics::moments::Moments;
 use super::{Estimate, Measurements};
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, OF_ALGORITHM};
-use crate::store::Column;
+use crate::run::store::Column;
 
 pub(crate) struct Summary<'a> {
     pub(crate) cell: &'a Cell,

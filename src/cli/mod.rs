@@ -1,37 +1,20 @@
 //! The command line, a file for each command: arguments in, text out.
 
-mod check;
-mod completions;
-mod generate;
-mod label;
-mod list;
-mod lower_bound;
-mod next;
+mod commands;
 mod options;
-mod outputs;
-mod pairs;
-mod person;
-mod predict;
-mod progress;
-mod reading;
-mod replay;
-mod report;
-mod reproduce;
-mod run;
-mod solve;
-mod status;
-mod submit;
-mod usage;
-mod wait;
-mod watch;
-mod work;
+mod terminal;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use self::commands::{
+    check, completions, generate, label, list, lower_bound, next_stage, pairs, predict, replay,
+    report, reproduce, run, solve, status, submit, work,
+};
+use self::options::usage;
 use crate::error::{ErrorKind, Result};
-use crate::experiment::Harness;
+use crate::harness::Harness;
 use crate::io::system::console;
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
@@ -58,7 +41,7 @@ enum Command {
     #[command(hide = true)]
     Work(work::Work),
     #[command(hide = true)]
-    Next(next::Next),
+    Next(next_stage::Next),
     Check(check::Check),
     LowerBound(lower_bound::LowerBound),
     Generate(generate::Generate),

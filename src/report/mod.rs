@@ -24,7 +24,7 @@ use crate::analysis::{Entries, Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
 use crate::io::system::files;
 use crate::plan::{Figure, Pivot};
-use crate::store::Folder;
+use crate::run::store::Folder;
 
 /// All that is said of a plan's trials.
 pub(crate) struct Report<'a> {

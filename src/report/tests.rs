@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::store::{Stored, whole};
+use crate::run::store::{Stored, whole};
 use crate::testing::{cases, mangled};
 
 /// By format, from 1.

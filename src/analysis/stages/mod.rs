@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::system::shell::shell_word;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
-use crate::store::{self, Folder, Share, Stored, Trials};
+use crate::run::store::{self, Folder, Share, Stored, Trials};
 
 /// How far a plan has come. One without `min_trials` has a single stage.
 pub(crate) struct Stages {

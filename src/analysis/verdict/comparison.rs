@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::Verdict;
 use super::slope::Fit;
 use crate::analysis::evidence::{Evidence, Rigour, Terms};
-use crate::analysis::interval::{Method, StandIn};
+use crate::analysis::statistics::interval::{Method, StandIn};
 use crate::plan::formula::Extent;
 
 /// The method of an approximate verdict on a ratio.

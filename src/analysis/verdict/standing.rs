@@ -11,7 +11,7 @@ use super::tests::trials_of;
 use super::*;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
-use crate::store::Trials;
+use crate::run::store::Trials;
 use crate::theory::algorithms::specialised::sprt::Test;
 
 /// A sweep of two cells, and formulas with their exact means.

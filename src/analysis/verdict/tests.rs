@@ -1,8 +1,8 @@
 use super::*;
 use crate::plan::Workload;
 use crate::plan::tests::{plan, plan_with};
-use crate::runner::Replayed;
-use crate::store::Trials;
+use crate::run::runner::Replayed;
+use crate::run::store::Trials;
 
 pub(in crate::analysis) fn trials_of(
     workload: &Workload,

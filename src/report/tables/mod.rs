@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::io::system::files;
 use crate::io::tables::{GROUP_ROWS, write_parquet};
 use crate::plan::{Cell, OF_ALGORITHM, OF_INSTANCE, RESULTS, STATISTICS};
-use crate::store::Row;
+use crate::run::store::Row;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
 pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {

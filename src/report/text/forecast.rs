@@ -8,8 +8,8 @@ use super::terminal;
 use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::report::typeset::{bytes, counted, duration};
-use crate::runner::{Basis, Timing};
-use crate::store::Stored;
+use crate::run::runner::{Basis, Timing};
+use crate::run::store::Stored;
 
 /// What is not a trial, as measured on the suite: saving, reading and judging a row, a cell's intervals, and a figure.
 const SECONDS_PER_ROW: f64 = 1.5e-6;

@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 use crate::plan::{Cell, ExtraNames, Plan, RESULTS};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
-use crate::runner::Replayed;
-use crate::store::Trials;
+use crate::run::runner::Replayed;
+use crate::run::store::Trials;
 use crate::theory::problem::{Geometry, Step};
 
 /// The classifier's elements that the text lists.

@@ -11,8 +11,8 @@ use crate::analysis::Stages;
 use crate::error::{Result, quote};
 use crate::plan::Plan;
 use crate::report::typeset::{counted, duration, roughly, sentence};
-use crate::slurm::{Entry, Job, Survey};
-use crate::store::{self, Pace, Stored};
+use crate::run::slurm::{Entry, Job, Survey};
+use crate::run::store::{self, Pace, Stored};
 
 const MOST_CELLS: usize = 10;
 const MOST_LOGS: usize = 3;

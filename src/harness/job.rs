@@ -1,0 +1,185 @@
+//! An experiment that is planned, and the ways to run it: in memory, or into a folder, whole or a share at a time.
+
+use std::path::Path;
+
+use super::{Options, Results};
+use crate::analysis::Stages;
+use crate::error::{ErrorKind, Result};
+use crate::plan::{Plan, Workload};
+use crate::report::text::forecast::{Forecast, Lacking};
+use crate::run::runner::{self, Event, Observer};
+use crate::run::store::{self, Folder, Parts, Shard, Share, Stored, Trials};
+
+pub(crate) struct Job {
+    pub(crate) workload: Workload,
+    pub(crate) options: Options,
+}
+
+impl Job {
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.workload.plan
+    }
+
+    /// Refuses cells that would start a program, unless that is allowed.
+    pub(crate) fn permit(&self) -> Result<()> {
+        self.workload.permit(self.options.commands)
+    }
+
+    /// Runs all trials that its folder lacks, or all if it has none.
+    pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
+        self.permit()?;
+        Stored::check_fits(&Stages::first(self.plan()).share)?;
+        let trials = match &self.options.folder {
+            Some(path) => self.run_in_folder(path, observer)?,
+            None => self.run_in_memory(observer)?,
+        };
+        let results = Results::new(
+            self.workload.plan,
+            trials,
+            self.workload.inputs,
+            self.options.folder,
+        );
+        observer.warn(results.measured().renamings());
+        Ok(results)
+    }
+
+    fn run_in_memory(&self, observer: &mut Observer) -> Result<Vec<Trials>> {
+        let mut all = vec![Trials::default(); self.plan().cells.len()];
+        let mut stages = Stages::first(self.plan());
+        loop {
+            Stored::check_fits(&stages.so_far())?;
+            observer.tell(Event::Started {
+                stored: 0,
+                missing: store::size(&stages.share),
+            });
+            let todo = stages
+                .share
+                .iter()
+                .cloned()
+                .enumerate()
+                .filter(|(_, trials)| !trials.is_empty())
+                .collect();
+            runner::execute(&self.workload, todo, self.threads(), &mut all, observer)?;
+            all.iter_mut()
+                .for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
+            stages.advance(self.plan(), &all);
+            if stages.is_last() {
+                return Ok(all);
+            }
+        }
+    }
+
+    fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
+        let folder = self.claim(path, observer)?;
+        let mut stages = self.stages(&folder)?;
+        let mut share = stages.so_far();
+        loop {
+            Stored::check_fits(&stages.so_far())?;
+            self.fill(&folder, &share, observer)?;
+            let stored = Stored::read(&folder, self.plan(), &store::whole(self.plan()))?;
+            stages.require(&folder, self.plan(), &stored)?;
+            stages.advance(self.plan(), &stored.trials);
+            if stages.is_last() {
+                return Ok(stored.trials);
+            }
+            share = stages.share.clone();
+        }
+    }
+
+    /// The stage that a folder has reached. Its trials are read only if the plan has several.
+    pub(crate) fn stages(&self, folder: &Folder) -> Result<Stages> {
+        let plan = self.plan();
+        if !plan.adapts() {
+            return Ok(Stages::first(plan));
+        }
+        Ok(Stages::reached(
+            plan,
+            &Stored::read(folder, plan, &store::whole(plan))?.trials,
+        ))
+    }
+
+    /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
+    pub(crate) fn lacking(&self, folder: &Folder, shard: Option<Shard>) -> Result<Lacking> {
+        let plan = self.plan();
+        let stages = self.stages(folder)?;
+        let starts = stages.share.iter().map(|trials| trials.start);
+        let at_most = starts
+            .zip(stages.at_most(plan))
+            .map(|(start, trials)| start..trials.end)
+            .collect();
+        let lacking = |share: &Share| {
+            Stored::unlisted(
+                folder,
+                plan,
+                &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)),
+            )
+        };
+        let counting = stages.at_most(plan);
+        let stored = store::size(&counting)
+            - Stored::unlisted(folder, plan, &counting)?
+                .iter()
+                .sum::<u64>();
+        Ok(Lacking {
+            least: lacking(&stages.share)?,
+            most: lacking(&at_most)?,
+            stored,
+        })
+    }
+
+    /// What the rest will take on so many threads, from a pilot. Nothing is written.
+    pub(crate) fn forecast(
+        &self,
+        folder: &Folder,
+        shard: Option<Shard>,
+        threads: usize,
+    ) -> Result<Forecast> {
+        self.permit()?;
+        let lacking = self.lacking(folder, shard)?;
+        let timings = runner::pilot(&self.workload, &lacking.most)?;
+        Ok(Forecast::new(&self.workload, &lacking, &timings, threads))
+    }
+
+    /// Makes a folder hold its plan, and warns if the tables there will shrink.
+    pub(crate) fn claim(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
+        let (folder, left_out) = Folder::claim(path, self.plan(), &self.workload.inputs)?;
+        observer.warn(left_out);
+        Ok(folder)
+    }
+
+    /// Runs what a folder lacks of a share.
+    pub(crate) fn fill(
+        &self,
+        folder: &Folder,
+        share: &Share,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        self.permit()?;
+        let stored = Stored::read(folder, self.plan(), share)?;
+        observer.warn(stored.warnings());
+        stored.tidy(folder);
+        let missing = stored.missing(share);
+        observer.tell(Event::Started {
+            stored: stored.done(),
+            missing: store::size(share) - stored.done(),
+        });
+        drop(stored);
+        let mut parts = Parts::new(folder, self.plan());
+        runner::execute(
+            &self.workload,
+            missing,
+            self.threads(),
+            &mut parts,
+            observer,
+        )
+        .map_err(|error| match error.kind() {
+            ErrorKind::Interrupted => error
+                .followed_by(", which are saved")
+                .help("the same `run` or `submit` command goes on from here"),
+            _ => error,
+        })
+    }
+
+    fn threads(&self) -> usize {
+        self.options.threads.unwrap_or_else(runner::default_threads)
+    }
+}

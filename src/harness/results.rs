@@ -1,0 +1,152 @@
+//! The trials of an experiment, and all that follows from them.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use polars::prelude::DataFrame;
+
+use super::JudgedClaim;
+use crate::analysis::{Measurements, Verdict};
+use crate::error::{Error, Result};
+use crate::io::programs::Inputs;
+use crate::plan::Plan;
+use crate::report::tables::columns::Columns;
+use crate::report::{Report, tables};
+use crate::run::store::{Folder, Stored, Trials};
+
+/// What an experiment measured. Tables and verdicts are worked out when they are asked for.
+pub struct Results {
+    plan: Plan,
+    /// For each cell.
+    trials: Vec<Trials>,
+    inputs: Inputs,
+    /// The folder that holds the trials.
+    folder: Option<PathBuf>,
+    claims: OnceLock<Vec<JudgedClaim>>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl fmt::Debug for Results {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Results");
+        fields
+            .field("title", &self.plan.title)
+            .field("cells", &self.plan.cells.len());
+        fields
+            .field("trials", &self.plan.trials())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Results {
+    pub(super) fn new(
+        plan: Plan,
+        trials: Vec<Trials>,
+        inputs: Inputs,
+        folder: Option<PathBuf>,
+    ) -> Self {
+        Self {
+            plan,
+            trials,
+            inputs,
+            folder,
+            claims: OnceLock::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn measured(&self) -> Measurements<'_> {
+        Measurements::new(&self.plan, &self.trials)
+    }
+
+    /// The config's title.
+    pub fn title(&self) -> &str {
+        &self.plan.title
+    }
+
+    /// The config's seed.
+    pub fn seed(&self) -> u64 {
+        self.plan.seed
+    }
+
+    /// A row for each trial, with the rows and columns of `trials.parquet`.
+    ///
+    /// # Errors
+    /// If polars fails.
+    pub fn trials(&self) -> Result<DataFrame> {
+        let measured = self.measured();
+        let mut groups = tables::trials(&measured);
+        let mut table = groups
+            .next()
+            .expect("there is at least one")
+            .map_err(Error::other)?;
+        for group in groups {
+            table
+                .vstack_mut_owned(group.map_err(Error::other)?)
+                .map_err(Error::other)?;
+        }
+        Ok(table)
+    }
+
+    /// A row for each cell, with the rows and columns of `summary.csv`: means, and their 95% intervals.
+    ///
+    /// # Errors
+    /// If polars fails.
+    pub fn summary(&self) -> Result<DataFrame> {
+        let measured = self.measured();
+        tables::summary(&measured, &measured.summaries(), Columns::default())
+            .finish()
+            .map_err(Error::other)
+    }
+
+    /// The verdict on each of the config's claims, in their order.
+    pub fn claims(&self) -> &[JudgedClaim] {
+        self.claims.get_or_init(|| {
+            self.measured()
+                .findings()
+                .iter()
+                .map(JudgedClaim::of)
+                .collect()
+        })
+    }
+
+    /// The worst of the verdicts; `Holds` if there is no claim.
+    pub fn verdict(&self) -> Verdict {
+        self.claims()
+            .iter()
+            .map(|claim| claim.verdict)
+            .max()
+            .unwrap_or(Verdict::Holds)
+    }
+
+    /// The warnings of the run, as the command line would have printed them.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// What must be said beside these numbers, such as that some settings are outside a theorem's proof.
+    pub fn caveats(&self) -> Vec<String> {
+        let measured = self.measured();
+        crate::report::caveats(&measured, &measured.summaries())
+    }
+
+    /// Writes a results folder like that of `monoprobe run`, which `report`, `replay` and a later run can use. Returns
+    /// warnings, such as on points that a figure cannot show.
+    ///
+    /// # Errors
+    /// If the folder holds something else, or other results for the same trials, or cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        let path = path.as_ref();
+        let mut warnings = Vec::new();
+        let folder = Folder {
+            path: path.to_owned(),
+        };
+        if self.folder.as_deref() != Some(path) || !folder.parts().is_dir() {
+            warnings.extend(Folder::claim(path, &self.plan, &self.inputs)?.1);
+            Stored::add(&folder, &self.plan, &self.trials)?;
+        }
+        warnings.extend(Report::new(self.measured()).write(&folder)?);
+        Ok(warnings)
+    }
+}
