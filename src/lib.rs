@@ -32,6 +32,8 @@ mod analysis;
 mod bounds;
 #[cfg(feature = "harness")]
 mod cli;
+#[cfg(feature = "harness")]
+mod compat;
 mod error;
 #[cfg(feature = "harness")]
 mod harness;

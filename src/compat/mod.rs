@@ -1,0 +1,4 @@
+//! What exists only so that configs, results, journals and models of older releases keep working.
+//!
+//! Each file names the release that needs it. The first release is commit `eff5068`, and the second
+//! is commit `9d88411`.
