@@ -342,7 +342,7 @@ fn choice(declaration: &Declaration, parameters: Args) -> Choice {
 }
 
 /// A family's arguments at a grid point, and its generator.
-pub(crate) fn generator(
+pub(super) fn generator(
     factory: &mut CellFactory,
     scope: &mut Scope,
     family: &Family,

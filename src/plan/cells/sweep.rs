@@ -19,7 +19,7 @@ pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
 pub(crate) const STOPPING: [&str; 2] = ["min_trials", "precision"];
 
 /// A key of a sweep, with its one value or its list.
-pub(super) struct Axis<'a> {
+pub(crate) struct Axis<'a> {
     /// Without `let.`.
     pub(crate) name: &'a str,
     pub(super) is_helper: bool,

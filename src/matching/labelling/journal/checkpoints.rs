@@ -3,7 +3,7 @@
 use super::entry::{Checkpoint, Entry, Position, StoredCertificate};
 
 #[derive(Default)]
-pub(super) struct Checkpoints {
+pub(crate) struct Checkpoints {
     /// The checkpoint at which the last run began.
     first: Option<Checkpoint>,
     last: Option<Checkpoint>,
