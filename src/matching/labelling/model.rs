@@ -5,11 +5,12 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::{Learnt, Method};
+use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::{Feature, PointFile, Table, text};
-use crate::matching::pairs::scoring_v1;
+use crate::matching::pairs::old_scores;
 use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Label, Points};
 
@@ -175,7 +176,7 @@ impl Model {
                     table.name
                 ));
                 feature.name = column_v1;
-            } else if self.scoring.is_some() && scoring_v1::is_outdated(table, &feature.name) {
+            } else if self.scoring.is_some() && old_scores::is_outdated(table, &feature.name) {
                 table.notes.push(format!(
                     "`{name}` in {} has version 1 of the scores, but the model was learnt on version {SCORING}; make the \
                      file again with `pairs`",
@@ -234,7 +235,7 @@ impl Model {
 
 /// Whether a file is one of pairs, whose features are scored as `pairs` scores them today.
 fn has_todays_scores(file: &PointFile) -> bool {
-    let is_outdated = |feature: &Feature| scoring_v1::is_outdated(&file.table, &feature.name);
+    let is_outdated = |feature: &Feature| old_scores::is_outdated(&file.table, &feature.name);
     file.table.find("left_id").is_ok() && !file.features.iter().any(is_outdated)
 }
 

@@ -5,7 +5,7 @@ mod dates;
 mod folding;
 mod matches;
 mod measure;
-pub(crate) mod scoring_v1;
+pub(crate) mod old_scores;
 mod spec;
 mod texts;
 mod tokens;
@@ -18,6 +18,7 @@ use rayon::prelude::*;
 use spec::Measure;
 pub(crate) use spec::Spec;
 
+use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::{ColumnType, Table};
@@ -145,7 +146,7 @@ impl<'a> Pairs<'a> {
                 ));
             }
             let compared_v1 =
-                scoring_v1::compared(tables, columns, spec.measure, notation.decimal, &compared);
+                old_scores::compared(tables, columns, spec.measure, notation.decimal, &compared);
             scores_v1
                 .extend(compared_v1.map(|compared| (scoring_v1::column_name(&name), compared)));
             features.push((name, compared));

@@ -256,7 +256,7 @@ fn guess_features(
             }
         } else if key == "id" {
             // It names the elements.
-        } else if is_of_pairs && crate::matching::pairs::scoring_v1::is_column_name(&key) {
+        } else if is_of_pairs && crate::compat::scoring_v1::is_column_name(&key) {
             // Only models that were learnt on such scores read it.
         } else if is_empty(table, i) {
             notes.push(format!("leaving out column `{name}`, which is empty"));

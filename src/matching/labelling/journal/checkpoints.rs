@@ -22,7 +22,7 @@ pub(crate) struct Checkpoints {
 
 impl Checkpoints {
     /// Takes the journal's next line into account.
-    pub(crate) fn add(&mut self, entry: &Entry) {
+    pub(super) fn add(&mut self, entry: &Entry) {
         match entry {
             Entry::Checkpoint(checkpoint) => {
                 if self

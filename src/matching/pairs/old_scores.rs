@@ -1,35 +1,18 @@
-//! Version 1 of the scores of text, on which stored models may rest.
-//!
-//! A model is thresholds on scores, so it keeps its answers only on the scores that it was learnt on. Where version 1
-//! scores a comparison differently from today's version 2, a file of pairs has those scores too, in the column
-//! `FEATURE@v1`. The folding in this file must never change.
-
-use unicode_normalization::UnicodeNormalization as _;
-use unicode_normalization::char::is_combining_mark;
+//! Finds the comparisons that [version 1 of the scores](scoring_v1) rates differently from today's,
+//! and scores them in that way too.
 
 use super::folding::{is_unspaced, without_zero_fraction};
 use super::measure::{Compared, numbers};
 use super::spec::{MEASURES, Measure, feature_name};
 use super::texts::{EDIT_CHARS, TextColumn};
 use super::tokens::Unit;
+use crate::compat::scoring_v1;
 use crate::io::tables::Table;
 use crate::io::tables::table::{is_missing, is_spreadsheet_error};
 
-const SUFFIX: &str = "@v1";
-
-/// The name of the column that has a feature's scores of version 1.
-pub(crate) fn column_name(feature: &str) -> String {
-    format!("{feature}{SUFFIX}")
-}
-
-/// Whether a column of a file of pairs has this name only to hold scores of version 1.
-pub(crate) fn is_column_name(name: &str) -> bool {
-    name.ends_with(SUFFIX)
-}
-
 /// Whether a file of pairs was scored by version 1, and version 2 would give this `feature` other values.
 pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
-    if pairs.find(&column_name(feature)).is_ok() {
+    if pairs.find(&scoring_v1::column_name(feature)).is_ok() {
         return false;
     }
     let fields = |prefix: &str| -> Vec<(String, usize)> {
@@ -140,41 +123,13 @@ fn is_plain(cell: &str) -> bool {
 fn folded(cell: &str, measure: Measure) -> String {
     match measure {
         _ if is_missing(cell) => String::new(),
-        Measure::Equal => without_zero_fraction(cell)
-            .to_lowercase()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" "),
-        Measure::Edit => normal(cell).chars().take(EDIT_CHARS).collect(),
-        _ => normal(cell),
+        Measure::Equal => scoring_v1::fold_case(without_zero_fraction(cell)),
+        Measure::Edit => scoring_v1::fold_words(cell)
+            .chars()
+            .take(EDIT_CHARS)
+            .collect(),
+        _ => scoring_v1::fold_words(cell),
     }
-}
-
-/// Words in lower case, without HTML entities or the marks on Latin, Greek and Cyrillic letters.
-fn normal(text: &str) -> String {
-    let mut plain = String::new();
-    let mut keeps_marks = false;
-    for c in html_escape::decode_html_entities(text).nfkd() {
-        if !is_combining_mark(c) {
-            keeps_marks = c.is_alphabetic() && !takes_accents(c);
-            plain.push(c);
-        } else if keeps_marks {
-            plain.push(c);
-        }
-    }
-    let plain = plain.to_lowercase();
-    let words = plain
-        .split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c))
-        .filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ")
-}
-
-/// Unicode's blocks for Latin, Greek and Cyrillic.
-fn takes_accents(letter: char) -> bool {
-    matches!(
-        u32::from(letter),
-        0..=0x52f | 0x1c80..=0x1c8f | 0x1d00..=0x1fff | 0x2c60..=0x2c7f | 0xa640..=0xa69f | 0xa720..=0xa7ff
-    )
 }
 
 #[cfg(test)]
