@@ -9,7 +9,7 @@ use crate::cli::terminal::person::Terminal;
 use crate::error::{Error, Result};
 use crate::io::system::{console, shell};
 use crate::io::tables::{LabelColumns, PointFile};
-use crate::matching::labelling::{self, Journal, Learnt, Method, Model};
+use crate::matching::labelling::{self, Journal, LabellingResult, Model, QueryStrategy};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certify;
@@ -127,18 +127,20 @@ impl Labelling {
         console::say(lines.join("\n")).map(|()| Exit::Done)
     }
 
-    fn method(&self, last_delta: Option<f64>) -> Result<Method> {
+    fn method(&self, last_delta: Option<f64>) -> Result<QueryStrategy> {
         let Some(eps) = self.eps else {
-            return Ok(self.budget.map_or(Method::Rpe, Method::Refine));
+            return Ok(self
+                .budget
+                .map_or(QueryStrategy::Rpe, QueryStrategy::Refine));
         };
         let settings = Certify::new(eps, self.delta.or(last_delta).unwrap_or(DEFAULT_DELTA));
         settings
-            .map(Method::Certify)
+            .map(QueryStrategy::Certify)
             .map_err(|error| error.help("try --eps 0.1 --delta 0.01"))
     }
 }
 
-fn warnings(file: &PointFile, journal: &Journal, learnt: &Learnt) -> Vec<String> {
+fn warnings(file: &PointFile, journal: &Journal, learnt: &LabellingResult) -> Vec<String> {
     let mut warnings = Vec::new();
     let is_contrary = |&(element, label): &(u64, Label)| {
         journal
@@ -159,7 +161,7 @@ fn warnings(file: &PointFile, journal: &Journal, learnt: &Learnt) -> Vec<String>
         .answers()
         .iter()
         .any(|answered| answered.1 == Some(Label::Positive));
-    if matches!(learnt.method, Method::Rpe) && learnt.is_complete && !has_yes {
+    if matches!(learnt.method, QueryStrategy::Rpe) && learnt.is_complete && !has_yes {
         let words: Vec<String> = std::env::args_os()
             .map(|word| shell::quoted(&word.to_string_lossy()))
             .collect();
@@ -172,7 +174,7 @@ fn warnings(file: &PointFile, journal: &Journal, learnt: &Learnt) -> Vec<String>
 }
 
 /// What the model is worth, and how to go on.
-fn outcome(file: &PointFile, learnt: &Learnt) -> Result<Vec<String>> {
+fn outcome(file: &PointFile, learnt: &LabellingResult) -> Result<Vec<String>> {
     let mut lines = Vec::new();
     if let Some((certificate, delta)) = learnt.certificate {
         let bound = model::bound(certificate, delta);
@@ -207,14 +209,14 @@ fn outcome(file: &PointFile, learnt: &Learnt) -> Result<Vec<String>> {
             "That is the earlier certificate. This labelling is unfinished; the same command goes on."
         }
         _ if !learnt.blocking_skips.is_empty() => "The same command asks the skipped rows again.",
-        Method::Certify(_) if !learnt.is_complete => {
+        QueryStrategy::Certify(_) if !learnt.is_complete => {
             "It is unfinished and not certified; the same command goes on."
         }
         _ if !learnt.is_complete => {
             "It is unfinished; the same command goes on with the next question."
         }
         _ if !file.instances.is_empty() => return Ok(lines),
-        Method::Certify(_) => {
+        QueryStrategy::Certify(_) => {
             "A smaller --eps goes on from here, and --undo 1 asks the last question again."
         }
         _ => {

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::io::system::console;
 use crate::io::tables::{Encoding, Format, Table, write_rows};
 use crate::matching::pairs;
-use crate::matching::pairs::{DateOrder, Matches, Notation, Records, Spec};
+use crate::matching::pairs::{CompareSpec, DateOrder, Notation, RecordTable, TrueMatches};
 use crate::report::typeset::counted;
 
 /// Turn one or two tables of records into a point file of the pairs that might match
@@ -28,7 +28,7 @@ pub(crate) struct Pairs {
     right: Option<PathBuf>,
     /// COLUMN:MEASURE, or LEFT_COLUMN=RIGHT_COLUMN:MEASURE
     #[arg(long, value_name = "SPEC", required = true)]
-    compare: Vec<Spec>,
+    compare: Vec<CompareSpec>,
     /// The right records that each left record keeps
     #[arg(long, value_name = "K", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
     top: u32,
@@ -65,7 +65,7 @@ impl Pairs {
             date_orders: self.date_orders()?,
         };
         self.threads.start();
-        let read = |path: &PathBuf| Records::new(Table::read(path, self.encoding)?);
+        let read = |path: &PathBuf| RecordTable::new(Table::read(path, self.encoding)?);
         let left = read(&self.left)?;
         let right = self.right.as_ref().map(read).transpose()?;
         let sides = [&left, right.as_ref().unwrap_or(&left)];
@@ -76,7 +76,7 @@ impl Pairs {
             .transpose()?;
         let matches = listed
             .as_mut()
-            .map(|table| Matches::new(table, sides))
+            .map(|table| TrueMatches::new(table, sides))
             .transpose()?;
         let tables = [&left]
             .into_iter()
@@ -92,7 +92,7 @@ impl Pairs {
             notes.push(format!("{note}; to find duplicates, name the table once"));
         }
 
-        let pairs = pairs::Pairs::new(
+        let pairs = pairs::CandidatePairs::new(
             sides,
             &self.compare,
             self.top as usize,

@@ -6,7 +6,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::console;
 use crate::io::tables::PointFile;
-use crate::matching::labelling::{Answer, Method, Person};
+use crate::matching::labelling::{Answer, Person, QueryStrategy};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certificate;
@@ -15,14 +15,14 @@ use crate::theory::problem::{Label, Oracle};
 
 pub(crate) struct Terminal<'a> {
     file: &'a PointFile,
-    method: Method,
+    method: QueryStrategy,
     column: Option<Oracle<'a>>,
     /// Those read from stdin.
     lines: u64,
 }
 
 impl<'a> Terminal<'a> {
-    pub(crate) fn new(file: &'a PointFile, method: Method) -> Self {
+    pub(crate) fn new(file: &'a PointFile, method: QueryStrategy) -> Self {
         Self {
             file,
             method,
@@ -37,7 +37,7 @@ impl Person for Terminal<'_> {
         if let Some(column) = &mut self.column {
             return Ok(Answer::Label(Some(column.probe(element)?)));
         }
-        let total = if let Method::Refine(budget) = self.method {
+        let total = if let QueryStrategy::Refine(budget) = self.method {
             Some(budget.min(self.file.points.n()))
         } else {
             None
@@ -61,7 +61,7 @@ impl Person for Terminal<'_> {
     }
 
     fn audited(&mut self, certificate: Certificate, labels: u64) {
-        if let Method::Certify(settings) = self.method {
+        if let QueryStrategy::Certify(settings) = self.method {
             let bound = model::bound(certificate, settings.delta());
             console::remark(format_args!(
                 "Audit after {}: {bound}.",

@@ -21,7 +21,7 @@ use crate::theory::random::Random;
 
 /// What chooses the questions.
 #[derive(Clone, Copy)]
-pub(crate) enum Method {
+pub(crate) enum QueryStrategy {
     Rpe,
     /// Up to so many labels in all.
     Refine(u64),
@@ -29,9 +29,9 @@ pub(crate) enum Method {
 }
 
 /// What came of a sitting. Without a certificate, the classifier is a best fit to all answers.
-pub(crate) struct Learnt {
+pub(crate) struct LabellingResult {
     pub(crate) classifier: Classifier,
-    pub(crate) method: Method,
+    pub(crate) method: QueryStrategy,
     /// The labels that it rests on.
     pub(crate) labels: u64,
     /// A certificate, and the probability `δ` that it is wrong.
@@ -42,10 +42,10 @@ pub(crate) struct Learnt {
     pub(crate) is_complete: bool,
 }
 
-impl Learnt {
+impl LabellingResult {
     fn certified(
         certified: Certified,
-        method: Method,
+        method: QueryStrategy,
         is_complete: bool,
         journal: &Journal,
     ) -> Self {
@@ -63,7 +63,7 @@ impl Learnt {
     fn without_audit(
         points: &Points,
         run: Refinement,
-        method: Method,
+        method: QueryStrategy,
         is_complete: bool,
         journal: &Journal,
     ) -> Self {
@@ -91,13 +91,13 @@ impl Learnt {
 /// corrected or the table has changed, it goes on from all of them.
 pub(crate) fn learn(
     points: &Points,
-    method: Method,
+    method: QueryStrategy,
     undone: u64,
     journal: &mut Journal,
     person: &mut dyn Person,
-) -> Result<Learnt> {
+) -> Result<LabellingResult> {
     let undone = undone.min(journal.answers().len() as u64);
-    let is_for_certificate = matches!(method, Method::Certify(_));
+    let is_for_certificate = matches!(method, QueryStrategy::Certify(_));
     let mut sitting = Sitting {
         journal,
         person,
@@ -115,7 +115,7 @@ pub(crate) fn learn(
             Err(Stop::Diverged) => may_resume = false,
             Err(Stop::Quit) => {
                 let fit = Refinement::new(points, sitting.journal.answers());
-                return Ok(Learnt::without_audit(
+                return Ok(LabellingResult::without_audit(
                     points,
                     fit,
                     method,
@@ -129,14 +129,14 @@ pub(crate) fn learn(
 
 fn attempt(
     points: &Points,
-    method: Method,
+    method: QueryStrategy,
     may_resume: bool,
     sitting: &mut Sitting,
-) -> Result<Learnt, Stop> {
+) -> Result<LabellingResult, Stop> {
     let budget = match method {
-        Method::Rpe => u64::MAX,
-        Method::Refine(budget) => budget,
-        Method::Certify(settings) => {
+        QueryStrategy::Rpe => u64::MAX,
+        QueryStrategy::Refine(budget) => budget,
+        QueryStrategy::Certify(settings) => {
             // An answer that comes back as it was leaves the run as it was.
             while !sitting.taken_back.is_empty() {
                 sitting.ask_again()?;
@@ -151,7 +151,7 @@ fn attempt(
     };
     let mut run = Refinement::new(points, &sitting.journal.answers()[..sitting.used]);
     let mut rng = Random::new(sitting.journal.seed());
-    while !(matches!(method, Method::Rpe) && run.is_past_rpe()) {
+    while !(matches!(method, QueryStrategy::Rpe) && run.is_past_rpe()) {
         let questions = run.questions(budget, &mut rng);
         if questions.is_empty() {
             break;
@@ -165,7 +165,7 @@ fn attempt(
     if !sitting.is_caught_up() {
         return Err(Stop::Diverged);
     }
-    Ok(Learnt::without_audit(
+    Ok(LabellingResult::without_audit(
         points,
         run,
         method,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Learnt, Method};
+use super::{LabellingResult, QueryStrategy};
 use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -42,7 +42,7 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(file: &PointFile, learnt: &Learnt, seed: u64) -> Self {
+    pub(crate) fn new(file: &PointFile, learnt: &LabellingResult, seed: u64) -> Self {
         let minimal = file.points.reduced(&learnt.classifier);
         let mut corners: Vec<&[f64]> = minimal
             .elements()
@@ -58,9 +58,9 @@ impl Model {
                 .collect()
         };
         let algorithm = match (learnt.certificate, learnt.method) {
-            (Some(_), _) | (None, Method::Certify(_)) => "certify",
-            (None, Method::Rpe) => "rpe",
-            (None, Method::Refine(_)) => "refine",
+            (Some(_), _) | (None, QueryStrategy::Certify(_)) => "certify",
+            (None, QueryStrategy::Rpe) => "rpe",
+            (None, QueryStrategy::Refine(_)) => "refine",
         };
         let finite = learnt
             .certificate

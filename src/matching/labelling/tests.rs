@@ -157,10 +157,10 @@ fn pocket() -> (PointFile, Vec<Label>) {
 fn sit_to_the_end(
     path: &Path,
     file: &PointFile,
-    method: Method,
+    method: QueryStrategy,
     seed: u64,
     person: &mut Fickle,
-) -> Learnt {
+) -> LabellingResult {
     loop {
         let mut journal = Journal::open(path, file, Some(seed)).unwrap();
         journal.syncs = false;
@@ -176,9 +176,9 @@ fn sit_to_the_end(
 fn quitting_changes_neither_the_questions_nor_the_model() {
     let (file, truth) = pocket();
     for method in [
-        Method::Rpe,
-        Method::Refine(100),
-        Method::Certify(Certify::new(0.1, 0.01).unwrap()),
+        QueryStrategy::Rpe,
+        QueryStrategy::Refine(100),
+        QueryStrategy::Certify(Certify::new(0.1, 0.01).unwrap()),
     ] {
         let [whole, broken] = [0.0, 0.05].map(|trouble| {
             let folder = tempfile::tempdir().unwrap();
@@ -207,7 +207,7 @@ fn quitting_changes_neither_the_questions_nor_the_model() {
 fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
     let (file, truth) = pocket();
     let instance = Instance::on_points(file.points.clone(), truth.clone()).unwrap();
-    let method = Method::Certify(Certify::new(0.3, 0.1).unwrap());
+    let method = QueryStrategy::Certify(Certify::new(0.3, 0.1).unwrap());
     let mut false_ones = 0;
     let mut left_some = 0;
     for seed in 0..60 {

@@ -2,19 +2,19 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Pairs, Records, is_one_table, oriented};
+use super::{CandidatePairs, RecordTable, is_one_table, oriented};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::Table;
 
-pub(crate) struct Matches {
+pub(crate) struct TrueMatches {
     /// Rows of the left and the right table.
     pub(super) pairs: FxHashSet<[usize; 2]>,
 }
 
-impl Matches {
+impl TrueMatches {
     /// The columns may come in either order. Guesses go into the table's notes.
-    pub(crate) fn new(table: &mut Table, sides: [&Records; 2]) -> Result<Self> {
+    pub(crate) fn new(table: &mut Table, sides: [&RecordTable; 2]) -> Result<Self> {
         let named: Vec<usize> = (0..table.columns.len())
             .filter(|&column| !table.columns[column].name.is_empty())
             .collect();
@@ -92,7 +92,7 @@ impl Matches {
     }
 
     /// Whether blocking would have kept clearly more of them the other way round, as it may where both tables count their ids.
-    pub(crate) fn seem_swapped(&self, pairs: &Pairs) -> bool {
+    pub(crate) fn seem_swapped(&self, pairs: &CandidatePairs) -> bool {
         let rows = rows_by_id(pairs.sides);
         let is_kept = |&&[left, right]: &&[usize; 2]| {
             let swapped = rows[0]
@@ -105,7 +105,7 @@ impl Matches {
     }
 
     /// How many of them blocking kept, and how many there are.
-    pub(crate) fn recall(&self, pairs: &Pairs) -> (usize, usize) {
+    pub(crate) fn recall(&self, pairs: &CandidatePairs) -> (usize, usize) {
         (
             self.pairs
                 .iter()
@@ -116,7 +116,7 @@ impl Matches {
     }
 }
 
-fn rows_by_id(sides: [&Records; 2]) -> [FxHashMap<&str, usize>; 2] {
+fn rows_by_id(sides: [&RecordTable; 2]) -> [FxHashMap<&str, usize>; 2] {
     sides.map(|side| {
         (0..side.table.rows())
             .map(|row| (side.id(row), row))

@@ -1,6 +1,6 @@
 //! How alike two records are in one column: from 0, which a missing value gets too, to 1.
 
-use super::Records;
+use super::RecordTable;
 use super::dates::{self, DateOrder};
 use super::spec::Measure;
 use super::texts::TextColumn;
@@ -35,7 +35,7 @@ pub(super) enum Compared {
 
 impl Compared {
     pub(super) fn new(
-        sides: [&Records; 2],
+        sides: [&RecordTable; 2],
         columns: [usize; 2],
         measure: Measure,
         notation: Notation,

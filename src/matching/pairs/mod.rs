@@ -11,12 +11,12 @@ mod texts;
 mod tokens;
 
 pub(crate) use dates::DateOrder;
-pub(crate) use matches::Matches;
+pub(crate) use matches::TrueMatches;
 use measure::Compared;
 pub(crate) use measure::Notation;
 use rayon::prelude::*;
+pub(crate) use spec::CompareSpec;
 use spec::Measure;
-pub(crate) use spec::Spec;
 
 use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
@@ -24,12 +24,12 @@ use crate::error::{Error, Result};
 use crate::io::tables::{ColumnType, Table};
 
 /// A table whose rows have ids.
-pub(crate) struct Records {
+pub(crate) struct RecordTable {
     pub(crate) table: Table,
     id: usize,
 }
 
-impl Records {
+impl RecordTable {
     /// The ids are in the column `id`, or else the first, and must be distinct.
     pub(crate) fn new(mut table: Table) -> Result<Self> {
         let id = table.find("id").unwrap_or_else(|_| {
@@ -64,8 +64,8 @@ impl Records {
 }
 
 /// The pairs that blocking kept.
-pub(crate) struct Pairs<'a> {
-    sides: [&'a Records; 2],
+pub(crate) struct CandidatePairs<'a> {
+    sides: [&'a RecordTable; 2],
     features: Vec<(String, Compared)>,
     /// The columns of scores of [version 1](scoring_v1), for those features in which they differ.
     scores_v1: Vec<(String, Compared)>,
@@ -76,12 +76,12 @@ pub(crate) struct Pairs<'a> {
 }
 
 /// Whether both sides are one table, whose pairs are unordered.
-fn is_one_table(sides: [&Records; 2]) -> bool {
+fn is_one_table(sides: [&RecordTable; 2]) -> bool {
     std::ptr::eq(sides[0], sides[1])
 }
 
 /// A pair as it is listed. In one table the lesser id is on the left, however the rows are ordered.
-fn oriented(sides: [&Records; 2], [a, b]: [usize; 2]) -> [usize; 2] {
+fn oriented(sides: [&RecordTable; 2], [a, b]: [usize; 2]) -> [usize; 2] {
     if is_one_table(sides) && sides[0].id(a) > sides[0].id(b) {
         [b, a]
     } else {
@@ -89,11 +89,11 @@ fn oriented(sides: [&Records; 2], [a, b]: [usize; 2]) -> [usize; 2] {
     }
 }
 
-impl<'a> Pairs<'a> {
+impl<'a> CandidatePairs<'a> {
     /// Keeps each left record's `top` right records by the first of the `specs`. Guesses go into `notes`.
     pub(crate) fn new(
-        sides: [&'a Records; 2],
-        specs: &[Spec],
+        sides: [&'a RecordTable; 2],
+        specs: &[CompareSpec],
         top: usize,
         notation: Notation,
         notes: &mut Vec<String>,
@@ -196,7 +196,7 @@ impl<'a> Pairs<'a> {
     }
 
     /// The header and the rows of a point file, with labels if the `matches` are known.
-    pub(crate) fn rows(&self, matches: Option<&Matches>) -> impl Iterator<Item = Vec<String>> {
+    pub(crate) fn rows(&self, matches: Option<&TrueMatches>) -> impl Iterator<Item = Vec<String>> {
         const AT_ONCE: usize = 512;
         let texts = || {
             [0, 1]
@@ -273,7 +273,7 @@ fn has_no_values(table: &Table, column: usize, measure: Measure) -> String {
 
 /// For each left record, the right ones that it keeps.
 fn block(
-    sides: [&Records; 2],
+    sides: [&RecordTable; 2],
     compared: &Compared,
     top: usize,
     notes: &mut Vec<String>,

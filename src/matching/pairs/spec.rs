@@ -42,7 +42,7 @@ impl Measure {
 
 /// A column of each table, and how to compare them.
 #[derive(Clone, Debug)]
-pub(crate) struct Spec {
+pub(crate) struct CompareSpec {
     pub(super) columns: [String; 2],
     pub(super) measure: Measure,
 }
@@ -65,7 +65,7 @@ pub(super) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String
     )
 }
 
-impl FromStr for Spec {
+impl FromStr for CompareSpec {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {

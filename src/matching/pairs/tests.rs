@@ -16,18 +16,18 @@ fn table(text: &str) -> Table {
     Table::parse("t.csv", text.into()).unwrap()
 }
 
-fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [Records; 2] {
+fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [RecordTable; 2] {
     values.map(|values| {
         let rows: String = values
             .iter()
             .enumerate()
             .map(|(i, value)| format!("r{i},\"{}\"\n", value.as_ref()))
             .collect();
-        Records::new(table(&format!("id,v\n{rows}"))).unwrap()
+        RecordTable::new(table(&format!("id,v\n{rows}"))).unwrap()
     })
 }
 
-fn compared(sides: &[Records; 2], measure: Measure) -> Compared {
+fn compared(sides: &[RecordTable; 2], measure: Measure) -> Compared {
     Compared::new(
         sides.each_ref(),
         [1, 1],
@@ -164,8 +164,8 @@ fn a_search_that_runs_out_passes_over_the_common_tokens() {
 #[test]
 fn matches_are_read_as_they_come() {
     let sides = [
-        Records::new(table("id,v\na,1\nb,2")).unwrap(),
-        Records::new(table("id,v\nx,1\ny,2")).unwrap(),
+        RecordTable::new(table("id,v\na,1\nb,2")).unwrap(),
+        RecordTable::new(table("id,v\nx,1\ny,2")).unwrap(),
     ];
     for text in [
         "l,r\na,x\nb,y",
@@ -175,7 +175,7 @@ fn matches_are_read_as_they_come() {
         "l,r\na,x\nq,x\nb,y",
     ] {
         assert_eq!(
-            Matches::new(&mut table(text), sides.each_ref())
+            TrueMatches::new(&mut table(text), sides.each_ref())
                 .unwrap()
                 .pairs,
             [[0, 0], [1, 1]].into_iter().collect(),
@@ -185,9 +185,9 @@ fn matches_are_read_as_they_come() {
     assert!(
         ["l,r\nq,q", "l,r,label\na,x,0"]
             .iter()
-            .all(|text| Matches::new(&mut table(text), sides.each_ref()).is_err())
+            .all(|text| TrueMatches::new(&mut table(text), sides.each_ref()).is_err())
     );
-    assert!(Records::new(table("id,v\na,1\na,2")).is_err());
+    assert!(RecordTable::new(table("id,v\na,1\na,2")).is_err());
 }
 
 proptest! {

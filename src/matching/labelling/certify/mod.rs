@@ -9,7 +9,7 @@ mod tests;
 use self::certificates::{Certified, Fit, SkipCost};
 use self::run::{Run, rests_on};
 use super::sitting::{Sitting, Stop, labels};
-use super::{Journal, Learnt, Method};
+use super::{Journal, LabellingResult, QueryStrategy};
 use crate::theory::algorithms::certify::Certify;
 use crate::theory::algorithms::certify::points::Audited;
 use crate::theory::algorithms::refine::Refinement;
@@ -35,7 +35,7 @@ pub(super) fn certify(
     settings: Certify,
     points: &Points,
     sitting: &mut Sitting,
-) -> Result<Learnt, Stop> {
+) -> Result<LabellingResult, Stop> {
     let mut search = Search {
         settings,
         points,
@@ -185,7 +185,7 @@ impl<'p> Search<'p> {
     }
 
     /// The result, if the best certificate is good enough or the person leaves the skips that block it.
-    fn conclude(&self, sitting: &mut Sitting) -> Result<Option<Learnt>, Stop> {
+    fn conclude(&self, sitting: &mut Sitting) -> Result<Option<LabellingResult>, Stop> {
         let Some(best) = &self.best else {
             return Ok(None);
         };
@@ -198,13 +198,13 @@ impl<'p> Search<'p> {
             blocking_skips.clone_from(&self.blocking_skips);
         }
         best.store(self.points, sitting.journal)?;
-        let learnt = Learnt::certified(
+        let learnt = LabellingResult::certified(
             best.clone(),
-            Method::Certify(self.settings),
+            QueryStrategy::Certify(self.settings),
             true,
             sitting.journal,
         );
-        Ok(Some(Learnt {
+        Ok(Some(LabellingResult {
             blocking_skips,
             ..learnt
         }))

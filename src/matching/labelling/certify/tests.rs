@@ -98,7 +98,7 @@ impl Task {
         journal
     }
 
-    fn sit(&self, method: Method, undone: u64, person: &mut dyn Person) -> Learnt {
+    fn sit(&self, method: QueryStrategy, undone: u64, person: &mut dyn Person) -> LabellingResult {
         learn(
             &self.file.points,
             method,
@@ -110,7 +110,7 @@ impl Task {
     }
 
     /// A sitting of at most so many true answers. Returns its result, and the questions that were shown.
-    fn answer(&self, method: Method, mut most: u64) -> (Learnt, u64) {
+    fn answer(&self, method: QueryStrategy, mut most: u64) -> (LabellingResult, u64) {
         let mut person = Scripted::new(|element, _| {
             let Some(left) = most.checked_sub(1) else {
                 return Answer::Quit;
@@ -121,11 +121,11 @@ impl Task {
         (self.sit(method, 0, &mut person), person.questions)
     }
 
-    fn excess(&self, learnt: &Learnt) -> u64 {
+    fn excess(&self, learnt: &LabellingResult) -> u64 {
         self.instance.error(&learnt.classifier).unwrap() - self.instance.k_star()
     }
 
-    fn has_false_certificate(&self, learnt: &Learnt) -> bool {
+    fn has_false_certificate(&self, learnt: &LabellingResult) -> bool {
         learnt.certificate.is_some_and(|(certificate, _)| {
             self.excess(learnt) > certificate.excess
                 || certificate.least_k_star > self.instance.k_star()
@@ -133,8 +133,8 @@ impl Task {
     }
 }
 
-fn certify(eps: f64, delta: f64) -> Method {
-    Method::Certify(Certify::new(eps, delta).unwrap())
+fn certify(eps: f64, delta: f64) -> QueryStrategy {
+    QueryStrategy::Certify(Certify::new(eps, delta).unwrap())
 }
 
 /// The most false certificates in so many journals that a chance of `DELTA` explains.
@@ -215,8 +215,8 @@ fn random_sittings_lose_no_label_and_seldom_see_a_false_certificate() {
         let mut has_seen_false = false;
         for _ in 0..12 {
             let method = match rng.below(8) {
-                0 => Method::Rpe,
-                1 => Method::Refine(person.said.len() as u64 + rng.below(20)),
+                0 => QueryStrategy::Rpe,
+                1 => QueryStrategy::Refine(person.said.len() as u64 + rng.below(20)),
                 _ => certify(
                     [0.2, 0.5, 2.0][rng.below(3) as usize],
                     [DELTA, 0.25][rng.below(2) as usize],
@@ -274,8 +274,8 @@ fn opening_and_quitting_changes_neither_the_journal_nor_the_certified_model() {
         certify(0.5, 0.05),
         certify(0.5, 0.01),
         certify(0.01, 0.05),
-        Method::Rpe,
-        Method::Refine(2000),
+        QueryStrategy::Rpe,
+        QueryStrategy::Refine(2000),
     ] {
         let (again, _) = task.answer(method, 0);
         assert_eq!(
@@ -308,7 +308,7 @@ fn labels_from_a_budget_are_not_thrown_away_for_an_older_certificate() {
     for (seed, budget) in (0..10).flat_map(|seed| [(seed, 1000), (seed, 2000)]) {
         let task = Task::noisy(2000, seed);
         task.answer(certify(1.0, 0.01), u64::MAX);
-        task.answer(Method::Refine(budget), u64::MAX);
+        task.answer(QueryStrategy::Refine(budget), u64::MAX);
         let (last, questions) = task.answer(certify(1.0, 0.01), u64::MAX);
         assert_eq!((last.labels, questions, task.excess(&last)), (budget, 0, 0));
         assert!(!task.has_false_certificate(&last));
