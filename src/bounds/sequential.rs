@@ -6,7 +6,7 @@ use num_traits::{One as _, ToPrimitive as _};
 use crate::theory::algorithms::specialised::sprt::Test;
 
 /// The optimum on `w` locations, for an expected ratio of `1 + ε`.
-pub(crate) struct Limit {
+pub(crate) struct SequentialLimit {
     pub(crate) eps: BigRational,
     pub(crate) w: u64,
     /// What an optimal algorithm does at each location.
@@ -25,7 +25,7 @@ const TOLERANCE: f64 = 1.01;
 /// A location's majority is its bias, as the limit assumes, once it has this many times `1/γ²` labels.
 const MAJORITY_MARGIN: f64 = 10.0;
 
-impl Limit {
+impl SequentialLimit {
     pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
         let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
@@ -146,7 +146,7 @@ mod tests {
     use num_traits::ToPrimitive as _;
 
     use super::*;
-    use crate::bounds::optimum::{Goal, Optimum};
+    use crate::bounds::optimum::{Goal, OptimalAlgorithm};
     use crate::theory::families::bernoulli;
 
     #[test]
@@ -172,9 +172,9 @@ mod tests {
     }
 
     /// The limit for one location, with `ε` and `γ` in thousandths.
-    fn limit(eps: i32, gamma: i32) -> Limit {
+    fn limit(eps: i32, gamma: i32) -> SequentialLimit {
         let thousandths = |count: i32| BigRational::new(count.into(), 1000.into());
-        Limit::new(thousandths(eps), &thousandths(gamma), 1)
+        SequentialLimit::new(thousandths(eps), &thousandths(gamma), 1)
     }
 
     #[test]
@@ -195,7 +195,7 @@ mod tests {
                 ];
                 let shape = bernoulli::family().with(&numbers).unwrap().shape;
                 let goal = Goal::ExpectedRatio(BigRational::new((1000 + eps).into(), 1000.into()));
-                let optimum = Optimum::of(&shape, &goal).unwrap().cost();
+                let optimum = OptimalAlgorithm::find(&shape, &goal).unwrap().cost();
                 let bound = limit(eps, gamma).lower_bound(m as f64);
                 assert!(
                     bound <= optimum + 1e-9,

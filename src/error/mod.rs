@@ -161,7 +161,7 @@ impl Error {
     }
 
     /// Puts `context` before the cause.
-    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+    pub(crate) fn with_context(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);
         self
     }

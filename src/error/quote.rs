@@ -8,14 +8,14 @@ pub(crate) fn one_line(text: &str) -> String {
 }
 
 /// The characters of a text that fit into a message or a table.
-pub(crate) const SHORT: usize = 60;
+pub(crate) const SHORT_TEXT_CHARS: usize = 60;
 
 /// As many for a text that must identify something on its own, as a path in a legend does.
-pub(crate) const LONG: usize = 240;
+pub(crate) const LONG_TEXT_CHARS: usize = 240;
 
 /// On one line, and short. The middle goes, since paths and commands differ at their ends.
 pub(crate) fn clipped(text: &str) -> String {
-    clipped_to(text, SHORT)
+    clipped_to(text, SHORT_TEXT_CHARS)
 }
 
 pub(crate) fn clipped_to(text: &str, most: usize) -> String {
@@ -93,7 +93,7 @@ fn excerpt(text: &str, most: usize, places: &[usize]) -> String {
 }
 
 /// Each on a new line, behind a bar.
-pub(crate) fn block<'a>(lines: impl Iterator<Item = &'a str>) -> String {
+pub(crate) fn quoted_lines<'a>(lines: impl Iterator<Item = &'a str>) -> String {
     lines
         .map(|line| format!("\n  | {}", one_line(line)))
         .collect()
@@ -115,7 +115,7 @@ mod tests {
     #[test]
     fn a_difference_in_the_middle_stays() {
         let paths = ["2023", "2024", "2023"].map(|year| format!("{0}/{year}/{0}", "x".repeat(100)));
-        let shown = clipped_apart(&paths, SHORT);
+        let shown = clipped_apart(&paths, SHORT_TEXT_CHARS);
         assert!(shown[0].contains("/2023/") && shown[1].contains("/2024/") && shown[2] == shown[0]);
         assert!(shown.iter().all(|text| text.chars().count() < 90));
     }

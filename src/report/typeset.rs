@@ -6,7 +6,7 @@ use num_traits::{One as _, ToPrimitive as _};
 use super::digits::{self, USUAL_DIGITS};
 use crate::plan::formula::Formula;
 use crate::plan::{OF_ALGORITHM, VERSUS};
-use crate::theory::math::fraction::of_decimal;
+use crate::theory::math::fraction::from_decimal;
 
 /// Numbers of these sizes are written without an exponent, and with all digits before the point.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e10;
@@ -64,7 +64,7 @@ pub(crate) fn fraction(x: &BigRational) -> String {
 pub(crate) fn one_plus(eps: &BigRational) -> String {
     let ratio = eps + BigRational::one();
     let short = number(ratio.to_f64().unwrap_or(f64::NAN));
-    if of_decimal(&short) == Some(ratio) {
+    if from_decimal(&short) == Some(ratio) {
         short
     } else {
         format!("1 + {}", number(eps.to_f64().unwrap_or(f64::NAN)))
@@ -230,8 +230,8 @@ mod tests {
 
     #[test]
     fn a_ratio_keeps_the_digits_of_its_eps() {
-        let shown =
-            ["0.1", "0.00001", "0.000014", "1e-20"].map(|eps| one_plus(&of_decimal(eps).unwrap()));
+        let shown = ["0.1", "0.00001", "0.000014", "1e-20"]
+            .map(|eps| one_plus(&from_decimal(eps).unwrap()));
         assert_eq!(shown, ["1.1", "1.00001", "1 + 1.4e-5", "1 + 1e-20"]);
     }
 

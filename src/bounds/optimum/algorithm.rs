@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive as _;
 
 use super::counts::{self, Move};
-use super::{Goal, Optimum, Solution, Tree};
+use super::{DecisionTree, Goal, OptimalAlgorithm, SetSolution};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::theory::math::fraction;
@@ -37,12 +37,12 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let ratio = fraction::nearest(args.real("max_ratio")?);
+    let ratio = fraction::from_float(args.real("max_ratio")?);
     let success = args.real("success")?;
     let goal = match args.flag("expected")? {
         false => Goal::Success {
             ratio,
-            success: fraction::nearest(success),
+            success: fraction::from_float(success),
         },
         true if success == 1.0 => Goal::ExpectedRatio(ratio),
         true => {
@@ -52,7 +52,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
                 .help("leave out `success` or `expected`"));
         }
     };
-    let optimum = Optimum::of(shape, &goal)?;
+    let optimum = OptimalAlgorithm::find(shape, &goal)?;
     let cost = optimum.cost();
     let most = most_probes(&optimum) as f64;
     let learner = Learner::new(move |geometry, oracle, rng| {
@@ -70,20 +70,20 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 }
 
 fn run(
-    optimum: &Optimum,
+    optimum: &OptimalAlgorithm,
     geometry: &Geometry,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Classifier> {
     let mut positive = Vec::new();
     match optimum {
-        Optimum::Whole(solution) => positive = by_tree(solution, 0, oracle, rng)?,
-        Optimum::ByChain { each, .. } => {
+        OptimalAlgorithm::Whole(solution) => positive = by_tree(solution, 0, oracle, rng)?,
+        OptimalAlgorithm::ByChain { each, .. } => {
             for chain in geometry.chains() {
                 positive.extend(by_tree(each, chain.element(0), oracle, rng)?);
             }
         }
-        Optimum::ByCounts { each, .. } => {
+        OptimalAlgorithm::ByCounts { each, .. } => {
             for chain in geometry.chains() {
                 positive.extend(by_counts(each, chain, oracle, rng)?);
             }
@@ -94,7 +94,7 @@ fn run(
 
 /// The lowest positives of the answer, where the tree's element 0 is `first`.
 fn by_tree(
-    solution: &Solution,
+    solution: &SetSolution,
     first: u64,
     oracle: &mut Oracle,
     rng: &mut Random,
@@ -103,10 +103,10 @@ fn by_tree(
     let mut tree = &solution.mixture[usize::from(!takes_first)].2;
     loop {
         match tree {
-            Tree::Probe(element, next) => {
+            DecisionTree::Probe(element, next) => {
                 tree = &next[usize::from(oracle.probe(first + element)?.is_positive())]
             }
-            Tree::Answer(classifier) => {
+            DecisionTree::Answer(classifier) => {
                 return Ok(classifier
                     .elements()
                     .iter()
@@ -118,7 +118,7 @@ fn by_tree(
 }
 
 fn by_counts(
-    solution: &counts::Solution,
+    solution: &counts::CountSolution,
     chain: Chain,
     oracle: &mut Oracle,
     rng: &mut Random,
@@ -144,14 +144,14 @@ fn by_counts(
 }
 
 /// The depth of its trees.
-fn most_probes(optimum: &Optimum) -> u64 {
-    fn depth(tree: &Tree) -> u64 {
+fn most_probes(optimum: &OptimalAlgorithm) -> u64 {
+    fn depth(tree: &DecisionTree) -> u64 {
         match tree {
-            Tree::Answer(_) => 0,
-            Tree::Probe(_, next) => 1 + depth(&next[0]).max(depth(&next[1])),
+            DecisionTree::Answer(_) => 0,
+            DecisionTree::Probe(_, next) => 1 + depth(&next[0]).max(depth(&next[1])),
         }
     }
-    let deepest = |solution: &Solution| {
+    let deepest = |solution: &SetSolution| {
         solution
             .mixture
             .iter()
@@ -160,9 +160,9 @@ fn most_probes(optimum: &Optimum) -> u64 {
             .unwrap_or(0)
     };
     match optimum {
-        Optimum::Whole(solution) => deepest(solution),
-        Optimum::ByChain { w, each } => w * deepest(each),
-        Optimum::ByCounts { w, each } => {
+        OptimalAlgorithm::Whole(solution) => deepest(solution),
+        OptimalAlgorithm::ByChain { w, each } => w * deepest(each),
+        OptimalAlgorithm::ByCounts { w, each } => {
             let reached = each
                 .mixture
                 .iter()

@@ -222,7 +222,7 @@ impl<'a, const W: usize> Enumeration<'a, W> {
             for input in (0..self.slack.len()).filter(|&input| wrong.contains(input)) {
                 // A pair's second error falls on its negative, which lies higher and is decided later.
                 let partner = self.partners[input][element as usize]
-                    .map(|partner| self.locations.of(partner));
+                    .map(|partner| self.locations.location_of(partner));
                 if partner.is_none_or(|partner| positive && !self.is_positive[partner as usize]) {
                     self.slack[input] -= amount;
                 }

@@ -4,7 +4,7 @@
 //! still consistent with the probes. A dynamic programme over those sets gives the cheapest tree for each
 //! amount of error. A randomised algorithm is a mixture of trees, so its optimum is their lower convex hull.
 //!
-//! That is the *search by sets*. [`counts`] reaches further where a family has more structure, and [`Optimum`] chooses.
+//! That is the *search by sets*. [`counts`] reaches further where a family has more structure, and [`OptimalAlgorithm`] chooses.
 
 mod algorithm;
 pub(crate) mod counts;
@@ -20,11 +20,11 @@ use num_rational::BigRational;
 
 pub(crate) use self::algorithm::algorithm;
 use self::family::Family;
-pub(crate) use self::route::Optimum;
+pub(crate) use self::route::OptimalAlgorithm;
 use self::search::Search;
 use self::weights::Distinct;
 use crate::error::{Error, Result};
-use crate::theory::problem::{Classifier, Listed};
+use crate::theory::problem::{Classifier, WeightedInputs};
 
 /// The name of the optimum as an algorithm.
 pub(crate) const ALGORITHM: &str = "optimal";
@@ -48,19 +48,19 @@ pub(crate) enum Goal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tradeoff {
     /// The inputs on which it errs; for an expected ratio, its total error.
-    pub(crate) errs: u128,
+    pub(crate) loss: u128,
     pub(crate) family_cost: u128,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Tree {
+pub(crate) enum DecisionTree {
     Answer(Classifier),
     /// The element, and what follows on a negative and on a positive label.
-    Probe(u64, Box<[Tree; 2]>),
+    Probe(u64, Box<[DecisionTree; 2]>),
 }
 
 #[derive(Debug)]
-pub(crate) struct Solution {
+pub(crate) struct SetSolution {
     /// The least mean probes.
     pub(crate) cost: BigRational,
     /// As they were listed.
@@ -73,10 +73,10 @@ pub(crate) struct Solution {
     /// The corners of their lower convex hull.
     pub(crate) frontier: Vec<Tradeoff>,
     /// An optimal algorithm: one or two trees, each with its probability.
-    pub(crate) mixture: Vec<(BigRational, Tradeoff, Tree)>,
+    pub(crate) mixture: Vec<(BigRational, Tradeoff, DecisionTree)>,
 }
 
-impl Solution {
+impl SetSolution {
     /// A sum of a [`Tradeoff`], under the weights as they were given.
     pub(crate) fn as_given(&self, sum: u128) -> BigRational {
         &self.unit * fraction(sum)
@@ -84,7 +84,7 @@ impl Solution {
 }
 
 /// Solves a family that is listed.
-pub(crate) fn solve(listed: &Listed, goal: &Goal) -> Result<Solution> {
+pub(crate) fn solve(listed: &WeightedInputs, goal: &Goal) -> Result<SetSolution> {
     check_size(1.0, listed.inputs[0].geometry().n())?;
     let distinct = Distinct::new(listed)?;
     check_size(distinct.inputs.len() as f64, 1)?;
@@ -93,7 +93,7 @@ pub(crate) fn solve(listed: &Listed, goal: &Goal) -> Result<Solution> {
         2..=4 => solve_in::<4>(&distinct, goal),
         _ => solve_in::<{ MAX_INPUTS / 64 }>(&distinct, goal),
     };
-    Ok(Solution {
+    Ok(SetSolution {
         inputs: listed.inputs.len(),
         ..solution?
     })
@@ -120,7 +120,7 @@ pub(crate) fn fraction(count: u128) -> BigRational {
 }
 
 /// With sets of inputs of `W` words.
-fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution> {
+fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<SetSolution> {
     let family = Family::<W>::new(distinct);
     let total = family.weights.total;
     let leaves = leaves::Leaves::new(&family, goal)?;
@@ -136,11 +136,11 @@ fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution
     // The first corner is always allowed, since a tree that tells all inputs apart is optimal on each.
     let last_allowed = frontier
         .iter()
-        .rposition(|corner| fraction(corner.errs) <= allowed)
+        .rposition(|corner| fraction(corner.loss) <= allowed)
         .unwrap_or(0);
     let shares = match frontier[last_allowed..] {
-        [low, high, ..] if fraction(low.errs) < allowed => {
-            let share = (allowed - fraction(low.errs)) / fraction(high.errs - low.errs);
+        [low, high, ..] if fraction(low.loss) < allowed => {
+            let share = (allowed - fraction(low.loss)) / fraction(high.loss - low.loss);
             vec![(fraction(1) - &share, low), (share, high)]
         }
         _ => vec![(fraction(1), frontier[last_allowed])],
@@ -154,7 +154,7 @@ fn solve_in<const W: usize>(distinct: &Distinct, goal: &Goal) -> Result<Solution
         .map(|(share, corner)| (share, corner, search.tree(corner)))
         .collect();
     let cost = family_cost / fraction(total);
-    Ok(Solution {
+    Ok(SetSolution {
         cost,
         inputs: distinct.inputs.len(),
         unit: distinct.unit.clone(),
@@ -170,8 +170,8 @@ fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
     for &next in points {
         // Costs fall from left to right. A corner stays if they fall faster before it than after.
         while let [.., a, b] = hull[..]
-            && BigInt::from(a.family_cost - b.family_cost) * (next.errs - b.errs)
-                <= BigInt::from(b.family_cost - next.family_cost) * (b.errs - a.errs)
+            && BigInt::from(a.family_cost - b.family_cost) * (next.loss - b.loss)
+                <= BigInt::from(b.family_cost - next.family_cost) * (b.loss - a.loss)
         {
             hull.pop();
         }

@@ -3,37 +3,37 @@
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
-use super::{Goal, Solution, check_size, counts, fraction, solve};
+use super::{Goal, SetSolution, check_size, counts, fraction, solve};
 use crate::error::{Error, Result};
-use crate::theory::problem::{Lazy, Listed, Prior, Shape};
+use crate::theory::problem::{LazyList, Prior, Shape, WeightedInputs};
 
 /// An optimal algorithm, and its cost.
 #[derive(Debug)]
-pub(crate) enum Optimum {
-    Whole(Solution),
+pub(crate) enum OptimalAlgorithm {
+    Whole(SetSolution),
     /// That of one chain, on each of `w`.
     ByChain {
         w: u64,
-        each: Solution,
+        each: SetSolution,
     },
     ByCounts {
         w: u64,
-        each: counts::Solution,
+        each: counts::CountSolution,
     },
 }
 
-impl Optimum {
+impl OptimalAlgorithm {
     /// The search by sets comes first, since it is exact.
     ///
     /// For an expected ratio, `cost + λ·error` is a sum over independent chains, and what is seen of one chain is only a
     /// coin to the others. So `w` like chains cost `w` times one.
-    pub(crate) fn of(shape: &Shape, goal: &Goal) -> Result<Self> {
+    pub(crate) fn find(shape: &Shape, goal: &Goal) -> Result<Self> {
         let Prior {
             whole,
             chain,
             rates,
         } = &shape.prior;
-        let by_sets = |listed: &Lazy<Listed>, n: u64, goal: &Goal| {
+        let by_sets = |listed: &LazyList<WeightedInputs>, n: u64, goal: &Goal| {
             check_size(listed.count, n)?;
             solve(&listed.make()?, goal)
         };

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::family::Family;
 use super::leaves::Leaves;
 use super::set::Inputs;
-use super::{Tradeoff, Tree, too_large};
+use super::{DecisionTree, Tradeoff, too_large};
 use crate::error::Result;
 
 const MAX_STATES: usize = 1_100_000;
@@ -67,7 +67,7 @@ impl<'a, const W: usize> Search<'a, W> {
     pub(super) fn tradeoffs(&mut self) -> Result<Vec<Tradeoff>> {
         let best = self.solve(self.family.all)?;
         let tradeoff = |&(excess, cost): &Point| Tradeoff {
-            errs: excess + self.leaves.unavoidable(),
+            loss: excess + self.leaves.unavoidable(),
             family_cost: cost,
         };
         Ok(self.at(&best).iter().map(tradeoff).collect())
@@ -106,10 +106,10 @@ impl<'a, const W: usize> Search<'a, W> {
         let start = self.points.len() as u32;
         let probe = self.family.weights.of(set);
         let mut record = u128::MAX;
-        for (errs, cost) in self.combined(&splits, at_once) {
+        for (loss, cost) in self.combined(&splits, at_once) {
             if cost < record {
                 record = cost;
-                self.points.push((errs, cost + probe));
+                self.points.push((loss, cost + probe));
             }
         }
         self.points.push((at_once, 0));
@@ -132,28 +132,28 @@ impl<'a, const W: usize> Search<'a, W> {
             all.sort_unstable();
             return all;
         }
-        let mut cheapest: Vec<Point> = (0..at_once).map(|errs| (errs, u128::MAX)).collect();
-        pairs.for_each(|(errs, cost)| {
-            let best = &mut cheapest[errs as usize].1;
+        let mut cheapest: Vec<Point> = (0..at_once).map(|loss| (loss, u128::MAX)).collect();
+        pairs.for_each(|(loss, cost)| {
+            let best = &mut cheapest[loss as usize].1;
             *best = cost.min(*best);
         });
         cheapest
     }
 
     /// A tree that achieves one of the [`tradeoffs`](Self::tradeoffs).
-    pub(super) fn tree(&self, tradeoff: Tradeoff) -> Tree {
+    pub(super) fn tree(&self, tradeoff: Tradeoff) -> DecisionTree {
         self.subtree(
             self.family.all,
             (
-                tradeoff.errs - self.leaves.unavoidable(),
+                tradeoff.loss - self.leaves.unavoidable(),
                 tradeoff.family_cost,
             ),
         )
     }
 
-    fn subtree(&self, set: Inputs<W>, (errs, cost): Point) -> Tree {
+    fn subtree(&self, set: Inputs<W>, (loss, cost): Point) -> DecisionTree {
         if cost == 0 {
-            return Tree::Answer(self.leaves.answer(self.family, set));
+            return DecisionTree::Answer(self.leaves.answer(self.family, set));
         }
         let achieving = self.family.splits(set).find_map(|(element, parts)| {
             let [left, right] = parts.map(|part| self.at(&self.solved[&part]));
@@ -161,9 +161,9 @@ impl<'a, const W: usize> Search<'a, W> {
                 .iter()
                 .flat_map(|&a| right.iter().map(move |&b| (a, b)));
             let (a, b) = pairs.find(|(a, b)| {
-                (a.0 + b.0, a.1 + b.1 + self.family.weights.of(set)) == (errs, cost)
+                (a.0 + b.0, a.1 + b.1 + self.family.weights.of(set)) == (loss, cost)
             })?;
-            Some(Tree::Probe(
+            Some(DecisionTree::Probe(
                 element,
                 Box::new([self.subtree(parts[0], a), self.subtree(parts[1], b)]),
             ))

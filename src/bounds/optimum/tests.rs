@@ -10,8 +10,8 @@ use crate::theory::algorithms::trials::trials;
 use crate::theory::families::{self, anomaly_pairs, boxes, padded_boxes};
 use crate::theory::problem::{Instance, Label, on_points};
 
-fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> Listed {
-    Listed::equally_likely(family.with(numbers).unwrap().inputs().unwrap())
+fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> WeightedInputs {
+    WeightedInputs::equally_likely(family.with(numbers).unwrap().inputs().unwrap())
 }
 
 fn ratio(numerator: u128, denominator: u128) -> BigRational {
@@ -35,11 +35,11 @@ fn anomaly_pairs_have_the_known_optima_and_pair_scan_meets_them() {
                 solution.frontier,
                 [
                     Tradeoff {
-                        errs: 0,
+                        loss: 0,
                         family_cost
                     },
                     Tradeoff {
-                        errs: n / 2,
+                        loss: n / 2,
                         family_cost: 0
                     }
                 ]
@@ -137,10 +137,10 @@ fn every_tree(
 }
 
 /// The probes and the answer of a tree on an input.
-fn walk(tree: &Tree, input: &Instance) -> (u128, u128) {
+fn walk(tree: &DecisionTree, input: &Instance) -> (u128, u128) {
     match tree {
-        Tree::Answer(classifier) => (0, input.error(classifier).unwrap().into()),
-        Tree::Probe(element, next) => {
+        DecisionTree::Answer(classifier) => (0, input.error(classifier).unwrap().into()),
+        DecisionTree::Probe(element, next) => {
             let (probes, error) = walk(
                 &next[usize::from(input.labels().nth(*element as usize) == Some(Label::Positive))],
                 input,
@@ -180,11 +180,11 @@ proptest! {
             true => (Goal::ExpectedRatio(ratio(halves, 2)), ratio(halves * unavoidable, 2)),
             false => (Goal::Success { ratio: ratio(halves, 2), success: ratio(sixths, 6) }, ratio((6 - sixths) * total, 6)),
         };
-        let listed = Listed { inputs: family.clone(), weights: weights.iter().map(|&weight| ratio(weight, 7)).collect() };
+        let listed = WeightedInputs { inputs: family.clone(), weights: weights.iter().map(|&weight| ratio(weight, 7)).collect() };
         let solution = solve(&listed, &goal).unwrap();
         let sums = |tree: &Tradeoff| {
-            let [errs, cost] = [tree.errs, tree.family_cost].map(|sum| (solution.as_given(sum) * fraction(7)).to_u128().unwrap());
-            (errs, cost)
+            let [loss, cost] = [tree.loss, tree.family_cost].map(|sum| (solution.as_given(sum) * fraction(7)).to_u128().unwrap());
+            (loss, cost)
         };
         prop_assert_eq!(solution.deterministic.iter().map(sums).collect::<Vec<_>>(), &best[..]);
 
@@ -210,11 +210,11 @@ fn like_chains_cost_w_times_one() {
             .with(&[("n", w * m), ("w", w)])
             .unwrap()
             .shape;
-        Optimum::of(&shape, &Goal::ExpectedRatio(fraction(1))).unwrap()
+        OptimalAlgorithm::find(&shape, &Goal::ExpectedRatio(fraction(1))).unwrap()
     };
     assert!(matches!(
         (of(3.0, 4.0), of(1e6, 4.0)),
-        (Optimum::Whole(_), Optimum::ByChain { .. })
+        (OptimalAlgorithm::Whole(_), OptimalAlgorithm::ByChain { .. })
     ));
     assert_eq!(
         (of(3.0, 4.0).exact_cost(), of(1e6, 4.0).exact_cost()),

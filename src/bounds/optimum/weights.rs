@@ -8,8 +8,8 @@ use num_traits::Zero as _;
 use super::set::Inputs;
 use super::{MAX_INPUTS, fraction};
 use crate::error::Result;
-use crate::theory::math::fraction::in_proportion;
-use crate::theory::problem::{Instance, Label, Listed};
+use crate::theory::math::fraction::integer_weights;
+use crate::theory::problem::{Instance, Label, WeightedInputs};
 
 /// A family without the inputs that never occur, and with equal ones merged.
 pub(super) struct Distinct {
@@ -20,7 +20,7 @@ pub(super) struct Distinct {
 }
 
 impl Distinct {
-    pub(super) fn new(listed: &Listed) -> Result<Self> {
+    pub(super) fn new(listed: &WeightedInputs) -> Result<Self> {
         let mut positions: HashMap<Vec<Label>, usize> = HashMap::new();
         let mut inputs = Vec::new();
         let mut sums = Vec::new();
@@ -39,7 +39,7 @@ impl Distinct {
                 });
             sums[position] += weight;
         }
-        let (weights, unit) = in_proportion(&sums)?;
+        let (weights, unit) = integer_weights(&sums)?;
         Ok(Self {
             inputs,
             weights,

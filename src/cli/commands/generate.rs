@@ -12,7 +12,7 @@ use crate::plan::{Registry, single_instance};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
 use crate::theory::families::Family;
-use crate::theory::params::{Args, Kind};
+use crate::theory::params::{Args, ParamKind};
 
 /// Write one instance of a family as a point file
 ///
@@ -86,7 +86,7 @@ fn files_read(family: &Family, args: &Args) -> Vec<String> {
         .declaration
         .params
         .iter()
-        .filter(|param| param.kind == Kind::Path);
+        .filter(|param| param.kind == ParamKind::Path);
     let paths = params.filter_map(|param| args.text(param.name()).ok());
     paths
         .flat_map(|path| [path.to_owned(), path.replace('\\', "/")])

@@ -10,7 +10,7 @@ use crate::paper::suite;
 use crate::plan::Registry;
 use crate::plan::config::document::Table;
 use crate::report::text::terminal;
-use crate::theory::params::{Declaration, Fallback, Kind, Param, Value};
+use crate::theory::params::{Declaration, Fallback, Param, ParamKind, Value};
 
 /// List the families, algorithms, experiments and checks, with their parameters
 #[derive(clap::Args)]
@@ -162,12 +162,15 @@ impl Parameter {
         Self {
             name: param.name.clone(),
             r#type: match param.kind {
-                Kind::Count { .. } => "integer",
-                Kind::Real(..) => "number",
-                Kind::Flag => "boolean",
-                Kind::Text | Kind::Command | Kind::Generator | Kind::Formula(_) => "text",
-                Kind::Any => "any",
-                Kind::Path => "path",
+                ParamKind::Count { .. } => "integer",
+                ParamKind::Real(..) => "number",
+                ParamKind::Flag => "boolean",
+                ParamKind::Text
+                | ParamKind::Command
+                | ParamKind::Generator
+                | ParamKind::Formula(_) => "text",
+                ParamKind::Any => "any",
+                ParamKind::Path => "path",
             },
             range: param.kind.to_string(),
             required: param.fallback == Fallback::Required,

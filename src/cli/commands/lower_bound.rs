@@ -5,8 +5,8 @@ use std::path::Path;
 use num_rational::BigRational;
 use num_traits::{One as _, Signed as _};
 
-use crate::bounds::optimum::{Goal, Optimum};
-use crate::bounds::sequential::Limit;
+use crate::bounds::optimum::{Goal, OptimalAlgorithm};
+use crate::bounds::sequential::SequentialLimit;
 use crate::cli::Exit;
 use crate::cli::options::reading::Reading;
 use crate::error::{Error, Result};
@@ -98,7 +98,7 @@ impl LowerBound {
             Goal::ExpectedRatio,
         );
         let (shape, names) = self.family(registry)?;
-        let optimum = Optimum::of(&shape, &goal)?;
+        let optimum = OptimalAlgorithm::find(&shape, &goal)?;
         if self.json {
             console::say_json(&text::json(&optimum))?;
         } else {
@@ -107,7 +107,13 @@ impl LowerBound {
         Ok(Exit::Done)
     }
 
-    fn text(&self, shape: &Shape, goal: &Goal, optimum: &Optimum, names: Vec<String>) -> String {
+    fn text(
+        &self,
+        shape: &Shape,
+        goal: &Goal,
+        optimum: &OptimalAlgorithm,
+        names: Vec<String>,
+    ) -> String {
         let geometry = shape
             .geometry()
             .expect("the inputs of a search share one geometry");
@@ -170,7 +176,7 @@ impl LowerBound {
             .expected_ratio
             .as_ref()
             .map(|ratio| ratio - BigRational::one())
-            .or_else(|| args.real("eps").ok().map(fraction::nearest));
+            .or_else(|| args.real("eps").ok().map(fraction::from_float));
         let Some(eps) = eps.filter(BigRational::is_positive) else {
             return Err(
                 Error::input("bernoulli needs a ratio above 1, or the cost grows with n")
@@ -178,12 +184,14 @@ impl LowerBound {
             );
         };
         let goal = Goal::ExpectedRatio(&eps + BigRational::one());
-        let limit = Limit::new(
+        let limit = SequentialLimit::new(
             eps,
-            &fraction::nearest(args.real("gamma")?),
+            &fraction::from_float(args.real("gamma")?),
             args.count("w")?,
         );
-        if let Some((n, Ok(optimum))) = n.map(|n| (n, Optimum::of(&generator.shape, &goal))) {
+        if let Some((n, Ok(optimum))) =
+            n.map(|n| (n, OptimalAlgorithm::find(&generator.shape, &goal)))
+        {
             if self.json {
                 return console::say_json(&text::finite_json(&limit, n, &optimum));
             }

@@ -76,7 +76,7 @@ impl Replay {
 
         let (mut trials, _) = replayed
             .result
-            .map_err(|error| error.within(format_args!("trial {} failed", self.trial)))?;
+            .map_err(|error| error.with_context(format_args!("trial {} failed", self.trial)))?;
         let share = std::iter::once(self.trial..self.trial + 1).collect();
         trials.append(
             Stored::read(&folder, &workload.plan, &share)?

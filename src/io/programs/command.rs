@@ -6,7 +6,7 @@ use super::program::{Launch, Program};
 use super::protocol::{self, Message};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Learner, Outcome, Supplied};
-use crate::theory::params::{Args, Kind, PROGRAM_PARAMS, Param, Role, SECONDS};
+use crate::theory::params::{Args, PARAMS_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
 use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
@@ -21,22 +21,26 @@ pub(crate) fn algorithm() -> Algorithm {
     )
     .param(Param::new(
         "command",
-        Kind::Command,
+        ParamKind::Command,
         "started in the config's folder, without a shell",
     ))
     .param(Param::text("name", "what the tables show as its algorithm").optional())
     .param(
         Param::new(
-            PROGRAM_PARAMS,
-            Kind::Any,
+            PARAMS_PLACEHOLDER,
+            ParamKind::Any,
             "its own parameters, which can be swept",
         )
         .optional(),
     )
     .param(
-        Param::real("timeout", SECONDS, "the seconds that a trial may take")
-            .default(60.0)
-            .role(Role::Nothing),
+        Param::real(
+            "timeout",
+            TIMEOUT_RANGE,
+            "the seconds that a trial may take",
+        )
+        .default(60.0)
+        .role(Role::Nothing),
     )
     .supplied(Supplied {
         named_by: "name",

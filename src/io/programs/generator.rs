@@ -25,7 +25,7 @@ pub(super) fn output(
     let _signals = Deferred::new();
     let output = Supervision::new().over(|| Program::output(&launch, timeout, MAX_BYTES))();
     output.map_err(|error| {
-        error.within(format_args!(
+        error.with_context(format_args!(
             "the generator `{}` failed",
             clipped(&one_line(command))
         ))

@@ -16,7 +16,7 @@ use crate::io::tables::text::read_bytes;
 use crate::io::tables::{MAX_BYTES, read_input};
 use crate::plan::families::file::GENERATOR_OUTPUT;
 use crate::theory::algorithms::Learner;
-use crate::theory::params::{Args, Declaration, Kind, Param, Role, Value};
+use crate::theory::params::{Args, Declaration, Param, ParamKind, Role, Value};
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(super) const OF_COMMAND: &str = "command: ";
@@ -99,9 +99,9 @@ impl Inputs {
         let mut warnings = Vec::new();
         for (param, written) in texts(declaration, args) {
             let added = match param.kind {
-                Kind::Path => self.add_path(written, is_typed(param.name())),
-                Kind::Command => self.add_command(written).map(|more| warnings.extend(more)),
-                Kind::Generator => {
+                ParamKind::Path => self.add_path(written, is_typed(param.name())),
+                ParamKind::Command => self.add_command(written).map(|more| warnings.extend(more)),
+                ParamKind::Generator => {
                     self.add_output(written, args.real("timeout").unwrap_or(GENERATOR_SECONDS))
                 }
                 _ => Ok(()),
@@ -224,18 +224,18 @@ impl Inputs {
     /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
     pub(crate) fn fingerprint<'a>(
         &'a self,
-        kind: &Kind,
+        kind: &ParamKind,
         text: &'a str,
         role: Role,
     ) -> Vec<&'a str> {
         match kind {
-            Kind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
-            Kind::Generator => vec![
+            ParamKind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
+            ParamKind::Generator => vec![
                 self.digests
                     .get(&format!("{OF_GENERATOR}{text}"))
                     .map_or(text, String::as_str),
             ],
-            Kind::Command if role < Role::Seed => {
+            ParamKind::Command if role < Role::Seed => {
                 let digests = self
                     .keys_of(text)
                     .into_iter()
@@ -262,14 +262,14 @@ impl Inputs {
         let mut set =
             |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
         for (param, written) in texts(declaration, args) {
-            if param.kind == Kind::Path {
+            if param.kind == ParamKind::Path {
                 set(param.name(), self.location(written)?);
-            } else if param.kind == Kind::Generator {
+            } else if param.kind == ParamKind::Generator {
                 set(
                     GENERATOR_OUTPUT,
                     self.location(&format!("{OF_GENERATOR}{written}"))?,
                 );
-            } else if param.kind == Kind::Command {
+            } else if param.kind == ParamKind::Command {
                 self.commands.insert(written.to_owned());
                 self.set_up_mirror()?;
                 set(command::FOLDER, text_of(&self.mirrored(&self.home())));
@@ -307,7 +307,8 @@ impl Inputs {
         args: &Args,
         learner: Learner,
     ) -> Learner {
-        let commands = texts(declaration, args).filter(|(param, _)| param.kind == Kind::Command);
+        let commands =
+            texts(declaration, args).filter(|(param, _)| param.kind == ParamKind::Command);
         let keys = commands.flat_map(|(_, command)| self.keys_of(command));
         watching(
             learner,

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
 use super::supervision::{self, ShowLine};
-use crate::error::quote::{block, clipped, one_line};
+use crate::error::quote::{clipped, one_line, quoted_lines};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::signals;
 
@@ -86,14 +86,14 @@ impl Program {
             )?;
             let has_ended = self.exit_within(Duration::ZERO);
             match (self.output.recv_timeout(TICK), has_ended) {
-                (Ok(block), _) if bytes.len() + block.len() > most_bytes => {
+                (Ok(quoted_lines), _) if bytes.len() + quoted_lines.len() > most_bytes => {
                     let error = Error::run(format!(
                         "it printed more than the limit of {} MiB",
                         most_bytes >> 20
                     ));
                     return Err(error.help("save its output, and name that in `path`"));
                 }
-                (Ok(block), _) => bytes.extend(block),
+                (Ok(quoted_lines), _) => bytes.extend(quoted_lines),
                 (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => {
                     return Ok(bytes);
                 }
@@ -258,7 +258,7 @@ impl Program {
     pub(super) fn fail(self, error: Error) -> Error {
         kill(&self.child);
         self.wait_for_stderr();
-        let lines = block(String::from_utf8_lossy(&lock(&self.stderr)).lines());
+        let lines = quoted_lines(String::from_utf8_lossy(&lock(&self.stderr)).lines());
         if lines.is_empty() {
             error
         } else {

@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::theory::params::{Args, program_param};
-use crate::theory::problem::{Geometry, Group};
+use crate::theory::problem::{ChainGroup, Geometry};
 
 /// Chains with more elements are sent without coordinates.
 const MOST_POINTS: u64 = 100_000;
@@ -53,7 +53,7 @@ pub(super) fn opening(seed: u64, params: &str, geometry: &Geometry) -> String {
                 .groups()
                 .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
             let chain = |line: &mut String,
-                         Group {
+                         ChainGroup {
                              len, size, tied, ..
                          }| {
                 write!(line, r#"{{"len":{len},"tied":{tied},"size":{size}}}"#)

@@ -62,5 +62,5 @@ fn float_bits(cell: &str) -> Option<u64> {
 }
 
 fn exact(cell: &str) -> Option<BigRational> {
-    fraction::of_decimal(&cell.replace(',', "."))
+    fraction::from_decimal(&cell.replace(',', "."))
 }

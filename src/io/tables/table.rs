@@ -293,7 +293,11 @@ impl Table {
     /// An error that points at a cell.
     pub(crate) fn error_at(&self, row: usize, column: usize, cause: impl Into<String>) -> Error {
         let Some(&start) = self.row_starts.get(row) else {
-            return Error::input(cause).within(format_args!("{}, row {}", self.name, row + 1));
+            return Error::input(cause).with_context(format_args!(
+                "{}, row {}",
+                self.name,
+                row + 1
+            ));
         };
         // Each cell is looked for after the one before; an empty one is just past the next separator.
         let mut span = start as usize..start as usize;

@@ -43,7 +43,7 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn new(file: &PointFile, learnt: &LabellingResult, seed: u64) -> Self {
-        let minimal = file.points.reduced(&learnt.classifier);
+        let minimal = file.points.minimal_form(&learnt.classifier);
         let mut corners: Vec<&[f64]> = minimal
             .elements()
             .iter()

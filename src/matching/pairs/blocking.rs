@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::measure::Compared;
 use super::tokens::{Unit, Vectors};
-use crate::theory::order::least;
+use crate::theory::order::smallest_by_key;
 
 /// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the
 /// tables, and only tokens that say little are ever passed over.
@@ -56,7 +56,7 @@ pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
 
 /// The `count` records of the highest scores, in order.
 fn best(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
-    least(
+    smallest_by_key(
         scored.map(|(score, right)| (-score, right)).collect(),
         count,
     )

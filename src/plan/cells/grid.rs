@@ -16,7 +16,9 @@ use crate::plan::{Cell, GridPoint, Prepared, Registry, Values};
 use crate::theory::algorithms::{Algorithm, Supplied};
 use crate::theory::families::correction::Reading;
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, BOUND, Declaration, Param, Role, Value, program_param};
+use crate::theory::params::{
+    Args, Declaration, FORMULA_ARG_PREFIX, Param, Role, Value, program_param,
+};
 
 const MAX_POINTS: f64 = 200_000.0;
 const MAX_TRIALS: u64 = 1_000_000_000;
@@ -140,7 +142,9 @@ impl Builder<'_> {
         let stopping = Stopping::new(sweep, &mut scope, trials)?;
         let unbound = |(key, value): (&String, &Value)| {
             (
-                key.strip_prefix(BOUND).unwrap_or(key).to_owned(),
+                key.strip_prefix(FORMULA_ARG_PREFIX)
+                    .unwrap_or(key)
+                    .to_owned(),
                 value.clone(),
             )
         };

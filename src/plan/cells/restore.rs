@@ -138,7 +138,7 @@ fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
             "use the version that manifest.json names, or run the config again with this one",
         ));
     }
-    let mut args = Args::of(&declaration.params, &[]);
+    let mut args = Args::unchecked(&declaration.params, &[]);
     args.0.extend(parameters.0.clone());
     let is_complete = declaration
         .params

@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::plan::config::document::{Item, Node, Origin};
 use crate::plan::formula::{Formula, KeyValue, Number as _, Operand};
 use crate::theory::params::{
-    Args, Declaration, Fallback, Kind, Param, Value, bound_key, exact_key, placeholder,
+    Args, Declaration, Fallback, Param, ParamKind, Value, exact_arg_key, formula_arg_key,
+    placeholder,
 };
 use crate::theory::problem::MAX_N;
 
@@ -127,7 +128,7 @@ impl<'a> Scope<'a> {
         for name in own {
             let may_be_text = declaration
                 .param(name)
-                .is_some_and(|param| param.kind == Kind::Any);
+                .is_some_and(|param| param.kind == ParamKind::Any);
             let hint = if may_be_text {
                 "; if it is meant as text, put it in 'inner quotes'"
             } else {
@@ -148,7 +149,7 @@ impl<'a> Scope<'a> {
             args.0.insert(name.to_owned(), value);
         }
         for param in &declaration.params {
-            if let (Kind::Formula(own), Some(node)) = (&param.kind, self.given(param.name())) {
+            if let (ParamKind::Formula(own), Some(node)) = (&param.kind, self.given(param.name())) {
                 self.bind(node, own, &mut args)?;
             }
         }
@@ -170,14 +171,14 @@ impl<'a> Scope<'a> {
                 (true, false) => values.push(Value::Int(1)),
                 (false, true) => {
                     values.push(self.value(name)?);
-                    args.0.insert(bound_key(name), values[i].clone());
+                    args.0.insert(formula_arg_key(name), values[i].clone());
                     if let Some(Known::Number(number)) = self.known.get(name)
                         && number.is_blurred()
                     {
                         args.0.extend(
                             number
                                 .lost_digits()
-                                .map(|digits| (exact_key(name), Value::Text(digits))),
+                                .map(|digits| (exact_arg_key(name), Value::Text(digits))),
                         );
                     }
                 }
@@ -220,30 +221,36 @@ impl<'a> Scope<'a> {
             Known::Text(text) => Value::Text(clipped(text)),
         };
         let (cause, fix) = match (&param.kind, known) {
-            (Kind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
+            (ParamKind::Flag, Known::Flag(flag)) => return Ok(Value::Flag(flag)),
             (
-                Kind::Text | Kind::Path | Kind::Command | Kind::Generator | Kind::Formula(_),
+                ParamKind::Text
+                | ParamKind::Path
+                | ParamKind::Command
+                | ParamKind::Generator
+                | ParamKind::Formula(_),
                 Known::Text(text),
             ) => {
                 return Ok(Value::Text(text));
             }
-            (Kind::Count { .. }, Known::Number(number)) if !number.exact.is_integer() => {
+            (ParamKind::Count { .. }, Known::Number(number)) if !number.exact.is_integer() => {
                 ("is not an integer", "; round it with ceil(…) or floor(…)")
             }
-            (&Kind::Count { min, max }, Known::Number(number)) => match number.exact.to_i64() {
-                Some(count)
-                    if u64::try_from(count).is_ok_and(|count| (min..=max).contains(&count)) =>
-                {
-                    return Ok(Value::Int(count));
+            (&ParamKind::Count { min, max }, Known::Number(number)) => {
+                match number.exact.to_i64() {
+                    Some(count)
+                        if u64::try_from(count).is_ok_and(|count| (min..=max).contains(&count)) =>
+                    {
+                        return Ok(Value::Int(count));
+                    }
+                    _ => ("is out of range", ""),
                 }
-                _ => ("is out of range", ""),
-            },
-            (&Kind::Real(low, high), Known::Number(number))
+            }
+            (&ParamKind::Real(low, high), Known::Number(number))
                 if (low, high).contains(&number.exact.to_f64()) =>
             {
                 return Ok(Value::Real(number.exact.to_f64() + 0.0));
             }
-            (Kind::Real(..), Known::Number(_)) => ("is out of range", ""),
+            (ParamKind::Real(..), Known::Number(_)) => ("is out of range", ""),
             _ => ("is of the wrong kind", ""),
         };
         let mut error =
@@ -274,7 +281,7 @@ impl<'a> Scope<'a> {
             .chosen
             .iter()
             .filter_map(|declaration| declaration.param(name));
-        params.any(|param| matches!(param.kind, Kind::Real(..)))
+        params.any(|param| matches!(param.kind, ParamKind::Real(..)))
     }
 
     /// A warning for each parameter whose float, which the trials run with, hides its distance from 0 or 1.
@@ -388,18 +395,18 @@ impl<'a> Scope<'a> {
                 (
                     _,
                     Some(
-                        Kind::Text
-                        | Kind::Path
-                        | Kind::Command
-                        | Kind::Generator
-                        | Kind::Formula(_),
+                        ParamKind::Text
+                        | ParamKind::Path
+                        | ParamKind::Command
+                        | ParamKind::Generator
+                        | ParamKind::Formula(_),
                     ),
                 ) => Known::Text(node.text()?),
-                (Item::Text(text), Some(Kind::Any)) if !self.is_formula(text) => {
+                (Item::Text(text), Some(ParamKind::Any)) if !self.is_formula(text) => {
                     Known::Text(unquoted(text))
                 }
                 (Item::Flag(flag), _) => Known::Flag(*flag),
-                (Item::Text(_), Some(Kind::Flag))
+                (Item::Text(_), Some(ParamKind::Flag))
                     if node.formula().is_ok_and(|formula| {
                         formula.names().count() > 0 && !formula.is_condition()
                     }) =>
@@ -407,7 +414,9 @@ impl<'a> Scope<'a> {
                     Known::Text(node.text()?)
                 }
                 _ => match (self.evaluate(&node.formula()?, Some(&node.origin))?, kind) {
-                    (truth, Some(Kind::Flag)) if matches!(truth.exact.to_i64(), Some(0 | 1)) => {
+                    (truth, Some(ParamKind::Flag))
+                        if matches!(truth.exact.to_i64(), Some(0 | 1)) =>
+                    {
                         Known::Flag(truth.exact.to_i64() == Some(1))
                     }
                     (number, _) => Known::number(number),

@@ -11,7 +11,7 @@ use crate::plan::formula::Formula;
 use crate::plan::{Registry, is_name};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
-use crate::theory::params::{Declaration, Kind, draw_name, program_param};
+use crate::theory::params::{Declaration, ParamKind, draw_name, program_param};
 
 /// The keys at the top of a config that bear on every sweep.
 pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
@@ -200,7 +200,8 @@ fn mentioned(table: &Table, takers: &[&Declaration]) -> BTreeSet<String> {
     let has_formula = takers.iter().any(|taker| taker.has_formula());
     for Entry { key, node, .. } in &table.entries {
         let mut params = takers.iter().filter_map(|taker| taker.param(key));
-        let is_template = params.any(|param| matches!(param.kind, Kind::Path | Kind::Generator));
+        let is_template =
+            params.any(|param| matches!(param.kind, ParamKind::Path | ParamKind::Generator));
         for node in node.items() {
             if is_template {
                 names.extend(

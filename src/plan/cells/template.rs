@@ -5,7 +5,7 @@ use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
 use crate::io::programs::{self, Inputs};
 use crate::plan::is_name;
-use crate::theory::params::{Args, Declaration, Kind, Value};
+use crate::theory::params::{Args, Declaration, ParamKind, Value};
 
 #[derive(Debug, PartialEq)]
 enum Piece<'a> {
@@ -59,10 +59,10 @@ pub(crate) fn fill(
         };
         let result = match param.kind {
             _ if !text.contains('{') => continue,
-            Kind::Path if !inputs.meant_by(text, scope.is_typed(param.name())).exists() => {
+            ParamKind::Path if !inputs.meant_by(text, scope.is_typed(param.name())).exists() => {
                 filled(text, scope)
             }
-            Kind::Generator => filled_command(text, scope),
+            ParamKind::Generator => filled_command(text, scope),
             _ => continue,
         };
         *text = result.map_err(|error| error.about(param.name()))?;

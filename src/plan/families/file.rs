@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
-use crate::theory::params::{Args, Kind, ORDER, Param, Role, SECONDS};
+use crate::theory::params::{Args, ORDER_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
 use crate::theory::problem::Shape;
 
 /// The argument that holds the path of what the generator printed. It is filled in when the files are located.
@@ -23,7 +23,7 @@ pub(crate) fn family() -> Family {
     .param(
         Param::new(
             "path",
-            Kind::Path,
+            ParamKind::Path,
             "the table, relative to the config; {key} stands for that key",
         )
         .optional(),
@@ -31,7 +31,7 @@ pub(crate) fn family() -> Family {
     .param(
         Param::new(
             "generator",
-            Kind::Generator,
+            ParamKind::Generator,
             "instead, a program that prints it; needs --allow-commands",
         )
         .optional(),
@@ -39,7 +39,7 @@ pub(crate) fn family() -> Family {
     .param(
         Param::real(
             "timeout",
-            SECONDS,
+            TIMEOUT_RANGE,
             "the seconds that it may take, if not 60",
         )
         .optional()
@@ -63,7 +63,7 @@ pub(crate) fn family() -> Family {
     )
     .param(
         Param::text(
-            ORDER,
+            ORDER_PLACEHOLDER,
             "the words of a feature, from least to greatest, joined by commas",
         )
         .optional(),
@@ -138,7 +138,7 @@ fn build(args: &Args) -> Result<Generator> {
     });
     let file = file.map_err(|error| error.about(key))?;
     let shape = file.shape();
-    let (weights, _) = fraction::in_proportion(&file.weights())?;
+    let (weights, _) = fraction::integer_weights(&file.weights())?;
     let PointFile {
         table, instances, ..
     } = file;

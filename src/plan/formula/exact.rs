@@ -23,12 +23,12 @@ impl Exact {
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text.replace('_', "");
         let float: f64 = text.parse().ok()?;
-        Some(fraction::of_decimal(&text).map_or(Self::Float(float), Self::Fraction))
+        Some(fraction::from_decimal(&text).map_or(Self::Float(float), Self::Fraction))
     }
 
     /// The number that a float was made from. One that was rounded stays a float.
     pub(crate) fn meant_by(float: f64) -> Self {
-        fraction::meant_by(float).map_or(Self::Float(float), Self::Fraction)
+        fraction::recover_exact(float).map_or(Self::Float(float), Self::Fraction)
     }
 
     /// The nearest float.

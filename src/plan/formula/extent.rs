@@ -5,7 +5,7 @@
 
 use super::interval::{End, Interval};
 use super::{Binary, Literal, Number, Unary};
-use crate::theory::math::{self, WHOLE};
+use crate::theory::math::{self, MAX_EXACT_INTEGER};
 
 /// An interval of floats that contains every value of a formula.
 pub(crate) type Extent = Interval<f64>;
@@ -23,7 +23,7 @@ const LIBM_STEPS: u32 = 2;
 pub(super) const HARMONIC_ERROR: f64 = 1e-14;
 
 /// From this size on, the rounding error of a product is a float itself, so `fma` gives its sign.
-const LEAST_WITH_EXACT_ERROR: f64 = f64::MIN_POSITIVE * WHOLE * WHOLE;
+const LEAST_WITH_EXACT_ERROR: f64 = f64::MIN_POSITIVE * MAX_EXACT_INTEGER * MAX_EXACT_INTEGER;
 
 impl Extent {
     pub(crate) const ALL: Self = Self {
@@ -60,7 +60,8 @@ impl Extent {
 
     /// The numbers that a stored float may stand for. An integer stands for itself.
     pub(crate) fn of_stored(float: f64) -> Self {
-        let is_exact = !float.is_finite() || (float.fract() == 0.0 && float.abs() <= WHOLE);
+        let is_exact =
+            !float.is_finite() || (float.fract() == 0.0 && float.abs() <= MAX_EXACT_INTEGER);
         if is_exact {
             Self::only(float)
         } else {
@@ -172,7 +173,7 @@ impl End for f64 {
 
     fn power(&self, exponent: &Self) -> Extent {
         let power = libm::pow(*self, *exponent);
-        let is_small_integer = self.fract() == 0.0 && *exponent > 0.0 && power < WHOLE;
+        let is_small_integer = self.fract() == 0.0 && *exponent > 0.0 && power < MAX_EXACT_INTEGER;
         let is_power_of_two = *self == 2.0 && power.is_normal();
         if exponent.fract() == 0.0 && (*exponent == 1.0 || is_small_integer || is_power_of_two) {
             return Extent::only(power);

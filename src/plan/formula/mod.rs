@@ -215,7 +215,7 @@ impl Formula {
     /// This formula times `1 + share`. Its text stays as it is.
     pub(crate) fn raised_by(&self, share: f64) -> Self {
         let factor = Node::number(Literal::of_fraction(
-            fraction::nearest(share) + num_bigint::BigInt::from(1),
+            fraction::from_float(share) + num_bigint::BigInt::from(1),
         ));
         Self {
             root: self.root.clone().binary(Binary::Multiply, factor),

@@ -143,7 +143,7 @@ impl Precise {
             return Self::Undefined;
         } else if Extent::of_stored(float).is_point() {
             return Self::exactly(Big::of(float));
-        } else if let Some(fraction) = fraction::meant_by(float) {
+        } else if let Some(fraction) = fraction::recover_exact(float) {
             return Self::of_fraction(&fraction);
         }
         let interval =

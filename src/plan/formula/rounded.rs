@@ -2,7 +2,7 @@
 
 use super::extent::HARMONIC_ERROR;
 use super::{Binary, Literal, Number, Unary};
-use crate::theory::math::WHOLE;
+use crate::theory::math::MAX_EXACT_INTEGER;
 
 /// The relative error that is allowed for one operation. That of `libm` is under a sixteenth of it.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -79,7 +79,7 @@ impl Rounded {
 }
 
 fn is_whole(x: f64) -> bool {
-    x.abs() < WHOLE && x == x as i64 as f64
+    x.abs() < MAX_EXACT_INTEGER && x == x as i64 as f64
 }
 
 /// How far any of `others` lies from `value`; NaN if one is.

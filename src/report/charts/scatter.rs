@@ -10,7 +10,7 @@ use super::surroundings::{Surroundings, sentences};
 use super::symbols::{Symbol, Symbols};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
-use crate::error::quote::{LONG, clipped_apart};
+use crate::error::quote::{LONG_TEXT_CHARS, clipped_apart};
 use crate::plan::{GridPoint, Plan, distinct};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
@@ -184,7 +184,10 @@ fn legend(
             .filter(|part| !part.is_empty());
         parts.collect::<Vec<_>>().join(", ")
     };
-    let names = clipped_apart(&series.iter().map(name).collect::<Vec<_>>(), LONG);
+    let names = clipped_apart(
+        &series.iter().map(name).collect::<Vec<_>>(),
+        LONG_TEXT_CHARS,
+    );
     let series = names
         .into_iter()
         .enumerate()

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::layout::Panels;
 use super::style::Style;
 use crate::analysis::{Plot, PlotPoint};
-use crate::error::quote::{SHORT, clipped_apart};
+use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, distinct};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset;
@@ -73,7 +73,10 @@ fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<Stri
             keys.get(i)
                 .map_or(String::new(), |key| settings.named(point, key))
         };
-        clipped_apart(&points.iter().map(name).collect::<Vec<_>>(), SHORT)
+        clipped_apart(
+            &points.iter().map(name).collect::<Vec<_>>(),
+            SHORT_TEXT_CHARS,
+        )
     };
     let (across, down) = (along(0), along(1));
     let mut titles = titles_of(&across, 0);

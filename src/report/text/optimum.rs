@@ -6,15 +6,15 @@ use serde_json::{Value as Json, json};
 
 use super::terminal::table;
 use super::trees::Drawing;
-use crate::bounds::optimum::{Goal, Optimum, Solution, Tradeoff, counts};
-use crate::bounds::sequential::Limit;
+use crate::bounds::optimum::{Goal, OptimalAlgorithm, SetSolution, Tradeoff, counts};
+use crate::bounds::sequential::SequentialLimit;
 use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
 use crate::theory::problem::Geometry;
 
 pub(crate) fn text(
     geometry: &Geometry,
     goal: &Goal,
-    optimum: &Optimum,
+    optimum: &OptimalAlgorithm,
     drawing: &Drawing,
 ) -> String {
     let aim = match goal {
@@ -27,7 +27,7 @@ pub(crate) fn text(
         .exact_cost()
         .map_or_else(|| number(optimum.cost()), |cost| fraction(&cost));
     let (family, details) = match optimum {
-        Optimum::Whole(solution) => {
+        OptimalAlgorithm::Whole(solution) => {
             let errs = if matches!(goal, Goal::Success { .. }) {
                 "inputs erred on"
             } else {
@@ -38,7 +38,7 @@ pub(crate) fn text(
                 by_sets(solution, errs, drawing),
             )
         }
-        Optimum::ByChain { w, each } => {
+        OptimalAlgorithm::ByChain { w, each } => {
             let heading = format!(
                 "Each chain is a problem of its own, and costs {}.",
                 fraction(&each.cost)
@@ -48,7 +48,7 @@ pub(crate) fn text(
                 [vec![heading], by_sets(each, "total error", drawing)].concat(),
             )
         }
-        Optimum::ByCounts { w, each } => {
+        OptimalAlgorithm::ByCounts { w, each } => {
             (counted(*w, "independent chain"), by_counts(each, drawing))
         }
     };
@@ -63,7 +63,7 @@ pub(crate) fn text(
     [&head[..], &details].concat().join("\n")
 }
 
-fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
+fn by_sets(solution: &SetSolution, errs: &str, drawing: &Drawing) -> Vec<String> {
     let header = [errs, "family-cost", "mean probes", "on the frontier"]
         .map(str::to_owned)
         .to_vec();
@@ -74,7 +74,7 @@ fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
         .iter()
         .filter(|tree| is_whole || is_corner(tree))
         .collect();
-    let errors = sums(solution, listed.iter().map(|tree| tree.errs));
+    let errors = sums(solution, listed.iter().map(|tree| tree.loss));
     let costs = sums(solution, listed.iter().map(|tree| tree.family_cost));
     let means = numbers(
         &listed
@@ -118,7 +118,7 @@ fn by_sets(solution: &Solution, errs: &str, drawing: &Drawing) -> Vec<String> {
 }
 
 /// Weighted sums over a family's inputs: as fractions if those are short, and else as decimals that tell them apart.
-fn sums(solution: &Solution, sums: impl Iterator<Item = u128>) -> Vec<String> {
+fn sums(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String> {
     const SHORT_DENOMINATOR_BITS: u64 = 10;
     let exact: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
     let decimals = numbers(
@@ -137,7 +137,7 @@ fn sums(solution: &Solution, sums: impl Iterator<Item = u128>) -> Vec<String> {
     exact.iter().zip(decimals).map(shown).collect()
 }
 
-fn by_counts(solution: &counts::Solution, drawing: &Drawing) -> Vec<String> {
+fn by_counts(solution: &counts::CountSolution, drawing: &Drawing) -> Vec<String> {
     let mut parts = vec![format!(
         "It was found by counts, in floating point. Each chain costs {}.",
         number(solution.cost)
@@ -159,7 +159,7 @@ fn by_counts(solution: &counts::Solution, drawing: &Drawing) -> Vec<String> {
     parts
 }
 
-pub(crate) fn json(optimum: &Optimum) -> Json {
+pub(crate) fn json(optimum: &OptimalAlgorithm) -> Json {
     let mut json = json!({
         "inputs": null,
         "is_limit": false,
@@ -168,7 +168,7 @@ pub(crate) fn json(optimum: &Optimum) -> Json {
         "deterministic": null,
         "frontier": null,
     });
-    let Optimum::Whole(solution) = optimum else {
+    let OptimalAlgorithm::Whole(solution) = optimum else {
         return json;
     };
     let sum = |sum: u128| match solution.as_given(sum) {
@@ -178,7 +178,7 @@ pub(crate) fn json(optimum: &Optimum) -> Json {
     let trees = |trees: &[Tradeoff]| -> Vec<Json> {
         trees
             .iter()
-            .map(|tree| json!({"errs": sum(tree.errs), "family_cost": sum(tree.family_cost)}))
+            .map(|tree| json!({"errs": sum(tree.loss), "family_cost": sum(tree.family_cost)}))
             .collect()
     };
     json["inputs"] = json!(solution.inputs);
@@ -188,7 +188,7 @@ pub(crate) fn json(optimum: &Optimum) -> Json {
 }
 
 /// A warning, if the limit says little of the `n` that the user gave.
-pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
+pub(crate) fn limit_warning(limit: &SequentialLimit, n: Option<u64>) -> Option<String> {
     let least_n = limit.least_n();
     let n = n.filter(|&n| (n as f64) < least_n)?;
     // Rounded down, so that the printed bound is proved too.
@@ -200,8 +200,8 @@ pub(crate) fn limit_warning(limit: &Limit, n: Option<u64>) -> Option<String> {
     ))
 }
 
-pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
-    let Limit {
+pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
+    let SequentialLimit {
         eps, w, test, cost, ..
     } = limit;
     let mut lines = vec![format!(
@@ -230,7 +230,7 @@ pub(crate) fn limit_text(limit: &Limit, n: Option<u64>) -> String {
     lines.join("\n")
 }
 
-pub(crate) fn limit_json(limit: &Limit, n: Option<u64>) -> Json {
+pub(crate) fn limit_json(limit: &SequentialLimit, n: Option<u64>) -> Json {
     json!({
         "cost": limit.cost,
         "cost_exact": limit.exact_cost.as_ref().map(ToString::to_string),
@@ -246,7 +246,7 @@ pub(crate) fn limit_json(limit: &Limit, n: Option<u64>) -> Json {
 }
 
 /// The keys of the limit, with the cost at this `n` in its place.
-pub(crate) fn finite_json(limit: &Limit, n: u64, optimum: &Optimum) -> Json {
+pub(crate) fn finite_json(limit: &SequentialLimit, n: u64, optimum: &OptimalAlgorithm) -> Json {
     let mut json = limit_json(limit, Some(n));
     for (key, value) in self::json(optimum).as_object().into_iter().flatten() {
         json[key] = value.clone();

@@ -10,7 +10,7 @@ use crate::report::tables::setting_names;
 use crate::report::typeset::number;
 use crate::run::runner::Replayed;
 use crate::run::store::Trials;
-use crate::theory::problem::{Geometry, Step};
+use crate::theory::problem::{Geometry, OracleCall};
 
 /// The classifier's elements that the text lists.
 const MOST_ELEMENTS: usize = 30;
@@ -47,7 +47,7 @@ pub(crate) fn text(
     let mut seen = rustc_hash::FxHashSet::default();
     for (i, step) in (1..).zip(&replayed.trace) {
         match *step {
-            Step::Probe { element, label } => {
+            OracleCall::Probe { element, label } => {
                 let place = match replayed.instance.geometry() {
                     Geometry::Points(points) => format!("at {:?}", points.point(element)),
                     Geometry::Chains(chains) => chains
@@ -67,7 +67,7 @@ pub(crate) fn text(
                     label.sign()
                 )?;
             }
-            Step::ByCount {
+            OracleCall::ByCount {
                 chain,
                 location,
                 positives,
@@ -147,7 +147,7 @@ pub(crate) fn json(
     struct Whole<'a> {
         #[serde(flatten)]
         row: serde_json::Map<String, Json>,
-        trace: &'a [Step],
+        trace: &'a [OracleCall],
         classifier: Option<&'a [u64]>,
     }
     let mut row = vec![("cell", json!(cell.id)), ("trial", json!(replayed.trial))];

@@ -362,7 +362,7 @@ fn tail(path: &Path) -> String {
         return "it has no log, so it never started.".to_owned();
     }
     let text = String::from_utf8_lossy(&bytes);
-    let lines = quote::block(
+    let lines = quote::quoted_lines(
         text.lines()
             .skip(text.lines().count().saturating_sub(LOG_LINES)),
     );

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr as _;
 
 use crate::analysis::{Estimate, Summary};
-use crate::error::quote::{SHORT, clipped_apart, one_line};
+use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart, one_line};
 use crate::plan::{Cell, OF_INSTANCE, Plan};
 use crate::report::tables::setting_names;
 use crate::report::typeset::{counted, numbers};
@@ -66,7 +66,7 @@ fn settings(cells: &[&Cell], names: &[&str]) -> Vec<Vec<String>> {
     };
     names
         .iter()
-        .map(|name| clipped_apart(&column(name), SHORT))
+        .map(|name| clipped_apart(&column(name), SHORT_TEXT_CHARS))
         .collect()
 }
 

@@ -1,7 +1,7 @@
 //! Optimal algorithms in words: decision trees, and rules by counts.
 
-use crate::bounds::optimum::Tree;
-use crate::bounds::optimum::counts::{Move, Policy, Seen, States};
+use crate::bounds::optimum::DecisionTree;
+use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
 
 /// More are printed only on request.
 const MOST_LINES: usize = 60;
@@ -18,7 +18,7 @@ impl Drawing {
     }
 
     /// The end of a sentence that has named the tree.
-    pub(super) fn tree(&self, tree: &Tree) -> String {
+    pub(super) fn tree(&self, tree: &DecisionTree) -> String {
         let mut lines = Vec::new();
         self.draw(tree, "  ", "  ", &mut lines);
         if self.shows(lines.len()) {
@@ -38,12 +38,12 @@ impl Drawing {
             .unwrap_or_else(|| element.to_string())
     }
 
-    fn draw(&self, tree: &Tree, lead: &str, indent: &str, lines: &mut Vec<String>) {
+    fn draw(&self, tree: &DecisionTree, lead: &str, indent: &str, lines: &mut Vec<String>) {
         match tree {
-            Tree::Answer(classifier) if classifier.elements().is_empty() => {
+            DecisionTree::Answer(classifier) if classifier.elements().is_empty() => {
                 lines.push(format!("{lead}answer: all negative"))
             }
-            Tree::Answer(classifier) => {
+            DecisionTree::Answer(classifier) => {
                 let lowest: Vec<String> = classifier
                     .elements()
                     .iter()
@@ -54,7 +54,7 @@ impl Drawing {
                     lowest.join(", ")
                 ));
             }
-            Tree::Probe(element, next) => {
+            DecisionTree::Probe(element, next) => {
                 lines.push(format!("{lead}probe {}", self.name(*element)));
                 self.draw(
                     &next[0],
@@ -73,7 +73,7 @@ impl Drawing {
     }
 
     /// The same for a policy: a line for each state that its probes may lead to.
-    pub(super) fn rules(&self, states: States, policy: &Policy) -> String {
+    pub(super) fn rules(&self, states: StateSpace, policy: &Policy) -> String {
         let reached = policy.reached(states);
         if !self.shows(reached.len()) {
             return format!(
@@ -83,7 +83,7 @@ impl Drawing {
         }
         let line = |&(_, state): &(usize, usize)| {
             let counts =
-                |seen: Seen| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
+                |seen: SeenLabels| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
             let action = match policy.moves[state] {
                 Move::Probe(j) => format!("probe location {j}"),
                 Move::Answer(j) if usize::from(j) == states.locations => {

@@ -155,7 +155,7 @@ fn tell_of(failures: Failures, workload: &Workload, observer: &mut Observer) -> 
     let mut outcome = Ok(());
     for (cell, (trial, error)) in failures {
         let cell = &workload.plan.cells[cell];
-        let error = error.within(format_args!(
+        let error = error.with_context(format_args!(
             "trial {trial} of cell {} ({}) failed",
             cell.id,
             cell.describe()

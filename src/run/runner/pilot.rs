@@ -180,7 +180,7 @@ fn time_all(jobs: &[(usize, Cell, Arc<Prepared>, u64)], sender: &Sender<Message>
                 known.add(cell, timing);
                 Message::Timed(*index, timing)
             }
-            Err(error) => Message::Failed(error.within(format_args!(
+            Err(error) => Message::Failed(error.with_context(format_args!(
                 "a trial of cell {} ({}) failed",
                 cell.id,
                 cell.describe()

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
 use crate::run::store::{Row, Trials};
 use crate::theory::algorithms::Trial;
-use crate::theory::problem::{Classifier, Instance, Oracle, Step};
+use crate::theory::problem::{Classifier, Instance, Oracle, OracleCall};
 use crate::theory::random::Random;
 
 const MAX_EXTRAS: usize = 100;
@@ -32,7 +32,7 @@ pub(crate) fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Tria
 pub(crate) struct Replayed {
     pub(crate) trial: u64,
     pub(crate) instance: Instance,
-    pub(crate) trace: Vec<Step>,
+    pub(crate) trace: Vec<OracleCall>,
     /// Its one row, and the answer.
     pub(crate) result: Result<(Trials, Classifier)>,
 }

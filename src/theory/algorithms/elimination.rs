@@ -1,7 +1,7 @@
 //! RPE on points, a question at a time. `refine` and `certify` start with it, and a person may skip a question.
 
 use super::rpe::cone;
-use crate::theory::order::Remaining;
+use crate::theory::order::RemainingSlots;
 use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
@@ -10,7 +10,7 @@ pub(crate) type Answered = (u64, Option<Label>);
 
 pub(super) struct Elimination<'a> {
     points: &'a Points,
-    undecided: Remaining<'a>,
+    undecided: RemainingSlots<'a>,
     /// By element.
     slots: Vec<u32>,
 }
@@ -19,7 +19,7 @@ impl<'a> Elimination<'a> {
     pub(super) fn new(points: &'a Points) -> Self {
         Self {
             points,
-            undecided: Remaining::new(points.tree()),
+            undecided: RemainingSlots::new(points.tree()),
             slots: points.slots(),
         }
     }

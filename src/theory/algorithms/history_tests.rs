@@ -26,7 +26,7 @@ fn add_history(instance: &Instance, oracle: &mut Oracle, rng: &mut Random) {
         oracle.probe(rng.below(geometry.n())).unwrap();
     }
     for chain in geometry.chains() {
-        if oracle.counts(chain) {
+        if oracle.can_probe_by_count(chain) {
             let size = chain.location(0).end;
             let location = rng.below(chain.len() / size);
             oracle.probe_by_count(chain, location, Draws::Uniform(rng.below(2 * size)), rng);
@@ -125,7 +125,7 @@ proptest! {
             prop_assert!((cost_before..=geometry.n()).contains(&used.cost()), "{name}");
 
             // Counts are drawn from the run's stream as well, so a seed fixes only the law of their answers.
-            let by_count = geometry.chains().any(|chain| used.counts(chain));
+            let by_count = geometry.chains().any(|chain| used.can_probe_by_count(chain));
             if !by_count || !["certify", "coreset", "a-squared"].contains(&name.as_str()) {
                 let fresh = learner.run(geometry, &mut Oracle::new(&instance), &mut Random::new(seed)).unwrap();
                 prop_assert_eq!((outcome.classifier, outcome.extras), (fresh.classifier, fresh.extras), "{}", name);

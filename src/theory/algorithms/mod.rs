@@ -259,7 +259,7 @@ impl<'a> Algorithm {
     /// The learner for some numbers that are known to be in range.
     #[cfg(test)]
     pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
-        (self.build.0)(&Args::of(&self.declaration.params, numbers), shape)
+        (self.build.0)(&Args::unchecked(&self.declaration.params, numbers), shape)
     }
 }
 

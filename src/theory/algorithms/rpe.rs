@@ -5,8 +5,8 @@
 use super::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains};
 use crate::error::Result;
 use crate::theory::math;
-use crate::theory::order::{Remaining, Side};
-use crate::theory::problem::{Classifier, Geometry, Group, Label, Oracle, Points, Shape};
+use crate::theory::order::{Cone, RemainingSlots};
+use crate::theory::problem::{ChainGroup, Classifier, Geometry, Label, Oracle, Points, Shape};
 use crate::theory::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
@@ -56,7 +56,7 @@ pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
     };
     // A location takes one probe at most, and so acts as one element. A tied chain takes exactly one.
     let tied_chains = shape.sum_over_chains(|chain| f64::from(u8::from(chain.tied)));
-    let of_groups = |chain: Group| {
+    let of_groups = |chain: ChainGroup| {
         if chain.tied {
             0.0
         } else {
@@ -100,7 +100,7 @@ pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result
 }
 
 fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
-    let mut p = Remaining::new(points.tree());
+    let mut p = RemainingSlots::new(points.tree());
     let mut positive = Vec::new();
     while p.len() > 0 {
         let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
@@ -112,11 +112,11 @@ fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<C
 }
 
 /// What a label decides.
-pub(super) fn cone(label: Label) -> Side {
+pub(super) fn cone(label: Label) -> Cone {
     if label.is_positive() {
-        Side::Above
+        Cone::Above
     } else {
-        Side::Below
+        Cone::Below
     }
 }
 

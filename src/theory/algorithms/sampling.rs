@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::theory::problem::{Chain, Draws, Oracle, Tally};
+use crate::theory::problem::{Chain, Draws, LabelCounts, Oracle};
 use crate::theory::random::Random;
 
 /// Some ranks of a chain: whole locations, in up to two intervals.
@@ -21,9 +21,9 @@ pub(super) fn probe(
     draws: Draws,
     oracle: &mut Oracle,
     rng: &mut Random,
-    mut report: impl FnMut(u64, Tally),
+    mut report: impl FnMut(u64, LabelCounts),
 ) -> Result<()> {
-    if oracle.counts(chain) {
+    if oracle.can_probe_by_count(chain) {
         by_count(chain, set, draws, oracle, rng, report);
         return Ok(());
     }
@@ -42,7 +42,7 @@ pub(super) fn probe(
     let mut ranks = indices.into_iter().map(rank_of).peekable();
     while let Some(&first) = ranks.peek() {
         let location = chain.location(first);
-        let mut tally = Tally::default();
+        let mut tally = LabelCounts::default();
         while let Some(rank) = ranks.next_if(|&rank| rank < location.end) {
             let is_positive = oracle.probe(chain.element(rank))?.is_positive();
             tally.negatives += u64::from(!is_positive);
@@ -60,7 +60,7 @@ fn by_count(
     draws: Draws,
     oracle: &mut Oracle,
     rng: &mut Random,
-    mut report: impl FnMut(u64, Tally),
+    mut report: impl FnMut(u64, LabelCounts),
 ) {
     let each = chain.location(0).end;
     let mut left = Shares {

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::theory::math::chance::Chance;
 use crate::theory::math::{LN_RANGE_ODDS, binomial_range};
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::theory::problem::{ChainLabels, Chains, Instance, Lazy, Shape};
+use crate::theory::problem::{ChainLabels, Chains, Instance, LazyList, Shape};
 
 pub(crate) fn family() -> Family {
     Family::new(
@@ -66,7 +66,7 @@ fn build(args: &Args) -> Result<Generator> {
         Chance::new(against),
         Chance::with_complement(1.0 - against, against),
     ];
-    generator.shape.prior.rates = Some(Lazy::new(2.0, move || {
+    generator.shape.prior.rates = Some(LazyList::new(2.0, move || {
         Ok(rates.map(|rate| vec![rate]).to_vec())
     }));
     if let Ok(eps) = args.real("eps") {

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::theory::params::{Args, Declaration, Param, Role};
-use crate::theory::problem::{Chains, Instance, Lazy, Listed, Prior, Shape};
+use crate::theory::problem::{Chains, Instance, LazyList, Prior, Shape, WeightedInputs};
 use crate::theory::random::Random;
 
 /// The built-in families.
@@ -174,7 +174,7 @@ impl<'a> Family {
     /// The generator for some numbers that are known to be in range.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn with(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
-        self.prepare(&Args::of(&self.declaration.params, numbers))
+        self.prepare(&Args::unchecked(&self.declaration.params, numbers))
     }
 }
 
@@ -240,7 +240,7 @@ impl Generator {
             .iter()
             .map(|&(count, base)| libm::pow(base as f64, count as f64))
             .product();
-        shape.prior.whole = Some(Lazy::new(count, move || {
+        shape.prior.whole = Some(LazyList::new(count, move || {
             let input = |number: u64| {
                 make(&mut bases(&digits).scan(number, |rest, base| {
                     Some(std::mem::replace(rest, *rest / base) % base)
@@ -249,7 +249,7 @@ impl Generator {
             (0..bases(&digits).product())
                 .map(input)
                 .collect::<Result<_>>()
-                .map(Listed::equally_likely)
+                .map(WeightedInputs::equally_likely)
         }));
         Self::of(shape, source)
     }

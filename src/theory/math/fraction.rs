@@ -4,11 +4,11 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
-use super::WHOLE;
+use super::MAX_EXACT_INTEGER;
 use crate::error::{Error, Result};
 
 /// A decimal number, such as `-1000.5e-3`, unless it has hundreds of digits.
-pub(crate) fn of_decimal(text: &str) -> Option<BigRational> {
+pub(crate) fn from_decimal(text: &str) -> Option<BigRational> {
     text.parse::<f64>().ok()?;
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -22,9 +22,9 @@ pub(crate) fn of_decimal(text: &str) -> Option<BigRational> {
 
 /// The number that a float was made from: an integer, a short decimal, or a fraction as simple as 1/6. Any other was
 /// rounded.
-pub(crate) fn meant_by(float: f64) -> Option<BigRational> {
+pub(crate) fn recover_exact(float: f64) -> Option<BigRational> {
     const MOST_DIGITS: usize = 12;
-    if float.fract() == 0.0 && float.abs() <= WHOLE {
+    if float.fract() == 0.0 && float.abs() <= MAX_EXACT_INTEGER {
         return Some(BigInt::from(float as i64).into());
     }
     let text = format!("{float:e}");
@@ -34,16 +34,16 @@ pub(crate) fn meant_by(float: f64) -> Option<BigRational> {
         .filter(char::is_ascii_digit)
         .count();
     if digits <= MOST_DIGITS {
-        of_decimal(&text)
+        from_decimal(&text)
     } else {
         simple(float)
     }
 }
 
 /// The same, or else the shortest decimal that gives the float.
-pub(crate) fn nearest(float: f64) -> BigRational {
-    meant_by(float)
-        .or_else(|| of_decimal(&format!("{float:e}")))
+pub(crate) fn from_float(float: f64) -> BigRational {
+    recover_exact(float)
+        .or_else(|| from_decimal(&format!("{float:e}")))
         .unwrap_or_default()
 }
 
@@ -69,7 +69,7 @@ fn simple(float: f64) -> Option<BigRational> {
 
 /// The least integers in the proportion of some weights, of which none is negative and one is positive; and the weight
 /// of 1.
-pub(crate) fn in_proportion(weights: &[BigRational]) -> Result<(Vec<u128>, BigRational)> {
+pub(crate) fn integer_weights(weights: &[BigRational]) -> Result<(Vec<u128>, BigRational)> {
     /// Sums of so many bits can still be multiplied by a number of elements.
     const MAX_BITS: u64 = 100;
     let too_fine = || {

@@ -10,7 +10,7 @@ pub(crate) mod fraction;
 
 /// Up to here, every integer is a float.
 #[cfg(feature = "harness")]
-pub(crate) const WHOLE: f64 = (1u64 << 53) as f64;
+pub(crate) const MAX_EXACT_INTEGER: f64 = (1u64 << 53) as f64;
 
 /// The paper's `Log x = log2(1 + x)`.
 #[cfg(feature = "harness")]

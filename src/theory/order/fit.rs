@@ -6,7 +6,7 @@
 use num_traits::PrimInt;
 
 use super::flow::{Flow, Terminals, max_flow};
-use super::{Locations, Remaining, Side, Tree};
+use super::{Cone, KdTree, Locations, RemainingSlots};
 
 /// The minimal positive locations of the least classifier that maximises the `gains` of its positive locations.
 ///
@@ -24,7 +24,7 @@ pub(crate) fn best_fit(locations: &Locations, gains: &[i128]) -> Vec<u32> {
 /// A minimum cut, as the locations on which every optimal classifier is positive.
 #[derive(Debug)]
 pub(crate) struct Cut {
-    positives: Tree,
+    positives: KdTree,
     /// By slot of `positives`.
     is_open: Vec<bool>,
 }
@@ -40,7 +40,7 @@ impl Cut {
             let side = (0..locations.len() as u32).filter(
                 |&l| matches!(net(l), (sign, weight) if sign == positive && !weight.is_zero()),
             );
-            Tree::new(locations.d(), side, |location| locations.ranks(location))
+            KdTree::new(locations.d(), side, |location| locations.ranks(location))
         });
         let terminals = |tree| Terminals {
             tree,
@@ -126,7 +126,7 @@ pub(crate) fn optimum(
 ///
 /// No classifier's gain falls, since one that takes such a positive gain takes the negative one too. And the best
 /// classifier's stays as it is: the sum of the positive gains that are left.
-pub(crate) fn cancel(locations: &Locations, gains: &mut [i64]) {
+pub(crate) fn cancel_violations(locations: &Locations, gains: &mut [i64]) {
     let (_, arcs) = Cut::new(locations, |location| {
         (gains[location as usize] > 0, gains[location as usize].abs())
     });
@@ -139,17 +139,17 @@ pub(crate) fn cancel(locations: &Locations, gains: &mut [i64]) {
 /// The minimal ones among some of a tree's locations, which are given with their slots.
 pub(crate) fn minimal(
     locations: &Locations,
-    tree: &Tree,
+    tree: &KdTree,
     mut chosen: Vec<(u32, usize)>,
 ) -> Vec<u32> {
     // In lexicographic order, a location comes after all that it dominates.
     chosen.sort_unstable();
-    let mut uncovered = Remaining::new(tree);
+    let mut uncovered = RemainingSlots::new(tree);
     let mut minimal = Vec::new();
     for (location, slot) in chosen {
         if uncovered.contains(slot) {
             minimal.push(location);
-            uncovered.remove(Side::Above, locations.ranks(location));
+            uncovered.remove(Cone::Above, locations.ranks(location));
         }
     }
     minimal
@@ -170,7 +170,7 @@ mod tests {
             .map(|e| {
                 minimal
                     .iter()
-                    .any(|&z| locations.dominates(locations.of(e), z))
+                    .any(|&z| locations.dominates(locations.location_of(e), z))
             })
             .collect()
     }
@@ -183,7 +183,7 @@ mod tests {
             let n = points.len();
             let locations = Locations::new(points[0].len(), &points.concat());
             let mut by_location = vec![0; locations.len()];
-            (0..n).for_each(|e| by_location[locations.of(e as u32) as usize] += gains[e]);
+            (0..n).for_each(|e| by_location[locations.location_of(e as u32) as usize] += gains[e]);
             let gain = |set: u32| (0..n).filter(|e| set >> e & 1 == 1).map(|e| gains[e]).sum::<i128>();
             let best = up_sets(&points).into_iter().min_by_key(|&set| (-gain(set), set.count_ones())).unwrap();
             let expected: Vec<bool> = (0..n).map(|e| best >> e & 1 == 1).collect();

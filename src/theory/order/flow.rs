@@ -10,11 +10,11 @@ use num_traits::PrimInt;
 use smallvec::SmallVec;
 
 use super::levels::{Levels, UNREACHABLE};
-use super::{Locations, Remaining, Side, Tree};
+use super::{Cone, KdTree, Locations, RemainingSlots};
 
 /// Locations, and the amount that each has to give or to take.
 pub(super) struct Terminals<'t, W> {
-    pub(super) tree: &'t Tree,
+    pub(super) tree: &'t KdTree,
     /// By slot.
     pub(super) amounts: Vec<W>,
 }
@@ -81,8 +81,8 @@ struct Demand<W> {
 /// Supplies `p` and demands `q` go by their slots.
 struct Network<'a, W> {
     locations: &'a Locations,
-    supply_tree: &'a Tree,
-    demand_tree: &'a Tree,
+    supply_tree: &'a KdTree,
+    demand_tree: &'a KdTree,
     /// At most the level of any demand under the supply.
     supply_levels: Vec<i32>,
     demand_levels: Levels<'a>,
@@ -227,7 +227,7 @@ impl<W: PrimInt> Network<'_, W> {
         }
 
         self.supply_levels.fill(UNREACHABLE);
-        let mut unseen = Remaining::new(self.supply_tree);
+        let mut unseen = RemainingSlots::new(self.supply_tree);
         let mut level = 0;
         while !frontier.is_empty() {
             // In slot order neighbours follow each other, and low points, whose cones are large, come early.
@@ -240,7 +240,7 @@ impl<W: PrimInt> Network<'_, W> {
                         .iter()
                         .map(|rank| rank + 1),
                 );
-                unseen.drain(Side::Above, &self.corner, |p| {
+                unseen.drain(Cone::Above, &self.corner, |p| {
                     self.supply_levels[p] = level;
                     let mut link = first[p];
                     while let Some(&(fed, next)) = links.get(link as usize) {

@@ -4,26 +4,26 @@ use std::ops::Range;
 
 use wide::{CmpGt as _, i32x4};
 
-use super::tree::{FAN, Lanes, Side, Tree, least, mask};
+use super::tree::{Cone, FAN_OUT, KdTree, Lanes, least, mask};
 
 /// The level of a slot that no search finds.
 pub(super) const UNREACHABLE: i32 = i32::MAX;
 
-/// A level for each slot of a [`Tree`], and for each higher entry the least level under it.
+/// A level for each slot of a [`KdTree`], and for each higher entry the least level under it.
 pub(super) struct Levels<'t> {
-    tree: &'t Tree,
+    tree: &'t KdTree,
     nodes: Vec<Vec<Lanes>>,
 }
 
 impl<'t> Levels<'t> {
     /// Takes the level of each slot.
-    pub(super) fn new(tree: &'t Tree, levels: &[i32]) -> Self {
+    pub(super) fn new(tree: &'t KdTree, levels: &[i32]) -> Self {
         let pack = |levels: &[i32]| -> Vec<Lanes> {
             let lane = |node: &[i32], i: usize| node.get(i).copied().unwrap_or(UNREACHABLE);
             let quad =
                 |node: &[i32], i: usize| i32x4::new(std::array::from_fn(|j| lane(node, 4 * i + j)));
             levels
-                .chunks(FAN)
+                .chunks(FAN_OUT)
                 .map(|node| std::array::from_fn(|i| quad(node, i)))
                 .collect()
         };
@@ -38,19 +38,21 @@ impl<'t> Levels<'t> {
 
     #[inline]
     pub(super) fn get(&self, slot: usize) -> i32 {
-        self.nodes[0][slot / FAN][slot % FAN / 4].as_array_ref()[slot % 4]
+        self.nodes[0][slot / FAN_OUT][slot % FAN_OUT / 4].as_array_ref()[slot % 4]
     }
 
     pub(super) fn set(&mut self, slot: usize, mut level: i32) {
         let mut entry = slot;
         for layer in &mut self.nodes {
-            let node = &mut layer[entry / FAN];
-            if std::mem::replace(&mut node[entry % FAN / 4].as_array_mut()[entry % 4], level)
-                == level
+            let node = &mut layer[entry / FAN_OUT];
+            if std::mem::replace(
+                &mut node[entry % FAN_OUT / 4].as_array_mut()[entry % 4],
+                level,
+            ) == level
             {
                 break;
             }
-            (entry, level) = (entry / FAN, least(node));
+            (entry, level) = (entry / FAN_OUT, least(node));
         }
     }
 
@@ -76,10 +78,10 @@ impl<'t> Levels<'t> {
         let levels = &self.nodes[layer][node];
         let better_than = |bound: i32| mask(levels.map(|level| i32x4::splat(bound).cmp_gt(level)));
         let mut candidates =
-            self.tree.meeting(layer, node, Side::Below, z) & better_than(range.end);
+            self.tree.meeting(layer, node, Cone::Below, z) & better_than(range.end);
         while candidates != 0 {
             let i = candidates.ilog2() as usize;
-            let entry = node * FAN + i;
+            let entry = node * FAN_OUT + i;
             let bound = range.end;
             if layer == 0 {
                 (*found, range.end) = (Some(entry), self.get(entry));

@@ -74,7 +74,7 @@ impl Locations {
     }
 
     #[inline]
-    pub(crate) fn of(&self, element: u32) -> u32 {
+    pub(crate) fn location_of(&self, element: u32) -> u32 {
         self.location_of[element as usize]
     }
 
@@ -129,7 +129,10 @@ mod tests {
     #[test]
     fn the_two_zeros_are_one_location() {
         let locations = Locations::new(2, &[0.0, -0.0, -0.0, 0.0, -1.0, -2.0]);
-        assert_eq!([0, 1, 2].map(|element| locations.of(element)), [1, 1, 0]);
+        assert_eq!(
+            [0, 1, 2].map(|element| locations.location_of(element)),
+            [1, 1, 0]
+        );
     }
 
     proptest! {
@@ -150,10 +153,10 @@ mod tests {
         fn ranks_keep_the_order((points, _) in labelled_points(30)) {
             let locations = Locations::new(points[0].len(), &points.concat());
             for (i, p) in (0..).zip(&points) {
-                prop_assert!(locations.members(locations.of(i)).contains(&i));
+                prop_assert!(locations.members(locations.location_of(i)).contains(&i));
                 for (j, q) in (0..).zip(&points) {
-                    prop_assert_eq!(locations.dominates(locations.of(i), locations.of(j)), dominates(p, q));
-                    prop_assert_eq!(locations.of(i) == locations.of(j), p == q);
+                    prop_assert_eq!(locations.dominates(locations.location_of(i), locations.location_of(j)), dominates(p, q));
+                    prop_assert_eq!(locations.location_of(i) == locations.location_of(j), p == q);
                 }
             }
         }

@@ -6,19 +6,19 @@
 mod decimal;
 mod fit;
 mod flow;
-pub(crate) mod least;
 mod levels;
 pub(crate) mod linear;
 mod locations;
 mod remaining;
+mod smallest;
 mod sums;
 mod tree;
 mod width;
 
-pub(crate) use fit::{Cut, best_fit, cancel, minimal, optimum};
-pub(crate) use least::least;
+pub(crate) use fit::{Cut, best_fit, cancel_violations, minimal, optimum};
 pub(crate) use locations::Locations;
-pub(crate) use remaining::Remaining;
-pub(crate) use sums::Sums;
-pub(crate) use tree::{FAN, Side, Tree};
+pub(crate) use remaining::RemainingSlots;
+pub(crate) use smallest::smallest_by_key;
+pub(crate) use sums::ConeSums;
+pub(crate) use tree::{Cone, FAN_OUT, KdTree};
 pub(crate) use width::{Decomposition, decompose};

@@ -1,11 +1,11 @@
 //! A set of points from which cones are removed.
 
-use super::tree::{FAN, Side, Tree, ones};
+use super::tree::{Cone, FAN_OUT, KdTree, ones};
 
-/// The slots of a [`Tree`] that have not been removed. A search never enters what is gone.
+/// The slots of a [`KdTree`] that have not been removed. A search never enters what is gone.
 #[derive(Debug)]
-pub(crate) struct Remaining<'t> {
-    tree: &'t Tree,
+pub(crate) struct RemainingSlots<'t> {
+    tree: &'t KdTree,
     /// `nodes[layer][node]`. A node under a dead entry is stale.
     nodes: Vec<Vec<Node>>,
 }
@@ -16,17 +16,17 @@ struct Node {
     slots: u32,
 }
 
-impl<'t> Remaining<'t> {
+impl<'t> RemainingSlots<'t> {
     /// All slots, in `O(n/FAN)`.
-    pub(crate) fn new(tree: &'t Tree) -> Self {
+    pub(crate) fn new(tree: &'t KdTree) -> Self {
         let nodes = (0..tree.layers()).map(|layer| {
             let entries = tree.entries(layer);
-            let span = FAN.pow(layer as u32 + 1);
+            let span = FAN_OUT.pow(layer as u32 + 1);
             let node = |i: usize| Node {
-                alive: ((1u32 << (entries - i * FAN).min(FAN)) - 1) as u16,
+                alive: ((1u32 << (entries - i * FAN_OUT).min(FAN_OUT)) - 1) as u16,
                 slots: (tree.items().len() - i * span).min(span) as u32,
             };
-            (0..entries.div_ceil(FAN).max(1)).map(node).collect()
+            (0..entries.div_ceil(FAN_OUT).max(1)).map(node).collect()
         });
         Self {
             tree,
@@ -45,8 +45,8 @@ impl<'t> Remaining<'t> {
     pub(crate) fn contains(&self, slot: usize) -> bool {
         let mut entry = slot;
         self.nodes.iter().all(|layer| {
-            let alive = layer[entry / FAN].alive >> (entry % FAN) & 1 == 1;
-            entry /= FAN;
+            let alive = layer[entry / FAN_OUT].alive >> (entry % FAN_OUT) & 1 == 1;
+            entry /= FAN_OUT;
             alive
         })
     }
@@ -55,7 +55,7 @@ impl<'t> Remaining<'t> {
     pub(crate) fn nth(&self, mut index: u32) -> usize {
         let mut node = 0;
         for layer in (1..=self.top()).rev() {
-            let first_child = node * FAN;
+            let first_child = node * FAN_OUT;
             for i in ones(self.nodes[layer][node].alive) {
                 node = first_child + i;
                 match index.checked_sub(self.nodes[layer - 1][node].slots) {
@@ -64,14 +64,14 @@ impl<'t> Remaining<'t> {
                 }
             }
         }
-        node * FAN
+        node * FAN_OUT
             + ones(self.nodes[0][node].alive)
                 .nth(index as usize)
                 .expect("the index is below the length")
     }
 
     /// Removes a cone. A subtree that lies inside it goes in one step.
-    pub(crate) fn remove(&mut self, side: Side, z: &[i32]) {
+    pub(crate) fn remove(&mut self, side: Cone, z: &[i32]) {
         if self.len() > 0 {
             self.remove_under::<false>(self.top(), 0, side, z, &mut |_| ());
         }
@@ -82,16 +82,16 @@ impl<'t> Remaining<'t> {
         let mut entry = slot;
         let mut is_emptied = true;
         for layer in &mut self.nodes {
-            let node = &mut layer[entry / FAN];
-            node.alive &= !(u16::from(is_emptied) << (entry % FAN));
+            let node = &mut layer[entry / FAN_OUT];
+            node.alive &= !(u16::from(is_emptied) << (entry % FAN_OUT));
             node.slots -= 1;
             is_emptied = node.slots == 0;
-            entry /= FAN;
+            entry /= FAN_OUT;
         }
     }
 
     /// Removes a cone, and reports each slot that was in it.
-    pub(crate) fn drain(&mut self, side: Side, z: &[i32], mut report: impl FnMut(usize)) {
+    pub(crate) fn drain(&mut self, side: Cone, z: &[i32], mut report: impl FnMut(usize)) {
         if self.len() > 0 {
             self.remove_under::<true>(self.top(), 0, side, z, &mut report);
         }
@@ -103,7 +103,7 @@ impl<'t> Remaining<'t> {
         &mut self,
         layer: usize,
         node: usize,
-        side: Side,
+        side: Cone,
         z: &[i32],
         report: &mut impl FnMut(usize),
     ) -> u32 {
@@ -116,7 +116,7 @@ impl<'t> Remaining<'t> {
         if layer == 0 {
             (emptied, removed) = (met, met.count_ones());
             if REPORT {
-                ones(met).for_each(|i| report(node * FAN + i));
+                ones(met).for_each(|i| report(node * FAN_OUT + i));
             }
         } else {
             let inside = if REPORT {
@@ -125,7 +125,7 @@ impl<'t> Remaining<'t> {
                 self.tree.inside(layer, node, side, z)
             };
             for i in ones(met) {
-                let child = node * FAN + i;
+                let child = node * FAN_OUT + i;
                 let held = self.nodes[layer - 1][child].slots;
                 let gone = if inside >> i & 1 == 1 {
                     held
@@ -152,7 +152,7 @@ impl<'t> Remaining<'t> {
         match layer {
             0 => (alive & marks[node]).count_ones(),
             _ => ones(alive)
-                .map(|i| self.count_under(layer - 1, node * FAN + i, marks))
+                .map(|i| self.count_under(layer - 1, node * FAN_OUT + i, marks))
                 .sum(),
         }
     }
@@ -172,9 +172,9 @@ mod tests {
         #[test]
         fn agrees_with_a_plain_list((points, above) in labelled_points(700)) {
             let locations = Locations::new(points[0].len(), &points.concat());
-            let ranks = |element| locations.ranks(locations.of(element));
-            let tree = Tree::new(locations.d(), 0..points.len() as u32, ranks);
-            let mut remaining = Remaining::new(&tree);
+            let ranks = |element| locations.ranks(locations.location_of(element));
+            let tree = KdTree::new(locations.d(), 0..points.len() as u32, ranks);
+            let mut remaining = RemainingSlots::new(&tree);
             let mut list: Vec<usize> = (0..points.len()).collect();
             for (z, &above) in (0..12).zip(&above) {
                 if !list.is_empty() {
@@ -185,7 +185,7 @@ mod tests {
                     let z = &points[z as usize];
                     if above { dominates(p, z) } else { dominates(z, p) }
                 };
-                let side = if above { Side::Above } else { Side::Below };
+                let side = if above { Cone::Above } else { Cone::Below };
                 let gone: Vec<usize> = list.extract_if(.., |slot| in_cone(slot)).collect();
                 if z % 2 == 0 {
                     remaining.remove(side, ranks(z));

@@ -3,14 +3,14 @@
 use wide::{CmpGt as _, i32x4};
 
 /// The children of a node.
-pub(crate) const FAN: usize = 16;
+pub(crate) const FAN_OUT: usize = 16;
 
 /// One integer for each child of a node.
-pub(super) type Lanes = [i32x4; FAN / 4];
+pub(super) type Lanes = [i32x4; FAN_OUT / 4];
 
 /// One of the two cones at a point `z`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Side {
+pub(crate) enum Cone {
     /// The points `p ⪰ z`.
     Above,
     /// The points `p ⪯ z`.
@@ -22,7 +22,7 @@ pub(crate) enum Side {
 /// The tree is implicit. Layer 0 has an entry per slot; entry `i` of a higher layer covers the entries
 /// `FAN·i..FAN·(i+1)` of the layer beneath, which are that layer's *node* `i`. The top layer is one node.
 #[derive(Debug)]
-pub(crate) struct Tree {
+pub(crate) struct KdTree {
     d: usize,
     items: Vec<u32>,
     /// The lower corners of the entries' boxes: `lows[layer][node * d + k]`.
@@ -31,7 +31,7 @@ pub(crate) struct Tree {
     highs: Vec<Vec<Lanes>>,
 }
 
-impl Tree {
+impl KdTree {
     /// Builds the tree in `O(d·n·log n)`. The layout depends on the set of items alone.
     pub(crate) fn new<'a>(
         d: usize,
@@ -73,13 +73,13 @@ impl Tree {
 
     /// The number of entries in a layer.
     pub(super) fn entries(&self, layer: usize) -> usize {
-        self.items.len().div_ceil(FAN.pow(layer as u32))
+        self.items.len().div_ceil(FAN_OUT.pow(layer as u32))
     }
 
     /// The children of a node whose boxes meet the cone at `z`, as a mask. In layer 0 that is exact.
     #[inline]
-    pub(super) fn meeting(&self, layer: usize, node: usize, side: Side, z: &[i32]) -> u16 {
-        let corners = if side == Side::Above && layer > 0 {
+    pub(super) fn meeting(&self, layer: usize, node: usize, side: Cone, z: &[i32]) -> u16 {
+        let corners = if side == Cone::Above && layer > 0 {
             &self.highs
         } else {
             &self.lows
@@ -89,8 +89,8 @@ impl Tree {
 
     /// The children of a node above layer 0 whose boxes lie wholly in the cone at `z`, as a mask.
     #[inline]
-    pub(super) fn inside(&self, layer: usize, node: usize, side: Side, z: &[i32]) -> u16 {
-        let corners = if side == Side::Above {
+    pub(super) fn inside(&self, layer: usize, node: usize, side: Cone, z: &[i32]) -> u16 {
+        let corners = if side == Cone::Above {
             &self.lows
         } else {
             &self.highs
@@ -100,12 +100,12 @@ impl Tree {
 }
 
 #[inline]
-fn in_cone(corners: &[Lanes], side: Side, z: &[i32]) -> u16 {
-    let mut outside = [i32x4::ZERO; FAN / 4];
+fn in_cone(corners: &[Lanes], side: Cone, z: &[i32]) -> u16 {
+    let mut outside = [i32x4::ZERO; FAN_OUT / 4];
     for (lanes, &bound) in corners.iter().zip(z) {
         let bound = i32x4::splat(bound);
         for (out, &rank) in outside.iter_mut().zip(lanes) {
-            *out |= if side == Side::Above {
+            *out |= if side == Cone::Above {
                 bound.cmp_gt(rank)
             } else {
                 rank.cmp_gt(bound)
@@ -147,11 +147,11 @@ fn layer(d: usize, entries: usize, value: impl Fn(usize, usize) -> i32) -> Vec<L
     let lanes = |node: usize, k: usize| -> Lanes {
         std::array::from_fn(|i| {
             i32x4::new(std::array::from_fn(|j| {
-                value((node * FAN + 4 * i + j).min(entries - 1), k)
+                value((node * FAN_OUT + 4 * i + j).min(entries - 1), k)
             }))
         })
     };
-    (0..entries.div_ceil(FAN))
+    (0..entries.div_ceil(FAN_OUT))
         .flat_map(|node| (0..d).map(move |k| (node, k)))
         .map(|(node, k)| lanes(node, k))
         .collect()
@@ -161,7 +161,7 @@ fn layer(d: usize, entries: usize, value: impl Fn(usize, usize) -> i32) -> Vec<L
 ///
 /// An item is the low half of its word; the high half is scratch space for its rank.
 fn arrange<'a>(keyed: &mut [u64], ranks: &impl Fn(u32) -> &'a [i32], extents: &mut [(i32, i32)]) {
-    if keyed.len() <= FAN {
+    if keyed.len() <= FAN_OUT {
         keyed.sort_unstable_by_key(|&key| key as u32);
         return;
     }

@@ -1,7 +1,7 @@
 //! The dominance width, with both sides of Dilworth's theorem as its certificate.
 
 use super::flow::{Terminals, max_flow};
-use super::{Locations, Tree};
+use super::{KdTree, Locations};
 
 /// `w` chains that cover the points, and an antichain of `w` points, all as element numbers.
 #[derive(Debug)]
@@ -63,7 +63,7 @@ fn by_patience(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
 /// Matches each location to the one beneath it in its chain. König's theorem gives the antichain.
 fn by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
     let count = locations.len();
-    let tree = Tree::new(locations.d(), 0..count as u32, |location| {
+    let tree = KdTree::new(locations.d(), 0..count as u32, |location| {
         locations.ranks(location)
     });
     let units = || Terminals {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Declaration, Fallback, Kind, Param, Value, placeholder};
+use super::{Declaration, Fallback, Param, ParamKind, Value, placeholder};
 use crate::error::{Error, Result};
 
 /// The values of the declared parameters, validated and with defaults filled in.
@@ -67,7 +67,7 @@ impl Args {
 
     /// Numbers for some parameters, and constant defaults for the rest.
     pub(crate) fn checked(declaration: &Declaration, numbers: &[(&str, f64)]) -> Result<Self> {
-        let args = Self::of(&declaration.params, numbers);
+        let args = Self::unchecked(&declaration.params, numbers);
         for &(name, x) in numbers {
             let Some(param) = declaration.params.iter().find(|param| param.name == name) else {
                 let names: Vec<&str> = declaration.params.iter().map(Param::name).collect();
@@ -95,14 +95,14 @@ impl Args {
     }
 
     /// Numbers for the given parameters, and constant defaults for the rest of `params`. Nothing is validated.
-    pub(crate) fn of(params: &[Param], numbers: &[(&str, f64)]) -> Self {
+    pub(crate) fn unchecked(params: &[Param], numbers: &[(&str, f64)]) -> Self {
         let value = |param: &Param| match (
             numbers.iter().find(|given| given.0 == param.name),
             &param.kind,
             &param.fallback,
         ) {
-            (Some(&(_, x)), Kind::Count { .. }, _) => Some(Value::Int(x as i64)),
-            (Some(&(_, x)), Kind::Flag, _) => Some(Value::Flag(x != 0.0)),
+            (Some(&(_, x)), ParamKind::Count { .. }, _) => Some(Value::Int(x as i64)),
+            (Some(&(_, x)), ParamKind::Flag, _) => Some(Value::Flag(x != 0.0)),
             (Some(&(_, x)), _, _) => Some(Value::Real(x)),
             (None, _, Fallback::Constant(value)) => Some(value.clone()),
             (None, _, _) => None,

@@ -10,7 +10,7 @@ use std::ops::{Bound, RangeBounds};
 use std::sync::LazyLock;
 
 pub use args::Args;
-pub(crate) use value::{Kind, Value};
+pub(crate) use value::{ParamKind, Value};
 
 use crate::error::{Error, Result};
 use crate::theory::problem::MAX_N;
@@ -44,7 +44,7 @@ pub(crate) enum Role {
 pub struct Param {
     pub(crate) name: String,
     pub(crate) help: String,
-    pub(crate) kind: Kind,
+    pub(crate) kind: ParamKind,
     pub(crate) fallback: Fallback,
     #[cfg_attr(
         not(feature = "harness"),
@@ -56,7 +56,7 @@ pub struct Param {
 // The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A program may then use a
 // method in an `if` or an array beside a function of its own that takes `&'static str`.
 impl<'a> Param {
-    pub(crate) fn new(name: &str, kind: Kind, help: &str) -> Self {
+    pub(crate) fn new(name: &str, kind: ParamKind, help: &str) -> Self {
         Self {
             name: name.to_owned(),
             help: help.to_owned(),
@@ -80,7 +80,7 @@ impl<'a> Param {
         };
         Self::new(
             name,
-            Kind::Count {
+            ParamKind::Count {
                 min,
                 max: max.min(MAX_N),
             },
@@ -92,7 +92,7 @@ impl<'a> Param {
     pub fn real(name: &'a str, range: impl RangeBounds<f64>, help: &'a str) -> Self {
         Self::new(
             name,
-            Kind::Real(range.start_bound().cloned(), range.end_bound().cloned()),
+            ParamKind::Real(range.start_bound().cloned(), range.end_bound().cloned()),
             help,
         )
     }
@@ -101,20 +101,20 @@ impl<'a> Param {
     pub fn flag(name: &'a str, default: bool, help: &'a str) -> Self {
         Self {
             fallback: Fallback::Constant(Value::Flag(default)),
-            ..Self::new(name, Kind::Flag, help)
+            ..Self::new(name, ParamKind::Flag, help)
         }
     }
 
     /// Any text.
     pub fn text(name: &'a str, help: &'a str) -> Self {
-        Self::new(name, Kind::Text, help)
+        Self::new(name, ParamKind::Text, help)
     }
 
     /// Gives a number its default. At that value it enters no seed, so a parameter can be added with a
     /// default that keeps the old behaviour, and stored trials stay valid.
     #[must_use]
     pub fn default(self, value: f64) -> Self {
-        let value = if matches!(self.kind, Kind::Count { .. }) {
+        let value = if matches!(self.kind, ParamKind::Count { .. }) {
             Value::Int(value as i64)
         } else {
             Value::Real(value)
@@ -157,7 +157,7 @@ impl<'a> Param {
 }
 
 /// The declaration that stands for every key `params.NAME`.
-pub(crate) const PROGRAM_PARAMS: &str = "params.NAME";
+pub(crate) const PARAMS_PLACEHOLDER: &str = "params.NAME";
 
 /// The `NAME` of a key `params.NAME`.
 #[cfg(feature = "harness")]
@@ -166,10 +166,10 @@ pub(crate) fn program_param(key: &str) -> Option<&str> {
 }
 
 /// The declaration that stands for every key `order.COLUMN`.
-pub(crate) const ORDER: &str = "order.COLUMN";
+pub(crate) const ORDER_PLACEHOLDER: &str = "order.COLUMN";
 
 /// The declaration that stands for every key `draw.NAME`.
-pub(crate) const DRAW: &str = "draw.NAME";
+pub(crate) const DRAW_PLACEHOLDER: &str = "draw.NAME";
 
 /// The `NAME` of a key `draw.NAME`.
 #[cfg(feature = "harness")]
@@ -177,14 +177,14 @@ pub(crate) fn draw_name(key: &str) -> Option<&str> {
     key.strip_prefix("draw.")
 }
 
-/// Starts an argument that holds the value of a name in a [`Kind::Formula`].
+/// Starts an argument that holds the value of a name in a [`ParamKind::Formula`].
 #[cfg(feature = "harness")]
-pub(crate) const BOUND: &str = "let.";
+pub(crate) const FORMULA_ARG_PREFIX: &str = "let.";
 
 /// That argument, for a name.
 #[cfg(feature = "harness")]
-pub(crate) fn bound_key(name: &str) -> String {
-    format!("{BOUND}{name}")
+pub(crate) fn formula_arg_key(name: &str) -> String {
+    format!("{FORMULA_ARG_PREFIX}{name}")
 }
 
 /// Ends a second argument for such a name, which holds its value as a fraction where the float hides its distance from 0
@@ -194,16 +194,16 @@ const EXACT: &str = ".exact";
 
 /// That argument, for a name.
 #[cfg(feature = "harness")]
-pub(crate) fn exact_key(name: &str) -> String {
-    format!("{BOUND}{name}{EXACT}")
+pub(crate) fn exact_arg_key(name: &str) -> String {
+    format!("{FORMULA_ARG_PREFIX}{name}{EXACT}")
 }
 
 /// The declaration that stands for a key whose second part the user chooses.
 pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
     match key.split_once('.')?.0 {
-        "params" => Some(PROGRAM_PARAMS),
-        "order" => Some(ORDER),
-        "draw" => Some(DRAW),
+        "params" => Some(PARAMS_PLACEHOLDER),
+        "order" => Some(ORDER_PLACEHOLDER),
+        "draw" => Some(DRAW_PLACEHOLDER),
         _ => None,
     }
 }
@@ -216,7 +216,8 @@ pub(crate) const OPEN_UNIT: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bo
 
 /// The seconds that a program may be given.
 #[cfg(feature = "harness")]
-pub(crate) const SECONDS: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Included(1e9));
+pub(crate) const TIMEOUT_RANGE: (Bound<f64>, Bound<f64>) =
+    (Bound::Excluded(0.0), Bound::Included(1e9));
 
 /// What a family or an algorithm says of itself.
 #[derive(Clone, Debug)]
@@ -261,19 +262,20 @@ impl Declaration {
         })
     }
 
-    /// Whether one of its parameters is a [`Kind::Formula`].
+    /// Whether one of its parameters is a [`ParamKind::Formula`].
     #[cfg(feature = "harness")]
     pub(crate) fn has_formula(&self) -> bool {
         self.params
             .iter()
-            .any(|param| matches!(param.kind, Kind::Formula(_)))
+            .any(|param| matches!(param.kind, ParamKind::Formula(_)))
     }
 
     #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
-        static ANY: LazyLock<Param> = LazyLock::new(|| Param::new(BOUND, Kind::Any, "").optional());
+        static ANY: LazyLock<Param> =
+            LazyLock::new(|| Param::new(FORMULA_ARG_PREFIX, ParamKind::Any, "").optional());
         static FRACTION: LazyLock<Param> = LazyLock::new(|| ANY.clone().role(Role::Cell));
-        if name.starts_with(BOUND) {
+        if name.starts_with(FORMULA_ARG_PREFIX) {
             return self.has_formula().then_some(if name.ends_with(EXACT) {
                 &*FRACTION
             } else {

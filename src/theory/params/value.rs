@@ -23,7 +23,10 @@ impl Value {
     pub(crate) fn brief(&self) -> String {
         match self {
             Self::Int(x) if *x != 0 && x % 1_000_000 == 0 => format!("{x:e}"),
-            other => crate::error::quote::clipped_to(&other.to_string(), crate::error::quote::LONG),
+            other => crate::error::quote::clipped_to(
+                &other.to_string(),
+                crate::error::quote::LONG_TEXT_CHARS,
+            ),
         }
     }
 
@@ -56,7 +59,7 @@ impl fmt::Display for Value {
     not(feature = "harness"),
     expect(dead_code, reason = "files and programs come with the harness")
 )]
-pub(crate) enum Kind {
+pub(crate) enum ParamKind {
     Count {
         min: u64,
         max: u64,
@@ -77,7 +80,7 @@ pub(crate) enum Kind {
     Any,
 }
 
-impl Kind {
+impl ParamKind {
     pub(crate) fn admits(&self, value: &Value) -> bool {
         match (self, value) {
             (&Self::Count { min, max }, &Value::Int(x)) => {
@@ -95,7 +98,7 @@ impl Kind {
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for ParamKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Count { min, max: MAX_N } => write!(f, "an integer from {min} to 2^53"),

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::geometry::chain::Span;
 use super::{ChainLabels, Chains, Classifier, Geometry, Label, Plane, Points, Vote};
 use crate::error::{Error, Result};
-use crate::theory::order::{self, Cut, FAN};
+use crate::theory::order::{self, Cut, FAN_OUT};
 
 /// An input of Problem 1, with its labels. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -254,7 +254,7 @@ impl PointLabels {
                 .points
                 .tree()
                 .items()
-                .chunks(FAN)
+                .chunks(FAN_OUT)
                 .map(|node| node.iter().rfold(0, mark))
                 .collect();
             let positives = marks.iter().map(|mask| u64::from(mask.count_ones())).sum();

@@ -18,16 +18,16 @@ pub(crate) use classifier::Vote;
 pub use classifier::{Classifier, Label};
 pub use geometry::Geometry;
 pub use geometry::chain::Chain;
+pub(crate) use geometry::chains::ChainGroup;
 pub use geometry::chains::Chains;
-pub(crate) use geometry::chains::Group;
 pub use geometry::points::Points;
 pub use instance::{Instance, Optimum};
 pub use oracle::Oracle;
 #[cfg(feature = "harness")]
-pub(crate) use oracle::Step;
-pub(crate) use oracle::{Draws, Tally};
+pub(crate) use oracle::OracleCall;
+pub(crate) use oracle::{Draws, LabelCounts};
 pub(crate) use plane::Plane;
-pub(crate) use prior::{Lazy, Listed, Prior};
+pub(crate) use prior::{LazyList, Prior, WeightedInputs};
 pub use shape::Shape;
 
 /// The most elements that an instance may have: up to here every count is exact as a float.

@@ -75,7 +75,7 @@ impl<'g> Plane<'g> {
                     .partition_point(|location| location.0 <= element)
                     - 1
             }
-            Geometry::Points(points) => points.locations().of(element as u32) as usize,
+            Geometry::Points(points) => points.locations().location_of(element as u32) as usize,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Chains, Geometry, Group, Prior};
+use super::{ChainGroup, Chains, Geometry, Prior};
 
 /// What all instances of a family with given parameters have in common.
 ///
@@ -96,7 +96,7 @@ impl Shape {
     }
 
     /// The sum over the chains of `probes` on one of its group; on points, the `n` that bounds it.
-    pub(crate) fn sum_over_chains(&self, probes: impl Fn(Group) -> f64) -> f64 {
+    pub(crate) fn sum_over_chains(&self, probes: impl Fn(ChainGroup) -> f64) -> f64 {
         let sum = |chains: &Chains| {
             chains
                 .groups()

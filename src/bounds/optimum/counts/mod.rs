@@ -11,11 +11,11 @@ mod tests;
 use std::collections::BTreeSet;
 
 use self::states::{Beliefs, LEAST_WEIGHT, mixed};
-pub(crate) use self::states::{Seen, States};
+pub(crate) use self::states::{SeenLabels, StateSpace};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
 use crate::theory::math::chance::Chance;
-use crate::theory::problem::Lazy;
+use crate::theory::problem::LazyList;
 
 /// States, times one more than the locations.
 const MAX_TABLE: f64 = 1.5e7;
@@ -44,7 +44,7 @@ pub(crate) struct Policy {
 
 impl Policy {
     /// The states that its probes may lead to, each after the number of probes made.
-    pub(crate) fn reached(&self, states: States) -> Vec<(usize, usize)> {
+    pub(crate) fn reached(&self, states: StateSpace) -> Vec<(usize, usize)> {
         let mut reached = Vec::new();
         let mut pending = BTreeSet::from([(0, 0)]);
         while let Some((probes, state)) = pending.pop_first() {
@@ -66,8 +66,8 @@ impl Policy {
 }
 
 #[derive(Debug)]
-pub(crate) struct Solution {
-    pub(crate) states: States,
+pub(crate) struct CountSolution {
+    pub(crate) states: StateSpace,
     pub(crate) cost: f64,
     /// An optimal algorithm: one or two policies, each with its probability.
     pub(crate) mixture: Vec<(f64, Policy)>,
@@ -75,13 +75,13 @@ pub(crate) struct Solution {
 
 /// For a mean error of at most `1 + eps` times the mean `k*`.
 pub(super) fn solve(
-    rates: &Lazy<Vec<Vec<Chance>>>,
+    rates: &LazyList<Vec<Vec<Chance>>>,
     locations: u64,
     size: u64,
     eps: f64,
-) -> Result<Solution> {
+) -> Result<CountSolution> {
     check_size(rates.count, locations, size)?;
-    let states = States {
+    let states = StateSpace {
         locations: locations as usize,
         size: size as usize,
     };
@@ -96,7 +96,7 @@ pub(super) fn solve(
             .help("take rates that are further from 0 and 1, or a ratio of 1"));
     }
     let only = |policy: Policy| {
-        Ok(Solution {
+        Ok(CountSolution {
             states,
             cost: policy.cost,
             mixture: vec![(1.0, policy)],
@@ -127,7 +127,7 @@ pub(super) fn solve(
     }
     let share = (allowed - careful.regret) / (cheap.regret - careful.regret);
     let cost = careful.cost + share * (cheap.cost - careful.cost);
-    Ok(Solution {
+    Ok(CountSolution {
         states,
         cost,
         mixture: vec![(1.0 - share, careful), (share, cheap)],
@@ -180,10 +180,10 @@ fn best_for(beliefs: &Beliefs, price: f64) -> Policy {
 
 fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
     let table =
-        |locations: u64, size: u64| States::count(locations, size) * (locations as f64 + 1.0);
+        |locations: u64, size: u64| StateSpace::count(locations, size) * (locations as f64 + 1.0);
     let fits = |locations: u64, size: u64| {
         table(locations, size) <= MAX_TABLE
-            && States::count(locations, size) * locations as f64 * rows <= MAX_STEPS
+            && StateSpace::count(locations, size) * locations as f64 * rows <= MAX_STEPS
     };
     if fits(locations, size) {
         return memory::check(24.0 * table(locations, size), "the search by counts");

@@ -8,19 +8,19 @@ pub(super) const LEAST_WEIGHT: f64 = 1e-150;
 /// Numbers the states. At a location, `a` positives among `m` probes have the digit `m(m + 1)/2 + a`, and location `j`
 /// has the `j`-th digit of the number. So a probe leads to a higher one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct States {
+pub(crate) struct StateSpace {
     pub(crate) locations: usize,
     pub(crate) size: usize,
 }
 
 /// The labels seen at a location.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Seen {
+pub(crate) struct SeenLabels {
     pub(crate) probes: usize,
     pub(crate) positives: usize,
 }
 
-impl States {
+impl StateSpace {
     pub(super) fn count(locations: u64, size: u64) -> f64 {
         libm::pow(
             (size as f64 + 1.0) * (size as f64 + 2.0) / 2.0,
@@ -37,12 +37,12 @@ impl States {
     }
 
     /// For each location.
-    pub(crate) fn seen(self, mut state: usize) -> impl Iterator<Item = Seen> {
+    pub(crate) fn seen(self, mut state: usize) -> impl Iterator<Item = SeenLabels> {
         (0..self.locations).map(move |_| {
             let digit = state % self.base();
             state /= self.base();
             let probes = ((8 * digit + 1).isqrt() - 1) / 2;
-            Seen {
+            SeenLabels {
                 probes,
                 positives: digit - probes * (probes + 1) / 2,
             }
@@ -56,8 +56,8 @@ impl States {
     }
 
     /// Visits every state after all that it leads to.
-    pub(super) fn backwards(self, mut visit: impl FnMut(usize, &[Seen])) {
-        let full = Seen {
+    pub(super) fn backwards(self, mut visit: impl FnMut(usize, &[SeenLabels])) {
+        let full = SeenLabels {
             probes: self.size,
             positives: self.size,
         };
@@ -67,15 +67,15 @@ impl States {
             for digit in &mut seen {
                 let borrows = digit.probes == 0;
                 *digit = match *digit {
-                    Seen { probes: 0, .. } => full,
-                    Seen {
+                    SeenLabels { probes: 0, .. } => full,
+                    SeenLabels {
                         probes,
                         positives: 0,
-                    } => Seen {
+                    } => SeenLabels {
                         probes: probes - 1,
                         positives: probes - 1,
                     },
-                    Seen { probes, positives } => Seen {
+                    SeenLabels { probes, positives } => SeenLabels {
                         probes,
                         positives: positives - 1,
                     },
@@ -90,7 +90,7 @@ impl States {
 
 /// What the states say, under equally likely rows of rates.
 pub(super) struct Beliefs {
-    pub(super) states: States,
+    pub(super) states: StateSpace,
     /// By state and location: the chance that the next label there is positive.
     positive: Vec<Chance>,
     /// By state: the best threshold, and the mean of its error beyond `k*`.
@@ -101,7 +101,7 @@ pub(super) struct Beliefs {
 }
 
 impl Beliefs {
-    pub(super) fn new(states: States, rows: &[Vec<Chance>]) -> Self {
+    pub(super) fn new(states: StateSpace, rows: &[Vec<Chance>]) -> Self {
         let positive = chances(states, rows);
         let mut beliefs = Self {
             states,
@@ -132,7 +132,7 @@ impl Beliefs {
 
     /// By state: the mean regret of each threshold, and then the mean `k*`. No term is negative, so nothing cancels.
     fn means(&self) -> Vec<f64> {
-        let States { locations, size } = self.states;
+        let StateSpace { locations, size } = self.states;
         let width = locations + 2;
         let mut means = vec![0.0; self.states.len() * width];
         self.states.backwards(|state, seen| {
@@ -177,7 +177,7 @@ pub(super) fn mixed(chance: Chance, [negative, positive]: [f64; 2]) -> f64 {
 }
 
 /// Bayes' rule, in logarithms. A chance is 0 or 1 only if the label is certain.
-fn chances(states: States, rows: &[Vec<Chance>]) -> Vec<Chance> {
+fn chances(states: StateSpace, rows: &[Vec<Chance>]) -> Vec<Chance> {
     let logs = |row: &Vec<Chance>| row.iter().map(|rate| rate.logarithms()).collect();
     let logs: Vec<Vec<[f64; 2]>> = rows.iter().map(logs).collect();
     let times = |count: usize, log: f64| if count == 0 { 0.0 } else { count as f64 * log };
@@ -185,7 +185,7 @@ fn chances(states: States, rows: &[Vec<Chance>]) -> Vec<Chance> {
     let mut weights = vec![0.0; rows.len()];
     states.backwards(|state, seen| {
         for (weight, logs) in weights.iter_mut().zip(&logs) {
-            let of_location = |(seen, logs): (&Seen, &[f64; 2])| {
+            let of_location = |(seen, logs): (&SeenLabels, &[f64; 2])| {
                 times(seen.probes - seen.positives, logs[0]) + times(seen.positives, logs[1])
             };
             *weight = seen.iter().zip(logs).map(of_location).sum();

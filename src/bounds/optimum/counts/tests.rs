@@ -6,7 +6,7 @@ use super::*;
 use crate::bounds::optimum::{self, Goal, fraction};
 use crate::testing::cases;
 use crate::theory::algorithms::specialised::sprt::Test;
-use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Listed};
+use crate::theory::problem::{ChainLabels, Chains, Instance, Label, WeightedInputs};
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
     let locations = rows[0].len() as u64;
@@ -15,7 +15,7 @@ fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
         .map(|row| row.iter().copied().map(Chance::new).collect())
         .collect();
     solve(
-        &Lazy::new(rows.len() as f64, move || Ok(rows.clone())),
+        &LazyList::new(rows.len() as f64, move || Ok(rows.clone())),
         locations,
         size,
         eps,
@@ -25,7 +25,7 @@ fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
 }
 
 /// Every labelling, with its chance under rates in quarters.
-fn listed(rows: &[Vec<u128>], size: usize) -> Listed {
+fn listed(rows: &[Vec<u128>], size: usize) -> WeightedInputs {
     let n = rows[0].len() * size;
     let chains = Chains::of_locations(1, rows[0].len() as u64, size as u64).unwrap();
     let input = |bits: u32| {
@@ -46,7 +46,7 @@ fn listed(rows: &[Vec<u128>], size: usize) -> Listed {
         };
         fraction(rows.iter().map(given).sum())
     };
-    Listed {
+    WeightedInputs {
         inputs: (0..1 << n).map(input).collect(),
         weights: (0..1 << n).map(weight).collect(),
     }
@@ -54,7 +54,7 @@ fn listed(rows: &[Vec<u128>], size: usize) -> Listed {
 
 #[test]
 fn states_are_visited_with_their_counts() {
-    let states = States {
+    let states = StateSpace {
         locations: 3,
         size: 2,
     };

@@ -138,7 +138,7 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
             clipped(name)
         );
         Error::input(cause)
-            .within(&table.name)
+            .with_context(&table.name)
             .help("keep only the parts of one table in the folder")
     };
     if let Some((_, extra)) = columns

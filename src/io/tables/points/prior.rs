@@ -66,7 +66,7 @@ pub(crate) fn take(
             .help("give some input a positive one"));
     }
     let (shares, _) =
-        fraction::in_proportion(&weights).map_err(|error| error.within(&table.name))?;
+        fraction::integer_weights(&weights).map_err(|error| error.with_context(&table.name))?;
     table.correct(Reading::Second, "its row `weight` is a prior".to_owned());
     if former_shares(table, row, &roles.labels).is_some_and(|former| former != shares) {
         table.correct(
@@ -147,14 +147,14 @@ fn former_shares(table: &Table, row: usize, labels: &[usize]) -> Option<Vec<u128
         .iter()
         .map(|&column| parse(table.cell(row, column), number))
         .collect::<Option<_>>()?;
-    fraction::in_proportion(&weights)
+    fraction::integer_weights(&weights)
         .ok()
         .map(|(shares, _)| shares)
 }
 
 /// A number or a fraction. A decimal that a program printed for 1/3 means 1/3.
 fn parse(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
-    let number = |text: &str| read_number(text.trim()).map(fraction::nearest);
+    let number = |text: &str| read_number(text.trim()).map(fraction::from_float);
     match cell.split_once('/') {
         Some((above, below)) => {
             Some(number(above)? / number(below).filter(|below| !below.is_zero())?)

@@ -115,7 +115,11 @@ impl<'a> Records<'a> {
         };
         let locations = self.file.points.locations();
         let is_known = |&element: &u64| {
-            !self.ids.is_empty() || locations.members(locations.of(element as u32)).len() == 1
+            !self.ids.is_empty()
+                || locations
+                    .members(locations.location_of(element as u32))
+                    .len()
+                    == 1
         };
         Record {
             ids: self.ids.iter().copied().map(cell).collect(),

@@ -2,12 +2,12 @@
 
 use num_traits::ToPrimitive as _;
 
-use crate::bounds::optimum::{Goal, Tree, fraction, solve};
+use crate::bounds::optimum::{DecisionTree, Goal, fraction, solve};
 use crate::error::Result;
 use crate::paper::checks::{Audit, Subject};
 use crate::paper::poset::Poset;
 use crate::theory::math;
-use crate::theory::problem::{Instance, Label, Listed};
+use crate::theory::problem::{Instance, Label, WeightedInputs};
 
 /// `w'` and `n'/w'`, for at most 16 inputs.
 const SIZES: [(u64, u64); 7] = [(1, 1), (1, 2), (1, 4), (1, 6), (2, 1), (2, 2), (2, 3)];
@@ -82,13 +82,13 @@ pub(crate) fn guess_nodes(subject: &Subject, audit: &mut Audit) -> Result<String
 }
 
 /// The probes and the error of a tree on an input.
-fn walk(mut tree: &Tree, input: &Instance) -> Result<(u64, u64)> {
+fn walk(mut tree: &DecisionTree, input: &Instance) -> Result<(u64, u64)> {
     let labels: Vec<Label> = input.labels().collect();
     let mut probes = 0;
     loop {
         match tree {
-            Tree::Answer(classifier) => return Ok((probes, input.error(classifier)?)),
-            Tree::Probe(element, next) => {
+            DecisionTree::Answer(classifier) => return Ok((probes, input.error(classifier)?)),
+            DecisionTree::Probe(element, next) => {
                 tree = &next[usize::from(labels[*element as usize].is_positive())]
             }
         }
@@ -106,7 +106,7 @@ pub(crate) fn expected_error(subject: &Subject, audit: &mut Audit) -> Result<Str
     {
         let inputs = padded(subject, (w, m), subject.or_false(4 * c, c))?;
         let optimum = solve(
-            &Listed::equally_likely(inputs.clone()),
+            &WeightedInputs::equally_likely(inputs.clone()),
             &Goal::ExpectedRatio(fraction(c.into())),
         )?;
         let j = optimum.cost.to_f64().unwrap_or(f64::NAN);

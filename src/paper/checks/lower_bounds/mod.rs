@@ -7,11 +7,11 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
 use super::{Audit, Subject};
-use crate::bounds::optimum::{Goal, Solution, fraction, solve};
+use crate::bounds::optimum::{Goal, SetSolution, fraction, solve};
 use crate::error::Result;
 use crate::paper::poset::Poset;
 use crate::theory::math;
-use crate::theory::problem::{ChainLabels, Chains, Instance, Listed};
+use crate::theory::problem::{ChainLabels, Chains, Instance, WeightedInputs};
 
 /// Half of the inputs are all positive, and the others have one negative. An estimate of the error of "all positive" must
 /// say which, and short of finding the negative, "none" is the best guess. An optimal classifier of `n` incomparable
@@ -22,7 +22,7 @@ pub(super) fn estimation(subject: &Subject, audit: &mut Audit) -> Result<String>
             let labels = (0..n).map(|element| ChainLabels::threshold((element == negative).into()));
             Instance::on_chains(Chains::distinct(n, 1)?, labels.collect())
         };
-        let mut listed = Listed::equally_likely((0..=n).map(input).collect::<Result<_>>()?);
+        let mut listed = WeightedInputs::equally_likely((0..=n).map(input).collect::<Result<_>>()?);
         listed.weights[n as usize] = fraction(n.into());
         let cost = solve(
             &listed,
@@ -68,7 +68,7 @@ pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<Stri
 /// Runs `test` on the optimum of anomaly pairs at success 2/3, for each small `n`.
 fn with_each_optimum(
     subject: &Subject,
-    mut test: impl FnMut(f64, &[Instance], Solution),
+    mut test: impl FnMut(f64, &[Instance], SetSolution),
 ) -> Result<()> {
     let goal = Goal::Success {
         ratio: BigRational::from_integer(1.into()),
@@ -79,7 +79,7 @@ fn with_each_optimum(
         test(
             n as f64,
             &inputs,
-            solve(&Listed::equally_likely(inputs.clone()), &goal)?,
+            solve(&WeightedInputs::equally_likely(inputs.clone()), &goal)?,
         );
     }
     Ok(())
@@ -94,7 +94,7 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
             .iter()
             .map(|tree| {
                 (
-                    solution.as_given(tree.errs),
+                    solution.as_given(tree.loss),
                     solution.as_given(tree.family_cost),
                 )
             })
@@ -149,7 +149,7 @@ pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String>
             &[("boxes", w), ("per_box", m), ("k", 1), ("c", 2)],
         )?;
         for inputs in [plain, padded] {
-            let listed = Listed::equally_likely(inputs.clone());
+            let listed = WeightedInputs::equally_likely(inputs.clone());
             let cost = solve(&listed, &Goal::always_within(2))?
                 .cost
                 .to_f64()

@@ -68,8 +68,8 @@ impl<'a> Audited<'a> {
                 };
                 for element in elements {
                     match status[element] {
-                        Status::Known(Some(label)) => *mark.known.of(label) += 1,
-                        Status::Drawn(Some(label)) => *mark.drawn.of(label) += 1,
+                        Status::Known(Some(label)) => *mark.known.count_mut(label) += 1,
+                        Status::Drawn(Some(label)) => *mark.drawn.count_mut(label) += 1,
                         _ => {}
                     }
                 }

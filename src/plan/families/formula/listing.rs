@@ -9,7 +9,9 @@ use num_traits::{One as _, Zero as _};
 use super::range::Survey;
 use super::rate::Rate;
 use crate::error::{Error, Result};
-use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Lazy, Listed, Prior};
+use crate::theory::problem::{
+    ChainLabels, Chains, Instance, Label, LazyList, Prior, WeightedInputs,
+};
 
 /// Products of longer fractions take seconds, and are far too fine for the search by sets.
 const MAX_RATE_BITS: u64 = 400;
@@ -23,7 +25,7 @@ pub(super) fn prior(rate: &Arc<Rate>, survey: &Survey, w: u64, size: u64) -> Pri
         .min(libm::exp2(rate.locations as f64 * size as f64));
     let listing = |w: u64| {
         let rate = rate.clone();
-        Lazy::new(libm::pow(of_chain, w as f64), move || list(&rate, w, size))
+        LazyList::new(libm::pow(of_chain, w as f64), move || list(&rate, w, size))
     };
     let rows = {
         let rate = rate.clone();
@@ -40,12 +42,12 @@ pub(super) fn prior(rate: &Arc<Rate>, survey: &Survey, w: u64, size: u64) -> Pri
     Prior {
         whole: Some(listing(w)),
         chain: Some(listing(1)),
-        rates: Some(Lazy::new(rate.outcomes(), rows)),
+        rates: Some(LazyList::new(rate.outcomes(), rows)),
     }
 }
 
 /// Each outcome of the draws has the weight 1.
-fn list(rate: &Rate, w: u64, size: u64) -> Result<Listed> {
+fn list(rate: &Rate, w: u64, size: u64) -> Result<WeightedInputs> {
     const MAX_OUTCOMES: f64 = 4096.0;
     if rate.outcomes() > MAX_OUTCOMES {
         let error = Error::input(format!(
@@ -60,7 +62,7 @@ fn list(rate: &Rate, w: u64, size: u64) -> Result<Listed> {
         }
     }
     let chains = Chains::of_locations(w, rate.locations, size)?;
-    let mut listed = Listed {
+    let mut listed = WeightedInputs {
         inputs: Vec::new(),
         weights: Vec::new(),
     };

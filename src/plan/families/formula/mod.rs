@@ -17,7 +17,7 @@ use self::rate::Rate;
 use crate::error::Result;
 use crate::theory::families::correction::{Correction, Reading};
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, DRAW, Kind, Param, draw_name};
+use crate::theory::params::{Args, DRAW_PLACEHOLDER, Param, ParamKind, draw_name};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
 use crate::theory::random::Random;
 
@@ -44,7 +44,7 @@ pub(crate) fn family() -> Family {
     .param(Param::count("size", 1.., "the elements at a location").default(1.0))
     .param(
         Param::count(
-            DRAW,
+            DRAW_PLACEHOLDER,
             1..,
             "for each chain, a uniform integer below this value",
         )
@@ -52,7 +52,7 @@ pub(crate) fn family() -> Family {
     )
     .param(Param::new(
         "rate",
-        Kind::Formula(&rate::OWN),
+        ParamKind::Formula(&rate::OWN),
         "the chance of a positive label at location j, from 0",
     ))
 }

@@ -12,7 +12,7 @@ use crate::plan::formula::{
     Binary, Computed, Doubt, Extent, Formula, Given, Literal, Number as _, Operand, Precise,
 };
 use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
-use crate::theory::params::{Args, Value, bound_key, draw_name, exact_key};
+use crate::theory::params::{Args, Value, draw_name, exact_arg_key, formula_arg_key};
 use crate::theory::random::Random;
 
 /// The names that the family gives a value itself, beside the draws.
@@ -72,10 +72,10 @@ impl Rate {
             ("j", _) => Ok(Source::Location),
             ("n", _) => Ok(Source::Fixed(Value::Int(n as i64))),
             (_, Some(draw)) => Ok(Source::Draw(draw)),
-            _ => match args.0.get(&bound_key(name)) {
+            _ => match args.0.get(&formula_arg_key(name)) {
                 Some(value) => {
                     let exact = args
-                        .text(&exact_key(name))
+                        .text(&exact_arg_key(name))
                         .ok()
                         .and_then(Literal::of_stored);
                     let blurred = value

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::bounds::optimum::{Goal, Optimum, fraction};
+use crate::bounds::optimum::{Goal, OptimalAlgorithm, fraction};
 use crate::error::Result;
 use crate::plan::{Registry, single_instance};
 use crate::testing::{assert_mean, assert_same_law};
@@ -270,7 +270,7 @@ const MIRRORED: [[&str; 2]; 6] = [
 
 fn least_cost(keys: &str, eps: u128) -> Result<f64> {
     let goal = Goal::ExpectedRatio(fraction(100 + eps) / fraction(100));
-    Optimum::of(&built(keys)?.shape, &goal).map(|optimum| optimum.cost())
+    OptimalAlgorithm::find(&built(keys)?.shape, &goal).map(|optimum| optimum.cost())
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::theory::algorithms::sampling::{self, Shares};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
 use crate::theory::math::bernstein;
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param};
-use crate::theory::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally};
+use crate::theory::problem::{Chain, Classifier, Draws, Geometry, LabelCounts, Oracle, Shape};
 use crate::theory::random::Random;
 
 /// The factor on the sample after a round that has not halved the region of disagreement.
@@ -135,7 +135,7 @@ struct Region<'g> {
     chain: Chain<'g>,
     ranks: Range<u64>,
     /// In this round, by the first rank of each location drawn.
-    seen: Vec<(u64, Tally)>,
+    seen: Vec<(u64, LabelCounts)>,
 }
 
 impl<'g> Region<'g> {

@@ -2,7 +2,7 @@
 
 use super::Coreset;
 use crate::theory::algorithms::Cap;
-use crate::theory::problem::{Group, Shape};
+use crate::theory::problem::{ChainGroup, Shape};
 
 impl Coreset {
     /// For the probes and for `|Z|`. Each is exceeded with a probability of at most `chance`.
@@ -15,7 +15,7 @@ impl Coreset {
             return [Cap::between(if probes_all { n } else { 1.0 }, n); 2];
         };
         let w = chains.w();
-        let least = shape.sum_over_chains(|Group { len: m, .. }| {
+        let least = shape.sum_over_chains(|ChainGroup { len: m, .. }| {
             if m <= self.sample_size(m, m, w) {
                 m as f64
             } else {
@@ -26,7 +26,7 @@ impl Coreset {
         // What is left at the end is probed whole.
         let most = |samples: f64| {
             shape.sum_over_chains(
-                |Group {
+                |ChainGroup {
                      len: m, size, tied, ..
                  }| {
                     let t = self.sample_size(m, m, w) as f64;

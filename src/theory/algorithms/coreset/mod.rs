@@ -11,7 +11,9 @@ use super::sampling::{self, Set, size};
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::{Error, Result};
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::theory::problem::{Chain, Classifier, Draws, Geometry, Oracle, Shape, Tally, Vote};
+use crate::theory::problem::{
+    Chain, Classifier, Draws, Geometry, LabelCounts, Oracle, Shape, Vote,
+};
 use crate::theory::random::Random;
 
 /// The column that a trial fills, since it takes all labels.
@@ -245,7 +247,7 @@ impl Coreset {
 pub(crate) struct Level {
     pub(crate) p: Range<u64>,
     /// By the first rank of each location drawn.
-    pub(crate) s1: Vec<(u64, Tally)>,
+    pub(crate) s1: Vec<(u64, LabelCounts)>,
     pub(crate) p_alpha: Range<u64>,
     pub(crate) p_mid: Range<u64>,
 }
@@ -274,7 +276,7 @@ impl Builder<'_, '_> {
             if size(&whole) <= t {
                 return self.add(&whole, t);
             }
-            let mut s1 = Vec::with_capacity(if self.oracle.counts(self.chain) {
+            let mut s1 = Vec::with_capacity(if self.oracle.can_probe_by_count(self.chain) {
                 1
             } else {
                 t as usize
@@ -307,7 +309,7 @@ impl Builder<'_, '_> {
     ///
     /// `G_1` changes only at sampled locations. So `α` is `−∞` or sampled, but `β` is the last location
     /// *before* a sampled one.
-    fn split(&self, p: &Range<u64>, s1: &[(u64, Tally)], t: u64) -> (Range<u64>, Range<u64>) {
+    fn split(&self, p: &Range<u64>, s1: &[(u64, LabelCounts)], t: u64) -> (Range<u64>, Range<u64>) {
         let is_low = |errors: u64| (errors as f64) < t as f64 * (0.25 - self.settings.eps / 64.0);
         let mut errors: u64 = s1.iter().map(|(_, tally)| tally.negatives).sum();
         let mut p_alpha = is_low(errors).then_some(p.start..p.start);

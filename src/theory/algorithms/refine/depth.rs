@@ -5,7 +5,7 @@
 //! `1/depth`. So one run of RPE on the predictions estimates all depths at once, after Edith Cohen's size estimation.
 
 use crate::theory::algorithms::rpe::cone;
-use crate::theory::order::Remaining;
+use crate::theory::order::RemainingSlots;
 use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
@@ -17,7 +17,7 @@ pub(crate) fn inverses(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f6
     let elements = points.tree().items();
     let mut sums = vec![0.0; h.len()];
     for _ in 0..RUNS {
-        let mut left = Remaining::new(points.tree());
+        let mut left = RemainingSlots::new(points.tree());
         let mut time = 0.0;
         while left.len() > 0 {
             // The mean wait for the next ring does as well as a random one.

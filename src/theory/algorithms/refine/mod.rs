@@ -12,7 +12,7 @@ use super::elimination::{Answered, Elimination};
 use super::rpe::cone;
 use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::{Error, Result};
-use crate::theory::order::{Remaining, least};
+use crate::theory::order::{RemainingSlots, smallest_by_key};
 use crate::theory::params::Args;
 use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Points, Shape, Vote};
 use crate::theory::random::Random;
@@ -158,13 +158,13 @@ impl<'a> Refinement<'a> {
     pub(crate) fn classifier(mut self) -> Classifier {
         self.fit();
         self.points
-            .minimal(|element| self.h[element as usize].is_positive())
+            .classifier_above(|element| self.h[element as usize].is_positive())
     }
 }
 
 /// Changes `h` as little as it takes to give some elements labels that do not violate monotonicity.
 fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [Label]) {
-    let mut unforced = Remaining::new(points.tree());
+    let mut unforced = RemainingSlots::new(points.tree());
     for (element, label) in labels {
         unforced.drain(cone(label), points.ranks(element), |slot| {
             h[points.tree().items()[slot] as usize] = label
@@ -174,7 +174,7 @@ fn impose(points: &Points, labels: impl Iterator<Item = (u64, Label)>, h: &mut [
 
 /// Makes `h` monotone again where RPE has passed over skipped elements.
 pub(super) fn close_upwards(points: &Points, h: &mut [Label]) {
-    let positive = points.minimal(|element| h[element as usize].is_positive());
+    let positive = points.classifier_above(|element| h[element as usize].is_positive());
     impose(
         points,
         positive
@@ -263,7 +263,7 @@ fn draw(mut open: Vec<(f64, u64)>, count: usize, rng: &mut Random) -> Vec<u64> {
         *key =
             -libm::log(1.0 - rng.unit()) / (*key / total + 1.0 / (octaves * sizes[octave(*key)]));
     }
-    least(open, count)
+    smallest_by_key(open, count)
 }
 
 #[cfg(test)]

@@ -84,9 +84,10 @@ impl Chain<'_> {
                 locations,
             } => {
                 // Locations are numbered in lexicographic order, which ascends along any chain.
-                let location = locations.of(elements[rank as usize]);
-                let start =
-                    elements.partition_point(|&element| locations.of(element) < location) as u64;
+                let location = locations.location_of(elements[rank as usize]);
+                let start = elements
+                    .partition_point(|&element| locations.location_of(element) < location)
+                    as u64;
                 start..start + locations.members(location).len() as u64
             }
         }

@@ -22,7 +22,7 @@ pub struct Chains {
 
 /// A run of `count` equal chains.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Group {
+pub(crate) struct ChainGroup {
     pub(crate) count: u64,
     /// The elements of a chain.
     pub(crate) len: u64,
@@ -32,7 +32,7 @@ pub(crate) struct Group {
     pub(crate) tied: bool,
 }
 
-impl Group {
+impl ChainGroup {
     pub(crate) fn locations(&self) -> u64 {
         self.len / self.size
     }
@@ -58,7 +58,7 @@ impl Chains {
     /// `count` chains of `locations` locations, with `size` elements at each.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn of_locations(count: u64, locations: u64, size: u64) -> Result<Self> {
-        Self::of_groups([Group {
+        Self::of_groups([ChainGroup {
             count,
             len: locations.saturating_mul(size),
             size,
@@ -79,7 +79,7 @@ impl Chains {
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
     pub fn new(groups: impl IntoIterator<Item = (u64, u64, bool)>) -> Result<Self> {
-        let group = |(count, len, tied)| Group {
+        let group = |(count, len, tied)| ChainGroup {
             count,
             len,
             size: if tied { len } else { 1 },
@@ -88,10 +88,10 @@ impl Chains {
         Self::of_groups(groups.into_iter().map(group))
     }
 
-    pub(crate) fn of_groups(groups: impl IntoIterator<Item = Group>) -> Result<Self> {
+    pub(crate) fn of_groups(groups: impl IntoIterator<Item = ChainGroup>) -> Result<Self> {
         let mut firsts = Vec::new();
         let mut next = Span::default();
-        for Group {
+        for ChainGroup {
             count,
             len,
             size,
@@ -132,7 +132,7 @@ impl Chains {
         self.firsts[self.firsts.len() - 1].index as u64
     }
 
-    pub(crate) fn groups(&self) -> impl Iterator<Item = Group> {
+    pub(crate) fn groups(&self) -> impl Iterator<Item = ChainGroup> {
         self.firsts.windows(2).map(|pair| {
             let Span {
                 index,
@@ -141,7 +141,7 @@ impl Chains {
                 tied,
                 ..
             } = pair[0];
-            Group {
+            ChainGroup {
                 count: (pair[1].index - index) as u64,
                 len,
                 size,
@@ -261,7 +261,7 @@ struct Stored {
 
 impl From<Chains> for Vec<Stored> {
     fn from(chains: Chains) -> Self {
-        let stored = |Group {
+        let stored = |ChainGroup {
                           count,
                           len,
                           size,
@@ -292,7 +292,7 @@ impl TryFrom<Vec<Stored>> for Chains {
                     "a chain of {len} elements cannot have {size} at each location"
                 )));
             }
-            Ok(Group {
+            Ok(ChainGroup {
                 count,
                 len,
                 size,

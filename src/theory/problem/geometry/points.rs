@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::error::{Error, Result};
-use crate::theory::order::{self, Decomposition, Locations, Remaining, Side, Tree};
+use crate::theory::order::{self, Cone, Decomposition, KdTree, Locations, RemainingSlots};
 use crate::theory::problem::{Classifier, Label, Vote};
 
 /// A multiset of points in `R^d`, numbered from 0 in the order given.
@@ -20,7 +20,7 @@ struct Indexed {
     d: usize,
     coordinates: Vec<f64>,
     locations: OnceLock<Locations>,
-    tree: OnceLock<Tree>,
+    tree: OnceLock<KdTree>,
     decomposition: OnceLock<Decomposition>,
 }
 
@@ -98,13 +98,13 @@ impl Points {
     #[inline]
     pub(crate) fn ranks(&self, element: u64) -> &[i32] {
         let locations = self.locations();
-        locations.ranks(locations.of(element as u32))
+        locations.ranks(locations.location_of(element as u32))
     }
 
     /// A tree whose items are the elements.
-    pub(crate) fn tree(&self) -> &Tree {
+    pub(crate) fn tree(&self) -> &KdTree {
         self.0.tree.get_or_init(|| {
-            Tree::new(self.0.d, 0..self.n() as u32, |element| {
+            KdTree::new(self.0.d, 0..self.n() as u32, |element| {
                 self.ranks(element.into())
             })
         })
@@ -122,9 +122,9 @@ impl Points {
     /// What a valid classifier says of each element.
     pub(crate) fn predictions(&self, classifier: &Classifier) -> Vec<Label> {
         let mut predictions = vec![Label::Negative; self.n() as usize];
-        let mut negatives = Remaining::new(self.tree());
+        let mut negatives = RemainingSlots::new(self.tree());
         for &z in classifier.elements() {
-            negatives.drain(Side::Above, self.ranks(z), |slot| {
+            negatives.drain(Cone::Above, self.ranks(z), |slot| {
                 predictions[self.tree().items()[slot] as usize] = Label::Positive
             });
         }
@@ -138,17 +138,17 @@ impl Points {
     }
 
     /// The slots of [`tree`](Self::tree) that `classifier` calls negative.
-    pub(crate) fn negatives(&self, classifier: &Classifier) -> Remaining<'_> {
-        let mut negatives = Remaining::new(self.tree());
+    pub(crate) fn negatives(&self, classifier: &Classifier) -> RemainingSlots<'_> {
+        let mut negatives = RemainingSlots::new(self.tree());
         classifier
             .elements()
             .iter()
-            .for_each(|&z| negatives.remove(Side::Above, self.ranks(z)));
+            .for_each(|&z| negatives.remove(Cone::Above, self.ranks(z)));
         negatives
     }
 
     /// The classifier that is positive on and above the chosen elements, by its minimal ones.
-    pub(crate) fn minimal(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
+    pub(crate) fn classifier_above(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
         let locations = self.locations();
         let slots = self
             .tree()
@@ -157,15 +157,15 @@ impl Points {
             .enumerate()
             .filter(|&(_, &element)| is_chosen(element.into()));
         let chosen = slots
-            .map(|(slot, &element)| (locations.of(element), slot))
+            .map(|(slot, &element)| (locations.location_of(element), slot))
             .collect();
         self.classifier(&order::minimal(locations, self.tree(), chosen))
     }
 
     /// The same classifier, by its minimal elements.
     #[cfg(feature = "harness")]
-    pub(crate) fn reduced(&self, classifier: &Classifier) -> Classifier {
-        self.minimal(|element| classifier.elements().binary_search(&element).is_ok())
+    pub(crate) fn minimal_form(&self, classifier: &Classifier) -> Classifier {
+        self.classifier_above(|element| classifier.elements().binary_search(&element).is_ok())
     }
 
     /// The classifier that is positive from these locations up.
@@ -181,9 +181,9 @@ impl Points {
     pub(crate) fn best_fit(&self, votes: &[Vote]) -> Classifier {
         let locations = self.locations();
         let mut gains = vec![0; locations.len()];
-        votes
-            .iter()
-            .for_each(|vote| gains[locations.of(vote.element as u32) as usize] += vote.gain);
+        votes.iter().for_each(|vote| {
+            gains[locations.location_of(vote.element as u32) as usize] += vote.gain
+        });
         self.classifier(&order::best_fit(locations, &gains))
     }
 }

@@ -27,13 +27,13 @@ pub struct Oracle<'a> {
     ledger: Ledger,
     /// By the lowest element of the location.
     counted: BTreeMap<u64, Counted>,
-    trace: Option<Vec<Step>>,
+    trace: Option<Vec<OracleCall>>,
 }
 
 /// One call on the oracle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(untagged)]
-pub(crate) enum Step {
+pub(crate) enum OracleCall {
     Probe {
         element: u64,
         label: Label,
@@ -69,13 +69,13 @@ pub(crate) enum Draws {
 
 /// A number for each label.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Tally {
+pub(crate) struct LabelCounts {
     pub(crate) negatives: u64,
     pub(crate) positives: u64,
 }
 
-impl Tally {
-    pub(crate) fn of(&mut self, label: Label) -> &mut u64 {
+impl LabelCounts {
+    pub(crate) fn count_mut(&mut self, label: Label) -> &mut u64 {
         if label.is_positive() {
             &mut self.positives
         } else {
@@ -88,7 +88,7 @@ impl Tally {
     }
 }
 
-impl std::ops::Add for Tally {
+impl std::ops::Add for LabelCounts {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -101,46 +101,46 @@ impl std::ops::Add for Tally {
 
 /// A location that was probed by count. Which of its elements were touched is never decided, only how many.
 struct Counted {
-    touched: Tally,
-    untouched: Tally,
+    touched: LabelCounts,
+    untouched: LabelCounts,
     /// Stands for the order in which the elements of each label are first touched.
     order: Permutation,
 }
 
 impl Counted {
     fn touch(&mut self, label: Label, count: u64) {
-        *self.untouched.of(label) -= count;
-        *self.touched.of(label) += count;
+        *self.untouched.count_mut(label) -= count;
+        *self.touched.count_mut(label) += count;
     }
 
-    fn draw(&mut self, draws: Draws, rng: &mut Random) -> Tally {
+    fn draw(&mut self, draws: Draws, rng: &mut Random) -> LabelCounts {
         let mut all = self.touched + self.untouched;
         let Draws::Uniform(draws) = draws else {
             self.touched = all;
-            self.untouched = Tally::default();
+            self.untouched = LabelCounts::default();
             return all;
         };
         let positives = rng.hits(draws, all.positives, all.total());
-        let mut seen = Tally {
+        let mut seen = LabelCounts {
             negatives: draws - positives,
             positives,
         };
         for label in [Label::Negative, Label::Positive] {
-            let untouched = *self.untouched.of(label);
-            let on_untouched = rng.hits(*seen.of(label), untouched, *all.of(label));
+            let untouched = *self.untouched.count_mut(label);
+            let on_untouched = rng.hits(*seen.count_mut(label), untouched, *all.count_mut(label));
             self.touch(label, rng.occupied(on_untouched, untouched));
         }
         seen
     }
 
-    fn sample(&mut self, mut known: Tally, rate: f64, rng: &mut Random) -> Tally {
-        let mut seen = Tally::default();
+    fn sample(&mut self, mut known: LabelCounts, rate: f64, rng: &mut Random) -> LabelCounts {
+        let mut seen = LabelCounts::default();
         for label in [Label::Negative, Label::Positive] {
-            let touched_by_others = *self.touched.of(label) - *known.of(label);
+            let touched_by_others = *self.touched.count_mut(label) - *known.count_mut(label);
             let repeats = rng.binomial(touched_by_others, rate);
-            let fresh = rng.binomial(*self.untouched.of(label), rate);
+            let fresh = rng.binomial(*self.untouched.count_mut(label), rate);
             self.touch(label, fresh);
-            *seen.of(label) = repeats + fresh;
+            *seen.count_mut(label) = repeats + fresh;
         }
         seen
     }
@@ -154,8 +154,8 @@ impl Counted {
         let order = self
             .order
             .variant(label.is_positive().into())
-            .with_len(*all.of(label));
-        order.at(index) < *touched.of(label)
+            .with_len(*all.count_mut(label));
+        order.at(index) < *touched.count_mut(label)
     }
 }
 
@@ -225,19 +225,19 @@ impl<'a> Oracle<'a> {
     }
 
     #[cfg(feature = "harness")]
-    pub(crate) fn into_trace(mut self) -> Vec<Step> {
+    pub(crate) fn into_trace(mut self) -> Vec<OracleCall> {
         self.extend_trace(None);
         self.trace.unwrap_or_default()
     }
 
     /// Single probes reach the trace from the ledger, so that tracing costs them nothing when it is off.
-    fn extend_trace(&mut self, then: Option<Step>) {
+    fn extend_trace(&mut self, then: Option<OracleCall>) {
         if let Some(mut trace) = self.trace.take() {
             let singles = self.ledger.take_history().into_iter();
             trace.extend(
                 singles
                     .filter_map(|element| {
-                        Some(Step::Probe {
+                        Some(OracleCall::Probe {
                             element,
                             label: self.look_up(element).ok()?,
                         })
@@ -290,7 +290,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Whether a chain's locations can be probed by count: it has ties, and belongs to an instance on chains.
-    pub(crate) fn counts(&self, chain: Chain) -> bool {
+    pub(crate) fn can_probe_by_count(&self, chain: Chain) -> bool {
         matches!((&self.source, chain.0), (Source::Chains { .. }, Layout::Implicit(span)) if span.is_counted())
     }
 
@@ -302,7 +302,7 @@ impl<'a> Oracle<'a> {
         j: u64,
         draws: Draws,
         rng: &mut Random,
-    ) -> Tally {
+    ) -> LabelCounts {
         self.by_count(chain, j, rng, |location, rng| location.draw(draws, rng))
     }
 
@@ -312,10 +312,10 @@ impl<'a> Oracle<'a> {
         &mut self,
         chain: Chain,
         j: u64,
-        known: Tally,
+        known: LabelCounts,
         rate: f64,
         rng: &mut Random,
-    ) -> Tally {
+    ) -> LabelCounts {
         self.by_count(chain, j, rng, |location, rng| {
             location.sample(known, rate, rng)
         })
@@ -326,8 +326,8 @@ impl<'a> Oracle<'a> {
         chain: Chain,
         j: u64,
         rng: &mut Random,
-        probe: impl FnOnce(&mut Counted, &mut Random) -> Tally,
-    ) -> Tally {
+        probe: impl FnOnce(&mut Counted, &mut Random) -> LabelCounts,
+    ) -> LabelCounts {
         let (Source::Chains { labels, .. }, Layout::Implicit(span)) = (&self.source, chain.0)
         else {
             unreachable!("the callers ask `counts` first")
@@ -336,22 +336,22 @@ impl<'a> Oracle<'a> {
         let location = self.counted.entry(span.start + rank).or_insert_with(|| {
             let labels = &labels[span.index];
             let positives = labels.positives_below(rank + span.size) - labels.positives_below(rank);
-            let untouched = Tally {
+            let untouched = LabelCounts {
                 negatives: span.size - positives,
                 positives,
             };
             Counted {
-                touched: Tally::default(),
+                touched: LabelCounts::default(),
                 untouched,
                 order: Permutation::new(span.size, rng),
             }
         });
-        let seen @ Tally {
+        let seen @ LabelCounts {
             negatives,
             positives,
         } = probe(location, rng);
         if seen.total() > 0 {
-            self.extend_trace(Some(Step::ByCount {
+            self.extend_trace(Some(OracleCall::ByCount {
                 chain: span.index,
                 location: j,
                 positives,

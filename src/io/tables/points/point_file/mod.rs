@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use num_rational::BigRational;
 
 use super::{labels, prior, totals};
-use crate::error::quote::{SHORT, clipped, clipped_apart};
+use crate::error::quote::{SHORT_TEXT_CHARS, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
 use crate::io::tables::numbers::{Decimal, coordinate};
@@ -13,7 +13,7 @@ use crate::io::tables::table::{Categories, Column, is_spreadsheet_error};
 use crate::io::tables::unreadable::Unreadable;
 use crate::io::tables::{Selection, Table};
 use crate::theory::families::correction::Reading;
-use crate::theory::problem::{Geometry, Instance, Label, Lazy, Listed, Points, Shape};
+use crate::theory::problem::{Geometry, Instance, Label, LazyList, Points, Shape, WeightedInputs};
 
 /// How many label columns a command expects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +82,7 @@ impl PointFile {
         for feature in features {
             let column = table
                 .find(&feature.name)
-                .map_err(|error| error.within("the model needs a feature"))?;
+                .map_err(|error| error.with_context("the model needs a feature"))?;
             table.columns[column].levels.clone_from(&feature.levels);
             table.columns[column].categories = None;
         }
@@ -296,14 +296,14 @@ impl PointFile {
 
     /// Its label columns as a family.
     pub(crate) fn shape(&self) -> Shape {
-        let listed = Listed {
+        let listed = WeightedInputs {
             inputs: self.instances.clone(),
             weights: self.weights(),
         };
         let mut shape = Shape::points(self.points.n(), self.points.d());
         shape.geometry = Some(self.points.clone().into());
         // The columns are there already, and equal ones are merged before any limit applies.
-        shape.prior.whole = Some(Lazy::new(0.0, move || Ok(listed.clone())));
+        shape.prior.whole = Some(LazyList::new(0.0, move || Ok(listed.clone())));
         shape
     }
 
@@ -323,7 +323,7 @@ impl PointFile {
                     .iter()
                     .map(|&row| self.table.cell(row, id))
                     .collect::<Vec<_>>(),
-                SHORT,
+                SHORT_TEXT_CHARS,
             ),
             Err(_) => self.rows.iter().map(usize::to_string).collect(),
         }

@@ -3,7 +3,7 @@
 use super::track::{Mark, Stretch, Track};
 use crate::theory::algorithms::certify::audit::{Level, Sample};
 use crate::theory::algorithms::certify::scores::{Both, Scores};
-use crate::theory::problem::{Label, Tally};
+use crate::theory::problem::{Label, LabelCounts};
 
 /// Locations that follow each other away from a threshold: one with labels, or any number without.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ fn add_stretch(
     let (start, end) = (stretch.locations.start, stretch.locations.end);
     let [first, last] =
         [start, end].map(|bound| track.marks.partition_point(|mark| mark.location < bound));
-    let judged = |tally: Tally| match side {
+    let judged = |tally: LabelCounts| match side {
         Label::Positive => Both {
             right: tally.positives as f64,
             wrong: tally.negatives as f64,

@@ -6,20 +6,20 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::theory::algorithms::certify::audit::Level;
-use crate::theory::problem::{Chain, Draws, Label, Oracle, Tally};
+use crate::theory::problem::{Chain, Draws, Label, LabelCounts, Oracle};
 use crate::theory::random::Random;
 
 /// The labels that were seen at a location.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Mark {
     pub(crate) location: u64,
-    pub(crate) known: Tally,
+    pub(crate) known: LabelCounts,
     /// In the last draw, until the next fit.
-    pub(crate) drawn: Tally,
+    pub(crate) drawn: LabelCounts,
 }
 
 impl Mark {
-    fn seen(&self) -> Tally {
+    fn seen(&self) -> LabelCounts {
         self.known + self.drawn
     }
 }
@@ -67,7 +67,7 @@ impl<'g> Track<'g> {
         let mut alive = 0..self.locations();
         while !alive.is_empty() {
             let location = alive.start + rng.below(alive.end - alive.start);
-            let known = if oracle.counts(self.chain) {
+            let known = if oracle.can_probe_by_count(self.chain) {
                 oracle.probe_by_count(self.chain, location, Draws::Uniform(1), rng)
             } else {
                 self.probe(location * self.size + rng.below(self.size), oracle)?
@@ -75,7 +75,7 @@ impl<'g> Track<'g> {
             self.marks.push(Mark {
                 location,
                 known,
-                drawn: Tally::default(),
+                drawn: LabelCounts::default(),
             });
             alive = if known.positives > 0 {
                 alive.start..location
@@ -89,10 +89,10 @@ impl<'g> Track<'g> {
     }
 
     /// Empty if this run has probed the element before.
-    fn probe(&mut self, rank: u64, oracle: &mut Oracle) -> Result<Tally> {
-        let mut tally = Tally::default();
+    fn probe(&mut self, rank: u64, oracle: &mut Oracle) -> Result<LabelCounts> {
+        let mut tally = LabelCounts::default();
         if self.probed.insert(rank) {
-            *tally.of(oracle.probe(self.chain.element(rank))?) += 1;
+            *tally.count_mut(oracle.probe(self.chain.element(rank))?) += 1;
         }
         Ok(tally)
     }
@@ -138,12 +138,12 @@ impl<'g> Track<'g> {
             .chain(self.stretches(Label::Positive))
         {
             let rate = levels[level].rate;
-            if oracle.counts(self.chain) {
+            if oracle.can_probe_by_count(self.chain) {
                 // The earlier marks are ascending, so one cursor finds those of all the locations.
                 let mut cursor = self.marks[..earlier_marks]
                     .partition_point(|mark| mark.location < locations.start);
                 for location in locations {
-                    let mut known = Tally::default();
+                    let mut known = LabelCounts::default();
                     if cursor < earlier_marks && self.marks[cursor].location == location {
                         known = self.marks[cursor].seen();
                         cursor += 1;
@@ -151,7 +151,7 @@ impl<'g> Track<'g> {
                     let drawn = oracle.sample_by_count(self.chain, location, known, rate, rng);
                     self.marks.extend((drawn.total() > 0).then_some(Mark {
                         location,
-                        known: Tally::default(),
+                        known: LabelCounts::default(),
                         drawn,
                     }));
                 }
@@ -165,7 +165,7 @@ impl<'g> Track<'g> {
                 let drawn = self.probe(rank, oracle)?;
                 self.marks.push(Mark {
                     location: rank / self.size,
-                    known: Tally::default(),
+                    known: LabelCounts::default(),
                     drawn,
                 });
             }
@@ -200,7 +200,7 @@ impl<'g> Track<'g> {
         for mark in &mut self.marks {
             *mark = Mark {
                 known: mark.seen(),
-                drawn: Tally::default(),
+                drawn: LabelCounts::default(),
                 ..*mark
             };
         }

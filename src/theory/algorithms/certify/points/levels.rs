@@ -4,7 +4,7 @@
 //! boundary. So depths are estimated for all points, and counted for the shallow ones.
 
 use crate::theory::algorithms::refine::depth;
-use crate::theory::order::{Side, Sums};
+use crate::theory::order::{Cone, ConeSums};
 use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
@@ -21,7 +21,7 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
     let inverses = depth::inverses(points, h, rng);
     let mut levels = vec![0; h.len()];
     for label in [Label::Negative, Label::Positive] {
-        let alike = Sums::new(points.tree(), |element| {
+        let alike = ConeSums::new(points.tree(), |element| {
             u64::from(h[element as usize] == label)
         });
         let mut counted = vec![0; points.locations().len()];
@@ -36,7 +36,7 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
                 estimate
             } else {
                 // Tied points are counted once.
-                let count = &mut counted[points.locations().of(element) as usize];
+                let count = &mut counted[points.locations().location_of(element) as usize];
                 if *count == 0 {
                     *count = alike.in_cone(forced(label), points.ranks(element.into()), limit);
                 }
@@ -53,10 +53,10 @@ pub(crate) fn of(points: &Points, h: &[Label], c: f64, rng: &mut Random) -> Vec<
 }
 
 /// Where the points lie that must flip with one that is predicted so.
-pub(super) fn forced(prediction: Label) -> Side {
+pub(super) fn forced(prediction: Label) -> Cone {
     if prediction.is_positive() {
-        Side::Below
+        Cone::Below
     } else {
-        Side::Above
+        Cone::Above
     }
 }

@@ -227,7 +227,7 @@ impl<'a> Rounds<'a> {
         Some(Audited {
             classifier: self
                 .points
-                .minimal(|element| audited[element as usize].is_positive()),
+                .classifier_above(|element| audited[element as usize].is_positive()),
             certificate,
             is_last: is_exhausted || passes,
             fails_only_for_skips,

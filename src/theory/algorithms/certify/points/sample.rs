@@ -3,7 +3,7 @@
 use super::levels::forced;
 use crate::theory::algorithms::certify::audit::{Level, Sample};
 use crate::theory::algorithms::certify::scores::Scores;
-use crate::theory::order::{self, Sums};
+use crate::theory::order::{self, ConeSums};
 use crate::theory::problem::{Label, Points};
 
 /// Scores are rounded up to multiples of `1/UNIT`, so that the cut is exact.
@@ -110,17 +110,17 @@ impl Sample for OnPoints<'_> {
             };
             let score = (self.score(element, scores) * UNIT).ceil() as i64;
             let is_positive = self.h[element].is_positive();
-            gains[locations.of(element as u32) as usize] +=
+            gains[locations.location_of(element as u32) as usize] +=
                 if is_positive { -score } else { score };
             best += if is_positive { score } else { 0 };
         }
-        order::cancel(locations, &mut gains);
+        order::cancel_violations(locations, &mut gains);
         best += gains.iter().filter(|&&gain| gain > 0).sum::<i64>();
 
         let mut least_loss = (best as f64 - enough * UNIT).ceil() as u64;
         for label in [Label::Negative, Label::Positive] {
             let at_stake = |element: u32| {
-                let location = locations.of(element);
+                let location = locations.location_of(element);
                 let gain = i64::from(label.sign()) * gains[location as usize];
                 if locations.members(location)[0] == element {
                     gain.max(0) as u64
@@ -128,7 +128,7 @@ impl Sample for OnPoints<'_> {
                     0
                 }
             };
-            let at_stake = Sums::new(self.points.tree(), at_stake);
+            let at_stake = ConeSums::new(self.points.tree(), at_stake);
             for &element in self.points.tree().items() {
                 if self.h[element as usize] == label
                     && usize::from(self.level_of[element as usize]) + 1 == scores.len()

@@ -1,7 +1,7 @@
 //! The few least of many.
 
 /// The `count` items of the least keys, in order. Ties go to the lesser item. Takes `O(n + count·log count)` time.
-pub(crate) fn least<T: Copy + Ord>(mut keyed: Vec<(f64, T)>, count: usize) -> Vec<T> {
+pub(crate) fn smallest_by_key<T: Copy + Ord>(mut keyed: Vec<(f64, T)>, count: usize) -> Vec<T> {
     let order = |a: &(f64, T), b: &(f64, T)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
     if keyed.len() > count {
         keyed.select_nth_unstable_by(count, order);
@@ -27,7 +27,7 @@ mod tests {
             let mut sorted: Vec<usize> = (0..keys.len()).collect();
             sorted.sort_by_key(|&i| keys[i]);
             sorted.truncate(count);
-            prop_assert_eq!(least(keys.iter().enumerate().rev().map(|(i, &key)| (key.into(), i)).collect(), count), sorted);
+            prop_assert_eq!(smallest_by_key(keys.iter().enumerate().rev().map(|(i, &key)| (key.into(), i)).collect(), count), sorted);
         }
     }
 }
