@@ -3,7 +3,7 @@
 use super::Measurements;
 use crate::plan::Cell;
 use crate::plan::formula::Extent;
-use crate::run::store::{Column, Row, Trials};
+use crate::run::store::{Row, TrialColumn, Trials};
 use crate::theory::algorithms::{Cap, PROBES};
 
 #[derive(Clone, Copy)]
@@ -41,25 +41,25 @@ impl<'a> Arm<'a> {
     }
 
     /// The value of a column that is the same in every trial, by construction.
-    pub(super) fn fixed(self, column: Column) -> Option<f64> {
+    pub(super) fn fixed(self, column: TrialColumn) -> Option<f64> {
         let [least, most] = self.cell.k_star_range;
         match column {
-            Column::N => Some(self.cell.n as f64),
-            Column::W => self.cell.w.map(|w| w as f64),
-            Column::KStar => (least == most).then_some(least as f64),
-            Column::Extra(_) => self
+            TrialColumn::N => Some(self.cell.n as f64),
+            TrialColumn::W => self.cell.w.map(|w| w as f64),
+            TrialColumn::KStar => (least == most).then_some(least as f64),
+            TrialColumn::Extra(_) => self
                 .cap(column)
                 .filter(|cap| cap.is_constant)
                 .map(|cap| cap.least),
-            Column::Probes | Column::Error | Column::Ratio => None,
+            TrialColumn::Probes | TrialColumn::Error | TrialColumn::Ratio => None,
         }
     }
 
     /// What the algorithm declares of a column.
-    pub(super) fn cap(self, column: Column) -> Option<Cap> {
+    pub(super) fn cap(self, column: TrialColumn) -> Option<Cap> {
         let name = match column {
-            Column::Probes => PROBES,
-            Column::Extra(index) => &self.trials.extras[index],
+            TrialColumn::Probes => PROBES,
+            TrialColumn::Extra(index) => &self.trials.extras[index],
             _ => return None,
         };
         if self.cell.has_flag(name) {
@@ -70,7 +70,7 @@ impl<'a> Arm<'a> {
     }
 
     /// A column's range in its trials.
-    pub(super) fn seen(self, column: Column) -> Extent {
+    pub(super) fn seen(self, column: TrialColumn) -> Extent {
         Extent::hull(
             self.rows
                 .iter()

@@ -8,12 +8,12 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, RESULTS, VERSUS};
-use crate::run::store::{Column, Row};
+use crate::run::store::{Row, TrialColumn};
 use crate::theory::algorithms::ExtraKind;
 
 impl Measurements<'_> {
     /// The column of a cell that a heading stands for.
-    pub(crate) fn column(&self, cell: usize, heading: &str) -> Option<Column> {
+    pub(crate) fn column(&self, cell: usize, heading: &str) -> Option<TrialColumn> {
         self.trials[cell].column(heading, &self.names)
     }
 
@@ -35,7 +35,10 @@ impl Measurements<'_> {
     fn filled_extras(&self, cell: usize) -> impl Iterator<Item = &String> {
         let trials = &self.trials[cell];
         let (counting, beyond) = trials.rows.split_at(self.rows(cell).len());
-        let fills = |rows: &[Row], i| rows.iter().any(|row| !row.get(Column::Extra(i)).is_nan());
+        let fills = |rows: &[Row], i| {
+            rows.iter()
+                .any(|row| !row.get(TrialColumn::Extra(i)).is_nan())
+        };
         let extras = trials.extras.iter().enumerate();
         extras
             .filter(move |&(i, _)| fills(counting, i) || !fills(beyond, i))

@@ -14,7 +14,7 @@ use super::statistics::quantile;
 use super::{Estimate, Measurements};
 use crate::plan::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
 use crate::plan::{ExtraNames, GridPoint, VERSUS};
-use crate::run::store::{Column, Row};
+use crate::run::store::{Row, TrialColumn};
 use crate::theory::params::Value;
 
 /// So many of the values that floats could not give are remembered, since most columns have few distinct values.
@@ -30,7 +30,7 @@ pub(super) struct Quantity<'a> {
     /// For each name.
     sources: Vec<Source<'a>>,
     /// The columns among its names that are declared to be the same in every trial.
-    declared_fixed: Vec<(Arm<'a>, Column)>,
+    declared_fixed: Vec<(Arm<'a>, TrialColumn)>,
 }
 
 enum Source<'a> {
@@ -38,8 +38,8 @@ enum Source<'a> {
     /// A key whose value no float holds.
     Exact(Box<Literal>),
     Text(&'a str),
-    Own(Column),
-    Partners(Column),
+    Own(TrialColumn),
+    Partners(TrialColumn),
 }
 
 /// A trial, and the partner's on the same instance. Without a partner it is the same twice.
@@ -59,7 +59,7 @@ impl<'a> Quantity<'a> {
         let mut declared_fixed = Vec::new();
         let mut sources = Vec::new();
         for name in formula.names() {
-            let (arm, short, measured): (Arm, &str, fn(Column) -> Source<'a>) =
+            let (arm, short, measured): (Arm, &str, fn(TrialColumn) -> Source<'a>) =
                 match (name.strip_prefix(VERSUS), partner) {
                     (Some(short), Some(partner)) => (partner, short, Source::Partners),
                     _ => (own, name, Source::Own),
@@ -156,8 +156,8 @@ impl<'a> Quantity<'a> {
     #[inline]
     fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'_, Given<'_>> {
         let of = |row: &Row, column| match column {
-            Column::Ratio if row.error == row.k_star => Given::Quotient(1.0, 1.0),
-            Column::Ratio => Given::Quotient(row.error as f64, row.k_star as f64),
+            TrialColumn::Ratio if row.error == row.k_star => Given::Quotient(1.0, 1.0),
+            TrialColumn::Ratio => Given::Quotient(row.error as f64, row.k_star as f64),
             column => Given::Number(row.get(column)),
         };
         match self.sources[name] {
@@ -179,7 +179,7 @@ impl<'a> Quantity<'a> {
     }
 
     /// The column that a name stands for, if it is measured.
-    fn column(&self, name: usize) -> Option<(Arm<'a>, Column)> {
+    fn column(&self, name: usize) -> Option<(Arm<'a>, TrialColumn)> {
         match self.sources[name] {
             Source::Own(column) => Some((self.own, column)),
             Source::Partners(column) => Some((self.partner?, column)),
@@ -191,7 +191,7 @@ impl<'a> Quantity<'a> {
         matches!(self.sources[name], Source::Own(_) | Source::Partners(_))
     }
 
-    fn columns(&self) -> impl Iterator<Item = (Arm<'a>, Column)> {
+    fn columns(&self) -> impl Iterator<Item = (Arm<'a>, TrialColumn)> {
         (0..self.sources.len()).filter_map(|name| self.column(name))
     }
 
@@ -251,11 +251,14 @@ impl<'a> Quantity<'a> {
         {
             return self.evidence_by(Method::ClopperPearson, sample);
         }
-        let is_declared = |(arm, column): (Arm, Column)| {
-            !matches!(column, Column::Probes | Column::Extra(_)) || arm.cap(column).is_some()
+        let is_declared = |(arm, column): (Arm, TrialColumn)| {
+            !matches!(column, TrialColumn::Probes | TrialColumn::Extra(_))
+                || arm.cap(column).is_some()
         };
         let bet = self.bet(false);
-        let has_ratio = self.columns().any(|(_, column)| column == Column::Ratio);
+        let has_ratio = self
+            .columns()
+            .any(|(_, column)| column == TrialColumn::Ratio);
         Evidence {
             sample,
             method: Method::Betting(bet),
@@ -311,7 +314,7 @@ impl<'a> Quantity<'a> {
     }
 
     /// Its range, given those of the columns.
-    fn extent(&self, range: impl Fn(Arm, Column) -> Extent) -> Extent {
+    fn extent(&self, range: impl Fn(Arm, TrialColumn) -> Extent) -> Extent {
         let operand = |i: usize| match self.column(i) {
             Some((arm, column)) => Operand::Number(range(arm, column)),
             None => self.fixed(i).map(Given::extent),
@@ -324,7 +327,7 @@ impl<'a> Quantity<'a> {
         in_floats.intersection(self.precise_range(range).extent())
     }
 
-    fn precise_range(&self, range: impl Fn(Arm, Column) -> Extent) -> Precise {
+    fn precise_range(&self, range: impl Fn(Arm, TrialColumn) -> Extent) -> Precise {
         let operand = |i: usize| match self.column(i).map(|(arm, column)| range(arm, column)) {
             Some(Extent { low, high }) => Operand::Number(Precise::between(low, high)),
             None => self.fixed(i).map(Given::precise),
@@ -374,13 +377,17 @@ impl<'a> Quantity<'a> {
     fn is_steep_in_cost(&self) -> bool {
         /// Doubling the range of the cost multiplies that of its fourth power by this, but for rounding.
         const MOST_GROWTH: f64 = 16.5;
-        if self.formula.is_name() || self.columns().all(|(_, column)| column != Column::Probes) {
+        if self.formula.is_name()
+            || self
+                .columns()
+                .all(|(_, column)| column != TrialColumn::Probes)
+        {
             return false;
         }
         let width = |times_seen: f64| {
             let Extent { low, high } = self.extent(|arm, column| {
                 let seen = arm.seen(column);
-                if column != Column::Probes {
+                if column != TrialColumn::Probes {
                     return seen;
                 }
                 let least = arm.range(column, Level::LIKELY).low;
@@ -394,24 +401,26 @@ impl<'a> Quantity<'a> {
     /// The ends for which Student's interval may stand in: those that a large cost or a user's extra could move.
     fn stand_in(&self) -> Option<StandIn> {
         // k* can be as rare and as large as the error: one flipped run of a long chain.
-        let may_be_rare = |(arm, column): (Arm, Column)| {
-            matches!(column, Column::Error | Column::Ratio | Column::KStar)
-                || arm.cap(column).is_some_and(|cap| cap.is_rare)
+        let may_be_rare = |(arm, column): (Arm, TrialColumn)| {
+            matches!(
+                column,
+                TrialColumn::Error | TrialColumn::Ratio | TrialColumn::KStar
+            ) || arm.cap(column).is_some_and(|cap| cap.is_rare)
         };
         if self.columns().any(may_be_rare) || self.is_steep_in_cost() {
             return None;
         }
         let usual = |arm: Arm, column| arm.range(column, Level::LIKELY);
         let narrow = self.extent(|arm, column| match column {
-            Column::Probes => Extent {
+            TrialColumn::Probes => Extent {
                 high: arm.seen(column).high,
                 ..usual(arm, column)
             },
-            Column::Extra(_) if arm.cap(column).is_none() => arm.seen(column),
+            TrialColumn::Extra(_) if arm.cap(column).is_none() => arm.seen(column),
             _ => usual(arm, column),
         });
         let wide = self.extent(|arm, column| match column {
-            Column::Probes => Extent {
+            TrialColumn::Probes => Extent {
                 high: f64::INFINITY,
                 ..usual(arm, column)
             },

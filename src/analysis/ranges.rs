@@ -4,7 +4,7 @@
 use super::Measurements;
 use super::arm::Arm;
 use crate::plan::formula::{Extent, is_close};
-use crate::run::store::Column;
+use crate::run::store::TrialColumn;
 use crate::theory::algorithms::learner::class;
 use crate::theory::algorithms::{Cap, coreset};
 use crate::theory::math::{LN_RANGE_ODDS, bernstein};
@@ -143,13 +143,15 @@ impl Arm<'_> {
     fn is_exact_without_noise(self) -> bool {
         let name = self.cell.algorithm.name.as_str();
         // The sequential test is right on a location of one label if it probes at all.
-        let always_probes = self.cap(Column::Probes).is_some_and(|cap| cap.least > 0.0);
+        let always_probes = self
+            .cap(TrialColumn::Probes)
+            .is_some_and(|cap| cap.least > 0.0);
         let is_linear = self.cell.caps.contains_key(class::K_STAR_LINEAR);
         name == "rpe" || (name == "probe-all" && !is_linear) || (name == "sprt" && always_probes)
     }
 
-    fn extra_name(&self, column: Column) -> Option<&str> {
-        if let Column::Extra(index) = column {
+    fn extra_name(&self, column: TrialColumn) -> Option<&str> {
+        if let TrialColumn::Extra(index) = column {
             Some(&self.trials.extras[index])
         } else {
             None
@@ -157,17 +159,19 @@ impl Arm<'_> {
     }
 
     /// Whether a column's range is derived from that of `k*`.
-    pub(super) fn rests_on_k_star(self, column: Column) -> bool {
+    pub(super) fn rests_on_k_star(self, column: TrialColumn) -> bool {
         let is_derived_extra = matches!(
             self.extra_name(column),
             Some(class::K_STAR_LINEAR | coreset::DISTORTION)
         );
-        matches!(column, Column::KStar | Column::Error | Column::Ratio)
-            || (is_derived_extra && self.cap(column).is_some())
+        matches!(
+            column,
+            TrialColumn::KStar | TrialColumn::Error | TrialColumn::Ratio
+        ) || (is_derived_extra && self.cap(column).is_some())
     }
 
     /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the algorithm's caps.
-    pub(super) fn range(self, column: Column, level: Level) -> Extent {
+    pub(super) fn range(self, column: TrialColumn, level: Level) -> Extent {
         let n = self.cell.n as f64;
         let [least, most] = self.k_star_range(level).map(|k| k as f64);
         let is_widened = least < self.cell.k_star_range[0] as f64;
@@ -187,11 +191,11 @@ impl Arm<'_> {
             };
         }
         match column {
-            Column::N | Column::W => Extent::hull([1.0, n]),
-            Column::Probes => Extent::hull([0.0, n]),
-            Column::KStar => Extent::hull([least, most]),
-            Column::Error => Extent::hull([least, n]),
-            Column::Ratio => {
+            TrialColumn::N | TrialColumn::W => Extent::hull([1.0, n]),
+            TrialColumn::Probes => Extent::hull([0.0, n]),
+            TrialColumn::KStar => Extent::hull([least, most]),
+            TrialColumn::Error => Extent::hull([least, n]),
+            TrialColumn::Ratio => {
                 let is_finite =
                     is_widened && (level.omits_noiseless || self.is_exact_without_noise());
                 let divisor = if is_finite { least.max(1.0) } else { least };
@@ -200,15 +204,15 @@ impl Arm<'_> {
                     high: Extent::only(n).over(&Extent::only(divisor)).high,
                 }
             }
-            Column::Extra(_) => Extent::ALL,
+            TrialColumn::Extra(_) => Extent::ALL,
         }
     }
 
     /// The first trial that leaves a declared range on which the range of a column rests, in words.
-    pub(super) fn breach(self, column: Column) -> Option<String> {
+    pub(super) fn breach(self, column: TrialColumn) -> Option<String> {
         let of_k_star = self
             .rests_on_k_star(column)
-            .then(|| self.leaves_range(Column::KStar, "k*", &self.cell.family.name));
+            .then(|| self.leaves_range(TrialColumn::KStar, "k*", &self.cell.family.name));
         let name = self.extra_name(column).unwrap_or("probes");
         // A constant is taken from the plan, so nothing rests on its copies in the rows.
         let checked_cap = self.cap(column).filter(|cap| !cap.is_constant);
@@ -218,7 +222,7 @@ impl Arm<'_> {
             .or_else(|| checked_cap.and_then(|_| self.leaves_range(column, name, algorithm)))
     }
 
-    fn leaves_range(self, column: Column, name: &str, declarer: &str) -> Option<String> {
+    fn leaves_range(self, column: TrialColumn, name: &str, declarer: &str) -> Option<String> {
         let Extent { low, high } = self.range(column, Level::LIKELY);
         // An extra and its cap are floats, which may have been rounded differently.
         let is_outside =
@@ -237,7 +241,7 @@ impl Measurements<'_> {
     /// What every output must say if a trial has left the declared range of `k*` or of the cost.
     pub(crate) fn breach(&self) -> Option<String> {
         self.plan.cells.iter().enumerate().find_map(|(i, cell)| {
-            let breach = [Column::KStar, Column::Probes]
+            let breach = [TrialColumn::KStar, TrialColumn::Probes]
                 .into_iter()
                 .find_map(|column| self.arm(i).breach(column))?;
             Some(format!(

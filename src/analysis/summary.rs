@@ -6,7 +6,7 @@ use super::statistics::moments::Moments;
 use super::{Estimate, Measurements};
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, OF_ALGORITHM};
-use crate::run::store::Column;
+use crate::run::store::TrialColumn;
 
 pub(crate) struct Summary<'a> {
     pub(crate) cell: &'a Cell,
@@ -50,7 +50,8 @@ impl<'a> Measurements<'a> {
         Summary {
             cell: &self.plan.cells[cell],
             trials: rows.len() as u64,
-            instance: [Column::N, Column::W, Column::KStar].map(|column| sample(column).mean),
+            instance: [TrialColumn::N, TrialColumn::W, TrialColumn::KStar]
+                .map(|column| sample(column).mean),
             estimates: OF_ALGORITHM
                 .map(str::to_owned)
                 .into_iter()

@@ -165,7 +165,7 @@ impl Harness {
         workload
             .permit(Commands::Refused)
             .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
-        runner::single(&workload.prepared[0], 0)
+        runner::run_trial(&workload.prepared[0], 0)
     }
 
     /// Checks an experiment, and works out its cells.

@@ -6,9 +6,9 @@ use super::{Options, Results};
 use crate::analysis::Stages;
 use crate::error::{ErrorKind, Result};
 use crate::plan::{Plan, Workload};
-use crate::report::text::forecast::{Forecast, Lacking};
+use crate::report::text::estimate::{MissingTrials, ResourceEstimate};
 use crate::run::runner::{self, Event, Observer};
-use crate::run::store::{self, Folder, Parts, Shard, Share, Stored, Trials};
+use crate::run::store::{self, Folder, PartSink, Shard, Share, StoredTrials, Trials};
 
 pub(crate) struct Job {
     pub(crate) workload: Workload,
@@ -28,7 +28,7 @@ impl Job {
     /// Runs all trials that its folder lacks, or all if it has none.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
         self.permit()?;
-        Stored::check_fits(&Stages::first(self.plan()).share)?;
+        StoredTrials::check_fits_in_memory(&Stages::first(self.plan()).share)?;
         let trials = match &self.options.folder {
             Some(path) => self.run_in_folder(path, observer)?,
             None => self.run_in_memory(observer)?,
@@ -47,10 +47,10 @@ impl Job {
         let mut all = vec![Trials::default(); self.plan().cells.len()];
         let mut stages = Stages::first(self.plan());
         loop {
-            Stored::check_fits(&stages.so_far())?;
-            observer.tell(Event::Started {
+            StoredTrials::check_fits_in_memory(&stages.so_far())?;
+            observer.notify(Event::Started {
                 stored: 0,
-                missing: store::size(&stages.share),
+                missing: store::trial_count(&stages.share),
             });
             let todo = stages
                 .share
@@ -74,9 +74,9 @@ impl Job {
         let mut stages = self.stages(&folder)?;
         let mut share = stages.so_far();
         loop {
-            Stored::check_fits(&stages.so_far())?;
+            StoredTrials::check_fits_in_memory(&stages.so_far())?;
             self.fill(&folder, &share, observer)?;
-            let stored = Stored::read(&folder, self.plan(), &store::whole(self.plan()))?;
+            let stored = StoredTrials::read(&folder, self.plan(), &store::all_trials(self.plan()))?;
             stages.require(&folder, self.plan(), &stored)?;
             stages.advance(self.plan(), &stored.trials);
             if stages.is_last() {
@@ -94,12 +94,12 @@ impl Job {
         }
         Ok(Stages::reached(
             plan,
-            &Stored::read(folder, plan, &store::whole(plan))?.trials,
+            &StoredTrials::read(folder, plan, &store::all_trials(plan))?.trials,
         ))
     }
 
     /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
-    pub(crate) fn lacking(&self, folder: &Folder, shard: Option<Shard>) -> Result<Lacking> {
+    pub(crate) fn lacking(&self, folder: &Folder, shard: Option<Shard>) -> Result<MissingTrials> {
         let plan = self.plan();
         let stages = self.stages(folder)?;
         let starts = stages.share.iter().map(|trials| trials.start);
@@ -108,18 +108,18 @@ impl Job {
             .map(|(start, trials)| start..trials.end)
             .collect();
         let lacking = |share: &Share| {
-            Stored::unlisted(
+            StoredTrials::count_unindexed_trials(
                 folder,
                 plan,
                 &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)),
             )
         };
         let counting = stages.at_most(plan);
-        let stored = store::size(&counting)
-            - Stored::unlisted(folder, plan, &counting)?
+        let stored = store::trial_count(&counting)
+            - StoredTrials::count_unindexed_trials(folder, plan, &counting)?
                 .iter()
                 .sum::<u64>();
-        Ok(Lacking {
+        Ok(MissingTrials {
             least: lacking(&stages.share)?,
             most: lacking(&at_most)?,
             stored,
@@ -132,16 +132,21 @@ impl Job {
         folder: &Folder,
         shard: Option<Shard>,
         threads: usize,
-    ) -> Result<Forecast> {
+    ) -> Result<ResourceEstimate> {
         self.permit()?;
         let lacking = self.lacking(folder, shard)?;
         let timings = runner::pilot(&self.workload, &lacking.most)?;
-        Ok(Forecast::new(&self.workload, &lacking, &timings, threads))
+        Ok(ResourceEstimate::new(
+            &self.workload,
+            &lacking,
+            &timings,
+            threads,
+        ))
     }
 
     /// Makes a folder hold its plan, and warns if the tables there will shrink.
     pub(crate) fn claim(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
-        let (folder, left_out) = Folder::claim(path, self.plan(), &self.workload.inputs)?;
+        let (folder, left_out) = Folder::initialize(path, self.plan(), &self.workload.inputs)?;
         observer.warn(left_out);
         Ok(folder)
     }
@@ -154,16 +159,16 @@ impl Job {
         observer: &mut Observer,
     ) -> Result<()> {
         self.permit()?;
-        let stored = Stored::read(folder, self.plan(), share)?;
+        let stored = StoredTrials::read(folder, self.plan(), share)?;
         observer.warn(stored.warnings());
-        stored.tidy(folder);
+        stored.clean_up(folder);
         let missing = stored.missing(share);
-        observer.tell(Event::Started {
-            stored: stored.done(),
-            missing: store::size(share) - stored.done(),
+        observer.notify(Event::Started {
+            stored: stored.count(),
+            missing: store::trial_count(share) - stored.count(),
         });
         drop(stored);
-        let mut parts = Parts::new(folder, self.plan());
+        let mut parts = PartSink::new(folder, self.plan());
         runner::execute(
             &self.workload,
             missing,

@@ -13,7 +13,7 @@ use crate::io::programs::Inputs;
 use crate::plan::Plan;
 use crate::report::tables::columns::Columns;
 use crate::report::{Report, tables};
-use crate::run::store::{Folder, Stored, Trials};
+use crate::run::store::{Folder, StoredTrials, Trials};
 
 /// What an experiment measured. Tables and verdicts are worked out when they are asked for.
 pub struct Results {
@@ -143,8 +143,8 @@ impl Results {
             path: path.to_owned(),
         };
         if self.folder.as_deref() != Some(path) || !folder.parts().is_dir() {
-            warnings.extend(Folder::claim(path, &self.plan, &self.inputs)?.1);
-            Stored::add(&folder, &self.plan, &self.trials)?;
+            warnings.extend(Folder::initialize(path, &self.plan, &self.inputs)?.1);
+            StoredTrials::add_missing(&folder, &self.plan, &self.trials)?;
         }
         warnings.extend(Report::new(self.measured()).write(&folder)?);
         Ok(warnings)

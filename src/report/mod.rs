@@ -52,8 +52,8 @@ impl<'a> Report<'a> {
     /// formula then turns out to name no column.
     pub(crate) fn write(&mut self, folder: &Folder) -> Result<Vec<String>> {
         let measured = &self.measured;
-        folder.check_holds(measured.plan)?;
-        folder.check_links(measured.plan)?;
+        folder.check_plan_unchanged(measured.plan)?;
+        folder.check_output_links(measured.plan)?;
         let path = |name: &str| folder.path.join(name);
         tables::write_trials(&path("trials.parquet"), measured)?;
         tables::summary(measured, &self.summaries, Columns::for_csv())

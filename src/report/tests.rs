@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::run::store::{Stored, whole};
+use crate::run::store::{StoredTrials, all_trials};
 use crate::testing::{cases, mangled};
 
 /// By format, from 1.
@@ -49,15 +49,21 @@ fn report_on(manifest: &str) -> bool {
             .join("tests/formats")
             .join(name),
     };
-    let Ok(stored) = Stored::read(&sample, &plan, &whole(&plan)) else {
+    let Ok(stored) = StoredTrials::read(&sample, &plan, &all_trials(&plan)) else {
         return true;
     };
-    assert_eq!(Stored::glance(&sample, &plan).unwrap(), stored.done());
     assert_eq!(
-        stored.require(&sample, &plan, &whole(&plan)).is_ok(),
-        stored.done() == plan.trials()
+        StoredTrials::count_indexed_trials(&sample, &plan).unwrap(),
+        stored.count()
     );
-    text::status::Status::new(&plan, &stored, Err(crate::Error::run("no Slurm")), None).text();
+    assert_eq!(
+        stored
+            .check_complete(&sample, &plan, &all_trials(&plan))
+            .is_ok(),
+        stored.count() == plan.trials()
+    );
+    text::status::FolderStatus::new(&plan, &stored, Err(crate::Error::run("no Slurm")), None)
+        .text();
 
     let mut report = Report::new(Measurements::new(&plan, &stored.trials));
     let measured = &report.measured;

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::system::shell::shell_word;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
-use crate::run::store::{self, Folder, Share, Stored, Trials};
+use crate::run::store::{self, Folder, Share, StoredTrials, Trials};
 
 /// How far a plan has come. One without `min_trials` has a single stage.
 pub(crate) struct Stages {
@@ -109,8 +109,13 @@ impl Stages {
     }
 
     /// Fails, and says what is missing, unless the folder holds all trials up to the end of this stage.
-    pub(crate) fn require(&self, folder: &Folder, plan: &Plan, stored: &Stored) -> Result<()> {
-        let Err(error) = stored.require(folder, plan, &self.so_far()) else {
+    pub(crate) fn require(
+        &self,
+        folder: &Folder,
+        plan: &Plan,
+        stored: &StoredTrials,
+    ) -> Result<()> {
+        let Err(error) = stored.check_complete(folder, plan, &self.so_far()) else {
             return Ok(());
         };
         if self.number == 1 {
@@ -120,8 +125,8 @@ impl Stages {
         let cause = format!(
             "stage {} needs {} more of its {} trials, in {} of {} cells",
             self.number,
-            stored.lacking(&self.share),
-            store::size(&self.share),
+            stored.count_missing(&self.share),
+            store::trial_count(&self.share),
             missing.chunk_by(|a, b| a.0 == b.0).count(),
             plan.cells.len(),
         );

@@ -1,7 +1,7 @@
 use super::*;
 use crate::plan::Workload;
 use crate::plan::tests::{plan, plan_with};
-use crate::run::runner::Replayed;
+use crate::run::runner::ReplayedTrial;
 use crate::run::store::Trials;
 
 pub(in crate::analysis) fn trials_of(
@@ -12,7 +12,7 @@ pub(in crate::analysis) fn trials_of(
     let mut trials = Trials::default();
     numbers.for_each(|trial| {
         trials.append(
-            Replayed::new(&workload.prepared[cell], trial)
+            ReplayedTrial::new(&workload.prepared[cell], trial)
                 .unwrap()
                 .result
                 .unwrap()

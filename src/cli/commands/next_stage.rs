@@ -10,7 +10,7 @@ use crate::cli::options::Judging;
 use crate::error::Result;
 use crate::io::system::console;
 use crate::run::slurm::{Dispatch, Order, Submission, Survey};
-use crate::run::store::{self, Folder, Stored};
+use crate::run::store::{self, Folder, StoredTrials};
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ impl Next {
         let (folder, manifest) = Folder::open(&submission.results().path)?;
         let plan = &manifest.plan;
         let survey = Survey::new(&folder);
-        let stored = Stored::read(&folder, plan, &store::whole(plan))?;
+        let stored = StoredTrials::read(&folder, plan, &store::all_trials(plan))?;
         console::notes(&stored.warnings());
         let stages = Stages::reached(plan, &stored.trials);
 

@@ -14,8 +14,8 @@ use crate::io::system::signals::Deferred;
 use crate::io::tables::{Format, write_instance};
 use crate::plan::{Cell, Plan, Registry};
 use crate::report::text::replay;
-use crate::run::runner::Replayed;
-use crate::run::store::{Folder, Stored};
+use crate::run::runner::ReplayedTrial;
+use crate::run::store::{Folder, StoredTrials};
 
 /// Run one trial again, probe by probe, and compare it with its stored row
 ///
@@ -61,7 +61,7 @@ impl Replay {
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());
             let supervision = Supervision::new()
                 .showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
-            supervision.over(|| Replayed::new(&workload.prepared[0], self.trial))()?
+            supervision.over(|| ReplayedTrial::new(&workload.prepared[0], self.trial))()?
         };
         if let Some(path) = &self.export {
             write_instance(Some(path), &replayed.instance)?;
@@ -79,7 +79,7 @@ impl Replay {
             .map_err(|error| error.with_context(format_args!("trial {} failed", self.trial)))?;
         let share = std::iter::once(self.trial..self.trial + 1).collect();
         trials.append(
-            Stored::read(&folder, &workload.plan, &share)?
+            StoredTrials::read(&folder, &workload.plan, &share)?
                 .trials
                 .remove(0),
         );

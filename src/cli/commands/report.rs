@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::plan::Plan;
 
 use crate::io::system::console;
-use crate::run::store::{self, Folder, Stored};
+use crate::run::store::{self, Folder, StoredTrials};
 
 /// Merge a folder's stored trials, and write its tables, verdicts, figures and page
 ///
@@ -30,7 +30,8 @@ pub(crate) struct Report {
 impl Report {
     pub(crate) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
-        let stored = Stored::read(&folder, &manifest.plan, &store::whole(&manifest.plan))?;
+        let stored =
+            StoredTrials::read(&folder, &manifest.plan, &store::all_trials(&manifest.plan))?;
         console::notes(&stored.warnings());
         if !self.partial {
             Stages::reached(&manifest.plan, &stored.trials).require(
@@ -48,7 +49,7 @@ impl Report {
 pub(super) fn publish_stored(
     folder: &Folder,
     plan: &Plan,
-    stored: &Stored,
+    stored: &StoredTrials,
     judging: &Judging,
 ) -> Result<Exit> {
     let measured = Measurements::new(plan, &stored.trials);

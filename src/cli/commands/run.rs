@@ -63,7 +63,7 @@ impl Run {
                 self.running.threads.count(),
             )?);
         }
-        folder.check_spares(job.plan(), &[&self.config])?;
+        folder.ensure_inputs_not_overwritten(job.plan(), &[&self.config])?;
         self.running.threads.start();
         let Some(shard) = self.shard else {
             let results = self
@@ -110,5 +110,8 @@ impl Run {
 }
 
 fn size(shard: Shard, share: &Share) -> String {
-    format!("Shard {shard}: {}", counted(store::size(share), "trial"))
+    format!(
+        "Shard {shard}: {}",
+        counted(store::trial_count(share), "trial")
+    )
 }

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::io::system::console;
 use crate::report::text::status;
 use crate::run::slurm::Survey;
-use crate::run::store::{self, Folder, Pace, Stored};
+use crate::run::store::{self, Folder, Pace, StoredTrials};
 
 /// Count the trials that are done and missing, with the time left, Slurm's view and the logs of failed tasks
 #[derive(clap::Args)]
@@ -43,14 +43,14 @@ impl Status {
         }
     }
 
-    fn look(&self) -> Result<status::Status> {
+    fn look(&self) -> Result<status::FolderStatus> {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let plan = &manifest.plan;
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
         let survey = Survey::new(&folder);
-        let stored = Stored::read(&folder, plan, &store::whole(plan))?;
+        let stored = StoredTrials::read(&folder, plan, &store::all_trials(plan))?;
         console::notes(&stored.warnings());
-        Ok(status::Status::new(
+        Ok(status::FolderStatus::new(
             plan,
             &stored,
             survey,

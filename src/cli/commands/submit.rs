@@ -14,13 +14,13 @@ use crate::io::system::shell::shell_word;
 use crate::paper::suite;
 use crate::plan::Plan;
 use crate::plan::config::Config;
-use crate::report::text::forecast::{Advice, Forecast};
-use crate::report::text::status::Status;
+use crate::report::text::estimate::{Advice, ResourceEstimate};
+use crate::report::text::status::FolderStatus;
 use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::run::slurm;
 use crate::run::slurm::{Dispatch, Order, Profile, Settings, Survey};
-use crate::run::store::{self, Folder, Shard, Stored};
+use crate::run::store::{self, Folder, Shard, StoredTrials};
 
 /// Run a config on a Slurm cluster, as one job array and a job that reports on it
 ///
@@ -81,7 +81,7 @@ impl Submit {
             .chain([&self.config])
             .map(PathBuf::as_path)
             .collect();
-        folder.check_spares(plan, &inputs)?;
+        folder.ensure_inputs_not_overwritten(plan, &inputs)?;
         console::notes(&settings.profile.check_holds(&job.workload)?);
         if !self.dry_run {
             slurm::require_sbatch()?;
@@ -113,8 +113,8 @@ impl Submit {
 
         self.running
             .watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
-        stored.tidy(&folder);
-        if stored.lacking(&stages.share) == 0 {
+        stored.clean_up(&folder);
+        if stored.count_missing(&stages.share) == 0 {
             console::remark("Every trial is stored, so nothing is submitted.");
             return publish_stored(&folder, plan, &stored, &self.judging);
         }
@@ -145,7 +145,7 @@ impl Submit {
 
     fn estimate(&self, job: &Job, folder: &Folder, settings: &Settings) -> Result<Exit> {
         let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
-        let mut forecast: Forecast = job.forecast(folder, None, threads)?;
+        let mut forecast: ResourceEstimate = job.forecast(folder, None, threads)?;
         forecast.advice = Some(Advice::new(&forecast, self.shards));
         self.estimating.say(&forecast)
     }
@@ -162,7 +162,7 @@ impl Submit {
                 .last()
                 .and_then(|entry| entry.submission.stage.as_ref());
             if sent.is_none_or(|sent| *sent == stages.share) {
-                console::remark(Status::new(plan, &stored, Ok(survey), None).text());
+                console::remark(FolderStatus::new(plan, &stored, Ok(survey), None).text());
                 return Err(error);
             }
             // Where jobs may not submit jobs, the next stage is sent from here.
@@ -177,8 +177,8 @@ impl Submit {
     }
 }
 
-fn read(folder: &Folder, plan: &Plan) -> Result<(Stored, Stages)> {
-    let stored = Stored::read(folder, plan, &store::whole(plan))?;
+fn read(folder: &Folder, plan: &Plan) -> Result<(StoredTrials, Stages)> {
+    let stored = StoredTrials::read(folder, plan, &store::all_trials(plan))?;
     console::notes(&stored.warnings());
     let stages = Stages::reached(plan, &stored.trials);
     Ok((stored, stages))

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::harness::{Experiment, Harness, Job};
 use crate::io::system::console;
 use crate::plan::config::Config;
-use crate::report::text::forecast::Forecast;
+use crate::report::text::estimate::ResourceEstimate;
 use crate::run::runner::{self, Observer};
 
 /// What to make of a config, and where to put it.
@@ -154,7 +154,7 @@ pub(super) struct Estimating {
 }
 
 impl Estimating {
-    pub(super) fn say(&self, forecast: &Forecast) -> Result<Exit> {
+    pub(super) fn say(&self, forecast: &ResourceEstimate) -> Result<Exit> {
         if self.json {
             console::say_json(forecast)
         } else {

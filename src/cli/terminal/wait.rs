@@ -9,7 +9,7 @@ use crate::io::system::signals::Deferred;
 use crate::io::system::{console, signals};
 use crate::plan::Plan;
 use crate::run::slurm::Survey;
-use crate::run::store::{Folder, Stored};
+use crate::run::store::{Folder, StoredTrials};
 
 /// How long to bear with a controller that does not answer.
 const PATIENCE: Duration = Duration::from_secs(600);
@@ -67,7 +67,7 @@ pub(crate) fn until_idle(folder: &Folder, plan: &Plan) -> Result<Survey> {
             }
             Err(_) => {}
         }
-        let done = Stored::glance(folder, plan)?;
+        let done = StoredTrials::count_indexed_trials(folder, plan)?;
         progress.show(done, done as f64 / plan.trials() as f64);
         pauses.take()?;
     }

@@ -1,6 +1,6 @@
 //! What the terminal shows.
 
-pub(crate) mod forecast;
+pub(crate) mod estimate;
 pub(crate) mod model;
 pub(crate) mod optimum;
 pub(crate) mod question;

@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 use crate::plan::{Cell, ExtraNames, Plan, RESULTS};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
-use crate::run::runner::Replayed;
+use crate::run::runner::ReplayedTrial;
 use crate::run::store::Trials;
 use crate::theory::problem::{Geometry, OracleCall};
 
@@ -35,7 +35,7 @@ pub(crate) fn text(
     out: &mut impl Write,
     plan: &Plan,
     cell: &Cell,
-    replayed: &Replayed,
+    replayed: &ReplayedTrial,
 ) -> io::Result<()> {
     writeln!(
         out,
@@ -141,7 +141,7 @@ pub(crate) fn json(
     out: &mut impl Write,
     plan: &Plan,
     cell: &Cell,
-    replayed: &Replayed,
+    replayed: &ReplayedTrial,
 ) -> io::Result<()> {
     #[derive(Serialize)]
     struct Whole<'a> {

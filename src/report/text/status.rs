@@ -11,8 +11,8 @@ use crate::analysis::Stages;
 use crate::error::{Result, quote};
 use crate::plan::Plan;
 use crate::report::typeset::{counted, duration, roughly, sentence};
-use crate::run::slurm::{Entry, Job, Survey};
-use crate::run::store::{self, Pace, Stored};
+use crate::run::slurm::{Entry, SlurmJob, Survey};
+use crate::run::store::{self, Pace, StoredTrials};
 
 const MOST_CELLS: usize = 10;
 const MOST_LOGS: usize = 3;
@@ -21,7 +21,7 @@ const LOG_LINES: usize = 12;
 const SILENCE: f64 = 30.0;
 
 #[derive(Serialize)]
-pub(crate) struct Status {
+pub(crate) struct FolderStatus {
     #[serde(skip)]
     heading: String,
     done: u64,
@@ -76,11 +76,11 @@ struct Failed {
     log: String,
 }
 
-impl Status {
+impl FolderStatus {
     /// `stored` is of the whole plan.
     pub(crate) fn new(
         plan: &Plan,
-        stored: &Stored,
+        stored: &StoredTrials,
         survey: Result<Survey>,
         pace: Option<Pace>,
     ) -> Self {
@@ -150,7 +150,7 @@ impl Status {
         };
         Self {
             heading: terminal::heading(plan),
-            done: store::size(&stages.so_far()) - missing,
+            done: store::trial_count(&stages.so_far()) - missing,
             missing,
             stage: plan.adapts().then_some(stages.number),
             trials_per_second: pace.map(|pace| pace.trials),
@@ -283,7 +283,7 @@ impl Jobs {
         }: &Entry,
         failed: Vec<usize>,
     ) -> Self {
-        let state = |job: &Job| match job.reason.as_str() {
+        let state = |job: &SlurmJob| match job.reason.as_str() {
             reason if job.state == "PENDING" && reason != "None" => format!("PENDING ({reason})"),
             _ => job.state.clone(),
         };
@@ -291,7 +291,7 @@ impl Jobs {
         tasks
             .iter()
             .for_each(|job| *states.entry(state(job)).or_default() += 1);
-        let known: BTreeMap<usize, &Job> = tasks
+        let known: BTreeMap<usize, &SlurmJob> = tasks
             .iter()
             .map(|job| (job.task.unwrap_or(0), job))
             .collect();

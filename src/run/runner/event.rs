@@ -58,13 +58,13 @@ impl<'a> Observer<'a> {
         }
     }
 
-    pub(crate) fn tell(&mut self, event: Event) {
+    pub(crate) fn notify(&mut self, event: Event) {
         self.has_cancelled |= (self.callback)(event).is_break();
     }
 
     pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
         for warning in warnings {
-            self.tell(Event::Warning(&warning));
+            self.notify(Event::Warning(&warning));
             self.warnings.push(warning);
         }
     }

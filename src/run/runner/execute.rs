@@ -71,7 +71,7 @@ pub(crate) fn execute(
             Err(RecvTimeoutError::Timeout) if !observer.has_cancelled() => {}
             Err(_) => break,
         }
-        observer.tell(Event::Progress {
+        observer.notify(Event::Progress {
             done: done.trials,
             total: total.trials,
             share: done.work / total.work,
@@ -80,7 +80,7 @@ pub(crate) fn execute(
     }
     drop(supervision);
     sink.save()?;
-    observer.tell(Event::Ended);
+    observer.notify(Event::Ended);
     // A program that an algorithm started may have died of the signal that cancelled the run, so this comes first.
     if observer.has_cancelled() && done.trials < total.trials {
         let cause = format!(
@@ -160,7 +160,7 @@ fn tell_of(failures: Failures, workload: &Workload, observer: &mut Observer) -> 
             cell.id,
             cell.describe()
         ));
-        observer.tell(Event::Failed {
+        observer.notify(Event::Failed {
             cell: &cell.id,
             trial,
             error: &error,

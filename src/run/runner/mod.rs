@@ -10,4 +10,4 @@ pub use event::Event;
 pub(crate) use event::Observer;
 pub(crate) use execute::{default_threads, execute};
 pub(crate) use pilot::{Basis, Timing, pilot};
-pub(crate) use trial::{Replayed, single};
+pub(crate) use trial::{ReplayedTrial, run_trial};

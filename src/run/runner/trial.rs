@@ -14,12 +14,12 @@ const MAX_EXTRAS: usize = 100;
 
 /// Runs a trial and adds its row.
 pub(super) fn run(prepared: &Prepared, number: u64, into: &mut Trials) -> Result<()> {
-    let (instance, trial) = single(prepared, number)?;
+    let (instance, trial) = run_trial(prepared, number)?;
     add_row(prepared, number, &instance, &trial, into)
 }
 
 /// Runs a trial.
-pub(crate) fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
+pub(crate) fn run_trial(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
     let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
     guarded(|| {
         let instance = draw(prepared, &mut instance_rng)?;
@@ -29,7 +29,7 @@ pub(crate) fn single(prepared: &Prepared, number: u64) -> Result<(Instance, Tria
 }
 
 /// A trial, with all that happened in it.
-pub(crate) struct Replayed {
+pub(crate) struct ReplayedTrial {
     pub(crate) trial: u64,
     pub(crate) instance: Instance,
     pub(crate) trace: Vec<OracleCall>,
@@ -37,7 +37,7 @@ pub(crate) struct Replayed {
     pub(crate) result: Result<(Trials, Classifier)>,
 }
 
-impl Replayed {
+impl ReplayedTrial {
     pub(crate) fn new(prepared: &Prepared, trial: u64) -> Result<Self> {
         let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial);
         let instance = guarded(|| draw(prepared, &mut instance_rng))?;

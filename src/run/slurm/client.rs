@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::process::{Command, Stdio};
 
-use super::Job;
+use super::SlurmJob;
 use crate::error::{Error, Result};
 
 /// Slurm's default `MaxArraySize`.
@@ -92,7 +92,7 @@ fn parse_id(output: &str) -> Option<(String, Option<String>)> {
 }
 
 /// The jobs of some names. Unlike an id, a name is never an error, is never reused, and is known before submitting.
-pub(super) fn jobs(names: &[String], clusters: Option<&str>) -> Result<Vec<Job>> {
+pub(super) fn jobs(names: &[String], clusters: Option<&str>) -> Result<Vec<SlurmJob>> {
     let options = [
         "--noheader",
         "--all",
@@ -109,7 +109,7 @@ pub(super) fn jobs(names: &[String], clusters: Option<&str>) -> Result<Vec<Job>>
 }
 
 /// With several clusters, each has a heading.
-fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<Job> {
+fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<SlurmJob> {
     let mut cluster = clusters;
     let mut jobs = Vec::new();
     for line in output.lines() {
@@ -118,7 +118,7 @@ fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<Job> {
         } else if let [id, task, state, name, reason] = line.splitn(5, '|').collect::<Vec<_>>()[..]
         {
             let [id, state, name, reason] = [id, state, name, reason].map(str::to_owned);
-            jobs.push(Job {
+            jobs.push(SlurmJob {
                 id,
                 task: task.parse().ok(),
                 state,
@@ -132,7 +132,7 @@ fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<Job> {
 }
 
 /// Cancels the tasks of a job that have not started.
-pub(super) fn cancel_pending(job: &Job) -> Result<()> {
+pub(super) fn cancel_pending(job: &SlurmJob) -> Result<()> {
     call(
         "scancel",
         &["--state=PENDING".to_owned(), format!("--name={}", job.name)],

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Job, Scripts, Settings, Submission, Survey, client};
+use super::{Scripts, Settings, SlurmJob, Submission, Survey, client};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::run::store::{self, Folder, Shard, Share, Stored, without};
+use crate::run::store::{self, Folder, Shard, Share, StoredTrials, without};
 
 const USUAL_SHARDS: u32 = 100;
 
@@ -14,7 +14,7 @@ pub(crate) struct Dispatch {
     pub(crate) submission: Submission,
     pub(crate) scripts: Scripts,
     /// Pending jobs of another profile, whose place it takes.
-    outdated: Vec<Job>,
+    outdated: Vec<SlurmJob>,
     survey: Survey,
 }
 
@@ -33,7 +33,7 @@ impl Dispatch {
         folder: &Folder,
         order: &Order,
         mut survey: Survey,
-        stored: &Stored,
+        stored: &StoredTrials,
     ) -> Result<Self> {
         let Order {
             plan,
@@ -47,7 +47,7 @@ impl Dispatch {
             .last()
             .map_or(USUAL_SHARDS, |entry| entry.submission.shards);
         let count = u64::from(order.shards.unwrap_or(usual))
-            .min(store::size(stage))
+            .min(store::trial_count(stage))
             .max(1) as u32;
 
         let due = survey.due()?;

@@ -2,7 +2,7 @@
 
 /// A job or an array's task, as Slurm still remembers it.
 #[derive(Clone, Debug)]
-pub(crate) struct Job {
+pub(crate) struct SlurmJob {
     /// Of the whole array.
     pub(crate) id: String,
     /// `None` outside an array.
@@ -101,7 +101,7 @@ const STUCK: [(&str, &str); 13] = [
     ),
 ];
 
-impl Job {
+impl SlurmJob {
     pub(crate) fn is_over(&self) -> bool {
         OVER.iter().any(|(state, _)| self.state == *state)
     }

@@ -10,7 +10,7 @@ mod survey;
 
 pub(crate) use client::require_sbatch;
 pub(crate) use dispatch::{Dispatch, Order};
-pub(crate) use job::Job;
+pub(crate) use job::SlurmJob;
 pub(crate) use profile::Profile;
 pub(crate) use script::{Scripts, Settings};
 pub(crate) use submission::Submission;

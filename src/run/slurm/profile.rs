@@ -7,7 +7,7 @@ use crate::io::system::memory::{self, MIB};
 use crate::plan::Workload;
 use crate::plan::config::Config;
 use crate::plan::config::document::{Node, Table};
-use crate::run::store::Stored;
+use crate::run::store::StoredTrials;
 
 const KEYS: [&str; 8] = [
     "partition",
@@ -126,7 +126,7 @@ impl Profile {
             .iter()
             .map(|cell| cell.min_trials.unwrap_or(cell.trials))
             .sum();
-        let report = check(Stored::bytes(trials), "the report job").err();
+        let report = check(StoredTrials::bytes(trials), "the report job").err();
         Ok(Vec::from_iter(report.map(|error| {
             format!("{error}; raise it, or run `monoprobe report` elsewhere")
         })))

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::client::Accepted;
-use super::{Job, Scripts, Settings, client, job};
+use super::{Scripts, Settings, SlurmJob, client, job};
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::plan::Plan;
@@ -140,7 +140,10 @@ impl Submission {
         task: usize,
         plan: &Plan,
     ) -> impl Iterator<Item = (Shard, Share)> {
-        let all = self.stage.clone().unwrap_or_else(|| store::whole(plan));
+        let all = self
+            .stage
+            .clone()
+            .unwrap_or_else(|| store::all_trials(plan));
         let shards = self
             .tasks
             .get(task)
@@ -167,7 +170,7 @@ impl Submission {
         &mut self,
         plan: &Plan,
         scripts: &Scripts,
-        earlier: &[&Job],
+        earlier: &[&SlurmJob],
     ) -> Result<Vec<String>> {
         files::create_folder(&self.results().path.join("slurm"))?;
         fs::create_dir(&self.path).map_err(|error| {
@@ -228,7 +231,9 @@ impl Submission {
             std::thread::sleep(Duration::from_secs(pause));
             let found =
                 client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
-            if let Some(Job { id, cluster, .. }) = found.into_iter().find(|job| job.name == name) {
+            if let Some(SlurmJob { id, cluster, .. }) =
+                found.into_iter().find(|job| job.name == name)
+            {
                 let warnings = vec![format!(
                     "{}; but Slurm has the job, as {id}",
                     message.trim()

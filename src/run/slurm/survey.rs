@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::{Job, Profile, Submission, client};
+use super::{Profile, SlurmJob, Submission, client};
 use crate::error::Result;
 use crate::plan::Plan;
-use crate::run::store::{Folder, Stored};
+use crate::run::store::{Folder, StoredTrials};
 
 pub(crate) struct Survey {
     /// Oldest first.
@@ -16,12 +16,12 @@ pub(crate) struct Survey {
 pub(crate) struct Entry {
     pub(crate) submission: Submission,
     /// Slurm forgets a job some minutes after it ends.
-    pub(crate) tasks: Vec<Job>,
-    pub(crate) report: Option<Job>,
+    pub(crate) tasks: Vec<SlurmJob>,
+    pub(crate) report: Option<SlurmJob>,
 }
 
 impl Entry {
-    fn queued(&self) -> impl Iterator<Item = &Job> {
+    fn queued(&self) -> impl Iterator<Item = &SlurmJob> {
         self.tasks.iter().filter(|job| !job.is_over())
     }
 
@@ -30,7 +30,7 @@ impl Entry {
     }
 
     /// The tasks that are not queued, and that left some of their trials undone. `plan` is the submission's.
-    pub(crate) fn failed(&self, plan: &Plan, stored: &Stored) -> Vec<usize> {
+    pub(crate) fn failed(&self, plan: &Plan, stored: &StoredTrials) -> Vec<usize> {
         let queued: BTreeSet<usize> = self.queued().map(|job| job.task.unwrap_or(0)).collect();
         let is_undone = |&task: &usize| {
             self.submission
@@ -65,7 +65,7 @@ impl Survey {
                 .or_default()
                 .extend(own);
         }
-        let mut jobs: BTreeMap<String, Vec<Job>> = BTreeMap::new();
+        let mut jobs: BTreeMap<String, Vec<SlurmJob>> = BTreeMap::new();
         for (cluster, names) in names {
             for job in client::jobs(&names, cluster)? {
                 jobs.entry(job.name.clone()).or_default().push(job);
@@ -84,14 +84,14 @@ impl Survey {
     }
 
     /// A task of each array that has some pending or running.
-    pub(super) fn queued_arrays(&self) -> Vec<&Job> {
+    pub(super) fn queued_arrays(&self) -> Vec<&SlurmJob> {
         self.entries
             .iter()
             .filter_map(|entry| entry.queued().next())
             .collect()
     }
 
-    fn queued_reports(&self) -> impl Iterator<Item = &Job> {
+    fn queued_reports(&self) -> impl Iterator<Item = &SlurmJob> {
         self.entries
             .iter()
             .filter_map(|entry| entry.report.as_ref())
@@ -102,7 +102,7 @@ impl Survey {
         self.queued_reports().next().is_some()
     }
 
-    fn queued(&self) -> impl Iterator<Item = &Job> {
+    fn queued(&self) -> impl Iterator<Item = &SlurmJob> {
         self.entries
             .iter()
             .flat_map(Entry::queued)
@@ -117,23 +117,27 @@ impl Survey {
     pub(crate) fn obstacles(&self) -> Vec<String> {
         Vec::from_iter(
             self.queued()
-                .filter_map(Job::obstacle)
+                .filter_map(SlurmJob::obstacle)
                 .collect::<BTreeSet<_>>(),
         )
     }
 
     /// Why jobs wait for someone to act, each once.
     pub(crate) fn holds(&self) -> Vec<String> {
-        Vec::from_iter(self.queued().filter_map(Job::hold).collect::<BTreeSet<_>>())
+        Vec::from_iter(
+            self.queued()
+                .filter_map(SlurmJob::hold)
+                .collect::<BTreeSet<_>>(),
+        )
     }
 
     /// Whether some job will never start, and none is under way.
     pub(crate) fn is_stuck(&self) -> bool {
-        !self.obstacles().is_empty() && self.queued().all(Job::is_pending)
+        !self.obstacles().is_empty() && self.queued().all(SlurmJob::is_pending)
     }
 
     /// Forgets the pending jobs that were sent with another profile, and returns one task of each.
-    pub(super) fn take_outdated(&mut self, profile: &Profile) -> Vec<Job> {
+    pub(super) fn take_outdated(&mut self, profile: &Profile) -> Vec<SlurmJob> {
         let is_outdated = |entry: &&mut Entry| {
             entry
                 .submission

@@ -47,7 +47,7 @@ pub(crate) struct Folder {
 impl Folder {
     /// Makes a folder that is new, empty or ours hold a plan. Stored trials are kept, whatever plan they are of, and
     /// there is a warning if the tables will leave some out.
-    pub(crate) fn claim(
+    pub(crate) fn initialize(
         path: &Path,
         plan: &Plan,
         inputs: &Inputs,
@@ -56,7 +56,7 @@ impl Folder {
             path: path.to_owned(),
         };
         let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
-        folder.check_spares(plan, &originals)?;
+        folder.ensure_inputs_not_overwritten(plan, &originals)?;
         let old = folder.check_is_ours()?;
         let left_out = folder.left_out(plan)?;
         files::create_folder(&folder.parts())?;
@@ -131,7 +131,7 @@ impl Folder {
     }
 
     /// Refuses to go on with a plan that another command has replaced meanwhile.
-    pub(crate) fn check_holds(&self, plan: &Plan) -> Result<()> {
+    pub(crate) fn check_plan_unchanged(&self, plan: &Plan) -> Result<()> {
         if Manifest::read(&self.path.join(MANIFEST))?.plan == *plan {
             return Ok(());
         }

@@ -12,7 +12,7 @@ mod stored;
 
 pub(crate) use folder::{Folder, Manifest};
 pub(crate) use pace::Pace;
-pub(crate) use rows::{Column, Row, Trials};
-pub(crate) use share::{Shard, Share, size, whole, without};
-pub(crate) use sink::{Parts, Sink};
-pub(crate) use stored::Stored;
+pub(crate) use rows::{Row, TrialColumn, Trials};
+pub(crate) use share::{Shard, Share, all_trials, trial_count, without};
+pub(crate) use sink::{PartSink, Sink};
+pub(crate) use stored::StoredTrials;

@@ -40,7 +40,11 @@ impl Folder {
     }
 
     /// Refuses to run a plan here if that would replace or remove one of the `inputs`.
-    pub(crate) fn check_spares(&self, plan: &Plan, inputs: &[&Path]) -> Result<()> {
+    pub(crate) fn ensure_inputs_not_overwritten(
+        &self,
+        plan: &Plan,
+        inputs: &[&Path],
+    ) -> Result<()> {
         if inputs.is_empty() {
             return Ok(());
         }
@@ -66,7 +70,7 @@ impl Folder {
     }
 
     /// Refuses a table or a figure that is a link to a results folder's own file, since it is written through.
-    pub(crate) fn check_links(&self, plan: &Plan) -> Result<()> {
+    pub(crate) fn check_output_links(&self, plan: &Plan) -> Result<()> {
         for link in self.derived(plan).iter().filter(|path| path.is_symlink()) {
             let target = files::resolved(link);
             if let Some(folder) = owner(&target) {

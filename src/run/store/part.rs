@@ -186,7 +186,7 @@ mod tests {
 
     use super::*;
     use crate::plan::tests::{plan, sweep};
-    use crate::run::store::{Folder, Row, Stored, whole};
+    use crate::run::store::{Folder, Row, StoredTrials, all_trials};
     use crate::testing::cases;
 
     /// What a glance and a full read count of a cell of 20 trials, in a part that has trial 7 and the given index.
@@ -230,8 +230,10 @@ mod tests {
         fs::create_dir(folder.parts()).unwrap();
         fs::write(folder.parts().join("a.part"), bytes.concat()).unwrap();
         (
-            Stored::glance(&folder, &plan).unwrap(),
-            Stored::read(&folder, &plan, &whole(&plan)).unwrap().done(),
+            StoredTrials::count_indexed_trials(&folder, &plan).unwrap(),
+            StoredTrials::read(&folder, &plan, &all_trials(&plan))
+                .unwrap()
+                .count(),
         )
     }
 

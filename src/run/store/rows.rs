@@ -21,7 +21,7 @@ pub(crate) struct Row {
 
 /// A column that trials fill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Column {
+pub(crate) enum TrialColumn {
     N,
     W,
     KStar,
@@ -34,17 +34,17 @@ pub(crate) enum Column {
 impl Row {
     /// The value in a column; NaN for null. Counts are at most 2^53, and so exact.
     #[inline]
-    pub(crate) fn get(&self, column: Column) -> f64 {
+    pub(crate) fn get(&self, column: TrialColumn) -> f64 {
         match column {
-            Column::N => self.n as f64,
-            Column::W if self.w == 0 => f64::NAN,
-            Column::W => self.w as f64,
-            Column::KStar => self.k_star as f64,
-            Column::Probes => self.probes as f64,
-            Column::Error => self.error as f64,
-            Column::Ratio if self.error == self.k_star => 1.0,
-            Column::Ratio => self.error as f64 / self.k_star as f64,
-            Column::Extra(index) => self.extras.get(index).copied().unwrap_or(f64::NAN),
+            TrialColumn::N => self.n as f64,
+            TrialColumn::W if self.w == 0 => f64::NAN,
+            TrialColumn::W => self.w as f64,
+            TrialColumn::KStar => self.k_star as f64,
+            TrialColumn::Probes => self.probes as f64,
+            TrialColumn::Error => self.error as f64,
+            TrialColumn::Ratio if self.error == self.k_star => 1.0,
+            TrialColumn::Ratio => self.error as f64 / self.k_star as f64,
+            TrialColumn::Extra(index) => self.extras.get(index).copied().unwrap_or(f64::NAN),
         }
     }
 
@@ -57,13 +57,13 @@ impl Row {
 
     /// Whether two rows of one [`Trials`] say the same.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        let extras = (0..self.extras.len().max(other.extras.len())).map(Column::Extra);
+        let extras = (0..self.extras.len().max(other.extras.len())).map(TrialColumn::Extra);
         let mut columns = [
-            Column::N,
-            Column::W,
-            Column::KStar,
-            Column::Probes,
-            Column::Error,
+            TrialColumn::N,
+            TrialColumn::W,
+            TrialColumn::KStar,
+            TrialColumn::Probes,
+            TrialColumn::Error,
         ]
         .into_iter()
         .chain(extras);
@@ -81,7 +81,7 @@ pub(crate) struct Trials {
     pub(crate) rows: Vec<Row>,
 }
 
-impl Column {
+impl TrialColumn {
     /// One of the columns that every trial fills.
     pub(crate) fn named(name: &str) -> Option<Self> {
         match name {
@@ -98,13 +98,13 @@ impl Column {
 
 impl Trials {
     /// The column that a heading or a formula's name stands for.
-    pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<Column> {
-        Column::named(name).or_else(|| {
+    pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<TrialColumn> {
+        TrialColumn::named(name).or_else(|| {
             let wanted = names.extra(name)?;
             self.extras
                 .iter()
                 .position(|extra| extra == wanted)
-                .map(Column::Extra)
+                .map(TrialColumn::Extra)
         })
     }
 
@@ -151,7 +151,7 @@ mod tests {
     #[test]
     fn the_ratio_is_one_or_infinite_when_the_optimum_is_zero() {
         assert_eq!(
-            [row(0, 0, &[]), row(1, 0, &[]), row(3, 2, &[])].map(|row| row.get(Column::Ratio)),
+            [row(0, 0, &[]), row(1, 0, &[]), row(3, 2, &[])].map(|row| row.get(TrialColumn::Ratio)),
             [1.0, f64::INFINITY, 1.5]
         );
     }

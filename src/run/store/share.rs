@@ -10,12 +10,12 @@ use crate::plan::Plan;
 pub(crate) type Share = Vec<Range<u64>>;
 
 /// All trials of a plan.
-pub(crate) fn whole(plan: &Plan) -> Share {
+pub(crate) fn all_trials(plan: &Plan) -> Share {
     plan.cells.iter().map(|cell| 0..cell.trials).collect()
 }
 
 /// The number of trials in a share.
-pub(crate) fn size(share: &Share) -> u64 {
+pub(crate) fn trial_count(share: &Share) -> u64 {
     share.iter().map(|trials| trials.end - trials.start).sum()
 }
 
@@ -112,7 +112,7 @@ mod tests {
         fn shards_hold_each_trial_once_and_cost_alike(count in 1..40u32, trials in 1..60u32) {
             let sweep = "family = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = [1, 2, 3, 50, 1000, 1001, 1002, 9000]";
             let plan = plan(&format!("[[sweep]]\n{sweep}\ntrials = '1 + floor({trials} / sqrt(n))'")).plan;
-            let shares: Vec<Share> = (0..count).map(|index| Shard { index, count }.share(&plan, &whole(&plan))).collect();
+            let shares: Vec<Share> = (0..count).map(|index| Shard { index, count }.share(&plan, &all_trials(&plan))).collect();
             for (i, cell) in plan.cells.iter().enumerate() {
                 let mut all: Vec<u64> = shares.iter().flat_map(|share| share[i].clone()).collect();
                 all.sort_unstable();

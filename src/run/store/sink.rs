@@ -30,13 +30,13 @@ impl Sink for Vec<Trials> {
     }
 }
 
-pub(crate) struct Parts<'a> {
+pub(crate) struct PartSink<'a> {
     plan: &'a Plan,
     writer: PartWriter,
     last_save: Instant,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> PartSink<'a> {
     pub(crate) fn new(folder: &Folder, plan: &'a Plan) -> Self {
         Self {
             plan,
@@ -46,7 +46,7 @@ impl<'a> Parts<'a> {
     }
 }
 
-impl Sink for Parts<'_> {
+impl Sink for PartSink<'_> {
     fn add(&mut self, cell: usize, trials: Trials) {
         self.writer.add(&self.plan.cells[cell].id, trials);
     }

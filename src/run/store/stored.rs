@@ -5,24 +5,24 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::share::{size, whole};
-use super::{Folder, Parts, Row, Share, Sink as _, Trials, part, without};
+use super::share::{all_trials, trial_count};
+use super::{Folder, PartSink, Row, Share, Sink as _, Trials, part, without};
 use crate::error::{Error, Result};
 use crate::io::system::shell::shell_word;
 use crate::io::system::{files, memory};
 use crate::plan::{Cell, Plan};
 
 /// What a folder holds of a share. Rows of other cells, or beyond it, are left where they are.
-pub(crate) struct Stored {
+pub(crate) struct StoredTrials {
     /// For each cell, in the order of the trials.
     pub(crate) trials: Vec<Trials>,
     pub(crate) damaged: Vec<PathBuf>,
 }
 
-impl Stored {
+impl StoredTrials {
     /// Refuses a share whose rows could not be held in memory.
-    pub(crate) fn check_fits(share: &Share) -> Result<()> {
-        Self::check_holds(size(share))
+    pub(crate) fn check_fits_in_memory(share: &Share) -> Result<()> {
+        Self::check_holds(trial_count(share))
     }
 
     /// Roughly the memory that so many trials take while they are read.
@@ -36,7 +36,7 @@ impl Stored {
     }
 
     /// The number of a plan's trials that the parts' indexes list. It is quick, and verifies nothing.
-    pub(crate) fn glance(folder: &Folder, plan: &Plan) -> Result<u64> {
+    pub(crate) fn count_indexed_trials(folder: &Folder, plan: &Plan) -> Result<u64> {
         let listed = listed(folder)?;
         Ok(plan
             .cells
@@ -46,7 +46,11 @@ impl Stored {
     }
 
     /// For each cell, how many trials of a share the parts' indexes do not list.
-    pub(crate) fn unlisted(folder: &Folder, plan: &Plan, share: &Share) -> Result<Vec<u64>> {
+    pub(crate) fn count_unindexed_trials(
+        folder: &Folder,
+        plan: &Plan,
+        share: &Share,
+    ) -> Result<Vec<u64>> {
         let listed = listed(folder)?;
         let unlisted = |(cell, trials): (&Cell, &Range<u64>)| {
             trials.end - trials.start - count_listed(&listed, &cell.id, trials.clone())
@@ -58,9 +62,9 @@ impl Stored {
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
         // Cells that adapt may never come near their most.
         Self::check_holds(if plan.adapts() {
-            Self::glance(folder, plan)?.min(size(share))
+            Self::count_indexed_trials(folder, plan)?.min(trial_count(share))
         } else {
-            size(share)
+            trial_count(share)
         })?;
         let cells: BTreeMap<&str, usize> = plan
             .cells
@@ -72,7 +76,7 @@ impl Stored {
             trials: vec![Trials::default(); plan.cells.len()],
             damaged: Vec::new(),
         };
-        let is_whole = *share == whole(plan);
+        let is_whole = *share == all_trials(plan);
         let is_wanted = |(id, held): &(String, Range<u64>)| {
             cells.get(id.as_str()).is_some_and(|&cell| {
                 held.start.max(share[cell].start) < held.end.min(share[cell].end)
@@ -139,10 +143,10 @@ impl Stored {
     }
 
     /// Adds to the folder those of `all` trials that it lacks, and refuses to mix them with different ones.
-    pub(crate) fn add(folder: &Folder, plan: &Plan, all: &[Trials]) -> Result<()> {
-        let stored = Self::read(folder, plan, &whole(plan))?;
-        stored.tidy(folder);
-        let mut parts = Parts::new(folder, plan);
+    pub(crate) fn add_missing(folder: &Folder, plan: &Plan, all: &[Trials]) -> Result<()> {
+        let stored = Self::read(folder, plan, &all_trials(plan))?;
+        stored.clean_up(folder);
+        let mut parts = PartSink::new(folder, plan);
         for (cell, (held, trials)) in stored.trials.iter().zip(all).enumerate() {
             let mut merged = Trials {
                 extras: held.extras.clone(),
@@ -180,7 +184,7 @@ impl Stored {
     }
 
     /// The number of trials that it holds.
-    pub(crate) fn done(&self) -> u64 {
+    pub(crate) fn count(&self) -> u64 {
         self.trials
             .iter()
             .map(|trials| trials.rows.len() as u64)
@@ -188,7 +192,7 @@ impl Stored {
     }
 
     /// The number of a share's trials that it lacks.
-    pub(crate) fn lacking(&self, share: &Share) -> u64 {
+    pub(crate) fn count_missing(&self, share: &Share) -> u64 {
         self.missing(share)
             .iter()
             .map(|(_, trials)| trials.end - trials.start)
@@ -196,7 +200,7 @@ impl Stored {
     }
 
     /// Fails, and says what is missing, unless it holds a share.
-    pub(crate) fn require(&self, folder: &Folder, plan: &Plan, share: &Share) -> Result<()> {
+    pub(crate) fn check_complete(&self, folder: &Folder, plan: &Plan, share: &Share) -> Result<()> {
         let missing = self.missing(share);
         let Some((cell, trials)) = missing.first() else {
             return Ok(());
@@ -205,8 +209,8 @@ impl Stored {
         let path = shell_word(&folder.path);
         let cause = format!(
             "{} of {} trials are missing, in {} of {} cells; first, trials {} to {} of cell {} ({})",
-            self.lacking(share),
-            size(share),
+            self.count_missing(share),
+            trial_count(share),
             missing.chunk_by(|a, b| a.0 == b.0).count(),
             plan.cells.len(),
             trials.start,
@@ -220,7 +224,7 @@ impl Stored {
     }
 
     /// Renames the damaged parts, so that they are kept but not read again, and removes what killed writers left.
-    pub(crate) fn tidy(&self, folder: &Folder) {
+    pub(crate) fn clean_up(&self, folder: &Folder) {
         // Another shard may have been quicker, and a file that stays does no harm.
         for path in &self.damaged {
             let _ = fs::rename(path, path.with_extension("damaged"));
@@ -250,7 +254,7 @@ pub(super) fn listed(folder: &Folder) -> Result<Listed> {
 /// How many of the `wanted` trials of a cell are listed.
 pub(super) fn count_listed(listed: &Listed, cell: &str, wanted: Range<u64>) -> u64 {
     let held = listed.get(cell).into_iter().flatten().cloned();
-    wanted.end.saturating_sub(wanted.start) - size(&without(wanted, held))
+    wanted.end.saturating_sub(wanted.start) - trial_count(&without(wanted, held))
 }
 
 pub(super) fn part_files(folder: &Folder) -> Result<Vec<PathBuf>> {

@@ -9,7 +9,7 @@ use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::report::typeset::{bytes, counted, duration};
 use crate::run::runner::{Basis, Timing};
-use crate::run::store::Stored;
+use crate::run::store::StoredTrials;
 
 /// What is not a trial, as measured on the suite: saving, reading and judging a row, a cell's intervals, and a figure.
 const SECONDS_PER_ROW: f64 = 1.5e-6;
@@ -22,7 +22,7 @@ const DISK_PER_CELL: f64 = 1500.0;
 const COSTLIEST: usize = 5;
 
 /// The trials that each cell still lacks.
-pub(crate) struct Lacking {
+pub(crate) struct MissingTrials {
     /// If every cell stops at the stage that it has reached.
     pub(crate) least: Vec<u64>,
     pub(crate) most: Vec<u64>,
@@ -31,7 +31,7 @@ pub(crate) struct Lacking {
 
 /// Each figure is for the most trials that the cells can come to, unless its name says `least`.
 #[derive(Serialize)]
-pub(crate) struct Forecast {
+pub(crate) struct ResourceEstimate {
     #[serde(skip)]
     heading: String,
     trials: u64,
@@ -62,11 +62,11 @@ struct Costly {
     cpu_seconds: f64,
 }
 
-impl Forecast {
+impl ResourceEstimate {
     /// It comes after the pilot, whose peak of memory it takes into account.
     pub(crate) fn new(
         workload: &Workload,
-        lacking: &Lacking,
+        lacking: &MissingTrials,
         timings: &BTreeMap<usize, Timing>,
         threads: usize,
     ) -> Self {
@@ -92,9 +92,10 @@ impl Forecast {
             .map(|&cell| 2.0 * workload.prepared[cell].bytes())
             .fold(0.0, f64::max);
         let each_thread =
-            declared.max(memory::peak().unwrap_or(0.0) - Stored::bytes(lacking.stored));
-        let memory =
-            PROGRAM_BYTES + threads as f64 * each_thread + 2.0 * Stored::bytes(rows(&lacking.most));
+            declared.max(memory::peak().unwrap_or(0.0) - StoredTrials::bytes(lacking.stored));
+        let memory = PROGRAM_BYTES
+            + threads as f64 * each_thread
+            + 2.0 * StoredTrials::bytes(rows(&lacking.most));
         // A row is in a part, and in the Parquet file.
         let disk = 2.0 * sum(&lacking.most, |timing| timing.bytes)
             + figures * DISK_PER_FIGURE
@@ -213,7 +214,7 @@ impl Advice {
     const MARGIN: f64 = 3.0;
     const START_SECONDS: f64 = 300.0;
 
-    pub(crate) fn new(forecast: &Forecast, shards: Option<u32>) -> Self {
+    pub(crate) fn new(forecast: &ResourceEstimate, shards: Option<u32>) -> Self {
         let on_one_node = forecast.cpu_seconds / forecast.threads as f64;
         let most = Self::MOST_SHARDS.min(forecast.trials as f64).max(1.0);
         let shards =
