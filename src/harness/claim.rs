@@ -67,7 +67,7 @@ impl JudgedClaim {
 
 impl fmt::Display for JudgedClaim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&verdicts::line_of(
+        f.write_str(&verdicts::verdict_line(
             self.verdict,
             self.is_approximate,
             &self.title,

@@ -11,7 +11,7 @@ use crate::analysis::{Measurements, Verdict};
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
 use crate::plan::Plan;
-use crate::report::tables::columns::Columns;
+use crate::report::tables::builder::TableBuilder;
 use crate::report::{Report, tables};
 use crate::run::store::{Folder, StoredTrials, Trials};
 
@@ -76,7 +76,7 @@ impl Results {
     /// If polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
         let measured = self.measured();
-        let mut groups = tables::trials(&measured);
+        let mut groups = tables::trial_row_groups(&measured);
         let mut table = groups
             .next()
             .expect("there is at least one")
@@ -95,7 +95,7 @@ impl Results {
     /// If polars fails.
     pub fn summary(&self) -> Result<DataFrame> {
         let measured = self.measured();
-        tables::summary(&measured, &measured.summaries(), Columns::default())
+        tables::summary(&measured, &measured.summaries(), TableBuilder::default())
             .finish()
             .map_err(Error::other)
     }

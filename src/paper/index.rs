@@ -15,10 +15,10 @@ use crate::paper::checks::text;
 use crate::paper::checks::text::Line;
 use crate::plan::formula::Formula;
 use crate::report::charts::image;
-use crate::report::tables::columns::Columns;
+use crate::report::tables::builder::TableBuilder;
 use crate::report::tables::latex;
-use crate::report::tables::sheet::Sheet;
-use crate::report::text::verdicts::Tally;
+use crate::report::tables::text_table::TextTable;
+use crate::report::text::verdicts::VerdictCounts;
 use crate::report::typeset::{counted, in_full};
 use crate::report::{Report, digits, pages, typeset};
 
@@ -33,7 +33,7 @@ const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
 #[derive(Default)]
 pub(crate) struct Index {
     sections: BTreeMap<String, Markup>,
-    verdicts: Tally,
+    verdicts: VerdictCounts,
     /// By row of Table 1.
     measured: BTreeMap<usize, String>,
     trials: u64,
@@ -64,7 +64,7 @@ impl Index {
                 @for argument in &plan.overrides { ", " code { (argument) } }
                 ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
             }
-            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs)) (pages::sheets(report))
+            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs)) (pages::tables(report))
         };
         self.sections.insert(name.to_owned(), section);
         self.verdicts.add(&report.findings);
@@ -100,15 +100,15 @@ impl Index {
             })
         })?;
         let table = self.table();
-        let mut csv = Columns::for_csv();
+        let mut csv = TableBuilder::for_csv();
         for (i, name) in ["eps", "cost", "source", "guarantee", "measured"]
             .into_iter()
             .enumerate()
         {
-            csv.texts(name, table.iter().map(|row| Some(row[i])));
+            csv.add_texts(name, table.iter().map(|row| Some(row[i])));
         }
         csv.write_csv(&paper.join("table-1.csv"))?;
-        let sheet = Sheet {
+        let sheet = TextTable {
             title: None,
             head: vec![TABLE_COLUMNS.map(str::to_owned).into()],
             // A line may break after each factor of a long formula.
@@ -116,7 +116,7 @@ impl Index {
                 .iter()
                 .map(|row| row.map(|text| text.replace('·', "·\u{200b}")).into())
                 .collect(),
-            keys: TABLE_COLUMNS.len(),
+            key_columns: TABLE_COLUMNS.len(),
             notes: vec![format!(
                 "The bounds are those of Table 1 in Yufei Tao, {TITLE}."
             )],
@@ -132,7 +132,7 @@ impl Index {
             .sum::<usize>();
         let body = html! {
             p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
-            p { (pages::CONFIDENCE) " A control is an algorithm that ought to fail an experiment's main claim, with a claim that it does." }
+            p { (pages::CONFIDENCE_NOTE) " A control is an algorithm that ought to fail an experiment's main claim, with a claim that it does." }
             p { "A check tests a statement on small inputs, and enumerates them all unless it is marked as one that samples. Those draw some of their cases from a fixed seed. A worst ratio of 1 means that an inequality is attained." }
             @if checks.is_empty() {
                 p.caveat { "This page has " (self.sections.len()) " of the " (all) " experiments, and no checks. Run " code { "monoprobe reproduce" } " without names for all." }

@@ -15,10 +15,10 @@ use rayon::prelude::*;
 
 use self::charts::symbols::Symbols;
 use self::charts::{figure, hidden_keys, image};
-use self::tables::columns::Columns;
+use self::tables::builder::TableBuilder;
 use self::tables::latex;
-use self::tables::sheet::{self, Sheet};
-use self::text::{terminal, verdicts};
+use self::tables::text_table::{self, TextTable};
+use self::text::{overview, verdicts};
 use self::typeset::counted;
 use crate::analysis::{Entries, Finding, Measurements, Summary, Verdict};
 use crate::error::Result;
@@ -34,7 +34,7 @@ pub(crate) struct Report<'a> {
     /// The SVG of each of the plan's figures, once they are written.
     pub(crate) svgs: Vec<String>,
     /// Likewise, its `[[table]]`s.
-    pub(crate) sheets: Vec<Sheet>,
+    pub(crate) sheets: Vec<TextTable>,
 }
 
 impl<'a> Report<'a> {
@@ -56,7 +56,7 @@ impl<'a> Report<'a> {
         folder.check_output_links(measured.plan)?;
         let path = |name: &str| folder.path.join(name);
         tables::write_trials(&path("trials.parquet"), measured)?;
-        tables::summary(measured, &self.summaries, Columns::for_csv())
+        tables::summary(measured, &self.summaries, TableBuilder::for_csv())
             .write_csv(&path("summary.csv"))?;
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
         let symbols = Symbols::new(measured.plan);
@@ -73,7 +73,8 @@ impl<'a> Report<'a> {
             .tables
             .iter()
             .map(|pivot| write_table(folder, measured, pivot));
-        let (sheets, of_tables): (Vec<Sheet>, Vec<Vec<String>>) = tables.collect::<Result<_>>()?;
+        let (sheets, of_tables): (Vec<TextTable>, Vec<Vec<String>>) =
+            tables.collect::<Result<_>>()?;
         self.sheets = sheets;
         warnings.extend(of_tables);
         files::write(&path("report.html"), pages::of(self))?;
@@ -94,11 +95,11 @@ impl<'a> Report<'a> {
 
     /// For the terminal: a short table if asked, the verdicts, and the caveats.
     pub(crate) fn text(&self, with_table: bool) -> String {
-        let mut lines = vec![terminal::heading_with(
+        let mut lines = vec![overview::heading_with(
             self.measured.plan,
             &counted(self.measured.planned(), "trial"),
         )];
-        lines.extend(with_table.then(|| terminal::summary(self.measured.plan, &self.summaries)));
+        lines.extend(with_table.then(|| overview::summary(self.measured.plan, &self.summaries)));
         lines.extend(self.findings.iter().map(verdicts::line));
         lines.extend(
             self.caveats()
@@ -133,20 +134,20 @@ fn write_table(
     folder: &Folder,
     measured: &Measurements,
     pivot: &Pivot,
-) -> Result<(Sheet, Vec<String>)> {
+) -> Result<(TextTable, Vec<String>)> {
     let entries = measured.entries(pivot);
-    let table = Sheet::new(&entries, measured);
+    let table = TextTable::new(&entries, measured);
     files::create_folder(&folder.path.join("tables"))?;
     files::write(
         &folder.table(&pivot.name, "tex"),
         latex::table(&table, &table.alignment()),
     )?;
-    sheet::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured)?;
+    text_table::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured)?;
     let warnings = table_warnings(&entries, &table);
     Ok((table, warnings))
 }
 
-fn table_warnings(entries: &Entries, sheet: &Sheet) -> Vec<String> {
+fn table_warnings(entries: &Entries, sheet: &TextTable) -> Vec<String> {
     let pivot = entries.pivot;
     let mut warnings = latex::size_warnings(sheet);
     warnings.extend(entries.doubt());

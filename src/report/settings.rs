@@ -40,7 +40,7 @@ impl<'a> SettingTexts<'a> {
     }
 
     /// The value after its key, as in `w = 16`. Text stands alone.
-    pub(crate) fn named(&self, point: &GridPoint, key: &str) -> String {
+    pub(crate) fn key_and_value(&self, point: &GridPoint, key: &str) -> String {
         match point.values.get(key) {
             None | Some(Value::Text(_)) => self.value(point, key),
             Some(_) => format!("{} = {}", typeset::formula(key), self.value(point, key)),

@@ -70,7 +70,7 @@ fn report_on(manifest: &str) -> bool {
     let table = scratch.path().join("table");
     // An error is as good an answer as a table.
     let _ = tables::write_trials(&table, measured);
-    let _ = tables::summary(measured, &report.summaries, Columns::for_csv()).write_csv(&table);
+    let _ = tables::summary(measured, &report.summaries, TableBuilder::for_csv()).write_csv(&table);
     let _ = tables::write_claims(&table, measured, &report.findings);
     let _ = measured.check_names();
     for figure in &plan.figures {
@@ -83,9 +83,9 @@ fn report_on(manifest: &str) -> bool {
     }
     for pivot in &plan.tables {
         let entries = measured.entries(pivot);
-        let sheet = Sheet::new(&entries, measured);
+        let sheet = TextTable::new(&entries, measured);
         latex::table(&sheet, &sheet.alignment());
-        let _ = sheet::write_csv(&table, &entries, measured);
+        let _ = text_table::write_csv(&table, &entries, measured);
     }
     pages::of(&report);
     report.text(true);

@@ -98,7 +98,7 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 }
 
 /// As in `5 of 7 claims hold` or `1 of 1 claim holds`, from a verb's singular and plural.
-pub(crate) fn share(
+pub(crate) fn part_of_whole(
     part: usize,
     whole: usize,
     noun: &str,
@@ -238,7 +238,7 @@ mod tests {
     #[test]
     fn a_verb_agrees_with_its_count() {
         let said = [(1, 1), (1, 2), (0, 2)]
-            .map(|(part, whole)| share(part, whole, "claim", ["holds", "hold"]));
+            .map(|(part, whole)| part_of_whole(part, whole, "claim", ["holds", "hold"]));
         assert_eq!(
             said,
             [

@@ -177,11 +177,11 @@ fn warnings(file: &PointFile, journal: &Journal, learnt: &LabellingResult) -> Ve
 fn outcome(file: &PointFile, learnt: &LabellingResult) -> Result<Vec<String>> {
     let mut lines = Vec::new();
     if let Some((certificate, delta)) = learnt.certificate {
-        let bound = model::bound(certificate, delta);
+        let bound = model::describe_certificate(certificate, delta);
         if learnt.blocking_skips.is_empty() {
             lines.push(format!("Certified on this table: it makes {bound}."));
         } else {
-            let skips = question::names(file, &learnt.blocking_skips);
+            let skips = question::row_names(file, &learnt.blocking_skips);
             lines.push(format!(
                 "Nothing is left to ask that is likely to help: it makes {bound}."
             ));
@@ -197,7 +197,7 @@ fn outcome(file: &PointFile, learnt: &LabellingResult) -> Result<Vec<String>> {
         lines.push(format!(
             "It errs on {error} of {n} rows; the best monotone model errs on {k_star}."
         ));
-        lines.push(model::quality(
+        lines.push(model::precision_and_recall(
             file.points
                 .predictions(&learnt.classifier)
                 .into_iter()

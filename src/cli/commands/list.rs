@@ -9,7 +9,7 @@ use crate::paper::checks::CHECKS;
 use crate::paper::suite;
 use crate::plan::Registry;
 use crate::plan::config::document::Table;
-use crate::report::text::terminal;
+use crate::report::text::align::aligned_table;
 use crate::theory::params::{Declaration, Fallback, Param, ParamKind, Value};
 
 /// List the families, algorithms, experiments and checks, with their parameters
@@ -95,7 +95,7 @@ impl Catalogue {
         let section = |(heading, items): (&str, &Vec<Item>)| {
             format!(
                 "{heading}\n{}",
-                terminal::table(&items.iter().flat_map(Item::rows).collect::<Vec<_>>())
+                aligned_table(&items.iter().flat_map(Item::rows).collect::<Vec<_>>())
             )
         };
         [

@@ -17,7 +17,7 @@ use crate::plan::config::document::Table;
 use crate::plan::formula::{Exact, Formula};
 use crate::plan::{Registry, single_instance};
 use crate::report::text::optimum as text;
-use crate::report::text::trees::Drawing;
+use crate::report::text::trees::TreePrinter;
 use crate::theory::math::fraction;
 use crate::theory::problem::Shape;
 
@@ -121,9 +121,9 @@ impl LowerBound {
             geometry,
             goal,
             optimum,
-            &Drawing {
+            &TreePrinter {
                 names,
-                in_full: self.trees,
+                print_all: self.trees,
             },
         )
     }

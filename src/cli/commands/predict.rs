@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::io::system::console;
 use crate::io::tables::{ColumnType, Encoding, Format, PointFile, Table, TypedRows, write_rows};
 use crate::matching::labelling::Model;
-use crate::report::text::model::quality;
+use crate::report::text::model::precision_and_recall;
 use crate::theory::problem::Label;
 
 /// Apply a model to rows, and write them with one more column, `prediction`, of −1 and 1
@@ -69,7 +69,7 @@ impl Predict {
             .true_labels()
             .filter(|labels| labels.iter().any(Option::is_some))
         {
-            console::remark(quality(
+            console::remark(precision_and_recall(
                 predictions
                     .iter()
                     .zip(labels)

@@ -10,7 +10,7 @@ use crate::harness::{Harness, Job};
 use crate::io::system::console;
 use crate::io::system::shell::shell_word;
 use crate::paper::suite;
-use crate::report::text::terminal;
+use crate::report::text::overview;
 use crate::report::typeset::counted;
 use crate::run::store::{self, Folder, Shard, Share};
 
@@ -86,7 +86,10 @@ impl Run {
 
     fn list(&self, job: &Job, folder: &Folder) -> Result<Exit> {
         let plan = job.plan();
-        let mut lines = vec![terminal::cells(plan, self.all), terminal::heading(plan)];
+        let mut lines = vec![
+            overview::cell_table(plan, self.all),
+            overview::heading(plan),
+        ];
         let lacking = job.lacking(folder, None)?;
         if lacking.stored > 0 {
             let [least, most] =

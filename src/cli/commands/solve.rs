@@ -15,7 +15,7 @@ use crate::io::tables::{Feature, LabelColumns, PointFile};
 use crate::paper::exact_rpe;
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
-use crate::report::text::terminal;
+use crate::report::text::align::aligned_table;
 use crate::report::typeset::{counted, fraction};
 use crate::theory::problem::{Chain, Instance, Plane};
 
@@ -248,6 +248,6 @@ impl Solution {
             self.k_star,
             format!("{pairs}, and a classifier with as many errors"),
         ));
-        terminal::table(&lines)
+        aligned_table(&lines)
     }
 }

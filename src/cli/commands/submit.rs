@@ -15,8 +15,8 @@ use crate::paper::suite;
 use crate::plan::Plan;
 use crate::plan::config::Config;
 use crate::report::text::estimate::{Advice, ResourceEstimate};
+use crate::report::text::overview;
 use crate::report::text::status::FolderStatus;
-use crate::report::text::terminal;
 use crate::report::typeset::counted;
 use crate::run::slurm;
 use crate::run::slurm::{Dispatch, Order, Profile, Settings, Survey};
@@ -99,7 +99,7 @@ impl Submit {
         if self.dry_run {
             console::remark(format_args!(
                 "{}; would submit {}",
-                terminal::heading(plan),
+                overview::heading(plan),
                 sizes(&dispatch)
             ));
             let is_empty = dispatch.submission.tasks.is_empty();

@@ -56,13 +56,13 @@ impl Person for Terminal<'_> {
         );
         console::remark(format_args!(
             "Took back `{word}` for {}.",
-            question::name(self.file, element)
+            question::row_name(self.file, element)
         ));
     }
 
     fn audited(&mut self, certificate: Certificate, labels: u64) {
         if let QueryStrategy::Certify(settings) = self.method {
-            let bound = model::bound(certificate, settings.delta());
+            let bound = model::describe_certificate(certificate, settings.delta());
             console::remark(format_args!(
                 "Audit after {}: {bound}.",
                 counted(labels, "label")
@@ -75,7 +75,7 @@ impl Person for Terminal<'_> {
             "\nThe bound stays above --eps because of {}: {}. More labels elsewhere are unlikely to help, so each is \
              asked again. Skip or quit to stop with the bound as it is.",
             counted(skips.len() as u64, "skip"),
-            question::names(self.file, skips)
+            question::row_names(self.file, skips)
         ));
     }
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::io::tables::write_family;
 use crate::paper::checks::{Check, Finding};
-use crate::report::typeset::{counted, number, share};
+use crate::report::typeset::{counted, number, part_of_whole};
 
 #[derive(Serialize)]
 pub(crate) struct Line {
@@ -84,7 +84,8 @@ pub(crate) fn text(lines: &[Line]) -> String {
             detail,
         ]
     };
-    let mut text = crate::report::text::terminal::table(&lines.iter().map(row).collect::<Vec<_>>());
+    let mut text =
+        crate::report::text::align::aligned_table(&lines.iter().map(row).collect::<Vec<_>>());
     for line in lines {
         if let Some(why) = &line.why {
             text += &format!(
@@ -99,7 +100,7 @@ pub(crate) fn text(lines: &[Line]) -> String {
 }
 
 pub(crate) fn tally(lines: &[Line]) -> String {
-    share(
+    part_of_whole(
         lines.iter().filter(|line| line.passed).count(),
         lines.len(),
         "check",

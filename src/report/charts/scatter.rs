@@ -180,7 +180,7 @@ fn legend(
     let name = |point: &&GridPoint| {
         let parts = keys
             .iter()
-            .map(|key| settings.named(point, key))
+            .map(|key| settings.key_and_value(point, key))
             .filter(|part| !part.is_empty());
         parts.collect::<Vec<_>>().join(", ")
     };

@@ -71,7 +71,7 @@ fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<Stri
     let titles_of = |points: &[&GridPoint], i: usize| {
         let name = |point: &&GridPoint| {
             keys.get(i)
-                .map_or(String::new(), |key| settings.named(point, key))
+                .map_or(String::new(), |key| settings.key_and_value(point, key))
         };
         clipped_apart(
             &points.iter().map(name).collect::<Vec<_>>(),

@@ -2,7 +2,7 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::text::{terminal, verdicts};
+use super::text::{overview, verdicts};
 use super::typeset::counted;
 use super::{Report, typeset};
 
@@ -12,7 +12,7 @@ const MOST_NOTES: usize = 20;
 
 pub(crate) const SIGNATURE: &str = "Made by monoprobe";
 
-pub(crate) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
+pub(crate) const CONFIDENCE_NOTE: &str = "A claim on a mean, a probability or a slope holds if all its intervals lie inside \
     what it says, and is refuted if one lies wholly outside. Whatever the distribution, such a verdict is wrong with a \
     probability of at most 0.1%, for each claim alone. One that is marked approximate has no such guarantee. An invariant \
     holds if no trial that was run breaks it, which says nothing of other trials. The intervals in figures and tables hold \
@@ -20,7 +20,7 @@ pub(crate) const CONFIDENCE: &str = "A claim on a mean, a probability or a slope
 
 pub(crate) fn of(report: &Report) -> String {
     let plan = report.measured.plan;
-    let rows = terminal::summary_rows(plan, report.summaries.iter().take(MOST_ROWS));
+    let rows = overview::summary_rows(plan, report.summaries.iter().take(MOST_ROWS));
     let ids = std::iter::once("cell").chain(plan.cells.iter().map(|cell| cell.id.as_str()));
     document(
         &plan.title,
@@ -31,7 +31,7 @@ pub(crate) fn of(report: &Report) -> String {
             @if plan.notes.len() > MOST_NOTES { p.quiet { "manifest.json has more such notes." } }
             @if !report.findings.is_empty() {
                 h2 { "Claims" }
-                p { (verdicts::Tally::of(&report.findings).text()) ". " (CONFIDENCE) }
+                p { (verdicts::VerdictCounts::of(&report.findings).text()) ". " (CONFIDENCE_NOTE) }
                 (verdicts(report))
             }
             @if !report.svgs.is_empty() {
@@ -40,7 +40,7 @@ pub(crate) fn of(report: &Report) -> String {
             }
             @if !report.sheets.is_empty() {
                 h2 { "Tables" }
-                (sheets(report))
+                (tables(report))
             }
             h2 { "Summary" }
             div.wide tabindex="0" { table {
@@ -99,7 +99,7 @@ pub(crate) fn figures<'a>(svgs: impl IntoIterator<Item = &'a String>) -> Markup 
     html! { div.figures { @for svg in svgs { figure { (PreEscaped(svg)) } } } }
 }
 
-pub(crate) fn sheets(report: &Report) -> Markup {
+pub(crate) fn tables(report: &Report) -> Markup {
     html! { @for sheet in &report.sheets {
         @if let Some(title) = &sheet.title { p { strong { (title) } } }
         div.wide tabindex="0" { table {

@@ -1,6 +1,6 @@
 //! A table for pdflatex, which needs only the package booktabs. All its text stays text.
 
-use super::sheet::Sheet;
+use super::text_table::TextTable;
 
 #[rustfmt::skip]
 pub(crate) const MATH: &[(char, &str)] = &[
@@ -79,12 +79,12 @@ const CAN_BREAK: &str = r"\par\def\monoprobebreaks{1}
 \csname if@twocolumn\endcsname\def\monoprobebreaks{0}\fi
 ";
 
-fn is_long(sheet: &Sheet) -> bool {
+fn is_long(sheet: &TextTable) -> bool {
     sheet.head.len() + sheet.body.len() > PAGE_ROWS
 }
 
 /// What to do about a table that may run off the page.
-pub(crate) fn size_warnings(sheet: &Sheet) -> Vec<String> {
+pub(crate) fn size_warnings(sheet: &TextTable) -> Vec<String> {
     let mut warnings = Vec::new();
     if is_long(sheet) {
         warnings.push(format!(
@@ -115,7 +115,7 @@ pub(crate) fn size_warnings(sheet: &Sheet) -> Vec<String> {
 }
 
 /// The table alone, to be `\input` with or without a float around it. A long one breaks across pages where it can.
-pub(crate) fn table(sheet: &Sheet, alignment: &str) -> String {
+pub(crate) fn table(sheet: &TextTable, alignment: &str) -> String {
     let mut tex = "% Made by monoprobe. It needs \\usepackage{booktabs}.\n".to_owned();
     if is_long(sheet) {
         tex += "% With \\usepackage{longtable} it breaks across pages, outside floats and in one column.\n";
@@ -140,13 +140,13 @@ fn rows(rows: &[Vec<String>]) -> String {
     rows.iter().map(row).collect()
 }
 
-fn notes(sheet: &Sheet) -> String {
+fn notes(sheet: &TextTable) -> String {
     let notes: Vec<String> = sheet.notes.iter().map(|note| escaped(note)).collect();
     format!("\\raggedright\\footnotesize {}\\par", notes.join("\n"))
 }
 
 /// A `tabular`, whose title and notes wrap to its width.
-fn in_one_piece(sheet: &Sheet, alignment: &str) -> String {
+fn in_one_piece(sheet: &TextTable, alignment: &str) -> String {
     let title = sheet.title.as_ref().map_or(String::new(), |title| {
         format!("{}\\par\\smallskip\n", escaped(title))
     });
@@ -166,7 +166,7 @@ fn in_one_piece(sheet: &Sheet, alignment: &str) -> String {
 }
 
 /// A `longtable`, which repeats its heading on every page.
-fn across_pages(sheet: &Sheet, alignment: &str) -> String {
+fn across_pages(sheet: &TextTable, alignment: &str) -> String {
     // Like a caption, this row is centred on the table and does not widen its columns.
     let paragraph = |text: &str| {
         let columns = sheet.head[0].len();

@@ -1,9 +1,9 @@
 //! The columns of `trials.parquet`, `summary.csv`, `claims.csv` and each figure's CSV; and tables for a paper.
 
-pub(crate) mod columns;
+pub(crate) mod builder;
 pub(crate) mod latex;
 mod rounding;
-pub(crate) mod sheet;
+pub(crate) mod text_table;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -11,7 +11,7 @@ use std::path::Path;
 
 use polars::prelude::DataFrame;
 
-use self::columns::Columns;
+use self::builder::TableBuilder;
 use crate::analysis::{Estimate, Finding, Measurements, Plot, PlotPoint, Summary};
 use crate::error::Result;
 use crate::io::system::files;
@@ -34,8 +34,8 @@ pub(super) fn setting_names(cells: &[Cell]) -> Vec<&str> {
 }
 
 /// A row for each cell: its id and its settings.
-fn describe(table: &mut Columns, cells: &[Cell]) {
-    table.texts("cell", cells.iter().map(|cell| Some(&cell.id)));
+fn describe(table: &mut TableBuilder, cells: &[Cell]) {
+    table.add_texts("cell", cells.iter().map(|cell| Some(&cell.id)));
     for name in setting_names(cells) {
         table.values(
             name,
@@ -48,13 +48,15 @@ fn describe(table: &mut Columns, cells: &[Cell]) {
 }
 
 pub(super) fn write_trials(path: &Path, measured: &Measurements) -> Result<()> {
-    files::write_with(path, |file| write_parquet(file, trials(measured)))
+    files::write_with(path, |file| write_parquet(file, trial_row_groups(measured)))
 }
 
 /// A row for each trial, sorted by cell id and trial. They come in row groups, of which there is at least one.
-pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result<DataFrame>> {
+pub(crate) fn trial_row_groups(
+    measured: &Measurements,
+) -> impl Iterator<Item = io::Result<DataFrame>> {
     let cells = &measured.plan.cells;
-    let mut settings = Columns::default();
+    let mut settings = TableBuilder::default();
     describe(&mut settings, cells);
     let mut order: Vec<usize> = (0..cells.len()).collect();
     order.sort_by_key(|&cell| &cells[cell].id);
@@ -85,9 +87,9 @@ pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result
             .iter()
             .map(|(cell, rows)| (*cell, rows.len()))
             .collect();
-        let mut table = Columns::default();
+        let mut table = TableBuilder::default();
         table.repeat(&settings, 0, &runs)?;
-        table.counts(
+        table.add_counts(
             "trial",
             group
                 .iter()
@@ -102,9 +104,9 @@ pub(crate) fn trials(measured: &Measurements) -> impl Iterator<Item = io::Result
                     .map(move |row| column.map_or(f64::NAN, |column| row.get(column)))
             });
             if *is_count {
-                table.counts(name, values)
+                table.add_counts(name, values)
             } else {
-                table.reals(name, values)
+                table.add_reals(name, values)
             }
         }
         table.mark_partial(measured);
@@ -122,19 +124,19 @@ fn limit(end: f64) -> f64 {
 pub(crate) fn summary(
     measured: &Measurements,
     summaries: &[Summary],
-    mut table: Columns,
-) -> Columns {
+    mut table: TableBuilder,
+) -> TableBuilder {
     describe(&mut table, &measured.plan.cells);
-    table.counts(
+    table.add_counts(
         "trials",
         summaries.iter().map(|summary| summary.trials as f64),
     );
     for (i, name) in OF_INSTANCE.iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
-            table.counts(name, means())
+            table.add_counts(name, means())
         } else {
-            table.reals(name, means())
+            table.add_reals(name, means())
         }
     }
     let statistics = |estimate: &Estimate| {
@@ -160,7 +162,7 @@ pub(crate) fn summary(
                     .get(&name)
                     .map_or(f64::NAN, |estimate| statistics(estimate)[i])
             });
-            table.reals(&format!("{name}_{suffix}"), column);
+            table.add_reals(&format!("{name}_{suffix}"), column);
         }
     }
     // A helper may have one of the next names already.
@@ -178,14 +180,14 @@ pub(crate) fn summary(
                 .get(&name)
                 .map_or(0.0, |estimate| estimate.sample.count)
         };
-        table.counts(&free(format!("{name}_count")), summaries.iter().map(count));
+        table.add_counts(&free(format!("{name}_count")), summaries.iter().map(count));
     }
     let approximate: Vec<String> = summaries
         .iter()
         .map(|summary| Vec::from_iter(summary.approximate()).join(" "))
         .collect();
     if approximate.iter().any(|names| !names.is_empty()) {
-        table.texts(
+        table.add_texts(
             &free("approximate".to_owned()),
             approximate
                 .iter()
@@ -203,31 +205,31 @@ pub(super) fn write_claims(
 ) -> Result<()> {
     let each = || findings.iter();
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
-    let mut table = Columns::for_csv();
-    table.texts("title", each().map(|finding| Some(&finding.claim.title)));
-    table.texts(
+    let mut table = TableBuilder::for_csv();
+    table.add_texts("title", each().map(|finding| Some(&finding.claim.title)));
+    table.add_texts(
         "source",
         each().map(|finding| finding.claim.source.as_ref()),
     );
-    table.texts(
+    table.add_texts(
         "verdict",
         each().map(|finding| Some(finding.verdict.name())),
     );
-    table.texts("method", each().map(|finding| Some(&finding.method)));
-    table.texts(
+    table.add_texts("method", each().map(|finding| Some(&finding.method)));
+    table.add_texts(
         "cell",
         each().map(|finding| finding.cell.map(|cell| &cell.id)),
     );
-    table.reals("estimate", each().map(|finding| finding.estimate));
-    table.reals("lo", each().map(|finding| limit(finding.lo)));
-    table.reals("hi", each().map(|finding| limit(finding.hi)));
-    table.reals("bound", each().map(|finding| finding.bound));
-    table.counts("trial", each().map(|finding| count(finding.trial)));
-    table.counts(
+    table.add_reals("estimate", each().map(|finding| finding.estimate));
+    table.add_reals("lo", each().map(|finding| limit(finding.lo)));
+    table.add_reals("hi", each().map(|finding| limit(finding.hi)));
+    table.add_reals("bound", each().map(|finding| finding.bound));
+    table.add_counts("trial", each().map(|finding| count(finding.trial)));
+    table.add_counts(
         "trials_needed",
         each().map(|finding| count(finding.trials_needed)),
     );
-    table.texts(
+    table.add_texts(
         "statement",
         each().map(|finding| Some(finding.claim.statement())),
     );
@@ -260,11 +262,11 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
             );
         }
     }
-    let mut table = Columns::for_csv();
-    table.texts("series", rows.iter().map(|row| Some(&row.1)));
-    table.texts("kind", rows.iter().map(|row| Some(row.0)));
-    table.texts("cell", rows.iter().map(|row| Some(row.2.cell)));
-    table.counts("trials", rows.iter().map(|row| row.2.y.sample.count));
+    let mut table = TableBuilder::for_csv();
+    table.add_texts("series", rows.iter().map(|row| Some(&row.1)));
+    table.add_texts("kind", rows.iter().map(|row| Some(row.0)));
+    table.add_texts("cell", rows.iter().map(|row| Some(row.2.cell)));
+    table.add_counts("trials", rows.iter().map(|row| row.2.y.sample.count));
     for (axis, name) in ["x", "y"].into_iter().enumerate() {
         write_estimates(
             &mut table,
@@ -285,7 +287,7 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
             &rows.iter().flat_map(|row| &row.2.color).collect::<Vec<_>>(),
         );
         for (name, axis) in [("x_text", &figure.x), ("y_text", &figure.y)] {
-            table.texts(
+            table.add_texts(
                 name,
                 rows.iter()
                     .map(|row| Some(row.2.grid.setting(axis).to_string())),
@@ -293,37 +295,37 @@ pub(super) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
         }
     }
     if !figure.look.panels.is_empty() {
-        table.texts("panel", rows.iter().map(|row| Some(&row.2.panel)));
+        table.add_texts("panel", rows.iter().map(|row| Some(&row.2.panel)));
     }
     if figure.versus.is_some() {
-        table.texts(
+        table.add_texts(
             "versus",
             rows.iter()
                 .map(|row| row.2.grid.versus.map(|cell| &measured.plan.cells[cell].id)),
         );
     }
     if let Some(level) = figure.quantile {
-        table.reals("quantile", rows.iter().map(|_| level));
+        table.add_reals("quantile", rows.iter().map(|_| level));
     }
     table.mark_partial(measured);
     table.write_csv(path)
 }
 
-fn write_estimates(table: &mut Columns, name: &str, estimates: &[&Estimate]) {
-    table.reals(name, estimates.iter().map(|estimate| estimate.value));
-    table.reals(
+fn write_estimates(table: &mut TableBuilder, name: &str, estimates: &[&Estimate]) {
+    table.add_reals(name, estimates.iter().map(|estimate| estimate.value));
+    table.add_reals(
         &format!("{name}_lo"),
         estimates.iter().map(|estimate| limit(estimate.lo)),
     );
-    table.reals(
+    table.add_reals(
         &format!("{name}_hi"),
         estimates.iter().map(|estimate| limit(estimate.hi)),
     );
 }
 
 /// A column that is there only if one of its flags is set.
-fn write_flags(table: &mut Columns, name: &str, flags: Vec<bool>) {
+fn write_flags(table: &mut TableBuilder, name: &str, flags: Vec<bool>) {
     if flags.contains(&true) {
-        table.texts(name, flags.iter().map(|flag| Some(flag.to_string())));
+        table.add_texts(name, flags.iter().map(|flag| Some(flag.to_string())));
     }
 }

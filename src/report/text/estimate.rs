@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::terminal;
+use super::overview;
 use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::report::typeset::{bytes, counted, duration};
@@ -112,7 +112,7 @@ impl ResourceEstimate {
             cpu_seconds,
         };
         Self {
-            heading: terminal::heading(plan),
+            heading: overview::heading(plan),
             trials: lacking.most.iter().sum(),
             least_trials: lacking.least.iter().sum(),
             stored_trials: lacking.stored,

@@ -1,11 +1,12 @@
 //! What the terminal shows.
 
+pub(crate) mod align;
 pub(crate) mod estimate;
 pub(crate) mod model;
 pub(crate) mod optimum;
+pub(crate) mod overview;
 pub(crate) mod question;
 pub(crate) mod replay;
 pub(crate) mod status;
-pub(crate) mod terminal;
 pub(crate) mod trees;
 pub(crate) mod verdicts;

@@ -23,7 +23,7 @@ fn rounded_up(ratio: f64) -> f64 {
 }
 
 /// The certificate in words. Its ratio is rounded up.
-pub(crate) fn bound(certificate: Certificate, delta: f64) -> String {
+pub(crate) fn describe_certificate(certificate: Certificate, delta: f64) -> String {
     let ratio = certificate.ratio_bound();
     let bound = if certificate.excess == 0 {
         "no more errors than the best monotone model".to_owned()
@@ -46,7 +46,7 @@ pub(crate) fn bound(certificate: Certificate, delta: f64) -> String {
 }
 
 /// Precision, recall and F1, from pairs of a prediction and a true label.
-pub(crate) fn quality(rows: impl Iterator<Item = (Label, Label)>) -> String {
+pub(crate) fn precision_and_recall(rows: impl Iterator<Item = (Label, Label)>) -> String {
     let (mut found, mut predicted, mut positive) = (0u64, 0u64, 0u64);
     for (prediction, label) in rows {
         found += u64::from(prediction.is_positive() && label.is_positive());
@@ -70,7 +70,7 @@ pub(crate) fn quality(rows: impl Iterator<Item = (Label, Label)>) -> String {
 
 #[test]
 fn words_never_promise_more_than_the_numbers() {
-    let text = bound(
+    let text = describe_certificate(
         Certificate {
             excess: 1,
             least_k_star: 30,
@@ -82,7 +82,7 @@ fn words_never_promise_more_than_the_numbers() {
         "at most 1.034 times the errors of the best monotone model, with 99% confidence"
     );
     assert!(
-        bound(
+        describe_certificate(
             Certificate {
                 excess: 2,
                 least_k_star: 0
@@ -94,7 +94,7 @@ fn words_never_promise_more_than_the_numbers() {
     let rows = [(true, true), (true, false), (true, false), (false, true)]
         .map(|(a, b)| (a.into(), b.into()));
     assert_eq!(
-        quality(rows.into_iter()),
+        precision_and_recall(rows.into_iter()),
         "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400."
     );
 }
@@ -102,7 +102,7 @@ fn words_never_promise_more_than_the_numbers() {
 #[test]
 fn a_value_near_1_does_not_look_like_another() {
     assert!(
-        bound(
+        describe_certificate(
             Certificate {
                 excess: 1,
                 least_k_star: 30_000
@@ -112,5 +112,8 @@ fn a_value_near_1_does_not_look_like_another() {
         .starts_with("at most 1.000034 times")
     );
     let rows = (0..30_000).map(|i| (true.into(), (i > 0).into()));
-    assert!(quality(rows).starts_with("Precision 0.999967 (29999 of 30000), recall 1.000 "));
+    assert!(
+        precision_and_recall(rows)
+            .starts_with("Precision 0.999967 (29999 of 30000), recall 1.000 ")
+    );
 }

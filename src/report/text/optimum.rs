@@ -4,8 +4,8 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 use serde_json::{Value as Json, json};
 
-use super::terminal::table;
-use super::trees::Drawing;
+use super::align::aligned_table;
+use super::trees::TreePrinter;
 use crate::bounds::optimum::{Goal, OptimalAlgorithm, SetSolution, Tradeoff, counts};
 use crate::bounds::sequential::SequentialLimit;
 use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
@@ -15,7 +15,7 @@ pub(crate) fn text(
     geometry: &Geometry,
     goal: &Goal,
     optimum: &OptimalAlgorithm,
-    drawing: &Drawing,
+    drawing: &TreePrinter,
 ) -> String {
     let aim = match goal {
         Goal::Success { ratio, success } => {
@@ -63,7 +63,7 @@ pub(crate) fn text(
     [&head[..], &details].concat().join("\n")
 }
 
-fn by_sets(solution: &SetSolution, errs: &str, drawing: &Drawing) -> Vec<String> {
+fn by_sets(solution: &SetSolution, errs: &str, drawing: &TreePrinter) -> Vec<String> {
     let header = [errs, "family-cost", "mean probes", "on the frontier"]
         .map(str::to_owned)
         .to_vec();
@@ -100,7 +100,7 @@ fn by_sets(solution: &SetSolution, errs: &str, drawing: &Drawing) -> Vec<String>
             solution.deterministic.len()
         )
     };
-    let mut parts = vec![format!("\n{heading}:\n{}", table(&rows))];
+    let mut parts = vec![format!("\n{heading}:\n{}", aligned_table(&rows))];
     let mixed_costs = sums(
         solution,
         solution
@@ -137,7 +137,7 @@ fn sums(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String>
     exact.iter().zip(decimals).map(shown).collect()
 }
 
-fn by_counts(solution: &counts::CountSolution, drawing: &Drawing) -> Vec<String> {
+fn by_counts(solution: &counts::CountSolution, drawing: &TreePrinter) -> Vec<String> {
     let mut parts = vec![format!(
         "It was found by counts, in floating point. Each chain costs {}.",
         number(solution.cost)

@@ -59,7 +59,7 @@ pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u6
 }
 
 /// A row in a few words: by its ids, or else its number.
-pub(crate) fn name(file: &PointFile, element: u64) -> String {
+pub(crate) fn row_name(file: &PointFile, element: u64) -> String {
     let row = file.rows[element as usize];
     let cell = |name: &str| Some(clipped(file.table.cell(row, file.table.find(name).ok()?)));
     match cell("left_id").zip(cell("right_id")) {
@@ -69,11 +69,11 @@ pub(crate) fn name(file: &PointFile, element: u64) -> String {
 }
 
 /// Some rows in a few words each. Of many, only the first are named.
-pub(crate) fn names(file: &PointFile, elements: &[u64]) -> String {
+pub(crate) fn row_names(file: &PointFile, elements: &[u64]) -> String {
     let mut names: Vec<String> = elements
         .iter()
         .take(MOST_NAMED)
-        .map(|&element| name(file, element))
+        .map(|&element| row_name(file, element))
         .collect();
     if elements.len() > MOST_NAMED {
         names.push(format!("and {} more", elements.len() - MOST_NAMED));

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::terminal;
+use super::overview;
 use crate::analysis::Stages;
 use crate::error::{Result, quote};
 use crate::plan::Plan;
@@ -149,7 +149,7 @@ impl FolderStatus {
             }
         };
         Self {
-            heading: terminal::heading(plan),
+            heading: overview::heading(plan),
             done: store::trial_count(&stages.so_far()) - missing,
             missing,
             stage: plan.adapts().then_some(stages.number),

@@ -6,15 +6,15 @@ use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
 /// More are printed only on request.
 const MOST_LINES: usize = 60;
 
-pub(crate) struct Drawing {
+pub(crate) struct TreePrinter {
     /// Of the elements; without them, they go by their numbers.
     pub(crate) names: Vec<String>,
-    pub(crate) in_full: bool,
+    pub(crate) print_all: bool,
 }
 
-impl Drawing {
+impl TreePrinter {
     pub(super) fn shows(&self, lines: usize) -> bool {
-        self.in_full || lines <= MOST_LINES
+        self.print_all || lines <= MOST_LINES
     }
 
     /// The end of a sentence that has named the tree.

@@ -3,7 +3,7 @@
 use crate::analysis::{Finding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::Form;
-use crate::report::typeset::{counted, in_full, numbers, sentence, share};
+use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
 
 /// What follows a verdict that rests on an approximate interval, wherever it is shown.
 pub(crate) fn mark(is_approximate: bool) -> &'static str {
@@ -12,7 +12,7 @@ pub(crate) fn mark(is_approximate: bool) -> &'static str {
 
 pub(crate) fn line(finding: &Finding) -> String {
     let claim = finding.claim;
-    line_of(
+    verdict_line(
         finding.verdict,
         finding.is_approximate,
         &claim.title,
@@ -22,7 +22,7 @@ pub(crate) fn line(finding: &Finding) -> String {
 }
 
 /// The verdict, and why unless it holds.
-pub(crate) fn line_of(
+pub(crate) fn verdict_line(
     verdict: Verdict,
     is_approximate: bool,
     title: &str,
@@ -122,9 +122,9 @@ fn of_invariant(finding: &Finding, place: &str) -> String {
 
 /// Verdicts, counted.
 #[derive(Default)]
-pub(crate) struct Tally(Vec<(Verdict, bool)>);
+pub(crate) struct VerdictCounts(Vec<(Verdict, bool)>);
 
-impl Tally {
+impl VerdictCounts {
     pub(crate) fn of(findings: &[Finding]) -> Self {
         let mut tally = Self::default();
         tally.add(findings);
@@ -151,7 +151,7 @@ impl Tally {
             0 => String::new(),
             approximate => format!(" ({approximate} approximate)"),
         };
-        let mut text = share(
+        let mut text = part_of_whole(
             count(Verdict::Holds),
             self.0.len(),
             "claim",

@@ -1,7 +1,6 @@
 //! Short tables for the terminal.
 
-use unicode_width::UnicodeWidthStr as _;
-
+use super::align::aligned_table;
 use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart, one_line};
 use crate::plan::{Cell, OF_INSTANCE, Plan};
@@ -13,37 +12,6 @@ use crate::theory::params::Value;
 const MOST_ROWS: usize = 20;
 /// A list of more cells is shortened.
 const MOST_LISTED: usize = 100;
-
-/// Rows in aligned columns. A column of numbers is set to the right.
-pub(crate) fn table(rows: &[Vec<String>]) -> String {
-    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let cells = |i: usize| rows.iter().filter_map(move |row| row.get(i));
-    let is_numeric = |i| {
-        cells(i)
-            .skip(1)
-            .all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok() || cell == "∞")
-    };
-    let layout: Vec<(usize, bool)> = (0..columns)
-        .map(|i| {
-            (
-                cells(i).map(|cell| cell.width()).max().unwrap_or(0),
-                is_numeric(i),
-            )
-        })
-        .collect();
-    let line = |row: &Vec<String>| {
-        let padded = row.iter().zip(&layout).map(|(cell, &(width, right))| {
-            let padding = " ".repeat(width - cell.width());
-            if right {
-                padding + cell
-            } else {
-                format!("{cell}{padding}")
-            }
-        });
-        padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
-}
 
 fn shown(value: Option<&Value>) -> String {
     value.map_or(String::new(), Value::brief)
@@ -131,7 +99,7 @@ pub(crate) fn heading_with(plan: &Plan, trials: &str) -> String {
 }
 
 /// The cells of a plan: `all`, or if they are very many, evenly spaced ones.
-pub(crate) fn cells(plan: &Plan, all: bool) -> String {
+pub(crate) fn cell_table(plan: &Plan, all: bool) -> String {
     let listed = spaced(
         &plan.cells,
         if all || plan.cells.len() <= MOST_LISTED {
@@ -157,7 +125,7 @@ pub(crate) fn cells(plan: &Plan, all: bool) -> String {
             .chain(counts)
             .collect()
     };
-    let text = table(
+    let text = aligned_table(
         &[header]
             .into_iter()
             .chain(listed.iter().enumerate().map(row))
@@ -231,7 +199,7 @@ pub(crate) fn summary_rows<'a>(
 pub(crate) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
     let spaced = spaced(summaries, MOST_ROWS);
     let count = spaced.len();
-    let mut lines = vec![table(&summary_rows(plan, spaced.into_iter()))];
+    let mut lines = vec![aligned_table(&summary_rows(plan, spaced.into_iter()))];
     if count < summaries.len() {
         lines.push(format!(
             "({count} of {} cells; summary.csv has them all)",
@@ -240,13 +208,4 @@ pub(crate) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
     }
 
     lines.join("\n")
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn wide_characters_take_two_columns() {
-        let rows = [["path", "n"], ["数据表", "10"]].map(|row| row.map(str::to_owned).to_vec());
-        assert_eq!(super::table(&rows), "path     n\n数据表  10");
-    }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::columns::Columns;
+use super::builder::TableBuilder;
 use super::rounding::rounded;
 use super::{limit, write_flags};
 use crate::analysis::{Entries, Estimate, Measurements};
@@ -14,12 +14,12 @@ use crate::report::typeset;
 const MISSING: &str = "–";
 
 /// Plain text in rows, which the page and LaTeX each escape in their own way.
-pub(crate) struct Sheet {
+pub(crate) struct TextTable {
     pub(crate) title: Option<String>,
     pub(crate) head: Vec<Vec<String>>,
     pub(crate) body: Vec<Vec<String>>,
     /// How many of the columns are keys.
-    pub(crate) keys: usize,
+    pub(crate) key_columns: usize,
     pub(crate) notes: Vec<String>,
 }
 
@@ -38,14 +38,17 @@ fn entry_texts(table: &Entries) -> BTreeMap<[usize; 2], (String, bool)> {
         .collect()
 }
 
-impl Sheet {
+impl TextTable {
     pub(crate) fn new(table: &Entries, measured: &Measurements) -> Self {
         let pivot = table.pivot;
         let what = typeset::statistic(&pivot.value, pivot.quantile);
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
         let mut head: Vec<Vec<String>> = Vec::new();
         for key in &pivot.columns {
-            let names = table.columns.iter().map(|point| settings.named(point, key));
+            let names = table
+                .columns
+                .iter()
+                .map(|point| settings.key_and_value(point, key));
             head.push(
                 pivot
                     .rows
@@ -122,14 +125,14 @@ impl Sheet {
             title: pivot.title.clone(),
             head,
             body,
-            keys: pivot.rows.len(),
+            key_columns: pivot.rows.len(),
             notes,
         }
     }
 
     /// For LaTeX: keys to the left, and numbers to the right.
     pub(crate) fn alignment(&self) -> String {
-        "l".repeat(self.keys) + &"r".repeat(self.head[0].len() - self.keys)
+        "l".repeat(self.key_columns) + &"r".repeat(self.head[0].len() - self.key_columns)
     }
 }
 
@@ -149,7 +152,7 @@ pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -
     let pivot = table.pivot;
     let each = || table.entries.values();
     let id = |cell: usize| &measured.plan.cells[cell].id;
-    let mut csv = Columns::for_csv();
+    let mut csv = TableBuilder::for_csv();
     let mut keys = BTreeSet::new();
     for key in pivot
         .rows
@@ -169,15 +172,15 @@ pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -
                 .collect::<Vec<_>>(),
         );
     }
-    csv.texts("cell", each().map(|(point, _)| Some(id(point.cell))));
+    csv.add_texts("cell", each().map(|(point, _)| Some(id(point.cell))));
     if pivot.versus.is_some() {
-        csv.texts("versus", each().map(|(point, _)| point.versus.map(id)));
+        csv.add_texts("versus", each().map(|(point, _)| point.versus.map(id)));
     }
-    csv.counts("trials", each().map(|(_, estimate)| estimate.sample.count));
-    csv.reals("value", each().map(|(_, estimate)| estimate.value));
-    csv.reals("lo", each().map(|(_, estimate)| limit(estimate.lo)));
-    csv.reals("hi", each().map(|(_, estimate)| limit(estimate.hi)));
-    csv.texts(
+    csv.add_counts("trials", each().map(|(_, estimate)| estimate.sample.count));
+    csv.add_reals("value", each().map(|(_, estimate)| estimate.value));
+    csv.add_reals("lo", each().map(|(_, estimate)| limit(estimate.lo)));
+    csv.add_reals("hi", each().map(|(_, estimate)| limit(estimate.hi)));
+    csv.add_texts(
         "shown",
         entry_texts(table).into_values().map(|(text, _)| Some(text)),
     );

@@ -16,13 +16,13 @@ use crate::theory::params::Value;
 
 /// Columns of equal length.
 #[derive(Default)]
-pub(crate) struct Columns {
+pub(crate) struct TableBuilder {
     columns: Vec<Column>,
     /// Whether a spreadsheet may open it, so that text must not look like a formula.
     is_csv: bool,
 }
 
-impl Columns {
+impl TableBuilder {
     pub(crate) fn for_csv() -> Self {
         Self {
             columns: Vec::new(),
@@ -30,7 +30,7 @@ impl Columns {
         }
     }
 
-    pub(crate) fn texts<S: AsRef<str>>(
+    pub(crate) fn add_texts<S: AsRef<str>>(
         &mut self,
         name: &str,
         texts: impl IntoIterator<Item = Option<S>>,
@@ -47,12 +47,12 @@ impl Columns {
     }
 
     /// NaN is null.
-    pub(crate) fn reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
+    pub(crate) fn add_reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
         self.numbers::<Float64Type>(name, reals, |x| x);
     }
 
     /// Whole numbers up to 2^53. NaN is null.
-    pub(crate) fn counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
+    pub(crate) fn add_counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
         self.numbers::<Int64Type>(name, counts, |x| x as i64);
     }
 
@@ -89,11 +89,11 @@ impl Columns {
                 numbers().map(|x| Some(x? != 0.0)).collect::<Vec<_>>(),
             ));
         } else if all(|value| matches!(value, Value::Int(_))) {
-            self.counts(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
+            self.add_counts(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
         } else if all(|value| value.number().is_some()) {
-            self.reals(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
+            self.add_reals(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
         } else {
-            self.texts(name, values.iter().map(|value| value.map(Value::to_string)));
+            self.add_texts(name, values.iter().map(|value| value.map(Value::to_string)));
         }
     }
 
