@@ -2,7 +2,7 @@
 
 use super::Measurements;
 use crate::plan::Cell;
-use crate::plan::formula::Extent;
+use crate::plan::formula::FloatInterval;
 use crate::run::store::{Row, TrialColumn, Trials};
 use crate::theory::algorithms::{Cap, PROBES};
 
@@ -70,8 +70,8 @@ impl<'a> Arm<'a> {
     }
 
     /// A column's range in its trials.
-    pub(super) fn seen(self, column: TrialColumn) -> Extent {
-        Extent::hull(
+    pub(super) fn seen(self, column: TrialColumn) -> FloatInterval {
+        FloatInterval::hull(
             self.rows
                 .iter()
                 .map(|row| row.get(column))

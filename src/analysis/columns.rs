@@ -18,7 +18,7 @@ impl Measurements<'_> {
     }
 
     /// The headings of the extra columns that any trial filled, and whether each holds counts.
-    pub(crate) fn extras(&self) -> BTreeMap<String, bool> {
+    pub(crate) fn extra_columns(&self) -> BTreeMap<String, bool> {
         let mut extras = BTreeMap::new();
         for (i, cell) in self.plan.cells.iter().enumerate() {
             for extra in self.filled_extras(i) {
@@ -46,7 +46,7 @@ impl Measurements<'_> {
     }
 
     /// A warning for each extra column that cannot go by its own name.
-    pub(crate) fn renamings(&self) -> Vec<String> {
+    pub(crate) fn renamed_column_warnings(&self) -> Vec<String> {
         let extras: BTreeSet<&String> = self
             .trials
             .iter()

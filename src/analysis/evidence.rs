@@ -2,7 +2,7 @@
 
 use super::statistics::interval::{Bet, Method, StandIn};
 use super::statistics::moments::Moments;
-use crate::plan::formula::{Doubt, Extent};
+use crate::plan::formula::{FloatInterval, PrecisionLoss};
 
 /// The probability that an interval in a table or a figure misses.
 pub(super) const ALPHA: f64 = 0.05;
@@ -72,8 +72,8 @@ impl Estimate {
     }
 
     /// Why it has no value, if it may well have one that no float shows.
-    pub(crate) fn doubt(&self) -> Option<Doubt> {
-        self.sample.doubt.filter(|_| self.value.is_nan())
+    pub(crate) fn precision_loss(&self) -> Option<PrecisionLoss> {
+        self.sample.precision_loss.filter(|_| self.value.is_nan())
     }
 
     #[cfg(test)]
@@ -88,7 +88,7 @@ impl Estimate {
     }
 
     /// How far its interval goes from its value, on the longer side.
-    pub(crate) fn reach(&self) -> f64 {
+    pub(crate) fn margin(&self) -> f64 {
         (self.value - self.lo).max(self.hi - self.value)
     }
 }
@@ -143,13 +143,15 @@ impl Evidence {
                 "{cause}, so the mean may not exist; compare errors instead of ratios"
             ))
         } else {
-            self.sample.doubt.map(|doubt| doubt.explanation("a value"))
+            self.sample
+                .precision_loss
+                .map(|precision_loss| precision_loss.explanation("a value"))
         }
     }
 
     /// The estimate for a table or a figure. That of a ratio is of the instances with `k* > 0`, if almost all are.
     pub(super) fn estimate(&self) -> Estimate {
-        if self.may_cancel() || self.sample.doubt.is_some() {
+        if self.may_cancel() || self.sample.precision_loss.is_some() {
             return Estimate::unknown(self.sample);
         }
         let method = self.given_noise.map_or(self.method, Method::Betting);
@@ -169,7 +171,7 @@ impl Evidence {
         } else {
             interval(Rigour::Approximate)
         };
-        if matches!(method, Method::Exact(_)) && (Extent { low: lo, high: hi }).is_narrow() {
+        if matches!(method, Method::Exact(_)) && (FloatInterval { low: lo, high: hi }).is_narrow() {
             return Estimate {
                 sample: self.sample,
                 value,

@@ -13,11 +13,11 @@ mod summary;
 mod verdict;
 
 pub(crate) use evidence::Estimate;
-pub(crate) use pivot::Entries;
+pub(crate) use pivot::PivotEntries;
 pub(crate) use plot::{Plot, PlotPoint};
 pub(crate) use stages::Stages;
 pub(crate) use summary::Summary;
-pub(crate) use verdict::Finding;
+pub(crate) use verdict::ClaimFinding;
 pub use verdict::Verdict;
 
 use crate::plan::{ExtraNames, Plan};
@@ -35,7 +35,11 @@ pub(crate) struct Measurements<'a> {
 impl<'a> Measurements<'a> {
     /// Each cell counts up to where it has stopped, or may yet stop.
     pub(crate) fn new(plan: &'a Plan, trials: &'a [Trials]) -> Self {
-        Self::up_to(plan, trials, &Stages::reached(plan, trials).at_most(plan))
+        Self::up_to(
+            plan,
+            trials,
+            &Stages::reached(plan, trials).most_trials(plan),
+        )
     }
 
     fn up_to(plan: &'a Plan, trials: &'a [Trials], share: &Share) -> Self {
@@ -54,7 +58,7 @@ impl<'a> Measurements<'a> {
     }
 
     /// The number of trials that count, once all are stored.
-    pub(crate) fn planned(&self) -> u64 {
+    pub(crate) fn planned_trials(&self) -> u64 {
         self.ends.iter().sum()
     }
 
@@ -68,11 +72,11 @@ impl<'a> Measurements<'a> {
     }
 
     /// What every output must say if trials are missing.
-    pub(crate) fn partial(&self) -> Option<String> {
+    pub(crate) fn partial_results_warning(&self) -> Option<String> {
         let done: u64 = (0..self.ends.len())
             .map(|cell| self.rows(cell).len() as u64)
             .sum();
-        let planned = self.planned();
+        let planned = self.planned_trials();
         let at_most = if self.plan.adapts() { "at most " } else { "" };
         (done < planned).then(|| format!("partial results: {done} of {at_most}{planned} trials"))
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Estimate, Measurements};
 use crate::plan::{GridPoint, Pivot, distinct};
 
-pub(crate) struct Entries<'a> {
+pub(crate) struct PivotEntries<'a> {
     pub(crate) pivot: &'a Pivot,
     /// A grid point with the keys of each row, in the order of the config.
     pub(crate) rows: Vec<&'a GridPoint>,
@@ -14,18 +14,18 @@ pub(crate) struct Entries<'a> {
     pub(crate) entries: BTreeMap<[usize; 2], (&'a GridPoint, Estimate)>,
 }
 
-impl Entries<'_> {
+impl PivotEntries<'_> {
     /// Why an entry has no value, if it may well have one that no float shows.
-    pub(crate) fn doubt(&self) -> Option<String> {
+    pub(crate) fn precision_warning(&self) -> Option<String> {
         self.entries
             .values()
-            .find_map(|(_, estimate)| estimate.doubt())
-            .map(|doubt| doubt.explanation("an entry"))
+            .find_map(|(_, estimate)| estimate.precision_loss())
+            .map(|precision_loss| precision_loss.explanation("an entry"))
     }
 }
 
 impl<'a> Measurements<'a> {
-    pub(crate) fn entries(&self, pivot: &'a Pivot) -> Entries<'a> {
+    pub(crate) fn pivot_entries(&self, pivot: &'a Pivot) -> PivotEntries<'a> {
         let [rows, columns] = [&pivot.rows, &pivot.columns]
             .map(|keys| distinct(&self.plan.points, &pivot.points, keys));
         let numbered = |points: &[&GridPoint], keys: &[String]| -> BTreeMap<String, usize> {
@@ -52,7 +52,7 @@ impl<'a> Measurements<'a> {
             });
         }
         entries.retain(|_, (_, estimate)| estimate.sample.count > 0.0);
-        Entries {
+        PivotEntries {
             pivot,
             rows,
             columns,

@@ -34,7 +34,7 @@ pub(crate) struct PlotPoint<'a> {
 
 impl Plot<'_> {
     /// Why a point has no value, if it may well have one that no float shows.
-    pub(crate) fn doubt(&self) -> Option<String> {
+    pub(crate) fn precision_warning(&self) -> Option<String> {
         let points = self
             .series
             .iter()
@@ -43,8 +43,8 @@ impl Plot<'_> {
         let mut estimates =
             points.flat_map(|point| [point.x, point.y].into_iter().chain(point.color));
         estimates
-            .find_map(|estimate| estimate.doubt())
-            .map(|doubt| doubt.explanation("a value"))
+            .find_map(|estimate| estimate.precision_loss())
+            .map(|precision_loss| precision_loss.explanation("a value"))
     }
 }
 
@@ -84,7 +84,7 @@ impl<'a> Measurements<'a> {
     }
 
     /// The least and the greatest mean of a formula over the cells that meet a condition, and their number.
-    pub(crate) fn range(&self, formula: &Formula, condition: &Formula) -> (f64, f64, u64) {
+    pub(crate) fn range_of_means(&self, formula: &Formula, condition: &Formula) -> (f64, f64, u64) {
         let points = self
             .plan
             .points

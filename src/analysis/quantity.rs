@@ -12,7 +12,9 @@ use super::statistics::interval::{Bet, Method, StandIn};
 use super::statistics::moments::Moments;
 use super::statistics::quantile;
 use super::{Estimate, Measurements};
-use crate::plan::formula::{Computed, Extent, Formula, Given, Literal, Operand, Precise};
+use crate::plan::formula::{
+    ArbitraryPrecision, ComputedValue, FloatInterval, Formula, InputValue, Literal, Operand,
+};
 use crate::plan::{ExtraNames, GridPoint, VERSUS};
 use crate::run::store::{Row, TrialColumn};
 use crate::theory::params::Value;
@@ -65,7 +67,7 @@ impl<'a> Quantity<'a> {
                     _ => (own, name, Source::Own),
                 };
             let exact = || {
-                Literal::of_stored(point?.exact.get(name)?)
+                Literal::from_stored(point?.exact.get(name)?)
                     .map(|exact| Source::Exact(Box::new(exact)))
             };
             sources.push(
@@ -110,14 +112,14 @@ impl<'a> Quantity<'a> {
     }
 
     /// Each trial's number, and its value there.
-    pub(super) fn values(&self) -> impl Iterator<Item = (u64, Computed)> {
+    pub(super) fn values(&self) -> impl Iterator<Item = (u64, ComputedValue)> {
         let mut remembered = FxHashMap::default();
         self.pairs().map(move |pair| {
             let quick = self
                 .folded
                 .get()
                 .unwrap_or(self.formula)
-                .quick_value(&|i| self.given(i, pair));
+                .value_in_floats(&|i| self.given(i, pair));
             (
                 pair[0].trial,
                 quick.unwrap_or_else(|| self.slow_value(pair, &mut remembered)),
@@ -126,14 +128,18 @@ impl<'a> Quantity<'a> {
     }
 
     #[cold]
-    fn slow_value(&self, pair: Pair, remembered: &mut FxHashMap<Inputs, Computed>) -> Computed {
+    fn slow_value(
+        &self,
+        pair: Pair,
+        remembered: &mut FxHashMap<Inputs, ComputedValue>,
+    ) -> ComputedValue {
         let mut inputs = Inputs::new();
         for name in 0..self.sources.len() {
             match self.given(name, pair) {
-                Operand::Number(Given::Number(x)) if self.is_measured(name) => {
+                Operand::Number(InputValue::Number(x)) if self.is_measured(name) => {
                     inputs.push(x.to_bits())
                 }
-                Operand::Number(Given::Quotient(above, below)) => {
+                Operand::Number(InputValue::Quotient(above, below)) => {
                     inputs.extend([above.to_bits(), below.to_bits()])
                 }
                 _ => {}
@@ -145,7 +151,10 @@ impl<'a> Quantity<'a> {
         let given = |i| self.given(i, pair);
         let value = self
             .folded
-            .get_or_init(|| self.formula.folded(&|i| self.is_measured(i), &given))
+            .get_or_init(|| {
+                self.formula
+                    .fold_constants(&|i| self.is_measured(i), &given)
+            })
             .value(&given);
         if remembered.len() < MOST_REMEMBERED {
             remembered.insert(inputs, value);
@@ -154,11 +163,11 @@ impl<'a> Quantity<'a> {
     }
 
     #[inline]
-    fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'_, Given<'_>> {
+    fn given(&self, name: usize, [own, partners]: Pair) -> Operand<'_, InputValue<'_>> {
         let of = |row: &Row, column| match column {
-            TrialColumn::Ratio if row.error == row.k_star => Given::Quotient(1.0, 1.0),
-            TrialColumn::Ratio => Given::Quotient(row.error as f64, row.k_star as f64),
-            column => Given::Number(row.get(column)),
+            TrialColumn::Ratio if row.error == row.k_star => InputValue::Quotient(1.0, 1.0),
+            TrialColumn::Ratio => InputValue::Quotient(row.error as f64, row.k_star as f64),
+            column => InputValue::Number(row.get(column)),
         };
         match self.sources[name] {
             Source::Own(column) => Operand::Number(of(own, column)),
@@ -169,12 +178,12 @@ impl<'a> Quantity<'a> {
 
     /// The value of a name that is not measured.
     #[inline]
-    fn fixed(&self, name: usize) -> Operand<'_, Given<'_>> {
+    fn fixed(&self, name: usize) -> Operand<'_, InputValue<'_>> {
         match &self.sources[name] {
             Source::Text(text) => Operand::Text(text),
-            Source::Fixed(number) => Operand::Number(Given::Number(*number)),
-            Source::Exact(literal) => Operand::Number(Given::Literal(literal)),
-            Source::Own(_) | Source::Partners(_) => Operand::Number(Given::Number(f64::NAN)),
+            Source::Fixed(number) => Operand::Number(InputValue::Number(*number)),
+            Source::Exact(literal) => Operand::Number(InputValue::Literal(literal)),
+            Source::Own(_) | Source::Partners(_) => Operand::Number(InputValue::Number(f64::NAN)),
         }
     }
 
@@ -201,7 +210,7 @@ impl<'a> Quantity<'a> {
     }
 
     /// Its value and the floats on either side of that, if it is fixed.
-    pub(super) fn constant(&self) -> Option<(Computed, Extent)> {
+    pub(super) fn constant(&self) -> Option<(ComputedValue, FloatInterval)> {
         self.is_fixed()
             .then(|| self.formula.constant(&|i| self.fixed(i)))
     }
@@ -215,7 +224,7 @@ impl<'a> Quantity<'a> {
         self.constant_sample(constant)
     }
 
-    fn constant_sample(&self, constant: Computed) -> Moments {
+    fn constant_sample(&self, constant: ComputedValue) -> Moments {
         let count = self.pairs().count();
         Moments::of_computed((count > 0).then_some(constant).into_iter(), || 1)
             .with_count(count as f64)
@@ -246,7 +255,7 @@ impl<'a> Quantity<'a> {
     /// With some of its values in place of all.
     pub(super) fn evidence_from(&self, sample: Moments) -> Evidence {
         if self.is_fixed() {
-            return self.evidence_by(Method::Exact(Extent::only(sample.mean)), sample);
+            return self.evidence_by(Method::Exact(FloatInterval::exactly(sample.mean)), sample);
         } else if self.formula.is_condition() || self.own.cell.has_flag(self.formula.text().trim())
         {
             return self.evidence_by(Method::ClopperPearson, sample);
@@ -292,7 +301,7 @@ impl<'a> Quantity<'a> {
             return self.evidence().estimate();
         };
         let extent = if self.breach().is_some() {
-            Extent::ALL
+            FloatInterval::ALL
         } else {
             self.extent_at(Level::BEYOND_CAPS)
         };
@@ -314,38 +323,48 @@ impl<'a> Quantity<'a> {
     }
 
     /// Its range, given those of the columns.
-    fn extent(&self, range: impl Fn(Arm, TrialColumn) -> Extent) -> Extent {
+    fn extent(&self, range: impl Fn(Arm, TrialColumn) -> FloatInterval) -> FloatInterval {
         let operand = |i: usize| match self.column(i) {
             Some((arm, column)) => Operand::Number(range(arm, column)),
-            None => self.fixed(i).map(Given::extent),
+            None => self.fixed(i).map(InputValue::to_interval),
         };
-        let in_floats = self.formula.evaluate(&operand).unwrap_or(Extent::ALL);
+        let in_floats = self
+            .formula
+            .evaluate(&operand)
+            .unwrap_or(FloatInterval::ALL);
         if in_floats.low.is_finite() && in_floats.high.is_finite() {
             return in_floats;
         }
         // A part of the formula may have overflowed, as in log2(2^probes).
-        in_floats.intersection(self.precise_range(range).extent())
+        in_floats.intersection(self.precise_range(range).to_interval())
     }
 
-    fn precise_range(&self, range: impl Fn(Arm, TrialColumn) -> Extent) -> Precise {
+    fn precise_range(
+        &self,
+        range: impl Fn(Arm, TrialColumn) -> FloatInterval,
+    ) -> ArbitraryPrecision {
         let operand = |i: usize| match self.column(i).map(|(arm, column)| range(arm, column)) {
-            Some(Extent { low, high }) => Operand::Number(Precise::between(low, high)),
-            None => self.fixed(i).map(Given::precise),
+            Some(FloatInterval { low, high }) => {
+                Operand::Number(ArbitraryPrecision::between(low, high))
+            }
+            None => self.fixed(i).map(InputValue::to_precise),
         };
-        self.formula.evaluate(&operand).unwrap_or(Precise::Unknown)
+        self.formula
+            .evaluate(&operand)
+            .unwrap_or(ArbitraryPrecision::Unknown)
     }
 
-    fn extent_at(&self, level: Level) -> Extent {
+    fn extent_at(&self, level: Level) -> FloatInterval {
         self.extent(|arm, column| arm.range(column, level))
     }
 
     /// All values that it can take, in floats.
-    pub(super) fn sure_extent(&self) -> Extent {
+    pub(super) fn sure_extent(&self) -> FloatInterval {
         self.extent_at(Level::SURE)
     }
 
     /// All values that it can take, precisely.
-    pub(super) fn sure_range(&self) -> Precise {
+    pub(super) fn sure_range(&self) -> ArbitraryPrecision {
         self.precise_range(|arm, column| arm.range(column, Level::SURE))
     }
 
@@ -385,13 +404,13 @@ impl<'a> Quantity<'a> {
             return false;
         }
         let width = |times_seen: f64| {
-            let Extent { low, high } = self.extent(|arm, column| {
+            let FloatInterval { low, high } = self.extent(|arm, column| {
                 let seen = arm.seen(column);
                 if column != TrialColumn::Probes {
                     return seen;
                 }
                 let least = arm.range(column, Level::LIKELY).low;
-                Extent::hull([least, least + times_seen * (seen.high - least).max(1.0)])
+                FloatInterval::hull([least, least + times_seen * (seen.high - least).max(1.0)])
             });
             high - low
         };
@@ -412,7 +431,7 @@ impl<'a> Quantity<'a> {
         }
         let usual = |arm: Arm, column| arm.range(column, Level::LIKELY);
         let narrow = self.extent(|arm, column| match column {
-            TrialColumn::Probes => Extent {
+            TrialColumn::Probes => FloatInterval {
                 high: arm.seen(column).high,
                 ..usual(arm, column)
             },
@@ -420,7 +439,7 @@ impl<'a> Quantity<'a> {
             _ => usual(arm, column),
         });
         let wide = self.extent(|arm, column| match column {
-            TrialColumn::Probes => Extent {
+            TrialColumn::Probes => FloatInterval {
                 high: f64::INFINITY,
                 ..usual(arm, column)
             },

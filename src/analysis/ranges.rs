@@ -3,7 +3,7 @@
 
 use super::Measurements;
 use super::arm::Arm;
-use crate::plan::formula::{Extent, is_close};
+use crate::plan::formula::{FloatInterval, is_close};
 use crate::run::store::TrialColumn;
 use crate::theory::algorithms::learner::class;
 use crate::theory::algorithms::{Cap, coreset};
@@ -171,7 +171,7 @@ impl Arm<'_> {
     }
 
     /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the algorithm's caps.
-    pub(super) fn range(self, column: TrialColumn, level: Level) -> Extent {
+    pub(super) fn range(self, column: TrialColumn, level: Level) -> FloatInterval {
         let n = self.cell.n as f64;
         let [least, most] = self.k_star_range(level).map(|k| k as f64);
         let is_widened = least < self.cell.k_star_range[0] as f64;
@@ -182,29 +182,31 @@ impl Arm<'_> {
                 cap.most
             };
             return match self.extra_name(column).filter(|_| is_widened) {
-                Some(class::K_STAR_LINEAR) => Extent::hull([least, top]),
-                Some(coreset::DISTORTION) => Extent::hull([
+                Some(class::K_STAR_LINEAR) => FloatInterval::hull([least, top]),
+                Some(coreset::DISTORTION) => FloatInterval::hull([
                     0.0,
                     coreset::cap::most_distortion(self.cell.n, least as u64),
                 ]),
-                _ => Extent::hull([cap.least, top]),
+                _ => FloatInterval::hull([cap.least, top]),
             };
         }
         match column {
-            TrialColumn::N | TrialColumn::W => Extent::hull([1.0, n]),
-            TrialColumn::Probes => Extent::hull([0.0, n]),
-            TrialColumn::KStar => Extent::hull([least, most]),
-            TrialColumn::Error => Extent::hull([least, n]),
+            TrialColumn::N | TrialColumn::W => FloatInterval::hull([1.0, n]),
+            TrialColumn::Probes => FloatInterval::hull([0.0, n]),
+            TrialColumn::KStar => FloatInterval::hull([least, most]),
+            TrialColumn::Error => FloatInterval::hull([least, n]),
             TrialColumn::Ratio => {
                 let is_finite =
                     is_widened && (level.omits_noiseless || self.is_exact_without_noise());
                 let divisor = if is_finite { least.max(1.0) } else { least };
-                Extent {
+                FloatInterval {
                     low: 1.0,
-                    high: Extent::only(n).over(&Extent::only(divisor)).high,
+                    high: FloatInterval::exactly(n)
+                        .divided_by(&FloatInterval::exactly(divisor))
+                        .high,
                 }
             }
-            TrialColumn::Extra(_) => Extent::ALL,
+            TrialColumn::Extra(_) => FloatInterval::ALL,
         }
     }
 
@@ -223,7 +225,7 @@ impl Arm<'_> {
     }
 
     fn leaves_range(self, column: TrialColumn, name: &str, declarer: &str) -> Option<String> {
-        let Extent { low, high } = self.range(column, Level::LIKELY);
+        let FloatInterval { low, high } = self.range(column, Level::LIKELY);
         // An extra and its cap are floats, which may have been rounded differently.
         let is_outside =
             |x: f64| (x < low && !is_close(x, low)) || (x > high && !is_close(x, high));
@@ -239,7 +241,7 @@ impl Arm<'_> {
 
 impl Measurements<'_> {
     /// What every output must say if a trial has left the declared range of `k*` or of the cost.
-    pub(crate) fn breach(&self) -> Option<String> {
+    pub(crate) fn range_violation_warning(&self) -> Option<String> {
         self.plan.cells.iter().enumerate().find_map(|(i, cell)| {
             let breach = [TrialColumn::KStar, TrialColumn::Probes]
                 .into_iter()

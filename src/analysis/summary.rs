@@ -64,7 +64,7 @@ impl<'a> Measurements<'a> {
 
 impl Summary<'_> {
     /// The columns whose interval is approximate.
-    pub(crate) fn approximate(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn approximate_columns(&self) -> impl Iterator<Item = &str> {
         self.estimates
             .iter()
             .filter(|(_, estimate)| estimate.is_approximate)

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Finding, Verdict};
+use crate::analysis::{ClaimFinding, Verdict};
 use crate::report::text::verdicts;
 
 /// A claim of a config, its verdict, and the evidence that is nearest to failing: a row of `claims.csv`.
@@ -44,7 +44,7 @@ pub struct JudgedClaim {
 }
 
 impl JudgedClaim {
-    pub(super) fn of(finding: &Finding) -> Self {
+    pub(super) fn of(finding: &ClaimFinding) -> Self {
         let finite = |x: f64| x.is_finite().then_some(x);
         Self {
             title: finding.claim.title.clone(),

@@ -39,7 +39,7 @@ impl Job {
             self.workload.inputs,
             self.options.folder,
         );
-        observer.warn(results.measured().renamings());
+        observer.warn(results.measured().renamed_column_warnings());
         Ok(results)
     }
 
@@ -47,7 +47,7 @@ impl Job {
         let mut all = vec![Trials::default(); self.plan().cells.len()];
         let mut stages = Stages::first(self.plan());
         loop {
-            StoredTrials::check_fits_in_memory(&stages.so_far())?;
+            StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
             observer.notify(Event::Started {
                 stored: 0,
                 missing: store::trial_count(&stages.share),
@@ -72,9 +72,9 @@ impl Job {
     fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
         let folder = self.claim(path, observer)?;
         let mut stages = self.stages(&folder)?;
-        let mut share = stages.so_far();
+        let mut share = stages.trials_so_far();
         loop {
-            StoredTrials::check_fits_in_memory(&stages.so_far())?;
+            StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
             self.fill(&folder, &share, observer)?;
             let stored = StoredTrials::read(&folder, self.plan(), &store::all_trials(self.plan()))?;
             stages.require(&folder, self.plan(), &stored)?;
@@ -104,7 +104,7 @@ impl Job {
         let stages = self.stages(folder)?;
         let starts = stages.share.iter().map(|trials| trials.start);
         let at_most = starts
-            .zip(stages.at_most(plan))
+            .zip(stages.most_trials(plan))
             .map(|(start, trials)| start..trials.end)
             .collect();
         let lacking = |share: &Share| {
@@ -114,7 +114,7 @@ impl Job {
                 &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)),
             )
         };
-        let counting = stages.at_most(plan);
+        let counting = stages.most_trials(plan);
         let stored = store::trial_count(&counting)
             - StoredTrials::count_unindexed_trials(folder, plan, &counting)?
                 .iter()

@@ -60,7 +60,7 @@ impl Index {
         let section = html! {
             h3 id={ "experiment-" (name) } { (plan.title) }
             p.quiet {
-                (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned(), "trial"))
+                (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned_trials(), "trial"))
                 @for argument in &plan.overrides { ", " code { (argument) } }
                 ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
             }
@@ -68,7 +68,7 @@ impl Index {
         };
         self.sections.insert(name.to_owned(), section);
         self.verdicts.add(&report.findings);
-        self.trials += report.measured.planned();
+        self.trials += report.measured.planned_trials();
         for (row, bound) in TABLE_1.iter().enumerate() {
             let measures = bound.measures.iter().filter(|measure| measure[0] == name);
             let texts: Vec<String> = measures
@@ -199,9 +199,10 @@ impl Index {
 
 /// The least and the greatest constant over the cells; `None` if none was run.
 fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<String> {
-    let (least, most, cells) = report
-        .measured
-        .range(&Formula::known(formula), &Formula::known(condition));
+    let (least, most, cells) = report.measured.range_of_means(
+        &Formula::parse_valid(formula),
+        &Formula::parse_valid(condition),
+    );
     let ends = digits::rounded_apart(&[least, most], |_| CONSTANT_DIGITS, digits::reliable);
     let [least, most] = [ends[0], ends[1]].map(in_full);
     let [formula, condition] = [*formula, *condition].map(typeset::formula);

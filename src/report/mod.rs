@@ -20,7 +20,7 @@ use self::tables::latex;
 use self::tables::text_table::{self, TextTable};
 use self::text::{overview, verdicts};
 use self::typeset::counted;
-use crate::analysis::{Entries, Finding, Measurements, Summary, Verdict};
+use crate::analysis::{ClaimFinding, Measurements, PivotEntries, Summary, Verdict};
 use crate::error::Result;
 use crate::io::system::files;
 use crate::plan::{Figure, Pivot};
@@ -30,7 +30,7 @@ use crate::run::store::Folder;
 pub(crate) struct Report<'a> {
     pub(crate) measured: Measurements<'a>,
     summaries: Vec<Summary<'a>>,
-    pub(crate) findings: Vec<Finding<'a>>,
+    pub(crate) findings: Vec<ClaimFinding<'a>>,
     /// The SVG of each of the plan's figures, once they are written.
     pub(crate) svgs: Vec<String>,
     /// Likewise, its `[[table]]`s.
@@ -97,7 +97,7 @@ impl<'a> Report<'a> {
     pub(crate) fn text(&self, with_table: bool) -> String {
         let mut lines = vec![overview::heading_with(
             self.measured.plan,
-            &counted(self.measured.planned(), "trial"),
+            &counted(self.measured.planned_trials(), "trial"),
         )];
         lines.extend(with_table.then(|| overview::summary(self.measured.plan, &self.summaries)));
         lines.extend(self.findings.iter().map(verdicts::line));
@@ -116,10 +116,13 @@ impl<'a> Report<'a> {
 
 /// What every output must say beside the numbers.
 pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<String> {
-    let mut caveats: Vec<String> = measured.partial().into_iter().collect();
-    caveats.extend(measured.breach());
+    let mut caveats: Vec<String> = measured.partial_results_warning().into_iter().collect();
+    caveats.extend(measured.range_violation_warning());
     caveats.extend(measured.plan.caveats().into_iter().map(str::to_owned));
-    let approximate: BTreeSet<&str> = summaries.iter().flat_map(Summary::approximate).collect();
+    let approximate: BTreeSet<&str> = summaries
+        .iter()
+        .flat_map(Summary::approximate_columns)
+        .collect();
     if !approximate.is_empty() {
         caveats.push(format!(
             "intervals for {} are approximate where the algorithm declares no range; they can miss a rare large value",
@@ -135,7 +138,7 @@ fn write_table(
     measured: &Measurements,
     pivot: &Pivot,
 ) -> Result<(TextTable, Vec<String>)> {
-    let entries = measured.entries(pivot);
+    let entries = measured.pivot_entries(pivot);
     let table = TextTable::new(&entries, measured);
     files::create_folder(&folder.path.join("tables"))?;
     files::write(
@@ -147,10 +150,10 @@ fn write_table(
     Ok((table, warnings))
 }
 
-fn table_warnings(entries: &Entries, sheet: &TextTable) -> Vec<String> {
+fn table_warnings(entries: &PivotEntries, sheet: &TextTable) -> Vec<String> {
     let pivot = entries.pivot;
     let mut warnings = latex::size_warnings(sheet);
-    warnings.extend(entries.doubt());
+    warnings.extend(entries.precision_warning());
     warnings.extend(
         pivot
             .title
@@ -171,14 +174,18 @@ fn write_figure(
     symbols: &Symbols,
 ) -> Result<(String, Vec<String>)> {
     let plot = measured.plot(figure);
-    let (svg, omissions) =
-        figure::draw(&plot, measured.plan, symbols, measured.partial().as_slice())?;
+    let (svg, omissions) = figure::draw(
+        &plot,
+        measured.plan,
+        symbols,
+        measured.partial_results_warning().as_slice(),
+    )?;
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
     let warnings = [
         omissions,
-        plot.doubt(),
+        plot.precision_warning(),
         hidden_keys::warning(figure, measured.plan),
         image::missing_glyphs(&svg),
     ]

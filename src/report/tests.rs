@@ -82,7 +82,7 @@ fn report_on(manifest: &str) -> bool {
         hidden_keys::warning(figure, &plan);
     }
     for pivot in &plan.tables {
-        let entries = measured.entries(pivot);
+        let entries = measured.pivot_entries(pivot);
         let sheet = TextTable::new(&entries, measured);
         latex::table(&sheet, &sheet.alignment());
         let _ = text_table::write_csv(&table, &entries, measured);

@@ -49,12 +49,12 @@ impl Stages {
     }
 
     /// The trials of this stage and all before it.
-    pub(crate) fn so_far(&self) -> Share {
+    pub(crate) fn trials_so_far(&self) -> Share {
         self.share.iter().map(|trials| 0..trials.end).collect()
     }
 
     /// The trials that there will be at most.
-    pub(crate) fn at_most(&self, plan: &Plan) -> Share {
+    pub(crate) fn most_trials(&self, plan: &Plan) -> Share {
         let cells = plan.cells.iter().zip(&self.share).zip(&self.is_running);
         cells
             .map(|((cell, trials), &is_running)| {
@@ -67,7 +67,7 @@ impl Stages {
     pub(crate) fn advance(&mut self, plan: &Plan, trials: &[Trials]) {
         while !self.is_last() {
             let measured = Measurements::up_to(plan, trials, &self.share);
-            if measured.partial().is_some() {
+            if measured.partial_results_warning().is_some() {
                 return;
             }
             let mut wanting = self.open.cells(&measured, &self.is_running);
@@ -102,7 +102,7 @@ impl Stages {
                 .filter(|_| is_open)
                 .is_some_and(|precision| {
                     let estimate = measured.of_cell(&probes, cell).evidence().estimate();
-                    estimate.reach() > precision * estimate.mean()
+                    estimate.margin() > precision * estimate.mean()
                 })
         };
         (0..self.share.len()).filter(is_imprecise).collect()
@@ -115,7 +115,7 @@ impl Stages {
         plan: &Plan,
         stored: &StoredTrials,
     ) -> Result<()> {
-        let Err(error) = stored.check_complete(folder, plan, &self.so_far()) else {
+        let Err(error) = stored.check_complete(folder, plan, &self.trials_so_far()) else {
             return Ok(());
         };
         if self.number == 1 {

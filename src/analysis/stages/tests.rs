@@ -11,7 +11,7 @@ fn stopped(config: &str) -> (Vec<u64>, Vec<Verdict>) {
         .map(|(i, cell)| trials_of(&workload, i, 0..cell.trials))
         .collect();
     let measured = Measurements::new(&workload.plan, &all);
-    assert_eq!(measured.partial(), None);
+    assert_eq!(measured.partial_results_warning(), None);
     let kept = measured
         .summaries()
         .iter()
@@ -113,7 +113,7 @@ fn a_cell_stops_at_the_first_stage_that_has_its_precision() {
             Measurements::up_to(&workload.plan, &all, ends).summaries()[cell].estimates["probes"];
         (estimate.hi - estimate.mean()).max(estimate.mean() - estimate.lo) / estimate.mean()
     };
-    let last = Stages::reached(&workload.plan, &all).so_far();
+    let last = Stages::reached(&workload.plan, &all).trials_so_far();
     let before: Share = last.iter().map(|trials| 0..trials.end / 2).collect();
     assert!((0..2).all(|cell| last[cell].end < 5000
         && share(&last, cell) <= 0.05

@@ -2,7 +2,7 @@
 
 use super::distributions::{clopper_pearson, student_t};
 use super::moments::Moments;
-use crate::plan::formula::Extent;
+use crate::plan::formula::FloatInterval;
 
 /// With fewer trials, Student's interval stands in for nothing.
 const LEAST_FOR_STUDENT: f64 = 30.0;
@@ -11,7 +11,7 @@ const LEAST_FOR_STUDENT: f64 = 30.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Method {
     /// The value is the same in every trial, by construction, and lies between these floats.
-    Exact(Extent),
+    Exact(FloatInterval),
     /// For values of 0 and 1.
     ClopperPearson,
     /// For any values within a range. RPE's error can be huge and rare, so that a sample shows no sign of it.
@@ -22,16 +22,16 @@ pub(crate) enum Method {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bet {
     /// The range that the bets are placed on. Almost no trial leaves it.
-    pub(crate) likely: Extent,
+    pub(crate) likely: FloatInterval,
     /// The range that no trial leaves.
-    pub(crate) sure: Extent,
+    pub(crate) sure: FloatInterval,
     /// How far the trials that leave the likely range can move the mean, down and up.
     pub(crate) beyond: [f64; 2],
 }
 
 impl Bet {
     /// Allows for values in a wider range, which have at most this chance.
-    pub(crate) fn allow_for(&mut self, wider: Extent, chance: f64) {
+    pub(crate) fn allow_for(&mut self, wider: FloatInterval, chance: f64) {
         let ends = [
             (self.likely.low, wider.low),
             (-self.likely.high, -wider.high),
@@ -41,7 +41,7 @@ impl Bet {
                 *shift += ((likely - wider) * chance).next_up();
             }
         }
-        self.sure = Extent::hull([self.sure.low, self.sure.high, wider.low, wider.high]);
+        self.sure = FloatInterval::hull([self.sure.low, self.sure.high, wider.low, wider.high]);
     }
 
     /// Whether an infinite sample mean leaves the true mean open, since values of the other sign have no limit either.
@@ -57,11 +57,14 @@ impl Bet {
             // One infinite value makes the true mean infinite.
             return (sample.mean, sample.mean);
         }
-        let lower = |sample: &Moments, likely: Extent, sure: Extent, beyond: f64| {
+        let lower = |sample: &Moments, likely: FloatInterval, sure: FloatInterval, beyond: f64| {
             let by_bets =
                 lower_limit(sample, likely.low.min(sample.min), alpha / 2.0) - sample.rounding();
-            let of_likely = Extent::only(by_bets.max(likely.low));
-            of_likely.minus(&Extent::only(beyond)).low.max(sure.low)
+            let of_likely = FloatInterval::exactly(by_bets.max(likely.low));
+            of_likely
+                .minus(&FloatInterval::exactly(beyond))
+                .low
+                .max(sure.low)
         };
         let low = lower(sample, self.likely, self.sure, self.beyond[0]);
         let high = 0.0
@@ -89,7 +92,7 @@ impl Method {
         let Moments { count, mean, .. } = *sample;
         match self {
             // A constant that no float shows may still be known to lie beyond a bound.
-            Self::Exact(extent) if !mean.is_nan() || sample.doubt.is_some() => {
+            Self::Exact(extent) if !mean.is_nan() || sample.precision_loss.is_some() => {
                 (extent.low, extent.high)
             }
             Self::ClopperPearson if !mean.is_nan() => {
@@ -194,7 +197,7 @@ mod tests {
     use crate::testing::binomial_pmf;
 
     fn betting(low: f64, high: f64) -> Method {
-        let range = Extent { low, high };
+        let range = FloatInterval { low, high };
         Method::Betting(Bet {
             likely: range,
             sure: range,

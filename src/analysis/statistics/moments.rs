@@ -1,6 +1,6 @@
 //! All that the intervals need to know of a sample.
 
-use crate::plan::formula::{Computed, Doubt};
+use crate::plan::formula::{ComputedValue, PrecisionLoss};
 
 /// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
 const SAFE_EXPONENT: i32 = 400;
@@ -19,7 +19,7 @@ pub(crate) struct Moments {
     /// The most by which a value may be off.
     pub(crate) error: f64,
     /// Why the mean is not shown by a float: a value is hidden, or all have underflowed.
-    pub(crate) doubt: Option<Doubt>,
+    pub(crate) precision_loss: Option<PrecisionLoss>,
 }
 
 impl Moments {
@@ -39,7 +39,7 @@ impl Moments {
                 min,
                 max,
                 error: 0.0,
-                doubt: None,
+                precision_loss: None,
             };
         }
         let exponent = libm::frexp(min.abs().max(max.abs())).1;
@@ -61,13 +61,13 @@ impl Moments {
             min,
             max,
             error: 0.0,
-            doubt: None,
+            precision_loss: None,
         }
     }
 
     /// Of a formula's values. The first that has no float ends the work, and `count` then gives their number.
     pub(crate) fn of_computed(
-        computed: impl Iterator<Item = Computed>,
+        computed: impl Iterator<Item = ComputedValue>,
         count: impl FnOnce() -> usize,
     ) -> Self {
         let mut values = Vec::new();
@@ -77,18 +77,18 @@ impl Moments {
             if each.value.is_nan() {
                 return Self {
                     count: count() as f64,
-                    doubt: each.doubt,
+                    precision_loss: each.precision_loss,
                     ..Self::of(&[f64::NAN])
                 };
             }
             values.push(each.value);
             error = error.max(each.error);
-            underflow = underflow.or(each.doubt);
+            underflow = underflow.or(each.precision_loss);
         }
         let moments = Self::of(&values);
         Self {
             error,
-            doubt: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE),
+            precision_loss: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE),
             ..moments
         }
     }

@@ -4,14 +4,14 @@ use super::distributions::clopper_pearson;
 use super::moments::Moments;
 use crate::analysis::Estimate;
 use crate::analysis::evidence::ALPHA;
-use crate::plan::formula::{Computed, Extent};
+use crate::plan::formula::{ComputedValue, FloatInterval};
 
 /// The least value that a share `level` of the values do not exceed. Where there are too few for an end of the
 /// interval, it is that of the `extent`. The `stages` at which the sample could have stopped share the 5%.
 pub(crate) fn estimate(
-    computed: Vec<Computed>,
+    computed: Vec<ComputedValue>,
     level: f64,
-    extent: Extent,
+    extent: FloatInterval,
     stages: f64,
 ) -> Estimate {
     let mut sample = Moments::of_computed(computed.iter().copied(), || computed.len());
@@ -23,11 +23,11 @@ pub(crate) fn estimate(
     // 0.07 · 100 is a little above 7 in floating point.
     let rank = (level * sample.count * (1.0 - 1e-12)).ceil() as usize;
     let value = values[rank.clamp(1, values.len()) - 1];
-    sample.doubt = computed
+    sample.precision_loss = computed
         .iter()
         .filter(|each| each.value == value)
-        .find_map(|each| each.doubt);
-    if sample.doubt.is_some() {
+        .find_map(|each| each.precision_loss);
+    if sample.precision_loss.is_some() {
         return Estimate::unknown(sample);
     }
     let [low, high] = ranks(values.len(), level, ALPHA / 2.0 / stages);
@@ -103,12 +103,17 @@ mod tests {
     #[test]
     fn it_is_one_of_the_values_and_too_few_leave_the_range() {
         let of = |count: u32, level| {
-            let values = (1..=count).rev().map(|i| Computed {
+            let values = (1..=count).rev().map(|i| ComputedValue {
                 value: i.into(),
                 error: 0.0,
-                doubt: None,
+                precision_loss: None,
             });
-            let estimate = estimate(values.collect(), level, Extent::hull([0.0, 500.0]), 1.0);
+            let estimate = estimate(
+                values.collect(),
+                level,
+                FloatInterval::hull([0.0, 500.0]),
+                1.0,
+            );
             [estimate.lo, estimate.value, estimate.hi]
         };
         assert_eq!(of(100, 0.5), [40.0, 50.0, 61.0]);

@@ -6,7 +6,7 @@ use super::Verdict;
 use super::slope::Fit;
 use crate::analysis::evidence::{Evidence, Rigour, Terms};
 use crate::analysis::statistics::interval::{Method, StandIn};
-use crate::plan::formula::Extent;
+use crate::plan::formula::FloatInterval;
 
 /// The method of an approximate verdict on a ratio.
 const GIVEN_NOISE: &str = "approximate (betting, given k* > 0)";
@@ -26,7 +26,7 @@ impl Side {
     }
 
     /// An extent, turned so that this side of it is the upper one.
-    pub(super) fn upwards(self, extent: Extent) -> Extent {
+    pub(super) fn upwards(self, extent: FloatInterval) -> FloatInterval {
         if self == Self::Above {
             extent
         } else {
@@ -53,7 +53,7 @@ pub(super) struct Bound {
     /// NaN if no float shows it.
     pub(super) value: f64,
     /// The floats on either side of it.
-    pub(super) extent: Extent,
+    pub(super) extent: FloatInterval,
     /// Why it may decide nothing, in words.
     pub(super) obstacle: Option<String>,
 }
@@ -63,7 +63,7 @@ impl Bound {
     pub(super) fn near(value: f64, error: f64) -> Self {
         Self {
             value,
-            extent: Extent::around(value, error),
+            extent: FloatInterval::around(value, error),
             obstacle: None,
         }
     }
@@ -276,7 +276,7 @@ impl Comparison {
         let [estimate, lo, hi] = self.interval(terms);
         let against = |bound: &Bound, side: Side| {
             // A lower bound is an upper bound on the negation. A comparison with NaN is false, and so inconclusive.
-            let interval = side.upwards(Extent { low: lo, high: hi });
+            let interval = side.upwards(FloatInterval { low: lo, high: hi });
             let limit = side.upwards(bound.extent);
             let (verdict, end, decisive) = if interval.high <= limit.low && limit.low.is_finite() {
                 (Verdict::Holds, interval.high, limit.low)

@@ -106,7 +106,7 @@ fn a_key_keeps_the_digits_that_its_float_drops() {
 #[test]
 fn an_axis_of_a_heat_map_is_not_spoiled_by_an_overflow() {
     let workload = plan(&format!("[[sweep]]; {PASSIVE}").replace("; ", "\n"));
-    let setting = workload.plan.points[0].setting(&Formula::known("log2(2^n)"));
+    let setting = workload.plan.points[0].setting(&Formula::parse_valid("log2(2^n)"));
     assert_eq!(setting.number(), Some(2000.0));
 }
 

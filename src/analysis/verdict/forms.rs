@@ -6,7 +6,7 @@ use super::comparison::{Bound, Comparison, Side, Subject};
 use super::slope::Fit;
 use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
-use crate::plan::formula::{Extent, Formula};
+use crate::plan::formula::{FloatInterval, Formula};
 use crate::plan::{Bounds, Claim, Form};
 
 /// Rounding outwards moves the end of a range by far less than this share of it, or of 1.
@@ -109,30 +109,33 @@ impl Measurements<'_> {
             .map(Quantity::constant)
             .collect::<Option<Vec<_>>>()?;
         let value = side.furthest(constants.iter().map(|(constant, _)| constant.value));
-        let extent = Extent {
+        let extent = FloatInterval {
             low: side.furthest(constants.iter().map(|(_, extent)| extent.low)),
             high: side.furthest(constants.iter().map(|(_, extent)| extent.high)),
         };
         if let Some(breach) = bounds.iter().find_map(Quantity::breach_of_fixed) {
             return Some(Bound {
                 value,
-                extent: Extent::ALL,
+                extent: FloatInterval::ALL,
                 obstacle: Some(breach),
             });
         }
-        let doubt = constants.iter().find_map(|(constant, _)| constant.doubt);
+        let precision_loss = constants
+            .iter()
+            .find_map(|(constant, _)| constant.precision_loss);
         let bound = Bound {
             value,
             extent,
-            obstacle: doubt.map(|doubt| doubt.explanation("its bound")),
+            obstacle: precision_loss.map(|precision_loss| precision_loss.explanation("its bound")),
         };
 
         let of = self.quantity(of, point);
         if let Some((_, own)) = of.constant() {
-            let is_undefined = value.is_nan() && doubt.is_none();
+            let is_undefined = value.is_nan() && precision_loss.is_none();
             return (is_undefined || !own.overlaps(extent)).then_some(bound);
         }
-        let extent = end_of_range_at_bound(&of, side, &bounds, extent).map_or(extent, Extent::only);
+        let extent = end_of_range_at_bound(&of, side, &bounds, extent)
+            .map_or(extent, FloatInterval::exactly);
         Some(Bound { extent, ..bound })
     }
 
@@ -190,7 +193,7 @@ fn end_of_range_at_bound(
     of: &Quantity,
     side: Side,
     bounds: &[Quantity],
-    bound: Extent,
+    bound: FloatInterval,
 ) -> Option<f64> {
     let end = side.upwards(of.sure_extent()).high;
     let limit = side.upwards(bound).low;
@@ -205,5 +208,5 @@ fn end_of_range_at_bound(
     let is_implied = bounds
         .iter()
         .any(|bound| upwards(of).is_at_most(&upwards(bound)));
-    is_implied.then(|| side.upwards(Extent::only(end)).low)
+    is_implied.then(|| side.upwards(FloatInterval::exactly(end)).low)
 }

@@ -53,7 +53,7 @@ impl Verdict {
 }
 
 /// A verdict, and the evidence that is nearest to failing.
-pub(crate) struct Finding<'a> {
+pub(crate) struct ClaimFinding<'a> {
     pub(crate) claim: &'a Claim,
     pub(crate) verdict: Verdict,
     /// Whether it holds or is refuted only with an approximate interval standing in, and so without the guarantee.
@@ -110,7 +110,7 @@ fn located(cell: Option<&Cell>, obstacle: &str) -> String {
 }
 
 impl<'a> Measurements<'a> {
-    pub(crate) fn findings(&self) -> Vec<Finding<'a>> {
+    pub(crate) fn findings(&self) -> Vec<ClaimFinding<'a>> {
         self.plan
             .claims
             .iter()
@@ -118,7 +118,7 @@ impl<'a> Measurements<'a> {
             .collect()
     }
 
-    fn judge<'c>(&self, claim: &'c Claim, advice: Advice) -> Finding<'c>
+    fn judge<'c>(&self, claim: &'c Claim, advice: Advice) -> ClaimFinding<'c>
     where
         'a: 'c,
     {
@@ -127,7 +127,7 @@ impl<'a> Measurements<'a> {
             .iter()
             .map(|&point| self.plan.points[point].cell)
             .collect();
-        let unknown = Finding {
+        let unknown = ClaimFinding {
             claim,
             verdict: Verdict::Inconclusive,
             is_approximate: false,
@@ -154,9 +154,9 @@ impl<'a> Measurements<'a> {
             .form
             .formulas()
             .iter()
-            .try_for_each(|formula| formula.check_extremes(is_measured))
+            .try_for_each(|formula| formula.check_min_and_max(is_measured))
         {
-            return Finding {
+            return ClaimFinding {
                 obstacle: Some(format!("{}; {}", fault.cause, fault.help)),
                 ..unknown
             };
@@ -183,7 +183,7 @@ impl<'a> Measurements<'a> {
         let obstacle = format!(
             "only {stored} of its {planned} trials are stored, and those that are missing may be the ones that count"
         );
-        Finding {
+        ClaimFinding {
             verdict: Verdict::Inconclusive,
             obstacle: Some(obstacle),
             trials_needed: None,
@@ -195,8 +195,8 @@ impl<'a> Measurements<'a> {
         &self,
         comparisons: &[Comparison],
         advice: Advice,
-        unknown: Finding<'c>,
-    ) -> Finding<'c>
+        unknown: ClaimFinding<'c>,
+    ) -> ClaimFinding<'c>
     where
         'a: 'c,
     {
@@ -236,7 +236,7 @@ impl<'a> Measurements<'a> {
         };
         let cell = worst.cell().map(|cell| &self.plan.cells[cell]);
         let is_hopeless = is_open && trials_needed.is_none();
-        Finding {
+        ClaimFinding {
             verdict,
             obstacle: is_hopeless
                 .then(|| worst.obstacle(alpha))
@@ -254,11 +254,11 @@ impl<'a> Measurements<'a> {
         }
     }
 
-    fn invariant<'c>(&self, condition: &Formula, unknown: Finding<'c>) -> Finding<'c>
+    fn invariant<'c>(&self, condition: &Formula, unknown: ClaimFinding<'c>) -> ClaimFinding<'c>
     where
         'a: 'c,
     {
-        let mut finding = Finding {
+        let mut finding = ClaimFinding {
             method: "every trial".to_owned(),
             bound: 1.0,
             ..unknown
@@ -292,9 +292,9 @@ impl<'a> Measurements<'a> {
             for (trial, truth) in quantity.values() {
                 all += 1;
                 let obstacle = || {
-                    truth
-                        .doubt
-                        .map(|doubt| doubt.explanation(&format!("the condition in trial {trial}")))
+                    truth.precision_loss.map(|precision_loss| {
+                        precision_loss.explanation(&format!("the condition in trial {trial}"))
+                    })
                 };
                 match truth.value {
                     1.0 => kept += 1,
@@ -318,7 +318,7 @@ impl<'a> Measurements<'a> {
                 obstacle,
             }) => {
                 let cell = Some(&self.plan.cells[cell]);
-                Finding {
+                ClaimFinding {
                     verdict,
                     cell,
                     trial,
@@ -326,7 +326,7 @@ impl<'a> Measurements<'a> {
                     ..finding
                 }
             }
-            None if all > 0 => Finding {
+            None if all > 0 => ClaimFinding {
                 verdict: Verdict::Holds,
                 ..finding
             },

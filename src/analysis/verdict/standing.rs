@@ -274,7 +274,7 @@ fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
 fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool)> {
     // Clopper and Pearson's interval uses up its 0.1%, so right at the truth it is wrong now and then by design.
     // Its coverage there is computed exactly in the tests of the intervals.
-    let is_condition = Formula::known(of).is_condition();
+    let is_condition = Formula::parse_valid(of).is_condition();
     let gaps: &[f64] = if is_condition {
         &[0.1, 0.5]
     } else {
@@ -341,7 +341,7 @@ impl Record {
         self
     }
 
-    fn add(&mut self, finding: &Finding, is_true: bool, place: &str) {
+    fn add(&mut self, finding: &ClaimFinding, is_true: bool, place: &str) {
         *(if is_true {
             &mut self.true_claims
         } else {
@@ -373,7 +373,12 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
         .collect();
     let results = Measurements::new(&workload.plan, &first);
     let values = |text: &str| {
-        [0, 1].map(|point| results.quantity(&Formula::known(text), point).sample().mean)
+        [0, 1].map(|point| {
+            results
+                .quantity(&Formula::parse_valid(text), point)
+                .sample()
+                .mean
+        })
     };
     let rise = |text: &str| libm::log(values(text)[1] / values(text)[0]);
 

@@ -23,7 +23,7 @@ pub(in crate::analysis) fn trials_of(
 }
 
 /// Runs a sweep, and looks at the finding on one claim.
-pub(super) fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&Finding) -> T) -> T {
+pub(super) fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&ClaimFinding) -> T) -> T {
     let workload = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
     let trials: Vec<Trials> = cells

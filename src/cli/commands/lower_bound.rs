@@ -14,7 +14,7 @@ use crate::io::programs::Commands;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
 use crate::plan::config::document::Table;
-use crate::plan::formula::{Exact, Formula};
+use crate::plan::formula::{Formula, RationalOrFloat};
 use crate::plan::{Registry, single_instance};
 use crate::report::text::optimum as text;
 use crate::report::text::trees::TreePrinter;
@@ -67,8 +67,8 @@ fn number(text: &str) -> Option<BigRational> {
         .evaluate(&|_| unreachable!("it has no names"))
         .ok()?
     {
-        Exact::Fraction(fraction) => Some(fraction),
-        Exact::Float(_) => None,
+        RationalOrFloat::Fraction(fraction) => Some(fraction),
+        RationalOrFloat::Float(_) => None,
     }
 }
 

@@ -53,7 +53,7 @@ pub(super) fn publish_stored(
     judging: &Judging,
 ) -> Result<Exit> {
     let measured = Measurements::new(plan, &stored.trials);
-    console::notes(&measured.renamings());
+    console::notes(&measured.renamed_column_warnings());
     publish(folder, measured, judging)
 }
 

@@ -8,7 +8,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::config::document::{Item, Node, Origin};
-use crate::plan::formula::{Formula, KeyValue, Number as _, Operand};
+use crate::plan::formula::{Arithmetic as _, Formula, KeyValue, Operand};
 use crate::theory::params::{
     Args, Declaration, Fallback, Param, ParamKind, Value, exact_arg_key, formula_arg_key,
     placeholder,
@@ -76,7 +76,7 @@ impl<'a> Scope<'a> {
     /// Lets formulas use a fact of the instances, such as a file's `n`.
     pub(super) fn learn(&mut self, name: &str, count: u64) {
         self.known
-            .insert(name.to_owned(), Known::number(KeyValue::of_count(count)));
+            .insert(name.to_owned(), Known::number(KeyValue::from_count(count)));
     }
 
     /// Hides a key that is another family's, where the name means something else for this one.
@@ -164,7 +164,7 @@ impl<'a> Scope<'a> {
             let fault = |cause: String, help: String| {
                 Err(node
                     .origin
-                    .fault(formula.text(), formula.fault_at(i, cause, help)))
+                    .fault(formula.text(), formula.error_at_name(i, cause, help)))
             };
             let is_own = own.contains(&name) || args.0.contains_key(&format!("draw.{name}"));
             match (is_own, self.is_defined(name)) {
@@ -173,7 +173,7 @@ impl<'a> Scope<'a> {
                     values.push(self.value(name)?);
                     args.0.insert(formula_arg_key(name), values[i].clone());
                     if let Some(Known::Number(number)) = self.known.get(name)
-                        && number.is_blurred()
+                        && number.is_rounded_near_zero_or_one()
                     {
                         args.0.extend(
                             number
@@ -257,7 +257,9 @@ impl<'a> Scope<'a> {
             Error::input(format!("{} = {shown} {cause}", param.name)).about(param.name());
         let mut help = format!("{} must be {}{fix}", param.name, param.kind);
         if let (None, Fallback::Formula(default)) = (self.given(param.name()), &param.fallback) {
-            error = Formula::known(default).names().fold(error, Error::about);
+            error = Formula::parse_valid(default)
+                .names()
+                .fold(error, Error::about);
             help += &format!("; it is {default} unless you set it");
         }
         Err(self.locate(error.help(help), self.origin))
@@ -290,7 +292,7 @@ impl<'a> Scope<'a> {
         for (name, known) in &self.known {
             if let Known::Number(number) = known
                 && self.is_real_parameter(name)
-                && number.is_blurred()
+                && number.is_rounded_near_zero_or_one()
             {
                 let float = Value::Real(number.exact.to_f64());
                 warnings.push(format!(
@@ -436,7 +438,9 @@ impl<'a> Scope<'a> {
         Ok(match &param.fallback {
             Fallback::Constant(Value::Flag(flag)) => Known::Flag(*flag),
             Fallback::Constant(Value::Text(text)) => Known::Text(text.clone()),
-            Fallback::Constant(number) => Known::number(KeyValue::of_default(&number.to_string())),
+            Fallback::Constant(number) => {
+                Known::number(KeyValue::from_default(&number.to_string()))
+            }
             Fallback::Formula(text) => {
                 let formula = Formula::parse(text).map_err(|fault| {
                     Error::run(format!(
@@ -478,7 +482,7 @@ impl<'a> Scope<'a> {
         for (i, name) in formula.names().enumerate() {
             let name = self.aliases.get(name).copied().unwrap_or(name);
             let fault = |cause: String, help: String| {
-                Err(origin.fault(formula.text(), formula.fault_at(i, cause, help)))
+                Err(origin.fault(formula.text(), formula.error_at_name(i, cause, help)))
             };
             if !self.is_defined(name) {
                 let known = self
@@ -512,7 +516,7 @@ impl<'a> Scope<'a> {
         }
         let operand = |i: usize| match &values[i] {
             Known::Number(number) => Operand::Number(KeyValue::clone(number)),
-            Known::Flag(flag) => Operand::Number(KeyValue::truth(*flag)),
+            Known::Flag(flag) => Operand::Number(KeyValue::from_bool(*flag)),
             Known::Text(text) => Operand::Text(text),
         };
         let number = formula

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
-use crate::plan::formula::{Exact, Fault, Formula, KeyValue};
+use crate::plan::formula::{Formula, FormulaError, KeyValue, RationalOrFloat};
 
 #[derive(Debug)]
 struct Source {
@@ -57,7 +57,7 @@ impl Origin {
     }
 
     /// The error for a fault in the `formula` that is written here.
-    pub(crate) fn fault(&self, formula: &str, fault: Fault) -> Error {
+    pub(crate) fn fault(&self, formula: &str, fault: FormulaError) -> Error {
         // With escapes in the string, the formula's bytes are not the file's.
         let offset = self
             .source
@@ -258,7 +258,7 @@ impl Node {
         ))
     }
 
-    pub(crate) fn exact(&self) -> Result<Exact> {
+    pub(crate) fn exact(&self) -> Result<RationalOrFloat> {
         let formula = self.formula()?;
         if formula.names().next().is_some() {
             return Err(self.expected("a number", "0.1 or \"1/3\""));

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 
 use super::float::is_close;
-use super::{Binary, Literal, Number, Unary};
+use super::{Arithmetic, BinaryOp, Literal, UnaryOp};
 use crate::theory::math::fraction;
 
 /// Fractions larger than this go on as floats.
@@ -13,12 +13,12 @@ const MAX_BITS: u64 = 2048;
 
 /// A fraction, as long as only `+ − × ÷`, integer powers and rounding were used.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Exact {
+pub(crate) enum RationalOrFloat {
     Fraction(BigRational),
     Float(f64),
 }
 
-impl Exact {
+impl RationalOrFloat {
     /// A decimal number, such as `-1_000.5e-3`.
     pub(crate) fn parse(text: &str) -> Option<Self> {
         let text = text.replace('_', "");
@@ -63,7 +63,7 @@ impl Exact {
     }
 }
 
-impl From<i64> for Exact {
+impl From<i64> for RationalOrFloat {
     fn from(integer: i64) -> Self {
         Self::Fraction(BigInt::from(integer).into())
     }
@@ -73,27 +73,29 @@ fn bits(fraction: &BigRational) -> u64 {
     fraction.numer().bits().max(fraction.denom().bits())
 }
 
-impl Number for Exact {
-    fn literal(literal: &Literal) -> Self {
+impl From<&Literal> for RationalOrFloat {
+    fn from(literal: &Literal) -> Self {
         literal.exact.clone()
     }
+}
 
-    fn truth(value: bool) -> Self {
+impl Arithmetic for RationalOrFloat {
+    fn from_bool(value: bool) -> Self {
         i64::from(value).into()
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         match (op, &self) {
-            (Unary::Negate, Self::Fraction(x)) => Self::Fraction(-x),
-            (Unary::Abs, Self::Fraction(x)) => Self::Fraction(x.abs()),
-            (Unary::Floor, Self::Fraction(x)) => Self::Fraction(x.floor()),
-            (Unary::Ceil, Self::Fraction(x)) => Self::Fraction(x.ceil()),
-            (Unary::Round, Self::Fraction(x)) => Self::Fraction(x.round()),
+            (UnaryOp::Negate, Self::Fraction(x)) => Self::Fraction(-x),
+            (UnaryOp::Abs, Self::Fraction(x)) => Self::Fraction(x.abs()),
+            (UnaryOp::Floor, Self::Fraction(x)) => Self::Fraction(x.floor()),
+            (UnaryOp::Ceil, Self::Fraction(x)) => Self::Fraction(x.ceil()),
+            (UnaryOp::Round, Self::Fraction(x)) => Self::Fraction(x.round()),
             _ => Self::rounded(self.to_f64().unary(op)),
         }
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let in_floats = || Self::rounded(self.to_f64().binary(op, other.to_f64()));
         let (Self::Fraction(a), Self::Fraction(b)) = (&self, &other) else {
             return in_floats();
@@ -103,15 +105,15 @@ impl Number for Exact {
             .filter(|e| e.unsigned_abs().saturating_mul(bits(a)) <= MAX_BITS && !a.is_zero());
         Self::Fraction(match (op, exponent) {
             _ if bits(a).max(bits(b)) > MAX_BITS => return in_floats(),
-            (Binary::Add, _) => a + b,
-            (Binary::Subtract, _) => a - b,
-            (Binary::Multiply, _) => a * b,
-            (Binary::Divide, _) if !b.is_zero() => a / b,
-            (Binary::Mod, _) if !b.is_zero() => a - b * (a / b).floor(),
-            (Binary::Power, Some(exponent)) => a.pow(exponent as i32),
-            (Binary::Min, _) => a.min(b).clone(),
-            (Binary::Max, _) => a.max(b).clone(),
-            (Binary::Compare(test), _) => return Self::truth(test.holds(a.cmp(b))),
+            (BinaryOp::Add, _) => a + b,
+            (BinaryOp::Subtract, _) => a - b,
+            (BinaryOp::Multiply, _) => a * b,
+            (BinaryOp::Divide, _) if !b.is_zero() => a / b,
+            (BinaryOp::Mod, _) if !b.is_zero() => a - b * (a / b).floor(),
+            (BinaryOp::Power, Some(exponent)) => a.pow(exponent as i32),
+            (BinaryOp::Min, _) => a.min(b).clone(),
+            (BinaryOp::Max, _) => a.max(b).clone(),
+            (BinaryOp::Compare(test), _) => return Self::from_bool(test.holds(a.cmp(b))),
             _ => return in_floats(),
         })
     }

@@ -4,11 +4,11 @@
 //! floats lies between the largest float and infinity, and one below them between 0 and the smallest.
 
 use super::interval::{End, Interval};
-use super::{Binary, Literal, Number, Unary};
+use super::{Arithmetic, BinaryOp, Literal, UnaryOp};
 use crate::theory::math::{self, MAX_EXACT_INTEGER};
 
 /// An interval of floats that contains every value of a formula.
-pub(crate) type Extent = Interval<f64>;
+pub(crate) type FloatInterval = Interval<f64>;
 
 /// The relative error that a formula's value may have.
 pub(super) const TOLERANCE: f64 = 1e-9;
@@ -25,13 +25,13 @@ pub(super) const HARMONIC_ERROR: f64 = 1e-14;
 /// From this size on, the rounding error of a product is a float itself, so `fma` gives its sign.
 const LEAST_WITH_EXACT_ERROR: f64 = f64::MIN_POSITIVE * MAX_EXACT_INTEGER * MAX_EXACT_INTEGER;
 
-impl Extent {
+impl FloatInterval {
     pub(crate) const ALL: Self = Self {
         low: f64::NEG_INFINITY,
         high: f64::INFINITY,
     };
 
-    pub(crate) fn only(x: f64) -> Self {
+    pub(crate) fn exactly(x: f64) -> Self {
         Self::hull([x])
     }
 
@@ -55,15 +55,15 @@ impl Extent {
 
     /// The numbers within `error` of a value.
     pub(crate) fn around(value: f64, error: f64) -> Self {
-        Self::only(value).plus(&Self::hull([-error, error]))
+        Self::exactly(value).plus(&Self::hull([-error, error]))
     }
 
     /// The numbers that a stored float may stand for. An integer stands for itself.
-    pub(crate) fn of_stored(float: f64) -> Self {
+    pub(crate) fn from_stored(float: f64) -> Self {
         let is_exact =
             !float.is_finite() || (float.fract() == 0.0 && float.abs() <= MAX_EXACT_INTEGER);
         if is_exact {
-            Self::only(float)
+            Self::exactly(float)
         } else {
             Self::around(float, (STORED_ERROR * float.abs()).max(0f64.next_up()))
         }
@@ -87,7 +87,7 @@ impl Extent {
     }
 
     fn within_steps(value: f64, steps: u32) -> Self {
-        let mut extent = Self::only(value);
+        let mut extent = Self::exactly(value);
         for _ in 0..steps {
             extent = Self {
                 low: extent.low.next_down(),
@@ -141,106 +141,110 @@ impl End for f64 {
         (self.fract() == 0.0).then(|| self % 2.0 != 0.0)
     }
 
-    fn floor(&self) -> Extent {
-        Extent::only(f64::floor(*self))
+    fn floor(&self) -> FloatInterval {
+        FloatInterval::exactly(f64::floor(*self))
     }
 
-    fn plus(&self, other: &Self) -> Extent {
+    fn plus(&self, other: &Self) -> FloatInterval {
         // Knuth's two-sum gives the rounding error exactly.
         let sum = self + other;
         let from_other = sum - self;
-        Extent::of_rounded(sum, (self - (sum - from_other)) + (other - from_other))
+        FloatInterval::of_rounded(sum, (self - (sum - from_other)) + (other - from_other))
     }
 
-    fn times(&self, other: &Self) -> Extent {
+    fn times(&self, other: &Self) -> FloatInterval {
         let product = self * other;
         if product.abs() < LEAST_WITH_EXACT_ERROR {
-            return Extent::of_small(product, 1);
+            return FloatInterval::of_small(product, 1);
         }
-        Extent::of_rounded(product, libm::fma(*self, *other, -product))
+        FloatInterval::of_rounded(product, libm::fma(*self, *other, -product))
     }
 
-    fn over(&self, other: &Self) -> Extent {
+    fn divided_by(&self, other: &Self) -> FloatInterval {
         let quotient = self / other;
         if quotient.abs().min(self.abs()) < LEAST_WITH_EXACT_ERROR {
-            return Extent::of_small(quotient, 1);
+            return FloatInterval::of_small(quotient, 1);
         }
-        Extent::of_rounded(
+        FloatInterval::of_rounded(
             quotient,
             libm::fma(-quotient, *other, *self) * other.signum(),
         )
     }
 
-    fn power(&self, exponent: &Self) -> Extent {
+    fn power(&self, exponent: &Self) -> FloatInterval {
         let power = libm::pow(*self, *exponent);
         let is_small_integer = self.fract() == 0.0 && *exponent > 0.0 && power < MAX_EXACT_INTEGER;
         let is_power_of_two = *self == 2.0 && power.is_normal();
         if exponent.fract() == 0.0 && (*exponent == 1.0 || is_small_integer || is_power_of_two) {
-            return Extent::only(power);
+            return FloatInterval::exactly(power);
         }
-        Extent::of_small(power, LIBM_STEPS)
+        FloatInterval::of_small(power, LIBM_STEPS)
     }
 
-    fn exp(&self) -> Extent {
-        Extent::of_small(libm::exp(*self), LIBM_STEPS)
+    fn exp(&self) -> FloatInterval {
+        FloatInterval::of_small(libm::exp(*self), LIBM_STEPS)
     }
 
-    fn function(&self, op: Unary) -> Extent {
+    fn function(&self, op: UnaryOp) -> FloatInterval {
         let x = *self;
         let value = x.unary(op);
         match op {
-            _ if x == 1.0 => Extent::only(value),
-            Unary::Log2 if libm::frexp(x).0 == 0.5 => Extent::only(value),
-            Unary::Sqrt if x >= LEAST_WITH_EXACT_ERROR => {
-                Extent::of_rounded(value, libm::fma(-value, value, x))
+            _ if x == 1.0 => FloatInterval::exactly(value),
+            UnaryOp::Log2 if libm::frexp(x).0 == 0.5 => FloatInterval::exactly(value),
+            UnaryOp::Sqrt if x >= LEAST_WITH_EXACT_ERROR => {
+                FloatInterval::of_rounded(value, libm::fma(-value, value, x))
             }
-            Unary::H => {
+            UnaryOp::H => {
                 let harmonic = math::harmonic(x);
-                let extent = Extent::around(harmonic, HARMONIC_ERROR * harmonic.max(1.0));
-                Extent {
+                let extent = FloatInterval::around(harmonic, HARMONIC_ERROR * harmonic.max(1.0));
+                FloatInterval {
                     low: extent.low.max(0.0),
                     ..extent
                 }
             }
-            _ => Extent::within_steps(value, LIBM_STEPS),
+            _ => FloatInterval::within_steps(value, LIBM_STEPS),
         }
     }
 }
 
-impl Number for Extent {
-    fn literal(literal: &Literal) -> Self {
-        literal.extent
+impl From<&Literal> for FloatInterval {
+    fn from(literal: &Literal) -> Self {
+        literal.interval
+    }
+}
+
+impl Arithmetic for FloatInterval {
+    fn from_bool(value: bool) -> Self {
+        Self::exactly(f64::from_bool(value))
     }
 
-    fn truth(value: bool) -> Self {
-        Self::only(f64::truth(value))
-    }
-
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         self.apply(op)
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         self.combine(op, &other)
     }
 }
 
+impl From<&Literal> for Option<FloatInterval> {
+    fn from(literal: &Literal) -> Self {
+        Some(literal.interval).filter(|_| !literal.float.is_nan())
+    }
+}
+
 /// The extent of a formula that surely has a value. `None` if it may have none, as 0/0 has none.
-impl Number for Option<Extent> {
-    fn literal(literal: &Literal) -> Self {
-        Some(literal.extent).filter(|_| !literal.float.is_nan())
+impl Arithmetic for Option<FloatInterval> {
+    fn from_bool(value: bool) -> Self {
+        Some(FloatInterval::from_bool(value))
     }
 
-    fn truth(value: bool) -> Self {
-        Some(Extent::truth(value))
-    }
-
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         self.filter(|operand| operand.is_in_domain(op))
             .map(|operand| operand.apply(op))
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let (a, b) = (self?, other?);
         a.is_in_domain_with(op, &b).then(|| a.combine(op, &b))
     }

@@ -4,7 +4,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Binary, Literal, Number, Unary};
+use super::{Arithmetic, BinaryOp, Literal, UnaryOp};
 use crate::theory::math;
 
 /// Whether `a` and `b` differ by no more than the rounding of a few operations. Different integers never do.
@@ -29,53 +29,55 @@ fn remainder(a: f64, b: f64) -> f64 {
     }
 }
 
-impl Number for f64 {
-    fn literal(literal: &Literal) -> Self {
+impl From<&Literal> for f64 {
+    fn from(literal: &Literal) -> Self {
         literal.float
     }
+}
 
-    fn truth(value: bool) -> Self {
+impl Arithmetic for f64 {
+    fn from_bool(value: bool) -> Self {
         Self::from(u8::from(value))
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         match op {
             _ if self.is_nan() => self,
-            Unary::Negate => -self,
-            Unary::Not => Self::truth(self == 0.0),
-            Unary::Ln => libm::log(self),
-            Unary::Log2 => libm::log2(self),
-            Unary::Log10 => libm::log10(self),
-            Unary::Log => math::log(self),
-            Unary::H => math::harmonic(self),
-            Unary::Sqrt => self.sqrt(),
-            Unary::Exp => libm::exp(self),
-            Unary::Abs => self.abs(),
-            Unary::Floor => snapped(self).floor(),
-            Unary::Ceil => snapped(self).ceil(),
-            Unary::Round => (snapped(2.0 * self) / 2.0).round(),
+            UnaryOp::Negate => -self,
+            UnaryOp::Not => Self::from_bool(self == 0.0),
+            UnaryOp::Ln => libm::log(self),
+            UnaryOp::Log2 => libm::log2(self),
+            UnaryOp::Log10 => libm::log10(self),
+            UnaryOp::Log => math::log(self),
+            UnaryOp::H => math::harmonic(self),
+            UnaryOp::Sqrt => self.sqrt(),
+            UnaryOp::Exp => libm::exp(self),
+            UnaryOp::Abs => self.abs(),
+            UnaryOp::Floor => snapped(self).floor(),
+            UnaryOp::Ceil => snapped(self).ceil(),
+            UnaryOp::Round => (snapped(2.0 * self) / 2.0).round(),
         }
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let is_true = |x: f64| x != 0.0 && !x.is_nan();
         match op {
-            Binary::And if self == 0.0 || other == 0.0 => 0.0,
-            Binary::Or if is_true(self) || is_true(other) => 1.0,
+            BinaryOp::And if self == 0.0 || other == 0.0 => 0.0,
+            BinaryOp::Or if is_true(self) || is_true(other) => 1.0,
             _ if self.is_nan() || other.is_nan() => Self::NAN,
-            Binary::And => 1.0,
-            Binary::Or => 0.0,
-            Binary::Add => self + other,
+            BinaryOp::And => 1.0,
+            BinaryOp::Or => 0.0,
+            BinaryOp::Add => self + other,
             // What compares as equal has the difference 0, so that a bound and its difference agree.
-            Binary::Subtract if self.is_finite() && is_close(self, other) => 0.0,
-            Binary::Subtract => self - other,
-            Binary::Multiply => self * other,
-            Binary::Divide => self / other,
-            Binary::Power => libm::pow(self, other),
-            Binary::Mod => remainder(self, other),
-            Binary::Min => self.min(other),
-            Binary::Max => self.max(other),
-            Binary::Compare(test) => Self::truth(test.holds(if is_close(self, other) {
+            BinaryOp::Subtract if self.is_finite() && is_close(self, other) => 0.0,
+            BinaryOp::Subtract => self - other,
+            BinaryOp::Multiply => self * other,
+            BinaryOp::Divide => self / other,
+            BinaryOp::Power => libm::pow(self, other),
+            BinaryOp::Mod => remainder(self, other),
+            BinaryOp::Min => self.min(other),
+            BinaryOp::Max => self.max(other),
+            BinaryOp::Compare(test) => Self::from_bool(test.holds(if is_close(self, other) {
                 Ordering::Equal
             } else {
                 self.total_cmp(&other)

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Binary, Comparison, Unary};
+use super::{BinaryOp, Comparison, UnaryOp};
 
 /// An extended real that can be the end of an interval. Each operation returns an interval around its true result.
 pub(crate) trait End: Clone + PartialOrd {
@@ -22,13 +22,13 @@ pub(crate) trait End: Clone + PartialOrd {
     /// The product of two finite numbers that are not 0.
     fn times(&self, other: &Self) -> Interval<Self>;
     /// The quotient of two finite numbers that are not 0.
-    fn over(&self, other: &Self) -> Interval<Self>;
+    fn divided_by(&self, other: &Self) -> Interval<Self>;
     /// A finite positive number other than 1, to a finite power other than 0.
     fn power(&self, exponent: &Self) -> Interval<Self>;
     /// The exponential of a finite number other than 0.
     fn exp(&self) -> Interval<Self>;
     /// A logarithm, the square root or the harmonic number of a finite positive number.
-    fn function(&self, op: Unary) -> Interval<Self>;
+    fn function(&self, op: UnaryOp) -> Interval<Self>;
 }
 
 /// The numbers from `low` to `high`. Either may be infinite.
@@ -193,7 +193,7 @@ impl<E: End> Interval<E> {
         })
     }
 
-    pub(crate) fn over(&self, divisor: &Self) -> Self {
+    pub(crate) fn divided_by(&self, divisor: &Self) -> Self {
         if is_negative(&divisor.low) && !is_negative(&divisor.high) {
             return Self::everything();
         }
@@ -203,7 +203,7 @@ impl<E: End> Interval<E> {
             } else if a.is_infinite() || is_zero(b) {
                 Self::infinity(is_negative(a) != is_negative(b))
             } else {
-                a.over(b)
+                a.divided_by(b)
             }
         })
     }
@@ -217,7 +217,7 @@ impl<E: End> Interval<E> {
             None => Self::everything(),
             Some(false) => self.abs().power(exponent),
             Some(true) if is_negative(&exponent.low) => {
-                Self::of(1.0).over(&self.power(&exponent.negated()))
+                Self::of(1.0).divided_by(&self.power(&exponent.negated()))
             }
             Some(true) => self.rising(|base| match is_negative(base) {
                 true => of_magnitude(&base.negated()).negated(),
@@ -243,7 +243,7 @@ impl<E: End> Interval<E> {
             return Self::everything();
         }
         let any = Self::of(0.0).joined(divisor.clone());
-        let quotient = self.over(divisor).apply(Unary::Floor);
+        let quotient = self.divided_by(divisor).apply(UnaryOp::Floor);
         if !quotient.is_point() || self.has_infinity() || divisor.has_infinity() {
             return any;
         }
@@ -281,54 +281,54 @@ impl<E: End> Interval<E> {
         }
         Self::point(x.clone())
             .plus(&Self::of(0.5))
-            .apply(Unary::Floor)
+            .apply(UnaryOp::Floor)
     }
 
-    pub(super) fn apply(&self, op: Unary) -> Self {
+    pub(super) fn apply(&self, op: UnaryOp) -> Self {
         match op {
-            Unary::Negate => self.negated(),
-            Unary::Abs => self.abs(),
-            Unary::Not => Self::condition(self.as_truth().map(|truth| !truth)),
-            Unary::Floor => self.rising(E::floor),
-            Unary::Ceil => self.negated().apply(Unary::Floor).negated(),
-            Unary::Round => self.rising(Self::rounded),
-            Unary::Log => self.plus(&Self::of(1.0)).apply(Unary::Log2),
-            Unary::Exp => self.rising(|x| match is_zero(x) || x.is_infinite() {
+            UnaryOp::Negate => self.negated(),
+            UnaryOp::Abs => self.abs(),
+            UnaryOp::Not => Self::condition(self.as_truth().map(|truth| !truth)),
+            UnaryOp::Floor => self.rising(E::floor),
+            UnaryOp::Ceil => self.negated().apply(UnaryOp::Floor).negated(),
+            UnaryOp::Round => self.rising(Self::rounded),
+            UnaryOp::Log => self.plus(&Self::of(1.0)).apply(UnaryOp::Log2),
+            UnaryOp::Exp => self.rising(|x| match is_zero(x) || x.is_infinite() {
                 true => Self::power_of_ends(&E::of(2.0), x),
                 false => x.exp(),
             }),
             _ if is_negative(&self.low) => Self::everything(),
-            Unary::Ln | Unary::Log2 | Unary::Log10 => {
+            UnaryOp::Ln | UnaryOp::Log2 | UnaryOp::Log10 => {
                 self.rising(|x| match is_zero(x) || x.is_infinite() {
                     true => Self::infinity(is_zero(x)),
                     false => x.function(op),
                 })
             }
-            Unary::Sqrt | Unary::H => self.rising(|x| match is_zero(x) || x.is_infinite() {
+            UnaryOp::Sqrt | UnaryOp::H => self.rising(|x| match is_zero(x) || x.is_infinite() {
                 true => Self::point(x.clone()),
                 false => x.function(op),
             }),
         }
     }
 
-    pub(super) fn combine(&self, op: Binary, other: &Self) -> Self {
+    pub(super) fn combine(&self, op: BinaryOp, other: &Self) -> Self {
         let endwise = |pick: fn(E, E) -> E| Self {
             low: pick(self.low.clone(), other.low.clone()),
             high: pick(self.high.clone(), other.high.clone()),
         };
         match op {
-            Binary::Add => self.plus(other),
-            Binary::Subtract => self.minus(other),
-            Binary::Multiply => self.times(other),
-            Binary::Divide => self.over(other),
-            Binary::Power => self.power(other),
-            Binary::Mod => self.remainder(other),
-            Binary::Min => endwise(least),
-            Binary::Max => endwise(greatest),
-            Binary::Compare(test) => Self::condition(self.compared(test, other)),
-            Binary::And | Binary::Or => {
+            BinaryOp::Add => self.plus(other),
+            BinaryOp::Subtract => self.minus(other),
+            BinaryOp::Multiply => self.times(other),
+            BinaryOp::Divide => self.divided_by(other),
+            BinaryOp::Power => self.power(other),
+            BinaryOp::Mod => self.remainder(other),
+            BinaryOp::Min => endwise(least),
+            BinaryOp::Max => endwise(greatest),
+            BinaryOp::Compare(test) => Self::condition(self.compared(test, other)),
+            BinaryOp::And | BinaryOp::Or => {
                 // One true operand decides an `or`, and one false operand an `and`.
-                let deciding = op == Binary::Or;
+                let deciding = op == BinaryOp::Or;
                 let truths = [self.as_truth(), other.as_truth()];
                 let is_decided = truths.contains(&Some(deciding));
                 Self::condition(if is_decided {
@@ -341,37 +341,39 @@ impl<E: End> Interval<E> {
     }
 
     /// Whether a function has a value at all its numbers.
-    pub(super) fn is_in_domain(&self, op: Unary) -> bool {
+    pub(super) fn is_in_domain(&self, op: UnaryOp) -> bool {
         match op {
-            Unary::Ln | Unary::Log2 | Unary::Log10 | Unary::Sqrt | Unary::H => {
+            UnaryOp::Ln | UnaryOp::Log2 | UnaryOp::Log10 | UnaryOp::Sqrt | UnaryOp::H => {
                 !is_negative(&self.low)
             }
-            Unary::Log => self.low >= E::of(-1.0),
+            UnaryOp::Log => self.low >= E::of(-1.0),
             _ => true,
         }
     }
 
     /// Whether an operation has a value at all pairs of their numbers.
-    pub(super) fn is_in_domain_with(&self, op: Binary, other: &Self) -> bool {
+    pub(super) fn is_in_domain_with(&self, op: BinaryOp, other: &Self) -> bool {
         let can_cancel = |a: &E, b: &E| a.is_infinite() && *a == b.negated();
         match op {
-            Binary::Add => {
+            BinaryOp::Add => {
                 !can_cancel(&self.low, &other.high) && !can_cancel(&self.high, &other.low)
             }
-            Binary::Subtract => self.is_in_domain_with(Binary::Add, &other.negated()),
-            Binary::Multiply => {
+            BinaryOp::Subtract => self.is_in_domain_with(BinaryOp::Add, &other.negated()),
+            BinaryOp::Multiply => {
                 !(self.has_zero() && other.has_infinity()
                     || self.has_infinity() && other.has_zero())
             }
-            Binary::Divide => {
+            BinaryOp::Divide => {
                 !(self.has_zero() && other.has_zero()
                     || self.has_infinity() && other.has_infinity())
             }
-            Binary::Power => {
+            BinaryOp::Power => {
                 !is_negative(&self.low) || (other.is_point() && other.low.is_odd().is_some())
             }
-            Binary::Mod => !other.has_zero() && !self.has_infinity() && !other.has_infinity(),
-            Binary::Min | Binary::Max | Binary::Compare(_) | Binary::And | Binary::Or => true,
+            BinaryOp::Mod => !other.has_zero() && !self.has_infinity() && !other.has_infinity(),
+            BinaryOp::Min | BinaryOp::Max | BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or => {
+                true
+            }
         }
     }
 }

@@ -1,39 +1,42 @@
 //! The value of a key of a sweep.
 //!
-//! Its float enters ids and seeds, so it must come out the same in every release: [`Exact`] computes it. [`Precise`]
+//! Its float enters ids and seeds, so it must come out the same in every release: [`RationalOrFloat`] computes it. [`ArbitraryPrecision`]
 //! checks it, corrects it where an overflow or a cancellation spoiled it, and keeps the digits that a float drops.
 
 use super::extent::TOLERANCE;
-use super::{Binary, Computed, Doubt, Exact, Literal, Number, Precise, Unary};
+use super::{
+    ArbitraryPrecision, Arithmetic, BinaryOp, ComputedValue, Literal, PrecisionLoss,
+    RationalOrFloat, UnaryOp,
+};
 use crate::theory::math::chance::NEAR_ONE;
 
 #[derive(Clone)]
 pub(crate) struct KeyValue {
-    pub(crate) exact: Exact,
-    precise: Precise,
+    pub(crate) exact: RationalOrFloat,
+    precise: ArbitraryPrecision,
 }
 
 impl KeyValue {
-    pub(crate) fn of_count(count: u64) -> Self {
-        Self::literal(&Literal::of_integer(count as i64))
+    pub(crate) fn from_count(count: u64) -> Self {
+        Self::from(&Literal::of_integer(count as i64))
     }
 
     /// A default, as it is spelt.
-    pub(crate) fn of_default(text: &str) -> Self {
-        let undefined = || Literal::of_precise(Precise::Undefined);
-        Self::literal(&Literal::parse(text).unwrap_or_else(undefined))
+    pub(crate) fn from_default(text: &str) -> Self {
+        let undefined = || Literal::of_precise(ArbitraryPrecision::Undefined);
+        Self::from(&Literal::parse(text).unwrap_or_else(undefined))
     }
 
     /// The same value with a float that is right, or why there is none. NaN and infinities are left to the caller.
-    pub(crate) fn checked(self) -> Result<Self, Doubt> {
-        let Computed {
+    pub(crate) fn checked(self) -> Result<Self, PrecisionLoss> {
+        let ComputedValue {
             value,
             error,
-            doubt,
-        } = Computed::of(&self.precise);
-        match doubt {
-            Some(Doubt::Underflow) if self.precise.lower_fraction().is_some() => {}
-            Some(doubt) => return Err(doubt),
+            precision_loss,
+        } = ComputedValue::from_precise(&self.precise);
+        match precision_loss {
+            Some(PrecisionLoss::Underflow) if self.precise.lower_fraction().is_some() => {}
+            Some(precision_loss) => return Err(precision_loss),
             None => {}
         }
         let is_near = (self.exact.to_f64() - value).abs() <= (TOLERANCE * value.abs()).max(error);
@@ -42,27 +45,27 @@ impl KeyValue {
             return Ok(self);
         }
         let exact = match self.precise.to_fraction() {
-            Some(fraction) => Exact::Fraction(fraction),
+            Some(fraction) => RationalOrFloat::Fraction(fraction),
             None if is_near => self.exact,
-            None => Exact::Float(value),
+            None => RationalOrFloat::Float(value),
         };
         Ok(Self { exact, ..self })
     }
 
     /// Whether its float hides how far it is from 0 or from 1, which is all that matters of an extreme probability.
-    pub(crate) fn is_blurred(&self) -> bool {
+    pub(crate) fn is_rounded_near_zero_or_one(&self) -> bool {
         let float = self.exact.to_f64();
         let is_extreme = !float.is_normal() || (float - 1.0).abs() < NEAR_ONE;
         is_extreme && !self.is_told_by(float)
     }
 
     fn is_told_by(&self, float: f64) -> bool {
-        let stored = Precise::of_stored(float);
+        let stored = ArbitraryPrecision::from_stored(float);
         !stored.rests_on_float() && stored.equals(&self.precise)
     }
 
     /// The value as a fraction, for a plan to store beside a float that does not tell it. A root or a logarithm is left
-    /// to its float unless that [is blurred](Self::is_blurred).
+    /// to its float unless that [is blurred](Self::is_rounded_near_zero_or_one).
     pub(crate) fn lost_digits(&self) -> Option<String> {
         let float = self.exact.to_f64();
         if self.is_told_by(float) {
@@ -72,36 +75,38 @@ impl KeyValue {
             return self
                 .precise
                 .lower_fraction()
-                .filter(|_| self.is_blurred())
+                .filter(|_| self.is_rounded_near_zero_or_one())
                 .map(|fraction| fraction.to_string());
         };
         Some(fraction.to_string())
     }
 }
 
-impl Number for KeyValue {
-    fn literal(literal: &Literal) -> Self {
+impl From<&Literal> for KeyValue {
+    fn from(literal: &Literal) -> Self {
         Self {
-            exact: Exact::literal(literal),
-            precise: Precise::literal(literal),
+            exact: RationalOrFloat::from(literal),
+            precise: ArbitraryPrecision::from(literal),
+        }
+    }
+}
+
+impl Arithmetic for KeyValue {
+    fn from_bool(value: bool) -> Self {
+        Self {
+            exact: RationalOrFloat::from_bool(value),
+            precise: ArbitraryPrecision::from_bool(value),
         }
     }
 
-    fn truth(value: bool) -> Self {
-        Self {
-            exact: Exact::truth(value),
-            precise: Precise::truth(value),
-        }
-    }
-
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         Self {
             exact: self.exact.unary(op),
             precise: self.precise.unary(op),
         }
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         Self {
             exact: self.exact.binary(op, other.exact),
             precise: self.precise.binary(op, other.precise),

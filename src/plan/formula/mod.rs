@@ -1,7 +1,7 @@
 //! Formulas: one syntax, evaluated in several arithmetics.
 //!
-//! Parameters are computed [`Exact`]ly, so that `16 / 0.1^2` is 1600. A trial's value is computed in floats as long as
-//! rounding cannot matter, and is [`Precise`] otherwise. The [`Extent`] of a formula bounds its values for the
+//! Parameters are computed [`RationalOrFloat`]ly, so that `16 / 0.1^2` is 1600. A trial's value is computed in floats as long as
+//! rounding cannot matter, and is [`ArbitraryPrecision`] otherwise. The [`FloatInterval`] of a formula bounds its values for the
 //! distribution-free intervals.
 
 mod big;
@@ -14,7 +14,7 @@ mod literal;
 mod parse;
 mod precise;
 mod rounded;
-pub(crate) mod small;
+mod small;
 mod value;
 
 use std::fmt;
@@ -22,13 +22,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use exact::Exact;
-pub(crate) use extent::Extent;
+pub(crate) use exact::RationalOrFloat;
+pub(crate) use extent::FloatInterval;
 pub(crate) use float::is_close;
 pub(crate) use key::KeyValue;
 pub(crate) use literal::Literal;
-pub(crate) use precise::Precise;
-pub(crate) use value::{Computed, Doubt, Given};
+pub(crate) use precise::ArbitraryPrecision;
+pub(crate) use small::SmallRational;
+pub(crate) use value::{ComputedValue, InputValue, PrecisionLoss};
 
 use crate::theory::math::fraction;
 
@@ -46,13 +47,13 @@ pub(crate) struct Formula {
 
 /// What is wrong with a formula, and at which bytes.
 #[derive(Clone, Debug)]
-pub(crate) struct Fault {
+pub(crate) struct FormulaError {
     pub(crate) span: Range<usize>,
     pub(crate) cause: String,
     pub(crate) help: String,
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for FormulaError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.cause.fmt(f)
     }
@@ -64,12 +65,12 @@ enum Node {
     Text(String, Range<usize>),
     /// An index into `names`.
     Name(usize),
-    Unary(Unary, Box<Node>),
-    Binary(Binary, Box<[Node; 2]>),
+    Unary(UnaryOp, Box<Node>),
+    Binary(BinaryOp, Box<[Node; 2]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unary {
+pub(crate) enum UnaryOp {
     Negate,
     Not,
     Ln,
@@ -86,7 +87,7 @@ pub(crate) enum Unary {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Binary {
+pub(crate) enum BinaryOp {
     Add,
     Subtract,
     Multiply,
@@ -115,11 +116,10 @@ impl Comparison {
 }
 
 /// An arithmetic in which formulas can be evaluated. A condition is 0 or 1.
-pub(crate) trait Number: Sized {
-    fn literal(literal: &Literal) -> Self;
-    fn truth(value: bool) -> Self;
-    fn unary(self, op: Unary) -> Self;
-    fn binary(self, op: Binary, other: Self) -> Self;
+pub(crate) trait Arithmetic: Sized {
+    fn from_bool(value: bool) -> Self;
+    fn unary(self, op: UnaryOp) -> Self;
+    fn binary(self, op: BinaryOp, other: Self) -> Self;
 }
 
 /// The value of a name.
@@ -142,7 +142,7 @@ impl Node {
         Self::Number(Box::new(literal))
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         Self::Binary(op, Box::new([self, other]))
     }
 
@@ -161,7 +161,7 @@ impl Node {
     fn has_mod(&self) -> bool {
         match self {
             Self::Unary(_, inner) => inner.has_mod(),
-            Self::Binary(op, sides) => *op == Binary::Mod || sides.iter().any(Self::has_mod),
+            Self::Binary(op, sides) => *op == BinaryOp::Mod || sides.iter().any(Self::has_mod),
             Self::Number(..) | Self::Text(..) | Self::Name(_) => false,
         }
     }
@@ -178,12 +178,12 @@ impl Node {
 
 impl Formula {
     /// Parses a user's formula, within the limits on length and depth.
-    pub(crate) fn parse(text: &str) -> Result<Self, Fault> {
+    pub(crate) fn parse(text: &str) -> Result<Self, FormulaError> {
         parse::parse(text)
     }
 
     /// Parses a formula that is known to be valid.
-    pub(crate) fn known(text: &str) -> Self {
+    pub(crate) fn parse_valid(text: &str) -> Self {
         Self::parse(text).expect("the formula is valid")
     }
 
@@ -202,7 +202,7 @@ impl Formula {
     pub(crate) fn equals_one(&self) -> Self {
         let column = Self::of_name(self.text.trim());
         let root = column.root.binary(
-            Binary::Compare(Comparison::EQUAL),
+            BinaryOp::Compare(Comparison::EQUAL),
             Node::number(Literal::of_integer(1)),
         );
         Self {
@@ -218,7 +218,7 @@ impl Formula {
             fraction::from_float(share) + num_bigint::BigInt::from(1),
         ));
         Self {
-            root: self.root.clone().binary(Binary::Multiply, factor),
+            root: self.root.clone().binary(BinaryOp::Multiply, factor),
             ..self.clone()
         }
     }
@@ -241,17 +241,17 @@ impl Formula {
         Self {
             root: difference
                 .root
-                .binary(Binary::Subtract, other.root.renumbered(&numbers)),
+                .binary(BinaryOp::Subtract, other.root.renumbered(&numbers)),
             ..difference
         }
     }
 
     /// This formula with each part that is the same in every trial worked out precisely. `given` has the values of the
     /// names that are not measured.
-    pub(crate) fn folded<'a>(
+    pub(crate) fn fold_constants<'a>(
         &'a self,
         is_measured: &impl Fn(usize) -> bool,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
     ) -> Self {
         Self {
             root: self.fold(&self.root, is_measured, given),
@@ -263,10 +263,10 @@ impl Formula {
         &'a self,
         node: &'a Node,
         is_measured: &impl Fn(usize) -> bool,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
     ) -> Node {
         if !node.has_name(is_measured)
-            && let Ok(constant) = self.number(node, &|i| given(i).map(Given::precise))
+            && let Ok(constant) = self.number(node, &|i| given(i).map(InputValue::to_precise))
         {
             return Node::number(Literal::of_precise(constant));
         }
@@ -279,7 +279,10 @@ impl Formula {
     }
 
     /// Refuses `max(probes)` and the like. It reads as the largest of all trials, but would be just `probes`.
-    pub(crate) fn check_extremes(&self, is_measured: impl Fn(&str) -> bool) -> Result<(), Fault> {
+    pub(crate) fn check_min_and_max(
+        &self,
+        is_measured: impl Fn(&str) -> bool,
+    ) -> Result<(), FormulaError> {
         let is_wanted = |i: usize| is_measured(&self.names[i].0);
         let Some((span, _)) = self
             .lone_extremes
@@ -290,7 +293,7 @@ impl Formula {
         };
         let word = &self.text[span.clone()];
         let sign = if word == "max" { "<=" } else { ">=" };
-        Err(Fault {
+        Err(FormulaError {
             span: span.clone(),
             cause: format!("`{word}` compares values within one trial, but has only one here"),
             help: format!(
@@ -309,13 +312,13 @@ impl Formula {
     }
 
     /// A fault at the first use of name number `index`.
-    pub(crate) fn fault_at(
+    pub(crate) fn error_at_name(
         &self,
         index: usize,
         cause: impl Into<String>,
         help: impl Into<String>,
-    ) -> Fault {
-        Fault {
+    ) -> FormulaError {
+        FormulaError {
             span: self.names[index].1.clone(),
             cause: cause.into(),
             help: help.into(),
@@ -336,8 +339,8 @@ impl Formula {
     pub(crate) fn is_condition(&self) -> bool {
         matches!(
             self.root,
-            Node::Unary(Unary::Not, _)
-                | Node::Binary(Binary::Compare(_) | Binary::And | Binary::Or, _)
+            Node::Unary(UnaryOp::Not, _)
+                | Node::Binary(BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or, _)
         )
     }
 
@@ -360,31 +363,31 @@ impl Formula {
     }
 
     /// The value, given those of the names. Text may only be compared with `==` or `!=`.
-    pub(crate) fn evaluate<'a, N: Number>(
+    pub(crate) fn evaluate<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
         &'a self,
         value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<N, Fault> {
+    ) -> Result<N, FormulaError> {
         self.number(&self.root, value_of)
     }
 
-    fn number<'a, N: Number>(
+    fn number<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
         &'a self,
         node: &'a Node,
         value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<N, Fault> {
+    ) -> Result<N, FormulaError> {
         match self.operand(node, value_of)? {
             Operand::Number(number) => Ok(number),
             Operand::Text(_) => Err(self.text_fault(node)),
         }
     }
 
-    fn operand<'a, N: Number>(
+    fn operand<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
         &'a self,
         node: &'a Node,
         value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<Operand<'a, N>, Fault> {
+    ) -> Result<Operand<'a, N>, FormulaError> {
         Ok(Operand::Number(match node {
-            Node::Number(literal) => N::literal(literal),
+            Node::Number(literal) => N::from(literal.as_ref()),
             Node::Text(text, _) => return Ok(Operand::Text(text)),
             Node::Name(index) => return Ok(value_of(*index)),
             Node::Unary(op, inner) => self.number(inner, value_of)?.unary(*op),
@@ -397,9 +400,9 @@ impl Formula {
                     (Operand::Number(left), op, Operand::Number(right)) => left.binary(op, right),
                     (
                         Operand::Text(left),
-                        Binary::Compare(test @ (Comparison::EQUAL | Comparison::UNEQUAL)),
+                        BinaryOp::Compare(test @ (Comparison::EQUAL | Comparison::UNEQUAL)),
                         Operand::Text(right),
-                    ) => N::truth(test.holds(left.cmp(right))),
+                    ) => N::from_bool(test.holds(left.cmp(right))),
                     (Operand::Text(_), ..) => return Err(self.text_fault(&sides[0])),
                     _ => return Err(self.text_fault(&sides[1])),
                 }
@@ -408,14 +411,14 @@ impl Formula {
     }
 
     #[cold]
-    fn text_fault(&self, node: &Node) -> Fault {
+    fn text_fault(&self, node: &Node) -> FormulaError {
         let span = match node {
             Node::Name(index) => self.names[*index].1.clone(),
             Node::Text(_, span) => span.clone(),
             _ => 0..self.text.len(),
         };
         let help = "text can only be compared with text, as in algorithm == 'rpe'".to_owned();
-        Fault {
+        FormulaError {
             cause: format!(
                 "`{}` is text, where a number belongs",
                 self.text.get(span.clone()).unwrap_or("")
@@ -427,9 +430,9 @@ impl Formula {
 }
 
 impl TryFrom<String> for Formula {
-    type Error = Fault;
+    type Error = FormulaError;
 
-    fn try_from(text: String) -> Result<Self, Fault> {
+    fn try_from(text: String) -> Result<Self, FormulaError> {
         Self::parse(&text)
     }
 }

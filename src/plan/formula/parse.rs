@@ -2,25 +2,25 @@
 
 use std::ops::Range;
 
-use super::{Binary, Comparison, Fault, Formula, Literal, Node, Unary};
+use super::{BinaryOp, Comparison, Formula, FormulaError, Literal, Node, UnaryOp};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;
 
-const FUNCTIONS: [(&str, Unary); 11] = [
-    ("ln", Unary::Ln),
-    ("log2", Unary::Log2),
-    ("log10", Unary::Log10),
-    ("Log", Unary::Log),
-    ("H", Unary::H),
-    ("sqrt", Unary::Sqrt),
-    ("exp", Unary::Exp),
-    ("abs", Unary::Abs),
-    ("floor", Unary::Floor),
-    ("ceil", Unary::Ceil),
-    ("round", Unary::Round),
+const FUNCTIONS: [(&str, UnaryOp); 11] = [
+    ("ln", UnaryOp::Ln),
+    ("log2", UnaryOp::Log2),
+    ("log10", UnaryOp::Log10),
+    ("Log", UnaryOp::Log),
+    ("H", UnaryOp::H),
+    ("sqrt", UnaryOp::Sqrt),
+    ("exp", UnaryOp::Exp),
+    ("abs", UnaryOp::Abs),
+    ("floor", UnaryOp::Floor),
+    ("ceil", UnaryOp::Ceil),
+    ("round", UnaryOp::Round),
 ];
 
 // How tightly each operator binds.
@@ -33,27 +33,27 @@ const PRODUCT: u8 = 6;
 const SIGN: u8 = 7;
 const POWER: u8 = 8;
 
-fn infix(token: &str) -> Option<(Binary, u8)> {
-    let compare = |outcomes| (Binary::Compare(Comparison(outcomes)), COMPARE);
+fn infix(token: &str) -> Option<(BinaryOp, u8)> {
+    let compare = |outcomes| (BinaryOp::Compare(Comparison(outcomes)), COMPARE);
     Some(match token {
-        "or" => (Binary::Or, OR),
-        "and" => (Binary::And, AND),
+        "or" => (BinaryOp::Or, OR),
+        "and" => (BinaryOp::And, AND),
         "<" => compare([true, false, false]),
         "<=" => compare([true, true, false]),
         ">" => compare([false, false, true]),
         ">=" => compare([false, true, true]),
         "==" => compare(Comparison::EQUAL.0),
         "!=" => compare(Comparison::UNEQUAL.0),
-        "+" => (Binary::Add, SUM),
-        "-" => (Binary::Subtract, SUM),
-        "*" => (Binary::Multiply, PRODUCT),
-        "/" => (Binary::Divide, PRODUCT),
-        "^" => (Binary::Power, POWER),
+        "+" => (BinaryOp::Add, SUM),
+        "-" => (BinaryOp::Subtract, SUM),
+        "*" => (BinaryOp::Multiply, PRODUCT),
+        "/" => (BinaryOp::Divide, PRODUCT),
+        "^" => (BinaryOp::Power, POWER),
         _ => return None,
     })
 }
 
-pub(super) fn parse(text: &str) -> Result<Formula, Fault> {
+pub(super) fn parse(text: &str) -> Result<Formula, FormulaError> {
     let mut parser = Parser {
         text,
         token: 0..0,
@@ -98,15 +98,15 @@ impl<'t> Parser<'t> {
         self.token = start..start + token_length(rest);
     }
 
-    fn fault(&self, cause: impl Into<String>, help: impl Into<String>) -> Fault {
-        Fault {
+    fn fault(&self, cause: impl Into<String>, help: impl Into<String>) -> FormulaError {
+        FormulaError {
             span: self.token.clone(),
             cause: cause.into(),
             help: help.into(),
         }
     }
 
-    fn expect(&mut self, wanted: &str) -> Result<(), Fault> {
+    fn expect(&mut self, wanted: &str) -> Result<(), FormulaError> {
         let found = self.peek();
         if found == wanted {
             self.advance();
@@ -133,7 +133,7 @@ impl<'t> Parser<'t> {
     }
 
     /// An expression whose operators all bind more tightly than `floor`.
-    fn expression(&mut self, floor: u8) -> Result<Node, Fault> {
+    fn expression(&mut self, floor: u8) -> Result<Node, FormulaError> {
         let too_deep = || {
             self.fault(
                 format!("the formula is nested deeper than the limit of {MAX_DEPTH}"),
@@ -156,10 +156,10 @@ impl<'t> Parser<'t> {
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Node, Fault> {
+    fn operand(&mut self) -> Result<Node, FormulaError> {
         let token = self.peek();
         let span = self.token.clone();
-        let fault = |cause: String, help: &str| Fault {
+        let fault = |cause: String, help: &str| FormulaError {
             span: span.clone(),
             cause,
             help: help.to_owned(),
@@ -170,11 +170,14 @@ impl<'t> Parser<'t> {
                 "the formula ends too early".into(),
                 "a number or a name is missing",
             )),
-            _ if token == "not" => Ok(Node::Unary(Unary::Not, Box::new(self.expression(NOT)?))),
+            _ if token == "not" => Ok(Node::Unary(UnaryOp::Not, Box::new(self.expression(NOT)?))),
             _ if token == "true" || token == "false" => Ok(Node::number(Literal::of_integer(
                 i64::from(token == "true"),
             ))),
-            Some('-') => Ok(Node::Unary(Unary::Negate, Box::new(self.expression(SIGN)?))),
+            Some('-') => Ok(Node::Unary(
+                UnaryOp::Negate,
+                Box::new(self.expression(SIGN)?),
+            )),
             Some('+') => self.expression(SIGN),
             Some('(') => self
                 .expression(0)
@@ -204,9 +207,9 @@ impl<'t> Parser<'t> {
         }
     }
 
-    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Node, Fault> {
+    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Node, FormulaError> {
         let fault = |cause: String, help: String| {
-            Err(Fault {
+            Err(FormulaError {
                 span: span.clone(),
                 cause,
                 help,
@@ -224,9 +227,9 @@ impl<'t> Parser<'t> {
                     self.advance();
                     node = node.binary(
                         if name == "min" {
-                            Binary::Min
+                            BinaryOp::Min
                         } else {
-                            Binary::Max
+                            BinaryOp::Max
                         },
                         self.expression(0)?,
                     );
@@ -242,7 +245,7 @@ impl<'t> Parser<'t> {
                     );
                 }
                 self.advance();
-                dividend.binary(Binary::Mod, self.expression(0)?)
+                dividend.binary(BinaryOp::Mod, self.expression(0)?)
             }
             ("log", _) => {
                 return fault(

@@ -10,8 +10,8 @@ use num_traits::ToPrimitive as _;
 use super::big::{Big, PRECISION};
 use super::extent::STORED_ERROR;
 use super::interval::{End as _, Interval};
-use super::small::Small;
-use super::{Binary, Comparison, Extent, Literal, Number, Unary};
+use super::small::SmallRational;
+use super::{Arithmetic, BinaryOp, Comparison, FloatInterval, Literal, UnaryOp};
 use crate::theory::math::fraction;
 
 /// To count as an integer, an interval must be narrower by so many bits than the square of the finest fraction behind it.
@@ -23,7 +23,7 @@ const FLOAT_KNOWN_BITS: i64 = 42;
 const FLOAT_MOST_SIZE: i64 = 32;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Precise {
+pub(crate) enum ArbitraryPrecision {
     Within(Enclosure),
     /// It has no value, as 0/0 has none.
     Undefined,
@@ -101,34 +101,34 @@ impl Enclosure {
         }
     }
 
-    fn combine(&self, op: Binary, other: &Self) -> Self {
+    fn combine(&self, op: BinaryOp, other: &Self) -> Self {
         let operands = [self, other];
         let interval = self.interval.combine(op, &other.interval);
         let with_zero = |number: Self| number.interval.combine(op, &Interval::of(0.0));
         match op {
             // Numbers that count as equal have the difference 0, and a quotient that counts as an integer leaves nothing.
-            Binary::Compare(_) if !interval.is_point() => {
-                Self::new(with_zero(self.combine(Binary::Subtract, other)), &[])
+            BinaryOp::Compare(_) if !interval.is_point() => {
+                Self::new(with_zero(self.combine(BinaryOp::Subtract, other)), &[])
             }
-            Binary::Compare(_) | Binary::And | Binary::Or => Self::new(interval, &[]),
-            Binary::Mod if !interval.is_point() && self.is_multiple_of(other) => {
+            BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or => Self::new(interval, &[]),
+            BinaryOp::Mod if !interval.is_point() && self.is_multiple_of(other) => {
                 Self::new(Interval::of(0.0), &operands)
             }
             _ => Self::of_result(
                 interval,
                 &operands,
-                matches!(op, Binary::Add | Binary::Subtract),
+                matches!(op, BinaryOp::Add | BinaryOp::Subtract),
             ),
         }
     }
 
     fn is_multiple_of(&self, other: &Self) -> bool {
-        let quotient = self.combine(Binary::Divide, other).interval;
+        let quotient = self.combine(BinaryOp::Divide, other).interval;
         quotient.is_point() && quotient.low.is_odd().is_some()
     }
 }
 
-impl Precise {
+impl ArbitraryPrecision {
     fn exactly(number: Big) -> Self {
         Self::Within(Enclosure::new(Interval::point(number), &[]))
     }
@@ -138,10 +138,10 @@ impl Precise {
     }
 
     /// The number that a stored float was made from, as far as the float tells.
-    pub(crate) fn of_stored(float: f64) -> Self {
+    pub(crate) fn from_stored(float: f64) -> Self {
         if float.is_nan() {
             return Self::Undefined;
-        } else if Extent::of_stored(float).is_point() {
+        } else if FloatInterval::from_stored(float).is_point() {
             return Self::exactly(Big::of(float));
         } else if let Some(fraction) = fraction::recover_exact(float) {
             return Self::of_fraction(&fraction);
@@ -156,7 +156,7 @@ impl Precise {
 
     /// Any number between two stored floats.
     pub(crate) fn between(low: f64, high: f64) -> Self {
-        match (Self::of_stored(low), Self::of_stored(high)) {
+        match (Self::from_stored(low), Self::from_stored(high)) {
             (Self::Within(low), Self::Within(high)) => Self::Within(Enclosure::new(
                 low.interval.clone().joined(high.interval.clone()),
                 &[&low, &high],
@@ -178,14 +178,14 @@ impl Precise {
     }
 
     /// The floats on either side of it.
-    pub(crate) fn extent(&self) -> Extent {
+    pub(crate) fn to_interval(&self) -> FloatInterval {
         match self.enclosure().map(|enclosure| &enclosure.interval) {
             Some(interval) if interval.is_point() => interval.low.to_extent(),
-            Some(Interval { low, high }) => Extent {
+            Some(Interval { low, high }) => FloatInterval {
                 low: low.to_extent().low,
                 high: high.to_extent().high,
             },
-            None => Extent::ALL,
+            None => FloatInterval::ALL,
         }
     }
 
@@ -208,7 +208,7 @@ impl Precise {
     }
 
     /// Its value, if that is known to be a fraction of 64-bit integers.
-    pub(super) fn to_small(&self) -> Small {
+    pub(super) fn to_small(&self) -> SmallRational {
         let is_short = self.enclosure()?.interval.low.size() < i64::from(i64::BITS);
         let fraction = is_short.then(|| self.to_fraction())??;
         Some(Rational64::new_raw(
@@ -225,13 +225,13 @@ impl Precise {
     /// Whether it is known to equal another number, or counts as equal to it.
     pub(crate) fn equals(&self, other: &Self) -> bool {
         self.clone()
-            .binary(Binary::Compare(Comparison::EQUAL), other.clone())
+            .binary(BinaryOp::Compare(Comparison::EQUAL), other.clone())
             .truth_value()
             == Some(true)
     }
 
     pub(crate) fn negated(self) -> Self {
-        self.unary(Unary::Negate)
+        self.unary(UnaryOp::Negate)
     }
 
     pub(super) fn rests_on_float(&self) -> bool {
@@ -255,16 +255,18 @@ impl Precise {
     }
 }
 
-impl Number for Precise {
-    fn literal(literal: &Literal) -> Self {
+impl From<&Literal> for ArbitraryPrecision {
+    fn from(literal: &Literal) -> Self {
         literal.precise.clone()
     }
+}
 
-    fn truth(value: bool) -> Self {
-        Self::exactly(Big::of(f64::truth(value)))
+impl Arithmetic for ArbitraryPrecision {
+    fn from_bool(value: bool) -> Self {
+        Self::exactly(Big::of(f64::from_bool(value)))
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         let Self::Within(operand) = self else {
             return self;
         };
@@ -277,26 +279,26 @@ impl Number for Precise {
             };
         }
         let mut interval = operand.interval.apply(op);
-        if op == Unary::Round && !interval.is_point() {
+        if op == UnaryOp::Round && !interval.is_point() {
             // Twice a half counts as an integer, and so the half is rounded as one.
             let two = Enclosure::new(Interval::of(2.0), &[]);
             interval = operand
-                .combine(Binary::Multiply, &two)
+                .combine(BinaryOp::Multiply, &two)
                 .interval
-                .over(&two.interval)
+                .divided_by(&two.interval)
                 .apply(op);
         }
         let mut result = Enclosure::of_result(interval, &[&operand], false);
-        result.rests_on_float |= op == Unary::H && !result.interval.is_point();
+        result.rests_on_float |= op == UnaryOp::H && !result.interval.is_point();
         Self::Within(result)
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         // One true operand decides an `or`, and one false operand an `and`, even if the other has no value.
-        let deciding = Some(op == Binary::Or);
-        let is_logical = matches!(op, Binary::And | Binary::Or);
+        let deciding = Some(op == BinaryOp::Or);
+        let is_logical = matches!(op, BinaryOp::And | BinaryOp::Or);
         if is_logical && (self.truth_value() == deciding || other.truth_value() == deciding) {
-            return Self::truth(op == Binary::Or);
+            return Self::from_bool(op == BinaryOp::Or);
         }
         match (self, other) {
             (Self::Within(a), Self::Within(b)) if a.interval.is_in_domain_with(op, &b.interval) => {

@@ -1,7 +1,7 @@
 //! Formulas in floats that know their error: the fast way to a trial's value, which gives up where it cannot be sure.
 
 use super::extent::HARMONIC_ERROR;
-use super::{Binary, Literal, Number, Unary};
+use super::{Arithmetic, BinaryOp, Literal, UnaryOp};
 use crate::theory::math::MAX_EXACT_INTEGER;
 
 /// The relative error that is allowed for one operation. That of `libm` is under a sixteenth of it.
@@ -65,12 +65,12 @@ impl Rounded {
     }
 
     /// An operation on an infinity or a NaN. The other operand's sign is sure.
-    fn beyond_the_reals(self, op: Binary, other: Self) -> Self {
+    fn beyond_the_reals(self, op: BinaryOp, other: Self) -> Self {
         let value = self.value.binary(op, other.value);
         match op {
-            Binary::Min | Binary::Max if value == self.value => self,
-            Binary::Min | Binary::Max if value == other.value => other,
-            Binary::Power | Binary::Mod if !self.value.is_nan() && !other.value.is_nan() => {
+            BinaryOp::Min | BinaryOp::Max if value == self.value => self,
+            BinaryOp::Min | BinaryOp::Max if value == other.value => other,
+            BinaryOp::Power | BinaryOp::Mod if !self.value.is_nan() && !other.value.is_nan() => {
                 Self::DOUBTFUL
             }
             _ => Self::exact(value),
@@ -85,25 +85,31 @@ fn is_whole(x: f64) -> bool {
 /// How far any of `others` lies from `value`; NaN if one is.
 fn spread(value: f64, others: impl IntoIterator<Item = f64>) -> f64 {
     others.into_iter().fold(0.0, |most: f64, other| {
-        most.binary(Binary::Max, (other - value).abs())
+        most.binary(BinaryOp::Max, (other - value).abs())
     })
 }
 
-impl Number for Rounded {
-    fn literal(literal: &Literal) -> Self {
-        let Literal { float, extent, .. } = *literal;
+impl From<&Literal> for Rounded {
+    fn from(literal: &Literal) -> Self {
+        let Literal {
+            float,
+            interval: extent,
+            ..
+        } = *literal;
         if extent.is_point() {
             Self::of(float)
         } else {
             Self::near(float, extent.high - extent.low)
         }
     }
+}
 
-    fn truth(value: bool) -> Self {
-        Self::exact(f64::truth(value))
+impl Arithmetic for Rounded {
+    fn from_bool(value: bool) -> Self {
+        Self::exact(f64::from_bool(value))
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         let to_integer = |round: fn(f64) -> f64| {
             let value = round(self.value);
             let is_settled =
@@ -116,24 +122,24 @@ impl Number for Rounded {
         };
         match op {
             _ if self.error.is_infinite() => self,
-            Unary::Negate | Unary::Abs => Self {
+            UnaryOp::Negate | UnaryOp::Abs => Self {
                 value: self.value.unary(op) + 0.0,
                 ..self
             },
-            Unary::Not if self.may_be_zero() => Self::DOUBTFUL,
-            Unary::Not => Self::exact(self.value.unary(op)),
-            Unary::Floor => to_integer(f64::floor),
-            Unary::Ceil => to_integer(f64::ceil),
-            Unary::Round => to_integer(f64::round),
-            Unary::Log => Self::exact(1.0)
-                .binary(Binary::Add, self)
-                .unary(Unary::Log2),
+            UnaryOp::Not if self.may_be_zero() => Self::DOUBTFUL,
+            UnaryOp::Not => Self::exact(self.value.unary(op)),
+            UnaryOp::Floor => to_integer(f64::floor),
+            UnaryOp::Ceil => to_integer(f64::ceil),
+            UnaryOp::Round => to_integer(f64::round),
+            UnaryOp::Log => Self::exact(1.0)
+                .binary(BinaryOp::Add, self)
+                .unary(UnaryOp::Log2),
             // Every other function is monotone.
             _ => {
                 let value = self.value.unary(op);
                 // At an integer, only the exponential can overflow or underflow.
                 let is_limit = (value == 0.0 || !value.is_finite())
-                    && (op != Unary::Exp || !self.value.is_finite());
+                    && (op != UnaryOp::Exp || !self.value.is_finite());
                 if self.error == 0.0 && is_limit {
                     return Self::exact(value);
                 }
@@ -144,7 +150,7 @@ impl Number for Rounded {
                 };
                 Self::near(
                     value,
-                    if op == Unary::H {
+                    if op == UnaryOp::H {
                         carried + HARMONIC_ERROR
                     } else {
                         carried
@@ -154,7 +160,7 @@ impl Number for Rounded {
         }
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let (a, b) = (self.value, other.value);
         let errors = self.error + other.error;
         if errors.is_infinite() {
@@ -168,46 +174,51 @@ impl Number for Rounded {
                 self.beyond_the_reals(op, other)
             };
         }
-        let value = if op == Binary::Subtract {
+        let value = if op == BinaryOp::Subtract {
             a - b
         } else {
             a.binary(op, b)
         };
         let carried = match op {
-            Binary::Compare(_) if errors > 0.0 && (a - b).abs() <= errors => return Self::DOUBTFUL,
-            Binary::And | Binary::Or | Binary::Divide | Binary::Power if is_sign_in_doubt => {
+            BinaryOp::Compare(_) if errors > 0.0 && (a - b).abs() <= errors => {
                 return Self::DOUBTFUL;
             }
-            Binary::Mod if errors > 0.0 => return Self::DOUBTFUL,
-            Binary::Compare(_) | Binary::And | Binary::Or | Binary::Mod => {
+            BinaryOp::And | BinaryOp::Or | BinaryOp::Divide | BinaryOp::Power
+                if is_sign_in_doubt =>
+            {
+                return Self::DOUBTFUL;
+            }
+            BinaryOp::Mod if errors > 0.0 => return Self::DOUBTFUL,
+            BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or | BinaryOp::Mod => {
                 return Self::exact(value);
             }
-            Binary::Multiply | Binary::Divide | Binary::Power
+            BinaryOp::Multiply | BinaryOp::Divide | BinaryOp::Power
                 if self.is_zero() || other.is_zero() =>
             {
                 return Self::exact(value);
             }
-            Binary::Min | Binary::Max if (a - b).abs() > errors => {
+            BinaryOp::Min | BinaryOp::Max if (a - b).abs() > errors => {
                 return if value == a { self } else { other };
             }
-            Binary::Add | Binary::Subtract | Binary::Min | Binary::Max => errors,
-            Binary::Multiply => {
+            BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Min | BinaryOp::Max => errors,
+            BinaryOp::Multiply => {
                 a.abs() * other.error + b.abs() * self.error + self.error * other.error
             }
-            Binary::Divide => (self.error + value.abs() * other.error) / (b.abs() - other.error),
+            BinaryOp::Divide => (self.error + value.abs() * other.error) / (b.abs() - other.error),
             // A negative number has a power only for an exponent that is exactly an integer.
-            Binary::Power if value == 0.0 || (a < 0.0 && other.error > 0.0) => {
+            BinaryOp::Power if value == 0.0 || (a < 0.0 && other.error > 0.0) => {
                 return Self::DOUBTFUL;
             }
-            Binary::Power if errors == 0.0 => 0.0,
-            Binary::Power => spread(
+            BinaryOp::Power if errors == 0.0 => 0.0,
+            BinaryOp::Power => spread(
                 value,
                 self.ends()
                     .into_iter()
-                    .flat_map(|a| other.ends().map(|b| a.binary(Binary::Power, b))),
+                    .flat_map(|a| other.ends().map(|b| a.binary(BinaryOp::Power, b))),
             ),
         };
-        let is_exact = errors == 0.0 && is_whole(value) && (op != Binary::Divide || value * b == a);
+        let is_exact =
+            errors == 0.0 && is_whole(value) && (op != BinaryOp::Divide || value * b == a);
         if is_exact {
             Self::exact(value)
         } else {

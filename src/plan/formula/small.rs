@@ -3,44 +3,48 @@
 use num_rational::Rational64;
 use num_traits::{CheckedAdd as _, CheckedDiv as _, CheckedMul as _, CheckedSub as _, Zero as _};
 
-use super::{Binary, Literal, Number, Unary};
+use super::{Arithmetic, BinaryOp, Literal, UnaryOp};
 
-pub(crate) type Small = Option<Rational64>;
+pub(crate) type SmallRational = Option<Rational64>;
 
-impl Number for Small {
-    fn literal(literal: &Literal) -> Self {
+impl From<&Literal> for SmallRational {
+    fn from(literal: &Literal) -> Self {
         literal.small
     }
+}
 
-    fn truth(value: bool) -> Self {
+impl Arithmetic for SmallRational {
+    fn from_bool(value: bool) -> Self {
         Some(i64::from(value).into())
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         let x = self?;
         match op {
-            Unary::Negate => Rational64::zero().checked_sub(&x),
-            Unary::Abs => Some(x.max(self.unary(Unary::Negate)?)),
-            Unary::Not => Self::truth(x.is_zero()),
-            Unary::Floor => Some(x.numer().div_euclid(*x.denom()).into()),
+            UnaryOp::Negate => Rational64::zero().checked_sub(&x),
+            UnaryOp::Abs => Some(x.max(self.unary(UnaryOp::Negate)?)),
+            UnaryOp::Not => Self::from_bool(x.is_zero()),
+            UnaryOp::Floor => Some(x.numer().div_euclid(*x.denom()).into()),
             _ => None,
         }
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let (a, b) = (self?, other?);
         let result = match op {
-            Binary::Add => a.checked_add(&b),
-            Binary::Subtract => a.checked_sub(&b),
-            Binary::Multiply => a.checked_mul(&b),
-            Binary::Divide => a.checked_div(&b),
-            Binary::Mod => a.checked_sub(&b.checked_mul(&a.checked_div(&b).unary(Unary::Floor)?)?),
-            Binary::Min => Some(a.min(b)),
-            Binary::Max => Some(a.max(b)),
-            Binary::Compare(test) => Self::truth(test.holds(a.cmp(&b))),
-            Binary::And => Self::truth(!a.is_zero() && !b.is_zero()),
-            Binary::Or => Self::truth(!a.is_zero() || !b.is_zero()),
-            Binary::Power => None,
+            BinaryOp::Add => a.checked_add(&b),
+            BinaryOp::Subtract => a.checked_sub(&b),
+            BinaryOp::Multiply => a.checked_mul(&b),
+            BinaryOp::Divide => a.checked_div(&b),
+            BinaryOp::Mod => {
+                a.checked_sub(&b.checked_mul(&a.checked_div(&b).unary(UnaryOp::Floor)?)?)
+            }
+            BinaryOp::Min => Some(a.min(b)),
+            BinaryOp::Max => Some(a.max(b)),
+            BinaryOp::Compare(test) => Self::from_bool(test.holds(a.cmp(&b))),
+            BinaryOp::And => Self::from_bool(!a.is_zero() && !b.is_zero()),
+            BinaryOp::Or => Self::from_bool(!a.is_zero() || !b.is_zero()),
+            BinaryOp::Power => None,
         };
         // The least integer has no negative, which a later reduction would need.
         result.filter(|fraction| *fraction.numer() != i64::MIN)

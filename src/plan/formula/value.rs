@@ -1,15 +1,18 @@
 //! The value of a formula in a trial: in floats that know their error, and again precisely where that could matter.
 //!
 //! So `ratio == 1` is false for an error of `k* + 1` however large `k*` is, `ratio - 1 <= 0.01` is true for 101/100, and
-//! `2^1100 < 3^1100`. Where not even the precise arithmetic can tell, there is no value, and a [`Doubt`] says why.
+//! `2^1100 < 3^1100`. Where not even the precise arithmetic can tell, there is no value, and a [`PrecisionLoss`] says why.
 
 use super::extent::TOLERANCE;
 use super::rounded::Rounded;
-use super::{Binary, Exact, Extent, Formula, Literal, Number, Operand, Precise};
+use super::{
+    ArbitraryPrecision, Arithmetic, BinaryOp, FloatInterval, Formula, Literal, Operand,
+    RationalOrFloat,
+};
 
 /// The value of a name.
 #[derive(Clone, Copy)]
-pub(crate) enum Given<'a> {
+pub(crate) enum InputValue<'a> {
     /// A count, or a stored float.
     Number(f64),
     /// One count over another.
@@ -18,27 +21,30 @@ pub(crate) enum Given<'a> {
     Literal(&'a Literal),
 }
 
-impl Given<'_> {
-    pub(crate) fn to<N: Number>(self, number: fn(f64) -> N) -> N {
+impl InputValue<'_> {
+    pub(crate) fn convert<N: Arithmetic + for<'l> From<&'l Literal>>(
+        self,
+        number: fn(f64) -> N,
+    ) -> N {
         match self {
             Self::Number(x) => number(x),
-            Self::Quotient(above, below) => number(above).binary(Binary::Divide, number(below)),
-            Self::Literal(literal) => N::literal(literal),
+            Self::Quotient(above, below) => number(above).binary(BinaryOp::Divide, number(below)),
+            Self::Literal(literal) => N::from(literal),
         }
     }
 
-    pub(crate) fn extent(self) -> Extent {
-        self.to(Extent::of_stored)
+    pub(crate) fn to_interval(self) -> FloatInterval {
+        self.convert(FloatInterval::from_stored)
     }
 
-    pub(crate) fn precise(self) -> Precise {
-        self.to(Precise::of_stored)
+    pub(crate) fn to_precise(self) -> ArbitraryPrecision {
+        self.convert(ArbitraryPrecision::from_stored)
     }
 }
 
 /// Why a float does not show a number that may well exist, from the least serious reason to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Doubt {
+pub(crate) enum PrecisionLoss {
     /// It is too near 0.
     Underflow,
     /// It is finite, but too large.
@@ -47,7 +53,7 @@ pub(crate) enum Doubt {
     Rounding,
 }
 
-impl Doubt {
+impl PrecisionLoss {
     /// What is wrong with a value, and what to do, as one sentence about `subject`.
     pub(crate) fn explanation(self, subject: &str) -> String {
         let (cause, help) = self.cause_and_help();
@@ -75,129 +81,131 @@ impl Doubt {
 
 /// A float within `error` of a formula's true value.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Computed {
+pub(crate) struct ComputedValue {
     /// Infinite only if the true value is. NaN if there is none, or if a doubt other than an underflow hides it.
     pub(crate) value: f64,
     pub(crate) error: f64,
-    pub(crate) doubt: Option<Doubt>,
+    pub(crate) precision_loss: Option<PrecisionLoss>,
 }
 
-impl Computed {
-    fn hidden_by(doubt: Doubt) -> Self {
+impl ComputedValue {
+    fn hidden_by(precision_loss: PrecisionLoss) -> Self {
         Self {
             value: f64::NAN,
             error: 0.0,
-            doubt: Some(doubt),
+            precision_loss: Some(precision_loss),
         }
     }
 
     /// The `value` of a number that lies in an extent, or why it has none. `None` if the extent is too wide to tell.
-    fn within(extent: Extent, value: f64) -> Option<Self> {
-        let Extent { low, high } = extent;
+    fn within(extent: FloatInterval, value: f64) -> Option<Self> {
+        let FloatInterval { low, high } = extent;
         let error = (high - value).max(value - low);
         if extent.is_point() {
             Some(Self {
                 value: low + 0.0,
                 error: 0.0,
-                doubt: None,
+                precision_loss: None,
             })
         } else if low == f64::MAX || high == f64::MIN {
-            Some(Self::hidden_by(Doubt::Overflow))
+            Some(Self::hidden_by(PrecisionLoss::Overflow))
         } else if extent.is_narrow() {
             Some(Self {
                 value,
                 error,
-                doubt: None,
+                precision_loss: None,
             })
         } else if low.abs().max(high.abs()) < f64::MIN_POSITIVE {
             Some(Self {
                 value,
                 error,
-                doubt: Some(Doubt::Underflow),
+                precision_loss: Some(PrecisionLoss::Underflow),
             })
         } else {
             None
         }
     }
 
-    pub(crate) fn of(precise: &Precise) -> Self {
+    pub(crate) fn from_precise(precise: &ArbitraryPrecision) -> Self {
         let value = precise.to_f64();
-        let extent = precise.extent();
+        let extent = precise.to_interval();
         let width = extent.high - extent.low;
         match Self::within(extent, value) {
             Some(computed) => computed,
-            None if *precise == Precise::Undefined => Self {
+            None if *precise == ArbitraryPrecision::Undefined => Self {
                 value,
                 error: 0.0,
-                doubt: None,
+                precision_loss: None,
             },
             // Stored floats have cancelled. What is left is known to their last bits, which is all that can be known.
             None if precise.rests_on_float() && width < TOLERANCE => Self {
                 value,
                 error: width,
-                doubt: None,
+                precision_loss: None,
             },
-            None => Self::hidden_by(Doubt::Rounding),
+            None => Self::hidden_by(PrecisionLoss::Rounding),
         }
     }
 }
 
 impl Formula {
     /// Its value in floats, unless an overflow, an underflow or their last bits could have decided it.
-    pub(crate) fn quick_value<'a>(
+    pub(crate) fn value_in_floats<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
-    ) -> Option<Computed> {
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> Option<ComputedValue> {
         let Rounded { value, error } = self
-            .evaluate(&|i| given(i).map(|given| given.to(Rounded::of)))
+            .evaluate(&|i| given(i).map(|given| given.convert(Rounded::of)))
             .ok()?;
-        (error == 0.0 || error < TOLERANCE * value.abs()).then_some(Computed {
+        (error == 0.0 || error < TOLERANCE * value.abs()).then_some(ComputedValue {
             value,
             error,
-            doubt: None,
+            precision_loss: None,
         })
     }
 
-    pub(crate) fn precise_value<'a>(
+    pub(crate) fn value_in_arbitrary_precision<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
-    ) -> Precise {
-        self.evaluate(&|i| given(i).map(Given::precise))
-            .unwrap_or(Precise::Undefined)
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> ArbitraryPrecision {
+        self.evaluate(&|i| given(i).map(InputValue::to_precise))
+            .unwrap_or(ArbitraryPrecision::Undefined)
     }
 
     /// The floats on either side of its value; `None` if it may have no value.
-    pub(crate) fn enclosure<'a>(
+    pub(crate) fn value_in_intervals<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
-    ) -> Option<Extent> {
-        let of_stored = |float: f64| (!float.is_nan()).then(|| Extent::of_stored(float));
-        self.evaluate(&|i| given(i).map(|given| given.to(of_stored)))
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> Option<FloatInterval> {
+        let from_stored = |float: f64| (!float.is_nan()).then(|| FloatInterval::from_stored(float));
+        self.evaluate(&|i| given(i).map(|given| given.convert(from_stored)))
             .ok()?
     }
 
     /// Its value, by the quickest way that is sure. Intervals of floats settle most overflows and underflows.
     pub(crate) fn value<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
-    ) -> Computed {
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> ComputedValue {
         let by_extent = || {
-            let extent = self.enclosure(given)?;
-            let computed = Computed::within(extent, extent.low.midpoint(extent.high))?;
+            let extent = self.value_in_intervals(given)?;
+            let computed = ComputedValue::within(extent, extent.low.midpoint(extent.high))?;
             // An extent that reaches infinity does not tell an overflow from a true infinity.
-            (computed.doubt != Some(Doubt::Overflow)).then_some(computed)
+            (computed.precision_loss != Some(PrecisionLoss::Overflow)).then_some(computed)
         };
-        self.quick_value(given)
+        self.value_in_floats(given)
             .or_else(by_extent)
-            .unwrap_or_else(|| Computed::of(&self.precise_value(given)))
+            .unwrap_or_else(|| {
+                ComputedValue::from_precise(&self.value_in_arbitrary_precision(given))
+            })
     }
 
     /// Its value as a parameter's is computed: the nearest float wherever only fractions are involved.
-    pub(crate) fn as_parameter<'a>(
+    pub(crate) fn value_in_rationals<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
     ) -> f64 {
-        self.evaluate(&|i| given(i).map(|given| given.to(Exact::meant_by)))
+        self.evaluate(&|i| given(i).map(|given| given.convert(RationalOrFloat::meant_by)))
             .map_or(f64::NAN, |exact| exact.to_f64())
     }
 
@@ -205,25 +213,31 @@ impl Formula {
     /// side of it, which say more than a value that has a doubt.
     pub(crate) fn constant<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, Given<'a>>,
-    ) -> (Computed, Extent) {
-        if let Some(extent) = self.enclosure(given).filter(|extent| extent.is_narrow()) {
-            let value = self.as_parameter(given).max(extent.low).min(extent.high);
+        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> (ComputedValue, FloatInterval) {
+        if let Some(extent) = self
+            .value_in_intervals(given)
+            .filter(|extent| extent.is_narrow())
+        {
+            let value = self
+                .value_in_rationals(given)
+                .max(extent.low)
+                .min(extent.high);
             let error = if extent.is_point() {
                 0.0
             } else {
                 extent.high - extent.low
             };
             return (
-                Computed {
+                ComputedValue {
                     value,
                     error,
-                    doubt: None,
+                    precision_loss: None,
                 },
                 extent,
             );
         }
-        let precise = self.precise_value(given);
-        (Computed::of(&precise), precise.extent())
+        let precise = self.value_in_arbitrary_precision(given);
+        (ComputedValue::from_precise(&precise), precise.to_interval())
     }
 }

@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::GridPoint;
 use crate::plan::config::document::{Node, Table};
-use crate::plan::formula::{Computed, Formula, Given, Literal, Operand};
+use crate::plan::formula::{ComputedValue, Formula, InputValue, Literal, Operand};
 use crate::theory::params::Value;
 
 /// Beyond this, two series would share colour and marker.
@@ -200,16 +200,16 @@ impl GridPoint {
         &self,
         formula: &Formula,
         in_floats: impl Fn(usize) -> Operand<'a, f64>,
-    ) -> Computed {
+    ) -> ComputedValue {
         let exact: Vec<_> = formula
             .names()
-            .map(|name| Literal::of_stored(self.exact.get(name)?))
+            .map(|name| Literal::from_stored(self.exact.get(name)?))
             .collect();
         formula.value(&|i| {
             in_floats(i).map(|float| {
                 exact[i]
                     .as_ref()
-                    .map_or(Given::Number(float), Given::Literal)
+                    .map_or(InputValue::Number(float), InputValue::Literal)
             })
         })
     }

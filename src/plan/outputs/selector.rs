@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::plan::aside::is_aside;
 use crate::plan::config::document::{Entry, Item, Node, Table};
-use crate::plan::formula::{Computed, Doubt, Formula, Operand};
+use crate::plan::formula::{ComputedValue, Formula, Operand, PrecisionLoss};
 use crate::plan::{Cell, GridPoint, RESULTS, Registry, VERSUS};
 use crate::theory::algorithms::Supplied;
 use crate::theory::params::Value;
@@ -169,7 +169,7 @@ impl<'a> Selector<'a> {
         let fail = |i: usize, (cause, help): (String, String)| {
             Err(node
                 .origin
-                .fault(formula.text(), formula.fault_at(i, cause, help)))
+                .fault(formula.text(), formula.error_at_name(i, cause, help)))
         };
         let comparisons = formula.text_comparisons();
         let unknown = names
@@ -195,12 +195,12 @@ impl<'a> Selector<'a> {
             formula
                 .evaluate(&operand)
                 .map_err(|fault| node.origin.fault(formula.text(), fault))?;
-            let Computed {
+            let ComputedValue {
                 value: truth,
-                doubt,
+                precision_loss,
                 ..
             } = point.evaluate(&formula, operand);
-            if let Some((cause, help)) = doubt.map(Doubt::cause_and_help) {
+            if let Some((cause, help)) = precision_loss.map(PrecisionLoss::cause_and_help) {
                 let cell = self.cells[point.cell].describe();
                 return Err(node
                     .origin
@@ -239,7 +239,7 @@ impl<'a> Selector<'a> {
                 if let Some((cause, help)) = self.refuse_name(name, point) {
                     return Err(node
                         .origin
-                        .fault(formula.text(), formula.fault_at(i, cause, help)));
+                        .fault(formula.text(), formula.error_at_name(i, cause, help)));
                 }
             }
             let kinds = formula.evaluate(&|i| {
@@ -248,7 +248,7 @@ impl<'a> Selector<'a> {
                     .get(names[i])
                     .map_or(Operand::Number(1.0), operand)
             });
-            let extremes = formula.check_extremes(|name| !point.values.contains_key(name));
+            let extremes = formula.check_min_and_max(|name| !point.values.contains_key(name));
             kinds
                 .and(extremes)
                 .map_err(|fault| node.origin.fault(formula.text(), fault))?;

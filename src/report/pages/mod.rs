@@ -25,7 +25,7 @@ pub(crate) fn of(report: &Report) -> String {
     document(
         &plan.title,
         html! {
-            p.quiet { (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned(), "trial")) ", seed " (plan.seed) }
+            p.quiet { (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned_trials(), "trial")) ", seed " (plan.seed) }
             (caveats(report))
             @for note in plan.notes.iter().take(MOST_NOTES) { p.caveat { (note) } }
             @if plan.notes.len() > MOST_NOTES { p.quiet { "manifest.json has more such notes." } }

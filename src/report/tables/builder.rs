@@ -117,7 +117,7 @@ impl TableBuilder {
 
     /// If trials are missing, adds a column that says so in every row.
     pub(crate) fn mark_partial(&mut self, measured: &Measurements) {
-        if measured.partial().is_some() {
+        if measured.partial_results_warning().is_some() {
             self.columns.push(Column::new(
                 "partial".into(),
                 vec![true; self.columns[0].len()],

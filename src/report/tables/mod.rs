@@ -12,7 +12,7 @@ use std::path::Path;
 use polars::prelude::DataFrame;
 
 use self::builder::TableBuilder;
-use crate::analysis::{Estimate, Finding, Measurements, Plot, PlotPoint, Summary};
+use crate::analysis::{ClaimFinding, Estimate, Measurements, Plot, PlotPoint, Summary};
 use crate::error::Result;
 use crate::io::system::files;
 use crate::io::tables::{GROUP_ROWS, write_parquet};
@@ -80,7 +80,7 @@ pub(crate) fn trial_row_groups(
     let filled: Vec<(String, bool)> = RESULTS
         .iter()
         .map(|&name| (name.to_owned(), name != "ratio"))
-        .chain(measured.extras())
+        .chain(measured.extra_columns())
         .collect();
     let table = move |group: Vec<(usize, &[Row])>| {
         let runs: Vec<(usize, usize)> = group
@@ -153,7 +153,7 @@ pub(crate) fn summary(
     for name in OF_ALGORITHM
         .map(str::to_owned)
         .into_iter()
-        .chain(measured.extras().into_keys())
+        .chain(measured.extra_columns().into_keys())
     {
         for (i, suffix) in STATISTICS.iter().enumerate() {
             let column = summaries.iter().map(|summary| {
@@ -173,7 +173,7 @@ pub(crate) fn summary(
         }
         name
     };
-    for name in measured.extras().into_keys() {
+    for name in measured.extra_columns().into_keys() {
         let count = |summary: &Summary| {
             summary
                 .estimates
@@ -184,7 +184,7 @@ pub(crate) fn summary(
     }
     let approximate: Vec<String> = summaries
         .iter()
-        .map(|summary| Vec::from_iter(summary.approximate()).join(" "))
+        .map(|summary| Vec::from_iter(summary.approximate_columns()).join(" "))
         .collect();
     if approximate.iter().any(|names| !names.is_empty()) {
         table.add_texts(
@@ -201,7 +201,7 @@ pub(crate) fn summary(
 pub(super) fn write_claims(
     path: &Path,
     measured: &Measurements,
-    findings: &[Finding],
+    findings: &[ClaimFinding],
 ) -> Result<()> {
     let each = || findings.iter();
     let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);

@@ -14,7 +14,7 @@ const UNSUPPORTED_DIGITS: i32 = 2;
 /// Without `digits`, entries that are known exactly get as many as tell them apart.
 pub(super) fn rounded(estimates: &[Estimate], digits: Option<u64>) -> Vec<(String, bool)> {
     let is_exact = |estimate: &Estimate| {
-        digits.is_none() && estimate.value.is_finite() && estimate.reach() == 0.0
+        digits.is_none() && estimate.value.is_finite() && estimate.margin() == 0.0
     };
     let exact: Vec<f64> = estimates
         .iter()
@@ -54,7 +54,7 @@ fn in_full(value: f64) -> String {
 fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, bool) {
     let value = estimate.value;
     if !value.is_finite() {
-        let text = if estimate.doubt().is_some() {
+        let text = if estimate.precision_loss().is_some() {
             "unknown"
         } else if value.is_nan() {
             "undefined"
@@ -65,7 +65,7 @@ fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, boo
         };
         return (text.to_owned(), false);
     }
-    let reach = estimate.reach();
+    let reach = estimate.margin();
     // A mean near 0 has no digit of its own, but its place says how near it is.
     let spans_zero = estimate.lo <= 0.0
         && 0.0 <= estimate.hi

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::builder::TableBuilder;
 use super::rounding::rounded;
 use super::{limit, write_flags};
-use crate::analysis::{Entries, Estimate, Measurements};
+use crate::analysis::{Estimate, Measurements, PivotEntries};
 use crate::error::Result;
 use crate::report::settings::SettingTexts;
 use crate::report::typeset;
@@ -24,7 +24,7 @@ pub(crate) struct TextTable {
 }
 
 /// The text of each entry, and whether its interval is too wide to support any digit.
-fn entry_texts(table: &Entries) -> BTreeMap<[usize; 2], (String, bool)> {
+fn entry_texts(table: &PivotEntries) -> BTreeMap<[usize; 2], (String, bool)> {
     let estimates: Vec<Estimate> = table
         .entries
         .values()
@@ -39,7 +39,7 @@ fn entry_texts(table: &Entries) -> BTreeMap<[usize; 2], (String, bool)> {
 }
 
 impl TextTable {
-    pub(crate) fn new(table: &Entries, measured: &Measurements) -> Self {
+    pub(crate) fn new(table: &PivotEntries, measured: &Measurements) -> Self {
         let pivot = table.pivot;
         let what = typeset::statistic(&pivot.value, pivot.quantile);
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
@@ -112,7 +112,7 @@ impl TextTable {
             .filter_map(|cell| measured.plan.cells[cell].caveat.as_ref())
             .collect();
         let caveats = measured
-            .partial()
+            .partial_results_warning()
             .into_iter()
             .chain(caveats.into_iter().cloned())
             .map(|note| typeset::sentence(&note));
@@ -137,7 +137,7 @@ impl TextTable {
 }
 
 /// A row for each entry, with all its digits.
-pub(crate) fn write_csv(path: &Path, table: &Entries, measured: &Measurements) -> Result<()> {
+pub(crate) fn write_csv(path: &Path, table: &PivotEntries, measured: &Measurements) -> Result<()> {
     const OWN: [&str; 9] = [
         "cell",
         "versus",

@@ -150,7 +150,7 @@ impl FolderStatus {
         };
         Self {
             heading: overview::heading(plan),
-            done: store::trial_count(&stages.so_far()) - missing,
+            done: store::trial_count(&stages.trials_so_far()) - missing,
             missing,
             stage: plan.adapts().then_some(stages.number),
             trials_per_second: pace.map(|pace| pace.trials),

@@ -1,6 +1,6 @@
 //! Verdicts in words.
 
-use crate::analysis::{Finding, Verdict};
+use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::Form;
 use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
@@ -10,7 +10,7 @@ pub(crate) fn mark(is_approximate: bool) -> &'static str {
     if is_approximate { " (approximate)" } else { "" }
 }
 
-pub(crate) fn line(finding: &Finding) -> String {
+pub(crate) fn line(finding: &ClaimFinding) -> String {
     let claim = finding.claim;
     verdict_line(
         finding.verdict,
@@ -43,11 +43,11 @@ pub(crate) fn verdict_line(
 }
 
 /// What the verdict rests on, in a sentence or two.
-pub(crate) fn evidence(finding: &Finding) -> String {
+pub(crate) fn evidence(finding: &ClaimFinding) -> String {
     if let Some(obstacle) = &finding.obstacle {
         return sentence(obstacle);
     }
-    let Finding {
+    let ClaimFinding {
         verdict,
         estimate,
         lo,
@@ -105,7 +105,7 @@ pub(crate) fn evidence(finding: &Finding) -> String {
     )
 }
 
-fn of_invariant(finding: &Finding, place: &str) -> String {
+fn of_invariant(finding: &ClaimFinding, place: &str) -> String {
     match (finding.verdict, finding.trial) {
         (Verdict::Holds, _) => {
             format!(
@@ -125,13 +125,13 @@ fn of_invariant(finding: &Finding, place: &str) -> String {
 pub(crate) struct VerdictCounts(Vec<(Verdict, bool)>);
 
 impl VerdictCounts {
-    pub(crate) fn of(findings: &[Finding]) -> Self {
+    pub(crate) fn of(findings: &[ClaimFinding]) -> Self {
         let mut tally = Self::default();
         tally.add(findings);
         tally
     }
 
-    pub(crate) fn add(&mut self, findings: &[Finding]) {
+    pub(crate) fn add(&mut self, findings: &[ClaimFinding]) {
         self.0.extend(
             findings
                 .iter()

@@ -2,24 +2,24 @@
 //!
 //! The precise arithmetic would find the same, but takes a hundred times as long, and a trial visits every location.
 
-use crate::plan::formula::{Binary, Extent, Literal, Number, Unary};
+use crate::plan::formula::{Arithmetic, BinaryOp, FloatInterval, Literal, UnaryOp};
 
 #[derive(Clone, Copy)]
 pub(super) struct WithComplement {
-    pub(super) value: Extent,
-    pub(super) complement: Extent,
+    pub(super) value: FloatInterval,
+    pub(super) complement: FloatInterval,
 }
 
 impl WithComplement {
-    pub(super) fn of(value: Extent) -> Self {
+    pub(super) fn of(value: FloatInterval) -> Self {
         Self {
             value,
-            complement: Extent::only(1.0).minus(&value),
+            complement: FloatInterval::exactly(1.0).minus(&value),
         }
     }
 
     /// Narrows the complement by another way to compute it.
-    fn or_complement(self, complement: Extent) -> Self {
+    fn or_complement(self, complement: FloatInterval) -> Self {
         Self {
             complement: self.complement.intersection(complement),
             ..self
@@ -27,55 +27,57 @@ impl WithComplement {
     }
 }
 
-impl Number for WithComplement {
-    fn literal(literal: &Literal) -> Self {
-        Self::of(literal.extent)
+impl From<&Literal> for WithComplement {
+    fn from(literal: &Literal) -> Self {
+        Self::of(literal.interval)
+    }
+}
+
+impl Arithmetic for WithComplement {
+    fn from_bool(value: bool) -> Self {
+        Self::of(FloatInterval::from_bool(value))
     }
 
-    fn truth(value: bool) -> Self {
-        Self::of(Extent::truth(value))
-    }
-
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         let result = Self::of(self.value.unary(op));
-        if op != Unary::Exp {
+        if op != UnaryOp::Exp {
             return result;
         }
         // x ≤ exp(x) − 1 ≤ x·exp(x).
-        let excess = Extent {
+        let excess = FloatInterval {
             low: self.value.low,
             high: self.value.times(&result.value).high,
         };
         result.or_complement(excess.negated())
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         let (a, b) = (self.value, other.value);
         let difference = || {
             a.minus(&b)
                 .intersection(other.complement.minus(&self.complement))
         };
-        let result = Self::of(if op == Binary::Subtract {
+        let result = Self::of(if op == BinaryOp::Subtract {
             difference()
         } else {
             a.binary(op, b)
         });
         match op {
-            Binary::Add => result
+            BinaryOp::Add => result
                 .or_complement(self.complement.minus(&b))
                 .or_complement(other.complement.minus(&a)),
-            Binary::Subtract => result.or_complement(self.complement.plus(&b)),
-            Binary::Multiply => {
+            BinaryOp::Subtract => result.or_complement(self.complement.plus(&b)),
+            BinaryOp::Multiply => {
                 result.or_complement(self.complement.plus(&a.times(&other.complement)))
             }
-            Binary::Divide if b.low > 0.0 && b.high.is_finite() => {
-                result.or_complement(difference().negated().over(&b))
+            BinaryOp::Divide if b.low > 0.0 && b.high.is_finite() => {
+                result.or_complement(difference().negated().divided_by(&b))
             }
-            Binary::Min => {
-                result.or_complement(self.complement.binary(Binary::Max, other.complement))
+            BinaryOp::Min => {
+                result.or_complement(self.complement.binary(BinaryOp::Max, other.complement))
             }
-            Binary::Max => {
-                result.or_complement(self.complement.binary(Binary::Min, other.complement))
+            BinaryOp::Max => {
+                result.or_complement(self.complement.binary(BinaryOp::Min, other.complement))
             }
             _ => result,
         }

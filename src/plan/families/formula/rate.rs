@@ -7,9 +7,10 @@ use super::complement::WithComplement;
 use super::local::Local;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::plan::formula::small::Small;
+use crate::plan::formula::SmallRational;
 use crate::plan::formula::{
-    Binary, Computed, Doubt, Extent, Formula, Given, Literal, Number as _, Operand, Precise,
+    ArbitraryPrecision, Arithmetic as _, BinaryOp, ComputedValue, FloatInterval, Formula,
+    InputValue, Literal, Operand, PrecisionLoss,
 };
 use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
 use crate::theory::params::{Args, Value, draw_name, exact_arg_key, formula_arg_key};
@@ -77,7 +78,7 @@ impl Rate {
                     let exact = args
                         .text(&exact_arg_key(name))
                         .ok()
-                        .and_then(Literal::of_stored);
+                        .and_then(Literal::from_stored);
                     let blurred = value
                         .number()
                         .zip(exact)
@@ -103,7 +104,7 @@ impl Rate {
         let varies = |name: usize| matches!(rate.sources[name], Source::Location | Source::Draw(_));
         let folded = rate
             .formula
-            .folded(&varies, &|name| rate.given(name, 0, &[]));
+            .fold_constants(&varies, &|name| rate.given(name, 0, &[]));
         Ok(Self { folded, ..rate })
     }
 
@@ -137,21 +138,22 @@ impl Rate {
     }
 
     #[inline]
-    fn given(&self, name: usize, j: u64, drawn: &[u64]) -> Operand<'_, Given<'_>> {
+    fn given(&self, name: usize, j: u64, drawn: &[u64]) -> Operand<'_, InputValue<'_>> {
         Operand::Number(match &self.sources[name] {
-            Source::Location => Given::Number(j as f64),
-            Source::Draw(draw) => Given::Number(drawn[*draw] as f64),
+            Source::Location => InputValue::Number(j as f64),
+            Source::Draw(draw) => InputValue::Number(drawn[*draw] as f64),
             Source::Fixed(Value::Text(text)) => return Operand::Text(text),
-            Source::Fixed(value) => Given::Number(value.number().unwrap_or(f64::NAN)),
-            Source::Blurred(_, exact) => Given::Literal(exact),
+            Source::Fixed(value) => InputValue::Number(value.number().unwrap_or(f64::NAN)),
+            Source::Blurred(_, exact) => InputValue::Literal(exact),
         })
     }
 
     /// Its value, which must be a probability.
     #[inline]
     pub(super) fn at(&self, j: u64, drawn: &[u64]) -> Result<Local> {
-        if let Some(Computed { value, error, .. }) =
-            self.formula.quick_value(&|name| self.given(name, j, drawn))
+        if let Some(ComputedValue { value, error, .. }) = self
+            .formula
+            .value_in_floats(&|name| self.given(name, j, drawn))
         {
             let is_clear_of_one = value < 1.0 - NEAR_ONE || (value == 1.0 && error == 0.0);
             if value >= 0.0 && is_clear_of_one {
@@ -172,19 +174,20 @@ impl Rate {
     fn certain(&self, j: u64, drawn: &[u64]) -> Option<f64> {
         let count = |name| {
             self.given(name, j, drawn)
-                .map(|given| given.to(|count| Some((count as i64).into())))
+                .map(|given| given.convert(|count| Some((count as i64).into())))
         };
-        let rate = self.folded.evaluate::<Small>(&count).ok()??;
+        let rate = self.folded.evaluate::<SmallRational>(&count).ok()??;
         (rate.is_zero() || rate.is_one()).then(|| rate.to_integer() as f64)
     }
 
     /// The rate and its float, if intervals of floats show both it and its complement to be positive, and how small.
     fn by_intervals(&self, j: u64, drawn: &[u64]) -> Option<(Chance, f64)> {
         let given = |name| self.given(name, j, drawn);
-        self.formula.enclosure(&given)?;
-        let with_complement = |name| given(name).map(|given| WithComplement::of(given.extent()));
+        self.formula.value_in_intervals(&given)?;
+        let with_complement =
+            |name| given(name).map(|given| WithComplement::of(given.to_interval()));
         let WithComplement { value, complement } = self.formula.evaluate(&with_complement).ok()?;
-        let positive = |extent: Extent| {
+        let positive = |extent: FloatInterval| {
             let is_tiny = extent.high < TINY && !extent.is_point();
             let is_known =
                 extent.low >= 0.0 && (is_tiny || (extent.low > 0.0 && extent.is_narrow()));
@@ -197,7 +200,7 @@ impl Rate {
             _ if chance.p() > TINY => self.in_floats(j, drawn),
             _ => self
                 .formula
-                .evaluate(&|name| given(name).map(|given| given.to(|float| float)))
+                .evaluate(&|name| given(name).map(|given| given.convert(|float| float)))
                 .ok()?,
         };
         Some((chance, float))
@@ -206,14 +209,16 @@ impl Rate {
     /// The rate as floats give it, with the help of fractions where rounding could decide whether a label is certain.
     fn in_floats(&self, j: u64, drawn: &[u64]) -> f64 {
         let given = |name: usize| match self.sources[name] {
-            Source::Blurred(float, _) => Operand::Number(Given::Number(float)),
+            Source::Blurred(float, _) => Operand::Number(InputValue::Number(float)),
             _ => self.given(name, j, drawn),
         };
-        match self.formula.quick_value(&given) {
-            Some(Computed { value, .. }) if value == 1.0 || (value - 1.0).abs() >= NEAR_ONE => {
+        match self.formula.value_in_floats(&given) {
+            Some(ComputedValue { value, .. })
+                if value == 1.0 || (value - 1.0).abs() >= NEAR_ONE =>
+            {
                 value
             }
-            _ => self.formula.as_parameter(&given),
+            _ => self.formula.value_in_rationals(&given),
         }
     }
 
@@ -221,12 +226,14 @@ impl Rate {
     pub(super) fn precisely(&self, j: u64, drawn: &[u64]) -> Result<Chance> {
         let rate = self
             .folded
-            .precise_value(&|name| self.given(name, j, drawn));
-        let complement = Precise::truth(true).binary(Binary::Subtract, rate.clone());
-        let [p, q] = [&rate, &complement].map(Computed::of);
-        let is_negative =
-            |number: &Precise| number.extent().low < 0.0 && number.extent().high <= 0.0;
-        let at_least_tiny = |side: Computed| {
+            .value_in_arbitrary_precision(&|name| self.given(name, j, drawn));
+        let complement =
+            ArbitraryPrecision::from_bool(true).binary(BinaryOp::Subtract, rate.clone());
+        let [p, q] = [&rate, &complement].map(ComputedValue::from_precise);
+        let is_negative = |number: &ArbitraryPrecision| {
+            number.to_interval().low < 0.0 && number.to_interval().high <= 0.0
+        };
+        let at_least_tiny = |side: ComputedValue| {
             if side.error > 0.0 {
                 side.value.max(TINY)
             } else {
@@ -234,13 +241,13 @@ impl Rate {
             }
         };
         let mut help = "it is a probability, from 0 to 1; min(1, max(0, …)) keeps it there";
-        let fault = match p.doubt.max(q.doubt) {
+        let fault = match p.precision_loss.max(q.precision_loss) {
             _ if is_negative(&complement) && p.value == 1.0 => "is a little above 1".to_owned(),
             _ if is_negative(&rate) && p.value == 0.0 => "is a little below 0".to_owned(),
-            Some(Doubt::Overflow) => "is too large for a float".to_owned(),
-            Some(Doubt::Rounding) => {
+            Some(PrecisionLoss::Overflow) => "is too large for a float".to_owned(),
+            Some(PrecisionLoss::Rounding) => {
                 let cause;
-                (cause, help) = Doubt::Rounding.cause_and_help();
+                (cause, help) = PrecisionLoss::Rounding.cause_and_help();
                 cause.to_owned()
             }
             _ if p.value.is_nan() => "has no value".to_owned(),
@@ -277,23 +284,27 @@ impl Rate {
     /// Its value as a fraction, if it is one.
     pub(super) fn exactly(&self, j: u64, drawn: &[u64]) -> Option<BigRational> {
         self.folded
-            .precise_value(&|name| self.given(name, j, drawn))
+            .value_in_arbitrary_precision(&|name| self.given(name, j, drawn))
             .to_fraction()
     }
 
     /// Bounds on it and on its complement, over all locations and draws.
-    pub(super) fn extents(&self) -> [Extent; 2] {
-        let below = |count: u64| Operand::Number(Extent::hull([0.0, (count - 1) as f64]));
+    pub(super) fn extents(&self) -> [FloatInterval; 2] {
+        let below = |count: u64| Operand::Number(FloatInterval::hull([0.0, (count - 1) as f64]));
         let extent = |name: usize| match self.sources[name] {
             Source::Location => below(self.locations),
             Source::Draw(draw) => below(self.draws[draw].1),
-            Source::Fixed(_) | Source::Blurred(..) => self.given(name, 0, &[]).map(Given::extent),
+            Source::Fixed(_) | Source::Blurred(..) => {
+                self.given(name, 0, &[]).map(InputValue::to_interval)
+            }
         };
         let found = self
             .formula
             .evaluate(&|name| extent(name).map(WithComplement::of));
-        let WithComplement { value, complement } = found.unwrap_or(WithComplement::of(Extent::ALL));
-        [value, complement]
-            .map(|Extent { low, high }| Extent::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)]))
+        let WithComplement { value, complement } =
+            found.unwrap_or(WithComplement::of(FloatInterval::ALL));
+        [value, complement].map(|FloatInterval { low, high }| {
+            FloatInterval::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)])
+        })
     }
 }

@@ -9,7 +9,7 @@ use num_traits::{One as _, Signed as _, ToPrimitive as _, Zero as _};
 
 use super::{Big, MAX_BITS, MAX_EXPONENT, PRECISION};
 use crate::plan::formula::interval::{End, Interval};
-use crate::plan::formula::{Extent, Unary};
+use crate::plan::formula::{FloatInterval, UnaryOp};
 
 /// The bits after the point in a series. A few hundred truncations spoil 10 of the spare bits, and the multiple of
 /// ln 2 in an exponential 61 more.
@@ -75,7 +75,7 @@ pub(super) fn ln(x: &Big) -> Interval<Big> {
 
 pub(super) fn log2(x: &Big) -> Interval<Big> {
     let (k, rest) = split_logarithm(x);
-    k.plus(&rest.over(&around(&LN_2, 0)))
+    k.plus(&rest.divided_by(&around(&LN_2, 0)))
 }
 
 pub(super) fn exp(x: &Big) -> Interval<Big> {
@@ -137,7 +137,7 @@ pub(super) fn power(base: &Big, exponent: &Big) -> Interval<Big> {
     }
     ln(base)
         .times(&Interval::point(exponent.clone()))
-        .apply(Unary::Exp)
+        .apply(UnaryOp::Exp)
 }
 
 fn exact_power(base: &Big, exponent: i64) -> Option<Big> {
@@ -182,7 +182,7 @@ pub(super) fn harmonic(x: &Big) -> Interval<Big> {
     } else if x.to_f64().is_infinite() {
         ln(x).plus(&with_slack(std::f64::consts::EULER_GAMMA))
     } else {
-        let Extent { low, high } = x.to_extent().apply(Unary::H);
+        let FloatInterval { low, high } = x.to_extent().apply(UnaryOp::H);
         Interval::between(low, high)
     }
 }

@@ -12,7 +12,7 @@ use num_rational::BigRational;
 use num_traits::{One as _, Signed as _, ToPrimitive as _, Zero as _};
 
 use super::interval::{End, Interval};
-use super::{Extent, Unary};
+use super::{FloatInterval, UnaryOp};
 
 /// The bits that are kept of a number that has to be rounded.
 pub(super) const PRECISION: i64 = 512;
@@ -136,18 +136,18 @@ impl Big {
     }
 
     /// The floats on either side of it.
-    pub(super) fn to_extent(&self) -> Extent {
+    pub(super) fn to_extent(&self) -> FloatInterval {
         let nearest = self.to_f64();
         match self.partial_cmp(&Self::of(nearest)) {
-            Some(Ordering::Less) => Extent {
+            Some(Ordering::Less) => FloatInterval {
                 low: nearest.next_down(),
                 high: nearest,
             },
-            Some(Ordering::Greater) => Extent {
+            Some(Ordering::Greater) => FloatInterval {
                 low: nearest,
                 high: nearest.next_up(),
             },
-            _ => Extent::only(nearest),
+            _ => FloatInterval::exactly(nearest),
         }
     }
 
@@ -312,7 +312,7 @@ impl End for Big {
         .kept()
     }
 
-    fn over(&self, other: &Self) -> Interval<Self> {
+    fn divided_by(&self, other: &Self) -> Interval<Self> {
         let numerator = &self.numerator * &other.denominator;
         Self::new(
             numerator,
@@ -330,12 +330,12 @@ impl End for Big {
         functions::exp(self)
     }
 
-    fn function(&self, op: Unary) -> Interval<Self> {
+    fn function(&self, op: UnaryOp) -> Interval<Self> {
         match op {
-            Unary::Sqrt => functions::sqrt(self),
-            Unary::H => functions::harmonic(self),
-            Unary::Log2 => functions::log2(self),
-            Unary::Log10 => functions::ln(self).over(&functions::ln(&Self::of(10.0))),
+            UnaryOp::Sqrt => functions::sqrt(self),
+            UnaryOp::H => functions::harmonic(self),
+            UnaryOp::Log2 => functions::log2(self),
+            UnaryOp::Log10 => functions::ln(self).divided_by(&functions::ln(&Self::of(10.0))),
             _ => functions::ln(self),
         }
     }

@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 use proptest::prelude::*;
 
-use crate::plan::formula::small::Small;
+use crate::plan::formula::SmallRational;
 use crate::plan::formula::*;
 use crate::testing::cases;
 
@@ -13,49 +13,53 @@ use crate::testing::cases;
 #[derive(Clone)]
 struct Naive(Option<BigRational>);
 
-impl Number for Naive {
-    fn literal(literal: &Literal) -> Self {
-        Self(if let Exact::Fraction(fraction) = &literal.exact {
-            Some(fraction.clone())
-        } else {
-            None
-        })
+impl From<&Literal> for Naive {
+    fn from(literal: &Literal) -> Self {
+        Self(
+            if let RationalOrFloat::Fraction(fraction) = &literal.exact {
+                Some(fraction.clone())
+            } else {
+                None
+            },
+        )
     }
+}
 
-    fn truth(value: bool) -> Self {
+impl Arithmetic for Naive {
+    fn from_bool(value: bool) -> Self {
         Self(Some(BigInt::from(value).into()))
     }
 
-    fn unary(self, op: Unary) -> Self {
+    fn unary(self, op: UnaryOp) -> Self {
         Self(self.0.and_then(|x| match op {
-            Unary::Negate => Some(-x),
-            Unary::Abs => Some(x.abs()),
-            Unary::Not => Self::truth(x.is_zero()).0,
-            Unary::Floor => Some(x.floor()),
-            Unary::Ceil => Some(x.ceil()),
-            Unary::Round => Some(x.round()),
+            UnaryOp::Negate => Some(-x),
+            UnaryOp::Abs => Some(x.abs()),
+            UnaryOp::Not => Self::from_bool(x.is_zero()).0,
+            UnaryOp::Floor => Some(x.floor()),
+            UnaryOp::Ceil => Some(x.ceil()),
+            UnaryOp::Round => Some(x.round()),
             _ => None,
         }))
     }
 
-    fn binary(self, op: Binary, other: Self) -> Self {
+    fn binary(self, op: BinaryOp, other: Self) -> Self {
         Self(self.0.zip(other.0).and_then(|(a, b)| match op {
-            Binary::Add => Some(a + b),
-            Binary::Subtract => Some(a - b),
-            Binary::Multiply => Some(a * b),
-            Binary::Divide => (!b.is_zero()).then(|| a / b),
-            Binary::Mod => (!b.is_zero()).then(|| &a - &b * (&a / &b).floor()),
-            Binary::Power => {
+            BinaryOp::Add => Some(a + b),
+            BinaryOp::Subtract => Some(a - b),
+            BinaryOp::Multiply => Some(a * b),
+            BinaryOp::Divide => (!b.is_zero()).then(|| a / b),
+            BinaryOp::Mod => (!b.is_zero()).then(|| &a - &b * (&a / &b).floor()),
+            BinaryOp::Power => {
                 let exponent = b.to_i32().filter(|_| b.is_integer())?;
                 let bits =
                     (a.numer().bits() + a.denom().bits()) * u64::from(exponent.unsigned_abs());
                 (bits < 6000 && (exponent >= 0 || !a.is_zero())).then(|| a.pow(exponent))
             }
-            Binary::Min => Some(a.min(b)),
-            Binary::Max => Some(a.max(b)),
-            Binary::Compare(test) => Self::truth(test.holds(a.cmp(&b))).0,
-            Binary::And => Self::truth(!a.is_zero() && !b.is_zero()).0,
-            Binary::Or => Self::truth(!a.is_zero() || !b.is_zero()).0,
+            BinaryOp::Min => Some(a.min(b)),
+            BinaryOp::Max => Some(a.max(b)),
+            BinaryOp::Compare(test) => Self::from_bool(test.holds(a.cmp(&b))).0,
+            BinaryOp::And => Self::from_bool(!a.is_zero() && !b.is_zero()).0,
+            BinaryOp::Or => Self::from_bool(!a.is_zero() || !b.is_zero()).0,
         }))
     }
 }
@@ -96,7 +100,7 @@ fn counts() -> impl Strategy<Value = [[f64; 3]; 2]> {
     prop::array::uniform2(three.prop_map(|three| three.map(|x| x as f64)))
 }
 
-fn holds(extent: Extent, exact: &BigRational) -> bool {
+fn holds(extent: FloatInterval, exact: &BigRational) -> bool {
     let above_low =
         BigRational::from_float(extent.low).map_or(extent.low < 0.0, |low| low <= *exact);
     above_low
@@ -104,25 +108,29 @@ fn holds(extent: Extent, exact: &BigRational) -> bool {
 }
 
 /// What each arithmetic but the precise one says of a formula's value: its ranges, and its value in a trial.
-fn enclosures(formula: &Formula, counts: [[f64; 3]; 2]) -> Vec<Extent> {
-    let range = |i: usize| Extent::hull(counts[i]);
-    let given = |i: usize| Operand::Number(Given::Number(counts[i][0]));
+fn enclosures(formula: &Formula, counts: [[f64; 3]; 2]) -> Vec<FloatInterval> {
+    let range = |i: usize| FloatInterval::hull(counts[i]);
+    let given = |i: usize| Operand::Number(InputValue::Number(counts[i][0]));
     let in_floats = formula.evaluate(&|i| Operand::Number(range(i))).unwrap();
     let precisely = formula
-        .evaluate(&|i| Operand::Number(Precise::between(range(i).low, range(i).high)))
+        .evaluate(&|i| Operand::Number(ArbitraryPrecision::between(range(i).low, range(i).high)))
         .unwrap();
-    let mut all = vec![in_floats, precisely.extent(), formula.constant(&given).1];
-    let folded = formula.folded(&|i| i == 0, &given);
-    for Computed {
+    let mut all = vec![
+        in_floats,
+        precisely.to_interval(),
+        formula.constant(&given).1,
+    ];
+    let folded = formula.fold_constants(&|i| i == 0, &given);
+    for ComputedValue {
         value,
         error,
-        doubt,
+        precision_loss,
     } in [formula.value(&given), folded.value(&given)]
     {
         if !value.is_nan() {
-            all.push(Extent::around(value, error));
-        } else if doubt.is_none() {
-            all.push(Extent::hull([]));
+            all.push(FloatInterval::around(value, error));
+        } else if precision_loss.is_none() {
+            all.push(FloatInterval::hull([]));
         }
     }
     all
@@ -133,29 +141,29 @@ proptest! {
 
     #[test]
     fn the_range_of_a_formula_contains_its_exact_value(text in formulas(&OF_FRACTIONS), counts in counts()) {
-        let formula = Formula::known(&text);
+        let formula = Formula::parse_valid(&text);
         let count = |i: usize| counts[i][0] as i64;
         let naive = formula.evaluate(&|i| Operand::Number(Naive(Some(BigInt::from(count(i)).into())))).unwrap();
         let Naive(Some(exact)) = naive else { return Ok(()) };
         for extent in enclosures(&formula, counts) {
             prop_assert!(holds(extent, &exact), "{extent:?} lacks {exact}");
         }
-        let precise = formula.precise_value(&|i| Operand::Number(Given::Number(counts[i][0])));
-        prop_assert!(holds(precise.extent(), &exact) && precise.to_fraction().is_none_or(|found| found == exact));
-        let small: Small = formula.evaluate(&|i| Operand::Number(Some(count(i).into()))).unwrap();
+        let precise = formula.value_in_arbitrary_precision(&|i| Operand::Number(InputValue::Number(counts[i][0])));
+        prop_assert!(holds(precise.to_interval(), &exact) && precise.to_fraction().is_none_or(|found| found == exact));
+        let small: SmallRational = formula.evaluate(&|i| Operand::Number(Some(count(i).into()))).unwrap();
         prop_assert!(small.is_none_or(|small| exact == BigRational::new((*small.numer()).into(), (*small.denom()).into())));
     }
 
     #[test]
     fn floats_enclose_what_the_series_give(text in formulas(&OF_REALS), counts in counts()) {
-        let formula = Formula::known(&text);
-        let precise = formula.precise_value(&|i| Operand::Number(Given::Number(counts[i][0])));
-        let value = formula.value(&|i| Operand::Number(Given::Number(counts[i][0]))).value;
-        if precise == Precise::Undefined {
+        let formula = Formula::parse_valid(&text);
+        let precise = formula.value_in_arbitrary_precision(&|i| Operand::Number(InputValue::Number(counts[i][0])));
+        let value = formula.value(&|i| Operand::Number(InputValue::Number(counts[i][0]))).value;
+        if precise == ArbitraryPrecision::Undefined {
             prop_assert!(value.is_nan());
-        } else if precise != Precise::Unknown {
+        } else if precise != ArbitraryPrecision::Unknown {
             for extent in enclosures(&formula, counts) {
-                prop_assert!(extent.overlaps(precise.extent()), "{extent:?} misses {:?}", precise.extent());
+                prop_assert!(extent.overlaps(precise.to_interval()), "{extent:?} misses {:?}", precise.to_interval());
             }
         }
     }
@@ -173,15 +181,15 @@ fn a_range_of_counts_keeps_the_ends_that_floats_hold() {
         ("49 / x", 1.0, f64::INFINITY),
         ("x >= 0", 1.0, 1.0),
     ] {
-        let extent = Formula::known(text)
-            .evaluate(&|_| Operand::Number(Extent::hull([0.0, 49.0])))
+        let extent = Formula::parse_valid(text)
+            .evaluate(&|_| Operand::Number(FloatInterval::hull([0.0, 49.0])))
             .unwrap();
-        assert_eq!(extent, Extent { low, high }, "{text}");
+        assert_eq!(extent, FloatInterval { low, high }, "{text}");
     }
 }
 
-fn constant(text: &str) -> Computed {
-    Formula::known(text).value(&|_| unreachable!())
+fn constant(text: &str) -> ComputedValue {
+    Formula::parse_valid(text).value(&|_| unreachable!())
 }
 
 #[test]
@@ -265,22 +273,28 @@ fn neither_an_overflow_nor_an_underflow_nor_a_cancellation_decides_a_condition()
 
 #[test]
 fn what_no_float_shows_has_its_reason() {
-    for (text, doubt) in [
-        ("2^1100", Some(Doubt::Overflow)),
-        ("-exp(1e18)", Some(Doubt::Overflow)),
-        ("9^9^9^9", Some(Doubt::Overflow)),
-        ("exp(-1e19)", Some(Doubt::Underflow)),
-        ("exp(-1e19) - exp(-2e19) == 0", Some(Doubt::Rounding)),
-        ("2^-1100", Some(Doubt::Underflow)),
-        ("2^2^70 < 3^2^70", Some(Doubt::Rounding)),
-        ("ln(2^1100 + 1) > ln(2^1100)", Some(Doubt::Rounding)),
-        ("sqrt(2) + exp(-1000) > sqrt(2)", Some(Doubt::Rounding)),
-        ("H(1e15 + 1) > H(1e15)", Some(Doubt::Rounding)),
+    for (text, precision_loss) in [
+        ("2^1100", Some(PrecisionLoss::Overflow)),
+        ("-exp(1e18)", Some(PrecisionLoss::Overflow)),
+        ("9^9^9^9", Some(PrecisionLoss::Overflow)),
+        ("exp(-1e19)", Some(PrecisionLoss::Underflow)),
+        (
+            "exp(-1e19) - exp(-2e19) == 0",
+            Some(PrecisionLoss::Rounding),
+        ),
+        ("2^-1100", Some(PrecisionLoss::Underflow)),
+        ("2^2^70 < 3^2^70", Some(PrecisionLoss::Rounding)),
+        ("ln(2^1100 + 1) > ln(2^1100)", Some(PrecisionLoss::Rounding)),
+        (
+            "sqrt(2) + exp(-1000) > sqrt(2)",
+            Some(PrecisionLoss::Rounding),
+        ),
+        ("H(1e15 + 1) > H(1e15)", Some(PrecisionLoss::Rounding)),
         ("1 / 0", None),
         ("1 / 0 - 1 / 0", None),
         ("sqrt(1 - exp(1e-20))", None),
     ] {
-        assert_eq!(constant(text).doubt, doubt, "{text}");
+        assert_eq!(constant(text).precision_loss, precision_loss, "{text}");
     }
     assert!(constant("sqrt(1 - exp(1e-20))").value.is_nan());
 }

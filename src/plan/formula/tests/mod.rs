@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::{cases, mangled};
 
-fn value<N: Number>(text: &str) -> N {
+fn value<N: Arithmetic + for<'l> From<&'l Literal>>(text: &str) -> N {
     let formula = Formula::parse(text).unwrap_or_else(|fault| panic!("{text}: {fault}"));
     let is_text = |i| formula.names().nth(i) == Some("algorithm");
     formula
@@ -13,7 +13,7 @@ fn value<N: Number>(text: &str) -> N {
             if is_text(i) {
                 Operand::Text("rpe")
             } else {
-                Operand::Number(N::literal(&Literal::of_precise(Precise::Undefined)))
+                Operand::Number(N::from(&Literal::of_precise(ArbitraryPrecision::Undefined)))
             }
         })
         .unwrap()
@@ -53,7 +53,7 @@ fn precedence_and_rounding_do_not_surprise() {
     ];
     for (text, expected) in cases {
         assert_eq!(
-            (value::<f64>(text), value::<Exact>(text).to_f64()),
+            (value::<f64>(text), value::<RationalOrFloat>(text).to_f64()),
             (expected, expected),
             "{text}"
         );
@@ -67,7 +67,7 @@ fn precedence_and_rounding_do_not_surprise() {
         "mod(1, 0)",
     ] {
         assert!(
-            value::<f64>(text).is_nan() && value::<Exact>(text).to_f64().is_nan(),
+            value::<f64>(text).is_nan() && value::<RationalOrFloat>(text).to_f64().is_nan(),
             "{text}"
         );
     }
@@ -75,11 +75,14 @@ fn precedence_and_rounding_do_not_surprise() {
 
 #[test]
 fn parameters_are_exact() {
-    assert_eq!(value::<Exact>("16 / 0.1^2").to_i64(), Some(1600));
-    assert_eq!(value::<Exact>("9 * 0.07").to_f64(), 0.63);
-    assert_eq!(value::<Exact>("2^53 + 1").to_i64(), Some((1 << 53) + 1));
-    assert_eq!(value::<Exact>("sqrt(2)^2").to_i64(), Some(2));
-    assert!(!value::<Exact>("(2^53 + 1) / 2").is_integer());
+    assert_eq!(value::<RationalOrFloat>("16 / 0.1^2").to_i64(), Some(1600));
+    assert_eq!(value::<RationalOrFloat>("9 * 0.07").to_f64(), 0.63);
+    assert_eq!(
+        value::<RationalOrFloat>("2^53 + 1").to_i64(),
+        Some((1 << 53) + 1)
+    );
+    assert_eq!(value::<RationalOrFloat>("sqrt(2)^2").to_i64(), Some(2));
+    assert!(!value::<RationalOrFloat>("(2^53 + 1) / 2").is_integer());
 }
 
 #[test]
@@ -93,8 +96,8 @@ fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
     assert_eq!(key("10 * (2^3000 > 2^2999)"), Ok(10.0));
     assert_eq!(key("1 - exp(-1e-20)"), Ok(1e-20));
     assert_eq!(key("ceil(sqrt(2^100 + 1)) - 2^50"), Ok(1.0));
-    assert_eq!(key("9^9^9^9"), Err(Doubt::Overflow));
-    assert_eq!(key("2^-100000"), Err(Doubt::Underflow));
+    assert_eq!(key("9^9^9^9"), Err(PrecisionLoss::Overflow));
+    assert_eq!(key("2^-100000"), Err(PrecisionLoss::Underflow));
     // An id depends on the last bit, which here is not the nearest to the truth.
     assert_eq!(key("sqrt(2) * sqrt(3)"), Ok(2f64.sqrt() * 3f64.sqrt()));
 
@@ -153,14 +156,14 @@ fn faults_point_at_the_token() {
 
 /// The value where `ratio` is `error/k_star`, and `eps` is as a plan stores it.
 fn in_trial(text: &str, error: f64, k_star: f64, eps: f64) -> f64 {
-    let formula = Formula::known(text);
+    let formula = Formula::parse_valid(text);
     formula
         .value(&|i| {
             Operand::Number(match formula.names().nth(i).unwrap() {
-                "ratio" => Given::Quotient(error, k_star),
-                "error" => Given::Number(error),
-                "k_star" => Given::Number(k_star),
-                _ => Given::Number(eps),
+                "ratio" => InputValue::Quotient(error, k_star),
+                "error" => InputValue::Number(error),
+                "k_star" => InputValue::Number(k_star),
+                _ => InputValue::Number(eps),
             })
         })
         .value
@@ -195,11 +198,12 @@ fn a_trials_conditions_are_decided_exactly() {
 
 #[test]
 fn a_difference_is_built_from_its_parts() {
-    let difference = Formula::known("a + b").minus(&Formula::known("c - a").raised_by(-0.1));
+    let difference =
+        Formula::parse_valid("a + b").minus(&Formula::parse_valid("c - a").raised_by(-0.1));
     assert!(difference.names().eq(["a", "b", "c"]));
     assert_eq!(
         difference
-            .value(&|i| Operand::Number(Given::Number([1.0, 8.0, 11.0][i])))
+            .value(&|i| Operand::Number(InputValue::Number([1.0, 8.0, 11.0][i])))
             .value,
         0.0
     );
@@ -211,7 +215,7 @@ proptest! {
     #[test]
     fn mangled_text_never_panics(text in mangled("2 * ln(2) * w * Log(n / w) >= max(1e6, -x^2) and a == 'b'", &["(", ")", "'", "e", "^", ".", "é", "9e999", ",", "0"])) {
         match Formula::parse(&text) {
-            Ok(formula) => drop(formula.evaluate(&|i| Operand::Number(Exact::from(i as i64)))),
+            Ok(formula) => drop(formula.evaluate(&|i| Operand::Number(RationalOrFloat::from(i as i64)))),
             Err(fault) => prop_assert!(text.get(fault.span).is_some()),
         }
     }
