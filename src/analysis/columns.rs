@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::formula::Formula;
-use crate::plan::{GridPoint, RESULTS, VERSUS};
+use crate::plan::{GridPoint, RESULT_COLUMNS, VERSUS};
 use crate::run::store::{Row, TrialColumn};
 use crate::theory::algorithms::ExtraKind;
 
@@ -100,7 +100,7 @@ impl Measurements<'_> {
             Ok(())
         } else {
             let extras = trials.extras.iter().map(|extra| self.names.heading(extra));
-            let known = RESULTS
+            let known = RESULT_COLUMNS
                 .map(str::to_owned)
                 .into_iter()
                 .chain(extras)

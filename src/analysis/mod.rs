@@ -77,7 +77,11 @@ impl<'a> Measurements<'a> {
             .map(|cell| self.rows(cell).len() as u64)
             .sum();
         let planned = self.planned_trials();
-        let at_most = if self.plan.adapts() { "at most " } else { "" };
+        let at_most = if self.plan.has_stages() {
+            "at most "
+        } else {
+            ""
+        };
         (done < planned).then(|| format!("partial results: {done} of {at_most}{planned} trials"))
     }
 }

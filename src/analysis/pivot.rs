@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Estimate, Measurements};
-use crate::plan::{GridPoint, Pivot, distinct};
+use crate::plan::{GridPoint, Pivot, first_of_each_group};
 
 pub(crate) struct PivotEntries<'a> {
     pub(crate) pivot: &'a Pivot,
@@ -27,11 +27,11 @@ impl PivotEntries<'_> {
 impl<'a> Measurements<'a> {
     pub(crate) fn pivot_entries(&self, pivot: &'a Pivot) -> PivotEntries<'a> {
         let [rows, columns] = [&pivot.rows, &pivot.columns]
-            .map(|keys| distinct(&self.plan.points, &pivot.points, keys));
+            .map(|keys| first_of_each_group(&self.plan.points, &pivot.points, keys));
         let numbered = |points: &[&GridPoint], keys: &[String]| -> BTreeMap<String, usize> {
             points
                 .iter()
-                .map(|point| point.series(keys))
+                .map(|point| point.group_name(keys))
                 .zip(0..)
                 .collect()
         };
@@ -41,8 +41,8 @@ impl<'a> Measurements<'a> {
         for &index in &pivot.points {
             let point = &self.plan.points[index];
             let place = [
-                row_numbers[&point.series(&pivot.rows)],
-                column_numbers[&point.series(&pivot.columns)],
+                row_numbers[&point.group_name(&pivot.rows)],
+                column_numbers[&point.group_name(&pivot.columns)],
             ];
             entries.entry(place).or_insert_with(|| {
                 (

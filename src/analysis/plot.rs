@@ -109,7 +109,7 @@ impl<'a> Measurements<'a> {
         let mut seen = BTreeSet::new();
         for &index in points {
             let point = &self.plan.points[index];
-            let name = point.series(keys);
+            let name = point.group_name(keys);
             let position = all
                 .iter()
                 .position(|series| series.name == name)
@@ -124,7 +124,7 @@ impl<'a> Measurements<'a> {
             let new = PlotPoint {
                 grid: point,
                 cell: &self.plan.cells[point.cell].id,
-                panel: point.series(&figure.look.panels),
+                panel: point.group_name(&figure.look.panels),
                 x: estimate(x, None),
                 y: estimate(y, figure.quantile),
                 color: figure

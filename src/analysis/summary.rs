@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::statistics::moments::Moments;
 use super::{Estimate, Measurements};
 use crate::plan::formula::Formula;
-use crate::plan::{Cell, OF_ALGORITHM};
+use crate::plan::{ALGORITHM_COLUMNS, Cell};
 use crate::run::store::TrialColumn;
 
 pub(crate) struct Summary<'a> {
@@ -52,7 +52,7 @@ impl<'a> Measurements<'a> {
             trials: rows.len() as u64,
             instance: [TrialColumn::N, TrialColumn::W, TrialColumn::KStar]
                 .map(|column| sample(column).mean),
-            estimates: OF_ALGORITHM
+            estimates: ALGORITHM_COLUMNS
                 .map(str::to_owned)
                 .into_iter()
                 .chain(extras)

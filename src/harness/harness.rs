@@ -120,7 +120,7 @@ impl Harness {
             // The trials are nowhere else, so they are not given up for a misspelt name.
             None => observer.warn(
                 results
-                    .measured()
+                    .measurements()
                     .check_names()
                     .err()
                     .map(|error| error.to_string()),
@@ -163,7 +163,7 @@ impl Harness {
             .collect();
         let workload = single_cell(&self.registry, &arguments, seed)?;
         workload
-            .permit(Commands::Refused)
+            .check_commands_allowed(Commands::Refused)
             .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
         runner::run_trial(&workload.prepared[0], 0)
     }

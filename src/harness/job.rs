@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Options, Results};
+use super::{Results, RunOptions};
 use crate::analysis::Stages;
 use crate::error::{ErrorKind, Result};
 use crate::plan::{Plan, Workload};
@@ -12,7 +12,7 @@ use crate::run::store::{self, Folder, PartSink, Shard, Share, StoredTrials, Tria
 
 pub(crate) struct Job {
     pub(crate) workload: Workload,
-    pub(crate) options: Options,
+    pub(crate) options: RunOptions,
 }
 
 impl Job {
@@ -21,13 +21,13 @@ impl Job {
     }
 
     /// Refuses cells that would start a program, unless that is allowed.
-    pub(crate) fn permit(&self) -> Result<()> {
-        self.workload.permit(self.options.commands)
+    pub(crate) fn check_commands_allowed(&self) -> Result<()> {
+        self.workload.check_commands_allowed(self.options.commands)
     }
 
     /// Runs all trials that its folder lacks, or all if it has none.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
-        self.permit()?;
+        self.check_commands_allowed()?;
         StoredTrials::check_fits_in_memory(&Stages::first(self.plan()).share)?;
         let trials = match &self.options.folder {
             Some(path) => self.run_in_folder(path, observer)?,
@@ -39,7 +39,7 @@ impl Job {
             self.workload.inputs,
             self.options.folder,
         );
-        observer.warn(results.measured().renamed_column_warnings());
+        observer.warn(results.measurements().renamed_column_warnings());
         Ok(results)
     }
 
@@ -70,12 +70,12 @@ impl Job {
     }
 
     fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
-        let folder = self.claim(path, observer)?;
+        let folder = self.initialize_folder(path, observer)?;
         let mut stages = self.stages(&folder)?;
         let mut share = stages.trials_so_far();
         loop {
             StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
-            self.fill(&folder, &share, observer)?;
+            self.run_share(&folder, &share, observer)?;
             let stored = StoredTrials::read(&folder, self.plan(), &store::all_trials(self.plan()))?;
             stages.require(&folder, self.plan(), &stored)?;
             stages.advance(self.plan(), &stored.trials);
@@ -89,7 +89,7 @@ impl Job {
     /// The stage that a folder has reached. Its trials are read only if the plan has several.
     pub(crate) fn stages(&self, folder: &Folder) -> Result<Stages> {
         let plan = self.plan();
-        if !plan.adapts() {
+        if !plan.has_stages() {
             return Ok(Stages::first(plan));
         }
         Ok(Stages::reached(
@@ -99,7 +99,11 @@ impl Job {
     }
 
     /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
-    pub(crate) fn lacking(&self, folder: &Folder, shard: Option<Shard>) -> Result<MissingTrials> {
+    pub(crate) fn missing_trials(
+        &self,
+        folder: &Folder,
+        shard: Option<Shard>,
+    ) -> Result<MissingTrials> {
         let plan = self.plan();
         let stages = self.stages(folder)?;
         let starts = stages.share.iter().map(|trials| trials.start);
@@ -127,14 +131,14 @@ impl Job {
     }
 
     /// What the rest will take on so many threads, from a pilot. Nothing is written.
-    pub(crate) fn forecast(
+    pub(crate) fn estimate_resources(
         &self,
         folder: &Folder,
         shard: Option<Shard>,
         threads: usize,
     ) -> Result<ResourceEstimate> {
-        self.permit()?;
-        let lacking = self.lacking(folder, shard)?;
+        self.check_commands_allowed()?;
+        let lacking = self.missing_trials(folder, shard)?;
         let timings = runner::pilot(&self.workload, &lacking.most)?;
         Ok(ResourceEstimate::new(
             &self.workload,
@@ -145,20 +149,20 @@ impl Job {
     }
 
     /// Makes a folder hold its plan, and warns if the tables there will shrink.
-    pub(crate) fn claim(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
+    pub(crate) fn initialize_folder(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
         let (folder, left_out) = Folder::initialize(path, self.plan(), &self.workload.inputs)?;
         observer.warn(left_out);
         Ok(folder)
     }
 
     /// Runs what a folder lacks of a share.
-    pub(crate) fn fill(
+    pub(crate) fn run_share(
         &self,
         folder: &Folder,
         share: &Share,
         observer: &mut Observer,
     ) -> Result<()> {
-        self.permit()?;
+        self.check_commands_allowed()?;
         let stored = StoredTrials::read(folder, self.plan(), share)?;
         observer.warn(stored.warnings());
         stored.clean_up(folder);

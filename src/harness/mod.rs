@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::io::programs::Commands;
 use crate::paper::suite;
 use crate::plan::config::Config;
-use crate::plan::config::document::{Entry, Table};
+use crate::plan::config::{TomlEntry, TomlTable};
 
 /// A config, and how to run it. A [`Harness`] checks what it says, since that knows the families and algorithms.
 ///
@@ -37,12 +37,12 @@ pub struct Experiment {
     is_full: bool,
     /// Each as `KEY=VALUE`.
     sets: Vec<String>,
-    options: Options,
+    options: RunOptions,
 }
 
 /// How trials run. None of it changes a row.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
+pub(crate) struct RunOptions {
     pub(crate) folder: Option<PathBuf>,
     pub(crate) threads: Option<usize>,
     pub(crate) commands: Commands,
@@ -54,7 +54,7 @@ impl Experiment {
     /// # Errors
     /// If it is not TOML.
     pub fn from_toml(text: impl AsRef<str>) -> Result<Self> {
-        Self::of(Config::of_text("config", text.as_ref()))
+        Self::from_config(Config::from_text("config", text.as_ref()))
     }
 
     /// A config file. Its relative paths start in its folder.
@@ -62,7 +62,7 @@ impl Experiment {
     /// # Errors
     /// If it cannot be read, or is not TOML.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        Self::of(Config::read(path.as_ref())?)
+        Self::from_config(Config::read(path.as_ref())?)
     }
 
     /// One of the paper's experiments, by the name that `monoprobe list` gives it.
@@ -70,16 +70,16 @@ impl Experiment {
     /// # Errors
     /// If there is none of that name.
     pub fn built_in(name: &str) -> Result<Self> {
-        Self::of(suite::config(name)?)
+        Self::from_config(suite::config(name)?)
     }
 
-    pub(crate) fn of(config: Config) -> Result<Self> {
-        Table::parse(&config.name, &config.text)?;
+    pub(crate) fn from_config(config: Config) -> Result<Self> {
+        TomlTable::parse(&config.name, &config.text)?;
         Ok(Self {
             config,
             is_full: false,
             sets: Vec::new(),
-            options: Options::default(),
+            options: RunOptions::default(),
         })
     }
 
@@ -89,11 +89,11 @@ impl Experiment {
     /// # Errors
     /// If the value holds something that no key takes, such as a date.
     pub fn set(self, key: &str, value: impl Display) -> Result<Self> {
-        self.assign(&format!("{key}={value}"))
+        self.with_override(&format!("{key}={value}"))
     }
 
-    pub(crate) fn assign(mut self, assignment: &str) -> Result<Self> {
-        Entry::typed(assignment)?;
+    pub(crate) fn with_override(mut self, assignment: &str) -> Result<Self> {
+        TomlEntry::from_argument(assignment)?;
         self.sets.push(assignment.to_owned());
         Ok(self)
     }

@@ -56,7 +56,7 @@ impl Results {
         }
     }
 
-    pub(crate) fn measured(&self) -> Measurements<'_> {
+    pub(crate) fn measurements(&self) -> Measurements<'_> {
         Measurements::new(&self.plan, &self.trials)
     }
 
@@ -75,7 +75,7 @@ impl Results {
     /// # Errors
     /// If polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
-        let measured = self.measured();
+        let measured = self.measurements();
         let mut groups = tables::trial_row_groups(&measured);
         let mut table = groups
             .next()
@@ -94,7 +94,7 @@ impl Results {
     /// # Errors
     /// If polars fails.
     pub fn summary(&self) -> Result<DataFrame> {
-        let measured = self.measured();
+        let measured = self.measurements();
         tables::summary(&measured, &measured.summaries(), TableBuilder::default())
             .finish()
             .map_err(Error::other)
@@ -103,7 +103,7 @@ impl Results {
     /// The verdict on each of the config's claims, in their order.
     pub fn claims(&self) -> &[JudgedClaim] {
         self.claims.get_or_init(|| {
-            self.measured()
+            self.measurements()
                 .findings()
                 .iter()
                 .map(JudgedClaim::of)
@@ -127,7 +127,7 @@ impl Results {
 
     /// What must be said beside these numbers, such as that some settings are outside a theorem's proof.
     pub fn caveats(&self) -> Vec<String> {
-        let measured = self.measured();
+        let measured = self.measurements();
         crate::report::caveats(&measured, &measured.summaries())
     }
 
@@ -146,7 +146,7 @@ impl Results {
             warnings.extend(Folder::initialize(path, &self.plan, &self.inputs)?.1);
             StoredTrials::add_missing(&folder, &self.plan, &self.trials)?;
         }
-        warnings.extend(Report::new(self.measured()).write(&folder)?);
+        warnings.extend(Report::new(self.measurements()).write(&folder)?);
         Ok(warnings)
     }
 }

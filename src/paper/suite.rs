@@ -44,7 +44,7 @@ pub(crate) fn config(name: &str) -> Result<Config> {
         );
     };
     // A checkout on Windows may have changed the line ends, and the text goes into the manifest.
-    Ok(Config::of_text(
+    Ok(Config::from_text(
         &format!("{name}.toml"),
         &text.replace('\r', ""),
     ))

@@ -1,18 +1,18 @@
 //! `aside = true`: the parts of a config that suit it only as it is written, such as a control.
 
 use super::Registry;
-use super::cells::sweep::{SETTINGS, STOPPING, Sweep};
+use super::cells::sweep::{STOPPING, Sweep, TOP_LEVEL_KEYS};
 use crate::error::Result;
-use crate::plan::config::document::{Entry, Item, Node, Table};
+use crate::plan::config::{TomlEntry, TomlNode, TomlTable, TomlValue};
 
 const ASIDE: &str = "aside";
 
 /// Whether a sweep, a claim, a figure or a table is an aside.
-pub(super) fn is_aside(table: &Table) -> Result<bool> {
+pub(super) fn is_aside(table: &TomlTable) -> Result<bool> {
     match table.get(ASIDE) {
         None => Ok(false),
-        Some(Node {
-            item: Item::Flag(flag),
+        Some(TomlNode {
+            value: TomlValue::Flag(flag),
             ..
         }) => Ok(*flag),
         Some(node) => Err(node
@@ -23,8 +23,8 @@ pub(super) fn is_aside(table: &Table) -> Result<bool> {
 }
 
 /// Takes the key `aside` out of each sweep, unless it is a parameter there, and says which sweeps are asides.
-pub(super) fn take_asides(sweeps: &mut [Table], registry: &Registry) -> Result<Vec<bool>> {
-    let take = |sweep: &mut Table| {
+pub(super) fn take_asides(sweeps: &mut [TomlTable], registry: &Registry) -> Result<Vec<bool>> {
+    let take = |sweep: &mut TomlTable| {
         if Sweep::keys_taken(sweep, registry)
             .iter()
             .any(|key| key == ASIDE)
@@ -40,8 +40,8 @@ pub(super) fn take_asides(sweeps: &mut [Table], registry: &Registry) -> Result<V
 
 /// Drops the sweeps that are asides if some change alters the cells, and returns its key.
 pub(super) fn leave_out_asides<'a>(
-    changes: &'a Table,
-    sweeps: &mut Vec<Table>,
+    changes: &'a TomlTable,
+    sweeps: &mut Vec<TomlTable>,
     asides: &mut Vec<bool>,
 ) -> Option<&'a str> {
     let key = reshaping(changes, sweeps)?;
@@ -52,9 +52,9 @@ pub(super) fn leave_out_asides<'a>(
 }
 
 /// The first of some changes that alters which cells the sweeps have, and not just their seed or their trials.
-fn reshaping<'a>(changes: &'a Table, sweeps: &[Table]) -> Option<&'a str> {
+fn reshaping<'a>(changes: &'a TomlTable, sweeps: &[TomlTable]) -> Option<&'a str> {
     let is_harmless = |key: &str| {
-        SETTINGS.contains(&key) || STOPPING.contains(&key) || sets_only_trials(key, sweeps)
+        TOP_LEVEL_KEYS.contains(&key) || STOPPING.contains(&key) || sets_only_trials(key, sweeps)
     };
     changes
         .entries
@@ -64,9 +64,9 @@ fn reshaping<'a>(changes: &'a Table, sweeps: &[Table]) -> Option<&'a str> {
 }
 
 /// Whether a key is a helper on which the trials depend, and nothing else does.
-fn sets_only_trials(key: &str, sweeps: &[Table]) -> bool {
+fn sets_only_trials(key: &str, sweeps: &[TomlTable]) -> bool {
     let name = key.strip_prefix("let.").unwrap_or(key);
-    let names_it = |entry: &&Entry| {
+    let names_it = |entry: &&TomlEntry| {
         let mut formulas = entry
             .node
             .items()
@@ -75,7 +75,7 @@ fn sets_only_trials(key: &str, sweeps: &[Table]) -> bool {
         formulas.any(|formula| formula.names().any(|named| named == name))
     };
     let entries = || sweeps.iter().flat_map(|sweep| &sweep.entries);
-    let users: Vec<&Entry> = entries().filter(names_it).collect();
+    let users: Vec<&TomlEntry> = entries().filter(names_it).collect();
     !users.is_empty()
         && users.iter().all(|entry| entry.key == "trials")
         && entries().all(|entry| entry.key != name)

@@ -5,19 +5,19 @@ use std::collections::BTreeSet;
 use super::Plan;
 
 /// The columns that every trial fills.
-pub(crate) const RESULTS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "ratio"];
+pub(crate) const RESULT_COLUMNS: [&str; 6] = ["n", "w", "k_star", "probes", "error", "ratio"];
 
 /// Those that describe the instance, of which a summary gives only the mean.
-pub(crate) const OF_INSTANCE: [&str; 3] = ["n", "w", "k_star"];
+pub(crate) const INSTANCE_COLUMNS: [&str; 3] = ["n", "w", "k_star"];
 
 /// Those that the algorithm decides.
-pub(crate) const OF_ALGORITHM: [&str; 3] = ["probes", "error", "ratio"];
+pub(crate) const ALGORITHM_COLUMNS: [&str; 3] = ["probes", "error", "ratio"];
 
 /// Those that no key of a sweep can fix.
 pub(crate) const MEASURED: [&str; 4] = ["k_star", "probes", "error", "ratio"];
 
 /// The other columns of the tables and of `replay`, and the words of formulas.
-pub(crate) const RESERVED: [&str; 13] = [
+pub(crate) const RESERVED_NAMES: [&str; 13] = [
     "cell",
     "trial",
     "trials",

@@ -15,16 +15,17 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cells::cell::Cell;
-pub(crate) use cells::prepare::{Prepared, Workload};
+pub(crate) use cells::prepare::{PreparedCell, Workload};
 pub(crate) use cells::single::{single_cell, single_instance};
-pub(crate) use cells::sweep::SETTINGS;
+pub(crate) use cells::sweep::TOP_LEVEL_KEYS;
 pub(crate) use columns::{
-    ExtraNames, MEASURED, OF_ALGORITHM, OF_INSTANCE, RESERVED, RESULTS, STATISTICS, is_name,
+    ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, MEASURED, RESERVED_NAMES, RESULT_COLUMNS,
+    STATISTICS, is_name,
 };
-pub(crate) use outputs::claim::{Bounds, Claim, Form};
+pub(crate) use outputs::claim::{Bounds, Claim, ClaimForm};
 pub(crate) use outputs::figure::{Color, Curve, Figure};
-pub(crate) use outputs::keys::{distinct, is_file_name};
-pub(crate) use outputs::pivot::{DIGITS, Pivot};
+pub(crate) use outputs::keys::{first_of_each_group, is_file_name};
+pub(crate) use outputs::pivot::{Pivot, SIGNIFICANT_DIGITS};
 pub(crate) use outputs::versus::VERSUS;
 pub(crate) use registry::Registry;
 

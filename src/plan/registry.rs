@@ -1,12 +1,12 @@
 //! The families and algorithms that configs can name.
 
-use super::{MEASURED, RESERVED, RESULTS, STATISTICS};
+use super::{MEASURED, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS};
 use crate::bounds::optimum;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::io::programs;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::families::{file, formula};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
@@ -63,12 +63,12 @@ impl Registry {
     }
 
     /// The same, without the later additions that some flattened sweeps do not use, but whose names they do.
-    pub(super) fn yielding_to(&self, sweeps: &[Table]) -> Self {
+    pub(super) fn yielding_to(&self, sweeps: &[TomlTable]) -> Self {
         let texts = |key: &str| -> Vec<String> {
             let nodes = sweeps
                 .iter()
                 .filter_map(|sweep| sweep.get(key))
-                .flat_map(Node::items);
+                .flat_map(TomlNode::items);
             nodes.filter_map(|node| node.text().ok()).collect()
         };
         let keys = || {
@@ -139,13 +139,11 @@ impl Registry {
         for (declaration, results) in families.chain(
             self.algorithms
                 .iter()
-                .map(|algorithm| (&algorithm.declaration, &RESULTS[..])),
+                .map(|algorithm| (&algorithm.declaration, &RESULT_COLUMNS[..])),
         ) {
-            if let Some(param) = declaration
-                .params
-                .iter()
-                .find(|param| RESERVED.contains(&param.name()) || results.contains(&param.name()))
-            {
+            if let Some(param) = declaration.params.iter().find(|param| {
+                RESERVED_NAMES.contains(&param.name()) || results.contains(&param.name())
+            }) {
                 let cause = format!(
                     "{} has a parameter `{}`, which is the name of a column",
                     declaration.name, param.name
@@ -161,14 +159,14 @@ impl Registry {
         let stem = STATISTICS
             .iter()
             .find_map(|suffix| name.strip_suffix(suffix)?.strip_suffix('_'));
-        RESERVED.contains(&name)
+        RESERVED_NAMES.contains(&name)
             || self.is_result(name)
             || stem.is_some_and(|stem| self.is_result(stem) && stem.len() > 1)
     }
 
     /// Whether a name is that of a column which trials fill.
     fn is_result(&self, name: &str) -> bool {
-        RESULTS.contains(&name)
+        RESULT_COLUMNS.contains(&name)
             || self
                 .algorithms
                 .iter()

@@ -27,7 +27,7 @@ m = 1e6
 "#;
 
 pub(crate) fn plan_with(text: &str, full: bool, sets: &[&str]) -> Result<Workload> {
-    let config = Config::of_text("c.toml", text);
+    let config = Config::from_text("c.toml", text);
     config.plan(
         &Registry::default(),
         full,
@@ -101,7 +101,7 @@ fn ids_and_seeds_are_pinned() {
 
 #[test]
 fn a_raised_revision_gives_new_ids_and_keeps_the_seeds() {
-    let config = Config::of_text(
+    let config = Config::from_text(
         "c.toml",
         &sweep("family = 'boxes'; algorithm = 'rpe'; n = 8; w = 2"),
     );
@@ -494,7 +494,7 @@ fn optimal_pays_its_least_cost_and_meets_its_goal() {
         ),
     ] {
         let workload = plan(&sweep(&format!("algorithm = 'optimal'; {keys}")));
-        let Prepared {
+        let PreparedCell {
             generator, learner, ..
         } = &*workload.prepared[0];
         let mut rng = crate::theory::random::Random::new(0);

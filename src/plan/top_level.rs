@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 
 use super::aside::{is_aside, leave_out_asides, take_asides};
 use super::cells::grid::Grid;
-use super::cells::sweep::{SETTINGS, STOPPING, Sweep};
+use super::cells::sweep::{STOPPING, Sweep, TOP_LEVEL_KEYS};
 use super::outputs::selector::Selector;
 use super::{Claim, Figure, Pivot, Plan, Registry, Workload};
 use crate::error::quote::clipped;
@@ -12,21 +12,21 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::io::programs::{Commands, Inputs};
 use crate::plan::config::Config;
-use crate::plan::config::document::{Entry, Table};
+use crate::plan::config::{TomlEntry, TomlTable};
 use crate::theory::params::placeholder;
 
 const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];
 
 impl Config {
     /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
-    pub(crate) fn check_takes(&self, registry: &Registry, set: &str) -> Result<()> {
-        let mut top = Table::parse(&self.name, &self.text)?;
-        let mut sweeps: Vec<Table> = top
+    pub(crate) fn check_override_applies(&self, registry: &Registry, set: &str) -> Result<()> {
+        let mut top = TomlTable::parse(&self.name, &self.text)?;
+        let mut sweeps: Vec<TomlTable> = top
             .tables("sweep")?
             .into_iter()
-            .map(Table::flattened)
+            .map(TomlTable::flattened)
             .collect();
-        let changes = Table::typed(&[set.to_owned()])?.flattened();
+        let changes = TomlTable::from_arguments(&[set.to_owned()])?.flattened();
         let mut asides = take_asides(&mut sweeps, registry)?;
         leave_out_asides(&changes, &mut sweeps, &mut asides);
         apply(&changes, &mut top, &mut sweeps, registry)
@@ -41,12 +41,12 @@ impl Config {
         sets: &[String],
         commands: Commands,
     ) -> Result<Workload> {
-        let mut top = Table::parse(&self.name, &self.text)?;
+        let mut top = TomlTable::parse(&self.name, &self.text)?;
         check_top_level(&top, registry)?;
-        let mut sweeps: Vec<Table> = top
+        let mut sweeps: Vec<TomlTable> = top
             .tables("sweep")?
             .into_iter()
-            .map(Table::flattened)
+            .map(TomlTable::flattened)
             .collect();
         if sweeps.is_empty() {
             let example = "add a [[sweep]] with a family, an algorithm and their parameters; `monoprobe list` shows them";
@@ -61,7 +61,7 @@ impl Config {
             .get("full")
             .map(|node| node.table("[full]"))
             .transpose()?
-            .map(Table::flattened);
+            .map(TomlTable::flattened);
         // A fault in [full] is reported now, and not on the day when it is first used.
         if let Some(changes) = &in_full {
             let mut unused = (top.clone(), sweeps.clone());
@@ -72,7 +72,7 @@ impl Config {
             };
             apply(changes, top, sweeps, registry)?;
         }
-        let changes = Table::typed(sets)?.flattened();
+        let changes = TomlTable::from_arguments(sets)?.flattened();
         let sweeps_written = sweeps.len();
         let reshaped_by = leave_out_asides(&changes, &mut sweeps, &mut asides);
         apply(&changes, &mut top, &mut sweeps, registry)?;
@@ -100,7 +100,7 @@ impl Config {
             .flat_map(|(sweep, aside)| repeat_n(aside, sweep.size() as usize));
         let mut selector = Selector::new(&cells, instances, points, of_aside.collect(), registry);
         let mut left_out = sweeps_written - sweeps.len();
-        let mut section = |key| -> Result<Vec<&Table>> {
+        let mut section = |key| -> Result<Vec<&TomlTable>> {
             let mut kept = Vec::new();
             for table in top.tables(key)? {
                 if is_aside(table)? && reshaped_by.is_some() {
@@ -150,12 +150,12 @@ impl Config {
     }
 }
 
-fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
+fn check_top_level(top: &TomlTable, registry: &Registry) -> Result<()> {
     let belongs_in_sweep = |key: &str| {
         ["family", "algorithm", "let"].contains(&key)
             || registry.declarations().any(|d| d.param(key).is_some())
     };
-    if let Some(Entry {
+    if let Some(TomlEntry {
         key, key_origin, ..
     }) = top
         .entries
@@ -166,35 +166,38 @@ fn check_top_level(top: &Table, registry: &Registry) -> Result<()> {
             .error(format!("`{key}` stands outside any sweep"))
             .help("put it below a [[sweep]] line"));
     }
-    top.allow("a config", &[&SETTINGS[..], &STOPPING, &SECTIONS].concat())
+    top.check_keys(
+        "a config",
+        &[&TOP_LEVEL_KEYS[..], &STOPPING, &SECTIONS].concat(),
+    )
 }
 
 /// Each change replaces a top-level key, and that key in every sweep that has or takes it.
 fn apply(
-    changes: &Table,
-    top: &mut Table,
-    sweeps: &mut [Table],
+    changes: &TomlTable,
+    top: &mut TomlTable,
+    sweeps: &mut [TomlTable],
     registry: &Registry,
 ) -> Result<()> {
     // The family and the algorithm come first, since they decide what a sweep takes.
-    let (first, rest): (Vec<&Entry>, _) = changes
+    let (first, rest): (Vec<&TomlEntry>, _) = changes
         .entries
         .iter()
         .partition(|entry| ["family", "algorithm"].contains(&entry.key.as_str()));
     for change in first.into_iter().chain(rest) {
-        let is_own = |sweep: &Table| {
+        let is_own = |sweep: &TomlTable| {
             ["let.", "params."]
                 .iter()
                 .any(|prefix| sweep.get(&format!("{prefix}{}", change.key)).is_some())
                 || Sweep::keys_taken(sweep, registry).contains(&change.key)
         };
         let key = change.key.as_str();
-        let mut used =
-            SETTINGS.contains(&key) || (STOPPING.contains(&key) && !sweeps.iter().any(is_own));
+        let mut used = TOP_LEVEL_KEYS.contains(&key)
+            || (STOPPING.contains(&key) && !sweeps.iter().any(is_own));
         if used {
             top.set(change.clone());
         }
-        let mut known: Vec<String> = SETTINGS
+        let mut known: Vec<String> = TOP_LEVEL_KEYS
             .into_iter()
             .chain(STOPPING)
             .map(str::to_owned)
@@ -212,7 +215,7 @@ fn apply(
                 .find(|key| sweep.get(key).is_some() && !is_taken(&change.key))
                 .unwrap_or_else(|| change.key.clone());
             if sweep.get(&key).is_some() || is_taken(&key) {
-                sweep.set(Entry {
+                sweep.set(TomlEntry {
                     key,
                     ..change.clone()
                 });

@@ -31,7 +31,7 @@ impl Stages {
                 .iter()
                 .map(|cell| 0..cell.min_trials.unwrap_or(cell.trials))
                 .collect(),
-            is_running: vec![plan.adapts(); plan.cells.len()],
+            is_running: vec![plan.has_stages(); plan.cells.len()],
             open: Open::default(),
         }
     }

@@ -7,7 +7,7 @@ use super::slope::Fit;
 use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
 use crate::plan::formula::{FloatInterval, Formula};
-use crate::plan::{Bounds, Claim, Form};
+use crate::plan::{Bounds, Claim, ClaimForm};
 
 /// Rounding outwards moves the end of a range by far less than this share of it, or of 1.
 const ROUNDING_OF_RANGE: f64 = 1e-9;
@@ -16,9 +16,9 @@ impl Measurements<'_> {
     /// An invariant has none.
     pub(super) fn comparisons(&self, claim: &Claim) -> Vec<Comparison> {
         match &claim.form {
-            Form::Always(_) => Vec::new(),
-            Form::Mean { of, bounds } => self.means(of, bounds, &claim.points),
-            Form::Slope {
+            ClaimForm::Always(_) => Vec::new(),
+            ClaimForm::Mean { of, bounds } => self.means(of, bounds, &claim.points),
+            ClaimForm::Slope {
                 of,
                 against,
                 series,
@@ -163,7 +163,7 @@ impl Measurements<'_> {
         let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
         points.iter().for_each(|&point| {
             groups
-                .entry(self.plan.points[point].series(keys))
+                .entry(self.plan.points[point].group_name(keys))
                 .or_default()
                 .push(point)
         });

@@ -17,7 +17,7 @@ pub(super) use open::Open;
 use super::Measurements;
 use super::evidence::Rigour;
 use crate::plan::formula::Formula;
-use crate::plan::{Cell, Claim, Form};
+use crate::plan::{Cell, Claim, ClaimForm};
 
 /// The probability that any of a claim's intervals misses.
 const ALPHA: f64 = 0.001;
@@ -162,8 +162,8 @@ impl<'a> Measurements<'a> {
             };
         }
         let finding = match &claim.form {
-            Form::Always(condition) => self.invariant(condition, unknown),
-            Form::Mean { .. } | Form::Slope { .. } => {
+            ClaimForm::Always(condition) => self.invariant(condition, unknown),
+            ClaimForm::Mean { .. } | ClaimForm::Slope { .. } => {
                 self.weigh(&self.comparisons(claim), advice, unknown)
             }
         };

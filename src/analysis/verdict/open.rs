@@ -3,7 +3,7 @@
 use super::comparison::Comparison;
 use super::{Advice, Verdict, alpha_of_each};
 use crate::analysis::Measurements;
-use crate::plan::{Claim, Form};
+use crate::plan::{Claim, ClaimForm};
 
 /// What earlier stages have shown. A cell that has stopped is not looked at again.
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Open {
             running
                 .points
                 .retain(|&point| is_running[measured.plan.points[point].cell]);
-            if let Form::Always(_) = claim.form {
+            if let ClaimForm::Always(_) = claim.form {
                 self.is_broken[i] |=
                     measured.judge(&running, Advice::Without).verdict == Verdict::Refuted;
                 let unbroken = running.points.iter().filter(|_| !self.is_broken[i]);

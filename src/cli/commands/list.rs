@@ -8,7 +8,7 @@ use crate::io::system::console;
 use crate::paper::checks::CHECKS;
 use crate::paper::suite;
 use crate::plan::Registry;
-use crate::plan::config::document::Table;
+use crate::plan::config::TomlTable;
 use crate::report::text::align::aligned_table;
 use crate::theory::params::{Declaration, Fallback, Param, ParamKind, Value};
 
@@ -53,7 +53,7 @@ struct Parameter {
 impl List {
     pub(crate) fn run(self, registry: &Registry) -> Result<Exit> {
         let experiment = |name: &str| {
-            let title = Table::parse(name, &suite::config(name)?.text)?.text("title")?;
+            let title = TomlTable::parse(name, &suite::config(name)?.text)?.text("title")?;
             Ok(Item {
                 name: name.to_owned(),
                 about: title.unwrap_or_default(),

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::io::programs::Commands;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
-use crate::plan::config::document::Table;
+use crate::plan::config::TomlTable;
 use crate::plan::formula::{Formula, RationalOrFloat};
 use crate::plan::{Registry, single_instance};
 use crate::report::text::optimum as text;
@@ -170,7 +170,9 @@ impl LowerBound {
             Commands::Refused,
         )?;
         console::notes(&generator.notes);
-        let is_n_given = Table::typed(&self.parameters)?.get("n").is_some();
+        let is_n_given = TomlTable::from_arguments(&self.parameters)?
+            .get("n")
+            .is_some();
         let n = is_n_given.then_some(generator.shape.n);
         let eps = self
             .expected_ratio

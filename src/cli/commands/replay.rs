@@ -55,7 +55,7 @@ impl Replay {
             check_exportable(cell.n)?;
         }
         let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
-        workload.permit(Commands::allowed_if(self.running.allow_commands))?;
+        workload.check_commands_allowed(Commands::allowed_if(self.running.allow_commands))?;
         let replayed = {
             // A signal must not leave a program running.
             let _signals = workload.inputs.first_command().map(|_| Deferred::new());

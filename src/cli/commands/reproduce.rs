@@ -77,7 +77,7 @@ impl Reproduce {
             let results = self
                 .running
                 .watch(&folder.path, |observer| job.run(observer))?;
-            let mut report = Report::new(results.measured());
+            let mut report = Report::new(results.measurements());
             console::notes(&report.write(&folder)?);
             console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
             exit = exit.max(self.judging.exit(report.verdict()));
@@ -104,7 +104,11 @@ impl Reproduce {
 
     /// Each `--set` goes to the experiments that have or take its key, and must go to one.
     fn plan(&self, harness: &Harness, configs: &[Config], root: &Path) -> Result<Vec<Job>> {
-        let takes = |config: &Config, set: &str| config.check_takes(&harness.registry, set).is_ok();
+        let takes = |config: &Config, set: &str| {
+            config
+                .check_override_applies(&harness.registry, set)
+                .is_ok()
+        };
         let is_stray = |set: &str| !configs.iter().any(|config| takes(config, set));
         let plan = |config: &Config| {
             let sets = self
@@ -116,7 +120,7 @@ impl Reproduce {
             let job = self
                 .running
                 .plan(harness, experiment, &root.join(config.stem()))?;
-            job.permit().map(|()| job)
+            job.check_commands_allowed().map(|()| job)
         };
         configs.iter().map(plan).collect()
     }

@@ -55,9 +55,9 @@ impl Run {
         if self.dry_run {
             return self.list(&job, &folder);
         }
-        job.permit()?;
+        job.check_commands_allowed()?;
         if self.estimating.estimate {
-            return self.estimating.say(&job.forecast(
+            return self.estimating.say(&job.estimate_resources(
                 &folder,
                 self.shard,
                 self.running.threads.count(),
@@ -69,12 +69,12 @@ impl Run {
             let results = self
                 .running
                 .watch(&folder.path, |observer| job.run(observer))?;
-            return publish(&folder, results.measured(), &self.judging);
+            return publish(&folder, results.measurements(), &self.judging);
         };
         let share = self.running.watch(&folder.path, |observer| {
-            job.claim(&folder.path, observer)?;
+            job.initialize_folder(&folder.path, observer)?;
             let share = shard.share(job.plan(), &job.stages(&folder)?.share);
-            job.fill(&folder, &share, observer).map(|()| share)
+            job.run_share(&folder, &share, observer).map(|()| share)
         })?;
         let next = format!("monoprobe report {}", shell_word(&folder.path));
         console::say(format_args!(
@@ -90,7 +90,7 @@ impl Run {
             overview::cell_table(plan, self.all),
             overview::heading(plan),
         ];
-        let lacking = job.lacking(folder, None)?;
+        let lacking = job.missing_trials(folder, None)?;
         if lacking.stored > 0 {
             let [least, most] =
                 [&lacking.least, &lacking.most].map(|counts| counts.iter().sum::<u64>());

@@ -70,7 +70,7 @@ impl Submit {
         let experiment = self.planning.experiment(config, &self.planning.set)?;
         let job = self.running.plan(harness, experiment, &folder.path)?;
         let plan = job.plan();
-        job.permit()?;
+        job.check_commands_allowed()?;
         folder.check_is_ours()?;
         if self.estimating.estimate {
             return self.estimate(&job, &folder, &settings);
@@ -111,8 +111,9 @@ impl Submit {
             .map(|()| Exit::Done);
         }
 
-        self.running
-            .watch(&folder.path, |observer| job.claim(&folder.path, observer))?;
+        self.running.watch(&folder.path, |observer| {
+            job.initialize_folder(&folder.path, observer)
+        })?;
         stored.clean_up(&folder);
         if stored.count_missing(&stages.share) == 0 {
             console::remark("Every trial is stored, so nothing is submitted.");
@@ -145,7 +146,7 @@ impl Submit {
 
     fn estimate(&self, job: &Job, folder: &Folder, settings: &Settings) -> Result<Exit> {
         let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
-        let mut forecast: ResourceEstimate = job.forecast(folder, None, threads)?;
+        let mut forecast: ResourceEstimate = job.estimate_resources(folder, None, threads)?;
         forecast.advice = Some(Advice::new(&forecast, self.shards));
         self.estimating.say(&forecast)
     }

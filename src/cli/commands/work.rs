@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::cli::Exit;
 use crate::cli::options::Running;
 use crate::error::{Error, ErrorKind, Result};
-use crate::harness::{Job, Options};
+use crate::harness::{Job, RunOptions};
 use crate::io::programs::Commands;
 use crate::io::system::console;
 use crate::plan::Registry;
@@ -44,7 +44,7 @@ impl Work {
         }
         let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
         let threads = Some(self.running.threads.start());
-        let options = Options {
+        let options = RunOptions {
             folder: None,
             threads,
             commands: Commands::allowed_if(self.running.allow_commands),
@@ -52,10 +52,9 @@ impl Work {
         let job = Job { workload, options };
         let mut outcome = Ok(Exit::Done);
         for (shard, share) in submission.shards_of(self.task, &manifest.plan) {
-            match self
-                .running
-                .watch(&folder.path, |observer| job.fill(&folder, &share, observer))
-            {
+            match self.running.watch(&folder.path, |observer| {
+                job.run_share(&folder, &share, observer)
+            }) {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

@@ -37,14 +37,14 @@ impl Planning {
         config: Config,
         sets: impl IntoIterator<Item = &'a String>,
     ) -> Result<Experiment> {
-        let experiment = Experiment::of(config)?;
+        let experiment = Experiment::from_config(config)?;
         let experiment = if self.full {
             experiment.full()
         } else {
             experiment
         };
         sets.into_iter()
-            .try_fold(experiment, |experiment, set| experiment.assign(set))
+            .try_fold(experiment, |experiment, set| experiment.with_override(set))
     }
 
     /// The folder that holds a folder for each config, unless `--out` is given.

@@ -3,7 +3,7 @@
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 use crate::error::quote::clipped;
-use crate::plan::{Registry, SETTINGS};
+use crate::plan::{Registry, TOP_LEVEL_KEYS};
 
 /// Adds the right spelling to an error about `--trials 10` or the like. `words` follow the program's name.
 pub(crate) fn with_tip(
@@ -48,7 +48,7 @@ fn tip(unknown: &str, words: &[String], registry: &Registry) -> Option<String> {
         setting
     };
     let is_setting =
-        SETTINGS.contains(&key.as_str()) || ["family", "algorithm"].contains(&key.as_str());
+        TOP_LEVEL_KEYS.contains(&key.as_str()) || ["family", "algorithm"].contains(&key.as_str());
     match words.first()?.as_str() {
         "run" | "submit" | "reproduce" => {
             let is_parameter = registry

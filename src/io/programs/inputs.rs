@@ -14,12 +14,15 @@ use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::text::read_bytes;
 use crate::io::tables::{MAX_BYTES, read_input};
-use crate::plan::families::file::GENERATOR_OUTPUT;
 use crate::theory::algorithms::Learner;
 use crate::theory::params::{Args, Declaration, Param, ParamKind, Role, Value};
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
 pub(super) const OF_COMMAND: &str = "command: ";
+
+/// The argument that holds the path of what the generator printed. It is filled in when
+/// the files are located.
+pub(crate) const GENERATOR_OUTPUT: &str = "output";
 
 /// Starts the key of a generator's output.
 const OF_GENERATOR: &str = "generator: ";

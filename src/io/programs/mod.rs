@@ -12,5 +12,5 @@ mod supervision;
 mod watched;
 
 pub(crate) use command::{algorithm, joined, words};
-pub(crate) use inputs::{Commands, Inputs, is_original};
+pub(crate) use inputs::{Commands, GENERATOR_OUTPUT, Inputs, is_original};
 pub(crate) use supervision::Supervision;

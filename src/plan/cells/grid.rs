@@ -11,8 +11,8 @@ use super::stopping::Stopping;
 use super::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
-use crate::plan::config::document::Node;
-use crate::plan::{Cell, GridPoint, Prepared, Registry, Values};
+use crate::plan::config::TomlNode;
+use crate::plan::{Cell, GridPoint, PreparedCell, Registry, Values};
 use crate::theory::algorithms::{Algorithm, Supplied};
 use crate::theory::families::correction::Reading;
 use crate::theory::families::{Family, Generator};
@@ -26,7 +26,7 @@ const MAX_TRIALS: u64 = 1_000_000_000;
 pub(crate) struct Grid {
     pub(crate) cells: Vec<Cell>,
     pub(crate) points: Vec<GridPoint>,
-    pub(crate) prepared: Vec<Arc<Prepared>>,
+    pub(crate) prepared: Vec<Arc<PreparedCell>>,
     pub(crate) inputs: Inputs,
     pub(crate) notes: Vec<String>,
     pub(crate) family_notes: Vec<String>,
@@ -92,7 +92,7 @@ impl Grid {
 struct Builder<'a> {
     factory: CellFactory,
     registry: &'a Registry,
-    cells: BTreeMap<String, (Cell, Prepared)>,
+    cells: BTreeMap<String, (Cell, PreparedCell)>,
     points: Vec<(String, GridPoint)>,
     trials: u64,
 }
@@ -102,8 +102,8 @@ impl Builder<'_> {
         &mut self,
         sweep: &Sweep<'s>,
         mut scope: Scope<'s>,
-        (family, family_node): (&Family, &Node),
-        (algorithm, algorithm_node): (&Algorithm, &Node),
+        (family, family_node): (&Family, &TomlNode),
+        (algorithm, algorithm_node): (&Algorithm, &TomlNode),
     ) -> Result<()> {
         // A key `w` that only another family of the sweep takes is not this one's width.
         ["n", "w"]
@@ -149,7 +149,7 @@ impl Builder<'_> {
             )
         };
         let mut columns: Values = family_args.0.iter().chain(&args.0).map(unbound).collect();
-        columns.retain(|name, _| !crate::plan::RESULTS.contains(&name.as_str()));
+        columns.retain(|name, _| !crate::plan::RESULT_COLUMNS.contains(&name.as_str()));
         let mut values = Values::new();
         let is_shown = |name: &str| {
             !["trials", "n", "w"]
@@ -280,7 +280,7 @@ impl Builder<'_> {
     }
 
     fn finish(self) -> Grid {
-        let mut cells: Vec<(Cell, Prepared)> = self.cells.into_values().collect();
+        let mut cells: Vec<(Cell, PreparedCell)> = self.cells.into_values().collect();
         cells
             .iter_mut()
             .for_each(|(cell, _)| cell.settle_stopping());

@@ -20,7 +20,7 @@ use crate::theory::random::Random;
 pub(crate) struct Workload {
     pub(crate) plan: Plan,
     /// For each cell.
-    pub(crate) prepared: Vec<Arc<Prepared>>,
+    pub(crate) prepared: Vec<Arc<PreparedCell>>,
     pub(crate) inputs: Inputs,
     /// Guesses and warnings for the user.
     pub(crate) notes: Vec<String>,
@@ -28,7 +28,7 @@ pub(crate) struct Workload {
 
 impl Workload {
     /// Refuses cells that would start a program, unless that is allowed.
-    pub(crate) fn permit(&self, commands: Commands) -> Result<()> {
+    pub(crate) fn check_commands_allowed(&self, commands: Commands) -> Result<()> {
         self.inputs
             .first_command()
             .map_or(Ok(()), |command| commands.permit(command))
@@ -36,7 +36,7 @@ impl Workload {
 }
 
 /// What runs a cell's trials.
-pub(crate) struct Prepared {
+pub(crate) struct PreparedCell {
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Learner,
     /// Cells with the same one meet the same instances.
@@ -44,7 +44,7 @@ pub(crate) struct Prepared {
     algorithm_key: [u8; 32],
 }
 
-impl Prepared {
+impl PreparedCell {
     /// The randomness of a trial's instance, and of its algorithm.
     pub(crate) fn streams(&self, trial: u64) -> (Random, Random) {
         (
@@ -176,7 +176,7 @@ impl CellFactory {
         &mut self,
         (family, family_args): (&Family, &Args),
         (algorithm, args): (&Algorithm, &Args),
-    ) -> Result<Prepared> {
+    ) -> Result<PreparedCell> {
         let generator = self.generator(family, family_args)?;
         let learner = algorithm.prepare(
             &self.inputs.located(&algorithm.declaration, args)?,
@@ -184,7 +184,7 @@ impl CellFactory {
         )?;
         let learner = self.inputs.watch(&algorithm.declaration, args, learner);
         let instances = self.identity(Role::Seed, family, family_args);
-        Ok(Prepared {
+        Ok(PreparedCell {
             generator,
             learner,
             algorithm_key: instances.clone().with(&algorithm.declaration, args).key(),

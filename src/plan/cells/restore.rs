@@ -8,7 +8,7 @@ use super::prepare::CellFactory;
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
 use crate::plan::families::formula;
-use crate::plan::{Cell, Plan, Prepared, Registry, Workload};
+use crate::plan::{Cell, Plan, PreparedCell, Registry, Workload};
 use crate::theory::algorithms::specialised::pair_scan;
 use crate::theory::algorithms::{Cap, PROBES};
 use crate::theory::families::correction::Reading;
@@ -87,12 +87,12 @@ impl Plan {
     }
 }
 
-fn prepare(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+fn prepare(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<PreparedCell> {
     let prepared = rebuild(factory, cell, registry)?;
     check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
 }
 
-fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<Prepared> {
+fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<PreparedCell> {
     let family = registry.family(&cell.family.name)?;
     let algorithm = registry.algorithm(&cell.algorithm.name)?;
     let family_args = args(&cell.family, &family.declaration)?;

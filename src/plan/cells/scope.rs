@@ -7,7 +7,7 @@ use super::sweep::Axis;
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
-use crate::plan::config::document::{Item, Node, Origin};
+use crate::plan::config::{Origin, TomlNode, TomlValue};
 use crate::plan::formula::{Arithmetic as _, Formula, KeyValue, Operand};
 use crate::theory::params::{
     Args, Declaration, Fallback, Param, ParamKind, Value, exact_arg_key, formula_arg_key,
@@ -34,7 +34,7 @@ impl Known {
 pub(super) struct Scope<'a> {
     /// The sweep, for errors that no value is to blame for.
     origin: &'a Origin,
-    given: BTreeMap<&'a str, &'a Node>,
+    given: BTreeMap<&'a str, &'a TomlNode>,
     /// This point's family and algorithm, and then the sweep's others, which only say what kind a key is.
     chosen: Vec<&'a Declaration>,
     others: &'a [&'a Declaration],
@@ -49,7 +49,7 @@ impl<'a> Scope<'a> {
     pub(crate) fn new(
         origin: &'a Origin,
         axes: &[Axis<'a>],
-        choice: &[&'a Node],
+        choice: &[&'a TomlNode],
         chosen: Vec<&'a Declaration>,
         others: &'a [&'a Declaration],
     ) -> Self {
@@ -84,7 +84,7 @@ impl<'a> Scope<'a> {
         self.given.remove(name);
     }
 
-    pub(crate) fn given(&self, name: &str) -> Option<&'a Node> {
+    pub(crate) fn given(&self, name: &str) -> Option<&'a TomlNode> {
         self.given.get(name).copied()
     }
 
@@ -157,7 +157,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Adds to `args` the values of the keys that a formula names. Its `own` names and its draws get theirs later.
-    fn bind(&mut self, node: &Node, own: &[&str], args: &mut Args) -> Result<()> {
+    fn bind(&mut self, node: &TomlNode, own: &[&str], args: &mut Args) -> Result<()> {
         let formula = node.formula()?;
         let mut values = Vec::new();
         for (i, name) in formula.names().enumerate() {
@@ -333,7 +333,7 @@ impl<'a> Scope<'a> {
             .iter()
             .chain(self.others)
             .any(|declaration| declaration.param(name).is_some());
-        if let Some(Item::Text(text)) = self.given(name).map(|node| &node.item)
+        if let Some(TomlValue::Text(text)) = self.given(name).map(|node| &node.value)
             && is_helper
             && !self.is_formula(text)
             && !text.trim().parse().is_ok_and(f64::is_finite)
@@ -393,7 +393,7 @@ impl<'a> Scope<'a> {
             .find_map(|declaration| declaration.param(name))
             .map(|param| &param.kind);
         let known = match (self.given(name), self.with_default(name)) {
-            (Some(node), _) => match (&node.item, kind) {
+            (Some(node), _) => match (&node.value, kind) {
                 (
                     _,
                     Some(
@@ -404,11 +404,11 @@ impl<'a> Scope<'a> {
                         | ParamKind::Formula(_),
                     ),
                 ) => Known::Text(node.text()?),
-                (Item::Text(text), Some(ParamKind::Any)) if !self.is_formula(text) => {
+                (TomlValue::Text(text), Some(ParamKind::Any)) if !self.is_formula(text) => {
                     Known::Text(unquoted(text))
                 }
-                (Item::Flag(flag), _) => Known::Flag(*flag),
-                (Item::Text(_), Some(ParamKind::Flag))
+                (TomlValue::Flag(flag), _) => Known::Flag(*flag),
+                (TomlValue::Text(_), Some(ParamKind::Flag))
                     if node.formula().is_ok_and(|formula| {
                         formula.names().count() > 0 && !formula.is_condition()
                     }) =>

@@ -9,7 +9,7 @@ use super::scope::Scope;
 use super::sweep::{Sweep, axes};
 use crate::error::Result;
 use crate::io::programs::{Commands, Inputs};
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::{Plan, Registry, Workload};
 use crate::theory::families::Generator;
 use crate::theory::params::{Args, Role};
@@ -27,7 +27,7 @@ pub(crate) fn single_instance(
     let table = single_values(arguments)?;
     let takers = [&family.declaration];
     let axes = axes(&table, &[], &takers, registry)?;
-    let choice: Vec<&Node> = axes.iter().map(|axis| &axis.values[0]).collect();
+    let choice: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
     let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
     let (args, generator) = generator(&mut factory, &mut scope, family)
@@ -67,8 +67,8 @@ pub(crate) fn single_cell(
     })
 }
 
-fn single_values(arguments: &[String]) -> Result<Table> {
-    let table = Table::typed(arguments)?.flattened();
+fn single_values(arguments: &[String]) -> Result<TomlTable> {
+    let table = TomlTable::from_arguments(arguments)?.flattened();
     match table
         .entries
         .iter()

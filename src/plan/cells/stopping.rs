@@ -71,7 +71,7 @@ impl Cell {
 
 impl Plan {
     /// Whether a cell may stop before its `trials`.
-    pub(crate) fn adapts(&self) -> bool {
+    pub(crate) fn has_stages(&self) -> bool {
         self.cells.iter().any(|cell| cell.min_trials.is_some())
     }
 }

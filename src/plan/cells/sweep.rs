@@ -6,7 +6,7 @@ use super::template;
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
-use crate::plan::config::document::{Entry, Node, Origin, Table};
+use crate::plan::config::{Origin, TomlEntry, TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 use crate::plan::{Registry, is_name};
 use crate::theory::algorithms::Algorithm;
@@ -14,7 +14,7 @@ use crate::theory::families::Family;
 use crate::theory::params::{Declaration, ParamKind, draw_name, program_param};
 
 /// The keys at the top of a config that bear on every sweep.
-pub(crate) const SETTINGS: [&str; 3] = ["title", "seed", "trials"];
+pub(crate) const TOP_LEVEL_KEYS: [&str; 3] = ["title", "seed", "trials"];
 /// These let cells stop early, and stand at the top or in a sweep. A helper or parameter so named keeps its own meaning.
 pub(crate) const STOPPING: [&str; 2] = ["min_trials", "precision"];
 
@@ -23,13 +23,13 @@ pub(crate) struct Axis<'a> {
     /// Without `let.`.
     pub(crate) name: &'a str,
     pub(super) is_helper: bool,
-    pub(crate) values: &'a [Node],
+    pub(crate) values: &'a [TomlNode],
 }
 
 pub(crate) struct Sweep<'a> {
     pub(crate) origin: &'a Origin,
-    pub(crate) families: Vec<(&'a Family, &'a Node)>,
-    pub(crate) algorithms: Vec<(&'a Algorithm, &'a Node)>,
+    pub(crate) families: Vec<(&'a Family, &'a TomlNode)>,
+    pub(crate) algorithms: Vec<(&'a Algorithm, &'a TomlNode)>,
     /// The parameters, the helpers, `trials` and the `stopping` keys.
     pub(crate) axes: Vec<Axis<'a>>,
     /// Those of the keys that let a cell stop early which it has.
@@ -38,7 +38,11 @@ pub(crate) struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     /// Checks the keys of a flattened table. Some have their defaults at the config's `top`.
-    pub(crate) fn new(table: &'a Table, top: &'a Table, registry: &'a Registry) -> Result<Self> {
+    pub(crate) fn new(
+        table: &'a TomlTable,
+        top: &'a TomlTable,
+        registry: &'a Registry,
+    ) -> Result<Self> {
         let families = named(table.require("family", "\"boxes\"")?, |name| {
             registry.family(name)
         })?;
@@ -98,7 +102,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Points at a misspelling of `family` or `algorithm`. Without them, no other key of a sweep can be judged.
-    pub(crate) fn check_spelling(table: &Table, registry: &Registry) -> Result<()> {
+    pub(crate) fn check_spelling(table: &TomlTable, registry: &Registry) -> Result<()> {
         let missing: Vec<&str> = ["family", "algorithm"]
             .into_iter()
             .filter(|key| table.get(key).is_none())
@@ -108,7 +112,7 @@ impl<'a> Sweep<'a> {
                 .declarations()
                 .any(|declaration| declaration.param(key).is_some())
         };
-        for Entry {
+        for TomlEntry {
             key, key_origin, ..
         } in table
             .entries
@@ -124,11 +128,11 @@ impl<'a> Sweep<'a> {
     }
 
     /// The keys that a sweep's families and algorithms take, as far as they are known.
-    pub(crate) fn keys_taken(table: &Table, registry: &Registry) -> Vec<String> {
+    pub(crate) fn keys_taken(table: &TomlTable, registry: &Registry) -> Vec<String> {
         let chosen = |key| {
             table
                 .get(key)
-                .map_or(&[][..], Node::items)
+                .map_or(&[][..], TomlNode::items)
                 .iter()
                 .filter_map(|node| node.text().ok())
         };
@@ -154,21 +158,21 @@ impl<'a> Sweep<'a> {
     }
 
     /// Every choice of one value on each axis; the last axis turns fastest.
-    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&'a Node>> {
+    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&'a TomlNode>> {
         (0..self.axes.iter().map(|axis| axis.values.len()).product()).map(|mut number: usize| {
             let mut next = |axis: &Axis<'a>| {
                 let value = &axis.values[number % axis.values.len()];
                 number /= axis.values.len();
                 value
             };
-            let mut choice: Vec<&Node> = self.axes.iter().rev().map(&mut next).collect();
+            let mut choice: Vec<&TomlNode> = self.axes.iter().rev().map(&mut next).collect();
             choice.reverse();
             choice
         })
     }
 }
 
-fn listed(node: &Node) -> Result<&[Node]> {
+fn listed(node: &TomlNode) -> Result<&[TomlNode]> {
     match node.items() {
         [] => Err(node
             .origin
@@ -179,9 +183,9 @@ fn listed(node: &Node) -> Result<&[Node]> {
 }
 
 fn named<'a, T>(
-    node: &'a Node,
+    node: &'a TomlNode,
     find: impl Fn(&str) -> Result<&'a T>,
-) -> Result<Vec<(&'a T, &'a Node)>> {
+) -> Result<Vec<(&'a T, &'a TomlNode)>> {
     listed(node)?
         .iter()
         .map(|node| {
@@ -195,10 +199,10 @@ fn named<'a, T>(
 }
 
 /// The names that a construction in a table speaks of.
-fn mentioned(table: &Table, takers: &[&Declaration]) -> BTreeSet<String> {
+fn mentioned(table: &TomlTable, takers: &[&Declaration]) -> BTreeSet<String> {
     let mut names = BTreeSet::new();
     let has_formula = takers.iter().any(|taker| taker.has_formula());
-    for Entry { key, node, .. } in &table.entries {
+    for TomlEntry { key, node, .. } in &table.entries {
         let mut params = takers.iter().filter_map(|taker| taker.param(key));
         let is_template =
             params.any(|param| matches!(param.kind, ParamKind::Path | ParamKind::Generator));
@@ -226,18 +230,18 @@ fn mentioned(table: &Table, takers: &[&Declaration]) -> BTreeSet<String> {
 /// The parameters and helpers of a table, but for its `own` keys. Every key must have a taker, or be a helper: one
 /// that starts with `let.`, or that a construction speaks of.
 pub(crate) fn axes<'a>(
-    table: &'a Table,
+    table: &'a TomlTable,
     own: &[&str],
     takers: &[&Declaration],
     registry: &Registry,
 ) -> Result<Vec<Axis<'a>>> {
     let is_taken = |name: &str| takers.iter().any(|taker| taker.param(name).is_some());
     let mentioned = mentioned(table, takers);
-    let axis = |Entry {
+    let axis = |TomlEntry {
                     key,
                     key_origin,
                     node,
-                }: &'a Entry| {
+                }: &'a TomlEntry| {
         let bare = (mentioned.contains(key) && !is_taken(key)).then_some(key.as_str());
         let Some(name) = key.strip_prefix("let.").or(bare) else {
             if program_param(key)

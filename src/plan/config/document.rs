@@ -11,7 +11,7 @@ use crate::error::{Error, Place, Result};
 use crate::plan::formula::{Formula, FormulaError, KeyValue, RationalOrFloat};
 
 #[derive(Debug)]
-struct Source {
+struct SourceText {
     name: String,
     text: String,
 }
@@ -19,7 +19,7 @@ struct Source {
 /// Some bytes of a config or of a command-line argument.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
-    source: Arc<Source>,
+    source: Arc<SourceText>,
     span: Range<usize>,
 }
 
@@ -28,7 +28,7 @@ impl Origin {
 
     fn whole(name: &str, text: &str) -> Self {
         Self {
-            source: Arc::new(Source {
+            source: Arc::new(SourceText {
                 name: name.to_owned(),
                 text: text.to_owned(),
             }),
@@ -73,37 +73,37 @@ impl Origin {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub(crate) item: Item,
+pub(crate) struct TomlNode {
+    pub(crate) value: TomlValue,
     pub(crate) origin: Origin,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Item {
+pub(crate) enum TomlValue {
     /// In decimal, as written.
     Number(String),
     Flag(bool),
     Text(String),
-    List(Vec<Node>),
-    Table(Table),
+    List(Vec<TomlNode>),
+    Table(TomlTable),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct TomlEntry {
     pub(crate) key: String,
     pub(crate) key_origin: Origin,
-    pub(crate) node: Node,
+    pub(crate) node: TomlNode,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Table {
-    pub(crate) entries: Vec<Entry>,
+pub(crate) struct TomlTable {
+    pub(crate) entries: Vec<TomlEntry>,
     pub(crate) origin: Origin,
 }
 
-impl Entry {
+impl TomlEntry {
     /// A `KEY=VALUE` argument. The value is TOML, or else a string.
-    pub(crate) fn typed(argument: &str) -> Result<Self> {
+    pub(crate) fn from_argument(argument: &str) -> Result<Self> {
         let whole = Origin::whole(Origin::COMMAND_LINE, argument);
         let Some((key, value)) = argument.split_once('=') else {
             return Err(whole
@@ -113,8 +113,8 @@ impl Entry {
         let start = argument.len() - value.trim_start().len();
         let value = value.trim();
         let origin = whole.part(start..start + value.len());
-        let as_text = |text: &str| Node {
-            item: Item::Text(text.trim().to_owned()),
+        let as_text = |text: &str| TomlNode {
+            value: TomlValue::Text(text.trim().to_owned()),
             origin: origin.clone(),
         };
         let node = match (
@@ -123,10 +123,10 @@ impl Entry {
                 .strip_prefix('[')
                 .and_then(|rest| rest.strip_suffix(']')),
         ) {
-            (Ok(parsed), _) if !parsed.get_ref().is_datetime() => Node::new(parsed, &origin)?,
+            (Ok(parsed), _) if !parsed.get_ref().is_datetime() => TomlNode::new(parsed, &origin)?,
             // A shell strips the quotes from ["rpe","bisect"].
-            (_, Some(words)) => Node {
-                item: Item::List(words.split(outer_comma()).map(as_text).collect()),
+            (_, Some(words)) => TomlNode {
+                value: TomlValue::List(words.split(outer_comma()).map(as_text).collect()),
                 origin: origin.clone(),
             },
             _ => as_text(value),
@@ -148,19 +148,19 @@ fn outer_comma() -> impl FnMut(char) -> bool {
     }
 }
 
-impl Node {
+impl TomlNode {
     fn new(value: toml::Spanned<DeValue>, whole: &Origin) -> Result<Self> {
         let origin = whole.part(value.span());
         let item = match value.into_inner() {
-            DeValue::String(text) => Item::Text(text.into_owned()),
-            DeValue::Boolean(flag) => Item::Flag(flag),
-            DeValue::Float(number) => Item::Number(number.as_str().to_owned()),
+            DeValue::String(text) => TomlValue::Text(text.into_owned()),
+            DeValue::Boolean(flag) => TomlValue::Flag(flag),
+            DeValue::Float(number) => TomlValue::Number(number.as_str().to_owned()),
             DeValue::Integer(number) if number.radix() == 10 => {
-                Item::Number(number.as_str().to_owned())
+                TomlValue::Number(number.as_str().to_owned())
             }
             DeValue::Integer(number) => {
                 match u64::from_str_radix(number.as_str(), number.radix()) {
-                    Ok(integer) => Item::Number(integer.to_string()),
+                    Ok(integer) => TomlValue::Number(integer.to_string()),
                     Err(_) => {
                         return Err(origin
                             .error("this number is too large")
@@ -171,15 +171,20 @@ impl Node {
             DeValue::Datetime(_) => {
                 return Err(origin.error("no key takes a date").help("put it in quotes"));
             }
-            DeValue::Array(nodes) => Item::List(
+            DeValue::Array(nodes) => TomlValue::List(
                 nodes
                     .into_iter()
                     .map(|node| Self::new(node, whole))
                     .collect::<Result<_>>()?,
             ),
-            DeValue::Table(table) => Item::Table(Table::new(table, origin.clone(), whole)?),
+            DeValue::Table(table) => {
+                TomlValue::Table(TomlTable::new(table, origin.clone(), whole)?)
+            }
         };
-        Ok(Self { item, origin })
+        Ok(Self {
+            value: item,
+            origin,
+        })
     }
 
     fn expected(&self, what: &str, example: &str) -> Error {
@@ -190,10 +195,10 @@ impl Node {
 
     /// A string; a number or a flag stands for its spelling.
     pub(crate) fn text(&self) -> Result<String> {
-        match &self.item {
-            Item::Text(text) | Item::Number(text) => Ok(text.clone()),
-            Item::Flag(flag) => Ok(flag.to_string()),
-            Item::List(_) | Item::Table(_) => {
+        match &self.value {
+            TomlValue::Text(text) | TomlValue::Number(text) => Ok(text.clone()),
+            TomlValue::Flag(flag) => Ok(flag.to_string()),
+            TomlValue::List(_) | TomlValue::Table(_) => {
                 Err(self.expected("a single value", "10 or \"text\""))
             }
         }
@@ -201,7 +206,9 @@ impl Node {
 
     pub(crate) fn formula(&self) -> Result<Formula> {
         let text = self.text()?;
-        if matches!(self.item, Item::Number(_)) && !text.contains(|c: char| c.is_ascii_digit()) {
+        if matches!(self.value, TomlValue::Number(_))
+            && !text.contains(|c: char| c.is_ascii_digit())
+        {
             return Err(self
                 .origin
                 .error(format!("`{text}` is not a finite number"))
@@ -222,7 +229,7 @@ impl Node {
 
     /// An error about this value, with the fix if it is a list without its brackets.
     pub(crate) fn suggest_list(&self, error: Error) -> Error {
-        let Item::Text(text) = &self.item else {
+        let TomlValue::Text(text) = &self.value else {
             return error;
         };
         let items: Vec<&str> = text.split(outer_comma()).map(str::trim).collect();
@@ -283,16 +290,16 @@ impl Node {
     }
 
     /// The items of a list, or else the value alone.
-    pub(crate) fn items(&self) -> &[Node] {
-        if let Item::List(items) = &self.item {
+    pub(crate) fn items(&self) -> &[TomlNode] {
+        if let TomlValue::List(items) = &self.value {
             items
         } else {
             std::slice::from_ref(self)
         }
     }
 
-    pub(crate) fn table(&self, example: &str) -> Result<&Table> {
-        if let Item::Table(table) = &self.item {
+    pub(crate) fn table(&self, example: &str) -> Result<&TomlTable> {
+        if let TomlValue::Table(table) = &self.value {
             Ok(table)
         } else {
             Err(self.expected("a table", example))
@@ -300,7 +307,7 @@ impl Node {
     }
 }
 
-impl Table {
+impl TomlTable {
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
         let whole = Origin::whole(name, text);
         let table = DeTable::parse(text).map_err(|error| {
@@ -320,23 +327,23 @@ impl Table {
     }
 
     /// The `KEY=VALUE` arguments of a command.
-    pub(crate) fn typed(arguments: &[String]) -> Result<Self> {
+    pub(crate) fn from_arguments(arguments: &[String]) -> Result<Self> {
         let mut table = Self {
             entries: Vec::new(),
             origin: Origin::whole(Origin::COMMAND_LINE, &arguments.join(" ")),
         };
-        arguments
-            .iter()
-            .try_for_each(|argument| Entry::typed(argument).map(|entry| table.set(entry)))?;
+        arguments.iter().try_for_each(|argument| {
+            TomlEntry::from_argument(argument).map(|entry| table.set(entry))
+        })?;
         Ok(table)
     }
 
     fn new(table: DeTable, origin: Origin, whole: &Origin) -> Result<Self> {
         let entry = |(key, value): (toml::Spanned<std::borrow::Cow<str>>, _)| {
-            Ok(Entry {
+            Ok(TomlEntry {
                 key_origin: whole.part(key.span()),
                 key: key.into_inner().into_owned(),
-                node: Node::new(value, whole)?,
+                node: TomlNode::new(value, whole)?,
             })
         };
         Ok(Self {
@@ -345,7 +352,7 @@ impl Table {
         })
     }
 
-    pub(crate) fn get(&self, key: &str) -> Option<&Node> {
+    pub(crate) fn get(&self, key: &str) -> Option<&TomlNode> {
         self.entries
             .iter()
             .find(|entry| entry.key == key)
@@ -353,7 +360,7 @@ impl Table {
     }
 
     /// The value of a key that must be there. `example` shows one.
-    pub(crate) fn require(&self, key: &str, example: &str) -> Result<&Node> {
+    pub(crate) fn require(&self, key: &str, example: &str) -> Result<&TomlNode> {
         self.get(key).ok_or_else(|| {
             self.origin
                 .error(format!("`{key}` is missing here"))
@@ -362,20 +369,20 @@ impl Table {
     }
 
     pub(crate) fn text(&self, key: &str) -> Result<Option<String>> {
-        self.get(key).map(Node::text).transpose()
+        self.get(key).map(TomlNode::text).transpose()
     }
 
     /// The tables of `[[key]]`.
-    pub(crate) fn tables(&self, key: &str) -> Result<Vec<&Table>> {
+    pub(crate) fn tables(&self, key: &str) -> Result<Vec<&TomlTable>> {
         self.get(key)
-            .map_or(&[][..], Node::items)
+            .map_or(&[][..], TomlNode::items)
             .iter()
             .map(|node| node.table(&format!("[[{key}]]")))
             .collect()
     }
 
     /// Replaces or adds an entry.
-    pub(crate) fn set(&mut self, entry: Entry) {
+    pub(crate) fn set(&mut self, entry: TomlEntry) {
         match self.entries.iter_mut().find(|old| old.key == entry.key) {
             Some(old) => *old = entry,
             None => self.entries.push(entry),
@@ -383,13 +390,13 @@ impl Table {
     }
 
     /// Refuses any key but the `known` ones.
-    pub(crate) fn allow(&self, what: &str, known: &[&str]) -> Result<()> {
+    pub(crate) fn check_keys(&self, what: &str, known: &[&str]) -> Result<()> {
         match self
             .entries
             .iter()
             .find(|entry| !known.contains(&entry.key.as_str()))
         {
-            Some(Entry {
+            Some(TomlEntry {
                 key, key_origin, ..
             }) => Err(key_origin
                 .error(format!("{what} has no key `{}`", clipped(key)))
@@ -403,12 +410,12 @@ impl Table {
         let entries = self
             .entries
             .iter()
-            .flat_map(|entry| match &entry.node.item {
-                Item::Table(inner) => inner
+            .flat_map(|entry| match &entry.node.value {
+                TomlValue::Table(inner) => inner
                     .flattened()
                     .entries
                     .into_iter()
-                    .map(|e| Entry {
+                    .map(|e| TomlEntry {
                         key: format!("{}.{}", entry.key, e.key),
                         ..e
                     })

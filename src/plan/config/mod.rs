@@ -1,8 +1,10 @@
 //! A TOML file as the user wrote it, with the place of every key and value. `plan/` says what they mean.
 
-pub(crate) mod document;
+mod document;
 
 use std::path::{Path, PathBuf};
+
+pub(crate) use document::{Origin, TomlEntry, TomlNode, TomlTable, TomlValue};
 
 use crate::error::Result;
 use crate::io::tables::text;
@@ -23,7 +25,7 @@ pub(crate) struct Config {
 
 impl Config {
     /// A config whose relative paths start in the working folder.
-    pub(crate) fn of_text(name: &str, text: &str) -> Self {
+    pub(crate) fn from_text(name: &str, text: &str) -> Self {
         Self {
             name: name.to_owned(),
             text: text.to_owned(),

@@ -5,14 +5,12 @@ use std::path::Path;
 
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
+use crate::io::programs::GENERATOR_OUTPUT;
 use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
 use crate::theory::params::{Args, ORDER_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
 use crate::theory::problem::Shape;
-
-/// The argument that holds the path of what the generator printed. It is filled in when the files are located.
-pub(crate) const GENERATOR_OUTPUT: &str = "output";
 
 pub(crate) fn family() -> Family {
     Family::new(

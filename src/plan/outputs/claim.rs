@@ -6,7 +6,7 @@ use super::keys::{by_algorithm, series};
 use super::selector::Selector;
 use super::versus;
 use crate::error::Result;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 use crate::plan::{MEASURED, VERSUS};
 
@@ -19,7 +19,7 @@ const BOUNDS: [&str; 4] = ["at_most", "at_least", "equals", "within"];
 pub(crate) struct Claim {
     pub(crate) title: String,
     pub(crate) source: Option<String>,
-    pub(crate) form: Form,
+    pub(crate) form: ClaimForm,
     /// Its partners, in words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<String>,
@@ -29,7 +29,7 @@ pub(crate) struct Claim {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Form {
+pub(crate) enum ClaimForm {
     /// An expectation; that of a condition is a probability.
     Mean {
         of: Formula,
@@ -58,8 +58,8 @@ pub(crate) enum Bounds<T> {
 }
 
 impl Claim {
-    pub(crate) fn new(table: &Table, selector: &mut Selector) -> Result<Self> {
-        table.allow(
+    pub(crate) fn new(table: &TomlTable, selector: &mut Selector) -> Result<Self> {
+        table.check_keys(
             "a claim",
             &[&COMMON[..], &FORMS, &BOUNDS, &["against", "series"]].concat(),
         )?;
@@ -79,7 +79,7 @@ impl Claim {
             return Err(error.help("make two claims of it"));
         }
         let allow = |own: &[&str]| {
-            table.allow(
+            table.check_keys(
                 &format!("a claim with `{}`", entry.key),
                 &[&COMMON[..], &[entry.key.as_str()], own].concat(),
             )
@@ -87,11 +87,11 @@ impl Claim {
 
         let points = selector.points_of(table)?;
         let selector = &*selector;
-        let formula = |node: &Node| selector.formula(node, &points);
+        let formula = |node: &TomlNode| selector.formula(node, &points);
         let form = match entry.key.as_str() {
             "always" => allow(&[])
                 .and_then(|()| condition(&entry.node, selector, &points))
-                .map(Form::Always)?,
+                .map(ClaimForm::Always)?,
             "slope" => {
                 let against = table.require("against", "\"w / eps^2\"")?;
                 if points
@@ -103,7 +103,7 @@ impl Claim {
                         .error("a slope needs at least two cells, but this claim has one");
                     return Err(error.help("sweep the key that it is taken against"));
                 }
-                Form::Slope {
+                ClaimForm::Slope {
                     of: formula(&entry.node)?,
                     against: formula(against)?,
                     series: slope_series(table, selector, &points)?,
@@ -117,7 +117,7 @@ impl Claim {
                 } else {
                     condition(&entry.node, selector, &points)
                 };
-                Form::Mean {
+                ClaimForm::Mean {
                     of: of?,
                     bounds: Bounds::new(table, formula)?,
                 }
@@ -148,7 +148,7 @@ impl Claim {
 }
 
 /// One line through several families or algorithms would have a slope that none of them has.
-fn slope_series(table: &Table, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
+fn slope_series(table: &TomlTable, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
     let mut keys = [vec!["family".to_owned()], by_algorithm(selector, points)].concat();
     let more = series(table, selector, points)?.unwrap_or_default();
     keys.retain(|key| !more.contains(key));
@@ -156,7 +156,7 @@ fn slope_series(table: &Table, selector: &Selector, points: &[usize]) -> Result<
 }
 
 /// A formula whose value is 0 or 1: a comparison, or a column such as `rejected`.
-fn condition(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formula> {
+fn condition(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
     let formula = selector.formula(node, points)?;
     let is_flag = |&point: &usize| {
         selector.cells[selector.points[point].cell].has_flag(formula.text().trim())
@@ -173,7 +173,7 @@ fn condition(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formu
     }
 }
 
-fn finite(node: &Node) -> Result<f64> {
+fn finite(node: &TomlNode) -> Result<f64> {
     let number = node.exact()?.to_f64();
     number.is_finite().then_some(number).ok_or_else(|| {
         node.origin
@@ -183,7 +183,7 @@ fn finite(node: &Node) -> Result<f64> {
 }
 
 impl<T> Bounds<T> {
-    fn new(table: &Table, read: impl Fn(&Node) -> Result<T>) -> Result<Self> {
+    fn new(table: &TomlTable, read: impl Fn(&TomlNode) -> Result<T>) -> Result<Self> {
         match BOUNDS.map(|key| table.get(key)) {
             [None, None, None, None] => Err(table
                 .origin
@@ -248,7 +248,7 @@ impl<T> Bounds<T> {
     }
 }
 
-impl Form {
+impl ClaimForm {
     pub(crate) fn formulas(&self) -> Vec<&Formula> {
         match self {
             Self::Mean {

@@ -8,7 +8,7 @@ use super::selector::Selector;
 use super::versus;
 use crate::error::Result;
 use crate::plan::GridPoint;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
 #[rustfmt::skip]
@@ -65,7 +65,7 @@ pub(crate) struct Color {
 }
 
 impl Figure {
-    pub(crate) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
+    pub(crate) fn all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
         let names = keys::file_names(tables, "figure")?;
         tables
             .iter()
@@ -74,12 +74,12 @@ impl Figure {
             .collect()
     }
 
-    fn new(name: String, table: &Table, selector: &mut Selector) -> Result<Self> {
-        table.allow("a figure", &KEYS)?;
+    fn new(name: String, table: &TomlTable, selector: &mut Selector) -> Result<Self> {
+        table.check_keys("a figure", &KEYS)?;
         let points = selector.points_of(table)?;
         let selector = &*selector;
         let is_map = table.get("color").is_some();
-        let axis = |node: &Node| {
+        let axis = |node: &TomlNode| {
             if is_map {
                 setting(node, selector, &points)
             } else {
@@ -95,7 +95,7 @@ impl Figure {
                 is_log,
             })
         };
-        let curve = |table: &Table| Curve::new(table, &x, selector, &points);
+        let curve = |table: &TomlTable| Curve::new(table, &x, selector, &points);
         let figure = Self {
             name,
             title: table.text("title")?,
@@ -125,7 +125,7 @@ impl Figure {
     }
 
     /// Refuses the keys of the other kind of figure, and two cells on one tile.
-    fn check_kind(&self, table: &Table, selector: &Selector) -> Result<()> {
+    fn check_kind(&self, table: &TomlTable, selector: &Selector) -> Result<()> {
         let (others, cause): (&[&str], _) = match self.color {
             Some(_) => (
                 &["series", "curve", "lines", "x_range", "y_range"],
@@ -151,7 +151,7 @@ impl Figure {
                 "{}\n{}\n{}",
                 point.setting(&self.x),
                 point.setting(&self.y),
-                point.series(&self.look.panels)
+                point.group_name(&self.look.panels)
             )
         };
         check_alone(selector, &self.points, tile, &color.of, "tile").map_err(|error| {
@@ -163,8 +163,8 @@ impl Figure {
 }
 
 impl Curve {
-    fn new(table: &Table, x: &Formula, selector: &Selector, points: &[usize]) -> Result<Self> {
-        table.allow("a curve", &["label", "x", "y", "series", "where"])?;
+    fn new(table: &TomlTable, x: &Formula, selector: &Selector, points: &[usize]) -> Result<Self> {
+        table.check_keys("a curve", &["label", "x", "y", "series", "where"])?;
         let points = selector.select(table.get("where"), points.to_vec())?;
         let y = selector.formula(table.require("y", "\"2 * k_star\"")?, &points)?;
         Ok(Self {
@@ -180,7 +180,7 @@ impl Curve {
 }
 
 /// For x, y and the colour.
-fn logarithmic(table: &Table) -> Result<[bool; 3]> {
+fn logarithmic(table: &TomlTable) -> Result<[bool; 3]> {
     let Some(node) = table.get("log") else {
         return Ok([false; 3]);
     };
@@ -196,7 +196,7 @@ fn logarithmic(table: &Table) -> Result<[bool; 3]> {
 }
 
 /// A key, which may be text, or a formula of keys.
-fn setting(node: &Node, selector: &Selector, points: &[usize]) -> Result<Formula> {
+fn setting(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
     let formula = node.formula()?;
     let is_set = |name: &str| {
         points

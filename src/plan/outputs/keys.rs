@@ -6,7 +6,7 @@ use super::selector::{Selector, operand};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::GridPoint;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::{ComputedValue, Formula, InputValue, Literal, Operand};
 use crate::theory::params::Value;
 
@@ -23,7 +23,7 @@ pub(crate) fn is_file_name(name: &str) -> bool {
 }
 
 /// The `name` of each figure, or of each table.
-pub(super) fn file_names(tables: &[&Table], kind: &str) -> Result<Vec<String>> {
+pub(super) fn file_names(tables: &[&TomlTable], kind: &str) -> Result<Vec<String>> {
     let mut names: Vec<String> = Vec::new();
     for table in tables {
         let node = table.require("name", "\"cost\"")?;
@@ -47,8 +47,8 @@ pub(super) fn file_names(tables: &[&Table], kind: &str) -> Result<Vec<String>> {
     Ok(names)
 }
 
-pub(super) fn quantile(table: &Table) -> Result<Option<f64>> {
-    let read = |node: &Node| {
+pub(super) fn quantile(table: &TomlTable) -> Result<Option<f64>> {
+    let read = |node: &TomlNode| {
         let level = Some(node.exact()?.to_f64()).filter(|&level| 0.0 < level && level < 1.0);
         level.ok_or_else(|| {
             node.origin
@@ -79,7 +79,7 @@ pub(super) fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String>
     let count = |keys: &[String]| {
         supplied
             .iter()
-            .map(|point| point.series(keys))
+            .map(|point| point.group_name(keys))
             .collect::<BTreeSet<_>>()
             .len()
     };
@@ -91,7 +91,7 @@ pub(super) fn by_algorithm(selector: &Selector, points: &[usize]) -> Vec<String>
 }
 
 pub(super) fn series(
-    table: &Table,
+    table: &TomlTable,
     selector: &Selector,
     points: &[usize],
 ) -> Result<Option<Vec<String>>> {
@@ -103,7 +103,7 @@ pub(super) fn series(
 
 /// A key or a list of keys, whose values split the points into at most so many of some things.
 pub(super) fn grouping(
-    node: &Node,
+    node: &TomlNode,
     selector: &Selector,
     points: &[usize],
     (most, things): (usize, &str),
@@ -116,7 +116,7 @@ pub(super) fn grouping(
         }
         keys.push(key);
     }
-    let count = distinct(&selector.points, points, &keys).len();
+    let count = first_of_each_group(&selector.points, points, &keys).len();
     if count > most {
         let error = node.origin.error(format!(
             "this makes {count} {things}, more than the limit of {most}"
@@ -127,7 +127,7 @@ pub(super) fn grouping(
 }
 
 /// The first of the `points` with each value of some keys, in the order of the config.
-pub(crate) fn distinct<'a>(
+pub(crate) fn first_of_each_group<'a>(
     all: &'a [GridPoint],
     points: &[usize],
     keys: &[String],
@@ -136,7 +136,7 @@ pub(crate) fn distinct<'a>(
     points
         .iter()
         .map(|&point| &all[point])
-        .filter(|point| seen.insert(point.series(keys)))
+        .filter(|point| seen.insert(point.group_name(keys)))
         .collect()
 }
 
@@ -182,7 +182,7 @@ pub(super) fn check_alone(
 
 impl GridPoint {
     /// The name of its series: the values of `keys`, each after its key unless it is text.
-    pub(crate) fn series(&self, keys: &[String]) -> String {
+    pub(crate) fn group_name(&self, keys: &[String]) -> String {
         let part = |key: &String| {
             self.values.get(key).map(|value| {
                 if value.number().is_some() {

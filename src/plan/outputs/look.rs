@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::{distinct, grouping};
+use super::keys::{first_of_each_group, grouping};
 use super::selector::Selector;
 use crate::error::Result;
-use crate::plan::config::document::{Item, Node, Table};
+use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 
 const MAX_PANELS: usize = 64;
 const INCHES: std::ops::RangeInclusive<f64> = 2.0..=20.0;
@@ -29,7 +29,7 @@ pub(crate) struct Look {
 
 impl Look {
     pub(crate) fn new(
-        table: &Table,
+        table: &TomlTable,
         log: [bool; 2],
         selector: &Selector,
         points: &[usize],
@@ -38,8 +38,8 @@ impl Look {
         let range = |key, is_log| table.get(key).map(|node| range(node, is_log)).transpose();
         let lines = match table.get("lines") {
             None => false,
-            Some(Node {
-                item: Item::Flag(flag),
+            Some(TomlNode {
+                value: TomlValue::Flag(flag),
                 ..
             }) => *flag,
             Some(node) => {
@@ -71,7 +71,7 @@ impl Look {
     }
 }
 
-fn inches(node: &Node) -> Result<f64> {
+fn inches(node: &TomlNode) -> Result<f64> {
     Some(node.exact()?.to_f64())
         .filter(|width| INCHES.contains(width))
         .ok_or_else(|| {
@@ -89,7 +89,7 @@ fn is_range([low, high]: [f64; 2]) -> bool {
     (1e-250..1e250).contains(&size) && high - low > 1e-9 * size
 }
 
-fn range(node: &Node, is_log: bool) -> Result<[f64; 2]> {
+fn range(node: &TomlNode, is_log: bool) -> Result<[f64; 2]> {
     let ends = node
         .items()
         .iter()
@@ -109,13 +109,15 @@ fn range(node: &Node, is_log: bool) -> Result<[f64; 2]> {
 }
 
 fn panels(
-    node: &Node,
+    node: &TomlNode,
     width: Option<f64>,
     selector: &Selector,
     points: &[usize],
 ) -> Result<Vec<String>> {
     let keys = grouping(node, selector, points, (MAX_PANELS, "panels"))?;
-    let count = |key: &String| distinct(&selector.points, points, std::slice::from_ref(key)).len();
+    let count = |key: &String| {
+        first_of_each_group(&selector.points, points, std::slice::from_ref(key)).len()
+    };
     let fitting = ((width.unwrap_or(USUAL_INCHES) - AXIS_INCHES) / PANEL_INCHES) as usize;
     match &keys[..] {
         [columns, _] if count(columns) > fitting => {

@@ -7,12 +7,12 @@ use super::selector::Selector;
 use super::versus;
 use crate::error::Result;
 use crate::plan::GridPoint;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
 const MAX_ROWS: usize = 1000;
 const MAX_COLUMNS: usize = 50;
-pub(crate) const DIGITS: std::ops::RangeInclusive<u64> = 1..=15;
+pub(crate) const SIGNIFICANT_DIGITS: std::ops::RangeInclusive<u64> = 1..=15;
 
 /// A table for a paper: one formula's value for each cell, set out by the values of some keys.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ pub(crate) struct Pivot {
 }
 
 impl Pivot {
-    pub(crate) fn all(tables: &[&Table], selector: &mut Selector) -> Result<Vec<Self>> {
+    pub(crate) fn all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
         let names = keys::file_names(tables, "table")?;
         tables
             .iter()
@@ -42,8 +42,8 @@ impl Pivot {
             .collect()
     }
 
-    fn new(name: String, table: &Table, selector: &mut Selector) -> Result<Self> {
-        table.allow(
+    fn new(name: String, table: &TomlTable, selector: &mut Selector) -> Result<Self> {
+        table.check_keys(
             "a table",
             &[
                 "name", "title", "rows", "columns", "value", "where", "versus", "quantile",
@@ -60,8 +60,13 @@ impl Pivot {
         let columns = keys("columns", MAX_COLUMNS)?;
         let value = selector.formula(table.require("value", "\"probes\"")?, &points)?;
 
-        let place =
-            |point: &GridPoint| format!("{}\n{}", point.series(&rows), point.series(&columns));
+        let place = |point: &GridPoint| {
+            format!(
+                "{}\n{}",
+                point.group_name(&rows),
+                point.group_name(&columns)
+            )
+        };
         let help = "add that to `rows` or `columns`, or select cells with `where`";
         check_alone(selector, &points, place, &value, "entry")
             .map_err(|error| error.at(table.origin.place()).help(help))?;
@@ -79,13 +84,13 @@ impl Pivot {
     }
 }
 
-fn digits(node: &Node) -> Result<u64> {
+fn digits(node: &TomlNode) -> Result<u64> {
     Some(node.count()?)
-        .filter(|digits| DIGITS.contains(digits))
+        .filter(|digits| SIGNIFICANT_DIGITS.contains(digits))
         .ok_or_else(|| {
             let error = node.origin.error(format!(
                 "`digits` counts significant digits, from 1 to {}",
-                DIGITS.end()
+                SIGNIFICANT_DIGITS.end()
             ));
             error.help("write 3, or remove it to get those that each interval supports")
         })

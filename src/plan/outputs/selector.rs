@@ -6,9 +6,9 @@ use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::error::suggest::{did_you_mean, nearest};
 use crate::plan::aside::is_aside;
-use crate::plan::config::document::{Entry, Item, Node, Table};
+use crate::plan::config::{TomlEntry, TomlNode, TomlTable, TomlValue};
 use crate::plan::formula::{ComputedValue, Formula, Operand, PrecisionLoss};
-use crate::plan::{Cell, GridPoint, RESULTS, Registry, VERSUS};
+use crate::plan::{Cell, GridPoint, RESULT_COLUMNS, Registry, VERSUS};
 use crate::theory::algorithms::Supplied;
 use crate::theory::params::Value;
 
@@ -53,7 +53,7 @@ impl<'a> Selector<'a> {
     }
 
     /// The points that a claim, a figure or a table chooses from. Only an aside sees those of other asides.
-    pub(super) fn seen_by(&self, table: &Table) -> Result<Vec<usize>> {
+    pub(super) fn seen_by(&self, table: &TomlTable) -> Result<Vec<usize>> {
         let sees_all = is_aside(table)?;
         Ok((0..self.of_aside.len())
             .filter(|&i| sees_all || !self.of_aside[i])
@@ -63,13 +63,13 @@ impl<'a> Selector<'a> {
     /// The points, of `among`, that a `where` selects.
     pub(super) fn select(
         &self,
-        filter: Option<&Node>,
+        filter: Option<&TomlNode>,
         mut among: Vec<usize>,
     ) -> Result<Vec<usize>> {
         let Some(filter) = filter else {
             return Ok(among);
         };
-        if let Item::Table(table) = &filter.item {
+        if let TomlValue::Table(table) = &filter.value {
             for entry in table.flattened().entries {
                 let wanted = self.wanted(&entry)?;
                 let name = entry.key.strip_prefix("let.").unwrap_or(&entry.key);
@@ -95,7 +95,7 @@ impl<'a> Selector<'a> {
 
     /// The cause and the fix, if a name cannot select cells or tell series apart.
     pub(super) fn refuse_key(&self, name: &str) -> Option<(String, String)> {
-        match (self.keys.contains(name), RESULTS.contains(&name)) {
+        match (self.keys.contains(name), RESULT_COLUMNS.contains(&name)) {
             (true, _) => None,
             (_, true) => Some((
                 format!("`{name}` is a result of trials, and not fixed for a cell"),
@@ -130,11 +130,11 @@ impl<'a> Selector<'a> {
 
     fn wanted(
         &self,
-        Entry {
+        TomlEntry {
             key,
             key_origin,
             node,
-        }: &Entry,
+        }: &TomlEntry,
     ) -> Result<Vec<Value>> {
         let name = key.strip_prefix("let.").unwrap_or(key);
         if let Some((cause, help)) = self.refuse_key(name) {
@@ -148,22 +148,23 @@ impl<'a> Selector<'a> {
             .points
             .iter()
             .any(|point| point.values.get(name).and_then(Value::number).is_some());
-        let value =
-            |node: &Node| match is_text && (!has_numbers || matches!(node.item, Item::Text(_))) {
-                true => {
-                    let text = node.text()?;
-                    self.refuse_text(name, &text)
-                        .map_or(Ok(Value::Text(text)), |(cause, help)| {
-                            Err(node.origin.error(cause).help(help))
-                        })
-                }
-                false => Ok(Value::Real(node.exact()?.to_f64())),
-            };
+        let value = |node: &TomlNode| match is_text
+            && (!has_numbers || matches!(node.value, TomlValue::Text(_)))
+        {
+            true => {
+                let text = node.text()?;
+                self.refuse_text(name, &text)
+                    .map_or(Ok(Value::Text(text)), |(cause, help)| {
+                        Err(node.origin.error(cause).help(help))
+                    })
+            }
+            false => Ok(Value::Real(node.exact()?.to_f64())),
+        };
         node.items().iter().map(value).collect()
     }
 
     /// For each grid point, whether a condition is true there. Where a name has no value, it is not.
-    fn condition(&self, node: &Node) -> Result<Vec<bool>> {
+    fn condition(&self, node: &TomlNode) -> Result<Vec<bool>> {
         let formula = node.formula()?;
         let names: Vec<&str> = formula.names().collect();
         let fail = |i: usize, (cause, help): (String, String)| {
@@ -231,7 +232,7 @@ impl<'a> Selector<'a> {
     }
 
     /// A formula over a trial's columns, all of whose names have values at all the `points`.
-    pub(crate) fn formula(&self, node: &Node, points: &[usize]) -> Result<Formula> {
+    pub(crate) fn formula(&self, node: &TomlNode, points: &[usize]) -> Result<Formula> {
         let formula = node.formula()?;
         let names: Vec<&str> = formula.names().collect();
         for point in points.iter().map(|&i| &self.points[i]) {
@@ -273,7 +274,9 @@ impl<'a> Selector<'a> {
             (None, _) => (&self.cells[point.cell], name),
         };
         let has_width = cell.columns.get("width") != Some(&Value::Flag(false));
-        let results = RESULTS.into_iter().filter(|&name| name != "w" || has_width);
+        let results = RESULT_COLUMNS
+            .into_iter()
+            .filter(|&name| name != "w" || has_width);
         let results: Vec<&str> = results
             .chain(cell.extras.iter().map(|extra| extra.name.as_str()))
             .collect();

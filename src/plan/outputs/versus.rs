@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::selector::Selector;
 use crate::error::Result;
 use crate::plan::GridPoint;
-use crate::plan::config::document::{Item, Node, Table};
+use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 
 /// A name that starts so is the partner's.
 pub(crate) const VERSUS: &str = "versus.";
@@ -20,12 +20,12 @@ impl GridPoint {
 impl Selector<'_> {
     /// The grid points that a table's `where` selects. With `versus` they are new ones, which know their partners, and
     /// the partners themselves are left out.
-    pub(super) fn points_of(&mut self, table: &Table) -> Result<Vec<usize>> {
+    pub(super) fn points_of(&mut self, table: &TomlTable) -> Result<Vec<usize>> {
         let mut points = self.select(table.get("where"), self.seen_by(table)?)?;
         let Some(versus) = table.get("versus") else {
             return Ok(points);
         };
-        if !matches!(versus.item, Item::Table(_))
+        if !matches!(versus.value, TomlValue::Table(_))
             && versus
                 .formula()
                 .is_ok_and(|formula| !formula.is_condition())
@@ -79,7 +79,7 @@ impl Selector<'_> {
     }
 
     /// Of several candidates, it is the one that agrees with the point in the keys in which they differ.
-    fn partner(&self, point: usize, candidates: &[usize], versus: &Node) -> Result<usize> {
+    fn partner(&self, point: usize, candidates: &[usize], versus: &TomlNode) -> Result<usize> {
         let own = &self.points[point];
         let value =
             |candidate: usize, key: &str| self.points[candidates[candidate]].values.get(key);
@@ -117,11 +117,11 @@ impl Selector<'_> {
 }
 
 /// A table's `versus` in words, as in `algorithm = rpe`.
-pub(super) fn statement(table: &Table) -> Result<Option<String>> {
+pub(super) fn statement(table: &TomlTable) -> Result<Option<String>> {
     let Some(node) = table.get("versus") else {
         return Ok(None);
     };
-    let Item::Table(keys) = &node.item else {
+    let TomlValue::Table(keys) = &node.value else {
         return node.text().map(Some);
     };
     let mut parts = Vec::new();
@@ -130,7 +130,7 @@ pub(super) fn statement(table: &Table) -> Result<Option<String>> {
             .node
             .items()
             .iter()
-            .map(Node::text)
+            .map(TomlNode::text)
             .collect::<Result<Vec<_>>>()?
             .join(" or ");
         parts.push(if entry.key == "algorithm" {

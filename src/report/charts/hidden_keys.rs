@@ -31,7 +31,7 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
 
     let mut all: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
     let keys = [&figure.series[..], &figure.look.panels].concat();
-    points().for_each(|point| all.entry(point.series(&keys)).or_default().push(point));
+    points().for_each(|point| all.entry(point.group_name(&keys)).or_default().push(point));
     let mut hidden = BTreeSet::new();
     for series in all.values() {
         let keys = telling_keys(&lookalikes(series, &shown, plan));

@@ -11,7 +11,7 @@ use super::symbols::{Symbol, Symbols};
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG_TEXT_CHARS, clipped_apart};
-use crate::plan::{GridPoint, Plan, distinct};
+use crate::plan::{GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
 
@@ -99,7 +99,7 @@ pub(super) fn draw(
         notes.push("an arrow marks an interval that goes on beyond the frame".to_owned());
     }
 
-    let series = distinct(&plan.points, &figure.points, &figure.series);
+    let series = first_of_each_group(&plan.points, &figure.points, &figure.series);
     let markers: Vec<Marker> = symbols
         .of(figure, &series)
         .into_iter()

@@ -6,7 +6,7 @@ use super::layout::Panels;
 use super::style::Style;
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart};
-use crate::plan::{Figure, GridPoint, Plan, distinct};
+use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset;
 
@@ -60,7 +60,7 @@ impl Surroundings {
 fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<String, usize>) {
     let keys = &figure.look.panels;
     let along = |i: usize| {
-        distinct(
+        first_of_each_group(
             &plan.points,
             &figure.points,
             keys.get(i..=i).unwrap_or_default(),
@@ -83,18 +83,18 @@ fn panels(figure: &Figure, plan: &Plan, style: &Style) -> (Panels, BTreeMap<Stri
     titles.resize(across.len() * down.len(), String::new());
     let row_titles = titles_of(&down, 1);
     let position = |all: &[&GridPoint], point: &GridPoint, i: usize| {
-        let value = |point: &GridPoint| point.series(keys.get(i..=i).unwrap_or_default());
+        let value = |point: &GridPoint| point.group_name(keys.get(i..=i).unwrap_or_default());
         all.iter()
             .position(|each| value(each) == value(point))
             .unwrap_or(0)
     };
     let frame = |point: &GridPoint| {
         (
-            point.series(keys),
+            point.group_name(keys),
             position(&down, point, 1) * across.len() + position(&across, point, 0),
         )
     };
-    let frames = distinct(&plan.points, &figure.points, keys)
+    let frames = first_of_each_group(&plan.points, &figure.points, keys)
         .into_iter()
         .map(frame)
         .collect();

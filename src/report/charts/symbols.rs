@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::canvas::{COLOURS, SHAPES};
-use crate::plan::{Figure, GridPoint, Plan, distinct};
+use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 
 const ALGORITHM: &str = "algorithm";
 
@@ -131,7 +131,7 @@ impl Symbols {
             .collect();
         let series: Vec<Vec<&GridPoint>> = figures
             .iter()
-            .map(|figure| distinct(&plan.points, &figure.points, &figure.series))
+            .map(|figure| first_of_each_group(&plan.points, &figure.points, &figure.series))
             .collect();
         let mut ids: Vec<Vec<String>> = Vec::new();
         // For each figure, the algorithm of each series, if its legend names them.
@@ -148,7 +148,7 @@ impl Symbols {
                 .filter(|_| figure.series.iter().any(|key| key == ALGORITHM));
             algorithms.push(
                 named
-                    .map(|point| point.series(&[ALGORITHM.to_owned()]))
+                    .map(|point| point.group_name(&[ALGORITHM.to_owned()]))
                     .collect(),
             );
         }
@@ -240,7 +240,7 @@ impl Symbols {
 fn series_id(figure: &Figure, point: &GridPoint) -> String {
     let mut keys = figure.series.clone();
     keys.sort();
-    point.series(&keys)
+    point.group_name(&keys)
 }
 
 #[cfg(test)]
@@ -260,7 +260,7 @@ mod tests {
         let of = |figure: &Figure| {
             symbols.of(
                 figure,
-                &distinct(&plan.points, &figure.points, &figure.series),
+                &first_of_each_group(&plan.points, &figure.points, &figure.series),
             )
         };
         plan.figures.iter().map(of).collect()

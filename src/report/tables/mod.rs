@@ -16,7 +16,7 @@ use crate::analysis::{ClaimFinding, Estimate, Measurements, Plot, PlotPoint, Sum
 use crate::error::Result;
 use crate::io::system::files;
 use crate::io::tables::{GROUP_ROWS, write_parquet};
-use crate::plan::{Cell, OF_ALGORITHM, OF_INSTANCE, RESULTS, STATISTICS};
+use crate::plan::{ALGORITHM_COLUMNS, Cell, INSTANCE_COLUMNS, RESULT_COLUMNS, STATISTICS};
 use crate::run::store::Row;
 
 /// `family`, `algorithm`, and then the parameters and helpers in alphabetical order.
@@ -77,7 +77,7 @@ pub(crate) fn trial_row_groups(
         }
     }
 
-    let filled: Vec<(String, bool)> = RESULTS
+    let filled: Vec<(String, bool)> = RESULT_COLUMNS
         .iter()
         .map(|&name| (name.to_owned(), name != "ratio"))
         .chain(measured.extra_columns())
@@ -131,7 +131,7 @@ pub(crate) fn summary(
         "trials",
         summaries.iter().map(|summary| summary.trials as f64),
     );
-    for (i, name) in OF_INSTANCE.iter().enumerate() {
+    for (i, name) in INSTANCE_COLUMNS.iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {
             table.add_counts(name, means())
@@ -150,7 +150,7 @@ pub(crate) fn summary(
             estimate.sample.max,
         ]
     };
-    for name in OF_ALGORITHM
+    for name in ALGORITHM_COLUMNS
         .map(str::to_owned)
         .into_iter()
         .chain(measured.extra_columns().into_keys())

@@ -3,7 +3,7 @@
 use super::align::aligned_table;
 use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart, one_line};
-use crate::plan::{Cell, OF_INSTANCE, Plan};
+use crate::plan::{Cell, INSTANCE_COLUMNS, Plan};
 use crate::report::tables::setting_names;
 use crate::report::typeset::{counted, numbers};
 use crate::theory::params::Value;
@@ -82,7 +82,7 @@ pub(crate) fn heading(plan: &Plan) -> String {
         .iter()
         .map(|cell| cell.min_trials.unwrap_or(cell.trials))
         .sum();
-    let from = if plan.adapts() {
+    let from = if plan.has_stages() {
         format!("{least} to ")
     } else {
         String::new()
@@ -174,7 +174,7 @@ pub(crate) fn summary_rows<'a>(
             .collect::<Vec<_>>(),
         &names,
     );
-    for i in 0..OF_INSTANCE.len() {
+    for i in 0..INSTANCE_COLUMNS.len() {
         columns.push(numbers(
             &summaries
                 .iter()

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use crate::plan::{Cell, ExtraNames, Plan, RESULTS};
+use crate::plan::{Cell, ExtraNames, Plan, RESULT_COLUMNS};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
 use crate::run::runner::ReplayedTrial;
@@ -18,7 +18,7 @@ const MOST_ELEMENTS: usize = 30;
 /// The columns that the only row of `trials` fills.
 fn measured(plan: &Plan, trials: &Trials) -> Vec<(String, f64)> {
     let names = ExtraNames::new(plan);
-    let headings = RESULTS
+    let headings = RESULT_COLUMNS
         .map(str::to_owned)
         .into_iter()
         .chain(trials.extras.iter().map(|extra| names.heading(extra)));

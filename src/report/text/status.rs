@@ -152,7 +152,7 @@ impl FolderStatus {
             heading: overview::heading(plan),
             done: store::trial_count(&stages.trials_so_far()) - missing,
             missing,
-            stage: plan.adapts().then_some(stages.number),
+            stage: plan.has_stages().then_some(stages.number),
             trials_per_second: pace.map(|pace| pace.trials),
             seconds_left: pace.map(|pace| work / pace.work),
             obstacles: survey

@@ -2,7 +2,7 @@
 
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
-use crate::plan::Form;
+use crate::plan::ClaimForm;
 use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
 
 /// What follows a verdict that rests on an approximate interval, wherever it is shown.
@@ -59,9 +59,9 @@ pub(crate) fn evidence(finding: &ClaimFinding) -> String {
         format!(" in cell {} ({})", cell.id, cell.describe())
     });
     let is_slope = match finding.claim.form {
-        Form::Always(_) => return of_invariant(finding, &place),
-        Form::Mean { .. } => false,
-        Form::Slope { .. } => true,
+        ClaimForm::Always(_) => return of_invariant(finding, &place),
+        ClaimForm::Mean { .. } => false,
+        ClaimForm::Slope { .. } => true,
     };
     if verdict == Verdict::Inconclusive && (estimate.is_nan() || bound.is_nan()) {
         let needs = if is_slope {

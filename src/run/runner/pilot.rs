@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::trial;
 use crate::error::{Error, Result};
 use crate::io::programs::Supervision;
-use crate::plan::{Cell, Prepared, Workload};
+use crate::plan::{Cell, PreparedCell, Workload};
 use crate::run::store::Trials;
 
 /// No cell is begun after this, and none is waited for after [`DEADLINE`].
@@ -162,7 +162,7 @@ fn order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
     open
 }
 
-fn time_all(jobs: &[(usize, Cell, Arc<Prepared>, u64)], sender: &Sender<Message>) {
+fn time_all(jobs: &[(usize, Cell, Arc<PreparedCell>, u64)], sender: &Sender<Message>) {
     let start = Instant::now();
     let mut known = Known::default();
     for (done, (index, cell, prepared, missing)) in jobs.iter().enumerate() {
@@ -193,7 +193,7 @@ fn time_all(jobs: &[(usize, Cell, Arc<Prepared>, u64)], sender: &Sender<Message>
 }
 
 /// The first trial may start a program or fill a cache, which the others will not do again.
-fn time(prepared: &Prepared, missing: u64, slice: Duration, left: Duration) -> Result<Timing> {
+fn time(prepared: &PreparedCell, missing: u64, slice: Duration, left: Duration) -> Result<Timing> {
     let mut trials = Trials::default();
     let start = Instant::now();
     trial::run(prepared, 0, &mut trials)?;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::trial;
 use crate::error::Error;
-use crate::plan::{Prepared, Workload};
+use crate::plan::{PreparedCell, Workload};
 use crate::run::store::Trials;
 
 /// Batches are sized to take about this long: short enough to share out a slow cell, long enough not to queue.
@@ -15,7 +15,7 @@ const BATCH_TIME: Duration = Duration::from_millis(10);
 
 pub(super) struct Queue {
     todo: Mutex<Vec<(usize, Range<u64>)>>,
-    cells: Vec<Arc<Prepared>>,
+    cells: Vec<Arc<PreparedCell>>,
     stop: AtomicBool,
 }
 

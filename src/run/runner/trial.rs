@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::plan::{Prepared, RESERVED, RESULTS, is_name};
+use crate::plan::{PreparedCell, RESERVED_NAMES, RESULT_COLUMNS, is_name};
 use crate::run::store::{Row, Trials};
 use crate::theory::algorithms::Trial;
 use crate::theory::problem::{Classifier, Instance, Oracle, OracleCall};
@@ -13,13 +13,13 @@ use crate::theory::random::Random;
 const MAX_EXTRAS: usize = 100;
 
 /// Runs a trial and adds its row.
-pub(super) fn run(prepared: &Prepared, number: u64, into: &mut Trials) -> Result<()> {
+pub(super) fn run(prepared: &PreparedCell, number: u64, into: &mut Trials) -> Result<()> {
     let (instance, trial) = run_trial(prepared, number)?;
     add_row(prepared, number, &instance, &trial, into)
 }
 
 /// Runs a trial.
-pub(crate) fn run_trial(prepared: &Prepared, number: u64) -> Result<(Instance, Trial)> {
+pub(crate) fn run_trial(prepared: &PreparedCell, number: u64) -> Result<(Instance, Trial)> {
     let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
     guarded(|| {
         let instance = draw(prepared, &mut instance_rng)?;
@@ -38,7 +38,7 @@ pub(crate) struct ReplayedTrial {
 }
 
 impl ReplayedTrial {
-    pub(crate) fn new(prepared: &Prepared, trial: u64) -> Result<Self> {
+    pub(crate) fn new(prepared: &PreparedCell, trial: u64) -> Result<Self> {
         let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial);
         let instance = guarded(|| draw(prepared, &mut instance_rng))?;
         let mut oracle = Oracle::tracing(&instance);
@@ -65,7 +65,7 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::run("it panicked")))
 }
 
-fn draw(prepared: &Prepared, rng: &mut Random) -> Result<Instance> {
+fn draw(prepared: &PreparedCell, rng: &mut Random) -> Result<Instance> {
     let instance = prepared.generator.draw(rng)?;
     let shape = &prepared.generator.shape;
     check_declared("n", Some(shape.n), instance.geometry().n())?;
@@ -74,7 +74,7 @@ fn draw(prepared: &Prepared, rng: &mut Random) -> Result<Instance> {
 }
 
 /// 0 if it is not reported.
-fn width(prepared: &Prepared, instance: &Instance) -> u64 {
+fn width(prepared: &PreparedCell, instance: &Instance) -> u64 {
     if prepared.generator.shape.reports_width {
         instance.geometry().w()
     } else {
@@ -93,7 +93,7 @@ fn check_declared(name: &str, declared: Option<u64>, drawn: u64) -> Result<()> {
 }
 
 fn add_row(
-    prepared: &Prepared,
+    prepared: &PreparedCell,
     number: u64,
     instance: &Instance,
     trial: &Trial,
@@ -131,7 +131,7 @@ fn check_extra(name: &str, count: usize) -> Result<()> {
             "it gives more than the limit of {MAX_EXTRAS} extra columns"
         ))
         .help("use the same names in every trial"))
-    } else if !is_name(name) || RESULTS.contains(&name) || RESERVED.contains(&name) {
+    } else if !is_name(name) || RESULT_COLUMNS.contains(&name) || RESERVED_NAMES.contains(&name) {
         Err(Error::run(format!("`{}` cannot name an extra column", clipped(name))).help(
             "use letters, digits and _, and no name of a result; cost and error are not the algorithm's to report",
         ))

@@ -69,7 +69,7 @@ impl Dispatch {
             folder,
             &shards,
             count,
-            plan.adapts().then(|| stage.clone()),
+            plan.has_stages().then(|| stage.clone()),
             settings,
         );
         Ok(Self {

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::io::system::memory::{self, MIB};
 use crate::plan::Workload;
 use crate::plan::config::Config;
-use crate::plan::config::document::{Node, Table};
+use crate::plan::config::{TomlNode, TomlTable};
 use crate::run::store::StoredTrials;
 
 const KEYS: [&str; 8] = [
@@ -43,7 +43,7 @@ pub(crate) struct Profile {
 
 impl Profile {
     pub(crate) fn new(file: &Config) -> Result<Self> {
-        Self::parse(&Table::parse(&file.name, &file.text)?)
+        Self::parse(&TomlTable::parse(&file.name, &file.text)?)
     }
 
     /// Its options, as arguments of `sbatch`.
@@ -132,8 +132,8 @@ impl Profile {
         })))
     }
 
-    fn parse(table: &Table) -> Result<Self> {
-        table.allow("a cluster profile", &KEYS)?;
+    fn parse(table: &TomlTable) -> Result<Self> {
+        table.check_keys("a cluster profile", &KEYS)?;
         let mut options = Vec::new();
 
         let words = [
@@ -170,12 +170,12 @@ impl Profile {
                 .transpose()?
                 .map(|cpus| format!("--cpus-per-task={cpus}")),
         );
-        let items = |key| table.get(key).map_or(&[][..], Node::items).iter();
+        let items = |key| table.get(key).map_or(&[][..], TomlNode::items).iter();
         options.extend(items("sbatch").map(option).collect::<Result<Vec<_>>>()?);
         Ok(Self {
             options,
             max_parallel: table.get("max_parallel").map(positive).transpose()?,
-            setup: items("setup").map(Node::text).collect::<Result<_>>()?,
+            setup: items("setup").map(TomlNode::text).collect::<Result<_>>()?,
         })
     }
 }
@@ -219,7 +219,7 @@ fn size(text: &str) -> Option<f64> {
     Some(digits.parse::<f64>().ok()? * unit)
 }
 
-fn positive(node: &Node) -> Result<u64> {
+fn positive(node: &TomlNode) -> Result<u64> {
     Some(node.count()?)
         .filter(|&count| count > 0)
         .ok_or_else(|| {
@@ -229,7 +229,7 @@ fn positive(node: &Node) -> Result<u64> {
         })
 }
 
-fn option(node: &Node) -> Result<String> {
+fn option(node: &TomlNode) -> Result<String> {
     let text = node.text()?.trim().to_owned();
     if !text.starts_with('-') || text.contains(char::is_control) {
         return Err(node
@@ -257,7 +257,7 @@ mod tests {
     use super::*;
 
     fn parse(text: &str) -> Result<Profile> {
-        Profile::parse(&Table::parse("p.toml", text)?)
+        Profile::parse(&TomlTable::parse("p.toml", text)?)
     }
 
     #[test]

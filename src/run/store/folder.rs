@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
 use crate::io::system::files;
-use crate::plan::{Cell, DIGITS, Figure, Plan, Registry, Workload, is_file_name};
+use crate::plan::{Cell, Figure, Plan, Registry, SIGNIFICANT_DIGITS, Workload, is_file_name};
 use crate::theory::problem::MAX_N;
 
 /// The latest version of a manifest's format. One is written in the earliest that can hold its plan.
@@ -257,7 +257,7 @@ fn fits_format_1(plan: &Plan) -> bool {
     let is_plain = |figure: &Figure| {
         figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none()
     };
-    !plan.adapts()
+    !plan.has_stages()
         && plan.tables.is_empty()
         && plan.figures.iter().all(is_plain)
         && plan.points.iter().all(|point| point.versus.is_none())
@@ -282,7 +282,10 @@ fn is_consistent(plan: &Plan) -> bool {
             .iter()
             .all(|figure| is_file_name(&figure.name) && figure.look.is_sound())
         && plan.tables.iter().all(|table| {
-            is_file_name(&table.name) && table.digits.is_none_or(|digits| DIGITS.contains(&digits))
+            is_file_name(&table.name)
+                && table
+                    .digits
+                    .is_none_or(|digits| SIGNIFICANT_DIGITS.contains(&digits))
         })
         && plan
             .inputs

@@ -61,7 +61,7 @@ impl StoredTrials {
     /// Reads the parts. A trial that is stored twice counts once, and must have the same result.
     pub(crate) fn read(folder: &Folder, plan: &Plan, share: &Share) -> Result<Self> {
         // Cells that adapt may never come near their most.
-        Self::check_holds(if plan.adapts() {
+        Self::check_holds(if plan.has_stages() {
             Self::count_indexed_trials(folder, plan)?.min(trial_count(share))
         } else {
             trial_count(share)
