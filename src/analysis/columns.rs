@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::formula::Formula;
-use crate::plan::{GridPoint, RESULT_COLUMNS, VERSUS};
+use crate::plan::{GridPoint, RESULT_COLUMNS, partner_column};
 use crate::run::store::{Row, TrialColumn};
 use crate::theory::algorithms::ExtraKind;
 
@@ -78,8 +78,7 @@ impl Measurements<'_> {
     }
 
     fn check_name(&self, name: &str, formula: &Formula, point: &GridPoint) -> Result<()> {
-        let (cell, short) = name
-            .strip_prefix(VERSUS)
+        let (cell, short) = partner_column(name)
             .zip(point.versus)
             .map_or((point.cell, name), |(short, cell)| (cell, short));
         let trials = &self.trials[cell];

@@ -15,7 +15,7 @@ use super::{Estimate, Measurements};
 use crate::plan::formula::{
     ArbitraryPrecision, ComputedValue, FloatInterval, Formula, InputValue, Literal, Operand,
 };
-use crate::plan::{ExtraNames, GridPoint, VERSUS};
+use crate::plan::{ExtraNames, GridPoint, partner_column};
 use crate::run::store::{Row, TrialColumn};
 use crate::theory::params::Value;
 
@@ -62,7 +62,7 @@ impl<'a> Quantity<'a> {
         let mut sources = Vec::new();
         for name in formula.names() {
             let (arm, short, measured): (Arm, &str, fn(TrialColumn) -> Source<'a>) =
-                match (name.strip_prefix(VERSUS), partner) {
+                match (partner_column(name), partner) {
                     (Some(short), Some(partner)) => (partner, short, Source::Partners),
                     _ => (own, name, Source::Own),
                 };

@@ -26,7 +26,7 @@ pub(crate) use outputs::claim::{Bounds, Claim, ClaimForm};
 pub(crate) use outputs::figure::{Color, Curve, Figure};
 pub(crate) use outputs::keys::{first_of_each_group, is_file_name};
 pub(crate) use outputs::pivot::{Pivot, SIGNIFICANT_DIGITS};
-pub(crate) use outputs::versus::VERSUS;
+pub(crate) use outputs::versus::{VERSUS, column_of_either, partner_column};
 pub(crate) use registry::Registry;
 
 use crate::plan::formula::Formula;

@@ -10,7 +10,7 @@ use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::families::{file, formula};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
-use crate::theory::params::{Declaration, program_param};
+use crate::theory::params::{Declaration, SweepKey};
 use crate::theory::{algorithms, families};
 
 /// Names that configs of an earlier release were free to use, each with the algorithm or the key that has taken it since.
@@ -80,7 +80,12 @@ impl Registry {
         let mut own = texts("name");
         own.extend(
             keys()
-                .filter_map(|key| key.strip_prefix("let.").or(program_param(key)))
+                .filter_map(|key| {
+                    key.strip_prefix("let.").or(match SweepKey::parse(key) {
+                        SweepKey::ProgramParam(name) => Some(name),
+                        _ => None,
+                    })
+                })
                 .map(str::to_owned),
         );
         let mut used = texts("algorithm");

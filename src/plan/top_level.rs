@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::io::programs::{Commands, Inputs};
 use crate::plan::config::Config;
 use crate::plan::config::{TomlEntry, TomlTable};
-use crate::theory::params::placeholder;
+use crate::theory::params::SweepKey;
 
 const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", "full"];
 
@@ -206,7 +206,9 @@ fn apply(
             let takes = Sweep::keys_taken(sweep, registry);
             let is_taken = |key: &String| {
                 takes.contains(key)
-                    || placeholder(key).is_some_and(|any| takes.iter().any(|taken| taken == any))
+                    || SweepKey::parse(key)
+                        .declared_as()
+                        .is_some_and(|any| takes.iter().any(|taken| taken == any))
             };
             let mut meanings = ["let.", "params."]
                 .into_iter()

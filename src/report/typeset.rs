@@ -5,7 +5,7 @@ use num_traits::{One as _, ToPrimitive as _};
 
 use super::digits::{self, USUAL_DIGITS};
 use crate::plan::formula::Formula;
-use crate::plan::{ALGORITHM_COLUMNS, VERSUS};
+use crate::plan::{ALGORITHM_COLUMNS, column_of_either};
 use crate::theory::math::fraction::from_decimal;
 
 /// Numbers of these sizes are written without an exponent, and with all digits before the point.
@@ -141,7 +141,7 @@ pub(crate) fn statistic(of: &Formula, quantile: Option<f64>) -> String {
     let text = formula(of.text());
     let is_measured = of
         .names()
-        .any(|name| ALGORITHM_COLUMNS.contains(&name.trim_start_matches(VERSUS)));
+        .any(|name| ALGORITHM_COLUMNS.contains(&column_of_either(name)));
     match quantile {
         Some(0.5) => format!("median {text}"),
         Some(level) => format!("{level}-quantile of {text}"),

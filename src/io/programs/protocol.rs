@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
-use crate::theory::params::{Args, program_param};
+use crate::theory::params::{Args, SweepKey};
 use crate::theory::problem::{ChainGroup, Geometry};
 
 /// Chains with more elements are sent without coordinates.
@@ -16,13 +16,13 @@ const MOST_POINTS: u64 = 100_000;
 
 /// The `params` object.
 pub(super) fn params(args: &Args) -> String {
-    json!(
-        args.0
-            .iter()
-            .filter_map(|(key, value)| Some((program_param(key)?, value)))
-            .collect::<BTreeMap<_, _>>()
-    )
-    .to_string()
+    let mut params = BTreeMap::new();
+    for (key, value) in &args.0 {
+        if let SweepKey::ProgramParam(name) = SweepKey::parse(key) {
+            params.insert(name, value);
+        }
+    }
+    json!(params).to_string()
 }
 
 /// The line that starts a trial.

@@ -13,7 +13,7 @@ use crate::io::programs::Inputs;
 use crate::plan::Values;
 use crate::theory::algorithms::{Cap, Extra, ExtraKind};
 use crate::theory::families::correction::Reading;
-use crate::theory::params::{Args, Declaration, FORMULA_ARG_PREFIX, Fallback, Role, Value};
+use crate::theory::params::{Args, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -77,7 +77,7 @@ impl Cell {
             .iter()
             .chain(&self.algorithm.parameters.0);
         let parameters: BTreeMap<&str, &Value> = arguments
-            .map(|(name, value)| (name.strip_prefix(FORMULA_ARG_PREFIX).unwrap_or(name), value))
+            .map(|(name, value)| (crate::theory::params::variable_name(name), value))
             .collect();
         let settings: Vec<String> = parameters
             .iter()

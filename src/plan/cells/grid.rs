@@ -16,9 +16,7 @@ use crate::plan::{Cell, GridPoint, PreparedCell, Registry, Values};
 use crate::theory::algorithms::{Algorithm, Supplied};
 use crate::theory::families::correction::Reading;
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{
-    Args, Declaration, FORMULA_ARG_PREFIX, Param, Role, Value, program_param,
-};
+use crate::theory::params::{Args, Declaration, Param, Role, SweepKey, Value};
 
 const MAX_POINTS: f64 = 200_000.0;
 const MAX_TRIALS: u64 = 1_000_000_000;
@@ -121,10 +119,15 @@ impl Builder<'_> {
         w.into_iter().for_each(|w| scope.learn("w", w));
 
         // A program's own parameter goes by its short name too, unless that means something else.
-        let own = sweep
-            .axes
-            .iter()
-            .filter_map(|axis| Some((program_param(axis.name)?, axis.name)));
+        let own = sweep.axes.iter().filter_map(|axis| {
+            Some((
+                match SweepKey::parse(axis.name) {
+                    SweepKey::ProgramParam(name) => Some(name),
+                    _ => None,
+                }?,
+                axis.name,
+            ))
+        });
         let aliases: Vec<(&str, &str)> = own
             .filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short))
             .collect();
@@ -142,9 +145,7 @@ impl Builder<'_> {
         let stopping = Stopping::new(sweep, &mut scope, trials)?;
         let unbound = |(key, value): (&String, &Value)| {
             (
-                key.strip_prefix(FORMULA_ARG_PREFIX)
-                    .unwrap_or(key)
-                    .to_owned(),
+                crate::theory::params::variable_name(key).to_owned(),
                 value.clone(),
             )
         };

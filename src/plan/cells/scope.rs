@@ -10,8 +10,7 @@ use crate::error::{Error, Result};
 use crate::plan::config::{Origin, TomlNode, TomlValue};
 use crate::plan::formula::{Arithmetic as _, Formula, KeyValue, Operand};
 use crate::theory::params::{
-    Args, Declaration, Fallback, Param, ParamKind, Value, exact_arg_key, formula_arg_key,
-    placeholder,
+    Args, Declaration, Fallback, Param, ParamKind, SweepKey, Value, exact_value_key,
 };
 use crate::theory::problem::MAX_N;
 
@@ -105,7 +104,7 @@ impl<'a> Scope<'a> {
         let mut args = Args::default();
         for param in &declaration.params {
             match (self.given(param.name()), &param.fallback) {
-                _ if placeholder(param.name()) == Some(param.name()) => continue,
+                _ if SweepKey::parse(param.name()).declared_as() == Some(param.name()) => continue,
                 (None, Fallback::Absent) => continue,
                 (None, Fallback::Required) => {
                     let error = self
@@ -123,7 +122,11 @@ impl<'a> Scope<'a> {
             .given
             .keys()
             .copied()
-            .filter(|name| placeholder(name).is_some_and(|key| declaration.param(key).is_some()))
+            .filter(|name| {
+                SweepKey::parse(name)
+                    .declared_as()
+                    .is_some_and(|key| declaration.param(key).is_some())
+            })
             .collect();
         for name in own {
             let may_be_text = declaration
@@ -171,14 +174,15 @@ impl<'a> Scope<'a> {
                 (true, false) => values.push(Value::Int(1)),
                 (false, true) => {
                     values.push(self.value(name)?);
-                    args.0.insert(formula_arg_key(name), values[i].clone());
+                    args.0
+                        .insert(SweepKey::Helper(name).to_string(), values[i].clone());
                     if let Some(Known::Number(number)) = self.known.get(name)
                         && number.is_rounded_near_zero_or_one()
                     {
                         args.0.extend(
                             number
                                 .lost_digits()
-                                .map(|digits| (exact_arg_key(name), Value::Text(digits))),
+                                .map(|digits| (exact_value_key(name), Value::Text(digits))),
                         );
                     }
                 }

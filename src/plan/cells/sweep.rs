@@ -11,7 +11,7 @@ use crate::plan::formula::Formula;
 use crate::plan::{Registry, is_name};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
-use crate::theory::params::{Declaration, ParamKind, draw_name, program_param};
+use crate::theory::params::{Declaration, ParamKind, SweepKey};
 
 /// The keys at the top of a config that bear on every sweep.
 pub(crate) const TOP_LEVEL_KEYS: [&str; 3] = ["title", "seed", "trials"];
@@ -244,9 +244,15 @@ pub(crate) fn axes<'a>(
                 }: &'a TomlEntry| {
         let bare = (mentioned.contains(key) && !is_taken(key)).then_some(key.as_str());
         let Some(name) = key.strip_prefix("let.").or(bare) else {
-            if program_param(key)
-                .or(draw_name(key))
-                .is_some_and(|own| !is_name(own))
+            if match SweepKey::parse(key) {
+                SweepKey::ProgramParam(name) => Some(name),
+                _ => None,
+            }
+            .or(match SweepKey::parse(key) {
+                SweepKey::Draw(name) => Some(name),
+                _ => None,
+            })
+            .is_some_and(|own| !is_name(own))
             {
                 return Err(key_origin
                     .error(format!("`{}` cannot name a parameter", clipped(key)))

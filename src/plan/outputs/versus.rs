@@ -10,6 +10,16 @@ use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 /// A name that starts so is the partner's.
 pub(crate) const VERSUS: &str = "versus.";
 
+/// The `NAME` of `versus.NAME`, by which a formula asks for a column of the partner's.
+pub(crate) fn partner_column(name: &str) -> Option<&str> {
+    name.strip_prefix(VERSUS)
+}
+
+/// The column that a name in a formula stands for, whether it is the cell's or the partner's.
+pub(crate) fn column_of_either(name: &str) -> &str {
+    name.trim_start_matches(VERSUS)
+}
+
 impl GridPoint {
     /// Its cell, and its partner's.
     pub(crate) fn cells(&self) -> impl Iterator<Item = usize> + use<> {

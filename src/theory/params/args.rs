@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Declaration, Fallback, Param, ParamKind, Value, placeholder};
+use super::{Declaration, Fallback, Param, ParamKind, SweepKey, Value};
 use crate::error::{Error, Result};
 
 /// The values of the declared parameters, validated and with defaults filled in.
@@ -82,7 +82,7 @@ impl Args {
         }
         let is_missing = |param: &&Param| {
             param.fallback != Fallback::Absent
-                && placeholder(&param.name).is_none()
+                && SweepKey::parse(&param.name).declared_as().is_none()
                 && !args.0.contains_key(&param.name)
         };
         match declaration.params.iter().find(is_missing) {

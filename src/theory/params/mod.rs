@@ -3,6 +3,7 @@
 //! Validation, `list`, seeds and the columns of the tables all derive from these declarations.
 
 mod args;
+mod sweep_key;
 mod value;
 
 use std::ops::{Bound, RangeBounds};
@@ -10,6 +11,11 @@ use std::ops::{Bound, RangeBounds};
 use std::sync::LazyLock;
 
 pub use args::Args;
+pub(crate) use sweep_key::SweepKey;
+#[cfg(feature = "harness")]
+pub(crate) use sweep_key::{
+    DRAW_PLACEHOLDER, ORDER_PLACEHOLDER, PARAMS_PLACEHOLDER, exact_value_key, variable_name,
+};
 pub(crate) use value::{ParamKind, Value};
 
 use crate::error::{Error, Result};
@@ -156,58 +162,6 @@ impl<'a> Param {
     }
 }
 
-/// The declaration that stands for every key `params.NAME`.
-pub(crate) const PARAMS_PLACEHOLDER: &str = "params.NAME";
-
-/// The `NAME` of a key `params.NAME`.
-#[cfg(feature = "harness")]
-pub(crate) fn program_param(key: &str) -> Option<&str> {
-    key.strip_prefix("params.")
-}
-
-/// The declaration that stands for every key `order.COLUMN`.
-pub(crate) const ORDER_PLACEHOLDER: &str = "order.COLUMN";
-
-/// The declaration that stands for every key `draw.NAME`.
-pub(crate) const DRAW_PLACEHOLDER: &str = "draw.NAME";
-
-/// The `NAME` of a key `draw.NAME`.
-#[cfg(feature = "harness")]
-pub(crate) fn draw_name(key: &str) -> Option<&str> {
-    key.strip_prefix("draw.")
-}
-
-/// Starts an argument that holds the value of a name in a [`ParamKind::Formula`].
-#[cfg(feature = "harness")]
-pub(crate) const FORMULA_ARG_PREFIX: &str = "let.";
-
-/// That argument, for a name.
-#[cfg(feature = "harness")]
-pub(crate) fn formula_arg_key(name: &str) -> String {
-    format!("{FORMULA_ARG_PREFIX}{name}")
-}
-
-/// Ends a second argument for such a name, which holds its value as a fraction where the float hides its distance from 0
-/// or 1. It enters no seed.
-#[cfg(feature = "harness")]
-const EXACT: &str = ".exact";
-
-/// That argument, for a name.
-#[cfg(feature = "harness")]
-pub(crate) fn exact_arg_key(name: &str) -> String {
-    format!("{FORMULA_ARG_PREFIX}{name}{EXACT}")
-}
-
-/// The declaration that stands for a key whose second part the user chooses.
-pub(crate) fn placeholder(key: &str) -> Option<&'static str> {
-    match key.split_once('.')?.0 {
-        "params" => Some(PARAMS_PLACEHOLDER),
-        "order" => Some(ORDER_PLACEHOLDER),
-        "draw" => Some(DRAW_PLACEHOLDER),
-        _ => None,
-    }
-}
-
 /// The numbers above 0.
 pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Unbounded);
 
@@ -273,16 +227,19 @@ impl Declaration {
     #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
         static ANY: LazyLock<Param> =
-            LazyLock::new(|| Param::new(FORMULA_ARG_PREFIX, ParamKind::Any, "").optional());
+            LazyLock::new(|| Param::new("let.", ParamKind::Any, "").optional());
         static FRACTION: LazyLock<Param> = LazyLock::new(|| ANY.clone().role(Role::Cell));
-        if name.starts_with(FORMULA_ARG_PREFIX) {
-            return self.has_formula().then_some(if name.ends_with(EXACT) {
-                &*FRACTION
-            } else {
-                &*ANY
-            });
+        let key = SweepKey::parse(name);
+        if let SweepKey::Helper(_) = key {
+            return self
+                .has_formula()
+                .then_some(if sweep_key::is_exact_value_key(name) {
+                    &*FRACTION
+                } else {
+                    &*ANY
+                });
         }
         let named = |name: &str| self.params.iter().find(|param| param.name == name);
-        placeholder(name).and_then(named).or_else(|| named(name))
+        key.declared_as().and_then(named).or_else(|| named(name))
     }
 }

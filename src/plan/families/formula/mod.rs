@@ -17,7 +17,7 @@ use self::rate::Rate;
 use crate::error::Result;
 use crate::theory::families::correction::{Correction, Reading};
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, DRAW_PLACEHOLDER, Param, ParamKind, draw_name};
+use crate::theory::params::{Args, DRAW_PLACEHOLDER, Param, ParamKind, SweepKey};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
 use crate::theory::random::Random;
 
@@ -59,10 +59,14 @@ pub(crate) fn family() -> Family {
 
 /// Whether there may be too many rates to try all, so that the range of `k*` comes from interval arithmetic.
 pub(crate) fn has_many_rates(args: &Args) -> bool {
-    let factors = args
-        .0
-        .iter()
-        .filter(|(key, _)| *key == "locations" || draw_name(key).is_some());
+    let factors = args.0.iter().filter(|(key, _)| {
+        *key == "locations"
+            || match SweepKey::parse(key) {
+                SweepKey::Draw(name) => Some(name),
+                _ => None,
+            }
+            .is_some()
+    });
     factors
         .filter_map(|(_, value)| value.number())
         .product::<f64>()

@@ -13,7 +13,7 @@ use crate::plan::formula::{
     InputValue, Literal, Operand, PrecisionLoss,
 };
 use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
-use crate::theory::params::{Args, Value, draw_name, exact_arg_key, formula_arg_key};
+use crate::theory::params::{Args, SweepKey, Value, exact_value_key};
 use crate::theory::random::Random;
 
 /// The names that the family gives a value itself, beside the draws.
@@ -48,7 +48,15 @@ impl Rate {
             .map_err(|fault| Error::input(fault.cause).about("rate"))?;
         let mut draws = Vec::new();
         let mut unused = Vec::new();
-        for (key, name) in args.0.keys().filter_map(|key| Some((key, draw_name(key)?))) {
+        for (key, name) in args.0.keys().filter_map(|key| {
+            Some((
+                key,
+                match SweepKey::parse(key) {
+                    SweepKey::Draw(name) => Some(name),
+                    _ => None,
+                }?,
+            ))
+        }) {
             let Some(values) = args.count(key).ok().filter(|&values| values > 0) else {
                 let error = Error::input(format!(
                     "{key} = {} is no number of values",
@@ -73,10 +81,10 @@ impl Rate {
             ("j", _) => Ok(Source::Location),
             ("n", _) => Ok(Source::Fixed(Value::Int(n as i64))),
             (_, Some(draw)) => Ok(Source::Draw(draw)),
-            _ => match args.0.get(&formula_arg_key(name)) {
+            _ => match args.0.get(&SweepKey::Helper(name).to_string()) {
                 Some(value) => {
                     let exact = args
-                        .text(&exact_arg_key(name))
+                        .text(&exact_value_key(name))
                         .ok()
                         .and_then(Literal::from_stored);
                     let blurred = value
