@@ -164,7 +164,7 @@ fn a_stored_plan_gets_the_sound_range_of_k_star() {
     let sound = plan(&format!("trials = 1; [[sweep]]; {sweep}").replace("; ", "\n")).plan;
     let mut stored = sound.clone();
     stored.cells[0].k_star_range = [0, 10];
-    stored.recall_k_star_ranges();
+    stored.recompute_k_star_ranges();
     assert_eq!(stored, sound);
 }
 

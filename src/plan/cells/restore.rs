@@ -44,8 +44,26 @@ impl Workload {
 }
 
 impl Plan {
+    /// Gives a stored plan what an older release left out of it, or got wrong.
+    pub(crate) fn upgrade(&mut self) {
+        self.add_missing_caps();
+        self.recompute_k_star_ranges();
+    }
+
+    /// Whether the first release would read the plan whole, and understand all of it.
+    pub(crate) fn fits_format_1(&self) -> bool {
+        let is_plain = |figure: &crate::plan::Figure| {
+            figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none()
+        };
+        !self.has_stages()
+            && self.tables.is_empty()
+            && self.figures.iter().all(is_plain)
+            && self.points.iter().all(|point| point.versus.is_none())
+            && self.formulas().all(|(formula, _)| !formula.has_mod())
+    }
+
     /// Works out again each range of `k*` that came from interval arithmetic, which earlier releases did not round outwards.
-    pub(crate) fn recall_k_star_ranges(&mut self) {
+    pub(crate) fn recompute_k_star_ranges(&mut self) {
         let family = formula::family();
         let mut factory = CellFactory::new(self.seed, Inputs::default());
         for cell in self
@@ -66,7 +84,7 @@ impl Plan {
     }
 
     /// A plan that was stored without caps gets them, for the cells that can be made again from built-in parts alone.
-    pub(crate) fn recall_caps(&mut self) {
+    pub(crate) fn add_missing_caps(&mut self) {
         let registry = Registry::default();
         let mut factory = CellFactory::new(self.seed, Inputs::default());
         for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty()) {

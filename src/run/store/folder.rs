@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
 use crate::io::system::files;
-use crate::plan::{Cell, Figure, Plan, Registry, SIGNIFICANT_DIGITS, Workload, is_file_name};
+use crate::plan::{Cell, Plan, Registry, SIGNIFICANT_DIGITS, Workload, is_file_name};
 use crate::theory::problem::MAX_N;
 
 /// The latest version of a manifest's format. One is written in the earliest that can hold its plan.
@@ -202,7 +202,7 @@ impl Folder {
 impl Manifest {
     pub(crate) fn of(plan: &Plan) -> Self {
         Self {
-            format: if fits_format_1(plan) { 1 } else { FORMAT },
+            format: if plan.fits_format_1() { 1 } else { FORMAT },
             program: PROGRAM.to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             plan: plan.clone(),
@@ -243,25 +243,12 @@ impl Manifest {
         let mut manifest: Self =
             serde_json::from_slice(&bytes).map_err(|error| unusable(error.to_string()))?;
         if is_consistent(&manifest.plan) {
-            manifest.plan.recall_caps();
-            manifest.plan.recall_k_star_ranges();
+            manifest.plan.upgrade();
             Ok(manifest)
         } else {
             Err(unusable("its plan contradicts itself".to_owned()))
         }
     }
-}
-
-/// Whether the first release would read a plan whole, and understand all of it.
-fn fits_format_1(plan: &Plan) -> bool {
-    let is_plain = |figure: &Figure| {
-        figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none()
-    };
-    !plan.has_stages()
-        && plan.tables.is_empty()
-        && plan.figures.iter().all(is_plain)
-        && plan.points.iter().all(|point| point.versus.is_none())
-        && plan.formulas().all(|(formula, _)| !formula.has_mod())
 }
 
 /// What the rest of the program takes for granted of a plan. A manifest may have been edited, or be a stranger's.
