@@ -376,7 +376,7 @@ impl<'a> Quantity<'a> {
             .any(|(arm, column)| arm.rests_on_k_star(column) && arm.has_unsure_k_star());
         let rests_on_caps = self
             .columns()
-            .any(|(arm, column)| arm.cap(column).is_some_and(|cap| cap.most < cap.surely));
+            .any(|(arm, column)| arm.cap(column).is_some_and(|cap| cap.most < cap.worst_case));
         let likely = self.extent_at(Level::LIKELY);
         let mut bet = Bet {
             likely,

@@ -5,8 +5,7 @@ use super::Measurements;
 use super::arm::Arm;
 use crate::plan::formula::{FloatInterval, is_close};
 use crate::run::store::TrialColumn;
-use crate::theory::algorithms::learner::class;
-use crate::theory::algorithms::{Cap, coreset};
+use crate::theory::algorithms::{Cap, DISTORTION, K_STAR_LINEAR, coreset};
 use crate::theory::math::{LN_RANGE_ODDS, bernstein};
 
 /// The chance that `k*` leaves the range that its family declares.
@@ -86,7 +85,7 @@ impl Arm<'_> {
             Some(_) => K_STAR_CHANCE,
         };
         if level.exceeds_caps {
-            of_k_star.min(Cap::chance(self.cell.n))
+            of_k_star.min(Cap::failure_chance(self.cell.n))
         } else {
             of_k_star
         }
@@ -146,7 +145,7 @@ impl Arm<'_> {
         let always_probes = self
             .cap(TrialColumn::Probes)
             .is_some_and(|cap| cap.least > 0.0);
-        let is_linear = self.cell.caps.contains_key(class::K_STAR_LINEAR);
+        let is_linear = self.cell.caps.contains_key(K_STAR_LINEAR);
         name == "rpe" || (name == "probe-all" && !is_linear) || (name == "sprt" && always_probes)
     }
 
@@ -160,10 +159,7 @@ impl Arm<'_> {
 
     /// Whether a column's range is derived from that of `k*`.
     pub(super) fn rests_on_k_star(self, column: TrialColumn) -> bool {
-        let is_derived_extra = matches!(
-            self.extra_name(column),
-            Some(class::K_STAR_LINEAR | coreset::DISTORTION)
-        );
+        let is_derived_extra = matches!(self.extra_name(column), Some(K_STAR_LINEAR | DISTORTION));
         matches!(
             column,
             TrialColumn::KStar | TrialColumn::Error | TrialColumn::Ratio
@@ -177,13 +173,13 @@ impl Arm<'_> {
         let is_widened = least < self.cell.k_star_range[0] as f64;
         if let Some(cap) = self.cap(column) {
             let top = if level.exceeds_caps {
-                cap.surely
+                cap.worst_case
             } else {
                 cap.most
             };
             return match self.extra_name(column).filter(|_| is_widened) {
-                Some(class::K_STAR_LINEAR) => FloatInterval::hull([least, top]),
-                Some(coreset::DISTORTION) => FloatInterval::hull([
+                Some(K_STAR_LINEAR) => FloatInterval::hull([least, top]),
+                Some(DISTORTION) => FloatInterval::hull([
                     0.0,
                     coreset::cap::most_distortion(self.cell.n, least as u64),
                 ]),

@@ -3,14 +3,14 @@
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
-use crate::theory::algorithms::specialised::sprt::Test;
+use crate::theory::algorithms::specialised::sprt::SequentialTest;
 
 /// The optimum on `w` locations, for an expected ratio of `1 + ε`.
 pub(crate) struct SequentialLimit {
     pub(crate) eps: BigRational,
     pub(crate) w: u64,
     /// What an optimal algorithm does at each location.
-    pub(crate) test: Test,
+    pub(crate) test: SequentialTest,
     pub(crate) cost: f64,
     /// `None` where the fraction would be huge.
     pub(crate) exact_cost: Option<BigRational>,
@@ -29,7 +29,7 @@ impl SequentialLimit {
     pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
         let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
-        let test = Test::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
+        let test = SequentialTest::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
         let exact_cost = least_cost_exactly(&eps, exact_gamma, test).map(|each| times(&each, w));
         let cost = exact_cost
             .as_ref()
@@ -68,7 +68,7 @@ impl SequentialLimit {
         // The larger root of a quadratic, as in Wilson's interval.
         let root = k * (k * k + 4.0 * limit_error * (1.0 - limit_error)).sqrt();
         let most_error = (2.0 * limit_error + k * k + root) / (2.0 * (1.0 + k * k));
-        w * Test::erring(most_error, gamma).expected_cost()
+        w * SequentialTest::for_error(most_error, gamma).expected_cost()
     }
 
     /// The least `n` from which the limit is within [`TOLERANCE`] of the optimum, and majorities show the bias.
@@ -104,7 +104,7 @@ pub(crate) fn paper_m(gamma: f64) -> f64 {
 pub(crate) fn least_cost_exactly(
     eps: &BigRational,
     gamma: &BigRational,
-    test: Test,
+    test: SequentialTest,
 ) -> Option<BigRational> {
     let one = BigRational::one();
     let p = eps * (&one - gamma) / (gamma + gamma);
@@ -156,7 +156,7 @@ mod tests {
                 |factor: i32| BigRational::new((factor * thousandths).into(), 1000.into());
             let eps = f64::from(thousandths) / 1000.0;
             let gamma = f64::from(9 * thousandths) / 1000.0;
-            let test = Test::for_ratio(eps, gamma);
+            let test = SequentialTest::for_ratio(eps, gamma);
             let exact = least_cost_exactly(&fraction(1), &fraction(9), test)
                 .unwrap()
                 .to_f64()
@@ -193,7 +193,10 @@ mod tests {
                     ("w", 1.0),
                     ("gamma", f64::from(gamma) / 1000.0),
                 ];
-                let shape = bernoulli::family().with(&numbers).unwrap().shape;
+                let shape = bernoulli::family()
+                    .generator_unchecked(&numbers)
+                    .unwrap()
+                    .shape;
                 let goal = Goal::ExpectedRatio(BigRational::new((1000 + eps).into(), 1000.into()));
                 let optimum = OptimalAlgorithm::find(&shape, &goal).unwrap().cost();
                 let bound = limit(eps, gamma).lower_bound(m as f64);
@@ -225,7 +228,8 @@ mod tests {
     fn lemma_17_is_nearly_tight() {
         assert!(
             (paper_m(0.09) - 13.606).abs() < 5e-4
-                && (Test::erring(1.0 / 3.0, 0.09).expected_cost() - 14.357).abs() < 5e-4
+                && (SequentialTest::for_error(1.0 / 3.0, 0.09).expected_cost() - 14.357).abs()
+                    < 5e-4
         );
     }
 }

@@ -128,7 +128,7 @@ mod tests {
             ("291316007/40360320".into(), "3466/819".into())
         );
         let learner = crate::theory::algorithms::rpe::algorithm()
-            .with(&[], &Shape::points(16, 2))
+            .learner_unchecked(&[], &Shape::points(16, 2))
             .unwrap();
         let mut rng = Random::new(0);
         assert_mean(probes.to_f64().unwrap(), 100_000, || {

@@ -7,6 +7,6 @@ use crate::theory::problem::Instance;
 /// Three monotone boxes, with a negative midway between two positives.
 pub(crate) fn instance() -> Result<Instance> {
     boxes::family()
-        .with(&[("n", 12.0), ("w", 3.0)])?
+        .generator_unchecked(&[("n", 12.0), ("w", 3.0)])?
         .input(&[1, 3, 1])
 }

@@ -11,10 +11,14 @@ use crate::theory::random::Random;
 
 /// The SVG of each, by its number.
 pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {
-    let boxes = |n: f64, w: f64| boxes::family().with(&[("n", n), ("w", w)]);
-    let padded =
-        padded_boxes::family().with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 2.0), ("c", 1.0)])?;
-    let tight = rpe_tight::family().with(&[("n", 9.0)])?;
+    let boxes = |n: f64, w: f64| boxes::family().generator_unchecked(&[("n", n), ("w", w)]);
+    let padded = padded_boxes::family().generator_unchecked(&[
+        ("boxes", 2.0),
+        ("per_box", 2.0),
+        ("k", 2.0),
+        ("c", 1.0),
+    ])?;
+    let tight = rpe_tight::family().generator_unchecked(&[("n", 9.0)])?;
     let figures = [
         (
             "1",

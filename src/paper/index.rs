@@ -11,8 +11,8 @@ use super::outline::{CHAPTERS, Chapter, Measure, ONLY_CITED, TABLE_1, TITLE};
 use super::prose::{Evidence, PROSE};
 use crate::error::{Error, Result};
 use crate::io::system::files;
-use crate::paper::checks::text;
-use crate::paper::checks::text::Line;
+use crate::paper::checks::output;
+use crate::paper::checks::output::CheckResult;
 use crate::plan::formula::Formula;
 use crate::report::charts::image;
 use crate::report::tables::builder::TableBuilder;
@@ -31,7 +31,7 @@ const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
 
 /// What the page keeps of each experiment, so that their trials need not stay in memory.
 #[derive(Default)]
-pub(crate) struct Index {
+pub(crate) struct IndexPage {
     sections: BTreeMap<String, Markup>,
     verdicts: VerdictCounts,
     /// By row of Table 1.
@@ -39,7 +39,7 @@ pub(crate) struct Index {
     trials: u64,
 }
 
-impl Index {
+impl IndexPage {
     /// Refuses to replace a page that is someone else's.
     pub(crate) fn check_is_ours(root: &Path) -> Result<()> {
         let path = root.join("index.html");
@@ -80,17 +80,17 @@ impl Index {
     }
 
     /// The verdicts and the checks, counted.
-    pub(crate) fn tally(&self, checks: &[Line]) -> String {
+    pub(crate) fn tally(&self, checks: &[CheckResult]) -> String {
         let claims = self.verdicts.text();
         if checks.is_empty() {
             claims
         } else {
-            format!("{claims}; {}", text::tally(checks))
+            format!("{claims}; {}", output::tally(checks))
         }
     }
 
     /// Writes the page, and in `paper/` the paper's figures and its table.
-    pub(crate) fn write(&self, root: &Path, checks: &[Line]) -> Result<()> {
+    pub(crate) fn write(&self, root: &Path, checks: &[CheckResult]) -> Result<()> {
         let paper = root.join("paper");
         files::create_folder(&paper)?;
         let pictures: BTreeMap<&str, String> = illustrations::all()?;
@@ -166,7 +166,7 @@ impl Index {
         )
     }
 
-    fn evidence(&self, evidence: Evidence, checks: &[Line]) -> Markup {
+    fn evidence(&self, evidence: Evidence, checks: &[CheckResult]) -> Markup {
         let was_run = |name| checks.iter().any(|line| line.name == name);
         html! { @match evidence {
             Evidence::Check(name) if was_run(name) => { a href={ "#check-" (name) } { "the check " (name) } }
@@ -210,8 +210,8 @@ fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<Str
     (cells > 0).then(|| format!("mean {formula} from {least} to {most}, in {place}"))
 }
 
-fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
-    let starts_chapter = |line: &Line| {
+fn checks_of<'a>(chapter: &Chapter, checks: &'a [CheckResult]) -> &'a [CheckResult] {
+    let starts_chapter = |line: &CheckResult| {
         CHAPTERS
             .iter()
             .any(|chapter| chapter.first_check == Some(line.name))
@@ -222,12 +222,12 @@ fn checks_of<'a>(chapter: &Chapter, checks: &'a [Line]) -> &'a [Line] {
         .unwrap_or_default()
 }
 
-fn check_list(lines: &[Line]) -> Markup {
+fn check_list(lines: &[CheckResult]) -> Markup {
     html! { @if !lines.is_empty() {
         h3 { "Checks" }
         ul.verdicts { @for line in lines {
             li id={ "check-" (line.name) } class=(if line.passed { "holds" } else { "refuted" }) {
-                span.verdict { (line.verdict) } " " (line.statement) ": " (line.says)
+                span.verdict { (line.verdict) } " " (line.statement) ": " (line.summary)
                 div.quiet { (typeset::sentence(&format!("{}; {}", line.margin, line.enumerated))) @if line.samples { " It samples." } " " code { "check " (line.name) } }
             }
         } }

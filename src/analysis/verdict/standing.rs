@@ -12,7 +12,7 @@ use super::*;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
 use crate::run::store::Trials;
-use crate::theory::algorithms::specialised::sprt::Test;
+use crate::theory::algorithms::specialised::sprt::SequentialTest;
 
 /// A sweep of two cells, and formulas with their exact means.
 type Case = (String, Vec<(&'static str, String)>);
@@ -37,7 +37,12 @@ fn case(sweep: &str, means: &[(&'static str, &str)]) -> Case {
 fn cases(file: &std::path::Path) -> Vec<Case> {
     let scan = "(2 * success - 1) * (3 * n / 8 + 1 / 4)";
     let frontier = "(2 * (error == k_star) - 1) * (3 * n / 8 + 1 / 4)";
-    let sprt = |eps: f64| format!("w * {:e}", Test::for_ratio(eps, 0.2).expected_cost());
+    let sprt = |eps: f64| {
+        format!(
+            "w * {:e}",
+            SequentialTest::for_ratio(eps, 0.2).expected_cost()
+        )
+    };
     let t = "ceil(scale * 3 * 64^2 * ln(6 * (floor(log2(n)) + 1) * (n + 1) / delta))";
     let inverted = "n / 2 * (2 * noise - noise^2) / 3";
     vec![

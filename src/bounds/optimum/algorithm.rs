@@ -65,8 +65,8 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     };
     Ok(learner
         .probing(most)
-        .capping(PROBES, cap)
-        .capping(LEAST_COST, Cap::constant(cost)))
+        .with_cap(PROBES, cap)
+        .with_cap(LEAST_COST, Cap::constant(cost)))
 }
 
 fn run(

@@ -11,7 +11,13 @@ use crate::theory::families::{self, anomaly_pairs, boxes, padded_boxes};
 use crate::theory::problem::{Instance, Label, on_points};
 
 fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> WeightedInputs {
-    WeightedInputs::equally_likely(family.with(numbers).unwrap().inputs().unwrap())
+    WeightedInputs::equally_likely(
+        family
+            .generator_unchecked(numbers)
+            .unwrap()
+            .inputs()
+            .unwrap(),
+    )
 }
 
 fn ratio(numerator: u128, denominator: u128) -> BigRational {
@@ -207,7 +213,7 @@ proptest! {
 fn like_chains_cost_w_times_one() {
     let of = |w: f64, m: f64| {
         let shape = boxes::family()
-            .with(&[("n", w * m), ("w", w)])
+            .generator_unchecked(&[("n", w * m), ("w", w)])
             .unwrap()
             .shape;
         OptimalAlgorithm::find(&shape, &Goal::ExpectedRatio(fraction(1))).unwrap()

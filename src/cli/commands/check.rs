@@ -7,9 +7,9 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::io::system::console;
-use crate::paper::checks::text;
-use crate::paper::checks::text::Line;
-use crate::paper::checks::{CHECKS, Subject};
+use crate::paper::checks::output;
+use crate::paper::checks::output::CheckResult;
+use crate::paper::checks::{CHECKS, CheckSubject};
 
 /// Test the paper's statements exactly, on small inputs
 ///
@@ -33,13 +33,13 @@ impl Check {
         if self.json {
             console::say_json(&lines)
         } else {
-            console::say(text::text(&lines))
+            console::say(output::to_text(&lines))
         }?;
         Ok(exit_of(&lines))
     }
 }
 
-pub(super) fn exit_of(lines: &[Line]) -> Exit {
+pub(super) fn exit_of(lines: &[CheckResult]) -> Exit {
     if lines.iter().all(|line| line.passed) {
         Exit::Done
     } else {
@@ -48,7 +48,7 @@ pub(super) fn exit_of(lines: &[Line]) -> Exit {
 }
 
 /// Runs the named checks, or all. `theorem-1` names both `theorem-1-error` and `theorem-1-cost`.
-pub(super) fn run_checks(names: &[String]) -> Result<Vec<Line>> {
+pub(super) fn run_checks(names: &[String]) -> Result<Vec<CheckResult>> {
     let covers = |name: &str, check: &str| {
         check
             .strip_prefix(name)
@@ -63,12 +63,12 @@ pub(super) fn run_checks(names: &[String]) -> Result<Vec<Line>> {
                 .help(did_you_mean(name, CHECKS.iter().map(|check| check.name))),
         );
     }
-    let subject = Subject::default();
+    let subject = CheckSubject::default();
     let chosen = CHECKS
         .par_iter()
         .with_max_len(1)
         .filter(|check| names.is_empty() || names.iter().any(|name| covers(name, check.name)));
     chosen
-        .map(|check| Ok(Line::new(check, check.run(&subject)?)))
+        .map(|check| Ok(CheckResult::new(check, check.run(&subject)?)))
         .collect()
 }

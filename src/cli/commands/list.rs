@@ -76,7 +76,7 @@ impl List {
                 .iter()
                 .map(|check| Item {
                     name: check.name.to_owned(),
-                    about: format!("{}: {}", check.statement, check.says),
+                    about: format!("{}: {}", check.statement, check.summary),
                     ..Item::default()
                 })
                 .collect(),

@@ -8,8 +8,8 @@ use crate::cli::options::{Judging, Planning, Running};
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::{console, files};
-use crate::paper::checks::text;
-use crate::paper::index::Index;
+use crate::paper::checks::output;
+use crate::paper::index::IndexPage;
 use crate::paper::suite;
 use crate::plan::config::Config;
 use crate::report::Report;
@@ -63,7 +63,7 @@ impl Reproduce {
         let folder_of = |config: &Config| Folder {
             path: root.join(config.stem()),
         };
-        Index::check_is_ours(&root)?;
+        IndexPage::check_is_ours(&root)?;
         configs
             .iter()
             .try_for_each(|config| folder_of(config).check_is_ours().map(drop))?;
@@ -71,7 +71,7 @@ impl Reproduce {
 
         self.running.threads.start();
         let mut exit = Exit::Done;
-        let mut index = Index::default();
+        let mut index = IndexPage::default();
         for (config, job) in configs.iter().zip(jobs) {
             let folder = folder_of(config);
             let results = self
@@ -89,7 +89,7 @@ impl Reproduce {
             Vec::new()
         };
         if exit_of(&lines) != Exit::Done {
-            console::say(text::text(&lines))?;
+            console::say(output::to_text(&lines))?;
         }
         files::remove_abandoned(&root);
         files::remove_abandoned(&root.join("paper"));

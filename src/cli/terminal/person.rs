@@ -9,8 +9,8 @@ use crate::io::tables::PointFile;
 use crate::matching::labelling::{Answer, Person, QueryStrategy};
 use crate::report::text::{model, question};
 use crate::report::typeset::counted;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
-use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Label, Oracle};
 
 pub(crate) struct Terminal<'a> {
@@ -46,7 +46,7 @@ impl Person for Terminal<'_> {
         read_answer(&mut self.lines)
     }
 
-    fn took_back(&mut self, answered: Option<Answered>) {
+    fn took_back(&mut self, answered: Option<ProbeAnswer>) {
         let Some((element, answer)) = answered else {
             return console::remark("There is no answer to take back.");
         };

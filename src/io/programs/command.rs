@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::program::{Launch, Program};
 use super::protocol::{self, Message};
 use crate::error::{Error, Result};
-use crate::theory::algorithms::{Algorithm, Learner, Outcome, Supplied};
+use crate::theory::algorithms::{Algorithm, Learner, Outcome, SuppliedProgram};
 use crate::theory::params::{Args, PARAMS_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
 use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
@@ -42,7 +42,7 @@ pub(crate) fn algorithm() -> Algorithm {
         .default(60.0)
         .role(Role::Nothing),
     )
-    .supplied(Supplied {
+    .supplied(SuppliedProgram {
         named_by: "name",
         defined_by: "command",
     })

@@ -15,7 +15,7 @@ pub(super) fn watching(learner: Learner, files: Vec<Watched>) -> Learner {
     if files.is_empty() {
         return learner;
     }
-    learner.followed_by(move || files.iter().try_for_each(Watched::check))
+    learner.with_final_check(move || files.iter().try_for_each(Watched::check))
 }
 
 /// A file that a running program may read at any time.

@@ -5,7 +5,7 @@
 
 use super::{LabelColumns, PointFile, Selection, Table};
 use crate::error::Result;
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 
 #[derive(Debug)]
 pub(super) struct Former {
@@ -58,7 +58,7 @@ impl PointFile {
         if file.has_same_inputs(&former) {
             file.table.correction = former.table.correction;
         } else {
-            file.table.correct(Reading::Third, change.to_owned());
+            file.table.correct(ReaderVersion::Third, change.to_owned());
         }
         Ok(file)
     }

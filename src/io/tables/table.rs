@@ -9,7 +9,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Place, Result};
 use crate::io::system::memory;
-use crate::theory::families::correction::{Correction, Reading};
+use crate::theory::families::correction::{Correction, ReaderVersion};
 
 /// The largest table file. Reading takes about four times its size in memory.
 pub(crate) const MAX_BYTES: u64 = 1 << 31;
@@ -198,8 +198,8 @@ impl Table {
     }
 
     /// Records that the inputs taken from the table are not those that were taken before the reading `since`.
-    pub(super) fn correct(&mut self, since: Reading, change: String) {
-        if since >= Reading::of(self.correction.as_ref()) {
+    pub(super) fn correct(&mut self, since: ReaderVersion, change: String) {
+        if since >= ReaderVersion::required_by(self.correction.as_ref()) {
             self.correction = Some(Correction { since, change });
         }
     }

@@ -73,7 +73,7 @@ impl LabellingResult {
         {
             return Self::certified(certified, method, is_complete, journal);
         }
-        let labels = run.labels();
+        let labels = run.label_count();
         Self {
             classifier: run.classifier(),
             method,
@@ -160,7 +160,7 @@ fn attempt(
         questions
             .into_iter()
             .zip(answers)
-            .for_each(|answered| run.take(answered));
+            .for_each(|answered| run.record_answer(answered));
     }
     if !sitting.is_caught_up() {
         return Err(Stop::Diverged);

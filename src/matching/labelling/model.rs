@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::{Feature, PointFile, Table, text};
 use crate::matching::pairs::old_scores;
-use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::problem::{Label, Points};
 
 const FORMAT: u64 = 1;
@@ -82,9 +82,9 @@ impl Model {
 
     /// Whether this model has missed answers that a `newer` one has, because `label` was killed or the journal edited.
     /// A certified model does not count as behind: it is not meant to fit all answers.
-    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[Answered]) -> bool {
+    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
         let errors = |model: &Self| {
-            let is_error = |&&(element, answer): &&Answered| {
+            let is_error = |&&(element, answer): &&ProbeAnswer| {
                 answer.is_some_and(|label| label != model.predict(points.point(element)))
             };
             answers.iter().filter(is_error).count()

@@ -2,8 +2,8 @@
 
 use super::Journal;
 use crate::error::Error;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
-use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::Label;
 
 pub(crate) enum Answer {
@@ -19,7 +19,7 @@ pub(crate) trait Person {
     fn ask(&mut self, element: u64, number: u64) -> Result<Answer, Error>;
 
     /// `None` if there was nothing to take back.
-    fn took_back(&mut self, answered: Option<Answered>);
+    fn took_back(&mut self, answered: Option<ProbeAnswer>);
 
     fn audited(&mut self, certificate: Certificate, labels: u64);
 
@@ -51,7 +51,7 @@ pub(super) struct Sitting<'s, 'a> {
     /// The journal's answers that the run has had.
     pub(super) used: usize,
     /// To be asked again, last first.
-    pub(super) taken_back: Vec<Answered>,
+    pub(super) taken_back: Vec<ProbeAnswer>,
 }
 
 impl Sitting<'_, '_> {
@@ -161,7 +161,7 @@ impl Sitting<'_, '_> {
 }
 
 /// The answers that are no skips.
-pub(crate) fn labels(answers: &[Answered]) -> u64 {
+pub(crate) fn labels(answers: &[ProbeAnswer]) -> u64 {
     answers
         .iter()
         .filter(|answered| answered.1.is_some())

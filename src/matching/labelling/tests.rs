@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::io::tables::{LabelColumns, PointFile, Selection, Table};
 use crate::testing::{cases, mangled};
-use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::problem::{Instance, Label};
 
 const POINTS: &str = include_str!("../../../tests/formats/labels-1/points.arff");
@@ -133,7 +133,7 @@ impl Person for Fickle<'_> {
         })
     }
 
-    fn took_back(&mut self, _: Option<Answered>) {}
+    fn took_back(&mut self, _: Option<ProbeAnswer>) {}
 
     fn audited(&mut self, _: Certificate, _: u64) {}
 

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use super::binomial_pmf;
 use super::small_inputs::posets;
-use super::{Audit, Subject};
+use super::{Audit, CheckSubject};
 use crate::error::Result;
 use crate::paper::poset::{Poset, Set, members};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label};
 
-pub(super) fn lemma_23(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_23(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     // μ and φ are in hundredths, so that the event is decided in integers.
     for (mu, phi) in (1..100).flat_map(|mu| [3, 5, 10, 20, 50, 100].map(|phi| (mu, phi))) {
         for delta in [1.0, 0.3, 0.01, 1e-4] {
@@ -41,7 +41,7 @@ fn patterns(classifiers: &[Set], set: Set) -> BTreeSet<Set> {
 
 /// Holds the size of the largest set that `qualifies` against the width.
 fn largest_set(
-    subject: &Subject,
+    subject: &CheckSubject,
     audit: &mut Audit,
     what: &str,
     qualifies: impl Fn(&BTreeSet<Set>, Set) -> bool,
@@ -65,13 +65,13 @@ fn largest_set(
     Ok("every poset of up to 5 points".to_owned())
 }
 
-pub(super) fn vc_dimension(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn vc_dimension(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     largest_set(subject, audit, "w ≤ the VC dimension", |patterns, set| {
         patterns.len() == 1 << set.count_ones()
     })
 }
 
-pub(super) fn star_number(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn star_number(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     largest_set(subject, audit, "w ≤ the star number", |patterns, set| {
         patterns
             .iter()
@@ -87,7 +87,7 @@ fn locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
     )
 }
 
-pub(super) fn disagreement(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn disagreement(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in (2..=6).flat_map(|w| (w + 1..=w + 4).map(move |m| (w, m))) {
         let input = [locations(w, m, 1)?];
         let poset = Poset::new(&input[0]);
@@ -120,7 +120,7 @@ pub(super) fn disagreement(subject: &Subject, audit: &mut Audit) -> Result<Strin
     Ok("the construction for w ≤ 6 and 4 sizes each; every ball".to_owned())
 }
 
-pub(super) fn teaching_dimension(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn teaching_dimension(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in (2..=5).flat_map(|w| [(w, 2), (w, 3)]) {
         // Tied elements teach the same, so only the set of locations that Σ meets matters.
         let poset = Poset::new(&locations(w, 1, 0)?);

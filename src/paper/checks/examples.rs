@@ -1,6 +1,6 @@
 //! The paper's worked examples, which speak of its Figures 1 and 2.
 
-use super::{Audit, Subject};
+use super::{Audit, CheckSubject};
 use crate::error::Result;
 use crate::paper::poset::{Poset, Set, set_of};
 use crate::paper::{figure1, figure2};
@@ -10,7 +10,7 @@ fn p(numbers: &[usize]) -> Set {
     set_of(numbers.iter().map(|number| number - 1))
 }
 
-pub(super) fn figure_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn figure_1(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let input = [figure1::instance()];
     let poset = Poset::new(&input[0]);
     let mut expect = |holds: bool, what: &str| {
@@ -74,7 +74,7 @@ pub(super) fn figure_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok("k*, w, a run of RPE, four influence sets and six chains".to_owned())
 }
 
-pub(super) fn figure_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn figure_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let input = [figure2::instance()?.materialised()?];
     audit.equal(input[0].k_star(), 0, &input, "k*");
     audit.at_most(

@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::{Audit, Subject};
+use super::{Audit, CheckSubject};
 use crate::error::Result;
 use crate::paper::exact_rpe::States;
 use crate::paper::poset::{Poset, set_of};
@@ -12,7 +12,7 @@ use crate::theory::random::Random;
 
 const DRAWS: usize = 200;
 
-impl Subject {
+impl CheckSubject {
     fn generator(
         &self,
         name: &str,
@@ -24,7 +24,7 @@ impl Subject {
             .iter()
             .find(|family| family.declaration.name == name)
             .expect("the family is built in");
-        family.with(
+        family.generator_unchecked(
             &numbers
                 .iter()
                 .map(|&(name, x)| (name, x as f64))
@@ -52,7 +52,7 @@ impl Subject {
 
 /// Compares `[n, w, k*]` of each input with what is `stated` for it.
 fn measure(
-    subject: &Subject,
+    subject: &CheckSubject,
     audit: &mut Audit,
     inputs: Vec<Instance>,
     stated: impl Fn(&Instance) -> [u64; 3],
@@ -79,7 +79,7 @@ fn pairs(most_first: u64, most_second: u64) -> impl Iterator<Item = (u64, u64)> 
     (1..=most_first).flat_map(move |first| (1..=most_second).map(move |second| (first, second)))
 }
 
-pub(super) fn boxes(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn boxes(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in pairs(4, 4) {
         measure(
             subject,
@@ -93,7 +93,7 @@ pub(super) fn boxes(subject: &Subject, audit: &mut Audit) -> Result<String> {
 
 /// Every small setting of padded boxes, as `[boxes, per_box, k, c]`, with its inputs.
 fn with_each_padding(
-    subject: &Subject,
+    subject: &CheckSubject,
     mut test: impl FnMut([u64; 4], Vec<Instance>) -> Result<()>,
 ) -> Result<String> {
     for ((boxes, per_box), (k, c)) in
@@ -110,7 +110,7 @@ fn with_each_padding(
     Ok("every input with up to 2 boxes of 3 points, k ≤ 2 and c ≤ 2".to_owned())
 }
 
-pub(super) fn padded_boxes(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn padded_boxes(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_padding(subject, |[boxes, per_box, k, c], inputs| {
         let original = boxes * per_box;
         measure(subject, audit, inputs, |_| {
@@ -119,7 +119,7 @@ pub(super) fn padded_boxes(subject: &Subject, audit: &mut Audit) -> Result<Strin
     })
 }
 
-pub(super) fn padding(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn padding(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let inputs = with_each_padding(subject, |[boxes, per_box, k, c], inputs| {
         // An original point has ck dummies on either side.
         let originals =
@@ -146,7 +146,7 @@ pub(super) fn padding(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(format!("{inputs}; every h"))
 }
 
-pub(super) fn anomaly_pairs(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn anomaly_pairs(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for n in (4..=60).step_by(2) {
         measure(
             subject,
@@ -158,7 +158,7 @@ pub(super) fn anomaly_pairs(subject: &Subject, audit: &mut Audit) -> Result<Stri
     Ok("every input with n ≤ 60".to_owned())
 }
 
-pub(super) fn bernoulli(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn bernoulli(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in pairs(4, 7) {
         measure(
             subject,
@@ -180,7 +180,7 @@ pub(super) fn bernoulli(subject: &Subject, audit: &mut Audit) -> Result<String> 
     Ok(format!("{DRAWS} draws for each w ≤ 4 and n/w ≤ 7"))
 }
 
-pub(super) fn noisy_chains(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn noisy_chains(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, steps) in pairs(3, 10) {
         let inputs = subject.draws(
             "noisy-chains",
@@ -192,7 +192,7 @@ pub(super) fn noisy_chains(subject: &Subject, audit: &mut Audit) -> Result<Strin
     Ok(format!("{DRAWS} draws for each w ≤ 3 and steps ≤ n/w = 10"))
 }
 
-pub(super) fn uniform(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn uniform(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (d, n) in pairs(4, 9) {
         measure(
             subject,
@@ -216,7 +216,7 @@ pub(super) fn uniform(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(format!("{DRAWS} draws for each d ≤ 4 and n ≤ 9"))
 }
 
-pub(super) fn rpe_tight(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn rpe_tight(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for n in 2..=12 {
         let input = [subject
             .generator("rpe-tight", &[("n", n)], &[])?

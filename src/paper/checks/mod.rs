@@ -4,8 +4,8 @@ mod appendix;
 mod examples;
 mod families;
 mod lower_bounds;
+pub(crate) mod output;
 mod small_inputs;
-pub(crate) mod text;
 mod upper_bounds;
 
 use self::lower_bounds::bernoulli;
@@ -27,22 +27,22 @@ pub(crate) struct Check {
     pub(crate) name: &'static str,
     /// Its number in the paper.
     pub(crate) statement: &'static str,
-    pub(crate) says: &'static str,
+    pub(crate) summary: &'static str,
     /// Whether some of its cases are drawn at random, from a fixed seed. Otherwise it enumerates all that it names.
     pub(crate) samples: bool,
-    run: fn(&Subject, &mut Audit) -> Result<String>,
+    run: fn(&CheckSubject, &mut Audit) -> Result<String>,
 }
 
 const fn check(
     name: &'static str,
     statement: &'static str,
-    says: &'static str,
-    run: fn(&Subject, &mut Audit) -> Result<String>,
+    summary: &'static str,
+    run: fn(&CheckSubject, &mut Audit) -> Result<String>,
 ) -> Check {
     Check {
         name,
         statement,
-        says,
+        summary,
         samples: false,
         run,
     }
@@ -109,7 +109,7 @@ pub(crate) const CHECKS: &[Check] = &[
 ];
 
 /// What the checks examine. Tests put faults into it, to show that the checks can fail.
-pub(crate) struct Subject {
+pub(crate) struct CheckSubject {
     families: Vec<Family>,
     /// The RPE that experiments run, and the elimination rule behind its exact expectations.
     rpe: fn(&Geometry, &mut Oracle, &mut Random) -> Result<Classifier>,
@@ -120,7 +120,7 @@ pub(crate) struct Subject {
     audit: fn(&dyn Sample, f64) -> [f64; 2],
 }
 
-impl Default for Subject {
+impl Default for CheckSubject {
     fn default() -> Self {
         let families = crate::theory::families::built_in();
         Self {
@@ -138,7 +138,7 @@ impl Default for Subject {
     }
 }
 
-impl Subject {
+impl CheckSubject {
     /// What the paper states, or else its false variant.
     fn or_false<T>(&self, stated: T, false_variant: T) -> T {
         if self.is_falsified {
@@ -166,7 +166,7 @@ pub(crate) struct Counterexample {
 }
 
 impl Check {
-    pub(crate) fn run(&self, subject: &Subject) -> Result<Finding> {
+    pub(crate) fn run(&self, subject: &CheckSubject) -> Result<Finding> {
         let mut audit = Audit::default();
         let enumerated = (self.run)(subject, &mut audit)?;
         let compared_any = audit.comparisons > 0;

@@ -5,7 +5,7 @@ use crate::theory::families::{Generator, boxes};
 use crate::theory::params::Args;
 use crate::theory::problem::Label;
 
-fn counterexample(name: &str, subject: &Subject) -> Counterexample {
+fn counterexample(name: &str, subject: &CheckSubject) -> Counterexample {
     CHECKS
         .iter()
         .find(|check| check.name == name)
@@ -36,9 +36,9 @@ fn a_family_with_one_wrong_label_is_caught() {
     family.declaration = boxes::family().declaration;
     let found = counterexample(
         "boxes",
-        &Subject {
+        &CheckSubject {
             families: vec![family],
-            ..Subject::default()
+            ..CheckSubject::default()
         },
     );
     assert_eq!(
@@ -74,10 +74,10 @@ fn an_rpe_that_forgets_ties_is_caught() {
     }
     let eliminated: Elimination =
         |poset, z| poset.eliminated(z) & !(poset.above[z] & poset.below[z]) | 1 << z;
-    let subject = Subject {
+    let subject = CheckSubject {
         rpe: forgetful,
         eliminated,
-        ..Subject::default()
+        ..CheckSubject::default()
     };
     let found = counterexample("proposition-1", &subject);
     let points = found.inputs[0].points().unwrap();
@@ -92,9 +92,9 @@ fn an_rpe_that_forgets_ties_is_caught() {
 
 #[test]
 fn the_false_variant_of_every_check_fails() {
-    let subject = Subject {
+    let subject = CheckSubject {
         is_falsified: true,
-        ..Subject::default()
+        ..CheckSubject::default()
     };
     let passes = |check: &&Check| {
         check
@@ -117,7 +117,7 @@ fn the_false_variant_of_every_check_fails() {
 fn a_check_that_compares_nothing_fails() {
     assert!(
         check("", "", "", |_, _| Ok(String::new()))
-            .run(&Subject::default())
+            .run(&CheckSubject::default())
             .unwrap()
             .counterexample
             .is_some()
@@ -126,14 +126,14 @@ fn a_check_that_compares_nothing_fails() {
 
 #[test]
 fn an_audit_that_takes_no_notice_of_delta_is_caught() {
-    let careless = Subject {
+    let careless = CheckSubject {
         audit: |sample, _| [excess(sample, 1.0, f64::INFINITY), 0.0],
-        ..Subject::default()
+        ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[U"));
-    let careless = Subject {
+    let careless = CheckSubject {
         audit: |sample, _| [f64::INFINITY, least_error(sample.levels(), 1.0)],
-        ..Subject::default()
+        ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[L"));
 }

@@ -11,8 +11,8 @@ use sha2::{Digest as _, Sha256};
 use crate::error::quote::clipped;
 use crate::io::programs::Inputs;
 use crate::plan::Values;
-use crate::theory::algorithms::{Cap, Extra, ExtraKind};
-use crate::theory::families::correction::Reading;
+use crate::theory::algorithms::{Cap, ExtraColumn, ExtraKind};
+use crate::theory::families::correction::ReaderVersion;
 use crate::theory::params::{Args, Declaration, Fallback, Role, Value};
 
 /// One family and one algorithm, with their parameters.
@@ -31,7 +31,7 @@ pub(crate) struct Cell {
     pub(crate) precision: Option<f64>,
     /// What the tables show: `family`, `algorithm`, and the parameters and helpers on which its grid points agree.
     pub(crate) columns: Values,
-    pub(crate) extras: Vec<Extra>,
+    pub(crate) extras: Vec<ExtraColumn>,
     pub(crate) n: u64,
     /// If all instances have one width, and it is reported.
     pub(crate) w: Option<u64>,
@@ -156,8 +156,8 @@ impl<'a> Identity<'a> {
     }
 
     /// Sets apart a cell whose file was read differently before this `reading`.
-    pub(crate) fn since(mut self, reading: Reading) -> Self {
-        if reading > Reading::First {
+    pub(crate) fn since(mut self, reading: ReaderVersion) -> Self {
+        if reading > ReaderVersion::First {
             self.feed(format!("reading {}", reading as u8).as_bytes());
         }
         self

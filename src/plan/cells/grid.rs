@@ -13,8 +13,8 @@ use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
 use crate::plan::config::TomlNode;
 use crate::plan::{Cell, GridPoint, PreparedCell, Registry, Values};
-use crate::theory::algorithms::{Algorithm, Supplied};
-use crate::theory::families::correction::Reading;
+use crate::theory::algorithms::{Algorithm, SuppliedProgram};
+use crate::theory::families::correction::ReaderVersion;
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, Declaration, Param, Role, SweepKey, Value};
 
@@ -188,7 +188,7 @@ impl Builder<'_> {
             .identity(Role::Cell, family, &family_args)
             .with(&algorithm.declaration, &args);
         let id = identity
-            .since(Reading::of(
+            .since(ReaderVersion::required_by(
                 prepare::correction(&generator, algorithm, &args).as_ref(),
             ))
             .id();
@@ -216,7 +216,12 @@ impl Builder<'_> {
                 extras: algorithm
                     .extras
                     .iter()
-                    .filter(|extra| !prepared.learner.unfilled.contains(&extra.name.as_str()))
+                    .filter(|extra| {
+                        !prepared
+                            .learner
+                            .unfilled_columns
+                            .contains(&extra.name.as_str())
+                    })
                     .cloned()
                     .collect(),
                 n,
@@ -226,7 +231,8 @@ impl Builder<'_> {
                     *generator.shape.k_star.end(),
                 ],
                 caps: prepared.caps(),
-                work: (prepared.learner.probes + generator.shape.bytes / 16.0 + 20.0) as u64,
+                work: (prepared.learner.typical_probes + generator.shape.bytes / 16.0 + 20.0)
+                    as u64,
                 caveat: prepared.learner.caveat.clone(),
             };
             self.cells.insert(id.clone(), (cell, prepared));
@@ -267,7 +273,7 @@ impl Builder<'_> {
     /// What the tables call an algorithm.
     fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
         let declared = algorithm.name();
-        let Some(Supplied { named_by, .. }) = algorithm.supplied else {
+        let Some(SuppliedProgram { named_by, .. }) = algorithm.supplied else {
             return Ok(declared.to_owned());
         };
         let name = args.text(named_by).unwrap_or(declared);

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::io::programs::{Commands, Inputs};
 use crate::plan::Plan;
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
-use crate::theory::families::correction::{Correction, Reading};
+use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, Declaration, Role};
 use crate::theory::problem::{Geometry, Points};
@@ -90,7 +90,7 @@ pub(super) fn correction(
         let change =
             "a linear fit takes each coordinate as the decimal that was written".to_owned();
         return Some(Correction {
-            since: Reading::Third,
+            since: ReaderVersion::Third,
             change,
         });
     }

@@ -11,7 +11,7 @@ use crate::plan::families::formula;
 use crate::plan::{Cell, Plan, PreparedCell, Registry, Workload};
 use crate::theory::algorithms::specialised::pair_scan;
 use crate::theory::algorithms::{Cap, PROBES};
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 use crate::theory::params::{Args, Declaration, Fallback, Role};
 
 impl Workload {
@@ -118,7 +118,7 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
     let identity = factory
         .identity(Role::Cell, family, &family_args)
         .with(&algorithm.declaration, &args);
-    let Some(stored) = Reading::ALL
+    let Some(stored) = ReaderVersion::ALL
         .into_iter()
         .find(|&reading| identity.clone().since(reading).id() == cell.id)
     else {
@@ -132,7 +132,7 @@ fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Resul
         Some(correction) if stored < correction.since => {
             return Err(misread(cell, &correction.change));
         }
-        correction if stored > Reading::of(correction) => {
+        correction if stored > ReaderVersion::required_by(correction) => {
             return Err(edited(&format!("cell {} does not match its file", cell.id)));
         }
         _ => {}

@@ -9,7 +9,7 @@ use crate::plan::aside::is_aside;
 use crate::plan::config::{TomlEntry, TomlNode, TomlTable, TomlValue};
 use crate::plan::formula::{ComputedValue, Formula, Operand, PrecisionLoss};
 use crate::plan::{Cell, GridPoint, RESULT_COLUMNS, Registry, VERSUS};
-use crate::theory::algorithms::Supplied;
+use crate::theory::algorithms::SuppliedProgram;
 use crate::theory::params::Value;
 
 pub(crate) struct Selector<'a> {
@@ -48,7 +48,7 @@ impl<'a> Selector<'a> {
         }
     }
 
-    pub(crate) fn supplied(&self, cell: &Cell) -> Option<Supplied> {
+    pub(crate) fn supplied(&self, cell: &Cell) -> Option<SuppliedProgram> {
         self.registry.algorithm(&cell.algorithm.name).ok()?.supplied
     }
 

@@ -223,7 +223,7 @@ pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
     lines.push(format!(
         "An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.",
         test.b,
-        number(test.longer),
+        number(test.extension_chance),
         test.b + 1
     ));
     lines.extend(limit_warning(limit, n).map(|warning| format!("Note: {warning}.")));

@@ -6,7 +6,7 @@ use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
 /// An element, and its label unless it was skipped.
-pub(crate) type Answered = (u64, Option<Label>);
+pub(crate) type ProbeAnswer = (u64, Option<Label>);
 
 pub(super) struct Elimination<'a> {
     points: &'a Points,
@@ -38,7 +38,7 @@ impl<'a> Elimination<'a> {
     }
 
     /// Writes into `h` all that a label decides, unless an earlier one has decided its element.
-    pub(super) fn take(&mut self, (element, answer): Answered, h: &mut [Label]) {
+    pub(super) fn take(&mut self, (element, answer): ProbeAnswer, h: &mut [Label]) {
         let elements = self.points.tree().items();
         let slot = self.slots[element as usize] as usize;
         match answer {

@@ -48,7 +48,7 @@ fn learners(instance: &Instance) -> Vec<(String, Learner)> {
     let prepare = |algorithm: Algorithm| {
         Some((
             algorithm.name().to_owned(),
-            algorithm.with(&NUMBERS, &shape).ok()?,
+            algorithm.learner_unchecked(&NUMBERS, &shape).ok()?,
         ))
     };
     built_in().into_iter().filter_map(prepare).collect()
@@ -142,7 +142,7 @@ proptest! {
         add_history(&instance, &mut oracle, &mut rng);
         for name in ["certify", "coreset", "a-squared", "certify"] {
             let strict = [("eps", 0.001), ("delta", 1e-9), ("k", 0.0)];
-            let learner = Algorithm::built_in(name).unwrap().with(&strict, &Shape::chains(chains)).unwrap();
+            let learner = Algorithm::built_in(name).unwrap().learner_unchecked(&strict, &Shape::chains(chains)).unwrap();
             let outcome = learner.run(instance.geometry(), &mut oracle, &mut rng).unwrap();
             prop_assert_eq!(instance.error(&outcome.classifier).unwrap(), instance.k_star(), "{}", name);
         }

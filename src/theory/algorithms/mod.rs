@@ -20,7 +20,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "harness")]
+pub(crate) use coreset::DISTORTION;
+#[cfg(feature = "harness")]
+pub(crate) use elimination::ProbeAnswer;
 pub(crate) use learner::cap::{Cap, PROBES};
+#[cfg(feature = "harness")]
+pub(crate) use learner::class::K_STAR_LINEAR;
 pub use learner::{Learner, Outcome, Trial};
 
 use self::baselines::a_squared;
@@ -69,9 +75,9 @@ pub(crate) fn built_in() -> Vec<Algorithm> {
 #[derive(Clone)]
 pub struct Algorithm {
     pub(crate) declaration: Declaration,
-    pub(crate) extras: Vec<Extra>,
+    pub(crate) extras: Vec<ExtraColumn>,
     #[cfg(feature = "harness")]
-    pub(crate) supplied: Option<Supplied>,
+    pub(crate) supplied: Option<SuppliedProgram>,
     /// `AssertUnwindSafe` lets programs use an algorithm inside `catch_unwind`, which a bare `dyn Fn` would forbid.
     build: Arc<AssertUnwindSafe<Box<Build>>>,
 }
@@ -90,7 +96,7 @@ impl fmt::Debug for Algorithm {
 /// Marks an algorithm that stands for whichever one the user supplies. Its extra columns are known only from its trials.
 #[cfg(feature = "harness")]
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Supplied {
+pub(crate) struct SuppliedProgram {
     /// The parameter that gives it its name in the tables.
     pub(crate) named_by: &'static str,
     /// The parameter that tells apart two of one name.
@@ -99,7 +105,7 @@ pub(crate) struct Supplied {
 
 /// A column that an algorithm adds to the tables.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Extra {
+pub(crate) struct ExtraColumn {
     pub(crate) name: String,
     pub(crate) kind: ExtraKind,
 }
@@ -183,7 +189,7 @@ impl<'a> Algorithm {
     }
 
     #[cfg(feature = "harness")]
-    pub(crate) fn supplied(self, supplied: Supplied) -> Self {
+    pub(crate) fn supplied(self, supplied: SuppliedProgram) -> Self {
         Self {
             supplied: Some(supplied),
             ..self
@@ -191,7 +197,7 @@ impl<'a> Algorithm {
     }
 
     fn column(mut self, name: &str, kind: ExtraKind) -> Self {
-        self.extras.push(Extra {
+        self.extras.push(ExtraColumn {
             name: name.to_owned(),
             kind,
         });
@@ -258,7 +264,11 @@ impl<'a> Algorithm {
 
     /// The learner for some numbers that are known to be in range.
     #[cfg(test)]
-    pub(crate) fn with(&self, numbers: &[(&str, f64)], shape: &Shape) -> Result<Learner> {
+    pub(crate) fn learner_unchecked(
+        &self,
+        numbers: &[(&str, f64)],
+        shape: &Shape,
+    ) -> Result<Learner> {
         (self.build.0)(&Args::unchecked(&self.declaration.params, numbers), shape)
     }
 }
@@ -326,8 +336,10 @@ pub(crate) mod trials {
         algorithm: Algorithm,
         numbers: &[(&str, f64)],
     ) -> impl FnMut() -> Score + use<> {
-        let generator = family.with(numbers).unwrap();
-        let learner = algorithm.with(numbers, &generator.shape).unwrap();
+        let generator = family.generator_unchecked(numbers).unwrap();
+        let learner = algorithm
+            .learner_unchecked(numbers, &generator.shape)
+            .unwrap();
         let mut rng = Random::new(0);
         move || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng)
     }
@@ -339,8 +351,10 @@ pub(crate) mod trials {
         numbers: &[(&str, f64)],
         count: usize,
     ) {
-        let generator = family.with(numbers).unwrap();
-        let learner = algorithm.with(numbers, &generator.shape).unwrap();
+        let generator = family.generator_unchecked(numbers).unwrap();
+        let learner = algorithm
+            .learner_unchecked(numbers, &generator.shape)
+            .unwrap();
         let chains = generator.draw(&mut Random::new(0)).unwrap();
         let points = chains.materialised().unwrap();
         let (mut a, mut b) = (Random::new(1), Random::new(2));

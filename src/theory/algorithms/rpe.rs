@@ -18,7 +18,7 @@ pub(crate) fn algorithm() -> Algorithm {
                 Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
             Ok(learner
                 .probing(typical_probes(shape))
-                .capping(PROBES, cap(shape, Cap::chance(shape.n))))
+                .with_cap(PROBES, cap(shape, Cap::failure_chance(shape.n))))
         },
     )
 }
@@ -130,7 +130,9 @@ mod tests {
     use crate::theory::problem::{ChainLabels, Chains, Instance, on_points};
 
     fn learner() -> Learner {
-        algorithm().with(&[], &Shape::points(1, 1)).unwrap()
+        algorithm()
+            .learner_unchecked(&[], &Shape::points(1, 1))
+            .unwrap()
     }
 
     #[test]

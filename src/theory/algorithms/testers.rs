@@ -26,13 +26,13 @@ pub(crate) fn rpe_tester() -> Algorithm {
             let Cap {
                 least,
                 most,
-                surely,
+                worst_case,
                 ..
-            } = rpe::cap(shape, Cap::chance(shape.n));
-            let cap = Cap::likely(least, most + samples as f64, surely + samples as f64);
+            } = rpe::cap(shape, Cap::failure_chance(shape.n));
+            let cap = Cap::likely(least, most + samples as f64, worst_case + samples as f64);
             Ok(learner
                 .probing(typical_probes(shape) + samples as f64)
-                .capping(PROBES, cap))
+                .with_cap(PROBES, cap))
         },
     )
 }
@@ -51,7 +51,7 @@ pub(crate) fn sample_tester() -> Algorithm {
             // The samples may all fall on one element, or on as many.
             Ok(learner
                 .probing(samples as f64)
-                .capping(PROBES, Cap::between(1.0, samples as f64)))
+                .with_cap(PROBES, Cap::between(1.0, samples as f64)))
         },
     )
 }
@@ -67,7 +67,7 @@ fn tester(
         .flag("rejected")
 }
 
-/// Rounds up, but not what is whole except for the rounding of ξ.
+/// CertifyRun up, but not what is whole except for the rounding of ξ.
 fn ceil(x: f64) -> u64 {
     (x * (1.0 - 1e-14)).ceil() as u64
 }
@@ -111,7 +111,7 @@ mod tests {
     ) -> (bool, Vec<usize>) {
         let geometry = instance.geometry();
         let learner = tester
-            .with(&[("xi", xi)], &Shape::points(geometry.n(), 2))
+            .learner_unchecked(&[("xi", xi)], &Shape::points(geometry.n(), 2))
             .unwrap();
         let mut inner = Oracle::new(instance);
         let mut asked = Vec::new();
@@ -127,7 +127,7 @@ mod tests {
     #[test]
     fn the_samples_are_as_many_as_stated() {
         let generator = bernoulli::family()
-            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.5)])
+            .generator_unchecked(&[("n", 1e14), ("w", 1.0), ("gamma", 0.5)])
             .unwrap();
         let instance = generator.draw(&mut Random::new(0)).unwrap();
         for (xi, samples) in [(0.1, 20), (0.3, 7), (2.0 / 49.0, 49), (0.00016, 12_500)] {
@@ -139,15 +139,15 @@ mod tests {
             );
         }
         let learner = sample_tester()
-            .with(&[("xi", 0.01)], &Shape::points(10_000, 2))
+            .learner_unchecked(&[("xi", 0.01)], &Shape::points(10_000, 2))
             .unwrap();
-        assert_eq!(learner.probes, 2000.0);
+        assert_eq!(learner.typical_probes, 2000.0);
     }
 
     #[test]
     fn rpe_tester_rejects_one_location_at_the_exact_rate() {
         let generator = bernoulli::family()
-            .with(&[("n", 1e14), ("w", 1.0), ("gamma", 0.6)])
+            .generator_unchecked(&[("n", 1e14), ("w", 1.0), ("gamma", 0.6)])
             .unwrap();
         let mut rng = Random::new(0);
         // It accepts if its 1 + 4 probes agree.

@@ -49,7 +49,7 @@ mod tests {
 
     #[test]
     fn one_uniform_element_breaks_the_pattern() {
-        let generator = family().with(&[("n", 8.0)]).unwrap();
+        let generator = family().generator_unchecked(&[("n", 8.0)]).unwrap();
         let mut rng = Random::new(0);
         assert_uniform(8, 10_000, || {
             let instance = generator.draw(&mut rng).unwrap();

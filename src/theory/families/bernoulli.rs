@@ -102,7 +102,7 @@ mod tests {
         let mut rng = Random::new(0);
         for m in [5.0, 1e15] {
             let generator = family()
-                .with(&[("n", m), ("w", 1.0), ("gamma", 0.4)])
+                .generator_unchecked(&[("n", m), ("w", 1.0), ("gamma", 0.4)])
                 .unwrap();
             assert_law(&(0..32).map(law).collect::<Vec<_>>(), 60_000, || {
                 generator
@@ -119,7 +119,7 @@ mod tests {
     fn warns_outside_theorem_14() {
         let notes = |n: f64, eps: f64| {
             family()
-                .with(&[("n", n), ("w", 2.0), ("eps", eps), ("gamma", 0.5)])
+                .generator_unchecked(&[("n", n), ("w", 2.0), ("eps", eps), ("gamma", 0.5)])
                 .unwrap()
                 .notes
                 .len()

@@ -2,7 +2,7 @@
 
 /// An edition of the rules by which users' tables are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Reading {
+pub(crate) enum ReaderVersion {
     /// That of the first release.
     First = 1,
     /// It knows indexes, totals, declared words, ordered categories and the row of weights.
@@ -12,11 +12,11 @@ pub(crate) enum Reading {
     Third = 3,
 }
 
-impl Reading {
+impl ReaderVersion {
     pub(crate) const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
 
     /// The earliest reading that takes the same inputs from a file as today's, given the file's latest correction.
-    pub(crate) fn of(correction: Option<&Correction>) -> Self {
+    pub(crate) fn required_by(correction: Option<&Correction>) -> Self {
         correction.map_or(Self::First, |correction| correction.since)
     }
 }
@@ -25,7 +25,7 @@ impl Reading {
 #[derive(Clone, Debug)]
 pub(crate) struct Correction {
     /// The reading that made the change.
-    pub(crate) since: Reading,
+    pub(crate) since: ReaderVersion,
     /// What is different, as a clause of a message.
     pub(crate) change: String,
 }

@@ -72,7 +72,7 @@ mod tests {
     #[test]
     fn labels_are_fair_and_coordinates_are_independent_around_their_mean() {
         let generator = family()
-            .with(&[("n", 1.0), ("d", 2.0), ("gap", 2.0)])
+            .generator_unchecked(&[("n", 1.0), ("d", 2.0), ("gap", 2.0)])
             .unwrap();
         // A unit normal is below 1 with this probability.
         let p = 0.841_344_746;
@@ -95,7 +95,7 @@ mod tests {
     #[test]
     fn k_star_stays_in_a_range_that_starts_above_0() {
         let generator = family()
-            .with(&[("n", 20_000.0), ("d", 2.0), ("gap", 1.0)])
+            .generator_unchecked(&[("n", 20_000.0), ("d", 2.0), ("gap", 1.0)])
             .unwrap();
         let range = &generator.shape.k_star;
         assert!(

@@ -173,7 +173,7 @@ impl<'a> Family {
 
     /// The generator for some numbers that are known to be in range.
     #[cfg(any(test, feature = "harness"))]
-    pub(crate) fn with(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
+    pub(crate) fn generator_unchecked(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
         self.prepare(&Args::unchecked(&self.declaration.params, numbers))
     }
 }
@@ -391,7 +391,7 @@ mod tests {
         ];
         let mut rng = Random::new(0);
         for (family, numbers, w) in cases {
-            let generator = family.with(numbers).unwrap();
+            let generator = family.generator_unchecked(numbers).unwrap();
             for _ in 0..40 {
                 let instance = generator.draw(&mut rng).unwrap();
                 let points = instance.materialised().unwrap();
@@ -425,7 +425,7 @@ mod tests {
             bernoulli::family(),
             noisy_chains::family(),
         ] {
-            let generator = family.with(&numbers).unwrap();
+            let generator = family.generator_unchecked(&numbers).unwrap();
             let instance = generator.draw(&mut Random::new(0)).unwrap();
             assert_eq!(instance.geometry().n(), 1 << 53);
             assert!(generator.shape.k_star.contains(&instance.k_star()));

@@ -75,7 +75,7 @@ mod tests {
     #[test]
     fn runs_are_near_equal_and_flipped_independently() {
         let generator = family()
-            .with(&[("n", 7.0), ("w", 1.0), ("noise", 0.2), ("steps", 3.0)])
+            .generator_unchecked(&[("n", 7.0), ("w", 1.0), ("noise", 0.2), ("steps", 3.0)])
             .unwrap();
         let given = |flips: u32| 0.2f64.powi(flips as i32) * 0.8f64.powi(3 - flips as i32);
         let law = |pattern: u32| {

@@ -63,7 +63,7 @@ mod tests {
     #[test]
     fn has_the_size_and_the_inputs_of_theorem_13() {
         let generator = family()
-            .with(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)])
+            .generator_unchecked(&[("boxes", 2.0), ("per_box", 2.0), ("k", 3.0), ("c", 2.0)])
             .unwrap();
         assert_eq!(generator.shape.n, 4 + 2 * 3 + 2 * 2 * 3 * 4);
         let mut rng = Random::new(0);

@@ -63,7 +63,7 @@ mod tests {
     #[test]
     fn half_is_positive_and_noise_is_independent_of_the_side() {
         let generator = family()
-            .with(&[("n", 1.0), ("d", 3.0), ("noise", 0.1)])
+            .generator_unchecked(&[("n", 1.0), ("d", 3.0), ("noise", 0.1)])
             .unwrap();
         let mut rng = Random::new(0);
         assert_law(&[0.45, 0.05, 0.05, 0.45], 50_000, || {

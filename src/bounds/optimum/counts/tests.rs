@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::bounds::optimum::{self, Goal, fraction};
 use crate::testing::cases;
-use crate::theory::algorithms::specialised::sprt::Test;
+use crate::theory::algorithms::specialised::sprt::SequentialTest;
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, WeightedInputs};
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
@@ -71,7 +71,7 @@ fn states_are_visited_with_their_counts() {
 
 #[test]
 fn one_long_location_tends_to_the_sequential_test() {
-    let limit = Test::for_ratio(0.05, 0.45).expected_cost();
+    let limit = SequentialTest::for_ratio(0.05, 0.45).expected_cost();
     let at = |size| cost(vec![vec![0.275], vec![0.725]], size, 0.05);
     assert!(
         at(20) < at(100) && at(100) < at(600) && (at(600) / limit - 1.0).abs() < 0.03,

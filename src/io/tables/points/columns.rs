@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::io::tables::LabelColumns;
 use crate::io::tables::numbers::is_number;
 use crate::io::tables::table::{Purpose, Table};
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default)]
@@ -189,7 +189,7 @@ fn guess_labels(
     let name = clipped(&table.columns[column].name);
     if guess.is_none() && column != last {
         table.correct(
-            Reading::Second,
+            ReaderVersion::Second,
             format!("the label is column `{name}`, not the last one"),
         );
     }
@@ -289,7 +289,7 @@ fn guess_features(
     }
     if let Some(&column) = set_aside.first() {
         table.correct(
-            Reading::Second,
+            ReaderVersion::Second,
             format!("column `{}` is an index, not a feature", name(column)),
         );
     }

@@ -8,7 +8,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::numbers::{Decimal, is_number};
 use crate::io::tables::table::{Table, key};
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 use crate::theory::math::fraction;
 
 /// Takes the row out of `records`, if there is one, and returns the weight of each label column.
@@ -67,10 +67,13 @@ pub(crate) fn take(
     }
     let (shares, _) =
         fraction::integer_weights(&weights).map_err(|error| error.with_context(&table.name))?;
-    table.correct(Reading::Second, "its row `weight` is a prior".to_owned());
+    table.correct(
+        ReaderVersion::Second,
+        "its row `weight` is a prior".to_owned(),
+    );
     if former_shares(table, row, &roles.labels).is_some_and(|former| former != shares) {
         table.correct(
-            Reading::Third,
+            ReaderVersion::Third,
             "its weights have thousands marks".to_owned(),
         );
     }

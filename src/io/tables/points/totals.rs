@@ -6,7 +6,7 @@ use super::columns::Roles;
 use crate::error::quote::clipped;
 use crate::io::tables::numbers::{Decimal, is_number};
 use crate::io::tables::table::{Table, is_missing, key};
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 
 const SUMS: [&str; 14] = [
     "total",
@@ -141,7 +141,7 @@ pub(crate) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
     };
     if let Some(row) = totals.iter().find(is_complete) {
         table.correct(
-            Reading::Second,
+            ReaderVersion::Second,
             format!("row {} is a total, not an element", row + 1),
         );
     }

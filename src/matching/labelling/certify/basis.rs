@@ -2,15 +2,15 @@
 
 use sha2::{Digest as _, Sha256};
 
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
-use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Classifier, Label, Points};
 
 #[derive(Clone)]
 pub(super) struct Basis(Sha256);
 
 impl Basis {
-    pub(crate) fn new(points: &Points, delta: f64, answers: &[Answered]) -> Self {
+    pub(crate) fn new(points: &Points, delta: f64, answers: &[ProbeAnswer]) -> Self {
         let mut hasher = Sha256::new();
         hasher.update(delta.to_le_bytes());
         hasher.update((points.d() as f64).to_le_bytes());
@@ -25,7 +25,7 @@ impl Basis {
     }
 
     /// Adds the answers that follow those already hashed.
-    pub(crate) fn add(&mut self, answers: &[Answered]) {
+    pub(crate) fn add(&mut self, answers: &[ProbeAnswer]) {
         for &(element, answer) in answers {
             self.0.update(element.to_le_bytes());
             self.0.update(answer.map_or(0, Label::sign).to_le_bytes());

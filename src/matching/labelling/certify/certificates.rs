@@ -4,8 +4,8 @@ use super::basis::Basis;
 use crate::error::Result;
 use crate::matching::labelling::Journal;
 use crate::matching::labelling::journal::entry::StoredCertificate;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
-use crate::theory::algorithms::elimination::Answered;
 use crate::theory::algorithms::refine::Refinement;
 use crate::theory::problem::{Classifier, Label, Points, Vote};
 
@@ -65,7 +65,7 @@ impl Certified {
     }
 
     /// `None` if some of the answers that it rests on are gone.
-    fn digest(&self, points: &Points, answers: &[Answered]) -> Option<String> {
+    fn digest(&self, points: &Points, answers: &[ProbeAnswer]) -> Option<String> {
         let mut basis = Basis::new(points, self.delta, answers.get(..self.answers)?);
         basis.add_certificate(self.certificate, &self.classifier);
         Some(basis.digest())
@@ -114,7 +114,7 @@ impl<'a> Fit<'a> {
     pub(crate) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
         let classifier = Refinement::new(points, journal.answers()).classifier();
         let predictions = points.predictions(&classifier);
-        let is_error = |&&(element, answer): &&Answered| {
+        let is_error = |&&(element, answer): &&ProbeAnswer| {
             answer.is_some_and(|it| it != predictions[element as usize])
         };
         let errors = journal.answers().iter().filter(is_error).count() as u64;

@@ -10,8 +10,8 @@ use self::certificates::{Certified, Fit, SkipCost};
 use self::run::{Run, rests_on};
 use super::sitting::{Sitting, Stop, labels};
 use super::{Journal, LabellingResult, QueryStrategy};
+use crate::theory::algorithms::certify::AuditOutcome;
 use crate::theory::algorithms::certify::Certify;
-use crate::theory::algorithms::certify::points::Audited;
 use crate::theory::algorithms::refine::Refinement;
 use crate::theory::problem::Points;
 use crate::theory::random::Random;
@@ -121,7 +121,7 @@ impl<'p> Search<'p> {
             let mut refinement = Refinement::new(self.points, sitting.journal.answers());
             let mut rng = Random::new(sitting.journal.seed());
             if let Some(&element) = refinement
-                .questions(refinement.labels() + 1, &mut rng)
+                .questions(refinement.label_count() + 1, &mut rng)
                 .first()
             {
                 sitting.ask(element)?;
@@ -132,7 +132,7 @@ impl<'p> Search<'p> {
     }
 
     /// Notes which skips block an audit, and returns what it proves.
-    fn take_audit(&mut self, audited: Audited, sitting: &Sitting) -> Certified {
+    fn take_audit(&mut self, audited: AuditOutcome, sitting: &Sitting) -> Certified {
         self.blocking_skips.clear();
         if audited.fails_only_for_skips {
             // More labels can raise the bound on k* to the classifier's error at most, and cannot lower this excess.
@@ -141,7 +141,7 @@ impl<'p> Search<'p> {
                 self.blocking_skips = cost.skips;
             }
         }
-        let Audited {
+        let AuditOutcome {
             classifier,
             certificate,
             ..

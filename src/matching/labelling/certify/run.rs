@@ -13,14 +13,14 @@ use crate::matching::labelling::Journal;
 use crate::matching::labelling::journal::entry::{Checkpoint, Position};
 use crate::matching::labelling::sitting::{Sitting, Stop};
 use crate::theory::algorithms::certify::Certify;
-use crate::theory::algorithms::certify::points::{Audited, Rounds};
+use crate::theory::algorithms::certify::{AuditOutcome, CertifyRun};
 use crate::theory::problem::Points;
 use crate::theory::random::Random;
 
 pub(super) struct Run<'p> {
     epoch: u64,
     delta: f64,
-    rounds: Rounds<'p>,
+    rounds: CertifyRun<'p>,
     rng: Random,
     /// Covers the answers of the finished rounds, and all before them.
     basis: Basis,
@@ -75,7 +75,7 @@ impl<'p> Run<'p> {
         Self {
             epoch: start.epoch,
             delta: settings.delta(),
-            rounds: Rounds::new(settings, points, before, start.audits),
+            rounds: CertifyRun::new(settings, points, before, start.audits),
             rng: Random::keyed(&key.into(), start.epoch),
             basis: Basis::new(points, settings.delta(), before),
             questions: None,
@@ -89,21 +89,24 @@ impl<'p> Run<'p> {
     }
 
     /// Gets the answers of the open round, from the journal or else the person, and audits them if that is due.
-    pub(super) fn finish_round(&mut self, sitting: &mut Sitting) -> Result<Option<Audited>, Stop> {
+    pub(super) fn finish_round(
+        &mut self,
+        sitting: &mut Sitting,
+    ) -> Result<Option<AuditOutcome>, Stop> {
         let used_before = sitting.used;
         let answers = sitting.answers(self.questions())?;
         self.questions = None;
         self.basis
             .add(&sitting.journal.answers()[used_before..sitting.used]);
         // Of a round that is only replayed, an audit that cannot pass is of no interest.
-        let audited = self.rounds.take(&answers, sitting.is_caught_up());
+        let audited = self.rounds.record_answers(&answers, sitting.is_caught_up());
         self.write_checkpoint(sitting)?;
         Ok(audited)
     }
 
     /// Writes nothing for a position that the journal has passed already.
     fn write_checkpoint(&self, sitting: &mut Sitting) -> Result<()> {
-        let (epoch, audits, answers) = (self.epoch, self.rounds.audits(), sitting.used);
+        let (epoch, audits, answers) = (self.epoch, self.rounds.audit_count(), sitting.used);
         if sitting.journal.checkpoints().furthest()
             >= Some(Position {
                 epoch,

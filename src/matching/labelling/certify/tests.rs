@@ -7,7 +7,7 @@ use crate::io::tables::PointFile;
 use crate::matching::labelling::tests::read;
 use crate::matching::labelling::*;
 use crate::testing::SIGMAS;
-use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::problem::{Instance, Label};
 
 const DELTA: f64 = 0.3;
@@ -39,7 +39,7 @@ impl<F: FnMut(u64, &BTreeMap<u64, Option<Label>>) -> Answer> Person for Scripted
         Ok(answer)
     }
 
-    fn took_back(&mut self, answered: Option<Answered>) {
+    fn took_back(&mut self, answered: Option<ProbeAnswer>) {
         if let Some((element, answer)) = answered {
             assert_eq!(self.said.remove(&element), Some(answer));
         }

@@ -18,7 +18,7 @@ use self::record::Records;
 use crate::error::{Error, Place, Result};
 use crate::io::system::files;
 use crate::io::tables::PointFile;
-use crate::theory::algorithms::elimination::Answered;
+use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::problem::Label;
 
 const MAX_BYTES: u64 = 1 << 31;
@@ -44,7 +44,7 @@ pub(crate) struct Journal<'a> {
     /// Oldest first.
     standing: Vec<Standing>,
     /// Those that are about an element here, in order and by element.
-    answers: Vec<Answered>,
+    answers: Vec<ProbeAnswer>,
     by_element: HashMap<u64, Option<Label>>,
     checkpoints: Checkpoints,
     /// Whether it was created, or has gained or lost an answer, since it was opened.
@@ -304,7 +304,7 @@ impl<'a> Journal<'a> {
     }
 
     /// The answers that stand and are about an element here, oldest first.
-    pub(crate) fn answers(&self) -> &[Answered] {
+    pub(crate) fn answers(&self) -> &[ProbeAnswer] {
         &self.answers
     }
 
@@ -330,7 +330,7 @@ impl<'a> Journal<'a> {
     /// Returns when the answer is on disk. It replaces an earlier answer for the element, and counts as the newest.
     pub(super) fn record(
         &mut self,
-        (element, answer): Answered,
+        (element, answer): ProbeAnswer,
         is_for_certificate: bool,
     ) -> Result<()> {
         let row = self.records.file.rows[element as usize];
@@ -360,7 +360,7 @@ impl<'a> Journal<'a> {
     }
 
     /// Takes back the last answer, if there is one, in whichever tables it was given.
-    pub(super) fn undo(&mut self) -> Result<Option<Answered>> {
+    pub(super) fn undo(&mut self) -> Result<Option<ProbeAnswer>> {
         let Some(&last) = self.answers.last() else {
             return Ok(None);
         };

@@ -6,8 +6,8 @@
 use crate::bounds::sequential::{least_penalised_cost, paper_m};
 use crate::error::Result;
 use crate::paper::checks::binomial_pmf;
-use crate::paper::checks::{Audit, Subject};
-use crate::theory::algorithms::specialised::sprt::Test;
+use crate::paper::checks::{Audit, CheckSubject};
+use crate::theory::algorithms::specialised::sprt::SequentialTest;
 use crate::theory::random::Random;
 
 const EPSILONS: [f64; 8] = [0.1, 0.09, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005];
@@ -17,13 +17,13 @@ const TREES: usize = 2000;
 
 /// A lower bound on the cost of any test that errs with probability at most `p`.
 fn least_cost(gamma: f64, p: f64) -> f64 {
-    let price = Test::erring(p, gamma).price();
+    let price = SequentialTest::for_error(p, gamma).price();
     least_penalised_cost(gamma, price) - price * p
 }
 
 /// A lower bound on the error of any test of at most the given mean cost, tight for errors near 1/3.
 fn least_error(gamma: f64, cost: f64) -> f64 {
-    let price = Test::erring(1.0 / 3.0, gamma).price();
+    let price = SequentialTest::for_error(1.0 / 3.0, gamma).price();
     (least_penalised_cost(gamma, price) - cost) / price
 }
 
@@ -115,7 +115,7 @@ impl Tree {
     }
 }
 
-pub(crate) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_15(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for (tree, mu) in (0..TREES)
         .map(|_| Tree::random(63, &mut rng))
@@ -148,7 +148,7 @@ pub(crate) fn lemma_15(subject: &Subject, audit: &mut Audit) -> Result<String> {
     ))
 }
 
-pub(crate) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_16(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, _, m| {
         // A location that is wrong with probability p costs m((1 − γ)/2 + γp) errors, less at most one for each
         // label seen; and its optimum is at most m(1 − γ)/2 on average.
@@ -163,10 +163,10 @@ pub(crate) fn lemma_16(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(crate) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_17(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         let bound = least_cost(gamma, 1.0 / 3.0);
-        let attained = Test::erring(1.0 / 3.0, gamma).expected_cost();
+        let attained = SequentialTest::for_error(1.0 / 3.0, gamma).expected_cost();
         audit.require((bound / attained - 1.0).abs() < 1e-8, &[], || {
             format!("sprt costs {attained} at γ = {gamma}, and the optimum is {bound}")
         });
@@ -181,11 +181,11 @@ pub(crate) fn lemma_17(subject: &Subject, audit: &mut Audit) -> Result<String> {
 }
 
 /// The algorithms run a sequential test on the first few locations, or on each until one has given a negative answer.
-pub(crate) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_18(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let errors = (1..=24).map(|step| f64::from(step) / 50.0);
     for (gamma, error) in errors.flat_map(|error| EPSILONS.map(|eps| (9.0 * eps, error))) {
         let m = paper_m(gamma);
-        let each = Test::erring(error, gamma).expected_cost();
+        let each = SequentialTest::for_error(error, gamma).expected_cost();
         for (w, tested) in (1..=48).flat_map(|w| (1..=w).map(move |tested| (w, tested))) {
             for goes_on in [1.0, 0.5] {
                 let costs = || (0..tested).map(|i| each * libm::pow(goes_on, i.into()));
@@ -205,7 +205,7 @@ pub(crate) fn lemma_18(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok("24 tests on up to 48 locations in two orders, for 8 values of ε; all that cost at most wM/8".to_owned())
 }
 
-pub(crate) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_19(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for gamma in EPSILONS.map(|eps| 9.0 * eps) {
         audit.below(
             subject.or_false(1.0 / 3.0, 0.36),
@@ -217,7 +217,7 @@ pub(crate) fn lemma_19(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(OVER_EPSILONS.to_owned())
 }
 
-pub(crate) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_20(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         audit.at_most(
             unintended(gamma, w, m),
@@ -228,7 +228,7 @@ pub(crate) fn lemma_20(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(crate) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_21(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     at_least_n(|eps, gamma, w, m| {
         // The bound on the error is linear in the cost, so it does not matter how the budget is divided.
         let wrong = least_error(gamma, paper_m(gamma) / 8.0) - unintended(gamma, w, m);
@@ -241,7 +241,7 @@ pub(crate) fn lemma_21(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(crate) fn lemma_22(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_22(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     /// The divergence and `E[X]` under `μ₁`, over the transcripts of a random stopping rule that start with one
     /// of probabilities `q`.
     fn transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {

@@ -4,7 +4,7 @@ use num_traits::ToPrimitive as _;
 
 use crate::bounds::optimum::{DecisionTree, Goal, fraction, solve};
 use crate::error::Result;
-use crate::paper::checks::{Audit, Subject};
+use crate::paper::checks::{Audit, CheckSubject};
 use crate::paper::poset::Poset;
 use crate::theory::math;
 use crate::theory::problem::{Instance, Label, WeightedInputs};
@@ -12,7 +12,7 @@ use crate::theory::problem::{Instance, Label, WeightedInputs};
 /// `w'` and `n'/w'`, for at most 16 inputs.
 const SIZES: [(u64, u64); 7] = [(1, 1), (1, 2), (1, 4), (1, 6), (2, 1), (2, 2), (2, 3)];
 
-fn padded(subject: &Subject, (w, m): (u64, u64), c: u64) -> Result<Vec<Instance>> {
+fn padded(subject: &CheckSubject, (w, m): (u64, u64), c: u64) -> Result<Vec<Instance>> {
     subject.inputs(
         "padded-boxes",
         &[("boxes", w), ("per_box", m), ("k", 1), ("c", c)],
@@ -60,7 +60,7 @@ fn least_cost_with_guesses(inputs: &[Instance], c: u64) -> f64 {
     f64::from(costs[costs.len() - 1]) / inputs.len() as f64
 }
 
-pub(crate) fn guess_nodes(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn guess_nodes(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in SIZES {
         for inputs in [
             subject.inputs("boxes", &[("n", w * m), ("w", w)])?,
@@ -98,7 +98,7 @@ fn walk(mut tree: &DecisionTree, input: &Instance) -> Result<(u64, u64)> {
 
 /// The restarts give an error of `4ck*`, so it is the family for `4c` that they must solve. The false variant takes the
 /// paper's family for `c`.
-pub(crate) fn expected_error(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn expected_error(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for ((w, m), c) in SIZES
         .into_iter()
         .flat_map(|size| [(size, 1), (size, 2)])

@@ -6,7 +6,7 @@ pub(crate) mod guesses;
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
-use super::{Audit, Subject};
+use super::{Audit, CheckSubject};
 use crate::bounds::optimum::{Goal, SetSolution, fraction, solve};
 use crate::error::Result;
 use crate::paper::poset::Poset;
@@ -16,7 +16,7 @@ use crate::theory::problem::{ChainLabels, Chains, Instance, WeightedInputs};
 /// Half of the inputs are all positive, and the others have one negative. An estimate of the error of "all positive" must
 /// say which, and short of finding the negative, "none" is the best guess. An optimal classifier of `n` incomparable
 /// points must do just the same, so the search finds the cost.
-pub(super) fn estimation(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn estimation(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for n in 1..=12 {
         let input = |negative: u64| {
             let labels = (0..n).map(|element| ChainLabels::threshold((element == negative).into()));
@@ -43,7 +43,7 @@ pub(super) fn estimation(subject: &Subject, audit: &mut Audit) -> Result<String>
     Ok("all randomised algorithms, for n ≤ 12".to_owned())
 }
 
-pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn proposition_5(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for n in (4..=40).step_by(2) {
         for pair in subject.inputs("anomaly-pairs", &[("n", n)])?.chunks(2) {
             let [first, second] = [&pair[0], &pair[1]].map(Poset::new);
@@ -67,7 +67,7 @@ pub(super) fn proposition_5(subject: &Subject, audit: &mut Audit) -> Result<Stri
 
 /// Runs `test` on the optimum of anomaly pairs at success 2/3, for each small `n`.
 fn with_each_optimum(
-    subject: &Subject,
+    subject: &CheckSubject,
     mut test: impl FnMut(f64, &[Instance], SetSolution),
 ) -> Result<()> {
     let goal = Goal::Success {
@@ -86,7 +86,7 @@ fn with_each_optimum(
 }
 
 /// The lemma is about single trees: a mixture of two can lie below its bound.
-pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn lemma_11(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_optimum(subject, |n, inputs, solution| {
         // The strongest c for a tree is 2·errs/n, and more errs than the listed ones only weaken the bound.
         for (errs, cost) in solution
@@ -117,7 +117,7 @@ pub(super) fn lemma_11(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok("all decision trees, for n ≤ 16".to_owned())
 }
 
-pub(super) fn corollary_12(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn corollary_12(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_optimum(subject, |n, inputs, solution| {
         let family_cost = n * solution.cost.to_f64().unwrap_or(f64::NAN);
         audit.at_most(
@@ -130,7 +130,7 @@ pub(super) fn corollary_12(subject: &Subject, audit: &mut Audit) -> Result<Strin
     Ok("all randomised algorithms, for n ≤ 16".to_owned())
 }
 
-pub(super) fn theorem_13(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(super) fn theorem_13(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (w, m) in [
         (1, 1),
         (1, 2),

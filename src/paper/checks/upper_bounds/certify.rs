@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::paper::checks::small_inputs::posets;
-use crate::paper::checks::{Audit, Subject};
+use crate::paper::checks::{Audit, CheckSubject};
 use crate::paper::poset::{Poset, Set, members};
 use crate::theory::algorithms::certify::audit::{Level, Sample};
 use crate::theory::algorithms::certify::chains::sample::OnChains;
@@ -140,7 +140,7 @@ fn labellings(points: &Points) -> Result<Vec<Instance>> {
         .collect()
 }
 
-pub(crate) fn certify(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn certify(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (geometry, points) in geometries()? {
         let inputs = labellings(&points)?;
         let poset = Poset::new(&inputs[0]);

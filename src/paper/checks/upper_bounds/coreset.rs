@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::paper::checks::{Audit, Subject};
+use crate::paper::checks::{Audit, CheckSubject};
 use crate::theory::algorithms::coreset::{Coreset, Level};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
 use crate::theory::random::Random;
@@ -188,7 +188,7 @@ fn with_each_level(mut test: impl FnMut(&Run, usize)) -> Result<String> {
     ))
 }
 
-pub(crate) fn proposition_4(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn proposition_4(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_level(|run, depth| {
         let level = &run.levels[depth];
         audit.below(
@@ -211,7 +211,7 @@ pub(crate) fn proposition_4(subject: &Subject, audit: &mut Audit) -> Result<Stri
 
 /// The false variant has `ε/40` for `ε/4`.
 fn inequality_where(
-    subject: &Subject,
+    subject: &CheckSubject,
     audit: &mut Audit,
     applies: fn(&Run, &Level, u64) -> bool,
 ) -> Result<String> {
@@ -230,15 +230,15 @@ fn inequality_where(
     })
 }
 
-pub(crate) fn lemma_8(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_8(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     inequality_where(subject, audit, |run, level, tau| !run.is_low(level, tau))
 }
 
-pub(crate) fn lemma_9(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_9(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     inequality_where(subject, audit, Run::is_between)
 }
 
-pub(crate) fn problem_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn problem_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     let mut failures = 0.0;
     for _ in 0..RUNS {

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive as _;
 
 use crate::error::Result;
 use crate::paper::checks::small_inputs::{DESCRIPTION, INPUTS, Small};
-use crate::paper::checks::{Audit, Subject};
+use crate::paper::checks::{Audit, CheckSubject};
 use crate::paper::exact_rpe::States;
 use crate::paper::poset::{Poset, Set, members, set_of};
 use crate::theory::math;
@@ -22,7 +22,7 @@ fn count(x: impl Into<BigInt>) -> BigRational {
 }
 
 fn with_states(
-    subject: &Subject,
+    subject: &CheckSubject,
     mut test: impl FnMut(&[Instance], &Poset, States),
 ) -> Result<String> {
     for Small { instance, poset } in INPUTS.iter() {
@@ -46,7 +46,7 @@ fn with_each_probe(mut test: impl FnMut(&[Instance], &Poset, Set, usize)) -> Res
     Ok(format!("{DESCRIPTION}; every h and element"))
 }
 
-pub(crate) fn proposition_1(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn proposition_1(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let mut rng = Random::new(0);
     for Small { instance, poset } in INPUTS.iter().flat_map(|small| [small; 8]) {
         let geometry = instance[0].geometry();
@@ -79,7 +79,7 @@ pub(crate) fn proposition_1(subject: &Subject, audit: &mut Audit) -> Result<Stri
     Ok(format!("{DESCRIPTION}; 8 runs of the algorithm on each"))
 }
 
-pub(crate) fn lemma_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     // Times 8!, every probability is an integer.
     const UNIT: u32 = 40_320;
     let inputs = with_states(subject, |instance, poset, states| {
@@ -106,7 +106,7 @@ pub(crate) fn lemma_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(format!("{inputs}; every h"))
 }
 
-pub(crate) fn lemma_3(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_3(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_probe(|instance, poset, h, z| {
         let of = |other: usize| {
             subject.or_false(
@@ -124,7 +124,7 @@ pub(crate) fn lemma_3(subject: &Subject, audit: &mut Audit) -> Result<String> {
     })
 }
 
-pub(crate) fn proposition_2(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn proposition_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_probe(|instance, poset, h, z| {
         let bad = h ^ poset.positive;
         let lost = if bad >> z & 1 == 1 {
@@ -142,7 +142,7 @@ pub(crate) fn proposition_2(subject: &Subject, audit: &mut Audit) -> Result<Stri
     })
 }
 
-pub(crate) fn proposition_3(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn proposition_3(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_each_probe(|instance, poset, h, z| {
         let bad = h ^ poset.positive;
         let spoilt = (subject.eliminated)(poset, z) & !bad & !poset.like(z);
@@ -160,7 +160,7 @@ pub(crate) fn proposition_3(subject: &Subject, audit: &mut Audit) -> Result<Stri
     })
 }
 
-pub(crate) fn theorem_1_error(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn theorem_1_error(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_states(subject, |instance, poset, states| {
         let bound = count(subject.or_false(4, 3) * instance[0].k_star()) / count(2);
         audit.at_most(
@@ -172,7 +172,7 @@ pub(crate) fn theorem_1_error(subject: &Subject, audit: &mut Audit) -> Result<St
     })
 }
 
-pub(crate) fn lemma_4(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_4(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     const LONGEST: usize = 8;
     for m in 1..=LONGEST {
         // Bit i of `ties` says that element i + 1 is at the location of element i.
@@ -215,7 +215,7 @@ pub(crate) fn lemma_4(subject: &Subject, audit: &mut Audit) -> Result<String> {
     ))
 }
 
-pub(crate) fn lemma_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn lemma_5(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let bounds: Vec<BigRational> = (0..=8)
         .map(|m| harmonic(m.min(subject.or_false(8, 4))))
         .collect();
@@ -235,7 +235,7 @@ pub(crate) fn lemma_5(subject: &Subject, audit: &mut Audit) -> Result<String> {
     Ok(format!("{inputs}; every chain"))
 }
 
-pub(crate) fn theorem_1_cost(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn theorem_1_cost(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     with_states(subject, |instance, poset, states| {
         let (n, w) = (poset.n() as f64, instance[0].geometry().w() as f64);
         let groups = subject.or_false(2.0, 1.0) * w;

@@ -3,7 +3,7 @@
 use statrs::distribution::{Binomial, Discrete as _};
 
 use crate::error::Result;
-use crate::paper::checks::{Audit, Subject};
+use crate::paper::checks::{Audit, CheckSubject};
 use crate::theory::algorithms::coreset::Coreset;
 use crate::theory::problem::{Instance, Label, Oracle, Points, Vote};
 use crate::theory::random::Random;
@@ -22,7 +22,7 @@ fn classifiers(are_monotone: bool) -> Vec<[bool; 6]> {
 }
 
 /// The false variant fits each column on its own.
-pub(crate) fn section_3_6(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn section_3_6(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     let place_of = |element: u64| element as usize / TIES;
     let grid = (0..6 * TIES)
         .flat_map(|element| [element / TIES / 3, element / TIES % 3].map(|x| x as f64));
@@ -101,7 +101,7 @@ fn ln_tail(t: u64, mu: f64, phi: f64) -> f64 {
     Binomial::new(mu, t).map_or(f64::NAN, |law| law.ln_pmf(first as u64)) - libm::log1p(-ratio)
 }
 
-pub(crate) fn high_probability(subject: &Subject, audit: &mut Audit) -> Result<String> {
+pub(crate) fn high_probability(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
     for (m, w) in [1u64 << 20, 1 << 30, 1 << 45]
         .into_iter()
         .flat_map(|m| [1, 200].map(|w| (m, w)))

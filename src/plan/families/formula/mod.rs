@@ -15,7 +15,7 @@ use std::sync::Arc;
 use self::range::Survey;
 use self::rate::Rate;
 use crate::error::Result;
-use crate::theory::families::correction::{Correction, Reading};
+use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, DRAW_PLACEHOLDER, Param, ParamKind, SweepKey};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
@@ -115,7 +115,7 @@ fn build(args: &Args) -> Result<Generator> {
     generator.shape.prior = prior;
     generator.notes = notes;
     let correction = Correction {
-        since: Reading::Third,
+        since: ReaderVersion::Third,
         change: "a rate keeps its distance from 0 and 1".to_owned(),
     };
     generator.correction = survey.lost.in_draws.then(|| correction.clone());

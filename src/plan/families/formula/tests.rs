@@ -45,7 +45,7 @@ fn listed(generator: &Generator) -> Vec<Vec<Label>> {
 fn assert_cost(generator: &Generator, name: &str, numbers: &[(&str, f64)], probes: f64) {
     let learner = Algorithm::built_in(name)
         .unwrap()
-        .with(numbers, &generator.shape)
+        .learner_unchecked(numbers, &generator.shape)
         .unwrap();
     let mut rng = Random::new(0);
     assert_mean(probes, 20_000, || {
@@ -58,7 +58,11 @@ fn boxes_as_a_formula_have_their_inputs_and_their_exact_costs() {
     let written = generator(BOXES, "w=2 locations=5");
     assert_eq!(
         listed(&written),
-        listed(&boxes::family().with(&[("n", 10.0), ("w", 2.0)]).unwrap())
+        listed(
+            &boxes::family()
+                .generator_unchecked(&[("n", 10.0), ("w", 2.0)])
+                .unwrap()
+        )
     );
     assert_eq!(written.shape.k_star, 0..=0);
     // A location of any size acts as one element.
@@ -74,7 +78,11 @@ fn anomaly_pairs_as_a_formula_have_their_inputs_and_their_exact_costs() {
     let written = generator(ANOMALY_PAIRS, "locations=12");
     assert_eq!(
         listed(&written),
-        listed(&anomaly_pairs::family().with(&[("n", 12.0)]).unwrap())
+        listed(
+            &anomaly_pairs::family()
+                .generator_unchecked(&[("n", 12.0)])
+                .unwrap()
+        )
     );
     assert_eq!(written.shape.k_star, 5..=5);
     assert_cost(&written, "pair-scan", &[], 3.0 * 12.0 / 8.0 + 0.25);
@@ -84,7 +92,7 @@ fn anomaly_pairs_as_a_formula_have_their_inputs_and_their_exact_costs() {
 fn bernoulli_locations_as_a_formula_have_their_law_and_their_exact_cost() {
     let written = generator(BERNOULLI, "w=2 size=3 gamma=0.4");
     let built_in = bernoulli::family()
-        .with(&[("n", 6.0), ("w", 2.0), ("gamma", 0.4)])
+        .generator_unchecked(&[("n", 6.0), ("w", 2.0), ("gamma", 0.4)])
         .unwrap();
     let (mut a, mut b) = (Random::new(1), Random::new(2));
     assert_same_law(
@@ -156,7 +164,7 @@ fn algorithms_have_one_law_by_count_and_on_points() {
     for name in ["rpe", "coreset"] {
         let learner = Algorithm::built_in(name)
             .unwrap()
-            .with(&[("eps", 1.0), ("scale", 6e-5)], &shape)
+            .learner_unchecked(&[("eps", 1.0), ("scale", 6e-5)], &shape)
             .unwrap();
         let (mut a, mut b) = (Random::new(1), Random::new(2));
         assert_same_law(
@@ -187,9 +195,9 @@ fn every_algorithm_that_takes_it_stays_within_its_cap() {
         let generator = generator(NOISY_BOXES, &format!("w=2 gamma=0.8 {keys}"));
         for algorithm in crate::theory::algorithms::built_in() {
             let Some(learner) = algorithm
-                .with(&numbers, &generator.shape)
+                .learner_unchecked(&numbers, &generator.shape)
                 .ok()
-                .filter(|it| it.probes < 1e5)
+                .filter(|it| it.typical_probes < 1e5)
             else {
                 continue;
             };

@@ -61,7 +61,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let one_by_one = shape.sum_over_chains(|chain| if chain.size > 1 { chain.locations() } else { chain.len } as f64);
     Ok(learner
         .probing(typical.min(one_by_one))
-        .capping(PROBES, settings.cap(ln_odds, shape.n as f64)))
+        .with_cap(PROBES, settings.cap(ln_odds, shape.n as f64)))
 }
 
 /// Chernoff's bounds on the mean of a count, which fail with a probability of `exp(−ln_odds)` each.

@@ -37,7 +37,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     Ok(class
         .judging(learner, shape)
         .probing(size as f64)
-        .capping(PROBES, Cap::exactly(size)))
+        .with_cap(PROBES, Cap::exactly(size)))
 }
 
 #[cfg(test)]

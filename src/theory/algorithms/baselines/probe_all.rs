@@ -22,7 +22,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     Ok(class
         .judging(learner, shape)
         .probing(shape.n as f64)
-        .capping(PROBES, Cap::exactly(shape.n)))
+        .with_cap(PROBES, Cap::exactly(shape.n)))
 }
 
 /// Probes `elements` and returns the best fit to their labels.

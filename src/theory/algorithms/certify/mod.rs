@@ -12,6 +12,8 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "harness")]
+pub(crate) use self::points::{AuditOutcome, CertifyRun};
 use super::{Algorithm, Cap, Learner, Outcome};
 use crate::error::{Error, Result};
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param};
@@ -40,7 +42,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     });
     Ok(learner
         .probing(certify.typical_probes(shape))
-        .capping(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
+        .with_cap(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
 }
 
 /// With probability `1 − δ`, a classifier of error at most `(1 + ε)k*`, and a certificate that says so.

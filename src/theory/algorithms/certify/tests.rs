@@ -183,7 +183,7 @@ fn whole_runs_keep_their_word_on_hard_families() {
             ("steps", 40.0),
             ("d", 2.0),
         ];
-        let generator = family.with(&numbers).unwrap();
+        let generator = family.generator_unchecked(&numbers).unwrap();
         let certify = Certify::new(eps, DELTA).unwrap();
         let false_ones = (0..100)
             .filter(|_| !is_true(certify, &generator.draw(&mut rng).unwrap(), &mut rng))

@@ -83,15 +83,17 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
             ..outcome
         })
     });
-    let [cost, size] = settings.caps(shape, Cap::chance(shape.n));
+    let [cost, size] = settings.caps(shape, Cap::failure_chance(shape.n));
     learner = class
         .judging(learner, shape)
-        .capping(PROBES, cost)
-        .capping(SIZE, size);
+        .with_cap(PROBES, cost)
+        .with_cap(SIZE, size);
     if distortion {
-        learner = learner.capping(DISTORTION, cap::of_distortion(shape));
+        learner = learner.with_cap(DISTORTION, cap::of_distortion(shape));
     }
-    learner.unfilled.extend((!distortion).then_some(DISTORTION));
+    learner
+        .unfilled_columns
+        .extend((!distortion).then_some(DISTORTION));
     if settings.scale < 1.0 / 6.0 {
         learner.caveat =
             Some("coreset runs with scale below 1/6 are outside the proof of Theorem 6".to_owned());

@@ -271,7 +271,7 @@ fn failures_on_noisy_chains_begin_only_at_a_tiny_scale() {
 #[test]
 fn condensing_changes_no_fit() {
     let generator = noisy_chains::family()
-        .with(&[("n", 600.0), ("w", 2.0), ("noise", 0.3), ("steps", 60.0)])
+        .generator_unchecked(&[("n", 600.0), ("w", 2.0), ("noise", 0.3), ("steps", 60.0)])
         .unwrap();
     let settings = Coreset::new(1.0, 0.5).unwrap().scale(2e-4).unwrap();
     for seed in 0..2000 {
@@ -299,7 +299,7 @@ fn condensing_changes_no_fit() {
 fn the_cap_fails_no_more_often_than_it_says_and_is_not_idle() {
     for (scale, looseness) in [(3e-5, 30.0), (1e-3, 3.0)] {
         let numbers = [("n", 1e9), ("w", 1.0), ("eps", 1.0), ("scale", scale)];
-        let shape = boxes::family().with(&numbers).unwrap().shape;
+        let shape = boxes::family().generator_unchecked(&numbers).unwrap().shape;
         let [cap, _] = Coreset::new(1.0, 0.01)
             .unwrap()
             .scale(scale)

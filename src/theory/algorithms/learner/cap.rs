@@ -10,10 +10,11 @@ pub(crate) const PROBES: &str = "probes";
 pub(crate) struct Cap {
     /// No value is below this.
     pub(crate) least: f64,
-    /// A value is above this with a probability of at most [`Cap::chance`].
+    /// A value is above this with a probability of at most [`Cap::failure_chance`].
     pub(crate) most: f64,
     /// No value is above this.
-    pub(crate) surely: f64,
+    #[serde(rename = "surely")]
+    pub(crate) worst_case: f64,
     /// Whether the mean may come from large values that a sample does not show.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_rare: bool,
@@ -32,11 +33,11 @@ impl Cap {
         Self::between(count as f64, count as f64)
     }
 
-    pub(crate) fn likely(least: f64, most: f64, surely: f64) -> Self {
+    pub(crate) fn likely(least: f64, most: f64, worst_case: f64) -> Self {
         Self {
             least,
-            most: most.min(surely),
-            surely,
+            most: most.min(worst_case),
+            worst_case,
             is_rare: false,
             is_constant: false,
         }
@@ -57,13 +58,13 @@ impl Cap {
         Self {
             least: self.least.min(n),
             most: self.most.min(n),
-            surely: self.surely.min(n),
+            worst_case: self.worst_case.min(n),
             ..self
         }
     }
 
     /// How often `most` may be exceeded on `n` elements: such trials add under 10⁻¹² to the mean cost.
-    pub(crate) fn chance(n: u64) -> f64 {
+    pub(crate) fn failure_chance(n: u64) -> f64 {
         1e-12 / n as f64
     }
 }
@@ -127,11 +128,11 @@ mod tests {
                     &[("n", *n), ("w", *w), ("scale", scale)],
                 ]
                 .concat();
-                let generator = family.with(&numbers).unwrap();
+                let generator = family.generator_unchecked(&numbers).unwrap();
                 let Some(learner) = algorithm
-                    .with(&numbers, &generator.shape)
+                    .learner_unchecked(&numbers, &generator.shape)
                     .ok()
-                    .filter(|it| it.probes < 1e5)
+                    .filter(|it| it.typical_probes < 1e5)
                 else {
                     continue;
                 };

@@ -51,7 +51,7 @@ impl Class {
     /// The same learner, with the optimum of this class among its columns if that is not `k*`.
     pub(crate) fn judging(self, mut learner: Learner, shape: &Shape) -> Learner {
         if self == Self::Monotone {
-            learner.unfilled.push(K_STAR_LINEAR);
+            learner.unfilled_columns.push(K_STAR_LINEAR);
             return learner;
         }
         // The two constant classifiers are linear.
@@ -60,6 +60,6 @@ impl Class {
             ..Cap::between(*shape.k_star.start() as f64, (shape.n / 2) as f64)
         };
         learner.class = self;
-        learner.capping(K_STAR_LINEAR, cap)
+        learner.with_cap(K_STAR_LINEAR, cap)
     }
 }

@@ -21,13 +21,13 @@ type Run = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send
 pub struct Learner {
     run: Box<Run>,
     /// Roughly the most elements that a trial probes one by one. Time and memory follow it.
-    pub(crate) probes: f64,
+    pub(crate) typical_probes: f64,
     /// The ranges that it declares, by column.
     pub(crate) caps: BTreeMap<&'static str, Cap>,
     /// A caveat that every report of its trials must carry.
     pub(crate) caveat: Option<String>,
     /// The declared columns that its trials leave empty.
-    pub(crate) unfilled: Vec<&'static str>,
+    pub(crate) unfilled_columns: Vec<&'static str>,
     /// What its answers are chosen from.
     pub(super) class: Class,
     /// The columns that were declared to hold 0 and 1.
@@ -53,10 +53,10 @@ impl Learner {
     ) -> Self {
         Self {
             run: Box::new(run),
-            probes: 0.0,
+            typical_probes: 0.0,
             caps: BTreeMap::new(),
             caveat: None,
-            unfilled: Vec::new(),
+            unfilled_columns: Vec::new(),
             class: Class::Monotone,
             flags: Vec::new(),
         }
@@ -66,7 +66,10 @@ impl Learner {
     /// and costly cells are spread evenly.
     #[must_use]
     pub fn probing(self, probes: f64) -> Self {
-        Self { probes, ..self }
+        Self {
+            typical_probes: probes,
+            ..self
+        }
     }
 
     /// Declares the most probes that a trial makes. It must hold surely, or fail so rarely that `n` times the chance
@@ -75,17 +78,17 @@ impl Learner {
     /// Without a cap, only `n` bounds the cost, and a verdict on its mean is likely to be approximate.
     #[must_use]
     pub fn cap(self, probes: u64) -> Self {
-        self.capping(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
+        self.with_cap(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
     }
 
-    pub(crate) fn capping(mut self, column: &'static str, cap: Cap) -> Self {
+    pub(crate) fn with_cap(mut self, column: &'static str, cap: Cap) -> Self {
         self.caps.insert(column, cap);
         self
     }
 
     /// Makes a trial fail unless `check` passes at its end.
     #[cfg(feature = "harness")]
-    pub(crate) fn followed_by(
+    pub(crate) fn with_final_check(
         self,
         check: impl Fn() -> Result<()> + Send + Sync + 'static,
     ) -> Self {
@@ -102,7 +105,7 @@ impl Learner {
 
     /// Roughly the bytes of memory that a trial takes, beyond those of its instance.
     pub fn bytes(&self) -> f64 {
-        self.probes * Self::BYTES_PER_PROBE
+        self.typical_probes * Self::BYTES_PER_PROBE
     }
 
     /// What must be said of its results, such as that its settings are outside a theorem's proof.

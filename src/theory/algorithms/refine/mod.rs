@@ -8,7 +8,7 @@ pub(crate) mod depth;
 use std::sync::OnceLock;
 
 use super::baselines::passive::budget_param;
-use super::elimination::{Answered, Elimination};
+use super::elimination::{Elimination, ProbeAnswer};
 use super::rpe::cone;
 use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::{Error, Result};
@@ -56,7 +56,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     // It never asks for an element twice, and stops only at the budget or when none is left.
     let cap = Cap::exactly(budget.min(shape.n));
     // Every round goes over all points, also where they are chains.
-    Ok(learner.probing(3.0 * shape.n as f64).capping(PROBES, cap))
+    Ok(learner.probing(3.0 * shape.n as f64).with_cap(PROBES, cap))
 }
 
 /// Makes `budget` probes, or `n` if that is less.
@@ -67,9 +67,9 @@ fn refine(
     rng: &mut Random,
 ) -> Result<Classifier> {
     let mut refinement = Refinement::new(points, &[]);
-    while refinement.labels() < budget.min(points.n()) {
+    while refinement.label_count() < budget.min(points.n()) {
         for element in refinement.questions(budget, rng) {
-            refinement.take((element, Some(oracle.probe(element)?)));
+            refinement.record_answer((element, Some(oracle.probe(element)?)));
         }
     }
     Ok(refinement.classifier())
@@ -88,7 +88,7 @@ pub(crate) struct Refinement<'a> {
 
 impl<'a> Refinement<'a> {
     /// A run in which some elements were asked for before.
-    pub(crate) fn new(points: &'a Points, before: &[Answered]) -> Self {
+    pub(crate) fn new(points: &'a Points, before: &[ProbeAnswer]) -> Self {
         let h = vec![Label::Negative; points.n() as usize];
         let rpe = Elimination::new(points);
         let mut run = Self {
@@ -99,11 +99,13 @@ impl<'a> Refinement<'a> {
             h,
             is_stale: !before.is_empty(),
         };
-        before.iter().for_each(|&answered| run.take(answered));
+        before
+            .iter()
+            .for_each(|&answered| run.record_answer(answered));
         run
     }
 
-    pub(crate) fn labels(&self) -> u64 {
+    pub(crate) fn label_count(&self) -> u64 {
         self.known.len() as u64
     }
 
@@ -114,7 +116,7 @@ impl<'a> Refinement<'a> {
 
     /// The next elements to ask for; none, once there are `budget` labels or nothing is left.
     pub(crate) fn questions(&mut self, budget: u64, rng: &mut Random) -> Vec<u64> {
-        if self.labels() >= budget {
+        if self.label_count() >= budget {
             return Vec::new();
         } else if let Some(element) = self.rpe.question(rng) {
             return vec![element];
@@ -132,11 +134,11 @@ impl<'a> Refinement<'a> {
             (self.known.len() / GROWTH).max(LEAST_ROUND),
             rng,
         );
-        round.truncate((budget - self.labels()) as usize);
+        round.truncate((budget - self.label_count()) as usize);
         round
     }
 
-    pub(crate) fn take(&mut self, (element, answer): Answered) {
+    pub(crate) fn record_answer(&mut self, (element, answer): ProbeAnswer) {
         self.is_stale |= self.rpe.is_over() || answer.is_none();
         self.rpe.take((element, answer), &mut self.h);
         match answer {

@@ -27,7 +27,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let cap = block.map_or_else(|| cap(shape), |block| cap_by_blocks(block, shape));
     Ok(learner
         .probing(rpe::typical_probes(shape))
-        .capping(PROBES, cap))
+        .with_cap(PROBES, cap))
 }
 
 /// The middle element of a block stands for all of it. What is left at the top of a chain is never probed.
@@ -88,7 +88,9 @@ mod tests {
 
     #[test]
     fn its_total_over_all_thresholds_is_that_of_a_balanced_tree() {
-        let learner = algorithm().with(&[], &Shape::points(1, 1)).unwrap();
+        let learner = algorithm()
+            .learner_unchecked(&[], &Shape::points(1, 1))
+            .unwrap();
         for m in 1..70u64 {
             let cost = |i| {
                 let instance = Instance::on_chains(

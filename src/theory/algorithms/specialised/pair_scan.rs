@@ -53,7 +53,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     } else {
         0.0
     };
-    Ok(learner.probing(most).capping(
+    Ok(learner.probing(most).with_cap(
         PROBES,
         Cap {
             is_rare: true,

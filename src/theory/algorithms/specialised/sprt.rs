@@ -23,31 +23,31 @@ pub(crate) fn algorithm() -> Algorithm {
 
 /// A coin between the leads `b` and `b + 1`, which errs with exactly the probability asked for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Test {
+pub(crate) struct SequentialTest {
     gamma: f64,
     pub(crate) b: u64,
     /// The probability of going on to `b + 1`.
-    pub(crate) longer: f64,
+    pub(crate) extension_chance: f64,
 }
 
-impl Test {
+impl SequentialTest {
     /// The test whose expected ratio is `1 + ε`: a wrong location costs `2γ/(1 − γ)` times its optimum extra.
     pub(crate) fn for_ratio(eps: f64, gamma: f64) -> Self {
-        Self::erring(eps * (1.0 - gamma) / (2.0 * gamma), gamma)
+        Self::for_error(eps * (1.0 - gamma) / (2.0 * gamma), gamma)
     }
 
     /// The cheapest test that errs with probability at most `p`.
-    pub(crate) fn erring(p: f64, gamma: f64) -> Self {
+    pub(crate) fn for_error(p: f64, gamma: f64) -> Self {
         let mut test = Self {
             gamma,
             b: 0,
-            longer: 0.0,
+            extension_chance: 0.0,
         };
         if p < 0.5 {
             test.b = (libm::log(1.0 / p - 1.0) / test.ln_r()).min(1e18) as u64;
             let at_b = test.error_at(test.b);
             let beyond = test.error_at(test.b + 1);
-            test.longer = if at_b > beyond {
+            test.extension_chance = if at_b > beyond {
                 ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0)
             } else {
                 0.0
@@ -70,7 +70,8 @@ impl Test {
 
     /// The expected probes at a location that does not run out.
     pub(crate) fn expected_cost(self) -> f64 {
-        (1.0 - self.longer) * self.cost_at(self.b) + self.longer * self.cost_at(self.b + 1)
+        (1.0 - self.extension_chance) * self.cost_at(self.b)
+            + self.extension_chance * self.cost_at(self.b + 1)
     }
 
     /// The probes that it pays at the margin for a unit less of error.
@@ -88,7 +89,7 @@ impl Test {
     /// by `(1 − γ²)^(t/2)·cosh(b·atanh γ)`. So `E[z^T] ≤ 2·cosh(b·atanh γ)` for `1/z = √(1 − γ²)·cos φ`. The locations
     /// are independent, and Markov's inequality on `z^cost` gives the cap.
     fn cap(self, shape: &Shape, chance: f64) -> Cap {
-        let b = (self.b + u64::from(self.longer > 0.0)) as f64;
+        let b = (self.b + u64::from(self.extension_chance > 0.0)) as f64;
         if b == 0.0 {
             return Cap::exactly(0);
         }
@@ -111,7 +112,7 @@ impl Test {
 
     /// Whether the location is positive. If it runs out, its majority decides.
     fn decide(self, location: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<bool> {
-        let b = self.b + u64::from(rng.chance(self.longer));
+        let b = self.b + u64::from(rng.chance(self.extension_chance));
         if b == 0 {
             return Ok(rng.chance(0.5));
         }
@@ -138,7 +139,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         );
         return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
     }
-    let test = Test::for_ratio(args.real("eps")?, args.real("gamma")?);
+    let test = SequentialTest::for_ratio(args.real("eps")?, args.real("gamma")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
         let mut positive = Vec::new();
         for location in geometry.chains() {
@@ -152,7 +153,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
     Ok(learner
         .probing(probes)
-        .capping(PROBES, test.cap(shape, Cap::chance(shape.n))))
+        .with_cap(PROBES, test.cap(shape, Cap::failure_chance(shape.n))))
 }
 
 #[cfg(test)]
@@ -183,7 +184,10 @@ mod tests {
             (0.01, 162.48, 20_000),
             (0.005, 635.64, 10_000),
         ] {
-            assert!((Test::for_ratio(eps, 9.0 * eps).expected_cost() / cost - 1.0).abs() < 3e-5);
+            assert!(
+                (SequentialTest::for_ratio(eps, 9.0 * eps).expected_cost() / cost - 1.0).abs()
+                    < 3e-5
+            );
             let mut trial = on_bernoulli(1e13, eps, 9.0 * eps);
             let scores: Vec<_> = (0..count).map(|_| trial()).collect();
             let mut all = scores.iter().cycle();
@@ -197,12 +201,14 @@ mod tests {
         // The family's bias decides, which need not be the one that the test is made for.
         for bias in [0.01, 0.18] {
             let generator = bernoulli::family()
-                .with(&[("n", 1e12), ("w", 1.0), ("gamma", bias)])
+                .generator_unchecked(&[("n", 1e12), ("w", 1.0), ("gamma", bias)])
                 .unwrap();
             let learner = algorithm()
-                .with(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape)
+                .learner_unchecked(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape)
                 .unwrap();
-            let most = Test::for_ratio(0.02, 0.18).cap(&generator.shape, 0.2).most;
+            let most = SequentialTest::for_ratio(0.02, 0.18)
+                .cap(&generator.shape, 0.2)
+                .most;
             let mut rng = Random::new(0);
             let mut cost =
                 || score(&learner, &generator.draw(&mut rng).unwrap(), &mut rng).probes as f64;
@@ -246,12 +252,12 @@ mod tests {
             5000,
         );
         let shape = boxes::family()
-            .with(&[("n", 4.0), ("w", 2.0)])
+            .generator_unchecked(&[("n", 4.0), ("w", 2.0)])
             .unwrap()
             .shape;
         assert!(
             algorithm()
-                .with(&[("eps", 0.1), ("gamma", 0.5)], &shape)
+                .learner_unchecked(&[("eps", 0.1), ("gamma", 0.5)], &shape)
                 .is_err()
         );
     }

@@ -12,7 +12,7 @@ use crate::io::tables::numbers::{Decimal, coordinate};
 use crate::io::tables::table::{Categories, Column, is_spreadsheet_error};
 use crate::io::tables::unreadable::Unreadable;
 use crate::io::tables::{Selection, Table};
-use crate::theory::families::correction::Reading;
+use crate::theory::families::correction::ReaderVersion;
 use crate::theory::problem::{Geometry, Instance, Label, LazyList, Points, Shape, WeightedInputs};
 
 /// How many label columns a command expects.
@@ -165,10 +165,10 @@ impl PointFile {
                     table.name
                 )),
                 Some(Categories::Ordered) => {
-                    table.correct(Reading::Second, format!("`{name}` has the order of its categories"))
+                    table.correct(ReaderVersion::Second, format!("`{name}` has the order of its categories"))
                 }
                 None if mark.within(column) != mark => {
-                    table.correct(Reading::Second, format!("`{name}` has no thousands marks"))
+                    table.correct(ReaderVersion::Second, format!("`{name}` has no thousands marks"))
                 }
                 None => {}
             }
@@ -233,9 +233,9 @@ impl PointFile {
                 let cell = table.cell(row, column);
                 let is_new = is_dropped_for_label && is_spreadsheet_error(cell);
                 let since = if is_new {
-                    Reading::Third
+                    ReaderVersion::Third
                 } else {
-                    Reading::Second
+                    ReaderVersion::Second
                 };
                 table.correct(
                     since,

@@ -248,7 +248,7 @@ fn flags_settle_what_a_file_cannot() {
 #[test]
 fn what_is_written_reads_back_exactly() {
     let generator = crate::theory::families::uniform::family()
-        .with(&[("n", 50.0), ("d", 3.0), ("noise", 0.2)])
+        .generator_unchecked(&[("n", 50.0), ("d", 3.0), ("noise", 0.2)])
         .unwrap();
     let mut rng = crate::theory::random::Random::new(0);
     for instance in [

@@ -7,7 +7,7 @@ use self::sample::{OnPoints, Status};
 use super::audit::{Audits, Level};
 use super::{Certificate, Certify};
 use crate::error::Result;
-use crate::theory::algorithms::elimination::{Answered, Elimination};
+use crate::theory::algorithms::elimination::{Elimination, ProbeAnswer};
 use crate::theory::algorithms::refine::{close_upwards, fit_known};
 use crate::theory::problem::{Classifier, Label, Oracle, Points};
 use crate::theory::random::Random;
@@ -22,13 +22,13 @@ pub(super) fn run(
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<(Classifier, Certificate)> {
-    let mut rounds = Rounds::new(settings, points, &[], 0);
+    let mut rounds = CertifyRun::new(settings, points, &[], 0);
     loop {
         let questions = rounds.questions(rng);
         let answers = questions
             .iter()
             .map(|&element| oracle.probe(element).map(Some));
-        match rounds.take(&answers.collect::<Result<Vec<_>>>()?, false) {
+        match rounds.record_answers(&answers.collect::<Result<Vec<_>>>()?, false) {
             Some(audited) if audited.is_last => {
                 return Ok((audited.classifier, audited.certificate));
             }
@@ -42,7 +42,7 @@ pub(super) fn run(
     not(feature = "harness"),
     expect(dead_code, reason = "only a person skips")
 )]
-pub(crate) struct Audited {
+pub(crate) struct AuditOutcome {
     pub(crate) classifier: Classifier,
     pub(crate) certificate: Certificate,
     /// Whether the certificate is good enough, or nothing is left to ask.
@@ -54,7 +54,7 @@ pub(crate) struct Audited {
 }
 
 /// A run, between its questions and their answers. An answer of `None` is a skipped element.
-pub(crate) struct Rounds<'a> {
+pub(crate) struct CertifyRun<'a> {
     settings: Certify,
     points: &'a Points,
     audits: Audits,
@@ -79,12 +79,12 @@ enum Open {
     },
 }
 
-impl<'a> Rounds<'a> {
+impl<'a> CertifyRun<'a> {
     /// A run in which some elements were probed before, and some `audits` have had their share of `δ`.
     pub(crate) fn new(
         settings: Certify,
         points: &'a Points,
-        before: &[Answered],
+        before: &[ProbeAnswer],
         audits: u64,
     ) -> Self {
         let n = points.n() as usize;
@@ -108,7 +108,7 @@ impl<'a> Rounds<'a> {
 
     /// The audits that have had their share of `δ`.
     #[cfg(feature = "harness")]
-    pub(crate) fn audits(&self) -> u64 {
+    pub(crate) fn audit_count(&self) -> u64 {
         self.audits.count
     }
 
@@ -178,7 +178,11 @@ impl<'a> Rounds<'a> {
     /// Takes the answers to the last [`questions`](Self::questions), and audits if that was due.
     ///
     /// Unless audits are wanted `in_full`, one that cannot pass is given up, and its certificate says nothing.
-    pub(crate) fn take(&mut self, answers: &[Option<Label>], in_full: bool) -> Option<Audited> {
+    pub(crate) fn record_answers(
+        &mut self,
+        answers: &[Option<Label>],
+        in_full: bool,
+    ) -> Option<AuditOutcome> {
         let (elements, level_of, levels) = match self.open.take().expect("there were questions") {
             Open::Rpe(element) => {
                 self.note(element, answers[0]);
@@ -224,7 +228,7 @@ impl<'a> Rounds<'a> {
                 .audit(&sample, probed_optimum, false)
                 .is_within(self.settings.eps);
         }
-        Some(Audited {
+        Some(AuditOutcome {
             classifier: self
                 .points
                 .classifier_above(|element| audited[element as usize].is_positive()),

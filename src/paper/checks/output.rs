@@ -7,10 +7,11 @@ use crate::paper::checks::{Check, Finding};
 use crate::report::typeset::{counted, number, part_of_whole};
 
 #[derive(Serialize)]
-pub(crate) struct Line {
+pub(crate) struct CheckResult {
     pub(crate) name: &'static str,
     pub(crate) statement: &'static str,
-    pub(crate) says: &'static str,
+    #[serde(rename = "says")]
+    pub(crate) summary: &'static str,
     pub(crate) enumerated: String,
     /// Whether some of its cases are drawn at random.
     pub(crate) samples: bool,
@@ -27,7 +28,7 @@ pub(crate) struct Line {
     counterexample: Option<String>,
 }
 
-impl Line {
+impl CheckResult {
     pub(crate) fn new(check: &Check, finding: Finding) -> Self {
         let Finding {
             enumerated,
@@ -46,7 +47,7 @@ impl Line {
         Self {
             name: check.name,
             statement: check.statement,
-            says: check.says,
+            summary: check.summary,
             enumerated,
             samples: check.samples,
             comparisons,
@@ -67,12 +68,12 @@ impl Line {
 }
 
 /// A line for each check, and then each counterexample.
-pub(crate) fn text(lines: &[Line]) -> String {
-    let row = |line: &Line| {
+pub(crate) fn to_text(lines: &[CheckResult]) -> String {
+    let row = |line: &CheckResult| {
         let mark = if line.samples { "samples: " } else { "" };
         let detail = format!(
             "{} [{mark}{}; {}]",
-            line.says,
+            line.summary,
             line.enumerated,
             counted(line.comparisons, "comparison")
         );
@@ -99,7 +100,7 @@ pub(crate) fn text(lines: &[Line]) -> String {
     format!("{text}\n{}", tally(lines))
 }
 
-pub(crate) fn tally(lines: &[Line]) -> String {
+pub(crate) fn tally(lines: &[CheckResult]) -> String {
     part_of_whole(
         lines.iter().filter(|line| line.passed).count(),
         lines.len(),
@@ -120,7 +121,7 @@ mod tests {
             why: "k* is 1".into(),
             inputs: vec![on_points(&[vec![0.0], vec![1.0]], &[true, false])],
         };
-        let line = Line::new(
+        let line = CheckResult::new(
             &CHECKS[0],
             Finding {
                 enumerated: "all".into(),
@@ -129,7 +130,7 @@ mod tests {
                 counterexample: Some(found),
             },
         );
-        let text = text(&[line]);
+        let text = to_text(&[line]);
         assert!(
             text.starts_with("FAIL")
                 && text.ends_with("k* is 1\nid,x1,label\n0,0,1\n1,1,-1\n\n0 of 1 check passes"),
