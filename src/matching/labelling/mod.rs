@@ -1,18 +1,18 @@
 //! A person as the oracle: the journal that keeps their answers, and the model that is learnt from them.
 
 mod certify;
+mod interview;
 mod journal;
 mod model;
-mod sitting;
 
 pub(crate) use certify::last_delta;
+pub(crate) use interview::{Answer, Person};
 pub(crate) use journal::Journal;
 pub(crate) use model::Model;
-pub(crate) use sitting::{Answer, Person};
 
 use self::certify::certificates;
 use self::certify::certificates::Certified;
-use self::sitting::{Sitting, Stop, labels};
+use self::interview::{Sitting, Stop, labels};
 use crate::error::Result;
 use crate::theory::algorithms::certify::{Certificate, Certify};
 use crate::theory::algorithms::refine::Refinement;

@@ -10,8 +10,8 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::{Feature, PointFile, Table, text};
-use crate::matching::pairs::old_scores;
-use crate::theory::algorithms::ProbeAnswer;
+use crate::matching::pairs::measures::old_scores;
+use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Label, Points};
 
 const FORMAT: u64 = 1;
@@ -82,9 +82,9 @@ impl Model {
 
     /// Whether this model has missed answers that a `newer` one has, because `label` was killed or the journal edited.
     /// A certified model does not count as behind: it is not meant to fit all answers.
-    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
+    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[Answered]) -> bool {
         let errors = |model: &Self| {
-            let is_error = |&&(element, answer): &&ProbeAnswer| {
+            let is_error = |&&(element, answer): &&Answered| {
                 answer.is_some_and(|label| label != model.predict(points.point(element)))
             };
             answers.iter().filter(is_error).count()

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::measure::Compared;
-use super::tokens::{Unit, Vectors};
+use super::measures::Compared;
+use super::measures::tokens::{Unit, Vectors};
 use crate::theory::order::smallest_by_key;
 
 /// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the

@@ -1,23 +1,19 @@
 //! Entity matching (Section 1.2): from two tables of records to points, one for each pair that might match.
 
 mod blocking;
-mod dates;
-mod folding;
 mod matches;
-mod measure;
-pub(crate) mod old_scores;
-mod spec;
-mod texts;
-mod tokens;
+pub(crate) mod measures;
 
-pub(crate) use dates::DateOrder;
 pub(crate) use matches::TrueMatches;
-use measure::Compared;
-pub(crate) use measure::Notation;
+use measures::Compared;
+pub(crate) use measures::Notation;
+pub(crate) use measures::dates::DateOrder;
+pub(crate) use measures::spec::CompareSpec;
+use measures::spec::Measure;
 use rayon::prelude::*;
-pub(crate) use spec::CompareSpec;
-use spec::Measure;
 
+use self::measures::old_scores;
+use self::measures::spec;
 use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
-use super::spec::{MEASURES, Measure};
-use super::tokens::{Unit, Vectors};
+use super::measures::spec::{MEASURES, Measure};
+use super::measures::tokens::{Unit, Vectors};
 use super::*;
 use crate::testing::cases;
 

@@ -8,7 +8,7 @@ mod tests;
 
 use self::certificates::{Certified, Fit, SkipCost};
 use self::run::{Run, rests_on};
-use super::sitting::{Sitting, Stop, labels};
+use super::interview::{Sitting, Stop, labels};
 use super::{Journal, LabellingResult, QueryStrategy};
 use crate::theory::algorithms::certify::AuditOutcome;
 use crate::theory::algorithms::certify::Certify;

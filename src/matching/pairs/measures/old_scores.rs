@@ -2,10 +2,10 @@
 //! and scores them in that way too.
 
 use super::folding::{is_unspaced, without_zero_fraction};
-use super::measure::{Compared, numbers};
 use super::spec::{MEASURES, Measure, feature_name};
 use super::texts::{EDIT_CHARS, TextColumn};
 use super::tokens::Unit;
+use super::{Compared, numbers};
 use crate::compat::scoring_v1;
 use crate::io::tables::Table;
 use crate::io::tables::table::{is_missing, is_spreadsheet_error};
@@ -39,7 +39,7 @@ pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
 }
 
 /// A comparison as version 1 scores it, unless that is how version 2 scores it `today`.
-pub(super) fn compared(
+pub(crate) fn compared(
     tables: [&Table; 2],
     columns: [usize; 2],
     measure: Measure,

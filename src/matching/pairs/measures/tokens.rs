@@ -7,7 +7,7 @@ use super::folding::is_unspaced;
 
 /// What a normal text is cut into.
 #[derive(Clone, Copy)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     /// What stands between spaces.
     SpacedWords,
     /// The three-letter pieces of each such word, with a space at both its ends.
@@ -69,15 +69,15 @@ fn characters_and_pairs(stretch: &str, mut take: impl FnMut(&str)) {
 pub(super) type Vector = Vec<(u32, f64)>;
 
 /// The records of both tables as vectors.
-pub(super) struct Vectors {
-    pub(super) sides: [Vec<Vector>; 2],
-    pub(super) tokens: usize,
+pub(crate) struct Vectors {
+    pub(crate) sides: [Vec<Vector>; 2],
+    pub(crate) tokens: usize,
     /// Sets, compared by Jaccard's index; otherwise TF-IDF vectors of length 1, compared by their cosine.
     are_sets: bool,
 }
 
 impl Vectors {
-    pub(super) fn sets(texts: &[Vec<String>; 2], unit: Unit) -> Self {
+    pub(crate) fn sets(texts: &[Vec<String>; 2], unit: Unit) -> Self {
         let mut counted = Self::counts(texts, unit);
         counted
             .sides
@@ -89,7 +89,7 @@ impl Vectors {
     }
 
     /// A token weighs its count times `1 + ln((1 + N)/(1 + df))`, where `df` of the `N` records of both tables have it.
-    pub(super) fn tf_idf(texts: &[Vec<String>; 2], unit: Unit) -> Self {
+    pub(crate) fn tf_idf(texts: &[Vec<String>; 2], unit: Unit) -> Self {
         let Self {
             mut sides, tokens, ..
         } = Self::counts(texts, unit);
@@ -151,7 +151,7 @@ impl Vectors {
         }
     }
 
-    pub(super) fn similarity(&self, pair: [usize; 2]) -> f64 {
+    pub(crate) fn similarity(&self, pair: [usize; 2]) -> f64 {
         let (left, right) = (&self.sides[0][pair[0]], &self.sides[1][pair[1]]);
         let mut i = 0;
         let mut j = 0;
@@ -164,7 +164,7 @@ impl Vectors {
     }
 
     /// A dot product below which no record is so similar to `left`. A union of two sets is no smaller than either.
-    pub(super) fn least_dot(&self, similarity: f64, left: usize) -> f64 {
+    pub(crate) fn least_dot(&self, similarity: f64, left: usize) -> f64 {
         if self.are_sets {
             similarity * self.sides[0][left].len() as f64
         } else {
@@ -172,7 +172,7 @@ impl Vectors {
         }
     }
 
-    pub(super) fn given_dot(&self, dot: f64, [left, right]: [usize; 2]) -> f64 {
+    pub(crate) fn given_dot(&self, dot: f64, [left, right]: [usize; 2]) -> f64 {
         if self.are_sets && dot > 0.0 {
             dot / ((self.sides[0][left].len() + self.sides[1][right].len()) as f64 - dot)
         } else {

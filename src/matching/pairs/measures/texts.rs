@@ -20,7 +20,7 @@ pub(super) struct TextColumn<'a> {
 }
 
 impl<'a> TextColumn<'a> {
-    pub(super) fn new(table: &'a Table, column: usize) -> Self {
+    pub(crate) fn new(table: &'a Table, column: usize) -> Self {
         let cells = (0..table.rows()).map(|row| table.cell(row, column));
         let mut values = cells
             .filter(|cell| !is_missing(cell) && !is_spreadsheet_error(cell))

@@ -6,7 +6,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Measure {
+pub(crate) enum Measure {
     Trigram,
     Words,
     Jaccard,
@@ -16,7 +16,7 @@ pub(super) enum Measure {
     Equal,
 }
 
-pub(super) const MEASURES: [(&str, Measure); 7] = [
+pub(crate) const MEASURES: [(&str, Measure); 7] = [
     ("trigram", Measure::Trigram),
     ("words", Measure::Words),
     ("jaccard", Measure::Jaccard),
@@ -27,7 +27,7 @@ pub(super) const MEASURES: [(&str, Measure); 7] = [
 ];
 
 impl Measure {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         MEASURES
             .iter()
             .find(|known| known.1 == self)
@@ -43,12 +43,12 @@ impl Measure {
 /// A column of each table, and how to compare them.
 #[derive(Clone, Debug)]
 pub(crate) struct CompareSpec {
-    pub(super) columns: [String; 2],
-    pub(super) measure: Measure,
+    pub(crate) columns: [String; 2],
+    pub(crate) measure: Measure,
 }
 
 /// The name of a comparison of two columns, given by their keys. The reader of point files takes it for a feature.
-pub(super) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String {
+pub(crate) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String {
     let stem = if left == right {
         left.to_owned()
     } else {

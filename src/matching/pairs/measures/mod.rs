@@ -1,10 +1,17 @@
 //! How alike two records are in one column: from 0, which a missing value gets too, to 1.
 
+pub(crate) mod dates;
+mod folding;
+pub(crate) mod old_scores;
+pub(crate) mod spec;
+mod texts;
+pub(crate) mod tokens;
+
+use self::dates::{self, DateOrder};
+use self::spec::Measure;
+use self::texts::TextColumn;
+use self::tokens::{Unit, Vectors};
 use super::RecordTable;
-use super::dates::{self, DateOrder};
-use super::spec::Measure;
-use super::texts::TextColumn;
-use super::tokens::{Unit, Vectors};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::io::tables::Table;
