@@ -118,7 +118,7 @@ impl Pairs {
         console::notes(&write_rows(
             Some(&self.out),
             &pairs.types(matches.is_some()),
-            pairs.rows(matches.as_ref()),
+            pairs.rows(matches.as_ref().map(|matches| &matches.pairs)),
         )?);
 
         let and_right = right.as_ref().map_or(String::new(), |right| {

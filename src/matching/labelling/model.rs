@@ -10,7 +10,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::{Feature, PointFile, Table, text};
-use crate::matching::pairs::measures::old_scores;
+use crate::matching::pairs::old_scores;
 use crate::theory::algorithms::elimination::Answered;
 use crate::theory::problem::{Label, Points};
 

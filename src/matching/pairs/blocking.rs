@@ -1,83 +1,233 @@
-//! Blocking: each left record's most alike right records, found through an index and never among all pairs.
+//! Blocking: finds each left record's most alike right records without looking at all pairs.
+//!
+//! A cheap search makes a *shortlist* for each left record, and only that is scored in full. Texts
+//! are searched through an inverted index of their tokens, and numbers and dates in sorted order.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
-use super::measures::Compared;
-use super::measures::tokens::{Unit, Vectors};
-use crate::theory::order::smallest_by_key;
+use super::measures::{ColumnComparison, TokenVectors, Tokenizer};
+use super::records::{RecordTable, in_listed_order, is_one_table};
+use crate::theory::order::least;
 
-/// The entries of the index that one record's search reads, rarest token first. So time grows linearly with the
-/// tables, and only tokens that say little are ever passed over.
-const POSTINGS: usize = 100_000;
-/// For each record kept, so many of the index's best are compared in full.
-const SHORTLIST: usize = 10;
+/// The entries of the index that one record's search reads, rarest token first. So time grows
+/// linearly with the tables, and only tokens that say little are ever passed over.
+const MAX_POSTINGS: usize = 100_000;
 
-/// For each left record, up to `count` right records that have anything in common with it. Ties go to the earlier.
-pub(super) fn top(compared: &Compared, count: usize) -> Vec<Vec<u32>> {
-    let choose = |left: usize, shortlist: Vec<u32>| {
-        let scored = shortlist
-            .into_iter()
-            .map(|right| (compared.similarity([left, right as usize]), right));
-        best(scored.filter(|scored| scored.0 > 0.0), count)
+/// A shortlist has this many records for each one that is kept, since the index's scores are only
+/// approximate.
+const SHORTLIST_FACTOR: usize = 10;
+
+/// Ties for the first place get a warning if they affect more than one record in this many.
+const RECORDS_PER_TOLERATED_TIE: usize = 10;
+
+/// For each left row, the right rows that it is paired with: up to `top`, most alike first.
+///
+/// Within one table, no record is paired with itself, and each pair is listed once.
+pub(super) fn partners(
+    sides: [&RecordTable; 2],
+    comparison: &ColumnComparison,
+    top: usize,
+    notes: &mut Vec<String>,
+) -> Vec<Vec<u32>> {
+    // One more shows whether the last place was tied, and in one table a record finds itself.
+    let wanted = top + 1 + usize::from(is_one_table(sides));
+    let mut partners = most_similar(comparison, wanted);
+    let mut tied = 0;
+    for (left, rights) in partners.iter_mut().enumerate() {
+        if is_one_table(sides) {
+            rights.retain(|&right| right as usize != left);
+        }
+        let similarity = |place: usize| comparison.similarity([left, rights[place] as usize]);
+        if rights.len() > top && similarity(top) == similarity(0) {
+            tied += 1;
+        }
+        rights.truncate(top);
+    }
+
+    let unpaired = partners.iter().filter(|rights| rights.is_empty()).count();
+    if unpaired > 0 {
+        notes.push(unpaired_note(unpaired, is_one_table(sides)));
+    }
+    if RECORDS_PER_TOLERATED_TIE * tied > partners.len() {
+        notes.push(format!(
+            "for {tied} of {} records, more than --top others tie for the first place, so the \
+             order of the rows decides which are kept and matches are lost; put first a comparison \
+             that tells them apart, such as name:trigram",
+            partners.len()
+        ));
+    }
+    if is_one_table(sides) {
+        without_mirrored_pairs(sides, &partners)
+    } else {
+        partners
+    }
+}
+
+fn unpaired_note(count: usize, is_one_table: bool) -> String {
+    let records = if count == 1 { "record" } else { "records" };
+    let (other, left) = if is_one_table {
+        ("other", "")
+    } else {
+        ("right", "left ")
     };
-    match compared {
-        Compared::Tokens(vectors) => by_tokens(vectors, count * SHORTLIST, POSTINGS, choose),
-        Compared::Edit(texts) => by_tokens(
-            &Vectors::tf_idf(texts, Unit::Trigrams),
-            count * SHORTLIST,
-            POSTINGS,
-            choose,
-        ),
-        Compared::Numbers([lefts, rights]) | Compared::Dates([lefts, rights]) => {
-            let mut sorted: Vec<(f64, u32)> = rights
-                .iter()
-                .zip(0..)
-                .filter_map(|(number, right)| Some(((*number)?, right)))
-                .collect();
-            sorted.sort_by(|a, b| a.partial_cmp(b).expect("no number is NaN"));
-            let values: Vec<&[(f64, u32)]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
-            let near = |number: f64| {
-                let at = values.partition_point(|tied| tied[0].0 < number);
-                let around = &values[at.saturating_sub(count)..values.len().min(at + count)];
-                around
-                    .iter()
-                    .flat_map(|tied| tied.iter().take(count))
-                    .map(|entry| entry.1)
-                    .collect()
-            };
-            lefts
-                .par_iter()
-                .enumerate()
-                .map(|(left, number)| choose(left, number.map_or(Vec::new(), near)))
-                .collect()
+    format!(
+        "by the first comparison, no {other} record has anything in common with {count} \
+         {left}{records}"
+    )
+}
+
+/// Lists each pair within one table once, even if each of its records has found the other.
+fn without_mirrored_pairs(sides: [&RecordTable; 2], found: &[Vec<u32>]) -> Vec<Vec<u32>> {
+    let mut partners = vec![Vec::new(); found.len()];
+    let mut seen = FxHashSet::default();
+    for (record, others) in found.iter().enumerate() {
+        for &other in others {
+            let [left, right] = in_listed_order(sides, [record, other as usize]);
+            if seen.insert([left, right]) {
+                partners[left].push(right as u32);
+            }
+        }
+    }
+    partners
+}
+
+/// For each left row, up to `count` right rows with a similarity above 0, most alike first. Ties go
+/// to the earlier row.
+pub(super) fn most_similar(comparison: &ColumnComparison, count: usize) -> Vec<Vec<u32>> {
+    let choose = |left: usize, shortlist: Vec<u32>| {
+        let with_score = |right: u32| (comparison.similarity([left, right as usize]), right);
+        let scored = shortlist.into_iter().map(with_score);
+        highest_scoring(scored.filter(|&(score, _)| score > 0.0), count)
+    };
+    let shortlist_len = count * SHORTLIST_FACTOR;
+    match comparison {
+        ColumnComparison::Tokens(vectors) => {
+            search_index(vectors, shortlist_len, MAX_POSTINGS, choose)
+        }
+        ColumnComparison::Edit(texts) => {
+            // Texts that are few edits apart share many trigrams.
+            let vectors = TokenVectors::tf_idf(texts, Tokenizer::Trigrams);
+            search_index(&vectors, shortlist_len, MAX_POSTINGS, choose)
+        }
+        ColumnComparison::Numbers(values) | ColumnComparison::Dates(values) => {
+            search_sorted(values, count, choose)
         }
     }
 }
 
-/// The `count` records of the highest scores, in order.
-fn best(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
-    smallest_by_key(
-        scored.map(|(score, right)| (-score, right)).collect(),
-        count,
-    )
+/// The `count` rows with the highest scores, in order.
+fn highest_scoring(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
+    let negated = scored.map(|(score, right)| (-score, right));
+    least(negated.collect(), count)
 }
 
-/// Scored right records, among which are the `count` best for one left record of all that were considered.
-struct Leaders<'a> {
-    vectors: &'a Vectors,
-    left: usize,
+/// Lets `choose` pick from each left row's shortlist: the first `count` right rows at each of the
+/// `count` nearest values below and above its own.
+fn search_sorted(
+    [lefts, rights]: &[Vec<Option<f64>>; 2],
     count: usize,
+    choose: impl Fn(usize, Vec<u32>) -> Vec<u32> + Sync,
+) -> Vec<Vec<u32>> {
+    let mut sorted: Vec<(f64, u32)> = Vec::new();
+    for (right, value) in (0..).zip(rights) {
+        if let Some(value) = *value {
+            sorted.push((value, right));
+        }
+    }
+    sorted.sort_by(|a, b| a.partial_cmp(b).expect("no number is NaN"));
+    let groups: Vec<&[(f64, u32)]> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
+
+    let search = |left: usize| {
+        let mut shortlist = Vec::new();
+        if let Some(value) = lefts[left] {
+            let middle = groups.partition_point(|group| group[0].0 < value);
+            let nearest = middle.saturating_sub(count)..groups.len().min(middle + count);
+            for group in &groups[nearest] {
+                shortlist.extend(group.iter().take(count).map(|&(_, right)| right));
+            }
+        }
+        choose(left, shortlist)
+    };
+    (0..lefts.len()).into_par_iter().map(search).collect()
+}
+
+/// Lets `choose` pick from each left row's shortlist, which an inverted index finds.
+///
+/// Dot products are summed a token at a time, as in Manning, Raghavan and Schütze, *Introduction to
+/// Information Retrieval*, Section 6.3.3.
+pub(super) fn search_index(
+    vectors: &TokenVectors,
+    shortlist_len: usize,
+    max_postings: usize,
+    choose: impl Fn(usize, Vec<u32>) -> Vec<u32> + Sync,
+) -> Vec<Vec<u32>> {
+    // For each token, its postings: the right rows that have it, with its weight there.
+    let [lefts, rights] = &vectors.sides;
+    let mut index: Vec<Vec<(u32, f32)>> = vec![Vec::new(); vectors.token_count];
+    for (right, vector) in (0..).zip(rights) {
+        for &(token, weight) in vector {
+            index[token as usize].push((right, weight as f32));
+        }
+    }
+
+    // Each thread has one buffer of dot products, by right row. A search leaves it all zeros.
+    let search = |dots: &mut Vec<f32>, left: usize| {
+        let dots = dots.as_mut_slice();
+
+        // Sum the dot products, rarest token first, until the postings to read are used up.
+        let mut tokens = lefts[left].clone();
+        tokens.sort_by_key(|&(token, _)| index[token as usize].len());
+        let mut postings_read = 0;
+        let mut lists_read = Vec::new();
+        for (token, weight) in tokens {
+            let postings = &index[token as usize];
+            let postings = &postings[..postings.len().min(max_postings - postings_read)];
+            for &(right, right_weight) in postings {
+                dots[right as usize] += weight as f32 * right_weight;
+            }
+            postings_read += postings.len();
+            lists_read.push(postings);
+        }
+
+        // Collect the best rows. If the postings were many, one pass over the buffer is quicker
+        // than reading them again.
+        let mut shortlist = Shortlist::new(vectors, left, shortlist_len);
+        if postings_read > dots.len() / 2 {
+            for (right, &dot) in (0..).zip(dots.iter()) {
+                shortlist.consider(dot, right);
+            }
+            dots.fill(0.0);
+        } else {
+            for &(right, _) in lists_read.into_iter().flatten() {
+                let dot = std::mem::take(&mut dots[right as usize]);
+                shortlist.consider(dot, right);
+            }
+        }
+        choose(left, shortlist.into_rows())
+    };
+    let new_buffer = || vec![0.0; rights.len()];
+    let left_rows = (0..lefts.len()).into_par_iter();
+    left_rows.map_init(new_buffer, search).collect()
+}
+
+/// Collects the `len` most similar right rows for one left row.
+struct Shortlist<'a> {
+    vectors: &'a TokenVectors,
+    left: usize,
+    len: usize,
+    /// Right rows with their similarities. The best `len` so far are among them.
     scored: Vec<(f64, u32)>,
-    /// A record with a lesser dot product cannot be among the best. Most are so, and need no score.
+    /// A row with a lesser dot product cannot be among the best. Most rows are so, and need no score.
     least_dot: f32,
 }
 
-impl<'a> Leaders<'a> {
-    fn new(vectors: &'a Vectors, left: usize, count: usize) -> Self {
+impl<'a> Shortlist<'a> {
+    fn new(vectors: &'a TokenVectors, left: usize, len: usize) -> Self {
         Self {
             vectors,
             left,
-            count,
+            len,
             scored: Vec::new(),
             least_dot: f32::MIN_POSITIVE,
         }
@@ -90,70 +240,24 @@ impl<'a> Leaders<'a> {
         }
     }
 
-    /// Now and then it drops the worse half, and raises the bar.
+    /// Adds a row. Once there are twice as many as needed, drops the worse half and raises
+    /// `least_dot`.
     #[inline(never)]
     fn add(&mut self, dot: f32, right: u32) {
-        self.scored.push((
-            self.vectors
-                .given_dot(dot.into(), [self.left, right as usize]),
-            right,
-        ));
-        if self.scored.len() > 2 * self.count {
-            let order = |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-            let bar = self.scored.select_nth_unstable_by(self.count, order).1.0;
-            self.scored.truncate(self.count);
-            self.least_dot = self
-                .least_dot
-                .max((self.vectors.least_dot(bar, self.left) as f32).next_down());
+        let pair = [self.left, right as usize];
+        let similarity = self.vectors.similarity_from_dot(dot.into(), pair);
+        self.scored.push((similarity, right));
+        if self.scored.len() > 2 * self.len {
+            let best_first =
+                |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+            let (_, &mut (cutoff, _), _) = self.scored.select_nth_unstable_by(self.len, best_first);
+            self.scored.truncate(self.len);
+            let cutoff_dot = self.vectors.least_dot(cutoff, self.left) as f32;
+            self.least_dot = self.least_dot.max(cutoff_dot.next_down());
         }
     }
-}
 
-/// Hands each left record's shortlist of `length` to `choose`.
-pub(super) fn by_tokens(
-    vectors: &Vectors,
-    length: usize,
-    postings: usize,
-    choose: impl Fn(usize, Vec<u32>) -> Vec<u32> + Sync,
-) -> Vec<Vec<u32>> {
-    let [lefts, rights] = &vectors.sides;
-    let mut index: Vec<Vec<(u32, f32)>> = vec![Vec::new(); vectors.tokens];
-    for (vector, right) in rights.iter().zip(0..) {
-        vector
-            .iter()
-            .for_each(|&(token, weight)| index[token as usize].push((right, weight as f32)));
+    fn into_rows(self) -> Vec<u32> {
+        highest_scoring(self.scored.into_iter(), self.len)
     }
-    let search = |dots: &mut Vec<f32>, left: usize| {
-        let dots = dots.as_mut_slice();
-        let mut tokens = lefts[left].clone();
-        tokens.sort_by_key(|&(token, _)| index[token as usize].len());
-        let mut unread = postings;
-        let mut read = Vec::new();
-        for (token, weight) in tokens {
-            let entries = &index[token as usize];
-            let entries = &entries[..entries.len().min(unread)];
-            entries
-                .iter()
-                .for_each(|&(right, other)| dots[right as usize] += weight as f32 * other);
-            unread -= entries.len();
-            read.push(entries);
-        }
-        let mut leaders = Leaders::new(vectors, left, length);
-        // Where much of the table was met, going through all of it in order is quicker than meeting it again.
-        if postings - unread > dots.len() / 2 {
-            dots.iter()
-                .zip(0..)
-                .for_each(|(&dot, right)| leaders.consider(dot, right));
-            dots.fill(0.0);
-        } else {
-            for &(right, _) in read.into_iter().flatten() {
-                leaders.consider(std::mem::take(&mut dots[right as usize]), right);
-            }
-        }
-        choose(left, best(leaders.scored.into_iter(), length))
-    };
-    (0..lefts.len())
-        .into_par_iter()
-        .map_init(|| vec![0.0; rights.len()], search)
-        .collect()
 }

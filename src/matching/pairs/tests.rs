@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 
-use super::measures::spec::{MEASURES, Measure};
-use super::measures::tokens::{Unit, Vectors};
+use super::measures::{ColumnComparison, MEASURES, Measure, TokenVectors, Tokenizer};
 use super::*;
+use crate::io::tables::Table;
 use crate::testing::cases;
 
 const MEASURES_OF_WORDS: [Measure; 4] = [
@@ -27,9 +27,9 @@ fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [RecordTable; 2] {
     })
 }
 
-fn compared(sides: &[RecordTable; 2], measure: Measure) -> Compared {
-    Compared::new(
-        sides.each_ref(),
+fn compared(sides: &[RecordTable; 2], measure: Measure) -> ColumnComparison {
+    ColumnComparison::new(
+        sides.each_ref().map(|side| &side.table),
         [1, 1],
         measure,
         Notation::default(),
@@ -75,7 +75,7 @@ fn measures_have_their_values() {
             "{measure:?} of {left} and {right} is {found}"
         );
     }
-    for (_, measure) in MEASURES {
+    for measure in MEASURES {
         // Among numbers, NA can only mean that one is missing.
         let values = ["", "?", "19750304", "NA"];
         let missing = compared(&sides([&values, &values]), measure);
@@ -126,7 +126,7 @@ fn blocking_finds_near_names_in_scripts_without_spaces() {
     let sides = sides([&lefts, &rights]);
     for measure in MEASURES_OF_WORDS {
         assert_eq!(
-            blocking::top(&compared(&sides, measure), 1),
+            blocking::most_similar(&compared(&sides, measure), 1),
             [[0], [1], [2], [3], [4], [5], [6]],
             "{measure:?}"
         );
@@ -137,8 +137,8 @@ fn blocking_finds_near_names_in_scripts_without_spaces() {
 fn a_number_is_not_guessed_out_of_other_text() {
     for text in ["1.5k", "$5M", "(5)", "#DIV/0!", "five"] {
         assert!(
-            Compared::new(
-                sides([&[text], &["1"]]).each_ref(),
+            ColumnComparison::new(
+                sides([&[text], &["1"]]).each_ref().map(|side| &side.table),
                 [1, 1],
                 Measure::Number,
                 Notation::default(),
@@ -154,9 +154,9 @@ fn a_number_is_not_guessed_out_of_other_text() {
 fn a_search_that_runs_out_passes_over_the_common_tokens() {
     let mut rights = vec!["the".to_owned(); 50];
     rights.push("the zebra".to_owned());
-    let vectors = Vectors::tf_idf(&[vec!["the zebra".to_owned()], rights], Unit::Words);
+    let vectors = TokenVectors::tf_idf(&[vec!["the zebra".to_owned()], rights], Tokenizer::Words);
     assert_eq!(
-        blocking::by_tokens(&vectors, 100, 3, |_, shortlist| shortlist),
+        blocking::search_index(&vectors, 100, 3, |_, shortlist| shortlist),
         [[50, 0, 1]]
     );
 }
@@ -199,10 +199,10 @@ proptest! {
         length in 1..5usize,
         postings in 1..150usize,
     ) {
-        for vectors in [Vectors::sets(&texts, Unit::Words), Vectors::tf_idf(&texts, Unit::Words)] {
+        for vectors in [TokenVectors::sets(&texts, Tokenizer::Words), TokenVectors::tf_idf(&texts, Tokenizer::Words)] {
             // A list that is longer than the table passes over no record.
-            let whole = blocking::by_tokens(&vectors, 60, postings, |_, list| list.into_iter().take(length).collect());
-            prop_assert_eq!(blocking::by_tokens(&vectors, length, postings, |_, list| list), whole);
+            let whole = blocking::search_index(&vectors, 60, postings, |_, list| list.into_iter().take(length).collect());
+            prop_assert_eq!(blocking::search_index(&vectors, length, postings, |_, list| list), whole);
         }
     }
 
@@ -212,7 +212,7 @@ proptest! {
         rights in prop::collection::vec("[1-3]{0,3}", 1..25),
         top in 1..5usize,
     ) {
-        for (_, measure) in MEASURES.into_iter().filter(|known| known.1 != Measure::Edit) {
+        for measure in MEASURES.into_iter().filter(|&measure| measure != Measure::Edit) {
             let words = |texts: &[String]| -> Vec<String> {
                 let cell = |text: &String| match measure {
                     Measure::Number => text.clone(),
@@ -222,7 +222,7 @@ proptest! {
                 texts.iter().map(cell).collect()
             };
             let compared = compared(&sides([&words(&lefts), &words(&rights)]), measure);
-            for (left, kept) in blocking::top(&compared, top).into_iter().enumerate() {
+            for (left, kept) in blocking::most_similar(&compared, top).into_iter().enumerate() {
                 let score = |right: &u32| compared.similarity([left, *right as usize]);
                 let mut all: Vec<u32> = (0..rights.len() as u32).filter(|right| score(right) > 0.0).collect();
                 all.sort_by(|a, b| score(b).total_cmp(&score(a)));

@@ -1,4 +1,4 @@
-//! A column of dates, as days. Whether the day or the month comes first is never guessed.
+//! The measure `date`: a column of dates. Whether the day or the month comes first is never guessed.
 
 use std::str::FromStr;
 
@@ -23,6 +23,7 @@ const CLEAR_FORMATS: [&str; 10] = [
     "%B %d %Y",
     "%Y-%B-%d",
 ];
+/// Tried on exactly eight digits only, since chrono would also read fewer.
 const COMPACT_FORMAT: &str = "%Y%m%d";
 /// A year must have four digits, since the century of `75` is unknown.
 const YEARS: std::ops::RangeInclusive<i32> = 1000..=9999;
@@ -66,13 +67,13 @@ impl FromStr for DateOrder {
 
 /// The date that a cell means in each order, where it means one.
 #[derive(Clone, Copy, Default)]
-struct Readings {
+struct PossibleDates {
     day_first: Option<NaiveDate>,
     month_first: Option<NaiveDate>,
 }
 
-impl Readings {
-    fn of(cell: &str) -> Self {
+impl PossibleDates {
+    fn parse(cell: &str) -> Self {
         let is_compact =
             cell.len() == "19750304".len() && cell.bytes().all(|byte| byte.is_ascii_digit());
         let clear = if is_compact {
@@ -108,14 +109,20 @@ impl Readings {
 /// The date in the first of the `formats` that fits. A time of day may follow it, and is ignored.
 fn parse(cell: &str, formats: &[&str]) -> Option<NaiveDate> {
     let is_time = |text: &str| NaiveTime::parse_and_remainder(text, "%H:%M").is_ok();
-    formats.iter().find_map(|format| {
-        let (date, rest) = NaiveDate::parse_and_remainder(cell, format).ok()?;
-        let is_whole = rest.is_empty() || rest.strip_prefix([' ', 'T']).is_some_and(is_time);
-        (is_whole && YEARS.contains(&date.year())).then_some(date)
-    })
+    for format in formats {
+        let Ok((date, rest)) = NaiveDate::parse_and_remainder(cell, format) else {
+            continue;
+        };
+        let is_whole_cell = rest.is_empty() || rest.strip_prefix([' ', 'T']).is_some_and(is_time);
+        if is_whole_cell && YEARS.contains(&date.year()) {
+            return Some(date);
+        }
+    }
+    None
 }
 
-/// The number of each cell's day, or `None` where it is missing. Without a `given` order, the column must show its own.
+/// Each cell of a column as a number of days, or `None` where it is missing. Without a `given`
+/// order of day and month, the column must show its own.
 pub(super) fn days(
     table: &Table,
     column: usize,
@@ -123,84 +130,83 @@ pub(super) fn days(
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>> {
     let name = clipped(&table.columns[column].name);
-    let shown = |row: usize| clipped(table.cell(row, column));
-    let refuse = |row: usize, fault: &str| -> Error {
-        table.error_at(
-            row,
-            column,
-            format!("`{}` in column `{name}` {fault}", shown(row)),
-        )
+    let quoted = |row: usize| clipped(table.cell(row, column));
+    let error_at = |row: usize, fault: &str| -> Error {
+        let cause = format!("`{}` in column `{name}` {fault}", quoted(row));
+        table.error_at(row, column, cause)
     };
 
-    let mut all: Vec<Readings> = Vec::with_capacity(table.rows());
+    // Read each cell in both orders.
+    let mut dates: Vec<PossibleDates> = Vec::with_capacity(table.rows());
     for row in 0..table.rows() {
         let cell = table.cell(row, column);
         // NaT is pandas' word for a missing date.
-        let is_absent = is_missing(cell) || cell == "NaT";
-        let readings = if is_absent {
-            Readings::default()
-        } else {
-            Readings::of(cell)
-        };
-        if !is_absent && readings.day_first.is_none() && readings.month_first.is_none() {
-            let help = "write it like 1975-03-04, with all four digits of the year, or empty it; compare years alone with `number`";
-            return Err(refuse(row, "is not a date").help(help));
+        if is_missing(cell) || cell == "NaT" {
+            dates.push(PossibleDates::default());
+            continue;
         }
-        all.push(readings);
+        let possible = PossibleDates::parse(cell);
+        if possible.day_first.is_none() && possible.month_first.is_none() {
+            return Err(error_at(row, "is not a date").help(
+                "write it like 1975-03-04, with all four digits of the year, or empty it; compare \
+                 years alone with `number`",
+            ));
+        }
+        dates.push(possible);
     }
 
-    // The first row that can be read in one order only.
-    let witness = all
-        .iter()
-        .enumerate()
-        .find_map(|(row, readings)| Some((row, readings.only_order()?)));
-    let order = match (given, witness) {
+    // Settle the order: by the user's word, or by the first row that fits one order only.
+    let mut rows = dates.iter().enumerate();
+    let deciding_row = rows.find_map(|(row, possible)| Some((row, possible.only_order()?)));
+    let order = match (given, deciding_row) {
         (Some(order), _) => order,
         (None, Some((row, order))) => {
-            let first = order.first_part();
             notes.push(format!(
-                "{}: reading `{name}` with the {first} first, as `{}` must be",
+                "{}: reading `{name}` with the {} first, as `{}` must be",
                 table.name,
-                shown(row)
+                order.first_part(),
+                quoted(row)
             ));
             order
         }
         (None, None) => {
-            if let Some(row) = all
-                .iter()
-                .position(|readings| readings.day_first != readings.month_first)
-            {
-                let help = "add --date-order dmy if the day comes first, or --date-order mdy if the month does";
-                return Err(refuse(row, "could have the day or the month first").help(help));
+            let is_ambiguous =
+                |possible: &PossibleDates| possible.day_first != possible.month_first;
+            if let Some(row) = dates.iter().position(is_ambiguous) {
+                return Err(error_at(row, "could have the day or the month first").help(
+                    "add --date-order dmy if the day comes first, or --date-order mdy if the \
+                     month does",
+                ));
             }
             // Both orders give the same dates.
             DateOrder::DayFirst
         }
     };
 
-    if let Some(row) = all
-        .iter()
-        .position(|readings| readings.only_order().is_some_and(|only| only != order))
-    {
-        let error = refuse(
-            row,
-            &format!("is not a date with the {} first", order.first_part()),
-        );
-        return Err(match witness.filter(|&(_, shown_order)| shown_order == order) {
-            Some((other, _)) => {
-                error.help(format!("`{}` has that order; write all dates of a column alike", shown(other)))
+    // Refuse a row that fits the other order only.
+    let has_other_order =
+        |possible: &PossibleDates| possible.only_order().is_some_and(|only| only != order);
+    if let Some(row) = dates.iter().position(has_other_order) {
+        let help = match deciding_row {
+            Some((other, its_order)) if its_order == order => {
+                format!(
+                    "`{}` has that order; write all dates of a column alike",
+                    quoted(other)
+                )
             }
-            None => {
-                error.help("change --date-order; if the tables differ, give the left and the right one, as in dmy,mdy")
-            }
-        });
+            _ => "change --date-order; if the tables differ, give the left and the right one, as \
+                  in dmy,mdy"
+                .to_owned(),
+        };
+        let fault = format!("is not a date with the {} first", order.first_part());
+        return Err(error_at(row, &fault).help(help));
     }
-    let day = |readings: &Readings| {
-        readings
-            .in_order(order)
-            .map(|date| f64::from(date.num_days_from_ce()))
+
+    let to_days = |possible: &PossibleDates| {
+        let date = possible.in_order(order)?;
+        Some(f64::from(date.num_days_from_ce()))
     };
-    Ok(all.iter().map(day).collect())
+    Ok(dates.iter().map(to_days).collect())
 }
 
 #[cfg(test)]

@@ -36,35 +36,38 @@ const APOSTROPHES: [char; 5] = ['ʹ', 'ʻ', 'ʼ', 'ʾ', 'ʿ'];
 ///
 /// Latin letters become ASCII. No other script is transliterated, since that would merge different names: 王 and 汪
 /// are both Wang. A stretch of an [unspaced](is_unspaced) script counts as one word, whatever spaces it has.
-pub(super) fn normal(text: &str) -> String {
+pub(super) fn fold_words(text: &str) -> String {
     let text = html_escape::decode_html_entities(text);
-    let characters = text
-        .chars()
-        .map(|c| if TRADE_MARKS.contains(&c) { ' ' } else { c });
-    let mut words = Words {
+    let mut words = WordWriter {
         text: String::with_capacity(text.len()),
-        ..Words::default()
+        ..WordWriter::default()
     };
     if text.is_ascii() {
-        text.chars().for_each(|c| words.push(c));
+        for c in text.chars() {
+            words.push(c);
+        }
     } else {
-        characters.nfkd().for_each(|c| words.push(c));
+        let blank_trade_mark = |c: char| if TRADE_MARKS.contains(&c) { ' ' } else { c };
+        for c in text.chars().map(blank_trade_mark).nfkd() {
+            words.push(c);
+        }
     }
     words.text
 }
 
-/// A normal text in the making.
+/// Builds the result of [`fold_words`], a character at a time.
 #[derive(Default)]
-struct Words {
+struct WordWriter {
     text: String,
     /// Whether a space or punctuation has come since the last letter.
     has_gap: bool,
-    /// Whether the last letter is of a script without spaces, and whether the marks on it count.
+    /// Whether the last letter is of a script without spaces.
     is_unspaced: bool,
+    /// Whether marks on the last letter count, because they are not mere accents.
     keeps_marks: bool,
 }
 
-impl Words {
+impl WordWriter {
     /// Takes the next character of a decomposed text.
     fn push(&mut self, c: char) {
         if c.is_ascii_alphanumeric() {
@@ -75,8 +78,9 @@ impl Words {
         } else if is_ignorable(c) {
             // It neither belongs to a word nor ends one.
         } else if is_combining_mark(c) {
-            self.text
-                .extend((self.keeps_marks && !self.has_gap).then_some(c));
+            if self.keeps_marks && !self.has_gap {
+                self.text.push(c);
+            }
         } else if !c.is_alphanumeric() || APOSTROPHES.contains(&c) {
             self.has_gap = true;
         } else if let Some(ascii) = in_ascii(c) {
@@ -105,7 +109,10 @@ impl Words {
 fn in_ascii(c: char) -> Option<&'static str> {
     let is_transliterated =
         c.script() == Script::Latin || c.general_category() == GeneralCategory::DecimalNumber;
-    let ascii = is_transliterated.then(|| any_ascii::any_ascii_char(c))?;
+    if !is_transliterated {
+        return None;
+    }
+    let ascii = any_ascii::any_ascii_char(c);
     let is_word = !ascii.is_empty() && ascii.bytes().all(|byte| byte.is_ascii_alphanumeric());
     is_word.then_some(ascii)
 }
@@ -129,7 +136,7 @@ pub(super) fn is_unspaced(c: char) -> bool {
 }
 
 /// One spelling for texts that differ only in case, spacing and Unicode form, and for `1999` and `1999.0`.
-pub(super) fn comparable(text: &str) -> String {
+pub(super) fn fold_case(text: &str) -> String {
     let text = without_zero_fraction(text);
     let folded = if text.is_ascii() {
         text.to_ascii_lowercase()
@@ -169,16 +176,18 @@ mod tests {
 
     #[test]
     fn latin_letters_become_ascii() {
-        let text = "Łódź Søren Đặng IŞIK Işık İzmir Strauß STRAUẞ Æsir Œuvre Þór Ħal Məmməd ﬁn Ａｃｍｅ™ co\u{ad}op Oʼ Neil";
+        let text = "Łódź Søren Đặng IŞIK Işık İzmir Strauß STRAUẞ Æsir Œuvre Þór \
+                    Ħal Məmməd ﬁn Ａｃｍｅ™ co\u{ad}op Oʼ Neil";
         assert_eq!(
-            normal(text),
-            "lodz soren dang isik isik izmir strauss strauss aesir oeuvre thor hal memmed fin acme coop o neil"
+            fold_words(text),
+            "lodz soren dang isik isik izmir strauss strauss aesir oeuvre thor \
+             hal memmed fin acme coop o neil"
         );
     }
 
     #[test]
     fn other_scripts_lose_their_case_but_keep_their_letters() {
-        assert_eq!(normal("ΟΔΟΣ οδός Москва ١٢๓"), "οδοσ οδοσ москва 123");
+        assert_eq!(fold_words("ΟΔΟΣ οδός Москва ١٢๓"), "οδοσ οδοσ москва 123");
         for [a, b] in [
             ["王", "汪"],
             ["橋", "箸"],
@@ -187,17 +196,17 @@ mod tests {
             ["мать", "мат"],
             ["η", "ι"],
         ] {
-            assert_ne!(normal(a), normal(b));
+            assert_ne!(fold_words(a), fold_words(b));
         }
     }
 
     #[test]
     fn an_unspaced_stretch_is_one_word() {
         assert_eq!(
-            normal("山田\u{3000}太郎 iPhone15手机・ケース"),
+            fold_words("山田\u{3000}太郎 iPhone15手机・ケース"),
             "山田太郎 iphone15 手机ケース"
         );
-        assert_eq!(normal("ｺｰﾋｰ 葛\u{e0100}飾"), "コーヒー葛飾");
+        assert_eq!(fold_words("ｺｰﾋｰ 葛\u{e0100}飾"), "コーヒー葛飾");
     }
 
     proptest! {
@@ -205,15 +214,16 @@ mod tests {
 
         #[test]
         fn case_and_unicode_form_never_count(text in "[ -%'-~À-ſΆ-ώЀ-џẠ-ỹ가-갛ぁ-ゖ]{0,12}") {
-            for other in [text.nfd().collect(), text.nfc().collect(), text.to_uppercase(), text.to_lowercase()] {
-                prop_assert_eq!(normal(&other), normal(&text));
-                prop_assert_eq!(comparable(&other), comparable(&text));
+            let forms = [text.nfd().collect(), text.nfc().collect()];
+            for other in forms.into_iter().chain([text.to_uppercase(), text.to_lowercase()]) {
+                prop_assert_eq!(fold_words(&other), fold_words(&text));
+                prop_assert_eq!(fold_case(&other), fold_case(&text));
             }
         }
 
         #[test]
         fn a_normal_text_has_no_empty_word(text in "\\PC{0,12}") {
-            let normal = normal(&text);
+            let normal = fold_words(&text);
             prop_assert!(normal.is_empty() || normal.split(' ').all(|word| !word.is_empty()));
         }
     }

@@ -4,115 +4,116 @@
 use super::folding::{is_unspaced, without_zero_fraction};
 use super::spec::{MEASURES, Measure, feature_name};
 use super::texts::{EDIT_CHARS, TextColumn};
-use super::tokens::Unit;
-use super::{Compared, numbers};
+use super::tokens::Tokenizer;
+use super::{ColumnComparison, numbers};
 use crate::compat::scoring_v1;
 use crate::io::tables::Table;
 use crate::io::tables::table::{is_missing, is_spreadsheet_error};
 
-/// Whether a file of pairs was scored by version 1, and version 2 would give this `feature` other values.
+/// Whether a file of pairs was scored by version 1, and version 2 would give this `feature` other
+/// values.
 pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
+    // Only version 2 writes the scores of both versions.
     if pairs.find(&scoring_v1::column_name(feature)).is_ok() {
         return false;
     }
-    let fields = |prefix: &str| -> Vec<(String, usize)> {
-        let keys = pairs.columns.iter().map(|column| column.key()).zip(0..);
-        keys.filter_map(|(key, column)| Some((key.strip_prefix(prefix)?.to_owned(), column)))
-            .collect()
-    };
-    let Some((_, measure)) = MEASURES
-        .into_iter()
-        .find(|(name, _)| feature.ends_with(&format!("_{name}")))
-    else {
+    // The feature's name tells its measure, and which columns of text it was computed from.
+    let ends_the_name = |measure: &Measure| feature.ends_with(&format!("_{}", measure.name()));
+    let Some(measure) = MEASURES.into_iter().find(ends_the_name) else {
         return false;
     };
-    let rights = fields("right_");
-    for (left_key, left) in fields("left_") {
-        if let Some((_, right)) = rights
-            .iter()
-            .find(|(key, _)| feature_name([&left_key, key], measure) == feature)
-        {
-            return differs(pairs, left, measure) || differs(pairs, *right, measure);
+    let right_columns = columns_with_prefix(pairs, "right_");
+    for (left_key, left) in columns_with_prefix(pairs, "left_") {
+        for (right_key, right) in &right_columns {
+            if feature_name([&left_key, right_key], measure) == feature {
+                return tokens_differ(pairs, left, measure)
+                    || tokens_differ(pairs, *right, measure);
+            }
         }
     }
     false
 }
 
-/// A comparison as version 1 scores it, unless that is how version 2 scores it `today`.
-pub(crate) fn compared(
+/// The columns whose keys have a prefix, each as the rest of its key and its position.
+fn columns_with_prefix(table: &Table, prefix: &str) -> Vec<(String, usize)> {
+    let mut found = Vec::new();
+    for (position, column) in table.columns.iter().enumerate() {
+        if let Some(rest) = column.key().strip_prefix(prefix) {
+            found.push((rest.to_owned(), position));
+        }
+    }
+    found
+}
+
+/// A comparison as version 1 scores it. `None` if that is how it is scored `today`.
+pub(in crate::matching::pairs) fn comparison(
     tables: [&Table; 2],
     columns: [usize; 2],
     measure: Measure,
     decimal: Option<&str>,
-    today: &Compared,
-) -> Option<Compared> {
-    if let Compared::Numbers(numbers_today) = today {
-        // Numbers are scored as they were, but a cell may be read differently, as a merged one is.
-        let is_reread = |side: usize| {
-            cell_pairs(tables[side], columns[side]).any(|[cell, cell_v1]| cell != cell_v1)
-        };
+    today: &ColumnComparison,
+) -> Option<ColumnComparison> {
+    let cells = |side: usize| cells_in_both_versions(tables[side], columns[side]);
+
+    // Numbers are scored as they were, but a cell may be read differently, as a merged one is.
+    if let ColumnComparison::Numbers(numbers_today) = today {
+        let is_reread = |side: usize| cells(side).any(|[cell, cell_v1]| cell != cell_v1);
         if !is_reread(0) && !is_reread(1) {
             return None;
         }
         let read = |side: usize| {
-            numbers(
-                as_read(tables[side]),
-                columns[side],
-                decimal,
-                &mut Vec::new(),
-            )
-            .ok()
+            let table = table_v1(tables[side]);
+            numbers::read(table, columns[side], decimal, &mut Vec::new()).ok()
         };
         let numbers_v1 = [read(0)?, read(1)?];
-        return (numbers_v1 != *numbers_today).then_some(Compared::Numbers(numbers_v1));
+        return (numbers_v1 != *numbers_today).then_some(ColumnComparison::Numbers(numbers_v1));
     }
-    if ![0, 1]
-        .into_iter()
-        .any(|side| differs(tables[side], columns[side], measure))
-    {
+
+    if !(0..2).any(|side| tokens_differ(tables[side], columns[side], measure)) {
         return None;
     }
-    let texts = [0, 1].map(|side| {
-        cell_pairs(tables[side], columns[side])
-            .map(|[_, cell_v1]| folded(cell_v1, measure))
+    let fold_side = |side: usize| {
+        cells(side)
+            .map(|[_, cell]| folded_v1(cell, measure))
             .collect()
-    });
-    Some(Compared::of_texts(
-        texts,
-        measure,
-        [Unit::SpacedWords, Unit::SpacedTrigrams],
-    ))
+    };
+    let texts = [fold_side(0), fold_side(1)];
+    let tokenizers = [Tokenizer::SpacedWords, Tokenizer::SpacedTrigrams];
+    Some(ColumnComparison::from_texts(texts, measure, tokenizers))
 }
 
 /// A table with the cells that version 1 took from its file.
-fn as_read(table: &Table) -> &Table {
-    // A former table has a source text of its own only if the user has named an encoding. That makes another input,
-    // and the scores of garbled text would serve no model.
-    table
-        .former()
-        .filter(|former| former.source.is_empty())
-        .unwrap_or(table)
+fn table_v1(table: &Table) -> &Table {
+    // A former table has a source text of its own only if the user has named an encoding. That
+    // makes another input, and the scores of garbled text would serve no model.
+    let former = table.former().filter(|former| former.source.is_empty());
+    former.unwrap_or(table)
 }
 
-/// Each cell of a column as it is read today, and as it was for version 1.
-fn cell_pairs(table: &Table, column: usize) -> impl Iterator<Item = [&str; 2]> {
-    let table_v1 = as_read(table);
+/// Each cell of a column as it is read today, and as it was read for version 1.
+fn cells_in_both_versions(table: &Table, column: usize) -> impl Iterator<Item = [&str; 2]> {
+    let table_v1 = table_v1(table);
     (0..table.rows()).map(move |row| [table.cell(row, column), table_v1.cell(row, column)])
 }
 
 /// Whether the two versions take different tokens from some cell of a column.
-fn differs(table: &Table, column: usize, measure: Measure) -> bool {
-    if !measure.is_of_text() {
+fn tokens_differ(table: &Table, column: usize, measure: Measure) -> bool {
+    if !measure.compares_text() {
         return false;
     }
     let today = TextColumn::new(table, column);
     let is_cut_into_tokens = ![Measure::Edit, Measure::Equal].contains(&measure);
-    let mut doubtful =
-        cell_pairs(table, column).filter(|[cell, cell_v1]| cell != cell_v1 || !is_plain(cell));
-    doubtful.any(|[cell, cell_v1]| {
+    for [cell, cell_v1] in cells_in_both_versions(table, column) {
+        if cell == cell_v1 && is_plain(cell) {
+            continue;
+        }
         let text = today.folded(cell, measure);
-        text != folded(cell_v1, measure) || (is_cut_into_tokens && text.contains(is_unspaced))
-    })
+        let is_cut_differently = is_cut_into_tokens && text.contains(is_unspaced);
+        if is_cut_differently || text != folded_v1(cell_v1, measure) {
+            return true;
+        }
+    }
+    false
 }
 
 /// Whether a cell is of the kind that both versions fold alike. Most are, and this is quick to see.
@@ -120,9 +121,12 @@ fn is_plain(cell: &str) -> bool {
     cell.is_ascii() && !cell.contains('&') && !is_missing(cell) && !is_spreadsheet_error(cell)
 }
 
-fn folded(cell: &str, measure: Measure) -> String {
+/// The text that version 1 compared for a cell.
+fn folded_v1(cell: &str, measure: Measure) -> String {
+    if is_missing(cell) {
+        return String::new();
+    }
     match measure {
-        _ if is_missing(cell) => String::new(),
         Measure::Equal => scoring_v1::fold_case(without_zero_fraction(cell)),
         Measure::Edit => scoring_v1::fold_words(cell)
             .chars()
@@ -147,7 +151,8 @@ mod tests {
             prop_assume!(is_plain(&cell));
             let table = Table::parse("t.csv", "id,v\nr,text\n".into()).unwrap();
             for measure in [Measure::Words, Measure::Edit, Measure::Equal] {
-                prop_assert_eq!(TextColumn::new(&table, 1).folded(&cell, measure), folded(&cell, measure));
+                let today = TextColumn::new(&table, 1).folded(&cell, measure);
+                prop_assert_eq!(today, folded_v1(&cell, measure));
             }
         }
     }

@@ -1,10 +1,11 @@
-//! The argument of `--compare`.
+//! The argument of `--compare`: which columns to compare, and by which measure.
 
 use std::str::FromStr;
 
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
+/// A way to score how alike two cells are. `docs/matching-records.md` defines each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Measure {
     Trigram,
@@ -16,26 +17,30 @@ pub(crate) enum Measure {
     Equal,
 }
 
-pub(crate) const MEASURES: [(&str, Measure); 7] = [
-    ("trigram", Measure::Trigram),
-    ("words", Measure::Words),
-    ("jaccard", Measure::Jaccard),
-    ("edit", Measure::Edit),
-    ("number", Measure::Number),
-    ("date", Measure::Date),
-    ("equal", Measure::Equal),
+pub(crate) const MEASURES: [Measure; 7] = [
+    Measure::Trigram,
+    Measure::Words,
+    Measure::Jaccard,
+    Measure::Edit,
+    Measure::Number,
+    Measure::Date,
+    Measure::Equal,
 ];
 
 impl Measure {
     pub(crate) fn name(self) -> &'static str {
-        MEASURES
-            .iter()
-            .find(|known| known.1 == self)
-            .expect("every measure has a name")
-            .0
+        match self {
+            Self::Trigram => "trigram",
+            Self::Words => "words",
+            Self::Jaccard => "jaccard",
+            Self::Edit => "edit",
+            Self::Number => "number",
+            Self::Date => "date",
+            Self::Equal => "equal",
+        }
     }
 
-    pub(super) fn is_of_text(self) -> bool {
+    pub(super) fn compares_text(self) -> bool {
         !matches!(self, Self::Number | Self::Date)
     }
 }
@@ -47,49 +52,45 @@ pub(crate) struct CompareSpec {
     pub(crate) measure: Measure,
 }
 
-/// The name of a comparison of two columns, given by their keys. The reader of point files takes it for a feature.
-pub(crate) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String {
-    let stem = if left == right {
-        left.to_owned()
-    } else {
-        format!("{left}_{right}")
-    };
-    let is_reserved = ["left", "right", "label"]
-        .iter()
-        .any(|prefix| stem.starts_with(prefix));
-    format!(
-        "{}{}_{}",
-        if is_reserved { "same_" } else { "" },
-        stem.replace(',', "_"),
-        measure.name()
-    )
-}
-
 impl FromStr for CompareSpec {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let names = MEASURES.map(|known| known.0);
-        let (columns, measure) = text.rsplit_once(':').ok_or_else(|| {
-            format!(
+        let names = MEASURES.map(Measure::name);
+        let Some((columns, measure_name)) = text.rsplit_once(':') else {
+            return Err(format!(
                 "write COLUMN:MEASURE or LEFT_COLUMN=RIGHT_COLUMN:MEASURE, with one of {}",
                 names.join(", ")
-            )
-        })?;
-        let known = MEASURES
-            .into_iter()
-            .find(|known| known.0.eq_ignore_ascii_case(measure.trim()));
-        let (_, measure) = known.ok_or_else(|| {
-            format!(
+            ));
+        };
+        let is_named = |measure: &Measure| measure.name().eq_ignore_ascii_case(measure_name.trim());
+        let Some(measure) = MEASURES.into_iter().find(is_named) else {
+            return Err(format!(
                 "there is no measure `{}`; {}",
-                clipped(measure),
-                did_you_mean(measure, names)
-            )
-        })?;
-        let columns: [&str; 2] = columns.split_once('=').unwrap_or((columns, columns)).into();
+                clipped(measure_name),
+                did_you_mean(measure_name, names)
+            ));
+        };
+        let (left, right) = columns.split_once('=').unwrap_or((columns, columns));
         Ok(Self {
-            columns: columns.map(str::to_owned),
+            columns: [left.to_owned(), right.to_owned()],
             measure,
         })
     }
+}
+
+/// The name of the output column that compares two columns, given by their keys.
+pub(crate) fn feature_name([left, right]: [&str; 2], measure: Measure) -> String {
+    let columns = if left == right {
+        left.to_owned()
+    } else {
+        format!("{left}_{right}")
+    };
+    // The reader of point files would not take a column with such a name for a feature.
+    let is_reserved = ["left", "right", "label"]
+        .iter()
+        .any(|word| columns.starts_with(word));
+    let prefix = if is_reserved { "same_" } else { "" };
+    // A comma would split the name in `--features`.
+    format!("{prefix}{}_{}", columns.replace(',', "_"), measure.name())
 }
