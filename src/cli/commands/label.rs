@@ -161,7 +161,7 @@ fn warnings(file: &PointFile, journal: &Journal, learnt: &LabellingResult) -> Ve
         .answers()
         .iter()
         .any(|answered| answered.1 == Some(Label::Positive));
-    if matches!(learnt.method, QueryStrategy::Rpe) && learnt.is_complete && !has_yes {
+    if matches!(learnt.strategy, QueryStrategy::Rpe) && learnt.is_complete && !has_yes {
         let words: Vec<String> = std::env::args_os()
             .map(|word| shell::quoted(&word.to_string_lossy()))
             .collect();
@@ -204,7 +204,7 @@ fn outcome(file: &PointFile, learnt: &LabellingResult) -> Result<Vec<String>> {
                 .zip(truth.labels()),
         ));
     }
-    let next = match learnt.method {
+    let next = match learnt.strategy {
         _ if !learnt.is_complete && learnt.certificate.is_some() => {
             "That is the earlier certificate. This labelling is unfinished; the same command goes on."
         }

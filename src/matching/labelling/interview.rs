@@ -1,119 +1,149 @@
-//! An algorithm's questions, answered by the journal as far as it goes, and then by the person.
+//! Answers an algorithm's questions: from the journal as far as it goes, and then by asking the
+//! person.
 
-use super::Journal;
-use crate::error::Error;
+use super::journal::Journal;
+use crate::error::{Error, Result};
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::problem::Label;
 
+/// What a person says to a question.
 pub(crate) enum Answer {
-    /// `None` is a skip.
+    /// A label, or `None` for a skip.
     Label(Option<Label>),
     /// Take back the last answer.
     Undo,
     Quit,
 }
 
+/// Whoever gives the labels, and is told how the labelling goes.
 pub(crate) trait Person {
-    /// `number` counts the labels, with this one.
-    fn ask(&mut self, element: u64, number: u64) -> Result<Answer, Error>;
+    /// Asks for an element's label. It would be label number `number`, counting from 1.
+    fn ask(&mut self, element: u64, number: u64) -> Result<Answer>;
 
-    /// `None` if there was nothing to take back.
+    /// Tells which answer was taken back; `None` if there was none.
     fn took_back(&mut self, answered: Option<ProbeAnswer>);
 
+    /// Tells the result of an audit that did not pass, after this many `labels`.
     fn audited(&mut self, certificate: Certificate, labels: u64);
 
-    /// These skipped elements keep the bound above `ε`, and are about to be asked for again.
+    /// Tells which skipped elements keep the bound above `ε`. They are asked for again next.
     fn blocked_by(&mut self, skips: &[u64]);
 }
 
-/// Why a run cannot go on.
-pub(super) enum Stop {
+/// Why an algorithm cannot go on.
+pub(super) enum Interruption {
     Quit,
-    /// The answers that it rests on have changed.
-    Corrected,
-    /// The journal's next answer is not to its next question.
+    /// The answers that it rests on have changed, so it must start again.
+    AnswersChanged,
+    /// The journal's next answer is to another question than the algorithm's next.
     Diverged,
     Failed(Error),
 }
 
-impl From<Error> for Stop {
+impl From<Error> for Interruption {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
 }
 
-pub(super) struct Sitting<'s, 'a> {
+/// A journal, a person, and how far an algorithm has come through the journal's answers.
+pub(super) struct Interview<'s, 'a> {
     pub(super) journal: &'s mut Journal<'a>,
     pub(super) person: &'s mut dyn Person,
+    /// The number of the journal's answers that the algorithm has received.
+    pub(super) cursor: usize,
     /// Whether the questions are those of `--eps`.
-    pub(super) is_for_certificate: bool,
-    /// The journal's answers that the run has had.
-    pub(super) used: usize,
-    /// To be asked again, last first.
-    pub(super) taken_back: Vec<ProbeAnswer>,
+    is_for_certificate: bool,
+    /// The answers that were taken back, and are still to be asked again. The next one is last.
+    undone: Vec<ProbeAnswer>,
 }
 
-impl Sitting<'_, '_> {
-    pub(super) fn is_caught_up(&self) -> bool {
-        self.used >= self.journal.answers().len()
+impl<'s, 'a> Interview<'s, 'a> {
+    pub(super) fn new(
+        journal: &'s mut Journal<'a>,
+        person: &'s mut dyn Person,
+        is_for_certificate: bool,
+    ) -> Self {
+        Self {
+            journal,
+            person,
+            cursor: 0,
+            is_for_certificate,
+            undone: Vec::new(),
+        }
     }
 
-    pub(super) fn undo(&mut self) -> Result<(), Error> {
-        let answered = self.journal.undo()?;
-        self.taken_back.extend(answered);
-        self.person.took_back(answered);
-        Ok(())
+    /// Whether the algorithm has received all of the journal's answers.
+    pub(super) fn is_caught_up(&self) -> bool {
+        self.cursor >= self.journal.answers().len()
     }
 
     /// Whether the journal's next answers are to other questions than these.
     pub(super) fn has_diverged_from(&self, questions: &[u64]) -> bool {
-        let next_answers = &self.journal.answers()[self.used..];
-        next_answers
-            .iter()
-            .zip(questions)
-            .any(|(answered, &asked)| answered.0 != asked)
+        let next_answers = &self.journal.answers()[self.cursor..];
+        let mut pairs = next_answers.iter().zip(questions);
+        pairs.any(|((answered, _), asked)| answered != asked)
     }
 
     /// Whether the journal has as many further answers as there are questions.
     pub(super) fn has_answered(&self, questions: &[u64]) -> bool {
-        self.journal.answers().len() >= self.used + questions.len()
+        self.journal.answers().len() >= self.cursor + questions.len()
     }
 
-    /// The answers to some new questions. In the journal they follow those that the run has had, in this order.
-    pub(super) fn answers(&mut self, questions: &[u64]) -> Result<Vec<Option<Label>>, Stop> {
+    /// The answers to the algorithm's next questions, in order.
+    pub(super) fn answers(
+        &mut self,
+        questions: &[u64],
+    ) -> Result<Vec<Option<Label>>, Interruption> {
         if self.has_diverged_from(questions) {
-            return Err(Stop::Diverged);
+            return Err(Interruption::Diverged);
         }
         while !self.has_answered(questions) {
-            match self.journal.answers().len().checked_sub(self.used) {
-                Some(done) => self.ask(questions[done]).map(drop)?,
-                None if self.ask_again()? => return Err(Stop::Corrected),
-                None => {}
+            let recorded = self.journal.answers().len();
+            if recorded >= self.cursor {
+                self.ask(questions[recorded - self.cursor])?;
+                continue;
+            }
+            // The person has undone answers that the algorithm had received already.
+            let has_changed = match self.undone.last() {
+                Some(&(element, _)) => self.ask(element)?,
+                None => true,
+            };
+            if has_changed {
+                return Err(Interruption::AnswersChanged);
             }
         }
-        let answers = self.journal.answers()[self.used..][..questions.len()]
-            .iter()
-            .map(|answered| answered.1)
-            .collect();
-        self.used += questions.len();
-        Ok(answers)
+        let answers = &self.journal.answers()[self.cursor..][..questions.len()];
+        self.cursor += questions.len();
+        Ok(answers.iter().map(|&(_, answer)| answer).collect())
     }
 
-    /// Asks for the answer that was taken back last. Returns whether it has changed.
-    pub(super) fn ask_again(&mut self) -> Result<bool, Stop> {
-        self.taken_back
-            .last()
-            .copied()
-            .map_or(Ok(false), |(element, _)| self.ask(element))
+    /// Takes back the journal's last answer.
+    pub(super) fn undo(&mut self) -> Result<()> {
+        let last = self.journal.undo()?;
+        if let Some(answered) = last {
+            self.undone.push(answered);
+        }
+        self.person.took_back(last);
+        Ok(())
     }
 
-    /// Offers skipped elements again. Returns only if all stay skipped, and then leaves the journal as it was.
-    pub(super) fn ask_skips_again(&mut self, skips: &[u64]) -> Result<(), Stop> {
+    /// Asks the undone questions again, in their old order, until one gets another answer.
+    pub(super) fn ask_undone_again(&mut self) -> Result<(), Interruption> {
+        while let Some(&(element, _)) = self.undone.last() {
+            self.ask(element)?;
+        }
+        Ok(())
+    }
+
+    /// Offers skipped elements again. Succeeds only if all stay skipped, and then leaves the
+    /// journal as it was.
+    pub(super) fn ask_skips_again(&mut self, skips: &[u64]) -> Result<(), Interruption> {
         self.person.blocked_by(skips);
         let mut has_labelled = false;
         for &element in skips {
-            match self.put_question(element)? {
+            match self.prompt(element)? {
                 Answer::Label(None) => {}
                 Answer::Label(label) => {
                     self.journal
@@ -122,48 +152,47 @@ impl Sitting<'_, '_> {
                 }
                 Answer::Undo => {
                     self.undo()?;
-                    return Err(Stop::Corrected);
+                    return Err(Interruption::AnswersChanged);
                 }
-                Answer::Quit if has_labelled => return Err(Stop::Quit),
+                Answer::Quit if has_labelled => return Err(Interruption::Quit),
                 Answer::Quit => break,
             }
         }
         if has_labelled {
-            Err(Stop::Corrected)
-        } else {
-            Ok(())
+            return Err(Interruption::AnswersChanged);
         }
+        Ok(())
     }
 
-    fn put_question(&mut self, element: u64) -> Result<Answer, Error> {
-        self.person.ask(element, labels(self.journal.answers()) + 1)
-    }
-
-    /// Returns whether the answer replaces a different one. The later questions may then be others.
-    pub(super) fn ask(&mut self, element: u64) -> Result<bool, Stop> {
-        match self.put_question(element)? {
-            Answer::Quit => Err(Stop::Quit),
-            Answer::Undo => Ok(self.undo().map(|()| false)?),
-            Answer::Label(answer) => {
-                self.journal
-                    .record((element, answer), self.is_for_certificate)?;
-                let is_changed = self
-                    .taken_back
-                    .pop()
-                    .is_some_and(|earlier| earlier != (element, answer));
-                if is_changed {
-                    self.taken_back.clear();
-                }
-                Ok(is_changed)
+    /// Asks one question, and records the answer or carries out an undo.
+    ///
+    /// Returns whether the answer differs from an undone one that it replaces. The later questions
+    /// may then be others, so the rest of the undone ones are forgotten.
+    pub(super) fn ask(&mut self, element: u64) -> Result<bool, Interruption> {
+        let answered = match self.prompt(element)? {
+            Answer::Label(answer) => (element, answer),
+            Answer::Quit => return Err(Interruption::Quit),
+            Answer::Undo => {
+                self.undo()?;
+                return Ok(false);
             }
+        };
+        self.journal.record(answered, self.is_for_certificate)?;
+        let has_changed = self.undone.pop().is_some_and(|earlier| earlier != answered);
+        if has_changed {
+            self.undone.clear();
         }
+        Ok(has_changed)
+    }
+
+    fn prompt(&mut self, element: u64) -> Result<Answer> {
+        let number = count_labels(self.journal.answers()) + 1;
+        self.person.ask(element, number)
     }
 }
 
-/// The answers that are no skips.
-pub(crate) fn labels(answers: &[ProbeAnswer]) -> u64 {
-    answers
-        .iter()
-        .filter(|answered| answered.1.is_some())
-        .count() as u64
+/// The number of answers that are not skips.
+pub(super) fn count_labels(answers: &[ProbeAnswer]) -> u64 {
+    let labelled = answers.iter().filter(|(_, answer)| answer.is_some());
+    labelled.count() as u64
 }

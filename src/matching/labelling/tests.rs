@@ -5,10 +5,13 @@ use std::path::Path;
 use proptest::prelude::*;
 
 use super::*;
+use crate::error::Result;
 use crate::io::tables::{LabelColumns, PointFile, Selection, Table};
 use crate::testing::{cases, mangled};
 use crate::theory::algorithms::ProbeAnswer;
+use crate::theory::algorithms::certify::{Certificate, Certify};
 use crate::theory::problem::{Instance, Label};
+use crate::theory::random::Random;
 
 const POINTS: &str = include_str!("../../../tests/formats/labels-1/points.arff");
 const JOURNAL: &str = include_str!("../../../tests/formats/labels-1/journal.jsonl");
@@ -105,7 +108,8 @@ fn an_answer_follows_its_record_and_goes_to_no_other() {
     }
 }
 
-/// Answers truly, but with the chance `trouble` each quits, undoes, skips, or slips and then takes that back.
+/// Answers truly, but with the chance `trouble` each quits, undoes, skips, or slips and then takes
+/// that back.
 struct Fickle<'a> {
     truth: &'a [Label],
     rng: Random,
@@ -157,7 +161,7 @@ fn pocket() -> (PointFile, Vec<Label>) {
 fn sit_to_the_end(
     path: &Path,
     file: &PointFile,
-    method: QueryStrategy,
+    strategy: QueryStrategy,
     seed: u64,
     person: &mut Fickle,
 ) -> LabellingResult {
@@ -165,9 +169,9 @@ fn sit_to_the_end(
         let mut journal = Journal::open(path, file, Some(seed)).unwrap();
         journal.syncs = false;
         let undone = u64::from(std::mem::take(&mut person.has_slipped));
-        let learnt = learn(&file.points, method, undone, &mut journal, person).unwrap();
-        if learnt.is_complete && !person.has_slipped {
-            return learnt;
+        let result = learn(&file.points, strategy, undone, &mut journal, person).unwrap();
+        if result.is_complete && !person.has_slipped {
+            return result;
         }
     }
 }
@@ -175,7 +179,7 @@ fn sit_to_the_end(
 #[test]
 fn quitting_changes_neither_the_questions_nor_the_model() {
     let (file, truth) = pocket();
-    for method in [
+    for strategy in [
         QueryStrategy::Rpe,
         QueryStrategy::Refine(100),
         QueryStrategy::Certify(Certify::new(0.1, 0.01).unwrap()),
@@ -192,10 +196,10 @@ fn quitting_changes_neither_the_questions_nor_the_model() {
                 has_slipped: false,
                 asked: 0,
             };
-            let learnt = sit_to_the_end(&path, &file, method, 0, &mut person);
+            let result = sit_to_the_end(&path, &file, strategy, 0, &mut person);
             (
-                learnt.classifier,
-                learnt.certificate,
+                result.classifier,
+                result.certificate,
                 fs::read_to_string(path).unwrap(),
             )
         });
@@ -207,7 +211,7 @@ fn quitting_changes_neither_the_questions_nor_the_model() {
 fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
     let (file, truth) = pocket();
     let instance = Instance::on_points(file.points.clone(), truth.clone()).unwrap();
-    let method = QueryStrategy::Certify(Certify::new(0.3, 0.1).unwrap());
+    let strategy = QueryStrategy::Certify(Certify::new(0.3, 0.1).unwrap());
     let mut false_ones = 0;
     let mut left_some = 0;
     for seed in 0..60 {
@@ -222,9 +226,10 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
             has_slipped: false,
             asked: 0,
         };
-        sit_to_the_end(&path, &file, method, seed, &mut person);
+        sit_to_the_end(&path, &file, strategy, seed, &mut person);
 
-        // By hand, the first answer is deleted. All the others now count as probed before, and prove nothing new.
+        // By hand, the first answer is deleted. All the others now count as probed before, and
+        // prove nothing new.
         let text = fs::read_to_string(&path).unwrap();
         let first = Journal::open(&path, &file, None).unwrap().answers()[0].0;
         fs::write(&path, format!("{text}{{\"undo\":{first}}}\n")).unwrap();
@@ -234,7 +239,7 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
             .furthest()
             .unwrap();
         let asked = person.asked;
-        let learnt = sit_to_the_end(&path, &file, method, seed, &mut person);
+        let result = sit_to_the_end(&path, &file, strategy, seed, &mut person);
         let after = Journal::open(&path, &file, None)
             .unwrap()
             .checkpoints()
@@ -247,8 +252,8 @@ fn a_certificate_stays_true_through_resuming_undoing_and_correcting() {
             left_some += 1;
         }
 
-        let (certificate, _) = learnt.certificate.unwrap();
-        let excess = instance.error(&learnt.classifier).unwrap() - instance.k_star();
+        let (certificate, _) = result.certificate.unwrap();
+        let excess = instance.error(&result.classifier).unwrap() - instance.k_star();
         false_ones +=
             u32::from(excess > certificate.excess || certificate.least_k_star > instance.k_star());
     }
@@ -274,7 +279,9 @@ proptest! {
         for step in steps {
             match step {
                 Some((element, _)) if journal.get(element).is_some() => {}
-                Some((element, answer)) => journal.record((element, answer.map(Label::from)), false).unwrap(),
+                Some((element, answer)) => {
+                    journal.record((element, answer.map(Label::from)), false).unwrap();
+                }
                 None => drop(journal.undo().unwrap()),
             }
         }
@@ -311,7 +318,9 @@ proptest! {
             Ok(model) => {
                 model.write(&path).unwrap();
                 let saved = Model::read(&path).unwrap();
-                let diagonal = |model: &Model| [-99.0, -30.0, 0.0, 2.0, 99.0].map(|x| model.predict(&[x; 2]).sign());
+                let diagonal = |model: &Model| {
+                    [-99.0, -30.0, 0.0, 2.0, 99.0].map(|x| model.predict(&[x; 2]).sign())
+                };
                 prop_assert!(diagonal(&model).is_sorted());
                 prop_assert_eq!(format!("{model:?}"), format!("{saved:?}"));
             }

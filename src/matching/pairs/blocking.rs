@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::measures::{ColumnComparison, TokenVectors, Tokenizer};
 use super::records::{RecordTable, in_listed_order, is_one_table};
-use crate::theory::order::least;
+use crate::theory::order::smallest_by_key;
 
 /// The entries of the index that one record's search reads, rarest token first. So time grows
 /// linearly with the tables, and only tokens that say little are ever passed over.
@@ -119,7 +119,7 @@ pub(super) fn most_similar(comparison: &ColumnComparison, count: usize) -> Vec<V
 /// The `count` rows with the highest scores, in order.
 fn highest_scoring(scored: impl Iterator<Item = (f64, u32)>, count: usize) -> Vec<u32> {
     let negated = scored.map(|(score, right)| (-score, right));
-    least(negated.collect(), count)
+    smallest_by_key(negated.collect(), count)
 }
 
 /// Lets `choose` pick from each left row's shortlist: the first `count` right rows at each of the
@@ -218,7 +218,8 @@ struct Shortlist<'a> {
     len: usize,
     /// Right rows with their similarities. The best `len` so far are among them.
     scored: Vec<(f64, u32)>,
-    /// A row with a lesser dot product cannot be among the best. Most rows are so, and need no score.
+    /// A row with a lesser dot product cannot be among the best. Most rows are so, and need no
+    /// score.
     least_dot: f32,
 }
 

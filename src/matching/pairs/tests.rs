@@ -199,10 +199,13 @@ proptest! {
         length in 1..5usize,
         postings in 1..150usize,
     ) {
-        for vectors in [TokenVectors::sets(&texts, Tokenizer::Words), TokenVectors::tf_idf(&texts, Tokenizer::Words)] {
+        let sets = TokenVectors::sets(&texts, Tokenizer::Words);
+        for vectors in [sets, TokenVectors::tf_idf(&texts, Tokenizer::Words)] {
             // A list that is longer than the table passes over no record.
-            let whole = blocking::search_index(&vectors, 60, postings, |_, list| list.into_iter().take(length).collect());
-            prop_assert_eq!(blocking::search_index(&vectors, length, postings, |_, list| list), whole);
+            let start = |_, list: Vec<u32>| list.into_iter().take(length).collect();
+            let expected = blocking::search_index(&vectors, 60, postings, start);
+            let shortlists = blocking::search_index(&vectors, length, postings, |_, list| list);
+            prop_assert_eq!(shortlists, expected);
         }
     }
 
@@ -216,7 +219,10 @@ proptest! {
             let words = |texts: &[String]| -> Vec<String> {
                 let cell = |text: &String| match measure {
                     Measure::Number => text.clone(),
-                    Measure::Date => text.parse().map_or(String::new(), |year: u32| format!("{}-01-01", 1600 + year)),
+                    Measure::Date => match text.parse::<u32>() {
+                        Ok(year) => format!("{}-01-01", 1600 + year),
+                        Err(_) => String::new(),
+                    },
                     _ => text.replace('1', "1 "),
                 };
                 texts.iter().map(cell).collect()
@@ -224,7 +230,8 @@ proptest! {
             let compared = compared(&sides([&words(&lefts), &words(&rights)]), measure);
             for (left, kept) in blocking::most_similar(&compared, top).into_iter().enumerate() {
                 let score = |right: &u32| compared.similarity([left, *right as usize]);
-                let mut all: Vec<u32> = (0..rights.len() as u32).filter(|right| score(right) > 0.0).collect();
+                let mut all: Vec<u32> = (0..rights.len() as u32).collect();
+                all.retain(|right| score(right) > 0.0);
                 all.sort_by(|a, b| score(b).total_cmp(&score(a)));
                 all.truncate(top);
                 prop_assert_eq!(kept, all, "{:?}", measure);

@@ -1,14 +1,18 @@
-//! `label --eps` against people who undo, skip, reopen and change their flags, at a `δ` so large that failures are seen.
+//! `label --eps` against people who undo, skip, reopen and change their flags, at a `δ` so large
+//! that failures are seen.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use crate::error::Result;
 use crate::io::tables::PointFile;
 use crate::matching::labelling::tests::read;
 use crate::matching::labelling::*;
 use crate::testing::SIGMAS;
 use crate::theory::algorithms::ProbeAnswer;
+use crate::theory::algorithms::certify::{Certificate, Certify};
 use crate::theory::problem::{Instance, Label};
+use crate::theory::random::Random;
 
 const DELTA: f64 = 0.3;
 
@@ -79,7 +83,8 @@ impl Task {
         Self::new(n, seed, |x| (x >= n / 2) != (x % 9 == 0))
     }
 
-    /// Alternating labels in the middle third, where many thresholds tie, so that no audit shows an excess of 0.
+    /// Alternating labels in the middle third, where many thresholds tie, so that no audit shows an
+    /// excess of 0.
     fn with_ties(n: u64) -> Self {
         Self::new(n, 0, |x| x >= 2 * n / 3 || (x >= n / 3 && x % 2 == 0))
     }
@@ -98,10 +103,15 @@ impl Task {
         journal
     }
 
-    fn sit(&self, method: QueryStrategy, undone: u64, person: &mut dyn Person) -> LabellingResult {
+    fn sit(
+        &self,
+        strategy: QueryStrategy,
+        undone: u64,
+        person: &mut dyn Person,
+    ) -> LabellingResult {
         learn(
             &self.file.points,
-            method,
+            strategy,
             undone,
             &mut self.journal(),
             person,
@@ -109,8 +119,9 @@ impl Task {
         .unwrap()
     }
 
-    /// A sitting of at most so many true answers. Returns its result, and the questions that were shown.
-    fn answer(&self, method: QueryStrategy, mut most: u64) -> (LabellingResult, u64) {
+    /// One use of `label`, with at most so many true answers. Returns its result, and the questions
+    /// that were shown.
+    fn answer(&self, strategy: QueryStrategy, mut most: u64) -> (LabellingResult, u64) {
         let mut person = Scripted::new(|element, _| {
             let Some(left) = most.checked_sub(1) else {
                 return Answer::Quit;
@@ -118,16 +129,16 @@ impl Task {
             most = left;
             Answer::Label(Some(self.truth[element as usize]))
         });
-        (self.sit(method, 0, &mut person), person.questions)
+        (self.sit(strategy, 0, &mut person), person.questions)
     }
 
-    fn excess(&self, learnt: &LabellingResult) -> u64 {
-        self.instance.error(&learnt.classifier).unwrap() - self.instance.k_star()
+    fn excess(&self, result: &LabellingResult) -> u64 {
+        self.instance.error(&result.classifier).unwrap() - self.instance.k_star()
     }
 
-    fn has_false_certificate(&self, learnt: &LabellingResult) -> bool {
-        learnt.certificate.is_some_and(|(certificate, _)| {
-            self.excess(learnt) > certificate.excess
+    fn has_false_certificate(&self, result: &LabellingResult) -> bool {
+        result.certificate.is_some_and(|(certificate, _)| {
+            self.excess(result) > certificate.excess
                 || certificate.least_k_star > self.instance.k_star()
         })
     }
@@ -143,20 +154,23 @@ fn allowed(journals: u64) -> u64 {
     (journals * DELTA + SIGMAS * (journals * DELTA * (1.0 - DELTA)).sqrt()) as u64
 }
 
-/// If a new run did not give up a share of `δ`, most of these journals would end with a false certificate.
+/// If a new run did not give up a share of `δ`, most of these journals would end with a false
+/// certificate.
 #[test]
 fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
     const JOURNALS: u64 = 40;
     const RETRIES: u64 = 250;
     let mut false_ones = 0;
     for seed in 0..JOURNALS {
-        // The threshold looks right, but a pocket of negatives at the top makes "all negative" better.
+        // The threshold looks right, but a pocket of negatives at the top makes "all negative"
+        // better.
         let threshold = 40;
         let pocket = threshold + 44..threshold + 127;
         let task = Task::new(pocket.end, seed, |x| {
             x == 0 || (x >= threshold && !pocket.contains(&x))
         });
-        // Earlier answers leave RPE one question, and make the first draw just large enough to be audited.
+        // Earlier answers leave RPE one question, and make the first draw just large enough to be
+        // audited.
         let earlier: Vec<u64> = (0..threshold - 1).rev().chain([threshold]).collect();
         let mut journal = task.journal();
         for &element in &earlier {
@@ -182,7 +196,7 @@ fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
             }
         });
         person.said.extend(journal.answers().iter().copied());
-        let learnt = learn(
+        let result = learn(
             &task.file.points,
             certify(1e6, DELTA),
             0,
@@ -190,13 +204,13 @@ fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
             &mut person,
         )
         .unwrap();
-        false_ones += u64::from(task.has_false_certificate(&learnt));
+        false_ones += u64::from(task.has_false_certificate(&result));
     }
     assert!(false_ones <= allowed(JOURNALS), "{false_ones}");
 }
 
 #[test]
-fn random_sittings_lose_no_label_and_seldom_see_a_false_certificate() {
+fn random_uses_lose_no_label_and_seldom_see_a_false_certificate() {
     const JOURNALS: u64 = 80;
     let mut false_ones = 0;
     let mut certified = 0;
@@ -214,7 +228,7 @@ fn random_sittings_lose_no_label_and_seldom_see_a_false_certificate() {
         let mut rng = Random::new(seed + JOURNALS);
         let mut has_seen_false = false;
         for _ in 0..12 {
-            let method = match rng.below(8) {
+            let strategy = match rng.below(8) {
                 0 => QueryStrategy::Rpe,
                 1 => QueryStrategy::Refine(person.said.len() as u64 + rng.below(20)),
                 _ => certify(
@@ -223,9 +237,9 @@ fn random_sittings_lose_no_label_and_seldom_see_a_false_certificate() {
                 ),
             };
             let undone = if rng.chance(0.2) { rng.below(30) } else { 0 };
-            let learnt = task.sit(method, undone, &mut person);
-            certified += u64::from(learnt.certificate.is_some());
-            has_seen_false |= task.has_false_certificate(&learnt);
+            let result = task.sit(strategy, undone, &mut person);
+            certified += u64::from(result.certificate.is_some());
+            has_seen_false |= task.has_false_certificate(&result);
             assert_eq!(
                 BTreeMap::from_iter(task.journal().answers().iter().copied()),
                 person.said
@@ -270,14 +284,14 @@ fn opening_and_quitting_changes_neither_the_journal_nor_the_certified_model() {
         last_delta(&task.file.points, &task.journal(), None),
         Some(0.05)
     );
-    for method in [
+    for strategy in [
         certify(0.5, 0.05),
         certify(0.5, 0.01),
         certify(0.01, 0.05),
         QueryStrategy::Rpe,
         QueryStrategy::Refine(2000),
     ] {
-        let (again, _) = task.answer(method, 0);
+        let (again, _) = task.answer(strategy, 0);
         assert_eq!(
             (&again.classifier, again.certificate),
             (&first.classifier, first.certificate)
@@ -377,8 +391,8 @@ fn deleted_checkpoints_are_noticed_and_their_randomness_is_not_used_again() {
 #[test]
 fn an_edited_certificate_is_not_believed() {
     let task = Task::with_ties(3000);
-    let (learnt, _) = task.answer(certify(1.0, 0.01), u64::MAX);
-    let excess = learnt.certificate.unwrap().0.excess;
+    let (result, _) = task.answer(certify(1.0, 0.01), u64::MAX);
+    let excess = result.certificate.unwrap().0.excess;
     std::fs::write(
         task.path(),
         task.text()

@@ -1,30 +1,34 @@
-//! What the lines of a journal say of `certify`: how much of `δ` is spent, and whether the last run can be resumed.
+//! What the lines of a journal say of `certify`: how much of `δ` is spent, and whether the last
+//! epoch can be resumed.
 
-use super::entry::{Checkpoint, Entry, Position, StoredCertificate};
+use super::line::{Checkpoint, CheckpointPosition, JournalLine, StoredCertificate};
 
+/// The checkpoints and certificates of a journal, as far as they still matter.
 #[derive(Default)]
-pub(crate) struct Checkpoints {
-    /// The checkpoint at which the last run began.
+pub(crate) struct CheckpointLog {
+    /// The checkpoint at which the last epoch began.
     first: Option<Checkpoint>,
+    /// The latest checkpoint.
     last: Option<Checkpoint>,
     /// The furthest position that a checkpoint or an answer names.
-    furthest: Option<Position>,
-    /// Whether an answer of the last run names a checkpoint that has been deleted.
+    furthest: Option<CheckpointPosition>,
+    /// Whether an answer of the last epoch names a checkpoint that has been deleted.
     has_gap: bool,
-    /// Whether an answer was taken back since a checkpoint of format 2. That format has a checkpoint for audited rounds
-    /// only, so the answer may have been one that a shown draw rests on.
+    /// Whether an answer was taken back since a checkpoint of format 2. That format has a
+    /// checkpoint for audited rounds only, so the answer may have been one that a shown draw rests
+    /// on.
     has_unchecked_undo: bool,
     /// The `δ` of the last line that states one.
     delta: Option<f64>,
-    /// Oldest first.
+    /// All stored certificates, oldest first.
     certificates: Vec<StoredCertificate>,
 }
 
-impl Checkpoints {
+impl CheckpointLog {
     /// Takes the journal's next line into account.
-    pub(super) fn add(&mut self, entry: &Entry) {
-        match entry {
-            Entry::Checkpoint(checkpoint) => {
+    pub(super) fn add(&mut self, line: &JournalLine) {
+        match line {
+            JournalLine::Checkpoint(checkpoint) => {
                 if self
                     .furthest
                     .is_none_or(|furthest| furthest.epoch < checkpoint.epoch)
@@ -37,27 +41,27 @@ impl Checkpoints {
                 self.has_unchecked_undo = false;
                 self.delta = checkpoint.delta.or(self.delta);
             }
-            Entry::Answer {
-                after: Some(position),
-                ..
-            } => {
-                self.has_gap |= self.last.as_ref().map(Checkpoint::position) != Some(*position);
-                self.furthest = self.furthest.max(Some(*position));
+            JournalLine::Answer(answer) => {
+                if answer.after.is_some() {
+                    let last_position = self.last.as_ref().map(Checkpoint::position);
+                    self.has_gap |= answer.after != last_position;
+                    self.furthest = self.furthest.max(answer.after);
+                }
             }
-            Entry::Answer { after: None, .. } => {}
-            Entry::Undo { .. } => {
-                self.has_unchecked_undo |=
-                    self.last.as_ref().is_some_and(|last| last.delta.is_none())
+            JournalLine::Undo(_) => {
+                let last_has_format_2 = self.last.as_ref().is_some_and(|last| last.delta.is_none());
+                self.has_unchecked_undo |= last_has_format_2;
             }
-            Entry::Certificate(stored) => {
+            JournalLine::Certificate(stored) => {
                 self.delta = Some(stored.delta);
                 self.certificates.push(stored.clone());
             }
         }
     }
 
-    /// The first and the last checkpoint of the last run, unless the journal shows that it must not be resumed.
-    pub(crate) fn last_run(&self) -> Option<[&Checkpoint; 2]> {
+    /// The first and the last checkpoint of the last epoch, unless the journal shows that it must
+    /// not be resumed.
+    pub(crate) fn last_epoch(&self) -> Option<[&Checkpoint; 2]> {
         if self.has_gap || self.has_unchecked_undo {
             return None;
         }
@@ -68,7 +72,7 @@ impl Checkpoints {
         self.last.as_ref()
     }
 
-    pub(crate) fn furthest(&self) -> Option<Position> {
+    pub(crate) fn furthest(&self) -> Option<CheckpointPosition> {
         self.furthest
     }
 

@@ -1,4 +1,4 @@
-//! What an answer is about, so that it can be found again in another table.
+//! What an answer is about, so that its row can be found again in another table.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -8,190 +8,190 @@ use sha2::{Digest as _, Sha256};
 use crate::io::system::files::spreadsheet_safe;
 use crate::io::tables::{PointFile, Table};
 
-/// A record, or a pair of them.
+/// The values of a row's fields, by their names.
+type Fields = BTreeMap<String, String>;
+
+/// What identifies a row: a record, or a pair of records.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Record {
-    /// `left_id` and `right_id`, or `id`.
+    /// The cells `left_id` and `right_id`, or `id`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     ids: Vec<String>,
     /// A hash of each other `left_*` and `right_*` cell.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    text: BTreeMap<String, String>,
-    /// Empty for a row that has no id and shares its features with another, and so cannot be recognised.
+    text: Fields,
+    /// The features. Empty for a row that has no id and shares its features with another, and so
+    /// cannot be recognised.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    features: BTreeMap<String, String>,
+    features: Fields,
 }
 
 impl Record {
-    /// Equal ids are not enough: two tables may both count from 1.
-    fn is(&self, other: &Self) -> bool {
-        let agree = |a: &BTreeMap<String, String>, b: &BTreeMap<String, String>| {
-            let mut common = a
-                .iter()
-                .filter_map(|(name, value)| Some(value == b.get(name)?))
-                .peekable();
-            common
-                .peek()
-                .is_some()
-                .then(|| common.all(|is_equal| is_equal))
-        };
-        self.ids == other.ids
-            && agree(&self.text, &other.text)
-                .or_else(|| agree(&self.features, &other.features))
-                .unwrap_or(false)
-    }
-
-    /// What the same record must have in any table.
-    fn key(&self) -> Vec<String> {
-        if self.ids.is_empty() {
-            self.features
-                .iter()
-                .flat_map(|(name, value)| [name.clone(), value.clone()])
-                .collect()
-        } else {
-            self.ids.clone()
+    /// Whether two rows describe the same record.
+    ///
+    /// Equal ids are not enough, since two tables may both count from 1. So the texts that both
+    /// rows have must agree too; or, if there are none, their features.
+    fn matches(&self, other: &Self) -> bool {
+        if self.ids != other.ids {
+            return false;
+        }
+        match common_fields_agree(&self.text, &other.text) {
+            Some(agree) => agree,
+            None => common_fields_agree(&self.features, &other.features) == Some(true),
         }
     }
+
+    /// A key that the same record has in any table: its ids, or else its features.
+    fn key(&self) -> Vec<String> {
+        if !self.ids.is_empty() {
+            return self.ids.clone();
+        }
+        let mut key = Vec::new();
+        for (name, value) in &self.features {
+            key.extend([name.clone(), value.clone()]);
+        }
+        key
+    }
 }
 
-/// The records of a point file.
-pub(super) struct Records<'a> {
-    pub(crate) file: &'a PointFile,
+/// Whether the fields that both rows have are equal. `None` if they have no field in common.
+fn common_fields_agree(first: &Fields, second: &Fields) -> Option<bool> {
+    let mut agreement = None;
+    for (name, value) in first {
+        match second.get(name) {
+            Some(other) if other != value => return Some(false),
+            Some(_) => agreement = Some(true),
+            None => {}
+        }
+    }
+    agreement
+}
+
+/// Reads the record of each row of a point file.
+pub(super) struct RecordReader<'a> {
+    file: &'a PointFile,
     /// The file's table, or that table as an earlier release read it.
     table: &'a Table,
-    ids: Vec<usize>,
-    text: Vec<usize>,
+    id_columns: Vec<usize>,
+    text_columns: Vec<usize>,
 }
 
-impl<'a> Records<'a> {
-    pub(crate) fn new(file: &'a PointFile) -> Self {
-        Self::in_table(file, &file.table)
+impl<'a> RecordReader<'a> {
+    pub(super) fn new(file: &'a PointFile) -> Self {
+        Self::for_table(file, &file.table)
     }
 
-    fn in_table(file: &'a PointFile, table: &'a Table) -> Self {
-        let find = |names: &[&str]| {
-            names
-                .iter()
-                .map(|name| table.find_readable(name).ok())
-                .collect::<Option<Vec<usize>>>()
+    fn for_table(file: &'a PointFile, table: &'a Table) -> Self {
+        let find = |name: &str| table.find_readable(name).ok();
+        let id_columns = match (find("left_id"), find("right_id"), find("id")) {
+            (Some(left), Some(right), _) => vec![left, right],
+            (_, _, Some(id)) => vec![id],
+            _ => Vec::new(),
         };
-        let ids = find(&["left_id", "right_id"])
-            .or_else(|| find(&["id"]))
-            .unwrap_or_default();
-        let is_text = |column: &usize| {
-            let key = table.columns[*column].key();
-            (key.starts_with("left_") || key.starts_with("right_"))
-                && !ids.contains(column)
-                && table.check_readable(*column).is_ok()
+        let is_text = |&column: &usize| {
+            let key = table.columns[column].key();
+            let is_of_a_side = key.starts_with("left_") || key.starts_with("right_");
+            is_of_a_side && !id_columns.contains(&column) && table.check_readable(column).is_ok()
         };
-        let text = (0..table.columns.len()).filter(is_text).collect();
+        let text_columns = (0..table.columns.len()).filter(is_text).collect();
         Self {
             file,
             table,
-            ids,
-            text,
+            id_columns,
+            text_columns,
         }
     }
 
-    /// `None` if the row was dropped.
-    pub(crate) fn element(&self, row: usize) -> Option<u64> {
-        self.file
-            .rows
-            .binary_search(&row)
-            .ok()
-            .map(|element| element as u64)
+    /// The element of a row. `None` if the row was dropped for a missing value.
+    pub(super) fn element(&self, row: usize) -> Option<u64> {
+        let position = self.file.rows.binary_search(&row).ok()?;
+        Some(position as u64)
     }
 
-    pub(crate) fn of(&self, row: usize) -> Record {
-        let table = self.table;
-        // The same in CSV, where it may have got an apostrophe, and in Parquet.
-        let cell = |column: usize| spreadsheet_safe(table.cell(row, column));
-        let hashed = |&column: &usize| {
-            (
-                table.columns[column].key(),
-                format!("{:.12x}", Sha256::digest(cell(column))),
-            )
-        };
+    pub(super) fn read(&self, row: usize) -> Record {
+        // A cell may have got an apostrophe in CSV, but not in Parquet. This form is the same in
+        // both.
+        let cell = |column: usize| spreadsheet_safe(self.table.cell(row, column));
+        let mut record = Record::default();
+        for &column in &self.id_columns {
+            record.ids.push(cell(column));
+        }
+        for &column in &self.text_columns {
+            let hash = format!("{:.12x}", Sha256::digest(cell(column)));
+            record.text.insert(self.table.columns[column].key(), hash);
+        }
+        if let Some(element) = self.element(row)
+            && (!record.ids.is_empty() || self.has_unique_features(element))
+        {
+            record.features = self.features(element);
+        }
+        record
+    }
+
+    fn has_unique_features(&self, element: u64) -> bool {
         let locations = self.file.points.locations();
-        let is_known = |&element: &u64| {
-            !self.ids.is_empty()
-                || locations
-                    .members(locations.location_of(element as u32))
-                    .len()
-                    == 1
-        };
-        Record {
-            ids: self.ids.iter().copied().map(cell).collect(),
-            text: self.text.iter().map(hashed).collect(),
-            features: self
-                .element(row)
-                .filter(is_known)
-                .map(|element| self.features(element))
-                .unwrap_or_default(),
-        }
+        let location = locations.location_of(element as u32);
+        locations.members(location).len() == 1
     }
 
-    fn features(&self, element: u64) -> BTreeMap<String, String> {
-        let values = self
+    /// An element's features as the table has them: as words where they are words.
+    fn features(&self, element: u64) -> Fields {
+        let mut fields = Fields::new();
+        for (feature, &coordinate) in self
             .file
             .features
             .iter()
-            .zip(self.file.points.point(element));
-        let named = values.map(|(feature, &x)| {
-            let x = feature.oriented(x);
-            (
+            .zip(self.file.points.point(element))
+        {
+            let value = feature.oriented(coordinate);
+            let word = feature.levels.get(value as usize).cloned();
+            fields.insert(
                 feature.name.clone(),
-                feature
-                    .levels
-                    .get(x as usize)
-                    .cloned()
-                    .unwrap_or_else(|| x.to_string()),
-            )
-        });
-        named.collect()
+                word.unwrap_or_else(|| value.to_string()),
+            );
+        }
+        fields
     }
 
-    /// For each of some records from other tables, its element here, if exactly one row is that record.
+    /// For each of some records from other tables, its element here, if exactly one row matches it.
     ///
     /// A record that an earlier release wrote has the text that it read, so that text is tried too.
-    pub(crate) fn find(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
-        let found = self.find_in_own_table(wanted);
-        let Some(former) = self.table.former().filter(|_| found.contains(&None)) else {
-            return found;
-        };
-        let found_in_former = Self::in_table(self.file, former).find_in_own_table(wanted);
-        found
-            .into_iter()
-            .zip(found_in_former)
-            .map(|(today, formerly)| today.or(formerly))
-            .collect()
-    }
-
-    fn find_in_own_table(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
-        let mut by_key: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
-        wanted
-            .iter()
-            .enumerate()
-            .for_each(|(i, record)| by_key.entry(record.key()).or_default().push(i));
-        let mut found = vec![Vec::new(); wanted.len()];
-        for (element, &row) in (0..)
-            .zip(&self.file.rows)
-            .take_while(|_| !wanted.is_empty())
+    pub(super) fn find(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
+        let mut found = self.find_in_own_table(wanted);
+        if found.contains(&None)
+            && let Some(former) = self.table.former()
         {
-            let record = self.of(row);
-            for &i in by_key
-                .get(&record.key())
-                .into_iter()
-                .flatten()
-                .filter(|&&i| record.is(wanted[i]))
-            {
-                found[i].push(element);
+            let found_in_former = Self::for_table(self.file, former).find_in_own_table(wanted);
+            for (element, former_element) in found.iter_mut().zip(found_in_former) {
+                *element = element.or(former_element);
             }
         }
         found
-            .into_iter()
-            .map(|elements| elements.first().copied().filter(|_| elements.len() == 1))
-            .collect()
+    }
+
+    fn find_in_own_table(&self, wanted: &[&Record]) -> Vec<Option<u64>> {
+        if wanted.is_empty() {
+            return Vec::new();
+        }
+        let mut wanted_by_key: HashMap<Vec<String>, Vec<usize>> = HashMap::new();
+        for (index, record) in wanted.iter().enumerate() {
+            wanted_by_key.entry(record.key()).or_default().push(index);
+        }
+        // For each wanted record, all elements that match it.
+        let mut matches = vec![Vec::new(); wanted.len()];
+        for (element, &row) in (0..).zip(&self.file.rows) {
+            let record = self.read(row);
+            let Some(indexes) = wanted_by_key.get(&record.key()) else {
+                continue;
+            };
+            for &index in indexes {
+                if record.matches(wanted[index]) {
+                    matches[index].push(element);
+                }
+            }
+        }
+        let only_match = |elements: Vec<u64>| (elements.len() == 1).then(|| elements[0]);
+        matches.into_iter().map(only_match).collect()
     }
 }

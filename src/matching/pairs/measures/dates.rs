@@ -1,4 +1,5 @@
-//! The measure `date`: a column of dates. Whether the day or the month comes first is never guessed.
+//! The measure `date`: a column of dates. Whether the day or the month comes first is never
+//! guessed.
 
 use std::str::FromStr;
 
@@ -9,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::io::tables::Table;
 use crate::io::tables::table::is_missing;
 
-/// The formats that can be read in one way only. `%B` takes an English month, in full or in three letters.
+/// The formats that can be read in one way only. `%B` takes an English month, in full or in three
+/// letters.
 const CLEAR_FORMATS: [&str; 10] = [
     "%Y-%m-%d",
     "%Y/%m/%d",

@@ -1,4 +1,5 @@
-//! One spelling for texts that mean the same, by Unicode's rules for normalisation and case folding.
+//! One spelling for texts that mean the same, by Unicode's rules for normalisation and case
+//! folding.
 
 use caseless::Caseless as _;
 use unicode_normalization::UnicodeNormalization as _;
@@ -6,7 +7,8 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_properties::{GeneralCategory, UnicodeGeneralCategory as _};
 use unicode_script::{Script, UnicodeScript as _};
 
-/// The scripts whose marks are accents. In other scripts marks are vowels, tones or voicing, and make another word.
+/// The scripts whose marks are accents. In other scripts marks are vowels, tones or voicing, and
+/// make another word.
 const ACCENTED_SCRIPTS: [Script; 3] = [Script::Latin, Script::Greek, Script::Cyrillic];
 
 /// The scripts that are written without spaces between words.
@@ -34,8 +36,9 @@ const APOSTROPHES: [char; 5] = ['ʹ', 'ʻ', 'ʼ', 'ʾ', 'ʿ'];
 
 /// The words of a text with one space between, without case, accents, punctuation or HTML entities.
 ///
-/// Latin letters become ASCII. No other script is transliterated, since that would merge different names: 王 and 汪
-/// are both Wang. A stretch of an [unspaced](is_unspaced) script counts as one word, whatever spaces it has.
+/// Latin letters become ASCII. No other script is transliterated, since that would merge different
+/// names: 王 and 汪 are both Wang. A stretch of an [unspaced](is_unspaced) script counts as one word,
+/// whatever spaces it has.
 pub(super) fn fold_words(text: &str) -> String {
     let text = html_escape::decode_html_entities(text);
     let mut words = WordWriter {
@@ -117,7 +120,8 @@ fn in_ascii(c: char) -> Option<&'static str> {
     is_word.then_some(ascii)
 }
 
-/// Whether a character only affects how text is laid out, as a soft hyphen or a mark of direction does.
+/// Whether a character only affects how text is laid out, as a soft hyphen or a mark of direction
+/// does.
 fn is_ignorable(c: char) -> bool {
     const ZERO_WIDTH_SPACE: char = '\u{200b}';
     const ARABIC_ELONGATION: char = '\u{640}';
@@ -128,14 +132,16 @@ fn is_ignorable(c: char) -> bool {
 
 /// Whether a letter is used only in scripts that have no spaces between words.
 pub(super) fn is_unspaced(c: char) -> bool {
-    // The extension, unlike the script, also covers shared letters such as the long vowel ー of both kana.
+    // The extension, unlike the script, also covers shared letters such as the long vowel ー of both
+    // kana.
     !c.is_ascii()
         && c.script_extension()
             .iter()
             .all(|script| UNSPACED_SCRIPTS.contains(&script))
 }
 
-/// One spelling for texts that differ only in case, spacing and Unicode form, and for `1999` and `1999.0`.
+/// One spelling for texts that differ only in case, spacing and Unicode form, and for `1999` and
+/// `1999.0`.
 pub(super) fn fold_case(text: &str) -> String {
     let text = without_zero_fraction(text);
     let folded = if text.is_ascii() {
@@ -163,7 +169,8 @@ fn caseless_form(text: &str) -> String {
         .default_case_fold()
         .nfkd()
         .collect();
-    // Turkish pairs I with ı and İ with i, and other languages pair I with i. So all four must fold alike.
+    // Turkish pairs I with ı and İ with i, and other languages pair I with i. So all four must fold
+    // alike.
     folded.replace('ı', "i").replace("i\u{307}", "i")
 }
 

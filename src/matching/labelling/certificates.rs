@@ -1,9 +1,8 @@
-//! Certified classifiers: those that a journal stores, and those that follow from its answers without a new audit.
+//! Certified classifiers: those that a journal stores, and those that follow from its answers
+//! without a new audit.
 
-use super::basis::Basis;
+use super::journal::{BasisHash, Journal, StoredCertificate};
 use crate::error::Result;
-use crate::matching::labelling::Journal;
-use crate::matching::labelling::journal::entry::StoredCertificate;
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::algorithms::refine::Refinement;
@@ -11,15 +10,15 @@ use crate::theory::problem::{Classifier, Label, Points, Vote};
 
 /// A classifier with a certificate that is true with probability `1 − delta`.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Certified {
-    pub(crate) classifier: Classifier,
-    pub(crate) certificate: Certificate,
-    pub(crate) delta: f64,
+pub(super) struct CertifiedClassifier {
+    pub(super) classifier: Classifier,
+    pub(super) certificate: Certificate,
+    pub(super) delta: f64,
     /// The number of the journal's answers that it rests on, from the first.
-    pub(crate) answers: usize,
+    pub(super) answers: usize,
 }
 
-impl Certified {
+impl CertifiedClassifier {
     /// Whether its bound is at least as good as another's.
     pub(super) fn is_as_good_as(&self, other: &Self) -> bool {
         let bound = |certified: &Self| {
@@ -31,8 +30,9 @@ impl Certified {
         bound(self) <= bound(other)
     }
 
-    /// Whether `--budget` or RPE has added answers since. The model is then a fit to all answers, and not this one.
-    pub(crate) fn is_outdated(&self, journal: &Journal) -> bool {
+    /// Whether `--budget` or RPE has added answers since. The model is then a fit to all answers,
+    /// and not this one.
+    pub(super) fn is_outdated(&self, journal: &Journal) -> bool {
         self.answers < journal.answers_until_last_uncertified()
     }
 
@@ -66,14 +66,15 @@ impl Certified {
 
     /// `None` if some of the answers that it rests on are gone.
     fn digest(&self, points: &Points, answers: &[ProbeAnswer]) -> Option<String> {
-        let mut basis = Basis::new(points, self.delta, answers.get(..self.answers)?);
+        let mut basis = BasisHash::new(points, self.delta, answers.get(..self.answers)?);
         basis.add_certificate(self.certificate, &self.classifier);
         Some(basis.digest())
     }
 }
 
-/// The journal's certificates that are about these points and rest on no changed answer, oldest first.
-pub(crate) fn stored(points: &Points, journal: &Journal) -> Vec<Certified> {
+/// The journal's certificates that are about these points and rest on no changed answer, oldest
+/// first.
+pub(super) fn stored(points: &Points, journal: &Journal) -> Vec<CertifiedClassifier> {
     let mut valid = Vec::new();
     for stored in journal.checkpoints().certificates() {
         let StoredCertificate {
@@ -87,7 +88,7 @@ pub(crate) fn stored(points: &Points, journal: &Journal) -> Vec<Certified> {
             .elements()
             .iter()
             .all(|&element| element < points.n());
-        let certified = Certified {
+        let certified = CertifiedClassifier {
             classifier,
             certificate,
             delta,
@@ -101,7 +102,7 @@ pub(crate) fn stored(points: &Points, journal: &Journal) -> Vec<Certified> {
 }
 
 /// A best fit to all of a journal's answers.
-pub(super) struct Fit<'a> {
+pub(super) struct BestFit<'a> {
     points: &'a Points,
     journal: &'a Journal<'a>,
     classifier: Classifier,
@@ -110,12 +111,12 @@ pub(super) struct Fit<'a> {
     errors: u64,
 }
 
-impl<'a> Fit<'a> {
-    pub(crate) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
+impl<'a> BestFit<'a> {
+    pub(super) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
         let classifier = Refinement::new(points, journal.answers()).classifier();
         let predictions = points.predictions(&classifier);
         let is_error = |&&(element, answer): &&ProbeAnswer| {
-            answer.is_some_and(|it| it != predictions[element as usize])
+            answer.is_some_and(|label| label != predictions[element as usize])
         };
         let errors = journal.answers().iter().filter(is_error).count() as u64;
         Self {
@@ -129,9 +130,9 @@ impl<'a> Fit<'a> {
 
     /// The certificate that this fit inherits from another classifier.
     ///
-    /// Its error differs from that classifier's only where the two disagree. There a label is counted as it is, and an
-    /// element without one is counted against the fit.
-    pub(super) fn inheriting(&self, earlier: &Certified) -> Certified {
+    /// Its error differs from that classifier's only where the two disagree. There a label is
+    /// counted as it is, and an element without one is counted against the fit.
+    pub(super) fn inherit_certificate(&self, earlier: &CertifiedClassifier) -> CertifiedClassifier {
         let mut more_errors: i64 = 0;
         for (element, earlier_prediction) in self
             .points
@@ -150,7 +151,7 @@ impl<'a> Fit<'a> {
             .excess
             .saturating_add_signed(more_errors);
         let least_k_star = earlier.certificate.least_k_star.max(self.errors);
-        self.with(
+        self.with_certificate(
             Certificate {
                 excess,
                 least_k_star,
@@ -159,11 +160,12 @@ impl<'a> Fit<'a> {
         )
     }
 
-    /// The sure certificate of this fit, once every element has been asked for. Without skips, the fit is optimal.
-    pub(super) fn exhausted(&self, delta: f64) -> (Certified, SkipCost) {
-        let cost = SkipCost::of(self.points, self.journal, &self.classifier);
+    /// The sure certificate of this fit, once every element has been asked for. Without skips, the
+    /// fit is optimal.
+    pub(super) fn exact_certificate(&self, delta: f64) -> (CertifiedClassifier, SkipCost) {
+        let cost = SkipCost::new(self.points, self.journal, &self.classifier);
         (
-            self.with(
+            self.with_certificate(
                 Certificate {
                     excess: cost.excess,
                     least_k_star: self.errors,
@@ -174,8 +176,8 @@ impl<'a> Fit<'a> {
         )
     }
 
-    fn with(&self, certificate: Certificate, delta: f64) -> Certified {
-        Certified {
+    fn with_certificate(&self, certificate: Certificate, delta: f64) -> CertifiedClassifier {
+        CertifiedClassifier {
             classifier: self.classifier.clone(),
             certificate,
             delta,
@@ -184,15 +186,16 @@ impl<'a> Fit<'a> {
     }
 }
 
-/// The excess that a classifier may have because of skips, even if it is right on all that was not asked for.
+/// The excess that a classifier may have because of skips, even if it is right on all that was not
+/// asked for.
 pub(super) struct SkipCost {
-    pub(crate) excess: u64,
+    pub(super) excess: u64,
     /// The skipped elements that cause it, ascending.
-    pub(crate) skips: Vec<u64>,
+    pub(super) skips: Vec<u64>,
 }
 
 impl SkipCost {
-    pub(crate) fn of(points: &Points, journal: &Journal, classifier: &Classifier) -> Self {
+    pub(super) fn new(points: &Points, journal: &Journal, classifier: &Classifier) -> Self {
         let predictions = points.predictions(classifier);
         // The labels at their worst: every skipped one is against the classifier.
         let worst_label = |element: u64| match journal.get(element) {

@@ -1,4 +1,7 @@
-//! The hash of what a run of `certify` or a certificate rests on: the points, `δ`, and the answers so far.
+//! The hash of what a checkpoint or a certificate rests on: the points, `δ`, and the answers so
+//! far.
+//!
+//! If a stored hash equals that of today's points and answers, none of them has changed since.
 
 use sha2::{Digest as _, Sha256};
 
@@ -6,10 +9,11 @@ use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::problem::{Classifier, Label, Points};
 
-#[derive(Clone)]
-pub(super) struct Basis(Sha256);
+/// A running hash. The order and the encoding of what goes into it are part of the journal's
+/// format.
+pub(crate) struct BasisHash(Sha256);
 
-impl Basis {
+impl BasisHash {
     pub(crate) fn new(points: &Points, delta: f64, answers: &[ProbeAnswer]) -> Self {
         let mut hasher = Sha256::new();
         hasher.update(delta.to_le_bytes());
@@ -33,7 +37,7 @@ impl Basis {
     }
 
     /// Adds a certificate and its classifier, so that an edit of either is noticed.
-    pub(super) fn add_certificate(&mut self, certificate: Certificate, classifier: &Classifier) {
+    pub(crate) fn add_certificate(&mut self, certificate: Certificate, classifier: &Classifier) {
         self.0.update(certificate.excess.to_le_bytes());
         self.0.update(certificate.least_k_star.to_le_bytes());
         for element in classifier.elements() {

@@ -1,0 +1,153 @@
+//! An *epoch*: one run of `certify` with a person as its oracle.
+//!
+//! An audit's draw must be independent of all that was fixed before it. So an epoch is resumed only
+//! by asking again from its seed, with the journal answering, and it writes a checkpoint before it
+//! shows each draw. If anything that the last checkpoint rests on has changed, a new epoch begins,
+//! with fresh randomness and all answers as probed before. The audits of all epochs share `δ`.
+
+use sha2::{Digest as _, Sha256};
+
+use crate::error::Result;
+use crate::matching::labelling::interview::{Interruption, Interview};
+use crate::matching::labelling::journal::{BasisHash, Checkpoint, CheckpointPosition, Journal};
+use crate::theory::algorithms::certify::Certify;
+use crate::theory::algorithms::certify::{AuditOutcome, CertifyRun};
+use crate::theory::problem::Points;
+use crate::theory::random::Random;
+
+/// An epoch between two of its rounds, or within one.
+pub(super) struct Epoch<'p> {
+    number: u64,
+    delta: f64,
+    rounds: CertifyRun<'p>,
+    rng: Random,
+    /// Covers the answers of the finished rounds, and all before them.
+    basis: BasisHash,
+    /// The questions of the open round, once they are drawn.
+    questions: Option<Vec<u64>>,
+}
+
+impl<'p> Epoch<'p> {
+    /// The journal's last epoch, back at its start. `None` if it rests on something that has
+    /// changed.
+    pub(super) fn resume(
+        settings: Certify,
+        points: &'p Points,
+        interview: &mut Interview,
+    ) -> Option<Self> {
+        let [first, last] = interview.journal.checkpoints().last_epoch()?;
+        let is_valid = |checkpoint: &Checkpoint| {
+            rests_on(checkpoint, points, settings.delta(), interview.journal)
+        };
+        let start = first.position();
+        (is_valid(first) && is_valid(last))
+            .then(|| Self::starting_at(start, settings, points, interview))
+    }
+
+    /// A new epoch, in which all answers so far count as probed before.
+    pub(super) fn begin(
+        settings: Certify,
+        points: &'p Points,
+        interview: &mut Interview,
+    ) -> Result<Self> {
+        let answers = interview.journal.answers().len();
+        let start = match interview.journal.checkpoints().furthest() {
+            // The open draw may have been given up because of what it showed, so its audit's share
+            // is spent.
+            Some(furthest) => CheckpointPosition {
+                epoch: furthest.epoch + 1,
+                audits: furthest.audits + 1,
+                answers,
+            },
+            None => CheckpointPosition {
+                epoch: 0,
+                audits: 0,
+                answers,
+            },
+        };
+        let epoch = Self::starting_at(start, settings, points, interview);
+        epoch.write_checkpoint(interview)?;
+        Ok(epoch)
+    }
+
+    fn starting_at(
+        start: CheckpointPosition,
+        settings: Certify,
+        points: &'p Points,
+        interview: &mut Interview,
+    ) -> Self {
+        interview.cursor = start.answers;
+        let before = &interview.journal.answers()[..start.answers];
+        let key = Sha256::digest(interview.journal.seed().to_le_bytes());
+        Self {
+            number: start.epoch,
+            delta: settings.delta(),
+            rounds: CertifyRun::new(settings, points, before, start.audits),
+            rng: Random::keyed(&key.into(), start.epoch),
+            basis: BasisHash::new(points, settings.delta(), before),
+            questions: None,
+        }
+    }
+
+    /// The questions of the open round.
+    pub(crate) fn questions(&mut self) -> &[u64] {
+        self.questions
+            .get_or_insert_with(|| self.rounds.questions(&mut self.rng))
+    }
+
+    /// Gets the answers of the open round, from the journal or else the person, and audits them if
+    /// that is due.
+    pub(super) fn finish_round(
+        &mut self,
+        interview: &mut Interview,
+    ) -> Result<Option<AuditOutcome>, Interruption> {
+        let round_start = interview.cursor;
+        let answers = interview.answers(self.questions())?;
+        self.questions = None;
+        self.basis
+            .add(&interview.journal.answers()[round_start..interview.cursor]);
+        // Of a round that is only replayed, an audit that cannot pass is of no interest.
+        let audited = self
+            .rounds
+            .record_answers(&answers, interview.is_caught_up());
+        self.write_checkpoint(interview)?;
+        Ok(audited)
+    }
+
+    /// Writes nothing for a position that the journal has passed already.
+    fn write_checkpoint(&self, interview: &mut Interview) -> Result<()> {
+        let epoch = self.number;
+        let audits = self.rounds.audit_count();
+        let answers = interview.cursor;
+        if interview.journal.checkpoints().furthest()
+            >= Some(CheckpointPosition {
+                epoch,
+                audits,
+                answers,
+            })
+        {
+            return Ok(());
+        }
+        let checkpoint = Checkpoint {
+            epoch,
+            audits,
+            answers,
+            basis: self.basis.digest(),
+            delta: Some(self.delta),
+        };
+        interview.journal.store_checkpoint(checkpoint)
+    }
+}
+
+/// Whether a checkpoint was made on these points, with this `δ`, and after answers that have not
+/// changed.
+pub(super) fn rests_on(
+    checkpoint: &Checkpoint,
+    points: &Points,
+    delta: f64,
+    journal: &Journal,
+) -> bool {
+    let answers = journal.answers().get(..checkpoint.answers);
+    answers
+        .is_some_and(|answers| BasisHash::new(points, delta, answers).digest() == checkpoint.basis)
+}
