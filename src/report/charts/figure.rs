@@ -1,22 +1,23 @@
-//! A figure of a config, of either kind.
+//! Draws a config's figure, as a scatter plot or as a heat map.
 
-use super::surroundings::Surroundings;
 use super::symbols::Symbols;
+use super::title_and_notes::TitleAndNotes;
 use super::{heat_map, scatter};
 use crate::analysis::Plot;
 use crate::error::Result;
 use crate::plan::Plan;
 
-/// The SVG, and what had to be left out of it. `remarks` are printed under it.
+/// Returns the SVG, and a warning if some values could not be shown. The `remarks` are printed
+/// under the figure.
 pub(crate) fn draw(
     plot: &Plot,
     plan: &Plan,
     symbols: &Symbols,
     remarks: &[String],
 ) -> Result<(String, Option<String>)> {
-    let surroundings = Surroundings::new(plot, plan, remarks);
+    let text = TitleAndNotes::new(plot, plan, remarks);
     match &plot.figure.color {
-        Some(color) => heat_map::draw(plot, plan, color, surroundings),
-        None => scatter::draw(plot, plan, symbols, surroundings),
+        Some(color) => heat_map::draw(plot, plan, color, text),
+        None => scatter::draw(plot, plan, symbols, text),
     }
 }

@@ -1,12 +1,19 @@
-//! A tile for each cell, over two settings whose values are evenly spaced whatever they are.
+//! A heat map: a tile for each cell, over two settings whose values are evenly spaced.
 
-use plotters::style::WHITE;
+use std::collections::BTreeSet;
 
-use super::axis::Axis;
-use super::canvas::{Canvas, GREY, Point, Stroke};
-use super::layout::Layout;
-use super::legend::{Legend, colour};
-use super::surroundings::{Surroundings, sentences};
+use plotters::element::Rectangle;
+use plotters::style::{Color as _, WHITE};
+
+use super::drawing::elements::LineStyle;
+use super::drawing::layout::Layout;
+use super::drawing::legend::Legend;
+use super::drawing::panel::Chart;
+use super::drawing::scale::Scale;
+use super::drawing::style::{GREY, Style, heat_colour};
+use super::drawing::svg::DrawResult;
+use super::panels;
+use super::title_and_notes::TitleAndNotes;
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::clipped_apart;
@@ -16,138 +23,152 @@ use crate::report::settings::texts_by_value;
 use crate::report::typeset::{self, counted};
 use crate::theory::params::Value;
 
-/// The length to which a text is clipped on an axis. Numbers are never clipped.
-const MOST_CHARACTERS: usize = 16;
+/// Longer texts on an axis are clipped, to leave room for the tiles. Numbers are never clipped.
+const MAX_NAME_LENGTH: usize = 16;
 
+/// The width of the lines that cross out an empty tile, in points on the screen.
+const CROSS_WIDTH: f64 = 0.6;
+
+/// The values of one panel's tiles, by row from the bottom and then by column.
+type Tiles = Vec<Vec<Option<f64>>>;
+
+/// Returns the SVG, and a warning if some cells have no place on the colour scale.
 pub(super) fn draw(
     plot: &Plot,
     plan: &Plan,
     color: &Color,
-    surroundings: Surroundings,
+    mut text: TitleAndNotes,
 ) -> Result<(String, Option<String>)> {
-    let Surroundings {
-        style,
-        panels,
-        frames,
-        mut notes,
-    } = surroundings;
     let figure = plot.figure;
+    let style = Style::for_width(figure.look.width);
+    let (grid, panel_numbers) = panels::arrange(figure, plan, &style);
+    let columns = distinct_settings(plot, &figure.x);
+    let rows = distinct_settings(plot, &figure.y);
+
+    // Put the value of each cell on its tile.
     let points: Vec<&PlotPoint> = plot
         .series
         .iter()
         .flat_map(|series| &series.points)
         .collect();
-    let value = |point: &PlotPoint| {
-        point
-            .color
-            .map(|color| color.value)
-            .filter(|&value| Axis::can_show(color.is_log, value))
-    };
-    let scale = Axis::tight(
-        color.is_log,
-        &points
-            .iter()
-            .filter_map(|point| value(point))
-            .collect::<Vec<_>>(),
-    );
-
-    let [columns, rows] = [&figure.x, &figure.y]
-        .map(|formula| ordered(plot.grid.iter().map(|point| point.setting(formula))));
-    let position = |values: &[Value], value: Value| {
-        values
-            .iter()
-            .position(|each| each.to_string() == value.to_string())
-    };
-    let mut tiles = vec![vec![None; columns.len() * rows.len()]; panels.titles.len()];
+    let mut tiles: Vec<Tiles> =
+        vec![vec![vec![None; columns.len()]; rows.len()]; grid.titles.len()];
     for point in &points {
-        let place = position(&columns, point.grid.setting(&figure.x))
-            .zip(position(&rows, point.grid.setting(&figure.y)));
-        if let Some(((column, row), &frame)) = place.zip(frames.get(&point.panel)) {
-            tiles[frame][row * columns.len() + column] = value(point);
+        let panel = panel_numbers.get(&point.panel);
+        let row = position(&rows, &point.grid.setting(&figure.y));
+        let column = position(&columns, &point.grid.setting(&figure.x));
+        if let (Some(&panel), Some(row), Some(column)) = (panel, row, column) {
+            tiles[panel][row][column] = tile_value(point, color);
         }
     }
+    let values: Vec<f64> = points
+        .iter()
+        .filter_map(|point| tile_value(point, color))
+        .collect();
+    let colour_scale = Scale::tight(color.is_log, &values);
 
-    let hidden = points.iter().filter(|point| value(point).is_none()).count() as u64;
-    let omission = (hidden > 0).then(|| {
-        let cells = counted(hidden, "cell");
-        format!("{cells} without a colour, being undefined, infinite, or not positive on a logarithmic scale; the CSV has all")
-    });
-    notes.extend(
-        tiles
-            .iter()
-            .flatten()
-            .any(Option::is_none)
-            .then(|| "a crossed tile has no value".to_owned()),
-    );
-    notes.extend(omission.clone());
+    if tiles.iter().flatten().any(|row| row.contains(&None)) {
+        text.add_note("a crossed tile has no value");
+    }
+    let warning = uncoloured_cells_warning(points.len() - values.len());
+    if let Some(warning) = &warning {
+        text.add_note(warning);
+    }
+
+    let x_formula = || typeset::formula(figure.x.text());
+    let y_formula = || typeset::formula(figure.y.text());
+    let colour_formula = || typeset::statistic(&color.of, figure.quantile);
     let layout = Layout {
         style,
-        title: figure.title.clone().unwrap_or_default(),
-        axes: [(&columns, &figure.x), (&rows, &figure.y)]
-            .map(|(values, formula)| tile_axis(values, formula, plan)),
-        labels: [(&figure.x_label, &figure.x), (&figure.y_label, &figure.y)].map(
-            |(label, formula)| {
-                label
-                    .clone()
-                    .unwrap_or_else(|| typeset::formula(formula.text()))
-            },
-        ),
-        panels,
-        height: None,
-        legend: Legend::Bar(
-            scale.clone(),
-            color
-                .label
-                .clone()
-                .unwrap_or_else(|| typeset::statistic(&color.of, figure.quantile)),
-        ),
-        notes: sentences(&notes),
+        title: text.title,
+        x_scale: category_scale(&columns, &figure.x, plan),
+        y_scale: category_scale(&rows, &figure.y, plan),
+        x_label: figure.x_label.clone().unwrap_or_else(x_formula),
+        y_label: figure.y_label.clone().unwrap_or_else(y_formula),
+        grid,
+        panel_height: None,
+        legend: Legend::ColourBar {
+            scale: colour_scale.clone(),
+            label: color.label.clone().unwrap_or_else(colour_formula),
+        },
+        notes: text.notes,
     };
-    let svg = layout.draw(|canvas, frame, area| {
-        for (i, value) in tiles[frame].iter().enumerate() {
-            let (x, y) = ((i % columns.len()) as f64, (i / columns.len()) as f64);
-            let (from, to) = (area.place(x - 0.5, y + 0.5), area.place(x + 0.5, y - 0.5));
-            match value {
-                Some(value) => canvas.rectangle(from, to, colour(scale.fraction(*value))),
-                None => cross(canvas, from, to, Stroke::solid(GREY, style.scaled(0.6))),
+    let svg =
+        layout.draw(|chart, panel| draw_tiles(chart, &tiles[panel], &colour_scale, &style))?;
+    Ok((svg, warning))
+}
+
+/// Draws each tile in its colour, or white and crossed out if it has no value.
+fn draw_tiles(chart: &Chart, tiles: &Tiles, colour_scale: &Scale, style: &Style) -> DrawResult {
+    let area = chart.plotting_area();
+    let cross = LineStyle::solid(GREY, style.scaled(CROSS_WIDTH));
+    for (row, values) in tiles.iter().enumerate() {
+        for (column, value) in values.iter().enumerate() {
+            let (left, right) = (column as f64 - 0.5, column as f64 + 0.5);
+            let (bottom, top) = (row as f64 - 0.5, row as f64 + 0.5);
+            let colour = value.map_or(WHITE, |value| heat_colour(colour_scale.fraction(value)));
+            area.draw(&Rectangle::new(
+                [(left, top), (right, bottom)],
+                colour.filled(),
+            ))?;
+            if value.is_none() {
+                cross.draw(area, &[(left, top), (right, bottom)])?;
+                cross.draw(area, &[(left, bottom), (right, top)])?;
             }
         }
-    })?;
-    Ok((svg, omission))
+    }
+    Ok(())
 }
 
-/// An axis that names the `values` which a key, or a formula of keys, has in the figure.
-fn tile_axis(values: &[Value], formula: &Formula, plan: &Plan) -> Axis {
-    let in_plan = plan
-        .points
-        .iter()
-        .filter_map(|point| point.values.get(formula.text().trim()));
-    let texts = texts_by_value(values.iter().chain(in_plan));
-    let names: Vec<String> = values
-        .iter()
-        .map(|value| texts[&value.to_string()].clone())
-        .collect();
-    let has_text = values.iter().any(|value| value.number().is_none());
-    Axis::of_names(if has_text {
-        clipped_apart(&names, MOST_CHARACTERS)
-    } else {
-        names
-    })
+/// The value that colours a point's tile, if the colour scale can show it.
+fn tile_value(point: &PlotPoint, color: &Color) -> Option<f64> {
+    let value = point.color?.value;
+    Scale::can_show(color.is_log, value).then_some(value)
 }
 
-/// Each once: numbers rising, and then texts as they come.
-fn ordered(values: impl Iterator<Item = Value>) -> Vec<Value> {
-    let mut seen = std::collections::BTreeSet::new();
-    let mut values: Vec<Value> = values
-        .filter(|value| seen.insert(value.to_string()))
+fn uncoloured_cells_warning(count: usize) -> Option<String> {
+    if count == 0 {
+        return None;
+    }
+    Some(format!(
+        "{} without a colour, being undefined, infinite, or not positive on a logarithmic scale; \
+         the CSV has all",
+        counted(count as u64, "cell")
+    ))
+}
+
+/// The values that a key, or a formula of keys, takes in a figure: first the numbers in rising
+/// order, and then the texts in the order of the config.
+fn distinct_settings(plot: &Plot, formula: &Formula) -> Vec<Value> {
+    let mut values: Vec<Value> = plot
+        .grid
+        .iter()
+        .map(|point| point.setting(formula))
         .collect();
+    let mut seen = BTreeSet::new();
+    values.retain(|value| seen.insert(value.to_string()));
     let rank = |value: &Value| value.number().unwrap_or(f64::INFINITY);
     values.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
     values
 }
 
-fn cross(canvas: &mut Canvas, from: Point, to: Point, stroke: Stroke) {
-    canvas.rectangle(from, to, WHITE);
-    canvas.line(&[from, to], stroke);
-    canvas.line(&[(from.0, to.1), (to.0, from.1)], stroke);
+fn position(values: &[Value], value: &Value) -> Option<usize> {
+    let text = value.to_string();
+    values.iter().position(|each| each.to_string() == text)
+}
+
+/// A scale that names the `values` of a key, or of a formula of keys.
+fn category_scale(values: &[Value], formula: &Formula, plan: &Plan) -> Scale {
+    // A number gets enough digits to differ from the key's values in the whole plan.
+    let key = formula.text().trim();
+    let in_plan = plan.points.iter().filter_map(|point| point.values.get(key));
+    let texts = texts_by_value(values.iter().chain(in_plan));
+    let mut names: Vec<String> = values
+        .iter()
+        .map(|value| texts[&value.to_string()].clone())
+        .collect();
+    if values.iter().any(|value| value.number().is_none()) {
+        names = clipped_apart(&names, MAX_NAME_LENGTH);
+    }
+    Scale::of_categories(names)
 }

@@ -1,16 +1,14 @@
 //! Figures of configs and pictures of instances, as SVG, PNG and PDF.
+//!
+//! The files here decide what is shown. `drawing` lays it out, and draws it with plotters.
 
-mod axis;
-mod canvas;
-pub(crate) mod figure;
-mod frame;
+mod drawing;
+pub(super) mod figure;
 mod heat_map;
-pub(crate) mod hidden_keys;
+pub(super) mod hidden_keys;
 pub(crate) mod image;
-mod layout;
-mod legend;
+mod panels;
 pub(crate) mod picture;
 mod scatter;
-mod style;
-mod surroundings;
-pub(crate) mod symbols;
+pub(super) mod symbols;
+mod title_and_notes;

@@ -1,41 +1,97 @@
-//! A picture of one instance: its points by label, an optimal classifier's staircase, and its chains.
+//! A picture of one instance: its points by label, its chains, and the staircase of an optimal
+//! classifier.
 
-use plotters::style::{RGBColor, WHITE};
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
 
-use super::axis::Axis;
-use super::canvas::{Align, COLOURS, Canvas, GREY, INK, Marker, Point, Stroke, text_width};
-use super::frame::PlotArea;
-use super::layout::{Layout, Panels};
-use super::legend::{Legend, Sample};
-use super::style::Style;
+use super::drawing::elements::{LineStyle, Marker, Shape};
+use super::drawing::layout::{Layout, PanelGrid};
+use super::drawing::legend::{Legend, Sample};
+use super::drawing::panel::Chart;
+use super::drawing::scale::Scale;
+use super::drawing::style::{COLOURS, GREY, INK, Style};
+use super::drawing::svg::{DrawResult, Point, pixel_at, pixels};
+use super::drawing::text::{printable, text_style, text_width};
 use crate::error::{Error, Result};
-use crate::theory::problem::{Classifier, Instance, Points};
+use crate::theory::problem::{Classifier, Instance, Label, Points};
 
-/// Chains are laid out as points, and solved as such.
-const MOST_MATERIALISED: u64 = 2_000_000;
-const MOST_MARKERS: usize = 4000;
-/// Beyond these, chains would hide the points, and names each other.
-const MOST_CHAINS: u64 = 32;
-const MOST_NAMES: usize = 40;
+/// To be drawn, an instance on chains is laid out as points and solved, which takes memory.
+const MAX_ELEMENTS: u64 = 2_000_000;
+/// More markers would only cover each other, and swell the file.
+const MAX_MARKERS: usize = 4000;
+/// More chains would hide the points.
+const MAX_CHAINS: u64 = 32;
+/// With more locations, their names would cover each other.
+const MAX_NAMES: usize = 40;
 
-const SHADE: RGBColor = RGBColor(222, 235, 247);
-const STAIRCASE: Stroke = Stroke::solid(COLOURS[0], 1.2);
-const CHAIN: Stroke = Stroke::solid(RGBColor(150, 150, 150), 0.8);
+const PANEL_HEIGHT: f64 = 340.0;
+/// In one dimension the panel is a strip, and the points lie halfway up its blank scale.
+const STRIP_HEIGHT: f64 = 70.0;
+const STRIP_MIDDLE: f64 = 0.5;
+/// A share of each axis that is added at its ends, as room for rings and names.
+const EXTRA_MARGIN: f64 = 0.03;
+
+/// A dot's radius is this over the root of the number of dots, so that together they cover a
+/// fixed share of the panel. The limits keep a dot visible, and no larger than its name.
+const RADIUS_FACTOR: f64 = 60.0;
+const MIN_RADIUS: f64 = 1.3;
+const MAX_RADIUS: f64 = 4.2;
+/// The radius of the ring around a misclassified point, in radii of its dot.
+const RING_RADIUS: f64 = 1.8;
+
+const NAME_SIZE: f64 = 10.0;
+/// A name stands to the lower right of its dot, clear of the ring and of a rising chain.
+const NAME_OFFSET: Point = (7.0, 9.0);
+
+const BOTH_LABELS: RGBColor = RGBColor(160, 160, 160);
+const POSITIVE_REGION: RGBColor = RGBColor(222, 235, 247);
+const STAIRCASE: LineStyle = LineStyle::solid(COLOURS[0], 1.2);
+const CHAIN: LineStyle = LineStyle::solid(RGBColor(150, 150, 150), 0.8);
 
 pub(crate) struct Picture<'a> {
     title: String,
     instance: &'a Instance,
-    /// Of the coordinates. By default they are `x1`, `x2`.
+    /// The names of the coordinates. By default they are `x1` and `x2`.
     pub(crate) axes: Vec<String>,
-    /// Of the elements, or none.
+    /// The name of each element, or none at all.
     pub(crate) names: Vec<String>,
+    /// Whether the width w is computed, to state it and to draw the chains.
     pub(crate) shows_width: bool,
 }
 
-/// The elements that are drawn at one place.
-struct Spot {
+/// The elements that share their first two coordinates, and so are drawn as one dot.
+struct Location {
     at: Point,
-    elements: Vec<u64>,
+    first_element: u64,
+    positives: usize,
+    negatives: usize,
+    /// Whether the optimal classifier errs on any of the elements.
+    has_error: bool,
+}
+
+impl Location {
+    /// Counts the labels of `tied` elements, each of which comes with the position that they share.
+    fn new(tied: &[(Point, u64)], labels: &[Label], predict: impl Fn(u64) -> Label) -> Self {
+        let (at, first_element) = tied[0];
+        let elements = || tied.iter().map(|&(_, element)| element);
+        let label = |element: u64| labels[element as usize];
+        let positives = elements().filter(|&e| label(e).is_positive()).count();
+        Self {
+            at,
+            first_element,
+            positives,
+            negatives: tied.len() - positives,
+            has_error: elements().any(|e| predict(e) != label(e)),
+        }
+    }
+
+    fn colour(&self) -> RGBColor {
+        match (self.positives, self.negatives) {
+            (_, 0) => INK,
+            (0, _) => WHITE,
+            _ => BOTH_LABELS,
+        }
+    }
 }
 
 impl<'a> Picture<'a> {
@@ -51,222 +107,225 @@ impl<'a> Picture<'a> {
 
     /// Refuses a generated instance that is too large to draw.
     pub(crate) fn check_size(n: u64) -> Result<()> {
-        if n <= MOST_MATERIALISED {
+        if n <= MAX_ELEMENTS {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "n = {n} is more than the limit of {MOST_MATERIALISED} elements in a picture"
-        ))
-        .help("lower n"))
+        let message =
+            format!("n = {n} is more than the limit of {MAX_ELEMENTS} elements in a picture");
+        Err(Error::input(message).help("lower n"))
     }
 
+    /// Returns the SVG.
     pub(crate) fn draw(&self) -> Result<String> {
         let instance = self.instance.materialised()?;
-        let (points, optimum) = instance
-            .points()
-            .zip(instance.optimum())
-            .expect("it is on points");
-        let (n, d) = (points.n(), points.d());
-        let labels: Vec<_> = instance.labels().collect();
-        let predict = instance.geometry().predictor(&optimum.classifier);
-        let is_wrong = |&element: &u64| predict(element) != labels[element as usize];
+        let points = instance.points().expect("it is on points");
+        let classifier = &instance.optimum().expect("it is on points").classifier;
+        let d = points.d();
 
-        let all = spots(points);
-        let shown: Vec<&Spot> = all
-            .iter()
-            .step_by(all.len().div_ceil(MOST_MARKERS))
-            .collect();
-        let radius = (60.0 / (shown.len() as f64).sqrt()).clamp(1.3, 4.2);
-        let dot = |fill| Marker {
-            shape: 0,
-            radius,
-            fill: Some(fill),
-            edge: INK,
-        };
-        let mixed = dot(RGBColor(160, 160, 160));
-        let ring = Marker {
-            shape: 0,
-            radius: radius * 1.8,
-            fill: None,
-            edge: COLOURS[1],
-        };
-        let positives = |spot: &Spot| {
-            spot.elements
-                .iter()
-                .filter(|&&element| labels[element as usize].is_positive())
-                .count()
-        };
-        let is_mixed = |spot: &Spot| (1..spot.elements.len()).contains(&positives(spot));
+        // Group the elements by position, and take evenly spaced groups if there are too many.
+        let elements = elements_by_position(points);
+        let all: Vec<&[(Point, u64)]> = elements.chunk_by(|a, b| a.0 == b.0).collect();
+        let sample = all.iter().step_by(all.len().div_ceil(MAX_MARKERS));
+        let labels: Vec<Label> = instance.labels().collect();
+        let predict = instance.geometry().predictor(classifier);
+        let location = |tied: &&[(Point, u64)]| Location::new(tied, &labels, &predict);
+        let shown: Vec<Location> = sample.map(location).collect();
 
+        let radius = (RADIUS_FACTOR / (shown.len() as f64).sqrt()).clamp(MIN_RADIUS, MAX_RADIUS);
         let w = self.shows_width.then(|| self.instance.geometry().w());
-        let has_chains = d <= 2 && w.is_some_and(|w| w <= MOST_CHAINS && w < all.len() as u64);
-        let legend = [
-            (true, "label 1", Sample::Marker(dot(INK))),
-            (true, "label −1", Sample::Marker(dot(WHITE))),
-            (
-                shown.iter().any(|spot| is_mixed(spot)),
-                "both labels",
-                Sample::Marker(mixed),
-            ),
-            (has_chains, "chain", Sample::Line(CHAIN)),
-            (d <= 2, "an optimal classifier says 1", Sample::Area(SHADE)),
-            (
-                instance.k_star() > 0,
-                if d <= 2 {
-                    "it errs"
-                } else {
-                    "an optimal classifier errs"
-                },
-                Sample::Marker(ring),
-            ),
-        ];
-        let notes = [
-            Some(format!("n = {n}, {}k* = {}.", w.map_or(String::new(), |w| format!("w = {w}, ")), instance.k_star())),
-            (d > 2).then(|| {
-                format!("Only the first 2 of {d} coordinates are shown, so the picture does not show dominance.")
-            }),
-            (shown.len() < all.len())
-                .then(|| format!("{} of {} places are shown, at even steps.", shown.len(), all.len())),
-        ];
-        let axis = |of: fn(&Spot) -> f64| {
-            Axis::around(false, &all.iter().map(of).collect::<Vec<_>>(), &[]).widened(0.03)
-        };
-        if all
-            .iter()
-            .any(|spot| !Axis::can_show(false, spot.at.0) || !Axis::can_show(false, spot.at.1))
-        {
-            return Err(Error::input("a coordinate is too large to draw")
-                .help("scale the features to below 1e300"));
-        }
+        let has_chains = d <= 2 && w.is_some_and(|w| w <= MAX_CHAINS && w < all.len() as u64);
+        let x_scale = scale_around(elements.iter().map(|&((x, _), _)| x))?;
+        let y_scale = scale_around(elements.iter().map(|&((_, y), _)| y))?;
+        let axis_name = |i: usize| self.axes.get(i).cloned().unwrap_or_default();
         let layout = Layout {
             style: Style::SCREEN,
             title: self.title.clone(),
-            axes: [
-                axis(|spot| spot.at.0),
-                if d == 1 {
-                    Axis::blank()
-                } else {
-                    axis(|spot| spot.at.1)
-                },
-            ],
-            labels: [0, 1].map(|k| {
-                self.axes
-                    .get(k)
-                    .filter(|_| k < d)
-                    .cloned()
-                    .unwrap_or_default()
-            }),
-            panels: Panels::one(),
-            height: Some(if d == 1 { 70.0 } else { 340.0 }),
-            legend: Legend::Entries(
-                legend
-                    .into_iter()
-                    .filter(|entry| entry.0)
-                    .map(|(_, name, sample)| (name.to_owned(), sample))
-                    .collect(),
-            ),
-            notes: vec![notes.into_iter().flatten().collect::<Vec<_>>().join(" ")],
+            x_scale,
+            y_scale: if d == 1 { Scale::blank() } else { y_scale },
+            x_label: axis_name(0),
+            y_label: if d == 1 { String::new() } else { axis_name(1) },
+            grid: PanelGrid::single(),
+            panel_height: Some(if d == 1 { STRIP_HEIGHT } else { PANEL_HEIGHT }),
+            legend: legend(&shown, radius, d, has_chains, instance.k_star() > 0),
+            notes: vec![note(points, w, instance.k_star(), shown.len(), all.len())],
         };
-        layout.draw(|canvas, _, area| {
-            let place = |(x, y): Point| area.place(x, y);
+        layout.draw(|chart, _| {
             if d <= 2 {
-                staircase(canvas, area, points, &optimum.classifier);
+                draw_staircase(chart, points, classifier)?;
             }
-            for chain in has_chains
-                .then(|| self.instance.geometry().chains())
-                .into_iter()
-                .flatten()
-            {
-                let ranks = (0..chain.len())
-                    .step_by((chain.len() as usize).div_ceil(MOST_MARKERS))
-                    .chain([chain.len() - 1]);
-                canvas.line(
-                    &ranks
-                        .map(|rank| place(position(points, chain.element(rank))))
-                        .collect::<Vec<_>>(),
-                    CHAIN,
-                );
+            if has_chains {
+                self.draw_chains(chart, points)?;
             }
-            for &spot in &shown {
-                let at = place(spot.at);
-                let count = spot.elements.len();
-                let positive = positives(spot);
-                canvas.marker(
-                    at,
-                    if is_mixed(spot) {
-                        mixed
-                    } else {
-                        dot(if positive > 0 { INK } else { WHITE })
-                    },
-                );
-                if spot.elements.iter().any(is_wrong) {
-                    canvas.marker(at, ring);
+            let area = chart.plotting_area();
+            for location in &shown {
+                dot(radius, location.colour()).draw(area, location.at)?;
+                if location.has_error {
+                    ring(radius).draw(area, location.at)?;
                 }
-                let tally = (count > 1).then(|| format!("{positive}+ {}−", count - positive));
-                if let Some(name) = tally
-                    .as_ref()
-                    .or(self.names.get(spot.elements[0] as usize))
-                    .filter(|_| all.len() <= MOST_NAMES)
-                {
-                    let (side, align) =
-                        if at.0 + 7.0 + text_width(name, 10.0) > area.at_fractions(1.0, 0.0).0 {
-                            (-1.0, Align::Right)
-                        } else {
-                            (1.0, Align::Left)
-                        };
-                    canvas.text(
-                        name,
-                        (at.0 + 7.0 * side, at.1 + 9.0 * side),
-                        10.0,
-                        align,
-                        GREY,
-                    );
+                if all.len() <= MAX_NAMES {
+                    self.draw_name(chart, location)?;
                 }
             }
+            Ok(())
         })
     }
+
+    /// Draws each chain as a line. A long one passes through evenly spaced elements, and its last.
+    fn draw_chains(&self, chart: &Chart, points: &Points) -> DrawResult {
+        for chain in self.instance.geometry().chains() {
+            let step = (chain.len() as usize).div_ceil(MAX_MARKERS);
+            let ranks = (0..chain.len()).step_by(step).chain([chain.len() - 1]);
+            let mut vertices: Vec<Point> = ranks
+                .map(|rank| position(points, chain.element(rank)))
+                .collect();
+            vertices.dedup();
+            CHAIN.draw(chart.plotting_area(), &vertices)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the name of a location's only element, or else how many elements have each label.
+    fn draw_name(&self, chart: &Chart, location: &Location) -> DrawResult {
+        let name = if location.positives + location.negatives > 1 {
+            format!("{}+ {}−", location.positives, location.negatives)
+        } else if let Some(name) = self.names.get(location.first_element as usize) {
+            printable(name)
+        } else {
+            return Ok(());
+        };
+
+        // A name that would cross the frame goes to the opposite side of its dot.
+        let area = chart.plotting_area();
+        let (dx, dy) = NAME_OFFSET;
+        let (dot_x, _) = area.map_coordinate(&location.at);
+        let room = area.get_x_axis_pixel_range().end - dot_x;
+        let (offset, anchor) = if pixels(dx + text_width(&name, NAME_SIZE)) > room {
+            ((-dx, -dy), HPos::Right)
+        } else {
+            ((dx, dy), HPos::Left)
+        };
+        let text = Text::new(name, pixel_at(offset), text_style(NAME_SIZE, GREY, anchor));
+        area.draw(&(EmptyElement::at(location.at) + text))
+    }
 }
 
+/// The first two coordinates of an element.
 fn position(points: &Points, element: u64) -> Point {
     let point = points.point(element);
-    (point[0] + 0.0, point.get(1).map_or(0.5, |y| y + 0.0))
+    (point[0], point.get(1).copied().unwrap_or(STRIP_MIDDLE))
 }
 
-/// From left to right.
-fn spots(points: &Points) -> Vec<Spot> {
-    let mut elements: Vec<(Point, u64)> = (0..points.n())
-        .map(|element| (position(points, element), element))
-        .collect();
+/// Each element with its position, from left to right.
+fn elements_by_position(points: &Points) -> Vec<(Point, u64)> {
+    let with_position = |element| (position(points, element), element);
+    let mut elements: Vec<(Point, u64)> = (0..points.n()).map(with_position).collect();
     elements.sort_by(|a, b| a.partial_cmp(b).expect("no coordinate is NaN"));
-    let spot = |tied: &[(Point, u64)]| Spot {
-        at: tied[0].0,
-        elements: tied.iter().map(|entry| entry.1).collect(),
-    };
-    elements.chunk_by(|a, b| a.0 == b.0).map(spot).collect()
+    elements
 }
 
-/// Shades what the classifier calls positive. It is given by its minimal points, which fall from left to right.
-fn staircase(canvas: &mut Canvas, area: &PlotArea, points: &Points, classifier: &Classifier) {
-    let bottom_left = area.at_fractions(0.0, 0.0);
-    let top_right = area.at_fractions(1.0, 1.0);
-    let corner = |&element: &u64| {
-        let (x, y) = position(points, element);
-        if points.d() == 1 {
-            (area.place(x, y).0, bottom_left.1)
+fn scale_around(coordinates: impl Iterator<Item = f64>) -> Result<Scale> {
+    let coordinates: Vec<f64> = coordinates.collect();
+    if !coordinates.iter().all(|&x| Scale::can_show(false, x)) {
+        let error = Error::input("a coordinate is too large to draw");
+        return Err(error.help("scale the features to below 1e300"));
+    }
+    Ok(Scale::around(false, &coordinates, &[]).widened(EXTRA_MARGIN))
+}
+
+fn dot(radius: f64, fill: RGBColor) -> Marker {
+    Marker {
+        shape: Shape::Circle,
+        radius,
+        fill: fill.into(),
+        edge: INK,
+    }
+}
+
+/// The ring around a dot at which the optimal classifier errs.
+fn ring(dot_radius: f64) -> Marker {
+    Marker {
+        shape: Shape::Circle,
+        radius: RING_RADIUS * dot_radius,
+        fill: TRANSPARENT,
+        edge: COLOURS[1],
+    }
+}
+
+fn legend(shown: &[Location], radius: f64, d: usize, has_chains: bool, has_errors: bool) -> Legend {
+    let mut entries = Vec::new();
+    let mut add = |name: &str, sample: Sample| entries.push((name.to_owned(), sample));
+    add("label 1", Sample::Marker(dot(radius, INK)));
+    add("label −1", Sample::Marker(dot(radius, WHITE)));
+    if shown
+        .iter()
+        .any(|location| location.colour() == BOTH_LABELS)
+    {
+        add("both labels", Sample::Marker(dot(radius, BOTH_LABELS)));
+    }
+    if has_chains {
+        add("chain", Sample::Line(CHAIN));
+    }
+    if d <= 2 {
+        add(
+            "an optimal classifier says 1",
+            Sample::Area(POSITIVE_REGION),
+        );
+    }
+    if has_errors {
+        let name = if d <= 2 {
+            "it errs"
         } else {
-            area.place(x, y)
-        }
+            "an optimal classifier errs"
+        };
+        add(name, Sample::Marker(ring(radius)));
+    }
+    Legend::Entries(entries)
+}
+
+/// The note that states n, w and k*, and what the picture leaves out.
+fn note(points: &Points, w: Option<u64>, k_star: u64, shown: usize, locations: usize) -> String {
+    let (n, d) = (points.n(), points.d());
+    let mut note = match w {
+        Some(w) => format!("n = {n}, w = {w}, k* = {k_star}."),
+        None => format!("n = {n}, k* = {k_star}."),
     };
-    let mut corners: Vec<Point> = classifier.elements().iter().map(corner).collect();
-    corners.sort_by(|a, b| a.partial_cmp(b).expect("no place is NaN"));
-    let mut outline = Vec::new();
-    let mut level = top_right.1;
+    if d > 2 {
+        note += &format!(
+            " Only the first 2 of {d} coordinates are shown, \
+             so the picture does not show dominance."
+        );
+    }
+    if shown < locations {
+        note += &format!(" {shown} of {locations} places are shown, at even steps.");
+    }
+    note
+}
+
+/// Shades the region that a classifier calls positive, and draws its boundary. The corners of that
+/// staircase are the classifier's minimal positive points, which fall from left to right.
+fn draw_staircase(chart: &mut Chart, points: &Points, classifier: &Classifier) -> DrawResult {
+    let right = chart.x_range().end;
+    let (bottom, top) = (chart.y_range().start, chart.y_range().end);
+    let mut corners = Vec::new();
+    for &element in classifier.elements() {
+        let (x, y) = position(points, element);
+        // In one dimension the region has the whole height of the strip.
+        corners.push((x, if points.d() == 1 { bottom } else { y }));
+    }
+    if corners.is_empty() {
+        return Ok(());
+    }
+    corners.sort_by(|a, b| a.partial_cmp(b).expect("no coordinate is NaN"));
+
+    let mut boundary = Vec::new();
+    let mut level = top;
     for (x, y) in corners {
-        outline.extend([(x, std::mem::replace(&mut level, y)), (x, y)]);
+        boundary.extend([(x, level), (x, y)]);
+        level = y;
     }
-    if !outline.is_empty() {
-        outline.push((top_right.0, level));
-        canvas.fill(&[&outline[..], &[top_right]].concat(), SHADE);
-        canvas.line(&outline, STAIRCASE);
-    }
+    boundary.push((right, level));
+    let mut region = boundary.clone();
+    region.push((right, top));
+    chart.draw_series([Polygon::new(region, POSITIVE_REGION)])?;
+    STAIRCASE.draw(chart.plotting_area(), &boundary)
 }

@@ -1,233 +1,255 @@
-//! Markers with intervals for what was measured, and dashed lines for what was proved.
+//! A scatter plot: markers with intervals for what was measured, and dashed curves for what was
+//! proved.
 
-use super::axis::Axis;
-use super::canvas::{COLOURS, Canvas, GREY, INK, Marker, Point, Stroke};
-use super::frame::PlotArea;
-use super::layout::Layout;
-use super::legend::{Legend, Sample};
-use super::style::Style;
-use super::surroundings::{Surroundings, sentences};
+use plotters::style::{RGBColor, TRANSPARENT};
+
+use super::drawing::clip::{draw_curve, draw_line, draw_whisker};
+use super::drawing::elements::{LineStyle, Marker, SHAPES};
+use super::drawing::layout::Layout;
+use super::drawing::legend::{Legend, Sample};
+use super::drawing::panel::Chart;
+use super::drawing::scale::Scale;
+use super::drawing::style::{COLOURS, GREY, INK, Style};
+use super::drawing::svg::{DrawResult, Point};
+use super::panels;
 use super::symbols::{Symbol, Symbols};
+use super::title_and_notes::TitleAndNotes;
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
 use crate::error::quote::{LONG_TEXT_CHARS, clipped_apart};
-use crate::plan::{GridPoint, Plan, first_of_each_group};
+use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
 
-/// Markers are hollow, so that those of other series and short intervals show through.
-fn marker(symbol: Symbol, style: &Style) -> Marker {
-    Marker {
-        shape: symbol.shape,
-        radius: style.scaled(3.3),
-        fill: None,
-        edge: COLOURS[symbol.colour],
-    }
-}
+// The indexes of the two axes in a figure's settings, and in `PlotPoint::along`.
+const X: usize = 0;
+const Y: usize = 1;
 
-fn dashes(curve: usize, style: &Style) -> Stroke {
-    let (dash, gap) = [(7.0, 3.5), (1.8, 2.4), (13.0, 4.0), (4.0, 4.5)][curve % 4];
-    let colour = [INK, GREY, COLOURS[3], COLOURS[4]][curve / 2 % 4];
-    Stroke {
-        colour,
-        width: style.scaled(1.1),
-        dashes: Some((style.scaled(dash), style.scaled(gap))),
-    }
-}
+// Lengths in points on the screen. `Style::scaled` adapts them to print.
+const MARKER_RADIUS: f64 = 3.3;
+const SERIES_LINE_WIDTH: f64 = 0.8;
+const CURVE_WIDTH: f64 = 1.1;
 
+/// The dash and the gap of successive curves. They tell curves apart in greyscale too.
+const CURVE_DASHES: [(f64, f64); 4] = [(7.0, 3.5), (1.8, 2.4), (13.0, 4.0), (4.0, 4.5)];
+/// The colours of successive pairs of curves. The first are neutral, unlike those of series.
+const CURVE_COLOURS: [RGBColor; 4] = [INK, GREY, COLOURS[3], COLOURS[4]];
+
+/// Returns the SVG, and a warning if some points have no place on the axes.
 pub(super) fn draw(
     plot: &Plot,
     plan: &Plan,
     symbols: &Symbols,
-    surroundings: Surroundings,
+    mut text: TitleAndNotes,
 ) -> Result<(String, Option<String>)> {
-    let Surroundings {
-        style,
-        panels,
-        frames,
-        mut notes,
-    } = surroundings;
     let figure = plot.figure;
-    let has_place = |point: &&PlotPoint| {
-        [0, 1]
-            .into_iter()
-            .all(|i| Axis::can_show(figure.log[i], point.along(i).value))
-    };
-    let measured = || plot.series.iter().flat_map(|series| &series.points);
-    let all = || measured().chain(plot.curves.iter().flatten().flat_map(|line| &line.points));
-    let in_range = |point: &&PlotPoint, i: usize| {
-        figure.look.ranges[i].is_none_or(|[low, high]| (low..=high).contains(&point.along(i).value))
-    };
-    let is_shown =
-        |point: &&PlotPoint| has_place(point) && in_range(point, 0) && in_range(point, 1);
-    let axes = [0, 1].map(|i| {
-        let values: Vec<f64> = all()
-            .filter(is_shown)
-            .map(|point| point.along(i).value)
-            .collect();
-        let limits: Vec<f64> = measured()
-            .filter(is_shown)
-            .flat_map(|point| [point.along(i).lo, point.along(i).hi])
-            .collect();
-        figure.look.ranges[i].map_or_else(
-            || Axis::around(figure.log[i], &values, &limits),
-            |ends| Axis::tight(figure.log[i], &ends),
-        )
-    });
+    let style = Style::for_width(figure.look.width);
+    let (grid, panel_numbers) = panels::arrange(figure, plan, &style);
+    let scales = [X, Y].map(|axis| fit_scale(plot, axis));
 
-    let hidden = all().filter(|point| !has_place(point)).count() as u64;
-    let omission = (hidden > 0).then(|| {
-        let points = counted(hidden, "point");
-        format!("{points} not shown, being undefined, infinite, or not positive on a logarithmic axis; the CSV has all")
-    });
-    notes.extend(omission.clone());
-    let beyond = measured()
-        .filter(|point| has_place(point) && !is_shown(point))
-        .count() as u64;
-    notes.extend((beyond > 0).then(|| {
-        format!(
-            "{} beyond the axes' ends not shown",
-            counted(beyond, "point")
-        )
-    }));
-    let is_cut = |point: &PlotPoint| {
-        (0..2).any(|i| {
-            axes[i].fraction(point.along(i).lo) < 0.0 || axes[i].fraction(point.along(i).hi) > 1.0
-        })
-    };
-    if measured().filter(is_shown).any(is_cut) {
-        notes.push("an arrow marks an interval that goes on beyond the frame".to_owned());
+    let warning = undrawable_points_warning(plot);
+    if let Some(warning) = &warning {
+        text.add_note(warning);
     }
+    note_what_the_frame_cuts(plot, &scales, &mut text);
 
     let series = first_of_each_group(&plan.points, &figure.points, &figure.series);
+    let symbols = symbols.for_figure(figure, &series);
     let markers: Vec<Marker> = symbols
-        .of(figure, &series)
-        .into_iter()
+        .iter()
         .map(|symbol| marker(symbol, &style))
         .collect();
+
+    let [x_scale, y_scale] = scales;
+    let x_formula = || typeset::statistic(&figure.x, None);
+    let y_formula = || typeset::statistic(&figure.y, figure.quantile);
     let layout = Layout {
         style,
-        title: figure.title.clone().unwrap_or_default(),
-        axes,
-        labels: [
-            (&figure.x_label, &figure.x, None),
-            (&figure.y_label, &figure.y, figure.quantile),
-        ]
-        .map(|(label, formula, level)| {
-            label
-                .clone()
-                .unwrap_or_else(|| typeset::statistic(formula, level))
-        }),
-        panels,
-        height: None,
-        legend: legend(plot, plan, &series, &markers, &style),
-        notes: sentences(&notes),
+        title: text.title,
+        x_scale,
+        y_scale,
+        x_label: figure.x_label.clone().unwrap_or_else(x_formula),
+        y_label: figure.y_label.clone().unwrap_or_else(y_formula),
+        grid,
+        panel_height: None,
+        legend: legend(figure, plan, &series, &markers, &style),
+        notes: text.notes,
     };
-    let svg = layout.draw(|canvas, frame, area| {
-        let is_here = |point: &&PlotPoint| frames.get(&point.panel) == Some(&frame);
-        let place = |point: &PlotPoint| area.place(point.x.value, point.y.value);
-        let vertices = |points: &[PlotPoint]| {
-            points
-                .iter()
-                .filter(is_here)
-                .filter(has_place)
-                .map(place)
-                .collect::<Vec<_>>()
+    let svg = layout.draw(|chart, panel| {
+        let belongs_here = |point: &&PlotPoint| {
+            panel_numbers.get(&point.panel) == Some(&panel) && is_drawable(figure, point)
         };
-        for (i, line) in plot
-            .curves
-            .iter()
-            .enumerate()
-            .flat_map(|(i, lines)| lines.iter().map(move |line| (i, line)))
-        {
-            curve(canvas, area, vertices(&line.points), dashes(i, &style));
-        }
-        for (i, series) in plot.series.iter().enumerate() {
-            let marker = markers[i];
-            let stroke = Stroke::solid(marker.edge, style.scaled(0.8));
-            if figure.look.lines {
-                area.clip(&vertices(&series.points))
-                    .iter()
-                    .for_each(|piece| canvas.line(piece, stroke));
-            }
-            for point in series.points.iter().filter(is_here).filter(is_shown) {
-                let (x, y) = (point.x, point.y);
-                for end in [
-                    (x.lo, y.value),
-                    (x.hi, y.value),
-                    (x.value, y.lo),
-                    (x.value, y.hi),
-                ] {
-                    whisker(canvas, area, place(point), area.place(end.0, end.1), stroke);
-                }
-                canvas.marker(place(point), marker);
+        for (i, lines) in plot.curves.iter().enumerate() {
+            for line in lines {
+                let vertices = line.points.iter().filter(belongs_here).map(values_of);
+                draw_curve(chart, vertices.collect(), curve_style(i, &style))?;
             }
         }
+        for (series, &marker) in plot.series.iter().zip(&markers) {
+            let points: Vec<&PlotPoint> = series.points.iter().filter(belongs_here).collect();
+            draw_series(chart, figure, &points, marker, &style)?;
+        }
+        Ok(())
     })?;
-    Ok((svg, omission))
+    Ok((svg, warning))
 }
 
-/// `series` has a grid point of each series, and `markers` its marker.
+/// Draws a series' markers and intervals, and the line through them if the figure asks for one.
+fn draw_series(
+    chart: &Chart,
+    figure: &Figure,
+    points: &[&PlotPoint],
+    marker: Marker,
+    style: &Style,
+) -> DrawResult {
+    let line = LineStyle::solid(marker.edge, style.scaled(SERIES_LINE_WIDTH));
+    if figure.look.lines {
+        let vertices: Vec<Point> = points.iter().copied().map(values_of).collect();
+        draw_line(chart, &vertices, line)?;
+    }
+    for point in points.iter().filter(|point| is_shown(figure, point)) {
+        let (x, y) = values_of(point);
+        for end in [
+            (point.x.lo, y),
+            (point.x.hi, y),
+            (x, point.y.lo),
+            (x, point.y.hi),
+        ] {
+            draw_whisker(chart, (x, y), end, line)?;
+        }
+        marker.draw(chart.plotting_area(), (x, y))?;
+    }
+    Ok(())
+}
+
+fn values_of(point: &PlotPoint) -> Point {
+    (point.x.value, point.y.value)
+}
+
+fn measured_points<'a>(plot: &'a Plot) -> impl Iterator<Item = &'a PlotPoint<'a>> {
+    plot.series.iter().flat_map(|series| &series.points)
+}
+
+/// The measured points, and the vertices of the curves.
+fn all_points<'a>(plot: &'a Plot) -> impl Iterator<Item = &'a PlotPoint<'a>> {
+    let lines = plot.curves.iter().flatten();
+    measured_points(plot).chain(lines.flat_map(|line| &line.points))
+}
+
+/// Whether a point is finite, and positive on each logarithmic axis.
+fn is_drawable(figure: &Figure, point: &PlotPoint) -> bool {
+    Scale::can_show(figure.log[X], point.x.value) && Scale::can_show(figure.log[Y], point.y.value)
+}
+
+/// Whether a point is drawable, and within the ranges that the config sets.
+fn is_shown(figure: &Figure, point: &PlotPoint) -> bool {
+    let is_in_range = |axis: usize| match figure.look.ranges[axis] {
+        Some([low, high]) => (low..=high).contains(&point.along(axis).value),
+        None => true,
+    };
+    is_drawable(figure, point) && is_in_range(X) && is_in_range(Y)
+}
+
+/// The scale of an axis: the range that the config sets, or else one around the points shown.
+fn fit_scale(plot: &Plot, axis: usize) -> Scale {
+    let figure = plot.figure;
+    if let Some(range) = figure.look.ranges[axis] {
+        return Scale::tight(figure.log[axis], &range);
+    }
+    let shown = all_points(plot).filter(|point| is_shown(figure, point));
+    let values: Vec<f64> = shown.map(|point| point.along(axis).value).collect();
+    let mut interval_ends = Vec::new();
+    for point in measured_points(plot).filter(|point| is_shown(figure, point)) {
+        interval_ends.extend([point.along(axis).lo, point.along(axis).hi]);
+    }
+    Scale::around(figure.log[axis], &values, &interval_ends)
+}
+
+fn undrawable_points_warning(plot: &Plot) -> Option<String> {
+    let count = all_points(plot)
+        .filter(|point| !is_drawable(plot.figure, point))
+        .count();
+    if count == 0 {
+        return None;
+    }
+    Some(format!(
+        "{} not shown, being undefined, infinite, or not positive on a logarithmic axis; \
+         the CSV has all",
+        counted(count as u64, "point")
+    ))
+}
+
+/// Adds notes on the points that lie outside the frame, and on the intervals that leave it.
+fn note_what_the_frame_cuts(plot: &Plot, scales: &[Scale; 2], text: &mut TitleAndNotes) {
+    let figure = plot.figure;
+    let drawable = measured_points(plot).filter(|point| is_drawable(figure, point));
+    let (shown, outside): (Vec<_>, Vec<_>) = drawable.partition(|point| is_shown(figure, point));
+    if !outside.is_empty() {
+        let points = counted(outside.len() as u64, "point");
+        text.add_note(&format!("{points} beyond the axes' ends not shown"));
+    }
+    let is_cut = |point: &PlotPoint, axis: usize| {
+        let (scale, interval) = (&scales[axis], point.along(axis));
+        scale.fraction(interval.lo) < 0.0 || scale.fraction(interval.hi) > 1.0
+    };
+    if shown
+        .iter()
+        .any(|point| is_cut(point, X) || is_cut(point, Y))
+    {
+        text.add_note("an arrow marks an interval that goes on beyond the frame");
+    }
+}
+
+/// A series' marker is hollow, so that short intervals and other series show through it.
+fn marker(symbol: &Symbol, style: &Style) -> Marker {
+    Marker {
+        shape: SHAPES[symbol.shape],
+        radius: style.scaled(MARKER_RADIUS),
+        fill: TRANSPARENT,
+        edge: COLOURS[symbol.colour],
+    }
+}
+
+fn curve_style(index: usize, style: &Style) -> LineStyle {
+    let (dash, gap) = CURVE_DASHES[index % CURVE_DASHES.len()];
+    LineStyle {
+        colour: CURVE_COLOURS[index / 2 % CURVE_COLOURS.len()],
+        width: style.scaled(CURVE_WIDTH),
+        dashes: Some((style.scaled(dash), style.scaled(gap))),
+    }
+}
+
+/// The legend of the series that have a name, and then of the curves. `series` has one grid point
+/// of each series, in the order of `markers`.
 fn legend(
-    plot: &Plot,
+    figure: &Figure,
     plan: &Plan,
     series: &[&GridPoint],
     markers: &[Marker],
     style: &Style,
 ) -> Legend {
-    let keys = &plot.figure.series;
-    let settings = SettingTexts::new(plan, keys);
-    let name = |point: &&GridPoint| {
-        let parts = keys
+    let settings = SettingTexts::new(plan, &figure.series);
+    let mut names = Vec::new();
+    for point in series {
+        let parts = figure
+            .series
             .iter()
-            .map(|key| settings.key_and_value(point, key))
-            .filter(|part| !part.is_empty());
-        parts.collect::<Vec<_>>().join(", ")
-    };
-    let names = clipped_apart(
-        &series.iter().map(name).collect::<Vec<_>>(),
-        LONG_TEXT_CHARS,
-    );
-    let series = names
+            .map(|key| settings.key_and_value(point, key));
+        let parts: Vec<String> = parts.filter(|part| !part.is_empty()).collect();
+        names.push(parts.join(", "));
+    }
+
+    let mut entries = Vec::new();
+    for (name, &marker) in clipped_apart(&names, LONG_TEXT_CHARS)
         .into_iter()
-        .enumerate()
-        .filter(|(_, name)| !name.is_empty());
-    let curves = plot
-        .figure
-        .curves
-        .iter()
-        .enumerate()
-        .map(|(i, curve)| (curve.label.clone(), Sample::Line(dashes(i, style))));
-    Legend::Entries(
-        series
-            .map(|(i, name)| (name, Sample::Marker(markers[i])))
-            .chain(curves)
-            .collect(),
-    )
-}
-
-fn curve(canvas: &mut Canvas, area: &PlotArea, mut vertices: Vec<Point>, stroke: Stroke) {
-    vertices.dedup();
-    // A curve of one point would be invisible.
-    if let [(x, y)] = vertices[..] {
-        vertices = vec![(x - 16.0, y), (x + 16.0, y)];
+        .zip(markers)
+    {
+        if !name.is_empty() {
+            entries.push((name, Sample::Marker(marker)));
+        }
     }
-    area.clip(&vertices)
-        .iter()
-        .for_each(|piece| canvas.line(piece, stroke));
-}
-
-/// Half of an interval. It ends in a cap, or in an arrow where the frame cuts it.
-fn whisker(canvas: &mut Canvas, area: &PlotArea, from: Point, to: Point, stroke: Stroke) {
-    let end = area.clamp(to);
-    let length = (end.0 - from.0).abs() + (end.1 - from.1).abs();
-    if length < 0.05 {
-        return;
+    for (i, curve) in figure.curves.iter().enumerate() {
+        entries.push((curve.label.clone(), Sample::Line(curve_style(i, style))));
     }
-    let (dx, dy) = ((end.0 - from.0) / length, (end.1 - from.1) / length);
-    let half = 2.5 * stroke.width;
-    let back = if end == to { 0.0 } else { 2.0 * half };
-    let wing = |side: f64| (end.0 - back * dx + side * dy, end.1 - back * dy + side * dx);
-    canvas.line(&[from, end], stroke);
-    canvas.line(&[wing(-half), end, wing(half)], stroke);
+    Legend::Entries(entries)
 }

@@ -2,107 +2,31 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::canvas::{COLOURS, SHAPES};
+use super::drawing::elements::SHAPES;
+use super::drawing::style::COLOURS;
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 
-const ALGORITHM: &str = "algorithm";
+const ALGORITHM_KEY: &str = "algorithm";
 
-/// The colour and shape of each built-in algorithm, in every config. Those that are often compared differ in both.
+/// The symbol of each built-in algorithm, in every config. Algorithms that are often compared
+/// differ in both colour and shape.
 const BUILT_IN: [(&str, Symbol); 13] = [
-    (
-        "rpe",
-        Symbol {
-            colour: 0,
-            shape: 0,
-        },
-    ),
-    (
-        "coreset",
-        Symbol {
-            colour: 1,
-            shape: 1,
-        },
-    ),
-    (
-        "certify",
-        Symbol {
-            colour: 2,
-            shape: 2,
-        },
-    ),
-    (
-        "bisect",
-        Symbol {
-            colour: 3,
-            shape: 3,
-        },
-    ),
-    (
-        "passive",
-        Symbol {
-            colour: 4,
-            shape: 4,
-        },
-    ),
-    (
-        "sprt",
-        Symbol {
-            colour: 5,
-            shape: 5,
-        },
-    ),
-    (
-        "probe-all",
-        Symbol {
-            colour: 6,
-            shape: 5,
-        },
-    ),
-    (
-        "optimal",
-        Symbol {
-            colour: 6,
-            shape: 3,
-        },
-    ),
-    (
-        "a-squared",
-        Symbol {
-            colour: 5,
-            shape: 3,
-        },
-    ),
-    (
-        "refine",
-        Symbol {
-            colour: 3,
-            shape: 5,
-        },
-    ),
-    (
-        "pair-scan",
-        Symbol {
-            colour: 2,
-            shape: 1,
-        },
-    ),
-    (
-        "rpe-tester",
-        Symbol {
-            colour: 0,
-            shape: 2,
-        },
-    ),
-    (
-        "sample-tester",
-        Symbol {
-            colour: 1,
-            shape: 3,
-        },
-    ),
+    ("rpe", Symbol::new(0, 0)),
+    ("coreset", Symbol::new(1, 1)),
+    ("certify", Symbol::new(2, 2)),
+    ("bisect", Symbol::new(3, 3)),
+    ("passive", Symbol::new(4, 4)),
+    ("sprt", Symbol::new(5, 5)),
+    ("probe-all", Symbol::new(6, 5)),
+    ("optimal", Symbol::new(6, 3)),
+    ("a-squared", Symbol::new(5, 3)),
+    ("refine", Symbol::new(3, 5)),
+    ("pair-scan", Symbol::new(2, 1)),
+    ("rpe-tester", Symbol::new(0, 2)),
+    ("sample-tester", Symbol::new(1, 3)),
 ];
 
-/// Indexes into the canvas's colours and shapes.
+/// A colour and a shape, as indexes into [`COLOURS`] and [`SHAPES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Symbol {
     pub(super) colour: usize,
@@ -110,12 +34,41 @@ pub(super) struct Symbol {
 }
 
 impl Symbol {
-    /// Every symbol once, since the numbers of colours and of shapes are coprime. Neighbours differ in both.
+    const fn new(colour: usize, shape: usize) -> Self {
+        Self { colour, shape }
+    }
+
+    /// All symbols, in an order in which neighbours differ in both colour and shape. None repeats,
+    /// since the numbers of colours and of shapes are coprime.
     fn all() -> impl Iterator<Item = Self> + Clone {
-        (0..COLOURS.len() * SHAPES.len()).map(|i| Self {
-            colour: i % COLOURS.len(),
-            shape: i % SHAPES.len(),
-        })
+        let count = COLOURS.len() * SHAPES.len();
+        (0..count).map(|i| Self::new(i % COLOURS.len(), i % SHAPES.len()))
+    }
+}
+
+/// The series of one figure.
+struct FigureSeries {
+    ids: Vec<String>,
+    /// The algorithm of each series, or none at all if the legend does not name algorithms.
+    algorithms: Vec<String>,
+}
+
+impl FigureSeries {
+    fn new(figure: &Figure, plan: &Plan) -> Self {
+        let names_algorithms = figure.series.iter().any(|key| key == ALGORITHM_KEY);
+        let mut ids = Vec::new();
+        let mut algorithms = Vec::new();
+        for point in first_of_each_group(&plan.points, &figure.points, &figure.series) {
+            ids.push(series_id(figure, point));
+            if names_algorithms {
+                algorithms.push(point.group_name(&[ALGORITHM_KEY.to_owned()]));
+            }
+        }
+        Self { ids, algorithms }
+    }
+
+    fn has_several_algorithms(&self) -> bool {
+        self.algorithms.windows(2).any(|pair| pair[0] != pair[1])
     }
 }
 
@@ -124,119 +77,83 @@ pub(crate) struct Symbols(BTreeMap<String, Symbol>);
 
 impl Symbols {
     pub(crate) fn new(plan: &Plan) -> Self {
-        let figures: Vec<&Figure> = plan
-            .figures
-            .iter()
-            .filter(|figure| figure.color.is_none())
+        let scatter_plots = plan.figures.iter().filter(|figure| figure.color.is_none());
+        let figures: Vec<FigureSeries> = scatter_plots
+            .map(|figure| FigureSeries::new(figure, plan))
             .collect();
-        let series: Vec<Vec<&GridPoint>> = figures
-            .iter()
-            .map(|figure| first_of_each_group(&plan.points, &figure.points, &figure.series))
-            .collect();
-        let mut ids: Vec<Vec<String>> = Vec::new();
-        // For each figure, the algorithm of each series, if its legend names them.
-        let mut algorithms: Vec<Vec<String>> = Vec::new();
-        for (figure, points) in figures.iter().zip(&series) {
-            ids.push(
-                points
-                    .iter()
-                    .map(|point| series_id(figure, point))
-                    .collect(),
-            );
-            let named = points
-                .iter()
-                .filter(|_| figure.series.iter().any(|key| key == ALGORITHM));
-            algorithms.push(
-                named
-                    .map(|point| point.group_name(&[ALGORITHM.to_owned()]))
-                    .collect(),
-            );
-        }
+        let mut symbols = Self(BTreeMap::new());
 
         // Algorithms choose first: the built-in ones, and then users' own.
-        let all_algorithms = algorithms.concat();
-        let mut symbols = Self(BTreeMap::new());
+        let algorithms = figures.iter().flat_map(|figure| &figure.algorithms);
         for (name, symbol) in BUILT_IN {
-            if all_algorithms.iter().any(|algorithm| algorithm == name) {
+            if algorithms.clone().any(|algorithm| algorithm == name) {
                 symbols.0.insert(name.to_owned(), symbol);
             }
         }
-        for algorithm in &all_algorithms {
-            symbols.assign(algorithm, all_algorithms.iter(), None);
+        for algorithm in algorithms.clone() {
+            symbols.assign(algorithm, algorithms.clone(), None);
         }
 
-        // Where several algorithms each have several series, the colour tells the algorithm.
-        for (figure_ids, figure_algorithms) in ids.iter().zip(&algorithms) {
-            let has_several = figure_algorithms
-                .iter()
-                .any(|algorithm| *algorithm != figure_algorithms[0]);
-            for (i, id) in figure_ids.iter().enumerate() {
-                let of_algorithm = has_several.then(|| symbols.0[&figure_algorithms[i]]);
-                let companions = ids.iter().filter(|others| others.contains(id)).flatten();
-                symbols.assign(id, companions, of_algorithm);
+        // The other series follow. In a figure of several algorithms, each keeps to the colour of
+        // its algorithm.
+        for figure in &figures {
+            let is_coloured_by_algorithm = figure.has_several_algorithms();
+            for (i, id) in figure.ids.iter().enumerate() {
+                let preferred = is_coloured_by_algorithm.then(|| symbols.0[&figure.algorithms[i]]);
+                let its_figures = figures.iter().filter(|other| other.ids.contains(id));
+                let neighbours = its_figures.flat_map(|other| &other.ids);
+                symbols.assign(id, neighbours, preferred);
             }
         }
         symbols
     }
 
-    /// Gives a series the symbol that is least like those of its `companions`, unless it has one already.
-    /// It gets the `wanted` one if no companion has that, and else one of the same colour.
+    /// The symbols of a figure's series. `series` has one grid point of each.
+    pub(super) fn for_figure(&self, figure: &Figure, series: &[&GridPoint]) -> Vec<Symbol> {
+        let ids = series.iter().map(|point| series_id(figure, point));
+        let symbols: Vec<Symbol> = ids.map(|id| self.0[&id]).collect();
+        let are_distinct = BTreeSet::from_iter(&symbols).len() == symbols.len();
+        if are_distinct {
+            return symbols;
+        }
+        // The plan has more series than there are symbols. Telling this figure's series apart
+        // matters more than matching the other figures.
+        Symbol::all().cycle().take(series.len()).collect()
+    }
+
+    /// Gives a series a symbol, unless it has one. The symbol is as unlike as possible to those of
+    /// its `neighbours`, the series that it is shown with. It is the `preferred` one if no
+    /// neighbour has that, and otherwise one of the same colour.
     fn assign<'a>(
         &mut self,
         id: &str,
-        companions: impl Iterator<Item = &'a String>,
-        wanted: Option<Symbol>,
+        neighbours: impl Iterator<Item = &'a String>,
+        preferred: Option<Symbol>,
     ) {
         if self.0.contains_key(id) {
             return;
         }
-        let nearby: BTreeSet<Symbol> = companions
-            .filter_map(|other| self.0.get(other))
-            .copied()
-            .collect();
-        let taken: BTreeSet<Symbol> = self.0.values().copied().collect();
+        let nearby: BTreeSet<&Symbol> = neighbours.filter_map(|id| self.0.get(id)).collect();
+        let in_use: BTreeSet<&Symbol> = self.0.values().collect();
+        // A symbol's drawbacks are compared in this order, the gravest first.
         let drawbacks = |symbol: &Symbol| {
-            let is_other_colour = wanted.is_some_and(|wanted| wanted.colour != symbol.colour);
-            let is_unwanted = wanted != Some(*symbol);
-            let same_colour = nearby
-                .iter()
-                .filter(|other| other.colour == symbol.colour)
-                .count();
-            let same_shape = nearby
-                .iter()
-                .filter(|other| other.shape == symbol.shape)
-                .count();
+            let same_colour = nearby.iter().filter(|other| other.colour == symbol.colour);
+            let same_shape = nearby.iter().filter(|other| other.shape == symbol.shape);
             (
                 nearby.contains(symbol),
-                is_other_colour,
-                is_unwanted,
-                same_colour + same_shape,
-                taken.contains(symbol),
+                preferred.is_some_and(|preferred| preferred.colour != symbol.colour),
+                preferred != Some(*symbol),
+                same_colour.count() + same_shape.count(),
+                in_use.contains(symbol),
             )
         };
-        let best = Symbol::all()
-            .min_by_key(drawbacks)
-            .expect("there are symbols");
-        self.0.insert(id.to_owned(), best);
-    }
-
-    /// The symbols of a figure's series, each of which is given by one of its grid points.
-    pub(super) fn of(&self, figure: &Figure, series: &[&GridPoint]) -> Vec<Symbol> {
-        let symbols: Vec<Symbol> = series
-            .iter()
-            .map(|point| self.0[&series_id(figure, point)])
-            .collect();
-        // A plan can have more series than there are symbols. Telling one figure's series apart comes first.
-        let are_distinct = BTreeSet::from_iter(&symbols).len() == symbols.len();
-        if are_distinct {
-            symbols
-        } else {
-            Symbol::all().cycle().take(series.len()).collect()
-        }
+        let best = Symbol::all().min_by_key(drawbacks);
+        self.0
+            .insert(id.to_owned(), best.expect("there are symbols"));
     }
 }
 
-/// The name of a grid point's series, in whatever order the figure lists its keys.
+/// Identifies a grid point's series across figures, in whatever order they list their keys.
 fn series_id(figure: &Figure, point: &GridPoint) -> String {
     let mut keys = figure.series.clone();
     keys.sort();
@@ -258,7 +175,7 @@ mod tests {
         let plan = plan(&sweep(&config)).plan;
         let symbols = Symbols::new(&plan);
         let of = |figure: &Figure| {
-            symbols.of(
+            symbols.for_figure(
                 figure,
                 &first_of_each_group(&plan.points, &figure.points, &figure.series),
             )

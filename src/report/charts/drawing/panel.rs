@@ -1,0 +1,122 @@
+//! One plotters chart: its grid, ticks and tick labels, its data, and its frame.
+
+use plotters::prelude::*;
+
+use super::axis::Axis;
+use super::elements::{closed_path, stroke};
+use super::style::{INK, Style};
+use super::svg::{DrawResult, Page, Point, pixel_at, pixels};
+use super::text::font;
+
+const GRID_COLOUR: RGBColor = RGBColor(230, 230, 230);
+
+// Lengths in points on the screen. `Style::scaled` adapts them to print.
+const GRID_WIDTH: f64 = 0.6;
+const FRAME_WIDTH: f64 = 0.8;
+const TICK_WIDTH: f64 = 0.7;
+const MAJOR_TICK_LENGTH: f64 = 4.5;
+const MINOR_TICK_LENGTH: f64 = 2.5;
+/// From the frame to the top of the labels below it.
+const X_LABEL_DISTANCE: f64 = 9.0;
+/// From the frame to the end of the labels on its left.
+const Y_LABEL_DISTANCE: f64 = 7.0;
+/// Plotters centres text by its small letters, so digits must be lowered to be level with a tick.
+const Y_LABEL_DROP: f64 = 1.0;
+
+/// A chart on which data are drawn by their values.
+///
+/// Plotters moves a point outside the axes onto the frame, where it would look like data. So leave
+/// such markers out, and pass lines through [`clip`](super::clip).
+pub(crate) type Chart<'a> = ChartContext<'a, SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
+
+/// The x axis and the y axis of a chart.
+pub(super) fn axes_of<'c>(chart: &'c Chart) -> (&'c Axis, &'c Axis) {
+    let coordinates = chart.as_coord_spec();
+    (coordinates.x_spec(), coordinates.y_spec())
+}
+
+/// A frame on the page, which is as wide and as high as its axes are long.
+pub(super) struct Panel<'a> {
+    pub(super) top_left: Point,
+    pub(super) x_axis: &'a Axis,
+    pub(super) y_axis: &'a Axis,
+    pub(super) has_x_labels: bool,
+    pub(super) has_y_labels: bool,
+    /// How far the labels of the x axis may reach past the sides of the frame.
+    pub(super) max_overhang: f64,
+}
+
+impl Panel<'_> {
+    pub(super) fn draw(
+        &self,
+        page: &Page,
+        style: &Style,
+        draw_data: impl FnOnce(&mut Chart) -> DrawResult,
+    ) -> DrawResult {
+        // The label areas hold the tick marks. Text may reach beyond them.
+        let label_area = pixels(style.tick_size);
+        let (left, top) = pixel_at(self.top_left);
+        let (width, height) = pixel_at((self.x_axis.length, self.y_axis.length));
+        let area = page.clone().shrink(
+            (left - label_area, top),
+            (width + label_area, height + label_area),
+        );
+        let mut builder = ChartBuilder::on(&area);
+        builder.set_left_and_bottom_label_area_size(label_area);
+
+        // A mesh of plotters has one length of tick, and its labels are fixed to its ticks. So the
+        // minor ticks, the labels and the major ticks are three meshes on the same area.
+        let (x, y) = (self.x_axis, self.y_axis);
+        let mut minor = builder.build_cartesian_2d(x.minor_ticks(), y.minor_ticks())?;
+        draw_ticks(&mut minor, style, MINOR_TICK_LENGTH, TRANSPARENT.into())?;
+
+        let x_labels = x.label_positions(self.max_overhang);
+        let mut labels = builder.build_cartesian_2d(x_labels, y.major_ticks())?;
+        self.draw_labels(&mut labels, style)?;
+
+        let mut chart = builder.build_cartesian_2d(x.major_ticks(), y.major_ticks())?;
+        let grid = stroke(GRID_COLOUR, style.scaled(GRID_WIDTH));
+        draw_ticks(&mut chart, style, MAJOR_TICK_LENGTH, grid)?;
+        draw_data(&mut chart)?;
+
+        // The frame covers plotters' axis lines, which run one pixel outside the plotting area.
+        let (right, bottom) = (left + width, top + height);
+        let (left, top) = (left - 1, top - 1);
+        let corners = [(left, top), (right, top), (right, bottom), (left, bottom)];
+        page.draw(&closed_path(
+            &corners,
+            stroke(INK, style.scaled(FRAME_WIDTH)),
+        ))
+    }
+
+    fn draw_labels(&self, chart: &mut Chart, style: &Style) -> DrawResult {
+        // Plotters puts a label at twice the length of its tick, which is invisible here.
+        let tick_length = |label_distance: f64| pixels(style.scaled(label_distance) / 2.0);
+        let mut mesh = chart.configure_mesh();
+        mesh.disable_mesh()
+            .axis_style(TRANSPARENT)
+            .label_style(font(style.tick_size).color(&INK))
+            .set_tick_mark_size(LabelAreaPosition::Bottom, tick_length(X_LABEL_DISTANCE))
+            .set_tick_mark_size(LabelAreaPosition::Left, tick_length(Y_LABEL_DISTANCE))
+            .y_label_offset(pixels(style.scaled(Y_LABEL_DROP)));
+        if !self.has_x_labels {
+            mesh.disable_x_axis();
+        }
+        if !self.has_y_labels {
+            mesh.disable_y_axis();
+        }
+        mesh.draw()
+    }
+}
+
+/// Draws a tick mark and a grid line at each tick of a chart's axes, but no labels.
+fn draw_ticks(chart: &mut Chart, style: &Style, length: f64, grid: ShapeStyle) -> DrawResult {
+    chart
+        .configure_mesh()
+        .light_line_style(TRANSPARENT)
+        .bold_line_style(grid)
+        .axis_style(stroke(INK, style.scaled(TICK_WIDTH)))
+        .set_all_tick_mark_size(pixels(style.scaled(length)))
+        .label_style(font(style.tick_size).color(&TRANSPARENT))
+        .draw()
+}

@@ -1,0 +1,50 @@
+//! The title above a config's figure, and the notes below it.
+
+use std::collections::BTreeSet;
+
+use crate::analysis::{Plot, PlotPoint};
+use crate::plan::Plan;
+use crate::report::typeset;
+
+pub(super) struct TitleAndNotes {
+    pub(super) title: String,
+    /// Whole sentences, each of which starts a new line.
+    pub(super) notes: Vec<String>,
+}
+
+impl TitleAndNotes {
+    /// The title, and the notes that any kind of figure needs. The `remarks` come first.
+    pub(super) fn new(plot: &Plot, plan: &Plan, remarks: &[String]) -> Self {
+        let figure = plot.figure;
+        let mut text = Self {
+            title: figure.title.clone().unwrap_or_default(),
+            notes: Vec::new(),
+        };
+
+        let cells = figure
+            .points
+            .iter()
+            .flat_map(|&point| plan.points[point].cells());
+        let caveats: BTreeSet<&String> = cells
+            .filter_map(|cell| plan.cells[cell].caveat.as_ref())
+            .collect();
+        for note in remarks.iter().chain(caveats) {
+            text.add_note(note);
+        }
+        if let Some(versus) = &figure.versus {
+            text.add_note(&format!(
+                "each trial is paired with that of {versus} on the same instance"
+            ));
+        }
+        let mut points = plot.series.iter().flat_map(|series| &series.points);
+        if points.any(PlotPoint::is_approximate) {
+            text.add_note("intervals are approximate where the algorithm declares no range");
+        }
+        text
+    }
+
+    /// Adds a note, with a capital letter and a full stop.
+    pub(super) fn add_note(&mut self, note: &str) {
+        self.notes.push(typeset::sentence(note));
+    }
+}
