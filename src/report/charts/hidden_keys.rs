@@ -1,11 +1,16 @@
-//! The keys in which a figure's cells differ, although nothing in the figure says so.
+//! Warns of keys in which a figure's cells differ, although nothing in the figure shows it.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Figure, GridPoint, Plan};
 
-/// Different cells of one series, that agree in every key which an axis shows.
+/// Of several keys that tell the same cells apart, the warning names one from this list if it
+/// can, and a later one before an earlier one.
+const PREFERRED_KEYS: [&str; 4] = ["w", "path", "algorithm", "family"];
+
+/// Two or more cells of one series that agree in every key which an axis shows.
 type Lookalikes<'a> = Vec<&'a Cell>;
 
 /// A warning, if a reader could not tell which of a figure's markers is which cell.
@@ -14,111 +19,119 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     if figure.color.is_some() {
         return None;
     }
-    let points = || figure.points.iter().map(|&point| &plan.points[point]);
-    let is_measured = |formula: &Formula| {
-        formula
-            .names()
-            .any(|name| points().any(|point| !point.values.contains_key(name)))
-    };
-    // A key in a measured y only scales or shifts what is measured, and cannot be read off.
-    let shown: Vec<&str> = figure
-        .x
-        .names()
-        .chain(figure.y.names().filter(|_| !is_measured(&figure.y)))
-        .collect();
-    // Along a measured x, such as the probes, a series is the curve that one key traces.
-    let traced = usize::from(is_measured(&figure.x) && is_measured(&figure.y));
+    let points: Vec<&GridPoint> = figure.points.iter().map(|&i| &plan.points[i]).collect();
+    let x_is_measured = is_measured(&figure.x, &points);
+    let y_is_measured = is_measured(&figure.y, &points);
 
-    let mut all: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
-    let keys = [&figure.series[..], &figure.look.panels].concat();
-    points().for_each(|point| all.entry(point.group_name(&keys)).or_default().push(point));
+    // A key in a measured y only scales or shifts what is measured, and cannot be read off.
+    let mut shown_keys: Vec<&str> = figure.x.names().collect();
+    if !y_is_measured {
+        shown_keys.extend(figure.y.names());
+    }
+    // If both axes are measured, as in cost against success, one key moves a point along its
+    // series, and need not be shown.
+    let allowed = usize::from(x_is_measured && y_is_measured);
+
+    let grouping_keys = [&figure.series[..], &figure.look.panels].concat();
+    let mut all_series: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
+    for point in points {
+        let name = point.group_name(&grouping_keys);
+        all_series.entry(name).or_default().push(point);
+    }
     let mut hidden = BTreeSet::new();
-    for series in all.values() {
-        let keys = telling_keys(&lookalikes(series, &shown, plan));
-        if keys.len() > traced {
+    for series in all_series.values() {
+        let keys = distinguishing_keys(&lookalikes(series, &shown_keys, plan));
+        if keys.len() > allowed {
             hidden.extend(keys);
         }
     }
+
     let names: Vec<String> = hidden.iter().map(|key| format!("`{key}`")).collect();
-    let which = match (names.len(), traced) {
+    let which = match (names.len(), allowed) {
         (0, _) => return None,
         (1, _) => "it",
         (_, 0) => "them",
         _ => "all but one of them",
     };
     Some(format!(
-        "cells that differ in {} get the same marker; add {which} to `series`, or select cells with `where`",
+        "cells that differ in {} get the same marker; \
+         add {which} to `series`, or select cells with `where`",
         names.join(" and ")
     ))
 }
 
-fn lookalikes<'a>(series: &[&GridPoint], shown: &[&str], plan: &'a Plan) -> Vec<Lookalikes<'a>> {
-    let mut groups: BTreeMap<Vec<Option<String>>, BTreeSet<usize>> = BTreeMap::new();
-    for point in series {
-        let place = shown
-            .iter()
-            .map(|&key| point.values.get(key).map(ToString::to_string))
-            .collect();
-        groups.entry(place).or_default().insert(point.cell);
-    }
-    let several = groups.into_values().filter(|cells| cells.len() > 1);
-    several
-        .map(|cells| cells.into_iter().map(|cell| &plan.cells[cell]).collect())
-        .collect()
+/// Whether a formula needs a trial's results, and not only the keys of the grid points.
+fn is_measured(formula: &Formula, points: &[&GridPoint]) -> bool {
+    let is_key = |name: &str| points.iter().all(|point| point.values.contains_key(name));
+    !formula.names().all(is_key)
 }
 
+/// The groups of cells in a series that the `shown_keys` do not tell apart.
+fn lookalikes<'a>(
+    series: &[&GridPoint],
+    shown_keys: &[&str],
+    plan: &'a Plan,
+) -> Vec<Lookalikes<'a>> {
+    let mut groups: BTreeMap<Vec<Option<String>>, BTreeSet<usize>> = BTreeMap::new();
+    for point in series {
+        let value = |&key: &&str| point.values.get(key).map(ToString::to_string);
+        let shown_values = shown_keys.iter().map(value).collect();
+        groups.entry(shown_values).or_default().insert(point.cell);
+    }
+    let mut lookalikes = Vec::new();
+    for cells in groups.values().filter(|cells| cells.len() > 1) {
+        lookalikes.push(cells.iter().map(|&cell| &plan.cells[cell]).collect());
+    }
+    lookalikes
+}
+
+/// Keys that tell the cells of each group apart, none of which follows from the others.
+fn distinguishing_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
+    // Start with every key that varies within some group.
+    let mut candidates = BTreeSet::from(["n", "w"]);
+    for cell in groups.iter().flatten() {
+        candidates.extend(cell.columns.keys().map(String::as_str));
+    }
+    let mut keys = Vec::from_iter(candidates);
+    keys.retain(|&key| count_distinct(groups, &[key]) > groups.len());
+
+    // Sort the keys to drop first to the front. A key with many values is likely a formula of
+    // others, as n often is.
+    keys.sort_by_cached_key(|&key| {
+        let preference = PREFERRED_KEYS.iter().position(|&each| each == key);
+        (
+            Reverse(count_distinct(groups, &[key])),
+            key != "n",
+            preference,
+        )
+    });
+
+    // Drop each key without which just as many cells are told apart.
+    let with_all_keys = count_distinct(groups, &keys);
+    for key in keys.clone() {
+        let mut others = keys.clone();
+        others.retain(|&other| other != key);
+        if count_distinct(groups, &others) == with_all_keys {
+            keys = others;
+        }
+    }
+    keys
+}
+
+/// How many combinations of values some keys have in each group, summed over the groups.
+fn count_distinct(groups: &[Lookalikes], keys: &[&str]) -> usize {
+    let values = |cell: &&Cell| Vec::from_iter(keys.iter().map(|key| setting(cell, key)));
+    let count = |cells: &Lookalikes| BTreeSet::from_iter(cells.iter().map(values)).len();
+    groups.iter().map(count).sum()
+}
+
+/// The value of a key in a cell, if the cell has that key.
 fn setting(cell: &Cell, key: &str) -> Option<String> {
     match key {
         "n" => Some(cell.n.to_string()),
         "w" => cell.w.map(|w| w.to_string()),
         _ => cell.columns.get(key).map(ToString::to_string),
     }
-}
-
-/// Keys that tell the cells of each group apart, of which none follows from the others.
-fn telling_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
-    let kinds = |keys: &[&str]| -> usize {
-        let settings = |cell: &&Cell| {
-            keys.iter()
-                .map(|key| setting(cell, key))
-                .collect::<Vec<_>>()
-        };
-        groups
-            .iter()
-            .map(|cells| cells.iter().map(settings).collect::<BTreeSet<_>>().len())
-            .sum()
-    };
-    let columns = groups
-        .iter()
-        .flatten()
-        .flat_map(|&cell| cell.columns.keys().map(String::as_str));
-    let mut keys: Vec<&str> = columns
-        .chain(["n", "w"])
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect();
-    keys.retain(|&key| kinds(&[key]) > groups.len());
-    // The first are dropped first. A key with many values is likely a formula of others, as n often is.
-    let precedence = |key: &str| {
-        ["w", "path", "algorithm", "family"]
-            .iter()
-            .position(|&first| first == key)
-    };
-    keys.sort_by_cached_key(|&key| {
-        (
-            std::cmp::Reverse(kinds(&[key])),
-            key != "n",
-            precedence(key),
-        )
-    });
-    let all = kinds(&keys);
-    for key in keys.clone() {
-        let others: Vec<&str> = keys.iter().copied().filter(|&other| other != key).collect();
-        if kinds(&others) == all {
-            keys = others;
-        }
-    }
-    keys
 }
 
 #[cfg(test)]

@@ -1,121 +1,139 @@
-//! An SVG as a file: itself, or as PNG or PDF, with the embedded font and no system library.
+//! Writes an SVG to a file, as it is or as PNG or PDF. Only the embedded font is used, since a
+//! system's fonts would make the bytes depend on the machine.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use resvg::{tiny_skia, usvg};
 
+use super::drawing::style::POINTS_PER_INCH;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 
-const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
+/// The resolution that journals ask of a figure with a width in inches.
+const PRINT_DPI: f32 = 300.0;
 
-/// Pixels to a point: 300 dpi at the width of a page's text, or at the figure's own.
-const PNG_SCALE: f32 = 3.0;
-const PHYSICAL_SCALE: f32 = 300.0 / 72.0;
+/// A PNG's pixels to a point, for a figure without a width. That is about [`PRINT_DPI`] when the
+/// figure is scaled to the width of a page's text.
+const SCREEN_SCALE: f32 = 3.0;
 
-/// The format that a path asks for.
-pub(crate) fn format_of(path: &Path) -> Result<&'static str> {
-    let extension = path.extension().unwrap_or_default();
-    FORMATS
-        .into_iter()
-        .find(|format| extension.eq_ignore_ascii_case(format))
-        .ok_or_else(|| {
-            Error::input(format!("cannot tell the format of {}", path.display()))
-                .help("end the name in .svg, .png or .pdf")
-        })
+/// A warning names at most this many missing characters, to stay on a line or two.
+const MAX_NAMED_GLYPHS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ImageFormat {
+    Svg,
+    Png,
+    Pdf,
 }
 
+const EXTENSIONS: [(&str, ImageFormat); 3] = [
+    ("svg", ImageFormat::Svg),
+    ("png", ImageFormat::Png),
+    ("pdf", ImageFormat::Pdf),
+];
+
+/// The format that a path's extension asks for.
+pub(crate) fn format_of(path: &Path) -> Result<ImageFormat> {
+    let given = path.extension().unwrap_or_default();
+    for (extension, format) in EXTENSIONS {
+        if given.eq_ignore_ascii_case(extension) {
+            return Ok(format);
+        }
+    }
+    let error = Error::input(format!("cannot tell the format of {}", path.display()));
+    Err(error.help("end the name in .svg, .png or .pdf"))
+}
+
+/// Writes an SVG in the format that the path asks for.
 pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
     let bytes = match format_of(path)? {
-        "png" => parse(svg).and_then(|tree| {
-            png(
-                &tree,
-                if is_physical(svg) {
-                    PHYSICAL_SCALE
-                } else {
-                    PNG_SCALE
-                },
-            )
-        }),
-        "pdf" => parse(svg).and_then(|tree| {
-            svg2pdf::to_pdf(&tree, Default::default(), Default::default())
-                .map_err(|error| error.to_string())
-        }),
-        _ => Ok(svg.into()),
+        ImageFormat::Svg => Ok(svg.into()),
+        ImageFormat::Png => to_png(svg),
+        ImageFormat::Pdf => to_pdf(svg),
     };
-    files::write(
-        path,
-        bytes.map_err(|cause| Error::run(format!("cannot render {}: {cause}", path.display())))?,
-    )
+    let failure = |cause| Error::run(format!("cannot render {}: {cause}", path.display()));
+    files::write(path, bytes.map_err(failure)?)
 }
 
-/// Writes it in every format, to the path that `path` gives for an extension.
-pub(crate) fn write_all(svg: &str, path: impl Fn(&str) -> PathBuf) -> Result<()> {
-    FORMATS
-        .into_iter()
-        .try_for_each(|extension| write(&path(extension), svg))
+/// Writes an SVG in every format, each to the path that `path_for` gives for its extension.
+pub(crate) fn write_all(svg: &str, path_for: impl Fn(&str) -> PathBuf) -> Result<()> {
+    for (extension, _) in EXTENSIONS {
+        write(&path_for(extension), svg)?;
+    }
+    Ok(())
 }
 
-/// A warning for a picture at `path`, unless that is an SVG, which leaves the glyphs to its viewer.
+/// The warning of [`missing_glyphs`] for a PNG or PDF at `path`. An SVG needs none, since its
+/// viewer supplies the glyphs.
 pub(crate) fn warning(path: &Path, svg: &str) -> Option<String> {
-    let warning =
-        missing_glyphs(svg).filter(|_| format_of(path).is_ok_and(|format| format != "svg"))?;
+    if format_of(path).ok()? == ImageFormat::Svg {
+        return None;
+    }
+    let warning = missing_glyphs(svg)?;
     Some(format!("{}: {warning}", path.display()))
 }
 
-/// A warning that names the characters which the embedded font lacks. A system's font would make the bytes depend on
-/// the machine.
+/// A warning that names the characters of an SVG which the embedded font lacks, if there are any.
 pub(crate) fn missing_glyphs(svg: &str) -> Option<String> {
-    const MOST_NAMED: usize = 12;
-    let face =
-        ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid");
+    let font = ttf_parser::Face::parse(dejavu::sans::regular(), 0);
+    let font = font.expect("the embedded font is valid");
     let mut seen = BTreeSet::new();
-    // The markup is ASCII.
-    let missing: Vec<char> = svg
-        .chars()
-        .filter(|&c| !c.is_ascii() && seen.insert(c) && face.glyph_index(c).is_none())
-        .collect();
-    let mut names: Vec<String> = missing
-        .iter()
-        .take(MOST_NAMED)
-        .map(char::to_string)
-        .collect();
-    names.extend(
-        (missing.len() > MOST_NAMED).then(|| format!("and {} more", missing.len() - MOST_NAMED)),
-    );
-    (!missing.is_empty()).then(|| {
-        format!(
-            "the embedded font lacks {}, so PNG and PDF show boxes in their place; use the SVG, which takes its viewer's fonts",
-            names.join(" ")
-        )
-    })
+    let mut missing = Vec::new();
+    // The markup is ASCII, so every other character is part of a text.
+    for c in svg.chars().filter(|c| !c.is_ascii()) {
+        if seen.insert(c) && font.glyph_index(c).is_none() {
+            missing.push(c.to_string());
+        }
+    }
+    if missing.is_empty() {
+        return None;
+    }
+    if missing.len() > MAX_NAMED_GLYPHS {
+        let unnamed = missing.split_off(MAX_NAMED_GLYPHS);
+        missing.push(format!("and {} more", unnamed.len()));
+    }
+    Some(format!(
+        "the embedded font lacks {}, so PNG and PDF show boxes in their place; \
+         use the SVG, which takes its viewer's fonts",
+        missing.join(" ")
+    ))
 }
 
+/// Parses an SVG into a tree whose size is in points.
 fn parse(svg: &str) -> Result<usvg::Tree, String> {
     let mut options = usvg::Options {
-        dpi: 72.0,
+        dpi: POINTS_PER_INCH as f32,
         ..Default::default()
     };
-    options
-        .fontdb_mut()
-        .load_font_data(dejavu::sans::regular().to_vec());
+    let font = dejavu::sans::regular().to_vec();
+    options.fontdb_mut().load_font_data(font);
     usvg::Tree::from_str(svg, &options).map_err(|error| error.to_string())
 }
 
-fn is_physical(svg: &str) -> bool {
-    svg.split_once('>')
-        .is_some_and(|(root, _)| root.contains("pt\""))
+/// Whether an SVG's root element gives its size in points, as that of a figure for print does.
+fn has_physical_size(svg: &str) -> bool {
+    let (root, _) = svg.split_once('>').unwrap_or_default();
+    root.contains("pt\"")
 }
 
-fn png(tree: &usvg::Tree, scale: f32) -> Result<Vec<u8>, String> {
-    let [width, height] =
-        [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
+fn to_png(svg: &str) -> Result<Vec<u8>, String> {
+    let tree = parse(svg)?;
+    let scale = if has_physical_size(svg) {
+        PRINT_DPI / POINTS_PER_INCH as f32
+    } else {
+        SCREEN_SCALE
+    };
+    let width = (tree.size().width() * scale).round() as u32;
+    let height = (tree.size().height() * scale).round() as u32;
     let mut pixmap = tiny_skia::Pixmap::new(width, height).ok_or("it is too large")?;
-    resvg::render(
-        tree,
-        tiny_skia::Transform::from_scale(scale, scale),
-        &mut pixmap.as_mut(),
-    );
+    let transform = tiny_skia::Transform::from_scale(scale, scale);
+    resvg::render(&tree, transform, &mut pixmap.as_mut());
     pixmap.encode_png().map_err(|error| error.to_string())
+}
+
+fn to_pdf(svg: &str) -> Result<Vec<u8>, String> {
+    let tree = parse(svg)?;
+    let pdf = svg2pdf::to_pdf(&tree, Default::default(), Default::default());
+    pdf.map_err(|error| error.to_string())
 }
