@@ -6,24 +6,22 @@ use std::collections::HashMap;
 pub(crate) const USUAL_DIGITS: usize = 5;
 /// The significant digits that tell any two floats apart.
 pub(crate) const ALL_DIGITS: usize = 17;
-/// Computed values that agree in this many digits differ only by the rounding errors of their computation.
+/// Computed values that agree in this many digits differ only by the rounding errors of their
+/// computation.
 const RELIABLE_DIGITS: usize = 13;
 /// A reader takes a number of at most this many digits, such as 1 or 0.125, to be exact.
 const ROUND_DIGITS: usize = 3;
 /// Floats hold every integer below 2⁵³ exactly.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
-/// The significant digits in the shortest decimal that stands for `value`.
+/// The number of significant digits in the shortest decimal that stands for `value`.
 pub(crate) fn count(value: f64) -> usize {
     let scientific = format!("{value:e}");
-    scientific
-        .chars()
-        .take_while(|&c| c != 'e')
-        .filter(char::is_ascii_digit)
-        .count()
+    let mantissa = scientific.chars().take_while(|&c| c != 'e');
+    mantissa.filter(char::is_ascii_digit).count()
 }
 
-/// The most digits that are worth showing of a computed value.
+/// The most significant digits that are worth showing of a computed value.
 pub(crate) fn reliable(value: f64) -> usize {
     let is_exact = value.fract() == 0.0 && value.abs() < EXACT_INTEGERS;
     if is_exact {
@@ -33,58 +31,71 @@ pub(crate) fn reliable(value: f64) -> usize {
     }
 }
 
+/// Rounds `value` to a number of significant digits.
 fn round(value: f64, digits: usize) -> f64 {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    // The largest floats would round up to infinity. Adding 0 turns −0 into 0.
     if rounded.is_finite() {
+        // Adding 0 turns −0 into 0.
         rounded + 0.0
     } else {
+        // The largest floats would round up to infinity.
         value
     }
 }
 
-/// Rounds each value to the fewest significant digits, between its `least` and its `most`, at which it looks neither
-/// like another of the values nor like a round number that it is not.
+/// Rounds each value to the fewest significant digits at which it looks neither like another of the
+/// values nor like a round number that it is not.
+///
+/// `least_digits` and `most_digits` give the limits for each value. Two values that agree in their
+/// most digits count as equal.
 pub(crate) fn rounded_apart(
     values: &[f64],
-    least: impl Fn(f64) -> usize,
-    most: impl Fn(f64) -> usize,
+    least_digits: impl Fn(f64) -> usize,
+    most_digits: impl Fn(f64) -> usize,
 ) -> Vec<f64> {
-    let finest: Vec<f64> = values
+    let precise: Vec<f64> = values
         .iter()
-        .map(|&value| round(value, most(value)))
+        .map(|&value| round(value, most_digits(value)))
         .collect();
-    let mut shown = finest.clone();
-    let mut unsettled: Vec<usize> = (0..values.len())
+    let mut shown = precise.clone();
+
+    // Try one more digit at a time. `pending` has the indexes of the values that need more.
+    let mut pending: Vec<usize> = (0..values.len())
         .filter(|&i| values[i].is_finite())
         .collect();
-    let fewest = values
-        .iter()
-        .map(|&value| least(value))
-        .min()
-        .unwrap_or(ALL_DIGITS);
-    for digits in fewest..ALL_DIGITS {
-        // For each rounded number, the one value that rounds to it, or `None` if several do.
-        let mut sole_values: HashMap<u64, Option<f64>> = HashMap::new();
-        for &i in &unsettled {
-            let sole = sole_values
-                .entry(round(finest[i], digits).to_bits())
-                .or_insert(Some(finest[i]));
-            sole.take_if(|other| *other != finest[i]);
-        }
-        unsettled.retain(|&i| {
-            let rounded = round(finest[i], digits);
-            let is_alone = sole_values[&rounded.to_bits()].is_some();
-            let seems_exact = count(rounded) <= ROUND_DIGITS.min(digits - 1);
-            let is_settled =
-                rounded == finest[i] || (digits >= least(values[i]) && is_alone && !seems_exact);
-            if is_settled {
+    let fewest_digits = values.iter().map(|&value| least_digits(value)).min();
+    for digits in fewest_digits.unwrap_or(ALL_DIGITS)..ALL_DIGITS {
+        let sole_values = sole_values(pending.iter().map(|&i| precise[i]), digits);
+        let mut still_pending = Vec::new();
+        for i in pending {
+            let rounded = round(precise[i], digits);
+            let is_unique = sole_values[&rounded.to_bits()].is_some();
+            let is_exact = rounded == precise[i];
+            let looks_exact = count(rounded) <= ROUND_DIGITS.min(digits - 1);
+            let has_enough_digits = digits >= least_digits(values[i]) && !looks_exact;
+            if is_unique && (is_exact || has_enough_digits) {
                 shown[i] = rounded;
+            } else {
+                still_pending.push(i);
             }
-            !(is_settled && is_alone)
-        });
+        }
+        pending = still_pending;
     }
     shown
+}
+
+/// Rounds the values to `digits` significant digits. Maps the bits of each result to the one value
+/// that rounds to it, or to `None` if several different values do.
+fn sole_values(values: impl Iterator<Item = f64>, digits: usize) -> HashMap<u64, Option<f64>> {
+    let mut sole_values = HashMap::new();
+    for value in values {
+        let rounded = round(value, digits);
+        let sole_value = sole_values.entry(rounded.to_bits()).or_insert(Some(value));
+        if *sole_value != Some(value) {
+            *sole_value = None;
+        }
+    }
+    sole_values
 }
 
 #[cfg(test)]
@@ -129,9 +140,12 @@ mod tests {
             base in prop_oneof![Just(1.0), Just(0.5), Just(-1e12), 1e-9..1e9],
             offsets in prop::collection::vec((-99..99, 3..18), 2..8),
         ) {
-            let near = |&(units, place): &(i32, i32)| base * (1.0 + f64::from(units) * 10f64.powi(-place));
+            let near = |&(units, place): &(i32, i32)| {
+                base * (1.0 + f64::from(units) * 10f64.powi(-place))
+            };
             let values: Vec<f64> = offsets.iter().map(near).collect();
-            let shown = rounded_apart(&values, |value| if count(value) < 9 { 9 } else { 5 }, |_| ALL_DIGITS);
+            let least_digits = |value| if count(value) < 9 { 9 } else { 5 };
+            let shown = rounded_apart(&values, least_digits, |_| ALL_DIGITS);
             for i in 0..values.len() {
                 prop_assert!((shown[i] / values[i] - 1.0).abs() <= 5.1e-5);
                 for j in 0..i {

@@ -1,4 +1,5 @@
-//! The values of keys as headings, legends and axes show them. Different values never get the same text.
+//! The values of a sweep's keys, as headings, legends and axes show them. Different values never
+//! get the same text.
 
 use std::collections::BTreeMap;
 
@@ -7,39 +8,45 @@ use super::typeset::{self, superscript};
 use crate::plan::{GridPoint, Plan};
 use crate::theory::params::Value;
 
-/// A value of at most this many digits was probably typed, and is shown in full. A longer one, such as 1/6, is rounded.
+/// A value of at most this many digits was probably typed, and is shown in full. A longer one, such
+/// as 1/6, is rounded.
 const TYPED_DIGITS: usize = 9;
-/// From this power of ten up, an integer with [`MOST_ZEROS`] or fewer zeros at its end is still written out.
+/// From this power of ten up, a round integer is written with an exponent: `10⁵`, but `10000`.
 const LARGE_EXPONENT: i32 = 5;
-const MOST_ZEROS: i32 = 2;
-/// Below this power of ten, a number is written with an exponent.
+/// A large integer counts as round if it ends in more zeros than this: `2.5·10⁷`, but `102400`.
+const MAX_TRAILING_ZEROS: i32 = 2;
+/// Below this power of ten, a number is written with an exponent: `10⁻⁵`, but `0.0001`.
 const SMALL_EXPONENT: i32 = -4;
 
-/// The texts of some keys' values. All of a plan's values are told apart, so a text means one value in every figure.
+/// The text to show for each value of some keys.
+///
+/// All the values that a key has in the plan are told apart, so that one text means the same value
+/// in every figure and table.
 pub(crate) struct SettingTexts<'a> {
-    /// By key, and then by the value in full.
+    /// For each key, the result of [`texts_by_value`].
     texts: BTreeMap<&'a str, BTreeMap<String, String>>,
 }
 
 impl<'a> SettingTexts<'a> {
     pub(crate) fn new(plan: &Plan, keys: impl IntoIterator<Item = &'a String>) -> Self {
-        let of_key = |key: &'a String| {
+        let mut texts = BTreeMap::new();
+        for key in keys {
             let values = plan.points.iter().filter_map(|point| point.values.get(key));
-            (key.as_str(), texts_by_value(values))
-        };
-        Self {
-            texts: keys.into_iter().map(of_key).collect(),
+            texts.insert(key.as_str(), texts_by_value(values));
         }
+        Self { texts }
     }
 
     /// The value of `key` at a grid point of the plan; empty if it has none.
     pub(crate) fn value(&self, point: &GridPoint, key: &str) -> String {
-        point.values.get(key).map_or(String::new(), |value| {
-            self.texts[key][&value.to_string()].clone()
-        })
+        match point.values.get(key) {
+            Some(value) => self.texts[key][&value.to_string()].clone(),
+            None => String::new(),
+        }
     }
 
-    /// The value after its key, as in `w = 16`. Text stands alone.
+    /// A key with its value at a grid point, as in `w = 16`. A value that is text, such as `rpe`,
+    /// is given without its key.
     pub(crate) fn key_and_value(&self, point: &GridPoint, key: &str) -> String {
         match point.values.get(key) {
             None | Some(Value::Text(_)) => self.value(point, key),
@@ -48,7 +55,7 @@ impl<'a> SettingTexts<'a> {
     }
 }
 
-/// The text of each value, by the value in full.
+/// Maps the `to_string()` of each value to the text that is shown for it.
 pub(crate) fn texts_by_value<'a>(
     values: impl Iterator<Item = &'a Value>,
 ) -> BTreeMap<String, String> {
@@ -58,27 +65,33 @@ pub(crate) fn texts_by_value<'a>(
         .values()
         .map(|value| value.number().unwrap_or(f64::NAN))
         .collect();
-    let least_digits = |number: f64| {
-        let is_in_full = number.fract() == 0.0 || digits::count(number) <= TYPED_DIGITS;
-        if is_in_full { ALL_DIGITS } else { USUAL_DIGITS }
-    };
     let rounded = digits::rounded_apart(&numbers, least_digits, |_| ALL_DIGITS);
+
     let mut texts = BTreeMap::new();
-    for ((in_full, value), number) in distinct.into_iter().zip(rounded) {
+    for ((full_text, value), number) in distinct.into_iter().zip(rounded) {
         let text = match value {
             Value::Int(integer) => typeset_scientific(&format!("{integer:e}")),
             Value::Real(_) if number.is_finite() => typeset_scientific(&format!("{number:e}")),
-            _ => in_full.clone(),
+            _ => full_text.clone(),
         };
-        texts.insert(in_full, text);
+        texts.insert(full_text, text);
     }
     texts
 }
 
-/// Sets a number that `{:e}` wrote, with all its digits: `5e-2` as `0.05`, and `1e9` as `10⁹`.
+/// The fewest significant digits that a setting keeps. Integers and typed values keep all.
+fn least_digits(number: f64) -> usize {
+    if number.fract() == 0.0 || digits::count(number) <= TYPED_DIGITS {
+        ALL_DIGITS
+    } else {
+        USUAL_DIGITS
+    }
+}
+
+/// Typesets a number that `{:e}` wrote, with all its digits: `5e-2` as `0.05`, and `1e9` as `10⁹`.
 fn typeset_scientific(scientific: &str) -> String {
-    if let Some(size) = scientific.strip_prefix('-') {
-        return format!("−{}", typeset_scientific(size));
+    if let Some(magnitude) = scientific.strip_prefix('-') {
+        return format!("−{}", typeset_scientific(magnitude));
     }
     let (mantissa, exponent) = scientific
         .split_once('e')
@@ -86,17 +99,21 @@ fn typeset_scientific(scientific: &str) -> String {
     let power = format!("10{}", superscript(exponent));
     let exponent: i32 = exponent.parse().expect("an exponent is an integer");
     let digits = mantissa.replace('.', "");
-    let zeros_at_end = exponent + 1 - digits.len() as i32;
-    if exponent < SMALL_EXPONENT || (exponent >= LARGE_EXPONENT && zeros_at_end > MOST_ZEROS) {
+    // This count is negative for a number with decimals.
+    let trailing_zeros = exponent + 1 - digits.len() as i32;
+
+    let is_large_and_round = exponent >= LARGE_EXPONENT && trailing_zeros > MAX_TRAILING_ZEROS;
+    if exponent < SMALL_EXPONENT || is_large_and_round {
         if mantissa == "1" {
             power
         } else {
             format!("{mantissa}·{power}")
         }
-    } else if zeros_at_end >= 0 {
-        digits + &"0".repeat(zeros_at_end as usize)
+    } else if trailing_zeros >= 0 {
+        digits + &"0".repeat(trailing_zeros as usize)
     } else if exponent < 0 {
-        format!("0.{}{digits}", "0".repeat((-exponent - 1) as usize))
+        let leading_zeros = "0".repeat((-exponent - 1) as usize);
+        format!("0.{leading_zeros}{digits}")
     } else {
         let (whole, decimals) = digits.split_at(exponent as usize + 1);
         format!("{whole}.{decimals}")

@@ -1,4 +1,4 @@
-//! Numbers and formulas for people to read.
+//! Turns numbers, counts and formulas into text for people to read.
 
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
@@ -8,28 +8,51 @@ use crate::plan::formula::Formula;
 use crate::plan::{ALGORITHM_COLUMNS, column_of_either};
 use crate::theory::math::fraction::from_decimal;
 
-/// Numbers of these sizes are written without an exponent, and with all digits before the point.
-const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e10;
+/// Numbers of these magnitudes are written without an exponent, and with all digits before the
+/// point.
+const PLAIN_MAGNITUDES: std::ops::Range<f64> = 1e-3..1e10;
 
-/// A computed value to five significant digits, or more if it would look like a round number. Empty for NaN.
+/// The names in formulas for which the paper has a symbol.
+const NAME_SYMBOLS: [(&str, &str); 5] = [
+    ("eps", "ε"),
+    ("delta", "δ"),
+    ("gamma", "γ"),
+    ("xi", "ξ"),
+    ("k_star", "k*"),
+];
+
+/// The operators in formulas that have a symbol, in the order in which they are replaced.
+const OPERATOR_SYMBOLS: [(&str, &str); 8] = [
+    (" * ", "·"),
+    ("*", "·"),
+    (" / ", "/"),
+    (" - ", " − "),
+    ("<=", "≤"),
+    (">=", "≥"),
+    ("!=", "≠"),
+    ("==", "="),
+];
+
+/// A computed value to five significant digits, or more if it would look like a round number.
+/// Empty for NaN.
 pub(crate) fn number(x: f64) -> String {
     numbers(&[x]).remove(0)
 }
 
-/// Computed values that are shown together. Each is as [`number`] gives it, with more digits where two would look alike.
+/// Computed values that are shown together. Each is as [`number`] gives it, with more digits where
+/// two would look alike.
 pub(crate) fn numbers(values: &[f64]) -> Vec<String> {
-    let least_digits = |x: f64| {
-        let before_point = if PLAIN_SIZES.contains(&x.abs()) {
-            (x.abs() as u64).to_string().len()
-        } else {
-            0
-        };
-        before_point.max(USUAL_DIGITS)
-    };
-    digits::rounded_apart(values, least_digits, digits::reliable)
-        .into_iter()
-        .map(in_full)
-        .collect()
+    let rounded = digits::rounded_apart(values, least_digits, digits::reliable);
+    rounded.into_iter().map(in_full).collect()
+}
+
+/// The fewest significant digits that a computed value keeps.
+fn least_digits(x: f64) -> usize {
+    if !PLAIN_MAGNITUDES.contains(&x.abs()) {
+        return USUAL_DIGITS;
+    }
+    let digits_before_point = (x.abs() as u64).to_string().len();
+    digits_before_point.max(USUAL_DIGITS)
 }
 
 /// A number with all its digits. Empty for NaN.
@@ -38,7 +61,8 @@ pub(crate) fn in_full(x: f64) -> String {
         String::new()
     } else if x.is_infinite() {
         if x > 0.0 { "∞" } else { "-∞" }.to_owned()
-    } else if x == 0.0 || PLAIN_SIZES.contains(&x.abs()) {
+    } else if x == 0.0 || PLAIN_MAGNITUDES.contains(&x.abs()) {
+        // Adding 0 turns −0 into 0.
         (x + 0.0).to_string()
     } else {
         let scientific = format!("{x:e}");
@@ -51,101 +75,112 @@ pub(crate) fn in_full(x: f64) -> String {
     }
 }
 
+/// The float that is nearest to a fraction.
+pub(super) fn to_float(x: &BigRational) -> f64 {
+    x.to_f64().unwrap_or(f64::NAN)
+}
+
 /// A fraction, and its decimal value unless it is whole.
 pub(crate) fn fraction(x: &BigRational) -> String {
     if x.is_integer() {
         x.to_string()
     } else {
-        format!("{x} ≈ {}", number(x.to_f64().unwrap_or(f64::NAN)))
+        format!("{x} ≈ {}", number(to_float(x)))
     }
 }
 
-/// The ratio `1 + eps`: as one number if that is short and exact, and else as a sum, which keeps the digits of `eps`.
+/// The ratio `1 + eps`: as one number if that is short and exact, and otherwise as a sum, which
+/// keeps the digits of `eps`.
 pub(crate) fn one_plus(eps: &BigRational) -> String {
     let ratio = eps + BigRational::one();
-    let short = number(ratio.to_f64().unwrap_or(f64::NAN));
+    let short = number(to_float(&ratio));
     if from_decimal(&short) == Some(ratio) {
         short
     } else {
-        format!("1 + {}", number(eps.to_f64().unwrap_or(f64::NAN)))
+        format!("1 + {}", number(to_float(eps)))
     }
 }
 
-/// A time to about two digits, as in `0.3 s` or `4.5 h`.
+/// A time to two significant digits, as in `0.3 s` or `4.5 h`.
 pub(crate) fn duration(seconds: f64) -> String {
-    match seconds {
-        ..120.0 => roughly(seconds, "s"),
-        ..7200.0 => roughly(seconds / 60.0, "min"),
-        _ => roughly(seconds / 3600.0, "h"),
-    }
-}
-
-pub(crate) fn bytes(bytes: f64) -> String {
-    if bytes < 1e9 {
-        roughly(bytes / 1e6, "MB")
+    const MINUTE: f64 = 60.0;
+    const HOUR: f64 = 60.0 * MINUTE;
+    if seconds < 2.0 * MINUTE {
+        roughly(seconds, "s")
+    } else if seconds < 2.0 * HOUR {
+        roughly(seconds / MINUTE, "min")
     } else {
-        roughly(bytes / 1e9, "GB")
+        roughly(seconds / HOUR, "h")
     }
 }
 
+/// A size to two significant digits, as in `120 MB` or `4.5 GB`.
+pub(crate) fn bytes(bytes: f64) -> String {
+    const MEGABYTE: f64 = 1e6;
+    const GIGABYTE: f64 = 1e9;
+    if bytes < GIGABYTE {
+        roughly(bytes / MEGABYTE, "MB")
+    } else {
+        roughly(bytes / GIGABYTE, "GB")
+    }
+}
+
+/// A quantity to two significant digits, followed by its unit.
 pub(crate) fn roughly(x: f64, unit: &str) -> String {
-    format!("{} {unit}", number(format!("{x:.1e}").parse().unwrap_or(x)))
+    let rounded = format!("{x:.1e}").parse().unwrap_or(x);
+    format!("{} {unit}", number(rounded))
 }
 
 /// A count and its noun, as in `1 cell` or `3 cells`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let plural_ending = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{plural_ending}")
 }
 
-/// As in `5 of 7 claims hold` or `1 of 1 claim holds`, from a verb's singular and plural.
+/// A phrase such as `5 of 7 claims hold` or `1 of 1 claim holds`, from a noun and the two forms of
+/// a verb.
 pub(crate) fn part_of_whole(
     part: usize,
     whole: usize,
     noun: &str,
     [singular, plural]: [&str; 2],
 ) -> String {
-    format!(
-        "{part} of {} {}",
-        counted(whole as u64, noun),
-        if part == 1 || whole == 1 {
-            singular
-        } else {
-            plural
-        }
-    )
+    let is_singular = part == 1 || whole == 1;
+    let verb = if is_singular { singular } else { plural };
+    format!("{part} of {} {verb}", counted(whole as u64, noun))
 }
 
-/// A note with a capital and a full stop.
+/// Gives a note a capital and a full stop.
 pub(crate) fn sentence(note: &str) -> String {
-    let mut chars = note.chars();
-    chars
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(chars)
-        .chain(['.'])
-        .collect()
+    let mut rest = note.chars();
+    match rest.next() {
+        Some(first) => format!("{}{}.", first.to_uppercase(), rest.as_str()),
+        None => ".".to_owned(),
+    }
 }
 
-pub(crate) fn superscript(digits: &str) -> String {
-    let raised = |c: char| {
-        c.to_digit(10)
-            .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
-            .unwrap_or('⁻')
+/// Raises the text of an integer: `-12` becomes `⁻¹²`.
+pub(crate) fn superscript(integer: &str) -> String {
+    const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| match c.to_digit(10) {
+        Some(digit) => RAISED_DIGITS[digit as usize],
+        None => '⁻',
     };
-    digits.chars().map(raised).collect()
+    integer.chars().map(raise).collect()
 }
 
-/// What is shown of a formula: its mean, or a quantile.
-pub(crate) fn statistic(of: &Formula, quantile: Option<f64>) -> String {
-    let text = formula(of.text());
-    let is_measured = of
+/// The name of what a figure or a table shows of a formula: its mean, or else the given quantile.
+///
+/// A formula that uses no result of the algorithm, such as `n / w`, is not called a mean.
+pub(crate) fn statistic(quantity: &Formula, quantile: Option<f64>) -> String {
+    let text = formula(quantity.text());
+    let is_measured = quantity
         .names()
         .any(|name| ALGORITHM_COLUMNS.contains(&column_of_either(name)));
     match quantile {
         Some(0.5) => format!("median {text}"),
         Some(level) => format!("{level}-quantile of {text}"),
-        None if of.is_condition() => format!("Pr[{text}]"),
+        None if quantity.is_condition() => format!("Pr[{text}]"),
         None if is_measured => format!("mean {text}"),
         None => text,
     }
@@ -153,42 +188,30 @@ pub(crate) fn statistic(of: &Formula, quantile: Option<f64>) -> String {
 
 /// A formula with the paper's symbols: `w / eps^2` becomes `w/ε²`.
 pub(crate) fn formula(text: &str) -> String {
-    const WORDS: [(&str, &str); 5] = [
-        ("eps", "ε"),
-        ("delta", "δ"),
-        ("gamma", "γ"),
-        ("xi", "ξ"),
-        ("k_star", "k*"),
-    ];
-    const SIGNS: [(&str, &str); 8] = [
-        (" * ", "·"),
-        ("*", "·"),
-        (" / ", "/"),
-        (" - ", " − "),
-        ("<=", "≤"),
-        (">=", "≥"),
-        ("!=", "≠"),
-        ("==", "="),
-    ];
-    let text = SIGNS.iter().fold(text.to_owned(), |text, (plain, symbol)| {
-        text.replace(plain, symbol)
-    });
-    let mut set = String::new();
-    for piece in text.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.')) {
-        let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_' || c == '.'));
-        let after = &piece[word.len()..];
-        if set.ends_with('^') && after != "^" && word.parse::<u32>().is_ok() {
-            set.pop();
-            set += &superscript(word);
-        } else {
-            set += WORDS
-                .iter()
-                .find(|known| known.0 == word)
-                .map_or(word, |known| known.1);
-        }
-        set += after;
+    let mut text = text.to_owned();
+    for (operator, symbol) in OPERATOR_SYMBOLS {
+        text = text.replace(operator, symbol);
     }
-    set
+
+    // Each piece is a word (a name, a number or nothing) and the separator that ends it.
+    let is_separator = |c: char| !(c.is_alphanumeric() || c == '_' || c == '.');
+    let mut typeset = String::new();
+    for piece in text.split_inclusive(is_separator) {
+        let word = piece.trim_end_matches(is_separator);
+        let separator = &piece[word.len()..];
+        // The 2 of `n^2^k` is not the whole exponent, so it is not raised.
+        let is_exponent = typeset.ends_with('^') && separator != "^";
+        if is_exponent && word.parse::<u32>().is_ok() {
+            typeset.pop();
+            typeset += &superscript(word);
+        } else if let Some((_, symbol)) = NAME_SYMBOLS.iter().find(|(name, _)| *name == word) {
+            typeset += symbol;
+        } else {
+            typeset += word;
+        }
+        typeset += separator;
+    }
+    typeset
 }
 
 #[cfg(test)]
