@@ -1,4 +1,6 @@
 //! What a user sees of the results: tables, figures, pages and the terminal's summary.
+//!
+//! A [`Report`] takes the stored trials of a plan, and writes all of these to its results folder.
 
 pub(crate) mod charts;
 pub(crate) mod digits;
@@ -17,122 +19,138 @@ use self::charts::symbols::Symbols;
 use self::charts::{figure, hidden_keys, image};
 use self::tables::builder::TableBuilder;
 use self::tables::latex;
-use self::tables::text_table::{self, TextTable};
+use self::tables::text_table::TextTable;
 use self::text::{overview, verdicts};
 use self::typeset::counted;
-use crate::analysis::{ClaimFinding, Measurements, PivotEntries, Summary, Verdict};
+use crate::analysis::{ClaimFinding, Measurements, Summary, Verdict};
 use crate::error::Result;
 use crate::io::system::files;
 use crate::plan::{Figure, Pivot};
 use crate::run::store::Folder;
 
-/// All that is said of a plan's trials.
+/// The analysis of a plan's trials, ready to be written to a folder or shown in the terminal.
 pub(crate) struct Report<'a> {
     pub(crate) measured: Measurements<'a>,
+    /// The statistics of each cell.
     summaries: Vec<Summary<'a>>,
+    /// The verdict on each claim.
     pub(crate) findings: Vec<ClaimFinding<'a>>,
-    /// The SVG of each of the plan's figures, once they are written.
+    /// The SVG of each of the plan's figures. Empty until [`Report::write`] has run.
     pub(crate) svgs: Vec<String>,
-    /// Likewise, its `[[table]]`s.
-    pub(crate) sheets: Vec<TextTable>,
+    /// The text of each of the plan's `[[table]]`s. Empty until [`Report::write`] has run.
+    tables: Vec<TextTable>,
 }
 
 impl<'a> Report<'a> {
+    /// Summarises the cells and judges the claims.
     pub(crate) fn new(measured: Measurements<'a>) -> Self {
         Self {
             summaries: measured.summaries(),
             findings: measured.findings(),
             measured,
             svgs: Vec::new(),
-            sheets: Vec::new(),
+            tables: Vec::new(),
         }
     }
 
-    /// Writes a folder's tables, figures and page, and returns what is amiss in them. They are written even if a
-    /// formula then turns out to name no column.
+    /// Writes a folder's tables, figures and page, and returns the warnings about them.
+    ///
+    /// A formula that names no column is an error, but only after everything has been written.
     pub(crate) fn write(&mut self, folder: &Folder) -> Result<Vec<String>> {
         let measured = &self.measured;
-        folder.check_plan_unchanged(measured.plan)?;
-        folder.check_output_links(measured.plan)?;
+        let plan = measured.plan;
+        folder.check_plan_unchanged(plan)?;
+        folder.check_output_links(plan)?;
+
+        // The tables that every results folder has.
         let path = |name: &str| folder.path.join(name);
         tables::write_trials(&path("trials.parquet"), measured)?;
-        tables::summary(measured, &self.summaries, TableBuilder::for_csv())
-            .write_csv(&path("summary.csv"))?;
+        let summary = tables::summary(measured, &self.summaries, TableBuilder::for_csv());
+        summary.write_csv(&path("summary.csv"))?;
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
-        let symbols = Symbols::new(measured.plan);
-        let figures = measured
-            .plan
+
+        // The config's figures, which are drawn in parallel.
+        let symbols = Symbols::new(plan);
+        let (svgs, figure_warnings): (Vec<String>, Vec<Vec<String>>) = plan
             .figures
             .par_iter()
-            .map(|figure| write_figure(folder, measured, figure, &symbols));
-        let (svgs, mut warnings): (Vec<String>, Vec<Vec<String>>) =
-            figures.collect::<Result<_>>()?;
+            .map(|figure| write_figure(folder, measured, figure, &symbols))
+            .collect::<Result<_>>()?;
         self.svgs = svgs;
-        let tables = measured
-            .plan
-            .tables
-            .iter()
-            .map(|pivot| write_table(folder, measured, pivot));
-        let (sheets, of_tables): (Vec<TextTable>, Vec<Vec<String>>) =
-            tables.collect::<Result<_>>()?;
-        self.sheets = sheets;
-        warnings.extend(of_tables);
-        files::write(&path("report.html"), pages::of(self))?;
+        let mut warnings = figure_warnings.concat();
+
+        // The config's `[[table]]`s.
+        self.tables.clear();
+        for pivot in &plan.tables {
+            let (table, table_warnings) = write_table(folder, measured, pivot)?;
+            self.tables.push(table);
+            warnings.extend(table_warnings);
+        }
+
+        files::write(&path("report.html"), pages::report_page(self))?;
         measured
             .check_names()
             .map_err(|error| error.followed_by("; the trials are saved"))?;
-        Ok(warnings.concat())
+        Ok(warnings)
     }
 
-    /// The worst of its verdicts.
+    /// The worst verdict on any claim.
     pub(crate) fn verdict(&self) -> Verdict {
-        self.findings
-            .iter()
-            .map(|finding| finding.verdict)
-            .max()
-            .unwrap_or(Verdict::Holds)
+        let verdicts = self.findings.iter().map(|finding| finding.verdict);
+        verdicts.max().unwrap_or(Verdict::Holds)
     }
 
-    /// For the terminal: a short table if asked, the verdicts, and the caveats.
+    /// The report for the terminal: a heading, a short table if asked, the verdicts and the
+    /// caveats.
     pub(crate) fn text(&self, with_table: bool) -> String {
-        let mut lines = vec![overview::heading_with(
-            self.measured.plan,
-            &counted(self.measured.planned_trials(), "trial"),
-        )];
-        lines.extend(with_table.then(|| overview::summary(self.measured.plan, &self.summaries)));
-        lines.extend(self.findings.iter().map(verdicts::line));
-        lines.extend(
-            self.caveats()
-                .iter()
-                .map(|caveat| format!("Note: {caveat}.")),
-        );
+        let plan = self.measured.plan;
+        let trials = counted(self.measured.planned_trials(), "trial");
+        let mut lines = vec![overview::heading_with_trials(plan, &trials)];
+        if with_table {
+            lines.push(overview::summary_table(plan, &self.summaries));
+        }
+        for finding in &self.findings {
+            lines.push(verdicts::finding_line(finding));
+        }
+        for caveat in self.caveats() {
+            lines.push(format!("Note: {caveat}."));
+        }
         lines.join("\n")
     }
 
+    /// What every output must say beside the numbers of this report.
     pub(crate) fn caveats(&self) -> Vec<String> {
         caveats(&self.measured, &self.summaries)
     }
 }
 
-/// What every output must say beside the numbers.
+/// What every output must say beside the numbers, such as that trials are missing.
 pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<String> {
-    let mut caveats: Vec<String> = measured.partial_results_warning().into_iter().collect();
-    caveats.extend(measured.range_violation_warning());
-    caveats.extend(measured.plan.caveats().into_iter().map(str::to_owned));
+    let mut caveats = Vec::new();
+    if let Some(warning) = measured.partial_results_warning() {
+        caveats.push(warning);
+    }
+    if let Some(warning) = measured.range_violation_warning() {
+        caveats.push(warning);
+    }
+    for caveat in measured.plan.caveats() {
+        caveats.push(caveat.to_owned());
+    }
     let approximate: BTreeSet<&str> = summaries
         .iter()
         .flat_map(Summary::approximate_columns)
         .collect();
     if !approximate.is_empty() {
+        let columns = Vec::from_iter(approximate).join(", ");
         caveats.push(format!(
-            "intervals for {} are approximate where the algorithm declares no range; they can miss a rare large value",
-            Vec::from_iter(approximate).join(", ")
+            "intervals for {columns} are approximate where the algorithm declares no range; they \
+             can miss a rare large value"
         ));
     }
     caveats
 }
 
-/// Returns the table, and warnings.
+/// Writes a `[[table]]` as LaTeX and as CSV. Returns its text, and the warnings about it.
 fn write_table(
     folder: &Folder,
     measured: &Measurements,
@@ -141,32 +159,27 @@ fn write_table(
     let entries = measured.pivot_entries(pivot);
     let table = TextTable::new(&entries, measured);
     files::create_folder(&folder.path.join("tables"))?;
-    files::write(
-        &folder.table(&pivot.name, "tex"),
-        latex::table(&table, &table.alignment()),
-    )?;
-    text_table::write_csv(&folder.table(&pivot.name, "csv"), &entries, measured)?;
-    let warnings = table_warnings(&entries, &table);
+    let tex = latex::table(&table, &table.alignment());
+    files::write(&folder.table(&pivot.name, "tex"), tex)?;
+    tables::write_entries(&folder.table(&pivot.name, "csv"), &entries, measured)?;
+
+    let mut warnings = latex::size_warnings(&table);
+    if let Some(warning) = entries.precision_warning() {
+        warnings.push(warning);
+    }
+    if let Some(title) = &pivot.title
+        && let Some(warning) = tex_markup::warning("title", title)
+    {
+        warnings.push(warning);
+    }
+    for warning in &mut warnings {
+        *warning = format!("table `{}`: {warning}", pivot.name);
+    }
     Ok((table, warnings))
 }
 
-fn table_warnings(entries: &PivotEntries, sheet: &TextTable) -> Vec<String> {
-    let pivot = entries.pivot;
-    let mut warnings = latex::size_warnings(sheet);
-    warnings.extend(entries.precision_warning());
-    warnings.extend(
-        pivot
-            .title
-            .as_ref()
-            .and_then(|title| tex_markup::warning("title", title)),
-    );
-    warnings
-        .iter()
-        .map(|warning| format!("table `{}`: {warning}", pivot.name))
-        .collect()
-}
-
-/// Returns the SVG, and warnings.
+/// Writes a figure in every image format, and its numbers as CSV. Returns its SVG, and the warnings
+/// about it.
 fn write_figure(
     folder: &Folder,
     measured: &Measurements,
@@ -183,21 +196,19 @@ fn write_figure(
     files::create_folder(&folder.path.join("figures"))?;
     image::write_all(&svg, |extension| folder.figure(&figure.name, extension))?;
     tables::write_plot(&folder.figure(&figure.name, "csv"), measured, &plot)?;
-    let warnings = [
+
+    let possible_warnings = [
         omissions,
         plot.precision_warning(),
         hidden_keys::warning(figure, measured.plan),
         image::missing_glyphs(&svg),
-    ]
-    .into_iter()
-    .flatten();
-    let warnings = warnings.chain(tex_markup::figure_warnings(figure));
-    Ok((
-        svg,
-        warnings
-            .map(|warning| format!("figure `{}`: {warning}", figure.name))
-            .collect(),
-    ))
+    ];
+    let mut warnings: Vec<String> = possible_warnings.into_iter().flatten().collect();
+    warnings.extend(tex_markup::figure_warnings(figure));
+    for warning in &mut warnings {
+        *warning = format!("figure `{}`: {warning}", figure.name);
+    }
+    Ok((svg, warnings))
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! A manifest may have been edited, or be a stranger's. It is refused or reported on, and never a panic.
+//! Tests that a manifest which was edited, or came from a stranger, is either refused or reported
+//! on, and never causes a panic.
 
 use std::fs;
 use std::path::Path;
@@ -11,21 +12,24 @@ use crate::error::ErrorKind;
 use crate::run::store::{StoredTrials, all_trials};
 use crate::testing::{cases, mangled};
 
-/// By format, from 1.
+/// A sample manifest of format 1, and one of format 2.
 const MANIFESTS: [&str; 2] = [
     include_str!("../../tests/formats/results-1/manifest.json"),
     include_str!("../../tests/formats/results-2/manifest.json"),
 ];
 const MANIFEST: &str = MANIFESTS[0];
 
+/// The JSON values that edits put into a manifest.
 #[rustfmt::skip]
 const VALUES: &[&str] = &[
-    "0", "1", "2", "7", "-1", "0.5", "-1e308", "1e308", "1e-320", "9007199254740992", "18446744073709551615", "null",
-    "true", "[]", "[0]", "[4, 4]", "[9, 1]", "{}", r#""""#, r#""n""#, r#""ratio""#, r#""algorithm""#, r#""1 / 0""#,
-    r#""0 / 0""#, r#""-probes""#, r#""error * 1e308""#, r#""'text'""#, r#""k_star > 1""#, r#""../a""#, r#""名\n""#,
+    "0", "1", "2", "7", "-1", "0.5", "-1e308", "1e308", "1e-320", "9007199254740992",
+    "18446744073709551615", "null", "true", "[]", "[0]", "[4, 4]", "[9, 1]", "{}", r#""""#,
+    r#""n""#, r#""ratio""#, r#""algorithm""#, r#""1 / 0""#, r#""0 / 0""#, r#""-probes""#,
+    r#""error * 1e308""#, r#""'text'""#, r#""k_star > 1""#, r#""../a""#, r#""名\n""#,
 ];
 
-/// Does what `status` and `report --partial` do, but for the slow rendering. Returns whether the manifest is accepted.
+/// Does what `status` and `report --partial` do, except for the slow rendering. Returns whether the
+/// manifest is accepted.
 fn report_on(manifest: &str) -> bool {
     let scratch = tempfile::tempdir().unwrap();
     fs::write(scratch.path().join("manifest.json"), manifest).unwrap();
@@ -83,16 +87,16 @@ fn report_on(manifest: &str) -> bool {
     }
     for pivot in &plan.tables {
         let entries = measured.pivot_entries(pivot);
-        let sheet = TextTable::new(&entries, measured);
-        latex::table(&sheet, &sheet.alignment());
-        let _ = text_table::write_csv(&table, &entries, measured);
+        let text_table = TextTable::new(&entries, measured);
+        latex::table(&text_table, &text_table.alignment());
+        let _ = tables::write_entries(&table, &entries, measured);
     }
-    pages::of(&report);
+    pages::report_page(&report);
     report.text(true);
     true
 }
 
-/// The JSON pointer of everything in a value.
+/// The JSON pointers of all values inside `json`, whose own pointer is `above`.
 fn pointers(json: &Json, above: &str) -> Vec<String> {
     let children: Vec<(String, &Json)> = match json {
         Json::Array(items) => items
@@ -112,6 +116,7 @@ fn pointers(json: &Json, above: &str) -> Vec<String> {
         .collect()
 }
 
+/// The manifest with a new value at each of some JSON pointers.
 fn edited(manifest: &str, edits: &[(String, &str)]) -> String {
     let mut json: Json = serde_json::from_str(manifest).unwrap();
     for (pointer, value) in edits {
@@ -142,6 +147,7 @@ fn a_plan_that_contradicts_itself_is_refused() {
     }
 }
 
+/// One or two random edits of a manifest.
 fn edits(manifest: &str) -> impl Strategy<Value = Vec<(String, &'static str)>> + use<> {
     let places = pointers(&serde_json::from_str(manifest).unwrap(), "");
     prop::collection::vec(
@@ -159,7 +165,10 @@ proptest! {
     }
 
     #[test]
-    fn an_edited_manifest_is_no_panic(first in edits(MANIFESTS[0]), second in edits(MANIFESTS[1])) {
+    fn an_edited_manifest_is_no_panic(
+        first in edits(MANIFESTS[0]),
+        second in edits(MANIFESTS[1]),
+    ) {
         report_on(&edited(MANIFESTS[0], &first));
         report_on(&edited(MANIFESTS[1], &second));
     }

@@ -1,10 +1,11 @@
-//! TeX in a title or a label. It is printed as it was typed, so a warning says what to type instead.
+//! Warnings about TeX in a title or a label. TeX is printed as it was typed, so each warning says
+//! which plain characters to type instead.
 
-use super::tables::latex::{LOWERED, MATH, PLAIN, RAISED};
+use super::tables::latex::{MATH_SYMBOLS, SCRIPT_BASES, SUBSCRIPTS, SUPERSCRIPTS};
 use crate::error::quote::clipped;
 use crate::plan::Figure;
 
-/// Other names for characters that [`MATH`] has.
+/// Other commands for characters that [`MATH_SYMBOLS`] has.
 const ALIASES: [(char, &str); 4] = [('≤', "le"), ('≥', "ge"), ('≠', "ne"), ('φ', "phi")];
 /// Commands that print their own name.
 const OPERATORS: [&str; 5] = ["log", "ln", "exp", "min", "max"];
@@ -15,44 +16,34 @@ const STYLES: [&str; 9] = [
 
 /// A warning for each text of a figure that has TeX in it.
 pub(super) fn figure_warnings(figure: &Figure) -> Vec<String> {
+    let color_label = figure.color.as_ref().and_then(|color| color.label.as_ref());
     let mut texts = vec![
         ("title", figure.title.as_ref()),
         ("x_label", figure.x_label.as_ref()),
         ("y_label", figure.y_label.as_ref()),
-        (
-            "color_label",
-            figure.color.as_ref().and_then(|color| color.label.as_ref()),
-        ),
+        ("color_label", color_label),
     ];
-    texts.extend(
-        figure
-            .curves
-            .iter()
-            .map(|curve| ("label", Some(&curve.label))),
-    );
+    for curve in &figure.curves {
+        texts.push(("label", Some(&curve.label)));
+    }
     texts
         .into_iter()
         .filter_map(|(key, text)| warning(key, text?))
         .collect()
 }
 
-/// A warning, if the `text` of this `key` has TeX in it.
+/// A warning if `text`, which the config gives for `key`, has TeX in it.
 pub(super) fn warning(key: &str, text: &str) -> Option<String> {
-    let has_command = text
-        .split('\\')
-        .skip(1)
-        .any(|rest| meaning(command_name(rest)).is_some());
-    if !has_command && !has_math_mode(text) {
+    if !has_known_command(text) && !has_math_mode(text) {
         return None;
     }
     let plain = without_tex(text);
-    let advice = if plain.contains('\\') {
+    let has_unknown_command = plain.contains('\\');
+    let advice = if has_unknown_command {
         "type the characters themselves, as in \"w/ε² ≤ 10⁶\"".to_owned()
     } else {
-        format!(
-            "type the characters themselves: {key} = \"{}\"",
-            clipped(&plain)
-        )
+        let plain = clipped(&plain);
+        format!("type the characters themselves: {key} = \"{plain}\"")
     };
     Some(format!(
         "`{key}` is not read as TeX, so `{}` is printed as it is; {advice}",
@@ -60,37 +51,58 @@ pub(super) fn warning(key: &str, text: &str) -> Option<String> {
     ))
 }
 
-/// Whether a text has `\(…\)` or `$…$`. A dollar sign before a digit, as in "$5 to $10", closes no formula.
+/// Whether a text has a command such as `\delta`. Other backslashes may be those of a path.
+fn has_known_command(text: &str) -> bool {
+    let mut after_backslashes = text.split('\\').skip(1);
+    after_backslashes.any(|rest| command_output(command_name(rest)).is_some())
+}
+
+/// Whether a text has `\(…\)` or `$…$`. A dollar sign before a digit, as in "$5 to $10", closes no
+/// formula.
 fn has_math_mode(text: &str) -> bool {
     let closes_formula = |after: &str| !after.starts_with(|c: char| c.is_ascii_digit());
+    // Only the second dollar sign, or a later one, can close a formula.
     let has_dollars = text.split('$').skip(2).any(closes_formula);
     has_dollars || (text.contains(r"\(") && text.contains(r"\)"))
 }
 
-/// The letters at the start of what follows a backslash.
+/// The letters at the start of `rest`, which is the text after a backslash.
 fn command_name(rest: &str) -> &str {
-    let end = rest
-        .find(|c: char| !c.is_ascii_alphabetic())
-        .unwrap_or(rest.len());
-    &rest[..end]
+    let end = rest.find(|c: char| !c.is_ascii_alphabetic());
+    &rest[..end.unwrap_or(rest.len())]
 }
 
-/// What a command prints, if it is a known one.
-fn meaning(name: &str) -> Option<String> {
-    let commands = MATH
-        .iter()
-        .filter_map(|&(sign, tex)| Some((sign, command_name(tex.split_once('\\')?.1))));
-    let sign = commands
-        .chain(ALIASES)
-        .find(|&(_, known)| !name.is_empty() && known == name);
-    match sign {
-        Some((sign, _)) => Some(sign.to_string()),
-        None if OPERATORS.contains(&name) => Some(name.to_owned()),
-        None => STYLES.contains(&name).then(String::new),
+/// What a command prints, or `None` if it is unknown.
+fn command_output(name: &str) -> Option<String> {
+    if let Some(symbol) = command_symbol(name) {
+        Some(symbol.to_string())
+    } else if OPERATORS.contains(&name) {
+        Some(name.to_owned())
+    } else if STYLES.contains(&name) {
+        Some(String::new())
+    } else {
+        None
     }
 }
 
-/// The text in plain characters, as far as there are any. An unknown command stays.
+/// The character that a command stands for, such as δ for `delta`.
+fn command_symbol(name: &str) -> Option<char> {
+    if name.is_empty() {
+        return None;
+    }
+    for &(symbol, tex) in MATH_SYMBOLS {
+        if let Some((_, rest)) = tex.split_once('\\')
+            && command_name(rest) == name
+        {
+            return Some(symbol);
+        }
+    }
+    let (symbol, _) = ALIASES.into_iter().find(|&(_, alias)| alias == name)?;
+    Some(symbol)
+}
+
+/// Replaces the TeX in a text by plain characters, as far as there are any. An unknown command
+/// stays.
 fn without_tex(text: &str) -> String {
     let text = text
         .replace(r"\(", "")
@@ -101,33 +113,43 @@ fn without_tex(text: &str) -> String {
     let mut rest = text.as_str();
     while let Some(c) = rest.chars().next() {
         rest = &rest[c.len_utf8()..];
-        let replacement = match c {
-            '\\' => meaning(command_name(rest)).map(|meaning| (meaning, command_name(rest).len())),
-            '^' => script(rest, RAISED),
-            '_' => script(rest, LOWERED),
-            '{' | '}' => Some((String::new(), 0)),
+        // The plain text for the markup that starts at `c`, and the text that follows that markup.
+        let converted = match c {
+            '\\' => convert_command(rest),
+            '^' => convert_script(rest, SUPERSCRIPTS),
+            '_' => convert_script(rest, SUBSCRIPTS),
+            '{' | '}' => Some((String::new(), rest)),
             _ => None,
         };
-        let (replacement, length) = replacement.unwrap_or((c.to_string(), 0));
-        plain += &replacement;
-        rest = &rest[length..];
+        if let Some((replacement, after)) = converted {
+            plain += &replacement;
+            rest = after;
+        } else {
+            plain.push(c);
+        }
     }
     plain.replace("^*", "*")
 }
 
-/// The argument at the start of `rest` in raised or lowered `forms`, and the bytes that it takes there.
-fn script(rest: &str, forms: &str) -> Option<(String, usize)> {
-    let (argument, length) = match rest.strip_prefix('{') {
-        Some(group) => group
-            .split_once('}')
-            .map(|(inside, _)| (inside, inside.len() + "{}".len()))?,
-        None => (rest.get(..1)?, 1),
+/// Converts the command whose name starts `rest`. Returns its output and the text after it.
+fn convert_command(rest: &str) -> Option<(String, &str)> {
+    let name = command_name(rest);
+    Some((command_output(name)?, &rest[name.len()..]))
+}
+
+/// Converts the argument of a `^` or `_`, which starts `rest`, to characters of `alphabet`. Returns
+/// them and the text after the argument, or `None` if the alphabet lacks one.
+fn convert_script<'a>(rest: &'a str, alphabet: &str) -> Option<(String, &'a str)> {
+    let (argument, after) = match rest.strip_prefix('{') {
+        Some(group) => group.split_once('}')?,
+        None => rest.split_at_checked(1)?,
     };
-    let shifted: Option<String> = argument
-        .chars()
-        .map(|c| forms.chars().nth(PLAIN.find(c)?))
-        .collect();
-    Some((shifted?, length))
+    let mut script = String::new();
+    for c in argument.chars() {
+        let position = SCRIPT_BASES.find(c)?;
+        script.push(alphabet.chars().nth(position)?);
+    }
+    Some((script, after))
 }
 
 #[cfg(test)]

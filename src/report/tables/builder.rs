@@ -1,4 +1,4 @@
-//! Tables as polars writes them.
+//! Builds a polars table one column at a time, to be written as CSV or Parquet.
 
 use std::io;
 use std::path::Path;
@@ -14,15 +14,18 @@ use crate::io::system::files;
 use crate::io::tables::to_io;
 use crate::theory::params::Value;
 
-/// Columns of equal length.
+/// A table under construction. All its columns must have the same length.
+///
+/// `None` and NaN become null, which a CSV shows as an empty field.
 #[derive(Default)]
 pub(crate) struct TableBuilder {
     columns: Vec<Column>,
-    /// Whether a spreadsheet may open it, so that text must not look like a formula.
+    /// Whether a spreadsheet may open the table, so that no text may look like a formula.
     is_csv: bool,
 }
 
 impl TableBuilder {
+    /// An empty table whose texts are made safe for spreadsheets. `default()` leaves them alone.
     pub(crate) fn for_csv() -> Self {
         Self {
             columns: Vec::new(),
@@ -30,119 +33,133 @@ impl TableBuilder {
         }
     }
 
+    /// Adds a column of text.
     pub(crate) fn add_texts<S: AsRef<str>>(
         &mut self,
         name: &str,
         texts: impl IntoIterator<Item = Option<S>>,
     ) {
-        let cell = |text: S| {
+        let to_field = |text: S| {
             if self.is_csv {
                 files::spreadsheet_safe(text.as_ref())
             } else {
                 text.as_ref().to_owned()
             }
         };
-        let cells: Vec<Option<String>> = texts.into_iter().map(|text| text.map(cell)).collect();
-        self.columns.push(Column::new(name.into(), cells));
+        let fields: Vec<Option<String>> =
+            texts.into_iter().map(|text| text.map(to_field)).collect();
+        self.columns.push(Column::new(name.into(), fields));
     }
 
-    /// NaN is null.
-    pub(crate) fn add_reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
-        self.numbers::<Float64Type>(name, reals, |x| x);
+    /// Adds a column of floats.
+    pub(super) fn add_reals(&mut self, name: &str, reals: impl IntoIterator<Item = f64>) {
+        self.add_numbers::<Float64Type>(name, reals, |x| x);
     }
 
-    /// Whole numbers up to 2^53. NaN is null.
-    pub(crate) fn add_counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
-        self.numbers::<Int64Type>(name, counts, |x| x as i64);
+    /// Adds a column of integers, which are given as whole floats up to 2⁵³.
+    pub(super) fn add_counts(&mut self, name: &str, counts: impl IntoIterator<Item = f64>) {
+        self.add_numbers::<Int64Type>(name, counts, |x| x as i64);
     }
 
-    /// polars takes over the vector as it is, which is far quicker than its builders.
-    fn numbers<T: PolarsNumericType>(
+    /// Adds a numeric column of type `T`. polars takes over the vector as it is, which is far
+    /// quicker than its own builders.
+    fn add_numbers<T: PolarsNumericType>(
         &mut self,
         name: &str,
         numbers: impl IntoIterator<Item = f64>,
         convert: impl Fn(f64) -> T::Native,
     ) {
-        // Unlike `collect`, this runs nested iterators as nested loops.
-        let mut all = Vec::new();
-        numbers.into_iter().for_each(|x| all.push(x));
-        let validity = all
-            .iter()
-            .any(|x| x.is_nan())
-            .then(|| all.iter().map(|x| !x.is_nan()).collect());
-        let values = all
+        // Unlike `collect` or a `for` loop, `for_each` runs a `flat_map` as fast nested loops.
+        let mut floats = Vec::new();
+        numbers.into_iter().for_each(|x| floats.push(x));
+
+        // A column with nulls has a bit mask of the rows that are not null.
+        let validity = if floats.iter().any(|x| x.is_nan()) {
+            Some(floats.iter().map(|x| !x.is_nan()).collect())
+        } else {
+            None
+        };
+        let values = floats
             .into_iter()
             .map(|x| convert(if x.is_nan() { 0.0 } else { x }))
             .collect();
-        self.columns.push(
-            ChunkedArray::<T>::from_vec_validity(name.into(), values, validity).into_column(),
-        );
+        let array = ChunkedArray::<T>::from_vec_validity(name.into(), values, validity);
+        self.columns.push(array.into_column());
     }
 
-    /// A column of the narrowest type that holds all its values.
-    pub(crate) fn values(&mut self, name: &str, values: &[Option<&Value>]) {
-        let all = |test: fn(&Value) -> bool| values.iter().flatten().all(|value| test(value));
-        let numbers = || values.iter().map(|value| value.and_then(Value::number));
-        if all(|value| matches!(value, Value::Flag(_))) {
-            self.columns.push(Column::new(
-                name.into(),
-                numbers().map(|x| Some(x? != 0.0)).collect::<Vec<_>>(),
-            ));
-        } else if all(|value| matches!(value, Value::Int(_))) {
-            self.add_counts(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
-        } else if all(|value| value.number().is_some()) {
-            self.add_reals(name, numbers().map(|x| x.unwrap_or(f64::NAN)));
+    /// Adds a column of the narrowest type that holds all its values: flags, integers, floats or
+    /// text.
+    pub(super) fn add_values(&mut self, name: &str, values: &[Option<&Value>]) {
+        let present = || values.iter().flatten();
+        let numbers = values.iter().map(|value| value.and_then(Value::number));
+        if present().all(|value| matches!(value, Value::Flag(_))) {
+            let flags: Vec<Option<bool>> = numbers.map(|x| Some(x? != 0.0)).collect();
+            self.columns.push(Column::new(name.into(), flags));
+        } else if present().all(|value| matches!(value, Value::Int(_))) {
+            self.add_counts(name, numbers.map(|x| x.unwrap_or(f64::NAN)));
+        } else if present().all(|value| value.number().is_some()) {
+            self.add_reals(name, numbers.map(|x| x.unwrap_or(f64::NAN)));
         } else {
             self.add_texts(name, values.iter().map(|value| value.map(Value::to_string)));
         }
     }
 
-    /// Adds a column of `other`, with each value repeated as `runs` says: `(row, times)`.
-    pub(crate) fn repeat(
+    /// Adds a column made from the `column` of another table. For each `(row, times)` in
+    /// `repeats`, it has the value of that row that many times.
+    pub(super) fn add_repeated(
         &mut self,
         other: &Self,
         column: usize,
-        runs: &[(usize, usize)],
+        repeats: &[(usize, usize)],
     ) -> io::Result<()> {
         let source = other.columns[column].as_materialized_series();
+        // `clear` returns an empty series with the name and type of the source.
         let mut repeated = source.clear();
-        for &(row, times) in runs {
-            repeated
-                .append_owned(source.new_from_index(row, times))
-                .map_err(to_io)?;
+        for &(row, times) in repeats {
+            let run = source.new_from_index(row, times);
+            repeated.append_owned(run).map_err(to_io)?;
         }
         self.columns.push(repeated.rechunk().into());
         Ok(())
     }
 
-    /// If trials are missing, adds a column that says so in every row.
-    pub(crate) fn mark_partial(&mut self, measured: &Measurements) {
-        if measured.partial_results_warning().is_some() {
-            self.columns.push(Column::new(
-                "partial".into(),
-                vec![true; self.columns[0].len()],
-            ));
+    /// Adds the column `approximate`, but only if its flag is set in some row.
+    pub(super) fn mark_approximate(&mut self, flags: impl Iterator<Item = bool>) {
+        let flags: Vec<bool> = flags.collect();
+        if flags.contains(&true) {
+            let texts = flags.iter().map(|flag| Some(flag.to_string()));
+            self.add_texts("approximate", texts);
         }
     }
 
-    pub(crate) fn width(&self) -> usize {
+    /// If trials are missing, adds the column `partial`, which is true in every row.
+    pub(super) fn mark_partial(&mut self, measured: &Measurements) {
+        if measured.partial_results_warning().is_some() {
+            let flags = vec![true; self.columns[0].len()];
+            self.columns.push(Column::new("partial".into(), flags));
+        }
+    }
+
+    pub(super) fn column_count(&self) -> usize {
         self.columns.len()
     }
 
+    /// The finished table. Fails if two columns have the same name or different lengths.
     pub(crate) fn finish(self) -> io::Result<DataFrame> {
-        debug_assert!(
-            self.columns
-                .iter()
-                .all(|column| column.dtype() != &DataType::Null)
-        );
+        let has_type = |column: &Column| column.dtype() != &DataType::Null;
+        debug_assert!(self.columns.iter().all(has_type));
         DataFrame::new_infer_height(self.columns).map_err(to_io)
     }
 
     pub(crate) fn write_csv(self, path: &Path) -> Result<()> {
         files::write_with(path, |file| {
-            CsvWriter::new(file)
-                .finish(&mut self.finish()?)
-                .map_err(to_io)
+            let mut frame = self.finish()?;
+            CsvWriter::new(file).finish(&mut frame).map_err(to_io)
         })
     }
+}
+
+/// An end of an interval as tables hold it. An infinite end becomes NaN, and so an empty field.
+pub(super) fn interval_end(end: f64) -> f64 {
+    if end.is_finite() { end } else { f64::NAN }
 }

@@ -1,137 +1,194 @@
-//! A number with the digits that its interval supports.
+//! Rounds the entries of a `[[table]]` to the digits that their intervals support.
+//!
+//! The *place* of a digit is its power of ten: in 12.35, the 1 has place 1 and the 5 has place −2.
 
-use crate::analysis::Estimate;
-use crate::report::digits::{self, USUAL_DIGITS};
+use std::collections::BTreeMap;
+
+use crate::analysis::{Estimate, PivotEntries};
+use crate::report::digits::{self, ALL_DIGITS, USUAL_DIGITS};
 use crate::report::typeset::superscript;
 
-/// A whole number below this is written out, if it is known exactly.
+/// A whole number below this is written without an exponent, if it is known exactly.
 const PLAIN_INTEGERS: f64 = 1e6;
-/// Of a value whose interval supports none.
-const UNSUPPORTED_DIGITS: i32 = 2;
+/// A number whose first digit has a lower place than this is written with an exponent.
+const LOWEST_PLAIN_PLACE: i32 = -4;
+/// The significant digits that are shown of a value whose interval supports none.
+const TOO_WIDE_DIGITS: i32 = 2;
+/// However narrow its interval, a value gets only the 15 digits that a float is sure to hold.
+const MAX_DIGITS: i32 = f64::DIGITS as i32;
 
-/// For each entry of a table, its text, and whether its interval is too wide to support any digit.
+/// An entry of a table, as it is shown.
+pub(super) struct RoundedEntry {
+    pub(super) text: String,
+    /// Whether the entry's interval is too wide to support any digit.
+    pub(super) is_too_wide: bool,
+}
+
+/// Rounds all entries of a table, and returns them by row and column.
+pub(super) fn round_entries(table: &PivotEntries) -> BTreeMap<[usize; 2], RoundedEntry> {
+    let entries = &table.entries;
+    let estimates: Vec<Estimate> = entries.values().map(|(_, estimate)| *estimate).collect();
+    let rounded = round_estimates(&estimates, table.pivot.digits);
+    entries.keys().copied().zip(rounded).collect()
+}
+
+/// Rounds estimates that are shown together.
 ///
-/// Without `digits`, entries that are known exactly get as many as tell them apart.
-pub(super) fn rounded(estimates: &[Estimate], digits: Option<u64>) -> Vec<(String, bool)> {
+/// `fixed_digits` is the config's `digits`. Without it, the estimates that are known exactly get as
+/// many digits as tell them apart.
+fn round_estimates(estimates: &[Estimate], fixed_digits: Option<u64>) -> Vec<RoundedEntry> {
     let is_exact = |estimate: &Estimate| {
-        digits.is_none() && estimate.value.is_finite() && estimate.margin() == 0.0
+        fixed_digits.is_none() && estimate.value.is_finite() && estimate.margin() == 0.0
     };
-    let exact: Vec<f64> = estimates
+    // `rounded_apart` passes over the NaN that stands for each of the other estimates.
+    let exact_values: Vec<f64> = estimates
         .iter()
         .map(|each| if is_exact(each) { each.value } else { f64::NAN })
         .collect();
-    let least_digits = |value: f64| {
-        if is_plain_integer(value) {
-            digits::ALL_DIGITS
-        } else {
-            USUAL_DIGITS
-        }
-    };
-    let apart = digits::rounded_apart(&exact, least_digits, digits::reliable);
-    let entry = |(estimate, value): (&Estimate, f64)| {
+    let exact_values = digits::rounded_apart(&exact_values, least_exact_digits, digits::reliable);
+
+    let mut entries = Vec::new();
+    for (estimate, exact_value) in estimates.iter().zip(exact_values) {
         if is_exact(estimate) {
-            (in_full(value), false)
+            entries.push(RoundedEntry {
+                text: exact_text(exact_value),
+                is_too_wide: false,
+            });
         } else {
-            to_supported_digits(estimate, digits)
+            entries.push(round_by_interval(estimate, fixed_digits));
         }
-    };
-    estimates.iter().zip(apart).map(entry).collect()
+    }
+    entries
 }
 
 fn is_plain_integer(value: f64) -> bool {
     value.fract() == 0.0 && value.abs() < PLAIN_INTEGERS
 }
 
-fn in_full(value: f64) -> String {
-    let last = exponent(value) + 1 - digits::count(value) as i32;
-    to_place(value, if is_plain_integer(value) { 0 } else { last })
+/// The fewest significant digits that a value keeps if it is known exactly.
+fn least_exact_digits(value: f64) -> usize {
+    if is_plain_integer(value) {
+        ALL_DIGITS
+    } else {
+        USUAL_DIGITS
+    }
 }
 
-/// The text of an estimate, and whether its interval is too wide to support any digit.
+/// A value with all the digits that it has.
+fn exact_text(value: f64) -> String {
+    if is_plain_integer(value) {
+        text_to_place(value, 0)
+    } else {
+        text_to_place(value, last_place(value, digits::count(value) as i32))
+    }
+}
+
+/// Rounds an estimate to `fixed_digits`, or else to the digits that its interval supports.
 ///
-/// The last digit is in the place of the first digit of the interval's reach: 12.345 ± 0.03 is 12.35, and 12345 ± 300
-/// is 1.23·10⁴. So no digit before the last is in doubt, but for a carry.
-fn to_supported_digits(estimate: &Estimate, digits: Option<u64>) -> (String, bool) {
+/// The last digit has the place of the first digit of the margin of error: 12.345 ± 0.03 is 12.35,
+/// and 12345 ± 300 is 1.23·10⁴. So no digit before the last is in doubt, but for a carry.
+fn round_by_interval(estimate: &Estimate, fixed_digits: Option<u64>) -> RoundedEntry {
     let value = estimate.value;
     if !value.is_finite() {
-        let text = if estimate.precision_loss().is_some() {
-            "unknown"
-        } else if value.is_nan() {
-            "undefined"
-        } else if value > 0.0 {
-            "∞"
-        } else {
-            "−∞"
+        return RoundedEntry {
+            text: non_finite_text(estimate).to_owned(),
+            is_too_wide: false,
         };
-        return (text.to_owned(), false);
     }
-    let reach = estimate.margin();
-    // A mean near 0 has no digit of its own, but its place says how near it is.
-    let spans_zero = estimate.lo <= 0.0
-        && 0.0 <= estimate.hi
-        && estimate.hi - estimate.lo <= 2.0 * reach.min(1.0);
-    let is_unsupported =
-        !reach.is_finite() || (reach > 0.0 && exponent(reach) > exponent(value) && !spans_zero);
-    let significant = |digits: i32| exponent(value) - digits + 1;
-    let last = match digits {
-        Some(digits) => {
-            exponent(
-                format!("{value:.*e}", digits as usize - 1)
-                    .parse()
-                    .unwrap_or(value),
-            ) - digits as i32
-                + 1
-        }
-        None if is_unsupported => significant(UNSUPPORTED_DIGITS),
-        None => exponent(reach).max(significant(15)),
+    let is_too_wide = is_too_wide(estimate);
+    let place = if let Some(digits) = fixed_digits {
+        // Rounding may carry into a new first digit: 9.996 to three digits is 10.0.
+        let scientific = format!("{value:.*e}", digits as usize - 1);
+        last_place(scientific.parse().unwrap_or(value), digits as i32)
+    } else if is_too_wide {
+        last_place(value, TOO_WIDE_DIGITS)
+    } else {
+        first_place(estimate.margin()).max(last_place(value, MAX_DIGITS))
     };
-    (to_place(value, last), is_unsupported)
+    RoundedEntry {
+        text: text_to_place(value, place),
+        is_too_wide,
+    }
 }
 
-/// The power of ten of the first digit; 0 for 0.
-fn exponent(x: f64) -> i32 {
-    format!("{x:e}")
-        .split_once('e')
-        .and_then(|(_, exponent)| exponent.parse().ok())
-        .unwrap_or(0)
+/// The text of an estimate whose value is infinite or NaN.
+fn non_finite_text(estimate: &Estimate) -> &'static str {
+    if estimate.precision_loss().is_some() {
+        "unknown"
+    } else if estimate.value.is_nan() {
+        "undefined"
+    } else if estimate.value > 0.0 {
+        "∞"
+    } else {
+        "−∞"
+    }
 }
 
-/// Rounded to a multiple of `10^last`. A 0 at its end is always a digit that counts.
-fn to_place(value: f64, last: i32) -> String {
-    let units = format!("{value:e}")
-        .split_once('e')
-        .map_or(f64::NAN, |(mantissa, _)| {
-            format!("{mantissa}e{}", exponent(value) - last)
-                .parse()
-                .unwrap_or(f64::NAN)
-        });
-    let digits = format!("{:.0}", units.abs().round());
-    let first = last + digits.len() as i32 - 1;
-    let sign = if value < 0.0 && digits != "0" {
-        "−"
-    } else {
-        ""
-    };
-    let with_point = |digits: &str, decimals: usize| {
-        let padded = format!("{digits:0>width$}", width = decimals + 1);
-        let (whole, fraction) = padded.split_at(padded.len() - decimals);
-        if decimals == 0 {
-            whole.to_owned()
-        } else {
-            format!("{whole}.{fraction}")
-        }
-    };
-    if digits == "0" && last > 0 {
-        "0".to_owned()
-    } else if last <= 0 && first >= -4 {
-        format!("{sign}{}", with_point(&digits, -last as usize))
-    } else {
-        format!(
-            "{sign}{}·10{}",
-            with_point(&digits, digits.len() - 1),
-            superscript(&first.to_string())
-        )
+/// Whether the interval of an estimate is too wide to support even its first digit.
+fn is_too_wide(estimate: &Estimate) -> bool {
+    let margin = estimate.margin();
+    if !margin.is_finite() {
+        return true;
     }
+    // A mean near 0 has no digit of its own, but a text such as 0.00 says how near it is.
+    let contains_zero = estimate.lo <= 0.0 && 0.0 <= estimate.hi;
+    let is_near_zero = contains_zero && estimate.hi - estimate.lo <= 2.0 * margin.min(1.0);
+    margin > 0.0 && first_place(margin) > first_place(estimate.value) && !is_near_zero
+}
+
+/// The place of the first digit of `x`; 0 for 0.
+fn first_place(x: f64) -> i32 {
+    match format!("{x:e}").split_once('e') {
+        Some((_, exponent)) => exponent.parse().unwrap_or(0),
+        None => 0,
+    }
+}
+
+/// The place of the last digit of `x`, if it is shown with this many significant `digits`.
+fn last_place(x: f64, digits: i32) -> i32 {
+    first_place(x) - digits + 1
+}
+
+/// `value` divided by `10^place`. Only its decimal exponent is changed, since a division of floats
+/// could alter its digits.
+fn shift_point(value: f64, place: i32) -> f64 {
+    let scientific = format!("{value:e}");
+    let Some((mantissa, _)) = scientific.split_once('e') else {
+        return f64::NAN;
+    };
+    let exponent = first_place(value) - place;
+    format!("{mantissa}e{exponent}").parse().unwrap_or(f64::NAN)
+}
+
+/// The text of `value`, rounded to a multiple of `10^place`.
+///
+/// A trailing 0 is always a digit that counts. So a value that is rounded to tens or more gets an
+/// exponent.
+fn text_to_place(value: f64, place: i32) -> String {
+    let digits = format!("{:.0}", shift_point(value, place).abs().round());
+    let is_zero = digits == "0";
+    if is_zero && place > 0 {
+        return digits;
+    }
+    let sign = if value < 0.0 && !is_zero { "−" } else { "" };
+    let leading_place = place + digits.len() as i32 - 1;
+    if place <= 0 && leading_place >= LOWEST_PLAIN_PLACE {
+        format!("{sign}{}", insert_point(&digits, -place as usize))
+    } else {
+        let mantissa = insert_point(&digits, digits.len() - 1);
+        let exponent = superscript(&leading_place.to_string());
+        format!("{sign}{mantissa}·10{exponent}")
+    }
+}
+
+/// Puts a point before the last `decimals` digits, with zeros in front if there are too few.
+fn insert_point(digits: &str, decimals: usize) -> String {
+    if decimals == 0 {
+        return digits.to_owned();
+    }
+    let padded = format!("{digits:0>width$}", width = decimals + 1);
+    let (whole, fraction) = padded.split_at(padded.len() - decimals);
+    format!("{whole}.{fraction}")
 }
 
 #[cfg(test)]
@@ -139,13 +196,13 @@ mod tests {
     use super::*;
 
     fn shown(value: f64, [lo, hi]: [f64; 2], digits: Option<u64>) -> String {
-        let (text, is_unsupported) = rounded(&[Estimate::between(lo, value, hi)], digits).remove(0);
-        text + if is_unsupported { "†" } else { "" }
+        let entry = round_estimates(&[Estimate::between(lo, value, hi)], digits).remove(0);
+        entry.text + if entry.is_too_wide { "†" } else { "" }
     }
 
     #[test]
     fn a_mean_keeps_the_digits_that_its_interval_supports() {
-        for (value, reach, text) in [
+        for (value, margin, text) in [
             (12.3456, 0.03, "12.35"),
             (12345.0, 300.0, "1.23·10⁴"),
             (12345.0, 3.0, "12345"),
@@ -161,7 +218,7 @@ mod tests {
             (2e12, 0.0, "2·10¹²"),
             (f64::INFINITY, 0.0, "∞"),
         ] {
-            assert_eq!(shown(value, [value - reach, value + reach], None), text);
+            assert_eq!(shown(value, [value - margin, value + margin], None), text);
         }
         assert_eq!(shown(12.3456, [12.0, 13.0], Some(5)), "12.346");
         assert_eq!(shown(9.996, [9.0, 11.0], Some(3)), "10.0");
@@ -171,9 +228,9 @@ mod tests {
     fn exact_entries_that_differ_look_different() {
         let estimates = [1.0, 1.000_01, 2.345_671, 2.345_672, 1.0 / 3.0, 9e15 + 1.0]
             .map(|x| Estimate::between(x, x, x));
-        let texts: Vec<String> = rounded(&estimates, None)
+        let texts: Vec<String> = round_estimates(&estimates, None)
             .into_iter()
-            .map(|entry| entry.0)
+            .map(|entry| entry.text)
             .collect();
         assert_eq!(
             texts,

@@ -1,196 +1,165 @@
-//! A `[[table]]` as people read it, and its CSV.
+//! A `[[table]]` as people read it: headings, rounded entries and notes.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::collections::BTreeSet;
 
-use super::builder::TableBuilder;
-use super::rounding::rounded;
-use super::{limit, write_flags};
-use crate::analysis::{Estimate, Measurements, PivotEntries};
-use crate::error::Result;
+use super::rounding::round_entries;
+use crate::analysis::{Measurements, PivotEntries};
+use crate::plan::Pivot;
 use crate::report::settings::SettingTexts;
 use crate::report::typeset;
 
+/// What stands where the table has no entry.
 const MISSING: &str = "–";
 
-/// Plain text in rows, which the page and LaTeX each escape in their own way.
+/// A table of plain text, which the page and LaTeX each escape in their own way.
 pub(crate) struct TextTable {
     pub(crate) title: Option<String>,
+    /// The rows of headings. There is at least one, and all rows of the table are equally long.
     pub(crate) head: Vec<Vec<String>>,
     pub(crate) body: Vec<Vec<String>>,
-    /// How many of the columns are keys.
+    /// How many of the first columns hold the values of keys. The others hold numbers.
     pub(crate) key_columns: usize,
+    /// The sentences that go below the table.
     pub(crate) notes: Vec<String>,
 }
 
-/// The text of each entry, and whether its interval is too wide to support any digit.
-fn entry_texts(table: &PivotEntries) -> BTreeMap<[usize; 2], (String, bool)> {
-    let estimates: Vec<Estimate> = table
-        .entries
-        .values()
-        .map(|(_, estimate)| *estimate)
-        .collect();
-    table
-        .entries
-        .keys()
-        .copied()
-        .zip(rounded(&estimates, table.pivot.digits))
-        .collect()
+/// A sign after an entry, and the note that explains it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Footnote {
+    sign: &'static str,
+    note: &'static str,
 }
+
+const TOO_WIDE: Footnote = Footnote {
+    sign: "†",
+    note: "Its interval is too wide to support a digit.",
+};
+
+const APPROXIMATE: Footnote = Footnote {
+    sign: "‡",
+    note: "Its interval is approximate.",
+};
 
 impl TextTable {
     pub(crate) fn new(table: &PivotEntries, measured: &Measurements) -> Self {
         let pivot = table.pivot;
-        let what = typeset::statistic(&pivot.value, pivot.quantile);
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
-        let mut head: Vec<Vec<String>> = Vec::new();
-        for key in &pivot.columns {
-            let names = table
-                .columns
-                .iter()
-                .map(|point| settings.key_and_value(point, key));
-            head.push(
-                pivot
-                    .rows
-                    .iter()
-                    .map(|_| String::new())
-                    .chain(names)
-                    .collect(),
-            );
-        }
-        if head.is_empty() {
-            head.push([vec![String::new(); pivot.rows.len()], vec![what.clone()]].concat());
-        }
-        let last = head.len() - 1;
-        head[last]
-            .iter_mut()
-            .zip(&pivot.rows)
-            .for_each(|(cell, key)| *cell = typeset::formula(key));
+        let (body, footnotes) = body_rows(table, &settings);
 
-        let texts = entry_texts(table);
-        let mut marks = BTreeSet::new();
-        let mut entry = |place: [usize; 2]| {
-            let Some((_, estimate)) = table.entries.get(&place) else {
-                return MISSING.to_owned();
-            };
-            let (mut text, is_unsupported) = texts[&place].clone();
-            for (applies, mark, note) in [
-                (
-                    is_unsupported,
-                    "†",
-                    "Its interval is too wide to support a digit.",
-                ),
-                (estimate.is_approximate, "‡", "Its interval is approximate."),
-            ] {
-                if applies {
-                    text += mark;
-                    marks.insert(format!("{mark} {note}"));
-                }
-            }
-            text
-        };
-        let mut body = Vec::new();
-        for (i, point) in table.rows.iter().enumerate() {
-            let keys = pivot.rows.iter().map(|key| settings.value(point, key));
-            body.push(
-                keys.chain((0..table.columns.len()).map(|j| entry([i, j])))
-                    .collect(),
-            );
+        let mut notes = vec![describe_entries(pivot)];
+        for Footnote { sign, note } in footnotes {
+            notes.push(format!("{sign} {note}"));
         }
+        notes.extend(caveats(table, measured));
 
-        let versus = pivot
-            .versus
-            .as_ref()
-            .map_or(String::new(), |versus| format!(", versus {versus}"));
-        let rounding = if pivot.digits.is_none() {
-            ", to the last digit that its 95% interval supports"
-        } else {
-            ""
-        };
-        let cells = table.entries.values().flat_map(|(point, _)| point.cells());
-        let caveats: BTreeSet<&String> = cells
-            .filter_map(|cell| measured.plan.cells[cell].caveat.as_ref())
-            .collect();
-        let caveats = measured
-            .partial_results_warning()
-            .into_iter()
-            .chain(caveats.into_iter().cloned())
-            .map(|note| typeset::sentence(&note));
-        let notes = [format!("Each entry: {what}{versus}{rounding}.")]
-            .into_iter()
-            .chain(marks)
-            .chain(caveats)
-            .collect();
         Self {
             title: pivot.title.clone(),
-            head,
+            head: heading_rows(table, &settings),
             body,
             key_columns: pivot.rows.len(),
             notes,
         }
     }
 
-    /// For LaTeX: keys to the left, and numbers to the right.
+    pub(super) fn column_count(&self) -> usize {
+        self.head[0].len()
+    }
+
+    /// The column types for LaTeX's `tabular`: keys to the left, and numbers to the right.
     pub(crate) fn alignment(&self) -> String {
-        "l".repeat(self.key_columns) + &"r".repeat(self.head[0].len() - self.key_columns)
+        let number_columns = self.column_count() - self.key_columns;
+        "l".repeat(self.key_columns) + &"r".repeat(number_columns)
     }
 }
 
-/// A row for each entry, with all its digits.
-pub(crate) fn write_csv(path: &Path, table: &PivotEntries, measured: &Measurements) -> Result<()> {
-    const OWN: [&str; 9] = [
-        "cell",
-        "versus",
-        "trials",
-        "value",
-        "lo",
-        "hi",
-        "shown",
-        "approximate",
-        "partial",
-    ];
+/// A row of headings for each key in the config's `columns`. Without such keys, one row names the
+/// statistic.
+fn heading_rows(table: &PivotEntries, settings: &SettingTexts) -> Vec<Vec<String>> {
     let pivot = table.pivot;
-    let each = || table.entries.values();
-    let id = |cell: usize| &measured.plan.cells[cell].id;
-    let mut csv = TableBuilder::for_csv();
-    let mut keys = BTreeSet::new();
-    for key in pivot
-        .rows
-        .iter()
-        .chain(&pivot.columns)
-        .filter(|&key| keys.insert(key))
-    {
-        let name = if OWN.contains(&key.as_str()) {
-            format!("{key}_")
-        } else {
-            key.clone()
-        };
-        csv.values(
-            &name,
-            &each()
-                .map(|(point, _)| point.values.get(key))
-                .collect::<Vec<_>>(),
-        );
+    let blank_key_columns = vec![String::new(); pivot.rows.len()];
+    let mut head = Vec::new();
+    for key in &pivot.columns {
+        let mut row = blank_key_columns.clone();
+        for point in &table.columns {
+            row.push(settings.key_and_value(point, key));
+        }
+        head.push(row);
     }
-    csv.add_texts("cell", each().map(|(point, _)| Some(id(point.cell))));
-    if pivot.versus.is_some() {
-        csv.add_texts("versus", each().map(|(point, _)| point.versus.map(id)));
+    if head.is_empty() {
+        let mut row = blank_key_columns;
+        row.push(typeset::statistic(&pivot.value, pivot.quantile));
+        head.push(row);
     }
-    csv.add_counts("trials", each().map(|(_, estimate)| estimate.sample.count));
-    csv.add_reals("value", each().map(|(_, estimate)| estimate.value));
-    csv.add_reals("lo", each().map(|(_, estimate)| limit(estimate.lo)));
-    csv.add_reals("hi", each().map(|(_, estimate)| limit(estimate.hi)));
-    csv.add_texts(
-        "shown",
-        entry_texts(table).into_values().map(|(text, _)| Some(text)),
-    );
-    write_flags(
-        &mut csv,
-        "approximate",
-        each()
-            .map(|(_, estimate)| estimate.is_approximate)
-            .collect(),
-    );
-    csv.mark_partial(measured);
-    csv.write_csv(path)
+
+    // The last row also names the key columns.
+    let last = head.len() - 1;
+    for (column, key) in pivot.rows.iter().enumerate() {
+        head[last][column] = typeset::formula(key);
+    }
+    head
+}
+
+/// The rows below the headings, and the footnotes that their entries refer to.
+fn body_rows(
+    table: &PivotEntries,
+    settings: &SettingTexts,
+) -> (Vec<Vec<String>>, BTreeSet<Footnote>) {
+    let rounded = round_entries(table);
+    let mut body = Vec::new();
+    let mut footnotes = BTreeSet::new();
+    for (i, point) in table.rows.iter().enumerate() {
+        let mut row = Vec::new();
+        for key in &table.pivot.rows {
+            row.push(settings.value(point, key));
+        }
+        for j in 0..table.columns.len() {
+            let Some((_, estimate)) = table.entries.get(&[i, j]) else {
+                row.push(MISSING.to_owned());
+                continue;
+            };
+            let entry = &rounded[&[i, j]];
+            let mut text = entry.text.clone();
+            if entry.is_too_wide {
+                text += TOO_WIDE.sign;
+                footnotes.insert(TOO_WIDE);
+            }
+            if estimate.is_approximate {
+                text += APPROXIMATE.sign;
+                footnotes.insert(APPROXIMATE);
+            }
+            row.push(text);
+        }
+        body.push(row);
+    }
+    (body, footnotes)
+}
+
+/// The first note below a table, which says what its entries are.
+fn describe_entries(pivot: &Pivot) -> String {
+    let statistic = typeset::statistic(&pivot.value, pivot.quantile);
+    let mut note = format!("Each entry: {statistic}");
+    if let Some(versus) = &pivot.versus {
+        note += &format!(", versus {versus}");
+    }
+    if pivot.digits.is_none() {
+        note += ", to the last digit that its 95% interval supports";
+    }
+    note + "."
+}
+
+/// A sentence if trials are missing, and one for each different caveat of the table's cells.
+fn caveats(table: &PivotEntries, measured: &Measurements) -> Vec<String> {
+    let cells = table.entries.values().flat_map(|(point, _)| point.cells());
+    let cell_caveats: BTreeSet<&String> = cells
+        .filter_map(|cell| measured.plan.cells[cell].caveat.as_ref())
+        .collect();
+
+    let mut sentences = Vec::new();
+    if let Some(partial) = measured.partial_results_warning() {
+        sentences.push(typeset::sentence(&partial));
+    }
+    for caveat in cell_caveats {
+        sentences.push(typeset::sentence(caveat));
+    }
+    sentences
 }

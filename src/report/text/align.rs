@@ -2,35 +2,47 @@
 
 use unicode_width::UnicodeWidthStr as _;
 
-/// Rows in aligned columns. A column of numbers is set to the right.
+/// What stands between two columns.
+const COLUMN_GAP: &str = "  ";
+
+/// How one column is padded.
+struct ColumnFormat {
+    /// The width of the widest entry, in columns of the terminal.
+    width: usize,
+    is_right_aligned: bool,
+}
+
+/// Lays out rows, of which the first is the header. A column of numbers is aligned to the right.
+/// Rows may differ in length.
 pub(crate) fn aligned_table(rows: &[Vec<String>]) -> String {
-    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let cells = |i: usize| rows.iter().filter_map(move |row| row.get(i));
-    let is_numeric = |i| {
-        cells(i)
-            .skip(1)
-            .all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok() || cell == "∞")
-    };
-    let layout: Vec<(usize, bool)> = (0..columns)
-        .map(|i| {
-            (
-                cells(i).map(|cell| cell.width()).max().unwrap_or(0),
-                is_numeric(i),
-            )
-        })
+    let column_count = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let formats: Vec<ColumnFormat> = (0..column_count)
+        .map(|column| column_format(rows, column))
         .collect();
-    let line = |row: &Vec<String>| {
-        let padded = row.iter().zip(&layout).map(|(cell, &(width, right))| {
-            let padding = " ".repeat(width - cell.width());
-            if right {
-                padding + cell
-            } else {
-                format!("{cell}{padding}")
-            }
-        });
-        padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
-    };
-    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+    let lines: Vec<String> = rows.iter().map(|row| format_row(row, &formats)).collect();
+    lines.join("\n")
+}
+
+fn column_format(rows: &[Vec<String>], column: usize) -> ColumnFormat {
+    let entries = || rows.iter().filter_map(|row| row.get(column));
+    let is_numeric = |text: &String| text.is_empty() || text.parse::<f64>().is_ok() || text == "∞";
+    ColumnFormat {
+        width: entries().map(|text| text.width()).max().unwrap_or(0),
+        is_right_aligned: entries().skip(1).all(is_numeric),
+    }
+}
+
+fn format_row(row: &[String], formats: &[ColumnFormat]) -> String {
+    let mut entries = Vec::new();
+    for (text, format) in row.iter().zip(formats) {
+        let padding = " ".repeat(format.width - text.width());
+        if format.is_right_aligned {
+            entries.push(format!("{padding}{text}"));
+        } else {
+            entries.push(format!("{text}{padding}"));
+        }
+    }
+    entries.join(COLUMN_GAP).trim_end().to_owned()
 }
 
 #[cfg(test)]

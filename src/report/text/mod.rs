@@ -1,4 +1,4 @@
-//! What the terminal shows.
+//! The text that commands print in the terminal. These modules only build strings; `cli` prints.
 
 pub(crate) mod align;
 pub(crate) mod estimate;

@@ -1,13 +1,14 @@
-//! What is said of a model: its certificate, and how it does on true labels.
+//! Describes a learnt model: its certificate, and how well it does on true labels.
 
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::problem::Label;
 
-/// The decimals of a ratio or a share, unless it is very near a whole number.
+/// The decimals of a ratio or a proportion, unless it is very near a whole number.
 const DECIMALS: i32 = 3;
 
-/// The decimals that show two digits of a small `distance` from a whole number.
+/// The decimals for a number at this `distance` from a whole number. A very small distance gets
+/// enough of them to show two of its digits.
 fn decimals_for(distance: f64) -> i32 {
     let is_small = 0.0 < distance && distance < 10f64.powi(-DECIMALS);
     if is_small {
@@ -17,103 +18,117 @@ fn decimals_for(distance: f64) -> i32 {
     }
 }
 
-fn rounded_up(ratio: f64) -> f64 {
+/// Rounds a bound on the ratio up, so that the printed bound holds too.
+fn round_ratio_up(ratio: f64) -> f64 {
     let scale = 10f64.powi(decimals_for(ratio - 1.0));
     (ratio * scale).ceil() / scale
 }
 
-/// The certificate in words. Its ratio is rounded up.
+/// `1 − delta` as a percentage. It is rounded down, and is never 100.
+fn confidence_percent(delta: f64) -> f64 {
+    // The confidence is rounded to a multiple of 1/STEPS, so the percentage has ten decimals.
+    const STEPS: f64 = 1e12;
+    // This part of a step outweighs the float's own error, which could turn 99 into 98.9999999999.
+    const SLACK: f64 = 1e-3;
+    let steps = ((1.0 - delta) * STEPS + SLACK).floor().min(STEPS - 1.0);
+    steps / (STEPS / 100.0)
+}
+
+/// What a certificate promises, in words. `delta` is the probability that it is wrong.
 pub(crate) fn describe_certificate(certificate: Certificate, delta: f64) -> String {
     let ratio = certificate.ratio_bound();
     let bound = if certificate.excess == 0 {
         "no more errors than the best monotone model".to_owned()
     } else if ratio.is_finite() {
-        format!(
-            "at most {} times the errors of the best monotone model",
-            rounded_up(ratio)
-        )
+        let ratio = round_ratio_up(ratio);
+        format!("at most {ratio} times the errors of the best monotone model")
     } else {
-        format!(
-            "at most {} more than the best monotone model",
-            counted(certificate.excess, "error")
-        )
+        let errors = counted(certificate.excess, "error");
+        format!("at most {errors} more than the best monotone model")
     };
-    // Rounded down, beyond the float's own error.
-    format!(
-        "{bound}, with {}% confidence",
-        ((1.0 - delta) * 1e12 + 1e-3).floor().min(1e12 - 1.0) / 1e10
-    )
+    format!("{bound}, with {}% confidence", confidence_percent(delta))
 }
 
-/// Precision, recall and F1, from pairs of a prediction and a true label.
+/// A sentence with precision, recall and F1, from pairs of a prediction and a true label.
 pub(crate) fn precision_and_recall(rows: impl Iterator<Item = (Label, Label)>) -> String {
-    let (mut found, mut predicted, mut positive) = (0u64, 0u64, 0u64);
+    let mut true_positives = 0;
+    let mut predicted_positives = 0;
+    let mut actual_positives = 0;
     for (prediction, label) in rows {
-        found += u64::from(prediction.is_positive() && label.is_positive());
-        predicted += u64::from(prediction.is_positive());
-        positive += u64::from(label.is_positive());
+        true_positives += u64::from(prediction.is_positive() && label.is_positive());
+        predicted_positives += u64::from(prediction.is_positive());
+        actual_positives += u64::from(label.is_positive());
     }
-    let share = |part: u64, whole: u64| match whole {
-        0 => "undefined".to_owned(),
-        _ => {
-            let share = part as f64 / whole as f64;
-            format!("{share:.*}", decimals_for(share.min(1.0 - share)) as usize)
-        }
-    };
+    let precision = proportion(true_positives, predicted_positives);
+    let recall = proportion(true_positives, actual_positives);
+    let f1 = proportion(2 * true_positives, predicted_positives + actual_positives);
     format!(
-        "Precision {} ({found} of {predicted}), recall {} ({found} of {positive}), F1 {}.",
-        share(found, predicted),
-        share(found, positive),
-        share(2 * found, predicted + positive)
+        "Precision {precision} ({true_positives} of {predicted_positives}), \
+         recall {recall} ({true_positives} of {actual_positives}), F1 {f1}."
     )
 }
 
-#[test]
-fn words_never_promise_more_than_the_numbers() {
-    let text = describe_certificate(
-        Certificate {
-            excess: 1,
-            least_k_star: 30,
-        },
-        0.01,
-    );
-    assert_eq!(
-        text,
-        "at most 1.034 times the errors of the best monotone model, with 99% confidence"
-    );
-    assert!(
-        describe_certificate(
-            Certificate {
-                excess: 2,
-                least_k_star: 0
-            },
-            1e-30
-        )
-        .contains("2 errors more than the best monotone model, with 99.9")
-    );
-    let rows = [(true, true), (true, false), (true, false), (false, true)]
-        .map(|(a, b)| (a.into(), b.into()));
-    assert_eq!(
-        precision_and_recall(rows.into_iter()),
-        "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400."
-    );
+/// `part / whole`, with enough decimals that it looks like 0 or 1 only if it is.
+fn proportion(part: u64, whole: u64) -> String {
+    if whole == 0 {
+        return "undefined".to_owned();
+    }
+    let proportion = part as f64 / whole as f64;
+    let decimals = decimals_for(proportion.min(1.0 - proportion)) as usize;
+    format!("{proportion:.decimals$}")
 }
 
-#[test]
-fn a_value_near_1_does_not_look_like_another() {
-    assert!(
-        describe_certificate(
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_never_promise_more_than_the_numbers() {
+        let text = describe_certificate(
             Certificate {
                 excess: 1,
-                least_k_star: 30_000
+                least_k_star: 30,
             },
-            0.01
-        )
-        .starts_with("at most 1.000034 times")
-    );
-    let rows = (0..30_000).map(|i| (true.into(), (i > 0).into()));
-    assert!(
-        precision_and_recall(rows)
-            .starts_with("Precision 0.999967 (29999 of 30000), recall 1.000 ")
-    );
+            0.01,
+        );
+        assert_eq!(
+            text,
+            "at most 1.034 times the errors of the best monotone model, with 99% confidence"
+        );
+        assert!(
+            describe_certificate(
+                Certificate {
+                    excess: 2,
+                    least_k_star: 0
+                },
+                1e-30
+            )
+            .contains("2 errors more than the best monotone model, with 99.9")
+        );
+        let rows = [(true, true), (true, false), (true, false), (false, true)]
+            .map(|(a, b)| (a.into(), b.into()));
+        assert_eq!(
+            precision_and_recall(rows.into_iter()),
+            "Precision 0.333 (1 of 3), recall 0.500 (1 of 2), F1 0.400."
+        );
+    }
+
+    #[test]
+    fn a_value_near_1_does_not_look_like_another() {
+        assert!(
+            describe_certificate(
+                Certificate {
+                    excess: 1,
+                    least_k_star: 30_000
+                },
+                0.01
+            )
+            .starts_with("at most 1.000034 times")
+        );
+        let rows = (0..30_000).map(|i| (true.into(), (i > 0).into()));
+        assert!(
+            precision_and_recall(rows)
+                .starts_with("Precision 0.999967 (29999 of 30000), recall 1.000 ")
+        );
+    }
 }

@@ -1,4 +1,5 @@
-//! The optimum over all algorithms, with its frontier and its decision trees, as text and as JSON.
+//! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on a family,
+//! and the limit of that cost as n/w → ∞.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -8,157 +9,161 @@ use super::align::aligned_table;
 use super::trees::TreePrinter;
 use crate::bounds::optimum::{Goal, OptimalAlgorithm, SetSolution, Tradeoff, counts};
 use crate::bounds::sequential::SequentialLimit;
-use crate::report::typeset::{counted, fraction, number, numbers, one_plus};
+use crate::report::typeset::{counted, fraction, number, numbers, one_plus, to_float};
 use crate::theory::problem::Geometry;
 
+/// A fraction is short enough to read if its denominator has at most this many bits, which is
+/// about three digits.
+const SHORT_DENOMINATOR_BITS: u64 = 10;
+
+/// The least cost for a goal, and an algorithm that attains it.
 pub(crate) fn text(
     geometry: &Geometry,
     goal: &Goal,
     optimum: &OptimalAlgorithm,
-    drawing: &TreePrinter,
+    printer: &TreePrinter,
 ) -> String {
-    let aim = match goal {
+    let family = match optimum {
+        OptimalAlgorithm::Whole(solution) => counted(solution.inputs as u64, "input"),
+        OptimalAlgorithm::ByChain { w, .. } | OptimalAlgorithm::ByCounts { w, .. } => {
+            counted(*w, "independent chain")
+        }
+    };
+    let requirement = match goal {
         Goal::Success { ratio, success } => {
             format!("error ≤ {ratio}·k* with probability ≥ {success}")
         }
         Goal::ExpectedRatio(ratio) => format!("mean error ≤ {ratio}·(mean k*)"),
     };
-    let cost = optimum
-        .exact_cost()
-        .map_or_else(|| number(optimum.cost()), |cost| fraction(&cost));
-    let (family, details) = match optimum {
-        OptimalAlgorithm::Whole(solution) => {
-            let errs = if matches!(goal, Goal::Success { .. }) {
-                "inputs erred on"
-            } else {
-                "total error"
-            };
-            (
-                counted(solution.inputs as u64, "input"),
-                by_sets(solution, errs, drawing),
-            )
-        }
-        OptimalAlgorithm::ByChain { w, each } => {
-            let heading = format!(
-                "Each chain is a problem of its own, and costs {}.",
-                fraction(&each.cost)
-            );
-            (
-                counted(*w, "independent chain"),
-                [vec![heading], by_sets(each, "total error", drawing)].concat(),
-            )
-        }
-        OptimalAlgorithm::ByCounts { w, each } => {
-            (counted(*w, "independent chain"), by_counts(each, drawing))
-        }
+    let cost = match optimum.exact_cost() {
+        Some(cost) => fraction(&cost),
+        None => number(optimum.cost()),
     };
-    let head = [
-        format!(
-            "{family} with n = {} and w = {}",
-            geometry.n(),
-            geometry.w()
-        ),
-        format!("Least mean cost of any randomised algorithm, for {aim}: {cost}"),
+    let (n, w) = (geometry.n(), geometry.w());
+    let mut lines = vec![
+        format!("{family} with n = {n} and w = {w}"),
+        format!("Least mean cost of any randomised algorithm, for {requirement}: {cost}"),
     ];
-    [&head[..], &details].concat().join("\n")
+
+    match optimum {
+        OptimalAlgorithm::Whole(solution) => {
+            let loss_heading = match goal {
+                Goal::Success { .. } => "inputs erred on",
+                Goal::ExpectedRatio(_) => "total error",
+            };
+            lines.push(tradeoff_table(solution, loss_heading, printer));
+            lines.extend(optimal_trees(solution, printer));
+        }
+        OptimalAlgorithm::ByChain { each, .. } => {
+            let cost = fraction(&each.cost);
+            lines.push(format!(
+                "Each chain is a problem of its own, and costs {cost}."
+            ));
+            lines.push(tradeoff_table(each, "total error", printer));
+            lines.extend(optimal_trees(each, printer));
+        }
+        OptimalAlgorithm::ByCounts { each, .. } => {
+            let cost = number(each.cost);
+            lines.push(format!(
+                "It was found by counts, in floating point. Each chain costs {cost}."
+            ));
+            lines.extend(optimal_policies(each, printer));
+        }
+    }
+    lines.join("\n")
 }
 
-fn by_sets(solution: &SetSolution, errs: &str, drawing: &TreePrinter) -> Vec<String> {
-    let header = [errs, "family-cost", "mean probes", "on the frontier"]
-        .map(str::to_owned)
-        .to_vec();
+/// A table of the loss and the cost of the best single decision trees. Of many trees, it has only
+/// the corners of their lower convex hull.
+fn tradeoff_table(solution: &SetSolution, loss_heading: &str, printer: &TreePrinter) -> String {
     let is_corner = |tree: &Tradeoff| solution.frontier.contains(tree);
-    let is_whole = drawing.shows(solution.deterministic.len());
+    let tree_count = solution.deterministic.len();
+    let lists_all = printer.prints(tree_count);
     let listed: Vec<&Tradeoff> = solution
         .deterministic
         .iter()
-        .filter(|tree| is_whole || is_corner(tree))
+        .filter(|tree| lists_all || is_corner(tree))
         .collect();
-    let errors = sums(solution, listed.iter().map(|tree| tree.loss));
-    let costs = sums(solution, listed.iter().map(|tree| tree.family_cost));
-    let means = numbers(
-        &listed
-            .iter()
-            .map(|tree| tree.family_cost as f64 / solution.total as f64)
-            .collect::<Vec<_>>(),
-    );
-    let mut rows = vec![header];
+
+    let losses = sum_texts(solution, listed.iter().map(|tree| tree.loss));
+    let costs = sum_texts(solution, listed.iter().map(|tree| tree.family_cost));
+    let mean_probes: Vec<f64> = listed
+        .iter()
+        .map(|tree| tree.family_cost as f64 / solution.total as f64)
+        .collect();
+    let mean_probes = numbers(&mean_probes);
+
+    let header = [
+        loss_heading,
+        "family-cost",
+        "mean probes",
+        "on the frontier",
+    ];
+    let mut rows = vec![header.map(str::to_owned).to_vec()];
     for (i, tree) in listed.iter().enumerate() {
         let corner = if is_corner(tree) { "corner" } else { "" };
         rows.push(vec![
-            errors[i].clone(),
+            losses[i].clone(),
             costs[i].clone(),
-            means[i].clone(),
+            mean_probes[i].clone(),
             corner.to_owned(),
         ]);
     }
-    let heading = if is_whole {
+    let caption = if lists_all {
         "The best single decision trees; mixing them gives the lower convex hull".to_owned()
     } else {
-        format!(
-            "The corners among the {} best single decision trees; --trees prints all",
-            solution.deterministic.len()
-        )
+        format!("The corners among the {tree_count} best single decision trees; --trees prints all")
     };
-    let mut parts = vec![format!("\n{heading}:\n{}", aligned_table(&rows))];
-    let mixed_costs = sums(
-        solution,
-        solution
-            .mixture
-            .iter()
-            .map(|(_, tradeoff, _)| tradeoff.family_cost),
-    );
-    for ((share, _, tree), cost) in solution.mixture.iter().zip(mixed_costs) {
-        let shown = drawing.tree(tree);
-        parts.push(format!(
-            "\nWith probability {share}, an optimal algorithm runs the tree of family-cost {cost}{shown}"
-        ));
-    }
-    parts
+    format!("\n{caption}:\n{}", aligned_table(&rows))
 }
 
-/// Weighted sums over a family's inputs: as fractions if those are short, and else as decimals that tell them apart.
-fn sums(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String> {
-    const SHORT_DENOMINATOR_BITS: u64 = 10;
-    let exact: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
-    let decimals = numbers(
-        &exact
-            .iter()
-            .map(|sum| sum.to_f64().unwrap_or(f64::NAN))
-            .collect::<Vec<_>>(),
-    );
-    let shown = |(sum, decimal): (&BigRational, String)| {
-        if sum.denom().bits() <= SHORT_DENOMINATOR_BITS {
-            sum.to_string()
-        } else {
-            decimal
+/// A paragraph for each of the decision trees among which an optimal algorithm chooses at random.
+fn optimal_trees(solution: &SetSolution, printer: &TreePrinter) -> Vec<String> {
+    let mixture = &solution.mixture;
+    let costs = mixture.iter().map(|(_, tradeoff, _)| tradeoff.family_cost);
+    let mut paragraphs = Vec::new();
+    for ((probability, _, tree), cost) in mixture.iter().zip(sum_texts(solution, costs)) {
+        paragraphs.push(format!(
+            "\nWith probability {probability}, an optimal algorithm runs the tree of family-cost \
+             {cost}{}",
+            printer.tree_text(tree)
+        ));
+    }
+    paragraphs
+}
+
+/// A paragraph for each of the policies among which an optimal algorithm chooses at random.
+fn optimal_policies(solution: &counts::CountSolution, printer: &TreePrinter) -> Vec<String> {
+    let mixture = &solution.mixture;
+    let costs: Vec<f64> = mixture.iter().map(|(_, policy)| policy.cost).collect();
+    let mut paragraphs = Vec::new();
+    for ((probability, policy), cost) in mixture.iter().zip(numbers(&costs)) {
+        paragraphs.push(format!(
+            "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost \
+             {cost}{}",
+            number(*probability),
+            printer.policy_text(solution.states, policy)
+        ));
+    }
+    paragraphs
+}
+
+/// The texts of weighted sums over a family's inputs: fractions if those are short, and otherwise
+/// decimals that tell the sums apart.
+fn sum_texts(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String> {
+    let fractions: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
+    let floats: Vec<f64> = fractions.iter().map(to_float).collect();
+    let mut texts = numbers(&floats);
+    for (text, fraction) in texts.iter_mut().zip(&fractions) {
+        if fraction.denom().bits() <= SHORT_DENOMINATOR_BITS {
+            *text = fraction.to_string();
         }
-    };
-    exact.iter().zip(decimals).map(shown).collect()
-}
-
-fn by_counts(solution: &counts::CountSolution, drawing: &TreePrinter) -> Vec<String> {
-    let mut parts = vec![format!(
-        "It was found by counts, in floating point. Each chain costs {}.",
-        number(solution.cost)
-    )];
-    let costs = numbers(
-        &solution
-            .mixture
-            .iter()
-            .map(|(_, policy)| policy.cost)
-            .collect::<Vec<_>>(),
-    );
-    for ((share, policy), cost) in solution.mixture.iter().zip(costs) {
-        parts.push(format!(
-            "\nWith probability {}, an optimal algorithm treats a chain by the rules of mean cost {cost}{}",
-            number(*share),
-            drawing.rules(solution.states, policy)
-        ));
     }
-    parts
+    texts
 }
 
+/// The least cost as JSON. The best decision trees are listed only for a family that was solved
+/// as a whole.
 pub(crate) fn json(optimum: &OptimalAlgorithm) -> Json {
     let mut json = json!({
         "inputs": null,
@@ -168,68 +173,79 @@ pub(crate) fn json(optimum: &OptimalAlgorithm) -> Json {
         "deterministic": null,
         "frontier": null,
     });
-    let OptimalAlgorithm::Whole(solution) = optimum else {
-        return json;
-    };
-    let sum = |sum: u128| match solution.as_given(sum) {
-        whole if whole.is_integer() && whole.to_u64().is_some() => json!(whole.to_u64()),
-        other => json!(other.to_f64()),
-    };
-    let trees = |trees: &[Tradeoff]| -> Vec<Json> {
-        trees
-            .iter()
-            .map(|tree| json!({"errs": sum(tree.loss), "family_cost": sum(tree.family_cost)}))
-            .collect()
-    };
-    json["inputs"] = json!(solution.inputs);
-    json["deterministic"] = json!(trees(&solution.deterministic));
-    json["frontier"] = json!(trees(&solution.frontier));
+    if let OptimalAlgorithm::Whole(solution) = optimum {
+        json["inputs"] = json!(solution.inputs);
+        json["deterministic"] = tradeoffs_json(solution, &solution.deterministic);
+        json["frontier"] = tradeoffs_json(solution, &solution.frontier);
+    }
     json
 }
 
-/// A warning, if the limit says little of the `n` that the user gave.
+/// An array with the loss and the cost of each tree.
+fn tradeoffs_json(solution: &SetSolution, trees: &[Tradeoff]) -> Json {
+    let mut objects = Vec::new();
+    for tree in trees {
+        objects.push(json!({
+            "errs": sum_json(solution, tree.loss),
+            "family_cost": sum_json(solution, tree.family_cost),
+        }));
+    }
+    Json::Array(objects)
+}
+
+/// A weighted sum over a family's inputs: an integer if it is one, and otherwise a float.
+fn sum_json(solution: &SetSolution, sum: u128) -> Json {
+    let sum = solution.as_given(sum);
+    match sum.to_u64() {
+        Some(integer) if sum.is_integer() => json!(integer),
+        _ => json!(sum.to_f64()),
+    }
+}
+
+/// A warning if the user gave an `n` that is too small for the limit to say much about it.
 pub(crate) fn limit_warning(limit: &SequentialLimit, n: Option<u64>) -> Option<String> {
     let least_n = limit.least_n();
     let n = n.filter(|&n| (n as f64) < least_n)?;
-    // Rounded down, so that the printed bound is proved too.
+    // The bound is rounded down to two decimals, so that the printed bound is proved too.
     let bound = (limit.lower_bound(n as f64) * 100.0).floor() / 100.0;
     Some(format!(
-        "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where the optimum is only proved to lie between \
-         {bound} and {n} probes; from n = {least_n} the limit is at most 1% too high",
+        "{} is the limit as n/w → ∞, and no lower bound for n = {n}, where the optimum is only \
+         proved to lie between {bound} and {n} probes; from n = {least_n} the limit is at most 1% \
+         too high",
         number(limit.cost),
     ))
 }
 
+/// The limit of the least cost, how it compares with Theorem 14, and an algorithm that attains it.
 pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
-    let SequentialLimit {
-        eps, w, test, cost, ..
-    } = limit;
     let mut lines = vec![format!(
         "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)",
-        one_plus(eps),
-        number(*cost),
-        number(cost / *w as f64)
+        one_plus(&limit.eps),
+        number(limit.cost),
+        number(limit.cost / limit.w as f64)
     )];
     lines.push(match limit.paper_bound {
-        Some(bound) => {
-            format!(
-                "Theorem 14 proves wM/8 = {}, which is {} times lower.",
-                number(bound),
-                number(cost / bound)
-            )
-        }
+        Some(bound) => format!(
+            "Theorem 14 proves wM/8 = {}, which is {} times lower.",
+            number(bound),
+            number(limit.cost / bound)
+        ),
         None => "Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(),
     });
+    let lead = limit.test.b;
     lines.push(format!(
-        "An optimal algorithm probes each location until one label leads by {}, or with probability {} by {}.",
-        test.b,
-        number(test.extension_chance),
-        test.b + 1
+        "An optimal algorithm probes each location until one label leads by {lead}, or with \
+         probability {} by {}.",
+        number(limit.test.extension_chance),
+        lead + 1
     ));
-    lines.extend(limit_warning(limit, n).map(|warning| format!("Note: {warning}.")));
+    if let Some(warning) = limit_warning(limit, n) {
+        lines.push(format!("Note: {warning}."));
+    }
     lines.join("\n")
 }
 
+/// The limit of the least cost as JSON.
 pub(crate) fn limit_json(limit: &SequentialLimit, n: Option<u64>) -> Json {
     json!({
         "cost": limit.cost,
@@ -245,14 +261,17 @@ pub(crate) fn limit_json(limit: &SequentialLimit, n: Option<u64>) -> Json {
     })
 }
 
-/// The keys of the limit, with the cost at this `n` in its place.
+/// The least cost at a finite `n`, for a family that also has a limit. The object has the keys of
+/// both [`limit_json`] and [`json()`], and only `limit_cost` still holds the limit.
 pub(crate) fn finite_json(limit: &SequentialLimit, n: u64, optimum: &OptimalAlgorithm) -> Json {
-    let mut json = limit_json(limit, Some(n));
-    for (key, value) in self::json(optimum).as_object().into_iter().flatten() {
-        json[key] = value.clone();
+    let mut merged = limit_json(limit, Some(n));
+    if let Json::Object(fields) = json(optimum) {
+        for (key, value) in fields {
+            merged[key] = value;
+        }
     }
-    json["cost_per_location"] = json!(optimum.cost() / limit.w as f64);
-    json["limit"] = Json::Null;
-    json["warning"] = Json::Null;
-    json
+    merged["cost_per_location"] = json!(optimum.cost() / limit.w as f64);
+    merged["limit"] = Json::Null;
+    merged["warning"] = Json::Null;
+    merged
 }

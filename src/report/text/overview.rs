@@ -1,4 +1,4 @@
-//! Short tables for the terminal.
+//! The overview of a plan: its heading, the list of its cells, and the summary of their results.
 
 use super::align::aligned_table;
 use crate::analysis::{Estimate, Summary};
@@ -8,204 +8,149 @@ use crate::report::tables::setting_names;
 use crate::report::typeset::{counted, numbers};
 use crate::theory::params::Value;
 
-/// The rows of a summary that are shown.
-const MOST_ROWS: usize = 20;
-/// A list of more cells is shortened.
-const MOST_LISTED: usize = 100;
+/// The rows of a shortened table, which then fits on one screen.
+const SHORT_TABLE_ROWS: usize = 20;
+/// A list of more cells than this is shortened, unless all are asked for.
+const MAX_LISTED_CELLS: usize = 100;
 
-fn shown(value: Option<&Value>) -> String {
-    value.map_or(String::new(), Value::brief)
-}
-
-/// For each of the settings `names`, what each cell shows of it.
-fn settings(cells: &[&Cell], names: &[&str]) -> Vec<Vec<String>> {
-    let whole = |value: Option<&Value>| {
-        if let Some(Value::Text(text)) = value {
-            text.clone()
-        } else {
-            shown(value)
-        }
-    };
-    let column = |name: &str| {
-        cells
-            .iter()
-            .map(|cell| whole(cell.columns.get(name)))
-            .collect::<Vec<_>>()
-    };
-    names
-        .iter()
-        .map(|name| clipped_apart(&column(name), SHORT_TEXT_CHARS))
-        .collect()
-}
-
-/// Two columns: the mean of each estimate, and its interval.
-fn means_and_intervals(estimates: &[&Estimate]) -> [Vec<String>; 2] {
-    let mut columns = [
-        numbers(
-            &estimates
-                .iter()
-                .map(|estimate| estimate.mean())
-                .collect::<Vec<_>>(),
-        ),
-        Vec::new(),
-    ];
-    for estimate in estimates {
-        let shown = numbers(&[estimate.lo, estimate.mean(), estimate.hi]);
-        let interval = if estimate.mean().is_nan() {
-            String::new()
-        } else {
-            format!("[{}, {}]", shown[0], shown[2])
-        };
-        columns[1].push(interval);
-    }
-    columns
-}
-
-/// The settings that tell cells apart, and always the algorithm.
-pub(crate) fn varying(cells: &[Cell]) -> Vec<&str> {
-    let varies = |name: &str| {
-        let mut values = cells.iter().filter_map(|cell| cell.columns.get(name));
-        values
-            .next()
-            .is_some_and(|first| values.any(|value| value != first))
-    };
-    setting_names(cells)
-        .into_iter()
-        .filter(|&name| name == "algorithm" || varies(name))
-        .collect()
-}
-
-/// The title, and how much there is to run.
+/// The heading of a plan that is yet to run, as in `RPE: 4 cells, 200 to 4000 trials`.
 pub(crate) fn heading(plan: &Plan) -> String {
-    let least: u64 = plan
-        .cells
-        .iter()
-        .map(|cell| cell.min_trials.unwrap_or(cell.trials))
-        .sum();
-    let from = if plan.has_stages() {
-        format!("{least} to ")
-    } else {
-        String::new()
-    };
-    heading_with(plan, &(from + &counted(plan.trials(), "trial")))
-}
-
-pub(crate) fn heading_with(plan: &Plan, trials: &str) -> String {
-    format!(
-        "{}: {}, {trials}",
-        one_line(&plan.title),
-        counted(plan.cells.len() as u64, "cell")
-    )
-}
-
-/// The cells of a plan: `all`, or if they are very many, evenly spaced ones.
-pub(crate) fn cell_table(plan: &Plan, all: bool) -> String {
-    let listed = spaced(
-        &plan.cells,
-        if all || plan.cells.len() <= MOST_LISTED {
-            usize::MAX
-        } else {
-            MOST_ROWS
-        },
-    );
-    let names = setting_names(&plan.cells);
-    let header = ["cell"]
-        .iter()
-        .chain(&names)
-        .chain(&["n", "w", "trials"])
-        .map(|&name| name.to_owned())
-        .collect();
-    let settings = settings(&listed, &names);
-    let row = |(i, cell): (usize, &&Cell)| {
-        let counts = [Some(cell.n), cell.w, Some(cell.trials)]
-            .map(|count| shown(count.map(|count| Value::Int(count as i64)).as_ref()));
-        [cell.id.clone()]
-            .into_iter()
-            .chain(settings.iter().map(|column| column[i].clone()))
-            .chain(counts)
-            .collect()
-    };
-    let text = aligned_table(
-        &[header]
-            .into_iter()
-            .chain(listed.iter().enumerate().map(row))
-            .collect::<Vec<_>>(),
-    );
-    if listed.len() == plan.cells.len() {
-        return text;
+    let mut trials = counted(plan.trials(), "trial");
+    if plan.has_stages() {
+        let least_trials = |cell: &Cell| cell.min_trials.unwrap_or(cell.trials);
+        let least: u64 = plan.cells.iter().map(least_trials).sum();
+        trials = format!("{least} to {trials}");
     }
-    format!(
-        "{text}\n({} of {} cells; --all lists them all)",
-        listed.len(),
-        plan.cells.len()
-    )
+    heading_with_trials(plan, &trials)
 }
 
-fn spaced<T>(all: &[T], most: usize) -> Vec<&T> {
-    let count = all.len().min(most);
+/// The plan's title, its number of cells, and the given words on its trials.
+pub(crate) fn heading_with_trials(plan: &Plan, trials: &str) -> String {
+    let cells = counted(plan.cells.len() as u64, "cell");
+    format!("{}: {cells}, {trials}", one_line(&plan.title))
+}
+
+/// A table of the plan's cells. Of very many, it has evenly spaced ones, unless `list_all` is set.
+pub(crate) fn cell_table(plan: &Plan, list_all: bool) -> String {
+    let total = plan.cells.len();
+    let listed = if list_all || total <= MAX_LISTED_CELLS {
+        plan.cells.iter().collect()
+    } else {
+        evenly_spaced(&plan.cells, SHORT_TABLE_ROWS)
+    };
+    let names = setting_names(&plan.cells);
+
+    let mut columns = vec![listed.iter().map(|cell| cell.id.clone()).collect()];
+    for name in &names {
+        columns.push(setting_column(&listed, name));
+    }
+    columns.push(count_column(&listed, |cell| Some(cell.n)));
+    columns.push(count_column(&listed, |cell| cell.w));
+    columns.push(count_column(&listed, |cell| Some(cell.trials)));
+    let header = [&["cell"], names.as_slice(), &["n", "w", "trials"]].concat();
+
+    let mut text = aligned_table(&to_rows(&header, &columns));
+    if listed.len() < total {
+        let count = listed.len();
+        text += &format!("\n({count} of {total} cells; --all lists them all)");
+    }
+    text
+}
+
+/// A table of the cells' mean results. Of many cells, it has evenly spaced ones.
+pub(crate) fn summary_table(plan: &Plan, summaries: &[Summary]) -> String {
+    let listed = evenly_spaced(summaries, SHORT_TABLE_ROWS);
+    let mut text = aligned_table(&summary_rows(plan, &listed));
+    let (count, total) = (listed.len(), summaries.len());
+    if count < total {
+        text += &format!("\n({count} of {total} cells; summary.csv has them all)");
+    }
+    text
+}
+
+/// A header, and a row for each of the given summaries.
+pub(crate) fn summary_rows(plan: &Plan, summaries: &[&Summary]) -> Vec<Vec<String>> {
+    let cells: Vec<&Cell> = summaries.iter().map(|summary| summary.cell).collect();
+    let mut header = Vec::new();
+    let mut columns = Vec::new();
+
+    // The settings that tell the cells apart, and always the algorithm.
+    for name in setting_names(&plan.cells) {
+        if name == "algorithm" || setting_varies(&plan.cells, name) {
+            header.push(name);
+            columns.push(setting_column(&cells, name));
+        }
+    }
+
+    header.extend(["n", "w", "k*"]);
+    for i in 0..INSTANCE_COLUMNS.len() {
+        let means: Vec<f64> = summaries.iter().map(|each| each.instance[i]).collect();
+        columns.push(numbers(&means));
+    }
+
+    for name in ["probes", "ratio"] {
+        let estimates = || summaries.iter().map(|summary| &summary.estimates[name]);
+        let means: Vec<f64> = estimates().map(|estimate| estimate.mean()).collect();
+        header.extend([name, "95% interval"]);
+        columns.push(numbers(&means));
+        columns.push(estimates().map(interval_text).collect());
+    }
+    to_rows(&header, &columns)
+}
+
+/// Whether two cells have different values of the setting `name`.
+fn setting_varies(cells: &[Cell], name: &str) -> bool {
+    let mut values = cells.iter().filter_map(|cell| cell.columns.get(name));
+    let Some(first) = values.next() else {
+        return false;
+    };
+    values.any(|value| value != first)
+}
+
+/// Each cell's value of the setting `name`. Long texts are clipped so that they still differ.
+fn setting_column(cells: &[&Cell], name: &str) -> Vec<String> {
+    let full_text = |cell: &&Cell| match cell.columns.get(name) {
+        Some(Value::Text(text)) => text.clone(),
+        Some(value) => value.brief(),
+        None => String::new(),
+    };
+    let texts: Vec<String> = cells.iter().map(full_text).collect();
+    clipped_apart(&texts, SHORT_TEXT_CHARS)
+}
+
+/// One count of each cell, such as its `n`. The text is empty where the count is unknown.
+fn count_column(cells: &[&Cell], count: impl Fn(&Cell) -> Option<u64>) -> Vec<String> {
+    let text = |cell: &&Cell| match count(cell) {
+        Some(count) => Value::Int(count as i64).brief(),
+        None => String::new(),
+    };
+    cells.iter().map(text).collect()
+}
+
+/// The interval around a mean, with the digits that tell its ends from the mean. Empty if there is
+/// no mean.
+fn interval_text(estimate: &Estimate) -> String {
+    if estimate.mean().is_nan() {
+        return String::new();
+    }
+    let texts = numbers(&[estimate.lo, estimate.mean(), estimate.hi]);
+    format!("[{}, {}]", texts[0], texts[2])
+}
+
+/// At most `max_count` evenly spaced items, from the first to the last.
+fn evenly_spaced<T>(items: &[T], max_count: usize) -> Vec<&T> {
+    let count = items.len().min(max_count);
+    let gaps = count.saturating_sub(1).max(1);
     (0..count)
-        .map(|i| &all[i * (all.len() - 1) / (count - 1).max(1)])
+        .map(|i| &items[i * (items.len() - 1) / gaps])
         .collect()
 }
 
-/// A header, and a row for each of some summaries.
-pub(crate) fn summary_rows<'a>(
-    plan: &Plan,
-    summaries: impl Iterator<Item = &'a Summary<'a>>,
-) -> Vec<Vec<String>> {
-    let names = varying(&plan.cells);
-    let header = names
-        .iter()
-        .chain(&[
-            "n",
-            "w",
-            "k*",
-            "probes",
-            "95% interval",
-            "ratio",
-            "95% interval",
-        ])
-        .map(|&name| name.to_owned());
-    let summaries: Vec<&Summary> = summaries.collect();
-    let mut columns = settings(
-        &summaries
-            .iter()
-            .map(|summary| summary.cell)
-            .collect::<Vec<_>>(),
-        &names,
-    );
-    for i in 0..INSTANCE_COLUMNS.len() {
-        columns.push(numbers(
-            &summaries
-                .iter()
-                .map(|summary| summary.instance[i])
-                .collect::<Vec<_>>(),
-        ));
+/// Turns columns of equal length into rows, below a header.
+fn to_rows(header: &[&str], columns: &[Vec<String>]) -> Vec<Vec<String>> {
+    let mut rows = vec![header.iter().map(|&name| name.to_owned()).collect()];
+    for i in 0..columns[0].len() {
+        rows.push(columns.iter().map(|column| column[i].clone()).collect());
     }
-    for name in ["probes", "ratio"] {
-        columns.extend(means_and_intervals(
-            &summaries
-                .iter()
-                .map(|summary| &summary.estimates[name])
-                .collect::<Vec<_>>(),
-        ));
-    }
-    let rows =
-        (0..summaries.len()).map(|i| columns.iter().map(|column| column[i].clone()).collect());
-    [header.collect()].into_iter().chain(rows).collect()
-}
-
-/// The means of evenly spaced cells.
-pub(crate) fn summary(plan: &Plan, summaries: &[Summary]) -> String {
-    let spaced = spaced(summaries, MOST_ROWS);
-    let count = spaced.len();
-    let mut lines = vec![aligned_table(&summary_rows(plan, spaced.into_iter()))];
-    if count < summaries.len() {
-        lines.push(format!(
-            "({count} of {} cells; summary.csv has them all)",
-            summaries.len()
-        ));
-    }
-
-    lines.join("\n")
+    rows
 }

@@ -1,144 +1,178 @@
-//! What `label` shows of a row: two records side by side, or a point's features.
+//! The questions that `label` asks a person: two records side by side, or a point's features.
 
 use textwrap::core::display_width;
 
 use crate::error::quote::{clipped, one_line};
 use crate::io::tables::PointFile;
 
-/// The lines of one value that are shown.
-const MOST_LINES: usize = 8;
+/// The most lines that are shown of one value. An ellipsis stands for the rest.
+const MAX_VALUE_LINES: usize = 8;
+/// The most rows that one message names.
+const MAX_NAMED_ROWS: usize = 10;
+/// A question uses at most this many columns of a wide terminal, so that its sides stay close.
+const MAX_WIDTH: usize = 160;
+/// A value gets at least this many columns, even if a narrow terminal then wraps the line.
+const MIN_VALUE_WIDTH: usize = 20;
+/// The columns of a line that are left for its margins, its gaps and the bar between its sides.
+const SPACING_WIDTH: usize = 8;
 
-/// The rows that one message names.
-const MOST_NAMED: usize = 10;
+/// A field of one record of a pair.
+struct RecordField {
+    /// The name of its column, without `left_` or `right_`.
+    name: String,
+    value: String,
+}
 
-/// Question `number` of `total`, which RPE does not know in advance.
+/// One line of a question, before its values are wrapped.
+struct QuestionLine {
+    name: String,
+    left: String,
+    /// The value in the right record. It is empty if the question shows a single point.
+    right: String,
+}
+
+/// The question on `element`, which is question `number` of `total`. RPE knows no total in advance.
 pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u64>) -> String {
+    let row = file.rows[element as usize];
+    let heading = match total {
+        Some(total) => format!("Question {number} of {total}"),
+        None => format!("Question {number}"),
+    };
+    let left = record_fields(file, row, "left_");
+    let right = record_fields(file, row, "right_");
+    // A record of only one field is just an id, which a person cannot judge.
+    if left.len() > 1 && right.len() > 1 {
+        let records = side_by_side(&pair_lines(&left, &right));
+        format!("\n{heading}: are these the same?\n{records}")
+    } else {
+        let features = side_by_side(&point_lines(file, row));
+        format!("\n{heading}: is row {} positive?\n{features}", row + 1)
+    }
+}
+
+/// Names the row of `element` in a few words: by the ids of its pair, or else by its number.
+pub(crate) fn row_name(file: &PointFile, element: u64) -> String {
     let table = &file.table;
     let row = file.rows[element as usize];
-    let cell = |column: usize| one_line(table.cell(row, column));
-    let named = |prefix: &str| -> Vec<(String, usize)> {
-        (0..table.columns.len())
-            .filter_map(|column| {
-                Some((
-                    clipped(table.columns[column].key().strip_prefix(prefix)?),
-                    column,
-                ))
-            })
-            .collect()
-    };
-    let lefts = named("left_");
-    let rights = named("right_");
-    let heading = format!(
-        "\nQuestion {number}{}",
-        total.map_or(String::new(), |total| format!(" of {total}"))
-    );
-    if lefts.len() > 1 && rights.len() > 1 {
-        return format!(
-            "{heading}: are these the same?\n{}",
-            side_by_side(&aligned(&lefts, &rights, cell))
-        );
-    }
-    let carried = ["id", "left_id", "right_id"].into_iter();
-    let columns = carried
-        .chain(file.features.iter().map(|feature| feature.name.as_str()))
-        .filter_map(|name| table.find(name).ok());
-    let lines: Vec<[String; 3]> = columns
-        .map(|column| {
-            [
-                clipped(&table.columns[column].name),
-                cell(column),
-                String::new(),
-            ]
-        })
-        .collect();
-    format!(
-        "{heading}: is row {} positive?\n{}",
-        row + 1,
-        side_by_side(&lines)
-    )
-}
-
-/// A row in a few words: by its ids, or else its number.
-pub(crate) fn row_name(file: &PointFile, element: u64) -> String {
-    let row = file.rows[element as usize];
-    let cell = |name: &str| Some(clipped(file.table.cell(row, file.table.find(name).ok()?)));
-    match cell("left_id").zip(cell("right_id")) {
-        Some((left, right)) => format!("the pair {left}, {right}"),
-        None => format!("row {}", row + 1),
+    if let (Ok(left), Ok(right)) = (table.find("left_id"), table.find("right_id")) {
+        let left_id = clipped(table.cell(row, left));
+        let right_id = clipped(table.cell(row, right));
+        format!("the pair {left_id}, {right_id}")
+    } else {
+        format!("row {}", row + 1)
     }
 }
 
-/// Some rows in a few words each. Of many, only the first are named.
+/// Names the rows of some elements. Of many, it names only the first few.
 pub(crate) fn row_names(file: &PointFile, elements: &[u64]) -> String {
-    let mut names: Vec<String> = elements
-        .iter()
-        .take(MOST_NAMED)
-        .map(|&element| row_name(file, element))
-        .collect();
-    if elements.len() > MOST_NAMED {
-        names.push(format!("and {} more", elements.len() - MOST_NAMED));
+    let named = elements.iter().take(MAX_NAMED_ROWS);
+    let mut names: Vec<String> = named.map(|&element| row_name(file, element)).collect();
+    if elements.len() > MAX_NAMED_ROWS {
+        names.push(format!("and {} more", elements.len() - MAX_NAMED_ROWS));
     }
     names.join("; ")
 }
 
-/// A name and two values for each field. Fields of one name share a line, and the others are paired in order.
-fn aligned(
-    lefts: &[(String, usize)],
-    rights: &[(String, usize)],
-    cell: impl Fn(usize) -> String,
-) -> Vec<[String; 3]> {
-    let mut unpaired = rights
-        .iter()
-        .filter(|right| lefts.iter().all(|left| left.0 != right.0));
-    let mut lines = Vec::new();
-    for (name, column) in lefts {
-        let right = rights
-            .iter()
-            .find(|right| right.0 == *name)
-            .or_else(|| unpaired.next());
-        let name = right
-            .filter(|right| right.0 != *name)
-            .map_or(name.clone(), |right| format!("{name}/{}", right.0));
-        lines.push([
-            name,
-            cell(*column),
-            right.map_or(String::new(), |right| cell(right.1)),
-        ]);
+/// The fields of a row in the columns whose names start with `prefix`.
+fn record_fields(file: &PointFile, row: usize, prefix: &str) -> Vec<RecordField> {
+    let table = &file.table;
+    let mut fields = Vec::new();
+    for (index, column) in table.columns.iter().enumerate() {
+        if let Some(name) = column.key().strip_prefix(prefix) {
+            fields.push(RecordField {
+                name: clipped(name),
+                value: one_line(table.cell(row, index)),
+            });
+        }
     }
-    lines.extend(unpaired.map(|(name, column)| [name.clone(), String::new(), cell(*column)]));
+    fields
+}
+
+/// A line for each id that a row has, and for each of its features.
+fn point_lines(file: &PointFile, row: usize) -> Vec<QuestionLine> {
+    let table = &file.table;
+    let features = file.features.iter().map(|feature| feature.name.as_str());
+    let mut lines = Vec::new();
+    for name in ["id", "left_id", "right_id"].into_iter().chain(features) {
+        if let Ok(column) = table.find(name) {
+            lines.push(QuestionLine {
+                name: clipped(&table.columns[column].name),
+                left: one_line(table.cell(row, column)),
+                right: String::new(),
+            });
+        }
+    }
     lines
 }
 
-fn side_by_side(fields: &[[String; 3]]) -> String {
-    let names = fields
+/// The lines for two records. Fields of one name share a line, and the others are paired in order.
+fn pair_lines(left_fields: &[RecordField], right_fields: &[RecordField]) -> Vec<QuestionLine> {
+    let mut only_on_right = right_fields
         .iter()
-        .map(|field| display_width(&field[0]))
-        .max()
-        .unwrap_or(0);
-    let width = (textwrap::termwidth().min(160).saturating_sub(names + 8) / 2).max(20);
-    let has_right = fields.iter().any(|field| !field[2].is_empty());
-    let padded = |text: &str, width: usize| {
-        format!(
-            "{text}{}",
-            " ".repeat(width.saturating_sub(display_width(text)))
-        )
-    };
+        .filter(|right| left_fields.iter().all(|left| left.name != right.name));
     let mut lines = Vec::new();
-    for [name, left, right] in fields {
-        let sides = [left, right].map(|text| textwrap::wrap(text, width));
-        for i in 0..sides[0].len().max(sides[1].len()).min(MOST_LINES + 1) {
-            let [left, right] = sides.each_ref().map(|side| {
-                side.get(i)
-                    .map_or("", |line| if i == MOST_LINES { "…" } else { line })
-            });
-            let line = format!(
-                "  {}  {} {} {right}",
-                padded(if i == 0 { name } else { "" }, names),
-                padded(left, width),
-                if has_right { "│" } else { "" }
-            );
-            lines.push(line.trim_end().to_owned());
+    for left in left_fields {
+        let mut line = QuestionLine {
+            name: left.name.clone(),
+            left: left.value.clone(),
+            right: String::new(),
+        };
+        if let Some(right) = right_fields.iter().find(|right| right.name == left.name) {
+            line.right = right.value.clone();
+        } else if let Some(right) = only_on_right.next() {
+            line.name = format!("{}/{}", left.name, right.name);
+            line.right = right.value.clone();
+        }
+        lines.push(line);
+    }
+    for right in only_on_right {
+        lines.push(QuestionLine {
+            name: right.name.clone(),
+            left: String::new(),
+            right: right.value.clone(),
+        });
+    }
+    lines
+}
+
+/// Lays out names, left values and right values in three columns that fit the terminal.
+fn side_by_side(lines: &[QuestionLine]) -> String {
+    let name_widths = lines.iter().map(|line| display_width(&line.name));
+    let name_width = name_widths.max().unwrap_or(0);
+    let total_width = textwrap::termwidth().min(MAX_WIDTH);
+    let room_for_values = total_width.saturating_sub(name_width + SPACING_WIDTH);
+    let value_width = (room_for_values / 2).max(MIN_VALUE_WIDTH);
+    let has_right_side = lines.iter().any(|line| !line.right.is_empty());
+    let bar = if has_right_side { "│" } else { "" };
+
+    let mut output = Vec::new();
+    for line in lines {
+        let left_lines = wrap_value(&line.left, value_width);
+        let right_lines = wrap_value(&line.right, value_width);
+        for i in 0..left_lines.len().max(right_lines.len()) {
+            let name = pad(if i == 0 { &line.name } else { "" }, name_width);
+            let left = pad(left_lines.get(i).map_or("", String::as_str), value_width);
+            let right = right_lines.get(i).map_or("", String::as_str);
+            let text = format!("  {name}  {left} {bar} {right}");
+            output.push(text.trim_end().to_owned());
         }
     }
-    lines.join("\n")
+    output.join("\n")
+}
+
+/// Wraps a value to `width` columns, and cuts it off after [`MAX_VALUE_LINES`].
+fn wrap_value(value: &str, width: usize) -> Vec<String> {
+    let wrapped = textwrap::wrap(value, width);
+    let mut lines: Vec<String> = wrapped.into_iter().map(String::from).collect();
+    if lines.len() > MAX_VALUE_LINES {
+        lines.truncate(MAX_VALUE_LINES);
+        lines.push("…".to_owned());
+    }
+    lines
+}
+
+/// Appends spaces to a text until it takes `width` columns of the terminal.
+fn pad(text: &str, width: usize) -> String {
+    let padding = " ".repeat(width.saturating_sub(display_width(text)));
+    format!("{text}{padding}")
 }

@@ -1,108 +1,113 @@
-//! Optimal algorithms in words: decision trees, and rules by counts.
+//! Prints the optimal algorithms that `lower-bound` finds: decision trees, and policies that go by
+//! the counts of labels.
 
 use crate::bounds::optimum::DecisionTree;
 use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
 
-/// More are printed only on request.
-const MOST_LINES: usize = 60;
+/// A tree, a policy or a table of more lines than this is printed only on request.
+const MAX_LINES: usize = 60;
 
+/// The options for printing decision trees and policies.
 pub(crate) struct TreePrinter {
-    /// Of the elements; without them, they go by their numbers.
+    /// The name of each element. An element that has none goes by its number.
     pub(crate) names: Vec<String>,
+    /// Whether `--trees` was given, so that even long output is printed.
     pub(crate) print_all: bool,
 }
 
 impl TreePrinter {
-    pub(super) fn shows(&self, lines: usize) -> bool {
-        self.print_all || lines <= MOST_LINES
+    /// Whether something of this many lines is printed.
+    pub(super) fn prints(&self, line_count: usize) -> bool {
+        self.print_all || line_count <= MAX_LINES
     }
 
-    /// The end of a sentence that has named the tree.
-    pub(super) fn tree(&self, tree: &DecisionTree) -> String {
+    /// The text of a tree, with a line for each node. It ends a sentence that has named the tree,
+    /// so it starts with punctuation.
+    pub(super) fn tree_text(&self, tree: &DecisionTree) -> String {
         let mut lines = Vec::new();
-        self.draw(tree, "  ", "  ", &mut lines);
-        if self.shows(lines.len()) {
+        self.push_subtree(tree, "  ", "  ", &mut lines);
+        if self.prints(lines.len()) {
             format!(":\n{}", lines.join("\n"))
         } else {
-            format!(
-                "; its {} nodes are not shown. --trees prints them.",
-                lines.len()
-            )
+            let count = lines.len();
+            format!("; its {count} nodes are not shown. --trees prints them.")
         }
     }
 
-    fn name(&self, element: u64) -> String {
-        self.names
-            .get(element as usize)
-            .cloned()
-            .unwrap_or_else(|| element.to_string())
+    /// Appends a line for each node of `tree`. The root's line starts with `root_prefix`, and all
+    /// the others start with `indent`.
+    fn push_subtree(
+        &self,
+        tree: &DecisionTree,
+        root_prefix: &str,
+        indent: &str,
+        lines: &mut Vec<String>,
+    ) {
+        lines.push(format!("{root_prefix}{}", self.node_text(tree)));
+        if let DecisionTree::Probe(_, children) = tree {
+            // The child for a negative label comes first.
+            let branches = [("├ − ", "│   "), ("└ + ", "    ")];
+            for (child, (branch, below_branch)) in children.iter().zip(branches) {
+                let child_prefix = format!("{indent}{branch}");
+                let child_indent = format!("{indent}{below_branch}");
+                self.push_subtree(child, &child_prefix, &child_indent, lines);
+            }
+        }
     }
 
-    fn draw(&self, tree: &DecisionTree, lead: &str, indent: &str, lines: &mut Vec<String>) {
+    /// What the algorithm does at the root of `tree`.
+    fn node_text(&self, tree: &DecisionTree) -> String {
         match tree {
+            DecisionTree::Probe(element, _) => format!("probe {}", self.element_name(*element)),
             DecisionTree::Answer(classifier) if classifier.elements().is_empty() => {
-                lines.push(format!("{lead}answer: all negative"))
+                "answer: all negative".to_owned()
             }
             DecisionTree::Answer(classifier) => {
-                let lowest: Vec<String> = classifier
-                    .elements()
-                    .iter()
-                    .map(|&element| self.name(element))
-                    .collect();
-                lines.push(format!(
-                    "{lead}answer: positive on and above {}",
-                    lowest.join(", ")
-                ));
-            }
-            DecisionTree::Probe(element, next) => {
-                lines.push(format!("{lead}probe {}", self.name(*element)));
-                self.draw(
-                    &next[0],
-                    &format!("{indent}├ − "),
-                    &format!("{indent}│   "),
-                    lines,
-                );
-                self.draw(
-                    &next[1],
-                    &format!("{indent}└ + "),
-                    &format!("{indent}    "),
-                    lines,
-                );
+                let lowest = classifier.elements().iter();
+                let names: Vec<String> = lowest.map(|&each| self.element_name(each)).collect();
+                format!("answer: positive on and above {}", names.join(", "))
             }
         }
     }
 
-    /// The same for a policy: a line for each state that its probes may lead to.
-    pub(super) fn rules(&self, states: StateSpace, policy: &Policy) -> String {
-        let reached = policy.reached(states);
-        if !self.shows(reached.len()) {
-            return format!(
-                "; its {} rules are not shown. --trees prints them.",
-                reached.len()
-            );
+    fn element_name(&self, element: u64) -> String {
+        match self.names.get(element as usize) {
+            Some(name) => name.clone(),
+            None => element.to_string(),
         }
-        let line = |&(_, state): &(usize, usize)| {
-            let counts =
-                |seen: SeenLabels| format!("{}− {}+", seen.probes - seen.positives, seen.positives);
-            let action = match policy.moves[state] {
-                Move::Probe(j) => format!("probe location {j}"),
-                Move::Answer(j) if usize::from(j) == states.locations => {
-                    "answer: all negative".to_owned()
-                }
-                Move::Answer(j) => format!("answer: positive from location {j} up"),
-            };
-            format!(
-                "\n  {}  →  {action}",
-                states
-                    .seen(state)
-                    .map(counts)
-                    .collect::<Vec<_>>()
-                    .join(" | ")
-            )
-        };
-        format!(
-            ", given the labels seen at each location:{}",
-            reached.iter().map(line).collect::<String>()
-        )
     }
+
+    /// The text of a policy, with a rule for each state that its probes may lead to. It ends a
+    /// sentence that has named the policy, so it starts with punctuation.
+    pub(super) fn policy_text(&self, states: StateSpace, policy: &Policy) -> String {
+        let reached = policy.reached(states);
+        if !self.prints(reached.len()) {
+            let count = reached.len();
+            return format!("; its {count} rules are not shown. --trees prints them.");
+        }
+        let mut text = ", given the labels seen at each location:".to_owned();
+        for (_, state) in reached {
+            text += &format!("\n  {}", rule_text(states, policy, state));
+        }
+        text
+    }
+}
+
+/// What a policy does in one state, as in `2− 0+ | 0− 1+  →  probe location 1`.
+fn rule_text(states: StateSpace, policy: &Policy, state: usize) -> String {
+    let counts: Vec<String> = states.seen(state).map(label_counts).collect();
+    let action = match policy.moves[state] {
+        Move::Probe(location) => format!("probe location {location}"),
+        Move::Answer(location) if usize::from(location) == states.locations => {
+            "answer: all negative".to_owned()
+        }
+        Move::Answer(location) => format!("answer: positive from location {location} up"),
+    };
+    format!("{}  →  {action}", counts.join(" | "))
+}
+
+/// The numbers of negative and of positive labels at one location, as in `2− 0+`.
+fn label_counts(seen: SeenLabels) -> String {
+    let negatives = seen.probes - seen.positives;
+    format!("{negatives}− {}+", seen.positives)
 }

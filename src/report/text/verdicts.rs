@@ -1,16 +1,20 @@
-//! Verdicts in words.
+//! Puts the verdicts on claims into words, with the evidence for each.
 
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
 use crate::plan::ClaimForm;
 use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
 
+/// The columns for a verdict at the start of a line: the longest, "inconclusive", and a space.
+const VERDICT_WIDTH: usize = 13;
+
 /// What follows a verdict that rests on an approximate interval, wherever it is shown.
-pub(crate) fn mark(is_approximate: bool) -> &'static str {
+pub(crate) fn approximate_mark(is_approximate: bool) -> &'static str {
     if is_approximate { " (approximate)" } else { "" }
 }
 
-pub(crate) fn line(finding: &ClaimFinding) -> String {
+/// The [`verdict_line`] of a finding.
+pub(crate) fn finding_line(finding: &ClaimFinding) -> String {
     let claim = finding.claim;
     verdict_line(
         finding.verdict,
@@ -21,7 +25,8 @@ pub(crate) fn line(finding: &ClaimFinding) -> String {
     )
 }
 
-/// The verdict, and why unless it holds.
+/// A line with a verdict and its claim's title. Unless the claim holds, a second line gives the
+/// evidence.
 pub(crate) fn verdict_line(
     verdict: Verdict,
     is_approximate: bool,
@@ -29,166 +34,189 @@ pub(crate) fn verdict_line(
     source: Option<&str>,
     evidence: &str,
 ) -> String {
-    let source = source.map_or(String::new(), |source| format!(" ({source})"));
-    let head = format!(
-        "{verdict:13}{}{}",
-        one_line(&format!("{title}{source}")),
-        mark(is_approximate)
-    );
-    if verdict == Verdict::Holds {
-        head
-    } else {
-        format!("{head}\n{:13}{evidence}", "")
+    let claim = match source {
+        Some(source) => one_line(&format!("{title} ({source})")),
+        None => one_line(title),
+    };
+    let mark = approximate_mark(is_approximate);
+    let mut text = format!("{verdict:VERDICT_WIDTH$}{claim}{mark}");
+    if verdict != Verdict::Holds {
+        let indent = " ".repeat(VERDICT_WIDTH);
+        text += &format!("\n{indent}{evidence}");
     }
+    text
 }
 
-/// What the verdict rests on, in a sentence or two.
+/// What a verdict rests on, in a sentence or two.
 pub(crate) fn evidence(finding: &ClaimFinding) -> String {
     if let Some(obstacle) = &finding.obstacle {
         return sentence(obstacle);
     }
-    let ClaimFinding {
-        verdict,
-        estimate,
-        lo,
-        hi,
-        bound,
-        ..
-    } = *finding;
-    let place = finding.cell.map_or(String::new(), |cell| {
-        format!(" in cell {} ({})", cell.id, cell.describe())
-    });
-    let is_slope = match finding.claim.form {
-        ClaimForm::Always(_) => return of_invariant(finding, &place),
-        ClaimForm::Mean { .. } => false,
-        ClaimForm::Slope { .. } => true,
-    };
-    if verdict == Verdict::Inconclusive && (estimate.is_nan() || bound.is_nan()) {
-        let needs = if is_slope {
+    match finding.claim.form {
+        ClaimForm::Always(_) => invariant_evidence(finding),
+        ClaimForm::Mean { .. } | ClaimForm::Slope { .. } => interval_evidence(finding),
+    }
+}
+
+/// The words ` in cell ID (SETTINGS)` for the cell that decides a verdict; empty if there is none.
+fn in_cell(finding: &ClaimFinding) -> String {
+    match finding.cell {
+        Some(cell) => format!(" in cell {} ({})", cell.id, cell.describe()),
+        None => String::new(),
+    }
+}
+
+fn is_slope(finding: &ClaimFinding) -> bool {
+    matches!(finding.claim.form, ClaimForm::Slope { .. })
+}
+
+/// The evidence on a claim that something is true in every trial.
+fn invariant_evidence(finding: &ClaimFinding) -> String {
+    let in_cell = in_cell(finding);
+    match (finding.verdict, finding.trial) {
+        (Verdict::Holds, _) => {
+            let trials = counted(finding.trials, "trial");
+            let cells = counted(finding.cells, "cell");
+            format!("True in all {trials} of {cells}.")
+        }
+        (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{in_cell}."),
+        (_, Some(trial)) => format!("Undefined in trial {trial}{in_cell}."),
+        (_, None) => format!("There is no trial{in_cell}."),
+    }
+}
+
+/// The evidence on a claim that is judged by comparing a confidence interval with a bound.
+fn interval_evidence(finding: &ClaimFinding) -> String {
+    let in_cell = in_cell(finding);
+    let is_undefined = finding.estimate.is_nan() || finding.bound.is_nan();
+    if finding.verdict == Verdict::Inconclusive && is_undefined {
+        let reason = if is_slope(finding) {
             "a slope needs positive means at two different x"
         } else {
             "a value is not a number, as 0/0 is, or a column that it names is empty"
         };
-        return format!("Undefined{place}: {needs}.");
+        return format!("Undefined{in_cell}: {reason}.");
     }
-    let advice = match (verdict, finding.trials_needed) {
-        (Verdict::Inconclusive, Some(trials)) => {
-            format!(" About {trials} trials in a cell would settle it, if these are typical.")
-        }
-        (_, Some(trials)) => format!(" About {trials} trials in a cell would settle it for every distribution."),
-        (Verdict::Inconclusive, None) if is_slope && lo.is_infinite() && hi.is_infinite() => {
-            " The intervals leave the slope without a limit, as when the x may all be equal.".to_owned()
-        }
-        (Verdict::Inconclusive, None) if lo.is_infinite() || hi.is_infinite() => {
-            " The interval has no limit on one side; for a ratio, claim the error against a multiple of k_star."
-                .to_owned()
-        }
-        (Verdict::Inconclusive, None) => {
-            " No feasible number of trials would settle it; a bound that is attained exactly needs `equals`.".to_owned()
-        }
-        _ => String::new(),
-    };
-    let what = match verdict {
-        _ if is_slope => "Slope".to_owned(),
-        Verdict::Refuted => format!("Furthest out{place}:"),
-        _ => format!("Nearest to failing{place}:"),
-    };
-    let [estimate, lo, hi, bound] = distinguished([estimate, lo, hi, bound]);
-    let estimate = if finding.estimate.is_nan() {
-        "a value".to_owned()
+
+    let subject = if is_slope(finding) {
+        "Slope".to_owned()
+    } else if finding.verdict == Verdict::Refuted {
+        format!("Furthest out{in_cell}:")
     } else {
-        estimate
+        format!("Nearest to failing{in_cell}:")
     };
-    format!(
-        "{what} {estimate} in [{lo}, {hi}], against {bound}; {}.{advice}",
-        finding.method
-    )
+    let [mut estimate, lo, hi, bound] =
+        distinct_texts([finding.estimate, finding.lo, finding.hi, finding.bound]);
+    if finding.estimate.is_nan() {
+        estimate = "a value".to_owned();
+    }
+    let method = &finding.method;
+    let mut text = format!("{subject} {estimate} in [{lo}, {hi}], against {bound}; {method}.");
+    if let Some(advice) = advice(finding) {
+        text += &format!(" {advice}");
+    }
+    text
 }
 
-fn of_invariant(finding: &ClaimFinding, place: &str) -> String {
-    match (finding.verdict, finding.trial) {
-        (Verdict::Holds, _) => {
-            format!(
-                "True in all {} of {}.",
-                counted(finding.trials, "trial"),
-                counted(finding.cells, "cell")
-            )
-        }
-        (Verdict::Refuted, Some(trial)) => format!("False in trial {trial}{place}."),
-        (_, Some(trial)) => format!("Undefined in trial {trial}{place}."),
-        (_, None) => format!("There is no trial{place}."),
+/// A sentence on what would settle a claim that is inconclusive, or is judged only approximately.
+fn advice(finding: &ClaimFinding) -> Option<String> {
+    let is_inconclusive = finding.verdict == Verdict::Inconclusive;
+    if let Some(trials) = finding.trials_needed {
+        let condition = if is_inconclusive {
+            ", if these are typical"
+        } else {
+            " for every distribution"
+        };
+        return Some(format!(
+            "About {trials} trials in a cell would settle it{condition}."
+        ));
+    }
+    if !is_inconclusive {
+        return None;
+    }
+    let advice = if is_slope(finding) && finding.lo.is_infinite() && finding.hi.is_infinite() {
+        "The intervals leave the slope without a limit, as when the x may all be equal."
+    } else if finding.lo.is_infinite() || finding.hi.is_infinite() {
+        "The interval has no limit on one side; for a ratio, claim the error against a multiple \
+         of k_star."
+    } else {
+        "No feasible number of trials would settle it; a bound that is attained exactly needs \
+         `equals`."
+    };
+    Some(advice.to_owned())
+}
+
+/// The texts of `[estimate, lo, hi, bound]`, with the digits that tell them apart.
+fn distinct_texts(values: [f64; 4]) -> [String; 4] {
+    const BOUND: usize = 3;
+    let texts = numbers(&values);
+    // A verdict may rest on a difference from the bound in the last digits, which `numbers` hides.
+    let looks_like_bound = |i: usize| values[i] != values[BOUND] && texts[i] == texts[BOUND];
+    if (0..BOUND).any(looks_like_bound) {
+        values.map(in_full)
+    } else {
+        std::array::from_fn(|i| texts[i].clone())
     }
 }
 
-/// Verdicts, counted.
+/// Counts the verdicts of one report or of several.
 #[derive(Default)]
-pub(crate) struct VerdictCounts(Vec<(Verdict, bool)>);
+pub(crate) struct VerdictCounts {
+    /// The verdict of each claim.
+    all: Vec<Verdict>,
+    /// The verdict of each claim that was judged by an approximate interval.
+    approximate: Vec<Verdict>,
+}
 
 impl VerdictCounts {
-    pub(crate) fn of(findings: &[ClaimFinding]) -> Self {
-        let mut tally = Self::default();
-        tally.add(findings);
-        tally
+    pub(crate) fn new(findings: &[ClaimFinding]) -> Self {
+        let mut counts = Self::default();
+        counts.add(findings);
+        counts
     }
 
     pub(crate) fn add(&mut self, findings: &[ClaimFinding]) {
-        self.0.extend(
-            findings
-                .iter()
-                .map(|finding| (finding.verdict, finding.is_approximate)),
-        );
+        for finding in findings {
+            self.all.push(finding.verdict);
+            if finding.is_approximate {
+                self.approximate.push(finding.verdict);
+            }
+        }
     }
 
-    /// As in `5 of 7 claims hold (1 approximate), 2 refuted`.
+    /// The counts in words, as in `5 of 7 claims hold (1 approximate), 2 refuted`.
     pub(crate) fn text(&self) -> String {
-        let count = |verdict: Verdict| self.0.iter().filter(|each| each.0 == verdict).count();
-        let apart = |verdict: Verdict| match self
-            .0
-            .iter()
-            .filter(|&&each| each == (verdict, true))
-            .count()
-        {
-            0 => String::new(),
-            approximate => format!(" ({approximate} approximate)"),
-        };
-        let mut text = part_of_whole(
-            count(Verdict::Holds),
-            self.0.len(),
-            "claim",
-            ["holds", "hold"],
-        ) + &apart(Verdict::Holds);
-        for verdict in [Verdict::Inconclusive, Verdict::Refuted]
-            .into_iter()
-            .filter(|&verdict| count(verdict) > 0)
-        {
-            text += &format!(", {} {}{}", count(verdict), verdict.name(), apart(verdict));
+        let mut text = String::new();
+        for verdict in [Verdict::Holds, Verdict::Inconclusive, Verdict::Refuted] {
+            let count_in = |list: &[Verdict]| list.iter().filter(|&&each| each == verdict).count();
+            let count = count_in(&self.all);
+            if verdict == Verdict::Holds {
+                text += &part_of_whole(count, self.all.len(), "claim", ["holds", "hold"]);
+            } else if count > 0 {
+                text += &format!(", {count} {}", verdict.name());
+            }
+            let approximate = count_in(&self.approximate);
+            if approximate > 0 {
+                text += &format!(" ({approximate} approximate)");
+            }
         }
         text
     }
 }
 
-/// An estimate, the ends of its interval and the bound, with the digits that tell them apart.
-fn distinguished(values: [f64; 4]) -> [String; 4] {
-    let shown = numbers(&values);
-    // The verdict may rest on a difference from the bound in the very last digits.
-    let looks_like_bound = (0..3).any(|i| values[i] != values[3] && shown[i] == shown[3]);
-    std::array::from_fn(|i| {
-        if looks_like_bound {
-            in_full(values[i])
-        } else {
-            shown[i].clone()
-        }
-    })
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-#[test]
-fn the_numbers_of_a_verdict_look_different_if_they_are() {
-    assert_eq!(
-        distinguished([2.345_672, 2.345_671, 2.345_673, 9.0]),
-        ["2.345672", "2.345671", "2.345673", "9"]
-    );
-    assert_eq!(
-        distinguished([0.1 + 0.2, 0.0, 1.0, 0.3]),
-        ["0.30000000000000004", "0", "1", "0.3"]
-    );
+    #[test]
+    fn the_numbers_of_a_verdict_look_different_if_they_are() {
+        assert_eq!(
+            distinct_texts([2.345_672, 2.345_671, 2.345_673, 9.0]),
+            ["2.345672", "2.345671", "2.345673", "9"]
+        );
+        assert_eq!(
+            distinct_texts([0.1 + 0.2, 0.0, 1.0, 0.3]),
+            ["0.30000000000000004", "0", "1", "0.3"]
+        );
+    }
 }

@@ -1,0 +1,33 @@
+//! `claims.csv`: a row for each claim, with its verdict and the numbers that it rests on.
+
+use std::path::Path;
+
+use super::builder::{TableBuilder, interval_end};
+use crate::analysis::{ClaimFinding, Measurements};
+use crate::error::Result;
+
+/// Writes `claims.csv` to `path`.
+pub(crate) fn write_claims(
+    path: &Path,
+    measured: &Measurements,
+    findings: &[ClaimFinding],
+) -> Result<()> {
+    let rows = || findings.iter();
+    let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
+
+    let mut table = TableBuilder::for_csv();
+    table.add_texts("title", rows().map(|row| Some(&row.claim.title)));
+    table.add_texts("source", rows().map(|row| row.claim.source.as_ref()));
+    table.add_texts("verdict", rows().map(|row| Some(row.verdict.name())));
+    table.add_texts("method", rows().map(|row| Some(&row.method)));
+    table.add_texts("cell", rows().map(|row| row.cell.map(|cell| &cell.id)));
+    table.add_reals("estimate", rows().map(|row| row.estimate));
+    table.add_reals("lo", rows().map(|row| interval_end(row.lo)));
+    table.add_reals("hi", rows().map(|row| interval_end(row.hi)));
+    table.add_reals("bound", rows().map(|row| row.bound));
+    table.add_counts("trial", rows().map(|row| count(row.trial)));
+    table.add_counts("trials_needed", rows().map(|row| count(row.trials_needed)));
+    table.add_texts("statement", rows().map(|row| Some(row.claim.statement())));
+    table.mark_partial(measured);
+    table.write_csv(path)
+}

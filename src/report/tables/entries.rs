@@ -1,0 +1,68 @@
+//! The CSV of each `[[table]]`: a row for each entry, with all its digits.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::builder::{TableBuilder, interval_end};
+use super::rounding::round_entries;
+use crate::analysis::{Measurements, PivotEntries};
+use crate::error::Result;
+
+/// The columns that follow the table's keys. A key with one of these names gets an underscore.
+const RESERVED_NAMES: [&str; 9] = [
+    "cell",
+    "versus",
+    "trials",
+    "value",
+    "lo",
+    "hi",
+    "shown",
+    "approximate",
+    "partial",
+];
+
+/// Writes the CSV of a `[[table]]` to `path`.
+pub(crate) fn write_entries(
+    path: &Path,
+    table: &PivotEntries,
+    measured: &Measurements,
+) -> Result<()> {
+    let pivot = table.pivot;
+    let points = || table.entries.values().map(|(point, _)| point);
+    let estimates = || table.entries.values().map(|(_, estimate)| estimate);
+    let cell_id = |cell: usize| &measured.plan.cells[cell].id;
+    let mut csv = TableBuilder::for_csv();
+
+    // Where each entry stands in the table, and which cell it comes from.
+    let mut added_keys = BTreeSet::new();
+    for key in pivot.rows.iter().chain(&pivot.columns) {
+        if added_keys.insert(key) {
+            let values: Vec<_> = points().map(|point| point.values.get(key)).collect();
+            csv.add_values(&key_heading(key), &values);
+        }
+    }
+    csv.add_texts("cell", points().map(|point| Some(cell_id(point.cell))));
+    if pivot.versus.is_some() {
+        csv.add_texts("versus", points().map(|point| point.versus.map(cell_id)));
+    }
+
+    // The numbers of each entry, and the text that the rounded table shows for them.
+    csv.add_counts("trials", estimates().map(|each| each.sample.count));
+    csv.add_reals("value", estimates().map(|each| each.value));
+    csv.add_reals("lo", estimates().map(|each| interval_end(each.lo)));
+    csv.add_reals("hi", estimates().map(|each| interval_end(each.hi)));
+    let rounded = round_entries(table).into_values();
+    csv.add_texts("shown", rounded.map(|entry| Some(entry.text)));
+    csv.mark_approximate(estimates().map(|each| each.is_approximate));
+    csv.mark_partial(measured);
+    csv.write_csv(path)
+}
+
+/// The name of the column for one of the table's keys.
+fn key_heading(key: &str) -> String {
+    if RESERVED_NAMES.contains(&key) {
+        format!("{key}_")
+    } else {
+        key.to_owned()
+    }
+}

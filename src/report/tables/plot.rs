@@ -1,0 +1,101 @@
+//! The CSV beside each figure: the numbers that the figure shows.
+
+use std::path::Path;
+
+use super::builder::{TableBuilder, interval_end};
+use crate::analysis::{Estimate, Measurements, Plot, PlotPoint};
+use crate::error::Result;
+
+/// One row of a figure's CSV.
+struct PlotRow<'a> {
+    /// The name of the series or of the curve.
+    series: String,
+    /// What the column `kind` says: `measured` or `curve`.
+    kind: &'static str,
+    point: &'a PlotPoint<'a>,
+}
+
+/// Writes a row for every measured point and every vertex of a curve, even one that the axes
+/// cannot show.
+pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> Result<()> {
+    let figure = plot.figure;
+    let rows = plot_rows(plot);
+    let points = || rows.iter().map(|row| row.point);
+
+    let mut table = TableBuilder::for_csv();
+    table.add_texts("series", rows.iter().map(|row| Some(&row.series)));
+    table.add_texts("kind", rows.iter().map(|row| Some(row.kind)));
+    table.add_texts("cell", points().map(|point| Some(point.cell)));
+    table.add_counts("trials", points().map(|point| point.y.sample.count));
+    add_estimates(&mut table, "x", points().map(|point| &point.x));
+    add_estimates(&mut table, "y", points().map(|point| &point.y));
+    table.mark_approximate(points().map(PlotPoint::is_approximate));
+
+    // The remaining columns are there only for the figures that need them.
+    let is_heat_map = figure.color.is_some();
+    if is_heat_map {
+        let colors = points().filter_map(|point| point.color.as_ref());
+        add_estimates(&mut table, "color", colors);
+        for (name, axis) in [("x_text", &figure.x), ("y_text", &figure.y)] {
+            let texts = points().map(|point| Some(point.grid.setting(axis).to_string()));
+            table.add_texts(name, texts);
+        }
+    }
+    if !figure.look.panels.is_empty() {
+        table.add_texts("panel", points().map(|point| Some(&point.panel)));
+    }
+    if figure.versus.is_some() {
+        let cell_id = |cell: usize| &measured.plan.cells[cell].id;
+        let partners = points().map(|point| point.grid.versus.map(cell_id));
+        table.add_texts("versus", partners);
+    }
+    if let Some(level) = figure.quantile {
+        table.add_reals("quantile", vec![level; rows.len()]);
+    }
+    table.mark_partial(measured);
+    table.write_csv(path)
+}
+
+/// The points of all series, and then the vertices of all curves.
+fn plot_rows<'a>(plot: &'a Plot) -> Vec<PlotRow<'a>> {
+    let mut rows = Vec::new();
+    for series in &plot.series {
+        for point in &series.points {
+            rows.push(PlotRow {
+                series: series.name.clone(),
+                kind: "measured",
+                point,
+            });
+        }
+    }
+    for (curve, lines) in plot.figure.curves.iter().zip(&plot.curves) {
+        for line in lines {
+            let name = if line.name.is_empty() {
+                curve.label.clone()
+            } else {
+                format!("{} ({})", curve.label, line.name)
+            };
+            for point in &line.points {
+                rows.push(PlotRow {
+                    series: name.clone(),
+                    kind: "curve",
+                    point,
+                });
+            }
+        }
+    }
+    rows
+}
+
+/// Adds the columns `NAME`, `NAME_lo` and `NAME_hi`.
+fn add_estimates<'a>(
+    table: &mut TableBuilder,
+    name: &str,
+    estimates: impl Iterator<Item = &'a Estimate> + Clone,
+) {
+    let lower_ends = estimates.clone().map(|estimate| interval_end(estimate.lo));
+    let upper_ends = estimates.clone().map(|estimate| interval_end(estimate.hi));
+    table.add_reals(name, estimates.map(|estimate| estimate.value));
+    table.add_reals(&format!("{name}_lo"), lower_ends);
+    table.add_reals(&format!("{name}_hi"), upper_ends);
+}

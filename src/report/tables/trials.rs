@@ -1,0 +1,122 @@
+//! `trials.parquet`: a row for each trial, with its cell's settings and its results.
+
+use std::io;
+use std::path::Path;
+
+use polars::prelude::DataFrame;
+
+use super::builder::TableBuilder;
+use super::cells::add_cell_columns;
+use crate::analysis::Measurements;
+use crate::error::Result;
+use crate::io::system::files;
+use crate::io::tables::{GROUP_ROWS, write_parquet};
+use crate::plan::RESULT_COLUMNS;
+use crate::run::store::Row;
+
+/// Consecutive trials of one cell.
+struct CellRows<'a> {
+    /// An index into the plan's cells.
+    cell: usize,
+    rows: &'a [Row],
+}
+
+/// A column of results, such as `probes`, or an extra column of an algorithm.
+struct ResultColumn {
+    name: String,
+    /// Whether the column is stored as integers.
+    holds_counts: bool,
+}
+
+/// Writes `trials.parquet` to `path`.
+pub(crate) fn write_trials(path: &Path, measured: &Measurements) -> Result<()> {
+    files::write_with(path, |file| write_parquet(file, trial_row_groups(measured)))
+}
+
+/// The table of trials, sorted by cell id and trial, in at least one Parquet row group.
+///
+/// A group is built only when it is asked for, so a writer need not hold the whole table.
+pub(crate) fn trial_row_groups(
+    measured: &Measurements,
+) -> impl Iterator<Item = io::Result<DataFrame>> {
+    let mut cell_table = TableBuilder::default();
+    add_cell_columns(&mut cell_table, &measured.plan.cells);
+    let results = result_columns(measured);
+    split_into_groups(measured)
+        .into_iter()
+        .map(move |group| build_group(measured, &cell_table, &results, &group))
+}
+
+/// The columns that every trial fills, and then the extra columns that some trial has filled.
+fn result_columns(measured: &Measurements) -> Vec<ResultColumn> {
+    let mut columns = Vec::new();
+    for name in RESULT_COLUMNS {
+        columns.push(ResultColumn {
+            name: name.to_owned(),
+            holds_counts: name != "ratio",
+        });
+    }
+    for (name, holds_counts) in measured.extra_columns() {
+        columns.push(ResultColumn { name, holds_counts });
+    }
+    columns
+}
+
+/// Sorts the trials by cell id, and splits them into groups of at most [`GROUP_ROWS`].
+fn split_into_groups<'a>(measured: &'a Measurements) -> Vec<Vec<CellRows<'a>>> {
+    let cells = &measured.plan.cells;
+    let mut order: Vec<usize> = (0..cells.len()).collect();
+    order.sort_by_key(|&cell| &cells[cell].id);
+
+    let mut groups = Vec::new();
+    let mut group = Vec::new();
+    let mut rows_in_group = 0;
+    for cell in order {
+        for rows in measured.rows(cell).chunks(GROUP_ROWS) {
+            if rows_in_group + rows.len() > GROUP_ROWS {
+                groups.push(group);
+                group = Vec::new();
+                rows_in_group = 0;
+            }
+            rows_in_group += rows.len();
+            group.push(CellRows { cell, rows });
+        }
+    }
+    groups.push(group);
+    groups
+}
+
+/// Builds one row group. `cell_table` has a row for each cell: its id, and then its settings.
+fn build_group(
+    measured: &Measurements,
+    cell_table: &TableBuilder,
+    results: &[ResultColumn],
+    group: &[CellRows],
+) -> io::Result<DataFrame> {
+    let repeats: Vec<(usize, usize)> = group.iter().map(|run| (run.cell, run.rows.len())).collect();
+    let mut table = TableBuilder::default();
+
+    // The trial's number stands between the cell's id and its settings.
+    table.add_repeated(cell_table, 0, &repeats)?;
+    let rows = group.iter().flat_map(|run| run.rows);
+    table.add_counts("trial", rows.map(|row| row.trial as f64));
+    for setting in 1..cell_table.column_count() {
+        table.add_repeated(cell_table, setting, &repeats)?;
+    }
+
+    for ResultColumn { name, holds_counts } in results {
+        let values = group.iter().flat_map(|run| {
+            // An extra column is empty in the cells of algorithms that do not have it.
+            let column = measured.column(run.cell, name);
+            let value = move |row: &Row| column.map_or(f64::NAN, |column| row.get(column));
+            run.rows.iter().map(value)
+        });
+        if *holds_counts {
+            table.add_counts(name, values);
+        } else {
+            table.add_reals(name, values);
+        }
+    }
+    table.mark_partial(measured);
+    table.finish()
+}
