@@ -5,13 +5,9 @@ use std::collections::BTreeSet;
 use plotters::element::Rectangle;
 use plotters::style::{Color as _, WHITE};
 
-use super::drawing::elements::LineStyle;
-use super::drawing::layout::Layout;
-use super::drawing::legend::Legend;
-use super::drawing::panel::Chart;
-use super::drawing::scale::Scale;
-use super::drawing::style::{GREY, Style, heat_colour};
-use super::drawing::svg::DrawResult;
+use super::drawing::{
+    Chart, DrawResult, FigureLayout, GREY, Legend, LineStyle, Scale, Style, heat_colour,
+};
 use super::panels;
 use super::title_and_notes::TitleAndNotes;
 use crate::analysis::{Plot, PlotPoint};
@@ -78,7 +74,7 @@ pub(super) fn draw(
     let x_formula = || typeset::formula(figure.x.text());
     let y_formula = || typeset::formula(figure.y.text());
     let colour_formula = || typeset::statistic(&color.of, figure.quantile);
-    let layout = Layout {
+    let layout = FigureLayout {
         style,
         title: text.title,
         x_scale: category_scale(&columns, &figure.x, plan),

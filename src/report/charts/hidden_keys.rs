@@ -158,7 +158,8 @@ mod tests {
 
     #[test]
     fn names_the_keys_that_nothing_shows() {
-        let grid = "algorithm = 'passive'; w = [1, 4, 16]; n = 'w * 1000'; noise = [0.05, 0.2]; budget = [20, 100]";
+        let grid = "algorithm = 'passive'; w = [1, 4, 16]; n = 'w * 1000'; \
+                    noise = [0.05, 0.2]; budget = [20, 100]";
         assert_eq!(named(grid, "x = 'budget'; series = 'noise'"), ["w"]);
         assert_eq!(named(grid, "x = 'budget'"), ["noise", "w"]);
         assert_eq!(

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use resvg::{tiny_skia, usvg};
 
-use super::drawing::style::POINTS_PER_INCH;
+use super::drawing::POINTS_PER_INCH;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 

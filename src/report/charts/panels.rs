@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::drawing::layout::PanelGrid;
-use super::drawing::style::Style;
+use super::drawing::{PanelGrid, Style};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;

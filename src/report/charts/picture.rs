@@ -4,14 +4,11 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::drawing::elements::{LineStyle, Marker, Shape};
-use super::drawing::layout::{Layout, PanelGrid};
-use super::drawing::legend::{Legend, Sample};
-use super::drawing::panel::Chart;
-use super::drawing::scale::Scale;
-use super::drawing::style::{COLOURS, GREY, INK, Style};
-use super::drawing::svg::{DrawResult, Point, pixel_at, pixels};
-use super::drawing::text::{printable, text_style, text_width};
+use super::drawing::{
+    COLOURS, Chart, DrawResult, FigureLayout, GREY, INK, Legend, LegendSample, LineStyle, Marker,
+    MarkerShape, PanelGrid, Point2d, Scale, Style, pixel_at, pixels, printable, text_style,
+    text_width,
+};
 use crate::error::{Error, Result};
 use crate::theory::problem::{Classifier, Instance, Label, Points};
 
@@ -41,7 +38,7 @@ const RING_RADIUS: f64 = 1.8;
 
 const NAME_SIZE: f64 = 10.0;
 /// A name stands to the lower right of its dot, clear of the ring and of a rising chain.
-const NAME_OFFSET: Point = (7.0, 9.0);
+const NAME_OFFSET: Point2d = (7.0, 9.0);
 
 const BOTH_LABELS: RGBColor = RGBColor(160, 160, 160);
 const POSITIVE_REGION: RGBColor = RGBColor(222, 235, 247);
@@ -61,7 +58,7 @@ pub(crate) struct Picture<'a> {
 
 /// The elements that share their first two coordinates, and so are drawn as one dot.
 struct Location {
-    at: Point,
+    at: Point2d,
     first_element: u64,
     positives: usize,
     negatives: usize,
@@ -71,7 +68,7 @@ struct Location {
 
 impl Location {
     /// Counts the labels of `tied` elements, each of which comes with the position that they share.
-    fn new(tied: &[(Point, u64)], labels: &[Label], predict: impl Fn(u64) -> Label) -> Self {
+    fn new(tied: &[(Point2d, u64)], labels: &[Label], predict: impl Fn(u64) -> Label) -> Self {
         let (at, first_element) = tied[0];
         let elements = || tied.iter().map(|&(_, element)| element);
         let label = |element: u64| labels[element as usize];
@@ -124,11 +121,11 @@ impl<'a> Picture<'a> {
 
         // Group the elements by position, and take evenly spaced groups if there are too many.
         let elements = elements_by_position(points);
-        let all: Vec<&[(Point, u64)]> = elements.chunk_by(|a, b| a.0 == b.0).collect();
+        let all: Vec<&[(Point2d, u64)]> = elements.chunk_by(|a, b| a.0 == b.0).collect();
         let sample = all.iter().step_by(all.len().div_ceil(MAX_MARKERS));
         let labels: Vec<Label> = instance.labels().collect();
         let predict = instance.geometry().predictor(classifier);
-        let location = |tied: &&[(Point, u64)]| Location::new(tied, &labels, &predict);
+        let location = |tied: &&[(Point2d, u64)]| Location::new(tied, &labels, &predict);
         let shown: Vec<Location> = sample.map(location).collect();
 
         let radius = (RADIUS_FACTOR / (shown.len() as f64).sqrt()).clamp(MIN_RADIUS, MAX_RADIUS);
@@ -137,7 +134,7 @@ impl<'a> Picture<'a> {
         let x_scale = scale_around(elements.iter().map(|&((x, _), _)| x))?;
         let y_scale = scale_around(elements.iter().map(|&((_, y), _)| y))?;
         let axis_name = |i: usize| self.axes.get(i).cloned().unwrap_or_default();
-        let layout = Layout {
+        let layout = FigureLayout {
             style: Style::SCREEN,
             title: self.title.clone(),
             x_scale,
@@ -175,7 +172,7 @@ impl<'a> Picture<'a> {
         for chain in self.instance.geometry().chains() {
             let step = (chain.len() as usize).div_ceil(MAX_MARKERS);
             let ranks = (0..chain.len()).step_by(step).chain([chain.len() - 1]);
-            let mut vertices: Vec<Point> = ranks
+            let mut vertices: Vec<Point2d> = ranks
                 .map(|rank| position(points, chain.element(rank)))
                 .collect();
             vertices.dedup();
@@ -210,15 +207,15 @@ impl<'a> Picture<'a> {
 }
 
 /// The first two coordinates of an element.
-fn position(points: &Points, element: u64) -> Point {
+fn position(points: &Points, element: u64) -> Point2d {
     let point = points.point(element);
     (point[0], point.get(1).copied().unwrap_or(STRIP_MIDDLE))
 }
 
 /// Each element with its position, from left to right.
-fn elements_by_position(points: &Points) -> Vec<(Point, u64)> {
+fn elements_by_position(points: &Points) -> Vec<(Point2d, u64)> {
     let with_position = |element| (position(points, element), element);
-    let mut elements: Vec<(Point, u64)> = (0..points.n()).map(with_position).collect();
+    let mut elements: Vec<(Point2d, u64)> = (0..points.n()).map(with_position).collect();
     elements.sort_by(|a, b| a.partial_cmp(b).expect("no coordinate is NaN"));
     elements
 }
@@ -234,7 +231,7 @@ fn scale_around(coordinates: impl Iterator<Item = f64>) -> Result<Scale> {
 
 fn dot(radius: f64, fill: RGBColor) -> Marker {
     Marker {
-        shape: Shape::Circle,
+        shape: MarkerShape::Circle,
         radius,
         fill: fill.into(),
         edge: INK,
@@ -244,7 +241,7 @@ fn dot(radius: f64, fill: RGBColor) -> Marker {
 /// The ring around a dot at which the optimal classifier errs.
 fn ring(dot_radius: f64) -> Marker {
     Marker {
-        shape: Shape::Circle,
+        shape: MarkerShape::Circle,
         radius: RING_RADIUS * dot_radius,
         fill: TRANSPARENT,
         edge: COLOURS[1],
@@ -253,22 +250,25 @@ fn ring(dot_radius: f64) -> Marker {
 
 fn legend(shown: &[Location], radius: f64, d: usize, has_chains: bool, has_errors: bool) -> Legend {
     let mut entries = Vec::new();
-    let mut add = |name: &str, sample: Sample| entries.push((name.to_owned(), sample));
-    add("label 1", Sample::Marker(dot(radius, INK)));
-    add("label −1", Sample::Marker(dot(radius, WHITE)));
+    let mut add = |name: &str, sample: LegendSample| entries.push((name.to_owned(), sample));
+    add("label 1", LegendSample::Marker(dot(radius, INK)));
+    add("label −1", LegendSample::Marker(dot(radius, WHITE)));
     if shown
         .iter()
         .any(|location| location.colour() == BOTH_LABELS)
     {
-        add("both labels", Sample::Marker(dot(radius, BOTH_LABELS)));
+        add(
+            "both labels",
+            LegendSample::Marker(dot(radius, BOTH_LABELS)),
+        );
     }
     if has_chains {
-        add("chain", Sample::Line(CHAIN));
+        add("chain", LegendSample::Line(CHAIN));
     }
     if d <= 2 {
         add(
             "an optimal classifier says 1",
-            Sample::Area(POSITIVE_REGION),
+            LegendSample::Area(POSITIVE_REGION),
         );
     }
     if has_errors {
@@ -277,7 +277,7 @@ fn legend(shown: &[Location], radius: f64, d: usize, has_chains: bool, has_error
         } else {
             "an optimal classifier errs"
         };
-        add(name, Sample::Marker(ring(radius)));
+        add(name, LegendSample::Marker(ring(radius)));
     }
     Legend::Entries(entries)
 }

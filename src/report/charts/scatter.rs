@@ -3,14 +3,10 @@
 
 use plotters::style::{RGBColor, TRANSPARENT};
 
-use super::drawing::clip::{draw_curve, draw_line, draw_whisker};
-use super::drawing::elements::{LineStyle, Marker, SHAPES};
-use super::drawing::layout::Layout;
-use super::drawing::legend::{Legend, Sample};
-use super::drawing::panel::Chart;
-use super::drawing::scale::Scale;
-use super::drawing::style::{COLOURS, GREY, INK, Style};
-use super::drawing::svg::{DrawResult, Point};
+use super::drawing::{
+    COLOURS, Chart, DrawResult, FigureLayout, GREY, INK, Legend, LegendSample, LineStyle, Marker,
+    Point2d, SHAPES, Scale, Style, draw_curve, draw_line, draw_whisker,
+};
 use super::panels;
 use super::symbols::{Symbol, Symbols};
 use super::title_and_notes::TitleAndNotes;
@@ -63,7 +59,7 @@ pub(super) fn draw(
     let [x_scale, y_scale] = scales;
     let x_formula = || typeset::statistic(&figure.x, None);
     let y_formula = || typeset::statistic(&figure.y, figure.quantile);
-    let layout = Layout {
+    let layout = FigureLayout {
         style,
         title: text.title,
         x_scale,
@@ -104,7 +100,7 @@ fn draw_series(
 ) -> DrawResult {
     let line = LineStyle::solid(marker.edge, style.scaled(SERIES_LINE_WIDTH));
     if figure.look.lines {
-        let vertices: Vec<Point> = points.iter().copied().map(values_of).collect();
+        let vertices: Vec<Point2d> = points.iter().copied().map(values_of).collect();
         draw_line(chart, &vertices, line)?;
     }
     for point in points.iter().filter(|point| is_shown(figure, point)) {
@@ -122,7 +118,7 @@ fn draw_series(
     Ok(())
 }
 
-fn values_of(point: &PlotPoint) -> Point {
+fn values_of(point: &PlotPoint) -> Point2d {
     (point.x.value, point.y.value)
 }
 
@@ -245,11 +241,14 @@ fn legend(
         .zip(markers)
     {
         if !name.is_empty() {
-            entries.push((name, Sample::Marker(marker)));
+            entries.push((name, LegendSample::Marker(marker)));
         }
     }
     for (i, curve) in figure.curves.iter().enumerate() {
-        entries.push((curve.label.clone(), Sample::Line(curve_style(i, style))));
+        entries.push((
+            curve.label.clone(),
+            LegendSample::Line(curve_style(i, style)),
+        ));
     }
     Legend::Entries(entries)
 }

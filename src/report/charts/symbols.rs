@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::drawing::elements::SHAPES;
-use super::drawing::style::COLOURS;
+use super::drawing::{COLOURS, SHAPES};
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 
 const ALGORITHM_KEY: &str = "algorithm";

@@ -26,7 +26,7 @@ const MIN_HORIZONTAL_GAP: f64 = 0.5;
 const MIN_GAP_AFTER_MOVING: f64 = 1.0;
 
 #[derive(Clone)]
-pub(crate) struct Axis {
+pub(crate) struct ChartAxis {
     pub(super) scale: Scale,
     /// The length on the page, in points.
     pub(super) length: f64,
@@ -35,7 +35,7 @@ pub(crate) struct Axis {
     ticks: Vec<Tick>,
 }
 
-impl Ranged for Axis {
+impl Ranged for ChartAxis {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
@@ -54,14 +54,14 @@ impl Ranged for Axis {
     }
 }
 
-impl ValueFormatter<f64> for Axis {
+impl ValueFormatter<f64> for ChartAxis {
     fn format_ext(&self, value: &f64) -> String {
         let found = self.labels().find(|(at, _)| at == value);
         found.map_or(String::new(), |(_, label)| printable(label))
     }
 }
 
-impl Axis {
+impl ChartAxis {
     /// A vertical axis with as many labels as read well on its length.
     pub(super) fn vertical(scale: &Scale, length: f64, em: f64) -> Self {
         let fitting = (length / (VERTICAL_SPACING * em)) as usize;
@@ -187,7 +187,7 @@ mod tests {
 
     #[test]
     fn plotters_gets_the_pixels_and_labels_of_a_logarithmic_axis() {
-        let axis = Axis::vertical(&Scale::tight(true, &[1e6, 1e8]), 200.0, 12.0).major_ticks();
+        let axis = ChartAxis::vertical(&Scale::tight(true, &[1e6, 1e8]), 200.0, 12.0).major_ticks();
         let values = axis.key_points(1);
         let pixels = values.iter().map(|value| axis.map(value, (2000, 0)));
         let labels = values.iter().map(|value| axis.format_ext(value));
@@ -199,7 +199,7 @@ mod tests {
     fn crowded_categories_keep_every_other_label() {
         let names = ["first", "second", "third", "fourth"].map(str::to_owned);
         let scale = Scale::of_categories(names.to_vec());
-        let axis = Axis::horizontal(&scale, 120.0, 12.0);
+        let axis = ChartAxis::horizontal(&scale, 120.0, 12.0);
         assert_eq!(
             Vec::from_iter(axis.labels()),
             [(0.0, "first"), (2.0, "third")]
@@ -209,7 +209,7 @@ mod tests {
 
     #[test]
     fn a_label_at_the_end_of_an_axis_moves_inwards() {
-        let axis = Axis::horizontal(&Scale::tight(false, &[0.0, 1000.0]), 400.0, 12.0);
+        let axis = ChartAxis::horizontal(&Scale::tight(false, &[0.0, 1000.0]), 400.0, 12.0);
         let moved = axis.label_positions(4.0);
         let (value, label) = moved.labels().last().unwrap();
         let right_edge = moved.distance_to(value) + text_width(label, 12.0) / 2.0;

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 
 use super::elements::{LineStyle, stroke};
 use super::panel::{Chart, axes_of};
-use super::svg::{DrawResult, Point, pixel_at};
+use super::svg::{DrawResult, Point2d, pixel_at};
 
 /// Half the length of the dash that stands for a curve of one point, in points.
 const LONE_POINT_REACH: f64 = 16.0;
@@ -17,20 +17,20 @@ const MIN_WHISKER_LENGTH: f64 = 0.05;
 const CAP_REACH: f64 = 2.5;
 
 /// Draws the parts of a line that lie inside the frame.
-pub(crate) fn draw_line(chart: &Chart, vertices: &[Point], line: LineStyle) -> DrawResult {
+pub(crate) fn draw_line(chart: &Chart, vertices: &[Point2d], line: LineStyle) -> DrawResult {
     let (x_axis, y_axis) = axes_of(chart);
-    let to_fractions = |&(x, y): &Point| (x_axis.scale.fraction(x), y_axis.scale.fraction(y));
-    let to_values = |&(x, y): &Point| (x_axis.scale.value_at(x), y_axis.scale.value_at(y));
-    let fractions: Vec<Point> = vertices.iter().map(to_fractions).collect();
+    let to_fractions = |&(x, y): &Point2d| (x_axis.scale.fraction(x), y_axis.scale.fraction(y));
+    let to_values = |&(x, y): &Point2d| (x_axis.scale.value_at(x), y_axis.scale.value_at(y));
+    let fractions: Vec<Point2d> = vertices.iter().map(to_fractions).collect();
     for piece in clip_to_unit_square(&fractions) {
-        let values: Vec<Point> = piece.iter().map(to_values).collect();
+        let values: Vec<Point2d> = piece.iter().map(to_values).collect();
         line.draw(chart.plotting_area(), &values)?;
     }
     Ok(())
 }
 
 /// Draws a line as [`draw_line`] does, but a single point as a level dash, so that it is seen.
-pub(crate) fn draw_curve(chart: &Chart, mut vertices: Vec<Point>, line: LineStyle) -> DrawResult {
+pub(crate) fn draw_curve(chart: &Chart, mut vertices: Vec<Point2d>, line: LineStyle) -> DrawResult {
     vertices.dedup();
     if let [(x, y)] = vertices[..] {
         let (x_axis, _) = axes_of(chart);
@@ -44,7 +44,12 @@ pub(crate) fn draw_curve(chart: &Chart, mut vertices: Vec<Point>, line: LineStyl
 
 /// Draws one arm of an error bar, from a point inside the frame straight up, down or sideways to
 /// the end of its interval. The arm ends in a cap, or in an arrowhead where the frame cuts it.
-pub(crate) fn draw_whisker(chart: &Chart, from: Point, to: Point, line: LineStyle) -> DrawResult {
+pub(crate) fn draw_whisker(
+    chart: &Chart,
+    from: Point2d,
+    to: Point2d,
+    line: LineStyle,
+) -> DrawResult {
     let (x_axis, y_axis) = axes_of(chart);
     let rightwards = x_axis.distance_to(to.0) - x_axis.distance_to(from.0);
     let downwards = y_axis.distance_to(from.1) - y_axis.distance_to(to.1);
@@ -73,8 +78,8 @@ pub(crate) fn draw_whisker(chart: &Chart, from: Point, to: Point, line: LineStyl
 }
 
 /// The pieces of a line that lie inside the square from (0, 0) to (1, 1).
-fn clip_to_unit_square(line: &[Point]) -> Vec<Vec<Point>> {
-    let mut pieces: Vec<Vec<Point>> = Vec::new();
+fn clip_to_unit_square(line: &[Point2d]) -> Vec<Vec<Point2d>> {
+    let mut pieces: Vec<Vec<Point2d>> = Vec::new();
     for segment in line.windows(2) {
         let Some((from, to)) = clip_segment(segment[0], segment[1]) else {
             continue;
@@ -89,7 +94,7 @@ fn clip_to_unit_square(line: &[Point]) -> Vec<Vec<Point>> {
 
 /// The part of a segment inside the unit square, by the method of Liang and Barsky ("A new concept
 /// and method for line clipping", ACM Transactions on Graphics 3(1), 1984).
-fn clip_segment(from: Point, to: Point) -> Option<(Point, Point)> {
+fn clip_segment(from: Point2d, to: Point2d) -> Option<(Point2d, Point2d)> {
     // The segment is from + t·(to − from). Each pair of sides narrows the range of t.
     let mut enter: f64 = 0.0;
     let mut leave: f64 = 1.0;

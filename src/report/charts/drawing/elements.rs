@@ -4,7 +4,7 @@
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
-use super::svg::{DrawResult, PIXELS_PER_POINT, Point, pixel_at, pixels};
+use super::svg::{DrawResult, PIXELS_PER_POINT, Point2d, pixel_at, pixels};
 
 /// The edge of a marker is this share of its radius wide, so that a small marker stays hollow.
 const EDGE_SHARE: f64 = 1.0 / 3.0;
@@ -12,30 +12,30 @@ const EDGE_SHARE: f64 = 1.0 / 3.0;
 const MAX_EDGE_WIDTH: f64 = 1.0;
 
 /// The shapes of markers, sized so that they look equally large.
-pub(crate) const SHAPES: [Shape; 6] = [
-    Shape::Circle,
+pub(crate) const SHAPES: [MarkerShape; 6] = [
+    MarkerShape::Circle,
     // A square.
-    Shape::Polygon(&[(-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)]),
+    MarkerShape::Polygon(&[(-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)]),
     // A triangle that points up.
-    Shape::Polygon(&[(0.0, -1.3), (1.15, 0.7), (-1.15, 0.7)]),
+    MarkerShape::Polygon(&[(0.0, -1.3), (1.15, 0.7), (-1.15, 0.7)]),
     // A diamond.
-    Shape::Polygon(&[(0.0, -1.25), (1.1, 0.0), (0.0, 1.25), (-1.1, 0.0)]),
+    MarkerShape::Polygon(&[(0.0, -1.25), (1.1, 0.0), (0.0, 1.25), (-1.1, 0.0)]),
     // A triangle that points down.
-    Shape::Polygon(&[(0.0, 1.3), (1.15, -0.7), (-1.15, -0.7)]),
+    MarkerShape::Polygon(&[(0.0, 1.3), (1.15, -0.7), (-1.15, -0.7)]),
     // A triangle that points right.
-    Shape::Polygon(&[(1.3, 0.0), (-0.7, 1.15), (-0.7, -1.15)]),
+    MarkerShape::Polygon(&[(1.3, 0.0), (-0.7, 1.15), (-0.7, -1.15)]),
 ];
 
 #[derive(Clone, Copy)]
-pub(crate) enum Shape {
+pub(crate) enum MarkerShape {
     Circle,
     /// The corners, as multiples of the marker's radius.
-    Polygon(&'static [Point]),
+    Polygon(&'static [Point2d]),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Marker {
-    pub(crate) shape: Shape,
+    pub(crate) shape: MarkerShape,
     pub(crate) radius: f64,
     pub(crate) fill: RGBAColor,
     pub(crate) edge: RGBColor,
@@ -51,12 +51,12 @@ impl Marker {
         let fill = self.fill.filled();
         let edge = stroke(self.edge, (EDGE_SHARE * self.radius).min(MAX_EDGE_WIDTH));
         match self.shape {
-            Shape::Circle => {
+            MarkerShape::Circle => {
                 let circle = |style| Circle::new((0, 0), pixels(self.radius), style);
                 area.draw(&(centre + circle(fill) + circle(edge)))
             }
-            Shape::Polygon(corners) => {
-                let offset = |&(x, y): &Point| pixel_at((x * self.radius, y * self.radius));
+            MarkerShape::Polygon(corners) => {
+                let offset = |&(x, y): &Point2d| pixel_at((x * self.radius, y * self.radius));
                 let corners: Vec<(i32, i32)> = corners.iter().map(offset).collect();
                 let outline = closed_path(&corners, edge);
                 area.draw(&(centre + Polygon::new(corners, fill) + outline))

@@ -3,7 +3,7 @@
 //! Plotters takes the sizes of its areas as given. Here they follow from the measured text, so
 //! that no text covers the data or leaves the page.
 
-use super::axis::Axis;
+use super::axis::ChartAxis;
 use super::legend::Legend;
 use super::panel::{Chart, Panel};
 use super::scale::Scale;
@@ -41,7 +41,7 @@ const ASPECT_IN_ROW: f64 = 1.0;
 const USUAL_ASPECT: f64 = 0.7;
 
 /// Everything in a figure except its data. All panels share the scales.
-pub(crate) struct Layout {
+pub(crate) struct FigureLayout {
     pub(crate) style: Style,
     pub(crate) title: String,
     pub(crate) x_scale: Scale,
@@ -80,8 +80,8 @@ impl PanelGrid {
 
 /// The panels with their axes and their text, fitted to the width of the page.
 struct FittedGrid {
-    x_axis: Axis,
-    y_axis: Axis,
+    x_axis: ChartAxis,
+    y_axis: ChartAxis,
     y_label: Paragraph,
     titles: Vec<Paragraph>,
     row_titles: Vec<Paragraph>,
@@ -95,7 +95,7 @@ struct FittedGrid {
     bottom: f64,
 }
 
-impl Layout {
+impl FigureLayout {
     /// Returns the SVG. `draw_data` is called with the chart and the number of each panel.
     pub(crate) fn draw(
         &self,
@@ -147,7 +147,7 @@ impl Layout {
 
         // The panels' height decides how much room the text on their left and right needs.
         let height = self.panel_height.unwrap_or(self.default_panel_height());
-        let y_axis = Axis::vertical(&self.y_scale, height, style.tick_size);
+        let y_axis = ChartAxis::vertical(&self.y_scale, height, style.tick_size);
         let total_height = self.grid.rows() as f64 * height;
         let y_label = Paragraph::wrap(&self.y_label, style.label_size, total_height);
         let row_titles = wrap_titles(&self.grid.row_titles, height);
@@ -159,7 +159,7 @@ impl Layout {
         // The columns share the width that is left.
         let pitch = (right - left + gap) / columns as f64;
         let width = pitch - gap;
-        let x_axis = Axis::horizontal(&self.x_scale, width, style.tick_size);
+        let x_axis = ChartAxis::horizontal(&self.x_scale, width, style.tick_size);
         let lefts = (0..columns).map(|i| left + i as f64 * pitch).collect();
 
         // Each row starts below its highest title.

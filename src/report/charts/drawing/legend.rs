@@ -3,12 +3,12 @@
 
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::ChartAxis;
 use super::elements::{LineStyle, Marker};
 use super::panel::Panel;
 use super::scale::Scale;
 use super::style::{INK, Style, heat_colour};
-use super::svg::{DrawResult, Page, Point, pixel_at};
+use super::svg::{DrawResult, Page, Point2d, pixel_at};
 use super::text::{Align, LINE_SPACING, Paragraph, largest};
 
 // Lengths in points on the screen. `Style::scaled` adapts them to print.
@@ -35,13 +35,13 @@ const BAR_STEPS: usize = 64;
 const MAX_BAR_LABELS: usize = 6;
 
 pub(crate) enum Legend {
-    Entries(Vec<(String, Sample)>),
+    Entries(Vec<(String, LegendSample)>),
     ColourBar { scale: Scale, label: String },
 }
 
 /// What stands before a name in the legend.
 #[derive(Clone, Copy)]
-pub(crate) enum Sample {
+pub(crate) enum LegendSample {
     Marker(Marker),
     Line(LineStyle),
     Area(RGBColor),
@@ -49,9 +49,9 @@ pub(crate) enum Sample {
 
 /// An entry of the legend, and its top left corner. Its y is measured from the legend's top.
 struct PlacedEntry {
-    sample: Sample,
+    sample: LegendSample,
     name: Paragraph,
-    top_left: Point,
+    top_left: Point2d,
 }
 
 impl Legend {
@@ -70,7 +70,7 @@ impl Legend {
         }
     }
 
-    pub(super) fn draw(&self, page: &Page, style: &Style, (centre, top): Point) -> DrawResult {
+    pub(super) fn draw(&self, page: &Page, style: &Style, (centre, top): Point2d) -> DrawResult {
         match self {
             Self::Entries(entries) => {
                 for entry in place_in_columns(entries, style, centre) {
@@ -93,7 +93,11 @@ impl Legend {
 }
 
 /// Places entries column by column, in as few rows as fit between the margins.
-fn place_in_columns(entries: &[(String, Sample)], style: &Style, centre: f64) -> Vec<PlacedEntry> {
+fn place_in_columns(
+    entries: &[(String, LegendSample)],
+    style: &Style,
+    centre: f64,
+) -> Vec<PlacedEntry> {
     let indent = style.scaled(NAME_INDENT);
     let gap = style.scaled(COLUMN_GAP);
     let room = style.width_inside_margins();
@@ -134,15 +138,15 @@ fn row_height(name: &Paragraph, style: &Style) -> f64 {
 }
 
 /// Draws a sample that starts at x, and whose middle is at y.
-fn draw_sample(page: &Page, style: &Style, sample: Sample, (x, y): Point) -> DrawResult {
+fn draw_sample(page: &Page, style: &Style, sample: LegendSample, (x, y): Point2d) -> DrawResult {
     let at = |dx: f64, dy: f64| pixel_at((x + style.scaled(dx), y + style.scaled(dy)));
     match sample {
-        Sample::Marker(mut marker) => {
+        LegendSample::Marker(mut marker) => {
             marker.radius = marker.radius.max(style.scaled(MIN_MARKER_RADIUS));
             marker.draw(page, at(MARKER_INDENT, 0.0))
         }
-        Sample::Line(line) => line.draw(page, &[at(0.0, 0.0), at(SAMPLE_WIDTH, 0.0)]),
-        Sample::Area(colour) => {
+        LegendSample::Line(line) => line.draw(page, &[at(0.0, 0.0), at(SAMPLE_WIDTH, 0.0)]),
+        LegendSample::Area(colour) => {
             let corners = [
                 at(0.0, -SAMPLE_HEIGHT / 2.0),
                 at(SAMPLE_WIDTH, SAMPLE_HEIGHT / 2.0),
@@ -158,13 +162,18 @@ fn bar_width(style: &Style, centre: f64) -> f64 {
 }
 
 /// Draws the colour bar as a flat panel, whose x axis is the scale of the colours.
-fn draw_colour_bar(page: &Page, style: &Style, scale: &Scale, (centre, top): Point) -> DrawResult {
+fn draw_colour_bar(
+    page: &Page,
+    style: &Style,
+    scale: &Scale,
+    (centre, top): Point2d,
+) -> DrawResult {
     let width = bar_width(style, centre);
     let left = centre - width / 2.0;
     let panel = Panel {
         top_left: (left, top),
-        x_axis: &Axis::horizontal_with(scale, width, style.tick_size, MAX_BAR_LABELS),
-        y_axis: &Axis::vertical(&Scale::blank(), style.scaled(BAR_HEIGHT), style.tick_size),
+        x_axis: &ChartAxis::horizontal_with(scale, width, style.tick_size, MAX_BAR_LABELS),
+        y_axis: &ChartAxis::vertical(&Scale::blank(), style.scaled(BAR_HEIGHT), style.tick_size),
         has_x_labels: true,
         has_y_labels: false,
         // The labels may reach as far as the nearer edge of the page.

@@ -2,10 +2,10 @@
 
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::ChartAxis;
 use super::elements::{closed_path, stroke};
 use super::style::{INK, Style};
-use super::svg::{DrawResult, Page, Point, pixel_at, pixels};
+use super::svg::{DrawResult, Page, Point2d, pixel_at, pixels};
 use super::text::font;
 
 const GRID_COLOUR: RGBColor = RGBColor(230, 230, 230);
@@ -27,19 +27,19 @@ const Y_LABEL_DROP: f64 = 1.0;
 ///
 /// Plotters moves a point outside the axes onto the frame, where it would look like data. So leave
 /// such markers out, and pass lines through [`clip`](super::clip).
-pub(crate) type Chart<'a> = ChartContext<'a, SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
+pub(crate) type Chart<'a> = ChartContext<'a, SVGBackend<'a>, Cartesian2d<ChartAxis, ChartAxis>>;
 
 /// The x axis and the y axis of a chart.
-pub(super) fn axes_of<'c>(chart: &'c Chart) -> (&'c Axis, &'c Axis) {
+pub(super) fn axes_of<'c>(chart: &'c Chart) -> (&'c ChartAxis, &'c ChartAxis) {
     let coordinates = chart.as_coord_spec();
     (coordinates.x_spec(), coordinates.y_spec())
 }
 
 /// A frame on the page, which is as wide and as high as its axes are long.
 pub(super) struct Panel<'a> {
-    pub(super) top_left: Point,
-    pub(super) x_axis: &'a Axis,
-    pub(super) y_axis: &'a Axis,
+    pub(super) top_left: Point2d,
+    pub(super) x_axis: &'a ChartAxis,
+    pub(super) y_axis: &'a ChartAxis,
     pub(super) has_x_labels: bool,
     pub(super) has_y_labels: bool,
     /// How far the labels of the x axis may reach past the sides of the frame.

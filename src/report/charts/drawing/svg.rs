@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 pub(crate) const PIXELS_PER_POINT: f64 = 10.0;
 
 /// An x and a y: either the values of a datum, or a place on the page.
-pub(crate) type Point = (f64, f64);
+pub(crate) type Point2d = (f64, f64);
 
 /// The drawing area of the whole SVG.
 pub(super) type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -22,7 +22,7 @@ pub(crate) fn pixels(points: f64) -> i32 {
 }
 
 /// Converts a place or an offset from points to plotters' pixels.
-pub(crate) fn pixel_at((x, y): Point) -> (i32, i32) {
+pub(crate) fn pixel_at((x, y): Point2d) -> (i32, i32) {
     (pixels(x), pixels(y))
 }
 
@@ -30,7 +30,7 @@ pub(crate) fn pixel_at((x, y): Point) -> (i32, i32) {
 ///
 /// Unless the size `is_physical`, the SVG names no unit, and a viewer shows a point as a pixel.
 pub(super) fn render(
-    (width, height): Point,
+    (width, height): Point2d,
     is_physical: bool,
     draw: impl FnOnce(&Page) -> DrawResult,
 ) -> Result<String> {

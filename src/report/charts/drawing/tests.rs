@@ -4,7 +4,7 @@ use plotters::style::RGBColor;
 
 use super::clip::{draw_line, draw_whisker};
 use super::elements::LineStyle;
-use super::layout::{Layout, PanelGrid};
+use super::layout::{FigureLayout, PanelGrid};
 use super::legend::Legend;
 use super::panel::Chart;
 use super::scale::Scale;
@@ -14,8 +14,8 @@ use super::svg::DrawResult;
 const RED_LINE: LineStyle = LineStyle::solid(RGBColor(255, 0, 0), 1.0);
 
 /// One panel whose x runs from 0 to 4, and whose logarithmic y runs from 10⁶ to 10⁸.
-fn layout() -> Layout {
-    Layout {
+fn layout() -> FigureLayout {
+    FigureLayout {
         style: Style::SCREEN,
         title: String::new(),
         x_scale: Scale::tight(false, &[0.0, 4.0]),

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use plotters::style::register_font;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::svg::{DrawResult, PIXELS_PER_POINT, Page, Point, pixel_at};
+use super::svg::{DrawResult, PIXELS_PER_POINT, Page, Point2d, pixel_at};
 
 /// Viewers that lack the first font fall back on one that is about as wide.
 const FONT_FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
@@ -100,7 +100,7 @@ impl Paragraph {
     pub(super) fn draw(
         &self,
         page: &Page,
-        (x, y): Point,
+        (x, y): Point2d,
         align: Align,
         colour: RGBColor,
     ) -> DrawResult {

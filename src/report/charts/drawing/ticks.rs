@@ -101,10 +101,10 @@ fn log_ticks(scale: &Scale, max_labels: usize) -> Vec<Tick> {
 }
 
 /// The numbers on a logarithmic scale that are 1 to 9 times a power of ten, in rising order.
-fn one_digit_numbers(scale: &Scale) -> Vec<Decimal> {
+fn one_digit_numbers(scale: &Scale) -> Vec<TickNumber> {
     let mut numbers = Vec::new();
     for exponent in scale.low.floor() as i32..=scale.high.ceil() as i32 {
-        numbers.extend((1..=9).map(|digits| Decimal { digits, exponent }));
+        numbers.extend((1..=9).map(|digits| TickNumber { digits, exponent }));
     }
     let on_scale = -TOLERANCE..=1.0 + TOLERANCE;
     numbers.retain(|number| on_scale.contains(&scale.fraction(number.value())));
@@ -113,7 +113,7 @@ fn one_digit_numbers(scale: &Scale) -> Vec<Decimal> {
 
 /// Labelled ticks at the multiples of a round step.
 fn linear_ticks(low: f64, high: f64, max_labels: usize) -> Vec<Tick> {
-    let step = Decimal::round_up((high - low) / max_labels as f64);
+    let step = TickNumber::round_up((high - low) / max_labels as f64);
     let magnitude = low.abs().max(high.abs());
     let is_tiny = magnitude < SMALL_MAGNITUDE && -step.exponent > MAX_PLAIN_DECIMALS;
     let is_plain = !is_tiny && magnitude < LARGE_MAGNITUDE;
@@ -121,7 +121,7 @@ fn linear_ticks(low: f64, high: f64, max_labels: usize) -> Vec<Tick> {
     let first = (low / step.value() - TOLERANCE).ceil() as i64;
     let last = (high / step.value() + TOLERANCE).floor() as i64;
     let tick = |multiple: i64| {
-        let number = Decimal {
+        let number = TickNumber {
             digits: multiple * step.digits,
             ..step
         };
@@ -135,12 +135,12 @@ fn linear_ticks(low: f64, high: f64, max_labels: usize) -> Vec<Tick> {
 
 /// The number `digits·10^exponent`, held exactly so that its label has no rounding error.
 #[derive(Clone, Copy)]
-struct Decimal {
+struct TickNumber {
     digits: i64,
     exponent: i32,
 }
 
-impl Decimal {
+impl TickNumber {
     /// The least round number that is at least `value`.
     fn round_up(value: f64) -> Self {
         let exponent = libm::log10(value).floor() as i32;
