@@ -72,7 +72,10 @@ impl Visit<'_> for Module {
 fn is_for_tests(attributes: &[syn::Attribute]) -> bool {
     attributes.iter().any(|attribute| match &attribute.meta {
         syn::Meta::Path(path) => path.is_ident("test"),
-        syn::Meta::List(list) => list.path.is_ident("cfg") && list.tokens.to_string() == "test",
+        syn::Meta::List(list) => {
+            let condition = list.tokens.to_string().replace(' ', "");
+            list.path.is_ident("cfg") && (condition == "test" || condition.starts_with("all(test,"))
+        }
         syn::Meta::NameValue(_) => false,
     })
 }
