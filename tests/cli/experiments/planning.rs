@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use crate::store::{SLOW, SMALL, done, wait_until};
+use crate::experiments::store::{SLOW, SMALL, done, wait_until};
 use crate::support::{Scratch, number};
 
 /// The bound lies ever nearer to the mean cost, so the cells need from a hundred trials to many thousands.

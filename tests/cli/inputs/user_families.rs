@@ -119,7 +119,7 @@ fn a_generator_that_fails_hangs_or_floods_is_ended_and_told_of() {
         );
         scratch.run(RUN).gives(code, &parts);
         if script.contains("started") {
-            crate::external::assert_all_ended(&scratch);
+            crate::experiments::programs::assert_all_ended(&scratch);
         }
     }
 }
@@ -227,7 +227,7 @@ fn a_formula_is_generated_searched_replayed_and_sent_to_a_program() {
         "c.toml",
         format!("trials = 2\n[[sweep]]\nalgorithm = ['certify', 'command']\n{settings}"),
     );
-    scratch.write("a.sh", crate::external::STEADY);
+    scratch.write("a.sh", crate::experiments::programs::STEADY);
     scratch.run("run c.toml --out r --allow-commands").ok();
     assert!(
         scratch

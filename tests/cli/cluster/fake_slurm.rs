@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt as _;
 
-use crate::store::SMALL;
+use crate::experiments::store::SMALL;
 use crate::support::{Ran, Scratch};
 
 const SUBMIT: &str = "submit c.toml --cluster p.toml --out r --shards 2";

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::store::{SLOW, SMALL, done, wait_until};
+use crate::experiments::store::{SLOW, SMALL, done, wait_until};
 use crate::support::{Ran, Scratch};
 
 /// Slurm's own command, which must not reach any cluster but the sandbox.
@@ -212,7 +212,7 @@ fn a_program_is_frozen_with_the_plan() {
     let scratch = gated(
         "trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'",
     );
-    scratch.write("a.sh", crate::external::STEADY);
+    scratch.write("a.sh", crate::experiments::programs::STEADY);
     scratch.run("run c.toml --out clean --allow-commands").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
@@ -228,7 +228,7 @@ fn a_program_is_frozen_with_the_plan() {
 fn workers_read_a_generators_frozen_output_and_never_run_it() {
     let keys = "family = 'file'\ngenerator = 'sh g.sh {m}'\nlet.m = [2, 5]\nalgorithm = ['rpe', 'optimal']";
     let scratch = gated(&format!("trials = 6\n[[sweep]]\n{keys}"));
-    scratch.write("g.sh", crate::constructions::LINE);
+    scratch.write("g.sh", crate::inputs::user_families::LINE);
     scratch.run("run c.toml --out clean --allow-commands").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
@@ -242,7 +242,9 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
 #[test]
 #[ignore = "needs Slurm"]
 fn one_submit_runs_every_stage() {
-    let scratch = gated(&crate::planning::ADAPTING.replace("min_trials = 50", "min_trials = 400"));
+    let scratch = gated(
+        &crate::experiments::planning::ADAPTING.replace("min_trials = 50", "min_trials = 400"),
+    );
     scratch.write("go", "");
     scratch.run("run c.toml --out clean").ok();
     scratch

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::store::wait_until;
+use crate::experiments::store::wait_until;
 use crate::support::{Ran, Scratch, number, source};
 
 const SWEEP: &str = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";

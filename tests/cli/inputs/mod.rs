@@ -1,0 +1,6 @@
+//! Users' own inputs: their tables, and the families that they define.
+
+mod corrections;
+mod real_data;
+mod tables;
+pub mod user_families;

@@ -1,0 +1,4 @@
+//! Matching the records of two tables.
+
+mod pairs;
+mod workflow;
