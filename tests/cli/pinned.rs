@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{Scratch, source};
+use crate::support::{Scratch, repository_path};
 
 /// A line for each trial: its cell, what is in it, and all that it measured.
 fn rows(scratch: &Scratch) -> BTreeSet<String> {
@@ -28,10 +28,10 @@ fn every_family_and_algorithm_gives_its_pinned_rows() {
     scratch
         .run_with(
             "run --out r --allow-commands",
-            &[&source("tests/pinned/config.toml")],
+            &[&repository_path("tests/pinned/config.toml")],
         )
         .ok();
-    let pinned = std::fs::read_to_string(source("tests/pinned/rows.txt")).unwrap();
+    let pinned = std::fs::read_to_string(repository_path("tests/pinned/rows.txt")).unwrap();
     let pinned: BTreeSet<String> = pinned.lines().map(str::to_owned).collect();
     let rows = rows(&scratch);
 

@@ -1,19 +1,22 @@
-//! What sites do that the sandbox cannot show, with shell scripts in place of Slurm's commands.
+//! `submit` and `status` on clusters that behave in ways that the sandbox cannot show. Shell
+//! scripts stand in for Slurm's commands.
 
 use std::os::unix::fs::PermissionsExt as _;
 
-use crate::experiments::store::SMALL;
-use crate::support::{Ran, Scratch};
+use crate::support::fixtures::SMALL_CONFIG;
+use crate::support::{CommandOutput, Scratch};
 
 const SUBMIT: &str = "submit c.toml --cluster p.toml --out r --shards 2";
 
+/// A scratch folder with scripts in place of Slurm's commands.
+///
 /// Each command notes its arguments in `calls`. sbatch queues a job under its name, which squeue then lists in the
 /// state that the file `state` holds, and ends as the script `ending` says.
-struct Site(Scratch);
+struct FakeSlurm(Scratch);
 
-impl Site {
+impl FakeSlurm {
     fn new(profile: &str, ending: &str) -> Self {
-        let scratch = Scratch::with_config(SMALL);
+        let scratch = Scratch::with_config(SMALL_CONFIG);
         scratch.write("p.toml", profile);
         scratch.write("state", "PENDING");
         scratch.write("queue", "");
@@ -39,7 +42,7 @@ impl Site {
         Self(scratch)
     }
 
-    fn run_with(&self, words: &str, variables: &[(&str, &str)]) -> Ran {
+    fn run_with(&self, words: &str, variables: &[(&str, &str)]) -> CommandOutput {
         let path = format!("{}:/usr/bin:/bin", self.0.path("bin").display());
         self.0.write("calls", "");
         self.0
@@ -51,11 +54,11 @@ impl Site {
             .into()
     }
 
-    fn run(&self, words: &str) -> Ran {
+    fn run(&self, words: &str) -> CommandOutput {
         self.run_with(words, &[])
     }
 
-    /// Those of the last run.
+    /// The calls of `program` that the last run made.
     fn calls(&self, program: &str) -> Vec<String> {
         let is_call = |line: &&str| line.starts_with(program) && !line.contains("--version");
         self.0
@@ -67,24 +70,25 @@ impl Site {
     }
 }
 
-const TAKES: &str = "queue \"$@\"; echo $id";
+/// An ending for sbatch that queues the job and prints its id.
+const ACCEPT_JOB: &str = "queue \"$@\"; echo $id";
 
 #[test]
 fn a_task_that_is_completing_is_not_sent_twice() {
-    let site = Site::new("", TAKES);
+    let site = FakeSlurm::new("", ACCEPT_JOB);
     site.run(SUBMIT).ok();
     site.0.write("state", "COMPLETING");
     assert!(!site.run("status r").ok().stdout.contains("failed"));
-    site.run(SUBMIT).gives(0, &["nothing is submitted"]);
+    site.run(SUBMIT).assert_exit(0, &["nothing is submitted"]);
 }
 
 #[test]
 fn a_job_whose_sbatch_timed_out_is_found_by_its_name() {
-    let site = Site::new(
+    let site = FakeSlurm::new(
         "",
         "queue \"$@\"; echo 'Socket timed out on send/recv operation' >&2; exit 1",
     );
-    site.run(SUBMIT).gives(
+    site.run(SUBMIT).assert_exit(
         0,
         &["Slurm has the job", "as job 1, and the report as job 2"],
     );
@@ -94,9 +98,9 @@ fn a_job_whose_sbatch_timed_out_is_found_by_its_name() {
 
 #[test]
 fn warnings_are_shown_and_a_cap_on_jobs_is_named() {
-    let site = Site::new(
+    let site = FakeSlurm::new(
         "",
-        &format!("{TAKES}; echo 'sbatch: warning: memory was raised' >&2"),
+        &format!("{ACCEPT_JOB}; echo 'sbatch: warning: memory was raised' >&2"),
     );
     assert_eq!(
         site.run(SUBMIT)
@@ -106,33 +110,33 @@ fn warnings_are_shown_and_a_cap_on_jobs_is_named() {
             .count(),
         1
     );
-    let site = Site::new(
+    let site = FakeSlurm::new(
         "",
         "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1",
     );
     site.run(SUBMIT)
-        .gives(3, &["caps the jobs", "fewer --shards"]);
+        .assert_exit(3, &["caps the jobs", "fewer --shards"]);
 }
 
 #[test]
 fn every_way_to_end_gets_its_next_step_and_slurm_is_asked_once() {
-    let site = Site::new("", TAKES);
+    let site = FakeSlurm::new("", ACCEPT_JOB);
     for (state, advice) in [
         ("OUT_OF_MEMORY", "raise `memory`"),
         ("TIMEOUT", "raise `time`"),
         ("PREEMPTED", "higher priority"),
     ] {
-        site.run(SUBMIT).gives(0, &["2 of 2 shards"]);
+        site.run(SUBMIT).assert_exit(0, &["2 of 2 shards"]);
         site.0.write("state", state);
         site.run("status r")
-            .gives(0, &[&format!("ended as {state}"), advice]);
+            .assert_exit(0, &[&format!("ended as {state}"), advice]);
         assert_eq!(site.calls("squeue").len(), 1);
     }
 }
 
 #[test]
 fn the_profile_beats_the_sites_variables() {
-    let site = Site::new("sbatch = ['-p long', '--comment=\"a b\"']", TAKES);
+    let site = FakeSlurm::new("sbatch = ['-p long', '--comment=\"a b\"']", ACCEPT_JOB);
     site.run_with(
         SUBMIT,
         &[("SBATCH_PARTITION", "other"), ("SBATCH_ERROR", "elsewhere")],
@@ -147,7 +151,7 @@ fn the_profile_beats_the_sites_variables() {
 
 #[test]
 fn the_report_goes_to_the_cluster_that_took_the_array() {
-    let site = Site::new(
+    let site = FakeSlurm::new(
         "sbatch = '--clusters=east,west'",
         "queue \"$@\"; echo \"$id;west\"",
     );
@@ -163,17 +167,17 @@ fn the_report_goes_to_the_cluster_that_took_the_array() {
 
 #[test]
 fn cells_are_held_to_the_memory_of_the_profile_and_of_the_job() {
-    let site = Site::new("memory = '300M'", TAKES);
+    let site = FakeSlurm::new("memory = '300M'", ACCEPT_JOB);
     site.0.write(
         "c.toml",
         "trials = 2\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = 6e6",
     );
     site.run(SUBMIT)
-        .gives(2, &["the profile's `memory` is 300 MiB"]);
+        .assert_exit(2, &["the profile's `memory` is 300 MiB"]);
     let variables = [
         ("SLURM_MEM_PER_NODE", "300"),
         ("MONOPROBE_MEMORY_GIB", "64"),
     ];
     site.run_with("run c.toml", &variables)
-        .gives(2, &["the limit here is 300 MiB"]);
+        .assert_exit(2, &["the limit here is 300 MiB"]);
 }

@@ -2,8 +2,11 @@
 
 use std::process::Command;
 
-use crate::experiments::store::{SLOW, SMALL, done, wait_until};
-use crate::support::{Ran, Scratch};
+use crate::support::fixtures::{
+    CHAIN_GENERATOR, PROBING_PROGRAM, SLOW_CONFIG, SMALL_CONFIG, STAGED_CONFIG,
+};
+use crate::support::waiting::{stored_trials, wait_until};
+use crate::support::{CommandOutput, Scratch};
 
 /// Slurm's own command, which must not reach any cluster but the sandbox.
 fn slurm(words: &str) -> String {
@@ -14,13 +17,13 @@ fn slurm(words: &str) -> String {
         "SLURM_CONF names no sandbox"
     );
     let words: Vec<&str> = words.split(' ').collect();
-    Ran::from(Command::new(words[0]).args(&words[1..]).output().unwrap())
+    CommandOutput::from(Command::new(words[0]).args(&words[1..]).output().unwrap())
         .ok()
         .stdout
 }
 
 /// A scratch folder whose profile `p.toml` holds every job until the file `go` exists.
-fn gated(config: &str) -> Scratch {
+fn with_held_jobs(config: &str) -> Scratch {
     slurm("sinfo");
     let scratch = Scratch::with_config(config);
     scratch.write("p.toml", "time = 10\ncpus = 1\nmemory = '1G'\npartition = 'main'\nmax_parallel = 2\nsetup = ['echo ready', 'until [ -e go ]; do sleep 0.1; done']");
@@ -31,7 +34,7 @@ fn status(scratch: &Scratch) -> serde_json::Value {
     scratch.run("status r --json").json()
 }
 
-fn job(scratch: &Scratch) -> String {
+fn first_job_id(scratch: &Scratch) -> String {
     status(scratch)["submissions"][0]["job"]
         .as_str()
         .unwrap()
@@ -40,13 +43,13 @@ fn job(scratch: &Scratch) -> String {
 
 #[test]
 fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     scratch.write(
         "p.toml",
         "account = 'lab'\nmax_parallel = 3\nsetup = 'module load x'\nsbatch = ['--qos=long']",
     );
     let run = |words| {
-        Ran::from(
+        CommandOutput::from(
             scratch
                 .command(words, &[])
                 .env("PATH", "")
@@ -54,7 +57,7 @@ fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts()
                 .unwrap(),
         )
     };
-    run("submit c.toml --cluster p.toml").gives(2, &["no `sbatch`", "--shard I/N"]);
+    run("submit c.toml --cluster p.toml").assert_exit(2, &["no `sbatch`", "--shard I/N"]);
     let parts = [
         "--array=0-1000%3",
         "#SBATCH --account=lab",
@@ -63,34 +66,41 @@ fn without_slurm_the_message_points_to_shards_and_a_dry_run_prints_the_scripts()
         "afterany",
         "full/rpe-cost",
     ];
-    run("submit rpe-cost --full --cluster p.toml --shards 5000 --dry-run").gives(0, &parts);
+    run("submit rpe-cost --full --cluster p.toml --shards 5000 --dry-run").assert_exit(0, &parts);
     assert_eq!(scratch.list(""), ["c.toml", "p.toml"]);
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
-    let config = format!("{SMALL}[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'");
-    let scratch = gated(&config);
+    let config =
+        format!("{SMALL_CONFIG}[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'");
+    let scratch = with_held_jobs(&config);
     scratch
         .run("generate uniform n=40 d=2 noise=0.1 --out p.csv")
         .ok();
     let points = scratch.bytes("p.csv");
     scratch.run("run c.toml --out clean").ok();
     let submit = "submit c.toml --cluster p.toml --out r --shards 7";
-    scratch.run(submit).gives(0, &["7 of 7 shards in 5 tasks"]);
-    scratch.run(submit).gives(0, &["nothing is submitted"]);
+    scratch
+        .run(submit)
+        .assert_exit(0, &["7 of 7 shards in 5 tasks"]);
+    scratch
+        .run(submit)
+        .assert_exit(0, &["nothing is submitted"]);
 
     wait_until(|| {
         std::fs::read(scratch.path("r/slurm/1/task-1.log")).is_ok_and(|log| !log.is_empty())
     });
-    slurm(&format!("scancel {}_1", job(&scratch)));
+    slurm(&format!("scancel {}_1", first_job_id(&scratch)));
     wait_until(|| status(&scratch)["submissions"][0]["states"]["CANCELLED"] == 1);
-    scratch.run("status r").gives(
+    scratch.run("status r").assert_exit(
         0,
         &["Task 1 ended as CANCELLED", "| ready", "1 task failed"],
     );
-    scratch.run(submit).gives(0, &["2 of 7 shards in 2 tasks"]);
+    scratch
+        .run(submit)
+        .assert_exit(0, &["2 of 7 shards in 2 tasks"]);
     assert!(!scratch.run("status r").ok().stdout.contains("failed"));
 
     scratch.write("c.toml", "edited");
@@ -101,13 +111,15 @@ fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
 
     scratch.write("c.toml", config);
     scratch.write("p.csv", points);
-    scratch.run(submit).gives(0, &["Every trial is stored"]);
+    scratch
+        .run(submit)
+        .assert_exit(0, &["Every trial is stored"]);
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn a_requeued_task_goes_on_where_it_was() {
-    let scratch = gated(SLOW);
+    let scratch = with_held_jobs(SLOW_CONFIG);
     scratch.write("go", "");
     let sets = "--set algorithm=rpe --set n=1e12";
     scratch
@@ -115,8 +127,8 @@ fn a_requeued_task_goes_on_where_it_was() {
             "submit c.toml --cluster p.toml --out r --shards 1 {sets} --set trials=1e6"
         ))
         .ok();
-    wait_until(|| done(&scratch, "r") > 0);
-    slurm(&format!("scontrol requeue {}_0", job(&scratch)));
+    wait_until(|| stored_trials(&scratch, "r") > 0);
+    slurm(&format!("scontrol requeue {}_0", first_job_id(&scratch)));
     wait_until(|| {
         scratch
             .text("r/slurm/1/task-0.log")
@@ -134,8 +146,8 @@ fn a_requeued_task_goes_on_where_it_was() {
         .unwrap()
         .parse()
         .unwrap();
-    wait_until(|| done(&scratch, "r") > before);
-    slurm(&format!("scancel {}", job(&scratch)));
+    wait_until(|| stored_trials(&scratch, "r") > before);
+    slurm(&format!("scancel {}", first_job_id(&scratch)));
     wait_until(|| status(&scratch)["submissions"][0]["report_state"] == "FAILED");
     let log = scratch.text("r/slurm/1/task-0.log");
     assert!(
@@ -157,9 +169,9 @@ fn a_requeued_task_goes_on_where_it_was() {
 #[test]
 #[ignore = "needs Slurm"]
 fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
-    let scratch = gated(&format!("{SMALL}[[claim]]\nalways = 'probes == 0'"));
+    let scratch = with_held_jobs(&format!("{SMALL_CONFIG}[[claim]]\nalways = 'probes == 0'"));
     scratch.write("go", "");
-    scratch.run("run c.toml --out clean").gives(1, &[]);
+    scratch.run("run c.toml --out clean").assert_exit(1, &[]);
     let name = "a b 'c' \"d\" 100%j %% $(touch ran) `touch ran`;#";
     let mut command = scratch.command(
         "submit c.toml --cluster p.toml --shards 2 --wait --out",
@@ -169,7 +181,7 @@ fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
         .env("SLURM_MEM_PER_CPU", "999999")
         .env("SQUEUE_STATES", "BOOT_FAIL")
         .env("SBATCH_PARTITION", "none");
-    Ran::from(command.output().unwrap()).gives(1, &["refuted"]);
+    CommandOutput::from(command.output().unwrap()).assert_exit(1, &["refuted"]);
     scratch.assert_same_tables(name, "clean");
     assert!(
         scratch
@@ -182,14 +194,14 @@ fn odd_folder_names_work_and_run_nothing_and_waiting_exits_as_run_would() {
 #[test]
 #[ignore = "needs Slurm"]
 fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
-    let scratch = gated(SMALL);
+    let scratch = with_held_jobs(SMALL_CONFIG);
     scratch.write(
         "p.toml",
         "setup = \"sed -i 's/\\\"version\\\": \\\".*\\\"/\\\"version\\\": \\\"0.0.0\\\"/' r/slurm/1/plan.json\"",
     );
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 1 --wait")
-        .gives(
+        .assert_exit(
             3,
             &[
                 "| error: this was submitted by monoprobe 0.0.0",
@@ -199,20 +211,20 @@ fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
     scratch.write("p.toml", "partition = 'none'");
     scratch
         .run("submit c.toml --cluster p.toml --out r")
-        .gives(3, &["sbatch failed", "partition"]);
+        .assert_exit(3, &["sbatch failed", "partition"]);
     scratch.write("p.toml", "");
     scratch
         .run("submit c.toml --cluster p.toml --out r --wait")
-        .gives(0, &["holds"]);
+        .assert_exit(0, &["holds"]);
 }
 
 #[test]
 #[ignore = "needs Slurm"]
 fn a_program_is_frozen_with_the_plan() {
-    let scratch = gated(
+    let scratch = with_held_jobs(
         "trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'",
     );
-    scratch.write("a.sh", crate::experiments::programs::STEADY);
+    scratch.write("a.sh", PROBING_PROGRAM);
     scratch.run("run c.toml --out clean --allow-commands").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
@@ -227,8 +239,8 @@ fn a_program_is_frozen_with_the_plan() {
 #[ignore = "needs Slurm"]
 fn workers_read_a_generators_frozen_output_and_never_run_it() {
     let keys = "family = 'file'\ngenerator = 'sh g.sh {m}'\nlet.m = [2, 5]\nalgorithm = ['rpe', 'optimal']";
-    let scratch = gated(&format!("trials = 6\n[[sweep]]\n{keys}"));
-    scratch.write("g.sh", crate::inputs::user_families::LINE);
+    let scratch = with_held_jobs(&format!("trials = 6\n[[sweep]]\n{keys}"));
+    scratch.write("g.sh", CHAIN_GENERATOR);
     scratch.run("run c.toml --out clean --allow-commands").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2 --allow-commands")
@@ -242,15 +254,15 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
 #[test]
 #[ignore = "needs Slurm"]
 fn one_submit_runs_every_stage() {
-    let scratch = gated(
-        &crate::experiments::planning::ADAPTING.replace("min_trials = 50", "min_trials = 400"),
-    );
+    let scratch = with_held_jobs(&STAGED_CONFIG.replace("min_trials = 50", "min_trials = 400"));
     scratch.write("go", "");
     scratch.run("run c.toml --out clean").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2")
         .ok();
-    scratch.run("status r --watch").gives(0, &[" 0 missing\n"]);
+    scratch
+        .run("status r --watch")
+        .assert_exit(0, &[" 0 missing\n"]);
     scratch.assert_same_tables("r", "clean");
     assert!(
         scratch
@@ -262,11 +274,11 @@ fn one_submit_runs_every_stage() {
 #[test]
 #[ignore = "needs Slurm"]
 fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_the_tasks() {
-    let scratch = gated(SMALL);
+    let scratch = with_held_jobs(SMALL_CONFIG);
     let submit = "submit c.toml --cluster p.toml --out r --shards 2 --wait";
     scratch.write("p.toml", "partition = 'short'\ntime = 60");
     // Slurm first gives the reason as PartitionConfig, and later as PartitionTimeLimit.
-    scratch.run(submit).gives(
+    scratch.run(submit).assert_exit(
         3,
         &[
             "cannot start (Partition",
@@ -276,9 +288,9 @@ fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_t
     );
     scratch
         .run("status r")
-        .gives(0, &["above the partition's limit"]);
+        .assert_exit(0, &["above the partition's limit"]);
     scratch.write("p.toml", "partition = 'short'\ntime = 4");
     scratch
         .run(submit)
-        .gives(0, &["the profile has changed", "2 of 2 shards", "holds"]);
+        .assert_exit(0, &["the profile has changed", "2 of 2 shards", "holds"]);
 }

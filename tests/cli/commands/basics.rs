@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Scratch, number, source};
+use crate::support::{Scratch, number, repository_path};
 
 #[test]
 fn generate_writes_the_instance_of_trial_zero() {
@@ -29,10 +29,10 @@ fn generate_writes_the_instance_of_trial_zero() {
     );
     scratch
         .run("generate boxes n=1e12 w=1")
-        .gives(2, &["limit of 50000000 rows"]);
+        .assert_exit(2, &["limit of 50000000 rows"]);
     scratch
         .run("generate boxes n=10 w=3")
-        .gives(2, &["does not divide", "w=3"]);
+        .assert_exit(2, &["does not divide", "w=3"]);
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn certificates_count_the_files_rows() {
     scratch.write("p.csv", "x,y,label\n?,0,1\n1,1,1\n2,2,-1\n0,5,1\n");
     let solution = scratch
         .run("solve p.csv --json --drop-missing")
-        .gives(0, &["dropped 1 of 4 rows"])
+        .assert_exit(0, &["dropped 1 of 4 rows"])
         .json();
     assert_eq!(
         (&solution["violations"], &solution["positive"]),
@@ -77,7 +77,7 @@ fn list_shows_parameters_with_their_defaults() {
     );
     Scratch::new()
         .run("list")
-        .gives(0, &["padded-boxes", "default 9 * eps", "eps-cost"]);
+        .assert_exit(0, &["padded-boxes", "default 9 * eps", "eps-cost"]);
 }
 
 #[test]
@@ -90,7 +90,9 @@ fn reproduce_runs_in_an_empty_folder_and_prints_its_configs() {
     );
     scratch.run("run c.toml --set trials=3").ok();
     scratch.assert_same_tables("results/rpe-cost", "results/c");
-    scratch.run("reproduce rpe-cots").gives(2, &["`rpe-cost`?"]);
+    scratch
+        .run("reproduce rpe-cots")
+        .assert_exit(2, &["`rpe-cost`?"]);
 }
 
 #[test]
@@ -100,7 +102,7 @@ fn the_starters_run() {
         scratch
             .run_with(
                 "run --set trials=4",
-                &[&source(&format!("configs/{name}.toml"))],
+                &[&repository_path(&format!("configs/{name}.toml"))],
             )
             .ok();
         assert!(scratch.csv(&format!("results/{name}/summary.csv")).len() > 2);

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Scratch, number, source};
+use crate::support::{Scratch, number, repository_path};
 
 #[test]
 fn a_misnamed_label_column_is_pointed_out() {
@@ -10,11 +10,11 @@ fn a_misnamed_label_column_is_pointed_out() {
     scratch.write("f.csv", "x,label_0,lable_1,label_2\n0,0,1,1\n1,1,1,0");
     scratch
         .run("lower-bound f.csv")
-        .gives(0, &["`lable_1` as a feature"]);
+        .assert_exit(0, &["`lable_1` as a feature"]);
     scratch.write("f.csv", "x,input0,input1\n0,-1,1\n1,1,1");
     scratch
         .run("lower-bound f.csv")
-        .gives(0, &["`input0` as a feature", "has one input"]);
+        .assert_exit(0, &["`input0` as a feature", "has one input"]);
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn every_check_passes() {
     assert!((0.8..1.0).contains(&worst("theorem-1-error")));
     Scratch::new()
         .run("check lemma-1")
-        .gives(2, &["no check `lemma-1`"]);
+        .assert_exit(2, &["no check `lemma-1`"]);
 }
 
 #[test]
@@ -59,22 +59,22 @@ fn lower_bound_gives_fractions_and_the_frontier() {
         json!([{"errs": 0, "family_cost": 57}, {"errs": 6, "family_cost": 0}])
     );
     assert_eq!(optimum["deterministic"].as_array().unwrap().len(), 7);
-    scratch.run("lower-bound boxes n=2 w=1").gives(
+    scratch.run("lower-bound boxes n=2 w=1").assert_exit(
         0,
         &["5/3", "probe 0", "└ + answer: positive on and above 0"],
     );
     scratch
         .run("lower-bound boxes n=1e6 w=10")
-        .gives(2, &["limit is 1024 inputs"]);
+        .assert_exit(2, &["limit is 1024 inputs"]);
     scratch
         .run("lower-bound anomaly-pairs n=40")
-        .gives(2, &["limit is 1100000 sets"]);
+        .assert_exit(2, &["limit is 1100000 sets"]);
     scratch
         .run("lower-bound uniform n=3 d=2 noise=0")
-        .gives(2, &["cannot be listed"]);
+        .assert_exit(2, &["cannot be listed"]);
     scratch
         .run("lower-bound boxes n=2 w=1 --ratio 0.5")
-        .gives(2, &["at least 1"]);
+        .assert_exit(2, &["at least 1"]);
 }
 
 #[test]
@@ -120,13 +120,13 @@ fn a_family_file_has_an_optimum_and_runs() {
     );
     scratch
         .run("solve f.csv")
-        .gives(2, &["4 label columns", "--label label_a"]);
+        .assert_exit(2, &["4 label columns", "--label label_a"]);
     scratch
         .run_with(
             "lower-bound --expected-ratio 3/2",
-            &[&source("examples/family.csv")],
+            &[&repository_path("examples/family.csv")],
         )
-        .gives(0, &["total error"]);
+        .assert_exit(0, &["total error"]);
 }
 
 #[test]
@@ -143,7 +143,7 @@ fn solve_gives_rpes_exact_expectations() {
         .ok();
     scratch
         .run("solve q.csv --rpe")
-        .gives(2, &["limited to 128 points"]);
+        .assert_exit(2, &["limited to 128 points"]);
 }
 
 #[test]
@@ -173,11 +173,11 @@ fn solve_gives_a_line_that_makes_as_many_errors_as_it_says() {
     scratch.write("line.csv", "x,label\n1,0\n2,1");
     scratch
         .run("solve line.csv --linear")
-        .gives(0, &["has 0 errors", "1·(x) ≥ 1.5"]);
+        .assert_exit(0, &["has 0 errors", "1·(x) ≥ 1.5"]);
     scratch
         .run("generate gaussian n=9 d=3 gap=1 --out p.csv")
         .ok();
     scratch
         .run("solve p.csv --linear")
-        .gives(2, &["in the plane", "3 dimensions"]);
+        .assert_exit(2, &["in the plane", "3 dimensions"]);
 }

@@ -1,11 +1,11 @@
-//! Limits are met at once and in little memory, and the command is a good citizen of a shell.
+//! Limits are met at once and in little memory, and the command behaves well in a shell.
 
 use std::process::{Command, Stdio};
 
-use crate::support::{BINARY, Ran, Scratch};
+use crate::support::{BINARY, CommandOutput, Scratch};
 
 /// Runs with 1 GiB of address space, and 20 seconds of processor time.
-fn capped(scratch: &Scratch, words: &str) -> Ran {
+fn run_with_limits(scratch: &Scratch, words: &str) -> CommandOutput {
     let script = format!("ulimit -v 1048576; ulimit -t 20; exec '{BINARY}' {words}");
     Command::new("sh")
         .args(["-c", &script])
@@ -55,8 +55,8 @@ fn what_is_too_large_is_refused_with_its_limit() {
     ] {
         let scratch = Scratch::with_config(&config);
         assert!(
-            capped(&scratch, "run c.toml")
-                .gives(2, &[limit])
+            run_with_limits(&scratch, "run c.toml")
+                .assert_exit(2, &[limit])
                 .stderr
                 .len()
                 < 1000
@@ -101,7 +101,7 @@ fn what_is_too_large_is_refused_with_its_limit() {
         ("solve long.csv", "about 8000000 rows"),
         ("solve sparse.arff", "about 20000 rows"),
     ] {
-        capped(&scratch, words).gives(2, &[limit]);
+        run_with_limits(&scratch, words).assert_exit(2, &[limit]);
     }
 }
 
@@ -118,7 +118,7 @@ fn a_closed_pipe_is_no_failure() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let ran = Ran::from(
+        let output = CommandOutput::from(
             scratch
                 .command(words, &[])
                 .stdout(writer)
@@ -127,7 +127,7 @@ fn a_closed_pipe_is_no_failure() {
                 .unwrap(),
         )
         .ok();
-        assert_eq!(ran.stderr, "", "{words}");
+        assert_eq!(output.stderr, "", "{words}");
     }
 }
 
@@ -152,7 +152,7 @@ fn every_command_has_an_example_and_completes() {
     for command in commands {
         scratch
             .run(&format!("{command} --help"))
-            .gives(0, &["Example", &format!("monoprobe {command} ")]);
+            .assert_exit(0, &["Example", &format!("monoprobe {command} ")]);
         assert!(script.contains(command));
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 
 use polars::prelude::DataType;
 
-use crate::support::{Ran, Scratch};
+use crate::support::{CommandOutput, Scratch};
 
 const POINTS: &str = "x,y,label\n1,1,-1\n2,1,1\n2,2,-1\n3,3,1\n";
 const ON_FILE: &str =
@@ -22,11 +22,11 @@ fn with_points(config: &str) -> Scratch {
     scratch
 }
 
-fn types(scratch: &Scratch, name: &str) -> Vec<DataType> {
+fn column_types(scratch: &Scratch, name: &str) -> Vec<DataType> {
     scratch.parquet(name).dtypes()
 }
 
-fn first_cell(scratch: &Scratch, name: &str, column: &str) -> String {
+fn first_value(scratch: &Scratch, name: &str, column: &str) -> String {
     scratch
         .parquet(name)
         .column(column)
@@ -38,16 +38,16 @@ fn first_cell(scratch: &Scratch, name: &str, column: &str) -> String {
 }
 
 #[track_caller]
-fn assert_silent(ran: Ran) {
-    let ran = ran.ok();
-    assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+fn assert_no_warning(output: CommandOutput) {
+    let output = output.ok();
+    assert!(!output.stderr.contains("warning"), "{}", output.stderr);
 }
 
 /// Asserts that a command is refused, and leaves a file as it was.
 #[track_caller]
-fn assert_spares(scratch: &Scratch, words: &str, name: &str) {
+fn assert_not_overwritten(scratch: &Scratch, words: &str, name: &str) {
     let before = fs::read(scratch.path(name)).ok();
-    scratch.run(words).gives(2, &["overwrit", "help:"]);
+    scratch.run(words).assert_exit(2, &["overwrit", "help:"]);
     assert!(
         fs::read(scratch.path(name)).ok() == before,
         "`{words}` changed {name}"
@@ -72,7 +72,7 @@ fn an_instance_is_the_same_in_every_format() {
             scratch.text("p.csv").replace(',', "\t")
         );
         assert_eq!(
-            types(&scratch, "p.PARQUET"),
+            column_types(&scratch, "p.PARQUET"),
             [DataType::String, Float64, Float64, Int64]
         );
     }
@@ -88,10 +88,10 @@ fn pairs_and_predictions_keep_their_text_in_parquet() {
     let pairs = "pairs l.csv r.csv --compare name:jaccard --matches true.csv --out";
     scratch
         .run(&format!("{pairs} p.csv"))
-        .gives(0, &["formula"]);
-    assert_silent(scratch.run(&format!("{pairs} p.parquet")));
+        .assert_exit(0, &["formula"]);
+    assert_no_warning(scratch.run(&format!("{pairs} p.parquet")));
     assert_eq!(
-        types(&scratch, "p.parquet"),
+        column_types(&scratch, "p.parquet"),
         [Text, Text, Text, Text, Float64, Int64]
     );
     assert_eq!(
@@ -102,11 +102,11 @@ fn pairs_and_predictions_keep_their_text_in_parquet() {
     scratch.run(LEARN).ok();
     scratch.run("predict m.json p.parquet --out q.parquet").ok();
     assert_eq!(
-        types(&scratch, "q.parquet"),
+        column_types(&scratch, "q.parquet"),
         [Text, Text, Text, Text, Float64, Int64, Int64]
     );
     assert_eq!(
-        ["left_id", "left_name"].map(|column| first_cell(&scratch, "q.parquet", column)),
+        ["left_id", "left_name"].map(|column| first_value(&scratch, "q.parquet", column)),
         ["007", "=red apple"]
     );
     scratch.run("predict m.json p.csv --out q.csv").ok();
@@ -136,16 +136,16 @@ fn a_feature_goes_into_parquet_as_the_number_that_was_read() {
         "x;y;zip;price\n1.234;0,5;01234;1.234\n2;3;99999;2\n",
     );
     scratch.run("predict m.json new.csv --out q.parquet").ok();
-    let cells = ["x", "y", "zip", "price"].map(|column| first_cell(&scratch, "q.parquet", column));
+    let cells = ["x", "y", "zip", "price"].map(|column| first_value(&scratch, "q.parquet", column));
     assert_eq!(cells, ["1234.0", "0.5", "01234", "1.234"]);
     assert_eq!(
-        types(&scratch, "q.parquet")[2..4],
+        column_types(&scratch, "q.parquet")[2..4],
         [DataType::String, DataType::String]
     );
     scratch.write("twice.csv", "x,y,label,label\n1,1,1,1\n");
     scratch
         .run("predict m.json twice.csv --out q.parquet")
-        .gives(2, &["two columns are named `label`"]);
+        .assert_exit(2, &["two columns are named `label`"]);
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn a_name_that_promises_another_format_is_refused() {
     {
         scratch
             .run(&format!("{words} {name}"))
-            .gives(2, &[name, ".csv, .tsv or .parquet"]);
+            .assert_exit(2, &[name, ".csv, .tsv or .parquet"]);
         assert!(!scratch.path(name).exists());
     }
     scratch.run(&format!("{replay} o.parquet")).ok();
@@ -192,26 +192,26 @@ fn no_command_writes_over_its_input_or_its_other_output() {
             "pairs a.svg p.csv --compare x:equal --out",
             "label p.csv --model m.json --journal",
         ] {
-            assert_spares(&scratch, &format!("{words} {name}"), "p.csv");
+            assert_not_overwritten(&scratch, &format!("{words} {name}"), "p.csv");
         }
     }
     for name in ["new.svg", "here/new.svg", "dangling.csv"] {
-        assert_spares(
+        assert_not_overwritten(
             &scratch,
             &format!("generate boxes n=4 w=1 --out {name} --plot new.svg"),
             "new.svg",
         );
     }
-    assert_spares(&scratch, "solve a.svg --plot a.svg", "a.svg");
-    assert_spares(&scratch, "generate file path=a.svg --plot a.svg", "a.svg");
+    assert_not_overwritten(&scratch, "solve a.svg --plot a.svg", "a.svg");
+    assert_not_overwritten(&scratch, "generate file path=a.svg --plot a.svg", "a.svg");
     let mut from_stdin = scratch.command("predict m.json - --out p.csv", &[]);
-    Ran::from(
+    CommandOutput::from(
         from_stdin
             .stdin(File::open(scratch.path("p.csv")).unwrap())
             .output()
             .unwrap(),
     )
-    .gives(2, &["overwrit"]);
+    .assert_exit(2, &["overwrit"]);
     scratch.run("generate file path=p.csv --out /dev/null").ok();
 }
 
@@ -233,8 +233,8 @@ fn no_output_replaces_what_belongs_to_a_results_folder() {
         &part,
         &input,
     ] {
-        assert_spares(&scratch, &format!("{replay} {name}"), name);
-        assert_spares(
+        assert_not_overwritten(&scratch, &format!("{replay} {name}"), name);
+        assert_not_overwritten(
             &scratch,
             &format!("generate boxes n=4 w=1 --out {name}"),
             name,
@@ -243,14 +243,14 @@ fn no_output_replaces_what_belongs_to_a_results_folder() {
     symlink("r/manifest.json", scratch.path("soft.csv")).unwrap();
     fs::hard_link(scratch.path(&part), scratch.path("hard.csv")).unwrap();
     for name in ["soft.csv", "hard.csv", "r/parts/new.part", "p.csv"] {
-        assert_spares(&scratch, &format!("{replay} {name}"), name);
+        assert_not_overwritten(&scratch, &format!("{replay} {name}"), name);
     }
     scratch.run(&format!("{replay} r/mine.csv")).ok();
     scratch.run(&format!("{replay} r/parts/../mine.csv")).ok();
 
     fs::remove_file(scratch.path("r/claims.csv")).unwrap();
     symlink("manifest.json", scratch.path("r/claims.csv")).unwrap();
-    assert_spares(&scratch, "report r", "r/manifest.json");
+    assert_not_overwritten(&scratch, "report r", "r/manifest.json");
 }
 
 #[test]
@@ -259,7 +259,7 @@ fn a_run_spares_inputs_that_lie_in_its_folder() {
     scratch.run("run c.toml --out r").ok();
     for name in ["r/summary.csv", "r/figures/f.csv"] {
         scratch.write(name, POINTS);
-        assert_spares(
+        assert_not_overwritten(
             &scratch,
             &format!("run c.toml --out r --set path={name}"),
             name,
@@ -267,7 +267,7 @@ fn a_run_spares_inputs_that_lie_in_its_folder() {
     }
     // The figure of the earlier plan would be removed.
     scratch.write("r/figures/f.svg", BOXES);
-    assert_spares(&scratch, "run r/figures/f.svg --out r", "r/figures/f.svg");
+    assert_not_overwritten(&scratch, "run r/figures/f.svg --out r", "r/figures/f.svg");
     scratch.write("r/mine.toml", BOXES);
     scratch.run("run r/mine.toml --out r").ok();
 }
@@ -337,26 +337,26 @@ fn what_killed_writers_left_is_removed_once_it_is_old() {
 fn tables_that_shrink_say_how_to_get_the_trials_back() {
     let scratch = Scratch::with_config(BOXES);
     let run = |sets: &str| scratch.run(&format!("run c.toml --out r {sets}"));
-    assert_silent(run(""));
-    run("--set trials=3").gives(
+    assert_no_warning(run(""));
+    run("--set trials=3").assert_exit(
         0,
         &[
             "14 trials that are still stored",
             "again without --set trials=3",
         ],
     );
-    run("--set trials=4").gives(0, &["12 trials that are still stored", "raise `trials`"]);
-    assert_silent(run("--set w=[1,2,4]").gives(0, &["Using 20 stored trials"]));
-    run("--set w=1").gives(
+    run("--set trials=4").assert_exit(0, &["12 trials that are still stored", "raise `trials`"]);
+    assert_no_warning(run("--set w=[1,2,4]").assert_exit(0, &["Using 20 stored trials"]));
+    run("--set w=1").assert_exit(
         0,
         &[
             "20 trials that are still stored",
             "again with --set 'w=[1,2,4]'",
         ],
     );
-    assert_silent(run(""));
+    assert_no_warning(run(""));
     scratch.write("c.toml", format!("seed = 5\n{BOXES}"));
-    run("").gives(
+    run("").assert_exit(
         0,
         &["20 trials that are still stored", "run the earlier config"],
     );
@@ -365,7 +365,7 @@ fn tables_that_shrink_say_how_to_get_the_trials_back() {
 #[test]
 fn a_figure_warns_of_a_hidden_key_and_of_missing_glyphs() {
     let scratch = with_points(&format!("{BOXES}{FIGURE}title = 'ε² · Ω ≤ ж'\n"));
-    assert_silent(scratch.run("run c.toml --out r"));
+    assert_no_warning(scratch.run("run c.toml --out r"));
     scratch.write(
         "c.toml",
         format!(
@@ -374,7 +374,7 @@ fn a_figure_warns_of_a_hidden_key_and_of_missing_glyphs() {
         ),
     );
     for words in ["run c.toml --out r", "report r"] {
-        scratch.run(words).gives(
+        scratch.run(words).assert_exit(
             0,
             &[
                 "figure `f`: cells that differ in `w`",
@@ -385,8 +385,8 @@ fn a_figure_warns_of_a_hidden_key_and_of_missing_glyphs() {
     scratch.write("q.csv", POINTS.replace('x', "高"));
     scratch
         .run("solve q.csv --plot q.pdf")
-        .gives(0, &["q.pdf: the embedded font lacks 高"]);
-    assert_silent(scratch.run("solve q.csv --plot q.svg"));
+        .assert_exit(0, &["q.pdf: the embedded font lacks 高"]);
+    assert_no_warning(scratch.run("solve q.csv --plot q.svg"));
 }
 
 #[test]
@@ -394,9 +394,9 @@ fn the_optimum_on_bernoulli_is_marked_as_a_limit() {
     let scratch = Scratch::new();
     let run = |more: &str| scratch.run(&format!("lower-bound bernoulli eps=0.002 {more}"));
     // No search reaches this n, and the limit does not apply yet.
-    let ran = run("n=9000 w=1 --json");
-    assert!(ran.stderr.contains("no lower bound for n = 9000"));
-    let json = ran.json();
+    let output = run("n=9000 w=1 --json");
+    assert!(output.stderr.contains("no lower bound for n = 9000"));
+    let json = output.json();
     assert!(
         json["is_limit"] == true
             && json["limit"] == "n/w → ∞"
@@ -448,7 +448,7 @@ fn long_paths_keep_what_tells_them_apart() {
     scratch.run("run c.toml --out part --shard 0/2").ok();
     scratch
         .run("status part")
-        .gives(0, &paths.each_ref().map(String::as_str));
+        .assert_exit(0, &paths.each_ref().map(String::as_str));
 }
 
 #[test]
@@ -467,12 +467,12 @@ fn common_slips_get_their_fix() {
         ("run c.toml trials=10", "--set trials=10"),
         ("generate boxes --n 10", "write n=10"),
     ] {
-        scratch.run(words).gives(2, &[fix]);
+        scratch.run(words).assert_exit(2, &[fix]);
     }
     assert!(
         !scratch
             .run("run c.toml --thread 2")
-            .gives(2, &["--threads"])
+            .assert_exit(2, &["--threads"])
             .stderr
             .contains("config's")
     );
@@ -483,6 +483,6 @@ fn common_slips_get_their_fix() {
         scratch.write("c.toml", BOXES.replace(key, slip));
         scratch
             .run("run c.toml --set w=1")
-            .gives(2, &[place, &format!("did you mean `{key}`?")]);
+            .assert_exit(2, &[place, &format!("did you mean `{key}`?")]);
     }
 }

@@ -17,8 +17,10 @@ fn the_exit_code_follows_the_worst_verdict() {
         ));
         scratch
             .run("run c.toml --out r")
-            .gives(plain, &[verdict, "Cheap"]);
-        scratch.run("report r --strict").gives(strict, &[verdict]);
+            .assert_exit(plain, &[verdict, "Cheap"]);
+        scratch
+            .run("report r --strict")
+            .assert_exit(strict, &[verdict]);
         let claim = &scratch.csv("r/claims.csv")[0];
         let cell = scratch
             .csv("r/summary.csv")
@@ -42,7 +44,7 @@ fn an_approximate_verdict_is_marked_wherever_it_is_shown() {
         "trials = 200\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 1e4\n\
          [[claim]]\ntitle = 'Tight'\nmean = 'probes'\nat_most = 20\n[[claim]]\ntitle = 'Loose'\nmean = 'probes'\nat_most = 40",
     );
-    scratch.run("run c.toml --out r --strict").gives(
+    scratch.run("run c.toml --out r --strict").assert_exit(
         0,
         &["holds        Tight (approximate)\n", "holds        Loose\n"],
     );
@@ -79,7 +81,7 @@ fn a_new_claim_or_figure_reruns_no_trial() {
     );
     scratch
         .run("run c.toml --out r")
-        .gives(0, &["holds", "always error == 0"]);
+        .assert_exit(0, &["holds", "always error == 0"]);
     assert_eq!(scratch.list("r/parts"), parts);
 
     let outputs = [
@@ -132,7 +134,7 @@ fn a_small_scale_is_marked_and_distortion_changes_no_trial() {
     );
     scratch
         .run("run c.toml --out r")
-        .gives(0, &["outside the proof"]);
+        .assert_exit(0, &["outside the proof"]);
     assert!(
         ["r/report.html", "r/figures/f.svg"]
             .iter()
@@ -160,7 +162,7 @@ fn reproduce_gives_each_set_to_the_experiments_that_take_it() {
     let scratch = Scratch::new();
     scratch
         .run("reproduce rpe-tight testers --set trials=3 --set xi=0.3 --set gamma=0.1")
-        .gives(0, &["inconclusive", "index.html"]);
+        .assert_exit(0, &["inconclusive", "index.html"]);
     let page = scratch.text("results/index.html");
     assert!(
         page.contains("2 of the ")
@@ -169,11 +171,11 @@ fn reproduce_gives_each_set_to_the_experiments_that_take_it() {
     );
     scratch
         .run("reproduce rpe-tight testers --set trails=3")
-        .gives(2, &["did you mean `trials`"]);
+        .assert_exit(2, &["did you mean `trials`"]);
     scratch.write("site/index.html", "mine");
     scratch
         .run("reproduce rpe-tight --out site")
-        .gives(2, &["not monoprobe's"]);
+        .assert_exit(2, &["not monoprobe's"]);
 }
 
 #[test]
@@ -198,10 +200,10 @@ fn instances_can_be_drawn() {
     }
     scratch
         .run("solve p.csv --plot s.jpg")
-        .gives(2, &[".svg, .png or .pdf"]);
+        .assert_exit(2, &[".svg, .png or .pdf"]);
     scratch
         .run("generate boxes n=1e7 w=1 --plot g.svg")
-        .gives(2, &["limit"]);
+        .assert_exit(2, &["limit"]);
 }
 
 #[test]
@@ -219,7 +221,7 @@ fn a_table_shows_no_overflow_as_infinity_and_no_underflow_as_zero() {
         "table `large`: an entry is too large for a float",
         "table `small`: an entry is too near 0",
     ];
-    scratch.run("run c.toml --out r").gives(0, &warnings);
+    scratch.run("run c.toml --out r").assert_exit(0, &warnings);
     for name in ["large", "small"] {
         assert!(
             scratch
@@ -247,5 +249,5 @@ fn a_parameter_that_loses_its_distance_from_1_is_named() {
     let scratch = Scratch::with_config(&format!("trials = 1\n[[sweep]]\n{sweep}"));
     scratch
         .run("run c.toml --out r")
-        .gives(0, &["`noise` has more digits than a parameter keeps"]);
+        .assert_exit(0, &["`noise` has more digits than a parameter keeps"]);
 }

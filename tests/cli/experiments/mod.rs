@@ -2,11 +2,11 @@
 
 mod claims;
 #[cfg(unix)]
-pub mod planning;
+mod planning;
 #[cfg(unix)]
-pub mod programs;
+mod programs;
 mod publishing;
 mod replay;
 mod run;
 #[cfg(unix)]
-pub mod store;
+mod store;

@@ -2,19 +2,16 @@
 
 use std::process::Stdio;
 
-use crate::experiments::store::{SLOW, SMALL, done, wait_until};
-use crate::support::{Scratch, number};
-
-/// The bound lies ever nearer to the mean cost, so the cells need from a hundred trials to many thousands.
-pub const ADAPTING: &str = "trials = 20000\nmin_trials = 50\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n\
-    n = [10, 100, 1000]\n[[claim]]\nmean = 'probes'\nat_most = '2 * (H(n + 1) - 1) * (1 + 3 / n^0.7)'\n";
+use crate::support::fixtures::{SLOW_CONFIG, SMALL_CONFIG, STAGED_CONFIG};
+use crate::support::waiting::{stored_trials, wait_until};
+use crate::support::{CommandOutput, Scratch, number};
 
 #[test]
 fn cells_stop_at_the_same_trials_however_they_are_run() {
-    let scratch = Scratch::with_config(ADAPTING);
+    let scratch = Scratch::with_config(STAGED_CONFIG);
     scratch
         .run("run c.toml --out clean --threads 1")
-        .gives(0, &["holds"]);
+        .assert_exit(0, &["holds"]);
     let trials: Vec<f64> = scratch
         .csv("clean/summary.csv")
         .iter()
@@ -24,7 +21,10 @@ fn cells_stop_at_the_same_trials_however_they_are_run() {
         trials.is_sorted() && trials[2] >= 16.0 * trials[0] && trials[2] < 20000.0,
         "{trials:?}"
     );
-    assert_eq!(done(&scratch, "clean") as f64, trials.iter().sum::<f64>());
+    assert_eq!(
+        stored_trials(&scratch, "clean") as f64,
+        trials.iter().sum::<f64>()
+    );
 
     scratch
         .run("run c.toml --out more --set min_trials=20000")
@@ -46,7 +46,7 @@ fn cells_stop_at_the_same_trials_however_they_are_run() {
         if report.code == 0 {
             break;
         }
-        report.gives(
+        report.assert_exit(
             3,
             &[
                 &format!("stage {} needs", rounds + 1),
@@ -55,7 +55,7 @@ fn cells_stop_at_the_same_trials_however_they_are_run() {
         );
         scratch
             .run("status shards")
-            .gives(0, &[&format!("in stage {}", rounds + 1)]);
+            .assert_exit(0, &[&format!("in stage {}", rounds + 1)]);
     }
     assert_eq!(f64::from(50 << (rounds - 1)), trials[2]);
     scratch.assert_same_tables("shards", "clean");
@@ -69,7 +69,7 @@ fn the_stopping_keys_leave_older_helpers_alone_and_are_checked() {
     ));
     scratch
         .run("run c.toml --out r --set precision=5")
-        .gives(0, &["4 trials"]);
+        .assert_exit(0, &["4 trials"]);
     assert_eq!(scratch.csv("r/summary.csv")[0]["n"], "10");
     assert!(scratch.text("r/manifest.json").contains("\"format\": 1"));
     for (keys, part) in [
@@ -79,13 +79,13 @@ fn the_stopping_keys_leave_older_helpers_alone_and_are_checked() {
         ("min_trials = 2\nlet.min_trials = 1", "rename the helper"),
     ] {
         scratch.write("c.toml", format!("{sweep}n = 5\n{keys}"));
-        scratch.run("run c.toml").gives(2, &[part, "c.toml:"]);
+        scratch.run("run c.toml").assert_exit(2, &[part, "c.toml:"]);
     }
 }
 
 #[test]
 fn an_estimate_subtracts_what_is_stored_and_writes_nothing() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     let estimate = |words: &str| {
         scratch
             .run(&format!("{words} c.toml --out r --estimate --json"))
@@ -103,7 +103,7 @@ fn an_estimate_subtracts_what_is_stored_and_writes_nothing() {
     );
 
     scratch.run("run c.toml --out r --shard 0/2").ok();
-    let left = 203 - done(&scratch, "r");
+    let left = 203 - stored_trials(&scratch, "r");
     let after = estimate("submit");
     assert_eq!(
         (after["trials"].as_u64(), after["shards"].as_u64()),
@@ -111,7 +111,7 @@ fn an_estimate_subtracts_what_is_stored_and_writes_nothing() {
     );
     scratch
         .run("run c.toml --out r --dry-run")
-        .gives(0, &[&format!("{left} to run")]);
+        .assert_exit(0, &[&format!("{left} to run")]);
     // Its advice is a profile as it stands.
     let advice = scratch
         .run("submit c.toml --estimate --threads 4")
@@ -122,9 +122,9 @@ fn an_estimate_subtracts_what_is_stored_and_writes_nothing() {
         .command("submit c.toml --cluster p.toml --dry-run", &[])
         .env("PATH", "")
         .output()
-        .map(crate::support::Ran::from)
+        .map(CommandOutput::from)
         .unwrap()
-        .gives(0, &["--cpus-per-task=4", "--mem=", "--time="]);
+        .assert_exit(0, &["--cpus-per-task=4", "--mem=", "--time="]);
 }
 
 #[test]
@@ -153,7 +153,7 @@ fn the_costliest_cell_is_named_and_a_long_list_is_shortened() {
 
 #[test]
 fn status_has_a_pace_while_trials_come_in_and_watching_ends_with_them() {
-    let scratch = Scratch::with_config(SLOW);
+    let scratch = Scratch::with_config(SLOW_CONFIG);
     let mut run = scratch
         .command("run c.toml --out r --set trials=1e6 --threads 1", &[])
         .stderr(Stdio::null())
@@ -175,7 +175,7 @@ fn status_has_a_pace_while_trials_come_in_and_watching_ends_with_them() {
     scratch.run("run c.toml --out r --set trials=2").ok();
     scratch
         .run("status r --watch")
-        .gives(0, &["8 done, 0 missing\n"]);
+        .assert_exit(0, &["8 done, 0 missing\n"]);
 }
 
 #[test]
@@ -185,5 +185,5 @@ fn refine_says_that_it_lays_chains_out() {
     );
     scratch
         .run("run c.toml")
-        .gives(2, &["lays chains out as points", "certify"]);
+        .assert_exit(2, &["lays chains out as points", "certify"]);
 }

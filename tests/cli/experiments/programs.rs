@@ -2,18 +2,11 @@
 
 use std::process::{Command, Stdio};
 
-use crate::experiments::store::wait_until;
-use crate::support::{Ran, Scratch, number, source};
+use crate::support::fixtures::PROBING_PROGRAM;
+use crate::support::waiting::{assert_all_ended, wait_until};
+use crate::support::{CommandOutput, Scratch, number, repository_path};
 
 const SWEEP: &str = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
-
-/// Probes elements 0, 1 and 0 again, and answers with an extra.
-pub const STEADY: &str = r#"echo $$ >> started
-while read -r line; do
-    echo "$line" >> lines
-    echo '{"probe":[0,1,0]}'; read -r labels
-    echo '{"positive":[3],"extras":{"rounds":1}}'
-done"#;
 
 fn with_program(more: &str, script: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -24,19 +17,9 @@ fn with_program(more: &str, script: &str) -> Scratch {
 
 const RUN: &str = "run config/c.toml --out r --allow-commands --threads 1";
 
-/// Waits for the end of the processes whose ids a program wrote to `started`.
-pub fn assert_all_ended(scratch: &Scratch) {
-    for id in scratch.text("config/started").lines() {
-        wait_until(|| {
-            !std::fs::read_to_string(format!("/proc/{id}/stat"))
-                .is_ok_and(|stat| !stat.contains(") Z"))
-        });
-    }
-}
-
 #[test]
 fn nothing_runs_without_leave() {
-    let scratch = with_program("", STEADY);
+    let scratch = with_program("", PROBING_PROGRAM);
     scratch.write("p.toml", "");
     scratch.run("run config/c.toml --dry-run").ok();
     for words in [
@@ -46,7 +29,7 @@ fn nothing_runs_without_leave() {
     ] {
         scratch
             .run(words)
-            .gives(2, &["`sh a.sh`", "--allow-commands"]);
+            .assert_exit(2, &["`sh a.sh`", "--allow-commands"]);
     }
     assert_eq!(scratch.list("config"), ["a.sh", "c.toml"]);
     scratch.run(RUN).ok();
@@ -56,7 +39,7 @@ fn nothing_runs_without_leave() {
             "replay r --trial 0 --cell {}",
             scratch.csv("r/summary.csv")[0]["cell"]
         ))
-        .gives(2, &["--allow-commands"]);
+        .assert_exit(2, &["--allow-commands"]);
     assert_eq!(scratch.text("config/started").lines().count(), 1);
     assert_all_ended(&scratch);
 }
@@ -65,8 +48,8 @@ fn nothing_runs_without_leave() {
 fn its_own_parameters_are_swept_and_its_extras_become_columns() {
     let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\nparams.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\nparams.day = '2024-01-05'\n\
                 [[claim]]\nwhere = \"algorithm == 'mine' and alpha > 2\"\nalways = 'rounds == 1 and probes == 2 and params.n == 30'";
-    let scratch = with_program(more, STEADY);
-    scratch.run(RUN).gives(0, &["holds"]);
+    let scratch = with_program(more, PROBING_PROGRAM);
+    scratch.run(RUN).assert_exit(0, &["holds"]);
     let cells = scratch.csv("r/summary.csv");
     let row = |i: usize| {
         ["algorithm", "alpha", "mode", "params.n", "rounds_mean"]
@@ -103,7 +86,7 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
     assert_eq!(scratch.text("config/lines").lines().count(), 6);
     scratch
         .run(&format!("{RUN} --set params.rounds=9"))
-        .gives(2, &["goes by extras.rounds", "both a key and an extra"]);
+        .assert_exit(2, &["goes by extras.rounds", "both a key and an extra"]);
 }
 
 #[test]
@@ -115,27 +98,30 @@ fn reproduce_refuses_an_ambiguous_name_as_report_does() {
     );
     let words =
         "reproduce rpe-noise --out r --allow-commands --set trials=1 --set algorithm=command --set";
-    for ran in [
+    for output in [
         scratch.run_with(words, &["command=sh a.sh"]),
         scratch.run("report r/rpe-noise"),
     ] {
-        ran.gives(2, &["goes by extras.noise", "both a key and an extra"]);
+        output.assert_exit(2, &["goes by extras.noise", "both a key and an extra"]);
     }
 }
 
 #[test]
 fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
-    let scratch = with_program("", &format!(". \"$(dirname \"$0\")/library.sh\"\n{STEADY}"));
+    let scratch = with_program(
+        "",
+        &format!(". \"$(dirname \"$0\")/library.sh\"\n{PROBING_PROGRAM}"),
+    );
     scratch.write("config/library.sh", "");
     scratch.run(RUN).ok();
     let before = scratch.csv("r/summary.csv");
-    scratch.write("config/a.sh", STEADY.replace("0,1,0", "0,1,2"));
+    scratch.write("config/a.sh", PROBING_PROGRAM.replace("0,1,0", "0,1,2"));
     scratch
         .run(&format!(
             "replay r --allow-commands --trial 2 --cell {}",
             before[0]["cell"]
         ))
-        .gives(0, &["again, so free", "agrees"]);
+        .assert_exit(0, &["again, so free", "agrees"]);
     scratch.run(RUN).ok();
     let after = scratch.csv("r/summary.csv");
     assert!(
@@ -149,11 +135,11 @@ fn an_edit_makes_new_cells_and_the_old_ones_replay_as_they_were() {
 fn an_edit_during_a_run_is_never_stored() {
     let scratch = with_program(
         "",
-        &STEADY.replace("echo \"$line\" >> lines", "echo '# edited' >> a.sh"),
+        &PROBING_PROGRAM.replace("echo \"$line\" >> lines", "echo '# edited' >> a.sh"),
     );
     scratch
         .run(RUN)
-        .gives(3, &["a.sh was changed during the run"]);
+        .assert_exit(3, &["a.sh was changed during the run"]);
     assert_eq!(scratch.run("status r --json").json()["done"], 3);
 }
 
@@ -162,14 +148,14 @@ fn a_file_is_frozen_however_it_is_reached() {
     let scratch = with_program("", "");
     scratch.write(
         "elsewhere/b.sh",
-        STEADY.replace("0,1,0", "'$(cat probes.txt)$(cat ../more.txt)'"),
+        PROBING_PROGRAM.replace("0,1,0", "'$(cat probes.txt)$(cat ../more.txt)'"),
     );
     scratch.write("config/probes.txt", "0,1");
     scratch.write("more.txt", ",2");
     std::os::unix::fs::symlink("../elsewhere", scratch.path("config/lib")).unwrap();
     scratch
         .run_with(RUN, &["--set", "command=sh ../elsewhere/b.sh"])
-        .gives(0, &["outside the config's folder"]);
+        .assert_exit(0, &["outside the config's folder"]);
     scratch
         .run_with(RUN, &["--set", "command=sh ../config/lib/b.sh probes.txt"])
         .ok();
@@ -180,22 +166,22 @@ fn a_file_is_frozen_however_it_is_reached() {
             "replay r --allow-commands --trial 0 --cell {}",
             scratch.csv("r/summary.csv")[0]["cell"]
         ))
-        .gives(0, &["probes = 3", "agrees"]);
+        .assert_exit(0, &["probes = 3", "agrees"]);
 }
 
 #[test]
 fn names_and_values_mean_one_thing_or_are_refused() {
     let only = ["--set", "algorithm=command"];
-    with_program("[[claim]]\nmean = 'round'\nat_most = 9", STEADY)
+    with_program("[[claim]]\nmean = 'round'\nat_most = 9", PROBING_PROGRAM)
         .run_with(RUN, &only)
-        .gives(2, &["did you mean `rounds`", "trials are saved"]);
+        .assert_exit(2, &["did you mean `rounds`", "trials are saved"]);
     for value in ["'log(n)'", "'nn / 2'", "'ceil(n'", "9007199254740993"] {
-        with_program(&format!("params.a = {value}"), STEADY)
+        with_program(&format!("params.a = {value}"), PROBING_PROGRAM)
             .run(RUN)
-            .gives(2, &["quotes", "c.toml:8"]);
+            .assert_exit(2, &["quotes", "c.toml:8"]);
     }
     let mixed = "params.depth = [50, 'auto']\n[[claim]]\nwhere = { depth = [50, 'auto'] }\nalways = 'n == 6'";
-    let scratch = with_program(mixed, STEADY);
+    let scratch = with_program(mixed, PROBING_PROGRAM);
     scratch.run_with(RUN, &only).ok();
     assert!(
         scratch
@@ -208,7 +194,7 @@ fn names_and_values_mean_one_thing_or_are_refused() {
 fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
     let scratch = with_program(
         "",
-        &format!("touch waiting; until [ -e go ]; do sleep 0.05; done\n{STEADY}"),
+        &format!("touch waiting; until [ -e go ]; do sleep 0.05; done\n{PROBING_PROGRAM}"),
     );
     let child = scratch
         .command(RUN, &[])
@@ -222,7 +208,7 @@ fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
     );
     scratch.run("run other.toml --out r").ok();
     scratch.write("config/go", "");
-    Ran::from(child.wait_with_output().unwrap()).gives(3, &["a different config"]);
+    CommandOutput::from(child.wait_with_output().unwrap()).assert_exit(3, &["a different config"]);
     assert_eq!(scratch.csv("r/summary.csv")[0]["n"], "7");
 }
 
@@ -248,8 +234,8 @@ fn the_trials_that_survive_prove_no_claim() {
     );
     scratch
         .run(&format!("{RUN} --set algorithm=command"))
-        .gives(3, &["trial 1 of cell"]);
-    scratch.run("report r --partial").gives(
+        .assert_exit(3, &["trial 1 of cell"]);
+    scratch.run("report r --partial").assert_exit(
         1,
         &[
             "inconclusive Kept",
@@ -261,7 +247,10 @@ fn the_trials_that_survive_prove_no_claim() {
 
 #[test]
 fn two_programs_get_a_series_each() {
-    let scratch = with_program("[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'", STEADY);
+    let scratch = with_program(
+        "[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'",
+        PROBING_PROGRAM,
+    );
     scratch
         .run_with(RUN, &["--set", "command=['sh a.sh', 'sh ./a.sh']"])
         .ok();
@@ -298,29 +287,32 @@ fn a_faulty_program_fails_its_cell_alone_and_leaves_nothing_behind() {
                 "echo $$ > started; sleep 600 & echo $! >> started; read -r line; echo 'my last words' >&2; {fault}"
             ),
         );
-        let ran = scratch
+        let output = scratch
             .run(RUN)
-            .gives(3, &[says, "| my last words", "trial 0 of cell"]);
+            .assert_exit(3, &[says, "| my last words", "trial 0 of cell"]);
         assert_all_ended(&scratch);
         assert_eq!(scratch.run("status r --json").json()["done"], 3);
         if fault == "exit 7" {
-            let replay = ran
+            let replay = output
                 .stderr
                 .lines()
                 .find_map(|line| line.strip_prefix("  replay: monoprobe "))
                 .unwrap();
-            scratch.run(replay).gives(3, &[says, "| my last words"]);
+            scratch
+                .run(replay)
+                .assert_exit(3, &[says, "| my last words"]);
         }
     }
-    let answer = |extras: &str| with_program("", &STEADY.replace("\"rounds\":1", extras)).run(RUN);
-    answer("\"probes\":0").gives(3, &["not the algorithm's to report"]);
-    answer("\"a\":\"b\"").gives(3, &["no number"]);
+    let answer =
+        |extras: &str| with_program("", &PROBING_PROGRAM.replace("\"rounds\":1", extras)).run(RUN);
+    answer("\"probes\":0").assert_exit(3, &["not the algorithm's to report"]);
+    answer("\"a\":\"b\"").assert_exit(3, &["no number"]);
     with_program("", "")
         .run_with(RUN, &["--set", "command=./none"])
-        .gives(3, &["cannot start `./none`"]);
+        .assert_exit(3, &["cannot start `./none`"]);
     with_program("", "")
         .run_with(RUN, &["--set", "command=sh a.sh > x"])
-        .gives(2, &["no shell"]);
+        .assert_exit(2, &["no shell"]);
 }
 
 #[test]
@@ -339,7 +331,7 @@ fn a_signal_ends_a_hung_program() {
         .args(["-c", &format!("kill -INT {}", child.id())])
         .status()
         .unwrap();
-    Ran::from(child.wait_with_output().unwrap()).gives(130, &["interrupted"]);
+    CommandOutput::from(child.wait_with_output().unwrap()).assert_exit(130, &["interrupted"]);
     assert_all_ended(&scratch);
 }
 
@@ -350,7 +342,10 @@ fn the_python_rpe_has_the_means_of_the_built_in_one() {
         "trials = 4000\n[[sweep]]\nfamily = ['noisy-chains', 'bernoulli', 'uniform']\nalgorithm = ['command', 'rpe']\n\
          command = 'python3 rpe.py'\nn = 24\nw = 2\nd = 2\nnoise = 0.2\ngamma = 0.5",
     );
-    scratch.write("rpe.py", std::fs::read(source("examples/rpe.py")).unwrap());
+    scratch.write(
+        "rpe.py",
+        std::fs::read(repository_path("examples/rpe.py")).unwrap(),
+    );
     scratch.run("run c.toml --out r --allow-commands").ok();
     for pair in scratch.csv("r/summary.csv").chunks(2) {
         assert_eq!(pair[0]["k_star"], pair[1]["k_star"]);
@@ -376,16 +371,16 @@ fn replay_shows_all_that_a_program_prints_to_stderr() {
     let scratch = with_program("", script);
     assert!(!scratch.run(RUN).ok().stderr.contains("last words"));
     let cell = &scratch.csv("r/summary.csv")[0]["cell"];
-    let ran = scratch.run(&format!(
+    let output = scratch.run(&format!(
         "replay r --trial 0 --cell {cell} --allow-commands --json"
     ));
     let counted: String = (1..=3000).map(|i| format!("stderr | {i}\n")).collect();
     assert!(
-        ran.stderr.starts_with(&format!(
+        output.stderr.starts_with(&format!(
             "{counted}stderr | red  [31m\nstderr | last words\n"
         )),
         "{}",
-        ran.stderr
+        output.stderr
     );
-    assert_eq!(ran.json()["probes"], 0);
+    assert_eq!(output.json()["probes"], 0);
 }

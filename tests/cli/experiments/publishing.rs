@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::process::Command;
 
-use crate::support::{Ran, Record, Scratch, number, source};
+use crate::support::{CommandOutput, CsvRow, Scratch, number, repository_path};
 
-const PAIR: &str = "trials = 400\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = [1, 2]\nlet.m = [10, 1000]\n\
+const RPE_AND_BISECT: &str = "trials = 400\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = [1, 2]\nlet.m = [10, 1000]\n\
     n = 'w * m'\n";
 
+/// Adds lines, which are separated by `; `, to [`RPE_AND_BISECT`].
 fn config(rest: &str) -> String {
-    format!("{PAIR}{}", rest.replace("; ", "\n"))
+    format!("{RPE_AND_BISECT}{}", rest.replace("; ", "\n"))
 }
 
 /// Each trial's probes, by cell.
@@ -50,7 +51,9 @@ fn versus_works_in_all_four_forms() {
             .map(|(claim, _)| format!("{head}; {claim}; "))
             .concat(),
     ));
-    scratch.run("run c.toml --out r").gives(1, &["versus rpe"]);
+    scratch
+        .run("run c.toml --out r")
+        .assert_exit(1, &["versus rpe"]);
     let verdicts: Vec<String> = scratch
         .csv("r/claims.csv")
         .iter()
@@ -67,7 +70,7 @@ fn partners_share_their_instances_and_the_trials_that_both_have() {
     let uses = "[[claim]]; versus = { algorithm = 'probe-all' }; always = 'k_star == versus.error'; \
                 [[table]]; name = 't'; versus = { algorithm = 'probe-all' }; value = 'versus.probes - probes'";
     let scratch = Scratch::with_config(&format!("{sweep}{uses}").replace("; ", "\n"));
-    scratch.run("run c.toml --out r").gives(0, &["holds"]);
+    scratch.run("run c.toml --out r").assert_exit(0, &["holds"]);
     let entry = &scratch.csv("r/tables/t.csv")[0];
     let all = probes(&scratch);
     let sum: f64 = all[&entry["versus"]]
@@ -156,7 +159,7 @@ fn what_cannot_be_paired_or_placed_is_refused_before_the_first_trial() {
         let scratch = Scratch::with_config(&config(&rest));
         scratch
             .run("run c.toml")
-            .gives(2, &[part, "c.toml:", "help:"]);
+            .assert_exit(2, &[part, "c.toml:", "help:"]);
         assert_eq!(scratch.list(""), ["c.toml"]);
     }
 }
@@ -205,7 +208,7 @@ fn figures_and_tables_hold_the_quantiles_of_the_trials() {
     );
     assert!(scratch.text("r/report.html").contains("5% of ε²"));
 
-    scratch.write("c.toml", PAIR);
+    scratch.write("c.toml", RPE_AND_BISECT);
     scratch.run("run c.toml --out r").ok();
     assert!(
         scratch.list("r/tables").is_empty()
@@ -237,7 +240,7 @@ fn whatever_the_first_release_cannot_read_makes_the_folder_one_of_format_2() {
 fn a_folder_of_format_2_opens_whole() {
     let scratch = Scratch::new();
     Command::new("cp")
-        .args(["-R", &source("tests/formats/results-2")])
+        .args(["-R", &repository_path("tests/formats/results-2")])
         .arg(scratch.path("r"))
         .status()
         .unwrap();
@@ -253,7 +256,7 @@ fn a_folder_of_format_2_opens_whole() {
                 scratch
                     .csv(&format!("r/{name}.csv"))
                     .iter()
-                    .map(|row: &Record| row[column].clone()),
+                    .map(|row: &CsvRow| row[column].clone()),
             )
         })
     };
@@ -266,10 +269,10 @@ fn a_folder_of_format_2_opens_whole() {
 }
 
 /// Runs a config whose lines are separated by `; `.
-fn run(config: &str) -> (Scratch, Ran) {
+fn run(config: &str) -> (Scratch, CommandOutput) {
     let scratch = Scratch::with_config(&config.replace("; ", "\n"));
-    let ran = scratch.run("run c.toml --out r").ok();
-    (scratch, ran)
+    let output = scratch.run("run c.toml --out r").ok();
+    (scratch, output)
 }
 
 #[test]
@@ -307,23 +310,23 @@ fn close_settings_get_different_headings_legends_and_ticks() {
 
 #[test]
 fn the_summary_tells_large_counts_apart() {
-    let (_, ran) = run(
+    let (_, output) = run(
         "trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; n = [1e12, '1e12 + 1']",
     );
-    ran.gives(0, &[" 1e12 ", " 1000000000001 "]);
+    output.assert_exit(0, &[" 1e12 ", " 1000000000001 "]);
 }
 
 #[test]
 fn a_ratio_near_1_is_not_called_1() {
     Scratch::new()
         .run("lower-bound bernoulli eps=0.00001")
-        .gives(0, &["ratio of 1.00001,"]);
+        .assert_exit(0, &["ratio of 1.00001,"]);
 }
 
 #[test]
 fn a_series_has_one_colour_in_all_figures() {
     let (scratch, _) = run(&format!(
-        "{PAIR}[[figure]]; name = 'both'; x = 'n'; y = 'probes'; \
+        "{RPE_AND_BISECT}[[figure]]; name = 'both'; x = 'n'; y = 'probes'; \
          [[figure]]; name = 'second'; x = 'n'; y = 'probes'; where = {{ algorithm = 'bisect' }}"
     ));
     // The legend draws a series' marker just before its name.
@@ -338,11 +341,11 @@ fn a_series_has_one_colour_in_all_figures() {
 
 #[test]
 fn tex_in_a_label_or_a_title_gets_a_warning() {
-    let (_, ran) = run(&format!(
-        "{PAIR}[[figure]]; name = 'f'; x = 'n'; y = 'probes'; x_label = 'budget $B$'; \
+    let (_, output) = run(&format!(
+        "{RPE_AND_BISECT}[[figure]]; name = 'f'; x = 'n'; y = 'probes'; x_label = 'budget $B$'; \
          [[table]]; name = 't'; title = '$\\delta$'; rows = ['n', 'algorithm']; value = 'probes'"
     ));
-    ran.gives(
+    output.assert_exit(
         0,
         &[
             "figure `f`",
@@ -365,7 +368,7 @@ fn a_table_that_may_run_off_the_page_gets_a_warning() {
         ))
         .1
     };
-    table("rows", 100).gives(0, &["table `t`: its 100 rows", r"\usepackage{longtable}"]);
-    table("columns", 30).gives(0, &["table `t`: its 30 columns", "`rows`"]);
+    table("rows", 100).assert_exit(0, &["table `t`: its 100 rows", r"\usepackage{longtable}"]);
+    table("columns", 30).assert_exit(0, &["table `t`: its 30 columns", "`rows`"]);
     assert!(!table("rows", 30).stderr.contains("warning"));
 }

@@ -1,4 +1,4 @@
-//! `replay`
+//! `replay`: running one stored trial again.
 
 use std::collections::BTreeSet;
 
@@ -31,7 +31,7 @@ fn every_row_comes_again_with_its_probes_and_its_instance() {
             stored("cell"),
             stored("trial")
         );
-        let replayed = scratch.run(&words).gives(0, &["agrees"]).json();
+        let replayed = scratch.run(&words).assert_exit(0, &["agrees"]).json();
         for name in table
             .get_column_names()
             .into_iter()
@@ -76,16 +76,16 @@ fn samples_by_count_are_shown_and_wrong_names_refused() {
     scratch.run("run c.toml --out r").ok();
     scratch
         .run("replay r --cell c --trial 1")
-        .gives(0, &["a sample of chain 1, by count", "coreset_size = "]);
+        .assert_exit(0, &["a sample of chain 1, by count", "coreset_size = "]);
     scratch
         .run("replay r --cell c --trial 2")
-        .gives(2, &["0 to 1"]);
+        .assert_exit(2, &["0 to 1"]);
     scratch
         .run("replay r --cell x --trial 0")
-        .gives(2, &["summary.csv"]);
+        .assert_exit(2, &["summary.csv"]);
     scratch
         .run("replay r --cell c --trial 0 --export e.csv")
-        .gives(2, &["limit"]);
+        .assert_exit(2, &["limit"]);
     scratch.write(
         "r/manifest.json",
         scratch
@@ -94,7 +94,7 @@ fn samples_by_count_are_shown_and_wrong_names_refused() {
     );
     scratch
         .run("replay r --cell c --trial 0")
-        .gives(2, &["contradicts itself"]);
+        .assert_exit(2, &["contradicts itself"]);
 }
 
 #[test]

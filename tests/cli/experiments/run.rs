@@ -57,7 +57,7 @@ fn threads_change_no_byte() {
     let scratch = Scratch::with_config(CONFIG);
     scratch
         .run("run c.toml --threads 1 --out one")
-        .gives(0, &["outside the proof"]);
+        .assert_exit(0, &["outside the proof"]);
     scratch.run("run c.toml --threads 2").ok();
     scratch.assert_same_tables("one", "results/c");
     for name in [
@@ -205,8 +205,8 @@ fn bad_input_stops_before_any_trial() {
         );
         scratch
             .run("run c.toml")
-            .gives(2, &parts)
-            .gives(2, &["help: "]);
+            .assert_exit(2, &parts)
+            .assert_exit(2, &["help: "]);
         assert!(!scratch.path("results").exists());
     }
 }
@@ -216,10 +216,10 @@ fn a_dry_run_counts_and_writes_nothing() {
     let scratch = Scratch::with_config(CONFIG);
     scratch
         .run("run c.toml --dry-run --set w=[1,2,4]")
-        .gives(0, &["14 cells, 560 trials"]);
+        .assert_exit(0, &["14 cells, 560 trials"]);
     scratch
         .run("run rpe-cost --dry-run")
-        .gives(0, &["97 cells"]);
+        .assert_exit(0, &["97 cells"]);
     assert!(!scratch.path("results").exists());
 }
 
@@ -247,7 +247,7 @@ fn what_an_axis_cannot_show_is_left_out_and_said() {
     ));
     scratch
         .run("run c.toml --out r")
-        .gives(0, &["2 points not shown"]);
+        .assert_exit(0, &["2 points not shown"]);
     assert!(
         scratch
             .text("r/figures/f.svg")

@@ -3,16 +3,11 @@
 use std::fs;
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use crate::support::{BINARY, Ran, Scratch, source};
-
-pub const SMALL: &str = "trials = 50\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = ['rpe', 'coreset']\nw = [1, 3]\nn = 'w * 500'\n\
-    noise = 0.1\neps = 1\nscale = 1e-4\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 5\ntrials = 3\n\
-    [[claim]]\nalways = 'error >= k_star'\n[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'\n";
-
-/// Trials of about a millisecond.
-pub const SLOW: &str = "trials = 100\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = 1000\nn = [1e12, 1e13]\n";
+use crate::support::fixtures::{SLOW_CONFIG, SMALL_CONFIG};
+use crate::support::waiting::{stored_trials, wait_until};
+use crate::support::{BINARY, CommandOutput, Scratch, repository_path};
 
 fn start(scratch: &Scratch, words: &str) -> Child {
     scratch
@@ -23,27 +18,9 @@ fn start(scratch: &Scratch, words: &str) -> Child {
         .unwrap()
 }
 
-pub fn done(scratch: &Scratch, folder: &str) -> u64 {
-    scratch.run_with("status --json", &[folder]).json()["done"]
-        .as_u64()
-        .unwrap()
-}
-
-#[track_caller]
-pub fn wait_until(condition: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !condition() {
-        assert!(
-            start.elapsed() < Duration::from_secs(180),
-            "it never happened"
-        );
-        sleep(Duration::from_millis(20));
-    }
-}
-
 #[test]
 fn twenty_kills_change_no_byte() {
-    let scratch = Scratch::with_config(SLOW);
+    let scratch = Scratch::with_config(SLOW_CONFIG);
     let clock = Instant::now();
     scratch
         .run("run c.toml --out clean --set trials=200 --threads 1")
@@ -61,8 +38,8 @@ fn twenty_kills_change_no_byte() {
         sleep(step.mul_f64(rng.unit() * 0.7));
         child.kill().unwrap();
         killed += u32::from(child.wait().unwrap().code().is_none());
-        let ran = scratch.run(&words).ok();
-        assert!(!ran.stderr.contains("corrupt"), "{}", ran.stderr);
+        let output = scratch.run(&words).ok();
+        assert!(!output.stderr.contains("corrupt"), "{}", output.stderr);
         if killed == 20 {
             scratch
                 .run(&format!(
@@ -78,7 +55,7 @@ fn twenty_kills_change_no_byte() {
 #[test]
 fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
     for signal in ["-KILL", "-TERM", "-INT"] {
-        let scratch = Scratch::with_config(SLOW);
+        let scratch = Scratch::with_config(SLOW_CONFIG);
         let child = start(
             &scratch,
             "run c.toml --out r --set trials=1e6 --set n=1e12 --set algorithm=rpe --threads 1",
@@ -93,10 +70,10 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
             .args(["-c", &format!("kill {signal} {}", child.id())])
             .status()
             .unwrap();
-        let ran = Ran::from(child.wait_with_output().unwrap());
-        let saved = done(&scratch, "r");
+        let output = CommandOutput::from(child.wait_with_output().unwrap());
+        let saved = stored_trials(&scratch, "r");
         if signal != "-KILL" {
-            ran.gives(130, &[&format!("after {saved} of 1000000 trials")]);
+            output.assert_exit(130, &[&format!("after {saved} of 1000000 trials")]);
         }
         assert!(saved > 0);
         if signal == "-KILL" {
@@ -106,7 +83,7 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
             );
             scratch
                 .run(&format!("run c.toml --out r {sets}"))
-                .gives(0, &[&format!("Using {saved} stored trial")]);
+                .assert_exit(0, &[&format!("Using {saved} stored trial")]);
             scratch.run(&format!("run c.toml --out clean {sets}")).ok();
             scratch.assert_same_tables("r", "clean");
         }
@@ -115,16 +92,16 @@ fn a_long_run_saves_as_it_goes_and_when_it_is_told_to_stop() {
 
 #[test]
 fn seven_shards_in_any_order_or_at_once_or_apart_make_one_run() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     scratch.run("run c.toml --out clean").ok();
     for index in [4, 0, 6, 2, 2, 5, 1] {
         scratch
             .run(&format!("run c.toml --out r --shard {index}/7"))
-            .gives(0, &["monoprobe report r"]);
+            .assert_exit(0, &["monoprobe report r"]);
     }
     scratch
         .run("report r")
-        .gives(3, &["trials are missing", "--partial"]);
+        .assert_exit(3, &["trials are missing", "--partial"]);
     scratch.run("run c.toml --out r --shard 3/7").ok();
 
     let children: Vec<Child> = (0..7)
@@ -137,7 +114,7 @@ fn seven_shards_in_any_order_or_at_once_or_apart_make_one_run() {
         .collect();
     children
         .into_iter()
-        .for_each(|child| drop(Ran::from(child.wait_with_output().unwrap()).ok()));
+        .for_each(|child| drop(CommandOutput::from(child.wait_with_output().unwrap()).ok()));
 
     // Two machines whose shares overlap.
     for words in ["a --shard 0/2", "b --shard 1/2", "b --shard 0/3"] {
@@ -150,12 +127,12 @@ fn seven_shards_in_any_order_or_at_once_or_apart_make_one_run() {
     }
     scratch
         .run("run c.toml --shard 7/7")
-        .gives(2, &["count from 0"]);
+        .assert_exit(2, &["count from 0"]);
 }
 
 #[test]
 fn only_what_is_missing_is_computed_and_nothing_is_destroyed() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     let parts_after = |sets: &str| {
         scratch.run(&format!("run c.toml --out r {sets}")).ok();
         scratch.list("r/parts").len()
@@ -175,7 +152,7 @@ fn only_what_is_missing_is_computed_and_nothing_is_destroyed() {
 
 #[test]
 fn a_damaged_part_is_named_and_recomputed() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     scratch.run("run c.toml --out clean").ok();
     let damages: [fn(&mut Vec<u8>); 4] = [
         |b| b.truncate(b.len() / 2),
@@ -193,8 +170,8 @@ fn a_damaged_part_is_named_and_recomputed() {
         let mut bytes = scratch.bytes(&format!("r/parts/{name}"));
         damage(&mut bytes);
         scratch.write(&format!("r/parts/{name}"), bytes);
-        scratch.run("report r").gives(3, &[&name, "corrupt"]);
-        scratch.run("run c.toml --out r").gives(0, &[&name]);
+        scratch.run("report r").assert_exit(3, &[&name, "corrupt"]);
+        scratch.run("run c.toml --out r").assert_exit(0, &[&name]);
         scratch.assert_same_tables("r", "clean");
     }
 }
@@ -214,12 +191,12 @@ fn two_results_for_one_trial_are_an_error() {
     scratch.write("r/parts/other.part", bytes);
     scratch
         .run("report r")
-        .gives(3, &["different results", "other.part"]);
+        .assert_exit(3, &["different results", "other.part"]);
 }
 
 #[test]
 fn a_partial_report_marks_every_output() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     scratch.run("run c.toml --out r --shard 0/2").ok();
     let status = scratch.run("status r --json").json();
     assert_eq!(
@@ -228,7 +205,7 @@ fn a_partial_report_marks_every_output() {
     );
     scratch
         .run("report r --partial")
-        .gives(0, &["partial results: 102 of 203"]);
+        .assert_exit(0, &["partial results: 102 of 203"]);
     let outputs = [
         "summary.csv",
         "claims.csv",
@@ -258,7 +235,7 @@ fn a_partial_report_marks_every_output() {
 
 #[test]
 fn a_foreign_folder_is_left_alone() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     for (name, content) in [
         ("a/summary.csv", "mine"),
         ("b/manifest.json", "{\"name\": \"an app\"}"),
@@ -266,7 +243,7 @@ fn a_foreign_folder_is_left_alone() {
         scratch.write(name, content);
         scratch
             .run(&format!("run c.toml --out {}", &name[..1]))
-            .gives(2, &["--out"]);
+            .assert_exit(2, &["--out"]);
         assert_eq!(
             (scratch.text(name).as_str(), scratch.list(&name[..1]).len()),
             (content, 1)
@@ -276,7 +253,7 @@ fn a_foreign_folder_is_left_alone() {
 
 #[test]
 fn a_write_that_finds_no_room_is_a_clear_error_and_loses_nothing() {
-    let scratch = Scratch::with_config(SMALL);
+    let scratch = Scratch::with_config(SMALL_CONFIG);
     scratch.run("run c.toml --out r").ok();
     let script =
         format!("trap '' XFSZ; ulimit -f 64; exec '{BINARY}' run c.toml --out r --set trials=4000");
@@ -285,9 +262,9 @@ fn a_write_that_finds_no_room_is_a_clear_error_and_loses_nothing() {
         .current_dir(scratch.path(""))
         .output()
         .unwrap();
-    Ran::from(output).gives(3, &["cannot write", "free some space"]);
+    CommandOutput::from(output).assert_exit(3, &["cannot write", "free some space"]);
     assert!(
-        done(&scratch, "r") >= 203
+        stored_trials(&scratch, "r") >= 203
             && scratch
                 .list("r/parts")
                 .iter()
@@ -299,7 +276,7 @@ fn a_write_that_finds_no_room_is_a_clear_error_and_loses_nothing() {
 fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     let scratch = Scratch::new();
     Command::new("cp")
-        .args(["-R", &source("tests/formats/results-1")])
+        .args(["-R", &repository_path("tests/formats/results-1")])
         .arg(scratch.path("r"))
         .status()
         .unwrap();
@@ -333,7 +310,7 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
     for cell in &summary {
         scratch
             .run(&format!("replay r --cell {} --trial 1", cell["cell"]))
-            .gives(0, &["agrees"]);
+            .assert_exit(0, &["agrees"]);
     }
     scratch.write(
         "r/manifest.json",
@@ -341,8 +318,10 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
             .text("r/manifest.json")
             .replace("\"format\": 1", "\"format\": 99"),
     );
-    scratch.write("c.toml", SMALL);
+    scratch.write("c.toml", SMALL_CONFIG);
     for words in ["report r", "status r", "run c.toml --out r"] {
-        scratch.run(words).gives(2, &["has format 99", "upgrade"]);
+        scratch
+            .run(words)
+            .assert_exit(2, &["has format 99", "upgrade"]);
     }
 }

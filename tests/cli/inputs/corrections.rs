@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use crate::support::{Scratch, number, source};
+use crate::support::{Scratch, number, repository_path};
 
 /// The tables whose inputs have changed, each with what `replay` says of it. The first two had a correction already.
 const CORRECTED: [(&str, &str); 3] = [
@@ -18,7 +18,8 @@ const CORRECTED: [(&str, &str); 3] = [
 /// The tables whose inputs are as before, though the ids of the last two have other text.
 const UNCHANGED: [&str; 3] = ["weights.csv", "padded.xlsx", "uuid.parquet"];
 
-fn stored() -> Scratch {
+/// A scratch folder with a copy of `tests/formats/tables-2`.
+fn with_stored_sample() -> Scratch {
     fn copy(scratch: &Scratch, folder: &Path, prefix: &str) {
         for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
             let name = format!("{prefix}{}", entry.file_name().display());
@@ -30,7 +31,11 @@ fn stored() -> Scratch {
         }
     }
     let scratch = Scratch::new();
-    copy(&scratch, Path::new(&source("tests/formats/tables-2")), "");
+    copy(
+        &scratch,
+        Path::new(&repository_path("tests/formats/tables-2")),
+        "",
+    );
     scratch
 }
 
@@ -50,19 +55,19 @@ fn cells(scratch: &Scratch) -> BTreeMap<String, (String, f64)> {
 
 #[test]
 fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
-    let scratch = stored();
+    let scratch = with_stored_sample();
     let before = cells(&scratch);
     let replay = |cell: &str| scratch.run(&format!("replay results --cell {cell} --trial 1"));
     scratch.run("report results").ok();
     assert_eq!(cells(&scratch), before);
     for (path, change) in CORRECTED {
-        replay(&before[path].0).gives(2, &["now read differently", change]);
+        replay(&before[path].0).assert_exit(2, &["now read differently", change]);
     }
 
     // Each cell has two trials.
     scratch
         .run("run config.toml --out results")
-        .gives(0, &["Using 6 stored trials"]);
+        .assert_exit(0, &["Using 6 stored trials"]);
     let after = cells(&scratch);
     for (path, _) in CORRECTED {
         assert_ne!(after[path].0, before[path].0, "{path}");
@@ -75,7 +80,7 @@ fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
         [4.0, 5.0]
     );
     for (cell, _) in after.values() {
-        replay(cell).gives(0, &["agrees"]);
+        replay(cell).assert_exit(0, &["agrees"]);
     }
 }
 
@@ -83,19 +88,19 @@ fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
 #[track_caller]
 fn assert_resumes(journal: &str, table: &str, answers: usize) {
     let flags = "--features x --oracle-column label --drop-missing --budget 9 --model m.json";
-    let scratch = stored();
+    let scratch = with_stored_sample();
     // The second time, the journal also has today's answers.
     for resumed in [
         format!("Resuming after {answers} answers"),
         "Resuming".to_owned(),
     ] {
-        let ran = scratch
+        let output = scratch
             .run(&format!("label {table} --journal {journal} {flags}"))
-            .gives(0, &[&resumed]);
+            .assert_exit(0, &[&resumed]);
         assert!(
-            !ran.stderr.contains("contradicts") && !ran.stderr.contains("no such record"),
+            !output.stderr.contains("contradicts") && !output.stderr.contains("no such record"),
             "{}",
-            ran.stderr
+            output.stderr
         );
     }
 }
@@ -115,7 +120,7 @@ fn labels_that_were_given_under_a_placeholder_follow_their_rows_to_another_table
 
 #[test]
 fn ids_and_dates_reach_the_predictions() {
-    let scratch = stored();
+    let scratch = with_stored_sample();
     scratch
         .run("label uuid.parquet --oracle-column label --journal new.jsonl --model m.json")
         .ok();
@@ -124,13 +129,13 @@ fn ids_and_dates_reach_the_predictions() {
             .text("new.jsonl")
             .contains("f0e1d2c3-0000-0000-0000-00000000000")
     );
-    scratch.run("predict m.json uuid.parquet").gives(
+    scratch.run("predict m.json uuid.parquet").assert_exit(
         0,
         &["f0e1d2c3-0000-0000-0000-000000000001,1980-01-02,1.5,1,"],
     );
     scratch
         .run("predict m.json merged.xlsx")
-        .gives(0, &["008,1,2.5,no,"]);
+        .assert_exit(0, &["008,1,2.5,no,"]);
 }
 
 #[test]

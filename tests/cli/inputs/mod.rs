@@ -3,4 +3,4 @@
 mod corrections;
 mod real_data;
 mod tables;
-pub mod user_families;
+mod user_families;

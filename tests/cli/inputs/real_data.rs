@@ -3,7 +3,7 @@
 use crate::support::{Scratch, number, read_csv};
 
 /// A file in the folder that `MONOPROBE_DATA` names.
-pub fn data(path: &str) -> String {
+pub fn data_path(path: &str) -> String {
     format!(
         "{}/{path}",
         std::env::var("MONOPROBE_DATA").expect("MONOPROBE_DATA names the folder of the data sets")
@@ -13,12 +13,12 @@ pub fn data(path: &str) -> String {
 #[test]
 #[ignore = "needs the data sets"]
 fn solvers_and_rpe_match_the_reference() {
-    let references = read_csv(data("reference.csv"));
+    let references = read_csv(data_path("reference.csv"));
     assert_eq!(references.len(), 9);
     for reference in references {
         let (name, path) = (
             &reference["name"],
-            data(&format!("points/{}.csv", reference["name"])),
+            data_path(&format!("points/{}.csv", reference["name"])),
         );
         let scratch = Scratch::with_config(&format!(
             "trials = 4000\n[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = '{path}'"
@@ -62,7 +62,7 @@ fn raw_files_load_with_flags_alone() {
         let solution = scratch
             .run_with(
                 &format!("solve --json {flags}"),
-                &[&data(&format!("raw/{name}"))],
+                &[&data_path(&format!("raw/{name}"))],
             )
             .json();
         assert_eq!(
@@ -72,8 +72,8 @@ fn raw_files_load_with_flags_alone() {
         );
     }
     scratch
-        .run_with("solve", &[&data("raw/autompg.arff")])
-        .gives(2, &["`class` is no label"]);
+        .run_with("solve", &[&data_path("raw/autompg.arff")])
+        .assert_exit(2, &["`class` is no label"]);
 }
 
 #[test]
@@ -94,8 +94,9 @@ fn blocking_keeps_98_percent_of_the_matches() {
             2224,
         ),
     ] {
-        let [left, right, matches] = names.map(|name| data(&format!("raw/{folder}/{name}.csv")));
-        let ran = scratch.run_with(
+        let [left, right, matches] =
+            names.map(|name| data_path(&format!("raw/{folder}/{name}.csv")));
+        let output = scratch.run_with(
             &format!("pairs --top 10 --out p.csv --compare {compare}"),
             &[&left, &right, "--matches", &matches],
         );
@@ -104,7 +105,7 @@ fn blocking_keeps_98_percent_of_the_matches() {
             .iter()
             .filter(|pair| pair["label"] == "1")
             .count();
-        ran.gives(0, &[&format!("kept {kept} of the {all}")]);
+        output.assert_exit(0, &[&format!("kept {kept} of the {all}")]);
         assert!(kept * 100 >= all * 98, "{kept} of {all}");
     }
 }
@@ -118,7 +119,7 @@ fn refine_reaches_its_ratios_with_1000_labels() {
         ("dblp_acm_d4", 1.03),
         ("amazon_google_d3", 1.12),
     ] {
-        let path = data(&format!("points/{name}.csv"));
+        let path = data_path(&format!("points/{name}.csv"));
         let scratch = Scratch::with_config(&format!(
             "trials = 100\n[[sweep]]\nfamily = 'file'\nalgorithm = 'refine'\nbudget = 1000\npath = '{path}'"
         ));

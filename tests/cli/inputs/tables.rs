@@ -6,14 +6,14 @@ use std::io::Write as _;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::support::{Ran, Scratch};
+use crate::support::{CommandOutput, Scratch};
 
 const CLEAN: &str = "x,label\n1,1\n2,1\n3,-1\n4,-1\n";
 const WORDS: &str = "size,label\nsmall,-1\nlarge,1\nmedium,1\nlarge,-1\n";
 const KEEL: &str = "@relation t\n@attribute a real [0.0, 4.0]\n@attribute Class {no, yes}\n@attribute b integer [1, 9]\n\
     @attribute unused real\n@inputs a, b\n@outputs Class\n@data\n0.5, no, 1, 9\n2.0, yes, 3, 0\n3.5, no, 8, 1\n";
 
-fn solve(content: impl AsRef<[u8]>, flags: &str) -> Ran {
+fn solve(content: impl AsRef<[u8]>, flags: &str) -> CommandOutput {
     let scratch = Scratch::new();
     scratch.write("table", content);
     scratch.run(&format!("solve table --json {flags}"))
@@ -22,7 +22,7 @@ fn solve(content: impl AsRef<[u8]>, flags: &str) -> Ran {
 /// Asserts n, d and k*, and that the warnings have all the `notes`.
 #[track_caller]
 fn assert_reads(content: impl AsRef<[u8]>, flags: &str, expected: [u64; 3], notes: &[&str]) {
-    let solved = solve(content, flags).gives(0, notes).json();
+    let solved = solve(content, flags).assert_exit(0, notes).json();
     assert_eq!(
         ["n", "d", "k_star"].map(|key| solved[key].as_u64().unwrap()),
         expected
@@ -87,9 +87,9 @@ fn declared_words_are_neither_missing_nor_merged() {
         &[],
     );
     solve(arff("hid, hId, had", "1,hId 2,had 3,hid"), "--positive HID")
-        .gives(2, &["`hid`", "`hId`"]);
+        .assert_exit(2, &["`hid`", "`hId`"]);
     solve(arff("none, high", "1,none 2,? 3,high"), "--positive high")
-        .gives(2, &["missing", "--drop-missing"]);
+        .assert_exit(2, &["missing", "--drop-missing"]);
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn keel_names_its_inputs_and_its_output() {
         [3, 2, 1],
         &["dropped 1 of 4"],
     );
-    solve(KEEL.replace("a, b", "a, c"), "").gives(2, &["table:6:1", "`c` is no attribute"]);
+    solve(KEEL.replace("a, b", "a, c"), "").assert_exit(2, &["table:6:1", "`c` is no attribute"]);
 }
 
 #[test]
@@ -151,7 +151,7 @@ fn empty_columns_and_weights_are_pointed_out() {
 
 #[test]
 fn words_take_the_order_that_they_are_given() {
-    solve(WORDS, "").gives(2, &["`small`", "--order"]);
+    solve(WORDS, "").assert_exit(2, &["`small`", "--order"]);
     assert_reads(
         WORDS,
         "--order size=small,medium,large",
@@ -159,8 +159,8 @@ fn words_take_the_order_that_they_are_given() {
         &["small < medium < large"],
     );
     assert_reads(WORDS, "--order size=medium,small,large", [4, 1, 2], &[]);
-    solve(WORDS, "--order size=small,large").gives(2, &["table:4:1", "`medium`"]);
-    solve(WORDS, "--order size=small,small").gives(2, &["`small` twice"]);
+    solve(WORDS, "--order size=small,large").assert_exit(2, &["table:4:1", "`medium`"]);
+    solve(WORDS, "--order size=small,small").assert_exit(2, &["`small` twice"]);
 
     let scratch = Scratch::with_config(
         "trials = 1\n[[sweep]]\nfamily = 'file'\npath = 'w.csv'\nalgorithm = 'rpe'\n\
@@ -202,10 +202,10 @@ fn gzip_is_unpacked_unless_it_is_damaged_or_too_large() {
         [5, 1, 2],
         &[],
     );
-    solve([&packed[..], b"5,1\n"].concat(), "").gives(2, &["not gzip follow its end"]);
+    solve([&packed[..], b"5,1\n"].concat(), "").assert_exit(2, &["not gzip follow its end"]);
     assert_reads(gzip(KEEL.as_bytes()), "", [3, 2, 1], &[]);
-    solve(&packed[..packed.len() - 9], "").gives(2, &["gzip", "cut short"]);
-    solve(gzip(&vec![b'0'; 1 << 24]).repeat(129), "").gives(2, &["limit of 2048 MiB"]);
+    solve(&packed[..packed.len() - 9], "").assert_exit(2, &["gzip", "cut short"]);
+    solve(gzip(&vec![b'0'; 1 << 24]).repeat(129), "").assert_exit(2, &["limit of 2048 MiB"]);
 }
 
 #[test]
@@ -227,18 +227,18 @@ fn a_folder_of_parquet_parts_is_one_table() {
     let cell = &scratch.csv("r/summary.csv")[0]["cell"];
     scratch
         .run(&format!("replay r --cell {cell} --trial 1"))
-        .gives(0, &["agrees"]);
+        .assert_exit(0, &["agrees"]);
 
     scratch
         .run("generate uniform n=5 d=3 noise=0.2 --out t/part-11.parquet")
         .ok();
     scratch
         .run("solve t")
-        .gives(2, &["part-11.parquet has a column `x3`"]);
+        .assert_exit(2, &["part-11.parquet has a column `x3`"]);
     scratch.write("t/notes.txt", "mine");
     scratch
         .run("solve t")
-        .gives(2, &["`notes.txt`", "no Parquet file"]);
+        .assert_exit(2, &["`notes.txt`", "no Parquet file"]);
 }
 
 #[test]
@@ -259,7 +259,7 @@ fn a_format_that_is_not_read_is_named() {
         ),
     ];
     for (content, name) in formats {
-        solve(content, "").gives(2, &[name, "help:"]);
+        solve(content, "").assert_exit(2, &[name, "help:"]);
     }
 }
 
@@ -281,7 +281,9 @@ fn one_encoding_serves_a_legacy_table_beside_one_in_utf8() {
     scratch.write("legacy.csv", encoding_rs::WINDOWS_1251.encode(text).0);
     scratch.write("modern.csv", text);
     let command = "pairs legacy.csv modern.csv --compare name:trigram --top 1 --out p.csv";
-    scratch.run(command).gives(2, &["Latin-1", "--encoding"]);
+    scratch
+        .run(command)
+        .assert_exit(2, &["Latin-1", "--encoding"]);
     scratch.run(&format!("{command} --encoding cp1251")).ok();
     let pairs = scratch.csv("p.csv");
     assert_eq!(pairs.len(), 2);
@@ -292,10 +294,10 @@ fn one_encoding_serves_a_legacy_table_beside_one_in_utf8() {
     );
     scratch
         .run(&format!("{command} --encoding utf-8"))
-        .gives(2, &["line 2 of legacy.csv is not UTF-8"]);
+        .assert_exit(2, &["line 2 of legacy.csv is not UTF-8"]);
     scratch
         .run(&format!("{command} --encoding klingon"))
-        .gives(2, &["no known encoding"]);
+        .assert_exit(2, &["no known encoding"]);
 }
 
 #[test]
@@ -321,7 +323,7 @@ fn every_reader_of_points_takes_an_encoding() {
     }
     scratch
         .run("predict m t.csv --encoding koi8-r")
-        .gives(0, &["Ю,2,да,1"]);
+        .assert_exit(0, &["Ю,2,да,1"]);
 }
 
 #[test]
@@ -335,15 +337,15 @@ fn weights_are_read_as_other_numbers_are() {
         scratch.run(&format!("lower-bound w.csv {flags}"))
     };
     // The best tree probes once for the heaviest input, and twice for the others.
-    bound("1", "1,000|10|10", "--decimal point").gives(0, &["52/51"]);
-    bound("1", "1.000|10|10", "--decimal comma").gives(0, &["52/51"]);
-    bound("1", "1,000|10|10", "--decimal comma").gives(0, &["32/21"]);
-    bound("0.5", "1,000|10|10", "").gives(0, &["52/51"]);
-    bound("1", "1,000/2|5|5", "--decimal point").gives(0, &["52/51"]);
-    bound("1", "50|0,5|0,5", "").gives(0, &["52/51", "commas as decimal marks"]);
-    bound("1", "100%|1%|1%", "").gives(0, &["52/51"]);
-    bound("1", "1,000|10|10", "").gives(2, &["decimals or thousands", "--decimal"]);
-    bound("0.5", "50|0,5|0,5", "").gives(2, &["one decimal mark"]);
+    bound("1", "1,000|10|10", "--decimal point").assert_exit(0, &["52/51"]);
+    bound("1", "1.000|10|10", "--decimal comma").assert_exit(0, &["52/51"]);
+    bound("1", "1,000|10|10", "--decimal comma").assert_exit(0, &["32/21"]);
+    bound("0.5", "1,000|10|10", "").assert_exit(0, &["52/51"]);
+    bound("1", "1,000/2|5|5", "--decimal point").assert_exit(0, &["52/51"]);
+    bound("1", "50|0,5|0,5", "").assert_exit(0, &["52/51", "commas as decimal marks"]);
+    bound("1", "100%|1%|1%", "").assert_exit(0, &["52/51"]);
+    bound("1", "1,000|10|10", "").assert_exit(2, &["decimals or thousands", "--decimal"]);
+    bound("0.5", "50|0,5|0,5", "").assert_exit(2, &["one decimal mark"]);
 }
 
 #[test]
@@ -351,7 +353,7 @@ fn only_a_column_that_is_used_needs_a_name_of_its_own() {
     let table = "x,note,note,label\n1,5,6,-1\n2,7,8,1\n";
     assert_reads(table, "--features x", [2, 1, 0], &[]);
     for flags in ["", "--features x,note", "--features x --label note"] {
-        solve(table, flags).gives(2, &["two columns named `note`"]);
+        solve(table, flags).assert_exit(2, &["two columns named `note`"]);
     }
 }
 
@@ -360,9 +362,9 @@ fn the_errors_of_a_spreadsheet_are_missing_values() {
     for error in ["#N/A", "#DIV/0!", "#REF!"] {
         for row in [format!("{error},yes"), format!("3,{error}")] {
             let table = format!("x,label\n1,no\n{row}\n2,yes\n");
-            solve(&table, "--positive yes").gives(2, &["missing", error, "--drop-missing"]);
+            solve(&table, "--positive yes").assert_exit(2, &["missing", error, "--drop-missing"]);
             let solved =
-                solve(&table, "--positive yes --drop-missing").gives(0, &["dropped 1 of 3"]);
+                solve(&table, "--positive yes --drop-missing").assert_exit(0, &["dropped 1 of 3"]);
             assert!(!solved.stderr.contains("comment"), "{}", solved.stderr);
         }
     }

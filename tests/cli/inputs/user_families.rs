@@ -2,14 +2,8 @@
 
 use serde_json::json;
 
+use crate::support::fixtures::{CHAIN_GENERATOR, PROBING_PROGRAM};
 use crate::support::{Scratch, number};
-
-/// Prints a chain of `$1` points, with its threshold labellings.
-pub const LINE: &str = r#"echo "$1" >> runs
-printf 'x'; for i in $(seq 0 "$1"); do printf ',label_%s' "$i"; done; echo
-for x in $(seq 1 "$1"); do
-    printf '%s' "$x"; for i in $(seq 0 "$1"); do printf ',%s' $((x > i)); done; echo
-done"#;
 
 fn with_generator(keys: &str, script: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -34,11 +28,11 @@ fn column(scratch: &Scratch, name: &str) -> Vec<String> {
 #[test]
 fn a_generator_runs_once_for_each_command_line_and_its_output_is_frozen() {
     let keys = "generator = 'sh g.sh {m}'\nlet.m = [3, 7]\nalgorithm = ['optimal', 'bisect']";
-    let scratch = with_generator(keys, LINE);
+    let scratch = with_generator(keys, CHAIN_GENERATOR);
     for words in ["run config/c.toml --out r", "run config/c.toml --dry-run"] {
         scratch
             .run(words)
-            .gives(2, &["`sh g.sh 3`", "--allow-commands"]);
+            .assert_exit(2, &["`sh g.sh 3`", "--allow-commands"]);
     }
     assert_eq!(scratch.list("config"), ["c.toml", "g.sh"]);
     scratch.run(RUN).ok();
@@ -63,8 +57,8 @@ fn a_generator_runs_once_for_each_command_line_and_its_output_is_frozen() {
     let cell = &column(&scratch, "cell")[3];
     scratch
         .run(&format!("replay r --cell {cell} --trial 5"))
-        .gives(0, &["agrees with the stored row"]);
-    scratch.write("config/g.sh", LINE.replace("x > i", "x < i"));
+        .assert_exit(0, &["agrees with the stored row"]);
+    scratch.write("config/g.sh", CHAIN_GENERATOR.replace("x > i", "x < i"));
     scratch.run(RUN).ok();
     assert!(!column(&scratch, "cell").contains(cell));
 }
@@ -117,9 +111,9 @@ fn a_generator_that_fails_hangs_or_floods_is_ended_and_told_of() {
             &format!("generator = 'sh g.sh'\nalgorithm = 'rpe'\ntimeout = {timeout}"),
             script,
         );
-        scratch.run(RUN).gives(code, &parts);
+        scratch.run(RUN).assert_exit(code, &parts);
         if script.contains("started") {
-            crate::experiments::programs::assert_all_ended(&scratch);
+            crate::support::waiting::assert_all_ended(&scratch);
         }
     }
 }
@@ -139,7 +133,7 @@ fn a_key_in_a_path_is_filled_in_unless_a_file_has_that_name() {
     );
     scratch
         .run("run config/c.toml --dry-run --set path=p-{sett}.csv")
-        .gives(2, &["did you mean {set}?"]);
+        .assert_exit(2, &["did you mean {set}?"]);
 
     scratch.write("config/p-{set}.csv", "x,label\n1,1\n2,0\n3,1");
     scratch.run("run config/c.toml --out r --set set=1").ok();
@@ -214,20 +208,20 @@ fn a_formula_is_generated_searched_replayed_and_sent_to_a_program() {
     );
     scratch
         .run(&search)
-        .gives(0, &["2 independent chains", "--trees prints them"]);
+        .assert_exit(0, &["2 independent chains", "--trees prints them"]);
     scratch
         .run(&format!("{search} --trees"))
-        .gives(0, &["0− 0+ | 0− 0+ | 0− 0+  →  probe location 1"]);
+        .assert_exit(0, &["0− 0+ | 0− 0+ | 0− 0+  →  probe location 1"]);
     scratch
         .run(&format!("lower-bound {keys} --success 0.9"))
-        .gives(2, &["too large", "--expected-ratio"]);
+        .assert_exit(2, &["too large", "--expected-ratio"]);
 
     let settings = "family = 'formula'\nlocations = 3\nsize = 1e9\nrate = 'j / 2'\neps = 0.5\ncommand = 'sh a.sh'";
     scratch.write(
         "c.toml",
         format!("trials = 2\n[[sweep]]\nalgorithm = ['certify', 'command']\n{settings}"),
     );
-    scratch.write("a.sh", crate::experiments::programs::STEADY);
+    scratch.write("a.sh", PROBING_PROGRAM);
     scratch.run("run c.toml --out r --allow-commands").ok();
     assert!(
         scratch
@@ -235,7 +229,7 @@ fn a_formula_is_generated_searched_replayed_and_sent_to_a_program() {
             .contains(r#"{"len":3000000000,"tied":false,"size":1000000000}"#)
     );
     let replay = format!("replay r --cell {} --trial 1", column(&scratch, "cell")[0]);
-    scratch.run(&replay).gives(
+    scratch.run(&replay).assert_exit(
         0,
         &[
             "a sample of location 1 of chain 0",
@@ -263,5 +257,5 @@ fn bernoulli_has_its_true_optimum_at_a_small_n_and_its_limit_at_a_large_one() {
     assert!(large["warning"].is_null());
     scratch
         .run("lower-bound bernoulli eps=0.005 n=6400")
-        .gives(0, &["635.64", "no lower bound for n = 6400"]);
+        .assert_exit(0, &["635.64", "no lower bound for n = 6400"]);
 }

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use polars::prelude::{Column, DataFrame, DataType, ParquetWriter, TimeUnit};
 
-use crate::support::{Ran, Scratch, number, source};
+use crate::support::{CommandOutput, Scratch, number, repository_path};
 
 /// Runs `pairs` on two tables of a column `name` and a column `v`, whose rows are given as `name,v`.
-fn pairs(lefts: &[&str], rights: &[&str], flags: &str) -> (Scratch, Ran) {
+fn pairs(lefts: &[&str], rights: &[&str], flags: &str) -> (Scratch, CommandOutput) {
     let scratch = Scratch::new();
     for (file, rows) in [("l.csv", lefts), ("r.csv", rights)] {
         let rows: String = rows
@@ -17,8 +17,8 @@ fn pairs(lefts: &[&str], rights: &[&str], flags: &str) -> (Scratch, Ran) {
             .collect();
         scratch.write(file, format!("id,name,v\n{rows}"));
     }
-    let ran = scratch.run(&format!("pairs l.csv r.csv --out p.csv {flags}"));
-    (scratch, ran)
+    let output = scratch.run(&format!("pairs l.csv r.csv --out p.csv {flags}"));
+    (scratch, output)
 }
 
 /// A feature of the pairs whose two records have the same id.
@@ -51,12 +51,12 @@ fn latin_letters_match_their_ascii_in_every_measure_and_in_blocking() {
         "οδος,",
     ];
     for measure in ["words", "trigram", "jaccard", "edit"] {
-        let (scratch, ran) = pairs(
+        let (scratch, output) = pairs(
             &lefts,
             &rights,
             &format!("--top 1 --compare name:{measure}"),
         );
-        ran.ok();
+        output.ok();
         assert_eq!(
             scores(&scratch, &format!("name_{measure}")),
             [1.0; 7],
@@ -94,12 +94,12 @@ fn chinese_names_that_are_nearly_equal_are_kept_and_score() {
 #[test]
 fn words_like_na_are_text_and_get_a_note_if_frequent() {
     let rows = ["Na,KR", "Null,DE", "Berg,NA"];
-    let (scratch, ran) = pairs(&rows, &rows, "--compare name:trigram --compare v:equal");
-    let ran = ran.gives(
+    let (scratch, output) = pairs(&rows, &rows, "--compare name:trigram --compare v:equal");
+    let output = output.assert_exit(
         0,
         &["l.csv: in 2 of its 3 rows, `name` has a word such as `Na`"],
     );
-    assert!(!ran.stderr.contains("`v` has"));
+    assert!(!output.stderr.contains("`v` has"));
     assert_eq!(
         [
             scores(&scratch, "name_trigram"),
@@ -122,10 +122,10 @@ fn an_ambiguous_date_is_refused_until_its_order_is_given() {
     };
     run("")
         .1
-        .gives(2, &["r.csv:4:", "04/03/1975", "--date-order dmy"]);
+        .assert_exit(2, &["r.csv:4:", "04/03/1975", "--date-order dmy"]);
     run("--date-order dmy,dmy,dmy")
         .1
-        .gives(2, &["one for each table"]);
+        .assert_exit(2, &["one for each table"]);
     for (flag, days) in [
         ("--date-order dmy", [1.0, 1.0, 0.0]),
         ("--date-order dmy,mdy", [1.0, 1.0, 30.0]),
@@ -142,22 +142,23 @@ fn an_ambiguous_date_is_refused_until_its_order_is_given() {
 fn a_compared_column_without_values_is_named() {
     let run = |rights: [&str; 2], flags: &str| pairs(&["Acme,1", "Birch,2"], &rights, flags).1;
     for measure in ["trigram", "edit", "equal", "number", "date"] {
-        let ran = pairs(
+        let output = pairs(
             &["Acme,19750304"],
             &["Acme,"],
             &format!("--compare v:{measure}"),
         )
         .1;
-        ran.gives(2, &["column `v` of r.csv is empty"]);
+        output.assert_exit(2, &["column `v` of r.csv is empty"]);
     }
     run(["Acme,-", "Birch,?"], "--compare v:words")
-        .gives(2, &["`v` of r.csv has no value that `words` can"]);
+        .assert_exit(2, &["`v` of r.csv has no value that `words` can"]);
     run(
         ["Acme,", "Birch,"],
         "--compare name:words --compare v:number",
     )
-    .gives(0, &["`v` of r.csv is empty", "is 0"]);
-    run(["Acme,3", "Birch,4"], "--compare v:equal").gives(2, &["anything in common in `v_equal`"]);
+    .assert_exit(0, &["`v` of r.csv is empty", "is 0"]);
+    run(["Acme,3", "Birch,4"], "--compare v:equal")
+        .assert_exit(2, &["anything in common in `v_equal`"]);
 }
 
 #[test]
@@ -188,7 +189,7 @@ fn stored_and_made_again() -> Scratch {
     ] {
         scratch.write(
             name,
-            std::fs::read(source(&format!("tests/formats/pairs-1/{name}"))).unwrap(),
+            std::fs::read(repository_path(&format!("tests/formats/pairs-1/{name}"))).unwrap(),
         );
     }
     let compare = "--compare name:words --compare country:equal";
@@ -234,7 +235,7 @@ fn a_stored_model_keeps_its_answers_on_its_own_pairs_and_on_pairs_that_are_made_
     }
     scratch
         .run("predict model.json again.csv --out out.csv")
-        .gives(0, &["reads `name_words@v1`"]);
+        .assert_exit(0, &["reads `name_words@v1`"]);
     assert_eq!(by_pair(&scratch, "out.csv", "prediction"), stored);
 
     // The same thresholds would give other answers on today's scores.
@@ -255,11 +256,12 @@ fn a_stored_journal_answers_for_its_own_pairs_and_for_pairs_that_are_made_again(
     for (file, scoring) in [("pairs.csv", None), ("again.csv", Some(2))] {
         let scratch = stored_and_made_again();
         let rows = scratch.csv("pairs.csv").len();
-        let ran = scratch.run(&format!(
+        let output = scratch.run(&format!(
             "label {file} --journal journal.jsonl --model new.json --budget {rows}"
         ));
         assert!(
-            !ran.gives(0, &[&format!("rests on {rows} labels")])
+            !output
+                .assert_exit(0, &[&format!("rests on {rows} labels")])
                 .stderr
                 .contains("Question")
         );
@@ -287,7 +289,7 @@ fn a_model_of_todays_scores_warns_of_pairs_with_earlier_ones() {
             .stderr
             .contains("warning")
     );
-    scratch.run("predict new.json pairs.csv").gives(
+    scratch.run("predict new.json pairs.csv").assert_exit(
         0,
         &[
             "`name_words` in pairs.csv has version 1",

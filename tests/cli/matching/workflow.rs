@@ -3,7 +3,7 @@
 use std::io::{BufRead as _, BufReader, Write as _};
 use std::process::Stdio;
 
-use crate::support::{Ran, Record, Scratch, source};
+use crate::support::{CommandOutput, CsvRow, Scratch, repository_path};
 
 const LABEL: &str = "label p.csv --journal j --model m.json --features x1,x2 --budget 60";
 
@@ -15,7 +15,7 @@ fn with_points() -> Scratch {
     scratch
 }
 
-fn piped(scratch: &Scratch, words: &str, input: &str) -> Ran {
+fn run_with_stdin(scratch: &Scratch, words: &str, input: &str) -> CommandOutput {
     scratch.write("stdin", input);
     scratch
         .command(words, &[])
@@ -26,7 +26,7 @@ fn piped(scratch: &Scratch, words: &str, input: &str) -> Ran {
 }
 
 /// Answers truly, and kills the command when it has asked one question more than `answers`. Returns the rows asked.
-fn sit(scratch: &Scratch, points: &[Record], answers: usize) -> Vec<usize> {
+fn answer_then_kill(scratch: &Scratch, points: &[CsvRow], answers: usize) -> Vec<usize> {
     let mut child = scratch
         .command(LABEL, &[])
         .stdin(Stdio::piped())
@@ -69,13 +69,13 @@ fn a_kill_loses_no_answer_and_changes_no_model() {
     let scratch = with_points();
     scratch
         .run("label p.csv --journal whole --model whole.json --budget 60 --oracle-column label")
-        .gives(0, &["rests on 60 labels", "It errs on"]);
+        .assert_exit(0, &["rests on 60 labels", "It errs on"]);
     let points = scratch.csv("p.csv");
     let mut asked = [7, 1, 30]
-        .map(|answers| sit(&scratch, &points, answers))
+        .map(|answers| answer_then_kill(&scratch, &points, answers))
         .concat();
     scratch.write("j", scratch.text("j") + "{\"row\":1");
-    asked.extend(sit(&scratch, &points, 99));
+    asked.extend(answer_then_kill(&scratch, &points, 99));
     assert_eq!(asked.len(), 60);
     assert_eq!(
         (scratch.text("j"), scratch.text("m.json")),
@@ -86,29 +86,30 @@ fn a_kill_loses_no_answer_and_changes_no_model() {
 #[test]
 fn undo_quit_and_a_larger_budget() {
     let scratch = with_points();
-    piped(&scratch, LABEL, "").gives(0, &["no model is written"]);
-    piped(&scratch, LABEL, "undo\ny\n\nn\r\nu\nu\nn\ny\nq\n")
-        .gives(0, &["rests on 2 labels", "unfinished"]);
+    run_with_stdin(&scratch, LABEL, "").assert_exit(0, &["no model is written"]);
+    run_with_stdin(&scratch, LABEL, "undo\ny\n\nn\r\nu\nu\nn\ny\nq\n")
+        .assert_exit(0, &["rests on 2 labels", "unfinished"]);
     scratch
         .run("predict m.json p.csv")
-        .gives(0, &["is unfinished"]);
-    piped(&scratch, LABEL, "y\nmaybe\n").gives(2, &["Resuming after 2 answers", "line 2 of stdin"]);
-    piped(
+        .assert_exit(0, &["is unfinished"]);
+    run_with_stdin(&scratch, LABEL, "y\nmaybe\n")
+        .assert_exit(2, &["Resuming after 2 answers", "line 2 of stdin"]);
+    run_with_stdin(
         &scratch,
         "label p.csv --journal j2 --model m2.json --budget 3",
         "n\ny\ny\n",
     )
     .ok();
-    piped(&scratch, &LABEL.replace("60", "3"), "").gives(0, &["rests on 3 labels"]);
+    run_with_stdin(&scratch, &LABEL.replace("60", "3"), "").assert_exit(0, &["rests on 3 labels"]);
     assert_eq!(scratch.text("m.json"), scratch.text("m2.json"));
-    piped(
+    run_with_stdin(
         &scratch,
         &format!("{} --undo 2", LABEL.replace("60", "3")),
         "n\nn\n",
     )
-    .gives(0, &["Resuming after 1 answer", "Question 3 of 3"]);
+    .assert_exit(0, &["Resuming after 1 answer", "Question 3 of 3"]);
     for (journal, answer) in [("yes", "y"), ("no", "n")] {
-        piped(
+        run_with_stdin(
             &scratch,
             &format!("label p.csv --journal {journal} --model m.json"),
             answer,
@@ -139,50 +140,52 @@ fn undo_quit_and_a_larger_budget() {
 #[test]
 fn nothing_of_the_users_is_mixed_up_or_overwritten() {
     let scratch = with_points();
-    piped(&scratch, LABEL, "y\n").ok();
+    run_with_stdin(&scratch, LABEL, "y\n").ok();
     let journal = scratch.text("j");
     let points = scratch.text("p.csv");
     scratch
         .run(&format!("{LABEL} --seed 5"))
-        .gives(2, &["--seed 0"]);
+        .assert_exit(2, &["--seed 0"]);
     scratch
         .run("generate uniform n=500 d=2 noise=0.1 --seed 1 --out q.csv")
         .ok();
     scratch
         .run("label q.csv --journal j --model m.json")
-        .gives(2, &["another file"]);
+        .assert_exit(2, &["another file"]);
     scratch
         .run("label p.csv --journal q.csv --model m.json")
-        .gives(2, &["no journal"]);
+        .assert_exit(2, &["no journal"]);
     scratch
         .run("label p.csv --journal j --model q.csv")
-        .gives(2, &["no model"]);
+        .assert_exit(2, &["no model"]);
     scratch
         .run("label p.csv --journal j --model ./j")
-        .gives(2, &["is the same file as"]);
+        .assert_exit(2, &["is the same file as"]);
     scratch
         .run("label p.csv --journal j --model none/m.json")
-        .gives(2, &["cannot write"]);
+        .assert_exit(2, &["cannot write"]);
     scratch
         .run("predict m.json p.csv --out p.csv")
-        .gives(2, &["named twice"]);
+        .assert_exit(2, &["named twice"]);
     assert_eq!(
         (scratch.text("j"), scratch.text("p.csv")),
         (journal.clone(), points.clone())
     );
 
     scratch.write("p.csv", points.replace(',', "\t").replace('\n', "\r\n"));
-    scratch.run(LABEL).gives(0, &["Resuming after 1 answer"]);
+    scratch
+        .run(LABEL)
+        .assert_exit(0, &["Resuming after 1 answer"]);
     scratch.write("j", format!("{journal}oops\n"));
-    scratch.run(LABEL).gives(2, &["damaged", "j:3:1"]);
+    scratch.run(LABEL).assert_exit(2, &["damaged", "j:3:1"]);
 }
 
 #[test]
 fn predictions_go_by_name_and_have_the_error_that_label_reports() {
     let scratch = with_points();
-    let ran = scratch
+    let output = scratch
         .run("label p.csv --journal j --model m.json --oracle-column label --decreasing x2 --budget 500")
-        .gives(0, &["x1 ≥", "x2 ≤"]);
+        .assert_exit(0, &["x1 ≥", "x2 ≤"]);
     let rows: String = scratch
         .csv("p.csv")
         .iter()
@@ -199,7 +202,7 @@ fn predictions_go_by_name_and_have_the_error_that_label_reports() {
     );
     scratch
         .run("predict m.json new.csv --out out.csv")
-        .gives(0, &["as a formula, 500 in all"]);
+        .assert_exit(0, &["as a formula, 500 in all"]);
     let errors = scratch
         .csv("out.csv")
         .iter()
@@ -209,11 +212,11 @@ fn predictions_go_by_name_and_have_the_error_that_label_reports() {
         scratch.run("solve p.csv --decreasing x2 --json").json()["k_star"],
         errors
     );
-    ran.gives(0, &[&format!("It errs on {errors} of 500")]);
+    output.assert_exit(0, &[&format!("It errs on {errors} of 500")]);
     scratch.write("few.csv", "x1,x3\n1,2");
     scratch
         .run("predict m.json few.csv")
-        .gives(2, &["no column `x2`"]);
+        .assert_exit(2, &["no column `x2`"]);
 }
 
 #[test]
@@ -230,19 +233,21 @@ fn two_tables_become_matches() {
     scratch.write("t.csv", "left,right\na,y\nb,x\nc,z");
     let pairs =
         "pairs l.csv r.csv --compare name=title:trigram --compare price:number --top 2 --out p.csv";
-    scratch.run(&format!("{pairs} --matches t.csv")).gives(
-        0,
-        &[
-            "4 pairs",
-            "kept 2 of the 3 true matches (66.66%)",
-            "with 1 left record",
-        ],
-    );
+    scratch
+        .run(&format!("{pairs} --matches t.csv"))
+        .assert_exit(
+            0,
+            &[
+                "4 pairs",
+                "kept 2 of the 3 true matches (66.66%)",
+                "with 1 left record",
+            ],
+        );
     assert!(scratch.text("p.csv").starts_with(
         "left_id,right_id,left_name,left_price,right_title,right_price,name_title_trigram,price_number,label\na,y,"
     ));
-    piped(&scratch, "label p.csv --journal j --model m.json", "q")
-        .gives(0, &["are these the same?", "name/title", "│"]);
+    run_with_stdin(&scratch, "label p.csv --journal j --model m.json", "q")
+        .assert_exit(0, &["are these the same?", "name/title", "│"]);
     scratch
         .run("label p.csv --journal j --model m.json --oracle-column label")
         .ok();
@@ -255,25 +260,25 @@ fn two_tables_become_matches() {
     );
     scratch
         .run("solve out.csv")
-        .gives(0, &["`prediction` as a feature"]);
+        .assert_exit(0, &["`prediction` as a feature"]);
     scratch.write("a.csv", "id,name\n1,red\n2,green\n3,blue");
     scratch.write("b.csv", "id,name\n2,red\n3,green\n1,blue");
     scratch.write("ba.csv", "b,a\n2,1\n3,2\n1,3");
     scratch
         .run("pairs a.csv b.csv --compare name:words --matches ba.csv --out -")
-        .gives(0, &["swapped"]);
+        .assert_exit(0, &["swapped"]);
     scratch
         .run("pairs a.csv r.csv --compare name=title:words --out -")
-        .gives(2, &["anything in common"]);
+        .assert_exit(2, &["anything in common"]);
     scratch
         .run(&pairs.replace("trigram", "trigrams"))
-        .gives(2, &["did you mean `trigram`"]);
+        .assert_exit(2, &["did you mean `trigram`"]);
     scratch
         .run(&pairs.replace("trigram", "number"))
-        .gives(2, &["l.csv:2", "not a number"]);
+        .assert_exit(2, &["l.csv:2", "not a number"]);
     scratch
         .run(&pairs.replace("p.csv", "l.csv"))
-        .gives(2, &["named twice"]);
+        .assert_exit(2, &["named twice"]);
 }
 
 #[test]
@@ -286,7 +291,7 @@ fn one_table_gives_each_pair_once_and_ties_in_the_blocking_are_told() {
     scratch.write("m.csv", "left,right\n2,1");
     scratch
         .run("pairs t.csv --compare name:trigram --matches m.csv --out p.csv")
-        .gives(0, &["1 pair, from 3 records", "100.00%"]);
+        .assert_exit(0, &["1 pair, from 3 records", "100.00%"]);
     assert_eq!(
         scratch
             .csv("p.csv")
@@ -297,10 +302,10 @@ fn one_table_gives_each_pair_once_and_ties_in_the_blocking_are_told() {
     );
     scratch
         .run("pairs t.csv t.csv --compare name:trigram --out p.csv")
-        .gives(0, &["name the table once"]);
+        .assert_exit(0, &["name the table once"]);
     scratch
         .run("pairs t.csv --compare year:equal --compare name:equal --top 1 --out p.csv")
-        .gives(0, &["the order of the rows decides"]);
+        .assert_exit(0, &["the order of the rows decides"]);
     scratch.write(
         "c.toml",
         "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'rpe'\npath = 'p.csv'",
@@ -319,26 +324,27 @@ fn no_answer_is_wasted_by_a_correction_a_skip_or_a_new_row() {
     let label = "label p.csv --journal j --model m.json --features x1,x2";
     scratch
         .run(&format!("{label} --budget 100 --oracle-column label"))
-        .gives(0, &["Precision 0.", "F1"]);
+        .assert_exit(0, &["Precision 0.", "F1"]);
     let flipped = |text: String| {
         text.replacen("\"label\":", "\"label\":-", 1)
             .replace("--", "")
     };
     scratch.write("j", flipped(scratch.text("j")));
-    piped(&scratch, &format!("{label} --budget 200"), "q")
-        .gives(0, &["Question 101", "rests on 100 labels"]);
-    piped(&scratch, &format!("{label} --budget 10"), "").gives(0, &["rests on 100 labels"]);
+    run_with_stdin(&scratch, &format!("{label} --budget 200"), "q")
+        .assert_exit(0, &["Question 101", "rests on 100 labels"]);
+    run_with_stdin(&scratch, &format!("{label} --budget 10"), "")
+        .assert_exit(0, &["rests on 100 labels"]);
 
     scratch.write(
         "p.csv",
         scratch.text("p.csv").replacen('\n', "\nnew,0.5,0.5,1\n", 1),
     );
-    let ran = piped(
+    let output = run_with_stdin(
         &scratch,
         &format!("{label} --budget 101"),
         "skip\nu\nunsure\ny\n",
     );
-    let ran = ran.gives(
+    let output = output.assert_exit(
         0,
         &[
             "Resuming after 100 answers",
@@ -346,7 +352,7 @@ fn no_answer_is_wasted_by_a_correction_a_skip_or_a_new_row() {
             "rests on 101 labels",
         ],
     );
-    let rows: Vec<&str> = ran
+    let rows: Vec<&str> = output
         .stderr
         .lines()
         .filter(|line| line.starts_with("Question 101"))
@@ -354,15 +360,15 @@ fn no_answer_is_wasted_by_a_correction_a_skip_or_a_new_row() {
     assert!(rows.len() == 4 && rows[..2] == rows[2..] && rows[0] != rows[1]);
     scratch
         .run("predict m.json p.csv --out out.csv")
-        .gives(0, &["Precision", "recall"]);
+        .assert_exit(0, &["Precision", "recall"]);
 
     scratch.write("line.csv", "x\n1\n2");
-    piped(
+    run_with_stdin(
         &scratch,
         "label line.csv --journal k --model k.json",
         "n\nn\n",
     )
-    .gives(0, &["no answer was yes", "k.json --eps 0.1"]);
+    .assert_exit(0, &["no answer was yes", "k.json --eps 0.1"]);
 }
 
 #[test]
@@ -371,10 +377,10 @@ fn eps_asks_until_the_model_is_certified() {
     let label = "label p.csv --journal j --model m.json --oracle-column label";
     scratch
         .run(&format!("{label} --eps 0.5 --budget 9"))
-        .gives(2, &["cannot be used with"]);
+        .assert_exit(2, &["cannot be used with"]);
     scratch
         .run(&format!("{label} --eps 0"))
-        .gives(2, &["eps > 0"]);
+        .assert_exit(2, &["eps > 0"]);
     for (eps, text) in [
         (
             0.5,
@@ -384,17 +390,17 @@ fn eps_asks_until_the_model_is_certified() {
     ] {
         scratch
             .run(&format!("{label} --eps {eps}"))
-            .gives(0, &["Certified on this table", text]);
+            .assert_exit(0, &["Certified on this table", text]);
         let model: serde_json::Value = serde_json::from_str(&scratch.text("m.json")).unwrap();
         assert!(model["ratio_bound"].as_f64().unwrap() <= 1.0 + eps && model["delta"] == 0.01);
     }
     scratch.write("line.csv", "x\n1\n2\n3");
-    piped(
+    run_with_stdin(
         &scratch,
         "label line.csv --journal k --model k.json --eps 0.1",
         "y\ns\ns\n",
     )
-    .gives(0, &["Nothing is left to ask"]);
+    .assert_exit(0, &["Nothing is left to ask"]);
 }
 
 #[test]
@@ -419,7 +425,7 @@ fn opening_and_quitting_changes_no_file_and_delta_is_the_journals() {
             .ok();
         let before = (scratch.text("j"), scratch.text("m.json"));
         for flags in later {
-            piped(&scratch, &format!("{label} {flags}"), "q").ok();
+            run_with_stdin(&scratch, &format!("{label} {flags}"), "q").ok();
             assert_eq!(
                 (scratch.text("j"), scratch.text("m.json")),
                 before,
@@ -429,15 +435,15 @@ fn opening_and_quitting_changes_no_file_and_delta_is_the_journals() {
     }
     scratch
         .run(&format!("{label} --eps 0.5"))
-        .gives(0, &["Certified on this table", "95% confidence"]);
+        .assert_exit(0, &["Certified on this table", "95% confidence"]);
 }
 
 #[test]
 fn a_model_that_missed_answers_is_brought_up_to_date_by_quitting() {
     let scratch = with_points();
-    piped(&scratch, LABEL, "y\nq\n").gives(0, &["rests on 1 label"]);
-    sit(&scratch, &scratch.csv("p.csv"), 5);
-    piped(&scratch, LABEL, "q\n").gives(0, &["The model rests on 6 labels"]);
+    run_with_stdin(&scratch, LABEL, "y\nq\n").assert_exit(0, &["rests on 1 label"]);
+    answer_then_kill(&scratch, &scratch.csv("p.csv"), 5);
+    run_with_stdin(&scratch, LABEL, "q\n").assert_exit(0, &["The model rests on 6 labels"]);
 }
 
 #[test]
@@ -445,16 +451,16 @@ fn skips_that_block_the_bound_are_named_and_offered_again() {
     let scratch = Scratch::new();
     scratch.write("line.csv", "x\n1\n2\n3");
     let label = "label line.csv --journal j --model m.json --eps 0.1";
-    piped(&scratch, label, "s\ns\ns\n").gives(
+    run_with_stdin(&scratch, label, "s\ns\ns\n").assert_exit(
         0,
         &[
             "because of 3 skips: row 1; row 2; row 3",
             "no model is written",
         ],
     );
-    piped(&scratch, label, "n\ns\ny\ns\n")
-        .gives(0, &["These skips keep the bound above --eps: row 2."]);
-    piped(&scratch, label, "y\n").gives(
+    run_with_stdin(&scratch, label, "n\ns\ny\ns\n")
+        .assert_exit(0, &["These skips keep the bound above --eps: row 2."]);
+    run_with_stdin(&scratch, label, "y\n").assert_exit(
         0,
         &[
             "is row 2 positive?",
@@ -470,12 +476,12 @@ fn a_journal_of_format_3_opens_whole_with_its_certificate() {
     for name in ["points.csv", "journal.jsonl", "model.json"] {
         scratch.write(
             name,
-            std::fs::read(source(&format!("tests/formats/labels-3/{name}"))).unwrap(),
+            std::fs::read(repository_path(&format!("tests/formats/labels-3/{name}"))).unwrap(),
         );
     }
     scratch
         .run("label points.csv --journal journal.jsonl --model new.json --eps 2")
-        .gives(0, &["Certified on this table", "70% confidence"]);
+        .assert_exit(0, &["Certified on this table", "70% confidence"]);
     assert_eq!(scratch.text("new.json"), scratch.text("model.json"));
 }
 
@@ -485,16 +491,19 @@ fn a_certified_journal_of_format_2_keeps_its_delta_and_its_certificate() {
     for name in ["journal.jsonl", "model.json"] {
         scratch.write(
             name,
-            std::fs::read(source(&format!("tests/formats/labels-2/certified/{name}"))).unwrap(),
+            std::fs::read(repository_path(&format!(
+                "tests/formats/labels-2/certified/{name}"
+            )))
+            .unwrap(),
         );
     }
     scratch.write(
         "points.csv",
-        std::fs::read(source("tests/formats/labels-3/points.csv")).unwrap(),
+        std::fs::read(repository_path("tests/formats/labels-3/points.csv")).unwrap(),
     );
     scratch
         .run("label points.csv --journal journal.jsonl --model new.json --eps 2")
-        .gives(0, &["Certified on this table", "70% confidence"]);
+        .assert_exit(0, &["Certified on this table", "70% confidence"]);
     assert_eq!(scratch.text("new.json"), scratch.text("model.json"));
 }
 
@@ -504,13 +513,13 @@ fn a_journal_of_format_2_opens_whole() {
     for name in ["pairs.csv", "journal.jsonl"] {
         scratch.write(
             name,
-            std::fs::read(source(&format!("tests/formats/labels-2/{name}"))).unwrap(),
+            std::fs::read(repository_path(&format!("tests/formats/labels-2/{name}"))).unwrap(),
         );
     }
     let label = "label pairs.csv --journal journal.jsonl --model model.json --eps 0.1";
     scratch
         .run(label)
-        .gives(0, &["Resuming after 5 answers", "rests on 4 labels"]);
+        .assert_exit(0, &["Resuming after 5 answers", "rests on 4 labels"]);
 }
 
 #[test]
@@ -519,7 +528,7 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     for name in ["points.arff", "journal.jsonl", "model.json"] {
         scratch.write(
             name,
-            std::fs::read(source(&format!("tests/formats/labels-1/{name}"))).unwrap(),
+            std::fs::read(repository_path(&format!("tests/formats/labels-1/{name}"))).unwrap(),
         );
     }
     let label =
@@ -527,8 +536,10 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     let predict = "predict model.json points.arff";
     scratch.write("more.arff", scratch.text("points.arff") + "large,50\n");
     let on_more = label.replace("points", "more");
-    scratch.run(&on_more).gives(2, &["format 1", "row numbers"]);
-    scratch.run(label).gives(
+    scratch
+        .run(&on_more)
+        .assert_exit(2, &["format 1", "row numbers"]);
+    scratch.run(label).assert_exit(
         0,
         &[
             "now has format 2",
@@ -538,8 +549,9 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
     );
     scratch
         .run(&on_more.replace("new", "other"))
-        .gives(0, &["Resuming after 8 answers", "rests on 8 labels"]);
-    let expected = std::fs::read_to_string(source("tests/formats/labels-1/predicted.csv")).unwrap();
+        .assert_exit(0, &["Resuming after 8 answers", "rests on 8 labels"]);
+    let expected =
+        std::fs::read_to_string(repository_path("tests/formats/labels-1/predicted.csv")).unwrap();
     assert_eq!(
         [
             scratch.run(predict).ok().stdout,
@@ -554,6 +566,8 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
                 .text(name)
                 .replacen("\"format\":", "\"format\":99", 1),
         );
-        scratch.run(words).gives(2, &["has format 99", "upgrade"]);
+        scratch
+            .run(words)
+            .assert_exit(2, &["has format 99", "upgrade"]);
     }
 }

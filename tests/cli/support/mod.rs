@@ -1,5 +1,11 @@
 //! A scratch folder to run the command in, and readers for what it writes.
 
+// Some of these helpers are used only by tests that need Unix.
+#![cfg_attr(not(unix), allow(dead_code))]
+
+pub mod fixtures;
+pub mod waiting;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,30 +13,36 @@ use std::process::{Command, Output, Stdio};
 
 use polars::prelude::{DataFrame, ParquetReader, SerReader as _};
 
+/// The path of the `monoprobe` command under test.
 pub const BINARY: &str = env!("CARGO_BIN_EXE_monoprobe");
 
+/// A temporary folder in which commands run. Its methods take paths relative to it.
 pub struct Scratch(tempfile::TempDir);
 
-pub struct Ran {
+/// What a finished command has printed, and its exit code.
+pub struct CommandOutput {
+    /// The exit code, or -1 if a signal ended the command.
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
 }
 
-pub type Record = BTreeMap<String, String>;
+/// A row of a CSV file, by column name.
+pub type CsvRow = BTreeMap<String, String>;
 
-pub fn number(record: &Record, column: &str) -> f64 {
-    record[column]
+/// The number in one column of a row.
+pub fn number(row: &CsvRow, column: &str) -> f64 {
+    row[column]
         .parse()
-        .unwrap_or_else(|_| panic!("{column} is `{}`", record[column]))
+        .unwrap_or_else(|_| panic!("{column} is `{}`", row[column]))
 }
 
-/// A file of the repository.
-pub fn source(path: &str) -> String {
+/// The absolute path of a file in the repository.
+pub fn repository_path(path: &str) -> String {
     format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
-pub fn read_csv(path: impl AsRef<Path>) -> Vec<Record> {
+pub fn read_csv(path: impl AsRef<Path>) -> Vec<CsvRow> {
     csv::Reader::from_path(path)
         .unwrap()
         .deserialize()
@@ -54,6 +66,7 @@ impl Scratch {
         self.0.path().join(name)
     }
 
+    /// Writes a file, and makes the folders above it.
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
@@ -77,7 +90,7 @@ impl Scratch {
         String::from_utf8(self.bytes(name)).unwrap()
     }
 
-    pub fn csv(&self, name: &str) -> Vec<Record> {
+    pub fn csv(&self, name: &str) -> Vec<CsvRow> {
         read_csv(self.path(name))
     }
 
@@ -87,7 +100,8 @@ impl Scratch {
             .unwrap()
     }
 
-    /// The command for some words, which are split at spaces, and then `more` as they are.
+    /// Prepares `monoprobe` with arguments: `words`, which are split at spaces, and then `more`,
+    /// which are not.
     pub fn command(&self, words: &str, more: &[&str]) -> Command {
         let mut command = Command::new(BINARY);
         command
@@ -98,11 +112,13 @@ impl Scratch {
         command
     }
 
-    pub fn run_with(&self, words: &str, more: &[&str]) -> Ran {
+    /// Runs a [`Scratch::command`] to its end.
+    pub fn run_with(&self, words: &str, more: &[&str]) -> CommandOutput {
         self.command(words, more).output().unwrap().into()
     }
 
-    pub fn run(&self, words: &str) -> Ran {
+    /// Runs `monoprobe` with arguments that are split at spaces.
+    pub fn run(&self, words: &str) -> CommandOutput {
         self.run_with(words, &[])
     }
 
@@ -119,7 +135,7 @@ impl Scratch {
     }
 }
 
-impl From<Output> for Ran {
+impl From<Output> for CommandOutput {
     fn from(output: Output) -> Self {
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
         Self {
@@ -130,10 +146,10 @@ impl From<Output> for Ran {
     }
 }
 
-impl Ran {
-    /// Asserts the exit code, and that the output has all the `parts`.
+impl CommandOutput {
+    /// Asserts the exit code, and that stdout and stderr together contain all the `parts`.
     #[track_caller]
-    pub fn gives(self, code: i32, parts: &[&str]) -> Self {
+    pub fn assert_exit(self, code: i32, parts: &[&str]) -> Self {
         let output = format!("{}{}", self.stdout, self.stderr);
         assert!(
             self.code == code && parts.iter().all(|part| output.contains(part)),
@@ -143,11 +159,13 @@ impl Ran {
         self
     }
 
+    /// Asserts that the command has succeeded.
     #[track_caller]
     pub fn ok(self) -> Self {
-        self.gives(0, &[])
+        self.assert_exit(0, &[])
     }
 
+    /// Asserts that the command has succeeded, and parses its stdout.
     #[track_caller]
     pub fn json(self) -> serde_json::Value {
         serde_json::from_str(&self.ok().stdout).unwrap()
