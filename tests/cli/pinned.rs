@@ -1,5 +1,6 @@
-//! Rows that must not change. If one does, stored trials would mix with different new ones, unless the revision of its
-//! family or algorithm is raised: that gives its cells new ids. Then copy the lines that the test prints.
+//! Rows that must not change. If one does, stored trials would mix with different new ones, unless
+//! the revision of its family or algorithm is raised: that gives its cells new ids. Then copy the
+//! lines that the test prints.
 
 use std::collections::BTreeSet;
 

@@ -10,8 +10,8 @@ const SUBMIT: &str = "submit c.toml --cluster p.toml --out r --shards 2";
 
 /// A scratch folder with scripts in place of Slurm's commands.
 ///
-/// Each command notes its arguments in `calls`. sbatch queues a job under its name, which squeue then lists in the
-/// state that the file `state` holds, and ends as the script `ending` says.
+/// Each command notes its arguments in `calls`. sbatch queues a job under its name, which squeue
+/// then lists in the state that the file `state` holds, and ends as the script `ending` says.
 struct FakeSlurm(Scratch);
 
 impl FakeSlurm {
@@ -24,7 +24,8 @@ impl FakeSlurm {
             "[ \"$1\" = --version ] && exit\nid=$(($(wc -l < queue) + 1))\n\
              queue() {{ echo \"$id ${{2#--job-name=}}\" >> queue; }}\n{ending}"
         );
-        let squeue = "while read id name; do for task in 0 1; do echo \"$id|$task|$(cat state)|$name|None\"; done; done < queue";
+        let squeue = "while read id name; do for task in 0 1; \
+            do echo \"$id|$task|$(cat state)|$name|None\"; done; done < queue";
         for (name, body) in [
             ("sbatch", &sbatch[..]),
             ("squeue", squeue),

@@ -1,4 +1,5 @@
-//! `submit` and `status`, on the real cluster that `scripts/slurm-sandbox` starts with a `MaxArraySize` of 5.
+//! `submit` and `status`, on the real cluster that `scripts/slurm-sandbox` starts with a
+//! `MaxArraySize` of 5.
 
 use std::process::Command;
 
@@ -26,7 +27,11 @@ fn slurm(words: &str) -> String {
 fn with_held_jobs(config: &str) -> Scratch {
     slurm("sinfo");
     let scratch = Scratch::with_config(config);
-    scratch.write("p.toml", "time = 10\ncpus = 1\nmemory = '1G'\npartition = 'main'\nmax_parallel = 2\nsetup = ['echo ready', 'until [ -e go ]; do sleep 0.1; done']");
+    scratch.write(
+        "p.toml",
+        "time = 10\ncpus = 1\nmemory = '1G'\npartition = 'main'\n\
+        max_parallel = 2\nsetup = ['echo ready', 'until [ -e go ]; do sleep 0.1; done']",
+    );
     scratch
 }
 
@@ -197,7 +202,8 @@ fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
     let scratch = with_held_jobs(SMALL_CONFIG);
     scratch.write(
         "p.toml",
-        "setup = \"sed -i 's/\\\"version\\\": \\\".*\\\"/\\\"version\\\": \\\"0.0.0\\\"/' r/slurm/1/plan.json\"",
+        "setup = \"sed -i 's/\\\"version\\\": \\\".*\\\"/\\\"version\\\": \\\"0.0.0\\\"/' \
+         r/slurm/1/plan.json\"",
     );
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 1 --wait")
@@ -222,7 +228,8 @@ fn a_worker_of_another_version_refuses_and_its_log_is_shown() {
 #[ignore = "needs Slurm"]
 fn a_program_is_frozen_with_the_plan() {
     let scratch = with_held_jobs(
-        "trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\ncommand = 'sh a.sh'",
+        "trials = 6\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = 'command'\n\
+         command = 'sh a.sh'",
     );
     scratch.write("a.sh", PROBING_PROGRAM);
     scratch.run("run c.toml --out clean --allow-commands").ok();
@@ -238,7 +245,8 @@ fn a_program_is_frozen_with_the_plan() {
 #[test]
 #[ignore = "needs Slurm"]
 fn workers_read_a_generators_frozen_output_and_never_run_it() {
-    let keys = "family = 'file'\ngenerator = 'sh g.sh {m}'\nlet.m = [2, 5]\nalgorithm = ['rpe', 'optimal']";
+    let keys = "family = 'file'\ngenerator = 'sh g.sh {m}'\nlet.m = [2, 5]\n\
+        algorithm = ['rpe', 'optimal']";
     let scratch = with_held_jobs(&format!("trials = 6\n[[sweep]]\n{keys}"));
     scratch.write("g.sh", CHAIN_GENERATOR);
     scratch.run("run c.toml --out clean --allow-commands").ok();

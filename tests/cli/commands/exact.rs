@@ -80,7 +80,8 @@ fn lower_bound_gives_fractions_and_the_frontier() {
 #[test]
 fn sprt_meets_the_optimum_on_bernoulli_locations() {
     let scratch = Scratch::with_config(
-        "trials = 5000\n[[sweep]]\nfamily = 'bernoulli'\nalgorithm = 'sprt'\nn = 4e12\nw = 4\neps = 0.02",
+        "trials = 5000\n[[sweep]]\nfamily = 'bernoulli'\nalgorithm = 'sprt'\nn = 4e12\nw = 4\n\
+         eps = 0.02",
     );
     let optimum = scratch
         .run("lower-bound bernoulli w=4 eps=0.02 --json")

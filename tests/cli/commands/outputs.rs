@@ -1,4 +1,5 @@
-//! What the commands write: its format, its mode, what it may replace, and the warnings that go with it.
+//! What the commands write: its format, its mode, what it may replace, and the warnings that go
+//! with it.
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{PermissionsExt as _, symlink};

@@ -41,8 +41,9 @@ fn the_exit_code_follows_the_worst_verdict() {
 #[test]
 fn an_approximate_verdict_is_marked_wherever_it_is_shown() {
     let scratch = Scratch::with_config(
-        "trials = 200\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 1e4\n\
-         [[claim]]\ntitle = 'Tight'\nmean = 'probes'\nat_most = 20\n[[claim]]\ntitle = 'Loose'\nmean = 'probes'\nat_most = 40",
+        "trials = 200\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 1e4\n[[claim]]\n\
+         title = 'Tight'\nmean = 'probes'\nat_most = 20\n[[claim]]\ntitle = 'Loose'\n\
+         mean = 'probes'\nat_most = 40",
     );
     scratch.run("run c.toml --out r --strict").assert_exit(
         0,
@@ -105,8 +106,9 @@ fn a_new_claim_or_figure_reruns_no_trial() {
 #[test]
 fn users_text_stays_text() {
     let scratch = Scratch::with_config(&format!(
-        "title = '<b>&\"'\n{SWEEP}[[claim]]\ntitle = '=1+1<b>'\nsource = '@x'\nalways = 'error < 1'\n\
-         [[figure]]\nname = 'f'\ntitle = '<b>&\"'\nx = 'w'\ny = 'probes'\n[[figure.curve]]\nlabel = '=A1</text>'\ny = 1"
+        "title = '<b>&\"'\n{SWEEP}[[claim]]\ntitle = '=1+1<b>'\nsource = '@x'\n\
+         always = 'error < 1'\n[[figure]]\nname = 'f'\ntitle = '<b>&\"'\nx = 'w'\ny = 'probes'\n\
+         [[figure.curve]]\nlabel = '=A1</text>'\ny = 1"
     ));
     scratch.run("run c.toml --out r").ok();
     for name in ["r/report.html", "r/figures/f.svg"] {
@@ -129,8 +131,9 @@ fn users_text_stays_text() {
 #[test]
 fn a_small_scale_is_marked_and_distortion_changes_no_trial() {
     let scratch = Scratch::with_config(
-        "trials = 20\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = 'coreset'\nn = 1e6\nw = 2\nnoise = 0.2\neps = 1\nscale = 1e-4\n\
-         distortion = [false, true]\n[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'",
+        "trials = 20\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = 'coreset'\nn = 1e6\nw = 2\n\
+         noise = 0.2\neps = 1\nscale = 1e-4\ndistortion = [false, true]\n[[figure]]\nname = 'f'\n\
+         x = 'n'\ny = 'probes'",
     );
     scratch
         .run("run c.toml --out r")

@@ -181,7 +181,8 @@ fn status_has_a_pace_while_trials_come_in_and_watching_ends_with_them() {
 #[test]
 fn refine_says_that_it_lays_chains_out() {
     let scratch = Scratch::with_config(
-        "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'refine'\nbudget = 9\nw = 1\nn = 1e12",
+        "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'refine'\nbudget = 9\nw = 1\n\
+         n = 1e12",
     );
     scratch
         .run("run c.toml")

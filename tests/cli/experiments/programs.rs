@@ -6,7 +6,8 @@ use crate::support::fixtures::PROBING_PROGRAM;
 use crate::support::waiting::{assert_all_ended, wait_until};
 use crate::support::{CommandOutput, Scratch, number, repository_path};
 
-const SWEEP: &str = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\nalgorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
+const SWEEP: &str = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nn = 6\nw = 2\n\
+    algorithm = ['command', 'rpe']\ncommand = 'sh a.sh'\n";
 
 fn with_program(more: &str, script: &str) -> Scratch {
     let scratch = Scratch::new();
@@ -46,8 +47,10 @@ fn nothing_runs_without_leave() {
 
 #[test]
 fn its_own_parameters_are_swept_and_its_extras_become_columns() {
-    let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\nparams.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\nparams.day = '2024-01-05'\n\
-                [[claim]]\nwhere = \"algorithm == 'mine' and alpha > 2\"\nalways = 'rounds == 1 and probes == 2 and params.n == 30'";
+    let more = "name = 'mine'\nparams.alpha = [1, 2.5]\nparams.mode = 'fast'\n\
+        params.n = 'alpha * 2 * n'\nparams.word = \"'n'\"\nparams.on = true\n\
+        params.day = '2024-01-05'\n[[claim]]\nwhere = \"algorithm == 'mine' and alpha > 2\"\n\
+        always = 'rounds == 1 and probes == 2 and params.n == 30'";
     let scratch = with_program(more, PROBING_PROGRAM);
     scratch.run(RUN).assert_exit(0, &["holds"]);
     let cells = scratch.csv("r/summary.csv");
@@ -68,8 +71,10 @@ fn its_own_parameters_are_swept_and_its_extras_become_columns() {
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
-    assert!(lines.iter().any(|line| line["params"]
-        == serde_json::json!({"alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true, "day": "2024-01-05"})));
+    let params = serde_json::json!({
+        "alpha": 2.5, "mode": "fast", "n": 30, "word": "n", "on": true, "day": "2024-01-05",
+    });
+    assert!(lines.iter().any(|line| line["params"] == params));
     assert!(
         lines
             .iter()
@@ -180,7 +185,8 @@ fn names_and_values_mean_one_thing_or_are_refused() {
             .run(RUN)
             .assert_exit(2, &["quotes", "c.toml:8"]);
     }
-    let mixed = "params.depth = [50, 'auto']\n[[claim]]\nwhere = { depth = [50, 'auto'] }\nalways = 'n == 6'";
+    let mixed = "params.depth = [50, 'auto']\n[[claim]]\nwhere = { depth = [50, 'auto'] }\n\
+        always = 'n == 6'";
     let scratch = with_program(mixed, PROBING_PROGRAM);
     scratch.run_with(RUN, &only).ok();
     assert!(
@@ -214,7 +220,11 @@ fn a_run_that_ends_late_leaves_a_newer_plans_tables_alone() {
 
 #[test]
 fn the_summary_says_how_many_values_an_extra_has() {
-    let script = r#"value=null; while read -r line; do echo "{\"positive\":[],\"extras\":{\"late\":$value}}"; value=2; done"#;
+    let script = r#"value=null
+        while read -r line; do
+            echo "{\"positive\":[],\"extras\":{\"late\":$value}}"
+            value=2
+        done"#;
     let scratch = with_program("", script);
     scratch.run(RUN).ok();
     let summary = &scratch.csv("r/summary.csv")[0];
@@ -226,8 +236,8 @@ fn the_summary_says_how_many_values_an_extra_has() {
 
 #[test]
 fn the_trials_that_survive_prove_no_claim() {
-    let claims = "[[claim]]\ntitle = 'Kept'\nalways = 'probes < n'\n[[claim]]\ntitle = 'Mean'\nmean = 'probes'\nat_most = 'n'\n\
-                  [[claim]]\ntitle = 'Broken'\nalways = 'probes > 0'";
+    let claims = "[[claim]]\ntitle = 'Kept'\nalways = 'probes < n'\n[[claim]]\ntitle = 'Mean'\n\
+        mean = 'probes'\nat_most = 'n'\n[[claim]]\ntitle = 'Broken'\nalways = 'probes > 0'";
     let scratch = with_program(
         claims,
         r#"read -r line; echo '{"positive":[]}'; read -r line"#,
@@ -284,7 +294,8 @@ fn a_faulty_program_fails_its_cell_alone_and_leaves_nothing_behind() {
         let scratch = with_program(
             timeout,
             &format!(
-                "echo $$ > started; sleep 600 & echo $! >> started; read -r line; echo 'my last words' >&2; {fault}"
+                "echo $$ > started; sleep 600 & echo $! >> started; read -r line; \
+                 echo 'my last words' >&2; {fault}"
             ),
         );
         let output = scratch
@@ -339,8 +350,9 @@ fn a_signal_ends_a_hung_program() {
 #[ignore = "needs Python"]
 fn the_python_rpe_has_the_means_of_the_built_in_one() {
     let scratch = Scratch::with_config(
-        "trials = 4000\n[[sweep]]\nfamily = ['noisy-chains', 'bernoulli', 'uniform']\nalgorithm = ['command', 'rpe']\n\
-         command = 'python3 rpe.py'\nn = 24\nw = 2\nd = 2\nnoise = 0.2\ngamma = 0.5",
+        "trials = 4000\n[[sweep]]\nfamily = ['noisy-chains', 'bernoulli', 'uniform']\n\
+         algorithm = ['command', 'rpe']\ncommand = 'python3 rpe.py'\nn = 24\nw = 2\nd = 2\n\
+         noise = 0.2\ngamma = 0.5",
     );
     scratch.write(
         "rpe.py",

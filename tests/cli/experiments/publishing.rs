@@ -5,8 +5,8 @@ use std::process::Command;
 
 use crate::support::{CommandOutput, CsvRow, Scratch, number, repository_path};
 
-const RPE_AND_BISECT: &str = "trials = 400\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = [1, 2]\nlet.m = [10, 1000]\n\
-    n = 'w * m'\n";
+const RPE_AND_BISECT: &str = "trials = 400\n[[sweep]]\nfamily = 'boxes'\n\
+    algorithm = ['rpe', 'bisect']\nw = [1, 2]\nlet.m = [10, 1000]\nn = 'w * m'\n";
 
 /// Adds lines, which are separated by `; `, to [`RPE_AND_BISECT`].
 fn config(rest: &str) -> String {
@@ -64,11 +64,13 @@ fn versus_works_in_all_four_forms() {
 
 #[test]
 fn partners_share_their_instances_and_the_trials_that_both_have() {
-    // k* varies widely from instance to instance, so only pairing shows that the difference is never negative.
-    let sweep = "[[sweep]]; family = 'noisy-chains'; w = 1; n = 60; noise = 0.3; algorithm = ['rpe', 'probe-all']; \
-                 trials = '30 + 20 * (w == 1) * (algorithm == \"rpe\")'; ";
-    let uses = "[[claim]]; versus = { algorithm = 'probe-all' }; always = 'k_star == versus.error'; \
-                [[table]]; name = 't'; versus = { algorithm = 'probe-all' }; value = 'versus.probes - probes'";
+    // k* varies widely from instance to instance, so only pairing shows that the difference is
+    // never negative.
+    let sweep = "[[sweep]]; family = 'noisy-chains'; w = 1; n = 60; noise = 0.3; \
+        algorithm = ['rpe', 'probe-all']; trials = '30 + 20 * (w == 1) * (algorithm == \"rpe\")'; ";
+    let uses = "[[claim]]; versus = { algorithm = 'probe-all' }; \
+        always = 'k_star == versus.error'; [[table]]; name = 't'; \
+        versus = { algorithm = 'probe-all' }; value = 'versus.probes - probes'";
     let scratch = Scratch::with_config(&format!("{sweep}{uses}").replace("; ", "\n"));
     scratch.run("run c.toml --out r").assert_exit(0, &["holds"]);
     let entry = &scratch.csv("r/tables/t.csv")[0];
@@ -90,8 +92,9 @@ fn partners_share_their_instances_and_the_trials_that_both_have() {
 
 #[test]
 fn of_several_partners_the_one_with_the_same_keys_is_taken() {
-    let sweep = "trials = 2; [[sweep]]; family = 'boxes'; w = 1; n = 99; algorithm = ['passive', 'refine']; budget = [5, 9]; \
-                 [[claim]]; versus = { algorithm = 'passive' }; always = 'probes == versus.probes'";
+    let sweep = "trials = 2; [[sweep]]; family = 'boxes'; w = 1; n = 99; \
+        algorithm = ['passive', 'refine']; budget = [5, 9]; [[claim]]; \
+        versus = { algorithm = 'passive' }; always = 'probes == versus.probes'";
     Scratch::with_config(&sweep.replace("; ", "\n"))
         .run("run c.toml --strict")
         .ok();
@@ -166,10 +169,11 @@ fn what_cannot_be_paired_or_placed_is_refused_before_the_first_trial() {
 
 #[test]
 fn figures_and_tables_hold_the_quantiles_of_the_trials() {
-    let uses = "[[figure]]; name = 'panels'; x = 'm'; y = 'probes'; quantile = 0.9; panels = 'w'; lines = true; width = 3.3; \
-                y_range = [0, 20]; \
-                [[figure]]; name = 'map'; x = 'algorithm'; y = 'm'; color = 'probes'; quantile = 0.9; panels = 'w'; where = 'n != 10'; \
-                [[table]]; name = 't'; title = '5% of ε²'; rows = ['w', 'm']; columns = 'algorithm'; value = 'probes'; quantile = 0.9";
+    let uses = "[[figure]]; name = 'panels'; x = 'm'; y = 'probes'; quantile = 0.9; panels = 'w'; \
+        lines = true; width = 3.3; y_range = [0, 20]; [[figure]]; name = 'map'; x = 'algorithm'; \
+        y = 'm'; color = 'probes'; quantile = 0.9; panels = 'w'; where = 'n != 10'; [[table]]; \
+        name = 't'; title = '5% of ε²'; rows = ['w', 'm']; columns = 'algorithm'; \
+        value = 'probes'; quantile = 0.9";
     let scratch = Scratch::with_config(&config(uses));
     scratch.run("run c.toml --out r").ok();
     let mut all = probes(&scratch);
@@ -311,7 +315,8 @@ fn close_settings_get_different_headings_legends_and_ticks() {
 #[test]
 fn the_summary_tells_large_counts_apart() {
     let (_, output) = run(
-        "trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; n = [1e12, '1e12 + 1']",
+        "trials = 1; [[sweep]]; family = 'boxes'; algorithm = 'bisect'; w = 1; \
+         n = [1e12, '1e12 + 1']",
     );
     output.assert_exit(0, &[" 1e12 ", " 1000000000001 "]);
 }

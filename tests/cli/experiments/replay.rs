@@ -7,8 +7,9 @@ use crate::support::Scratch;
 #[test]
 fn every_row_comes_again_with_its_probes_and_its_instance() {
     let scratch = Scratch::with_config(
-        "trials = 3\n[[sweep]]\nfamily = ['uniform', 'noisy-chains', 'file']\nalgorithm = ['rpe', 'coreset']\nn = 60\nw = 2\nd = 3\n\
-         noise = 0.2\neps = 1\nscale = 1e-4\npath = 'p.csv'\nlet.tag = 7",
+        "trials = 3\n[[sweep]]\nfamily = ['uniform', 'noisy-chains', 'file']\n\
+         algorithm = ['rpe', 'coreset']\nn = 60\nw = 2\nd = 3\nnoise = 0.2\neps = 1\nscale = 1e-4\n\
+         path = 'p.csv'\nlet.tag = 7",
     );
     scratch
         .run("generate uniform n=40 d=2 noise=0.1 --out p.csv")
@@ -71,7 +72,8 @@ fn every_row_comes_again_with_its_probes_and_its_instance() {
 #[test]
 fn samples_by_count_are_shown_and_wrong_names_refused() {
     let scratch = Scratch::with_config(
-        "trials = 2\n[[sweep]]\nfamily = 'bernoulli'\nalgorithm = 'coreset'\nn = 1e12\nw = 2\neps = 0.1",
+        "trials = 2\n[[sweep]]\nfamily = 'bernoulli'\nalgorithm = 'coreset'\nn = 1e12\nw = 2\n\
+         eps = 0.1",
     );
     scratch.run("run c.toml --out r").ok();
     scratch
@@ -100,7 +102,8 @@ fn samples_by_count_are_shown_and_wrong_names_refused() {
 #[test]
 fn a_formula_cell_is_described_without_a_let_that_the_config_lacks() {
     let scratch = Scratch::with_config(
-        "trials = 1\n[[sweep]]\nfamily = 'formula'\nalgorithm = 'rpe'\nlocations = 64\nrate = 'j / locations'",
+        "trials = 1\n[[sweep]]\nfamily = 'formula'\nalgorithm = 'rpe'\nlocations = 64\n\
+         rate = 'j / locations'",
     );
     scratch.run("run c.toml --out r").ok();
     let text = scratch.run("replay r --cell c --trial 0").ok().stdout;

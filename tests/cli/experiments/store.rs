@@ -28,7 +28,8 @@ fn twenty_kills_change_no_byte() {
     let step = clock.elapsed();
     let mut rng = monoprobe::Random::new(0);
     let mut killed = 0;
-    // Each round asks for more trials, so that kills fall in planning, running, saving and reporting alike.
+    // Each round asks for more trials, so that kills fall in planning, running, saving and
+    // reporting alike.
     for round in 1.. {
         let words = format!(
             "run c.toml --out r --set trials={} --threads 1",
@@ -299,7 +300,8 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
             "{name}"
         );
     }
-    // Its manifest has no caps. A built-in algorithm gets its own, and so needs no approximate interval.
+    // Its manifest has no caps. A built-in algorithm gets its own, and so needs no approximate
+    // interval.
     assert!(!scratch.text("r/manifest.json").contains("caps"));
     assert!(
         scratch

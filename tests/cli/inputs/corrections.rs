@@ -1,6 +1,8 @@
-//! What a release stored for tables that are now read differently, and for tables that are read as before.
+//! What a release stored for tables that are now read differently, and for tables that are read as
+//! before.
 //!
-//! The second release wrote the results and journals in `tests/formats/tables-2`, from the tables beside them.
+//! The second release wrote the results and journals in `tests/formats/tables-2`, from the tables
+//! beside them.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,7 +10,8 @@ use std::path::Path;
 
 use crate::support::{Scratch, number, repository_path};
 
-/// The tables whose inputs have changed, each with what `replay` says of it. The first two had a correction already.
+/// The tables whose inputs have changed, each with what `replay` says of it. The first two had a
+/// correction already.
 const CORRECTED: [(&str, &str); 3] = [
     ("thousands.csv", "thousands marks"),
     ("merged.xlsx", "as the sheet shows"),
@@ -84,7 +87,8 @@ fn stored_rows_are_reused_only_for_a_table_that_is_read_as_before() {
     }
 }
 
-/// Resumes a journal with the table's own labels as the oracle, which warns of any answer that they contradict.
+/// Resumes a journal with the table's own labels as the oracle, which warns of any answer that they
+/// contradict.
 #[track_caller]
 fn assert_resumes(journal: &str, table: &str, answers: usize) {
     let flags = "--features x --oracle-column label --drop-missing --budget 9 --model m.json";
@@ -142,7 +146,8 @@ fn ids_and_dates_reach_the_predictions() {
 fn a_linear_fit_that_the_second_release_made_in_binary_is_not_reused() {
     let points = "x,y,label\n0.1,0.3,-1\n0.2,0.2,1\n0.3,0.1,-1\n";
     let scratch = Scratch::with_config(
-        "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'probe-all'\nclassifiers = 'linear'\npath = ['short.csv', 'long.csv']",
+        "trials = 1\n[[sweep]]\nfamily = 'file'\nalgorithm = 'probe-all'\nclassifiers = 'linear'\n\
+         path = ['short.csv', 'long.csv']",
     );
     scratch.write("short.csv", points);
     scratch.write(

@@ -121,7 +121,8 @@ fn refine_reaches_its_ratios_with_1000_labels() {
     ] {
         let path = data_path(&format!("points/{name}.csv"));
         let scratch = Scratch::with_config(&format!(
-            "trials = 100\n[[sweep]]\nfamily = 'file'\nalgorithm = 'refine'\nbudget = 1000\npath = '{path}'"
+            "trials = 100\n[[sweep]]\nfamily = 'file'\nalgorithm = 'refine'\nbudget = 1000\n\
+             path = '{path}'"
         ));
         scratch.run("run c.toml --out r").ok();
         let cell = &scratch.csv("r/summary.csv")[0];

@@ -1,5 +1,5 @@
-//! Users' tables, as pandas, Weka, KEEL and spreadsheets save them. Parquet and xlsx from their own writers are in
-//! `tests/python/test_tables.py`.
+//! Users' tables, as pandas, Weka, KEEL and spreadsheets save them. Parquet and xlsx from their own
+//! writers are in `tests/python/test_tables.py`.
 
 use std::io::Write as _;
 
@@ -10,8 +10,9 @@ use crate::support::{CommandOutput, Scratch};
 
 const CLEAN: &str = "x,label\n1,1\n2,1\n3,-1\n4,-1\n";
 const WORDS: &str = "size,label\nsmall,-1\nlarge,1\nmedium,1\nlarge,-1\n";
-const KEEL: &str = "@relation t\n@attribute a real [0.0, 4.0]\n@attribute Class {no, yes}\n@attribute b integer [1, 9]\n\
-    @attribute unused real\n@inputs a, b\n@outputs Class\n@data\n0.5, no, 1, 9\n2.0, yes, 3, 0\n3.5, no, 8, 1\n";
+const KEEL: &str = "@relation t\n@attribute a real [0.0, 4.0]\n@attribute Class {no, yes}\n\
+    @attribute b integer [1, 9]\n@attribute unused real\n@inputs a, b\n@outputs Class\n@data\n\
+    0.5, no, 1, 9\n2.0, yes, 3, 0\n3.5, no, 8, 1\n";
 
 fn solve(content: impl AsRef<[u8]>, flags: &str) -> CommandOutput {
     let scratch = Scratch::new();
@@ -176,7 +177,12 @@ fn words_take_the_order_that_they_are_given() {
             .eq(["2", "1"])
     );
 
-    scratch.run("label w.csv --order size=small,medium,large --oracle-column label --journal j --model m").ok();
+    scratch
+        .run(
+            "label w.csv --order size=small,medium,large --oracle-column label --journal j \
+        --model m",
+        )
+        .ok();
     assert!(
         scratch
             .text("m")
@@ -303,7 +309,8 @@ fn one_encoding_serves_a_legacy_table_beside_one_in_utf8() {
 #[test]
 fn every_reader_of_points_takes_an_encoding() {
     let scratch = Scratch::with_config(
-        "trials = 1\n[[sweep]]\nfamily = 'file'\npath = 't.csv'\nalgorithm = 'rpe'\npositive = 'да'\nencoding = 'koi8-r'\n",
+        "trials = 1\n[[sweep]]\nfamily = 'file'\npath = 't.csv'\nalgorithm = 'rpe'\n\
+         positive = 'да'\nencoding = 'koi8-r'\n",
     );
     scratch.write(
         "t.csv",

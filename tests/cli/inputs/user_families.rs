@@ -142,7 +142,8 @@ fn a_key_in_a_path_is_filled_in_unless_a_file_has_that_name() {
 
 #[test]
 fn names_that_later_keys_have_taken_still_work_in_older_configs() {
-    let keys = "path = 'p.csv'\nalgorithm = 'rpe'\nlet.generator = 1\nlet.timeout = 2\nlet.least_cost = 3\nlet.mod = 4";
+    let keys = "path = 'p.csv'\nalgorithm = 'rpe'\nlet.generator = 1\nlet.timeout = 2\n\
+        let.least_cost = 3\nlet.mod = 4";
     let scratch = with_generator(keys, "");
     scratch.write("config/p.csv", "x,label\n1,1");
     scratch.run("run config/c.toml --out r").ok();
@@ -157,8 +158,11 @@ fn a_prior_weighs_the_search_and_the_trials_as_repeated_columns_do() {
     let scratch = Scratch::with_config(
         "trials = 20000\n[[sweep]]\nfamily = 'file'\nalgorithm = 'bisect'\npath = 'f.csv'",
     );
-    scratch
-        .write("f.csv", "id,x,label_a,label_b,label_c,label_d\nweight,,1/4,0.25,0.5,0\np,1,1,-1,-1,1\nq,2,1,1,-1,-1\n");
+    scratch.write(
+        "f.csv",
+        "id,x,label_a,label_b,label_c,label_d\nweight,,1/4,0.25,0.5,0\n\
+            p,1,1,-1,-1,1\nq,2,1,1,-1,-1\n",
+    );
     let optimum = scratch.run("lower-bound f.csv --json").json();
     assert_eq!(optimum["cost_exact"], "3/2");
     assert_eq!(
@@ -216,7 +220,8 @@ fn a_formula_is_generated_searched_replayed_and_sent_to_a_program() {
         .run(&format!("lower-bound {keys} --success 0.9"))
         .assert_exit(2, &["too large", "--expected-ratio"]);
 
-    let settings = "family = 'formula'\nlocations = 3\nsize = 1e9\nrate = 'j / 2'\neps = 0.5\ncommand = 'sh a.sh'";
+    let settings = "family = 'formula'\nlocations = 3\nsize = 1e9\nrate = 'j / 2'\neps = 0.5\n\
+        command = 'sh a.sh'";
     scratch.write(
         "c.toml",
         format!("trials = 2\n[[sweep]]\nalgorithm = ['certify', 'command']\n{settings}"),
@@ -244,7 +249,8 @@ fn bernoulli_has_its_true_optimum_at_a_small_n_and_its_limit_at_a_large_one() {
     let small = scratch
         .run("lower-bound bernoulli eps=0.01 n=20 w=1 --json")
         .json();
-    let written = "lower-bound formula locations=1 size=20 draw.b=2 rate=0.455+0.09*b --expected-ratio 1.01 --json";
+    let written = "lower-bound formula locations=1 size=20 draw.b=2 rate=0.455+0.09*b \
+        --expected-ratio 1.01 --json";
     let cost = |optimum: &serde_json::Value| optimum["cost"].as_f64().unwrap();
     assert!(
         (cost(&small) - cost(&scratch.run(written).json())).abs() < 1e-9 && cost(&small) < 20.0

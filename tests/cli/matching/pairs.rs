@@ -6,7 +6,8 @@ use polars::prelude::{Column, DataFrame, DataType, ParquetWriter, TimeUnit};
 
 use crate::support::{CommandOutput, Scratch, number, repository_path};
 
-/// Runs `pairs` on two tables of a column `name` and a column `v`, whose rows are given as `name,v`.
+/// Runs `pairs` on two tables of a column `name` and a column `v`, whose rows are given as
+/// `name,v`.
 fn pairs(lefts: &[&str], rights: &[&str], flags: &str) -> (Scratch, CommandOutput) {
     let scratch = Scratch::new();
     for (file, rows) in [("l.csv", lefts), ("r.csv", rights)] {
@@ -175,7 +176,8 @@ fn plain_text_has_one_column_for_each_comparison() {
     );
 }
 
-/// The stored sample of pairs with version 1 of the scores, and `again.csv`, which is those pairs as they are made today.
+/// The stored sample of pairs with version 1 of the scores, and `again.csv`, which is those pairs
+/// as they are made today.
 fn stored_and_made_again() -> Scratch {
     let scratch = Scratch::new();
     for name in [

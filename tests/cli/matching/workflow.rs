@@ -25,7 +25,8 @@ fn run_with_stdin(scratch: &Scratch, words: &str, input: &str) -> CommandOutput 
         .into()
 }
 
-/// Answers truly, and kills the command when it has asked one question more than `answers`. Returns the rows asked.
+/// Answers truly, and kills the command when it has asked one question more than `answers`. Returns
+/// the rows asked.
 fn answer_then_kill(scratch: &Scratch, points: &[CsvRow], answers: usize) -> Vec<usize> {
     let mut child = scratch
         .command(LABEL, &[])
@@ -184,7 +185,10 @@ fn nothing_of_the_users_is_mixed_up_or_overwritten() {
 fn predictions_go_by_name_and_have_the_error_that_label_reports() {
     let scratch = with_points();
     let output = scratch
-        .run("label p.csv --journal j --model m.json --oracle-column label --decreasing x2 --budget 500")
+        .run(
+            "label p.csv --journal j --model m.json --oracle-column label --decreasing x2 \
+            --budget 500",
+        )
         .assert_exit(0, &["x1 ≥", "x2 ≤"]);
     let rows: String = scratch
         .csv("p.csv")
@@ -244,7 +248,8 @@ fn two_tables_become_matches() {
             ],
         );
     assert!(scratch.text("p.csv").starts_with(
-        "left_id,right_id,left_name,left_price,right_title,right_price,name_title_trigram,price_number,label\na,y,"
+        "left_id,right_id,left_name,left_price,right_title,right_price,name_title_trigram,\
+         price_number,label\na,y,"
     ));
     run_with_stdin(&scratch, "label p.csv --journal j --model m.json", "q")
         .assert_exit(0, &["are these the same?", "name/title", "│"]);

@@ -1,16 +1,20 @@
 //! Configs and shell scripts that the tests of several files use.
 
 /// A config that runs at once, with two sweeps, a claim and a figure.
-pub const SMALL_CONFIG: &str = "trials = 50\n[[sweep]]\nfamily = 'noisy-chains'\nalgorithm = ['rpe', 'coreset']\nw = [1, 3]\nn = 'w * 500'\n\
-    noise = 0.1\neps = 1\nscale = 1e-4\n[[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 5\ntrials = 3\n\
-    [[claim]]\nalways = 'error >= k_star'\n[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'\n";
+pub const SMALL_CONFIG: &str = "trials = 50\n[[sweep]]\nfamily = 'noisy-chains'\n\
+    algorithm = ['rpe', 'coreset']\nw = [1, 3]\nn = 'w * 500'\nnoise = 0.1\neps = 1\nscale = 1e-4\n\
+    [[sweep]]\nfamily = 'rpe-tight'\nalgorithm = 'rpe'\nn = 5\ntrials = 3\n[[claim]]\n\
+    always = 'error >= k_star'\n[[figure]]\nname = 'f'\nx = 'n'\ny = 'probes'\n";
 
 /// A config whose trials take about a millisecond each.
-pub const SLOW_CONFIG: &str = "trials = 100\n[[sweep]]\nfamily = 'boxes'\nalgorithm = ['rpe', 'bisect']\nw = 1000\nn = [1e12, 1e13]\n";
+pub const SLOW_CONFIG: &str = "trials = 100\n[[sweep]]\nfamily = 'boxes'\n\
+    algorithm = ['rpe', 'bisect']\nw = 1000\nn = [1e12, 1e13]\n";
 
-/// A config that runs in stages. Its bound lies ever nearer to the mean cost, so the cells need from a hundred trials to many thousands.
-pub const STAGED_CONFIG: &str = "trials = 20000\nmin_trials = 50\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n\
-    n = [10, 100, 1000]\n[[claim]]\nmean = 'probes'\nat_most = '2 * (H(n + 1) - 1) * (1 + 3 / n^0.7)'\n";
+/// A config that runs in stages. Its bound lies ever nearer to the mean cost, so the cells need
+/// from a hundred trials to many thousands.
+pub const STAGED_CONFIG: &str = "trials = 20000\nmin_trials = 50\n[[sweep]]\nfamily = 'boxes'\n\
+    algorithm = 'rpe'\nw = 1\nn = [10, 100, 1000]\n[[claim]]\nmean = 'probes'\n\
+    at_most = '2 * (H(n + 1) - 1) * (1 + 3 / n^0.7)'\n";
 
 /// An algorithm that probes elements 0, 1 and 0 again, and answers with an extra.
 pub const PROBING_PROGRAM: &str = r#"echo $$ >> started
