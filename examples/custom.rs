@@ -29,56 +29,60 @@ fn noisy_middle(args: &Args) -> Result<Generator> {
     }))
 }
 
-/// Binary search on each chain, in which a majority of random elements from the middle third decides each step.
+/// A binary search on each chain. Each step is decided by the majority of some random elements from
+/// the middle third of what is left.
 fn majority_search(args: &Args, _: &Shape) -> Result<Learner> {
     let votes = args.count("votes")?;
     Ok(Learner::new(move |geometry, oracle, rng| {
-        let mut positive = Vec::new();
+        let mut lowest_positives = Vec::new();
         let mut steps = 0.0;
         for chain in geometry.chains() {
-            let (mut low, mut high) = (0, chain.len());
+            let mut low = 0;
+            let mut high = chain.len();
             while low < high {
-                let (from, to) = (low + (high - low) / 3, high - (high - low) / 3);
+                let third = (high - low) / 3;
+                let middle = low + third..high - third;
+                // The positive votes minus the negative ones.
                 let mut lead = 0;
                 for _ in 0..votes {
-                    lead += i64::from(
-                        oracle
-                            .probe(chain.element(from + rng.below(to - from)))?
-                            .sign(),
-                    );
+                    let rank = middle.start + rng.below(middle.end - middle.start);
+                    let label = oracle.probe(chain.element(rank))?;
+                    lead += i64::from(label.sign());
                 }
                 if lead > 0 {
-                    high = to - 1
+                    high = middle.end - 1;
                 } else {
-                    low = from + 1
+                    low = middle.start + 1;
                 }
                 steps += 1.0;
             }
-            positive.extend((low < chain.len()).then(|| chain.element(low)));
+            if low < chain.len() {
+                lowest_positives.push(chain.element(low));
+            }
         }
-        Ok(Outcome::from(Classifier::above(positive)).extra("search_steps", steps))
+        let classifier = Classifier::above(lowest_positives);
+        Ok(Outcome::from(classifier).extra("search_steps", steps))
     }))
 }
 
 fn main() -> std::process::ExitCode {
-    let family = Family::new(
-        "noisy-middle",
-        "one chain that turns positive in the middle",
-        noisy_middle,
-    )
-    .param(Param::count("n", 1..=10_000_000, "the number of elements"))
-    .param(Param::real(
+    let n = Param::count("n", 1..=10_000_000, "the number of elements");
+    let noise = Param::real(
         "noise",
         0.0..=0.5,
         "the probability that a label is flipped",
-    ))
-    .revision(2);
-    let algorithm = Algorithm::new(
-        "majority-search",
-        "a search that takes votes",
-        majority_search,
-    )
-    .param(Param::count("votes", 1..=1000, "the probes in a step").default(5.0))
-    .extra("search_steps");
+    );
+    let description = "one chain that turns positive in the middle";
+    let family = Family::new("noisy-middle", description, noisy_middle)
+        .param(n)
+        .param(noise)
+        .revision(2);
+
+    let votes = Param::count("votes", 1..=1000, "the probes in a step").default(5.0);
+    let description = "a search that takes votes";
+    let algorithm = Algorithm::new("majority-search", description, majority_search)
+        .param(votes)
+        .extra("search_steps");
+
     Harness::new().family(family).algorithm(algorithm).main()
 }
