@@ -51,5 +51,7 @@ def on_chains(chains: list[dict[str, int]], rng: random.Random) -> list[int]:
 for line in sys.stdin:
     trial = json.loads(line)  # trial["params"] has the sweep's params.NAME
     rng = random.Random(trial["seed"])
-    found = on_chains(trial["chains"], rng) if "chains" in trial else on_points(trial["points"], rng)
+    found = (
+        on_chains(trial["chains"], rng) if "chains" in trial else on_points(trial["points"], rng)
+    )
     say({"positive": found, "extras": {"positive_probes": len(found)}})

@@ -1,4 +1,6 @@
-"""The point files on which benchmark.py times the solvers: five kinds of points, each with three kinds of noise."""
+"""The point files on which benchmark.py times the solvers: five kinds of points, each with three
+kinds of noise.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +53,11 @@ class Input:
 
 
 def labels(X: Floats, noise: str, rng: np.random.Generator) -> Ints:
-    """By the sum of the coordinates: through a logistic curve, with a tenth flipped, or not at all."""
+    """Labels by the sum of the coordinates, with one of the `NOISES`.
+
+    The sum gives the chance of a positive label through a logistic curve ("boundary"), by a
+    threshold with a tenth flipped ("everywhere"), or not at all ("coins").
+    """
     total = X.sum(axis=1)
     score = (total - total.mean()) / total.std()
     chance = {

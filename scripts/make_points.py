@@ -1,11 +1,13 @@
 """Makes the benchmark's nine point files from the public raw files.
 
-Usage: python3 scripts/make_points.py RAW POINTS. docs/architecture.md says where each raw file is published.
+Usage: python3 scripts/make_points.py RAW POINTS. docs/architecture.md says where each raw file is
+published.
 
-A point file has the columns id, the features and label. The label is 1 or -1, and a larger value of any feature
-speaks for 1. Nothing is random.
+A point file has the columns id, the features and label. The label is 1 or -1, and a larger value of
+any feature speaks for 1. Nothing is random.
 
-The data is other people's work, published under CC BY 4.0. Its makers are named beside the code that reads it.
+The data is other people's work, published under CC BY 4.0. Its makers are named beside the code
+that reads it.
 """
 
 from __future__ import annotations
@@ -61,8 +63,9 @@ def format_feature(value: float) -> str:
     return f"{value:z.{FEATURE_DECIMALS}f}".rstrip("0").removesuffix(".")
 
 
-# Pairs of records. The tables and their true matches are by the Database Group of Leipzig University: H. Köpcke,
-# A. Thor and E. Rahm, "Evaluation of entity resolution approaches on real-world match problems", PVLDB 3(1), 2010.
+# Pairs of records. The tables and their true matches are by the Database Group of Leipzig
+# University: H. Köpcke, A. Thor and E. Rahm, "Evaluation of entity resolution approaches on
+# real-world match problems", PVLDB 3(1), 2010.
 
 
 def read_records(path: Path) -> list[Record]:
@@ -71,12 +74,15 @@ def read_records(path: Path) -> list[Record]:
 
 
 class CandidatePairs:
-    """Each left record with its `top` nearest right records, by the TF-IDF cosine of the trigrams of their keys.
+    """Each left record with its `top` nearest right records, by the TF-IDF cosine of the trigrams
+    of their keys.
 
     A tie goes to the earlier right record. A true match that is not among these pairs is left out.
     """
 
-    def __init__(self, left: Path, right: Path, matches: Path, *, left_key: str, right_key: str, top: int) -> None:
+    def __init__(
+        self, left: Path, right: Path, matches: Path, *, left_key: str, right_key: str, top: int
+    ) -> None:
         self.left = read_records(left)
         self.right = read_records(right)
         left_keys = [record[left_key] for record in self.left]
@@ -113,7 +119,9 @@ def abt_buy(raw: Path) -> Iterator[PointFile]:
     """Leipzig's products of two shops."""
     folder = raw / "abt-buy"
     matches = folder / "abt_buy_perfectMapping.csv"
-    pairs = CandidatePairs(folder / "Abt.csv", folder / "Buy.csv", matches, left_key="name", right_key="name", top=10)
+    pairs = CandidatePairs(
+        folder / "Abt.csv", folder / "Buy.csv", matches, left_key="name", right_key="name", top=10
+    )
     ids = [f"{left}|{right}" for left, right in pairs.record_ids]
     first_two = {"name_cosine": pairs.key_cosines, "name_jaccard": pairs.compare("name", jaccard)}
     last_two = {
@@ -146,9 +154,13 @@ def dblp_acm(raw: Path) -> Iterator[PointFile]:
     right = folder / "ACM.csv"
     matches = folder / "DBLP-ACM_perfectMapping.csv"
 
-    # 38 pairs for each of DBLP's 2,616 records make nearly 10⁵ points, the size of the benchmark's other inputs.
+    # 38 pairs for each of DBLP's 2,616 records make nearly 10⁵ points, the size of the benchmark's
+    # other inputs.
     pairs = CandidatePairs(left, right, matches, left_key="title", right_key="title", top=38)
-    features = {"title_cosine": pairs.key_cosines, "authors_cosine": pairs.cosines("authors", trigrams)}
+    features = {
+        "title_cosine": pairs.key_cosines,
+        "authors_cosine": pairs.cosines("authors", trigrams),
+    }
     yield PointFile("dblp_acm_d2", pairs.running_numbers(), features, pairs.is_match)
 
     pairs = CandidatePairs(left, right, matches, left_key="title", right_key="title", top=10)
@@ -193,7 +205,10 @@ class CompleteRows:
 
 
 def wisconsin(raw: Path) -> Iterator[PointFile]:
-    """Breast Cancer Wisconsin (Original), by W. H. Wolberg, donated by O. Mangasarian. Positive is malignant."""
+    """Breast Cancer Wisconsin (Original), by W. H. Wolberg, donated by O. Mangasarian.
+
+    Positive is malignant.
+    """
     scores = [
         "clump_thickness",
         "cell_size_uniformity",
@@ -212,16 +227,25 @@ def wisconsin(raw: Path) -> Iterator[PointFile]:
 
 
 def haberman(raw: Path) -> Iterator[PointFile]:
-    """Haberman's Survival, by S. J. Haberman, donated by T.-S. Lim. Positive is death within five years."""
+    """Haberman's Survival, by S. J. Haberman, donated by T.-S. Lim.
+
+    Positive is death within five years.
+    """
     rows = CompleteRows(raw / "haberman.csv", ["age", "year", "nodes", "status"])
-    features = {"age": rows.numbers("age"), "neg_year": rows.negated("year"), "nodes": rows.numbers("nodes")}
+    features = {
+        "age": rows.numbers("age"),
+        "neg_year": rows.negated("year"),
+        "nodes": rows.numbers("nodes"),
+    }
     has_died = [record["status"] == "2" for record in rows.records]
     yield PointFile("haberman", rows.ids, features, has_died)
 
 
 def car(raw: Path) -> Iterator[PointFile]:
     """Car Evaluation, by M. Bohanec, donated with B. Zupan. Positive is acceptable or better."""
-    rows = CompleteRows(raw / "car.arff", ["buying", "maint", "doors", "persons", "lug_boot", "safety", "class"])
+    rows = CompleteRows(
+        raw / "car.arff", ["buying", "maint", "doors", "persons", "lug_boot", "safety", "class"]
+    )
     prices = ["vhigh", "high", "med", "low"]
     features = {
         "buying_cheapness": rows.ranks("buying", prices),
@@ -236,7 +260,10 @@ def car(raw: Path) -> Iterator[PointFile]:
 
 
 def auto_mpg(raw: Path) -> Iterator[PointFile]:
-    """Auto MPG, from Carnegie Mellon's StatLib, as R. Quinlan used it. Positive is above the median mpg."""
+    """Auto MPG, from Carnegie Mellon's StatLib, as R. Quinlan used it.
+
+    Positive is above the median mpg.
+    """
     decreasing = ["cylinders", "displacement", "horsepower", "weight"]
     increasing = ["acceleration", "model_year", "origin"]
     rows = CompleteRows(raw / "autompg.arff", [*decreasing, *increasing, "mpg"])
@@ -248,7 +275,9 @@ def auto_mpg(raw: Path) -> Iterator[PointFile]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Makes the benchmark's nine point files from the public raw files.")
+    parser = argparse.ArgumentParser(
+        description="Makes the benchmark's nine point files from the public raw files."
+    )
     parser.add_argument("raw", type=Path, help="the folder of the raw files")
     parser.add_argument("points", type=Path, help="the folder to write the point files into")
     arguments = parser.parse_args()
@@ -262,7 +291,10 @@ def main() -> None:
         except OSError as error:
             sys.exit(f"error: cannot read {error.filename}: {error.strerror}\n{see_docs}")
         except (LookupError, TypeError, ValueError, csv.Error) as error:
-            sys.exit(f"error: a raw file of {data_set.__name__} is not as published: {error!r}\n{see_docs}")
+            sys.exit(
+                f"error: a raw file of {data_set.__name__} is not as published: {error!r}\n"
+                f"{see_docs}"
+            )
 
     try:
         arguments.points.mkdir(parents=True, exist_ok=True)
@@ -270,7 +302,10 @@ def main() -> None:
             path = point_file.write(arguments.points)
             print(f"{path}: n = {len(point_file.ids)}, d = {len(point_file.features)}")
     except OSError as error:
-        sys.exit(f"error: cannot write into {arguments.points}: {error.strerror}\nhelp: choose another folder")
+        sys.exit(
+            f"error: cannot write into {arguments.points}: {error.strerror}\n"
+            "help: choose another folder"
+        )
 
 
 if __name__ == "__main__":

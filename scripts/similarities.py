@@ -1,4 +1,7 @@
-"""The similarities of two records from which make_points.py makes its features. Each is between 0 and 1."""
+"""The similarities of two records from which make_points.py makes its features.
+
+Each is between 0 and 1.
+"""
 
 from __future__ import annotations
 
@@ -20,9 +23,13 @@ SHORTEST_MODEL_NUMBER = 4
 
 
 def words(text: str) -> list[str]:
-    """The runs of ASCII letters and digits, in lower case, once HTML entities are decoded and accents removed."""
+    """The runs of ASCII letters and digits, in lower case, once HTML entities are decoded and
+    accents removed.
+    """
     decomposed = unicodedata.normalize("NFKD", html.unescape(text))
-    unaccented = "".join(character for character in decomposed if unicodedata.combining(character) == 0)
+    unaccented = "".join(
+        character for character in decomposed if unicodedata.combining(character) == 0
+    )
     return re.findall("[a-z0-9]+", unaccented.lower())
 
 
@@ -37,10 +44,14 @@ def trigrams(text: str) -> list[str]:
 
 
 def tfidf_vectors(texts: list[str], tokenize: Tokenizer) -> list[dict[str, float]]:
-    """The TF-IDF vector of each text, of length 1, with the smoothed IDF that is scikit-learn's default."""
+    """The TF-IDF vector of each text, of length 1, with the smoothed IDF that is scikit-learn's
+    default.
+    """
     counts = [Counter(tokenize(text)) for text in texts]
     texts_with = Counter(token for count in counts for token in count)
-    idf = {token: 1 + math.log((1 + len(texts)) / (1 + number)) for token, number in texts_with.items()}
+    idf = {
+        token: 1 + math.log((1 + len(texts)) / (1 + number)) for token, number in texts_with.items()
+    }
     vectors = []
     for count in counts:
         weights = {token: times * idf[token] for token, times in count.items()}
@@ -50,7 +61,10 @@ def tfidf_vectors(texts: list[str], tokenize: Tokenizer) -> list[dict[str, float
 
 
 def tfidf_cosines(left: list[str], right: list[str], tokenize: Tokenizer) -> Floats:
-    """The cosine of every left text (a row) with every right text (a column). Both lists count towards the IDF."""
+    """The cosine of every left text (a row) with every right text (a column).
+
+    Both lists count towards the IDF.
+    """
     vectors = tfidf_vectors(left + right, tokenize)
 
     # An inverted index: for each token, the right texts that have it, and its weights in them.
@@ -58,7 +72,10 @@ def tfidf_cosines(left: list[str], right: list[str], tokenize: Tokenizer) -> Flo
     for column, vector in enumerate(vectors[len(left) :]):
         for token, weight in vector.items():
             postings[token][column] = weight
-    index = {token: (np.array(list(found)), np.array(list(found.values()))) for token, found in postings.items()}
+    index = {
+        token: (np.array(list(found)), np.array(list(found.values())))
+        for token, found in postings.items()
+    }
 
     cosines = np.zeros((len(left), len(right)))
     for row, vector in enumerate(vectors[: len(left)]):
@@ -78,7 +95,9 @@ def jaccard(left: str, right: str, tokenize: Tokenizer = words) -> float:
 
 
 def model_numbers(name: str) -> list[str]:
-    """The parts of a product's name that look like the number of a model: "PS-LX350H" gives "pslx350h"."""
+    """The parts of a product's name that look like the number of a model: "PS-LX350H" gives
+    "pslx350h".
+    """
     found = []
     for part in name.split():
         token = "".join(words(part))
@@ -88,7 +107,9 @@ def model_numbers(name: str) -> list[str]:
 
 
 def model_similarity(left: str, right: str) -> float:
-    """The Jaccard similarity of the trigrams of the two names' closest model numbers; 0 if a name has none."""
+    """The Jaccard similarity of the trigrams of the two names' closest model numbers; 0 if a name
+    has none.
+    """
     best = 0.0
     for left_number in model_numbers(left):
         for right_number in model_numbers(right):
@@ -97,7 +118,10 @@ def model_similarity(left: str, right: str) -> float:
 
 
 def price_ratio(left: str, right: str) -> float:
-    """The lower price divided by the higher. A currency after the number is ignored, and a price of 0 gives 0."""
+    """The lower price divided by the higher.
+
+    A currency after the number is ignored, and a price of 0 gives 0.
+    """
     prices = [float(left.split()[0]), float(right.split()[0])]
     return min(prices) / max(prices) if min(prices) > 0 else 0.0
 

@@ -8,7 +8,9 @@ import pytest
 @pytest.fixture
 def monoprobe(tmp_path):
     def run(*words, code=0):
-        done = subprocess.run(["monoprobe", *words], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+        done = subprocess.run(
+            ["monoprobe", *words], cwd=tmp_path, capture_output=True, text=True, timeout=600
+        )
         assert done.returncode == code, done.stdout + done.stderr
         return done
 

@@ -1,8 +1,9 @@
 """Runs what the docs show, each page from top to bottom in a folder of its own.
 
-A `sh` block is run, unless its fence also says `skip`. A `toml` or `python` block is saved under the name in its
-first line.
-A `text` block after a `sh` block is its output: each of its lines must have been printed, up to any `…`.
+A `sh` block is run, unless its fence also says `skip`. A `toml` or `python` block is saved under
+the name in its first line.
+A `text` block after a `sh` block is its output: each of its lines must have been printed, up to any
+`…`.
 """
 
 import os
@@ -24,16 +25,24 @@ def test_its_commands_work(page, tmp_path):
     for path in Path(os.environ["MONOPROBE_DATA"]).resolve().glob("raw/**/*.*"):
         (tmp_path / path.name).symlink_to(path)
     output = None
-    for kind, block in re.findall(r"^```(.*?)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE):
+    for kind, block in re.findall(
+        r"^```(.*?)\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE
+    ):
         if kind in ["toml", "python"]:
             (tmp_path / re.match(r"# (\S+)\n", block)[1]).write_text(block)
         elif kind == "sh":
             done = subprocess.run(
-                ["bash", "-eu", "-c", block], cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True
+                ["bash", "-eu", "-c", block],
+                cwd=tmp_path,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
             )
             assert done.returncode == 0, block + done.stdout + done.stderr
         elif kind == "text" and output is not None:
-            assert all(" ".join(line.split("…")[0].split()) in output for line in block.splitlines()), output
+            assert all(
+                " ".join(line.split("…")[0].split()) in output for line in block.splitlines()
+            ), output
         output = " ".join((done.stdout + done.stderr).split()) if kind == "sh" else None
 
 

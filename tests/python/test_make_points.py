@@ -9,7 +9,9 @@ SCRIPT = Path(__file__).parents[2] / "scripts/make_points.py"
 
 
 def make_points(raw: Path, points: Path) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([sys.executable, SCRIPT, raw, points], capture_output=True, text=True, timeout=600)
+    return subprocess.run(
+        [sys.executable, SCRIPT, raw, points], capture_output=True, text=True, timeout=600
+    )
 
 
 def test_it_makes_the_nine_point_files_byte_for_byte(tmp_path: Path) -> None:
@@ -20,7 +22,11 @@ def test_it_makes_the_nine_point_files_byte_for_byte(tmp_path: Path) -> None:
     names = sorted(path.name for path in tmp_path.iterdir())
     assert len(names) == 9
     assert names == sorted(path.name for path in data.glob("points/*.csv"))
-    differing = [name for name in names if (tmp_path / name).read_bytes() != (data / "points" / name).read_bytes()]
+    differing = [
+        name
+        for name in names
+        if (tmp_path / name).read_bytes() != (data / "points" / name).read_bytes()
+    ]
     assert differing == []
 
 

@@ -12,7 +12,8 @@ SUITE = Path(os.environ["MONOPROBE_RESULTS"]).resolve()
 
 # Every text of every figure that reaches beyond its SVG.
 CLIPPED = """() => [...document.querySelectorAll('svg text')].filter(text => {
-    const inner = text.getBoundingClientRect(), outer = text.ownerSVGElement.getBoundingClientRect();
+    const inner = text.getBoundingClientRect();
+    const outer = text.ownerSVGElement.getBoundingClientRect();
     return inner.left < outer.left - 1 || inner.right > outer.right + 1
         || inner.top < outer.top - 1 || inner.bottom > outer.bottom + 1;
 }).map(text => text.textContent)"""
@@ -41,9 +42,15 @@ def visit(browser, path, width):
 def test_the_index_has_every_verdict_and_figure(browser, width):
     page = visit(browser, SUITE / "index.html", width)
     text = page.inner_text("body")
-    claims = [row for path in SUITE.glob("*/claims.csv") for row in csv.DictReader(path.read_text().splitlines())]
+    claims = [
+        row
+        for path in SUITE.glob("*/claims.csv")
+        for row in csv.DictReader(path.read_text().splitlines())
+    ]
     assert claims and all(f"{claim['verdict']} {claim['title']}" in text for claim in claims)
-    assert page.locator("svg").count() == len([*SUITE.glob("*/figures/*.svg"), *SUITE.glob("paper/*.svg")])
+    assert page.locator("svg").count() == len(
+        [*SUITE.glob("*/figures/*.svg"), *SUITE.glob("paper/*.svg")]
+    )
     assert "not run" not in text and "outside the proof" in text
     for link in page.evaluate("() => [...document.links].map(link => link.getAttribute('href'))"):
         if link.startswith("#"):
@@ -55,9 +62,11 @@ def test_the_index_has_every_verdict_and_figure(browser, width):
 def test_a_users_text_stays_text(browser, monoprobe, tmp_path):
     text = '</title></text></pre><b>&"<img src=x>' + "long" * 30
     (tmp_path / "c.toml").write_text(
-        f"title = '{text}'\ntrials = 5\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nn = 4\nw = 1\n"
+        f"title = '{text}'\ntrials = 5\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nn = 4\n"
+        "w = 1\n"
         f"[[claim]]\ntitle = '{text}'\nsource = '{text}'\nalways = 'n > 0'\n"
-        f"[[figure]]\nname = 'f'\ntitle = '{text}'\nx = 'n'\ny = 'probes'\nx_label = '{text}'\ny_label = '{text}'\n"
+        f"[[figure]]\nname = 'f'\ntitle = '{text}'\nx = 'n'\ny = 'probes'\nx_label = '{text}'\n"
+        f"y_label = '{text}'\n"
     )
     monoprobe("run", "c.toml", "--out", "r")
     page = visit(browser, tmp_path / "r/report.html", 360)

@@ -33,10 +33,14 @@ CHANGES = {
     "plain": lambda frame: frame,
     "narrow": lambda frame: frame.astype({"label": "int8", "id": "uint16", "x1": "float32"}),
     "truths": lambda frame: frame.assign(label=frame["label"] > 0),
-    "words": lambda frame: frame.assign(label=frame["label"].map({1: "yes", -1: "no"}).astype("category")),
+    "words": lambda frame: frame.assign(
+        label=frame["label"].map({1: "yes", -1: "no"}).astype("category")
+    ),
     "index": lambda frame: frame.drop(columns="id").set_axis([f"row {i}" for i in frame.index]),
     "carried": lambda frame: frame.assign(
-        left_when=pd.Timestamp("2020-01-01"), left_day=datetime.date(2020, 1, 1), left_tags=[[1]] * len(frame)
+        left_when=pd.Timestamp("2020-01-01"),
+        left_day=datetime.date(2020, 1, 1),
+        left_tags=[[1]] * len(frame),
     ),
 }
 
@@ -45,14 +49,18 @@ CHANGES = {
 @pytest.mark.parametrize("change", CHANGES)
 def test_it_reads_as_the_csv(monoprobe, tmp_path, points, change, compression):
     frame, expected = points
-    CHANGES[change](frame).to_parquet(tmp_path / "p.parquet", compression=compression, row_group_size=100)
+    CHANGES[change](frame).to_parquet(
+        tmp_path / "p.parquet", compression=compression, row_group_size=100
+    )
     assert json.loads(monoprobe("solve", "p.parquet", "--json").stdout) == expected
 
 
 def test_what_cannot_be_read_is_said(monoprobe, tmp_path, points):
     frame, _ = points
     frame.assign(x2=frame["x2"].mask(frame.index == 4)).to_parquet(tmp_path / "p.parquet")
-    assert "row 5: a value is missing in column `x2`" in monoprobe("solve", "p.parquet", code=2).stderr
+    assert (
+        "row 5: a value is missing in column `x2`" in monoprobe("solve", "p.parquet", code=2).stderr
+    )
     pq.write_table(pa.table({"x": [{"a": 1}], "label": [1]}), tmp_path / "p.parquet")
     assert "panicked" not in monoprobe("solve", "p.parquet", code=2).stderr
 
@@ -89,7 +97,10 @@ def predict(monoprobe: Run, folder: Path) -> tuple[list[str | None], str]:
 ARROW_TYPES = {
     "uuid": (pa.array([each.bytes for each in UUIDS], pa.uuid()), [str(each) for each in UUIDS]),
     "milliseconds": (pa.array(TIMES, pa.timestamp("ms")), LOCAL_TIMES),
-    "nanoseconds": (pa.array([-1, None], pa.timestamp("ns")), ["1969-12-31 23:59:59.999999999", ""]),
+    "nanoseconds": (
+        pa.array([-1, None], pa.timestamp("ns")),
+        ["1969-12-31 23:59:59.999999999", ""],
+    ),
     "zone": (
         pa.array(TIMES, pa.timestamp("us", "Europe/Paris")),
         ["1980-01-02 01:00:00+01:00", "2020-07-01 05:04:05.678+02:00"],
@@ -99,8 +110,14 @@ ARROW_TYPES = {
     "time in seconds": (pa.array([3723, 0], pa.time32("s")), ["01:02:03", "00:00:00"]),
     "time in nanoseconds": (pa.array([1, None], pa.time64("ns")), ["00:00:00.000000001", ""]),
     "duration": (pa.array([90061500, None], pa.duration("ms")), ["25:01:01.500", ""]),
-    "decimal32": (pa.array([Decimal("1.50"), Decimal("-0.05")], pa.decimal32(7, 2)), ["1.50", "-0.05"]),
-    "decimal256": (pa.array([Decimal(-(10**50) - 1), None], pa.decimal256(60, 0)), [str(-(10**50) - 1), ""]),
+    "decimal32": (
+        pa.array([Decimal("1.50"), Decimal("-0.05")], pa.decimal32(7, 2)),
+        ["1.50", "-0.05"],
+    ),
+    "decimal256": (
+        pa.array([Decimal(-(10**50) - 1), None], pa.decimal256(60, 0)),
+        [str(-(10**50) - 1), ""],
+    ),
     "uint64": (pa.array([2**64 - 1, 0], pa.uint64()), [str(2**64 - 1), "0"]),
     "float16": (pa.array(np.array([0.1, 65504], "float16")), ["0.1", "65504.0"]),
     "binary": (pa.array([b"\xff\x00", b"c"]), ["0xff00", "0x63"]),
@@ -116,18 +133,30 @@ ARROW_TYPES = {
 def test_a_column_keeps_its_values(monoprobe: Run, tmp_path: Path, kind: str, version: str) -> None:
     values, texts = ARROW_TYPES[kind]
     table = pa.table({"id": values, "x": X})
-    pq.write_table(table, tmp_path / "p.parquet", data_page_version=version, write_page_checksum=True)
+    pq.write_table(
+        table, tmp_path / "p.parquet", data_page_version=version, write_page_checksum=True
+    )
     assert predict(monoprobe, tmp_path) == (texts, "")
 
 
 def test_the_types_of_other_writers_keep_their_values(monoprobe: Run, tmp_path: Path) -> None:
     path = tmp_path / "p.parquet"
-    pq.write_table(pa.table({"id": TIMES, "x": X}), path, use_deprecated_int96_timestamps=True, store_schema=False)
+    pq.write_table(
+        pa.table({"id": TIMES, "x": X}),
+        path,
+        use_deprecated_int96_timestamps=True,
+        store_schema=False,
+    )
     assert predict(monoprobe, tmp_path) == (LOCAL_TIMES, "")
     pl.DataFrame({"id": pl.Series([2**100, -2], dtype=pl.Int128), "x": X}).write_parquet(path)
     assert predict(monoprobe, tmp_path) == ([str(2**100), "-2"], "")
-    pd.DataFrame({"id": pd.to_datetime(TIMES).tz_localize("Asia/Tokyo"), "x": X}).to_parquet(path, engine="fastparquet")
-    assert predict(monoprobe, tmp_path) == (["1980-01-02 00:00:00+09:00", "2020-07-01 03:04:05.678+09:00"], "")
+    pd.DataFrame({"id": pd.to_datetime(TIMES).tz_localize("Asia/Tokyo"), "x": X}).to_parquet(
+        path, engine="fastparquet"
+    )
+    assert predict(monoprobe, tmp_path) == (
+        ["1980-01-02 00:00:00+09:00", "2020-07-01 03:04:05.678+09:00"],
+        "",
+    )
     for value, text in [
         ("interval '1 month 2 days 3.5 seconds'", "1 months 2 days 00:00:03.500"),
         ("'a'::enum('b', 'a')", "a"),
@@ -148,7 +177,9 @@ UNREADABLE = {
 
 
 @pytest.mark.parametrize("what", UNREADABLE)
-def test_a_column_without_text_is_named_and_is_no_id(monoprobe: Run, tmp_path: Path, what: str) -> None:
+def test_a_column_without_text_is_named_and_is_no_id(
+    monoprobe: Run, tmp_path: Path, what: str
+) -> None:
     rows = "(values (0.5, 'ab', 0), (1.5, 'abc', 1)) t(x, left_name, label)"
     query = f"select {UNREADABLE[what]} as id, * from {rows}"
     duckdb.sql(f"copy ({query}) to '{tmp_path / 'p.parquet'}' (geoparquet_version 'none')")
@@ -156,15 +187,27 @@ def test_a_column_without_text_is_named_and_is_no_id(monoprobe: Run, tmp_path: P
     assert ids == [None, None] and "`id`" in warnings and what in warnings
     assert json.loads(monoprobe("solve", "p.parquet", "--json").stdout)["n"] == 2
 
-    refusal = monoprobe("pairs", "p.parquet", "--compare", "left_name:edit", "--out", "-", code=2).stderr
+    refusal = monoprobe(
+        "pairs", "p.parquet", "--compare", "left_name:edit", "--out", "-", code=2
+    ).stderr
     assert what in refusal and "damaged" not in refusal
-    labelled = monoprobe("label", "p.parquet", "--oracle-column", "label", "--journal", "j", "--model", "m")
+    labelled = monoprobe(
+        "label", "p.parquet", "--oracle-column", "label", "--journal", "j", "--model", "m"
+    )
     assert what in labelled.stderr and '"ids"' not in (tmp_path / "j").read_text()
 
 
 def test_a_type_that_polars_lacks_blocks_nothing(monoprobe: Run, tmp_path: Path) -> None:
-    columns = [pa.array([[1], [2]], pa.list_view(pa.int8())), ["a", "b"], ["c", "d"], np.array(X, "float16"), [1, 0]]
-    pq.write_table(pa.table(columns, names=["views", "note", "note", "x", "label"]), tmp_path / "p.parquet")
+    columns = [
+        pa.array([[1], [2]], pa.list_view(pa.int8())),
+        ["a", "b"],
+        ["c", "d"],
+        np.array(X, "float16"),
+        [1, 0],
+    ]
+    pq.write_table(
+        pa.table(columns, names=["views", "note", "note", "x", "label"]), tmp_path / "p.parquet"
+    )
     solved = json.loads(monoprobe("solve", "p.parquet", "--features", "x", "--json").stdout)
     assert (solved["n"], solved["k_star"]) == (2, 1)
 
@@ -173,8 +216,12 @@ def test_a_page_must_match_its_checksum(monoprobe: Run, tmp_path: Path) -> None:
     path = tmp_path / "t" / "p.parquet"
     path.parent.mkdir()
     table = pa.table({"x": X, "label": [0, 1], "y": [2.5, 3.25]})
-    pq.write_table(table, path, compression="none", write_statistics=False, write_page_checksum=True)
-    path.write_bytes(path.read_bytes().replace(np.float64(3.25).tobytes(), np.float64(1.25).tobytes()))
+    pq.write_table(
+        table, path, compression="none", write_statistics=False, write_page_checksum=True
+    )
+    path.write_bytes(
+        path.read_bytes().replace(np.float64(3.25).tobytes(), np.float64(1.25).tobytes())
+    )
     for name in ["t/p.parquet", "t"]:
         refusal = monoprobe("solve", name, code=2).stderr
         assert "`y`" in refusal and "damaged" in refusal and "checksum" in refusal

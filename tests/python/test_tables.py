@@ -46,8 +46,12 @@ def test_a_reset_index_is_no_feature_once_it_has_no_name(solve, tmp_path, index)
 @pytest.mark.parametrize("engine", ["pyarrow", "fastparquet"])
 def test_an_ordered_categorical_needs_no_flag(solve, monoprobe, tmp_path, engine):
     def write(ordered):
-        size = pd.Categorical(["small", "large", "medium", "large"], ["small", "medium", "large"], ordered)
-        pd.DataFrame({"size": size, "label": [-1, 1, 1, -1]}).to_parquet(tmp_path / "t.parquet", engine=engine)
+        size = pd.Categorical(
+            ["small", "large", "medium", "large"], ["small", "medium", "large"], ordered
+        )
+        pd.DataFrame({"size": size, "label": [-1, 1, 1, -1]}).to_parquet(
+            tmp_path / "t.parquet", engine=engine
+        )
 
     write(ordered=True)
     assert solve("t.parquet") == (4, 1, 1)
@@ -57,7 +61,9 @@ def test_an_ordered_categorical_needs_no_flag(solve, monoprobe, tmp_path, engine
 
 def test_only_a_column_that_is_used_must_be_readable(solve, monoprobe, tmp_path):
     rows = "(values (1.5, 1), (2.5, -1), (3.5, 1)) t(x, label)"
-    others = "uuid() as id, interval 1 day as wait, [1] as tags, {'a': 1} as more, time '10:00' as at"
+    others = (
+        "uuid() as id, interval 1 day as wait, [1] as tags, {'a': 1} as more, time '10:00' as at"
+    )
     duckdb.sql(f"copy (select *, {others} from {rows}) to '{tmp_path / 't.parquet'}'")
     assert solve("t.parquet", "--features", "x") == (3, 1, 1)
     assert "`tags`" in monoprobe("solve", "t.parquet", "--features", "x,tags", code=2).stderr
@@ -72,7 +78,12 @@ def test_a_workbook_reads_as_its_table(solve, monoprobe, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes on the next sheet"])
     sheet = book.create_sheet("Data")
-    for row in [["My study"], [], ["id", "x", "label"], *[[f"r{x}", x / 8, label] for x, label in FRAME.to_numpy()]]:
+    for row in [
+        ["My study"],
+        [],
+        ["id", "x", "label"],
+        *[[f"r{x}", x / 8, label] for x, label in FRAME.to_numpy()],
+    ]:
         sheet.append(row)
     sheet.append(["Total", 1.25])
     book.save(tmp_path / "t.xlsx")

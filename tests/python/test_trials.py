@@ -1,4 +1,6 @@
-"""Readers skip row groups by the footer's statistics, so each filter must give what a full read gives."""
+"""Readers skip row groups by the footer's statistics, so each filter must give what a full read
+gives.
+"""
 
 import math
 import os
@@ -14,8 +16,9 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
 
-# Each kind of column is null in some cells: `budget` is an integer, `noise` real, `distortion` a flag, `path` text.
-# The large cells fill row groups in which a column is all null, and the small ones make groups in which it is half.
+# Each kind of column is null in some cells: `budget` is an integer, `noise` real, `distortion` a
+# flag, `path` text. The large cells fill row groups in which a column is all null, and the small
+# ones make groups in which it is half.
 MILLION = """
 trials = 65000
 [[sweep]]
@@ -60,7 +63,12 @@ def check_statistics(path):
 
 def check_filters(path):
     whole = pq.read_table(path)
-    assert {field.type for field in whole.schema} <= {pa.int64(), pa.float64(), pa.bool_(), pa.string()}
+    assert {field.type for field in whole.schema} <= {
+        pa.int64(),
+        pa.float64(),
+        pa.bool_(),
+        pa.string(),
+    }
     assert whole.sort_by([("cell", "ascending"), ("trial", "ascending")]).equals(whole)
     dataset = ds.dataset(path)
 
@@ -83,9 +91,15 @@ def check_filters(path):
                 "duckdb": count(f'"{name}" = ?', value)[0],
                 "polars": scan(pl.col(name) == value),
                 "pyarrow": dataset.count_rows(ds.field(name) == value),
-                "pandas": len(pd.read_parquet(path, columns=["trial"], filters=[(name, "==", value)])),
+                "pandas": len(
+                    pd.read_parquet(path, columns=["trial"], filters=[(name, "==", value)])
+                ),
             }
-            assert found == dict.fromkeys(found, pc.sum(pc.equal(whole[name], value)).as_py()), (path, name, value)
+            assert found == dict.fromkeys(found, pc.sum(pc.equal(whole[name], value)).as_py()), (
+                path,
+                name,
+                value,
+            )
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +108,9 @@ def million(tmp_path_factory):
     (folder / "c.toml").write_text(MILLION)
     (folder / "a.csv").write_text("x,label\n1,-1\n2,1\n")
     (folder / "b.csv").write_text("x,label\n1,1\n2,-1\n3,1\n")
-    subprocess.run(["monoprobe", "run", "c.toml", "--out", "r"], cwd=folder, check=True, timeout=600)
+    subprocess.run(
+        ["monoprobe", "run", "c.toml", "--out", "r"], cwd=folder, check=True, timeout=600
+    )
     return folder / "r" / "trials.parquet"
 
 
@@ -110,7 +126,10 @@ def test_the_suite(check):
 def test_a_million_rows_with_nulls_of_every_kind(million, check):
     whole = pq.read_table(million)
     assert len(whole) == 10**6 and pc.max(whole["ratio"]).as_py() == math.inf
-    assert all(0 < whole[name].null_count < len(whole) for name in ["budget", "noise", "distortion", "path"])
+    assert all(
+        0 < whole[name].null_count < len(whole)
+        for name in ["budget", "noise", "distortion", "path"]
+    )
     check(million)
 
 
@@ -118,6 +137,8 @@ def test_a_generated_table_of_several_groups_is_the_csv(monoprobe, tmp_path):
     for name in ["p.csv", "p.parquet"]:
         monoprobe("generate", "uniform", "n=300000", "d=2", "noise=0.1", "--out", name)
     expected = pd.read_csv(tmp_path / "p.csv", dtype={"id": str}, float_precision="round_trip")
-    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "p.parquet"), expected, check_exact=True)
+    pd.testing.assert_frame_equal(
+        pd.read_parquet(tmp_path / "p.parquet"), expected, check_exact=True
+    )
     assert pq.ParquetFile(tmp_path / "p.parquet").num_row_groups > 1
     check_statistics(tmp_path / "p.parquet")
