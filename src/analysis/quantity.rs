@@ -212,7 +212,7 @@ impl<'a> Quantity<'a> {
     /// Its value and the floats on either side of that, if it is fixed.
     pub(super) fn constant(&self) -> Option<(ComputedValue, FloatInterval)> {
         self.is_fixed()
-            .then(|| self.formula.constant(&|i| self.fixed(i)))
+            .then(|| self.formula.constant_value(&|i| self.fixed(i)))
     }
 
     pub(super) fn sample(&self) -> Moments {
@@ -345,7 +345,7 @@ impl<'a> Quantity<'a> {
     ) -> ArbitraryPrecision {
         let operand = |i: usize| match self.column(i).map(|(arm, column)| range(arm, column)) {
             Some(FloatInterval { low, high }) => {
-                Operand::Number(ArbitraryPrecision::between(low, high))
+                Operand::Number(ArbitraryPrecision::from_range(FloatInterval { low, high }))
             }
             None => self.fixed(i).map(InputValue::to_precise),
         };

@@ -39,7 +39,7 @@ impl<'a> Measurements<'a> {
         let estimate = |name: String| {
             let column = self.column(cell, &name)?;
             let evidence = self
-                .of_cell(&Formula::of_name(&name), cell)
+                .of_cell(&Formula::from_name(&name), cell)
                 .evidence_from(sample(column));
             Some((name, evidence.estimate()))
         };

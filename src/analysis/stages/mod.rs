@@ -94,7 +94,7 @@ impl Stages {
 
     /// The cells that can grow, and whose mean cost is not yet known to their `precision`.
     fn imprecise(&self, measured: &Measurements) -> Vec<usize> {
-        let probes = Formula::of_name("probes");
+        let probes = Formula::from_name("probes");
         let is_imprecise = |&cell: &usize| {
             let is_open = self.is_running[cell] && measured.can_grow(cell);
             measured.plan.cells[cell]

@@ -132,7 +132,7 @@ impl Measurements<'_> {
         let of = self.quantity(of, point);
         if let Some((_, own)) = of.constant() {
             let is_undefined = value.is_nan() && precision_loss.is_none();
-            return (is_undefined || !own.overlaps(extent)).then_some(bound);
+            return (is_undefined || !own.overlaps(&extent)).then_some(bound);
         }
         let extent = end_of_range_at_bound(&of, side, &bounds, extent)
             .map_or(extent, FloatInterval::exactly);

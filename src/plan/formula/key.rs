@@ -1,82 +1,89 @@
-//! The value of a key of a sweep.
+//! The value of a key of a sweep, such as `n = "16 / eps^2"`.
 //!
-//! Its float enters ids and seeds, so it must come out the same in every release: [`RationalOrFloat`] computes it. [`ArbitraryPrecision`]
-//! checks it, corrects it where an overflow or a cancellation spoiled it, and keeps the digits that a float drops.
+//! A key's float enters ids and seeds, so it must come out the same in every release:
+//! [`RationalOrFloat`] computes it. [`ArbitraryPrecision`] runs beside that. It corrects a float
+//! that an overflow or a cancellation has spoiled, and keeps the digits that the float drops.
 
-use super::extent::TOLERANCE;
+use super::arithmetic::TOLERANCE;
 use super::{
     ArbitraryPrecision, Arithmetic, BinaryOp, ComputedValue, Literal, PrecisionLoss,
     RationalOrFloat, UnaryOp,
 };
 use crate::theory::math::chance::NEAR_ONE;
 
+/// One number, computed in two arithmetics at once.
 #[derive(Clone)]
 pub(crate) struct KeyValue {
+    /// The value that the plan uses.
     pub(crate) exact: RationalOrFloat,
+    /// The value against which [`checked`](Self::checked) tests `exact`.
     precise: ArbitraryPrecision,
 }
 
 impl KeyValue {
     pub(crate) fn from_count(count: u64) -> Self {
-        Self::from(&Literal::of_integer(count as i64))
+        Self::from(&Literal::from_integer(count as i64))
     }
 
-    /// A default, as it is spelt.
+    /// The default of a parameter, from its decimal text.
     pub(crate) fn from_default(text: &str) -> Self {
-        let undefined = || Literal::of_precise(ArbitraryPrecision::Undefined);
+        let undefined = || Literal::from_precise(ArbitraryPrecision::Undefined);
         Self::from(&Literal::parse(text).unwrap_or_else(undefined))
     }
 
-    /// The same value with a float that is right, or why there is none. NaN and infinities are left to the caller.
+    /// This value with a float that is right, or the reason why no float is. The caller must still
+    /// refuse NaN and the infinities.
     pub(crate) fn checked(self) -> Result<Self, PrecisionLoss> {
-        let ComputedValue {
-            value,
-            error,
-            precision_loss,
-        } = ComputedValue::from_precise(&self.precise);
-        match precision_loss {
-            Some(PrecisionLoss::Underflow) if self.precise.lower_fraction().is_some() => {}
-            Some(precision_loss) => return Err(precision_loss),
+        let reference = ComputedValue::from_precise(&self.precise);
+        match reference.precision_loss {
+            // A plan can store a tiny number as a fraction, beside its float.
+            Some(PrecisionLoss::Underflow) if self.precise.lower_end_as_fraction().is_some() => {}
+            Some(loss) => return Err(loss),
             None => {}
         }
-        let is_near = (self.exact.to_f64() - value).abs() <= (TOLERANCE * value.abs()).max(error);
-        let could_be_other_integer = self.exact.is_integer() && value.fract() == 0.0;
-        if is_near && !could_be_other_integer {
+
+        // A float that is near enough stays, since ids depend on its last bit. A large integer can
+        // be near enough and still be the wrong integer.
+        let allowed_error = (TOLERANCE * reference.value.abs()).max(reference.error);
+        let is_near = (self.exact.to_f64() - reference.value).abs() <= allowed_error;
+        let may_be_wrong_integer = self.exact.is_integer() && reference.value.fract() == 0.0;
+        if is_near && !may_be_wrong_integer {
             return Ok(self);
         }
+
         let exact = match self.precise.to_fraction() {
             Some(fraction) => RationalOrFloat::Fraction(fraction),
             None if is_near => self.exact,
-            None => RationalOrFloat::Float(value),
+            None => RationalOrFloat::Float(reference.value),
         };
         Ok(Self { exact, ..self })
     }
 
-    /// Whether its float hides how far it is from 0 or from 1, which is all that matters of an extreme probability.
+    /// Whether the float hides how far the value is from 0 or from 1, as for `1 - 1e-20`. That
+    /// distance is all that matters of an extreme probability.
     pub(crate) fn is_rounded_near_zero_or_one(&self) -> bool {
         let float = self.exact.to_f64();
         let is_extreme = !float.is_normal() || (float - 1.0).abs() < NEAR_ONE;
-        is_extreme && !self.is_told_by(float)
+        is_extreme && !self.is_recoverable_from_float()
     }
 
-    fn is_told_by(&self, float: f64) -> bool {
-        let stored = ArbitraryPrecision::from_stored(float);
-        !stored.rests_on_float() && stored.equals(&self.precise)
+    /// Whether reading the stored float gives the value back exactly, as for 0.1 or 1/3.
+    fn is_recoverable_from_float(&self) -> bool {
+        let recovered = ArbitraryPrecision::from_stored(self.exact.to_f64());
+        !recovered.depends_on_float() && recovered.equals(&self.precise)
     }
 
-    /// The value as a fraction, for a plan to store beside a float that does not tell it. A root or a logarithm is left
-    /// to its float unless that [is blurred](Self::is_rounded_near_zero_or_one).
+    /// The value as a fraction, for a plan to store beside a float from which it cannot be
+    /// recovered. A root or a logarithm gets a fraction only if it
+    /// [is rounded near 0 or 1](Self::is_rounded_near_zero_or_one).
     pub(crate) fn lost_digits(&self) -> Option<String> {
-        let float = self.exact.to_f64();
-        if self.is_told_by(float) {
+        if self.is_recoverable_from_float() {
             return None;
         }
-        let Some(fraction) = self.precise.to_fraction() else {
-            return self
-                .precise
-                .lower_fraction()
-                .filter(|_| self.is_rounded_near_zero_or_one())
-                .map(|fraction| fraction.to_string());
+        let fraction = match self.precise.to_fraction() {
+            Some(fraction) => fraction,
+            None if self.is_rounded_near_zero_or_one() => self.precise.lower_end_as_fraction()?,
+            None => return None,
         };
         Some(fraction.to_string())
     }
@@ -85,8 +92,8 @@ impl KeyValue {
 impl From<&Literal> for KeyValue {
     fn from(literal: &Literal) -> Self {
         Self {
-            exact: RationalOrFloat::from(literal),
-            precise: ArbitraryPrecision::from(literal),
+            exact: literal.into(),
+            precise: literal.into(),
         }
     }
 }

@@ -1,179 +1,100 @@
-//! Formulas: one syntax, evaluated in several arithmetics.
+//! The formulas of a config, such as `2 * ln(2) * w * Log(n / w)`: their syntax and their values.
 //!
-//! Parameters are computed [`RationalOrFloat`]ly, so that `16 / 0.1^2` is 1600. A trial's value is computed in floats as long as
-//! rounding cannot matter, and is [`ArbitraryPrecision`] otherwise. The [`FloatInterval`] of a formula bounds its values for the
-//! distribution-free intervals.
+//! A [`Formula`] is parsed once, and can then be evaluated in any [`Arithmetic`]. There are
+//! several, because floats alone give wrong answers (`1.15 * 100 >= 115` is false in floats, and
+//! `2^1100` overflows), while exact numbers are too slow for a million trials. The files of
+//! `arithmetic/` define them:
+//!
+//! | Arithmetic | A number is | Cost |
+//! |---|---|---|
+//! | `f64` | a float, whose last bits are forgiven | lowest |
+//! | `FloatWithError` | a float with a running error bound | low |
+//! | [`FloatInterval`] | an interval of two floats, rounded outwards | low |
+//! | [`SmallRational`] | a fraction of 64-bit integers, as long as it fits | low |
+//! | [`RationalOrFloat`] | a fraction, or a float once a root or a logarithm is taken | high |
+//! | [`ArbitraryPrecision`] | a fraction, or an interval of about 150 digits | highest |
+//!
+//! Which one is used when:
+//!
+//! - **A value in one trial** ([`Formula::value`]) is tried in `FloatWithError`, then in
+//!   [`FloatInterval`], and then in [`ArbitraryPrecision`]. The first that is sure gives the
+//!   answer. If none is, a [`PrecisionLoss`] says why there is no value.
+//! - **The range over all possible trials**, which confidence intervals need, is computed in
+//!   [`FloatInterval`], and again in [`ArbitraryPrecision`] if it seems to be unbounded.
+//! - **The value of a sweep's key** ([`KeyValue`]) is computed in [`RationalOrFloat`], which falls
+//!   back on `f64`, and is checked in [`ArbitraryPrecision`].
+//! - **Whether a label of the family `formula` is certain** is first tried in [`SmallRational`].
 
-mod big;
-mod exact;
-mod extent;
-mod float;
-mod interval;
+mod arithmetic;
+mod computed;
+mod error;
+mod evaluate;
+mod expr;
 mod key;
-mod literal;
+mod operators;
 mod parse;
-mod precise;
-mod rounded;
-mod small;
+#[cfg(test)]
+mod tests;
 mod value;
 
-use std::fmt;
 use std::ops::Range;
 
+use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use exact::RationalOrFloat;
-pub(crate) use extent::FloatInterval;
-pub(crate) use float::is_close;
+pub(crate) use arithmetic::{
+    ArbitraryPrecision, Arithmetic, FloatInterval, Literal, RationalOrFloat, SmallRational,
+    is_close,
+};
+pub(crate) use computed::{ComputedValue, PrecisionLoss};
+pub(crate) use error::FormulaError;
+pub(crate) use evaluate::Operand;
+use expr::Expr;
 pub(crate) use key::KeyValue;
-pub(crate) use literal::Literal;
-pub(crate) use precise::ArbitraryPrecision;
-pub(crate) use small::SmallRational;
-pub(crate) use value::{ComputedValue, InputValue, PrecisionLoss};
+use operators::Relation;
+pub(crate) use operators::{BinaryOp, UnaryOp};
+pub(crate) use value::InputValue;
 
 use crate::theory::math::fraction;
 
-/// A parsed formula. It is stored as its text.
+/// A parsed formula. A plan stores it as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Formula {
     text: String,
-    root: Node,
-    /// The distinct names in it, each with the bytes of its first use.
-    names: Vec<(String, Range<usize>)>,
-    /// Each `min` or `max` of a single value, by the bytes of that word.
-    lone_extremes: Vec<(Range<usize>, Node)>,
+    root: Expr,
+    /// The distinct names in the formula. [`Expr::Name`] holds an index into this list.
+    names: Vec<Name>,
+    /// The calls of `min` or `max` that have a single argument.
+    one_argument_calls: Vec<OneArgumentCall>,
 }
 
-/// What is wrong with a formula, and at which bytes.
-#[derive(Clone, Debug)]
-pub(crate) struct FormulaError {
-    pub(crate) span: Range<usize>,
-    pub(crate) cause: String,
-    pub(crate) help: String,
-}
-
-impl fmt::Display for FormulaError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.cause.fmt(f)
-    }
-}
-
+/// A name in a formula, such as `probes` or `n`.
 #[derive(Clone, Debug, PartialEq)]
-enum Node {
-    Number(Box<Literal>),
-    Text(String, Range<usize>),
-    /// An index into `names`.
-    Name(usize),
-    Unary(UnaryOp, Box<Node>),
-    Binary(BinaryOp, Box<[Node; 2]>),
+struct Name {
+    text: String,
+    /// The bytes of the name's first use in the formula.
+    span: Range<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum UnaryOp {
-    Negate,
-    Not,
-    Ln,
-    Log2,
-    Log10,
-    Log,
-    H,
-    Sqrt,
-    Exp,
-    Abs,
-    Floor,
-    Ceil,
-    Round,
+/// A call such as `max(probes)`, which [`Formula::check_min_and_max`] may refuse.
+#[derive(Clone, Debug, PartialEq)]
+struct OneArgumentCall {
+    /// The bytes of the word `min` or `max`.
+    span: Range<usize>,
+    argument: Expr,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BinaryOp {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Min,
-    Max,
-    /// `a − b·floor(a/b)`.
-    Mod,
-    Compare(Comparison),
-    And,
-    Or,
-}
-
-/// Whether a comparison is true of less, of equal and of greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Comparison([bool; 3]);
-
-impl Comparison {
-    const EQUAL: Self = Self([false, true, false]);
-    const UNEQUAL: Self = Self([true, false, true]);
-
-    fn holds(self, ordering: std::cmp::Ordering) -> bool {
-        self.0[(ordering as i8 + 1) as usize]
+/// The index of a name in a list of distinct names. A new name is added at the end.
+fn find_or_add_name(names: &mut Vec<Name>, text: &str, span: Range<usize>) -> usize {
+    if let Some(index) = names.iter().position(|name| name.text == text) {
+        return index;
     }
-}
-
-/// An arithmetic in which formulas can be evaluated. A condition is 0 or 1.
-pub(crate) trait Arithmetic: Sized {
-    fn from_bool(value: bool) -> Self;
-    fn unary(self, op: UnaryOp) -> Self;
-    fn binary(self, op: BinaryOp, other: Self) -> Self;
-}
-
-/// The value of a name.
-pub(crate) enum Operand<'a, N> {
-    Number(N),
-    Text(&'a str),
-}
-
-impl<'a, N> Operand<'a, N> {
-    pub(crate) fn map<M>(self, convert: impl FnOnce(N) -> M) -> Operand<'a, M> {
-        match self {
-            Self::Number(number) => Operand::Number(convert(number)),
-            Self::Text(text) => Operand::Text(text),
-        }
-    }
-}
-
-impl Node {
-    fn number(literal: Literal) -> Self {
-        Self::Number(Box::new(literal))
-    }
-
-    fn binary(self, op: BinaryOp, other: Self) -> Self {
-        Self::Binary(op, Box::new([self, other]))
-    }
-
-    /// The same, with name `i` as `numbers[i]`.
-    fn renumbered(&self, numbers: &[usize]) -> Self {
-        match self {
-            Self::Name(i) => Self::Name(numbers[*i]),
-            Self::Unary(op, inner) => Self::Unary(*op, Box::new(inner.renumbered(numbers))),
-            Self::Binary(op, sides) => sides[0]
-                .renumbered(numbers)
-                .binary(*op, sides[1].renumbered(numbers)),
-            Self::Number(..) | Self::Text(..) => self.clone(),
-        }
-    }
-
-    fn has_mod(&self) -> bool {
-        match self {
-            Self::Unary(_, inner) => inner.has_mod(),
-            Self::Binary(op, sides) => *op == BinaryOp::Mod || sides.iter().any(Self::has_mod),
-            Self::Number(..) | Self::Text(..) | Self::Name(_) => false,
-        }
-    }
-
-    fn has_name(&self, is_wanted: &impl Fn(usize) -> bool) -> bool {
-        match self {
-            Self::Name(i) => is_wanted(*i),
-            Self::Unary(_, inner) => inner.has_name(is_wanted),
-            Self::Binary(_, sides) => sides.iter().any(|side| side.has_name(is_wanted)),
-            Self::Number(..) | Self::Text(..) => false,
-        }
-    }
+    names.push(Name {
+        text: text.to_owned(),
+        span,
+    });
+    names.len() - 1
 }
 
 impl Formula {
@@ -182,250 +103,141 @@ impl Formula {
         parse::parse(text)
     }
 
-    /// Parses a formula that is known to be valid.
+    /// Parses a formula that is written in our own code. Panics if it is not valid.
     pub(crate) fn parse_valid(text: &str) -> Self {
         Self::parse(text).expect("the formula is valid")
     }
 
-    /// The formula that is just this name.
-    pub(crate) fn of_name(name: &str) -> Self {
-        let names = vec![(name.to_owned(), 0..name.len())];
+    /// The formula that is just this name, which may contain any characters.
+    pub(crate) fn from_name(name: &str) -> Self {
         Self {
             text: name.to_owned(),
-            root: Node::Name(0),
-            names,
-            lone_extremes: Vec::new(),
+            root: Expr::Name(0),
+            names: vec![Name {
+                text: name.to_owned(),
+                span: 0..name.len(),
+            }],
+            one_argument_calls: Vec::new(),
         }
     }
 
-    /// The condition that a column of 0 and 1, which this formula names, is 1.
+    /// The condition `NAME == 1`, for a formula that is just the name of a column of 0 and 1.
     pub(crate) fn equals_one(&self) -> Self {
-        let column = Self::of_name(self.text.trim());
-        let root = column.root.binary(
-            BinaryOp::Compare(Comparison::EQUAL),
-            Node::number(Literal::of_integer(1)),
-        );
+        let column = Self::from_name(self.text.trim());
+        let one = Expr::number(Literal::from_integer(1));
         Self {
             text: format!("{} == 1", column.text),
-            root,
+            root: Expr::binary(column.root, BinaryOp::Compare(Relation::Equal), one),
             ..column
         }
     }
 
-    /// This formula times `1 + share`. Its text stays as it is.
+    /// This formula times `1 + share`. The text stays as it is.
     pub(crate) fn raised_by(&self, share: f64) -> Self {
-        let factor = Node::number(Literal::of_fraction(
-            fraction::from_float(share) + num_bigint::BigInt::from(1),
-        ));
+        let factor = fraction::from_float(share) + BigInt::from(1);
+        let factor = Expr::number(Literal::from_fraction(factor));
         Self {
-            root: self.root.clone().binary(BinaryOp::Multiply, factor),
+            root: Expr::binary(self.root.clone(), BinaryOp::Multiply, factor),
             ..self.clone()
         }
     }
 
-    /// This formula less another.
+    /// This formula minus another.
     pub(crate) fn minus(&self, other: &Self) -> Self {
-        let mut difference = self.clone();
-        difference.text += &format!(" - ({})", other.text);
-        let names = &mut difference.names;
-        let number = |name: &str| {
-            names
-                .iter()
-                .position(|known| known.0 == name)
-                .unwrap_or_else(|| {
-                    names.push((name.to_owned(), 0..0));
-                    names.len() - 1
-                })
-        };
-        let numbers: Vec<usize> = other.names().map(number).collect();
+        let mut names = self.names.clone();
+        let mut new_indices = Vec::new();
+        for name in other.names() {
+            new_indices.push(find_or_add_name(&mut names, name, 0..0));
+        }
+        let subtrahend = other.root.renumber_names(&new_indices);
         Self {
-            root: difference
-                .root
-                .binary(BinaryOp::Subtract, other.root.renumbered(&numbers)),
-            ..difference
+            text: format!("{} - ({})", self.text, other.text),
+            root: Expr::binary(self.root.clone(), BinaryOp::Subtract, subtrahend),
+            names,
+            one_argument_calls: self.one_argument_calls.clone(),
         }
     }
 
-    /// This formula with each part that is the same in every trial worked out precisely. `given` has the values of the
-    /// names that are not measured.
-    pub(crate) fn fold_constants<'a>(
-        &'a self,
-        is_measured: &impl Fn(usize) -> bool,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> Self {
-        Self {
-            root: self.fold(&self.root, is_measured, given),
-            ..self.clone()
-        }
-    }
-
-    fn fold<'a>(
-        &'a self,
-        node: &'a Node,
-        is_measured: &impl Fn(usize) -> bool,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> Node {
-        if !node.has_name(is_measured)
-            && let Ok(constant) = self.number(node, &|i| given(i).map(InputValue::to_precise))
-        {
-            return Node::number(Literal::of_precise(constant));
-        }
-        let fold = |inner| self.fold(inner, is_measured, given);
-        match node {
-            Node::Unary(op, inner) => Node::Unary(*op, Box::new(fold(inner))),
-            Node::Binary(op, sides) => fold(&sides[0]).binary(*op, fold(&sides[1])),
-            Node::Number(_) | Node::Text(..) | Node::Name(_) => node.clone(),
-        }
-    }
-
-    /// Refuses `max(probes)` and the like. It reads as the largest of all trials, but would be just `probes`.
+    /// Refuses `max(probes)` and the like, which reads as the largest cost of all trials, but would
+    /// be just `probes`. `is_measured` tells the names whose value differs from trial to trial.
     pub(crate) fn check_min_and_max(
         &self,
         is_measured: impl Fn(&str) -> bool,
     ) -> Result<(), FormulaError> {
-        let is_wanted = |i: usize| is_measured(&self.names[i].0);
-        let Some((span, _)) = self
-            .lone_extremes
-            .iter()
-            .find(|(_, inner)| inner.has_name(&is_wanted))
-        else {
-            return Ok(());
-        };
-        let word = &self.text[span.clone()];
-        let sign = if word == "max" { "<=" } else { ">=" };
-        Err(FormulaError {
-            span: span.clone(),
-            cause: format!("`{word}` compares values within one trial, but has only one here"),
-            help: format!(
-                "to bound every trial, write a claim like always = \"probes {sign} 25\"; summary.csv has each column's {word}"
-            ),
-        })
+        let is_measured = |index: usize| is_measured(&self.names[index].text);
+        for call in &self.one_argument_calls {
+            if !call.argument.has_name(&is_measured) {
+                continue;
+            }
+            let word = &self.text[call.span.clone()];
+            let sign = if word == "max" { "<=" } else { ">=" };
+            return Err(FormulaError::new(
+                call.span.clone(),
+                format!("`{word}` compares values within one trial, but has only one here"),
+                format!(
+                    "to bound every trial, write a claim like always = \"probes {sign} 25\"; \
+                     summary.csv has each column's {word}"
+                ),
+            ));
+        }
+        Ok(())
     }
 
+    /// The formula as the user wrote it.
     pub(crate) fn text(&self) -> &str {
         &self.text
     }
 
-    /// The names that it uses, in the order in which [`evaluate`](Self::evaluate) numbers them.
+    /// The formula's names, in the order in which [`evaluate`](Self::evaluate) numbers them.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().map(|(name, _)| name.as_str())
+        self.names.iter().map(|name| name.text.as_str())
     }
 
-    /// A fault at the first use of name number `index`.
+    /// An error that points at the first use of name number `index`.
     pub(crate) fn error_at_name(
         &self,
         index: usize,
         cause: impl Into<String>,
         help: impl Into<String>,
     ) -> FormulaError {
-        FormulaError {
-            span: self.names[index].1.clone(),
-            cause: cause.into(),
-            help: help.into(),
-        }
+        FormulaError::new(self.names[index].span.clone(), cause, help)
     }
 
-    /// Whether it uses the one function that the first release lacks.
+    /// Whether the formula calls `mod`, the one function that the first release lacks.
     pub(crate) fn has_mod(&self) -> bool {
         self.root.has_mod()
     }
 
-    /// Whether it is just a name.
+    /// Whether the formula is just a name.
     pub(crate) fn is_name(&self) -> bool {
-        matches!(self.root, Node::Name(_))
+        matches!(self.root, Expr::Name(_))
     }
 
-    /// Whether its value is sure to be 0 or 1.
+    /// Whether the formula is a comparison or a logical operation, whose value is 0 or 1.
     pub(crate) fn is_condition(&self) -> bool {
         matches!(
             self.root,
-            Node::Unary(UnaryOp::Not, _)
-                | Node::Binary(BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or, _)
+            Expr::Unary(UnaryOp::Not, _)
+                | Expr::Binary(BinaryOp::Compare(_) | BinaryOp::And | BinaryOp::Or, _)
         )
     }
 
-    /// The comparisons `name == 'text'` and `name != 'text'` in it: the name's index, and the text.
+    /// The comparisons such as `name == 'text'` in the formula: the name's index, and the text.
     pub(crate) fn text_comparisons(&self) -> Vec<(usize, &str)> {
         let mut found = Vec::new();
         let mut pending = vec![&self.root];
-        while let Some(node) = pending.pop() {
-            match node {
-                Node::Binary(_, sides) => match &**sides {
-                    [Node::Name(name), Node::Text(text, _)]
-                    | [Node::Text(text, _), Node::Name(name)] => found.push((*name, text.as_str())),
+        while let Some(expr) = pending.pop() {
+            match expr {
+                Expr::Binary(_, sides) => match &**sides {
+                    [Expr::Name(name), Expr::Text(text, _)]
+                    | [Expr::Text(text, _), Expr::Name(name)] => found.push((*name, text.as_str())),
                     sides => pending.extend(sides),
                 },
-                Node::Unary(_, inner) => pending.push(inner),
+                Expr::Unary(_, inner) => pending.push(inner),
                 _ => {}
             }
         }
         found
-    }
-
-    /// The value, given those of the names. Text may only be compared with `==` or `!=`.
-    pub(crate) fn evaluate<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
-        &'a self,
-        value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<N, FormulaError> {
-        self.number(&self.root, value_of)
-    }
-
-    fn number<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
-        &'a self,
-        node: &'a Node,
-        value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<N, FormulaError> {
-        match self.operand(node, value_of)? {
-            Operand::Number(number) => Ok(number),
-            Operand::Text(_) => Err(self.text_fault(node)),
-        }
-    }
-
-    fn operand<'a, N: Arithmetic + for<'l> From<&'l Literal>>(
-        &'a self,
-        node: &'a Node,
-        value_of: &impl Fn(usize) -> Operand<'a, N>,
-    ) -> Result<Operand<'a, N>, FormulaError> {
-        Ok(Operand::Number(match node {
-            Node::Number(literal) => N::from(literal.as_ref()),
-            Node::Text(text, _) => return Ok(Operand::Text(text)),
-            Node::Name(index) => return Ok(value_of(*index)),
-            Node::Unary(op, inner) => self.number(inner, value_of)?.unary(*op),
-            Node::Binary(op, sides) => {
-                match (
-                    self.operand(&sides[0], value_of)?,
-                    *op,
-                    self.operand(&sides[1], value_of)?,
-                ) {
-                    (Operand::Number(left), op, Operand::Number(right)) => left.binary(op, right),
-                    (
-                        Operand::Text(left),
-                        BinaryOp::Compare(test @ (Comparison::EQUAL | Comparison::UNEQUAL)),
-                        Operand::Text(right),
-                    ) => N::from_bool(test.holds(left.cmp(right))),
-                    (Operand::Text(_), ..) => return Err(self.text_fault(&sides[0])),
-                    _ => return Err(self.text_fault(&sides[1])),
-                }
-            }
-        }))
-    }
-
-    #[cold]
-    fn text_fault(&self, node: &Node) -> FormulaError {
-        let span = match node {
-            Node::Name(index) => self.names[*index].1.clone(),
-            Node::Text(_, span) => span.clone(),
-            _ => 0..self.text.len(),
-        };
-        let help = "text can only be compared with text, as in algorithm == 'rpe'".to_owned();
-        FormulaError {
-            cause: format!(
-                "`{}` is text, where a number belongs",
-                self.text.get(span.clone()).unwrap_or("")
-            ),
-            span,
-            help,
-        }
     }
 }
 
@@ -442,6 +254,3 @@ impl From<Formula> for String {
         formula.text
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,20 +1,34 @@
-//! A Pratt parser for formulas. The crates at hand all give `-2^2 = 4`, misread `1e6` or `2n`, or are AGPL.
+//! The parser of formulas.
+//!
+//! The method is V. Pratt's, "Top down operator precedence", POPL 1973. The crates at hand all give
+//! `-2^2 = 4`, misread `1e6` or `2n`, or are under the AGPL.
 
 use std::ops::Range;
 
-use super::{BinaryOp, Comparison, Formula, FormulaError, Literal, Node, UnaryOp};
+use super::{
+    BinaryOp, Expr, Formula, FormulaError, Literal, Name, OneArgumentCall, Relation, UnaryOp,
+    find_or_add_name,
+};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
+// Parsing and evaluating are recursive. These two limits keep them from overflowing the stack.
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;
 
-const FUNCTIONS: [(&str, UnaryOp); 11] = [
+/// The help for a formula that is too long or too deep.
+const SPLIT_IT_UP: &str = "name its parts with `let.`";
+
+/// The token at the end of the text.
+const END: &str = "";
+
+/// The functions of one argument.
+const UNARY_FUNCTIONS: [(&str, UnaryOp); 11] = [
     ("ln", UnaryOp::Ln),
     ("log2", UnaryOp::Log2),
     ("log10", UnaryOp::Log10),
     ("Log", UnaryOp::Log),
-    ("H", UnaryOp::H),
+    ("H", UnaryOp::Harmonic),
     ("sqrt", UnaryOp::Sqrt),
     ("exp", UnaryOp::Exp),
     ("abs", UnaryOp::Abs),
@@ -23,97 +37,108 @@ const FUNCTIONS: [(&str, UnaryOp); 11] = [
     ("round", UnaryOp::Round),
 ];
 
-// How tightly each operator binds.
-const OR: u8 = 1;
-const AND: u8 = 2;
-const NOT: u8 = 3;
-const COMPARE: u8 = 4;
-const SUM: u8 = 5;
-const PRODUCT: u8 = 6;
-const SIGN: u8 = 7;
-const POWER: u8 = 8;
+/// The tokens of two symbols. The last three are no operators, but get a help of their own.
+const TWO_SYMBOL_TOKENS: [&str; 7] = ["<=", ">=", "==", "!=", "**", "&&", "||"];
 
-fn infix(token: &str) -> Option<(BinaryOp, u8)> {
-    let compare = |outcomes| (BinaryOp::Compare(Comparison(outcomes)), COMPARE);
+/// How tightly an operator binds, from loosest to tightest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    /// Looser than every operator.
+    Lowest,
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Sign,
+    Power,
+}
+
+/// The operator that a token stands for between two operands.
+fn infix_operator(token: &str) -> Option<(BinaryOp, Precedence)> {
+    let comparison = |relation| (BinaryOp::Compare(relation), Precedence::Comparison);
     Some(match token {
-        "or" => (BinaryOp::Or, OR),
-        "and" => (BinaryOp::And, AND),
-        "<" => compare([true, false, false]),
-        "<=" => compare([true, true, false]),
-        ">" => compare([false, false, true]),
-        ">=" => compare([false, true, true]),
-        "==" => compare(Comparison::EQUAL.0),
-        "!=" => compare(Comparison::UNEQUAL.0),
-        "+" => (BinaryOp::Add, SUM),
-        "-" => (BinaryOp::Subtract, SUM),
-        "*" => (BinaryOp::Multiply, PRODUCT),
-        "/" => (BinaryOp::Divide, PRODUCT),
-        "^" => (BinaryOp::Power, POWER),
+        "or" => (BinaryOp::Or, Precedence::Or),
+        "and" => (BinaryOp::And, Precedence::And),
+        "<" => comparison(Relation::Less),
+        "<=" => comparison(Relation::LessOrEqual),
+        ">" => comparison(Relation::Greater),
+        ">=" => comparison(Relation::GreaterOrEqual),
+        "==" => comparison(Relation::Equal),
+        "!=" => comparison(Relation::NotEqual),
+        "+" => (BinaryOp::Add, Precedence::Sum),
+        "-" => (BinaryOp::Subtract, Precedence::Sum),
+        "*" => (BinaryOp::Multiply, Precedence::Product),
+        "/" => (BinaryOp::Divide, Precedence::Product),
+        "^" => (BinaryOp::Power, Precedence::Power),
         _ => return None,
     })
 }
 
+/// Parses the whole of `text`.
 pub(super) fn parse(text: &str) -> Result<Formula, FormulaError> {
     let mut parser = Parser {
         text,
         token: 0..0,
         names: Vec::new(),
-        lone_extremes: Vec::new(),
-        depth_left: MAX_DEPTH,
+        one_argument_calls: Vec::new(),
+        depth: 0,
     };
     parser.advance();
     if text.len() > MAX_BYTES {
-        return Err(parser.fault(
-            format!("the formula is longer than the limit of {MAX_BYTES} bytes"),
-            "name its parts with `let.`",
-        ));
+        let cause = format!("the formula is longer than the limit of {MAX_BYTES} bytes");
+        return Err(parser.error_at_token(cause, SPLIT_IT_UP));
     }
-    let root = parser.expression(0)?;
-    parser.expect("")?;
+    let root = parser.expression(Precedence::Lowest)?;
+    parser.expect(END)?;
     Ok(Formula {
         text: text.to_owned(),
         root,
         names: parser.names,
-        lone_extremes: parser.lone_extremes,
+        one_argument_calls: parser.one_argument_calls,
     })
 }
 
+/// A position in a formula's text, and what has been found before it.
 struct Parser<'t> {
     text: &'t str,
-    /// The next token; empty at the end.
+    /// The bytes of the next token; empty at the end.
     token: Range<usize>,
-    names: Vec<(String, Range<usize>)>,
-    lone_extremes: Vec<(Range<usize>, Node)>,
-    depth_left: usize,
+    names: Vec<Name>,
+    one_argument_calls: Vec<OneArgumentCall>,
+    /// The number of expressions that have begun and not yet ended.
+    depth: usize,
 }
 
 impl<'t> Parser<'t> {
+    /// The next token.
     fn peek(&self) -> &'t str {
         &self.text[self.token.clone()]
     }
 
+    /// Moves on by one token.
     fn advance(&mut self) {
         let rest = self.text[self.token.end..].trim_start();
         let start = self.text.len() - rest.len();
         self.token = start..start + token_length(rest);
     }
 
-    fn fault(&self, cause: impl Into<String>, help: impl Into<String>) -> FormulaError {
-        FormulaError {
-            span: self.token.clone(),
-            cause: cause.into(),
-            help: help.into(),
-        }
+    fn error_at_token(&self, cause: impl Into<String>, help: &str) -> FormulaError {
+        FormulaError::new(self.token.clone(), cause, help)
     }
 
+    /// Takes the next token, which must be `wanted`.
     fn expect(&mut self, wanted: &str) -> Result<(), FormulaError> {
         let found = self.peek();
         if found == wanted {
             self.advance();
             return Ok(());
         }
+        if found == END {
+            return Err(self.error_at_token("the formula ends too early", "close the parenthesis"));
+        }
         let help = match found {
-            "" => "close the parenthesis",
             "=" => "compare with ==",
             "**" => "write a power with ^",
             "&&" | "||" | "&" | "|" => "write `and` or `or`",
@@ -122,178 +147,192 @@ impl<'t> Parser<'t> {
             "%" => "write mod(a, b) for a remainder, and a share as a decimal",
             _ => "put an operator before it; a product needs its *",
         };
-        Err(self.fault(
-            if found.is_empty() {
-                "the formula ends too early".into()
-            } else {
-                format!("unexpected `{}`", clipped(found))
-            },
-            help,
-        ))
+        Err(self.error_at_token(format!("unexpected `{}`", clipped(found)), help))
     }
 
-    /// An expression whose operators all bind more tightly than `floor`.
-    fn expression(&mut self, floor: u8) -> Result<Node, FormulaError> {
-        let too_deep = || {
-            self.fault(
-                format!("the formula is nested deeper than the limit of {MAX_DEPTH}"),
-                "name its parts with `let.`",
-            )
-        };
-        self.depth_left = self.depth_left.checked_sub(1).ok_or_else(too_deep)?;
+    /// Parses the longest expression whose operators all bind more tightly than `outer`.
+    fn expression(&mut self, outer: Precedence) -> Result<Expr, FormulaError> {
+        if self.depth == MAX_DEPTH {
+            let cause = format!("the formula is nested deeper than the limit of {MAX_DEPTH}");
+            return Err(self.error_at_token(cause, SPLIT_IT_UP));
+        }
+        self.depth += 1;
         let mut left = self.operand()?;
-        let mut compared = false;
-        while let Some((op, binding)) = infix(self.peek()).filter(|&(_, binding)| binding > floor) {
-            if binding == COMPARE && std::mem::replace(&mut compared, true) {
-                return Err(self.fault("comparisons cannot be chained", "write a < b and b < c"));
+        let mut has_comparison = false;
+        while let Some((op, precedence)) = infix_operator(self.peek())
+            && precedence > outer
+        {
+            if precedence == Precedence::Comparison {
+                if has_comparison {
+                    let cause = "comparisons cannot be chained";
+                    return Err(self.error_at_token(cause, "write a < b and b < c"));
+                }
+                has_comparison = true;
             }
             self.advance();
-            // A power groups to the right.
-            let right = self.expression(if binding == POWER { SIGN } else { binding })?;
-            left = left.binary(op, right);
+            let right = match precedence {
+                // A power groups to the right, so its exponent takes in any further `^`.
+                Precedence::Power => self.expression(Precedence::Sign)?,
+                _ => self.expression(precedence)?,
+            };
+            left = Expr::binary(left, op, right);
         }
-        self.depth_left += 1;
+        self.depth -= 1;
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Node, FormulaError> {
+    /// Parses what can stand before an infix operator: a prefix operator with its operand, an
+    /// expression in parentheses, a literal, a call or a name.
+    fn operand(&mut self) -> Result<Expr, FormulaError> {
         let token = self.peek();
         let span = self.token.clone();
-        let fault = |cause: String, help: &str| FormulaError {
-            span: span.clone(),
-            cause,
-            help: help.to_owned(),
-        };
         self.advance();
-        match token.chars().next() {
-            None => Err(fault(
-                "the formula ends too early".into(),
-                "a number or a name is missing",
-            )),
-            _ if token == "not" => Ok(Node::Unary(UnaryOp::Not, Box::new(self.expression(NOT)?))),
-            _ if token == "true" || token == "false" => Ok(Node::number(Literal::of_integer(
-                i64::from(token == "true"),
-            ))),
-            Some('-') => Ok(Node::Unary(
-                UnaryOp::Negate,
-                Box::new(self.expression(SIGN)?),
-            )),
-            Some('+') => self.expression(SIGN),
-            Some('(') => self
-                .expression(0)
-                .and_then(|inner| self.expect(")").map(|()| inner)),
-            Some(quote @ ('\'' | '"')) => match token[1..].strip_suffix(quote) {
-                Some(text) => Ok(Node::Text(text.to_owned(), span)),
-                None => Err(fault("this quote is never closed".into(), "close it")),
+        let Some(first) = token.chars().next() else {
+            let help = "a number or a name is missing";
+            return Err(FormulaError::new(span, "the formula ends too early", help));
+        };
+        let is_word = first.is_alphabetic() || first == '_';
+        match token {
+            "true" => Ok(Expr::number(Literal::from_integer(1))),
+            "false" => Ok(Expr::number(Literal::from_integer(0))),
+            "not" => {
+                let operand = self.expression(Precedence::Not)?;
+                Ok(Expr::unary(UnaryOp::Not, operand))
+            }
+            "-" => {
+                let operand = self.expression(Precedence::Sign)?;
+                Ok(Expr::unary(UnaryOp::Negate, operand))
+            }
+            "+" => self.expression(Precedence::Sign),
+            "(" => {
+                let inner = self.expression(Precedence::Lowest)?;
+                self.expect(")")?;
+                Ok(inner)
+            }
+            _ if is_quote(first) => match token[1..].strip_suffix(first) {
+                Some(text) => Ok(Expr::Text(text.to_owned(), span)),
+                None => Err(FormulaError::new(
+                    span,
+                    "this quote is never closed",
+                    "close it",
+                )),
             },
-            Some('0'..='9' | '.') => Literal::parse(token).map(Node::number).ok_or_else(|| {
-                fault(
+            _ if starts_number(first) => match Literal::parse(token) {
+                Some(literal) => Ok(Expr::number(literal)),
+                None => Err(FormulaError::new(
+                    span,
                     format!("`{}` is not a number", clipped(token)),
                     "a product needs its *, as in 2 * n",
-                )
-            }),
-            Some(c) if is_name_start(c) && self.peek() == "(" => self.call(token, span),
-            Some(c) if is_name_start(c) && infix(token).is_none() => {
-                let known = self.names.iter().position(|(name, _)| name == token);
-                Ok(Node::Name(known.unwrap_or_else(|| {
-                    self.names.push((token.to_owned(), span));
-                    self.names.len() - 1
-                })))
+                )),
+            },
+            _ if is_word && self.peek() == "(" => self.call(token, span),
+            _ if is_word && infix_operator(token).is_none() => {
+                Ok(Expr::Name(find_or_add_name(&mut self.names, token, span)))
             }
-            _ => Err(fault(
+            _ => Err(FormulaError::new(
+                span,
                 format!("unexpected `{token}`"),
                 "a number or a name belongs here; k* is written k_star",
             )),
         }
     }
 
-    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Node, FormulaError> {
-        let fault = |cause: String, help: String| {
-            Err(FormulaError {
-                span: span.clone(),
-                cause,
-                help,
-            })
-        };
+    /// Parses a call, from its opening parenthesis on. `span` is the bytes of the function's name.
+    fn call(&mut self, name: &str, span: Range<usize>) -> Result<Expr, FormulaError> {
         self.advance();
-        let node = match (name, FUNCTIONS.iter().find(|function| function.0 == name)) {
-            (_, Some(&(_, op))) => Node::Unary(op, Box::new(self.expression(0)?)),
-            ("min" | "max", _) => {
-                let mut node = self.expression(0)?;
-                if self.peek() != "," {
-                    self.lone_extremes.push((span.clone(), node.clone()));
-                }
-                while self.peek() == "," {
-                    self.advance();
-                    node = node.binary(
-                        if name == "min" {
-                            BinaryOp::Min
-                        } else {
-                            BinaryOp::Max
-                        },
-                        self.expression(0)?,
-                    );
-                }
-                node
-            }
-            ("mod", _) => {
-                let dividend = self.expression(0)?;
-                if self.peek() != "," {
-                    return fault(
-                        "`mod` takes two values".into(),
-                        "write mod(a, b) for what is left of a/b".into(),
-                    );
-                }
-                self.advance();
-                dividend.binary(BinaryOp::Mod, self.expression(0)?)
-            }
-            ("log", _) => {
-                return fault(
-                    "`log` is ambiguous".into(),
-                    "write ln, log2, log10, or the paper's Log x = log2(1 + x)".into(),
-                );
-            }
+        let call = match name {
+            "min" => self.min_or_max_arguments(BinaryOp::Min, span)?,
+            "max" => self.min_or_max_arguments(BinaryOp::Max, span)?,
+            "mod" => self.mod_arguments(span)?,
             _ => {
-                let known = FUNCTIONS
-                    .iter()
-                    .map(|function| function.0)
-                    .chain(["min", "max", "mod"]);
-                return fault(
-                    format!("there is no function `{}`", clipped(name)),
-                    did_you_mean(name, known),
-                );
+                let op = unary_function(name, span)?;
+                Expr::unary(op, self.expression(Precedence::Lowest)?)
             }
         };
-        self.expect(")").map(|()| node)
+        self.expect(")")?;
+        Ok(call)
+    }
+
+    /// Parses one or more arguments, and combines them by `op`.
+    fn min_or_max_arguments(
+        &mut self,
+        op: BinaryOp,
+        span: Range<usize>,
+    ) -> Result<Expr, FormulaError> {
+        let mut combined = self.expression(Precedence::Lowest)?;
+        if self.peek() != "," {
+            self.one_argument_calls.push(OneArgumentCall {
+                span,
+                argument: combined.clone(),
+            });
+        }
+        while self.peek() == "," {
+            self.advance();
+            let next = self.expression(Precedence::Lowest)?;
+            combined = Expr::binary(combined, op, next);
+        }
+        Ok(combined)
+    }
+
+    /// Parses the two arguments of `mod`.
+    fn mod_arguments(&mut self, span: Range<usize>) -> Result<Expr, FormulaError> {
+        let dividend = self.expression(Precedence::Lowest)?;
+        if self.peek() != "," {
+            let help = "write mod(a, b) for what is left of a/b";
+            return Err(FormulaError::new(span, "`mod` takes two values", help));
+        }
+        self.advance();
+        let divisor = self.expression(Precedence::Lowest)?;
+        Ok(Expr::binary(dividend, BinaryOp::Mod, divisor))
     }
 }
 
-fn is_name_start(c: char) -> bool {
-    c.is_alphabetic() || c == '_'
+/// The function of one argument that has this name.
+fn unary_function(name: &str, span: Range<usize>) -> Result<UnaryOp, FormulaError> {
+    if let Some(&(_, op)) = UNARY_FUNCTIONS.iter().find(|(known, _)| *known == name) {
+        return Ok(op);
+    }
+    if name == "log" {
+        let help = "write ln, log2, log10, or the paper's Log x = log2(1 + x)";
+        return Err(FormulaError::new(span, "`log` is ambiguous", help));
+    }
+    let unary_names = UNARY_FUNCTIONS.iter().map(|(known, _)| *known);
+    let help = did_you_mean(name, unary_names.chain(["min", "max", "mod"]));
+    let cause = format!("there is no function `{}`", clipped(name));
+    Err(FormulaError::new(span, cause, help))
 }
 
-/// The bytes of the token at the start of `rest`. A number takes in any letters after it, so `2n` is an error.
+fn is_quote(c: char) -> bool {
+    c == '\'' || c == '"'
+}
+
+fn starts_number(c: char) -> bool {
+    c.is_ascii_digit() || c == '.'
+}
+
+/// The length in bytes of the token at the start of `rest`.
 fn token_length(rest: &str) -> usize {
     let Some(first) = rest.chars().next() else {
         return 0;
     };
-    if first == '\'' || first == '"' {
-        return rest[1..].find(first).map_or(rest.len(), |end| end + 2);
+    if is_quote(first) {
+        return match rest[1..].find(first) {
+            Some(length_between_quotes) => length_between_quotes + 2,
+            None => rest.len(),
+        };
     }
-    if ["<=", ">=", "==", "!=", "**", "&&", "||"]
-        .iter()
-        .any(|pair| rest.starts_with(pair))
-    {
+    if TWO_SYMBOL_TOKENS.iter().any(|pair| rest.starts_with(pair)) {
         return 2;
     }
-    let is_number = first.is_ascii_digit() || first == '.';
-    let continues = |&(i, c): &(usize, char)| {
-        c.is_alphanumeric()
-            || c == '_'
-            || c == '.'
-            || (is_number && (c == '-' || c == '+') && rest[..i].ends_with(['e', 'E']))
-    };
-    rest.char_indices()
-        .find(|next| !continues(next))
-        .map_or(rest.len(), |(i, _)| i.max(first.len_utf8()))
+    // A name, a number or a single symbol. A number takes in any letters after it, so that `2n` is
+    // one token, and an error.
+    for (position, c) in rest.char_indices() {
+        let is_sign_of_exponent = starts_number(first)
+            && matches!(c, '-' | '+')
+            && rest[..position].ends_with(['e', 'E']);
+        if !(c.is_alphanumeric() || c == '_' || c == '.' || is_sign_of_exponent) {
+            return position.max(first.len_utf8());
+        }
+    }
+    rest.len()
 }

@@ -1,34 +1,35 @@
-//! The value of a formula in a trial: in floats that know their error, and again precisely where that could matter.
+//! The value of a formula in one trial, by the cheapest arithmetic that is sure of it.
 //!
-//! So `ratio == 1` is false for an error of `k* + 1` however large `k*` is, `ratio - 1 <= 0.01` is true for 101/100, and
-//! `2^1100 < 3^1100`. Where not even the precise arithmetic can tell, there is no value, and a [`PrecisionLoss`] says why.
+//! No rounding decides a condition. So `ratio == 1` is false for an error of `k* + 1` however large
+//! `k*` is, `ratio - 1 <= 0.01` is true for 101/100, and `2^1100 < 3^1100` is true.
+//!
+//! In every method here, `input(i)` is the value of the formula's name number `i`.
 
-use super::extent::TOLERANCE;
-use super::rounded::Rounded;
+use super::arithmetic::{FloatWithError, TOLERANCE};
 use super::{
-    ArbitraryPrecision, Arithmetic, BinaryOp, FloatInterval, Formula, Literal, Operand,
-    RationalOrFloat,
+    ArbitraryPrecision, Arithmetic, BinaryOp, ComputedValue, Expr, FloatInterval, Formula, Literal,
+    Operand, PrecisionLoss, RationalOrFloat,
 };
 
-/// The value of a name.
+/// The value of a name, in a form that every arithmetic can take without a rounding of its own.
 #[derive(Clone, Copy)]
 pub(crate) enum InputValue<'a> {
     /// A count, or a stored float.
     Number(f64),
-    /// One count over another.
+    /// One count divided by another, such as `ratio`.
     Quotient(f64, f64),
     /// A key whose value no float holds.
     Literal(&'a Literal),
 }
 
-impl InputValue<'_> {
-    pub(crate) fn convert<N: Arithmetic + for<'l> From<&'l Literal>>(
-        self,
-        number: fn(f64) -> N,
-    ) -> N {
+impl<'a> InputValue<'a> {
+    /// The value in the arithmetic `N`, into which `from_float` converts a count or a stored float.
+    pub(crate) fn convert<N: Arithmetic + From<&'a Literal>>(self, from_float: fn(f64) -> N) -> N {
         match self {
-            Self::Number(x) => number(x),
-            Self::Quotient(above, below) => number(above).binary(BinaryOp::Divide, number(below)),
+            Self::Number(number) => from_float(number),
+            Self::Quotient(numerator, denominator) => {
+                from_float(numerator).binary(BinaryOp::Divide, from_float(denominator))
+            }
             Self::Literal(literal) => N::from(literal),
         }
     }
@@ -42,202 +43,125 @@ impl InputValue<'_> {
     }
 }
 
-/// Why a float does not show a number that may well exist, from the least serious reason to the most.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum PrecisionLoss {
-    /// It is too near 0.
-    Underflow,
-    /// It is finite, but too large.
-    Overflow,
-    /// It depends on digits that are not known.
-    Rounding,
-}
-
-impl PrecisionLoss {
-    /// What is wrong with a value, and what to do, as one sentence about `subject`.
-    pub(crate) fn explanation(self, subject: &str) -> String {
-        let (cause, help) = self.cause_and_help();
-        format!("{subject} {cause}; {help}")
-    }
-
-    /// What is wrong with a value, as the end of a sentence about it, and what to do.
-    pub(crate) fn cause_and_help(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Underflow => (
-                "is too near 0 for a float, which ends at about 1e-308",
-                "take its logarithm",
-            ),
-            Self::Overflow => (
-                "is too large for a float, which ends at about 1e308",
-                "take its logarithm",
-            ),
-            Self::Rounding => (
-                "depends on digits that are not known",
-                "write it so that no nearly equal terms meet",
-            ),
-        }
-    }
-}
-
-/// A float within `error` of a formula's true value.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ComputedValue {
-    /// Infinite only if the true value is. NaN if there is none, or if a doubt other than an underflow hides it.
-    pub(crate) value: f64,
-    pub(crate) error: f64,
-    pub(crate) precision_loss: Option<PrecisionLoss>,
-}
-
-impl ComputedValue {
-    fn hidden_by(precision_loss: PrecisionLoss) -> Self {
-        Self {
-            value: f64::NAN,
-            error: 0.0,
-            precision_loss: Some(precision_loss),
-        }
-    }
-
-    /// The `value` of a number that lies in an extent, or why it has none. `None` if the extent is too wide to tell.
-    fn within(extent: FloatInterval, value: f64) -> Option<Self> {
-        let FloatInterval { low, high } = extent;
-        let error = (high - value).max(value - low);
-        if extent.is_point() {
-            Some(Self {
-                value: low + 0.0,
-                error: 0.0,
-                precision_loss: None,
-            })
-        } else if low == f64::MAX || high == f64::MIN {
-            Some(Self::hidden_by(PrecisionLoss::Overflow))
-        } else if extent.is_narrow() {
-            Some(Self {
-                value,
-                error,
-                precision_loss: None,
-            })
-        } else if low.abs().max(high.abs()) < f64::MIN_POSITIVE {
-            Some(Self {
-                value,
-                error,
-                precision_loss: Some(PrecisionLoss::Underflow),
-            })
-        } else {
-            None
-        }
-    }
-
-    pub(crate) fn from_precise(precise: &ArbitraryPrecision) -> Self {
-        let value = precise.to_f64();
-        let extent = precise.to_interval();
-        let width = extent.high - extent.low;
-        match Self::within(extent, value) {
-            Some(computed) => computed,
-            None if *precise == ArbitraryPrecision::Undefined => Self {
-                value,
-                error: 0.0,
-                precision_loss: None,
-            },
-            // Stored floats have cancelled. What is left is known to their last bits, which is all that can be known.
-            None if precise.rests_on_float() && width < TOLERANCE => Self {
-                value,
-                error: width,
-                precision_loss: None,
-            },
-            None => Self::hidden_by(PrecisionLoss::Rounding),
-        }
-    }
-}
-
 impl Formula {
-    /// Its value in floats, unless an overflow, an underflow or their last bits could have decided it.
+    /// The formula's value. Tries floats with an error bound, intervals, and arbitrary precision.
+    pub(crate) fn value<'a>(
+        &'a self,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> ComputedValue {
+        if let Some(computed) = self.value_in_floats(input) {
+            return computed;
+        }
+        if let Some(interval) = self.value_in_intervals(input) {
+            let middle = interval.low.midpoint(interval.high);
+            // An interval that reaches infinity does not tell an overflow from a true infinity.
+            if let Some(computed) = ComputedValue::from_interval(interval, middle)
+                && computed.precision_loss != Some(PrecisionLoss::Overflow)
+            {
+                return computed;
+            }
+        }
+        ComputedValue::from_precise(&self.value_in_arbitrary_precision(input))
+    }
+
+    /// The value of a formula that is evaluated only once, and so can be right to the last bit.
+    /// Also gives the floats on either side of it, which bound even a value that no float shows.
+    pub(crate) fn constant_value<'a>(
+        &'a self,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> (ComputedValue, FloatInterval) {
+        if let Some(interval) = self.value_in_intervals(input)
+            && interval.is_narrow()
+        {
+            let nearest = self.value_in_rationals(input);
+            let value = nearest.max(interval.low).min(interval.high);
+            // The width of a point at infinity would be NaN.
+            let error = if interval.is_point() {
+                0.0
+            } else {
+                interval.high - interval.low
+            };
+            return (ComputedValue::new(value, error), interval);
+        }
+        let precise = self.value_in_arbitrary_precision(input);
+        (ComputedValue::from_precise(&precise), precise.to_interval())
+    }
+
+    /// The value in floats with an error bound. `None` if an overflow, an underflow or the last
+    /// bits of a float could have decided it.
     pub(crate) fn value_in_floats<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
     ) -> Option<ComputedValue> {
-        let Rounded { value, error } = self
-            .evaluate(&|i| given(i).map(|given| given.convert(Rounded::of)))
-            .ok()?;
-        (error == 0.0 || error < TOLERANCE * value.abs()).then_some(ComputedValue {
-            value,
-            error,
-            precision_loss: None,
-        })
+        let value_of = |name| input(name).map(|value| value.convert(FloatWithError::from_stored));
+        let FloatWithError { value, error } = self.evaluate(&value_of).ok()?;
+        let is_accurate = error == 0.0 || error < TOLERANCE * value.abs();
+        is_accurate.then_some(ComputedValue::new(value, error))
     }
 
+    /// The floats on either side of the value. `None` if the formula may be undefined.
+    pub(crate) fn value_in_intervals<'a>(
+        &'a self,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> Option<FloatInterval> {
+        let from_float = |float: f64| (!float.is_nan()).then(|| FloatInterval::from_stored(float));
+        let value_of = |name| input(name).map(|value| value.convert(from_float));
+        self.evaluate(&value_of).ok()?
+    }
+
+    /// The value as that of a sweep's key is computed: the nearest float, if the formula has only
+    /// fractions. Nothing checks the result.
+    pub(crate) fn value_in_rationals<'a>(
+        &'a self,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> f64 {
+        let value_of = |name| input(name).map(|value| value.convert(RationalOrFloat::from_stored));
+        match self.evaluate(&value_of) {
+            Ok(number) => number.to_f64(),
+            Err(_) => f64::NAN,
+        }
+    }
+
+    /// The value in the most precise and slowest arithmetic.
     pub(crate) fn value_in_arbitrary_precision<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
     ) -> ArbitraryPrecision {
-        self.evaluate(&|i| given(i).map(InputValue::to_precise))
+        let value_of = |name| input(name).map(InputValue::to_precise);
+        self.evaluate(&value_of)
             .unwrap_or(ArbitraryPrecision::Undefined)
     }
 
-    /// The floats on either side of its value; `None` if it may have no value.
-    pub(crate) fn value_in_intervals<'a>(
+    /// A copy of the formula in which each part that has no varying name is replaced by its value,
+    /// in arbitrary precision. `input` is asked only for the names that do not vary.
+    pub(crate) fn fold_constants<'a>(
         &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> Option<FloatInterval> {
-        let from_stored = |float: f64| (!float.is_nan()).then(|| FloatInterval::from_stored(float));
-        self.evaluate(&|i| given(i).map(|given| given.convert(from_stored)))
-            .ok()?
-    }
-
-    /// Its value, by the quickest way that is sure. Intervals of floats settle most overflows and underflows.
-    pub(crate) fn value<'a>(
-        &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> ComputedValue {
-        let by_extent = || {
-            let extent = self.value_in_intervals(given)?;
-            let computed = ComputedValue::within(extent, extent.low.midpoint(extent.high))?;
-            // An extent that reaches infinity does not tell an overflow from a true infinity.
-            (computed.precision_loss != Some(PrecisionLoss::Overflow)).then_some(computed)
-        };
-        self.value_in_floats(given)
-            .or_else(by_extent)
-            .unwrap_or_else(|| {
-                ComputedValue::from_precise(&self.value_in_arbitrary_precision(given))
-            })
-    }
-
-    /// Its value as a parameter's is computed: the nearest float wherever only fractions are involved.
-    pub(crate) fn value_in_rationals<'a>(
-        &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> f64 {
-        self.evaluate(&|i| given(i).map(|given| given.convert(RationalOrFloat::meant_by)))
-            .map_or(f64::NAN, |exact| exact.to_f64())
-    }
-
-    /// The value of a formula that is evaluated only once, and so can be right to the last bit; and the floats on either
-    /// side of it, which say more than a value that has a doubt.
-    pub(crate) fn constant<'a>(
-        &'a self,
-        given: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
-    ) -> (ComputedValue, FloatInterval) {
-        if let Some(extent) = self
-            .value_in_intervals(given)
-            .filter(|extent| extent.is_narrow())
-        {
-            let value = self
-                .value_in_rationals(given)
-                .max(extent.low)
-                .min(extent.high);
-            let error = if extent.is_point() {
-                0.0
-            } else {
-                extent.high - extent.low
-            };
-            return (
-                ComputedValue {
-                    value,
-                    error,
-                    precision_loss: None,
-                },
-                extent,
-            );
+        varies: &impl Fn(usize) -> bool,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> Self {
+        Self {
+            root: self.fold_constants_in(&self.root, varies, input),
+            ..self.clone()
         }
-        let precise = self.value_in_arbitrary_precision(given);
-        (ComputedValue::from_precise(&precise), precise.to_interval())
+    }
+
+    fn fold_constants_in<'a>(
+        &'a self,
+        expr: &'a Expr,
+        varies: &impl Fn(usize) -> bool,
+        input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,
+    ) -> Expr {
+        let value_of = |name| input(name).map(InputValue::to_precise);
+        if !expr.has_name(varies)
+            && let Ok(constant) = self.evaluate_number(expr, &value_of)
+        {
+            return Expr::number(Literal::from_precise(constant));
+        }
+        let fold = |inner| self.fold_constants_in(inner, varies, input);
+        match expr {
+            Expr::Unary(op, inner) => Expr::unary(*op, fold(inner)),
+            Expr::Binary(op, sides) => Expr::binary(fold(&sides[0]), *op, fold(&sides[1])),
+            Expr::Number(_) | Expr::Text(..) | Expr::Name(_) => expr.clone(),
+        }
     }
 }

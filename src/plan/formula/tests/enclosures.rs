@@ -1,23 +1,25 @@
-//! Every arithmetic is held to the exact value: that of plain fractions where there is one, and else that of the others.
+//! Holds every arithmetic to the exact value: that of plain fractions where there is one, and else
+//! that of the other arithmetics.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed as _, ToPrimitive as _, Zero as _};
 use proptest::prelude::*;
+use proptest::sample::select;
 
-use crate::plan::formula::SmallRational;
 use crate::plan::formula::*;
 use crate::testing::cases;
 
-/// The naive twin: reduced fractions of any length. `None` for what is no fraction, or is too long to be quick.
+/// The naive twin: reduced fractions of any length. `None` for what is no fraction, or is too long
+/// to be quick.
 #[derive(Clone)]
-struct Naive(Option<BigRational>);
+struct NaiveRational(Option<BigRational>);
 
-impl From<&Literal> for Naive {
+impl From<&Literal> for NaiveRational {
     fn from(literal: &Literal) -> Self {
         Self(
-            if let RationalOrFloat::Fraction(fraction) = &literal.exact {
-                Some(fraction.clone())
+            if let RationalOrFloat::Fraction(fraction) = literal.into() {
+                Some(fraction)
             } else {
                 None
             },
@@ -25,7 +27,7 @@ impl From<&Literal> for Naive {
     }
 }
 
-impl Arithmetic for Naive {
+impl Arithmetic for NaiveRational {
     fn from_bool(value: bool) -> Self {
         Self(Some(BigInt::from(value).into()))
     }
@@ -76,49 +78,49 @@ const OPERATORS: [&str; 13] = [
     "+", "-", "-", "*", "/", "/", "^", "^", "<", ">=", "==", "and", "or",
 ];
 
+/// Random formulas in `x` and `y`.
 fn formulas(functions: &'static [&'static str]) -> impl Strategy<Value = String> {
-    let leaf = prop_oneof![
-        prop::sample::select(&["x", "y"][..]),
-        prop::sample::select(&CONSTANTS[..])
-    ];
-    leaf.prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
-        let function = prop::sample::select(functions);
-        let operator = prop::sample::select(&OPERATORS[..]);
-        let of_two = prop::sample::select(&["min", "max", "mod"][..]);
+    let leaf = prop_oneof![select(&["x", "y"][..]), select(&CONSTANTS[..])];
+    let leaf = leaf.prop_map(str::to_owned);
+    leaf.prop_recursive(4, 12, 2, move |inner| {
+        let unary = (select(functions), inner.clone());
+        let infix = (inner.clone(), select(&OPERATORS[..]), inner.clone());
+        let binary = (select(&["min", "max", "mod"][..]), inner.clone(), inner);
         prop_oneof![
-            2 => (function, inner.clone()).prop_map(|(f, a)| format!("({f}({a}))")),
-            5 => (inner.clone(), operator, inner.clone()).prop_map(|(a, op, b)| format!("({a} {op} {b})")),
-            1 => (of_two, inner.clone(), inner).prop_map(|(f, a, b)| format!("{f}({a}, {b})")),
+            2 => unary.prop_map(|(f, a)| format!("({f}({a}))")),
+            5 => infix.prop_map(|(a, op, b)| format!("({a} {op} {b})")),
+            1 => binary.prop_map(|(f, a, b)| format!("{f}({a}, {b})")),
         ]
     })
 }
 
-/// For each of two names: its value, and two more counts that its range holds. Often all three are equal.
+/// For each of two names: its value, and two more counts in its range. Often all three are equal.
 fn counts() -> impl Strategy<Value = [[f64; 3]; 2]> {
-    let count = || prop_oneof![4 => -4..=4i64, 1 => prop::sample::select(vec![49, -1100, 1100, 3211264, (1 << 53) - 1])];
+    const LARGE: [i64; 5] = [49, -1100, 1100, 3211264, (1 << 53) - 1];
+    let count = || prop_oneof![4 => -4..=4i64, 1 => select(&LARGE[..])];
     let three = prop_oneof![count().prop_map(|x| [x; 3]), prop::array::uniform3(count())];
     prop::array::uniform2(three.prop_map(|three| three.map(|x| x as f64)))
 }
 
-fn holds(extent: FloatInterval, exact: &BigRational) -> bool {
+fn contains(interval: FloatInterval, exact: &BigRational) -> bool {
     let above_low =
-        BigRational::from_float(extent.low).map_or(extent.low < 0.0, |low| low <= *exact);
+        BigRational::from_float(interval.low).map_or(interval.low < 0.0, |low| low <= *exact);
     above_low
-        && BigRational::from_float(extent.high).map_or(extent.high > 0.0, |high| *exact <= high)
+        && BigRational::from_float(interval.high).map_or(interval.high > 0.0, |high| *exact <= high)
 }
 
-/// What each arithmetic but the precise one says of a formula's value: its ranges, and its value in a trial.
+/// Intervals that must all contain a formula's value: its ranges, and its value in a trial.
 fn enclosures(formula: &Formula, counts: [[f64; 3]; 2]) -> Vec<FloatInterval> {
     let range = |i: usize| FloatInterval::hull(counts[i]);
     let given = |i: usize| Operand::Number(InputValue::Number(counts[i][0]));
     let in_floats = formula.evaluate(&|i| Operand::Number(range(i))).unwrap();
     let precisely = formula
-        .evaluate(&|i| Operand::Number(ArbitraryPrecision::between(range(i).low, range(i).high)))
+        .evaluate(&|i| Operand::Number(ArbitraryPrecision::from_range(range(i))))
         .unwrap();
     let mut all = vec![
         in_floats,
         precisely.to_interval(),
-        formula.constant(&given).1,
+        formula.constant_value(&given).1,
     ];
     let folded = formula.fold_constants(&|i| i == 0, &given);
     for ComputedValue {
@@ -140,30 +142,43 @@ proptest! {
     #![proptest_config(cases(2000))]
 
     #[test]
-    fn the_range_of_a_formula_contains_its_exact_value(text in formulas(&OF_FRACTIONS), counts in counts()) {
+    fn the_range_of_a_formula_contains_its_exact_value(
+        text in formulas(&OF_FRACTIONS),
+        counts in counts(),
+    ) {
         let formula = Formula::parse_valid(&text);
         let count = |i: usize| counts[i][0] as i64;
-        let naive = formula.evaluate(&|i| Operand::Number(Naive(Some(BigInt::from(count(i)).into())))).unwrap();
-        let Naive(Some(exact)) = naive else { return Ok(()) };
-        for extent in enclosures(&formula, counts) {
-            prop_assert!(holds(extent, &exact), "{extent:?} lacks {exact}");
+        let naive = |i| Operand::Number(NaiveRational(Some(BigInt::from(count(i)).into())));
+        let NaiveRational(Some(exact)) = formula.evaluate(&naive).unwrap() else {
+            return Ok(());
+        };
+        for interval in enclosures(&formula, counts) {
+            prop_assert!(contains(interval, &exact), "{interval:?} lacks {exact}");
         }
-        let precise = formula.value_in_arbitrary_precision(&|i| Operand::Number(InputValue::Number(counts[i][0])));
-        prop_assert!(holds(precise.to_interval(), &exact) && precise.to_fraction().is_none_or(|found| found == exact));
-        let small: SmallRational = formula.evaluate(&|i| Operand::Number(Some(count(i).into()))).unwrap();
-        prop_assert!(small.is_none_or(|small| exact == BigRational::new((*small.numer()).into(), (*small.denom()).into())));
+
+        let input = |i: usize| Operand::Number(InputValue::Number(counts[i][0]));
+        let precise = formula.value_in_arbitrary_precision(&input);
+        prop_assert!(contains(precise.to_interval(), &exact));
+        prop_assert!(precise.to_fraction().is_none_or(|found| found == exact));
+
+        let small = |i| Operand::Number(Some(count(i).into()));
+        if let Some(small) = formula.evaluate::<SmallRational>(&small).unwrap() {
+            let (numerator, denominator) = small.into_raw();
+            prop_assert_eq!(exact, BigRational::new(numerator.into(), denominator.into()));
+        }
     }
 
     #[test]
     fn floats_enclose_what_the_series_give(text in formulas(&OF_REALS), counts in counts()) {
         let formula = Formula::parse_valid(&text);
-        let precise = formula.value_in_arbitrary_precision(&|i| Operand::Number(InputValue::Number(counts[i][0])));
-        let value = formula.value(&|i| Operand::Number(InputValue::Number(counts[i][0]))).value;
+        let input = |i: usize| Operand::Number(InputValue::Number(counts[i][0]));
+        let precise = formula.value_in_arbitrary_precision(&input);
         if precise == ArbitraryPrecision::Undefined {
-            prop_assert!(value.is_nan());
+            prop_assert!(formula.value(&input).value.is_nan());
         } else if precise != ArbitraryPrecision::Unknown {
-            for extent in enclosures(&formula, counts) {
-                prop_assert!(extent.overlaps(precise.to_interval()), "{extent:?} misses {:?}", precise.to_interval());
+            let truth = precise.to_interval();
+            for interval in enclosures(&formula, counts) {
+                prop_assert!(interval.overlaps(&truth), "{interval:?} misses {truth:?}");
             }
         }
     }
@@ -181,10 +196,10 @@ fn a_range_of_counts_keeps_the_ends_that_floats_hold() {
         ("49 / x", 1.0, f64::INFINITY),
         ("x >= 0", 1.0, 1.0),
     ] {
-        let extent = Formula::parse_valid(text)
+        let interval = Formula::parse_valid(text)
             .evaluate(&|_| Operand::Number(FloatInterval::hull([0.0, 49.0])))
             .unwrap();
-        assert_eq!(extent, FloatInterval { low, high }, "{text}");
+        assert_eq!(interval, FloatInterval { low, high }, "{text}");
     }
 }
 
@@ -263,7 +278,8 @@ fn neither_an_overflow_nor_an_underflow_nor_a_cancellation_decides_a_condition()
         "mod(2^1100 + 1, 2) == 1 and (-1)^(2^53 + 1) == -1",
         "1 / (0 * -1) > 0 and 1 / -0 > 0",
         // These are equal, though no interval shows it.
-        "sqrt(2)^2 == 2 and ln(1024) / ln(2) == 10 and ceil(log10(1e15)) == 15 and floor(1000^(1/3)) == 10",
+        "sqrt(2)^2 == 2 and ln(1024) / ln(2) == 10 and ceil(log10(1e15)) == 15 \
+         and floor(1000^(1/3)) == 10",
         "ln(6) == ln(2) + ln(3) and round(sqrt(2)^2 / 4) == 1 and mod(ln(8), ln(2)) == 0",
         "H(3) == 11 / 6 and H(1e6) == H(1e6)",
     ] {

@@ -1,3 +1,5 @@
+//! Tests of the syntax of formulas, and of their values as keys and in trials.
+
 mod enclosures;
 
 use proptest::prelude::*;
@@ -5,6 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::{cases, mangled};
 
+/// The value where `algorithm` is the text `rpe`, and every other name is undefined.
 fn value<N: Arithmetic + for<'l> From<&'l Literal>>(text: &str) -> N {
     let formula = Formula::parse(text).unwrap_or_else(|fault| panic!("{text}: {fault}"));
     let is_text = |i| formula.names().nth(i) == Some("algorithm");
@@ -13,7 +16,9 @@ fn value<N: Arithmetic + for<'l> From<&'l Literal>>(text: &str) -> N {
             if is_text(i) {
                 Operand::Text("rpe")
             } else {
-                Operand::Number(N::from(&Literal::of_precise(ArbitraryPrecision::Undefined)))
+                Operand::Number(N::from(&Literal::from_precise(
+                    ArbitraryPrecision::Undefined,
+                )))
             }
         })
         .unwrap()
@@ -209,13 +214,19 @@ fn a_difference_is_built_from_its_parts() {
     );
 }
 
+const VALID_FORMULA: &str = "2 * ln(2) * w * Log(n / w) >= max(1e6, -x^2) and a == 'b'";
+const INSERTIONS: [&str; 10] = ["(", ")", "'", "e", "^", ".", "é", "9e999", ",", "0"];
+
 proptest! {
     #![proptest_config(cases(3000))]
 
     #[test]
-    fn mangled_text_never_panics(text in mangled("2 * ln(2) * w * Log(n / w) >= max(1e6, -x^2) and a == 'b'", &["(", ")", "'", "e", "^", ".", "é", "9e999", ",", "0"])) {
+    fn mangled_text_never_panics(text in mangled(VALID_FORMULA, &INSERTIONS)) {
         match Formula::parse(&text) {
-            Ok(formula) => drop(formula.evaluate(&|i| Operand::Number(RationalOrFloat::from(i as i64)))),
+            Ok(formula) => {
+                let value_of = |i: usize| Operand::Number(RationalOrFloat::from(i as i64));
+                drop(formula.evaluate(&value_of));
+            }
             Err(fault) => prop_assert!(text.get(fault.span).is_some()),
         }
     }

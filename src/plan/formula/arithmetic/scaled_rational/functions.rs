@@ -1,0 +1,205 @@
+//! Logarithms, exponentials, roots, powers and harmonic numbers in arbitrary precision. Each
+//! function returns an interval around the true value.
+//!
+//! The argument is reduced, and then a power series is summed, as in R. Brent and P. Zimmermann,
+//! "Modern Computer Arithmetic", Cambridge, 2010, sections 4.3 and 4.4. The sums are in fixed
+//! point: a `BigInt` named `fixed_…` stands for itself divided by `2^WORKING_BITS`.
+
+use std::sync::LazyLock;
+
+use num_bigint::BigInt;
+use num_traits::{One as _, Signed as _, ToPrimitive as _, Zero as _};
+
+use super::{MAX_BITS, MAX_EXPONENT, PRECISION_BITS, ScaledRational};
+use crate::plan::formula::UnaryOp;
+use crate::plan::formula::arithmetic::interval::{Endpoint as _, Interval};
+
+/// The bits after the point in a series. Of the 96 guard bits, a few hundred truncations spoil 10,
+/// and the multiple of ln 2 in an exponential 61 more.
+const WORKING_BITS: i64 = PRECISION_BITS + 96;
+
+/// An integer whose magnitude is below this fits into an `i64`.
+const MAGNITUDE_OF_I64: i64 = 62;
+
+/// `ln 2 = 2·atanh(1/3)`, in fixed point.
+static FIXED_LN_2: LazyLock<BigInt> =
+    LazyLock::new(|| atanh_over_argument(&(fixed_one() / 9)) * 2 / 3);
+
+fn fixed_one() -> BigInt {
+    BigInt::one() << WORKING_BITS
+}
+
+/// The interval around a sum in fixed point that covers its truncations, times `2^exponent`.
+fn enclose_sum(fixed_sum: &BigInt, exponent: i64) -> Interval<ScaledRational> {
+    let fixed_error = BigInt::one() << (WORKING_BITS - PRECISION_BITS);
+    let exponent = exponent - WORKING_BITS;
+    Interval {
+        low: ScaledRational::dyadic(fixed_sum - &fixed_error, exponent),
+        high: ScaledRational::dyadic(fixed_sum + fixed_error, exponent),
+    }
+}
+
+/// `atanh(z)/z = 1 + z²/3 + z⁴/5 + …` in fixed point, from a square `z² ≤ 1/9`.
+fn atanh_over_argument(fixed_square: &BigInt) -> BigInt {
+    let mut fixed_sum = BigInt::ZERO;
+    let mut fixed_power = fixed_one();
+    let mut divisor = 1u32;
+    while !fixed_power.is_zero() {
+        fixed_sum += &fixed_power / divisor;
+        fixed_power = (fixed_power * fixed_square) >> WORKING_BITS;
+        divisor += 2;
+    }
+    fixed_sum
+}
+
+/// Writes `x` as `2^k·m` with `m` between 0.75 and 1.5, and returns `k` and `ln m`. The logarithm
+/// keeps its relative precision however near 1 the `m` is.
+fn split_logarithm(x: &ScaledRational) -> (Interval<ScaledRational>, Interval<ScaledRational>) {
+    let mantissa = |k: i64| ScaledRational {
+        exponent: x.exponent - k,
+        ..x.clone()
+    };
+    let mut k = x.magnitude();
+    if mantissa(k) > ScaledRational::from_float(1.5) {
+        k += 1;
+    } else if mantissa(k) < ScaledRational::from_float(0.75) {
+        k -= 1;
+    }
+
+    // ln m = 2·atanh(z), for z = (m − 1)/(m + 1).
+    let (m, one, _) = mantissa(k).align_with(&ScaledRational::from_float(1.0));
+    let z = ScaledRational::new(&m - &one, m + one, 0);
+    let (fixed_z, _) = z.to_fixed_point(WORKING_BITS);
+    let fixed_series = atanh_over_argument(&((&fixed_z * &fixed_z) >> WORKING_BITS));
+    let ln_m = Interval::point(z).times(&enclose_sum(&fixed_series, 1));
+    (Interval::point(ScaledRational::dyadic(k, 0)), ln_m)
+}
+
+pub(super) fn ln(x: &ScaledRational) -> Interval<ScaledRational> {
+    let (k, ln_m) = split_logarithm(x);
+    k.times(&enclose_sum(&FIXED_LN_2, 0)).plus(&ln_m)
+}
+
+/// The logarithm to the base 2, which is exact for a power of two.
+pub(super) fn log2(x: &ScaledRational) -> Interval<ScaledRational> {
+    let (k, ln_m) = split_logarithm(x);
+    k.plus(&ln_m.divided_by(&enclose_sum(&FIXED_LN_2, 0)))
+}
+
+pub(super) fn log10(x: &ScaledRational) -> Interval<ScaledRational> {
+    ln(x).divided_by(&ln(&ScaledRational::from_float(10.0)))
+}
+
+pub(super) fn exp(x: &ScaledRational) -> Interval<ScaledRational> {
+    // For a tiny x, the bounds 1 + x ≤ exp(x) ≤ 1 + x + x² keep the distance from 1.
+    if x.magnitude() < -PRECISION_BITS / 2 {
+        let x = Interval::point(x.clone());
+        let beyond_linear = x.times(&x).times(&Interval::between(0.0, 1.0));
+        return Interval::from_float(1.0).plus(&x.plus(&beyond_linear));
+    }
+
+    // For a huge x, it is enough that exp(x) is further from 1 than 2^x.
+    let limit = ScaledRational::dyadic(MAX_EXPONENT / 2, 0);
+    if *x > limit {
+        return ScaledRational::above_power_of_two(MAX_EXPONENT / 2);
+    }
+    if *x < limit.negated() {
+        return ScaledRational::below_power_of_two(-MAX_EXPONENT / 2);
+    }
+
+    // exp(x) = 2^k·exp(r), with r between 0 and ln 2.
+    let (fixed_x, _) = x.to_fixed_point(WORKING_BITS);
+    let k: BigInt = &fixed_x / &*FIXED_LN_2 - u8::from(fixed_x.is_negative());
+    let fixed_r = fixed_x - &k * &*FIXED_LN_2;
+
+    // exp(r) = 1 + r + r²/2! + …
+    let mut fixed_sum = BigInt::ZERO;
+    let mut fixed_term = fixed_one();
+    let mut index = 1u32;
+    while !fixed_term.is_zero() {
+        fixed_sum += &fixed_term;
+        fixed_term = ((fixed_term * &fixed_r) >> WORKING_BITS) / index;
+        index += 1;
+    }
+    enclose_sum(&fixed_sum, k.to_i64().expect("x is within the limit"))
+}
+
+/// The square root, which is exact for the square of a fraction.
+pub(super) fn sqrt(x: &ScaledRational) -> Interval<ScaledRational> {
+    // √(a/b·2^e) = √(a·b·2^s)/b·2^((e − s)/2), for a shift s that makes e − s even.
+    let shift = 2 * PRECISION_BITS + x.exponent.rem_euclid(2);
+    let radicand: BigInt = (&x.numerator * &x.denominator) << shift;
+    let floor = radicand.sqrt();
+    let ceiling = &floor + u8::from(&floor * &floor != radicand);
+    let exponent = (x.exponent - shift) / 2;
+    Interval {
+        low: ScaledRational::new(floor, x.denominator.clone(), exponent),
+        high: ScaledRational::new(ceiling, x.denominator.clone(), exponent),
+    }
+}
+
+/// The power of a positive base. It is exact for an integer exponent, if it is short enough.
+pub(super) fn power(base: &ScaledRational, exponent: &ScaledRational) -> Interval<ScaledRational> {
+    if let Some(exact) = exact_power(base, exponent) {
+        return Interval::point(exact);
+    }
+    let logarithm = ln(base).times(&Interval::point(exponent.clone()));
+    logarithm.apply_unary(UnaryOp::Exp)
+}
+
+/// The power as a fraction. `None` if the exponent is no integer, or the result is too long.
+fn exact_power(base: &ScaledRational, exponent: &ScaledRational) -> Option<ScaledRational> {
+    if !exponent.is_integer() || exponent.magnitude() >= MAGNITUDE_OF_I64 {
+        return None;
+    }
+    let exponent = exponent.to_fixed_point(0).0.to_i64()?;
+
+    // The base's power of two.
+    let twos = base.exponent.checked_mul(exponent)?;
+    if twos.unsigned_abs() >= MAX_EXPONENT as u64 {
+        return None;
+    }
+    if base.numerator == base.denominator {
+        return Some(ScaledRational::dyadic(1, twos));
+    }
+
+    // The base's fraction.
+    let factors = u32::try_from(exponent.unsigned_abs()).ok()?;
+    let bits_per_factor = base.numerator.bits().max(base.denominator.bits());
+    if u64::from(factors) * bits_per_factor > MAX_BITS as u64 {
+        return None;
+    }
+    let numerator = base.numerator.pow(factors);
+    let denominator = base.denominator.pow(factors);
+    if exponent > 0 {
+        Some(ScaledRational::new(numerator, denominator, twos))
+    } else {
+        Some(ScaledRational::new(denominator, numerator, twos))
+    }
+}
+
+/// The harmonic number. It is exact for a small integer, and else only as precise as a float.
+pub(super) fn harmonic(x: &ScaledRational) -> Interval<ScaledRational> {
+    /// The sum of this many terms is still short enough to keep.
+    const MAX_EXACT_TERMS: f64 = 1000.0;
+    /// Below 2 to this power, H(x)/x is within 10⁻¹¹ of ζ(2).
+    const LINEAR_BELOW: i64 = -40;
+    let with_slack = |constant: f64| Interval::between(constant - 1e-11, constant + 1e-11);
+    if x.is_integer() && *x <= ScaledRational::from_float(MAX_EXACT_TERMS) {
+        let mut numerator = BigInt::ZERO;
+        let mut denominator = BigInt::one();
+        for i in 1..=x.to_f64() as u32 {
+            numerator = numerator * i + &denominator;
+            denominator *= i;
+        }
+        Interval::point(ScaledRational::new(numerator, denominator, 0))
+    } else if x.magnitude() < LINEAR_BELOW {
+        let zeta_of_2 = std::f64::consts::PI * std::f64::consts::PI / 6.0;
+        Interval::point(x.clone()).times(&with_slack(zeta_of_2))
+    } else if x.to_f64().is_infinite() {
+        ln(x).plus(&with_slack(std::f64::consts::EULER_GAMMA))
+    } else {
+        let Interval { low, high } = x.to_float_interval().apply_unary(UnaryOp::Harmonic);
+        Interval::between(low, high)
+    }
+}
