@@ -8,5 +8,5 @@ use crate::theory::problem::Instance;
 pub(crate) fn instance() -> Result<Instance> {
     boxes::family()
         .generator_unchecked(&[("n", 12.0), ("w", 3.0)])?
-        .input(&[1, 3, 1])
+        .input_from_digits(&[1, 3, 1])
 }

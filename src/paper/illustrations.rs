@@ -33,12 +33,12 @@ pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {
         (
             "3a",
             "a point set of width 1",
-            boxes(8.0, 1.0)?.input(&[3])?,
+            boxes(8.0, 1.0)?.input_from_digits(&[3])?,
         ),
         (
             "3b",
             "a point set of width n",
-            boxes(8.0, 8.0)?.input(&[0, 1, 1, 0, 1, 0, 0, 1])?,
+            boxes(8.0, 8.0)?.input_from_digits(&[0, 1, 1, 0, 1, 0, 0, 1])?,
         ),
         (
             "4",
@@ -48,12 +48,12 @@ pub(super) fn all() -> Result<BTreeMap<&'static str, String>> {
         (
             "5",
             "w boxes of n/w points each",
-            boxes(24.0, 4.0)?.input(&[2, 5, 1, 3])?,
+            boxes(24.0, 4.0)?.input_from_digits(&[2, 5, 1, 3])?,
         ),
         (
             "6",
             "two boxes of two points, each padded to 2ck + 1 = 5, and the dummy box of 2k points",
-            padded.input(&[1, 1])?,
+            padded.input_from_digits(&[1, 1])?,
         ),
     ];
     let draw = |(number, caption, instance): (&'static str, &str, Instance)| {

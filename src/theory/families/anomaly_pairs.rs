@@ -8,16 +8,9 @@ use crate::theory::params::{Args, Param};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "anomaly-pairs",
-        "one alternating chain with one label flipped; k* = n/2 − 1 (Theorem 10)",
-        build,
-    )
-    .param(Param::count(
-        "n",
-        4..,
-        "the number of elements; it must be even",
-    ))
+    let about = "one alternating chain with one label flipped; k* = n/2 − 1 (Theorem 10)";
+    let n = Param::count("n", 4.., "the number of elements; it must be even");
+    Family::new("anomaly-pairs", about, build).param(n)
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -29,16 +22,13 @@ fn build(args: &Args) -> Result<Generator> {
             .help(help));
     }
     let chains = Chains::distinct(1, n)?;
-    Ok(Generator::finite(
-        Shape::chains(&chains).k_star(n / 2 - 1..=n / 2 - 1),
-        vec![(1, n)],
-        move |anomaly| {
-            Instance::on_chains(
-                chains.clone(),
-                anomaly.map(ChainLabels::alternating).collect(),
-            )
-        },
-    ))
+    let k_star = n / 2 - 1;
+    let shape = Shape::chains(&chains).k_star(k_star..=k_star);
+    // The one random digit is the rank of the flipped element.
+    Ok(Generator::finite(shape, vec![(1, n)], move |anomaly| {
+        let labels = anomaly.map(ChainLabels::alternating).collect();
+        Instance::on_chains(chains.clone(), labels)
+    }))
 }
 
 #[cfg(test)]

@@ -1,9 +1,13 @@
 //! Bernoulli locations (Theorem 14, process RP-1).
 //!
-//! `w` incomparable locations of `m = n/w` elements. A fair coin gives each the rate `μ = (1 ± γ)/2`, at which
-//! its labels are independently positive. Only their number is drawn; a random order places them.
+//! `w` incomparable locations of `m = n/w` elements. A fair coin gives each the rate
+//! `μ = (1 ± γ)/2`, at which its labels are independently positive. Only the number of positives is
+//! drawn; a random order places them.
 
-use super::{Family, Generator, equal_chains, n_param, w_param};
+use std::ops::RangeInclusive;
+
+use super::common_params::{equal_chains, n_param, w_param};
+use super::{Family, Generator};
 use crate::error::Result;
 use crate::theory::math::chance::Chance;
 use crate::theory::math::{LN_RANGE_ODDS, binomial_range};
@@ -11,28 +15,19 @@ use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
 use crate::theory::problem::{ChainLabels, Chains, Instance, LazyList, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "bernoulli",
-        "w incomparable locations with labels of bias ±γ (Theorem 14)",
-        build,
-    )
-    .param(n_param())
-    .param(w_param())
-    .param(
-        Param::real("eps", POSITIVE, "the ε to be hard for; it only sets gamma")
-            .optional()
-            .role(Role::Cell),
-    )
-    .param(gamma_param())
+    let about = "w incomparable locations with labels of bias ±γ (Theorem 14)";
+    let eps = Param::real("eps", POSITIVE, "the ε to be hard for; it only sets gamma");
+    Family::new("bernoulli", about, build)
+        .param(n_param())
+        .param(w_param())
+        .param(eps.optional().role(Role::Cell))
+        .param(gamma_param())
 }
 
+/// The bias `γ`, which the algorithm `sprt` takes too. Its default is that of Theorem 14.
 pub(crate) fn gamma_param() -> Param {
-    Param::real(
-        "gamma",
-        OPEN_UNIT,
-        "a location is positive at rate (1 ± γ)/2",
-    )
-    .default_formula("9 * eps")
+    let help = "a location is positive at rate (1 ± γ)/2";
+    Param::real("gamma", OPEN_UNIT, help).default_formula("9 * eps")
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -40,48 +35,64 @@ fn build(args: &Args) -> Result<Generator> {
     let n = chains.n();
     let w = chains.w();
     let gamma = args.real("gamma")?;
+    // The probability that a label goes against its location's bias.
+    let low_rate = (1.0 - gamma) / 2.0;
 
-    // k* is at most the number of labels against their location's bias. A location's minority falls short of
-    // that by at most √m/2 on average, and one label moves k* by at most 1, so McDiarmid's inequality applies.
-    let against = (1.0 - gamma) / 2.0;
-    let low = n as f64 * against
-        - w as f64 * (m as f64).sqrt() / 2.0
-        - (n as f64 * LN_RANGE_ODDS / 2.0).sqrt();
-    let shape = Shape::chains(&chains).k_star(low as u64..=binomial_range(n, against).1);
-
+    let shape = Shape::chains(&chains).k_star(k_star_range(w, m, low_rate));
     let mut generator = Generator::new(shape, move |rng| {
-        let labels = (0..w).map(|_| {
-            let minority = rng.binomial(m, against);
-            let positives = if rng.chance(0.5) {
-                minority
+        let mut labels = Vec::with_capacity(w as usize);
+        for _ in 0..w {
+            let against_bias = rng.binomial(m, low_rate);
+            let leans_negative = rng.chance(0.5);
+            let positives = if leans_negative {
+                against_bias
             } else {
-                m - minority
+                m - against_bias
             };
-            ChainLabels::shuffled(m, &[positives], rng)
-        });
-        Instance::on_chains(chains.clone(), labels.collect())
-    });
-    generator.shape.bias = Some(gamma);
-    let rates = [
-        Chance::new(against),
-        Chance::with_complement(1.0 - against, against),
-    ];
-    generator.shape.prior.rates = Some(LazyList::new(2.0, move || {
-        Ok(rates.map(|rate| vec![rate]).to_vec())
-    }));
-    if let Ok(eps) = args.real("eps") {
-        if eps > 0.1 {
-            generator.notes.push(format!(
-                "bernoulli with eps = {eps} is outside Theorem 14, which needs ε ≤ 0.1"
-            ));
-        } else if (m as f64) < libm::log(n as f64) / (eps * eps) {
-            let note = format!(
-                "bernoulli with n = {n}, w = {w}, eps = {eps} is outside Theorem 14, which needs n ≥ (w/ε²)·ln n"
-            );
-            generator.notes.push(note);
+            labels.push(ChainLabels::shuffled(m, &[positives], rng));
         }
+        Instance::on_chains(chains.clone(), labels)
+    });
+
+    // Describe the distribution to the algorithms that can use it.
+    generator.shape.bias = Some(gamma);
+    let low = Chance::new(low_rate);
+    let high = Chance::with_complement(1.0 - low_rate, low_rate);
+    generator.shape.prior.rates = Some(LazyList::new(2.0, move || Ok(vec![vec![low], vec![high]])));
+
+    if let Ok(eps) = args.real("eps") {
+        generator.notes = theorem_14_warnings(n, w, eps);
     }
     Ok(generator)
+}
+
+/// Bounds on `k*` that fail with negligible probability.
+///
+/// `k*` is at most the number of labels against their location's bias. A location's minority falls
+/// short of that by at most `√m/2` on average, and one label moves `k*` by at most 1, so
+/// McDiarmid's inequality gives the lower bound.
+fn k_star_range(w: u64, m: u64, low_rate: f64) -> RangeInclusive<u64> {
+    let n = w * m;
+    let least_mean = n as f64 * low_rate - w as f64 * (m as f64).sqrt() / 2.0;
+    let deviation = (n as f64 * LN_RANGE_ODDS / 2.0).sqrt();
+    let (_, most) = binomial_range(n, low_rate);
+    (least_mean - deviation) as u64..=most
+}
+
+/// A warning on the first condition of Theorem 14 that does not hold, if any.
+fn theorem_14_warnings(n: u64, w: u64, eps: f64) -> Vec<String> {
+    if eps > 0.1 {
+        vec![format!(
+            "bernoulli with eps = {eps} is outside Theorem 14, which needs ε ≤ 0.1"
+        )]
+    } else if ((n / w) as f64) < libm::log(n as f64) / (eps * eps) {
+        vec![format!(
+            "bernoulli with n = {n}, w = {w}, eps = {eps} is outside Theorem 14, \
+             which needs n ≥ (w/ε²)·ln n"
+        )]
+    } else {
+        Vec::new()
+    }
 }
 
 #[cfg(test)]

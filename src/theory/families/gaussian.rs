@@ -1,66 +1,63 @@
 //! Two overlapping clouds: a fair label, and independent unit normal coordinates around `±gap/2`.
 
+use std::f64::consts::SQRT_2;
+use std::ops::RangeInclusive;
+
 use rand::RngExt as _;
 use rand_distr::StandardNormal;
 
-use super::{Family, Generator, width_param};
+use super::common_params::{d_param, point_count_param, width_param};
+use super::{Family, Generator};
 use crate::error::Result;
 use crate::theory::math::binomial_range;
 use crate::theory::params::{Args, Param};
 use crate::theory::problem::{Instance, Label, Points, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "gaussian",
-        "a fair label, and unit normal coordinates around ±gap/2",
-        build,
-    )
-    .param(Param::count(
-        "n",
-        1..=Points::MAX_LEN,
-        "the number of points",
-    ))
-    .param(Param::count("d", 1..=10_000, "the number of dimensions"))
-    .param(Param::real(
-        "gap",
-        0.0..=1e6,
-        "the distance between the two means, in each coordinate",
-    ))
-    .param(width_param())
-}
-
-/// The chance that a unit normal exceeds `x`.
-fn tail(x: f64) -> f64 {
-    libm::erfc(x / std::f64::consts::SQRT_2) / 2.0
+    let about = "a fair label, and unit normal coordinates around ±gap/2";
+    let gap_help = "the distance between the two means, in each coordinate";
+    Family::new("gaussian", about, build)
+        .param(point_count_param(1))
+        .param(d_param())
+        .param(Param::real("gap", 0.0..=1e6, gap_help))
+        .param(width_param())
 }
 
 fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
     let d = args.count("d")? as usize;
     let gap = args.real("gap")?;
+    let mut shape = Shape::points(n, d).k_star(k_star_range(n, d, gap));
+    shape.reports_width = args.flag("width")?;
 
-    // The sign of the coordinates' sum is a monotone classifier. And of two points, one is a negative that dominates a
-    // positive if their labels differ, and each difference of coordinates, of variance 2, exceeds the gap.
-    let wrong = tail(gap * (d as f64).sqrt() / 2.0);
-    let violating = libm::pow(tail(gap / std::f64::consts::SQRT_2), d as f64) / 2.0;
-    let shape =
-        Shape::points(n, d).k_star(binomial_range(n / 2, violating).0..=binomial_range(n, wrong).1);
-
-    Ok(Generator::new(
-        Shape {
-            reports_width: args.flag("width")?,
-            ..shape
-        },
-        move |rng| {
-            let labels: Vec<Label> = (0..n).map(|_| Label::from(rng.chance(0.5))).collect();
-            let mut coordinates = Vec::with_capacity(n as usize * d);
-            for label in &labels {
-                let mean = f64::from(label.sign()) * gap / 2.0;
-                coordinates.extend((0..d).map(|_| mean + rng.sample::<f64, _>(StandardNormal)));
+    Ok(Generator::new(shape, move |rng| {
+        let labels: Vec<Label> = (0..n).map(|_| Label::from(rng.chance(0.5))).collect();
+        let mut coordinates = Vec::with_capacity(n as usize * d);
+        for label in &labels {
+            let mean = f64::from(label.sign()) * gap / 2.0;
+            for _ in 0..d {
+                coordinates.push(mean + rng.sample::<f64, _>(StandardNormal));
             }
-            Instance::on_points(Points::new(d, coordinates)?, labels)
-        },
-    ))
+        }
+        Instance::on_points(Points::new(d, coordinates)?, labels)
+    }))
+}
+
+/// Bounds on `k*` that fail with negligible probability.
+fn k_star_range(n: u64, d: usize, gap: f64) -> RangeInclusive<u64> {
+    // The sign of the coordinates' sum is a monotone classifier, and errs at this rate.
+    let error_rate = normal_tail(gap * (d as f64).sqrt() / 2.0);
+    let (_, most) = binomial_range(n, error_rate);
+    // Pair off the points. A pair costs any classifier an error if its labels differ, and the noise
+    // in each difference of coordinates, which has the variance 2, exceeds the gap.
+    let violation_rate = libm::pow(normal_tail(gap / SQRT_2), d as f64) / 2.0;
+    let (least, _) = binomial_range(n / 2, violation_rate);
+    least..=most
+}
+
+/// The probability that a unit normal variable exceeds `x`.
+fn normal_tail(x: f64) -> f64 {
+    libm::erfc(x / SQRT_2) / 2.0
 }
 
 #[cfg(test)]

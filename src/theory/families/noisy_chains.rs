@@ -1,31 +1,30 @@
-//! Boxes with noise, in runs so that `n` may be huge.
+//! Noisy chains: boxes with noise, which comes in runs so that `n` may be huge.
 //!
-//! Each chain is cut into `steps` runs of near-equal length. The lowest `i` runs are negative, with `i` uniform
-//! in `0..=steps`, and then each run is flipped with probability `noise`.
+//! Each chain is cut into `steps` runs of near-equal length. The lowest `i` runs are negative, with
+//! `i` uniform in `0..=steps`, and then each run is flipped with probability `noise`.
 
-use super::{Family, Generator, equal_chains, n_param, w_param};
+use std::ops::RangeInclusive;
+
+use super::common_params::{equal_chains, n_param, w_param};
+use super::{Family, Generator};
 use crate::error::{Error, Result};
 use crate::theory::math::binomial_range;
 use crate::theory::params::{Args, Param};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Shape};
+use crate::theory::random::Random;
+
+/// Roughly the memory that an instance takes for each run.
+const BYTES_PER_RUN: f64 = 16.0;
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "noisy-chains",
-        "boxes cut into runs, each flipped with probability noise",
-        build,
-    )
-    .param(n_param())
-    .param(w_param())
-    .param(Param::real(
-        "noise",
-        0.0..=1.0,
-        "the probability that a run is flipped",
-    ))
-    .param(
-        Param::count("steps", 1.., "the runs in a chain; at most n/w")
-            .default_formula("min(ceil(n / w), 1024)"),
-    )
+    let about = "boxes cut into runs, each flipped with probability noise";
+    let noise = Param::real("noise", 0.0..=1.0, "the probability that a run is flipped");
+    let steps = Param::count("steps", 1.., "the runs in a chain; at most n/w");
+    Family::new("noisy-chains", about, build)
+        .param(n_param())
+        .param(w_param())
+        .param(noise)
+        .param(steps.default_formula("min(ceil(n / w), 1024)"))
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -34,36 +33,39 @@ fn build(args: &Args) -> Result<Generator> {
     let noise = args.real("noise")?;
     let steps = args.count("steps")?;
     if steps > m {
-        let error = Error::input(format!(
-            "steps = {steps} is more than the {m} elements of a chain"
-        ));
-        return Err(error
-            .about("steps")
-            .help("try steps = \"n / w\", which gives each element its own noise"));
+        let cause = format!("steps = {steps} is more than the {m} elements of a chain");
+        let help = "try steps = \"n / w\", which gives each element its own noise";
+        return Err(Error::input(cause).about("steps").help(help));
     }
-
-    // The noiseless classifier errs on the flipped runs only. And of the disjoint pairs of neighbouring runs,
-    // all but one in a chain start with equal labels; a pair that ends as `+, −` costs any classifier a run.
-    let flipped = binomial_range(w * steps, noise).1;
-    let inverted = binomial_range(w * (steps / 2).saturating_sub(1), noise * (1.0 - noise)).0;
-    let mut shape =
-        Shape::chains(&chains).k_star(inverted * (m / steps)..=flipped * m.div_ceil(steps));
-    shape.bytes += 16.0 * (w * steps) as f64;
-
-    let start_of = move |run: u64| (u128::from(run) * u128::from(m) / u128::from(steps)) as u64;
+    let mut shape = Shape::chains(&chains).k_star(k_star_range(w, m, steps, noise));
+    shape.bytes += BYTES_PER_RUN * (w * steps) as f64;
     Ok(Generator::new(shape, move |rng| {
-        let labels = (0..w).map(|_| {
-            let negatives = rng.below(steps + 1);
-            let run = |i: u64| {
-                (
-                    start_of(i + 1) - start_of(i),
-                    Label::from((i >= negatives) != rng.chance(noise)),
-                )
-            };
-            ChainLabels::runs((0..steps).map(run))
-        });
-        Instance::on_chains(chains.clone(), labels.collect())
+        let labels = (0..w).map(|_| draw_chain(m, steps, noise, rng)).collect();
+        Instance::on_chains(chains.clone(), labels)
     }))
+}
+
+/// Draws the labels of one chain of `m` elements.
+fn draw_chain(m: u64, steps: u64, noise: f64, rng: &mut Random) -> ChainLabels {
+    let start_of = |run: u64| (u128::from(run) * u128::from(m) / u128::from(steps)) as u64;
+    let negative_runs = rng.below(steps + 1);
+    ChainLabels::runs((0..steps).map(|run| {
+        let len = start_of(run + 1) - start_of(run);
+        let is_above_threshold = run >= negative_runs;
+        let is_flipped = rng.chance(noise);
+        (len, Label::from(is_above_threshold != is_flipped))
+    }))
+}
+
+/// Bounds on `k*` that fail with negligible probability.
+fn k_star_range(w: u64, m: u64, steps: u64, noise: f64) -> RangeInclusive<u64> {
+    // The noiseless classifier errs on the flipped runs only.
+    let (_, most_flipped) = binomial_range(w * steps, noise);
+    // Pair off neighbouring runs. All pairs but one in a chain start with equal labels, and a pair
+    // that ends as `+, −` costs any classifier a run.
+    let equal_pairs = w * (steps / 2).saturating_sub(1);
+    let (least_inverted, _) = binomial_range(equal_pairs, noise * (1.0 - noise));
+    least_inverted * (m / steps)..=most_flipped * m.div_ceil(steps)
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact.
 //!
-//! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an original
-//! point costs more than `ck`. One more chain, of `k` positives below `k` negatives, makes `k* = k`.
+//! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an
+//! original point costs more than `ck`. One more chain, the dummy box of `k` positives below `k`
+//! negatives, makes `k* = k`.
 
 use super::{Family, Generator};
 use crate::error::Result;
@@ -9,23 +10,14 @@ use crate::theory::params::{Args, Param};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "padded-boxes",
-        "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)",
-        build,
-    )
-    .param(Param::count(
-        "boxes",
-        1..,
-        "the number of boxes, the paper's w'",
-    ))
-    .param(Param::count(
-        "per_box",
-        1..,
-        "the original points in a box, the paper's n'/w'",
-    ))
-    .param(Param::count("k", 1.., "the optimal error"))
-    .param(Param::count("c", 1.., "the approximation ratio to defeat"))
+    let about = "boxes with each point grown to a block of 2ck + 1; k* = k (Theorem 13)";
+    let boxes_help = "the number of boxes, the paper's w'";
+    let per_box_help = "the original points in a box, the paper's n'/w'";
+    Family::new("padded-boxes", about, build)
+        .param(Param::count("boxes", 1.., boxes_help))
+        .param(Param::count("per_box", 1.., per_box_help))
+        .param(Param::count("k", 1.., "the optimal error"))
+        .param(Param::count("c", 1.., "the approximation ratio to defeat"))
 }
 
 fn build(args: &Args) -> Result<Generator> {
@@ -33,25 +25,24 @@ fn build(args: &Args) -> Result<Generator> {
     let per_box = args.count("per_box")?;
     let k = args.count("k")?;
     let c = args.count("c")?;
+
+    // A size that saturates is refused by `Chains::new`.
     let block = (2 * c).saturating_mul(k).saturating_add(1);
-    let chains = Chains::new([
-        (boxes, per_box.saturating_mul(block), false),
-        (1, 2 * k, false),
-    ])
-    .map_err(|error| {
-        error
-            .about("per_box")
-            .help("n = boxes·per_box·(2ck + 1) + 2k; lower one of the four")
-    })?;
-    Ok(Generator::finite(
-        Shape::chains(&chains).k_star(k..=k),
-        vec![(boxes, per_box + 1)],
-        move |negatives| {
-            let padded = negatives.map(|i| ChainLabels::threshold(i * block));
-            let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
-            Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
-        },
-    ))
+    let is_tied = false;
+    let padded_boxes = (boxes, per_box.saturating_mul(block), is_tied);
+    let dummy_box = (1, 2 * k, is_tied);
+    let help = "n = boxes·per_box·(2ck + 1) + 2k; lower one of the four";
+    let chains = Chains::new([padded_boxes, dummy_box])
+        .map_err(|error| error.about("per_box").help(help))?;
+
+    // Each box has a uniform number of negative blocks.
+    let shape = Shape::chains(&chains).k_star(k..=k);
+    let digit_runs = vec![(boxes, per_box + 1)];
+    Ok(Generator::finite(shape, digit_runs, move |negatives| {
+        let padded = negatives.map(|blocks| ChainLabels::threshold(blocks * block));
+        let dummy = ChainLabels::runs([(k, Label::Positive), (k, Label::Negative)]);
+        Instance::on_chains(chains.clone(), padded.chain([dummy]).collect())
+    }))
 }
 
 #[cfg(test)]

@@ -4,40 +4,34 @@
 
 use std::sync::OnceLock;
 
+use super::common_params::point_count_param;
 use super::{Family, Generator};
 use crate::error::Result;
-use crate::theory::params::{Args, Param};
+use crate::theory::params::Args;
 use crate::theory::problem::{Instance, Label, Points, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "rpe-tight",
-        "one positive below n − 1 incomparable negatives; k* = 1 (Section 2.1)",
-        build,
-    )
-    .param(Param::count(
-        "n",
-        2..=Points::MAX_LEN,
-        "the number of points",
-    ))
+    let about = "one positive below n − 1 incomparable negatives; k* = 1 (Section 2.1)";
+    Family::new("rpe-tight", about, build).param(point_count_param(2))
 }
 
 fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
-    let only = OnceLock::new();
-    let shape = Shape {
-        width: Some(n - 1),
-        ..Shape::points(n, 2).k_star(1..=1)
-    };
+    let mut shape = Shape::points(n, 2).k_star(1..=1);
+    shape.width = Some(n - 1);
+    // There is only one input. The first trial makes it, and the others share it.
+    let cached = OnceLock::new();
     Ok(Generator::new(shape, move |_| {
-        only.get_or_init(|| instance(n)).clone()
+        cached.get_or_init(|| instance(n)).clone()
     }))
 }
 
 fn instance(n: u64) -> Result<Instance> {
-    let coordinates = (0..n).flat_map(|i| [i as f64, ((n - i) % n) as f64]);
-    Instance::on_points(
-        Points::new(2, coordinates.collect())?,
-        (0..n).map(|i| Label::from(i == 0)).collect(),
-    )
+    let mut coordinates = vec![0.0, 0.0];
+    let mut labels = vec![Label::Positive];
+    for i in 1..n {
+        coordinates.extend([i as f64, (n - i) as f64]);
+        labels.push(Label::Negative);
+    }
+    Instance::on_points(Points::new(2, coordinates)?, labels)
 }

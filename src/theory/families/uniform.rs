@@ -1,57 +1,53 @@
-//! Uniform points in the unit cube: positive if the coordinates sum to at least `d/2`, flipped with
-//! probability `noise`.
+//! Uniform points in the unit cube. A point is positive if its coordinates sum to at least `d/2`,
+//! and then its label is flipped with probability `noise`.
 
-use super::{Family, Generator, width_param};
+use std::ops::RangeInclusive;
+
+use super::common_params::{d_param, point_count_param, width_param};
+use super::{Family, Generator};
 use crate::error::Result;
 use crate::theory::math::binomial_range;
 use crate::theory::params::{Args, Param};
 use crate::theory::problem::{Instance, Label, Points, Shape};
 
 pub(crate) fn family() -> Family {
-    Family::new(
-        "uniform",
-        "uniform points in [0,1]^d, split by their sum, with noise",
-        build,
-    )
-    .param(Param::count(
-        "n",
-        1..=Points::MAX_LEN,
-        "the number of points",
-    ))
-    .param(Param::count("d", 1..=10_000, "the number of dimensions"))
-    .param(Param::real(
-        "noise",
-        0.0..=1.0,
-        "the probability that a label is flipped",
-    ))
-    .param(width_param())
+    let about = "uniform points in [0,1]^d, split by their sum, with noise";
+    let noise_help = "the probability that a label is flipped";
+    Family::new("uniform", about, build)
+        .param(point_count_param(1))
+        .param(d_param())
+        .param(Param::real("noise", 0.0..=1.0, noise_help))
+        .param(width_param())
 }
 
 fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
     let d = args.count("d")? as usize;
     let noise = args.real("noise")?;
+    let mut shape = Shape::points(n, d).k_star(k_star_range(n, d, noise));
+    shape.reports_width = args.flag("width")?;
 
-    // The noiseless classifier errs on the flipped labels only. And two points are comparable with probability
-    // 2^(1−d), and then violate monotonicity with at least the lesser of noise² and noise·(1 − noise).
-    let violating = libm::exp2(1.0 - d as f64) * noise * noise.min(1.0 - noise);
-    let shape =
-        Shape::points(n, d).k_star(binomial_range(n / 2, violating).0..=binomial_range(n, noise).1);
+    Ok(Generator::new(shape, move |rng| {
+        let coordinates: Vec<f64> = (0..n as usize * d).map(|_| rng.unit()).collect();
+        let mut labels = Vec::with_capacity(n as usize);
+        for point in coordinates.chunks(d) {
+            let is_high = point.iter().sum::<f64>() >= d as f64 / 2.0;
+            let is_flipped = rng.chance(noise);
+            labels.push(Label::from(is_high != is_flipped));
+        }
+        Instance::on_points(Points::new(d, coordinates)?, labels)
+    }))
+}
 
-    Ok(Generator::new(
-        Shape {
-            reports_width: args.flag("width")?,
-            ..shape
-        },
-        move |rng| {
-            let coordinates: Vec<f64> = (0..n as usize * d).map(|_| rng.unit()).collect();
-            let label = |point: &[f64]| {
-                Label::from((point.iter().sum::<f64>() >= d as f64 / 2.0) != rng.chance(noise))
-            };
-            let labels = coordinates.chunks(d).map(label).collect();
-            Instance::on_points(Points::new(d, coordinates)?, labels)
-        },
-    ))
+/// Bounds on `k*` that fail with negligible probability.
+fn k_star_range(n: u64, d: usize, noise: f64) -> RangeInclusive<u64> {
+    // The noiseless classifier errs on the flipped labels only.
+    let (_, most) = binomial_range(n, noise);
+    // Pair off the points. A pair is comparable with probability 2^(1−d), and then violates
+    // monotonicity with at least the lesser of noise² and noise·(1 − noise).
+    let violation_rate = libm::exp2(1.0 - d as f64) * noise * noise.min(1.0 - noise);
+    let (least, _) = binomial_range(n / 2, violation_rate);
+    least..=most
 }
 
 #[cfg(test)]
