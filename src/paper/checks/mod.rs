@@ -17,7 +17,9 @@ use self::upper_bounds::union;
 use super::exact_rpe::Elimination;
 use super::poset::Poset;
 use crate::error::Result;
-use crate::theory::algorithms::certify::audit::{Sample, excess, least_error};
+use crate::theory::algorithms::certify::bounds::{
+    AuditSample, error_lower_bound, excess_upper_bound,
+};
 use crate::theory::families::Family;
 use crate::theory::problem::{Classifier, Geometry, Instance, Oracle};
 use crate::theory::random::Random;
@@ -117,7 +119,7 @@ pub(crate) struct CheckSubject {
     /// Whether each check tests a false variant of its statement, mostly one with a stronger constant.
     is_falsified: bool,
     /// `U` and `L` of a draw of `certify`, each at a `δ`.
-    audit: fn(&dyn Sample, f64) -> [f64; 2],
+    audit: fn(&dyn AuditSample, f64) -> [f64; 2],
 }
 
 impl Default for CheckSubject {
@@ -130,8 +132,8 @@ impl Default for CheckSubject {
             is_falsified: false,
             audit: |sample, delta| {
                 [
-                    excess(sample, delta, f64::INFINITY),
-                    least_error(sample.levels(), delta),
+                    excess_upper_bound(sample, delta, f64::INFINITY),
+                    error_lower_bound(sample.levels(), delta),
                 ]
             },
         }

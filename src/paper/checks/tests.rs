@@ -127,12 +127,12 @@ fn a_check_that_compares_nothing_fails() {
 #[test]
 fn an_audit_that_takes_no_notice_of_delta_is_caught() {
     let careless = CheckSubject {
-        audit: |sample, _| [excess(sample, 1.0, f64::INFINITY), 0.0],
+        audit: |sample, _| [excess_upper_bound(sample, 1.0, f64::INFINITY), 0.0],
         ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[U"));
     let careless = CheckSubject {
-        audit: |sample, _| [f64::INFINITY, least_error(sample.levels(), 1.0)],
+        audit: |sample, _| [f64::INFINITY, error_lower_bound(sample.levels(), 1.0)],
         ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[L"));

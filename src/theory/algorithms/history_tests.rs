@@ -1,14 +1,17 @@
-//! Every algorithm on an oracle that has answered other probes before.
+//! Tests every algorithm on an oracle that has answered other probes before.
 
 use proptest::prelude::*;
 
 use super::certify::Certify;
 use super::*;
 use crate::testing::{assert_same_law, cases};
-use crate::theory::problem::{ChainLabels, Chains, Draws, Instance, any_chains};
+use crate::theory::problem::{
+    ChainLabels, Chains, Draws, Geometry, Instance, Oracle, Shape, any_chains,
+};
 use crate::theory::random::Random;
 
-/// Values for the parameters of all algorithms. They are loose, so that answers vary with the samples.
+/// Values for the parameters of all algorithms. They are loose, so that answers vary with the
+/// samples.
 const NUMBERS: [(&str, f64); 7] = [
     ("eps", 0.6),
     ("delta", 0.3),
@@ -112,7 +115,11 @@ proptest! {
     #![proptest_config(cases(500))]
 
     #[test]
-    fn a_history_changes_no_answer_and_the_cost_never_falls(which: u64, on_points: bool, seed: u64) {
+    fn a_history_changes_no_answer_and_the_cost_never_falls(
+        which: u64,
+        on_points: bool,
+        seed: u64,
+    ) {
         let mut rng = Random::new(which);
         let chains = any_chains(&mut rng);
         let instance = if on_points { chains.materialised().unwrap() } else { chains };
@@ -124,11 +131,14 @@ proptest! {
             let outcome = learner.run(geometry, &mut used, &mut Random::new(seed)).unwrap();
             prop_assert!((cost_before..=geometry.n()).contains(&used.cost()), "{name}");
 
-            // Counts are drawn from the run's stream as well, so a seed fixes only the law of their answers.
+            // Counts are drawn from the run's stream as well, so a seed fixes only the law of their
+            // answers.
             let by_count = geometry.chains().any(|chain| used.can_probe_by_count(chain));
             if !by_count || !["certify", "coreset", "a-squared"].contains(&name.as_str()) {
-                let fresh = learner.run(geometry, &mut Oracle::new(&instance), &mut Random::new(seed)).unwrap();
-                prop_assert_eq!((outcome.classifier, outcome.extras), (fresh.classifier, fresh.extras), "{}", name);
+                let mut unused = Oracle::new(&instance);
+                let fresh = learner.run(geometry, &mut unused, &mut Random::new(seed)).unwrap();
+                prop_assert_eq!(outcome.classifier, fresh.classifier, "{}", name);
+                prop_assert_eq!(outcome.extras, fresh.extras, "{}", name);
             }
         }
     }
@@ -142,9 +152,11 @@ proptest! {
         add_history(&instance, &mut oracle, &mut rng);
         for name in ["certify", "coreset", "a-squared", "certify"] {
             let strict = [("eps", 0.001), ("delta", 1e-9), ("k", 0.0)];
-            let learner = Algorithm::built_in(name).unwrap().learner_unchecked(&strict, &Shape::chains(chains)).unwrap();
+            let algorithm = Algorithm::built_in(name).unwrap();
+            let learner = algorithm.learner_unchecked(&strict, &Shape::chains(chains)).unwrap();
             let outcome = learner.run(instance.geometry(), &mut oracle, &mut rng).unwrap();
-            prop_assert_eq!(instance.error(&outcome.classifier).unwrap(), instance.k_star(), "{}", name);
+            let error = instance.error(&outcome.classifier).unwrap();
+            prop_assert_eq!(error, instance.k_star(), "{}", name);
         }
         // Every element is paid for once, however it was reached.
         for element in 0..chains.n() {

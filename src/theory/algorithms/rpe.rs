@@ -2,81 +2,37 @@
 //!
 //! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`.
 
-use super::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains};
+use super::subroutines::elimination::{decided_cone, eliminate_on_chains};
+use super::{Algorithm, Cap, Learner, PROBES};
 use crate::error::Result;
 use crate::theory::math;
-use crate::theory::order::{Cone, RemainingSlots};
-use crate::theory::problem::{ChainGroup, Classifier, Geometry, Label, Oracle, Points, Shape};
+use crate::theory::order::RemainingSlots;
+use crate::theory::params::Args;
+use crate::theory::problem::{Classifier, Geometry, Oracle, Points, Shape};
 use crate::theory::random::Random;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        "rpe",
-        "random probes with elimination: mean error ≤ 2k* (Theorem 1)",
-        |_, shape| {
-            let learner =
-                Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
-            Ok(learner
-                .probing(typical_probes(shape))
-                .with_cap(PROBES, cap(shape, Cap::failure_chance(shape.n))))
-        },
-    )
+    let about = "random probes with elimination: mean error ≤ 2k* (Theorem 1)";
+    Algorithm::new("rpe", about, build)
 }
 
-pub(super) fn typical_probes(shape: &Shape) -> f64 {
-    shape.sum_over_chains(|chain| {
-        if chain.tied {
-            1.0
-        } else {
-            2.0 * math::harmonic(chain.locations() as f64)
-        }
-    })
+fn build(_: &Args, shape: &Shape) -> Result<Learner> {
+    let learner = Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
+    let cap = cost_cap(shape, Cap::failure_chance(shape.n));
+    Ok(learner.probing(typical_probes(shape)).with_cap(PROBES, cap))
 }
 
-/// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
+/// Runs RPE: probes a uniform element, removes all that its label decides, and repeats until none
+/// is left.
 ///
-/// Split the elements into `2w` groups, by chain and by label. A probe is uniform among the `k` that are alive of its
-/// group, so it leaves a uniform number below `k` of them, or fewer; and no other group grows. For `z ≥ 1`, let
-/// `M(k) = ∏_{j ≤ k} (1 + (z − 1)/j)`, so that `M(k)` is `z` times the mean of `M` below `k`. Then `z^probes` times the
-/// product of the groups' `M` is a supermartingale, and `E[z^cost] ≤ exp((z − 1)μ)`, where `μ` is the sum of the
-/// groups' `H(k)`. That is the bound of a Poisson variable, to which Bernstein's inequality applies. `H` is concave,
-/// so `μ` is greatest for equal groups.
-pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
-    let n = shape.n as f64;
-    let tail = |mu: f64| {
-        if mu > 0.0 {
-            (mu + math::bernstein(mu, -libm::log(chance))).ceil()
-        } else {
-            0.0
-        }
-    };
-    let Some(chains) = shape.as_chains() else {
-        let mu = |w: u64| 2.0 * w as f64 * math::harmonic(n / (2.0 * w as f64));
-        return Cap::likely(1.0, shape.w().map_or(n, |w| tail(mu(w))), n);
-    };
-    // A location takes one probe at most, and so acts as one element. A tied chain takes exactly one.
-    let tied_chains = shape.sum_over_chains(|chain| f64::from(u8::from(chain.tied)));
-    let of_groups = |chain: ChainGroup| {
-        if chain.tied {
-            0.0
-        } else {
-            2.0 * math::harmonic(chain.locations() as f64 / 2.0)
-        }
-    };
-    let mu = shape.sum_over_chains(of_groups);
-    let locations = shape.sum_over_chains(|chain| chain.locations() as f64);
-    Cap::likely(chains.w() as f64, tied_chains + tail(mu), locations)
-}
-
-/// Runs RPE: probes a uniform element, removes all that its label decides, and repeats until none is left.
-///
-/// Returns `h_RPE`, which is positive on and above the positive probes. Its expected error is at most `2k*`,
-/// and the expected cost at most `2·ln 2·w·Log(n/w)` (Theorem 1).
-///
-/// A probe takes constant time on chains, and one search of a k-d tree on points.
+/// Returns `h_RPE`, which is positive on and above the positive probes. Its expected error is at
+/// most `2k*`, and the expected cost at most `2·ln 2·w·Log(n/w)` (Theorem 1).
 ///
 /// # Errors
 /// If the oracle fails.
+///
+/// # Complexity
+/// A probe takes constant time on chains, and one search of a k-d tree on points.
 ///
 /// # Example
 /// ```
@@ -91,32 +47,81 @@ pub(super) fn cap(shape: &Shape, chance: f64) -> Cap {
 /// ```
 pub fn rpe(geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
     match geometry {
-        // Incomparable chains do not interact, so taking them in turn leaves the law of the probes as it is.
+        // Incomparable chains do not interact, so taking them in turn leaves the distribution of
+        // the probes as it is.
         Geometry::Chains(_) => eliminate_on_chains(geometry, oracle, |alive| {
             alive.start + rng.below(alive.end - alive.start)
         }),
-        Geometry::Points(points) => on_points(points, oracle, rng),
+        Geometry::Points(points) => rpe_on_points(points, oracle, rng),
     }
 }
 
-fn on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
+fn rpe_on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Result<Classifier> {
     let mut p = RemainingSlots::new(points.tree());
-    let mut positive = Vec::new();
+    let mut positives = Vec::new();
     while p.len() > 0 {
-        let z = points.tree().items()[p.nth(rng.below(p.len().into()) as u32)].into();
+        let slot = p.nth(rng.below(p.len().into()) as u32);
+        let z = points.tree().items()[slot].into();
         let label = oracle.probe(z)?;
-        p.remove(cone(label), points.ranks(z));
-        positive.extend(label.is_positive().then_some(z));
+        p.remove(decided_cone(label), points.ranks(z));
+        if label.is_positive() {
+            positives.push(z);
+        }
     }
-    Ok(Classifier::above(positive))
+    Ok(Classifier::above(positives))
 }
 
-/// What a label decides.
-pub(super) fn cone(label: Label) -> Cone {
-    if label.is_positive() {
-        Cone::Above
+/// A rough estimate of RPE's cost: `2·H(m)` for a chain of `m` locations (Lemma 5).
+pub(super) fn typical_probes(shape: &Shape) -> f64 {
+    shape.sum_over_chains(|chain| {
+        if chain.tied {
+            1.0
+        } else {
+            2.0 * math::harmonic(chain.locations() as f64)
+        }
+    })
+}
+
+/// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
+///
+/// Split the elements into `2w` groups, by chain and by label. A probe is uniform among the `k`
+/// that are alive of its group, so it leaves a uniform number below `k` of them, or fewer; and no
+/// other group grows. For `z ≥ 1`, let `M(k) = ∏_{j ≤ k} (1 + (z − 1)/j)`, so that `M(k)` is `z`
+/// times the mean of `M` below `k`. Then `z^probes` times the product of the groups' `M` is a
+/// supermartingale, and `E[z^cost] ≤ exp((z − 1)μ)`, where `μ` is the sum of the groups' `H(k)`.
+/// That is the bound of a Poisson variable, to which Bernstein's inequality applies. `H` is
+/// concave, so `μ` is greatest for equal groups.
+pub(super) fn cost_cap(shape: &Shape, chance: f64) -> Cap {
+    let n = shape.n as f64;
+    let Some(chains) = shape.as_chains() else {
+        let Some(w) = shape.w() else {
+            return Cap::between(1.0, n);
+        };
+        let groups = 2.0 * w as f64;
+        let mu = groups * math::harmonic(n / groups);
+        return Cap::likely(1.0, poisson_upper_bound(mu, chance), n);
+    };
+    // A location takes at most one probe, and so acts as one element. A tied chain takes exactly
+    // one.
+    let tied_chains = shape.sum_over_chains(|chain| if chain.tied { 1.0 } else { 0.0 });
+    let mu = shape.sum_over_chains(|chain| {
+        if chain.tied {
+            0.0
+        } else {
+            2.0 * math::harmonic(chain.locations() as f64 / 2.0)
+        }
+    });
+    let most = tied_chains + poisson_upper_bound(mu, chance);
+    let locations = shape.sum_over_chains(|chain| chain.locations() as f64);
+    Cap::likely(chains.w() as f64, most, locations)
+}
+
+/// A value that a Poisson variable of mean `mu` exceeds with a probability of at most `chance`.
+fn poisson_upper_bound(mu: f64, chance: f64) -> f64 {
+    if mu > 0.0 {
+        (mu + math::bernstein(mu, -libm::log(chance))).ceil()
     } else {
-        Cone::Below
+        0.0
     }
 }
 
@@ -163,7 +168,7 @@ mod tests {
             .map(|_| score(&learner(), &instance, &mut rng).probes as f64)
             .collect();
         for chance in [0.3, 0.03] {
-            let most = cap(&Shape::chains(&chains), chance).most;
+            let most = cost_cap(&Shape::chains(&chains), chance).most;
             let share =
                 costs.iter().filter(|&&cost| cost > most).count() as f64 / costs.len() as f64;
             assert!(

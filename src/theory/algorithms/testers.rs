@@ -1,79 +1,78 @@
-//! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with probability at
-//! least 2/3 if `k* ≥ ξn`.
+//! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with
+//! probability at least 2/3 if `k* ≥ ξn`.
 
-use super::rpe::{self, rpe, typical_probes};
+use super::rpe::{self, rpe};
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::error::Result;
 use crate::theory::params::{Args, OPEN_UNIT, Param};
 use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Shape};
 use crate::theory::random::Random;
 
+/// The column that is 1 if the tester rejects the input, and otherwise 0.
+const REJECTED: &str = "rejected";
+
+/// A sample size that exceeds a whole number by less than this fraction does so only because `ξ`
+/// was rounded to a float.
+const ROUNDING_TOLERANCE: f64 = 1e-14;
+
 pub(crate) fn rpe_tester() -> Algorithm {
-    tester(
-        "rpe-tester",
-        "RPE, then 2/ξ samples; rejects if h_RPE errs on one (Section 2.3)",
-        |args, shape| {
-            let samples = ceil(2.0 / args.real("xi")?);
-            let learner = Learner::new(move |geometry, oracle, rng| {
-                let h_rpe = rpe(geometry, oracle, rng)?;
-                Ok(verdict(
-                    h_rpe,
-                    &draw(samples, geometry, oracle, rng)?,
-                    geometry,
-                ))
-            });
-            // Each sample adds at most one probe to RPE's.
-            let Cap {
-                least,
-                most,
-                worst_case,
-                ..
-            } = rpe::cap(shape, Cap::failure_chance(shape.n));
-            let cap = Cap::likely(least, most + samples as f64, worst_case + samples as f64);
-            Ok(learner
-                .probing(typical_probes(shape) + samples as f64)
-                .with_cap(PROBES, cap))
-        },
-    )
+    let about = "RPE, then 2/ξ samples; rejects if h_RPE errs on one (Section 2.3)";
+    Algorithm::new("rpe-tester", about, build_rpe_tester)
+        .param(xi_param())
+        .flag(REJECTED)
 }
 
 pub(crate) fn sample_tester() -> Algorithm {
-    tester(
-        "sample-tester",
-        "2√(n/ξ) samples; rejects if two of them violate monotonicity",
-        |args, shape| {
-            let samples = ceil(2.0 * (shape.n as f64 / args.real("xi")?).sqrt());
-            let learner = Learner::new(move |geometry, oracle, rng| {
-                // A sample has a violating pair exactly if its best fit errs on it.
-                let s = draw(samples, geometry, oracle, rng)?;
-                Ok(verdict(geometry.best_fit(s.iter().copied())?, &s, geometry))
-            });
-            // The samples may all fall on one element, or on as many.
-            Ok(learner
-                .probing(samples as f64)
-                .with_cap(PROBES, Cap::between(1.0, samples as f64)))
-        },
-    )
+    let about = "2√(n/ξ) samples; rejects if two of them violate monotonicity";
+    Algorithm::new("sample-tester", about, build_sample_tester)
+        .param(xi_param())
+        .flag(REJECTED)
 }
 
-fn tester(
-    name: &'static str,
-    about: &'static str,
-    build: fn(&Args, &Shape) -> Result<Learner>,
-) -> Algorithm {
-    let xi = Param::real("xi", OPEN_UNIT, "an input is far from monotone if k* ≥ ξn");
-    Algorithm::new(name, about, build)
-        .param(xi)
-        .flag("rejected")
+fn xi_param() -> Param {
+    Param::real("xi", OPEN_UNIT, "an input is far from monotone if k* ≥ ξn")
 }
 
-/// CertifyRun up, but not what is whole except for the rounding of ξ.
-fn ceil(x: f64) -> u64 {
-    (x * (1.0 - 1e-14)).ceil() as u64
+fn build_rpe_tester(args: &Args, shape: &Shape) -> Result<Learner> {
+    let sample_size = round_up(2.0 / args.real("xi")?);
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        let h_rpe = rpe(geometry, oracle, rng)?;
+        let sample = probe_with_replacement(sample_size, geometry, oracle, rng)?;
+        Ok(reject_if_wrong(h_rpe, &sample, geometry))
+    });
+    // Each draw adds at most one probe to RPE's.
+    let draws = sample_size as f64;
+    let rpe_cap = rpe::cost_cap(shape, Cap::failure_chance(shape.n));
+    let cap = Cap::likely(
+        rpe_cap.least,
+        rpe_cap.most + draws,
+        rpe_cap.worst_case + draws,
+    );
+    Ok(learner
+        .probing(rpe::typical_probes(shape) + draws)
+        .with_cap(PROBES, cap))
 }
 
-/// Probes a uniform sample with replacement.
-fn draw(
+fn build_sample_tester(args: &Args, shape: &Shape) -> Result<Learner> {
+    let sample_size = round_up(2.0 * (shape.n as f64 / args.real("xi")?).sqrt());
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        // A sample has a violating pair exactly if its best fit errs on it.
+        let sample = probe_with_replacement(sample_size, geometry, oracle, rng)?;
+        let fit = geometry.best_fit(sample.iter().copied())?;
+        Ok(reject_if_wrong(fit, &sample, geometry))
+    });
+    // The draws may all fall on one element, or all on different ones.
+    let cap = Cap::between(1.0, sample_size as f64);
+    Ok(learner.probing(sample_size as f64).with_cap(PROBES, cap))
+}
+
+/// Rounds a sample size up, unless it is whole but for the rounding of `ξ`.
+fn round_up(size: f64) -> u64 {
+    (size * (1.0 - ROUNDING_TOLERANCE)).ceil() as u64
+}
+
+/// Probes `count` uniform elements, drawn with replacement, and returns them with their labels.
+fn probe_with_replacement(
     count: u64,
     geometry: &Geometry,
     oracle: &mut Oracle,
@@ -85,12 +84,15 @@ fn draw(
         .collect()
 }
 
-fn verdict(h: Classifier, s: &[(u64, Label)], geometry: &Geometry) -> Outcome {
-    let rejected = s.iter().any({
+/// A tester's outcome: it answers `h`, and rejects the input if `h` errs on the sample.
+fn reject_if_wrong(h: Classifier, sample: &[(u64, Label)], geometry: &Geometry) -> Outcome {
+    let is_rejected = {
         let predict = geometry.predictor(&h);
-        move |&(element, label)| predict(element) != label
-    });
-    Outcome::from(h).extra("rejected", f64::from(u8::from(rejected)))
+        sample
+            .iter()
+            .any(|&(element, label)| predict(element) != label)
+    };
+    Outcome::from(h).extra(REJECTED, f64::from(is_rejected))
 }
 
 #[cfg(test)]
@@ -102,7 +104,7 @@ mod tests {
     use crate::theory::families::bernoulli;
     use crate::theory::problem::{Instance, any_chains, on_points};
 
-    /// Whether it rejects, and the elements that it asked for.
+    /// Whether the tester rejects, and the elements that it asked for.
     fn test(
         tester: Algorithm,
         xi: f64,
@@ -168,10 +170,15 @@ mod tests {
         #![proptest_config(cases(500))]
 
         #[test]
-        fn they_reject_only_on_a_violating_pair((points, labels) in labelled_points(14), seed: u64) {
+        fn they_reject_only_on_a_violating_pair(
+            (points, labels) in labelled_points(14),
+            seed: u64,
+        ) {
             let instance = on_points(&points, &labels);
+            let is_violation =
+                |p: usize, q: usize| !labels[p] && labels[q] && dominates(&points[p], &points[q]);
             let violates = |asked: &[usize]| {
-                asked.iter().any(|&p| asked.iter().any(|&q| !labels[p] && labels[q] && dominates(&points[p], &points[q])))
+                asked.iter().any(|&p| asked.iter().any(|&q| is_violation(p, q)))
             };
             let (rejected, asked) = test(sample_tester(), 0.9, &instance, &mut Random::new(seed));
             prop_assert_eq!(rejected, violates(&asked));

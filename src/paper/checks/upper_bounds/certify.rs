@@ -4,11 +4,11 @@ use crate::error::Result;
 use crate::paper::checks::small_inputs::posets;
 use crate::paper::checks::{Audit, CheckSubject};
 use crate::paper::poset::{Poset, Set, members};
-use crate::theory::algorithms::certify::audit::{Level, Sample};
-use crate::theory::algorithms::certify::chains::sample::OnChains;
-use crate::theory::algorithms::certify::chains::track::{Mark, Track};
+use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
+use crate::theory::algorithms::certify::chains::sample::ChainsSample;
+use crate::theory::algorithms::certify::chains::state::{ChainState, ProbedLocation};
 use crate::theory::algorithms::certify::points::levels;
-use crate::theory::algorithms::certify::points::sample::{OnPoints, Status};
+use crate::theory::algorithms::certify::points::sample::{PointsSample, ProbeStatus};
 use crate::theory::problem::{Chains, Geometry, Instance, Label, Points};
 use crate::theory::random::Random;
 
@@ -21,7 +21,7 @@ struct Audited<'a> {
     points: &'a Points,
     h: Vec<Label>,
     level_of: Vec<u8>,
-    levels: Vec<Level>,
+    levels: Vec<AuditLevel>,
 }
 
 impl<'a> Audited<'a> {
@@ -29,11 +29,11 @@ impl<'a> Audited<'a> {
         let h: Vec<Label> = (0..points.n())
             .map(|p| Label::from(h >> p & 1 == 1))
             .collect();
-        let level_of = levels::of(points, &h, c, &mut Random::new(0));
-        let level = |level: i32| Level {
+        let level_of = levels::assign_levels(points, &h, c, &mut Random::new(0));
+        let level = |level: i32| AuditLevel {
             rate: libm::scalbn(c, -level).min(1.0),
             guess: 0.2,
-            ..Level::default()
+            ..AuditLevel::default()
         };
         Self {
             geometry,
@@ -45,9 +45,9 @@ impl<'a> Audited<'a> {
     }
 
     /// The draw in which the elements have some `status`, as the algorithm holds it on this geometry.
-    fn sample<'s>(&'s self, status: &'s [Status]) -> Box<dyn Sample + 's> {
+    fn sample<'s>(&'s self, status: &'s [ProbeStatus]) -> Box<dyn AuditSample + 's> {
         if matches!(self.geometry, Geometry::Points(_)) {
-            return Box::new(OnPoints::new(
+            return Box::new(PointsSample::new(
                 self.points,
                 &self.h,
                 &self.level_of,
@@ -57,31 +57,31 @@ impl<'a> Audited<'a> {
         }
         let mut tracks = Vec::new();
         for chain in self.geometry.chains() {
-            let mut track = Track::new(chain);
+            let mut track = ChainState::new(chain);
             let size = chain.location(0).end;
             for location in 0..chain.len() / size {
                 let elements = (location * size..(location + 1) * size)
                     .map(|rank| chain.element(rank) as usize);
-                let mut mark = Mark {
+                let mut mark = ProbedLocation {
                     location,
-                    ..Mark::default()
+                    ..ProbedLocation::default()
                 };
                 for element in elements {
                     match status[element] {
-                        Status::Known(Some(label)) => *mark.known.count_mut(label) += 1,
-                        Status::Drawn(Some(label)) => *mark.drawn.count_mut(label) += 1,
+                        ProbeStatus::Known(Some(label)) => *mark.known.count_mut(label) += 1,
+                        ProbeStatus::Drawn(Some(label)) => *mark.drawn.count_mut(label) += 1,
                         _ => {}
                     }
                 }
                 track.threshold +=
                     u64::from(!self.h[chain.element(location * size) as usize].is_positive());
                 track
-                    .marks
+                    .probed
                     .extend((mark.known.total() + mark.drawn.total() > 0).then_some(mark));
             }
             tracks.push(track);
         }
-        Box::new(OnChains::new(&tracks, self.levels.clone()))
+        Box::new(ChainsSample::new(&tracks, self.levels.clone()))
     }
 
     fn chance(&self, drawn: Set, before: Set, all: Set) -> f64 {
@@ -98,11 +98,11 @@ impl<'a> Audited<'a> {
     }
 }
 
-fn status(n: usize, before: Set, drawn: Set, positive: Set) -> Vec<Status> {
+fn status(n: usize, before: Set, drawn: Set, positive: Set) -> Vec<ProbeStatus> {
     let of = |p: usize| match Some(Label::from(positive >> p & 1 == 1)) {
-        label if before >> p & 1 == 1 => Status::Known(label),
-        label if drawn >> p & 1 == 1 => Status::Drawn(label),
-        _ => Status::Unprobed,
+        label if before >> p & 1 == 1 => ProbeStatus::Known(label),
+        label if drawn >> p & 1 == 1 => ProbeStatus::Drawn(label),
+        _ => ProbeStatus::Unprobed,
     };
     (0..n).map(of).collect()
 }
@@ -226,9 +226,9 @@ mod tests {
         let score = |p: usize| {
             let scores = scores[usize::from(audited.level_of[p])];
             let both = match status[p] {
-                Status::Unprobed => return scores.undrawn,
-                Status::Known(_) => scores.known,
-                Status::Drawn(_) => scores.drawn,
+                ProbeStatus::Unprobed => return scores.undrawn,
+                ProbeStatus::Known(_) => scores.known,
+                ProbeStatus::Drawn(_) => scores.drawn,
             };
             if (h ^ poset.positive) >> p & 1 == 1 {
                 both.wrong
@@ -246,7 +246,7 @@ mod tests {
             Some((
                 audited
                     .sample(&status)
-                    .best_in_class(&scores[..=top.into()], -1e9),
+                    .max_score_in_class(&scores[..=top.into()], -1e9),
                 best,
             ))
         };

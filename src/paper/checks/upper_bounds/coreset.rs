@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::paper::checks::{Audit, CheckSubject};
-use crate::theory::algorithms::coreset::{Coreset, Level};
+use crate::theory::algorithms::coreset::{Coreset, RecursionLevel};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
 use crate::theory::random::Random;
 
@@ -20,7 +20,7 @@ const DELTA: f64 = 0.1;
 struct Run {
     eps: f64,
     positives: Vec<u64>,
-    levels: Vec<Level>,
+    levels: Vec<RecursionLevel>,
     z: Vec<Vote>,
 }
 
@@ -99,13 +99,13 @@ impl Run {
     }
 
     /// `G_2 − err` on `P_rest`.
-    fn rest_deviation(&self, level: &Level, tau: u64) -> f64 {
+    fn rest_deviation(&self, level: &RecursionLevel, tau: u64) -> f64 {
         self.deviation(&level.p, tau)
             - self.deviation(&level.p_alpha, tau)
             - self.deviation(&level.p_mid, tau)
     }
 
-    fn g1(&self, level: &Level, tau: u64) -> f64 {
+    fn g1(&self, level: &RecursionLevel, tau: u64) -> f64 {
         let wrong = level.s1.iter().map(|(rank, seen)| {
             if *rank < tau * SIZE {
                 seen.positives
@@ -117,19 +117,19 @@ impl Run {
             / level.s1.iter().map(|(_, seen)| seen.total()).sum::<u64>() as f64
     }
 
-    fn is_low(&self, level: &Level, tau: u64) -> bool {
+    fn is_low(&self, level: &RecursionLevel, tau: u64) -> bool {
         self.g1(level, tau) < size(&level.p) * (0.25 - self.eps / 64.0)
     }
 
     /// Whether `α ≤ τ < β_next`, by their definition.
-    fn is_between(&self, level: &Level, tau: u64) -> bool {
+    fn is_between(&self, level: &RecursionLevel, tau: u64) -> bool {
         let is_low = |other: u64| self.is_low(level, other);
         (0..=tau).any(is_low) && (tau..self.thresholds().end).any(is_low)
     }
 
     /// G1-1, G2-1 and the same for `F_α`, at every level.
     fn has_good_estimates(&self) -> bool {
-        let is_good = |level: &Level, tau: u64| {
+        let is_good = |level: &RecursionLevel, tau: u64| {
             let rest = size(&level.p) - size(&level.p_alpha) - size(&level.p_mid);
             let estimates = [
                 (
@@ -213,7 +213,7 @@ pub(crate) fn proposition_4(subject: &CheckSubject, audit: &mut Audit) -> Result
 fn inequality_where(
     subject: &CheckSubject,
     audit: &mut Audit,
-    applies: fn(&Run, &Level, u64) -> bool,
+    applies: fn(&Run, &RecursionLevel, u64) -> bool,
 ) -> Result<String> {
     with_each_level(|run, depth| {
         let level = &run.levels[depth];

@@ -1,41 +1,31 @@
-//! The baseline that does not adapt: a uniform sample without replacement, then the best fit to it.
+//! `passive`: the baseline that does not adapt. It probes a uniform sample without replacement, and
+//! returns the best fit to it.
 
-use super::probe_all::fit_to;
+use super::probe_all::probe_and_fit;
 use crate::error::Result;
-use crate::theory::algorithms::learner::class::Class;
-use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
-use crate::theory::params::{Args, Param};
+use crate::theory::algorithms::learner::class::ClassifierClass;
+use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES, budget_param};
+use crate::theory::params::Args;
 use crate::theory::problem::Shape;
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        "passive",
-        "a uniform sample, then the best fit to it",
-        build,
-    )
-    .param(budget_param())
-    .of_any_class()
-}
-
-pub(crate) fn budget_param() -> Param {
-    Param::count("budget", 0.., "the number of probes; n, if it is larger")
+    let about = "a uniform sample, then the best fit to it";
+    Algorithm::new("passive", about, build)
+        .param(budget_param())
+        .with_class_param()
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let budget = args.count("budget")?;
-    let class = Class::new(args, shape)?;
+    let class = ClassifierClass::from_args(args, shape)?;
     let learner = Learner::new(move |geometry, oracle, rng| {
-        fit_to(
-            rng.subset(geometry.n(), budget).into_iter(),
-            class,
-            geometry,
-            oracle,
-        )
+        let sample = rng.subset(geometry.n(), budget);
+        probe_and_fit(sample.into_iter(), class, geometry, oracle)
     });
     // The sample has no repeats, so its size is the cost.
     let size = budget.min(shape.n);
-    Ok(class
-        .judging(learner, shape)
+    Ok(learner
+        .with_class(class, shape)
         .probing(size as f64)
         .with_cap(PROBES, Cap::exactly(size)))
 }
@@ -69,7 +59,8 @@ mod tests {
 
     #[test]
     fn one_probe_of_two_points_leaves_the_error_of_the_least_fit() {
-        // Of the six pairs of threshold and probe, the fit misses one positive in (++, top) and (−+, bottom).
+        // Of the six pairs of threshold and probe, the fit misses one positive in (++, top) and
+        // (−+, bottom).
         let mut trial = trials(
             boxes::family(),
             algorithm(),

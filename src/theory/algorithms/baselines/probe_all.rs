@@ -1,34 +1,31 @@
-//! The baseline that pays for everything: every label, then the optimum.
+//! `probe-all`: the baseline that pays for every label, and returns an optimal classifier.
 
 use crate::error::Result;
-use crate::theory::algorithms::learner::class::Class;
+use crate::theory::algorithms::learner::class::ClassifierClass;
 use crate::theory::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
 use crate::theory::params::Args;
 use crate::theory::problem::{Geometry, Oracle, Shape, Vote};
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        "probe-all",
-        "every label, then an optimal classifier",
-        build,
-    )
-    .of_any_class()
+    let about = "every label, then an optimal classifier";
+    Algorithm::new("probe-all", about, build).with_class_param()
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let class = Class::new(args, shape)?;
-    let learner =
-        Learner::new(move |geometry, oracle, _| fit_to(0..geometry.n(), class, geometry, oracle));
-    Ok(class
-        .judging(learner, shape)
+    let class = ClassifierClass::from_args(args, shape)?;
+    let learner = Learner::new(move |geometry, oracle, _| {
+        probe_and_fit(0..geometry.n(), class, geometry, oracle)
+    });
+    Ok(learner
+        .with_class(class, shape)
         .probing(shape.n as f64)
         .with_cap(PROBES, Cap::exactly(shape.n)))
 }
 
-/// Probes `elements` and returns the best fit to their labels.
-pub(super) fn fit_to(
+/// Probes `elements`, and returns the classifier of `class` that best fits their labels.
+pub(super) fn probe_and_fit(
     elements: impl Iterator<Item = u64>,
-    class: Class,
+    class: ClassifierClass,
     geometry: &Geometry,
     oracle: &mut Oracle,
 ) -> Result<Outcome> {
@@ -36,5 +33,5 @@ pub(super) fn fit_to(
     for element in elements {
         votes.push(Vote::unit(element, oracle.probe(element)?));
     }
-    Ok(class.fit(geometry, &mut votes)?.into())
+    Ok(class.best_fit(geometry, &mut votes)?.into())
 }

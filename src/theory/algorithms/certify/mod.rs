@@ -1,56 +1,64 @@
-//! Learning by any means, and then auditing the answer with a fresh sample. The method is not in the paper.
+//! `certify`: learns a classifier by any means, and then audits it with a fresh sample. The method
+//! is not in the paper; `docs/certify.md` describes it.
 //!
-//! With probability `1 − δ` the error is at most `(1 + ε)k*`. That is proved, in `docs/certify.md`. The cost is not: it
-//! is measured, and at worst `n`.
+//! With probability `1 − δ` the error is at most `(1 + ε)k*`. That is proved. The cost is only
+//! measured, and is at worst `n`.
+//!
+//! `chains/` and `points/` each run the rounds on one kind of geometry. They share `audit.rs`,
+//! which makes a certificate from the two bounds of `bounds.rs`, which add up the scores of
+//! `scores.rs`.
 
-pub(crate) mod audit;
+mod audit;
+pub(crate) mod bounds;
+mod certificate;
 pub(crate) mod chains;
 pub(crate) mod points;
 pub(crate) mod scores;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
+pub use self::certificate::Certificate;
 #[cfg(feature = "harness")]
 pub(crate) use self::points::{AuditOutcome, CertifyRun};
-use super::{Algorithm, Cap, Learner, Outcome};
+use super::{Algorithm, Cap, Learner, Outcome, delta_param};
 use crate::error::{Error, Result};
-use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param};
+use crate::theory::params::{Args, POSITIVE, Param};
 use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
+/// The column of the certificate's bound on `error/k*`.
 const RATIO_BOUND: &str = "ratio_bound";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        "certify",
-        "learns, then audits until error ≤ (1 + ε)k* is proved w.h.p.; not in the paper",
-        build,
-    )
-    .param(Param::real("eps", POSITIVE, "the ε of the ratio"))
-    .param(Param::real("delta", OPEN_UNIT, "the probability of failure").default(0.01))
-    .extra(RATIO_BOUND)
+    let about = "learns, then audits until error ≤ (1 + ε)k* is proved w.h.p.; not in the paper";
+    Algorithm::new("certify", about, build)
+        .param(Param::real("eps", POSITIVE, "the ε of the ratio"))
+        .param(delta_param())
+        .extra(RATIO_BOUND)
 }
 
-/// It declares no cap on its cost, since none below `n` is proved.
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let certify = Certify::new(args.real("eps")?, args.real("delta")?)?;
     let learner = Learner::new(move |geometry, oracle, rng| {
         let (classifier, certificate) = certify.run(geometry, oracle, rng)?;
         Ok(Outcome::from(classifier).extra(RATIO_BOUND, certificate.ratio_bound()))
     });
+    // The cost gets no cap, since none below n is proved.
     Ok(learner
         .probing(certify.typical_probes(shape))
         .with_cap(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
 }
 
-/// With probability `1 − δ`, a classifier of error at most `(1 + ε)k*`, and a certificate that says so.
+/// With probability `1 − δ`, a classifier of error at most `(1 + ε)k*`, and a certificate that says
+/// so.
 ///
-/// It learns a classifier, audits it with a fresh sample that is densest near its boundary, and goes on with more
-/// labels until an audit passes. The guarantee is proved for every input; the cost is not, and may be `n`.
+/// It learns a classifier, audits it with a fresh sample that is densest near its boundary, and
+/// goes on with more labels until an audit passes. The guarantee is proved for every input; the
+/// cost is not, and may be `n`.
 ///
-/// On chains, time and memory follow the probes. On points, a round takes a minimum cut for each power of 2 up to `n`.
+/// # Complexity
+/// On chains, time and memory follow the probes. On points, a round takes a minimum cut for each
+/// power of 2 up to `n`.
 ///
 /// # Example
 /// ```
@@ -58,8 +66,10 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
 ///
 /// // Every tenth label is flipped, so k* is about 10⁸.
 /// let geometry = Geometry::from(Chains::distinct(1, 1_000_000_000)?);
-/// let mut oracle = Oracle::from_fn(&geometry, |x| Ok(Label::from((x >= 300_000_000) != (x % 10 == 0))));
-/// let (classifier, certificate) = Certify::new(0.1, 0.01)?.run(&geometry, &mut oracle, &mut Random::new(1))?;
+/// let label = |x: u64| Label::from((x >= 300_000_000) != (x % 10 == 0));
+/// let mut oracle = Oracle::from_fn(&geometry, |x| Ok(label(x)));
+/// let certify = Certify::new(0.1, 0.01)?;
+/// let (classifier, certificate) = certify.run(&geometry, &mut oracle, &mut Random::new(1))?;
 /// assert!(certificate.ratio_bound() <= 1.1 && oracle.cost() < 10_000);
 /// assert!(classifier.elements()[0].abs_diff(300_000_000) < 12_500_000);
 /// # Ok::<(), monoprobe::Error>(())
@@ -97,8 +107,8 @@ impl Certify {
 
     /// Probes until it can certify a classifier. The certificate's ratio is at most `1 + ε`.
     ///
-    /// The oracle's labels must be fixed, though unknown: an answer must not depend on what else was asked. The oracle
-    /// may have [a history](Oracle#an-oracle-may-have-a-history).
+    /// The oracle's labels must be fixed, though unknown: an answer must not depend on what else
+    /// was asked. The oracle may have [a history](Oracle#an-oracle-may-have-a-history).
     ///
     /// # Errors
     /// If the oracle fails.
@@ -114,45 +124,27 @@ impl Certify {
         }
     }
 
-    /// A guess, for memory and for spreading the work. Fair coins take some `1/ε²` probes, but there are at most
-    /// about `2k*` of them.
+    /// A guess at the work of a trial, in probes, for memory and for spreading the work.
     fn typical_probes(&self, shape: &Shape) -> f64 {
+        /// On points, every round goes over all of them, with several cuts.
+        const PER_POINT: f64 = 5.0;
+        /// The probes at each level of a chain, or at a tied chain.
+        const PER_LEVEL: f64 = 100.0;
+        /// Labels that are fair coins take about this many times `1/ε²` probes.
+        const FOR_FAIR_COINS: f64 = 10.0;
+
         if shape.as_chains().is_none() {
-            // Every round goes over all points, with several cuts.
-            return 5.0 * shape.n as f64;
+            return PER_POINT * shape.n as f64;
         }
-        let for_coins = (10.0 / (self.eps * self.eps)).min(2.0 * *shape.k_star.end() as f64);
-        let on_chain = |m: f64| (100.0 * libm::log2(m) + for_coins).min(m);
+        // At most about 2k* labels can be fair coins.
+        let most_coins = 2.0 * *shape.k_star.end() as f64;
+        let for_coins = (FOR_FAIR_COINS / (self.eps * self.eps)).min(most_coins);
         shape.sum_over_chains(|chain| {
             if chain.tied {
-                100.0
-            } else {
-                on_chain(chain.locations() as f64)
+                return PER_LEVEL;
             }
+            let m = chain.locations() as f64;
+            (PER_LEVEL * libm::log2(m) + for_coins).min(m)
         })
-    }
-}
-
-/// What an audit shows of a classifier. All of it is true at once, with probability `1 − δ`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Certificate {
-    /// The classifier's error is at most `k*` and this much more.
-    pub excess: u64,
-    /// `k*` is at least this.
-    pub least_k_star: u64,
-}
-
-impl Certificate {
-    /// A bound on `error/k*`, rounded up. It is 1 for an optimal classifier, and infinite if `k*` may be 0 otherwise.
-    pub fn ratio_bound(&self) -> f64 {
-        if self.excess == 0 {
-            return 1.0;
-        }
-        (1.0 + (self.excess as f64 / self.least_k_star as f64).next_up()).next_up()
-    }
-
-    pub(crate) fn is_within(&self, eps: f64) -> bool {
-        self.excess == 0 || self.ratio_bound() < 1.0 + eps
     }
 }

@@ -1,10 +1,10 @@
-//! Inputs that are built to fool an audit, at a `δ` so large that failures are seen. The exact test of one audit is the
-//! check `certify`.
+//! Inputs that are built to fool an audit, at a `δ` so large that failures are seen. The exact test
+//! of one audit is the check `certify`.
 
-use super::audit::{Level, Sample, excess, least_error};
-use super::chains::sample::OnChains;
-use super::chains::track::Track;
-use super::points::sample::{OnPoints, Status};
+use super::bounds::{AuditLevel, AuditSample, error_lower_bound, excess_upper_bound};
+use super::chains::sample::ChainsSample;
+use super::chains::state::ChainState;
+use super::points::sample::{PointsSample, ProbeStatus};
 use super::scores::Scores;
 use super::*;
 use crate::testing::SIGMAS;
@@ -21,37 +21,38 @@ fn allowed(runs: usize) -> usize {
 }
 
 /// An audit that looks at the first three levels only.
-struct Shallow<'a>(&'a dyn Sample);
+struct ShallowSample<'a>(&'a dyn AuditSample);
 
-impl Sample for Shallow<'_> {
-    fn levels(&self) -> &[Level] {
+impl AuditSample for ShallowSample<'_> {
+    fn levels(&self) -> &[AuditLevel] {
         &self.0.levels()[..3]
     }
 
-    fn stakes(&self) -> u32 {
-        self.0.stakes()
+    fn stake_count(&self) -> u32 {
+        self.0.stake_count()
     }
 
-    fn best_in_class(&self, scores: &[Scores], enough: f64) -> f64 {
-        self.0.best_in_class(scores, enough)
+    fn max_score_in_class(&self, scores: &[Scores], enough: f64) -> f64 {
+        self.0.max_score_in_class(scores, enough)
     }
 }
 
-/// The draws in which a bound fails: `U` and `L` as they are, `U` without `ln(1/δ)`, and `U` without the deep levels.
+/// The draws in which a bound fails: `U` and `L` as they are, `U` without `ln(1/δ)`, and `U`
+/// without the deep levels.
 #[derive(Debug, Default)]
-struct Failures([usize; 4]);
+struct FailureCounts([usize; 4]);
 
-impl Failures {
-    fn add(&mut self, sample: &dyn Sample, error: u64, k_star: u64) {
-        let falls_short = |sample: &dyn Sample, delta: f64| {
-            (excess(sample, delta, f64::MAX) as u64) < error - k_star
+impl FailureCounts {
+    fn add(&mut self, sample: &dyn AuditSample, error: u64, k_star: u64) {
+        let falls_short = |sample: &dyn AuditSample, delta: f64| {
+            (excess_upper_bound(sample, delta, f64::MAX) as u64) < error - k_star
         };
         // With δ = 2, the first stake on chains has no penalty.
         let outcomes = [
             falls_short(sample, DELTA),
-            least_error(sample.levels(), DELTA) > error as f64,
-            falls_short(sample, sample.stakes().min(2).into()),
-            falls_short(&Shallow(sample), DELTA),
+            error_lower_bound(sample.levels(), DELTA) > error as f64,
+            falls_short(sample, sample.stake_count().min(2).into()),
+            falls_short(&ShallowSample(sample), DELTA),
         ];
         self.0
             .iter_mut()
@@ -60,18 +61,22 @@ impl Failures {
     }
 }
 
-fn levels(c: f64) -> Vec<Level> {
+fn levels(c: f64) -> Vec<AuditLevel> {
     (0..54)
-        .map(|level| Level {
+        .map(|level| AuditLevel {
             rate: libm::scalbn(c, -level).min(1.0),
             guess: 0.1,
-            ..Level::default()
+            ..AuditLevel::default()
         })
         .collect()
 }
 
 /// Audits of "all positive" on one chain.
-fn audits_on_chain(len: u64, runs: impl IntoIterator<Item = (u64, Label)>, c: f64) -> Failures {
+fn audits_on_chain(
+    len: u64,
+    runs: impl IntoIterator<Item = (u64, Label)>,
+    c: f64,
+) -> FailureCounts {
     let instance = Instance::on_chains(
         Chains::distinct(1, len).unwrap(),
         vec![ChainLabels::runs(runs)],
@@ -79,14 +84,14 @@ fn audits_on_chain(len: u64, runs: impl IntoIterator<Item = (u64, Label)>, c: f6
     .unwrap();
     let error = instance.error(&Classifier::above([0])).unwrap();
     let mut rng = Random::new(len);
-    let mut failures = Failures::default();
+    let mut failures = FailureCounts::default();
     for _ in 0..DRAWS {
-        let mut track = Track::new(instance.geometry().chains().next().unwrap());
-        track
+        let mut state = ChainState::new(instance.geometry().chains().next().unwrap());
+        state
             .draw(&levels(c), &mut Oracle::new(&instance), &mut rng)
             .unwrap();
         failures.add(
-            &OnChains::new(&[track], levels(c)),
+            &ChainsSample::new(&[state], levels(c)),
             error,
             instance.k_star(),
         );
@@ -102,7 +107,7 @@ fn a_pocket_of_errors_is_allowed_for_at_every_scale_but_not_by_an_audit_that_is_
             (scale * 5 / 4, Label::Negative),
             (scale, Label::Positive),
         ];
-        let Failures([u, l, _, shallow]) = audits_on_chain(4 * scale, runs, 2.0);
+        let FailureCounts([u, l, _, shallow]) = audits_on_chain(4 * scale, runs, 2.0);
         assert!(
             u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS),
             "{scale}: {u}, {l}, {shallow}"
@@ -113,7 +118,7 @@ fn a_pocket_of_errors_is_allowed_for_at_every_scale_but_not_by_an_audit_that_is_
 #[test]
 fn a_long_stretch_that_is_55_percent_wrong_is_allowed_for() {
     let runs = (0..2000).flat_map(|_| [(45, Label::Positive), (55, Label::Negative)]);
-    let Failures([u, l, _, shallow]) = audits_on_chain(200_000, runs, 30.0);
+    let FailureCounts([u, l, _, shallow]) = audits_on_chain(200_000, runs, 30.0);
     assert!(
         u.max(l) <= allowed(DRAWS) && shallow > allowed(DRAWS),
         "{u}, {l}, {shallow}"
@@ -129,16 +134,16 @@ fn a_few_positives_in_an_antichain_are_allowed_for_but_not_without_the_penalty()
     )
     .unwrap();
     let mut rng = Random::new(0);
-    let mut failures = Failures::default();
+    let mut failures = FailureCounts::default();
     // The sum over what is not drawn would hide the penalty's absence, so all else is known.
     let status = |element: i32, rng: &mut Random| match element {
-        0..2 if rng.chance(0.25) => Status::Drawn(Some(Label::Positive)),
-        0..2 => Status::Unprobed,
-        _ => Status::Known(Some(Label::Negative)),
+        0..2 if rng.chance(0.25) => ProbeStatus::Drawn(Some(Label::Positive)),
+        0..2 => ProbeStatus::Unprobed,
+        _ => ProbeStatus::Known(Some(Label::Negative)),
     };
     for _ in 0..DRAWS {
-        let status: Vec<Status> = (0..n).map(|element| status(element, &mut rng)).collect();
-        let sample = OnPoints::new(
+        let status: Vec<ProbeStatus> = (0..n).map(|element| status(element, &mut rng)).collect();
+        let sample = PointsSample::new(
             &points,
             &[Label::Negative; 60],
             &[0; 60],
@@ -147,7 +152,7 @@ fn a_few_positives_in_an_antichain_are_allowed_for_but_not_without_the_penalty()
         );
         failures.add(&sample, 2, 0);
     }
-    let Failures([u, l, careless, _]) = failures;
+    let FailureCounts([u, l, careless, _]) = failures;
     assert!(
         u.max(l) <= allowed(DRAWS) && careless > allowed(DRAWS),
         "{u}, {l}, {careless}"

@@ -1,13 +1,16 @@
+//! Compares BuildCoreset with its pseudocode, and its costs with independent calculations.
+
 use std::collections::BTreeSet;
 
 use super::*;
 use crate::testing::{SIGMAS, mean_and_error};
 use crate::theory::algorithms::trials::{assert_same_on_points, trials};
 use crate::theory::families::{bernoulli, boxes, noisy_chains, uniform};
-use crate::theory::problem::on_points;
+use crate::theory::problem::{Vote, on_points};
 
-/// BuildCoreset on sorted values, word for word as in the paper. It makes the same draws as the fast one.
-struct Naive<'a> {
+/// BuildCoreset on sorted values, word for word as in the paper. It makes the same draws as the
+/// fast one.
+struct NaiveCoreset<'a> {
     x: &'a [f64],
     labels: &'a [bool],
     settings: Coreset,
@@ -16,7 +19,7 @@ struct Naive<'a> {
     z: Vec<(usize, f64)>,
 }
 
-impl Naive<'_> {
+impl NaiveCoreset<'_> {
     fn draw(&mut self, set: &[usize], t: usize) -> Vec<usize> {
         let sample = if set.len() <= t {
             set.to_vec()
@@ -94,7 +97,7 @@ fn builds_the_coreset_of_the_pseudocode() {
             .scale(rng.unit() * 2e-4)
             .unwrap();
 
-        let mut naive = Naive {
+        let mut naive = NaiveCoreset {
             x: &x,
             labels: &labels,
             settings,
@@ -177,7 +180,8 @@ fn the_proofs_constants_probe_everything_until_chains_are_long() {
         (0..count).map(|_| trial().probes as f64).sum::<f64>() / count as f64
     };
     assert_eq!(probes(1e5, 1), 1e5);
-    // The references have two digits, and one trial's cost varies by about a tenth at 10⁷ and a thirtieth at 10¹².
+    // The references have two digits, and one trial's cost varies by about a tenth at 10⁷ and a
+    // thirtieth at 10¹².
     assert!((probes(1e7, 12) / 2.1e6 - 1.0).abs() < 0.1);
     assert!((probes(1e12, 1) / 1.4e7 - 1.0).abs() < 0.1);
 }
@@ -269,28 +273,28 @@ fn failures_on_noisy_chains_begin_only_at_a_tiny_scale() {
 }
 
 #[test]
-fn condensing_changes_no_fit() {
+fn merging_votes_changes_no_fit() {
     let generator = noisy_chains::family()
         .generator_unchecked(&[("n", 600.0), ("w", 2.0), ("noise", 0.3), ("steps", 60.0)])
         .unwrap();
     let settings = Coreset::new(1.0, 0.5).unwrap().scale(2e-4).unwrap();
     for seed in 0..2000 {
         let instance = generator.draw(&mut Random::new(seed)).unwrap();
-        let [mut whole, mut condensed] = [false, true].map(|for_fit| {
+        let [mut whole, mut merged] = [false, true].map(|may_merge_votes| {
             settings
                 .build(
                     instance.geometry(),
-                    for_fit,
+                    may_merge_votes,
                     &mut Oracle::new(&instance),
                     &mut Random::new(!seed),
                 )
                 .unwrap()
                 .votes
         });
-        assert!(condensed.len() < whole.len());
+        assert!(merged.len() < whole.len());
         assert_eq!(
             instance.geometry().weighted_fit(&mut whole),
-            instance.geometry().weighted_fit(&mut condensed)
+            instance.geometry().weighted_fit(&mut merged)
         );
     }
 }

@@ -1,11 +1,15 @@
-//! What an algorithm declares of its cost in a cell, so that a mean of it has an interval for every distribution.
+//! Caps: the ranges that an algorithm declares for its cost and its other columns.
+//!
+//! A confidence interval for a mean holds for every distribution only if the values are bounded.
+//! A cap gives that bound.
 
 use serde::{Deserialize, Serialize};
 
-/// The name of the column that holds the cost.
-pub(crate) const PROBES: &str = "probes";
+/// The most that the trials above a cap may add to the mean cost. It is far below any digit that
+/// is reported.
+const NEGLIGIBLE_MEAN: f64 = 1e-12;
 
-/// The range of a column that an algorithm fills.
+/// The range of one column in the trials of one cell.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cap {
     /// No value is below this.
@@ -15,7 +19,7 @@ pub(crate) struct Cap {
     /// No value is above this.
     #[serde(rename = "surely")]
     pub(crate) worst_case: f64,
-    /// Whether the mean may come from large values that a sample does not show.
+    /// Whether the mean may come from rare large values that a sample does not show.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_rare: bool,
     /// Whether the column is no measurement, but a number that was worked out for the cell.
@@ -29,10 +33,12 @@ impl Cap {
         Self::likely(least, most, most)
     }
 
+    /// The cap of a count that is the same in every trial.
     pub(crate) fn exactly(count: u64) -> Self {
         Self::between(count as f64, count as f64)
     }
 
+    /// A range whose `most` is exceeded very rarely, and whose `worst_case` never is.
     pub(crate) fn likely(least: f64, most: f64, worst_case: f64) -> Self {
         Self {
             least,
@@ -43,6 +49,7 @@ impl Cap {
         }
     }
 
+    /// The cap of a column that repeats a number which was worked out for the cell.
     #[cfg(feature = "harness")]
     pub(crate) fn constant(value: f64) -> Self {
         Self {
@@ -51,7 +58,7 @@ impl Cap {
         }
     }
 
-    /// The same for a count that cannot exceed `n`.
+    /// Tightens the cap of a count that cannot exceed `n`.
     #[cfg(feature = "harness")]
     pub(crate) fn within(self, n: u64) -> Self {
         let n = n as f64;
@@ -63,16 +70,15 @@ impl Cap {
         }
     }
 
-    /// How often `most` may be exceeded on `n` elements: such trials add under 10⁻¹² to the mean cost.
+    /// The probability with which a trial on `n` elements may exceed `most`.
     pub(crate) fn failure_chance(n: u64) -> f64 {
-        1e-12 / n as f64
+        NEGLIGIBLE_MEAN / n as f64
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::theory::algorithms::built_in;
+    use crate::theory::algorithms::{PROBES, built_in};
     use crate::theory::families::{
         anomaly_pairs, bernoulli, boxes, noisy_chains, padded_boxes, rpe_tight, uniform,
     };

@@ -1,37 +1,39 @@
-//! An algorithm that is ready to run, and one trial of it.
+//! A learner is an algorithm that is ready to run. This file runs one trial of it, and checks that
+//! it keeps to what it has declared.
 
-pub(crate) mod cap;
-pub(crate) mod class;
+pub(super) mod cap;
+pub(super) mod class;
+pub(super) mod columns;
+pub(super) mod outcome;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
-
-use self::class::{Class, K_STAR_LINEAR};
-use super::coreset::DISTORTION;
-use super::{Cap, PROBES};
+use self::cap::Cap;
+use self::class::ClassifierClass;
+use self::columns::{DISTORTION, K_STAR_LINEAR, PROBES};
+use self::outcome::{Outcome, Trial};
 use crate::error::{Error, Result};
-use crate::theory::problem::{Classifier, Geometry, Instance, Oracle, Vote};
+use crate::theory::problem::{Geometry, Instance, Oracle, Shape};
 use crate::theory::random::Random;
 
-type Run = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync;
+type RunFn = dyn Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync;
 
 /// An algorithm with values for its parameters.
 pub struct Learner {
-    run: Box<Run>,
+    run: Box<RunFn>,
     /// Roughly the most elements that a trial probes one by one. Time and memory follow it.
     pub(crate) typical_probes: f64,
-    /// The ranges that it declares, by column.
+    /// The declared range of each column that has one.
     pub(crate) caps: BTreeMap<&'static str, Cap>,
     /// A caveat that every report of its trials must carry.
     pub(crate) caveat: Option<String>,
     /// The declared columns that its trials leave empty.
     pub(crate) unfilled_columns: Vec<&'static str>,
-    /// What its answers are chosen from.
-    pub(super) class: Class,
+    /// The class from which its answers are chosen.
+    class: ClassifierClass,
     /// The columns that were declared to hold 0 and 1.
-    pub(super) flags: Vec<String>,
+    pub(super) flag_columns: Vec<String>,
 }
 
 impl fmt::Debug for Learner {
@@ -57,13 +59,13 @@ impl Learner {
             caps: BTreeMap::new(),
             caveat: None,
             unfilled_columns: Vec::new(),
-            class: Class::Monotone,
-            flags: Vec::new(),
+            class: ClassifierClass::Monotone,
+            flag_columns: Vec::new(),
         }
     }
 
-    /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory is refused
-    /// and costly cells are spread evenly.
+    /// Says roughly how many probes a trial makes at most, so that a cell that cannot fit in memory
+    /// is refused and costly cells are spread evenly.
     #[must_use]
     pub fn probing(self, probes: f64) -> Self {
         Self {
@@ -72,15 +74,38 @@ impl Learner {
         }
     }
 
-    /// Declares the most probes that a trial makes. It must hold surely, or fail so rarely that `n` times the chance
-    /// is under 10⁻¹². A trial that makes more fails.
+    /// Declares the most probes that a trial makes. It must hold surely, or fail so rarely that `n`
+    /// times the chance is under 10⁻¹². A trial that makes more fails.
     ///
-    /// Without a cap, only `n` bounds the cost, and a verdict on its mean is likely to be approximate.
+    /// Without a cap, only `n` bounds the cost, and a verdict on its mean is likely to be
+    /// approximate.
     #[must_use]
     pub fn cap(self, probes: u64) -> Self {
         self.with_cap(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
     }
 
+    /// Records the class that the learner fits. With the linear class, each trial also reports that
+    /// class's least error.
+    pub(super) fn with_class(mut self, class: ClassifierClass, shape: &Shape) -> Self {
+        self.class = class;
+        match class {
+            ClassifierClass::Monotone => {
+                self.unfilled_columns.push(K_STAR_LINEAR);
+                self
+            }
+            ClassifierClass::Linear => {
+                // The two constant classifiers are linear, and one of them errs on at most half.
+                let range = Cap::between(*shape.k_star.start() as f64, (shape.n / 2) as f64);
+                let cap = Cap {
+                    is_rare: true,
+                    ..range
+                };
+                self.with_cap(K_STAR_LINEAR, cap)
+            }
+        }
+    }
+
+    /// Declares the range of a column.
     pub(crate) fn with_cap(mut self, column: &'static str, cap: Cap) -> Self {
         self.caps.insert(column, cap);
         self
@@ -95,7 +120,8 @@ impl Learner {
         let run = self.run;
         let checked = move |geometry: &Geometry, oracle: &mut Oracle, rng: &mut Random| {
             let outcome = run(geometry, oracle, rng)?;
-            check().map(|()| outcome)
+            check()?;
+            Ok(outcome)
         };
         Self {
             run: Box::new(checked),
@@ -108,12 +134,13 @@ impl Learner {
         self.typical_probes * Self::BYTES_PER_PROBE
     }
 
-    /// What must be said of its results, such as that its settings are outside a theorem's proof.
+    /// What must be said of the learner's results, such as that its settings are outside a
+    /// theorem's proof.
     pub fn caveat(&self) -> Option<&str> {
         self.caveat.as_deref()
     }
 
-    /// Runs it over any oracle.
+    /// Runs the learner over any oracle.
     ///
     /// # Errors
     /// If the oracle or the algorithm fails.
@@ -126,7 +153,7 @@ impl Learner {
         (self.run)(geometry, oracle, rng)
     }
 
-    /// Runs it on an instance, and scores its answer.
+    /// Runs the learner on an instance, and scores its answer.
     ///
     /// # Errors
     /// If the algorithm fails, or breaks what it has declared.
@@ -146,7 +173,8 @@ impl Learner {
         self.trial_over(instance, &mut Oracle::new(instance), rng)
     }
 
-    /// The same, over a fresh oracle of that instance.
+    /// Runs a [`trial`](Self::trial) over the caller's oracle, which must be a fresh one of
+    /// `instance`.
     pub(crate) fn trial_over(
         &self,
         instance: &Instance,
@@ -159,29 +187,14 @@ impl Learner {
             coreset,
         } = self.run(instance.geometry(), oracle, rng)?;
         let probes = oracle.cost();
-        if let Some(cap) = self.caps.get(PROBES).filter(|cap| probes as f64 > cap.most) {
-            let cause = format!(
-                "the algorithm declares a cap of {} probes, but made {probes}",
-                cap.most
-            );
-            return Err(
-                Error::run(cause).help("raise the cap or leave it out; verdicts rest on it")
-            );
-        }
-        let is_no_flag = |value: f64| value != 0.0 && value != 1.0 && !value.is_nan();
-        if let Some((name, value)) = extras
-            .iter()
-            .find(|(name, value)| self.flags.contains(name) && is_no_flag(*value))
-        {
-            let cause = format!(
-                "the algorithm declares `{name}` as a column of 0 and 1, but gave it {value}"
-            );
-            return Err(Error::run(cause).help("declare it with `extra` instead of `flag`"));
-        }
+        self.check_cost(probes)?;
+        self.check_flags(&extras)?;
+
+        // These columns need all labels, which the algorithm does not have.
         if let Some(mut z) = coreset {
             extras.push((DISTORTION.to_owned(), instance.distortion(&mut z)));
         }
-        if self.class == Class::Linear {
+        if self.class == ClassifierClass::Linear {
             extras.push((K_STAR_LINEAR.to_owned(), instance.k_star_linear()? as f64));
         }
         Ok(Trial {
@@ -192,78 +205,30 @@ impl Learner {
             extras,
         })
     }
-}
 
-/// What an algorithm returns. Its cost and error are not its to report: the oracle and the instance count them.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub(crate) classifier: Classifier,
-    pub(crate) extras: Vec<(String, f64)>,
-    /// A coreset whose distortion is to be measured.
-    pub(crate) coreset: Option<Vec<Vote>>,
-}
-
-impl Outcome {
-    /// Fills a column that was declared with [`Algorithm::extra`](super::Algorithm::extra) or
-    /// [`Algorithm::flag`](super::Algorithm::flag).
-    #[must_use]
-    pub fn extra(mut self, name: &str, value: f64) -> Self {
-        self.extras.push((name.to_owned(), value));
-        self
-    }
-
-    /// The answer.
-    pub fn classifier(&self) -> &Classifier {
-        &self.classifier
-    }
-
-    /// The columns that were filled.
-    pub fn extras(&self) -> &[(String, f64)] {
-        &self.extras
-    }
-}
-
-impl From<Classifier> for Outcome {
-    fn from(classifier: Classifier) -> Self {
-        Self {
-            classifier,
-            extras: Vec::new(),
-            coreset: None,
-        }
-    }
-}
-
-/// One run of an algorithm, as the oracle and the instance scored it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Trial {
-    /// Its answer.
-    pub classifier: Classifier,
-    /// The distinct elements that it probed.
-    pub probes: u64,
-    /// The elements that its answer gets wrong.
-    pub error: u64,
-    /// The least error of any monotone classifier.
-    pub k_star: u64,
-    /// The columns that it added.
-    pub extras: Vec<(String, f64)>,
-}
-
-impl Trial {
-    /// `error/k*`; 1 if both are 0.
-    pub fn ratio(&self) -> f64 {
-        if self.error == self.k_star {
-            1.0
-        } else {
-            self.error as f64 / self.k_star as f64
+    /// Fails if a trial has made more probes than the learner's cap.
+    fn check_cost(&self, probes: u64) -> Result<()> {
+        match self.caps.get(PROBES) {
+            Some(Cap { most, .. }) if probes as f64 > *most => {
+                let cause =
+                    format!("the algorithm declares a cap of {most} probes, but made {probes}");
+                Err(Error::run(cause).help("raise the cap or leave it out; verdicts rest on it"))
+            }
+            _ => Ok(()),
         }
     }
 
-    /// The value of a column that the algorithm added.
-    pub fn extra(&self, name: &str) -> Option<f64> {
-        self.extras
-            .iter()
-            .rfind(|extra| extra.0 == name)
-            .map(|extra| extra.1)
+    /// Fails if a column that was declared as a flag holds anything but 0, 1 or a missing value.
+    fn check_flags(&self, extras: &[(String, f64)]) -> Result<()> {
+        for (name, value) in extras {
+            let is_flag_value = *value == 0.0 || *value == 1.0 || value.is_nan();
+            if !is_flag_value && self.flag_columns.contains(name) {
+                let cause = format!(
+                    "the algorithm declares `{name}` as a column of 0 and 1, but gave it {value}"
+                );
+                return Err(Error::run(cause).help("declare it with `extra` instead of `flag`"));
+            }
+        }
+        Ok(())
     }
 }

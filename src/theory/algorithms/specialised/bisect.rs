@@ -1,80 +1,96 @@
-//! Balanced binary search on each chain: the optimum on boxes. It promises nothing where labels are noisy.
+//! `bisect`: balanced binary search on each chain. It is optimal on boxes, and promises nothing
+//! where labels are noisy.
 
 use crate::error::Result;
-use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES, eliminate_on_chains, rpe};
+use crate::theory::algorithms::subroutines::elimination::eliminate_on_chains;
+use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES, rpe};
 use crate::theory::params::{Args, Param};
-use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
+use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Shape};
 
 pub(crate) fn algorithm() -> Algorithm {
+    let about = "binary search on each chain; optimal on boxes";
     let help = "search among blocks of so many elements; 2ck + 1 is optimal on padded-boxes";
-    Algorithm::new(
-        "bisect",
-        "binary search on each chain; optimal on boxes",
-        build,
-    )
-    .param(Param::count("block", 1.., help).optional())
+    Algorithm::new("bisect", about, build).param(Param::count("block", 1.., help).optional())
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let block = args.count("block").ok();
     let learner = Learner::new(move |geometry, oracle, _| {
         let classifier = match block {
-            None => eliminate_on_chains(geometry, oracle, |alive| alive.start.midpoint(alive.end)),
-            Some(block) => by_blocks(block, geometry, oracle),
+            None => eliminate_on_chains(geometry, oracle, |alive| alive.start.midpoint(alive.end))?,
+            Some(block) => bisect_blocks(block, geometry, oracle)?,
         };
-        Ok(classifier?.into())
+        Ok(classifier.into())
     });
-    let cap = block.map_or_else(|| cap(shape), |block| cap_by_blocks(block, shape));
+    let cap = match block {
+        None => cost_cap(shape),
+        Some(block) => cost_cap_with_blocks(block, shape),
+    };
     Ok(learner
         .probing(rpe::typical_probes(shape))
         .with_cap(PROBES, cap))
 }
 
-/// The middle element of a block stands for all of it. What is left at the top of a chain is never probed.
-fn by_blocks(block: u64, geometry: &Geometry, oracle: &mut Oracle) -> Result<Classifier> {
-    let mut positive = Vec::new();
+/// Binary search among blocks of `block` elements, where a block's middle element stands for all of
+/// it. An incomplete block at the top of a chain is never probed.
+fn bisect_blocks(block: u64, geometry: &Geometry, oracle: &mut Oracle) -> Result<Classifier> {
+    let mut lowest_positives = Vec::new();
     for chain in geometry.chains() {
         let blocks = chain.len() / block;
         let mut alive = 0..blocks;
         while !alive.is_empty() {
             let middle = alive.start.midpoint(alive.end);
-            let is_positive = oracle
-                .probe(chain.element(middle * block + block / 2))?
-                .is_positive();
-            alive = if is_positive {
-                alive.start..middle
-            } else {
-                middle + 1..alive.end
+            let rank = middle * block + block / 2;
+            alive = match oracle.probe(chain.element(rank))? {
+                Label::Positive => alive.start..middle,
+                Label::Negative => middle + 1..alive.end,
             };
         }
-        positive.extend((alive.start < blocks).then(|| chain.element(alive.start * block)));
+        if alive.start < blocks {
+            lowest_positives.push(chain.element(alive.start * block));
+        }
     }
-    Ok(Classifier::above(positive))
+    Ok(Classifier::above(lowest_positives))
 }
 
-/// As [`cap`], with blocks for elements.
-fn cap_by_blocks(block: u64, shape: &Shape) -> Cap {
-    if shape.as_chains().is_none() {
-        return Cap::between(0.0, cap(shape).most);
+/// The range of the cost without blocks. Locations of one size act as single elements.
+fn cost_cap(shape: &Shape) -> Cap {
+    if shape.as_chains().is_some() {
+        let least = shape.sum_over_chains(|chain| fewest_probes(chain.locations()));
+        let most = shape.sum_over_chains(|chain| most_probes(chain.locations()));
+        return Cap::between(least, most);
     }
-    let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|chain| each(chain.len / block).into());
-    Cap::between(
-        sum(|m| (m + 1).ilog2()),
-        sum(|m| m.checked_ilog2().map_or(0, |log| log + 1)),
-    )
+    // On points the chains' lengths are unknown, and the sum is greatest for equal chains.
+    let n = shape.n as f64;
+    let most = match shape.w() {
+        Some(w) => (w as f64 * (libm::log2(n / w as f64) + 1.0)).ceil(),
+        None => n,
+    };
+    Cap::between(1.0, most)
 }
 
-/// Of `k` elements that are alive, a probe leaves at most `⌊k/2⌋`, and without ties at least `⌊(k − 1)/2⌋`. So a chain
-/// of `m` takes from `⌊log2(m + 1)⌋` to `⌊log2 m⌋ + 1` probes. Locations of one size act as elements.
-/// On points, the sum is greatest for equal chains.
-fn cap(shape: &Shape) -> Cap {
+/// The range of the cost of a search among blocks of `block` elements.
+fn cost_cap_with_blocks(block: u64, shape: &Shape) -> Cap {
     if shape.as_chains().is_none() {
-        let n = shape.n as f64;
-        let most = |w: u64| (w as f64 * (libm::log2(n / w as f64) + 1.0)).ceil();
-        return Cap::between(1.0, shape.w().map_or(n, most));
+        return Cap::between(0.0, cost_cap(shape).most);
     }
-    let sum = |each: fn(u64) -> u32| shape.sum_over_chains(|chain| each(chain.locations()).into());
-    Cap::between(sum(|m| (m + 1).ilog2()), sum(|m| m.ilog2() + 1))
+    let least = shape.sum_over_chains(|chain| fewest_probes(chain.len / block));
+    let most = shape.sum_over_chains(|chain| most_probes(chain.len / block));
+    Cap::between(least, most)
+}
+
+/// The fewest probes of a binary search among `m` items: a probe leaves at least `⌊(m − 1)/2⌋`.
+fn fewest_probes(m: u64) -> f64 {
+    f64::from((m + 1).ilog2())
+}
+
+/// The most probes of a binary search among `m` items: a probe leaves at most `⌊m/2⌋`.
+fn most_probes(m: u64) -> f64 {
+    if m == 0 {
+        0.0
+    } else {
+        f64::from(m.ilog2() + 1)
+    }
 }
 
 #[cfg(test)]

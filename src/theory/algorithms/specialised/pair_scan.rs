@@ -1,7 +1,9 @@
-//! The optimum on anomaly pairs: mean cost `(2s − 1)(3n/8 + 1/4)` for success `s`. It promises nothing elsewhere.
+//! `pair-scan`: the optimum on anomaly pairs (Theorem 10), with a mean cost of
+//! `(2s − 1)(3n/8 + 1/4)` for success `s`. It promises nothing elsewhere.
 //!
-//! Either an odd element is negative, and the all-negative classifier is optimal; or an even element is
-//! positive, and the all-positive one is. So scanning one parity settles it, whether or not it finds the anomaly.
+//! Either an odd element is negative, and the all-negative classifier is optimal; or an even
+//! element is positive, and the all-positive one is. So scanning one parity settles the answer,
+//! whether or not it finds the anomaly.
 
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
@@ -9,70 +11,62 @@ use crate::theory::params::{Args, Param};
 use crate::theory::problem::{Chain, Classifier, Label, Oracle, Shape};
 use crate::theory::random::{Permutation, Random};
 
+/// The algorithm's name in configs and in stored results.
 pub(crate) const NAME: &str = "pair-scan";
 
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        NAME,
-        "scans the odd or the even elements; optimal on anomaly-pairs",
-        build,
-    )
-    .param(
-        Param::real(
-            "success",
-            0.5..=1.0,
-            "the probability of an optimal classifier",
-        )
-        .default(1.0),
-    )
+    let about = "scans the odd or the even elements; optimal on anomaly-pairs";
+    let help = "the probability of an optimal classifier";
+    Algorithm::new(NAME, about, build).param(Param::real("success", 0.5..=1.0, help).default(1.0))
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    if shape
-        .geometry
-        .as_ref()
-        .is_none_or(|geometry| geometry.w() != 1)
-        || shape.n < 2
-    {
+    let is_one_chain = matches!(&shape.geometry, Some(geometry) if geometry.w() == 1);
+    if !is_one_chain || shape.n < 2 {
         let error = Error::input("pair-scan needs one chain of at least two elements");
         return Err(error.help("run it on family = \"anomaly-pairs\", in a sweep of its own"));
     }
     let success = args.real("success")?;
     let learner = Learner::new(move |geometry, oracle, rng| {
         let chain = geometry.chains().next().expect("there is one chain");
+        // A scan is always right and a guess half of the time, so this mix has the given success.
         let answer = if rng.chance(2.0 * success - 1.0) {
-            scan(chain, oracle, rng)?
+            scan_one_parity(chain, oracle, rng)?
         } else {
             Label::from(rng.chance(0.5))
         };
-        Ok(Classifier::above(answer.is_positive().then(|| chain.element(0))).into())
+        let lowest_positive = match answer {
+            Label::Positive => Some(chain.element(0)),
+            Label::Negative => None,
+        };
+        Ok(Classifier::above(lowest_positive).into())
     });
-    // It scans one parity at most. With `success` near 1/2, it nearly always guesses and pays nothing.
     let most = if success > 0.5 {
         (shape.n / 2) as f64
     } else {
         0.0
     };
-    Ok(learner.probing(most).with_cap(
-        PROBES,
-        Cap {
-            is_rare: true,
-            ..Cap::between(0.0, most)
-        },
-    ))
+    // With `success` near 1/2, nearly every trial guesses, and the mean comes from rare scans.
+    let cap = Cap {
+        is_rare: true,
+        ..Cap::between(0.0, most)
+    };
+    Ok(learner.probing(most).with_cap(PROBES, cap))
 }
 
-/// The label of the optimal constant classifier.
-fn scan(chain: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<Label> {
+/// Probes the odd or the even elements in a random order, until it meets the anomaly. Returns the
+/// label of the optimal constant classifier.
+fn scan_one_parity(chain: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<Label> {
     // The paper counts from 1, so its odd elements have even ranks.
-    let offset = rng.below(2);
-    let usual = Label::from(offset == 0);
-    let order = Permutation::new(chain.len() / 2, rng);
-    for i in 0..chain.len() / 2 {
-        let label = oracle.probe(chain.element(2 * order.at(i) + offset))?;
-        if label != usual {
+    let parity = rng.below(2);
+    let usual_label = Label::from(parity == 0);
+    let pairs = chain.len() / 2;
+    let order = Permutation::new(pairs, rng);
+    for i in 0..pairs {
+        let label = oracle.probe(chain.element(2 * order.at(i) + parity))?;
+        if label != usual_label {
             return Ok(label);
         }
     }
-    Ok(usual)
+    Ok(usual_label)
 }

@@ -1,8 +1,10 @@
-//! The sequential probability ratio test at each location: the cheapest way to an expected ratio of `1 + ε`
-//! on Bernoulli locations, by Wald and Wolfowitz. It promises nothing elsewhere.
+//! `sprt`: the sequential probability ratio test at each location. It is the cheapest way to an
+//! expected ratio of `1 + ε` on Bernoulli locations (Theorem 14), and promises nothing elsewhere.
 //!
-//! It probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader is wrong with
-//! probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`.
+//! It probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader is
+//! wrong with probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`. No test is
+//! cheaper: A. Wald and J. Wolfowitz, "Optimum character of the sequential probability ratio test",
+//! Annals of Mathematical Statistics 19(3), 1948.
 
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
@@ -11,27 +13,57 @@ use crate::theory::params::{Args, POSITIVE, Param};
 use crate::theory::problem::{Chain, Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
+/// The largest lead that a test waits for. No location is that long, and `b + 1` cannot overflow.
+const MAX_LEAD: f64 = 1e18;
+
 pub(crate) fn algorithm() -> Algorithm {
-    Algorithm::new(
-        "sprt",
-        "a sequential test at each location; optimal on bernoulli",
-        build,
-    )
-    .param(Param::real("eps", POSITIVE, "the expected ratio is 1 + ε"))
-    .param(gamma_param())
+    let about = "a sequential test at each location; optimal on bernoulli";
+    Algorithm::new("sprt", about, build)
+        .param(Param::real("eps", POSITIVE, "the expected ratio is 1 + ε"))
+        .param(gamma_param())
 }
 
-/// A coin between the leads `b` and `b + 1`, which errs with exactly the probability asked for.
+fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    let is_all_tied = match &shape.geometry {
+        Some(Geometry::Chains(chains)) => chains.groups().all(|chain| chain.locations() == 1),
+        Some(points) => points.chains().all(|chain| chain.is_tied()),
+        None => false,
+    };
+    if !is_all_tied {
+        let error = Error::input(
+            "sprt needs incomparable locations, but this family has chains that are not tied",
+        );
+        return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
+    }
+    let test = SequentialTest::for_ratio(args.real("eps")?, args.real("gamma")?);
+    let learner = Learner::new(move |geometry, oracle, rng| {
+        let mut positives = Vec::new();
+        for location in geometry.chains() {
+            if test.decides_positive(location, oracle, rng)? {
+                positives.push(location.element(0));
+            }
+        }
+        Ok(Classifier::above(positives).into())
+    });
+    let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
+    let cap = test.cost_cap(shape, Cap::failure_chance(shape.n));
+    Ok(learner.probing(probes).with_cap(PROBES, cap))
+}
+
+/// The test at one location. It tosses a coin between the leads `b` and `b + 1`, so that it errs
+/// with exactly the probability that was asked for.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SequentialTest {
     gamma: f64,
+    /// The smaller of the two leads. With a lead of 0, the test guesses without a probe.
     pub(crate) b: u64,
-    /// The probability of going on to `b + 1`.
+    /// The probability of waiting for a lead of `b + 1` instead of `b`.
     pub(crate) extension_chance: f64,
 }
 
 impl SequentialTest {
-    /// The test whose expected ratio is `1 + ε`: a wrong location costs `2γ/(1 − γ)` times its optimum extra.
+    /// The test whose expected ratio is `1 + ε`. A wrong answer adds `2γ/(1 − γ)` times the
+    /// location's optimal error.
     pub(crate) fn for_ratio(eps: f64, gamma: f64) -> Self {
         Self::for_error(eps * (1.0 - gamma) / (2.0 * gamma), gamma)
     }
@@ -44,74 +76,26 @@ impl SequentialTest {
             extension_chance: 0.0,
         };
         if p < 0.5 {
-            test.b = (libm::log(1.0 / p - 1.0) / test.ln_r()).min(1e18) as u64;
+            // Solve p = 1/(1 + r^b) for b, and round down.
+            let exact_lead = libm::log(1.0 / p - 1.0) / test.ln_r();
+            test.b = exact_lead.min(MAX_LEAD) as u64;
+            // Mix the two neighbouring leads, unless floats cannot tell their errors apart.
             let at_b = test.error_at(test.b);
-            let beyond = test.error_at(test.b + 1);
-            test.extension_chance = if at_b > beyond {
-                ((at_b - p) / (at_b - beyond)).clamp(0.0, 1.0)
-            } else {
-                0.0
-            };
+            let at_next = test.error_at(test.b + 1);
+            if at_b > at_next {
+                test.extension_chance = ((at_b - p) / (at_b - at_next)).clamp(0.0, 1.0);
+            }
         }
         test
     }
 
-    fn ln_r(self) -> f64 {
-        2.0 * libm::atanh(self.gamma)
-    }
-
-    fn error_at(self, b: u64) -> f64 {
-        1.0 / (1.0 + libm::exp(b as f64 * self.ln_r()))
-    }
-
-    fn cost_at(self, b: u64) -> f64 {
-        b as f64 / self.gamma * (1.0 - 2.0 * self.error_at(b))
-    }
-
-    /// The expected probes at a location that does not run out.
-    pub(crate) fn expected_cost(self) -> f64 {
-        (1.0 - self.extension_chance) * self.cost_at(self.b)
-            + self.extension_chance * self.cost_at(self.b + 1)
-    }
-
-    /// The probes that it pays at the margin for a unit less of error.
-    #[cfg(feature = "harness")]
-    pub(crate) fn price(self) -> f64 {
-        (self.cost_at(self.b + 1) - self.cost_at(self.b))
-            / (self.error_at(self.b) - self.error_at(self.b + 1))
-    }
-
-    /// A cost that it exceeds with a probability of at most `chance`.
-    ///
-    /// Labels in a fixed order can keep it from ever stopping. With independent ones of bias `γ`, the lead is a
-    /// random walk; let `T` be the time that it takes to reach `±b`. For a fair walk, `cos(φ·lead)/cos(φ)^time` is a
-    /// martingale, so `E[cos(φ)^−T] ≤ 1/cos(bφ)`, which is 2 for `φ = π/3b`. The bias multiplies the chance of `T = t`
-    /// by `(1 − γ²)^(t/2)·cosh(b·atanh γ)`. So `E[z^T] ≤ 2·cosh(b·atanh γ)` for `1/z = √(1 − γ²)·cos φ`. The locations
-    /// are independent, and Markov's inequality on `z^cost` gives the cap.
-    fn cap(self, shape: &Shape, chance: f64) -> Cap {
-        let b = (self.b + u64::from(self.extension_chance > 0.0)) as f64;
-        if b == 0.0 {
-            return Cap::exactly(0);
-        }
-        let n = shape.n as f64;
-        let Some(chains) = shape.as_chains() else {
-            return Cap::between(0.0, n);
-        };
-        let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
-        if b == 1.0 {
-            return Cap::between(least, chains.w() as f64);
-        }
-        let most = shape.bias.map_or(n, |gamma| {
-            let sine = libm::sin(std::f64::consts::FRAC_PI_3 / b);
-            let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sine * sine));
-            let ln_mean = libm::log(2.0 * libm::cosh(b * libm::atanh(gamma)));
-            ((chains.w() as f64 * ln_mean - libm::log(chance)) / ln_z).ceil()
-        });
-        Cap::likely(least, most, n)
-    }
-
-    /// Whether the location is positive. If it runs out, its majority decides.
-    fn decide(self, location: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<bool> {
+    /// Runs the test on a location. If the location runs out, its majority decides.
+    fn decides_positive(
+        self,
+        location: Chain,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<bool> {
         let b = self.b + u64::from(rng.chance(self.extension_chance));
         if b == 0 {
             return Ok(rng.chance(0.5));
@@ -125,35 +109,68 @@ impl SequentialTest {
         }
         Ok(lead > 0)
     }
-}
 
-fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let all_tied = match &shape.geometry {
-        Some(Geometry::Chains(chains)) => chains.groups().all(|chain| chain.locations() == 1),
-        Some(points) => points.chains().all(|chain| chain.is_tied()),
-        None => false,
-    };
-    if !all_tied {
-        let error = Error::input(
-            "sprt needs incomparable locations, but this family has chains that are not tied",
-        );
-        return Err(error.help("run sprt on family = \"bernoulli\", in a sweep of its own"));
+    /// `ln r`, the log-likelihood ratio of one label.
+    fn ln_r(self) -> f64 {
+        2.0 * libm::atanh(self.gamma)
     }
-    let test = SequentialTest::for_ratio(args.real("eps")?, args.real("gamma")?);
-    let learner = Learner::new(move |geometry, oracle, rng| {
-        let mut positive = Vec::new();
-        for location in geometry.chains() {
-            positive.extend(
-                test.decide(location, oracle, rng)?
-                    .then(|| location.element(0)),
-            );
+
+    /// The probability that the label which first leads by `b` is the wrong one.
+    fn error_at(self, b: u64) -> f64 {
+        1.0 / (1.0 + libm::exp(b as f64 * self.ln_r()))
+    }
+
+    /// The expected number of probes until a label leads by `b`.
+    fn cost_at(self, b: u64) -> f64 {
+        b as f64 / self.gamma * (1.0 - 2.0 * self.error_at(b))
+    }
+
+    /// The expected number of probes at a location that does not run out.
+    pub(crate) fn expected_cost(self) -> f64 {
+        let chance = self.extension_chance;
+        (1.0 - chance) * self.cost_at(self.b) + chance * self.cost_at(self.b + 1)
+    }
+
+    /// The marginal price of accuracy: the extra probes for each unit less of error probability.
+    #[cfg(feature = "harness")]
+    pub(crate) fn price(self) -> f64 {
+        let extra_cost = self.cost_at(self.b + 1) - self.cost_at(self.b);
+        let saved_error = self.error_at(self.b) - self.error_at(self.b + 1);
+        extra_cost / saved_error
+    }
+
+    /// A cost, over all locations, that is exceeded with a probability of at most `chance`.
+    ///
+    /// Labels in a fixed order can keep the test from ever stopping. With independent labels of
+    /// bias `γ`, the lead is a random walk; let `T` be the time that it takes to reach `±b`. For a
+    /// fair walk, `cos(φ·lead)/cos(φ)^time` is a martingale, so `E[cos(φ)^−T] ≤ 1/cos(bφ)`, which
+    /// is 2 for `φ = π/3b`. The bias multiplies the chance of `T = t` by
+    /// `(1 − γ²)^(t/2)·cosh(b·atanh γ)`. So `E[z^T] ≤ 2·cosh(b·atanh γ)` for
+    /// `1/z = √(1 − γ²)·cos φ`. The locations are independent, and Markov's inequality on `z^cost`
+    /// gives the cap.
+    fn cost_cap(self, shape: &Shape, chance: f64) -> Cap {
+        let b = (self.b + u64::from(self.extension_chance > 0.0)) as f64;
+        if b == 0.0 {
+            return Cap::exactly(0);
         }
-        Ok(Classifier::above(positive).into())
-    });
-    let probes = shape.sum_over_chains(|chain| test.expected_cost().min(chain.len as f64));
-    Ok(learner
-        .probing(probes)
-        .with_cap(PROBES, test.cap(shape, Cap::failure_chance(shape.n))))
+        let n = shape.n as f64;
+        let Some(chains) = shape.as_chains() else {
+            return Cap::between(0.0, n);
+        };
+        let w = chains.w() as f64;
+        let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
+        if b == 1.0 {
+            return Cap::between(least, w);
+        }
+        let Some(gamma) = shape.bias else {
+            return Cap::between(least, n);
+        };
+        let sin_phi = libm::sin(std::f64::consts::FRAC_PI_3 / b);
+        let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sin_phi * sin_phi));
+        let ln_mean = libm::log(2.0 * libm::cosh(b * libm::atanh(gamma)));
+        let most = ((w * ln_mean - libm::log(chance)) / ln_z).ceil();
+        Cap::likely(least, most, n)
+    }
 }
 
 #[cfg(test)]
@@ -207,7 +224,7 @@ mod tests {
                 .learner_unchecked(&[("eps", 0.02), ("gamma", 0.18)], &generator.shape)
                 .unwrap();
             let most = SequentialTest::for_ratio(0.02, 0.18)
-                .cap(&generator.shape, 0.2)
+                .cost_cap(&generator.shape, 0.2)
                 .most;
             let mut rng = Random::new(0);
             let mut cost =

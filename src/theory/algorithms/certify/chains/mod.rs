@@ -1,64 +1,74 @@
-//! `certify` on chains. Time and memory follow the probes, and tied locations are drawn by count.
+//! `certify` on chains. Time and memory follow the probes, and large locations are drawn by count.
 
 pub(crate) mod sample;
-pub(crate) mod track;
+pub(crate) mod state;
 
-use self::sample::OnChains;
-use self::track::Track;
-use super::audit::{self, Audits, Level};
+use self::sample::ChainsSample;
+use self::state::ChainState;
+use super::audit::Auditor;
+use super::bounds::{AuditLevel, error_lower_bound};
 use super::{Certificate, Certify};
 use crate::error::Result;
 use crate::theory::problem::{Classifier, Geometry, Oracle};
 use crate::theory::random::Random;
 
-/// The factor on `c` from one round to the next.
+/// The factor on the density `c` from one round to the next.
 const GROWTH: f64 = 2.0;
 
+/// A change of fewer than `εL/w` elements of a chain, divided by this, is too small to affect the
+/// ratio. `L` is the last lower bound on the error.
+const NEGLIGIBLE_DIVISOR: f64 = 8.0;
+
+/// Runs RPE, and then draws, audits and refits until an audit passes.
 pub(super) fn run(
     settings: Certify,
     geometry: &Geometry,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<(Classifier, Certificate)> {
-    let mut tracks: Vec<Track> = geometry.chains().map(Track::new).collect();
-    tracks
-        .iter_mut()
-        .try_for_each(|track| track.start(oracle, rng))?;
-    let deepest = tracks
-        .iter()
-        .map(|track| track.chain.len().ilog2() as usize)
-        .max()
-        .unwrap_or(0);
-    let mut audits = Audits::new(settings, 0);
+    let mut chains: Vec<ChainState> = geometry.chains().map(ChainState::new).collect();
+    let mut deepest_level = 0;
+    for state in &mut chains {
+        state.run_rpe(oracle, rng)?;
+        deepest_level = deepest_level.max(state.chain.len().ilog2() as usize);
+    }
+    let w = chains.len() as f64;
+
+    let mut auditor = Auditor::new(settings, 0);
+    // An element of a given depth is drawn with a probability of about c/depth.
     let mut c = 1.0;
     let mut least_error = 0.0;
     loop {
-        // Flips far smaller than εk* do not matter, so the levels that they fill are thinned.
-        let negligible = settings.eps.min(1.0) * least_error / (8.0 * tracks.len() as f64);
-        let level =
-            |level: usize| audits.level(level, c / (libm::scalbn(1.0, level as i32) + negligible));
-        let levels: Vec<Level> = (0..=deepest).map(level).collect();
-        tracks
-            .iter_mut()
-            .try_for_each(|track| track.draw(&levels, oracle, rng))?;
+        // Draw. The levels that hold only negligible changes get no higher rate than the next.
+        let negligible = settings.eps.min(1.0) * least_error / (NEGLIGIBLE_DIVISOR * w);
+        let mut levels: Vec<AuditLevel> = Vec::with_capacity(deepest_level + 1);
+        for level in 0..=deepest_level {
+            let depth = libm::scalbn(1.0, level as i32);
+            levels.push(auditor.plan_level(level, c / (depth + negligible)));
+        }
+        for state in &mut chains {
+            state.draw(&levels, oracle, rng)?;
+        }
+        let sample = ChainsSample::new(&chains, levels);
+        auditor.learn_from(&sample.levels);
+        least_error = error_lower_bound(&sample.levels, settings.delta);
 
-        let sample = OnChains::new(&tracks, levels);
-        audits.learn_from(&sample.levels);
-        least_error = audit::least_error(&sample.levels, settings.delta);
-        if audits.is_worthwhile(c) || sample.levels.iter().all(|level| level.unprobed == 0) {
-            let certificate = audits.audit(
-                &sample,
-                tracks.iter().map(Track::probed_optimum).sum(),
-                false,
-            );
+        // Audit.
+        let is_exhausted = sample.levels.iter().all(|level| level.unprobed == 0);
+        if auditor.is_worth_auditing(c) || is_exhausted {
+            let probed_optimum = chains.iter().map(ChainState::probed_optimum).sum();
+            let in_full = false;
+            let certificate = auditor.audit(&sample, probed_optimum, in_full);
             if certificate.is_within(settings.eps) {
-                return Ok((
-                    Classifier::above(tracks.iter().filter_map(Track::lowest_positive)),
-                    certificate,
-                ));
+                let positives = chains.iter().filter_map(ChainState::lowest_positive);
+                return Ok((Classifier::above(positives), certificate));
             }
         }
-        tracks.iter_mut().for_each(Track::refit);
+
+        // Refit, and make the next draw denser.
+        for state in &mut chains {
+            state.refit();
+        }
         c *= GROWTH;
     }
 }

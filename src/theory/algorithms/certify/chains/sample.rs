@@ -1,145 +1,168 @@
-//! A draw on chains, and the best flip of each class by a scan that never visits an unprobed element.
+//! One audit's draw on chains. The best classifier of each class is found by a scan outwards from
+//! each threshold, which never visits an unprobed element on its own.
 
-use super::track::{Mark, Stretch, Track};
-use crate::theory::algorithms::certify::audit::{Level, Sample};
-use crate::theory::algorithms::certify::scores::{Both, Scores};
+use super::state::{ChainState, LevelRange, ProbedLocation};
+use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
+use crate::theory::algorithms::certify::scores::{RightAndWrong, Scores};
 use crate::theory::problem::{Label, LabelCounts};
 
-/// Locations that follow each other away from a threshold: one with labels, or any number without.
+/// The most stakes that are tried. Each takes only a scan, and the search stops at the first that
+/// does worse than the one before.
+const STAKES: u32 = 30;
+
+/// Neighbouring locations with equal scores: one probed location, or any number of unprobed ones.
 #[derive(Clone, Copy)]
-struct Step {
+struct Segment {
     level: usize,
-    locations: f64,
-    /// At each of them.
-    known: Both<f64>,
-    drawn: Both<f64>,
+    location_count: f64,
+    /// The elements at each location that were probed before the draw.
+    known: RightAndWrong,
+    /// The elements at each location that are in the draw.
+    drawn: RightAndWrong,
+    /// The elements at each location whose labels are unknown.
     undrawn: f64,
 }
 
-impl Step {
-    fn score_of_each(&self, scores: &Scores) -> f64 {
-        let sum = |counts: Both<f64>, scores: Both<f64>| {
-            counts.right * scores.right + counts.wrong * scores.wrong
-        };
-        sum(self.known, scores.known)
-            + sum(self.drawn, scores.drawn)
-            + self.undrawn * scores.undrawn
+impl Segment {
+    fn score_per_location(&self, scores: &Scores) -> f64 {
+        self.known.dot(scores.known) + self.drawn.dot(scores.drawn) + self.undrawn * scores.undrawn
     }
 }
 
-pub(crate) struct OnChains {
-    pub(super) levels: Vec<Level>,
-    /// For each chain, downwards and upwards from its threshold.
-    steps: Vec<[Vec<Step>; 2]>,
+/// A draw on all chains, arranged for the scan.
+pub(crate) struct ChainsSample {
+    pub(super) levels: Vec<AuditLevel>,
+    /// For each chain, its segments downwards and its segments upwards from the threshold.
+    segments: Vec<[Vec<Segment>; 2]>,
 }
 
-impl OnChains {
-    /// The `levels` have only their rates and guesses so far.
-    pub(crate) fn new(tracks: &[Track], mut levels: Vec<Level>) -> Self {
-        let mut of_side = |track: &Track, side: Label| {
-            let mut steps = Vec::new();
-            for stretch in track.stretches(side) {
-                add_stretch(
-                    track,
-                    side,
-                    &stretch,
-                    &mut levels[stretch.level],
-                    &mut steps,
-                );
-            }
-            steps
-        };
-        let steps = tracks
-            .iter()
-            .map(|track| [Label::Negative, Label::Positive].map(|side| of_side(track, side)))
-            .collect();
-        Self { levels, steps }
+impl ChainsSample {
+    /// Counts the chains' last draw into `levels`, which so far have only their rates and guesses.
+    pub(crate) fn new(chains: &[ChainState], mut levels: Vec<AuditLevel>) -> Self {
+        let mut segments = Vec::with_capacity(chains.len());
+        for chain in chains {
+            let downwards = scan_side(chain, Label::Negative, &mut levels);
+            let upwards = scan_side(chain, Label::Positive, &mut levels);
+            segments.push([downwards, upwards]);
+        }
+        Self { levels, segments }
     }
 }
 
-/// Adds the steps of a stretch in which `ĥ` says `side`, and counts its elements into their level.
-fn add_stretch(
-    track: &Track,
-    side: Label,
-    stretch: &Stretch,
-    level: &mut Level,
-    steps: &mut Vec<Step>,
+/// The segments on which the classifier predicts `side`, from the threshold outwards. Their
+/// elements are counted into `levels`.
+fn scan_side(chain: &ChainState, side: Label, levels: &mut [AuditLevel]) -> Vec<Segment> {
+    let mut segments = Vec::new();
+    for range in chain.level_ranges(side) {
+        let first_new = segments.len();
+        add_segments(chain, side, &range, &mut levels[range.level], &mut segments);
+        if side == Label::Negative {
+            segments[first_new..].reverse();
+        }
+    }
+    segments
+}
+
+/// Appends the segments of one range in ascending order, and counts its elements into `level`.
+fn add_segments(
+    chain: &ChainState,
+    prediction: Label,
+    range: &LevelRange,
+    level: &mut AuditLevel,
+    segments: &mut Vec<Segment>,
 ) {
-    let (start, end) = (stretch.locations.start, stretch.locations.end);
-    let [first, last] =
-        [start, end].map(|bound| track.marks.partition_point(|mark| mark.location < bound));
-    let judged = |tally: LabelCounts| match side {
-        Label::Positive => Both {
-            right: tally.positives as f64,
-            wrong: tally.negatives as f64,
-        },
-        Label::Negative => Both {
-            right: tally.negatives as f64,
-            wrong: tally.positives as f64,
-        },
+    let segment = |location_count: u64, each: &ProbedLocation| Segment {
+        level: range.level,
+        location_count: location_count as f64,
+        known: split_by_correctness(each.known, prediction),
+        drawn: split_by_correctness(each.drawn, prediction),
+        undrawn: (chain.location_size - each.known.total() - each.drawn.total()) as f64,
     };
-    let step = |locations: u64, mark: &Mark| Step {
-        level: stretch.level,
-        locations: locations as f64,
-        known: judged(mark.known),
-        drawn: judged(mark.drawn),
-        undrawn: (track.size - mark.known.total() - mark.drawn.total()) as f64,
-    };
-    let gap = |locations: u64| (locations > 0).then(|| step(locations, &Mark::default()));
+    let unprobed = ProbedLocation::default();
 
-    level.size += (end - start) * track.size;
-    level.unprobed += (end - start) * track.size;
-    let added = steps.len();
-    let mut next = start;
-    for mark in &track.marks[first..last] {
-        steps.extend(gap(mark.location - next));
-        steps.push(step(1, mark));
-        next = mark.location + 1;
-        level.unprobed -= mark.known.total();
-        level.errors_before += judged(mark.known).wrong as u64;
-        level.drawn += mark.drawn.total();
-        level.errors_drawn += judged(mark.drawn).wrong as u64;
+    let start = range.locations.start;
+    let end = range.locations.end;
+    let elements = (end - start) * chain.location_size;
+    level.size += elements;
+    level.unprobed += elements;
+
+    let first = chain
+        .probed
+        .partition_point(|probed| probed.location < start);
+    let past_last = chain.probed.partition_point(|probed| probed.location < end);
+    let mut next_location = start;
+    for probed in &chain.probed[first..past_last] {
+        if probed.location > next_location {
+            segments.push(segment(probed.location - next_location, &unprobed));
+        }
+        let here = segment(1, probed);
+        segments.push(here);
+        next_location = probed.location + 1;
+
+        level.unprobed -= probed.known.total();
+        level.errors_before += here.known.wrong as u64;
+        level.drawn += probed.drawn.total();
+        level.errors_drawn += here.drawn.wrong as u64;
     }
-    steps.extend(gap(end - next));
-    if !side.is_positive() {
-        steps[added..].reverse();
+    if end > next_location {
+        segments.push(segment(end - next_location, &unprobed));
     }
 }
 
-impl Sample for OnChains {
-    fn levels(&self) -> &[Level] {
+/// The numbers of labels on which a prediction is right and wrong.
+fn split_by_correctness(counts: LabelCounts, prediction: Label) -> RightAndWrong {
+    let positives = counts.positives as f64;
+    let negatives = counts.negatives as f64;
+    match prediction {
+        Label::Positive => RightAndWrong {
+            right: positives,
+            wrong: negatives,
+        },
+        Label::Negative => RightAndWrong {
+            right: negatives,
+            wrong: positives,
+        },
+    }
+}
+
+impl AuditSample for ChainsSample {
+    fn levels(&self) -> &[AuditLevel] {
         &self.levels
     }
 
-    fn stakes(&self) -> u32 {
-        30
+    fn stake_count(&self) -> u32 {
+        STAKES
     }
 
-    /// Chains flip independently, and at least one must flip into the top level. This bound is attained.
-    fn best_in_class(&self, scores: &[Scores], _: f64) -> f64 {
+    /// The exact maximum. The chains' thresholds move independently, and at least one must move
+    /// into the class's top level.
+    fn max_score_in_class(&self, scores: &[Scores], _good_enough: f64) -> f64 {
         let top = scores.len() - 1;
-        // The best sums over the chains so far: of any flips, and of those that reach the top.
-        let mut any = 0.0;
-        let mut reaching = f64::NEG_INFINITY;
-        for sides in &self.steps {
+        // The best sums over the chains so far: of any moves, and of moves that reach the top.
+        let mut total = 0.0;
+        let mut total_reaching_top = f64::NEG_INFINITY;
+        for sides in &self.segments {
+            // The best sums on this chain alone.
             let mut best: f64 = 0.0;
-            let mut best_at_top = f64::NEG_INFINITY;
-            for steps in sides {
+            let mut best_reaching_top = f64::NEG_INFINITY;
+            for segments in sides {
                 let mut sum = 0.0;
-                for step in steps.iter().take_while(|step| step.level <= top) {
-                    // The sum is linear along a step, and so greatest at its first or its last location.
-                    let each = step.score_of_each(&scores[step.level]);
-                    let peak = sum + each.max(step.locations * each);
+                for segment in segments.iter().take_while(|segment| segment.level <= top) {
+                    // The sum is linear along a segment, and so is greatest at one of its ends.
+                    let per_location = segment.score_per_location(&scores[segment.level]);
+                    let whole = segment.location_count * per_location;
+                    let peak = sum + per_location.max(whole);
                     best = best.max(peak);
-                    if step.level == top {
-                        best_at_top = best_at_top.max(peak);
+                    if segment.level == top {
+                        best_reaching_top = best_reaching_top.max(peak);
                     }
-                    sum += step.locations * each;
+                    sum += whole;
                 }
             }
-            reaching = (reaching + best).max(any + best_at_top);
-            any += best;
+            // Either an earlier chain reaches the top, or this one does.
+            total_reaching_top = (total_reaching_top + best).max(total + best_reaching_top);
+            total += best;
         }
-        reaching
+        total_reaching_top
     }
 }

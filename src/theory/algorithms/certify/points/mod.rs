@@ -3,36 +3,45 @@
 pub(crate) mod levels;
 pub(crate) mod sample;
 
-use self::sample::{OnPoints, Status};
-use super::audit::{Audits, Level};
+use self::levels::assign_levels;
+use self::sample::{PointsSample, ProbeStatus};
+use super::audit::Auditor;
+use super::bounds::AuditLevel;
 use super::{Certificate, Certify};
 use crate::error::Result;
-use crate::theory::algorithms::elimination::{Elimination, ProbeAnswer};
-use crate::theory::algorithms::refine::{close_upwards, fit_known};
+use crate::theory::algorithms::subroutines::elimination::{ProbeAnswer, StepwiseRpe};
+use crate::theory::algorithms::subroutines::refit::{close_upwards, fit_known_labels};
 use crate::theory::problem::{Classifier, Label, Oracle, Points};
 use crate::theory::random::Random;
 
-/// A round adds this share to the labels, on average.
+/// A round adds this fraction to the number of labels, on average.
 const GROWTH: f64 = 0.4;
-const LEAST_ROUND: f64 = 8.0;
 
+/// The least mean size of a round, since every round pays for passes over all points.
+const MIN_ROUND_SIZE: f64 = 8.0;
+
+/// The steps of the bisection for a round's density, which are more than a float can resolve.
+const BISECTION_STEPS: u32 = 80;
+
+/// Runs `certify` with an oracle that answers every question.
 pub(super) fn run(
     settings: Certify,
     points: &Points,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<(Classifier, Certificate)> {
-    let mut rounds = CertifyRun::new(settings, points, &[], 0);
+    let mut run = CertifyRun::new(settings, points, &[], 0);
     loop {
-        let questions = rounds.questions(rng);
-        let answers = questions
-            .iter()
-            .map(|&element| oracle.probe(element).map(Some));
-        match rounds.record_answers(&answers.collect::<Result<Vec<_>>>()?, false) {
-            Some(audited) if audited.is_last => {
-                return Ok((audited.classifier, audited.certificate));
+        let mut answers = Vec::new();
+        for element in run.questions(rng) {
+            answers.push(Some(oracle.probe(element)?));
+        }
+        let in_full = false;
+        match run.record_answers(&answers, in_full) {
+            Some(outcome) if outcome.is_last => {
+                return Ok((outcome.classifier, outcome.certificate));
             }
-            _ => {}
+            _ => continue,
         }
     }
 }
@@ -47,195 +56,243 @@ pub(crate) struct AuditOutcome {
     pub(crate) certificate: Certificate,
     /// Whether the certificate is good enough, or nothing is left to ask.
     pub(crate) is_last: bool,
-    /// Whether it is not good enough, but would be if the classifier were right on the skipped elements.
+    /// Whether the audit failed, but would pass if the classifier were right on all skipped
+    /// elements.
     pub(crate) fails_only_for_skips: bool,
     /// An unbiased estimate of the classifier's error, apart from the skipped elements.
     pub(crate) estimated_error: f64,
 }
 
-/// A run, between its questions and their answers. An answer of `None` is a skipped element.
+/// The state of a run of `certify` on points. Its caller takes the questions and records their
+/// answers, in turn. An answer of `None` is a skipped element.
 pub(crate) struct CertifyRun<'a> {
     settings: Certify,
     points: &'a Points,
-    audits: Audits,
-    /// By element.
-    status: Vec<Status>,
+    auditor: Auditor,
+    /// The status of each element.
+    status: Vec<ProbeStatus>,
     known: Vec<(u64, Label)>,
+    /// The current prediction for each element.
     h: Vec<Label>,
-    /// The rounds start when it is over.
-    rpe: Elimination<'a>,
-    /// The last `c`, of `π = c/2^level`.
+    /// The first phase. The draws start when it is over.
+    rpe: StepwiseRpe<'a>,
+    /// The density of the last draw, whose rates were `c/2^level`; 0 before the first draw.
     c: f64,
-    open: Option<Open>,
+    pending: Option<PendingQuestions>,
 }
 
 /// Questions that wait for their answers.
-enum Open {
+enum PendingQuestions {
+    /// One element that RPE has chosen.
     Rpe(u64),
-    Draw {
-        elements: Vec<u64>,
-        level_of: Vec<u8>,
-        levels: Vec<Level>,
-    },
+    Draw(PendingDraw),
+}
+
+/// A draw, and the levels that were fixed before it.
+struct PendingDraw {
+    elements: Vec<u64>,
+    /// The level of each element of the input.
+    level_of: Vec<u8>,
+    levels: Vec<AuditLevel>,
 }
 
 impl<'a> CertifyRun<'a> {
-    /// A run in which some elements were probed before, and some `audits` have had their share of `δ`.
+    /// Starts a run that knows some earlier answers, after `audit_count` audits have had their
+    /// share of `δ`.
     pub(crate) fn new(
         settings: Certify,
         points: &'a Points,
-        before: &[ProbeAnswer],
-        audits: u64,
+        earlier_answers: &[ProbeAnswer],
+        audit_count: u64,
     ) -> Self {
         let n = points.n() as usize;
-        let mut rounds = Self {
+        let mut run = Self {
             settings,
             points,
-            audits: Audits::new(settings, audits),
-            status: vec![Status::Unprobed; n],
+            auditor: Auditor::new(settings, audit_count),
+            status: vec![ProbeStatus::Unprobed; n],
             known: Vec::new(),
             h: vec![Label::Negative; n],
-            rpe: Elimination::new(points),
+            rpe: StepwiseRpe::new(points),
             c: 0.0,
-            open: None,
+            pending: None,
         };
-        for &(element, answer) in before {
-            rounds.note(element, answer);
-            rounds.rpe.take((element, answer), &mut rounds.h);
+        for &answer in earlier_answers {
+            run.record_rpe_answer(answer);
         }
-        rounds
+        run
     }
 
-    /// The audits that have had their share of `δ`.
+    /// The number of audits that have had their share of `δ`.
     #[cfg(feature = "harness")]
     pub(crate) fn audit_count(&self) -> u64 {
-        self.audits.count
+        self.auditor.audit_count
     }
 
-    fn note(&mut self, element: u64, answer: Option<Label>) {
-        self.status[element as usize] = Status::Known(answer);
-        self.known.extend(answer.map(|label| (element, label)));
-    }
-
-    /// The next elements to ask for, none of which was asked before. There may be none.
+    /// The next elements to ask for, none of which was asked before. A draw may be empty.
     pub(crate) fn questions(&mut self, rng: &mut Random) -> Vec<u64> {
-        if let Some(element) = self.rpe.question(rng) {
-            self.open = Some(Open::Rpe(element));
+        if let Some(element) = self.rpe.next_question(rng) {
+            self.pending = Some(PendingQuestions::Rpe(element));
             return vec![element];
-        } else if self.c == 0.0 {
-            // RPE may have skipped some elements, and not have used all earlier labels.
-            close_upwards(self.points, &mut self.h);
-            fit_known(self.points, &self.known, &mut self.h);
         }
-        let level_of = levels::of(self.points, &self.h, self.c, rng);
-        let levels = self.next_levels(&level_of);
-        let is_drawn = |&element: &usize| {
-            self.status[element] == Status::Unprobed
-                && rng.chance(levels[usize::from(level_of[element])].rate)
-        };
-        let elements: Vec<u64> = (0..self.h.len())
-            .filter(is_drawn)
-            .map(|element| element as u64)
+        let is_first_draw = self.c == 0.0;
+        if is_first_draw {
+            // RPE may have skipped some elements, and may not have used all earlier labels.
+            close_upwards(self.points, &mut self.h);
+            fit_known_labels(self.points, &self.known, &mut self.h);
+        }
+
+        // Fix the levels and their rates.
+        let level_of = assign_levels(self.points, &self.h, self.c, rng);
+        let unprobed_counts = self.count_unprobed(&level_of);
+        let round_size = (GROWTH * self.known.len() as f64).max(MIN_ROUND_SIZE);
+        self.c = density_for_size(&unprobed_counts, round_size);
+        let levels: Vec<AuditLevel> = (0..unprobed_counts.len())
+            .map(|level| self.auditor.plan_level(level, rate(self.c, level)))
             .collect();
-        self.open = Some(Open::Draw {
+
+        // Draw each unprobed element independently.
+        let mut elements = Vec::new();
+        for (element, &status) in self.status.iter().enumerate() {
+            if status == ProbeStatus::Unprobed
+                && rng.chance(levels[usize::from(level_of[element])].rate)
+            {
+                elements.push(element as u64);
+            }
+        }
+        let draw = PendingDraw {
             elements: elements.clone(),
             level_of,
             levels,
-        });
+        };
+        self.pending = Some(PendingQuestions::Draw(draw));
         elements
     }
 
-    /// The levels of the next draw, with the `c` at which it has the size that is due.
-    fn next_levels(&mut self, level_of: &[u8]) -> Vec<Level> {
-        let mut unprobed = vec![0.0; level_of.iter().max().map_or(0, |&top| usize::from(top) + 1)];
-        for (&level, _) in level_of
-            .iter()
-            .zip(&self.status)
-            .filter(|(_, status)| **status == Status::Unprobed)
-        {
-            unprobed[usize::from(level)] += 1.0;
+    /// The number of unprobed elements at each level.
+    fn count_unprobed(&self, level_of: &[u8]) -> Vec<f64> {
+        let level_count = level_of.iter().max().map_or(0, |&top| usize::from(top) + 1);
+        let mut counts = vec![0.0; level_count];
+        for (&level, &status) in level_of.iter().zip(&self.status) {
+            if status == ProbeStatus::Unprobed {
+                counts[usize::from(level)] += 1.0;
+            }
         }
-        let rate = |c: f64, level: usize| libm::scalbn(c, -(level as i32)).min(1.0);
-        let size = |c: f64| {
-            unprobed
-                .iter()
-                .enumerate()
-                .map(|(level, count)| count * rate(c, level))
-                .sum::<f64>()
-        };
-        let due = (GROWTH * self.known.len() as f64).max(LEAST_ROUND);
-        let (mut low, mut high) = (0.0, libm::scalbn(1.0, unprobed.len() as i32));
-        for _ in 0..80 {
-            let c = f64::midpoint(low, high);
-            if size(c) <= due { low = c } else { high = c }
-        }
-        self.c = high;
-        (0..unprobed.len())
-            .map(|level| self.audits.level(level, rate(self.c, level)))
-            .collect()
+        counts
     }
 
     /// Takes the answers to the last [`questions`](Self::questions), and audits if that was due.
     ///
-    /// Unless audits are wanted `in_full`, one that cannot pass is given up, and its certificate says nothing.
+    /// Unless audits are wanted `in_full`, one that cannot pass is given up, and its certificate
+    /// says nothing.
     pub(crate) fn record_answers(
         &mut self,
         answers: &[Option<Label>],
         in_full: bool,
     ) -> Option<AuditOutcome> {
-        let (elements, level_of, levels) = match self.open.take().expect("there were questions") {
-            Open::Rpe(element) => {
-                self.note(element, answers[0]);
-                self.rpe.take((element, answers[0]), &mut self.h);
-                return None;
+        match self.pending.take().expect("there were questions") {
+            PendingQuestions::Rpe(element) => {
+                self.record_rpe_answer((element, answers[0]));
+                None
             }
-            Open::Draw {
-                elements,
-                level_of,
-                levels,
-            } => (elements, level_of, levels),
-        };
-        let is_exhausted = !self.status.contains(&Status::Unprobed);
-        let audited = self.h.clone();
+            PendingQuestions::Draw(draw) => self.finish_draw(draw, answers, in_full),
+        }
+    }
+
+    fn record_rpe_answer(&mut self, answer: ProbeAnswer) {
+        self.mark_known(answer);
+        self.rpe.record_answer(answer, &mut self.h);
+    }
+
+    fn mark_known(&mut self, (element, answer): ProbeAnswer) {
+        self.status[element as usize] = ProbeStatus::Known(answer);
+        if let Some(label) = answer {
+            self.known.push((element, label));
+        }
+    }
+
+    /// Records the answers to a draw, refits, and audits the classifier from before the draw.
+    fn finish_draw(
+        &mut self,
+        draw: PendingDraw,
+        answers: &[Option<Label>],
+        in_full: bool,
+    ) -> Option<AuditOutcome> {
+        let PendingDraw {
+            elements,
+            level_of,
+            levels,
+        } = draw;
+        // What is audited, and whether at all, must not depend on the answers.
+        let is_exhausted = !self.status.contains(&ProbeStatus::Unprobed);
+        let is_due = is_exhausted || self.auditor.is_worth_auditing(self.c);
+        let audited_h = self.h.clone();
+
+        // To the audit these elements are drawn; to later rounds they are known.
         let mut status = self.status.clone();
         for (&element, &answer) in elements.iter().zip(answers) {
-            status[element as usize] = Status::Drawn(answer);
-            self.note(element, answer);
+            status[element as usize] = ProbeStatus::Drawn(answer);
+            self.mark_known((element, answer));
         }
-        let probed_optimum = fit_known(self.points, &self.known, &mut self.h);
-        let sample = OnPoints::new(self.points, &audited, &level_of, &status, levels.clone());
-        self.audits.learn_from(&sample.levels);
-        // Both were settled before the draw.
-        if !is_exhausted && !self.audits.is_worthwhile(self.c) {
+        let probed_optimum = fit_known_labels(self.points, &self.known, &mut self.h);
+        let sample = PointsSample::new(self.points, &audited_h, &level_of, &status, levels.clone());
+        self.auditor.learn_from(&sample.levels);
+        if !is_due {
             return None;
         }
-        let mut audits_before = self.audits.clone();
+
+        let mut spare_auditor = self.auditor.clone();
         let certificate = self
-            .audits
+            .auditor
             .audit(&sample, probed_optimum, in_full || is_exhausted);
         let passes = certificate.is_within(self.settings.eps);
 
-        // This second audit only gives advice, so it takes no share of δ.
+        // Audit again as if the classifier were right on every skipped element. That only gives
+        // advice, so it is done by a copy of the auditor, and takes no share of δ.
         let mut fails_only_for_skips = false;
-        if in_full && !passes && status.iter().any(Status::is_skipped) {
-            let hopeful: Vec<Status> = status
+        if in_full && !passes && status.iter().any(ProbeStatus::is_skipped) {
+            let best_case: Vec<ProbeStatus> = status
                 .iter()
-                .zip(&audited)
-                .map(|(each, &label)| each.or_label(label))
+                .zip(&audited_h)
+                .map(|(status, &prediction)| status.with_skip_as(prediction))
                 .collect();
-            let sample = OnPoints::new(self.points, &audited, &level_of, &hopeful, levels);
-            fails_only_for_skips = audits_before
-                .audit(&sample, probed_optimum, false)
-                .is_within(self.settings.eps);
+            let sample = PointsSample::new(self.points, &audited_h, &level_of, &best_case, levels);
+            let certificate = spare_auditor.audit(&sample, probed_optimum, false);
+            fails_only_for_skips = certificate.is_within(self.settings.eps);
         }
+
+        let is_positive = |element| audited_h[element as usize].is_positive();
         Some(AuditOutcome {
-            classifier: self
-                .points
-                .classifier_above(|element| audited[element as usize].is_positive()),
+            classifier: self.points.classifier_above(is_positive),
             certificate,
             is_last: is_exhausted || passes,
             fails_only_for_skips,
-            estimated_error: sample.levels.iter().map(Level::estimated_errors).sum(),
+            estimated_error: sample.levels.iter().map(AuditLevel::estimated_errors).sum(),
         })
     }
+}
+
+/// The chance that an unprobed element of a level is drawn, at the density `c`.
+fn rate(c: f64, level: usize) -> f64 {
+    libm::scalbn(c, -(level as i32)).min(1.0)
+}
+
+/// The density `c` at which a draw has the mean size `size`, given the number of unprobed elements
+/// at each level. If too few are left, it is a density that draws them all.
+fn density_for_size(unprobed_counts: &[f64], size: f64) -> f64 {
+    let mut low = 0.0;
+    let mut high = libm::scalbn(1.0, unprobed_counts.len() as i32);
+    for _ in 0..BISECTION_STEPS {
+        let c = f64::midpoint(low, high);
+        let mut mean_size = 0.0;
+        for (level, count) in unprobed_counts.iter().enumerate() {
+            mean_size += count * rate(c, level);
+        }
+        if mean_size <= size {
+            low = c;
+        } else {
+            high = c;
+        }
+    }
+    high
 }

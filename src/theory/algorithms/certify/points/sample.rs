@@ -1,30 +1,31 @@
-//! A draw on points, and the best flip of each class as a minimum cut.
+//! One audit's draw on points. The best classifier of each class is bounded by a minimum cut.
 
-use super::levels::forced;
-use crate::theory::algorithms::certify::audit::{Level, Sample};
+use super::levels::flipped_cone;
+use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
 use crate::theory::algorithms::certify::scores::Scores;
 use crate::theory::order::{self, ConeSums};
 use crate::theory::problem::{Label, Points};
 
-/// Scores are rounded up to multiples of `1/UNIT`, so that the cut is exact.
-const UNIT: f64 = (1 << 20) as f64;
+/// Scores are rounded up to multiples of `1/SCORE_SCALE`, so that the cut is exact.
+const SCORE_SCALE: f64 = (1 << 20) as f64;
 
-/// What is known of an element. An answer of `None` was skipped.
+/// What is known of an element. An answer of `None` means that a person skipped it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+pub(crate) enum ProbeStatus {
     Unprobed,
+    /// The element was asked for before this draw.
     Known(Option<Label>),
-    /// In this draw.
+    /// The element is in this draw.
     Drawn(Option<Label>),
 }
 
-impl Status {
+impl ProbeStatus {
     pub(super) fn is_skipped(&self) -> bool {
         matches!(self, Self::Known(None) | Self::Drawn(None))
     }
 
-    /// The status that a skipped element would have, had it been given this label.
-    pub(super) fn or_label(self, label: Label) -> Self {
+    /// The status that the element would have if it had been given `label` instead of a skip.
+    pub(super) fn with_skip_as(self, label: Label) -> Self {
         match self {
             Self::Known(None) => Self::Known(Some(label)),
             Self::Drawn(None) => Self::Drawn(Some(label)),
@@ -33,36 +34,39 @@ impl Status {
     }
 }
 
-/// The slices go by element.
-pub(crate) struct OnPoints<'a> {
+/// A draw on points, with its labels.
+pub(crate) struct PointsSample<'a> {
     points: &'a Points,
+    /// The audited classifier's prediction for each element.
     h: &'a [Label],
+    /// The level of each element.
     level_of: &'a [u8],
-    status: &'a [Status],
-    pub(super) levels: Vec<Level>,
+    /// The status of each element.
+    status: &'a [ProbeStatus],
+    pub(super) levels: Vec<AuditLevel>,
 }
 
-impl<'a> OnPoints<'a> {
-    /// The `levels` have only their rates and guesses so far. A skipped element is not counted as an error.
+impl<'a> PointsSample<'a> {
+    /// Counts a draw into `levels`, which so far have only their rates and guesses. Those counts
+    /// bound the error from below, so a skipped element does not count as an error in them.
     pub(crate) fn new(
         points: &'a Points,
         h: &'a [Label],
         level_of: &'a [u8],
-        status: &'a [Status],
-        mut levels: Vec<Level>,
+        status: &'a [ProbeStatus],
+        mut levels: Vec<AuditLevel>,
     ) -> Self {
         for element in 0..h.len() {
             let level = &mut levels[usize::from(level_of[element])];
-            let errors =
-                |answer: Option<Label>| u64::from(answer.is_some_and(|label| label != h[element]));
+            let is_error = |answer: Option<Label>| answer.is_some_and(|label| label != h[element]);
             level.size += 1;
             match status[element] {
-                Status::Unprobed => level.unprobed += 1,
-                Status::Known(answer) => level.errors_before += errors(answer),
-                Status::Drawn(answer) => {
+                ProbeStatus::Unprobed => level.unprobed += 1,
+                ProbeStatus::Known(answer) => level.errors_before += u64::from(is_error(answer)),
+                ProbeStatus::Drawn(answer) => {
                     level.unprobed += 1;
                     level.drawn += 1;
-                    level.errors_drawn += errors(answer);
+                    level.errors_drawn += u64::from(is_error(answer));
                 }
             }
         }
@@ -75,72 +79,92 @@ impl<'a> OnPoints<'a> {
         }
     }
 
-    /// Here a skipped element counts as an error.
-    pub(crate) fn score(&self, element: usize, scores: &Scores) -> f64 {
+    /// The score of an element. Scores bound the excess from above, so a skipped element counts as
+    /// an error in them.
+    fn score(&self, element: usize, scores: &Scores) -> f64 {
+        let prediction = Some(self.h[element]);
         match self.status[element] {
-            Status::Unprobed => scores.undrawn,
-            Status::Known(answer) => scores.known.of(answer != Some(self.h[element])),
-            Status::Drawn(answer) => scores.drawn.of(answer != Some(self.h[element])),
+            ProbeStatus::Unprobed => scores.undrawn,
+            ProbeStatus::Known(answer) => scores.known.select(answer != prediction),
+            ProbeStatus::Drawn(answer) => scores.drawn.select(answer != prediction),
         }
     }
-}
 
-impl Sample for OnPoints<'_> {
-    fn levels(&self) -> &[Level] {
-        &self.levels
-    }
-
-    /// Each takes a cut.
-    fn stakes(&self) -> u32 {
-        1
-    }
-
-    /// The deeper levels are left out, which only allows more classifiers. Then the sum is a constant, and the gains of
-    /// what a classifier calls positive.
-    ///
-    /// Cancelling the gains along a maximum flow lowers no classifier's sum. The best one then takes every gain that is
-    /// left, and no loss. One that flips a point of the top level must take the losses above it, or miss the gains below.
-    fn best_in_class(&self, scores: &[Scores], enough: f64) -> f64 {
+    /// Splits a classifier's scaled sum of scores into two: the sum of the all-negative classifier,
+    /// and a gain for each location that it calls positive. Levels beyond `scores` are left out.
+    fn baseline_and_gains(&self, scores: &[Scores]) -> (i64, Vec<i64>) {
         let locations = self.points.locations();
+        let mut baseline = 0;
         let mut gains = vec![0i64; locations.len()];
-        let mut best = 0;
         for element in 0..self.h.len() {
             let Some(scores) = scores.get(usize::from(self.level_of[element])) else {
                 continue;
             };
-            let score = (self.score(element, scores) * UNIT).ceil() as i64;
-            let is_positive = self.h[element].is_positive();
-            gains[locations.location_of(element as u32) as usize] +=
-                if is_positive { -score } else { score };
-            best += if is_positive { score } else { 0 };
+            let score = (self.score(element, scores) * SCORE_SCALE).ceil() as i64;
+            let gain = &mut gains[locations.location_of(element as u32) as usize];
+            if self.h[element].is_positive() {
+                baseline += score;
+                *gain -= score;
+            } else {
+                *gain += score;
+            }
         }
-        order::cancel_violations(locations, &mut gains);
-        best += gains.iter().filter(|&&gain| gain > 0).sum::<i64>();
+        (baseline, gains)
+    }
 
-        let mut least_loss = (best as f64 - enough * UNIT).ceil() as u64;
-        for label in [Label::Negative, Label::Positive] {
-            let at_stake = |element: u32| {
+    /// The least that a classifier loses, against the best sum, by flipping a point of the level
+    /// `top`; or `limit`, if that is less. The `gains` must be free of violations.
+    ///
+    /// A point that turns positive takes the negative gains above it. A point that turns negative
+    /// misses the positive gains below it.
+    fn least_forced_loss(&self, gains: &[i64], top: usize, limit: u64) -> u64 {
+        let locations = self.points.locations();
+        let mut least_loss = limit;
+        for side in [Label::Negative, Label::Positive] {
+            // A location's loss is put on its first element, so that it is counted once.
+            let losses = ConeSums::new(self.points.tree(), |element: u32| {
                 let location = locations.location_of(element);
-                let gain = i64::from(label.sign()) * gains[location as usize];
+                let loss = i64::from(side.sign()) * gains[location as usize];
                 if locations.members(location)[0] == element {
-                    gain.max(0) as u64
+                    loss.max(0) as u64
                 } else {
                     0
                 }
-            };
-            let at_stake = ConeSums::new(self.points.tree(), at_stake);
+            });
             for &element in self.points.tree().items() {
-                if self.h[element as usize] == label
-                    && usize::from(self.level_of[element as usize]) + 1 == scores.len()
-                {
-                    least_loss = at_stake.in_cone(
-                        forced(label),
-                        self.points.ranks(element.into()),
-                        least_loss,
-                    );
+                let index = element as usize;
+                if self.h[index] == side && usize::from(self.level_of[index]) == top {
+                    let corner = self.points.ranks(element.into());
+                    least_loss = losses.in_cone(flipped_cone(side), corner, least_loss);
                 }
             }
         }
-        (best as f64 - least_loss as f64) / UNIT
+        least_loss
+    }
+}
+
+impl AuditSample for PointsSample<'_> {
+    fn levels(&self) -> &[AuditLevel] {
+        &self.levels
+    }
+
+    /// Only one stake is tried, since each takes a minimum cut.
+    fn stake_count(&self) -> u32 {
+        1
+    }
+
+    /// An upper bound. The deeper levels are left out, which only allows more classifiers.
+    fn max_score_in_class(&self, scores: &[Scores], good_enough: f64) -> f64 {
+        let (baseline, mut gains) = self.baseline_and_gains(scores);
+
+        // Cancelling gains along a maximum flow lowers no classifier's sum. The best classifier
+        // then takes every positive gain that is left, and no negative one.
+        order::cancel_violations(self.points.locations(), &mut gains);
+        let best = baseline + gains.iter().filter(|&&gain| gain > 0).sum::<i64>();
+
+        // A classifier of this class must flip a point of its top level.
+        let sufficient_loss = (best as f64 - good_enough * SCORE_SCALE).ceil() as u64;
+        let loss = self.least_forced_loss(&gains, scores.len() - 1, sufficient_loss);
+        (best as f64 - loss as f64) / SCORE_SCALE
     }
 }

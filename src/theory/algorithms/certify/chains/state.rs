@@ -1,0 +1,278 @@
+//! What `certify` knows of one chain: the labels so far, and the threshold of its classifier `ĥ`.
+//!
+//! A chain is a row of locations of equal size, which are numbered from 0 at the bottom.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use crate::error::Result;
+use crate::theory::algorithms::certify::bounds::AuditLevel;
+use crate::theory::problem::{Chain, Draws, Label, LabelCounts, Oracle};
+use crate::theory::random::Random;
+
+/// A location that has been probed, and the labels that were seen there.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct ProbedLocation {
+    pub(crate) location: u64,
+    /// The labels from before the last draw.
+    pub(crate) known: LabelCounts,
+    /// The labels of the last draw. The next fit moves them into `known`.
+    pub(crate) drawn: LabelCounts,
+}
+
+impl ProbedLocation {
+    fn all_labels(&self) -> LabelCounts {
+        self.known + self.drawn
+    }
+}
+
+/// The locations of one level, on one side of the threshold.
+pub(super) struct LevelRange {
+    pub(super) level: usize,
+    pub(super) locations: Range<u64>,
+}
+
+/// The state of a run of `certify` on one chain.
+#[derive(Clone)]
+pub(crate) struct ChainState<'g> {
+    pub(super) chain: Chain<'g>,
+    /// The number of elements at each location.
+    pub(super) location_size: u64,
+    /// The number of locations that `ĥ` calls negative.
+    pub(crate) threshold: u64,
+    /// The locations that have been probed, in ascending order.
+    pub(crate) probed: Vec<ProbedLocation>,
+    /// The ranks that were probed one by one, not by count.
+    probed_ranks: FxHashSet<u64>,
+}
+
+impl<'g> ChainState<'g> {
+    pub(crate) fn new(chain: Chain<'g>) -> Self {
+        Self {
+            chain,
+            location_size: chain.location(0).end,
+            threshold: 0,
+            probed: Vec::new(),
+            probed_ranks: FxHashSet::default(),
+        }
+    }
+
+    fn location_count(&self) -> u64 {
+        self.chain.len() / self.location_size
+    }
+
+    /// The lowest element that `ĥ` calls positive, if there is one.
+    pub(super) fn lowest_positive(&self) -> Option<u64> {
+        if self.threshold == self.location_count() {
+            return None;
+        }
+        Some(self.chain.element(self.threshold * self.location_size))
+    }
+
+    /// Finds the first threshold by RPE.
+    pub(super) fn run_rpe(&mut self, oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
+        let mut alive = 0..self.location_count();
+        while !alive.is_empty() {
+            let location = alive.start + rng.below(alive.end - alive.start);
+            let known = if oracle.can_probe_by_count(self.chain) {
+                oracle.probe_by_count(self.chain, location, Draws::Uniform(1), rng)
+            } else {
+                let rank = location * self.location_size + rng.below(self.location_size);
+                self.probe_if_new(rank, oracle)?
+            };
+            self.probed.push(ProbedLocation {
+                location,
+                known,
+                drawn: LabelCounts::default(),
+            });
+            alive = if known.positives > 0 {
+                alive.start..location
+            } else {
+                location + 1..alive.end
+            };
+        }
+        self.probed.sort_by_key(|probed| probed.location);
+        self.threshold = alive.start;
+        Ok(())
+    }
+
+    /// Probes one element and counts its label, or counts nothing if this run has probed it before.
+    fn probe_if_new(&mut self, rank: u64, oracle: &mut Oracle) -> Result<LabelCounts> {
+        let mut counts = LabelCounts::default();
+        if self.probed_ranks.insert(rank) {
+            let label = oracle.probe(self.chain.element(rank))?;
+            *counts.count_mut(label) += 1;
+        }
+        Ok(counts)
+    }
+
+    /// Divides the locations that `ĥ` gives the label `side` into levels, from the threshold
+    /// outwards. The `k`-th of those locations has the depth `k·location_size`.
+    pub(super) fn level_ranges(&self, side: Label) -> impl Iterator<Item = LevelRange> + use<> {
+        let location_size = self.location_size;
+        let threshold = self.threshold;
+        let side_len = match side {
+            Label::Positive => self.location_count() - threshold,
+            Label::Negative => threshold,
+        };
+        // The number of this side's locations whose depth is below 2^level.
+        let shallower_than =
+            move |level: u32| (((1u64 << level) - 1) / location_size).min(side_len);
+        let range_of = move |level: u32| {
+            let near = shallower_than(level);
+            let far = shallower_than(level + 1);
+            let locations = match side {
+                Label::Positive => threshold + near..threshold + far,
+                Label::Negative => threshold - far..threshold - near,
+            };
+            LevelRange {
+                level: level as usize,
+                locations,
+            }
+        };
+        (location_size.ilog2()..)
+            .take_while(move |&level| shallower_than(level) < side_len)
+            .map(range_of)
+    }
+
+    /// Probes each element that this run has not probed yet, with the rate of its level.
+    pub(crate) fn draw(
+        &mut self,
+        levels: &[AuditLevel],
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<()> {
+        let earlier_len = self.probed.len();
+        for side in [Label::Negative, Label::Positive] {
+            for LevelRange { level, locations } in self.level_ranges(side) {
+                let rate = levels[level].rate;
+                if oracle.can_probe_by_count(self.chain) {
+                    self.draw_by_count(locations, rate, earlier_len, oracle, rng);
+                } else {
+                    self.draw_one_by_one(locations, rate, oracle, rng)?;
+                }
+            }
+        }
+
+        // Merge the entries of each location. The sort is stable, so an earlier entry comes first
+        // and keeps its known labels.
+        self.probed.sort_by_key(|probed| probed.location);
+        self.probed.dedup_by(|later, first| {
+            let is_same_location = later.location == first.location;
+            if is_same_location {
+                first.drawn = first.drawn + later.drawn;
+            }
+            is_same_location
+        });
+        Ok(())
+    }
+
+    /// Appends a draw from some locations to `probed`, whose first `earlier_len` entries are from
+    /// before this round.
+    fn draw_by_count(
+        &mut self,
+        locations: Range<u64>,
+        rate: f64,
+        earlier_len: usize,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) {
+        // The earlier entries are ascending, so one cursor finds those of all the locations.
+        let earlier = &self.probed[..earlier_len];
+        let mut cursor = earlier.partition_point(|probed| probed.location < locations.start);
+        for location in locations {
+            let mut known = LabelCounts::default();
+            if cursor < earlier_len && self.probed[cursor].location == location {
+                known = self.probed[cursor].all_labels();
+                cursor += 1;
+            }
+            let drawn = oracle.sample_by_count(self.chain, location, known, rate, rng);
+            if drawn.total() > 0 {
+                self.push_drawn(location, drawn);
+            }
+        }
+    }
+
+    /// Appends a draw from some locations to `probed`, with an entry for each element.
+    fn draw_one_by_one(
+        &mut self,
+        locations: Range<u64>,
+        rate: f64,
+        oracle: &mut Oracle,
+        rng: &mut Random,
+    ) -> Result<()> {
+        // Draw a count and then a subset: gaps that are drawn as floats would miss some residues at
+        // large n.
+        let elements = (locations.end - locations.start) * self.location_size;
+        let count = rng.binomial(elements, rate);
+        for index in rng.subset(elements, count) {
+            let rank = locations.start * self.location_size + index;
+            let drawn = self.probe_if_new(rank, oracle)?;
+            self.push_drawn(rank / self.location_size, drawn);
+        }
+        Ok(())
+    }
+
+    fn push_drawn(&mut self, location: u64, drawn: LabelCounts) {
+        self.probed.push(ProbedLocation {
+            location,
+            known: LabelCounts::default(),
+            drawn,
+        });
+    }
+
+    /// The least error of any threshold on the labels seen.
+    pub(super) fn probed_optimum(&self) -> u64 {
+        let mut errors: u64 = self
+            .probed
+            .iter()
+            .map(|probed| probed.all_labels().negatives)
+            .sum();
+        let mut least = errors;
+        for labels in self.probed.iter().map(ProbedLocation::all_labels) {
+            errors = errors + labels.positives - labels.negatives;
+            least = least.min(errors);
+        }
+        least
+    }
+
+    /// Ends a round, and moves the threshold to the middle of the best gap between probed
+    /// locations.
+    ///
+    /// Labels are dense where thresholds have been, so each probed location is weighted by the
+    /// locations that are nearest to it. Where every element is known, the fit is exact.
+    pub(super) fn refit(&mut self) {
+        for probed in &mut self.probed {
+            probed.known = probed.all_labels();
+            probed.drawn = LabelCounts::default();
+        }
+        // Raise the threshold over each probed location in turn. The errors are estimated relative
+        // to those of the threshold 0.
+        let mut errors = 0;
+        let mut least_errors = 0;
+        let mut best_threshold = 0;
+        let mut below = 0;
+        for (
+            i,
+            ProbedLocation {
+                location, known, ..
+            },
+        ) in self.probed.iter().enumerate()
+        {
+            let above = match self.probed.get(i + 1) {
+                Some(next) => (location + 1).midpoint(next.location),
+                None => self.location_count(),
+            };
+            let nearest_elements = i128::from((above - below) * self.location_size);
+            let lead = i128::from(known.positives) - i128::from(known.negatives);
+            errors += nearest_elements * lead / i128::from(known.total().max(1));
+            if errors < least_errors {
+                least_errors = errors;
+                best_threshold = above;
+            }
+            below = above;
+        }
+        self.threshold = best_threshold;
+    }
+}
