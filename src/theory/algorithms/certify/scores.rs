@@ -118,8 +118,8 @@ mod tests {
                         "π = {pi}, λ = {lambda}, q = {q}: {shortfall}"
                     );
                 }
-                // The derivative of the mean of ln e vanishes where the mean of 1/e is the same, drawn
-                // or not.
+                // The derivative of the mean of ln e vanishes where the mean of 1/e is the same,
+                // drawn or not.
                 let inverse = |score: f64| libm::exp(lambda * score);
                 let drawn =
                     (1.0 - q) * inverse(scores.drawn.right) + q * inverse(scores.drawn.wrong);

@@ -50,9 +50,10 @@ impl Learner {
     const BYTES_PER_PROBE: f64 = 72.0;
 
     /// A learner whose outcome depends on nothing but the three things that `run` is given.
-    pub fn new(
-        run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static,
-    ) -> Self {
+    pub fn new<F>(run: F) -> Self
+    where
+        F: Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Outcome> + Send + Sync + 'static,
+    {
         Self {
             run: Box::new(run),
             typical_probes: 0.0,
