@@ -1,56 +1,70 @@
-//! RPE's expected cost and error on a small input, as fractions.
+//! RPE's expected cost and error on a small input, as exact fractions. They come from dynamic
+//! programming over the sets of elements that may remain during a run.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::poset::{Poset, Set, members};
+use super::poset::{ElementSet, Poset, contains, members};
 use crate::error::{Error, Result};
 use crate::theory::problem::Instance;
 
+/// The most sets that are explored. Their number can be exponential in `n`, and each holds a big
+/// integer.
 const MAX_STATES: usize = 200_000;
 
-/// What is removed when an element is probed.
-pub(super) type Elimination = fn(&Poset, usize) -> Set;
+/// Says which elements are removed when an element is probed. The true rule is
+/// [`Poset::eliminated`]; tests put in faulty ones.
+pub(super) type EliminationRule = fn(&Poset, usize) -> ElementSet;
 
-/// The expected probes and the expected error.
+/// RPE's expected probes and expected error, in that order. Fails if the instance is too large.
 pub(crate) fn expectations(instance: &Instance) -> Result<[BigRational; 2]> {
-    let too_large = |what: String| {
-        Error::input(format!("exact RPE is limited to {what}"))
+    let too_large = |limit: String| {
+        Error::input(format!("exact RPE is limited to {limit}"))
             .help("estimate it with `run` and family = \"file\"")
     };
-    if instance.geometry().n() > Set::BITS.into() {
-        return Err(too_large(format!("{} points", Set::BITS)));
+    if instance.geometry().n() > ElementSet::BITS.into() {
+        return Err(too_large(format!("{} points", ElementSet::BITS)));
     }
     let poset = Poset::new(instance);
-    let states = States::new(&poset, Poset::eliminated)
-        .ok_or_else(|| too_large(format!("{MAX_STATES} sets of remaining points")))?;
-    Ok([states.probes(poset.all()), states.errors(poset.all())])
+    let Some(states) = RpeStates::explore(&poset, Poset::eliminated) else {
+        return Err(too_large(format!("{MAX_STATES} sets of remaining points")));
+    };
+    Ok([
+        states.expected_probes(poset.all()),
+        states.expected_errors(poset.all()),
+    ])
 }
 
-/// Every set of elements that may remain during a run.
+/// Every set of elements that may remain during a run of RPE.
 ///
 /// Parts of a set that are mutually incomparable do not interact, so only connected sets are kept.
-pub(crate) struct States<'a> {
+pub(super) struct RpeStates<'a> {
     poset: &'a Poset,
-    eliminated: Elimination,
-    /// Ascending, so that each comes after its subsets.
-    sets: Vec<Set>,
+    eliminated: EliminationRule,
+    /// The sets in ascending order, so that each comes after its subsets.
+    sets: Vec<ElementSet>,
 }
 
-impl<'a> States<'a> {
-    pub(crate) fn new(poset: &'a Poset, eliminated: Elimination) -> Option<Self> {
-        let mut pending: Vec<Set> = components(poset, poset.all()).collect();
-        let mut seen: std::collections::HashSet<Set> = pending.iter().copied().collect();
+impl<'a> RpeStates<'a> {
+    /// Finds all the sets, or returns `None` if there are more than [`MAX_STATES`].
+    pub(super) fn explore(poset: &'a Poset, eliminated: EliminationRule) -> Option<Self> {
+        let mut pending: Vec<ElementSet> = components(poset, poset.all()).collect();
+        let mut seen: HashSet<ElementSet> = pending.iter().copied().collect();
         while let Some(set) = pending.pop() {
-            let next = members(set).flat_map(|z| components(poset, set & !eliminated(poset, z)));
-            pending.extend(next.filter(|&part| seen.insert(part)));
+            for z in members(set) {
+                for part in components(poset, set & !eliminated(poset, z)) {
+                    if seen.insert(part) {
+                        pending.push(part);
+                    }
+                }
+            }
             if seen.len() > MAX_STATES {
                 return None;
             }
         }
-        let mut sets: Vec<Set> = seen.into_iter().collect();
+        let mut sets: Vec<ElementSet> = seen.into_iter().collect();
         sets.sort_unstable();
         Some(Self {
             poset,
@@ -59,51 +73,61 @@ impl<'a> States<'a> {
         })
     }
 
-    /// The expected number of probes in `among`.
-    pub(crate) fn probes(&self, among: Set) -> BigRational {
-        self.expected(|z, _| (among >> z & 1) as u32)
+    /// The expected number of probes among some elements.
+    pub(super) fn expected_probes(&self, among: ElementSet) -> BigRational {
+        self.expected_sum(|z, _| u32::from(contains(among, z)))
     }
 
-    /// The expected number of errors in `among`. By Proposition 1, an element gets the label of the probe that
-    /// removes it.
-    pub(crate) fn errors(&self, among: Set) -> BigRational {
-        self.expected(|z, removed| (removed & among & !self.poset.like(z)).count_ones())
+    /// The expected number of errors among some elements. By Proposition 1, an element gets the
+    /// label of the probe that removes it.
+    pub(super) fn expected_errors(&self, among: ElementSet) -> BigRational {
+        self.expected_sum(|z, removed| {
+            (removed & among & !self.poset.same_label_as(z)).count_ones()
+        })
     }
 
-    /// The expected sum of `reward(probe, removed)` over a run.
-    fn expected(&self, reward: impl Fn(usize, Set) -> u32) -> BigRational {
+    /// The expected sum of `reward(probe, removed)` over the probes of a run.
+    fn expected_sum(&self, reward: impl Fn(usize, ElementSet) -> u32) -> BigRational {
         // A run divides by the sizes of shrinking sets, so n! is a common denominator.
-        let unit: BigInt = (1..=self.poset.n()).product();
-        let mut values: HashMap<Set, BigInt> = HashMap::with_capacity(self.sets.len());
+        let denominator: BigInt = (1..=self.poset.n()).product();
+        let mut numerators: HashMap<ElementSet, BigInt> = HashMap::with_capacity(self.sets.len());
         for &set in &self.sets {
-            let mut rewards = 0;
-            let mut total = BigInt::ZERO;
+            // Average over the next probe: its own reward, and the value of what it leaves.
+            let mut rewards_now = 0;
+            let mut rewards_later = BigInt::ZERO;
             for z in members(set) {
                 let removed = set & (self.eliminated)(self.poset, z);
-                rewards += reward(z, removed);
-                components(self.poset, set & !removed).for_each(|part| total += &values[&part]);
+                rewards_now += reward(z, removed);
+                for part in components(self.poset, set & !removed) {
+                    rewards_later += &numerators[&part];
+                }
             }
-            values.insert(set, (total + &unit * rewards) / set.count_ones());
+            let total = rewards_later + &denominator * rewards_now;
+            numerators.insert(set, total / set.count_ones());
         }
-        BigRational::new(
-            components(self.poset, self.poset.all())
-                .map(|part| &values[&part])
-                .sum(),
-            unit,
-        )
+        let parts = components(self.poset, self.poset.all());
+        let numerator = parts.map(|part| &numerators[&part]).sum();
+        BigRational::new(numerator, denominator)
     }
 }
 
-/// The parts of a set that comparability connects.
-fn components(poset: &Poset, mut set: Set) -> impl Iterator<Item = Set> {
+/// The connected components of a set, where comparable elements are neighbours.
+fn components(poset: &Poset, mut unvisited: ElementSet) -> impl Iterator<Item = ElementSet> {
     std::iter::from_fn(move || {
-        let mut fresh = set & set.wrapping_neg();
-        let before = set;
-        while fresh != 0 {
-            set &= !fresh;
-            fresh = members(fresh).fold(0, |reached, z| reached | poset.comparable(z)) & set;
+        // Search breadth first from the lowest unvisited element.
+        let lowest = members(unvisited).next()?;
+        let mut component = 0;
+        let mut frontier: ElementSet = 1 << lowest;
+        while frontier != 0 {
+            component |= frontier;
+            unvisited &= !frontier;
+            let mut neighbours = 0;
+            for z in members(frontier) {
+                neighbours |= poset.comparable(z);
+            }
+            frontier = neighbours & unvisited;
         }
-        (before != 0).then_some(before & !set)
+        Some(component)
     })
 }
 
@@ -176,7 +200,8 @@ mod tests {
         #[test]
         fn agrees_with_walking_every_run((points, labels) in labelled_points(6)) {
             let naive = every_run(&points, &labels, &(0..points.len()).collect::<Vec<_>>(), &[]);
-            for (exact, naive) in expectations(&on_points(&points, &labels)).unwrap().iter().zip(naive) {
+            let exact = expectations(&on_points(&points, &labels)).unwrap();
+            for (exact, naive) in exact.iter().zip(naive) {
                 prop_assert!((exact.to_f64().unwrap() - naive).abs() < 1e-12);
             }
         }

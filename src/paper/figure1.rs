@@ -1,6 +1,7 @@
 //! A reconstruction of the paper's Figure 1, whose picture is missing from its source.
 //!
-//! The coordinates are not the paper's, but agree with every fact that its text states. `check` tests that.
+//! The coordinates are not the paper's, but agree with every fact that its text states. The check
+//! `figure-1` tests that.
 
 use crate::theory::problem::{Instance, Points};
 
@@ -13,13 +14,14 @@ const POINTS: [(u8, u8, bool); 16] = [
     (15, 6, true), (5, 15, true), (16, 16, false), (6, 14, true),
 ];
 
-pub(crate) fn instance() -> Instance {
-    let coordinates = POINTS
-        .iter()
-        .flat_map(|&(x, y, _)| [x, y].map(f64::from))
-        .collect();
-    let labels = POINTS.iter().map(|point| point.2.into()).collect();
-    Points::new(2, coordinates)
-        .and_then(|points| Instance::on_points(points, labels))
-        .expect("the points are valid")
+/// The input of Figure 1. Element `i` is the paper's point `i + 1`.
+pub(super) fn instance() -> Instance {
+    let mut coordinates = Vec::new();
+    let mut labels = Vec::new();
+    for (x, y, is_positive) in POINTS {
+        coordinates.extend([f64::from(x), f64::from(y)]);
+        labels.push(is_positive.into());
+    }
+    let points = Points::new(2, coordinates).expect("the points are valid");
+    Instance::on_points(points, labels).expect("each point has a label")
 }

@@ -5,7 +5,7 @@ use crate::theory::families::boxes;
 use crate::theory::problem::Instance;
 
 /// Three monotone boxes, with a negative midway between two positives.
-pub(crate) fn instance() -> Result<Instance> {
+pub(super) fn instance() -> Result<Instance> {
     boxes::family()
         .generator_unchecked(&[("n", 12.0), ("w", 3.0)])?
         .input_from_digits(&[1, 3, 1])

@@ -1,4 +1,4 @@
-//! `index.html`: the paper result by result, with the verdicts, checks and figures on each.
+//! Writes `index.html`: the paper result by result, with the verdicts, checks and figures on each.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -6,80 +6,56 @@ use std::path::Path;
 use maud::{Markup, html};
 use rayon::prelude::*;
 
+use super::checks::output::{self, CheckResult};
 use super::illustrations;
-use super::outline::{CHAPTERS, Chapter, Measure, ONLY_CITED, TABLE_1, TITLE};
-use super::prose::{Evidence, PROSE};
+use super::outline::{CHAPTERS, Chapter, TITLE};
+use super::prose::{ASSERTIONS, TestedBy};
+use super::table1::{self, Table1};
 use crate::error::{Error, Result};
 use crate::io::system::files;
-use crate::paper::checks::output;
-use crate::paper::checks::output::CheckResult;
-use crate::plan::formula::Formula;
 use crate::report::charts::image;
-use crate::report::tables::builder::TableBuilder;
-use crate::report::tables::latex;
-use crate::report::tables::text_table::TextTable;
 use crate::report::text::verdicts::VerdictCounts;
-use crate::report::typeset::{counted, in_full};
-use crate::report::{Report, digits, pages, typeset};
+use crate::report::typeset::counted;
+use crate::report::{Report, pages, typeset};
 
-const TABLE_COLUMNS: [&str; 5] = ["ε", "cost", "source", "error bound holds", "measured"];
-/// For the width of a page.
-const TABLE_ALIGNMENT: &str = r"lp{0.2\linewidth}lp{0.12\linewidth}p{0.33\linewidth}";
-/// The significant digits of a measured constant.
-const CONSTANT_DIGITS: usize = 3;
-const PROSE_COLUMNS: [&str; 3] = ["section", "it says", "tested by"];
+const PROSE_TITLE: &str = "What the paper says in prose";
+const PROSE_HEADINGS: [&str; 3] = ["section", "it says", "tested by"];
 
-/// What the page keeps of each experiment, so that their trials need not stay in memory.
+/// The page, while the experiments run. It keeps what it needs of each, so that their trials need
+/// not stay in memory.
 #[derive(Default)]
 pub(crate) struct IndexPage {
+    /// The finished section of each experiment, by its name.
     sections: BTreeMap<String, Markup>,
     verdicts: VerdictCounts,
-    /// By row of Table 1.
-    measured: BTreeMap<usize, String>,
-    trials: u64,
+    table1: Table1,
+    trial_count: u64,
 }
 
 impl IndexPage {
-    /// Refuses to replace a page that is someone else's.
+    /// Fails if `root` has an `index.html` that monoprobe did not write, and so must not replace.
     pub(crate) fn check_is_ours(root: &Path) -> Result<()> {
         let path = root.join("index.html");
-        if std::fs::read(&path)
-            .is_ok_and(|page| !String::from_utf8_lossy(&page).contains(pages::SIGNATURE))
-        {
-            return Err(
-                Error::input(format!("{} is not monoprobe's", path.display()))
-                    .help("choose a new or empty folder with --out"),
-            );
-        }
-        Ok(())
-    }
-
-    /// Takes in the experiment whose folder is `name`.
-    pub(crate) fn add(&mut self, name: &str, report: &Report) {
-        let plan = report.measured.plan;
-        let section = html! {
-            h3 id={ "experiment-" (name) } { (plan.title) }
-            p.quiet {
-                (counted(plan.cells.len() as u64, "cell")) ", " (counted(report.measured.planned_trials(), "trial"))
-                @for argument in &plan.overrides { ", " code { (argument) } }
-                ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
-            }
-            (pages::caveats(report)) (pages::verdicts(report)) (pages::figures(&report.svgs)) (pages::tables(report))
+        let Ok(page) = std::fs::read(&path) else {
+            return Ok(());
         };
-        self.sections.insert(name.to_owned(), section);
-        self.verdicts.add(&report.findings);
-        self.trials += report.measured.planned_trials();
-        for (row, bound) in TABLE_1.iter().enumerate() {
-            let measures = bound.measures.iter().filter(|measure| measure[0] == name);
-            let texts: Vec<String> = measures
-                .filter_map(|measure| measured(measure, report))
-                .collect();
-            self.measured
-                .extend((!texts.is_empty()).then(|| (row, texts.join("; "))));
+        if String::from_utf8_lossy(&page).contains(pages::SIGNATURE) {
+            return Ok(());
         }
+        let error = Error::input(format!("{} is not monoprobe's", path.display()));
+        Err(error.help("choose a new or empty folder with --out"))
     }
 
-    /// The verdicts and the checks, counted.
+    /// Takes in the report of the experiment whose folder is `name`.
+    pub(crate) fn add(&mut self, name: &str, report: &Report) {
+        self.sections
+            .insert(name.to_owned(), experiment_section(name, report));
+        self.verdicts.add(&report.findings);
+        self.table1.add(name, report);
+        self.trial_count += report.measured.planned_trials();
+    }
+
+    /// One line that counts the verdicts and the checks.
     pub(crate) fn tally(&self, checks: &[CheckResult]) -> String {
         let claims = self.verdicts.text();
         if checks.is_empty() {
@@ -89,147 +65,188 @@ impl IndexPage {
         }
     }
 
-    /// Writes the page, and in `paper/` the paper's figures and its table.
+    /// Writes the page into `root`, and the paper's figures and its table into `root/paper`.
     pub(crate) fn write(&self, root: &Path, checks: &[CheckResult]) -> Result<()> {
         let paper = root.join("paper");
         files::create_folder(&paper)?;
-        let pictures: BTreeMap<&str, String> = illustrations::all()?;
-        pictures.par_iter().try_for_each(|(name, svg)| {
+        let svgs = illustrations::draw_all()?;
+        svgs.par_iter().try_for_each(|(number, svg)| {
             image::write_all(svg, |extension| {
-                paper.join(format!("figure-{name}.{extension}"))
+                paper.join(format!("figure-{number}.{extension}"))
             })
         })?;
-        let table = self.table();
-        let mut csv = TableBuilder::for_csv();
-        for (i, name) in ["eps", "cost", "source", "guarantee", "measured"]
-            .into_iter()
-            .enumerate()
-        {
-            csv.add_texts(name, table.iter().map(|row| Some(row[i])));
-        }
-        csv.write_csv(&paper.join("table-1.csv"))?;
-        let sheet = TextTable {
-            title: None,
-            head: vec![TABLE_COLUMNS.map(str::to_owned).into()],
-            // A line may break after each factor of a long formula.
-            body: table
-                .iter()
-                .map(|row| row.map(|text| text.replace('·', "·\u{200b}")).into())
-                .collect(),
-            key_columns: TABLE_COLUMNS.len(),
-            notes: vec![format!(
-                "The bounds are those of Table 1 in Yufei Tao, {TITLE}."
-            )],
-        };
-        files::write(
-            &paper.join("table-1.tex"),
-            latex::table(&sheet, TABLE_ALIGNMENT),
-        )?;
+        self.table1.write_csv(&paper.join("table-1.csv"))?;
+        self.table1.write_latex(&paper.join("table-1.tex"))?;
 
-        let all = CHAPTERS
-            .iter()
-            .map(|chapter| chapter.experiments.len())
-            .sum::<usize>();
         let body = html! {
-            p { "Yufei Tao's paper, result by result, in " (counted(self.trials, "trial")) ": " strong { (self.tally(checks)) } "." }
-            p { (pages::CONFIDENCE_NOTE) " A control is an algorithm that ought to fail an experiment's main claim, with a claim that it does." }
-            p { "A check tests a statement on small inputs, and enumerates them all unless it is marked as one that samples. Those draw some of their cases from a fixed seed. A worst ratio of 1 means that an inequality is attained." }
-            @if checks.is_empty() {
-                p.caveat { "This page has " (self.sections.len()) " of the " (all) " experiments, and no checks. Run " code { "monoprobe reproduce" } " without names for all." }
-            }
-            nav { ul { @for (i, chapter) in CHAPTERS.iter().enumerate() { li { a href={ "#part-" (i) } { (chapter.heading) } } } li { a href="#prose" { "What the paper says in prose" } } } }
-            h2 { "Table 1: the bounds, and the constants measured" }
-            table.stacked {
-                thead { tr { @for name in TABLE_COLUMNS { th { (name) } } } }
-                tbody { @for row in &table { tr { @for (cell, name) in row.iter().zip(TABLE_COLUMNS) { td data-name=(name) { (cell) } } } } }
-            }
+            (self.introduction(checks))
+            (table_of_contents())
+            (self.table1_section())
             @for (i, chapter) in CHAPTERS.iter().enumerate() {
                 h2 id={ "part-" (i) } { (chapter.heading) }
-                p { (chapter.says) }
-                (pages::figures(chapter.illustrations.iter().map(|name| &pictures[name])))
-                @for section in chapter.experiments.iter().filter_map(|&name| self.sections.get(name)) { (section) }
+                p { (chapter.introduction) }
+                (pages::figures(chapter.illustrations.iter().map(|number| &svgs[number])))
+                @for &name in chapter.experiments {
+                    @if let Some(section) = self.sections.get(name) { (section) }
+                }
                 (check_list(checks_of(chapter, checks)))
             }
-            h2 id="prose" { "What the paper says in prose" }
-            table.stacked {
-                thead { tr { @for name in PROSE_COLUMNS { th { (name) } } } }
-                tbody { @for (section, assertion, evidence) in PROSE { tr {
-                    td data-name=(PROSE_COLUMNS[0]) { (section) }
-                    td data-name=(PROSE_COLUMNS[1]) { (assertion) }
-                    td data-name=(PROSE_COLUMNS[2]) { (self.evidence(*evidence, checks)) }
-                } } }
-            }
+            (self.prose_section(checks))
         };
-        files::write(
-            &root.join("index.html"),
-            pages::document(&format!("{TITLE}, reproduced"), body),
-        )
+        let page = pages::document(&format!("{TITLE}, reproduced"), body);
+        files::write(&root.join("index.html"), page)
     }
 
-    fn evidence(&self, evidence: Evidence, checks: &[CheckResult]) -> Markup {
-        let was_run = |name| checks.iter().any(|line| line.name == name);
-        html! { @match evidence {
-            Evidence::Check(name) if was_run(name) => { a href={ "#check-" (name) } { "the check " (name) } }
-            Evidence::Experiment(name) if self.sections.contains_key(name) => {
-                a href={ "#experiment-" (name) } { "the experiment " (name) }
+    /// The totals, and how to read the page.
+    fn introduction(&self, checks: &[CheckResult]) -> Markup {
+        let experiment_count: usize = CHAPTERS
+            .iter()
+            .map(|chapter| chapter.experiments.len())
+            .sum();
+        html! {
+            p {
+                "Yufei Tao's paper, result by result, in " (counted(self.trial_count, "trial")) ": "
+                strong { (self.tally(checks)) } "."
             }
-            Evidence::Check(name) | Evidence::Experiment(name) => { (name) ", which was not run" }
-            Evidence::Neither(why) => { "nothing: " (why) }
-        } }
+            p {
+                (pages::CONFIDENCE_NOTE)
+                " A control is an algorithm that ought to fail an experiment's main claim, with a \
+                claim that it does."
+            }
+            p {
+                "A check tests a statement on small inputs, and enumerates them all unless it is \
+                marked as one that samples. Those draw some of their cases from a fixed seed. A \
+                worst ratio of 1 means that an inequality is attained."
+            }
+            @if checks.is_empty() {
+                p.caveat {
+                    "This page has " (self.sections.len()) " of the " (experiment_count)
+                    " experiments, and no checks. Run " code { "monoprobe reproduce" }
+                    " without names for all."
+                }
+            }
+        }
     }
 
-    fn table(&self) -> Vec<[&str; 5]> {
-        let rows = TABLE_1.iter().enumerate().map(|(row, bound)| {
-            let otherwise = if bound.measures.is_empty() {
-                ONLY_CITED
-            } else {
-                "not run"
-            };
-            [
-                bound.eps,
-                bound.cost,
-                bound.source,
-                bound.guarantee,
-                self.measured.get(&row).map_or(otherwise, String::as_str),
-            ]
-        });
-        rows.collect()
+    fn table1_section(&self) -> Markup {
+        html! {
+            h2 { "Table 1: the bounds, and the constants measured" }
+            table.stacked {
+                thead { tr { @for heading in table1::HEADINGS { th { (heading) } } } }
+                tbody {
+                    @for row in self.table1.rows() {
+                        tr {
+                            @for (text, heading) in row.iter().zip(table1::HEADINGS) {
+                                td data-name=(heading) { (text) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// The table of the assertions that the paper makes outside its numbered statements.
+    fn prose_section(&self, checks: &[CheckResult]) -> Markup {
+        html! {
+            h2 id="prose" { (PROSE_TITLE) }
+            table.stacked {
+                thead { tr { @for heading in PROSE_HEADINGS { th { (heading) } } } }
+                tbody {
+                    @for assertion in ASSERTIONS {
+                        @let link = self.link_to_test(assertion.tested_by, checks);
+                        tr {
+                            td data-name=(PROSE_HEADINGS[0]) { (assertion.section) }
+                            td data-name=(PROSE_HEADINGS[1]) { (assertion.text) }
+                            td data-name=(PROSE_HEADINGS[2]) { (link) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// A link to a check or an experiment, or else the reason why the page has none.
+    fn link_to_test(&self, tested_by: TestedBy, checks: &[CheckResult]) -> Markup {
+        match tested_by {
+            TestedBy::Check(name) if checks.iter().any(|check| check.name == name) => {
+                html! { a href={ "#check-" (name) } { "the check " (name) } }
+            }
+            TestedBy::Experiment(name) if self.sections.contains_key(name) => {
+                html! { a href={ "#experiment-" (name) } { "the experiment " (name) } }
+            }
+            TestedBy::Check(name) | TestedBy::Experiment(name) => {
+                html! { (name) ", which was not run" }
+            }
+            TestedBy::Nothing(why) => html! { "nothing: " (why) },
+        }
     }
 }
 
-/// The least and the greatest constant over the cells; `None` if none was run.
-fn measured([name, condition, formula]: &Measure, report: &Report) -> Option<String> {
-    let (least, most, cells) = report.measured.range_of_means(
-        &Formula::parse_valid(formula),
-        &Formula::parse_valid(condition),
-    );
-    let ends = digits::rounded_apart(&[least, most], |_| CONSTANT_DIGITS, digits::reliable);
-    let [least, most] = [ends[0], ends[1]].map(in_full);
-    let [formula, condition] = [*formula, *condition].map(typeset::formula);
-    let place = format!("the {} of {name} with {condition}", counted(cells, "cell"));
-    (cells > 0).then(|| format!("mean {formula} from {least} to {most}, in {place}"))
+fn table_of_contents() -> Markup {
+    html! {
+        nav {
+            ul {
+                @for (i, chapter) in CHAPTERS.iter().enumerate() {
+                    li { a href={ "#part-" (i) } { (chapter.heading) } }
+                }
+                li { a href="#prose" { (PROSE_TITLE) } }
+            }
+        }
+    }
 }
 
+/// The verdicts, figures and tables of the experiment whose folder is `name`.
+fn experiment_section(name: &str, report: &Report) -> Markup {
+    let plan = report.measured.plan;
+    html! {
+        h3 id={ "experiment-" (name) } { (plan.title) }
+        p.quiet {
+            (counted(plan.cells.len() as u64, "cell")) ", "
+            (counted(report.measured.planned_trials(), "trial"))
+            @for argument in &plan.overrides { ", " code { (argument) } }
+            ". " a href={ (name) "/report.html" } { "Summary and config of " (name) }
+        }
+        (pages::caveats(report))
+        (pages::verdicts(report))
+        (pages::figures(&report.svgs))
+        (pages::tables(report))
+    }
+}
+
+/// The checks of a chapter: from its first check up to the first check of a later chapter.
 fn checks_of<'a>(chapter: &Chapter, checks: &'a [CheckResult]) -> &'a [CheckResult] {
-    let starts_chapter = |line: &CheckResult| {
+    let starts_a_chapter = |check: &CheckResult| {
         CHAPTERS
             .iter()
-            .any(|chapter| chapter.first_check == Some(line.name))
+            .any(|chapter| chapter.first_check == Some(check.name))
     };
-    checks
-        .chunk_by(|_, next| !starts_chapter(next))
-        .find(|lines| chapter.first_check == Some(lines[0].name))
+    let mut groups = checks.chunk_by(|_, next| !starts_a_chapter(next));
+    groups
+        .find(|group| chapter.first_check == Some(group[0].name))
         .unwrap_or_default()
 }
 
-fn check_list(lines: &[CheckResult]) -> Markup {
-    html! { @if !lines.is_empty() {
-        h3 { "Checks" }
-        ul.verdicts { @for line in lines {
-            li id={ "check-" (line.name) } class=(if line.passed { "holds" } else { "refuted" }) {
-                span.verdict { (line.verdict) } " " (line.statement) ": " (line.summary)
-                div.quiet { (typeset::sentence(&format!("{}; {}", line.margin, line.enumerated))) @if line.samples { " It samples." } " " code { "check " (line.name) } }
+fn check_list(checks: &[CheckResult]) -> Markup {
+    html! {
+        @if !checks.is_empty() {
+            h3 { "Checks" }
+            ul.verdicts { @for check in checks { (check_item(check)) } }
+        }
+    }
+}
+
+fn check_item(check: &CheckResult) -> Markup {
+    let class = if check.passed { "holds" } else { "refuted" };
+    let details = typeset::sentence(&format!("{}; {}", check.margin, check.enumerated));
+    html! {
+        li id={ "check-" (check.name) } class=(class) {
+            span.verdict { (check.verdict) } " " (check.statement) ": " (check.summary)
+            div.quiet {
+                (details)
+                @if check.samples { " It samples." }
+                " " code { "check " (check.name) }
             }
-        } }
-    } }
+        }
+    }
 }

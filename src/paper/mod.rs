@@ -1,4 +1,9 @@
-//! The paper: its experiments, its page, Figures 1 to 6 and Table 1.
+//! Reproduces the paper: Yufei Tao, "Monotone Classification with Relative Approximations".
+//!
+//! - `suite` holds the experiments, which measure the paper's claims on large inputs.
+//! - `checks/` tests its statements exactly on small inputs, with `poset` and `exact_rpe`.
+//! - `index` writes one page on all of that. It follows `outline` and `prose`, and shows `table1`
+//!   and the `illustrations`.
 
 pub(crate) mod checks;
 pub(crate) mod exact_rpe;
@@ -10,3 +15,4 @@ mod outline;
 mod poset;
 mod prose;
 pub(crate) mod suite;
+mod table1;

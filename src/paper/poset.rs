@@ -1,77 +1,99 @@
-//! A small labelled input as bit masks, straight from the definitions.
+//! A small labelled input as bit masks, straight from the paper's definitions. It is slow, but
+//! shares no code with the solvers that it checks.
 
-use crate::theory::problem::Instance;
+use std::collections::BTreeSet;
 
-/// A set of elements.
-pub(crate) type Set = u128;
+use crate::theory::problem::{Instance, Label};
 
-/// The members of a set, ascending.
-pub(crate) fn members(mut set: Set) -> impl Iterator<Item = usize> {
+/// A set of elements, in which bit `p` stands for element `p`. A classifier is the set of elements
+/// that it calls positive.
+pub(super) type ElementSet = u128;
+
+/// Whether an element is in a set.
+pub(super) fn contains(set: ElementSet, element: usize) -> bool {
+    set >> element & 1 == 1
+}
+
+/// The members of a set, in ascending order.
+pub(super) fn members(mut set: ElementSet) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        lowest
+        if set == 0 {
+            return None;
+        }
+        let lowest = set.trailing_zeros() as usize;
+        set &= set - 1;
+        Some(lowest)
     })
 }
 
-pub(super) fn set_of(members: impl IntoIterator<Item = usize>) -> Set {
-    members.into_iter().fold(0, |set, member| set | 1 << member)
+/// The set with the given members.
+pub(super) fn set_of(members: impl IntoIterator<Item = usize>) -> ElementSet {
+    let mut set = 0;
+    for member in members {
+        set |= 1 << member;
+    }
+    set
 }
 
+/// The labels of `n` elements, of which those in `positive` are positive.
+pub(super) fn labels_of(positive: ElementSet, n: usize) -> Vec<Label> {
+    (0..n).map(|p| Label::from(contains(positive, p))).collect()
+}
+
+/// The dominance order and the labels of a small input.
 #[derive(Clone, Debug)]
-pub(crate) struct Poset {
-    /// For each `z`, the elements `p ⪰ z` and the elements `p ⪯ z`.
-    pub(crate) above: Vec<Set>,
-    pub(crate) below: Vec<Set>,
-    pub(crate) positive: Set,
+pub(super) struct Poset {
+    /// For each element `z`, the elements `p ⪰ z`.
+    pub(super) above: Vec<ElementSet>,
+    /// For each element `z`, the elements `p ⪯ z`.
+    pub(super) below: Vec<ElementSet>,
+    /// The elements with a positive label.
+    pub(super) positive: ElementSet,
 }
 
 impl Poset {
-    /// Needs at most [`Set::BITS`] elements.
-    pub(crate) fn new(instance: &Instance) -> Self {
+    /// The poset of an instance, which must have at most `ElementSet::BITS` elements.
+    pub(super) fn new(instance: &Instance) -> Self {
         let instance = instance
             .materialised()
             .expect("a small instance fits in the plane");
         let points = instance.points().expect("it is materialised");
-        let dominates = |p: usize, q: usize| {
-            points
-                .point(p as u64)
-                .iter()
-                .zip(points.point(q as u64))
-                .all(|(a, b)| a >= b)
+        let n = points.n() as usize;
+        let mut poset = Self {
+            above: vec![0; n],
+            below: vec![0; n],
+            positive: 0,
         };
-        let all = || 0..points.n() as usize;
-        Self {
-            above: all()
-                .map(|z| set_of(all().filter(|&p| dominates(p, z))))
-                .collect(),
-            below: all()
-                .map(|z| set_of(all().filter(|&p| dominates(z, p))))
-                .collect(),
-            positive: set_of(
-                instance
-                    .labels()
-                    .enumerate()
-                    .filter(|(_, label)| label.is_positive())
-                    .map(|(p, _)| p),
-            ),
+        for (p, label) in instance.labels().enumerate() {
+            if label.is_positive() {
+                poset.positive |= 1 << p;
+            }
+            for q in 0..n {
+                let mut coordinates = points.point(p as u64).iter().zip(points.point(q as u64));
+                if coordinates.all(|(of_p, of_q)| of_p >= of_q) {
+                    poset.above[q] |= 1 << p;
+                    poset.below[p] |= 1 << q;
+                }
+            }
         }
+        poset
     }
 
-    pub(crate) fn n(&self) -> usize {
+    pub(super) fn n(&self) -> usize {
         self.above.len()
     }
 
-    pub(crate) fn all(&self) -> Set {
+    /// The set of all elements.
+    pub(super) fn all(&self) -> ElementSet {
         set_of(0..self.n())
     }
 
-    pub(crate) fn is_positive(&self, z: usize) -> bool {
-        self.positive >> z & 1 == 1
+    pub(super) fn is_positive(&self, z: usize) -> bool {
+        contains(self.positive, z)
     }
 
     /// The elements with the label that `z` has.
-    pub(crate) fn like(&self, z: usize) -> Set {
+    pub(super) fn same_label_as(&self, z: usize) -> ElementSet {
         if self.is_positive(z) {
             self.positive
         } else {
@@ -79,8 +101,8 @@ impl Poset {
         }
     }
 
-    /// What RPE removes when it probes `z`.
-    pub(super) fn eliminated(&self, z: usize) -> Set {
+    /// The elements that RPE removes when it probes `z`.
+    pub(super) fn eliminated(&self, z: usize) -> ElementSet {
         if self.is_positive(z) {
             self.above[z]
         } else {
@@ -88,44 +110,56 @@ impl Poset {
         }
     }
 
-    pub(super) fn comparable(&self, z: usize) -> Set {
+    /// The elements at, above or below `z`.
+    pub(super) fn comparable(&self, z: usize) -> ElementSet {
         self.above[z] | self.below[z]
     }
 
-    pub(super) fn is_chain(&self, set: Set) -> bool {
+    pub(super) fn is_chain(&self, set: ElementSet) -> bool {
         members(set).all(|z| set & !self.comparable(z) == 0)
     }
 
-    pub(super) fn is_antichain(&self, set: Set) -> bool {
+    pub(super) fn is_antichain(&self, set: ElementSet) -> bool {
         members(set).all(|z| set & self.comparable(z) == 1 << z)
     }
 
-    /// All that dominates or equals a member of `set`.
-    pub(super) fn up_closure(&self, set: Set) -> Set {
-        members(set).fold(0, |closure, z| closure | self.above[z])
-    }
-
-    /// Every monotone classifier, as its positive set.
-    pub(crate) fn classifiers(&self) -> Vec<Set> {
-        let mut found = std::collections::BTreeSet::from([0]);
-        for above in &self.above {
-            found.extend(found.clone().into_iter().map(|set| set | above));
+    /// The elements at or above some member of `set`.
+    pub(super) fn up_closure(&self, set: ElementSet) -> ElementSet {
+        let mut closure = 0;
+        for z in members(set) {
+            closure |= self.above[z];
         }
-        found.into_iter().collect()
+        closure
     }
 
-    pub(crate) fn error(&self, h: Set) -> u32 {
-        (h ^ self.positive).count_ones()
+    /// Every monotone classifier. Each is a union of the sets above some elements.
+    pub(super) fn classifiers(&self) -> Vec<ElementSet> {
+        let mut unions = BTreeSet::from([0]);
+        for above in &self.above {
+            for union in unions.clone() {
+                unions.insert(union | above);
+            }
+        }
+        unions.into_iter().collect()
+    }
+
+    /// The elements that `h` gets wrong, which Section 2.1 calls `h`-bad. The others are `h`-good.
+    pub(super) fn misclassified(&self, h: ElementSet) -> ElementSet {
+        h ^ self.positive
+    }
+
+    /// The number of elements that `h` gets wrong.
+    pub(super) fn error(&self, h: ElementSet) -> u32 {
+        self.misclassified(h).count_ones()
     }
 
     /// The influence set of Section 2.1: `I_bad(z)` if `h` errs on `z`, and otherwise `I_good(z)`.
-    pub(super) fn influence(&self, h: Set, z: usize) -> Set {
-        let bad = h ^ self.positive;
-        self.eliminated(z)
-            & if bad >> z & 1 == 1 {
-                !bad & !self.like(z)
-            } else {
-                bad
-            }
+    pub(super) fn influence(&self, h: ElementSet, z: usize) -> ElementSet {
+        let bad = self.misclassified(h);
+        if contains(bad, z) {
+            self.eliminated(z) & !bad & !self.same_label_as(z)
+        } else {
+            self.eliminated(z) & bad
+        }
     }
 }

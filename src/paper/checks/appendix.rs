@@ -1,173 +1,189 @@
-//! The appendices: the sample size of Lemma 23, and four measures of complexity by brute force.
+//! Checks the appendices: the sample size of Lemma 23, and by brute force the four measures of
+//! complexity in Appendix B.
 
 use std::collections::BTreeSet;
 
-use super::binomial_pmf;
 use super::small_inputs::posets;
-use super::{Audit, CheckSubject};
+use super::{CheckSubject, Checker, binomial_pmf};
 use crate::error::Result;
-use crate::paper::poset::{Poset, Set, members};
+use crate::paper::poset::{ElementSet, Poset, members};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label};
 
-pub(super) fn lemma_23(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    // μ and φ are in hundredths, so that the event is decided in integers.
-    for (mu, phi) in (1..100).flat_map(|mu| [3, 5, 10, 20, 50, 100].map(|phi| (mu, phi))) {
-        for delta in [1.0, 0.3, 0.01, 1e-4] {
-            let [real_mu, real_phi] = [mu, phi].map(|hundredths: u64| hundredths as f64 / 100.0);
-            let least = ((real_mu / real_phi).max(1.0) / real_phi
-                * subject.or_false(3.0, 1.0)
-                * libm::log(2.0 / delta))
-            .ceil() as u64;
-            for t in [least, least + 1] {
-                let misses = (0..=t)
-                    .filter(|k| (100 * k).abs_diff(mu * t) >= phi * t)
-                    .map(|k| binomial_pmf(t, real_mu, k));
-                audit.at_most(
-                    misses.sum(),
-                    delta,
-                    &[],
-                    &format!("Pr[miss] ≤ δ at μ = {real_mu}, φ = {real_phi}, t = {t}"),
-                );
+/// Lemma 23: the mean of `t ≥ max(μ/φ², 1/φ)·3·ln(2/δ)` samples misses `μ` by `φ` with probability
+/// at most `δ`.
+pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let constant = subject.stated_or(3.0, 1.0);
+    // μ and φ are whole percentages, so that a miss is decided in integers.
+    for mu_percent in 1..100u64 {
+        for phi_percent in [3, 5, 10, 20, 50, 100u64] {
+            let mu = mu_percent as f64 / 100.0;
+            let phi = phi_percent as f64 / 100.0;
+            for delta in [1.0, 0.3, 0.01, 1e-4] {
+                let bound = (mu / phi).max(1.0) / phi * constant * libm::log(2.0 / delta);
+                let least_t = bound.ceil() as u64;
+                for t in [least_t, least_t + 1] {
+                    let is_miss = |k: &u64| (100 * k).abs_diff(mu_percent * t) >= phi_percent * t;
+                    let chance = (0..=t)
+                        .filter(is_miss)
+                        .map(|k| binomial_pmf(t, mu, k))
+                        .sum();
+                    let what = format!("Pr[miss] ≤ δ at μ = {mu}, φ = {phi}, t = {t}");
+                    checker.at_most(chance, delta, &[], &what);
+                }
             }
         }
     }
     Ok("exact binomial tails for 99 values of μ, 6 of φ and 4 of δ".to_owned())
 }
 
-/// The different ways in which classifiers label a set.
-fn patterns(classifiers: &[Set], set: Set) -> BTreeSet<Set> {
-    classifiers.iter().map(|h| h & set).collect()
+/// The VC dimension is at least `w`: some `w` elements can be labelled in every way.
+pub(super) fn vc_dimension(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let is_shattered =
+        |patterns: &BTreeSet<ElementSet>, set: ElementSet| patterns.len() == 1 << set.count_ones();
+    compare_width_with_largest_set(subject, checker, "w ≤ the VC dimension", is_shattered)
 }
 
-/// Holds the size of the largest set that `qualifies` against the width.
-fn largest_set(
+/// The star number is at least `w`: some `w` elements have a labelling `h0` in which each can be
+/// flipped alone.
+pub(super) fn star_number(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let is_star = |patterns: &BTreeSet<ElementSet>, set: ElementSet| {
+        let is_centre = |h0: &ElementSet| members(set).all(|p| patterns.contains(&(h0 ^ 1 << p)));
+        patterns.iter().any(is_centre)
+    };
+    compare_width_with_largest_set(subject, checker, "w ≤ the star number", is_star)
+}
+
+/// Requires every small poset to have a set of at least `w` elements that `qualifies`. That test is
+/// given the set's [`patterns`], and the set.
+fn compare_width_with_largest_set(
     subject: &CheckSubject,
-    audit: &mut Audit,
+    checker: &mut Checker,
     what: &str,
-    qualifies: impl Fn(&BTreeSet<Set>, Set) -> bool,
+    qualifies: impl Fn(&BTreeSet<ElementSet>, ElementSet) -> bool,
 ) -> Result<String> {
     for points in posets() {
-        let input =
-            Instance::on_points(points.clone(), vec![Label::Positive; points.n() as usize])?;
+        let labels = vec![Label::Positive; points.n() as usize];
+        let input = Instance::on_points(points, labels)?;
         let poset = Poset::new(&input);
         let classifiers = poset.classifiers();
-        let largest = (0..=poset.all())
-            .filter(|&set| qualifies(&patterns(&classifiers, set), set))
-            .map(Set::count_ones)
-            .max();
-        audit.at_most(
-            input.geometry().w() + subject.or_false(0, 1),
-            largest.unwrap_or(0).into(),
-            &[input],
-            what,
-        );
+        let sets = (0..=poset.all()).filter(|&set| qualifies(&patterns(&classifiers, set), set));
+        let largest = sets.map(ElementSet::count_ones).max().unwrap_or(0);
+        let w = input.geometry().w();
+        checker.at_most(subject.stated_or(w, w + 1), largest.into(), &[input], what);
     }
     Ok("every poset of up to 5 points".to_owned())
 }
 
-pub(super) fn vc_dimension(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    largest_set(subject, audit, "w ≤ the VC dimension", |patterns, set| {
-        patterns.len() == 1 << set.count_ones()
-    })
-}
-
-pub(super) fn star_number(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    largest_set(subject, audit, "w ≤ the star number", |patterns, set| {
-        patterns
-            .iter()
-            .any(|h0| members(set).all(|p| patterns.contains(&(h0 ^ 1 << p))))
-    })
+/// The different ways in which some classifiers label a set.
+fn patterns(classifiers: &[ElementSet], set: ElementSet) -> BTreeSet<ElementSet> {
+    classifiers.iter().map(|h| h & set).collect()
 }
 
 /// `w` incomparable locations of `m` elements, each with so many negatives.
-fn locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
-    Instance::on_chains(
-        Chains::tied(w, m)?,
-        vec![ChainLabels::threshold(negatives); w as usize],
-    )
+fn tied_locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
+    let labels = vec![ChainLabels::threshold(negatives); w as usize];
+    Instance::on_chains(Chains::tied(w, m)?, labels)
 }
 
-pub(super) fn disagreement(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    for (w, m) in (2..=6).flat_map(|w| (w + 1..=w + 4).map(move |m| (w, m))) {
-        let input = [locations(w, m, 1)?];
-        let poset = Poset::new(&input[0]);
-        let classifiers = poset.classifiers();
-        let best = poset.all();
-        audit.equal(
-            [input[0].k_star(), poset.error(best).into()],
-            [w; 2],
-            &input,
-            "[k*, the error of h*]",
-        );
-        // A ball changes only at whole radii, and the ratio falls in between.
-        let ratio = |radius: u64| {
-            let ball = classifiers
-                .iter()
-                .map(|h| h ^ best)
-                .filter(|differing| u64::from(differing.count_ones()) <= radius);
-            f64::from(
-                ball.fold(0, |region, differing| region | differing)
-                    .count_ones(),
-            ) / radius as f64
-        };
-        audit.at_most(
-            (w + subject.or_false(0, 1)) as f64,
-            (w + 1..=w * m).map(ratio).fold(1.0, f64::max),
-            &input,
-            "w ≤ θ",
-        );
+/// The disagreement coefficient `θ` is at least `w`, on locations that have one negative each.
+pub(super) fn disagreement(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for w in 2..=6 {
+        for m in w + 1..=w + 4 {
+            let input = [tied_locations(w, m, 1)?];
+            let poset = Poset::new(&input[0]);
+            let h_star = poset.all();
+            let errors = [input[0].k_star(), poset.error(h_star).into()];
+            checker.equal(errors, [w; 2], &input, "[k*, the error of h*]");
+
+            // A ball changes only at whole radii, and the ratio falls in between.
+            let classifiers = poset.classifiers();
+            let mut theta: f64 = 1.0;
+            for radius in w + 1..=w * m {
+                let region = disagreement_region(&classifiers, h_star, radius);
+                theta = theta.max(f64::from(region.count_ones()) / radius as f64);
+            }
+            checker.at_most(subject.stated_or(w, w + 1) as f64, theta, &input, "w ≤ θ");
+        }
     }
     Ok("the construction for w ≤ 6 and 4 sizes each; every ball".to_owned())
 }
 
-pub(super) fn teaching_dimension(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    for (w, m) in (2..=5).flat_map(|w| [(w, 2), (w, 3)]) {
-        // Tied elements teach the same, so only the set of locations that Σ meets matters.
-        let poset = Poset::new(&locations(w, 1, 0)?);
-        let classifiers = poset.classifiers();
-        let all = poset.all();
-        let mut sequences = vec![0u64; 1 << w];
-        sequences[0] = 1;
-        for _ in 0..w * m {
-            let before = std::mem::replace(&mut sequences, vec![0; 1 << w]);
-            (0..before.len()).for_each(|met| {
-                (0..w).for_each(|location| sequences[met | 1 << location] += before[met])
-            });
+/// The elements on which some classifier within `radius` of `centre` differs from it.
+fn disagreement_region(classifiers: &[ElementSet], centre: ElementSet, radius: u64) -> ElementSet {
+    let mut region = 0;
+    for h in classifiers {
+        let difference = h ^ centre;
+        if u64::from(difference.count_ones()) <= radius {
+            region |= difference;
         }
-        let chi_0 = |f: Set, met: Set| {
-            let identifies = |shown: Set| {
-                patterns(&classifiers, met)
-                    .iter()
-                    .filter(|&h| (h ^ f) & shown == 0)
-                    .count()
-                    <= 1
-            };
-            (0..=met)
-                .filter(|&shown| shown & !met == 0 && identifies(shown))
-                .map(Set::count_ones)
-                .min()
-                .unwrap_or(0)
-        };
-        let chi_1 = |f: Set| {
-            let sizes: Vec<u64> = (0..=all).map(|met| chi_0(f, met).into()).collect();
-            let harder_than = |s: u64| {
-                sequences
-                    .iter()
-                    .zip(&sizes)
-                    .filter(|&(_, &size)| size > s)
-                    .map(|(count, _)| count)
-                    .sum::<u64>()
-            };
-            (1..=w)
-                .find(|&s| 2 * harder_than(s) <= w.pow((w * m) as u32))
-                .unwrap_or(w)
-        };
-        audit.at_most(
-            subject.or_false(w, 2 * w + 1),
-            2 * (0..=all).map(chi_1).max().unwrap_or(0),
-            &[locations(w, m, 0)?],
-            "w ≤ 2·χ₂(n, 1/2)",
-        );
+    }
+    region
+}
+
+/// The teaching dimension `χ₂(n, 1/2)` is at least `w/2`, on `w` incomparable locations.
+pub(super) fn teaching_dimension(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for w in 2..=5 {
+        // Tied elements teach the same, so only the set of locations that a sequence Σ meets
+        // matters. One element stands for each location.
+        let poset = Poset::new(&tied_locations(w, 1, 0)?);
+        let classifiers = poset.classifiers();
+        for m in [2, 3] {
+            let sequence_counts = count_sequences(w, w * m);
+            let functions = 0..=poset.all();
+            let chi_2 = functions
+                .map(|f| chi_1(&classifiers, f, &sequence_counts, w))
+                .max();
+            let input = [tied_locations(w, m, 0)?];
+            let stated = subject.stated_or(w, 2 * w + 1);
+            checker.at_most(stated, 2 * chi_2.unwrap_or(0), &input, "w ≤ 2·χ₂(n, 1/2)");
+        }
     }
     Ok("the construction for w ≤ 5 and n/w = 2, 3; every Σ and f".to_owned())
+}
+
+/// For each set of the `w` locations, the number of sequences of a length that meet exactly that
+/// set.
+fn count_sequences(w: u64, length: u64) -> Vec<u64> {
+    let mut counts = vec![0; 1 << w];
+    counts[0] = 1;
+    for _ in 0..length {
+        let mut longer = vec![0; 1 << w];
+        for (met, count) in counts.iter().enumerate() {
+            for location in 0..w {
+                longer[met | 1 << location] += count;
+            }
+        }
+        counts = longer;
+    }
+    counts
+}
+
+/// `χ₀`: the fewest locations of `met` whose labels under `f` agree with at most one pattern of the
+/// classifiers on `met`.
+fn chi_0(classifiers: &[ElementSet], f: ElementSet, met: ElementSet) -> u64 {
+    let patterns = patterns(classifiers, met);
+    let identifies =
+        |shown: ElementSet| patterns.iter().filter(|&h| (h ^ f) & shown == 0).count() <= 1;
+    let subsets = (0..=met).filter(|&shown| shown & !met == 0);
+    let sizes = subsets
+        .filter(|&shown| identifies(shown))
+        .map(ElementSet::count_ones);
+    sizes.min().unwrap_or(0).into()
+}
+
+/// `χ₁` at `δ = 1/2`: the least positive `s` such that at most half of the sequences have `χ₀ > s`.
+fn chi_1(classifiers: &[ElementSet], f: ElementSet, sequence_counts: &[u64], w: u64) -> u64 {
+    let total: u64 = sequence_counts.iter().sum();
+    for s in 1..w {
+        let mut harder = 0;
+        for (met, count) in sequence_counts.iter().enumerate() {
+            if chi_0(classifiers, f, met as ElementSet) > s {
+                harder += count;
+            }
+        }
+        if 2 * harder <= total {
+            return s;
+        }
+    }
+    w
 }

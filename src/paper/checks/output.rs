@@ -1,11 +1,14 @@
-//! The findings of `check`, as text and as JSON.
+//! The results of `monoprobe check`, as text and as JSON.
 
 use serde::Serialize;
 
+use super::{Check, CheckOutcome};
 use crate::io::tables::write_family;
-use crate::paper::checks::{Check, Finding};
+use crate::report::text::align::aligned_table;
 use crate::report::typeset::{counted, number, part_of_whole};
+use crate::theory::problem::Instance;
 
+/// A [`Check`] and its [`CheckOutcome`], as they are shown. The fields are the keys of the JSON.
 #[derive(Serialize)]
 pub(crate) struct CheckResult {
     pub(crate) name: &'static str,
@@ -13,106 +16,101 @@ pub(crate) struct CheckResult {
     #[serde(rename = "says")]
     pub(crate) summary: &'static str,
     pub(crate) enumerated: String,
-    /// Whether some of its cases are drawn at random.
+    /// Whether some of the cases are drawn at random.
     pub(crate) samples: bool,
     comparisons: u64,
     /// The largest ratio of the smaller side of an inequality to the larger.
     worst_ratio: Option<f64>,
+    /// `worst_ratio` in words.
     pub(crate) margin: String,
+    /// `passed` in a word.
     pub(crate) verdict: &'static str,
     pub(crate) passed: bool,
+    /// Why the check failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     why: Option<String>,
-    /// As a point file.
+    /// The inputs on which the check failed, as a point file.
     #[serde(skip_serializing_if = "Option::is_none")]
     counterexample: Option<String>,
 }
 
 impl CheckResult {
-    pub(crate) fn new(check: &Check, finding: Finding) -> Self {
-        let Finding {
-            enumerated,
-            comparisons,
-            worst,
-            counterexample,
-        } = finding;
-        let point_file = counterexample
-            .as_ref()
-            .filter(|found| !found.inputs.is_empty())
-            .map(|found| {
-                let mut bytes = Vec::new();
-                write_family(&found.inputs, &mut bytes).expect("writing to memory does not fail");
-                String::from_utf8_lossy(&bytes).into_owned()
-            });
+    pub(crate) fn new(check: &Check, outcome: CheckOutcome) -> Self {
+        let passed = outcome.counterexample.is_none();
+        let margin = match outcome.worst_ratio {
+            Some(ratio) => format!("worst ratio {}", number(ratio)),
+            None => "identities".to_owned(),
+        };
+        let point_file = match &outcome.counterexample {
+            Some(found) if !found.inputs.is_empty() => Some(to_point_file(&found.inputs)),
+            _ => None,
+        };
         Self {
             name: check.name,
             statement: check.statement,
             summary: check.summary,
-            enumerated,
+            enumerated: outcome.enumerated,
             samples: check.samples,
-            comparisons,
-            worst_ratio: worst,
-            margin: worst.map_or("identities".to_owned(), |worst| {
-                format!("worst ratio {}", number(worst))
-            }),
-            verdict: if counterexample.is_none() {
-                "pass"
-            } else {
-                "FAIL"
-            },
-            passed: counterexample.is_none(),
-            why: counterexample.map(|found| found.why),
+            comparisons: outcome.comparisons,
+            worst_ratio: outcome.worst_ratio,
+            margin,
+            verdict: if passed { "pass" } else { "FAIL" },
+            passed,
+            why: outcome.counterexample.map(|found| found.why),
             counterexample: point_file,
         }
     }
+
+    /// The check's row in the table on the terminal.
+    fn table_row(&self) -> Vec<String> {
+        let mark = if self.samples { "samples: " } else { "" };
+        let comparisons = counted(self.comparisons, "comparison");
+        vec![
+            self.verdict.to_owned(),
+            self.name.to_owned(),
+            self.statement.to_owned(),
+            self.margin.clone(),
+            format!(
+                "{} [{mark}{}; {comparisons}]",
+                self.summary, self.enumerated
+            ),
+        ]
+    }
 }
 
-/// A line for each check, and then each counterexample.
-pub(crate) fn to_text(lines: &[CheckResult]) -> String {
-    let row = |line: &CheckResult| {
-        let mark = if line.samples { "samples: " } else { "" };
-        let detail = format!(
-            "{} [{mark}{}; {}]",
-            line.summary,
-            line.enumerated,
-            counted(line.comparisons, "comparison")
-        );
-        vec![
-            line.verdict.to_owned(),
-            line.name.to_owned(),
-            line.statement.to_owned(),
-            line.margin.clone(),
-            detail,
-        ]
-    };
-    let mut text =
-        crate::report::text::align::aligned_table(&lines.iter().map(row).collect::<Vec<_>>());
-    for line in lines {
-        if let Some(why) = &line.why {
+fn to_point_file(inputs: &[Instance]) -> String {
+    let mut bytes = Vec::new();
+    write_family(inputs, &mut bytes).expect("writing to memory does not fail");
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// A line for each check, then each counterexample, and then the tally.
+pub(crate) fn to_text(results: &[CheckResult]) -> String {
+    let rows: Vec<Vec<String>> = results.iter().map(CheckResult::table_row).collect();
+    let mut text = aligned_table(&rows);
+    for result in results {
+        if let Some(why) = &result.why {
+            let point_file = result.counterexample.as_deref().unwrap_or("");
             text += &format!(
-                "\n\n{} ({}): {why}\n{}",
-                line.statement,
-                line.name,
-                line.counterexample.as_deref().unwrap_or("")
+                "\n\n{} ({}): {why}\n{point_file}",
+                result.statement, result.name
             );
         }
     }
-    format!("{text}\n{}", tally(lines))
+    format!("{text}\n{}", tally(results))
 }
 
-pub(crate) fn tally(lines: &[CheckResult]) -> String {
-    part_of_whole(
-        lines.iter().filter(|line| line.passed).count(),
-        lines.len(),
-        "check",
-        ["passes", "pass"],
-    )
+/// Says how many of the checks pass.
+pub(crate) fn tally(results: &[CheckResult]) -> String {
+    let passed = results.iter().filter(|result| result.passed).count();
+    part_of_whole(passed, results.len(), "check", ["passes", "pass"])
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::paper::checks::{CHECKS, Counterexample};
+    use crate::paper::checks::CHECKS;
+    use crate::paper::checks::checker::Counterexample;
     use crate::theory::problem::on_points;
 
     #[test]
@@ -123,10 +121,10 @@ mod tests {
         };
         let line = CheckResult::new(
             &CHECKS[0],
-            Finding {
+            CheckOutcome {
                 enumerated: "all".into(),
                 comparisons: 1,
-                worst: None,
+                worst_ratio: None,
                 counterexample: Some(found),
             },
         );

@@ -1,82 +1,104 @@
-//! The small inputs on which statements about every input are tested.
+//! The small inputs on which the statements about every input are tested.
 
 use std::sync::LazyLock;
 
-use crate::paper::poset::Poset;
+use crate::paper::poset::{ElementSet, Poset, contains, labels_of, members};
 use crate::theory::problem::{Instance, Label, Points};
 use crate::theory::random::Random;
 
-const MOST_POINTS: usize = 5;
+/// All posets of up to so many points are listed. With their labellings, they are about 12,000.
+const MAX_POSET_POINTS: usize = 5;
+
+/// Posets have no ties, so this many random inputs with ties are added.
 const RANDOM_MULTISETS: usize = 1000;
 
+/// How a check describes [`SMALL_INPUTS`] to the user.
 pub(super) const DESCRIPTION: &str =
     "every labelled poset of up to 5 points, and 1000 multisets of up to 8 with ties";
 
-/// An input, in the form that a witness takes and in the form that the checks read.
-pub(super) struct Small {
+/// An input, in the two forms that the checks need.
+pub(super) struct SmallInput {
+    /// The instance, in an array, since a counterexample is a slice of instances.
     pub(super) instance: [Instance; 1],
     pub(super) poset: Poset,
 }
 
-pub(super) static INPUTS: LazyLock<Vec<Small>> = LazyLock::new(|| {
-    let every_labelling = posets().flat_map(|points| {
-        let n = points.n();
-        (0..1 << n).map(move |bits| {
-            (
-                points.clone(),
-                (0..n).map(|p| Label::from(bits >> p & 1 == 1)).collect(),
-            )
-        })
-    });
-    let mut rng = Random::new(0);
-    let with_ties = (0..RANDOM_MULTISETS).map(|_| {
-        let (n, d) = (2 + rng.below(7), 1 + rng.below(3));
-        let points = Points::new(
-            d as usize,
-            (0..n * d).map(|_| rng.below(3) as f64).collect(),
-        )
-        .expect("the points are valid");
-        (
-            points,
-            (0..n).map(|_| Label::from(rng.chance(0.5))).collect(),
-        )
-    });
-    let small = |(points, labels)| {
+impl SmallInput {
+    fn new(points: Points, labels: Vec<Label>) -> Self {
         let instance = Instance::on_points(points, labels).expect("each point has a label");
-        Small {
+        Self {
             poset: Poset::new(&instance),
             instance: [instance],
         }
-    };
-    every_labelling.chain(with_ties).map(small).collect()
+    }
+
+    /// Draws 2 to 8 points with fair labels. They lie on a grid of side 3 in up to 3 dimensions, so
+    /// ties are common.
+    fn random_multiset(rng: &mut Random) -> Self {
+        let n = 2 + rng.below(7);
+        let d = 1 + rng.below(3);
+        let coordinates = (0..n * d).map(|_| rng.below(3) as f64).collect();
+        let points = Points::new(d as usize, coordinates).expect("the points are valid");
+        let labels = (0..n).map(|_| Label::from(rng.chance(0.5))).collect();
+        Self::new(points, labels)
+    }
+}
+
+/// Every labelling of every small poset, and then the random multisets.
+pub(super) static SMALL_INPUTS: LazyLock<Vec<SmallInput>> = LazyLock::new(|| {
+    let mut inputs = Vec::new();
+    for points in posets() {
+        let n = points.n() as usize;
+        for positive in 0..1 << n {
+            inputs.push(SmallInput::new(points.clone(), labels_of(positive, n)));
+        }
+    }
+    let mut rng = Random::new(0);
+    for _ in 0..RANDOM_MULTISETS {
+        inputs.push(SmallInput::random_multiset(&mut rng));
+    }
+    inputs
 });
 
-/// Every partial order, in each numbering that respects it. Coordinate `k` of a point says whether it is above `k`.
+/// A partial order on `0..n`, as the set of elements at or below each element.
+type PartialOrder = Vec<ElementSet>;
+
+/// Every partial order of up to [`MAX_POSET_POINTS`] points, in each numbering that respects it.
 pub(super) fn posets() -> impl Iterator<Item = Points> {
-    // An order on 0..n, as the elements at or below each. The next element may go above any down-set.
-    let grow = |orders: &Vec<Vec<u32>>| {
-        let grown = orders.iter().flat_map(|below| {
-            let n = below.len();
-            let down_sets = (0..1u32 << n)
-                .filter(move |set| (0..n).all(|p| set >> p & 1 == 0 || below[p] & !set == 0));
-            down_sets.map(move |set| [&below[..], &[set | 1 << n]].concat())
-        });
-        Some(grown.collect())
-    };
-    std::iter::successors(Some(vec![vec![1]]), grow)
-        .take(MOST_POINTS)
-        .flatten()
-        .map(|below| {
-            let n = below.len();
-            Points::new(
-                n,
-                below
-                    .iter()
-                    .flat_map(|set| (0..n).map(move |k| f64::from(set >> k & 1)))
-                    .collect(),
-            )
-            .expect("the points are valid")
-        })
+    let mut all = Vec::new();
+    let mut orders = vec![PartialOrder::new()];
+    for _ in 0..MAX_POSET_POINTS {
+        orders = orders.iter().flat_map(|order| extensions(order)).collect();
+        all.extend(orders.iter().map(|order| to_points(order)));
+    }
+    all.into_iter()
+}
+
+/// The orders with one more element, which may go above any down-set.
+fn extensions(below: &[ElementSet]) -> Vec<PartialOrder> {
+    let n = below.len();
+    let mut orders = Vec::new();
+    for set in 0..1 << n {
+        let is_down_set = members(set).all(|p| below[p] & !set == 0);
+        if is_down_set {
+            let mut order = below.to_vec();
+            order.push(set | 1 << n);
+            orders.push(order);
+        }
+    }
+    orders
+}
+
+/// Points with a given order. Coordinate `k` of a point is 1 if it is at or above element `k`.
+fn to_points(below: &[ElementSet]) -> Points {
+    let n = below.len();
+    let mut coordinates = Vec::new();
+    for &set in below {
+        for k in 0..n {
+            coordinates.push(f64::from(contains(set, k)));
+        }
+    }
+    Points::new(n, coordinates).expect("the points are valid")
 }
 
 #[cfg(test)]

@@ -1,9 +1,13 @@
-//! The checks can fail. That they pass is tested through the command line.
+//! Tests that the checks can fail. That they pass is tested through the command line.
 
+use super::checker::Counterexample;
 use super::*;
-use crate::theory::families::{Generator, boxes};
+use crate::paper::exact_rpe::EliminationRule;
+use crate::theory::algorithms::certify::bounds::{error_lower_bound, excess_upper_bound};
+use crate::theory::families::{Family, Generator, boxes};
 use crate::theory::params::Args;
-use crate::theory::problem::Label;
+use crate::theory::problem::{Classifier, Geometry, Instance, Label, Oracle};
+use crate::theory::random::Random;
 
 fn counterexample(name: &str, subject: &CheckSubject) -> Counterexample {
     CHECKS
@@ -72,7 +76,7 @@ fn an_rpe_that_forgets_ties_is_caught() {
         }
         Ok(Classifier::above(positive))
     }
-    let eliminated: Elimination =
+    let eliminated: EliminationRule =
         |poset, z| poset.eliminated(z) & !(poset.above[z] & poset.below[z]) | 1 << z;
     let subject = CheckSubject {
         rpe: forgetful,
@@ -116,7 +120,7 @@ fn the_false_variant_of_every_check_fails() {
 #[test]
 fn a_check_that_compares_nothing_fails() {
     assert!(
-        check("", "", "", |_, _| Ok(String::new()))
+        Check::exhaustive("", "", "", |_, _| Ok(String::new()))
             .run(&CheckSubject::default())
             .unwrap()
             .counterexample
@@ -127,12 +131,12 @@ fn a_check_that_compares_nothing_fails() {
 #[test]
 fn an_audit_that_takes_no_notice_of_delta_is_caught() {
     let careless = CheckSubject {
-        audit: |sample, _| [excess_upper_bound(sample, 1.0, f64::INFINITY), 0.0],
+        audit_bounds: |sample, _| [excess_upper_bound(sample, 1.0, f64::INFINITY), 0.0],
         ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[U"));
     let careless = CheckSubject {
-        audit: |sample, _| [f64::INFINITY, error_lower_bound(sample.levels(), 1.0)],
+        audit_bounds: |sample, _| [f64::INFINITY, error_lower_bound(sample.levels(), 1.0)],
         ..CheckSubject::default()
     };
     assert!(counterexample("certify", &careless).why.contains("Pr[L"));

@@ -1,192 +1,256 @@
-//! One audit of `certify`, under every outcome of its draw.
+//! Checks one audit of `certify` under every outcome of its draw: each of its two bounds, `U` and
+//! `L`, fails with probability at most `δ`. See "One audit" in `docs/certify.md`.
 
 use crate::error::Result;
 use crate::paper::checks::small_inputs::posets;
-use crate::paper::checks::{Audit, CheckSubject};
-use crate::paper::poset::{Poset, Set, members};
+use crate::paper::checks::{CheckSubject, Checker};
+use crate::paper::poset::{ElementSet, Poset, contains, labels_of, members};
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
 use crate::theory::algorithms::certify::chains::sample::ChainsSample;
 use crate::theory::algorithms::certify::chains::state::{ChainState, ProbedLocation};
-use crate::theory::algorithms::certify::points::levels;
+use crate::theory::algorithms::certify::points::levels::assign_levels;
 use crate::theory::algorithms::certify::points::sample::{PointsSample, ProbeStatus};
-use crate::theory::problem::{Chains, Geometry, Instance, Label, Points};
+use crate::theory::problem::{Chain, Chains, Geometry, Instance, Label, Points};
 use crate::theory::random::Random;
 
-/// `c`, `δ`, and the elements that were probed before.
-const SETTINGS: [(f64, f64, Set); 2] = [(0.7, 0.35, 0), (1.0, 0.45, 1)];
+/// What is fixed before a draw, besides the classifier.
+#[derive(Clone, Copy)]
+struct DrawSettings {
+    /// The density: an element is drawn with probability `c/2^level`.
+    c: f64,
+    delta: f64,
+    probed_before: ElementSet,
+}
 
-/// A classifier that is under audit.
-struct Audited<'a> {
+/// The draws are thin and `δ` is large, so that the bounds do fail at times.
+const SETTINGS: [DrawSettings; 2] = [
+    DrawSettings {
+        c: 0.7,
+        delta: 0.35,
+        probed_before: 0,
+    },
+    DrawSettings {
+        c: 1.0,
+        delta: 0.45,
+        probed_before: 1,
+    },
+];
+
+/// The number of levels, for depths below 16.
+const LEVELS: i32 = 4;
+
+/// The guess of every level's error rate. The bounds must hold for any guess.
+const GUESS: f64 = 0.2;
+
+/// Each bound of an audit fails with probability at most `δ`. The false variant has `δ/10` for `U`.
+pub(crate) fn certify(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for (geometry, points) in small_geometries()? {
+        let inputs = all_labellings(&points)?;
+        for h in Poset::new(&inputs[0]).classifiers() {
+            for settings in SETTINGS {
+                let audited = AuditedClassifier::new(&geometry, &points, h, settings.c);
+                check_all_draws(subject, checker, &audited, settings, &inputs);
+            }
+        }
+    }
+    Ok(
+        "every draw, labelling and ĥ on every poset of up to 4 points, \
+        and on chains of up to 6 with ties"
+            .to_owned(),
+    )
+}
+
+/// For each labelling in `inputs`, adds up the chances of the draws on which a bound fails.
+fn check_all_draws(
+    subject: &CheckSubject,
+    checker: &mut Checker,
+    audited: &AuditedClassifier,
+    settings: DrawSettings,
+    inputs: &[Instance],
+) {
+    let DrawSettings {
+        delta,
+        probed_before,
+        ..
+    } = settings;
+    let n = audited.h.len();
+    let all: ElementSet = (1 << n) - 1;
+    let unprobed = all & !probed_before;
+    // The bounds depend only on the draw and on the labels that are seen, so they are cached.
+    let mut cached_bounds = vec![None; 1 << (2 * n)];
+
+    for (positive, input) in (0..).zip(inputs) {
+        let error = input
+            .labels()
+            .zip(&audited.h)
+            .filter(|(label, h)| label != *h)
+            .count() as f64;
+        let excess = error - input.k_star() as f64;
+        let mut u_fails = 0.0;
+        let mut l_fails = 0.0;
+        for drawn in (0..=all).filter(|drawn| drawn & probed_before == 0) {
+            let chance = audited.chance_of_draw(drawn, unprobed);
+            if chance == 0.0 {
+                continue;
+            }
+            let seen_positive = positive & (drawn | probed_before);
+            let key = (drawn << n | seen_positive) as usize;
+            let [u, l] = *cached_bounds[key].get_or_insert_with(|| {
+                let status = statuses(n, probed_before, drawn, seen_positive);
+                (subject.audit_bounds)(&*audited.sample(&status), delta)
+            });
+            if u < excess {
+                u_fails += chance;
+            }
+            if l > error {
+                l_fails += chance;
+            }
+        }
+        let input = std::slice::from_ref(input);
+        let allowed = delta * subject.stated_or(1.0, 0.1);
+        checker.at_most(u_fails, allowed, input, "Pr[U < err(ĥ) − k*] ≤ δ");
+        checker.at_most(l_fails, delta, input, "Pr[L > err(ĥ)] ≤ δ");
+    }
+}
+
+/// A classifier `ĥ` that is under audit, with the levels that are fixed before the draw.
+struct AuditedClassifier<'a> {
     geometry: &'a Geometry,
+    /// The elements of `geometry`, as points.
     points: &'a Points,
+    /// The prediction for each element.
     h: Vec<Label>,
+    /// The level of each element.
     level_of: Vec<u8>,
     levels: Vec<AuditLevel>,
 }
 
-impl<'a> Audited<'a> {
-    fn new(geometry: &'a Geometry, points: &'a Points, h: Set, c: f64) -> Self {
-        let h: Vec<Label> = (0..points.n())
-            .map(|p| Label::from(h >> p & 1 == 1))
-            .collect();
-        let level_of = levels::assign_levels(points, &h, c, &mut Random::new(0));
-        let level = |level: i32| AuditLevel {
+impl<'a> AuditedClassifier<'a> {
+    fn new(geometry: &'a Geometry, points: &'a Points, h: ElementSet, c: f64) -> Self {
+        let h = labels_of(h, points.n() as usize);
+        let level_of = assign_levels(points, &h, c, &mut Random::new(0));
+        let plan_level = |level: i32| AuditLevel {
             rate: libm::scalbn(c, -level).min(1.0),
-            guess: 0.2,
+            guess: GUESS,
             ..AuditLevel::default()
         };
+        let levels = (0..LEVELS).map(plan_level).collect();
         Self {
             geometry,
             points,
             h,
             level_of,
-            levels: (0..4).map(level).collect(),
+            levels,
         }
     }
 
-    /// The draw in which the elements have some `status`, as the algorithm holds it on this geometry.
+    /// The probability that, of the `unprobed` elements, exactly those in `drawn` are drawn.
+    fn chance_of_draw(&self, drawn: ElementSet, unprobed: ElementSet) -> f64 {
+        let mut chance = 1.0;
+        for p in members(unprobed) {
+            let rate = self.levels[usize::from(self.level_of[p])].rate;
+            chance *= if contains(drawn, p) { rate } else { 1.0 - rate };
+        }
+        chance
+    }
+
+    /// The draw in which the elements have some `status`, as `certify` holds it on this geometry.
     fn sample<'s>(&'s self, status: &'s [ProbeStatus]) -> Box<dyn AuditSample + 's> {
-        if matches!(self.geometry, Geometry::Points(_)) {
-            return Box::new(PointsSample::new(
+        let levels = self.levels.clone();
+        match self.geometry {
+            Geometry::Points(_) => Box::new(PointsSample::new(
                 self.points,
                 &self.h,
                 &self.level_of,
                 status,
-                self.levels.clone(),
-            ));
-        }
-        let mut tracks = Vec::new();
-        for chain in self.geometry.chains() {
-            let mut track = ChainState::new(chain);
-            let size = chain.location(0).end;
-            for location in 0..chain.len() / size {
-                let elements = (location * size..(location + 1) * size)
-                    .map(|rank| chain.element(rank) as usize);
-                let mut mark = ProbedLocation {
-                    location,
-                    ..ProbedLocation::default()
-                };
-                for element in elements {
-                    match status[element] {
-                        ProbeStatus::Known(Some(label)) => *mark.known.count_mut(label) += 1,
-                        ProbeStatus::Drawn(Some(label)) => *mark.drawn.count_mut(label) += 1,
-                        _ => {}
-                    }
-                }
-                track.threshold +=
-                    u64::from(!self.h[chain.element(location * size) as usize].is_positive());
-                track
-                    .probed
-                    .extend((mark.known.total() + mark.drawn.total() > 0).then_some(mark));
+                levels,
+            )),
+            Geometry::Chains(_) => {
+                let chains = self.geometry.chains();
+                let states: Vec<_> = chains
+                    .map(|chain| self.chain_state(chain, status))
+                    .collect();
+                Box::new(ChainsSample::new(&states, levels))
             }
-            tracks.push(track);
         }
-        Box::new(ChainsSample::new(&tracks, self.levels.clone()))
     }
 
-    fn chance(&self, drawn: Set, before: Set, all: Set) -> f64 {
-        let rate = |p: usize| self.levels[usize::from(self.level_of[p])].rate;
-        members(all & !before)
-            .map(|p| {
-                if drawn >> p & 1 == 1 {
-                    rate(p)
-                } else {
-                    1.0 - rate(p)
+    /// The state that `certify` has of one chain after the draw.
+    fn chain_state(&self, chain: Chain<'a>, status: &[ProbeStatus]) -> ChainState<'a> {
+        let mut state = ChainState::new(chain);
+        let size = chain.location(0).end;
+        for location in 0..chain.len() / size {
+            let first_rank = location * size;
+            if !self.h[chain.element(first_rank) as usize].is_positive() {
+                state.threshold += 1;
+            }
+            let mut probed = ProbedLocation {
+                location,
+                ..ProbedLocation::default()
+            };
+            for rank in first_rank..first_rank + size {
+                match status[chain.element(rank) as usize] {
+                    ProbeStatus::Known(Some(label)) => *probed.known.count_mut(label) += 1,
+                    ProbeStatus::Drawn(Some(label)) => *probed.drawn.count_mut(label) += 1,
+                    _ => {}
                 }
-            })
-            .product()
+            }
+            if probed.known.total() + probed.drawn.total() > 0 {
+                state.probed.push(probed);
+            }
+        }
+        state
     }
 }
 
-fn status(n: usize, before: Set, drawn: Set, positive: Set) -> Vec<ProbeStatus> {
-    let of = |p: usize| match Some(Label::from(positive >> p & 1 == 1)) {
-        label if before >> p & 1 == 1 => ProbeStatus::Known(label),
-        label if drawn >> p & 1 == 1 => ProbeStatus::Drawn(label),
-        _ => ProbeStatus::Unprobed,
+/// The status of each of `n` elements after a draw.
+fn statuses(
+    n: usize,
+    probed_before: ElementSet,
+    drawn: ElementSet,
+    positive: ElementSet,
+) -> Vec<ProbeStatus> {
+    let status_of = |p: usize| {
+        let label = Label::from(contains(positive, p));
+        if contains(probed_before, p) {
+            ProbeStatus::Known(Some(label))
+        } else if contains(drawn, p) {
+            ProbeStatus::Drawn(Some(label))
+        } else {
+            ProbeStatus::Unprobed
+        }
     };
-    (0..n).map(of).collect()
+    (0..n).map(status_of).collect()
 }
 
-/// Each with its elements as points.
-fn geometries() -> Result<Vec<(Geometry, Points)>> {
-    let mut all: Vec<Points> = posets().filter(|points| points.n() <= 4).collect();
-    let two = Chains::distinct(1, 3)?.beside(&Chains::tied(1, 2)?)?;
-    let chains = [
+/// The geometries of the check, each with its elements as points. The chains come twice: once as
+/// chains, and once as explicit points.
+fn small_geometries() -> Result<Vec<(Geometry, Points)>> {
+    let all_chains = [
         Chains::distinct(1, 6)?,
         Chains::tied(1, 6)?,
         Chains::of_locations(1, 3, 2)?,
-        two,
+        Chains::distinct(1, 3)?.beside(&Chains::tied(1, 2)?)?,
     ];
     let mut geometries = Vec::new();
-    for chains in chains {
-        all.push(chains.points()?);
-        geometries.push((chains.clone().into(), chains.points()?));
+    let mut point_sets: Vec<Points> = posets().filter(|points| points.n() <= 4).collect();
+    for chains in all_chains {
+        let points = chains.points()?;
+        point_sets.push(points.clone());
+        geometries.push((chains.into(), points));
     }
-    geometries.extend(
-        all.into_iter()
-            .map(|points| (points.clone().into(), points)),
-    );
+    for points in point_sets {
+        geometries.push((points.clone().into(), points));
+    }
     Ok(geometries)
 }
 
-fn labellings(points: &Points) -> Result<Vec<Instance>> {
-    let labels = |bits: u64| {
-        (0..points.n())
-            .map(|p| Label::from(bits >> p & 1 == 1))
-            .collect()
-    };
-    (0..1 << points.n())
-        .map(|bits| Instance::on_points(points.clone(), labels(bits)))
+/// Every labelling of some points. The index of each is its set of positive elements.
+fn all_labellings(points: &Points) -> Result<Vec<Instance>> {
+    let n = points.n() as usize;
+    (0..1 << n)
+        .map(|positive| Instance::on_points(points.clone(), labels_of(positive, n)))
         .collect()
-}
-
-pub(crate) fn certify(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    for (geometry, points) in geometries()? {
-        let inputs = labellings(&points)?;
-        let poset = Poset::new(&inputs[0]);
-        let (n, all) = (poset.n(), poset.all());
-        for (h, (c, delta, before)) in poset
-            .classifiers()
-            .into_iter()
-            .flat_map(|h| SETTINGS.map(|each| (h, each)))
-        {
-            let audited = Audited::new(&geometry, &points, h, c);
-            // By the draw, and the labels that are seen.
-            let mut bounds = vec![None; 1 << (2 * n)];
-            for (positive, input) in (0..).zip(&inputs) {
-                let error = f64::from((h ^ positive as Set).count_ones());
-                let mut failing = [0.0; 2];
-                for drawn in (0..=all).filter(|drawn| drawn & before == 0) {
-                    let chance = audited.chance(drawn, before, all);
-                    if chance > 0.0 {
-                        let seen = positive & (drawn | before);
-                        let [u, l] =
-                            *bounds[(drawn << n | seen) as usize].get_or_insert_with(|| {
-                                (subject.audit)(
-                                    &*audited.sample(&status(n, before, drawn, seen)),
-                                    delta,
-                                )
-                            });
-                        failing[0] += if u < error - input.k_star() as f64 {
-                            chance
-                        } else {
-                            0.0
-                        };
-                        failing[1] += if l > error { chance } else { 0.0 };
-                    }
-                }
-                let input = std::slice::from_ref(input);
-                audit.at_most(
-                    failing[0],
-                    delta * subject.or_false(1.0, 0.1),
-                    input,
-                    "Pr[U < err(ĥ) − k*] ≤ δ",
-                );
-                audit.at_most(failing[1], delta, input, "Pr[L > err(ĥ)] ≤ δ");
-            }
-        }
-    }
-    Ok("every draw, labelling and ĥ on every poset of up to 4 points, and on chains of up to 6 with ties".to_owned())
 }
 
 #[cfg(test)]
@@ -198,7 +262,8 @@ mod tests {
     use crate::theory::algorithms::certify::scores::Scores;
     use crate::theory::problem::{any_chains, on_points};
 
-    /// For each class that has a classifier: the bound on its sum, and the largest sum by brute force.
+    /// For each class that has a classifier: the bound on its sum, and the largest sum by brute
+    /// force.
     fn class_bounds(
         instance: &Instance,
         scrambles_levels: bool,
@@ -208,11 +273,12 @@ mod tests {
         let poset = Poset::new(instance);
         let classifiers = poset.classifiers();
         let h = classifiers[rng.below(classifiers.len() as u64) as usize];
-        let mut audited = Audited::new(instance.geometry(), laid_out.points().unwrap(), h, 0.9);
+        let mut audited =
+            AuditedClassifier::new(instance.geometry(), laid_out.points().unwrap(), h, 0.9);
         if scrambles_levels {
             audited.level_of.fill_with(|| rng.below(3) as u8);
         }
-        let status = status(
+        let status = statuses(
             poset.n(),
             (rng.bits() & rng.bits()).into(),
             rng.bits().into(),
@@ -279,8 +345,13 @@ mod tests {
         #![proptest_config(cases(1500))]
 
         #[test]
-        fn on_points_a_class_bound_holds_for_any_levels((points, labels) in labelled_points(9), seed: u64, scrambles: bool) {
-            for (bound, best) in class_bounds(&on_points(&points, &labels), scrambles, &mut Random::new(seed)) {
+        fn on_points_a_class_bound_holds_for_any_levels(
+            (points, labels) in labelled_points(9),
+            seed: u64,
+            scrambles: bool,
+        ) {
+            let instance = on_points(&points, &labels);
+            for (bound, best) in class_bounds(&instance, scrambles, &mut Random::new(seed)) {
                 prop_assert!(bound >= best - 1e-9, "{bound} < {best}");
             }
         }

@@ -1,6 +1,6 @@
-//! Checks of the analyses of RPE, BuildCoreset and `certify`.
+//! Checks the analyses of RPE, BuildCoreset and `certify`.
 
-pub(crate) mod certify;
-pub(crate) mod coreset;
-pub(crate) mod rpe;
-pub(crate) mod union;
+pub(super) mod certify;
+pub(super) mod coreset;
+pub(super) mod rpe;
+pub(super) mod union;

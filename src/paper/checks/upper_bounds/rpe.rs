@@ -1,256 +1,272 @@
-//! Section 2: the analysis of RPE.
+//! Checks Section 2, the analysis of RPE, with exact expectations on all small inputs.
+//!
+//! For a monotone classifier `h`, an element is *`h`-bad* if `h` errs on it, and *`h`-good* if not.
+
+use std::f64::consts::LN_2;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 
 use crate::error::Result;
-use crate::paper::checks::small_inputs::{DESCRIPTION, INPUTS, Small};
-use crate::paper::checks::{Audit, CheckSubject};
-use crate::paper::exact_rpe::States;
-use crate::paper::poset::{Poset, Set, members, set_of};
+use crate::paper::checks::small_inputs::{DESCRIPTION, SMALL_INPUTS, SmallInput};
+use crate::paper::checks::{CheckSubject, Checker, to_float};
+use crate::paper::exact_rpe::RpeStates;
+use crate::paper::poset::{ElementSet, Poset, contains, members, set_of};
 use crate::theory::math;
 use crate::theory::problem::{Instance, Label, Oracle};
 use crate::theory::random::Random;
 
-fn harmonic(m: u32) -> BigRational {
-    (1..=m).map(|i| BigRational::new(1.into(), i.into())).sum()
-}
+/// The most elements of a small input, and of a chain in the game of Lemma 4.
+const MAX_ELEMENTS: u32 = 8;
 
-fn count(x: impl Into<BigInt>) -> BigRational {
-    x.into().into()
-}
+/// `MAX_ELEMENTS!`. Times this, every probability in a run of RPE or of the game is an integer.
+const DENOMINATOR: u32 = 40_320;
 
-fn with_states(
-    subject: &CheckSubject,
-    mut test: impl FnMut(&[Instance], &Poset, States),
-) -> Result<String> {
-    for Small { instance, poset } in INPUTS.iter() {
-        test(
-            instance,
-            poset,
-            States::new(poset, subject.eliminated).expect("a few points have few subsets"),
-        );
-    }
-    Ok(DESCRIPTION.to_owned())
-}
+/// The runs of the real algorithm on each input, for Proposition 1.
+const RUNS: usize = 8;
 
-/// Runs `test` for every input, monotone `h` and element `z`.
-fn with_each_probe(mut test: impl FnMut(&[Instance], &Poset, Set, usize)) -> Result<String> {
-    for Small { instance, poset } in INPUTS.iter() {
-        poset
-            .classifiers()
-            .into_iter()
-            .for_each(|h| (0..poset.n()).for_each(|z| test(instance, poset, h, z)));
-    }
-    Ok(format!("{DESCRIPTION}; every h and element"))
-}
-
-pub(crate) fn proposition_1(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
+/// Proposition 1: `h_RPE` is negative exactly at or below a negative probe.
+pub(crate) fn proposition_1(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let mut rng = Random::new(0);
-    for Small { instance, poset } in INPUTS.iter().flat_map(|small| [small; 8]) {
-        let geometry = instance[0].geometry();
-        let mut z = 0;
-        let mut oracle = Oracle::from_fn(geometry, |element| {
-            z |= 1 << element;
-            Ok(Label::from(poset.is_positive(element as usize)))
-        });
-        let classifier = (subject.rpe)(geometry, &mut oracle, &mut rng)?;
-        drop(oracle);
-        let h = poset.up_closure(set_of(
-            classifier
-                .elements()
-                .iter()
-                .map(|&element| element as usize),
-        ));
-        let below_negatives = members(z & !poset.positive).fold(0, |set, z| set | poset.below[z]);
-        let stated = subject.or_false(below_negatives, z & !poset.positive);
-        audit.equal(
-            poset.all() & !h,
-            stated,
-            instance,
-            "the negative set of h_RPE, as a bit mask,",
-        );
-        let is_alone = |p: usize| z & poset.above[p] & poset.below[p] == 1 << p;
-        audit.require(members(z).all(is_alone), instance, || {
-            "two probes share a location".to_owned()
-        });
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        for _ in 0..RUNS {
+            let (probes, h_rpe) = run_rpe(subject, &instance[0], poset, &mut rng)?;
+            let negative_probes = probes & !poset.positive;
+            let mut below_negatives = 0;
+            for z in members(negative_probes) {
+                below_negatives |= poset.below[z];
+            }
+            let stated = subject.stated_or(below_negatives, negative_probes);
+            let what = "the negative set of h_RPE, as a bit mask,";
+            checker.equal(poset.all() & !h_rpe, stated, instance, what);
+
+            let is_alone = |z: usize| probes & poset.above[z] & poset.below[z] == 1 << z;
+            checker.require(members(probes).all(is_alone), instance, || {
+                "two probes share a location".to_owned()
+            });
+        }
     }
-    Ok(format!("{DESCRIPTION}; 8 runs of the algorithm on each"))
+    Ok(format!(
+        "{DESCRIPTION}; {RUNS} runs of the algorithm on each"
+    ))
 }
 
-pub(crate) fn lemma_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    // Times 8!, every probability is an integer.
-    const UNIT: u32 = 40_320;
-    let inputs = with_states(subject, |instance, poset, states| {
-        let wrong: Vec<u32> = (0..poset.n())
-            .map(|p| {
-                (states.errors(1 << p) * count(UNIT))
-                    .ceil()
-                    .to_u32()
-                    .unwrap_or(u32::MAX)
-            })
-            .collect();
+/// Runs the subject's RPE once, and returns the elements that it probed and its classifier.
+fn run_rpe(
+    subject: &CheckSubject,
+    instance: &Instance,
+    poset: &Poset,
+    rng: &mut Random,
+) -> Result<(ElementSet, ElementSet)> {
+    let geometry = instance.geometry();
+    let mut probes = 0;
+    let mut oracle = Oracle::from_fn(geometry, |element| {
+        probes |= 1 << element;
+        Ok(Label::from(poset.is_positive(element as usize)))
+    });
+    let classifier = (subject.rpe)(geometry, &mut oracle, rng)?;
+    drop(oracle);
+    let positives = set_of(classifier.elements().iter().map(|&z| z as usize));
+    Ok((probes, poset.up_closure(positives)))
+}
+
+/// Lemma 2: for every `h`, RPE errs on at most `err(h)` of the `h`-good elements, on average.
+pub(crate) fn lemma_2(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        // The probability that RPE errs on each element, times DENOMINATOR.
+        let states = rpe_states(subject, poset);
+        let mut error_chances = Vec::new();
+        for p in 0..poset.n() {
+            let scaled = states.expected_errors(1 << p) * integer(DENOMINATOR);
+            error_chances.push(scaled.ceil().to_u32().unwrap_or(u32::MAX));
+        }
         for h in poset.classifiers() {
-            let on_good = members(poset.all() & !(h ^ poset.positive))
-                .map(|p| wrong[p])
-                .sum::<u32>();
-            audit.at_most(
-                f64::from(on_good) / f64::from(UNIT),
-                f64::from(poset.error(h)) * subject.or_false(1.0, 0.75),
+            let good = poset.all() & !poset.misclassified(h);
+            let scaled_errors: u32 = members(good).map(|p| error_chances[p]).sum();
+            let errors = f64::from(scaled_errors) / f64::from(DENOMINATOR);
+            let bound = f64::from(poset.error(h)) * subject.stated_or(1.0, 0.75);
+            checker.at_most(
+                errors,
+                bound,
                 instance,
                 "E[errors on h-good elements] ≤ err(h)",
             );
         }
-    })?;
-    Ok(format!("{inputs}; every h"))
+    }
+    Ok(format!("{DESCRIPTION}; every h"))
 }
 
-pub(crate) fn lemma_3(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    with_each_probe(|instance, poset, h, z| {
-        let of = |other: usize| {
-            subject.or_false(
-                poset.influence(h, other),
-                poset.eliminated(other) & !poset.like(other),
-            )
+/// Lemma 3: `q ∈ I_bad(p)` exactly if `p ∈ I_good(q)`.
+pub(crate) fn lemma_3(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for_each_classifier_and_element(|instance, poset, h, z| {
+        let influences_z = |&other: &usize| {
+            let ignoring_h = poset.eliminated(other) & !poset.same_label_as(other);
+            contains(subject.stated_or(poset.influence(h, other), ignoring_h), z)
         };
-        let influencing = set_of((0..poset.n()).filter(|&other| of(other) >> z & 1 == 1));
-        audit.equal(
-            poset.influence(h, z),
-            influencing,
-            instance,
-            "an influence set, as a bit mask,",
-        );
+        let influencing = set_of((0..poset.n()).filter(influences_z));
+        let what = "an influence set, as a bit mask,";
+        checker.equal(poset.influence(h, z), influencing, instance, what);
     })
 }
 
-pub(crate) fn proposition_2(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    with_each_probe(|instance, poset, h, z| {
-        let bad = h ^ poset.positive;
-        let lost = if bad >> z & 1 == 1 {
-            subject.or_false(1, poset.error(h).min(2))
+/// Proposition 2: probing `z` removes one error of `h` if `z` is `h`-bad, and else `|I_good(z)|`.
+pub(crate) fn proposition_2(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for_each_classifier_and_element(|instance, poset, h, z| {
+        let bad = poset.misclassified(h);
+        let removed = if contains(bad, z) {
+            subject.stated_or(1, poset.error(h).min(2))
         } else {
             poset.influence(h, z).count_ones()
         };
         let left = (bad & !(subject.eliminated)(poset, z)).count_ones();
-        audit.at_most(
-            left,
-            poset.error(h) - lost,
-            instance,
-            "the bound on the error of h on P_z",
-        );
+        let what = "the bound on the error of h on P_z";
+        checker.at_most(left, poset.error(h) - removed, instance, what);
     })
 }
 
-pub(crate) fn proposition_3(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    with_each_probe(|instance, poset, h, z| {
-        let bad = h ^ poset.positive;
-        let spoilt = (subject.eliminated)(poset, z) & !bad & !poset.like(z);
-        let stated = if subject.or_false(bad >> z & 1 == 1, true) {
+/// Proposition 3: probing `z` misclassifies `|I_bad(z)|` of the `h`-good elements if `z` is
+/// `h`-bad, and else none.
+pub(crate) fn proposition_3(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for_each_classifier_and_element(|instance, poset, h, z| {
+        let bad = poset.misclassified(h);
+        let spoilt = (subject.eliminated)(poset, z) & !bad & !poset.same_label_as(z);
+        let is_bad = subject.stated_or(contains(bad, z), true);
+        let stated = if is_bad {
             poset.influence(h, z).count_ones()
         } else {
             0
         };
-        audit.equal(
-            spoilt.count_ones(),
-            stated,
-            instance,
-            "the number of h-good elements that a probe misclassifies",
-        );
+        let what = "the number of h-good elements that a probe misclassifies";
+        checker.equal(spoilt.count_ones(), stated, instance, what);
     })
 }
 
-pub(crate) fn theorem_1_error(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    with_states(subject, |instance, poset, states| {
-        let bound = count(subject.or_false(4, 3) * instance[0].k_star()) / count(2);
-        audit.at_most(
-            states.errors(poset.all()),
-            bound,
-            instance,
-            "E[error] ≤ 2k*",
-        );
-    })
+/// Theorem 1: RPE's expected error is at most `2k*`. The false variant has `3k*/2`.
+pub(crate) fn theorem_1_error(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let ratio = subject.stated_or(integer(2), integer(3) / integer(2));
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        let error = rpe_states(subject, poset).expected_errors(poset.all());
+        let bound = &ratio * integer(instance[0].k_star());
+        checker.at_most(error, bound, instance, "E[error] ≤ 2k*");
+    }
+    Ok(DESCRIPTION.to_owned())
 }
 
-pub(crate) fn lemma_4(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    const LONGEST: usize = 8;
-    for m in 1..=LONGEST {
-        // Bit i of `ties` says that element i + 1 is at the location of element i.
-        for ties in 0..1usize << (m - 1) {
-            let survivors = |p: usize| {
-                (1 << (0..=p)
-                    .rev()
-                    .find(|&i| i == 0 || ties >> (i - 1) & 1 == 0)
-                    .unwrap_or(0))
-                    - 1
-            };
-            // The rounds left under Bob's best play, for each content of the chain, times 8!.
-            let mut rounds = vec![0u64; 1 << m];
-            for set in 1..1usize << m {
-                let elements = || members(set as Set);
-                let by_passing = 40_320
-                    + elements().map(|p| rounds[set & survivors(p)]).sum::<u64>()
-                        / u64::from(set.count_ones());
-                rounds[set] = elements()
-                    .map(|p| rounds[set & !(1 << p)])
-                    .fold(by_passing, u64::max);
-            }
-            let value = count(rounds[(1 << m) - 1]) / count(40_320);
-            audit.require(ties > 0 || value == harmonic(m as u32), &[], || {
-                format!("without ties, the game on {m} points lasts {value} rounds")
+/// Lemma 4: the attrition-and-elimination game on `m` elements lasts at most `H(m) ≤ Log m` rounds
+/// on average.
+pub(crate) fn lemma_4(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for m in 1..=MAX_ELEMENTS {
+        for ties in 0..1 << (m - 1) {
+            let rounds = longest_game(m, ties);
+            checker.require(ties > 0 || rounds == harmonic(m), &[], || {
+                format!("without ties, the game on {m} points lasts {rounds} rounds")
             });
-            audit.at_most(
-                value,
-                harmonic(m.min(subject.or_false(LONGEST, 7)) as u32),
-                &[],
-                &format!("rounds ≤ H(m) at m = {m}"),
-            );
+            let bound = harmonic(subject.stated_or(m, m.min(MAX_ELEMENTS - 1)));
+            checker.at_most(rounds, bound, &[], &format!("rounds ≤ H(m) at m = {m}"));
         }
     }
-    for m in (0..=530).map(|i| libm::exp2(f64::from(i) / 10.0).floor()) {
-        audit.nearly_at_most(math::harmonic(m), math::log(m), &[], "H(m) ≤ Log m");
+    // Ten sizes for each power of 2, up to 2⁵³.
+    for tenths in 0..=530 {
+        let m = libm::exp2(f64::from(tenths) / 10.0).floor();
+        checker.nearly_at_most(math::harmonic(m), math::log(m), &[], "H(m) ≤ Log m");
     }
     Ok(format!(
-        "every strategy of Bob on every chain of up to {LONGEST} points, ties included"
+        "every strategy of Bob on every chain of up to {MAX_ELEMENTS} points, ties included"
     ))
 }
 
-pub(crate) fn lemma_5(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    let bounds: Vec<BigRational> = (0..=8)
-        .map(|m| harmonic(m.min(subject.or_false(8, 4))))
-        .collect();
-    let inputs = with_states(subject, |instance, poset, states| {
-        let probed: Vec<BigRational> = (0..poset.n()).map(|p| states.probes(1 << p)).collect();
-        let is_pure = |set: Set| set & poset.positive == 0 || set & !poset.positive == 0;
-        for chain in (1..=poset.all()).filter(|&set| is_pure(set) && poset.is_chain(set)) {
-            let bound = bounds[chain.count_ones() as usize].clone();
-            audit.at_most(
-                members(chain).map(|p| &probed[p]).sum(),
-                bound,
-                instance,
-                "E[probes in a chain] ≤ H(m)",
-            );
+/// The expected rounds of the game on a chain of `m` elements, under Bob's best play. Element
+/// `i + 1` is tied with element `i` if `ties` contains `i`.
+///
+/// In a round, Bob deletes any elements that he likes. Then Alice picks a uniform element, and
+/// deletes all that are at or above it.
+fn longest_game(m: u32, ties: ElementSet) -> BigRational {
+    let strictly_below = |p: usize| {
+        let mut first_tied = p;
+        while first_tied > 0 && contains(ties, first_tied - 1) {
+            first_tied -= 1;
         }
-    })?;
-    Ok(format!("{inputs}; every chain"))
+        (1usize << first_tied) - 1
+    };
+    // For each set of remaining elements, the rounds that are left, times DENOMINATOR.
+    let mut rounds = vec![0u64; 1 << m];
+    for set in 1..rounds.len() {
+        let mut after_alice = 0;
+        let mut after_bob = 0;
+        for p in members(set as ElementSet) {
+            after_alice += rounds[set & strictly_below(p)];
+            after_bob = after_bob.max(rounds[set & !(1 << p)]);
+        }
+        let if_bob_passes = u64::from(DENOMINATOR) + after_alice / u64::from(set.count_ones());
+        rounds[set] = if_bob_passes.max(after_bob);
+    }
+    integer(rounds[rounds.len() - 1]) / integer(DENOMINATOR)
 }
 
-pub(crate) fn theorem_1_cost(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    with_states(subject, |instance, poset, states| {
-        let (n, w) = (poset.n() as f64, instance[0].geometry().w() as f64);
-        let groups = subject.or_false(2.0, 1.0) * w;
-        let bound = groups * math::harmonic(n / groups);
-        audit.nearly_at_most(
-            states.probes(poset.all()).to_f64().unwrap_or(f64::NAN),
-            bound,
-            instance,
-            "E[probes] ≤ 2w·H(n/2w)",
-        );
-        audit.nearly_at_most(
-            bound,
-            2.0 * std::f64::consts::LN_2 * w * math::log(n / w),
-            instance,
-            "2w·H(n/2w) ≤ 2·ln 2·w·Log(n/w)",
-        );
-    })
+/// Lemma 5: of a chain of `m` elements with one label, RPE probes at most `H(m)` on average.
+pub(crate) fn lemma_5(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let bounds: Vec<BigRational> = (0..=MAX_ELEMENTS)
+        .map(|m| harmonic(subject.stated_or(m, m.min(4))))
+        .collect();
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        let states = rpe_states(subject, poset);
+        let probe_chances: Vec<BigRational> = (0..poset.n())
+            .map(|p| states.expected_probes(1 << p))
+            .collect();
+        for set in 1..=poset.all() {
+            let has_one_label = set & poset.positive == 0 || set & !poset.positive == 0;
+            if has_one_label && poset.is_chain(set) {
+                let probes = members(set).map(|p| &probe_chances[p]).sum();
+                let bound = bounds[set.count_ones() as usize].clone();
+                checker.at_most(probes, bound, instance, "E[probes in a chain] ≤ H(m)");
+            }
+        }
+    }
+    Ok(format!("{DESCRIPTION}; every chain"))
+}
+
+/// Theorem 1: RPE's expected cost is at most `2w·H(n/2w) ≤ 2·ln 2·w·Log(n/w)`.
+pub(crate) fn theorem_1_cost(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        let n = poset.n() as f64;
+        let w = instance[0].geometry().w() as f64;
+        let probes = to_float(&rpe_states(subject, poset).expected_probes(poset.all()));
+
+        let groups = subject.stated_or(2.0, 1.0) * w;
+        let harmonic_bound = groups * math::harmonic(n / groups);
+        checker.nearly_at_most(probes, harmonic_bound, instance, "E[probes] ≤ 2w·H(n/2w)");
+
+        let log_bound = 2.0 * LN_2 * w * math::log(n / w);
+        let what = "2w·H(n/2w) ≤ 2·ln 2·w·Log(n/w)";
+        checker.nearly_at_most(harmonic_bound, log_bound, instance, what);
+    }
+    Ok(DESCRIPTION.to_owned())
+}
+
+/// Runs `test` for every small input, monotone classifier `h` and element `z`, and describes those.
+fn for_each_classifier_and_element(
+    mut test: impl FnMut(&[Instance], &Poset, ElementSet, usize),
+) -> Result<String> {
+    for SmallInput { instance, poset } in SMALL_INPUTS.iter() {
+        for h in poset.classifiers() {
+            for z in 0..poset.n() {
+                test(instance, poset, h, z);
+            }
+        }
+    }
+    Ok(format!("{DESCRIPTION}; every h and element"))
+}
+
+fn rpe_states<'a>(subject: &CheckSubject, poset: &'a Poset) -> RpeStates<'a> {
+    RpeStates::explore(poset, subject.eliminated).expect("a few points have few subsets")
+}
+
+/// `H(m)`, as an exact fraction.
+fn harmonic(m: u32) -> BigRational {
+    (1..=m).map(|i| BigRational::new(1.into(), i.into())).sum()
+}
+
+fn integer(value: impl Into<BigInt>) -> BigRational {
+    BigRational::from_integer(value.into())
 }

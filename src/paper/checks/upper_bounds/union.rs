@@ -1,88 +1,79 @@
-//! Section 3.6 and Corollary 7: the union of the chains' coresets, and of the chances that their samples fail.
+//! Checks Section 3.6 and Corollary 7: the union of the chains' coresets, and the union bound on
+//! the chances that their samples fail.
 
 use statrs::distribution::{Binomial, Discrete as _};
 
 use crate::error::Result;
-use crate::paper::checks::{Audit, CheckSubject};
+use crate::paper::checks::{CheckSubject, Checker};
 use crate::theory::algorithms::coreset::Coreset;
 use crate::theory::problem::{Instance, Label, Oracle, Points, Vote};
 use crate::theory::random::Random;
 
 const RUNS: usize = 8;
-/// The elements at each place of the grid. Its two chains are then three times as long as a sample.
-const TIES: usize = 30_000;
 
-/// On a grid of 2 by 3, place `i` is at `(i / 3, i % 3)`. A classifier is the number of negative places in each column.
-fn classifiers(are_monotone: bool) -> Vec<[bool; 6]> {
-    let all = (0..=3).flat_map(|left| (0..=3).map(move |right| [left, right]));
-    let chosen = all.filter(|[left, right]| !are_monotone || left >= right);
-    chosen
-        .map(|negatives| std::array::from_fn(|place| place % 3 >= negatives[place / 3]))
-        .collect()
-}
+// The input is a grid of two columns. Location `i` is at `(i / ROWS, i % ROWS)`.
+const ROWS: usize = 3;
+const LOCATIONS: usize = 2 * ROWS;
 
-/// The false variant fits each column on its own.
-pub(crate) fn section_3_6(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    let place_of = |element: u64| element as usize / TIES;
-    let grid = (0..6 * TIES)
-        .flat_map(|element| [element / TIES / 3, element / TIES % 3].map(|x| x as f64));
-    let points = Points::new(2, grid.collect())?;
+/// The elements at each location. The grid's two chains are then three times as long as a sample.
+const LOCATION_SIZE: usize = 30_000;
+
+/// The rates of positive labels that a location may get. Some are nearly pure.
+const RATES: [f64; 6] = [0.0, 0.01, 0.3, 0.7, 0.99, 1.0];
+
+/// The rounding that is forgiven in a weighted error.
+const TOLERANCE: f64 = 1e-6;
+
+/// Whether each location is called positive.
+type GridClassifier = [bool; LOCATIONS];
+
+/// At each location, the weight of the positive labels less that of the negative ones.
+type Gains = [f64; LOCATIONS];
+
+/// Section 3.6 at `ε = 1`, where the chains constrain each other: the union is a coreset, and its
+/// best fit is within `1 + ε`. The false variant fits each column on its own.
+pub(crate) fn section_3_6(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    let points = grid_points()?;
     let coreset = Coreset::new(1.0, 0.1)?.scale(1.0 / 6.0)?;
     let mut rng = Random::new(0);
     for _ in 0..RUNS {
-        // Some places are nearly pure, and need not be in order.
-        let rates = [0; 6].map(|_| [0.0, 0.01, 0.3, 0.7, 0.99, 1.0][rng.below(6) as usize]);
-        let labels: Vec<Label> = (0..points.n())
-            .map(|element| rng.chance(rates[place_of(element)]).into())
-            .collect();
-        let mut gains = [0.0; 6];
-        (0..)
-            .zip(&labels)
-            .for_each(|(element, label)| gains[place_of(element)] += f64::from(label.sign()));
+        // Draw an input. Its rates need not be in order.
+        let rates = [(); LOCATIONS].map(|()| RATES[rng.below(RATES.len() as u64) as usize]);
+        let mut labels = Vec::new();
+        let mut true_gains = [0.0; LOCATIONS];
+        for element in 0..points.n() {
+            let label = Label::from(rng.chance(rates[location_of(element)]));
+            true_gains[location_of(element)] += f64::from(label.sign());
+            labels.push(label);
+        }
         let input = Instance::on_points(points.clone(), labels)?;
+        let geometry = input.geometry();
 
+        // Build Z. The check would be empty if Z were the whole input.
         let mut oracle = Oracle::new(&input);
-        let mut z = coreset
-            .build(input.geometry(), false, &mut oracle, &mut rng)?
-            .votes;
-        audit.below(oracle.cost(), points.n(), &[], "the probes < n");
-        let mut estimates = [0.0; 6];
-        z.iter().for_each(|vote| {
-            estimates[place_of(vote.element)] += vote.gain as f64 / Vote::UNIT as f64
-        });
-        let error = |gains: &[f64; 6], h: &[bool; 6]| {
-            (0..6)
-                .map(|i| if h[i] { -gains[i] } else { gains[i] })
-                .sum::<f64>()
-                / 2.0
-                + points.n() as f64 / 2.0
-        };
-
-        let all = classifiers(true);
-        let deltas = |sign: f64| {
-            all.iter()
-                .map(move |h| error(&estimates, h) - (1.0 + sign / 4.0) * error(&gains, h))
-        };
-        let has_delta =
-            deltas(1.0).fold(f64::MIN, f64::max) <= deltas(-1.0).fold(f64::MAX, f64::min) + 1e-6;
-        audit.require(has_delta, &[], || {
+        let mut z = coreset.build(geometry, false, &mut oracle, &mut rng)?.votes;
+        checker.less_than(oracle.cost(), points.n(), &[], "the probes < n");
+        let mut z_gains = [0.0; LOCATIONS];
+        for vote in &z {
+            z_gains[location_of(vote.element)] += vote.gain as f64 / Vote::UNIT as f64;
+        }
+        checker.require(is_coreset(&z_gains, &true_gains), &[], || {
             format!("no Δ exists at the rates {rates:?}")
         });
 
-        let fit = input.geometry().weighted_fit(&mut z);
-        let predictions = input.geometry().predictions(&fit)?;
-        let found = error(
-            &estimates,
-            &std::array::from_fn(|place| predictions[place * TIES].is_positive()),
-        );
-        let least = classifiers(subject.or_false(true, false))
-            .iter()
-            .map(|h| error(&estimates, h))
-            .fold(f64::MAX, f64::min);
-        audit.require(found <= least + 1e-6, &[], || {
+        // The fit is the best on Z, and is good on the input.
+        let fit = geometry.weighted_fit(&mut z);
+        let predictions = geometry.predictions(&fit)?;
+        let fit_on_grid = std::array::from_fn(|i| predictions[i * LOCATION_SIZE].is_positive());
+        let found = weighted_error(&z_gains, &fit_on_grid);
+        let mut least = f64::MAX;
+        for h in grid_classifiers(subject.stated_or(true, false)) {
+            least = least.min(weighted_error(&z_gains, &h));
+        }
+        checker.require(found <= least + TOLERANCE, &[], || {
             format!("the fit has a weighted error of {found}, not {least}")
         });
-        audit.at_most(
+        checker.at_most(
             input.error(&fit)?,
             2 * input.k_star(),
             &[],
@@ -90,52 +81,114 @@ pub(crate) fn section_3_6(subject: &CheckSubject, audit: &mut Audit) -> Result<S
         );
     }
     Ok(format!(
-        "every monotone classifier in {RUNS} runs at scale 1/6, on a grid of 2 by 3 with {TIES} elements at each place"
+        "every monotone classifier in {RUNS} runs at scale 1/6, on a grid of 2 by {ROWS} with \
+         {LOCATION_SIZE} elements at each place"
     ))
 }
 
-/// The logarithm of the chance that `t` samples miss `μ` by `φ` on one side, bounded by a geometric series.
-fn ln_tail(t: u64, mu: f64, phi: f64) -> f64 {
-    let first = (t as f64 * (mu + phi)).ceil();
-    let ratio = (t as f64 - first) / (first + 1.0) * mu / (1.0 - mu);
-    Binomial::new(mu, t).map_or(f64::NAN, |law| law.ln_pmf(first as u64)) - libm::log1p(-ratio)
+fn location_of(element: u64) -> usize {
+    element as usize / LOCATION_SIZE
 }
 
-pub(crate) fn high_probability(subject: &CheckSubject, audit: &mut Audit) -> Result<String> {
-    for (m, w) in [1u64 << 20, 1 << 30, 1 << 45]
-        .into_iter()
-        .flat_map(|m| [1, 200].map(|w| (m, w)))
-    {
-        let ln_n = libm::log((m * w) as f64);
-        for (c, eps) in [1.0, 2.0, 5.0]
-            .into_iter()
-            .flat_map(|c| [1.0, 0.25].map(|eps| (c, eps)))
-        {
-            let coreset =
-                Coreset::new(eps, libm::exp(-c * ln_n))?.scale(1.0 / subject.or_false(6.0, 8.0))?;
-            let t = coreset.sample_size(m, m, w);
-            audit.at_most(
-                t as f64,
-                2048.0 * (c + 2.0) * ln_n / (eps * eps),
-                &[],
-                "t ≤ 2048(c + 2)·ln n/ε²",
-            );
-            // Two sides, for each of w chains, ℓ levels, 3 samples and m + 1 classifiers.
-            let ln_events = libm::log(6.0 * w as f64 * f64::from(m.ilog2() + 1) * (m + 1) as f64);
-            for mu in (1..=48).map(|step| f64::from(step) / 50.0) {
-                let what = format!(
-                    "c·ln n ≤ −ln Pr[a sample fails] at n = {}, c = {c}, μ = {mu}",
-                    m * w
-                );
-                audit.at_most(
-                    c * ln_n,
-                    -ln_events - ln_tail(t, mu, eps / 64.0),
-                    &[],
-                    &what,
-                );
+fn grid_points() -> Result<Points> {
+    let mut coordinates = Vec::new();
+    for location in 0..LOCATIONS {
+        let point = [(location / ROWS) as f64, (location % ROWS) as f64];
+        coordinates.extend(point.repeat(LOCATION_SIZE));
+    }
+    Points::new(2, coordinates)
+}
+
+/// The classifiers that are monotone in each column, and also between the columns if
+/// `only_monotone` is set.
+fn grid_classifiers(only_monotone: bool) -> Vec<GridClassifier> {
+    let mut classifiers = Vec::new();
+    for left in 0..=ROWS {
+        for right in 0..=ROWS {
+            // The numbers of negative locations in the two columns.
+            let negatives = [left, right];
+            if left >= right || !only_monotone {
+                classifiers.push(std::array::from_fn(|i| i % ROWS >= negatives[i / ROWS]));
             }
         }
     }
-    Ok("the binomial tails of the largest sample at scale 1/6, for 6 sizes, c = 1, 2 and 5, 2 values of ε and 48 of μ"
-        .to_owned())
+    classifiers
+}
+
+/// The error of `h` on labels whose weights sum to `n`.
+fn weighted_error(gains: &Gains, h: &GridClassifier) -> f64 {
+    let mut wrong_minus_right = 0.0;
+    for (&gain, &is_positive) in gains.iter().zip(h) {
+        wrong_minus_right += if is_positive { -gain } else { gain };
+    }
+    wrong_minus_right / 2.0 + (LOCATIONS * LOCATION_SIZE) as f64 / 2.0
+}
+
+/// Whether one `Δ` puts every monotone classifier's error on `Z` within `err/4` of `err + Δ`.
+fn is_coreset(z_gains: &Gains, true_gains: &Gains) -> bool {
+    let mut least_delta = f64::MIN;
+    let mut most_delta = f64::MAX;
+    for h in grid_classifiers(true) {
+        let estimate = weighted_error(z_gains, &h);
+        let error = weighted_error(true_gains, &h);
+        least_delta = least_delta.max(estimate - 1.25 * error);
+        most_delta = most_delta.min(estimate - 0.75 * error);
+    }
+    least_delta <= most_delta + TOLERANCE
+}
+
+/// Corollary 7: samples of `O(c·log n/ε²)` all succeed with probability `1 − 1/n^c`.
+pub(crate) fn high_probability(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    for m in [1u64 << 20, 1 << 30, 1 << 45] {
+        for w in [1, 200] {
+            for c in [1.0, 2.0, 5.0] {
+                for eps in [1.0, 0.25] {
+                    check_largest_sample(subject, checker, m, w, c, eps)?;
+                }
+            }
+        }
+    }
+    Ok(
+        "the binomial tails of the largest sample at scale 1/6, for 6 sizes, c = 1, 2 and 5, \
+        2 values of ε and 48 of μ"
+            .to_owned(),
+    )
+}
+
+/// Checks the size and the failure probability of the first sample, on `w` chains of `m` elements.
+fn check_largest_sample(
+    subject: &CheckSubject,
+    checker: &mut Checker,
+    m: u64,
+    w: u64,
+    c: f64,
+    eps: f64,
+) -> Result<()> {
+    let n = m * w;
+    let ln_n = libm::log(n as f64);
+    let scale = 1.0 / subject.stated_or(6.0, 8.0);
+    let coreset = Coreset::new(eps, libm::exp(-c * ln_n))?.scale(scale)?;
+    let t = coreset.sample_size(m, m, w);
+    let most_t = 2048.0 * (c + 2.0) * ln_n / (eps * eps);
+    checker.at_most(t as f64, most_t, &[], "t ≤ 2048(c + 2)·ln n/ε²");
+
+    // An estimate can fail on two sides, for each of 3 samples, w chains, ℓ levels and m + 1
+    // classifiers.
+    let ln_events = libm::log(6.0 * w as f64 * f64::from(m.ilog2() + 1) * (m + 1) as f64);
+    for step in 1..=48 {
+        let mu = f64::from(step) / 50.0;
+        let ln_odds = -ln_events - ln_upper_tail(t, mu, eps / 64.0);
+        let what = format!("c·ln n ≤ −ln Pr[a sample fails] at n = {n}, c = {c}, μ = {mu}");
+        checker.at_most(c * ln_n, ln_odds, &[], &what);
+    }
+    Ok(())
+}
+
+/// The logarithm of the chance that the mean of `t` samples is at least `μ + φ`, bounded from above
+/// by a geometric series.
+fn ln_upper_tail(t: u64, mu: f64, phi: f64) -> f64 {
+    let first = (t as f64 * (mu + phi)).ceil();
+    let ln_first_term = Binomial::new(mu, t).map_or(f64::NAN, |law| law.ln_pmf(first as u64));
+    let ratio = (t as f64 - first) / (first + 1.0) * mu / (1.0 - mu);
+    ln_first_term - libm::log1p(-ratio)
 }
