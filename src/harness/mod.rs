@@ -1,5 +1,6 @@
 //! The harness as a library: plan, run, judge, write. It prints nothing, and leaves signals alone.
 
+mod catalogue;
 mod claim;
 mod harness;
 mod job;
@@ -10,6 +11,7 @@ mod tests;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+pub(crate) use catalogue::Catalogue;
 pub use claim::JudgedClaim;
 pub use harness::Harness;
 pub(crate) use job::Job;

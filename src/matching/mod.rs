@@ -2,3 +2,4 @@
 
 pub(crate) mod labelling;
 pub(crate) mod pairs;
+pub(crate) mod predictions;

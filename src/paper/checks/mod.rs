@@ -14,6 +14,7 @@ mod examples;
 mod families;
 mod lower_bounds;
 pub(crate) mod output;
+pub(crate) mod selection;
 mod small_inputs;
 mod subject;
 #[cfg(test)]
