@@ -1,21 +1,28 @@
-//! The command line, a file for each command: arguments in, text out.
+//! The command line: arguments in, text and an exit code out.
+//!
+//! Each file in `commands/` translates one command's arguments, calls the layers below, and prints.
+//! Doc comments on clap's structs and their fields are the text of `--help`.
 
 mod commands;
+mod exit;
 mod options;
+mod outputs;
+mod publish;
 mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory as _, Parser, Subcommand};
 
 use self::commands::{
-    check, completions, generate, label, list, lower_bound, next_stage, pairs, predict, replay,
-    report, reproduce, run, solve, status, submit, work,
+    check, completions, generate, label, list, lower_bound, next, pairs, predict, replay, report,
+    reproduce, run, solve, status, submit, work,
 };
-use self::options::usage;
-use crate::error::{ErrorKind, Result};
+use self::exit::Exit;
+use crate::error::Result;
 use crate::harness::Harness;
-use crate::io::system::console;
+use crate::io::system::{console, signals};
 
 /// Experiments on Yufei Tao's "Monotone Classification with Relative Approximations"
 #[derive(Parser)]
@@ -25,46 +32,40 @@ use crate::io::system::console;
     max_term_width = 110,
     after_help = "Start with:  monoprobe reproduce"
 )]
-struct Arguments {
+struct CliArgs {
     #[command(subcommand)]
     command: Command,
 }
 
+// The commands, in the order in which `--help` lists them. Only Slurm's jobs call the hidden ones.
 #[derive(Subcommand)]
 enum Command {
-    Reproduce(reproduce::Reproduce),
-    Run(run::Run),
-    Report(report::Report),
-    Status(status::Status),
-    Replay(replay::Replay),
-    Submit(submit::Submit),
+    Reproduce(reproduce::ReproduceArgs),
+    Run(run::RunArgs),
+    Report(report::ReportArgs),
+    Status(status::StatusArgs),
+    Replay(replay::ReplayArgs),
+    Submit(submit::SubmitArgs),
     #[command(hide = true)]
-    Work(work::Work),
+    Work(work::WorkArgs),
     #[command(hide = true)]
-    Next(next_stage::Next),
-    Check(check::Check),
-    LowerBound(lower_bound::LowerBound),
-    Generate(generate::Generate),
-    Solve(solve::Solve),
-    List(list::List),
-    Pairs(pairs::Pairs),
-    Label(label::Labelling),
-    Predict(predict::Predict),
-    Completions(completions::Completions),
-}
-
-/// How a command that ran to its end came out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Exit {
-    Done = 0,
-    /// A claim is refuted, or a check fails.
-    Refuted = 1,
+    Next(next::NextArgs),
+    Check(check::CheckArgs),
+    LowerBound(lower_bound::LowerBoundArgs),
+    Generate(generate::GenerateArgs),
+    Solve(solve::SolveArgs),
+    List(list::ListArgs),
+    Pairs(pairs::PairsArgs),
+    Label(label::LabelArgs),
+    Predict(predict::PredictArgs),
+    Completions(completions::CompletionsArgs),
 }
 
 impl Harness {
     /// Runs the command that the process was started with, and returns its exit code.
     ///
-    /// This is the whole command line of `monoprobe`, with what was added. `examples/custom.rs` uses it.
+    /// This is the whole command line of `monoprobe`, with the families and algorithms that were
+    /// added to the harness. `examples/custom.rs` uses it.
     ///
     /// # Example
     /// ```no_run
@@ -78,48 +79,41 @@ impl Harness {
     /// }
     /// ```
     pub fn main(self) -> ExitCode {
-        crate::io::system::signals::handle();
-        let arguments = Arguments::try_parse().unwrap_or_else(|error| {
-            let words: Vec<String> = std::env::args_os()
-                .skip(1)
-                .map(|word| word.to_string_lossy().into())
-                .collect();
-            usage::with_tip(error, &words, &self.registry).exit()
-        });
-        ExitCode::from(self.dispatch(arguments.command).map_or_else(
-            |error| {
+        signals::handle();
+        let args = match CliArgs::try_parse() {
+            Ok(args) => args,
+            Err(error) => usage::add_tip(error, &self.registry).exit(),
+        };
+        match self.run_command(args.command) {
+            Ok(exit) => exit.code(),
+            Err(error) => {
                 console::remark(format_args!("error: {error}"));
-                match error.kind() {
-                    ErrorKind::Input => 2,
-                    ErrorKind::Run => 3,
-                    ErrorKind::Interrupted => 130,
-                }
-            },
-            |exit| exit as u8,
-        ))
+                exit::error_code(&error)
+            }
+        }
     }
 
-    fn dispatch(&self, command: Command) -> Result<Exit> {
+    fn run_command(&self, command: Command) -> Result<Exit> {
         let registry = &self.registry;
         registry.check()?;
         match command {
-            Command::Reproduce(command) => command.run(self),
-            Command::Run(command) => command.run(self),
-            Command::Report(command) => command.run(),
-            Command::Status(command) => command.run(),
-            Command::Replay(command) => command.run(registry),
-            Command::Submit(command) => command.run(self),
-            Command::Next(command) => command.run(),
-            Command::Work(command) => command.run(registry),
-            Command::Check(command) => command.run(),
-            Command::LowerBound(command) => command.run(registry),
-            Command::Generate(command) => command.run(registry),
-            Command::Solve(command) => command.run(),
-            Command::Pairs(command) => command.run(),
-            Command::Label(command) => command.run(),
-            Command::Predict(command) => command.run(),
-            Command::Completions(command) => command.run(),
-            Command::List(command) => command.run(registry),
+            Command::Reproduce(args) => args.run(self),
+            Command::Run(args) => args.run(self),
+            Command::Report(args) => args.run(),
+            Command::Status(args) => args.run(),
+            Command::Replay(args) => args.run(registry),
+            Command::Submit(args) => args.run(self),
+            Command::Work(args) => args.run(registry),
+            Command::Next(args) => args.run(),
+            Command::Check(args) => args.run(),
+            Command::LowerBound(args) => args.run(registry),
+            Command::Generate(args) => args.run(registry),
+            Command::Solve(args) => args.run(),
+            Command::List(args) => args.run(registry),
+            Command::Pairs(args) => args.run(),
+            Command::Label(args) => args.run(),
+            Command::Predict(args) => args.run(),
+            Command::Completions(args) => args.run(CliArgs::command()),
         }
     }
 }

@@ -1,13 +1,13 @@
-//! `monoprobe generate`
+//! `monoprobe generate`: one instance of a family, as a point file.
 
 use std::path::PathBuf;
 
-use crate::cli::Exit;
-use crate::cli::options::outputs;
-use crate::error::{Error, Result};
+use crate::cli::exit::Exit;
+use crate::cli::outputs;
+use crate::error::Result;
 use crate::io::programs::Commands;
 use crate::io::system::console;
-use crate::io::tables::{Format, MAX_ROWS, write_instance};
+use crate::io::tables::{Format, write_instance};
 use crate::plan::{Registry, single_instance};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
@@ -18,10 +18,9 @@ use crate::theory::params::{Args, ParamKind};
 ///
 /// It is the instance of trial 0 in a config with the same seed. Chains are laid out in the plane.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  monoprobe generate noisy-chains n=1000 w=4 noise=0.1 --out points.csv"
-)]
-pub(crate) struct Generate {
+#[command(after_help = "Example:\n  \
+                  monoprobe generate noisy-chains n=1000 w=4 noise=0.1 --out points.csv")]
+pub(crate) struct GenerateArgs {
     /// The family; `monoprobe list` shows them, with their parameters
     family: String,
     /// Its parameters
@@ -41,65 +40,46 @@ pub(crate) struct Generate {
     allow_commands: bool,
 }
 
-impl Generate {
-    pub(crate) fn run(self, registry: &Registry) -> Result<Exit> {
-        let commands = Commands::allowed_if(self.allow_commands);
-        let (args, generator, mut rng) = single_instance(
-            registry,
-            &self.family,
-            &self.parameters,
-            self.seed,
-            commands,
-        )?;
+impl GenerateArgs {
+    pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
+        let policy = Commands::allowed_if(self.allow_commands);
+        let (args, generator, mut rng) =
+            single_instance(registry, &self.family, &self.parameters, self.seed, policy)?;
         console::notes(&generator.notes);
-        outputs::check(
-            self.out.iter().chain(&self.plot),
-            &files_read(registry.family(&self.family)?, &args),
-        )?;
+
+        // Check the outputs before drawing the instance, which may take long.
+        let inputs = input_paths(registry.family(&self.family)?, &args);
+        outputs::check_paths(self.out.iter().chain(&self.plot), &inputs)?;
         Format::of(self.out.as_deref())?;
-        check_exportable(generator.shape.n)?;
+        outputs::check_fits_point_file(generator.shape.n)?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;
             Picture::check_size(generator.shape.n)?;
         }
+
         let instance = generator.draw(&mut rng)?;
         write_instance(self.out.as_deref(), &instance)?;
         if let Some(path) = &self.plot {
-            let mut picture = Picture::new(
-                format!("{} with {}", self.family, self.parameters.join(", ")),
-                &instance,
-            );
+            let title = format!("{} with {}", self.family, self.parameters.join(", "));
+            let mut picture = Picture::new(title, &instance);
             picture.shows_width = generator.shape.reports_width;
-            let svg = picture.draw()?;
-            image::write(path, &svg)?;
-            image::warning(path, &svg)
-                .into_iter()
-                .for_each(console::note);
+            outputs::write_picture(path, &picture)?;
         }
-        Ok(Exit::Done)
+        Ok(Exit::Success)
     }
 }
 
-/// The files that a family's arguments may mean: a path that does not exist is tried with its backslashes turned.
-fn files_read(family: &Family, args: &Args) -> Vec<String> {
-    let params = family
-        .declaration
-        .params
-        .iter()
-        .filter(|param| param.kind == ParamKind::Path);
-    let paths = params.filter_map(|param| args.text(param.name()).ok());
+/// The files that a family may read with these arguments.
+fn input_paths(family: &Family, args: &Args) -> Vec<String> {
+    let mut paths = Vec::new();
+    for param in &family.declaration.params {
+        if param.kind == ParamKind::Path
+            && let Ok(path) = args.text(param.name())
+        {
+            paths.push(path.to_owned());
+            // A path that does not exist is tried again with slashes for its backslashes.
+            paths.push(path.replace('\\', "/"));
+        }
+    }
     paths
-        .flat_map(|path| [path.to_owned(), path.replace('\\', "/")])
-        .collect()
-}
-
-/// Refuses an instance that is too large for a point file.
-pub(super) fn check_exportable(n: u64) -> Result<()> {
-    if n <= MAX_ROWS as u64 {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "n = {n} is more than the limit of {MAX_ROWS} rows in a point file"
-    ))
-    .help("lower n; `run` takes chain families of any size, since it never writes their points"))
 }

@@ -1,34 +1,38 @@
-//! `monoprobe label`
+//! `monoprobe label`: learning a model from a person's answers.
 
 use std::path::PathBuf;
 
-use crate::cli::Exit;
-use crate::cli::options::outputs;
-use crate::cli::options::reading::Reading;
-use crate::cli::terminal::person::Terminal;
+use crate::cli::exit::Exit;
+use crate::cli::options::PointFileArgs;
+use crate::cli::outputs;
+use crate::cli::terminal::TerminalPerson;
 use crate::error::{Error, Result};
 use crate::io::system::{console, shell};
 use crate::io::tables::{LabelColumns, PointFile};
 use crate::matching::labelling::{self, Journal, LabellingResult, Model, QueryStrategy};
-use crate::report::text::{model, question};
+use crate::report::text::labelling::{outcome_lines, result_warnings};
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certify;
-use crate::theory::problem::Label;
 
+/// The probability that a certificate is wrong, unless `--delta` or the journal gives one.
 const DEFAULT_DELTA: f64 = 0.01;
 
 /// Learn a monotone model from as few of your own answers as possible
 ///
-/// Answer yes, no, skip, undo or quit, or their first letters, one to a line. Each answer is in the journal before the
-/// next question, and the same command goes on from there. Without --eps or --budget it runs RPE, which decides when it
-/// is done.
+/// Answer yes, no, skip, undo or quit, or their first letters, one to a line. Each answer is in the
+/// journal before the next question, and the same command goes on from there. Without --eps or
+/// --budget it runs RPE, which decides when it is done.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  monoprobe label pairs.csv --journal answers.jsonl --model model.json --budget 300",
-    mut_arg("label", |arg| arg.long("oracle-column").help("Take the answers from this column, instead of asking")),
+    after_help = "Example:\n  \
+                  monoprobe label pairs.csv --journal answers.jsonl --model model.json \
+                  --budget 300",
+    mut_arg("label", |arg| {
+        arg.long("oracle-column").help("Take the answers from this column, instead of asking")
+    }),
     mut_arg("positive", |arg| arg.requires("label")),
 )]
-pub(crate) struct Labelling {
+pub(crate) struct LabelArgs {
     /// A point file, such as `pairs` writes
     file: PathBuf,
     /// Where the answers are kept
@@ -40,7 +44,8 @@ pub(crate) struct Labelling {
     /// Run refine for so many answers in all; raise it later to go on
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     budget: Option<u64>,
-    /// Ask until the model is proved to make at most 1 + E times the errors of the best monotone one
+    /// Ask until the model is proved to make at most 1 + E times the errors of the best monotone
+    /// one
     #[arg(long, value_name = "E", conflicts_with = "budget")]
     eps: Option<f64>,
     /// The probability that this proof is wrong [default: the journal's, or 0.01]
@@ -53,175 +58,110 @@ pub(crate) struct Labelling {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]
-    reading: Reading,
+    point_file: PointFileArgs,
 }
 
-impl Labelling {
-    pub(crate) fn run(self) -> Result<Exit> {
-        if self.file.as_os_str() == "-" && self.reading.label.is_none() {
-            return Err(
-                Error::input("stdin cannot hold both the points and the answers")
-                    .help("save the points as a file"),
-            );
-        }
-        // Bad settings are refused before the journal is created.
-        self.method(None)?;
-        outputs::check([&self.journal, &self.model], &[&self.file])?;
-        Model::check_target(&self.model)?;
-        let file = self.reading.read(&self.file, LabelColumns::Named)?;
+impl LabelArgs {
+    pub(in crate::cli) fn run(self) -> Result<Exit> {
+        self.check_arguments()?;
+
+        // Open the points, the journal, and the model of any earlier run.
+        let file = self.point_file.read(&self.file, LabelColumns::Named)?;
         let mut journal = Journal::open(&self.journal, &file, self.seed)?;
+        // A person's answers must survive a crash. Those of a column can simply be read again.
         journal.syncs = file.instances.is_empty();
         console::notes(&journal.notes);
-        let earlier = Model::read(&self.model).ok();
-        let earlier_delta = earlier.as_ref().and_then(|earlier| earlier.delta);
-        let method = self.method(labelling::last_delta(&file.points, &journal, earlier_delta))?;
-        let kept = (journal.answers().len() as u64).saturating_sub(self.undo);
-        if kept > 0 {
-            console::remark(format_args!("Resuming after {}.", counted(kept, "answer")));
+        let old_model = Model::read(&self.model).ok();
+        let old_delta = old_model.as_ref().and_then(|model| model.delta);
+        let strategy = self.strategy(labelling::last_delta(&file.points, &journal, old_delta))?;
+
+        // Ask the questions.
+        let kept_answers = (journal.answers().len() as u64).saturating_sub(self.undo);
+        if kept_answers > 0 {
+            let answers = counted(kept_answers, "answer");
+            console::remark(format_args!("Resuming after {answers}."));
         }
+        let mut person = TerminalPerson::new(&file, strategy);
+        let result =
+            labelling::learn(&file.points, strategy, self.undo, &mut journal, &mut person)?;
 
-        let learnt = labelling::learn(
-            &file.points,
-            method,
-            self.undo,
-            &mut journal,
-            &mut Terminal::new(&file, method),
-        )?;
-        if learnt.labels == 0 {
-            let older = self
-                .model
-                .exists()
-                .then(|| format!(" {} is still the earlier one.", self.model.display()));
-            console::say(format_args!(
-                "There is no label yet, so no model is written.{}",
-                older.unwrap_or_default()
-            ))?;
-            return Ok(Exit::Done);
+        let summary = self.save_model(&file, &journal, &result, old_model)?;
+        console::say(summary)?;
+        Ok(Exit::Success)
+    }
+
+    /// Refuses bad arguments before the journal is created.
+    fn check_arguments(&self) -> Result<()> {
+        if self.file.as_os_str() == "-" && self.point_file.label.is_none() {
+            let error = Error::input("stdin cannot hold both the points and the answers");
+            return Err(error.help("save the points as a file"));
         }
-        console::notes(&warnings(&file, &journal, &learnt));
-        let model = Model::new(&file, &learnt, journal.seed());
-        let has_only_quit = !learnt.is_complete && !journal.is_changed();
-        let kept = earlier.filter(|earlier| {
-            has_only_quit && !earlier.is_behind(&model, &file.points, journal.answers())
-        });
-        if let Some(kept) = kept {
-            console::say(format_args!(
-                "No answer was given, so {} is unchanged, and rests on {}.\n{}",
-                self.model.display(),
-                counted(kept.labels, "label"),
-                "This labelling is unfinished; the same command goes on."
-            ))?;
-            return Ok(Exit::Done);
+        self.strategy(None)?;
+        outputs::check_paths([&self.journal, &self.model], &[&self.file])?;
+        Model::check_target(&self.model)
+    }
+
+    /// The strategy that the arguments choose. `last_delta` stands in for a missing `--delta`.
+    fn strategy(&self, last_delta: Option<f64>) -> Result<QueryStrategy> {
+        match (self.eps, self.budget) {
+            (Some(eps), _) => {
+                let delta = self.delta.or(last_delta).unwrap_or(DEFAULT_DELTA);
+                let settings = Certify::new(eps, delta)
+                    .map_err(|error| error.help("try --eps 0.1 --delta 0.01"))?;
+                Ok(QueryStrategy::Certify(settings))
+            }
+            (None, Some(budget)) => Ok(QueryStrategy::Refine(budget)),
+            (None, None) => Ok(QueryStrategy::Rpe),
         }
-        model.write(&self.model)?;
-        let rests = format!(
-            "The model rests on {}, and is in {}.",
-            counted(learnt.labels, "label"),
-            self.model.display()
-        );
-        let lines = [
-            vec![model.rules(&file.points), rests],
-            outcome(&file, &learnt)?,
-        ]
-        .concat();
-        console::say(lines.join("\n")).map(|()| Exit::Done)
     }
 
-    fn method(&self, last_delta: Option<f64>) -> Result<QueryStrategy> {
-        let Some(eps) = self.eps else {
-            return Ok(self
-                .budget
-                .map_or(QueryStrategy::Rpe, QueryStrategy::Refine));
-        };
-        let settings = Certify::new(eps, self.delta.or(last_delta).unwrap_or(DEFAULT_DELTA));
-        settings
-            .map(QueryStrategy::Certify)
-            .map_err(|error| error.help("try --eps 0.1 --delta 0.01"))
-    }
-}
+    /// Writes the model, unless there is nothing new to write. Returns the text for the user.
+    fn save_model(
+        &self,
+        file: &PointFile,
+        journal: &Journal,
+        result: &LabellingResult,
+        old_model: Option<Model>,
+    ) -> Result<String> {
+        let path = self.model.display();
+        if result.labels == 0 {
+            let mut summary = "There is no label yet, so no model is written.".to_owned();
+            if self.model.exists() {
+                summary += &format!(" {path} is still the earlier one.");
+            }
+            return Ok(summary);
+        }
+        console::notes(&result_warnings(file, journal, result, &command_line()));
 
-fn warnings(file: &PointFile, journal: &Journal, learnt: &LabellingResult) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let is_contrary = |&(element, label): &(u64, Label)| {
-        journal
-            .get(element)
-            .flatten()
-            .is_some_and(|given| given != label)
-    };
-    let contrary = file.instances.first().map_or(0, |truth| {
-        (0..).zip(truth.labels()).filter(is_contrary).count()
-    });
-    if contrary > 0 {
-        let answers = counted(contrary as u64, "answer");
-        warnings.push(format!(
-            "the column contradicts {answers} in the journal, which counts all the same"
-        ));
-    }
-    let has_yes = journal
-        .answers()
-        .iter()
-        .any(|answered| answered.1 == Some(Label::Positive));
-    if matches!(learnt.strategy, QueryStrategy::Rpe) && learnt.is_complete && !has_yes {
-        let words: Vec<String> = std::env::args_os()
-            .map(|word| shell::quoted(&word.to_string_lossy()))
-            .collect();
-        warnings.push(format!(
-            "no answer was yes, and one `no` to a very alike pair is enough to end RPE so; to look further, run: {} --eps 0.1",
-            words.join(" ")
-        ));
-    }
-    warnings
-}
-
-/// What the model is worth, and how to go on.
-fn outcome(file: &PointFile, learnt: &LabellingResult) -> Result<Vec<String>> {
-    let mut lines = Vec::new();
-    if let Some((certificate, delta)) = learnt.certificate {
-        let bound = model::describe_certificate(certificate, delta);
-        if learnt.blocking_skips.is_empty() {
-            lines.push(format!("Certified on this table: it makes {bound}."));
-        } else {
-            let skips = question::row_names(file, &learnt.blocking_skips);
-            lines.push(format!(
-                "Nothing is left to ask that is likely to help: it makes {bound}."
+        // Someone who only looks in and quits must not lose the model that they had.
+        let model = Model::new(file, result, journal.seed());
+        let has_only_quit = !result.is_complete && !journal.is_changed();
+        if has_only_quit
+            && let Some(old_model) = old_model
+            && !old_model.is_behind(&model, &file.points, journal.answers())
+        {
+            let labels = counted(old_model.labels, "label");
+            return Ok(format!(
+                "No answer was given, so {path} is unchanged, and rests on {labels}.\n\
+                 This labelling is unfinished; the same command goes on."
             ));
-            lines.push(format!("These skips keep the bound above --eps: {skips}."));
         }
+
+        model.write(&self.model)?;
+        let labels = counted(result.labels, "label");
+        let mut lines = vec![
+            model.rules(&file.points),
+            format!("The model rests on {labels}, and is in {path}."),
+        ];
+        lines.extend(outcome_lines(file, result)?);
+        Ok(lines.join("\n"))
     }
-    if let Some(truth) = file.instances.first() {
-        let (error, n, k_star) = (
-            truth.error(&learnt.classifier)?,
-            file.points.n(),
-            truth.k_star(),
-        );
-        lines.push(format!(
-            "It errs on {error} of {n} rows; the best monotone model errs on {k_star}."
-        ));
-        lines.push(model::precision_and_recall(
-            file.points
-                .predictions(&learnt.classifier)
-                .into_iter()
-                .zip(truth.labels()),
-        ));
-    }
-    let next = match learnt.strategy {
-        _ if !learnt.is_complete && learnt.certificate.is_some() => {
-            "That is the earlier certificate. This labelling is unfinished; the same command goes on."
-        }
-        _ if !learnt.blocking_skips.is_empty() => "The same command asks the skipped rows again.",
-        QueryStrategy::Certify(_) if !learnt.is_complete => {
-            "It is unfinished and not certified; the same command goes on."
-        }
-        _ if !learnt.is_complete => {
-            "It is unfinished; the same command goes on with the next question."
-        }
-        _ if !file.instances.is_empty() => return Ok(lines),
-        QueryStrategy::Certify(_) => {
-            "A smaller --eps goes on from here, and --undo 1 asks the last question again."
-        }
-        _ => {
-            "A larger --budget or --eps goes on from here, and --undo 1 asks the last question again."
-        }
-    };
-    Ok([lines, vec![next.to_owned()]].concat())
+}
+
+/// The command that started this process, as it can be typed into a shell again.
+fn command_line() -> String {
+    let words: Vec<String> = std::env::args_os()
+        .map(|word| shell::quoted(&word.to_string_lossy()))
+        .collect();
+    words.join(" ")
 }

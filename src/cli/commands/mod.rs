@@ -1,19 +1,20 @@
-//! A file for each command: arguments in, text out.
+//! A file for each command. Each has the command's arguments, whose doc comments are its `--help`,
+//! and their `run`, which calls the layers below and prints.
 
-pub(crate) mod check;
-pub(crate) mod completions;
-pub(crate) mod generate;
-pub(crate) mod label;
-pub(crate) mod list;
-pub(crate) mod lower_bound;
-pub(crate) mod next_stage;
-pub(crate) mod pairs;
-pub(crate) mod predict;
-pub(crate) mod replay;
-pub(crate) mod report;
-pub(crate) mod reproduce;
-pub(crate) mod run;
-pub(crate) mod solve;
-pub(crate) mod status;
-pub(crate) mod submit;
-pub(crate) mod work;
+pub(super) mod check;
+pub(super) mod completions;
+pub(super) mod generate;
+pub(super) mod label;
+pub(super) mod list;
+pub(super) mod lower_bound;
+pub(super) mod next;
+pub(super) mod pairs;
+pub(super) mod predict;
+pub(super) mod replay;
+pub(super) mod report;
+pub(super) mod reproduce;
+pub(super) mod run;
+pub(super) mod solve;
+pub(super) mod status;
+pub(super) mod submit;
+pub(super) mod work;

@@ -1,30 +1,28 @@
-//! `monoprobe replay`
+//! `monoprobe replay`: one trial of a results folder, probe by probe.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::generate::check_exportable;
-use crate::cli::Exit;
-use crate::cli::options::Running;
-use crate::cli::options::outputs;
+use crate::cli::exit::Exit;
+use crate::cli::options::ExecutionArgs;
+use crate::cli::outputs;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::programs::{Commands, Supervision, is_original};
+use crate::io::programs::{Supervision, is_original};
 use crate::io::system::console;
 use crate::io::system::signals::Deferred;
 use crate::io::tables::{Format, write_instance};
-use crate::plan::{Cell, Plan, Registry};
+use crate::plan::{Cell, Plan, Registry, Workload};
 use crate::report::text::replay;
 use crate::run::runner::ReplayedTrial;
-use crate::run::store::{Folder, StoredTrials};
+use crate::run::store::Folder;
 
 /// Run one trial again, probe by probe, and compare it with its stored row
 ///
 /// What a program of your own prints to stderr is shown too.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv"
-)]
-pub(crate) struct Replay {
+#[command(after_help = "Example:\n  \
+                  monoprobe replay results/sweep --cell c3f2 --trial 17 --export instance.csv")]
+pub(crate) struct ReplayArgs {
     /// A results folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -34,99 +32,77 @@ pub(crate) struct Replay {
     /// The trial, counted from 0
     #[arg(long, value_name = "T")]
     trial: u64,
-    /// Write the instance as a point file (.csv, .tsv or .parquet), whose ids are the elements' numbers
+    /// Write the instance as a point file (.csv, .tsv or .parquet), whose ids are the elements'
+    /// numbers
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
     /// Print JSON: the row's columns, the trace and the classifier
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
 }
 
-impl Replay {
-    pub(crate) fn run(self, registry: &Registry) -> Result<Exit> {
+impl ReplayArgs {
+    pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
-        let cell = self.find(&manifest.plan)?;
+        let plan = &manifest.plan;
+        let cell = self.find_cell(plan)?;
         if let Some(path) = &self.export {
-            outputs::check([path], &folder.own_files())?;
-            check_is_no_original(path, &manifest.plan)?;
-            Format::of(Some(path))?;
-            check_exportable(cell.n)?;
+            check_export(path, &folder, plan, cell)?;
         }
-        let workload = folder.restore(&manifest.plan, std::slice::from_ref(cell), registry)?;
-        workload.check_commands_allowed(Commands::allowed_if(self.running.allow_commands))?;
-        let replayed = {
-            // A signal must not leave a program running.
-            let _signals = workload.inputs.first_command().map(|_| Deferred::new());
-            let supervision = Supervision::new()
-                .showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
-            supervision.over(|| ReplayedTrial::new(&workload.prepared[0], self.trial))()?
-        };
+        let workload = folder.restore_workload(plan, std::slice::from_ref(cell), registry)?;
+        workload.check_commands_allowed(self.execution.command_policy())?;
+
+        let replayed = replay_trial(&workload, self.trial)?;
         if let Some(path) = &self.export {
             write_instance(Some(path), &replayed.instance)?;
         }
-        console::stream(|out| {
-            if self.json {
-                replay::json(out, &manifest.plan, cell, &replayed)
-            } else {
-                replay::text(out, &manifest.plan, cell, &replayed)
-            }
-        })?;
-
-        let (mut trials, _) = replayed
-            .result
-            .map_err(|error| error.with_context(format_args!("trial {} failed", self.trial)))?;
-        let share = std::iter::once(self.trial..self.trial + 1).collect();
-        trials.append(
-            StoredTrials::read(&folder, &workload.plan, &share)?
-                .trials
-                .remove(0),
-        );
-        match &trials.rows[..] {
-            [replayed, stored] if !replayed.agrees_with(stored) => {
-                let cause = format!(
-                    "the stored row differs: it has {} probes and an error of {}",
-                    stored.probes, stored.error
-                );
-                return Err(Error::run(cause)
-                    .help("the algorithm does not depend on its seed alone, or changed without a new revision"));
-            }
-            [_, _] => console::remark("This agrees with the stored row."),
-            _ => console::remark("This trial is not stored."),
+        if self.json {
+            console::stream(|out| replay::write_json(out, plan, cell, &replayed))?;
+        } else {
+            console::stream(|out| replay::write_text(out, plan, cell, &replayed))?;
         }
-        Ok(Exit::Done)
+
+        let is_stored = replayed.check_against_stored(&folder, &workload.plan)?;
+        if is_stored {
+            console::remark("This agrees with the stored row.");
+        } else {
+            console::remark("This trial is not stored.");
+        }
+        Ok(Exit::Success)
     }
 
-    fn find<'a>(&self, plan: &'a Plan) -> Result<&'a Cell> {
-        let cells: Vec<&Cell> = plan
+    /// The one cell whose id starts with `--cell`. It must have the trial that `--trial` names.
+    fn find_cell<'a>(&self, plan: &'a Plan) -> Result<&'a Cell> {
+        let matching: Vec<&Cell> = plan
             .cells
             .iter()
             .filter(|cell| cell.id.starts_with(&self.cell))
             .collect();
-        match cells[..] {
-            [cell] if self.trial < cell.trials => Ok(cell),
-            [cell] => Err(
-                Error::input(format!("cell {} has no trial {}", cell.id, self.trial))
-                    .help(format!("its trials are 0 to {}", cell.trials - 1)),
-            ),
-            _ => {
-                let how_many = if cells.is_empty() {
-                    "no"
-                } else {
-                    "more than one"
-                };
-                let error = Error::input(format!(
-                    "{how_many} cell's id starts with `{}`",
-                    clipped(&self.cell)
-                ));
-                Err(error.help("copy it from the `cell` column of summary.csv, or from `monoprobe status --json`"))
-            }
+        let [cell] = matching[..] else {
+            let how_many = if matching.is_empty() {
+                "no"
+            } else {
+                "more than one"
+            };
+            let cause = format!("{how_many} cell's id starts with `{}`", clipped(&self.cell));
+            return Err(Error::input(cause).help(
+                "copy it from the `cell` column of summary.csv, or from `monoprobe status --json`",
+            ));
+        };
+        if self.trial >= cell.trials {
+            let error = Error::input(format!("cell {} has no trial {}", cell.id, self.trial));
+            return Err(error.help(format!("its trials are 0 to {}", cell.trials - 1)));
         }
+        Ok(cell)
     }
 }
 
-fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
+/// Refuses an `--export` that would replace a file of the results or one of their inputs, or that
+/// cannot hold the cell's instance.
+fn check_export(path: &PathBuf, folder: &Folder, plan: &Plan, cell: &Cell) -> Result<()> {
+    outputs::check_paths([path], &folder.own_files())?;
     if is_original(path, &plan.inputs) {
         let cause = format!(
             "{} is an input of these results, and would be overwritten",
@@ -134,5 +110,17 @@ fn check_is_no_original(path: &Path, plan: &Plan) -> Result<()> {
         );
         return Err(Error::input(cause).help("choose another name for --export"));
     }
-    Ok(())
+    Format::of(Some(path))?;
+    outputs::check_fits_point_file(cell.n)
+}
+
+/// Replays a trial of the workload's only cell, and shows the stderr of any program that it starts.
+fn replay_trial(workload: &Workload, trial: u64) -> Result<ReplayedTrial> {
+    // A signal that killed this process at once would leave such a program running.
+    let starts_programs = workload.inputs.first_command().is_some();
+    let _signals = starts_programs.then(Deferred::new);
+    let supervision =
+        Supervision::new().showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
+    let replay = supervision.over(|| ReplayedTrial::new(&workload.prepared[0], trial));
+    replay()
 }

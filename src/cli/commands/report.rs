@@ -1,22 +1,21 @@
-//! `monoprobe report`
+//! `monoprobe report`: the tables, verdicts and figures of trials that are stored already.
 
 use std::path::PathBuf;
 
-use crate::analysis::{Measurements, Stages};
-use crate::cli::Exit;
-use crate::cli::options::Judging;
+use crate::analysis::Stages;
+use crate::cli::exit::Exit;
+use crate::cli::options::VerdictArgs;
+use crate::cli::publish::{publish_stored, read_stored};
 use crate::error::Result;
-use crate::plan::Plan;
-
-use crate::io::system::console;
-use crate::run::store::{self, Folder, StoredTrials};
+use crate::run::store::Folder;
 
 /// Merge a folder's stored trials, and write its tables, verdicts, figures and page
 ///
-/// It runs no trial. To change a claim or a figure, edit the config and `run` it again, which reruns none either.
+/// It runs no trial. To change a claim or a figure, edit the config and `run` it again, which
+/// reruns none either.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monoprobe report results/sweep --partial")]
-pub(crate) struct Report {
+pub(crate) struct ReportArgs {
     /// A results folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -24,47 +23,19 @@ pub(crate) struct Report {
     #[arg(long)]
     partial: bool,
     #[command(flatten)]
-    judging: Judging,
+    verdict: VerdictArgs,
 }
 
-impl Report {
-    pub(crate) fn run(self) -> Result<Exit> {
+impl ReportArgs {
+    pub(in crate::cli) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
-        let stored =
-            StoredTrials::read(&folder, &manifest.plan, &store::all_trials(&manifest.plan))?;
-        console::notes(&stored.warnings());
+        let plan = &manifest.plan;
+        let stored = read_stored(&folder, plan)?;
         if !self.partial {
-            Stages::reached(&manifest.plan, &stored.trials).require(
-                &folder,
-                &manifest.plan,
-                &stored,
-            )?;
+            let stages = Stages::reached(plan, &stored.trials);
+            stages.require(&folder, plan, &stored)?;
         }
         folder.remove_abandoned();
-        publish_stored(&folder, &manifest.plan, &stored, &self.judging)
+        publish_stored(&folder, plan, &stored, &self.verdict)
     }
-}
-
-/// The same as [`publish`], for trials that other commands have run.
-pub(super) fn publish_stored(
-    folder: &Folder,
-    plan: &Plan,
-    stored: &StoredTrials,
-    judging: &Judging,
-) -> Result<Exit> {
-    let measured = Measurements::new(plan, &stored.trials);
-    console::notes(&measured.renamed_column_warnings());
-    publish(folder, measured, judging)
-}
-
-/// Writes all that derives from a folder's trials, and prints the gist.
-pub(super) fn publish(folder: &Folder, measured: Measurements, judging: &Judging) -> Result<Exit> {
-    let mut report = crate::report::Report::new(measured);
-    console::notes(&report.write(folder)?);
-    console::say(format_args!(
-        "{}\nResults are in {}",
-        report.text(true),
-        folder.path.display()
-    ))?;
-    Ok(judging.exit(report.verdict()))
 }

@@ -1,127 +1,146 @@
-//! `monoprobe reproduce`
+//! `monoprobe reproduce`: the paper's experiments and checks, and one page on them all.
 
 use std::path::Path;
 
-use super::check::{exit_of, run_checks};
-use crate::cli::Exit;
-use crate::cli::options::{Judging, Planning, Running};
+use super::check::exit_for_checks;
+use crate::cli::exit::Exit;
+use crate::cli::options::{ExecutionArgs, ExperimentArgs, VerdictArgs};
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::{console, files};
 use crate::paper::checks::output;
+use crate::paper::checks::selection::run_checks;
 use crate::paper::index::IndexPage;
 use crate::paper::suite;
+use crate::plan::Registry;
 use crate::plan::config::Config;
 use crate::report::Report;
 use crate::run::store::Folder;
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///
-/// The page is index.html in the results folder, beside a folder for each experiment. With names, it is replaced by a
-/// page on those alone; `monoprobe run NAME` leaves it as it is.
+/// The page is index.html in the results folder, beside a folder for each experiment. With names,
+/// it is replaced by a page on those alone; `monoprobe run NAME` leaves it as it is.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  monoprobe reproduce\n  monoprobe reproduce rpe-cost --print-config > mine.toml"
-)]
-pub(crate) struct Reproduce {
+#[command(after_help = "Examples:\n  \
+                  monoprobe reproduce\n  \
+                  monoprobe reproduce rpe-cost --print-config > mine.toml")]
+pub(crate) struct ReproduceArgs {
     /// The experiments to run; `monoprobe list` names them [default: all, and the checks]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     #[command(flatten)]
-    planning: Planning,
+    experiment: ExperimentArgs,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
     #[command(flatten)]
-    judging: Judging,
+    verdict: VerdictArgs,
     /// Print the configs, and run nothing
     #[arg(long)]
     print_config: bool,
 }
 
-impl Reproduce {
-    pub(crate) fn run(self, harness: &Harness) -> Result<Exit> {
-        self.names
-            .iter()
-            .try_for_each(|name| suite::config(name).map(drop))?;
-        let chosen = suite::names()
-            .filter(|&name| self.names.is_empty() || self.names.iter().any(|named| named == name));
-        let configs: Vec<Config> = chosen.map(suite::config).collect::<Result<_>>()?;
+impl ReproduceArgs {
+    pub(in crate::cli) fn run(self, harness: &Harness) -> Result<Exit> {
+        let configs = self.chosen_configs()?;
         if self.print_config {
-            let texts: Vec<&str> = configs
-                .iter()
-                .map(|config| config.text.trim_end())
-                .collect();
-            return console::say(texts.join("\n\n")).map(|()| Exit::Done);
+            let texts: Vec<&str> = configs.iter().map(|each| each.text.trim_end()).collect();
+            console::say(texts.join("\n\n"))?;
+            return Ok(Exit::Success);
         }
 
-        // Every config and folder is checked before the first trial of any.
-        let root = self
-            .planning
-            .out
-            .clone()
-            .unwrap_or_else(|| self.planning.root());
-        let folder_of = |config: &Config| Folder {
-            path: root.join(config.stem()),
-        };
+        // Check every folder and every config before the first trial of any.
+        let root = self.experiment.root();
         IndexPage::check_is_ours(&root)?;
-        configs
-            .iter()
-            .try_for_each(|config| folder_of(config).check_is_ours().map(drop))?;
-        let jobs = self.plan(harness, &configs, &root)?;
+        for config in &configs {
+            results_folder(&root, config).check_usable()?;
+        }
+        let jobs = self.plan_jobs(harness, &configs, &root)?;
 
-        self.running.threads.start();
-        let mut exit = Exit::Done;
+        // Run the experiments, and write the report on each.
+        self.execution.threads.limit_global_pool();
+        let is_detailed = configs.len() == 1;
+        let mut exit = Exit::Success;
         let mut index = IndexPage::default();
         for (config, job) in configs.iter().zip(jobs) {
-            let folder = folder_of(config);
+            let folder = results_folder(&root, config);
             let results = self
-                .running
-                .watch(&folder.path, |observer| job.run(observer))?;
+                .execution
+                .watch(&folder, |observer| job.run(observer))?;
             let mut report = Report::new(results.measurements());
-            console::notes(&report.write(&folder)?);
-            console::say(format_args!("{}\n", report.text(configs.len() == 1)))?;
-            exit = exit.max(self.judging.exit(report.verdict()));
+            let warnings = report.write(&folder)?;
+            console::notes(&warnings);
+            console::say(format_args!("{}\n", report.text(is_detailed)))?;
+            exit = exit.max(self.verdict.exit(report.verdict()));
             index.add(&config.stem(), &report);
         }
-        let lines = if self.names.is_empty() {
+
+        // Run the checks, unless only some experiments were asked for.
+        let checks = if self.names.is_empty() {
             run_checks(&[])?
         } else {
             Vec::new()
         };
-        if exit_of(&lines) != Exit::Done {
-            console::say(output::to_text(&lines))?;
+        let checks_exit = exit_for_checks(&checks);
+        if checks_exit != Exit::Success {
+            console::say(output::to_text(&checks))?;
         }
+
+        // Write the page on them all.
         files::remove_abandoned(&root);
         files::remove_abandoned(&root.join("paper"));
-        index.write(&root, &lines)?;
-        console::say(format_args!(
-            "{}.\nOpen {}",
-            index.tally(&lines),
-            root.join("index.html").display()
-        ))?;
-        Ok(exit.max(exit_of(&lines)))
+        index.write(&root, &checks)?;
+        let tally = index.tally(&checks);
+        let page = root.join("index.html");
+        console::say(format_args!("{tally}.\nOpen {}", page.display()))?;
+        Ok(exit.max(checks_exit))
     }
 
-    /// Each `--set` goes to the experiments that have or take its key, and must go to one.
-    fn plan(&self, harness: &Harness, configs: &[Config], root: &Path) -> Result<Vec<Job>> {
-        let takes = |config: &Config, set: &str| {
-            config
-                .check_override_applies(&harness.registry, set)
-                .is_ok()
-        };
-        let is_stray = |set: &str| !configs.iter().any(|config| takes(config, set));
-        let plan = |config: &Config| {
-            let sets = self
-                .planning
-                .set
-                .iter()
-                .filter(|set| takes(config, set) || is_stray(set));
-            let experiment = self.planning.experiment(config.clone(), sets)?;
-            let job = self
-                .running
-                .plan(harness, experiment, &root.join(config.stem()))?;
-            job.check_commands_allowed().map(|()| job)
-        };
-        configs.iter().map(plan).collect()
+    /// The configs of the named experiments, or of all, in the order of the suite.
+    fn chosen_configs(&self) -> Result<Vec<Config>> {
+        // Refuse a name that the suite does not have.
+        for name in &self.names {
+            suite::config(name)?;
+        }
+        let mut configs = Vec::new();
+        for name in suite::names() {
+            if self.names.is_empty() || self.names.iter().any(|chosen| chosen == name) {
+                configs.push(suite::config(name)?);
+            }
+        }
+        Ok(configs)
     }
+
+    /// Checks each config, and works out its cells.
+    fn plan_jobs(&self, harness: &Harness, configs: &[Config], root: &Path) -> Result<Vec<Job>> {
+        let mut jobs = Vec::new();
+        for config in configs {
+            let overrides = self.overrides_for(config, configs, &harness.registry);
+            let experiment = self
+                .experiment
+                .build_with_overrides(config.clone(), &overrides)?;
+            let folder = results_folder(root, config);
+            let job = self.execution.plan_job(harness, experiment, &folder)?;
+            job.check_commands_allowed()?;
+            jobs.push(job);
+        }
+        Ok(jobs)
+    }
+
+    /// The `--set` arguments whose key `config` has or takes. One that suits none of `all` configs
+    /// is included too, so that planning refuses it with the usual error.
+    fn overrides_for(&self, config: &Config, all: &[Config], registry: &Registry) -> Vec<String> {
+        let mut overrides = Vec::new();
+        for assignment in &self.experiment.set {
+            let suits = |each: &Config| each.check_override_applies(registry, assignment).is_ok();
+            if suits(config) || !all.iter().any(suits) {
+                overrides.push(assignment.clone());
+            }
+        }
+        overrides
+    }
+}
+
+fn results_folder(root: &Path, config: &Config) -> Folder {
+    Folder::at(root.join(config.stem()))
 }

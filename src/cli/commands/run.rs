@@ -1,10 +1,10 @@
-//! `monoprobe run`
+//! `monoprobe run`: a config's trials on this machine, or one shard of them.
 
 use std::path::PathBuf;
 
-use super::report::publish;
-use crate::cli::Exit;
-use crate::cli::options::{Estimating, Judging, Planning, Running};
+use crate::cli::exit::Exit;
+use crate::cli::options::{EstimateArgs, ExecutionArgs, ExperimentArgs, VerdictArgs};
+use crate::cli::publish::publish;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
@@ -18,19 +18,18 @@ use crate::run::store::{self, Folder, Shard, Share};
 ///
 /// Running again into the same folder computes only what is missing.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'\n  \
-                        seq 0 7 | parallel monoprobe run rpe-cost --full --threads 1 --shard {}/8"
-)]
-pub(crate) struct Run {
+#[command(after_help = "Examples:\n  \
+                  monoprobe run configs/sweep.toml --set trials=100 --set 'w=[1,8]'\n  \
+                  seq 0 7 | parallel monoprobe run rpe-cost --full --threads 1 --shard {}/8")]
+pub(crate) struct RunArgs {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
     #[command(flatten)]
-    planning: Planning,
+    experiment: ExperimentArgs,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
     #[command(flatten)]
-    judging: Judging,
+    verdict: VerdictArgs,
     /// Run share I of N, counted from 0, and leave the tables to `monoprobe report`
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -41,80 +40,92 @@ pub(crate) struct Run {
     #[arg(long, requires = "dry_run")]
     all: bool,
     #[command(flatten)]
-    estimating: Estimating,
+    estimate_args: EstimateArgs,
 }
 
-impl Run {
-    pub(crate) fn run(self, harness: &Harness) -> Result<Exit> {
+impl RunArgs {
+    pub(in crate::cli) fn run(self, harness: &Harness) -> Result<Exit> {
         let config = suite::find(&self.config)?;
-        let folder = Folder {
-            path: self.planning.folder(&config),
-        };
-        let experiment = self.planning.experiment(config, &self.planning.set)?;
-        let job = self.running.plan(harness, experiment, &folder.path)?;
+        let folder = self.experiment.folder(&config);
+        let experiment = self.experiment.build(config)?;
+        let job = self.execution.plan_job(harness, experiment, &folder)?;
         if self.dry_run {
-            return self.list(&job, &folder);
+            console::say(self.dry_run_text(&job, &folder)?)?;
+            return Ok(Exit::Success);
         }
+
         job.check_commands_allowed()?;
-        if self.estimating.estimate {
-            return self.estimating.say(&job.estimate_resources(
-                &folder,
-                self.shard,
-                self.running.threads.count(),
-            )?);
+        if self.estimate_args.estimate {
+            let threads = self.execution.threads.count();
+            let estimate = job.estimate_resources(&folder, self.shard, threads)?;
+            self.estimate_args.print(&estimate)?;
+            return Ok(Exit::Success);
         }
+
         folder.ensure_inputs_not_overwritten(job.plan(), &[&self.config])?;
-        self.running.threads.start();
-        let Some(shard) = self.shard else {
-            let results = self
-                .running
-                .watch(&folder.path, |observer| job.run(observer))?;
-            return publish(&folder, results.measurements(), &self.judging);
-        };
-        let share = self.running.watch(&folder.path, |observer| {
-            job.initialize_folder(&folder.path, observer)?;
-            let share = shard.share(job.plan(), &job.stages(&folder)?.share);
-            job.run_share(&folder, &share, observer).map(|()| share)
-        })?;
-        let next = format!("monoprobe report {}", shell_word(&folder.path));
-        console::say(format_args!(
-            "{} done. After the last shard, run: {next}",
-            size(shard, &share)
-        ))?;
-        Ok(Exit::Done)
+        self.execution.threads.limit_global_pool();
+        if let Some(shard) = self.shard {
+            self.run_shard(&job, &folder, shard)?;
+            return Ok(Exit::Success);
+        }
+        let results = self
+            .execution
+            .watch(&folder, |observer| job.run(observer))?;
+        publish(&folder, results.measurements(), &self.verdict)
     }
 
-    fn list(&self, job: &Job, folder: &Folder) -> Result<Exit> {
+    /// Runs one shard of the current stage, and writes no report.
+    fn run_shard(&self, job: &Job, folder: &Folder, shard: Shard) -> Result<()> {
+        let share = self.execution.watch(folder, |observer| {
+            job.initialize_folder(&folder.path, observer)?;
+            let share = share_of_current_stage(job, folder, shard)?;
+            job.run_share(folder, &share, observer)?;
+            Ok(share)
+        })?;
+        console::say(format_args!(
+            "{} done. After the last shard, run: monoprobe report {}",
+            describe_shard(shard, &share),
+            shell_word(&folder.path)
+        ))
+    }
+
+    /// The table of cells, and the numbers of trials that are stored and still to run.
+    fn dry_run_text(&self, job: &Job, folder: &Folder) -> Result<String> {
         let plan = job.plan();
         let mut lines = vec![
             overview::cell_table(plan, self.all),
             overview::heading(plan),
         ];
-        let lacking = job.missing_trials(folder, None)?;
-        if lacking.stored > 0 {
-            let [least, most] =
-                [&lacking.least, &lacking.most].map(|counts| counts.iter().sum::<u64>());
-            let from = if least < most {
-                format!("{least} to ")
+        let missing = job.missing_trials(folder, None)?;
+        if missing.stored > 0 {
+            let least: u64 = missing.least.iter().sum();
+            let most: u64 = missing.most.iter().sum();
+            let to_run = if least < most {
+                format!("{least} to {most}")
             } else {
-                String::new()
+                most.to_string()
             };
+            let path = folder.path.display();
             lines.push(format!(
-                "{} stored in {}, {from}{most} to run",
-                lacking.stored,
-                folder.path.display()
+                "{} stored in {path}, {to_run} to run",
+                missing.stored
             ));
         }
         if let Some(shard) = self.shard {
-            lines.push(size(shard, &shard.share(plan, &job.stages(folder)?.share)));
+            let share = share_of_current_stage(job, folder, shard)?;
+            lines.push(describe_shard(shard, &share));
         }
-        console::say(lines.join("\n")).map(|()| Exit::Done)
+        Ok(lines.join("\n"))
     }
 }
 
-fn size(shard: Shard, share: &Share) -> String {
-    format!(
-        "Shard {shard}: {}",
-        counted(store::trial_count(share), "trial")
-    )
+/// The trials of `shard` in the stage that the folder has reached.
+fn share_of_current_stage(job: &Job, folder: &Folder, shard: Shard) -> Result<Share> {
+    let stages = job.stages(folder)?;
+    Ok(shard.share(job.plan(), &stages.share))
+}
+
+fn describe_shard(shard: Shard, share: &Share) -> String {
+    let trials = counted(store::trial_count(share), "trial");
+    format!("Shard {shard}: {trials}")
 }

@@ -1,19 +1,21 @@
-//! `monoprobe status`
+//! `monoprobe status`: how far a results folder has come.
 
 use std::path::PathBuf;
 
-use crate::cli::Exit;
-use crate::cli::terminal::wait::Pauses;
+use crate::cli::exit::Exit;
+use crate::cli::publish::read_stored;
+use crate::cli::terminal::Backoff;
 use crate::error::Result;
 use crate::io::system::console;
-use crate::report::text::status;
-use crate::run::slurm::Survey;
-use crate::run::store::{self, Folder, Pace, StoredTrials};
+use crate::report::text::status::FolderStatus;
+use crate::run::slurm::QueueSnapshot;
+use crate::run::store::{Folder, Throughput};
 
-/// Count the trials that are done and missing, with the time left, Slurm's view and the logs of failed tasks
+/// Count the trials that are done and missing, with the time left, Slurm's view and the logs of
+/// failed tasks
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  monoprobe status results/full/rpe-cost --watch")]
-pub(crate) struct Status {
+pub(crate) struct StatusArgs {
     /// A results folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -25,36 +27,45 @@ pub(crate) struct Status {
     json: bool,
 }
 
-impl Status {
-    pub(crate) fn run(self) -> Result<Exit> {
-        let pauses = self.watch.then(Pauses::new);
+impl StatusArgs {
+    pub(in crate::cli) fn run(self) -> Result<Exit> {
+        let status = if self.watch {
+            self.watch_until_stopped()?
+        } else {
+            self.read_status()?
+        };
+        if self.json {
+            console::say_json(&status)?;
+        } else {
+            console::say(status.text())?;
+        }
+        Ok(Exit::Success)
+    }
+
+    /// Prints a line after each pause while work is under way, and returns the status at its end.
+    fn watch_until_stopped(&self) -> Result<FolderStatus> {
+        let backoff = Backoff::new();
         loop {
-            let status = self.look()?;
-            let pauses = pauses.as_ref().filter(|_| status.is_under_way());
-            match pauses {
-                _ if self.json => console::say_json(&status)?,
-                Some(_) => console::say(status.line())?,
-                None => console::say(status.text())?,
+            let status = self.read_status()?;
+            if !status.is_under_way() {
+                return Ok(status);
             }
-            let Some(pauses) = pauses else {
-                return Ok(Exit::Done);
-            };
-            pauses.take()?;
+            if self.json {
+                console::say_json(&status)?;
+            } else {
+                console::say(status.progress_line())?;
+            }
+            backoff.pause()?;
         }
     }
 
-    fn look(&self) -> Result<status::FolderStatus> {
+    fn read_status(&self) -> Result<FolderStatus> {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let plan = &manifest.plan;
         // Slurm is asked first, so that a task which ends meanwhile is not taken for a failed one.
-        let survey = Survey::new(&folder);
-        let stored = StoredTrials::read(&folder, plan, &store::all_trials(plan))?;
-        console::notes(&stored.warnings());
-        Ok(status::FolderStatus::new(
-            plan,
-            &stored,
-            survey,
-            Pace::of(&folder, plan)?,
-        ))
+        let snapshot = QueueSnapshot::take(&folder);
+        let stored = read_stored(&folder, plan)?;
+        let throughput = Throughput::measure(&folder, plan)?;
+        Ok(FolderStatus::new(plan, &stored, snapshot, throughput))
     }
 }

@@ -1,12 +1,12 @@
-//! `monoprobe submit`
+//! `monoprobe submit`: a config's trials on a Slurm cluster.
 
 use std::path::PathBuf;
 
-use super::report::publish_stored;
 use crate::analysis::Stages;
-use crate::cli::Exit;
-use crate::cli::options::{Estimating, Judging, Planning, Running};
-use crate::cli::terminal::wait;
+use crate::cli::exit::Exit;
+use crate::cli::options::{EstimateArgs, ExecutionArgs, ExperimentArgs, VerdictArgs};
+use crate::cli::publish::{publish_stored, read_stored};
+use crate::cli::terminal::wait_for_jobs;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
@@ -14,30 +14,33 @@ use crate::io::system::shell::shell_word;
 use crate::paper::suite;
 use crate::plan::Plan;
 use crate::plan::config::Config;
-use crate::report::text::estimate::{Advice, ResourceEstimate};
 use crate::report::text::overview;
 use crate::report::text::status::FolderStatus;
 use crate::report::typeset::counted;
-use crate::run::slurm;
-use crate::run::slurm::{Dispatch, Order, Profile, Settings, Survey};
-use crate::run::store::{self, Folder, Shard, StoredTrials};
+use crate::run::slurm::{
+    self, ClusterProfile, JobSettings, PreparedSubmission, QueueSnapshot, Submission, SubmitRequest,
+};
+use crate::run::store::{Folder, Shard};
 
 /// Run a config on a Slurm cluster, as one job array and a job that reports on it
 ///
-/// The plan and its input files are frozen now. Submitting again sends only what is neither done nor still queued.
+/// The plan and its input files are frozen now. Submitting again sends only what is neither done
+/// nor still queued.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  monoprobe submit rpe-cost --full --estimate\n  \
-                        monoprobe submit rpe-cost --full --cluster configs/cluster.toml --shards 200 --wait"
-)]
-pub(crate) struct Submit {
+#[command(after_help = "Examples:\n  \
+                  monoprobe submit rpe-cost --full --estimate\n  \
+                  monoprobe submit rpe-cost --full --cluster configs/cluster.toml \
+                  --shards 200 --wait")]
+pub(crate) struct SubmitArgs {
     /// A TOML file, or the name of a built-in experiment
     config: PathBuf,
-    /// A TOML file with any of partition, account, time, cpus, memory, max_parallel, setup and sbatch
+    /// A TOML file with any of partition, account, time, cpus, memory, max_parallel, setup and
+    /// sbatch
     #[arg(long, value_name = "PROFILE", required_unless_present = "estimate")]
     cluster: Option<PathBuf>,
     /// The number of shards [default: as last time, or 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(Shard::MOST)))]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(Shard::MAX_COUNT)))]
     shards: Option<u32>,
     /// Show progress until the jobs end, and exit as `run` would
     #[arg(long)]
@@ -46,166 +49,193 @@ pub(crate) struct Submit {
     #[arg(long)]
     dry_run: bool,
     #[command(flatten)]
-    estimating: Estimating,
+    estimate_args: EstimateArgs,
     #[command(flatten)]
-    planning: Planning,
+    experiment: ExperimentArgs,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
     #[command(flatten)]
-    judging: Judging,
+    verdict: VerdictArgs,
 }
 
-impl Submit {
-    pub(crate) fn run(self, harness: &Harness) -> Result<Exit> {
-        let settings = Settings {
-            profile: self.profile()?,
-            threads: self.running.threads.given(),
-            allow_commands: self.running.allow_commands,
-            strict: self.judging.strict,
+impl SubmitArgs {
+    pub(in crate::cli) fn run(self, harness: &Harness) -> Result<Exit> {
+        let settings = JobSettings {
+            profile: self.read_profile()?,
+            threads: self.execution.threads.given(),
+            allow_commands: self.execution.allow_commands,
+            strict: self.verdict.strict,
         };
         let config = suite::find(&self.config)?;
-        let folder = Folder {
-            path: self.planning.folder(&config),
-        };
-        let experiment = self.planning.experiment(config, &self.planning.set)?;
-        let job = self.running.plan(harness, experiment, &folder.path)?;
-        let plan = job.plan();
+        let folder = self.experiment.folder(&config);
+        let experiment = self.experiment.build(config)?;
+        let job = self.execution.plan_job(harness, experiment, &folder)?;
         job.check_commands_allowed()?;
-        folder.check_is_ours()?;
-        if self.estimating.estimate {
-            return self.estimate(&job, &folder, &settings);
+        folder.check_usable()?;
+        if self.estimate_args.estimate {
+            self.print_estimate(&job, &folder, &settings)?;
+            return Ok(Exit::Success);
         }
-        let inputs: Vec<&std::path::Path> = self
-            .cluster
-            .iter()
-            .chain([&self.config])
-            .map(PathBuf::as_path)
-            .collect();
-        folder.ensure_inputs_not_overwritten(plan, &inputs)?;
-        console::notes(&settings.profile.check_holds(&job.workload)?);
+        self.check_can_submit(&job, &folder, &settings)?;
+        self.submit(&job, &folder, &settings)
+    }
+
+    /// The profile of `--cluster`. Only `--estimate` goes without one.
+    fn read_profile(&self) -> Result<ClusterProfile> {
+        let Some(path) = &self.cluster else {
+            return Ok(ClusterProfile::default());
+        };
+        let file = Config::read(path)?;
+        console::notes(&file.notes);
+        ClusterProfile::new(&file)
+    }
+
+    fn print_estimate(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<()> {
+        let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
+        let mut estimate = job.estimate_resources(folder, None, threads)?;
+        estimate.add_cluster_advice(self.shards);
+        self.estimate_args.print(&estimate)
+    }
+
+    /// Refuses a submission that would overwrite an input, run out of memory, or find no Slurm.
+    fn check_can_submit(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<()> {
+        let mut inputs = Vec::new();
+        if let Some(profile) = &self.cluster {
+            inputs.push(profile.as_path());
+        }
+        inputs.push(&self.config);
+        folder.ensure_inputs_not_overwritten(job.plan(), &inputs)?;
+        if let Some(warning) = settings.profile.check_memory(&job.workload)? {
+            console::note(warning);
+        }
         if !self.dry_run {
             slurm::require_sbatch()?;
         }
+        Ok(())
+    }
 
-        let survey = Survey::new(&folder)?;
-        let (stored, stages) = read(&folder, plan)?;
-        let order = Order {
-            plan,
-            stage: &stages.share,
-            shards: self.shards,
-            settings: &settings,
-        };
-        let dispatch = Dispatch::new(&folder, &order, survey, &stored)?;
+    /// Submits what the current stage lacks, or reports at once if it lacks nothing.
+    fn submit(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<Exit> {
+        // Work out what to send. Slurm must be asked before the trials are read.
+        let plan = job.plan();
+        let snapshot = QueueSnapshot::take(folder)?;
+        let stored = read_stored(folder, plan)?;
+        let stages = Stages::reached(plan, &stored.trials);
+        let request = self.request(plan, &stages, settings);
+        let prepared = PreparedSubmission::new(folder, &request, snapshot, &stored)?;
         if self.dry_run {
-            console::remark(format_args!(
-                "{}; would submit {}",
-                overview::heading(plan),
-                sizes(&dispatch)
-            ));
-            let is_empty = dispatch.submission.tasks.is_empty();
-            return if is_empty {
-                Ok(())
-            } else {
-                console::say(dispatch.scripts)
-            }
-            .map(|()| Exit::Done);
+            print_dry_run(&prepared, plan)?;
+            return Ok(Exit::Success);
         }
 
-        self.running.watch(&folder.path, |observer| {
+        // From here on, the folder is changed.
+        self.execution.watch(folder, |observer| {
             job.initialize_folder(&folder.path, observer)
         })?;
-        stored.clean_up(&folder);
+        stored.clean_up(folder);
         if stored.count_missing(&stages.share) == 0 {
             console::remark("Every trial is stored, so nothing is submitted.");
-            return publish_stored(&folder, plan, &stored, &self.judging);
+            return publish_stored(folder, plan, &stored, &self.verdict);
         }
+        // Free the rows before a wait that may be long.
         drop(stored);
-        let news = send(dispatch, plan)?;
+
+        let message = send(prepared, plan)?;
         console::say(format_args!(
-            "{news}\nFollow it with: monoprobe status {} --watch",
+            "{message}\nFollow it with: monoprobe status {} --watch",
             shell_word(&folder.path)
         ))?;
         if self.wait {
-            return self.finish(&folder, plan, &settings);
+            return self.wait_and_publish(folder, plan, settings);
         }
-        // The jobs are sent, whether or not Slurm answers now.
-        Survey::new(&folder)
-            .iter()
-            .for_each(|survey| console::notes(&[survey.obstacles(), survey.holds()].concat()));
-        Ok(Exit::Done)
+        // The jobs are sent, so it is no error if Slurm does not answer now.
+        if let Ok(snapshot) = QueueSnapshot::take(folder) {
+            console::notes(&snapshot.obstacles());
+        }
+        Ok(Exit::Success)
     }
 
-    fn profile(&self) -> Result<Profile> {
-        let Some(path) = &self.cluster else {
-            return Ok(Profile::default());
-        };
-        let cluster = Config::read(path)?;
-        console::notes(&cluster.notes);
-        Profile::new(&cluster)
-    }
-
-    fn estimate(&self, job: &Job, folder: &Folder, settings: &Settings) -> Result<Exit> {
-        let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
-        let mut forecast: ResourceEstimate = job.estimate_resources(folder, None, threads)?;
-        forecast.advice = Some(Advice::new(&forecast, self.shards));
-        self.estimating.say(&forecast)
-    }
-
-    fn finish(&self, folder: &Folder, plan: &Plan, settings: &Settings) -> Result<Exit> {
+    /// Waits for the jobs of every stage, and then reports as `run` would.
+    fn wait_and_publish(
+        &self,
+        folder: &Folder,
+        plan: &Plan,
+        settings: &JobSettings,
+    ) -> Result<Exit> {
         loop {
-            let survey = wait::until_idle(folder, plan)?;
-            let (stored, stages) = read(folder, plan)?;
-            let Err(error) = stages.require(folder, plan, &stored) else {
-                return publish_stored(folder, plan, &stored, &self.judging);
+            let snapshot = wait_for_jobs(folder, plan)?;
+            let stored = read_stored(folder, plan)?;
+            let stages = Stages::reached(plan, &stored.trials);
+            let Err(missing_error) = stages.require(folder, plan, &stored) else {
+                return publish_stored(folder, plan, &stored, &self.verdict);
             };
-            let sent = survey
-                .entries
-                .last()
-                .and_then(|entry| entry.submission.stage.as_ref());
-            if sent.is_none_or(|sent| *sent == stages.share) {
-                console::remark(FolderStatus::new(plan, &stored, Ok(survey), None).text());
-                return Err(error);
+
+            // If the missing trials are of the stage that was sent, its tasks have failed.
+            let last = snapshot.last_submission();
+            let sent_stage = last.and_then(|last| last.stage.as_ref());
+            if sent_stage.is_none_or(|sent| *sent == stages.share) {
+                let status = FolderStatus::new(plan, &stored, Ok(snapshot), None);
+                console::remark(status.text());
+                return Err(missing_error);
             }
-            // Where jobs may not submit jobs, the next stage is sent from here.
-            let order = Order {
-                plan,
-                stage: &stages.share,
-                shards: self.shards,
-                settings,
-            };
-            console::say(send(Dispatch::new(folder, &order, survey, &stored)?, plan)?)?;
+
+            // Otherwise the report job could not submit the next stage, as some sites forbid that.
+            let request = self.request(plan, &stages, settings);
+            let prepared = PreparedSubmission::new(folder, &request, snapshot, &stored)?;
+            console::say(send(prepared, plan)?)?;
+        }
+    }
+
+    fn request<'a>(
+        &self,
+        plan: &'a Plan,
+        stages: &'a Stages,
+        settings: &'a JobSettings,
+    ) -> SubmitRequest<'a> {
+        SubmitRequest {
+            plan,
+            stage: &stages.share,
+            shards: self.shards,
+            settings,
         }
     }
 }
 
-fn read(folder: &Folder, plan: &Plan) -> Result<(StoredTrials, Stages)> {
-    let stored = StoredTrials::read(folder, plan, &store::all_trials(plan))?;
-    console::notes(&stored.warnings());
-    let stages = Stages::reached(plan, &stored.trials);
-    Ok((stored, stages))
+fn print_dry_run(prepared: &PreparedSubmission, plan: &Plan) -> Result<()> {
+    let heading = overview::heading(plan);
+    let array = describe_array(&prepared.submission);
+    console::remark(format_args!("{heading}; would submit {array}"));
+    if !prepared.submission.tasks.is_empty() {
+        console::say(&prepared.scripts)?;
+    }
+    Ok(())
 }
 
-fn sizes(Dispatch { submission, .. }: &Dispatch) -> String {
-    let sent: usize = submission.tasks.iter().map(Vec::len).sum();
-    let tasks = counted(submission.tasks.len() as u64, "task");
-    format!(
-        "{sent} of {} in {tasks}",
-        counted(submission.shards.into(), "shard")
-    )
-}
-
-/// Sends it if that is needed, and returns the news.
-pub(super) fn send(mut dispatch: Dispatch, plan: &Plan) -> Result<String> {
-    if dispatch.is_needless() {
+/// Sends a submission unless it is redundant, and prints its warnings. Returns a sentence on what
+/// was done.
+pub(super) fn send(mut prepared: PreparedSubmission, plan: &Plan) -> Result<String> {
+    if prepared.is_redundant() {
         return Ok("All that is missing is still queued, so nothing is submitted.".to_owned());
     }
-    console::notes(&dispatch.send(plan)?);
-    let submission = &dispatch.submission;
-    let array = submission.job.as_ref().map_or(String::new(), |job| {
-        format!("{} as job {job}, and ", sizes(&dispatch))
-    });
+    let warnings = prepared.send(plan)?;
+    console::notes(&warnings);
+
+    let submission = &prepared.submission;
+    let report_id = submission.report_job.as_deref().unwrap_or("");
+    let report = format!("the report as job {report_id}");
+    let Some(array_id) = &submission.job else {
+        return Ok(format!("Submitted {report}."));
+    };
+    let array = describe_array(submission);
     Ok(format!(
-        "Submitted {array}the report as job {}.",
-        submission.report_job.as_deref().unwrap_or("")
+        "Submitted {array} as job {array_id}, and {report}."
     ))
+}
+
+/// The size of a submission's array, as in "8 of 100 shards in 8 tasks".
+fn describe_array(submission: &Submission) -> String {
+    let sent: usize = submission.tasks.iter().map(Vec::len).sum();
+    let shards = counted(submission.shards.into(), "shard");
+    let tasks = counted(submission.tasks.len() as u64, "task");
+    format!("{sent} of {shards} in {tasks}")
 }

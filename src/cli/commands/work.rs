@@ -1,61 +1,49 @@
-//! `monoprobe work`: what a task of a submitted array runs.
+//! `monoprobe work`: what each task of a submitted array runs.
 
 use std::path::PathBuf;
 
-use crate::cli::Exit;
-use crate::cli::options::Running;
-use crate::error::{Error, ErrorKind, Result};
+use crate::cli::exit::Exit;
+use crate::cli::options::ExecutionArgs;
+use crate::error::{ErrorKind, Result};
 use crate::harness::{Job, RunOptions};
-use crate::io::programs::Commands;
 use crate::io::system::console;
 use crate::plan::Registry;
 use crate::run::slurm::Submission;
 
 /// Run one task of a submission; the scripts of `submit` call this
 #[derive(clap::Args)]
-pub(crate) struct Work {
+pub(crate) struct WorkArgs {
     /// The submission's folder
     submission: PathBuf,
     /// The task
     #[arg(long)]
     task: usize,
     #[command(flatten)]
-    running: Running,
+    execution: ExecutionArgs,
 }
 
-impl Work {
-    pub(crate) fn run(self, registry: &Registry) -> Result<Exit> {
+impl WorkArgs {
+    pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
         let submission = Submission::read(&self.submission)?;
-        let folder = submission.results();
-        let manifest = submission.manifest()?;
-        if manifest.version != env!("CARGO_PKG_VERSION") {
-            let cause = format!(
-                "this was submitted by monoprobe {}, but the worker is {}",
-                manifest.version,
-                env!("CARGO_PKG_VERSION")
-            );
-            return Err(Error::input(cause)
-                .help("submit again, and leave the program in place until the jobs have ended"));
-        } else if self.task >= submission.tasks.len() {
-            return Err(
-                Error::input(format!("the submission has no task {}", self.task))
-                    .help("let `submit` start the tasks"),
-            );
-        }
-        let workload = folder.restore(&manifest.plan, &manifest.plan.cells, registry)?;
-        let threads = Some(self.running.threads.start());
+        let folder = submission.results_folder();
+        let plan = submission.plan_for_task(self.task)?;
+        let workload = folder.restore_workload(&plan, &plan.cells, registry)?;
+        self.execution.threads.limit_global_pool();
         let options = RunOptions {
             folder: None,
-            threads,
-            commands: Commands::allowed_if(self.running.allow_commands),
+            threads: Some(self.execution.threads.count()),
+            commands: self.execution.command_policy(),
         };
         let job = Job { workload, options };
-        let mut outcome = Ok(Exit::Done);
-        for (shard, share) in submission.shards_of(self.task, &manifest.plan) {
-            match self.running.watch(&folder.path, |observer| {
-                job.run_share(&folder, &share, observer)
-            }) {
+
+        let mut outcome = Ok(Exit::Success);
+        for (shard, share) in submission.shards_of(self.task, &plan) {
+            let result = self
+                .execution
+                .watch(&folder, |observer| job.run_share(&folder, &share, observer));
+            match result {
                 Ok(()) => console::say(format_args!("Shard {shard} done."))?,
+                // A cell that fails in one shard does not stop the task's other shards.
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),
             }

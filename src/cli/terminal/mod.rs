@@ -1,6 +1,10 @@
-//! What the terminal shows while a command works: progress and prompts.
+//! What the terminal shows while a command works: progress, warnings and questions.
 
-pub(crate) mod person;
+mod person;
 mod progress;
-pub(crate) mod wait;
-pub(crate) mod watch;
+mod wait;
+mod watch;
+
+pub(super) use person::TerminalPerson;
+pub(super) use wait::{Backoff, wait_for_jobs};
+pub(super) use watch::watch_run;

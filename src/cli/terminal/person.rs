@@ -1,4 +1,5 @@
-//! The person whom `label` asks: at the terminal, through a pipe, or a column of true labels.
+//! The person whom `label` asks. Questions go to stderr, and answers come from stdin, or else from
+//! a column of true labels.
 
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 
@@ -13,109 +14,137 @@ use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::Certificate;
 use crate::theory::problem::{Label, Oracle};
 
-pub(crate) struct Terminal<'a> {
+/// The most bytes that are read as one answer, so that input without line ends cannot fill memory.
+const MAX_LINE_BYTES: u64 = 1000;
+
+/// The user of `monoprobe label`, at the terminal or behind a pipe.
+pub(crate) struct TerminalPerson<'a> {
     file: &'a PointFile,
-    method: QueryStrategy,
-    column: Option<Oracle<'a>>,
-    /// Those read from stdin.
-    lines: u64,
+    strategy: QueryStrategy,
+    /// The column of `--oracle-column`, which answers in the person's place.
+    oracle_column: Option<Oracle<'a>>,
+    /// The number of lines that were read from stdin.
+    lines_read: u64,
 }
 
-impl<'a> Terminal<'a> {
-    pub(crate) fn new(file: &'a PointFile, method: QueryStrategy) -> Self {
+impl<'a> TerminalPerson<'a> {
+    pub(crate) fn new(file: &'a PointFile, strategy: QueryStrategy) -> Self {
         Self {
             file,
-            method,
-            column: file.instances.first().map(Oracle::new),
-            lines: 0,
+            strategy,
+            oracle_column: file.instances.first().map(Oracle::new),
+            lines_read: 0,
+        }
+    }
+
+    /// Prompts until stdin gives an answer. The end of the input counts as `quit`.
+    fn read_answer(&mut self) -> Result<Answer> {
+        let is_interactive = io::stdin().is_terminal();
+        loop {
+            console::prompt("[y]es, [n]o, [s]kip, [u]ndo or [q]uit? ");
+            let Some(word) = read_word()? else {
+                // End the prompt's line.
+                console::remark("");
+                return Ok(Answer::Quit);
+            };
+            self.lines_read += 1;
+            if !is_interactive {
+                // Echo the answer, as a terminal would have.
+                console::remark(clipped(&word));
+            }
+
+            if let Some(answer) = parse_answer(&word) {
+                return Ok(answer);
+            }
+            if word.is_empty() {
+                continue;
+            }
+            if !is_interactive {
+                // Passing over the line would give every later answer to the wrong question.
+                return Err(no_answer_error(self.lines_read, &word));
+            }
+            console::remark("Type y, n, s, u or q, and then Enter. Every answer so far is saved.");
         }
     }
 }
 
-impl Person for Terminal<'_> {
+impl Person for TerminalPerson<'_> {
     fn ask(&mut self, element: u64, number: u64) -> Result<Answer> {
-        if let Some(column) = &mut self.column {
+        if let Some(column) = &mut self.oracle_column {
             return Ok(Answer::Label(Some(column.probe(element)?)));
         }
-        let total = if let QueryStrategy::Refine(budget) = self.method {
-            Some(budget.min(self.file.points.n()))
-        } else {
-            None
+        // Only with a budget is the number of questions known in advance.
+        let total = match self.strategy {
+            QueryStrategy::Refine(budget) => Some(budget.min(self.file.points.n())),
+            _ => None,
         };
         console::remark(question::text(self.file, element, number, total));
-        read_answer(&mut self.lines)
+        self.read_answer()
     }
 
     fn took_back(&mut self, answered: Option<ProbeAnswer>) {
         let Some((element, answer)) = answered else {
-            return console::remark("There is no answer to take back.");
+            console::remark("There is no answer to take back.");
+            return;
         };
-        let word = answer.map_or(
-            "skip",
-            |label| if label.is_positive() { "yes" } else { "no" },
-        );
-        console::remark(format_args!(
-            "Took back `{word}` for {}.",
-            question::row_name(self.file, element)
-        ));
+        let word = match answer {
+            Some(Label::Positive) => "yes",
+            Some(Label::Negative) => "no",
+            None => "skip",
+        };
+        let row = question::row_name(self.file, element);
+        console::remark(format_args!("Took back `{word}` for {row}."));
     }
 
     fn audited(&mut self, certificate: Certificate, labels: u64) {
-        if let QueryStrategy::Certify(settings) = self.method {
+        if let QueryStrategy::Certify(settings) = self.strategy {
+            let labels = counted(labels, "label");
             let bound = model::describe_certificate(certificate, settings.delta());
-            console::remark(format_args!(
-                "Audit after {}: {bound}.",
-                counted(labels, "label")
-            ));
+            console::remark(format_args!("Audit after {labels}: {bound}."));
         }
     }
 
     fn blocked_by(&mut self, skips: &[u64]) {
         console::remark(format_args!(
-            "\nThe bound stays above --eps because of {}: {}. More labels elsewhere are unlikely to help, so each is \
-             asked again. Skip or quit to stop with the bound as it is.",
+            "\nThe bound stays above --eps because of {}: {}. \
+             More labels elsewhere are unlikely to help, so each is asked again. \
+             Skip or quit to stop with the bound as it is.",
             counted(skips.len() as u64, "skip"),
             question::row_names(self.file, skips)
         ));
     }
 }
 
-/// The end of the input is `quit`. `lines` counts those read.
-fn read_answer(lines: &mut u64) -> Result<Answer> {
-    loop {
-        console::prompt("[y]es, [n]o, [s]kip, [u]ndo or [q]uit? ");
-        let mut bytes = Vec::new();
-        let read = io::stdin().lock().take(1000).read_until(b'\n', &mut bytes);
-        let is_end = read.map_err(|error| Error::run(format!("cannot read stdin: {error}")))? == 0;
-        let word = String::from_utf8_lossy(&bytes)
-            .trim_start_matches('\u{feff}')
-            .trim()
-            .to_lowercase();
-        let is_typed = io::stdin().is_terminal();
-        *lines += 1;
-        if is_end || !is_typed {
-            console::remark(clipped(&word));
-        }
-        return match word.as_str() {
-            "y" | "yes" | "1" => Ok(Answer::Label(Some(Label::Positive))),
-            "n" | "no" | "0" | "-1" => Ok(Answer::Label(Some(Label::Negative))),
-            "s" | "skip" | "unsure" => Ok(Answer::Label(None)),
-            "u" | "undo" => Ok(Answer::Undo),
-            "q" | "quit" => Ok(Answer::Quit),
-            "" if is_end => Ok(Answer::Quit),
-            "" => continue,
-            _ if is_typed => {
-                console::remark(
-                    "Type y, n, s, u or q, and then Enter. Every answer so far is saved.",
-                );
-                continue;
-            }
-            // Passing over it would give every later answer to the wrong question.
-            _ => Err(Error::input(format!(
-                "line {lines} of stdin is `{}`, which is no answer",
-                clipped(&word)
-            ))
-            .help("write yes, no, skip, undo or quit; the answers before it are in the journal")),
-        };
+/// Reads a line from stdin, trimmed and in lower case. `None` at the end of the input.
+fn read_word() -> Result<Option<String>> {
+    let mut bytes = Vec::new();
+    let mut stdin = io::stdin().lock().take(MAX_LINE_BYTES);
+    stdin
+        .read_until(b'\n', &mut bytes)
+        .map_err(|error| Error::run(format!("cannot read stdin: {error}")))?;
+    if bytes.is_empty() {
+        return Ok(None);
     }
+    let line = String::from_utf8_lossy(&bytes);
+    let without_byte_order_mark = line.trim_start_matches('\u{feff}');
+    Ok(Some(without_byte_order_mark.trim().to_lowercase()))
+}
+
+fn parse_answer(word: &str) -> Option<Answer> {
+    match word {
+        "y" | "yes" | "1" => Some(Answer::Label(Some(Label::Positive))),
+        "n" | "no" | "0" | "-1" => Some(Answer::Label(Some(Label::Negative))),
+        "s" | "skip" | "unsure" => Some(Answer::Label(None)),
+        "u" | "undo" => Some(Answer::Undo),
+        "q" | "quit" => Some(Answer::Quit),
+        _ => None,
+    }
+}
+
+fn no_answer_error(line: u64, word: &str) -> Error {
+    let word = clipped(word);
+    Error::input(format!(
+        "line {line} of stdin is `{word}`, which is no answer"
+    ))
+    .help("write yes, no, skip, undo or quit; the answers before it are in the journal")
 }

@@ -1,4 +1,4 @@
-//! Progress on stderr: a bar on a terminal, and a rare plain line elsewhere.
+//! Progress on stderr: a bar on a terminal, and a rare plain line elsewhere, such as in a log.
 
 use std::time::{Duration, Instant};
 
@@ -6,39 +6,42 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::io::system::console;
 
-const PLAIN_INTERVAL: Duration = Duration::from_secs(30);
+/// The time between plain lines, which is long so that the log of a night stays short.
+const PLAIN_LINE_INTERVAL: Duration = Duration::from_secs(30);
 
 /// The bar's length. It moves by estimated work and not by trials, so that the ETA means something.
-const STEPS: f64 = 1e6;
+const BAR_STEPS: f64 = 1e6;
 
-pub(super) struct Progress {
+/// The progress of a run. Dropping it clears the bar.
+pub(super) struct ProgressDisplay {
     bar: ProgressBar,
-    trials: u64,
-    last_line: Instant,
+    total_trials: u64,
+    last_plain_line: Instant,
 }
 
-impl Progress {
-    pub(crate) fn new(trials: u64) -> Self {
+impl ProgressDisplay {
+    pub(super) fn new(total_trials: u64) -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {msg} trials, ETA {eta}")
             .expect("the template is valid");
-        let bar = ProgressBar::new(STEPS as u64)
+        let bar = ProgressBar::new(BAR_STEPS as u64)
             .with_style(style)
             .with_finish(ProgressFinish::AndClear);
         Self {
             bar,
-            trials,
-            last_line: Instant::now(),
+            total_trials,
+            last_plain_line: Instant::now(),
         }
     }
 
-    /// Shows the trials that are done in all, and their share of the work.
-    pub(super) fn show(&mut self, trials: u64, share: f64) {
+    /// Shows that so many trials are `done`, and that they are this `fraction` of the work.
+    pub(super) fn update(&mut self, done: u64, fraction: f64) {
+        let total = self.total_trials;
         if !self.bar.is_hidden() {
-            self.bar.set_position((share * STEPS) as u64);
-            self.bar.set_message(format!("{trials}/{}", self.trials));
-        } else if self.last_line.elapsed() >= PLAIN_INTERVAL {
-            self.last_line = Instant::now();
-            console::remark(format_args!("{trials} of {} trials done", self.trials));
+            self.bar.set_position((fraction * BAR_STEPS) as u64);
+            self.bar.set_message(format!("{done}/{total}"));
+        } else if self.last_plain_line.elapsed() >= PLAIN_LINE_INTERVAL {
+            self.last_plain_line = Instant::now();
+            console::remark(format_args!("{done} of {total} trials done"));
         }
     }
 }

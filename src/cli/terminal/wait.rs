@@ -1,26 +1,36 @@
-//! Following a folder's jobs until they end.
+//! Polling a folder until its work ends, for `submit --wait` and `status --watch`.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use super::progress::Progress;
+use super::progress::ProgressDisplay;
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::system::signals::Deferred;
-use crate::io::system::{console, signals};
+use crate::io::system::console;
+use crate::io::system::signals::{self, Deferred};
 use crate::plan::Plan;
-use crate::run::slurm::Survey;
+use crate::run::slurm::QueueSnapshot;
 use crate::run::store::{Folder, StoredTrials};
 
-/// How long to bear with a controller that does not answer.
-const PATIENCE: Duration = Duration::from_secs(600);
+/// How long to go on asking a controller that does not answer. It may only be restarting.
+const CONTROLLER_TIMEOUT: Duration = Duration::from_secs(600);
 
-/// Pauses that grow, to spare a shared controller and file system.
-pub(crate) struct Pauses {
+// A pause is a third of the time waited so far, within these limits. So a short job's end is seen
+// soon, and a long one is asked about once a minute.
+const PAUSE_DIVISOR: u32 = 3;
+const MIN_PAUSE: Duration = Duration::from_millis(500);
+const MAX_PAUSE: Duration = Duration::from_secs(60);
+
+/// How often a pause looks for a signal, so that Ctrl-C seems to act at once.
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Pauses between polls that grow longer, to spare a shared controller and file system.
+pub(crate) struct Backoff {
     start: Instant,
+    /// While this lives, a signal ends the pause with an error, and does not kill the process.
     _signals: Deferred,
 }
 
-impl Pauses {
+impl Backoff {
     pub(crate) fn new() -> Self {
         Self {
             start: Instant::now(),
@@ -28,47 +38,53 @@ impl Pauses {
         }
     }
 
-    pub(crate) fn take(&self) -> Result<()> {
-        let end = Instant::now()
-            + (self.start.elapsed() / 3).clamp(Duration::from_millis(500), Duration::from_secs(60));
+    /// Sleeps until the next poll is due. Fails if a signal arrives.
+    pub(crate) fn pause(&self) -> Result<()> {
+        let pause = (self.start.elapsed() / PAUSE_DIVISOR).clamp(MIN_PAUSE, MAX_PAUSE);
+        let end = Instant::now() + pause;
         while Instant::now() < end {
             if signals::is_received() {
                 let error = Error::new(ErrorKind::Interrupted, "stopped waiting; the jobs go on");
                 return Err(error.help("on Slurm, `scancel` ends them"));
             }
-            std::thread::sleep(Duration::from_millis(50));
+            std::thread::sleep(SIGNAL_CHECK_INTERVAL);
         }
         Ok(())
     }
 }
 
-/// Waits until none of the folder's jobs is queued, and fails if they never could start.
-pub(crate) fn until_idle(folder: &Folder, plan: &Plan) -> Result<Survey> {
-    let pauses = Pauses::new();
-    let mut progress = Progress::new(plan.trials());
+/// Shows progress until none of the folder's jobs is queued, and returns Slurm's last view of them.
+/// Fails if the jobs can never start.
+pub(crate) fn wait_for_jobs(folder: &Folder, plan: &Plan) -> Result<QueueSnapshot> {
+    let backoff = Backoff::new();
+    let mut progress = ProgressDisplay::new(plan.trials());
     let mut last_answer = Instant::now();
-    let mut said = BTreeSet::new();
+    let mut reported_obstacles = BTreeSet::new();
     loop {
-        match Survey::new(folder) {
-            Ok(survey) if survey.is_idle() => return Ok(survey),
-            Ok(survey) if survey.is_stuck() => {
-                return Err(Error::run(survey.obstacles().join("; ")).help(
-                    "correct the profile and submit again, which replaces the pending jobs",
-                ));
+        match QueueSnapshot::take(folder) {
+            Ok(snapshot) if snapshot.is_idle() => return Ok(snapshot),
+            Ok(snapshot) if snapshot.is_stuck() => {
+                let error = Error::run(snapshot.stuck_messages().join("; "));
+                let help = "correct the profile and submit again, which replaces the pending jobs";
+                return Err(error.help(help));
             }
-            Ok(survey) => {
+            Ok(snapshot) => {
                 last_answer = Instant::now();
-                let news = [survey.obstacles(), survey.holds()].concat().into_iter();
-                news.filter(|news| said.insert(news.clone()))
-                    .for_each(console::note);
+                for obstacle in snapshot.obstacles() {
+                    let is_new = reported_obstacles.insert(obstacle.clone());
+                    if is_new {
+                        console::note(obstacle);
+                    }
+                }
             }
-            Err(error) if last_answer.elapsed() > PATIENCE => {
+            Err(error) if last_answer.elapsed() > CONTROLLER_TIMEOUT => {
                 return Err(error.help("the jobs may go on; ask `monoprobe status` later"));
             }
+            // Ask again after the pause.
             Err(_) => {}
         }
         let done = StoredTrials::count_indexed_trials(folder, plan)?;
-        progress.show(done, done as f64 / plan.trials() as f64);
-        pauses.take()?;
+        progress.update(done, done as f64 / plan.trials() as f64);
+        backoff.pause()?;
     }
 }

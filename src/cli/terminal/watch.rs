@@ -1,9 +1,9 @@
-//! A run as the terminal shows it: warnings, progress and failures. A signal cancels it.
+//! A run as the terminal shows it: warnings, progress and failures. A signal cancels the run.
 
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use super::progress::Progress;
+use super::progress::ProgressDisplay;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::console;
 use crate::io::system::shell::shell_word;
@@ -11,72 +11,79 @@ use crate::io::system::signals::{self, Deferred};
 use crate::report::typeset::counted;
 use crate::run::runner::{Event, Observer};
 
-const MOST_FAILURES: u64 = 5;
+/// Only so many failed cells are shown, since one cause often fails them all.
+const MAX_SHOWN_FAILURES: u64 = 5;
 
-/// Shows all that `work` tells of a run into `folder`.
-pub(crate) fn watch<T>(
+/// Does some `work` in `folder`, and shows the events that it sends to its observer.
+///
+/// `allow_commands` only decides whether the `replay` command that is suggested has that flag.
+pub(crate) fn watch_run<T>(
     folder: &Path,
-    allows_commands: bool,
+    allow_commands: bool,
     work: impl FnOnce(&mut Observer) -> Result<T>,
 ) -> Result<T> {
-    let mut screen = Screen {
+    let mut display = RunDisplay {
         folder,
-        allows_commands,
-        warnings: Vec::new(),
+        allow_commands,
+        pending_warnings: Vec::new(),
         running: None,
-        failures: 0,
+        failed_cells: 0,
     };
-    let result = work(&mut Observer::new(&mut |event| screen.show(event)));
-    screen.running = None;
-    screen.show_warnings();
-    if screen.failures > 0 {
-        let cause = format!(
-            "{} failed; the trials of all others are saved",
-            counted(screen.failures, "cell")
-        );
-        let report = format!("monoprobe report {} --partial", shell_word(folder));
-        return Err(Error::run(cause).help(format!(
-            "remove the cause and run again, or see the rest with: {report}"
-        )));
-    } else if result.is_ok() && signals::is_received() {
-        return Err(Error::new(
-            ErrorKind::Interrupted,
-            "interrupted; all trials are saved",
+    let result = work(&mut Observer::new(&mut |event| display.handle(event)));
+    display.running = None;
+    display.flush_warnings();
+
+    // The failures were shown one by one, so a summary takes the place of the run's own error.
+    if display.failed_cells > 0 {
+        let cells = counted(display.failed_cells, "cell");
+        let error = Error::run(format!(
+            "{cells} failed; the trials of all others are saved"
         ));
+        let command = format!("monoprobe report {} --partial", shell_word(folder));
+        return Err(error.help(format!(
+            "remove the cause and run again, or see the rest with: {command}"
+        )));
+    }
+    // A signal that came too late to stop any trial must still stop the command.
+    if result.is_ok() && signals::is_received() {
+        let cause = "interrupted; all trials are saved";
+        return Err(Error::new(ErrorKind::Interrupted, cause));
     }
     result
 }
 
-struct Screen<'a> {
+/// The state of the terminal during a run.
+struct RunDisplay<'a> {
     folder: &'a Path,
-    allows_commands: bool,
-    /// They are shown together, so that very many can be cut short.
-    warnings: Vec<String>,
-    running: Option<(Progress, Deferred)>,
-    failures: u64,
+    allow_commands: bool,
+    /// Consecutive warnings are shown together, so that very many can be cut short.
+    pending_warnings: Vec<String>,
+    /// Set while trials run. During that time a signal does not kill the process, but cancels the
+    /// run, which then saves its rows.
+    running: Option<(ProgressDisplay, Deferred)>,
+    failed_cells: u64,
 }
 
-impl Screen<'_> {
-    fn show(&mut self, event: Event) -> ControlFlow<()> {
+impl RunDisplay<'_> {
+    /// Shows an event. Returns `Break`, which cancels the run, once a signal has arrived.
+    fn handle(&mut self, event: Event) -> ControlFlow<()> {
         if !matches!(event, Event::Warning(_)) {
-            self.show_warnings();
+            self.flush_warnings();
         }
         match event {
-            Event::Warning(warning) => self.warnings.push(warning.to_owned()),
+            Event::Warning(warning) => self.pending_warnings.push(warning.to_owned()),
             Event::Started { stored, missing } => {
                 if stored > 0 {
-                    console::remark(format_args!(
-                        "Using {} from {}.",
-                        counted(stored, "stored trial"),
-                        self.folder.display()
-                    ));
+                    let trials = counted(stored, "stored trial");
+                    let folder = self.folder.display();
+                    console::remark(format_args!("Using {trials} from {folder}."));
                 }
-                self.running = Some((Progress::new(missing), Deferred::new()));
+                self.running = Some((ProgressDisplay::new(missing), Deferred::new()));
             }
             Event::Progress { done, share, .. } => {
-                self.running
-                    .iter_mut()
-                    .for_each(|(progress, _)| progress.show(done, share));
+                if let Some((progress, _)) = &mut self.running {
+                    progress.update(done, share);
+                }
             }
             Event::Ended => self.running = None,
             Event::Failed { cell, trial, error } => self.show_failure(cell, trial, error),
@@ -88,23 +95,22 @@ impl Screen<'_> {
         }
     }
 
-    fn show_warnings(&mut self) {
-        console::notes(&std::mem::take(&mut self.warnings));
+    fn flush_warnings(&mut self) {
+        console::notes(&self.pending_warnings);
+        self.pending_warnings.clear();
     }
 
+    /// Shows the error of a failed trial, and the command that replays it.
     fn show_failure(&mut self, cell: &str, trial: u64, error: &Error) {
-        self.failures += 1;
-        if self.failures <= MOST_FAILURES {
-            let flag = if self.allows_commands {
-                " --allow-commands"
-            } else {
-                ""
-            };
-            let replay = format!(
-                "monoprobe replay {} --cell {cell} --trial {trial}{flag}",
-                shell_word(self.folder)
-            );
-            console::remark(format_args!("error: {error}\n  replay: {replay}"));
+        self.failed_cells += 1;
+        if self.failed_cells > MAX_SHOWN_FAILURES {
+            return;
         }
+        let folder = shell_word(self.folder);
+        let mut command = format!("monoprobe replay {folder} --cell {cell} --trial {trial}");
+        if self.allow_commands {
+            command += " --allow-commands";
+        }
+        console::remark(format_args!("error: {error}\n  replay: {command}"));
     }
 }

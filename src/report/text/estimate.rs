@@ -1,4 +1,7 @@
-//! What a run will take, from a pilot: as text and as JSON.
+//! What `--estimate` shows, as text and as JSON: the time, memory and disk space that a run will
+//! take, worked out from a pilot's timings.
+//!
+//! The names and the order of the serialised fields are those of `--estimate --json`.
 
 use std::collections::BTreeMap;
 
@@ -6,30 +9,49 @@ use serde::Serialize;
 
 use super::overview;
 use crate::io::system::memory;
-use crate::plan::Workload;
+use crate::plan::{Plan, Workload};
 use crate::report::typeset::{bytes, counted, duration};
-use crate::run::runner::{Basis, Timing};
+use crate::run::runner::{Timing, TimingSource};
 use crate::run::store::StoredTrials;
 
-/// What is not a trial, as measured on the suite: saving, reading and judging a row, a cell's intervals, and a figure.
+// The time that is not spent in trials, as measured on the suite: to save, read and judge a row, to
+// find a cell's confidence intervals, and to draw a figure.
 const SECONDS_PER_ROW: f64 = 1.5e-6;
 const SECONDS_PER_CELL: f64 = 2e-3;
 const SECONDS_PER_FIGURE: f64 = 0.15;
-/// The program, with a row group of the tables and a figure in hand.
-const PROGRAM_BYTES: f64 = 200e6;
-const DISK_PER_FIGURE: f64 = 250e3;
-const DISK_PER_CELL: f64 = 1500.0;
-const COSTLIEST: usize = 5;
 
-/// The trials that each cell still lacks.
+/// The memory of the program itself, while it holds a Parquet row group and a figure.
+const PROGRAM_BYTES: f64 = 200e6;
+
+/// A trial's declared memory is a typical size, and a table that grows takes twice its size for a
+/// moment. The rows get the same allowance.
+const PEAK_MEMORY_FACTOR: f64 = 2.0;
+
+/// Each row is on disk in a part, and again in `trials.parquet`.
+const COPIES_OF_A_ROW: f64 = 2.0;
+
+// The disk space of a figure in all its formats, and of a cell in the manifest and the tables.
+const DISK_BYTES_PER_FIGURE: f64 = 250e3;
+const DISK_BYTES_PER_CELL: f64 = 1500.0;
+
+/// The number of cells that are listed as the costliest.
+const LISTED_CELLS: usize = 5;
+
+/// The timing of each cell that has trials to run, by its index in the plan.
+type TimingsByCell = BTreeMap<usize, Timing>;
+
+/// The trials that are still to run. With stages, only a least and a greatest number are known.
 pub(crate) struct MissingTrials {
-    /// If every cell stops at the stage that it has reached.
+    /// For each cell, the trials that are missing if it stops at the current stage.
     pub(crate) least: Vec<u64>,
+    /// For each cell, the trials that are missing if it runs every stage that it may.
     pub(crate) most: Vec<u64>,
+    /// The trials of all cells that are stored already.
     pub(crate) stored: u64,
 }
 
-/// Each figure is for the most trials that the cells can come to, unless its name says `least`.
+/// What the missing trials will take. A field is for the most trials that the cells can come to,
+/// unless its name says `least`.
 #[derive(Serialize)]
 pub(crate) struct ResourceEstimate {
     #[serde(skip)]
@@ -37,208 +59,244 @@ pub(crate) struct ResourceEstimate {
     trials: u64,
     least_trials: u64,
     stored_trials: u64,
+    /// The time of all threads together, with that of the report.
     cpu_seconds: f64,
     least_cpu_seconds: f64,
     threads: usize,
     memory_bytes: u64,
     disk_bytes: u64,
-    /// The cells that the pilot did not reach.
+    /// The number of cells that the pilot could not time.
     extrapolated_cells: usize,
-    /// Whether a trial outlasted the pilot, so that the time is more than is said.
+    /// Whether a trial outlasted the pilot, so that the true time is longer.
     is_lower_bound: bool,
-    costliest: Vec<Costly>,
+    costliest: Vec<CellCost>,
     #[serde(flatten)]
-    pub(crate) advice: Option<Advice>,
+    advice: Option<ClusterAdvice>,
     #[serde(skip)]
-    longest_trial: f64,
+    longest_trial_seconds: f64,
     #[serde(skip)]
     report_seconds: f64,
 }
 
+/// The time of one cell's missing trials.
 #[derive(Serialize)]
-struct Costly {
+struct CellCost {
+    /// The cell's id.
     cell: String,
-    about: String,
+    #[serde(rename = "about")]
+    description: String,
     cpu_seconds: f64,
 }
 
 impl ResourceEstimate {
-    /// It comes after the pilot, whose peak of memory it takes into account.
+    /// Estimates a run on so many `threads`. Call it after the pilot, in the same process: it takes
+    /// the process's peak of memory into account.
     pub(crate) fn new(
         workload: &Workload,
-        lacking: &MissingTrials,
-        timings: &BTreeMap<usize, Timing>,
+        missing: &MissingTrials,
+        timings: &TimingsByCell,
         threads: usize,
     ) -> Self {
         let plan = &workload.plan;
-        let sum = |counts: &[u64], each: fn(&Timing) -> f64| -> f64 {
-            timings
-                .iter()
-                .map(|(&cell, timing)| counts[cell] as f64 * each(timing))
-                .sum()
-        };
-        let rows = |counts: &[u64]| lacking.stored + counts.iter().sum::<u64>();
-        let [cells, figures] = [plan.cells.len(), plan.figures.len()].map(|count| count as f64);
-        let reporting = |counts: &[u64]| {
-            rows(counts) as f64 * SECONDS_PER_ROW
-                + cells * SECONDS_PER_CELL
-                + figures * SECONDS_PER_FIGURE
-        };
-        let seconds = |counts: &[u64]| sum(counts, |timing| timing.seconds) + reporting(counts);
+        let trials: u64 = missing.most.iter().sum();
+        let least_trials: u64 = missing.least.iter().sum();
+        let rows = missing.stored + trials;
+        let least_rows = missing.stored + least_trials;
 
-        // A trial's declared memory is typical, and a table that grows takes twice its size for a moment.
-        let declared = timings
-            .keys()
-            .map(|&cell| 2.0 * workload.prepared[cell].bytes())
-            .fold(0.0, f64::max);
-        let each_thread =
-            declared.max(memory::peak().unwrap_or(0.0) - StoredTrials::bytes(lacking.stored));
-        let memory = PROGRAM_BYTES
-            + threads as f64 * each_thread
-            + 2.0 * StoredTrials::bytes(rows(&lacking.most));
-        // A row is in a part, and in the Parquet file.
-        let disk = 2.0 * sum(&lacking.most, |timing| timing.bytes)
-            + figures * DISK_PER_FIGURE
-            + cells * DISK_PER_CELL;
+        let trial_seconds = |counts: &[u64]| total(timings, counts, |timing| timing.seconds);
+        let cpu_seconds = trial_seconds(&missing.most) + report_seconds(plan, rows);
+        let least_cpu_seconds = trial_seconds(&missing.least) + report_seconds(plan, least_rows);
 
-        let mut costs: Vec<(f64, usize)> = timings
-            .iter()
-            .map(|(&cell, timing)| (lacking.most[cell] as f64 * timing.seconds, cell))
-            .collect();
-        costs.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let costly = |&(cpu_seconds, cell): &(f64, usize)| Costly {
-            cell: plan.cells[cell].id.clone(),
-            about: plan.cells[cell].describe(),
-            cpu_seconds,
-        };
+        let thread_bytes = memory_per_thread(workload, timings, missing.stored);
+        let memory_bytes = PROGRAM_BYTES
+            + threads as f64 * thread_bytes
+            + PEAK_MEMORY_FACTOR * StoredTrials::memory_bytes(rows);
+        let disk_bytes = COPIES_OF_A_ROW * total(timings, &missing.most, |timing| timing.bytes)
+            + plan.figures.len() as f64 * DISK_BYTES_PER_FIGURE
+            + plan.cells.len() as f64 * DISK_BYTES_PER_CELL;
+
+        let mut extrapolated_cells = 0;
+        let mut is_lower_bound = false;
+        let mut longest_trial_seconds: f64 = 0.0;
+        for timing in timings.values() {
+            if timing.source != TimingSource::Measured {
+                extrapolated_cells += 1;
+            }
+            is_lower_bound |= timing.source == TimingSource::Unfinished;
+            longest_trial_seconds = longest_trial_seconds.max(timing.seconds);
+        }
+
         Self {
             heading: overview::heading(plan),
-            trials: lacking.most.iter().sum(),
-            least_trials: lacking.least.iter().sum(),
-            stored_trials: lacking.stored,
-            cpu_seconds: seconds(&lacking.most),
-            least_cpu_seconds: seconds(&lacking.least),
+            trials,
+            least_trials,
+            stored_trials: missing.stored,
+            cpu_seconds,
+            least_cpu_seconds,
             threads,
-            memory_bytes: memory as u64,
-            disk_bytes: disk as u64,
-            extrapolated_cells: timings
-                .values()
-                .filter(|timing| timing.basis != Basis::Timed)
-                .count(),
-            is_lower_bound: timings
-                .values()
-                .any(|timing| timing.basis == Basis::Unfinished),
-            costliest: costs.iter().take(COSTLIEST).map(costly).collect(),
+            memory_bytes: memory_bytes as u64,
+            disk_bytes: disk_bytes as u64,
+            extrapolated_cells,
+            is_lower_bound,
+            costliest: costliest_cells(plan, timings, &missing.most),
             advice: None,
-            longest_trial: timings
-                .values()
-                .map(|timing| timing.seconds)
-                .fold(0.0, f64::max),
-            report_seconds: reporting(&lacking.most),
+            longest_trial_seconds,
+            report_seconds: report_seconds(plan, rows),
         }
     }
 
+    /// Adds values for `submit` and its profile, for so many `shards` if the user has chosen them.
+    pub(crate) fn add_cluster_advice(&mut self, shards: Option<u32>) {
+        self.advice = Some(ClusterAdvice::new(self, shards));
+    }
+
+    /// The whole estimate as text.
     pub(crate) fn text(&self) -> String {
-        let span = |least: String, most: String| {
-            if self.least_trials < self.trials {
-                format!("{least} to {most}")
-            } else {
-                most
-            }
-        };
-        let stored = if self.stored_trials > 0 {
-            format!(", beside {} that are stored", self.stored_trials)
-        } else {
-            String::new()
-        };
-        let about = if self.is_lower_bound {
+        let mut trials = counted(self.trials, "trial");
+        let mut time = duration(self.cpu_seconds);
+        if self.least_trials < self.trials {
+            trials = format!("{} to {trials}", self.least_trials);
+            time = format!("{} to {time}", duration(self.least_cpu_seconds));
+        }
+        if self.stored_trials > 0 {
+            trials += &format!(", beside {} that are stored", self.stored_trials);
+        }
+        let qualifier = if self.is_lower_bound {
             "more than"
         } else {
             "about"
         };
+        let memory = bytes(self.memory_bytes as f64);
+        let threads = counted(self.threads as u64, "thread");
         let mut lines = vec![
             self.heading.clone(),
-            format!(
-                "To run    {}{stored}",
-                span(self.least_trials.to_string(), counted(self.trials, "trial"))
-            ),
-            format!(
-                "CPU time  {about} {}",
-                span(duration(self.least_cpu_seconds), duration(self.cpu_seconds))
-            ),
-            format!(
-                "Memory    up to {} on {}",
-                bytes(self.memory_bytes as f64),
-                counted(self.threads as u64, "thread")
-            ),
+            format!("To run    {trials}"),
+            format!("CPU time  {qualifier} {time}"),
+            format!("Memory    up to {memory} on {threads}"),
             format!("Disk      about {}", bytes(self.disk_bytes as f64)),
         ];
+
         if self.extrapolated_cells > 0 {
             let cells = counted(self.extrapolated_cells as u64, "cell");
             lines.push(format!(
                 "The pilot could not time {cells}, whose time is extrapolated from others."
             ));
         }
-        lines.extend(
-            self.is_lower_bound
-                .then(|| "One trial outlasted it: time a smaller one with --set.".to_owned()),
-        );
-        lines.extend((!self.costliest.is_empty()).then(|| "The costliest cells:".to_owned()));
-        lines.extend(self.costliest.iter().map(|each| {
-            format!(
-                "  {:>9}  {}  {}",
-                duration(each.cpu_seconds),
-                each.cell,
-                each.about
-            )
-        }));
-        lines.extend(self.advice.iter().map(|advice| advice.text(self.threads)));
+        if self.is_lower_bound {
+            lines.push("One trial outlasted it: time a smaller one with --set.".to_owned());
+        }
+        if !self.costliest.is_empty() {
+            lines.push("The costliest cells:".to_owned());
+        }
+        for cost in &self.costliest {
+            let time = duration(cost.cpu_seconds);
+            lines.push(format!("  {time:>9}  {}  {}", cost.cell, cost.description));
+        }
+        if let Some(advice) = &self.advice {
+            lines.push(advice.text(self.threads));
+        }
         lines.join("\n")
     }
 }
 
-/// Values for `submit` and its profile.
+/// The sum of `per_trial` over all trials, when each cell runs as many as `counts` says.
+fn total(timings: &TimingsByCell, counts: &[u64], per_trial: fn(&Timing) -> f64) -> f64 {
+    timings
+        .iter()
+        .map(|(&cell, timing)| counts[cell] as f64 * per_trial(timing))
+        .sum()
+}
+
+/// The time to save so many `rows`, and to write the plan's report on them.
+fn report_seconds(plan: &Plan, rows: u64) -> f64 {
+    rows as f64 * SECONDS_PER_ROW
+        + plan.cells.len() as f64 * SECONDS_PER_CELL
+        + plan.figures.len() as f64 * SECONDS_PER_FIGURE
+}
+
+/// The bytes that a thread needs for the largest trial: what its cell declares, or what the pilot
+/// took beside the stored rows, whichever is more.
+fn memory_per_thread(workload: &Workload, timings: &TimingsByCell, stored_trials: u64) -> f64 {
+    let mut declared: f64 = 0.0;
+    for &cell in timings.keys() {
+        declared = declared.max(PEAK_MEMORY_FACTOR * workload.prepared[cell].bytes());
+    }
+    let measured = memory::peak().unwrap_or(0.0) - StoredTrials::memory_bytes(stored_trials);
+    declared.max(measured)
+}
+
+/// The cells that will take longest, when each runs as many trials as `counts` says.
+fn costliest_cells(plan: &Plan, timings: &TimingsByCell, counts: &[u64]) -> Vec<CellCost> {
+    let mut seconds_by_cell: Vec<(usize, f64)> = timings
+        .iter()
+        .map(|(&cell, timing)| (cell, counts[cell] as f64 * timing.seconds))
+        .collect();
+    seconds_by_cell.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+    let mut costliest = Vec::new();
+    for &(cell, cpu_seconds) in seconds_by_cell.iter().take(LISTED_CELLS) {
+        costliest.push(CellCost {
+            cell: plan.cells[cell].id.clone(),
+            description: plan.cells[cell].describe(),
+            cpu_seconds,
+        });
+    }
+    costliest
+}
+
+/// Suggested values for `submit --shards`, and for the keys of a cluster profile.
 #[derive(Serialize)]
-pub(crate) struct Advice {
+struct ClusterAdvice {
     shards: u32,
+    /// The time limit of a task, as `H:MM:SS`.
     time: String,
+    /// The memory of a task, such as `400M`.
     memory: String,
 }
 
-impl Advice {
-    /// A task should take about this long: long enough to be worth its start, and short enough to be backfilled.
-    const TASK_SECONDS: f64 = 900.0;
-    /// Beyond Slurm's usual limit on an array, shards would share a task and its time.
-    const MOST_SHARDS: f64 = 1000.0;
-    /// For the estimate's error and slower nodes.
-    const MARGIN: f64 = 3.0;
-    const START_SECONDS: f64 = 300.0;
+impl ClusterAdvice {
+    /// A task should take about this long: long enough to be worth its start, and short enough for
+    /// Slurm to backfill it.
+    const TARGET_TASK_SECONDS: f64 = 900.0;
+    /// Beyond Slurm's usual limit on an array, shards would share a task and its time limit.
+    const MAX_TASKS: f64 = 1000.0;
+    /// The time limit is so many times the estimate, to allow for its error and for slower nodes.
+    const SAFETY_FACTOR: f64 = 3.0;
+    /// The time that is allowed for a job's start and the profile's `setup`.
+    const STARTUP_SECONDS: f64 = 300.0;
+    /// The time limit is rounded up to a multiple of this.
+    const TIME_STEP_MINUTES: u64 = 5;
+    /// The memory is rounded up to a multiple of this.
+    const MEMORY_STEP_MIB: u64 = 100;
 
-    pub(crate) fn new(forecast: &ResourceEstimate, shards: Option<u32>) -> Self {
-        let on_one_node = forecast.cpu_seconds / forecast.threads as f64;
-        let most = Self::MOST_SHARDS.min(forecast.trials as f64).max(1.0);
-        let shards =
-            shards.unwrap_or((on_one_node / Self::TASK_SECONDS).ceil().clamp(1.0, most) as u32);
-        let task = on_one_node / f64::from(shards).min(Self::MOST_SHARDS) + forecast.longest_trial;
-        let minutes = ((Self::MARGIN * task.max(forecast.report_seconds) + Self::START_SECONDS)
-            / 300.0)
-            .ceil() as u64
-            * 5;
+    fn new(estimate: &ResourceEstimate, chosen_shards: Option<u32>) -> Self {
+        let seconds_in_one_task = estimate.cpu_seconds / estimate.threads as f64;
+        let max_shards = Self::MAX_TASKS.min(estimate.trials as f64).max(1.0);
+        let ideal_shards = (seconds_in_one_task / Self::TARGET_TASK_SECONDS).ceil();
+        let shards = chosen_shards.unwrap_or(ideal_shards.clamp(1.0, max_shards) as u32);
+
+        // The report job has the same profile as the tasks, so the limit must suit both.
+        let tasks = f64::from(shards).min(Self::MAX_TASKS);
+        let task_seconds = seconds_in_one_task / tasks + estimate.longest_trial_seconds;
+        let job_seconds = task_seconds.max(estimate.report_seconds);
+        let limit_seconds = Self::SAFETY_FACTOR * job_seconds + Self::STARTUP_SECONDS;
+        let time_steps = (limit_seconds / (Self::TIME_STEP_MINUTES * 60) as f64).ceil() as u64;
+        let minutes = time_steps * Self::TIME_STEP_MINUTES;
+
+        let memory_steps = estimate.memory_bytes.div_ceil(Self::MEMORY_STEP_MIB << 20);
         Self {
             shards,
             time: format!("{}:{:02}:00", minutes / 60, minutes % 60),
-            memory: format!("{}M", forecast.memory_bytes.div_ceil(100 << 20) * 100),
+            memory: format!("{}M", memory_steps * Self::MEMORY_STEP_MIB),
         }
     }
 
     fn text(&self, threads: usize) -> String {
-        let Self {
-            shards,
-            time,
-            memory,
-        } = self;
-        format!(
-            "Submit with --shards {shards}, and in the profile:\n  cpus = {threads}\n  time = \"{time}\"\n  memory = \"{memory}\""
-        )
+        let lines = [
+            format!("Submit with --shards {}, and in the profile:", self.shards),
+            format!("  cpus = {threads}"),
+            format!("  time = \"{}\"", self.time),
+            format!("  memory = \"{}\"", self.memory),
+        ];
+        lines.join("\n")
     }
 }

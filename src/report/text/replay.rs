@@ -1,71 +1,58 @@
-//! A replayed trial, as text and as JSON.
+//! What `monoprobe replay` shows, as text and as JSON: each probe of a trial, the classifier that
+//! the algorithm returned, and the trial's row.
 
 use std::io::{self, Write};
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
-use serde_json::{Value as Json, json};
+use serde_json::{Map, Value as Json, json};
 
 use crate::plan::{Cell, ExtraNames, Plan, RESULT_COLUMNS};
 use crate::report::tables::setting_names;
 use crate::report::typeset::number;
 use crate::run::runner::ReplayedTrial;
 use crate::run::store::Trials;
-use crate::theory::problem::{Geometry, OracleCall};
+use crate::theory::problem::{Classifier, Geometry, OracleCall};
 
-/// The classifier's elements that the text lists.
-const MOST_ELEMENTS: usize = 30;
+/// The most elements of a classifier that the text lists. The JSON has them all.
+const MAX_LISTED_ELEMENTS: usize = 30;
 
-/// The columns that the only row of `trials` fills.
-fn measured(plan: &Plan, trials: &Trials) -> Vec<(String, f64)> {
-    let names = ExtraNames::new(plan);
-    let headings = RESULT_COLUMNS
-        .map(str::to_owned)
-        .into_iter()
-        .chain(trials.extras.iter().map(|extra| names.heading(extra)));
-    headings
-        .filter_map(|name| {
-            trials
-                .column(&name, &names)
-                .map(|column| (name, trials.rows[0].get(column)))
-        })
-        .collect()
-}
+/// A whole number below this in size fits an `i64`, and so can be written as a JSON integer.
+const MAX_JSON_INTEGER: f64 = 1e18;
 
-pub(crate) fn text(
+/// Writes a replayed trial as text. A trial that failed ends after its trace.
+pub(crate) fn write_text(
     out: &mut impl Write,
     plan: &Plan,
     cell: &Cell,
     replayed: &ReplayedTrial,
 ) -> io::Result<()> {
+    let trial = replayed.trial;
     writeln!(
         out,
-        "Trial {} of cell {}: {}",
-        replayed.trial,
+        "Trial {trial} of cell {}: {}",
         cell.id,
         cell.describe()
     )?;
-    let mut seen = rustc_hash::FxHashSet::default();
-    for (i, step) in (1..).zip(&replayed.trace) {
-        match *step {
+    write_trace(out, replayed.instance.geometry(), &replayed.trace)?;
+    if let Ok((trials, classifier)) = &replayed.result {
+        writeln!(out, "{}", describe_classifier(classifier))?;
+        writeln!(out, "{}", describe_row(plan, trials))?;
+    }
+    Ok(())
+}
+
+/// Writes a numbered line for each call of the trace.
+fn write_trace(out: &mut impl Write, geometry: &Geometry, trace: &[OracleCall]) -> io::Result<()> {
+    let mut probed = FxHashSet::default();
+    for (line, call) in (1..).zip(trace) {
+        match *call {
             OracleCall::Probe { element, label } => {
-                let place = match replayed.instance.geometry() {
-                    Geometry::Points(points) => format!("at {:?}", points.point(element)),
-                    Geometry::Chains(chains) => chains
-                        .locate(element)
-                        .map_or(String::new(), |(chain, rank)| {
-                            format!("at rank {rank} of chain {chain}")
-                        }),
-                };
-                let again = if seen.insert(element) {
-                    ""
-                } else {
-                    " (again, so free)"
-                };
-                writeln!(
-                    out,
-                    "{i:6}  {:+}  element {element} {place}{again}",
-                    label.sign()
-                )?;
+                let sign = label.sign();
+                let place = describe_place(geometry, element);
+                let is_new = probed.insert(element);
+                let remark = if is_new { "" } else { " (again, so free)" };
+                writeln!(out, "{line:6}  {sign:+}  element {element} {place}{remark}")?;
             }
             OracleCall::ByCount {
                 chain,
@@ -73,115 +60,126 @@ pub(crate) fn text(
                 positives,
                 negatives,
             } => {
-                let is_tied = replayed
-                    .instance
-                    .geometry()
-                    .chains()
-                    .next()
-                    .is_some_and(|first| first.is_tied());
+                // A tied chain has only one location, which needs no number.
+                let first_chain = geometry.chains().next();
+                let is_tied = first_chain.is_some_and(|chain| chain.is_tied());
                 let place = if is_tied && location == 0 {
-                    String::new()
+                    format!("chain {chain}")
                 } else {
-                    format!("location {location} of ")
+                    format!("location {location} of chain {chain}")
                 };
-                let seen = format!("{positives} positive, {negatives} negative");
-                writeln!(
-                    out,
-                    "{i:6}      a sample of {place}chain {chain}, by count: {seen}"
-                )?;
+                let counts = format!("{positives} positive, {negatives} negative");
+                writeln!(out, "{line:6}      a sample of {place}, by count: {counts}")?;
             }
         }
     }
-    let Ok((trials, classifier)) = &replayed.result else {
-        return Ok(());
-    };
-    let elements = classifier.elements();
-    let shown: Vec<String> = elements
-        .iter()
-        .take(MOST_ELEMENTS)
-        .map(u64::to_string)
-        .collect();
-    match elements.len() {
-        0 => writeln!(out, "The classifier is negative everywhere."),
-        1..=MOST_ELEMENTS => writeln!(
-            out,
-            "The classifier is positive on and above: {}",
-            shown.join(", ")
-        ),
-        all => writeln!(
-            out,
-            "The classifier is positive on and above {all} elements: {}, …",
-            shown.join(", ")
-        ),
-    }?;
-    let show = |(name, value): (String, f64)| {
-        format!(
-            "{name} = {}",
-            if value.fract() == 0.0 {
-                value.to_string()
-            } else {
-                number(value)
-            }
-        )
-    };
-    writeln!(
-        out,
-        "{}",
-        measured(plan, trials)
-            .into_iter()
-            .filter(|column| !column.1.is_nan())
-            .map(show)
-            .collect::<Vec<_>>()
-            .join(", ")
-    )
+    Ok(())
 }
 
-/// A trial that failed has its trace, and no results.
-pub(crate) fn json(
+/// Where an element lies: its coordinates, or its place in a chain.
+fn describe_place(geometry: &Geometry, element: u64) -> String {
+    match geometry {
+        Geometry::Points(points) => format!("at {:?}", points.point(element)),
+        Geometry::Chains(chains) => match chains.locate(element) {
+            Some((chain, rank)) => format!("at rank {rank} of chain {chain}"),
+            None => String::new(),
+        },
+    }
+}
+
+fn describe_classifier(classifier: &Classifier) -> String {
+    let elements = classifier.elements();
+    let listed: Vec<String> = elements
+        .iter()
+        .take(MAX_LISTED_ELEMENTS)
+        .map(u64::to_string)
+        .collect();
+    let listed = listed.join(", ");
+    match elements.len() {
+        0 => "The classifier is negative everywhere.".to_owned(),
+        1..=MAX_LISTED_ELEMENTS => format!("The classifier is positive on and above: {listed}"),
+        count => format!("The classifier is positive on and above {count} elements: {listed}, …"),
+    }
+}
+
+/// The only row of `trials`, as `n = 100, w = 4, …`, without the columns that are null.
+fn describe_row(plan: &Plan, trials: &Trials) -> String {
+    let mut assignments = Vec::new();
+    for (name, value) in row_values(plan, trials) {
+        if value.is_nan() {
+            continue;
+        }
+        if value.fract() == 0.0 {
+            assignments.push(format!("{name} = {value}"));
+        } else {
+            assignments.push(format!("{name} = {}", number(value)));
+        }
+    }
+    assignments.join(", ")
+}
+
+/// The heading and the value of each result in the only row of `trials`. A null is NaN.
+fn row_values(plan: &Plan, trials: &Trials) -> Vec<(String, f64)> {
+    let names = ExtraNames::new(plan);
+    let mut headings = Vec::from(RESULT_COLUMNS.map(str::to_owned));
+    headings.extend(trials.extras.iter().map(|extra| names.heading(extra)));
+    let mut values = Vec::new();
+    for heading in headings {
+        if let Some(column) = trials.column(&heading, &names) {
+            values.push((heading, trials.rows[0].get(column)));
+        }
+    }
+    values
+}
+
+/// The object that `replay --json` prints.
+#[derive(Serialize)]
+struct ReplayJson<'a> {
+    /// The trial's columns, as in `trials.parquet`.
+    #[serde(flatten)]
+    row: Map<String, Json>,
+    trace: &'a [OracleCall],
+    /// The elements on and above which the answer is positive, unless the trial failed.
+    classifier: Option<&'a [u64]>,
+}
+
+/// Writes a replayed trial as one line of JSON. A trial that failed has a trace, and no results.
+pub(crate) fn write_json(
     out: &mut impl Write,
     plan: &Plan,
     cell: &Cell,
     replayed: &ReplayedTrial,
 ) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Whole<'a> {
-        #[serde(flatten)]
-        row: serde_json::Map<String, Json>,
-        trace: &'a [OracleCall],
-        classifier: Option<&'a [u64]>,
+    let mut object = ReplayJson {
+        row: Map::new(),
+        trace: &replayed.trace,
+        classifier: None,
+    };
+    object.row.insert("cell".to_owned(), json!(cell.id));
+    object.row.insert("trial".to_owned(), json!(replayed.trial));
+    for name in setting_names(&plan.cells) {
+        let value = json!(cell.columns.get(name));
+        object.row.insert(name.to_owned(), value);
     }
-    let mut row = vec![("cell", json!(cell.id)), ("trial", json!(replayed.trial))];
-    row.extend(
-        setting_names(&plan.cells)
-            .into_iter()
-            .map(|name| (name, json!(cell.columns.get(name)))),
-    );
-    let result = replayed.result.as_ref().ok();
-    let measured = result.map_or(Vec::new(), |(trials, _)| measured(plan, trials));
-    row.extend(
-        measured
-            .iter()
-            .map(|(name, value)| (name.as_str(), *value))
-            .map(|(name, value)| match value {
-                // JSON has no infinity, and null would mean that the column does not apply.
-                f64::INFINITY => (name, json!("inf")),
-                _ if value.fract() == 0.0 && value.abs() < 1e18 && name != "ratio" => {
-                    (name, json!(value as i64))
-                }
-                _ => (name, json!(value)),
-            }),
-    );
-    let row = row
-        .into_iter()
-        .map(|(name, value)| (name.to_owned(), value))
-        .collect();
-    serde_json::to_writer(
-        &mut *out,
-        &Whole {
-            row,
-            trace: &replayed.trace,
-            classifier: result.map(|(_, classifier)| classifier.elements()),
-        },
-    )?;
+    if let Ok((trials, classifier)) = &replayed.result {
+        for (name, value) in row_values(plan, trials) {
+            let value = json_value(&name, value);
+            object.row.insert(name, value);
+        }
+        object.classifier = Some(classifier.elements());
+    }
+    serde_json::to_writer(&mut *out, &object)?;
     writeln!(out)
+}
+
+/// A result as JSON. Whole numbers become integers, except for the ratio, which is always a float.
+fn json_value(column: &str, value: f64) -> Json {
+    if value == f64::INFINITY {
+        // JSON has no infinity, and null would mean that the column does not apply.
+        json!("inf")
+    } else if value.fract() == 0.0 && value.abs() < MAX_JSON_INTEGER && column != "ratio" {
+        json!(value as i64)
+    } else {
+        json!(value)
+    }
 }

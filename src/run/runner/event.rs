@@ -1,4 +1,4 @@
-//! What a run tells its caller.
+//! The events that a run reports to its caller: warnings, progress and failures.
 
 use std::ops::ControlFlow;
 
@@ -10,12 +10,13 @@ use crate::error::Error;
 pub enum Event<'a> {
     /// A guess that was made, or something that may not be what you want.
     Warning(&'a str),
-    /// Trials are about to run. With `min_trials`, each stage has its own events from here to [`Ended`](Self::Ended).
+    /// Trials are about to run. With `min_trials`, each stage has its own events from here to
+    /// [`Ended`](Self::Ended).
     #[non_exhaustive]
     Started {
         /// The trials that the folder has already.
         stored: u64,
-        /// Those that will run.
+        /// The trials that will run.
         missing: u64,
     },
     /// Sent as trials finish, and at least ten times a second.
@@ -30,7 +31,8 @@ pub enum Event<'a> {
     },
     /// No more trials will run, and those that did are saved.
     Ended,
-    /// A trial failed, so the rest of its cell was not run. It comes after [`Ended`](Self::Ended), once for such a cell.
+    /// A trial failed, so the rest of its cell was not run. This event comes after
+    /// [`Ended`](Self::Ended), once for each such cell.
     #[non_exhaustive]
     Failed {
         /// The cell's id.
@@ -42,10 +44,11 @@ pub enum Event<'a> {
     },
 }
 
-/// The caller's callback, and what it has answered so far.
+/// Passes events to the caller's callback, and remembers whether that has cancelled the run.
 pub(crate) struct Observer<'a> {
     callback: &'a mut dyn FnMut(Event) -> ControlFlow<()>,
     has_cancelled: bool,
+    /// Every warning that was passed on so far.
     pub(crate) warnings: Vec<String>,
 }
 
@@ -58,10 +61,14 @@ impl<'a> Observer<'a> {
         }
     }
 
+    /// Passes on an event. The callback cancels the run by returning `Break`.
     pub(crate) fn notify(&mut self, event: Event) {
-        self.has_cancelled |= (self.callback)(event).is_break();
+        if (self.callback)(event).is_break() {
+            self.has_cancelled = true;
+        }
     }
 
+    /// Passes on each warning as an event, and keeps it.
     pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
         for warning in warnings {
             self.notify(Event::Warning(&warning));

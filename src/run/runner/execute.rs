@@ -1,71 +1,72 @@
 //! Running trials on all threads, and handing on their rows as they finish.
+//!
+//! Worker threads take batches from a [`TrialQueue`], and send the rows through a channel. The
+//! calling thread alone receives them, saves them and reports progress.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use super::queue::{Batch, Queue};
-use super::{Event, Observer};
+use super::event::{Event, Observer};
+use super::queue::{Batch, TrialFailure, TrialQueue};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::programs::Supervision;
 use crate::io::system::memory;
 use crate::plan::Workload;
-use crate::run::store::Sink;
+use crate::run::store::{CellRange, Sink, range_len};
 
-/// The longest that the caller goes without an event.
-const TICK: Duration = Duration::from_millis(100);
+/// The longest that the caller goes without an event, and so without a chance to cancel.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
-/// The cores that this process may use.
+/// The finished batches that may wait to be saved. Beyond this the workers pause, so that a slow
+/// disk cannot fill the memory.
+const MAX_WAITING_BATCHES: usize = 1024;
+
+/// For each cell that failed, by its index, the lowest trial that was seen to fail.
+type FailuresByCell = BTreeMap<usize, TrialFailure>;
+
+/// The number of cores that this process may use.
 pub(crate) fn default_threads() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Some trials of some cells.
-type Todo = Vec<(usize, Range<u64>)>;
-
-/// By cell, the first trial that was seen to fail.
-type Failures = BTreeMap<usize, (u64, Error)>;
-
-/// Runs trials, and gives their rows to `sink`. A cell that fails does not stop the others; the error is that of the
-/// first such cell.
+/// Runs the trials in `todo` on up to `threads` threads, and gives their rows to `sink`.
+///
+/// A cell that fails does not stop the others. The error is then that of the first such cell.
 pub(crate) fn execute(
     workload: &Workload,
-    todo: Todo,
+    todo: Vec<CellRange>,
     threads: usize,
     sink: &mut dyn Sink,
     observer: &mut Observer,
 ) -> Result<()> {
     let cells = &workload.plan.cells;
-    let total = Amount::of(workload, &todo);
-    let threads = threads_that_fit(
-        workload,
-        &todo,
-        threads.min(total.trials.max(1) as usize),
-        observer,
-    );
-    let queue = Arc::new(Queue::new(workload, todo));
-    let supervision = Supervision::new();
-    let batches = start(&queue, threads, &supervision)?;
+    let mut total = WorkTally::default();
+    for (cell, trials) in &todo {
+        total.add(range_len(trials), cells[*cell].work);
+    }
 
-    let mut failures = Failures::new();
-    let mut done = Amount::default();
+    // Start the workers.
+    let useful_threads = threads.min(total.trials.max(1) as usize);
+    let threads = threads_that_fit_in_memory(workload, &todo, useful_threads, observer);
+    let queue = Arc::new(TrialQueue::new(workload, todo));
+    let supervision = Supervision::new();
+    let batches = start_workers(&queue, threads, &supervision)?;
+
+    // Receive batches until the workers are done, or fall silent after a cancellation.
+    let mut failures = FailuresByCell::new();
+    let mut done = WorkTally::default();
     loop {
         if observer.has_cancelled() {
             queue.stop();
         }
-        match batches.recv_timeout(TICK) {
-            Ok(Batch {
-                cell,
-                trials,
-                failure,
-            }) => {
-                done.add(trials.rows.len() as u64, cells[cell].work);
-                sink.add(cell, trials);
-                if let Some((trial, error)) = failure {
-                    let earlier = failures.remove(&cell).filter(|known| known.0 < trial);
-                    failures.insert(cell, earlier.unwrap_or((trial, error)));
+        match batches.recv_timeout(PROGRESS_INTERVAL) {
+            Ok(batch) => {
+                done.add(batch.trials.rows.len() as u64, cells[batch.cell].work);
+                sink.add(batch.cell, batch.trials);
+                if let Some(failure) = batch.failure {
+                    record_failure(&mut failures, batch.cell, failure);
                 }
             }
             Err(RecvTimeoutError::Timeout) if !observer.has_cancelled() => {}
@@ -76,12 +77,18 @@ pub(crate) fn execute(
             total: total.trials,
             share: done.work / total.work,
         });
-        sink.save_if_due().inspect_err(|_| queue.stop())?;
+        if let Err(error) = sink.save_if_due() {
+            queue.stop();
+            return Err(error);
+        }
     }
+
+    // End the programs that trials have started, and save the last rows.
     drop(supervision);
     sink.save()?;
     observer.notify(Event::Ended);
-    // A program that an algorithm started may have died of the signal that cancelled the run, so this comes first.
+
+    // An interruption comes before failures: the signal may also have killed a trial's program.
     if observer.has_cancelled() && done.trials < total.trials {
         let cause = format!(
             "interrupted after {} of {} trials",
@@ -89,51 +96,54 @@ pub(crate) fn execute(
         );
         return Err(Error::new(ErrorKind::Interrupted, cause));
     }
-    tell_of(failures, workload, observer)
+    report_failures(failures, workload, observer)
 }
 
-/// A number of trials, and their estimated work.
+/// A number of trials, and the sum of their estimated work.
 #[derive(Default)]
-struct Amount {
+struct WorkTally {
     trials: u64,
     work: f64,
 }
 
-impl Amount {
-    fn of(workload: &Workload, todo: &Todo) -> Self {
-        let mut amount = Self::default();
-        for (cell, trials) in todo {
-            amount.add(trials.end - trials.start, workload.plan.cells[*cell].work);
-        }
-        amount
-    }
-
-    fn add(&mut self, trials: u64, work_each: u64) {
+impl WorkTally {
+    fn add(&mut self, trials: u64, work_per_trial: u64) {
         self.trials += trials;
-        self.work += trials as f64 * work_each as f64;
+        self.work += trials as f64 * work_per_trial as f64;
     }
 }
 
-fn threads_that_fit(
+/// The most threads, up to `threads`, that can each hold the largest trial in memory. Warns if
+/// that is fewer.
+fn threads_that_fit_in_memory(
     workload: &Workload,
-    todo: &Todo,
+    todo: &[CellRange],
     threads: usize,
     observer: &mut Observer,
 ) -> usize {
-    let largest = todo
-        .iter()
-        .map(|(cell, _)| workload.prepared[*cell].bytes())
-        .fold(0.0, f64::max);
-    let fitting = ((memory::limit() / largest) as usize).clamp(1, threads);
+    let mut largest_trial_bytes: f64 = 0.0;
+    for (cell, _) in todo {
+        largest_trial_bytes = largest_trial_bytes.max(workload.prepared[*cell].bytes());
+    }
+    let fitting = ((memory::limit() / largest_trial_bytes) as usize).clamp(1, threads);
     if fitting < threads {
-        observer
-            .warn([format!("using {fitting} of {threads} threads, since more trials would not fit in memory at once")]);
+        observer.warn([format!(
+            "using {fitting} of {threads} threads, \
+             since more trials would not fit in memory at once"
+        )]);
     }
     fitting
 }
 
-/// The workers are not joined: once a run is cancelled, nobody should wait for a trial that takes an hour.
-fn start(queue: &Arc<Queue>, threads: usize, supervision: &Supervision) -> Result<Receiver<Batch>> {
+/// Starts the worker threads, and returns the channel on which they send their batches.
+///
+/// The workers are never joined: once a run is cancelled, nobody should wait for a trial that
+/// takes an hour.
+fn start_workers(
+    queue: &Arc<TrialQueue>,
+    threads: usize,
+    supervision: &Supervision,
+) -> Result<Receiver<Batch>> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .build()
@@ -142,18 +152,31 @@ fn start(queue: &Arc<Queue>, threads: usize, supervision: &Supervision) -> Resul
                 .help("lower --threads")
                 .with_source(error)
         })?;
-    let (sender, batches) = mpsc::sync_channel(1024);
+    let (sender, batches) = mpsc::sync_channel(MAX_WAITING_BATCHES);
     for _ in 0..threads {
         let queue = queue.clone();
         let sender = sender.clone();
-        pool.spawn(supervision.over(move || queue.work(|batch| sender.send(batch).is_ok())));
+        pool.spawn(supervision.over(move || queue.run_batches(&sender)));
     }
     Ok(batches)
 }
 
-fn tell_of(failures: Failures, workload: &Workload, observer: &mut Observer) -> Result<()> {
+/// Keeps `failure`, unless a lower trial of the same cell is known to fail.
+fn record_failure(failures: &mut FailuresByCell, cell: usize, failure: TrialFailure) {
+    let known = failures.get(&cell);
+    if known.is_none_or(|known| failure.trial <= known.trial) {
+        failures.insert(cell, failure);
+    }
+}
+
+/// Sends an event for each cell that failed, and returns the error of the first.
+fn report_failures(
+    failures: FailuresByCell,
+    workload: &Workload,
+    observer: &mut Observer,
+) -> Result<()> {
     let mut outcome = Ok(());
-    for (cell, (trial, error)) in failures {
+    for (cell, TrialFailure { trial, error }) in failures {
         let cell = &workload.plan.cells[cell];
         let error = error.with_context(format_args!(
             "trial {trial} of cell {} ({}) failed",
@@ -165,7 +188,9 @@ fn tell_of(failures: Failures, workload: &Workload, observer: &mut Observer) -> 
             trial,
             error: &error,
         });
-        outcome = outcome.and(Err(error));
+        if outcome.is_ok() {
+            outcome = Err(error);
+        }
     }
     outcome
 }

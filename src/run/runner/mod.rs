@@ -1,4 +1,6 @@
-//! From a plan to rows: trials, on all threads.
+//! From a plan to rows: running trials on the threads of this machine.
+//!
+//! [`execute`] runs many trials, and reports [`Event`]s as it goes. [`pilot`] only times a few.
 
 mod event;
 mod execute;
@@ -9,5 +11,5 @@ mod trial;
 pub use event::Event;
 pub(crate) use event::Observer;
 pub(crate) use execute::{default_threads, execute};
-pub(crate) use pilot::{Basis, Timing, pilot};
+pub(crate) use pilot::{Timing, TimingSource, pilot};
 pub(crate) use trial::{ReplayedTrial, run_trial};

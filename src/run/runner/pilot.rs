@@ -1,6 +1,7 @@
-//! A short run that times a few trials of as many cells as it can, and stores nothing.
+//! The pilot: a short run that times a few trials of as many cells as it can, and stores nothing.
 //!
-//! A cell that it does not reach is scaled from those of its kind that are nearest in `work`.
+//! A cell that the pilot does not reach gets its time by extrapolation, from the timed cell of the
+//! same family and algorithm that is nearest in estimated `work`.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,177 +14,224 @@ use crate::io::programs::Supervision;
 use crate::plan::{Cell, PreparedCell, Workload};
 use crate::run::store::Trials;
 
-/// No cell is begun after this, and none is waited for after [`DEADLINE`].
+/// No cell is begun after this time.
 const BUDGET: Duration = Duration::from_secs(6);
+
+/// No trial is waited for after this time, since `--estimate` promises at most ten seconds.
 const DEADLINE: Duration = Duration::from_secs(9);
-const MOST_PER_CELL: Duration = Duration::from_millis(200);
+
+/// The longest that a cell's trials are repeated, so that a small plan is timed quickly.
+const MAX_TIME_PER_CELL: Duration = Duration::from_millis(200);
+
+/// A cell is skipped unless so many of its trials would fit in the rest of the budget.
+const MIN_TRIALS_THAT_FIT: f64 = 3.0;
+
+/// A cell gets a second trial only if so many like the first would fit in the rest of the budget.
+const MIN_TRIALS_THAT_FIT_TO_REPEAT: u32 = 8;
+
+/// A guess at the bytes of a stored row, for a cell of which no trial finished.
+const GUESSED_ROW_BYTES: f64 = 40.0;
 
 /// How a cell's time is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Basis {
-    Timed,
-    Scaled,
-    /// One trial of it, or of the cell that it is scaled from, outlasted the pilot. It takes longer than is said.
+pub(crate) enum TimingSource {
+    Measured,
+    /// Scaled from another cell, in proportion to their estimated work.
+    Extrapolated,
+    /// A trial of this cell, or of the one that it is scaled from, outlasted the pilot. So the time
+    /// is only a lower bound.
     Unfinished,
 }
 
+/// What one trial of a cell costs.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timing {
-    /// Of one trial.
+    /// The mean time of a trial.
     pub(crate) seconds: f64,
-    /// Of one stored row.
+    /// The mean size of a stored row.
     pub(crate) bytes: f64,
-    pub(crate) basis: Basis,
+    pub(crate) source: TimingSource,
 }
 
-/// For each kind of cell, by `work`, what was timed.
+/// The names of a family and an algorithm. Cells that share both are taken to scale alike.
+type CellKind = (String, String);
+
+fn cell_kind(cell: &Cell) -> CellKind {
+    let algorithm = cell.columns["algorithm"].to_string();
+    (cell.family.name.clone(), algorithm)
+}
+
+/// The timings so far, by the kind of their cell and then by its `work`.
 #[derive(Default)]
-struct Known(BTreeMap<Kind, BTreeMap<u64, Timing>>);
+struct TimingTable(BTreeMap<CellKind, BTreeMap<u64, Timing>>);
 
-/// A family and an algorithm.
-type Kind = (String, String);
-
-fn kind(cell: &Cell) -> Kind {
-    (
-        cell.family.name.clone(),
-        cell.columns["algorithm"].to_string(),
-    )
-}
-
-impl Known {
+impl TimingTable {
     fn add(&mut self, cell: &Cell, timing: Timing) {
-        self.0
-            .entry(kind(cell))
-            .or_default()
-            .insert(cell.work.max(1), timing);
+        let by_work = self.0.entry(cell_kind(cell)).or_default();
+        by_work.insert(cell.work.max(1), timing);
     }
 
-    /// From its own kind; or else from any.
-    fn scaled(&self, cell: &Cell) -> Option<Timing> {
+    fn has_kind_of(&self, cell: &Cell) -> bool {
+        self.0.contains_key(&cell_kind(cell))
+    }
+
+    /// Scales the timing of the nearest cell of the same kind, or of another kind if there is none.
+    fn extrapolate(&self, cell: &Cell) -> Option<Timing> {
         let work = cell.work.max(1);
-        let own = self.0.get(&kind(cell)).or(self.0.values().next())?;
-        let distance =
-            |&(&other, _): &(&u64, &Timing)| other.max(work) as f64 / other.min(work) as f64;
-        let neighbours = own
-            .range(..work)
-            .next_back()
-            .into_iter()
-            .chain(own.range(work..).next());
-        let (&other, timing) = neighbours.min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
-        let basis = if timing.basis == Basis::Timed {
-            Basis::Scaled
-        } else {
-            timing.basis
+        let by_work = self.0.get(&cell_kind(cell)).or(self.0.values().next())?;
+
+        // Of the neighbours below and above, take the one whose work differs by the smaller factor.
+        let factor = |other: u64| other.max(work) as f64 / other.min(work) as f64;
+        let below = by_work.range(..work).next_back();
+        let above = by_work.range(work..).next();
+        let (&nearest_work, nearest) = match (below, above) {
+            (Some(below), Some(above)) if factor(*above.0) < factor(*below.0) => above,
+            _ => below.or(above)?,
+        };
+
+        let source = match nearest.source {
+            TimingSource::Unfinished => TimingSource::Unfinished,
+            _ => TimingSource::Extrapolated,
         };
         Some(Timing {
-            seconds: timing.seconds * work as f64 / other as f64,
-            basis,
-            ..*timing
+            seconds: nearest.seconds * work as f64 / nearest_work as f64,
+            bytes: nearest.bytes,
+            source,
         })
     }
 }
 
-enum Message {
-    Begun(usize),
+/// A cell to time, with copies of all that the pilot's thread needs.
+struct PilotCell {
+    /// The index of the cell in the plan.
+    index: usize,
+    cell: Cell,
+    prepared: Arc<PreparedCell>,
+    /// The number of its trials that the real run will have to do.
+    missing: u64,
+}
+
+/// What the pilot's thread reports. Cells are given by their index in the plan.
+enum PilotMessage {
+    Started(usize),
     Timed(usize, Timing),
     Failed(Error),
 }
 
-/// The timing of each cell that has trials `missing`. A trial that fails is an error.
+/// The timing of each cell that has trials to run, by its index. `missing` counts those trials for
+/// each cell. A trial that fails is an error.
 pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usize, Timing>> {
     let cells = &workload.plan.cells;
-    let job = |index: usize| {
-        (
+    let order = timing_order(cells, missing);
+    let mut pilot_cells = Vec::new();
+    for &index in &order {
+        pilot_cells.push(PilotCell {
             index,
-            cells[index].clone(),
-            workload.prepared[index].clone(),
-            missing[index],
-        )
-    };
-    let jobs: Vec<_> = order(cells, missing).into_iter().map(job).collect();
-    let (sender, messages) = mpsc::channel();
-    let supervision = Supervision::new();
-    // It is not joined: one trial may take an hour.
-    std::thread::spawn(supervision.over(move || time_all(&jobs, &sender)));
-
-    let deadline = Instant::now() + DEADLINE;
-    let mut timings = BTreeMap::new();
-    let mut under_way = None;
-    while let Ok(message) =
-        messages.recv_timeout(deadline.saturating_duration_since(Instant::now()))
-    {
-        match message {
-            Message::Begun(cell) => under_way = Some((cell, Instant::now())),
-            Message::Timed(cell, timing) => drop(timings.insert(cell, timing)),
-            Message::Failed(error) => return Err(error),
-        }
-    }
-    if let Some((cell, start)) = under_way {
-        timings.entry(cell).or_insert(Timing {
-            seconds: start.elapsed().as_secs_f64(),
-            bytes: 40.0,
-            basis: Basis::Unfinished,
+            cell: cells[index].clone(),
+            prepared: workload.prepared[index].clone(),
+            missing: missing[index],
         });
     }
-    let mut known = Known::default();
-    timings
-        .iter()
-        .for_each(|(&cell, &timing)| known.add(&cells[cell], timing));
-    let timing = |cell: usize| {
-        Some((
-            cell,
-            timings
-                .get(&cell)
-                .copied()
-                .or_else(|| known.scaled(&cells[cell]))?,
-        ))
-    };
-    Ok((0..cells.len())
-        .filter(|&cell| missing[cell] > 0)
-        .filter_map(timing)
-        .collect())
-}
+    let mut timings = time_until_deadline(pilot_cells)?;
 
-/// First a ladder for each kind, from its cheapest cell up in steps that double the work; then the rest, shuffled by id.
-fn order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
-    let mut open: Vec<usize> = (0..cells.len()).filter(|&cell| missing[cell] > 0).collect();
-    open.sort_by_key(|&cell| cells[cell].work);
-    let mut ladders: BTreeMap<Kind, (usize, u64)> = BTreeMap::new();
-    let mut rungs = vec![usize::MAX; cells.len()];
-    for &cell in &open {
-        let (rung, next) = ladders.entry(kind(&cells[cell])).or_default();
-        if cells[cell].work >= *next {
-            rungs[cell] = *rung;
-            *rung += 1;
-            *next = cells[cell].work.saturating_mul(2);
+    // Extrapolate to the cells that were not reached.
+    let mut table = TimingTable::default();
+    for (&index, &timing) in &timings {
+        table.add(&cells[index], timing);
+    }
+    for index in order {
+        if !timings.contains_key(&index)
+            && let Some(timing) = table.extrapolate(&cells[index])
+        {
+            timings.insert(index, timing);
         }
     }
-    open.sort_by_key(|&cell| (rungs[cell], &cells[cell].id));
-    open
+    Ok(timings)
 }
 
-fn time_all(jobs: &[(usize, Cell, Arc<PreparedCell>, u64)], sender: &Sender<Message>) {
+/// The indices of the cells that have trials missing, in the order in which to time them.
+///
+/// For each kind, a ladder of cells goes from the cheapest upwards in steps that at least double
+/// the work. The ladders are climbed side by side, so that every cell soon has a timed neighbour.
+/// All other cells follow in the order of their ids, which are hashes and so shuffle them.
+fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
+    const NOT_ON_LADDER: usize = usize::MAX;
+    let mut order: Vec<usize> = (0..cells.len()).filter(|&cell| missing[cell] > 0).collect();
+    order.sort_by_key(|&cell| cells[cell].work);
+
+    let mut ladders: BTreeMap<CellKind, (usize, u64)> = BTreeMap::new();
+    let mut rungs = vec![NOT_ON_LADDER; cells.len()];
+    for &cell in &order {
+        let (next_rung, next_work) = ladders.entry(cell_kind(&cells[cell])).or_default();
+        if cells[cell].work >= *next_work {
+            rungs[cell] = *next_rung;
+            *next_rung += 1;
+            *next_work = cells[cell].work.saturating_mul(2);
+        }
+    }
+    order.sort_by_key(|&cell| (rungs[cell], &cells[cell].id));
+    order
+}
+
+/// Times the cells on another thread, and returns the timings that arrive before the deadline.
+fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>> {
+    let (sender, messages) = mpsc::channel();
+    let supervision = Supervision::new();
+    // The thread is never joined, since one trial may take an hour.
+    std::thread::spawn(supervision.over(move || time_cells(&cells, &sender)));
+
+    let deadline = Instant::now() + DEADLINE;
+    let time_left = || deadline.saturating_duration_since(Instant::now());
+    let mut timings = BTreeMap::new();
+    let mut last_started = None;
+    while let Ok(message) = messages.recv_timeout(time_left()) {
+        match message {
+            PilotMessage::Started(cell) => last_started = Some((cell, Instant::now())),
+            PilotMessage::Timed(cell, timing) => {
+                timings.insert(cell, timing);
+            }
+            PilotMessage::Failed(error) => return Err(error),
+        }
+    }
+
+    // A trial that is still running takes at least as long as it has run.
+    if let Some((cell, start)) = last_started {
+        timings.entry(cell).or_insert(Timing {
+            seconds: start.elapsed().as_secs_f64(),
+            bytes: GUESSED_ROW_BYTES,
+            source: TimingSource::Unfinished,
+        });
+    }
+    Ok(timings)
+}
+
+/// The pilot's thread: times one cell after another until the budget is spent.
+fn time_cells(cells: &[PilotCell], sender: &Sender<PilotMessage>) {
     let start = Instant::now();
-    let mut known = Known::default();
-    for (done, (index, cell, prepared, missing)) in jobs.iter().enumerate() {
-        let Some(left) = BUDGET.checked_sub(start.elapsed()) else {
+    let mut table = TimingTable::default();
+    for (position, next) in cells.iter().enumerate() {
+        let Some(budget_left) = BUDGET.checked_sub(start.elapsed()) else {
             return;
         };
-        let is_too_slow = |timing: Timing| timing.seconds > left.as_secs_f64() / 3.0;
-        if known.0.contains_key(&kind(cell)) && known.scaled(cell).is_some_and(is_too_slow) {
+        if table.has_kind_of(&next.cell)
+            && let Some(expected) = table.extrapolate(&next.cell)
+            && expected.seconds > budget_left.as_secs_f64() / MIN_TRIALS_THAT_FIT
+        {
             continue;
         }
-        let _ = sender.send(Message::Begun(*index));
-        let slice = (left / (jobs.len() - done) as u32).min(MOST_PER_CELL);
-        let message = match time(prepared, *missing, slice, left) {
+
+        let _ = sender.send(PilotMessage::Started(next.index));
+        let cells_left = (cells.len() - position) as u32;
+        let time_slice = (budget_left / cells_left).min(MAX_TIME_PER_CELL);
+        let message = match time_cell(next, time_slice, budget_left) {
             Ok(timing) => {
-                known.add(cell, timing);
-                Message::Timed(*index, timing)
+                table.add(&next.cell, timing);
+                PilotMessage::Timed(next.index, timing)
             }
-            Err(error) => Message::Failed(error.with_context(format_args!(
+            Err(error) => PilotMessage::Failed(error.with_context(format_args!(
                 "a trial of cell {} ({}) failed",
-                cell.id,
-                cell.describe()
+                next.cell.id,
+                next.cell.describe()
             ))),
         };
         if sender.send(message).is_err() {
@@ -192,32 +240,33 @@ fn time_all(jobs: &[(usize, Cell, Arc<PreparedCell>, u64)], sender: &Sender<Mess
     }
 }
 
-/// The first trial may start a program or fill a cache, which the others will not do again.
-fn time(prepared: &PreparedCell, missing: u64, slice: Duration, left: Duration) -> Result<Timing> {
+/// Times trials of one cell for about `time_slice`.
+///
+/// The first trial may start a program or fill a cache, which later ones do not do again. So a
+/// second is run if the budget allows, and the first one's extra time is spread over all trials.
+fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> Result<Timing> {
     let mut trials = Trials::default();
     let start = Instant::now();
-    trial::run(prepared, 0, &mut trials)?;
-    let first = start.elapsed();
+    trial::run_and_record(&cell.prepared, 0, &mut trials)?;
+    let first_time = start.elapsed();
+
     let mut count = 1;
-    while count < missing
-        && if count == 1 {
-            first < left / 8
-        } else {
-            start.elapsed() < slice
-        }
-    {
-        trial::run(prepared, count, &mut trials)?;
+    let mut has_time = first_time < budget_left / MIN_TRIALS_THAT_FIT_TO_REPEAT;
+    while has_time && count < cell.missing {
+        trial::run_and_record(&cell.prepared, count, &mut trials)?;
         count += 1;
+        has_time = start.elapsed() < time_slice;
     }
-    let usual = if count == 1 {
-        first
+
+    let usual_time = if count == 1 {
+        first_time
     } else {
-        (start.elapsed() - first).div_f64((count - 1) as f64)
+        (start.elapsed() - first_time).div_f64((count - 1) as f64)
     };
-    let seconds = usual.as_secs_f64() + first.saturating_sub(usual).as_secs_f64() / missing as f64;
+    let warm_up_time = first_time.saturating_sub(usual_time);
     Ok(Timing {
-        seconds,
+        seconds: usual_time.as_secs_f64() + warm_up_time.as_secs_f64() / cell.missing as f64,
         bytes: trials.stored_bytes() as f64 / count as f64,
-        basis: Basis::Timed,
+        source: TimingSource::Measured,
     })
 }

@@ -1,93 +1,139 @@
-//! The trials that are still to run, from which every thread takes batches.
+//! The trials that are still to run, from which every worker thread takes batches.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::trial;
 use crate::error::Error;
 use crate::plan::{PreparedCell, Workload};
-use crate::run::store::Trials;
+use crate::run::store::{CellRange, Trials};
 
-/// Batches are sized to take about this long: short enough to share out a slow cell, long enough not to queue.
+/// Batches are sized to take about this long: short enough to share a slow cell between threads,
+/// and long enough that threads seldom wait for the lock.
 const BATCH_TIME: Duration = Duration::from_millis(10);
 
-pub(super) struct Queue {
-    todo: Mutex<Vec<(usize, Range<u64>)>>,
+/// A batch is at most so many times larger than the one before, since a few quick trials say
+/// little about the next.
+const MAX_BATCH_GROWTH: f64 = 8.0;
+
+/// The trials that no worker has taken yet.
+pub(super) struct TrialQueue {
+    /// A stack: the trials at the back run first.
+    todo: Mutex<Vec<CellRange>>,
+    /// What runs a trial, for each cell of the plan.
     cells: Vec<Arc<PreparedCell>>,
-    stop: AtomicBool,
+    is_stopped: AtomicBool,
 }
 
+/// The results of consecutive trials of one cell.
 pub(super) struct Batch {
+    /// The index of the cell in the plan.
     pub(super) cell: usize,
     pub(super) trials: Trials,
-    pub(super) failure: Option<(u64, Error)>,
+    /// The trial that ended the batch early, if one failed.
+    pub(super) failure: Option<TrialFailure>,
 }
 
-impl Queue {
-    pub(super) fn new(workload: &Workload, mut todo: Vec<(usize, Range<u64>)>) -> Self {
-        // It is taken from the back. The slowest trials go first, so that none is left to the very end.
-        todo.sort_by_key(|(cell, trials)| {
-            (
-                workload.plan.cells[*cell].work,
-                *cell,
-                std::cmp::Reverse(trials.start),
-            )
-        });
+/// The number of a trial that failed, and its error.
+pub(super) struct TrialFailure {
+    pub(super) trial: u64,
+    pub(super) error: Error,
+}
+
+/// The number of trials that a worker should take next, if they are of `cell`.
+#[derive(Clone, Copy)]
+struct BatchSize {
+    cell: usize,
+    trials: u64,
+}
+
+impl TrialQueue {
+    /// A queue in which the slowest cells run first, so that no slow trial is left to the very end.
+    /// Within a cell, trials run in the order of their numbers.
+    pub(super) fn new(workload: &Workload, mut todo: Vec<CellRange>) -> Self {
+        let cells = &workload.plan.cells;
+        todo.sort_by_key(|(cell, trials)| (cells[*cell].work, *cell, Reverse(trials.start)));
         Self {
             todo: Mutex::new(todo),
             cells: workload.prepared.clone(),
-            stop: false.into(),
+            is_stopped: AtomicBool::new(false),
         }
     }
 
     /// Lets no further trial start.
     pub(super) fn stop(&self) {
-        self.stop.store(true, Ordering::Relaxed);
+        self.is_stopped.store(true, Ordering::Relaxed);
     }
 
-    /// Runs batches until none is left, or `deliver` refuses one.
-    pub(super) fn work(&self, deliver: impl Fn(Batch) -> bool) {
-        let mut pace = None;
-        while let Some((cell, range)) = self.take(pace) {
+    fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
+    }
+
+    /// A worker's loop: runs batches and sends them, until none is left or the receiver is gone.
+    pub(super) fn run_batches(&self, sender: &SyncSender<Batch>) {
+        let mut next_size = None;
+        while let Some((cell, numbers)) = self.take(next_size) {
             let start = Instant::now();
-            let mut trials = Trials::default();
-            let mut numbers = range.take_while(|_| !self.stop.load(Ordering::Relaxed));
-            let failure = numbers.find_map(|number| {
-                Some((
-                    number,
-                    trial::run(&self.cells[cell], number, &mut trials).err()?,
-                ))
-            });
-            if failure.is_some() {
-                self.todo
-                    .lock()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .retain(|task| task.0 != cell);
+            let batch = self.run_batch(cell, numbers);
+            if batch.failure.is_some() {
+                // Give up the rest of a cell that fails.
+                self.lock_todo().retain(|(other, _)| *other != cell);
             }
-            let growth = BATCH_TIME.div_duration_f64(start.elapsed()).min(8.0);
-            pace = Some((cell, ((trials.rows.len() as f64 * growth) as u64).max(1)));
-            if !deliver(Batch {
-                cell,
-                trials,
-                failure,
-            }) {
+
+            let time_to_spare = BATCH_TIME.div_duration_f64(start.elapsed());
+            let growth = time_to_spare.min(MAX_BATCH_GROWTH);
+            let trials = ((batch.trials.rows.len() as f64 * growth) as u64).max(1);
+            next_size = Some(BatchSize { cell, trials });
+
+            if sender.send(batch).is_err() {
                 return;
             }
         }
     }
 
-    /// The next batch. `pace` is the size that suits the cell that this worker ran last; any other starts at 1.
-    fn take(&self, pace: Option<(usize, u64)>) -> Option<(usize, Range<u64>)> {
-        let mut todo = self.todo.lock().unwrap_or_else(PoisonError::into_inner);
-        let (cell, trials) = todo.pop().filter(|_| !self.stop.load(Ordering::Relaxed))?;
-        let end = trials
-            .end
-            .min(trials.start + pace.filter(|pace| pace.0 == cell).map_or(1, |pace| pace.1));
+    /// Runs trials of one cell, until one fails or the queue is stopped.
+    fn run_batch(&self, cell: usize, numbers: Range<u64>) -> Batch {
+        let mut batch = Batch {
+            cell,
+            trials: Trials::default(),
+            failure: None,
+        };
+        for trial in numbers {
+            if self.is_stopped() {
+                break;
+            }
+            if let Err(error) = trial::run_and_record(&self.cells[cell], trial, &mut batch.trials) {
+                batch.failure = Some(TrialFailure { trial, error });
+                break;
+            }
+        }
+        batch
+    }
+
+    /// Takes the trials of the next batch. A cell that is new to the worker starts with one trial,
+    /// since its speed is unknown.
+    fn take(&self, size: Option<BatchSize>) -> Option<CellRange> {
+        let mut todo = self.lock_todo();
+        if self.is_stopped() {
+            return None;
+        }
+        let (cell, trials) = todo.pop()?;
+        let count = match size {
+            Some(size) if size.cell == cell => size.trials,
+            _ => 1,
+        };
+        let end = trials.end.min(trials.start + count);
         if end < trials.end {
             todo.push((cell, end..trials.end));
         }
         Some((cell, trials.start..end))
+    }
+
+    fn lock_todo(&self) -> MutexGuard<'_, Vec<CellRange>> {
+        self.todo.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,51 +1,60 @@
-//! One trial: draw an instance, let the algorithm at its oracle, and score the answer.
+//! One trial: draw an instance, run the algorithm on its oracle, and score the answer.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::plan::{PreparedCell, RESERVED_NAMES, RESULT_COLUMNS, is_name};
-use crate::run::store::{Row, Trials};
+use crate::plan::{Plan, PreparedCell, RESERVED_NAMES, RESULT_COLUMNS, is_name};
+use crate::run::store::{Folder, Row, StoredTrials, Trials};
 use crate::theory::algorithms::Trial;
 use crate::theory::problem::{Classifier, Instance, Oracle, OracleCall};
 use crate::theory::random::Random;
 
+/// The most extra columns that an algorithm may report. The limit catches one that makes up new
+/// names in every trial.
 const MAX_EXTRAS: usize = 100;
 
-/// Runs a trial and adds its row.
-pub(super) fn run(prepared: &PreparedCell, number: u64, into: &mut Trials) -> Result<()> {
-    let (instance, trial) = run_trial(prepared, number)?;
-    add_row(prepared, number, &instance, &trial, into)
-}
-
-/// Runs a trial.
+/// Runs the trial `number` of a cell, and returns its instance and its scored answer.
 pub(crate) fn run_trial(prepared: &PreparedCell, number: u64) -> Result<(Instance, Trial)> {
     let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
-    guarded(|| {
-        let instance = draw(prepared, &mut instance_rng)?;
+    catching_panics(|| {
+        let instance = draw_instance(prepared, &mut instance_rng)?;
         let trial = prepared.learner.trial(&instance, &mut algorithm_rng)?;
         Ok((instance, trial))
     })
 }
 
-/// A trial, with all that happened in it.
+/// Runs the trial `number` of a cell, and adds its row to `trials`.
+pub(super) fn run_and_record(
+    prepared: &PreparedCell,
+    number: u64,
+    trials: &mut Trials,
+) -> Result<()> {
+    let (instance, trial) = run_trial(prepared, number)?;
+    add_row(prepared, number, &instance, &trial, trials)
+}
+
+/// A trial that was run again with a record of every probe, for `monoprobe replay`.
 pub(crate) struct ReplayedTrial {
+    /// The trial's number in its cell.
     pub(crate) trial: u64,
     pub(crate) instance: Instance,
+    /// What the algorithm asked of the oracle, in order.
     pub(crate) trace: Vec<OracleCall>,
-    /// Its one row, and the answer.
+    /// The trial's one row and the algorithm's answer, or else why the algorithm failed.
     pub(crate) result: Result<(Trials, Classifier)>,
 }
 
 impl ReplayedTrial {
+    /// Replays a trial. It is an error only if no instance can be drawn: an algorithm that fails
+    /// still leaves its trace.
     pub(crate) fn new(prepared: &PreparedCell, trial: u64) -> Result<Self> {
         let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial);
-        let instance = guarded(|| draw(prepared, &mut instance_rng))?;
+        let instance = catching_panics(|| draw_instance(prepared, &mut instance_rng))?;
         let mut oracle = Oracle::tracing(&instance);
-        let result = guarded(|| {
-            let scored = prepared
-                .learner
-                .trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
+        let result = catching_panics(|| {
+            let learner = &prepared.learner;
+            let scored = learner.trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
             let mut trials = Trials::default();
             add_row(prepared, trial, &instance, &scored, &mut trials)?;
             Ok((trials, scored.classifier))
@@ -58,23 +67,56 @@ impl ReplayedTrial {
             result,
         })
     }
+
+    /// Compares the result with the trial's row in `folder`, and returns whether there is such a
+    /// row. It is an error if the trial failed, or if the row differs.
+    ///
+    /// `plan` must have the trial's cell as its only one.
+    pub(crate) fn check_against_stored(self, folder: &Folder, plan: &Plan) -> Result<bool> {
+        let number = self.trial;
+        let (mut trials, _) = self
+            .result
+            .map_err(|error| error.with_context(format_args!("trial {number} failed")))?;
+        let only_this_trial = number..number + 1;
+        let mut stored = StoredTrials::read(folder, plan, &vec![only_this_trial])?;
+
+        // Appending lines up the extra columns of the two rows.
+        trials.append(stored.trials.remove(0));
+        let [replayed_row, stored_row] = &trials.rows[..] else {
+            return Ok(false);
+        };
+        if replayed_row.agrees_with(stored_row) {
+            return Ok(true);
+        }
+        let cause = format!(
+            "the stored row differs: it has {} probes and an error of {}",
+            stored_row.probes, stored_row.error
+        );
+        Err(Error::run(cause).help(
+            "the algorithm does not depend on its seed alone, or changed without a new revision",
+        ))
+    }
 }
 
-/// A panic in a family or an algorithm fails the trial, and nothing else.
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Runs `work`, so that a panic in a family or an algorithm fails the trial and nothing else.
+fn catching_panics<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(Error::run("it panicked")))
 }
 
-fn draw(prepared: &PreparedCell, rng: &mut Random) -> Result<Instance> {
+/// Draws an instance, and checks its `n` and `w` against the family's declared shape.
+fn draw_instance(prepared: &PreparedCell, rng: &mut Random) -> Result<Instance> {
     let instance = prepared.generator.draw(rng)?;
     let shape = &prepared.generator.shape;
-    check_declared("n", Some(shape.n), instance.geometry().n())?;
-    check_declared("w", shape.w(), width(prepared, &instance))?;
+    check_declared("n", shape.n, instance.geometry().n())?;
+    let drawn_w = reported_width(prepared, &instance);
+    if let Some(w) = shape.w() {
+        check_declared("w", w, drawn_w)?;
+    }
     Ok(instance)
 }
 
-/// 0 if it is not reported.
-fn width(prepared: &PreparedCell, instance: &Instance) -> u64 {
+/// The width of the instance, or 0 if the family leaves it uncomputed.
+fn reported_width(prepared: &PreparedCell, instance: &Instance) -> u64 {
     if prepared.generator.shape.reports_width {
         instance.geometry().w()
     } else {
@@ -82,60 +124,60 @@ fn width(prepared: &PreparedCell, instance: &Instance) -> u64 {
     }
 }
 
-/// Claims take `n`, `w` and `k*` from the family's declaration where it fixes them.
-fn check_declared(name: &str, declared: Option<u64>, drawn: u64) -> Result<()> {
-    match declared {
-        Some(declared) if declared != drawn => Err(Error::run(format!(
-            "the family declares {name} = {declared}, but drew an instance with {name} = {drawn}"
-        ))),
-        _ => Ok(()),
+/// Refuses an instance that contradicts its family. Claims take `n`, `w` and `k*` from the family's
+/// declaration wherever that fixes them, so they would be judged on wrong numbers.
+fn check_declared(name: &str, declared: u64, drawn: u64) -> Result<()> {
+    if declared == drawn {
+        return Ok(());
     }
+    Err(Error::run(format!(
+        "the family declares {name} = {declared}, but drew an instance with {name} = {drawn}"
+    )))
 }
 
+/// Adds the row of a finished trial to `trials`, with any new extra columns.
 fn add_row(
     prepared: &PreparedCell,
     number: u64,
     instance: &Instance,
     trial: &Trial,
-    into: &mut Trials,
+    trials: &mut Trials,
 ) -> Result<()> {
-    let range = &prepared.generator.shape.k_star;
-    check_declared(
-        "k*",
-        Some(*range.start()).filter(|least| least == range.end()),
-        trial.k_star,
-    )?;
+    let k_star_range = &prepared.generator.shape.k_star;
+    if k_star_range.start() == k_star_range.end() {
+        check_declared("k*", *k_star_range.start(), trial.k_star)?;
+    }
     let mut row = Row {
         trial: number,
         n: instance.geometry().n(),
-        w: width(prepared, instance),
+        w: reported_width(prepared, instance),
         k_star: trial.k_star,
         probes: trial.probes,
         error: trial.error,
         extras: Default::default(),
     };
     for (name, value) in &trial.extras {
-        if !into.extras.contains(name) {
-            check_extra(name, into.extras.len())?;
+        if !trials.extras.contains(name) {
+            check_new_extra(name, trials.extras.len())?;
         }
-        row.set_extra(into.extra(name), *value);
+        row.set_extra(trials.find_or_add_extra(name), *value);
     }
-    into.rows.push(row);
+    trials.rows.push(row);
     Ok(())
 }
 
-/// Refuses a new extra column that the tables could not hold.
-fn check_extra(name: &str, count: usize) -> Result<()> {
-    if count >= MAX_EXTRAS {
-        Err(Error::run(format!(
-            "it gives more than the limit of {MAX_EXTRAS} extra columns"
-        ))
-        .help("use the same names in every trial"))
-    } else if !is_name(name) || RESULT_COLUMNS.contains(&name) || RESERVED_NAMES.contains(&name) {
-        Err(Error::run(format!("`{}` cannot name an extra column", clipped(name))).help(
-            "use letters, digits and _, and no name of a result; cost and error are not the algorithm's to report",
-        ))
-    } else {
-        Ok(())
+/// Refuses a new extra column that the tables could not hold beside the `existing` ones.
+fn check_new_extra(name: &str, existing: usize) -> Result<()> {
+    if existing >= MAX_EXTRAS {
+        let cause = format!("it gives more than the limit of {MAX_EXTRAS} extra columns");
+        return Err(Error::run(cause).help("use the same names in every trial"));
     }
+    if !is_name(name) || RESULT_COLUMNS.contains(&name) || RESERVED_NAMES.contains(&name) {
+        let cause = format!("`{}` cannot name an extra column", clipped(name));
+        return Err(Error::run(cause).help(
+            "use letters, digits and _, and no name of a result; \
+             cost and error are not the algorithm's to report",
+        ));
+    }
+    Ok(())
 }

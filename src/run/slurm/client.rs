@@ -1,129 +1,211 @@
-//! Slurm's own commands: `sbatch`, `squeue`, `scancel` and `scontrol`.
+//! Calling Slurm's own commands, and parsing their output: `sbatch`, `squeue`, `scancel` and
+//! `scontrol`.
+//!
+//! Wherever a function takes `clusters`, these are names joined by commas, and `None` means the
+//! local cluster.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
-use super::SlurmJob;
+use super::advice;
+use super::job::SlurmJob;
 use crate::error::{Error, Result};
 
-/// Slurm's default `MaxArraySize`.
-const USUAL_ARRAY_SIZE: usize = 1001;
+/// Slurm's default `MaxArraySize`, which is assumed if the site's cannot be read.
+const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
 
-/// Whether an inherited variable would change what is submitted or shown, as those of a surrounding job do.
-fn interferes(name: &str) -> bool {
-    let is_of_site = name.starts_with("SLURM_CONF")
-        || [
-            "SLURM_JWT",
-            "SLURM_CLUSTERS",
-            "SLURM_SACK_SOCKET",
-            "SLURM_UMASK",
-        ]
-        .contains(&name);
-    (name.starts_with("SLURM_") && !is_of_site)
+/// The seconds to wait before each search for a job whose `sbatch` got no answer. A busy controller
+/// may list the job only a little later.
+const SEARCH_PAUSES_SECONDS: [u64; 3] = [0, 1, 3];
+
+/// The variables that tell Slurm's commands how to reach the site, beside those that start with
+/// `SLURM_CONF`.
+const SITE_VARIABLES: [&str; 4] = [
+    "SLURM_JWT",
+    "SLURM_CLUSTERS",
+    "SLURM_SACK_SOCKET",
+    "SLURM_UMASK",
+];
+
+/// The defaults of `sbatch` that would break the array, its logs, or our waiting for it.
+const HARMFUL_SBATCH_VARIABLES: [&str; 3] = ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR"];
+
+/// Whether an inherited environment variable would change what is submitted or listed. A report job
+/// that submits the next stage inherits many such variables from Slurm.
+fn is_interfering_variable(name: &str) -> bool {
+    let describes_site = name.starts_with("SLURM_CONF") || SITE_VARIABLES.contains(&name);
+    (name.starts_with("SLURM_") && !describes_site)
         || name.starts_with("SQUEUE_")
         || name.starts_with("SCANCEL_")
-        || ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR"].contains(&name)
+        || HARMFUL_SBATCH_VARIABLES.contains(&name)
 }
 
-/// What a command that succeeds prints to stdout and to stderr.
-fn call(program: &str, arguments: &[String], cluster: Option<&str>) -> Result<[String; 2]> {
+/// What a command that succeeded has printed.
+struct CommandOutput {
+    stdout: String,
+    stderr: String,
+}
+
+/// Runs one of Slurm's commands. An exit code other than 0 is an error.
+fn run_command(
+    program: &str,
+    arguments: &[impl AsRef<str>],
+    clusters: Option<&str>,
+) -> Result<CommandOutput> {
     let mut command = Command::new(program);
-    for (name, _) in std::env::vars_os().filter(|(name, _)| interferes(&name.to_string_lossy())) {
-        command.env_remove(name);
+    for (name, _) in std::env::vars_os() {
+        if is_interfering_variable(&name.to_string_lossy()) {
+            command.env_remove(name);
+        }
     }
-    command.args(cluster.map(|cluster| format!("--clusters={cluster}")));
-    let output = command.args(arguments).stdin(Stdio::null()).output().map_err(|error| match error.kind() {
-        ErrorKind::NotFound => Error::input(format!("there is no `{program}` here")).help(
-            "log in to a Slurm cluster; or let any scheduler start `monoprobe run CONFIG --shard I/N` for each I from 0 to N − 1, \
-             and then `monoprobe report`",
-        ),
-        _ => Error::run(format!("cannot start {program}: {error}")),
-    })?;
-    let [stdout, stderr] =
-        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
-    if output.status.success() {
-        Ok([stdout, stderr])
-    } else {
-        Err(Error::run(format!("{program} failed: {}", stderr.trim())))
+    if let Some(clusters) = clusters {
+        command.arg(format!("--clusters={clusters}"));
     }
+    for argument in arguments {
+        command.arg(argument.as_ref());
+    }
+    let output = command
+        .stdin(Stdio::null())
+        .output()
+        .map_err(|error| cannot_start(program, &error))?;
+
+    let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    if !output.status.success() {
+        return Err(Error::run(format!("{program} failed: {}", stderr.trim())));
+    }
+    Ok(CommandOutput { stdout, stderr })
+}
+
+fn cannot_start(program: &str, error: &io::Error) -> Error {
+    if error.kind() != ErrorKind::NotFound {
+        return Error::run(format!("cannot start {program}: {error}"));
+    }
+    Error::input(format!("there is no `{program}` here")).help(
+        "log in to a Slurm cluster; or let any scheduler start \
+         `monoprobe run CONFIG --shard I/N` for each I from 0 to N − 1, \
+         and then `monoprobe report`",
+    )
 }
 
 /// Fails, and points to `--shard`, where there is no Slurm.
 pub(crate) fn require_sbatch() -> Result<()> {
-    call("sbatch", &["--version".to_owned()], None).map(drop)
+    run_command("sbatch", &["--version"], None)?;
+    Ok(())
 }
 
 /// A job that Slurm has taken.
-pub(super) struct Accepted {
+pub(super) struct AcceptedJob {
     pub(super) id: String,
-    /// If it is not the local one.
+    /// The cluster that took the job, if it is not the local one.
     pub(super) cluster: Option<String>,
+    /// What `sbatch` warned of.
     pub(super) warnings: Vec<String>,
 }
 
-pub(super) fn sbatch(arguments: &[String]) -> Result<Accepted> {
-    let [stdout, stderr] = call("sbatch", arguments, None)?;
-    let no_id = || Error::run(format!("sbatch printed no job id, but `{}`", stdout.trim()));
-    let (id, cluster) = parse_id(&stdout).ok_or_else(no_id)?;
+/// Submits the job called `name`.
+///
+/// A busy controller may take a job and still fail to answer. So if `sbatch` fails, the job is
+/// looked for by its name on the `clusters` to which it may have gone.
+pub(super) fn submit(
+    arguments: &[String],
+    name: &str,
+    clusters: Option<&str>,
+) -> Result<AcceptedJob> {
+    let error = match sbatch(arguments) {
+        Ok(accepted) => return Ok(accepted),
+        Err(error) => error,
+    };
+    let message = error.to_string();
+    let pauses: &[u64] = if advice::is_answer_lost(&message) {
+        &SEARCH_PAUSES_SECONDS
+    } else {
+        &[0]
+    };
+    for &pause in pauses {
+        std::thread::sleep(Duration::from_secs(pause));
+        let jobs = jobs_named(&[name.to_owned()], clusters).unwrap_or_default();
+        if let Some(job) = jobs.into_iter().find(|job| job.name == name) {
+            let warning = format!("{}; but Slurm has the job, as {}", message.trim(), job.id);
+            return Ok(AcceptedJob {
+                id: job.id,
+                cluster: job.cluster,
+                warnings: vec![warning],
+            });
+        }
+    }
+    Err(error.help(advice::for_refusal(&message)))
+}
+
+fn sbatch(arguments: &[String]) -> Result<AcceptedJob> {
+    let CommandOutput { stdout, stderr } = run_command("sbatch", arguments, None)?;
+    let Some((id, cluster)) = parse_job_id(&stdout) else {
+        let cause = format!("sbatch printed no job id, but `{}`", stdout.trim());
+        return Err(Error::run(cause));
+    };
     let warnings = stderr
         .lines()
         .map(str::trim)
         .filter(|line| !line.is_empty())
         .map(str::to_owned)
         .collect();
-    Ok(Accepted {
+    Ok(AcceptedJob {
         id,
         cluster,
         warnings,
     })
 }
 
-/// A site's wrapper may print more around it.
-fn parse_id(output: &str) -> Option<(String, Option<String>)> {
-    output.lines().rev().find_map(|line| {
-        let (id, cluster) = line
-            .trim()
-            .split_once(';')
-            .map_or((line.trim(), None), |(id, cluster)| {
-                (id, Some(cluster.to_owned()))
-            });
-        id.parse::<u64>().is_ok().then(|| (id.to_owned(), cluster))
-    })
+/// The id and the cluster in the output of `sbatch --parsable`, which is `ID` or `ID;CLUSTER`. A
+/// site's wrapper may print other lines too, so the last line of that form counts.
+fn parse_job_id(output: &str) -> Option<(String, Option<String>)> {
+    for line in output.lines().rev().map(str::trim) {
+        let (id, cluster) = match line.split_once(';') {
+            Some((id, cluster)) => (id, Some(cluster.to_owned())),
+            None => (line, None),
+        };
+        if id.parse::<u64>().is_ok() {
+            return Some((id.to_owned(), cluster));
+        }
+    }
+    None
 }
 
-/// The jobs of some names. Unlike an id, a name is never an error, is never reused, and is known before submitting.
-pub(super) fn jobs(names: &[String], clusters: Option<&str>) -> Result<Vec<SlurmJob>> {
-    let options = [
+/// The jobs that have one of these `names`, with an entry for each task of an array.
+///
+/// Jobs are found by name, not by id: an unknown name is no error, a name is never reused, and it
+/// is known before submitting.
+pub(super) fn jobs_named(names: &[String], clusters: Option<&str>) -> Result<Vec<SlurmJob>> {
+    let arguments = [
         "--noheader",
         "--all",
         "--array",
         "--states=all",
         "--format=%F|%K|%T|%j|%r",
-    ]
-    .map(str::to_owned);
-    let arguments = [&options[..], &[format!("--name={}", names.join(","))]].concat();
-    Ok(parse_jobs(
-        &call("squeue", &arguments, clusters)?[0],
-        clusters,
-    ))
+        &format!("--name={}", names.join(",")),
+    ];
+    let output = run_command("squeue", &arguments, clusters)?;
+    Ok(parse_jobs(&output.stdout, clusters))
 }
 
-/// With several clusters, each has a heading.
+/// Parses the output of `squeue`, in which each of several clusters has a heading.
 fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<SlurmJob> {
     let mut cluster = clusters;
     let mut jobs = Vec::new();
     for line in output.lines() {
         if let Some(heading) = line.strip_prefix("CLUSTER: ") {
             cluster = Some(heading.trim());
-        } else if let [id, task, state, name, reason] = line.splitn(5, '|').collect::<Vec<_>>()[..]
-        {
-            let [id, state, name, reason] = [id, state, name, reason].map(str::to_owned);
+            continue;
+        }
+        let fields: Vec<&str> = line.splitn(5, '|').collect();
+        if let [id, array_index, state, name, reason] = fields[..] {
             jobs.push(SlurmJob {
-                id,
-                task: task.parse().ok(),
-                state,
-                name,
-                reason,
+                id: id.to_owned(),
+                array_index: array_index.parse().ok(),
+                state: state.to_owned(),
+                name: name.to_owned(),
+                reason: reason.to_owned(),
                 cluster: cluster.map(str::to_owned),
             });
         }
@@ -131,39 +213,36 @@ fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<SlurmJob> {
     jobs
 }
 
-/// Cancels the tasks of a job that have not started.
+/// Cancels those tasks of a job that have not started.
 pub(super) fn cancel_pending(job: &SlurmJob) -> Result<()> {
-    call(
-        "scancel",
-        &["--state=PENDING".to_owned(), format!("--name={}", job.name)],
-        job.cluster.as_deref(),
-    )
-    .map(drop)
+    let arguments = ["--state=PENDING", &format!("--name={}", job.name)];
+    run_command("scancel", &arguments, job.cluster.as_deref())?;
+    Ok(())
 }
 
-/// The most tasks in an array on each of some clusters; 0 if arrays are off.
-pub(super) fn array_size(clusters: Option<&str>) -> usize {
-    let size = |cluster: Option<&str>| {
-        let config = call("scontrol", &["show", "config"].map(str::to_owned), cluster).ok();
-        config
-            .and_then(|[config, _]| parse_array_size(&config))
-            .unwrap_or(USUAL_ARRAY_SIZE)
+/// The most tasks that an array may have on all of the `clusters`, or 0 if arrays are turned off.
+pub(super) fn max_array_size(clusters: Option<&str>) -> usize {
+    let Some(clusters) = clusters else {
+        return max_array_size_of(None);
     };
-    let each = clusters
-        .into_iter()
-        .flat_map(|clusters| clusters.split(','));
-    each.map(|cluster| size(Some(cluster)))
-        .min()
-        .unwrap_or_else(|| size(None))
+    let sizes = clusters.split(',').map(Some).map(max_array_size_of);
+    sizes.min().expect("a split has at least one piece")
 }
 
-fn parse_array_size(config: &str) -> Option<usize> {
+fn max_array_size_of(cluster: Option<&str>) -> usize {
+    let Ok(config) = run_command("scontrol", &["show", "config"], cluster) else {
+        return DEFAULT_MAX_ARRAY_SIZE;
+    };
+    parse_max_array_size(&config.stdout).unwrap_or(DEFAULT_MAX_ARRAY_SIZE)
+}
+
+/// The lower of the two limits on an array in the output of `scontrol show config`.
+fn parse_max_array_size(config: &str) -> Option<usize> {
     let number_after = |key: &str| {
-        let rest = config.split_once(key)?.1.trim_start_matches([' ', '=']);
-        rest.split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()
+        let (_, rest) = config.split_once(key)?;
+        let value = rest.trim_start_matches([' ', '=']);
+        let digits = value.split(|c: char| !c.is_ascii_digit()).next()?;
+        digits.parse().ok()
     };
     ["MaxArraySize", "max_array_tasks"]
         .into_iter()
@@ -174,15 +253,15 @@ fn parse_array_size(config: &str) -> Option<usize> {
 #[test]
 fn slurms_answers_are_read() {
     assert_eq!(
-        parse_id("Welcome\n42;west\n"),
+        parse_job_id("Welcome\n42;west\n"),
         Some(("42".to_owned(), Some("west".to_owned())))
     );
     assert_eq!(
-        (parse_id("42\n"), parse_id("error")),
+        (parse_job_id("42\n"), parse_job_id("error")),
         (Some(("42".to_owned(), None)), None)
     );
     assert_eq!(
-        parse_array_size(
+        parse_max_array_size(
             "MaxArraySize     = 4001\nSchedulerParameters = a=1,max_array_tasks=300,b"
         ),
         Some(300)
@@ -192,17 +271,17 @@ fn slurms_answers_are_read() {
         Some("east,west"),
     );
     assert_eq!(
-        (jobs.len(), jobs[0].task, jobs[0].cluster.as_deref()),
+        (jobs.len(), jobs[0].array_index, jobs[0].cluster.as_deref()),
         (1, Some(2), Some("west"))
     );
     assert!(
         ["SLURM_MEM_PER_CPU", "SQUEUE_STATES", "SBATCH_ERROR"]
             .into_iter()
-            .all(interferes)
+            .all(is_interfering_variable)
     );
     assert!(
         !["SLURM_CONF", "SLURM_SACK_SOCKET", "SLURM_UMASK"]
             .into_iter()
-            .any(interferes)
+            .any(is_interfering_variable)
     );
 }

@@ -1,176 +1,83 @@
-//! What Slurm says of a job, and what the user can do about it.
+//! A job as `squeue` lists it, and what its state and its reason for waiting mean.
 
-/// A job or an array's task, as Slurm still remembers it.
+use super::advice;
+
+/// A job, or one task of an array, as Slurm still remembers it.
 #[derive(Clone, Debug)]
 pub(crate) struct SlurmJob {
-    /// Of the whole array.
+    /// The job's id. All tasks of an array have the array's.
     pub(crate) id: String,
-    /// `None` outside an array.
-    pub(crate) task: Option<usize>,
-    pub(crate) state: String,
+    /// The index of the task in its array, or `None` for a job that is no array.
+    pub(super) array_index: Option<usize>,
+    /// Slurm's word for the state, such as `PENDING`. Its versions differ in the words they have.
+    pub(super) state: String,
     pub(super) name: String,
-    pub(crate) reason: String,
+    /// Slurm's word for why the job is pending. The word is "None" if it gives no reason.
+    pub(super) reason: String,
+    /// The cluster that has the job, if it is not the local one.
     pub(super) cluster: Option<String>,
 }
 
-/// The states in which a job will do no more work, each with the next step if it left trials undone. `COMPLETING` is
-/// not among them, since a job that is requeued passes through it.
-const OVER: [(&str, &str); 9] = [
-    (
-        "BOOT_FAIL",
-        "Its node did not start, which is no fault of the config.",
-    ),
-    ("CANCELLED", ""),
-    ("COMPLETED", ""),
-    (
-        "DEADLINE",
-        "It could not end before its deadline: move that, or lower `time`.",
-    ),
-    ("FAILED", ""),
-    (
-        "NODE_FAIL",
-        "Its node failed, which is no fault of the config.",
-    ),
-    (
-        "OUT_OF_MEMORY",
-        "It ran out of memory: raise `memory` in the profile, or lower `cpus`. `submit --estimate` advises on it.",
-    ),
-    (
-        "PREEMPTED",
-        "A job of higher priority took its node, and this site does not requeue: shorter tasks lose less.",
-    ),
-    (
-        "TIMEOUT",
-        "It reached its time limit: raise `time` in the profile, or --shards. `submit --estimate` advises on both.",
-    ),
-];
-
-/// Parts of the reasons for which a job waits for ever, each with its cause and the fix.
-const STUCK: [(&str, &str); 13] = [
-    (
-        "PartitionTimeLimit",
-        "`time` is above the partition's limit; lower it and raise --shards",
-    ),
-    (
-        "MaxWallDuration",
-        "`time` is above the limit of the account or QOS; lower it and raise --shards",
-    ),
-    (
-        "PartitionNodeLimit",
-        "the partition does not allow its number of nodes; choose another",
-    ),
-    (
-        "PartitionConfig",
-        "its `time`, `cpus` or `memory` is above the partition's limit; lower it, or choose another",
-    ),
-    (
-        "BadConstraints",
-        "no node meets its constraints; correct the `sbatch` list",
-    ),
-    (
-        "MaxMemPerLimit",
-        "`memory` is above the partition's limit; lower it",
-    ),
-    (
-        "PerJob",
-        "it asks for more than one job of the account or QOS may have; lower `cpus`, `memory` or `time`",
-    ),
-    (
-        "PerNode",
-        "it asks for more than the account or QOS may have on a node; lower `cpus` or `memory`",
-    ),
-    (
-        "InvalidAccount",
-        "Slurm does not know the `account`; correct it",
-    ),
-    (
-        "AccountNotAllowed",
-        "the `account` may not use the partition; change one of them",
-    ),
-    (
-        "InvalidQOS",
-        "Slurm does not know the QOS; correct the `sbatch` list",
-    ),
-    (
-        "QOSNotAllowed",
-        "the QOS may not be used here; correct the `sbatch` list",
-    ),
-    (
-        "DependencyNeverSatisfied",
-        "it waits for a job that cannot end as asked; `scancel` it",
-    ),
+/// The states in which a job will do no more work. `COMPLETING` is not among them, since a job that
+/// is requeued passes through it.
+const FINAL_STATES: [&str; 9] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "TIMEOUT",
 ];
 
 impl SlurmJob {
-    pub(crate) fn is_over(&self) -> bool {
-        OVER.iter().any(|(state, _)| self.state == *state)
+    /// Which of its submission's tasks this is. Without arrays, the only job is task 0.
+    pub(crate) fn task(&self) -> usize {
+        self.array_index.unwrap_or(0)
+    }
+
+    /// Whether the job is pending or running, and so may still do work.
+    pub(super) fn is_queued(&self) -> bool {
+        !FINAL_STATES.contains(&self.state.as_str())
     }
 
     pub(super) fn is_pending(&self) -> bool {
         self.state == "PENDING"
     }
 
-    /// What to do about a task that ended so with trials undone, beyond submitting again.
-    pub(crate) fn advice(&self) -> Option<&'static str> {
-        OVER.iter()
-            .find(|(state, advice)| self.state == *state && !advice.is_empty())
-            .map(|over| over.1)
+    /// The state, and for a pending job Slurm's reason, as in `PENDING (Priority)`.
+    pub(crate) fn describe_state(&self) -> String {
+        if self.is_pending() && self.reason != "None" {
+            format!("PENDING ({})", self.reason)
+        } else {
+            self.state.clone()
+        }
     }
 
-    /// Why it will never start as it was submitted.
-    pub(crate) fn obstacle(&self) -> Option<String> {
-        let (_, fix) = STUCK
-            .iter()
-            .find(|(reason, _)| self.is_pending() && self.reason.contains(reason))?;
-        Some(format!(
-            "job {} cannot start ({}): {fix}",
-            self.id, self.reason
-        ))
+    /// What to do, beyond submitting again, if the task ended in its state with trials undone.
+    pub(crate) fn failure_advice(&self) -> Option<&'static str> {
+        advice::for_final_state(&self.state)
     }
 
-    /// Why it does not start until someone acts.
-    pub(crate) fn hold(&self) -> Option<String> {
-        let cause = match self.reason.as_str() {
-            _ if !self.is_pending() => return None,
-            "PartitionDown" | "PartitionInactive" => {
-                "its partition is closed; wait, or choose another"
-            }
-            reason if reason.starts_with("ReqNodeNotAvail") => {
-                "nodes are down or reserved; a shorter `time` may fit before"
-            }
-            reason if reason.to_lowercase().contains("held") => {
-                "it is held; `scontrol release` lets it go"
-            }
-            _ => return None,
-        };
-        Some(format!(
-            "job {} is waiting ({}): {cause}",
-            self.id, self.reason
-        ))
+    /// A message, if the job is pending and can never start as it was submitted.
+    pub(super) fn why_stuck(&self) -> Option<String> {
+        if !self.is_pending() {
+            return None;
+        }
+        let Self { id, reason, .. } = self;
+        let advice = advice::for_stuck_job(reason)?;
+        Some(format!("job {id} cannot start ({reason}): {advice}"))
     }
-}
 
-/// The next step after sbatch has refused a job with this message.
-pub(super) fn after_refusal(message: &str) -> &'static str {
-    let says = |parts: &[&str]| parts.iter().any(|part| message.contains(part));
-    if says(&["MaxSubmit", "job submit limit", "Job count limit"]) {
-        "the site caps the jobs that you may have queued: use fewer --shards, or wait for others to end; nothing stored is lost"
-    } else if is_unanswered(message) {
-        "the controller does not answer, and the job was not found by its name; submit again, which sends nothing twice"
-    } else {
-        "correct the profile, or try fewer --shards; nothing stored is lost"
+    /// A message, if the job is pending and will not start until someone acts.
+    pub(super) fn why_held(&self) -> Option<String> {
+        if !self.is_pending() {
+            return None;
+        }
+        let Self { id, reason, .. } = self;
+        let advice = advice::for_held_job(reason)?;
+        Some(format!("job {id} is waiting ({reason}): {advice}"))
     }
-}
-
-/// Whether a job may have been taken although sbatch failed with this message.
-pub(super) fn is_unanswered(message: &str) -> bool {
-    [
-        "timed out",
-        "Unable to contact",
-        "Connection re",
-        "Zero Bytes",
-        "no job id",
-    ]
-    .iter()
-    .any(|part| message.contains(part))
 }

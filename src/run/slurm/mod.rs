@@ -1,17 +1,23 @@
-//! Sweeps on a Slurm cluster. Progress is judged by the stored trials; Slurm is only asked what is still queued.
+//! Running a plan on a Slurm cluster.
+//!
+//! A [`Submission`] is one job array, whose tasks run shards, and one report job that waits for it.
+//! Progress is judged by the stored trials alone. Slurm is only asked, in a [`QueueSnapshot`], what
+//! is still queued, so that submitting again sends nothing twice.
 
+mod advice;
 mod client;
-mod dispatch;
 mod job;
 mod profile;
 mod script;
+mod settings;
+mod snapshot;
 mod submission;
-mod survey;
+mod submit;
 
 pub(crate) use client::require_sbatch;
-pub(crate) use dispatch::{Dispatch, Order};
 pub(crate) use job::SlurmJob;
-pub(crate) use profile::Profile;
-pub(crate) use script::{Scripts, Settings};
+pub(crate) use profile::ClusterProfile;
+pub(crate) use settings::JobSettings;
+pub(crate) use snapshot::{QueueSnapshot, SubmissionJobs};
 pub(crate) use submission::Submission;
-pub(crate) use survey::{Entry, Survey};
+pub(crate) use submit::{PreparedSubmission, SubmitRequest};

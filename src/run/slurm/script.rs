@@ -1,157 +1,191 @@
 //! The two batch scripts of a submission, and the `sbatch` arguments that send them.
+//!
+//! The array's script runs `monoprobe work`. The report job's script runs `monoprobe report`, or
+//! `monoprobe next` if the plan has several stages.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
-use serde::{Deserialize, Serialize};
-
-use super::{Profile, Submission};
+use super::profile::ClusterProfile;
+use super::settings::JobSettings;
+use super::submission::{REPORT_LOG, Submission};
 use crate::error::{Error, Result};
 use crate::io::system::shell::{quoted, shell_word};
 
-/// What the jobs take over from the `submit` command.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Settings {
-    pub(crate) profile: Profile,
-    pub(crate) threads: Option<usize>,
-    pub(crate) allow_commands: bool,
-    pub(crate) strict: bool,
-}
-
-/// A batch script. Paths go to `sbatch` as arguments, since `#SBATCH` lines cannot quote everything.
-pub(super) struct Script {
+/// A batch script, with the options that `sbatch` gets on its command line.
+pub(super) struct BatchScript {
     pub(super) path: PathBuf,
     pub(super) text: String,
+    /// Options that hold a path go here, since `#SBATCH` lines cannot quote every character.
     options: Vec<String>,
 }
 
-impl Script {
-    /// With `afterok`, a job would stay pending for ever once a task has failed.
-    pub(super) fn arguments(&self, after: &[String], cluster: Option<&str>) -> Vec<String> {
-        let dependency =
-            (!after.is_empty()).then(|| format!("--dependency=afterany:{}", after.join(":")));
-        let cluster = cluster.map(|cluster| format!("--clusters={cluster}"));
-        self.options
-            .iter()
-            .cloned()
-            .chain(dependency)
-            .chain(cluster)
-            .chain([self.path.to_string_lossy().into_owned()])
-            .collect()
+impl BatchScript {
+    /// The arguments of `sbatch` that send this script to `cluster`, to start once the jobs with
+    /// the ids in `after` have ended.
+    pub(super) fn sbatch_arguments(&self, after: &[String], cluster: Option<&str>) -> Vec<String> {
+        let mut arguments = self.options.clone();
+        if !after.is_empty() {
+            // With `afterok`, the job would stay pending for ever once a task has failed.
+            arguments.push(format!("--dependency=afterany:{}", after.join(":")));
+        }
+        if let Some(cluster) = cluster {
+            arguments.push(format!("--clusters={cluster}"));
+        }
+        arguments.push(self.path.to_string_lossy().into_owned());
+        arguments
+    }
+
+    /// The script, under a comment with the command that sends it.
+    fn with_sbatch_command(&self, after: &[String]) -> String {
+        let arguments = self.sbatch_arguments(after, None);
+        let words: Vec<String> = arguments.iter().map(|word| quoted(word)).collect();
+        format!("# sbatch {}\n{}", words.join(" "), self.text)
     }
 }
 
-pub(crate) struct Scripts {
-    pub(super) array: Script,
-    pub(super) report: Script,
+/// The scripts of a submission. They are displayed as `submit --dry-run` prints them.
+pub(crate) struct BatchScripts {
+    pub(super) array: BatchScript,
+    pub(super) report: BatchScript,
 }
 
-impl Scripts {
+impl BatchScripts {
+    /// Composes the scripts of a submission of the folder `results`. Nothing is written.
     pub(super) fn new(
         submission: &Submission,
         results: &Path,
-        settings: &Settings,
+        settings: &JobSettings,
     ) -> Result<Self> {
-        let failed = |error: std::io::Error| {
-            Error::run(format!(
-                "cannot tell where this program and the folder are: {error}"
-            ))
-        };
-        let program = std::env::current_exe().map_err(failed)?;
-        let folder = std::path::absolute(&submission.path).map_err(failed)?;
-        let results = std::path::absolute(results).map_err(failed)?;
-        // In --output, a backslash turns off the patterns and is then removed.
-        if folder
-            .to_str()
-            .is_none_or(|text| text.contains(|c: char| c == '\\' || c.is_control()))
-        {
-            let error = Error::input(format!("Slurm cannot keep logs in {}", results.display()));
-            return Err(
-                error.help("choose a folder without backslashes or control characters in its path")
-            );
-        }
-        let script = |name: &str, job: String, log: &str, command: String| {
-            let Profile { options, setup, .. } = &settings.profile;
-            let header = ["--requeue", "--open-mode=append"]
-                .into_iter()
-                .chain(options.iter().map(String::as_str));
-            let header: String = header.map(|option| format!("#SBATCH {option}\n")).collect();
-            let setup: String = setup.iter().map(|line| format!("{line}\n")).collect();
-            let output = format!(
-                "--output={}/{log}",
-                folder.to_string_lossy().replace('%', "%%")
-            );
-            Script {
-                path: folder.join(name),
-                // Without `exec`, TERM would reach only the shell.
-                text: format!(
-                    "#!/bin/bash\n{header}set -e\n{setup}exec {} {command}\n",
-                    shell_word(&program)
-                ),
-                options: ["--parsable".to_owned(), format!("--job-name={job}"), output]
-                    .into_iter()
-                    .chain(settings.profile.overruled())
-                    .collect(),
-            }
-        };
-        let flag = |is_set: bool, flag: &'static str| if is_set { flag } else { "" };
-        let threads = settings.threads.map_or(
-            r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned(),
-            |count| count.to_string(),
-        );
-        let (task, log) = if submission.is_array {
-            (r#""$SLURM_ARRAY_TASK_ID""#, "task-%a.log")
-        } else {
-            ("0", "task-0.log")
-        };
-        let work = format!(
-            "work {} --task {task} --threads {threads}{}",
-            shell_word(&folder),
-            flag(settings.allow_commands, " --allow-commands")
-        );
-        let mut array = script("array.sh", submission.name.clone(), log, work);
-        if submission.is_array {
-            let limit = settings
-                .profile
-                .max_parallel
-                .map_or(String::new(), |most| format!("%{most}"));
-            array.options.push(format!(
-                "--array=0-{}{limit}",
-                submission.tasks.len().saturating_sub(1)
-            ));
-        }
-        let (command, of) = if submission.stage.is_some() {
-            ("next", &folder)
-        } else {
-            ("report", &results)
-        };
-        let report = format!(
-            "{command} {}{}",
-            shell_word(of),
-            flag(settings.strict, " --strict")
-        );
+        let paths = JobPaths::new(submission, results)?;
         Ok(Self {
-            array,
-            report: script("report.sh", submission.report_name(), "report.log", report),
+            array: array_script(submission, &paths, settings),
+            report: report_script(submission, &paths, settings),
         })
     }
 }
 
-impl fmt::Display for Scripts {
+impl fmt::Display for BatchScripts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let show = |script: &Script, after: &[String]| {
-            let words: Vec<String> = script
-                .arguments(after, None)
-                .iter()
-                .map(|word| quoted(word))
-                .collect();
-            format!("# sbatch {}\n{}", words.join(" "), script.text)
-        };
-        write!(
-            f,
-            "{}\n{}",
-            show(&self.array, &[]),
-            show(&self.report, &["ARRAY_ID".to_owned()])
-        )
+        let array = self.array.with_sbatch_command(&[]);
+        let report = self.report.with_sbatch_command(&["ARRAY_ID".to_owned()]);
+        write!(f, "{array}\n{report}")
     }
+}
+
+/// The paths that the scripts name. They are absolute, so that a job may start in any folder.
+struct JobPaths {
+    /// The running program, which the jobs start too.
+    program: PathBuf,
+    /// The submission's folder.
+    submission: PathBuf,
+    /// The results folder.
+    results: PathBuf,
+}
+
+impl JobPaths {
+    /// Refuses a folder in which Slurm could not keep the logs.
+    fn new(submission: &Submission, results: &Path) -> Result<Self> {
+        let unknown = |error: io::Error| {
+            Error::run(format!(
+                "cannot tell where this program and the folder are: {error}"
+            ))
+        };
+        let paths = Self {
+            program: std::env::current_exe().map_err(unknown)?,
+            submission: std::path::absolute(&submission.path).map_err(unknown)?,
+            results: std::path::absolute(results).map_err(unknown)?,
+        };
+        // In `--output`, a backslash turns off patterns such as `%a`, and is then removed.
+        let is_forbidden = |c: char| c == '\\' || c.is_control();
+        let text = paths.submission.to_str();
+        if text.is_none_or(|text| text.contains(is_forbidden)) {
+            let cause = format!("Slurm cannot keep logs in {}", paths.results.display());
+            return Err(Error::input(cause)
+                .help("choose a folder without backslashes or control characters in its path"));
+        }
+        Ok(paths)
+    }
+}
+
+fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
+    let (task, log) = if submission.is_array {
+        (r#""$SLURM_ARRAY_TASK_ID""#, "task-%a.log")
+    } else {
+        ("0", "task-0.log")
+    };
+    let threads = match settings.threads {
+        Some(count) => count.to_string(),
+        None => r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned(),
+    };
+    let folder = shell_word(&paths.submission);
+    let mut command = format!("work {folder} --task {task} --threads {threads}");
+    if settings.allow_commands {
+        command += " --allow-commands";
+    }
+
+    let profile = &settings.profile;
+    let mut options = sbatch_options(&submission.name, log, paths, profile);
+    if submission.is_array {
+        let last_task = submission.tasks.len().saturating_sub(1);
+        options.push(match profile.max_parallel {
+            Some(limit) => format!("--array=0-{last_task}%{limit}"),
+            None => format!("--array=0-{last_task}"),
+        });
+    }
+    BatchScript {
+        path: paths.submission.join("array.sh"),
+        text: script_text(&command, paths, profile),
+        options,
+    }
+}
+
+fn report_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
+    let mut command = if submission.stage.is_some() {
+        format!("next {}", shell_word(&paths.submission))
+    } else {
+        format!("report {}", shell_word(&paths.results))
+    };
+    if settings.strict {
+        command += " --strict";
+    }
+    let profile = &settings.profile;
+    BatchScript {
+        path: paths.submission.join("report.sh"),
+        text: script_text(&command, paths, profile),
+        options: sbatch_options(&submission.report_name(), REPORT_LOG, paths, profile),
+    }
+}
+
+/// The command-line options of the job `name`, whose output goes to `log` in its folder.
+fn sbatch_options(
+    name: &str,
+    log: &str,
+    paths: &JobPaths,
+    profile: &ClusterProfile,
+) -> Vec<String> {
+    let log_folder = paths.submission.to_string_lossy().replace('%', "%%");
+    let mut options = vec![
+        "--parsable".to_owned(),
+        format!("--job-name={name}"),
+        format!("--output={log_folder}/{log}"),
+    ];
+    options.extend(profile.command_line_options());
+    options
+}
+
+/// The text of a script that runs the profile's setup, and then `monoprobe COMMAND`.
+fn script_text(command: &str, paths: &JobPaths, profile: &ClusterProfile) -> String {
+    // A job that is requeued goes on from its stored trials, and adds to its log.
+    let mut text = "#!/bin/bash\n#SBATCH --requeue\n#SBATCH --open-mode=append\n".to_owned();
+    for option in &profile.options {
+        text += &format!("#SBATCH {option}\n");
+    }
+    text += "set -e\n";
+    for line in &profile.setup {
+        text += &format!("{line}\n");
+    }
+    // Without `exec`, Slurm's TERM signal would reach only the shell.
+    text += &format!("exec {} {command}\n", shell_word(&paths.program));
+    text
 }

@@ -1,279 +1,243 @@
-//! One `submit`: a numbered folder under `slurm/` with its frozen plan, its scripts and its logs.
+//! The record of one submission, which has a numbered folder of its own in the results folder.
+//!
+//! ```text
+//! slurm/1/submission.json          the `Submission`
+//! slurm/1/plan.json                a manifest with the plan as it was then
+//! slurm/1/array.sh, report.sh      the batch scripts
+//! slurm/1/task-0.log, report.log   the jobs' output
+//! ```
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::client::Accepted;
-use super::{Scripts, Settings, SlurmJob, client, job};
+use super::client;
+use super::settings::JobSettings;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::plan::Plan;
 use crate::run::store::{self, Folder, Manifest, Shard, Share};
 
-/// The latest version of its record. Only one with a `stage` needs more than 1.
+/// The latest version of the record's format. A record without a `stage` is written in format 1.
 const FORMAT: u32 = 2;
+
 const RECORD: &str = "submission.json";
 const PLAN: &str = "plan.json";
+pub(super) const REPORT_LOG: &str = "report.log";
 
+/// A job array and its report job. The names of the fields are part of the stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Submission {
     format: u32,
-    /// The jobs' name, by which they are found again.
+    /// The array's unique name, by which Slurm is asked for it.
     pub(super) name: String,
-    /// The number of shards that the plan is split into.
+    /// The number of shards that the trials are split into.
     pub(crate) shards: u32,
-    /// The shards that each task runs.
+    /// For each task of the array, the indices of the shards that it runs. Shards that were not
+    /// needed are in no task.
     pub(crate) tasks: Vec<Vec<u32>>,
-    /// False on a cluster without arrays, where one job runs them all.
+    /// False on a cluster without arrays, where one job runs all shards.
     pub(super) is_array: bool,
+    /// The array's id, once Slurm has taken it.
     pub(crate) job: Option<String>,
+    /// The report job's id, once Slurm has taken it.
     pub(crate) report_job: Option<String>,
-    /// Where its jobs are. Until sbatch has said so, it is all the clusters of the profile.
+    /// The cluster that has the jobs. Until `sbatch` has named it, this lists all of the profile's.
     pub(super) cluster: Option<String>,
-    /// The trials that its shards split, if the plan has several stages.
+    /// The trials that the shards split, if the plan has several stages. Otherwise they split all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) stage: Option<Share>,
-    /// The first release did not keep them.
+    /// `None` in a record of the first release, which did not keep the settings.
     #[serde(default)]
-    pub(crate) settings: Option<Settings>,
+    pub(crate) settings: Option<JobSettings>,
+    /// The submission's own folder.
     #[serde(skip)]
-    pub(crate) path: PathBuf,
+    pub(super) path: PathBuf,
 }
 
 impl Submission {
-    /// The next submission of a folder, for some of `count` shards, packed into as many tasks as an array may have.
+    /// The next submission of `folder`, which runs the `needed` ones of `count` shards. Each shard
+    /// gets a task of its own, unless an array may not be so large. Nothing is written.
     pub(super) fn new(
         folder: &Folder,
-        shards: &[u32],
+        needed: &[u32],
         count: u32,
         stage: Option<Share>,
-        settings: &Settings,
+        settings: &JobSettings,
     ) -> Self {
-        let cluster = settings.profile.clusters();
-        let array_size = client::array_size(cluster.as_deref());
-        let tasks = shards.len().min(array_size.max(1));
-        let number = numbered(folder).last().map_or(1, |last| last.0 + 1);
+        let clusters = settings.profile.clusters();
+        let max_array_size = client::max_array_size(clusters.as_deref());
+
+        // Deal the shards to the tasks round-robin.
+        let task_count = needed.len().min(max_array_size.max(1));
+        let mut tasks = vec![Vec::new(); task_count];
+        for (position, &shard) in needed.iter().enumerate() {
+            tasks[position % task_count].push(shard);
+        }
+
+        let last_number = numbered_folders(folder).last().map_or(0, |last| last.0);
         Self {
             format: if stage.is_some() { FORMAT } else { 1 },
             name: format!("monoprobe-{:.10}", files::unique_name()),
             shards: count,
-            tasks: (0..tasks)
-                .map(|task| shards[task..].iter().step_by(tasks).copied().collect())
-                .collect(),
-            is_array: array_size > 0,
+            tasks,
+            is_array: max_array_size > 0,
             job: None,
             report_job: None,
-            cluster,
+            cluster: clusters,
             stage,
             settings: Some(settings.clone()),
-            path: folder.path.join("slurm").join(number.to_string()),
+            path: folder.submissions().join((last_number + 1).to_string()),
         }
     }
 
-    /// A folder's submissions, oldest first.
-    pub(crate) fn all(folder: &Folder) -> Result<Vec<Self>> {
-        numbered(folder)
-            .into_iter()
-            .filter(|(_, path)| path.join(RECORD).exists())
-            .map(|(_, path)| Self::read(&path))
-            .collect()
+    /// Reads all submissions of a results folder, oldest first.
+    pub(super) fn read_all(folder: &Folder) -> Result<Vec<Self>> {
+        let mut submissions = Vec::new();
+        for (_, path) in numbered_folders(folder) {
+            if path.join(RECORD).exists() {
+                submissions.push(Self::read(&path)?);
+            }
+        }
+        Ok(submissions)
     }
 
+    /// Reads the record in a submission's own `folder`.
     pub(crate) fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(RECORD);
         let bytes = files::read_shared(&path).map_err(|error| files::cannot_read(&path, &error))?;
-        let record: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
-        files::check_format(&path, record["format"].as_u64().unwrap_or(0), FORMAT.into())?;
-        let is_valid = |read: &Self| {
-            (1..=Shard::MOST).contains(&read.shards)
-                && read
-                    .tasks
-                    .iter()
-                    .flatten()
-                    .all(|&index| index < read.shards)
-        };
-        let read = serde_json::from_value(record)
-            .ok()
-            .filter(is_valid)
-            .ok_or_else(|| damaged(&path))?;
-        Ok(Self {
-            path: folder.to_owned(),
-            ..read
-        })
+
+        // Look at the format first, so that a newer one is refused by name.
+        let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+        let format = json["format"].as_u64().unwrap_or(0);
+        files::check_format(&path, format, FORMAT.into())?;
+
+        let mut submission: Self = serde_json::from_value(json).map_err(|_| damaged(&path))?;
+        if !submission.has_valid_shards() {
+            return Err(damaged(&path));
+        }
+        submission.path = folder.to_owned();
+        Ok(submission)
     }
 
-    /// The plan as it was at submission.
-    pub(crate) fn manifest(&self) -> Result<Manifest> {
+    fn has_valid_shards(&self) -> bool {
+        let mut indices = self.tasks.iter().flatten();
+        (1..=Shard::MAX_COUNT).contains(&self.shards) && indices.all(|&index| index < self.shards)
+    }
+
+    /// Creates the submission's folder, and writes a copy of `plan` there for the tasks to run.
+    pub(super) fn create_folder(&self, plan: &Plan) -> Result<()> {
+        files::create_folder(&self.results_folder().submissions())?;
+        // This fails if the folder exists, so two commands never share a number.
+        fs::create_dir(&self.path).map_err(|error| {
+            files::cannot_write(&self.path, &error)
+                .help("another `submit` may be at work; try again")
+        })?;
+        Manifest::new(plan).write(&self.path.join(PLAN))
+    }
+
+    /// Writes the record.
+    pub(super) fn save(&self) -> Result<()> {
+        let json = serde_json::to_string(self).expect("plain values serialise");
+        files::write(&self.path.join(RECORD), json + "\n")
+    }
+
+    /// Reads the plan as it was when it was submitted.
+    pub(crate) fn plan(&self) -> Result<Plan> {
+        Ok(self.manifest()?.plan)
+    }
+
+    /// Reads the plan for the process that is to run `task`. Refuses a task that does not exist,
+    /// and a plan that another version of monoprobe has submitted.
+    pub(crate) fn plan_for_task(&self, task: usize) -> Result<Plan> {
+        let manifest = self.manifest()?;
+        let own_version = env!("CARGO_PKG_VERSION");
+        if manifest.version != own_version {
+            let cause = format!(
+                "this was submitted by monoprobe {}, but the worker is {own_version}",
+                manifest.version
+            );
+            return Err(Error::input(cause)
+                .help("submit again, and leave the program in place until the jobs have ended"));
+        }
+        if task >= self.tasks.len() {
+            let error = Error::input(format!("the submission has no task {task}"));
+            return Err(error.help("let `submit` start the tasks"));
+        }
+        Ok(manifest.plan)
+    }
+
+    fn manifest(&self) -> Result<Manifest> {
         let manifest = Manifest::read(&self.path.join(PLAN))?;
-        let cells = &manifest.plan.cells;
-        let fits = |stage: &Share| {
-            stage.len() == cells.len()
-                && stage
-                    .iter()
-                    .zip(cells)
-                    .all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)
-        };
-        if self.stage.as_ref().is_none_or(fits) {
-            Ok(manifest)
-        } else {
-            Err(damaged(&self.path.join(RECORD)))
+        if let Some(stage) = &self.stage
+            && !is_share_of(stage, &manifest.plan)
+        {
+            return Err(damaged(&self.path.join(RECORD)));
         }
+        Ok(manifest)
     }
 
-    pub(crate) fn results(&self) -> Folder {
-        Folder {
-            path: self
-                .path
-                .ancestors()
-                .nth(2)
-                .unwrap_or(Path::new(""))
-                .to_owned(),
-        }
+    /// The results folder, which is two levels above the submission's own.
+    pub(crate) fn results_folder(&self) -> Folder {
+        let grandparent = self.path.ancestors().nth(2);
+        Folder::at(grandparent.unwrap_or(Path::new("")))
     }
 
-    /// A task's shards, each with its trials. `plan` is that of its manifest.
+    /// The shards of a task, each with its trials. `plan` must have the submitted plan's cells.
     pub(crate) fn shards_of(
         &self,
         task: usize,
         plan: &Plan,
     ) -> impl Iterator<Item = (Shard, Share)> {
-        let all = self
-            .stage
-            .clone()
-            .unwrap_or_else(|| store::all_trials(plan));
-        let shards = self
-            .tasks
-            .get(task)
-            .into_iter()
-            .flatten()
-            .map(|&index| Shard {
-                index,
-                count: self.shards,
-            });
-        shards.map(move |shard| (shard, shard.share(plan, &all)))
+        let whole = match &self.stage {
+            Some(stage) => stage.clone(),
+            None => store::all_trials(plan),
+        };
+        let count = self.shards;
+        let indices = self.tasks.get(task).map_or(&[][..], Vec::as_slice);
+        indices.iter().map(move |&index| {
+            let shard = Shard { index, count };
+            (shard, shard.share(plan, &whole))
+        })
     }
 
-    pub(crate) fn log(&self, task: usize) -> PathBuf {
+    /// The file that gets a task's output.
+    pub(crate) fn task_log(&self, task: usize) -> PathBuf {
         self.path.join(format!("task-{task}.log"))
     }
 
+    /// The file that gets the report job's output.
+    pub(crate) fn report_log(&self) -> PathBuf {
+        self.path.join(REPORT_LOG)
+    }
+
+    /// The report job's unique name, by which Slurm is asked for it.
     pub(super) fn report_name(&self) -> String {
         format!("{}-report", self.name)
     }
-
-    /// Freezes the plan and sends the array, if it has tasks; then a report job that also waits for the `earlier` arrays.
-    /// Returns what sbatch warned of.
-    pub(super) fn send(
-        &mut self,
-        plan: &Plan,
-        scripts: &Scripts,
-        earlier: &[&SlurmJob],
-    ) -> Result<Vec<String>> {
-        files::create_folder(&self.results().path.join("slurm"))?;
-        fs::create_dir(&self.path).map_err(|error| {
-            files::cannot_write(&self.path, &error)
-                .help("another `submit` may be at work; try again")
-        })?;
-        Manifest::of(plan).write(&self.path.join(PLAN))?;
-        for script in [&scripts.array, &scripts.report] {
-            files::write(&script.path, &script.text)?;
-        }
-        self.save()?;
-        let mut warnings = Vec::new();
-        if self.tasks.is_empty() {
-            self.cluster = earlier
-                .last()
-                .map_or(self.cluster.clone(), |job| job.cluster.clone());
-        } else {
-            let array = self.sbatch(&scripts.array.arguments(&[], None), &self.name)?;
-            (self.job, self.cluster, warnings) = (Some(array.id), array.cluster, array.warnings);
-            self.save()?;
-        }
-        // An id means nothing on another cluster, so the report goes where the array went.
-        let earlier = earlier
-            .iter()
-            .filter(|job| job.cluster == self.cluster)
-            .map(|job| job.id.clone());
-        let after: Vec<String> = earlier.chain(self.job.clone()).collect();
-        let arguments = scripts.report.arguments(&after, self.cluster.as_deref());
-        let report = self.sbatch(&arguments, &self.report_name()).map_err(|error| {
-            error.help("the trials are queued all the same; when they are done, submit again or run `monoprobe report`")
-        })?;
-        self.report_job = Some(report.id);
-        if self.tasks.is_empty() {
-            self.cluster = report.cluster;
-        }
-        self.save()?;
-        let more: Vec<String> = report
-            .warnings
-            .into_iter()
-            .filter(|warning| !warnings.contains(warning))
-            .collect();
-        Ok([warnings, more].concat())
-    }
-
-    /// A busy controller may take a job and still fail to answer. Then it is found by its name.
-    fn sbatch(&self, arguments: &[String], name: &str) -> Result<Accepted> {
-        let error = match client::sbatch(arguments) {
-            Ok(accepted) => return Ok(accepted),
-            Err(error) => error,
-        };
-        let message = error.to_string();
-        let pauses: &[u64] = if job::is_unanswered(&message) {
-            &[0, 1, 3]
-        } else {
-            &[0]
-        };
-        for &pause in pauses {
-            std::thread::sleep(Duration::from_secs(pause));
-            let found =
-                client::jobs(&[name.to_owned()], self.cluster.as_deref()).unwrap_or_default();
-            if let Some(SlurmJob { id, cluster, .. }) =
-                found.into_iter().find(|job| job.name == name)
-            {
-                let warnings = vec![format!(
-                    "{}; but Slurm has the job, as {id}",
-                    message.trim()
-                )];
-                return Ok(Accepted {
-                    id,
-                    cluster,
-                    warnings,
-                });
-            }
-        }
-        Err(error.help(job::after_refusal(&message)))
-    }
-
-    fn save(&self) -> Result<()> {
-        files::write(
-            &self.path.join(RECORD),
-            serde_json::to_string(self).expect("plain values serialise") + "\n",
-        )
-    }
 }
 
-fn damaged(path: &Path) -> Error {
-    Error::input(format!("{} is damaged", path.display()))
+/// Whether `share` has one range for each cell of `plan`, within that cell's trials.
+fn is_share_of(share: &Share, plan: &Plan) -> bool {
+    let mut cells = share.iter().zip(&plan.cells);
+    share.len() == plan.cells.len()
+        && cells.all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)
+}
+
+fn damaged(record: &Path) -> Error {
+    Error::input(format!("{} is damaged", record.display()))
         .help("once its jobs have ended, delete its folder; no trial is kept there")
 }
 
-fn numbered(folder: &Folder) -> Vec<(u64, PathBuf)> {
-    let entries = fs::read_dir(folder.path.join("slurm"))
-        .into_iter()
-        .flatten()
-        .flatten();
-    let mut all: Vec<_> = entries
-        .filter_map(|entry| {
-            Some((
-                entry.file_name().to_str()?.parse::<u32>().ok()?.into(),
-                entry.path(),
-            ))
-        })
-        .collect();
-    all.sort();
-    all
+/// The number and the folder of each submission of a results folder, oldest first.
+fn numbered_folders(folder: &Folder) -> Vec<(u64, PathBuf)> {
+    let mut folders = Vec::new();
+    for entry in store::readable_entries(&folder.submissions()) {
+        if let Ok(number) = entry.file_name().to_string_lossy().parse::<u32>() {
+            folders.push((u64::from(number), entry.path()));
+        }
+    }
+    folders.sort();
+    folders
 }

@@ -1,92 +1,99 @@
-//! Stored trials that a new plan leaves out of a folder's tables, and the way back to them.
+//! The warning that a new plan leaves stored trials out of a folder's tables, with the command that
+//! brings them back.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::Folder;
-use super::stored::{count_listed, listed};
+use super::index;
 use crate::error::Result;
 use crate::error::quote::one_line;
 use crate::plan::Plan;
 
-impl Folder {
-    /// A note, if giving the folder this plan takes trials out of its tables, or its cells have more than it asks for.
-    pub(super) fn left_out(&self, plan: &Plan) -> Result<Option<String>> {
-        let Some(old) = self
-            .check_is_ours()?
-            .map(|manifest| manifest.plan)
-            .filter(|old| old != plan)
-        else {
-            return Ok(None);
-        };
-        let listed = listed(self)?;
-        let wanted: BTreeMap<&str, u64> = plan
-            .cells
-            .iter()
-            .map(|cell| (cell.id.as_str(), cell.trials))
-            .collect();
-        let beyond = |cell: &str, end: u64| {
-            count_listed(&listed, cell, wanted.get(cell).copied().unwrap_or(0)..end)
-        };
-        let dropped = old
-            .cells
-            .iter()
-            .map(|cell| beyond(&cell.id, cell.trials))
-            .fold(0, u64::saturating_add);
-        let spare = plan
-            .cells
-            .iter()
-            .map(|cell| beyond(&cell.id, u64::MAX))
-            .fold(0, u64::saturating_add);
-        let (count, way) = match (dropped, spare) {
-            (0, 0) => return Ok(None),
-            (0, _) => (spare, "raise `trials`".to_owned()),
-            _ => (dropped, way_back(&old, plan)),
-        };
-        let trials = if count == 1 {
-            "1 trial that is".to_owned()
-        } else {
-            format!("{count} trials that are")
-        };
-        Ok(Some(format!(
-            "the tables in {} will leave out {trials} still stored there; to get them back without computing, {way}",
-            self.path.display()
-        )))
+/// A warning, if replacing the plan `old` of `folder` with `new` takes trials out of the tables, or
+/// if more trials of the new cells are stored in `parts` than `new` asks for.
+pub(super) fn warning(
+    folder: &Path,
+    parts: &Path,
+    old: &Plan,
+    new: &Plan,
+) -> Result<Option<String>> {
+    if old == new {
+        return Ok(None);
     }
+    let stored = index::indexed_trials(parts)?;
+    let wanted: BTreeMap<&str, u64> = new
+        .cells
+        .iter()
+        .map(|cell| (cell.id.as_str(), cell.trials))
+        .collect();
+
+    // Count the trials that are in the old tables, and will not be in the new ones.
+    let mut dropped = 0u64;
+    for cell in &old.cells {
+        let kept = wanted.get(cell.id.as_str()).copied().unwrap_or(0);
+        dropped = dropped.saturating_add(stored.count(&cell.id, kept..cell.trials));
+    }
+    // Count the trials of the new cells that are stored beyond what the new plan asks for.
+    let mut surplus = 0u64;
+    for cell in &new.cells {
+        surplus = surplus.saturating_add(stored.count(&cell.id, cell.trials..u64::MAX));
+    }
+
+    let (count, remedy) = if dropped > 0 {
+        (dropped, how_to_restore(old, new))
+    } else if surplus > 0 {
+        (surplus, "raise `trials`".to_owned())
+    } else {
+        return Ok(None);
+    };
+    let trials = if count == 1 {
+        "1 trial that is".to_owned()
+    } else {
+        format!("{count} trials that are")
+    };
+    Ok(Some(format!(
+        "the tables in {} will leave out {trials} still stored there; \
+         to get them back without computing, {remedy}",
+        folder.display()
+    )))
 }
 
-fn way_back(old: &Plan, new: &Plan) -> String {
-    let argument = |change: &String| match change.strip_prefix("--set ") {
-        Some(set)
-            if set
-                .chars()
-                .all(|c| c.is_alphanumeric() || "=._-/".contains(c)) =>
-        {
-            change.clone()
-        }
-        Some(set) => format!("--set '{}'", set.replace('\'', r"'\''")),
-        None => change.clone(),
-    };
-    let is_edited = old
+/// What the user must run to get the `old` plan back, going by what differs in the `new` one.
+fn how_to_restore(old: &Plan, new: &Plan) -> String {
+    let has_edited_input = old
         .inputs
         .iter()
         .any(|(key, digest)| new.inputs.get(key).is_some_and(|now| now != digest));
-    let arguments = match (&old.overrides[..], &new.overrides[..]) {
-        ([], []) => String::new(),
-        ([], new) => format!(
-            " without {}",
-            new.iter().map(argument).collect::<Vec<_>>().join(" ")
-        ),
-        (old, _) => format!(
-            " with {}",
-            old.iter().map(argument).collect::<Vec<_>>().join(" ")
-        ),
+    let arguments = if !old.overrides.is_empty() {
+        format!(" with {}", as_arguments(&old.overrides))
+    } else if !new.overrides.is_empty() {
+        format!(" without {}", as_arguments(&new.overrides))
+    } else {
+        String::new()
     };
-    one_line(&match (old.config == new.config, is_edited) {
-        (true, false) if old.overrides == new.overrides => {
-            "run the config with the earlier program".to_owned()
+    let advice = if old.config != new.config {
+        format!("run the earlier config{arguments}")
+    } else if has_edited_input {
+        format!("run the config on the earlier input files{arguments}")
+    } else if old.overrides != new.overrides {
+        format!("run the config again{arguments}")
+    } else {
+        "run the config with the earlier program".to_owned()
+    };
+    one_line(&advice)
+}
+
+/// A plan's overrides, each `--full` or `--set KEY=VALUE`, as they would be typed into a shell.
+fn as_arguments(overrides: &[String]) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "=._-/".contains(c);
+    let mut arguments = Vec::new();
+    for argument in overrides {
+        match argument.strip_prefix("--set ") {
+            Some(assignment) if !assignment.chars().all(is_plain) => {
+                arguments.push(format!("--set '{}'", assignment.replace('\'', r"'\''")));
+            }
+            _ => arguments.push(argument.clone()),
         }
-        (true, false) => format!("run the config again{arguments}"),
-        (true, true) => format!("run the config on the earlier input files{arguments}"),
-        (false, _) => format!("run the earlier config{arguments}"),
-    })
+    }
+    arguments.join(" ")
 }

@@ -1,25 +1,27 @@
-//! What trials measured, as plain values.
+//! What trials measured, as plain values: a row for each trial, and the columns that rows fill.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use crate::plan::ExtraNames;
 
-/// One trial. The order of the fields is that of the stored format.
+/// The results of one trial. The order of the fields is part of the stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Row {
+    /// The trial's number in its cell, from 0.
     pub(crate) trial: u64,
     pub(crate) n: u64,
-    /// 0 if it was not computed.
+    /// The width of the instance, or 0 if it was not computed.
     pub(crate) w: u64,
     pub(crate) k_star: u64,
     pub(crate) probes: u64,
     pub(crate) error: u64,
-    /// In the order of [`Trials::extras`]. What is NaN, or beyond the end, is null.
+    /// The algorithm's extra columns, in the order of [`Trials::extras`]. A value that is NaN, or
+    /// that lies beyond the end, is null.
     pub(crate) extras: SmallVec<[f64; 1]>,
 }
 
-/// A column that trials fill.
+/// A column that trials fill, as opposed to a setting of their cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TrialColumn {
     N,
@@ -27,62 +29,17 @@ pub(crate) enum TrialColumn {
     KStar,
     Probes,
     Error,
+    /// The error divided by `k*`. It is computed, and not stored.
     Ratio,
+    /// One of the algorithm's extra columns, by its position in [`Trials::extras`].
     Extra(usize),
 }
 
-impl Row {
-    /// The value in a column; NaN for null. Counts are at most 2^53, and so exact.
-    #[inline]
-    pub(crate) fn get(&self, column: TrialColumn) -> f64 {
-        match column {
-            TrialColumn::N => self.n as f64,
-            TrialColumn::W if self.w == 0 => f64::NAN,
-            TrialColumn::W => self.w as f64,
-            TrialColumn::KStar => self.k_star as f64,
-            TrialColumn::Probes => self.probes as f64,
-            TrialColumn::Error => self.error as f64,
-            TrialColumn::Ratio if self.error == self.k_star => 1.0,
-            TrialColumn::Ratio => self.error as f64 / self.k_star as f64,
-            TrialColumn::Extra(index) => self.extras.get(index).copied().unwrap_or(f64::NAN),
-        }
-    }
-
-    pub(crate) fn set_extra(&mut self, index: usize, value: f64) {
-        if self.extras.len() <= index {
-            self.extras.resize(index + 1, f64::NAN);
-        }
-        self.extras[index] = value;
-    }
-
-    /// Whether two rows of one [`Trials`] say the same.
-    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
-        let extras = (0..self.extras.len().max(other.extras.len())).map(TrialColumn::Extra);
-        let mut columns = [
-            TrialColumn::N,
-            TrialColumn::W,
-            TrialColumn::KStar,
-            TrialColumn::Probes,
-            TrialColumn::Error,
-        ]
-        .into_iter()
-        .chain(extras);
-        columns.all(|column| {
-            self.get(column) == other.get(column)
-                || (self.get(column).is_nan() && other.get(column).is_nan())
-        })
-    }
-}
-
-/// Some trials of one cell.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Trials {
-    pub(crate) extras: Vec<String>,
-    pub(crate) rows: Vec<Row>,
-}
-
 impl TrialColumn {
-    /// One of the columns that every trial fills.
+    /// The columns that are fields of a [`Row`].
+    const STORED: [Self; 5] = [Self::N, Self::W, Self::KStar, Self::Probes, Self::Error];
+
+    /// The column with this name, among those that every trial fills.
     pub(crate) fn named(name: &str) -> Option<Self> {
         match name {
             "n" => Some(Self::N),
@@ -96,34 +53,85 @@ impl TrialColumn {
     }
 }
 
+impl Row {
+    /// The value in a column, or NaN for null. Counts are at most 2^53, and so exact.
+    #[inline]
+    pub(crate) fn get(&self, column: TrialColumn) -> f64 {
+        match column {
+            TrialColumn::N => self.n as f64,
+            TrialColumn::W if self.w == 0 => f64::NAN,
+            TrialColumn::W => self.w as f64,
+            TrialColumn::KStar => self.k_star as f64,
+            TrialColumn::Probes => self.probes as f64,
+            TrialColumn::Error => self.error as f64,
+            // An optimal answer has the ratio 1, even where that is 0/0.
+            TrialColumn::Ratio if self.error == self.k_star => 1.0,
+            TrialColumn::Ratio => self.error as f64 / self.k_star as f64,
+            TrialColumn::Extra(index) => self.extras.get(index).copied().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// Sets the extra column at `index`. Any unset ones before it become null.
+    pub(crate) fn set_extra(&mut self, index: usize, value: f64) {
+        if self.extras.len() <= index {
+            self.extras.resize(index + 1, f64::NAN);
+        }
+        self.extras[index] = value;
+    }
+
+    /// Whether two rows have the same results. Their extra columns must be in the same order, as
+    /// they are within one [`Trials`].
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let agrees = |column: TrialColumn| {
+            let (a, b) = (self.get(column), other.get(column));
+            a == b || (a.is_nan() && b.is_nan())
+        };
+        let extra_count = self.extras.len().max(other.extras.len());
+        TrialColumn::STORED.into_iter().all(agrees)
+            && (0..extra_count).map(TrialColumn::Extra).all(agrees)
+    }
+}
+
+/// Some trials of one cell. The order of the fields is part of the stored format.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Trials {
+    /// The names of the extra columns, as the algorithm gave them.
+    pub(crate) extras: Vec<String>,
+    pub(crate) rows: Vec<Row>,
+}
+
 impl Trials {
-    /// The column that a heading or a formula's name stands for.
+    /// The column that a table's heading, or a name in a formula, stands for.
     pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<TrialColumn> {
-        TrialColumn::named(name).or_else(|| {
-            let wanted = names.extra(name)?;
-            self.extras
-                .iter()
-                .position(|extra| extra == wanted)
-                .map(TrialColumn::Extra)
-        })
+        if let Some(column) = TrialColumn::named(name) {
+            return Some(column);
+        }
+        let wanted = names.extra(name)?;
+        let position = self.extras.iter().position(|extra| extra == wanted)?;
+        Some(TrialColumn::Extra(position))
     }
 
-    /// The position of an extra column, which is added if it is new.
-    pub(crate) fn extra(&mut self, name: &str) -> usize {
-        self.extras
-            .iter()
-            .position(|extra| extra == name)
-            .unwrap_or_else(|| {
-                self.extras.push(name.to_owned());
-                self.extras.len() - 1
-            })
+    /// The position of the extra column `name`, which is added if it is new.
+    pub(crate) fn find_or_add_extra(&mut self, name: &str) -> usize {
+        if let Some(position) = self.extras.iter().position(|extra| extra == name) {
+            return position;
+        }
+        self.extras.push(name.to_owned());
+        self.extras.len() - 1
     }
 
+    /// Adds the rows of `other`, and lines up their extra columns by name.
     pub(crate) fn append(&mut self, mut other: Self) {
-        let positions: Vec<usize> = other.extras.iter().map(|name| self.extra(name)).collect();
-        if !positions.iter().copied().eq(0..positions.len()) {
+        let positions: Vec<usize> = other
+            .extras
+            .iter()
+            .map(|name| self.find_or_add_extra(name))
+            .collect();
+        let is_lined_up = positions.iter().copied().eq(0..positions.len());
+        if !is_lined_up {
             for row in &mut other.rows {
-                for (&position, value) in positions.iter().zip(std::mem::take(&mut row.extras)) {
+                let values = std::mem::take(&mut row.extras);
+                for (&position, value) in positions.iter().zip(values) {
                     row.set_extra(position, value);
                 }
             }

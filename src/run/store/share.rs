@@ -1,68 +1,121 @@
-//! Shares of a plan's trials, and the shards that split it.
+//! Sets of trials, as ranges of their numbers: shares of a plan, and the shards that split it.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
 use crate::plan::Plan;
 
-/// For each cell of a plan, some of its trials.
+/// For each cell of a plan, one range of its trials.
 pub(crate) type Share = Vec<Range<u64>>;
 
-/// All trials of a plan.
+/// The index of a cell in its plan, and a range of its trials.
+pub(crate) type CellRange = (usize, Range<u64>);
+
+/// The share that holds all trials of a plan.
 pub(crate) fn all_trials(plan: &Plan) -> Share {
     plan.cells.iter().map(|cell| 0..cell.trials).collect()
 }
 
 /// The number of trials in a share.
 pub(crate) fn trial_count(share: &Share) -> u64 {
-    share.iter().map(|trials| trials.end - trials.start).sum()
+    share.iter().map(range_len).sum()
 }
 
-/// What is left of `wanted` without the `held` ranges, which are sorted by their starts and may overlap.
-pub(crate) fn without(
+/// The number of trials in a range, which is 0 if it ends before it starts.
+pub(crate) fn range_len(trials: &Range<u64>) -> u64 {
+    trials.end.saturating_sub(trials.start)
+}
+
+/// The pieces of `wanted` that lie in none of the `removed` ranges. These must be sorted by their
+/// starts, and may overlap.
+pub(super) fn subtract(
     wanted: Range<u64>,
-    held: impl IntoIterator<Item = Range<u64>>,
+    removed: impl IntoIterator<Item = Range<u64>>,
 ) -> Vec<Range<u64>> {
-    let mut left = Vec::new();
+    let mut gaps = Vec::new();
     let mut next = wanted.start;
-    for held in held
-        .into_iter()
-        .take_while(|held| held.start < wanted.end)
-        .chain(std::iter::once(wanted.end..wanted.end))
-    {
-        left.extend((next < held.start).then_some(next..held.start));
-        next = next.max(held.end);
+    for range in removed {
+        if range.start >= wanted.end {
+            break;
+        }
+        if next < range.start {
+            gaps.push(next..range.start);
+        }
+        next = next.max(range.end);
     }
-    left
+    if next < wanted.end {
+        gaps.push(next..wanted.end);
+    }
+    gaps
 }
 
-/// One of `count` shares that together hold every trial once.
+/// Any set of trials, of any plans: for each cell's id, ranges that are sorted by their starts and
+/// may overlap.
+pub(crate) struct RangesByCell(BTreeMap<String, Vec<Range<u64>>>);
+
+impl RangesByCell {
+    /// The union of some ranges, each with the id of its cell.
+    pub(crate) fn new(ranges: Vec<(String, Range<u64>)>) -> Self {
+        let mut by_cell: BTreeMap<String, Vec<Range<u64>>> = BTreeMap::new();
+        for (cell, trials) in ranges {
+            by_cell.entry(cell).or_default().push(trials);
+        }
+        for ranges in by_cell.values_mut() {
+            ranges.sort_by_key(|trials| trials.start);
+        }
+        Self(by_cell)
+    }
+
+    /// How many of the `wanted` trials of a cell are in the set.
+    pub(crate) fn count(&self, cell: &str, wanted: Range<u64>) -> u64 {
+        range_len(&wanted) - self.count_absent(cell, wanted)
+    }
+
+    /// How many of the `wanted` trials of a cell are not in the set.
+    pub(crate) fn count_absent(&self, cell: &str, wanted: Range<u64>) -> u64 {
+        let present = self.0.get(cell).into_iter().flatten().cloned();
+        subtract(wanted, present).iter().map(range_len).sum()
+    }
+}
+
+/// One of `count` shares that together hold every trial once. It is written `index/count`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shard {
+    /// Counted from 0.
     pub(crate) index: u32,
     pub(crate) count: u32,
 }
 
 impl Shard {
-    pub(crate) const MOST: u32 = 1_000_000;
+    /// The limit on `count`. A submission lists every shard, so a mistyped count must be refused.
+    pub(crate) const MAX_COUNT: u32 = 1_000_000;
 
-    /// A slice of every cell, so that shards cost the same however wrong the estimates of work are. The trials
-    /// that do not divide evenly are dealt out in turn, costliest cell first.
-    pub(crate) fn share(self, plan: &Plan, of: &Share) -> Share {
+    /// This shard's part of the trials in `whole`.
+    ///
+    /// Each shard gets a slice of every cell, so that shards cost the same however wrong the
+    /// estimates of work are. The trials that do not divide evenly are dealt out round-robin,
+    /// costliest cell first.
+    pub(crate) fn share(self, plan: &Plan, whole: &Share) -> Share {
         let index = u64::from(self.index);
         let count = u64::from(self.count);
-        let mut order: Vec<usize> = (0..plan.cells.len()).collect();
-        order.sort_by_key(|&cell| std::cmp::Reverse(plan.cells[cell].work));
-        let mut share = of.clone();
-        let mut first = 0;
-        for cell in order {
-            let each = (of[cell].end - of[cell].start) / count;
-            let spare = (of[cell].end - of[cell].start) % count;
-            let start = |turn: u64| of[cell].start + turn * each + turn.min(spare);
-            let turn = (index + count - first) % count;
-            share[cell] = start(turn)..start(turn + 1);
-            first = (first + spare) % count;
+        let mut costliest_first: Vec<usize> = (0..plan.cells.len()).collect();
+        costliest_first.sort_by_key(|&cell| Reverse(plan.cells[cell].work));
+
+        let mut share = whole.clone();
+        // The shard that gets the first slice of the next cell, and so its first leftover trial.
+        let mut first_shard = 0;
+        for cell in costliest_first {
+            let trials = &whole[cell];
+            let per_shard = range_len(trials) / count;
+            let leftover = range_len(trials) % count;
+            // The first `leftover` slices have one trial more than the others.
+            let start_of = |slice: u64| trials.start + slice * per_shard + slice.min(leftover);
+            let slice = (index + count - first_shard) % count;
+            share[cell] = start_of(slice)..start_of(slice + 1);
+            first_shard = (first_shard + leftover) % count;
         }
         share
     }
@@ -72,22 +125,20 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let numbers = text.split_once('/').and_then(|(index, count)| {
-            Some((index.trim().parse().ok()?, count.trim().parse().ok()?))
-        });
-        match numbers {
-            Some((index, count)) if index < count && count <= Self::MOST => {
-                Ok(Self { index, count })
-            }
-            Some((_, count @ 1..=Self::MOST)) => Err(format!(
-                "shards count from 0, so the last is {}/{count}",
-                count - 1
-            )),
-            _ => Err(format!(
-                "write it like 0/8, with N from 1 to {}",
-                Self::MOST
-            )),
+        let malformed = || format!("write it like 0/8, with N from 1 to {}", Self::MAX_COUNT);
+        let (index, count) = text.split_once('/').ok_or_else(malformed)?;
+        let index: u32 = index.trim().parse().map_err(|_| malformed())?;
+        let count: u32 = count.trim().parse().map_err(|_| malformed())?;
+        if !(1..=Self::MAX_COUNT).contains(&count) {
+            return Err(malformed());
         }
+        if index >= count {
+            let last = count - 1;
+            return Err(format!(
+                "shards count from 0, so the last is {last}/{count}"
+            ));
+        }
+        Ok(Self { index, count })
     }
 }
 
@@ -110,25 +161,39 @@ mod tests {
 
         #[test]
         fn shards_hold_each_trial_once_and_cost_alike(count in 1..40u32, trials in 1..60u32) {
-            let sweep = "family = 'boxes'\nalgorithm = 'probe-all'\nw = 1\nn = [1, 2, 3, 50, 1000, 1001, 1002, 9000]";
-            let plan = plan(&format!("[[sweep]]\n{sweep}\ntrials = '1 + floor({trials} / sqrt(n))'")).plan;
-            let shares: Vec<Share> = (0..count).map(|index| Shard { index, count }.share(&plan, &all_trials(&plan))).collect();
+            let sweep = "family = 'boxes'\nalgorithm = 'probe-all'\nw = 1\n\
+                         n = [1, 2, 3, 50, 1000, 1001, 1002, 9000]";
+            let config = format!("[[sweep]]\n{sweep}\ntrials = '1 + floor({trials} / sqrt(n))'");
+            let plan = plan(&config).plan;
+            let shares: Vec<Share> = (0..count)
+                .map(|index| Shard { index, count }.share(&plan, &all_trials(&plan)))
+                .collect();
             for (i, cell) in plan.cells.iter().enumerate() {
                 let mut all: Vec<u64> = shares.iter().flat_map(|share| share[i].clone()).collect();
                 all.sort_unstable();
                 prop_assert!(all.into_iter().eq(0..cell.trials));
             }
-            let cost = |share: &Share| share.iter().zip(&plan.cells).map(|(trials, cell)| (trials.end - trials.start) * cell.work).sum::<u64>();
-            let spread = shares.iter().map(cost).max().unwrap() - shares.iter().map(cost).min().unwrap();
+            let cost = |share: &Share| -> u64 {
+                let cells = share.iter().zip(&plan.cells);
+                cells.map(|(trials, cell)| range_len(trials) * cell.work).sum()
+            };
+            let costs = || shares.iter().map(cost);
+            let spread = costs().max().unwrap() - costs().min().unwrap();
             prop_assert!(spread <= plan.cells.iter().map(|cell| cell.work).max().unwrap());
         }
 
         #[test]
-        fn without_is_the_difference_of_sets(start in 0..9u64, len in 0..12u64, mut held in prop::collection::vec((0..20u64, 1..5u64), 0..5)) {
-            held.sort_unstable();
-            let held = || held.iter().map(|&(start, len)| start..start + len);
-            let expected = (start..start + len).filter(|trial| !held().any(|range| range.contains(trial)));
-            prop_assert!(without(start..start + len, held()).into_iter().flatten().eq(expected));
+        fn subtract_is_the_difference_of_sets(
+            start in 0..9u64,
+            len in 0..12u64,
+            mut removed in prop::collection::vec((0..20u64, 1..5u64), 0..5),
+        ) {
+            removed.sort_unstable();
+            let removed = || removed.iter().map(|&(start, len)| start..start + len);
+            let wanted = start..start + len;
+            let is_kept = |trial: &u64| !removed().any(|range| range.contains(trial));
+            let expected = wanted.clone().filter(is_kept);
+            prop_assert!(subtract(wanted, removed()).into_iter().flatten().eq(expected));
         }
     }
 }

@@ -2,34 +2,39 @@
 
 use std::time::{Duration, Instant};
 
+use super::folder::Folder;
 use super::part::PartWriter;
-use super::{Folder, Trials};
+use super::rows::Trials;
 use crate::error::Result;
 use crate::plan::Plan;
 
+/// The time between saves, and so about the most finished work that a killed run loses.
 const SAVE_INTERVAL: Duration = Duration::from_secs(2);
 
+/// A destination for the rows of finished trials.
 pub(crate) trait Sink {
-    /// Takes some trials of one of the plan's cells.
+    /// Takes some trials of the cell that has the index `cell` in the plan.
     fn add(&mut self, cell: usize, trials: Trials);
 
-    /// Called often, also while no trial finishes.
+    /// Saves the rows if enough time has passed. It is called often, also while no trial finishes.
     fn save_if_due(&mut self) -> Result<()> {
         Ok(())
     }
 
+    /// Saves all rows that were added so far.
     fn save(&mut self) -> Result<()> {
         Ok(())
     }
 }
 
-/// For each cell, in the order in which they finish.
+/// Keeps the rows in memory: for each cell, in the order in which its trials finish.
 impl Sink for Vec<Trials> {
     fn add(&mut self, cell: usize, trials: Trials) {
         self[cell].append(trials);
     }
 }
 
+/// Saves the rows in a folder's parts.
 pub(crate) struct PartSink<'a> {
     plan: &'a Plan,
     writer: PartWriter,

@@ -1,4 +1,4 @@
-//! The options of the commands that read a point file.
+//! The options of the commands that read a point file: which columns mean what.
 
 use std::path::Path;
 
@@ -6,9 +6,10 @@ use crate::error::Result;
 use crate::io::system::console;
 use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table};
 
-#[derive(Clone, clap::Args)]
+/// How a table becomes points and labels.
+#[derive(clap::Args)]
 #[command(next_help_heading = "Reading the file")]
-pub(crate) struct Reading {
+pub(crate) struct PointFileArgs {
     /// The label column [default: `label`, else `class` or `target`, else the last]
     #[arg(long, value_name = "NAME")]
     pub(crate) label: Option<String>,
@@ -35,34 +36,26 @@ pub(crate) struct Reading {
     /// `point` or `comma`, for a file in which 1,234 could be either
     #[arg(long, value_name = "MARK")]
     decimal: Option<String>,
-    /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default: latin1]
+    /// The encoding of a text file that is not Unicode, such as cp1251 or shift_jis [default:
+    /// latin1]
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
 }
 
-impl Reading {
-    /// Reads the file, and tells of what was guessed.
+impl PointFileArgs {
+    /// Reads the point file at `path` with the `wanted` label columns, and warns of each guess.
     pub(crate) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
-        let Self {
-            label,
-            positive,
-            features,
-            decreasing,
-            order,
-            drop_missing,
-            decimal,
-            encoding,
-        } = self.clone();
         let selection = Selection {
-            label,
-            positive,
-            features,
-            decreasing,
-            order,
-            drop_missing,
-            decimal,
+            label: self.label.clone(),
+            positive: self.positive.clone(),
+            features: self.features.clone(),
+            decreasing: self.decreasing.clone(),
+            order: self.order.clone(),
+            drop_missing: self.drop_missing,
+            decimal: self.decimal.clone(),
         };
-        let file = PointFile::new(Table::read(path, encoding)?, &selection, wanted)?;
+        let table = Table::read(path, self.encoding)?;
+        let file = PointFile::new(table, &selection, wanted)?;
         console::notes(&file.table.notes);
         Ok(file)
     }

@@ -1,0 +1,66 @@
+//! `monoprobe next`: what a submission's report job runs if the plan has several stages.
+
+use std::path::PathBuf;
+
+use super::submit::send;
+use crate::analysis::Stages;
+use crate::cli::exit::Exit;
+use crate::cli::options::VerdictArgs;
+use crate::cli::publish::{publish_stored, read_stored};
+use crate::error::{Error, Result};
+use crate::io::system::console;
+use crate::run::slurm::{PreparedSubmission, QueueSnapshot, Submission, SubmitRequest};
+use crate::run::store::Folder;
+
+/// Submit the stage after a submission's, or else report; the scripts of `submit` call this
+#[derive(clap::Args)]
+pub(crate) struct NextArgs {
+    /// The submission's folder
+    submission: PathBuf,
+    #[command(flatten)]
+    verdict: VerdictArgs,
+}
+
+impl NextArgs {
+    pub(in crate::cli) fn run(self) -> Result<Exit> {
+        let submission = Submission::read(&self.submission)?;
+        let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
+        let plan = &manifest.plan;
+        // Slurm is asked before the trials are read. If it fails, that matters only for submitting.
+        let snapshot = QueueSnapshot::take(&folder);
+        let stored = read_stored(&folder, plan)?;
+        let stages = Stages::reached(plan, &stored.trials);
+
+        // Submit the next stage, if the folder still has this submission's plan. A stage whose
+        // tasks failed is not sent again: that could go on for ever.
+        let has_new_stage = !stages.is_last() && submission.stage.as_ref() != Some(&stages.share);
+        if let Some(settings) = &submission.settings
+            && has_new_stage
+            && submission.plan()? == *plan
+        {
+            let request = SubmitRequest {
+                plan,
+                stage: &stages.share,
+                shards: Some(submission.shards),
+                settings,
+            };
+            let message = snapshot
+                .and_then(|snapshot| PreparedSubmission::new(&folder, &request, snapshot, &stored))
+                .and_then(|prepared| send(prepared, plan))
+                .map_err(suggest_submitting_by_hand)?;
+            console::say(format_args!("Stage {}: {message}", stages.number))?;
+            return Ok(Exit::Success);
+        }
+
+        // Otherwise do as `monoprobe report` does.
+        stages.require(&folder, plan, &stored)?;
+        folder.remove_abandoned();
+        publish_stored(&folder, plan, &stored, &self.verdict)
+    }
+}
+
+fn suggest_submitting_by_hand(error: Error) -> Error {
+    error.help(
+        "if jobs may not submit jobs here, run `submit` again for each stage, or once with --wait",
+    )
+}

@@ -1,0 +1,32 @@
+//! The exit codes of the command line.
+
+use std::process::ExitCode;
+
+use crate::error::{Error, ErrorKind};
+
+/// The outcome of a command that ran to its end. The greater of two outcomes is the worse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Exit {
+    Success,
+    /// A claim is refuted, or a check fails.
+    Refuted,
+}
+
+impl Exit {
+    pub(super) fn code(self) -> ExitCode {
+        match self {
+            Self::Success => ExitCode::SUCCESS,
+            Self::Refuted => ExitCode::from(1),
+        }
+    }
+}
+
+/// The exit code of a command that an error has ended.
+pub(super) fn error_code(error: &Error) -> ExitCode {
+    match error.kind() {
+        ErrorKind::Input => ExitCode::from(2),
+        ErrorKind::Run => ExitCode::from(3),
+        // 128 + SIGINT, as a shell reports Ctrl-C.
+        ErrorKind::Interrupted => ExitCode::from(130),
+    }
+}

@@ -1,0 +1,48 @@
+//! The last step of `run`, `report` and `submit`: reading a folder's trials, writing its tables,
+//! figures and page, and printing the verdicts.
+
+use super::exit::Exit;
+use super::options::VerdictArgs;
+use crate::analysis::Measurements;
+use crate::error::Result;
+use crate::io::system::console;
+use crate::plan::Plan;
+use crate::report::Report;
+use crate::run::store::{Folder, StoredTrials};
+
+/// Reads all stored trials of a plan, and warns of damaged parts.
+pub(super) fn read_stored(folder: &Folder, plan: &Plan) -> Result<StoredTrials> {
+    let stored = StoredTrials::read_all(folder, plan)?;
+    console::notes(&stored.warnings());
+    Ok(stored)
+}
+
+/// Writes the report on `measurements` into `folder`, and prints its summary and verdicts.
+pub(super) fn publish(
+    folder: &Folder,
+    measurements: Measurements,
+    verdict_args: &VerdictArgs,
+) -> Result<Exit> {
+    let mut report = Report::new(measurements);
+    let warnings = report.write(folder)?;
+    console::notes(&warnings);
+    console::say(format_args!(
+        "{}\nResults are in {}",
+        report.text(true),
+        folder.path.display()
+    ))?;
+    Ok(verdict_args.exit(report.verdict()))
+}
+
+/// Publishes trials that other processes have run. It first warns of renamed columns, as a run in
+/// this process would have done.
+pub(super) fn publish_stored(
+    folder: &Folder,
+    plan: &Plan,
+    stored: &StoredTrials,
+    verdict_args: &VerdictArgs,
+) -> Result<Exit> {
+    let measurements = Measurements::new(plan, &stored.trials);
+    console::notes(&measurements.renamed_column_warnings());
+    publish(folder, measurements, verdict_args)
+}
