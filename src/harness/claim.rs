@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::report::text::verdicts;
 
-/// A claim of a config, its verdict, and the evidence that is nearest to failing: a row of `claims.csv`.
+/// A claim of a config, its verdict, and the evidence that is nearest to failing. This is a row
+/// of `claims.csv`.
 ///
 /// It is displayed as the command line prints it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,36 +16,39 @@ use crate::report::text::verdicts;
 pub struct JudgedClaim {
     /// The claim's title, or else its statement.
     pub title: String,
-    /// Where it is from, such as a theorem.
+    /// Where the claim is from, such as a theorem.
     pub source: Option<String>,
     /// What is claimed, in symbols.
     pub statement: String,
-    /// What the trials show of it.
+    /// What the trials show of the claim.
     pub verdict: Verdict,
     /// Whether the verdict rests on Student's interval, and so is without the guarantee.
     pub is_approximate: bool,
-    /// How the interval was made.
+    /// How the confidence interval was made.
     pub method: String,
-    /// The id of the cell that the evidence is from. A slope has none, nor has an invariant that holds.
+    /// The id of the cell that the evidence is from. A slope has none, nor has an invariant (a
+    /// claim with `always`) that holds.
     pub cell: Option<String>,
     /// The first trial that breaks an invariant.
     pub trial: Option<u64>,
-    /// The mean, the slope, or the share of trials that keep an invariant. `None` unless it is finite.
+    /// The mean, the slope, or the share of trials that keep an invariant. It is `None` unless it
+    /// is finite.
     pub estimate: Option<f64>,
-    /// The lower end of its interval, if there is one.
+    /// The lower end of the estimate's confidence interval, if there is one.
     pub lo: Option<f64>,
-    /// The upper end of its interval, if there is one.
+    /// The upper end of the estimate's confidence interval, if there is one.
     pub hi: Option<f64>,
-    /// What the interval is held against.
+    /// The claimed bound, with which the interval is compared.
     pub bound: Option<f64>,
-    /// The trials in each cell that would settle it, if it is inconclusive or approximate.
+    /// The number of trials in each cell that would settle the claim, if the verdict is
+    /// inconclusive or approximate.
     pub trials_needed: Option<u64>,
-    /// All this in a sentence or two.
+    /// The evidence in a sentence or two.
     pub evidence: String,
 }
 
 impl JudgedClaim {
-    pub(super) fn of(finding: &ClaimFinding) -> Self {
+    pub(super) fn from_finding(finding: &ClaimFinding) -> Self {
         let finite = |x: f64| x.is_finite().then_some(x);
         Self {
             title: finding.claim.title.clone(),

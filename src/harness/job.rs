@@ -1,4 +1,5 @@
-//! An experiment that is planned, and the ways to run it: in memory, or into a folder, whole or a share at a time.
+//! A planned experiment, and the ways to run it: in memory, or into a results folder, whole or one
+//! share at a time.
 
 use std::path::Path;
 
@@ -10,6 +11,7 @@ use crate::report::text::estimate::{MissingTrials, ResourceEstimate};
 use crate::run::runner::{self, Event, Observer};
 use crate::run::store::{self, Folder, PartSink, Shard, Share, StoredTrials, Trials};
 
+/// An experiment whose config has been checked, and whose cells are ready to run.
 pub(crate) struct Job {
     pub(crate) workload: Workload,
     pub(crate) options: RunOptions,
@@ -25,7 +27,7 @@ impl Job {
         self.workload.check_commands_allowed(self.options.commands)
     }
 
-    /// Runs all trials that its folder lacks, or all if it has none.
+    /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
         StoredTrials::check_fits_in_memory(&Stages::first(self.plan()).share)?;
@@ -43,8 +45,9 @@ impl Job {
         Ok(results)
     }
 
+    /// Runs stage after stage until every cell has stopped, and returns the rows of each cell.
     fn run_in_memory(&self, observer: &mut Observer) -> Result<Vec<Trials>> {
-        let mut all = vec![Trials::default(); self.plan().cells.len()];
+        let mut by_cell = vec![Trials::default(); self.plan().cells.len()];
         let mut stages = Stages::first(self.plan());
         loop {
             StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
@@ -52,26 +55,30 @@ impl Job {
                 stored: 0,
                 missing: store::trial_count(&stages.share),
             });
-            let todo = stages
-                .share
-                .iter()
-                .cloned()
-                .enumerate()
-                .filter(|(_, trials)| !trials.is_empty())
-                .collect();
-            runner::execute(&self.workload, todo, self.threads(), &mut all, observer)?;
-            all.iter_mut()
-                .for_each(|trials| trials.rows.sort_unstable_by_key(|row| row.trial));
-            stages.advance(self.plan(), &all);
+            let mut todo = Vec::new();
+            for (cell, trials) in stages.share.iter().enumerate() {
+                if !trials.is_empty() {
+                    todo.push((cell, trials.clone()));
+                }
+            }
+            runner::execute(&self.workload, todo, self.threads(), &mut by_cell, observer)?;
+            // Threads finish their trials in any order.
+            for trials in &mut by_cell {
+                trials.rows.sort_unstable_by_key(|row| row.trial);
+            }
+            stages.advance(self.plan(), &by_cell);
             if stages.is_last() {
-                return Ok(all);
+                return Ok(by_cell);
             }
         }
     }
 
+    /// Runs stage after stage until every cell has stopped, and returns the rows of each cell.
+    /// Rows are saved as they come, and those that the folder already has are not run again.
     fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
         let folder = self.initialize_folder(path, observer)?;
         let mut stages = self.stages(&folder)?;
+        // The first round also runs whatever the folder lacks of earlier stages.
         let mut share = stages.trials_so_far();
         loop {
             StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
@@ -86,19 +93,18 @@ impl Job {
         }
     }
 
-    /// The stage that a folder has reached. Its trials are read only if the plan has several.
+    /// The stage that a folder has reached. The rows are read only if the plan has several stages.
     pub(crate) fn stages(&self, folder: &Folder) -> Result<Stages> {
         let plan = self.plan();
         if !plan.has_stages() {
             return Ok(Stages::first(plan));
         }
-        Ok(Stages::reached(
-            plan,
-            &StoredTrials::read(folder, plan, &store::all_trials(plan))?.trials,
-        ))
+        let stored = StoredTrials::read(folder, plan, &store::all_trials(plan))?;
+        Ok(Stages::reached(plan, &stored.trials))
     }
 
-    /// What a folder lacks of all trials, or of a shard's, going by the parts' indexes.
+    /// Counts the trials that a folder lacks, of the whole plan or of one shard. It goes by the
+    /// indexes of the parts, and not by their rows.
     pub(crate) fn missing_trials(
         &self,
         folder: &Folder,
@@ -106,31 +112,33 @@ impl Job {
     ) -> Result<MissingTrials> {
         let plan = self.plan();
         let stages = self.stages(folder)?;
-        let starts = stages.share.iter().map(|trials| trials.start);
-        let at_most = starts
-            .zip(stages.most_trials(plan))
-            .map(|(start, trials)| start..trials.end)
-            .collect();
-        let lacking = |share: &Share| {
-            StoredTrials::count_unindexed_trials(
-                folder,
-                plan,
-                &shard.map_or_else(|| share.clone(), |shard| shard.share(plan, share)),
-            )
-        };
-        let counting = stages.most_trials(plan);
-        let stored = store::trial_count(&counting)
-            - StoredTrials::count_unindexed_trials(folder, plan, &counting)?
-                .iter()
-                .sum::<u64>();
+        let count_missing =
+            |share: &Share| StoredTrials::count_unindexed_trials(folder, plan, share);
+
+        // The stored trials are counted over all shards.
+        let most_trials = stages.most_trials(plan);
+        let missing: u64 = count_missing(&most_trials)?.iter().sum();
+        let stored = store::trial_count(&most_trials) - missing;
+
+        // The current stage is sure to run, and the later ones may.
+        let mut least = stages.share.clone();
+        let mut most = Share::new();
+        for (stage, all) in least.iter().zip(&most_trials) {
+            most.push(stage.start..all.end);
+        }
+        if let Some(shard) = shard {
+            least = shard.share(plan, &least);
+            most = shard.share(plan, &most);
+        }
         Ok(MissingTrials {
-            least: lacking(&stages.share)?,
-            most: lacking(&at_most)?,
+            least: count_missing(&least)?,
+            most: count_missing(&most)?,
             stored,
         })
     }
 
-    /// What the rest will take on so many threads, from a pilot. Nothing is written.
+    /// Estimates from a pilot what the missing trials will take on so many threads. Nothing is
+    /// written.
     pub(crate) fn estimate_resources(
         &self,
         folder: &Folder,
@@ -138,24 +146,24 @@ impl Job {
         threads: usize,
     ) -> Result<ResourceEstimate> {
         self.check_commands_allowed()?;
-        let lacking = self.missing_trials(folder, shard)?;
-        let timings = runner::pilot(&self.workload, &lacking.most)?;
+        let missing = self.missing_trials(folder, shard)?;
+        let timings = runner::pilot(&self.workload, &missing.most)?;
         Ok(ResourceEstimate::new(
             &self.workload,
-            &lacking,
+            &missing,
             &timings,
             threads,
         ))
     }
 
-    /// Makes a folder hold its plan, and warns if the tables there will shrink.
+    /// Makes a folder hold the job's plan, and warns if its tables will leave out stored trials.
     pub(crate) fn initialize_folder(&self, path: &Path, observer: &mut Observer) -> Result<Folder> {
         let (folder, left_out) = Folder::initialize(path, self.plan(), &self.workload.inputs)?;
         observer.warn(left_out);
         Ok(folder)
     }
 
-    /// Runs what a folder lacks of a share.
+    /// Runs the trials of a share that a folder lacks, and saves them there.
     pub(crate) fn run_share(
         &self,
         folder: &Folder,
@@ -171,21 +179,17 @@ impl Job {
             stored: stored.count(),
             missing: store::trial_count(share) - stored.count(),
         });
+        // The stored rows are not needed while the others run, and may take much memory.
         drop(stored);
-        let mut parts = PartSink::new(folder, self.plan());
-        runner::execute(
-            &self.workload,
-            missing,
-            self.threads(),
-            &mut parts,
-            observer,
-        )
-        .map_err(|error| match error.kind() {
-            ErrorKind::Interrupted => error
-                .followed_by(", which are saved")
-                .help("the same `run` or `submit` command goes on from here"),
-            _ => error,
-        })
+        let mut sink = PartSink::new(folder, self.plan());
+        let threads = self.threads();
+        match runner::execute(&self.workload, missing, threads, &mut sink, observer) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {
+                let help = "the same `run` or `submit` command goes on from here";
+                Err(error.followed_by(", which are saved").help(help))
+            }
+            result => result,
+        }
     }
 
     fn threads(&self) -> usize {

@@ -1,138 +1,203 @@
 //! The harness as a library: plan, run, judge, write. It prints nothing, and leaves signals alone.
+//!
+//! A [`Harness`] turns an [`Experiment`] into a [`Job`], whose run gives [`Results`].
 
 mod catalogue;
 mod claim;
-mod harness;
+mod experiment;
 mod job;
 mod results;
 #[cfg(test)]
 mod tests;
 
-use std::fmt::Display;
-use std::path::{Path, PathBuf};
+use std::ops::ControlFlow;
 
 pub(crate) use catalogue::Catalogue;
 pub use claim::JudgedClaim;
-pub use harness::Harness;
+pub use experiment::Experiment;
+pub(crate) use experiment::RunOptions;
 pub(crate) use job::Job;
 pub use results::Results;
 
 use crate::error::Result;
 use crate::io::programs::Commands;
-use crate::paper::suite;
-use crate::plan::config::Config;
-use crate::plan::config::{TomlEntry, TomlTable};
+use crate::plan::{Registry, single_cell};
+use crate::run::runner::{self, Event, Observer};
+use crate::theory::algorithms::{Algorithm, Trial};
+use crate::theory::families::Family;
+use crate::theory::problem::Instance;
 
-/// A config, and how to run it. A [`Harness`] checks what it says, since that knows the families and algorithms.
+/// Runs experiments, with the built-in families and algorithms and any that are added.
 ///
 /// # Example
 /// ```
-/// use monoprobe::{Experiment, Harness};
+/// use monoprobe::{Experiment, Harness, Verdict};
 ///
-/// let experiment = Experiment::built_in("rpe-tight")?.set("n", "[2, 3]")?.set("trials", 100)?.threads(1);
-/// assert_eq!(Harness::new().run(experiment)?.trials()?.height(), 200);
+/// let config = r#"
+///     [[sweep]]
+///     family = "boxes"
+///     algorithm = "rpe"
+///     w = [1, 4]
+///     n = "w * 1000"
+///     trials = 1000
+///
+///     [[claim]]
+///     mean = "probes"
+///     at_most = "2 * w * Log(n / w)"
+/// "#;
+/// let results = Harness::new().run(Experiment::from_toml(config)?)?;
+/// assert_eq!(results.summary()?.height(), 2);
+/// assert_eq!(results.claims()[0].verdict, Verdict::Holds);
 /// # Ok::<(), monoprobe::Error>(())
 /// ```
-#[derive(Clone, Debug)]
-pub struct Experiment {
-    pub(crate) config: Config,
-    is_full: bool,
-    /// Each as `KEY=VALUE`.
-    sets: Vec<String>,
-    options: RunOptions,
+#[derive(Debug, Default)]
+pub struct Harness {
+    pub(crate) registry: Registry,
 }
 
-/// How trials run. None of it changes a row.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RunOptions {
-    pub(crate) folder: Option<PathBuf>,
-    pub(crate) threads: Option<usize>,
-    pub(crate) commands: Commands,
-}
-
-impl Experiment {
-    /// The text of a config. Its relative paths start in the working folder.
-    ///
-    /// # Errors
-    /// If it is not TOML.
-    pub fn from_toml(text: impl AsRef<str>) -> Result<Self> {
-        Self::from_config(Config::from_text("config", text.as_ref()))
+impl Harness {
+    /// A harness with the built-in families and algorithms, as the `monoprobe` command has it.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// A config file. Its relative paths start in its folder.
-    ///
-    /// # Errors
-    /// If it cannot be read, or is not TOML.
-    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_config(Config::read(path.as_ref())?)
-    }
-
-    /// One of the paper's experiments, by the name that `monoprobe list` gives it.
-    ///
-    /// # Errors
-    /// If there is none of that name.
-    pub fn built_in(name: &str) -> Result<Self> {
-        Self::from_config(suite::config(name)?)
-    }
-
-    pub(crate) fn from_config(config: Config) -> Result<Self> {
-        TomlTable::parse(&config.name, &config.text)?;
-        Ok(Self {
-            config,
-            is_full: false,
-            sets: Vec::new(),
-            options: RunOptions::default(),
-        })
-    }
-
-    /// Replaces a key as `--set KEY=VALUE` does. The value is read as TOML, or else as a string, so a list is
-    /// `"[1, 8]"`.
-    ///
-    /// # Errors
-    /// If the value holds something that no key takes, such as a date.
-    pub fn set(self, key: &str, value: impl Display) -> Result<Self> {
-        self.with_override(&format!("{key}={value}"))
-    }
-
-    pub(crate) fn with_override(mut self, assignment: &str) -> Result<Self> {
-        TomlEntry::from_argument(assignment)?;
-        self.sets.push(assignment.to_owned());
-        Ok(self)
-    }
-
-    /// Applies the config's `[full]` table, before any [`set`](Self::set).
+    /// Adds a family that configs can name. It hides a built-in family of the same name, and shares
+    /// no stored trial with it.
     #[must_use]
-    pub fn full(self) -> Self {
-        Self {
-            is_full: true,
-            ..self
+    pub fn family(mut self, mut family: Family) -> Self {
+        family.declaration.is_added = true;
+        let families = &mut self.registry.families;
+        families.retain(|known| known.name() != family.name());
+        families.push(family);
+        self
+    }
+
+    /// Adds an algorithm that configs can name. It hides a built-in algorithm of the same name, and
+    /// shares no stored trial with it.
+    #[must_use]
+    pub fn algorithm(mut self, mut algorithm: Algorithm) -> Self {
+        algorithm.declaration.is_added = true;
+        let algorithms = &mut self.registry.algorithms;
+        algorithms.retain(|known| known.name() != algorithm.name());
+        algorithms.push(algorithm);
+        self
+    }
+
+    /// Every family that configs can name.
+    pub fn families(&self) -> &[Family] {
+        &self.registry.families
+    }
+
+    /// Every algorithm that configs can name.
+    pub fn algorithms(&self) -> &[Algorithm] {
+        &self.registry.algorithms
+    }
+
+    /// Runs an experiment's trials, on all cores. The rows are those that `monoprobe run` gives.
+    ///
+    /// It prints nothing, installs no signal handler, and writes nothing unless the experiment has
+    /// a [`folder`](Experiment::folder).
+    ///
+    /// # Errors
+    /// If the config is wrong, before any trial runs. If a trial fails, the other cells are run to
+    /// their end, and the error is that trial's own. A refuted claim is no error.
+    pub fn run(&self, experiment: Experiment) -> Result<Results> {
+        self.run_with(experiment, |_| ControlFlow::Continue(()))
+    }
+
+    /// Runs an experiment as [`run`](Self::run) does, and passes each [`Event`] to `callback` on
+    /// the calling thread.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run). Once `callback` has returned `Break`, the error is of the kind
+    /// [`Interrupted`](crate::ErrorKind::Interrupted). No further trial starts then, and one that
+    /// is under way is not waited for.
+    ///
+    /// # Example
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// use monoprobe::{ErrorKind, Event, Experiment, Harness};
+    ///
+    /// let experiment = Experiment::built_in("rpe-cost")?;
+    /// let stopped = Harness::new().run_with(experiment, |event| match event {
+    ///     Event::Progress { done, .. } if done >= 10 => ControlFlow::Break(()),
+    ///     _ => ControlFlow::Continue(()),
+    /// });
+    /// assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Interrupted);
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
+    pub fn run_with(
+        &self,
+        experiment: Experiment,
+        mut callback: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Results> {
+        let mut observer = Observer::new(&mut callback);
+        let job = self.plan(&experiment, &mut observer)?;
+        let mut results = job.run(&mut observer)?;
+        if let Some(folder) = &experiment.options.folder {
+            observer.warn(results.write(folder)?);
+        } else if let Err(error) = results.measurements().check_names() {
+            // The trials are stored nowhere, so a misspelt name in a formula must not lose them.
+            observer.warn([error.to_string()]);
         }
+        results.warnings = observer.warnings;
+        Ok(results)
     }
 
-    /// Makes this a results folder, as `monoprobe run --out` does. Trials are saved there as they finish, those that it
-    /// has already are not run again, and the tables, figures and page are written at the end.
-    #[must_use]
-    pub fn folder(mut self, path: impl Into<PathBuf>) -> Self {
-        self.options.folder = Some(path.into());
-        self
+    /// Runs one trial of a family and an algorithm: trial 0 of a config with these parameters and
+    /// this seed. Values are written as for [`Experiment::set`].
+    ///
+    /// # Errors
+    /// If a name or a parameter is wrong, or the trial fails, or it would start a program.
+    ///
+    /// # Example
+    /// ```
+    /// let harness = monoprobe::Harness::new();
+    /// let parameters = [("w", "4"), ("n", "w * 1e9"), ("eps", "0.05")];
+    /// let (instance, trial) = harness.trial("bernoulli", "rpe", &parameters, 1)?;
+    /// assert_eq!((trial.probes, trial.k_star), (4, instance.k_star()));
+    /// # Ok::<(), monoprobe::Error>(())
+    /// ```
+    pub fn trial(
+        &self,
+        family: &str,
+        algorithm: &str,
+        parameters: &[(&str, &str)],
+        seed: u64,
+    ) -> Result<(Instance, Trial)> {
+        self.registry.check()?;
+        let keys = [
+            ("family", family),
+            ("algorithm", algorithm),
+            ("trials", "1"),
+        ];
+        let arguments: Vec<String> = parameters
+            .iter()
+            .chain(&keys)
+            .map(|(key, value)| format!("{key}={value}"))
+            .collect();
+        let workload = single_cell(&self.registry, &arguments, seed)?;
+        workload
+            .check_commands_allowed(Commands::Refused)
+            .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
+        runner::run_trial(&workload.prepared[0], 0)
     }
 
-    /// Limits the threads that run trials. By default, and for 0, there is one for each core.
-    #[must_use]
-    pub fn threads(mut self, count: usize) -> Self {
-        self.options.threads = Some(count).filter(|&count| count > 0);
-        self
-    }
-
-    /// Lets the config start the programs that it names.
-    #[must_use]
-    pub fn allow_commands(mut self) -> Self {
-        self.options.commands = Commands::Allowed;
-        self
-    }
-
-    /// The config's text, as it was given.
-    pub fn toml(&self) -> &str {
-        &self.config.text
+    /// Checks an experiment, and works out its cells. The `observer` is warned of any guesses.
+    pub(crate) fn plan(&self, experiment: &Experiment, observer: &mut Observer) -> Result<Job> {
+        self.registry.check()?;
+        let Experiment {
+            config,
+            is_full,
+            overrides,
+            options,
+        } = experiment;
+        let workload = config.plan(&self.registry, *is_full, overrides, options.commands)?;
+        observer.warn(workload.notes.clone());
+        Ok(Job {
+            workload,
+            options: options.clone(),
+        })
     }
 }

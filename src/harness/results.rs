@@ -18,22 +18,22 @@ use crate::run::store::{Folder, StoredTrials, Trials};
 /// What an experiment measured. Tables and verdicts are worked out when they are asked for.
 pub struct Results {
     plan: Plan,
-    /// For each cell.
+    /// The rows of each cell, in the order of the plan's cells.
     trials: Vec<Trials>,
+    /// The plan's input files, of which a results folder gets copies.
     inputs: Inputs,
-    /// The folder that holds the trials.
+    /// The results folder that already holds the trials, if there is one.
     folder: Option<PathBuf>,
+    /// The verdicts, once they have been asked for.
     claims: OnceLock<Vec<JudgedClaim>>,
     pub(super) warnings: Vec<String>,
 }
 
 impl fmt::Debug for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = f.debug_struct("Results");
-        fields
+        f.debug_struct("Results")
             .field("title", &self.plan.title)
-            .field("cells", &self.plan.cells.len());
-        fields
+            .field("cells", &self.plan.cells.len())
             .field("trials", &self.plan.trials())
             .finish_non_exhaustive()
     }
@@ -56,6 +56,7 @@ impl Results {
         }
     }
 
+    /// The plan with its rows, from which summaries and verdicts are worked out.
     pub(crate) fn measurements(&self) -> Measurements<'_> {
         Measurements::new(&self.plan, &self.trials)
     }
@@ -75,29 +76,31 @@ impl Results {
     /// # Errors
     /// If polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
-        let measured = self.measurements();
-        let mut groups = tables::trial_row_groups(&measured);
-        let mut table = groups
-            .next()
-            .expect("there is at least one")
-            .map_err(Error::other)?;
+        let measurements = self.measurements();
+        let mut groups = tables::trial_row_groups(&measurements);
+        let first = groups.next().expect("there is at least one group of rows");
+        let mut table = first.map_err(Error::other)?;
         for group in groups {
-            table
-                .vstack_mut_owned(group.map_err(Error::other)?)
-                .map_err(Error::other)?;
+            let group = group.map_err(Error::other)?;
+            table.vstack_mut_owned(group).map_err(Error::other)?;
         }
         Ok(table)
     }
 
-    /// A row for each cell, with the rows and columns of `summary.csv`: means, and their 95% intervals.
+    /// A row for each cell, with the rows and columns of `summary.csv`: means, and their 95%
+    /// confidence intervals.
     ///
     /// # Errors
     /// If polars fails.
     pub fn summary(&self) -> Result<DataFrame> {
-        let measured = self.measurements();
-        tables::summary(&measured, &measured.summaries(), TableBuilder::default())
-            .finish()
-            .map_err(Error::other)
+        let measurements = self.measurements();
+        tables::summary(
+            &measurements,
+            &measurements.summaries(),
+            TableBuilder::default(),
+        )
+        .finish()
+        .map_err(Error::other)
     }
 
     /// The verdict on each of the config's claims, in their order.
@@ -106,18 +109,15 @@ impl Results {
             self.measurements()
                 .findings()
                 .iter()
-                .map(JudgedClaim::of)
+                .map(JudgedClaim::from_finding)
                 .collect()
         })
     }
 
     /// The worst of the verdicts; `Holds` if there is no claim.
     pub fn verdict(&self) -> Verdict {
-        self.claims()
-            .iter()
-            .map(|claim| claim.verdict)
-            .max()
-            .unwrap_or(Verdict::Holds)
+        let verdicts = self.claims().iter().map(|claim| claim.verdict);
+        verdicts.max().unwrap_or(Verdict::Holds)
     }
 
     /// The warnings of the run, as the command line would have printed them.
@@ -125,25 +125,31 @@ impl Results {
         &self.warnings
     }
 
-    /// What must be said beside these numbers, such as that some settings are outside a theorem's proof.
+    /// What must be said beside these numbers, such as that some settings are outside a theorem's
+    /// proof.
     pub fn caveats(&self) -> Vec<String> {
-        let measured = self.measurements();
-        crate::report::caveats(&measured, &measured.summaries())
+        let measurements = self.measurements();
+        crate::report::caveats(&measurements, &measurements.summaries())
     }
 
-    /// Writes a results folder like that of `monoprobe run`, which `report`, `replay` and a later run can use. Returns
-    /// warnings, such as on points that a figure cannot show.
+    /// Writes a results folder like that of `monoprobe run`, which `report`, `replay` and a later
+    /// run can use. Returns warnings, such as on points that a figure cannot show.
     ///
     /// # Errors
-    /// If the folder holds something else, or other results for the same trials, or cannot be written.
+    /// If the folder holds something else, or other results for the same trials, or cannot be
+    /// written.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         let path = path.as_ref();
         let mut warnings = Vec::new();
         let folder = Folder {
             path: path.to_owned(),
         };
-        if self.folder.as_deref() != Some(path) || !folder.parts().is_dir() {
-            warnings.extend(Folder::initialize(path, &self.plan, &self.inputs)?.1);
+        let holds_trials = self.folder.as_deref() == Some(path) && folder.parts().is_dir();
+        if !holds_trials {
+            let (_, left_out) = Folder::initialize(path, &self.plan, &self.inputs)?;
+            if let Some(warning) = left_out {
+                warnings.push(warning);
+            }
             StoredTrials::add_missing(&folder, &self.plan, &self.trials)?;
         }
         warnings.extend(Report::new(self.measurements()).write(&folder)?);

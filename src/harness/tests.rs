@@ -1,3 +1,5 @@
+//! Tests of the library as a Rust program uses it, through the public items.
+
 use std::io;
 use std::ops::ControlFlow;
 use std::sync::mpsc;
@@ -349,7 +351,10 @@ fn what_users_store_is_read_back_and_checked() {
         Classifier::above([4, 1]),
         Label::Negative,
     );
-    let text = r#"[{"chains":[{"count":2,"len":5,"tied":false},{"count":1,"len":3,"tied":true}]},{"points":{"d":2,"coordinates":[0.0,1.5,2.0,-1.0]}},[1,4],-1]"#;
+    let text = concat!(
+        r#"[{"chains":[{"count":2,"len":5,"tied":false},{"count":1,"len":3,"tied":true}]},"#,
+        r#"{"points":{"d":2,"coordinates":[0.0,1.5,2.0,-1.0]}},[1,4],-1]"#
+    );
     assert_eq!(serde_json::to_string(&all).unwrap(), text);
     let read = |text: &str| serde_json::from_str::<(Geometry, Geometry, Classifier, Label)>(text);
     assert_eq!(
