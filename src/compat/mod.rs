@@ -3,5 +3,6 @@
 //! Each file names the release that needs it. The first release is commit `eff5068`, and the second
 //! is commit `9d88411`.
 
+pub(crate) mod float_rates;
 pub(crate) mod journals;
 pub(crate) mod scoring_v1;

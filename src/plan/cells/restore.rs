@@ -71,7 +71,7 @@ impl Plan {
             .iter_mut()
             .filter(|cell| cell.family.name == formula::NAME)
         {
-            if formula::has_many_rates(&cell.family.parameters)
+            if formula::has_too_many_rates(&cell.family.parameters)
                 && let Ok(args) = args(&cell.family, &family.declaration)
                 && let Ok(generator) = factory.generator(&family, &args)
             {

@@ -1,6 +1,8 @@
-//! The family `file`: a user's labelled points. With several `label*` columns, each trial draws one of them
-//! by its weight.
+//! The family `file`: a user's table of labelled points.
+//!
+//! Each `label*` column of the table is one instance. Each trial draws one of them by its weight.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use crate::error::quote::{clipped, one_line};
@@ -9,162 +11,175 @@ use crate::io::programs::GENERATOR_OUTPUT;
 use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
-use crate::theory::params::{Args, ORDER_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
-use crate::theory::problem::Shape;
+use crate::theory::params::{
+    Args, ORDER_PLACEHOLDER, Param, ParamKind, Role, SweepKey, TIMEOUT_RANGE,
+};
+use crate::theory::problem::{Instance, Shape};
 
+/// The declaration of the family.
 pub(crate) fn family() -> Family {
-    Family::new(
-        "file",
-        "labelled points from a table; each trial draws one of its label* columns",
-        build,
-    )
-    .param(
-        Param::new(
-            "path",
-            ParamKind::Path,
-            "the table, relative to the config; {key} stands for that key",
-        )
-        .optional(),
-    )
-    .param(
-        Param::new(
-            "generator",
-            ParamKind::Generator,
-            "instead, a program that prints it; needs --allow-commands",
-        )
-        .optional(),
-    )
-    .param(
-        Param::real(
-            "timeout",
-            TIMEOUT_RANGE,
-            "the seconds that it may take, if not 60",
-        )
-        .optional()
-        .role(Role::Nothing),
-    )
-    .param(Param::text("label", "the label column").optional())
-    .param(
-        Param::text(
+    let about = "labelled points from a table; each trial draws one of its label* columns";
+    let path = Param::new(
+        "path",
+        ParamKind::Path,
+        "the table, relative to the config; {key} stands for that key",
+    );
+    let generator = Param::new(
+        "generator",
+        ParamKind::Generator,
+        "instead, a program that prints it; needs --allow-commands",
+    );
+    let timeout = Param::real(
+        "timeout",
+        TIMEOUT_RANGE,
+        "the seconds that it may take, if not 60",
+    );
+    let optional_text = |name, help| Param::text(name, help).optional();
+    Family::new("file", about, build)
+        .param(path.optional())
+        .param(generator.optional())
+        .param(timeout.optional().role(Role::Nothing))
+        .param(optional_text("label", "the label column"))
+        .param(optional_text(
             "positive",
             "the labels that count as positive, joined by commas",
-        )
-        .optional(),
-    )
-    .param(Param::text("features", "the feature columns, joined by commas").optional())
-    .param(
-        Param::text(
+        ))
+        .param(optional_text(
+            "features",
+            "the feature columns, joined by commas",
+        ))
+        .param(optional_text(
             "decreasing",
             "features in which smaller means more positive, joined by commas",
-        )
-        .optional(),
-    )
-    .param(
-        Param::text(
+        ))
+        .param(optional_text(
             ORDER_PLACEHOLDER,
             "the words of a feature, from least to greatest, joined by commas",
-        )
-        .optional(),
-    )
-    .param(Param::flag(
-        "drop_missing",
-        false,
-        "leave out rows with a missing value",
-    ))
-    .param(Param::text("decimal", "point or comma, where 1,234 could be either").optional())
-    .param(
-        Param::text(
+        ))
+        .param(Param::flag(
+            "drop_missing",
+            false,
+            "leave out rows with a missing value",
+        ))
+        .param(optional_text(
+            "decimal",
+            "point or comma, where 1,234 could be either",
+        ))
+        .param(optional_text(
             "encoding",
             "that of a text file which is not Unicode, such as cp1251",
-        )
-        .optional(),
-    )
-    .param(width_param())
+        ))
+        .param(width_param())
 }
 
+/// Reads the table, and makes the generator that draws one of its instances.
 fn build(args: &Args) -> Result<Generator> {
-    let text = |name| args.text(name).ok().map(str::to_owned);
-    let list = |name| {
-        args.text(name).map_or(Vec::new(), |joined| {
-            joined.split(',').map(str::to_owned).collect()
-        })
-    };
-    let order = |key: &String| {
-        Some(Order {
-            column: key.strip_prefix("order.")?.to_owned(),
-            words: args.text(key).ok()?.to_owned(),
-        })
-    };
-    let selection = Selection {
-        label: text("label"),
-        positive: list("positive"),
-        features: list("features"),
-        decreasing: list("decreasing"),
-        order: args.0.keys().filter_map(order).collect(),
-        drop_missing: args.flag("drop_missing")?,
-        decimal: text("decimal"),
-    };
-    let encoding = text("encoding")
-        .map(|name| name.parse::<Encoding>())
-        .transpose();
-    let encoding = encoding.map_err(|cause| Error::input(cause).about("encoding"))?;
-    let (key, table) = match (args.text("path"), args.text("generator")) {
-        (Ok(path), Err(_)) => ("path", Table::read(Path::new(path), encoding)),
-        (Err(_), Ok(command)) => {
-            let name = format!("the output of `{}`", clipped(&one_line(command)));
-            (
-                "generator",
-                Table::from_bytes(
-                    &name,
-                    read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?,
-                    encoding,
-                ),
-            )
-        }
-        (Ok(_), Ok(_)) => {
-            return Err(Error::input("file has both `path` and `generator`")
-                .about("generator")
-                .help("keep one"));
-        }
-        (Err(_), Err(_)) => {
-            let help = "set path to the table, relative to the config; or generator to a program that prints it";
-            return Err(Error::input("file needs `path`").help(help));
-        }
-    };
-    let file = table.and_then(|table| {
-        PointFile::compared_with_former(table, &selection, LabelColumns::Several)
-    });
-    let file = file.map_err(|error| error.about(key))?;
-    let shape = file.shape();
+    let file = read_point_file(args)?;
     let (weights, _) = fraction::integer_weights(&file.weights())?;
-    let PointFile {
-        table, instances, ..
-    } = file;
-
-    let occurring = instances
-        .iter()
-        .zip(&weights)
-        .filter(|(_, weight)| **weight > 0);
-    let optima = || occurring.clone().map(|(instance, _)| instance.k_star());
-    let shape = shape.k_star(optima().min().unwrap_or(0)..=optima().max().unwrap_or(0));
-    // The points are held once for all trials, so a trial's own memory is that of its searches.
+    let shape = file.shape().k_star(k_star_range(&file.instances, &weights));
     let shape = Shape {
         reports_width: args.flag("width")?,
+        // The points are held once for all trials, so a trial's own memory is that of its searches.
         bytes: shape.n as f64,
         ..shape
     };
-    let prior = shape.prior.clone();
 
+    // Inclusive prefix sums: instance i is drawn for the numbers from ends[i − 1] to below ends[i].
     let mut ends = weights;
     for i in 1..ends.len() {
         ends[i] += ends[i - 1];
     }
+
+    // `Generator::new` drops the prior of the shape that it is given, so that is put back.
+    let prior = shape.prior.clone();
+    let instances = file.instances;
     let mut generator = Generator::new(shape, move |rng| {
-        let drawn = rng.wide_below(ends[ends.len() - 1]);
+        let total_weight = ends[ends.len() - 1];
+        let drawn = rng.wide_below(total_weight);
         Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
     });
     generator.shape.prior = prior;
-    generator.notes = table.notes;
-    generator.correction = table.correction;
+    generator.notes = file.table.notes;
+    generator.correction = file.table.correction;
     Ok(generator)
+}
+
+/// Reads the points and labels from the file `path`, or from what the `generator` printed.
+fn read_point_file(args: &Args) -> Result<PointFile> {
+    let selection = column_selection(args)?;
+    let encoding = encoding(args)?;
+    let (blamed_key, table) = match (args.text("path").ok(), args.text("generator").ok()) {
+        (Some(path), None) => ("path", Table::read(Path::new(path), encoding)),
+        (None, Some(command)) => {
+            let name = format!("the output of `{}`", clipped(&one_line(command)));
+            let bytes = read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?;
+            ("generator", Table::from_bytes(&name, bytes, encoding))
+        }
+        (Some(_), Some(_)) => {
+            let error = Error::input("file has both `path` and `generator`");
+            return Err(error.about("generator").help("keep one"));
+        }
+        (None, None) => {
+            return Err(Error::input("file needs `path`").help(
+                "set path to the table, relative to the config; \
+                 or generator to a program that prints it",
+            ));
+        }
+    };
+    let blame = |error: Error| error.about(blamed_key);
+    let table = table.map_err(blame)?;
+    PointFile::compared_with_former(table, &selection, LabelColumns::Several).map_err(blame)
+}
+
+/// What the arguments say of the table's columns.
+fn column_selection(args: &Args) -> Result<Selection> {
+    let text = |name| args.text(name).ok().map(str::to_owned);
+    let list = |name| match args.text(name) {
+        Ok(joined) => joined.split(',').map(str::to_owned).collect(),
+        Err(_) => Vec::new(),
+    };
+    let mut order = Vec::new();
+    for key in args.0.keys() {
+        if let SweepKey::Order(column) = SweepKey::parse(key)
+            && let Ok(words) = args.text(key)
+        {
+            order.push(Order {
+                column: column.to_owned(),
+                words: words.to_owned(),
+            });
+        }
+    }
+    Ok(Selection {
+        label: text("label"),
+        positive: list("positive"),
+        features: list("features"),
+        decreasing: list("decreasing"),
+        order,
+        drop_missing: args.flag("drop_missing")?,
+        decimal: text("decimal"),
+    })
+}
+
+/// The encoding that the arguments name, if they name one.
+fn encoding(args: &Args) -> Result<Option<Encoding>> {
+    let Ok(name) = args.text("encoding") else {
+        return Ok(None);
+    };
+    match name.parse::<Encoding>() {
+        Ok(encoding) => Ok(Some(encoding)),
+        Err(cause) => Err(Error::input(cause).about("encoding")),
+    }
+}
+
+/// The range of `k*` over the instances that can be drawn, which are those with a positive weight.
+fn k_star_range(instances: &[Instance], weights: &[u128]) -> RangeInclusive<u64> {
+    let mut optima = Vec::new();
+    for (instance, &weight) in instances.iter().zip(weights) {
+        if weight > 0 {
+            optima.push(instance.k_star());
+        }
+    }
+    let least = optima.iter().copied().min().unwrap_or(0);
+    let greatest = optima.iter().copied().max().unwrap_or(0);
+    least..=greatest
 }

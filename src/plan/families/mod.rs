@@ -1,5 +1,5 @@
 //! The two families that a config defines itself: by a formula, or by a file. The others are in
 //! `theory::families`.
 
-pub(crate) mod file;
-pub(crate) mod formula;
+pub(super) mod file;
+pub(super) mod formula;

@@ -1,85 +1,96 @@
-//! Formulas over intervals that keep `1 − x` beside each `x`, so that a rate such as `1/(1 + exp(-50))` does not become 1.
+//! An interval arithmetic that keeps `1 − x` beside each `x`, so that a rate such as
+//! `1/(1 + exp(-50))` does not become 1.
 //!
-//! The precise arithmetic would find the same, but takes a hundred times as long, and a trial visits every location.
+//! Arbitrary precision would find the same, but takes a hundred times as long, and a trial visits
+//! every location.
 
 use crate::plan::formula::{Arithmetic, BinaryOp, FloatInterval, Literal, UnaryOp};
 
+/// An interval around a number `x`, and another around `1 − x`. Near 1, the second can be far
+/// narrower than what follows from the first.
 #[derive(Clone, Copy)]
-pub(super) struct WithComplement {
+pub(super) struct IntervalWithComplement {
     pub(super) value: FloatInterval,
     pub(super) complement: FloatInterval,
 }
 
-impl WithComplement {
-    pub(super) fn of(value: FloatInterval) -> Self {
+impl IntervalWithComplement {
+    /// A value of whose complement nothing more is known.
+    pub(super) fn new(value: FloatInterval) -> Self {
         Self {
             value,
             complement: FloatInterval::exactly(1.0).minus(&value),
         }
     }
 
-    /// Narrows the complement by another way to compute it.
-    fn or_complement(self, complement: FloatInterval) -> Self {
-        Self {
-            complement: self.complement.intersection(complement),
-            ..self
-        }
+    /// Narrows the complement by the result of another way to compute it.
+    fn narrow_complement(&mut self, complement: FloatInterval) {
+        self.complement = self.complement.intersection(complement);
+    }
+
+    /// An interval around `x − y`, which also equals `(1 − y) − (1 − x)`.
+    fn difference(&self, other: &Self) -> FloatInterval {
+        let of_values = self.value.minus(&other.value);
+        of_values.intersection(other.complement.minus(&self.complement))
     }
 }
 
-impl From<&Literal> for WithComplement {
+impl From<&Literal> for IntervalWithComplement {
     fn from(literal: &Literal) -> Self {
-        Self::of(literal.interval)
+        Self::new(literal.interval)
     }
 }
 
-impl Arithmetic for WithComplement {
+impl Arithmetic for IntervalWithComplement {
     fn from_bool(value: bool) -> Self {
-        Self::of(FloatInterval::from_bool(value))
+        Self::new(FloatInterval::from_bool(value))
     }
 
     fn unary(self, op: UnaryOp) -> Self {
-        let result = Self::of(self.value.unary(op));
-        if op != UnaryOp::Exp {
-            return result;
+        let mut result = Self::new(self.value.unary(op));
+        if op == UnaryOp::Exp {
+            // x ≤ exp(x) − 1 ≤ x·exp(x).
+            let exp_minus_one = FloatInterval {
+                low: self.value.low,
+                high: self.value.times(&result.value).high,
+            };
+            result.narrow_complement(exp_minus_one.negated());
         }
-        // x ≤ exp(x) − 1 ≤ x·exp(x).
-        let excess = FloatInterval {
-            low: self.value.low,
-            high: self.value.times(&result.value).high,
-        };
-        result.or_complement(excess.negated())
+        result
     }
 
     fn binary(self, op: BinaryOp, other: Self) -> Self {
-        let (a, b) = (self.value, other.value);
-        let difference = || {
-            a.minus(&b)
-                .intersection(other.complement.minus(&self.complement))
+        let x = self.value;
+        let y = other.value;
+        let mut result = match op {
+            BinaryOp::Subtract => Self::new(self.difference(&other)),
+            _ => Self::new(x.binary(op, y)),
         };
-        let result = Self::of(if op == BinaryOp::Subtract {
-            difference()
-        } else {
-            a.binary(op, b)
-        });
         match op {
-            BinaryOp::Add => result
-                .or_complement(self.complement.minus(&b))
-                .or_complement(other.complement.minus(&a)),
-            BinaryOp::Subtract => result.or_complement(self.complement.plus(&b)),
+            // 1 − (x + y) = (1 − x) − y = (1 − y) − x.
+            BinaryOp::Add => {
+                result.narrow_complement(self.complement.minus(&y));
+                result.narrow_complement(other.complement.minus(&x));
+            }
+            // 1 − (x − y) = (1 − x) + y.
+            BinaryOp::Subtract => result.narrow_complement(self.complement.plus(&y)),
+            // 1 − x·y = (1 − x) + x·(1 − y).
             BinaryOp::Multiply => {
-                result.or_complement(self.complement.plus(&a.times(&other.complement)))
+                result.narrow_complement(self.complement.plus(&x.times(&other.complement)));
             }
-            BinaryOp::Divide if b.low > 0.0 && b.high.is_finite() => {
-                result.or_complement(difference().negated().divided_by(&b))
+            // 1 − x/y = −(x − y)/y.
+            BinaryOp::Divide if y.low > 0.0 && y.high.is_finite() => {
+                result.narrow_complement(self.difference(&other).negated().divided_by(&y));
             }
+            // 1 − min(x, y) = max(1 − x, 1 − y), and likewise for max.
             BinaryOp::Min => {
-                result.or_complement(self.complement.binary(BinaryOp::Max, other.complement))
+                result.narrow_complement(self.complement.binary(BinaryOp::Max, other.complement));
             }
             BinaryOp::Max => {
-                result.or_complement(self.complement.binary(BinaryOp::Min, other.complement))
+                result.narrow_complement(self.complement.binary(BinaryOp::Min, other.complement));
             }
-            _ => result,
+            _ => {}
         }
+        result
     }
 }

@@ -1,124 +1,127 @@
 //! The family `formula`: chains of tied locations, whose rate of positives a config describes.
 //!
-//! Each chain makes its own draws. They give each location a rate, and only the number of its positives is drawn.
+//! For each chain, a trial first makes the draws, which are the keys `draw.NAME`. The formula
+//! `rate` then gives each location its chance of a positive label. Only the number of positives at
+//! a location is drawn, so a location may have very many elements.
 
 mod complement;
-mod listing;
-mod local;
-mod range;
+mod k_star_bounds;
+mod location_rate;
+mod prior;
 mod rate;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use self::range::Survey;
-use self::rate::Rate;
+use self::k_star_bounds::{ChainBounds, MAX_EVALUATED_RATES};
+use self::rate::RateFormula;
+use crate::compat::float_rates::FloatRateErrors;
 use crate::error::Result;
-use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, DRAW_PLACEHOLDER, Param, ParamKind, SweepKey};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Shape};
 use crate::theory::random::Random;
 
+/// What configs call the family.
 pub(crate) const NAME: &str = "formula";
 
-/// A trial visits every location.
+/// The most locations in a chain. A trial visits every one of them.
 const MAX_LOCATIONS: u64 = 100_000_000;
 
-/// For its labels, and for what the oracle and an algorithm note of it.
+/// The memory of a location with several elements: for its labels, and for what the oracle and an
+/// algorithm note of it.
 const BYTES_PER_LOCATION: f64 = 200.0;
 
+/// The memory of a location with one element, which needs only its label and its drawn count.
+const BYTES_PER_SINGLE_LOCATION: f64 = 16.0;
+
+/// The declaration of the family.
 pub(crate) fn family() -> Family {
-    Family::new(
-        NAME,
-        "w incomparable chains of tied locations, positive at a rate that you write down",
-        build,
-    )
-    .param(Param::count("w", 1.., "the number of chains").default(1.0))
-    .param(Param::count(
-        "locations",
-        1..=MAX_LOCATIONS,
-        "the locations in a chain",
-    ))
-    .param(Param::count("size", 1.., "the elements at a location").default(1.0))
-    .param(
-        Param::count(
-            DRAW_PLACEHOLDER,
-            1..,
-            "for each chain, a uniform integer below this value",
-        )
-        .optional(),
-    )
-    .param(Param::new(
-        "rate",
-        ParamKind::Formula(&rate::OWN),
-        "the chance of a positive label at location j, from 0",
-    ))
-}
-
-/// Whether there may be too many rates to try all, so that the range of `k*` comes from interval arithmetic.
-pub(crate) fn has_many_rates(args: &Args) -> bool {
-    let factors = args.0.iter().filter(|(key, _)| {
-        *key == "locations"
-            || match SweepKey::parse(key) {
-                SweepKey::Draw(name) => Some(name),
-                _ => None,
-            }
-            .is_some()
-    });
-    factors
-        .filter_map(|(_, value)| value.number())
-        .product::<f64>()
-        > range::MOST_RATES
-}
-
-fn build(args: &Args) -> Result<Generator> {
-    let (w, locations, size) = (
-        args.count("w")?,
-        args.count("locations")?,
-        args.count("size")?,
+    let about = "w incomparable chains of tied locations, positive at a rate that you write down";
+    let locations = Param::count("locations", 1..=MAX_LOCATIONS, "the locations in a chain");
+    let draw = Param::count(
+        DRAW_PLACEHOLDER,
+        1..,
+        "for each chain, a uniform integer below this value",
     );
+    let rate = Param::new(
+        "rate",
+        ParamKind::Formula(&rate::OWN_NAMES),
+        "the chance of a positive label at location j, from 0",
+    );
+    Family::new(NAME, about, build)
+        .param(Param::count("w", 1.., "the number of chains").default(1.0))
+        .param(locations)
+        .param(Param::count("size", 1.., "the elements at a location").default(1.0))
+        .param(draw.optional())
+        .param(rate)
+}
+
+/// Whether there may be too many rates to evaluate them all, so that the range of `k*` comes from
+/// interval arithmetic.
+pub(crate) fn has_too_many_rates(args: &Args) -> bool {
+    let mut rates = 1.0;
+    for (key, value) in &args.0 {
+        if let SweepKey::Plain("locations") | SweepKey::Draw(_) = SweepKey::parse(key)
+            && let Some(count) = value.number()
+        {
+            rates *= count;
+        }
+    }
+    rates > MAX_EVALUATED_RATES
+}
+
+/// Checks the rates, and makes the generator.
+fn build(args: &Args) -> Result<Generator> {
+    let w = args.count("w")?;
+    let locations = args.count("locations")?;
+    let size = args.count("size")?;
     let chains = Chains::of_locations(w, locations, size)
         .map_err(|error| error.about("size").about("locations"))?;
-    let rate = Arc::new(Rate::new(args, chains.n())?);
-    let survey = Survey::new(&rate, size)?;
+    let rate = Arc::new(RateFormula::new(args, chains.n())?);
+    let mut float_errors = FloatRateErrors::default();
+    let bounds = ChainBounds::new(&rate, size, &mut float_errors)?;
 
-    let mut shape = Shape::chains(&chains).k_star(survey.k_star(w));
-    shape.bytes += w as f64 * locations as f64 * if size == 1 { 16.0 } else { BYTES_PER_LOCATION };
-    let prior = listing::prior(&rate, &survey, w, size);
-    let notes = rate
-        .unused
-        .iter()
-        .map(|name| format!("`rate` does not name {name}, so draw.{name} has no effect"));
-    let notes = notes.collect();
-
-    let labels = move |rng: &mut Random, flips: &mut Random| {
-        let drawn = rate.draw(rng);
-        let positives = (0..locations).map(|j| Ok(rate.at(j, &drawn)?.positives(size, rng, flips)));
-        Ok(ChainLabels::shuffled(
-            size,
-            &positives.collect::<Result<Vec<u64>>>()?,
-            rng,
-        ))
+    let mut shape = Shape::chains(&chains).k_star(bounds.k_star_range(w));
+    let bytes_per_location = match size {
+        1 => BYTES_PER_SINGLE_LOCATION,
+        _ => BYTES_PER_LOCATION,
     };
+    shape.bytes += w as f64 * locations as f64 * bytes_per_location;
+
+    let shared_rate = rate.clone();
     let mut generator = Generator::new(shape, move |rng| {
-        // Seeding from a copy leaves the main stream as it is.
-        let mut flips = Random::new(rng.clone().bits());
-        Instance::on_chains(
-            chains.clone(),
-            (0..w)
-                .map(|_| labels(rng, &mut flips))
-                .collect::<Result<_>>()?,
-        )
+        // A second stream corrects labels whose rate a float cannot hold. It is seeded from a copy,
+        // which leaves the main stream as it is.
+        let mut flip_rng = Random::new(rng.clone().bits());
+        let mut labels = Vec::new();
+        for _ in 0..w {
+            labels.push(draw_chain(&shared_rate, size, rng, &mut flip_rng)?);
+        }
+        Instance::on_chains(chains.clone(), labels)
     });
-    generator.shape.prior = prior;
-    generator.notes = notes;
-    let correction = Correction {
-        since: ReaderVersion::Third,
-        change: "a rate keeps its distance from 0 and 1".to_owned(),
-    };
-    generator.correction = survey.lost.in_draws.then(|| correction.clone());
-    generator.prior_correction = survey.lost.in_searches.then_some(correction);
+    generator.shape.prior = prior::new(&rate, bounds.labellings, w, size);
+    for name in &rate.unused_draws {
+        let key = SweepKey::Draw(name);
+        let note = format!("`rate` does not name {name}, so {key} has no effect");
+        generator.notes.push(note);
+    }
+    float_errors.set_corrections(&mut generator);
     Ok(generator)
+}
+
+/// Draws the labels of one chain, which has `size` elements at each location.
+fn draw_chain(
+    rate: &RateFormula,
+    size: u64,
+    rng: &mut Random,
+    flip_rng: &mut Random,
+) -> Result<ChainLabels> {
+    let outcome = rate.draw_outcome(rng);
+    let mut positives = Vec::with_capacity(rate.locations as usize);
+    for j in 0..rate.locations {
+        positives.push(rate.at(j, &outcome)?.draw_positives(size, rng, flip_rng));
+    }
+    Ok(ChainLabels::shuffled(size, &positives, rng))
 }

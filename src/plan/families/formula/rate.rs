@@ -1,318 +1,381 @@
-//! The rate of positives at a location, given the draws of its chain.
+//! Evaluates the formula `rate`: the chance of a positive label at location `j` of a chain.
+//!
+//! The value also depends on the chain's outcome, which has one integer for each draw that the
+//! formula names. A rate must keep its distance from 0 and from 1, however small that is. So
+//! [`RateFormula::at`] tries several arithmetics, from the quickest to the most precise.
 
 use num_rational::BigRational;
 use num_traits::{One as _, Zero as _};
 
-use super::complement::WithComplement;
-use super::local::Local;
+use super::complement::IntervalWithComplement;
+use super::location_rate::LocationRate;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::plan::formula::SmallRational;
 use crate::plan::formula::{
     ArbitraryPrecision, Arithmetic as _, BinaryOp, ComputedValue, FloatInterval, Formula,
-    InputValue, Literal, Operand, PrecisionLoss,
+    InputValue, Literal, Operand, PrecisionLoss, SmallRational,
 };
 use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
 use crate::theory::params::{Args, SweepKey, Value, exact_value_key};
 use crate::theory::random::Random;
 
-/// The names that the family gives a value itself, beside the draws.
-pub(super) const OWN: [&str; 2] = ["j", "n"];
+/// The name of the location in the formula. It counts from 0.
+const LOCATION: &str = "j";
 
-pub(super) struct Rate {
+/// The name of the number of elements of an instance.
+const ELEMENTS: &str = "n";
+
+/// The names to which the family gives a value itself, beside the draws.
+pub(super) const OWN_NAMES: [&str; 2] = [LOCATION, ELEMENTS];
+
+/// A rate with a smaller complement than this is 1 as a float. Floats near 1 are 2⁻⁵³ apart, and
+/// this is an eighth of that.
+const COMPLEMENT_LOST_IN_FLOATS: f64 = f64::EPSILON / 16.0;
+
+/// The formula `rate`, with a meaning for each of its names.
+pub(super) struct RateFormula {
     formula: Formula,
-    /// The formula with the parts that name neither `j` nor a draw worked out.
+    /// The formula with its constant parts, which name neither `j` nor a draw, worked out.
     folded: Formula,
-    /// For each of its names.
-    sources: Vec<Source>,
-    /// The draws that it names, each with the number of its values.
-    draws: Vec<(String, u64)>,
-    /// The other draws.
-    pub(super) unused: Vec<String>,
+    /// What each name of the formula stands for, by the name's index.
+    variables: Vec<RateVariable>,
+    /// The draws that the formula names. An outcome has a value for each, in this order.
+    draws: Vec<Draw>,
+    /// The names of the draws that the formula does not use.
+    pub(super) unused_draws: Vec<String>,
+    /// The number of locations in a chain.
     pub(super) locations: u64,
-    /// The elements of an instance.
+    /// The number of elements of an instance.
     pub(super) n: u64,
 }
 
-enum Source {
-    Location,
-    Draw(usize),
-    Fixed(Value),
-    /// A key whose float hides its distance from 0 or 1: that float, and the key's value.
-    Blurred(f64, Box<Literal>),
+/// A key `draw.NAME = count`: each chain draws a uniform integer below `count`.
+struct Draw {
+    name: String,
+    count: u64,
 }
 
-impl Rate {
+/// What a name in the formula stands for.
+enum RateVariable {
+    Location,
+    /// The draw with this index.
+    Draw(usize),
+    /// A key of the sweep, or `n`.
+    Constant(Value),
+    /// A key whose float hides its distance from 0 or 1.
+    ExactConstant {
+        float: f64,
+        exact: Box<Literal>,
+    },
+}
+
+impl RateFormula {
+    /// Reads the formula from the family's arguments, for instances of `n` elements.
     pub(super) fn new(args: &Args, n: u64) -> Result<Self> {
         let formula = Formula::parse(args.text("rate")?)
-            .map_err(|fault| Error::input(fault.cause).about("rate"))?;
+            .map_err(|error| Error::input(error.cause).about("rate"))?;
         let mut draws = Vec::new();
-        let mut unused = Vec::new();
-        for (key, name) in args.0.keys().filter_map(|key| {
-            Some((
-                key,
-                match SweepKey::parse(key) {
-                    SweepKey::Draw(name) => Some(name),
-                    _ => None,
-                }?,
-            ))
-        }) {
-            let Some(values) = args.count(key).ok().filter(|&values| values > 0) else {
-                let error = Error::input(format!(
-                    "{key} = {} is no number of values",
-                    args.0[key].brief()
-                ));
-                return Err(error.about(key).help(format!(
-                    "give an integer from 1 to 2^53; {name} is drawn below it"
-                )));
-            };
-            if OWN.contains(&name) {
-                let error = Error::input(format!(
-                    "a draw cannot be named {name}, which `rate` already has"
-                ));
-                return Err(error.about(key).help("choose another name"));
-            } else if formula.names().any(|named| named == name) {
-                draws.push((name.to_owned(), values));
+        let mut unused_draws = Vec::new();
+        for draw in read_draws(args)? {
+            if formula.names().any(|name| name == draw.name) {
+                draws.push(draw);
             } else {
-                unused.push(name.to_owned());
+                unused_draws.push(draw.name);
             }
         }
-        let source = |name: &str| match (name, draws.iter().position(|draw| draw.0 == name)) {
-            ("j", _) => Ok(Source::Location),
-            ("n", _) => Ok(Source::Fixed(Value::Int(n as i64))),
-            (_, Some(draw)) => Ok(Source::Draw(draw)),
-            _ => match args.0.get(&SweepKey::Helper(name).to_string()) {
-                Some(value) => {
-                    let exact = args
-                        .text(&exact_value_key(name))
-                        .ok()
-                        .and_then(Literal::from_stored);
-                    let blurred = value
-                        .number()
-                        .zip(exact)
-                        .map(|(float, exact)| Source::Blurred(float, exact.into()));
-                    Ok(blurred.unwrap_or_else(|| Source::Fixed(value.clone())))
-                }
-                None => {
-                    Err(Error::input(format!("`{}` is not defined", clipped(name))).about("rate"))
-                }
-            },
+        let mut variables = Vec::new();
+        for name in formula.names() {
+            variables.push(RateVariable::new(name, &draws, args, n)?);
+        }
+
+        let varies = |index: usize| {
+            let variable = &variables[index];
+            matches!(variable, RateVariable::Location | RateVariable::Draw(_))
         };
-        let sources = formula.names().map(source).collect::<Result<_>>()?;
-        let locations = args.count("locations")?;
-        let rate = Self {
-            folded: formula.clone(),
+        // Only the constants are asked for their values, so any location and outcome will do.
+        let folded = formula.fold_constants(&varies, &|index| variables[index].value(0, &[]));
+        Ok(Self {
             formula,
-            sources,
+            folded,
+            variables,
             draws,
-            unused,
-            locations,
+            unused_draws,
+            locations: args.count("locations")?,
             n,
-        };
-        let varies = |name: usize| matches!(rate.sources[name], Source::Location | Source::Draw(_));
-        let folded = rate
-            .formula
-            .fold_constants(&varies, &|name| rate.given(name, 0, &[]));
-        Ok(Self { folded, ..rate })
+        })
     }
 
     /// The number of ways in which a chain's draws can fall.
-    pub(super) fn outcomes(&self) -> f64 {
-        self.draws.iter().map(|draw| draw.1 as f64).product()
+    pub(super) fn outcome_count(&self) -> f64 {
+        self.draws.iter().map(|draw| draw.count as f64).product()
     }
 
-    /// Each of them. The caller knows that they are few.
-    pub(super) fn every_outcome(&self) -> impl Iterator<Item = Vec<u64>> {
-        (0..self.outcomes() as u64).map(|mut number| {
-            let digit = |&(_, base): &(String, u64)| {
-                let digit = number % base;
-                number /= base;
-                digit
-            };
-            self.draws.iter().map(digit).collect()
-        })
+    /// Every outcome of the draws. The caller must know that they are few.
+    pub(super) fn outcomes(&self) -> impl Iterator<Item = Vec<u64>> {
+        (0..self.outcome_count() as u64).map(|index| self.outcome(index))
     }
 
-    /// The outcomes in which every draw is least, and greatest.
-    pub(super) fn extremes(&self) -> [Vec<u64>; 2] {
-        [
-            vec![0; self.draws.len()],
-            self.draws.iter().map(|draw| draw.1 - 1).collect(),
-        ]
+    /// The outcome with a given index, which is read as a number with one digit for each draw.
+    fn outcome(&self, mut index: u64) -> Vec<u64> {
+        let mut outcome = Vec::new();
+        for draw in &self.draws {
+            outcome.push(index % draw.count);
+            index /= draw.count;
+        }
+        outcome
     }
 
-    pub(super) fn draw(&self, rng: &mut Random) -> Vec<u64> {
-        self.draws.iter().map(|draw| rng.below(draw.1)).collect()
+    /// The outcome in which every draw is least, and that in which every draw is greatest.
+    pub(super) fn extreme_outcomes(&self) -> [Vec<u64>; 2] {
+        let least = vec![0; self.draws.len()];
+        let greatest = self.draws.iter().map(|draw| draw.count - 1).collect();
+        [least, greatest]
     }
 
+    /// Makes the draws of one chain.
+    pub(super) fn draw_outcome(&self, rng: &mut Random) -> Vec<u64> {
+        let draws = self.draws.iter();
+        draws.map(|draw| rng.below(draw.count)).collect()
+    }
+
+    /// The rate at location `j`. It is an error if that is no probability.
     #[inline]
-    fn given(&self, name: usize, j: u64, drawn: &[u64]) -> Operand<'_, InputValue<'_>> {
-        Operand::Number(match &self.sources[name] {
-            Source::Location => InputValue::Number(j as f64),
-            Source::Draw(draw) => InputValue::Number(drawn[*draw] as f64),
-            Source::Fixed(Value::Text(text)) => return Operand::Text(text),
-            Source::Fixed(value) => InputValue::Number(value.number().unwrap_or(f64::NAN)),
-            Source::Blurred(_, exact) => InputValue::Literal(exact),
-        })
-    }
-
-    /// Its value, which must be a probability.
-    #[inline]
-    pub(super) fn at(&self, j: u64, drawn: &[u64]) -> Result<Local> {
-        if let Some(ComputedValue { value, error, .. }) = self
-            .formula
-            .value_in_floats(&|name| self.given(name, j, drawn))
-        {
-            let is_clear_of_one = value < 1.0 - NEAR_ONE || (value == 1.0 && error == 0.0);
-            if value >= 0.0 && is_clear_of_one {
-                return Ok(Local::of_float(value));
+    pub(super) fn at(&self, j: u64, outcome: &[u64]) -> Result<LocationRate> {
+        // Plain floats are enough for most rates.
+        let input = |index: usize| self.variables[index].value(j, outcome);
+        if let Some(ComputedValue { value, error, .. }) = self.formula.value_in_floats(&input) {
+            let is_exactly_one = value == 1.0 && error == 0.0;
+            if value >= 0.0 && (value < 1.0 - NEAR_ONE || is_exactly_one) {
+                return Ok(LocationRate::from_float(value));
             }
         }
-        if let Some(certain) = self.certain(j, drawn) {
-            return Ok(Local::of_float(certain));
+        if let Some(zero_or_one) = self.zero_or_one(j, outcome) {
+            return Ok(LocationRate::from_float(zero_or_one));
         }
-        let (chance, float) = match self.by_intervals(j, drawn) {
-            Some(found) => found,
-            None => (self.precisely(j, drawn)?, self.in_floats(j, drawn)),
+        if let Some((chance, float)) = self.by_intervals(j, outcome) {
+            return Ok(LocationRate::new(chance, float, self.n));
+        }
+        let chance = self.in_arbitrary_precision(j, outcome)?;
+        let float = self.float_to_draw_with(j, outcome);
+        Ok(LocationRate::new(chance, float, self.n))
+    }
+
+    /// The rate for the search for the optimal algorithm. It is the one that labels are drawn
+    /// with, but is exact in whether a label is certain.
+    pub(super) fn for_search(&self, j: u64, outcome: &[u64]) -> Result<Chance> {
+        let rate = self.at(j, outcome)?;
+        if let Some(float) = rate.sufficient_float()
+            && (NEAR_ONE..1.0 - NEAR_ONE).contains(&float)
+        {
+            return Ok(Chance::new(float));
+        }
+        if rate.chance.p().min(rate.chance.complement()) > TINY {
+            return Ok(rate.chance);
+        }
+        self.in_arbitrary_precision(j, outcome)
+    }
+
+    /// The rate at location `j` as a fraction, if it is one.
+    pub(super) fn as_fraction(&self, j: u64, outcome: &[u64]) -> Option<BigRational> {
+        let input = |index: usize| self.variables[index].value(j, outcome);
+        let rate = self.folded.value_in_arbitrary_precision(&input);
+        rate.to_fraction()
+    }
+
+    /// An interval that holds the rates of all locations and outcomes, and one that holds their
+    /// complements.
+    pub(super) fn intervals(&self) -> [FloatInterval; 2] {
+        let below = |count: u64| Operand::Number(FloatInterval::hull([0.0, (count - 1) as f64]));
+        let interval_of = |index: usize| match &self.variables[index] {
+            RateVariable::Location => below(self.locations),
+            RateVariable::Draw(draw) => below(self.draws[*draw].count),
+            constant => constant.value(0, &[]).map(InputValue::to_interval),
         };
-        Ok(Local::new(chance, float, self.n))
+        let rate = self
+            .formula
+            .evaluate(&|index| interval_of(index).map(IntervalWithComplement::new))
+            .unwrap_or(IntervalWithComplement::new(FloatInterval::ALL));
+        [rate.value, rate.complement].map(|FloatInterval { low, high }| {
+            FloatInterval::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)])
+        })
     }
 
     /// The rate, if small fractions show it to be exactly 0 or 1.
-    fn certain(&self, j: u64, drawn: &[u64]) -> Option<f64> {
-        let count = |name| {
-            self.given(name, j, drawn)
-                .map(|given| given.convert(|count| Some((count as i64).into())))
+    fn zero_or_one(&self, j: u64, outcome: &[u64]) -> Option<f64> {
+        // The folded formula names only `j` and the draws, which are integers.
+        let to_fraction = |integer: f64| Some((integer as i64).into());
+        let operand = |index: usize| {
+            let input = self.variables[index].value(j, outcome);
+            input.map(|input| input.convert(to_fraction))
         };
-        let rate = self.folded.evaluate::<SmallRational>(&count).ok()??;
+        let rate = self.folded.evaluate::<SmallRational>(&operand).ok()??;
         (rate.is_zero() || rate.is_one()).then(|| rate.to_integer() as f64)
     }
 
-    /// The rate and its float, if intervals of floats show both it and its complement to be positive, and how small.
-    fn by_intervals(&self, j: u64, drawn: &[u64]) -> Option<(Chance, f64)> {
-        let given = |name| self.given(name, j, drawn);
-        self.formula.value_in_intervals(&given)?;
+    /// The rate and the float to draw with, if intervals of floats show that both the rate and its
+    /// complement are positive, and how small they are.
+    fn by_intervals(&self, j: u64, outcome: &[u64]) -> Option<(Chance, f64)> {
+        let input = |index: usize| self.variables[index].value(j, outcome);
+        // Give up where plain intervals cannot vouch for a value.
+        self.formula.value_in_intervals(&input)?;
         let with_complement =
-            |name| given(name).map(|given| WithComplement::of(given.to_interval()));
-        let WithComplement { value, complement } = self.formula.evaluate(&with_complement).ok()?;
-        let positive = |extent: FloatInterval| {
-            let is_tiny = extent.high < TINY && !extent.is_point();
-            let is_known =
-                extent.low >= 0.0 && (is_tiny || (extent.low > 0.0 && extent.is_narrow()));
-            is_known.then(|| extent.low.midpoint(extent.high).max(TINY))
-        };
-        let chance = Chance::with_complement(positive(value)?, positive(complement)?);
-        // Floats round a complement to a multiple of 2⁻⁵³, and one that is far smaller to 0.
-        let float = match chance.complement() {
-            complement if complement < f64::EPSILON / 16.0 => 1.0,
-            _ if chance.p() > TINY => self.in_floats(j, drawn),
-            _ => self
-                .formula
-                .evaluate(&|name| given(name).map(|given| given.convert(|float| float)))
-                .ok()?,
+            |index| input(index).map(|input| IntervalWithComplement::new(input.to_interval()));
+        let rate = self.formula.evaluate(&with_complement).ok()?;
+        let p = known_positive(rate.value)?;
+        let complement = known_positive(rate.complement)?;
+        let chance = Chance::with_complement(p, complement);
+
+        let float = if chance.complement() < COMPLEMENT_LOST_IN_FLOATS {
+            1.0
+        } else if chance.p() > TINY {
+            self.float_to_draw_with(j, outcome)
+        } else {
+            let plain_float = |index| input(index).map(|input| input.convert(|float| float));
+            self.formula.evaluate(&plain_float).ok()?
         };
         Some((chance, float))
     }
 
-    /// The rate as floats give it, with the help of fractions where rounding could decide whether a label is certain.
-    fn in_floats(&self, j: u64, drawn: &[u64]) -> f64 {
-        let given = |name: usize| match self.sources[name] {
-            Source::Blurred(float, _) => Operand::Number(InputValue::Number(float)),
-            _ => self.given(name, j, drawn),
-        };
-        match self.formula.value_in_floats(&given) {
-            Some(ComputedValue { value, .. })
-                if value == 1.0 || (value - 1.0).abs() >= NEAR_ONE =>
-            {
-                value
+    /// The rate as floats give it, with the help of fractions where rounding could decide whether
+    /// a label is certain. Every key counts as its float here.
+    fn float_to_draw_with(&self, j: u64, outcome: &[u64]) -> f64 {
+        let input = |index: usize| match &self.variables[index] {
+            RateVariable::ExactConstant { float, .. } => {
+                Operand::Number(InputValue::Number(*float))
             }
-            _ => self.formula.value_in_rationals(&given),
+            variable => variable.value(j, outcome),
+        };
+        if let Some(ComputedValue { value, .. }) = self.formula.value_in_floats(&input)
+            && (value == 1.0 || (value - 1.0).abs() >= NEAR_ONE)
+        {
+            return value;
+        }
+        self.formula.value_in_rationals(&input)
+    }
+
+    /// The rate, which is 0 or 1 only if the label is certain. This takes a hundred times as long
+    /// as plain floats do. It is an error if the rate is no probability.
+    fn in_arbitrary_precision(&self, j: u64, outcome: &[u64]) -> Result<Chance> {
+        let input = |index: usize| self.variables[index].value(j, outcome);
+        let rate = self.folded.value_in_arbitrary_precision(&input);
+        let one = ArbitraryPrecision::from_bool(true);
+        let complement = one.binary(BinaryOp::Subtract, rate.clone());
+        let p = ComputedValue::from_precise(&rate);
+        let q = ComputedValue::from_precise(&complement);
+
+        let is_below_zero = is_negative(&rate);
+        let is_above_one = is_negative(&complement);
+        let precision_loss = p.precision_loss.max(q.precision_loss);
+        let error = |cause: &str| self.error_at(j, outcome, cause);
+        if is_above_one && p.value == 1.0 {
+            Err(error("is a little above 1"))
+        } else if is_below_zero && p.value == 0.0 {
+            Err(error("is a little below 0"))
+        } else if precision_loss == Some(PrecisionLoss::Overflow) {
+            Err(error("is too large for a float"))
+        } else if precision_loss == Some(PrecisionLoss::Rounding) {
+            let (cause, help) = PrecisionLoss::Rounding.cause_and_help();
+            Err(error(cause).help(help))
+        } else if p.value.is_nan() {
+            Err(error("has no value"))
+        } else if is_below_zero || is_above_one {
+            Err(error(&format!("comes to {}", Value::Real(p.value))))
+        } else {
+            Ok(Chance::with_complement(at_least_tiny(p), at_least_tiny(q)))
         }
     }
 
-    /// Its value, which is 0 or 1 only if the label is certain. It takes a hundred times as long as [`at`](Self::at).
-    pub(super) fn precisely(&self, j: u64, drawn: &[u64]) -> Result<Chance> {
-        let rate = self
-            .folded
-            .value_in_arbitrary_precision(&|name| self.given(name, j, drawn));
-        let complement =
-            ArbitraryPrecision::from_bool(true).binary(BinaryOp::Subtract, rate.clone());
-        let [p, q] = [&rate, &complement].map(ComputedValue::from_precise);
-        let is_negative = |number: &ArbitraryPrecision| {
-            number.to_interval().low < 0.0 && number.to_interval().high <= 0.0
-        };
-        let at_least_tiny = |side: ComputedValue| {
-            if side.error > 0.0 {
-                side.value.max(TINY)
-            } else {
-                side.value
-            }
-        };
-        let mut help = "it is a probability, from 0 to 1; min(1, max(0, …)) keeps it there";
-        let fault = match p.precision_loss.max(q.precision_loss) {
-            _ if is_negative(&complement) && p.value == 1.0 => "is a little above 1".to_owned(),
-            _ if is_negative(&rate) && p.value == 0.0 => "is a little below 0".to_owned(),
-            Some(PrecisionLoss::Overflow) => "is too large for a float".to_owned(),
-            Some(PrecisionLoss::Rounding) => {
-                let cause;
-                (cause, help) = PrecisionLoss::Rounding.cause_and_help();
-                cause.to_owned()
-            }
-            _ if p.value.is_nan() => "has no value".to_owned(),
-            _ if is_negative(&rate) || is_negative(&complement) => {
-                format!("comes to {}", Value::Real(p.value))
-            }
-            _ => return Ok(Chance::with_complement(at_least_tiny(p), at_least_tiny(q))),
-        };
-        let draws = self
-            .draws
-            .iter()
-            .zip(drawn)
-            .map(|((name, _), value)| format!(", {name} = {value}"));
-        Err(Error::input(format!(
-            "`rate` {fault} at j = {j}{}",
-            draws.collect::<String>()
-        ))
-        .about("rate")
-        .help(help))
-    }
-
-    /// The rate for a search. It is the one that labels are drawn with, but exact in whether a label is certain.
-    pub(super) fn for_search(&self, j: u64, drawn: &[u64]) -> Result<Chance> {
-        let local = self.at(j, drawn)?;
-        let chance = local.chance;
-        let is_ordinary = |rate: &f64| (NEAR_ONE..1.0 - NEAR_ONE).contains(rate);
-        match local.sufficient_float().filter(is_ordinary) {
-            Some(rate) => Ok(Chance::new(rate)),
-            None if chance.p().min(chance.complement()) > TINY => Ok(chance),
-            None => self.precisely(j, drawn),
+    /// The error for a rate that is no probability, with its location and its draws.
+    fn error_at(&self, j: u64, outcome: &[u64], cause: &str) -> Error {
+        let mut message = format!("`rate` {cause} at j = {j}");
+        for (draw, value) in self.draws.iter().zip(outcome) {
+            message += &format!(", {} = {value}", draw.name);
         }
+        let help = "it is a probability, from 0 to 1; min(1, max(0, …)) keeps it there";
+        Error::input(message).about("rate").help(help)
     }
+}
 
-    /// Its value as a fraction, if it is one.
-    pub(super) fn exactly(&self, j: u64, drawn: &[u64]) -> Option<BigRational> {
-        self.folded
-            .value_in_arbitrary_precision(&|name| self.given(name, j, drawn))
-            .to_fraction()
-    }
-
-    /// Bounds on it and on its complement, over all locations and draws.
-    pub(super) fn extents(&self) -> [FloatInterval; 2] {
-        let below = |count: u64| Operand::Number(FloatInterval::hull([0.0, (count - 1) as f64]));
-        let extent = |name: usize| match self.sources[name] {
-            Source::Location => below(self.locations),
-            Source::Draw(draw) => below(self.draws[draw].1),
-            Source::Fixed(_) | Source::Blurred(..) => {
-                self.given(name, 0, &[]).map(InputValue::to_interval)
-            }
+impl RateVariable {
+    /// The meaning of a name in the formula. The value of a key is among the `args` as `let.NAME`.
+    fn new(name: &str, draws: &[Draw], args: &Args, n: u64) -> Result<Self> {
+        if name == LOCATION {
+            return Ok(Self::Location);
+        }
+        if name == ELEMENTS {
+            return Ok(Self::Constant(Value::Int(n as i64)));
+        }
+        if let Some(index) = draws.iter().position(|draw| draw.name == name) {
+            return Ok(Self::Draw(index));
+        }
+        let Some(value) = args.0.get(&SweepKey::Helper(name).to_string()) else {
+            let cause = format!("`{}` is not defined", clipped(name));
+            return Err(Error::input(cause).about("rate"));
         };
-        let found = self
-            .formula
-            .evaluate(&|name| extent(name).map(WithComplement::of));
-        let WithComplement { value, complement } =
-            found.unwrap_or(WithComplement::of(FloatInterval::ALL));
-        [value, complement].map(|FloatInterval { low, high }| {
-            FloatInterval::hull([low.clamp(0.0, 1.0), high.clamp(0.0, 1.0)])
+        if let Some(float) = value.number()
+            && let Ok(fraction) = args.text(&exact_value_key(name))
+            && let Some(exact) = Literal::from_stored(fraction)
+        {
+            let exact = Box::new(exact);
+            return Ok(Self::ExactConstant { float, exact });
+        }
+        Ok(Self::Constant(value.clone()))
+    }
+
+    /// The variable's value at location `j` of a chain with the given outcome.
+    #[inline]
+    fn value(&self, j: u64, outcome: &[u64]) -> Operand<'_, InputValue<'_>> {
+        Operand::Number(match self {
+            Self::Location => InputValue::Number(j as f64),
+            Self::Draw(index) => InputValue::Number(outcome[*index] as f64),
+            Self::Constant(Value::Text(text)) => return Operand::Text(text),
+            Self::Constant(value) => InputValue::Number(value.number().unwrap_or(f64::NAN)),
+            Self::ExactConstant { exact, .. } => InputValue::Literal(exact),
         })
+    }
+}
+
+/// Reads the keys `draw.NAME` among the family's arguments.
+fn read_draws(args: &Args) -> Result<Vec<Draw>> {
+    let mut draws = Vec::new();
+    for (key, value) in &args.0 {
+        let SweepKey::Draw(name) = SweepKey::parse(key) else {
+            continue;
+        };
+        let Ok(count @ 1..) = args.count(key) else {
+            let cause = format!("{key} = {} is no number of values", value.brief());
+            let help = format!("give an integer from 1 to 2^53; {name} is drawn below it");
+            return Err(Error::input(cause).about(key).help(help));
+        };
+        if OWN_NAMES.contains(&name) {
+            let cause = format!("a draw cannot be named {name}, which `rate` already has");
+            return Err(Error::input(cause).about(key).help("choose another name"));
+        }
+        let name = name.to_owned();
+        draws.push(Draw { name, count });
+    }
+    Ok(draws)
+}
+
+/// The positive number in an interval, if the interval is narrow enough to tell it. One that is
+/// too small to matter counts as [`TINY`].
+fn known_positive(interval: FloatInterval) -> Option<f64> {
+    let is_tiny = interval.low >= 0.0 && interval.high < TINY && !interval.is_point();
+    let is_narrow = interval.low > 0.0 && interval.is_narrow();
+    (is_tiny || is_narrow).then(|| interval.low.midpoint(interval.high).max(TINY))
+}
+
+/// Whether a number is below 0, even if it is too near 0 for a float.
+fn is_negative(number: &ArbitraryPrecision) -> bool {
+    let interval = number.to_interval();
+    interval.low < 0.0 && interval.high <= 0.0
+}
+
+/// The float of a probability, but at least [`TINY`] unless it is exact. So only a true 0 is 0.
+fn at_least_tiny(probability: ComputedValue) -> f64 {
+    if probability.error > 0.0 {
+        probability.value.max(TINY)
+    } else {
+        probability.value
     }
 }

@@ -1,3 +1,5 @@
+//! Tests of the family `formula`: against the built-in families, and with rates near 0 and 1.
+
 use std::sync::Arc;
 
 use crate::bounds::optimum::{Goal, OptimalAlgorithm, fraction};

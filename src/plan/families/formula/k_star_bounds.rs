@@ -1,0 +1,169 @@
+//! What is known of a chain before any is drawn: that its rates are probabilities, and a range
+//! for `k*`.
+//!
+//! Fix the draws. Let `e` be the least expected error of a threshold, and `v` the sum of the
+//! labels' variances.
+//!
+//! - `E[k*] ≤ e`.
+//! - A threshold's error is its mean, plus twice a partial sum of centred labels, less their whole
+//!   sum. The greatest partial sum has a mean of at most `√v` (Dubins and Schwarz), so
+//!   `E[k*] ≥ e − 2√v`.
+//! - Any classifier errs on the minority of a location, which for `X` positives of `s ≥ 2` is at
+//!   least `X(s − X)/(s − 1)`. The mean of that is the variance of `X`, so `E[k*] ≥ v`.
+//!
+//! One label moves `k*` by at most 1, so by Freedman's inequality `k*` has Bernstein's tails with
+//! the variance `v`.
+
+use std::ops::RangeInclusive;
+
+use super::rate::RateFormula;
+use crate::compat::float_rates::FloatRateErrors;
+use crate::error::Result;
+use crate::theory::math::{LN_RANGE_ODDS, bernstein};
+use crate::theory::random::Random;
+
+/// The most rates that are evaluated before the first trial, while the user waits for the plan.
+/// There is one for each location and each outcome of the draws.
+pub(super) const MAX_EVALUATED_RATES: f64 = 2e6;
+
+/// How many rates are checked at random, if there are too many to check them all.
+const RANDOM_CHECKS: usize = 100_000;
+
+/// The relative slack that the range of `k*` leaves for rounding in the sums over the locations.
+const ROUNDING_SLACK: f64 = 1e-9;
+
+/// Bounds for one chain, which hold however its draws fall.
+pub(super) struct ChainBounds {
+    /// A lower bound on `E[k*]`.
+    least_mean: f64,
+    /// An upper bound on `E[k*]`.
+    most_mean: f64,
+    /// An upper bound on the sum `v` of the labels' variances.
+    variance: f64,
+    /// An upper bound on the number of labellings that can occur.
+    pub(super) labellings: f64,
+}
+
+impl ChainBounds {
+    /// The bounds for a chain with `size` elements at each location. It refuses a rate that is no
+    /// probability, and adds each rate that it evaluates to `float_errors`.
+    pub(super) fn new(
+        rate: &RateFormula,
+        size: u64,
+        float_errors: &mut FloatRateErrors,
+    ) -> Result<Self> {
+        if rate.outcome_count() * rate.locations as f64 > MAX_EVALUATED_RATES {
+            spot_check(rate, float_errors)?;
+            return Ok(Self::from_intervals(rate, size));
+        }
+        let mut all = Self {
+            least_mean: f64::INFINITY,
+            most_mean: 0.0,
+            variance: 0.0,
+            labellings: 0.0,
+        };
+        for outcome in rate.outcomes() {
+            let one = Self::for_outcome(rate, &outcome, size, float_errors)?;
+            all.least_mean = all.least_mean.min(one.least_mean);
+            all.most_mean = all.most_mean.max(one.most_mean);
+            all.variance = all.variance.max(one.variance);
+            all.labellings += one.labellings;
+        }
+        Ok(all)
+    }
+
+    /// The bounds for one outcome of the draws, from the rate at every location.
+    fn for_outcome(
+        rate: &RateFormula,
+        outcome: &[u64],
+        size: u64,
+        float_errors: &mut FloatRateErrors,
+    ) -> Result<Self> {
+        // Over the locations so far: the expected error of calling all of them negative, and the
+        // least expected error `e` of any threshold.
+        let mut all_negative_error = 0.0;
+        let mut least_error: f64 = 0.0;
+        let mut variance = 0.0;
+        let mut uncertain_labels = 0.0;
+        let elements = size as f64;
+        for j in 0..rate.locations {
+            let location = rate.at(j, outcome)?;
+            location.record_float_errors(rate.n, float_errors);
+            let chance = location.chance;
+            // The best threshold calls location j positive, or else calls all so far negative.
+            all_negative_error += elements * chance.p();
+            least_error = (least_error + elements * chance.complement()).min(all_negative_error);
+            variance += elements * chance.p() * chance.complement();
+            if chance.is_uncertain() {
+                uncertain_labels += elements;
+            }
+        }
+        let minority_bound = if size > 1 { variance } else { 0.0 };
+        Ok(Self {
+            least_mean: (least_error - 2.0 * variance.sqrt()).max(minority_bound),
+            most_mean: least_error,
+            variance,
+            labellings: libm::exp2(uncertain_labels),
+        })
+    }
+
+    /// Looser bounds, from one interval that holds the rates of all locations and outcomes.
+    fn from_intervals(rate: &RateFormula, size: u64) -> Self {
+        let [positive, negative] = rate.intervals();
+        let elements = rate.locations as f64 * size as f64;
+        // Each label has at least the first chance everywhere, and one label at most the second.
+        let least_chance = positive.low.min(negative.low);
+        let most_chance = positive.high.min(negative.high);
+        let nearest_to_half = most_chance.min(0.5);
+        let variance = elements * nearest_to_half * (1.0 - nearest_to_half);
+        let minority_bound = if size > 1 {
+            elements * least_chance * (1.0 - least_chance)
+        } else {
+            0.0
+        };
+        Self {
+            least_mean: (elements * least_chance - 2.0 * variance.sqrt()).max(minority_bound),
+            most_mean: elements * most_chance,
+            variance,
+            labellings: f64::INFINITY,
+        }
+    }
+
+    /// The range of `k*` for `w` chains. An instance falls outside it with a probability under
+    /// 10⁻¹², and never if no label is left to chance.
+    pub(super) fn k_star_range(&self, w: u64) -> RangeInclusive<u64> {
+        let w = w as f64;
+        let deviation = if self.variance > 0.0 {
+            let rounding = ROUNDING_SLACK * w * self.most_mean;
+            bernstein(w * self.variance, LN_RANGE_ODDS) + rounding
+        } else {
+            0.0
+        };
+        let least = (w * self.least_mean - deviation).floor() as u64;
+        let greatest = (w * self.most_mean + deviation).ceil() as u64;
+        least..=greatest
+    }
+}
+
+/// Looks for a rate that is no probability, where there are too many to check them all: first at
+/// the extremes, and then at random.
+fn spot_check(rate: &RateFormula, float_errors: &mut FloatRateErrors) -> Result<()> {
+    let mut check = |j: u64, outcome: &[u64]| -> Result<()> {
+        let location = rate.at(j, outcome)?;
+        location.record_float_errors(rate.n, float_errors);
+        Ok(())
+    };
+    let last = rate.locations - 1;
+    for outcome in rate.extreme_outcomes() {
+        for j in [0, last / 2, last] {
+            check(j, &outcome)?;
+        }
+    }
+    let mut rng = Random::new(0);
+    for _ in 0..RANDOM_CHECKS {
+        let j = rng.below(rate.locations);
+        let outcome = rate.draw_outcome(&mut rng);
+        check(j, &outcome)?;
+    }
+    Ok(())
+}
