@@ -1,125 +1,110 @@
-//! From a config to a plan: sweeps, formulas, cells and seeds. All of it is validated before the first trial.
+//! What a config means: from its TOML to a [`Plan`], all of it checked before the first trial.
+//!
+//! `build.rs` leads through the steps. `config/` parses the TOML, `sweep/` works out the values at
+//! each grid point, `cells/` turns the grid points into cells with ids and seeds, and `outputs/`
+//! reads the claims, figures and tables.
 
-mod aside;
+mod build;
 mod cells;
 mod columns;
 pub(crate) mod config;
-pub(crate) mod families;
+mod families;
 pub(crate) mod formula;
+mod older_releases;
 mod outputs;
 mod registry;
-mod top_level;
+mod sweep;
+#[cfg(test)]
+pub(crate) mod tests;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use cells::cell::Cell;
-pub(crate) use cells::prepare::{PreparedCell, Workload};
-pub(crate) use cells::single::{single_cell, single_instance};
-pub(crate) use cells::sweep::TOP_LEVEL_KEYS;
-pub(crate) use columns::{
-    ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, MEASURED, RESERVED_NAMES, RESULT_COLUMNS,
-    STATISTICS, is_name,
+pub(crate) use cells::{
+    Cell, GridPoint, PreparedCell, Workload, first_of_each_group, single_cell, single_instance,
 };
-pub(crate) use outputs::claim::{Bounds, Claim, ClaimForm};
-pub(crate) use outputs::figure::{Color, Curve, Figure};
-pub(crate) use outputs::keys::{first_of_each_group, is_file_name};
-pub(crate) use outputs::pivot::{Pivot, SIGNIFICANT_DIGITS};
-pub(crate) use outputs::versus::{VERSUS, column_of_either, partner_column};
+pub(crate) use columns::{
+    ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS,
+    column_of_either, is_name, partner_column,
+};
+pub(crate) use config::keys::TOP_LEVEL_KEYS;
+pub(crate) use outputs::{
+    Bounds, Claim, ClaimForm, Color, Curve, Figure, Pivot, SIGNIFICANT_DIGITS, is_file_name,
+};
 pub(crate) use registry::Registry;
 
 use crate::plan::formula::Formula;
 use crate::theory::params::Value;
 
-/// Values by name.
+/// The values of some keys, by their names.
 pub(crate) type Values = BTreeMap<String, Value>;
 
-/// A config with everything worked out: a plain value, stored in the manifest.
+/// A config with everything worked out. It is a plain value, which the manifest stores.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub(crate) title: String,
     pub(crate) seed: u64,
-    /// The config as written, and the `--full` and `--set` arguments that changed it.
+    /// The text of the config, as it was written.
     pub(crate) config: String,
+    /// The `--full` and `--set` arguments that changed the config.
     pub(crate) overrides: Vec<String>,
     /// The SHA-256 of each input file, by its path as written.
     pub(crate) inputs: BTreeMap<String, String>,
-    /// In an order that does not depend on the config's.
+    /// The cells, in an order that does not depend on the order of the config.
     pub(crate) cells: Vec<Cell>,
+    /// The grid points of the sweeps in the config's order, and then the copies made by `versus`.
     pub(crate) points: Vec<GridPoint>,
     pub(crate) claims: Vec<Claim>,
     pub(crate) figures: Vec<Figure>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) tables: Vec<Pivot>,
-    /// What its families guessed or warned of, such as which column of a file is the label.
+    /// What the families guessed or warned of, such as which column of a file is the label.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) notes: Vec<String>,
 }
 
-/// One combination of a sweep's values. Several may come to one cell.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct GridPoint {
-    /// An index into the plan's cells.
-    pub(crate) cell: usize,
-    /// `family`, `algorithm`, every key and helper of the sweep, the defaults, and `n` and `w` if they are fixed.
-    pub(crate) values: Values,
-    /// Those of the values that their floats do not tell, such as `1 - 1e-20`, each as a fraction.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub(crate) exact: BTreeMap<String, String>,
-    /// The partner's cell, in a copy that a `versus` has made. Then `values` has the partner's keys too.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) versus: Option<usize>,
-}
-
 impl Plan {
+    /// The number of trials of all cells together, if none stops early.
     pub(crate) fn trials(&self) -> u64 {
         self.cells.iter().map(|cell| cell.trials).sum()
     }
 
-    /// Every formula of a claim, a figure, a curve or a table, with the grid points at which it is evaluated.
-    pub(crate) fn formulas(&self) -> impl Iterator<Item = (&Formula, &[usize])> {
-        let curves = self
-            .figures
-            .iter()
-            .flat_map(|figure| &figure.curves)
-            .map(|curve| (vec![&curve.x, &curve.y], &curve.points));
-        let figures = self.figures.iter().map(|figure| {
-            let color = figure.color.iter().map(|color| &color.of);
-            (
-                [&figure.x, &figure.y].into_iter().chain(color).collect(),
-                &figure.points,
-            )
-        });
-        let tables = self
-            .tables
-            .iter()
-            .map(|table| (vec![&table.value], &table.points));
-        let claims = self
-            .claims
-            .iter()
-            .map(|claim| (claim.form.formulas(), &claim.points));
-        claims
-            .chain(figures)
-            .chain(curves)
-            .chain(tables)
-            .flat_map(|(formulas, points)| {
-                formulas
-                    .into_iter()
-                    .map(|formula| (formula, points.as_slice()))
-            })
+    /// Whether some cell may stop before its `trials`, so that the plan runs in several stages.
+    pub(crate) fn has_stages(&self) -> bool {
+        self.cells.iter().any(|cell| cell.min_trials.is_some())
     }
 
-    /// The caveats of its cells, each once.
+    /// Every formula of a claim, a figure, a curve or a table, with the indexes of the grid points
+    /// at which it is evaluated.
+    pub(crate) fn formulas(&self) -> impl Iterator<Item = (&Formula, &[usize])> {
+        let mut formulas: Vec<(&Formula, &[usize])> = Vec::new();
+        for claim in &self.claims {
+            for formula in claim.form.formulas() {
+                formulas.push((formula, &claim.points));
+            }
+        }
+        for figure in &self.figures {
+            formulas.push((&figure.x, &figure.points));
+            formulas.push((&figure.y, &figure.points));
+            if let Some(color) = &figure.color {
+                formulas.push((&color.of, &figure.points));
+            }
+        }
+        for curve in self.figures.iter().flat_map(|figure| &figure.curves) {
+            formulas.push((&curve.x, &curve.points));
+            formulas.push((&curve.y, &curve.points));
+        }
+        for table in &self.tables {
+            formulas.push((&table.value, &table.points));
+        }
+        formulas.into_iter()
+    }
+
+    /// The caveats of the cells, each once, in alphabetical order.
     pub(crate) fn caveats(&self) -> Vec<&str> {
-        let distinct: std::collections::BTreeSet<&str> = self
-            .cells
-            .iter()
-            .filter_map(|cell| cell.caveat.as_deref())
-            .collect();
+        let caveats = self.cells.iter().filter_map(|cell| cell.caveat.as_deref());
+        let distinct: BTreeSet<&str> = caveats.collect();
         distinct.into_iter().collect()
     }
 }
-
-#[cfg(test)]
-pub(crate) mod tests;

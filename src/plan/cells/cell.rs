@@ -1,175 +1,111 @@
-//! Cells, and the hashes that give each its id and its seeds.
-//!
-//! The hashes take in what decides a row and nothing else. So all algorithms meet the same instances, and a row
-//! never depends on threads, shards, grid order, other cells or the number of trials.
+//! A cell as the manifest stores it.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest as _, Sha256};
 
 use crate::error::quote::clipped;
-use crate::io::programs::Inputs;
 use crate::plan::Values;
+use crate::plan::config::keys::ALGORITHM;
 use crate::theory::algorithms::{Cap, ExtraColumn, ExtraKind};
-use crate::theory::families::correction::ReaderVersion;
-use crate::theory::params::{Args, Declaration, Fallback, Role, Value};
+use crate::theory::params::{Args, Declaration, variable_name};
 
-/// One family and one algorithm, with their parameters.
+/// One family and one algorithm, with a value for each of their parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cell {
+    /// A hash of all that decides the cell's rows, by which the store finds them.
     pub(crate) id: String,
-    pub(crate) family: Choice,
-    pub(crate) algorithm: Choice,
-    /// The most, if it may stop earlier.
+    pub(crate) family: CellComponent,
+    pub(crate) algorithm: CellComponent,
+    /// The number of trials, or the most if the cell may stop early.
     pub(crate) trials: u64,
-    /// The trials of its first stage, if it has several.
+    /// The number of trials in the first stage, if the cell may stop early.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) min_trials: Option<u64>,
-    /// It does not stop until the interval of its mean cost lies within this share of it.
+    /// The cell does not stop early until the confidence interval of its mean cost lies within
+    /// this fraction of the mean.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) precision: Option<f64>,
-    /// What the tables show: `family`, `algorithm`, and the parameters and helpers on which its grid points agree.
+    /// What the tables show of the cell: `family`, `algorithm`, and the parameters and helpers on
+    /// which all its grid points agree.
     pub(crate) columns: Values,
+    /// The columns that the algorithm fills beside the result columns.
     pub(crate) extras: Vec<ExtraColumn>,
+    /// The number of elements of each instance.
     pub(crate) n: u64,
-    /// If all instances have one width, and it is reported.
+    /// The width, if all instances have the same one and it is reported.
     pub(crate) w: Option<u64>,
+    /// The least and the greatest `k*` that an instance is taken to have.
     pub(crate) k_star_range: [u64; 2],
-    /// The ranges that its algorithm declares, by column.
+    /// The range that the algorithm declares for a column, by the column's name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) caps: BTreeMap<String, Cap>,
-    /// A rough measure of one trial's time, for spreading the work.
+    /// A rough measure of one trial's time, by which work is spread over threads and shards.
     pub(crate) work: u64,
+    /// What must be said beside the results, such as that a setting is outside a theorem's proof.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) caveat: Option<String>,
 }
 
-/// A family or an algorithm, with the values of its parameters.
+/// The family or the algorithm of a cell, with the values of its parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Choice {
+pub(crate) struct CellComponent {
     pub(crate) name: String,
+    /// The revision that the family or algorithm had when the cell was made.
     pub(crate) revision: u32,
     pub(crate) parameters: Args,
 }
 
+impl CellComponent {
+    pub(super) fn new(declaration: &Declaration, parameters: &Args) -> Self {
+        Self {
+            name: declaration.name.clone(),
+            revision: declaration.revision,
+            parameters: parameters.clone(),
+        }
+    }
+}
+
 impl Cell {
-    /// The kind of an extra column that its algorithm declares.
+    /// The kind of an extra column, if the algorithm declares one with this name.
     pub(crate) fn extra(&self, name: &str) -> Option<ExtraKind> {
-        self.extras
-            .iter()
-            .find(|extra| extra.name == name)
-            .map(|extra| extra.kind)
+        let extra = self.extras.iter().find(|extra| extra.name == name)?;
+        Some(extra.kind)
     }
 
-    /// Whether `name` is an extra column of 0 and 1.
+    /// Whether `name` is an extra column whose values are 0 and 1.
     pub(crate) fn has_flag(&self, name: &str) -> bool {
         self.extra(name) == Some(ExtraKind::Flag)
     }
 
-    /// The cell in words, for messages.
+    /// The number of trial counts at which the cell can stop. The count doubles from `min_trials`
+    /// until it reaches `trials`.
+    pub(crate) fn stages(&self) -> u32 {
+        let Some(min_trials) = self.min_trials else {
+            return 1;
+        };
+        let doublings = self.trials.div_ceil(min_trials).next_power_of_two().ilog2();
+        doublings + 1
+    }
+
+    /// The cell in words, for messages: "rpe on boxes with n = 100, w = 4".
     pub(crate) fn describe(&self) -> String {
-        // A formula is handed each key that it names as an argument `let.NAME`, whether or not the config has a `let`.
-        let arguments = self
-            .family
-            .parameters
-            .0
-            .iter()
-            .chain(&self.algorithm.parameters.0);
-        let parameters: BTreeMap<&str, &Value> = arguments
-            .map(|(name, value)| (crate::theory::params::variable_name(name), value))
-            .collect();
+        let mut parameters = BTreeMap::new();
+        for component in [&self.family, &self.algorithm] {
+            for (key, value) in &component.parameters.0 {
+                // A key that a formula names is stored as `let.NAME`, however the config wrote it.
+                parameters.insert(variable_name(key), value);
+            }
+        }
         let settings: Vec<String> = parameters
             .iter()
             .map(|(name, value)| format!("{name} = {}", value.brief()))
             .collect();
         format!(
             "{} on {} with {}",
-            clipped(&self.columns["algorithm"].to_string()),
+            clipped(&self.columns[ALGORITHM].to_string()),
             self.family.name,
             settings.join(", ")
         )
-    }
-}
-
-/// A hash of the seed, and then of a family and perhaps an algorithm.
-#[derive(Clone)]
-pub(super) struct Identity<'a> {
-    hasher: Sha256,
-    /// The least role that counts.
-    role: Role,
-    inputs: &'a Inputs,
-}
-
-impl<'a> Identity<'a> {
-    /// With [`Role::Seed`] it leads to seeds, and with [`Role::Cell`] to an id.
-    pub(crate) fn new(seed: u64, role: Role, inputs: &'a Inputs) -> Self {
-        let mut identity = Self {
-            hasher: Sha256::new(),
-            role,
-            inputs,
-        };
-        identity.feed(if role == Role::Seed {
-            b"monoprobe seed"
-        } else {
-            b"monoprobe cell"
-        });
-        identity.feed(&seed.to_le_bytes());
-        identity
-    }
-
-    /// Lengths go in too, so that no two sequences of fields give the same bytes.
-    fn feed(&mut self, field: &[u8]) {
-        self.hasher.update((field.len() as u64).to_le_bytes());
-        self.hasher.update(field);
-    }
-
-    pub(crate) fn with(mut self, declaration: &Declaration, args: &Args) -> Self {
-        self.feed(declaration.name.as_bytes());
-        if self.role < Role::Seed {
-            self.feed(&declaration.revision.to_le_bytes());
-            if declaration.is_added {
-                self.feed(b"added");
-            }
-        }
-        for (name, value) in &args.0 {
-            let Some(param) = declaration.param(name) else {
-                continue;
-            };
-            if param.role < self.role || param.fallback == Fallback::Constant(value.clone()) {
-                continue;
-            }
-            self.feed(name.as_bytes());
-            let inputs = self.inputs;
-            match value {
-                Value::Flag(flag) => self.feed(&[u8::from(*flag)]),
-                Value::Int(integer) => self.feed(&integer.to_le_bytes()),
-                Value::Real(real) => self.feed(&real.to_le_bytes()),
-                Value::Text(text) => inputs
-                    .fingerprint(&param.kind, text, self.role)
-                    .iter()
-                    .for_each(|field| self.feed(field.as_bytes())),
-            }
-        }
-        self.feed(b"");
-        self
-    }
-
-    /// Sets apart a cell whose file was read differently before this `reading`.
-    pub(crate) fn since(mut self, reading: ReaderVersion) -> Self {
-        if reading > ReaderVersion::First {
-            self.feed(format!("reading {}", reading as u8).as_bytes());
-        }
-        self
-    }
-
-    /// The key of the trials' random streams.
-    pub(crate) fn key(self) -> [u8; 32] {
-        self.hasher.finalize().into()
-    }
-
-    /// 60 bits after a letter, so that no spreadsheet takes it for a number.
-    pub(crate) fn id(self) -> String {
-        format!("c{:.15}", format!("{:x}", self.hasher.finalize()))
     }
 }

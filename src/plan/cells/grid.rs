@@ -1,85 +1,76 @@
-//! From the grid points of all sweeps to cells.
+//! Expands the sweeps of a config into grid points, and finds or makes the cell of each.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::cell::Choice;
-use super::prepare;
-use super::prepare::CellFactory;
-use super::scope::Scope;
-use super::stopping::Stopping;
-use super::sweep::Sweep;
+use super::cell::{Cell, CellComponent};
+use super::factory::{CellDefinition, CellFactory, check_trial_fits_in_memory};
+use super::grid_point::GridPoint;
+use super::point_values::{PointValues, SIZE_KEYS};
+use super::stopping::{self, StoppingRule};
+use super::workload::PreparedCell;
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
-use crate::plan::config::TomlNode;
-use crate::plan::{Cell, GridPoint, PreparedCell, Registry, Values};
-use crate::theory::algorithms::{Algorithm, SuppliedProgram};
+use crate::plan::config::keys::{ALGORITHM, TRIALS};
+use crate::plan::sweep::{Scope, Sweep, SweepMember};
+use crate::plan::{Registry, Values};
+use crate::theory::algorithms::Algorithm;
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, Declaration, Param, Role, SweepKey, Value};
+use crate::theory::params::{Args, Param, Value};
 
+/// The most grid points in a config. Each is worked out before the first trial, and is stored.
 const MAX_POINTS: f64 = 200_000.0;
+
+/// The most trials in a config, over all its cells. Each becomes a stored row.
 const MAX_TRIALS: u64 = 1_000_000_000;
 
+/// The grid points and cells of all sweeps of a config.
 pub(crate) struct Grid {
+    /// The cells, in an order that does not depend on the order of the config.
     pub(crate) cells: Vec<Cell>,
-    pub(crate) points: Vec<GridPoint>,
+    /// What runs each cell.
     pub(crate) prepared: Vec<Arc<PreparedCell>>,
+    /// The grid points, sweep by sweep.
+    pub(crate) points: Vec<GridPoint>,
     pub(crate) inputs: Inputs,
+    /// Guesses and warnings for the user, each once.
     pub(crate) notes: Vec<String>,
+    /// The families' notes, as the plan stores them.
     pub(crate) family_notes: Vec<String>,
 }
 
 impl Grid {
-    pub(crate) fn new(
+    /// Works out every grid point of the sweeps, and prepares its cell. The files that the cells
+    /// name are added to `inputs`.
+    pub(in crate::plan) fn new(
         sweeps: &[Sweep],
         registry: &Registry,
         seed: u64,
         inputs: Inputs,
     ) -> Result<Self> {
-        Stopping::check(sweeps)?;
-        let mut size = 0.0;
-        for sweep in sweeps {
-            size += sweep.size();
-            if size > MAX_POINTS {
-                let error = sweep.origin.error(format!(
-                    "the grid has {} points, more than the limit of {MAX_POINTS}",
-                    Value::Real(size)
-                ));
-                return Err(error.help(
-                    "a grid is the product of its lists; shorten them, or split the config",
-                ));
-            }
-        }
-
-        let mut builder = Builder {
+        stopping::check_precision_has_min_trials(sweeps)?;
+        check_grid_size(sweeps)?;
+        let mut builder = GridBuilder {
             factory: CellFactory::new(seed, inputs),
             registry,
             cells: BTreeMap::new(),
             points: Vec::new(),
-            trials: 0,
+            total_trials: 0,
         };
         for sweep in sweeps {
-            let all: Vec<&Declaration> = sweep
-                .families
-                .iter()
-                .map(|f| &f.0.declaration)
-                .chain(sweep.algorithms.iter().map(|a| &a.0.declaration))
-                .collect();
-            for (&family, &algorithm) in sweep
-                .families
-                .iter()
-                .flat_map(|f| sweep.algorithms.iter().map(move |a| (f, a)))
-            {
-                for choice in sweep.combinations() {
-                    let scope = Scope::new(
-                        sweep.origin,
-                        &sweep.axes,
-                        &choice,
-                        vec![&family.0.declaration, &algorithm.0.declaration],
-                        &all,
-                    );
-                    builder.add(sweep, scope, family, algorithm)?;
+            for family in &sweep.families {
+                for algorithm in &sweep.algorithms {
+                    for values in sweep.combinations() {
+                        let scope = Scope::new(
+                            sweep.origin,
+                            &sweep.axes,
+                            &values,
+                            vec![&family.item.declaration, &algorithm.item.declaration],
+                            &sweep.declarations,
+                        );
+                        builder.add_point(sweep, scope, family, algorithm)?;
+                    }
                 }
             }
         }
@@ -87,290 +78,235 @@ impl Grid {
     }
 }
 
-struct Builder<'a> {
-    factory: CellFactory,
-    registry: &'a Registry,
-    cells: BTreeMap<String, (Cell, PreparedCell)>,
-    points: Vec<(String, GridPoint)>,
-    trials: u64,
+/// Refuses sweeps with more than [`MAX_POINTS`] grid points in all.
+fn check_grid_size(sweeps: &[Sweep]) -> Result<()> {
+    let mut size = 0.0;
+    for sweep in sweeps {
+        size += sweep.size();
+        if size > MAX_POINTS {
+            let size = Value::Real(size);
+            let cause = format!("the grid has {size} points, more than the limit of {MAX_POINTS}");
+            let help = "a grid is the product of its lists; shorten them, or split the config";
+            return Err(sweep.origin.error(cause).help(help));
+        }
+    }
+    Ok(())
 }
 
-impl Builder<'_> {
-    fn add<'s>(
+/// Collects grid points one at a time, and merges those that come to the same cell.
+struct GridBuilder<'a> {
+    factory: CellFactory,
+    registry: &'a Registry,
+    /// The cells so far, by id.
+    cells: BTreeMap<String, (Cell, PreparedCell)>,
+    /// The grid points so far, each after the id of its cell. The cell's index is not yet known.
+    points: Vec<(String, GridPoint)>,
+    /// The number of trials of all cells so far.
+    total_trials: u64,
+}
+
+impl GridBuilder<'_> {
+    /// Adds the grid point whose values are in `scope`, and its cell if that is new.
+    fn add_point(
         &mut self,
-        sweep: &Sweep<'s>,
-        mut scope: Scope<'s>,
-        (family, family_node): (&Family, &TomlNode),
-        (algorithm, algorithm_node): (&Algorithm, &TomlNode),
+        sweep: &Sweep,
+        mut scope: Scope,
+        family: &SweepMember<Family>,
+        algorithm: &SweepMember<Algorithm>,
     ) -> Result<()> {
-        // A key `w` that only another family of the sweep takes is not this one's width.
-        ["n", "w"]
-            .into_iter()
-            .filter(|name| family.declaration.param(name).is_none())
-            .for_each(|name| scope.hide(name));
-        let (family_args, generator) = generator(&mut self.factory, &mut scope, family)
-            .map_err(|error| scope.locate(error, &family_node.origin))?;
-        let (n, w) = (generator.shape.n, generator.shape.w());
-        let facts: Values = [("n", Some(n)), ("w", w)]
-            .into_iter()
-            .filter_map(|(name, count)| Some((name.to_owned(), Value::Int(count? as i64))))
-            .collect();
-        scope.learn("n", n);
-        w.into_iter().for_each(|w| scope.learn("w", w));
+        // The family comes first, since the other keys may use the `n` and `w` of its instances.
+        let (family_args, generator) = self
+            .prepare_family(family.item, &mut scope)
+            .map_err(|error| scope.locate(error, family.origin))?;
 
-        // A program's own parameter goes by its short name too, unless that means something else.
-        let own = sweep.axes.iter().filter_map(|axis| {
-            Some((
-                match SweepKey::parse(axis.name) {
-                    SweepKey::ProgramParam(name) => Some(name),
-                    _ => None,
-                }?,
-                axis.name,
-            ))
-        });
-        let aliases: Vec<(&str, &str)> = own
-            .filter(|(short, _)| !self.registry.is_reserved(short) && !scope.is_taken(short))
-            .collect();
-        scope.aliases.extend(aliases.iter().copied());
-        let args = scope.args(&algorithm.declaration)?;
-        let locate = |error| scope.locate(error, &algorithm_node.origin);
+        // The algorithm.
+        scope.define_aliases(self.registry);
+        let declaration = &algorithm.item.declaration;
+        let algorithm_args = scope.args(declaration)?;
         self.factory
-            .add_inputs(&algorithm.declaration, &args, &scope)
-            .map_err(locate)?;
-        let shown_name = self.shown_name(algorithm, &args).map_err(locate)?;
-        let trials = scope
-            .checked(&Param::count("trials", 1..=MAX_TRIALS, ""))?
-            .number()
-            .unwrap_or(0.0) as u64;
-        let stopping = Stopping::new(sweep, &mut scope, trials)?;
-        let unbound = |(key, value): (&String, &Value)| {
-            (
-                crate::theory::params::variable_name(key).to_owned(),
-                value.clone(),
-            )
+            .add_input_files(declaration, &algorithm_args, &scope)
+            .map_err(|error| scope.locate(error, algorithm.origin))?;
+        let shown_name = self
+            .shown_name(algorithm.item, &algorithm_args)
+            .map_err(|error| scope.locate(error, algorithm.origin))?;
+        let definition = CellDefinition {
+            family: family.item,
+            family_args,
+            algorithm: algorithm.item,
+            algorithm_args,
         };
-        let mut columns: Values = family_args.0.iter().chain(&args.0).map(unbound).collect();
-        columns.retain(|name, _| !crate::plan::RESULT_COLUMNS.contains(&name.as_str()));
-        let mut values = Values::new();
-        let is_shown = |name: &str| {
-            !["trials", "n", "w"]
-                .iter()
-                .chain(&sweep.stopping)
-                .any(|&hidden| hidden == name)
-        };
-        for axis in sweep.axes.iter().filter(|axis| is_shown(axis.name)) {
-            (if axis.is_helper {
-                &mut columns
-            } else {
-                &mut values
-            })
-            .insert(axis.name.to_owned(), scope.value(axis.name)?);
-        }
-        columns.insert("family".to_owned(), Value::Text(family.name().to_owned()));
-        columns.insert("algorithm".to_owned(), Value::Text(shown_name));
-        values.extend(columns.clone().into_iter().chain(facts));
-        for (short, full) in aliases {
-            values.extend(
-                values
-                    .get(full)
-                    .cloned()
-                    .map(|value| (short.to_owned(), value)),
-            );
-            let value = columns.remove(full);
-            columns.extend(value.map(|value| (short.to_owned(), value)));
-        }
-        if let Some(supplied) = algorithm.supplied {
-            columns.remove(supplied.named_by);
-        }
 
-        let identity = self
-            .factory
-            .identity(Role::Cell, family, &family_args)
-            .with(&algorithm.declaration, &args);
-        let id = identity
-            .since(ReaderVersion::required_by(
-                prepare::correction(&generator, algorithm, &args).as_ref(),
-            ))
-            .id();
+        // The number of trials, and what the tables and formulas see of the grid point.
+        let trials = scope.argument(&Param::count(TRIALS, 1..=MAX_TRIALS, ""))?;
+        let trials = trials.number().unwrap_or(0.0) as u64;
+        let stopping_rule = StoppingRule::new(sweep, &mut scope, trials)?;
+        let shape = &generator.shape;
+        let PointValues { columns, values } =
+            PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?;
+
+        // Find or make the cell.
+        let correction = definition.latest_correction(&generator);
+        let version = ReaderVersion::required_by(correction.as_ref());
+        let id = self.factory.cell_id(&definition, version);
         if !self.cells.contains_key(&id) {
-            let prepared = self
-                .factory
-                .prepare((family, &family_args), (algorithm, &args));
-            let prepared = prepared.map_err(|error| scope.locate(error, &algorithm_node.origin))?;
-            check_memory(
-                prepared.bytes(),
-                &format!(
-                    "{} on {} at n = {n}",
-                    algorithm.declaration.name, family.declaration.name
-                ),
-            )
-            .map_err(|error| scope.locate(error.about("n"), &algorithm_node.origin))?;
-            let cell = Cell {
-                id: id.clone(),
-                family: choice(&family.declaration, family_args),
-                algorithm: choice(&algorithm.declaration, args),
-                trials: 0,
-                min_trials: None,
-                precision: None,
-                columns: columns.clone(),
-                extras: algorithm
-                    .extras
-                    .iter()
-                    .filter(|extra| {
-                        !prepared
-                            .learner
-                            .unfilled_columns
-                            .contains(&extra.name.as_str())
-                    })
-                    .cloned()
-                    .collect(),
-                n,
-                w,
-                k_star_range: [
-                    *generator.shape.k_star.start(),
-                    *generator.shape.k_star.end(),
-                ],
-                caps: prepared.caps(),
-                work: (prepared.learner.typical_probes + generator.shape.bytes / 16.0 + 20.0)
-                    as u64,
-                caveat: prepared.learner.caveat.clone(),
-            };
-            self.cells.insert(id.clone(), (cell, prepared));
+            self.add_cell(&id, &definition, &columns)
+                .map_err(|error| scope.locate(error, algorithm.origin))?;
         }
-        let (cell, _) = self
-            .cells
-            .get_mut(&id)
-            .expect("the cell is there, or was just made");
+        let (cell, _) = self.cells.get_mut(&id).expect("the cell was made above");
+
+        // A cell shows what all its grid points agree on, and runs as much as any of them asks.
         cell.columns
-            .retain(|name, value| name == "algorithm" || columns.get(name) == Some(value));
-        self.trials += trials.saturating_sub(cell.trials);
+            .retain(|name, value| name == ALGORITHM || columns.get(name) == Some(value));
+        self.total_trials += trials.saturating_sub(cell.trials);
         cell.trials = cell.trials.max(trials);
-        stopping.ask(cell);
-        self.factory.notes.extend(scope.blurred_parameters());
-        self.points.push((
-            id,
-            GridPoint {
-                cell: 0,
-                values,
-                exact: scope.lost_digits(),
-                versus: None,
-            },
-        ));
-        if self.trials > MAX_TRIALS {
-            let error = Error::input(format!(
-                "the config has more than the limit of {MAX_TRIALS} trials in all"
-            ));
-            return Err(scope.locate(
-                error
-                    .about("trials")
-                    .help("lower `trials`, or split the config"),
-                sweep.origin,
-            ));
-        }
-        Ok(())
+        stopping_rule.merge_into(cell);
+
+        self.factory.notes.extend(scope.rounding_warnings());
+        let point = GridPoint {
+            // `finish` sets the index, once the cells are sorted.
+            cell: 0,
+            values,
+            exact: scope.exact_values(),
+            versus: None,
+        };
+        self.points.push((id, point));
+        self.check_total_trials()
+            .map_err(|error| scope.locate(error, sweep.origin))
     }
 
-    /// What the tables call an algorithm.
+    /// Works out a family's arguments and generator, and defines `n` and `w` in the scope.
+    fn prepare_family(
+        &mut self,
+        family: &Family,
+        scope: &mut Scope,
+    ) -> Result<(Args, Arc<Generator>)> {
+        // A key `w` that only another family of the sweep takes is not this one's width.
+        for key in SIZE_KEYS {
+            if family.declaration.param(key).is_none() {
+                scope.remove_key(key);
+            }
+        }
+        let args = self.factory.family_args(family, scope)?;
+        let generator = self.factory.generator(family, &args)?;
+        scope.define("n", generator.shape.n);
+        if let Some(w) = generator.shape.w() {
+            scope.define("w", w);
+        }
+        Ok((args, generator))
+    }
+
+    /// What the tables call an algorithm. A user's program goes by the name that the config gives
+    /// it, which must not be that of another algorithm.
     fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
         let declared = algorithm.name();
-        let Some(SuppliedProgram { named_by, .. }) = algorithm.supplied else {
+        let Some(program) = algorithm.supplied else {
             return Ok(declared.to_owned());
         };
-        let name = args.text(named_by).unwrap_or(declared);
-        if name.trim().is_empty() || (name != declared && self.registry.algorithm(name).is_ok()) {
-            let error = Error::input(format!(
-                "a program named `{name}` could not be told from other algorithms"
-            ));
-            return Err(error.about(named_by).help("choose another name"));
+        let name = args.text(program.named_by).unwrap_or(declared);
+        let is_other_algorithm = name != declared && self.registry.algorithm(name).is_ok();
+        if name.trim().is_empty() || is_other_algorithm {
+            let cause = format!("a program named `{name}` could not be told from other algorithms");
+            let error = Error::input(cause).help("choose another name");
+            return Err(error.about(program.named_by));
         }
         Ok(name.to_owned())
     }
 
-    fn finish(self) -> Grid {
-        let mut cells: Vec<(Cell, PreparedCell)> = self.cells.into_values().collect();
-        cells
-            .iter_mut()
-            .for_each(|(cell, _)| cell.settle_stopping());
-        let order = |cell: &Cell| {
-            let family = cell.family.clone();
-            let algorithm = cell.algorithm.clone();
-            (
-                family.name,
-                cell.columns["algorithm"].clone(),
-                cell.w,
-                cell.n,
-                family.parameters.0,
-                algorithm.parameters.0,
-            )
+    /// Prepares a new cell, and adds it without any trials. Its grid points give it those.
+    fn add_cell(&mut self, id: &str, definition: &CellDefinition, columns: &Values) -> Result<()> {
+        let CellDefinition {
+            family, algorithm, ..
+        } = definition;
+        let prepared = self.factory.prepare(definition)?;
+        let shape = &prepared.generator.shape;
+        let subject = format!(
+            "{} on {} at n = {}",
+            algorithm.name(),
+            family.name(),
+            shape.n
+        );
+        check_trial_fits_in_memory(prepared.bytes(), &subject).map_err(|error| error.about("n"))?;
+
+        let mut extras = algorithm.extras.clone();
+        let unfilled = &prepared.learner.unfilled_columns;
+        extras.retain(|extra| !unfilled.contains(&extra.name.as_str()));
+        let cell = Cell {
+            id: id.to_owned(),
+            family: CellComponent::new(&family.declaration, &definition.family_args),
+            algorithm: CellComponent::new(&algorithm.declaration, &definition.algorithm_args),
+            trials: 0,
+            min_trials: None,
+            precision: None,
+            columns: columns.clone(),
+            extras,
+            n: shape.n,
+            w: shape.w(),
+            k_star_range: [*shape.k_star.start(), *shape.k_star.end()],
+            caps: prepared.caps(),
+            work: prepared.estimated_work(),
+            caveat: prepared.learner.caveat.clone(),
         };
-        cells.sort_by(|a, b| {
-            order(&a.0)
-                .partial_cmp(&order(&b.0))
-                .expect("no parameter is NaN")
-        });
-        let index: BTreeMap<&str, usize> = cells
-            .iter()
-            .map(|(cell, _)| cell.id.as_str())
-            .zip(0..)
-            .collect();
-        let points = self
-            .points
-            .into_iter()
-            .map(|(id, point)| GridPoint {
-                cell: index[id.as_str()],
-                ..point
-            })
-            .collect();
-        let (cells, prepared) = cells
-            .into_iter()
-            .map(|(cell, prepared)| (cell, Arc::new(prepared)))
-            .unzip();
-        let CellFactory {
-            inputs,
-            mut notes,
-            family_notes,
-            ..
-        } = self.factory;
-        let mut said = BTreeSet::new();
-        notes.retain(|note| said.insert(note.clone()));
+        self.cells.insert(id.to_owned(), (cell, prepared));
+        Ok(())
+    }
+
+    /// Refuses a config whose cells so far have more than [`MAX_TRIALS`] trials.
+    fn check_total_trials(&self) -> Result<()> {
+        if self.total_trials > MAX_TRIALS {
+            let cause = format!("the config has more than the limit of {MAX_TRIALS} trials in all");
+            let error = Error::input(cause).help("lower `trials`, or split the config");
+            return Err(error.about(TRIALS));
+        }
+        Ok(())
+    }
+
+    /// Sorts the cells, and gives each grid point the index of its cell.
+    fn finish(self) -> Grid {
+        let mut sorted: Vec<(Cell, PreparedCell)> = self.cells.into_values().collect();
+        sorted.sort_by(|(a, _), (b, _)| compare_cells(a, b));
+
+        let mut cells = Vec::new();
+        let mut prepared = Vec::new();
+        let mut index_by_id = BTreeMap::new();
+        for (mut cell, prepared_cell) in sorted {
+            stopping::remove_if_without_effect(&mut cell);
+            index_by_id.insert(cell.id.clone(), cells.len());
+            cells.push(cell);
+            prepared.push(Arc::new(prepared_cell));
+        }
+
+        let mut points = Vec::new();
+        for (id, mut point) in self.points {
+            point.cell = index_by_id[&id];
+            points.push(point);
+        }
+
+        let mut notes = self.factory.notes;
+        let mut seen = BTreeSet::new();
+        notes.retain(|note| seen.insert(note.clone()));
         Grid {
             cells,
-            points,
             prepared,
-            inputs,
+            points,
+            inputs: self.factory.inputs,
             notes,
-            family_notes: Vec::from_iter(family_notes),
+            family_notes: self.factory.family_notes.into_iter().collect(),
         }
     }
 }
 
-fn choice(declaration: &Declaration, parameters: Args) -> Choice {
-    Choice {
-        name: declaration.name.clone(),
-        revision: declaration.revision,
-        parameters,
-    }
-}
-
-/// A family's arguments at a grid point, and its generator.
-pub(super) fn generator(
-    factory: &mut CellFactory,
-    scope: &mut Scope,
-    family: &Family,
-) -> Result<(Args, Arc<Generator>)> {
-    let mut args = scope.args(&family.declaration)?;
-    super::template::fill(&family.declaration, &mut args, scope, &factory.inputs)?;
-    factory.add_inputs(&family.declaration, &args, scope)?;
-    factory
-        .generator(family, &args)
-        .map(|generator| (args, generator))
-}
-
-/// Refuses work that could not fit in this machine's memory.
-pub(super) fn check_memory(bytes: f64, what: &str) -> Result<()> {
-    crate::io::system::memory::check(bytes, &format!("one trial of {what}")).map_err(|error| {
-        error.help(
-            "lower n or the probes; on chains, only what is probed one by one takes memory, but refine lays out all n",
+/// The order of the cells in a plan: by family, algorithm, `w`, `n`, and then the parameters.
+fn compare_cells<'a>(a: &'a Cell, b: &'a Cell) -> std::cmp::Ordering {
+    let sort_key = |cell: &'a Cell| {
+        (
+            &cell.family.name,
+            &cell.columns[ALGORITHM],
+            cell.w,
+            cell.n,
+            &cell.family.parameters.0,
+            &cell.algorithm.parameters.0,
         )
-    })
+    };
+    let ordering = sort_key(a).partial_cmp(&sort_key(b));
+    ordering.expect("no parameter is NaN")
 }

@@ -1,21 +1,19 @@
-//! From a stored plan back to what runs it.
+//! Prepares the cells of a stored plan again, without its config: for `replay` and Slurm's tasks.
 
 use std::sync::Arc;
 
-use super::cell::Choice;
-use super::grid::check_memory;
-use super::prepare::CellFactory;
+use super::cell::{Cell, CellComponent};
+use super::factory::{CellDefinition, CellFactory, check_trial_fits_in_memory};
+use super::workload::{PreparedCell, Workload};
 use crate::error::{Error, Result};
 use crate::io::programs::Inputs;
-use crate::plan::families::formula;
-use crate::plan::{Cell, Plan, PreparedCell, Registry, Workload};
-use crate::theory::algorithms::specialised::pair_scan;
-use crate::theory::algorithms::{Cap, PROBES};
-use crate::theory::families::correction::ReaderVersion;
-use crate::theory::params::{Args, Declaration, Fallback, Role};
+use crate::plan::{Plan, Registry};
+use crate::theory::families::correction::{Correction, ReaderVersion};
+use crate::theory::params::{Args, Declaration, Fallback};
 
 impl Workload {
-    /// An experiment of some `cells` of a plan. It refuses any that this program would not run as they were meant.
+    /// The workload of some `cells` of a stored plan, without its claims, figures and tables. It
+    /// refuses a cell that this program would not run as it was meant.
     pub(crate) fn restore(
         plan: &Plan,
         cells: &[Cell],
@@ -23,10 +21,12 @@ impl Workload {
         registry: &Registry,
     ) -> Result<Self> {
         let mut factory = CellFactory::new(plan.seed, inputs);
-        let prepared = cells
-            .iter()
-            .map(|cell| prepare(&mut factory, cell, registry).map(Arc::new))
-            .collect::<Result<_>>()?;
+        let mut prepared = Vec::new();
+        for cell in cells {
+            let prepared_cell = rebuild_cell(&mut factory, cell, registry)?;
+            check_trial_fits_in_memory(prepared_cell.bytes(), &cell.describe())?;
+            prepared.push(Arc::new(prepared_cell));
+        }
         let plan = Plan {
             title: plan.title.clone(),
             seed: plan.seed,
@@ -43,149 +43,91 @@ impl Workload {
     }
 }
 
-impl Plan {
-    /// Gives a stored plan what an older release left out of it, or got wrong.
-    pub(crate) fn upgrade(&mut self) {
-        self.add_missing_caps();
-        self.recompute_k_star_ranges();
-    }
-
-    /// Whether the first release would read the plan whole, and understand all of it.
-    pub(crate) fn fits_format_1(&self) -> bool {
-        let is_plain = |figure: &crate::plan::Figure| {
-            figure.look.is_plain() && figure.quantile.is_none() && figure.color.is_none()
-        };
-        !self.has_stages()
-            && self.tables.is_empty()
-            && self.figures.iter().all(is_plain)
-            && self.points.iter().all(|point| point.versus.is_none())
-            && self.formulas().all(|(formula, _)| !formula.has_mod())
-    }
-
-    /// Works out again each range of `k*` that came from interval arithmetic, which earlier releases did not round outwards.
-    pub(crate) fn recompute_k_star_ranges(&mut self) {
-        let family = formula::family();
-        let mut factory = CellFactory::new(self.seed, Inputs::default());
-        for cell in self
-            .cells
-            .iter_mut()
-            .filter(|cell| cell.family.name == formula::NAME)
-        {
-            if formula::has_too_many_rates(&cell.family.parameters)
-                && let Ok(args) = args(&cell.family, &family.declaration)
-                && let Ok(generator) = factory.generator(&family, &args)
-            {
-                cell.k_star_range = [
-                    *generator.shape.k_star.start(),
-                    *generator.shape.k_star.end(),
-                ];
-            }
-        }
-    }
-
-    /// A plan that was stored without caps gets them, for the cells that can be made again from built-in parts alone.
-    pub(crate) fn add_missing_caps(&mut self) {
-        let registry = Registry::default();
-        let mut factory = CellFactory::new(self.seed, Inputs::default());
-        for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty()) {
-            match rebuild(&mut factory, cell, &registry) {
-                Ok(prepared) => cell.caps = prepared.caps(),
-                _ if cell.algorithm.name == pair_scan::NAME => {
-                    cell.caps.insert(
-                        PROBES.to_owned(),
-                        Cap {
-                            is_rare: true,
-                            ..Cap::between(0.0, cell.n as f64)
-                        },
-                    );
-                }
-                _ => {}
-            }
-        }
-    }
-}
-
-fn prepare(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<PreparedCell> {
-    let prepared = rebuild(factory, cell, registry)?;
-    check_memory(prepared.bytes(), &cell.describe()).map(|()| prepared)
-}
-
-fn rebuild(factory: &mut CellFactory, cell: &Cell, registry: &Registry) -> Result<PreparedCell> {
+/// Prepares a stored cell, once it is sure that the cell would give the same rows as before.
+pub(crate) fn rebuild_cell(
+    factory: &mut CellFactory,
+    cell: &Cell,
+    registry: &Registry,
+) -> Result<PreparedCell> {
     let family = registry.family(&cell.family.name)?;
     let algorithm = registry.algorithm(&cell.algorithm.name)?;
-    let family_args = args(&cell.family, &family.declaration)?;
-    let args = args(&cell.algorithm, &algorithm.declaration)?;
-    let identity = factory
-        .identity(Role::Cell, family, &family_args)
-        .with(&algorithm.declaration, &args);
-    let Some(stored) = ReaderVersion::ALL
-        .into_iter()
-        .find(|&reading| identity.clone().since(reading).id() == cell.id)
-    else {
-        return Err(edited(&format!(
-            "cell {} does not match its parameters",
-            cell.id
-        )));
+    let definition = CellDefinition {
+        family,
+        family_args: restore_args(&cell.family, &family.declaration)?,
+        algorithm,
+        algorithm_args: restore_args(&cell.algorithm, &algorithm.declaration)?,
     };
-    let generator = factory.generator(family, &family_args)?;
-    match super::prepare::correction(&generator, algorithm, &args).as_ref() {
-        Some(correction) if stored < correction.since => {
-            return Err(misread(cell, &correction.change));
-        }
-        correction if stored > ReaderVersion::required_by(correction) => {
-            return Err(edited(&format!("cell {} does not match its file", cell.id)));
-        }
-        _ => {}
+
+    // The id tells by which version of the rules the cell's input was read.
+    let gives_id = |&version: &ReaderVersion| factory.cell_id(&definition, version) == cell.id;
+    let Some(stored_version) = ReaderVersion::ALL.into_iter().find(gives_id) else {
+        let cause = format!("cell {} does not match its parameters", cell.id);
+        return Err(edited_plan_error(&cause));
+    };
+
+    // That must be the version which a new cell on the same input would have.
+    let generator = factory.generator(family, &definition.family_args)?;
+    let correction = definition.latest_correction(&generator);
+    if let Some(correction) = &correction
+        && stored_version < correction.since
+    {
+        return Err(misread_input_error(cell, correction));
     }
-    factory.prepare((family, &family_args), (algorithm, &args))
+    if stored_version > ReaderVersion::required_by(correction.as_ref()) {
+        let cause = format!("cell {} does not match its file", cell.id);
+        return Err(edited_plan_error(&cause));
+    }
+    factory.prepare(&definition)
 }
 
-/// The stored values, and the defaults of parameters that were added since.
-fn args(choice: &Choice, declaration: &Declaration) -> Result<Args> {
-    let Choice {
-        name,
-        revision,
-        parameters,
-    } = choice;
-    if *revision != declaration.revision {
-        let error = Error::input(format!(
-            "the plan is for revision {revision} of {name}, but this program has revision {}",
-            declaration.revision
-        ));
-        return Err(error.help(
-            "use the version that manifest.json names, or run the config again with this one",
-        ));
+/// The stored arguments of a family or an algorithm, with the defaults of the parameters that were
+/// added since. It refuses another revision, and arguments that do not suit the declaration.
+pub(crate) fn restore_args(stored: &CellComponent, declaration: &Declaration) -> Result<Args> {
+    let name = &stored.name;
+    if stored.revision != declaration.revision {
+        let cause = format!(
+            "the plan is for revision {} of {name}, but this program has revision {}",
+            stored.revision, declaration.revision
+        );
+        let help = "use the version that manifest.json names, \
+                    or run the config again with this one";
+        return Err(Error::input(cause).help(help));
     }
+
+    // Start from the defaults alone.
     let mut args = Args::unchecked(&declaration.params, &[]);
-    args.0.extend(parameters.0.clone());
+    args.0.extend(stored.parameters.0.clone());
+
     let is_complete = declaration
         .params
         .iter()
         .all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name()));
-    let is_valid = args.0.iter().all(|(name, value)| {
-        declaration
-            .param(name)
-            .is_some_and(|param| param.kind.admits(value))
+    let is_valid = args.0.iter().all(|(key, value)| {
+        let param = declaration.param(key);
+        param.is_some_and(|param| param.kind.admits(value))
     });
-    if is_complete && is_valid {
-        Ok(args)
-    } else {
-        Err(edited(&format!(
-            "the plan's parameters are not those of {name}"
-        )))
+    if !is_complete || !is_valid {
+        let cause = format!("the plan's parameters are not those of {name}");
+        return Err(edited_plan_error(&cause));
     }
+    Ok(args)
 }
 
-fn edited(cause: &str) -> Error {
+/// The error for a stored plan that this program cannot have written.
+fn edited_plan_error(cause: &str) -> Error {
     Error::input(cause)
         .help("the plan was edited, or is from another program; run the config again")
 }
 
-fn misread(cell: &Cell, correction: &str) -> Error {
+/// The error for a cell that an older release made from an input which it misread.
+fn misread_input_error(cell: &Cell, correction: &Correction) -> Error {
     let path = cell.family.parameters.text("path").unwrap_or("its input");
-    Error::input(format!(
-        "cell {} cannot be run again: an earlier monoprobe made it, and {path} is now read differently: {correction}",
-        cell.id
-    ))
-    .help("its stored rows are of the misread input; run the config again, which makes a new cell")
+    let cause = format!(
+        "cell {} cannot be run again: an earlier monoprobe made it, \
+         and {path} is now read differently: {}",
+        cell.id, correction.change
+    );
+    Error::input(cause).help(
+        "its stored rows are of the misread input; run the config again, which makes a new cell",
+    )
 }

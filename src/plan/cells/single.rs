@@ -3,19 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::grid::{Grid, check_memory, generator};
-use super::prepare::CellFactory;
-use super::scope::Scope;
-use super::sweep::{Sweep, axes};
-use crate::error::Result;
+use super::factory::{CellFactory, check_trial_fits_in_memory};
+use super::grid::Grid;
+use super::workload::Workload;
+use crate::error::{Error, Result};
 use crate::io::programs::{Commands, Inputs};
 use crate::plan::config::{TomlNode, TomlTable};
-use crate::plan::{Plan, Registry, Workload};
+use crate::plan::sweep::{Scope, Sweep, read_axes};
+use crate::plan::{Plan, Registry};
 use crate::theory::families::Generator;
 use crate::theory::params::{Args, Role};
 use crate::theory::random::Random;
 
-/// The generator of a family with `KEY=VALUE` arguments, and the randomness of its trial 0 under `seed`.
+/// Prepares a family from `KEY=VALUE` arguments. Returns the values of its parameters, its
+/// generator, and the random stream that draws the instance of trial 0 under `seed`.
 pub(crate) fn single_instance(
     registry: &Registry,
     family: &str,
@@ -23,61 +24,57 @@ pub(crate) fn single_instance(
     seed: u64,
     commands: Commands,
 ) -> Result<(Args, Arc<Generator>, Random)> {
+    // The arguments are a sweep with one grid point and no algorithm.
     let family = registry.family(family)?;
-    let table = single_values(arguments)?;
-    let takers = [&family.declaration];
-    let axes = axes(&table, &[], &takers, registry)?;
-    let choice: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
-    let mut scope = Scope::new(&table.origin, &axes, &choice, takers.to_vec(), &[]);
+    let table = parse_single_values(arguments)?;
+    let declarations = vec![&family.declaration];
+    let axes = read_axes(&table, &[], &declarations, registry)?;
+    let values: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
+    let mut scope = Scope::new(&table.origin, &axes, &values, declarations, &[]);
+
     let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
-    let (args, generator) = generator(&mut factory, &mut scope, family)
-        .map_err(|error| scope.locate(error, &table.origin))?;
-    check_memory(generator.shape.bytes, family.name())
-        .map_err(|error| scope.locate(error.about("n"), &table.origin))?;
-    let rng = Random::keyed(&factory.identity(Role::Seed, family, &args).key(), 0);
-    Ok((args, generator, rng))
+    let args = factory.family_args(family, &mut scope);
+    let locate = |error: Error| scope.locate(error, &table.origin);
+    let args = args.map_err(locate)?;
+    let generator = factory.generator(family, &args).map_err(locate)?;
+    check_trial_fits_in_memory(generator.shape.bytes, family.name())
+        .map_err(|error| locate(error.about("n")))?;
+
+    let instance_key = factory.hash_family(Role::Seed, family, &args).into_key();
+    Ok((args, generator, Random::keyed(&instance_key, 0)))
 }
 
-/// The cell of a sweep with `KEY=VALUE` arguments for keys.
+/// The workload of one cell, from the keys of a sweep as `KEY=VALUE` arguments.
 pub(crate) fn single_cell(
     registry: &Registry,
     arguments: &[String],
     seed: u64,
 ) -> Result<Workload> {
-    let table = single_values(arguments)?;
+    let table = parse_single_values(arguments)?;
     let sweep = Sweep::new(&table, &table, registry)?;
-    let Grid {
-        cells,
-        points,
-        prepared,
-        inputs,
-        notes,
-        ..
-    } = Grid::new(&[sweep], registry, seed, Inputs::default())?;
+    let grid = Grid::new(&[sweep], registry, seed, Inputs::default())?;
+    let plan = Plan {
+        seed,
+        cells: grid.cells,
+        points: grid.points,
+        ..Plan::default()
+    };
     Ok(Workload {
-        plan: Plan {
-            seed,
-            cells,
-            points,
-            ..Plan::default()
-        },
-        prepared,
-        inputs,
-        notes,
+        plan,
+        prepared: grid.prepared,
+        inputs: grid.inputs,
+        notes: grid.notes,
     })
 }
 
-fn single_values(arguments: &[String]) -> Result<TomlTable> {
+/// Parses `KEY=VALUE` arguments, and refuses a list of several values.
+fn parse_single_values(arguments: &[String]) -> Result<TomlTable> {
     let table = TomlTable::from_arguments(arguments)?.flattened();
-    match table
-        .entries
-        .iter()
-        .find_map(|entry| entry.node.items().get(1))
-    {
-        Some(second) => Err(second
-            .origin
-            .error("this takes one value for each key")
-            .help("sweeps go in a config")),
-        None => Ok(table),
+    for entry in &table.entries {
+        if let Some(second) = entry.node.items().get(1) {
+            let error = second.origin.error("this takes one value for each key");
+            return Err(error.help("sweeps go in a config"));
+        }
     }
+    Ok(table)
 }

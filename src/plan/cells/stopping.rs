@@ -1,77 +1,70 @@
-//! The keys that let a cell stop before its `trials`.
+//! Reads `min_trials` and `precision`, the keys that let a cell stop before its `trials`.
+//!
+//! When a cell does stop is decided from its rows, in `analysis/`.
 
-use super::scope::Scope;
-use super::sweep::{STOPPING, Sweep};
+use super::cell::Cell;
 use crate::error::Result;
-use crate::plan::{Cell, Plan};
+use crate::plan::config::keys::{MIN_TRIALS, PRECISION};
+use crate::plan::sweep::{Scope, Sweep};
 use crate::theory::params::{OPEN_UNIT, Param};
 
-/// What a grid point asks of its cell.
+/// What one grid point asks of its cell before the cell may stop.
 #[derive(Clone, Copy)]
-pub(super) struct Stopping {
-    least: u64,
+pub(super) struct StoppingRule {
+    /// The least number of trials. Without the key `min_trials`, it is all of them.
+    min_trials: u64,
     precision: Option<f64>,
 }
 
-impl Stopping {
-    pub(crate) fn new(sweep: &Sweep, scope: &mut Scope, trials: u64) -> Result<Self> {
-        let mut number = |param: Param| match sweep.stopping.contains(&param.name()) {
-            true => scope.checked(&param).map(|value| value.number()),
-            false => Ok(None),
+impl StoppingRule {
+    /// The rule of a grid point that asks for at most `trials`.
+    pub(super) fn new(sweep: &Sweep, scope: &mut Scope, trials: u64) -> Result<Self> {
+        let mut value_if_set = |param: Param| -> Result<Option<f64>> {
+            if !sweep.stopping_keys.contains(&param.name()) {
+                return Ok(None);
+            }
+            Ok(scope.argument(&param)?.number())
         };
-        let least = number(Param::count("min_trials", 1.., ""))?
-            .map_or(trials, |least| trials.min(least as u64));
+        let min_trials = match value_if_set(Param::count(MIN_TRIALS, 1.., ""))? {
+            Some(min_trials) => trials.min(min_trials as u64),
+            None => trials,
+        };
+        let precision = value_if_set(Param::real(PRECISION, OPEN_UNIT, ""))?;
         Ok(Self {
-            least,
-            precision: number(Param::real("precision", OPEN_UNIT, ""))?,
+            min_trials,
+            precision,
         })
     }
 
-    /// A cell does as much as any of its grid points asks.
-    pub(super) fn ask(self, cell: &mut Cell) {
-        cell.min_trials = cell.min_trials.max(Some(self.least));
-        cell.precision = cell
-            .precision
-            .into_iter()
-            .chain(self.precision)
-            .reduce(f64::min);
-    }
-
-    /// Refuses a `precision` that could stop nothing.
-    pub(crate) fn check(sweeps: &[Sweep]) -> Result<()> {
-        let with = |key| sweeps.iter().find(|sweep| sweep.stopping.contains(&key));
-        match STOPPING.map(with) {
-            [None, Some(sweep)] => {
-                let axis = sweep.axes.iter().find(|axis| axis.name == "precision");
-                let error = axis
-                    .map_or(sweep.origin, |axis| &axis.values[0].origin)
-                    .error("`precision` needs `min_trials`");
-                Err(error
-                    .help("add min_trials = 100, say; `trials` is then the most that a cell runs"))
-            }
-            _ => Ok(()),
+    /// Makes a cell at least as strict as this rule, since it must satisfy all its grid points.
+    pub(super) fn merge_into(self, cell: &mut Cell) {
+        cell.min_trials = cell.min_trials.max(Some(self.min_trials));
+        if let Some(precision) = self.precision {
+            let strictest = cell.precision.map_or(precision, |old| old.min(precision));
+            cell.precision = Some(strictest);
         }
     }
 }
 
-impl Cell {
-    /// Forgets the stopping keys, if it runs all its trials anyway.
-    pub(super) fn settle_stopping(&mut self) {
-        self.min_trials = self.min_trials.filter(|&least| least < self.trials);
-        self.precision = self.min_trials.and(self.precision);
-    }
-
-    /// The number of trial counts at which it can stop.
-    pub(crate) fn stages(&self) -> u32 {
-        self.min_trials.map_or(1, |least| {
-            self.trials.div_ceil(least).next_power_of_two().ilog2() + 1
-        })
+/// Removes `min_trials` and `precision` from a cell that runs all its trials anyway.
+pub(super) fn remove_if_without_effect(cell: &mut Cell) {
+    let may_stop_early = cell.min_trials.is_some_and(|least| least < cell.trials);
+    if !may_stop_early {
+        cell.min_trials = None;
+        cell.precision = None;
     }
 }
 
-impl Plan {
-    /// Whether a cell may stop before its `trials`.
-    pub(crate) fn has_stages(&self) -> bool {
-        self.cells.iter().any(|cell| cell.min_trials.is_some())
+/// Refuses `precision` in a config without any `min_trials`, where it could stop nothing.
+pub(super) fn check_precision_has_min_trials(sweeps: &[Sweep]) -> Result<()> {
+    let first_with = |key| sweeps.iter().find(|each| each.stopping_keys.contains(&key));
+    if first_with(MIN_TRIALS).is_none()
+        && let Some(sweep) = first_with(PRECISION)
+    {
+        let axis = sweep.axes.iter().find(|axis| axis.name == PRECISION);
+        let origin = axis.map_or(sweep.origin, |axis| &axis.values[0].origin);
+        let help = "add min_trials = 100, say; `trials` is then the most that a cell runs";
+        return Err(origin.error("`precision` needs `min_trials`").help(help));
     }
+    Ok(())
 }

@@ -1,25 +1,34 @@
-//! A TOML file as the user wrote it, with the place of every key and value. `plan/` says what they mean.
+//! A TOML file as the user wrote it, with the place of every key and value, so that an error can
+//! point at it. The rest of `plan/` says what the keys mean.
 
 mod document;
+pub(super) mod keys;
+mod lists;
+mod origin;
+mod parse;
+mod read_value;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use document::{Origin, TomlEntry, TomlNode, TomlTable, TomlValue};
+pub(super) use document::TomlValue;
+pub(crate) use document::{TomlEntry, TomlNode, TomlTable};
+pub(super) use origin::Origin;
 
 use crate::error::Result;
 use crate::io::tables::text;
 
+/// The size of the largest config. A file of over 1 MiB is data that was named by mistake.
 const MAX_BYTES: u64 = 1 << 20;
 
 /// The text of a config, and where it is from.
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
-    /// How messages call it.
+    /// What messages call the config: usually the path of its file.
     pub(crate) name: String,
     pub(crate) text: String,
-    /// Where its relative paths start.
+    /// The folder in which the config's relative paths start.
     pub(crate) folder: PathBuf,
-    /// What was guessed in reading it.
+    /// What was guessed in reading the file, such as its encoding.
     pub(crate) notes: Vec<String>,
 }
 
@@ -37,8 +46,9 @@ impl Config {
     /// Reads any TOML file, in whatever encoding it was saved.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
+        let bytes = text::read_bytes(path, MAX_BYTES)?;
         let mut notes = Vec::new();
-        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut notes)?;
+        let text = text::decode(&name, bytes, &mut notes)?;
         Ok(Self {
             name,
             text,
@@ -47,12 +57,9 @@ impl Config {
         })
     }
 
-    /// The file's name without its folder and ending.
+    /// The file's name without its folder and extension.
     pub(crate) fn stem(&self) -> String {
-        Path::new(&self.name)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+        let stem = Path::new(&self.name).file_stem().unwrap_or_default();
+        stem.to_string_lossy().into_owned()
     }
 }

@@ -193,14 +193,9 @@ impl Formula {
         self.names.iter().map(|name| name.text.as_str())
     }
 
-    /// An error that points at the first use of name number `index`.
-    pub(crate) fn error_at_name(
-        &self,
-        index: usize,
-        cause: impl Into<String>,
-        help: impl Into<String>,
-    ) -> FormulaError {
-        FormulaError::new(self.names[index].span.clone(), cause, help)
+    /// The bytes at which the text first uses name number `index`.
+    pub(crate) fn name_span(&self, index: usize) -> Range<usize> {
+        self.names[index].span.clone()
     }
 
     /// Whether the formula calls `mod`, the one function that the first release lacks.

@@ -1,42 +1,54 @@
-//! The `[[claim]]` tables of a config.
+//! Reads the `[[claim]]` tables of a config.
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::{by_algorithm, series};
 use super::selector::Selector;
-use super::versus;
+use super::versus::describe_versus;
 use crate::error::Result;
-use crate::plan::config::{TomlNode, TomlTable};
+use crate::plan::config::keys::{ASIDE, FAMILY, TITLE, VERSUS, WHERE};
+use crate::plan::config::{TomlEntry, TomlNode, TomlTable};
 use crate::plan::formula::Formula;
-use crate::plan::{MEASURED, VERSUS};
 
-const FORMS: [&str; 4] = ["mean", "probability", "always", "slope"];
-const COMMON: [&str; 5] = ["title", "source", "where", "versus", "aside"];
-const BOUNDS: [&str; 4] = ["at_most", "at_least", "equals", "within"];
+/// The keys that a claim of any form may have.
+const COMMON_KEYS: [&str; 5] = [TITLE, "source", WHERE, VERSUS, ASIDE];
+
+/// The keys that give a claim its form. It has exactly one of them.
+const FORM_KEYS: [&str; 4] = ["mean", "probability", "always", "slope"];
+
+/// The keys that bound a mean, a probability or a slope.
+const BOUND_KEYS: [&str; 4] = ["at_most", "at_least", "equals", "within"];
+
+/// The keys that only a claim on a slope has.
+const SLOPE_KEYS: [&str; 2] = ["against", "series"];
 
 /// A statement about the true distribution of some cells' trials.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Claim {
+    /// The title that the config gives, or else the statement.
     pub(crate) title: String,
+    /// Where the claim is from, such as a theorem.
     pub(crate) source: Option<String>,
     pub(crate) form: ClaimForm,
-    /// Its partners, in words.
+    /// The partners with which the cells are compared, in words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<String>,
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
 }
 
+/// What a claim says.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ClaimForm {
-    /// An expectation; that of a condition is a probability.
+    /// The expectation of a formula is within bounds. That of a condition is its probability.
     Mean {
         of: Formula,
         bounds: Bounds<Formula>,
     },
+    /// A condition holds in every trial.
     Always(Formula),
-    /// The least-squares slope of `ln E[of]` against `ln E[against]`, for each value of the keys `series`.
+    /// The least-squares slope of `ln E[of]` against `ln E[against]` is within bounds, in each
+    /// group of grid points that agree in the keys `series`.
     Slope {
         of: Formula,
         against: Formula,
@@ -45,256 +57,206 @@ pub(crate) enum ClaimForm {
     },
 }
 
+/// The bounds that a claim puts on a mean, where they are formulas, or on a slope.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Bounds<T> {
-    /// At least one of them is given.
+    /// A lower bound, an upper bound, or both.
     Between {
         at_least: Option<T>,
         at_most: Option<T>,
     },
-    /// `within` is relative for a mean, and absolute for a slope.
+    /// A value with a tolerance, which is relative for a mean and absolute for a slope.
     Equals { value: T, within: f64 },
 }
 
 impl Claim {
+    /// Reads one `[[claim]]`, and selects its grid points.
     pub(crate) fn new(table: &TomlTable, selector: &mut Selector) -> Result<Self> {
-        table.check_keys(
-            "a claim",
-            &[&COMMON[..], &FORMS, &BOUNDS, &["against", "series"]].concat(),
-        )?;
-        let mut forms = table
-            .entries
-            .iter()
-            .filter(|entry| FORMS.contains(&entry.key.as_str()));
-        let Some(entry) = forms.next() else {
-            let help = "add one of mean, probability, always and slope, as in mean = \"probes\"";
-            return Err(table.origin.error("this claim says nothing").help(help));
-        };
-        if let Some(second) = forms.next() {
-            let error = second.key_origin.error(format!(
-                "this claim has both `{}` and `{}`",
-                entry.key, second.key
-            ));
-            return Err(error.help("make two claims of it"));
-        }
-        let allow = |own: &[&str]| {
-            table.check_keys(
-                &format!("a claim with `{}`", entry.key),
-                &[&COMMON[..], &[entry.key.as_str()], own].concat(),
-            )
-        };
-
-        let points = selector.points_of(table)?;
-        let selector = &*selector;
-        let formula = |node: &TomlNode| selector.formula(node, &points);
-        let form = match entry.key.as_str() {
-            "always" => allow(&[])
-                .and_then(|()| condition(&entry.node, selector, &points))
-                .map(ClaimForm::Always)?,
-            "slope" => {
-                let against = table.require("against", "\"w / eps^2\"")?;
-                if points
-                    .iter()
-                    .all(|&point| selector.points[point] == selector.points[points[0]])
-                {
-                    let error = against
-                        .origin
-                        .error("a slope needs at least two cells, but this claim has one");
-                    return Err(error.help("sweep the key that it is taken against"));
-                }
-                ClaimForm::Slope {
-                    of: formula(&entry.node)?,
-                    against: formula(against)?,
-                    series: slope_series(table, selector, &points)?,
-                    bounds: Bounds::new(table, finite)?,
-                }
-            }
-            key => {
-                allow(&BOUNDS)?;
-                let of = if key == "mean" {
-                    formula(&entry.node)
-                } else {
-                    condition(&entry.node, selector, &points)
-                };
-                ClaimForm::Mean {
-                    of: of?,
-                    bounds: Bounds::new(table, formula)?,
-                }
-            }
-        };
-        let versus = versus::statement(table)?;
-        let claim = Self {
+        let all_keys = [&COMMON_KEYS[..], &FORM_KEYS, &BOUND_KEYS, &SLOPE_KEYS].concat();
+        table.check_keys("a claim", &all_keys)?;
+        let form_entry = find_form_entry(table)?;
+        let points = selector.select_points(table)?;
+        let form = ClaimForm::new(table, form_entry, selector, &points)?;
+        let versus = describe_versus(table)?;
+        let mut claim = Self {
             title: String::new(),
             source: table.text("source")?,
             form,
             versus,
             points,
         };
-        Ok(Self {
-            title: table.text("title")?.unwrap_or_else(|| claim.statement()),
-            ..claim
-        })
-    }
-
-    /// What is claimed, in the config's words.
-    pub(crate) fn statement(&self) -> String {
-        let versus = self
-            .versus
-            .as_ref()
-            .map_or(String::new(), |versus| format!(", versus {versus}"));
-        self.form.statement() + &versus
-    }
-}
-
-/// One line through several families or algorithms would have a slope that none of them has.
-fn slope_series(table: &TomlTable, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
-    let mut keys = [vec!["family".to_owned()], by_algorithm(selector, points)].concat();
-    let more = series(table, selector, points)?.unwrap_or_default();
-    keys.retain(|key| !more.contains(key));
-    Ok([keys, more].concat())
-}
-
-/// A formula whose value is 0 or 1: a comparison, or a column such as `rejected`.
-fn condition(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
-    let formula = selector.formula(node, points)?;
-    let is_flag = |&point: &usize| {
-        selector.cells[selector.points[point].cell].has_flag(formula.text().trim())
-    };
-    if formula.is_condition() {
-        Ok(formula)
-    } else if points.iter().all(is_flag) {
-        Ok(formula.equals_one())
-    } else {
-        Err(node
-            .origin
-            .error("a condition belongs here")
-            .help("compare it with something, as in \"error <= 2 * k_star\""))
-    }
-}
-
-fn finite(node: &TomlNode) -> Result<f64> {
-    let number = node.exact()?.to_f64();
-    number.is_finite().then_some(number).ok_or_else(|| {
-        node.origin
-            .error("this is not a finite number")
-            .help("write one such as 0.05")
-    })
-}
-
-impl<T> Bounds<T> {
-    fn new(table: &TomlTable, read: impl Fn(&TomlNode) -> Result<T>) -> Result<Self> {
-        match BOUNDS.map(|key| table.get(key)) {
-            [None, None, None, None] => Err(table
-                .origin
-                .error("this claim has no bound")
-                .help("add at_most, at_least, or equals with within")),
-            [None, None, Some(value), _] => {
-                let node = table.require(
-                    "within",
-                    "0.02, since no number of trials can show an exact equality",
-                )?;
-                let within = finite(node)?;
-                if within < 0.0 {
-                    return Err(node
-                        .origin
-                        .error("`within` is negative")
-                        .help("write a tolerance such as 0.02"));
-                }
-                Ok(Self::Equals {
-                    value: read(value)?,
-                    within,
-                })
-            }
-            [_, _, Some(node), _] => Err(node
-                .origin
-                .error("`equals` does not go with `at_most` or `at_least`")
-                .help("make two claims of it")),
-            [_, _, None, Some(node)] => Err(node
-                .origin
-                .error("`within` goes with `equals` only")
-                .help("remove it, or put the slack in the bound")),
-            [at_most, at_least, None, None] => Ok(Self::Between {
-                at_least: at_least.map(&read).transpose()?,
-                at_most: at_most.map(&read).transpose()?,
-            }),
-        }
-    }
-
-    /// `subject` and its bounds, in symbols.
-    fn statement(
-        &self,
-        subject: &str,
-        show: impl Fn(&T) -> String,
-        tolerance: impl Fn(f64) -> String,
-    ) -> String {
-        match self {
-            Self::Equals { value, within } => {
-                format!("{subject} = {} {}", show(value), tolerance(*within))
-            }
-            Self::Between {
-                at_least: Some(low),
-                at_most: None,
-            } => format!("{subject} ≥ {}", show(low)),
-            Self::Between { at_least, at_most } => {
-                let parts = [
-                    at_least.as_ref().map(&show),
-                    Some(subject.to_owned()),
-                    at_most.as_ref().map(&show),
-                ];
-                parts.into_iter().flatten().collect::<Vec<_>>().join(" ≤ ")
-            }
-        }
+        claim.title = table.text(TITLE)?.unwrap_or_else(|| claim.statement());
+        Ok(claim)
     }
 }
 
 impl ClaimForm {
+    /// Reads what a claim says. `entry` is the claim's entry with one of the [`FORM_KEYS`].
+    fn new(
+        table: &TomlTable,
+        entry: &TomlEntry,
+        selector: &Selector,
+        points: &[usize],
+    ) -> Result<Self> {
+        let key = entry.key.as_str();
+        let check_keys = |own_keys: &[&str]| {
+            let known = [&COMMON_KEYS[..], &[key], own_keys].concat();
+            table.check_keys(&format!("a claim with `{key}`"), &known)
+        };
+        let read_formula = |node: &TomlNode| selector.trial_formula(node, points);
+        match key {
+            "mean" => {
+                check_keys(&BOUND_KEYS)?;
+                Ok(Self::Mean {
+                    of: read_formula(&entry.node)?,
+                    bounds: Bounds::new(table, read_formula)?,
+                })
+            }
+            "probability" => {
+                check_keys(&BOUND_KEYS)?;
+                Ok(Self::Mean {
+                    of: read_condition(&entry.node, selector, points)?,
+                    bounds: Bounds::new(table, read_formula)?,
+                })
+            }
+            "always" => {
+                check_keys(&[])?;
+                Ok(Self::Always(read_condition(&entry.node, selector, points)?))
+            }
+            "slope" => {
+                let against = table.require("against", "\"w / eps^2\"")?;
+                check_has_two_points(against, selector, points)?;
+                Ok(Self::Slope {
+                    of: read_formula(&entry.node)?,
+                    against: read_formula(against)?,
+                    series: slope_series_keys(table, selector, points)?,
+                    bounds: Bounds::new(table, read_finite_number)?,
+                })
+            }
+            _ => unreachable!("the entry has one of the keys of a form"),
+        }
+    }
+
+    /// All formulas of the claim, with those of its bounds.
     pub(crate) fn formulas(&self) -> Vec<&Formula> {
         match self {
-            Self::Mean {
-                of,
-                bounds: Bounds::Between { at_least, at_most },
-            } => [of].into_iter().chain(at_least).chain(at_most).collect(),
-            Self::Mean {
-                of,
-                bounds: Bounds::Equals { value, .. },
-            } => vec![of, value],
+            Self::Mean { of, bounds } => match bounds {
+                Bounds::Between { at_least, at_most } => {
+                    let formulas = [Some(of), at_least.as_ref(), at_most.as_ref()];
+                    formulas.into_iter().flatten().collect()
+                }
+                Bounds::Equals { value, .. } => vec![of, value],
+            },
             Self::Always(condition) => vec![condition],
             Self::Slope { of, against, .. } => vec![of, against],
         }
     }
+}
 
-    fn statement(&self) -> String {
-        match self {
-            Self::Mean { of, bounds } => bounds.statement(
-                &format!(
-                    "{}[{}]",
-                    if of.is_condition() { "Pr" } else { "E" },
-                    of.text()
-                ),
-                |bound| {
-                    let varies = bound
-                        .names()
-                        .any(|name| MEASURED.contains(&name.trim_start_matches(VERSUS)));
-                    if varies {
-                        format!("E[{}]", bound.text())
-                    } else {
-                        bound.text().to_owned()
-                    }
-                },
-                |within| format!("within {}%", (within * 100.0) as f32),
-            ),
-            Self::Always(condition) => format!("always {}", condition.text()),
-            Self::Slope {
-                of,
-                against,
-                bounds,
-                ..
-            } => bounds.statement(
-                &format!("log-log slope[{} against {}]", of.text(), against.text()),
-                f64::to_string,
-                |within| format!("± {within}"),
-            ),
+impl<T> Bounds<T> {
+    /// Reads the [`BOUND_KEYS`] of a claim, with `read_bound` for the value of each bound.
+    fn new(table: &TomlTable, read_bound: impl Fn(&TomlNode) -> Result<T>) -> Result<Self> {
+        let has_inequality = table.get("at_most").is_some() || table.get("at_least").is_some();
+        if let Some(equals) = table.get("equals") {
+            if has_inequality {
+                let cause = "`equals` does not go with `at_most` or `at_least`";
+                return Err(equals.origin.error(cause).help("make two claims of it"));
+            }
+            let within = read_tolerance(table)?;
+            let value = read_bound(equals)?;
+            return Ok(Self::Equals { value, within });
         }
+
+        if let Some(within) = table.get("within") {
+            let error = within.origin.error("`within` goes with `equals` only");
+            return Err(error.help("remove it, or put the slack in the bound"));
+        }
+        if !has_inequality {
+            let error = table.origin.error("this claim has no bound");
+            return Err(error.help("add at_most, at_least, or equals with within"));
+        }
+        Ok(Self::Between {
+            at_least: table.optional("at_least", &read_bound)?,
+            at_most: table.optional("at_most", &read_bound)?,
+        })
     }
+}
+
+/// The one entry of a claim whose key is among the [`FORM_KEYS`].
+fn find_form_entry(table: &TomlTable) -> Result<&TomlEntry> {
+    let is_form = |entry: &&TomlEntry| FORM_KEYS.contains(&entry.key.as_str());
+    let mut entries = table.entries.iter().filter(is_form);
+    let Some(first) = entries.next() else {
+        let help = "add one of mean, probability, always and slope, as in mean = \"probes\"";
+        return Err(table.origin.error("this claim says nothing").help(help));
+    };
+    if let Some(second) = entries.next() {
+        let cause = format!("this claim has both `{}` and `{}`", first.key, second.key);
+        return Err(second.key_origin.error(cause).help("make two claims of it"));
+    }
+    Ok(first)
+}
+
+/// Refuses a slope through grid points that are all alike. The error points at `against`.
+fn check_has_two_points(against: &TomlNode, selector: &Selector, points: &[usize]) -> Result<()> {
+    let is_as_first = |&point: &usize| selector.points[point] == selector.points[points[0]];
+    if points.iter().all(is_as_first) {
+        let cause = "a slope needs at least two cells, but this claim has one";
+        let help = "sweep the key that it is taken against";
+        return Err(against.origin.error(cause).help(help));
+    }
+    Ok(())
+}
+
+/// The keys whose values get a slope each: those of `series`, and always the family and the
+/// algorithm. One line through several of those would have a slope that none of them has.
+fn slope_series_keys(
+    table: &TomlTable,
+    selector: &Selector,
+    points: &[usize],
+) -> Result<Vec<String>> {
+    let written = selector.series_keys(table, points)?.unwrap_or_default();
+    let mut keys = vec![FAMILY.to_owned()];
+    keys.extend(selector.algorithm_keys(points));
+    keys.retain(|key| !written.contains(key));
+    keys.extend(written);
+    Ok(keys)
+}
+
+/// Reads a formula whose value is 0 or 1: a comparison, or a flag column such as `rejected`.
+fn read_condition(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
+    let formula = selector.trial_formula(node, points)?;
+    if formula.is_condition() {
+        return Ok(formula);
+    }
+    let column = formula.text().trim();
+    let has_flag = |&point: &usize| selector.cells[selector.points[point].cell].has_flag(column);
+    if points.iter().all(has_flag) {
+        return Ok(formula.equals_one());
+    }
+    let error = node.origin.error("a condition belongs here");
+    Err(error.help("compare it with something, as in \"error <= 2 * k_star\""))
+}
+
+/// Reads `within`, which a claim with `equals` must have.
+fn read_tolerance(table: &TomlTable) -> Result<f64> {
+    let example = "0.02, since no number of trials can show an exact equality";
+    let node = table.require("within", example)?;
+    let tolerance = read_finite_number(node)?;
+    if tolerance < 0.0 {
+        let error = node.origin.error("`within` is negative");
+        return Err(error.help("write a tolerance such as 0.02"));
+    }
+    Ok(tolerance)
+}
+
+/// Reads a tolerance, or a bound on a slope.
+fn read_finite_number(node: &TomlNode) -> Result<f64> {
+    let number = node.number()?.to_f64();
+    if !number.is_finite() {
+        let error = node.origin.error("this is not a finite number");
+        return Err(error.help("write one such as 0.05"));
+    }
+    Ok(number)
 }

@@ -1,52 +1,63 @@
-//! The `[[figure]]` tables of a config.
+//! Reads the `[[figure]]` tables of a config.
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::{self, by_algorithm, check_alone, series};
-use super::look::Look;
+use super::common_keys::{read_file_names, read_quantile};
+use super::look::FigureLook;
 use super::selector::Selector;
-use super::versus;
+use super::versus::describe_versus;
 use crate::error::Result;
 use crate::plan::GridPoint;
+use crate::plan::config::keys::{ASIDE, TITLE, VERSUS, WHERE};
 use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
+/// The keys that a figure may have.
 #[rustfmt::skip]
-const KEYS: [&str; 20] = [
-    "name", "title", "x", "y", "x_label", "y_label", "series", "log", "where", "curve", "versus", "quantile", "panels",
-    "color", "color_label", "lines", "x_range", "y_range", "width", "aside",
+const FIGURE_KEYS: [&str; 20] = [
+    "name", TITLE, "x", "y", "x_label", "y_label", "series", "log", WHERE, "curve", VERSUS,
+    "quantile", "panels", "color", "color_label", "lines", "x_range", "y_range", "width", ASIDE,
 ];
 
-/// A plot with a point for each grid point. Both axes are formulas over a trial's columns, averaged.
+/// The keys that a heat map may not have.
+const SCATTER_KEYS: [&str; 5] = ["series", "curve", "lines", "x_range", "y_range"];
+
+/// The keys that only a heat map may have, beside `color` itself.
+const HEAT_MAP_KEYS: [&str; 1] = ["color_label"];
+
+/// A scatter plot with a marker for each grid point, at the means of the formulas `x` and `y`. If
+/// it has a `color`, it is a heat map instead, whose `x` and `y` depend on keys alone.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Figure {
+    /// The name of the figure's files, without their extensions.
     pub(crate) name: String,
     pub(crate) title: Option<String>,
     pub(crate) x: Formula,
     pub(crate) y: Formula,
     pub(crate) x_label: Option<String>,
     pub(crate) y_label: Option<String>,
-    /// For x and for y.
+    /// Whether the x axis is logarithmic, and whether the y axis is.
     pub(crate) log: [bool; 2],
     /// The keys whose values tell the series apart.
     pub(crate) series: Vec<String>,
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
     pub(crate) curves: Vec<Curve>,
-    /// Its partners, in words.
+    /// The partners with which the cells are compared, in words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<String>,
-    /// Of y, or of a heat map's colour, in place of the mean.
+    /// The quantile of `y`, or of a heat map's colour, that is shown in place of the mean.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) quantile: Option<f64>,
-    /// If it is a heat map, whose x and y are settings.
+    /// What the colours show, if the figure is a heat map.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) color: Option<Color>,
-    #[serde(default, skip_serializing_if = "Look::is_plain")]
-    pub(crate) look: Look,
+    #[serde(default, skip_serializing_if = "FigureLook::is_default")]
+    pub(crate) look: FigureLook,
 }
 
-/// A dashed line through a formula's values at some of the figure's grid points.
+/// A dashed line through the values of a formula, such as a proved bound, at some of the figure's
+/// grid points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Curve {
     pub(crate) label: String,
@@ -54,167 +65,198 @@ pub(crate) struct Curve {
     pub(crate) y: Formula,
     /// The keys whose values get a line each, for a formula that is no function of x alone.
     pub(crate) series: Vec<String>,
+    /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
 }
 
+/// The quantity that a heat map shows by the colour of its tiles.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Color {
     pub(crate) of: Formula,
     pub(crate) label: Option<String>,
+    /// Whether the scale of colours is logarithmic.
     pub(crate) is_log: bool,
 }
 
+/// Which scales of a figure its key `log` makes logarithmic.
+#[derive(Default)]
+struct LogScales {
+    x: bool,
+    y: bool,
+    color: bool,
+}
+
 impl Figure {
-    pub(crate) fn all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
-        let names = keys::file_names(tables, "figure")?;
-        tables
-            .iter()
-            .zip(names)
-            .map(|(table, name)| Self::new(name, table, selector))
-            .collect()
+    /// Reads all `[[figure]]` tables of a config, and selects their grid points.
+    pub(crate) fn read_all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
+        let names = read_file_names(tables, "figure")?;
+        let mut figures = Vec::new();
+        for (table, name) in tables.iter().zip(names) {
+            table.check_keys("a figure", &FIGURE_KEYS)?;
+            let points = selector.select_points(table)?;
+            let figure = Self::new(name, table, selector, points)?;
+            figure.check_keys_suit_kind(table)?;
+            figure.check_one_value_per_tile(table, selector)?;
+            figures.push(figure);
+        }
+        Ok(figures)
     }
 
-    fn new(name: String, table: &TomlTable, selector: &mut Selector) -> Result<Self> {
-        table.check_keys("a figure", &KEYS)?;
-        let points = selector.points_of(table)?;
-        let selector = &*selector;
-        let is_map = table.get("color").is_some();
-        let axis = |node: &TomlNode| {
-            if is_map {
-                setting(node, selector, &points)
+    /// Reads the keys of one figure, whose grid points have been selected.
+    fn new(
+        name: String,
+        table: &TomlTable,
+        selector: &Selector,
+        points: Vec<usize>,
+    ) -> Result<Self> {
+        let is_heat_map = table.get("color").is_some();
+        let read_axis = |key: &str, example: &str| {
+            let node = table.require(key, example)?;
+            if is_heat_map {
+                read_heat_map_axis(node, selector, &points)
             } else {
-                selector.formula(node, &points)
+                selector.trial_formula(node, &points)
             }
         };
-        let x = axis(table.require("x", "\"w * Log(n / w)\"")?)?;
-        let [x_is_log, y_is_log, is_log] = logarithmic(table)?;
-        let color = |node| {
+
+        let x = read_axis("x", "\"w * Log(n / w)\"")?;
+        let log_scales = LogScales::new(table, is_heat_map)?;
+        let log = [log_scales.x, log_scales.y];
+        let title = table.text(TITLE)?;
+        let mut curves = Vec::new();
+        if !is_heat_map {
+            for curve in table.tables("curve")? {
+                curves.push(Curve::new(curve, &x, selector, &points)?);
+            }
+        }
+        let read_color = |node: &TomlNode| {
             Ok(Color {
-                of: selector.formula(node, &points)?,
+                of: selector.trial_formula(node, &points)?,
                 label: table.text("color_label")?,
-                is_log,
+                is_log: log_scales.color,
             })
         };
-        let curve = |table: &TomlTable| Curve::new(table, &x, selector, &points);
-        let figure = Self {
+        Ok(Self {
             name,
-            title: table.text("title")?,
-            curves: if is_map {
-                Vec::new()
-            } else {
-                table
-                    .tables("curve")?
-                    .into_iter()
-                    .map(curve)
-                    .collect::<Result<_>>()?
-            },
-            y: axis(table.require("y", "\"probes\"")?)?,
+            title,
             x,
+            y: read_axis("y", "\"probes\"")?,
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
-            log: [x_is_log, y_is_log],
-            series: series(table, selector, &points)?
-                .unwrap_or_else(|| by_algorithm(selector, &points)),
-            versus: versus::statement(table)?,
-            quantile: keys::quantile(table)?,
-            color: table.get("color").map(color).transpose()?,
-            look: Look::new(table, [x_is_log, y_is_log], selector, &points)?,
+            log,
+            series: match selector.series_keys(table, &points)? {
+                Some(keys) => keys,
+                None => selector.algorithm_keys(&points),
+            },
+            curves,
+            versus: describe_versus(table)?,
+            quantile: table.optional("quantile", read_quantile)?,
+            color: table.optional("color", read_color)?,
+            look: FigureLook::new(table, log, selector, &points)?,
             points,
-        };
-        figure.check_kind(table, selector).map(|()| figure)
+        })
     }
 
-    /// Refuses the keys of the other kind of figure, and two cells on one tile.
-    fn check_kind(&self, table: &TomlTable, selector: &Selector) -> Result<()> {
-        let (others, cause): (&[&str], _) = match self.color {
-            Some(_) => (
-                &["series", "curve", "lines", "x_range", "y_range"],
-                "does not go with `color`",
-            ),
-            None => (&["color_label"], "needs `color`"),
+    /// Refuses the keys of a scatter plot in a heat map, and the other way round.
+    fn check_keys_suit_kind(&self, table: &TomlTable) -> Result<()> {
+        let (refused_keys, reason) = match self.color {
+            Some(_) => (&SCATTER_KEYS[..], "does not go with `color`"),
+            None => (&HEAT_MAP_KEYS[..], "needs `color`"),
         };
-        if let Some(entry) = table
-            .entries
-            .iter()
-            .find(|entry| others.contains(&entry.key.as_str()))
-        {
-            let error = entry.key_origin.error(format!("`{}` {cause}", entry.key));
-            return Err(
-                error.help("`color` makes a heat map, with one tile for each cell; `panels` sets several side by side")
-            );
+        for entry in &table.entries {
+            if refused_keys.contains(&entry.key.as_str()) {
+                let error = entry.key_origin.error(format!("`{}` {reason}", entry.key));
+                return Err(error.help(
+                    "`color` makes a heat map, with one tile for each cell; \
+                     `panels` sets several side by side",
+                ));
+            }
         }
-        let Some((node, color)) = table.get("color").zip(self.color.as_ref()) else {
+        Ok(())
+    }
+
+    /// Refuses a heat map in which two cells would fall on the same tile.
+    fn check_one_value_per_tile(&self, table: &TomlTable, selector: &Selector) -> Result<()> {
+        let (Some(color), Some(node)) = (&self.color, table.get("color")) else {
             return Ok(());
         };
-        let tile = |point: &GridPoint| {
-            format!(
-                "{}\n{}\n{}",
-                point.setting(&self.x),
-                point.setting(&self.y),
-                point.group_name(&self.look.panels)
-            )
+        let tile_of = |point: &GridPoint| {
+            let x = point.setting(&self.x);
+            let y = point.setting(&self.y);
+            let panel = point.group_name(&self.look.panels);
+            format!("{x}\n{y}\n{panel}")
         };
-        check_alone(selector, &self.points, tile, &color.of, "tile").map_err(|error| {
-            error
-                .at(node.origin.place())
-                .help("add that to `panels`, or select cells with `where`")
-        })
+        let help = "add that to `panels`, or select cells with `where`";
+        selector
+            .check_one_value_per_position(&self.points, tile_of, &color.of, "tile")
+            .map_err(|error| error.at(node.origin.place()).help(help))
     }
 }
 
 impl Curve {
-    fn new(table: &TomlTable, x: &Formula, selector: &Selector, points: &[usize]) -> Result<Self> {
-        table.check_keys("a curve", &["label", "x", "y", "series", "where"])?;
-        let points = selector.select(table.get("where"), points.to_vec())?;
-        let y = selector.formula(table.require("y", "\"2 * k_star\"")?, &points)?;
+    /// Reads a `[[figure.curve]]`. Its `x` and its grid points default to those of its figure.
+    fn new(
+        table: &TomlTable,
+        figure_x: &Formula,
+        selector: &Selector,
+        figure_points: &[usize],
+    ) -> Result<Self> {
+        table.check_keys("a curve", &["label", "x", "y", "series", WHERE])?;
+        let points = selector.filter(table.get(WHERE), figure_points)?;
+        let y = selector.trial_formula(table.require("y", "\"2 * k_star\"")?, &points)?;
+        let label = table.text("label")?.unwrap_or_else(|| y.text().to_owned());
+        let x = match table.get("x") {
+            Some(node) => selector.trial_formula(node, &points)?,
+            None => figure_x.clone(),
+        };
         Ok(Self {
-            label: table.text("label")?.unwrap_or_else(|| y.text().to_owned()),
-            x: table
-                .get("x")
-                .map_or_else(|| Ok(x.clone()), |node| selector.formula(node, &points))?,
+            label,
+            x,
             y,
-            series: series(table, selector, &points)?.unwrap_or_default(),
+            series: selector.series_keys(table, &points)?.unwrap_or_default(),
             points,
         })
     }
 }
 
-/// For x, y and the colour.
-fn logarithmic(table: &TomlTable) -> Result<[bool; 3]> {
-    let Some(node) = table.get("log") else {
-        return Ok([false; 3]);
-    };
-    let is_map = table.get("color").is_some();
-    match node.text()?.as_str() {
-        "color" if is_map => Ok([false, false, true]),
-        axes @ ("" | "x" | "y" | "xy") => Ok([axes.contains('x'), axes.contains('y'), false]),
-        _ => Err(node
-            .origin
-            .error("`log` names the logarithmic axes")
-            .help("write \"x\", \"y\" or \"xy\"; or in a heat map, \"color\"")),
+impl LogScales {
+    /// Reads the key `log` of a figure.
+    fn new(table: &TomlTable, is_heat_map: bool) -> Result<Self> {
+        let mut scales = Self::default();
+        let Some(node) = table.get("log") else {
+            return Ok(scales);
+        };
+        match node.text()?.as_str() {
+            "color" if is_heat_map => scales.color = true,
+            axes @ ("" | "x" | "y" | "xy") => {
+                scales.x = axes.contains('x');
+                scales.y = axes.contains('y');
+            }
+            _ => {
+                let error = node.origin.error("`log` names the logarithmic axes");
+                let help = "write \"x\", \"y\" or \"xy\"; or in a heat map, \"color\"";
+                return Err(error.help(help));
+            }
+        }
+        Ok(scales)
     }
 }
 
-/// A key, which may be text, or a formula of keys.
-fn setting(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
-    let formula = node.formula()?;
-    let is_set = |name: &str| {
-        points
-            .iter()
-            .all(|&point| selector.points[point].values.contains_key(name))
+/// Reads the `x` or `y` of a heat map: a key, whose values may be text, or a formula of keys.
+fn read_heat_map_axis(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
+    let is_key = |name: &str| {
+        let has_it = |&point: &usize| selector.points[point].values.contains_key(name);
+        points.iter().all(has_it)
     };
-    if is_set(formula.text().trim()) {
+    let formula = node.formula()?;
+    if is_key(formula.text().trim()) {
         return Ok(formula);
     }
-    let formula = selector.formula(node, points)?;
-    let measured = formula
-        .names()
-        .find(|name| !is_set(name))
-        .map(str::to_owned);
-    measured.map_or(Ok(formula), |name| {
-        let error = node.origin.error(format!(
-            "a heat map's axes are settings, but `{name}` is a result of trials"
-        ));
-        Err(error.help("put what is measured in `color`"))
-    })
+    let formula = selector.trial_formula(node, points)?;
+    if let Some(name) = formula.names().find(|name| !is_key(name)) {
+        let cause = format!("a heat map's axes are settings, but `{name}` is a result of trials");
+        let help = "put what is measured in `color`";
+        return Err(node.origin.error(cause).help(help));
+    }
+    Ok(formula)
 }

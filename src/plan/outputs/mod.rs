@@ -1,9 +1,22 @@
-//! Claims, figures and tables, as a config declares them.
+//! The outputs of a config: its claims, figures and tables, as it declares them.
+//!
+//! Each output selects some grid points with the [`Selector`], and has formulas that are checked at
+//! those points. `analysis/` evaluates the formulas once there are rows.
 
-pub(crate) mod claim;
-pub(crate) mod figure;
-pub(crate) mod keys;
+mod claim;
+mod common_keys;
+mod figure;
+mod filter;
+mod grouping;
 mod look;
-pub(crate) mod pivot;
-pub(crate) mod selector;
-pub(crate) mod versus;
+mod pivot;
+mod selector;
+mod statement;
+mod trial_formula;
+mod versus;
+
+pub(crate) use claim::{Bounds, Claim, ClaimForm};
+pub(crate) use common_keys::is_file_name;
+pub(crate) use figure::{Color, Curve, Figure};
+pub(crate) use pivot::{Pivot, SIGNIFICANT_DIGITS};
+pub(super) use selector::Selector;

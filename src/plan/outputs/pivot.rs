@@ -1,97 +1,113 @@
-//! The `[[table]]` tables of a config.
+//! Reads the `[[table]]` tables of a config, which are pivot tables.
+
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::keys::{self, check_alone, grouping};
+use super::common_keys::{read_file_names, read_quantile};
 use super::selector::Selector;
-use super::versus;
+use super::versus::describe_versus;
 use crate::error::Result;
 use crate::plan::GridPoint;
+use crate::plan::config::keys::{ASIDE, TITLE, VERSUS, WHERE};
 use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 
-const MAX_ROWS: usize = 1000;
-const MAX_COLUMNS: usize = 50;
-pub(crate) const SIGNIFICANT_DIGITS: std::ops::RangeInclusive<u64> = 1..=15;
+/// The keys that a table may have.
+const PIVOT_KEYS: [&str; 10] = [
+    "name", TITLE, "rows", "columns", "value", WHERE, VERSUS, "quantile", "digits", ASIDE,
+];
 
-/// A table for a paper: one formula's value for each cell, set out by the values of some keys.
+/// The most rows in a table, which is meant for reading. `summary.csv` has every cell.
+const MAX_ROWS: usize = 1000;
+
+/// The most columns in a table, which is meant to fit on a page.
+const MAX_COLUMNS: usize = 50;
+
+/// The values that `digits` may have. A float always keeps 15 significant digits, but not 16.
+pub(crate) const SIGNIFICANT_DIGITS: RangeInclusive<u64> = 1..=15;
+
+/// A table for a paper: the mean of one formula for each cell, set out by the values of some keys.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Pivot {
+    /// The name of the table's files, without their extensions.
     pub(crate) name: String,
     pub(crate) title: Option<String>,
+    /// The keys whose values get a row each.
     pub(crate) rows: Vec<String>,
+    /// The keys whose values get a column each.
     pub(crate) columns: Vec<String>,
     pub(crate) value: Formula,
-    /// In place of the mean.
+    /// The quantile of `value` that is shown in place of the mean.
     pub(crate) quantile: Option<f64>,
-    /// Significant ones, in place of those that the interval supports.
+    /// The significant digits to show, in place of those that each confidence interval supports.
     pub(crate) digits: Option<u64>,
-    /// Its partners, in words.
+    /// The partners with which the cells are compared, in words.
     pub(crate) versus: Option<String>,
     /// Indexes into the plan's grid points.
     pub(crate) points: Vec<usize>,
 }
 
 impl Pivot {
-    pub(crate) fn all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
-        let names = keys::file_names(tables, "table")?;
-        tables
-            .iter()
-            .zip(names)
-            .map(|(table, name)| Self::new(name, table, selector))
-            .collect()
+    /// Reads all `[[table]]` tables of a config, and selects their grid points.
+    pub(crate) fn read_all(tables: &[&TomlTable], selector: &mut Selector) -> Result<Vec<Self>> {
+        let names = read_file_names(tables, "table")?;
+        let mut pivots = Vec::new();
+        for (table, name) in tables.iter().zip(names) {
+            table.check_keys("a table", &PIVOT_KEYS)?;
+            let points = selector.select_points(table)?;
+            pivots.push(Self::new(name, table, selector, points)?);
+        }
+        Ok(pivots)
     }
 
-    fn new(name: String, table: &TomlTable, selector: &mut Selector) -> Result<Self> {
-        table.check_keys(
-            "a table",
-            &[
-                "name", "title", "rows", "columns", "value", "where", "versus", "quantile",
-                "digits", "aside",
-            ],
-        )?;
-        let points = selector.points_of(table)?;
-        let keys = |key, most| {
-            table.get(key).map_or(Ok(Vec::new()), |node| {
-                grouping(node, selector, &points, (most, key))
-            })
+    /// Reads the keys of one table, whose grid points have been selected.
+    fn new(
+        name: String,
+        table: &TomlTable,
+        selector: &Selector,
+        points: Vec<usize>,
+    ) -> Result<Self> {
+        let read_keys = |key: &str, max_groups: usize| match table.get(key) {
+            Some(node) => selector.grouping_keys(node, &points, max_groups, key),
+            None => Ok(Vec::new()),
         };
-        let rows = keys("rows", MAX_ROWS)?;
-        let columns = keys("columns", MAX_COLUMNS)?;
-        let value = selector.formula(table.require("value", "\"probes\"")?, &points)?;
+        let rows = read_keys("rows", MAX_ROWS)?;
+        let columns = read_keys("columns", MAX_COLUMNS)?;
+        let value = selector.trial_formula(table.require("value", "\"probes\"")?, &points)?;
 
-        let place = |point: &GridPoint| {
-            format!(
-                "{}\n{}",
-                point.group_name(&rows),
-                point.group_name(&columns)
-            )
+        let entry_of = |point: &GridPoint| {
+            let row = point.group_name(&rows);
+            let column = point.group_name(&columns);
+            format!("{row}\n{column}")
         };
         let help = "add that to `rows` or `columns`, or select cells with `where`";
-        check_alone(selector, &points, place, &value, "entry")
+        selector
+            .check_one_value_per_position(&points, entry_of, &value, "entry")
             .map_err(|error| error.at(table.origin.place()).help(help))?;
+
         Ok(Self {
             name,
-            title: table.text("title")?,
-            quantile: keys::quantile(table)?,
-            digits: table.get("digits").map(digits).transpose()?,
-            versus: versus::statement(table)?,
+            title: table.text(TITLE)?,
             rows,
             columns,
             value,
+            quantile: table.optional("quantile", read_quantile)?,
+            digits: table.optional("digits", read_digits)?,
+            versus: describe_versus(table)?,
             points,
         })
     }
 }
 
-fn digits(node: &TomlNode) -> Result<u64> {
-    Some(node.count()?)
-        .filter(|digits| SIGNIFICANT_DIGITS.contains(digits))
-        .ok_or_else(|| {
-            let error = node.origin.error(format!(
-                "`digits` counts significant digits, from 1 to {}",
-                SIGNIFICANT_DIGITS.end()
-            ));
-            error.help("write 3, or remove it to get those that each interval supports")
-        })
+/// Reads `digits`.
+fn read_digits(node: &TomlNode) -> Result<u64> {
+    let digits = node.count()?;
+    if !SIGNIFICANT_DIGITS.contains(&digits) {
+        let most = SIGNIFICANT_DIGITS.end();
+        let cause = format!("`digits` counts significant digits, from 1 to {most}");
+        let help = "write 3, or remove it to get those that each interval supports";
+        return Err(node.origin.error(cause).help(help));
+    }
+    Ok(digits)
 }

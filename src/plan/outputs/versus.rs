@@ -1,153 +1,157 @@
-//! `versus`: for each cell of a claim, a figure or a table, the partner that meets the same instances.
+//! `versus`: gives each grid point of a claim, a figure or a table a partner, which is a grid point
+//! whose cell meets the same instances. Formulas then compare the two trial by trial, as in
+//! `probes - versus.probes`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::selector::Selector;
 use crate::error::Result;
 use crate::plan::GridPoint;
+use crate::plan::columns::name_for_partner;
+use crate::plan::config::keys::{ALGORITHM, VERSUS};
 use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 
-/// A name that starts so is the partner's.
-pub(crate) const VERSUS: &str = "versus.";
-
-/// The `NAME` of `versus.NAME`, by which a formula asks for a column of the partner's.
-pub(crate) fn partner_column(name: &str) -> Option<&str> {
-    name.strip_prefix(VERSUS)
-}
-
-/// The column that a name in a formula stands for, whether it is the cell's or the partner's.
-pub(crate) fn column_of_either(name: &str) -> &str {
-    name.trim_start_matches(VERSUS)
-}
-
-impl GridPoint {
-    /// Its cell, and its partner's.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = usize> + use<> {
-        [self.cell].into_iter().chain(self.versus)
-    }
-}
-
 impl Selector<'_> {
-    /// The grid points that a table's `where` selects. With `versus` they are new ones, which know their partners, and
-    /// the partners themselves are left out.
-    pub(super) fn points_of(&mut self, table: &TomlTable) -> Result<Vec<usize>> {
-        let mut points = self.select(table.get("where"), self.seen_by(table)?)?;
-        let Some(versus) = table.get("versus") else {
-            return Ok(points);
-        };
-        if !matches!(versus.value, TomlValue::Table(_))
-            && versus
-                .formula()
-                .is_ok_and(|formula| !formula.is_condition())
-        {
-            let error = versus
-                .origin
-                .error("`versus` selects cells, as `where` does");
-            return Err(error.help("write it like versus = { algorithm = \"rpe\" }"));
-        }
-        let partners = self.select(Some(versus), self.seen_by(table)?)?;
+    /// Adds a copy of each of the `points` that knows its partner, and returns the copies' indexes.
+    ///
+    /// The filter `versus` selects the partners among the `visible` grid points. A grid point that
+    /// it selects gets no copy, since it would be compared with itself.
+    pub(super) fn pair_with_partners(
+        &mut self,
+        mut points: Vec<usize>,
+        versus: &TomlNode,
+        visible: &[usize],
+    ) -> Result<Vec<usize>> {
+        check_is_filter(versus)?;
+        let partners = self.filter(Some(versus), visible)?;
         points.retain(|point| partners.binary_search(point).is_err());
         if points.is_empty() {
-            let error = versus
-                .origin
-                .error("this selects every cell that is to be compared with it");
-            return Err(error.help("name the other algorithm here, and select yours with `where`"));
+            let cause = "this selects every cell that is to be compared with it";
+            let help = "name the other algorithm here, and select yours with `where`";
+            return Err(versus.origin.error(cause).help(help));
         }
-        let mut by_instances: BTreeMap<[u8; 32], Vec<usize>> = BTreeMap::new();
+
+        let mut partners_by_instances: BTreeMap<[u8; 32], Vec<usize>> = BTreeMap::new();
         for partner in partners {
-            by_instances
-                .entry(self.instances[self.points[partner].cell])
-                .or_default()
-                .push(partner);
+            let key = self.instance_key(partner);
+            partners_by_instances.entry(key).or_default().push(partner);
         }
-        let mut paired = Vec::new();
+
+        let mut copies = Vec::new();
         for point in points {
-            let candidates = by_instances
-                .get(&self.instances[self.points[point].cell])
-                .map_or(&[][..], Vec::as_slice);
-            let partner = &self.points[self.partner(point, candidates, versus)?];
-            let mut new = GridPoint {
-                versus: Some(partner.cell),
-                ..self.points[point].clone()
-            };
-            new.values.extend(
-                partner
-                    .values
-                    .iter()
-                    .map(|(key, value)| (format!("{VERSUS}{key}"), value.clone())),
-            );
-            new.exact.extend(
-                partner
-                    .exact
-                    .iter()
-                    .map(|(key, value)| (format!("{VERSUS}{key}"), value.clone())),
-            );
-            paired.push(self.points.len());
-            self.points.push(new);
+            let key = self.instance_key(point);
+            let candidates = partners_by_instances.entry(key).or_default();
+            let partner = self.choose_partner(point, candidates, versus)?;
+            let copy = copy_with_partner(&self.points[point], &self.points[partner]);
+            copies.push(self.points.len());
+            self.points.push(copy);
         }
-        Ok(paired)
+        Ok(copies)
     }
 
-    /// Of several candidates, it is the one that agrees with the point in the keys in which they differ.
-    fn partner(&self, point: usize, candidates: &[usize], versus: &TomlNode) -> Result<usize> {
-        let own = &self.points[point];
-        let value =
-            |candidate: usize, key: &str| self.points[candidates[candidate]].values.get(key);
-        let differs =
-            |key: &&String| (1..candidates.len()).any(|other| value(other, key) != value(0, key));
-        let keys: Vec<&String> = own.values.keys().filter(differs).collect();
-        let agrees = |&candidate: &usize| {
-            keys.iter()
-                .all(|&key| self.points[candidate].values.get(key) == own.values.get(key))
-        };
-        let agreeing: Vec<usize> = candidates.iter().copied().filter(agrees).collect();
-        let left = if agreeing.is_empty() {
-            candidates
-        } else {
-            &agreeing
-        };
+    /// A key that two grid points share if their cells meet the same instances.
+    fn instance_key(&self, point: usize) -> [u8; 32] {
+        self.prepared[self.points[point].cell].instance_key
+    }
 
-        let cells: BTreeSet<usize> = left
-            .iter()
-            .map(|&candidate| self.points[candidate].cell)
-            .collect();
-        let about = self.cells[own.cell].describe();
+    /// The partner of a grid point, among `candidates` that meet its instances. It is an error
+    /// unless the candidates that suit it best have exactly one cell.
+    fn choose_partner(
+        &self,
+        point: usize,
+        candidates: &[usize],
+        versus: &TomlNode,
+    ) -> Result<usize> {
+        let own = &self.points[point];
+        let mut best = self.agreeing_candidates(own, candidates);
+        if best.is_empty() {
+            best = candidates.to_vec();
+        }
+
+        let cells: BTreeSet<usize> = best.iter().map(|&each| self.points[each].cell).collect();
+        let describe = |cell: usize| self.cells[cell].describe();
         match Vec::from_iter(cells)[..] {
-            [_] => Ok(left[0]),
-            [] => Err(versus.origin.error(format!("{about} has no partner: nothing that this selects meets its instances")).help(
-                "run both algorithms on the same family with the same parameters, or leave the cell out with `where`",
-            )),
+            [_] => Ok(best[0]),
+            [] => {
+                let cause = format!(
+                    "{} has no partner: nothing that this selects meets its instances",
+                    describe(own.cell)
+                );
+                Err(versus.origin.error(cause).help(
+                    "run both algorithms on the same family with the same parameters, \
+                     or leave the cell out with `where`",
+                ))
+            }
             [first, second, ..] => {
-                let [first, second] = [first, second].map(|cell| self.cells[cell].describe());
-                let error = versus.origin.error(format!("{about} has several partners, such as {first}, and {second}"));
-                Err(error.help("add to `versus` the key in which they differ"))
+                let cause = format!(
+                    "{} has several partners, such as {}, and {}",
+                    describe(own.cell),
+                    describe(first),
+                    describe(second)
+                );
+                let help = "add to `versus` the key in which they differ";
+                Err(versus.origin.error(cause).help(help))
             }
         }
     }
+
+    /// The candidates that agree with a grid point in each of its keys in which they differ from
+    /// each other. If they have several values of `eps`, say, these are the ones with its `eps`.
+    fn agreeing_candidates(&self, point: &GridPoint, candidates: &[usize]) -> Vec<usize> {
+        let mut agreeing = candidates.to_vec();
+        for (key, own_value) in &point.values {
+            let value_at = |candidate: usize| self.points[candidate].values.get(key);
+            let is_as_first = |&candidate: &usize| value_at(candidate) == value_at(candidates[0]);
+            if !candidates.iter().all(is_as_first) {
+                agreeing.retain(|&candidate| value_at(candidate) == Some(own_value));
+            }
+        }
+        agreeing
+    }
 }
 
-/// A table's `versus` in words, as in `algorithm = rpe`.
-pub(super) fn statement(table: &TomlTable) -> Result<Option<String>> {
-    let Some(node) = table.get("versus") else {
+/// Refuses a `versus` that is a formula but no condition, as in `versus = "rpe"`.
+fn check_is_filter(versus: &TomlNode) -> Result<()> {
+    if let Ok(formula) = versus.formula()
+        && !formula.is_condition()
+    {
+        let cause = "`versus` selects cells, as `where` does";
+        let help = "write it like versus = { algorithm = \"rpe\" }";
+        return Err(versus.origin.error(cause).help(help));
+    }
+    Ok(())
+}
+
+/// A copy of a grid point that also has its partner's cell, and its values as `versus.KEY`.
+fn copy_with_partner(point: &GridPoint, partner: &GridPoint) -> GridPoint {
+    let mut copy = point.clone();
+    copy.versus = Some(partner.cell);
+    for (key, value) in &partner.values {
+        copy.values.insert(name_for_partner(key), value.clone());
+    }
+    for (key, fraction) in &partner.exact {
+        copy.exact.insert(name_for_partner(key), fraction.clone());
+    }
+    copy
+}
+
+/// The `versus` of a claim, a figure or a table in words, as in "rpe" or "coreset, eps = 0.5 or 1".
+pub(super) fn describe_versus(output: &TomlTable) -> Result<Option<String>> {
+    let Some(node) = output.get(VERSUS) else {
         return Ok(None);
     };
-    let TomlValue::Table(keys) = &node.value else {
-        return node.text().map(Some);
+    let TomlValue::Table(wanted) = &node.value else {
+        return Ok(Some(node.text()?));
     };
     let mut parts = Vec::new();
-    for entry in keys.flattened().entries {
-        let values = entry
-            .node
-            .items()
-            .iter()
-            .map(TomlNode::text)
-            .collect::<Result<Vec<_>>>()?
-            .join(" or ");
-        parts.push(if entry.key == "algorithm" {
-            values
+    for entry in wanted.flattened().entries {
+        let texts = entry.node.items().iter().map(TomlNode::text);
+        let values = texts.collect::<Result<Vec<_>>>()?.join(" or ");
+        if entry.key == ALGORITHM {
+            parts.push(values);
         } else {
-            format!("{} = {values}", entry.key)
-        });
+            parts.push(format!("{} = {values}", entry.key));
+        }
     }
     Ok(Some(parts.join(", ")))
 }

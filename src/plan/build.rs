@@ -1,0 +1,165 @@
+//! The steps from a config to its plan.
+
+use std::iter::repeat_n;
+
+use super::cells::{Grid, Workload};
+use super::config::keys::{
+    ALGORITHM, FAMILY, FULL, SECTIONS, SEED, STOPPING_KEYS, TITLE, TOP_LEVEL_KEYS,
+};
+use super::config::{Config, TomlNode, TomlTable};
+use super::outputs::{Claim, Figure, Pivot, Selector};
+use super::sweep::{self, Sweep, SweepTable};
+use super::{Plan, Registry};
+use crate::error::{Error, Result};
+use crate::io::programs::{Commands, Inputs};
+
+impl Config {
+    /// Works out the plan, and prepares its cells. This reads the input files, and runs the
+    /// programs that generate some, if `commands` allows it.
+    ///
+    /// The config is first changed by its `[full]` table if `is_full`, and then by the `KEY=VALUE`
+    /// arguments in `overrides`.
+    pub(crate) fn plan(
+        &self,
+        registry: &Registry,
+        is_full: bool,
+        overrides: &[String],
+        commands: Commands,
+    ) -> Result<Workload> {
+        // Parse the config, and find its sweeps.
+        let mut top = TomlTable::parse(&self.name, &self.text)?;
+        check_top_level_keys(&top, registry)?;
+        let tables = flattened_sweeps(&top)?;
+        if tables.is_empty() {
+            return Err(Error::input(format!("{} has no sweep", self.name)).help(
+                "add a [[sweep]] with a family, an algorithm and their parameters; \
+                 `monoprobe list` shows them",
+            ));
+        }
+        let registry = &registry.without_shadowed_names(&tables);
+        let mut tables = sweep::mark_asides(tables, registry)?;
+        for sweep in &tables {
+            sweep::check_spelling(&sweep.table, registry)?;
+        }
+
+        // Apply `--full`, and then `--set`.
+        if is_full {
+            apply_full(&mut top, &mut tables, registry)?;
+        } else {
+            // A fault in [full] is reported now, and not on the day when it is first used.
+            apply_full(&mut top.clone(), &mut tables.clone(), registry)?;
+        }
+        let changes = TomlTable::from_arguments(overrides)?.flattened();
+        let mut asides = sweep::AsideFilter::new(&changes, &tables);
+        asides.filter_sweeps(&mut tables);
+        sweep::apply_overrides(&changes, &mut top, &mut tables, registry)?;
+
+        // Expand the sweeps into grid points and cells.
+        let seed = top.optional(SEED, TomlNode::count)?.unwrap_or(0);
+        let mut sweeps = Vec::new();
+        for sweep in &tables {
+            sweeps.push(Sweep::new(&sweep.table, &top, registry)?);
+        }
+        let inputs = Inputs::new(&self.folder, commands);
+        let grid = Grid::new(&sweeps, registry, seed, inputs)?;
+
+        // Read the claims, figures and tables.
+        let is_aside = aside_flags_of_points(&sweeps, &tables);
+        let mut selector =
+            Selector::new(&grid.cells, &grid.prepared, grid.points, is_aside, registry);
+        let mut claims = Vec::new();
+        for table in asides.filter_outputs(top.tables("claim")?)? {
+            claims.push(Claim::new(table, &mut selector)?);
+        }
+        let figure_tables = asides.filter_outputs(top.tables("figure")?)?;
+        let figures = Figure::read_all(&figure_tables, &mut selector)?;
+        let pivot_tables = asides.filter_outputs(top.tables("table")?)?;
+        let pivots = Pivot::read_all(&pivot_tables, &mut selector)?;
+        let points = selector.into_points();
+
+        let mut notes = [self.notes.clone(), grid.notes].concat();
+        if let Some(note) = asides.note(&self.name) {
+            notes.push(note);
+        }
+        let plan = Plan {
+            title: top.text(TITLE)?.unwrap_or_else(|| self.stem()),
+            seed,
+            config: self.text.clone(),
+            overrides: as_command_line(is_full, overrides),
+            inputs: grid.inputs.digests.clone(),
+            cells: grid.cells,
+            points,
+            claims,
+            figures,
+            tables: pivots,
+            notes: grid.family_notes,
+        };
+        Ok(Workload {
+            plan,
+            prepared: grid.prepared,
+            inputs: grid.inputs,
+            notes,
+        })
+    }
+
+    /// Refuses a `KEY=VALUE` argument that would change nothing in this config.
+    pub(crate) fn check_override_applies(&self, registry: &Registry, argument: &str) -> Result<()> {
+        let mut top = TomlTable::parse(&self.name, &self.text)?;
+        let tables = flattened_sweeps(&top)?;
+        let changes = TomlTable::from_arguments(&[argument.to_owned()])?.flattened();
+        let mut tables = sweep::mark_asides(tables, registry)?;
+        sweep::AsideFilter::new(&changes, &tables).filter_sweeps(&mut tables);
+        sweep::apply_overrides(&changes, &mut top, &mut tables, registry)
+    }
+}
+
+/// Refuses an unknown key at the top of a config, and a key that belongs in a sweep.
+fn check_top_level_keys(top: &TomlTable, registry: &Registry) -> Result<()> {
+    for entry in &top.entries {
+        let key = entry.key.as_str();
+        // The table is not flattened, so all helpers stand under the one key `let`.
+        if [FAMILY, ALGORITHM, "let"].contains(&key) || registry.declaration_with(key).is_some() {
+            let cause = format!("`{key}` stands outside any sweep");
+            let help = "put it below a [[sweep]] line";
+            return Err(entry.key_origin.error(cause).help(help));
+        }
+    }
+    let known = [&TOP_LEVEL_KEYS[..], &STOPPING_KEYS, &SECTIONS].concat();
+    top.check_keys("a config", &known)
+}
+
+/// The `[[sweep]]` tables of a config, with dotted keys such as `let.m` in place of nested tables.
+fn flattened_sweeps(top: &TomlTable) -> Result<Vec<TomlTable>> {
+    let sweeps = top.tables("sweep")?;
+    Ok(sweeps.into_iter().map(TomlTable::flattened).collect())
+}
+
+/// Applies the config's `[full]` table, if it has one.
+fn apply_full(top: &mut TomlTable, sweeps: &mut [SweepTable], registry: &Registry) -> Result<()> {
+    let Some(node) = top.get(FULL) else {
+        return Ok(());
+    };
+    let changes = node.table("[full]")?.flattened();
+    sweep::apply_overrides(&changes, top, sweeps, registry)
+}
+
+/// For each grid point, whether its sweep is an aside. Each sweep was read from one of `tables`.
+fn aside_flags_of_points(sweeps: &[Sweep], tables: &[SweepTable]) -> Vec<bool> {
+    let mut flags = Vec::new();
+    for (sweep, table) in sweeps.iter().zip(tables) {
+        flags.extend(repeat_n(table.is_aside, sweep.size() as usize));
+    }
+    flags
+}
+
+/// The arguments of `monoprobe run` that change a config in the given way.
+fn as_command_line(is_full: bool, overrides: &[String]) -> Vec<String> {
+    let mut arguments = Vec::new();
+    if is_full {
+        arguments.push("--full".to_owned());
+    }
+    for assignment in overrides {
+        arguments.push(format!("--set {assignment}"));
+    }
+    arguments
+}

@@ -1,0 +1,157 @@
+//! Prepares cells: reads their files, and builds their generators, learners and seeds.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::identity::IdentityHasher;
+use super::workload::PreparedCell;
+use crate::bounds::optimum;
+use crate::compat::linear_fit;
+use crate::error::Result;
+use crate::io::programs::Inputs;
+use crate::io::system::memory;
+use crate::plan::sweep::Scope;
+use crate::theory::algorithms::Algorithm;
+use crate::theory::families::correction::{Correction, ReaderVersion};
+use crate::theory::families::{Family, Generator};
+use crate::theory::params::{Args, Declaration, Role};
+
+/// What a cell is prepared from: a family and an algorithm, each with its arguments.
+pub(super) struct CellDefinition<'a> {
+    pub(super) family: &'a Family,
+    pub(super) family_args: Args,
+    pub(super) algorithm: &'a Algorithm,
+    pub(super) algorithm_args: Args,
+}
+
+impl CellDefinition<'_> {
+    /// The latest correction that has changed this cell's rows since the first release, if any.
+    /// The `generator` is that of the cell's family.
+    pub(super) fn latest_correction(&self, generator: &Generator) -> Option<Correction> {
+        if let Some(correction) = linear_fit::correction(&self.algorithm_args, &generator.shape) {
+            return Some(correction);
+        }
+        // Only the optimal algorithm looks at the family's prior.
+        if generator.correction.is_none() && self.algorithm.name() == optimum::ALGORITHM {
+            return generator.prior_correction.clone();
+        }
+        generator.correction.clone()
+    }
+}
+
+/// Prepares the cells of one plan. Cells that meet the same instances share one generator.
+pub(crate) struct CellFactory {
+    /// The config's seed.
+    seed: u64,
+    pub(super) inputs: Inputs,
+    /// Guesses and warnings for the user. One may stand here several times.
+    pub(super) notes: Vec<String>,
+    /// The generators' notes as the plan stores them: with each path as the config wrote it, and
+    /// not as it is on this machine.
+    pub(super) family_notes: BTreeSet<String>,
+    /// The generators that were built so far, by a hash of the family and its arguments.
+    generators: BTreeMap<String, Arc<Generator>>,
+}
+
+impl CellFactory {
+    pub(crate) fn new(seed: u64, inputs: Inputs) -> Self {
+        Self {
+            seed,
+            inputs,
+            notes: Vec::new(),
+            family_notes: BTreeSet::new(),
+            generators: BTreeMap::new(),
+        }
+    }
+
+    /// The arguments of a family at a grid point. The files that they name join the inputs.
+    pub(super) fn family_args(&mut self, family: &Family, scope: &mut Scope) -> Result<Args> {
+        let mut args = scope.args(&family.declaration)?;
+        scope.fill_templates(&family.declaration, &mut args, &self.inputs)?;
+        self.add_input_files(&family.declaration, &args, scope)?;
+        Ok(args)
+    }
+
+    /// Adds the files that the arguments of a family or an algorithm name to the inputs.
+    pub(super) fn add_input_files(
+        &mut self,
+        declaration: &Declaration,
+        args: &Args,
+        scope: &Scope,
+    ) -> Result<()> {
+        let is_on_command_line = |name: &str| scope.is_on_command_line(name);
+        let inputs = &mut self.inputs;
+        let notes = inputs.add_named(declaration, args, is_on_command_line)?;
+        self.notes.extend(notes);
+        Ok(())
+    }
+
+    /// The generator of a family with some arguments. It is built at the first call, and then kept.
+    pub(crate) fn generator(&mut self, family: &Family, args: &Args) -> Result<Arc<Generator>> {
+        let id = self.hash_family(Role::Cell, family, args).into_id();
+        if let Some(generator) = self.generators.get(&id) {
+            return Ok(generator.clone());
+        }
+        let located_args = self.inputs.located(&family.declaration, args)?;
+        let generator = Arc::new(family.prepare(&located_args)?);
+        for note in &generator.notes {
+            let stored_note = match (located_args.text("path"), args.text("path")) {
+                (Ok(located), Ok(written)) => note.replace(located, written),
+                _ => note.clone(),
+            };
+            self.family_notes.insert(stored_note);
+            self.notes.push(note.clone());
+        }
+        self.generators.insert(id, generator.clone());
+        Ok(generator)
+    }
+
+    /// Builds what runs the trials of a cell.
+    pub(super) fn prepare(&mut self, cell: &CellDefinition) -> Result<PreparedCell> {
+        let generator = self.generator(cell.family, &cell.family_args)?;
+
+        let declaration = &cell.algorithm.declaration;
+        let args = &cell.algorithm_args;
+        let located_args = self.inputs.located(declaration, args)?;
+        let learner = cell.algorithm.prepare(&located_args, &generator.shape)?;
+        let learner = self.inputs.watch(declaration, args, learner);
+
+        let family_hash = self.hash_family(Role::Seed, cell.family, &cell.family_args);
+        let cell_hash = family_hash.clone().with_component(declaration, args);
+        Ok(PreparedCell {
+            generator,
+            learner,
+            instance_key: family_hash.into_key(),
+            algorithm_key: cell_hash.into_key(),
+        })
+    }
+
+    /// The id of a cell whose rows have been the same since the given `version`.
+    pub(super) fn cell_id(&self, cell: &CellDefinition, version: ReaderVersion) -> String {
+        self.hash_family(Role::Cell, cell.family, &cell.family_args)
+            .with_component(&cell.algorithm.declaration, &cell.algorithm_args)
+            .with_reader_version(version)
+            .into_id()
+    }
+
+    /// The hash of the config's seed and of a family with its arguments, for a seed or for an id.
+    pub(super) fn hash_family(
+        &self,
+        role: Role,
+        family: &Family,
+        args: &Args,
+    ) -> IdentityHasher<'_> {
+        IdentityHasher::new(self.seed, role, &self.inputs).with_component(&family.declaration, args)
+    }
+}
+
+/// Refuses a trial of so many `bytes` that it could not fit in this machine's memory. The error
+/// speaks of "one trial of `subject`".
+pub(super) fn check_trial_fits_in_memory(bytes: f64, subject: &str) -> Result<()> {
+    memory::check(bytes, &format!("one trial of {subject}")).map_err(|error| {
+        error.help(
+            "lower n or the probes; on chains, only what is probed one by one takes memory, \
+             but refine lays out all n",
+        )
+    })
+}

@@ -1,0 +1,80 @@
+//! What the tables show of a grid point, and what the formulas of claims and figures see of it.
+
+use super::factory::CellDefinition;
+use crate::error::Result;
+use crate::plan::config::keys::{ALGORITHM, FAMILY, TRIALS};
+use crate::plan::sweep::{Scope, Sweep};
+use crate::plan::{RESULT_COLUMNS, Values};
+use crate::theory::params::{Value, variable_name};
+use crate::theory::problem::Shape;
+
+/// The result columns that can be known before any instance is drawn, and that a family may take.
+pub(super) const SIZE_KEYS: [&str; 2] = ["n", "w"];
+
+/// The two sets of values that a grid point has.
+pub(super) struct PointValues {
+    /// What the tables show: `family`, `algorithm`, their arguments, and the helpers.
+    pub(super) columns: Values,
+    /// What formulas may use: the columns, `n` and `w`, and the keys that only other families and
+    /// algorithms of the sweep take.
+    pub(super) values: Values,
+}
+
+impl PointValues {
+    /// Evaluates all keys in `scope`. The `shape` is that of the cell's instances.
+    pub(super) fn new(
+        sweep: &Sweep,
+        scope: &mut Scope,
+        cell: &CellDefinition,
+        shown_name: String,
+        shape: &Shape,
+    ) -> Result<Self> {
+        // The arguments. Of those, `n` and `w` are shown among the results instead.
+        let mut columns = Values::new();
+        for (key, value) in cell.family_args.0.iter().chain(&cell.algorithm_args.0) {
+            let name = variable_name(key);
+            if !RESULT_COLUMNS.contains(&name) {
+                columns.insert(name.to_owned(), value.clone());
+            }
+        }
+
+        // The keys of the sweep.
+        let mut values = Values::new();
+        for axis in &sweep.axes {
+            let name = axis.name;
+            if name == TRIALS || SIZE_KEYS.contains(&name) || sweep.stopping_keys.contains(&name) {
+                continue;
+            }
+            let value = scope.value(name)?;
+            if axis.is_helper {
+                columns.insert(name.to_owned(), value);
+            } else {
+                values.insert(name.to_owned(), value);
+            }
+        }
+
+        let family_name = cell.family.name().to_owned();
+        columns.insert(FAMILY.to_owned(), Value::Text(family_name));
+        columns.insert(ALGORITHM.to_owned(), Value::Text(shown_name));
+        values.extend(columns.clone());
+        values.insert("n".to_owned(), Value::Int(shape.n as i64));
+        if let Some(w) = shape.w() {
+            values.insert("w".to_owned(), Value::Int(w as i64));
+        }
+
+        // Formulas know `params.NAME` by both its names, and the tables only by the short one.
+        for (&alias, &key) in scope.aliases() {
+            if let Some(value) = values.get(key).cloned() {
+                values.insert(alias.to_owned(), value);
+            }
+            if let Some(value) = columns.remove(key) {
+                columns.insert(alias.to_owned(), value);
+            }
+        }
+        // The name of a user's program is already in the column `algorithm`.
+        if let Some(program) = cell.algorithm.supplied {
+            columns.remove(program.named_by);
+        }
+        Ok(Self { columns, values })
+    }
+}

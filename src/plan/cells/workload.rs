@@ -1,0 +1,84 @@
+//! A plan together with what runs its cells: their generators, learners and seeds.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::io::programs::{Commands, Inputs};
+use crate::plan::Plan;
+use crate::theory::algorithms::{Cap, Learner, PROBES};
+use crate::theory::families::Generator;
+use crate::theory::random::Random;
+
+/// Drawing this many bytes of an instance counts as the work of one probe.
+const BYTES_PER_PROBE: f64 = 16.0;
+
+/// The work that even the smallest trial takes to start and to be scored, counted in probes.
+const WORK_PER_TRIAL: f64 = 20.0;
+
+/// A plan that is ready to run. Unlike the plan itself, it cannot be stored.
+pub(crate) struct Workload {
+    pub(crate) plan: Plan,
+    /// What runs each cell, in the order of the plan's cells.
+    pub(crate) prepared: Vec<Arc<PreparedCell>>,
+    /// The files and programs that the cells depend on.
+    pub(crate) inputs: Inputs,
+    /// Guesses and warnings for the user.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Workload {
+    /// Refuses cells that would start a program, unless the policy allows that.
+    pub(crate) fn check_commands_allowed(&self, commands: Commands) -> Result<()> {
+        match self.inputs.first_command() {
+            Some(command) => commands.permit(command),
+            None => Ok(()),
+        }
+    }
+}
+
+/// What runs the trials of one cell.
+pub(crate) struct PreparedCell {
+    pub(crate) generator: Arc<Generator>,
+    pub(crate) learner: Learner,
+    /// The key of the instances' random streams. Cells with the same key meet the same instances.
+    pub(crate) instance_key: [u8; 32],
+    /// The key of the algorithm's random streams.
+    pub(super) algorithm_key: [u8; 32],
+}
+
+impl PreparedCell {
+    /// The random stream that draws a trial's instance, and the one that its algorithm uses.
+    pub(crate) fn streams(&self, trial: u64) -> (Random, Random) {
+        (
+            Random::keyed(&self.instance_key, trial),
+            Random::keyed(&self.algorithm_key, trial),
+        )
+    }
+
+    /// The range that the algorithm declares for a column, by the column's name.
+    pub(crate) fn caps(&self) -> BTreeMap<String, Cap> {
+        let mut caps = BTreeMap::new();
+        for (&column, &cap) in &self.learner.caps {
+            // No trial can probe more than all n elements.
+            let cap = if column == PROBES {
+                cap.within(self.generator.shape.n)
+            } else {
+                cap
+            };
+            caps.insert(column.to_owned(), cap);
+        }
+        caps
+    }
+
+    /// Roughly the memory that one trial takes.
+    pub(crate) fn bytes(&self) -> f64 {
+        self.generator.shape.bytes + self.learner.bytes()
+    }
+
+    /// Roughly the time that one trial takes, counted in probes.
+    pub(super) fn estimated_work(&self) -> u64 {
+        let drawing = self.generator.shape.bytes / BYTES_PER_PROBE;
+        (self.learner.typical_probes + drawing + WORK_PER_TRIAL) as u64
+    }
+}

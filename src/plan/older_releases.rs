@@ -1,0 +1,80 @@
+//! Applies the rules of `compat/` to configs and stored plans. The rules cannot do so themselves,
+//! since `compat/` lies below `plan/` and does not know its types.
+
+use super::cells::{CellFactory, rebuild_cell, restore_args};
+use super::config::TomlTable;
+use super::config::keys::ALGORITHM;
+use super::families::formula;
+use super::outputs::Figure;
+use super::{Plan, Registry};
+use crate::compat::{added_names, manifest_format, missing_caps};
+use crate::io::programs::Inputs;
+
+impl Registry {
+    /// Hides a newer built-in when the config uses its name for a helper or a program, so that
+    /// older configs still run. The `sweeps` are flattened.
+    pub(super) fn without_shadowed_names(&self, sweeps: &[TomlTable]) -> Self {
+        let mut names = added_names::ConfigNames::default();
+        for sweep in sweeps {
+            names.programs.extend(sweep.texts("name"));
+            names.algorithms.extend(sweep.texts(ALGORITHM));
+            names.keys.extend(sweep.keys().map(str::to_owned));
+        }
+        let mut registry = self.clone();
+        names.hide_shadowed(&mut registry.families, &mut registry.algorithms);
+        registry
+    }
+}
+
+impl Plan {
+    /// Whether the first release would read the plan whole, and understand all of it.
+    pub(crate) fn fits_format_1(&self) -> bool {
+        let has_new_key = |figure: &Figure| {
+            !figure.look.is_default() || figure.quantile.is_some() || figure.color.is_some()
+        };
+        let features = manifest_format::PlanFeatures {
+            has_stages: self.has_stages(),
+            has_tables: !self.tables.is_empty(),
+            has_new_figure_keys: self.figures.iter().any(has_new_key),
+            has_versus: self.points.iter().any(|point| point.versus.is_some()),
+            has_mod: self.formulas().any(|(formula, _)| formula.has_mod()),
+        };
+        features.fit_format_1()
+    }
+
+    /// Gives a stored plan what an older release left out of it, or got wrong.
+    pub(crate) fn upgrade(&mut self) {
+        self.add_missing_caps();
+        self.recompute_k_star_ranges();
+    }
+
+    /// Gives caps to the cells that were stored without any. A cell that needs no file and no
+    /// user's code is built again, which gives it the caps that its algorithm declares today.
+    fn add_missing_caps(&mut self) {
+        let registry = Registry::default();
+        let mut factory = CellFactory::new(self.seed, Inputs::default());
+        for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty()) {
+            cell.caps = match rebuild_cell(&mut factory, cell, &registry) {
+                Ok(prepared) => prepared.caps(),
+                Err(_) => missing_caps::caps_by_name(&cell.algorithm.name, cell.n),
+            };
+        }
+    }
+
+    /// Works out again each range of `k*` that came from interval arithmetic, which the second
+    /// release did not round outwards. Only the family `formula` has such ranges.
+    pub(crate) fn recompute_k_star_ranges(&mut self) {
+        let family = formula::family();
+        let mut factory = CellFactory::new(self.seed, Inputs::default());
+        for cell in &mut self.cells {
+            if cell.family.name == formula::NAME
+                && formula::has_too_many_rates(&cell.family.parameters)
+                && let Ok(args) = restore_args(&cell.family, &family.declaration)
+                && let Ok(generator) = factory.generator(&family, &args)
+            {
+                let range = &generator.shape.k_star;
+                cell.k_star_range = [*range.start(), *range.end()];
+            }
+        }
+    }
+}

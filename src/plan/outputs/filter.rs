@@ -1,0 +1,160 @@
+//! Filters, which are the values of `where` and `versus`. A filter is a table of wanted values,
+//! such as `{ w = [1, 4] }`, or a condition, such as `"n / w >= 1e3"`.
+
+use std::collections::BTreeSet;
+
+use super::selector::Selector;
+use crate::error::quote::clipped;
+use crate::error::suggest::nearest;
+use crate::error::{Error, Result};
+use crate::plan::GridPoint;
+use crate::plan::config::{Origin, TomlEntry, TomlNode, TomlValue};
+use crate::plan::formula::{Formula, Operand};
+use crate::plan::sweep::to_operand;
+use crate::theory::params::{Value, variable_name};
+
+impl Selector<'_> {
+    /// The grid points among the `candidates` that pass a filter, in their order. It is an error
+    /// if none does. Without a filter, all pass.
+    pub(super) fn filter(
+        &self,
+        filter: Option<&TomlNode>,
+        candidates: &[usize],
+    ) -> Result<Vec<usize>> {
+        let mut selected = candidates.to_vec();
+        let Some(filter) = filter else {
+            return Ok(selected);
+        };
+        if let TomlValue::Table(table) = &filter.value {
+            for entry in table.flattened().entries {
+                let wanted = self.wanted_values(&entry)?;
+                let name = variable_name(&entry.key);
+                selected.retain(|&point| has_one_of(&self.points[point], name, &wanted));
+            }
+        } else {
+            let holds = self.evaluate_condition(filter)?;
+            selected.retain(|&point| holds[point]);
+        }
+        if selected.is_empty() {
+            let help = "compare it with the sweeps' values; --dry-run lists the cells";
+            return Err(filter.origin.error("this selects no cell").help(help));
+        }
+        Ok(selected)
+    }
+
+    /// The values that one entry of a filter's table lists for its key.
+    fn wanted_values(&self, entry: &TomlEntry) -> Result<Vec<Value>> {
+        let name = variable_name(&entry.key);
+        self.check_is_key(name)
+            .map_err(|error| error.at(entry.key_origin.place()))?;
+
+        // The values of the key in the grid decide whether "1/3" is a text or a number.
+        let has_texts = self.values_of(name).any(|value| value.number().is_none());
+        let has_numbers = self.values_of(name).any(|value| value.number().is_some());
+        let mut wanted = Vec::new();
+        for node in entry.node.items() {
+            let is_string = matches!(node.value, TomlValue::Text(_));
+            if has_texts && (is_string || !has_numbers) {
+                let text = node.text()?;
+                self.check_is_not_misspelt(name, &text)
+                    .map_err(|error| error.at(node.origin.place()))?;
+                wanted.push(Value::Text(text));
+            } else {
+                wanted.push(Value::Real(node.number()?.to_f64()));
+            }
+        }
+        Ok(wanted)
+    }
+
+    /// For every grid point, whether a filter's condition holds there.
+    fn evaluate_condition(&self, node: &TomlNode) -> Result<Vec<bool>> {
+        let formula = node.formula()?;
+        let names: Vec<&str> = formula.names().collect();
+        let at_name = |error: Error, index| error.at(node.origin.place_of_name(&formula, index));
+        for (index, name) in names.iter().enumerate() {
+            self.check_is_key(name)
+                .map_err(|error| at_name(error, index))?;
+        }
+        let mut is_text = vec![false; names.len()];
+        for (index, text) in formula.text_comparisons() {
+            self.check_is_not_misspelt(names[index], text)
+                .map_err(|error| at_name(error, index))?;
+            is_text[index] = true;
+        }
+
+        let holds = |point| self.condition_holds_at(point, &formula, &is_text, &node.origin);
+        self.points.iter().map(holds).collect()
+    }
+
+    /// Whether a condition holds at one grid point. `is_text` tells for each of its names whether
+    /// the condition compares it with a text.
+    fn condition_holds_at(
+        &self,
+        point: &GridPoint,
+        formula: &Formula,
+        is_text: &[bool],
+        origin: &Origin,
+    ) -> Result<bool> {
+        // A key that this grid point lacks counts as an empty text, or as an undefined number.
+        let names: Vec<&str> = formula.names().collect();
+        let operand = |index: usize| match point.values.get(names[index]) {
+            Some(value) => to_operand(value),
+            None if is_text[index] => Operand::Text(""),
+            None => Operand::Number(f64::NAN),
+        };
+        // One evaluation in floats shows whether the formula has text where a number belongs.
+        formula
+            .evaluate(&operand)
+            .map_err(|error| origin.formula_error(formula.text(), error))?;
+
+        let truth = point.evaluate(formula, operand);
+        let cell = &self.cells[point.cell];
+        if let Some(precision_loss) = truth.precision_loss {
+            let (cause, help) = precision_loss.cause_and_help();
+            let cause = format!("for {}, this condition {cause}", cell.describe());
+            return Err(origin.error(cause).help(help));
+        }
+        // Every instance has a width, so a cell whose `w` varies is not dropped in silence.
+        if truth.value.is_nan()
+            && !point.values.contains_key("w")
+            && let Some(index) = names.iter().position(|&name| name == "w")
+        {
+            let error = Error::input(format!("`w` is not fixed for {}", cell.describe()));
+            let help = "rule that family out first, as in family == 'boxes' and w > 1";
+            return Err(error.help(help).at(origin.place_of_name(formula, index)));
+        }
+        Ok(truth.value != 0.0 && !truth.value.is_nan())
+    }
+
+    /// Refuses a text that is no value of the key `name`, but is spelt nearly like one. Any other
+    /// text passes, since it may be a family or an algorithm that `--set` has taken out.
+    fn check_is_not_misspelt(&self, name: &str, text: &str) -> Result<()> {
+        let texts: BTreeSet<String> = self.values_of(name).map(Value::to_string).collect();
+        if texts.contains(text) {
+            return Ok(());
+        }
+        let texts = Vec::from_iter(texts);
+        let Some(meant) = nearest(text, &texts) else {
+            return Ok(());
+        };
+        let cause = format!("no cell has {name} = `{}`", clipped(text));
+        Err(Error::input(cause).help(format!("did you mean `{meant}`?")))
+    }
+
+    /// The value of a key at each grid point that has one.
+    fn values_of(&self, name: &str) -> impl Iterator<Item = &Value> {
+        let points = self.points.iter();
+        points.filter_map(move |point| point.values.get(name))
+    }
+}
+
+/// Whether a key has one of the `wanted` values at a grid point. The integer 4 equals the float 4.
+fn has_one_of(point: &GridPoint, name: &str, wanted: &[Value]) -> bool {
+    let Some(value) = point.values.get(name) else {
+        return false;
+    };
+    match value.number() {
+        Some(number) => wanted.iter().any(|each| each.number() == Some(number)),
+        None => wanted.contains(value),
+    }
+}

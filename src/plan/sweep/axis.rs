@@ -1,0 +1,162 @@
+//! The axes of a sweep: each key with its list of values, as a parameter or as a helper.
+
+use std::collections::BTreeSet;
+
+use super::{is_parameter, template};
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
+use crate::error::{Error, Result};
+use crate::plan::config::keys::SEED;
+use crate::plan::config::{TomlEntry, TomlNode, TomlTable};
+use crate::plan::{Registry, is_name};
+use crate::theory::params::{Declaration, ParamKind, SweepKey};
+
+/// A key of a sweep, with its one value or its list.
+pub(crate) struct Axis<'a> {
+    /// The key, without the `let.` of a helper.
+    pub(crate) name: &'a str,
+    pub(crate) is_helper: bool,
+    /// The values as they are written. There is at least one.
+    pub(crate) values: &'a [TomlNode],
+}
+
+impl<'a> Axis<'a> {
+    /// The axis of a key that is no helper.
+    pub(super) fn parameter(name: &'a str, node: &'a TomlNode) -> Result<Self> {
+        Ok(Self {
+            name,
+            is_helper: false,
+            values: nonempty_items(node)?,
+        })
+    }
+
+    /// The axis of the helper that an entry defines. Its name must mean nothing else.
+    fn helper(
+        name: &'a str,
+        entry: &'a TomlEntry,
+        declarations: &[&Declaration],
+        registry: &Registry,
+    ) -> Result<Self> {
+        let named_like = |other: &str| {
+            let cause = format!("the helper `{}` is named like {other}", clipped(name));
+            entry.key_origin.error(cause)
+        };
+        if is_parameter(name, declarations) {
+            let help = format!("write {name} = … to set it, or choose another name");
+            return Err(named_like("a parameter, which a helper never sets").help(help));
+        }
+        if registry.is_reserved(name) {
+            return Err(named_like("a result or a word of the config").help("choose another name"));
+        }
+        if !is_name(name) {
+            let help = "use letters, digits and _";
+            return Err(named_like("nothing that a formula can use").help(help));
+        }
+        Ok(Self {
+            name,
+            is_helper: true,
+            values: nonempty_items(&entry.node)?,
+        })
+    }
+}
+
+/// The axes of a flattened table, except for the `fixed_keys`, which the caller reads itself.
+///
+/// Every other key must be a parameter of one of the `declarations`, or a helper. A helper starts
+/// with `let.`, unless it is among the [`mentioned_names`].
+pub(crate) fn read_axes<'a>(
+    table: &'a TomlTable,
+    fixed_keys: &[&str],
+    declarations: &[&Declaration],
+    registry: &Registry,
+) -> Result<Vec<Axis<'a>>> {
+    let mentioned = mentioned_names(table, declarations);
+    let mut axes = Vec::new();
+    for entry in &table.entries {
+        let key = entry.key.as_str();
+        if fixed_keys.contains(&key) {
+            continue;
+        }
+        let is_declared = is_parameter(key, declarations);
+        let axis = match SweepKey::parse(key) {
+            SweepKey::Helper(name) => Axis::helper(name, entry, declarations, registry)?,
+            _ if mentioned.contains(key) && !is_declared => {
+                Axis::helper(key, entry, declarations, registry)?
+            }
+            SweepKey::ProgramParam(name) | SweepKey::Draw(name) if !is_name(name) => {
+                let cause = format!("`{}` cannot name a parameter", clipped(key));
+                let help = "use letters, digits and _ after the dot";
+                return Err(entry.key_origin.error(cause).help(help));
+            }
+            _ if is_declared => Axis::parameter(key, &entry.node)?,
+            _ => return Err(unknown_key(entry, fixed_keys, declarations, registry)),
+        };
+        axes.push(axis);
+    }
+    Ok(axes)
+}
+
+/// The names that a sweep may define as helpers without `let.`. They are those that stand as
+/// `{name}` in a path or a generator, and, if the family takes a formula, those in any formula.
+pub(super) fn mentioned_names(
+    table: &TomlTable,
+    declarations: &[&Declaration],
+) -> BTreeSet<String> {
+    let takes_formula = declarations.iter().any(|each| each.has_formula());
+    let mut names = BTreeSet::new();
+    for entry in &table.entries {
+        let is_template = declarations
+            .iter()
+            .filter_map(|declaration| declaration.param(&entry.key))
+            .any(|param| matches!(param.kind, ParamKind::Path | ParamKind::Generator));
+        // A faulty value is skipped here, and refused when it is evaluated.
+        for node in entry.node.items() {
+            if is_template {
+                if let Ok(text) = node.text() {
+                    names.extend(template::keys(&text).map(str::to_owned));
+                }
+            } else if takes_formula && let Ok(formula) = node.formula() {
+                names.extend(formula.names().map(str::to_owned));
+            }
+        }
+    }
+    names
+}
+
+/// The items of a list, which must have some, or a single value as a list of one.
+pub(super) fn nonempty_items(node: &TomlNode) -> Result<&[TomlNode]> {
+    let items = node.items();
+    if items.is_empty() {
+        let cause = "this list is empty, so the sweep has no cells";
+        return Err(node.origin.error(cause).help("give it a value"));
+    }
+    Ok(items)
+}
+
+/// The error for a key that is neither a parameter nor a helper.
+fn unknown_key(
+    entry: &TomlEntry,
+    fixed_keys: &[&str],
+    declarations: &[&Declaration],
+    registry: &Registry,
+) -> Error {
+    let key = entry.key.as_str();
+    let help = if let Some(other) = registry.declaration_with(key) {
+        format!(
+            "it is a parameter of {}; for a variable of your own, write {}",
+            other.name,
+            SweepKey::Helper(key)
+        )
+    } else if key == SEED {
+        "the seed goes at the top of the config, or after --seed".to_owned()
+    } else {
+        let params = declarations.iter().flat_map(|each| &each.params);
+        let mut known: Vec<&str> = params.map(|param| param.name()).collect();
+        known.extend(fixed_keys);
+        did_you_mean(key, known)
+    };
+    let owners: Vec<&str> = declarations.iter().map(|each| each.name.as_str()).collect();
+    let owners = owners.join(" or ");
+    let cause = format!("`{}` is no parameter of {owners}", clipped(key));
+    entry.key_origin.error(cause).help(help)
+}

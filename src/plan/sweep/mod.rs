@@ -1,0 +1,151 @@
+//! One `[[sweep]]` of a config: its families, its algorithms, and the product of its lists.
+//!
+//! `aside.rs` and `overrides.rs` change the sweep's TOML table before it is read. A [`Sweep`] then
+//! has an axis for each key, and a [`Scope`] works out the values at one of its grid points.
+
+mod aside;
+mod axis;
+mod overrides;
+mod scope;
+mod table;
+mod template;
+
+pub(super) use aside::{AsideFilter, is_aside, mark_asides};
+pub(super) use axis::read_axes;
+pub(super) use overrides::apply_overrides;
+pub(super) use scope::{Scope, to_operand};
+pub(super) use table::{SweepTable, check_spelling};
+
+use self::axis::{Axis, mentioned_names, nonempty_items};
+use crate::error::Result;
+use crate::plan::Registry;
+use crate::plan::config::keys::{ALGORITHM, FAMILY, STOPPING_KEYS, TRIALS};
+use crate::plan::config::{Origin, TomlNode, TomlTable};
+use crate::theory::algorithms::Algorithm;
+use crate::theory::families::Family;
+use crate::theory::params::Declaration;
+
+/// A sweep whose keys have been checked. It has a grid point for each choice of a family, an
+/// algorithm, and one value on each axis.
+pub(super) struct Sweep<'a> {
+    pub(super) origin: &'a Origin,
+    pub(super) families: Vec<SweepMember<'a, Family>>,
+    pub(super) algorithms: Vec<SweepMember<'a, Algorithm>>,
+    /// The declarations of the families, and then those of the algorithms.
+    pub(super) declarations: Vec<&'a Declaration>,
+    /// The parameters and helpers, then `trials`, and then the `stopping_keys`.
+    pub(super) axes: Vec<Axis<'a>>,
+    /// Which of `min_trials` and `precision` are set, and mean that cells may stop early.
+    pub(super) stopping_keys: Vec<&'static str>,
+}
+
+/// A family or an algorithm of a sweep, with the place where the config names it.
+pub(super) struct SweepMember<'a, T> {
+    pub(super) item: &'a T,
+    pub(super) origin: &'a Origin,
+}
+
+impl<'a> Sweep<'a> {
+    /// Reads a flattened table. `trials` and the stopping keys may also be set at the config's
+    /// `top`.
+    pub(super) fn new(
+        table: &'a TomlTable,
+        top: &'a TomlTable,
+        registry: &'a Registry,
+    ) -> Result<Self> {
+        let family_names = table.require(FAMILY, "\"boxes\"")?;
+        let families = look_up_members(family_names, |name| registry.family(name))?;
+        let algorithm_names = table.require(ALGORITHM, "\"rpe\"")?;
+        let algorithms = look_up_members(algorithm_names, |name| registry.algorithm(name))?;
+        let mut declarations = Vec::new();
+        declarations.extend(families.iter().map(|each| &each.item.declaration));
+        declarations.extend(algorithms.iter().map(|each| &each.item.declaration));
+
+        // The parameters and the helpers.
+        let free_keys = free_stopping_keys(table, &declarations);
+        let fixed_keys = [&[FAMILY, ALGORITHM, TRIALS], &free_keys[..]].concat();
+        let mut axes = read_axes(table, &fixed_keys, &declarations, registry)?;
+
+        // The number of trials.
+        let here_or_at_top = |key| table.get(key).or(top.get(key));
+        let trials = match here_or_at_top(TRIALS) {
+            Some(node) => node,
+            None => table.require(TRIALS, "1000, here or at the top of the config")?,
+        };
+        axes.push(Axis::parameter(TRIALS, trials)?);
+
+        // The keys that let cells stop early.
+        let mut stopping_keys = Vec::new();
+        for key in free_keys {
+            let Some(node) = here_or_at_top(key) else {
+                continue;
+            };
+            if axes.iter().any(|axis| axis.name == key) {
+                let error = node.origin.error(format!("a helper is named `{key}` too"));
+                return Err(error.help("rename the helper"));
+            }
+            axes.push(Axis::parameter(key, node)?);
+            stopping_keys.push(key);
+        }
+
+        Ok(Self {
+            origin: &table.origin,
+            families,
+            algorithms,
+            declarations,
+            axes,
+            stopping_keys,
+        })
+    }
+
+    /// The number of grid points. It is a float, since there may be far too many to list.
+    pub(super) fn size(&self) -> f64 {
+        let lengths = self.axes.iter().map(|axis| axis.values.len() as f64);
+        lengths.product::<f64>() * (self.families.len() * self.algorithms.len()) as f64
+    }
+
+    /// Every choice of one value on each axis. The last axis changes fastest.
+    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&'a TomlNode>> {
+        let count = self.axes.iter().map(|axis| axis.values.len()).product();
+        (0..count).map(|index| self.combination(index))
+    }
+
+    /// The combination with a given index, which is read as a number with one digit for each axis.
+    fn combination(&self, mut index: usize) -> Vec<&'a TomlNode> {
+        let mut values = Vec::new();
+        for axis in self.axes.iter().rev() {
+            values.push(&axis.values[index % axis.values.len()]);
+            index /= axis.values.len();
+        }
+        values.reverse();
+        values
+    }
+}
+
+/// Looks up each name that the value of `family` or `algorithm` lists.
+fn look_up_members<'a, T>(
+    names: &'a TomlNode,
+    look_up: impl Fn(&str) -> Result<&'a T>,
+) -> Result<Vec<SweepMember<'a, T>>> {
+    let mut members = Vec::new();
+    for node in nonempty_items(names)? {
+        let origin = &node.origin;
+        match look_up(&node.text()?) {
+            Ok(item) => members.push(SweepMember { item, origin }),
+            Err(error) => return Err(node.suggest_list(error).at(origin.place())),
+        }
+    }
+    Ok(members)
+}
+
+/// The stopping keys that have no other meaning in a sweep, as a parameter or as a helper.
+fn free_stopping_keys(table: &TomlTable, declarations: &[&Declaration]) -> Vec<&'static str> {
+    let mentioned = mentioned_names(table, declarations);
+    let is_free = |key: &&str| !mentioned.contains(*key) && !is_parameter(key, declarations);
+    STOPPING_KEYS.into_iter().filter(is_free).collect()
+}
+
+/// Whether one of the `declarations` has a parameter with this name.
+fn is_parameter(name: &str, declarations: &[&Declaration]) -> bool {
+    declarations.iter().any(|each| each.param(name).is_some())
+}

@@ -1,0 +1,46 @@
+//! A `[[sweep]]` table before it is read, and what can be told of it even if it has faults.
+
+use crate::error::Result;
+use crate::error::quote::clipped;
+use crate::error::suggest::nearest;
+use crate::plan::Registry;
+use crate::plan::config::TomlTable;
+use crate::plan::config::keys::{ALGORITHM, FAMILY};
+
+/// The flattened table of a sweep, with its key `aside` taken out.
+#[derive(Clone)]
+pub(crate) struct SweepTable {
+    pub(crate) table: TomlTable,
+    pub(crate) is_aside: bool,
+}
+
+/// The keys that a sweep can take: the parameters of its families and algorithms, and the two keys
+/// that name those. A name that the registry does not know is skipped.
+pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<String> {
+    let names: Vec<String> = table.texts(FAMILY).chain(table.texts(ALGORITHM)).collect();
+    let mut keys = Vec::new();
+    for declaration in registry.declarations() {
+        if names.contains(&declaration.name) {
+            keys.extend(declaration.params.iter().map(|param| param.name.clone()));
+        }
+    }
+    keys.extend([FAMILY, ALGORITHM].map(str::to_owned));
+    keys
+}
+
+/// Refuses a misspelling of `family` or `algorithm`. This check comes first, since no other key of
+/// a sweep can be judged without those two.
+pub(crate) fn check_spelling(table: &TomlTable, registry: &Registry) -> Result<()> {
+    let mut missing = vec![FAMILY, ALGORITHM];
+    missing.retain(|key| table.get(key).is_none());
+    for entry in &table.entries {
+        if registry.declaration_with(&entry.key).is_none()
+            && let Some(meant) = nearest(&entry.key, &missing)
+        {
+            let cause = format!("a sweep has no key `{}`", clipped(&entry.key));
+            let help = format!("did you mean `{meant}`?");
+            return Err(entry.key_origin.error(cause).help(help));
+        }
+    }
+    Ok(())
+}
