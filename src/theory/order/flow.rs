@@ -1,32 +1,39 @@
-//! Maximum flow from supplies down to the demands that they dominate.
+//! Maximum flow from *supplies*, which have an amount to give, down to the *demands* that they
+//! dominate, which have room for an amount.
 //!
-//! Push-relabel on a bipartite graph that is never built. A demand's *level* is a lower bound on the
-//! displacements needed to get from it to a demand with room. A supply pushes to the lowest level under it,
-//! displacing an earlier supplier if need be. Now and then a breadth-first search makes the levels exact.
+//! The method is push–relabel (Goldberg and Tarjan, "A new approach to the maximum-flow problem",
+//! JACM 35(4), 1988), on a bipartite graph that is never built. A supply may push into a full
+//! demand by *displacing* an earlier supplier, which then has that amount to place again. A
+//! demand's *level* is a lower bound on the displacements that lead from it to a demand with room,
+//! and a supply pushes to the lowest level under it. Now and then a breadth-first search makes all
+//! levels exact: the global relabelling of Cherkassky and Goldberg, Algorithmica 19(4), 1997.
 
 use std::collections::VecDeque;
 
 use num_traits::PrimInt;
 use smallvec::SmallVec;
 
-use super::levels::{Levels, UNREACHABLE};
+use super::levels::{LevelIndex, UNREACHABLE};
 use super::{Cone, KdTree, Locations, RemainingSlots};
 
-/// Locations, and the amount that each has to give or to take.
+/// The supplies or the demands: some locations, and the amount that each has to give or to take.
 pub(super) struct Terminals<'t, W> {
+    /// A tree whose items are the locations.
     pub(super) tree: &'t KdTree,
-    /// By slot.
+    /// The amount of each location, indexed by its slot in the tree.
     pub(super) amounts: Vec<W>,
 }
 
-/// A maximum flow and a minimum cut.
+/// A maximum flow, and the minimum cut that has the smallest sink side.
+///
+/// A supply or a demand is on that side if a residual path leads from it to a demand with room.
 pub(super) struct Flow<W> {
-    /// `(from, to, amount)`, between locations.
+    /// The arcs that carry flow, as `(supply's location, demand's location, amount)`.
     pub(super) arcs: Vec<(u32, u32, W)>,
-    /// By slot, the supplies and the demands that have a residual path to a demand with room. That is the
-    /// smallest sink side of any minimum cut.
-    pub(super) open_supplies: Vec<bool>,
-    pub(super) open_demands: Vec<bool>,
+    /// Whether each supply is on the sink side, indexed by its slot.
+    pub(super) sink_side_supplies: Vec<bool>,
+    /// Whether each demand is on the sink side, indexed by its slot.
+    pub(super) sink_side_demands: Vec<bool>,
 }
 
 /// Sends as much as possible along the unbounded arcs `p → q` with `p ≻ q`, in `O(d·n)` memory.
@@ -35,117 +42,135 @@ pub(super) fn max_flow<W: PrimInt>(
     supplies: Terminals<W>,
     demands: Terminals<W>,
 ) -> Flow<W> {
-    let mut network = Network {
-        locations,
-        supply_tree: supplies.tree,
-        demand_tree: demands.tree,
-        supply_levels: vec![0; supplies.amounts.len()],
-        demand_levels: Levels::new(demands.tree, &vec![0; demands.amounts.len()]),
-        excess: supplies.amounts,
-        demands: demands
-            .amounts
-            .into_iter()
-            .map(|room| Demand {
-                room,
-                suppliers: SmallVec::new(),
-                cursor: 0,
-            })
-            .collect(),
-        active: VecDeque::new(),
-        corner: Vec::new(),
-    };
-    network.start_greedily();
+    let mut network = Network::new(locations, supplies, demands);
+    network.fill_greedily();
     loop {
-        network.relabel_all();
+        network.relabel_globally();
         if network.active.is_empty() {
             return network.into_flow();
         }
-        // About as much work goes into pushes as went into the search.
-        let mut pushes_left = network.excess.len() / 2 + 1;
-        while let Some(p) = network.active.pop_front().filter(|_| pushes_left > 0) {
-            pushes_left = pushes_left.saturating_sub(network.discharge(p as usize, UNREACHABLE));
-            if network.can_move(p) {
-                network.active.push_back(p);
-            }
-        }
+        network.discharge_active();
     }
 }
 
+/// The state of one demand.
 struct Demand<W> {
+    /// The amount that it can still take.
     room: W,
-    /// `(supply, amount)`. Those before `cursor` cannot be displaced at the present level.
+    /// What it has taken, as `(supply, amount)`. A displaced amount may have fallen to 0.
     suppliers: SmallVec<[(u32, W); 2]>,
+    /// The supplier to displace next. Earlier ones cannot be displaced at the present level.
     cursor: u32,
 }
 
-/// Supplies `p` and demands `q` go by their slots.
+/// The state of the method. A supply `p` or a demand `q` is known by its slot in its tree.
 struct Network<'a, W> {
     locations: &'a Locations,
     supply_tree: &'a KdTree,
     demand_tree: &'a KdTree,
-    /// At most the level of any demand under the supply.
+    /// For each supply, a lower bound on the levels of the demands under it.
     supply_levels: Vec<i32>,
-    demand_levels: Levels<'a>,
+    demand_levels: LevelIndex<'a>,
+    /// For each supply, the amount that it has yet to place.
     excess: Vec<W>,
     demands: Vec<Demand<W>>,
+    /// The supplies that wait to push their excess, first in, first out.
     active: VecDeque<u32>,
-    corner: Vec<i32>,
+    /// Scratch space for the apex of the cone that is being searched.
+    apex: Vec<i32>,
 }
 
-impl<W: PrimInt> Network<'_, W> {
-    /// Lets each supply fill what room it finds. The low ones have the least choice, and go first.
-    fn start_greedily(&mut self) {
-        let height = |&location: &u32| {
-            self.locations
-                .ranks(location)
-                .iter()
-                .map(|&rank| i64::from(rank))
-                .sum()
+impl<'a, W: PrimInt> Network<'a, W> {
+    /// The network without any flow, and with all levels 0.
+    fn new(
+        locations: &'a Locations,
+        supplies: Terminals<'a, W>,
+        demands: Terminals<'a, W>,
+    ) -> Self {
+        let empty_demand = |room: W| Demand {
+            room,
+            suppliers: SmallVec::new(),
+            cursor: 0,
         };
-        let mut order: Vec<(i64, usize)> = self
-            .supply_tree
-            .items()
-            .iter()
-            .map(height)
-            .zip(0..)
-            .collect();
-        order.sort_unstable();
-        for (_, p) in order {
+        Self {
+            locations,
+            supply_tree: supplies.tree,
+            demand_tree: demands.tree,
+            supply_levels: vec![0; supplies.amounts.len()],
+            demand_levels: LevelIndex::new(demands.tree, &vec![0; demands.amounts.len()]),
+            excess: supplies.amounts,
+            demands: demands.amounts.into_iter().map(empty_demand).collect(),
+            active: VecDeque::new(),
+            apex: Vec::new(),
+        }
+    }
+
+    /// Lets each supply fill what room it finds. Low supplies have the least choice, and go first.
+    fn fill_greedily(&mut self) {
+        let height = |&location: &u32| {
+            let ranks = self.locations.ranks(location);
+            ranks.iter().map(|&rank| i64::from(rank)).sum()
+        };
+        let heights = self.supply_tree.items().iter().map(height);
+        let mut by_height: Vec<(i64, usize)> = heights.zip(0..).collect();
+        by_height.sort_unstable();
+        for (_, p) in by_height {
+            // The ceiling of 1 admits only level 0, the demands with room.
             self.discharge(p, 1);
         }
     }
 
-    fn can_move(&self, p: u32) -> bool {
+    /// Discharges the active supplies in turn, until it is time for the next global relabelling.
+    fn discharge_active(&mut self) {
+        // With this budget, about as much work goes into pushes as goes into a global relabelling.
+        let mut searches_left = self.excess.len() / 2 + 1;
+        while searches_left > 0
+            && let Some(p) = self.active.pop_front()
+        {
+            let searches = self.discharge(p as usize, UNREACHABLE);
+            searches_left = searches_left.saturating_sub(searches);
+            if self.is_active(p) {
+                self.active.push_back(p);
+            }
+        }
+    }
+
+    /// Whether supply `p` has an excess that may still reach a demand with room.
+    fn is_active(&self, p: u32) -> bool {
         !self.excess[p as usize].is_zero() && self.supply_levels[p as usize] != UNREACHABLE
     }
 
-    /// Pushes `p`'s excess to the demands of the lowest level under it, if that is below `ceiling`, and returns
-    /// the number of searches. It stops at one level because a supply that is too large would climb for ever.
+    /// Sets `apex` to a location's ranks, each moved by `step`, which is 1 or −1. No two locations
+    /// share a rank, so the cone there has what is *strictly* above or below the location.
+    #[inline]
+    fn set_apex(&mut self, location: u32, step: i32) {
+        let ranks = self.locations.ranks(location);
+        self.apex.clear();
+        self.apex.extend(ranks.iter().map(|rank| rank + step));
+    }
+
+    /// Pushes `p`'s excess to the demands of the lowest level under it, if that level is below
+    /// `ceiling`. Returns the number of searches in the tree.
     fn discharge(&mut self, p: usize, mut ceiling: i32) -> usize {
-        // Ranks are distinct, so what is strictly under a location is under the corner one step down.
-        self.corner.clear();
-        self.corner.extend(
-            self.locations
-                .ranks(self.supply_tree.items()[p])
-                .iter()
-                .map(|rank| rank - 1),
-        );
+        self.set_apex(self.supply_tree.items()[p], -1);
         let mut searches = 0;
         while !self.excess[p].is_zero() && self.supply_levels[p] < ceiling {
+            // Relabel `p` to the lowest level under it.
             searches += 1;
-            let Some(q) = self
-                .demand_levels
-                .lowest_under(&self.corner, self.supply_levels[p]..ceiling)
-            else {
+            let possible_levels = self.supply_levels[p]..ceiling;
+            let Some(q) = self.demand_levels.lowest_under(&self.apex, possible_levels) else {
                 self.supply_levels[p] = ceiling;
                 break;
             };
             self.supply_levels[p] = self.demand_levels.get(q);
+            // Keep to this one level: a supply that is too large to place would climb for ever.
             ceiling = self.supply_levels[p] + 1;
-            self.advance(q);
+
+            // Push into `q` for as long as it stays at that level.
+            self.advance_cursor(q);
             while !self.excess[p].is_zero() && self.demand_levels.get(q) == self.supply_levels[p] {
                 self.push(p, q);
-                self.advance(q);
+                self.advance_cursor(q);
             }
         }
         searches
@@ -156,69 +181,70 @@ impl<W: PrimInt> Network<'_, W> {
         let demand = &mut self.demands[q];
         let mut amount = self.excess[p].min(demand.room);
         if amount.is_zero() {
-            let (displaced, held) = &mut demand.suppliers[demand.cursor as usize];
-            amount = self.excess[p].min(*held);
-            *held = *held - amount;
-            let excess = &mut self.excess[*displaced as usize];
-            if excess.is_zero() {
+            // The demand is full, so a supplier gets the amount back, and becomes active.
+            let (displaced, supplied) = &mut demand.suppliers[demand.cursor as usize];
+            amount = self.excess[p].min(*supplied);
+            *supplied = *supplied - amount;
+            let displaced_excess = &mut self.excess[*displaced as usize];
+            if displaced_excess.is_zero() {
                 self.active.push_back(*displaced);
             }
-            *excess = *excess + amount;
+            *displaced_excess = *displaced_excess + amount;
         } else {
             demand.room = demand.room - amount;
         }
+
+        // Record `p` as the supplier of the amount.
         self.excess[p] = self.excess[p] - amount;
         match demand.suppliers.last_mut() {
-            Some((last, held)) if *last == p as u32 => *held = *held + amount,
+            Some((last, supplied)) if *last == p as u32 => *supplied = *supplied + amount,
             _ => demand.suppliers.push((p as u32, amount)),
         }
     }
 
-    /// Moves a full demand's cursor to a supplier one level down, raising the demand if there is none.
-    fn advance(&mut self, q: usize) {
+    /// Moves a full demand's cursor to a supplier one level down, raising the demand if there is
+    /// none. A demand with room is left as it is.
+    fn advance_cursor(&mut self, q: usize) {
         let demand = &mut self.demands[q];
         if !demand.room.is_zero() {
             return;
         }
-        let level_of = |&(p, _): &(u32, W)| self.supply_levels[p as usize];
         let level = self.demand_levels.get(q);
+        let can_be_displaced =
+            |&(p, amount): &(u32, W)| !amount.is_zero() && self.supply_levels[p as usize] < level;
         let untried = &demand.suppliers[demand.cursor as usize..];
-        if let Some(step) = untried
-            .iter()
-            .position(|supplier| !supplier.1.is_zero() && level_of(supplier) < level)
-        {
+        if let Some(step) = untried.iter().position(can_be_displaced) {
             demand.cursor += step as u32;
-        } else {
-            demand.suppliers.retain(|supplier| !supplier.1.is_zero());
-            let (lowest, cursor) = demand
-                .suppliers
-                .iter()
-                .map(level_of)
-                .zip(0..)
-                .min()
-                .expect("a full demand has a supplier");
-            demand.cursor = cursor;
-            self.demand_levels.set(q, lowest.saturating_add(1));
+            return;
         }
+
+        // Relabel the demand to one level above its lowest supplier.
+        demand.suppliers.retain(|(_, amount)| !amount.is_zero());
+        let supplier_levels = demand
+            .suppliers
+            .iter()
+            .map(|&(p, _)| self.supply_levels[p as usize]);
+        let (lowest_level, position) = supplier_levels
+            .zip(0..)
+            .min()
+            .expect("a full demand has a supplier");
+        demand.cursor = position;
+        self.demand_levels.set(q, lowest_level.saturating_add(1));
     }
 
-    /// Makes every level exact, by a search back from the demands with room, and queues what can still move.
-    fn relabel_all(&mut self) {
-        // What each supply feeds, as linked lists.
-        const END: u32 = u32::MAX;
-        let mut first = vec![END; self.excess.len()];
-        let mut links: Vec<(u32, u32)> = Vec::new();
+    /// Makes every level exact, by a breadth-first search back from the demands with room, and
+    /// queues the supplies that are still active.
+    fn relabel_globally(&mut self) {
+        // List the demands that each supply feeds, and start from the demands with room.
+        let mut fed_demands = FedDemands::new(self.excess.len());
         let mut levels = vec![UNREACHABLE; self.demands.len()];
         let mut frontier = Vec::new();
         for (q, demand) in (0..).zip(&mut self.demands) {
             demand.cursor = 0;
-            for &(p, _) in demand
-                .suppliers
-                .iter()
-                .filter(|supplier| !supplier.1.is_zero())
-            {
-                let next = std::mem::replace(&mut first[p as usize], links.len() as u32);
-                links.push((q, next));
+            for &(p, amount) in &demand.suppliers {
+                if !amount.is_zero() {
+                    fed_demands.add(p, q);
+                }
             }
             if !demand.room.is_zero() {
                 levels[q as usize] = 0;
@@ -226,61 +252,94 @@ impl<W: PrimInt> Network<'_, W> {
             }
         }
 
+        // The unseen supplies above the frontier get its level. What they feed is the next
+        // frontier.
         self.supply_levels.fill(UNREACHABLE);
         let mut unseen = RemainingSlots::new(self.supply_tree);
         let mut level = 0;
         while !frontier.is_empty() {
-            // In slot order neighbours follow each other, and low points, whose cones are large, come early.
+            // In slot order, neighbours follow each other, and low points, whose cones are large,
+            // come early.
             frontier.sort_unstable();
             for q in std::mem::take(&mut frontier) {
-                self.corner.clear();
-                self.corner.extend(
-                    self.locations
-                        .ranks(self.demand_tree.items()[q as usize])
-                        .iter()
-                        .map(|rank| rank + 1),
-                );
-                unseen.drain(Cone::Above, &self.corner, |p| {
+                self.set_apex(self.demand_tree.items()[q as usize], 1);
+                unseen.drain(Cone::Above, &self.apex, |p| {
                     self.supply_levels[p] = level;
-                    let mut link = first[p];
-                    while let Some(&(fed, next)) = links.get(link as usize) {
+                    for fed in fed_demands.fed_by(p) {
                         if levels[fed as usize] == UNREACHABLE {
                             levels[fed as usize] = level + 1;
                             frontier.push(fed);
                         }
-                        link = next;
                     }
                 });
             }
             level += 1;
         }
-        self.demand_levels = Levels::new(self.demand_tree, &levels);
+
+        self.demand_levels = LevelIndex::new(self.demand_tree, &levels);
         self.active = (0..self.excess.len() as u32)
-            .filter(|&p| self.can_move(p))
+            .filter(|&p| self.is_active(p))
             .collect();
     }
 
+    /// The flow, and the cut that the last global relabelling found.
     fn into_flow(self) -> Flow<W> {
         let mut arcs = Vec::new();
         for (demand, &to) in self.demands.iter().zip(self.demand_tree.items()) {
-            let suppliers = demand
-                .suppliers
-                .iter()
-                .filter(|supplier| !supplier.1.is_zero());
-            arcs.extend(
-                suppliers.map(|&(p, amount)| (self.supply_tree.items()[p as usize], to, amount)),
-            );
+            for &(p, amount) in &demand.suppliers {
+                if !amount.is_zero() {
+                    arcs.push((self.supply_tree.items()[p as usize], to, amount));
+                }
+            }
         }
         Flow {
             arcs,
-            open_supplies: self
+            sink_side_supplies: self
                 .supply_levels
                 .iter()
                 .map(|&level| level != UNREACHABLE)
                 .collect(),
-            open_demands: (0..self.demands.len())
+            sink_side_demands: (0..self.demands.len())
                 .map(|q| self.demand_levels.get(q) != UNREACHABLE)
                 .collect(),
         }
+    }
+}
+
+/// For each supply, the demands that it sends flow to, as linked lists in one array.
+struct FedDemands {
+    /// For each supply, the index of its first link.
+    heads: Vec<u32>,
+    /// A demand, and the index of the next link.
+    links: Vec<(u32, u32)>,
+}
+
+impl FedDemands {
+    /// The index that ends a list. It lies beyond all links.
+    const END: u32 = u32::MAX;
+
+    fn new(supplies: usize) -> Self {
+        Self {
+            heads: vec![Self::END; supplies],
+            links: Vec::new(),
+        }
+    }
+
+    /// Puts demand `q` at the front of supply `p`'s list.
+    #[inline]
+    fn add(&mut self, p: u32, q: u32) {
+        let head = &mut self.heads[p as usize];
+        self.links.push((q, *head));
+        *head = self.links.len() as u32 - 1;
+    }
+
+    #[inline]
+    fn fed_by(&self, p: usize) -> impl Iterator<Item = u32> {
+        let mut link = self.heads[p];
+        std::iter::from_fn(move || {
+            let &(q, next) = self.links.get(link as usize)?;
+            link = next;
+            Some(q)
+        })
     }
 }

@@ -1,63 +1,61 @@
-//! Points with a level each, searched for the lowest level under a given point.
+//! The levels of the demands in a maximum flow, indexed so that a supply quickly finds the lowest
+//! level among the demands that it dominates.
 
 use std::ops::Range;
 
 use wide::{CmpGt as _, i32x4};
 
-use super::tree::{Cone, FAN_OUT, KdTree, Lanes, least, mask};
+use super::lanes::{FAN_OUT, Lanes, VECTOR_LANES, lanes_from_fn, min_lane, sign_mask};
+use super::tree::{Cone, KdTree};
 
 /// The level of a slot that no search finds.
 pub(super) const UNREACHABLE: i32 = i32::MAX;
 
-/// A level for each slot of a [`KdTree`], and for each higher entry the least level under it.
-pub(super) struct Levels<'t> {
+/// A level for each slot of a [`KdTree`], with the minimum over each subtree.
+pub(super) struct LevelIndex<'t> {
     tree: &'t KdTree,
+    /// `nodes[layer][node]` has the lowest level under each of a node's children.
     nodes: Vec<Vec<Lanes>>,
 }
 
-impl<'t> Levels<'t> {
-    /// Takes the level of each slot.
+impl<'t> LevelIndex<'t> {
+    /// Indexes `levels`, which has the level of each slot.
     pub(super) fn new(tree: &'t KdTree, levels: &[i32]) -> Self {
-        let pack = |levels: &[i32]| -> Vec<Lanes> {
-            let lane = |node: &[i32], i: usize| node.get(i).copied().unwrap_or(UNREACHABLE);
-            let quad =
-                |node: &[i32], i: usize| i32x4::new(std::array::from_fn(|j| lane(node, 4 * i + j)));
-            levels
-                .chunks(FAN_OUT)
-                .map(|node| std::array::from_fn(|i| quad(node, i)))
-                .collect()
-        };
-        let mut nodes = vec![pack(levels)];
+        let mut nodes = vec![pack_levels(levels)];
         for layer in 1..tree.layers() {
-            nodes.push(pack(
-                &nodes[layer - 1].iter().map(least).collect::<Vec<_>>(),
-            ));
+            let minima: Vec<i32> = nodes[layer - 1].iter().map(min_lane).collect();
+            nodes.push(pack_levels(&minima));
         }
         Self { tree, nodes }
     }
 
+    /// The level of a slot.
     #[inline]
     pub(super) fn get(&self, slot: usize) -> i32 {
-        self.nodes[0][slot / FAN_OUT][slot % FAN_OUT / 4].as_array_ref()[slot % 4]
+        let vector = &self.nodes[0][slot / FAN_OUT][slot % FAN_OUT / VECTOR_LANES];
+        vector.as_array_ref()[slot % VECTOR_LANES]
     }
 
+    /// Sets the level of a slot, and updates the minima above it until one stays as it was.
     pub(super) fn set(&mut self, slot: usize, mut level: i32) {
         let mut entry = slot;
         for layer in &mut self.nodes {
             let node = &mut layer[entry / FAN_OUT];
-            if std::mem::replace(
-                &mut node[entry % FAN_OUT / 4].as_array_mut()[entry % 4],
-                level,
-            ) == level
-            {
+            let vector = &mut node[entry % FAN_OUT / VECTOR_LANES];
+            let stored = &mut vector.as_array_mut()[entry % VECTOR_LANES];
+            if *stored == level {
                 break;
             }
-            (entry, level) = (entry / FAN_OUT, least(node));
+            *stored = level;
+            level = min_lane(node);
+            entry /= FAN_OUT;
         }
     }
 
-    /// A slot `⪯ z` of the least level, if that is below `range.end`. The caller knows that no such slot has a
-    /// level below `range.start`. High slots are preferred, since fewer other points can use them.
+    /// Of the slots `⪯ z`, one of the lowest level, if that level is below `range.end`.
+    ///
+    /// The caller knows that none of them has a level below `range.start`. High slots are
+    /// preferred, since fewer other points can use them.
     pub(super) fn lowest_under(&self, z: &[i32], mut range: Range<i32>) -> Option<usize> {
         let mut found = None;
         if !self.tree.items().is_empty() {
@@ -66,7 +64,8 @@ impl<'t> Levels<'t> {
         found
     }
 
-    /// Lowers `range.end` to each better level that it finds.
+    /// Searches under one node by branch and bound. Each better slot is stored in `found`, and its
+    /// level in `range.end`.
     fn search(
         &self,
         layer: usize,
@@ -76,25 +75,38 @@ impl<'t> Levels<'t> {
         found: &mut Option<usize>,
     ) {
         let levels = &self.nodes[layer][node];
-        let better_than = |bound: i32| mask(levels.map(|level| i32x4::splat(bound).cmp_gt(level)));
+        let lower_than =
+            |bound: i32| sign_mask(levels.map(|level| i32x4::splat(bound).cmp_gt(level)));
         let mut candidates =
-            self.tree.meeting(layer, node, Cone::Below, z) & better_than(range.end);
+            self.tree.children_meeting(layer, node, Cone::Below, z) & lower_than(range.end);
         while candidates != 0 {
+            // Try the highest child first.
             let i = candidates.ilog2() as usize;
             let entry = node * FAN_OUT + i;
-            let bound = range.end;
+            let previous_bound = range.end;
             if layer == 0 {
-                (*found, range.end) = (Some(entry), self.get(entry));
+                *found = Some(entry);
+                range.end = self.get(entry);
             } else {
                 self.search(layer - 1, entry, z, range, found);
             }
             candidates &= !(1 << i);
-            if range.end < bound {
+
+            // After an improvement, drop the children that cannot improve on it.
+            if range.end < previous_bound {
                 if range.end <= range.start {
                     return;
                 }
-                candidates &= better_than(range.end);
+                candidates &= lower_than(range.end);
             }
         }
     }
+}
+
+/// Packs the levels of a layer's entries into nodes. Spare lanes are [`UNREACHABLE`].
+fn pack_levels(levels: &[i32]) -> Vec<Lanes> {
+    levels
+        .chunks(FAN_OUT)
+        .map(|node| lanes_from_fn(|child| node.get(child).copied().unwrap_or(UNREACHABLE)))
+        .collect()
 }

@@ -1,53 +1,60 @@
-//! A multiset of points, reduced to its distinct locations and their ranks.
+//! A multiset of points, reduced to its distinct locations and their ranks. A *location* is a
+//! position in space, and its *members* are the elements that are tied there.
 
 /// The distinct locations of a multiset, numbered in lexicographic order.
 ///
-/// Coordinates are replaced by ranks, with ties broken by the location's number. That keeps the dominance
-/// order and makes it strict: `p ≻ q` exactly if *every* rank of `p` is larger.
+/// Coordinates are replaced by ranks, with ties broken by the location's number. That keeps the
+/// dominance order and makes it strict: `p ≻ q` exactly if *every* rank of `p` is larger.
 #[derive(Debug)]
 pub(crate) struct Locations {
     d: usize,
+    /// The `d` ranks of each location, one location after another.
     ranks: Vec<i32>,
+    /// The location of each element.
     location_of: Vec<u32>,
     /// The elements of location `l` are `members[starts[l]..starts[l + 1]]`, ascending.
     members: Vec<u32>,
+    /// Where each location begins in `members`, and then the number of elements.
     starts: Vec<u32>,
 }
 
 impl Locations {
-    /// Indexes points given row after row, in `O(d·n·log n)`. Needs `d ≥ 1`, no NaN, and fewer than 2^31 points.
+    /// Indexes points given row after row, in `O(d·n·log n)`. Needs `d ≥ 1`, no NaN, and fewer than
+    /// 2^31 points.
     pub(crate) fn new(d: usize, coordinates: &[f64]) -> Self {
         let n = coordinates.len() / d;
         let row = |element: u32| &coordinates[element as usize * d..][..d];
-        let mut members = ascending(n, |element| row(element)[0]);
-        for tied in members
-            .chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0])
-            .filter(|tied| tied.len() > 1)
-        {
-            tied.sort_by(|&a, &b| row(a).partial_cmp(row(b)).expect("no coordinate is NaN"));
+
+        // Sort the elements lexicographically: by the first coordinate, and its ties by the rest.
+        let mut members = argsort(n, |element| row(element)[0]);
+        for tied in members.chunk_by_mut(|&a, &b| row(a)[0] == row(b)[0]) {
+            if tied.len() > 1 {
+                tied.sort_by(|&a, &b| row(a).partial_cmp(row(b)).expect("no coordinate is NaN"));
+            }
         }
 
+        // Each run of equal rows is a location.
         let mut location_of = vec![0; n];
         let mut starts = vec![0];
-        let mut distinct = Vec::with_capacity(coordinates.len());
+        let mut distinct_rows = Vec::with_capacity(coordinates.len());
         for tied in members.chunk_by(|&a, &b| row(a) == row(b)) {
             let location = starts.len() - 1;
-            tied.iter()
-                .for_each(|&element| location_of[element as usize] = location as u32);
+            for &element in tied {
+                location_of[element as usize] = location as u32;
+            }
             starts.push(starts[location] + tied.len() as u32);
-            distinct.extend_from_slice(row(tied[0]));
+            distinct_rows.extend_from_slice(row(tied[0]));
         }
 
+        // A location's number is its rank in dimension 0. Every other dimension needs a sort.
         let count = starts.len() - 1;
         let mut ranks: Vec<i32> = (0..count as i32)
             .flat_map(|location| std::iter::repeat_n(location, d))
             .collect();
         for k in 1..d {
-            for (location, rank) in ascending(count, |location| distinct[location as usize * d + k])
-                .into_iter()
-                .zip(0..)
-            {
-                ranks[location as usize * d + k] = rank;
+            let ascending = argsort(count, |location| distinct_rows[location as usize * d + k]);
+            for (rank, location) in ascending.into_iter().enumerate() {
+                ranks[location as usize * d + k] = rank as i32;
             }
         }
         Self {
@@ -59,6 +66,7 @@ impl Locations {
         }
     }
 
+    /// The number of dimensions.
     pub(crate) fn d(&self) -> usize {
         self.d
     }
@@ -68,19 +76,23 @@ impl Locations {
         self.starts.len() - 1
     }
 
+    /// A location's rank in each dimension.
     #[inline]
     pub(crate) fn ranks(&self, location: u32) -> &[i32] {
         &self.ranks[location as usize * self.d..][..self.d]
     }
 
+    /// The location at which an element lies.
     #[inline]
     pub(crate) fn location_of(&self, element: u32) -> u32 {
         self.location_of[element as usize]
     }
 
+    /// The elements at a location, ascending. There is at least one.
     pub(crate) fn members(&self, location: u32) -> &[u32] {
-        &self.members
-            [self.starts[location as usize] as usize..self.starts[location as usize + 1] as usize]
+        let start = self.starts[location as usize] as usize;
+        let end = self.starts[location as usize + 1] as usize;
+        &self.members[start..end]
     }
 
     /// Whether `p ⪰ q`, for two locations.
@@ -90,30 +102,33 @@ impl Locations {
     }
 }
 
-/// The numbers below `count` in the order of their values, and those of one value in their own.
-fn ascending(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
-    // Single words sort twice as fast as pairs. So the number takes the place of its key's lowest bits, and only
-    // where the rest is equal are the whole keys compared.
-    let low_bits = count.next_power_of_two() as u64 - 1;
-    let number = |word: u64| (word & low_bits) as u32;
+/// The indices below `count`, sorted by their values. Indices with equal values stay ascending.
+fn argsort(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
+    // Single words sort twice as fast as pairs, so each index replaces the lowest bits of its key.
+    let index_mask = count.next_power_of_two() as u64 - 1;
+    let index_in = |word: u64| (word & index_mask) as u32;
     let mut words: Vec<u64> = (0..count as u32)
-        .map(|i| sort_key(value(i)) & !low_bits | u64::from(i))
+        .map(|index| sort_key(value(index)) & !index_mask | u64::from(index))
         .collect();
     words.sort_unstable();
-    for close in words
-        .chunk_by_mut(|a, b| a | low_bits == b | low_bits)
-        .filter(|close| close.len() > 1)
-    {
-        close.sort_by_key(|&word| sort_key(value(number(word))));
+
+    // Where the shortened keys are equal, sort again by the whole keys.
+    for close in words.chunk_by_mut(|a, b| a | index_mask == b | index_mask) {
+        if close.len() > 1 {
+            close.sort_by_key(|&word| sort_key(value(index_in(word))));
+        }
     }
-    words.into_iter().map(number).collect()
+    words.into_iter().map(index_in).collect()
 }
 
 /// An integer that sorts as `x` does, with `-0.0` equal to `0.0`.
 fn sort_key(x: f64) -> u64 {
+    const SIGN_BIT: u64 = 1 << 63;
+    // Adding 0 turns −0 into 0.
     let bits = (x + 0.0).to_bits();
-    if bits >> 63 == 0 {
-        bits | 1 << 63
+    // Positive floats sort as their bits do, and negative floats in reverse.
+    if bits & SIGN_BIT == 0 {
+        bits | SIGN_BIT
     } else {
         !bits
     }
@@ -142,11 +157,12 @@ mod tests {
         fn values_that_differ_in_their_last_bits_are_told_apart(
             steps in prop::collection::vec((-2..=2i8, 0..70u64), 1..70),
         ) {
-            let near = |&(whole, bits): &(i8, u64)| f64::from_bits(f64::from(whole).to_bits() + bits);
+            let near =
+                |&(whole, bits): &(i8, u64)| f64::from_bits(f64::from(whole).to_bits() + bits);
             let values: Vec<f64> = steps.iter().map(near).collect();
             let mut sorted: Vec<u32> = (0..values.len() as u32).collect();
             sorted.sort_by(|&a, &b| values[a as usize].partial_cmp(&values[b as usize]).unwrap());
-            prop_assert_eq!(ascending(values.len(), |i| values[i as usize]), sorted);
+            prop_assert_eq!(argsort(values.len(), |i| values[i as usize]), sorted);
         }
 
         #[test]
@@ -155,7 +171,10 @@ mod tests {
             for (i, p) in (0..).zip(&points) {
                 prop_assert!(locations.members(locations.location_of(i)).contains(&i));
                 for (j, q) in (0..).zip(&points) {
-                    prop_assert_eq!(locations.dominates(locations.location_of(i), locations.location_of(j)), dominates(p, q));
+                    prop_assert_eq!(
+                        locations.dominates(locations.location_of(i), locations.location_of(j)),
+                        dominates(p, q)
+                    );
                     prop_assert_eq!(locations.location_of(i) == locations.location_of(j), p == q);
                 }
             }

@@ -1,36 +1,31 @@
-//! The weight of a cone.
+//! The total weight of the points that lie above or below a given point.
 
-use super::tree::{Cone, FAN_OUT, KdTree, ones};
+use super::lanes::{FAN_OUT, mask_where, set_bits};
+use super::tree::{Cone, KdTree};
 
-/// A weight for each slot of a [`KdTree`], and for each higher entry the weight under it.
+/// Weights on the slots of a [`KdTree`], summed over each subtree.
 pub(crate) struct ConeSums<'t> {
     tree: &'t KdTree,
-    /// `weights[layer][entry]`.
+    /// `weights[layer][entry]` is the total weight of the slots under an entry.
     weights: Vec<Vec<u64>>,
-    /// `nonzero[layer][node]`: which of the node's entries have any weight.
+    /// `nonzero[layer][node]` is the mask of a node's children that have any weight.
     nonzero: Vec<Vec<u16>>,
 }
 
 impl<'t> ConeSums<'t> {
-    /// Takes the weight of each item, in `O(n)`. There must be an item.
+    /// Sums the `weight` of each of the tree's items, in `O(n)` time. The tree may not be empty.
     pub(crate) fn new(tree: &'t KdTree, weight: impl Fn(u32) -> u64) -> Self {
-        let mut weights: Vec<Vec<u64>> =
-            vec![tree.items().iter().map(|&item| weight(item)).collect()];
+        let slot_weights: Vec<u64> = tree.items().iter().map(|&item| weight(item)).collect();
+        let mut weights = vec![slot_weights];
         for layer in 1..tree.layers() {
-            weights.push(
-                weights[layer - 1]
-                    .chunks(FAN_OUT)
-                    .map(|node| node.iter().sum())
-                    .collect(),
-            );
+            let nodes_below = weights[layer - 1].chunks(FAN_OUT);
+            weights.push(nodes_below.map(|node| node.iter().sum()).collect());
         }
-        let mask = |node: &[u64]| {
-            node.iter()
-                .rfold(0, |mask, &weight| mask << 1 | u16::from(weight > 0))
-        };
+
+        let nonzero_children = |node: &[u64]| mask_where(node, |&weight| weight > 0);
         let nonzero = weights
             .iter()
-            .map(|layer| layer.chunks(FAN_OUT).map(mask).collect())
+            .map(|layer| layer.chunks(FAN_OUT).map(nonzero_children).collect())
             .collect();
         Self {
             tree,
@@ -39,27 +34,32 @@ impl<'t> ConeSums<'t> {
         }
     }
 
-    /// The weight of the cone at `z`, or `limit` if that is less. The search ends as soon as it has found so much.
-    pub(crate) fn in_cone(&self, side: Cone, z: &[i32], limit: u64) -> u64 {
-        self.under(self.weights.len() - 1, 0, side, z, limit)
-            .min(limit)
+    /// The weight of the cone at `z`, or `limit` if that is less. The search ends as soon as it has
+    /// found `limit`.
+    pub(crate) fn in_cone(&self, cone: Cone, z: &[i32], limit: u64) -> u64 {
+        let top = self.weights.len() - 1;
+        self.sum_under(top, 0, cone, z, limit).min(limit)
     }
 
-    fn under(&self, layer: usize, node: usize, side: Cone, z: &[i32], limit: u64) -> u64 {
-        let met = self.tree.meeting(layer, node, side, z) & self.nonzero[layer][node];
-        let whole = if layer == 0 || met == 0 {
-            met
+    /// The weight of the cone's slots under one node. If that reaches `limit`, the result may be
+    /// any number from `limit` up.
+    fn sum_under(&self, layer: usize, node: usize, cone: Cone, z: &[i32], limit: u64) -> u64 {
+        let meeting = self.tree.children_meeting(layer, node, cone, z) & self.nonzero[layer][node];
+        let inside = if layer == 0 || meeting == 0 {
+            meeting
         } else {
-            met & self.tree.inside(layer, node, side, z)
+            meeting & self.tree.children_inside(layer, node, cone, z)
         };
-        let mut sum: u64 = ones(whole)
+
+        // A child inside the cone counts whole. A child on its boundary must be searched.
+        let mut sum: u64 = set_bits(inside)
             .map(|i| self.weights[layer][node * FAN_OUT + i])
             .sum();
-        for i in ones(met & !whole) {
+        for i in set_bits(meeting & !inside) {
             if sum >= limit {
                 break;
             }
-            sum += self.under(layer - 1, node * FAN_OUT + i, side, z, limit - sum);
+            sum += self.sum_under(layer - 1, node * FAN_OUT + i, cone, z, limit - sum);
         }
         sum
     }
@@ -77,20 +77,29 @@ mod tests {
         #![proptest_config(cases(60))]
 
         #[test]
-        fn a_cone_weighs_what_its_points_do((points, labels) in labelled_points(600), limit in 0..3000u64) {
+        fn a_cone_weighs_what_its_points_do(
+            (points, labels) in labelled_points(600),
+            limit in 0..3000u64,
+        ) {
             let locations = Locations::new(points[0].len(), &points.concat());
             let ranks = |p: u32| locations.ranks(locations.location_of(p));
             let tree = KdTree::new(points[0].len(), 0..points.len() as u32, ranks);
             let weight = |p: u32| u64::from(labels[p as usize]) * u64::from(p % 7);
             let sums = ConeSums::new(&tree, weight);
             for z in (0..points.len()).step_by(9) {
-                for side in [Cone::Above, Cone::Below] {
-                    let is_in = |&p: &usize| match side {
+                for cone in [Cone::Above, Cone::Below] {
+                    let is_in = |&p: &usize| match cone {
                         Cone::Above => dominates(&points[p], &points[z]),
                         Cone::Below => dominates(&points[z], &points[p]),
                     };
-                    let expected: u64 = (0..points.len()).filter(is_in).map(|p| weight(p as u32)).sum();
-                    prop_assert_eq!(sums.in_cone(side, ranks(z as u32), limit), expected.min(limit));
+                    let expected: u64 = (0..points.len())
+                        .filter(is_in)
+                        .map(|p| weight(p as u32))
+                        .sum();
+                    prop_assert_eq!(
+                        sums.in_cone(cone, ranks(z as u32), limit),
+                        expected.min(limit)
+                    );
                 }
             }
         }

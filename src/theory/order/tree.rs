@@ -1,14 +1,14 @@
-//! A static k-d tree with sixteen children to a node, compared with a query all at once.
+//! A static k-d tree, for searches among the points that lie above or below a given point.
+//!
+//! It follows J. L. Bentley, "Multidimensional binary search trees used for associative searching",
+//! CACM 18(9), 1975. Four binary levels are merged into one node, so that SIMD instructions compare
+//! a query with the bounding boxes of sixteen children at once.
 
 use wide::{CmpGt as _, i32x4};
 
-/// The children of a node.
-pub(crate) const FAN_OUT: usize = 16;
+use super::lanes::{FAN_OUT, Lanes, VECTOR_LANES, lanes_from_fn, max_lane, min_lane, sign_mask};
 
-/// One integer for each child of a node.
-pub(super) type Lanes = [i32x4; FAN_OUT / 4];
-
-/// One of the two cones at a point `z`.
+/// One of the two cones at a point `z`: all that dominates it, or all that it dominates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Cone {
     /// The points `p ⪰ z`.
@@ -17,17 +17,21 @@ pub(crate) enum Cone {
     Below,
 }
 
-/// Items with `d` ranks each, laid out in *slots* so that neighbouring slots are close in space.
+/// An index of *items*, which are numbers of elements or of locations with `d` ranks each.
 ///
-/// The tree is implicit. Layer 0 has an entry per slot; entry `i` of a higher layer covers the entries
-/// `FAN·i..FAN·(i+1)` of the layer beneath, which are that layer's *node* `i`. The top layer is one node.
+/// The items are laid out in a row of *slots*, so that neighbouring slots are close in space. The
+/// tree above them needs no pointers. Layer 0 has an *entry* for each slot. Each run of [`FAN_OUT`]
+/// entries of a layer is a *node*, and node `i` is entry `i` of the next layer up. The top layer is
+/// one node.
 #[derive(Debug)]
 pub(crate) struct KdTree {
     d: usize,
+    /// The item in each slot.
     items: Vec<u32>,
-    /// The lower corners of the entries' boxes: `lows[layer][node * d + k]`.
+    /// The lower corners of the entries' bounding boxes. `lows[layer][node * d + k]` has coordinate
+    /// `k` for all entries of a node.
     lows: Vec<Vec<Lanes>>,
-    /// The upper corners. Empty in layer 0, where boxes are points.
+    /// The upper corners, laid out as `lows` is. Layer 0 is empty, because its boxes are points.
     highs: Vec<Vec<Lanes>>,
 }
 
@@ -38,19 +42,24 @@ impl KdTree {
         items: impl Iterator<Item = u32>,
         ranks: impl Fn(u32) -> &'a [i32],
     ) -> Self {
+        // Put the items into their slots.
         let mut keyed: Vec<u64> = items.map(u64::from).collect();
-        arrange(&mut keyed, &ranks, &mut vec![(0, 0); d]);
+        sort_into_slots(&mut keyed, &ranks, &mut vec![(0, 0); d]);
         let items: Vec<u32> = keyed.into_iter().map(|key| key as u32).collect();
 
-        let mut lows = vec![layer(d, items.len(), |slot, k| ranks(items[slot])[k])];
-        let mut highs = vec![Vec::new()];
-        while let Some(low) = lows.last().filter(|low| low.len() > d) {
-            let high = highs.last().filter(|high| !high.is_empty()).unwrap_or(low);
+        // Add layers of bounding boxes, until a layer is one node.
+        let mut lows = vec![pack_layer(d, items.len(), |slot, k| ranks(items[slot])[k])];
+        let mut highs: Vec<Vec<Lanes>> = vec![Vec::new()];
+        loop {
+            let top = lows.len() - 1;
+            let low = &lows[top];
             let nodes = low.len() / d;
-            let next_low = layer(d, nodes, |node, k| least(&low[node * d + k]));
-            let next_high = layer(d, nodes, |node, k| {
-                !least(&high[node * d + k].map(|lanes| !lanes))
-            });
+            if nodes <= 1 {
+                break;
+            }
+            let high = if top == 0 { low } else { &highs[top] };
+            let next_low = pack_layer(d, nodes, |node, k| min_lane(&low[node * d + k]));
+            let next_high = pack_layer(d, nodes, |node, k| max_lane(&high[node * d + k]));
             lows.push(next_low);
             highs.push(next_high);
         }
@@ -67,6 +76,7 @@ impl KdTree {
         &self.items
     }
 
+    /// The number of layers, which is at least 1.
     pub(super) fn layers(&self) -> usize {
         self.lows.len()
     }
@@ -76,95 +86,78 @@ impl KdTree {
         self.items.len().div_ceil(FAN_OUT.pow(layer as u32))
     }
 
-    /// The children of a node whose boxes meet the cone at `z`, as a mask. In layer 0 that is exact.
+    /// The mask of a node's children whose boxes meet the cone at `z`. In layer 0 the boxes are
+    /// points, so these are exactly the slots in the cone.
     #[inline]
-    pub(super) fn meeting(&self, layer: usize, node: usize, side: Cone, z: &[i32]) -> u16 {
-        let corners = if side == Cone::Above && layer > 0 {
+    pub(super) fn children_meeting(&self, layer: usize, node: usize, cone: Cone, z: &[i32]) -> u16 {
+        let corners = if cone == Cone::Above && layer > 0 {
             &self.highs
         } else {
             &self.lows
         };
-        in_cone(&corners[layer][node * self.d..][..self.d], side, z)
+        in_cone(&corners[layer][node * self.d..][..self.d], cone, z)
     }
 
-    /// The children of a node above layer 0 whose boxes lie wholly in the cone at `z`, as a mask.
+    /// The mask of a node's children whose boxes lie wholly in the cone at `z`. The layer must be
+    /// above 0.
     #[inline]
-    pub(super) fn inside(&self, layer: usize, node: usize, side: Cone, z: &[i32]) -> u16 {
-        let corners = if side == Cone::Above {
+    pub(super) fn children_inside(&self, layer: usize, node: usize, cone: Cone, z: &[i32]) -> u16 {
+        let corners = if cone == Cone::Above {
             &self.lows
         } else {
             &self.highs
         };
-        in_cone(&corners[layer][node * self.d..][..self.d], side, z)
+        in_cone(&corners[layer][node * self.d..][..self.d], cone, z)
     }
 }
 
+/// The mask of those of sixteen corners that lie in the cone at `z`. `corners[k]` has coordinate
+/// `k` of all sixteen.
 #[inline]
-fn in_cone(corners: &[Lanes], side: Cone, z: &[i32]) -> u16 {
-    let mut outside = [i32x4::ZERO; FAN_OUT / 4];
+fn in_cone(corners: &[Lanes], cone: Cone, z: &[i32]) -> u16 {
+    let mut outside = [i32x4::ZERO; FAN_OUT / VECTOR_LANES];
     for (lanes, &bound) in corners.iter().zip(z) {
         let bound = i32x4::splat(bound);
-        for (out, &rank) in outside.iter_mut().zip(lanes) {
-            *out |= if side == Cone::Above {
+        for (is_outside, &rank) in outside.iter_mut().zip(lanes) {
+            *is_outside |= if cone == Cone::Above {
                 bound.cmp_gt(rank)
             } else {
                 rank.cmp_gt(bound)
             };
         }
     }
-    !mask(outside)
+    !sign_mask(outside)
 }
 
-/// The sign bits of sixteen lanes.
-#[inline]
-pub(super) fn mask(lanes: Lanes) -> u16 {
-    lanes.iter().enumerate().fold(0, |mask, (i, quad)| {
-        mask | (quad.move_mask() as u16) << (4 * i)
-    })
+/// A layer in which coordinate `k` of each entry is `value(entry, k)`. The last node is filled up
+/// with copies of its last entry, which widens no box.
+fn pack_layer(d: usize, entries: usize, value: impl Fn(usize, usize) -> i32) -> Vec<Lanes> {
+    let nodes = entries.div_ceil(FAN_OUT);
+    let mut layer = Vec::with_capacity(nodes * d);
+    for node in 0..nodes {
+        let entry = |child: usize| (node * FAN_OUT + child).min(entries - 1);
+        for k in 0..d {
+            layer.push(lanes_from_fn(|child| value(entry(child), k)));
+        }
+    }
+    layer
 }
 
-#[inline]
-pub(super) fn least(lanes: &Lanes) -> i32 {
-    let [a, b, c, d] = lanes[0]
-        .min(lanes[1])
-        .min(lanes[2].min(lanes[3]))
-        .to_array();
-    a.min(b).min(c.min(d))
-}
-
-/// The positions of the set bits, ascending.
-#[inline]
-pub(super) fn ones(mut mask: u16) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        position
-    })
-}
-
-/// Packs `value(entry, k)` into nodes. The last node repeats its last entry, which widens no box.
-fn layer(d: usize, entries: usize, value: impl Fn(usize, usize) -> i32) -> Vec<Lanes> {
-    let lanes = |node: usize, k: usize| -> Lanes {
-        std::array::from_fn(|i| {
-            i32x4::new(std::array::from_fn(|j| {
-                value((node * FAN_OUT + 4 * i + j).min(entries - 1), k)
-            }))
-        })
-    };
-    (0..entries.div_ceil(FAN_OUT))
-        .flat_map(|node| (0..d).map(move |k| (node, k)))
-        .map(|(node, k)| lanes(node, k))
-        .collect()
-}
-
-/// Splits along the widest dimension at a power of two, so that every node of the implicit tree is a cell.
+/// Orders items as the leaves of a binary k-d tree.
 ///
-/// An item is the low half of its word; the high half is scratch space for its rank.
-fn arrange<'a>(keyed: &mut [u64], ranks: &impl Fn(u32) -> &'a [i32], extents: &mut [(i32, i32)]) {
+/// Each word of `keyed` has an item in its low half, and scratch space for a rank in its high half.
+/// `extents` is scratch space for the least and the greatest rank in each dimension.
+fn sort_into_slots<'a>(
+    keyed: &mut [u64],
+    ranks: &impl Fn(u32) -> &'a [i32],
+    extents: &mut [(i32, i32)],
+) {
     if keyed.len() <= FAN_OUT {
         keyed.sort_unstable_by_key(|&key| key as u32);
         return;
     }
+
+    // Find the dimension in which the items are spread most widely.
     extents.fill((i32::MAX, i32::MIN));
     for &key in keyed.iter() {
         for (extent, &rank) in extents.iter_mut().zip(ranks(key as u32)) {
@@ -174,12 +167,15 @@ fn arrange<'a>(keyed: &mut [u64], ranks: &impl Fn(u32) -> &'a [i32], extents: &m
     let widest = (0..extents.len())
         .max_by_key(|&k| extents[k].1 - extents[k].0)
         .expect("d is at least 1");
+
+    // Split along it at a power of two, so that each node of 16, 256, … slots is a subtree.
     for key in keyed.iter_mut() {
-        *key = (ranks(*key as u32)[widest] as u64) << 32 | u64::from(*key as u32);
+        let item = *key as u32;
+        *key = (ranks(item)[widest] as u64) << 32 | u64::from(item);
     }
     let middle = keyed.len().next_power_of_two() / 2;
     keyed.select_nth_unstable(middle);
     let (low, high) = keyed.split_at_mut(middle);
-    arrange(low, ranks, extents);
-    arrange(high, ranks, extents);
+    sort_into_slots(low, ranks, extents);
+    sort_into_slots(high, ranks, extents);
 }

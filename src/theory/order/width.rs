@@ -1,4 +1,5 @@
-//! The dominance width, with both sides of Dilworth's theorem as its certificate.
+//! The dominance width `w`. By Dilworth's theorem, the fewest chains that cover the points are as
+//! many as the points of a largest antichain, so each certifies the other.
 
 use super::flow::{Terminals, max_flow};
 use super::{KdTree, Locations};
@@ -6,19 +7,23 @@ use super::{KdTree, Locations};
 /// `w` chains that cover the points, and an antichain of `w` points, all as element numbers.
 #[derive(Debug)]
 pub(crate) struct Decomposition {
-    /// Each from the bottom up. Tied elements are neighbours in one chain.
+    /// The elements of each chain, from the bottom up. Tied elements are neighbours in one chain.
     pub(crate) chains: Vec<Vec<u32>>,
+    /// Mutually incomparable elements, ascending.
     pub(crate) antichain: Vec<u32>,
 }
 
-/// Finds a minimum chain decomposition: in `O(n·log n)` up to the plane, and by a maximum matching beyond.
+/// Finds a minimum chain decomposition: in `O(n·log n)` time for `d ≤ 2`, and otherwise by a
+/// maximum matching.
 pub(crate) fn decompose(locations: &Locations) -> Decomposition {
     let (chains, antichain) = if locations.d() <= 2 {
-        by_patience(locations)
+        decompose_by_patience_sorting(locations)
     } else {
-        by_matching(locations)
+        decompose_by_matching(locations)
     };
-    let elements = |chain: Vec<u32>| {
+
+    // Replace the locations by elements: all of them in a chain, and one in the antichain.
+    let elements_on = |chain: Vec<u32>| {
         chain
             .into_iter()
             .flat_map(|location| locations.members(location))
@@ -31,47 +36,70 @@ pub(crate) fn decompose(locations: &Locations) -> Decomposition {
         .collect();
     antichain.sort_unstable();
     Decomposition {
-        chains: chains.into_iter().map(elements).collect(),
+        chains: chains.into_iter().map(elements_on).collect(),
         antichain,
     }
 }
 
-/// From left to right, each location goes on the highest chain that it dominates.
-fn by_patience(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
-    let mut chains: Vec<Vec<u32>> = Vec::new();
-    // The chains' tops and their heights, which fall from each chain to the next.
-    let mut tops: Vec<(i32, u32)> = Vec::new();
-    // For each location, a higher one to its left: the top of the chain before its own, when it was placed.
-    let mut higher: Vec<Option<u32>> = Vec::new();
-    for location in 0..locations.len() as u32 {
-        let y = locations.ranks(location)[locations.d() - 1];
-        let chain = tops.partition_point(|top| top.0 > y);
-        higher.push(chain.checked_sub(1).map(|before| tops[before].1));
-        if chain == chains.len() {
-            chains.push(Vec::new());
-            tops.push((y, location));
-        }
-        chains[chain].push(location);
-        tops[chain] = (y, location);
-    }
-    let antichain = std::iter::successors(tops.last().map(|top| top.1), |&location| {
-        higher[location as usize]
-    });
-    (chains, antichain.collect())
+/// The highest location of a chain that is being built.
+#[derive(Clone, Copy)]
+struct ChainTop {
+    y: i32,
+    location: u32,
 }
 
-/// Matches each location to the one beneath it in its chain. König's theorem gives the antichain.
-fn by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
+/// The chains and an antichain of locations, for `d ≤ 2`.
+///
+/// From left to right, each location goes on the highest chain whose top it dominates. See Aldous
+/// and Diaconis, "Longest increasing subsequences: from patience sorting to the
+/// Baik–Deift–Johansson theorem", Bull. AMS 36(4), 1999.
+fn decompose_by_patience_sorting(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
+    let mut chains: Vec<Vec<u32>> = Vec::new();
+    // The tops get lower from each chain to the next.
+    let mut tops: Vec<ChainTop> = Vec::new();
+    // For each location, the top of the chain before its own when it was placed. That top is higher
+    // and further left, so the two are incomparable.
+    let mut upper_left: Vec<Option<u32>> = Vec::new();
+    for location in 0..locations.len() as u32 {
+        let y = locations.ranks(location)[locations.d() - 1];
+        let chain = tops.partition_point(|top| top.y > y);
+        upper_left.push(chain.checked_sub(1).map(|before| tops[before].location));
+        let top = ChainTop { y, location };
+        if chain == chains.len() {
+            chains.push(Vec::new());
+            tops.push(top);
+        }
+        chains[chain].push(location);
+        tops[chain] = top;
+    }
+
+    // From the last chain, the links lead through one location of every chain.
+    let mut antichain = Vec::new();
+    let mut next = tops.last().map(|top| top.location);
+    while let Some(location) = next {
+        antichain.push(location);
+        next = upper_left[location as usize];
+    }
+    (chains, antichain)
+}
+
+/// The chains and an antichain of locations, in any dimension.
+///
+/// A maximum matching pairs each location with the one beneath it in its chain. See Fulkerson,
+/// "Note on Dilworth's decomposition theorem for partially ordered sets", Proc. AMS 7(4), 1956.
+fn decompose_by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
+    // The matching is a flow in which every location supplies one unit and demands one.
     let count = locations.len();
     let tree = KdTree::new(locations.d(), 0..count as u32, |location| {
         locations.ranks(location)
     });
-    let units = || Terminals {
+    let one_unit_each = || Terminals {
         tree: &tree,
         amounts: vec![1u32; count],
     };
-    let flow = max_flow(locations, units(), units());
+    let flow = max_flow(locations, one_unit_each(), one_unit_each());
 
+    // Follow the matched pairs up from each location that has none beneath it.
     let mut above = vec![None; count];
     let mut is_bottom = vec![true; count];
     for &(upper, lower, _) in &flow.arcs {
@@ -83,12 +111,16 @@ fn by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
     };
     let chains = (0..count as u32)
         .filter(|&location| is_bottom[location as usize])
-        .map(chain_from);
-    let antichain = (0..count).filter(|&slot| flow.open_demands[slot] && !flow.open_supplies[slot]);
-    (
-        chains.collect(),
-        antichain.map(|slot| tree.items()[slot]).collect(),
-    )
+        .map(chain_from)
+        .collect();
+
+    // By König's theorem the cut is a minimum vertex cover. The antichain is the locations of which
+    // it has neither the supply nor the demand.
+    let antichain = (0..count)
+        .filter(|&slot| flow.sink_side_demands[slot] && !flow.sink_side_supplies[slot])
+        .map(|slot| tree.items()[slot])
+        .collect();
+    (chains, antichain)
 }
 
 #[cfg(test)]
@@ -112,18 +144,36 @@ mod tests {
         #[test]
         fn the_width_is_the_largest_antichain((points, _) in labelled_points(10)) {
             let n = points.len() as u32;
-            let subsets = (0..1u32 << n).map(|set| (0..n).filter(|e| set >> e & 1 == 1).collect::<Vec<_>>());
-            let largest = subsets.filter(|members| is_antichain(&points, members)).map(|members| members.len()).max();
-            prop_assert_eq!(Some(decompose(&Locations::new(points[0].len(), &points.concat())).chains.len()), largest);
+            let subsets =
+                (0..1u32 << n).map(|set| (0..n).filter(|e| set >> e & 1 == 1).collect::<Vec<_>>());
+            let largest = subsets
+                .filter(|members| is_antichain(&points, members))
+                .map(|members| members.len())
+                .max();
+            prop_assert_eq!(
+                Some(
+                    decompose(&Locations::new(points[0].len(), &points.concat()))
+                        .chains
+                        .len()
+                ),
+                largest
+            );
         }
 
         #[test]
         fn the_chains_and_the_antichain_certify_each_other((points, _) in labelled_points(500)) {
-            let Decomposition { chains, antichain } = decompose(&Locations::new(points[0].len(), &points.concat()));
+            let Decomposition { chains, antichain } =
+                decompose(&Locations::new(points[0].len(), &points.concat()));
             prop_assert_eq!(chains.len(), antichain.len());
-            prop_assert!(antichain.windows(2).all(|pair| pair[0] < pair[1]) && is_antichain(&points, &antichain));
+            prop_assert!(
+                antichain.windows(2).all(|pair| pair[0] < pair[1])
+                    && is_antichain(&points, &antichain)
+            );
             for pair in chains.iter().flat_map(|chain| chain.windows(2)) {
-                prop_assert!(dominates(&points[pair[1] as usize], &points[pair[0] as usize]));
+                prop_assert!(dominates(
+                    &points[pair[1] as usize],
+                    &points[pair[0] as usize]
+                ));
             }
             let mut covered = chains.concat();
             covered.sort_unstable();

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::geometry::chain::Span;
 use super::{ChainLabels, Chains, Classifier, Geometry, Label, Plane, Points, Vote};
 use crate::error::{Error, Result};
-use crate::theory::order::{self, Cut, FAN_OUT};
+use crate::theory::order::{self, FAN_OUT, MinimumCut};
 
 /// An input of Problem 1, with its labels. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ pub(super) struct PointLabels {
     /// The positive slots of the points' tree, as bit masks, and their number.
     marks: OnceLock<(Vec<u16>, u64)>,
     /// With the violating pairs. They give `k*` without the work of finding a classifier.
-    cut: OnceLock<(Cut, Vec<[u32; 2]>)>,
+    cut: OnceLock<(MinimumCut, Vec<[u32; 2]>)>,
     optimum: OnceLock<Optimum>,
     k_star_linear: OnceLock<Result<u64>>,
 }
@@ -226,10 +226,10 @@ fn least_error(span: Span, labels: &ChainLabels) -> u64 {
 }
 
 impl PointLabels {
-    fn cut(&self) -> &(Cut, Vec<[u32; 2]>) {
+    fn cut(&self) -> &(MinimumCut, Vec<[u32; 2]>) {
         let is_positive = |element: u32| self.labels[element as usize].is_positive();
         self.cut
-            .get_or_init(|| order::optimum(self.points.locations(), is_positive))
+            .get_or_init(|| order::cut_and_violations(self.points.locations(), is_positive))
     }
 
     fn optimum(&self) -> &Optimum {
@@ -237,7 +237,7 @@ impl PointLabels {
             let (cut, pairs) = self.cut();
             let classifier = self
                 .points
-                .classifier(&cut.minimal(self.points.locations()));
+                .classifier(&cut.minimal_positives(self.points.locations()));
             Optimum {
                 classifier,
                 violations: pairs.iter().map(|pair| pair.map(u64::from)).collect(),

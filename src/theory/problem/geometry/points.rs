@@ -159,7 +159,7 @@ impl Points {
         let chosen = slots
             .map(|(slot, &element)| (locations.location_of(element), slot))
             .collect();
-        self.classifier(&order::minimal(locations, self.tree(), chosen))
+        self.classifier(&order::minimal_locations(locations, self.tree(), chosen))
     }
 
     /// The same classifier, by its minimal elements.
