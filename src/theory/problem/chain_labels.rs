@@ -1,130 +1,170 @@
-//! The labels of one chain, as runs or as a rule.
+//! The labels of one chain, held as a rule, so that the chain can be far longer than memory.
+//!
+//! A *threshold* `t` is the classifier that calls the `t` lowest elements of the chain negative,
+//! and the rest positive.
 
 use super::Label;
-use super::geometry::chain::Span;
+use super::geometry::chain::ChainSpan;
 use crate::theory::random::{Permutation, Random};
 
-/// The labels of one chain, in memory that follows its runs or its locations, and not its length.
+/// The labels of one chain. Their memory grows with the runs of equal labels or with the locations,
+/// and not with the chain's length.
+///
+/// # Example
+/// ```
+/// use monoprobe::Label::{Negative, Positive};
+/// use monoprobe::{ChainLabels, Chains, Instance};
+///
+/// let labels = ChainLabels::runs([(40, Negative), (2, Positive), (8, Negative), (50, Positive)]);
+/// let instance = Instance::on_chains(Chains::distinct(1, 100)?, vec![labels])?;
+/// assert_eq!(instance.k_star(), 2);
+/// # Ok::<(), monoprobe::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub struct ChainLabels(Rule);
+pub struct ChainLabels(LabelRule);
 
+/// How the label follows from the rank.
 #[derive(Clone, Debug)]
-enum Rule {
-    /// Positive from this rank up. It is one run, kept apart because boxes make most of all probes.
+enum LabelRule {
+    /// Positive from this rank up. `Runs` could say that too, but this is quicker, and the family
+    /// `boxes` makes most of all probes.
     Threshold(u64),
-    /// The labels start negative and change at each of these, ascending.
-    Runs(Vec<Change>),
-    /// Even ranks are positive and odd ranks negative, but for the anomaly.
+    /// The labels start negative and flip at each change. The changes are ascending.
+    Runs(Vec<LabelChange>),
+    /// Even ranks are positive and odd ranks negative, except that the rank `anomaly` is flipped.
     Alternating { anomaly: u64 },
-    /// At each location of `size` elements so many positives, at random ranks. They are summed from the bottom.
+    /// Each location has a given number of positives, at random ranks.
     Shuffled {
+        /// The number of elements at a location.
         size: u64,
+        /// The number of positives below each location, and then on the whole chain.
         below: Box<[u64]>,
+        /// Variant `j` shuffles location `j`. The elements that it puts first are the positives.
         order: Permutation,
     },
 }
 
+/// A rank whose label differs from the one beneath it.
 #[derive(Clone, Copy, Debug)]
-struct Change {
+struct LabelChange {
     rank: u64,
     positives_below: u64,
 }
 
 impl ChainLabels {
-    /// Labels from consecutive runs of `(length, label)`, from the bottom. The last label goes on to the top.
+    /// Labels from consecutive runs of `(length, label)`, from the bottom. The last label goes on
+    /// to the top.
     pub fn runs(runs: impl IntoIterator<Item = (u64, Label)>) -> Self {
         let mut changes = Vec::new();
-        let mut next = Change {
-            rank: 0,
-            positives_below: 0,
-        };
-        for (len, label) in runs.into_iter().filter(|run| run.0 > 0) {
-            if label.is_positive() != (changes.len() % 2 == 1) {
-                changes.push(next);
+        let mut rank = 0u64;
+        let mut positives_below = 0u64;
+        for (len, label) in runs.into_iter().filter(|&(len, _)| len > 0) {
+            let was_positive = changes.len() % 2 == 1;
+            if label.is_positive() != was_positive {
+                changes.push(LabelChange {
+                    rank,
+                    positives_below,
+                });
             }
-            next.rank = next.rank.saturating_add(len);
-            next.positives_below =
-                next.positives_below
-                    .saturating_add(if label.is_positive() { len } else { 0 });
+            rank = rank.saturating_add(len);
+            if label.is_positive() {
+                positives_below = positives_below.saturating_add(len);
+            }
         }
-        Self(Rule::Runs(changes))
+        Self(LabelRule::Runs(changes))
     }
 
     /// The lowest `negatives` elements are negative, and the rest positive.
     pub fn threshold(negatives: u64) -> Self {
-        Self(Rule::Threshold(negatives))
+        Self(LabelRule::Threshold(negatives))
     }
 
     /// `+, −, +, −, …` with the label at rank `anomaly` flipped.
     pub(crate) fn alternating(anomaly: u64) -> Self {
-        Self(Rule::Alternating { anomaly })
+        Self(LabelRule::Alternating { anomaly })
     }
 
-    /// For locations of `size` elements: the `positives` of each, in an order that says nothing of their labels.
+    /// Labels for locations of `size` elements, of which `positives[j]` are positive at location
+    /// `j`. An element's rank within its location says nothing of its label.
     pub(crate) fn shuffled(size: u64, positives: &[u64], rng: &mut Random) -> Self {
         let mut below = Vec::with_capacity(positives.len() + 1);
         below.push(0);
         for (j, count) in positives.iter().enumerate() {
             below.push(below[j] + count);
         }
-        Self(Rule::Shuffled {
+        Self(LabelRule::Shuffled {
             size,
             below: below.into(),
             order: Permutation::new(size, rng),
         })
     }
 
+    /// The label at a rank. Only the case of a threshold is inlined into the probe.
     #[inline]
-    pub(super) fn at(&self, rank: u64) -> Label {
-        if let Rule::Threshold(threshold) = self.0 {
+    pub(super) fn label_at(&self, rank: u64) -> Label {
+        if let LabelRule::Threshold(threshold) = self.0 {
             Label::from(rank >= threshold)
         } else {
-            self.look_up(rank)
+            self.label_by_any_rule(rank)
         }
     }
 
     #[inline(never)]
-    fn look_up(&self, rank: u64) -> Label {
-        Label::from(match &self.0 {
-            Rule::Threshold(threshold) => rank >= *threshold,
-            Rule::Runs(changes) => changes.partition_point(|change| change.rank <= rank) % 2 == 1,
-            Rule::Alternating { anomaly } => rank.is_multiple_of(2) != (rank == *anomaly),
-            Rule::Shuffled { size, below, order } => {
+    fn label_by_any_rule(&self, rank: u64) -> Label {
+        let is_positive = match &self.0 {
+            LabelRule::Threshold(threshold) => rank >= *threshold,
+            LabelRule::Runs(changes) => changes_up_to(changes, rank) % 2 == 1,
+            LabelRule::Alternating { anomaly } => rank.is_multiple_of(2) != (rank == *anomaly),
+            LabelRule::Shuffled { size, below, order } => {
                 let j = (rank / size) as usize;
                 let positives = below[j + 1] - below[j];
+                // A location with only one label needs no shuffle.
                 positives == *size
                     || (positives > 0 && order.variant(j as u64).at(rank % size) < positives)
             }
-        })
+        };
+        Label::from(is_positive)
     }
 
-    /// The number of positives among the lowest `count` elements, where `count` does not split a location.
-    pub(super) fn positives_below(&self, count: u64) -> u64 {
+    /// The number of positives among the lowest `count` elements. For shuffled labels, `count` may
+    /// not split a location.
+    fn positives_below(&self, count: u64) -> u64 {
         match &self.0 {
-            Rule::Threshold(threshold) => count.saturating_sub(*threshold),
-            Rule::Runs(changes) => match changes.partition_point(|change| change.rank <= count) {
-                0 => 0,
-                i => {
-                    changes[i - 1].positives_below
-                        + if i % 2 == 1 {
-                            count - changes[i - 1].rank
-                        } else {
-                            0
-                        }
+            LabelRule::Threshold(threshold) => count.saturating_sub(*threshold),
+            LabelRule::Runs(changes) => {
+                let passed = changes_up_to(changes, count);
+                let Some(last) = changes[..passed].last() else {
+                    return 0;
+                };
+                let is_in_positive_run = passed % 2 == 1;
+                if is_in_positive_run {
+                    last.positives_below + (count - last.rank)
+                } else {
+                    last.positives_below
                 }
-            },
-            Rule::Alternating { anomaly } if *anomaly >= count => count.div_ceil(2),
-            Rule::Alternating { anomaly } => count.div_ceil(2) + 2 * (anomaly % 2) - 1,
-            Rule::Shuffled { size, below, .. } => {
+            }
+            LabelRule::Alternating { anomaly } if *anomaly >= count => count.div_ceil(2),
+            // An anomaly at an even rank takes a positive away, and one at an odd rank adds one.
+            LabelRule::Alternating { anomaly } if anomaly.is_multiple_of(2) => {
+                count.div_ceil(2) - 1
+            }
+            LabelRule::Alternating { .. } => count.div_ceil(2) + 1,
+            LabelRule::Shuffled { size, below, .. } => {
                 debug_assert!(count.is_multiple_of(*size));
                 below[(count / size) as usize]
             }
         }
     }
 
-    /// Numbers the elements of a location that share a label, from 0. The location begins at `first_rank`.
-    pub(super) fn index_among_alike(&self, first_rank: u64, rank: u64) -> u64 {
-        if let Rule::Shuffled { size, below, order } = &self.0 {
+    /// The number of positives among the `len` elements from `first_rank` up.
+    pub(super) fn positives_in(&self, first_rank: u64, len: u64) -> u64 {
+        self.positives_below(first_rank + len) - self.positives_below(first_rank)
+    }
+
+    /// The index of `rank`, from 0, among the elements of its location that have its label. The
+    /// location begins at `first_rank`.
+    pub(super) fn index_within_label(&self, first_rank: u64, rank: u64) -> u64 {
+        if let LabelRule::Shuffled { size, below, order } = &self.0 {
             let j = (rank / size) as usize;
             let positives = below[j + 1] - below[j];
             let position = order.variant(j as u64).at(rank % size);
@@ -134,54 +174,82 @@ impl ChainLabels {
                 position - positives
             };
         }
-        let positives_before = self.positives_below(rank) - self.positives_below(first_rank);
-        if self.at(rank).is_positive() {
+        let elements_before = rank - first_rank;
+        let positives_before = self.positives_in(first_rank, elements_before);
+        if self.label_at(rank).is_positive() {
             positives_before
         } else {
-            rank - first_rank - positives_before
+            elements_before - positives_before
         }
     }
 
-    /// Whether they were given as a threshold that splits no location, so that a classifier has no error on them.
-    #[inline]
-    pub(super) fn is_one_threshold(&self, span: Span) -> bool {
-        matches!(self.0, Rule::Threshold(threshold) if span.floor(threshold) == threshold)
-    }
-
-    /// The error of calling the lowest `threshold` of `len` elements negative, and the rest positive.
+    /// The error of a threshold on a chain of `len` elements.
     #[inline]
     pub(super) fn error(&self, len: u64, threshold: u64) -> u64 {
-        if let Rule::Threshold(negatives) = self.0 {
+        if let LabelRule::Threshold(negatives) = self.0 {
             return threshold.abs_diff(negatives.min(len));
         }
-        let below = self.positives_below(threshold);
-        below + (len - threshold) - (self.positives_below(len) - below)
+        let positives_below = self.positives_below(threshold);
+        let positives_above = self.positives_below(len) - positives_below;
+        let negatives_above = (len - threshold) - positives_above;
+        positives_below + negatives_above
     }
 
-    /// Thresholds that split no location, and between which the error is monotone or has period 2. So on any range of
-    /// thresholds, its extremes lie at these, or within one location of the range's ends.
-    pub(super) fn turning_points(&self, span: Span) -> impl Iterator<Item = u64> {
-        let Span { len, size, .. } = span;
-        let (changes, ranks, locations) = match &self.0 {
-            Rule::Threshold(threshold) => (&[][..], *threshold..threshold.saturating_add(1), 0..0),
-            Rule::Runs(changes) => (changes.as_slice(), 0..0, 0..0),
-            Rule::Alternating { anomaly } => {
-                (&[][..], anomaly.saturating_sub(1)..anomaly + 3, 0..0)
-            }
-            Rule::Shuffled { .. } => (&[][..], 0..0, 1..len / size),
-        };
-        let ranks = changes
-            .iter()
-            .map(|change| change.rank)
-            .chain(ranks)
-            .filter(move |&rank| rank <= len);
-        let on_both_sides = move |rank: u64| {
-            let floor = span.floor(rank);
-            std::iter::once(floor).chain((floor < rank).then_some(floor + size))
-        };
-        ranks
-            .flat_map(on_both_sides)
-            .chain(locations.map(move |j| j * size))
-            .chain([0, size, len - size, len])
+    /// The least error of any threshold that splits no location: the chain's share of `k*`.
+    #[inline]
+    pub(super) fn least_error(&self, span: ChainSpan) -> u64 {
+        if let LabelRule::Threshold(threshold) = self.0
+            && span.location_start(threshold) == threshold
+        {
+            return 0;
+        }
+        self.turning_points(span)
+            .map(|threshold| self.error(span.len, threshold))
+            .min()
+            .expect("the ends of a chain are turning points")
     }
+
+    /// The thresholds at which the error can turn from falling to rising, or back. None splits a
+    /// location, and they come in no order and may repeat.
+    ///
+    /// Between them the error is monotone or has period 2. So on any range of thresholds, its
+    /// extremes lie at turning points, or within one location of the range's ends.
+    pub(super) fn turning_points(&self, span: ChainSpan) -> impl Iterator<Item = u64> {
+        let ChainSpan { len, size, .. } = span;
+        // Each rule fills one of three lists, so that all give one type of iterator.
+        let mut changes: &[LabelChange] = &[];
+        let mut ranks = 0..0;
+        let mut locations = 0..0;
+        match &self.0 {
+            LabelRule::Threshold(threshold) => ranks = *threshold..threshold.saturating_add(1),
+            LabelRule::Runs(all) => changes = all,
+            // These are the thresholds of both parities on either side of the anomaly.
+            LabelRule::Alternating { anomaly } => ranks = anomaly.saturating_sub(1)..anomaly + 3,
+            LabelRule::Shuffled { .. } => locations = 1..len / size,
+        }
+
+        // A rank inside a location is replaced by the location's two boundaries.
+        let boundaries_around = move |rank: u64| {
+            let start = span.location_start(rank);
+            let end = if start < rank {
+                Some(start + size)
+            } else {
+                None
+            };
+            std::iter::once(start).chain(end)
+        };
+        let all_ranks = changes.iter().map(|change| change.rank).chain(ranks);
+        let chain_ends = [0, size, len - size, len];
+        all_ranks
+            .filter(move |&rank| rank <= len)
+            .flat_map(boundaries_around)
+            .chain(locations.map(move |j| j * size))
+            .chain(chain_ends)
+    }
+}
+
+/// The number of changes at or below `rank`. It is odd exactly if the label there is positive.
+#[inline]
+fn changes_up_to(changes: &[LabelChange], rank: u64) -> usize {
+    changes.partition_point(|change| change.rank <= rank)
 }

@@ -1,4 +1,5 @@
-//! Labels, and classifiers that cannot fail to be monotone.
+//! Labels, classifiers that are monotone by construction, and the weighted labels (votes) to which
+//! classifiers are fitted.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
@@ -55,10 +56,11 @@ impl<'de> Deserialize<'de> for Label {
 
 /// A monotone classifier: positive exactly on what dominates or equals one of its elements.
 ///
-/// The default has no elements, and is negative everywhere. `==` compares the elements, not the predictions. It is
-/// stored as the list of its elements.
+/// The default has no elements, and is negative everywhere. `==` compares the elements, not the
+/// predictions. It is stored as the list of its elements.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Classifier {
+    /// The elements on and above which it is positive, ascending and without repeats.
     positive: Vec<u64>,
 }
 
@@ -89,20 +91,23 @@ impl<'de> Deserialize<'de> for Classifier {
     }
 }
 
-/// Weighted evidence on one element: the weight of its positive labels less that of its negative ones.
+/// Weighted labels on one element, as a fit sees them.
 ///
-/// A classifier's weighted error is a constant less the gains of what it calls positive.
+/// A classifier's weighted error is a constant less the gains of the elements that it calls
+/// positive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Vote {
     pub(crate) element: u64,
+    /// The weight of the element's positive labels, less the weight of its negative ones.
     pub(crate) gain: i128,
 }
 
 impl Vote {
-    /// The weight 1 in a coreset. Weights are fixed-point numbers, so a fit adds and compares them without rounding.
+    /// The weight 1 in a coreset. Weights are fixed-point numbers, so a fit adds and compares them
+    /// without rounding.
     pub(crate) const UNIT: i128 = 1 << 64;
 
-    /// One label, of weight 1.
+    /// One unweighted label, as a gain of ±1. It is not on the scale of [`Self::UNIT`].
     pub(crate) fn unit(element: u64, label: Label) -> Self {
         Self {
             element,

@@ -1,130 +1,160 @@
-//! How far a weighted sample is from being a relative-comparison coreset, over all monotone classifiers at once.
+//! The *distortion* of a weighted sample: the least `ε` for which it is a relative-comparison
+//! coreset, over all monotone classifiers at once.
 //!
-//! Write `D(h) = werr(h) − err(h)`. Some `Δ` has `|D(h) − Δ| ≤ (ε/4)·err(h)` for every `h` exactly if no two of
-//! these intervals are disjoint. So the least `ε/4` is the largest `(D(h₁) − D(h₂))/(err(h₁) + err(h₂))`, which
-//! Dinkelbach's iteration finds with two weighted fits to a step.
+//! A classifier `h` has the error `err(h)` on the instance, and the weighted error `werr(h)` on the
+//! sample. Call `D(h) = werr(h) − err(h)` its *deviation*. The sample is a coreset if some `Δ` has
+//! `|D(h) − Δ| ≤ (ε/4)·err(h)` for every `h`. That holds exactly if no two of these intervals for
+//! `Δ` are disjoint. So the least `ε/4` is the largest `(D(h₁) − D(h₂))/(err(h₁) + err(h₂))`.
+//!
+//! Dinkelbach's iteration finds that ratio, with two weighted fits to a step ("On nonlinear
+//! fractional programming", Management Science 13(7), 1967).
 
-use super::geometry::chain::Span;
-use super::instance::{Labels, PointLabels};
+use super::geometry::chain::ChainSpan;
+use super::instance::InstanceLabels;
+use super::point_labels::PointLabels;
 use super::{ChainLabels, Instance, Vote};
 
-/// A classifier's `D`, up to a constant, and its error.
-#[derive(Clone, Copy)]
-struct Standing {
-    d: f64,
+/// All that the distortion needs to know of a classifier.
+#[derive(Clone, Copy, Default)]
+struct ClassifierScore {
+    /// `D(h)`, up to a constant that is the same for all classifiers.
+    deviation: f64,
+    /// `err(h)`.
     error: f64,
 }
 
 impl Instance {
-    /// The least `ε` for which `z`, with weights in multiples of [`Vote::UNIT`], satisfies the coreset inequality.
-    pub(crate) fn distortion(&self, z: &mut [Vote]) -> f64 {
+    /// The least `ε` for which `sample` satisfies the coreset inequality. Its weights are on the
+    /// scale of [`Vote::UNIT`], and it may be reordered.
+    pub(crate) fn distortion(&self, sample: &mut [Vote]) -> f64 {
         match &*self.labels {
-            Labels::Points(points) => {
-                least_eps(|sign, c| self.extreme_on_points(points, z, sign, c))
+            InstanceLabels::Points(points) => {
+                least_eps(|sign, c| self.maximiser_on_points(points, sample, sign, c))
             }
-            Labels::Chains(chains, labels) => {
-                z.sort_unstable_by_key(|vote| vote.element);
-                let on = |span: Span| {
-                    let [start, end] = [span.start, span.start + span.len]
-                        .map(|bound| z.partition_point(|vote| vote.element < bound));
-                    &z[start..end]
-                };
-                let all: Vec<Vec<Standing>> = chains
-                    .spans()
-                    .zip(labels)
-                    .map(|(span, labels)| candidates(span, labels, on(span)))
-                    .collect();
-                least_eps(|sign, c| {
-                    let value = |standing: &Standing| sign * standing.d - c * standing.error;
-                    let best = all.iter().filter_map(|chain| {
-                        chain.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
-                    });
-                    best.fold(Standing { d: 0.0, error: 0.0 }, |sum, best| Standing {
-                        d: sum.d + best.d,
-                        error: sum.error + best.error,
-                    })
-                })
+            InstanceLabels::Chains(chains, labels) => {
+                sample.sort_unstable_by_key(|vote| vote.element);
+                let votes_below = |bound: u64| sample.partition_point(|vote| vote.element < bound);
+                let mut candidates = Vec::with_capacity(labels.len());
+                for (span, labels) in chains.spans().zip(labels) {
+                    let votes =
+                        &sample[votes_below(span.start)..votes_below(span.start + span.len)];
+                    candidates.push(candidate_scores(span, labels, votes));
+                }
+                least_eps(|sign, c| maximiser_on_chains(&candidates, sign, c))
             }
         }
     }
 
-    fn extreme_on_points(&self, labels: &PointLabels, z: &[Vote], sign: f64, c: f64) -> Standing {
-        // Calling an element positive lowers `werr` by its gain in `z`, and `err` by the sign of its label.
-        let weight = sign as i128 * Vote::UNIT + (c * Vote::UNIT as f64) as i128;
-        let truths = (0..).zip(&labels.labels).map(|(element, label)| Vote {
-            element,
-            gain: weight * i128::from(label.sign()),
+    /// The score of a classifier on points that maximises `sign·D − c·err`, found as a weighted
+    /// fit.
+    fn maximiser_on_points(
+        &self,
+        points: &PointLabels,
+        sample: &[Vote],
+        sign: f64,
+        c: f64,
+    ) -> ClassifierScore {
+        // The objective is `sign·werr − (sign + c)·err`. Calling an element positive lowers `werr`
+        // by its gain in the sample, and `err` by the sign of its label.
+        let label_weight = sign as i128 * Vote::UNIT + (c * Vote::UNIT as f64) as i128;
+        let sample_votes = sample.iter().map(|vote| Vote {
+            element: vote.element,
+            gain: -(sign as i128) * vote.gain,
         });
-        let votes: Vec<Vote> = z
-            .iter()
-            .map(|vote| Vote {
-                gain: -(sign as i128) * vote.gain,
-                ..*vote
-            })
-            .chain(truths)
-            .collect();
-        let h = labels.points.best_fit(&votes);
+        let label_votes = (0..).zip(&points.labels).map(|(element, label)| Vote {
+            element,
+            gain: label_weight * i128::from(label.sign()),
+        });
+        let votes: Vec<Vote> = sample_votes.chain(label_votes).collect();
+        let h = points.points.best_fit(&votes);
+
+        // Score the fit. Its `werr` is a constant less its gain in the sample.
         let predict = self.geometry().predictor(&h);
-        let error = labels.error(&h);
-        let gain: i128 = z
+        let error = points.error(&h);
+        let gain: i128 = sample
             .iter()
             .filter(|vote| predict(vote.element).is_positive())
             .map(|vote| vote.gain)
             .sum();
-        Standing {
-            d: (-gain - i128::from(error) * Vote::UNIT) as f64 / Vote::UNIT as f64,
+        ClassifierScore {
+            deviation: (-gain - i128::from(error) * Vote::UNIT) as f64 / Vote::UNIT as f64,
             error: error as f64,
         }
     }
 }
 
-/// `extreme(sign, c)` is a classifier that maximises `sign·D − c·err`.
-fn least_eps(extreme: impl Fn(f64, f64) -> Standing) -> f64 {
+/// Dinkelbach's iteration. `maximiser(sign, c)` scores a classifier that maximises
+/// `sign·D − c·err`, where `sign` is 1 or −1.
+fn least_eps(maximiser: impl Fn(f64, f64) -> ClassifierScore) -> f64 {
+    // `c` is the largest ratio so far. It rises strictly among finitely many values, to `ε/4`.
     let mut c = 0.0;
     loop {
-        let (h1, h2) = (extreme(1.0, c), extreme(-1.0, c));
-        let needed = (h1.d - h2.d) / (h1.error + h2.error);
-        // It rises strictly among finitely many values. Two classifiers without error give 0/0, and need nothing.
-        if needed > c {
-            c = needed
+        let h1 = maximiser(1.0, c);
+        let h2 = maximiser(-1.0, c);
+        let ratio = (h1.deviation - h2.deviation) / (h1.error + h2.error);
+        // Two classifiers without error give NaN, which ends the loop too.
+        if ratio > c {
+            c = ratio;
         } else {
             return 4.0 * c;
         }
     }
 }
 
-/// The thresholds of a chain at which any `±D − c·err` can be greatest. `werr` changes only at the votes.
-fn candidates(span: Span, labels: &ChainLabels, votes: &[Vote]) -> Vec<Standing> {
-    let around = |vote: &Vote| {
-        let j = (vote.element - span.start) / span.size;
-        (j.saturating_sub(1)..=j + 2).map(|j| (j * span.size).min(span.len))
+/// The score of a classifier on chains that maximises `sign·D − c·err`: it takes the best of each
+/// chain's `candidates`.
+fn maximiser_on_chains(candidates: &[Vec<ClassifierScore>], sign: f64, c: f64) -> ClassifierScore {
+    let objective = |score: &ClassifierScore| sign * score.deviation - c * score.error;
+    let mut total = ClassifierScore::default();
+    for on_chain in candidates {
+        if let Some(best) = on_chain
+            .iter()
+            .max_by(|a, b| objective(a).total_cmp(&objective(b)))
+        {
+            total.deviation += best.deviation;
+            total.error += best.error;
+        }
+    }
+    total
+}
+
+/// The scores of those thresholds of a chain at which any `±D − c·err` can be greatest. `votes` are
+/// the sample's on this chain, ascending.
+fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Vec<ClassifierScore> {
+    // `werr` changes only at the votes. Between two of them, `err` has its extremes at turning
+    // points or within one location of the votes.
+    let thresholds_around = |vote: &Vote| {
+        let location = (vote.element - span.start) / span.size;
+        (location.saturating_sub(1)..=location + 2).map(|j| (j * span.size).min(span.len))
     };
     let mut thresholds: Vec<u64> = votes
         .iter()
-        .flat_map(around)
+        .flat_map(thresholds_around)
         .chain(labels.turning_points(span))
         .collect();
     thresholds.sort();
     thresholds.dedup();
-    let mut below = votes.iter().peekable();
+
+    // Compute `D` and `err` of each threshold in integers, from the bottom up.
+    let mut unpassed = votes.iter().peekable();
     let mut werr = 0;
-    let mut exact: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
+    let mut exact_scores: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
     for threshold in thresholds {
-        while let Some(vote) = below.next_if(|vote| vote.element < span.start + threshold) {
+        while let Some(vote) = unpassed.next_if(|vote| vote.element < span.start + threshold) {
             werr += vote.gain;
         }
         let error = labels.error(span.len, threshold);
-        exact.push((werr - i128::from(error) * Vote::UNIT, error));
+        exact_scores.push((werr - i128::from(error) * Vote::UNIT, error));
     }
-    // Measured from the best threshold, `D` is small where the error is, and loses nothing as a float.
-    let origin = exact
-        .iter()
-        .min_by_key(|(_, error)| error)
-        .map_or(0, |&(d, _)| d);
-    exact
+
+    // Measured from the best threshold, `D` is small where the error is, and loses nothing as a
+    // float.
+    let best = exact_scores.iter().min_by_key(|(_, error)| error);
+    let origin = best.map_or(0, |&(deviation, _)| deviation);
+    exact_scores
         .into_iter()
-        .map(|(d, error)| Standing {
-            d: (d - origin) as f64 / Vote::UNIT as f64,
+        .map(|(deviation, error)| ClassifierScore {
+            deviation: (deviation - origin) as f64 / Vote::UNIT as f64,
             error: error as f64,
         })
         .collect()
@@ -164,7 +194,8 @@ mod tests {
             vec![ChainLabels::threshold(cut)],
         )
         .unwrap();
-        // Missing the lowest positive costs 1, but 2.5 in the sample; every other error is underestimated.
+        // Missing the lowest positive costs 1, but 2.5 in the sample; every other error is
+        // underestimated.
         let mut z = [
             Vote {
                 element: 5,
@@ -182,19 +213,34 @@ mod tests {
         #![proptest_config(cases(600))]
 
         #[test]
-        fn it_is_the_least_eps_for_which_a_delta_exists((points, labels) in labelled_points(8), sample in samples()) {
+        fn it_is_the_least_eps_for_which_a_delta_exists(
+            (points, labels) in labelled_points(8),
+            sample in samples(),
+        ) {
             let instance = on_points(&points, &labels);
             let eps = instance.distortion(&mut votes(&instance, &sample));
             let is_wrong = |h: u32, p: usize| (h >> p & 1 == 1) != labels[p];
-            let errors: Vec<(f64, f64)> = up_sets(&points).into_iter().map(|h| {
-                let wrong = sample.iter().filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
-                (wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(), (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64)
-            }).collect();
+            let errors: Vec<(f64, f64)> = up_sets(&points)
+                .into_iter()
+                .map(|h| {
+                    let wrong = sample
+                        .iter()
+                        .filter(|drawn| is_wrong(h, drawn.0 as usize % points.len()));
+                    (
+                        wrong.map(|drawn| drawn.1 as f64 / 4.0).sum(),
+                        (0..points.len()).filter(|&p| is_wrong(h, p)).count() as f64,
+                    )
+                })
+                .collect();
             let passes = |eps: f64| {
                 let side = |factor: f64| errors.iter().map(move |(werr, err)| werr - factor * err);
-                side(1.0 + eps / 4.0).fold(f64::MIN, f64::max) <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
+                side(1.0 + eps / 4.0).fold(f64::MIN, f64::max)
+                    <= side(1.0 - eps / 4.0).fold(f64::MAX, f64::min)
             };
-            prop_assert!(passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)), "{eps}");
+            prop_assert!(
+                passes(eps + 1e-9) && (eps == 0.0 || !passes(eps - 1e-9)),
+                "{eps}"
+            );
         }
 
         #[test]

@@ -1,46 +1,24 @@
 //! A labelled input: what a family draws, and what scores an algorithm's answer.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::geometry::chain::Span;
-use super::{ChainLabels, Chains, Classifier, Geometry, Label, Plane, Points, Vote};
+use super::point_labels::PointLabels;
+use super::{ChainLabels, Chains, Classifier, Geometry, Label, Optimum, Points, Vote};
 use crate::error::{Error, Result};
-use crate::theory::order::{self, FAN_OUT, MinimumCut};
 
-/// An input of Problem 1, with its labels. Cloning is cheap.
+/// An input of Problem 1: a geometry, with a label for each element. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Instance {
     geometry: Geometry,
-    pub(super) labels: Arc<Labels>,
+    pub(super) labels: Arc<InstanceLabels>,
 }
 
+/// An instance's labels, beside the chains or points that they belong to.
 #[derive(Debug)]
-pub(super) enum Labels {
+pub(super) enum InstanceLabels {
+    /// The chains, and the labels of each.
     Chains(Chains, Vec<ChainLabels>),
     Points(Box<PointLabels>),
-}
-
-#[derive(Debug)]
-pub(super) struct PointLabels {
-    pub(super) points: Points,
-    pub(super) labels: Vec<Label>,
-    /// The positive slots of the points' tree, as bit masks, and their number.
-    marks: OnceLock<(Vec<u16>, u64)>,
-    /// With the violating pairs. They give `k*` without the work of finding a classifier.
-    cut: OnceLock<(MinimumCut, Vec<[u32; 2]>)>,
-    optimum: OnceLock<Optimum>,
-    k_star_linear: OnceLock<Result<u64>>,
-}
-
-/// An optimal classifier, and the proof that none is better.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-#[non_exhaustive]
-pub struct Optimum {
-    /// The least optimal classifier, by its minimal positive elements.
-    pub classifier: Classifier,
-    /// `k*` disjoint pairs `[negative, positive]`, the negative dominating or equal to the positive.
-    /// Every monotone classifier errs on at least one element of each.
-    pub violations: Vec<[u64; 2]>,
 }
 
 impl Instance {
@@ -58,7 +36,7 @@ impl Instance {
         }
         Ok(Self {
             geometry: chains.clone().into(),
-            labels: Arc::new(Labels::Chains(chains, labels)),
+            labels: Arc::new(InstanceLabels::Chains(chains, labels)),
         })
     }
 
@@ -75,17 +53,10 @@ impl Instance {
             )));
         }
         let geometry = points.clone().into();
-        let labels = PointLabels {
-            points,
-            labels,
-            marks: OnceLock::new(),
-            cut: OnceLock::new(),
-            optimum: OnceLock::new(),
-            k_star_linear: OnceLock::new(),
-        };
+        let labels = PointLabels::new(points, labels);
         Ok(Self {
             geometry,
-            labels: Arc::new(Labels::Points(Box::new(labels))),
+            labels: Arc::new(InstanceLabels::Points(Box::new(labels))),
         })
     }
 
@@ -97,50 +68,24 @@ impl Instance {
     /// The optimal monotone error `k*`: a scan on chains, a minimum cut (done once) on points.
     pub fn k_star(&self) -> u64 {
         match &*self.labels {
-            Labels::Chains(chains, labels) => chains
+            InstanceLabels::Chains(chains, labels) => chains
                 .spans()
                 .zip(labels)
-                .map(|(span, labels)| least_error(span, labels))
+                .map(|(span, labels)| labels.least_error(span))
                 .sum(),
-            Labels::Points(points) => points.cut().1.len() as u64,
+            InstanceLabels::Points(points) => points.k_star(),
         }
     }
 
-    /// The least error of a monotone linear classifier. On points it is found once.
-    pub(crate) fn k_star_linear(&self) -> Result<u64> {
-        let find = || {
-            let plane = Plane::new(&self.geometry)?;
-            self.error(&plane.classifier(plane.best_line(&self.votes())))
-        };
-        match &*self.labels {
-            Labels::Chains(..) => find(),
-            Labels::Points(points) => points.k_star_linear.get_or_init(find).clone(),
-        }
-    }
-
-    /// All its labels: a vote for each point, or for each location of the chains.
+    /// All labels as votes: one for each point, or one for each location of the chains.
     pub(crate) fn votes(&self) -> Vec<Vote> {
-        let (chains, labels) = match &*self.labels {
-            Labels::Points(points) => {
-                return (0..)
-                    .zip(&points.labels)
-                    .map(|(e, &label)| Vote::unit(e, label))
-                    .collect();
-            }
-            Labels::Chains(chains, labels) => (chains, labels),
-        };
-        let mut votes = Vec::new();
-        for (span, labels) in chains.spans().zip(labels) {
-            for rank in (0..span.len / span.size).map(|j| j * span.size) {
-                let positives =
-                    labels.positives_below(rank + span.size) - labels.positives_below(rank);
-                votes.push(Vote {
-                    element: span.start + rank,
-                    gain: 2 * i128::from(positives) - i128::from(span.size),
-                });
-            }
+        match &*self.labels {
+            InstanceLabels::Points(points) => (0..)
+                .zip(&points.labels)
+                .map(|(element, &label)| Vote::unit(element, label))
+                .collect(),
+            InstanceLabels::Chains(chains, labels) => votes_by_location(chains, labels),
         }
-        votes
     }
 
     /// The certificate of `k*`. Only an instance on points has one.
@@ -158,8 +103,8 @@ impl Instance {
     /// ```
     pub fn optimum(&self) -> Option<&Optimum> {
         match &*self.labels {
-            Labels::Chains(..) => None,
-            Labels::Points(points) => Some(points.optimum()),
+            InstanceLabels::Chains(..) => None,
+            InstanceLabels::Points(points) => Some(points.optimum()),
         }
     }
 
@@ -169,33 +114,35 @@ impl Instance {
     /// If the classifier names an element that does not exist.
     pub fn error(&self, classifier: &Classifier) -> Result<u64> {
         self.geometry.check_classifier(classifier)?;
-        Ok(match &*self.labels {
-            Labels::Chains(chains, labels) => {
-                let thresholds = chains.spans().zip(chains.thresholds(classifier));
-                thresholds
-                    .zip(labels)
-                    .map(|((span, threshold), labels)| labels.error(span.len, threshold))
-                    .sum()
+        match &*self.labels {
+            InstanceLabels::Chains(chains, labels) => {
+                let thresholds = chains.thresholds(classifier);
+                let mut error = 0;
+                for ((span, threshold), labels) in chains.spans().zip(thresholds).zip(labels) {
+                    error += labels.error(span.len, threshold);
+                }
+                Ok(error)
             }
-            Labels::Points(points) => points.error(classifier),
-        })
+            InstanceLabels::Points(points) => Ok(points.error(classifier)),
+        }
     }
 
     /// Every label, in the order of the elements.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn labels(&self) -> Box<dyn Iterator<Item = Label> + '_> {
         match &*self.labels {
-            Labels::Chains(chains, labels) => Box::new(
+            InstanceLabels::Chains(chains, labels) => Box::new(
                 chains
                     .spans()
                     .zip(labels)
-                    .flat_map(|(span, labels)| (0..span.len).map(|rank| labels.at(rank))),
+                    .flat_map(|(span, labels)| (0..span.len).map(|rank| labels.label_at(rank))),
             ),
-            Labels::Points(points) => Box::new(points.labels.iter().copied()),
+            InstanceLabels::Points(points) => Box::new(points.labels.iter().copied()),
         }
     }
 
-    /// The same instance on explicit points; chains are laid out in the plane. Takes `O(n)` memory.
+    /// An equivalent instance on explicit points: chains are laid out in the plane. Takes `O(n)`
+    /// memory.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn materialised(&self) -> Result<Self> {
         let Geometry::Chains(chains) = &self.geometry else {
@@ -215,56 +162,21 @@ impl Instance {
     }
 }
 
-fn least_error(span: Span, labels: &ChainLabels) -> u64 {
-    if labels.is_one_threshold(span) {
-        return 0;
+/// A vote for each location of the chains, on the location's lowest element.
+fn votes_by_location(chains: &Chains, labels: &[ChainLabels]) -> Vec<Vote> {
+    let mut votes = Vec::new();
+    for (span, labels) in chains.spans().zip(labels) {
+        for location in 0..span.len / span.size {
+            let first_rank = location * span.size;
+            let positives = labels.positives_in(first_rank, span.size);
+            let negatives = span.size - positives;
+            votes.push(Vote {
+                element: span.start + first_rank,
+                gain: i128::from(positives) - i128::from(negatives),
+            });
+        }
     }
-    labels
-        .turning_points(span)
-        .map(|threshold| labels.error(span.len, threshold))
-        .fold(u64::MAX, u64::min)
-}
-
-impl PointLabels {
-    fn cut(&self) -> &(MinimumCut, Vec<[u32; 2]>) {
-        let is_positive = |element: u32| self.labels[element as usize].is_positive();
-        self.cut
-            .get_or_init(|| order::cut_and_violations(self.points.locations(), is_positive))
-    }
-
-    fn optimum(&self) -> &Optimum {
-        self.optimum.get_or_init(|| {
-            let (cut, pairs) = self.cut();
-            let classifier = self
-                .points
-                .classifier(&cut.minimal_positives(self.points.locations()));
-            Optimum {
-                classifier,
-                violations: pairs.iter().map(|pair| pair.map(u64::from)).collect(),
-            }
-        })
-    }
-
-    pub(super) fn error(&self, classifier: &Classifier) -> u64 {
-        let (marks, positives) = self.marks.get_or_init(|| {
-            let mark = |mask: u16, &element: &u32| {
-                mask << 1 | u16::from(self.labels[element as usize].is_positive())
-            };
-            let marks: Vec<u16> = self
-                .points
-                .tree()
-                .items()
-                .chunks(FAN_OUT)
-                .map(|node| node.iter().rfold(0, mark))
-                .collect();
-            let positives = marks.iter().map(|mask| u64::from(mask.count_ones())).sum();
-            (marks, positives)
-        });
-        let negatives = self.points.negatives(classifier);
-        let missed = u64::from(negatives.count_marked(marks));
-        let called_positive = self.points.n() - u64::from(negatives.len());
-        missed + called_positive - (positives - missed)
-    }
+    votes
 }
 
 #[cfg(test)]
@@ -290,7 +202,7 @@ pub(crate) mod tests {
                 .next()
                 .unwrap()
         };
-        let chains = Chains::of_groups((0..=rng.below(2)).map(|_| group(rng))).unwrap();
+        let chains = Chains::from_groups((0..=rng.below(2)).map(|_| group(rng))).unwrap();
         let labels = chains.spans().map(|span| match rng.below(4) {
             0 => {
                 let positives: Vec<u64> = (0..span.len / span.size)
@@ -306,6 +218,7 @@ pub(crate) mod tests {
         Instance::on_chains(chains, labels).unwrap()
     }
 
+    /// An instance from rows of coordinates, with `true` for a positive label.
     pub(crate) fn on_points(points: &[Vec<f64>], labels: &[bool]) -> Instance {
         let points = Points::new(points[0].len(), points.concat()).unwrap();
         Instance::on_points(points, labels.iter().map(|&label| label.into()).collect()).unwrap()
@@ -367,8 +280,16 @@ pub(crate) mod tests {
         #[test]
         fn the_error_is_counted_as_defined((points, labels) in labelled_points(400), seed: u64) {
             let h = Classifier::above(Random::new(seed).subset(points.len() as u64, seed % 5));
-            let predict = |p: &[f64]| h.elements().iter().any(|&z| dominates(p, &points[z as usize]));
-            let wrong = points.iter().zip(&labels).filter(|&(p, &label)| predict(p) != label).count();
+            let predict = |p: &[f64]| {
+                h.elements()
+                    .iter()
+                    .any(|&z| dominates(p, &points[z as usize]))
+            };
+            let wrong = points
+                .iter()
+                .zip(&labels)
+                .filter(|&(p, &label)| predict(p) != label)
+                .count();
             prop_assert_eq!(on_points(&points, &labels).error(&h).unwrap(), wrong as u64);
         }
     }

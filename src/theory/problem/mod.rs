@@ -1,7 +1,11 @@
-//! Problem 1: a multiset of points with hidden labels, the oracle that sells them, and monotone classifiers.
+//! The paper's Problem 1: a multiset of points with hidden labels, the oracle that reveals them,
+//! and monotone classifiers.
 //!
-//! An algorithm is handed a [`Geometry`] and an [`Oracle`]. The [`Instance`], which holds the labels and scores
-//! the answer, never reaches it.
+//! An algorithm is handed a [`Geometry`] and an [`Oracle`]. The [`Instance`], which holds the
+//! labels and scores the answer, never reaches it.
+//!
+//! Geometries and labels each come in two forms. *On points*, every element has coordinates and a
+//! label. *On chains*, both follow from rules, so that an instance can have up to 2^53 elements.
 
 mod chain_labels;
 mod classifier;
@@ -10,6 +14,7 @@ mod geometry;
 mod instance;
 mod oracle;
 mod plane;
+mod point_labels;
 mod prior;
 mod shape;
 
@@ -21,12 +26,13 @@ pub use geometry::chain::Chain;
 pub(crate) use geometry::chains::ChainGroup;
 pub use geometry::chains::Chains;
 pub use geometry::points::Points;
-pub use instance::{Instance, Optimum};
+pub use instance::Instance;
 pub use oracle::Oracle;
 #[cfg(feature = "harness")]
 pub(crate) use oracle::OracleCall;
-pub(crate) use oracle::{Draws, LabelCounts};
+pub(crate) use oracle::by_count::{Draws, LabelCounts};
 pub(crate) use plane::Plane;
+pub use point_labels::Optimum;
 pub(crate) use prior::{LazyList, Prior, WeightedInputs};
 pub use shape::Shape;
 

@@ -1,162 +1,210 @@
-//! A geometry as distinct points in the plane, for linear classifiers. Chains lie as they do in a point file.
+//! Linear classifiers on a geometry. It is seen as distinct points in the plane, where chains lie
+//! as they do in a point file. The fit itself is in `order/linear.rs`.
 
-use super::{Classifier, Geometry, Shape, Vote};
+use super::instance::InstanceLabels;
+use super::{Chains, Classifier, Geometry, Instance, Points, Shape, Vote};
 use crate::error::{Error, Result};
-use crate::theory::order::linear::{Line, Point, best_line};
+use crate::theory::order::linear::{LinearClassifier, PlanePoint, best_line};
 
-/// A fit to so many takes a few minutes.
+/// The most locations that a line is fitted to. A fit to this many takes a few minutes.
 const MAX_LOCATIONS: u64 = 50_000;
 
+/// The locations of a geometry as points in the plane. In one dimension, they lie on the x-axis.
 pub(crate) struct Plane<'g> {
     geometry: &'g Geometry,
-    /// By location: its first element, and where it is.
-    locations: Vec<(u64, Point)>,
+    /// The first element and the position of each location.
+    locations: Vec<(u64, PlanePoint)>,
+}
+
+impl Instance {
+    /// The least error of a monotone linear classifier. On points it is found once, and then kept.
+    pub(crate) fn k_star_linear(&self) -> Result<u64> {
+        let find = || {
+            let plane = Plane::new(self.geometry())?;
+            let line = plane.best_line(&self.votes());
+            self.error(&plane.classifier(line))
+        };
+        match &*self.labels {
+            InstanceLabels::Chains(..) => find(),
+            InstanceLabels::Points(points) => points.k_star_linear.get_or_init(find).clone(),
+        }
+    }
 }
 
 impl<'g> Plane<'g> {
-    /// Refuses instances that a line cannot be fitted to, as far as that is known.
+    /// Refuses a family to whose instances no line can be fitted, as far as its shape tells.
     pub(crate) fn check(shape: &Shape) -> Result<()> {
-        match &shape.geometry {
-            Some(geometry) => Plane::new(geometry).map(drop),
-            None => check_size(shape.d, shape.n),
+        if let Some(geometry) = &shape.geometry {
+            Plane::new(geometry)?;
+            return Ok(());
         }
+        check_dimensions(shape.d)?;
+        check_location_count(shape.n)
     }
 
+    /// Fails for more than two dimensions, too many locations, or an infinite coordinate.
     pub(crate) fn new(geometry: &'g Geometry) -> Result<Self> {
-        let locations: Vec<(u64, [f64; 2])> = match geometry {
-            Geometry::Chains(chains) => {
-                check_size(
-                    2,
-                    chains
-                        .groups()
-                        .map(|group| group.count * group.locations())
-                        .sum(),
-                )?;
-                chains
-                    .placed()
-                    .map(|(elements, at)| (elements.start, at.map(|x| x as f64)))
-                    .collect()
-            }
-            Geometry::Points(points) => {
-                check_size(points.d(), 0)?;
-                let all = points.locations();
-                check_size(points.d(), all.len() as u64)?;
-                let firsts =
-                    (0..all.len() as u32).map(|location| u64::from(all.members(location)[0]));
-                let at = |point: &[f64]| [point[0], point.get(1).copied().unwrap_or(0.0)];
-                firsts
-                    .map(|element| (element, at(points.point(element))))
-                    .collect()
-            }
+        let coordinates = match geometry {
+            Geometry::Chains(chains) => locations_of_chains(chains)?,
+            Geometry::Points(points) => locations_of_points(points)?,
         };
-        if let Some((element, _)) = locations
-            .iter()
-            .find(|(_, at)| !at.iter().all(|x| x.is_finite()))
-        {
-            let error = Error::input(format!(
-                "element {element} has an infinite coordinate, so no line can be fitted"
-            ));
-            return Err(error.help("replace it by a large number"));
+        let mut locations = Vec::with_capacity(coordinates.len());
+        for (element, [x, y]) in coordinates {
+            if !x.is_finite() || !y.is_finite() {
+                let error = Error::input(format!(
+                    "element {element} has an infinite coordinate, so no line can be fitted"
+                ));
+                return Err(error.help("replace it by a large number"));
+            }
+            locations.push((element, PlanePoint::new([x, y])));
         }
-        let locations = locations
-            .into_iter()
-            .map(|(element, at)| (element, Point::new(at)))
-            .collect();
         Ok(Self {
             geometry,
             locations,
         })
     }
 
+    /// The index of an element's location in `locations`.
     fn location_of(&self, element: u64) -> usize {
         match self.geometry {
             Geometry::Chains(_) => {
                 self.locations
-                    .partition_point(|location| location.0 <= element)
+                    .partition_point(|&(first, _)| first <= element)
                     - 1
             }
             Geometry::Points(points) => points.locations().location_of(element as u32) as usize,
         }
     }
 
-    /// The linear classifier of least weighted error. Of several, it calls the fewest voted locations positive.
-    pub(crate) fn best_line(&self, votes: &[Vote]) -> Option<Line> {
+    /// The linear classifier of least weighted error. Of several, it calls the fewest voted
+    /// locations positive. `None` stands for calling everything negative.
+    pub(crate) fn best_line(&self, votes: &[Vote]) -> Option<LinearClassifier> {
         let mut gains = vec![None; self.locations.len()];
         for vote in votes {
             *gains[self.location_of(vote.element)].get_or_insert(0) += vote.gain;
         }
-        let voted = self
-            .locations
-            .iter()
-            .zip(gains)
-            .filter_map(|(&(_, at), gain)| Some((at, gain?)));
-        best_line(&voted.collect::<Vec<_>>())
+        let mut voted = Vec::new();
+        for (&(_, point), gain) in self.locations.iter().zip(gains) {
+            if let Some(gain) = gain {
+                voted.push((point, gain));
+            }
+        }
+        best_line(&voted)
     }
 
-    /// What a line says of all elements.
-    pub(crate) fn classifier(&self, line: Option<Line>) -> Classifier {
-        let mut positive = self.locations.clone();
-        positive.retain(|(_, at)| line.is_some_and(|line| line.is_positive(at)));
-        positive.sort_by(|a, b| {
-            a.1.x()
-                .total_cmp(&b.1.x())
-                .then(a.1.y().total_cmp(&b.1.y()))
-        });
-        // From the left, a point is minimal if it is lower than all before it.
-        positive.dedup_by(|next, lowest| next.1.y() >= lowest.1.y());
-        Classifier::above(positive.into_iter().map(|(element, _)| element))
-    }
-
-    /// `[a, b, t]` for a line that was fitted to all elements, unless rounding could put one of them on the wrong side.
-    #[cfg(feature = "harness")]
-    pub(crate) fn coefficients(&self, line: Option<Line>) -> Option<[f64; 3]> {
+    /// The monotone classifier that agrees with a line on all elements.
+    pub(crate) fn classifier(&self, line: Option<LinearClassifier>) -> Classifier {
         let Some(line) = line else {
-            return Some([0.0, 0.0, 1.0]);
+            return Classifier::default();
         };
-        let is_flat = matches!(self.geometry, Geometry::Points(points) if points.d() == 1);
-        let slant = if is_flat { 0.0 } else { line.slant };
-        let [a, b] = [1.0 / (1.0 + slant), slant / (1.0 + slant)];
+        let mut positives = self.locations.clone();
+        positives.retain(|(_, point)| line.is_positive(point));
+        positives.sort_by(|(_, p), (_, q)| p.x().total_cmp(&q.x()).then(p.y().total_cmp(&q.y())));
+
+        // From the left, a point is minimal if it is lower than all before it.
+        let mut minimal = Vec::new();
+        let mut lowest_y = f64::INFINITY;
+        for (element, point) in positives {
+            if point.y() < lowest_y {
+                lowest_y = point.y();
+                minimal.push(element);
+            }
+        }
+        Classifier::above(minimal)
+    }
+
+    /// `[a, b, t]` such that a line that was fitted to all elements is positive where
+    /// `a·x + b·y ≥ t`. `None` if rounding could put an element on the wrong side.
+    #[cfg(feature = "harness")]
+    pub(crate) fn coefficients(&self, line: Option<LinearClassifier>) -> Option<[f64; 3]> {
+        const ALL_NEGATIVE: [f64; 3] = [0.0, 0.0, 1.0];
+        const ALL_POSITIVE: [f64; 3] = [0.0, 0.0, 0.0];
+        let Some(line) = line else {
+            return Some(ALL_NEGATIVE);
+        };
+
+        // Scale the direction so that `a + b = 1`.
+        let is_one_dimensional =
+            matches!(self.geometry, Geometry::Points(points) if points.d() == 1);
+        let slant = if is_one_dimensional { 0.0 } else { line.slant };
+        let a = 1.0 / (1.0 + slant);
+        let b = slant / (1.0 + slant);
+
+        // Find the gap in `a·x + b·y` between the two sides, narrowed by what rounding can do.
         let mut lowest_positive = f64::INFINITY;
         let mut highest_negative = f64::NEG_INFINITY;
-        for (_, at) in &self.locations {
-            let [x, y] = [a * at.x(), b * at.y()];
-            let rounding = 4.0 * f64::EPSILON * (x.abs() + y.abs()) + f64::MIN_POSITIVE;
-            if line.is_positive(at) {
-                lowest_positive = lowest_positive.min(x + y - rounding);
+        for (_, point) in &self.locations {
+            let ax = a * point.x();
+            let by = b * point.y();
+            let rounding = 4.0 * f64::EPSILON * (ax.abs() + by.abs()) + f64::MIN_POSITIVE;
+            if line.is_positive(point) {
+                lowest_positive = lowest_positive.min(ax + by - rounding);
             } else {
-                highest_negative = highest_negative.max(x + y + rounding);
+                highest_negative = highest_negative.max(ax + by + rounding);
             }
         }
         if highest_negative == f64::NEG_INFINITY {
-            return Some([0.0, 0.0, 0.0]);
+            return Some(ALL_POSITIVE);
         }
+
+        // `t` is the middle of the gap, rounded to twelve digits if that stays inside.
         let middle = highest_negative.midpoint(lowest_positive);
-        let short = format!("{middle:.11e}").parse().unwrap_or(middle);
-        [short, middle]
+        let rounded = format!("{middle:.11e}").parse().unwrap_or(middle);
+        let t = [rounded, middle]
             .into_iter()
-            .find(|&t| highest_negative < t && t < lowest_positive)
-            .map(|t| [a, b, t])
+            .find(|&t| highest_negative < t && t < lowest_positive)?;
+        Some([a, b, t])
     }
 }
 
-fn check_size(d: usize, locations: u64) -> Result<()> {
-    if d > 2 {
-        let error = Error::input(format!(
-            "linear classifiers are fitted in the plane, but the points have {d} dimensions"
-        ));
-        Err(error
-            .about("classifiers")
-            .help("choose two features, or take all monotone classifiers"))
-    } else if locations > MAX_LOCATIONS {
-        let cause = format!(
-            "{locations} distinct points are more than the limit of {MAX_LOCATIONS} for a linear fit"
-        );
-        Err(Error::input(cause)
-            .about("classifiers")
-            .help("take fewer; elements at one location count once"))
-    } else {
-        Ok(())
+/// The first element and the coordinates of each location of some chains.
+fn locations_of_chains(chains: &Chains) -> Result<Vec<(u64, [f64; 2])>> {
+    let count = chains
+        .groups()
+        .map(|group| group.count * group.locations())
+        .sum();
+    check_location_count(count)?;
+    let locations = chains
+        .locations_in_plane()
+        .map(|(elements, [x, y])| (elements.start, [x as f64, y as f64]));
+    Ok(locations.collect())
+}
+
+/// The first element and the coordinates of each location of some points.
+fn locations_of_points(points: &Points) -> Result<Vec<(u64, [f64; 2])>> {
+    check_dimensions(points.d())?;
+    let locations = points.locations();
+    check_location_count(locations.len() as u64)?;
+    let describe = |location: u32| {
+        let element = u64::from(locations.members(location)[0]);
+        let point = points.point(element);
+        let y = point.get(1).copied().unwrap_or(0.0);
+        (element, [point[0], y])
+    };
+    Ok((0..locations.len() as u32).map(describe).collect())
+}
+
+fn check_dimensions(d: usize) -> Result<()> {
+    if d <= 2 {
+        return Ok(());
     }
+    let cause =
+        format!("linear classifiers are fitted in the plane, but the points have {d} dimensions");
+    Err(Error::input(cause)
+        .about("classifiers")
+        .help("choose two features, or take all monotone classifiers"))
+}
+
+fn check_location_count(locations: u64) -> Result<()> {
+    if locations <= MAX_LOCATIONS {
+        return Ok(());
+    }
+    let cause = format!(
+        "{locations} distinct points are more than the limit of {MAX_LOCATIONS} for a linear fit"
+    );
+    Err(Error::input(cause)
+        .about("classifiers")
+        .help("take fewer; elements at one location count once"))
 }
 
 #[cfg(test)]

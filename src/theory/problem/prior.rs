@@ -1,4 +1,5 @@
-//! The law of a family's inputs, in the forms that a search for the optimum can use.
+//! A family's distribution of inputs, in the forms from which `bounds` can find the optimal
+//! algorithm for it.
 
 #![cfg_attr(
     not(feature = "harness"),
@@ -15,22 +16,24 @@ use super::Instance;
 use crate::error::Result;
 use crate::theory::math::chance::Chance;
 
-/// A family has each form that is true of it.
+/// The distribution of a family's inputs. A family fills in each form that is true of it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Prior {
+    /// All inputs of the family, if they can be listed.
     pub(crate) whole: Option<LazyList<WeightedInputs>>,
-    /// If its chains are independent and alike: the inputs of one.
+    /// The inputs of a single chain, if the family's chains are independent and alike.
     pub(crate) chain: Option<LazyList<WeightedInputs>>,
-    /// If, moreover, one of some equally likely rows gives each location of a chain a rate, at which its labels are
-    /// independently positive: those rows.
+    /// Rows of rates, if the chains are independent and alike and each is drawn in two steps. First
+    /// one row is chosen uniformly. Then each label at location `j` is independently positive with
+    /// chance `row[j]`.
     pub(crate) rates: Option<LazyList<Vec<Vec<Chance>>>>,
 }
 
-/// Inputs on one geometry.
+/// Inputs on one geometry, each with a weight in proportion to its probability.
 #[derive(Clone, Debug)]
 pub(crate) struct WeightedInputs {
     pub(crate) inputs: Vec<Instance>,
-    /// For each input. None is negative, and they need not sum to 1.
+    /// The weight of each input. None is negative, and they need not sum to 1.
     pub(crate) weights: Vec<BigRational>,
 }
 
@@ -43,10 +46,10 @@ impl WeightedInputs {
     }
 }
 
-/// A list that may be far too long to make.
+/// A list that is made only on request, because it may be far too long to make.
 #[derive(Clone)]
 pub(crate) struct LazyList<T> {
-    /// The items that would have to be made.
+    /// The number of items that would have to be made. A search looks at it first.
     pub(crate) count: f64,
     make: Arc<dyn Fn() -> Result<T> + Send + Sync>,
 }
@@ -59,6 +62,7 @@ impl<T> LazyList<T> {
         }
     }
 
+    /// Makes the list, anew at each call.
     pub(crate) fn make(&self) -> Result<T> {
         (self.make)()
     }

@@ -4,22 +4,40 @@ use std::ops::RangeInclusive;
 
 use super::{ChainGroup, Chains, Geometry, Prior};
 
+/// The bytes that are budgeted for each chain of an instance: its labels, and an algorithm's state
+/// for it.
+const BYTES_PER_CHAIN: f64 = 96.0;
+
+/// The bytes that are budgeted for each point in any dimension: its share of the indexes and the
+/// flow.
+const BYTES_PER_POINT: f64 = 120.0;
+
+/// The further bytes for each coordinate: the float, its rank, and their copies while indexes are
+/// built.
+const BYTES_PER_COORDINATE: f64 = 24.0;
+
 /// What all instances of a family with given parameters have in common.
 ///
-/// It lets an algorithm refuse a cell before the first trial, and bounds the range of `error` and `ratio`
-/// for their intervals.
+/// It lets an algorithm refuse a cell before the first trial, and bounds the range of `error` and
+/// `ratio` for their intervals.
 #[derive(Clone, Debug)]
 pub struct Shape {
+    /// The number of elements.
     pub(crate) n: u64,
+    /// The number of dimensions. Chains count as points in the plane.
     pub(crate) d: usize,
-    /// `None` if it is drawn anew for each instance.
+    /// The geometry that all instances share. `None` if it is drawn anew for each.
     pub(crate) geometry: Option<Geometry>,
     /// The width, if it is known without a geometry.
     pub(crate) width: Option<u64>,
+    /// The bounds on the optimal error `k*`.
     pub(crate) k_star: RangeInclusive<u64>,
+    /// Whether trials report the width `w`, which on points takes a decomposition into chains.
     pub(crate) reports_width: bool,
-    /// The `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are independently positive.
+    /// The `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are independently
+    /// positive.
     pub(crate) bias: Option<f64>,
+    /// The distribution of the inputs, as far as a search for the optimal algorithm can use it.
     pub(crate) prior: Prior,
     /// Roughly the bytes that one instance takes, with its indexes and solvers.
     pub(crate) bytes: f64,
@@ -28,7 +46,7 @@ pub struct Shape {
 impl Shape {
     /// Instances that differ only in the labels on these chains.
     pub fn chains(chains: &Chains) -> Self {
-        let bytes = 96.0 * chains.w() as f64;
+        let bytes = BYTES_PER_CHAIN * chains.w() as f64;
         Self {
             geometry: Some(chains.clone().into()),
             bytes,
@@ -38,7 +56,7 @@ impl Shape {
 
     /// Instances of `n` points in `d` dimensions.
     pub fn points(n: u64, d: usize) -> Self {
-        let bytes = n as f64 * (120.0 + 24.0 * d as f64);
+        let bytes = n as f64 * (BYTES_PER_POINT + BYTES_PER_COORDINATE * d as f64);
         Self {
             n,
             d,
@@ -52,9 +70,10 @@ impl Shape {
         }
     }
 
-    /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with probability
-    /// under 10⁻¹². A trial outside them makes the claims that rest on them inconclusive, and fails if they are one
-    /// value. Without a positive lower bound, `ratio` has no upper confidence limit.
+    /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with
+    /// probability under 10⁻¹². A trial outside them makes the claims that rest on them
+    /// inconclusive, and fails if they are one value. Without a positive lower bound, `ratio` has
+    /// no upper confidence limit.
     #[must_use]
     pub fn k_star(self, bounds: RangeInclusive<u64>) -> Self {
         let high = (*bounds.end()).min(self.n / 2);
@@ -71,10 +90,11 @@ impl Shape {
 
     /// The width, if it is reported and the same for all instances.
     pub fn w(&self) -> Option<u64> {
-        self.reports_width.then(|| {
-            self.width
-                .or_else(|| self.geometry.as_ref().map(Geometry::w))
-        })?
+        if !self.reports_width {
+            return None;
+        }
+        self.width
+            .or_else(|| self.geometry.as_ref().map(Geometry::w))
     }
 
     /// The geometry, if all instances have the same.
@@ -95,14 +115,15 @@ impl Shape {
         }
     }
 
-    /// The sum over the chains of `probes` on one of its group; on points, the `n` that bounds it.
+    /// A number of probes on all chains together, where `probes` gives that number for one chain of
+    /// a group. On points it is `n`, which no cost exceeds.
     pub(crate) fn sum_over_chains(&self, probes: impl Fn(ChainGroup) -> f64) -> f64 {
-        let sum = |chains: &Chains| {
-            chains
-                .groups()
-                .map(|group| group.count as f64 * probes(group))
-                .sum()
+        let Some(chains) = self.as_chains() else {
+            return self.n as f64;
         };
-        self.as_chains().map_or(self.n as f64, sum)
+        chains
+            .groups()
+            .map(|group| group.count as f64 * probes(group))
+            .sum()
     }
 }

@@ -4,31 +4,41 @@ use std::ops::Range;
 
 use crate::theory::order::Locations;
 
-/// Elements in ascending order. An element's position in it, from 0, is its *rank*.
+/// One chain of a [`Geometry`](crate::Geometry): elements in ascending order of dominance.
+///
+/// An element's position in the chain, counted from 0, is its *rank*.
 #[derive(Clone, Copy, Debug)]
-pub struct Chain<'g>(pub(crate) Layout<'g>);
+pub struct Chain<'g>(pub(in crate::theory::problem) ChainLayout<'g>);
 
+/// How a chain knows its elements.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Layout<'g> {
-    Implicit(Span),
+pub(in crate::theory::problem) enum ChainLayout<'g> {
+    /// A chain of [`Chains`](crate::Chains), whose elements have consecutive numbers.
+    Implicit(ChainSpan),
+    /// A chain in the decomposition of explicit points, whose elements are listed from the bottom.
     Listed {
         elements: &'g [u32],
         locations: &'g Locations,
     },
 }
 
-/// A chain of consecutive elements, with `size` at each of its locations.
+/// A chain of the elements `start..start + len`, with equally many at each of its locations.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Span {
+pub(crate) struct ChainSpan {
+    /// The chain's number in its geometry.
     pub(crate) index: usize,
+    /// The lowest element.
     pub(crate) start: u64,
+    /// The number of elements.
     pub(crate) len: u64,
+    /// The number of elements at each location.
     pub(crate) size: u64,
-    /// Whether it was declared as one location.
+    /// Whether the chain was declared as one location, even if that has only one element.
     pub(crate) tied: bool,
 }
 
-impl Span {
+impl ChainSpan {
+    /// Whether an element is on the chain.
     #[inline]
     pub(crate) fn contains(&self, element: u64) -> bool {
         element.wrapping_sub(self.start) < self.len
@@ -36,7 +46,7 @@ impl Span {
 
     /// The lowest rank at the location of `rank`.
     #[inline]
-    pub(crate) fn floor(&self, rank: u64) -> u64 {
+    pub(crate) fn location_start(&self, rank: u64) -> u64 {
         if self.size == 1 {
             rank
         } else {
@@ -44,8 +54,9 @@ impl Span {
         }
     }
 
-    /// Whether its locations can be probed by count.
-    pub(crate) fn is_counted(&self) -> bool {
+    /// Whether the chain has ties or was declared as tied. The oracle can then probe its locations
+    /// by count.
+    pub(crate) fn has_ties(&self) -> bool {
         self.tied || self.size > 1
     }
 }
@@ -56,8 +67,8 @@ impl Chain<'_> {
     #[inline]
     pub fn len(&self) -> u64 {
         match self.0 {
-            Layout::Implicit(span) => span.len,
-            Layout::Listed { elements, .. } => elements.len() as u64,
+            ChainLayout::Implicit(span) => span.len,
+            ChainLayout::Listed { elements, .. } => elements.len() as u64,
         }
     }
 
@@ -69,8 +80,8 @@ impl Chain<'_> {
     pub fn element(&self, rank: u64) -> u64 {
         assert!(rank < self.len(), "rank {rank} is beyond the chain");
         match self.0 {
-            Layout::Implicit(span) => span.start + rank,
-            Layout::Listed { elements, .. } => elements[rank as usize].into(),
+            ChainLayout::Implicit(span) => span.start + rank,
+            ChainLayout::Listed { elements, .. } => elements[rank as usize].into(),
         }
     }
 
@@ -78,16 +89,18 @@ impl Chain<'_> {
     #[inline]
     pub fn location(&self, rank: u64) -> Range<u64> {
         match self.0 {
-            Layout::Implicit(span) => span.floor(rank)..span.floor(rank) + span.size,
-            Layout::Listed {
+            ChainLayout::Implicit(span) => {
+                let start = span.location_start(rank);
+                start..start + span.size
+            }
+            ChainLayout::Listed {
                 elements,
                 locations,
             } => {
                 // Locations are numbered in lexicographic order, which ascends along any chain.
                 let location = locations.location_of(elements[rank as usize]);
-                let start = elements
-                    .partition_point(|&element| locations.location_of(element) < location)
-                    as u64;
+                let is_lower = |&element: &u32| locations.location_of(element) < location;
+                let start = elements.partition_point(is_lower) as u64;
                 start..start + locations.members(location).len() as u64
             }
         }

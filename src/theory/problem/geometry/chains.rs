@@ -1,38 +1,47 @@
-//! The geometry of the hard families: mutually incomparable chains that are never materialised.
+//! The geometry of the hard families: mutually incomparable chains, which are described by a few
+//! numbers and never listed element by element.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::chain::Span;
+use super::chain::ChainSpan;
 use crate::error::{Error, Result};
 use crate::theory::problem::{Classifier, Label, MAX_N, Points, Vote};
 
 /// Mutually incomparable chains, each with equally many elements at all of its locations.
 ///
-/// Elements are numbered chain after chain, from the bottom. Memory does not depend on the chains' lengths, nor
-/// on how many of them are alike. Cloning is cheap.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Stored>", into = "Vec<Stored>")]
+/// Elements are numbered chain after chain, from the bottom. Memory does not depend on the chains'
+/// lengths, nor on how many of them are alike. Cloning is cheap.
+///
+/// # Example
+/// ```
+/// use monoprobe::Chains;
+///
+/// let chains = Chains::distinct(3, 1000)?.beside(&Chains::tied(1, 50)?)?;
+/// assert_eq!((chains.n(), chains.w()), (3050, 4));
+/// # Ok::<(), monoprobe::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct Chains {
-    /// The first chain of each run of equal chains, and one of length 0 past the end.
-    firsts: Arc<[Span]>,
+    /// The first chain of each group, and then a sentinel of length 0 that starts at element `n`.
+    group_starts: Arc<[ChainSpan]>,
 }
 
-/// A run of `count` equal chains.
+/// Consecutive chains that are all alike.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ChainGroup {
+    /// The number of chains.
     pub(crate) count: u64,
-    /// The elements of a chain.
+    /// The number of elements on each chain.
     pub(crate) len: u64,
-    /// The elements at a location.
+    /// The number of elements at each location.
     pub(crate) size: u64,
-    /// Whether a chain was declared as one location.
+    /// Whether each chain was declared as one location.
     pub(crate) tied: bool,
 }
 
 impl ChainGroup {
+    /// The number of locations on each chain.
     pub(crate) fn locations(&self) -> u64 {
         self.len / self.size
     }
@@ -58,7 +67,7 @@ impl Chains {
     /// `count` chains of `locations` locations, with `size` elements at each.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn of_locations(count: u64, locations: u64, size: u64) -> Result<Self> {
-        Self::of_groups([ChainGroup {
+        Self::from_groups([ChainGroup {
             count,
             len: locations.saturating_mul(size),
             size,
@@ -71,7 +80,7 @@ impl Chains {
     /// # Errors
     /// If there are more than 2^53 elements.
     pub fn beside(&self, others: &Self) -> Result<Self> {
-        Self::of_groups(self.groups().chain(others.groups()))
+        Self::from_groups(self.groups().chain(others.groups()))
     }
 
     /// Chains from groups of `(count, length, tied)`.
@@ -85,83 +94,80 @@ impl Chains {
             size: if tied { len } else { 1 },
             tied,
         };
-        Self::of_groups(groups.into_iter().map(group))
+        Self::from_groups(groups.into_iter().map(group))
     }
 
-    pub(crate) fn of_groups(groups: impl IntoIterator<Item = ChainGroup>) -> Result<Self> {
-        let mut firsts = Vec::new();
-        let mut next = Span::default();
-        for ChainGroup {
-            count,
-            len,
-            size,
-            tied,
-        } in groups.into_iter().filter(|group| group.count > 0)
-        {
-            firsts.push(Span {
-                len,
-                size,
-                tied,
+    /// The chains of some groups, in their order. Fails as [`new`](Self::new) does.
+    pub(crate) fn from_groups(groups: impl IntoIterator<Item = ChainGroup>) -> Result<Self> {
+        let mut group_starts = Vec::new();
+        let mut next = ChainSpan::default();
+        for group in groups.into_iter().filter(|group| group.count > 0) {
+            group_starts.push(ChainSpan {
+                len: group.len,
+                size: group.size,
+                tied: group.tied,
                 ..next
             });
-            next.start = count.saturating_mul(len).saturating_add(next.start);
+            let elements = group.count.saturating_mul(group.len);
+            next.start = next.start.saturating_add(elements);
             if next.start > MAX_N {
                 return Err(Error::input("the instance has more than 2^53 elements")
                     .help("make it smaller"));
             }
-            next.index = next.index.saturating_add(count as usize);
+            next.index = next.index.saturating_add(group.count as usize);
         }
-        if firsts.is_empty() || firsts.iter().any(|span| span.len == 0) {
+        if group_starts.is_empty() || group_starts.iter().any(|span| span.len == 0) {
             return Err(Error::input(
                 "an instance needs at least one chain, and an element in each",
             ));
         }
-        firsts.push(next);
+        group_starts.push(next);
         Ok(Self {
-            firsts: firsts.into(),
+            group_starts: group_starts.into(),
         })
     }
 
     /// The number of elements.
     pub fn n(&self) -> u64 {
-        self.firsts[self.firsts.len() - 1].start
+        self.group_starts[self.group_starts.len() - 1].start
     }
 
     /// The number of chains, which is the width.
     pub fn w(&self) -> u64 {
-        self.firsts[self.firsts.len() - 1].index as u64
+        self.group_starts[self.group_starts.len() - 1].index as u64
     }
 
+    /// The groups of equal chains, in order.
     pub(crate) fn groups(&self) -> impl Iterator<Item = ChainGroup> {
-        self.firsts.windows(2).map(|pair| {
-            let Span {
-                index,
-                len,
-                size,
-                tied,
-                ..
-            } = pair[0];
-            ChainGroup {
-                count: (pair[1].index - index) as u64,
-                len,
-                size,
-                tied,
-            }
-        })
+        self.group_starts
+            .array_windows()
+            .map(|[first, next]| ChainGroup {
+                count: (next.index - first.index) as u64,
+                len: first.len,
+                size: first.size,
+                tied: first.tied,
+            })
     }
 
-    pub(crate) fn spans(&self) -> impl Iterator<Item = Span> {
-        self.firsts
-            .windows(2)
-            .flat_map(|pair| (0..pair[1].index - pair[0].index).map(|i| nth_from(pair[0], i)))
+    /// Every chain, in order.
+    pub(crate) fn spans(&self) -> impl Iterator<Item = ChainSpan> {
+        self.group_starts
+            .array_windows()
+            .flat_map(|&[first, next]| {
+                (0..next.index - first.index).map(move |i| nth_in_group(first, i))
+            })
     }
 
     /// The chain of an element, if there is such an element.
-    pub(crate) fn span_of(&self, element: u64) -> Option<Span> {
-        let first = self.firsts[self.firsts.partition_point(|first| first.start <= element) - 1];
-        (element - first.start)
-            .checked_div(first.len)
-            .map(|i| nth_from(first, i as usize))
+    pub(crate) fn span_of(&self, element: u64) -> Option<ChainSpan> {
+        let group = self
+            .group_starts
+            .partition_point(|first| first.start <= element)
+            - 1;
+        let first = self.group_starts[group];
+        // An element past the end finds the sentinel, whose length is 0.
+        let chain_in_group = (element - first.start).checked_div(first.len)?;
+        Some(nth_in_group(first, chain_in_group as usize))
     }
 
     /// The number of an element's chain, and its rank there.
@@ -173,47 +179,48 @@ impl Chains {
 
     /// For each chain, the number of elements that `classifier` calls negative.
     pub(crate) fn thresholds(&self, classifier: &Classifier) -> impl Iterator<Item = u64> {
-        let mut positive = classifier.elements().iter().copied().peekable();
+        let mut positives = classifier.elements().iter().copied().peekable();
         self.spans().map(move |span| {
-            let lowest = positive.next_if(|&element| span.contains(element));
-            while positive
-                .next_if(|&element| span.contains(element))
-                .is_some()
-            {}
-            lowest.map_or(span.len, |element| span.floor(element - span.start))
+            let is_on_chain = |&element: &u64| span.contains(element);
+            let Some(lowest) = positives.next_if(is_on_chain) else {
+                return span.len;
+            };
+            // The classifier's higher elements on this chain add nothing.
+            while positives.next_if(is_on_chain).is_some() {}
+            span.location_start(lowest - span.start)
         })
     }
 
-    pub(crate) fn predict(&self, classifier: &Classifier, element: u64) -> Label {
-        let positive = classifier.elements();
-        Label::from(self.span_of(element).is_some_and(|span| {
-            let lowest = positive.get(positive.partition_point(|&z| z < span.start));
-            lowest.is_some_and(|&z| {
-                span.contains(z) && span.floor(z - span.start) <= element - span.start
-            })
-        }))
+    /// The label that `classifier` gives to one element, by a binary search.
+    pub(super) fn predict(&self, classifier: &Classifier, element: u64) -> Label {
+        let Some(span) = self.span_of(element) else {
+            return Label::Negative;
+        };
+        let positives = classifier.elements();
+        match positives.get(positives.partition_point(|&z| z < span.start)) {
+            Some(&lowest) if span.contains(lowest) => {
+                let threshold = span.location_start(lowest - span.start);
+                Label::from(element - span.start >= threshold)
+            }
+            _ => Label::Negative,
+        }
     }
 
-    /// The least best fit to votes in ascending order. Chains do not constrain each other, so each is one scan.
-    pub(crate) fn best_fit(&self, mut votes: &[Vote]) -> Classifier {
-        let mut positive = Vec::new();
+    /// The classifier with the greatest gain from `votes`, and of several the least. The votes must
+    /// be sorted by element.
+    ///
+    /// Chains do not constrain each other, so each is fitted on its own.
+    pub(super) fn best_fit(&self, mut votes: &[Vote]) -> Classifier {
+        let mut lowest_positives = Vec::new();
         while let Some(span) = votes.first().and_then(|vote| self.span_of(vote.element)) {
-            let on_chain;
-            (on_chain, votes) =
-                votes.split_at(votes.partition_point(|vote| span.contains(vote.element)));
-            let mut gain = 0;
-            let mut best_gain = 0;
-            let mut lowest = None;
-            let place = |vote: &Vote| span.floor(vote.element - span.start);
-            for location in on_chain.chunk_by(|a, b| place(a) == place(b)).rev() {
-                gain += location.iter().map(|vote| vote.gain).sum::<i128>();
-                if gain > best_gain {
-                    (best_gain, lowest) = (gain, Some(location[0].element));
-                }
+            let count = votes.partition_point(|vote| span.contains(vote.element));
+            let (on_chain, rest) = votes.split_at(count);
+            if let Some(element) = best_lowest_positive(span, on_chain) {
+                lowest_positives.push(element);
             }
-            positive.extend(lowest);
+            votes = rest;
         }
-        Classifier::above(positive)
+        Classifier::above(lowest_positives)
     }
 
     /// The same elements as explicit points. Takes `O(n)` memory.
@@ -221,92 +228,60 @@ impl Chains {
         Points::new(2, self.coordinates().flatten().map(|x| x as f64).collect())
     }
 
-    /// The elements of each location, and its place in the plane: each chain on the diagonal of its own box, the boxes on
-    /// an antidiagonal.
-    pub(crate) fn placed(&self) -> impl Iterator<Item = (Range<u64>, [u64; 2])> {
+    /// The elements of each location, and its coordinates in the plane.
+    ///
+    /// Each chain lies on the diagonal of a box of its own. The boxes run from the upper left to
+    /// the lower right, so that points of different chains are incomparable.
+    pub(crate) fn locations_in_plane(&self) -> impl Iterator<Item = (Range<u64>, [u64; 2])> {
         let n = self.n();
-        self.spans().flat_map(
-            move |Span {
-                      start, len, size, ..
-                  }| {
-                (0..len / size).map(move |j| {
-                    let step = j * size + size.div_ceil(2);
-                    (
-                        start + j * size..start + (j + 1) * size,
-                        [start + step, n - start - len + step],
-                    )
-                })
-            },
-        )
-    }
-
-    /// The place of each element.
-    pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
-        self.placed()
-            .flat_map(|(elements, at)| elements.map(move |_| at))
-    }
-}
-
-/// How a group is stored.
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Stored {
-    count: u64,
-    len: u64,
-    tied: bool,
-    /// Left out where `tied` implies it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    size: Option<u64>,
-}
-
-impl From<Chains> for Vec<Stored> {
-    fn from(chains: Chains) -> Self {
-        let stored = |ChainGroup {
-                          count,
-                          len,
-                          size,
-                          tied,
-                      }| Stored {
-            count,
-            len,
-            tied,
-            size: (!tied && size > 1).then_some(size),
-        };
-        chains.groups().map(stored).collect()
-    }
-}
-
-impl TryFrom<Vec<Stored>> for Chains {
-    type Error = Error;
-
-    fn try_from(stored: Vec<Stored>) -> Result<Self> {
-        let group = |Stored {
-                         count,
-                         len,
-                         tied,
-                         size,
-                     }| {
-            let size = size.unwrap_or(if tied { len } else { 1 });
-            if !len.is_multiple_of(size) || (tied && size != len) {
-                return Err(Error::input(format!(
-                    "a chain of {len} elements cannot have {size} at each location"
-                )));
-            }
-            Ok(ChainGroup {
-                count,
-                len,
-                size,
-                tied,
+        self.spans().flat_map(move |span| {
+            let box_left = span.start;
+            let box_bottom = n - span.start - span.len;
+            (0..span.len / span.size).map(move |location| {
+                let first_rank = location * span.size;
+                let first_element = span.start + first_rank;
+                let offset = first_rank + span.size.div_ceil(2);
+                (
+                    first_element..first_element + span.size,
+                    [box_left + offset, box_bottom + offset],
+                )
             })
-        };
-        Self::of_groups(stored.into_iter().map(group).collect::<Result<Vec<_>>>()?)
+        })
+    }
+
+    /// The coordinates of each element in the plane, in the order of the elements.
+    pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
+        self.locations_in_plane()
+            .flat_map(|(elements, point)| elements.map(move |_| point))
     }
 }
 
-fn nth_from(first: Span, i: usize) -> Span {
-    Span {
+/// The chain that comes `i` after the `first` of its group.
+fn nth_in_group(first: ChainSpan, i: usize) -> ChainSpan {
+    ChainSpan {
         index: first.index + i,
         start: first.start + i as u64 * first.len,
         ..first
     }
+}
+
+/// The element from which a chain is best called positive, given its votes in ascending order.
+/// `None` if no threshold gains anything.
+fn best_lowest_positive(span: ChainSpan, votes: &[Vote]) -> Option<u64> {
+    let location_of = |vote: &Vote| span.location_start(vote.element - span.start);
+    let mut gain = 0;
+    let mut best_gain = 0;
+    let mut best = None;
+    // Lower the threshold from the top, one location at a time.
+    for tied in votes
+        .chunk_by(|a, b| location_of(a) == location_of(b))
+        .rev()
+    {
+        gain += tied.iter().map(|vote| vote.gain).sum::<i128>();
+        if gain > best_gain {
+            best_gain = gain;
+            best = Some(tied[0].element);
+        }
+    }
+    best
 }

@@ -1,10 +1,11 @@
 //! All that an algorithm may know for free: where the elements are.
 
-pub(crate) mod chain;
-pub(crate) mod chains;
-pub(crate) mod points;
+pub(super) mod chain;
+pub(super) mod chains;
+pub(super) mod points;
+mod stored_chains;
 
-use self::chain::Layout;
+use self::chain::ChainLayout;
 use super::{Chain, Chains, Classifier, Label, Points, Vote};
 use crate::error::{Error, Result};
 
@@ -38,32 +39,24 @@ impl Geometry {
 
     /// A decomposition into `w` chains. Tied elements share a chain.
     pub fn chains(&self) -> impl Iterator<Item = Chain<'_>> {
-        let (implicit, listed) = match self {
+        // Both cases must give one type of iterator, so two are joined, of which one is empty.
+        let (chains, points) = match self {
             Self::Chains(chains) => (Some(chains), None),
             Self::Points(points) => (None, Some(points)),
         };
-        let listed = listed.into_iter().flat_map(|points| {
-            let locations = points.locations();
-            points
-                .decomposition()
-                .chains
-                .iter()
-                .map(move |elements| Layout::Listed {
-                    elements,
-                    locations,
-                })
-        });
-        implicit
+        let implicit = chains
             .into_iter()
             .flat_map(Chains::spans)
-            .map(Layout::Implicit)
-            .chain(listed)
-            .map(Chain)
+            .map(ChainLayout::Implicit);
+        let listed = points.into_iter().flat_map(Points::chain_layouts);
+        implicit.chain(listed).map(Chain)
     }
 
-    /// The classifier with the fewest errors on some labelled elements; of several, the least positive.
+    /// The classifier with the fewest errors on some labelled elements; of several, the least
+    /// positive.
     ///
-    /// An element that is given twice counts twice.
+    /// An element that is given twice counts twice. On chains this takes a sort, and on points a
+    /// minimum cut.
     ///
     /// # Errors
     /// If an element does not exist.
@@ -83,11 +76,13 @@ impl Geometry {
             .into_iter()
             .map(|(element, label)| Vote::unit(element, label))
             .collect();
-        votes.iter().try_for_each(|vote| self.check(vote.element))?;
+        for vote in &votes {
+            self.check_element(vote.element)?;
+        }
         Ok(self.weighted_fit(&mut votes))
     }
 
-    /// The least classifier of least weighted error. May reorder the votes.
+    /// The classifier of least weighted error, and of several the least. May reorder the votes.
     pub(crate) fn weighted_fit(&self, votes: &mut [Vote]) -> Classifier {
         match self {
             Self::Chains(chains) => {
@@ -98,7 +93,7 @@ impl Geometry {
         }
     }
 
-    /// What `classifier` says of each element. Takes `O(n)` memory.
+    /// The label that `classifier` gives to each element. Takes `O(n)` memory.
     ///
     /// # Errors
     /// If the classifier names an element that does not exist.
@@ -115,7 +110,9 @@ impl Geometry {
         Ok(predictions)
     }
 
-    /// A valid classifier as a function of an element. On chains it takes no memory.
+    /// A classifier as a function from elements to labels. On chains it takes no memory.
+    ///
+    /// Panics on points if the classifier names an element that does not exist.
     pub(crate) fn predictor<'a>(
         &'a self,
         classifier: &'a Classifier,
@@ -131,23 +128,26 @@ impl Geometry {
         }
     }
 
-    pub(super) fn check(&self, element: u64) -> Result<()> {
+    /// Fails unless `element` exists.
+    pub(super) fn check_element(&self, element: u64) -> Result<()> {
         if element < self.n() {
             Ok(())
         } else {
-            Err(self.no_such(element))
+            Err(self.no_such_element(element))
         }
     }
 
+    /// Fails if `classifier` names an element that does not exist.
     pub(super) fn check_classifier(&self, classifier: &Classifier) -> Result<()> {
-        classifier
-            .elements()
-            .last()
-            .map_or(Ok(()), |&highest| self.check(highest))
+        match classifier.elements().last() {
+            Some(&highest) => self.check_element(highest),
+            None => Ok(()),
+        }
     }
 
+    /// The error for an element that does not exist.
     #[cold]
-    pub(super) fn no_such(&self, element: u64) -> Error {
+    pub(super) fn no_such_element(&self, element: u64) -> Error {
         Error::run(format!(
             "there is no element {element}: they are numbered from 0 to {}",
             self.n() - 1

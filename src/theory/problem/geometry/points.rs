@@ -1,10 +1,12 @@
-//! The geometry of explicit coordinates.
+//! The geometry of points that are given by their coordinates, with the indexes that `order` builds
+//! on them.
 
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::chain::ChainLayout;
 use crate::error::{Error, Result};
 use crate::theory::order::{self, Cone, Decomposition, KdTree, Locations, RemainingSlots};
 use crate::theory::problem::{Classifier, Label, Vote};
@@ -12,12 +14,24 @@ use crate::theory::problem::{Classifier, Label, Vote};
 /// A multiset of points in `R^d`, numbered from 0 in the order given.
 ///
 /// Indexes are built when first needed and shared by all clones, which are cheap.
+///
+/// # Example
+/// ```
+/// use monoprobe::Points;
+///
+/// let points = Points::new(2, vec![0.0, 1.0, 1.0, 0.0, 1.0, 1.0])?;
+/// assert_eq!(points.point(1), [1.0, 0.0]);
+/// assert_eq!(points.antichain(), [0, 1]);
+/// # Ok::<(), monoprobe::Error>(())
+/// ```
 #[derive(Clone, Debug)]
-pub struct Points(Arc<Indexed>);
+pub struct Points(Arc<IndexedPoints>);
 
+/// What all clones of a [`Points`] share: the coordinates, and the indexes built so far.
 #[derive(Debug)]
-struct Indexed {
+struct IndexedPoints {
     d: usize,
+    /// The `d` coordinates of each point, one point after another.
     coordinates: Vec<f64>,
     locations: OnceLock<Locations>,
     tree: OnceLock<KdTree>,
@@ -25,13 +39,15 @@ struct Indexed {
 }
 
 impl Points {
-    /// The most points: ranks are 32-bit.
+    /// The greatest number of points. Their ranks must fit into an `i32`.
     pub(crate) const MAX_LEN: u64 = 2_000_000_000;
 
-    /// Points from their coordinates, row after row. `-0.0` equals `0.0`, and infinities order as usual.
+    /// Points from their coordinates, row after row. `-0.0` equals `0.0`, and infinities order as
+    /// usual.
     ///
     /// # Errors
-    /// If there is no point, a row is incomplete, a coordinate is NaN, or there are more than 2·10⁹ points.
+    /// If there is no point, a row is incomplete, a coordinate is NaN, or there are more than 2·10⁹
+    /// points.
     pub fn new(d: usize, coordinates: Vec<f64>) -> Result<Self> {
         if d == 0 || coordinates.is_empty() || !coordinates.len().is_multiple_of(d) {
             return Err(Error::input(format!(
@@ -52,13 +68,12 @@ impl Points {
                 i / d
             )));
         }
-        let (locations, tree, decomposition) = Default::default();
-        Ok(Self(Arc::new(Indexed {
+        Ok(Self(Arc::new(IndexedPoints {
             d,
             coordinates,
-            locations,
-            tree,
-            decomposition,
+            locations: OnceLock::new(),
+            tree: OnceLock::new(),
+            decomposition: OnceLock::new(),
         })))
     }
 
@@ -81,6 +96,8 @@ impl Points {
     }
 
     /// A largest set of mutually incomparable elements, ascending. Its size is the width.
+    ///
+    /// The first call takes `O(n·log n)` time for `d ≤ 2`, and otherwise a maximum matching.
     pub fn antichain(&self) -> Vec<u64> {
         self.decomposition()
             .antichain
@@ -89,19 +106,21 @@ impl Points {
             .collect()
     }
 
+    /// The distinct locations of the points.
     pub(crate) fn locations(&self) -> &Locations {
         self.0
             .locations
             .get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
     }
 
+    /// An element's rank in each dimension, by which the tree is searched.
     #[inline]
     pub(crate) fn ranks(&self, element: u64) -> &[i32] {
         let locations = self.locations();
         locations.ranks(locations.location_of(element as u32))
     }
 
-    /// A tree whose items are the elements.
+    /// The k-d tree whose items are the elements.
     pub(crate) fn tree(&self) -> &KdTree {
         self.0.tree.get_or_init(|| {
             KdTree::new(self.0.d, 0..self.n() as u32, |element| {
@@ -113,13 +132,13 @@ impl Points {
     /// The slot of each element in the [`tree`](Self::tree).
     pub(crate) fn slots(&self) -> Vec<u32> {
         let mut slots = vec![0; self.n() as usize];
-        (0..)
-            .zip(self.tree().items())
-            .for_each(|(slot, &element)| slots[element as usize] = slot);
+        for (slot, &element) in self.tree().items().iter().enumerate() {
+            slots[element as usize] = slot as u32;
+        }
         slots
     }
 
-    /// What a valid classifier says of each element.
+    /// The label that `classifier` gives to each element. Its elements must exist.
     pub(crate) fn predictions(&self, classifier: &Classifier) -> Vec<Label> {
         let mut predictions = vec![Label::Negative; self.n() as usize];
         let mut negatives = RemainingSlots::new(self.tree());
@@ -131,74 +150,83 @@ impl Points {
         predictions
     }
 
+    /// The fewest chains that cover the points, and a largest antichain.
     pub(super) fn decomposition(&self) -> &Decomposition {
         self.0
             .decomposition
             .get_or_init(|| order::decompose(self.locations()))
     }
 
+    /// The chains of the decomposition, in the form that a [`Chain`](crate::Chain) holds.
+    pub(super) fn chain_layouts(&self) -> impl Iterator<Item = ChainLayout<'_>> {
+        let locations = self.locations();
+        let chains = self.decomposition().chains.iter();
+        chains.map(move |elements| ChainLayout::Listed {
+            elements,
+            locations,
+        })
+    }
+
     /// The slots of [`tree`](Self::tree) that `classifier` calls negative.
-    pub(crate) fn negatives(&self, classifier: &Classifier) -> RemainingSlots<'_> {
+    pub(crate) fn negative_slots(&self, classifier: &Classifier) -> RemainingSlots<'_> {
         let mut negatives = RemainingSlots::new(self.tree());
-        classifier
-            .elements()
-            .iter()
-            .for_each(|&z| negatives.remove(Cone::Above, self.ranks(z)));
+        for &z in classifier.elements() {
+            negatives.remove(Cone::Above, self.ranks(z));
+        }
         negatives
     }
 
-    /// The classifier that is positive on and above the chosen elements, by its minimal ones.
+    /// The classifier that is positive on and above the chosen elements. It lists only the minimal
+    /// ones.
     pub(crate) fn classifier_above(&self, is_chosen: impl Fn(u64) -> bool) -> Classifier {
         let locations = self.locations();
-        let slots = self
-            .tree()
-            .items()
-            .iter()
-            .enumerate()
-            .filter(|&(_, &element)| is_chosen(element.into()));
-        let chosen = slots
-            .map(|(slot, &element)| (locations.location_of(element), slot))
-            .collect();
-        self.classifier(&order::minimal_locations(locations, self.tree(), chosen))
+        let mut chosen = Vec::new();
+        for (slot, &element) in self.tree().items().iter().enumerate() {
+            if is_chosen(element.into()) {
+                chosen.push((locations.location_of(element), slot));
+            }
+        }
+        let minimal = order::minimal_locations(locations, self.tree(), chosen);
+        self.classifier_above_locations(&minimal)
     }
 
-    /// The same classifier, by its minimal elements.
+    /// A classifier with the predictions of `classifier` that lists only its minimal elements.
     #[cfg(feature = "harness")]
     pub(crate) fn minimal_form(&self, classifier: &Classifier) -> Classifier {
         self.classifier_above(|element| classifier.elements().binary_search(&element).is_ok())
     }
 
-    /// The classifier that is positive from these locations up.
-    pub(crate) fn classifier(&self, locations: &[u32]) -> Classifier {
-        Classifier::above(
-            locations
-                .iter()
-                .map(|&location| self.locations().members(location)[0].into()),
-        )
+    /// The classifier that is positive on and above some locations.
+    pub(crate) fn classifier_above_locations(&self, locations: &[u32]) -> Classifier {
+        let first_member = |&location: &u32| u64::from(self.locations().members(location)[0]);
+        Classifier::above(locations.iter().map(first_member))
     }
 
-    /// The least best fit. Chains of a decomposition constrain each other, so this is one cut over all votes.
+    /// The classifier with the greatest gain from `votes`, and of several the least.
+    ///
+    /// The chains of a decomposition constrain each other, so this is one minimum cut over all
+    /// votes.
     pub(crate) fn best_fit(&self, votes: &[Vote]) -> Classifier {
         let locations = self.locations();
         let mut gains = vec![0; locations.len()];
-        votes.iter().for_each(|vote| {
-            gains[locations.location_of(vote.element as u32) as usize] += vote.gain
-        });
-        self.classifier(&order::best_fit(locations, &gains))
+        for vote in votes {
+            gains[locations.location_of(vote.element as u32) as usize] += vote.gain;
+        }
+        self.classifier_above_locations(&order::best_fit(locations, &gains))
     }
 }
 
 /// How points are stored: without their indexes.
 #[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Plain<'a> {
+#[serde(rename = "Plain", deny_unknown_fields)]
+struct StoredPoints<'a> {
     d: usize,
     coordinates: Cow<'a, [f64]>,
 }
 
 impl Serialize for Points {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Plain {
+        StoredPoints {
             d: self.0.d,
             coordinates: Cow::Borrowed(&self.0.coordinates),
         }
@@ -208,7 +236,7 @@ impl Serialize for Points {
 
 impl<'de> Deserialize<'de> for Points {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Plain { d, coordinates } = Plain::deserialize(deserializer)?;
+        let StoredPoints { d, coordinates } = StoredPoints::deserialize(deserializer)?;
         Self::new(d, coordinates.into_owned()).map_err(de::Error::custom)
     }
 }

@@ -6,26 +6,35 @@ use crate::theory::problem::Label;
 
 /// A set of elements that is cheap to add to, and is counted once at the end.
 ///
-/// A hash set would cost more than all the rest of a probe. So elements are logged, and repeats are sorted out
-/// later. Searches and scans never need that: they are seen to be fresh because each probe falls above all
-/// earlier ones, or in the `gap` that the last ones left.
+/// A hash set would cost more than all the rest of a probe. So elements are appended to a log, and
+/// repeats are sorted out later. Binary searches and scans never need that sort: each of their
+/// probes falls above all earlier ones, or in the `gap` that the last ones left, and so is known to
+/// be new.
 #[derive(Debug, Default)]
 pub(super) struct Ledger {
+    /// The recorded elements, perhaps with repeats.
     log: Vec<u64>,
-    /// Holds no logged element.
+    /// A range that holds no logged element, and in which the next probe is expected.
     gap: Range<u64>,
-    /// Above every logged element.
-    top: u64,
+    /// A number above every logged element.
+    ceiling: u64,
+    /// Whether the log has got an element that was not known to be new.
     may_repeat: bool,
-    /// The length of the log when it last held no repeat.
-    settled: usize,
-    /// If it is kept: all that was recorded up to then, in order.
+    /// The length of the log when its repeats were last dropped.
+    settled_len: usize,
+    /// For a trace: the elements in the order of their recording, with repeats. It lacks those from
+    /// `log[settled_len..]`.
     history: Option<Vec<u64>>,
 }
 
 impl Ledger {
-    /// Repeats are dropped when the log has grown by this factor, and by at least so many entries.
-    const GROWTH: (usize, usize) = (4, 1 << 24);
+    /// Repeats are dropped once the log has grown by this factor, so that all those sorts together
+    /// cost little more than the last.
+    const GROWTH_FACTOR: usize = 4;
+
+    /// The entries that the log may grow by in any case (128 MiB), so that most trials sort only
+    /// once.
+    const SPARE_ENTRIES: usize = 1 << 24;
 
     /// A ledger that also keeps the order, and the repeats.
     #[cfg(feature = "harness")]
@@ -39,7 +48,7 @@ impl Ledger {
     /// What was recorded since the last call, in order; nothing, unless the history is kept.
     pub(super) fn take_history(&mut self) -> Vec<u64> {
         if self.history.is_some() {
-            self.elements();
+            self.settle();
         }
         self.history
             .as_mut()
@@ -47,15 +56,17 @@ impl Ledger {
             .unwrap_or_default()
     }
 
+    /// Adds an element. Its label only serves to guess where the next probe will fall.
     #[inline(always)]
     pub(super) fn record(&mut self, element: u64, label: Label) {
         self.log.push(element);
-        if element >= self.top {
-            (self.gap, self.top) = (self.top..u64::MAX, element + 1);
+        if element >= self.ceiling {
+            self.gap = self.ceiling..u64::MAX;
+            self.ceiling = element + 1;
         } else if !self.gap.contains(&element) {
             self.may_repeat = true;
-            if self.log.len() > Self::GROWTH.0 * self.settled + Self::GROWTH.1 {
-                self.elements();
+            if self.log.len() > Self::GROWTH_FACTOR * self.settled_len + Self::SPARE_ENTRIES {
+                self.settle();
             }
             return;
         }
@@ -69,17 +80,24 @@ impl Ledger {
     }
 
     /// The distinct elements, in no particular order.
-    pub(crate) fn elements(&mut self) -> &[u64] {
+    pub(super) fn elements(&mut self) -> &[u64] {
+        self.settle();
+        &self.log
+    }
+
+    /// Brings the history up to date, and drops the log's repeats.
+    fn settle(&mut self) {
         if let Some(history) = &mut self.history {
-            history.extend(&self.log[self.settled..]);
+            history.extend(&self.log[self.settled_len..]);
         }
-        if std::mem::take(&mut self.may_repeat) {
-            // The stable sort merges runs, and samples arrive sorted.
+        if self.may_repeat {
+            // The stable sort is the quicker here: it merges sorted runs, and samples arrive
+            // sorted.
             self.log.sort();
             self.log.dedup();
+            self.may_repeat = false;
         }
-        self.settled = self.log.len();
-        &self.log
+        self.settled_len = self.log.len();
     }
 }
 
@@ -96,7 +114,9 @@ mod tests {
         #![proptest_config(cases(3000))]
 
         #[test]
-        fn counts_as_a_set_does(probes in prop::collection::vec((0..8u64, any::<bool>(), any::<bool>()), 0..9)) {
+        fn counts_as_a_set_does(
+            probes in prop::collection::vec((0..8u64, any::<bool>(), any::<bool>()), 0..9),
+        ) {
             let mut ledger = Ledger::default();
             let mut set = BTreeSet::new();
             for (element, label, count_now) in probes {
