@@ -1,4 +1,5 @@
-//! The paper's special functions. All go through `libm`, so that they agree to the bit on every machine.
+//! The paper's special functions, and tail bounds for sums. All go through `libm`, so that they
+//! agree to the bit on every machine.
 
 #[cfg_attr(
     not(feature = "harness"),
@@ -8,7 +9,7 @@ pub(crate) mod chance;
 #[cfg(feature = "harness")]
 pub(crate) mod fraction;
 
-/// Up to here, every integer is a float.
+/// 2^53. Every integer up to this one is exact as a float.
 #[cfg(feature = "harness")]
 pub(crate) const MAX_EXACT_INTEGER: f64 = (1u64 << 53) as f64;
 
@@ -18,51 +19,61 @@ pub(crate) fn log(x: f64) -> f64 {
     libm::log2(1.0 + x)
 }
 
+/// From this `m` on, the first term that the series for `H(m)` leaves out is below a float's
+/// precision.
+const HARMONIC_SERIES_FROM: f64 = 32.0;
+
 /// The harmonic number `H(m) = digamma(m + 1) + γ` for real `m ≥ 0`, and NaN below.
 pub(crate) fn harmonic(m: f64) -> f64 {
-    const SERIES_FROM: f64 = 32.0;
     if m.is_nan() || m < 0.0 {
         return f64::NAN;
     }
-    if m < SERIES_FROM {
-        let whole = m.fract() == 0.0;
-        let terms = |from: f64, count: f64| {
-            (1..=count as u32)
-                .map(|i| 1.0 / (from + f64::from(i)))
-                .fold(0.0, |a, b| a + b)
-        };
-        return if whole {
-            terms(0.0, m)
-        } else {
-            harmonic(m + SERIES_FROM) - terms(m, SERIES_FROM)
-        };
+    if m < HARMONIC_SERIES_FROM {
+        if m.fract() == 0.0 {
+            return sum_of_reciprocals(0.0, m as u32);
+        }
+        // Step down from where the series holds, by `H(x − 1) = H(x) − 1/x`.
+        return harmonic(m + HARMONIC_SERIES_FROM)
+            - sum_of_reciprocals(m, HARMONIC_SERIES_FROM as u32);
     }
+    // The asymptotic series of Abramowitz and Stegun, 6.3.18.
     let r = 1.0 / (m * m);
     libm::log(m) + std::f64::consts::EULER_GAMMA + 0.5 / m
         - r * (1.0 / 12.0 - r * (1.0 / 120.0 - r * (1.0 / 252.0 - r / 240.0)))
 }
 
+/// `1/(start + 1) + … + 1/(start + count)`.
+fn sum_of_reciprocals(start: f64, count: u32) -> f64 {
+    // `Iterator::sum` would give −0 for no terms.
+    let mut sum = 0.0;
+    for i in 1..=count {
+        sum += 1.0 / (start + f64::from(i));
+    }
+    sum
+}
+
 /// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
 pub(crate) const LN_RANGE_ODDS: f64 = 28.325;
 
-/// How far a sum of independent values in `[0, 1]` lies above its mean with probability at most `exp(−ln_odds)`, by
-/// Bernstein's inequality. The same holds below the mean.
+/// A deviation that a sum of independent values in `[0, 1]` exceeds with probability at most
+/// `exp(−ln_odds)`, by Bernstein's inequality. It holds on each side of the mean. `variance` is
+/// that of the sum.
 pub(crate) fn bernstein(variance: f64, ln_odds: f64) -> f64 {
     let third = ln_odds / 3.0;
     third + (third * third + 2.0 * variance * ln_odds).sqrt()
 }
 
-/// Bounds on a binomial count that fail with probability under 10⁻¹².
+/// The least and the greatest number of successes in `n` trials of probability `p`, except with
+/// probability under 10⁻¹².
 pub(crate) fn binomial_range(n: u64, p: f64) -> (u64, u64) {
     let mean = n as f64 * p;
     if p == 0.0 || p == 1.0 {
         return (mean as u64, mean as u64);
     }
     let deviation = bernstein(mean * (1.0 - p), LN_RANGE_ODDS);
-    (
-        (mean - deviation).floor() as u64,
-        ((mean + deviation).ceil() as u64).min(n),
-    )
+    let low = (mean - deviation).floor() as u64;
+    let high = (mean + deviation).ceil() as u64;
+    (low, high.min(n))
 }
 
 #[cfg(test)]

@@ -1,9 +1,19 @@
 //! Binomial counts for any `n` up to 2^53 and any `p`.
 //!
-//! `rand_distr`'s sampler is biased for tiny `p` at large `n`, and calls the platform's `ln` and `pow`, so that
-//! a seed's count could differ between machines.
+//! `rand_distr`'s sampler is biased for tiny `p` at large `n`, and calls the platform's `ln` and
+//! `pow`, so that a seed's count could differ between machines.
 
 use super::Random;
+
+/// The least mean `n·p` for which BTRS is valid. Below it, inversion takes only a few steps.
+const MIN_REJECTION_MEAN: f64 = 10.0;
+
+/// The greatest count that inversion tries. At its means the mass beyond is under 10⁻⁶⁰, so only
+/// rounding can get there.
+const MAX_INVERSION_COUNT: u64 = 100;
+
+/// From this `k` on, three terms of Stirling's series are right to 10⁻¹².
+const STIRLING_SERIES_FROM: f64 = 20.0;
 
 impl Random {
     /// The successes in `n` trials of probability `p`, in constant expected time.
@@ -12,23 +22,25 @@ impl Random {
             0
         } else if p > 0.5 {
             n - self.binomial(n, 1.0 - p)
-        } else if n as f64 * p < 10.0 {
-            self.by_inversion(n, p)
+        } else if n as f64 * p < MIN_REJECTION_MEAN {
+            self.binomial_by_inversion(n, p)
         } else {
-            self.by_rejection(n as f64, p)
+            self.binomial_by_rejection(n as f64, p)
         }
     }
 
-    fn by_inversion(&mut self, n: u64, p: f64) -> u64 {
+    /// Takes the masses of 0, 1, 2, … successes from a uniform number, until it is used up. This is
+    /// BINV in Kachitvichyanukul and Schmeiser, "Binomial random variate generation", CACM 31(2),
+    /// 1988.
+    fn binomial_by_inversion(&mut self, n: u64, p: f64) -> u64 {
         loop {
             let mut u = self.unit();
-            // No success has at least this probability, which saves the logarithm where the mean is tiny.
+            // The mass of 0 is at least `1 − np`, which saves the logarithm where the mean is tiny.
             if u < 1.0 - n as f64 * p {
                 return 0;
             }
             let mut mass = libm::exp(n as f64 * libm::log1p(-p));
-            // The mass beyond 100 is under 10⁻⁶⁰, so only rounding can leave `u` unspent.
-            for k in 0..=n.min(100) {
+            for k in 0..=n.min(MAX_INVERSION_COUNT) {
                 if u < mass {
                     return k;
                 }
@@ -38,9 +50,11 @@ impl Random {
         }
     }
 
-    /// Hörmann's transformed rejection, BTRS, with his letters. It works on the offset from the mode `m`, so that
-    /// nothing cancels at large `n`.
-    fn by_rejection(&mut self, n: f64, p: f64) -> u64 {
+    /// Transformed rejection with a squeeze: BTRS in W. Hörmann, "The generation of binomial random
+    /// variates", J. Stat. Comput. Simul. 46, 1993. The letters and the constants are his.
+    ///
+    /// It works on the offset from the mode `m`, so that nothing cancels at large `n`.
+    fn binomial_by_rejection(&mut self, n: f64, p: f64) -> u64 {
         let q = 1.0 - p;
         let m = ((n + 1.0) * p).floor();
         let sd = (n * p * q).sqrt();
@@ -48,34 +62,41 @@ impl Random {
         let a = -0.0873 + 0.0248 * b + 0.01 * p;
         let c = n * p - m + 0.5;
         loop {
-            let (u, v) = (self.unit() - 0.5, self.unit());
+            // Propose a count `k`.
+            let u = self.unit() - 0.5;
+            let v = self.unit();
             let us = 0.5 - u.abs();
             let offset = ((2.0 * a / us + b) * u + c).floor();
             let k = m + offset;
-            let ln_mass_over_mode = || {
-                offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0)))
-                    - (m + 0.5) * libm::log1p(offset / (m + 1.0))
-                    - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))
-                    + (stirling_error(m) + stirling_error(n - m)
-                        - stirling_error(k)
-                        - stirling_error(n - k))
-            };
-            let is_squeezed = us >= 0.07 && v <= 0.92 - 4.2 / b;
-            if (0.0..=n).contains(&k)
-                && (is_squeezed
-                    || libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b))
-                        <= ln_mass_over_mode())
-            {
+            if !(0.0..=n).contains(&k) {
+                continue;
+            }
+
+            // The squeeze accepts many proposals without a logarithm.
+            if us >= 0.07 && v <= 0.92 - 4.2 / b {
+                return k as u64;
+            }
+
+            // Otherwise compare a uniform height under the hat with the mass of `k`.
+            let ln_height = libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b));
+            let stirling_errors = stirling_error(m) + stirling_error(n - m)
+                - stirling_error(k)
+                - stirling_error(n - k);
+            let ln_mass_over_mode = offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0)))
+                - (m + 0.5) * libm::log1p(offset / (m + 1.0))
+                - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))
+                + stirling_errors;
+            if ln_height <= ln_mass_over_mode {
                 return k as u64;
             }
         }
     }
 }
 
-/// `ln k!` less `(k + 1/2)·ln(k + 1) − (k + 1) + ln √(2π)`.
+/// The error of Stirling's formula: `ln k!` less `(k + 1/2)·ln(k + 1) − (k + 1) + ln √(2π)`.
 fn stirling_error(k: f64) -> f64 {
     let x = k + 1.0;
-    if k < 20.0 {
+    if k < STIRLING_SERIES_FROM {
         return libm::lgamma(x) - (k + 0.5) * libm::log(x) + x
             - 0.5 * libm::log(std::f64::consts::TAU);
     }

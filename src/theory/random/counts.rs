@@ -1,6 +1,15 @@
-//! Random counts, in time that does not grow with what is counted.
+//! The outcome of throwing balls into bins, in time that does not grow with their numbers. The
+//! oracle uses it to probe by count: draws are balls, and elements are bins.
 
 use super::Random;
+
+/// Collisions are drawn one by one while `balls²/bins`, or the number of balls, is at most this.
+/// Either bounds the mean number of steps that it takes.
+const MAX_COLLISION_STEPS: u64 = 16;
+
+/// A Poisson round aims this many standard deviations below the balls that are left, so that it is
+/// seldom discarded for throwing too many.
+const POISSON_MARGIN: f64 = 1.5;
 
 impl Random {
     /// How many of `draws` uniform draws from `whole` things fall in a given `part` of them.
@@ -17,21 +26,23 @@ impl Random {
 
     /// How many of `bins` are occupied after `balls` uniform throws.
     ///
-    /// Exact in distribution. A Poisson number of balls fills the bins independently, so a few binomials
-    /// count the bins and the balls; given their number, those balls are uniform throws. Each round uses up
-    /// most of the balls or most of the empty bins, and what is left goes to the next.
+    /// The law is exact, by Poissonisation. A Poisson number of balls fills the bins independently,
+    /// so a few binomials count the bins and the balls; given their number, those balls are uniform
+    /// throws. Each round uses up most of the balls or most of the empty bins, and what is left
+    /// goes to the next.
     pub(crate) fn occupied(&mut self, mut balls: u64, bins: u64) -> u64 {
         let mut empty = bins;
         // Invariant: every one of `balls` lands uniformly in the `empty` bins.
         while balls > 0 && empty > 0 {
             let b = balls as f64;
-            if balls <= 16 || b * b <= 16.0 * empty as f64 {
+            if balls <= MAX_COLLISION_STEPS || b * b <= MAX_COLLISION_STEPS as f64 * empty as f64 {
                 empty -= balls - self.collisions(balls, empty);
                 break;
             }
-            let rate = ((b - 1.5 * b.sqrt()) / empty as f64).min(1.0);
+            let rate = ((b - POISSON_MARGIN * b.sqrt()) / empty as f64).min(1.0);
             let (filled, thrown) = self.poisson_throws(empty, rate);
             if thrown <= balls {
+                // Of the other balls, only those that miss the filled bins matter.
                 balls = self.hits(balls - thrown, empty - filled, empty);
                 empty -= filled;
             }
@@ -39,23 +50,17 @@ impl Random {
         bins - empty
     }
 
-    /// Gives each bin a Poisson number of balls with mean `rate ≤ 1`; returns the occupied bins and the balls.
+    /// Gives each bin a Poisson number of balls with mean `rate ≤ 1`. Returns the number of
+    /// occupied bins, and the number of balls.
     fn poisson_throws(&mut self, bins: u64, rate: f64) -> (u64, u64) {
         let filled = self.binomial(bins, -libm::expm1(-rate));
+        // The number of balls is the sum, over `j ≥ 1`, of the bins that hold at least `j`.
         let mut at_least_j = filled;
         let mut thrown = 0;
         let mut j = 1.0;
         while at_least_j > 0 {
             thrown += at_least_j;
-            // `odds` is Pr[X > j] / Pr[X = j], summed as a series because the difference of tails would cancel.
-            let mut odds = 0.0;
-            let mut term = 1.0;
-            let mut i = j;
-            while term > odds * f64::EPSILON {
-                i += 1.0;
-                term *= rate / i;
-                odds += term;
-            }
+            let odds = poisson_tail_odds(rate, j);
             at_least_j = self.binomial(at_least_j, odds / (1.0 + odds));
             j += 1.0;
         }
@@ -64,21 +69,39 @@ impl Random {
 
     /// How many of `balls` throws land in an occupied bin, in expected time `O(1 + balls²/bins)`.
     fn collisions(&mut self, balls: u64, bins: u64) -> u64 {
-        // No throw collides with a probability above `ceiling / bins`. Skip from one throw that passes such a
-        // test to the next, and accept it with the share of that probability that is real.
-        let ceiling = balls.min(bins);
-        let ln_miss = libm::log1p(-(ceiling as f64) / bins as f64);
+        // The method is thinning. No throw collides with a probability above `max_occupied/bins`,
+        // so each is made a candidate with that probability.
+        let max_occupied = balls.min(bins);
+        let ln_miss = libm::log1p(-(max_occupied as f64) / bins as f64);
         let mut thrown = 0u64;
         let mut collisions = 0;
         loop {
-            thrown = thrown.saturating_add((libm::log(1.0 - self.unit()) / ln_miss) as u64);
+            // Skip a geometric number of throws, to the next candidate.
+            let skipped = (libm::log(1.0 - self.unit()) / ln_miss) as u64;
+            thrown = thrown.saturating_add(skipped);
             if thrown >= balls {
                 return collisions;
             }
-            collisions += u64::from(self.below(ceiling) < thrown - collisions);
+            // The candidate collides with probability `occupied/max_occupied`.
+            let occupied = thrown - collisions;
+            collisions += u64::from(self.below(max_occupied) < occupied);
             thrown += 1;
         }
     }
+}
+
+/// `Pr[X > j] / Pr[X = j]` for a Poisson `X` with mean `rate`. It is summed as a series, because a
+/// difference of tails would cancel.
+fn poisson_tail_odds(rate: f64, j: f64) -> f64 {
+    let mut odds = 0.0;
+    let mut term = 1.0;
+    let mut i = j;
+    while term > odds * f64::EPSILON {
+        i += 1.0;
+        term *= rate / i;
+        odds += term;
+    }
+    odds
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ mod binomial;
 mod counts;
 mod permutation;
 
+use std::collections::BTreeSet;
 use std::convert::Infallible;
 
 use rand::distr::{Distribution as _, StandardUniform};
@@ -12,11 +13,11 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(crate) use permutation::Permutation;
 
-/// The source of randomness of families and algorithms: xoshiro256++.
+/// The source of randomness of families and algorithms: xoshiro256++, by Blackman and Vigna.
 ///
-/// It is a generator of [`rand`], so every distribution of that crate and of [`rand_distr`] works with it. Its own
-/// methods give the same numbers on every platform and in every release. Theirs may not: many call the platform's `ln`
-/// or `exp`, and a new major version may draw differently.
+/// It is a generator of [`rand`], so every distribution of that crate and of [`rand_distr`] works
+/// with it. Its own methods give the same numbers on every platform and in every release. Theirs
+/// may not: many call the platform's `ln` or `exp`, and a new major version may draw differently.
 ///
 /// # Example
 /// ```
@@ -70,14 +71,10 @@ impl Random {
     /// Stream number `index` of the streams that share a 256-bit `key`.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn keyed(key: &[u8; 32], index: u64) -> Self {
-        let mut state = [0; 32];
-        for (to, from) in state
-            .as_chunks_mut::<8>()
-            .0
-            .iter_mut()
-            .zip(key.as_chunks::<8>().0)
-        {
-            *to = mix(u64::from_le_bytes(*from) ^ mix(index)).to_le_bytes();
+        let mut state = *key;
+        let (words, _) = state.as_chunks_mut::<8>();
+        for word in words {
+            *word = mix(u64::from_le_bytes(*word) ^ mix(index)).to_le_bytes();
         }
         Self(Xoshiro256PlusPlus::from_seed(state))
     }
@@ -88,29 +85,34 @@ impl Random {
         self.0.next_u64()
     }
 
-    /// An exactly uniform integer in `0..n`, by Lemire's method; 0 if `n` is 0.
+    /// An exactly uniform integer in `0..n`; 0 if `n` is 0.
     ///
-    /// It is rand's `Uniform`, but divides only in the rare case that a draw may be rejected: RPE has a new `n` for each.
+    /// The method is D. Lemire's, "Fast random integer generation in an interval", ACM TOMACS
+    /// 29(1), 2019. It gives the numbers of rand's `Uniform`, but divides only in the rare case
+    /// that a draw may be rejected. That matters to RPE, which has a new `n` for each draw.
     #[inline]
     pub fn below(&mut self, n: u64) -> u64 {
         loop {
             let product = u128::from(self.bits()) * u128::from(n);
             let low = product as u64;
+            // A draw is rejected if `low < 2^64 mod n`. The first test mostly saves that division.
             if low >= n || low >= n.wrapping_neg() % n {
                 return (product >> 64) as u64;
             }
         }
     }
 
-    /// The same as [`below`](Self::below), for an `n` of any size.
+    /// An exactly uniform integer in `0..n`, for an `n` of up to 128 bits.
     #[cfg(feature = "harness")]
     pub(crate) fn wide_below(&mut self, n: u128) -> u128 {
         if let Ok(n) = u64::try_from(n) {
             return self.below(n).into();
         }
         loop {
-            let drawn =
-                (u128::from(self.bits()) << 64 | u128::from(self.bits())) >> n.leading_zeros();
+            // Draw as many bits as `n` has, until they are below it.
+            let high = u128::from(self.bits());
+            let low = u128::from(self.bits());
+            let drawn = (high << 64 | low) >> n.leading_zeros();
             if drawn < n {
                 return drawn;
             }
@@ -129,47 +131,74 @@ impl Random {
         self.unit() < p
     }
 
-    /// `count` uniform integers in `0..n`, with replacement and ascending, in expected time `O(count)`.
+    /// `count` uniform integers in `0..n`, with replacement and ascending, in expected time
+    /// `O(count)`.
+    ///
+    /// The method is a bucket sort, with about one draw to a bucket. The draws are made twice, so
+    /// that they need not be stored unsorted.
     pub(crate) fn sorted_sample(&mut self, n: u64, count: u64) -> Vec<u64> {
+        // The buckets count in 32 bits.
         if count > u32::MAX.into() {
             let mut sample: Vec<u64> = (0..count).map(|_| self.below(n)).collect();
             sample.sort_unstable();
             return sample;
         }
-        // The draws are made twice: to count each bucket's, and to put them there.
-        let shift = (n / count.max(1)).max(1).ilog2();
-        let mut ends = vec![0u32; (n >> shift) as usize + 1];
-        let mut again = self.clone();
-        (0..count).for_each(|_| ends[(self.below(n) >> shift) as usize] += 1);
-        ends.iter_mut()
-            .fold(0, |start, size| start + std::mem::replace(size, start));
+        let bucket_bits = (n / count.max(1)).max(1).ilog2();
+        let bucket_of = |drawn: u64| (drawn >> bucket_bits) as usize;
+        let mut replay = self.clone();
+
+        // Count the draws of each bucket.
+        let mut positions = vec![0u32; bucket_of(n) + 1];
+        for _ in 0..count {
+            positions[bucket_of(self.below(n))] += 1;
+        }
+
+        // Exclusive prefix sums turn the counts into the positions at which the buckets start.
+        let mut start = 0;
+        for position in &mut positions {
+            let size = *position;
+            *position = start;
+            start += size;
+        }
+
+        // Make the same draws again, and put each into its bucket.
         let mut sample = vec![0; count as usize];
-        for drawn in (0..count).map(|_| again.below(n)) {
-            let end = &mut ends[(drawn >> shift) as usize];
-            sample[*end as usize] = drawn;
-            *end += 1;
+        for _ in 0..count {
+            let drawn = replay.below(n);
+            let position = &mut positions[bucket_of(drawn)];
+            sample[*position as usize] = drawn;
+            *position += 1;
         }
-        // A bucket has about one, so insertion is quickest.
-        for i in 1..sample.len() {
-            let drawn = sample[i];
-            let mut at = i;
-            while at > 0 && sample[at - 1] > drawn {
-                (sample[at], at) = (sample[at - 1], at - 1);
-            }
-            sample[at] = drawn;
-        }
+        insertion_sort(&mut sample);
         sample
     }
 
-    /// A uniform subset of `count` integers in `0..n` (all, if there are fewer), ascending. Floyd's method.
+    /// A uniform subset of `count` integers in `0..n` (all, if there are fewer), ascending.
+    ///
+    /// The method is Floyd's: Bentley and Floyd, "A sample of brilliance", CACM 30(9), 1987.
     pub(crate) fn subset(&mut self, n: u64, count: u64) -> Vec<u64> {
-        let mut chosen = std::collections::BTreeSet::new();
+        let mut chosen = BTreeSet::new();
         for top in n.saturating_sub(count)..n {
-            if !chosen.insert(self.below(top + 1)) {
+            let is_new = chosen.insert(self.below(top + 1));
+            if !is_new {
                 chosen.insert(top);
             }
         }
         chosen.into_iter().collect()
+    }
+}
+
+/// The quickest sort for values that are nearly in order.
+#[inline]
+fn insertion_sort(values: &mut [u64]) {
+    for i in 1..values.len() {
+        let value = values[i];
+        let mut position = i;
+        while position > 0 && values[position - 1] > value {
+            values[position] = values[position - 1];
+            position -= 1;
+        }
+        values[position] = value;
     }
 }
 
@@ -182,107 +211,4 @@ fn mix(mut x: u64) -> u64 {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::assert_uniform;
-
-    #[test]
-    fn streams_are_pinned() {
-        let mut rng = Random::new(1);
-        let drawn = [
-            rng.bits(),
-            rng.below(1000),
-            rng.binomial(1 << 40, 0.3),
-            rng.occupied(1 << 30, 1 << 31),
-        ];
-        assert_eq!(
-            drawn,
-            [
-                14_971_601_782_005_023_387,
-                747,
-                329_852_761_490,
-                844_973_991
-            ]
-        );
-        assert_eq!(
-            Random::keyed(&std::array::from_fn(|i| i as u8), 7).bits(),
-            2_211_409_605_269_579_118
-        );
-    }
-
-    #[test]
-    fn below_is_the_uniform_of_rand() {
-        for n in [1, 2, 7, 1000, (1 << 32) + 1, 1 << 53, 3 << 62, u64::MAX] {
-            let (mut ours, mut theirs) = (Random::new(n), Random::seed_from_u64(n));
-            let uniform = rand::distr::Uniform::new(0, n).unwrap();
-            assert!(
-                (0..1000).all(|_| ours.below(n) == uniform.sample(&mut theirs)),
-                "n = {n}"
-            );
-        }
-    }
-
-    #[test]
-    fn unit_is_the_top_53_bits() {
-        let mut rng = Random::new(0);
-        let mut again = Random::new(0);
-        assert!((0..1000).all(|_| rng.unit() == (again.bits() >> 11) as f64 / (1u64 << 53) as f64));
-    }
-
-    #[test]
-    fn below_is_uniform_where_a_modulus_would_not_be() {
-        let mut rng = Random::new(0);
-        assert_uniform(7, 70_000, || rng.below(7));
-        assert_uniform(3, 30_000, || rng.below(3 << 62) % 3);
-    }
-
-    #[test]
-    #[cfg(feature = "harness")]
-    fn wide_below_is_uniform_in_its_high_and_low_digits() {
-        let mut rng = Random::new(0);
-        assert_uniform(15, 30_000, || {
-            let drawn = rng.wide_below(5 << 90);
-            (drawn >> 90, drawn % 3)
-        });
-    }
-
-    #[test]
-    fn a_sorted_sample_is_the_draws_sorted() {
-        for (n, count) in [
-            (1, 5),
-            (7, 0),
-            (7, 100),
-            (100, 100),
-            (1000, 37),
-            (1 << 53, 1000),
-        ] {
-            let (mut fast, mut plain) = (Random::new(n), Random::new(n));
-            let mut expected: Vec<u64> = (0..count).map(|_| plain.below(n)).collect();
-            expected.sort_unstable();
-            assert_eq!(
-                (fast.sorted_sample(n, count), fast.bits()),
-                (expected, plain.bits())
-            );
-        }
-    }
-
-    #[test]
-    fn subsets_are_uniform() {
-        let mut rng = Random::new(0);
-        assert_uniform(10, 50_000, || rng.subset(5, 2));
-        assert_eq!(rng.subset(3, 9), [0, 1, 2]);
-    }
-
-    #[test]
-    fn first_draws_of_neighbouring_streams_are_independent() {
-        let key = std::array::from_fn(|i| (i * 37) as u8);
-        let mut index = 0;
-        assert_uniform(64, 100_000, || {
-            index += 2;
-            (
-                Random::keyed(&key, index).below(8),
-                Random::keyed(&key, index + 1).below(8),
-            )
-        });
-    }
-}
+mod tests;

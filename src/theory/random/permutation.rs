@@ -4,8 +4,9 @@ use super::{Random, mix};
 
 /// A keyed pseudo-random permutation of `0..len`.
 ///
-/// A Feistel network permutes the smallest range of bits that holds `len`, and is applied again until the
-/// value falls below `len`.
+/// A Feistel network permutes the smallest range of bits that holds `len`, and is applied again
+/// until the value falls below `len`. This is the cycle walking of Black and Rogaway, "Ciphers with
+/// arbitrary finite domains", CT-RSA 2002.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Permutation {
     len: u64,
@@ -13,10 +14,13 @@ pub(crate) struct Permutation {
 }
 
 impl Permutation {
-    /// Narrower networks are measurably far from uniform.
+    /// The least width of the network. Narrower networks are measurably far from uniform.
     const MIN_BITS: u32 = 8;
+    /// How often each half is mixed into the other. Four single rounds make a strong pseudo-random
+    /// permutation (Luby and Rackoff); two more are a margin for narrow halves.
     const DOUBLE_ROUNDS: u64 = 3;
 
+    /// A random permutation of `0..len`. It takes one draw from `rng`.
     pub(crate) fn new(len: u64, rng: &mut Random) -> Self {
         Self {
             len,
@@ -42,12 +46,15 @@ impl Permutation {
     pub(crate) fn at(self, mut index: u64) -> u64 {
         debug_assert!(index < self.len);
         let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
-        let (low_bits, high_bits) = (bits / 2, bits - bits / 2);
+        let low_bits = bits / 2;
+        let high_bits = bits - low_bits;
+        // The round function: `bits` pseudo-random bits from the key, the round and one half.
         let round = |number: u64, half: u64, bits: u32| {
             mix(self.key ^ (number << 32 | half)) >> (u64::BITS - bits)
         };
         loop {
-            let (mut high, mut low) = (index >> low_bits, index & ((1 << low_bits) - 1));
+            let mut high = index >> low_bits;
+            let mut low = index & ((1 << low_bits) - 1);
             for number in 0..Self::DOUBLE_ROUNDS {
                 high ^= round(2 * number, low, high_bits);
                 low ^= round(2 * number + 1, high, low_bits);
