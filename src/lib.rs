@@ -1,15 +1,17 @@
 //! Experiments on Yufei Tao's *Monotone Classification with Relative Approximations*.
 //!
-//! Points carry hidden labels. An algorithm knows their [`Geometry`], pays an [`Oracle`] one probe for each label,
-//! and returns a monotone [`Classifier`] whose error should be close to the optimum `k*`.
+//! Points carry hidden labels. An algorithm knows their [`Geometry`], pays an [`Oracle`] one probe
+//! for each label, and returns a monotone [`Classifier`] whose error should be close to the optimum
+//! `k*`.
 //!
 //! - [`Instance`] and [`Geometry`] give `k*` and the width `w`, exactly and with certificates.
-//! - [`rpe`] and [`Coreset`] are the paper's algorithms. They run over any oracle, such as [`Oracle::from_fn`].
-//! - A [`Family`] draws instances, and an [`Algorithm`] learns them. Take built-in ones or declare your own, and run
-//!   one [`Trial`] with [`Learner::trial`].
-//! - `Harness` runs an `Experiment`, which is a TOML config, on all cores. Its `Results` have the trials and their summary
-//!   as polars tables, and a verdict on each claim. `Harness::main` is the whole command line. These need the default
-//!   feature `harness`; all else builds without it.
+//! - [`rpe`] and [`Coreset`] are the paper's algorithms. They run over any oracle, such as
+//!   [`Oracle::from_fn`].
+//! - A [`Family`] draws instances, and an [`Algorithm`] learns them. Take built-in ones or declare
+//!   your own, and run one [`Trial`] with [`Learner::trial`].
+//! - `Harness` runs an `Experiment`, which is a TOML config, on all cores. Its `Results` have the
+//!   trials and their summary as polars tables, and a verdict on each claim. `Harness::main` is the
+//!   whole command line. These need the default feature `harness`; all else builds without it.
 //!
 //! # Example
 //! ```
@@ -17,7 +19,8 @@
 //!
 //! // A positive point below two incomparable negative ones.
 //! let points = Points::new(2, vec![0.0, 0.0, 1.0, 2.0, 2.0, 1.0])?;
-//! let instance = Instance::on_points(points, vec![Label::Positive, Label::Negative, Label::Negative])?;
+//! let labels = vec![Label::Positive, Label::Negative, Label::Negative];
+//! let instance = Instance::on_points(points, labels)?;
 //! assert_eq!((instance.geometry().w(), instance.k_star()), (2, 1));
 //!
 //! let mut oracle = Oracle::new(&instance);

@@ -4,17 +4,19 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Declaration, Fallback, Param, ParamKind, SweepKey, Value};
+use super::{Declaration, Fallback, Param, SweepKey, Value};
 use crate::error::{Error, Result};
 
 /// The values of the declared parameters, validated and with defaults filled in.
 ///
+/// # Errors
 /// Each getter fails only if no parameter of that name and kind was declared.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Args(pub(crate) BTreeMap<String, Value>);
 
 impl Args {
+    /// The value of `name` as `read` converts it. `kind` names the wanted kind in the error.
     fn get<'a, T>(
         &'a self,
         name: &str,
@@ -29,12 +31,9 @@ impl Args {
 
     /// The value of a [`Param::count`].
     pub fn count(&self, name: &str) -> Result<u64> {
-        self.get(name, "count", |value| {
-            if let Value::Int(x) = value {
-                u64::try_from(*x).ok()
-            } else {
-                None
-            }
+        self.get(name, "count", |value| match value {
+            Value::Int(x) => u64::try_from(*x).ok(),
+            _ => None,
         })
     }
 
@@ -45,29 +44,26 @@ impl Args {
 
     /// The value of a [`Param::flag`].
     pub fn flag(&self, name: &str) -> Result<bool> {
-        self.get(name, "flag", |value| {
-            if let Value::Flag(flag) = value {
-                Some(*flag)
-            } else {
-                None
-            }
+        self.get(name, "flag", |value| match value {
+            Value::Flag(flag) => Some(*flag),
+            _ => None,
         })
     }
 
     /// The value of a [`Param::text`].
     pub fn text(&self, name: &str) -> Result<&str> {
-        self.get(name, "text", |value| {
-            if let Value::Text(text) = value {
-                Some(text.as_str())
-            } else {
-                None
-            }
+        self.get(name, "text", |value| match value {
+            Value::Text(text) => Some(text.as_str()),
+            _ => None,
         })
     }
 
-    /// Numbers for some parameters, and constant defaults for the rest.
+    /// The arguments that a library user gives as `numbers`, with constant defaults for the rest.
+    /// Fails for an unknown name, a bad value, or a missing parameter.
     pub(crate) fn checked(declaration: &Declaration, numbers: &[(&str, f64)]) -> Result<Self> {
         let args = Self::unchecked(&declaration.params, numbers);
+
+        // Every number must belong to a parameter, and must have become its value unchanged.
         for &(name, x) in numbers {
             let Some(param) = declaration.params.iter().find(|param| param.name == name) else {
                 let names: Vec<&str> = declaration.params.iter().map(Param::name).collect();
@@ -80,6 +76,8 @@ impl Args {
                 return Err(error.help(format!("give it once, as {}", param.kind)));
             }
         }
+
+        // Every parameter must have a value, unless it is optional or only declares a prefix.
         let is_missing = |param: &&Param| {
             param.fallback != Fallback::Absent
                 && SweepKey::parse(&param.name).declared_as().is_none()
@@ -94,24 +92,19 @@ impl Args {
         }
     }
 
-    /// Numbers for the given parameters, and constant defaults for the rest of `params`. Nothing is validated.
+    /// Arguments from `numbers`, with constant defaults for the rest of `params`. Nothing is
+    /// validated.
     pub(crate) fn unchecked(params: &[Param], numbers: &[(&str, f64)]) -> Self {
-        let value = |param: &Param| match (
-            numbers.iter().find(|given| given.0 == param.name),
-            &param.kind,
-            &param.fallback,
-        ) {
-            (Some(&(_, x)), ParamKind::Count { .. }, _) => Some(Value::Int(x as i64)),
-            (Some(&(_, x)), ParamKind::Flag, _) => Some(Value::Flag(x != 0.0)),
-            (Some(&(_, x)), _, _) => Some(Value::Real(x)),
-            (None, _, Fallback::Constant(value)) => Some(value.clone()),
-            (None, _, _) => None,
-        };
-        Self(
-            params
-                .iter()
-                .filter_map(|param| Some((param.name.clone(), value(param)?)))
-                .collect(),
-        )
+        let mut values = BTreeMap::new();
+        for param in params {
+            let given = numbers.iter().find(|&&(name, _)| name == param.name);
+            let value = match (given, &param.fallback) {
+                (Some(&(_, x)), _) => param.kind.value_from_number(x),
+                (None, Fallback::Constant(default)) => default.clone(),
+                (None, _) => continue,
+            };
+            values.insert(param.name.clone(), value);
+        }
+        Self(values)
     }
 }

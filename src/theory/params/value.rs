@@ -1,11 +1,16 @@
 //! Values, and the kinds of value that a parameter may take.
 
 use std::fmt;
-use std::ops::{Bound, RangeBounds as _};
+use std::ops::{Bound, Range, RangeBounds as _};
 
 use serde::{Deserialize, Serialize};
 
+#[cfg(feature = "harness")]
+use crate::error::quote::{LONG_TEXT_CHARS, clipped_to};
 use crate::theory::problem::MAX_N;
+
+/// The magnitudes that are displayed without an exponent: the same as in Rust's `{:?}`.
+const PLAIN_MAGNITUDES: Range<f64> = 1e-4..1e16;
 
 /// The value of a parameter or a helper.
 #[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -18,19 +23,17 @@ pub(crate) enum Value {
 }
 
 impl Value {
-    /// For a message: `10¹²` is `1e12`, and a very long text is cut.
+    /// The value in a short form, for a message: whole millions get an exponent, as in `1e12`, and
+    /// a very long text is cut.
     #[cfg(feature = "harness")]
     pub(crate) fn brief(&self) -> String {
         match self {
             Self::Int(x) if *x != 0 && x % 1_000_000 == 0 => format!("{x:e}"),
-            other => crate::error::quote::clipped_to(
-                &other.to_string(),
-                crate::error::quote::LONG_TEXT_CHARS,
-            ),
+            other => clipped_to(&other.to_string(), LONG_TEXT_CHARS),
         }
     }
 
-    /// A flag counts as 0 or 1.
+    /// The value as a number, unless it is text. A flag counts as 0 or 1.
     pub(crate) fn number(&self) -> Option<f64> {
         match *self {
             Self::Flag(flag) => Some(f64::from(u8::from(flag))),
@@ -46,24 +49,29 @@ impl fmt::Display for Value {
         match self {
             Self::Flag(flag) => flag.fmt(f),
             Self::Int(x) => x.fmt(f),
-            Self::Real(x) if *x != 0.0 && !(1e-4..1e16).contains(&x.abs()) => write!(f, "{x:e}"),
+            Self::Real(x) if *x != 0.0 && !PLAIN_MAGNITUDES.contains(&x.abs()) => {
+                write!(f, "{x:e}")
+            }
             Self::Real(x) => x.fmt(f),
             Self::Text(text) => text.fmt(f),
         }
     }
 }
 
-/// The values that a parameter takes.
+/// The values that a parameter takes. It is displayed as a phrase for messages, such as "a number >
+/// 0".
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(
     not(feature = "harness"),
     expect(dead_code, reason = "files and programs come with the harness")
 )]
 pub(crate) enum ParamKind {
+    /// An integer from `min` to `max`, both included.
     Count {
         min: u64,
         max: u64,
     },
+    /// A number between a lower and an upper bound.
     Real(Bound<f64>, Bound<f64>),
     Flag,
     Text,
@@ -73,14 +81,15 @@ pub(crate) enum ParamKind {
     Command,
     /// Words to start a program with, whose output stands for a file.
     Generator,
-    /// A formula that its owner evaluates. It has a value for these names and for its draws, and is given those of
-    /// all others as arguments `let.NAME`.
+    /// A formula that the family evaluates itself. The family has values for the names listed here
+    /// and for its draws, and is given those of all other names as arguments `let.NAME`.
     Formula(&'static [&'static str]),
     /// A number, a flag or text.
     Any,
 }
 
 impl ParamKind {
+    /// Whether a value is of this kind, and within its bounds.
     pub(crate) fn admits(&self, value: &Value) -> bool {
         match (self, value) {
             (&Self::Count { min, max }, &Value::Int(x)) => {
@@ -96,6 +105,15 @@ impl ParamKind {
             _ => false,
         }
     }
+
+    /// A number converted to this kind's type of value, without a check.
+    pub(super) fn value_from_number(&self, x: f64) -> Value {
+        match self {
+            Self::Count { .. } => Value::Int(x as i64),
+            Self::Flag => Value::Flag(x != 0.0),
+            _ => Value::Real(x),
+        }
+    }
 }
 
 impl fmt::Display for ParamKind {
@@ -104,16 +122,16 @@ impl fmt::Display for ParamKind {
             Self::Count { min, max: MAX_N } => write!(f, "an integer from {min} to 2^53"),
             Self::Count { min, max } => write!(f, "an integer from {min} to {max}"),
             Self::Real(low, high) => {
-                let side = |bound: &Bound<f64>, closed: &str, open: &str| match bound {
+                let condition = |bound: &Bound<f64>, closed: &str, open: &str| match bound {
                     Bound::Included(x) => Some(format!(" {closed} {x}")),
                     Bound::Excluded(x) => Some(format!(" {open} {x}")),
                     Bound::Unbounded => None,
                 };
-                let sides: Vec<String> = [side(low, "≥", ">"), side(high, "≤", "<")]
+                let conditions: Vec<String> = [condition(low, "≥", ">"), condition(high, "≤", "<")]
                     .into_iter()
                     .flatten()
                     .collect();
-                write!(f, "a number{}", sides.join(" and"))
+                write!(f, "a number{}", conditions.join(" and"))
             }
             Self::Flag => write!(f, "true or false"),
             Self::Text => write!(f, "text"),
