@@ -40,25 +40,32 @@ pub enum ErrorKind {
 /// use monoprobe::{Chains, Error, Geometry, Oracle, Random, rpe};
 ///
 /// let geometry = Geometry::from(Chains::distinct(1, 100)?);
-/// let mut oracle = Oracle::from_fn(&geometry, |_| Err(Error::other(io::Error::from(io::ErrorKind::TimedOut))));
+/// let time_out = |_| Err(Error::other(io::Error::from(io::ErrorKind::TimedOut)));
+/// let mut oracle = Oracle::from_fn(&geometry, time_out);
 /// let error = rpe(&geometry, &mut oracle, &mut Random::new(1)).unwrap_err();
-/// assert_eq!(error.downcast_ref::<io::Error>().map(io::Error::kind), Some(io::ErrorKind::TimedOut));
+/// let source = error.downcast_ref::<io::Error>().unwrap();
+/// assert_eq!(source.kind(), io::ErrorKind::TimedOut);
 /// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Error(Box<Details>);
+pub struct Error(Box<ErrorDetails>);
 
+/// The parts of an [`Error`]. They are boxed, so that a `Result` stays small in hot loops.
 #[derive(Clone, Debug)]
-struct Details {
+struct ErrorDetails {
     kind: ErrorKind,
+    /// What went wrong.
     cause: String,
     place: Option<Place>,
+    /// How to fix it.
     help: Option<String>,
+    /// The parameters that are to blame, by which a place in the config is found later.
     parameters: Vec<String>,
+    /// Another library's error, or the user's, that led to this one.
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
 }
 
-// A source is only ever read.
+// The compiler cannot tell that the source is unwind safe. It is, because it is only ever read.
 impl UnwindSafe for Error {}
 impl RefUnwindSafe for Error {}
 
@@ -80,7 +87,7 @@ impl Error {
 
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
         let cause = cause.into();
-        Self(Box::new(Details {
+        Self(Box::new(ErrorDetails {
             kind,
             cause,
             place: None,
@@ -123,17 +130,17 @@ impl Error {
         &self.0.cause
     }
 
-    /// Where in a config or another file it is.
+    /// Where the fault lies in a config or another file, if that is known.
     pub fn place(&self) -> Option<&Place> {
         self.0.place.as_ref()
     }
 
-    /// The fix.
+    /// The suggested fix, if there is one.
     pub fn help_text(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
 
-    /// The parameters that it blames.
+    /// The parameters that are to blame, as given to [`about`](Self::about).
     pub fn parameters(&self) -> &[String] {
         &self.0.parameters
     }
@@ -160,7 +167,7 @@ impl Error {
         self
     }
 
-    /// Puts `context` before the cause.
+    /// Puts `context` and a colon before the cause.
     pub(crate) fn with_context(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);
         self

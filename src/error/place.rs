@@ -12,8 +12,10 @@ pub struct Place {
     file: String,
     line: usize,
     column: usize,
+    /// The part of the line that is shown, with spaces in place of control characters.
     excerpt: String,
-    /// In the columns of a terminal, of which a character may take none or two.
+    /// Where the carets stand under the excerpt. It is counted in the columns of a terminal, of
+    /// which a character may take none or two.
     marked: Range<usize>,
 }
 
@@ -23,12 +25,12 @@ impl Place {
         &self.file
     }
 
-    /// Counted from 1.
+    /// The number of the line, counted from 1.
     pub fn line(&self) -> usize {
         self.line
     }
 
-    /// Counted from 1, in characters.
+    /// The number of the column, counted in characters from 1.
     pub fn column(&self) -> usize {
         self.column
     }
@@ -36,41 +38,44 @@ impl Place {
 
 #[cfg(feature = "harness")]
 impl Place {
-    /// Characters shown on either side of the mark, and at most in it.
-    const CONTEXT: usize = 60;
+    /// The most characters that are marked, and the most that are shown on either side of the mark.
+    /// It keeps a very long line from flooding the terminal.
+    const MAX_CHARS: usize = 60;
 
-    /// The place of the bytes `span` of `text`.
+    /// The place of the bytes `span` of `text`. A span is cut at the end of its first line.
     pub(crate) fn new(file: &str, text: &str, span: Range<usize>) -> Self {
+        // Find the line in which the span starts.
         let start = text.floor_char_boundary(span.start);
         let end = text.floor_char_boundary(span.end).max(start);
         let line_start = text[..start].rfind('\n').map_or(0, |i| i + 1);
-        let line: Vec<char> = text[line_start..]
-            .lines()
-            .next()
-            .unwrap_or("")
-            .chars()
-            .collect();
-        let before = text[line_start..start].chars().count().min(line.len());
-        let width = text[start..end]
+        let line_text = text[line_start..].lines().next().unwrap_or("");
+        let line: Vec<char> = line_text.chars().collect();
+
+        // Choose the characters to mark, at least one, and the characters to show.
+        let mark_start = text[line_start..start].chars().count().min(line.len());
+        let span_chars = text[start..end]
             .chars()
             .count()
-            .min(line.len() - before)
-            .clamp(1, Self::CONTEXT);
-        let shown =
-            before.saturating_sub(Self::CONTEXT)..line.len().min(before + width + Self::CONTEXT);
+            .min(line.len() - mark_start);
+        let mark_end = mark_start + span_chars.clamp(1, Self::MAX_CHARS);
+        let shown_start = mark_start.saturating_sub(Self::MAX_CHARS);
+        let shown_end = mark_end + Self::MAX_CHARS;
+
+        // Measure them as a terminal prints them.
         let printed = |part: Range<usize>| -> String {
             line[part.start..part.end.min(line.len())]
                 .iter()
                 .map(|&c| if c.is_control() { ' ' } else { c })
                 .collect()
         };
-        let indent = printed(shown.start..before).width();
+        let indent = printed(shown_start..mark_start).width();
+        let carets = printed(mark_start..mark_end).width().max(1);
         Self {
             file: file.to_owned(),
             line: text[..start].matches('\n').count() + 1,
-            column: before + 1,
-            marked: indent..indent + printed(before..before + width).width().max(1),
-            excerpt: printed(shown),
+            column: mark_start + 1,
+            excerpt: printed(shown_start..shown_end),
+            marked: indent..indent + carets,
         }
     }
 }
@@ -85,16 +90,12 @@ impl fmt::Display for Place {
             marked,
         } = self;
         let gutter = " ".repeat(line.to_string().len());
-        writeln!(
-            f,
-            " {gutter}--> {file}:{line}:{column}\n {gutter} |\n {line} | {excerpt}"
-        )?;
-        write!(
-            f,
-            " {gutter} | {}{}",
-            " ".repeat(marked.start),
-            "^".repeat(marked.len())
-        )
+        let indent = " ".repeat(marked.start);
+        let carets = "^".repeat(marked.len());
+        writeln!(f, " {gutter}--> {file}:{line}:{column}")?;
+        writeln!(f, " {gutter} |")?;
+        writeln!(f, " {line} | {excerpt}")?;
+        write!(f, " {gutter} | {indent}{carets}")
     }
 }
 

@@ -2,41 +2,61 @@
 
 use super::quote::clipped;
 
-/// Help for a `name` that is not among `known`: the nearest, or else all of them.
+/// The most choices that a help text lists. A table may have thousands of columns.
+const MAX_LISTED: usize = 30;
+
+/// A name must have this many bytes to count as an abbreviation of a longer one. A shorter name
+/// would start too many.
+const MIN_ABBREVIATION: usize = 3;
+
+/// A misspelling may have about one edit in this many characters.
+const CHARS_PER_EDIT: usize = 3;
+
+/// The help for a `name` that is not among `known`: the nearest known name, or else a list of them.
 pub(crate) fn did_you_mean<S: AsRef<str>>(
     name: &str,
     known: impl IntoIterator<Item = S>,
 ) -> String {
-    const SHOWN: usize = 30;
-    let mut names: Vec<String> = Vec::new();
+    let mut distinct: Vec<String> = Vec::new();
     for candidate in known {
-        if !names.iter().any(|name| name == candidate.as_ref()) {
-            names.push(candidate.as_ref().to_owned());
+        if !distinct.iter().any(|name| name == candidate.as_ref()) {
+            distinct.push(candidate.as_ref().to_owned());
         }
     }
-    match nearest(name, &names) {
+    match nearest(name, &distinct) {
         Some(nearest) => format!("did you mean `{nearest}`?"),
-        None if names.len() > SHOWN => format!("the choices include {}", names[..SHOWN].join(", ")),
-        None => format!("the choices are {}", names.join(", ")),
+        None if distinct.len() > MAX_LISTED => {
+            format!("the choices include {}", distinct[..MAX_LISTED].join(", "))
+        }
+        None => format!("the choices are {}", distinct.join(", ")),
     }
 }
 
-/// The one of the `known` names of which `name` is likely a misspelling.
+/// The known name of which `name` is likely a misspelling, if there is one. Case is ignored.
 pub(crate) fn nearest<'a>(name: &str, known: &'a [impl AsRef<str>]) -> Option<&'a str> {
-    let typed = clipped(name).to_lowercase();
-    // Of equally near names, one that is the start of what was typed is likeliest: `epsilon` means `eps`.
-    let distance = |candidate: &str| {
-        let candidate = clipped(candidate).to_lowercase();
-        let is_start = candidate.len().min(typed.len()) >= 3
-            && (typed.starts_with(&candidate) || candidate.starts_with(&typed));
-        let edits = strsim::osa_distance(&typed, &candidate);
-        (if is_start { edits.min(1) } else { edits }, edits)
-    };
-    let nearest = known
+    // Names are clipped, because the edit distance takes quadratic time.
+    let normalised = |text: &str| clipped(text).to_lowercase();
+    let typed = normalised(name);
+    let (nearest, (distance, _)) = known
         .iter()
         .map(AsRef::as_ref)
-        .min_by_key(|candidate| distance(candidate))?;
-    (distance(nearest).0 <= (typed.chars().count() + 1) / 3).then_some(nearest)
+        .map(|candidate| (candidate, distances(&typed, &normalised(candidate))))
+        .min_by_key(|&(_, distances)| distances)?;
+    let max_distance = (typed.chars().count() + 1) / CHARS_PER_EDIT;
+    (distance <= max_distance).then_some(nearest)
+}
+
+/// Two edit distances between names. In the first, an abbreviation is one edit away, so that
+/// `epsilon` finds `eps`. The second is the plain one, which breaks ties.
+fn distances(typed: &str, candidate: &str) -> (usize, usize) {
+    let edits = strsim::osa_distance(typed, candidate);
+    let is_abbreviation = candidate.len().min(typed.len()) >= MIN_ABBREVIATION
+        && (typed.starts_with(candidate) || candidate.starts_with(typed));
+    if is_abbreviation {
+        (edits.min(1), edits)
+    } else {
+        (edits, edits)
+    }
 }
 
 #[cfg(test)]

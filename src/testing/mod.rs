@@ -1,4 +1,4 @@
-//! What the unit tests share.
+//! What the unit tests share: small random `inputs`, and assertions on the `laws` of random draws.
 
 mod inputs;
 mod laws;
