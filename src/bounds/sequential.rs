@@ -1,31 +1,47 @@
-//! The least cost of telling `μ = (1 − γ)/2` from `μ = (1 + γ)/2`: the optimum on Bernoulli locations as `n/w → ∞`.
+//! The optimal cost on the family `bernoulli` in the limit `n/w → ∞`, and bounds for a finite `n`.
+//!
+//! In that limit an algorithm must tell, at each location, whether labels are positive at the rate
+//! `μ = (1 − γ)/2` or `μ = (1 + γ)/2`. The cheapest way is the sequential probability ratio test
+//! (Wald and Wolfowitz, "Optimum character of the sequential probability ratio test", Ann. Math.
+//! Stat. 19(3), 1948). It probes until one label has a certain *lead* over the other.
 
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
 use crate::theory::algorithms::specialised::sprt::SequentialTest;
 
-/// The optimum on `w` locations, for an expected ratio of `1 + ε`.
+/// The limit of the optimum on `w` locations, for an expected ratio of `1 + ε`.
 pub(crate) struct SequentialLimit {
     pub(crate) eps: BigRational,
     pub(crate) w: u64,
     /// What an optimal algorithm does at each location.
     pub(crate) test: SequentialTest,
+    /// The mean number of probes on all locations together.
     pub(crate) cost: f64,
-    /// `None` where the fraction would be huge.
+    /// `cost` as a fraction. `None` where the fraction would be huge.
     pub(crate) exact_cost: Option<BigRational>,
     /// Theorem 14's `wM/8`, where it applies.
     pub(crate) paper_bound: Option<f64>,
+    /// The bias `γ` of the labels.
     gamma: f64,
 }
 
-/// The limit is a guide to a finite `n` if it is proved to be at most this many times the optimum there.
+/// The limit is a guide to a finite `n` if it is proved to be at most this many times the optimum
+/// there.
 const TOLERANCE: f64 = 1.01;
 
-/// A location's majority is its bias, as the limit assumes, once it has this many times `1/γ²` labels.
+/// A location's majority is its bias, as the limit assumes, once it has this many times `1/γ²`
+/// labels.
 const MAJORITY_MARGIN: f64 = 10.0;
 
+/// The greatest lead for which the cost is found as a fraction, whose digits grow with the lead.
+const MAX_EXACT_LEAD: i32 = 100;
+
+/// Value iteration stops when no value rises by this much. Stopping early only weakens its bound.
+const VALUE_ITERATION_TOLERANCE: f64 = 1e-12;
+
 impl SequentialLimit {
+    /// The limit for a bias of `exact_gamma`.
     pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
         let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
@@ -35,8 +51,9 @@ impl SequentialLimit {
             .as_ref()
             .and_then(BigRational::to_f64)
             .unwrap_or(w as f64 * test.expected_cost());
-        let is_papers = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
-        let paper_bound = is_papers.then(|| w as f64 * paper_m(gamma) / 8.0);
+        // The paper's construction has `γ = 9ε`, with `ε ≤ 0.1`.
+        let is_paper_construction = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
+        let paper_bound = is_paper_construction.then(|| w as f64 * paper_m(gamma) / 8.0);
         Self {
             eps,
             w,
@@ -50,48 +67,52 @@ impl SequentialLimit {
 
     /// A proved lower bound on the optimum for `n` elements.
     ///
-    /// A finite location of `m` elements is cheaper than the limit, because the probed labels count in the error too.
-    /// Take an algorithm with the mean cost `C`, at most the limit's, that answers against the bias with probability
-    /// `p`. Its mean error is `m(1 − γ)/2 + γmp + E[M·1{against}]`, where `M` is the lead in its probes less `γ` for
-    /// each. `M` is a martingale, so by Wald's identity and Cauchy–Schwarz the last term is at least
+    /// A finite location of `m` elements is cheaper than the limit, because the probed labels count
+    /// in the error too. Take an algorithm with the mean cost `C`, at most the limit's, that
+    /// answers against the bias with probability `p`. Its mean error is
+    /// `m(1 − γ)/2 + γmp + E[M·1{against}]`, where `M` is the lead in its probes less `γ` for each.
+    /// `M` is a martingale, so by Wald's identity and Cauchy–Schwarz the last term is at least
     /// `−√((1 − γ²)·C·p(1 − p))`. The mean of `k*` is at most `m(1 − γ)/2`. So the ratio needs
-    /// `p − k·√(p(1 − p)) ≤ ε(1 − γ)/2γ`, with `k = √((1 − γ²)C)/γm`, and no test that errs so rarely is cheaper than
-    /// the sequential one.
+    /// `p − k·√(p(1 − p)) ≤ ε(1 − γ)/2γ`, with `k = √((1 − γ²)C)/γm`, and no test that errs so
+    /// rarely is cheaper than the sequential one.
     pub(crate) fn lower_bound(&self, n: f64) -> f64 {
         let gamma = self.gamma;
         let w = self.w as f64;
-        let limit_error = self.eps.to_f64().unwrap_or(f64::NAN) * (1.0 - gamma) / (2.0 * gamma);
-        if limit_error >= 0.5 {
+        // The chance of answering against the bias that the ratio allows in the limit.
+        let limit_p = self.eps.to_f64().unwrap_or(f64::NAN) * (1.0 - gamma) / (2.0 * gamma);
+        if limit_p >= 0.5 {
             return 0.0;
         }
         let k = ((1.0 - gamma * gamma) * self.cost / w).sqrt() / (gamma * n / w);
-        // The larger root of a quadratic, as in Wilson's interval.
-        let root = k * (k * k + 4.0 * limit_error * (1.0 - limit_error)).sqrt();
-        let most_error = (2.0 * limit_error + k * k + root) / (2.0 * (1.0 + k * k));
-        w * SequentialTest::for_error(most_error, gamma).expected_cost()
+        // The greatest `p` that the inequality admits is the larger root of a quadratic, as in
+        // Wilson's interval.
+        let root = k * (k * k + 4.0 * limit_p * (1.0 - limit_p)).sqrt();
+        let max_p = (2.0 * limit_p + k * k + root) / (2.0 * (1.0 + k * k));
+        w * SequentialTest::for_error(max_p, gamma).expected_cost()
     }
 
-    /// The least `n` from which the limit is within [`TOLERANCE`] of the optimum, and majorities show the bias.
+    /// The least `n` from which the limit is within [`TOLERANCE`] of the optimum, and majorities
+    /// show the bias.
     pub(crate) fn least_n(&self) -> f64 {
         let w = self.w as f64;
-        let is_guide = |m: f64| self.cost <= TOLERANCE * self.lower_bound(m * w);
+        let is_close = |m: f64| self.cost <= TOLERANCE * self.lower_bound(m * w);
         let least = (MAJORITY_MARGIN / (self.gamma * self.gamma)).ceil();
-        // Double the size of a location until it is enough, and then bisect.
-        let mut too_few = least - 1.0;
-        let mut enough = least;
-        while enough.is_finite() && !is_guide(enough) {
-            too_few = enough;
-            enough *= 2.0;
+        // Double the size of a location until it is large enough, and then bisect.
+        let mut too_small = least - 1.0;
+        let mut large_enough = least;
+        while large_enough.is_finite() && !is_close(large_enough) {
+            too_small = large_enough;
+            large_enough *= 2.0;
         }
         for _ in 0..f64::MANTISSA_DIGITS {
-            let middle = too_few.midpoint(enough).ceil();
-            if is_guide(middle) {
-                enough = middle;
+            let middle = too_small.midpoint(large_enough).ceil();
+            if is_close(middle) {
+                large_enough = middle;
             } else {
-                too_few = middle;
+                too_small = middle;
             }
         }
-        enough * w
+        large_enough * w
     }
 }
 
@@ -100,42 +121,59 @@ pub(crate) fn paper_m(gamma: f64) -> f64 {
     (1.0 - gamma * gamma) / (9.0 * gamma * gamma)
 }
 
-/// The least mean probes at a location for an expected ratio of `1 + ε`, unless the fraction would be huge.
-pub(crate) fn least_cost_exactly(
+/// The least mean number of probes at one location for an expected ratio of `1 + ε`. `None` if the
+/// fraction would be huge. `test` is the optimal test as floats found it.
+fn least_cost_exactly(
     eps: &BigRational,
     gamma: &BigRational,
     test: SequentialTest,
 ) -> Option<BigRational> {
     let one = BigRational::one();
+    // The allowed chance of a wrong answer.
     let p = eps * (&one - gamma) / (gamma + gamma);
+    // The gambler's ruin gives the error and the cost of the test that stops at the lead `b`.
     let error_at = |b: i32| (&one + ((&one + gamma) / (&one - gamma)).pow(b)).recip();
     let cost_at =
         |b: i32| (&one - error_at(b) - error_at(b)) * BigRational::from_integer(b.into()) / gamma;
     // The lead was found in floats, and may be off by one at a tie.
-    let near = i32::try_from(test.b).ok().filter(|&b| b <= 100)?;
+    let near = i32::try_from(test.b)
+        .ok()
+        .filter(|&b| b <= MAX_EXACT_LEAD)?;
     let b = ((near - 1).max(0)..=near + 1).find(|&b| error_at(b + 1) < p)?;
-    let longer = ((error_at(b) - p) / (error_at(b) - error_at(b + 1))).max(BigRational::default());
-    Some(cost_at(b) + longer * (cost_at(b + 1) - cost_at(b)))
+    // Going on to the lead `b + 1` with this chance makes the error exactly `p`.
+    let extension_chance = (error_at(b) - p) / (error_at(b) - error_at(b + 1));
+    let extension_chance = extension_chance.max(BigRational::default());
+    Some(cost_at(b) + extension_chance * (cost_at(b + 1) - cost_at(b)))
 }
 
-/// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. It assumes nothing of
-/// their form: the lead of one label is all that the past says of `μ`, and value iteration from 0 stays below
-/// the optimum.
+/// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. It assumes
+/// nothing of their form: the lead of one label is all that the past says of `μ`, and value
+/// iteration from 0 stays below the optimum.
 pub(crate) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
-    let wrong = |lead: usize| 1.0 / (1.0 + libm::pow((1.0 + gamma) / (1.0 - gamma), lead as f64));
+    // The chance that the label in the lead is not the likelier one.
+    let wrong_at =
+        |lead: usize| 1.0 / (1.0 + libm::pow((1.0 + gamma) / (1.0 - gamma), lead as f64));
     // Beyond this lead, stopping costs less than one more probe.
-    let top = (0..).find(|&lead| price * wrong(lead) < 1.0).unwrap_or(0) + 1;
-    let wrong: Vec<f64> = (0..=top).map(wrong).collect();
-    let mut value = vec![0.0; top + 2];
+    let max_lead = (0..)
+        .find(|&lead| price * wrong_at(lead) < 1.0)
+        .unwrap_or(0)
+        + 1;
+    let wrong: Vec<f64> = (0..=max_lead).map(wrong_at).collect();
+
+    // `value[lead]` rises towards the least penalised cost from that lead on.
+    let mut value = vec![0.0; max_lead + 2];
     loop {
-        let mut change: f64 = 0.0;
-        for lead in 0..=top {
-            let up = 0.5 + gamma * (0.5 - wrong[lead]);
-            let best = (price * wrong[lead])
-                .min(1.0 + up * value[lead + 1] + (1.0 - up) * value[lead.abs_diff(1)]);
-            change = change.max(best - std::mem::replace(&mut value[lead], best));
+        let mut greatest_rise: f64 = 0.0;
+        for lead in 0..=max_lead {
+            let grows = 0.5 + gamma * (0.5 - wrong[lead]);
+            let stopping = price * wrong[lead];
+            // From a tie, either label makes a lead of 1.
+            let probing = 1.0 + grows * value[lead + 1] + (1.0 - grows) * value[lead.abs_diff(1)];
+            let best = stopping.min(probing);
+            greatest_rise = greatest_rise.max(best - value[lead]);
+            value[lead] = best;
         }
-        if change < 1e-12 {
+        if greatest_rise < VALUE_ITERATION_TOLERANCE {
             return value[0];
         }
     }

@@ -1,8 +1,9 @@
-//! The optimum as an algorithm. It knows the family but not the input, and pays the oracle like any other.
+//! The algorithm `optimal`, which runs the result of a search in trials. It knows the family but
+//! not the input, and pays the oracle like any other.
 
 use num_traits::ToPrimitive as _;
 
-use super::counts::{self, Move};
+use super::counts::{CountSolution, Move};
 use super::{DecisionTree, Goal, OptimalAlgorithm, SetSolution};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
@@ -11,11 +12,16 @@ use crate::theory::params::{Args, Param};
 use crate::theory::problem::{Chain, Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
+/// The algorithm's name in configs.
+pub(crate) const ALGORITHM: &str = "optimal";
+
+/// The column in which each trial reports the optimum that the search found.
 const LEAST_COST: &str = "least_cost";
 
+/// The declaration of the algorithm.
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new(
-        super::ALGORITHM,
+        ALGORITHM,
         "the cheapest of all algorithms for this family, found by an exact search",
         build,
     )
@@ -36,138 +42,159 @@ pub(crate) fn algorithm() -> Algorithm {
     .extra(LEAST_COST)
 }
 
+/// Searches for the optimum of a cell's family, once for all its trials.
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let ratio = fraction::from_float(args.real("max_ratio")?);
-    let success = args.real("success")?;
-    let goal = match args.flag("expected")? {
-        false => Goal::Success {
-            ratio,
-            success: fraction::from_float(success),
-        },
-        true if success == 1.0 => Goal::ExpectedRatio(ratio),
-        true => {
-            let error = Error::input("an expected ratio has no probability of success");
-            return Err(error
-                .about("success")
-                .help("leave out `success` or `expected`"));
-        }
-    };
+    let goal = read_goal(args)?;
     let optimum = OptimalAlgorithm::find(shape, &goal)?;
     let cost = optimum.cost();
-    let most = most_probes(&optimum) as f64;
+    let worst_case_probes = max_probes(&optimum) as f64;
     let learner = Learner::new(move |geometry, oracle, rng| {
         Ok(Outcome::from(run(&optimum, geometry, oracle, rng)?).extra(LEAST_COST, cost))
     });
     // One of the trees of a mixture may be far more costly than the other, and far less likely.
     let cap = Cap {
         is_rare: true,
-        ..Cap::between(0.0, most)
+        ..Cap::between(0.0, worst_case_probes)
     };
     Ok(learner
-        .probing(most)
+        .probing(worst_case_probes)
         .with_cap(PROBES, cap)
         .with_cap(LEAST_COST, Cap::constant(cost)))
 }
 
+/// The goal that the parameters describe.
+fn read_goal(args: &Args) -> Result<Goal> {
+    let ratio = fraction::from_float(args.real("max_ratio")?);
+    let success = args.real("success")?;
+    if !args.flag("expected")? {
+        let success = fraction::from_float(success);
+        return Ok(Goal::Success { ratio, success });
+    }
+    if success != 1.0 {
+        return Err(
+            Error::input("an expected ratio has no probability of success")
+                .about("success")
+                .help("leave out `success` or `expected`"),
+        );
+    }
+    Ok(Goal::ExpectedRatio(ratio))
+}
+
+/// Runs one trial. Where the optimum is that of one chain, each chain tosses its own coin.
 fn run(
     optimum: &OptimalAlgorithm,
     geometry: &Geometry,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Classifier> {
-    let mut positive = Vec::new();
+    let mut positives = Vec::new();
     match optimum {
-        OptimalAlgorithm::Whole(solution) => positive = by_tree(solution, 0, oracle, rng)?,
+        OptimalAlgorithm::Whole(solution) => positives = run_tree(solution, 0, oracle, rng)?,
         OptimalAlgorithm::ByChain { each, .. } => {
             for chain in geometry.chains() {
-                positive.extend(by_tree(each, chain.element(0), oracle, rng)?);
+                positives.extend(run_tree(each, chain.element(0), oracle, rng)?);
             }
         }
         OptimalAlgorithm::ByCounts { each, .. } => {
             for chain in geometry.chains() {
-                positive.extend(by_counts(each, chain, oracle, rng)?);
+                if let Some(lowest) = run_policy(each, chain, oracle, rng)? {
+                    positives.push(lowest);
+                }
             }
         }
     }
-    Ok(Classifier::above(positive))
+    Ok(Classifier::above(positives))
 }
 
-/// The lowest positives of the answer, where the tree's element 0 is `first`.
-fn by_tree(
+/// Draws the index of one of a mixture's one or two parts, given the probability of the first.
+fn draw_from_mixture(first_probability: f64, rng: &mut Random) -> usize {
+    if rng.chance(first_probability) { 0 } else { 1 }
+}
+
+/// Draws one of the solution's trees and follows it. Returns the elements that define its answer.
+/// `offset` is added to every element that the tree names.
+fn run_tree(
     solution: &SetSolution,
-    first: u64,
+    offset: u64,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Vec<u64>> {
-    let takes_first = rng.chance(solution.mixture[0].0.to_f64().unwrap_or(1.0));
-    let mut tree = &solution.mixture[usize::from(!takes_first)].2;
+    let (first_probability, _, _) = &solution.mixture[0];
+    let drawn = draw_from_mixture(first_probability.to_f64().unwrap_or(1.0), rng);
+    let (_, _, root) = &solution.mixture[drawn];
+    let mut tree = root;
     loop {
         match tree {
-            DecisionTree::Probe(element, next) => {
-                tree = &next[usize::from(oracle.probe(first + element)?.is_positive())]
+            DecisionTree::Probe(element, subtrees) => {
+                let label = oracle.probe(offset + element)?;
+                tree = &subtrees[usize::from(label.is_positive())];
             }
             DecisionTree::Answer(classifier) => {
-                return Ok(classifier
-                    .elements()
-                    .iter()
-                    .map(|element| first + element)
-                    .collect());
+                let elements = classifier.elements().iter();
+                return Ok(elements.map(|element| offset + element).collect());
             }
         }
     }
 }
 
-fn by_counts(
-    solution: &counts::CountSolution,
+/// Draws one of the solution's policies and follows it on a chain. Returns the lowest element that
+/// it calls positive, if any.
+fn run_policy(
+    solution: &CountSolution,
     chain: Chain,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Option<u64>> {
-    let policy = &solution.mixture[usize::from(!rng.chance(solution.mixture[0].0))].1;
+    let (first_probability, _) = solution.mixture[0];
+    let (_, policy) = &solution.mixture[draw_from_mixture(first_probability, rng)];
     let states = solution.states;
-    let element = |j: usize, index: usize| chain.element((j * states.size + index) as u64);
-    let mut probes = vec![0; states.locations];
+    let element =
+        |location: usize, index: usize| chain.element((location * states.size + index) as u64);
+    // The elements of a location are exchangeable, so they are probed in their order.
+    let mut probes_at = vec![0; states.locations];
     let mut state = 0;
     loop {
         match policy.moves[state] {
-            Move::Probe(j) => {
-                let j = usize::from(j);
-                let label = oracle.probe(element(j, probes[j]))?;
-                state = states.next(state, j, probes[j])[usize::from(label.is_positive())];
-                probes[j] += 1;
+            Move::Probe(location) => {
+                let location = usize::from(location);
+                let label = oracle.probe(element(location, probes_at[location]))?;
+                let successors = states.successors(state, location, probes_at[location]);
+                state = successors[usize::from(label.is_positive())];
+                probes_at[location] += 1;
             }
-            Move::Answer(j) => {
-                return Ok((usize::from(j) < states.locations).then(|| element(j.into(), 0)));
+            Move::Answer(threshold) if usize::from(threshold) < states.locations => {
+                return Ok(Some(element(threshold.into(), 0)));
             }
+            Move::Answer(_) => return Ok(None),
         }
     }
 }
 
-/// The depth of its trees.
-fn most_probes(optimum: &OptimalAlgorithm) -> u64 {
-    fn depth(tree: &DecisionTree) -> u64 {
-        match tree {
-            DecisionTree::Answer(_) => 0,
-            DecisionTree::Probe(_, next) => 1 + depth(&next[0]).max(depth(&next[1])),
-        }
-    }
-    let deepest = |solution: &SetSolution| {
-        solution
-            .mixture
-            .iter()
-            .map(|(_, _, tree)| depth(tree))
-            .max()
-            .unwrap_or(0)
-    };
+/// The most probes that the algorithm can make in a trial.
+fn max_probes(optimum: &OptimalAlgorithm) -> u64 {
     match optimum {
-        OptimalAlgorithm::Whole(solution) => deepest(solution),
-        OptimalAlgorithm::ByChain { w, each } => w * deepest(each),
-        OptimalAlgorithm::ByCounts { w, each } => {
-            let reached = each
-                .mixture
-                .iter()
-                .flat_map(|(_, policy)| policy.reached(each.states));
-            w * reached.map(|(probes, _)| probes as u64).max().unwrap_or(0)
-        }
+        OptimalAlgorithm::Whole(solution) => deepest_tree(solution),
+        OptimalAlgorithm::ByChain { w, each } => w * deepest_tree(each),
+        OptimalAlgorithm::ByCounts { w, each } => w * deepest_policy(each),
     }
+}
+
+fn deepest_tree(solution: &SetSolution) -> u64 {
+    let depths = solution.mixture.iter().map(|(_, _, tree)| depth(tree));
+    depths.max().unwrap_or(0)
+}
+
+fn depth(tree: &DecisionTree) -> u64 {
+    match tree {
+        DecisionTree::Answer(_) => 0,
+        DecisionTree::Probe(_, subtrees) => 1 + depth(&subtrees[0]).max(depth(&subtrees[1])),
+    }
+}
+
+fn deepest_policy(solution: &CountSolution) -> u64 {
+    let reached = solution
+        .mixture
+        .iter()
+        .flat_map(|(_, policy)| policy.reached(solution.states));
+    reached.map(|(probes, _)| probes as u64).max().unwrap_or(0)
 }

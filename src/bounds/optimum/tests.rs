@@ -1,3 +1,5 @@
+//! The search by sets gives the known optima, and agrees with a list of every decision tree.
+
 use std::collections::BTreeSet;
 
 use num_traits::ToPrimitive as _;
@@ -8,7 +10,7 @@ use crate::testing::{assert_mean, cases, labelled_points, up_sets};
 use crate::theory::algorithms::specialised::{bisect, pair_scan};
 use crate::theory::algorithms::trials::trials;
 use crate::theory::families::{self, anomaly_pairs, boxes, padded_boxes};
-use crate::theory::problem::{Instance, Label, on_points};
+use crate::theory::problem::{Instance, Label, WeightedInputs, on_points};
 
 fn inputs(family: families::Family, numbers: &[(&str, f64)]) -> WeightedInputs {
     WeightedInputs::equally_likely(
@@ -168,42 +170,116 @@ proptest! {
     ) {
         let n = points.len();
         let labellings: Vec<u32> = drawn.iter().map(|input| input.0).collect();
-        let mut weights: Vec<u128> = drawn.iter().map(|input| [1, input.1, input.2][kind]).collect();
+        let mut weights: Vec<u128> = drawn
+            .iter()
+            .map(|input| [1, input.1, input.2][kind])
+            .collect();
         weights[0] = weights[0].max(1);
         let total: u128 = weights.iter().sum();
-        let labels: Vec<Vec<bool>> = labellings.iter().map(|bits| (0..n).map(|e| bits >> e & 1 == 1).collect()).collect();
-        let family: Vec<Instance> = labels.iter().map(|labels| on_points(&points, labels)).collect();
-        let errors = |h: u32| labellings.iter().map(move |bits| u128::from(((h ^ bits) & ((1 << n) - 1)).count_ones()));
-        let optima: Vec<u128> = (0..family.len()).map(|i| up_sets(&points).into_iter().filter_map(|h| errors(h).nth(i)).min().unwrap()).collect();
-        let loss = |error: u128, i: usize| if expected { error } else { u128::from(2 * error > halves * optima[i]) };
-        let losses: Vec<Vec<u128>> = up_sets(&points).into_iter().map(|h| errors(h).enumerate().map(|(i, error)| loss(error, i)).collect()).collect();
-        let all = every_tree(&losses, &weights, &labels, &(0..family.len()).collect::<Vec<_>>(), &(0..n).collect::<Vec<_>>());
+        let labels: Vec<Vec<bool>> = labellings
+            .iter()
+            .map(|bits| (0..n).map(|e| bits >> e & 1 == 1).collect())
+            .collect();
+        let family: Vec<Instance> = labels
+            .iter()
+            .map(|labels| on_points(&points, labels))
+            .collect();
+        let errors = |h: u32| {
+            labellings
+                .iter()
+                .map(move |bits| u128::from(((h ^ bits) & ((1 << n) - 1)).count_ones()))
+        };
+        let optima: Vec<u128> = (0..family.len())
+            .map(|i| {
+                up_sets(&points)
+                    .into_iter()
+                    .filter_map(|h| errors(h).nth(i))
+                    .min()
+                    .unwrap()
+            })
+            .collect();
+        let loss = |error: u128, i: usize| {
+            if expected {
+                error
+            } else {
+                u128::from(2 * error > halves * optima[i])
+            }
+        };
+        let losses: Vec<Vec<u128>> = up_sets(&points)
+            .into_iter()
+            .map(|h| {
+                errors(h)
+                    .enumerate()
+                    .map(|(i, error)| loss(error, i))
+                    .collect()
+            })
+            .collect();
+        let all = every_tree(
+            &losses,
+            &weights,
+            &labels,
+            &(0..family.len()).collect::<Vec<_>>(),
+            &(0..n).collect::<Vec<_>>(),
+        );
         let mut best: Vec<(u128, u128)> = all.into_iter().collect();
         best.dedup_by(|next, kept| next.1 >= kept.1);
 
-        let unavoidable: u128 = optima.iter().zip(&weights).map(|(k, weight)| k * weight).sum();
+        let unavoidable: u128 = optima
+            .iter()
+            .zip(&weights)
+            .map(|(k, weight)| k * weight)
+            .sum();
         let (goal, allowed) = match expected {
-            true => (Goal::ExpectedRatio(ratio(halves, 2)), ratio(halves * unavoidable, 2)),
-            false => (Goal::Success { ratio: ratio(halves, 2), success: ratio(sixths, 6) }, ratio((6 - sixths) * total, 6)),
+            true => (
+                Goal::ExpectedRatio(ratio(halves, 2)),
+                ratio(halves * unavoidable, 2),
+            ),
+            false => (
+                Goal::Success {
+                    ratio: ratio(halves, 2),
+                    success: ratio(sixths, 6),
+                },
+                ratio((6 - sixths) * total, 6),
+            ),
         };
-        let listed = WeightedInputs { inputs: family.clone(), weights: weights.iter().map(|&weight| ratio(weight, 7)).collect() };
+        let listed = WeightedInputs {
+            inputs: family.clone(),
+            weights: weights.iter().map(|&weight| ratio(weight, 7)).collect(),
+        };
         let solution = solve(&listed, &goal).unwrap();
         let sums = |tree: &Tradeoff| {
-            let [loss, cost] = [tree.loss, tree.family_cost].map(|sum| (solution.as_given(sum) * fraction(7)).to_u128().unwrap());
+            let [loss, cost] = [tree.loss, tree.family_cost]
+                .map(|sum| (solution.as_given(sum) * fraction(7)).to_u128().unwrap());
             (loss, cost)
         };
-        prop_assert_eq!(solution.deterministic.iter().map(sums).collect::<Vec<_>>(), &best[..]);
+        prop_assert_eq!(
+            solution.deterministic.iter().map(sums).collect::<Vec<_>>(),
+            &best[..]
+        );
 
         let mix = |a: (u128, u128), b: (u128, u128)| match fraction(b.0) > allowed {
-            true => fraction(a.1) - (&allowed - fraction(a.0)) / fraction(b.0 - a.0) * fraction(a.1 - b.1),
+            true => {
+                fraction(a.1)
+                    - (&allowed - fraction(a.0)) / fraction(b.0 - a.0) * fraction(a.1 - b.1)
+            }
             false => fraction(b.1),
         };
-        let least = best.iter().filter(|a| fraction(a.0) <= allowed).flat_map(|&a| best.iter().map(move |&b| mix(a, b))).min().unwrap();
+        let least = best
+            .iter()
+            .filter(|a| fraction(a.0) <= allowed)
+            .flat_map(|&a| best.iter().map(move |&b| mix(a, b)))
+            .min()
+            .unwrap();
         prop_assert_eq!(&solution.cost, &(least / fraction(total)));
 
         for (_, claimed, tree) in &solution.mixture {
             let walks = family.iter().map(|input| walk(tree, input)).enumerate();
-            let achieved = walks.fold((0, 0), |sum, (i, (probes, error))| (sum.0 + weights[i] * loss(error, i), sum.1 + weights[i] * probes));
+            let achieved = walks.fold((0, 0), |sum, (i, (probes, error))| {
+                (
+                    sum.0 + weights[i] * loss(error, i),
+                    sum.1 + weights[i] * probes,
+                )
+            });
             prop_assert_eq!(achieved, sums(claimed));
         }
     }

@@ -1,7 +1,10 @@
+//! The search by counts agrees with the search by sets, and tends to the sequential test.
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
 use proptest::prelude::*;
 
+use super::limits::check_size;
 use super::*;
 use crate::bounds::optimum::{self, Goal, fraction};
 use crate::testing::cases;
@@ -59,7 +62,7 @@ fn states_are_visited_with_their_counts() {
         size: 2,
     };
     let mut visited = 0;
-    states.backwards(|state, seen| {
+    states.visit_backwards(|state, seen| {
         assert_eq!(
             format!("{seen:?}"),
             format!("{:?}", states.seen(state).collect::<Vec<_>>())
@@ -107,15 +110,27 @@ proptest! {
 
     #[test]
     fn agrees_with_the_search_by_sets(
-        (locations, size) in prop::sample::select(vec![(1, 1), (1, 5), (2, 2), (2, 3), (3, 2), (5, 1)]),
+        (locations, size) in prop::sample::select(vec![
+            (1, 1), (1, 5), (2, 2), (2, 3), (3, 2), (5, 1),
+        ]),
         rows in prop::collection::vec(prop::collection::vec(0..=4u128, 5), 1..4),
         twentieths in 0..8u128,
     ) {
         let rows: Vec<Vec<u128>> = rows.iter().map(|row| row[..locations].to_vec()).collect();
         let goal = Goal::ExpectedRatio(fraction(20 + twentieths) / fraction(20));
-        let by_sets = optimum::solve(&listed(&rows, size), &goal).unwrap().cost.to_f64().unwrap();
-        let rates = rows.iter().map(|row| row.iter().map(|&quarters| quarters as f64 / 4.0).collect()).collect();
+        let by_sets = optimum::solve(&listed(&rows, size), &goal)
+            .unwrap()
+            .cost
+            .to_f64()
+            .unwrap();
+        let rates = rows
+            .iter()
+            .map(|row| row.iter().map(|&quarters| quarters as f64 / 4.0).collect())
+            .collect();
         let by_counts = cost(rates, size as u64, twentieths as f64 / 20.0);
-        prop_assert!((by_sets - by_counts).abs() < 1e-9, "{by_sets} by sets, {by_counts} by counts");
+        prop_assert!(
+            (by_sets - by_counts).abs() < 1e-9,
+            "{by_sets} by sets, {by_counts} by counts"
+        );
     }
 }

@@ -1,19 +1,21 @@
-//! A set of inputs, as `W` words of bits.
+//! A set of a family's inputs, as a bit mask. `a & b` is the intersection, and `a - b` the
+//! difference.
 
 use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, Sub};
 
+/// A set of inputs, by their numbers below `64·W`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Inputs<const W: usize>([u64; W]);
+pub(super) struct InputSet<const W: usize>([u64; W]);
 
-impl<const W: usize> Inputs<W> {
-    pub(super) const NONE: Self = Self([0; W]);
+impl<const W: usize> InputSet<W> {
+    pub(super) const EMPTY: Self = Self([0; W]);
 
-    pub(super) fn of(members: impl IntoIterator<Item = usize>) -> Self {
-        let mut set = Self::NONE;
-        members
-            .into_iter()
-            .for_each(|member| set.0[member / 64] |= 1 << (member % 64));
+    pub(super) fn from_members(members: impl IntoIterator<Item = usize>) -> Self {
+        let mut set = Self::EMPTY;
+        for member in members {
+            set.0[member / 64] |= 1 << (member % 64);
+        }
         set
     }
 
@@ -22,6 +24,7 @@ impl<const W: usize> Inputs<W> {
         self.0.iter().map(|word| word.count_ones()).sum()
     }
 
+    /// The mask as bytes. Byte `i` has the inputs from `8i` to `8i + 7`.
     pub(super) fn bytes(self) -> impl Iterator<Item = u8> {
         self.0.into_iter().flat_map(u64::to_le_bytes)
     }
@@ -30,7 +33,7 @@ impl<const W: usize> Inputs<W> {
         self.0[member / 64] >> (member % 64) & 1 == 1
     }
 
-    pub(super) fn is_within(self, other: Self) -> bool {
+    pub(super) fn is_subset(self, other: Self) -> bool {
         self.0
             .iter()
             .zip(other.0)
@@ -38,13 +41,16 @@ impl<const W: usize> Inputs<W> {
     }
 }
 
-impl<const W: usize> Hash for Inputs<W> {
+/// Hashes only the words. A derived hash would add their number each time.
+impl<const W: usize> Hash for InputSet<W> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.iter().for_each(|&word| state.write_u64(word));
+        for &word in &self.0 {
+            state.write_u64(word);
+        }
     }
 }
 
-impl<const W: usize> BitAnd for Inputs<W> {
+impl<const W: usize> BitAnd for InputSet<W> {
     type Output = Self;
 
     #[inline]
@@ -53,7 +59,7 @@ impl<const W: usize> BitAnd for Inputs<W> {
     }
 }
 
-impl<const W: usize> Sub for Inputs<W> {
+impl<const W: usize> Sub for InputSet<W> {
     type Output = Self;
 
     #[inline]

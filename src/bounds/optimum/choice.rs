@@ -1,0 +1,113 @@
+//! The optimal algorithm for a family, by whichever search can reach it.
+
+use num_rational::BigRational;
+use num_traits::{One as _, ToPrimitive as _};
+
+use super::counts::{self, CountSolution};
+use super::sets::{self, SetSolution};
+use super::{Goal, fraction};
+use crate::error::{Error, Result};
+use crate::theory::problem::{LazyList, Shape, WeightedInputs};
+
+/// An optimal algorithm and its cost, in the form of the search that found it.
+#[derive(Debug)]
+pub(crate) enum OptimalAlgorithm {
+    /// Found by the search by sets, on the whole family.
+    Whole(SetSolution),
+    /// Found by the search by sets on one chain, and run on each of `w` chains.
+    ByChain { w: u64, each: SetSolution },
+    /// Found by the search by counts on one chain, and run on each of `w` chains.
+    ByCounts { w: u64, each: CountSolution },
+}
+
+impl OptimalAlgorithm {
+    /// Tries each search that applies to a family, the exact ones first. If all refuse, the error
+    /// is that of the last.
+    pub(crate) fn find(shape: &Shape, goal: &Goal) -> Result<Self> {
+        let prior = &shape.prior;
+
+        // Search the whole family by sets.
+        let whole = match &prior.whole {
+            Some(inputs) => solve_by_sets(inputs, shape.n, goal),
+            None => Err(not_listed()),
+        };
+        let mut refusal = match whole {
+            Ok(solution) => return Ok(Self::Whole(solution)),
+            Err(refusal) => refusal,
+        };
+
+        // The other searches take one chain for all, which needs independent chains and an expected
+        // ratio. Then `cost + λ·error` is a sum over the chains, and what is seen of one chain is
+        // only a coin to the others. So `w` like chains cost `w` times one.
+        if prior.chain.is_none() && prior.rates.is_none() {
+            return Err(refusal);
+        }
+        let Some(group) = shape.as_chains().and_then(|chains| chains.groups().next()) else {
+            return Err(refusal);
+        };
+        let Some(ratio) = goal.as_expected_ratio() else {
+            return Err(refusal.help(
+                "take a smaller member, or an expected ratio, which reaches much further: \
+                 --expected-ratio C, or in a config expected = true",
+            ));
+        };
+        let w = group.count;
+
+        // Search one chain by sets, unless that chain is the whole family.
+        if let Some(inputs) = &prior.chain
+            && w > 1
+        {
+            match solve_by_sets(inputs, group.len, &Goal::ExpectedRatio(ratio.clone())) {
+                Ok(each) => return Ok(Self::ByChain { w, each }),
+                Err(chain_refusal) => refusal = chain_refusal,
+            }
+        }
+
+        // Search one chain by counts.
+        let Some(rates) = &prior.rates else {
+            return Err(refusal);
+        };
+        let eps = (ratio - BigRational::one())
+            .to_f64()
+            .unwrap_or(f64::INFINITY);
+        let each = counts::solve(rates, group.locations(), group.size, eps)?;
+        Ok(Self::ByCounts { w, each })
+    }
+
+    /// The least mean number of probes as a fraction. `None` if it was found in floats.
+    pub(crate) fn exact_cost(&self) -> Option<BigRational> {
+        match self {
+            Self::Whole(solution) => Some(solution.cost.clone()),
+            Self::ByChain { w, each } => Some(&each.cost * fraction((*w).into())),
+            Self::ByCounts { .. } => None,
+        }
+    }
+
+    /// The least mean number of probes.
+    pub(crate) fn cost(&self) -> f64 {
+        match self {
+            Self::ByCounts { w, each } => *w as f64 * each.cost,
+            exact => exact
+                .exact_cost()
+                .and_then(|cost| cost.to_f64())
+                .unwrap_or(f64::NAN),
+        }
+    }
+}
+
+/// The search by sets on inputs of `n` elements. They are not even listed if they are too many or
+/// too large.
+fn solve_by_sets(inputs: &LazyList<WeightedInputs>, n: u64, goal: &Goal) -> Result<SetSolution> {
+    sets::check_input_count(inputs.count)?;
+    sets::check_element_count(n)?;
+    sets::solve(&inputs.make()?, goal)
+}
+
+/// The error for a family that does not list its inputs.
+fn not_listed() -> Error {
+    let cause = "the inputs of this family cannot be listed, so no search can find its optimum";
+    Error::input(cause).help(
+        "take formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a file with a label \
+         column for each input",
+    )
+}

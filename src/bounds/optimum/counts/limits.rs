@@ -1,0 +1,69 @@
+//! How large a search by counts may be, and what to tell a user whose family is larger.
+
+use super::states::StateSpace;
+use crate::error::{Error, Result};
+use crate::io::system::memory;
+
+/// The most table entries, which bounds the memory: states times one more than the locations.
+const MAX_ENTRIES: f64 = 1.5e7;
+
+/// The most steps, which bounds the time: states times locations times rows of rates.
+const MAX_STEPS: f64 = 1e9;
+
+/// The bytes that are budgeted for a table entry: about three floats, over all tables.
+const BYTES_PER_ENTRY: f64 = 24.0;
+
+/// Refuses a search with `rows` rows of rates, on `locations` locations of `size` elements, if it
+/// passes a limit or the memory.
+pub(super) fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
+    let entries = table_entries(locations, size);
+    if fits(rows, locations, size) {
+        return memory::check(BYTES_PER_ENTRY * entries, "the search by counts");
+    }
+    let limit = if entries > MAX_ENTRIES {
+        format!("{MAX_ENTRIES} for its states times (locations + 1)")
+    } else {
+        format!("{MAX_STEPS} for its states times the locations times the outcomes of the draws")
+    };
+    let cause = format!("this family is too large for the search by counts: the limit is {limit}");
+    Err(Error::input(cause)
+        .about("size")
+        .about("locations")
+        .help(what_would_fit(rows, locations, size)))
+}
+
+fn table_entries(locations: u64, size: u64) -> f64 {
+    StateSpace::count(locations, size) * (locations as f64 + 1.0)
+}
+
+/// Whether a search is within both limits.
+fn fits(rows: f64, locations: u64, size: u64) -> bool {
+    let steps = StateSpace::count(locations, size) * locations as f64 * rows;
+    table_entries(locations, size) <= MAX_ENTRIES && steps <= MAX_STEPS
+}
+
+/// The help for a search that is too large: the greatest `size` that would fit, and the most
+/// `locations`.
+fn what_would_fit(rows: f64, locations: u64, size: u64) -> String {
+    let max_size = (1..size)
+        .take_while(|&smaller| fits(rows, locations, smaller))
+        .last();
+    let max_locations = (1..locations)
+        .take_while(|&fewer| fits(rows, fewer, size))
+        .last();
+    let mut choices = Vec::new();
+    if let Some(max_size) = max_size {
+        choices.push(format!("size = {max_size} with locations = {locations}"));
+    }
+    if let Some(max_locations) = max_locations {
+        choices.push(format!("locations = {max_locations} with size = {size}"));
+    }
+
+    if !choices.is_empty() {
+        format!("what would fit is {}", choices.join(", or "))
+    } else if fits(rows, 2, 1) {
+        "2 locations of 60, 3 of 16 or 4 of 7 would fit, if the draws have few values".to_owned()
+    } else {
+        "draw from fewer values".to_owned()
+    }
+}
