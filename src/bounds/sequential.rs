@@ -26,12 +26,12 @@ pub(crate) struct SequentialLimit {
     gamma: f64,
 }
 
-/// The limit is a guide to a finite `n` if it is proved to be at most this many times the optimum
-/// there.
-const TOLERANCE: f64 = 1.01;
+/// The limit counts as a good estimate for a finite `n` if it is proved to be at most this many
+/// times the optimum there.
+const MAX_LIMIT_OVER_OPTIMUM: f64 = 1.01;
 
-/// A location's majority is its bias, as the limit assumes, once it has this many times `1/γ²`
-/// labels.
+/// The limit assumes that a location's majority label is its likelier one. That counts as safe from
+/// this many times `1/γ²` labels, where the mean lead is over three standard deviations.
 const MAJORITY_MARGIN: f64 = 10.0;
 
 /// The greatest lead for which the cost is found as a fraction, whose digits grow with the lead.
@@ -91,11 +91,11 @@ impl SequentialLimit {
         w * SequentialTest::for_error(max_p, gamma).expected_cost()
     }
 
-    /// The least `n` from which the limit is within [`TOLERANCE`] of the optimum, and majorities
-    /// show the bias.
+    /// The least `n` from which the limit is a good estimate of the optimum, by both
+    /// [`MAX_LIMIT_OVER_OPTIMUM`] and [`MAJORITY_MARGIN`].
     pub(crate) fn least_n(&self) -> f64 {
         let w = self.w as f64;
-        let is_close = |m: f64| self.cost <= TOLERANCE * self.lower_bound(m * w);
+        let is_close = |m: f64| self.cost <= MAX_LIMIT_OVER_OPTIMUM * self.lower_bound(m * w);
         let least = (MAJORITY_MARGIN / (self.gamma * self.gamma)).ceil();
         // Double the size of a location until it is large enough, and then bisect.
         let mut too_small = least - 1.0;

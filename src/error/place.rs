@@ -39,7 +39,7 @@ impl Place {
 #[cfg(feature = "harness")]
 impl Place {
     /// The most characters that are marked, and the most that are shown on either side of the mark.
-    /// It keeps a very long line from flooding the terminal.
+    /// The limit keeps a very long line from flooding the terminal.
     const MAX_CHARS: usize = 60;
 
     /// The place of the bytes `span` of `text`. A span is cut at the end of its first line.

@@ -10,9 +10,9 @@ pub(crate) const TINY: f64 = 1e-300;
 
 /// The chance of an event. It is 0 or 1 only if the event is impossible or certain.
 ///
-/// It is a single float, because a search holds millions. That float is the chance itself, or, if
-/// it has a minus sign, the chance of the opposite event. So `0.0` is impossible and `-0.0` is
-/// certain.
+/// A chance is a single float, because a search holds millions. That float is the chance itself,
+/// or, if it has a minus sign, the chance of the opposite event. So `0.0` is impossible and `-0.0`
+/// is certain.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Chance(f64);
 

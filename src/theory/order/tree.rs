@@ -1,8 +1,8 @@
 //! A static k-d tree, for searches among the points that lie above or below a given point.
 //!
-//! It follows J. L. Bentley, "Multidimensional binary search trees used for associative searching",
-//! CACM 18(9), 1975. Four binary levels are merged into one node, so that SIMD instructions compare
-//! a query with the bounding boxes of sixteen children at once.
+//! The tree follows J. L. Bentley, "Multidimensional binary search trees used for associative
+//! searching", CACM 18(9), 1975. Four binary levels are merged into one node, so that SIMD
+//! instructions compare a query with the bounding boxes of sixteen children at once.
 
 use wide::{CmpGt as _, i32x4};
 

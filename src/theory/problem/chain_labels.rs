@@ -223,7 +223,7 @@ impl ChainLabels {
         match &self.0 {
             LabelRule::Threshold(threshold) => ranks = *threshold..threshold.saturating_add(1),
             LabelRule::Runs(all) => changes = all,
-            // These are the thresholds of both parities on either side of the anomaly.
+            // Take the thresholds of both parities on either side of the anomaly.
             LabelRule::Alternating { anomaly } => ranks = anomaly.saturating_sub(1)..anomaly + 3,
             LabelRule::Shuffled { .. } => locations = 1..len / size,
         }

@@ -18,8 +18,8 @@ const BYTES_PER_COORDINATE: f64 = 24.0;
 
 /// What all instances of a family with given parameters have in common.
 ///
-/// It lets an algorithm refuse a cell before the first trial, and bounds the range of `error` and
-/// `ratio` for their intervals.
+/// A shape lets an algorithm refuse a cell before the first trial, and bounds the range of `error`
+/// and `ratio` for their intervals.
 #[derive(Clone, Debug)]
 pub struct Shape {
     /// The number of elements.
@@ -34,8 +34,8 @@ pub struct Shape {
     pub(crate) k_star: RangeInclusive<u64>,
     /// Whether trials report the width `w`, which on points takes a decomposition into chains.
     pub(crate) reports_width: bool,
-    /// The `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are independently
-    /// positive.
+    /// The bias `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are
+    /// independently positive.
     pub(crate) bias: Option<f64>,
     /// The distribution of the inputs, as far as a search for the optimal algorithm can use it.
     pub(crate) prior: Prior,

@@ -53,7 +53,7 @@ impl Random {
     /// Transformed rejection with a squeeze: BTRS in W. Hörmann, "The generation of binomial random
     /// variates", J. Stat. Comput. Simul. 46, 1993. The letters and the constants are his.
     ///
-    /// It works on the offset from the mode `m`, so that nothing cancels at large `n`.
+    /// This version works on the offset from the mode `m`, so that nothing cancels at large `n`.
     fn binomial_by_rejection(&mut self, n: f64, p: f64) -> u64 {
         let q = 1.0 - p;
         let m = ((n + 1.0) * p).floor();

@@ -48,7 +48,7 @@ impl ChainGroup {
 }
 
 impl Chains {
-    /// `count` chains of `len` elements, each above the one before.
+    /// `count` chains of `len` elements each, without ties.
     ///
     /// # Errors
     /// If either number is 0, or there are more than 2^53 elements.
@@ -56,7 +56,7 @@ impl Chains {
         Self::new([(count, len, false)])
     }
 
-    /// `count` locations, with `len` elements at each.
+    /// `count` mutually incomparable locations, with `len` tied elements at each.
     ///
     /// # Errors
     /// If either number is 0, or there are more than 2^53 elements.
@@ -75,7 +75,7 @@ impl Chains {
         }])
     }
 
-    /// These chains, and then some others.
+    /// The chains of `self`, followed by those of `others`.
     ///
     /// # Errors
     /// If there are more than 2^53 elements.
@@ -83,7 +83,8 @@ impl Chains {
         Self::from_groups(self.groups().chain(others.groups()))
     }
 
-    /// Chains from groups of `(count, length, tied)`.
+    /// Chains from groups of `(count, length, tied)`: `count` chains of `length` elements each. The
+    /// elements of a `tied` chain share one location, and those of any other have no ties.
     ///
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
@@ -223,7 +224,7 @@ impl Chains {
         Classifier::above(lowest_positives)
     }
 
-    /// The same elements as explicit points. Takes `O(n)` memory.
+    /// The chains' elements as explicit points in the plane. Takes `O(n)` memory.
     pub(crate) fn points(&self) -> Result<Points> {
         Points::new(2, self.coordinates().flatten().map(|x| x as f64).collect())
     }
