@@ -10,3 +10,4 @@ pub(crate) mod linear_fit;
 pub(crate) mod manifest_format;
 pub(crate) mod missing_caps;
 pub(crate) mod scoring_v1;
+pub(crate) mod table_readers;

@@ -10,7 +10,8 @@ use crate::theory::params::{Args, PARAMS_PLACEHOLDER, Param, ParamKind, Role, TI
 use crate::theory::problem::{Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
-/// The argument that holds the program's working folder. It is filled in when the files are located.
+/// The argument that holds the program's working folder. It is filled in when the files are
+/// located.
 pub(super) const FOLDER: &str = "folder";
 
 pub(crate) fn algorithm() -> Algorithm {

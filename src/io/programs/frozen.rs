@@ -1,4 +1,5 @@
-//! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was made from.
+//! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was
+//! made from.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
@@ -11,8 +12,8 @@ use crate::io::system::files;
 use crate::io::tables::text::read_bytes;
 use crate::io::tables::{MAX_BYTES, read_input};
 
-/// Holds the path of the config's folder, where commands run. It is no part of the manifest, which is the same on
-/// every machine.
+/// Holds the path of the config's folder, where commands run. It is no part of the manifest, which
+/// is the same on every machine.
 const HOME: &str = "home";
 
 impl Inputs {
@@ -86,8 +87,9 @@ impl Inputs {
     }
 }
 
-/// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in which those files
-/// are the frozen ones. All else in it is a link to the original, so that imports and relative paths work as before.
+/// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in
+/// which those files are the frozen ones. All else in it is a link to the original, so that imports
+/// and relative paths work as before.
 fn mirror(inputs: &mut Inputs) -> io::Result<()> {
     inputs.mirror = Some(Arc::new(
         tempfile::Builder::new().prefix("monoprobe-").tempdir()?,

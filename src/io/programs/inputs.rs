@@ -1,4 +1,5 @@
-//! The files that a plan depends on, which enter its cells by their content, and the commands that it would run.
+//! The files that a plan depends on, which enter its cells by their content, and the commands that
+//! it would run.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
@@ -7,7 +8,7 @@ use std::time::Duration;
 
 use sha2::{Digest as _, Sha256};
 
-use super::watched::{Watched, watching};
+use super::watched_file::{Watched, watching};
 use super::{command, generator};
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
@@ -17,7 +18,8 @@ use crate::io::tables::{MAX_BYTES, read_input};
 use crate::theory::algorithms::Learner;
 use crate::theory::params::{Args, Declaration, Param, ParamKind, Role, Value};
 
-/// Starts the key of a file that is named by a word of a command. A data file's key is its path as written.
+/// Starts the key of a file that is named by a word of a command. A data file's key is its path as
+/// written.
 pub(super) const OF_COMMAND: &str = "command: ";
 
 /// The argument that holds the path of what the generator printed. It is filled in when
@@ -91,8 +93,8 @@ impl Inputs {
         }
     }
 
-    /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the parameters that were given
-    /// on the command line.
+    /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the
+    /// parameters that were given on the command line.
     pub(crate) fn add_named(
         &mut self,
         declaration: &Declaration,
@@ -133,8 +135,8 @@ impl Inputs {
         self.add(written, self.meant_by(written, is_typed))
     }
 
-    /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a shell may start where
-    /// the user is.
+    /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a
+    /// shell may start where the user is.
     pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
         let mut meanings = vec![
             self.folder.join(written),
@@ -172,14 +174,15 @@ impl Inputs {
         Ok(())
     }
 
-    /// Adds each word of a command that names a file in or below the folder. Returns a warning for each other file.
+    /// Adds each word of a command that names a file in or below the folder. Returns a warning for
+    /// each other file.
     fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
         let home = self.home();
         let mut warnings = Vec::new();
         for (i, word) in command::words(command)?.into_iter().enumerate() {
             let path = self.path_of(&word);
-            // A bare program is looked for on the PATH. A virtual environment's python is a link to the system's, and
-            // works only where it is.
+            // A bare program is looked for on the PATH. A virtual environment's python is a link to
+            // the system's, and works only where it is.
             let is_interpreter = i == 0
                 && (Path::new(&word).components().count() == 1
                     || (path.is_symlink() && word.contains("python")));
@@ -193,7 +196,8 @@ impl Inputs {
                 self.add(&format!("{OF_COMMAND}{word}"), path)?;
             } else if i > 0 || Path::new(&word).is_relative() {
                 warnings.push(format!(
-                    "{} is outside the config's folder, so it is not frozen, and editing it does not make its trials run again; link it into the folder",
+                    "{} is outside the config's folder, so it is not frozen, and editing \
+                     it does not make its trials run again; link it into the folder",
                     clipped(&word)
                 ));
             }
@@ -224,7 +228,8 @@ impl Inputs {
 
     /// What stands for a parameter's text in a hash that takes in `role`.
     ///
-    /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared trial by trial.
+    /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared
+    /// trial by trial.
     pub(crate) fn fingerprint<'a>(
         &'a self,
         kind: &ParamKind,
@@ -293,7 +298,8 @@ impl Inputs {
             .ok_or_else(missing)
     }
 
-    /// A relative word finds its file from the folder in which the command runs; an absolute one must be moved.
+    /// A relative word finds its file from the folder in which the command runs; an absolute one
+    /// must be moved.
     fn located_command(&self, written: &str) -> Result<String> {
         let moved = |word: String| match self.locations.get(&format!("{OF_COMMAND}{word}")) {
             Some(location) if Path::new(&word).is_absolute() => text_of(location),
@@ -341,8 +347,8 @@ fn text_of(path: &Path) -> String {
     path.to_string_lossy().into_owned()
 }
 
-/// Whether a file is one that a plan with these `digests` was made from. A plan knows its name and content, but not its
-/// place.
+/// Whether a file is one that a plan with these `digests` was made from. A plan knows its name and
+/// content, but not its place.
 pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bool {
     let real = files::resolved(path);
     digests.iter().any(|(key, expected)| {

@@ -1,4 +1,5 @@
-//! A running program: lines to and from it under a deadline, and its end, with all that it has started.
+//! A running program: lines to and from it under a deadline, and its end, with all that it has
+//! started.
 
 use std::cell::Cell;
 use std::io::{BufRead as _, BufReader, Read, Write as _};
@@ -97,7 +98,8 @@ impl Program {
                 (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => {
                     return Ok(bytes);
                 }
-                // A child of its own may still be printing, so only a failure is final while the pipe is open.
+                // A child of its own may still be printing, so only a failure is final while the
+                // pipe is open.
                 (Err(_), Some(status)) if !status.success() => {
                     return Err(Error::run(format!("it ended ({status})"))
                         .help("run it by hand to see why"));
@@ -124,8 +126,14 @@ impl Program {
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let cannot_start = |error| {
-            Error::run(format!("cannot start `{}`: {error}", clipped(&launch.words[0])))
-                .help("name a program on the PATH, as in \"python3 mine.py\", or an executable file, as in \"./mine\"")
+            Error::run(format!(
+                "cannot start `{}`: {error}",
+                clipped(&launch.words[0])
+            ))
+            .help(
+                "name a program on the PATH, as in \"python3 mine.py\", or an executable \
+                 file, as in \"./mine\"",
+            )
         };
         let child = supervision::start(|| command.spawn().map_err(cannot_start))?;
         let mut stdin = lock(&child).stdin.take().expect("it is piped");

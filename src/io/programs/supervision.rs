@@ -36,13 +36,15 @@ impl Supervision {
         })
     }
 
-    /// Hands each line of its programs' stderr to `show` as it comes. Otherwise only a failure shows the last lines.
+    /// Hands each line of its programs' stderr to `show` as it comes. Otherwise only a failure
+    /// shows the last lines.
     pub(crate) fn showing_stderr(mut self, show: ShowLine) -> Self {
         self.0.show_stderr = Some(show);
         self
     }
 
-    /// The same work, for any thread, with leave to start programs. At its end, its idle program gets time to exit.
+    /// The same work, for any thread, with leave to start programs. At its end, its idle program
+    /// gets time to exit.
     pub(crate) fn over<T, F: Fn() -> T>(&self, work: F) -> impl FnOnce() -> T + use<T, F> {
         let run = self.0.clone();
         move || {

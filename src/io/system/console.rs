@@ -1,4 +1,5 @@
-//! Stdout for results and stderr for remarks. A reader that has gone away, as `head` does, is no failure.
+//! Stdout for results and stderr for remarks. A reader that has gone away, as `head` does, is no
+//! failure.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};

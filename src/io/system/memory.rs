@@ -70,7 +70,8 @@ fn of_job() -> Option<f64> {
         .map(|mib| mib * MIB)
 }
 
-/// A limit may stand on the process's `own` cgroup or on any above it, in either version of the hierarchy.
+/// A limit may stand on the process's `own` cgroup or on any above it, in either version of the
+/// hierarchy.
 fn of_cgroups(own: &str, root: &Path) -> Option<f64> {
     let of_line = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;

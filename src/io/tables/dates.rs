@@ -4,7 +4,8 @@ use chrono::{DateTime, FixedOffset, NaiveDateTime, NaiveTime};
 
 pub(super) const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
-/// Such as `1980-01-02 03:04:05.678`. Midnight is the date alone, since pandas and Excel keep dates so.
+/// Such as `1980-01-02 03:04:05.678`. Midnight is the date alone, since pandas and Excel keep dates
+/// so.
 pub(super) fn local(time: NaiveDateTime) -> String {
     if time.time() == NaiveTime::MIN {
         time.date().to_string()

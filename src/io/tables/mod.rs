@@ -1,26 +1,29 @@
-//! Users' files, as people really save them. What is guessed goes into `notes`; nothing is dropped in silence.
+//! Users' tables, as people really save them.
+//!
+//! A reader in `formats/` turns a file into a `table/` of text cells, `points/` turns that into
+//! labelled points, and `write/` saves tables. Every guess is recorded in the table's `notes`, and
+//! nothing is dropped in silence.
 
 mod dates;
-mod encoding;
 mod formats;
-mod former;
-mod lazy;
 pub(crate) mod numbers;
 mod points;
-mod precision;
 mod read;
+mod size;
 pub(crate) mod table;
 pub(crate) mod text;
-mod unreadable;
 mod write;
 
-pub(crate) use encoding::Encoding;
 pub(crate) use formats::bundle::read_input;
 pub(crate) use points::columns::Selection;
+pub(crate) use points::label_columns::LabelColumns;
 pub(crate) use points::order::Order;
-pub(crate) use points::point_file::{Feature, LabelColumns, PointFile, write_family};
-pub(crate) use table::{MAX_BYTES, MAX_ROWS, Table};
+pub(crate) use points::point_file::{Feature, PointFile};
+pub(crate) use size::{MAX_BYTES, MAX_ROWS};
+pub(crate) use table::Table;
+pub(crate) use text::encoding::Encoding;
 pub(crate) use write::column_type::{ColumnType, TypedRows};
 pub(crate) use write::output::{write_instance, write_rows};
 pub(crate) use write::output_format::Format;
 pub(crate) use write::parquet_writer::{GROUP_ROWS, to_io, write_parquet};
+pub(crate) use write::point_file::write_family;

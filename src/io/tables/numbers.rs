@@ -1,10 +1,9 @@
-//! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of three.
+//! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of
+//! three.
 
-use super::LabelColumns;
 use super::table::{Column, Table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::theory::problem::MAX_N;
 
 /// The character before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +13,7 @@ pub(crate) enum Decimal {
 }
 
 impl Decimal {
+    /// The mark that a user names with `--decimal`.
     pub(crate) fn named(name: &str) -> Result<Self> {
         match name {
             "point" | "." => Ok(Self::Point),
@@ -26,8 +26,9 @@ impl Decimal {
         }
     }
 
-    /// The mark of a column in a table that has this one.
-    pub(super) fn within(self, column: &Column) -> Self {
+    /// The mark of a column in a table that has this mark. Numbers from a binary format always have
+    /// a point.
+    pub(super) fn for_column(self, column: &Column) -> Self {
         if column.has_fractions {
             Self::Point
         } else {
@@ -37,17 +38,19 @@ impl Decimal {
 
     /// The finite number in a cell.
     pub(crate) fn parse(self, cell: &str) -> Option<f64> {
-        let plain = if self == Self::Point || !cell.contains('.') {
-            cell.parse::<f64>().ok()
+        // Most cells are plain numbers, which need no allocation.
+        let may_be_plain = self == Self::Point || !cell.contains('.');
+        let number = if may_be_plain && let Ok(plain) = cell.parse::<f64>() {
+            plain
         } else {
-            None
+            self.parse_formatted(cell)?
         };
-        plain
-            .or_else(|| self.parse_dressed(cell))
-            .filter(|x| x.is_finite())
+        number.is_finite().then_some(number)
     }
 
-    fn parse_dressed(self, cell: &str) -> Option<f64> {
+    /// Parses a number with a decimal comma, thousands marks, a typographic minus or a percent
+    /// sign.
+    fn parse_formatted(self, cell: &str) -> Option<f64> {
         let (mark, group) = if self == Self::Point {
             ('.', ',')
         } else {
@@ -68,15 +71,16 @@ impl Decimal {
                 .iter()
                 .all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
         let point = if decimals.is_empty() { "" } else { "." };
-        (groups.len() == 1 || is_grouped).then(|| {
-            format!("{sign}{}{point}{decimals}", groups.concat())
-                .parse()
-                .ok()
-        })?
+        if groups.len() > 1 && !is_grouped {
+            return None;
+        }
+        let plain = format!("{sign}{}{point}{decimals}", groups.concat());
+        plain.parse().ok()
     }
 
-    /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234` where semicolons
-    /// suggest a country that writes thousands so. `clean` takes the number out of a cell.
+    /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234`
+    /// where semicolons suggest a country that writes thousands so. `clean` takes the number out of
+    /// a cell.
     pub(crate) fn of(
         table: &Table,
         columns: &[usize],
@@ -85,7 +89,7 @@ impl Decimal {
     ) -> Result<Self> {
         let cells =
             (0..table.rows()).flat_map(|row| columns.iter().map(move |&column| (row, column)));
-        Self::of_texts(
+        Self::detect_in_texts(
             table,
             cells.map(|(row, column)| (row, column, clean(table.cell(row, column)))),
             notes,
@@ -93,7 +97,7 @@ impl Decimal {
     }
 
     /// The mark that some numbers use, each given as its row, its column and its text.
-    pub(super) fn of_texts<'a>(
+    pub(super) fn detect_in_texts<'a>(
         table: &Table,
         texts: impl Iterator<Item = (usize, usize, &'a str)> + Clone,
         notes: &mut Vec<String>,
@@ -105,18 +109,23 @@ impl Decimal {
         let Some((row, column, _)) = texts.clone().find(|(_, _, text)| is_doubtful(text)) else {
             return Ok(Self::Point);
         };
-        let mut readings = texts
-            .map(|(_, _, text)| [Self::Point, Self::Comma].map(|mark| mark.parse(text).is_some()));
-        match readings.find(|[point, comma]| point != comma) {
-            Some([true, _]) => Ok(Self::Point),
-            Some(_) => {
-                notes.push(format!("{}: reading commas as decimal marks", table.name));
-                Ok(Self::Comma)
+        // The first number that is valid under only one of the marks decides.
+        for (_, _, text) in texts {
+            match (Self::Point.parse(text), Self::Comma.parse(text)) {
+                (Some(_), None) => return Ok(Self::Point),
+                (None, Some(_)) => {
+                    notes.push(format!("{}: reading commas as decimal marks", table.name));
+                    return Ok(Self::Comma);
+                }
+                _ => {}
             }
-            None => Err(table
-                .error_at(row, column, format!("the mark in `{}` may be for decimals or thousands", table.cell(row, column)))
-                .help("say what marks decimals with --decimal comma or --decimal point (in a config, decimal = \"comma\")")),
         }
+        let cell = table.cell(row, column);
+        let cause = format!("the mark in `{cell}` may be for decimals or thousands");
+        Err(table.error_at(row, column, cause).help(
+            "say what marks decimals with --decimal comma or --decimal point (in a config, \
+             decimal = \"comma\")",
+        ))
     }
 }
 
@@ -129,104 +138,33 @@ pub(super) fn is_number(cell: &str) -> bool {
 }
 
 /// One spelling for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
-pub(super) fn normal(cell: &str) -> String {
+pub(super) fn normal_spelling(cell: &str) -> String {
     let number = Decimal::Point
         .parse(cell)
         .or_else(|| Decimal::Comma.parse(cell));
     number.map_or_else(|| cell.trim().to_lowercase(), |x| (x + 0.0).to_string())
 }
 
-/// The position of the word that a cell means: itself, or else the only one that is another spelling of it.
-pub(super) fn position(words: &[String], cell: &str) -> Option<usize> {
-    words.iter().position(|word| word == cell).or_else(|| {
-        let mut alike = (0..words.len()).filter(|&i| normal(&words[i]) == normal(cell));
-        alike.next().filter(|_| alike.next().is_none())
-    })
-}
-
-/// The coordinate in a cell, or `None` if it is missing. Declared words count as their position.
-pub(super) fn coordinate(
-    table: &Table,
-    row: usize,
-    column: usize,
-    mark: Decimal,
-    wanted: LabelColumns,
-) -> Result<Option<f64>> {
-    let cell = table.cell(row, column);
-    let declared = &table.columns[column];
-    let value = match &declared.levels[..] {
-        [] => mark.within(declared).parse(cell).or_else(|| truth(cell)),
-        levels if declared.is_literal || declared.is_missing(cell) => levels
-            .iter()
-            .position(|level| level == cell)
-            .map(|i| i as f64),
-        levels => position(levels, cell).map(|i| i as f64),
-    };
-    let is_rounded = value.is_some_and(|x| {
-        x.abs() >= MAX_N as f64
-            && cell
-                .parse::<i128>()
-                .is_ok_and(|whole| whole != x as i128 && x.to_string() != cell)
-    });
-    if (value.is_some() && !is_rounded) || declared.is_missing(cell) {
-        return Ok(value);
+/// The position of the word that a cell means: itself, or else the only word that is another
+/// spelling of it.
+pub(super) fn find_word(words: &[String], cell: &str) -> Option<usize> {
+    if let Some(exact) = words.iter().position(|word| word == cell) {
+        return Some(exact);
     }
-    let name = clipped(&declared.name);
-    let (what, help) = if is_rounded {
-        (
-            "has too many digits to keep its order",
-            "subtract the column's smallest value from all of it".to_owned(),
-        )
-    } else if !declared.levels.is_empty() {
-        let levels = clipped(&declared.levels.join(", "));
-        (
-            "is not one of the words declared for it",
-            format!("correct it, or add it to them: {levels}"),
-        )
-    } else if is_number(cell) {
-        (
-            "has another decimal mark than the rest",
-            "write all numbers with one mark".to_owned(),
-        )
-    } else if cell.parse::<f64>().is_ok() {
-        (
-            "is infinite",
-            "put a finite number beyond all others in its place; only the order matters".to_owned(),
-        )
-    } else if wanted == LabelColumns::None {
-        (
-            "is not a number",
-            "correct it; the model has numbers in this feature".to_owned(),
-        )
-    } else {
-        ("is not a number", advice_on_text(table, column))
-    };
-    Err(table
-        .error_at(
-            row,
-            column,
-            format!("`{}` in column `{name}` {what}", clipped(cell)),
-        )
-        .help(help))
+    let spelling = normal_spelling(cell);
+    let mut alike = (0..words.len()).filter(|&i| normal_spelling(&words[i]) == spelling);
+    match (alike.next(), alike.next()) {
+        (Some(only), None) => Some(only),
+        _ => None,
+    }
 }
 
-/// `false` is 0 and `true` is 1.
-pub(super) fn truth(cell: &str) -> Option<f64> {
+/// Reads `false` as 0 and `true` as 1, in any letter case.
+pub(super) fn parse_boolean(cell: &str) -> Option<f64> {
     ["false", "true"]
         .iter()
         .position(|word| word.eq_ignore_ascii_case(cell))
         .map(|i| i as f64)
-}
-
-fn advice_on_text(table: &Table, column: usize) -> String {
-    if (0..table.rows()).any(|row| is_number(table.cell(row, column))) {
-        return "correct it, or name the numeric columns with --features A,B (in a config, features = \"A,B\")"
-            .to_owned();
-    }
-    let name = clipped(&table.columns[column].name);
-    format!(
-        "list its words from least to greatest with --order '{name}=A,B,C', or name the numeric columns with --features A,B (in a config, order.\"{name}\" = \"A,B,C\" or features = \"A,B\")"
-    )
 }
 
 #[cfg(test)]

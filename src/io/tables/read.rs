@@ -3,15 +3,17 @@
 use std::path::Path;
 
 use super::formats::{arff, bundle, delimited, gzip, parquet, parts, unsupported, xlsx};
-use super::former::Former;
 use super::table::Table;
+use super::table::former::FormerTable;
 use super::{Encoding, text};
 use crate::error::{Error, Result};
 
 impl Table {
-    /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the content.
+    /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the
+    /// content.
     ///
-    /// The `encoding` is that of a text file which is not Unicode. Without one, such a file is read as Latin-1.
+    /// The `encoding` is that of a text file which is not Unicode. Without one, such a file is read
+    /// as Latin-1.
     pub(crate) fn read(path: &Path, encoding: Option<Encoding>) -> Result<Self> {
         let name = if path == "-" {
             "stdin".to_owned()
@@ -26,6 +28,7 @@ impl Table {
         Self::from_bytes(name, bytes, None)
     }
 
+    /// Reads the content of a file that messages call `name`, as [`Self::read`] does.
     pub(crate) fn from_bytes(
         name: &str,
         bytes: Vec<u8>,
@@ -48,20 +51,21 @@ impl Table {
             xlsx::fill(&mut table, &bytes)?;
         } else {
             unsupported::check_bytes(name, &bytes)?;
-            // Before an encoding could be named, such a file was read as Latin-1.
-            let is_legacy = encoding.is_some() && str::from_utf8(&bytes).is_err();
-            let former = is_legacy
-                .then(|| Self::from_bytes(name, bytes.clone(), None).ok())
-                .flatten();
+            // The second release could not be told an encoding, and read such a file as Latin-1.
+            let mut as_latin1 = None;
+            if encoding.is_some() && str::from_utf8(&bytes).is_err() {
+                as_latin1 = Self::from_bytes(name, bytes.clone(), None).ok();
+            }
             fill_from_text(&mut table, bytes, encoding)?;
-            table.former = former
-                .filter(|former| {
-                    former.rows() == table.rows() && former.columns.len() == table.columns.len()
-                })
-                .map(|former| Former {
+            if let Some(former) = as_latin1
+                && former.rows() == table.rows()
+                && former.columns.len() == table.columns.len()
+            {
+                table.former = Some(FormerTable {
                     table: Box::new(former),
                     change: None,
                 });
+            }
         }
         if table.rows() == 0 {
             return Err(Error::input(format!("{name} has no rows"))
@@ -71,6 +75,7 @@ impl Table {
     }
 }
 
+/// Decodes a text file, and reads it as ARFF or as delimited text.
 fn fill_from_text(table: &mut Table, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<()> {
     let source = text::decode_table(&table.name, bytes, encoding, &mut table.notes)?;
     unsupported::check_text(&table.name, &source)?;

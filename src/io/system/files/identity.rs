@@ -1,4 +1,5 @@
-//! Whether two paths are one file, however they are spelt or linked, and whether or not it exists yet.
+//! Whether two paths are one file, however they are spelt or linked, and whether or not it exists
+//! yet.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -38,7 +39,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
     }
 }
 
-/// Refuses an output that would replace one of the `others`. Among those, `-` is whatever file stdin comes from.
+/// Refuses an output that would replace one of the `others`. Among those, `-` is whatever file
+/// stdin comes from.
 pub(crate) fn check_distinct(
     output: &Path,
     others: impl IntoIterator<Item: AsRef<Path>>,

@@ -28,8 +28,8 @@ pub(crate) fn unique_name() -> String {
     )
 }
 
-/// Writes a file through a temporary one in the same folder. It needs no lock, and only a plain rename, which
-/// is atomic on NFS and Lustre too. A file that is there already keeps its mode.
+/// Writes a file through a temporary one in the same folder. It needs no lock, and only a plain
+/// rename, which is atomic on NFS and Lustre too. A file that is there already keeps its mode.
 pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
@@ -99,7 +99,8 @@ fn folder_of(path: &Path) -> &Path {
         .unwrap_or(Path::new("."))
 }
 
-/// Makes a new name survive a power cut. Not every system can open or sync a folder, which is no failure.
+/// Makes a new name survive a power cut. Not every system can open or sync a folder, which is no
+/// failure.
 fn sync_folder_of(path: &Path) -> io::Result<()> {
     use io::ErrorKind::*;
     match File::open(folder_of(path)).map(|folder| folder.sync_all()) {
@@ -138,7 +139,8 @@ pub(crate) fn write_or_print(
     }
 }
 
-/// Fails now, and not after the work, if a file cannot be written. It clears away what killed writers left beside it.
+/// Fails now, and not after the work, if a file cannot be written. It clears away what killed
+/// writers left beside it.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));
@@ -175,7 +177,8 @@ pub(crate) fn read_shared(path: &Path) -> io::Result<Vec<u8>> {
     until_fresh(|| fs::read(path))
 }
 
-/// On NFS, reading a file that was replaced since it was opened fails with ESTALE. Then it is read again.
+/// On NFS, reading a file that was replaced since it was opened fails with ESTALE. Then it is read
+/// again.
 pub(crate) fn until_fresh<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     for pause in [0, 10, 50, 200, 500, 1000] {
         match read() {
@@ -227,7 +230,8 @@ pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
     .help("upgrade monoprobe"))
 }
 
-/// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading apostrophe.
+/// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading
+/// apostrophe.
 pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let is_formula = text
         .trim_start_matches(' ')

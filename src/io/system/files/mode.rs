@@ -1,6 +1,7 @@
 //! Who may read a file that we write: no one who could not read the one that it replaces or copies.
 //!
-//! A file system without modes refuses to set them. That is no failure, since a file starts as its owner's alone.
+//! A file system without modes refuses to set them. That is no failure, since a file starts as its
+//! owner's alone.
 
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
@@ -9,7 +10,8 @@ use std::io;
 use std::os::unix::fs::{MetadataExt as _, OpenOptionsExt as _, PermissionsExt as _, fchown};
 use std::path::{Path, PathBuf};
 
-/// How the name ends of an empty file that keeps the mode of a removed one, until that is written again.
+/// How the name ends of an empty file that keeps the mode of a removed one, until that is written
+/// again.
 pub(crate) const PLACEHOLDER: &str = ".monoprobe-mode";
 
 /// Creates a file with the mode and the group of `like`. At no time is it more open than that.
@@ -62,7 +64,8 @@ pub(super) fn placeholder(path: &Path) -> PathBuf {
     path.with_file_name(name)
 }
 
-/// Removes a file that some later command will write again. If the user has changed its mode, a placeholder keeps it.
+/// Removes a file that some later command will write again. If the user has changed its mode, a
+/// placeholder keeps it.
 pub(crate) fn remove_keeping_mode(path: &Path) -> io::Result<()> {
     let old = path.symlink_metadata()?;
     let keep_mode = || -> io::Result<()> {

@@ -1,4 +1,5 @@
-//! Weka's ARFF: declared attributes, and then dense or sparse rows. KEEL adds `@inputs` and `@outputs` to it.
+//! Weka's ARFF: declared attributes, and then dense or sparse rows. KEEL adds `@inputs` and
+//! `@outputs` to it.
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
@@ -56,10 +57,10 @@ pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
                 );
                 // Numbers keep their own order, in whatever order they were declared.
                 if !column.levels.is_empty() && column.levels.iter().all(|level| is_number(level)) {
-                    column = Column::named(column.name);
+                    column = Column::new(column.name);
                 }
                 table.columns.push(column);
-                table.check_size(0)?;
+                table.check_dimensions(0)?;
             }
             None if after("@relation", line).is_some() => {}
             None => assign(table, line).map_err(|fault| fail(start, fault))?,
@@ -89,7 +90,7 @@ pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
         }
         row.iter().for_each(|cell| table.cells.push(cell));
         table.row_starts.push(start as u32);
-        table.check_size(table.row_starts.len())?;
+        table.check_dimensions(table.row_starts.len())?;
     }
     Ok(())
 }
@@ -138,11 +139,11 @@ fn attribute(declaration: &str) -> Result<Column, Fault> {
         Some((levels, true)) => Ok(Column {
             levels,
             is_literal: true,
-            ..Column::named(name)
+            ..Column::new(name)
         }),
         None if is_plain => Ok(Column {
             is_literal: is_kind("string"),
-            ..Column::named(name)
+            ..Column::new(name)
         }),
         _ => Err((
             format!("`{}` is no type that can be read", clipped(kind.trim())),
@@ -174,7 +175,8 @@ fn sparse(line: &str, zeros: &[String]) -> Result<Vec<String>, Fault> {
     Ok(row)
 }
 
-/// The values up to a comment or a closing brace, split at commas or blanks; and whether a brace ended them.
+/// The values up to a comment or a closing brace, split at commas or blanks; and whether a brace
+/// ended them.
 fn values(mut rest: &str) -> Result<(Vec<String>, bool), Fault> {
     let mut values = Vec::new();
     loop {

@@ -1,7 +1,8 @@
 //! A folder of Parquet parts as one string of bytes, which is hashed, frozen and read as a file is.
 //!
-//! After a line that marks it come each part's path and content, each behind its length in 8 bytes. Results folders
-//! hold such copies and cells' ids hash them, so neither this layout nor the order of the parts may change.
+//! After a line that marks it come each part's path and content, each behind its length in 8 bytes.
+//! Results folders hold such copies and cells' ids hash them, so neither this layout nor the order
+//! of the parts may change.
 
 use std::fs;
 use std::io::Read as _;
@@ -10,10 +11,12 @@ use std::path::{Path, PathBuf};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files::cannot_read;
-use crate::io::tables::table::{MAX_BYTES, check_unpacked};
+use crate::io::tables::size::{MAX_BYTES, SizeOf, check_size};
 use crate::io::tables::text::read_bytes;
 
-const MARK: &[u8] = b"monoprobe parts 1\n\0";
+/// The first bytes of every bundle.
+const MAGIC: &[u8] = b"monoprobe parts 1\n\0";
+/// Folders nested deeper than this are taken for a circle of links.
 const MAX_DEPTH: usize = 16;
 const MAX_FILES: usize = 100_000;
 
@@ -23,7 +26,7 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
         return read_bytes(path, MAX_BYTES);
     }
     let mut files = Vec::new();
-    list(path, "", &mut files)?;
+    list_files(path, "", &mut files)?;
     if files.is_empty() {
         return Err(Error::input(format!(
             "{} is a folder without Parquet files",
@@ -31,25 +34,18 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
         ))
         .help("name a table, or the folder that holds its parts"));
     }
-    files.sort_by_cached_key(|(name, _)| (natural(name), name.clone()));
+    files.sort_by_cached_key(|(name, _)| (natural_sort_key(name), name.clone()));
     // No file is opened until all are counted, so that too many are refused at once.
-    files
-        .iter()
-        .try_for_each(|(_, file)| check_is_parquet(file))?;
-    let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());
-    let total: u64 = files
-        .iter()
-        .map(|(name, file)| size(file) + name.len() as u64 + 16)
-        .sum();
-    if total + MARK.len() as u64 > MAX_BYTES {
-        return Err(Error::input(format!(
-            "{} is larger than the limit of {} MiB",
-            path.display(),
-            MAX_BYTES >> 20
-        )));
+    let mut bundle_size = MAGIC.len() as u64;
+    for (name, file) in &files {
+        check_is_parquet(file)?;
+        let file_size = file.metadata().map_or(0, |metadata| metadata.len());
+        let two_lengths = 2 * size_of::<u64>() as u64;
+        bundle_size += two_lengths + name.len() as u64 + file_size;
     }
-    check_unpacked(&path.display().to_string(), total)?;
-    let mut bundle = MARK.to_vec();
+    check_size(&path.display().to_string(), bundle_size, SizeOf::Folder)?;
+
+    let mut bundle = MAGIC.to_vec();
     for (name, file) in &files {
         for field in [name.as_bytes(), &read_bytes(file, MAX_BYTES)?] {
             bundle.extend((field.len() as u64).to_le_bytes());
@@ -60,7 +56,7 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn check_is_parquet(file: &Path) -> Result<()> {
-    if file.is_file() && read_start(file)? == b"PAR1" {
+    if file.is_file() && read_magic(file)? == b"PAR1" {
         return Ok(());
     }
     let folder = file.parent().unwrap_or(file).display();
@@ -74,9 +70,9 @@ fn check_is_parquet(file: &Path) -> Result<()> {
     ))
 }
 
-/// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name that starts with
-/// `_` or `.` is bookkeeping.
-fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
+/// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name
+/// that starts with `_` or `.` is bookkeeping.
+fn list_files(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
     if prefix.matches('/').count() > MAX_DEPTH {
         return Err(Error::input(format!(
             "{} is deeper than the limit of {MAX_DEPTH} folders",
@@ -100,7 +96,7 @@ fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Resu
         } else if name.starts_with('.') || (name.starts_with('_') && !name.contains('=')) {
             continue;
         } else if path.is_dir() {
-            list(&path, &format!("{prefix}{name}/"), files)?;
+            list_files(&path, &format!("{prefix}{name}/"), files)?;
         } else if files.len() == MAX_FILES {
             return Err(Error::input(format!(
                 "{} has more than the limit of {MAX_FILES} parts",
@@ -113,7 +109,8 @@ fn list(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Resu
     Ok(())
 }
 
-fn read_start(path: &Path) -> Result<Vec<u8>> {
+/// The first four bytes of a file, by which Parquet is known.
+fn read_magic(path: &Path) -> Result<Vec<u8>> {
     let mut start = Vec::new();
     fs::File::open(path)
         .and_then(|file| file.take(4).read_to_end(&mut start))
@@ -121,24 +118,26 @@ fn read_start(path: &Path) -> Result<Vec<u8>> {
     Ok(start)
 }
 
-/// A key under which `part-2` comes before `part-10`.
-fn natural(name: &str) -> Vec<u8> {
-    let runs = name
+/// A key under which `part-2` comes before `part-10`: each run of digits is padded with zeros.
+fn natural_sort_key(name: &str) -> Vec<u8> {
+    /// The digits of the largest `u64`.
+    const PADDED_DIGITS: usize = 20;
+    let mut key = Vec::new();
+    for run in name
         .as_bytes()
-        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let padded = |run: &[u8]| {
-        let zeros = if run[0].is_ascii_digit() {
-            20usize.saturating_sub(run.len())
-        } else {
-            0
-        };
-        [&vec![b'0'; zeros], run].concat()
-    };
-    runs.flat_map(padded).collect()
+        .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
+    {
+        if run[0].is_ascii_digit() {
+            let zeros = PADDED_DIGITS.saturating_sub(run.len());
+            key.resize(key.len() + zeros, b'0');
+        }
+        key.extend_from_slice(run);
+    }
+    key
 }
 
 pub(crate) fn is_bundle(bytes: &[u8]) -> bool {
-    bytes.starts_with(MARK)
+    bytes.starts_with(MAGIC)
 }
 
 /// Each part's path and content, unless the bundle is damaged.
@@ -147,7 +146,7 @@ pub(crate) fn open(bundle: &[u8]) -> Option<Vec<(&str, &[u8])>> {
         let length = u64::from_le_bytes(rest.split_off(..8)?.try_into().ok()?);
         rest.split_off(..usize::try_from(length).ok()?)
     }
-    let mut rest = bundle.strip_prefix(MARK)?;
+    let mut rest = bundle.strip_prefix(MAGIC)?;
     let mut parts = Vec::new();
     while !rest.is_empty() {
         parts.push((str::from_utf8(field(&mut rest)?).ok()?, field(&mut rest)?));

@@ -109,16 +109,17 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
         ));
     }
     table.has_header = has_header;
-    table.columns = names.into_iter().map(Column::named).collect();
+    table.columns = names.into_iter().map(Column::new).collect();
 
     let body = &layout.sample[titles + usize::from(has_header)..];
     let width = table.columns.len();
-    // Either count can be too high: that of lines by empty ones, and that of separators by quoted ones.
+    // Either count can be too high: that of lines by empty ones, and that of separators by quoted
+    // ones.
     let count = |wanted: u8| source.bytes().filter(|&byte| byte == wanted).count();
     let by_separators = count(layout.separator)
         .checked_div(width - 1)
         .unwrap_or(usize::MAX);
-    table.check_size(0)?;
+    table.check_dimensions(0)?;
     table.reserve(by_separators.min(count(b'\n') + 1), source.len())?;
     let mut records = Records::new(
         source,
@@ -131,7 +132,8 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
         if record.as_slice().contains('\n')
             && !is_well_quoted(&source[start..records.position()], layout.separator)
         {
-            let help = "close it; a value that starts with a quote must be quoted whole, with its own quotes doubled";
+            let help = "close it; a value that starts with a quote must be quoted whole, with its own \
+             quotes doubled";
             return Err(Error::input(
                 "a quote in this row is never closed, and swallows the next rows",
             )
@@ -152,16 +154,17 @@ fn fill_as(table: &mut Table, source: &str, layout: Layout) -> Result<()> {
                 "this row has {} values, but the table has {width} columns",
                 record.len()
             ));
-            return Err(error
-                .at(at(start))
-                .help("complete or remove it; close any open quote, and quote values that hold the separator"));
+            return Err(error.at(at(start)).help(
+                "complete or remove it; close any open quote, and quote values that hold \
+                 the separator",
+            ));
         }
         record
             .iter()
             .take(width)
             .for_each(|cell| table.cells.push(cell));
         table.row_starts.push(start as u32);
-        table.check_size(table.row_starts.len())?;
+        table.check_dimensions(table.row_starts.len())?;
     }
     if comments > 0 {
         table
@@ -282,7 +285,8 @@ impl Layout {
         )
     }
 
-    /// The number of records above the table: comments, lone cells, and anything else above a full header.
+    /// The number of records above the table: comments, lone cells, and anything else above a full
+    /// header.
     fn titles(&self) -> usize {
         let filled = |record: &StringRecord| record.iter().filter(|cell| !cell.is_empty()).count();
         let is_full_header = |i: usize| {
@@ -323,7 +327,8 @@ impl Layout {
         } else if let Some(name) = names[0].strip_prefix('#').filter(|name| !name.is_empty()) {
             names[0] = name.trim().to_owned();
         }
-        // R's `write.table` leaves out the name of the column of row names, which it quotes or counts from 1.
+        // R's `write.table` leaves out the name of the column of row names, which it quotes or
+        // counts from 1.
         let rows = || {
             self.sample
                 .iter()
@@ -392,7 +397,8 @@ impl<'s> Records<'s> {
     }
 }
 
-/// A quote counts for the CSV reader only right after the separator, but people put a space between.
+/// A quote counts for the CSV reader only right after the separator, but people put a space
+/// between.
 fn unquoted(cell: &str) -> &str {
     let inside = cell
         .strip_prefix(' ')

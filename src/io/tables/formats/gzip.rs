@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use flate2::bufread::GzDecoder;
 
 use crate::error::{Error, Result};
-use crate::io::tables::table::check_unpacked;
+use crate::io::tables::size::check_unpacked;
 
 /// No stream of deflate unpacks to more than so many times its size.
 const GREATEST_RATIO: u64 = 1032;
@@ -25,8 +25,8 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         ))
         .help("copy or pack it again")
     };
-    // The last four bytes give a lower bound on the size. In a file that is cut short they are any four, but then
-    // the start does not unpack at such a ratio.
+    // The last four bytes give a lower bound on the size. In a file that is cut short they are any
+    // four, but then the start does not unpack at such a ratio.
     let declared = bytes
         .last_chunk()
         .map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
@@ -53,7 +53,8 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(content)
 }
 
-/// The content of a file's members, one after another. Zeros may follow a member, as tapes and `dd` pad with them.
+/// The content of a file's members, one after another. Zeros may follow a member, as tapes and `dd`
+/// pad with them.
 struct Members<'a>(GzDecoder<&'a [u8]>);
 
 impl<'a> Members<'a> {

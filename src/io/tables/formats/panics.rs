@@ -1,4 +1,5 @@
-//! Other crates' readers panic on some damaged files. Here that becomes an error, and prints nothing.
+//! Other crates' readers panic on some damaged files. Here that becomes an error, and prints
+//! nothing.
 
 use std::cell::Cell;
 use std::fmt::Display;
@@ -12,7 +13,9 @@ thread_local! {
 /// Runs a reader, which must stay on this thread, and gives the reason if it fails or panics.
 ///
 /// The first call wraps the process's panic hook, which still gets every panic but a reader's.
-pub(super) fn guarded<T, E: Display>(read: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+pub(super) fn catch_panics<T, E: Display>(
+    read: impl FnOnce() -> Result<T, E>,
+) -> Result<T, String> {
     static WRAP: Once = Once::new();
     WRAP.call_once(|| {
         let report = panic::take_hook();
@@ -37,7 +40,7 @@ mod tests {
     #[test]
     #[ignore = "the next test runs it in a process of its own, to see what it prints"]
     fn panic_in_beside_and_after_a_reader() {
-        let result = guarded(|| -> Result<(), String> {
+        let result = catch_panics(|| -> Result<(), String> {
             std::thread::spawn(|| panic!("beside the reader"))
                 .join()
                 .unwrap_err();

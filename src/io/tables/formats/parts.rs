@@ -1,14 +1,15 @@
-//! One table from its Parquet parts. A folder named `KEY=VALUE` gives the parts in it a column, as in Hive.
+//! One table from its Parquet parts. A folder named `KEY=VALUE` gives the parts in it a column, as
+//! in Hive.
 
 use bytes::Bytes;
 
 use super::{bundle, parquet};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::former::Former;
-use crate::io::tables::lazy::{BoundedCells, ColumnSource};
-use crate::io::tables::table::{Categories, Column, Table};
-use crate::io::tables::unreadable::Unreadable;
+use crate::io::tables::table::former::FormerTable;
+use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::unreadable::Unreadable;
+use crate::io::tables::table::{CategoryOrder, Column, Table};
 
 /// Reads a folder's bundle into `table`.
 pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
@@ -36,7 +37,7 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
             .columns
             .iter()
             .cloned()
-            .chain(keys.iter().map(|(key, _)| Column::named(key)))
+            .chain(keys.iter().map(|(key, _)| Column::new(key)))
             .collect();
         if first.is_none() {
             table.columns.clone_from(&columns);
@@ -55,7 +56,7 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
         let origins: Vec<Origin> = positions.into_iter().map(origin).collect();
 
         rows += part.rows();
-        table.check_size(rows)?;
+        table.check_dimensions(rows)?;
         let former = part
             .former
             .take()
@@ -66,7 +67,7 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
     }
     let mut former = table.without_rows();
     former.fill_lazily(rows, former_parts)?;
-    table.former = Some(Former {
+    table.former = Some(FormerTable {
         table: Box::new(former),
         change,
     });
@@ -122,7 +123,8 @@ impl ColumnSource for Vec<Part> {
     }
 }
 
-/// Where each column of the table is among a part's `columns`. It keeps of each only what both say of it.
+/// Where each column of the table is among a part's `columns`. It keeps of each only what both say
+/// of it.
 fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Result<Vec<usize>> {
     let position = |among: &[Column], i: usize, column: &Column| {
         let is_same = |other: &Column| other.name == column.name;
@@ -166,7 +168,7 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
         column.purpose = column.purpose.or(own.purpose);
         if (&column.levels, column.categories) != (&own.levels, own.categories) {
             column.levels.clear();
-            column.categories = Some(Categories::OrderLost);
+            column.categories = Some(CategoryOrder::OrderLost);
         }
     }
     Ok(sources)

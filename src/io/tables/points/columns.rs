@@ -1,6 +1,6 @@
 //! Which columns of a table are labels, which are features, and which are only carried along.
 
-use super::index::Index;
+use super::index::IndexKind;
 use super::order::Order;
 use super::{index, order};
 use crate::error::quote::clipped;
@@ -22,20 +22,21 @@ pub(crate) struct Selection {
     pub(crate) order: Vec<Order>,
     /// Whether rows with a missing value are left out.
     pub(crate) drop_missing: bool,
-    /// `point` or `comma`.
+    /// The decimal mark: `point` or `comma`.
     pub(crate) decimal: Option<String>,
 }
 
-/// Columns, by position.
-pub(super) struct Roles {
+/// The positions of a table's label columns and feature columns.
+pub(super) struct ColumnRoles {
     pub(crate) labels: Vec<usize>,
     pub(crate) features: Vec<usize>,
-    /// For each feature.
+    /// For each feature, whether smaller means more positive.
     pub(super) decreasing: Vec<bool>,
 }
 
 impl Selection {
-    pub(super) fn roles(&self, table: &mut Table, wanted: LabelColumns) -> Result<Roles> {
+    /// Gives the columns their roles: those that the user names, and guesses for the rest.
+    pub(super) fn roles(&self, table: &mut Table, wanted: LabelColumns) -> Result<ColumnRoles> {
         let find_all = |names: &[String], key: &str| -> Result<Vec<usize>> {
             names
                 .iter()
@@ -45,7 +46,7 @@ impl Selection {
         let mut features = find_all(&self.features, "features")?;
         let decreasing = find_all(&self.decreasing, "decreasing")?;
         let ordered = order::declare(table, &self.order)?;
-        let indexes = index::find(table);
+        let indexes = index::find_indexes(table);
         let labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
             None if matches!(wanted, LabelColumns::Named | LabelColumns::None) => Vec::new(),
@@ -55,6 +56,7 @@ impl Selection {
             features = guess_features(table, &labels, wanted, &indexes);
         }
 
+        // Refuse roles that contradict each other.
         let name = |column: usize| clipped(&table.columns[column].name);
         if let Some(&column) = features.iter().find(|column| labels.contains(column)) {
             let error = Error::input(format!(
@@ -89,10 +91,11 @@ impl Selection {
                 .about(&order.key())
                 .help("add it with --features, or leave out its order"));
         }
-        labels
-            .iter()
-            .chain(&features)
-            .try_for_each(|&column| table.check_readable(column))?;
+
+        // Refuse columns that have nothing to read.
+        for &column in labels.iter().chain(&features) {
+            table.check_readable(column)?;
+        }
         if let Some(&column) = labels
             .iter()
             .chain(&features)
@@ -123,10 +126,11 @@ impl Selection {
             }
             let error = Error::input(format!("{} has no feature column", table.name));
             return Err(error.help(
-                "a point file has a column for each coordinate, separated by commas, tabs, semicolons or spaces",
+                "a point file has a column for each coordinate, separated by commas, tabs, \
+                 semicolons or spaces",
             ));
         }
-        Ok(Roles {
+        Ok(ColumnRoles {
             labels,
             decreasing: features
                 .iter()
@@ -137,24 +141,27 @@ impl Selection {
     }
 }
 
+/// Whether every value of a readable column is missing.
 fn is_empty(table: &Table, column: usize) -> bool {
     let is_missing = |row: usize| table.columns[column].is_missing(table.cell(row, column));
     table.unreadable(column).is_none() && (0..table.rows()).all(is_missing)
 }
 
-fn with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
+fn columns_with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
     (0..table.columns.len())
         .filter(|&column| table.columns[column].purpose == Some(purpose))
         .collect()
 }
 
+/// Guesses the label columns: those that the file declares as outputs, else those named `label…`,
+/// `class` or `target`, else the last that can be one.
 fn guess_labels(
     table: &mut Table,
     wanted: LabelColumns,
     features: &[usize],
-    indexes: &[Option<Index>],
+    indexes: &[Option<IndexKind>],
 ) -> Result<Vec<usize>> {
-    let outputs = with_purpose(table, Purpose::Output);
+    let outputs = columns_with_purpose(table, Purpose::Output);
     if outputs.len() > 1 && wanted == LabelColumns::One {
         return Err(several_labels(table, &outputs));
     } else if !outputs.is_empty() {
@@ -188,7 +195,7 @@ fn guess_labels(
         .unwrap_or(last);
     let name = clipped(&table.columns[column].name);
     if guess.is_none() && column != last {
-        table.correct(
+        table.record_correction(
             ReaderVersion::Second,
             format!("the label is column `{name}`, not the last one"),
         );
@@ -212,18 +219,20 @@ fn several_labels(table: &Table, columns: &[usize]) -> Error {
     ))
 }
 
+/// Takes every column as a feature that is no label, id, index or field of a paired record. Notes
+/// tell of each doubtful choice.
 fn guess_features(
     table: &mut Table,
     labels: &[usize],
     wanted: LabelColumns,
-    indexes: &[Option<Index>],
+    indexes: &[Option<IndexKind>],
 ) -> Vec<usize> {
     let mut features = Vec::new();
     let mut notes = Vec::new();
     // The columns that would be features if they were not indexes.
     let mut set_aside = Vec::new();
     let is_of_pairs = table.columns.iter().any(|column| column.key() == "left_id");
-    let has_inputs = !with_purpose(table, Purpose::Input).is_empty();
+    let has_inputs = !columns_with_purpose(table, Purpose::Input).is_empty();
     for (i, column) in table
         .columns
         .iter()
@@ -237,7 +246,7 @@ fn guess_features(
             features.push(i);
         } else if key.is_empty() && cells().all(str::is_empty) && table.unreadable(i).is_none() {
             // A spreadsheet's spacer holds nothing to tell of.
-        } else if indexes[i] == Some(Index::Unnamed) {
+        } else if indexes[i] == Some(IndexKind::Unnamed) {
             notes.push(format!(
                 "taking the unnamed column {} as an index, not a feature",
                 i + 1
@@ -248,7 +257,7 @@ fn guess_features(
             || (key.starts_with("label") && wanted != LabelColumns::Named)
         {
             notes.push(format!("leaving out column `{name}`"));
-        } else if key.starts_with("left_") || key.starts_with("right_") {
+        } else if column.is_record_field() {
             if !is_of_pairs && !key.ends_with("_id") && cells().all(is_number) {
                 notes.push(format!(
                     "column `{name}` is only carried along, for its name; --features can take it in"
@@ -263,17 +272,16 @@ fn guess_features(
         } else if indexes[i].is_some() {
             set_aside.push(i);
         } else {
-            notes.extend(
-                doubt(table, i)
-                    .map(|doubt| format!("taking `{name}` as a feature, though {doubt}")),
-            );
+            if let Some(doubt) = doubt_as_feature(table, i) {
+                notes.push(format!("taking `{name}` as a feature, though {doubt}"));
+            }
             features.push(i);
         }
     }
     let name = |column: usize| clipped(&table.columns[column].name);
     if features.is_empty()
         && let [only] = set_aside[..]
-        && indexes[only] == Some(Index::Reset)
+        && indexes[only] == Some(IndexKind::Reset)
     {
         notes.push(format!(
             "taking `{}` as the only feature, though it is named like an index",
@@ -288,21 +296,19 @@ fn guess_features(
         ));
     }
     if let Some(&column) = set_aside.first() {
-        table.correct(
+        table.record_correction(
             ReaderVersion::Second,
             format!("column `{}` is an index, not a feature", name(column)),
         );
     }
-    table.notes.extend(
-        notes
-            .into_iter()
-            .map(|note| format!("{}: {note}", table.name)),
-    );
+    for note in notes {
+        table.note(note);
+    }
     features
 }
 
 /// Why a column may not be meant as a feature, and the fix.
-fn doubt(table: &Table, column: usize) -> Option<&'static str> {
+fn doubt_as_feature(table: &Table, column: usize) -> Option<&'static str> {
     let key = table.columns[column].key();
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let counts_from = |from: usize| {
@@ -317,7 +323,7 @@ fn doubt(table: &Table, column: usize) -> Option<&'static str> {
     let is_signs = || {
         cells().any(|cell| cell == "-1") && cells().all(|cell| ["-1", "1", "+1"].contains(&cell))
     };
-    if is_weights(&key) {
+    if is_name_of_weights(&key) {
         Some("it looks like sample weights; every row counts once, and --features can leave it out")
     } else if is_first
         && table.columns.len() > 2
@@ -337,9 +343,10 @@ fn doubt(table: &Table, column: usize) -> Option<&'static str> {
     }
 }
 
-/// A plain `weight` is as often that of a car or a patient.
-fn is_weights(key: &str) -> bool {
-    const OF: [&str; 12] = [
+/// Whether a column's key is one for sample weights. A plain `weight` is not, since it is as often
+/// that of a car or a patient.
+fn is_name_of_weights(key: &str) -> bool {
+    const WEIGHTED_THINGS: [&str; 12] = [
         "sample",
         "sampling",
         "instance",
@@ -357,5 +364,6 @@ fn is_weights(key: &str) -> bool {
     let stem = ["weights", "weight", "wgt", "wt"]
         .iter()
         .find_map(|ending| key.strip_suffix(ending));
-    ["weights", "fnlwgt"].contains(&key.as_str()) || stem.is_some_and(|stem| OF.contains(&stem))
+    ["weights", "fnlwgt"].contains(&key.as_str())
+        || stem.is_some_and(|stem| WEIGHTED_THINGS.contains(&stem))
 }

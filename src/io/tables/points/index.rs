@@ -5,20 +5,21 @@ use crate::io::tables::table::{Purpose, Table};
 
 /// How a column is known to be an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Index {
-    /// It has no name of its own.
+pub(crate) enum IndexKind {
+    /// The column has no name of its own.
     Unnamed,
-    /// The file says so.
+    /// The file declares the column as an index.
     Declared,
-    /// It has the name that `reset_index` gives, and values that fit.
+    /// The column has a name that pandas' `reset_index` gives, and values that fit.
     Reset,
 }
 
 /// For each column, whether it is an index.
-pub(crate) fn find(table: &Table) -> Vec<Option<Index>> {
-    let mut found: Vec<Option<Index>> = Vec::new();
-    // Whether all columns so far have no name, and whether all are indexes or ids.
+pub(crate) fn find_indexes(table: &Table) -> Vec<Option<IndexKind>> {
+    let mut found: Vec<Option<IndexKind>> = Vec::new();
+    // Whether no column so far has a name.
     let mut is_first = true;
+    // Whether all columns so far are indexes or ids.
     let mut is_leading = true;
     for (i, column) in table.columns.iter().enumerate() {
         let key = column.key();
@@ -29,12 +30,12 @@ pub(crate) fn find(table: &Table) -> Vec<Option<Index>> {
             || key.starts_with("unnamed:_0")
             || key == "__index_level_0__"
         {
-            Some(Index::Unnamed)
+            Some(IndexKind::Unnamed)
         } else if column.purpose == Some(Purpose::Index) || key.starts_with("__index_level_") {
-            Some(Index::Declared)
+            Some(IndexKind::Declared)
         } else {
-            (has_reset_name && column.levels.is_empty() && names_rows(table, i, is_leading))
-                .then_some(Index::Reset)
+            (has_reset_name && column.levels.is_empty() && can_be_index(table, i, is_leading))
+                .then_some(IndexKind::Reset)
         };
         is_first &= column.name.is_empty();
         is_leading &= index.is_some() || key == "id";
@@ -51,9 +52,10 @@ pub(super) fn is_reset_name(key: &str) -> bool {
             .is_some_and(|level| level.parse::<u8>().is_ok())
 }
 
-/// In front, where pandas puts it, an index is text or whole numbers, which repeat after `concat`. Elsewhere only
-/// distinct whole numbers are taken for one.
-fn names_rows(table: &Table, column: usize, is_leading: bool) -> bool {
+/// Whether a column's values fit an index. In front, where pandas puts it, an index is text or
+/// whole numbers, which repeat after `concat`. Elsewhere only distinct whole numbers are taken for
+/// one.
+fn can_be_index(table: &Table, column: usize, is_leading: bool) -> bool {
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().ok();
     if is_leading {

@@ -1,26 +1,33 @@
-//! Labels as people write them.
+//! Reads label columns as people write them: `1` and `-1`, `yes` and `no`, or any words that the
+//! user names as positive.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::LabelColumns;
-use crate::io::tables::numbers::{normal, position};
+use crate::io::tables::numbers::{find_word, normal_spelling};
 use crate::io::tables::table::{Table, is_missing};
 use crate::theory::problem::Label;
 
+/// A message lists at most this many values, and takes a column with more for no label column.
+const MAX_LISTED_VALUES: usize = 10;
+
+/// The values that count as positive, and below as negative, unless the user names others.
 const POSITIVE: [&str; 8] = ["1", "+", "yes", "y", "true", "t", "positive", "pos"];
 const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative", "neg"];
 
-pub(super) struct Labels {
+/// The labels in all label columns of a table.
+pub(super) struct TableLabels {
     /// For each label column and each row of the table; `None` where it is missing.
     pub(crate) columns: Vec<Vec<Option<Label>>>,
-    /// The rows and columns that the first release read otherwise: it took no notice of what a format declares.
+    /// The rows and columns that the first release read otherwise: it took no notice of what a
+    /// format declares.
     pub(super) corrected: Vec<(usize, usize)>,
 }
 
 /// A value of a label column, and where it first stands.
-struct Class {
+struct LabelValue {
     /// As it is declared, or else in its normal spelling.
     word: String,
     is_positive: bool,
@@ -30,80 +37,88 @@ struct Class {
 
 /// The labels of some `rows` in each of `columns`.
 ///
-/// `positive` lists the values that mean 1. Without it, the values must be ones that say so themselves.
+/// `positive` lists the values that mean 1. Without it, the values must be ones that say so
+/// themselves.
 pub(crate) fn read(
     table: &mut Table,
     rows: &[usize],
     columns: &[usize],
     positive: &[String],
     expected: LabelColumns,
-) -> Result<Labels> {
-    let spelt: Vec<String> = positive.iter().map(|value| normal(value)).collect();
+) -> Result<TableLabels> {
+    let spelt: Vec<String> = positive
+        .iter()
+        .map(|value| normal_spelling(value))
+        .collect();
     let is_named = |cell: &str| match &spelt[..] {
-        [] => POSITIVE.contains(&normal(cell).as_str()),
-        values => values.contains(&normal(cell)),
+        [] => POSITIVE.contains(&normal_spelling(cell).as_str()),
+        values => values.contains(&normal_spelling(cell)),
     };
-    let mut labels = Labels {
+    let mut labels = TableLabels {
         columns: Vec::new(),
         corrected: Vec::new(),
     };
-    let mut classes = Vec::new();
+    let mut values = Vec::new();
     // For each of `positive`, the words that it stands for.
     let mut wanted = vec![Vec::new(); positive.len()];
     for &column in columns {
-        let words = words(table, rows, column);
+        let words = vocabulary(table, rows, column);
         let chosen: Vec<String> = positive
             .iter()
             .map(|value| spelling(&words, value.trim()))
             .collect();
-        wanted
-            .iter_mut()
-            .zip(&chosen)
-            .for_each(|(all, word)| all.push(word.clone()));
+        for (spellings, word) in wanted.iter_mut().zip(&chosen) {
+            spellings.push(word.clone());
+        }
+        // For each distinct text, its label and whether the first release read it otherwise.
         let mut meanings: HashMap<&str, (Option<Label>, bool)> = HashMap::new();
-        let mut of_column = vec![None; table.rows()];
+        let mut by_row = vec![None; table.rows()];
         for &row in rows {
             let cell = table.cell(row, column);
-            let (label, is_corrected) = match meanings.get(cell) {
-                Some(&meaning) => meaning,
-                None => {
-                    let word = spelling(&words, cell);
-                    let is_positive = if positive.is_empty() {
-                        is_named(cell)
-                    } else {
-                        chosen.contains(&word)
-                    };
-                    let label = (is_positive || !table.columns[column].is_missing(cell))
-                        .then_some(is_positive);
-                    if label.is_some() {
-                        check_declared(table, row, column)?;
-                        classes.push(Class {
-                            word,
-                            is_positive,
-                            row,
-                            column,
-                        });
-                    }
-                    let at_first = (is_named(cell) || !is_missing(cell)).then_some(is_named(cell));
-                    *meanings
-                        .entry(cell)
-                        .or_insert((label.map(Label::from), label != at_first))
+            let (label, is_corrected) = if let Some(&meaning) = meanings.get(cell) {
+                meaning
+            } else {
+                let word = spelling(&words, cell);
+                let is_positive = if positive.is_empty() {
+                    is_named(cell)
+                } else {
+                    chosen.contains(&word)
+                };
+                let mut label = None;
+                if is_positive || !table.columns[column].is_missing(cell) {
+                    check_declared(table, row, column)?;
+                    label = Some(Label::from(is_positive));
+                    values.push(LabelValue {
+                        word,
+                        is_positive,
+                        row,
+                        column,
+                    });
                 }
+                let mut in_first_release = None;
+                if is_named(cell) || !is_missing(cell) {
+                    in_first_release = Some(Label::from(is_named(cell)));
+                }
+                let meaning = (label, label != in_first_release);
+                meanings.insert(cell, meaning);
+                meaning
             };
-            of_column[row] = label;
-            labels
-                .corrected
-                .extend(is_corrected.then_some((row, column)));
+            by_row[row] = label;
+            if is_corrected {
+                labels.corrected.push((row, column));
+            }
         }
-        labels.columns.push(of_column);
+        labels.columns.push(by_row);
     }
-    let merged = merged_spellings(table, &classes);
+
+    // Check the distinct values of all columns against what the user named.
+    let merged = note_on_merged_spellings(table, &values);
     let mut distinct = HashSet::new();
-    classes.retain(|class| distinct.insert(class.word.clone()));
+    values.retain(|value| distinct.insert(value.word.clone()));
 
     let is_absent = |words: &Vec<String>| !words.iter().any(|word| distinct.contains(word));
     if positive.is_empty() {
-        check_self_evident(table, &classes, expected)?;
+        check_self_evident(table, &values, expected)?;
     } else if let Some(absent) = wanted.iter().position(is_absent) {
         let error = Error::input(format!(
             "no row of {} has the label `{}`",
@@ -112,58 +127,66 @@ pub(crate) fn read(
         ));
         return Err(error
             .about("positive")
-            .help(format!("its labels are {}", listed(&classes))));
+            .help(format!("its labels are {}", quoted_list(&values))));
     } else {
         table.notes.extend(merged);
-        if classes.len() > positive.len() + 1 {
-            classes.retain(|class| !class.is_positive);
+        if values.len() > positive.len() + 1 {
+            values.retain(|value| !value.is_positive);
             table.notes.push(format!(
                 "{}: taking {} as negative",
                 table.name,
-                listed(&classes)
+                quoted_list(&values)
             ));
         }
     }
     Ok(labels)
 }
 
-/// The words of a column that are distinct however alike they look. Text that people type has none.
-fn words(table: &Table, rows: &[usize], column: usize) -> Words {
+/// The vocabulary of a label column.
+fn vocabulary(table: &Table, rows: &[usize], column: usize) -> Vocabulary {
     let declared = &table.columns[column];
     if declared.is_literal && declared.levels.is_empty() {
-        return Words::Written(
+        return Vocabulary::Written(
             rows.iter()
                 .map(|&row| table.cell(row, column).to_owned())
                 .collect(),
         );
     }
-    Words::Declared(declared.levels.clone())
+    Vocabulary::Declared(declared.levels.clone())
 }
 
-enum Words {
+/// The words of a label column that stay distinct however alike they are spelt.
+enum Vocabulary {
+    /// The levels that the file or the user declares. Text that people type has none.
     Declared(Vec<String>),
+    /// All the values of a column whose format keeps words exactly.
     Written(HashSet<String>),
 }
 
 /// The one of `words` that a text means. Where there are none, it is its normal spelling.
-fn spelling(words: &Words, text: &str) -> String {
-    let among = |words: &[String]| position(words, text).map_or(text, |i| &words[i]).to_owned();
+fn spelling(words: &Vocabulary, text: &str) -> String {
+    let among = |words: &[String]| {
+        find_word(words, text)
+            .map_or(text, |i| &words[i])
+            .to_owned()
+    };
     match words {
-        Words::Declared(words) if words.is_empty() => normal(text),
-        Words::Declared(words) => among(words),
-        Words::Written(words) => words
+        Vocabulary::Declared(words) if words.is_empty() => normal_spelling(text),
+        Vocabulary::Declared(words) => among(words),
+        Vocabulary::Written(words) => words
             .get(text)
             .cloned()
             .unwrap_or_else(|| among(&Vec::from_iter(words.iter().cloned()))),
     }
 }
 
+/// Refuses a label that is not among the levels of its column, if that has any.
 fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
     if declared.levels.is_empty()
         || declared.is_missing(cell)
-        || position(&declared.levels, cell).is_some()
+        || find_word(&declared.levels, cell).is_some()
     {
         return Ok(());
     }
@@ -178,46 +201,51 @@ fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
 }
 
 /// A note if positive words that differ in letter case were taken as one.
-fn merged_spellings(table: &Table, classes: &[Class]) -> Option<String> {
-    let mut first = HashMap::new();
-    classes
-        .iter()
-        .filter(|class| class.is_positive)
-        .find_map(|class| {
-            let cell = table.cell(class.row, class.column);
-            let other: &str = first.entry(&class.word).or_insert(cell);
-            (other != cell && other.to_lowercase() == cell.to_lowercase()).then(|| {
-                format!(
-                    "{}: taking `{}` and `{}` as one label",
-                    table.name,
-                    clipped(other),
-                    clipped(cell)
-                )
-            })
-        })
+fn note_on_merged_spellings(table: &Table, values: &[LabelValue]) -> Option<String> {
+    let mut first_spellings = HashMap::new();
+    for value in values.iter().filter(|value| value.is_positive) {
+        let cell = table.cell(value.row, value.column);
+        let first: &str = first_spellings.entry(&value.word).or_insert(cell);
+        if first != cell && first.to_lowercase() == cell.to_lowercase() {
+            return Some(format!(
+                "{}: taking `{}` and `{}` as one label",
+                table.name,
+                clipped(first),
+                clipped(cell)
+            ));
+        }
+    }
+    None
 }
 
-fn check_self_evident(table: &Table, classes: &[Class], expected: LabelColumns) -> Result<()> {
-    let find = |word: &str| classes.iter().find(|class| normal(&class.word) == word);
-    let unknown = classes
-        .iter()
-        .find(|class| !class.is_positive && !NEGATIVE.contains(&normal(&class.word).as_str()));
-    let Some(&Class { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0"))) else {
+/// Refuses labels that do not show by themselves which are positive: an unknown word, or both −1
+/// and 0.
+fn check_self_evident(table: &Table, values: &[LabelValue], expected: LabelColumns) -> Result<()> {
+    let find = |word: &str| {
+        values
+            .iter()
+            .find(|value| normal_spelling(&value.word) == word)
+    };
+    let unknown = values.iter().find(|value| {
+        !value.is_positive && !NEGATIVE.contains(&normal_spelling(&value.word).as_str())
+    });
+    let Some(&LabelValue { row, column, .. }) = unknown.or_else(|| find("-1").and(find("0")))
+    else {
         return Ok(());
     };
     let name = clipped(&table.columns[column].name);
-    let (cause, help) = if classes.len() > 10 {
+    let (cause, help) = if values.len() > MAX_LISTED_VALUES {
         (
             format!(
                 "column `{name}` is no label: it has {} different values",
-                classes.len()
+                values.len()
             ),
             "name the label column",
         )
     } else {
         let cause = format!(
             "cannot tell which labels in column `{name}` are positive: it has {}",
-            listed(classes)
+            quoted_list(values)
         );
         (cause, "name them with --positive A,B, or another column")
     };
@@ -231,11 +259,16 @@ fn check_self_evident(table: &Table, classes: &[Class], expected: LabelColumns) 
         .help(format!("{help} with {} NAME{in_config}", expected.flag())))
 }
 
-fn listed(classes: &[Class]) -> String {
-    let shown: Vec<String> = classes
+fn quoted_list(values: &[LabelValue]) -> String {
+    let shown: Vec<String> = values
         .iter()
-        .take(10)
-        .map(|class| format!("`{}`", clipped(&class.word)))
+        .take(MAX_LISTED_VALUES)
+        .map(|value| format!("`{}`", clipped(&value.word)))
         .collect();
-    shown.join(", ") + if classes.len() > 10 { ", …" } else { "" }
+    shown.join(", ")
+        + if values.len() > MAX_LISTED_VALUES {
+            ", …"
+        } else {
+            ""
+        }
 }

@@ -1,9 +1,17 @@
 //! From a table's columns to labelled points.
+//!
+//! `point_file/` leads the work: `columns` gives each column its role, `totals` and `prior` set
+//! aside the rows that are no elements, and `labels` and `coordinates` read the cells of the
+//! others.
 
-pub(crate) mod columns;
+pub(super) mod columns;
+mod coordinates;
+mod former;
 mod index;
+pub(super) mod label_columns;
 mod labels;
-pub(crate) mod order;
-pub(crate) mod point_file;
+pub(super) mod order;
+pub(super) mod point_file;
+mod precision;
 mod prior;
 mod totals;

@@ -6,11 +6,11 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::Table;
 
-/// `COLUMN=a,b,c`, as it was written.
+/// The order of a column's words, as the user wrote it in `COLUMN=a,b,c`.
 #[derive(Clone, Debug)]
 pub(crate) struct Order {
     pub(crate) column: String,
-    /// From least to greatest, as a line of CSV.
+    /// The words from least to greatest, as a line of CSV.
     pub(crate) words: String,
 }
 
@@ -29,15 +29,20 @@ impl FromStr for Order {
 }
 
 impl Order {
-    /// Its key in a config.
+    /// The key that gives this order in a config.
     pub(crate) fn key(&self) -> String {
         format!("order.{}", self.column)
     }
 
+    /// Splits the words, which must be distinct and at least two.
     fn levels(&self) -> Result<Vec<String>> {
         let fail = |what: String| {
-            Err(Error::input(format!("the order of `{}` {what}", clipped(&self.column)))
-                .help("give each word once, from least to greatest, in one text such as \"small,medium,large\""))
+            Err(
+                Error::input(format!("the order of `{}` {what}", clipped(&self.column))).help(
+                    "give each word once, from least to greatest, in one text such as \
+                 \"small,medium,large\"",
+                ),
+            )
         };
         let mut reader = csv::ReaderBuilder::new()
             .has_headers(false)
@@ -62,7 +67,8 @@ impl Order {
     }
 }
 
-/// Declares the words of each order for its column, in place of any that the file declares. Returns the columns.
+/// Declares the words of each order for its column, in place of any that the file declares. Returns
+/// the columns.
 pub(crate) fn declare(table: &mut Table, orders: &[Order]) -> Result<Vec<usize>> {
     let mut columns = Vec::new();
     for order in orders {

@@ -3,7 +3,8 @@
 use num_rational::BigRational;
 use num_traits::{Signed as _, Zero as _};
 
-use super::columns::Roles;
+use super::columns::ColumnRoles;
+use crate::compat::table_readers;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::numbers::{Decimal, is_number};
@@ -11,14 +12,16 @@ use crate::io::tables::table::{Table, key};
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::math::fraction;
 
-/// Takes the row out of `records`, if there is one, and returns the weight of each label column.
+/// Takes the row of weights out of `records`, if there is one, and returns the weight of each label
+/// column.
 ///
-/// A row with coordinates is an element, whatever its id. `named` is the decimal mark, if the user named one.
-pub(crate) fn take(
+/// A row with coordinates is an element, whatever its id. `named_mark` is the decimal mark, if the
+/// user named one.
+pub(crate) fn take_weights(
     table: &mut Table,
-    roles: &Roles,
+    roles: &ColumnRoles,
     records: &mut Vec<usize>,
-    named: Option<Decimal>,
+    named_mark: Option<Decimal>,
 ) -> Result<Option<Vec<BigRational>>> {
     let Ok(id) = table.find("id") else {
         return Ok(None);
@@ -27,10 +30,8 @@ pub(crate) fn take(
         let is_blank = |&column: &usize| table.columns[column].is_missing(table.cell(row, column));
         roles.features.iter().all(is_blank) && key(table.cell(row, id)) == "weight"
     };
-    let row = match records
-        .extract_if(.., |row| is_of_weights(*row))
-        .collect::<Vec<_>>()[..]
-    {
+    let weight_rows: Vec<usize> = records.extract_if(.., |row| is_of_weights(*row)).collect();
+    let row = match weight_rows[..] {
         [] => return Ok(None),
         [row] => row,
         [_, second, ..] => {
@@ -51,14 +52,14 @@ pub(crate) fn take(
         ));
         return Ok(None);
     }
-    let mark = match named {
+    let mark = match named_mark {
         Some(mark) => mark,
         None => guess_mark(table, roles, row)?,
     };
     let weights: Vec<BigRational> = roles
         .labels
         .iter()
-        .map(|&column| weight(table, row, column, mark))
+        .map(|&column| read_weight(table, row, column, mark))
         .collect::<Result<_>>()?;
     if weights.iter().all(BigRational::is_zero) {
         return Err(table
@@ -67,12 +68,12 @@ pub(crate) fn take(
     }
     let (shares, _) =
         fraction::integer_weights(&weights).map_err(|error| error.with_context(&table.name))?;
-    table.correct(
+    table.record_correction(
         ReaderVersion::Second,
         "its row `weight` is a prior".to_owned(),
     );
     if former_shares(table, row, &roles.labels).is_some_and(|former| former != shares) {
-        table.correct(
+        table.record_correction(
             ReaderVersion::Third,
             "its weights have thousands marks".to_owned(),
         );
@@ -80,8 +81,9 @@ pub(crate) fn take(
     Ok(Some(weights))
 }
 
-/// The decimal mark of the weights. The coordinates settle it, unless they leave it open, as whole numbers do.
-fn guess_mark(table: &mut Table, roles: &Roles, row: usize) -> Result<Decimal> {
+/// The decimal mark of the weights. The coordinates settle it, unless they leave it open, as whole
+/// numbers do.
+fn guess_mark(table: &mut Table, roles: &ColumnRoles, row: usize) -> Result<Decimal> {
     let mut coordinates = Vec::new();
     for &column in roles
         .features
@@ -100,7 +102,7 @@ fn guess_mark(table: &mut Table, roles: &Roles, row: usize) -> Result<Decimal> {
         );
     }
     let mut notes = Vec::new();
-    let mark = Decimal::of_texts(
+    let mark = Decimal::detect_in_texts(
         table,
         coordinates.iter().chain(&weights).copied(),
         &mut notes,
@@ -110,11 +112,12 @@ fn guess_mark(table: &mut Table, roles: &Roles, row: usize) -> Result<Decimal> {
     Ok(mark)
 }
 
-fn weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<BigRational> {
+/// The weight of one label column.
+fn read_weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<BigRational> {
     let cell = table.cell(row, column);
-    let mark = mark.within(&table.columns[column]);
+    let mark = mark.for_column(&table.columns[column]);
     if let Some(weight) =
-        parse(cell, |text| mark.parse(text)).filter(|weight| !weight.is_negative())
+        parse_fraction(cell, |text| mark.parse(text)).filter(|weight| !weight.is_negative())
     {
         return Ok(weight);
     }
@@ -138,30 +141,26 @@ fn weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<Big
     )
 }
 
-/// The weights in lowest terms as the second reading took them, for which every point and comma marked decimals.
+/// The weights as the second release read them, as integers in lowest terms.
 fn former_shares(table: &Table, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
-    let number = |text: &str| {
-        text.replace(',', ".")
-            .parse()
-            .ok()
-            .filter(|x: &f64| x.is_finite())
-    };
     let weights: Vec<BigRational> = labels
         .iter()
-        .map(|&column| parse(table.cell(row, column), number))
+        .map(|&column| parse_fraction(table.cell(row, column), table_readers::parse_weight))
         .collect::<Option<_>>()?;
     fraction::integer_weights(&weights)
         .ok()
         .map(|(shares, _)| shares)
 }
 
-/// A number or a fraction. A decimal that a program printed for 1/3 means 1/3.
-fn parse(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
+/// Parses a number, or a fraction such as `1/3`. A decimal that a program printed for 1/3 means
+/// 1/3.
+fn parse_fraction(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
     let number = |text: &str| read_number(text.trim()).map(fraction::from_float);
     match cell.split_once('/') {
-        Some((above, below)) => {
-            Some(number(above)? / number(below).filter(|below| !below.is_zero())?)
-        }
+        Some((numerator, denominator)) => Some(
+            number(numerator)?
+                / number(denominator).filter(|denominator| !denominator.is_zero())?,
+        ),
         None => number(cell),
     }
 }

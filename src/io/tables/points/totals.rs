@@ -2,13 +2,13 @@
 //!
 //! A name does not suffice, since a record may be called Total: the numbers must bear it out.
 
-use super::columns::Roles;
+use super::columns::ColumnRoles;
 use crate::error::quote::clipped;
 use crate::io::tables::numbers::{Decimal, is_number};
 use crate::io::tables::table::{Table, is_missing, key};
 use crate::theory::families::correction::ReaderVersion;
 
-const SUMS: [&str; 14] = [
+const SUM_NAMES: [&str; 14] = [
     "total",
     "totals",
     "sum",
@@ -24,14 +24,17 @@ const SUMS: [&str; 14] = [
     "合计",
     "合計",
 ];
-const MEANS: [&str; 5] = ["mean", "average", "avg", "mittelwert", "moyenne"];
-const OTHERS: [&str; 9] = [
+const MEAN_NAMES: [&str; 5] = ["mean", "average", "avg", "mittelwert", "moyenne"];
+const OTHER_STATISTIC_NAMES: [&str; 9] = [
     "count", "min", "minimum", "max", "maximum", "median", "std", "stdev", "sd",
 ];
 
+/// Allows for the rounding errors of adding floats.
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+
 /// What a row's name says that it holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum Statistic {
     Sum,
     /// Such as `Subtotal` or `East total`, which may stand anywhere.
     Subtotal,
@@ -40,90 +43,91 @@ enum Kind {
     Other,
 }
 
-struct Named {
+/// A row that has the name of a statistic in the cell at `column`.
+struct NamedRow {
     row: usize,
     column: usize,
-    kind: Kind,
+    kind: Statistic,
 }
 
-/// The rows that are elements, in order. Notes tell of the others, and of rows that are in doubt.
-pub(crate) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<usize> {
+/// The rows that do not sum up others, in order. Notes tell of the totals, and of rows that are in
+/// doubt.
+pub(super) fn rows_without_totals(
+    table: &mut Table,
+    roles: &ColumnRoles,
+    mark: Decimal,
+) -> Vec<usize> {
     let named = named_rows(table, roles);
     let is_plain = |row: &usize| named.binary_search_by_key(row, |named| named.row).is_err();
     let plain: Vec<usize> = (0..table.rows()).filter(is_plain).collect();
-    let numbers = Numbers {
+    let values = FeatureValues {
         table,
         features: &roles.features,
         mark,
     };
-    let below = plain.last().map_or(0, |last| last + 1);
-    let is_at_an_end = |row: usize| row >= below || plain.first().is_some_and(|&first| row < first);
+    let footer_start = plain.last().map_or(0, |last| last + 1);
+    let is_at_an_end =
+        |row: usize| row >= footer_start || plain.first().is_some_and(|&first| row < first);
 
+    // A named row is a total if it sums up the group above it, or stands at an end and sums up all
+    // rows.
     let mut totals = Vec::new();
     let mut group_start = 0;
-    for &Named { row, kind, .. } in &named {
+    for &NamedRow { row, kind, .. } in &named {
         let group_end = plain.partition_point(|&other| other < row);
-        let group = &plain[std::mem::replace(&mut group_start, group_end)..group_end];
-        let closes_group =
-            matches!(kind, Kind::Sum | Kind::Subtotal) && numbers.agree(row, group, kind);
-        if closes_group || (is_at_an_end(row) && numbers.agree(row, &plain, kind)) {
+        let group = &plain[group_start..group_end];
+        group_start = group_end;
+        let closes_group = matches!(kind, Statistic::Sum | Statistic::Subtotal)
+            && values.confirm_summary(row, group, kind);
+        if closes_group || (is_at_an_end(row) && values.confirm_summary(row, &plain, kind)) {
             totals.push(row);
         }
     }
     // A block of statistics below the table goes as a whole.
-    if totals.last().is_some_and(|&row| row >= below) {
-        totals.retain(|&row| row < below);
-        totals.extend(below..table.rows());
+    if totals.last().is_some_and(|&row| row >= footer_start) {
+        totals.retain(|&row| row < footer_start);
+        totals.extend(footer_start..table.rows());
     }
 
+    // Tell of each total, and of the first named row that is kept though it stands where totals do.
     let mut notes = Vec::new();
-    let (left_out, kept): (Vec<&Named>, Vec<&Named>) = named
-        .iter()
-        .partition(|named| totals.binary_search(&named.row).is_ok());
-    let shown = |named: &Named| {
-        format!(
-            "row {}, `{}`,",
-            named.row + 1,
-            clipped(table.cell(named.row, named.column))
-        )
-    };
-    notes.extend(
-        left_out
-            .iter()
-            .map(|named| format!("leaving out {} which sums up other rows", shown(named))),
-    );
-    if let Some(named) = kept
-        .iter()
-        .find(|named| is_at_an_end(named.row) || named.kind == Kind::Subtotal)
-    {
+    let mut doubt = None;
+    for named in &named {
+        let name = clipped(table.cell(named.row, named.column));
+        let shown = format!("row {}, `{name}`,", named.row + 1);
+        if totals.binary_search(&named.row).is_ok() {
+            notes.push(format!("leaving out {shown} which sums up other rows"));
+        } else if doubt.is_none() && (is_at_an_end(named.row) || named.kind == Statistic::Subtotal)
+        {
+            doubt = Some(shown);
+        }
+    }
+    if let Some(shown) = doubt {
         notes.push(format!(
-            "taking {} as an element; delete it if it sums up other rows",
-            shown(named)
+            "taking {shown} as an element; delete it if it sums up other rows"
         ));
     }
+
+    // A last row without a name is a total if it lacks an id or a label that all others have.
     if let [above @ .., last] = &plain[..]
         && named.is_empty()
         && above.len() > 2
-        && numbers.agree(*last, above, Kind::Sum)
+        && values.confirm_summary(*last, above, Statistic::Sum)
     {
-        let is_blank = |&column: &usize| table.cell(*last, column).is_empty();
-        let is_filled =
-            |&column: &usize| above.iter().all(|&row| !table.cell(row, column).is_empty());
-        // The top corner of a small grid is a sum too, but only of one number and some zeros.
-        let is_new = |&column: &usize| {
-            above
-                .iter()
-                .all(|&row| table.cell(row, column) != table.cell(*last, column))
+        let is_blank_only_in_last = |&column: &usize| {
+            let is_blank = |&row: &usize| table.cell(row, column).is_empty();
+            is_blank(last) && !above.iter().any(is_blank)
         };
-        if table
-            .find("id")
-            .iter()
-            .chain(&roles.labels)
-            .any(|column| is_blank(column) && is_filled(column))
-        {
+        // The top corner of a small grid is a sum too, but only of one number and some zeros.
+        let has_new_value = |&column: &usize| {
+            let value = table.cell(*last, column);
+            above.iter().all(|&row| table.cell(row, column) != value)
+        };
+        let id = table.find("id").ok();
+        if id.iter().chain(&roles.labels).any(is_blank_only_in_last) {
             notes.push("leaving out the last row, which is the total of the others".to_owned());
             totals.push(*last);
-        } else if roles.features.iter().any(is_new) {
+        } else if roles.features.iter().any(has_new_value) {
             notes.push(
                 "taking the last row as an element, though it is the total of the others"
                     .to_owned(),
@@ -131,91 +135,85 @@ pub(crate) fn records(table: &mut Table, roles: &Roles, mark: Decimal) -> Vec<us
         }
     }
 
-    // A total with a gap was always dropped or refused for that.
-    let is_complete = |&&row: &&usize| {
-        roles
-            .labels
-            .iter()
-            .chain(&roles.features)
-            .all(|&column| !is_missing(table.cell(row, column)))
+    // The first release took a total for an element, unless a value was missing in it.
+    let is_complete = |row: usize| {
+        let mut columns = roles.labels.iter().chain(&roles.features);
+        columns.all(|&column| !is_missing(table.cell(row, column)))
     };
-    if let Some(row) = totals.iter().find(is_complete) {
-        table.correct(
-            ReaderVersion::Second,
-            format!("row {} is a total, not an element", row + 1),
-        );
+    if let Some(row) = totals.iter().find(|&&row| is_complete(row)) {
+        let change = format!("row {} is a total, not an element", row + 1);
+        table.record_correction(ReaderVersion::Second, change);
     }
-    table.notes.extend(
-        notes
-            .into_iter()
-            .map(|note| format!("{}: {note}", table.name)),
-    );
+    for note in notes {
+        table.note(note);
+    }
     (0..table.rows())
         .filter(|row| totals.binary_search(row).is_err())
         .collect()
 }
 
 /// The rows that have a statistic's name in `id` or in one of the first two columns.
-fn named_rows(table: &Table, roles: &Roles) -> Vec<Named> {
-    let can_name = |&column: &usize| {
-        let declared = table
-            .columns
-            .get(column)
-            .filter(|_| !roles.labels.contains(&column));
-        declared.is_some_and(|declared| {
-            declared.levels.is_empty()
-                && !["left_", "right_"]
-                    .iter()
-                    .any(|side| declared.key().starts_with(side))
-        })
+fn named_rows(table: &Table, roles: &ColumnRoles) -> Vec<NamedRow> {
+    let can_hold_name = |&column: &usize| match table.columns.get(column) {
+        Some(declared) => {
+            !roles.labels.contains(&column)
+                && declared.levels.is_empty()
+                && !declared.is_record_field()
+        }
+        None => false,
     };
-    let columns: Vec<usize> = [0, 1]
-        .into_iter()
-        .chain(table.find("id").ok())
-        .filter(can_name)
-        .collect();
-    let named = |row| {
-        columns.iter().find_map(|&column| {
-            Some(Named {
-                row,
-                column,
-                kind: kind(table.cell(row, column))?,
-            })
-        })
-    };
-    (0..table.rows()).filter_map(named).collect()
+    let mut columns = vec![0, 1];
+    if let Ok(id) = table.find("id") {
+        columns.push(id);
+    }
+    columns.retain(can_hold_name);
+
+    let mut named = Vec::new();
+    for row in 0..table.rows() {
+        for &column in &columns {
+            if let Some(kind) = statistic_named(table.cell(row, column)) {
+                named.push(NamedRow { row, column, kind });
+                break;
+            }
+        }
+    }
+    named
 }
 
-fn kind(cell: &str) -> Option<Kind> {
+/// The statistic that a cell names, if any.
+fn statistic_named(cell: &str) -> Option<Statistic> {
     if !cell.starts_with(char::is_alphabetic) && !cell.ends_with(char::is_alphabetic) {
         return None;
     }
     let key = key(cell.trim_end_matches([':', '.']));
     let is_among = |words: &[&str]| words.contains(&key.as_str());
-    if is_among(&SUMS) {
-        Some(Kind::Sum)
+    if is_among(&SUM_NAMES) {
+        Some(Statistic::Sum)
     } else if key
         .split('_')
         .any(|word| ["total", "subtotal", "gesamtergebnis"].contains(&word))
     {
-        Some(Kind::Subtotal)
-    } else if is_among(&MEANS) {
-        Some(Kind::Mean)
+        Some(Statistic::Subtotal)
+    } else if is_among(&MEAN_NAMES) {
+        Some(Statistic::Mean)
     } else {
-        is_among(&OTHERS).then_some(Kind::Other)
+        is_among(&OTHER_STATISTIC_NAMES).then_some(Statistic::Other)
     }
 }
 
-struct Numbers<'a> {
+/// The numbers in a table's feature columns.
+struct FeatureValues<'a> {
     table: &'a Table,
     features: &'a [usize],
     mark: Decimal,
 }
 
-impl Numbers<'_> {
-    /// Whether each number of `row` is the sum or the mean of its column in `others`, and one is what `kind` says.
-    fn agree(&self, row: usize, others: &[usize], kind: Kind) -> bool {
-        if kind == Kind::Other || others.len() < if kind == Kind::Subtotal { 1 } else { 2 } {
+impl FeatureValues<'_> {
+    /// Whether each number of `row` is the sum or the mean of its column in `others`, and one is
+    /// what `kind` says.
+    fn confirm_summary(&self, row: usize, others: &[usize], kind: Statistic) -> bool {
+        let fewest_rows = if kind == Statistic::Subtotal { 1 } else { 2 };
+        if kind == Statistic::Other || others.len() < fewest_rows {
             return false;
         }
         let mut is_borne_out = false;
@@ -224,20 +222,25 @@ impl Numbers<'_> {
             if !is_number(cell) {
                 continue;
             }
-            let mark = self.mark.within(&self.table.columns[column]);
+            let mark = self.mark.for_column(&self.table.columns[column]);
             let value = mark.parse(cell).unwrap_or(f64::NAN);
-            let values = others
-                .iter()
-                .filter_map(|&other| mark.parse(self.table.cell(other, column)));
-            let (sum, count) = values.fold((0.0, 0.0), |(sum, count), x| (sum + x, count + 1.0));
+            let mut sum = 0.0;
+            let mut count = 0.0;
+            for &other in others {
+                if let Some(x) = mark.parse(self.table.cell(other, column)) {
+                    sum += x;
+                    count += 1.0;
+                }
+            }
             // Each term may have been rounded for display, as the total was.
             let slack = last_place(cell, mark) / 2.0;
-            let is_sum = (value - sum).abs() <= slack * (1.0 + f64::sqrt(count)) + 1e-9 * sum.abs();
-            let is_mean = (value - sum / count).abs() <= slack + 1e-9 * value.abs();
+            let is_sum = (value - sum).abs()
+                <= slack * (1.0 + f64::sqrt(count)) + RELATIVE_TOLERANCE * sum.abs();
+            let is_mean = (value - sum / count).abs() <= slack + RELATIVE_TOLERANCE * value.abs();
             if !is_sum && !is_mean {
                 return false;
             }
-            is_borne_out |= if kind == Kind::Mean {
+            is_borne_out |= if kind == Statistic::Mean {
                 is_mean
             } else {
                 is_sum && value != 0.0

@@ -65,7 +65,8 @@ fn flag(cell: &str) -> Option<bool> {
     cell.to_ascii_lowercase().parse().ok()
 }
 
-/// The rows of a point file with a type for each column, and its features as the numbers that were read.
+/// The rows of a point file with a type for each column, and its features as the numbers that were
+/// read.
 pub(crate) struct TypedRows<'a> {
     file: &'a PointFile,
     pub(crate) types: Vec<ColumnType>,

@@ -1,6 +1,7 @@
 //! Writing tables as CSV and Parquet.
 
-pub(crate) mod column_type;
-pub(crate) mod output;
-pub(crate) mod output_format;
-pub(crate) mod parquet_writer;
+pub(super) mod column_type;
+pub(super) mod output;
+pub(super) mod output_format;
+pub(super) mod parquet_writer;
+pub(super) mod point_file;

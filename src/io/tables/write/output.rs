@@ -16,7 +16,8 @@ use crate::theory::problem::{Geometry, Instance, Points};
 /// A row group ends early once its cells have so many bytes.
 const GROUP_BYTES: usize = 1 << 26;
 
-/// Writes a header and rows of text, to a file or to stdout. The `types` are for Parquet. Returns warnings.
+/// Writes a header and rows of text, to a file or to stdout. The `types` are for Parquet. Returns
+/// warnings.
 pub(crate) fn write_rows<S: AsRef<str>>(
     path: Option<&Path>,
     types: &[ColumnType],

@@ -17,14 +17,16 @@ use rustc_hash::FxHashMap;
 /// The most rows in a row group.
 pub(crate) const GROUP_ROWS: usize = 1 << 18;
 
-/// polars gives each page of a dictionary-encoded column the statistics of the whole row group, and then adds up
-/// their null counts. Readers trust the sum, and skip rows. So no column of a row group gets a second page.
+/// polars gives each page of a dictionary-encoded column the statistics of the whole row group, and
+/// then adds up their null counts. Readers trust the sum, and skip rows. So no column of a row
+/// group gets a second page.
 const PAGE_BYTES: usize = 1 << 30;
 
 /// Of a longer text, the statistics hold a bound instead of the text itself.
 const STATISTIC_BYTES: u64 = 4096;
 
-/// Writes each frame as a row group, so that only one is in memory at a time. There must be at least one.
+/// Writes each frame as a row group, so that only one is in memory at a time. There must be at
+/// least one.
 pub(crate) fn write_parquet(
     out: impl Write,
     mut frames: impl Iterator<Item = io::Result<DataFrame>>,
@@ -45,8 +47,8 @@ pub(crate) fn write_parquet(
     for frame in [Ok(first)].into_iter().chain(frames) {
         write_group(&mut file, frame?, options).map_err(to_io)?;
     }
-    // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor sort. Parquet's
-    // types say all there is to say of our columns.
+    // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor
+    // sort. Parquet's types say all there is to say of our columns.
     file.end(Some(Vec::new())).map(drop).map_err(to_io)
 }
 
@@ -72,8 +74,8 @@ fn write_group(
     )
 }
 
-/// A column as it is to be written. Left to itself, polars would hash every text and real in a part of it that is built
-/// unoptimised, which takes longer than tiny trials do.
+/// A column as it is to be written. Left to itself, polars would hash every text and real in a part
+/// of it that is built unoptimised, which takes longer than tiny trials do.
 fn encoded(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
     let array = array
         .as_any()

@@ -1,5 +1,5 @@
-//! The Arrow schema that pyarrow, polars and R leave in a footer. It tells what Parquet's own types cannot: time
-//! zones, durations, extension types, and whether categories are ordered.
+//! The Arrow schema that pyarrow, polars and R leave in a footer. It tells what Parquet's own types
+//! cannot: time zones, durations, extension types, and whether categories are ordered.
 
 use base64::Engine as _;
 use parquet::file::metadata::ParquetMetaData;
@@ -9,7 +9,7 @@ use polars_arrow_format::ipc::{
 };
 
 use super::kind::{MICROSECOND, MILLISECOND, NANOSECOND, SECOND};
-use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::formats::panics::catch_panics;
 
 #[derive(Clone, Default)]
 pub(super) struct ArrowField {
@@ -41,12 +41,13 @@ pub(super) enum ArrowType {
     Other,
 }
 
-/// What the schema says of each of so many columns. Of a field that is absent or of an unknown type it says nothing.
+/// What the schema says of each of so many columns. Of a field that is absent or of an unknown type
+/// it says nothing.
 pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField> {
     let encoded = super::metadata(footer, "ARROW:schema");
     let message =
         encoded.and_then(|text| base64::engine::general_purpose::STANDARD.decode(text).ok());
-    let fields = message.and_then(|message| guarded(|| read_message(&message)).ok());
+    let fields = message.and_then(|message| catch_panics(|| read_message(&message)).ok());
     fields
         .filter(|fields| fields.len() == columns)
         .unwrap_or_else(|| vec![ArrowField::default(); columns])
@@ -92,7 +93,8 @@ fn read_field(field: FieldRef<'_>) -> planus::Result<ArrowField> {
             _ => {}
         }
     }
-    // polars sets the flag for a categorical that sorts by the alphabet, which is no order of its own.
+    // polars sets the flag for a categorical that sorts by the alphabet, which is no order of its
+    // own.
     read.is_ordered = read.enum_words.is_some() || (read.is_ordered && !is_polars_categorical);
     Ok(read)
 }

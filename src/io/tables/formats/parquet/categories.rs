@@ -1,4 +1,5 @@
-//! The order of a column of categories: pandas' ordered categorical, R's ordered factor, or polars' enum.
+//! The order of a column of categories: pandas' ordered categorical, R's ordered factor, or polars'
+//! enum.
 //!
 //! All but the last keep it only as the order of the dictionary page.
 
@@ -8,9 +9,9 @@ use parquet::file::metadata::RowGroupMetaData;
 
 use super::arrow_schema::ArrowField;
 use super::{File, pages};
-use crate::io::tables::formats::panics::guarded;
-use crate::io::tables::numbers::{Decimal, truth};
-use crate::io::tables::table::{Categories, Table};
+use crate::io::tables::formats::panics::catch_panics;
+use crate::io::tables::numbers::{Decimal, parse_boolean};
+use crate::io::tables::table::{CategoryOrder, Table};
 
 /// What a file says of the order of a column's values.
 pub(super) enum Declared {
@@ -56,17 +57,17 @@ pub(super) fn apply(table: &mut Table, column: usize, declared: Declared) {
                 let column = &mut table.columns[column];
                 column.levels = levels;
                 column.is_literal = true;
-                column.categories = Some(Categories::Ordered);
+                column.categories = Some(CategoryOrder::Ordered);
             }
         }
         Declared::Ordered(_) | Declared::OrderLost => {
-            table.columns[column].categories = Some(Categories::OrderLost)
+            table.columns[column].categories = Some(CategoryOrder::OrderLost)
         }
     }
 }
 
 fn ascend_as_numbers(levels: &[String]) -> bool {
-    let number = |level: &String| Decimal::Point.parse(level).or_else(|| truth(level));
+    let number = |level: &String| Decimal::Point.parse(level).or_else(|| parse_boolean(level));
     levels
         .iter()
         .map(number)
@@ -89,7 +90,7 @@ fn shared_dictionary(file: &File, leaf: usize) -> Option<Vec<String>> {
 }
 
 fn dictionary(file: &File, group: &RowGroupMetaData, leaf: usize) -> Option<Vec<String>> {
-    let first_page = guarded(|| pages::open(file, group, leaf)?.get_next_page()).ok()??;
+    let first_page = catch_panics(|| pages::open(file, group, leaf)?.get_next_page()).ok()??;
     let Page::DictionaryPage {
         buf, num_values, ..
     } = first_page

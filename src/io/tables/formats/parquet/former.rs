@@ -1,28 +1,24 @@
-//! The text that the second reading took from a Parquet file: that of polars' cast to a string.
+//! The columns of a Parquet file with the text that the second release took from them.
 
-use std::io::Cursor;
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
-use polars::prelude::{
-    DataType, FileMetadata, ParallelStrategy, ParquetReader, PolarsResult, SerReader as _,
-    StringChunked,
-};
+use polars::prelude::{FileMetadata, StringChunked};
 
-use crate::io::tables::formats::panics::guarded;
-use crate::io::tables::lazy::{BoundedCells, ColumnSource};
-use crate::io::tables::unreadable::Unreadable;
+use crate::compat::table_readers::{UNREADABLE_CELL, parquet_column_text, parquet_footer};
+use crate::io::tables::formats::panics::catch_panics;
+use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::unreadable::Unreadable;
 
-/// What stood in every cell of a column that polars could not read or cast.
-const PLACEHOLDER: &str = "(nested)";
-
-pub(super) struct Source {
+/// A Parquet file whose columns are decoded on demand by the second release's reader.
+pub(super) struct FormerColumns {
     bytes: Bytes,
     rows: usize,
+    /// Read along with the first column. `None` if polars refuses it.
     footer: OnceLock<Option<Arc<FileMetadata>>>,
 }
 
-impl Source {
+impl FormerColumns {
     pub(super) fn new(bytes: Bytes, rows: usize) -> Self {
         Self {
             bytes,
@@ -31,36 +27,26 @@ impl Source {
         }
     }
 
+    /// The text of a column, unless polars cannot read all its rows.
     fn text(&self, column: usize) -> Option<StringChunked> {
-        let open = || ParquetReader::new(Cursor::new(&self.bytes[..]));
-        let footer = self
-            .footer
-            .get_or_init(|| guarded(|| open().get_metadata().cloned()).ok())
-            .clone()?;
-        let read = || -> PolarsResult<Option<StringChunked>> {
-            let mut reader = open()
-                .read_parallel(ParallelStrategy::None)
-                .with_projection(Some(vec![column]));
-            reader.set_metadata(footer);
-            let frame = reader.finish()?;
-            match frame.columns() {
-                [values] if !values.dtype().is_nested() => {
-                    Ok(Some(values.cast(&DataType::String)?.str()?.clone()))
-                }
-                _ => Ok(None),
-            }
-        };
-        guarded(read).ok()?.filter(|text| text.len() == self.rows)
+        let read_footer = || catch_panics(|| parquet_footer(&self.bytes)).ok();
+        let footer = self.footer.get_or_init(read_footer).clone()?;
+        let text = catch_panics(|| parquet_column_text(&self.bytes, footer, column)).ok()?;
+        text.filter(|text| text.len() == self.rows)
     }
 }
 
-impl ColumnSource for Source {
+impl ColumnSource for FormerColumns {
     fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
-        match self.text(column) {
-            Some(text) => text
-                .iter()
-                .try_for_each(|cell| cells.push(cell.unwrap_or(""))),
-            None => (0..self.rows).try_for_each(|_| cells.push(PLACEHOLDER)),
+        if let Some(text) = self.text(column) {
+            for cell in text.iter() {
+                cells.push(cell.unwrap_or(""))?;
+            }
+        } else {
+            for _ in 0..self.rows {
+                cells.push(UNREADABLE_CELL)?;
+            }
         }
+        Ok(())
     }
 }

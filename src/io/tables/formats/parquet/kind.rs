@@ -1,4 +1,5 @@
-//! What the stored values of a column mean: its logical type, refined by what Arrow and pandas say of it.
+//! What the stored values of a column mean: its logical type, refined by what Arrow and pandas say
+//! of it.
 
 use chrono::{DateTime, FixedOffset, Offset as _, Utc};
 use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type as Physical};
@@ -62,7 +63,8 @@ impl Kind {
         }
         flat(root)?;
 
-        // Parquet tells only whether a timestamp is in UTC. The zone in which to show it is in the writer's notes.
+        // Parquet tells only whether a timestamp is in UTC. The zone in which to show it is in the
+        // writer's notes.
         let zone = |is_utc: bool| match &arrow.data_type {
             ArrowType::Timestamp { zone, .. } => zone.as_deref().map(Zone::named),
             _ => pandas_zone.map(Zone::named).or(is_utc.then_some(Zone::UTC)),
@@ -190,7 +192,8 @@ pub(super) enum Zone {
 impl Zone {
     const UTC: Self = Self::Named(chrono_tz::UTC);
 
-    /// Such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which shows the same instants.
+    /// Such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which shows the same
+    /// instants.
     fn named(name: &str) -> Self {
         let fixed = || name.trim_start_matches("UTC").parse().map(Self::Fixed).ok();
         name.parse()

@@ -1,7 +1,7 @@
 //! Parquet files, as tables of text. Each column is decoded when it is first needed.
 //!
-//! The parquet crate reads the pages. Unlike polars, it verifies their checksums, and a type that it does not know
-//! affects only the column that has it.
+//! The parquet crate reads the pages. Unlike polars, it verifies their checksums, and a type that
+//! it does not know affects only the column that has it.
 
 mod arrow_schema;
 mod categories;
@@ -18,13 +18,13 @@ use parquet::file::metadata::{
 
 use self::kind::Kind;
 use self::pandas::Pandas;
-use super::panics::guarded;
+use super::panics::catch_panics;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::former::Former;
-use crate::io::tables::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::former::FormerTable;
+use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
+use crate::io::tables::table::unreadable::Unreadable;
 use crate::io::tables::table::{Column, Purpose, Table};
-use crate::io::tables::unreadable::Unreadable;
 
 pub(crate) fn is_parquet(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0))
@@ -39,11 +39,12 @@ pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     let roots = schema.root_schema().get_fields();
     table.columns = roots
         .iter()
-        .map(|root| Column::named(root.name().trim()))
+        .map(|root| Column::new(root.name().trim()))
         .collect();
-    table.check_size(rows)?;
+    table.check_dimensions(rows)?;
 
-    // A nested column has a chunk for each of its leaves, so the chunks are numbered apart from the columns.
+    // A nested column has a chunk for each of its leaves, so the chunks are numbered apart from the
+    // columns.
     let mut leaves = vec![0; roots.len()];
     for leaf in 0..schema.num_columns() {
         leaves[schema.get_column_root_idx(leaf)] = leaf;
@@ -85,9 +86,9 @@ pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     }
 
     let mut former = table.without_rows();
-    former.fill_lazily(rows, former::Source::new(bytes, rows))?;
+    former.fill_lazily(rows, former::FormerColumns::new(bytes, rows))?;
     let change = (!is_plain).then_some("a column of an unusual type now has its values");
-    table.former = Some(Former {
+    table.former = Some(FormerTable {
         table: Box::new(former),
         change,
     });
@@ -101,8 +102,9 @@ fn read_footer(name: &str, bytes: &Bytes) -> Result<ParquetMetaData> {
         .with_encoding_stats_policy(ParquetStatisticsPolicy::SkipAll)
         .with_size_stats_policy(ParquetStatisticsPolicy::SkipAll);
     let reader = ParquetMetaDataReader::new().with_metadata_options(Some(options));
-    guarded(|| reader.parse_and_finish(bytes).map_err(pages::reason)).map_err(|why| {
-        // The crate says "Unexpected Encoding 10" of a number that was given its meaning after the crate's release.
+    catch_panics(|| reader.parse_and_finish(bytes).map_err(pages::reason)).map_err(|why| {
+        // The crate says "Unexpected Encoding 10" of a number that was given its meaning after the
+        // crate's release.
         match why
             .strip_prefix("Unexpected ")
             .filter(|what| what.starts_with("Encoding") || what.starts_with("Compr"))
@@ -116,7 +118,8 @@ fn read_footer(name: &str, bytes: &Bytes) -> Result<ParquetMetaData> {
     })
 }
 
-/// The rows of all row groups, unless the footer's own count contradicts them. Some writers leave that at 0.
+/// The rows of all row groups, unless the footer's own count contradicts them. Some writers leave
+/// that at 0.
 fn count_rows(footer: &ParquetMetaData) -> Option<usize> {
     let mut rows: usize = 0;
     for group in footer.row_groups() {

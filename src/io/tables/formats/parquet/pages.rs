@@ -11,8 +11,8 @@ use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::File;
 use super::values::Value;
-use crate::io::tables::formats::panics::guarded;
-use crate::io::tables::unreadable::Unreadable;
+use crate::io::tables::formats::panics::catch_panics;
+use crate::io::tables::table::unreadable::Unreadable;
 
 /// The rows that are decoded at once.
 const BATCH_ROWS: usize = 4096;
@@ -35,7 +35,8 @@ pub(super) fn for_each_value(
         .iter()
         .filter(|group| group.num_rows() > 0)
     {
-        let result = guarded(|| Ok::<_, Infallible>(visit_chunk(file, group, leaf, &mut visit)));
+        let result =
+            catch_panics(|| Ok::<_, Infallible>(visit_chunk(file, group, leaf, &mut visit)));
         match result.unwrap_or_else(|why| Err(Unreadable::Damaged(why))) {
             Err(Unreadable::Damaged(_)) if is_encrypted(file, group.column(leaf)) => {
                 return Err(Unreadable::Unsupported("it is encrypted".to_owned()));
@@ -83,7 +84,8 @@ fn visit_chunk(
     }
 }
 
-/// The pages of a column in one row group. Each is checked against its checksum, if it has one, as it is read.
+/// The pages of a column in one row group. Each is checked against its checksum, if it has one, as
+/// it is read.
 pub(super) fn open(
     file: &File,
     group: &RowGroupMetaData,
@@ -94,7 +96,8 @@ pub(super) fn open(
     let dictionary = chunk
         .dictionary_page_offset()
         .filter(|&offset| offset >= MAGIC_BYTES);
-    // The first releases of parquet-mr, which name no version, left the dictionary's header out of the size.
+    // The first releases of parquet-mr, which name no version, left the dictionary's header out of
+    // the size.
     let is_size_short = file.footer.file_metadata().created_by() == Some("parquet-mr");
     let size = chunk.compressed_size().saturating_add(if is_size_short {
         DICTIONARY_HEADER_BYTES
@@ -167,7 +170,8 @@ impl Rows {
     }
 }
 
-/// Whether a chunk is a sequence of encrypted modules, each of which starts with its length in 4 bytes.
+/// Whether a chunk is a sequence of encrypted modules, each of which starts with its length in 4
+/// bytes.
 fn is_encrypted(file: &File, chunk: &ColumnChunkMetaData) -> bool {
     let walk = || {
         let start = usize::try_from(

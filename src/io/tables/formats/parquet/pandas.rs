@@ -29,7 +29,8 @@ impl Pandas {
         }
     }
 
-    /// Whether a column is a level of the index. A range index is described there too, but has no column.
+    /// Whether a column is a level of the index. A range index is described there too, but has no
+    /// column.
     pub(super) fn is_index(&self, name: &str) -> bool {
         self.index_columns
             .as_array()

@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::kind::{DAY, Kind, MILLISECOND, SECOND, Zone};
 use crate::io::tables::dates;
-use crate::io::tables::unreadable::Unreadable;
+use crate::io::tables::table::unreadable::Unreadable;
 
 /// A value in one of Parquet's physical types.
 #[derive(Clone, Copy)]
@@ -102,7 +102,8 @@ fn push_decimal(out: &mut String, integer: &str, scale: usize) {
     push(out, format_args!("{sign}{whole}{point}{decimals}"));
 }
 
-/// The number with the fewest decimals that rounds to a half-precision float, so that 0.1 is not 0.0999755859375.
+/// The number with the fewest decimals that rounds to a half-precision float, so that 0.1 is not
+/// 0.0999755859375.
 fn shortest(half: f16) -> f64 {
     /// The least such float is 6·10⁻⁸, and no two are closer than that.
     const MOST_DECIMALS: usize = 8;

@@ -1,7 +1,8 @@
 //! The zip archive that holds a workbook.
 //!
-//! calamine refuses an archive whose two headers of a part differ, even in the time of day, which Excel and Python
-//! accept. So the parts are unpacked here by the central directory and their checksums, and calamine gets a plain copy.
+//! calamine refuses an archive whose two headers of a part differ, even in the time of day, which
+//! Excel and Python accept. So the parts are unpacked here by the central directory and their
+//! checksums, and calamine gets a plain copy.
 
 use std::io::{self, Cursor, Read};
 
@@ -12,17 +13,17 @@ use zip::write::SimpleFileOptions;
 
 use super::damaged;
 use crate::error::{Error, Result};
-use crate::io::tables::formats::panics::guarded;
+use crate::io::tables::formats::panics::catch_panics;
 use crate::io::tables::formats::unsupported;
-use crate::io::tables::table::check_unpacked;
+use crate::io::tables::size::check_unpacked;
 
 /// The same parts, uncompressed. It refuses an archive that is no workbook, too large, or damaged.
 pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     let fail = |why: String| damaged(name, &why);
-    let archive = guarded(|| ZipArchive::from_slice(bytes)).map_err(fail)?;
+    let archive = catch_panics(|| ZipArchive::from_slice(bytes)).map_err(fail)?;
     let mut entries = archive.entries();
     let mut parts = Vec::new();
-    while let Some(part) = guarded(|| entries.next_entry()).map_err(fail)? {
+    while let Some(part) = catch_panics(|| entries.next_entry()).map_err(fail)? {
         parts.push(part);
     }
     let paths: Vec<String> = parts.iter().map(|part| path(part).to_lowercase()).collect();
@@ -47,21 +48,21 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         .filter(|part| !part.is_dir() && copied.insert(path(part)))
     {
         check_supported(name, part)?;
-        let entry = guarded(|| archive.get_entry(part.wayfinder())).map_err(fail)?;
+        let entry = catch_panics(|| archive.get_entry(part.wayfinder())).map_err(fail)?;
         let content: Box<dyn Read> = match part.compression_method() {
             CompressionMethod::DEFLATE => Box::new(DeflateDecoder::new(entry.data())),
             _ => Box::new(entry.data()),
         };
         let declared = part.uncompressed_size_hint();
-        guarded(|| copy.start_file(path(part), options)).map_err(fail)?;
+        catch_panics(|| copy.start_file(path(part), options)).map_err(fail)?;
         let mut verified = entry.verifying_reader(content).take(declared + 1);
-        if guarded(|| io::copy(&mut verified, &mut copy)).map_err(fail)? != declared {
+        if catch_panics(|| io::copy(&mut verified, &mut copy)).map_err(fail)? != declared {
             return Err(fail(
                 "a part does not have the size that it declares".to_owned(),
             ));
         }
     }
-    Ok(guarded(|| copy.finish()).map_err(fail)?.into_inner())
+    Ok(catch_panics(|| copy.finish()).map_err(fail)?.into_inner())
 }
 
 /// A part's path, with the slashes that some programs on Windows write backwards.

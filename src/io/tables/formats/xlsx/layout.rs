@@ -1,4 +1,5 @@
-//! How a sheet is laid out: its hidden rows and columns, which calamine does not tell, and its merged cells.
+//! How a sheet is laid out: its hidden rows and columns, which calamine does not tell, and its
+//! merged cells.
 
 use std::error::Error;
 use std::io::{BufReader, Cursor};
@@ -97,7 +98,8 @@ fn position(cell: &str) -> Option<(u32, u32)> {
     ))
 }
 
-/// The part that holds a sheet. The package's relationships lead to the workbook, and the workbook's to the sheet.
+/// The part that holds a sheet. The package's relationships lead to the workbook, and the
+/// workbook's to the sheet.
 fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
     let is_workbook = |link: &BytesStart<'_>| {
         attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"))

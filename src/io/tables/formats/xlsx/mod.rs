@@ -13,7 +13,7 @@ use self::layout::Layout;
 use self::sheet::{Book, Sheet, UNCOMPUTED};
 use self::shown::Placement;
 use super::delimited;
-use super::panics::guarded;
+use super::panics::catch_panics;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::table::Table;
@@ -26,13 +26,14 @@ pub(crate) fn is_zip(bytes: &[u8]) -> bool {
 pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     let name = table.name.clone();
     let archive = archive::unpack(&name, bytes)?;
-    let mut book =
-        guarded(|| Xlsx::new(Cursor::new(&archive[..]))).map_err(|why| damaged(&name, &why))?;
+    let mut book = catch_panics(|| Xlsx::new(Cursor::new(&archive[..])))
+        .map_err(|why| damaged(&name, &why))?;
     let Some((title, mut sheet)) = choose_sheet(table, &mut book)? else {
         return Ok(());
     };
     sheet.read_number_formats(&name, &mut book, &title)?;
-    let layout = guarded(|| Layout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
+    let layout =
+        catch_panics(|| Layout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
 
     delimited::fill_separated(table, &sheet.text, b',')?;
     for (i, column) in table.columns.iter_mut().enumerate() {
@@ -41,14 +42,17 @@ pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     for i in 0..table.columns.len() {
         if table.columns[i].name == UNCOMPUTED {
             let number = (i + 1).to_string();
-            table
-                .note(format!("the name of column {number} is a formula with no saved value, so it is named {number}"));
+            table.note(format!(
+                "the name of column {number} is a formula with no saved value, so it is \
+                 named {number}"
+            ));
             table.columns[i].name = number;
         }
     }
     if sheet.has_only_zero_formulas {
         table.note(
-            "every formula has the value 0; if a script wrote the workbook, open it in a spreadsheet and save it again",
+            "every formula has the value 0; if a script wrote the workbook, open it in a \
+             spreadsheet and save it again",
         );
     }
     let placement = Placement::of(table, &sheet);
@@ -58,8 +62,8 @@ pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     Ok(())
 }
 
-/// The title and cells of the first visible sheet that has two rows and two columns, or else of the first that has
-/// anything. Notes name the other sheets.
+/// The title and cells of the first visible sheet that has two rows and two columns, or else of the
+/// first that has anything. Notes name the other sheets.
 fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String, Sheet)>> {
     let mut visible = Vec::new();
     let mut hidden = Vec::new();

@@ -12,13 +12,15 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::memory;
 use crate::io::tables::dates;
-use crate::io::tables::formats::panics::guarded;
-use crate::io::tables::table::{MAX_BYTES, check_unpacked};
+use crate::io::tables::formats::panics::catch_panics;
+use crate::io::tables::size::{MAX_BYTES, check_unpacked};
 
-/// What stands in the text for a formula that was never worked out, so that its cell counts in finding the table.
+/// What stands in the text for a formula that was never worked out, so that its cell counts in
+/// finding the table.
 pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
 
-/// A date is a number of days. This many reach a little past the year 9999, where Excel's calendar ends.
+/// A date is a number of days. This many reach a little past the year 9999, where Excel's calendar
+/// ends.
 const LAST_DAY: f64 = 3e6;
 
 /// The most characters that Excel allows in a number format.
@@ -40,7 +42,8 @@ pub(super) struct Sheet {
     /// The columns that hold a number which is not whole.
     pub(super) with_fractions: BTreeSet<u32>,
     pub(super) has_uncomputed: bool,
-    /// Whether it has formulas and all have the value 0, which XlsxWriter saves for a value that it does not know.
+    /// Whether it has formulas and all have the value 0, which XlsxWriter saves for a value that it
+    /// does not know.
     pub(super) has_only_zero_formulas: bool,
     /// The cells whose format adds to their plain value, by row and column, with their whole text.
     pub(super) formatted: Vec<((u32, u32), String)>,
@@ -49,14 +52,17 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
-    /// It goes by the cells that hold something: the size that a sheet declares may be that of its formatting.
+    /// It goes by the cells that hold something: the size that a sheet declares may be that of its
+    /// formatting.
     pub(super) fn read(name: &str, book: &mut Book<'_>, title: &str) -> Result<Self> {
         let fail = |why: String| damaged(name, &why);
         let mut sheet = Self::default();
-        let mut reader = guarded(|| book.worksheet_cells_reader(title)).map_err(fail)?;
+        let mut reader = catch_panics(|| book.worksheet_cells_reader(title)).map_err(fail)?;
         let mut cells = Vec::new();
         let mut are_formulas_zero = None;
-        while let Some(cell) = guarded(|| reader.next_cell_with_formula_metadata()).map_err(fail)? {
+        while let Some(cell) =
+            catch_panics(|| reader.next_cell_with_formula_metadata()).map_err(fail)?
+        {
             if matches!(cell.value, DataRef::Float(x) if x.fract() != 0.0) {
                 sheet.with_fractions.insert(cell.pos.1);
             }
@@ -84,7 +90,8 @@ impl Sheet {
         let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
         if width.saturating_mul(height) > MAX_BYTES {
             return Err(Error::input(format!(
-                "sheet `{}` of {name} spans {height} rows and {width} columns, which is more than the limit of {} MiB as a table",
+                "sheet `{}` of {name} spans {height} rows and {width} columns, which is \
+                 more than the limit of {} MiB as a table",
                 clipped(title),
                 MAX_BYTES >> 20
             ))
@@ -123,8 +130,8 @@ impl Sheet {
         self.row_starts[rows_begun.saturating_sub(1)].1
     }
 
-    /// Looks at the format of each number. One that pads a whole number with zeros is applied, as in a postal code.
-    /// No other is, since it may round the number or make it text.
+    /// Looks at the format of each number. One that pads a whole number with zeros is applied, as
+    /// in a postal code. No other is, since it may round the number or make it text.
     pub(super) fn read_number_formats(
         &mut self,
         name: &str,
@@ -132,7 +139,7 @@ impl Sheet {
         title: &str,
     ) -> Result<()> {
         let fail = |why: String| damaged(name, &why);
-        let mut reader = guarded(|| book.worksheet_cells_reader(title)).map_err(fail)?;
+        let mut reader = catch_panics(|| book.worksheet_cells_reader(title)).map_err(fail)?;
         let is_plain =
             |code: &String| code.eq_ignore_ascii_case("General") || code == "@" || code.is_empty();
         let codes = reader
@@ -146,7 +153,7 @@ impl Sheet {
             return Ok(());
         }
         while let Some((cell, style)) =
-            guarded(|| reader.next_cell_with_style_id()).map_err(fail)?
+            catch_panics(|| reader.next_cell_with_style_id()).map_err(fail)?
         {
             let (&DataRef::Float(x), Some(Some(format))) = (cell.get_value(), formats.get(style))
             else {
@@ -171,7 +178,8 @@ impl Sheet {
     }
 }
 
-/// The text of a date or time, where the plain text has lost its milliseconds or is not in the usual spelling.
+/// The text of a date or time, where the plain text has lost its milliseconds or is not in the
+/// usual spelling.
 fn exact_time(value: &DataRef<'_>) -> Option<String> {
     const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
     match value {

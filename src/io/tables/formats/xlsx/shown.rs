@@ -8,10 +8,11 @@ use super::layout::{Layout, Merged};
 use super::sheet::{Sheet, UNCOMPUTED};
 use crate::error::Result;
 use crate::error::quote::clipped;
-use crate::io::tables::former::Former;
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::table::{Cells, Table, check_unpacked};
-use crate::io::tables::unreadable::Unreadable;
+use crate::io::tables::size::check_unpacked;
+use crate::io::tables::table::former::FormerTable;
+use crate::io::tables::table::unreadable::Unreadable;
+use crate::io::tables::table::{Cells, Table};
 
 /// A row and a column of the table.
 type Position = (usize, usize);
@@ -43,7 +44,8 @@ impl Placement {
     }
 }
 
-/// Fills merged ranges, applies the formats that belong to a value, and empties formulas that have no value.
+/// Fills merged ranges, applies the formats that belong to a value, and empties formulas that have
+/// no value.
 pub(super) fn revise(
     table: &mut Table,
     sheet: &Sheet,
@@ -91,7 +93,7 @@ pub(super) fn revise(
         }
     }
     former.cells = std::mem::replace(&mut table.cells, cells);
-    table.former = Some(Former {
+    table.former = Some(FormerTable {
         table: Box::new(former),
         change: Some("its cells are read as the sheet shows them"),
     });

@@ -1,41 +1,19 @@
 //! Point files: a row for each element, with its coordinates and label.
 
-use std::io::{self, Write};
+mod notes;
 
 use num_rational::BigRational;
 
-use super::{labels, prior, totals};
+use super::columns::{ColumnRoles, Selection};
+use super::coordinates::read_coordinate;
+use super::label_columns::LabelColumns;
+use super::{labels, precision, prior, totals};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
-use crate::io::tables::numbers::{Decimal, coordinate};
-use crate::io::tables::table::{Categories, Column, is_spreadsheet_error};
-use crate::io::tables::unreadable::Unreadable;
-use crate::io::tables::{Selection, Table};
-use crate::theory::families::correction::ReaderVersion;
-use crate::theory::problem::{Geometry, Instance, Label, LazyList, Points, Shape, WeightedInputs};
-
-/// How many label columns a command expects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum LabelColumns {
-    One,
-    /// Every column whose name starts with `label` is one input of a family.
-    Several,
-    /// The one that the user names, or none. Nothing is guessed.
-    Named,
-    /// None: the table is read for a model, which has settled the features.
-    None,
-}
-
-impl LabelColumns {
-    /// The flag with which the command names a label column.
-    pub(crate) fn flag(self) -> &'static str {
-        match self {
-            Self::One | Self::Several => "--label",
-            Self::Named | Self::None => "--oracle-column",
-        }
-    }
-}
+use crate::io::tables::numbers::Decimal;
+use crate::io::tables::table::Table;
+use crate::theory::problem::{Instance, Label, LazyList, Points, Shape, WeightedInputs};
 
 /// A column that is a coordinate.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -50,7 +28,8 @@ pub(crate) struct Feature {
 }
 
 impl Feature {
-    /// A value as a coordinate, or a coordinate as a value.
+    /// Turns a feature's value into a coordinate, or back, by negating it if the feature is
+    /// decreasing. The result is never −0.
     pub(crate) fn oriented(&self, x: f64) -> f64 {
         if self.decreasing { 0.0 - x } else { x + 0.0 }
     }
@@ -60,19 +39,20 @@ impl Feature {
 #[derive(Debug)]
 pub(crate) struct PointFile {
     pub(crate) table: Table,
-    /// With decreasing features negated.
+    /// The coordinates of the elements, with decreasing features negated.
     pub(crate) points: Points,
     pub(crate) features: Vec<Feature>,
     /// The table's row of each element. They differ where rows were dropped.
     pub(crate) rows: Vec<usize>,
-    /// One for each label column.
+    /// An instance for each label column.
     pub(crate) instances: Vec<Instance>,
-    /// For each of them, if the table has a prior.
+    /// The weight of each label column, if the table has a row of weights.
     weights: Option<Vec<BigRational>>,
 }
 
 impl PointFile {
-    /// Reads the features of a model from any table that has them, with their words in the model's order.
+    /// Reads the features of a model from any table that has them, with their words in the model's
+    /// order.
     pub(crate) fn with_features(
         mut table: Table,
         features: &[Feature],
@@ -86,42 +66,45 @@ impl PointFile {
             table.columns[column].levels.clone_from(&feature.levels);
             table.columns[column].categories = None;
         }
-        let names = |all: bool| {
-            features
-                .iter()
-                .filter(|feature| all || feature.decreasing)
-                .map(|feature| feature.name.clone())
-                .collect()
-        };
-        let selection = Selection {
-            features: names(true),
-            decreasing: names(false),
+        let mut selection = Selection {
             drop_missing,
             decimal,
             ..Selection::default()
         };
+        for feature in features {
+            selection.features.push(feature.name.clone());
+            if feature.decreasing {
+                selection.decreasing.push(feature.name.clone());
+            }
+        }
         Self::new(table, &selection, LabelColumns::None)
     }
 
+    /// Reads a table as labelled points. What the user's `selection` leaves open is guessed, with a
+    /// note.
     pub(crate) fn new(
         mut table: Table,
         selection: &Selection,
         wanted: LabelColumns,
     ) -> Result<Self> {
+        // Settle the role of each column, and how numbers are written.
         let roles = selection.roles(&mut table, wanted)?;
-        let mut notes = Vec::new();
-        let named_mark = selection
-            .decimal
-            .as_deref()
-            .map(Decimal::named)
-            .transpose()?;
+        let named_mark = match &selection.decimal {
+            Some(name) => Some(Decimal::named(name)?),
+            None => None,
+        };
+        let mut mark_notes = Vec::new();
         let mark = match named_mark {
             Some(mark) => mark,
-            None => Decimal::of(&table, &roles.features, |cell| cell, &mut notes)?,
+            None => Decimal::of(&table, &roles.features, |cell| cell, &mut mark_notes)?,
         };
-        table.notes.append(&mut notes);
-        let mut records = totals::records(&mut table, &roles, mark);
-        let weights = prior::take(&mut table, &roles, &mut records, named_mark)?;
+        table.notes.append(&mut mark_notes);
+
+        // Set aside the rows that are no elements: totals, and the row of weights.
+        let mut records = totals::rows_without_totals(&mut table, &roles, mark);
+        let weights = prior::take_weights(&mut table, &roles, &mut records, named_mark)?;
+
+        // Read the labels and the coordinates of the other rows.
         let labels = labels::read(
             &mut table,
             &records,
@@ -129,140 +112,54 @@ impl PointFile {
             &selection.positive,
             wanted,
         )?;
-        let feature = |(&column, &decreasing): (&usize, &bool)| {
-            let Column { name, levels, .. } = table.columns[column].clone();
-            Feature {
-                name,
-                decreasing,
-                levels,
-            }
-        };
-        let features: Vec<Feature> = roles
-            .features
-            .iter()
-            .zip(&roles.decreasing)
-            .map(feature)
-            .collect();
-        for Feature {
-            name,
-            decreasing,
-            levels,
-        } in features.iter().filter(|feature| !feature.levels.is_empty())
-        {
-            let order = clipped(&levels.join(if *decreasing { " > " } else { " < " }));
-            notes.push(format!(
-                "{}: ordering `{}` as {order}",
-                table.name,
-                clipped(name)
-            ));
-        }
-        for &column in &roles.features {
-            let column = &table.columns[column];
-            let name = clipped(&column.name);
-            match column.categories {
-                Some(Categories::OrderLost) => notes.push(format!(
-                    "{}: the file does not keep the order of the categories of `{name}`, so they count as numbers",
-                    table.name
-                )),
-                Some(Categories::Ordered) => {
-                    table.correct(ReaderVersion::Second, format!("`{name}` has the order of its categories"))
-                }
-                None if mark.within(column) != mark => {
-                    table.correct(ReaderVersion::Second, format!("`{name}` has no thousands marks"))
-                }
-                None => {}
-            }
-        }
-        table.notes.append(&mut notes);
-
-        let d = roles.features.len();
-        let what = format!(
-            "holding {} as {} points in {d} dimensions",
-            table.name,
-            records.len()
-        );
-        memory::check(
-            table.bytes() as f64 + Shape::points(records.len() as u64, d).bytes,
-            &what,
-        )
-        .map_err(|error| error.help("take fewer rows or features"))?;
+        let features = describe_features(&table, &roles);
+        notes::note_word_orders(&mut table, &features);
+        notes::note_typed_features(&mut table, &roles.features, mark);
+        let d = features.len();
+        check_memory(&table, records.len(), d)?;
         let mut coordinates = Vec::with_capacity(d * table.rows());
         let mut rows = Vec::with_capacity(table.rows());
         for &row in &records {
-            let mut missing = roles
-                .labels
+            let missing_label = labels
+                .columns
                 .iter()
-                .zip(&labels.columns)
-                .find(|(_, labels)| labels[row].is_none())
-                .map(|(&column, _)| column);
+                .position(|labels| labels[row].is_none());
+            let mut missing_column = missing_label.map(|input| roles.labels[input]);
             for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
-                match coordinate(&table, row, column, mark, wanted)? {
+                match read_coordinate(&table, row, column, mark, wanted)? {
                     Some(x) => coordinates.push(if decreasing { -x } else { x }),
-                    None => missing = missing.or(Some(column)),
+                    None => missing_column = missing_column.or(Some(column)),
                 }
             }
-            match missing {
+            match missing_column {
                 None => rows.push(row),
                 Some(_) if selection.drop_missing => coordinates.truncate(d * rows.len()),
                 Some(column) => return Err(missing_value(&table, row, column)),
             }
         }
-        if rows.is_empty() {
-            let error = Error::input(format!("every row of {} has a missing value", table.name));
-            return Err(error.help(if wanted == LabelColumns::None {
-                "fill in the model's features"
-            } else {
-                "leave out the incomplete columns with --features A,B"
-            }));
-        } else if rows.len() < records.len() {
-            let note = format!(
-                "{}: dropped {} of {} rows for missing values",
-                table.name,
-                records.len() - rows.len(),
-                records.len()
-            );
-            table.notes.push(note);
-        }
+        report_dropped_rows(&mut table, records.len(), rows.len(), wanted)?;
 
-        for &(row, column) in &labels.corrected {
-            let is_missing =
-                |column: usize| table.columns[column].is_missing(table.cell(row, column));
-            let is_dropped_for_label =
-                is_missing(column) && !roles.features.iter().copied().any(is_missing);
-            if rows.binary_search(&row).is_ok() || is_dropped_for_label {
-                let cell = table.cell(row, column);
-                let is_new = is_dropped_for_label && is_spreadsheet_error(cell);
-                let since = if is_new {
-                    ReaderVersion::Third
-                } else {
-                    ReaderVersion::Second
-                };
-                table.correct(
-                    since,
-                    format!("the label `{}` has another meaning", clipped(cell)),
-                );
+        // Tell of what may not have been read as it was meant.
+        notes::record_changed_labels(&mut table, &labels.corrected, &roles.features, &rows);
+        for &column in &roles.features {
+            if let Some(warning) = precision::warning(&table, column, &rows) {
+                table.notes.push(warning);
             }
         }
-
-        for &column in &roles.features {
-            let warning = crate::io::tables::precision::warning(&table, column, &rows);
-            table.notes.extend(warning);
+        notes::note_unreadable_columns(&mut table, wanted);
+        if let Ok(id) = table.find("id")
+            && let Some(warning) = table.format_warning(id)
+        {
+            table.notes.push(warning);
         }
-        note_unreadable_columns(&mut table, wanted);
-        let format_warning = table
-            .find("id")
-            .ok()
-            .and_then(|id| table.format_warning(id));
-        table.notes.extend(format_warning);
 
+        // Make an instance of each label column.
         let points = Points::new(d, coordinates)?;
-        let instance = |labels: &Vec<Option<Label>>| {
-            Instance::on_points(
-                points.clone(),
-                rows.iter().filter_map(|&row| labels[row]).collect(),
-            )
-        };
-        let instances = labels.columns.iter().map(instance).collect::<Result<_>>()?;
+        let mut instances = Vec::new();
+        for by_row in &labels.columns {
+            let by_element = rows.iter().filter_map(|&row| by_row[row]).collect();
+            instances.push(Instance::on_points(points.clone(), by_element)?);
+        }
         let mut file = Self {
             table,
             points,
@@ -271,11 +168,12 @@ impl PointFile {
             instances,
             weights,
         };
-        file.note_contrary_features();
+        notes::note_contrary_features(&mut file);
         Ok(file)
     }
 
-    /// The labels in the column `label`, by element, if there is one and its values say what they are.
+    /// The labels in the column `label`, by element, if there is one and its values say what they
+    /// are.
     pub(crate) fn true_labels(&mut self) -> Option<Vec<Option<Label>>> {
         let column = self.table.find("label").ok()?;
         let labels = labels::read(
@@ -294,7 +192,7 @@ impl PointFile {
         )
     }
 
-    /// Its label columns as a family.
+    /// The shape of the family whose inputs are the label columns.
     pub(crate) fn shape(&self) -> Shape {
         let listed = WeightedInputs {
             inputs: self.instances.clone(),
@@ -307,7 +205,7 @@ impl PointFile {
         shape
     }
 
-    /// For each label column.
+    /// The weight of each label column. Without a row of weights, all are 1.
     pub(crate) fn weights(&self) -> Vec<BigRational> {
         self.weights
             .clone()
@@ -328,64 +226,51 @@ impl PointFile {
             Err(_) => self.rows.iter().map(usize::to_string).collect(),
         }
     }
-
-    /// Warns of a feature that is clearly lower on positives, since monotone classifiers cannot use it.
-    fn note_contrary_features(&mut self) {
-        let [instance] = &self.instances[..] else {
-            return;
-        };
-        let (n, d) = (self.points.n() as f64, self.points.d());
-        let labels: Vec<f64> = instance
-            .labels()
-            .map(|label| f64::from(label.sign()))
-            .collect();
-        let mean_label = labels.iter().sum::<f64>() / n;
-        for k in 0..d {
-            let values = || (0..self.points.n()).map(|element| self.points.point(element)[k]);
-            let mean = values().sum::<f64>() / n;
-            let covariance = values()
-                .zip(&labels)
-                .map(|(x, label)| (x - mean) * (label - mean_label))
-                .sum::<f64>()
-                / n;
-            let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
-            let correlation = covariance / (variance * (1.0 - mean_label * mean_label)).sqrt();
-            if correlation < -0.1 && correlation * n.sqrt() < -3.0 {
-                let name = clipped(&self.features[k].name);
-                let decreasing = self.features[k].decreasing;
-                let fix = if decreasing {
-                    "should it be taken out of"
-                } else {
-                    "did you mean"
-                };
-                let note = format!(
-                    "`{name}` runs against the label (correlation {correlation:.2}); {fix} --decreasing {name}?"
-                );
-                self.table
-                    .notes
-                    .push(format!("{}: {note}", self.table.name));
-            }
-        }
-    }
 }
 
-/// Warns of unreadable columns that would have named or described the elements, and of damage that came to light.
-fn note_unreadable_columns(table: &mut Table, wanted: LabelColumns) {
-    for column in 0..table.columns.len() {
-        let key = table.columns[column].key();
-        let is_shown = match wanted {
-            LabelColumns::One | LabelColumns::Several => key == "id",
-            LabelColumns::Named => {
-                key == "id" || key.starts_with("left_") || key.starts_with("right_")
-            }
-            // `predict` copies every column, and tells of each that it cannot.
-            LabelColumns::None => continue,
-        };
-        let failure = table.lazy.as_ref().and_then(|lazy| lazy.failure(column));
-        if is_shown || matches!(failure, Some(Unreadable::Damaged(_))) {
-            table.note_left_out(column);
-        }
+fn describe_features(table: &Table, roles: &ColumnRoles) -> Vec<Feature> {
+    let mut features = Vec::new();
+    for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
+        let column = &table.columns[column];
+        features.push(Feature {
+            name: column.name.clone(),
+            decreasing,
+            levels: column.levels.clone(),
+        });
     }
+    features
+}
+
+/// Refuses `n` points in `d` dimensions if they would not fit in memory beside their table.
+fn check_memory(table: &Table, n: usize, d: usize) -> Result<()> {
+    let what = format!("holding {} as {n} points in {d} dimensions", table.name);
+    let bytes = table.bytes() as f64 + Shape::points(n as u64, d).bytes;
+    memory::check(bytes, &what).map_err(|error| error.help("take fewer rows or features"))
+}
+
+/// Notes how many rows were dropped for missing values, and fails if none was kept.
+fn report_dropped_rows(
+    table: &mut Table,
+    total: usize,
+    kept: usize,
+    wanted: LabelColumns,
+) -> Result<()> {
+    if kept == 0 {
+        let help = if wanted == LabelColumns::None {
+            "fill in the model's features"
+        } else {
+            "leave out the incomplete columns with --features A,B"
+        };
+        let cause = format!("every row of {} has a missing value", table.name);
+        return Err(Error::input(cause).help(help));
+    }
+    let dropped = total - kept;
+    if dropped > 0 {
+        table.note(format!(
+            "dropped {dropped} of {total} rows for missing values"
+        ));
+    }
+    Ok(())
 }
 
 fn missing_value(table: &Table, row: usize, column: usize) -> Error {
@@ -399,43 +284,6 @@ fn missing_value(table: &Table, row: usize, column: usize) -> Error {
     table.error_at(row, column, cause).help(
         "fill it in, or leave out such rows with --drop-missing (in a config, drop_missing = true)",
     )
-}
-
-/// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Several inputs on one geometry get a label
-/// column each. Takes no memory beyond the instances'.
-pub(crate) fn write_family(inputs: &[Instance], out: &mut impl Write) -> io::Result<()> {
-    let d = inputs[0].points().map_or(2, Points::d);
-    let label_name = |i: usize| {
-        if inputs.len() == 1 {
-            ",label".to_owned()
-        } else {
-            format!(",label_{i}")
-        }
-    };
-    writeln!(
-        out,
-        "id{}",
-        (1..=d)
-            .map(|k| format!(",x{k}"))
-            .chain((1..=inputs.len()).map(label_name))
-            .collect::<String>()
-    )?;
-    let mut labels: Vec<_> = inputs.iter().map(Instance::labels).collect();
-    let mut row = |id: u64, coordinates: &[f64]| {
-        write!(out, "{id}")?;
-        coordinates.iter().try_for_each(|x| write!(out, ",{x}"))?;
-        labels
-            .iter_mut()
-            .filter_map(Iterator::next)
-            .try_for_each(|label| write!(out, ",{}", label.sign()))?;
-        writeln!(out)
-    };
-    match inputs[0].geometry() {
-        Geometry::Chains(chains) => (0..)
-            .zip(chains.coordinates())
-            .try_for_each(|(id, point)| row(id, &point.map(|x| x as f64))),
-        Geometry::Points(points) => (0..points.n()).try_for_each(|id| row(id, points.point(id))),
-    }
 }
 
 #[cfg(test)]

@@ -1,9 +1,17 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::cases;
+use crate::io::tables::write_family;
+use crate::testing::{cases, mangled};
 
 const CLEAN: &str = "id,x,y,label\na,0.5,1,1\nb,-2,1000.25,-1\nc,3,4,1\n";
+
+const CSV_PIECES: &[&str] = &[
+    ",", ";", "\"", "\n", "\t", " ", "#", "é", "label", "1", "sep=", "\u{feff}", "@data\n",
+];
+const ARFF_PIECES: &[&str] = &[
+    "{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " ",
+];
 
 fn read(bytes: impl AsRef<[u8]>, selection: &Selection) -> Result<PointFile> {
     PointFile::new(
@@ -24,7 +32,8 @@ fn error(text: &str) -> String {
     read(text, &Selection::default()).unwrap_err().to_string()
 }
 
-/// A refusal names the file and the fix. What is read is finite, and has no more elements than the text has lines.
+/// A refusal names the file and the fix. What is read is finite, and has no more elements than the
+/// text has lines.
 fn assert_read_or_refused(text: &str) {
     match read(text, &Selection::default()) {
         Ok(file) => {
@@ -269,13 +278,15 @@ proptest! {
     #![proptest_config(cases(3000))]
 
     #[test]
-    fn mangled_text_is_read_or_refused(text in crate::testing::mangled(CLEAN, &[",", ";", "\"", "\n", "\t", " ", "#", "é", "label", "1", "sep=", "\u{feff}", "@data\n"])) {
+    fn mangled_text_is_read_or_refused(text in mangled(CLEAN, CSV_PIECES)) {
         assert_read_or_refused(&text);
     }
 }
 
-const ARFF: &str = "% a comment\n@RELATION 'my data'\n@attribute 'the size' {small, 'very big'}\n@attribute cylinders{8,4}\n\
-    @attribute x REAL\n@attribute class {no,yes}\n\n@data\n'very big', 4, 0.5, yes % so it is\nsmall 8 -2 no\n{0 \"very big\", 3 yes}\n";
+const ARFF: &str = "% a comment\n@RELATION 'my data'\n\
+    @attribute 'the size' {small, 'very big'}\n@attribute cylinders{8,4}\n\
+    @attribute x REAL\n@attribute class {no,yes}\n\n@data\n\
+    'very big', 4, 0.5, yes % so it is\nsmall 8 -2 no\n{0 \"very big\", 3 yes}\n";
 
 #[test]
 fn arff_orders_words_as_declared_and_numbers_as_numbers() {
@@ -313,7 +324,7 @@ proptest! {
     #![proptest_config(cases(2000))]
 
     #[test]
-    fn mangled_arff_is_read_or_refused(text in crate::testing::mangled(ARFF, &["{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " "])) {
+    fn mangled_arff_is_read_or_refused(text in mangled(ARFF, ARFF_PIECES)) {
         assert_read_or_refused(&text);
     }
 }

@@ -1,27 +1,32 @@
-//! Columns that are decoded when they are first looked at, so that one which no command needs costs nothing.
+//! Columns that are decoded when they are first looked at, so that one which no command needs costs
+//! nothing.
 
 use std::fmt;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::table::{Cells, check_unpacked};
+use super::cells::Cells;
 use super::unreadable::Unreadable;
 use crate::io::system::memory;
+use crate::io::tables::size::check_unpacked;
 
 /// A table in a format that keeps each column apart.
-pub(super) trait ColumnSource: Send + Sync {
+pub(crate) trait ColumnSource: Send + Sync {
     /// Adds the text of each row of a column to `cells`.
     fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable>;
 }
 
-pub(super) struct LazyColumns {
+/// The columns of a [`ColumnSource`], each decoded at most once.
+pub(crate) struct LazyColumns {
     /// How messages call the file.
     name: String,
     rows: usize,
     source: Box<dyn ColumnSource>,
+    /// For each column that has been looked at, its cells or why it has none.
     decoded: Vec<OnceLock<Result<Cells, Unreadable>>>,
-    /// The bytes of text and the number of cells in the columns that have been decoded.
+    /// The bytes of text in the decoded columns.
     text_held: AtomicUsize,
+    /// The number of cells in the decoded columns.
     cells_held: AtomicUsize,
 }
 
@@ -35,7 +40,7 @@ impl fmt::Debug for LazyColumns {
 }
 
 impl LazyColumns {
-    pub(super) fn new(
+    pub(crate) fn new(
         name: &str,
         rows: usize,
         columns: usize,
@@ -51,29 +56,30 @@ impl LazyColumns {
         }
     }
 
-    pub(super) fn rows(&self) -> usize {
+    pub(crate) fn rows(&self) -> usize {
         self.rows
     }
 
     /// The memory that the decoded columns hold.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.text_held.load(Ordering::Relaxed)
             + self.cells_held.load(Ordering::Relaxed) * size_of::<usize>()
     }
 
-    pub(super) fn column(&self, column: usize) -> Result<&Cells, &Unreadable> {
+    /// The cells of a column, which the first call decodes.
+    pub(crate) fn column(&self, column: usize) -> Result<&Cells, &Unreadable> {
         self.decoded[column]
             .get_or_init(|| self.decode(column))
             .as_ref()
     }
 
     /// Why a column could not be decoded, if that has been tried.
-    pub(super) fn failure(&self, column: usize) -> Option<&Unreadable> {
+    pub(crate) fn failure(&self, column: usize) -> Option<&Unreadable> {
         self.decoded[column].get()?.as_ref().err()
     }
 
-    /// Where the cells come from, for a table that consists of this one and others.
-    pub(super) fn into_source(self) -> Box<dyn ColumnSource> {
+    /// Gives up the source of the cells, so that it can be one part of a larger table.
+    pub(crate) fn into_source(self) -> Box<dyn ColumnSource> {
         self.source
     }
 
@@ -95,8 +101,9 @@ impl LazyColumns {
     }
 }
 
-/// The cells of a column that is being decoded. A small file may unpack to any size, so their growth is checked.
-pub(super) struct BoundedCells<'a> {
+/// The cells of a column that is being decoded. A small file may unpack to any size, so their
+/// growth is checked.
+pub(crate) struct BoundedCells<'a> {
     cells: Cells,
     table: &'a LazyColumns,
     /// The bytes of text that the column may reach before the next check.
@@ -104,20 +111,21 @@ pub(super) struct BoundedCells<'a> {
 }
 
 impl BoundedCells<'_> {
-    pub(super) fn push(&mut self, cell: &str) -> Result<(), Unreadable> {
+    pub(crate) fn push(&mut self, cell: &str) -> Result<(), Unreadable> {
         /// How much text is added between two checks.
-        const STEP: usize = 1 << 20;
+        const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
         let bytes = self.cells.bytes() + cell.len();
         if bytes > self.checked_up_to {
             self.check_room(bytes as u64)?;
-            self.checked_up_to = bytes + STEP;
+            self.checked_up_to = bytes + BYTES_BETWEEN_CHECKS;
         }
         self.cells.push(cell);
         Ok(())
     }
 
-    /// Refuses a column with so many bytes of text, if the table would then pass its limit or that of the memory.
-    pub(super) fn check_room(&self, bytes: u64) -> Result<(), Unreadable> {
+    /// Refuses a column with so many bytes of text, if the table would then pass its limit or that
+    /// of the memory.
+    pub(crate) fn check_room(&self, bytes: u64) -> Result<(), Unreadable> {
         let LazyColumns {
             name,
             rows,

@@ -50,8 +50,10 @@ impl Watched {
                 "{} was changed during the run",
                 self.path.display()
             ));
-            return Err(error
-                .help("run again, for new cells; a file that the program writes must not be a word of its command"));
+            return Err(error.help(
+                "run again, for new cells; a file that the program writes must not be a \
+                 word of its command",
+            ));
         }
         *verified = stamp;
         Ok(())

@@ -20,7 +20,8 @@ pub(crate) enum Encoding {
     },
 }
 
-/// Names that Python and iconv know and the WHATWG standard does not, without their hyphens and underscores.
+/// Names that Python and iconv know and the WHATWG standard does not, without their hyphens and
+/// underscores.
 const ALIASES: [(&str, &str); 12] = [
     ("utf8sig", "utf-8"),
     ("utf16", "utf-16"),
@@ -66,7 +67,7 @@ impl FromStr for Encoding {
                 return Ok(Self::Web(encoding));
             }
         }
-        Self::of_code_page(&bare).ok_or_else(|| {
+        Self::from_code_page(&bare).ok_or_else(|| {
             format!(
                 "`{}` is no known encoding; try a name such as cp1251, latin2, shift_jis or gbk",
                 clipped(name)
@@ -79,7 +80,7 @@ impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Web(encoding) => f.write_str(encoding.name()),
-            Self::Dos(number) => write!(f, "cp{number}"),
+            Self::Dos(code_page) => write!(f, "cp{code_page}"),
             Self::Utf32 { .. } => f.write_str("UTF-32"),
         }
     }
@@ -87,21 +88,21 @@ impl fmt::Display for Encoding {
 
 impl Encoding {
     /// The encoding with a name such as `cp932` or `ibm850`.
-    fn of_code_page(name: &str) -> Option<Self> {
+    fn from_code_page(name: &str) -> Option<Self> {
         let digits = ["cp", "windows", "ibm", "ms"]
             .iter()
             .find_map(|prefix| name.strip_prefix(prefix));
-        let number: u16 = digits.unwrap_or(name).parse().ok()?;
-        if let Some(encoding) = codepage::to_encoding_no_replacement(number) {
+        let code_page: u16 = digits.unwrap_or(name).parse().ok()?;
+        if let Some(encoding) = codepage::to_encoding_no_replacement(code_page) {
             return Some(Self::Web(encoding));
         }
         DECODING_TABLE_CP_MAP
-            .contains_key(&number)
-            .then_some(Self::Dos(number))
+            .contains_key(&code_page)
+            .then_some(Self::Dos(code_page))
     }
 
     /// The encoding that the first bytes give away, and the length of its byte order mark.
-    pub(super) fn of_start(bytes: &[u8]) -> Option<(Self, usize)> {
+    pub(super) fn detect_from_start(bytes: &[u8]) -> Option<(Self, usize)> {
         match bytes {
             [0xff, 0xfe, 0, 0, ..] => Some((
                 Self::Utf32 {
@@ -124,8 +125,8 @@ impl Encoding {
 
     /// Whether bytes that are valid UTF-8 are still meant in this encoding.
     ///
-    /// Text in a legacy encoding is hardly ever valid UTF-8, unless it is ASCII. The exceptions write other
-    /// characters with ASCII's bytes, and show it by zero bytes or escapes.
+    /// Text in a legacy encoding is hardly ever valid UTF-8, unless it is ASCII. The exceptions
+    /// write other characters with ASCII's bytes, and show it by zero bytes or escapes.
     pub(super) fn overrides_utf8(self, bytes: &[u8]) -> bool {
         const ESCAPE: u8 = 0x1b;
         match self {
@@ -138,7 +139,8 @@ impl Encoding {
         }
     }
 
-    /// The text. If some bytes mean nothing in this encoding, the error holds the text before them.
+    /// Decodes bytes. If some of them mean nothing in this encoding, the error holds the text
+    /// before those.
     pub(super) fn decode(self, bytes: &[u8]) -> Result<String, String> {
         match self {
             Self::Web(encoding) => {
@@ -154,20 +156,20 @@ impl Encoding {
                     Err(text)
                 }
             }
-            Self::Dos(number) => {
-                let table = &DECODING_TABLE_CP_MAP[&number];
-                collect(bytes.iter().map(|&byte| table.decode_char_checked(byte)))
+            Self::Dos(code_page) => {
+                let table = &DECODING_TABLE_CP_MAP[&code_page];
+                collect_until_invalid(bytes.iter().map(|&byte| table.decode_char_checked(byte)))
             }
             Self::Utf32 { is_big_endian } => {
-                let number = if is_big_endian {
+                let to_code_point = if is_big_endian {
                     u32::from_be_bytes
                 } else {
                     u32::from_le_bytes
                 };
-                collect(
+                collect_until_invalid(
                     bytes
                         .chunks(4)
-                        .map(|unit| char::from_u32(number(unit.try_into().ok()?))),
+                        .map(|unit| char::from_u32(to_code_point(unit.try_into().ok()?))),
                 )
             }
         }
@@ -175,7 +177,7 @@ impl Encoding {
 }
 
 /// All the characters, or as an error those before the first that is `None`.
-fn collect(characters: impl Iterator<Item = Option<char>>) -> Result<String, String> {
+fn collect_until_invalid(characters: impl Iterator<Item = Option<char>>) -> Result<String, String> {
     let mut text = String::new();
     for character in characters {
         match character {

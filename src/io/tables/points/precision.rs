@@ -3,11 +3,12 @@
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
-use super::table::Table;
 use crate::error::quote::clipped;
+use crate::io::tables::table::Table;
 use crate::theory::math::fraction;
 
-/// The digits that any float can be written in. Only a number with more can differ from another and share its float.
+/// The digits that any float can be written in. Only a number with more can differ from another and
+/// share its float.
 const FLOAT_DIGITS: usize = 17;
 
 /// A warning, if two numbers of a column differ only beyond what a float holds.
@@ -15,7 +16,9 @@ pub(super) fn warning(table: &Table, column: usize, rows: &[usize]) -> Option<St
     let cells = || rows.iter().map(|&row| table.cell(row, column));
     let mut too_precise: FxHashMap<u64, &str> = FxHashMap::default();
     for cell in cells().filter(|cell| is_too_precise(cell)) {
-        too_precise.extend(float_bits(cell).map(|bits| (bits, cell)));
+        if let Some(bits) = float_bits(cell) {
+            too_precise.insert(bits, cell);
+        }
     }
     if too_precise.is_empty() {
         return None;
@@ -24,10 +27,10 @@ pub(super) fn warning(table: &Table, column: usize, rows: &[usize]) -> Option<St
         let Some(&other) = float_bits(cell).and_then(|bits| too_precise.get(&bits)) else {
             continue;
         };
-        if other != cell && exact(other) != exact(cell) {
+        if other != cell && exact_value(other) != exact_value(cell) {
             return Some(format!(
-                "{}: in column `{}`, {} and {} count as equal, since a coordinate keeps about 16 digits; if their order \
-                 matters, replace the column by its ranks",
+                "{}: in column `{}`, {} and {} count as equal, since a coordinate keeps \
+                 about 16 digits; if their order matters, replace the column by its ranks",
                 table.name,
                 clipped(&table.columns[column].name),
                 clipped(cell),
@@ -40,8 +43,8 @@ pub(super) fn warning(table: &Table, column: usize, rows: &[usize]) -> Option<St
 
 /// Whether a number has more digits than a float, or an exponent so low that it may underflow.
 fn is_too_precise(cell: &str) -> bool {
-    // The shortest such number is like `1e-400`.
-    if cell.len() < 6 {
+    // A shorter cell has room for neither.
+    if cell.len() < "1e-400".len() {
         return false;
     }
     let (mantissa, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, ""));
@@ -61,6 +64,6 @@ fn float_bits(cell: &str) -> Option<u64> {
     Some((float + 0.0).to_bits())
 }
 
-fn exact(cell: &str) -> Option<BigRational> {
+fn exact_value(cell: &str) -> Option<BigRational> {
     fraction::from_decimal(&cell.replace(',', "."))
 }

@@ -1,4 +1,6 @@
-//! Bytes to text, in whatever encoding they were saved.
+//! Reads a file's bytes, and turns them into text, in whatever encoding they were saved.
+
+pub(super) mod encoding;
 
 use std::fs::File;
 use std::io::{self, Read as _};
@@ -6,39 +8,34 @@ use std::path::Path;
 
 use encoding_rs::WINDOWS_1252;
 
-use super::Encoding;
+use self::encoding::Encoding;
+use super::size::{COPIES_IN_MEMORY, SizeOf, check_size};
 use crate::error::{Error, Result};
 use crate::io::system::files::cannot_read;
 use crate::io::system::memory;
 
-/// Reads a file, or stdin for `-`. It refuses more than `limit` bytes, and more than half of the memory.
+/// Reads a file, or stdin for `-`. It refuses more than `limit` bytes, and more than half of the
+/// memory.
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let check = |size: u64| {
-        if size > limit {
-            return Err(Error::input(format!(
-                "{} is larger than the limit of {} MiB",
-                path.display(),
-                limit >> 20
-            )));
-        }
-        memory::check(2.0 * size as f64, &format!("reading {}", path.display()))
-            .map_err(|error| error.help("take a smaller file, or a machine with more memory"))
-    };
-    let most = limit.min((memory::limit() / 2.0) as u64);
+    let name = path.display().to_string();
+    // A pipe does not tell its size, so reading stops one byte past what is allowed.
+    let allowed = limit.min((memory::limit() / COPIES_IN_MEMORY) as u64);
     let mut bytes = Vec::new();
     let read = if path == "-" {
-        io::stdin().take(most + 1).read_to_end(&mut bytes)
+        io::stdin().take(allowed + 1).read_to_end(&mut bytes)
     } else {
         let size = path.metadata().map_or(0, |metadata| metadata.len());
-        check(size)?;
+        check_size(&name, size, SizeOf::File { limit })?;
         bytes.reserve(size as usize + 1);
-        File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes))
+        File::open(path).and_then(|file| file.take(allowed + 1).read_to_end(&mut bytes))
     };
-    check(read.map_err(|error| cannot_read(path, &error))? as u64).map(|()| bytes)
+    let size = read.map_err(|error| cannot_read(path, &error))?;
+    check_size(&name, size as u64, SizeOf::File { limit })?;
+    Ok(bytes)
 }
 
 /// How a user names the encoding of a table.
-const NAME_IT: &str = "--encoding (in a config, the key encoding)";
+const ENCODING_OPTION: &str = "--encoding (in a config, the key encoding)";
 
 /// Decodes Unicode or Latin-1, and makes every line end in `\n`.
 pub(crate) fn decode(name: &str, bytes: Vec<u8>, notes: &mut Vec<String>) -> Result<String> {
@@ -53,8 +50,8 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>, notes: &mut Vec<String>) -> Res
         [0x1f, 0x8b, ..] => return Err(not_text(name, "compressed with gzip", "unpack it first")),
         _ => {}
     }
-    let text = match Encoding::of_start(&bytes) {
-        Some((encoding, mark)) => encoding.decode(&bytes[mark..]).map_err(|_| {
+    let text = match Encoding::detect_from_start(&bytes) {
+        Some((encoding, bom_length)) => encoding.decode(&bytes[bom_length..]).map_err(|_| {
             not_text(
                 name,
                 &format!("not the {encoding} that it starts as"),
@@ -72,8 +69,8 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>, notes: &mut Vec<String>) -> Res
     with_plain_line_ends(name, text)
 }
 
-/// Decodes a table. The `encoding` that the user names is for a file that is not evidently Unicode, so that one name
-/// serves a command that also reads a table in UTF-8.
+/// Decodes a table. The `encoding` that the user names is for a file that is not evidently Unicode,
+/// so that one name serves a command that also reads a table in UTF-8.
 pub(super) fn decode_table(
     name: &str,
     bytes: Vec<u8>,
@@ -83,11 +80,11 @@ pub(super) fn decode_table(
     let Some(encoding) = encoding else {
         let mut guesses = Vec::new();
         let text = decode(name, bytes, &mut guesses)?;
-        notes.extend(
-            guesses.iter().map(|guess| {
-                format!("{guess}. If it has another encoding, name it with {NAME_IT}")
-            }),
-        );
+        for guess in guesses {
+            notes.push(format!(
+                "{guess}. If it has another encoding, name it with {ENCODING_OPTION}"
+            ));
+        }
         return Ok(text);
     };
     let is_utf8 = str::from_utf8(&bytes).is_ok() && !encoding.overrides_utf8(&bytes);
@@ -96,13 +93,13 @@ pub(super) fn decode_table(
             "{name} is valid UTF-8; reading it as that, and not as {encoding}"
         ));
     }
-    if is_utf8 || Encoding::of_start(&bytes).is_some() {
+    if is_utf8 || Encoding::detect_from_start(&bytes).is_some() {
         return decode(name, bytes, notes);
     }
     let text = encoding.decode(&bytes).map_err(|before| {
         let line = before.matches('\n').count() + 1;
         Error::input(format!("line {line} of {name} is not {encoding}"))
-            .help(format!("name its encoding with {NAME_IT}"))
+            .help(format!("name its encoding with {ENCODING_OPTION}"))
     })?;
     with_plain_line_ends(name, text)
 }

@@ -1,12 +1,13 @@
-//! Columns whose values cannot be had. They are an error where they are needed, and never stand in an output.
+//! Columns whose values cannot be read. Such a column is an error only where a command needs it,
+//! and is never copied to an output.
 
-use super::table::{Table, key};
+use super::{Table, key};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
 /// Why some or all cells of a column are empty here, though they are not in the file.
 #[derive(Clone, Debug)]
-pub(super) enum Unreadable {
+pub(crate) enum Unreadable {
     /// The file is valid, but uses what is not read. It holds a clause such as "it holds lists".
     Unsupported(String),
     /// The column's bytes break the format, for this reason.
@@ -18,7 +19,7 @@ pub(super) enum Unreadable {
 }
 
 impl Table {
-    /// Refuses a column whose values are needed, if they cannot be had or if another column has its name.
+    /// Refuses a column whose values cannot be read, or whose name another column has too.
     pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
         let name = &self.columns[column].name;
         let namesakes = self
@@ -38,7 +39,7 @@ impl Table {
         self.check_values(column)
     }
 
-    /// Refuses a column whose values are needed, if they cannot be had.
+    /// Refuses a column whose values cannot be read.
     pub(crate) fn check_values(&self, column: usize) -> Result<()> {
         match self.unreadable(column) {
             Some(reason) => Err(self.unreadable_error(column, reason)),
@@ -46,7 +47,8 @@ impl Table {
         }
     }
 
-    /// Whether a column can be copied to an output. A note names one that cannot, and damage is an error.
+    /// Whether a column can be copied to an output. A note names one that cannot, and damage is an
+    /// error.
     pub(crate) fn can_carry(&mut self, column: usize) -> Result<bool> {
         match self.unreadable(column) {
             None => return Ok(true),
@@ -58,8 +60,8 @@ impl Table {
         Ok(false)
     }
 
-    /// Says that a column is not used, if it is unreadable.
-    pub(super) fn note_left_out(&mut self, column: usize) {
+    /// Warns that a column is left out, if it is unreadable.
+    pub(crate) fn note_left_out(&mut self, column: usize) {
         let why = match self.unreadable(column) {
             None => return,
             Some(Unreadable::Unsupported(why)) => why.clone(),
@@ -76,17 +78,27 @@ impl Table {
     fn unreadable_error(&self, column: usize, reason: &Unreadable) -> Error {
         let name = clipped(&self.columns[column].name);
         match reason {
-            Unreadable::Unsupported(why) => {
-                Error::input(format!("column `{name}` of {} cannot be read: {why}", self.name))
-                    .help("write it again as numbers, text or truth values, or name the columns to use without it")
-            }
-            Unreadable::Damaged(why) => {
-                Error::input(format!("column `{name}` of {} is damaged: {}", self.name, clipped(why)))
-                    .help("copy or write the file again")
-            }
+            Unreadable::Unsupported(why) => Error::input(format!(
+                "column `{name}` of {} cannot be read: {why}",
+                self.name
+            ))
+            .help(
+                "write it again as numbers, text or truth values, or name the columns \
+                     to use without it",
+            ),
+            Unreadable::Damaged(why) => Error::input(format!(
+                "column `{name}` of {} is damaged: {}",
+                self.name,
+                clipped(why)
+            ))
+            .help("copy or write the file again"),
             Unreadable::TooLarge(error) => error.clone(),
             Unreadable::Uncomputed { row } => self
-                .error_at(*row, column, format!("a formula in column `{name}` has no saved value"))
+                .error_at(
+                    *row,
+                    column,
+                    format!("a formula in column `{name}` has no saved value"),
+                )
                 .help("open the workbook in a spreadsheet, and save it again"),
         }
     }

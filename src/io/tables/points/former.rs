@@ -1,0 +1,51 @@
+//! Finds out whether the second release took other inputs from a file, so that rows which it stored
+//! are not reused.
+
+use crate::error::Result;
+use crate::io::tables::table::former::FormerTable;
+use crate::io::tables::{LabelColumns, PointFile, Selection, Table};
+use crate::theory::families::correction::ReaderVersion;
+
+impl PointFile {
+    /// Reads a table as [`PointFile::new`] does, and records a correction if the second release's
+    /// text of it gives other inputs.
+    pub(crate) fn compared_with_former(
+        mut table: Table,
+        selection: &Selection,
+        wanted: LabelColumns,
+    ) -> Result<Self> {
+        let former = table.former.take();
+        let mut file = Self::new(table, selection, wanted)?;
+        let Some(FormerTable {
+            table,
+            change: Some(change),
+        }) = former
+        else {
+            return Ok(file);
+        };
+        // No rows were ever stored for a file that was refused.
+        let Ok(former) = Self::new(*table, selection, wanted) else {
+            return Ok(file);
+        };
+        if file.has_same_inputs(&former) {
+            file.table.correction = former.table.correction;
+        } else {
+            file.table
+                .record_correction(ReaderVersion::Third, change.to_owned());
+        }
+        Ok(file)
+    }
+
+    /// Whether two files have the same points, weights and labels.
+    fn has_same_inputs(&self, other: &Self) -> bool {
+        let is_same_point = |element| self.points.point(element) == other.points.point(element);
+        self.points.n() == other.points.n()
+            && (0..self.points.n()).all(is_same_point)
+            && self.weights() == other.weights()
+            && self
+                .instances
+                .iter()
+                .zip(&other.instances)
+                .all(|(own, other)| own.labels().eq(other.labels()))
+    }
+}
