@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::program::{Launch, Program};
-use super::protocol::{self, Message};
+use super::program::{CommandLine, Program};
+use super::protocol::{self, ProgramMessage};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Learner, Outcome, SuppliedProgram};
 use crate::theory::params::{Args, PARAMS_PLACEHOLDER, Param, ParamKind, Role, TIMEOUT_RANGE};
@@ -14,6 +14,13 @@ use crate::theory::random::Random;
 /// located.
 pub(super) const FOLDER: &str = "folder";
 
+/// A seed has no more bits than a float holds, since many languages read JSON numbers as floats.
+const SEED_BITS: u32 = f64::MANTISSA_DIGITS;
+
+/// What a trial's exchange with another process is taken to cost, counted in probes.
+const EXCHANGE_COST: f64 = 1000.0;
+
+/// The algorithm `command`.
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new(
         "command",
@@ -71,50 +78,58 @@ pub(crate) fn words(command: &str) -> Result<Vec<String>> {
     }
 }
 
-/// The command that has these words.
+/// Quotes and joins words into a command that splits into the same words.
 pub(crate) fn joined(words: &[String]) -> Result<String> {
     shlex::try_join(words.iter().map(String::as_str))
         .map_err(|error| Error::input(error.to_string()))
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    let launch = Launch {
+    let command_line = CommandLine {
         words: words(args.text("command")?)?,
         folder: args.text(FOLDER).unwrap_or(".").into(),
     };
     let params = protocol::params(args);
     let timeout = Duration::from_secs_f64(args.real("timeout")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
-        let mut program = Program::take(&launch, timeout)?;
-        match converse(&mut program, &params, geometry, oracle, rng) {
+        let mut program = Program::reuse_or_start(&command_line, timeout)?;
+        match run_trial(&mut program, &params, geometry, oracle, rng) {
             Ok(outcome) => {
-                program.put_back();
+                program.keep_for_next_trial();
                 Ok(outcome)
             }
             Err(error) => Err(program.fail(error)),
         }
     });
-    // What it will probe is unknown; the first message is not.
-    Ok(learner.probing(1000.0 + shape.as_chains().map_or(shape.n, |chains| chains.w()) as f64))
+    // How much the program will probe is unknown, so the work is estimated by the length of the
+    // opening line, which lists each chain or point.
+    let listed = shape.as_chains().map_or(shape.n, |chains| chains.w());
+    Ok(learner.probing(EXCHANGE_COST + listed as f64))
 }
 
-fn converse(
+/// Sends the program its input, and answers its probes until it names its classifier.
+fn run_trial(
     program: &mut Program,
     params: &str,
     geometry: &Geometry,
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Outcome> {
-    program.begin(protocol::opening(rng.bits() >> 11, params, geometry))?;
+    program.begin_trial(protocol::opening_line(
+        rng.bits() >> (u64::BITS - SEED_BITS),
+        params,
+        geometry,
+    ))?;
     loop {
         match protocol::parse(&program.receive()?, geometry.n())? {
-            Message::Probe(elements) => {
-                let signs = elements
-                    .into_iter()
-                    .map(|element| Ok(oracle.probe(element)?.sign()));
-                program.send(protocol::labels(&signs.collect::<Result<Vec<i8>>>()?))?;
+            ProgramMessage::Probe(elements) => {
+                let mut signs = Vec::with_capacity(elements.len());
+                for element in elements {
+                    signs.push(oracle.probe(element)?.sign());
+                }
+                program.send(protocol::labels(&signs))?;
             }
-            Message::Positive(elements, extras) => {
+            ProgramMessage::Positive(elements, extras) => {
                 return Ok(Outcome {
                     extras,
                     ..Classifier::above(elements).into()

@@ -6,28 +6,30 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use super::inputs::{Commands, Inputs, OF_COMMAND, digest};
+use super::digest::{digest, has_digest};
+use super::inputs::{COMMAND_KEY_PREFIX, Inputs};
+use super::policy::Commands;
 use crate::error::{Error, Result};
 use crate::io::system::files;
-use crate::io::tables::text::read_bytes;
-use crate::io::tables::{MAX_BYTES, read_input};
+use crate::io::tables::read_input;
 
-/// Holds the path of the config's folder, where commands run. It is no part of the manifest, which
-/// is the same on every machine.
-const HOME: &str = "home";
+/// The file among the copies that holds the path of the config's folder, where commands run. It is
+/// no part of the manifest, which is the same on every machine.
+const FOLDER_FILE: &str = "home";
 
 impl Inputs {
     /// Copies the files that the folder `copies` lacks. Each is named by its digest.
     pub(crate) fn freeze(&self, copies: &Path) -> Result<()> {
         let place = |name: &str| files::create_folder(copies).map(|()| copies.join(name));
         if !self.commands.is_empty() {
-            files::write(&place(HOME)?, self.home().to_string_lossy().as_bytes())?;
+            files::write(
+                &place(FOLDER_FILE)?,
+                self.absolute_folder().to_string_lossy().as_bytes(),
+            )?;
         }
         for (key, source) in &self.locations {
             let expected = &self.digests[key];
-            if read_bytes(&copies.join(expected), MAX_BYTES)
-                .is_ok_and(|copy| digest(&copy) == *expected)
-            {
+            if has_digest(&copies.join(expected), expected) {
                 files::restrict_to(&copies.join(expected), source);
                 continue;
             }
@@ -46,8 +48,8 @@ impl Inputs {
 
     /// The inputs of a stored plan, from their `copies`.
     pub(crate) fn frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
-        let home = fs::read_to_string(copies.join(HOME)).unwrap_or_default();
-        let mut inputs = Self::new(Path::new(&home), Commands::Refused);
+        let absolute_folder = fs::read_to_string(copies.join(FOLDER_FILE)).unwrap_or_default();
+        let mut inputs = Self::new(Path::new(&absolute_folder), Commands::Refused);
         inputs.is_frozen = true;
         for (key, expected) in digests {
             let copy = copies.join(expected);
@@ -64,12 +66,13 @@ impl Inputs {
         Ok(inputs)
     }
 
-    /// Makes the mirror, if the files are frozen and there is none yet.
+    /// Makes the mirror, in which commands find their frozen files, if the files are frozen and
+    /// there is none yet.
     pub(super) fn set_up_mirror(&mut self) -> Result<()> {
         if !self.is_frozen || self.mirror.is_some() {
             return Ok(());
         }
-        mirror(self).map_err(|error| {
+        build_mirror(self).map_err(|error| {
             Error::run(format!("cannot set up the command's files: {error}"))
                 .help("set TMPDIR to a folder with room")
         })
@@ -90,40 +93,50 @@ impl Inputs {
 /// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in
 /// which those files are the frozen ones. All else in it is a link to the original, so that imports
 /// and relative paths work as before.
-fn mirror(inputs: &mut Inputs) -> io::Result<()> {
+fn build_mirror(inputs: &mut Inputs) -> io::Result<()> {
     inputs.mirror = Some(Arc::new(
         tempfile::Builder::new().prefix("monoprobe-").tempdir()?,
     ));
-    let named: Vec<(String, PathBuf)> = inputs
-        .locations
-        .keys()
-        .filter_map(|key| Some((key.clone(), inputs.path_of(key.strip_prefix(OF_COMMAND)?))))
-        .collect();
-    let home = inputs.home();
-    let folders: BTreeSet<&Path> = named
-        .iter()
-        .flat_map(|(_, path)| path.ancestors().skip(1))
-        .chain(home.ancestors())
-        .collect();
-    folders
-        .iter()
-        .try_for_each(|folder| fs::create_dir_all(inputs.mirrored(folder)))?;
-    for (key, original) in &named {
+    // Find the files that commands name.
+    let mut command_files = Vec::new();
+    for key in inputs.locations.keys() {
+        if let Some(word) = key.strip_prefix(COMMAND_KEY_PREFIX) {
+            command_files.push((key.clone(), inputs.absolute_path_of(word)));
+        }
+    }
+
+    // Make the folders that lead to those files, and to the config.
+    let config_folder = inputs.absolute_folder();
+    let mut folders: BTreeSet<&Path> = config_folder.ancestors().collect();
+    for (_, path) in &command_files {
+        folders.extend(path.ancestors().skip(1));
+    }
+    for folder in &folders {
+        fs::create_dir_all(inputs.mirrored(folder))?;
+    }
+
+    // Put the frozen files in place.
+    for (key, original) in &command_files {
         let path = inputs.mirrored(original);
         fs::copy(&inputs.locations[key], &path)?;
         #[cfg(unix)]
         fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
         inputs.locations.insert(key.clone(), path);
     }
-    // Python's cache would hand out what was compiled from the edited file.
+
+    // Link to everything else, except Python's cache, which would hand out what was compiled from
+    // the edited file.
     #[cfg(unix)]
-    for entry in folders
-        .iter()
-        .flat_map(|folder| fs::read_dir(folder).into_iter().flatten().flatten())
-        .filter(|entry| entry.file_name() != "__pycache__")
-    {
-        // It fails where something is in place already.
-        let _ = std::os::unix::fs::symlink(entry.path(), inputs.mirrored(&entry.path()));
+    for folder in &folders {
+        let Ok(entries) = fs::read_dir(folder) else {
+            continue;
+        };
+        for entry in entries.flatten() {
+            if entry.file_name() != "__pycache__" {
+                // Linking fails where a frozen file or a folder is in place already.
+                let _ = std::os::unix::fs::symlink(entry.path(), inputs.mirrored(&entry.path()));
+            }
+        }
     }
     Ok(())
 }

@@ -1,29 +1,32 @@
-//! A program that prints a point file.
+//! Runs a generator: a user's program that prints a point file.
 
 use std::time::Duration;
 
 use super::Supervision;
 use super::command::words;
-use super::program::{Launch, Program};
+use super::program::{CommandLine, Program};
 use crate::error::Result;
 use crate::error::quote::{clipped, one_line};
 use crate::io::system::signals::Deferred;
 
-const MAX_BYTES: usize = 256 << 20;
+/// The output is held in memory, so a generator that never stops must be cut off.
+const MAX_OUTPUT_BYTES: usize = 256 << 20;
 
-/// All that a command prints, if it ends well within the `timeout`.
+/// Runs a command in `folder`, and returns all that it prints. It must succeed within the
+/// `timeout`.
 pub(super) fn output(
     command: &str,
     folder: &std::path::Path,
     timeout: Duration,
 ) -> Result<Vec<u8>> {
-    let launch = Launch {
+    let command_line = CommandLine {
         words: words(command)?,
         folder: folder.to_owned(),
     };
     // A signal must not leave the program running.
     let _signals = Deferred::new();
-    let output = Supervision::new().over(|| Program::output(&launch, timeout, MAX_BYTES))();
+    let output =
+        Supervision::new().over(|| Program::output(&command_line, timeout, MAX_OUTPUT_BYTES))();
     output.map_err(|error| {
         error.with_context(format_args!(
             "the generator `{}` failed",

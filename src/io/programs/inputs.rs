@@ -6,81 +6,50 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use sha2::{Digest as _, Sha256};
-
-use super::watched_file::{Watched, watching};
+use super::digest::{digest, has_digest};
+use super::policy::Commands;
+use super::watched_file::{WatchedFile, fail_on_change};
 use super::{command, generator};
-use crate::error::quote::{clipped, one_line};
+use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
-use crate::io::tables::text::read_bytes;
-use crate::io::tables::{MAX_BYTES, read_input};
+use crate::io::tables::read_input;
 use crate::theory::algorithms::Learner;
 use crate::theory::params::{Args, Declaration, Param, ParamKind, Role, Value};
 
 /// Starts the key of a file that is named by a word of a command. A data file's key is its path as
 /// written.
-pub(super) const OF_COMMAND: &str = "command: ";
+pub(super) const COMMAND_KEY_PREFIX: &str = "command: ";
 
 /// The argument that holds the path of what the generator printed. It is filled in when
 /// the files are located.
 pub(crate) const GENERATOR_OUTPUT: &str = "output";
 
 /// Starts the key of a generator's output.
-const OF_GENERATOR: &str = "generator: ";
+const GENERATOR_KEY_PREFIX: &str = "generator: ";
 
 /// The seconds that a generator has, unless it is given a `timeout`.
 const GENERATOR_SECONDS: f64 = 60.0;
 
-/// Whether the programs that a config names may be started.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Commands {
-    Allowed,
-    #[default]
-    Refused,
-}
-
-impl Commands {
-    pub(crate) fn allowed_if(is_allowed: bool) -> Self {
-        if is_allowed {
-            Self::Allowed
-        } else {
-            Self::Refused
-        }
-    }
-
-    pub(crate) fn permit(self, command: &str) -> Result<()> {
-        if self == Self::Allowed {
-            return Ok(());
-        }
-        Err(Error::input(format!(
-            "this would run the command `{}`",
-            one_line(command)
-        ))
-        .help("if you trust it, add --allow-commands, or `allow_commands()` in Rust"))
-    }
-}
-
-/// The SHA-256 of some bytes, in hexadecimal.
-pub(super) fn digest(bytes: &[u8]) -> String {
-    format!("{:x}", Sha256::digest(bytes))
-}
-
+/// The files and commands that a plan depends on. Each file has a key: the path of a data file as
+/// written, or a prefix and then a word of a command or a whole generator.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Inputs {
     /// Where relative paths start, and commands run.
     folder: PathBuf,
+    /// Where each file is, by its key.
     pub(crate) locations: BTreeMap<String, PathBuf>,
+    /// The digest of each file's content, by its key.
     pub(crate) digests: BTreeMap<String, String>,
-    /// Of the cells that were made ready to run.
+    /// The commands of the cells that were made ready to run.
     pub(super) commands: BTreeSet<String>,
     /// Whether the locations are those of a results folder's copies.
     pub(super) is_frozen: bool,
     /// A stand-in for the root folder, in which the commands' files are as they were frozen.
     pub(super) mirror: Option<Arc<tempfile::TempDir>>,
-    /// For generators, which run while the plan is made.
+    /// Whether generators may be started. They run while the plan is made.
     generators: Commands,
-    /// Holds their outputs.
+    /// The temporary folders that hold the generators' outputs.
     outputs: Vec<Arc<tempfile::TempDir>>,
 }
 
@@ -102,7 +71,7 @@ impl Inputs {
         is_typed: impl Fn(&str) -> bool,
     ) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        for (param, written) in texts(declaration, args) {
+        for (param, written) in text_args(declaration, args) {
             let added = match param.kind {
                 ParamKind::Path => self.add_path(written, is_typed(param.name())),
                 ParamKind::Command => self.add_command(written).map(|more| warnings.extend(more)),
@@ -126,6 +95,7 @@ impl Inputs {
         Ok(())
     }
 
+    /// Hashes the data file that a parameter names.
     fn add_path(&mut self, written: &str, is_typed: bool) -> Result<()> {
         if written == "-" {
             let error =
@@ -138,26 +108,30 @@ impl Inputs {
     /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a
     /// shell may start where the user is.
     pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
-        let mut meanings = vec![
-            self.folder.join(written),
+        let as_written = self.folder.join(written);
+        let mut candidates = vec![
+            as_written.clone(),
             self.folder.join(written.replace('\\', "/")),
         ];
-        meanings.extend(is_typed.then(|| PathBuf::from(written)));
-        meanings
-            .iter()
-            .find(|path| path.exists())
-            .unwrap_or(&meanings[0])
-            .clone()
+        if is_typed {
+            candidates.push(PathBuf::from(written));
+        }
+        let existing = candidates.into_iter().find(|path| path.exists());
+        existing.unwrap_or(as_written)
     }
 
     /// Runs a generator, unless it has run, and takes its output as a file.
     fn add_output(&mut self, command: &str, seconds: f64) -> Result<()> {
-        let key = format!("{OF_GENERATOR}{command}");
+        let key = format!("{GENERATOR_KEY_PREFIX}{command}");
         if self.locations.contains_key(&key) {
             return Ok(());
         }
         self.generators.permit(command)?;
-        let output = generator::output(command, &self.home(), Duration::from_secs_f64(seconds))?;
+        let output = generator::output(
+            command,
+            &self.absolute_folder(),
+            Duration::from_secs_f64(seconds),
+        )?;
         let no_room = |error| {
             Error::run(format!("cannot keep the generator's output: {error}"))
                 .help("set TMPDIR to a folder with room")
@@ -177,10 +151,10 @@ impl Inputs {
     /// Adds each word of a command that names a file in or below the folder. Returns a warning for
     /// each other file.
     fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
-        let home = self.home();
+        let absolute_folder = self.absolute_folder();
         let mut warnings = Vec::new();
         for (i, word) in command::words(command)?.into_iter().enumerate() {
-            let path = self.path_of(&word);
+            let path = self.absolute_path_of(&word);
             // A bare program is looked for on the PATH. A virtual environment's python is a link to
             // the system's, and works only where it is.
             let is_interpreter = i == 0
@@ -188,12 +162,12 @@ impl Inputs {
                     || (path.is_symlink() && word.contains("python")));
             if is_interpreter || !path.is_file() {
                 continue;
-            } else if path.starts_with(&home)
+            } else if path.starts_with(&absolute_folder)
                 || path
                     .canonicalize()
-                    .is_ok_and(|real| real.starts_with(&home))
+                    .is_ok_and(|real| real.starts_with(&absolute_folder))
             {
-                self.add(&format!("{OF_COMMAND}{word}"), path)?;
+                self.add(&format!("{COMMAND_KEY_PREFIX}{word}"), path)?;
             } else if i > 0 || Path::new(&word).is_relative() {
                 warnings.push(format!(
                     "{} is outside the config's folder, so it is not frozen, and editing \
@@ -205,25 +179,23 @@ impl Inputs {
         Ok(warnings)
     }
 
-    /// The folder as an absolute path.
-    pub(super) fn home(&self) -> PathBuf {
+    /// The config's folder, as an absolute path.
+    pub(super) fn absolute_folder(&self) -> PathBuf {
         let folder = Path::new(".").join(&self.folder);
         folder.canonicalize().unwrap_or(folder)
     }
 
     /// The absolute path, without `.` and `..`, that a command's word names.
-    pub(super) fn path_of(&self, word: &str) -> PathBuf {
-        self.home()
-            .join(word)
-            .components()
-            .fold(PathBuf::new(), |mut path, part| {
-                if part == Component::ParentDir {
-                    path.pop();
-                } else {
-                    path.push(part);
-                }
-                path
-            })
+    pub(super) fn absolute_path_of(&self, word: &str) -> PathBuf {
+        let mut path = PathBuf::new();
+        for component in self.absolute_folder().join(word).components() {
+            if component == Component::ParentDir {
+                path.pop();
+            } else {
+                path.push(component);
+            }
+        }
+        path
     }
 
     /// What stands for a parameter's text in a hash that takes in `role`.
@@ -240,12 +212,12 @@ impl Inputs {
             ParamKind::Path => vec![self.digests.get(text).map_or(text, String::as_str)],
             ParamKind::Generator => vec![
                 self.digests
-                    .get(&format!("{OF_GENERATOR}{text}"))
+                    .get(&format!("{GENERATOR_KEY_PREFIX}{text}"))
                     .map_or(text, String::as_str),
             ],
             ParamKind::Command if role < Role::Seed => {
                 let digests = self
-                    .keys_of(text)
+                    .file_keys_of(text)
                     .into_iter()
                     .map(|key| self.digests[&key].as_str());
                 std::iter::once(text).chain(digests).collect()
@@ -255,32 +227,36 @@ impl Inputs {
     }
 
     /// The keys of the files that a command names.
-    fn keys_of(&self, command: &str) -> Vec<String> {
+    fn file_keys_of(&self, command: &str) -> Vec<String> {
         let words = command::words(command).unwrap_or_default();
         words
             .iter()
-            .map(|word| format!("{OF_COMMAND}{word}"))
+            .map(|word| format!("{COMMAND_KEY_PREFIX}{word}"))
             .filter(|key| self.digests.contains_key(key))
             .collect()
     }
 
-    /// `args` with each path replaced by where its file is.
+    /// Returns `args` with each path replaced by where its file really is, and records their
+    /// commands.
     pub(crate) fn located(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
         let mut located = args.clone();
         let mut set =
             |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
-        for (param, written) in texts(declaration, args) {
+        for (param, written) in text_args(declaration, args) {
             if param.kind == ParamKind::Path {
                 set(param.name(), self.location(written)?);
             } else if param.kind == ParamKind::Generator {
                 set(
                     GENERATOR_OUTPUT,
-                    self.location(&format!("{OF_GENERATOR}{written}"))?,
+                    self.location(&format!("{GENERATOR_KEY_PREFIX}{written}"))?,
                 );
             } else if param.kind == ParamKind::Command {
                 self.commands.insert(written.to_owned());
                 self.set_up_mirror()?;
-                set(command::FOLDER, text_of(&self.mirrored(&self.home())));
+                set(
+                    command::FOLDER,
+                    path_text(&self.mirrored(&self.absolute_folder())),
+                );
                 set(param.name(), self.located_command(written)?);
             }
         }
@@ -294,36 +270,39 @@ impl Inputs {
         };
         self.locations
             .get(key)
-            .map(|location| text_of(location))
+            .map(|location| path_text(location))
             .ok_or_else(missing)
     }
 
-    /// A relative word finds its file from the folder in which the command runs; an absolute one
-    /// must be moved.
+    /// Rewrites a command so that it names the frozen files. A relative word finds its file from
+    /// the folder in which the command runs, so only absolute words change.
     fn located_command(&self, written: &str) -> Result<String> {
-        let moved = |word: String| match self.locations.get(&format!("{OF_COMMAND}{word}")) {
-            Some(location) if Path::new(&word).is_absolute() => text_of(location),
+        let moved = |word: String| match self.locations.get(&format!("{COMMAND_KEY_PREFIX}{word}"))
+        {
+            Some(location) if Path::new(&word).is_absolute() => path_text(location),
             _ => word,
         };
         let words: Vec<String> = command::words(written)?.into_iter().map(moved).collect();
         command::joined(&words)
     }
 
-    /// The same learner, but failing if a file of its command changes.
+    /// Makes a learner's trials fail if a file of its command changes.
     pub(crate) fn watch(
         &self,
         declaration: &Declaration,
         args: &Args,
         learner: Learner,
     ) -> Learner {
-        let commands =
-            texts(declaration, args).filter(|(param, _)| param.kind == ParamKind::Command);
-        let keys = commands.flat_map(|(_, command)| self.keys_of(command));
-        watching(
-            learner,
-            keys.map(|key| Watched::new(self.locations[&key].clone(), self.digests[&key].clone()))
-                .collect(),
-        )
+        let mut files = Vec::new();
+        for (param, command) in text_args(declaration, args) {
+            if param.kind == ParamKind::Command {
+                for key in self.file_keys_of(command) {
+                    let path = self.locations[&key].clone();
+                    files.push(WatchedFile::new(path, self.digests[&key].clone()));
+                }
+            }
+        }
+        fail_on_change(learner, files)
     }
 
     /// The first of the commands that would run in trials.
@@ -332,8 +311,8 @@ impl Inputs {
     }
 }
 
-/// The parameters whose values are text.
-fn texts<'a>(
+/// The parameters whose values are text, each with its value.
+fn text_args<'a>(
     declaration: &'a Declaration,
     args: &'a Args,
 ) -> impl Iterator<Item = (&'a Param, &'a str)> {
@@ -343,7 +322,7 @@ fn texts<'a>(
         .filter_map(|param| Some((param, args.text(param.name()).ok()?)))
 }
 
-fn text_of(path: &Path) -> String {
+fn path_text(path: &Path) -> String {
     path.to_string_lossy().into_owned()
 }
 
@@ -352,12 +331,10 @@ fn text_of(path: &Path) -> String {
 pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bool {
     let real = files::resolved(path);
     digests.iter().any(|(key, expected)| {
-        let name = Path::new(key.strip_prefix(OF_COMMAND).unwrap_or(key)).file_name();
+        let name = Path::new(key.strip_prefix(COMMAND_KEY_PREFIX).unwrap_or(key)).file_name();
         let has_name = [path, &real]
             .iter()
             .any(|spelling| spelling.file_name() == name);
-        has_name
-            && real.is_file()
-            && read_bytes(&real, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == *expected)
+        has_name && real.is_file() && has_digest(&real, expected)
     })
 }

@@ -4,14 +4,20 @@
 //! what a cell runs.
 
 mod command;
+mod digest;
 mod frozen;
 mod generator;
 mod inputs;
+mod pipes;
+mod policy;
+mod process;
 mod program;
 mod protocol;
+mod run_state;
 mod supervision;
 mod watched_file;
 
 pub(crate) use command::{algorithm, joined, words};
-pub(crate) use inputs::{Commands, GENERATOR_OUTPUT, Inputs, is_original};
+pub(crate) use inputs::{GENERATOR_OUTPUT, Inputs, is_original};
+pub(crate) use policy::Commands;
 pub(crate) use supervision::Supervision;

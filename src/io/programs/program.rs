@@ -2,124 +2,141 @@
 //! started.
 
 use std::cell::Cell;
-use std::io::{BufRead as _, BufReader, Read, Write as _};
+use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, SendTimeoutError, Sender, bounded};
 
-use super::supervision::{self, ShowLine};
-use crate::error::quote::{clipped, one_line, quoted_lines};
+use super::pipes::{MAX_LINE_BYTES, keep_tail, read_blocks, read_lines, show_lines};
+use super::process::{kill, lock};
+use super::run_state;
+use crate::error::quote::{clipped, quoted_lines};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::signals;
 
-const MAX_LINE: u64 = 64 << 20;
-const STDERR_BYTES: usize = 4096;
 /// How often a wait looks for a signal, or for the program's death.
-const TICK: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// The time that a program has to exit when its input ends.
-const GRACE: Duration = Duration::from_secs(1);
+const EXIT_GRACE: Duration = Duration::from_secs(1);
 
 thread_local! {
     /// This thread's program, between two trials.
     static IDLE: Cell<Option<Program>> = const { Cell::new(None) };
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
+/// What to start, and in which folder.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Launch {
+pub(super) struct CommandLine {
     pub(super) words: Vec<String>,
     pub(super) folder: PathBuf,
 }
 
-/// A thread serves each pipe, so that no read or write can outlast the deadline.
+/// A user's program while it runs. A thread serves each pipe, so that no read or write can outlast
+/// the deadline.
 pub(super) struct Program {
-    launch: Launch,
+    command_line: CommandLine,
     child: Arc<Mutex<Child>>,
+    /// Lines for stdin. Dropping the sender closes the pipe.
     input: Option<Sender<String>>,
+    /// Lines or blocks from stdout.
     output: Receiver<Vec<u8>>,
+    /// The end of stderr, unless its lines are shown as they come.
     stderr: Arc<Mutex<Vec<u8>>>,
     stderr_reader: JoinHandle<()>,
     shows_stderr: bool,
     timeout: Duration,
+    /// When the current trial began.
     started: Instant,
+    /// Whether the program has finished an earlier trial.
     has_answered: bool,
 }
 
 impl Program {
-    /// An idle program of this kind, or a new one, for a trial that starts now.
-    pub(super) fn take(launch: &Launch, timeout: Duration) -> Result<Self> {
-        let idle = IDLE.take().filter(|program| program.launch == *launch);
-        let mut program = idle.map_or_else(|| Self::start(launch, read_lines), Ok)?;
+    /// The program for a trial that starts now: this thread's idle one if it has this command line,
+    /// or else a new one.
+    pub(super) fn reuse_or_start(command_line: &CommandLine, timeout: Duration) -> Result<Self> {
+        // An idle program with another command line is ended here.
+        let idle = IDLE
+            .take()
+            .filter(|program| program.command_line == *command_line);
+        let mut program = match idle {
+            Some(program) => program,
+            None => Self::start(command_line, read_lines)?,
+        };
         program.timeout = timeout;
         program.started = Instant::now();
         Ok(program)
     }
 
-    pub(super) fn put_back(mut self) {
+    /// Leaves the program idle on this thread, since one process serves many trials.
+    pub(super) fn keep_for_next_trial(mut self) {
         self.has_answered = true;
         IDLE.set(Some(self));
     }
 
     /// Runs a program to its end, without input, and returns all that it has printed.
-    pub(super) fn output(launch: &Launch, timeout: Duration, most_bytes: usize) -> Result<Vec<u8>> {
-        let mut program = Self::start(launch, read_blocks)?;
+    pub(super) fn output(
+        command_line: &CommandLine,
+        timeout: Duration,
+        max_bytes: usize,
+    ) -> Result<Vec<u8>> {
+        let mut program = Self::start(command_line, read_blocks)?;
         program.timeout = timeout;
         program.input = None;
-        match program.read_to_end(most_bytes) {
+        match program.read_to_end(max_bytes) {
             Ok(bytes) => Ok(bytes),
             Err(error) => Err(program.fail(error)),
         }
     }
 
-    fn read_to_end(&mut self, most_bytes: usize) -> Result<Vec<u8>> {
+    /// Collects stdout until the program has ended and its pipe is closed.
+    fn read_to_end(&mut self, max_bytes: usize) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         loop {
             self.check_time(
                 "it did not end",
                 "raise `timeout`, or save its output and name that in `path`",
             )?;
-            let has_ended = self.exit_within(Duration::ZERO);
-            match (self.output.recv_timeout(TICK), has_ended) {
-                (Ok(quoted_lines), _) if bytes.len() + quoted_lines.len() > most_bytes => {
-                    let error = Error::run(format!(
-                        "it printed more than the limit of {} MiB",
-                        most_bytes >> 20
-                    ));
-                    return Err(error.help("save its output, and name that in `path`"));
+            let exit_status = self.wait_for_exit(Duration::ZERO);
+            match (self.output.recv_timeout(POLL_INTERVAL), exit_status) {
+                (Ok(block), _) if bytes.len() + block.len() > max_bytes => {
+                    let cause =
+                        format!("it printed more than the limit of {} MiB", max_bytes >> 20);
+                    return Err(Error::run(cause).help("save its output, and name that in `path`"));
                 }
-                (Ok(quoted_lines), _) => bytes.extend(quoted_lines),
+                (Ok(block), _) => bytes.extend(block),
                 (Err(RecvTimeoutError::Disconnected), Some(status)) if status.success() => {
                     return Ok(bytes);
                 }
-                // A child of its own may still be printing, so only a failure is final while the
-                // pipe is open.
+                // A child of the program may still be printing, so only a failure is final while
+                // the pipe is open.
                 (Err(_), Some(status)) if !status.success() => {
-                    return Err(Error::run(format!("it ended ({status})"))
-                        .help("run it by hand to see why"));
+                    let error = Error::run(format!("it ended ({status})"));
+                    return Err(error.help("run it by hand to see why"));
                 }
-                (Err(_), _) => drop(self.exit_within(TICK)),
+                (Err(_), _) => {
+                    self.wait_for_exit(POLL_INTERVAL);
+                }
             }
         }
     }
 
-    /// `read` passes on what it prints.
-    fn start(launch: &Launch, read: fn(ChildStdout, &Sender<Vec<u8>>)) -> Result<Self> {
-        let name = Path::new(&launch.words[0]);
+    /// Starts the program in a process group of its own. `read` runs on a thread, and passes on its
+    /// stdout.
+    fn start(command_line: &CommandLine, read: fn(ChildStdout, &Sender<Vec<u8>>)) -> Result<Self> {
+        let name = Path::new(&command_line.words[0]);
         let mut command = Command::new(if name.components().count() > 1 {
-            launch.folder.join(name)
+            command_line.folder.join(name)
         } else {
             name.to_owned()
         });
         command
-            .args(&launch.words[1..])
-            .current_dir(&launch.folder)
+            .args(&command_line.words[1..])
+            .current_dir(&command_line.folder)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -128,14 +145,16 @@ impl Program {
         let cannot_start = |error| {
             Error::run(format!(
                 "cannot start `{}`: {error}",
-                clipped(&launch.words[0])
+                clipped(&command_line.words[0])
             ))
             .help(
                 "name a program on the PATH, as in \"python3 mine.py\", or an executable \
                  file, as in \"./mine\"",
             )
         };
-        let child = supervision::start(|| command.spawn().map_err(cannot_start))?;
+        let child = run_state::start(|| command.spawn().map_err(cannot_start))?;
+
+        // Give each of the three pipes a thread.
         let mut stdin = lock(&child).stdin.take().expect("it is piped");
         let stdout = lock(&child).stdout.take().expect("it is piped");
         let stderr_pipe = lock(&child).stderr.take().expect("it is piped");
@@ -143,22 +162,24 @@ impl Program {
         let (input, to_write) = bounded::<String>(4);
         let (printed, output) = bounded(1);
         thread::spawn(move || {
-            to_write
-                .iter()
-                .try_for_each(|line| stdin.write_all(line.as_bytes()))
+            for line in to_write {
+                if stdin.write_all(line.as_bytes()).is_err() {
+                    break;
+                }
+            }
         });
         thread::spawn(move || read(stdout, &printed));
         let stderr = Arc::<Mutex<Vec<u8>>>::default();
-        let show_stderr = supervision::show_stderr();
+        let show_stderr = run_state::show_stderr();
         let stderr_reader = thread::spawn({
             let stderr = stderr.clone();
             move || match show_stderr {
                 Some(show) => show_lines(stderr_pipe, show),
-                None => keep_end(stderr_pipe, &stderr),
+                None => keep_tail(stderr_pipe, &stderr),
             }
         });
         Ok(Self {
-            launch: launch.clone(),
+            command_line: command_line.clone(),
             child,
             input: Some(input),
             output,
@@ -172,8 +193,8 @@ impl Program {
     }
 
     /// Sends a trial's first line.
-    pub(super) fn begin(&mut self, line: String) -> Result<()> {
-        // It would pass for this trial's first message.
+    pub(super) fn begin_trial(&mut self, line: String) -> Result<()> {
+        // A line left from the last trial would pass for this trial's first message.
         if let Ok(stray) = self.output.try_recv() {
             let error = Error::run(format!(
                 "it printed `{}` before the trial began",
@@ -186,50 +207,50 @@ impl Program {
         self.send(line)
     }
 
+    /// Sends a line to the program. If that no longer reads, the next `receive` finds out why.
     pub(super) fn send(&mut self, mut line: String) -> Result<()> {
-        while let Some(Err(SendTimeoutError::Timeout(unsent))) = self
-            .input
-            .as_ref()
-            .map(|input| input.send_timeout(line, TICK))
-        {
+        let Some(input) = &self.input else {
+            return Ok(());
+        };
+        while let Err(SendTimeoutError::Timeout(unsent)) = input.send_timeout(line, POLL_INTERVAL) {
             self.check_answer_time()?;
             line = unsent;
         }
-        // If it no longer reads, the next `receive` finds out why.
         Ok(())
     }
 
+    /// Waits for the program's next line.
     pub(super) fn receive(&mut self) -> Result<Vec<u8>> {
         loop {
             self.check_answer_time()?;
-            match self.output.recv_timeout(TICK) {
-                Ok(line) if line.len() as u64 > MAX_LINE => {
+            match self.output.recv_timeout(POLL_INTERVAL) {
+                Ok(line) if line.len() as u64 > MAX_LINE_BYTES => {
                     return Err(Error::run(format!(
                         "it printed a line beyond the limit of {} MiB",
-                        MAX_LINE >> 20
+                        MAX_LINE_BYTES >> 20
                     ))
                     .help("probe in several messages"));
                 }
                 Ok(line) => return Ok(line),
                 // A child of its own may keep the pipe open after its death.
                 Err(RecvTimeoutError::Timeout)
-                    if self.exit_within(Duration::ZERO).is_none() || !self.output.is_empty() => {}
-                Err(_) => {
-                    let how = self
-                        .exit_within(GRACE)
-                        .map_or("closed its stdout".to_owned(), |status| {
-                            format!("ended ({status})")
-                        });
-                    let error = Error::run(format!("it {how} before it gave its answer"));
-                    return Err(if self.has_answered {
-                        error.help(
-                            "one process serves many trials; it must read on until its input ends",
-                        )
-                    } else {
-                        error
-                    });
-                }
+                    if self.wait_for_exit(Duration::ZERO).is_none() || !self.output.is_empty() => {}
+                Err(_) => return Err(self.ended_without_answer()),
             }
+        }
+    }
+
+    /// The error for a program whose stdout closed in the middle of a trial.
+    fn ended_without_answer(&self) -> Error {
+        let how = match self.wait_for_exit(EXIT_GRACE) {
+            Some(status) => format!("ended ({status})"),
+            None => "closed its stdout".to_owned(),
+        };
+        let error = Error::run(format!("it {how} before it gave its answer"));
+        if self.has_answered {
+            error.help("one process serves many trials; it must read on until its input ends")
+        } else {
+            error
         }
     }
 
@@ -240,6 +261,7 @@ impl Program {
         )
     }
 
+    /// Fails if a signal has arrived, or with the message `failure` if the time is up.
     fn check_time(&self, failure: &str, help: &str) -> Result<()> {
         if signals::is_received() {
             Err(Error::new(ErrorKind::Interrupted, "interrupted"))
@@ -254,12 +276,15 @@ impl Program {
         }
     }
 
-    fn exit_within(&self, time: Duration) -> Option<std::process::ExitStatus> {
-        within(time, || lock(&self.child).try_wait().ok().flatten())
+    /// The exit status, if the program ends within `time`.
+    fn wait_for_exit(&self, time: Duration) -> Option<std::process::ExitStatus> {
+        poll_for(time, || lock(&self.child).try_wait().ok().flatten())
     }
 
     fn wait_for_stderr(&self) {
-        within(GRACE, || self.stderr_reader.is_finished().then_some(()));
+        poll_for(EXIT_GRACE, || {
+            self.stderr_reader.is_finished().then_some(())
+        });
     }
 
     /// Ends the program, and adds the end of its stderr to the error, unless that has been shown.
@@ -278,7 +303,7 @@ impl Program {
 impl Drop for Program {
     fn drop(&mut self) {
         self.input = None;
-        self.exit_within(GRACE);
+        self.wait_for_exit(EXIT_GRACE);
         kill(&self.child);
         if self.shows_stderr {
             self.wait_for_stderr();
@@ -286,77 +311,19 @@ impl Drop for Program {
     }
 }
 
-fn within<T>(time: Duration, attempt: impl Fn() -> Option<T>) -> Option<T> {
+/// Repeats an `attempt` until it gives a value or `time` has passed.
+fn poll_for<T>(time: Duration, attempt: impl Fn() -> Option<T>) -> Option<T> {
+    const PAUSE: Duration = Duration::from_millis(2);
     let start = Instant::now();
     loop {
         match attempt() {
-            None if start.elapsed() < time => thread::sleep(Duration::from_millis(2)),
+            None if start.elapsed() < time => thread::sleep(PAUSE),
             result => return result,
         }
     }
 }
 
-/// Ends a program and its process group. Each call fails only where nothing is left to end.
-pub(super) fn kill(child: &Mutex<Child>) {
-    let mut child = lock(child);
-    #[cfg(unix)]
-    let _ = rustix::process::kill_process_group(
-        rustix::process::Pid::from_child(&child),
-        rustix::process::Signal::KILL,
-    );
-    let _ = child.kill().and_then(|()| child.wait());
-}
-
 /// Ends this thread's idle program, by closing its input.
 pub(super) fn end_idle() {
     drop(IDLE.take());
-}
-
-/// Passes on the lines that are not blank. One that is too long is cut just beyond the limit.
-fn read_lines(pipe: ChildStdout, lines: &Sender<Vec<u8>>) {
-    let mut reader = BufReader::new(pipe);
-    loop {
-        let mut line = Vec::new();
-        let is_over = (&mut reader)
-            .take(MAX_LINE + 1)
-            .read_until(b'\n', &mut line)
-            .is_err()
-            || line.is_empty();
-        if is_over || (!line.trim_ascii().is_empty() && lines.send(line).is_err()) {
-            return;
-        }
-    }
-}
-
-fn read_blocks(mut pipe: ChildStdout, blocks: &Sender<Vec<u8>>) {
-    let mut buffer = vec![0; 1 << 16];
-    while let Ok(count @ 1..) = pipe.read(&mut buffer) {
-        if blocks.send(buffer[..count].to_vec()).is_err() {
-            return;
-        }
-    }
-}
-
-/// Shows every line, without its control characters. A very long one is shown in pieces.
-fn show_lines(pipe: impl Read, show: ShowLine) {
-    const LONGEST_PIECE: u64 = 1 << 20;
-    let mut reader = BufReader::new(pipe);
-    let mut line = Vec::new();
-    while let Ok(1..) = (&mut reader)
-        .take(LONGEST_PIECE)
-        .read_until(b'\n', &mut line)
-    {
-        show(&one_line(String::from_utf8_lossy(&line).trim_end()));
-        line.clear();
-    }
-}
-
-fn keep_end(mut pipe: impl Read, kept: &Mutex<Vec<u8>>) {
-    let mut buffer = [0; STDERR_BYTES];
-    while let Ok(count @ 1..) = pipe.read(&mut buffer) {
-        let mut kept = lock(kept);
-        kept.extend(&buffer[..count]);
-        let excess = kept.len().saturating_sub(STDERR_BYTES);
-        kept.drain(..excess);
-    }
 }

@@ -1,4 +1,4 @@
-//! The lines of protocol 1.
+//! Writes and parses the JSON lines that pass between monoprobe and a user's program (protocol 1).
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
@@ -12,9 +12,9 @@ use crate::theory::params::{Args, SweepKey};
 use crate::theory::problem::{ChainGroup, Geometry};
 
 /// Chains with more elements are sent without coordinates.
-const MOST_POINTS: u64 = 100_000;
+const MAX_POINTS_OF_CHAINS: u64 = 100_000;
 
-/// The `params` object.
+/// The program's own parameters, as the JSON object `params`.
 pub(super) fn params(args: &Args) -> String {
     let mut params = BTreeMap::new();
     for (key, value) in &args.0 {
@@ -26,54 +26,60 @@ pub(super) fn params(args: &Args) -> String {
 }
 
 /// The line that starts a trial.
-pub(super) fn opening(seed: u64, params: &str, geometry: &Geometry) -> String {
+pub(super) fn opening_line(seed: u64, params: &str, geometry: &Geometry) -> String {
     let mut line = format!(
         r#"{{"protocol":1,"seed":{seed},"params":{params},"n":{}"#,
         geometry.n()
     );
-    let point = |line: &mut String, point: &[f64]| {
-        list(line, point, |line, &x| {
-            if x.fract() == 0.0 && x.abs() < 1e15 {
-                write!(line, "{}", x as i64)
-            } else {
-                write!(line, "{}", json!(x))
-            }
-        })
-    };
-    let written = match geometry {
-        Geometry::Points(points) => {
-            line += r#","points":"#;
-            list(&mut line, 0..points.n(), |line, element| {
-                point(line, points.point(element))
-            })
-        }
-        Geometry::Chains(chains) => {
-            line += r#","chains":"#;
-            let each = chains
-                .groups()
-                .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
-            let chain = |line: &mut String,
-                         ChainGroup {
-                             len, size, tied, ..
-                         }| {
-                write!(line, r#"{{"len":{len},"tied":{tied},"size":{size}}}"#)
-            };
-            list(&mut line, each, chain).and_then(|()| {
-                if chains.n() > MOST_POINTS {
-                    return Ok(());
-                }
-                line += r#","points":"#;
-                list(&mut line, chains.coordinates(), |line, [x, y]| {
-                    write!(line, "[{x},{y}]")
-                })
-            })
-        }
-    };
-    written.expect("writing to a string does not fail");
+    write_geometry(&mut line, geometry).expect("writing to a string does not fail");
     line + "}\n"
 }
 
-fn list<T>(
+/// Appends the fields `points` and `chains` of the opening line.
+fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
+    match geometry {
+        Geometry::Points(points) => {
+            line.push_str(r#","points":"#);
+            write_list(line, 0..points.n(), |line, element| {
+                write_list(line, points.point(element), |line, &x| {
+                    write_number(line, x)
+                })
+            })
+        }
+        Geometry::Chains(chains) => {
+            line.push_str(r#","chains":"#);
+            let each_chain = chains
+                .groups()
+                .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
+            write_list(line, each_chain, |line, chain| {
+                let ChainGroup {
+                    len, size, tied, ..
+                } = chain;
+                write!(line, r#"{{"len":{len},"tied":{tied},"size":{size}}}"#)
+            })?;
+            if chains.n() > MAX_POINTS_OF_CHAINS {
+                return Ok(());
+            }
+            line.push_str(r#","points":"#);
+            write_list(line, chains.coordinates(), |line, [x, y]| {
+                write!(line, "[{x},{y}]")
+            })
+        }
+    }
+}
+
+/// Appends a coordinate, as an integer if it is a whole number that every float holds exactly.
+fn write_number(line: &mut String, x: f64) -> std::fmt::Result {
+    const EXACT_BELOW: f64 = 1e15;
+    if x.fract() == 0.0 && x.abs() < EXACT_BELOW {
+        write!(line, "{}", x as i64)
+    } else {
+        write!(line, "{}", json!(x))
+    }
+}
+
+/// Appends a JSON list, whose items `write` appends.
+fn write_list<T>(
     line: &mut String,
     items: impl IntoIterator<Item = T>,
     write: impl Fn(&mut String, T) -> std::fmt::Result,
@@ -87,6 +93,7 @@ fn list<T>(
     line.write_char(']')
 }
 
+/// The line that answers a probe.
 pub(super) fn labels(signs: &[i8]) -> String {
     format!(
         "{{\"labels\":{}}}\n",
@@ -94,85 +101,91 @@ pub(super) fn labels(signs: &[i8]) -> String {
     )
 }
 
+/// What a program says in one line.
 #[derive(Debug, PartialEq)]
-pub(super) enum Message {
+pub(super) enum ProgramMessage {
+    /// Asks for the labels of these elements.
     Probe(Vec<u64>),
-    /// With its extras.
+    /// Ends the trial. The classifier is positive at and above these elements, and the named
+    /// numbers are extra columns.
     Positive(Vec<u64>, Vec<(String, f64)>),
 }
 
+/// The fields of a program's line, before they are checked.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Line {
+struct MessageFields {
     probe: Option<Json>,
     positive: Option<Json>,
     extras: Option<BTreeMap<String, Json>>,
 }
 
-/// A line from the program, in a trial with `n` elements.
-pub(super) fn parse(line: &[u8], n: u64) -> Result<Message> {
-    let junk = |why: &str| {
-        Error::run(format!(
-            "it printed `{}`, which is no message: {}",
-            clipped(String::from_utf8_lossy(line).trim()),
-            one_line(why).chars().take(200).collect::<String>()
-        ))
-        .help(r#"stdout is for {"probe":[…]} and {"positive":[…]}, one to a line; print anything else to stderr"#)
-    };
+/// Parses a line from the program, in a trial with `n` elements.
+pub(super) fn parse(line: &[u8], n: u64) -> Result<ProgramMessage> {
     // serde would also read a list as the fields in order.
     if !line.trim_ascii_start().starts_with(b"{") {
-        return Err(junk("it is no JSON object"));
+        return Err(invalid_message(line, "it is no JSON object"));
     }
-    match serde_json::from_slice(line).map_err(|error| {
-        let has_nan = ["NaN", "Infinity"]
-            .iter()
-            .any(|word| String::from_utf8_lossy(line).contains(word));
-        junk(&if has_nan {
-            "JSON has no NaN or infinity, so send null".to_owned()
+    let fields: MessageFields = serde_json::from_slice(line).map_err(|error| {
+        let text = String::from_utf8_lossy(line);
+        if text.contains("NaN") || text.contains("Infinity") {
+            invalid_message(line, "JSON has no NaN or infinity, so send null")
         } else {
-            error.to_string()
-        })
-    })? {
-        Line {
-            probe: Some(probe),
-            positive: None,
-            extras: None,
-        } => elements(&probe, n).map(Message::Probe),
-        Line {
-            positive: Some(Json::Array(mask)),
-            ..
-        } if n > 3 && mask.len() as u64 == n && mask.iter().all(|x| x == 0 || x == 1) => Err(junk(
-            "`positive` lists the numbers of elements, not a 0 or 1 for each",
-        )),
-        Line {
-            probe: None,
-            positive: Some(positive),
-            extras,
-        } => {
-            let extra = |(name, value): (String, Json)| match value
-                .as_f64()
-                .or(value.as_bool().map(f64::from))
-            {
-                None if !value.is_null() => Err(junk(&format!("the extra `{name}` is no number"))),
-                number => Ok((name, number.unwrap_or(f64::NAN))),
-            };
-            Ok(Message::Positive(
-                elements(&positive, n)?,
-                extras
-                    .into_iter()
-                    .flatten()
-                    .map(extra)
-                    .collect::<Result<_>>()?,
-            ))
+            invalid_message(line, &error.to_string())
         }
-        _ => Err(junk(
-            "it needs either `probe`, or `positive` with any `extras`",
-        )),
+    })?;
+    match (fields.probe, fields.positive, fields.extras) {
+        (Some(probe), None, None) => Ok(ProgramMessage::Probe(parse_elements(&probe, n)?)),
+        (_, Some(Json::Array(list)), _) if is_mask(&list, n) => {
+            let why = "`positive` lists the numbers of elements, not a 0 or 1 for each";
+            Err(invalid_message(line, why))
+        }
+        (None, Some(positive), extras) => {
+            let elements = parse_elements(&positive, n)?;
+            let mut numbers = Vec::new();
+            for (name, value) in extras.unwrap_or_default() {
+                let Some(number) = extra_as_number(&value) else {
+                    let why = format!("the extra `{name}` is no number");
+                    return Err(invalid_message(line, &why));
+                };
+                numbers.push((name, number));
+            }
+            Ok(ProgramMessage::Positive(elements, numbers))
+        }
+        _ => {
+            let why = "it needs either `probe`, or `positive` with any `extras`";
+            Err(invalid_message(line, why))
+        }
     }
 }
 
-/// R writes a list of one as a number, and may write a whole number as `2.0`.
-fn elements(json: &Json, n: u64) -> Result<Vec<u64>> {
+/// Whether a list has a 0 or a 1 for each of the `n` elements. A short one may well list elements.
+fn is_mask(list: &[Json], n: u64) -> bool {
+    n > 3 && list.len() as u64 == n && list.iter().all(|x| x == 0 || x == 1)
+}
+
+fn extra_as_number(value: &Json) -> Option<f64> {
+    match value {
+        Json::Null => Some(f64::NAN),
+        Json::Bool(flag) => Some(f64::from(*flag)),
+        other => other.as_f64(),
+    }
+}
+
+fn invalid_message(line: &[u8], why: &str) -> Error {
+    /// The reason may quote the line, which may be huge.
+    const MAX_REASON_CHARS: usize = 200;
+    let line = clipped(String::from_utf8_lossy(line).trim());
+    let why: String = one_line(why).chars().take(MAX_REASON_CHARS).collect();
+    Error::run(format!("it printed `{line}`, which is no message: {why}")).help(
+        "stdout is for {\"probe\":[…]} and {\"positive\":[…]}, one to a line; \
+         print anything else to stderr",
+    )
+}
+
+/// Parses a list of elements. R writes a list of one as a number, and may write a whole number as
+/// `2.0`.
+fn parse_elements(json: &Json, n: u64) -> Result<Vec<u64>> {
     let element = |json: &Json| {
         let whole = json.as_u64().or(json
             .as_f64()
@@ -207,11 +220,12 @@ mod tests {
             .unwrap()
             .into();
         assert_eq!(
-            opening(7, r#"{"alpha":2}"#, &points),
-            "{\"protocol\":1,\"seed\":7,\"params\":{\"alpha\":2},\"n\":3,\"points\":[[0,1],[1,0],[2.5,1e+300]]}\n"
+            opening_line(7, r#"{"alpha":2}"#, &points),
+            "{\"protocol\":1,\"seed\":7,\"params\":{\"alpha\":2},\"n\":3,\
+             \"points\":[[0,1],[1,0],[2.5,1e+300]]}\n"
         );
         let read = |len| {
-            serde_json::from_str::<Json>(&opening(
+            serde_json::from_str::<Json>(&opening_line(
                 0,
                 "{}",
                 &Chains::new([(1, len, false), (1, 2, true)]).unwrap().into(),
@@ -231,11 +245,14 @@ mod tests {
         let read = |line: &str| parse(line.as_bytes(), 3).map_err(|error| error.to_string());
         assert_eq!(
             read(" {\"probe\": [2, 0.0]}\r\n"),
-            Ok(Message::Probe(vec![2, 0]))
+            Ok(ProgramMessage::Probe(vec![2, 0]))
         );
         assert_eq!(
             read(r#"{"positive":1,"extras":{"a":true}}"#),
-            Ok(Message::Positive(vec![1], vec![("a".to_owned(), 1.0)]))
+            Ok(ProgramMessage::Positive(
+                vec![1],
+                vec![("a".to_owned(), 1.0)]
+            ))
         );
         for line in [
             "[[1],null,null]",
@@ -256,12 +273,30 @@ mod tests {
         assert!(read(&format!("{{\"probe\":{}", "[".repeat(100_000))).is_err());
     }
 
+    const ANSWER: &str = r#"{"positive":[2,0],"extras":{"rounds":3}}"#;
+    const PIECES: &[&str] = &[
+        "[",
+        "]",
+        "{",
+        "}",
+        "\"",
+        ",",
+        "-",
+        "1e999",
+        "null",
+        "probe",
+        "9007199254740993",
+    ];
+
     proptest! {
         #![proptest_config(cases(3000))]
 
         #[test]
-        fn mangled_lines_never_panic(line in mangled(r#"{"positive":[2,0],"extras":{"rounds":3}}"#, &["[", "]", "{", "}", "\"", ",", "-", "1e999", "null", "probe", "9007199254740993"])) {
-            if let Ok(Message::Probe(elements) | Message::Positive(elements, _)) = parse(line.as_bytes(), 3) {
+        fn mangled_lines_never_panic(line in mangled(ANSWER, PIECES)) {
+            let parsed = parse(line.as_bytes(), 3);
+            if let Ok(
+                ProgramMessage::Probe(elements) | ProgramMessage::Positive(elements, _)
+            ) = parsed {
                 prop_assert!(elements.iter().all(|&element| element < 3));
             }
         }

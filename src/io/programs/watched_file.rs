@@ -1,32 +1,33 @@
 //! The files of a command, which must not change while its trials run.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::SystemTime;
 
-use super::inputs::digest;
+use super::digest::has_digest;
+use super::process::lock;
 use crate::error::{Error, Result};
-use crate::io::tables::MAX_BYTES;
-use crate::io::tables::text::read_bytes;
 use crate::theory::algorithms::Learner;
 
-/// The same learner, but a trial fails if one of the files has changed by its end.
-pub(super) fn watching(learner: Learner, files: Vec<Watched>) -> Learner {
+/// Makes each trial of a learner fail if one of the `files` has changed by its end.
+pub(super) fn fail_on_change(learner: Learner, files: Vec<WatchedFile>) -> Learner {
     if files.is_empty() {
         return learner;
     }
-    learner.with_final_check(move || files.iter().try_for_each(Watched::check))
+    learner.with_final_check(move || files.iter().try_for_each(WatchedFile::check))
 }
 
 /// A file that a running program may read at any time.
-pub(super) struct Watched {
+pub(super) struct WatchedFile {
     path: PathBuf,
+    /// The digest of the content that the cell was made from.
     digest: String,
-    /// Its size and time when it last had that digest.
+    /// The file's size and modification time when it last had that digest. While these stay the
+    /// same, it is not hashed again.
     verified: Mutex<Option<(u64, SystemTime)>>,
 }
 
-impl Watched {
+impl WatchedFile {
     pub(super) fn new(path: PathBuf, digest: String) -> Self {
         Self {
             path,
@@ -35,27 +36,24 @@ impl Watched {
         }
     }
 
-    /// Fails if it is no longer what the cell was made from.
+    /// Fails if the file is no longer what the cell was made from.
     fn check(&self) -> Result<()> {
-        let stamp = self
-            .path
-            .metadata()
-            .and_then(|now| Ok((now.len(), now.modified()?)))
-            .ok();
-        let mut verified = self.verified.lock().unwrap_or_else(PoisonError::into_inner);
-        if (stamp.is_none() || stamp != *verified)
-            && !read_bytes(&self.path, MAX_BYTES).is_ok_and(|bytes| digest(&bytes) == self.digest)
-        {
-            let error = Error::run(format!(
-                "{} was changed during the run",
-                self.path.display()
-            ));
-            return Err(error.help(
+        let stamp = self.size_and_time();
+        let mut verified = lock(&self.verified);
+        let may_have_changed = stamp.is_none() || stamp != *verified;
+        if may_have_changed && !has_digest(&self.path, &self.digest) {
+            let cause = format!("{} was changed during the run", self.path.display());
+            return Err(Error::run(cause).help(
                 "run again, for new cells; a file that the program writes must not be a \
                  word of its command",
             ));
         }
         *verified = stamp;
         Ok(())
+    }
+
+    fn size_and_time(&self) -> Option<(u64, SystemTime)> {
+        let metadata = self.path.metadata().ok()?;
+        Some((metadata.len(), metadata.modified().ok()?))
     }
 }
