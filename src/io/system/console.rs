@@ -1,5 +1,5 @@
-//! Stdout for results and stderr for remarks. A reader that has gone away, as `head` does, is no
-//! failure.
+//! Prints results to stdout, and warnings and prompts to stderr. A reader that has gone away, as
+//! `head` does, is no failure.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
@@ -24,11 +24,11 @@ pub(crate) fn say(line: impl Display) -> Result<()> {
     stream(|out| writeln!(out, "{line}"))
 }
 
+/// Prints a value as one line of JSON.
 pub(crate) fn say_json(value: &impl serde::Serialize) -> Result<()> {
     stream(|out| {
-        serde_json::to_writer(&mut *out, value)
-            .map_err(io::Error::from)
-            .and_then(|()| writeln!(out))
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
     })
 }
 
@@ -42,16 +42,18 @@ pub(crate) fn prompt(text: &str) {
     let _ = write!(io::stderr(), "{text}");
 }
 
-/// Tells of a guess that was made, or of something that may not be what the user wants.
+/// Prints a warning: of a guess that was made, or of something that the user may not want.
 pub(crate) fn note(text: impl Display) {
     remark(format_args!("warning: {text}"));
 }
 
-/// Tells of many things, without filling the screen.
+/// Prints the first few of many warnings, and the number of the others.
 pub(crate) fn notes(notes: &[String]) {
-    const MOST: usize = 12;
-    notes.iter().take(MOST).for_each(note);
-    if notes.len() > MOST {
-        note(format_args!("and {} more", notes.len() - MOST));
+    const MAX_WARNINGS: usize = 12;
+    for text in notes.iter().take(MAX_WARNINGS) {
+        note(text);
+    }
+    if notes.len() > MAX_WARNINGS {
+        note(format_args!("and {} more", notes.len() - MAX_WARNINGS));
     }
 }

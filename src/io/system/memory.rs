@@ -8,7 +8,7 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 use crate::error::{Error, Result};
 
 /// Overrides the limit, in GiB: for planning on a login node what larger nodes will run.
-const VARIABLE: &str = "MONOPROBE_MEMORY_GIB";
+const LIMIT_VARIABLE: &str = "MONOPROBE_MEMORY_GIB";
 pub(crate) const MIB: f64 = (1u64 << 20) as f64;
 const GIB: f64 = (1u64 << 30) as f64;
 
@@ -16,17 +16,19 @@ static LIMIT: LazyLock<f64> = LazyLock::new(|| {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     );
-    let machine = variable(VARIABLE).map(|gib| gib * GIB).or_else(|| {
-        let own = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let address_space = number_after("/proc/self/limits", "Max address space");
-        least([
-            Some(system.total_memory() as f64),
-            of_cgroups(&own, Path::new("/sys/fs/cgroup")),
-            address_space,
-        ])
-    });
+    let machine = number_in_variable(LIMIT_VARIABLE)
+        .map(|gib| gib * GIB)
+        .or_else(|| {
+            let own = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+            let address_space = number_after("/proc/self/limits", "Max address space");
+            least_limit([
+                Some(system.total_memory() as f64),
+                cgroup_limit(&own, Path::new("/sys/fs/cgroup")),
+                address_space,
+            ])
+        });
     // A job inherits the variable from its login node, but has what Slurm gave it.
-    least([machine, of_job()]).unwrap_or(f64::INFINITY)
+    least_limit([machine, slurm_job_limit()]).unwrap_or(f64::INFINITY)
 });
 
 /// The least of the machine's memory, its cgroups' limits, `ulimit -v` and a Slurm job's, in bytes.
@@ -34,13 +36,13 @@ pub(crate) fn limit() -> f64 {
     *LIMIT
 }
 
-/// The most that this process has held, where the system tells.
+/// The most bytes that this process has held, if the system tells.
 pub(crate) fn peak() -> Option<f64> {
     number_after("/proc/self/status", "VmHWM:").map(|kib| kib * 1024.0)
 }
 
-/// A limit of 0 is none.
-fn least(limits: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
+/// The least of some limits. A limit of 0 stands for no limit.
+fn least_limit(limits: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
     limits
         .into_iter()
         .flatten()
@@ -48,10 +50,11 @@ fn least(limits: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
         .reduce(f64::min)
 }
 
-fn variable(name: &str) -> Option<f64> {
+fn number_in_variable(name: &str) -> Option<f64> {
     std::env::var(name).ok()?.parse().ok()
 }
 
+/// The number that follows `start` at the start of a line of a file.
 fn number_after(path: impl AsRef<Path>, start: &str) -> Option<f64> {
     let text = std::fs::read_to_string(path).ok()?;
     text.lines().find_map(|line| {
@@ -63,17 +66,20 @@ fn number_after(path: impl AsRef<Path>, start: &str) -> Option<f64> {
     })
 }
 
-fn of_job() -> Option<f64> {
-    let by_cpus = || Some(variable("SLURM_MEM_PER_CPU")? * variable("SLURM_CPUS_ON_NODE")?);
-    variable("SLURM_MEM_PER_NODE")
+/// The bytes that Slurm has given to this job on this node.
+fn slurm_job_limit() -> Option<f64> {
+    let by_cpus = || {
+        Some(number_in_variable("SLURM_MEM_PER_CPU")? * number_in_variable("SLURM_CPUS_ON_NODE")?)
+    };
+    number_in_variable("SLURM_MEM_PER_NODE")
         .or_else(by_cpus)
         .map(|mib| mib * MIB)
 }
 
-/// A limit may stand on the process's `own` cgroup or on any above it, in either version of the
-/// hierarchy.
-fn of_cgroups(own: &str, root: &Path) -> Option<f64> {
-    let of_line = |line: &str| {
+/// The least limit on the process's cgroup or on any above it, in either version of the hierarchy.
+/// `own` is the text of /proc/self/cgroup.
+fn cgroup_limit(own: &str, root: &Path) -> Option<f64> {
+    let limit_of_hierarchy = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
         let (root, file) = match controllers {
             "" => (root.to_owned(), "memory.max"),
@@ -83,9 +89,9 @@ fn of_cgroups(own: &str, root: &Path) -> Option<f64> {
             _ => return None,
         };
         let above = Path::new(path.trim_start_matches('/')).ancestors();
-        least(above.map(|group| number_after(root.join(group).join(file), "")))
+        least_limit(above.map(|group| number_after(root.join(group).join(file), "")))
     };
-    least(own.lines().map(of_line))
+    least_limit(own.lines().map(limit_of_hierarchy))
 }
 
 /// Refuses `what` if it needs more bytes than there are.
@@ -103,14 +109,16 @@ pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> R
     } else {
         (GIB, "GiB", 1)
     };
-    let shown = |decimals: usize| {
+    let format_sizes = |decimals: usize| {
         [bytes, limit].map(|size| format!("{:.decimals$} {unit_name}", size / unit))
     };
-    // Ten decimals of a GiB tell single bytes apart.
-    let apart = (least_decimals..=10)
-        .map(shown)
+    // Show as many decimals as make the two sizes differ. Ten decimals of a GiB tell single bytes
+    // apart.
+    const MAX_DECIMALS: usize = 10;
+    let distinct = (least_decimals..=MAX_DECIMALS)
+        .map(format_sizes)
         .find(|[needed, available]| needed != available);
-    let [needed, available] = apart.unwrap_or_else(|| shown(least_decimals));
+    let [needed, available] = distinct.unwrap_or_else(|| format_sizes(least_decimals));
     Err(Error::input(format!(
         "{what} needs about {needed} of memory, but {name} is {available}"
     )))
@@ -139,10 +147,10 @@ fn the_least_limit_above_the_process_counts() {
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, limit).unwrap();
     }
-    assert_eq!(of_cgroups("0::/job/step\n", root.path()), Some(300.0));
+    assert_eq!(cgroup_limit("0::/job/step\n", root.path()), Some(300.0));
     assert_eq!(
-        of_cgroups("5:cpu:/other\n4:memory:/slurm/job\n", root.path()),
+        cgroup_limit("5:cpu:/other\n4:memory:/slurm/job\n", root.path()),
         Some(200.0)
     );
-    assert_eq!(of_cgroups("", root.path()), None);
+    assert_eq!(cgroup_limit("", root.path()), None);
 }

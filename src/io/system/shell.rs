@@ -1,4 +1,4 @@
-//! Text that a shell reads back as it is.
+//! Quotes text, so that a POSIX shell reads it back unchanged.
 
 use std::path::Path;
 
@@ -12,6 +12,8 @@ pub(crate) fn shell_word(path: &Path) -> String {
     })
 }
 
+/// Any text as one word for a shell. It is put in single quotes unless all its characters are
+/// harmless.
 pub(crate) fn quoted(word: &str) -> String {
     let is_plain = !word.is_empty()
         && word

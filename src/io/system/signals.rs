@@ -7,15 +7,23 @@ use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+/// The exit code that shells give to a process that Ctrl-C has ended.
+const EXIT_CODE: i32 = 130;
+
+/// Whether a signal ends the process at once.
 static NOTHING_TO_SAVE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(true.into()));
+/// Whether a signal has arrived.
 static RECEIVED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on, either signal ends the process with 130.
+/// Installs the handlers. From now on, either signal ends the process, unless it is deferred.
 pub(crate) fn handle() {
     for signal in [SIGINT, SIGTERM] {
         // If a handler cannot be set, the signal just kills, which loses only the last few seconds.
-        let _ =
-            signal_hook::flag::register_conditional_shutdown(signal, 130, NOTHING_TO_SAVE.clone());
+        let _ = signal_hook::flag::register_conditional_shutdown(
+            signal,
+            EXIT_CODE,
+            NOTHING_TO_SAVE.clone(),
+        );
         let _ = signal_hook::flag::register(signal, RECEIVED.clone());
     }
 }
@@ -25,7 +33,7 @@ pub(crate) fn is_received() -> bool {
     RECEIVED.load(Ordering::SeqCst)
 }
 
-/// While it lives, a signal is noted instead of ending the process.
+/// A guard that defers signals: while it lives, a signal is only noted, so that work can be saved.
 pub(crate) struct Deferred(());
 
 impl Deferred {

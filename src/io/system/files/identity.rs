@@ -8,14 +8,16 @@ use crate::error::{Error, Result};
 
 /// Where a write to `path` would go: an absolute path without links.
 pub(crate) fn resolved(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
+    /// Linux follows no more links than this.
+    const MAX_LINKS: usize = 40;
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else {
             break;
         };
         path = path.parent().unwrap_or(&path).join(target);
     }
+    // The file may not exist yet, so resolve the nearest folder above it that does.
     let below_existing = |folder: &Path| {
         let mut real = folder.canonicalize().ok()?;
         real.extend(path.strip_prefix(folder).ok()?);
@@ -26,6 +28,7 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
         .unwrap_or_else(|| path.clone())
 }
 
+/// Whether writing to `a` would overwrite `b`.
 fn is_same_file(a: &Path, b: &Path) -> bool {
     match (a.metadata(), b.metadata()) {
         // Nothing is lost by writing to a terminal, a pipe or /dev/null.
@@ -45,7 +48,10 @@ pub(crate) fn check_distinct(
     output: &Path,
     others: impl IntoIterator<Item: AsRef<Path>>,
 ) -> Result<()> {
-    for other in others.into_iter().filter(|_| output != "-") {
+    if output == "-" {
+        return Ok(());
+    }
+    for other in others {
         let other = if other.as_ref() == "-" {
             Path::new("/dev/stdin")
         } else {

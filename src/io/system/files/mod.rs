@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 pub(crate) const TEMPORARY: &str = ".monoprobe-tmp";
 
 /// A temporary file that is this old has lost its writer.
-const ABANDONED: Duration = Duration::from_secs(3600);
+const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
 /// A name that no other process, on this machine or another, will choose.
 pub(crate) fn unique_name() -> String {
@@ -35,20 +35,16 @@ pub(crate) fn write_with(
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
     // A rename would replace a link or a device, where the user means to write through it.
-    if path
-        .symlink_metadata()
-        .is_ok_and(|existing| !existing.is_file())
-    {
-        let written = File::create(path).and_then(|file| filled(file, fill));
-        return written
-            .map(drop)
-            .map_err(|error| cannot_write(path, &error));
+    if is_link_or_special(path) {
+        let written = File::create(path).and_then(|file| fill_buffered(file, fill));
+        written.map_err(|error| cannot_write(path, &error))?;
+        return Ok(());
     }
     let placeholder = mode::placeholder(path);
     let earlier = path.metadata().or_else(|_| placeholder.metadata()).ok();
-    replace(path, earlier.as_ref(), fill)?;
+    replace_atomically(path, earlier.as_ref(), fill)?;
     if earlier.is_some() {
-        // Mostly there is none.
+        // The placeholder has served its purpose, if there was one.
         let _ = fs::remove_file(placeholder);
     }
     Ok(())
@@ -59,13 +55,20 @@ pub(crate) fn write_copy(path: &Path, bytes: &[u8], source: &Path) -> Result<()>
     let source = source
         .metadata()
         .map_err(|error| cannot_read(source, &error))?;
-    replace(path, Some(&source), |file| {
+    replace_atomically(path, Some(&source), |file| {
         mode::protect_copy(file.get_ref());
         file.write_all(bytes)
     })
 }
 
-fn filled(
+/// Whether something other than a plain file is at `path`, such as a link, a device or a pipe.
+fn is_link_or_special(path: &Path) -> bool {
+    path.symlink_metadata()
+        .is_ok_and(|existing| !existing.is_file())
+}
+
+/// Lets `fill` write to a file through a buffer, and flushes that.
+fn fill_buffered(
     file: File,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> io::Result<File> {
@@ -74,15 +77,15 @@ fn filled(
     Ok(writer.into_inner()?)
 }
 
-/// Puts a new file at `path`, with the mode of `like`.
-fn replace(
+/// Puts a new file at `path` by renaming a temporary one. It gets the mode of `mode_source`.
+fn replace_atomically(
     path: &Path,
-    like: Option<&Metadata>,
+    mode_source: Option<&Metadata>,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
 ) -> Result<()> {
     let temporary = temporary_beside(path);
     let write = || {
-        filled(mode::create(&temporary, like)?, fill)?.sync_all()?;
+        fill_buffered(mode::create(&temporary, mode_source)?, fill)?.sync_all()?;
         fs::rename(&temporary, path)?;
         sync_folder_of(path)
     };
@@ -117,13 +120,15 @@ fn sync_folder_of(path: &Path) -> io::Result<()> {
 pub(crate) fn remove_abandoned(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        if entry.file_name().to_string_lossy().ends_with(TEMPORARY) && age() > Some(ABANDONED) {
+        if entry.file_name().to_string_lossy().ends_with(TEMPORARY) && age() > Some(ABANDONED_AFTER)
+        {
             // Another process may have been quicker, and a file that stays does no harm.
             let _ = fs::remove_file(entry.path());
         }
     }
 }
 
+/// Writes bytes to a file, as [`write_with`] does.
 pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |file| file.write_all(bytes.as_ref()))
 }
@@ -144,11 +149,7 @@ pub(crate) fn write_or_print(
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));
-    } else if path == "-"
-        || path
-            .symlink_metadata()
-            .is_ok_and(|existing| !existing.is_file())
-    {
+    } else if path == "-" || is_link_or_special(path) {
         return Ok(());
     }
     remove_abandoned(folder_of(path));
@@ -162,6 +163,7 @@ fn temporary_beside(path: &Path) -> PathBuf {
     path.with_file_name(format!(".{}{TEMPORARY}", unique_name()))
 }
 
+/// Creates a folder and any above it, so that they survive a power cut.
 pub(crate) fn create_folder(path: &Path) -> Result<()> {
     let new: Vec<&Path> = path
         .ancestors()
@@ -177,10 +179,12 @@ pub(crate) fn read_shared(path: &Path) -> io::Result<Vec<u8>> {
     until_fresh(|| fs::read(path))
 }
 
-/// On NFS, reading a file that was replaced since it was opened fails with ESTALE. Then it is read
-/// again.
+/// Repeats a `read` while it fails with ESTALE, as it does on NFS if the file was replaced since it
+/// was opened.
 pub(crate) fn until_fresh<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    for pause in [0, 10, 50, 200, 500, 1000] {
+    /// The pauses before each further attempt. They grow, to give the other machine time.
+    const PAUSES_MS: [u64; 6] = [0, 10, 50, 200, 500, 1000];
+    for pause in PAUSES_MS {
         match read() {
             Err(error) if error.kind() == io::ErrorKind::StaleNetworkFileHandle => {
                 std::thread::sleep(Duration::from_millis(pause));
@@ -191,10 +195,11 @@ pub(crate) fn until_fresh<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Res
     read()
 }
 
+/// The error for a failed write, with help that fits its cause.
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     use io::ErrorKind::*;
     let cause = format!("cannot write {}: {error}", path.display());
-    let ours = match error.kind() {
+    let explained = match error.kind() {
         StorageFull | QuotaExceeded | FileTooLarge => Error::run(cause)
             .help("free some space and run the same command again; what was saved is kept"),
         NotFound | NotADirectory | IsADirectory | AlreadyExists | PermissionDenied
@@ -202,16 +207,17 @@ pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
             .help("choose a path in a folder that exists and that you may write to"),
         _ => Error::run(cause),
     };
-    ours.with_source(copy_of(error))
+    explained.with_source(clone_io_error(error))
 }
 
+/// The error for a failed read.
 pub(crate) fn cannot_read(path: &Path, error: &io::Error) -> Error {
     Error::input(format!("cannot read {}: {error}", path.display()))
         .help("check the path")
-        .with_source(copy_of(error))
+        .with_source(clone_io_error(error))
 }
 
-fn copy_of(error: &io::Error) -> io::Error {
+fn clone_io_error(error: &io::Error) -> io::Error {
     error.raw_os_error().map_or_else(
         || io::Error::new(error.kind(), error.to_string()),
         io::Error::from_raw_os_error,

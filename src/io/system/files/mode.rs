@@ -10,34 +10,44 @@ use std::io;
 use std::os::unix::fs::{MetadataExt as _, OpenOptionsExt as _, PermissionsExt as _, fchown};
 use std::path::{Path, PathBuf};
 
-/// How the name ends of an empty file that keeps the mode of a removed one, until that is written
+// The permission bits of each class of users.
+#[cfg(unix)]
+const OWNER: u32 = 0o700;
+#[cfg(unix)]
+const GROUP: u32 = 0o070;
+#[cfg(unix)]
+const OTHERS: u32 = 0o007;
+#[cfg(unix)]
+const ALL: u32 = OWNER | GROUP | OTHERS;
+
+/// The end of the name of an empty file that keeps the mode of a removed one, until that is written
 /// again.
 pub(crate) const PLACEHOLDER: &str = ".monoprobe-mode";
 
-/// Creates a file with the mode and the group of `like`. At no time is it more open than that.
-pub(super) fn create(path: &Path, like: Option<&Metadata>) -> io::Result<File> {
+/// Creates a file with the mode and the group of `original`. At no time is it more open than that.
+pub(super) fn create(path: &Path, original: Option<&Metadata>) -> io::Result<File> {
     let mut options = File::options();
     options.write(true).create_new(true);
-    match like {
+    match original {
         #[cfg(unix)]
-        Some(like) => {
-            let file = options.mode(like.mode() & 0o700).open(path)?;
-            let has_group = file.metadata()?.gid() == like.gid()
-                || fchown(&file, None, Some(like.gid())).is_ok();
+        Some(original) => {
+            let file = options.mode(original.mode() & OWNER).open(path)?;
+            let has_group = file.metadata()?.gid() == original.gid()
+                || fchown(&file, None, Some(original.gid())).is_ok();
             // The members of another group get what everyone gets.
             let mode = if has_group {
-                like.mode()
+                original.mode()
             } else {
-                (like.mode() & 0o707) | ((like.mode() & 0o007) << 3)
+                (original.mode() & (OWNER | OTHERS)) | ((original.mode() & OTHERS) << 3)
             };
-            let _ = file.set_permissions(fs::Permissions::from_mode(mode & 0o777));
+            let _ = file.set_permissions(fs::Permissions::from_mode(mode & ALL));
             Ok(file)
         }
         _ => options.open(path),
     }
 }
 
-/// A copy is there to be read: its owner may do so, and no one else may change it.
+/// Lets the owner of a copy read it, and no one else change it.
 pub(super) fn protect_copy(copy: &File) {
     #[cfg(unix)]
     if let Ok(now) = copy.metadata() {
@@ -49,15 +59,16 @@ pub(super) fn protect_copy(copy: &File) {
 pub(crate) fn restrict_to(copy: &Path, source: &Path) {
     #[cfg(unix)]
     if let (Ok(now), Ok(source)) = (copy.metadata(), source.metadata())
-        && now.mode() & !source.mode() & 0o077 != 0
+        && now.mode() & !source.mode() & (GROUP | OTHERS) != 0
     {
         let _ = fs::set_permissions(
             copy,
-            fs::Permissions::from_mode(now.mode() & (source.mode() | 0o700) & 0o777),
+            fs::Permissions::from_mode(now.mode() & (source.mode() | OWNER) & ALL),
         );
     }
 }
 
+/// The path of the empty file that keeps the mode of `path` while that is removed.
 pub(super) fn placeholder(path: &Path) -> PathBuf {
     let mut name = OsString::from(".");
     name.extend([path.file_name().unwrap_or_default(), PLACEHOLDER.as_ref()]);
