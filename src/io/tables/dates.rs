@@ -2,10 +2,15 @@
 
 use chrono::{DateTime, FixedOffset, NaiveDateTime, NaiveTime};
 
-pub(super) const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
+// Units of time, in nanoseconds.
+pub(super) const NANOSECOND: i128 = 1;
+pub(super) const MICROSECOND: i128 = 1_000;
+pub(super) const MILLISECOND: i128 = 1_000_000;
+pub(super) const SECOND: i128 = 1_000_000_000;
+pub(super) const DAY: i128 = 86_400 * SECOND;
 
-/// Such as `1980-01-02 03:04:05.678`. Midnight is the date alone, since pandas and Excel keep dates
-/// so.
+/// The text of a time without a zone, such as `1980-01-02 03:04:05.678`. Midnight is the date
+/// alone, since pandas and Excel keep dates so.
 pub(super) fn local(time: NaiveDateTime) -> String {
     if time.time() == NaiveTime::MIN {
         time.date().to_string()
@@ -14,7 +19,7 @@ pub(super) fn local(time: NaiveDateTime) -> String {
     }
 }
 
-/// Such as `1980-01-02 00:00:00+01:00`.
+/// The text of a time with its offset, such as `1980-01-02 00:00:00+01:00`.
 pub(super) fn zoned(time: DateTime<FixedOffset>) -> String {
     format!("{}{}", time.naive_local(), time.offset())
 }
@@ -22,8 +27,8 @@ pub(super) fn zoned(time: DateTime<FixedOffset>) -> String {
 /// A time of day or a duration, such as `03:04:05.678`. The hours may pass 24.
 pub(super) fn clock(nanoseconds: i128) -> String {
     let sign = if nanoseconds < 0 { "-" } else { "" };
-    let seconds = nanoseconds.abs() / NANOSECONDS_PER_SECOND;
-    let fraction = format!(".{:09}", nanoseconds.abs() % NANOSECONDS_PER_SECOND);
+    let seconds = nanoseconds.abs() / SECOND;
+    let fraction = format!(".{:09}", nanoseconds.abs() % SECOND);
     // As in a timestamp, the fraction has 0, 3, 6 or 9 digits.
     let fraction = fraction.trim_end_matches("000").trim_end_matches('.');
     format!(

@@ -11,13 +11,13 @@ use crate::io::tables::size::check_unpacked;
 const GREATEST_RATIO: u64 = 1032;
 
 /// How much is unpacked between two checks of the size.
-const STEP: u64 = 1 << 24;
+const BYTES_BETWEEN_CHECKS: u64 = 1 << 24;
 
 pub(crate) fn is_gzip(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0x1f, 0x8b])
 }
 
-/// The content. It is measured first, so that one which is too large is never held.
+/// Unpacks a file. The content is measured first, so that it is never held if it is too large.
 pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     let damaged = |error: io::Error| {
         Error::input(format!(
@@ -27,27 +27,34 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     };
     // The last four bytes give a lower bound on the size. In a file that is cut short they are any
     // four, but then the start does not unpack at such a ratio.
-    let declared = bytes
+    let declared_size = bytes
         .last_chunk()
         .map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
-    let mut decoder = Members::new(bytes);
+
+    // First pass: count the bytes, and refuse as early as possible.
+    let mut decoder = MemberReader::new(bytes);
     let mut size = 0;
     loop {
-        let more = io::copy(&mut (&mut decoder).take(STEP), &mut io::sink()).map_err(damaged)?;
+        let more = io::copy(
+            &mut (&mut decoder).take(BYTES_BETWEEN_CHECKS),
+            &mut io::sink(),
+        )
+        .map_err(damaged)?;
         size += more;
         check_unpacked(name, size)?;
-        if more < STEP {
+        if more < BYTES_BETWEEN_CHECKS {
             break;
         }
-        let ratio = size
-            .div_ceil((bytes.len() - decoder.rest().len()).max(1) as u64)
-            .min(GREATEST_RATIO);
-        if declared <= 2 * ratio * bytes.len() as u64 {
-            check_unpacked(name, declared)?;
+        let packed_bytes_read = (bytes.len() - decoder.rest().len()).max(1);
+        let ratio = size.div_ceil(packed_bytes_read as u64).min(GREATEST_RATIO);
+        if declared_size <= 2 * ratio * bytes.len() as u64 {
+            check_unpacked(name, declared_size)?;
         }
     }
+
+    // Second pass: keep them.
     let mut content = Vec::with_capacity(size as usize + 1);
-    Members::new(bytes)
+    MemberReader::new(bytes)
         .read_to_end(&mut content)
         .map_err(damaged)?;
     Ok(content)
@@ -55,9 +62,9 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
 
 /// The content of a file's members, one after another. Zeros may follow a member, as tapes and `dd`
 /// pad with them.
-struct Members<'a>(GzDecoder<&'a [u8]>);
+struct MemberReader<'a>(GzDecoder<&'a [u8]>);
 
-impl<'a> Members<'a> {
+impl<'a> MemberReader<'a> {
     fn new(bytes: &'a [u8]) -> Self {
         Self(GzDecoder::new(bytes))
     }
@@ -68,7 +75,7 @@ impl<'a> Members<'a> {
     }
 }
 
-impl Read for Members<'_> {
+impl Read for MemberReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let count = self.0.read(buffer)?;

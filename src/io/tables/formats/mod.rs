@@ -1,11 +1,12 @@
-//! A reader for each file format.
+//! A reader for each file format. Each has a function `fill`, which reads a file into an empty
+//! table.
 
-pub(crate) mod arff;
-pub(crate) mod bundle;
-pub(crate) mod delimited;
-pub(crate) mod gzip;
+pub(super) mod arff;
+pub(super) mod bundle;
+pub(super) mod delimited;
+pub(super) mod gzip;
 mod panics;
-pub(crate) mod parquet;
-pub(crate) mod parts;
-pub(crate) mod unsupported;
-pub(crate) mod xlsx;
+pub(super) mod parquet;
+pub(super) mod parts;
+pub(super) mod unsupported;
+pub(super) mod xlsx;

@@ -17,7 +17,7 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
         Error::input(format!("{} is a damaged copy of a folder", table.name))
             .help("name the folder")
     })?;
-    let mut first = None;
+    let mut first_path = None;
     let mut rows = 0;
     let mut parts = Vec::new();
     let mut former_parts = Vec::new();
@@ -31,7 +31,9 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
         if part.rows() == 0 {
             continue;
         }
-        let mut keys = partition(path);
+
+        // The part's columns are those of its file, and then the keys of its folders.
+        let mut keys = partition_keys(path);
         keys.retain(|(key, _)| part.columns.iter().all(|column| column.name != *key));
         let columns: Vec<Column> = part
             .columns
@@ -39,7 +41,9 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
             .cloned()
             .chain(keys.iter().map(|(key, _)| Column::new(key)))
             .collect();
-        if first.is_none() {
+
+        // The first part decides the columns of the table, and the others must match it.
+        if first_path.is_none() {
             table.columns.clone_from(&columns);
             for (key, _) in &keys {
                 table.note(format!(
@@ -49,11 +53,11 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
             }
         }
         let origin = |position: usize| match position.checked_sub(part.columns.len()) {
-            Some(key) => Origin::Folder(keys[key].1.clone()),
-            None => Origin::File(position),
+            Some(key) => ColumnOrigin::Folder(keys[key].1.clone()),
+            None => ColumnOrigin::File(position),
         };
-        let positions = align(table, &columns, [*first.get_or_insert(path), path])?;
-        let origins: Vec<Origin> = positions.into_iter().map(origin).collect();
+        let positions = align_columns(table, &columns, [*first_path.get_or_insert(path), path])?;
+        let origins: Vec<ColumnOrigin> = positions.into_iter().map(origin).collect();
 
         rows += part.rows();
         table.check_dimensions(rows)?;
@@ -62,9 +66,11 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
             .take()
             .expect("a Parquet file has a former table");
         change = change.or(former.change);
-        former_parts.push(Part::new(path, *former.table, origins.clone()));
-        parts.push(Part::new(path, part, origins));
+        former_parts.push(TablePart::new(path, *former.table, origins.clone()));
+        parts.push(TablePart::new(path, part, origins));
     }
+
+    // Join the parts, both as the second release read them and as they are read today.
     let mut former = table.without_rows();
     former.fill_lazily(rows, former_parts)?;
     table.former = Some(FormerTable {
@@ -74,25 +80,26 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
     table.fill_lazily(rows, parts)
 }
 
-struct Part {
+/// One Parquet file of a folder.
+struct TablePart {
     path: String,
     rows: usize,
     file: Box<dyn ColumnSource>,
-    /// For each column of the whole table.
-    origins: Vec<Origin>,
+    /// For each column of the whole table, where this part has its values.
+    origins: Vec<ColumnOrigin>,
 }
 
 /// Where a part has the values of a column.
 #[derive(Clone)]
-enum Origin {
+enum ColumnOrigin {
     /// In this column of its file.
     File(usize),
     /// In the name of a folder, which gives all its rows this value.
     Folder(String),
 }
 
-impl Part {
-    fn new(path: &str, table: Table, origins: Vec<Origin>) -> Self {
+impl TablePart {
+    fn new(path: &str, table: Table, origins: Vec<ColumnOrigin>) -> Self {
         let rows = table.rows();
         let file = table
             .lazy
@@ -107,12 +114,12 @@ impl Part {
     }
 }
 
-impl ColumnSource for Vec<Part> {
+impl ColumnSource for Vec<TablePart> {
     fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
         for part in self {
             let decoded = match &part.origins[column] {
-                Origin::File(position) => part.file.decode(*position, cells),
-                Origin::Folder(value) => (0..part.rows).try_for_each(|_| cells.push(value)),
+                ColumnOrigin::File(position) => part.file.decode(*position, cells),
+                ColumnOrigin::Folder(value) => (0..part.rows).try_for_each(|_| cells.push(value)),
             };
             decoded.map_err(|reason| match reason {
                 Unreadable::Damaged(why) => Unreadable::Damaged(format!("{why}, in {}", part.path)),
@@ -123,9 +130,13 @@ impl ColumnSource for Vec<Part> {
     }
 }
 
-/// Where each column of the table is among a part's `columns`. It keeps of each only what both say
-/// of it.
-fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Result<Vec<usize>> {
+/// Finds each column of the table among the `columns` of the part at `path`. A column keeps its
+/// order of categories only if the part agrees on it.
+fn align_columns(
+    table: &mut Table,
+    columns: &[Column],
+    [first_path, path]: [&str; 2],
+) -> Result<Vec<usize>> {
     let position = |among: &[Column], i: usize, column: &Column| {
         let is_same = |other: &Column| other.name == column.name;
         if among.get(i).is_some_and(is_same) {
@@ -134,7 +145,7 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
             among.iter().position(is_same)
         }
     };
-    let lacking = |name: &str, having: &str, without: &str| {
+    let missing_column = |name: &str, having: &str, without: &str| {
         let cause = format!(
             "{having} has a column `{}`, but {without} does not",
             clipped(name)
@@ -148,10 +159,10 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
         .enumerate()
         .find(|(i, own)| position(&table.columns, *i, own).is_none())
     {
-        return Err(lacking(&extra.name, path, first));
+        return Err(missing_column(&extra.name, path, first_path));
     }
     let source = |(i, column): (usize, &Column)| {
-        position(columns, i, column).ok_or_else(|| lacking(&column.name, first, path))
+        position(columns, i, column).ok_or_else(|| missing_column(&column.name, first_path, path))
     };
     let sources: Vec<usize> = table
         .columns
@@ -175,7 +186,7 @@ fn align(table: &mut Table, columns: &[Column], [first, path]: [&str; 2]) -> Res
 }
 
 /// The keys and values in the names of a part's folders.
-fn partition(path: &str) -> Vec<(String, String)> {
+fn partition_keys(path: &str) -> Vec<(String, String)> {
     let folders = path
         .rsplit_once('/')
         .map_or("", |(folders, _)| folders)
@@ -184,26 +195,27 @@ fn partition(path: &str) -> Vec<(String, String)> {
         if text == "__HIVE_DEFAULT_PARTITION__" {
             String::new()
         } else {
-            unescaped(text)
+            percent_decode(text)
         }
     };
     folders
         .filter_map(|folder| folder.split_once('='))
-        .map(|(key, text)| (unescaped(key), value(text)))
+        .map(|(key, text)| (percent_decode(key), value(text)))
         .collect()
 }
 
-/// With each `%20` and the like as the byte that it stands for.
-fn unescaped(text: &str) -> String {
+/// Replaces each `%20` and the like by the byte that it stands for.
+fn percent_decode(text: &str) -> String {
     let mut pieces = text.split('%');
     let mut bytes = pieces.next().unwrap_or("").as_bytes().to_vec();
     for piece in pieces {
-        match piece
-            .get(..2)
-            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
-        {
-            Some(byte) => bytes.extend([byte].into_iter().chain(piece.bytes().skip(2))),
-            None => bytes.extend(b"%".iter().copied().chain(piece.bytes())),
+        let digits = piece.get(..2).unwrap_or("");
+        if let Ok(byte) = u8::from_str_radix(digits, 16) {
+            bytes.push(byte);
+            bytes.extend_from_slice(&piece.as_bytes()[2..]);
+        } else {
+            bytes.push(b'%');
+            bytes.extend_from_slice(piece.as_bytes());
         }
     }
     String::from_utf8_lossy(&bytes).into_owned()

@@ -5,6 +5,7 @@ use polars::prelude::Column;
 use crate::io::tables::PointFile;
 use crate::io::tables::numbers::Decimal;
 
+/// The type of a column in a Parquet file that is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ColumnType {
     Text,
@@ -14,8 +15,8 @@ pub(crate) enum ColumnType {
 }
 
 impl ColumnType {
-    /// The type in which every cell is spelt as it would be printed. So `007` and `1.50` are text.
-    fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+    /// The type that prints every cell as it is spelt. So `007` and `1.50` are text.
+    fn infer<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
         let cells = || cells.clone().filter(|cell| !cell.is_empty());
         let is_integer = |cell: &str| cell.parse::<i64>().is_ok_and(|x| x.to_string() == cell);
         let is_real = |cell: &str| {
@@ -32,7 +33,7 @@ impl ColumnType {
             Self::Integer
         } else if cells().all(is_real) && has_decimals() {
             Self::Real
-        } else if cells().all(|cell| flag(cell).is_some()) {
+        } else if cells().all(|cell| parse_flag(cell).is_some()) {
             Self::Flag
         } else {
             Self::Text
@@ -56,12 +57,12 @@ impl ColumnType {
                 Column::new(name.into(), parsed(cells, |cell| cell.parse::<i64>().ok()))
             }
             Self::Real => Column::new(name.into(), parsed(cells, |cell| cell.parse::<f64>().ok())),
-            Self::Flag => Column::new(name.into(), parsed(cells, flag)),
+            Self::Flag => Column::new(name.into(), parsed(cells, parse_flag)),
         }
     }
 }
 
-fn flag(cell: &str) -> Option<bool> {
+fn parse_flag(cell: &str) -> Option<bool> {
     cell.to_ascii_lowercase().parse().ok()
 }
 
@@ -70,7 +71,8 @@ fn flag(cell: &str) -> Option<bool> {
 pub(crate) struct TypedRows<'a> {
     file: &'a PointFile,
     pub(crate) types: Vec<ColumnType>,
-    /// For each column, the coordinate that stands in for its cells.
+    /// For each column that is written as real coordinates in place of its cells, the number of its
+    /// feature.
     coordinates: Vec<Option<usize>>,
 }
 
@@ -82,21 +84,20 @@ impl<'a> TypedRows<'a> {
             coordinates: Vec::new(),
         };
         for (index, column) in file.table.columns.iter().enumerate() {
-            let spelt = ColumnType::of(file.rows.iter().map(|&row| file.table.cell(row, index)));
+            let inferred =
+                ColumnType::infer(file.rows.iter().map(|&row| file.table.cell(row, index)));
             let feature = file
                 .features
                 .iter()
                 .position(|feature| feature.name == column.name);
             let key = column.key();
-            let is_name = key == "id"
-                || key.ends_with("_id")
-                || key.starts_with("left_")
-                || key.starts_with("right_");
+            // Ids and the fields of paired records stay text, even if they look like numbers.
+            let is_name = key == "id" || key.ends_with("_id") || column.is_record_field();
             let column_type = match feature {
                 Some(k) if !file.features[k].levels.is_empty() => ColumnType::Text,
-                Some(_) if spelt == ColumnType::Text => ColumnType::Real,
+                Some(_) if inferred == ColumnType::Text => ColumnType::Real,
                 None if is_name => ColumnType::Text,
-                _ => spelt,
+                _ => inferred,
             };
             typed.types.push(column_type);
             typed
@@ -106,6 +107,7 @@ impl<'a> TypedRows<'a> {
         typed
     }
 
+    /// The text of an element's value in a column, spelt as the column's type.
     pub(crate) fn cell(&self, element: usize, column: usize) -> String {
         match self.coordinates[column] {
             Some(k) => self.file.features[k]
@@ -127,9 +129,9 @@ mod tests {
 
     #[test]
     fn a_column_is_text_unless_a_type_keeps_every_cell() {
-        let of = |cells: &str| ColumnType::of(cells.split('|'));
+        let infer = |cells: &str| ColumnType::infer(cells.split('|'));
         assert_eq!(
-            ["1|-1|", "0.5|2|1.0", "True|false|"].map(of),
+            ["1|-1|", "0.5|2|1.0", "True|false|"].map(infer),
             [Integer, Real, Flag]
         );
         for cells in [
@@ -142,7 +144,7 @@ mod tests {
             "1|x",
             "|",
         ] {
-            assert_eq!(of(cells), Text, "{cells}");
+            assert_eq!(infer(cells), Text, "{cells}");
         }
     }
 }

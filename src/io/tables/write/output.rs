@@ -1,4 +1,4 @@
-//! Tables on their way out, in the format that the file's name asks for.
+//! Writes tables in the format that the file's name asks for.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -26,7 +26,7 @@ pub(crate) fn write_rows<S: AsRef<str>>(
     match Format::of(path)? {
         Format::Csv => write_delimited(path, b',', rows),
         Format::Tsv => write_delimited(path, b'\t', rows),
-        Format::Parquet => write_typed(path, types, rows).map(|()| Vec::new()),
+        Format::Parquet => write_as_parquet(path, types, rows).map(|()| Vec::new()),
     }
 }
 
@@ -48,41 +48,35 @@ pub(crate) fn write_instance(path: Option<&Path>, instance: &Instance) -> Result
             Box::new((0..points.n()).map(|element| points.point(element).to_vec()))
         }
     };
-    let names = ["id".to_owned()]
-        .into_iter()
-        .chain((1..=d).map(|k| format!("x{k}")))
-        .chain(["label".to_owned()]);
-    let types = [
-        vec![ColumnType::Text],
-        vec![ColumnType::Real; d],
-        vec![ColumnType::Integer],
-    ]
-    .concat();
-    let rows = points
-        .zip(instance.labels())
-        .enumerate()
-        .map(|(id, (point, label))| {
-            [id.to_string()]
-                .into_iter()
-                .chain(point.iter().map(f64::to_string))
-                .chain([label.sign().to_string()])
-                .collect()
-        });
-    // Numbers are no formulas, so there is nothing to warn of.
-    write_rows(
-        path,
-        &types,
-        [names.collect::<Vec<_>>()].into_iter().chain(rows),
-    )
-    .map(drop)
+    let mut names = vec!["id".to_owned()];
+    let mut types = vec![ColumnType::Text];
+    for k in 1..=d {
+        names.push(format!("x{k}"));
+        types.push(ColumnType::Real);
+    }
+    names.push("label".to_owned());
+    types.push(ColumnType::Integer);
+
+    let elements = points.zip(instance.labels()).enumerate();
+    let rows = elements.map(|(id, (point, label))| {
+        let mut row = vec![id.to_string()];
+        row.extend(point.iter().map(f64::to_string));
+        row.push(label.sign().to_string());
+        row
+    });
+    // Numbers are no formulas, so there are no warnings to pass on.
+    write_rows(path, &types, std::iter::once(names).chain(rows))?;
+    Ok(())
 }
 
+/// Writes CSV or TSV, escaping the cells that a spreadsheet would run. Returns a warning if there
+/// were any.
 fn write_delimited<S: AsRef<str>>(
     path: Option<&Path>,
     separator: u8,
     rows: impl Iterator<Item = Vec<S>>,
 ) -> Result<Vec<String>> {
-    let mut changed = 0;
+    let mut escaped_cells = 0;
     let write = |out: &mut dyn Write| -> io::Result<()> {
         let mut writer = csv::WriterBuilder::new()
             .delimiter(separator)
@@ -92,23 +86,29 @@ fn write_delimited<S: AsRef<str>>(
                 let text = cell.as_ref();
                 let safe = files::spreadsheet_safe(cell.as_ref());
                 let is_kept = safe == text || is_number(text);
-                changed += u64::from(!is_kept);
+                escaped_cells += u64::from(!is_kept);
                 writer
                     .write_field(if is_kept { text } else { &safe })
-                    .map_err(into_io)?;
+                    .map_err(csv_to_io_error)?;
             }
-            writer.write_record(None::<&str>).map_err(into_io)?;
+            writer.write_record(None::<&str>).map_err(csv_to_io_error)?;
         }
         writer.flush()
     };
     files::write_or_print(path, write)?;
     let note = format!(
-        "a ' was put before each cell that a spreadsheet would run as a formula, {changed} in all"
+        "a ' was put before each cell that a spreadsheet would run as a formula, \
+         {escaped_cells} in all"
     );
-    Ok(if changed > 0 { vec![note] } else { Vec::new() })
+    Ok(if escaped_cells > 0 {
+        vec![note]
+    } else {
+        Vec::new()
+    })
 }
 
-fn write_typed<S: AsRef<str>>(
+/// Writes a header and rows as Parquet, one row group at a time.
+fn write_as_parquet<S: AsRef<str>>(
     path: Option<&Path>,
     types: &[ColumnType],
     mut rows: impl Iterator<Item = Vec<S>>,
@@ -137,6 +137,7 @@ fn write_typed<S: AsRef<str>>(
     })
 }
 
+/// Takes the rows of the next row group. It is empty when none are left.
 fn next_group<S: AsRef<str>>(rows: &mut impl Iterator<Item = Vec<S>>) -> Vec<Vec<S>> {
     let mut group = Vec::new();
     let mut bytes = 0;
@@ -154,7 +155,7 @@ fn next_group<S: AsRef<str>>(rows: &mut impl Iterator<Item = Vec<S>>) -> Vec<Vec
 }
 
 /// Keeps the kind of a failed write, so that a closed pipe or a full disk is told as one.
-fn into_io(error: csv::Error) -> io::Error {
+fn csv_to_io_error(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),

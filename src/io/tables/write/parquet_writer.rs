@@ -49,7 +49,8 @@ pub(crate) fn write_parquet(
     }
     // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor
     // sort. Parquet's types say all there is to say of our columns.
-    file.end(Some(Vec::new())).map(drop).map_err(to_io)
+    file.end(Some(Vec::new())).map_err(to_io)?;
+    Ok(())
 }
 
 fn write_group(
@@ -64,7 +65,7 @@ fn write_group(
     let (arrays, encodings): (_, Vec<_>) = frame
         .rechunk_to_arrow(CompatLevel::newest())
         .into_iter()
-        .map(encoded)
+        .map(choose_encoding)
         .unzip();
     let batch = RecordBatch::try_new(rows, file.schema().clone().into(), arrays)?;
     let fields = file.parquet_schema().fields().to_vec();
@@ -74,13 +75,14 @@ fn write_group(
     )
 }
 
-/// A column as it is to be written. Left to itself, polars would hash every text and real in a part
-/// of it that is built unoptimised, which takes longer than tiny trials do.
-fn encoded(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
+/// Chooses how a column is encoded, and makes the dictionary of a column of text. Left to itself,
+/// polars would hash every text and real in a part of it that is built unoptimised, which takes
+/// longer than tiny trials do.
+fn choose_encoding(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
     let array = array
         .as_any()
         .downcast_ref()
-        .and_then(dictionary)
+        .and_then(dictionary_encode)
         .unwrap_or(array);
     match array.dtype() {
         ArrowDataType::Utf8View | ArrowDataType::Float64 => (array, vec![Encoding::Plain]),
@@ -89,11 +91,12 @@ fn encoded(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
 }
 
 /// The texts as numbers into a list of the distinct ones, unless most are distinct.
-fn dictionary(texts: &Utf8ViewArray) -> Option<ArrayRef> {
+fn dictionary_encode(texts: &Utf8ViewArray) -> Option<ArrayRef> {
     let mut numbers: FxHashMap<&str, u32> = FxHashMap::default();
     let mut distinct = Vec::new();
     let mut last = 0;
     let mut number = |text| {
+        // Texts mostly repeat the one before, which spares the hashing.
         if distinct.get(last as usize) != Some(&text) {
             last = *numbers.entry(text).or_insert_with(|| {
                 distinct.push(text);
@@ -108,6 +111,7 @@ fn dictionary(texts: &Utf8ViewArray) -> Option<ArrayRef> {
             .map(|text| text.map_or(0, &mut number))
             .collect(),
     );
+    // A dictionary saves little if more than three texts in four are distinct.
     if distinct.is_empty() || 4 * distinct.len() > 3 * texts.len() {
         return None;
     }
@@ -118,7 +122,8 @@ fn dictionary(texts: &Utf8ViewArray) -> Option<ArrayRef> {
         .map(DictionaryArray::boxed)
 }
 
-/// Keeps the kind of a failed write, so that a full disk is told as one.
+/// Converts an error of polars. It keeps the kind of a failed write, so that a full disk is told as
+/// one.
 pub(crate) fn to_io(error: PolarsError) -> io::Error {
     match error {
         PolarsError::IO { error, .. } => io::Error::new(error.kind(), error.to_string()),

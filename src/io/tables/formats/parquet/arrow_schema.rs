@@ -8,9 +8,10 @@ use polars_arrow_format::ipc::{
     DateUnit, FieldRef, MessageHeaderRef, MessageRef, TimeUnit, TypeRef,
 };
 
-use super::kind::{MICROSECOND, MILLISECOND, NANOSECOND, SECOND};
+use crate::io::tables::dates::{MICROSECOND, MILLISECOND, NANOSECOND, SECOND};
 use crate::io::tables::formats::panics::catch_panics;
 
+/// What the Arrow schema says of one column.
 #[derive(Clone, Default)]
 pub(super) struct ArrowField {
     pub(super) data_type: ArrowType,
@@ -44,7 +45,7 @@ pub(super) enum ArrowType {
 /// What the schema says of each of so many columns. Of a field that is absent or of an unknown type
 /// it says nothing.
 pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField> {
-    let encoded = super::metadata(footer, "ARROW:schema");
+    let encoded = super::footer_value(footer, "ARROW:schema");
     let message =
         encoded.and_then(|text| base64::engine::general_purpose::STANDARD.decode(text).ok());
     let fields = message.and_then(|message| catch_panics(|| read_message(&message)).ok());
@@ -53,6 +54,7 @@ pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField
         .unwrap_or_else(|| vec![ArrowField::default(); columns])
 }
 
+/// Reads the fields of a schema that is encoded as a message of Arrow's IPC format.
 fn read_message(bytes: &[u8]) -> planus::Result<Vec<ArrowField>> {
     // A message may stand behind a marker and its own length.
     let message = match bytes {
@@ -104,7 +106,7 @@ fn read_type(field: FieldRef<'_>) -> planus::Result<ArrowType> {
         Some(TypeRef::Timestamp(time)) => {
             let zone = time.timezone()?.filter(|zone| !zone.is_empty());
             ArrowType::Timestamp {
-                unit: unit(time.unit()?),
+                unit: nanoseconds_in(time.unit()?),
                 zone: zone.map(str::to_owned),
             }
         }
@@ -115,10 +117,10 @@ fn read_type(field: FieldRef<'_>) -> planus::Result<ArrowType> {
             }
         }
         Some(TypeRef::Time(time)) => ArrowType::Clock {
-            unit: unit(time.unit()?),
+            unit: nanoseconds_in(time.unit()?),
         },
         Some(TypeRef::Duration(duration)) => ArrowType::Clock {
-            unit: unit(duration.unit()?),
+            unit: nanoseconds_in(duration.unit()?),
         },
         Some(TypeRef::Int(integer)) => ArrowType::Integer {
             is_signed: integer.is_signed()?,
@@ -128,7 +130,7 @@ fn read_type(field: FieldRef<'_>) -> planus::Result<ArrowType> {
     })
 }
 
-fn unit(unit: TimeUnit) -> i128 {
+fn nanoseconds_in(unit: TimeUnit) -> i128 {
     match unit {
         TimeUnit::Second => SECOND,
         TimeUnit::Millisecond => MILLISECOND,

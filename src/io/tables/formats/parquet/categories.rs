@@ -8,13 +8,13 @@ use parquet::column::page::{Page, PageReader as _};
 use parquet::file::metadata::RowGroupMetaData;
 
 use super::arrow_schema::ArrowField;
-use super::{File, pages};
+use super::{ParquetFile, pages};
 use crate::io::tables::formats::panics::catch_panics;
 use crate::io::tables::numbers::{Decimal, parse_boolean};
 use crate::io::tables::table::{CategoryOrder, Table};
 
 /// What a file says of the order of a column's values.
-pub(super) enum Declared {
+pub(super) enum DeclaredOrder {
     Unordered,
     /// The categories, from least to greatest.
     Ordered(Vec<String>),
@@ -22,14 +22,15 @@ pub(super) enum Declared {
     OrderLost,
 }
 
+/// What the file says of the order of a column's categories.
 pub(super) fn declared(
-    file: &File,
+    file: &ParquetFile,
     column: usize,
     arrow: &ArrowField,
     is_ordered_in_pandas: bool,
-) -> Declared {
+) -> DeclaredOrder {
     if file.fields[column].kind.is_err() || (!arrow.is_ordered && !is_ordered_in_pandas) {
-        return Declared::Unordered;
+        return DeclaredOrder::Unordered;
     }
     // Other writers, and Arrow's for numbers, make a dictionary of the values as they come.
     let writer = file.footer.file_metadata().created_by().unwrap_or("");
@@ -40,19 +41,19 @@ pub(super) fn declared(
         None if keeps_order => shared_dictionary(file, file.fields[column].leaf),
         None => None,
     };
-    levels.map_or(Declared::OrderLost, Declared::Ordered)
+    levels.map_or(DeclaredOrder::OrderLost, DeclaredOrder::Ordered)
 }
 
 /// Gives a column the order of its categories, if they are distinct and include all its values.
-pub(super) fn apply(table: &mut Table, column: usize, declared: Declared) {
-    let is_whole = |levels: &[String]| {
+pub(super) fn apply(table: &mut Table, column: usize, declared: DeclaredOrder) {
+    let covers_column = |levels: &[String]| {
         let known: rustc_hash::FxHashSet<&str> = levels.iter().map(String::as_str).collect();
         let mut cells = (0..table.rows()).map(|row| table.cell(row, column));
         known.len() == levels.len() && cells.all(|cell| cell.is_empty() || known.contains(cell))
     };
     match declared {
-        Declared::Unordered => {}
-        Declared::Ordered(levels) if is_whole(&levels) => {
+        DeclaredOrder::Unordered => {}
+        DeclaredOrder::Ordered(levels) if covers_column(&levels) => {
             if !ascend_as_numbers(&levels) {
                 let column = &mut table.columns[column];
                 column.levels = levels;
@@ -60,12 +61,14 @@ pub(super) fn apply(table: &mut Table, column: usize, declared: Declared) {
                 column.categories = Some(CategoryOrder::Ordered);
             }
         }
-        Declared::Ordered(_) | Declared::OrderLost => {
+        DeclaredOrder::Ordered(_) | DeclaredOrder::OrderLost => {
             table.columns[column].categories = Some(CategoryOrder::OrderLost)
         }
     }
 }
 
+/// Whether the levels are numbers in ascending order, so that their values can serve as
+/// coordinates.
 fn ascend_as_numbers(levels: &[String]) -> bool {
     let number = |level: &String| Decimal::Point.parse(level).or_else(|| parse_boolean(level));
     levels
@@ -76,7 +79,7 @@ fn ascend_as_numbers(levels: &[String]) -> bool {
 }
 
 /// The dictionary, if every row group has the same.
-fn shared_dictionary(file: &File, leaf: usize) -> Option<Vec<String>> {
+fn shared_dictionary(file: &ParquetFile, leaf: usize) -> Option<Vec<String>> {
     let groups = file
         .footer
         .row_groups()
@@ -89,7 +92,8 @@ fn shared_dictionary(file: &File, leaf: usize) -> Option<Vec<String>> {
         .then_some(first)
 }
 
-fn dictionary(file: &File, group: &RowGroupMetaData, leaf: usize) -> Option<Vec<String>> {
+/// The values in the dictionary page of a column in one row group, if it has one.
+fn dictionary(file: &ParquetFile, group: &RowGroupMetaData, leaf: usize) -> Option<Vec<String>> {
     let first_page = catch_panics(|| pages::open(file, group, leaf)?.get_next_page()).ok()??;
     let Page::DictionaryPage {
         buf, num_values, ..

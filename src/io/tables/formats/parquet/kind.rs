@@ -7,21 +7,16 @@ use parquet::schema::types::Type;
 
 use super::arrow_schema::{ArrowField, ArrowType};
 use crate::error::quote::clipped;
-use crate::io::tables::dates::NANOSECONDS_PER_SECOND;
-
-/// Units of time, in nanoseconds.
-pub(super) const SECOND: i128 = NANOSECONDS_PER_SECOND;
-pub(super) const MILLISECOND: i128 = 1_000_000;
-pub(super) const MICROSECOND: i128 = 1_000;
-pub(super) const NANOSECOND: i128 = 1;
-pub(super) const DAY: i128 = 86_400 * SECOND;
+use crate::io::tables::dates::{DAY, MICROSECOND, MILLISECOND, NANOSECOND};
 
 /// A decimal with more places than this is taken for a fault of the file. Arrow's widest has 76.
 const MAX_SCALE: usize = 1000;
 
+/// What the stored values of a column mean, which decides their text. Each `unit` is in
+/// nanoseconds.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Kind {
-    Truth,
+pub(super) enum ValueType {
+    Boolean,
     Integer {
         is_signed: bool,
     },
@@ -37,7 +32,7 @@ pub(super) enum Kind {
     /// A count of `unit`s since 1970. Without a zone it is a date or a time on the wall clock.
     Timestamp {
         unit: i128,
-        zone: Option<Zone>,
+        zone: Option<TimeZone>,
     },
     /// A time of day or a duration, as a count of `unit`s.
     Clock {
@@ -47,27 +42,30 @@ pub(super) enum Kind {
     Interval,
 }
 
-impl Kind {
+impl ValueType {
     /// The kind of a column, or a clause that says why its values have no text.
-    pub(super) fn of(
+    pub(super) fn of_column(
         root: &Type,
         arrow: &ArrowField,
         pandas_zone: Option<&str>,
     ) -> Result<Self, String> {
         let info = root.get_basic_info();
+        // An extension type of Arrow overrides what Parquet says.
         match arrow.extension.as_deref() {
             None | Some("arrow.json") => {}
-            Some("arrow.uuid") => return flat(root).map(|()| Self::Uuid),
-            Some("arrow.bool8") => return flat(root).map(|()| Self::Truth),
+            Some("arrow.uuid") => return check_flat(root).map(|()| Self::Uuid),
+            Some("arrow.bool8") => return check_flat(root).map(|()| Self::Boolean),
             Some(extension) => return Err(format!("its type is {}", clipped(extension))),
         }
-        flat(root)?;
+        check_flat(root)?;
 
         // Parquet tells only whether a timestamp is in UTC. The zone in which to show it is in the
         // writer's notes.
         let zone = |is_utc: bool| match &arrow.data_type {
-            ArrowType::Timestamp { zone, .. } => zone.as_deref().map(Zone::named),
-            _ => pandas_zone.map(Zone::named).or(is_utc.then_some(Zone::UTC)),
+            ArrowType::Timestamp { zone, .. } => zone.as_deref().map(TimeZone::from_name),
+            _ => pandas_zone
+                .map(TimeZone::from_name)
+                .or(is_utc.then_some(TimeZone::UTC)),
         };
         let decimal = || {
             let scale = usize::try_from(root.get_scale())
@@ -77,16 +75,18 @@ impl Kind {
                 .map(|scale| Self::Decimal { scale })
                 .ok_or("its decimals have too many places".to_owned())
         };
+
+        // Logical types come first, since some have no equivalent among the older converted types.
         match info.logical_type_ref() {
             Some(LogicalType::Timestamp(time)) => {
                 return Ok(Self::Timestamp {
-                    unit: unit(&time.unit),
+                    unit: nanoseconds_in(&time.unit),
                     zone: zone(time.is_adjusted_to_u_t_c),
                 });
             }
             Some(LogicalType::Time(time)) => {
                 return Ok(Self::Clock {
-                    unit: unit(&time.unit),
+                    unit: nanoseconds_in(&time.unit),
                 });
             }
             Some(LogicalType::Uuid) => return Ok(Self::Uuid),
@@ -102,6 +102,8 @@ impl Kind {
             // The crate gives every other logical type its equivalent converted type.
             _ => {}
         }
+
+        // Then the converted type decides, and without one the physical type, refined by Arrow's.
         Ok(match info.converted_type() {
             ConvertedType::UTF8 | ConvertedType::ENUM | ConvertedType::JSON => Self::Text,
             ConvertedType::BSON => return Err("it holds BSON".to_owned()),
@@ -126,7 +128,7 @@ impl Kind {
             | ConvertedType::UINT_32
             | ConvertedType::UINT_64 => Self::Integer { is_signed: false },
             _ => match (root.get_physical_type(), &arrow.data_type) {
-                (Physical::BOOLEAN, _) => Self::Truth,
+                (Physical::BOOLEAN, _) => Self::Boolean,
                 (Physical::FLOAT | Physical::DOUBLE, _) => Self::Float,
                 (Physical::INT96, _) => Self::Timestamp {
                     unit: NANOSECOND,
@@ -155,13 +157,13 @@ impl Kind {
     pub(super) fn is_plain(&self) -> bool {
         matches!(
             self,
-            Self::Truth | Self::Integer { .. } | Self::Float | Self::Decimal { .. } | Self::Text
+            Self::Boolean | Self::Integer { .. } | Self::Float | Self::Decimal { .. } | Self::Text
         )
     }
 }
 
 /// Refuses a column that has more than one value in a row.
-fn flat(root: &Type) -> Result<(), String> {
+fn check_flat(root: &Type) -> Result<(), String> {
     let info = root.get_basic_info();
     let is_repeated = info.has_repetition() && info.repetition() == Repetition::REPEATED;
     let what = match (info.logical_type_ref(), info.converted_type()) {
@@ -174,7 +176,7 @@ fn flat(root: &Type) -> Result<(), String> {
     Err(format!("it holds {what}"))
 }
 
-fn unit(unit: &TimeUnit) -> i128 {
+fn nanoseconds_in(unit: &TimeUnit) -> i128 {
     match unit {
         TimeUnit::MILLIS => MILLISECOND,
         TimeUnit::MICROS => MICROSECOND,
@@ -184,17 +186,17 @@ fn unit(unit: &TimeUnit) -> i128 {
 
 /// The time zone in which a column's instants are shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Zone {
+pub(super) enum TimeZone {
     Fixed(FixedOffset),
     Named(chrono_tz::Tz),
 }
 
-impl Zone {
+impl TimeZone {
     const UTC: Self = Self::Named(chrono_tz::UTC);
 
-    /// Such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which shows the same
-    /// instants.
-    fn named(name: &str) -> Self {
+    /// The zone with a name such as `Europe/Paris` or `+05:30`. An unknown name gives UTC, which
+    /// shows the same instants.
+    fn from_name(name: &str) -> Self {
         let fixed = || name.trim_start_matches("UTC").parse().map(Self::Fixed).ok();
         name.parse()
             .map(Self::Named)
@@ -203,7 +205,7 @@ impl Zone {
             .unwrap_or(Self::UTC)
     }
 
-    pub(super) fn show(self, instant: DateTime<Utc>) -> DateTime<FixedOffset> {
+    pub(super) fn to_local(self, instant: DateTime<Utc>) -> DateTime<FixedOffset> {
         match self {
             Self::Fixed(offset) => instant.with_timezone(&offset),
             Self::Named(zone) => {

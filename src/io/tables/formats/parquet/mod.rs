@@ -16,8 +16,8 @@ use parquet::file::metadata::{
     ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
 };
 
-use self::kind::Kind;
-use self::pandas::Pandas;
+use self::kind::ValueType;
+use self::pandas::PandasMetadata;
 use super::panics::catch_panics;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -49,20 +49,22 @@ pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     for leaf in 0..schema.num_columns() {
         leaves[schema.get_column_root_idx(leaf)] = leaf;
     }
-    let pandas = Pandas::of(&footer);
+
+    // Work out what the values of each column mean.
+    let pandas = PandasMetadata::read(&footer);
     let arrow_fields = arrow_schema::fields(&footer, roots.len());
     let mut fields = Vec::new();
     for (i, (root, column)) in roots.iter().zip(&mut table.columns).enumerate() {
-        let kind = Kind::of(root, &arrow_fields[i], pandas.time_zone(root.name()));
+        let kind = ValueType::of_column(root, &arrow_fields[i], pandas.time_zone(root.name()));
         column.purpose = pandas.is_index(root.name()).then_some(Purpose::Index);
-        column.has_fractions = matches!(kind, Ok(Kind::Float | Kind::Decimal { .. }));
-        fields.push(Field {
+        column.has_fractions = matches!(kind, Ok(ValueType::Float | ValueType::Decimal { .. }));
+        fields.push(ParquetColumn {
             leaf: leaves[i],
             kind,
         });
     }
 
-    let file = File {
+    let file = ParquetFile {
         bytes: bytes.clone(),
         footer,
         fields,
@@ -70,7 +72,9 @@ pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
     let is_plain = file
         .fields
         .iter()
-        .all(|field| field.kind.as_ref().is_ok_and(Kind::is_plain));
+        .all(|field| field.kind.as_ref().is_ok_and(ValueType::is_plain));
+
+    // The order of categories is read from the file, and then checked against the table's cells.
     let mut orders = Vec::new();
     for (i, root) in roots.iter().enumerate() {
         orders.push(categories::declared(
@@ -85,6 +89,7 @@ pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
         categories::apply(table, i, order);
     }
 
+    // Keep the second release's text at hand, which is decoded only if it is needed.
     let mut former = table.without_rows();
     former.fill_lazily(rows, former::FormerColumns::new(bytes, rows))?;
     let change = (!is_plain).then_some("a column of an unusual type now has its values");
@@ -138,7 +143,7 @@ fn damaged(name: &str, why: &str) -> Error {
 }
 
 /// The value of a key in the footer.
-fn metadata<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
+fn footer_value<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
     footer
         .file_metadata()
         .key_value_metadata()?
@@ -148,23 +153,25 @@ fn metadata<'a>(footer: &'a ParquetMetaData, key: &str) -> Option<&'a str> {
         .as_deref()
 }
 
-struct File {
+/// A Parquet file in memory, whose columns are decoded on demand.
+struct ParquetFile {
     bytes: Bytes,
     footer: ParquetMetaData,
-    /// For each column of the table.
-    fields: Vec<Field>,
+    /// An entry for each column of the table.
+    fields: Vec<ParquetColumn>,
 }
 
-struct Field {
+/// Where a column of the table is stored, and how its values become text.
+struct ParquetColumn {
     /// The position of its chunk in each row group.
     leaf: usize,
     /// What its values mean, or why they have no text.
-    kind: Result<Kind, String>,
+    kind: Result<ValueType, String>,
 }
 
-impl ColumnSource for File {
+impl ColumnSource for ParquetFile {
     fn decode(&self, column: usize, cells: &mut BoundedCells<'_>) -> Result<(), Unreadable> {
-        let Field { leaf, kind } = &self.fields[column];
+        let ParquetColumn { leaf, kind } = &self.fields[column];
         let mut kind = kind.clone().map_err(Unreadable::Unsupported)?;
         let sizes = self
             .footer
@@ -172,13 +179,18 @@ impl ColumnSource for File {
             .iter()
             .map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
         cells.check_room(sizes.max().unwrap_or(0))?;
-        if kind == Kind::Binary {
+        // Bytes of no declared meaning are text if every value of the column is.
+        if kind == ValueType::Binary {
             let mut is_text = true;
             pages::for_each_value(self, *leaf, |value| {
                 is_text &= value.is_none_or(values::is_text);
                 Ok(())
             })?;
-            kind = if is_text { Kind::Text } else { Kind::Binary };
+            kind = if is_text {
+                ValueType::Text
+            } else {
+                ValueType::Binary
+            };
         }
         let mut text = String::new();
         pages::for_each_value(self, *leaf, |value| {

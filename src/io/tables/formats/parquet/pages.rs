@@ -9,8 +9,8 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData};
 use parquet::file::serialized_reader::SerializedPageReader;
 
-use super::File;
-use super::values::Value;
+use super::ParquetFile;
+use super::values::StoredValue;
 use crate::io::tables::formats::panics::catch_panics;
 use crate::io::tables::table::unreadable::Unreadable;
 
@@ -25,9 +25,9 @@ const DICTIONARY_HEADER_BYTES: i64 = 100;
 
 /// Gives `visit` the value of each row of a column that is not nested, or `None` where it is null.
 pub(super) fn for_each_value(
-    file: &File,
+    file: &ParquetFile,
     leaf: usize,
-    mut visit: impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+    mut visit: impl FnMut(Option<StoredValue<'_>>) -> Result<(), Unreadable>,
 ) -> Result<(), Unreadable> {
     for group in file
         .footer
@@ -47,11 +47,12 @@ pub(super) fn for_each_value(
     Ok(())
 }
 
+/// Gives `visit` the values of a column in one row group.
 fn visit_chunk(
-    file: &File,
+    file: &ParquetFile,
     group: &RowGroupMetaData,
     leaf: usize,
-    visit: &mut impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+    visit: &mut impl FnMut(Option<StoredValue<'_>>) -> Result<(), Unreadable>,
 ) -> Result<(), Unreadable> {
     let chunk = group.column(leaf);
     if chunk.file_path().is_some_and(|path| !path.is_empty())
@@ -62,24 +63,34 @@ fn visit_chunk(
         ));
     }
     let pages = open(file, group, leaf).map_err(unreadable)?;
-    let rows = Rows {
+    let rows = ChunkRows {
         count: group.num_rows() as usize,
         is_optional: chunk.column_descr().max_def_level() > 0,
     };
     match get_column_reader(chunk.column_descr_ptr(), Box::new(pages)) {
-        ColumnReader::BoolColumnReader(reader) => rows.visit(reader, |&x| Value::Truth(x), visit),
-        ColumnReader::Int32ColumnReader(reader) => rows.visit(reader, |&x| Value::Int32(x), visit),
-        ColumnReader::Int64ColumnReader(reader) => rows.visit(reader, |&x| Value::Int64(x), visit),
-        ColumnReader::Int96ColumnReader(reader) => rows.visit(reader, |x| Value::Int96(*x), visit),
-        ColumnReader::FloatColumnReader(reader) => rows.visit(reader, |&x| Value::Float(x), visit),
+        ColumnReader::BoolColumnReader(reader) => {
+            rows.visit(reader, |&x| StoredValue::Boolean(x), visit)
+        }
+        ColumnReader::Int32ColumnReader(reader) => {
+            rows.visit(reader, |&x| StoredValue::Int32(x), visit)
+        }
+        ColumnReader::Int64ColumnReader(reader) => {
+            rows.visit(reader, |&x| StoredValue::Int64(x), visit)
+        }
+        ColumnReader::Int96ColumnReader(reader) => {
+            rows.visit(reader, |x| StoredValue::Int96(*x), visit)
+        }
+        ColumnReader::FloatColumnReader(reader) => {
+            rows.visit(reader, |&x| StoredValue::Float(x), visit)
+        }
         ColumnReader::DoubleColumnReader(reader) => {
-            rows.visit(reader, |&x| Value::Double(x), visit)
+            rows.visit(reader, |&x| StoredValue::Double(x), visit)
         }
         ColumnReader::ByteArrayColumnReader(reader) => {
-            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+            rows.visit(reader, |x| StoredValue::Bytes(x.data()), visit)
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            rows.visit(reader, |x| Value::Bytes(x.data()), visit)
+            rows.visit(reader, |x| StoredValue::Bytes(x.data()), visit)
         }
     }
 }
@@ -87,7 +98,7 @@ fn visit_chunk(
 /// The pages of a column in one row group. Each is checked against its checksum, if it has one, as
 /// it is read.
 pub(super) fn open(
-    file: &File,
+    file: &ParquetFile,
     group: &RowGroupMetaData,
     leaf: usize,
 ) -> Result<SerializedPageReader<bytes::Bytes>, ParquetError> {
@@ -119,7 +130,7 @@ pub(super) fn open(
 }
 
 /// The bytes before the footer, which ends with its own length and the magic number.
-fn data_bytes(file: &File) -> i64 {
+fn data_bytes(file: &ParquetFile) -> i64 {
     let tail = file
         .bytes
         .last_chunk::<8>()
@@ -129,17 +140,17 @@ fn data_bytes(file: &File) -> i64 {
 }
 
 /// The rows of a column in one row group.
-struct Rows {
+struct ChunkRows {
     count: usize,
     is_optional: bool,
 }
 
-impl Rows {
+impl ChunkRows {
     fn visit<T: DataType>(
         &self,
         mut reader: ColumnReaderImpl<T>,
-        as_value: fn(&T::T) -> Value<'_>,
-        visit: &mut impl FnMut(Option<Value<'_>>) -> Result<(), Unreadable>,
+        as_value: fn(&T::T) -> StoredValue<'_>,
+        visit: &mut impl FnMut(Option<StoredValue<'_>>) -> Result<(), Unreadable>,
     ) -> Result<(), Unreadable> {
         let missing = || Unreadable::Damaged("values are missing".to_owned());
         let mut levels = Vec::new();
@@ -172,28 +183,30 @@ impl Rows {
 
 /// Whether a chunk is a sequence of encrypted modules, each of which starts with its length in 4
 /// bytes.
-fn is_encrypted(file: &File, chunk: &ColumnChunkMetaData) -> bool {
-    let walk = || {
-        let start = usize::try_from(
-            chunk
-                .dictionary_page_offset()
-                .unwrap_or(chunk.data_page_offset()),
-        )
-        .ok()?;
-        let mut rest = file
-            .bytes
-            .get(start..)?
-            .get(..usize::try_from(chunk.compressed_size()).ok()?)?;
-        loop {
-            let (&length, after) = rest.split_first_chunk()?;
-            let length = Some(u32::from_le_bytes(length) as usize).filter(|&length| length > 0)?;
-            rest = after.get(length..)?;
-            if rest.is_empty() {
-                return Some(());
-            }
-        }
+fn is_encrypted(file: &ParquetFile, chunk: &ColumnChunkMetaData) -> bool {
+    let start = chunk
+        .dictionary_page_offset()
+        .unwrap_or(chunk.data_page_offset());
+    let (Ok(start), Ok(size)) = (
+        usize::try_from(start),
+        usize::try_from(chunk.compressed_size()),
+    ) else {
+        return false;
     };
-    walk().is_some()
+    let Some(mut rest) = file.bytes.get(start..).and_then(|rest| rest.get(..size)) else {
+        return false;
+    };
+    while let Some((&length, after_length)) = rest.split_first_chunk() {
+        let length = u32::from_le_bytes(length) as usize;
+        if length == 0 || length > after_length.len() {
+            return false;
+        }
+        rest = &after_length[length..];
+        if rest.is_empty() {
+            return true;
+        }
+    }
+    false
 }
 
 fn unreadable(error: ParquetError) -> Unreadable {

@@ -4,16 +4,16 @@ use parquet::file::metadata::ParquetMetaData;
 use rustc_hash::FxHashMap;
 use serde_json::Value;
 
-/// It says nothing of a file that pandas did not write.
-pub(super) struct Pandas {
+/// The JSON under the footer's key `pandas`. It is empty for a file that pandas did not write.
+pub(super) struct PandasMetadata {
     index_columns: Value,
     /// The notes on each column, by its name.
     columns: FxHashMap<String, Value>,
 }
 
-impl Pandas {
-    pub(super) fn of(footer: &ParquetMetaData) -> Self {
-        let text = super::metadata(footer, "pandas");
+impl PandasMetadata {
+    pub(super) fn read(footer: &ParquetMetaData) -> Self {
+        let text = super::footer_value(footer, "pandas");
         let notes: Value = text
             .and_then(|text| serde_json::from_str(text).ok())
             .unwrap_or_default();

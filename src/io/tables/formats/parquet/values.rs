@@ -8,14 +8,14 @@ use num_bigint::{BigInt, Sign};
 use parquet::data_type::Int96;
 use uuid::Uuid;
 
-use super::kind::{DAY, Kind, MILLISECOND, SECOND, Zone};
-use crate::io::tables::dates;
+use super::kind::{TimeZone, ValueType};
+use crate::io::tables::dates::{self, DAY, MILLISECOND, SECOND};
 use crate::io::tables::table::unreadable::Unreadable;
 
 /// A value in one of Parquet's physical types.
 #[derive(Clone, Copy)]
-pub(super) enum Value<'a> {
-    Truth(bool),
+pub(super) enum StoredValue<'a> {
+    Boolean(bool),
     Int32(i32),
     Int64(i64),
     Int96(Int96),
@@ -25,8 +25,8 @@ pub(super) enum Value<'a> {
 }
 
 /// Whether bytes of no declared meaning are text, as those of Impala and old versions of Spark are.
-pub(super) fn is_text(value: Value<'_>) -> bool {
-    let Value::Bytes(bytes) = value else {
+pub(super) fn is_text(value: StoredValue<'_>) -> bool {
+    let StoredValue::Bytes(bytes) = value else {
         return false;
     };
     str::from_utf8(bytes).is_ok_and(|text| {
@@ -36,52 +36,65 @@ pub(super) fn is_text(value: Value<'_>) -> bool {
 }
 
 /// Adds the text of a value to `out`.
-pub(super) fn write(out: &mut String, value: Value<'_>, kind: &Kind) -> Result<(), Unreadable> {
+pub(super) fn write(
+    out: &mut String,
+    value: StoredValue<'_>,
+    kind: &ValueType,
+) -> Result<(), Unreadable> {
     let mismatch = || Unreadable::Damaged("a value does not fit its type".to_owned());
     match (kind, value) {
-        (Kind::Truth, Value::Truth(truth)) => push(out, truth),
-        (Kind::Truth, Value::Int32(x)) => push(out, x != 0),
-        (Kind::Integer { is_signed: true }, Value::Int32(x)) => push(out, x),
-        (Kind::Integer { is_signed: true }, Value::Int64(x)) => push(out, x),
+        (ValueType::Boolean, StoredValue::Boolean(flag)) => push(out, flag),
+        (ValueType::Boolean, StoredValue::Int32(x)) => push(out, x != 0),
+        (ValueType::Integer { is_signed: true }, StoredValue::Int32(x)) => push(out, x),
+        (ValueType::Integer { is_signed: true }, StoredValue::Int64(x)) => push(out, x),
         // polars writes its integers of 128 bits with the least byte first, unlike a decimal.
-        (Kind::Integer { is_signed: true }, Value::Bytes(bytes)) => {
+        (ValueType::Integer { is_signed: true }, StoredValue::Bytes(bytes)) => {
             push(out, BigInt::from_signed_bytes_le(bytes))
         }
-        (Kind::Integer { is_signed: false }, Value::Int32(x)) => push(out, x.cast_unsigned()),
-        (Kind::Integer { is_signed: false }, Value::Int64(x)) => push(out, x.cast_unsigned()),
-        (Kind::Integer { is_signed: false }, Value::Bytes(bytes)) => {
+        (ValueType::Integer { is_signed: false }, StoredValue::Int32(x)) => {
+            push(out, x.cast_unsigned())
+        }
+        (ValueType::Integer { is_signed: false }, StoredValue::Int64(x)) => {
+            push(out, x.cast_unsigned())
+        }
+        (ValueType::Integer { is_signed: false }, StoredValue::Bytes(bytes)) => {
             push(out, BigInt::from_bytes_le(Sign::Plus, bytes))
         }
-        (Kind::Float, Value::Float(x)) => out.push_str(zmij::Buffer::new().format(x)),
-        (Kind::Float, Value::Double(x)) => out.push_str(zmij::Buffer::new().format(x)),
-        (Kind::Float, Value::Bytes(&[low, high])) => {
-            out.push_str(zmij::Buffer::new().format(shortest(f16::from_le_bytes([low, high]))))
+        (ValueType::Float, StoredValue::Float(x)) => out.push_str(zmij::Buffer::new().format(x)),
+        (ValueType::Float, StoredValue::Double(x)) => out.push_str(zmij::Buffer::new().format(x)),
+        (ValueType::Float, StoredValue::Bytes(&[low, high])) => out.push_str(
+            zmij::Buffer::new().format(shortest_decimal(f16::from_le_bytes([low, high]))),
+        ),
+        (&ValueType::Decimal { scale }, StoredValue::Int32(x)) => {
+            push_decimal(out, &x.to_string(), scale)
         }
-        (&Kind::Decimal { scale }, Value::Int32(x)) => push_decimal(out, &x.to_string(), scale),
-        (&Kind::Decimal { scale }, Value::Int64(x)) => push_decimal(out, &x.to_string(), scale),
-        (&Kind::Decimal { scale }, Value::Bytes(bytes)) => {
+        (&ValueType::Decimal { scale }, StoredValue::Int64(x)) => {
+            push_decimal(out, &x.to_string(), scale)
+        }
+        (&ValueType::Decimal { scale }, StoredValue::Bytes(bytes)) => {
             push_decimal(out, &BigInt::from_signed_bytes_be(bytes).to_string(), scale)
         }
-        (Kind::Text, Value::Bytes(bytes)) => out.push_str(
+        (ValueType::Text, StoredValue::Bytes(bytes)) => out.push_str(
             str::from_utf8(bytes)
                 .map_err(|_| Unreadable::Damaged("its text is not UTF-8".to_owned()))?,
         ),
-        (Kind::Binary, Value::Bytes(bytes)) => {
+        (ValueType::Binary, StoredValue::Bytes(bytes)) => {
             out.push_str("0x");
             for byte in bytes {
                 push(out, format_args!("{byte:02x}"));
             }
         }
-        (Kind::Uuid, Value::Bytes(bytes)) => {
+        (ValueType::Uuid, StoredValue::Bytes(bytes)) => {
             push(out, Uuid::from_slice(bytes).map_err(|_| mismatch())?)
         }
-        (&Kind::Timestamp { unit, zone }, _) => {
-            out.push_str(&timestamp(count(value).ok_or_else(mismatch)? * unit, zone)?)
-        }
-        (&Kind::Clock { unit }, _) => {
-            out.push_str(&dates::clock(count(value).ok_or_else(mismatch)? * unit))
-        }
-        (Kind::Interval, Value::Bytes(bytes)) => {
+        (&ValueType::Timestamp { unit, zone }, _) => out.push_str(&timestamp(
+            time_units(value).ok_or_else(mismatch)? * unit,
+            zone,
+        )?),
+        (&ValueType::Clock { unit }, _) => out.push_str(&dates::clock(
+            time_units(value).ok_or_else(mismatch)? * unit,
+        )),
+        (ValueType::Interval, StoredValue::Bytes(bytes)) => {
             out.push_str(&interval(bytes).ok_or_else(mismatch)?)
         }
         _ => return Err(mismatch()),
@@ -104,7 +117,7 @@ fn push_decimal(out: &mut String, integer: &str, scale: usize) {
 
 /// The number with the fewest decimals that rounds to a half-precision float, so that 0.1 is not
 /// 0.0999755859375.
-fn shortest(half: f16) -> f64 {
+fn shortest_decimal(half: f16) -> f64 {
     /// The least such float is 6·10⁻⁸, and no two are closer than that.
     const MOST_DECIMALS: usize = 8;
     let exact = half.to_f64();
@@ -114,14 +127,14 @@ fn shortest(half: f16) -> f64 {
 }
 
 /// The number of units in a date, time or duration.
-fn count(value: Value<'_>) -> Option<i128> {
+fn time_units(value: StoredValue<'_>) -> Option<i128> {
     /// The Julian day of 1970-01-01.
     const EPOCH: i128 = 2_440_588;
     match value {
-        Value::Int32(x) => Some(x.into()),
-        Value::Int64(x) => Some(x.into()),
+        StoredValue::Int32(x) => Some(x.into()),
+        StoredValue::Int64(x) => Some(x.into()),
         // The nanoseconds of the day, and then the Julian day.
-        Value::Int96(time) => {
+        StoredValue::Int96(time) => {
             let &[low, high, day] = time.data() else {
                 return None;
             };
@@ -133,7 +146,7 @@ fn count(value: Value<'_>) -> Option<i128> {
 }
 
 /// The text of the time so many nanoseconds after the start of 1970.
-fn timestamp(nanoseconds: i128, zone: Option<Zone>) -> Result<String, Unreadable> {
+fn timestamp(nanoseconds: i128, zone: Option<TimeZone>) -> Result<String, Unreadable> {
     /// chrono's calendar ends a little later, which leaves room for the offset of a zone.
     const LAST_YEAR: i32 = 262_000;
     let seconds = i64::try_from(nanoseconds.div_euclid(SECOND)).ok();
@@ -146,12 +159,12 @@ fn timestamp(nanoseconds: i128, zone: Option<Zone>) -> Result<String, Unreadable
         )));
     };
     Ok(match zone {
-        Some(zone) => dates::zoned(zone.show(instant)),
+        Some(zone) => dates::zoned(zone.to_local(instant)),
         None => dates::local(instant.naive_utc()),
     })
 }
 
-/// Such as `1 months 2 days 00:00:03.500`.
+/// The text of an interval, such as `1 months 2 days 00:00:03.500`.
 fn interval(bytes: &[u8]) -> Option<String> {
     let (&[months, days, milliseconds], []) = bytes.as_chunks() else {
         return None;
@@ -174,7 +187,12 @@ mod tests {
             .filter(|half| !half.is_nan())
         {
             let mut text = String::new();
-            write(&mut text, Value::Bytes(&half.to_le_bytes()), &Kind::Float).unwrap();
+            write(
+                &mut text,
+                StoredValue::Bytes(&half.to_le_bytes()),
+                &ValueType::Float,
+            )
+            .unwrap();
             assert_eq!(
                 f16::from_f64(text.parse().unwrap()).to_bits(),
                 half.to_bits(),
@@ -182,7 +200,7 @@ mod tests {
             );
         }
         assert_eq!(
-            [0.1, 65504.0].map(|x| shortest(f16::from_f64(x))),
+            [0.1, 65504.0].map(|x| shortest_decimal(f16::from_f64(x))),
             [0.1, 65504.0]
         );
     }

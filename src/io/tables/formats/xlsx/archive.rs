@@ -17,7 +17,8 @@ use crate::io::tables::formats::panics::catch_panics;
 use crate::io::tables::formats::unsupported;
 use crate::io::tables::size::check_unpacked;
 
-/// The same parts, uncompressed. It refuses an archive that is no workbook, too large, or damaged.
+/// Copies an archive's parts into an uncompressed archive. It refuses one that is no workbook, too
+/// large, or damaged.
 pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     let fail = |why: String| damaged(name, &why);
     let archive = catch_panics(|| ZipArchive::from_slice(bytes)).map_err(fail)?;
@@ -33,20 +34,20 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     {
         return Err(unsupported::archive(name, &paths));
     }
-    let size = parts.iter().fold(0, |sum, part| {
-        part.uncompressed_size_hint().saturating_add(sum)
-    });
+    let mut size: u64 = 0;
+    for part in &parts {
+        size = size.saturating_add(part.uncompressed_size_hint());
+    }
     check_unpacked(name, size)?;
 
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     let mut copied = rustc_hash::FxHashSet::default();
     // Where a program has appended a part anew, the later one counts.
-    for part in parts
-        .iter()
-        .rev()
-        .filter(|part| !part.is_dir() && copied.insert(path(part)))
-    {
+    for part in parts.iter().rev() {
+        if part.is_dir() || !copied.insert(path(part)) {
+            continue;
+        }
         check_supported(name, part)?;
         let entry = catch_panics(|| archive.get_entry(part.wayfinder())).map_err(fail)?;
         let content: Box<dyn Read> = match part.compression_method() {

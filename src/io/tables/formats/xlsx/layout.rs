@@ -10,26 +10,26 @@ use quick_xml::{Reader, XmlVersion};
 use zip::ZipArchive;
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+type XmlResult<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Rows and columns count from 0.
+/// The hidden and merged cells of a sheet. Rows and columns count from 0.
 #[derive(Default)]
-pub(super) struct Layout {
-    /// In ascending order.
+pub(super) struct SheetLayout {
+    /// The hidden rows, in ascending order.
     pub(super) hidden_rows: Vec<u32>,
     pub(super) hidden_columns: Vec<RangeInclusive<u32>>,
-    pub(super) merged: Vec<Merged>,
+    pub(super) merged: Vec<MergedRange>,
 }
 
 /// A range of cells that shows the value of its top left one.
-pub(super) struct Merged {
+pub(super) struct MergedRange {
     pub(super) rows: RangeInclusive<u32>,
     pub(super) columns: RangeInclusive<u32>,
 }
 
-impl Layout {
-    /// That of the sheet with this `title`, in the archive of a workbook.
-    pub(super) fn read(archive: &[u8], title: &str) -> Result<Self> {
+impl SheetLayout {
+    /// Reads the layout of the sheet with this `title` from the archive of a workbook.
+    pub(super) fn read(archive: &[u8], title: &str) -> XmlResult<Self> {
         let mut archive = ZipArchive::new(Cursor::new(archive))?;
         let path = sheet_path(&mut archive, title)?;
         let mut layout = Self::default();
@@ -54,9 +54,13 @@ impl Layout {
                         layout.hidden_columns.push(first..=last);
                     }
                 }
-                "mergeCell" => layout
-                    .merged
-                    .extend(attribute(element, "ref").and_then(|range| merged(&range))),
+                "mergeCell" => {
+                    if let Some(text) = attribute(element, "ref")
+                        && let Some(range) = parse_range(&text)
+                    {
+                        layout.merged.push(range);
+                    }
+                }
                 _ => {}
             }
         })?;
@@ -72,20 +76,21 @@ fn is_hidden(element: &BytesStart<'_>, size: &str) -> bool {
 }
 
 /// A range such as `C2:D3`.
-fn merged(range: &str) -> Option<Merged> {
+fn parse_range(range: &str) -> Option<MergedRange> {
     let (first, last) = range.split_once(':')?;
-    let (top, left) = position(first)?;
-    let (bottom, right) = position(last)?;
-    Some(Merged {
+    let (top, left) = parse_cell_reference(first)?;
+    let (bottom, right) = parse_cell_reference(last)?;
+    Some(MergedRange {
         rows: top..=bottom,
         columns: left..=right,
     })
 }
 
 /// The row and column of a cell such as `C2`.
-fn position(cell: &str) -> Option<(u32, u32)> {
+fn parse_cell_reference(cell: &str) -> Option<(u32, u32)> {
     let cell = cell.replace('$', "").to_ascii_uppercase();
     let (letters, digits) = cell.split_at(cell.find(|c: char| !c.is_ascii_uppercase())?);
+    // The letters are a number in base 26, in which A is 1.
     let mut column: u32 = 0;
     for letter in letters.bytes() {
         column = column
@@ -100,11 +105,11 @@ fn position(cell: &str) -> Option<(u32, u32)> {
 
 /// The part that holds a sheet. The package's relationships lead to the workbook, and the
 /// workbook's to the sheet.
-fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
+fn sheet_path(archive: &mut Archive<'_>, title: &str) -> XmlResult<String> {
     let is_workbook = |link: &BytesStart<'_>| {
         attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"))
     };
-    let workbook = find(archive, "_rels/.rels", is_workbook, "Target")?;
+    let workbook = find_attribute(archive, "_rels/.rels", is_workbook, "Target")?;
     let workbook = workbook.trim_start_matches('/');
     let (folder, file) = workbook.split_at(workbook.rfind('/').map_or(0, |slash| slash + 1));
 
@@ -112,9 +117,9 @@ fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
         sheet.local_name().as_ref() == "sheet"
             && attribute(sheet, "name").is_some_and(|name| name == title)
     };
-    let id = find(archive, workbook, is_sheet, "id")?;
+    let id = find_attribute(archive, workbook, is_sheet, "id")?;
     let has_id = |link: &BytesStart<'_>| attribute(link, "Id").is_some_and(|own| own == id);
-    let target = find(
+    let target = find_attribute(
         archive,
         &format!("{folder}_rels/{file}.rels"),
         has_id,
@@ -126,12 +131,12 @@ fn sheet_path(archive: &mut Archive<'_>, title: &str) -> Result<String> {
 }
 
 /// An attribute of the first element of a part that passes a test.
-fn find(
+fn find_attribute(
     archive: &mut Archive<'_>,
     path: &str,
     test: impl Fn(&BytesStart<'_>) -> bool,
     name: &str,
-) -> Result<String> {
+) -> XmlResult<String> {
     let mut found = None;
     for_each_element(archive, path, |element| {
         if found.is_none() && test(element) {
@@ -141,11 +146,12 @@ fn find(
     Ok(found.ok_or_else(|| format!("{path} does not lead to the sheet"))?)
 }
 
+/// Visits the opening tag of each XML element in a part of the archive.
 fn for_each_element(
     archive: &mut Archive<'_>,
     path: &str,
     mut visit: impl FnMut(&BytesStart<'_>),
-) -> Result<()> {
+) -> XmlResult<()> {
     // Letter case does not count in the name of a part.
     let index = archive
         .file_names_raw()

@@ -1,17 +1,17 @@
 //! Excel workbooks. A sheet becomes the text of a CSV file, line for row, and is then read as one.
 
 mod archive;
+mod display;
 mod layout;
 mod sheet;
-mod shown;
 
 use std::io::Cursor;
 
 use calamine::{Reader as _, SheetType, SheetVisible, Xlsx};
 
-use self::layout::Layout;
-use self::sheet::{Book, Sheet, UNCOMPUTED};
-use self::shown::Placement;
+use self::display::Placement;
+use self::layout::SheetLayout;
+use self::sheet::{SheetText, UNCOMPUTED, Workbook};
 use super::delimited;
 use super::panics::catch_panics;
 use crate::error::quote::clipped;
@@ -33,8 +33,9 @@ pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
     };
     sheet.read_number_formats(&name, &mut book, &title)?;
     let layout =
-        catch_panics(|| Layout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
+        catch_panics(|| SheetLayout::read(&archive, &title)).map_err(|why| damaged(&name, &why))?;
 
+    // Find the table in the plain values, and then bring it in line with what the sheet displays.
     delimited::fill_separated(table, &sheet.text, b',')?;
     for (i, column) in table.columns.iter_mut().enumerate() {
         column.has_fractions = sheet.with_fractions.contains(&(sheet.left + i as u32));
@@ -55,16 +56,16 @@ pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
              spreadsheet and save it again",
         );
     }
-    let placement = Placement::of(table, &sheet);
-    shown::note_hidden(table, &layout, &placement);
-    shown::revise(table, &sheet, &layout, &placement)?;
+    let placement = Placement::new(table, &sheet);
+    display::note_hidden(table, &layout, &placement);
+    display::apply_to_cells(table, &sheet, &layout, &placement)?;
     table.source = sheet.text;
     Ok(())
 }
 
 /// The title and cells of the first visible sheet that has two rows and two columns, or else of the
 /// first that has anything. Notes name the other sheets.
-fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String, Sheet)>> {
+fn choose_sheet(table: &mut Table, book: &mut Workbook<'_>) -> Result<Option<(String, SheetText)>> {
     let mut visible = Vec::new();
     let mut hidden = Vec::new();
     for sheet in book
@@ -79,9 +80,11 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
         };
         titles.push(sheet.name.clone());
     }
+
+    // Take the first sheet with a table.
     let mut chosen = None;
     for title in &visible {
-        let sheet = Sheet::read(&table.name, book, title)?;
+        let sheet = SheetText::read(&table.name, book, title)?;
         let is_table = sheet.is_table;
         if is_table || (chosen.is_none() && !sheet.text.is_empty()) {
             chosen = Some((title.clone(), sheet));
@@ -91,7 +94,8 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
         }
     }
 
-    let listed = |titles: &[String]| clipped(&titles.join("`, `"));
+    // Tell the user of the sheets that were passed over.
+    let quoted_list = |titles: &[String]| clipped(&titles.join("`, `"));
     if !hidden.is_empty()
         && chosen
             .as_ref()
@@ -100,7 +104,7 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
         let cause = format!("no visible sheet of {} has a table", table.name);
         return Err(Error::input(cause).help(format!(
             "unhide the sheet that has it; hidden are `{}`",
-            listed(&hidden)
+            quoted_list(&hidden)
         )));
     }
     let Some((title, sheet)) = chosen else {
@@ -108,7 +112,7 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
     };
     visible.retain(|other| *other != title);
     if !visible.is_empty() {
-        let (title, others) = (clipped(&title), listed(&visible));
+        let (title, others) = (clipped(&title), quoted_list(&visible));
         table.note(format!(
             "taking the sheet `{title}`, and not `{others}`; to read another, move it to the front"
         ));
@@ -117,7 +121,7 @@ fn choose_sheet(table: &mut Table, book: &mut Book<'_>) -> Result<Option<(String
         table.note(format!(
             "taking the sheet `{}`, and not the hidden `{}`",
             clipped(&title),
-            listed(&hidden)
+            quoted_list(&hidden)
         ));
     }
     Ok(Some((title, sheet)))

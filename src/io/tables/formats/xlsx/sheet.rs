@@ -26,21 +26,33 @@ const LAST_DAY: f64 = 3e6;
 /// The most characters that Excel allows in a number format.
 const LONGEST_FORMAT: usize = 255;
 
-pub(super) type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+/// The memory that is allowed for each cell of the table, even an empty one.
+const BYTES_PER_CELL: f64 = 16.0;
 
-/// Rows and columns count from 0.
+pub(super) type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// A cell that holds something.
+struct FilledCell<'a> {
+    row: u32,
+    column: u32,
+    text: Cow<'a, str>,
+}
+
+/// A sheet as CSV text, with what that text cannot say. Rows and columns count from 0.
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(super) struct SheetText {
     /// The plain values, from the first column that has anything.
     pub(super) text: String,
-    /// That column.
+    /// The sheet's first column that has anything.
     pub(super) left: u32,
-    /// Each row that has anything, behind the byte of `text` at which it starts.
+    /// For each row that has anything, the byte of `text` at which it starts, and its number.
     row_starts: Vec<(usize, u32)>,
+    /// Whether the sheet has at least two rows and two columns.
     pub(super) is_table: bool,
     pub(super) is_single_cell: bool,
     /// The columns that hold a number which is not whole.
     pub(super) with_fractions: BTreeSet<u32>,
+    /// Whether some formula has no saved value.
     pub(super) has_uncomputed: bool,
     /// Whether it has formulas and all have the value 0, which XlsxWriter saves for a value that it
     /// does not know.
@@ -51,72 +63,89 @@ pub(super) struct Sheet {
     pub(super) ignored_formats: BTreeMap<u32, String>,
 }
 
-impl Sheet {
-    /// It goes by the cells that hold something: the size that a sheet declares may be that of its
-    /// formatting.
-    pub(super) fn read(name: &str, book: &mut Book<'_>, title: &str) -> Result<Self> {
+impl SheetText {
+    /// Reads the sheet with this `title`, of the workbook that messages call `name`.
+    pub(super) fn read(name: &str, book: &mut Workbook<'_>, title: &str) -> Result<Self> {
         let fail = |why: String| damaged(name, &why);
         let mut sheet = Self::default();
+
+        // Collect the cells that hold something. The size that a sheet declares may be that of its
+        // formatting.
         let mut reader = catch_panics(|| book.worksheet_cells_reader(title)).map_err(fail)?;
         let mut cells = Vec::new();
-        let mut are_formulas_zero = None;
+        let mut has_formula = false;
+        let mut are_formulas_zero = true;
         while let Some(cell) =
             catch_panics(|| reader.next_cell_with_formula_metadata()).map_err(fail)?
         {
+            let (row, column) = cell.pos;
             if matches!(cell.value, DataRef::Float(x) if x.fract() != 0.0) {
-                sheet.with_fractions.insert(cell.pos.1);
+                sheet.with_fractions.insert(column);
             }
             if cell.formula.is_some() {
-                *are_formulas_zero.get_or_insert(true) &= cell.value == DataRef::Float(0.0);
+                has_formula = true;
+                are_formulas_zero &= cell.value == DataRef::Float(0.0);
                 sheet.has_uncomputed |= cell.value == DataRef::Empty;
             }
-            sheet
-                .formatted
-                .extend(exact_time(&cell.value).map(|text| (cell.pos, text)));
-            let text = text(cell.value, cell.formula.is_some());
-            cells.extend((!text.is_empty()).then_some((cell.pos, text)));
+            if let Some(text) = exact_time(&cell.value) {
+                sheet.formatted.push((cell.pos, text));
+            }
+            let text = plain_text(cell.value, cell.formula.is_some());
+            if !text.is_empty() {
+                cells.push(FilledCell { row, column, text });
+            }
         }
-        sheet.has_only_zero_formulas = are_formulas_zero == Some(true);
-        cells.sort_by_key(|cell| cell.0);
-        if cells.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        sheet.has_only_zero_formulas = has_formula && are_formulas_zero;
+        let position = |cell: &FilledCell<'_>| (cell.row, cell.column);
+        cells.sort_by_key(position);
+        if cells
+            .windows(2)
+            .any(|pair| position(&pair[0]) == position(&pair[1]))
+        {
             return Err(fail("a cell has two values".to_owned()));
         }
 
-        let columns = || cells.iter().map(|((_, column), _)| *column);
+        // Refuse a sheet whose text would be too large. Two cells far apart span a huge table, and
+        // many cells may share one long text.
+        let columns = || cells.iter().map(|cell| cell.column);
         let left = columns().min().unwrap_or(0);
         let width = columns()
             .max()
             .map_or(0, |right| u64::from(right - left) + 1);
-        let height = cells.last().map_or(0, |((row, _), _)| u64::from(*row) + 1);
+        let height = cells.last().map_or(0, |cell| u64::from(cell.row) + 1);
+        let help = "delete what stands far from the table";
         if width.saturating_mul(height) > MAX_BYTES {
-            return Err(Error::input(format!(
+            let cause = format!(
                 "sheet `{}` of {name} spans {height} rows and {width} columns, which is \
                  more than the limit of {} MiB as a table",
                 clipped(title),
                 MAX_BYTES >> 20
-            ))
-            .help("delete what stands far from the table"));
+            );
+            return Err(Error::input(cause).help(help));
         }
-        let rows = || cells.chunk_by(|a, b| a.0.0 == b.0.0);
+        let rows = || cells.chunk_by(|a, b| a.row == b.row);
         let separators = rows().count() as u64 * width;
-        // Many cells may share one long text.
-        check_unpacked(
-            name,
-            height + separators + cells.iter().map(|(_, text)| text.len() as u64).sum::<u64>(),
-        )?;
-        memory::check(separators as f64 * 16.0, &format!("reading {name}"))
-            .map_err(|error| error.help("delete what stands far from the table"))?;
+        let text_bytes: u64 = cells.iter().map(|cell| cell.text.len() as u64).sum();
+        check_unpacked(name, height + separators + text_bytes)?;
+        memory::check(
+            separators as f64 * BYTES_PER_CELL,
+            &format!("reading {name}"),
+        )
+        .map_err(|error| error.help(help))?;
 
+        // Write a line for each row, so that line numbers in errors are the sheet's row numbers.
         let mut line = 0;
         for row in rows() {
-            let number = row[0].0.0;
-            sheet.text.extend((line..number).map(|_| '\n'));
-            line = number;
-            sheet.row_starts.push((sheet.text.len(), number));
-            let mut values = vec![""; width as usize];
-            row.iter()
-                .for_each(|((_, column), value)| values[(column - left) as usize] = value);
-            sheet.text += &values.into_iter().map(quoted).collect::<Vec<_>>().join(",");
+            while line < row[0].row {
+                sheet.text.push('\n');
+                line += 1;
+            }
+            sheet.row_starts.push((sheet.text.len(), line));
+            let mut values = vec![Cow::from(""); width as usize];
+            for cell in row {
+                values[(cell.column - left) as usize] = quoted(&cell.text);
+            }
+            sheet.text += &values.join(",");
         }
         sheet.left = left;
         sheet.is_single_cell = cells.len() == 1;
@@ -135,7 +164,7 @@ impl Sheet {
     pub(super) fn read_number_formats(
         &mut self,
         name: &str,
-        book: &mut Book<'_>,
+        book: &mut Workbook<'_>,
         title: &str,
     ) -> Result<()> {
         let fail = |why: String| damaged(name, &why);
@@ -196,9 +225,7 @@ fn exact_time(value: &DataRef<'_>) -> Option<String> {
         // A time of day has no date.
         DataRef::DateTime(time) if time.as_f64() < 1.0 => {
             let milliseconds = (time.as_f64() * MILLISECONDS_PER_DAY).round() as i128;
-            Some(dates::clock(
-                milliseconds * dates::NANOSECONDS_PER_SECOND / 1000,
-            ))
+            Some(dates::clock(milliseconds * dates::MILLISECOND))
         }
         DataRef::DateTime(time) => {
             let (year, month, day, hour, minute, second, millisecond) = time.to_ymd_hms_milli();
@@ -217,7 +244,7 @@ fn exact_time(value: &DataRef<'_>) -> Option<String> {
 }
 
 /// The plain text of a value. Stored journals hold digests of it, so it may not change.
-fn text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
+fn plain_text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
     match value {
         DataRef::Empty if has_formula => UNCOMPUTED.into(),
         DataRef::Empty => "".into(),
@@ -243,6 +270,7 @@ fn text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
     }
 }
 
+/// A value as a cell of CSV.
 fn quoted(value: &str) -> Cow<'_, str> {
     if !value.contains([',', '"', '\n', '\r']) {
         return value.into();

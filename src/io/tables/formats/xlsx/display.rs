@@ -4,8 +4,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::{Layout, Merged};
-use super::sheet::{Sheet, UNCOMPUTED};
+use super::layout::{MergedRange, SheetLayout};
+use super::sheet::{SheetText, UNCOMPUTED};
 use crate::error::Result;
 use crate::error::quote::clipped;
 use crate::io::tables::numbers::is_number;
@@ -15,7 +15,7 @@ use crate::io::tables::table::unreadable::Unreadable;
 use crate::io::tables::table::{Cells, Table};
 
 /// A row and a column of the table.
-type Position = (usize, usize);
+type CellPosition = (usize, usize);
 
 /// Where a table stands in its sheet.
 pub(super) struct Placement {
@@ -26,7 +26,7 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    pub(super) fn of(table: &Table, sheet: &Sheet) -> Self {
+    pub(super) fn new(table: &Table, sheet: &SheetText) -> Self {
         Self {
             rows: table
                 .row_starts
@@ -38,7 +38,7 @@ impl Placement {
     }
 
     /// The table's cell at a row and column of the sheet.
-    fn position(&self, table: &Table, (row, column): (u32, u32)) -> Option<Position> {
+    fn position(&self, table: &Table, (row, column): (u32, u32)) -> Option<CellPosition> {
         let column = column.checked_sub(self.left)? as usize;
         (column < table.columns.len()).then_some((self.rows.binary_search(&row).ok()?, column))
     }
@@ -46,19 +46,17 @@ impl Placement {
 
 /// Fills merged ranges, applies the formats that belong to a value, and empties formulas that have
 /// no value.
-pub(super) fn revise(
+pub(super) fn apply_to_cells(
     table: &mut Table,
-    sheet: &Sheet,
-    layout: &Layout,
+    sheet: &SheetText,
+    layout: &SheetLayout,
     placement: &Placement,
 ) -> Result<()> {
-    let mut formatted: FxHashMap<Position, &str> = FxHashMap::default();
+    let mut formatted: FxHashMap<CellPosition, &str> = FxHashMap::default();
     for (at, text) in &sheet.formatted {
-        formatted.extend(
-            placement
-                .position(table, *at)
-                .map(|position| (position, text.as_str())),
-        );
+        if let Some(position) = placement.position(table, *at) {
+            formatted.insert(position, text);
+        }
     }
     for (&column, format) in &sheet.ignored_formats {
         if let Some(column) = table.columns.get_mut((column - placement.left) as usize) {
@@ -70,6 +68,7 @@ pub(super) fn revise(
         return Ok(());
     }
 
+    // Build the cells anew. The plain ones are what the second release read.
     let mut former = table.without_rows();
     let mut cells = Cells::default();
     for row in 0..table.rows() {
@@ -103,9 +102,9 @@ pub(super) fn revise(
 /// For each cell of the table that a merged range covers, the top left cell of that range.
 fn merged_corners(
     table: &Table,
-    layout: &Layout,
+    layout: &SheetLayout,
     placement: &Placement,
-) -> Result<FxHashMap<Position, Position>> {
+) -> Result<FxHashMap<CellPosition, CellPosition>> {
     let width = table.columns.len();
     // Some sheets widen a column by merging it with an empty one. That one stays empty.
     let is_spacer = |column: usize| {
@@ -116,7 +115,7 @@ fn merged_corners(
     let mut corners = FxHashMap::default();
     let mut visits = 0;
     let mut bytes = 0;
-    for Merged { rows, columns } in &layout.merged {
+    for MergedRange { rows, columns } in &layout.merged {
         let Some((top, left)) = placement.position(table, (*rows.start(), *columns.start())) else {
             continue;
         };
@@ -133,11 +132,13 @@ fn merged_corners(
                 visits += 1;
                 if !spacers.contains(&column) && (row, column) != (top, left) {
                     corners.insert((row, column), (top, left));
-                    bytes += (value.len() + size_of::<[Position; 2]>()) as u64;
+                    bytes += (value.len() + size_of::<[CellPosition; 2]>()) as u64;
                 }
             }
             check_unpacked(&table.name, bytes)?;
         }
+        // Ranges that do not overlap cover each cell once. Stop before a damaged file takes too
+        // long.
         if visits > 2 * width * table.rows() {
             return Err(super::damaged(&table.name, "its merged ranges overlap"));
         }
@@ -146,7 +147,7 @@ fn merged_corners(
 }
 
 /// Names the hidden rows and columns of the table, which are read as the others are.
-pub(super) fn note_hidden(table: &mut Table, layout: &Layout, placement: &Placement) {
+pub(super) fn note_hidden(table: &mut Table, layout: &SheetLayout, placement: &Placement) {
     let rows: Vec<u32> = placement
         .rows
         .iter()
