@@ -56,79 +56,10 @@ impl Selection {
             features = guess_features(table, &labels, wanted, &indexes);
         }
 
-        // Refuse roles that contradict each other.
-        let name = |column: usize| clipped(&table.columns[column].name);
-        if let Some(&column) = features.iter().find(|column| labels.contains(column)) {
-            let error = Error::input(format!(
-                "column `{}` is both the label and a feature",
-                name(column)
-            ));
-            return Err(error.about("features").help(format!(
-                "take it out of the features, or name another column with {}",
-                wanted.flag()
-            )));
-        }
-        if let Some(&column) = decreasing.iter().find(|column| !features.contains(column)) {
-            let error = Error::input(format!(
-                "column `{}` is said to be decreasing, but is no feature",
-                name(column)
-            ));
-            return Err(error
-                .about("decreasing")
-                .help("add it with --features, or take it out of --decreasing"));
-        }
-        if let Some((order, &column)) = self
-            .order
-            .iter()
-            .zip(&ordered)
-            .find(|(_, column)| !features.contains(column))
-        {
-            let error = Error::input(format!(
-                "column `{}` is given an order, but is no feature",
-                name(column)
-            ));
-            return Err(error
-                .about(&order.key())
-                .help("add it with --features, or leave out its order"));
-        }
-
-        // Refuse columns that have nothing to read.
-        for &column in labels.iter().chain(&features) {
-            table.check_readable(column)?;
-        }
-        if let Some(&column) = labels
-            .iter()
-            .chain(&features)
-            .find(|&&column| is_empty(table, column))
-        {
-            let error = Error::input(format!(
-                "column `{}` of {} has no values",
-                name(column),
-                table.name
-            ));
-            return Err(error.help("fill it in, or use another column"));
-        }
+        self.check_consistent(table, &labels, &features, &decreasing, &ordered, wanted)?;
+        check_have_values(table, &[&labels[..], &features[..]].concat())?;
         if features.is_empty() {
-            let is_unused_index =
-                |column: &usize| indexes[*column].is_some() && !labels.contains(column);
-            if let Some(column) = (0..indexes.len())
-                .find(is_unused_index)
-                .filter(|&column| !name(column).is_empty())
-            {
-                let error = Error::input(format!(
-                    "{} has no feature column, only an index",
-                    table.name
-                ));
-                return Err(error.help(format!(
-                    "if it is a feature, say so with --features '{}'",
-                    name(column)
-                )));
-            }
-            let error = Error::input(format!("{} has no feature column", table.name));
-            return Err(error.help(
-                "a point file has a column for each coordinate, separated by commas, tabs, \
-                 semicolons or spaces",
-            ));
+            return Err(no_features(table, &labels, &indexes));
         }
         Ok(ColumnRoles {
             labels,
@@ -139,6 +70,74 @@ impl Selection {
             features,
         })
     }
+
+    /// Refuses a label that is also a feature, and a `decreasing` or `ordered` column that is none.
+    fn check_consistent(
+        &self,
+        table: &Table,
+        labels: &[usize],
+        features: &[usize],
+        decreasing: &[usize],
+        ordered: &[usize],
+        wanted: LabelColumns,
+    ) -> Result<()> {
+        let error = |column: usize, what: &str| {
+            let name = clipped(&table.columns[column].name);
+            Error::input(format!("column `{name}` {what}"))
+        };
+        if let Some(&column) = features.iter().find(|column| labels.contains(column)) {
+            let flag = wanted.flag();
+            let help = format!("take it out of the features, or name another column with {flag}");
+            return Err(error(column, "is both the label and a feature")
+                .about("features")
+                .help(help));
+        }
+        if let Some(&column) = decreasing.iter().find(|column| !features.contains(column)) {
+            return Err(error(column, "is said to be decreasing, but is no feature")
+                .about("decreasing")
+                .help("add it with --features, or take it out of --decreasing"));
+        }
+        for (order, &column) in self.order.iter().zip(ordered) {
+            if !features.contains(&column) {
+                return Err(error(column, "is given an order, but is no feature")
+                    .about(&order.key())
+                    .help("add it with --features, or leave out its order"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a column that is unreadable, or else one that is empty.
+fn check_have_values(table: &Table, columns: &[usize]) -> Result<()> {
+    for &column in columns {
+        table.check_readable(column)?;
+    }
+    for &column in columns {
+        if is_empty(table, column) {
+            let name = clipped(&table.columns[column].name);
+            let cause = format!("column `{name}` of {} has no values", table.name);
+            return Err(Error::input(cause).help("fill it in, or use another column"));
+        }
+    }
+    Ok(())
+}
+
+/// The error for a table without features. It points to an index that might have been meant as one.
+fn no_features(table: &Table, labels: &[usize], indexes: &[Option<IndexKind>]) -> Error {
+    let is_unused_index = |column: &usize| indexes[*column].is_some() && !labels.contains(column);
+    if let Some(column) = (0..indexes.len()).find(is_unused_index) {
+        let name = clipped(&table.columns[column].name);
+        if !name.is_empty() {
+            let cause = format!("{} has no feature column, only an index", table.name);
+            let help = format!("if it is a feature, say so with --features '{name}'");
+            return Error::input(cause).help(help);
+        }
+    }
+    Error::input(format!("{} has no feature column", table.name)).help(
+        "a point file has a column for each coordinate, separated by commas, tabs, semicolons or \
+         spaces",
+    )
 }
 
 /// Whether every value of a readable column is missing.

@@ -2,6 +2,7 @@
 
 mod cells;
 mod column;
+mod column_checks;
 pub(super) mod former;
 pub(super) mod lazy;
 pub(super) mod unreadable;

@@ -1,9 +1,8 @@
-//! Columns whose values cannot be read. Such a column is an error only where a command needs it,
-//! and is never copied to an output.
+//! The reasons for which a column's values cannot be read.
+//!
+//! Such a column is an error only where a command needs it, and is never copied to an output.
 
-use super::{Table, key};
-use crate::error::quote::clipped;
-use crate::error::{Error, Result};
+use crate::error::Error;
 
 /// Why some or all cells of a column are empty here, though they are not in the file.
 #[derive(Clone, Debug)]
@@ -16,90 +15,4 @@ pub(crate) enum Unreadable {
     TooLarge(Error),
     /// The formula in this row was never worked out, as in a workbook that only a script has saved.
     Uncomputed { row: usize },
-}
-
-impl Table {
-    /// Refuses a column whose values cannot be read, or whose name another column has too.
-    pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
-        let name = &self.columns[column].name;
-        let namesakes = self
-            .columns
-            .iter()
-            .filter(|other| other.name == *name)
-            .count();
-        // Repeating a label column is how a family file gives an input more weight.
-        if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
-            let error = Error::input(format!(
-                "{} has two columns named `{}`",
-                self.name,
-                clipped(name)
-            ));
-            return Err(error.help("rename one of them, or name the columns to use without it"));
-        }
-        self.check_values(column)
-    }
-
-    /// Refuses a column whose values cannot be read.
-    pub(crate) fn check_values(&self, column: usize) -> Result<()> {
-        match self.unreadable(column) {
-            Some(reason) => Err(self.unreadable_error(column, reason)),
-            None => Ok(()),
-        }
-    }
-
-    /// Whether a column can be copied to an output. A note names one that cannot, and damage is an
-    /// error.
-    pub(crate) fn can_carry(&mut self, column: usize) -> Result<bool> {
-        match self.unreadable(column) {
-            None => return Ok(true),
-            Some(reason @ (Unreadable::Damaged(_) | Unreadable::TooLarge(_))) => {
-                return Err(self.unreadable_error(column, reason));
-            }
-            Some(_) => self.note_left_out(column),
-        }
-        Ok(false)
-    }
-
-    /// Warns that a column is left out, if it is unreadable.
-    pub(crate) fn note_left_out(&mut self, column: usize) {
-        let why = match self.unreadable(column) {
-            None => return,
-            Some(Unreadable::Unsupported(why)) => why.clone(),
-            Some(Unreadable::Damaged(why)) => format!("it is damaged: {}", clipped(why)),
-            Some(Unreadable::TooLarge(error)) => error.message().to_owned(),
-            Some(Unreadable::Uncomputed { .. }) => "a formula in it has no saved value".to_owned(),
-        };
-        let name = clipped(&self.columns[column].name);
-        self.note(format!(
-            "leaving out column `{name}`, which cannot be read: {why}"
-        ));
-    }
-
-    fn unreadable_error(&self, column: usize, reason: &Unreadable) -> Error {
-        let name = clipped(&self.columns[column].name);
-        match reason {
-            Unreadable::Unsupported(why) => Error::input(format!(
-                "column `{name}` of {} cannot be read: {why}",
-                self.name
-            ))
-            .help(
-                "write it again as numbers, text or truth values, or name the columns \
-                     to use without it",
-            ),
-            Unreadable::Damaged(why) => Error::input(format!(
-                "column `{name}` of {} is damaged: {}",
-                self.name,
-                clipped(why)
-            ))
-            .help("copy or write the file again"),
-            Unreadable::TooLarge(error) => error.clone(),
-            Unreadable::Uncomputed { row } => self
-                .error_at(
-                    *row,
-                    column,
-                    format!("a formula in column `{name}` has no saved value"),
-                )
-                .help("open the workbook in a spreadsheet, and save it again"),
-        }
-    }
 }

@@ -105,8 +105,8 @@ fn read_rows(table: &mut Table, source: &str, body_start: usize) -> Result<()> {
         let spans_lines = record.as_slice().contains('\n');
         if spans_lines && !is_well_quoted(&source[start..records.position()], table.separator) {
             let cause = "a quote in this row is never closed, and swallows the next rows";
-            let help = "close it; a value that starts with a quote must be quoted whole, with its own \
-             quotes doubled";
+            let help = "close it; a value that starts with a quote must be quoted whole, \
+                with its own quotes doubled";
             return Err(error_in_record(table, source, start, cause).help(help));
         }
         let has_extra_value = record
@@ -122,8 +122,8 @@ fn read_rows(table: &mut Table, source: &str, body_start: usize) -> Result<()> {
                 "this row has {} values, but the table has {width} columns",
                 record.len()
             );
-            let help = "complete or remove it; close any open quote, and quote values that hold the \
-             separator";
+            let help = "complete or remove it; close any open quote, and quote values that \
+                hold the separator";
             return Err(error_in_record(table, source, start, cause).help(help));
         }
         for cell in record.iter().take(width) {
