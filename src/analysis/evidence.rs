@@ -1,191 +1,169 @@
-//! What a sample shows of a mean: the intervals that suit it, and the estimate that tables and figures give.
+//! What a sample shows of a mean: the sample, together with the confidence intervals that suit it.
 
-use super::statistics::interval::{Bet, Method, StandIn};
-use super::statistics::moments::Moments;
-use crate::plan::formula::{FloatInterval, PrecisionLoss};
+use super::statistics::{
+    BettingRange, Estimate, IntervalEstimate, IntervalMethod, Moments, OUTPUT_ALPHA,
+    StudentFallback,
+};
+use crate::plan::formula::FloatInterval;
 
-/// The probability that an interval in a table or a figure misses.
-pub(super) const ALPHA: f64 = 0.05;
-
-/// What is known of one mean.
-pub(super) struct Evidence {
+/// All that is needed to make a confidence interval for one mean, at any level.
+pub(super) struct MeanEvidence {
     pub(super) sample: Moments,
-    pub(super) method: Method,
-    pub(super) stand_in: Option<StandIn>,
-    /// The bet on the instances with `k* > 0`, if a ratio may be infinite only on others that almost never occur.
-    pub(super) given_noise: Option<Bet>,
-    /// False if it is of a user's extra, or of a cost without a cap. Then `method` can say little.
-    pub(super) is_declared: bool,
+    /// The method that holds for every distribution.
+    pub(super) method: IntervalMethod,
+    /// The approximate interval that may narrow the one of `method`.
+    pub(super) student: Option<StudentFallback>,
+    /// The range over the instances with `k* > 0`, for a formula in `ratio` that is unbounded only
+    /// on other instances, which almost never occur.
+    pub(super) range_given_noise: Option<BettingRange>,
+    /// False if the formula names a cost or an extra column that has no cap. Then `method` can say
+    /// little.
+    pub(super) has_declared_range: bool,
     /// The number of trial counts at which the sample could have stopped.
     pub(super) stages: f64,
-    /// A trial that has left a declared range on which the method rests, in words. Then there is no interval.
-    pub(super) breach: Option<String>,
+    /// Describes a trial that has left a declared range on which `method` depends. Then the
+    /// interval has no limits.
+    pub(super) range_violation: Option<String>,
 }
 
-/// How to make an interval.
+/// How to make a confidence interval.
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
-    /// The probability that it misses.
+pub(super) struct IntervalSettings {
+    /// The probability that the interval misses.
     pub(super) alpha: f64,
-    pub(super) rigour: Rigour,
-    /// A smaller sample counts as so many values like its own.
-    pub(super) trials: f64,
+    pub(super) assumptions: Assumptions,
+    /// Asks for the interval that this many trials would give, if they had the same moments as the
+    /// sample. It has no effect on a sample that is larger.
+    pub(super) projected_trials: u64,
 }
 
-/// What an interval may assume.
+impl IntervalSettings {
+    /// The settings for the sample as it is.
+    pub(super) fn new(alpha: f64, assumptions: Assumptions) -> Self {
+        Self {
+            alpha,
+            assumptions,
+            projected_trials: 0,
+        }
+    }
+}
+
+/// What a confidence interval may assume.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rigour {
-    /// Nothing: it holds for every distribution.
-    Proved,
-    /// That Student's interval may stand in for a cost's, and that a `k*` which is almost never 0 never is.
+pub(super) enum Assumptions {
+    /// Nothing: the interval holds for every distribution.
+    DistributionFree,
+    /// That Student's interval holds for a cost, and that a `k*` which is almost never 0 never is.
     Approximate,
-    /// That no trial leaves the likely ranges. It serves only to explain why a claim is inconclusive.
+    /// That no trial leaves the likely ranges. This only explains why a claim is inconclusive.
     WithinLikelyRanges,
 }
 
-/// A mean or a quantile, with its 95% interval.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Estimate {
-    pub(crate) sample: Moments,
-    pub(crate) value: f64,
-    /// Infinite where there is no limit.
-    pub(crate) lo: f64,
-    pub(crate) hi: f64,
-    /// Whether an end is Student's.
-    pub(crate) is_approximate: bool,
-}
-
-impl Estimate {
-    pub(crate) fn mean(&self) -> f64 {
-        self.sample.mean
-    }
-
-    /// For a sample whose mean or quantile has no value that a float can show.
-    pub(super) fn unknown(sample: Moments) -> Self {
-        Self {
-            sample,
-            value: f64::NAN,
-            lo: f64::NAN,
-            hi: f64::NAN,
-            is_approximate: false,
-        }
-    }
-
-    /// Why it has no value, if it may well have one that no float shows.
-    pub(crate) fn precision_loss(&self) -> Option<PrecisionLoss> {
-        self.sample.precision_loss.filter(|_| self.value.is_nan())
-    }
-
-    #[cfg(test)]
-    pub(crate) fn between(lo: f64, value: f64, hi: f64) -> Self {
-        Self {
-            sample: Moments::of(&[value]),
-            value,
-            lo,
-            hi,
-            is_approximate: false,
-        }
-    }
-
-    /// How far its interval goes from its value, on the longer side.
-    pub(crate) fn margin(&self) -> f64 {
-        (self.value - self.lo).max(self.hi - self.value)
-    }
-}
-
-impl Evidence {
-    /// The mean and the ends of its interval.
-    pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
-        let method = match (terms.rigour, self.method) {
-            (Rigour::Approximate, _) => self.given_noise.map_or(self.method, Method::Betting),
-            (Rigour::WithinLikelyRanges, Method::Betting(bet)) => Method::Betting(Bet {
-                beyond: [0.0; 2],
-                ..bet
-            }),
+impl MeanEvidence {
+    /// The mean and its confidence interval.
+    pub(super) fn interval(&self, settings: IntervalSettings) -> IntervalEstimate {
+        let method = match (settings.assumptions, self.method) {
+            (Assumptions::Approximate, _) => self.method_given_noise(),
+            (Assumptions::WithinLikelyRanges, IntervalMethod::Betting(range)) => {
+                IntervalMethod::Betting(range.without_tails())
+            }
             _ => self.method,
         };
-        self.interval_by(method, terms)
+        self.interval_by(method, settings)
     }
 
-    fn interval_by(&self, method: Method, terms: Terms) -> [f64; 3] {
-        if self.breach.is_some() {
-            return [self.sample.mean, f64::NEG_INFINITY, f64::INFINITY];
+    /// The method for the mean over the instances with `k* > 0`, if almost all are such.
+    fn method_given_noise(&self) -> IntervalMethod {
+        match self.range_given_noise {
+            Some(range) => IntervalMethod::Betting(range),
+            None => self.method,
         }
-        let sample = self.sample.with_count(self.sample.count.max(terms.trials));
-        // A bet is fair wherever it stops. The other intervals hold at one number of trials, so the stages share α.
-        let shared = terms.alpha / self.stages;
-        let is_bet = matches!(method, Method::Betting(_));
-        let (lo, hi) = method.interval(&sample, if is_bet { terms.alpha } else { shared });
-        match self
-            .stand_in
-            .filter(|_| terms.rigour == Rigour::Approximate && sample.mean.is_finite())
+    }
+
+    fn interval_by(&self, method: IntervalMethod, settings: IntervalSettings) -> IntervalEstimate {
+        let value = self.sample.mean;
+        if self.range_violation.is_some() {
+            return IntervalEstimate::without_limits(value);
+        }
+        let count = self.sample.count.max(settings.projected_trials as f64);
+        let sample = self.sample.with_count(count);
+
+        // The betting interval holds wherever the trials stop. The others hold at one number of
+        // trials, so the stages share alpha.
+        let alpha_per_stage = settings.alpha / self.stages;
+        let alpha = match method {
+            IntervalMethod::Betting(_) => settings.alpha,
+            _ => alpha_per_stage,
+        };
+        let (mut lo, mut hi) = method.interval(&sample, alpha);
+
+        if let Some(student) = self.student
+            && settings.assumptions == Assumptions::Approximate
+            && value.is_finite()
         {
-            Some(stand_in) => {
-                let (low, high) = stand_in.interval(&sample, shared);
-                [sample.mean, lo.max(low), hi.min(high)]
-            }
-            None => [sample.mean, lo, hi],
+            let (student_lo, student_hi) = student.interval(&sample, alpha_per_stage);
+            lo = lo.max(student_lo);
+            hi = hi.min(student_hi);
+        }
+        IntervalEstimate { value, lo, hi }
+    }
+
+    /// Whether the sample's mean is infinite, and the true mean may be ∞ − ∞.
+    fn mean_may_not_exist(&self) -> bool {
+        match self.method {
+            IntervalMethod::Betting(range) => range.mean_may_not_exist(self.sample.mean),
+            _ => false,
         }
     }
 
-    fn may_cancel(&self) -> bool {
-        matches!(self.method, Method::Betting(bet) if bet.may_cancel(self.sample.mean))
-    }
-
-    /// Why more trials would not help to decide a claim on it, if there is such a reason.
+    /// Why more trials would not help to decide a claim on this mean, if there is such a reason.
     pub(super) fn obstacle(&self) -> Option<String> {
-        if self.breach.is_some() {
-            self.breach.clone()
-        } else if self.may_cancel() {
-            let cause =
-                "a trial has an infinite value, but values of the other sign have no limit either";
-            Some(format!(
-                "{cause}, so the mean may not exist; compare errors instead of ratios"
-            ))
-        } else {
-            self.sample
-                .precision_loss
-                .map(|precision_loss| precision_loss.explanation("a value"))
+        if self.range_violation.is_some() {
+            return self.range_violation.clone();
         }
+        if self.mean_may_not_exist() {
+            let obstacle = "a trial has an infinite value, but values of the other sign have no \
+                            limit either, so the mean may not exist; compare errors instead of \
+                            ratios";
+            return Some(obstacle.to_owned());
+        }
+        let loss = self.sample.precision_loss?;
+        Some(loss.explanation("a value"))
     }
 
-    /// The estimate for a table or a figure. That of a ratio is of the instances with `k* > 0`, if almost all are.
+    /// The estimate for a table or a figure. That of a ratio is over the instances with `k* > 0`,
+    /// if almost all are such. Student's interval is used only for a column without a cap.
     pub(super) fn estimate(&self) -> Estimate {
-        if self.may_cancel() || self.sample.precision_loss.is_some() {
+        if self.mean_may_not_exist() || self.sample.precision_loss.is_some() {
             return Estimate::unknown(self.sample);
         }
-        let method = self.given_noise.map_or(self.method, Method::Betting);
-        let interval = |rigour| {
-            self.interval_by(
-                method,
-                Terms {
-                    alpha: ALPHA,
-                    rigour,
-                    trials: 0.0,
-                },
-            )
+        let method = self.method_given_noise();
+        let interval_under = |assumptions| {
+            self.interval_by(method, IntervalSettings::new(OUTPUT_ALPHA, assumptions))
         };
-        let proved = interval(Rigour::Proved);
-        let [value, lo, hi] = if self.is_declared {
+        let proved = interval_under(Assumptions::DistributionFree);
+        let shown = if self.has_declared_range {
             proved
         } else {
-            interval(Rigour::Approximate)
+            interval_under(Assumptions::Approximate)
         };
-        if matches!(method, Method::Exact(_)) && (FloatInterval { low: lo, high: hi }).is_narrow() {
-            return Estimate {
-                sample: self.sample,
-                value,
-                lo: value,
-                hi: value,
-                is_approximate: false,
-            };
-        }
-        Estimate {
+        let mut estimate = Estimate {
             sample: self.sample,
-            value,
-            lo,
-            hi,
-            is_approximate: lo > proved[1] || hi < proved[2],
+            value: shown.value,
+            lo: shown.lo,
+            hi: shown.hi,
+            is_approximate: shown.is_narrower_than(proved),
+        };
+
+        // The interval of a constant covers only its rounding, which is not worth showing.
+        let limits = FloatInterval {
+            low: shown.lo,
+            high: shown.hi,
+        };
+        if matches!(method, IntervalMethod::Exact(_)) && limits.is_narrow() {
+            estimate.lo = estimate.value;
+            estimate.hi = estimate.value;
         }
+        estimate
     }
 }

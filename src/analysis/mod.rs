@@ -1,22 +1,29 @@
-//! From rows to summaries, intervals, verdicts and the numbers in figures.
+//! From stored rows to summaries, confidence intervals, verdicts, and the numbers in figures.
+//!
+//! Everything starts from [`Measurements`], and takes the same steps:
+//!
+//! 1. `cell_trials` holds one cell's rows, and `ranges` says what is known of each of its columns
+//!    before any trial.
+//! 2. `quantity` evaluates a formula over those rows, and works out the range of its values.
+//! 3. `evidence` pairs that sample with the method in `statistics` that suits it.
+//! 4. `outputs` turns evidence into the 95% intervals of tables and figures, and `verdict` holds it
+//!    against a claim at 99.9%.
+//!
+//! `stages` uses the verdicts to decide which cells need more trials.
 
-mod arm;
-mod columns;
+mod cell_trials;
 mod evidence;
-mod pivot;
-mod plot;
+mod extra_columns;
+mod outputs;
 mod quantity;
 mod ranges;
 mod stages;
 mod statistics;
-mod summary;
 mod verdict;
 
-pub(crate) use evidence::Estimate;
-pub(crate) use pivot::PivotEntries;
-pub(crate) use plot::{Plot, PlotPoint};
+pub(crate) use outputs::{PivotEntries, Plot, PlotPoint, Summary};
 pub(crate) use stages::Stages;
-pub(crate) use summary::Summary;
+pub(crate) use statistics::Estimate;
 pub(crate) use verdict::ClaimFinding;
 pub use verdict::Verdict;
 
@@ -24,64 +31,78 @@ use crate::plan::{ExtraNames, Plan};
 use crate::run::store::{Row, Share, Trials};
 
 /// A plan, and the stored trials of each of its cells.
+///
+/// A cell that stops early may have more trials stored than it wants, from an earlier run. Only
+/// those before the point where it stops *count*, so that results do not depend on the others.
 pub(crate) struct Measurements<'a> {
     pub(crate) plan: &'a Plan,
+    /// The stored trials of each cell.
     trials: &'a [Trials],
-    /// For each cell, the number of trials that count. Any that are stored beyond them play no part.
-    ends: Vec<u64>,
-    names: ExtraNames<'a>,
+    /// For each cell, the number of trials that count, whether or not they are stored.
+    trial_limits: Vec<u64>,
+    extra_names: ExtraNames<'a>,
 }
 
 impl<'a> Measurements<'a> {
-    /// Each cell counts up to where it has stopped, or may yet stop.
+    /// Counts each cell's trials up to where it has stopped, or all of them if it may go on.
     pub(crate) fn new(plan: &'a Plan, trials: &'a [Trials]) -> Self {
-        Self::up_to(
-            plan,
-            trials,
-            &Stages::reached(plan, trials).most_trials(plan),
-        )
+        let share = Stages::reached(plan, trials).most_trials(plan);
+        Self::up_to(plan, trials, &share)
     }
 
+    /// Counts each cell's trials up to the end of its range in `share`.
     fn up_to(plan: &'a Plan, trials: &'a [Trials], share: &Share) -> Self {
         Self {
             plan,
             trials,
-            ends: share.iter().map(|trials| trials.end).collect(),
-            names: ExtraNames::new(plan),
+            trial_limits: share.iter().map(|trials| trials.end).collect(),
+            extra_names: ExtraNames::new(plan),
         }
     }
 
-    /// A cell's trials that count, in their order.
+    /// The stored rows of a cell's trials that count, in the order of their numbers.
     pub(crate) fn rows(&self, cell: usize) -> &'a [Row] {
         let rows = &self.trials[cell].rows;
-        &rows[..rows.partition_point(|row| row.trial < self.ends[cell])]
+        let count = rows.partition_point(|row| row.trial < self.trial_limits[cell]);
+        &rows[..count]
     }
 
-    /// The number of trials that count, once all are stored.
+    /// The number of trials that count, in all cells, whether or not they are stored.
     pub(crate) fn planned_trials(&self) -> u64 {
-        self.ends.iter().sum()
+        self.trial_limits.iter().sum()
     }
 
-    /// Whether a cell has all its trials. Those that are missing may be the ones that crashed or took longest.
+    /// The number of trials that count and are stored, in some distinct cells.
+    fn stored_trials(&self, cells: impl IntoIterator<Item = usize>) -> u64 {
+        let counts = cells.into_iter().map(|cell| self.rows(cell).len() as u64);
+        counts.sum()
+    }
+
+    /// Whether a cell has all its trials. A sample with gaps may be biased, since the missing
+    /// trials may be the ones that crashed or took longest.
     fn is_complete(&self, cell: usize) -> bool {
-        self.rows(cell).len() as u64 >= self.ends[cell]
+        self.rows(cell).len() as u64 >= self.trial_limits[cell]
     }
 
+    /// Whether the plan allows a cell more trials than count now.
     fn can_grow(&self, cell: usize) -> bool {
-        self.ends[cell] < self.plan.cells[cell].trials
+        self.trial_limits[cell] < self.plan.cells[cell].trials
     }
 
-    /// What every output must say if trials are missing.
+    /// The warning that every output must carry if trials are missing.
     pub(crate) fn partial_results_warning(&self) -> Option<String> {
-        let done: u64 = (0..self.ends.len())
-            .map(|cell| self.rows(cell).len() as u64)
-            .sum();
+        let stored = self.stored_trials(0..self.trial_limits.len());
         let planned = self.planned_trials();
+        if stored >= planned {
+            return None;
+        }
         let at_most = if self.plan.has_stages() {
             "at most "
         } else {
             ""
         };
-        (done < planned).then(|| format!("partial results: {done} of {at_most}{planned} trials"))
+        Some(format!(
+            "partial results: {stored} of {at_most}{planned} trials"
+        ))
     }
 }

@@ -1,21 +1,27 @@
-//! What is known of a cell's columns before any trial: the ranges in which they are likely to lie, and those in which
-//! they surely do.
+//! What is known of a cell's columns before any trial: the ranges in which they lie.
+//!
+//! A family's range for `k*` and an algorithm's cap are only *likely*: a trial may leave them, with
+//! a tiny chance. Such trials could still carry the mean of a steep formula like `exp(k_star)`. So
+//! there is a ladder of ever wider and ever less needed ranges, whose rungs are [`RangeLevel`]s.
+//! The last is *sure*.
 
 use super::Measurements;
-use super::arm::Arm;
+use super::cell_trials::CellTrials;
 use crate::plan::formula::{FloatInterval, is_close};
 use crate::run::store::TrialColumn;
-use crate::theory::algorithms::{Cap, DISTORTION, K_STAR_LINEAR, coreset};
+use crate::theory::algorithms::{Cap, DISTORTION, K_STAR_LINEAR, PROBES, coreset};
 use crate::theory::math::{LN_RANGE_ODDS, bernstein};
 
 /// The chance that `k*` leaves the range that its family declares.
-const K_STAR_CHANCE: f64 = 1e-12;
+const K_STAR_FAILURE_CHANCE: f64 = 1e-12;
 
-/// The families whose range for `k*` comes from Bernstein's or McDiarmid's inequality.
+/// The families whose range for `k*` comes from Bernstein's or McDiarmid's inequality. See
+/// S. Boucheron, G. Lugosi and P. Massart, "Concentration Inequalities", Oxford, 2013, sections 2.8
+/// and 6.1.
 ///
-/// The deviation that those allow is concave in the logarithm of the chance. So a range that is wider by `t − 1` times
-/// that deviation on each side fails with a chance under `K_STAR_CHANCE^t`.
-const WITH_EXPONENTIAL_TAILS: [&str; 5] = [
+/// The deviation that those inequalities allow is concave in the logarithm of the chance. So `t`
+/// times the deviation is exceeded with a chance under `K_STAR_FAILURE_CHANCE^t`.
+const FAMILIES_WITH_EXPONENTIAL_TAILS: [&str; 5] = [
     "bernoulli",
     "formula",
     "gaussian",
@@ -24,211 +30,244 @@ const WITH_EXPONENTIAL_TAILS: [&str; 5] = [
 ];
 
 /// The family whose range for `k*` is that of its listed inputs, and so is sure.
-const WITH_LISTED_INPUTS: &str = "file";
+const FAMILY_WITH_LISTED_INPUTS: &str = "file";
 
-/// Those `t`, for each [`Level::k_star`] but the last. Beyond 16, the chance would soon be too small for a float.
-const WIDENINGS: [i32; 4] = [1, 2, 4, 16];
+/// The multiples `t` of the declared deviation of `k*` that the levels allow. Beyond 16, the chance
+/// of exceeding it would soon be too small for a float.
+const DEVIATION_MULTIPLES: [i32; 4] = [1, 2, 4, 16];
 
-/// How far the ranges of the columns are taken.
+/// How wide the ranges of the columns are taken to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Level {
-    /// An index into [`WIDENINGS`]. Beyond the last, `k*` may be anything.
-    k_star: usize,
-    /// Whether the algorithm may exceed its caps.
+pub(super) struct RangeLevel {
+    /// An index into [`DEVIATION_MULTIPLES`]. One past the last, `k*` may be anything.
+    k_star_step: usize,
+    /// Whether the algorithm may exceed its caps, up to their worst case.
     exceeds_caps: bool,
-    /// Whether the instances with `k* = 0` are left out of the range of `ratio`, where the declared range has none.
-    pub(super) omits_noiseless: bool,
+    /// Whether the range of `ratio` leaves out instances with `k* = 0`, where the declared range of
+    /// `k*` has none.
+    pub(super) assumes_noise: bool,
 }
 
-impl Level {
+impl RangeLevel {
+    /// The ranges as they are declared.
     pub(super) const LIKELY: Self = Self {
-        k_star: 0,
+        k_star_step: 0,
         exceeds_caps: false,
-        omits_noiseless: false,
+        assumes_noise: false,
     };
-    pub(super) const SURE: Self = Self {
-        k_star: WIDENINGS.len(),
-        exceeds_caps: true,
-        omits_noiseless: false,
-    };
-    /// The likely range of `k*`, with the most that an algorithm can probe.
+    /// The declared range of `k*`, and the worst case of the algorithm.
     pub(super) const BEYOND_CAPS: Self = Self {
         exceeds_caps: true,
         ..Self::LIKELY
     };
+    /// The ranges that no trial can leave.
+    pub(super) const SURE: Self = Self {
+        k_star_step: DEVIATION_MULTIPLES.len(),
+        ..Self::BEYOND_CAPS
+    };
 
-    /// The levels beyond the likely one, for a formula that may depend on the range of `k*` and on caps.
-    pub(super) fn unlikely(rests_on_k_star: bool, rests_on_caps: bool) -> Vec<Self> {
+    /// The levels above the likely one that matter to a formula, given which of the ranges that it
+    /// depends on can fail.
+    pub(super) fn above_likely(k_star_can_fail: bool, caps_can_fail: bool) -> Vec<Self> {
+        let last_step = if k_star_can_fail {
+            DEVIATION_MULTIPLES.len()
+        } else {
+            0
+        };
         let mut levels = Vec::new();
-        for k_star in 0..=if rests_on_k_star { WIDENINGS.len() } else { 0 } {
-            levels.extend((k_star > 0).then_some(Self {
-                k_star,
-                ..Self::LIKELY
-            }));
-            levels.extend(rests_on_caps.then_some(Self {
-                k_star,
-                ..Self::BEYOND_CAPS
-            }));
+        for k_star_step in 0..=last_step {
+            if k_star_step > 0 {
+                levels.push(Self {
+                    k_star_step,
+                    ..Self::LIKELY
+                });
+            }
+            if caps_can_fail {
+                levels.push(Self {
+                    k_star_step,
+                    ..Self::BEYOND_CAPS
+                });
+            }
         }
         levels
     }
 }
 
-impl Arm<'_> {
-    /// A bound on the chance that a trial needs this level: that it lies outside the ranges of all lower ones.
-    pub(super) fn chance_of(self, level: Level) -> f64 {
-        let of_k_star = match level.k_star.checked_sub(1) {
-            None => 1.0,
-            Some(below) if self.has_exponential_tails() => {
-                libm::pow(K_STAR_CHANCE, WIDENINGS[below].into())
-            }
-            Some(_) => K_STAR_CHANCE,
-        };
-        if level.exceeds_caps {
-            of_k_star.min(Cap::failure_chance(self.cell.n))
-        } else {
-            of_k_star
-        }
-    }
-
-    fn has_exponential_tails(self) -> bool {
-        WITH_EXPONENTIAL_TAILS.contains(&self.cell.family.name.as_str())
-    }
-
-    /// Whether `k*` can leave its declared range at all. A trial fails if it leaves a range of one value.
-    pub(super) fn has_unsure_k_star(self) -> bool {
-        let [least, most] = self.cell.k_star_range;
-        least < most
-            && [least, most] != [0, self.cell.n / 2]
-            && self.cell.family.name != WITH_LISTED_INPUTS
-    }
-
-    /// A bound on the deviation in the declared range of a family with exponential tails. It is no more than the width of
-    /// that range, nor than the deviation if every label were a fair coin.
-    fn most_deviation(self) -> u64 {
-        let [least, most] = self.cell.k_star_range;
+impl CellTrials<'_> {
+    /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the caps.
+    pub(super) fn range(self, column: TrialColumn, level: RangeLevel) -> FloatInterval {
         let n = self.cell.n as f64;
-        // noisy-chains tosses a coin for each run of a chain, and the others for each element.
-        let runs = self
-            .cell
-            .family
-            .parameters
-            .count("steps")
-            .ok()
-            .zip(self.cell.w);
-        let coins = runs.map_or(n, |(steps, w)| steps as f64 * w as f64);
-        let if_fair = (n / coins).ceil() * bernstein(coins / 4.0, LN_RANGE_ODDS);
-        // The ends were rounded to integers, which may have taken up to 1 off the width.
-        (most - least + 1).min(if_fair.ceil() as u64)
-    }
+        let [least_k_star, most_k_star] = self.k_star_range(level).map(|k| k as f64);
+        let is_k_star_lowered = least_k_star < self.cell.k_star_range[0] as f64;
 
-    fn k_star_range(self, level: Level) -> [u64; 2] {
-        let [least, most] = self.cell.k_star_range;
-        let half = (self.cell.n / 2).max(most);
-        match WIDENINGS.get(level.k_star) {
-            _ if level.k_star == 0 || !self.has_unsure_k_star() => [least, most],
-            Some(&t) if self.has_exponential_tails() => {
-                let margin = self.most_deviation().saturating_mul(t as u64 - 1);
-                [
-                    least.saturating_sub(margin),
-                    most.saturating_add(margin).min(half),
-                ]
-            }
-            _ => [0, half],
-        }
-    }
-
-    /// Whether its algorithm is known to make no error where `k* = 0`, so that its ratio is never infinite.
-    fn is_exact_without_noise(self) -> bool {
-        let name = self.cell.algorithm.name.as_str();
-        // The sequential test is right on a location of one label if it probes at all.
-        let always_probes = self
-            .cap(TrialColumn::Probes)
-            .is_some_and(|cap| cap.least > 0.0);
-        let is_linear = self.cell.caps.contains_key(K_STAR_LINEAR);
-        name == "rpe" || (name == "probe-all" && !is_linear) || (name == "sprt" && always_probes)
-    }
-
-    fn extra_name(&self, column: TrialColumn) -> Option<&str> {
-        if let TrialColumn::Extra(index) = column {
-            Some(&self.trials.extras[index])
-        } else {
-            None
-        }
-    }
-
-    /// Whether a column's range is derived from that of `k*`.
-    pub(super) fn rests_on_k_star(self, column: TrialColumn) -> bool {
-        let is_derived_extra = matches!(self.extra_name(column), Some(K_STAR_LINEAR | DISTORTION));
-        matches!(
-            column,
-            TrialColumn::KStar | TrialColumn::Error | TrialColumn::Ratio
-        ) || (is_derived_extra && self.cap(column).is_some())
-    }
-
-    /// A column's range, from `k* ≤ error ≤ n`, the family's bounds on `k*`, and the algorithm's caps.
-    pub(super) fn range(self, column: TrialColumn, level: Level) -> FloatInterval {
-        let n = self.cell.n as f64;
-        let [least, most] = self.k_star_range(level).map(|k| k as f64);
-        let is_widened = least < self.cell.k_star_range[0] as f64;
         if let Some(cap) = self.cap(column) {
-            let top = if level.exceeds_caps {
+            let most = if level.exceeds_caps {
                 cap.worst_case
             } else {
                 cap.most
             };
-            return match self.extra_name(column).filter(|_| is_widened) {
-                Some(K_STAR_LINEAR) => FloatInterval::hull([least, top]),
-                Some(DISTORTION) => FloatInterval::hull([
-                    0.0,
-                    coreset::cap::most_distortion(self.cell.n, least as u64),
-                ]),
-                _ => FloatInterval::hull([cap.least, top]),
+            // The caps of two extra columns were derived from the least declared k*.
+            let ends = match self.extra_name(column) {
+                Some(K_STAR_LINEAR) if is_k_star_lowered => [least_k_star, most],
+                Some(DISTORTION) if is_k_star_lowered => {
+                    let most = coreset::cap::most_distortion(self.cell.n, least_k_star as u64);
+                    [0.0, most]
+                }
+                _ => [cap.least, most],
             };
+            return FloatInterval::hull(ends);
         }
+
         match column {
             TrialColumn::N | TrialColumn::W => FloatInterval::hull([1.0, n]),
             TrialColumn::Probes => FloatInterval::hull([0.0, n]),
-            TrialColumn::KStar => FloatInterval::hull([least, most]),
-            TrialColumn::Error => FloatInterval::hull([least, n]),
+            TrialColumn::KStar => FloatInterval::hull([least_k_star, most_k_star]),
+            TrialColumn::Error => FloatInterval::hull([least_k_star, n]),
             TrialColumn::Ratio => {
-                let is_finite =
-                    is_widened && (level.omits_noiseless || self.is_exact_without_noise());
-                let divisor = if is_finite { least.max(1.0) } else { least };
+                // The ratio is at most n/k*, which is infinite if the algorithm can err at k* = 0.
+                let mut divisor = least_k_star;
+                if is_k_star_lowered && (level.assumes_noise || self.never_errs_without_noise()) {
+                    divisor = divisor.max(1.0);
+                }
+                let most = FloatInterval::exactly(n).divided_by(&FloatInterval::exactly(divisor));
                 FloatInterval {
                     low: 1.0,
-                    high: FloatInterval::exactly(n)
-                        .divided_by(&FloatInterval::exactly(divisor))
-                        .high,
+                    high: most.high,
                 }
             }
             TrialColumn::Extra(_) => FloatInterval::ALL,
         }
     }
 
-    /// The first trial that leaves a declared range on which the range of a column rests, in words.
-    pub(super) fn breach(self, column: TrialColumn) -> Option<String> {
-        let of_k_star = self
-            .rests_on_k_star(column)
-            .then(|| self.leaves_range(TrialColumn::KStar, "k*", &self.cell.family.name));
-        let name = self.extra_name(column).unwrap_or("probes");
-        // A constant is taken from the plan, so nothing rests on its copies in the rows.
-        let checked_cap = self.cap(column).filter(|cap| !cap.is_constant);
-        let algorithm = &self.cell.algorithm.name;
-        of_k_star
-            .flatten()
-            .or_else(|| checked_cap.and_then(|_| self.leaves_range(column, name, algorithm)))
+    /// A bound on the chance that a trial needs this level: that it leaves all lower ones.
+    pub(super) fn chance_of_needing(self, level: RangeLevel) -> f64 {
+        let k_star_chance = if level.k_star_step == 0 {
+            1.0
+        } else if self.has_exponential_tails() {
+            let exceeded_multiple = DEVIATION_MULTIPLES[level.k_star_step - 1];
+            libm::pow(K_STAR_FAILURE_CHANCE, exceeded_multiple.into())
+        } else {
+            K_STAR_FAILURE_CHANCE
+        };
+        if level.exceeds_caps {
+            k_star_chance.min(Cap::failure_chance(self.cell.n))
+        } else {
+            k_star_chance
+        }
     }
 
-    fn leaves_range(self, column: TrialColumn, name: &str, declarer: &str) -> Option<String> {
-        let FloatInterval { low, high } = self.range(column, Level::LIKELY);
-        // An extra and its cap are floats, which may have been rounded differently.
+    /// Whether a column's range is derived from the range of `k*`.
+    pub(super) fn range_depends_on_k_star(self, column: TrialColumn) -> bool {
+        match column {
+            TrialColumn::KStar | TrialColumn::Error | TrialColumn::Ratio => true,
+            TrialColumn::Extra(_) => {
+                let is_derived =
+                    matches!(self.extra_name(column), Some(K_STAR_LINEAR | DISTORTION));
+                is_derived && self.cap(column).is_some()
+            }
+            TrialColumn::N | TrialColumn::W | TrialColumn::Probes => false,
+        }
+    }
+
+    /// Whether `k*` can leave its declared range at all. A range of one value is sure, since the
+    /// runner fails a trial that leaves it.
+    pub(super) fn k_star_range_can_fail(self) -> bool {
+        let [least, most] = self.cell.k_star_range;
+        let is_every_value = [least, most] == [0, self.cell.n / 2];
+        least < most && !is_every_value && self.cell.family.name != FAMILY_WITH_LISTED_INPUTS
+    }
+
+    fn has_exponential_tails(self) -> bool {
+        FAMILIES_WITH_EXPONENTIAL_TAILS.contains(&self.cell.family.name.as_str())
+    }
+
+    /// The least and the greatest `k*` at a level.
+    fn k_star_range(self, level: RangeLevel) -> [u64; 2] {
+        let [least, most] = self.cell.k_star_range;
+        if level.k_star_step == 0 || !self.k_star_range_can_fail() {
+            return [least, most];
+        }
+        // One of the two constant classifiers errs on at most half of the elements.
+        let ceiling = (self.cell.n / 2).max(most);
+        match DEVIATION_MULTIPLES.get(level.k_star_step) {
+            Some(&multiple) if self.has_exponential_tails() => {
+                let margin = self.k_star_deviation().saturating_mul(multiple as u64 - 1);
+                let widened_most = most.saturating_add(margin).min(ceiling);
+                [least.saturating_sub(margin), widened_most]
+            }
+            _ => [0, ceiling],
+        }
+    }
+
+    /// A bound on the deviation that the declared range of `k*` allows, for a family with
+    /// exponential tails. The plan does not store the deviation itself.
+    fn k_star_deviation(self) -> u64 {
+        // The deviation is at most the width of the range. Rounding the ends to integers may have
+        // taken up to 1 off that.
+        let [least, most] = self.cell.k_star_range;
+        let width = most - least + 1;
+
+        // The deviation is also at most what it would be if every coin were fair. noisy-chains
+        // tosses a coin for each run of a chain, and the other families for each element.
+        let n = self.cell.n as f64;
+        let coins = match (self.cell.family.parameters.count("steps"), self.cell.w) {
+            (Ok(steps), Some(w)) => steps as f64 * w as f64,
+            _ => n,
+        };
+        let elements_per_coin = (n / coins).ceil();
+        let variance_of_heads = coins / 4.0;
+        let with_fair_coins = elements_per_coin * bernstein(variance_of_heads, LN_RANGE_ODDS);
+        width.min(with_fair_coins.ceil() as u64)
+    }
+
+    /// Whether the algorithm is known to make no error where `k* = 0`, so that its ratio is never
+    /// infinite.
+    fn never_errs_without_noise(self) -> bool {
+        match self.cell.algorithm.name.as_str() {
+            "rpe" => true,
+            // The best linear classifier can err where the best monotone one does not.
+            "probe-all" => !self.cell.caps.contains_key(K_STAR_LINEAR),
+            // The sequential test is right on a location of one label, if it probes at all.
+            "sprt" => self
+                .cap(TrialColumn::Probes)
+                .is_some_and(|cap| cap.least > 0.0),
+            _ => false,
+        }
+    }
+
+    /// Describes the first trial that leaves a declared range on which a column's range depends.
+    /// Such a trial shows that the declaration is wrong.
+    pub(super) fn range_violation(self, column: TrialColumn) -> Option<String> {
+        if self.range_depends_on_k_star(column) {
+            let family = &self.cell.family.name;
+            if let Some(violation) = self.first_trial_outside(TrialColumn::KStar, "k*", family) {
+                return Some(violation);
+            }
+        }
+        // A constant is taken from the plan, so nothing depends on its copies in the rows.
+        if self.cap(column)?.is_constant {
+            return None;
+        }
+        let name = self.extra_name(column).unwrap_or(PROBES);
+        self.first_trial_outside(column, name, &self.cell.algorithm.name)
+    }
+
+    /// Describes the first trial in which a column, called `name`, leaves the range that the family
+    /// or algorithm `declarer` gives it.
+    fn first_trial_outside(
+        self,
+        column: TrialColumn,
+        name: &str,
+        declarer: &str,
+    ) -> Option<String> {
+        let FloatInterval { low, high } = self.range(column, RangeLevel::LIKELY);
+        // An extra column and its cap are floats, which may have been rounded differently.
         let is_outside =
             |x: f64| (x < low && !is_close(x, low)) || (x > high && !is_close(x, high));
         let row = self.rows.iter().find(|row| is_outside(row.get(column)))?;
         Some(format!(
-            "trial {} has {name} = {}, outside the range from {low} to {high} that {declarer} declares, so \
-             nothing can rest on that range",
+            "trial {} has {name} = {}, outside the range from {low} to {high} that {declarer} \
+             declares, so nothing can rest on that range",
             row.trial,
             row.get(column),
         ))
@@ -236,16 +275,19 @@ impl Arm<'_> {
 }
 
 impl Measurements<'_> {
-    /// What every output must say if a trial has left the declared range of `k*` or of the cost.
+    /// The warning that every output must carry if a trial has left the declared range of `k*` or
+    /// of the cost.
     pub(crate) fn range_violation_warning(&self) -> Option<String> {
-        self.plan.cells.iter().enumerate().find_map(|(i, cell)| {
-            let breach = [TrialColumn::KStar, TrialColumn::Probes]
-                .into_iter()
-                .find_map(|column| self.arm(i).breach(column))?;
-            Some(format!(
-                "in cell {}, {breach}, and the intervals that would are left open",
-                cell.id
-            ))
-        })
+        for (index, cell) in self.plan.cells.iter().enumerate() {
+            for column in [TrialColumn::KStar, TrialColumn::Probes] {
+                if let Some(violation) = self.cell_trials(index).range_violation(column) {
+                    return Some(format!(
+                        "in cell {}, {violation}, and the intervals that would are left open",
+                        cell.id
+                    ));
+                }
+            }
+        }
+        None
     }
 }

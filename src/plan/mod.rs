@@ -30,7 +30,7 @@ pub(crate) use columns::{
 };
 pub(crate) use config::keys::TOP_LEVEL_KEYS;
 pub(crate) use outputs::{
-    Bounds, Claim, ClaimForm, Color, Curve, Figure, Pivot, SIGNIFICANT_DIGITS, is_file_name,
+    Bounds, Claim, ClaimForm, Color, Figure, Pivot, SIGNIFICANT_DIGITS, is_file_name,
 };
 pub(crate) use registry::Registry;
 

@@ -1,114 +1,114 @@
-//! Trials that adapt: a cell runs its `min_trials`, and doubles them in stages until nothing on it is left open.
+//! Trials that adapt: a cell runs its `min_trials`, and doubles them in stages until every claim on
+//! it is decided and it has reached its `precision`.
 //!
-//! Each stage is decided from the first trials of each cell, and from nothing else that is stored. So every way to run
-//! a plan comes to the same stages.
+//! Each stage is decided from the first trials of each cell, and from nothing else that is stored.
+//! So every way to run a plan comes to the same stages.
+
+#[cfg(test)]
+mod tests;
+mod union_find;
+
+use union_find::UnionFind;
 
 use super::Measurements;
-use super::verdict::Open;
+use super::verdict::OpenClaims;
 use crate::error::{Error, Result};
 use crate::io::system::shell::shell_word;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
 use crate::run::store::{self, Folder, Share, StoredTrials, Trials};
+use crate::theory::algorithms::PROBES;
 
-/// How far a plan has come. One without `min_trials` has a single stage.
+/// How far a plan has come. A plan without `min_trials` has a single stage.
 pub(crate) struct Stages {
-    /// Counted from 1.
+    /// The number of the current stage, counted from 1.
     pub(crate) number: u32,
-    /// The trials that this stage adds. All before them are stored.
+    /// The trials that the current stage adds. All trials before them are stored.
     pub(crate) share: Share,
     /// For each cell, whether it may get another stage.
     is_running: Vec<bool>,
-    open: Open,
+    /// What decides which cells go on. It is made when the first stage is complete.
+    stopping_rule: Option<StoppingRule>,
+}
+
+/// Decides after each stage which cells need more trials.
+struct StoppingRule {
+    open_claims: OpenClaims,
+    /// The groups of cells that stop together: those of one slope, and partners under `versus`.
+    groups: UnionFind,
 }
 
 impl Stages {
+    /// The first stage of a plan.
     pub(crate) fn first(plan: &Plan) -> Self {
+        let cells = plan.cells.iter();
+        let share = cells.map(|cell| 0..cell.min_trials.unwrap_or(cell.trials));
         Self {
             number: 1,
-            share: plan
-                .cells
-                .iter()
-                .map(|cell| 0..cell.min_trials.unwrap_or(cell.trials))
-                .collect(),
+            share: share.collect(),
             is_running: vec![plan.has_stages(); plan.cells.len()],
-            open: Open::default(),
+            stopping_rule: None,
         }
     }
 
-    /// The first stage that lacks some of these trials, or else the last.
+    /// The first stage for which the stored `trials` are not enough, or else the last stage.
     pub(crate) fn reached(plan: &Plan, trials: &[Trials]) -> Self {
         let mut stages = Self::first(plan);
         stages.advance(plan, trials);
         stages
     }
 
-    /// Whether no stage can follow this one.
+    /// Whether no stage can follow the current one.
     pub(crate) fn is_last(&self) -> bool {
         !self.is_running.contains(&true)
     }
 
-    /// The trials of this stage and all before it.
+    /// The trials of the current stage and of all before it.
     pub(crate) fn trials_so_far(&self) -> Share {
         self.share.iter().map(|trials| 0..trials.end).collect()
     }
 
-    /// The trials that there will be at most.
+    /// The trials that there will be if no further cell stops early.
     pub(crate) fn most_trials(&self, plan: &Plan) -> Share {
-        let cells = plan.cells.iter().zip(&self.share).zip(&self.is_running);
-        cells
-            .map(|((cell, trials), &is_running)| {
-                0..if is_running { cell.trials } else { trials.end }
-            })
-            .collect()
+        let mut share = self.trials_so_far();
+        for (index, cell) in plan.cells.iter().enumerate() {
+            if self.is_running[index] {
+                share[index].end = cell.trials;
+            }
+        }
+        share
     }
 
-    /// Goes on for as long as the trials that a stage needs are there.
+    /// Moves on from stage to stage, for as long as the current one has all its trials.
     pub(crate) fn advance(&mut self, plan: &Plan, trials: &[Trials]) {
         while !self.is_last() {
             let measured = Measurements::up_to(plan, trials, &self.share);
             if measured.partial_results_warning().is_some() {
                 return;
             }
-            let mut wanting = self.open.cells(&measured, &self.is_running);
-            wanting.extend(self.imprecise(&measured));
-            self.is_running = self.open.together_with(&wanting);
+            let first_rule = || StoppingRule::new(&measured);
+            let rule = self.stopping_rule.get_or_insert_with(first_rule);
+            self.is_running = rule.cells_that_go_on(&measured, &self.is_running);
             if !self.is_last() {
-                self.double(plan);
+                self.begin_next_stage(plan);
             }
         }
     }
 
-    fn double(&mut self, plan: &Plan) {
+    /// Doubles the trials of each running cell. A cell that has stopped gets an empty range.
+    fn begin_next_stage(&mut self, plan: &Plan) {
         self.number += 1;
-        for ((trials, cell), &is_running) in
-            self.share.iter_mut().zip(&plan.cells).zip(&self.is_running)
-        {
-            *trials = trials.end..if is_running {
-                cell.trials.min(2 * trials.end)
-            } else {
-                trials.end
-            };
+        for (index, cell) in plan.cells.iter().enumerate() {
+            let trials = &mut self.share[index];
+            trials.start = trials.end;
+            if self.is_running[index] {
+                trials.end = cell.trials.min(2 * trials.end);
+            }
         }
     }
 
-    /// The cells that can grow, and whose mean cost is not yet known to their `precision`.
-    fn imprecise(&self, measured: &Measurements) -> Vec<usize> {
-        let probes = Formula::from_name("probes");
-        let is_imprecise = |&cell: &usize| {
-            let is_open = self.is_running[cell] && measured.can_grow(cell);
-            measured.plan.cells[cell]
-                .precision
-                .filter(|_| is_open)
-                .is_some_and(|precision| {
-                    let estimate = measured.of_cell(&probes, cell).evidence().estimate();
-                    estimate.margin() > precision * estimate.mean()
-                })
-        };
-        (0..self.share.len()).filter(is_imprecise).collect()
-    }
-
-    /// Fails, and says what is missing, unless the folder holds all trials up to the end of this stage.
+    /// Fails, and says what is missing, unless the folder holds all trials up to the end of the
+    /// current stage.
     pub(crate) fn require(
         &self,
         folder: &Folder,
@@ -122,20 +122,60 @@ impl Stages {
             return Err(error);
         }
         let missing = stored.missing(&self.share);
+        let incomplete_cells = missing.chunk_by(|(a, _), (b, _)| a == b).count();
         let cause = format!(
-            "stage {} needs {} more of its {} trials, in {} of {} cells",
+            "stage {} needs {} more of its {} trials, in {incomplete_cells} of {} cells",
             self.number,
             stored.count_missing(&self.share),
             store::trial_count(&self.share),
-            missing.chunk_by(|a, b| a.0 == b.0).count(),
             plan.cells.len(),
         );
         let path = shell_word(&folder.path);
         Err(Error::run(cause).help(format!(
-            "run every shard again, or `run` or `submit` the config; `monoprobe status {path}` lists the cells"
+            "run every shard again, or `run` or `submit` the config; `monoprobe status {path}` \
+             lists the cells"
         )))
     }
 }
 
-#[cfg(test)]
-mod tests;
+impl StoppingRule {
+    /// The rule for a plan, from the measurements of its first stage.
+    fn new(measured: &Measurements) -> Self {
+        let mut groups = UnionFind::new(measured.plan.cells.len());
+        let open_claims = OpenClaims::new(measured, |cells| groups.unite(cells));
+        for point in &measured.plan.points {
+            groups.unite(&Vec::from_iter(point.cells()));
+        }
+        Self {
+            open_claims,
+            groups,
+        }
+    }
+
+    /// For each cell, whether it gets another stage: whether a cell of its group has an open claim,
+    /// or lacks its precision.
+    fn cells_that_go_on(&mut self, measured: &Measurements, is_running: &[bool]) -> Vec<bool> {
+        let cells = 0..is_running.len();
+        let mut group_goes_on = vec![false; is_running.len()];
+        for cell in self.open_claims.undecided_cells(measured, is_running) {
+            group_goes_on[self.groups.root(cell)] = true;
+        }
+        for cell in cells.clone() {
+            if is_running[cell] && measured.can_grow(cell) && lacks_precision(measured, cell) {
+                group_goes_on[self.groups.root(cell)] = true;
+            }
+        }
+        let goes_on = cells.map(|cell| group_goes_on[self.groups.root(cell)]);
+        goes_on.collect()
+    }
+}
+
+/// Whether a cell has a `precision`, and its mean cost is not yet known to that share.
+fn lacks_precision(measured: &Measurements, cell: usize) -> bool {
+    let Some(precision) = measured.plan.cells[cell].precision else {
+        return false;
+    };
+    let probes = Formula::from_name(PROBES);
+    let estimate = measured.cell_quantity(&probes, cell).evidence().estimate();
+    estimate.margin() > precision * estimate.mean()
+}

@@ -1,9 +1,11 @@
+//! Tests of where cells stop.
+
 use super::*;
 use crate::analysis::Verdict;
 use crate::analysis::verdict::tests::trials_of;
 use crate::plan::tests::plan;
 
-/// With every trial up to the most stored: those that each cell keeps, and the verdicts.
+/// The trials that count in each cell, and the verdicts, if all trials that may run are stored.
 fn stopped(config: &str) -> (Vec<u64>, Vec<Verdict>) {
     let workload = plan(&config.replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
@@ -27,22 +29,25 @@ fn stopped(config: &str) -> (Vec<u64>, Vec<Verdict>) {
     )
 }
 
-/// The cost is n in every trial.
-const SURE: &str = "trials = 1000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'probe-all'; w = 1; n = [2, 4]";
-const RPE: &str = "trials = 5000; min_trials = 10; [[sweep]]; family = 'boxes'; algorithm = 'rpe'; w = 1; n = [10, 1000]";
+/// A config whose cost is n in every trial.
+const PROBE_ALL: &str = "trials = 1000; min_trials = 10; [[sweep]]; family = 'boxes'; \
+    algorithm = 'probe-all'; w = 1; n = [2, 4]";
+const RPE: &str = "trials = 5000; min_trials = 10; [[sweep]]; family = 'boxes'; \
+    algorithm = 'rpe'; w = 1; n = [10, 1000]";
 
 #[test]
 fn a_cell_stops_at_the_first_stage_that_decides_its_claims() {
-    assert_eq!(stopped(SURE), (vec![10, 10], vec![]));
-    // T successes show p ≥ b once b^T ≤ 0.001 / (2 cells · 2 sides · 8 stages): from T = 15 for 0.5, and 99 for 0.9.
+    assert_eq!(stopped(PROBE_ALL), (vec![10, 10], vec![]));
+    // T successes show p ≥ b once b^T ≤ 0.001 / (2 cells · 2 sides · 8 stages):
+    // from T = 15 for 0.5, and 99 for 0.9.
     let claim = "[[claim]]; probability = 'error == 0'; at_least = '0.1 + n / 5'";
     assert_eq!(
-        stopped(&format!("{SURE}; {claim}")),
+        stopped(&format!("{PROBE_ALL}; {claim}")),
         (vec![20, 160], vec![Verdict::Holds])
     );
     let never = "[[claim]]; probability = 'error == 0'; at_least = 1; where = { n = 4 }";
     assert_eq!(
-        stopped(&format!("{SURE}; {never}")),
+        stopped(&format!("{PROBE_ALL}; {never}")),
         (vec![10, 1000], vec![Verdict::Inconclusive])
     );
 }
@@ -51,10 +56,10 @@ fn a_cell_stops_at_the_first_stage_that_decides_its_claims() {
 fn the_stages_share_the_chance_that_clopper_and_pearsons_interval_misses() {
     // 0.9^80 = 0.00022 would be enough for one look, but not for one of eight.
     let claim = "[[claim]]; probability = 'error == 0'; at_least = 0.9; where = { n = 2 }";
-    assert_eq!(stopped(&format!("{SURE}; {claim}")).0, [160, 10]);
+    assert_eq!(stopped(&format!("{PROBE_ALL}; {claim}")).0, [160, 10]);
     assert_eq!(
         stopped(
-            &format!("{SURE}; {claim}")
+            &format!("{PROBE_ALL}; {claim}")
                 .replace("1000", "80")
                 .replace("= 10;", "= 80;")
         )
@@ -66,21 +71,25 @@ fn the_stages_share_the_chance_that_clopper_and_pearsons_interval_misses() {
 #[test]
 fn an_invariant_takes_all_trials_unless_it_is_broken() {
     assert_eq!(
-        stopped(&format!("{SURE}; [[claim]]; always = 'error == 0'")),
+        stopped(&format!("{PROBE_ALL}; [[claim]]; always = 'error == 0'")),
         (vec![1000, 1000], vec![Verdict::Holds])
     );
     assert_eq!(
-        stopped(&format!("{SURE}; [[claim]]; always = 'probes < 3'")),
+        stopped(&format!("{PROBE_ALL}; [[claim]]; always = 'probes < 3'")),
         (vec![10, 10], vec![Verdict::Refuted])
     );
 }
 
 #[test]
 fn the_cells_of_a_slope_stop_together_and_so_do_partners() {
-    let open = "[[claim]]; probability = 'error == 0'; at_least = 0.9; where = { n = 2, algorithm = 'probe-all' }";
+    let open = "[[claim]]; probability = 'error == 0'; at_least = 0.9; \
+        where = { n = 2, algorithm = 'probe-all' }";
     let slope = "[[claim]]; slope = 'probes'; against = 'n'; at_most = 2";
-    assert_eq!(stopped(&format!("{SURE}; {open}; {slope}")).0, [160, 160]);
-    let both = SURE.replace("'probe-all'", "['probe-all', 'rpe']");
+    assert_eq!(
+        stopped(&format!("{PROBE_ALL}; {open}; {slope}")).0,
+        [160, 160]
+    );
+    let both = PROBE_ALL.replace("'probe-all'", "['probe-all', 'rpe']");
     let paired =
         "[[figure]]; name = 'f'; x = 'n'; y = 'versus.probes'; versus = { algorithm = 'rpe' }";
     assert_eq!(
@@ -122,7 +131,8 @@ fn a_cell_stops_at_the_first_stage_that_has_its_precision() {
 
 #[test]
 fn a_gap_holds_back_the_next_stage_whatever_lies_beyond_it() {
-    let workload = plan(&format!("{SURE}; [[claim]]; always = 'error == 0'").replace("; ", "\n"));
+    let workload =
+        plan(&format!("{PROBE_ALL}; [[claim]]; always = 'error == 0'").replace("; ", "\n"));
     let mut all: Vec<Trials> = (0..2)
         .map(|cell| trials_of(&workload, cell, 0..1000))
         .collect();

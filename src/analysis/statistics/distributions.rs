@@ -1,88 +1,137 @@
 //! Quantiles of Student's t and of the beta distribution, for any number of trials.
 //!
-//! `statrs` is wrong or hangs from about 10⁶ trials, and uses the platform's `ln` and `exp`. Here one
-//! continued fraction serves both, and bisection cannot hang.
+//! `statrs` is wrong or hangs from about 10⁶ trials, and uses the platform's `ln` and `exp`. Here
+//! one continued fraction serves both distributions, and bisection cannot hang. "A&S" is
+//! M. Abramowitz and I. Stegun, "Handbook of Mathematical Functions", 1964.
 
-/// The least float in `low..=high` at which `reached` is true, for `0 ≤ low` and a monotone test.
-fn bisect(low: f64, high: f64, reached: impl Fn(f64) -> bool) -> f64 {
-    // Floats of one sign are ordered as their bits, so this keeps full relative precision near 0.
-    let (mut low, mut high) = (low.to_bits(), high.to_bits());
-    while low < high {
-        let middle = low.midpoint(high);
-        if reached(f64::from_bits(middle)) {
-            high = middle
-        } else {
-            low = middle + 1
-        }
+/// Lentz's method puts this in place of a 0 that it would divide by.
+const LENTZ_TINY: f64 = 1e-300;
+
+/// The continued fraction has converged once a step changes it by less than this share.
+const CONVERGED: f64 = 1e-14;
+
+/// A limit on the steps of the continued fraction, far above the `√trials` that it needs.
+const MAX_STEPS: u32 = 10_000_000;
+
+/// With more degrees of freedom, the t quantile comes from its expansion about the normal one.
+const MAX_FREEDOM_BY_BETA: f64 = 1e4;
+
+/// The end of the search for a t quantile. Its square is still a float.
+const MAX_T: f64 = 1e150;
+
+/// The end of the search for a normal quantile. The tail beyond it is below every float.
+const MAX_Z: f64 = 40.0;
+
+/// The `t` that Student's distribution exceeds with probability `tail < 1/2`.
+pub(super) fn student_t_quantile(freedom: f64, tail: f64) -> f64 {
+    if freedom <= MAX_FREEDOM_BY_BETA {
+        // Both tails together are an incomplete beta function: A&S 26.7.1.
+        return first_float_where(0.0, MAX_T, |t| {
+            let (both_tails, _) = beta_tails(freedom / 2.0, 0.5, freedom / (freedom + t * t));
+            both_tails <= 2.0 * tail
+        });
     }
-    f64::from_bits(high)
+    // Fisher's expansion in powers of 1/freedom: A&S 26.7.5.
+    let z = first_float_where(0.0, MAX_Z, |z| {
+        libm::erfc(z / std::f64::consts::SQRT_2) <= 2.0 * tail
+    });
+    let square = z * z;
+    let first_order = (square + 1.0) / (4.0 * freedom);
+    let second_order = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * freedom * freedom);
+    z * (1.0 + first_order + second_order)
 }
 
-/// The regularised incomplete beta function `I_x(a, b)`, and `1 − I_x(a, b)`.
+/// The exact interval for a probability, each end of which misses with probability at most `tail`.
+///
+/// See C. Clopper and E. Pearson, "The use of confidence or fiducial limits illustrated in the case
+/// of the binomial", Biometrika 26(4), 1934. A binomial tail is a beta tail: A&S 26.5.24.
+pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f64) {
+    let failures = trials - successes;
+    let share = successes / trials;
+    let lo = first_float_where(0.0, share, |p| {
+        let (chance_of_as_many, _) = beta_tails(successes, failures + 1.0, p);
+        chance_of_as_many >= tail
+    });
+    let hi = first_float_where(share, 1.0, |p| {
+        let (_, chance_of_as_few) = beta_tails(successes + 1.0, failures, p);
+        chance_of_as_few <= tail
+    });
+    (lo, hi)
+}
+
+/// The least float in `low..=high` that passes a test, or else `high`. It needs `0 ≤ low`, and a
+/// test that stays true once it is true.
+fn first_float_where(low: f64, high: f64, test: impl Fn(f64) -> bool) -> f64 {
+    // Positive floats are ordered as their bits are, so this keeps full relative precision near 0.
+    let bits = first_integer_where(low.to_bits(), high.to_bits(), |bits| {
+        test(f64::from_bits(bits))
+    });
+    f64::from_bits(bits)
+}
+
+/// The least integer in `low..high` that passes a test, or else `high`, by bisection. The test must
+/// stay true once it is true.
+pub(super) fn first_integer_where(mut low: u64, mut high: u64, test: impl Fn(u64) -> bool) -> u64 {
+    while low < high {
+        let middle = low.midpoint(high);
+        if test(middle) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    high
+}
+
+/// The lower and the upper tail of the beta distribution at `x`: the regularised incomplete beta
+/// function `I_x(a, b)`, and `1 − I_x(a, b)`.
 fn beta_tails(a: f64, b: f64, x: f64) -> (f64, f64) {
     let ln_beta = libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(a + b);
-    let front = libm::exp(a * libm::log(x) + b * libm::log1p(-x) - ln_beta);
+    let factor = libm::exp(a * libm::log(x) + b * libm::log1p(-x) - ln_beta);
+    // The fraction converges quickly only below about the mean. Above it, use the symmetry
+    // I_x(a, b) = 1 − I_(1−x)(b, a).
     if x < (a + 1.0) / (a + b + 2.0) {
-        let lower = front / a / continued_fraction(a, b, x);
+        let lower = factor / a / beta_continued_fraction(a, b, x);
         (lower, 1.0 - lower)
     } else {
-        let upper = front / b / continued_fraction(b, a, 1.0 - x);
+        let upper = factor / b / beta_continued_fraction(b, a, 1.0 - x);
         (1.0 - upper, upper)
     }
 }
 
-/// `1 + d₁/(1 + d₂/(1 + …))` of the incomplete beta function, by Lentz's method. Takes `O(√max(a, b))` steps.
-fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
-    let nonzero = |value: f64| if value.abs() < 1e-300 { 1e-300 } else { value };
+/// The continued fraction `1 + d₁/(1 + d₂/(1 + …))` of the incomplete beta function: A&S 26.5.8.
+///
+/// It is evaluated forwards in `O(√max(a, b))` steps, by the method of W. Lentz, Applied Optics
+/// 15(3), 1976.
+fn beta_continued_fraction(a: f64, b: f64, x: f64) -> f64 {
+    let nonzero = |value: f64| {
+        if value.abs() < LENTZ_TINY {
+            LENTZ_TINY
+        } else {
+            value
+        }
+    };
     let mut value = 1.0;
-    let mut c = 1.0;
-    let mut d = 0.0;
-    for j in 1..10_000_000u32 {
+    // The factors by which a step changes the numerator, and the reciprocal of the denominator.
+    let mut numerator_factor = 1.0;
+    let mut denominator_factor = 0.0;
+    for j in 1..MAX_STEPS {
         let m = f64::from(j / 2);
-        let numerator = if j % 2 == 0 {
+        let coefficient = if j % 2 == 0 {
             m * (b - m)
         } else {
             -(a + m) * (a + b + m)
         };
-        let term = numerator * x / ((a + f64::from(j) - 1.0) * (a + f64::from(j)));
-        (c, d) = (nonzero(1.0 + term / c), 1.0 / nonzero(1.0 + term * d));
-        value *= c * d;
-        if j % 2 == 1 && (c * d - 1.0).abs() < 1e-14 {
+        let d_j = coefficient * x / ((a + f64::from(j) - 1.0) * (a + f64::from(j)));
+        numerator_factor = nonzero(1.0 + d_j / numerator_factor);
+        denominator_factor = 1.0 / nonzero(1.0 + d_j * denominator_factor);
+        let change = numerator_factor * denominator_factor;
+        value *= change;
+        if j % 2 == 1 && (change - 1.0).abs() < CONVERGED {
             break;
         }
     }
     value
-}
-
-/// The `t` that Student's distribution exceeds with probability `tail < 1/2`.
-pub(super) fn student_t(freedom: f64, tail: f64) -> f64 {
-    if freedom <= 1e4 {
-        return bisect(0.0, 1e150, |t| {
-            beta_tails(freedom / 2.0, 0.5, freedom / (freedom + t * t)).0 <= 2.0 * tail
-        });
-    }
-    // Fisher's expansion about the normal quantile.
-    let z = bisect(0.0, 40.0, |z| {
-        libm::erfc(z / std::f64::consts::SQRT_2) <= 2.0 * tail
-    });
-    let zz = z * z;
-    z * (1.0
-        + (zz + 1.0) / (4.0 * freedom)
-        + (5.0 * zz * zz + 16.0 * zz + 3.0) / (96.0 * freedom * freedom))
-}
-
-/// The Clopper–Pearson interval for a probability; each end misses with probability at most `tail`.
-pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f64) {
-    let failures = trials - successes;
-    let share = successes / trials;
-    (
-        bisect(0.0, share, |p| {
-            beta_tails(successes, failures + 1.0, p).0 >= tail
-        }),
-        bisect(share, 1.0, |p| {
-            beta_tails(successes + 1.0, failures, p).1 <= tail
-        }),
-    )
 }
 
 #[cfg(test)]
@@ -106,7 +155,7 @@ mod tests {
                 assert_close(
                     StudentsT::new(0.0, 1.0, freedom)
                         .unwrap()
-                        .sf(student_t(freedom, tail)),
+                        .sf(student_t_quantile(freedom, tail)),
                     tail,
                 );
             }
@@ -136,8 +185,8 @@ mod tests {
             (10000000.0, 1.959964222e+00, 4.891641524e+00),
             (1000000000.0, 1.959963987e+00, 4.891638506e+00),
         ] {
-            assert_close(student_t(freedom, 0.025), at_5_percent);
-            assert_close(student_t(freedom, 5e-7), at_a_millionth);
+            assert_close(student_t_quantile(freedom, 0.025), at_5_percent);
+            assert_close(student_t_quantile(freedom, 5e-7), at_a_millionth);
         }
     }
 

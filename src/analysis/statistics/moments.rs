@@ -1,119 +1,126 @@
-//! All that the intervals need to know of a sample.
+//! The moments of a sample, which are all that the confidence intervals need to know of it.
 
 use crate::plan::formula::{ComputedValue, PrecisionLoss};
 
 /// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
 const SAFE_EXPONENT: i32 = 400;
 
+/// A unit of 2 to at most this power, or to its negative, has a reciprocal that is a normal float.
+const MAX_UNIT_EXPONENT: i32 = 1000;
+
+/// The size, mean, variance and extremes of a sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Moments {
     pub(crate) count: f64,
-    /// NaN if there is no value, or one is NaN.
+    /// NaN if the sample is empty, or one of its values is NaN.
     pub(crate) mean: f64,
     /// The mean squared deviation, in squares of `unit`.
     variance: f64,
-    /// A power of two that keeps the squares within the range of floats.
+    /// A power of two by which the values are divided, to keep their squares within the floats.
     unit: f64,
     pub(crate) min: f64,
     pub(crate) max: f64,
-    /// The most by which a value may be off.
-    pub(crate) error: f64,
-    /// Why the mean is not shown by a float: a value is hidden, or all have underflowed.
+    /// The most by which one of the computed values may differ from its true value.
+    value_error: f64,
+    /// Why no float shows the mean: none shows one of the values, or the mean has underflowed.
     pub(crate) precision_loss: Option<PrecisionLoss>,
 }
 
 impl Moments {
-    pub(crate) fn of(values: &[f64]) -> Self {
+    /// The moments of values that are exact.
+    pub(crate) fn from_values(values: &[f64]) -> Self {
         let count = values.len() as f64;
-        let (min, max) = values.iter().fold((f64::NAN, f64::NAN), |(min, max), &x| {
-            (x.min(min), x.max(max))
-        });
-        if values.is_empty() || values.iter().any(|x| !x.is_finite()) {
-            // Finite values are left out of the sum, where they could overflow.
-            let mean = values.iter().filter(|x| !x.is_finite()).sum::<f64>() / count;
-            return Self {
-                count,
-                mean,
-                variance: f64::NAN,
-                unit: 1.0,
-                min,
-                max,
-                error: 0.0,
-                precision_loss: None,
-            };
+        let mut min = f64::NAN;
+        let mut max = f64::NAN;
+        for value in values {
+            min = value.min(min);
+            max = value.max(max);
         }
-        let exponent = libm::frexp(min.abs().max(max.abs())).1;
-        let is_safe = exponent.abs() <= SAFE_EXPONENT;
-        let unit = if is_safe {
-            1.0
-        } else {
-            libm::scalbn(1.0, exponent.clamp(-1000, 1000))
-        };
-        let per_unit = 1.0 / unit;
-        let in_units = || values.iter().map(|x| x * per_unit);
-        let mean = (sum(in_units()) / count).clamp(min * per_unit, max * per_unit);
-        let variance = sum(in_units().map(|x| (x - mean) * (x - mean))) / count;
-        Self {
+        let mut moments = Self {
             count,
-            mean: mean * unit,
-            variance,
-            unit,
+            mean: f64::NAN,
+            variance: f64::NAN,
+            unit: 1.0,
             min,
             max,
-            error: 0.0,
+            value_error: 0.0,
             precision_loss: None,
+        };
+        if values.is_empty() || values.iter().any(|value| !value.is_finite()) {
+            // The finite values cannot change this mean, but their sum could overflow.
+            let not_finite = values.iter().filter(|value| !value.is_finite());
+            moments.mean = not_finite.sum::<f64>() / count;
+            return moments;
         }
+
+        let (_, exponent) = libm::frexp(min.abs().max(max.abs()));
+        if exponent.abs() > SAFE_EXPONENT {
+            moments.unit = libm::scalbn(1.0, exponent.clamp(-MAX_UNIT_EXPONENT, MAX_UNIT_EXPONENT));
+        }
+
+        // The mean and then the variance, in two passes over the scaled values.
+        let per_unit = 1.0 / moments.unit;
+        let scaled = || values.iter().map(|value| value * per_unit);
+        let mean = (compensated_sum(scaled()) / count).clamp(min * per_unit, max * per_unit);
+        let squared_deviations = scaled().map(|value| (value - mean) * (value - mean));
+        moments.variance = compensated_sum(squared_deviations) / count;
+        moments.mean = mean * moments.unit;
+        moments
     }
 
-    /// Of a formula's values. The first that has no float ends the work, and `count` then gives their number.
-    pub(crate) fn of_computed(
-        computed: impl Iterator<Item = ComputedValue>,
+    /// The moments of a formula's values. The first NaN ends the work, since the values may be slow
+    /// to compute. Only then is `count` called for their number.
+    pub(crate) fn from_computed(
+        computed: impl IntoIterator<Item = ComputedValue>,
         count: impl FnOnce() -> usize,
     ) -> Self {
         let mut values = Vec::new();
-        let mut error: f64 = 0.0;
+        let mut value_error: f64 = 0.0;
+        // A value that is not NaN can have lost precision only by an underflow.
         let mut underflow = None;
         for each in computed {
             if each.value.is_nan() {
                 return Self {
                     count: count() as f64,
                     precision_loss: each.precision_loss,
-                    ..Self::of(&[f64::NAN])
+                    ..Self::from_values(&[f64::NAN])
                 };
             }
             values.push(each.value);
-            error = error.max(each.error);
+            value_error = value_error.max(each.error);
             underflow = underflow.or(each.precision_loss);
         }
-        let moments = Self::of(&values);
-        Self {
-            error,
-            precision_loss: underflow.filter(|_| moments.mean.abs() < f64::MIN_POSITIVE),
-            ..moments
+        let mut moments = Self::from_values(&values);
+        moments.value_error = value_error;
+        if moments.mean.abs() < f64::MIN_POSITIVE {
+            moments.precision_loss = underflow;
         }
+        moments
     }
 
-    /// The sample standard deviation; NaN for a single value.
+    /// The sample standard deviation, with the divisor `count − 1`; NaN for a single value.
     pub(crate) fn sd(&self) -> f64 {
         (self.variance * self.count / (self.count - 1.0)).sqrt() * self.unit
     }
 
-    /// The root of the mean squared deviation.
-    pub(crate) fn deviation(&self) -> f64 {
+    /// The standard deviation with the divisor `count`.
+    pub(super) fn population_sd(&self) -> f64 {
         self.variance.sqrt() * self.unit
     }
 
-    /// How far the rounding of the values and of their mean can move an end of an interval. An error in the values
-    /// moves the mean, and as much again the least value that a bet is placed against.
-    pub(crate) fn rounding(&self) -> f64 {
-        2.0 * self.error + 2.0 * f64::EPSILON * self.mean.abs()
+    /// How far the rounding of the values and of their mean can move an end of an interval. An
+    /// error in the values moves the mean, and by as much again the floor of the bets.
+    pub(super) fn rounding_allowance(&self) -> f64 {
+        2.0 * self.value_error + 2.0 * f64::EPSILON * self.mean.abs()
     }
 
+    /// The moments of `count` values that are distributed like these.
     pub(crate) fn with_count(self, count: f64) -> Self {
         Self { count, ..self }
     }
 
-    pub(crate) fn negated(self) -> Self {
+    /// The moments of the negated values.
+    pub(super) fn negated(self) -> Self {
         Self {
             mean: -self.mean,
             min: -self.max,
@@ -123,19 +130,20 @@ impl Moments {
     }
 }
 
-/// Neumaier's compensated sum: a million counts near 2^53 lose nothing.
-fn sum(values: impl Iterator<Item = f64>) -> f64 {
-    let (total, lost) = values.fold((0.0f64, 0.0), |(total, lost), x| {
-        let next = total + x;
-        (
-            next,
-            lost + if total.abs() >= x.abs() {
-                (total - next) + x
-            } else {
-                (x - next) + total
-            },
-        )
-    });
+/// A sum that keeps track of its rounding errors, so that a million counts near 2⁵³ lose nothing.
+/// The method is from A. Neumaier, ZAMM 54(1), 1974.
+fn compensated_sum(values: impl Iterator<Item = f64>) -> f64 {
+    let mut total: f64 = 0.0;
+    let mut lost = 0.0;
+    for value in values {
+        let next = total + value;
+        if total.abs() >= value.abs() {
+            lost += (total - next) + value;
+        } else {
+            lost += (value - next) + total;
+        }
+        total = next;
+    }
     total + lost
 }
 
@@ -146,10 +154,10 @@ mod tests {
     #[test]
     fn huge_counts_keep_their_last_digits() {
         let top = (1u64 << 53) as f64;
-        let moments = Moments::of(&[top - 1.0, top - 3.0].repeat(5000));
+        let moments = Moments::from_values(&[top - 1.0, top - 3.0].repeat(5000));
         assert_eq!((moments.mean, moments.variance), (top - 2.0, 1.0));
-        assert_eq!(Moments::of(&[0.1; 7]).sd(), 0.0);
-        assert_eq!(Moments::of(&[1.0, 2.0, 6.0]).sd(), 7f64.sqrt());
+        assert_eq!(Moments::from_values(&[0.1; 7]).sd(), 0.0);
+        assert_eq!(Moments::from_values(&[1.0, 2.0, 6.0]).sd(), 7f64.sqrt());
     }
 
     #[test]
@@ -159,25 +167,28 @@ mod tests {
             libm::scalbn(1.0, 600),
             libm::scalbn(1.0, -600),
         ] {
-            let moments = Moments::of(&[1.0, 2.0, 6.0].map(|x| x * scale));
+            let moments = Moments::from_values(&[1.0, 2.0, 6.0].map(|x| x * scale));
             assert_eq!(
                 (moments.mean, moments.sd()),
                 (3.0 * scale, 7f64.sqrt() * scale)
             );
         }
         assert_eq!(
-            Moments::of(&[f64::MAX, f64::MAX, f64::NEG_INFINITY]).mean,
+            Moments::from_values(&[f64::MAX, f64::MAX, f64::NEG_INFINITY]).mean,
             f64::NEG_INFINITY
         );
     }
 
     #[test]
     fn what_is_not_finite_shows() {
-        assert_eq!(Moments::of(&[1.0, f64::INFINITY]).mean, f64::INFINITY);
+        assert_eq!(
+            Moments::from_values(&[1.0, f64::INFINITY]).mean,
+            f64::INFINITY
+        );
         assert!(
-            Moments::of(&[1.0, f64::NAN]).mean.is_nan()
-                && Moments::of(&[]).mean.is_nan()
-                && Moments::of(&[1.0]).sd().is_nan()
+            Moments::from_values(&[1.0, f64::NAN]).mean.is_nan()
+                && Moments::from_values(&[]).mean.is_nan()
+                && Moments::from_values(&[1.0]).sd().is_nan()
         );
     }
 }

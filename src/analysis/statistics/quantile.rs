@@ -1,69 +1,67 @@
-//! A quantile, with an interval between two order statistics that holds for every distribution.
+//! A quantile, with a confidence interval that holds for every distribution.
+//!
+//! The interval lies between two order statistics: see H. David and H. Nagaraja, "Order
+//! Statistics", 3rd ed., Wiley, 2003, section 7.1.
 
-use super::distributions::clopper_pearson;
-use super::moments::Moments;
-use crate::analysis::Estimate;
-use crate::analysis::evidence::ALPHA;
+use super::distributions::{clopper_pearson, first_integer_where};
+use super::{Estimate, Moments, OUTPUT_ALPHA};
 use crate::plan::formula::{ComputedValue, FloatInterval};
 
-/// The least value that a share `level` of the values do not exceed. Where there are too few for an end of the
-/// interval, it is that of the `extent`. The `stages` at which the sample could have stopped share the 5%.
-pub(crate) fn estimate(
-    computed: Vec<ComputedValue>,
+/// The share by which a rank is lowered before it is rounded up, since in floats 0.07 · 100 is a
+/// little above 7.
+const RANK_TOLERANCE: f64 = 1e-12;
+
+/// Estimates the least value that a share `level` of the values do not exceed.
+///
+/// Where the values are too few for an end of the interval, that end is taken from their `range`.
+/// The `stages` at which the sample could have stopped share the chance of missing.
+pub(crate) fn estimate_quantile(
+    computed: &[ComputedValue],
     level: f64,
-    extent: FloatInterval,
+    range: FloatInterval,
     stages: f64,
 ) -> Estimate {
-    let mut sample = Moments::of_computed(computed.iter().copied(), || computed.len());
-    let mut values: Vec<f64> = computed.iter().map(|each| each.value).collect();
-    if values.is_empty() || values.iter().any(|value| value.is_nan()) {
+    let mut sample = Moments::from_computed(computed.iter().copied(), || computed.len());
+    let mut sorted: Vec<f64> = computed.iter().map(|each| each.value).collect();
+    if sorted.is_empty() || sorted.iter().any(|value| value.is_nan()) {
         return Estimate::unknown(sample);
     }
-    values.sort_by(f64::total_cmp);
-    // 0.07 · 100 is a little above 7 in floating point.
-    let rank = (level * sample.count * (1.0 - 1e-12)).ceil() as usize;
-    let value = values[rank.clamp(1, values.len()) - 1];
-    sample.precision_loss = computed
-        .iter()
-        .filter(|each| each.value == value)
-        .find_map(|each| each.precision_loss);
+    sorted.sort_by(f64::total_cmp);
+    // Ranks count from 1.
+    let value_of_rank = |rank: usize| sorted.get(rank.checked_sub(1)?).copied();
+
+    let rank = (level * sample.count * (1.0 - RANK_TOLERANCE)).ceil() as usize;
+    let value = sorted[rank.clamp(1, sorted.len()) - 1];
+    // An underflow matters only if the quantile itself is such a value.
+    let mut equal_values = computed.iter().filter(|each| each.value == value);
+    sample.precision_loss = equal_values.find_map(|each| each.precision_loss);
     if sample.precision_loss.is_some() {
         return Estimate::unknown(sample);
     }
-    let [low, high] = ranks(values.len(), level, ALPHA / 2.0 / stages);
-    let ranked = |rank: usize| values.get(rank.checked_sub(1)?).copied();
+
+    let [low_rank, high_rank] = interval_ranks(sorted.len(), level, OUTPUT_ALPHA / 2.0 / stages);
     Estimate {
         sample,
         value,
-        lo: ranked(low).unwrap_or(extent.low.min(sample.min)),
-        hi: ranked(high).unwrap_or(extent.high.max(sample.max)),
+        lo: value_of_rank(low_rank).unwrap_or(range.low.min(sample.min)),
+        hi: value_of_rank(high_rank).unwrap_or(range.high.max(sample.max)),
         is_approximate: false,
     }
 }
 
-/// With `B` binomial, the greatest `l` with `Pr[B < l] ≤ tail`, and the least `u` with `Pr[B ≥ u] ≤ tail`. Each value
-/// is at most the quantile with a probability of `level` or more, and below it with one of `level` or less. So the
-/// values of these ranks miss it with a probability of at most `tail` each.
-fn ranks(count: usize, level: f64, tail: f64) -> [usize; 2] {
-    let limits = |successes: usize| clopper_pearson(successes as f64, count as f64, tail);
-    [
-        first_failing(count + 1, |successes| limits(successes).1 <= level),
-        first_failing(count + 1, |successes| limits(successes).0 < level),
-    ]
-}
-
-/// The first number below `end` at which a test fails that holds for all before it; or else `end`.
-fn first_failing(mut end: usize, holds: impl Fn(usize) -> bool) -> usize {
-    let mut start = 0;
-    while start < end {
-        let middle = start.midpoint(end);
-        if holds(middle) {
-            start = middle + 1
-        } else {
-            end = middle
-        }
-    }
-    start
+/// The ranks of the two values, among `count`, that each miss the quantile with a probability of at
+/// most `tail`. A rank of 0 or `count + 1` means that no value will do.
+///
+/// Each value is at most the quantile with a probability of `level` or more, and below it with one
+/// of `level` or less. So with `B` binomial in `count` and `level`, the ranks are the greatest `l`
+/// with `Pr[B < l] ≤ tail`, and the least `u` with `Pr[B ≥ u] ≤ tail`. Those tails are small enough
+/// exactly where `level` lies outside Clopper and Pearson's interval.
+fn interval_ranks(count: usize, level: f64, tail: f64) -> [usize; 2] {
+    let limits = |successes: u64| clopper_pearson(successes as f64, count as f64, tail);
+    let end = count as u64 + 1;
+    let low_rank = first_integer_where(0, end, |successes| limits(successes).1 > level);
+    let high_rank = first_integer_where(0, end, |successes| limits(successes).0 >= level);
+    [low_rank as usize, high_rank as usize]
 }
 
 #[cfg(test)]
@@ -93,7 +91,7 @@ mod tests {
                 .find(|&rank| 1.0 - below(rank) <= 0.025)
                 .unwrap();
             assert_eq!(
-                ranks(count, level, 0.025),
+                interval_ranks(count, level, 0.025),
                 [low, high],
                 "{count} at {level}"
             );
@@ -108,8 +106,8 @@ mod tests {
                 error: 0.0,
                 precision_loss: None,
             });
-            let estimate = estimate(
-                values.collect(),
+            let estimate = estimate_quantile(
+                &Vec::from_iter(values),
                 level,
                 FloatInterval::hull([0.0, 500.0]),
                 1.0,

@@ -1,343 +1,294 @@
-//! One estimate, held against its bounds.
+//! One statistic with its confidence interval, held against its bounds.
 
 use std::cmp::Ordering;
 
 use super::Verdict;
-use super::slope::Fit;
-use crate::analysis::evidence::{Evidence, Rigour, Terms};
-use crate::analysis::statistics::interval::{Method, StandIn};
+use super::bound::{BoundSide, FixedBound};
+use super::slope::SlopeFit;
+use crate::analysis::evidence::{Assumptions, IntervalSettings, MeanEvidence};
+use crate::analysis::statistics::{IntervalEstimate, IntervalMethod, StudentFallback};
 use crate::plan::formula::FloatInterval;
 
-/// The method of an approximate verdict on a ratio.
-const GIVEN_NOISE: &str = "approximate (betting, given k* > 0)";
+/// The name of the method in `claims.csv`, for an approximate verdict on a ratio.
+const GIVEN_NOISE_METHOD: &str = "approximate (betting, given k* > 0)";
 
-/// Where a bound lies.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
-    Below,
-    Above,
-}
+/// The obstacle of a claim that only the allowance for leaving the likely ranges keeps open.
+const STEEP_FORMULA_OBSTACLE: &str = "k* or the cost can leave its declared range, with a chance \
+    under 1e-12, and the formula is so steep that this could outweigh all other trials; claim a \
+    probability instead";
 
-impl Side {
-    pub(super) const BOTH: [Self; 2] = [Self::Below, Self::Above];
+/// To save time, the trials that would settle a claim are worked out from only this many of its
+/// comparisons: those that are nearest to failing.
+const MAX_PROJECTED_COMPARISONS: usize = 200;
 
-    fn sign(self) -> f64 {
-        if self == Self::Above { 1.0 } else { -1.0 }
-    }
-
-    /// An extent, turned so that this side of it is the upper one.
-    pub(super) fn upwards(self, extent: FloatInterval) -> FloatInterval {
-        if self == Self::Above {
-            extent
-        } else {
-            extent.negated()
-        }
-    }
-
-    /// The value that lies furthest to this side; NaN if one is.
-    pub(super) fn furthest(self, values: impl IntoIterator<Item = f64>) -> f64 {
-        let further = |a: f64, b: f64| {
-            if a.is_nan() || self.sign() * a > self.sign() * b {
-                a
-            } else {
-                b
-            }
-        };
-        values.into_iter().reduce(further).unwrap_or(f64::NAN)
-    }
-}
-
-/// A bound that is the same in every trial.
-#[derive(Clone)]
-pub(super) struct Bound {
-    /// NaN if no float shows it.
-    pub(super) value: f64,
-    /// The floats on either side of it.
-    pub(super) extent: FloatInterval,
-    /// Why it may decide nothing, in words.
-    pub(super) obstacle: Option<String>,
-}
-
-impl Bound {
-    /// A bound that is within `error` of a float.
-    pub(super) fn near(value: f64, error: f64) -> Self {
-        Self {
-            value,
-            extent: FloatInterval::around(value, error),
-            obstacle: None,
-        }
-    }
-}
-
-pub(super) enum Subject {
+/// What a comparison estimates.
+pub(super) enum Statistic {
+    /// The mean of a formula in one cell.
     Mean {
         cell: usize,
-        evidence: Box<Evidence>,
+        evidence: Box<MeanEvidence>,
     },
-    /// The mean of a value less the loosest of some bounds on one side, from its difference from `each`.
+    /// The mean of a formula minus the loosest of the bounds on one side, in one cell.
     Difference {
         cell: usize,
-        side: Side,
-        each: Vec<Evidence>,
+        side: BoundSide,
+        /// For each of those bounds, the evidence on the formula minus that bound.
+        differences: Vec<MeanEvidence>,
     },
-    Slope(Fit),
+    /// The slope through the means of several cells.
+    Slope(SlopeFit),
 }
 
+/// A statistic and the bounds that a claim sets on it.
 pub(super) struct Comparison {
-    pub(super) subject: Subject,
-    pub(super) at_least: Option<Bound>,
-    pub(super) at_most: Option<Bound>,
+    pub(super) statistic: Statistic,
+    /// A lower bound, an upper bound, or both in that order.
+    pub(super) bounds: Vec<FixedBound>,
+    /// The cells whose trials the statistic uses.
     pub(super) cells: Vec<usize>,
-    /// Whether its cells have all their trials.
+    /// Whether those cells have all their trials.
     pub(super) is_complete: bool,
 }
 
 /// How a comparison comes out, against the bound that is nearer to failing.
 #[derive(Clone, Copy)]
-pub(super) struct Reading {
+pub(super) struct Outcome {
     pub(super) verdict: Verdict,
-    pub(super) estimate: f64,
-    pub(super) lo: f64,
-    pub(super) hi: f64,
+    pub(super) interval: IntervalEstimate,
     pub(super) bound: f64,
-    /// Whether an approximate interval stood in.
+    /// Whether the interval is an approximate one.
     pub(super) is_approximate: bool,
-    /// The room between the interval and the bound, relative to their size. Less is nearer to failing.
+    /// The room between the interval and the bound, relative to their size. Less is nearer to
+    /// failing.
     slack: f64,
 }
 
-impl Reading {
-    /// The reading that decides a claim comes first. One proof refutes it, but it holds only as surely as all do.
-    pub(super) fn order(&self, other: &Self) -> Ordering {
-        let rank = |reading: &Self| {
-            let decides = match reading.verdict {
-                Verdict::Holds => reading.is_approximate,
-                Verdict::Inconclusive => true,
-                Verdict::Refuted => !reading.is_approximate,
-            };
-            (reading.verdict, decides)
+impl Outcome {
+    /// Holds a confidence interval against one bound.
+    fn new(interval: IntervalEstimate, bound: &FixedBound, is_approximate: bool) -> Self {
+        let side = bound.side;
+        let mean = side.as_upper(FloatInterval {
+            low: interval.lo,
+            high: interval.hi,
+        });
+        let limit = side.as_upper(bound.interval);
+
+        // The verdict, and the ends of the two intervals that decide it. A comparison with NaN is
+        // false, and so leads to no verdict.
+        let (verdict, mean_end, limit_end) = if mean.high <= limit.low && limit.low.is_finite() {
+            (Verdict::Holds, mean.high, limit.low)
+        } else if mean.low > limit.high {
+            (Verdict::Refuted, mean.low, limit.high)
+        } else {
+            (Verdict::Inconclusive, mean.high, f64::NAN)
         };
-        rank(other)
-            .cmp(&rank(self))
-            .then(self.slack.total_cmp(&other.slack))
+
+        // A bound that is beyond the floats is reported as the last float before it.
+        let bound = if bound.value.is_nan() {
+            side.sign() * limit_end
+        } else {
+            bound.value
+        };
+        let scale = bound.abs().max(interval.value.abs()).max(f64::MIN_POSITIVE);
+        let mut slack = (side.sign() * bound - mean_end) / scale;
+        if slack.is_nan() {
+            slack = f64::NEG_INFINITY;
+        }
+        Self {
+            verdict,
+            interval,
+            bound,
+            is_approximate,
+            slack,
+        }
+    }
+
+    /// Orders outcomes so that the one which decides a claim comes first: the worst verdict, and
+    /// among equals the one that is nearest to failing.
+    pub(super) fn cmp_decisive_first(&self, other: &Self) -> Ordering {
+        let rank = |outcome: &Self| {
+            // One proof refutes a claim, but the claim holds only as surely as all its parts do.
+            let takes_priority = match outcome.verdict {
+                Verdict::Holds => outcome.is_approximate,
+                Verdict::Inconclusive => true,
+                Verdict::Refuted => !outcome.is_approximate,
+            };
+            (outcome.verdict, takes_priority)
+        };
+        let by_rank = rank(other).cmp(&rank(self));
+        by_rank.then(self.slack.total_cmp(&other.slack))
     }
 }
 
 impl Comparison {
-    fn evidence(&self) -> &[Evidence] {
-        match &self.subject {
-            Subject::Mean { evidence, .. } => std::slice::from_ref(evidence.as_ref()),
-            Subject::Difference { each, .. } => each,
-            Subject::Slope(fit) => fit.points.as_flattened(),
-        }
-    }
-
-    /// The number of intervals in it that could miss. The two sides of `equals` share theirs, and count one each.
-    pub(super) fn intervals(&self) -> usize {
-        let count = self
-            .evidence()
-            .iter()
-            .filter(|evidence| !matches!(evidence.method, Method::Exact(_)))
-            .count();
-        if matches!(self.subject, Subject::Difference { .. }) {
-            count.min(1)
-        } else {
-            count
-        }
-    }
-
-    pub(super) fn cell(&self) -> Option<usize> {
-        match self.subject {
-            Subject::Mean { cell, .. } | Subject::Difference { cell, .. } => Some(cell),
-            Subject::Slope(_) => None,
-        }
-    }
-
-    pub(super) fn method(&self, reading: &Reading) -> String {
-        let is_given_noise = self
-            .evidence()
-            .iter()
-            .any(|evidence| evidence.given_noise.is_some());
-        let approximate = if is_given_noise {
-            GIVEN_NOISE
-        } else {
-            StandIn::NAME
-        };
-        let name = || {
-            if reading.is_approximate {
-                approximate
-            } else {
-                self.evidence()[0].method.name()
-            }
-        };
-        match &self.subject {
-            Subject::Mean { .. } => name().to_owned(),
-            Subject::Difference { .. } => format!("{}, of the difference from the bound", name()),
-            Subject::Slope(fit) => {
-                let kind = if reading.is_approximate {
-                    approximate
-                } else {
-                    "distribution-free"
-                };
-                let of = if fit.series.is_empty() {
-                    String::new()
-                } else {
-                    format!(", for {}", fit.series)
-                };
-                format!("{kind}: least squares, from each cell's interval{of}")
-            }
-        }
-    }
-
-    /// Each interval misses with probability `alpha`. Student's stands in only where the others cannot decide.
-    pub(super) fn judge(&self, alpha: f64) -> Reading {
-        let terms = Terms {
-            alpha,
-            rigour: Rigour::Proved,
-            trials: 0.0,
-        };
-        let proved = self.read(terms);
+    /// The outcome if each interval may miss with probability `alpha`. An approximate interval is
+    /// used only where the distribution-free one cannot decide.
+    pub(super) fn judge(&self, alpha: f64) -> Outcome {
+        let mut proved = self.outcome(IntervalSettings::new(alpha, Assumptions::DistributionFree));
         if !self.is_complete {
-            return Reading {
-                verdict: Verdict::Inconclusive,
-                ..proved
-            };
-        } else if proved.verdict != Verdict::Inconclusive {
+            proved.verdict = Verdict::Inconclusive;
             return proved;
         }
-        let approximate = self.read(Terms {
-            rigour: Rigour::Approximate,
-            ..terms
-        });
-        let is_narrower = approximate.lo > proved.lo || approximate.hi < proved.hi;
-        let says_more = approximate.verdict != Verdict::Inconclusive
-            || self.evidence().iter().any(|evidence| !evidence.is_declared);
-        if is_narrower && says_more {
+        if proved.verdict != Verdict::Inconclusive {
+            return proved;
+        }
+
+        // An approximate interval that decides nothing is still worth reporting for a column
+        // without a cap, whose distribution-free interval says next to nothing.
+        let approximate = self.outcome(IntervalSettings::new(alpha, Assumptions::Approximate));
+        let lacks_range = self.evidence().iter().any(|each| !each.has_declared_range);
+        let is_useful = approximate.verdict != Verdict::Inconclusive || lacks_range;
+        if is_useful && approximate.interval.is_narrower_than(proved.interval) {
             approximate
         } else {
             proved
         }
     }
 
-    /// Why more trials would not decide it, if that is for a reason other than a mean on the bound.
+    /// Whether the comparison holds or is refuted without an approximate interval.
+    pub(super) fn is_decided_for_every_distribution(&self, alpha: f64) -> bool {
+        self.is_decided_under(alpha, Assumptions::DistributionFree)
+    }
+
+    fn is_decided_under(&self, alpha: f64, assumptions: Assumptions) -> bool {
+        let outcome = self.outcome(IntervalSettings::new(alpha, assumptions));
+        outcome.verdict != Verdict::Inconclusive
+    }
+
+    /// Why more trials would not decide the comparison, unless the reason is a mean on its bound.
     pub(super) fn obstacle(&self, alpha: f64) -> Option<String> {
-        let of_bounds = || {
-            [&self.at_least, &self.at_most]
-                .into_iter()
-                .flatten()
-                .find_map(|bound| bound.obstacle.clone())
-        };
-        let of_tails = || {
-            let within_likely = self.read(Terms {
-                alpha,
-                rigour: Rigour::WithinLikelyRanges,
-                trials: 0.0,
-            });
-            let cause = "k* or the cost can leave its declared range, with a chance under 1e-12, and the formula is so \
-                         steep that this could outweigh all other trials";
-            (within_likely.verdict != Verdict::Inconclusive)
-                .then(|| format!("{cause}; claim a probability instead"))
-        };
-        self.evidence()
-            .iter()
-            .find_map(Evidence::obstacle)
-            .or_else(of_bounds)
-            .or_else(of_tails)
+        if let Some(obstacle) = self.evidence().iter().find_map(MeanEvidence::obstacle) {
+            return Some(obstacle);
+        }
+        if let Some(obstacle) = self.bounds.iter().find_map(|bound| bound.obstacle.clone()) {
+            return Some(obstacle);
+        }
+        if self.is_decided_under(alpha, Assumptions::WithinLikelyRanges) {
+            return Some(STEEP_FORMULA_OBSTACLE.to_owned());
+        }
+        None
     }
 
-    /// Whether it is decided without an approximate interval.
-    pub(super) fn is_proved(&self, alpha: f64) -> bool {
-        self.read(Terms {
-            alpha,
-            rigour: Rigour::Proved,
-            trials: 0.0,
-        })
-        .verdict
-            != Verdict::Inconclusive
-    }
-
-    fn interval(&self, terms: Terms) -> [f64; 3] {
-        match &self.subject {
-            Subject::Mean { evidence, .. } => evidence.interval(terms),
-            Subject::Difference { side, each, .. } => {
-                // The further a bound lies to its side, the further the difference lies to the other.
-                let intervals: Vec<[f64; 3]> = each
-                    .iter()
-                    .map(|evidence| evidence.interval(terms))
-                    .collect();
-                [0, 1, 2]
-                    .map(|i| 0.0 - side.furthest(intervals.iter().map(|interval| -interval[i])))
-            }
-            Subject::Slope(fit) => fit.interval(terms),
+    /// The number of the comparison's intervals that could miss, for Bonferroni's correction.
+    pub(super) fn interval_count(&self) -> usize {
+        let can_miss =
+            |evidence: &&MeanEvidence| !matches!(evidence.method, IntervalMethod::Exact(_));
+        let count = self.evidence().iter().filter(can_miss).count();
+        match self.statistic {
+            // Only `equals` has two differences, and its two sides use the same two intervals.
+            Statistic::Difference { .. } => count.min(1),
+            _ => count,
         }
     }
 
-    fn read(&self, terms: Terms) -> Reading {
-        let [estimate, lo, hi] = self.interval(terms);
-        let against = |bound: &Bound, side: Side| {
-            // A lower bound is an upper bound on the negation. A comparison with NaN is false, and so inconclusive.
-            let interval = side.upwards(FloatInterval { low: lo, high: hi });
-            let limit = side.upwards(bound.extent);
-            let (verdict, end, decisive) = if interval.high <= limit.low && limit.low.is_finite() {
-                (Verdict::Holds, interval.high, limit.low)
-            } else if interval.low > limit.high {
-                (Verdict::Refuted, interval.low, limit.high)
-            } else {
-                (Verdict::Inconclusive, interval.high, f64::NAN)
-            };
-            // A bound that is beyond the floats is shown by the last float before it.
-            let bound = if bound.value.is_nan() {
-                side.sign() * decisive
-            } else {
-                bound.value
-            };
-            let slack = (side.sign() * bound - end)
-                / bound.abs().max(estimate.abs()).max(f64::MIN_POSITIVE);
-            let slack = if slack.is_nan() {
-                f64::NEG_INFINITY
-            } else {
-                slack
-            };
-            Reading {
-                verdict,
-                estimate,
-                lo,
-                hi,
-                bound,
-                is_approximate: terms.rigour == Rigour::Approximate,
-                slack,
-            }
+    /// The cell that the statistic is of. A slope has none.
+    pub(super) fn cell(&self) -> Option<usize> {
+        match self.statistic {
+            Statistic::Mean { cell, .. } | Statistic::Difference { cell, .. } => Some(cell),
+            Statistic::Slope(_) => None,
+        }
+    }
+
+    /// The name of the method that gave an outcome, for `claims.csv`.
+    pub(super) fn method_name(&self, outcome: &Outcome) -> String {
+        let evidence = self.evidence();
+        let assumes_noise = evidence.iter().any(|each| each.range_given_noise.is_some());
+        let name = match &self.statistic {
+            _ if outcome.is_approximate && assumes_noise => GIVEN_NOISE_METHOD,
+            _ if outcome.is_approximate => StudentFallback::NAME,
+            Statistic::Slope(_) => "distribution-free",
+            _ => evidence[0].method.name(),
         };
-        let sides = [&self.at_least, &self.at_most].into_iter().zip(Side::BOTH);
-        let readings = sides.filter_map(|(bound, side)| Some(against(bound.as_ref()?, side)));
-        readings
-            .min_by(Reading::order)
-            .unwrap_or_else(|| against(&Bound::near(f64::NAN, 0.0), Side::Above))
+        match &self.statistic {
+            Statistic::Mean { .. } => name.to_owned(),
+            Statistic::Difference { .. } => format!("{name}, of the difference from the bound"),
+            Statistic::Slope(fit) => {
+                let mut name = format!("{name}: least squares, from each cell's interval");
+                if !fit.series.is_empty() {
+                    name += &format!(", for {}", fit.series);
+                }
+                name
+            }
+        }
+    }
+
+    /// The evidence on every mean that goes into the statistic.
+    fn evidence(&self) -> &[MeanEvidence] {
+        match &self.statistic {
+            Statistic::Mean { evidence, .. } => std::slice::from_ref(evidence.as_ref()),
+            Statistic::Difference { differences, .. } => differences,
+            Statistic::Slope(fit) => fit.points.as_flattened(),
+        }
+    }
+
+    /// The statistic with its confidence interval.
+    fn interval(&self, settings: IntervalSettings) -> IntervalEstimate {
+        match &self.statistic {
+            Statistic::Mean { evidence, .. } => evidence.interval(settings),
+            Statistic::Difference {
+                side, differences, ..
+            } => {
+                let intervals = differences.iter().map(|each| each.interval(settings));
+                difference_from_loosest_bound(*side, &Vec::from_iter(intervals))
+            }
+            Statistic::Slope(fit) => fit.interval(settings),
+        }
+    }
+
+    /// The outcome against the bound that is nearer to failing.
+    fn outcome(&self, settings: IntervalSettings) -> Outcome {
+        let interval = self.interval(settings);
+        let is_approximate = settings.assumptions == Assumptions::Approximate;
+        let against = |bound: &FixedBound| Outcome::new(interval, bound, is_approximate);
+        let outcomes = self.bounds.iter().map(against);
+        match outcomes.min_by(Outcome::cmp_decisive_first) {
+            Some(outcome) => outcome,
+            None => against(&FixedBound::around(BoundSide::Upper, f64::NAN, 0.0)),
+        }
     }
 }
 
-/// The trials in each cell at which one of the `open` comparisons would be refuted or all would hold, to two digits.
-/// `None` if nothing is open, or not even the most trials that a config may have would do.
-pub(super) fn trials_to_settle<'a>(
-    open: impl Iterator<Item = &'a Comparison>,
-    alpha: f64,
-    rigour: Rigour,
-) -> Option<u64> {
-    // They come nearest to failing first, and those decide.
-    let open: Vec<&Comparison> = open.take(200).collect();
-    let is_open = |trials: &u64| {
-        let terms = Terms {
-            alpha,
-            rigour,
-            trials: *trials as f64,
-        };
-        open.iter()
-            .map(|each| each.read(terms).verdict)
-            .max()
-            .is_none_or(|worst| worst == Verdict::Inconclusive)
+/// The interval for `mean − bound` with the loosest of some bounds, from that with each of them.
+fn difference_from_loosest_bound(
+    side: BoundSide,
+    differences: &[IntervalEstimate],
+) -> IntervalEstimate {
+    // `bound − mean` is loosest where the bound is.
+    let combine = |field: fn(&IntervalEstimate) -> f64| {
+        0.0 - side.loosest(differences.iter().map(|difference| -field(difference)))
     };
-    let round: Vec<u64> = (0..8)
-        .flat_map(|exponent| (10..100).map(move |digits| digits * 10u64.pow(exponent)))
-        .collect();
-    round.get(round.partition_point(is_open)).copied()
+    IntervalEstimate {
+        value: combine(|difference| difference.value),
+        lo: combine(|difference| difference.lo),
+        hi: combine(|difference| difference.hi),
+    }
+}
+
+/// The trials in each cell, to two digits, at which one of the `unsettled` comparisons would be
+/// refuted or all would hold, if the samples are typical. Those nearest to failing must come first.
+///
+/// `None` if nothing is unsettled, or if not even the most trials that a config may have would do.
+pub(super) fn trials_to_settle<'a>(
+    unsettled: impl Iterator<Item = &'a Comparison>,
+    alpha: f64,
+    assumptions: Assumptions,
+) -> Option<u64> {
+    let unsettled: Vec<&Comparison> = unsettled.take(MAX_PROJECTED_COMPARISONS).collect();
+    let stays_inconclusive = |&projected_trials: &u64| {
+        let settings = IntervalSettings {
+            alpha,
+            assumptions,
+            projected_trials,
+        };
+        let verdicts = unsettled.iter().map(|each| each.outcome(settings).verdict);
+        matches!(verdicts.max(), None | Some(Verdict::Inconclusive))
+    };
+
+    // The numbers of two significant digits from 10 to just under 10⁹, in order.
+    let mut candidates = Vec::new();
+    for exponent in 0..8 {
+        candidates.extend((10..100).map(|digits| digits * 10u64.pow(exponent)));
+    }
+    let first_enough = candidates.partition_point(stays_inconclusive);
+    candidates.get(first_enough).copied()
 }

@@ -1,212 +1,238 @@
-//! The comparisons that a claim on a mean or on a slope comes to.
+//! Breaks a claim on a mean, a probability or a slope down into [`Comparison`]s.
 
 use std::collections::BTreeMap;
 
-use super::comparison::{Bound, Comparison, Side, Subject};
-use super::slope::Fit;
+use super::bound::{BoundSide, FixedBound};
+use super::comparison::{Comparison, Statistic};
+use super::slope::SlopeFit;
 use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
 use crate::plan::formula::{FloatInterval, Formula};
 use crate::plan::{Bounds, Claim, ClaimForm};
 
 /// Rounding outwards moves the end of a range by far less than this share of it, or of 1.
-const ROUNDING_OF_RANGE: f64 = 1e-9;
+const MAX_ROUNDING_OF_RANGE: f64 = 1e-9;
 
 impl Measurements<'_> {
-    /// An invariant has none.
+    /// The comparisons that must all hold for a claim to hold. An invariant has none.
     pub(super) fn comparisons(&self, claim: &Claim) -> Vec<Comparison> {
         match &claim.form {
             ClaimForm::Always(_) => Vec::new(),
-            ClaimForm::Mean { of, bounds } => self.means(of, bounds, &claim.points),
+            ClaimForm::Mean { of, bounds } => self.mean_comparisons(of, bounds, &claim.points),
             ClaimForm::Slope {
                 of,
                 against,
                 series,
                 bounds,
-            } => self.slopes([against, of], series, bounds, &claim.points),
+            } => self.slope_comparisons([against, of], series, bounds, &claim.points),
         }
     }
 
+    /// The comparison of a statistic that uses the trials of some grid points.
     fn comparison(
         &self,
-        subject: Subject,
-        [at_least, at_most]: [Option<Bound>; 2],
+        statistic: Statistic,
+        bounds: Vec<FixedBound>,
         points: &[usize],
     ) -> Comparison {
-        let cells: Vec<usize> = points
-            .iter()
-            .flat_map(|&point| self.plan.points[point].cells())
-            .collect();
+        let cells = self.cells_and_partners(points);
         Comparison {
-            subject,
-            at_least,
-            at_most,
+            statistic,
+            bounds,
             is_complete: cells.iter().all(|&cell| self.is_complete(cell)),
             cells,
         }
     }
 
-    /// For each grid point, the mean against the bounds that are fixed, and its difference from each that is not.
-    fn means(&self, of: &Formula, bounds: &Bounds<Formula>, points: &[usize]) -> Vec<Comparison> {
-        // A side's bound is the loosest of some means. The tolerance is a share of |E[value]|, whose sign is unknown.
-        let sides: [Vec<Formula>; 2] = match bounds {
-            Bounds::Between { at_least, at_most } => {
-                [at_least, at_most].map(|bound| bound.as_slice().to_vec())
-            }
-            Bounds::Equals { value, within } => {
-                [(); 2].map(|()| vec![value.raised_by(-within), value.raised_by(*within)])
-            }
-        };
-        let formulas: Vec<&Formula> = sides.iter().flatten().chain([of]).collect();
+    /// At each grid point, compares the mean of `formula` with the bounds that are fixed. For a
+    /// bound that varies from trial to trial, compares the mean of their difference with 0.
+    fn mean_comparisons(
+        &self,
+        formula: &Formula,
+        bounds: &Bounds<Formula>,
+        points: &[usize],
+    ) -> Vec<Comparison> {
+        let sides = bound_formulas(bounds);
+        let mut all_formulas: Vec<&Formula> = sides.iter().flat_map(|(_, bounds)| bounds).collect();
+        all_formulas.push(formula);
+
         let mut comparisons = Vec::new();
-        for point in self.distinct(points, &formulas) {
+        for point in self.distinct_points(points, &all_formulas) {
             let cell = self.plan.points[point].cell;
-            let mut add =
-                |subject, ends| comparisons.push(self.comparison(subject, ends, &[point]));
-            let mut fixed = [None, None];
-            for (side, bounds) in Side::BOTH
-                .into_iter()
-                .zip(&sides)
-                .filter(|(_, bounds)| !bounds.is_empty())
-            {
-                fixed[side as usize] = self.fixed_bound(of, side, bounds, point);
-                if fixed[side as usize].is_none() {
-                    let each = bounds
-                        .iter()
-                        .map(|bound| self.quantity(&of.minus(bound), point).evidence())
-                        .collect();
-                    let zero = Side::BOTH.map(|end| (end == side).then(|| Bound::near(0.0, 0.0)));
-                    add(Subject::Difference { cell, side, each }, zero);
+            let evidence_on = |formula: &Formula| self.quantity(formula, point).evidence();
+            let mut fixed_bounds = Vec::new();
+            for &(side, ref bounds) in &sides {
+                if let Some(bound) = self.fixed_bound(formula, side, bounds, point) {
+                    fixed_bounds.push(bound);
+                    continue;
                 }
+                let differences = bounds
+                    .iter()
+                    .map(|bound| evidence_on(&formula.minus(bound)));
+                let statistic = Statistic::Difference {
+                    cell,
+                    side,
+                    differences: differences.collect(),
+                };
+                let zero = FixedBound::around(side, 0.0, 0.0);
+                comparisons.push(self.comparison(statistic, vec![zero], &[point]));
             }
-            if fixed.iter().any(Option::is_some) {
-                add(
-                    Subject::Mean {
-                        cell,
-                        evidence: Box::new(self.quantity(of, point).evidence()),
-                    },
-                    fixed,
-                );
+            if !fixed_bounds.is_empty() {
+                let evidence = Box::new(evidence_on(formula));
+                let statistic = Statistic::Mean { cell, evidence };
+                comparisons.push(self.comparison(statistic, fixed_bounds, &[point]));
             }
         }
         comparisons
     }
 
-    /// A side's bound as a number; `None` if it varies, or if only their difference can tell it from `of`.
+    /// The loosest of the `bounds` on one side, as a number. `None` if it varies from trial to
+    /// trial, or if it is so near a constant `formula` that only their difference tells them apart.
     fn fixed_bound(
         &self,
-        of: &Formula,
-        side: Side,
+        formula: &Formula,
+        side: BoundSide,
         bounds: &[Formula],
         point: usize,
-    ) -> Option<Bound> {
-        let bounds: Vec<Quantity> = bounds
-            .iter()
-            .map(|bound| self.quantity(bound, point))
-            .collect();
-        let constants = bounds
-            .iter()
-            .map(Quantity::constant)
-            .collect::<Option<Vec<_>>>()?;
-        let value = side.furthest(constants.iter().map(|(constant, _)| constant.value));
-        let extent = FloatInterval {
-            low: side.furthest(constants.iter().map(|(_, extent)| extent.low)),
-            high: side.furthest(constants.iter().map(|(_, extent)| extent.high)),
-        };
-        if let Some(breach) = bounds.iter().find_map(Quantity::breach_of_fixed) {
-            return Some(Bound {
-                value,
-                extent: FloatInterval::ALL,
-                obstacle: Some(breach),
-            });
+    ) -> Option<FixedBound> {
+        let quantity_of = |formula| self.quantity(formula, point);
+        let bounds: Vec<Quantity> = bounds.iter().map(quantity_of).collect();
+        let mut values = Vec::new();
+        let mut intervals = Vec::new();
+        for bound in &bounds {
+            let (value, interval) = bound.constant()?;
+            values.push(value);
+            intervals.push(interval);
         }
-        let precision_loss = constants
-            .iter()
-            .find_map(|(constant, _)| constant.precision_loss);
-        let bound = Bound {
-            value,
-            extent,
-            obstacle: precision_loss.map(|precision_loss| precision_loss.explanation("its bound")),
+        let precision_loss = values.iter().find_map(|each| each.precision_loss);
+        let mut bound = FixedBound {
+            side,
+            value: side.loosest(values.iter().map(|each| each.value)),
+            interval: FloatInterval {
+                low: side.loosest(intervals.iter().map(|each| each.low)),
+                high: side.loosest(intervals.iter().map(|each| each.high)),
+            },
+            obstacle: precision_loss.map(|loss| loss.explanation("its bound")),
         };
 
-        let of = self.quantity(of, point);
-        if let Some((_, own)) = of.constant() {
-            let is_undefined = value.is_nan() && precision_loss.is_none();
-            return (is_undefined || !own.overlaps(&extent)).then_some(bound);
+        if let Some(violation) = bounds.iter().find_map(Quantity::fixed_column_violation) {
+            bound.interval = FloatInterval::ALL;
+            bound.obstacle = Some(violation);
+            return Some(bound);
         }
-        let extent = end_of_range_at_bound(&of, side, &bounds, extent)
-            .map_or(extent, FloatInterval::exactly);
-        Some(Bound { extent, ..bound })
+
+        let quantity = quantity_of(formula);
+        if let Some((_, interval)) = quantity.constant() {
+            let is_undefined = bound.value.is_nan() && precision_loss.is_none();
+            if interval.overlaps(&bound.interval) && !is_undefined {
+                return None;
+            }
+        } else if let Some(end) = range_end_equal_to_bound(&quantity, &bound, &bounds) {
+            bound.interval = FloatInterval::exactly(end);
+        }
+        Some(bound)
     }
 
-    /// A comparison for each series.
-    fn slopes(
+    /// Compares the slope of y against x with its bounds, once for each value of `series_keys`.
+    fn slope_comparisons(
         &self,
         axes: [&Formula; 2],
-        keys: &[String],
+        series_keys: &[String],
         bounds: &Bounds<f64>,
         points: &[usize],
     ) -> Vec<Comparison> {
-        let (at_least, at_most) = match *bounds {
-            Bounds::Between { at_least, at_most } => {
-                let rounded = |bound: f64| Bound::near(bound, f64::EPSILON * bound.abs());
-                (at_least.map(rounded), at_most.map(rounded))
+        let mut points_by_series: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+        for &point in points {
+            let series = self.plan.points[point].group_name(series_keys);
+            points_by_series.entry(series).or_default().push(point);
+        }
+        let mut comparisons = Vec::new();
+        for (series, points) in points_by_series {
+            let mut means = Vec::new();
+            for point in self.distinct_points(&points, &axes) {
+                means.push(axes.map(|axis| self.quantity(axis, point).evidence()));
             }
-            Bounds::Equals { value, within } => {
-                let error = 2.0 * f64::EPSILON * (value.abs() + within);
-                (
-                    Some(Bound::near(value - within, error)),
-                    Some(Bound::near(value + within, error)),
-                )
-            }
-        };
-        let mut groups: BTreeMap<String, Vec<usize>> = BTreeMap::new();
-        points.iter().for_each(|&point| {
-            groups
-                .entry(self.plan.points[point].group_name(keys))
-                .or_default()
-                .push(point)
-        });
-        let comparison = |(series, points): (String, Vec<usize>)| {
-            let evidence = |point| axes.map(|axis| self.quantity(axis, point).evidence());
-            let fit = Fit {
+            let statistic = Statistic::Slope(SlopeFit {
                 series,
-                points: self
-                    .distinct(&points, &axes)
-                    .into_iter()
-                    .map(evidence)
-                    .collect(),
-            };
-            self.comparison(
-                Subject::Slope(fit),
-                [at_least.clone(), at_most.clone()],
-                &points,
-            )
-        };
-        groups.into_iter().map(comparison).collect()
+                points: means,
+            });
+            comparisons.push(self.comparison(statistic, slope_bounds(bounds), &points));
+        }
+        comparisons
     }
 }
 
-/// The end of a formula's range, if no value can pass its bound although their floats overlap: `probes / 10` is at least
-/// 0.1 if there is always a probe. No interval passes that end, so it can stand for the bound.
-fn end_of_range_at_bound(
-    of: &Quantity,
-    side: Side,
-    bounds: &[Quantity],
-    bound: FloatInterval,
+/// For each side on which a claim bounds a mean, the formulas whose loosest mean is that bound.
+fn bound_formulas(bounds: &Bounds<Formula>) -> Vec<(BoundSide, Vec<Formula>)> {
+    let mut sides = Vec::new();
+    match bounds {
+        Bounds::Between { at_least, at_most } => {
+            if let Some(bound) = at_least {
+                sides.push((BoundSide::Lower, vec![bound.clone()]));
+            }
+            if let Some(bound) = at_most {
+                sides.push((BoundSide::Upper, vec![bound.clone()]));
+            }
+        }
+        Bounds::Equals { value, within } => {
+            // Which of these two has the lower mean depends on the unknown sign of that of `value`.
+            let ends = vec![value.raised_by(-within), value.raised_by(*within)];
+            sides.push((BoundSide::Lower, ends.clone()));
+            sides.push((BoundSide::Upper, ends));
+        }
+    }
+    sides
+}
+
+/// The bounds on a slope. A plan stores them as floats, so each allows for its rounding.
+fn slope_bounds(bounds: &Bounds<f64>) -> Vec<FixedBound> {
+    let mut fixed = Vec::new();
+    match *bounds {
+        Bounds::Between { at_least, at_most } => {
+            for (side, bound) in [(BoundSide::Lower, at_least), (BoundSide::Upper, at_most)] {
+                if let Some(bound) = bound {
+                    fixed.push(FixedBound::around(side, bound, f64::EPSILON * bound.abs()));
+                }
+            }
+        }
+        Bounds::Equals { value, within } => {
+            let error = 2.0 * f64::EPSILON * (value.abs() + within);
+            fixed.push(FixedBound::around(BoundSide::Lower, value - within, error));
+            fixed.push(FixedBound::around(BoundSide::Upper, value + within, error));
+        }
+    }
+    fixed
+}
+
+/// The end of a quantity's range, if it passes the bound only because it was rounded outwards.
+///
+/// For example, `probes / 10` is at least 0.1 if there is always a probe, but in floats its range
+/// starts just below that. No confidence interval passes the end of the range, so that end can take
+/// the place of the bound. `bound` is the loosest of the `candidates`.
+fn range_end_equal_to_bound(
+    quantity: &Quantity,
+    bound: &FixedBound,
+    candidates: &[Quantity],
 ) -> Option<f64> {
-    let end = side.upwards(of.sure_extent()).high;
-    let limit = side.upwards(bound).low;
-    let is_near = end - limit < ROUNDING_OF_RANGE * limit.abs().max(1.0);
+    // Floats rule out most cases cheaply.
+    let side = bound.side;
+    let end = side.as_upper(quantity.sure_range()).high;
+    let limit = side.as_upper(bound.interval).low;
+    let is_near = end - limit < MAX_ROUNDING_OF_RANGE * limit.abs().max(1.0);
     if end <= limit || !is_near {
         return None;
     }
-    let upwards = |quantity: &Quantity| match side {
-        Side::Above => quantity.sure_range(),
-        Side::Below => quantity.sure_range().negated(),
+
+    // Arbitrary precision decides the rest.
+    let precise_as_upper = |quantity: &Quantity| match side {
+        BoundSide::Lower => quantity.precise_sure_range().negated(),
+        BoundSide::Upper => quantity.precise_sure_range(),
     };
-    let is_implied = bounds
-        .iter()
-        .any(|bound| upwards(of).is_at_most(&upwards(bound)));
-    is_implied.then(|| side.upwards(FloatInterval::exactly(end)).low)
+    let range = precise_as_upper(quantity);
+    let contains_range = |candidate| range.is_at_most(&precise_as_upper(candidate));
+    if !candidates.iter().any(contains_range) {
+        return None;
+    }
+    // Mirroring a second time undoes the first.
+    Some(side.as_upper(FloatInterval::exactly(end)).low)
 }

@@ -1,28 +1,45 @@
 //! The verdict on a claim, at 99.9% confidence over all its cells at once.
 //!
-//! The chance of error is split evenly among the intervals (Bonferroni), which needs no independence: algorithms
-//! that share their instances are not independent.
+//! `invariant` judges a claim on every trial. A claim on a mean, a probability or a slope is broken
+//! down by `forms` into [`Comparison`]s, each of one confidence interval with its bounds, and the
+//! worst of their outcomes is the verdict.
+//!
+//! The chance of error is split evenly among a claim's intervals. This is Bonferroni's correction:
+//! see O. Dunn, "Multiple comparisons among means", JASA 56, 1961. It needs no independence, which
+//! matters because algorithms that share their instances are not independent.
 
+mod bound;
 mod comparison;
 mod forms;
-mod open;
+mod invariant;
+mod open_claims;
 mod slope;
+#[cfg(test)]
+pub(super) mod tests;
 
-use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use comparison::{Comparison, Reading};
-pub(super) use open::Open;
+use comparison::{Comparison, Outcome};
+pub(super) use open_claims::OpenClaims;
 
 use super::Measurements;
-use super::evidence::Rigour;
+use super::evidence::Assumptions;
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Claim, ClaimForm};
 
 /// The probability that any of a claim's intervals misses.
-const ALPHA: f64 = 0.001;
+const CLAIM_ALPHA: f64 = 0.001;
 
 /// What trials show of a claim, from best to worst.
+///
+/// The order makes the greatest of several verdicts the verdict on all their claims together.
+///
+/// ```
+/// use monoprobe::Verdict;
+///
+/// let worst = Verdict::Holds.max(Verdict::Inconclusive);
+/// assert_eq!(worst.to_string(), "inconclusive");
+/// ```
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
 )]
@@ -32,7 +49,7 @@ pub enum Verdict {
     Holds,
     /// The trials cannot tell.
     Inconclusive,
-    /// An interval lies wholly outside, or a trial breaks the invariant.
+    /// An interval lies wholly outside what is claimed, or a trial breaks the invariant.
     Refuted,
 }
 
@@ -52,82 +69,101 @@ impl Verdict {
     }
 }
 
-/// A verdict, and the evidence that is nearest to failing.
+/// The verdict on a claim, with the evidence that is nearest to failing: a row of `claims.csv`.
+/// A number that does not apply is NaN.
 pub(crate) struct ClaimFinding<'a> {
     pub(crate) claim: &'a Claim,
     pub(crate) verdict: Verdict,
-    /// Whether it holds or is refuted only with an approximate interval standing in, and so without the guarantee.
+    /// Whether the claim holds or is refuted only by an approximate interval, without the 99.9%.
     pub(crate) is_approximate: bool,
-    /// Why it is inconclusive whatever its trials show.
+    /// Why the claim is inconclusive, if more trials would not change that.
     pub(crate) obstacle: Option<String>,
+    /// The name of the statistical method.
     pub(crate) method: String,
-    /// `None` for a slope, which is of all cells together, and for an invariant that no trial breaks.
+    /// The cell that is nearest to failing. `None` for a slope, which is of all cells together, and
+    /// for an invariant that no trial breaks.
     pub(crate) cell: Option<&'a Cell>,
     /// The first trial that breaks an invariant, or leaves it undefined.
     pub(crate) trial: Option<u64>,
-    /// NaN where there is none. An invariant's estimate is the share of trials that keep it.
+    /// The mean or the slope. For an invariant, the share of the trials that keep it.
     pub(crate) estimate: f64,
+    /// The lower end of the estimate's confidence interval.
     pub(crate) lo: f64,
+    /// The upper end of the estimate's confidence interval.
     pub(crate) hi: f64,
+    /// The claim's bound that is nearest to failing.
     pub(crate) bound: f64,
-    /// The trials in each cell that would settle an inconclusive claim, or an approximate one for every distribution,
-    /// if the samples are typical.
+    /// The trials in each cell that would settle an inconclusive claim, or an approximate one for
+    /// every distribution, if the samples are typical.
     pub(crate) trials_needed: Option<u64>,
-    /// What it rests on.
+    /// The number of cells that the claim is about.
     pub(crate) cells: u64,
+    /// The number of stored trials in those cells.
     pub(crate) trials: u64,
 }
 
-/// A trial or a cell that keeps an invariant from holding.
-struct Exception {
-    verdict: Verdict,
-    cell: usize,
-    trial: Option<u64>,
-    obstacle: Option<String>,
-}
-
-/// Whether to work out the trials that would settle a claim, which takes ten times as long as its verdict.
+/// Whether to work out [`ClaimFinding::trials_needed`], which takes ten times as long as a verdict.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Advice {
-    With,
-    Without,
+enum TrialsNeeded {
+    Compute,
+    Skip,
 }
 
-fn alpha_of_each(comparisons: &[Comparison]) -> f64 {
-    ALPHA
-        / comparisons
-            .iter()
-            .map(Comparison::intervals)
-            .sum::<usize>()
-            .max(1) as f64
+/// The probability of missing that each interval gets, among all those of one claim.
+fn alpha_per_interval(comparisons: &[Comparison]) -> f64 {
+    let intervals: usize = comparisons.iter().map(Comparison::interval_count).sum();
+    CLAIM_ALPHA / intervals.max(1) as f64
 }
 
-/// An obstacle, with the cell in which it arises if there is one.
-fn located(cell: Option<&Cell>, obstacle: &str) -> String {
-    cell.map_or(obstacle.to_owned(), |cell| {
-        format!("in cell {} ({}), {obstacle}", cell.id, cell.describe())
-    })
+impl ClaimFinding<'_> {
+    /// Records why the claim is inconclusive, together with the finding's cell if it has one.
+    fn set_obstacle_in_cell(&mut self, obstacle: Option<String>) {
+        self.obstacle = match (self.cell, obstacle) {
+            (Some(cell), Some(obstacle)) => Some(format!(
+                "in cell {} ({}), {obstacle}",
+                cell.id,
+                cell.describe()
+            )),
+            (_, obstacle) => obstacle,
+        };
+    }
 }
 
 impl<'a> Measurements<'a> {
+    /// Judges every claim of the plan.
     pub(crate) fn findings(&self) -> Vec<ClaimFinding<'a>> {
-        self.plan
-            .claims
-            .iter()
-            .map(|claim| self.judge(claim, Advice::With))
-            .collect()
+        let judge = |claim| self.judge(claim, TrialsNeeded::Compute);
+        self.plan.claims.iter().map(judge).collect()
     }
 
-    fn judge<'c>(&self, claim: &'c Claim, advice: Advice) -> ClaimFinding<'c>
-    where
-        'a: 'c,
-    {
-        let cells: BTreeSet<usize> = claim
-            .points
-            .iter()
-            .map(|&point| self.plan.points[point].cell)
-            .collect();
-        let unknown = ClaimFinding {
+    fn judge(&self, claim: &'a Claim, trials_needed: TrialsNeeded) -> ClaimFinding<'a> {
+        let mut finding = self.blank_finding(claim);
+        if let Some(obstacle) = self.misused_min_or_max(claim) {
+            finding.obstacle = Some(obstacle);
+            return finding;
+        }
+        match &claim.form {
+            ClaimForm::Always(condition) => self.judge_invariant(condition, &mut finding),
+            ClaimForm::Mean { .. } | ClaimForm::Slope { .. } => {
+                self.judge_comparisons(trials_needed, &mut finding);
+            }
+        }
+        // A refutation stands, since it comes from a complete cell or from a single trial.
+        if finding.verdict != Verdict::Refuted
+            && let Some(obstacle) = self.missing_trials(claim)
+        {
+            finding.verdict = Verdict::Inconclusive;
+            finding.obstacle = Some(obstacle);
+            finding.trials_needed = None;
+        }
+        finding
+    }
+
+    /// An inconclusive finding that has only the counts of the claim's cells and trials.
+    fn blank_finding(&self, claim: &'a Claim) -> ClaimFinding<'a> {
+        let points = claim.points.iter().map(|&point| &self.plan.points[point]);
+        let cells: BTreeSet<usize> = points.map(|point| point.cell).collect();
+        ClaimFinding {
             claim,
             verdict: Verdict::Inconclusive,
             is_approximate: false,
@@ -141,226 +177,99 @@ impl<'a> Measurements<'a> {
             bound: f64::NAN,
             trials_needed: None,
             cells: cells.len() as u64,
-            trials: cells.iter().map(|&cell| self.rows(cell).len() as u64).sum(),
-        };
-        // A config with such a formula is refused, but a stored plan may have one.
+            trials: self.stored_trials(cells),
+        }
+    }
+
+    /// Describes a formula such as `max(probes)` in a claim. A config that has one is refused, but
+    /// a stored plan may have one.
+    fn misused_min_or_max(&self, claim: &Claim) -> Option<String> {
         let is_measured = |name: &str| {
-            claim
-                .points
-                .iter()
-                .any(|&i| !self.plan.points[i].values.contains_key(name))
+            let mut points = claim.points.iter().map(|&point| &self.plan.points[point]);
+            points.any(|point| !point.values.contains_key(name))
         };
-        if let Err(fault) = claim
-            .form
-            .formulas()
-            .iter()
-            .try_for_each(|formula| formula.check_min_and_max(is_measured))
-        {
-            return ClaimFinding {
-                obstacle: Some(format!("{}; {}", fault.cause, fault.help)),
-                ..unknown
-            };
-        }
-        let finding = match &claim.form {
-            ClaimForm::Always(condition) => self.invariant(condition, unknown),
-            ClaimForm::Mean { .. } | ClaimForm::Slope { .. } => {
-                self.weigh(&self.comparisons(claim), advice, unknown)
+        for formula in claim.form.formulas() {
+            if let Err(error) = formula.check_min_and_max(is_measured) {
+                return Some(format!("{}; {}", error.cause, error.help));
             }
-        };
-        let needed: BTreeSet<usize> = claim
-            .points
-            .iter()
-            .flat_map(|&point| self.plan.points[point].cells())
-            .collect();
-        let planned: u64 = needed.iter().map(|&cell| self.ends[cell]).sum();
-        let stored: u64 = needed
-            .iter()
-            .map(|&cell| self.rows(cell).len() as u64)
-            .sum();
-        if stored >= planned || finding.verdict == Verdict::Refuted {
-            return finding;
         }
-        let obstacle = format!(
-            "only {stored} of its {planned} trials are stored, and those that are missing may be the ones that count"
-        );
-        ClaimFinding {
-            verdict: Verdict::Inconclusive,
-            obstacle: Some(obstacle),
-            trials_needed: None,
-            ..finding
+        None
+    }
+
+    /// Says how many trials are stored, if a claim's cells or their partners lack some.
+    fn missing_trials(&self, claim: &Claim) -> Option<String> {
+        let cells = BTreeSet::from_iter(self.cells_and_partners(&claim.points));
+        let planned: u64 = cells.iter().map(|&cell| self.trial_limits[cell]).sum();
+        let stored = self.stored_trials(cells);
+        if stored >= planned {
+            return None;
+        }
+        Some(format!(
+            "only {stored} of its {planned} trials are stored, and those that are missing may be \
+             the ones that count"
+        ))
+    }
+
+    /// Fills in the finding on a mean, a probability or a slope, from its worst comparison.
+    fn judge_comparisons(&self, trials_needed: TrialsNeeded, finding: &mut ClaimFinding<'a>) {
+        let comparisons = self.comparisons(finding.claim);
+        let alpha = alpha_per_interval(&comparisons);
+        let mut judged: Vec<(&Comparison, Outcome)> = Vec::new();
+        for comparison in &comparisons {
+            judged.push((comparison, comparison.judge(alpha)));
+        }
+        judged.sort_by(|(_, a), (_, b)| a.cmp_decisive_first(b));
+        let Some(&(worst, outcome)) = judged.first() else {
+            return;
+        };
+
+        let is_inconclusive = outcome.verdict == Verdict::Inconclusive;
+        finding.verdict = outcome.verdict;
+        finding.is_approximate = outcome.is_approximate && !is_inconclusive;
+        finding.method = worst.method_name(&outcome);
+        finding.cell = worst.cell().map(|cell| &self.plan.cells[cell]);
+        finding.estimate = outcome.interval.value;
+        finding.lo = outcome.interval.lo;
+        finding.hi = outcome.interval.hi;
+        finding.bound = outcome.bound;
+
+        if trials_needed == TrialsNeeded::Compute {
+            // An inconclusive claim wants any verdict, and an approximate one wants a proof.
+            let assumptions = if is_inconclusive {
+                Assumptions::Approximate
+            } else {
+                Assumptions::DistributionFree
+            };
+            let is_unsettled = |other: &Outcome| {
+                other.verdict == outcome.verdict && (is_inconclusive || other.is_approximate)
+            };
+            let unsettled = judged.iter().take_while(|(_, other)| is_unsettled(other));
+            let unsettled = unsettled.map(|&(comparison, _)| comparison);
+            finding.trials_needed = comparison::trials_to_settle(unsettled, alpha, assumptions);
+        }
+        if is_inconclusive && finding.trials_needed.is_none() {
+            finding.set_obstacle_in_cell(worst.obstacle(alpha));
         }
     }
 
-    fn weigh<'c>(
-        &self,
-        comparisons: &[Comparison],
-        advice: Advice,
-        unknown: ClaimFinding<'c>,
-    ) -> ClaimFinding<'c>
-    where
-        'a: 'c,
-    {
-        let alpha = alpha_of_each(comparisons);
-        let mut readings: Vec<(&Comparison, Reading)> = comparisons
-            .iter()
-            .map(|each| (each, each.judge(alpha)))
-            .collect();
-        readings.sort_by(|(_, a), (_, b)| a.order(b));
-        let Some(&(worst, reading)) = readings.first() else {
-            return unknown;
-        };
-        let Reading {
-            verdict,
-            estimate,
-            lo,
-            hi,
-            bound,
-            ..
-        } = reading;
-        let is_open = verdict == Verdict::Inconclusive;
-        let wanting =
-            |other: &Reading| other.verdict == verdict && (is_open || other.is_approximate);
-        let wanting = readings
-            .iter()
-            .take_while(|(_, other)| wanting(other))
-            .map(|(each, _)| *each);
-        let rigour = if is_open {
-            Rigour::Approximate
-        } else {
-            Rigour::Proved
-        };
-        let trials_needed = if advice == Advice::With {
-            comparison::trials_to_settle(wanting, alpha, rigour)
-        } else {
-            None
-        };
-        let cell = worst.cell().map(|cell| &self.plan.cells[cell]);
-        let is_hopeless = is_open && trials_needed.is_none();
-        ClaimFinding {
-            verdict,
-            obstacle: is_hopeless
-                .then(|| worst.obstacle(alpha))
-                .flatten()
-                .map(|obstacle| located(cell, &obstacle)),
-            is_approximate: reading.is_approximate && !is_open,
-            method: worst.method(&reading),
-            cell,
-            estimate,
-            lo,
-            hi,
-            bound,
-            trials_needed,
-            ..unknown
-        }
-    }
-
-    fn invariant<'c>(&self, condition: &Formula, unknown: ClaimFinding<'c>) -> ClaimFinding<'c>
-    where
-        'a: 'c,
-    {
-        let mut finding = ClaimFinding {
-            method: "every trial".to_owned(),
-            bound: 1.0,
-            ..unknown
-        };
-        let mut kept = 0u64;
-        let mut all = 0u64;
-        // The worst verdict, and of those the first cell and trial.
-        let mut worst: Option<Exception> = None;
-        for point in self.distinct(&finding.claim.points, &[condition]) {
-            let cell = self.plan.points[point].cell;
-            let mut note = |verdict, trial, obstacle: &dyn Fn() -> Option<String>| {
-                let rank = (verdict, Reverse((cell, trial)));
-                if worst
-                    .as_ref()
-                    .is_none_or(|worst| rank > (worst.verdict, Reverse((worst.cell, worst.trial))))
-                {
-                    worst = Some(Exception {
-                        verdict,
-                        cell,
-                        trial,
-                        obstacle: obstacle(),
-                    });
-                }
-            };
-            let quantity = self.quantity(condition, point);
-            if let Some(breach) = quantity.breach_of_fixed() {
-                note(Verdict::Inconclusive, None, &|| Some(breach.clone()));
-                continue;
-            }
-            let before = all;
-            for (trial, truth) in quantity.values() {
-                all += 1;
-                let obstacle = || {
-                    truth.precision_loss.map(|precision_loss| {
-                        precision_loss.explanation(&format!("the condition in trial {trial}"))
-                    })
-                };
-                match truth.value {
-                    1.0 => kept += 1,
-                    0.0 => note(Verdict::Refuted, Some(trial), &|| None),
-                    _ => note(Verdict::Inconclusive, Some(trial), &obstacle),
-                }
-            }
-            if all == before {
-                note(Verdict::Inconclusive, None, &|| None);
-            }
-        }
-        if finding.claim.versus.is_some() {
-            finding.trials = all;
-        }
-        finding.estimate = kept as f64 / all as f64;
-        match worst {
-            Some(Exception {
-                verdict,
-                cell,
-                trial,
-                obstacle,
-            }) => {
-                let cell = Some(&self.plan.cells[cell]);
-                ClaimFinding {
-                    verdict,
-                    cell,
-                    trial,
-                    obstacle: obstacle.map(|obstacle| located(cell, &obstacle)),
-                    ..finding
-                }
-            }
-            None if all > 0 => ClaimFinding {
-                verdict: Verdict::Holds,
-                ..finding
-            },
-            None => finding,
-        }
+    /// The cells of some grid points, and those of their partners. A cell may occur more than once.
+    fn cells_and_partners(&self, points: &[usize]) -> Vec<usize> {
+        let points = points.iter().map(|&point| &self.plan.points[point]);
+        points.flat_map(|point| point.cells()).collect()
     }
 
     /// One of each set of grid points that `formulas` cannot tell apart, in the order of the cells.
-    fn distinct(&self, points: &[usize], formulas: &[&Formula]) -> Vec<usize> {
-        let key = |point: usize| {
-            let point = &self.plan.points[point];
-            let values = formulas
-                .iter()
-                .flat_map(|formula| formula.names())
-                .map(|name| {
-                    (
-                        point.values.get(name).map(ToString::to_string),
-                        point.exact.get(name),
-                    )
-                });
-            (point.cell, point.versus, values.collect::<Vec<_>>())
-        };
-        points
-            .iter()
-            .map(|&point| (key(point), point))
-            .collect::<std::collections::BTreeMap<_, _>>()
-            .into_values()
-            .collect()
+    fn distinct_points(&self, points: &[usize], formulas: &[&Formula]) -> Vec<usize> {
+        let mut distinct = BTreeMap::new();
+        for &index in points {
+            let point = &self.plan.points[index];
+            let mut values = Vec::new();
+            for name in formulas.iter().flat_map(|formula| formula.names()) {
+                let value = point.values.get(name).map(ToString::to_string);
+                values.push((value, point.exact.get(name)));
+            }
+            distinct.insert((point.cell, point.versus, values), index);
+        }
+        distinct.into_values().collect()
     }
 }
-
-#[cfg(test)]
-mod extremes;
-#[cfg(test)]
-mod standing;
-#[cfg(test)]
-pub(crate) mod tests;

@@ -1,110 +1,134 @@
 //! Claims on growth: the least-squares slope through the logarithms of the true means.
 //!
-//! Its interval holds the slope for all values within the cells' intervals. The scatter of the points about the line
-//! plays no part: it is curvature, and no sampling error.
+//! The slope's interval contains the slope for all means within the cells' confidence intervals.
+//! The scatter of the points about the line plays no part: it is curvature, not sampling error. So
+//! this is no textbook regression interval, and [`slope_interval`] derives it.
 
-use crate::analysis::evidence::{Evidence, Terms};
+use crate::analysis::evidence::{IntervalSettings, MeanEvidence};
+use crate::analysis::statistics::IntervalEstimate;
 
 /// The share of a logarithm that covers its own rounding, and that of the sums of least squares.
-const ROUNDING: f64 = 64.0 * f64::EPSILON;
+const ROUNDING_OF_LOGARITHM: f64 = 64.0 * f64::EPSILON;
 
-pub(super) struct Fit {
+/// Logarithms of x that are nearer to each other than this count as equal.
+const MIN_X_DISTANCE: f64 = 1e-12;
+
+/// The points of one series, through which a slope is fitted.
+pub(super) struct SlopeFit {
+    /// The name of the series; empty if the claim has only one.
     pub(super) series: String,
-    /// x and y.
-    pub(super) points: Vec<[Evidence; 2]>,
+    /// For each grid point, the evidence on the mean of x and on that of y.
+    pub(super) points: Vec<[MeanEvidence; 2]>,
 }
 
-impl Fit {
-    /// The slope and its interval; NaN unless all means are positive and two of the x differ.
-    pub(super) fn interval(&self, terms: Terms) -> [f64; 3] {
-        let ln = |evidence: &Evidence| {
-            let [value, low, high] = evidence
-                .interval(terms)
-                .map(|x| libm::log(if x < 0.0 { 0.0 } else { x }));
-            let rounding = if value.is_finite() {
-                ROUNDING * value.abs().max(1.0)
-            } else {
-                0.0
-            };
-            [value, low - rounding, high + rounding]
-        };
-        enclose(
-            &self
-                .points
-                .iter()
-                .map(|point| point.each_ref().map(ln))
-                .collect::<Vec<_>>(),
-        )
+/// A point whose coordinates are known only to lie in intervals.
+#[derive(Clone, Copy, Debug)]
+struct UncertainPoint {
+    x: IntervalEstimate,
+    y: IntervalEstimate,
+}
+
+impl SlopeFit {
+    /// The slope and its interval. NaN unless all means are positive and two of the x differ.
+    pub(super) fn interval(&self, settings: IntervalSettings) -> IntervalEstimate {
+        let mut points = Vec::new();
+        for [x, y] in &self.points {
+            points.push(UncertainPoint {
+                x: logarithm(x.interval(settings)),
+                y: logarithm(y.interval(settings)),
+            });
+        }
+        slope_interval(&points)
     }
 }
 
-/// The slope through some points, and bounds on it. Each x and y is a value and the ends of its interval.
+/// The logarithm of a mean and of its interval, rounded outwards. A negative number gives −∞.
+fn logarithm(mean: IntervalEstimate) -> IntervalEstimate {
+    let ln = |x: f64| libm::log(if x < 0.0 { 0.0 } else { x });
+    let value = ln(mean.value);
+    let rounding = if value.is_finite() {
+        ROUNDING_OF_LOGARITHM * value.abs().max(1.0)
+    } else {
+        0.0
+    };
+    IntervalEstimate {
+        value,
+        lo: ln(mean.lo) - rounding,
+        hi: ln(mean.hi) + rounding,
+    }
+}
+
+/// The least-squares slope through some points, and bounds on it as they move in their intervals.
 ///
-/// Let `b` be the slope, `dx` the centred x and `r` the residuals. If x moves by `e` and y by `f`, the slope moves by
+/// Let `b` be the slope, `dx` the vector of centred x, and `r` that of the residuals. If x moves by
+/// the vector `e` and y by `f`, then the slope moves by
 ///
 /// ```text
 /// (dx·f + (r − b·dx)·e + Pe·(f − b·e)) / |dx + Pe|²,      where P centres a vector.
 /// ```
 ///
-/// The first two terms are linear, and have their extremes at the ends. The third is at most `|e|·|f − b·e|`, and the
-/// denominator at least `(|dx| − |e|)²`. So the bounds are attained if x is exact. If `|e|` can reach `|dx|`, the true
-/// x may all but coincide, and the slope has no limit.
-fn enclose(points: &[[[f64; 3]; 2]]) -> [f64; 3] {
-    if points.iter().flatten().any(|axis| !axis[0].is_finite())
-        || points
-            .iter()
-            .all(|[x, _]| (x[0] - points[0][0][0]).abs() < 1e-12)
-    {
-        return [f64::NAN; 3];
+/// The first two terms are linear, and have their extremes at the ends of the intervals. By Cauchy
+/// and Schwarz, the third is at most `|e|·|f − b·e|`. The denominator is at least `(|dx| − |e|)²`.
+/// So the bounds are attained if x is exact. If `|e|` can reach `|dx|`, the true x may all but
+/// coincide, and the slope has no limit.
+fn slope_interval(points: &[UncertainPoint]) -> IntervalEstimate {
+    let is_finite = |point: &UncertainPoint| point.x.value.is_finite() && point.y.value.is_finite();
+    let has_first_x =
+        |point: &UncertainPoint| (point.x.value - points[0].x.value).abs() < MIN_X_DISTANCE;
+    if !points.iter().all(is_finite) || points.iter().all(has_first_x) {
+        return IntervalEstimate::UNDEFINED;
     }
-    let mean =
-        |axis: usize| points.iter().map(|point| point[axis][0]).sum::<f64>() / points.len() as f64;
-    let (x_mean, y_mean) = (mean(0), mean(1));
-    let spread: f64 = points
-        .iter()
-        .map(|[x, _]| (x[0] - x_mean) * (x[0] - x_mean))
-        .sum();
-    let slope = points
-        .iter()
-        .map(|[x, y]| (x[0] - x_mean) * (y[0] - y_mean))
-        .sum::<f64>()
-        / spread;
 
-    let reach = |[value, low, high]: [f64; 3]| (value - low).max(high - value);
-    let norm = |of: &dyn Fn(&[[f64; 3]; 2]) -> f64| {
-        points
-            .iter()
-            .map(|point| of(point) * of(point))
-            .sum::<f64>()
-            .sqrt()
-    };
-    let e = norm(&|[x, _]| reach(*x));
-    if e >= spread.sqrt() {
-        return [slope, f64::NEG_INFINITY, f64::INFINITY];
+    // The slope through the measured values.
+    let count = points.len() as f64;
+    let x_mean = points.iter().map(|point| point.x.value).sum::<f64>() / count;
+    let y_mean = points.iter().map(|point| point.y.value).sum::<f64>() / count;
+    let dx = |point: &UncertainPoint| point.x.value - x_mean;
+    let dy = |point: &UncertainPoint| point.y.value - y_mean;
+    let sum_of_squares: f64 = points.iter().map(|point| dx(point) * dx(point)).sum();
+    let sum_of_products: f64 = points.iter().map(|point| dx(point) * dy(point)).sum();
+    let slope = sum_of_products / sum_of_squares;
+
+    // The bound on the denominator.
+    let dx_norm = sum_of_squares.sqrt();
+    let e_norm = norm(points.iter().map(|point| point.x.margin()));
+    if e_norm >= dx_norm {
+        return IntervalEstimate::without_limits(slope);
     }
-    let second_order = if e > 0.0 {
-        e * norm(&|[x, y]| reach(*y) + slope.abs() * reach(*x))
-    } else {
-        0.0
-    };
-    let mut down = second_order;
-    let mut up = second_order;
-    for &[x, y] in points {
-        let (dx, dy) = (x[0] - x_mean, y[0] - y_mean);
-        for (factor, [value, low, high]) in [(dy - 2.0 * slope * dx, x), (dx, y)] {
+    let least_denominator = (dx_norm - e_norm) * (dx_norm - e_norm);
+
+    // The bound on the third term.
+    let mut third_term = 0.0;
+    if e_norm > 0.0 {
+        let margin = |point: &UncertainPoint| point.y.margin() + slope.abs() * point.x.margin();
+        third_term = e_norm * norm(points.iter().map(margin));
+    }
+
+    // The extremes of the linear terms. The factor of e is r − b·dx, where r = dy − b·dx.
+    let mut most_decrease = third_term;
+    let mut most_increase = third_term;
+    for point in points {
+        let x_factor = dy(point) - 2.0 * slope * dx(point);
+        for (factor, coordinate) in [(x_factor, point.x), (dx(point), point.y)] {
+            // A factor of 0 would make NaN of an infinite end.
             if factor != 0.0 {
-                let moves = [factor * (low - value), factor * (high - value)];
-                down -= moves[0].min(moves[1]);
-                up += moves[0].max(moves[1]);
+                let at_lo = factor * (coordinate.lo - coordinate.value);
+                let at_hi = factor * (coordinate.hi - coordinate.value);
+                most_decrease -= at_lo.min(at_hi);
+                most_increase += at_lo.max(at_hi);
             }
         }
     }
-    let least_spread = (spread.sqrt() - e) * (spread.sqrt() - e);
-    [
-        slope,
-        slope - down / least_spread,
-        slope + up / least_spread,
-    ]
+    IntervalEstimate {
+        value: slope,
+        lo: slope - most_decrease / least_denominator,
+        hi: slope + most_increase / least_denominator,
+    }
+}
+
+/// The Euclidean length of a vector.
+fn norm(entries: impl Iterator<Item = f64>) -> f64 {
+    entries.map(|entry| entry * entry).sum::<f64>().sqrt()
 }
 
 #[cfg(test)]
@@ -114,13 +138,22 @@ mod tests {
     use super::*;
     use crate::testing::cases;
 
-    #[test]
-    fn x_that_may_coincide_leave_the_slope_without_a_limit() {
-        let [_, lo, hi] = enclose(&[[[1.0, 0.9, 1.1], [0.0; 3]], [[1.15, 1.05, 1.25], [1.0; 3]]]);
-        assert_eq!((lo, hi), (f64::NEG_INFINITY, f64::INFINITY));
+    /// A point from the value and the ends of each coordinate.
+    fn point(x: [f64; 3], y: [f64; 3]) -> UncertainPoint {
+        let [x, y] = [x, y].map(|[value, lo, hi]| IntervalEstimate { value, lo, hi });
+        UncertainPoint { x, y }
     }
 
-    /// A value, its interval, and a place in that from one end to the other.
+    #[test]
+    fn x_that_may_coincide_leave_the_slope_without_a_limit() {
+        let slope = slope_interval(&[
+            point([1.0, 0.9, 1.1], [0.0; 3]),
+            point([1.15, 1.05, 1.25], [1.0; 3]),
+        ]);
+        assert_eq!((slope.lo, slope.hi), (f64::NEG_INFINITY, f64::INFINITY));
+    }
+
+    /// A value with the ends of its interval, and a true value anywhere in that interval.
     fn measured(width: f64) -> impl Strategy<Value = ([f64; 3], f64)> {
         let share = prop_oneof![Just(0.0), Just(1.0), 0.0..1.0];
         (-3.0..3.0, 0.0..=width, 0.0..=width, share).prop_map(|(x, down, up, share)| {
@@ -132,9 +165,13 @@ mod tests {
         #![proptest_config(cases(5000))]
 
         #[test]
-        fn the_bounds_hold_every_slope_within_the_intervals(points in prop::collection::vec((measured(0.7), measured(0.7)), 2..5)) {
-            let [_, lo, hi] = enclose(&points.iter().map(|(x, y)| [x.0, y.0]).collect::<Vec<_>>());
-            let [truth, ..] = enclose(&points.iter().map(|(x, y)| [[x.1; 3], [y.1; 3]]).collect::<Vec<_>>());
+        fn the_bounds_hold_every_slope_within_the_intervals(
+            points in prop::collection::vec((measured(0.7), measured(0.7)), 2..5),
+        ) {
+            let as_measured = points.iter().map(|(x, y)| point(x.0, y.0));
+            let in_truth = points.iter().map(|(x, y)| point([x.1; 3], [y.1; 3]));
+            let IntervalEstimate { lo, hi, .. } = slope_interval(&Vec::from_iter(as_measured));
+            let truth = slope_interval(&Vec::from_iter(in_truth)).value;
             prop_assert!(lo - 1e-9 <= truth && truth <= hi + 1e-9, "{truth} against {lo} to {hi}");
         }
     }

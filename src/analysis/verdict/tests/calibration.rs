@@ -1,13 +1,14 @@
-//! The standing test of verdicts: true and false claims of every form, on cells whose means are known exactly.
+//! The calibration of verdicts: true and false claims of every form, on cells whose means are known
+//! exactly. No true claim may be refuted, and no false one may hold.
 //!
-//! The parameters make the tails heavy, and the false claims come within a millionth of the truth. Other cases
-//! leave the range of floats, have infinite values, grow fast with `k*`, or have rates near 0 and 1.
+//! The parameters make the tails heavy, and the false claims come within a millionth of the truth.
+//! Other cases leave the range of floats, have infinite values, grow fast with `k*`, or have rates
+//! near 0 and 1.
 
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::tests::trials_of;
 use super::*;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
@@ -202,10 +203,10 @@ fn extreme_cases() -> Vec<Case> {
 }
 
 /// A claim, and whether it is true; `None` if it is neither true nor false.
-type Stated = (String, Option<bool>);
+type ClaimWithTruth = (String, Option<bool>);
 
 /// Sweeps of two cells, with claims on infinite values and on last bits.
-fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
+fn extreme_claims() -> Vec<(String, Vec<ClaimWithTruth>)> {
     let paired = "where = { budget = 9 }; versus = { budget = 8 }";
     let claims = |sweep: &str, claims: &[(&str, Option<bool>)]| {
         (
@@ -263,7 +264,8 @@ fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
                 ("always = '2^(-1000 * probes) > 0'", Some(true)),
                 // The slope is 1.
                 (
-                    "slope = '1e15 + 2000 * probes'; against = '1e15 + 2000 * n + 1'; at_most = 0.9999",
+                    "slope = '1e15 + 2000 * probes'; against = '1e15 + 2000 * n + 1'; \
+                        at_most = 0.9999",
                     Some(false),
                 ),
                 (
@@ -275,9 +277,11 @@ fn extreme_claims() -> Vec<(String, Vec<Stated>)> {
     ]
 }
 
-/// The claims on a mean, each with whether it is true. `slope` is that of the true means against a formula.
+/// The claims on a mean, each with whether it is true. `slope` is that of the true means against a
+/// formula.
 fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool)> {
-    // Clopper and Pearson's interval uses up its 0.1%, so right at the truth it is wrong now and then by design.
+    // Clopper and Pearson's interval uses up its 0.1%, so right at the truth it is wrong now and
+    // then by design.
     // Its coverage there is computed exactly in the tests of the intervals.
     let is_condition = Formula::parse_valid(of).is_condition();
     let gaps: &[f64] = if is_condition {
@@ -296,7 +300,7 @@ fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool
             gap.abs() < 0.2,
         ));
         if !is_condition {
-            // The same, with the bound as what is measured.
+            // Two more claims, with the formula and the bound swapped.
             claims.push((format!("mean = '{bound}'; at_least = '{of}'"), gap > 0.0));
             claims.push((
                 format!("mean = '{bound}'; equals = '{of}'; within = 0.25"),
@@ -323,8 +327,9 @@ fn claims(of: &str, mean: &str, slope: Option<(f64, &str)>) -> Vec<(String, bool
     claims
 }
 
+/// How the verdicts on many claims came out.
 #[derive(Debug, Default)]
-struct Record {
+struct VerdictTally {
     true_claims: u64,
     false_claims: u64,
     decided: u64,
@@ -334,7 +339,7 @@ struct Record {
     wrong_approximate: Vec<String>,
 }
 
-impl Record {
+impl VerdictTally {
     fn merged(mut self, mut other: Self) -> Self {
         self.true_claims += other.true_claims;
         self.false_claims += other.false_claims;
@@ -347,20 +352,19 @@ impl Record {
     }
 
     fn add(&mut self, finding: &ClaimFinding, is_true: bool, place: &str) {
-        *(if is_true {
-            &mut self.true_claims
+        if is_true {
+            self.true_claims += 1;
         } else {
-            &mut self.false_claims
-        }) += 1;
+            self.false_claims += 1;
+        }
         self.decided += u64::from(finding.verdict != Verdict::Inconclusive);
         self.approximate += u64::from(finding.is_approximate);
-        if finding.verdict
-            == if is_true {
-                Verdict::Refuted
-            } else {
-                Verdict::Holds
-            }
-        {
+        let wrong_verdict = if is_true {
+            Verdict::Refuted
+        } else {
+            Verdict::Holds
+        };
+        if finding.verdict == wrong_verdict {
             let list = if finding.is_approximate {
                 &mut self.wrong_approximate
             } else {
@@ -371,7 +375,8 @@ impl Record {
     }
 }
 
-fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
+/// Judges true and false claims on each mean of a case.
+fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> VerdictTally {
     let workload = plan(&format!("trials = 1\n[[sweep]]\n{sweep}\n"));
     let first: Vec<Trials> = (0..2)
         .map(|cell| trials_of(&workload, cell, 0..1))
@@ -397,7 +402,7 @@ fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> Record {
 }
 
 /// Judges claims, each with whether it is true, at some numbers of trials and with early stopping.
-fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64]) -> Record {
+fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64]) -> VerdictTally {
     let most = counts[counts.len() - 1];
     let head = format!("seed = {seed}\ntrials = {most}\n[[sweep]]\n{sweep}\n");
     let workload = plan(&head);
@@ -411,7 +416,7 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
     let truths = || stated.iter().map(|claim| claim.1);
     let whole = plan(&format!("{head}{tables}[[claim]]\nalways = 'ratio == 1'")).plan;
 
-    let mut record = Record::default();
+    let mut tally = VerdictTally::default();
     for &count in counts {
         let mut plan: Plan = whole.clone();
         plan.cells.iter_mut().for_each(|cell| cell.trials = count);
@@ -428,8 +433,8 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
         let truths = truths().chain([is_kept]);
         let place = format!("{sweep:?}, seed {seed}, {count} trials");
         for (claim, is_true) in plan.claims.iter().zip(truths) {
-            record.add(
-                &Measurements::new(&plan, &trials).judge(claim, Advice::Without),
+            tally.add(
+                &Measurements::new(&plan, &trials).judge(claim, TrialsNeeded::Skip),
                 is_true,
                 &place,
             );
@@ -444,17 +449,18 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
         plan.cells
             .iter_mut()
             .for_each(|cell| cell.min_trials = Some(counts[0]));
-        let finding = Measurements::new(&plan, &all).judge(claim, Advice::Without);
-        record.stopped_early += u64::from(finding.trials < finding.cells * most);
-        record.add(
+        let finding = Measurements::new(&plan, &all).judge(claim, TrialsNeeded::Skip);
+        tally.stopped_early += u64::from(finding.trials < finding.cells * most);
+        tally.add(
             &finding,
             is_true,
             &format!("{sweep:?}, seed {seed}, stopped"),
         );
     }
-    record
+    tally
 }
 
+/// Judges every case with each seed, and at each number of trials.
 fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
     // One input in a hundred is positive.
     let folder = tempfile::tempdir().unwrap();
@@ -475,17 +481,18 @@ fn try_all(seeds: std::ops::Range<u64>, counts: &[u64]) {
         .iter()
         .flat_map(|case| seeds.clone().map(move |seed| (case, seed)))
         .collect();
-    let record = jobs
+    let tally = jobs
         .into_par_iter()
         .map(|(case, seed)| try_case(case, seed, counts));
-    let record = record.reduce(Record::default, Record::merged);
-    println!("{record:#?}");
-    assert!(record.wrong.is_empty() && record.stopped_early > 100);
-    // Saying nothing would never be wrong; and an approximate verdict should be wrong no more often than the others may.
-    assert!(record.decided * 4 > record.true_claims + record.false_claims);
+    let tally = tally.reduce(VerdictTally::default, VerdictTally::merged);
+    println!("{tally:#?}");
+    assert!(tally.wrong.is_empty() && tally.stopped_early > 100);
+    // Saying nothing would never be wrong; and an approximate verdict should be wrong no more often
+    // than the others may.
+    assert!(tally.decided * 4 > tally.true_claims + tally.false_claims);
     assert!(
-        record.wrong_approximate.len() as f64
-            <= ALPHA * (record.true_claims + record.false_claims) as f64
+        tally.wrong_approximate.len() as f64
+            <= CLAIM_ALPHA * (tally.true_claims + tally.false_claims) as f64
     );
 }
 
@@ -496,24 +503,25 @@ fn no_false_claim_holds_and_no_true_one_is_refuted() {
 
 #[test]
 fn extreme_means_get_no_wrong_verdict() {
-    let record = extreme_cases()
+    let tally = extreme_cases()
         .into_par_iter()
         .map(|case| try_case(&case, 0, &[10, 100]));
-    let record = record.reduce(Record::default, Record::merged);
+    let tally = tally.reduce(VerdictTally::default, VerdictTally::merged);
     assert!(
-        record.wrong.is_empty() && record.wrong_approximate.is_empty(),
-        "{record:#?}"
+        tally.wrong.is_empty() && tally.wrong_approximate.is_empty(),
+        "{tally:#?}"
     );
     assert!(
-        record.decided * 5 > record.true_claims + record.false_claims,
-        "{record:#?}"
+        tally.decided * 5 > tally.true_claims + tally.false_claims,
+        "{tally:#?}"
     );
 }
 
 #[test]
 fn infinities_and_last_bits_decide_no_claim_wrongly() {
     for (sweep, claims) in extreme_claims() {
-        // A claim that is neither true nor false is stated as both, so that any decision on it is wrong.
+        // A claim that is neither true nor false is stated as both, so that any decision on it is
+        // wrong.
         let mut stated = Vec::new();
         for (claim, truth) in claims {
             let possible = [true, false]
@@ -521,23 +529,23 @@ fn infinities_and_last_bits_decide_no_claim_wrongly() {
                 .filter(|&is_true| truth != Some(!is_true));
             stated.extend(possible.map(|is_true| (claim.clone(), is_true)));
         }
-        let record = (0..12)
+        let tally = (0..12)
             .into_par_iter()
             .map(|seed| try_claims(&sweep, &stated, seed, &[2, 5, 30]));
-        let record = record.reduce(Record::default, Record::merged);
+        let tally = tally.reduce(VerdictTally::default, VerdictTally::merged);
         assert!(
-            record.wrong.is_empty() && record.wrong_approximate.is_empty(),
-            "{record:#?}"
+            tally.wrong.is_empty() && tally.wrong_approximate.is_empty(),
+            "{tally:#?}"
         );
         assert!(
-            record.decided * 5 > record.true_claims + record.false_claims,
-            "{record:#?}"
+            tally.decided * 5 > tally.true_claims + tally.false_claims,
+            "{tally:#?}"
         );
     }
 }
 
 #[test]
 #[ignore = "takes a quarter of an hour; run it after a change to intervals, caps or stopping"]
-fn the_same_over_more_seeds_and_up_to_ten_thousand_trials() {
+fn long_run_with_more_seeds_and_up_to_ten_thousand_trials() {
     try_all(2..12, &[2, 3, 10, 29, 30, 100, 1000, 10_000]);
 }

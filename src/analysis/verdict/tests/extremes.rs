@@ -1,14 +1,14 @@
-//! Tests of verdicts at the edges: beyond the floats, on their last bits, and beyond the declared ranges.
+//! Tests of verdicts beyond the floats, on their last bits, and beyond the declared ranges.
 
-use super::tests::{judged, trials_of, verdict};
 use super::*;
 use crate::plan::tests::plan;
 use crate::theory::algorithms::Cap;
 
-/// `probes` is 1100 in every trial.
+/// A sweep in which `probes` is 1100 in every trial.
 const PASSIVE: &str =
     "family = 'boxes'; algorithm = 'passive'; w = 2; n = 2000; budget = 1100; trials = 100";
-const NOISY: &str = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1000; rate = '0.1'; trials = 1000";
+const NOISY: &str = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1000; \
+    rate = '0.1'; trials = 1000";
 
 fn assert_inconclusive(sweep: &str, claim: &str, reason: &str) {
     let (verdict, obstacle) = judged(sweep, claim, |finding| {
@@ -69,7 +69,8 @@ fn an_infinite_value_decides_only_if_the_other_sign_is_bounded() {
         verdict(sweep, "mean = 'ratio'; at_most = 1e9"),
         Verdict::Refuted
     );
-    let paired = "where = { budget = 0 }; versus = { budget = 100 }; mean = 'ratio'; at_most = 'versus.ratio'";
+    let paired = "where = { budget = 0 }; versus = { budget = 100 }; mean = 'ratio'; \
+        at_most = 'versus.ratio'";
     assert_inconclusive(sweep, paired, "the mean may not exist");
 }
 
@@ -124,13 +125,15 @@ fn a_likely_range_of_k_star_bounds_a_mean_only_if_the_formula_is_not_steep() {
         Verdict::Holds
     );
     // A chance of 10⁻¹² of any k* at all would add 500 to this mean of 1000.
-    let sparse = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e15; rate = '1e-12'; trials = 1000";
+    let sparse = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e15; \
+        rate = '1e-12'; trials = 1000";
     assert_eq!(
         verdict(sparse, "mean = 'k_star'; at_most = 1020"),
         Verdict::Holds
     );
     // This range is wide because of the draw, which says nothing of its tails.
-    let drawn = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e15; draw.b = 2; rate = '0.1 + 0.3 * b'";
+    let drawn = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e15; draw.b = 2; \
+        rate = '0.1 + 0.3 * b'";
     assert_eq!(
         verdict(
             &format!("{drawn}; trials = 300"),
@@ -141,7 +144,7 @@ fn a_likely_range_of_k_star_bounds_a_mean_only_if_the_formula_is_not_steep() {
 }
 
 #[test]
-fn student_does_not_stand_in_for_a_steep_function_of_the_cost() {
+fn student_is_not_used_for_a_steep_function_of_the_cost() {
     let sweep = "family = 'uniform'; algorithm = 'rpe'; n = 200; d = 1; noise = 0; trials = 30";
     let judge = |claim| {
         judged(sweep, claim, |finding| {
@@ -160,7 +163,8 @@ fn student_does_not_stand_in_for_a_steep_function_of_the_cost() {
 
 #[test]
 fn a_stored_plan_gets_the_sound_range_of_k_star() {
-    let sweep = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e6; draw.i = 1e7; rate = '(i == 0) / 2'";
+    let sweep = "family = 'formula'; algorithm = 'rpe'; locations = 1; size = 1e6; draw.i = 1e7; \
+        rate = '(i == 0) / 2'";
     let sound = plan(&format!("trials = 1; [[sweep]]; {sweep}").replace("; ", "\n")).plan;
     let mut stored = sound.clone();
     stored.cells[0].k_star_range = [0, 10];
@@ -188,7 +192,8 @@ fn a_ratio_that_may_be_infinite_once_in_an_age_has_only_an_approximate_limit() {
 #[test]
 fn a_trial_outside_a_declared_range_voids_the_verdicts_that_rest_on_it() {
     let claims = [
-        // Whether it is void if k* is outside its range, if a k* that is declared fixed differs, and if the cost is outside.
+        // Whether the verdict is void if k* is outside its range, if a k* that is declared fixed
+        // differs, and if the cost is outside its cap.
         ("mean = 'k_star'; at_most = 1e9", [true, true, false]),
         ("mean = 'error'; at_least = 1e9", [true, true, false]),
         ("mean = 'probes'; at_most = 1e9", [false, false, true]),

@@ -1,29 +1,30 @@
+//! Tests of the verdicts on single claims.
+
+mod calibration;
+mod extremes;
+
 use super::*;
 use crate::plan::Workload;
 use crate::plan::tests::{plan, plan_with};
 use crate::run::runner::ReplayedTrial;
 use crate::run::store::Trials;
 
+/// Runs some trials of one cell.
 pub(in crate::analysis) fn trials_of(
     workload: &Workload,
     cell: usize,
     numbers: std::ops::Range<u64>,
 ) -> Trials {
     let mut trials = Trials::default();
-    numbers.for_each(|trial| {
-        trials.append(
-            ReplayedTrial::new(&workload.prepared[cell], trial)
-                .unwrap()
-                .result
-                .unwrap()
-                .0,
-        )
-    });
+    for trial in numbers {
+        let replayed = ReplayedTrial::new(&workload.prepared[cell], trial).unwrap();
+        trials.append(replayed.result.unwrap().0);
+    }
     trials
 }
 
 /// Runs a sweep, and looks at the finding on one claim.
-pub(super) fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&ClaimFinding) -> T) -> T {
+fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&ClaimFinding) -> T) -> T {
     let workload = plan(&format!("[[sweep]]\n{sweep}\n[[claim]]\n{claim}").replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
     let trials: Vec<Trials> = cells
@@ -32,7 +33,7 @@ pub(super) fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&ClaimFinding) -
     look(&Measurements::new(&workload.plan, &trials).findings()[0])
 }
 
-pub(super) fn verdict(sweep: &str, claim: &str) -> Verdict {
+fn verdict(sweep: &str, claim: &str) -> Verdict {
     judged(sweep, claim, |finding| finding.verdict)
 }
 
@@ -228,7 +229,8 @@ fn a_slope_is_that_of_the_true_means() {
 
 #[test]
 fn algorithms_never_share_a_slope() {
-    let sweep = "family = 'boxes'; algorithm = ['probe-all', 'passive']; budget = 5; w = 1; n = [10, 1000]; trials = 500";
+    let sweep = "family = 'boxes'; algorithm = ['probe-all', 'passive']; budget = 5; w = 1; \
+        n = [10, 1000]; trials = 500";
     assert_eq!(
         verdict(
             sweep,
@@ -305,7 +307,8 @@ fn malformed_claims_are_refused() {
 
 #[test]
 fn a_rare_cost_that_the_sample_missed_proves_nothing() {
-    let scan = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = 1e6; success = 0.500001; trials = 200";
+    let scan = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = 1e6; success = 0.500001; \
+        trials = 200";
     assert_eq!(
         judged(scan, "mean = 'probes'; at_most = 0.5", |f| (
             f.verdict, f.estimate
@@ -344,7 +347,7 @@ fn a_rare_k_star_is_allowed_for_beside_other_columns() {
 }
 
 #[test]
-fn student_stands_in_only_where_the_cap_cannot_decide() {
+fn student_is_used_only_where_the_cap_cannot_decide() {
     let judge = |trials: u64, bound: &str| {
         let sweep = format!(
             "family = 'uniform'; algorithm = 'rpe'; n = 1000; d = 1; noise = 0; trials = {trials}"
@@ -460,7 +463,8 @@ fn missing_trials_leave_only_a_broken_invariant() {
 #[test]
 fn a_slope_against_equal_true_means_has_no_limit() {
     // A coin's success does not depend on n, so the true slope does not exist.
-    let sweep = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = [10, 1000]; success = 0.5; trials = 500";
+    let sweep = "family = 'anomaly-pairs'; algorithm = 'pair-scan'; n = [10, 1000]; \
+        success = 0.5; trials = 500";
     let claim = "slope = 'n'; against = 'error == k_star'; at_least = -1e9; at_most = 1e9";
     let found = judged(sweep, claim, |f| (f.verdict, f.lo, f.hi));
     assert_eq!(

@@ -1,0 +1,109 @@
+//! The extra columns that algorithms fill. A user's algorithm need not declare its own, so their
+//! names can be listed and checked only once trials have run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Measurements;
+use crate::error::quote::clipped;
+use crate::error::suggest::did_you_mean;
+use crate::error::{Error, Result};
+use crate::plan::formula::Formula;
+use crate::plan::{GridPoint, RESULT_COLUMNS, partner_column};
+use crate::run::store::{Row, TrialColumn};
+use crate::theory::algorithms::ExtraKind;
+
+impl Measurements<'_> {
+    /// The column of a cell that a heading stands for.
+    pub(crate) fn column(&self, cell: usize, heading: &str) -> Option<TrialColumn> {
+        self.trials[cell].column(heading, &self.extra_names)
+    }
+
+    /// The headings of the extra columns of all cells, each with whether it holds only counts.
+    pub(crate) fn extra_columns(&self) -> BTreeMap<String, bool> {
+        let mut columns = BTreeMap::new();
+        for (index, cell) in self.plan.cells.iter().enumerate() {
+            for extra in self.extras_that_count(index) {
+                let kind = cell.extra(extra);
+                let holds_counts = kind.is_some_and(|kind| kind != ExtraKind::Real);
+                let heading = self.extra_names.heading(extra);
+                *columns.entry(heading).or_insert(true) &= holds_counts;
+            }
+        }
+        columns
+    }
+
+    /// The names of a cell's extra columns, without any that only trials which do not count fill.
+    fn extras_that_count(&self, cell: usize) -> Vec<&str> {
+        let stored = &self.trials[cell];
+        let (counting, surplus) = stored.rows.split_at(self.rows(cell).len());
+        let mut names = Vec::new();
+        for (index, name) in stored.extras.iter().enumerate() {
+            let has_value = |row: &Row| !row.get(TrialColumn::Extra(index)).is_nan();
+            if counting.iter().any(has_value) || !surplus.iter().any(has_value) {
+                names.push(name.as_str());
+            }
+        }
+        names
+    }
+
+    /// A warning for each extra column that gets another heading, since a key has its name.
+    pub(crate) fn renamed_column_warnings(&self) -> Vec<String> {
+        let extras: BTreeSet<&String> = self.trials.iter().flat_map(|cell| &cell.extras).collect();
+        let mut warnings = Vec::new();
+        for extra in extras {
+            if self.extra_names.clashes(extra) {
+                let heading = self.extra_names.heading(extra);
+                warnings.push(format!(
+                    "the extra column `{extra}` is named like a key, and goes by {heading}"
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// Fails if a name in a claim, a figure or a table has no meaning, or two.
+    pub(crate) fn check_names(&self) -> Result<()> {
+        for (formula, points) in self.plan.formulas() {
+            for &point in points {
+                for name in formula.names() {
+                    self.check_name(name, formula, &self.plan.points[point])?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_name(&self, name: &str, formula: &Formula, point: &GridPoint) -> Result<()> {
+        let (cell, heading) = match (partner_column(name), point.versus) {
+            (Some(heading), Some(partner)) => (partner, heading),
+            _ => (point.cell, name),
+        };
+        let stored = &self.trials[cell];
+        // A cell without trials does not tell which extra columns it will have.
+        if self.column(cell, heading).is_some() || stored.rows.is_empty() {
+            return Ok(());
+        }
+
+        let error = |what: &str| {
+            Error::input(format!(
+                "in `{}`, `{}` {what} of {}",
+                clipped(formula.text()),
+                clipped(heading),
+                self.plan.cells[cell].describe()
+            ))
+        };
+        if stored.extras.iter().any(|extra| extra == heading) {
+            let help = format!("write extras.{heading} or params.{heading}, or rename one of them");
+            return Err(error("is both a key and an extra column").help(help));
+        }
+        if point.values.contains_key(name) {
+            return Ok(());
+        }
+        let mut known = RESULT_COLUMNS.map(str::to_owned).to_vec();
+        for extra in &stored.extras {
+            known.push(self.extra_names.heading(extra));
+        }
+        known.extend(point.values.keys().cloned());
+        Err(error("is no column").help(did_you_mean(heading, known)))
+    }
+}

@@ -1,0 +1,10 @@
+//! The numbers in the outputs of a run: `summary.csv`, the figures, and each `[[table]]`. Every one
+//! is an [`Estimate`](super::Estimate) with a 95% interval. `report/` lays them out.
+
+mod pivot;
+mod plot;
+mod summary;
+
+pub(crate) use pivot::PivotEntries;
+pub(crate) use plot::{Plot, PlotPoint};
+pub(crate) use summary::Summary;

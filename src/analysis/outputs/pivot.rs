@@ -1,0 +1,60 @@
+//! The numbers in a `[[table]]` of a config, which is a pivot table over the grid points.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::{Estimate, Measurements};
+use crate::plan::{GridPoint, Pivot, first_of_each_group};
+
+/// The rows, the columns and the entries of one pivot table.
+pub(crate) struct PivotEntries<'a> {
+    pub(crate) pivot: &'a Pivot,
+    /// For each row, a grid point that has the row's keys, in the order of the config.
+    pub(crate) rows: Vec<&'a GridPoint>,
+    /// For each column, a grid point that has the column's keys, in the order of the config.
+    pub(crate) columns: Vec<&'a GridPoint>,
+    /// The entries by `[row, column]`. A place without a cell, or without a trial, has no entry.
+    pub(crate) entries: BTreeMap<[usize; 2], (&'a GridPoint, Estimate)>,
+}
+
+impl PivotEntries<'_> {
+    /// A warning if an entry has a value that no float shows.
+    pub(crate) fn precision_warning(&self) -> Option<String> {
+        let mut entries = self.entries.values();
+        let loss = entries.find_map(|(_, estimate)| estimate.precision_loss())?;
+        Some(loss.explanation("an entry"))
+    }
+}
+
+/// The position of each row or column, by the name that the values of its `keys` give it.
+fn positions_by_name(groups: &[&GridPoint], keys: &[String]) -> BTreeMap<String, usize> {
+    let names = groups.iter().map(|point| point.group_name(keys));
+    names.zip(0..).collect()
+}
+
+impl<'a> Measurements<'a> {
+    /// Computes the entries of a pivot table.
+    pub(crate) fn pivot_entries(&self, pivot: &'a Pivot) -> PivotEntries<'a> {
+        let rows = first_of_each_group(&self.plan.points, &pivot.points, &pivot.rows);
+        let columns = first_of_each_group(&self.plan.points, &pivot.points, &pivot.columns);
+        let row_positions = positions_by_name(&rows, &pivot.rows);
+        let column_positions = positions_by_name(&columns, &pivot.columns);
+
+        let mut entries = BTreeMap::new();
+        for &index in &pivot.points {
+            let point = &self.plan.points[index];
+            let row = row_positions[&point.group_name(&pivot.rows)];
+            let column = column_positions[&point.group_name(&pivot.columns)];
+            entries.entry([row, column]).or_insert_with(|| {
+                let estimate = self.quantity(&pivot.value, index).estimate(pivot.quantile);
+                (point, estimate)
+            });
+        }
+        entries.retain(|_, (_, estimate)| estimate.sample.count > 0.0);
+        PivotEntries {
+            pivot,
+            rows,
+            columns,
+            entries,
+        }
+    }
+}

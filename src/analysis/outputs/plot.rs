@@ -1,0 +1,162 @@
+//! The numbers in a `[[figure]]` of a config.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::analysis::{Estimate, Measurements};
+use crate::plan::formula::Formula;
+use crate::plan::{Figure, GridPoint};
+
+/// All that a figure shows, before anything is drawn.
+pub(crate) struct Plot<'a> {
+    pub(crate) figure: &'a Figure,
+    /// The figure's grid points, including those that have no trial.
+    pub(crate) grid: Vec<&'a GridPoint>,
+    /// The measured series, in the order of the config.
+    pub(crate) series: Vec<Series<'a>>,
+    /// For each of the figure's curves, its lines.
+    pub(crate) curves: Vec<Vec<Series<'a>>>,
+}
+
+/// The points that share an entry of the legend.
+pub(crate) struct Series<'a> {
+    pub(crate) name: String,
+    /// The points from left to right.
+    pub(crate) points: Vec<PlotPoint<'a>>,
+}
+
+/// One marker of a scatter plot, one tile of a heat map, or one point of a curve.
+pub(crate) struct PlotPoint<'a> {
+    pub(crate) grid: &'a GridPoint,
+    /// The id of the grid point's cell.
+    pub(crate) cell: &'a str,
+    /// The name of the point's panel, made of the values of the figure's `panels` keys.
+    pub(crate) panel: String,
+    pub(crate) x: Estimate,
+    pub(crate) y: Estimate,
+    /// The value that the colour shows, in a heat map.
+    pub(crate) color: Option<Estimate>,
+}
+
+impl Plot<'_> {
+    /// A warning if a point has a value that no float shows.
+    pub(crate) fn precision_warning(&self) -> Option<String> {
+        let all_series = self.series.iter().chain(self.curves.iter().flatten());
+        let points = all_series.flat_map(|series| &series.points);
+        let mut estimates = points.flat_map(PlotPoint::estimates);
+        let loss = estimates.find_map(Estimate::precision_loss)?;
+        Some(loss.explanation("a value"))
+    }
+}
+
+impl PlotPoint<'_> {
+    /// The coordinate along an axis: x for axis 0, and y for axis 1.
+    pub(crate) fn along(&self, axis: usize) -> &Estimate {
+        [&self.x, &self.y][axis]
+    }
+
+    /// Whether any of the point's intervals is approximate.
+    pub(crate) fn is_approximate(&self) -> bool {
+        self.estimates().any(|estimate| estimate.is_approximate)
+    }
+
+    /// The point's x, its y, and its colour if it has one.
+    fn estimates(&self) -> impl Iterator<Item = &Estimate> {
+        [&self.x, &self.y].into_iter().chain(&self.color)
+    }
+}
+
+impl<'a> Measurements<'a> {
+    /// Computes the series and the curves of a figure.
+    pub(crate) fn plot(&self, figure: &'a Figure) -> Plot<'a> {
+        let grid = figure.points.iter().map(|&point| &self.plan.points[point]);
+        let axes = [&figure.x, &figure.y];
+        let series = self.series(figure, axes, &figure.series, &figure.points);
+        let mut curves = Vec::new();
+        for curve in &figure.curves {
+            curves.push(self.series(figure, [&curve.x, &curve.y], &curve.series, &curve.points));
+        }
+        Plot {
+            figure,
+            grid: grid.collect(),
+            series,
+            curves,
+        }
+    }
+
+    /// Over the cells that meet a condition: the least and the greatest mean of a formula, and the
+    /// number of those cells. The means are NaN if there is no such cell.
+    pub(crate) fn range_of_means(&self, formula: &Formula, condition: &Formula) -> (f64, f64, u64) {
+        let mut mean_by_cell = BTreeMap::new();
+        for (index, point) in self.plan.points.iter().enumerate() {
+            if self.quantity(condition, index).sample().mean == 1.0 {
+                mean_by_cell.insert(point.cell, self.quantity(formula, index).sample().mean);
+            }
+        }
+        let mut least = f64::NAN;
+        let mut greatest = f64::NAN;
+        for &mean in mean_by_cell.values() {
+            least = least.min(mean);
+            greatest = greatest.max(mean);
+        }
+        (least, greatest, mean_by_cell.len() as u64)
+    }
+
+    /// Plots some grid points on the `axes` x and y, with a series for each value of `series_keys`.
+    fn series(
+        &self,
+        figure: &Figure,
+        axes: [&Formula; 2],
+        series_keys: &[String],
+        points: &[usize],
+    ) -> Vec<Series<'a>> {
+        let mut all_series: Vec<Series> = Vec::new();
+        let mut already_shown = BTreeSet::new();
+        for &index in points {
+            let grid_point = &self.plan.points[index];
+            let name = grid_point.group_name(series_keys);
+            let position = match all_series.iter().position(|series| series.name == name) {
+                Some(position) => position,
+                None => {
+                    let points = Vec::new();
+                    all_series.push(Series { name, points });
+                    all_series.len() - 1
+                }
+            };
+
+            // Grid points of one cell may differ in nothing that the figure shows. Keep the first.
+            let point = self.plot_point(figure, axes, index);
+            let is_tile = point.color.is_some();
+            let tile = is_tile.then(|| axes.map(|axis| grid_point.setting(axis).to_string()));
+            let coordinates = [point.x.value.to_bits(), point.y.value.to_bits()];
+            let cells = (grid_point.cell, grid_point.versus);
+            let appearance = (position, cells, point.panel.clone(), tile, coordinates);
+            let has_trials = point.y.sample.count > 0.0;
+            if has_trials && already_shown.insert(appearance) {
+                all_series[position].points.push(point);
+            }
+        }
+
+        for series in &mut all_series {
+            series.points.sort_by(|a, b| {
+                let by_x = a.x.value.total_cmp(&b.x.value);
+                let by_y = a.y.value.total_cmp(&b.y.value);
+                by_x.then(by_y).then(a.cell.cmp(b.cell))
+            });
+        }
+        all_series
+    }
+
+    /// The coordinates of one grid point. A figure's `quantile` applies to y and to the colour.
+    fn plot_point(&self, figure: &Figure, [x, y]: [&Formula; 2], index: usize) -> PlotPoint<'a> {
+        let grid = &self.plan.points[index];
+        let estimate = |formula| self.quantity(formula, index).estimate(figure.quantile);
+        PlotPoint {
+            grid,
+            cell: &self.plan.cells[grid.cell].id,
+            panel: grid.group_name(&figure.look.panels),
+            x: self.quantity(x, index).estimate(None),
+            y: estimate(y),
+            color: figure.color.as_ref().map(|color| estimate(&color.of)),
+        }
+    }
+}

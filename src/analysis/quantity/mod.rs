@@ -1,0 +1,279 @@
+//! A formula over a cell's trials, such as `error / k_star` or `probes - versus.probes`.
+//!
+//! This file gives its value in each trial. `range` bounds the values that it can take, and
+//! `estimate` chooses the confidence interval for its mean.
+
+mod estimate;
+mod range;
+
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Measurements;
+use super::cell_trials::CellTrials;
+use super::statistics::Moments;
+use crate::plan::formula::{ComputedValue, FloatInterval, Formula, InputValue, Literal, Operand};
+use crate::plan::{ExtraNames, GridPoint, partner_column};
+use crate::run::store::{Row, TrialColumn};
+use crate::theory::params::Value;
+
+/// The most values that a [`SlowValueCache`] holds, which bounds its memory.
+const MAX_CACHED_VALUES: usize = 1 << 18;
+
+/// A formula at one grid point, with each of its names bound to a key or a column.
+pub(super) struct Quantity<'a> {
+    formula: &'a Formula,
+    /// The formula with its constant parts worked out, once a trial has needed more than floats.
+    folded: OnceCell<Formula>,
+    own: CellTrials<'a>,
+    /// The cell that the names `versus.…` refer to.
+    partner: Option<CellTrials<'a>>,
+    /// What each of the formula's names stands for.
+    bindings: Vec<Binding<'a>>,
+    /// The columns that are bound to a number, since they are declared to be fixed.
+    fixed_columns: Vec<(CellTrials<'a>, TrialColumn)>,
+}
+
+/// What a name stands for. A column is *measured*, and all else is *fixed*.
+enum Binding<'a> {
+    /// A key, or a column that is declared to be fixed. NaN for a name without a clear meaning.
+    Number(f64),
+    /// A key whose value no float holds.
+    Fraction(Box<Literal>),
+    Text(&'a str),
+    OwnColumn(TrialColumn),
+    PartnerColumn(TrialColumn),
+}
+
+/// The row of a trial, and the partner's row on the same instance.
+#[derive(Clone, Copy)]
+struct RowPair<'a> {
+    own: &'a Row,
+    /// Without a partner, this is `own` again.
+    partner: &'a Row,
+}
+
+/// The values that floats could not give, by the bits of the measured inputs. Most columns have few
+/// distinct values, so the slow arithmetic seldom runs.
+type SlowValueCache = FxHashMap<SmallVec<[u64; 4]>, ComputedValue>;
+
+impl Measurements<'_> {
+    /// A formula at one of the plan's grid points.
+    pub(super) fn quantity<'f>(&'f self, formula: &'f Formula, point: usize) -> Quantity<'f> {
+        let point = &self.plan.points[point];
+        let own = self.cell_trials(point.cell);
+        let partner = point.versus.map(|cell| self.cell_trials(cell));
+        Quantity::new(formula, Some(point), own, partner, &self.extra_names)
+    }
+
+    /// A formula that names only columns, in one cell.
+    pub(super) fn cell_quantity<'f>(&'f self, formula: &'f Formula, cell: usize) -> Quantity<'f> {
+        Quantity::new(
+            formula,
+            None,
+            self.cell_trials(cell),
+            None,
+            &self.extra_names,
+        )
+    }
+}
+
+/// What a name that is no column stands for.
+fn bind_key<'a>(name: &str, point: Option<&'a GridPoint>) -> Binding<'a> {
+    let Some(point) = point else {
+        return Binding::Number(f64::NAN);
+    };
+    let value = point.values.get(name);
+    if let Some(Value::Text(text)) = value {
+        return Binding::Text(text);
+    }
+    if let Some(fraction) = point.exact.get(name)
+        && let Some(literal) = Literal::from_stored(fraction)
+    {
+        return Binding::Fraction(Box::new(literal));
+    }
+    Binding::Number(value.and_then(Value::number).unwrap_or(f64::NAN))
+}
+
+impl<'a> Quantity<'a> {
+    fn new(
+        formula: &'a Formula,
+        point: Option<&'a GridPoint>,
+        own: CellTrials<'a>,
+        partner: Option<CellTrials<'a>>,
+        extra_names: &ExtraNames,
+    ) -> Self {
+        let mut bindings = Vec::new();
+        let mut fixed_columns = Vec::new();
+        for name in formula.names() {
+            let of_partner = partner.zip(partner_column(name));
+            let (trials, heading) = of_partner.unwrap_or((own, name));
+            let binding = match trials.stored.column(heading, extra_names) {
+                Some(column) => match trials.fixed_value(column) {
+                    Some(value) => {
+                        fixed_columns.push((trials, column));
+                        Binding::Number(value)
+                    }
+                    None if of_partner.is_some() => Binding::PartnerColumn(column),
+                    None => Binding::OwnColumn(column),
+                },
+                // The name is both a key and an extra column, which `check_names` refuses.
+                None if trials.stored.extras.iter().any(|extra| extra == heading) => {
+                    Binding::Number(f64::NAN)
+                }
+                None => bind_key(name, point),
+            };
+            bindings.push(binding);
+        }
+        Self {
+            formula,
+            folded: OnceCell::new(),
+            own,
+            partner,
+            bindings,
+            fixed_columns,
+        }
+    }
+
+    /// Each trial's number, and the formula's value in that trial.
+    pub(super) fn values(&self) -> impl Iterator<Item = (u64, ComputedValue)> {
+        let mut cache = SlowValueCache::default();
+        self.row_pairs().map(move |rows| {
+            let formula = self.folded.get().unwrap_or(self.formula);
+            let value = match formula.value_in_floats(&|name| self.input(name, rows)) {
+                Some(value) => value,
+                None => self.slow_value(rows, &mut cache),
+            };
+            (rows.own.trial, value)
+        })
+    }
+
+    /// The moments of the formula's values in the trials.
+    pub(super) fn sample(&self) -> Moments {
+        match self.constant() {
+            Some((constant, _)) => self.constant_sample(constant),
+            None => {
+                let values = self.values().map(|(_, value)| value);
+                Moments::from_computed(values, || self.row_pairs().count())
+            }
+        }
+    }
+
+    /// The moments of a sample in which every trial has the same value.
+    fn constant_sample(&self, constant: ComputedValue) -> Moments {
+        let count = self.row_pairs().count();
+        if count == 0 {
+            return Moments::from_values(&[]);
+        }
+        Moments::from_computed([constant], || 1).with_count(count as f64)
+    }
+
+    /// Whether the formula names no measured column, and so is the same in every trial.
+    fn is_fixed(&self) -> bool {
+        self.measured_columns().next().is_none()
+    }
+
+    /// The value of a formula that is the same in every trial, and the floats on either side of it.
+    pub(super) fn constant(&self) -> Option<(ComputedValue, FloatInterval)> {
+        if !self.is_fixed() {
+            return None;
+        }
+        Some(self.formula.constant_value(&|name| self.fixed_input(name)))
+    }
+
+    /// Describes a trial that differs in a column which is declared to be fixed. Then even the
+    /// formula's values are wrong, since they use the declared number.
+    pub(super) fn fixed_column_violation(&self) -> Option<String> {
+        let mut columns = self.fixed_columns.iter();
+        columns.find_map(|&(trials, column)| trials.range_violation(column))
+    }
+
+    /// The rows of the trials that both the cell and its partner have.
+    fn row_pairs(&self) -> impl Iterator<Item = RowPair<'a>> {
+        self.own.rows.iter().filter_map(|own| {
+            let partner = match self.partner {
+                Some(partner) => partner.row(own.trial)?,
+                None => own,
+            };
+            Some(RowPair { own, partner })
+        })
+    }
+
+    /// The value in a trial for which floats are not enough.
+    #[cold]
+    fn slow_value(&self, rows: RowPair, cache: &mut SlowValueCache) -> ComputedValue {
+        let input = |name| self.input(name, rows);
+        let is_measured = |name| self.measured_column(name).is_some();
+
+        let mut key = SmallVec::new();
+        for name in 0..self.bindings.len() {
+            match input(name) {
+                Operand::Number(InputValue::Number(number)) if is_measured(name) => {
+                    key.push(number.to_bits());
+                }
+                Operand::Number(InputValue::Quotient(numerator, denominator)) => {
+                    key.extend([numerator.to_bits(), denominator.to_bits()]);
+                }
+                _ => {}
+            }
+        }
+        if let Some(&value) = cache.get(&key) {
+            return value;
+        }
+
+        let fold = || self.formula.fold_constants(&is_measured, &input);
+        let value = self.folded.get_or_init(fold).value(&input);
+        if cache.len() < MAX_CACHED_VALUES {
+            cache.insert(key, value);
+        }
+        value
+    }
+
+    /// The value of name number `name` in one trial.
+    #[inline]
+    fn input(&self, name: usize, rows: RowPair) -> Operand<'_, InputValue<'_>> {
+        let (row, column) = match self.bindings[name] {
+            Binding::OwnColumn(column) => (rows.own, column),
+            Binding::PartnerColumn(column) => (rows.partner, column),
+            _ => return self.fixed_input(name),
+        };
+        Operand::Number(match column {
+            // The ratio is 1 for 0/0 too.
+            TrialColumn::Ratio if row.error == row.k_star => InputValue::Quotient(1.0, 1.0),
+            TrialColumn::Ratio => InputValue::Quotient(row.error as f64, row.k_star as f64),
+            _ => InputValue::Number(row.get(column)),
+        })
+    }
+
+    /// The value of name number `name`, if it is fixed; else NaN.
+    #[inline]
+    fn fixed_input(&self, name: usize) -> Operand<'_, InputValue<'_>> {
+        Operand::Number(match &self.bindings[name] {
+            Binding::Text(text) => return Operand::Text(text),
+            Binding::Number(number) => InputValue::Number(*number),
+            Binding::Fraction(literal) => InputValue::Literal(literal),
+            Binding::OwnColumn(_) | Binding::PartnerColumn(_) => InputValue::Number(f64::NAN),
+        })
+    }
+
+    /// The column that name number `name` stands for, with its cell, if the name is measured.
+    fn measured_column(&self, name: usize) -> Option<(CellTrials<'a>, TrialColumn)> {
+        match self.bindings[name] {
+            Binding::OwnColumn(column) => Some((self.own, column)),
+            Binding::PartnerColumn(column) => Some((self.partner?, column)),
+            Binding::Number(_) | Binding::Fraction(_) | Binding::Text(_) => None,
+        }
+    }
+
+    /// The measured columns that the formula names, each with its cell.
+    fn measured_columns(&self) -> impl Iterator<Item = (CellTrials<'a>, TrialColumn)> {
+        (0..self.bindings.len()).filter_map(|name| self.measured_column(name))
+    }
+
+    /// Whether the formula names a measured column, of its own cell or of the partner.
+    fn has_column(&self, wanted: TrialColumn) -> bool {
+        self.measured_columns().any(|(_, column)| column == wanted)
+    }
+}

@@ -1,0 +1,66 @@
+//! Student's t interval, widened: the approximate fallback where betting needs too many trials.
+//!
+//! The interval is from Student, "The probable error of a mean", Biometrika 6(1), 1908. The
+//! widening is our own. Neither holds for every distribution, so every use is marked approximate.
+
+use super::distributions::student_t_quantile;
+use super::{Moments, betting};
+
+/// With fewer trials, Student's interval is not used. This is the customary rule of thumb.
+const MIN_TRIALS: f64 = 30.0;
+
+/// A floor that is within this share of the sample's size of its least value counts as that value.
+const FLOOR_TOLERANCE: f64 = 1e-9;
+
+/// The ends of an interval at which Student's replaces the allowance for a large cost, or for a
+/// value of an extra column, that no trial has shown.
+///
+/// All else that the sample may have missed, such as a small cost, lies between `floor` and
+/// `ceiling`, and is still allowed for by betting.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StudentFallback {
+    /// The formula's least value without such a cost or value. `None` if they cannot lower it.
+    pub(crate) floor: Option<f64>,
+    /// The formula's greatest value without such a cost or value. `None` if they cannot raise it.
+    pub(crate) ceiling: Option<f64>,
+}
+
+impl StudentFallback {
+    /// The name of the method in `claims.csv`.
+    pub(crate) const NAME: &str = "approximate (widened Student's t)";
+
+    /// The approximate interval. An end at which Student's is not used is infinite.
+    pub(crate) fn interval(self, sample: &Moments, alpha: f64) -> (f64, f64) {
+        let lo = lower_end(sample, self.floor, alpha);
+        let negated_ceiling = self.ceiling.map(|ceiling| -ceiling);
+        // Subtracting from 0 negates without giving a zero a sign.
+        let hi = 0.0 - lower_end(&sample.negated(), negated_ceiling, alpha);
+        (lo, hi)
+    }
+}
+
+/// The lower end of the two-sided interval at the level `alpha`.
+fn lower_end(sample: &Moments, floor: Option<f64>, alpha: f64) -> f64 {
+    let Some(floor) = floor else {
+        return f64::NEG_INFINITY;
+    };
+    if sample.count < MIN_TRIALS || !sample.mean.is_finite() {
+        return f64::NEG_INFINITY;
+    }
+    let by_student = sample.mean - half_width(sample, alpha) - sample.rounding_allowance();
+    let tolerance = FLOOR_TOLERANCE * (sample.min.abs() + sample.max.abs());
+    if floor >= sample.min - tolerance {
+        return by_student;
+    }
+    // The sample may have missed values between the floor and its own least.
+    by_student.min(betting::lower_limit(sample, floor, alpha / 2.0))
+}
+
+/// Half the width of the widened interval, which is never 0.
+fn half_width(sample: &Moments, alpha: f64) -> f64 {
+    let t = student_t_quantile(sample.count - 1.0, alpha / 2.0);
+    let of_student = t * sample.sd() / sample.count.sqrt();
+    // A value with this chance is missed by the whole sample with a probability of about alpha/2.
+    let missed_chance = libm::log(2.0 / alpha) / sample.count;
+    of_student + missed_chance * (sample.max - sample.min).max(1.0)
+}

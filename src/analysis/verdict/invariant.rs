@@ -1,0 +1,102 @@
+//! The verdict on an invariant, `always = "…"`: a condition that every trial must meet.
+
+use std::cmp::Reverse;
+
+use super::{ClaimFinding, Verdict};
+use crate::analysis::Measurements;
+use crate::plan::formula::{Formula, PrecisionLoss};
+
+/// Something in one cell that keeps an invariant from holding.
+enum InvariantFailure {
+    /// The condition is false in this trial.
+    Broken(u64),
+    /// The condition is undefined in this trial, or cannot be computed for the given reason.
+    Undecided(u64, Option<PrecisionLoss>),
+    /// The text describes a trial that differs in a column which is declared to be fixed.
+    FixedColumnDiffers(String),
+    /// The cell has no stored trial.
+    NoTrials,
+}
+
+impl InvariantFailure {
+    fn verdict(&self) -> Verdict {
+        match self {
+            Self::Broken(_) => Verdict::Refuted,
+            _ => Verdict::Inconclusive,
+        }
+    }
+
+    fn trial(&self) -> Option<u64> {
+        match *self {
+            Self::Broken(trial) | Self::Undecided(trial, _) => Some(trial),
+            Self::FixedColumnDiffers(_) | Self::NoTrials => None,
+        }
+    }
+
+    fn into_obstacle(self) -> Option<String> {
+        match self {
+            Self::Undecided(trial, Some(loss)) => {
+                Some(loss.explanation(&format!("the condition in trial {trial}")))
+            }
+            Self::FixedColumnDiffers(violation) => Some(violation),
+            _ => None,
+        }
+    }
+}
+
+/// Keeps the failure to report, with its cell: that of the worst verdict, and among those the one
+/// of the first cell and trial.
+fn keep_worst(worst: &mut Option<(usize, InvariantFailure)>, new: (usize, InvariantFailure)) {
+    let rank = |(cell, failure): &(usize, InvariantFailure)| {
+        (failure.verdict(), Reverse((*cell, failure.trial())))
+    };
+    if worst.as_ref().is_none_or(|worst| rank(&new) > rank(worst)) {
+        *worst = Some(new);
+    }
+}
+
+impl<'a> Measurements<'a> {
+    /// Fills in the finding on an invariant, by evaluating its condition in every trial.
+    pub(super) fn judge_invariant(&self, condition: &Formula, finding: &mut ClaimFinding<'a>) {
+        let mut evaluated = 0u64;
+        let mut kept = 0u64;
+        let mut worst = None;
+        for point in self.distinct_points(&finding.claim.points, &[condition]) {
+            let cell = self.plan.points[point].cell;
+            let mut fail = |failure| keep_worst(&mut worst, (cell, failure));
+            let quantity = self.quantity(condition, point);
+            if let Some(violation) = quantity.fixed_column_violation() {
+                fail(InvariantFailure::FixedColumnDiffers(violation));
+                continue;
+            }
+            let evaluated_before = evaluated;
+            for (trial, truth) in quantity.values() {
+                evaluated += 1;
+                match truth.value {
+                    1.0 => kept += 1,
+                    0.0 => fail(InvariantFailure::Broken(trial)),
+                    _ => fail(InvariantFailure::Undecided(trial, truth.precision_loss)),
+                }
+            }
+            if evaluated == evaluated_before {
+                fail(InvariantFailure::NoTrials);
+            }
+        }
+
+        finding.method = "every trial".to_owned();
+        finding.estimate = kept as f64 / evaluated as f64;
+        finding.bound = 1.0;
+        if finding.claim.versus.is_some() {
+            // Only the trials that the partner has too were evaluated.
+            finding.trials = evaluated;
+        }
+        if let Some((cell, failure)) = worst {
+            finding.verdict = failure.verdict();
+            finding.cell = Some(&self.plan.cells[cell]);
+            finding.trial = failure.trial();
+            finding.set_obstacle_in_cell(failure.into_obstacle());
+        } else if evaluated > 0 {
+            finding.verdict = Verdict::Holds;
+        }
+    }
+}
