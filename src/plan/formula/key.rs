@@ -45,7 +45,8 @@ impl KeyValue {
         // A float that is near enough stays, since ids depend on its last bit. A large integer can
         // be near enough and still be the wrong integer.
         let allowed_error = (TOLERANCE * reference.value.abs()).max(reference.error);
-        let is_near = (self.exact.to_f64() - reference.value).abs() <= allowed_error;
+        let distance = (self.exact.to_f64() - reference.value).abs();
+        let is_near = reference.value.is_finite() && distance <= allowed_error;
         let may_be_wrong_integer = self.exact.is_integer() && reference.value.fract() == 0.0;
         if is_near && !may_be_wrong_integer {
             return Ok(self);

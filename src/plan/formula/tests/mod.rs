@@ -101,6 +101,8 @@ fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
     assert_eq!(key("10 * (2^3000 > 2^2999)"), Ok(10.0));
     assert_eq!(key("1 - exp(-1e-20)"), Ok(1e-20));
     assert_eq!(key("ceil(sqrt(2^100 + 1)) - 2^50"), Ok(1.0));
+    // In floats, the divisor is about −1.
+    assert_eq!(key("1 / (exp(ln(1e15)) - 1e15)"), Ok(f64::INFINITY));
     assert_eq!(key("9^9^9^9"), Err(PrecisionLoss::Overflow));
     assert_eq!(key("2^-100000"), Err(PrecisionLoss::Underflow));
     // An id depends on the last bit, which here is not the nearest to the truth.
