@@ -124,9 +124,7 @@ impl Enclosure {
             let doubled = self.apply_binary(BinaryOp::Multiply, &two).interval;
             interval = doubled.divided_by(&two.interval).apply_unary(op);
         }
-        let mut result = Self::snapped(interval, &[self], false);
-        result.depends_on_float |= op == UnaryOp::Harmonic && !result.interval.is_point();
-        result
+        Self::snapped(interval, &[self], false)
     }
 
     /// Applies an operation that is defined on the whole of both intervals.

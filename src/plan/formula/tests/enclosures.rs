@@ -288,6 +288,24 @@ fn neither_an_overflow_nor_an_underflow_nor_a_cancellation_decides_a_condition()
 }
 
 #[test]
+fn harmonic_numbers_are_as_precise_as_logarithms() {
+    for text in [
+        "H(1e8 + 2) + H(1e8) < 2 * H(1e8 + 1)",
+        "H(1e8 + 1) > H(1e8) + ln((1e8 + 2) / (1e8 + 1))",
+        "H(1e15 + 1) - H(1e15) == 1 / (1e15 + 1)",
+        "abs(H(1001) - H(1000) - 1 / 1001) < 1e-150",
+        // These are equal only if both sides agree to all their digits.
+        "H(1000.5) == H(999.5) + 1 / 1000.5",
+        "H(0.5) == 2 - 2 * ln(2)",
+        "H(1 / 3) + H(2 / 3) == 4.5 - 3 * ln(3)",
+        "H(1e6) + H(1e6 - 0.5) == 2 * H(2e6) - 2 * ln(2)",
+        "H(1e-30) < 1.645e-30 and H(1e-30) > 1.644e-30 and H(1e-300) > 1.644e-300",
+    ] {
+        assert_eq!(constant(text).value, 1.0, "{text}");
+    }
+}
+
+#[test]
 fn what_no_float_shows_has_its_reason() {
     for (text, precision_loss) in [
         ("2^1100", Some(PrecisionLoss::Overflow)),
@@ -305,7 +323,7 @@ fn what_no_float_shows_has_its_reason() {
             "sqrt(2) + exp(-1000) > sqrt(2)",
             Some(PrecisionLoss::Rounding),
         ),
-        ("H(1e15 + 1) > H(1e15)", Some(PrecisionLoss::Rounding)),
+        ("H(2^1100 + 1) > H(2^1100)", Some(PrecisionLoss::Rounding)),
         ("1 / 0", None),
         ("1 / 0 - 1 / 0", None),
         ("sqrt(1 - exp(1e-20))", None),

@@ -1,5 +1,5 @@
-//! Logarithms, exponentials, roots, powers and harmonic numbers in arbitrary precision. Each
-//! function returns an interval around the true value.
+//! Logarithms, exponentials, roots and powers in arbitrary precision. Each function returns an
+//! interval around the true value.
 //!
 //! The argument is reduced, and then a power series is summed, as in R. Brent and P. Zimmermann,
 //! "Modern Computer Arithmetic", Cambridge, 2010, sections 4.3 and 4.4. The sums are in fixed
@@ -16,7 +16,7 @@ use crate::plan::formula::arithmetic::interval::{Endpoint as _, Interval};
 
 /// The bits after the point in a series. Of the 96 guard bits, a few hundred truncations spoil 10,
 /// and the multiple of ln 2 in an exponential 61 more.
-const WORKING_BITS: i64 = PRECISION_BITS + 96;
+pub(super) const WORKING_BITS: i64 = PRECISION_BITS + 96;
 
 /// An integer whose magnitude is below this fits into an `i64`.
 const MAGNITUDE_OF_I64: i64 = 62;
@@ -25,12 +25,12 @@ const MAGNITUDE_OF_I64: i64 = 62;
 static FIXED_LN_2: LazyLock<BigInt> =
     LazyLock::new(|| atanh_over_argument(&(fixed_one() / 9)) * 2 / 3);
 
-fn fixed_one() -> BigInt {
+pub(super) fn fixed_one() -> BigInt {
     BigInt::one() << WORKING_BITS
 }
 
 /// The interval around a sum in fixed point that covers its truncations, times `2^exponent`.
-fn enclose_sum(fixed_sum: &BigInt, exponent: i64) -> Interval<ScaledRational> {
+pub(super) fn enclose_sum(fixed_sum: &BigInt, exponent: i64) -> Interval<ScaledRational> {
     let fixed_error = BigInt::one() << (WORKING_BITS - PRECISION_BITS);
     let exponent = exponent - WORKING_BITS;
     Interval {
@@ -175,31 +175,5 @@ fn exact_power(base: &ScaledRational, exponent: &ScaledRational) -> Option<Scale
         Some(ScaledRational::new(numerator, denominator, twos))
     } else {
         Some(ScaledRational::new(denominator, numerator, twos))
-    }
-}
-
-/// The harmonic number. It is exact for a small integer, and else only as precise as a float.
-pub(super) fn harmonic(x: &ScaledRational) -> Interval<ScaledRational> {
-    /// The sum of this many terms is still short enough to keep.
-    const MAX_EXACT_TERMS: f64 = 1000.0;
-    /// Below 2 to this power, H(x)/x is within 10⁻¹¹ of ζ(2).
-    const LINEAR_BELOW: i64 = -40;
-    let with_slack = |constant: f64| Interval::between(constant - 1e-11, constant + 1e-11);
-    if x.is_integer() && *x <= ScaledRational::from_float(MAX_EXACT_TERMS) {
-        let mut numerator = BigInt::ZERO;
-        let mut denominator = BigInt::one();
-        for i in 1..=x.to_f64() as u32 {
-            numerator = numerator * i + &denominator;
-            denominator *= i;
-        }
-        Interval::point(ScaledRational::new(numerator, denominator, 0))
-    } else if x.magnitude() < LINEAR_BELOW {
-        let zeta_of_2 = std::f64::consts::PI * std::f64::consts::PI / 6.0;
-        Interval::point(x.clone()).times(&with_slack(zeta_of_2))
-    } else if x.to_f64().is_infinite() {
-        ln(x).plus(&with_slack(std::f64::consts::EULER_GAMMA))
-    } else {
-        let Interval { low, high } = x.to_float_interval().apply_unary(UnaryOp::Harmonic);
-        Interval::between(low, high)
     }
 }

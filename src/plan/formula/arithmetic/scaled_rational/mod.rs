@@ -5,6 +5,7 @@
 //! that `2^n` is in range for every count `n`.
 
 mod functions;
+mod harmonic;
 
 use std::cmp::Ordering;
 
@@ -335,7 +336,7 @@ impl Endpoint for ScaledRational {
     fn apply_to_positive(&self, op: UnaryOp) -> Interval<Self> {
         match op {
             UnaryOp::Sqrt => functions::sqrt(self),
-            UnaryOp::Harmonic => functions::harmonic(self),
+            UnaryOp::Harmonic => harmonic::harmonic(self),
             UnaryOp::Log2 => functions::log2(self),
             UnaryOp::Log10 => functions::log10(self),
             _ => functions::ln(self),
