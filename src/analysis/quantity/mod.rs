@@ -41,7 +41,7 @@ enum Binding<'a> {
     /// A key, or a column that is declared to be fixed. NaN for a name without a clear meaning.
     Number(f64),
     /// A key whose value no float holds.
-    Fraction(Box<Literal>),
+    Literal(Box<Literal>),
     Text(&'a str),
     OwnColumn(TrialColumn),
     PartnerColumn(TrialColumn),
@@ -89,10 +89,10 @@ fn bind_key<'a>(name: &str, point: Option<&'a GridPoint>) -> Binding<'a> {
     if let Some(Value::Text(text)) = value {
         return Binding::Text(text);
     }
-    if let Some(fraction) = point.exact.get(name)
-        && let Some(literal) = Literal::from_stored(fraction)
+    if let Some(digits) = point.exact.get(name)
+        && let Some(literal) = Literal::from_stored(digits)
     {
-        return Binding::Fraction(Box::new(literal));
+        return Binding::Literal(Box::new(literal));
     }
     Binding::Number(value.and_then(Value::number).unwrap_or(f64::NAN))
 }
@@ -253,7 +253,7 @@ impl<'a> Quantity<'a> {
         Operand::Number(match &self.bindings[name] {
             Binding::Text(text) => return Operand::Text(text),
             Binding::Number(number) => InputValue::Number(*number),
-            Binding::Fraction(literal) => InputValue::Literal(literal),
+            Binding::Literal(literal) => InputValue::Literal(literal),
             Binding::OwnColumn(_) | Binding::PartnerColumn(_) => InputValue::Number(f64::NAN),
         })
     }
@@ -263,7 +263,7 @@ impl<'a> Quantity<'a> {
         match self.bindings[name] {
             Binding::OwnColumn(column) => Some((self.own, column)),
             Binding::PartnerColumn(column) => Some((self.partner?, column)),
-            Binding::Number(_) | Binding::Fraction(_) | Binding::Text(_) => None,
+            Binding::Number(_) | Binding::Literal(_) | Binding::Text(_) => None,
         }
     }
 

@@ -23,6 +23,7 @@ pub(crate) struct GridPoint {
     /// `n` and `w` if they are fixed.
     pub(crate) values: Values,
     /// The exact value, as a fraction, of each key that loses digits as a float, like `1 - 1e-20`.
+    /// For a root or a logarithm, it is the two fractions around the value, as `LOW..HIGH`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) exact: BTreeMap<String, String>,
     /// The index of the partner's cell, if this is a copy that `versus` has made. The copy also

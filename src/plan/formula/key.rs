@@ -36,8 +36,8 @@ impl KeyValue {
     pub(crate) fn checked(self) -> Result<Self, PrecisionLoss> {
         let reference = ComputedValue::from_precise(&self.precise);
         match reference.precision_loss {
-            // A plan can store a tiny number as a fraction, beside its float.
-            Some(PrecisionLoss::Underflow) if self.precise.lower_end_as_fraction().is_some() => {}
+            // A plan can store a tiny number in fractions, beside its float.
+            Some(PrecisionLoss::Underflow) if self.precise.to_stored_text().is_some() => {}
             Some(loss) => return Err(loss),
             None => {}
         }
@@ -74,19 +74,30 @@ impl KeyValue {
         !recovered.depends_on_float() && recovered.equals(&self.precise)
     }
 
-    /// The value as a fraction, for a plan to store beside a float from which it cannot be
-    /// recovered. A root or a logarithm gets a fraction only if it
-    /// [is rounded near 0 or 1](Self::is_rounded_near_zero_or_one).
+    /// The value as a fraction, for the rate of a family. A root or a logarithm is cut off after
+    /// about 150 digits, which no number of trials can notice.
+    pub(crate) fn as_fraction_text(&self) -> Option<String> {
+        Some(self.precise.lower_end_as_fraction()?.to_string())
+    }
+
+    /// The text that a plan stores beside a float which would mislead a claim. See
+    /// [`ArbitraryPrecision::to_stored_text`].
     pub(crate) fn lost_digits(&self) -> Option<String> {
         if self.is_recoverable_from_float() {
             return None;
         }
-        let fraction = match self.precise.to_fraction() {
-            Some(fraction) => fraction,
-            None if self.is_rounded_near_zero_or_one() => self.precise.lower_end_as_fraction()?,
-            None => return None,
-        };
-        Some(fraction.to_string())
+        // A root or a logarithm is left to its float, if that is right but for its last bits, and
+        // will not be read back as a fraction.
+        let recovered = ArbitraryPrecision::from_stored(self.exact.to_f64());
+        let is_accurate = recovered.depends_on_float()
+            && recovered
+                .to_interval()
+                .overlaps(&self.precise.to_interval());
+        let is_fraction = self.precise.to_fraction().is_some();
+        if is_accurate && !is_fraction && !self.is_rounded_near_zero_or_one() {
+            return None;
+        }
+        self.precise.to_stored_text()
     }
 }
 

@@ -105,6 +105,31 @@ fn a_key_keeps_the_digits_that_its_float_drops() {
 }
 
 #[test]
+fn an_irrational_key_is_not_taken_for_its_float_or_for_a_fraction() {
+    let judge = |key: &str, condition: &str| {
+        let sweep = "family = 'boxes'; algorithm = 'rpe'; w = 1; n = 4; trials = 2";
+        verdict(
+            &format!("{sweep}; let.a = '{key}'"),
+            &format!("always = '{condition}'"),
+        )
+    };
+    // The float of this key is exactly 2.
+    assert_eq!(judge("2 + exp(-50)", "a > 2"), Verdict::Holds);
+    assert_eq!(judge("2 + exp(-50)", "a == 2"), Verdict::Refuted);
+    // The float of this key has only ten right digits.
+    let root = "sqrt(1e6 + 1) - 1000";
+    let near = format!("abs(a - ({root})) < 1e-100");
+    assert_eq!(judge(root, &near), Verdict::Holds);
+    // A tie with the stored digits is left open.
+    assert_eq!(judge(root, &format!("a == {root}")), Verdict::Inconclusive);
+    assert_eq!(
+        judge("1 - exp(-50)", "1 - a == 1 / exp(50)"),
+        Verdict::Inconclusive
+    );
+    assert_eq!(judge("sqrt(2)", "a^2 == 2"), Verdict::Holds);
+}
+
+#[test]
 fn an_axis_of_a_heat_map_is_not_spoiled_by_an_overflow() {
     let workload = plan(&format!("[[sweep]]; {PASSIVE}").replace("; ", "\n"));
     let setting = workload.plan.points[0].setting(&Formula::parse_valid("log2(2^n)"));

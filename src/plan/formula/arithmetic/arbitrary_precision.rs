@@ -27,6 +27,9 @@ const FLOAT_SNAP_KNOWN_BITS: i64 = 42;
 /// bits than this, so that the rounding of the float cannot hide one of those numbers.
 const FLOAT_SNAP_MAX_INPUT_BITS: i64 = 32;
 
+/// What stands between the ends of an interval that a plan stores.
+const INTERVAL_SEPARATOR: &str = "..";
+
 /// The value of a formula, as precisely as it can be known.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ArbitraryPrecision {
@@ -183,7 +186,20 @@ impl ArbitraryPrecision {
 
     /// Any number in a range whose ends are stored floats.
     pub(crate) fn from_range(range: FloatInterval) -> Self {
-        match (Self::from_stored(range.low), Self::from_stored(range.high)) {
+        Self::between(Self::from_stored(range.low), Self::from_stored(range.high))
+    }
+
+    /// Reads the text of [`Self::to_stored_text`], if it is that of an interval.
+    pub(super) fn from_stored_interval(text: &str) -> Option<Self> {
+        let (low, high) = text.split_once(INTERVAL_SEPARATOR)?;
+        let low = Self::from_fraction(&low.parse().ok()?);
+        let high = Self::from_fraction(&high.parse().ok()?);
+        Some(Self::between(low, high))
+    }
+
+    /// Any number from `low` to `high`.
+    fn between(low: Self, high: Self) -> Self {
+        match (low, high) {
             (Self::Within(low), Self::Within(high)) => {
                 let interval = low.interval.clone().join(high.interval.clone());
                 Self::Within(Enclosure::new(interval, &[&low, &high]))
@@ -228,10 +244,11 @@ impl ArbitraryPrecision {
 
     /// The value, if it is known to be a fraction.
     pub(crate) fn to_fraction(&self) -> Option<BigRational> {
-        if !self.interval()?.is_point() {
+        let interval = self.interval()?;
+        if !interval.is_point() {
             return None;
         }
-        self.lower_end_as_fraction()
+        interval.low.to_fraction()
     }
 
     /// The value, if it is known to be a fraction of 64-bit integers.
@@ -248,6 +265,18 @@ impl ArbitraryPrecision {
     /// The lower end of the interval, unless it is too long to write as a fraction.
     pub(crate) fn lower_end_as_fraction(&self) -> Option<BigRational> {
         self.interval()?.low.to_fraction()
+    }
+
+    /// The value as a plan stores it: a fraction such as `1/3`, or else the two fractions around
+    /// it, such as `1/3..1/2`. `None` if they are too long to write out.
+    pub(crate) fn to_stored_text(&self) -> Option<String> {
+        let interval = self.interval()?;
+        let low = interval.low.to_fraction()?;
+        if interval.is_point() {
+            return Some(low.to_string());
+        }
+        let high = interval.high.to_fraction()?;
+        Some(format!("{low}{INTERVAL_SEPARATOR}{high}"))
     }
 
     pub(crate) fn negated(self) -> Self {

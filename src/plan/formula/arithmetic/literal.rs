@@ -37,9 +37,12 @@ impl Literal {
         Some(Self::from_precise(value))
     }
 
-    /// Parses a fraction as a plan stores it, such as `1/3`.
+    /// Parses the text of [`ArbitraryPrecision::to_stored_text`], such as `1/3`.
     pub(crate) fn from_stored(text: &str) -> Option<Self> {
-        text.parse().ok().map(Self::from_fraction)
+        match text.parse() {
+            Ok(fraction) => Some(Self::from_fraction(fraction)),
+            Err(_) => ArbitraryPrecision::from_stored_interval(text).map(Self::from_precise),
+        }
     }
 
     pub(crate) fn from_integer(integer: i64) -> Self {

@@ -127,7 +127,7 @@ impl Scope<'_> {
             args.0.insert(key, value.clone());
             if let Some(ResolvedValue::Number(number)) = self.resolved.get(name)
                 && number.is_rounded_near_zero_or_one()
-                && let Some(fraction) = number.lost_digits()
+                && let Some(fraction) = number.as_fraction_text()
             {
                 args.0.insert(exact_value_key(name), Value::Text(fraction));
             }
