@@ -2,6 +2,10 @@
 //!
 //! The rest of the crate sees one more algorithm, [`Inputs`] and a [`Supervision`], and never asks
 //! what a cell runs.
+//!
+//! `command` is that algorithm: it speaks the `protocol` with a running `program`, whose `pipes`
+//! threads read. `inputs` hashes the files that a plan names, and `frozen` copies them into its
+//! results folder.
 
 mod command;
 mod digest;

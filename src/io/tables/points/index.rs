@@ -5,7 +5,7 @@ use crate::io::tables::table::{Purpose, Table};
 
 /// How a column is known to be an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum IndexKind {
+pub(super) enum IndexKind {
     /// The column has no name of its own.
     Unnamed,
     /// The file declares the column as an index.
@@ -15,7 +15,7 @@ pub(crate) enum IndexKind {
 }
 
 /// For each column, whether it is an index.
-pub(crate) fn find_indexes(table: &Table) -> Vec<Option<IndexKind>> {
+pub(super) fn find_indexes(table: &Table) -> Vec<Option<IndexKind>> {
     let mut found: Vec<Option<IndexKind>> = Vec::new();
     // Whether no column so far has a name.
     let mut is_first = true;
@@ -26,16 +26,17 @@ pub(crate) fn find_indexes(table: &Table) -> Vec<Option<IndexKind>> {
         let follows_index = found.last().is_some_and(Option::is_some);
         let has_reset_name =
             key == "index" || key == "level_0" || (is_reset_name(&key) && follows_index);
-        let index = if (is_first && ["", "#", "...1"].contains(&key.as_str()))
+        let has_placeholder_name = (is_first && ["", "#", "...1"].contains(&key.as_str()))
             || key.starts_with("unnamed:_0")
-            || key == "__index_level_0__"
-        {
+            || key == "__index_level_0__";
+        let index = if has_placeholder_name {
             Some(IndexKind::Unnamed)
         } else if column.purpose == Some(Purpose::Index) || key.starts_with("__index_level_") {
             Some(IndexKind::Declared)
+        } else if has_reset_name && column.levels.is_empty() && can_be_index(table, i, is_leading) {
+            Some(IndexKind::Reset)
         } else {
-            (has_reset_name && column.levels.is_empty() && can_be_index(table, i, is_leading))
-                .then_some(IndexKind::Reset)
+            None
         };
         is_first &= column.name.is_empty();
         is_leading &= index.is_some() || key == "id";
