@@ -50,12 +50,25 @@ pub(super) fn fold_words(text: &str) -> String {
             words.push(c);
         }
     } else {
-        let blank_trade_mark = |c: char| if TRADE_MARKS.contains(&c) { ' ' } else { c };
-        for c in text.chars().map(blank_trade_mark).nfkd() {
+        for c in separate_signs(&text).nfkd() {
             words.push(c);
         }
     }
     words.text
+}
+
+/// Keeps signs from joining their neighbours when normalisation spells them out: `1½` must not become
+/// `11/2`, nor `№5` become `No5`.
+fn separate_signs(text: &str) -> String {
+    let mut separated = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            _ if TRADE_MARKS.contains(&c) => separated.push(' '),
+            '¼'..='¾' | '⅐'..='⅞' | '№' => separated.extend([' ', c, ' ']),
+            _ => separated.push(c),
+        }
+    }
+    separated
 }
 
 /// Builds the result of [`fold_words`], a character at a time.
@@ -190,6 +203,11 @@ mod tests {
             "lodz soren dang isik isik izmir strauss strauss aesir oeuvre thor \
              hal memmed fin acme coop o neil"
         );
+    }
+
+    #[test]
+    fn a_fraction_does_not_join_the_number_before_it() {
+        assert_eq!(fold_words("1½ inch, №5"), fold_words("1 1/2 inch, No 5"));
     }
 
     #[test]
