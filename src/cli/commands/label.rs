@@ -72,7 +72,8 @@ impl LabelArgs {
         journal.syncs = file.instances.is_empty();
         console::notes(&journal.notes);
         let old_model = Model::read(&self.model).ok();
-        let old_delta = old_model.as_ref().and_then(|model| model.delta);
+        let old_bound = old_model.as_ref().and_then(Model::bound);
+        let old_delta = old_bound.map(|(_, delta)| delta);
         let strategy = self.strategy(labelling::last_delta(&file.points, &journal, old_delta))?;
 
         // Ask the questions.
@@ -82,10 +83,16 @@ impl LabelArgs {
             console::remark(format_args!("Resuming after {answers}."));
         }
         let mut person = TerminalPerson::new(&file, strategy);
-        let result =
-            labelling::learn(&file.points, strategy, self.undo, &mut journal, &mut person)?;
+        let result = labelling::learn(
+            &file.points,
+            strategy,
+            self.undo,
+            old_bound,
+            &mut journal,
+            &mut person,
+        )?;
 
-        let summary = self.save_model(&file, &journal, &result, old_model)?;
+        let summary = self.save_model(&file, &journal, result, old_model)?;
         console::say(summary)?;
         Ok(Exit::Success)
     }
@@ -120,7 +127,7 @@ impl LabelArgs {
         &self,
         file: &PointFile,
         journal: &Journal,
-        result: &LabellingResult,
+        mut result: LabellingResult,
         old_model: Option<Model>,
     ) -> Result<String> {
         let path = self.model.display();
@@ -131,30 +138,49 @@ impl LabelArgs {
             }
             return Ok(summary);
         }
-        console::notes(&result_warnings(file, journal, result, &command_line()));
+        console::notes(&result_warnings(file, journal, &result, &command_line()));
 
         // Someone who only looks in and quits must not lose the model that they had.
-        let model = Model::new(file, result, journal.seed());
-        let has_only_quit = !result.is_complete && !journal.is_changed();
-        if has_only_quit
-            && let Some(old_model) = old_model
-            && !old_model.is_behind(&model, &file.points, journal.answers())
-        {
-            let labels = counted(old_model.labels, "label");
-            return Ok(format!(
-                "No answer was given, so {path} is unchanged, and rests on {labels}.\n\
-                 This labelling is unfinished; the same command goes on."
-            ));
+        let mut model = Model::new(file, &result, journal.seed());
+        match old_model {
+            Some(old_model)
+                if !journal.is_changed()
+                    && old_model.outranks(&model, &file.points, journal.answers()) =>
+            {
+                if !result.is_complete {
+                    return Ok(self.unchanged_summary(&old_model));
+                }
+                result.classifier = old_model.classifier(&file.points);
+                model = old_model;
+            }
+            _ => model.write(&self.model)?,
         }
 
-        model.write(&self.model)?;
         let labels = counted(result.labels, "label");
         let mut lines = vec![
             model.rules(&file.points),
             format!("The model rests on {labels}, and is in {path}."),
         ];
-        lines.extend(outcome_lines(file, result)?);
+        lines.extend(outcome_lines(file, &result)?);
         Ok(lines.join("\n"))
+    }
+
+    /// The text for a user who has quit without an answer, so that the old model stays.
+    fn unchanged_summary(&self, old_model: &Model) -> String {
+        let path = self.model.display();
+        // A certificate that still held would have been found in the journal, and be the result.
+        if old_model.bound().is_some() {
+            console::note(format_args!(
+                "the certificate in {path} does not hold for this table and this journal: it was \
+                 made on other points, or an answer has changed since; go on with --eps to get a \
+                 new one"
+            ));
+        }
+        let labels = counted(old_model.labels, "label");
+        format!(
+            "No answer was given, so {path} is unchanged, and rests on {labels}.\n\
+             This labelling is unfinished; the same command goes on."
+        )
     }
 }
 

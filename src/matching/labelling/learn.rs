@@ -1,7 +1,7 @@
 //! One use of `label`: runs a query strategy until it ends or the person quits.
 
 use super::certificates::{self, CertifiedClassifier};
-use super::certify::certify;
+use super::certify::{certify, restore_certificate};
 use super::interview::{Interruption, Interview, Person, count_labels};
 use super::journal::Journal;
 use crate::error::Result;
@@ -79,16 +79,25 @@ impl LabellingResult {
 /// A strategy starts from the journal's seed, and so asks the same questions each time. If the
 /// journal has other answers, because one was corrected or the table has changed, the strategy goes
 /// on from all of them.
+///
+/// `earlier_bound` is the `ratio_bound` and the `δ` of the model that is about to be replaced.
 pub(crate) fn learn(
     points: &Points,
     strategy: QueryStrategy,
     undo_count: u64,
+    earlier_bound: Option<(f64, f64)>,
     journal: &mut Journal,
     person: &mut dyn Person,
 ) -> Result<LabellingResult> {
     let undo_count = undo_count.min(journal.answers().len() as u64);
     let is_for_certificate = matches!(strategy, QueryStrategy::Certify(_));
     let mut interview = Interview::new(journal, person, is_for_certificate);
+    if let Some((ratio_bound, delta)) = earlier_bound
+        && let Err(Interruption::Failed(error)) =
+            restore_certificate(ratio_bound, delta, points, &mut interview)
+    {
+        return Err(error);
+    }
     for _ in 0..undo_count {
         interview.undo()?;
     }

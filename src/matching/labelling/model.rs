@@ -50,7 +50,7 @@ pub(crate) struct Model {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ratio_bound: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) delta: Option<f64>,
+    delta: Option<f64>,
 }
 
 impl Model {
@@ -82,19 +82,39 @@ impl Model {
         model
     }
 
-    /// Whether this model has missed answers that a `newer` one has, because `label` was killed or
-    /// the journal edited. A certified model does not count as behind: it is not meant to fit all
-    /// answers.
-    pub(crate) fn is_behind(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
+    /// The `ratio_bound` and the `δ` of a certified model.
+    pub(crate) fn bound(&self) -> Option<(f64, f64)> {
+        self.ratio_bound.zip(self.delta)
+    }
+
+    /// Whether this model should stay in its file, when `label` was given no answer and has made a
+    /// `newer` one from the same journal.
+    ///
+    /// It stays unless the newer one has something to add: a certificate, the end of a labelling, or
+    /// answers that this one has missed, because `label` was killed or the journal edited.
+    pub(crate) fn outranks(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
         let errors = |model: &Self| {
             let is_error = |&&(element, answer): &&ProbeAnswer| {
                 answer.is_some_and(|label| label != model.predict(points.point(element)))
             };
             answers.iter().filter(is_error).count()
         };
-        let reads_same_scores = self.features == newer.features && self.scoring == newer.scoring;
-        let fits_worse = reads_same_scores && errors(self) > errors(newer);
-        self.ratio_bound.is_none() && (self.labels < newer.labels || fits_worse)
+        let has_same_features = self.features == newer.features && self.scoring == newer.scoring;
+        let fits_worse = has_same_features && errors(self) > errors(newer);
+        if newer.bound().is_some() {
+            false
+        } else if newer.complete {
+            // Best fits may differ where no answer decides, and neither is known to be better.
+            let is_same_task = has_same_features && self.labels == newer.labels;
+            self.complete && self.bound().is_none() && is_same_task && !fits_worse
+        } else {
+            self.bound().is_some() || (self.labels >= newer.labels && !fits_worse)
+        }
+    }
+
+    /// The classifier that this model is on some points.
+    pub(crate) fn classifier(&self, points: &Points) -> Classifier {
+        points.minimal(|element| self.predict(points.point(element)).is_positive())
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {

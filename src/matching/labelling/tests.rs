@@ -169,7 +169,7 @@ fn sit_to_the_end(
         let mut journal = Journal::open(path, file, Some(seed)).unwrap();
         journal.syncs = false;
         let undone = u64::from(std::mem::take(&mut person.has_slipped));
-        let result = learn(&file.points, strategy, undone, &mut journal, person).unwrap();
+        let result = learn(&file.points, strategy, undone, None, &mut journal, person).unwrap();
         if result.is_complete && !person.has_slipped {
             return result;
         }

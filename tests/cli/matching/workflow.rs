@@ -576,3 +576,61 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
             .assert_exit(2, &["has format 99", "upgrade"]);
     }
 }
+
+/// A scratch folder with the certified journal and model of a stored format.
+fn with_certified_sample(folder: &str) -> Scratch {
+    let scratch = Scratch::new();
+    let read = |path: &str| std::fs::read(source(&format!("tests/formats/{path}"))).unwrap();
+    scratch.write("p.csv", read("labels-3/points.csv"));
+    scratch.write("j", read(&format!("{folder}/journal.jsonl")));
+    scratch.write("m.json", read(&format!("{folder}/model.json")));
+    scratch
+}
+
+#[test]
+fn a_stored_certificate_outlives_opening_skips_and_a_few_more_answers() {
+    let label = "label p.csv --journal j --model m.json";
+    for folder in ["labels-2/certified", "labels-3"] {
+        let scratch = with_certified_sample(folder);
+        let (journal, model) = (scratch.text("j"), scratch.text("m.json"));
+        for flags in ["", "--budget 10", "--budget 100", "--eps 2", "--eps 0.001"] {
+            piped(&scratch, &format!("{label} {flags}"), "q").ok();
+            assert_eq!(scratch.text("j"), journal, "{folder} {flags}");
+            assert_eq!(scratch.text("m.json"), model, "{folder} {flags}");
+        }
+        for (flags, input) in [("--eps 0.001", "y\nq"), ("--budget 100", "s\nq")] {
+            piped(&scratch, &format!("{label} {flags}"), input).ok();
+            assert_eq!(scratch.text("m.json"), model, "{folder} {flags}");
+        }
+    }
+}
+
+#[test]
+fn a_certificate_that_an_edit_has_voided_is_not_left_in_silence() {
+    let scratch = with_certified_sample("labels-3");
+    scratch.write(
+        "j",
+        scratch.text("j").replacen("\"label\":1", "\"label\":-1", 1),
+    );
+    let output = piped(
+        &scratch,
+        "label p.csv --journal j --model m.json --eps 2",
+        "q",
+    )
+    .ok();
+    assert!(
+        output
+            .stderr
+            .contains("does not hold for this table and this journal")
+    );
+}
+
+#[test]
+fn reopening_a_finished_labelling_keeps_its_model() {
+    let scratch = with_points();
+    let label = "label p.csv --journal j --model m.json --oracle-column label";
+    scratch.run(&format!("{label} --budget 200")).ok();
+    let model = scratch.text("m.json");
+    scratch.run(label).ok();
+    assert_eq!(scratch.text("m.json"), model);
+}

@@ -27,18 +27,40 @@ pub(crate) fn last_delta(points: &Points, journal: &Journal, hint: Option<f64>) 
     candidates.find(|&delta| rests_on(last, points, delta, journal))
 }
 
+/// Finds the certificate of a model again, in a journal of format 2, which does not store it.
+///
+/// The last epoch is replayed, and the audit that has the model's `ratio_bound` is stored.
+pub(super) fn restore_certificate(
+    ratio_bound: f64,
+    delta: f64,
+    points: &Points,
+    interview: &mut Interview,
+) -> Result<(), Interruption> {
+    let checkpoints = interview.journal.checkpoints();
+    let has_format_2 = checkpoints.last().is_some_and(|last| last.delta.is_none());
+    // An `ε` of `ratio_bound` is loose enough for that audit to be worked out in full.
+    if has_format_2
+        && checkpoints.certificates().is_empty()
+        && let Ok(settings) = Certify::new(ratio_bound, delta)
+    {
+        let mut audits = Vec::new();
+        CertificateSearch::new(settings, points).replay(&mut audits, interview)?;
+        let is_the_models =
+            |audit: &&CertifiedClassifier| audit.certificate.ratio_bound() == ratio_bound;
+        if let Some(audit) = audits.iter().rfind(is_the_models) {
+            audit.store(points, interview.journal)?;
+        }
+    }
+    Ok(())
+}
+
 /// Returns the best certified classifier, and the skipped elements that keep it above `ε`, if any.
 pub(super) fn certify(
     settings: Certify,
     points: &Points,
     interview: &mut Interview,
 ) -> Result<(CertifiedClassifier, Vec<u64>), Interruption> {
-    let mut search = CertificateSearch {
-        settings,
-        points,
-        best: None,
-        blocking_skips: Vec::new(),
-    };
+    let mut search = CertificateSearch::new(settings, points);
 
     // What the journal proves without another question.
     let mut proved = certificates::stored(points, interview.journal);
@@ -96,6 +118,15 @@ struct CertificateSearch<'p> {
 }
 
 impl<'p> CertificateSearch<'p> {
+    fn new(settings: Certify, points: &'p Points) -> Self {
+        Self {
+            settings,
+            points,
+            best: None,
+            blocking_skips: Vec::new(),
+        }
+    }
+
     /// Resumes the last epoch as far as the journal answers it, and adds its audits to `proved`.
     fn replay(
         &mut self,

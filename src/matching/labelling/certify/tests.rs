@@ -113,6 +113,7 @@ impl Task {
             &self.file.points,
             strategy,
             undone,
+            None,
             &mut self.journal(),
             person,
         )
@@ -200,6 +201,7 @@ fn undoing_every_draw_that_finds_an_error_does_not_buy_a_false_certificate() {
             &task.file.points,
             certify(1e6, DELTA),
             0,
+            None,
             &mut journal,
             &mut person,
         )

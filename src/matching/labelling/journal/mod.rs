@@ -52,6 +52,8 @@ pub(crate) struct Journal<'a> {
     /// Those answers again, by their element.
     by_element: HashMap<u64, Option<Label>>,
     checkpoints: CheckpointLog,
+    /// Lines that wait for the next answer. See [`Self::store`].
+    postponed: Vec<JournalLine>,
     /// Whether it was created, or has gained or lost an answer, since it was opened.
     is_changed: bool,
     /// Whether each answer waits for the disk, and so survives a power cut as well as a kill.
@@ -80,6 +82,7 @@ impl<'a> Journal<'a> {
             answers: Vec::new(),
             by_element: HashMap::new(),
             checkpoints: CheckpointLog::default(),
+            postponed: Vec::new(),
             is_changed: text.is_empty(),
             syncs: true,
             notes: Vec::new(),
@@ -263,7 +266,7 @@ impl<'a> Journal<'a> {
         self.by_element.get(&element).copied()
     }
 
-    /// The number of [answers](Self::answers) up to and including the last one that `--eps` did not
+    /// The number of [answers](Self::answers) up to and including the last label that `--eps` did not
     /// ask for.
     pub(super) fn answers_until_last_uncertified(&self) -> usize {
         let mut later = HashSet::new();
@@ -271,7 +274,7 @@ impl<'a> Journal<'a> {
             if let Some(element) = live.element
                 && !later.contains(&element)
             {
-                if !live.is_for_certificate {
+                if !live.is_for_certificate && live.answer.is_some() {
                     break;
                 }
                 later.insert(element);
@@ -324,22 +327,44 @@ impl<'a> Journal<'a> {
     }
 
     pub(super) fn store_checkpoint(&mut self, checkpoint: Checkpoint) -> Result<()> {
-        self.append(JournalLine::Checkpoint(checkpoint))
+        self.store(JournalLine::Checkpoint(checkpoint))
     }
 
     pub(super) fn store_certificate(&mut self, certificate: StoredCertificate) -> Result<()> {
-        self.append(JournalLine::Certificate(certificate))
+        self.store(JournalLine::Certificate(certificate))
     }
 
-    /// Adds a line, after raising the header's format if the line needs that.
+    /// Adds a checkpoint or a certificate.
+    ///
+    /// Replaying the `--eps` run of a journal of format 2 yields such lines too. They are postponed
+    /// until an answer changes, so that merely opening the journal leaves it as it is.
+    fn store(&mut self, line: JournalLine) -> Result<()> {
+        let is_old_run = self.header.format == PLAIN_FORMAT && self.checkpoints.last().is_some();
+        if is_old_run && !self.is_changed {
+            self.checkpoints.add(&line);
+            self.postponed.push(line);
+            return Ok(());
+        }
+        self.append(line)
+    }
+
+    /// Adds a line, after those that were postponed.
     fn append(&mut self, line: JournalLine) -> Result<()> {
+        for earlier in std::mem::take(&mut self.postponed) {
+            self.write(&earlier)?;
+        }
+        self.write(&line)?;
+        self.checkpoints.add(&line);
+        Ok(())
+    }
+
+    /// Writes a line, after raising the header's format if the line needs that.
+    fn write(&mut self, line: &JournalLine) -> Result<()> {
         if self.header.format < line.format() {
             self.header.format = line.format();
             self.file.replace_header(&self.header)?;
         }
-        self.file.append(&to_json_line(&line), self.syncs)?;
-        self.checkpoints.add(&line);
-        Ok(())
+        self.file.append(&to_json_line(line), self.syncs)
     }
 }
 
