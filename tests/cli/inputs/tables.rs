@@ -383,6 +383,8 @@ fn numbers_that_differ_beyond_a_float_are_not_tied_in_silence() {
     for (low, high, warns) in [
         ("0.1", "0.10000000000000000001", true),
         ("0", "1e-400", true),
+        ("1e-400", "2e-400", true),
+        ("9.000000000000001", "9.000000000000002", true),
         ("0.1", "1.000000000000000000e-01", false),
         (
             "1.000000000000000056e-01",
@@ -401,4 +403,15 @@ fn numbers_that_differ_beyond_a_float_are_not_tied_in_silence() {
             "{low}, {high}"
         );
     }
+}
+
+#[test]
+fn a_weight_that_underflows_is_refused() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "f.csv",
+        "id,x,label_1,label_2\na,1,1,-1\nweight,,1e-400,1\n",
+    );
+    let output = scratch.run("lower-bound f.csv");
+    output.assert_exit(2, &["`1e-400` is too small", "f.csv:3"]);
 }

@@ -7,61 +7,70 @@ use crate::error::quote::clipped;
 use crate::io::tables::table::Table;
 use crate::theory::math::fraction;
 
-/// The digits that any float can be written in. Only a number with more can differ from another and
-/// share its float.
-const FLOAT_DIGITS: usize = 17;
+/// Two decimals of up to this many digits never share a float, unless they underflow.
+const SAFE_DIGITS: usize = f64::DIGITS as usize;
 
 /// A warning, if two numbers of a column differ only beyond what a float holds.
-pub(super) fn warning(table: &Table, column: usize, rows: &[usize]) -> Option<String> {
-    let cells = || rows.iter().map(|&row| table.cell(row, column));
-    let mut too_precise: FxHashMap<u64, &str> = FxHashMap::default();
-    for cell in cells().filter(|cell| is_too_precise(cell)) {
-        if let Some(bits) = float_bits(cell) {
-            too_precise.insert(bits, cell);
-        }
-    }
-    if too_precise.is_empty() {
+///
+/// `coordinate` gives the float that was read from each of the `rows`, by its position among them.
+pub(super) fn warning(
+    table: &Table,
+    column: usize,
+    rows: &[usize],
+    coordinate: impl Fn(usize) -> f64,
+) -> Option<String> {
+    let cell = |position: usize| table.cell(rows[position], column);
+    if !(0..rows.len()).any(|position| may_be_rounded(cell(position))) {
         return None;
     }
-    for cell in cells() {
-        let Some(&other) = float_bits(cell).and_then(|bits| too_precise.get(&bits)) else {
+
+    // Find the floats that occur more than once. Adding 0 turns −0 into 0.
+    let bits = |position: usize| (coordinate(position) + 0.0).to_bits();
+    let mut sorted: Vec<u64> = (0..rows.len()).map(bits).collect();
+    sorted.sort_unstable();
+    let mut first_spellings: FxHashMap<u64, Option<&str>> = FxHashMap::default();
+    for equal in sorted
+        .chunk_by(|a, b| a == b)
+        .filter(|equal| equal.len() > 1)
+    {
+        first_spellings.insert(equal[0], None);
+    }
+
+    // Compare each spelling of such a float with its first one.
+    for position in 0..rows.len() {
+        let Some(first) = first_spellings.get_mut(&bits(position)) else {
             continue;
         };
-        if other != cell && exact_value(other) != exact_value(cell) {
+        let spelling = cell(position);
+        let first = *first.get_or_insert(spelling);
+        if first != spelling && are_different_numbers(first, spelling) {
             return Some(format!(
                 "{}: in column `{}`, {} and {} count as equal, since a coordinate keeps \
                  about 16 digits; if their order matters, replace the column by its ranks",
                 table.name,
                 clipped(&table.columns[column].name),
-                clipped(cell),
-                clipped(other)
+                clipped(first),
+                clipped(spelling)
             ));
         }
     }
     None
 }
 
-/// Whether a number has more digits than a float, or an exponent so low that it may underflow.
-fn is_too_precise(cell: &str) -> bool {
-    // A shorter cell has room for neither.
-    if cell.len() < "1e-400".len() {
-        return false;
-    }
-    let (mantissa, exponent) = cell.split_once(['e', 'E']).unwrap_or((cell, ""));
-    let digits = mantissa
-        .trim_start_matches(['-', '+', '0', '.', ','])
-        .bytes()
-        .filter(u8::is_ascii_digit);
-    digits.count() > FLOAT_DIGITS
-        || exponent
-            .parse::<i32>()
-            .is_ok_and(|exponent| exponent < f64::MIN_10_EXP)
+/// Whether a cell is long enough to have more digits than are safe, or to underflow as `1e-400` does.
+fn may_be_rounded(cell: &str) -> bool {
+    cell.len() > SAFE_DIGITS || (cell.len() >= "1e-400".len() && cell.contains(['e', 'E']))
 }
 
-fn float_bits(cell: &str) -> Option<u64> {
-    let float: f64 = cell.replace(',', ".").parse().ok()?;
-    // Adding 0 turns −0 into 0.
-    Some((float + 0.0).to_bits())
+/// Whether two different spellings of one float are plain decimals with different values.
+fn are_different_numbers(first: &str, second: &str) -> bool {
+    let is_plain = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
+    if !(may_be_rounded(first) || may_be_rounded(second)) || !is_plain(first) || !is_plain(second) {
+        return false;
+    }
+    // A decimal has no exact value here only if it has hundreds of digits.
+    let value = exact_value(first);
+    value.is_none() || value != exact_value(second)
 }
 
 fn exact_value(cell: &str) -> Option<BigRational> {

@@ -116,6 +116,19 @@ fn guess_mark(table: &mut Table, roles: &ColumnRoles, row: usize) -> Result<Deci
 fn read_weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<BigRational> {
     let cell = table.cell(row, column);
     let mark = mark.for_column(&table.columns[column]);
+    let underflows = |text: &str| {
+        let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
+        mark.parse(text.trim()) == Some(0.0) && mantissa.contains(|c| matches!(c, '1'..='9'))
+    };
+    if cell.split('/').any(underflows) {
+        let cause = format!(
+            "the weight `{}` is too small to be told from 0",
+            clipped(cell)
+        );
+        return Err(table
+            .error_at(row, column, cause)
+            .help("write 0, or a larger weight"));
+    }
     if let Some(weight) =
         parse_fraction(cell, |text| mark.parse(text)).filter(|weight| !weight.is_negative())
     {

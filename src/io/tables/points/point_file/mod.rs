@@ -141,8 +141,9 @@ impl PointFile {
 
         // Tell of what may not have been read as it was meant.
         notes::record_changed_labels(&mut table, &labels.corrected, &roles.features, &rows);
-        for &column in &roles.features {
-            if let Some(warning) = precision::warning(&table, column, &rows) {
+        for (axis, &column) in roles.features.iter().enumerate() {
+            let coordinate = |element: usize| coordinates[element * d + axis];
+            if let Some(warning) = precision::warning(&table, column, &rows, coordinate) {
                 table.notes.push(warning);
             }
         }
