@@ -8,7 +8,8 @@
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
-use crate::theory::algorithms::specialised::sprt::SequentialTest;
+use crate::error::{Error, Result};
+use crate::theory::algorithms::specialised::sprt::{MAX_LEAD, SequentialTest};
 
 /// The limit of the optimum on `w` locations, for an expected ratio of `1 + ε`.
 pub(crate) struct SequentialLimit {
@@ -42,10 +43,15 @@ const VALUE_ITERATION_TOLERANCE: f64 = 1e-12;
 
 impl SequentialLimit {
     /// The limit for a bias of `exact_gamma`.
-    pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Self {
+    pub(crate) fn new(eps: BigRational, exact_gamma: &BigRational, w: u64) -> Result<Self> {
         let times = |x: &BigRational, factor: u64| x * BigRational::from_integer(factor.into());
         let gamma = exact_gamma.to_f64().unwrap_or(f64::NAN);
         let test = SequentialTest::for_ratio(eps.to_f64().unwrap_or(f64::NAN), gamma);
+        if test.b as f64 >= MAX_LEAD {
+            let cause =
+                format!("the optimal test would wait for a lead of over {MAX_LEAD:e} labels");
+            return Err(Error::input(cause).help("take a larger eps or gamma"));
+        }
         let exact_cost = least_cost_exactly(&eps, exact_gamma, test).map(|each| times(&each, w));
         let cost = exact_cost
             .as_ref()
@@ -54,7 +60,7 @@ impl SequentialLimit {
         // The paper's construction has `γ = 9ε`, with `ε ≤ 0.1`.
         let is_paper_construction = *exact_gamma == times(&eps, 9) && gamma <= 0.9;
         let paper_bound = is_paper_construction.then(|| w as f64 * paper_m(gamma) / 8.0);
-        Self {
+        Ok(Self {
             eps,
             w,
             test,
@@ -62,7 +68,7 @@ impl SequentialLimit {
             exact_cost,
             paper_bound,
             gamma,
-        }
+        })
     }
 
     /// A proved lower bound on the optimum for `n` elements.
@@ -212,7 +218,7 @@ mod tests {
     /// The limit for one location, with `ε` and `γ` in thousandths.
     fn limit(eps: i32, gamma: i32) -> SequentialLimit {
         let thousandths = |count: i32| BigRational::new(count.into(), 1000.into());
-        SequentialLimit::new(thousandths(eps), &thousandths(gamma), 1)
+        SequentialLimit::new(thousandths(eps), &thousandths(gamma), 1).unwrap()
     }
 
     #[test]

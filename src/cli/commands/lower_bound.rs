@@ -161,7 +161,7 @@ impl LowerBoundArgs {
         let eps = self.bernoulli_eps(&args)?;
         let goal = Goal::ExpectedRatio(&eps + BigRational::one());
         let gamma = fraction::from_float(args.real("gamma")?);
-        let limit = SequentialLimit::new(eps, &gamma, args.count("w")?);
+        let limit = SequentialLimit::new(eps, &gamma, args.count("w")?)?;
 
         // The exact optimum, with the limit beside it.
         if let Some(n) = given_n

@@ -182,3 +182,11 @@ fn solve_gives_a_line_that_makes_as_many_errors_as_it_says() {
         .run("solve p.csv --linear")
         .assert_exit(2, &["in the plane", "3 dimensions"]);
 }
+
+#[test]
+fn a_limit_beyond_the_longest_test_is_refused() {
+    for eps in ["1e-19", "1e-200"] {
+        let output = Scratch::new().run(&format!("lower-bound bernoulli eps={eps}"));
+        output.assert_exit(2, &["lead of over 1e18"]);
+    }
+}

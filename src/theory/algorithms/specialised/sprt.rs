@@ -14,7 +14,7 @@ use crate::theory::problem::{Chain, Classifier, Geometry, Oracle, Shape};
 use crate::theory::random::Random;
 
 /// The largest lead that a test waits for. No location is that long, and `b + 1` cannot overflow.
-const MAX_LEAD: f64 = 1e18;
+pub(crate) const MAX_LEAD: f64 = 1e18;
 
 pub(crate) fn algorithm() -> Algorithm {
     let about = "a sequential test at each location; optimal on bernoulli";
