@@ -205,7 +205,7 @@ impl CellTrials<'_> {
         // The deviation is at most the width of the range. Rounding the ends to integers may have
         // taken up to 1 off that.
         let [least, most] = self.cell.k_star_range;
-        let width = most - least + 1;
+        let width = (most - least).saturating_add(1);
 
         // The deviation is also at most what it would be if every coin were fair. noisy-chains
         // tosses a coin for each run of a chain, and the other families for each element.

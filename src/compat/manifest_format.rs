@@ -1,9 +1,10 @@
-//! For the first release, which reads only manifests of format 1: which plans fit that format.
+//! For the first and the second release, which read manifests up to format 1 and 2: which plans fit
+//! those formats.
 //!
-//! A manifest is written in the earliest format that can hold its plan. So the first release opens
+//! A manifest is written in the earliest format that can hold its plan. So an older release opens
 //! every folder that it understands, and refuses the others by their format.
 
-/// Which of the features that came with format 2 a plan uses.
+/// Which of the features that came after format 1 a plan uses.
 pub(crate) struct PlanFeatures {
     /// Whether a cell has `min_trials`.
     pub(crate) has_stages: bool,
@@ -15,16 +16,29 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_versus: bool,
     /// Whether a formula of a claim, a figure or a table calls `mod`.
     pub(crate) has_mod: bool,
+    /// Whether a file is read with an `encoding`.
+    pub(crate) has_encoding: bool,
+    /// Whether a cell has a new id, because the second release got its rows wrong.
+    pub(crate) has_corrected_cells: bool,
+    /// Whether a key or a tolerance has more digits than a float holds.
+    pub(crate) has_exact_values: bool,
 }
 
 impl PlanFeatures {
-    /// Whether the plan uses none of them, so that format 1 can hold it.
-    pub(crate) fn fit_format_1(&self) -> bool {
+    /// The earliest format that can hold the plan.
+    pub(crate) fn earliest_format(&self) -> u32 {
+        let needs_format_3 = self.has_encoding || self.has_corrected_cells || self.has_exact_values;
         let needs_format_2 = self.has_stages
             || self.has_tables
             || self.has_new_figure_keys
             || self.has_versus
             || self.has_mod;
-        !needs_format_2
+        if needs_format_3 {
+            3
+        } else if needs_format_2 {
+            2
+        } else {
+            1
+        }
     }
 }

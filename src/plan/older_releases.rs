@@ -4,9 +4,9 @@
 use super::cells::{CellFactory, rebuild_cell, restore_args};
 use super::config::TomlTable;
 use super::config::keys::ALGORITHM;
-use super::families::formula;
-use super::outputs::Figure;
-use super::{Plan, Registry};
+use super::families::{file, formula};
+use super::outputs::{Claim, Figure};
+use super::{Cell, Plan, Registry};
 use crate::compat::{added_names, manifest_format, missing_caps};
 use crate::io::programs::Inputs;
 
@@ -27,8 +27,11 @@ impl Registry {
 }
 
 impl Plan {
-    /// Whether the first release would read the plan whole, and understand all of it.
-    pub(crate) fn fits_format_1(&self) -> bool {
+    /// The earliest format of a manifest that can hold the plan.
+    pub(crate) fn earliest_format(&self) -> u32 {
+        let has_encoding = |cell: &Cell| {
+            cell.family.name == file::NAME && cell.family.parameters.text("encoding").is_ok()
+        };
         let has_new_key = |figure: &Figure| {
             !figure.look.is_default() || figure.quantile.is_some() || figure.color.is_some()
         };
@@ -38,8 +41,12 @@ impl Plan {
             has_new_figure_keys: self.figures.iter().any(has_new_key),
             has_versus: self.points.iter().any(|point| point.versus.is_some()),
             has_mod: self.formulas().any(|(formula, _)| formula.has_mod()),
+            has_encoding: self.cells.iter().any(has_encoding),
+            has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
+            has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())
+                || self.claims.iter().any(Claim::has_exact_tolerance),
         };
-        features.fit_format_1()
+        features.earliest_format()
     }
 
     /// Gives a stored plan what an older release left out of it, or got wrong.

@@ -11,7 +11,7 @@ pub(crate) const ALL_DIGITS: usize = 17;
 const RELIABLE_DIGITS: usize = 13;
 /// A reader takes a number of at most this many digits, such as 1 or 0.125, to be exact.
 const ROUND_DIGITS: usize = 3;
-/// Floats hold every integer below 2⁵³ exactly.
+/// Floats hold every integer up to 2⁵³ exactly.
 const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
 
 /// The number of significant digits in the shortest decimal that stands for `value`.
@@ -23,7 +23,7 @@ pub(crate) fn count(value: f64) -> usize {
 
 /// The most significant digits that are worth showing of a computed value.
 pub(crate) fn reliable(value: f64) -> usize {
-    let is_exact = value.fract() == 0.0 && value.abs() < EXACT_INTEGERS;
+    let is_exact = value.fract() == 0.0 && value.abs() <= EXACT_INTEGERS;
     if is_exact {
         ALL_DIGITS
     } else {

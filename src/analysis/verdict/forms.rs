@@ -9,6 +9,7 @@ use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
 use crate::plan::formula::{FloatInterval, Formula};
 use crate::plan::{Bounds, Claim, ClaimForm};
+use crate::theory::math::fraction;
 
 /// Rounding outwards moves the end of a range by far less than this share of it, or of 1.
 const MAX_ROUNDING_OF_RANGE: f64 = 1e-9;
@@ -174,9 +175,15 @@ fn bound_formulas(bounds: &Bounds<Formula>) -> Vec<(BoundSide, Vec<Formula>)> {
                 sides.push((BoundSide::Upper, vec![bound.clone()]));
             }
         }
-        Bounds::Equals { value, within } => {
+        Bounds::Equals {
+            value,
+            within,
+            exact_within,
+        } => {
+            let exact = exact_within.as_ref().and_then(|text| text.parse().ok());
+            let within = exact.unwrap_or_else(|| fraction::from_float(*within));
             // Which of these two has the lower mean depends on the unknown sign of that of `value`.
-            let ends = vec![value.raised_by(-within), value.raised_by(*within)];
+            let ends = vec![value.raised_by(&-&within), value.raised_by(&within)];
             sides.push((BoundSide::Lower, ends.clone()));
             sides.push((BoundSide::Upper, ends));
         }
@@ -195,7 +202,7 @@ fn slope_bounds(bounds: &Bounds<f64>) -> Vec<FixedBound> {
                 }
             }
         }
-        Bounds::Equals { value, within } => {
+        Bounds::Equals { value, within, .. } => {
             let error = 2.0 * f64::EPSILON * (value.abs() + within);
             fixed.push(FixedBound::around(BoundSide::Lower, value - within, error));
             fixed.push(FixedBound::around(BoundSide::Upper, value + within, error));

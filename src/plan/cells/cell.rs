@@ -45,6 +45,10 @@ pub(crate) struct Cell {
     /// What must be said beside the results, such as that a setting is outside a theorem's proof.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) caveat: Option<String>,
+    /// Whether the id differs from the one that the second release gives this cell, because that
+    /// release got its rows wrong.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_corrected: bool,
 }
 
 /// The family or the algorithm of a cell, with the values of its parameters.

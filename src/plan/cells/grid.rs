@@ -153,6 +153,7 @@ impl GridBuilder<'_> {
                 .map_err(|error| scope.locate(error, algorithm.origin))?;
         }
         let (cell, _) = self.cells.get_mut(&id).expect("the cell was made above");
+        cell.is_corrected = version > ReaderVersion::Second;
 
         // A cell shows what all its grid points agree on, and runs as much as any of them asks.
         cell.columns
@@ -245,6 +246,7 @@ impl GridBuilder<'_> {
             caps: prepared.caps(),
             work: prepared.estimated_work(),
             caveat: prepared.learner.caveat.clone(),
+            is_corrected: false,
         };
         self.cells.insert(id.to_owned(), (cell, prepared));
         Ok(())

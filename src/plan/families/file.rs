@@ -16,6 +16,8 @@ use crate::theory::params::{
 };
 use crate::theory::problem::{Instance, Shape};
 
+pub(crate) const NAME: &str = "file";
+
 /// The declaration of the family.
 pub(crate) fn family() -> Family {
     let about = "labelled points from a table; each trial draws one of its label* columns";
@@ -35,7 +37,7 @@ pub(crate) fn family() -> Family {
         "the seconds that it may take, if not 60",
     );
     let optional_text = |name, help| Param::text(name, help).optional();
-    Family::new("file", about, build)
+    Family::new(NAME, about, build)
         .param(path.optional())
         .param(generator.optional())
         .param(timeout.optional().role(Role::Nothing))

@@ -40,6 +40,7 @@ mod value;
 use std::ops::Range;
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use arithmetic::{
@@ -54,8 +55,6 @@ pub(crate) use key::KeyValue;
 use operators::Relation;
 pub(crate) use operators::{BinaryOp, UnaryOp};
 pub(crate) use value::InputValue;
-
-use crate::theory::math::fraction;
 
 /// A parsed formula. A plan stores it as its text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -133,8 +132,8 @@ impl Formula {
     }
 
     /// This formula times `1 + share`. The text stays as it is.
-    pub(crate) fn raised_by(&self, share: f64) -> Self {
-        let factor = fraction::from_float(share) + BigInt::from(1);
+    pub(crate) fn raised_by(&self, share: &BigRational) -> Self {
+        let factor = share + BigInt::from(1);
         let factor = Expr::number(Literal::from_fraction(factor));
         Self {
             root: Expr::binary(self.root.clone(), BinaryOp::Multiply, factor),

@@ -7,7 +7,8 @@ use super::versus::describe_versus;
 use crate::error::Result;
 use crate::plan::config::keys::{ASIDE, FAMILY, TITLE, VERSUS, WHERE};
 use crate::plan::config::{TomlEntry, TomlNode, TomlTable};
-use crate::plan::formula::Formula;
+use crate::plan::formula::{Formula, RationalOrFloat};
+use crate::theory::math::fraction;
 
 /// The keys that a claim of any form may have.
 const COMMON_KEYS: [&str; 5] = [TITLE, "source", WHERE, VERSUS, ASIDE];
@@ -67,10 +68,30 @@ pub(crate) enum Bounds<T> {
         at_most: Option<T>,
     },
     /// A value with a tolerance, which is relative for a mean and absolute for a slope.
-    Equals { value: T, within: f64 },
+    Equals {
+        value: T,
+        within: f64,
+        /// The tolerance as a fraction, if it has more digits than a float holds.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        exact_within: Option<String>,
+    },
 }
 
 impl Claim {
+    /// Whether it is a claim on a mean whose tolerance has more digits than a float holds.
+    pub(crate) fn has_exact_tolerance(&self) -> bool {
+        let ClaimForm::Mean { bounds, .. } = &self.form else {
+            return false;
+        };
+        matches!(
+            bounds,
+            Bounds::Equals {
+                exact_within: Some(_),
+                ..
+            }
+        )
+    }
+
     /// Reads one `[[claim]]`, and selects its grid points.
     pub(crate) fn new(table: &TomlTable, selector: &mut Selector) -> Result<Self> {
         let all_keys = [&COMMON_KEYS[..], &FORM_KEYS, &BOUND_KEYS, &SLOPE_KEYS].concat();
@@ -163,9 +184,13 @@ impl<T> Bounds<T> {
                 let cause = "`equals` does not go with `at_most` or `at_least`";
                 return Err(equals.origin.error(cause).help("make two claims of it"));
             }
-            let within = read_tolerance(table)?;
+            let (within, exact_within) = read_tolerance(table)?;
             let value = read_bound(equals)?;
-            return Ok(Self::Equals { value, within });
+            return Ok(Self::Equals {
+                value,
+                within,
+                exact_within,
+            });
         }
 
         if let Some(within) = table.get("within") {
@@ -239,8 +264,9 @@ fn read_condition(node: &TomlNode, selector: &Selector, points: &[usize]) -> Res
     Err(error.help("compare it with something, as in \"error <= 2 * k_star\""))
 }
 
-/// Reads `within`, which a claim with `equals` must have.
-fn read_tolerance(table: &TomlTable) -> Result<f64> {
+/// Reads `within`, which a claim with `equals` must have. Returns its float, and its fraction if
+/// the float has lost digits.
+fn read_tolerance(table: &TomlTable) -> Result<(f64, Option<String>)> {
     let example = "0.02, since no number of trials can show an exact equality";
     let node = table.require("within", example)?;
     let tolerance = read_finite_number(node)?;
@@ -248,7 +274,13 @@ fn read_tolerance(table: &TomlTable) -> Result<f64> {
         let error = node.origin.error("`within` is negative");
         return Err(error.help("write a tolerance such as 0.02"));
     }
-    Ok(tolerance)
+    let exact = match node.number()? {
+        RationalOrFloat::Fraction(exact) if exact != fraction::from_float(tolerance) => {
+            Some(exact.to_string())
+        }
+        _ => None,
+    };
+    Ok((tolerance, exact))
 }
 
 /// Reads a tolerance, or a bound on a slope.

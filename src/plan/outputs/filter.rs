@@ -9,7 +9,7 @@ use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
 use crate::plan::GridPoint;
 use crate::plan::config::{Origin, TomlEntry, TomlNode, TomlValue};
-use crate::plan::formula::{Formula, Operand};
+use crate::plan::formula::{Formula, Operand, RationalOrFloat};
 use crate::plan::sweep::to_operand;
 use crate::theory::params::{Value, variable_name};
 
@@ -30,6 +30,15 @@ impl Selector<'_> {
                 let wanted = self.wanted_values(&entry)?;
                 let name = variable_name(&entry.key);
                 selected.retain(|&point| has_one_of(&self.points[point], name, &wanted));
+                if self
+                    .points
+                    .iter()
+                    .any(|point| point.exact.contains_key(name))
+                {
+                    let wanted = wanted_numbers(&entry);
+                    selected
+                        .retain(|&point| has_exactly_one_of(&self.points[point], name, &wanted));
+                }
             }
         } else {
             let holds = self.evaluate_condition(filter)?;
@@ -157,4 +166,26 @@ fn has_one_of(point: &GridPoint, name: &str, wanted: &[Value]) -> bool {
         Some(number) => wanted.iter().any(|each| each.number() == Some(number)),
         None => wanted.contains(value),
     }
+}
+
+/// The numbers that one entry of a filter's table lists, with all their digits.
+fn wanted_numbers(entry: &TomlEntry) -> Vec<RationalOrFloat> {
+    let items = entry.node.items().into_iter();
+    items.filter_map(|node| node.number().ok()).collect()
+}
+
+/// Whether a key whose float is one of the `wanted` numbers also has all the digits of one. That
+/// tells `1 - 1e-20` from 1.
+fn has_exactly_one_of(point: &GridPoint, name: &str, wanted: &[RationalOrFloat]) -> bool {
+    let Some(float) = point.values.get(name).and_then(Value::number) else {
+        return true;
+    };
+    let value = match point.exact.get(name).map(|fraction| fraction.parse()) {
+        Some(Ok(fraction)) => RationalOrFloat::Fraction(fraction),
+        _ => RationalOrFloat::from_stored(float),
+    };
+    wanted.iter().any(|number| match (number, &value) {
+        (RationalOrFloat::Fraction(a), RationalOrFloat::Fraction(b)) => a == b,
+        _ => number.to_f64() == float,
+    })
 }

@@ -47,7 +47,7 @@ fn bounds_in_symbols<T>(
     show_tolerance: impl Fn(f64) -> String,
 ) -> String {
     match bounds {
-        Bounds::Equals { value, within } => {
+        Bounds::Equals { value, within, .. } => {
             let value = show_bound(value);
             format!("{subject} = {value} {}", show_tolerance(*within))
         }

@@ -13,7 +13,7 @@ use crate::plan::{Cell, Plan, SIGNIFICANT_DIGITS, is_file_name};
 use crate::theory::problem::MAX_N;
 
 /// The latest version of the manifest's format.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 /// The value of `program`, which tells our manifests from other programs' files of the same name.
 const PROGRAM: &str = "monoprobe";
@@ -47,7 +47,7 @@ impl Manifest {
     /// The manifest of `plan`, in the earliest format that can hold it.
     pub(crate) fn new(plan: &Plan) -> Self {
         Self {
-            format: if plan.fits_format_1() { 1 } else { FORMAT },
+            format: plan.earliest_format(),
             program: PROGRAM.to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             plan: plan.clone(),

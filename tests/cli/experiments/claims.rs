@@ -254,3 +254,38 @@ fn a_parameter_that_loses_its_distance_from_1_is_named() {
         .run("run c.toml --out r")
         .assert_exit(0, &["`noise` has more digits than a parameter keeps"]);
 }
+
+#[test]
+fn a_tolerance_and_a_filter_keep_all_their_digits() {
+    let sweep = "trials = 3\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 10\n\
+                 let.p = ['1 - 1e-20', '1']\n";
+    let claims = [
+        (
+            "mean = '1.1'\nequals = 1\nwithin = 0.09999999999999999999",
+            "refuted",
+        ),
+        (
+            "mean = '1.1 + 1e-20'\nequals = 1\nwithin = 0.10000000000000000002",
+            "holds",
+        ),
+        ("where = { p = 1 }\nalways = 'p == 1'", "holds"),
+        ("where = { p = '1 - 1e-20' }\nalways = 'p < 1'", "holds"),
+    ];
+    for (claim, verdict) in claims {
+        let scratch = Scratch::with_config(&format!("{sweep}[[claim]]\n{claim}"));
+        scratch.run("run c.toml --out r");
+        assert_eq!(
+            scratch.csv("r/claims.csv")[0]["verdict"],
+            verdict,
+            "{claim}"
+        );
+    }
+}
+
+#[test]
+fn messages_do_not_round_a_size() {
+    let scratch = Scratch::with_config(SWEEP);
+    let run = |n: &str| scratch.run(&format!("run c.toml --out r --set w=1 --set n={n}"));
+    run("2^53").assert_exit(0, &["9007199254740992"]);
+    run("10+1e-20").assert_exit(2, &["n = 1000000000000000000001/", "is not an integer"]);
+}

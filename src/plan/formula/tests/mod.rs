@@ -206,8 +206,8 @@ fn a_trials_conditions_are_decided_exactly() {
 
 #[test]
 fn a_difference_is_built_from_its_parts() {
-    let difference =
-        Formula::parse_valid("a + b").minus(&Formula::parse_valid("c - a").raised_by(-0.1));
+    let difference = Formula::parse_valid("a + b")
+        .minus(&Formula::parse_valid("c - a").raised_by(&"-1/10".parse().unwrap()));
     assert!(difference.names().eq(["a", "b", "c"]));
     assert_eq!(
         difference

@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::config::TomlNode;
-use crate::plan::formula::Formula;
+use crate::plan::formula::{Formula, RationalOrFloat};
 use crate::theory::params::{
     Args, Declaration, Fallback, Param, ParamKind, SweepKey, Value, exact_value_key,
 };
@@ -169,7 +169,15 @@ impl Scope<'_> {
         let shown = match value {
             ResolvedValue::Number(number) => match number.exact.to_i64() {
                 Some(integer) => Value::Int(integer),
-                None => Value::Real(number.exact.to_f64()),
+                None => match &number.exact {
+                    // The float of `10 + 1e-20` would look like an integer.
+                    RationalOrFloat::Fraction(exact)
+                        if !exact.is_integer() && number.exact.to_f64().fract() == 0.0 =>
+                    {
+                        Value::Text(clipped(&exact.to_string()))
+                    }
+                    _ => Value::Real(number.exact.to_f64()),
+                },
             },
             ResolvedValue::Flag(flag) => Value::Flag(*flag),
             ResolvedValue::Text(text) => Value::Text(clipped(text)),
