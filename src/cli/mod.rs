@@ -79,7 +79,7 @@ impl Harness {
     /// }
     /// ```
     pub fn main(self) -> ExitCode {
-        signals::handle();
+        signals::install_handlers();
         let args = match CliArgs::try_parse() {
             Ok(args) => args,
             Err(error) => usage::add_tip(error, &self.registry).exit(),
@@ -87,7 +87,7 @@ impl Harness {
         match self.run_command(args.command) {
             Ok(exit) => exit.code(),
             Err(error) => {
-                console::remark(format_args!("error: {error}"));
+                console::print_stderr(format_args!("error: {error}"));
                 exit::error_code(&error)
             }
         }

@@ -45,7 +45,7 @@ pub(super) fn write_picture(path: &Path, picture: &Picture) -> Result<()> {
     let svg = picture.draw()?;
     image::write(path, &svg)?;
     if let Some(warning) = image::warning(path, &svg) {
-        console::note(warning);
+        console::warn(warning);
     }
     Ok(())
 }

@@ -13,7 +13,7 @@ use crate::run::store::{Folder, StoredTrials};
 /// Reads all stored trials of a plan, and warns of damaged parts.
 pub(super) fn read_stored(folder: &Folder, plan: &Plan) -> Result<StoredTrials> {
     let stored = StoredTrials::read_all(folder, plan)?;
-    console::notes(&stored.warnings());
+    console::warn_all(&stored.warnings());
     Ok(stored)
 }
 
@@ -25,8 +25,8 @@ pub(super) fn publish(
 ) -> Result<Exit> {
     let mut report = Report::new(measurements);
     let warnings = report.write(folder)?;
-    console::notes(&warnings);
-    console::say(format_args!(
+    console::warn_all(&warnings);
+    console::print(format_args!(
         "{}\nResults are in {}",
         report.text(true),
         folder.path.display()
@@ -43,6 +43,6 @@ pub(super) fn publish_stored(
     verdict_args: &VerdictArgs,
 ) -> Result<Exit> {
     let measurements = Measurements::new(plan, &stored.trials);
-    console::notes(&measurements.renamed_column_warnings());
+    console::warn_all(&measurements.renamed_column_warnings());
     publish(folder, measurements, verdict_args)
 }

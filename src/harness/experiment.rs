@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::io::programs::Commands;
+use crate::io::programs::CommandPolicy;
 use crate::paper::suite;
 use crate::plan::config::Config;
 use crate::plan::config::{TomlEntry, TomlTable};
@@ -43,7 +43,7 @@ pub(crate) struct RunOptions {
     /// The number of threads, if not one for each core.
     pub(crate) threads: Option<usize>,
     /// Whether the config may start the programs that it names.
-    pub(crate) commands: Commands,
+    pub(crate) commands: CommandPolicy,
 }
 
 impl Experiment {
@@ -127,7 +127,7 @@ impl Experiment {
     /// Lets the config start the programs that it names.
     #[must_use]
     pub fn allow_commands(mut self) -> Self {
-        self.options.commands = Commands::Allowed;
+        self.options.commands = CommandPolicy::Allowed;
         self
     }
 

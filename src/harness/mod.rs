@@ -20,7 +20,7 @@ pub(crate) use job::Job;
 pub use results::Results;
 
 use crate::error::Result;
-use crate::io::programs::Commands;
+use crate::io::programs::CommandPolicy;
 use crate::plan::{Registry, single_cell};
 use crate::run::runner::{self, Event, Observer};
 use crate::theory::algorithms::{Algorithm, Trial};
@@ -179,7 +179,7 @@ impl Harness {
             .collect();
         let workload = single_cell(&self.registry, &arguments, seed)?;
         workload
-            .check_commands_allowed(Commands::Refused)
+            .check_commands_allowed(CommandPolicy::Refused)
             .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
         runner::run_trial(&workload.prepared[0], 0)
     }

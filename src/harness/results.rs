@@ -9,7 +9,7 @@ use polars::prelude::DataFrame;
 use super::JudgedClaim;
 use crate::analysis::{Measurements, Verdict};
 use crate::error::{Error, Result};
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::plan::Plan;
 use crate::report::tables::builder::TableBuilder;
 use crate::report::{Report, tables};
@@ -21,7 +21,7 @@ pub struct Results {
     /// The rows of each cell, in the order of the plan's cells.
     trials: Vec<Trials>,
     /// The plan's input files, of which a results folder gets copies.
-    inputs: Inputs,
+    inputs: InputFiles,
     /// The results folder that already holds the trials, if there is one.
     folder: Option<PathBuf>,
     /// The verdicts, once they have been asked for.
@@ -43,7 +43,7 @@ impl Results {
     pub(super) fn new(
         plan: Plan,
         trials: Vec<Trials>,
-        inputs: Inputs,
+        inputs: InputFiles,
         folder: Option<PathBuf>,
     ) -> Self {
         Self {

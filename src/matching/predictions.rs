@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::labelling::Model;
 use crate::error::{Error, Result};
-use crate::io::tables::{ColumnType, Format, PointFile, Table, TypedRows, write_rows};
+use crate::io::tables::{ColumnType, DataTable, OutputFormat, PointFile, TypedRows, write_rows};
 use crate::theory::problem::Label;
 
 /// The name of the column that is added.
@@ -25,7 +25,7 @@ impl Predictions {
     /// Applies `model` to `table`. `drop_missing` and `decimal` are the options of those names.
     pub(crate) fn new(
         model: &Model,
-        mut table: Table,
+        mut table: DataTable,
         drop_missing: bool,
         decimal: Option<String>,
     ) -> Result<Self> {
@@ -38,7 +38,7 @@ impl Predictions {
 
         let mut copied_columns = Vec::new();
         for column in 0..file.table.columns.len() {
-            if file.table.can_carry(column)? {
+            if file.table.can_copy_column(column)? {
                 copied_columns.push(column);
             }
         }
@@ -72,7 +72,7 @@ impl Predictions {
     /// Writes the table with its new column to `out`, or else to stdout. Returns warnings.
     pub(crate) fn write(&self, out: Option<&Path>) -> Result<Vec<String>> {
         // Parquet needs a type for each column. Text formats take the cells as they were read.
-        let is_parquet = Format::of(out)? == Format::Parquet;
+        let is_parquet = OutputFormat::from_path(out)? == OutputFormat::Parquet;
         let typed = is_parquet.then(|| TypedRows::new(&self.file));
         let mut types = Vec::new();
         if let Some(typed) = &typed {

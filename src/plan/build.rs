@@ -11,7 +11,7 @@ use super::outputs::{Claim, Figure, Pivot, Selector};
 use super::sweep::{self, Sweep, SweepTable};
 use super::{Plan, Registry};
 use crate::error::{Error, Result};
-use crate::io::programs::{Commands, Inputs};
+use crate::io::programs::{CommandPolicy, InputFiles};
 
 impl Config {
     /// Works out the plan, and prepares its cells. This reads the input files, and runs the
@@ -24,7 +24,7 @@ impl Config {
         registry: &Registry,
         is_full: bool,
         overrides: &[String],
-        commands: Commands,
+        commands: CommandPolicy,
     ) -> Result<Workload> {
         // Parse the config, and find its sweeps.
         let mut top = TomlTable::parse(&self.name, &self.text)?;
@@ -60,7 +60,7 @@ impl Config {
         for sweep in &tables {
             sweeps.push(Sweep::new(&sweep.table, &top, registry)?);
         }
-        let inputs = Inputs::new(&self.folder, commands);
+        let inputs = InputFiles::new(&self.folder, commands);
         let grid = Grid::new(&sweeps, registry, seed, inputs)?;
 
         // Read the claims, figures and tables.

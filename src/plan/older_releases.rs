@@ -8,7 +8,7 @@ use super::families::{file, formula};
 use super::outputs::{Claim, Figure};
 use super::{Cell, Plan, Registry};
 use crate::compat::{added_names, manifest_format, missing_caps};
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 
 impl Registry {
     /// Hides a newer built-in when the config uses its name for a helper or a program, so that
@@ -59,7 +59,7 @@ impl Plan {
     /// user's code is built again, which gives it the caps that its algorithm declares today.
     fn add_missing_caps(&mut self) {
         let registry = Registry::default();
-        let mut factory = CellFactory::new(self.seed, Inputs::default());
+        let mut factory = CellFactory::new(self.seed, InputFiles::default());
         for cell in self.cells.iter_mut().filter(|cell| cell.caps.is_empty()) {
             cell.caps = match rebuild_cell(&mut factory, cell, &registry) {
                 Ok(prepared) => prepared.caps(),
@@ -72,7 +72,7 @@ impl Plan {
     /// release did not round outwards. Only the family `formula` has such ranges.
     pub(crate) fn recompute_k_star_ranges(&mut self) {
         let family = formula::family();
-        let mut factory = CellFactory::new(self.seed, Inputs::default());
+        let mut factory = CellFactory::new(self.seed, InputFiles::default());
         for cell in &mut self.cells {
             if cell.family.name == formula::NAME
                 && formula::has_too_many_rates(&cell.family.parameters)

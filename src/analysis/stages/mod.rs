@@ -13,7 +13,7 @@ use union_find::UnionFind;
 use super::Measurements;
 use super::verdict::OpenClaims;
 use crate::error::{Error, Result};
-use crate::io::system::shell::shell_word;
+use crate::io::system::shell::quote_path;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
 use crate::run::store::{self, Folder, Share, StoredTrials, Trials};
@@ -130,7 +130,7 @@ impl Stages {
             store::trial_count(&self.share),
             plan.cells.len(),
         );
-        let path = shell_word(&folder.path);
+        let path = quote_path(&folder.path);
         Err(Error::run(cause).help(format!(
             "run every shard again, or `run` or `submit` the config; `monoprobe status {path}` \
              lists the cells"

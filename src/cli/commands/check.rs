@@ -26,9 +26,9 @@ impl CheckArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
         let results = run_checks(&self.names)?;
         if self.json {
-            console::say_json(&results)?;
+            console::print_json(&results)?;
         } else {
-            console::say(output::to_text(&results))?;
+            console::print(output::to_text(&results))?;
         }
         Ok(exit_for_checks(&results))
     }

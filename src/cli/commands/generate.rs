@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use crate::cli::exit::Exit;
 use crate::cli::outputs;
 use crate::error::Result;
-use crate::io::programs::Commands;
+use crate::io::programs::CommandPolicy;
 use crate::io::system::console;
-use crate::io::tables::{Format, write_instance};
+use crate::io::tables::{OutputFormat, write_instance};
 use crate::plan::{Registry, single_instance};
 use crate::report::charts::image;
 use crate::report::charts::picture::Picture;
@@ -42,15 +42,15 @@ pub(crate) struct GenerateArgs {
 
 impl GenerateArgs {
     pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
-        let policy = Commands::allowed_if(self.allow_commands);
+        let policy = CommandPolicy::allowed_if(self.allow_commands);
         let (args, generator, mut rng) =
             single_instance(registry, &self.family, &self.parameters, self.seed, policy)?;
-        console::notes(&generator.notes);
+        console::warn_all(&generator.notes);
 
         // Check the outputs before drawing the instance, which may take long.
         let inputs = input_paths(registry.family(&self.family)?, &args);
         outputs::check_paths(self.out.iter().chain(&self.plot), &inputs)?;
-        Format::of(self.out.as_deref())?;
+        OutputFormat::from_path(self.out.as_deref())?;
         outputs::check_fits_point_file(generator.shape.n)?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;

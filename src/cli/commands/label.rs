@@ -70,7 +70,7 @@ impl LabelArgs {
         let mut journal = Journal::open(&self.journal, &file, self.seed)?;
         // A person's answers must survive a crash. Those of a column can simply be read again.
         journal.syncs = file.instances.is_empty();
-        console::notes(&journal.notes);
+        console::warn_all(&journal.notes);
         let old_model = Model::read(&self.model).ok();
         let old_bound = old_model.as_ref().and_then(Model::bound);
         let old_delta = old_bound.map(|(_, delta)| delta);
@@ -80,7 +80,7 @@ impl LabelArgs {
         let kept_answers = (journal.answers().len() as u64).saturating_sub(self.undo);
         if kept_answers > 0 {
             let answers = counted(kept_answers, "answer");
-            console::remark(format_args!("Resuming after {answers}."));
+            console::print_stderr(format_args!("Resuming after {answers}."));
         }
         let mut person = TerminalPerson::new(&file, strategy);
         let result = labelling::learn(
@@ -93,7 +93,7 @@ impl LabelArgs {
         )?;
 
         let summary = self.save_model(&file, &journal, result, old_model)?;
-        console::say(summary)?;
+        console::print(summary)?;
         Ok(Exit::Success)
     }
 
@@ -138,7 +138,7 @@ impl LabelArgs {
             }
             return Ok(summary);
         }
-        console::notes(&result_warnings(file, journal, &result, &command_line()));
+        console::warn_all(&result_warnings(file, journal, &result, &command_line()));
 
         // Someone who only looks in and quits must not lose the model that they had.
         let mut model = Model::new(file, &result, journal.seed());
@@ -170,7 +170,7 @@ impl LabelArgs {
         let path = self.model.display();
         // A certificate that still held would have been found in the journal, and be the result.
         if old_model.bound().is_some() {
-            console::note(format_args!(
+            console::warn(format_args!(
                 "the certificate in {path} does not hold for this table and this journal: it was \
                  made on other points, or an answer has changed since; go on with --eps to get a \
                  new one"
@@ -187,7 +187,7 @@ impl LabelArgs {
 /// The command that started this process, as it can be typed into a shell again.
 fn command_line() -> String {
     let words: Vec<String> = std::env::args_os()
-        .map(|word| shell::quoted(&word.to_string_lossy()))
+        .map(|word| shell::quote(&word.to_string_lossy()))
         .collect();
     words.join(" ")
 }

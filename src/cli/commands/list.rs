@@ -19,9 +19,9 @@ impl ListArgs {
     pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
         let catalogue = Catalogue::new(registry)?;
         if self.json {
-            console::say_json(&catalogue)?;
+            console::print_json(&catalogue)?;
         } else {
-            console::say(catalogue.text())?;
+            console::print(catalogue.text())?;
         }
         Ok(Exit::Success)
     }

@@ -10,7 +10,7 @@ use crate::bounds::sequential::SequentialLimit;
 use crate::cli::exit::Exit;
 use crate::cli::options::PointFileArgs;
 use crate::error::{Error, Result};
-use crate::io::programs::Commands;
+use crate::io::programs::CommandPolicy;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
 use crate::plan::config::TomlTable;
@@ -77,9 +77,9 @@ impl LowerBoundArgs {
         let (shape, element_names) = self.load_family(registry)?;
         let optimum = OptimalAlgorithm::find(&shape, &goal)?;
         if self.json {
-            console::say_json(&optimum_text::json(&optimum))?;
+            console::print_json(&optimum_text::json(&optimum))?;
         } else {
-            console::say(self.describe(&shape, &goal, &optimum, element_names))?;
+            console::print(self.describe(&shape, &goal, &optimum, element_names))?;
         }
         Ok(Exit::Success)
     }
@@ -101,17 +101,17 @@ impl LowerBoundArgs {
             let path = Path::new(&self.family);
             let file = self.point_file.read(path, LabelColumns::Several)?;
             if file.instances.len() == 1 {
-                console::note(
+                console::warn(
                     "this family has one input, which takes no probe; \
                      start the name of each input's column with `label`",
                 );
             }
             return Ok((file.shape(), file.names()));
         }
-        let policy = Commands::allowed_if(self.allow_commands);
+        let policy = CommandPolicy::allowed_if(self.allow_commands);
         let (_, generator, _) =
             single_instance(registry, &self.family, &self.parameters, 0, policy)?;
-        console::notes(&generator.notes);
+        console::warn_all(&generator.notes);
         Ok((generator.shape.clone(), Vec::new()))
     }
 
@@ -152,9 +152,9 @@ impl LowerBoundArgs {
         }
         let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
         parameters.extend_from_slice(&self.parameters);
-        let policy = Commands::Refused;
+        let policy = CommandPolicy::Refused;
         let (args, generator, _) = single_instance(registry, &self.family, &parameters, 0, policy)?;
-        console::notes(&generator.notes);
+        console::warn_all(&generator.notes);
 
         let typed_parameters = TomlTable::from_arguments(&self.parameters)?;
         let given_n = typed_parameters.get("n").map(|_| generator.shape.n);
@@ -168,21 +168,21 @@ impl LowerBoundArgs {
             && let Ok(optimum) = OptimalAlgorithm::find(&generator.shape, &goal)
         {
             if self.json {
-                return console::say_json(&optimum_text::finite_json(&limit, n, &optimum));
+                return console::print_json(&optimum_text::finite_json(&limit, n, &optimum));
             }
             let exact_text = self.describe(&generator.shape, &goal, &optimum, Vec::new());
             let limit_text = optimum_text::limit_text(&limit, None);
-            return console::say(format_args!("{exact_text}\n\n{limit_text}"));
+            return console::print(format_args!("{exact_text}\n\n{limit_text}"));
         }
 
         // The limit alone.
         if let Some(warning) = optimum_text::limit_warning(&limit, given_n) {
-            console::note(warning);
+            console::warn(warning);
         }
         if self.json {
-            console::say_json(&optimum_text::limit_json(&limit, given_n))
+            console::print_json(&optimum_text::limit_json(&limit, given_n))
         } else {
-            console::say(optimum_text::limit_text(&limit, given_n))
+            console::print(optimum_text::limit_text(&limit, given_n))
         }
     }
 

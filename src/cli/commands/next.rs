@@ -48,7 +48,7 @@ impl NextArgs {
                 .and_then(|snapshot| PreparedSubmission::new(&folder, &request, snapshot, &stored))
                 .and_then(|prepared| send(prepared, plan))
                 .map_err(suggest_submitting_by_hand)?;
-            console::say(format_args!("Stage {}: {message}", stages.number))?;
+            console::print(format_args!("Stage {}: {message}", stages.number))?;
             return Ok(Exit::Success);
         }
 

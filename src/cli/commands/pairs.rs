@@ -8,7 +8,7 @@ use crate::cli::outputs;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::console;
-use crate::io::tables::{Encoding, Format, Table, write_rows};
+use crate::io::tables::{DataTable, Encoding, OutputFormat, write_rows};
 use crate::matching::pairs::{
     CandidatePairs, CompareSpec, DateOrder, Notation, RecordTable, TrueMatches,
 };
@@ -80,7 +80,7 @@ impl PairsArgs {
         // Read the true matches.
         let mut matches = None;
         if let Some(path) = &self.matches {
-            let mut table = Table::read(path, self.encoding)?;
+            let mut table = DataTable::read(path, self.encoding)?;
             matches = Some(TrueMatches::new(&mut table, sides)?);
             warnings.extend_from_slice(&table.notes);
         }
@@ -98,14 +98,14 @@ impl PairsArgs {
         {
             warnings.push(SWAPPED_MATCHES_WARNING.to_owned());
         }
-        console::notes(&warnings);
+        console::warn_all(&warnings);
 
         self.write(&pairs, matches.as_ref())?;
         let summary = summary(&pairs, &left, right.as_ref(), matches.as_ref());
         if self.out.as_os_str() == "-" {
-            console::remark(summary);
+            console::print_stderr(summary);
         } else {
-            console::say(summary)?;
+            console::print(summary)?;
         }
         Ok(Exit::Success)
     }
@@ -114,7 +114,7 @@ impl PairsArgs {
         let inputs = [Some(&self.left), self.right.as_ref(), self.matches.as_ref()];
         let inputs: Vec<&PathBuf> = inputs.into_iter().flatten().collect();
         outputs::check_paths([&self.out], &inputs)?;
-        Format::of(Some(&self.out))?;
+        OutputFormat::from_path(Some(&self.out))?;
         Ok(())
     }
 
@@ -132,7 +132,7 @@ impl PairsArgs {
     }
 
     fn read_records(&self, path: &Path) -> Result<RecordTable> {
-        RecordTable::new(Table::read(path, self.encoding)?)
+        RecordTable::new(DataTable::read(path, self.encoding)?)
     }
 
     /// Writes the point file, with a label column if the true `matches` are known. Refuses to write
@@ -147,7 +147,7 @@ impl PairsArgs {
         let types = pairs.types(matches.is_some());
         let rows = pairs.rows(matches.map(|matches| &matches.pairs));
         let warnings = write_rows(Some(&self.out), &types, rows)?;
-        console::notes(&warnings);
+        console::warn_all(&warnings);
         Ok(())
     }
 }

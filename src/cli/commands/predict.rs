@@ -6,7 +6,7 @@ use crate::cli::exit::Exit;
 use crate::cli::outputs;
 use crate::error::Result;
 use crate::io::system::console;
-use crate::io::tables::{Encoding, Format, Table};
+use crate::io::tables::{DataTable, Encoding, OutputFormat};
 use crate::matching::labelling::Model;
 use crate::matching::predictions::Predictions;
 use crate::report::text::model::precision_and_recall;
@@ -37,14 +37,14 @@ pub(crate) struct PredictArgs {
 impl PredictArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
         outputs::check_paths(&self.out, &[&self.model, &self.file])?;
-        Format::of(self.out.as_deref())?;
+        OutputFormat::from_path(self.out.as_deref())?;
 
         let model = Model::read(&self.model)?;
-        let table = Table::read(&self.file, self.encoding)?;
+        let table = DataTable::read(&self.file, self.encoding)?;
         let mut predictions = Predictions::new(&model, table, self.drop_missing, self.decimal)?;
-        console::notes(predictions.warnings());
+        console::warn_all(predictions.warnings());
         if !model.complete {
-            console::note(format_args!(
+            console::warn(format_args!(
                 "{} is unfinished: its labelling stopped after {} answers",
                 self.model.display(),
                 model.labels
@@ -53,10 +53,10 @@ impl PredictArgs {
 
         let predicted_and_true = predictions.beside_true_labels();
         if !predicted_and_true.is_empty() {
-            console::remark(precision_and_recall(predicted_and_true.into_iter()));
+            console::print_stderr(precision_and_recall(predicted_and_true.into_iter()));
         }
         let warnings = predictions.write(self.out.as_deref())?;
-        console::notes(&warnings);
+        console::warn_all(&warnings);
         Ok(Exit::Success)
     }
 }

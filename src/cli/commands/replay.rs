@@ -7,10 +7,10 @@ use crate::cli::options::ExecutionArgs;
 use crate::cli::outputs;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::programs::{Supervision, is_original};
+use crate::io::programs::{Supervisor, is_input_file};
 use crate::io::system::console;
-use crate::io::system::signals::Deferred;
-use crate::io::tables::{Format, write_instance};
+use crate::io::system::signals::DeferredSignals;
+use crate::io::tables::{OutputFormat, write_instance};
 use crate::plan::{Cell, Plan, Registry, Workload};
 use crate::report::text::replay;
 use crate::run::runner::ReplayedTrial;
@@ -66,9 +66,9 @@ impl ReplayArgs {
 
         let is_stored = replayed.check_against_stored(&folder, &workload.plan)?;
         if is_stored {
-            console::remark("This agrees with the stored row.");
+            console::print_stderr("This agrees with the stored row.");
         } else {
-            console::remark("This trial is not stored.");
+            console::print_stderr("This trial is not stored.");
         }
         Ok(Exit::Success)
     }
@@ -103,14 +103,14 @@ impl ReplayArgs {
 /// cannot hold the cell's instance.
 fn check_export(path: &PathBuf, folder: &Folder, plan: &Plan, cell: &Cell) -> Result<()> {
     outputs::check_paths([path], &folder.own_files())?;
-    if is_original(path, &plan.inputs) {
+    if is_input_file(path, &plan.inputs) {
         let cause = format!(
             "{} is an input of these results, and would be overwritten",
             path.display()
         );
         return Err(Error::input(cause).help("choose another name for --export"));
     }
-    Format::of(Some(path))?;
+    OutputFormat::from_path(Some(path))?;
     outputs::check_fits_point_file(cell.n)
 }
 
@@ -118,9 +118,9 @@ fn check_export(path: &PathBuf, folder: &Folder, plan: &Plan, cell: &Cell) -> Re
 fn replay_trial(workload: &Workload, trial: u64) -> Result<ReplayedTrial> {
     // A signal that killed this process at once would leave such a program running.
     let starts_programs = workload.inputs.first_command().is_some();
-    let _signals = starts_programs.then(Deferred::new);
-    let supervision =
-        Supervision::new().showing_stderr(|line| console::remark(format_args!("stderr | {line}")));
-    let replay = supervision.over(|| ReplayedTrial::new(&workload.prepared[0], trial));
+    let _signals = starts_programs.then(DeferredSignals::new);
+    let supervisor = Supervisor::new()
+        .showing_stderr(|line| console::print_stderr(format_args!("stderr | {line}")));
+    let replay = supervisor.supervise(|| ReplayedTrial::new(&workload.prepared[0], trial));
     replay()
 }

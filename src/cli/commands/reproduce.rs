@@ -45,7 +45,7 @@ impl ReproduceArgs {
         let configs = self.chosen_configs()?;
         if self.print_config {
             let texts: Vec<&str> = configs.iter().map(|each| each.text.trim_end()).collect();
-            console::say(texts.join("\n\n"))?;
+            console::print(texts.join("\n\n"))?;
             return Ok(Exit::Success);
         }
 
@@ -69,8 +69,8 @@ impl ReproduceArgs {
                 .watch(&folder, |observer| job.run(observer))?;
             let mut report = Report::new(results.measurements());
             let warnings = report.write(&folder)?;
-            console::notes(&warnings);
-            console::say(format_args!("{}\n", report.text(is_detailed)))?;
+            console::warn_all(&warnings);
+            console::print(format_args!("{}\n", report.text(is_detailed)))?;
             exit = exit.max(self.verdict.exit(report.verdict()));
             index.add(&config.stem(), &report);
         }
@@ -83,7 +83,7 @@ impl ReproduceArgs {
         };
         let checks_exit = exit_for_checks(&checks);
         if checks_exit != Exit::Success {
-            console::say(output::to_text(&checks))?;
+            console::print(output::to_text(&checks))?;
         }
 
         // Write the page on them all.
@@ -92,7 +92,7 @@ impl ReproduceArgs {
         index.write(&root, &checks)?;
         let tally = index.tally(&checks);
         let page = root.join("index.html");
-        console::say(format_args!("{tally}.\nOpen {}", page.display()))?;
+        console::print(format_args!("{tally}.\nOpen {}", page.display()))?;
         Ok(exit.max(checks_exit))
     }
 

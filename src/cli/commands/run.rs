@@ -8,7 +8,7 @@ use crate::cli::publish::publish;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
-use crate::io::system::shell::shell_word;
+use crate::io::system::shell::quote_path;
 use crate::paper::suite;
 use crate::report::text::overview;
 use crate::report::typeset::counted;
@@ -50,7 +50,7 @@ impl RunArgs {
         let experiment = self.experiment.build(config)?;
         let job = self.execution.plan_job(harness, experiment, &folder)?;
         if self.dry_run {
-            console::say(self.dry_run_text(&job, &folder)?)?;
+            console::print(self.dry_run_text(&job, &folder)?)?;
             return Ok(Exit::Success);
         }
 
@@ -82,10 +82,10 @@ impl RunArgs {
             job.run_share(folder, &share, observer)?;
             Ok(share)
         })?;
-        console::say(format_args!(
+        console::print(format_args!(
             "{} done. After the last shard, run: monoprobe report {}",
             describe_shard(shard, &share),
-            shell_word(&folder.path)
+            quote_path(&folder.path)
         ))
     }
 

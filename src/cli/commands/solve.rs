@@ -70,9 +70,9 @@ impl SolveArgs {
         }
         if self.json {
             solution.add_certificates(&file);
-            console::say_json(&solution)?;
+            console::print_json(&solution)?;
         } else {
-            console::say(solution.text())?;
+            console::print(solution.text())?;
         }
         Ok(Exit::Success)
     }

@@ -35,9 +35,9 @@ impl StatusArgs {
             self.read_status()?
         };
         if self.json {
-            console::say_json(&status)?;
+            console::print_json(&status)?;
         } else {
-            console::say(status.text())?;
+            console::print(status.text())?;
         }
         Ok(Exit::Success)
     }
@@ -51,9 +51,9 @@ impl StatusArgs {
                 return Ok(status);
             }
             if self.json {
-                console::say_json(&status)?;
+                console::print_json(&status)?;
             } else {
-                console::say(status.progress_line())?;
+                console::print(status.progress_line())?;
             }
             backoff.pause()?;
         }

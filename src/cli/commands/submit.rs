@@ -10,7 +10,7 @@ use crate::cli::terminal::wait_for_jobs;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
 use crate::io::system::console;
-use crate::io::system::shell::shell_word;
+use crate::io::system::shell::quote_path;
 use crate::paper::suite;
 use crate::plan::Plan;
 use crate::plan::config::Config;
@@ -86,7 +86,7 @@ impl SubmitArgs {
             return Ok(ClusterProfile::default());
         };
         let file = Config::read(path)?;
-        console::notes(&file.notes);
+        console::warn_all(&file.notes);
         ClusterProfile::new(&file)
     }
 
@@ -106,7 +106,7 @@ impl SubmitArgs {
         inputs.push(&self.config);
         folder.ensure_inputs_not_overwritten(job.plan(), &inputs)?;
         if let Some(warning) = settings.profile.check_memory(&job.workload)? {
-            console::note(warning);
+            console::warn(warning);
         }
         if !self.dry_run {
             slurm::require_sbatch()?;
@@ -134,23 +134,23 @@ impl SubmitArgs {
         })?;
         stored.clean_up(folder);
         if stored.count_missing(&stages.share) == 0 {
-            console::remark("Every trial is stored, so nothing is submitted.");
+            console::print_stderr("Every trial is stored, so nothing is submitted.");
             return publish_stored(folder, plan, &stored, &self.verdict);
         }
         // Free the rows before a wait that may be long.
         drop(stored);
 
         let message = send(prepared, plan)?;
-        console::say(format_args!(
+        console::print(format_args!(
             "{message}\nFollow it with: monoprobe status {} --watch",
-            shell_word(&folder.path)
+            quote_path(&folder.path)
         ))?;
         if self.wait {
             return self.wait_and_publish(folder, plan, settings);
         }
         // The jobs are sent, so it is no error if Slurm does not answer now.
         if let Ok(snapshot) = QueueSnapshot::take(folder) {
-            console::notes(&snapshot.obstacles());
+            console::warn_all(&snapshot.obstacles());
         }
         Ok(Exit::Success)
     }
@@ -175,14 +175,14 @@ impl SubmitArgs {
             let sent_stage = last.and_then(|last| last.stage.as_ref());
             if sent_stage.is_none_or(|sent| *sent == stages.share) {
                 let status = FolderStatus::new(plan, &stored, Ok(snapshot), None);
-                console::remark(status.text());
+                console::print_stderr(status.text());
                 return Err(missing_error);
             }
 
             // Otherwise the report job could not submit the next stage, as some sites forbid that.
             let request = self.request(plan, &stages, settings);
             let prepared = PreparedSubmission::new(folder, &request, snapshot, &stored)?;
-            console::say(send(prepared, plan)?)?;
+            console::print(send(prepared, plan)?)?;
         }
     }
 
@@ -204,9 +204,9 @@ impl SubmitArgs {
 fn print_dry_run(prepared: &PreparedSubmission, plan: &Plan) -> Result<()> {
     let heading = overview::heading(plan);
     let array = describe_array(&prepared.submission);
-    console::remark(format_args!("{heading}; would submit {array}"));
+    console::print_stderr(format_args!("{heading}; would submit {array}"));
     if !prepared.submission.tasks.is_empty() {
-        console::say(&prepared.scripts)?;
+        console::print(&prepared.scripts)?;
     }
     Ok(())
 }
@@ -218,7 +218,7 @@ pub(super) fn send(mut prepared: PreparedSubmission, plan: &Plan) -> Result<Stri
         return Ok("All that is missing is still queued, so nothing is submitted.".to_owned());
     }
     let warnings = prepared.send(plan)?;
-    console::notes(&warnings);
+    console::warn_all(&warnings);
 
     let submission = &prepared.submission;
     let report_id = submission.report_job.as_deref().unwrap_or("");

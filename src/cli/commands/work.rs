@@ -42,7 +42,7 @@ impl WorkArgs {
                 .execution
                 .watch(&folder, |observer| job.run_share(&folder, &share, observer));
             match result {
-                Ok(()) => console::say(format_args!("Shard {shard} done."))?,
+                Ok(()) => console::print(format_args!("Shard {shard} done."))?,
                 // A cell that fails in one shard does not stop the task's other shards.
                 Err(error) if error.kind() == ErrorKind::Run => outcome = Err(error),
                 Err(error) => return Err(error),

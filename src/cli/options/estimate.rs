@@ -19,9 +19,9 @@ impl EstimateArgs {
     /// Prints an estimate in the form that was asked for.
     pub(crate) fn print(&self, estimate: &ResourceEstimate) -> Result<()> {
         if self.json {
-            console::say_json(estimate)
+            console::print_json(estimate)
         } else {
-            console::say(estimate.text())
+            console::print(estimate.text())
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::cli::terminal::watch_run;
 use crate::error::Result;
 use crate::harness::{Experiment, Harness, Job};
-use crate::io::programs::Commands;
+use crate::io::programs::CommandPolicy;
 use crate::run::runner::{self, Observer};
 use crate::run::store::Folder;
 
@@ -48,8 +48,8 @@ pub(crate) struct ExecutionArgs {
 }
 
 impl ExecutionArgs {
-    pub(crate) fn command_policy(&self) -> Commands {
-        Commands::allowed_if(self.allow_commands)
+    pub(crate) fn command_policy(&self) -> CommandPolicy {
+        CommandPolicy::allowed_if(self.allow_commands)
     }
 
     /// Checks an experiment that is to run in `folder`, works out its cells, and prints warnings.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::io::system::console;
-use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table};
+use crate::io::tables::{ColumnSelection, DataTable, Encoding, LabelColumns, PointFile, WordOrder};
 
 /// How a table becomes points and labels.
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ pub(crate) struct PointFileArgs {
     decreasing: Vec<String>,
     /// The words of a feature, from least to greatest; may be repeated
     #[arg(long, value_name = "COLUMN=A,B,…")]
-    order: Vec<Order>,
+    order: Vec<WordOrder>,
     /// Leave out rows with a missing value, instead of stopping
     #[arg(long)]
     drop_missing: bool,
@@ -45,7 +45,7 @@ pub(crate) struct PointFileArgs {
 impl PointFileArgs {
     /// Reads the point file at `path` with the `wanted` label columns, and warns of each guess.
     pub(crate) fn read(&self, path: &Path, wanted: LabelColumns) -> Result<PointFile> {
-        let selection = Selection {
+        let selection = ColumnSelection {
             label: self.label.clone(),
             positive: self.positive.clone(),
             features: self.features.clone(),
@@ -54,9 +54,9 @@ impl PointFileArgs {
             drop_missing: self.drop_missing,
             decimal: self.decimal.clone(),
         };
-        let table = Table::read(path, self.encoding)?;
+        let table = DataTable::read(path, self.encoding)?;
         let file = PointFile::new(table, &selection, wanted)?;
-        console::notes(&file.table.notes);
+        console::warn_all(&file.table.notes);
         Ok(file)
     }
 }

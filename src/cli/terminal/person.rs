@@ -44,13 +44,13 @@ impl<'a> TerminalPerson<'a> {
             console::prompt("[y]es, [n]o, [s]kip, [u]ndo or [q]uit? ");
             let Some(word) = read_word()? else {
                 // End the prompt's line.
-                console::remark("");
+                console::print_stderr("");
                 return Ok(Answer::Quit);
             };
             self.lines_read += 1;
             if !is_interactive {
                 // Echo the answer, as a terminal would have.
-                console::remark(clipped(&word));
+                console::print_stderr(clipped(&word));
             }
 
             if let Some(answer) = parse_answer(&word) {
@@ -63,7 +63,9 @@ impl<'a> TerminalPerson<'a> {
                 // Passing over the line would give every later answer to the wrong question.
                 return Err(no_answer_error(self.lines_read, &word));
             }
-            console::remark("Type y, n, s, u or q, and then Enter. Every answer so far is saved.");
+            console::print_stderr(
+                "Type y, n, s, u or q, and then Enter. Every answer so far is saved.",
+            );
         }
     }
 }
@@ -78,13 +80,13 @@ impl Person for TerminalPerson<'_> {
             QueryStrategy::Refine(budget) => Some(budget.min(self.file.points.n())),
             _ => None,
         };
-        console::remark(question::text(self.file, element, number, total));
+        console::print_stderr(question::text(self.file, element, number, total));
         self.read_answer()
     }
 
     fn took_back(&mut self, answered: Option<ProbeAnswer>) {
         let Some((element, answer)) = answered else {
-            console::remark("There is no answer to take back.");
+            console::print_stderr("There is no answer to take back.");
             return;
         };
         let word = match answer {
@@ -93,19 +95,19 @@ impl Person for TerminalPerson<'_> {
             None => "skip",
         };
         let row = question::row_name(self.file, element);
-        console::remark(format_args!("Took back `{word}` for {row}."));
+        console::print_stderr(format_args!("Took back `{word}` for {row}."));
     }
 
     fn audited(&mut self, certificate: Certificate, labels: u64) {
         if let QueryStrategy::Certify(settings) = self.strategy {
             let labels = counted(labels, "label");
             let bound = model::describe_certificate(certificate, settings.delta());
-            console::remark(format_args!("Audit after {labels}: {bound}."));
+            console::print_stderr(format_args!("Audit after {labels}: {bound}."));
         }
     }
 
     fn blocked_by(&mut self, skips: &[u64]) {
-        console::remark(format_args!(
+        console::print_stderr(format_args!(
             "\nThe bound stays above --eps because of {}: {}. \
              More labels elsewhere are unlikely to help, so each is asked again. \
              Skip or quit to stop with the bound as it is.",

@@ -41,7 +41,7 @@ impl ProgressDisplay {
             self.bar.set_message(format!("{done}/{total}"));
         } else if self.last_plain_line.elapsed() >= PLAIN_LINE_INTERVAL {
             self.last_plain_line = Instant::now();
-            console::remark(format_args!("{done} of {total} trials done"));
+            console::print_stderr(format_args!("{done} of {total} trials done"));
         }
     }
 }

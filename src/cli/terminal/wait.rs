@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::progress::ProgressDisplay;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::console;
-use crate::io::system::signals::{self, Deferred};
+use crate::io::system::signals::{self, DeferredSignals};
 use crate::plan::Plan;
 use crate::run::slurm::QueueSnapshot;
 use crate::run::store::{Folder, StoredTrials};
@@ -27,14 +27,14 @@ const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 pub(crate) struct Backoff {
     start: Instant,
     /// While this lives, a signal ends the pause with an error, and does not kill the process.
-    _signals: Deferred,
+    _signals: DeferredSignals,
 }
 
 impl Backoff {
     pub(crate) fn new() -> Self {
         Self {
             start: Instant::now(),
-            _signals: Deferred::new(),
+            _signals: DeferredSignals::new(),
         }
     }
 
@@ -73,7 +73,7 @@ pub(crate) fn wait_for_jobs(folder: &Folder, plan: &Plan) -> Result<QueueSnapsho
                 for obstacle in snapshot.obstacles() {
                     let is_new = reported_obstacles.insert(obstacle.clone());
                     if is_new {
-                        console::note(obstacle);
+                        console::warn(obstacle);
                     }
                 }
             }

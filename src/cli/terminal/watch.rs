@@ -6,8 +6,8 @@ use std::path::Path;
 use super::progress::ProgressDisplay;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::console;
-use crate::io::system::shell::shell_word;
-use crate::io::system::signals::{self, Deferred};
+use crate::io::system::shell::quote_path;
+use crate::io::system::signals::{self, DeferredSignals};
 use crate::report::typeset::counted;
 use crate::run::runner::{Event, Observer};
 
@@ -39,7 +39,7 @@ pub(crate) fn watch_run<T>(
         let error = Error::run(format!(
             "{cells} failed; the trials of all others are saved"
         ));
-        let command = format!("monoprobe report {} --partial", shell_word(folder));
+        let command = format!("monoprobe report {} --partial", quote_path(folder));
         return Err(error.help(format!(
             "remove the cause and run again, or see the rest with: {command}"
         )));
@@ -60,7 +60,7 @@ struct RunDisplay<'a> {
     pending_warnings: Vec<String>,
     /// Set while trials run. During that time a signal does not kill the process, but cancels the
     /// run, which then saves its rows.
-    running: Option<(ProgressDisplay, Deferred)>,
+    running: Option<(ProgressDisplay, DeferredSignals)>,
     failed_cells: u64,
 }
 
@@ -76,9 +76,9 @@ impl RunDisplay<'_> {
                 if stored > 0 {
                     let trials = counted(stored, "stored trial");
                     let folder = self.folder.display();
-                    console::remark(format_args!("Using {trials} from {folder}."));
+                    console::print_stderr(format_args!("Using {trials} from {folder}."));
                 }
-                self.running = Some((ProgressDisplay::new(missing), Deferred::new()));
+                self.running = Some((ProgressDisplay::new(missing), DeferredSignals::new()));
             }
             Event::Progress { done, share, .. } => {
                 if let Some((progress, _)) = &mut self.running {
@@ -96,7 +96,7 @@ impl RunDisplay<'_> {
     }
 
     fn flush_warnings(&mut self) {
-        console::notes(&self.pending_warnings);
+        console::warn_all(&self.pending_warnings);
         self.pending_warnings.clear();
     }
 
@@ -106,11 +106,11 @@ impl RunDisplay<'_> {
         if self.failed_cells > MAX_SHOWN_FAILURES {
             return;
         }
-        let folder = shell_word(self.folder);
+        let folder = quote_path(self.folder);
         let mut command = format!("monoprobe replay {folder} --cell {cell} --trial {trial}");
         if self.allow_commands {
             command += " --allow-commands";
         }
-        console::remark(format_args!("error: {error}\n  replay: {command}"));
+        console::print_stderr(format_args!("error: {error}\n  replay: {command}"));
     }
 }

@@ -57,7 +57,7 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 /// The words of a command, as a POSIX shell splits them. Nothing is expanded.
-pub(crate) fn words(command: &str) -> Result<Vec<String>> {
+pub(crate) fn split_command(command: &str) -> Result<Vec<String>> {
     let words = shlex::split(command)
         .filter(|words| !words.is_empty() && !command.contains('\0'))
         .ok_or_else(|| {
@@ -79,14 +79,14 @@ pub(crate) fn words(command: &str) -> Result<Vec<String>> {
 }
 
 /// Quotes and joins words into a command that splits into the same words.
-pub(crate) fn joined(words: &[String]) -> Result<String> {
+pub(crate) fn join_command(words: &[String]) -> Result<String> {
     shlex::try_join(words.iter().map(String::as_str))
         .map_err(|error| Error::input(error.to_string()))
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let command_line = CommandLine {
-        words: words(args.text("command")?)?,
+        words: split_command(args.text("command")?)?,
         folder: args.text(FOLDER).unwrap_or(".").into(),
     };
     let params = protocol::params(args);

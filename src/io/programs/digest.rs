@@ -5,7 +5,7 @@ use std::path::Path;
 use sha2::{Digest as _, Sha256};
 
 use crate::io::tables::MAX_BYTES;
-use crate::io::tables::text::read_bytes;
+use crate::io::tables::read_bytes;
 
 /// The SHA-256 of some bytes, in hexadecimal.
 pub(super) fn digest(bytes: &[u8]) -> String {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::{fs, io};
 
 use super::digest::{digest, has_digest};
-use super::inputs::{COMMAND_KEY_PREFIX, Inputs};
-use super::policy::Commands;
+use super::inputs::{COMMAND_KEY_PREFIX, InputFiles};
+use super::policy::CommandPolicy;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::read_input;
@@ -17,7 +17,7 @@ use crate::io::tables::read_input;
 /// no part of the manifest, which is the same on every machine.
 const FOLDER_FILE: &str = "home";
 
-impl Inputs {
+impl InputFiles {
     /// Copies the files that the folder `copies` lacks. Each is named by its digest.
     pub(crate) fn freeze(&self, copies: &Path) -> Result<()> {
         let place = |name: &str| files::create_folder(copies).map(|()| copies.join(name));
@@ -47,9 +47,9 @@ impl Inputs {
     }
 
     /// The inputs of a stored plan, from their `copies`.
-    pub(crate) fn frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
+    pub(crate) fn from_frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
         let absolute_folder = fs::read_to_string(copies.join(FOLDER_FILE)).unwrap_or_default();
-        let mut inputs = Self::new(Path::new(&absolute_folder), Commands::Refused);
+        let mut inputs = Self::new(Path::new(&absolute_folder), CommandPolicy::Refused);
         inputs.is_frozen = true;
         for (key, expected) in digests {
             let copy = copies.join(expected);
@@ -93,7 +93,7 @@ impl Inputs {
 /// Makes a temporary copy of the paths down to the config's folder and to the commands' files, in
 /// which those files are the frozen ones. All else in it is a link to the original, so that imports
 /// and relative paths work as before.
-fn build_mirror(inputs: &mut Inputs) -> io::Result<()> {
+fn build_mirror(inputs: &mut InputFiles) -> io::Result<()> {
     inputs.mirror = Some(Arc::new(
         tempfile::Builder::new().prefix("monoprobe-").tempdir()?,
     ));

@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::Supervision;
-use super::command::words;
+use super::Supervisor;
+use super::command::split_command;
 use super::program::{CommandLine, Program};
 use crate::error::Result;
 use crate::error::quote::{clipped, one_line};
-use crate::io::system::signals::Deferred;
+use crate::io::system::signals::DeferredSignals;
 
 /// The output is held in memory, so a generator that never stops must be cut off.
 const MAX_OUTPUT_BYTES: usize = 256 << 20;
@@ -20,13 +20,13 @@ pub(super) fn output(
     timeout: Duration,
 ) -> Result<Vec<u8>> {
     let command_line = CommandLine {
-        words: words(command)?,
+        words: split_command(command)?,
         folder: folder.to_owned(),
     };
     // A signal must not leave the program running.
-    let _signals = Deferred::new();
+    let _signals = DeferredSignals::new();
     let output =
-        Supervision::new().over(|| Program::output(&command_line, timeout, MAX_OUTPUT_BYTES))();
+        Supervisor::new().supervise(|| Program::output(&command_line, timeout, MAX_OUTPUT_BYTES))();
     output.map_err(|error| {
         error.with_context(format_args!(
             "the generator `{}` failed",

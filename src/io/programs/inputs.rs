@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::digest::{digest, has_digest};
-use super::policy::Commands;
+use super::policy::CommandPolicy;
 use super::watched_file::{WatchedFile, fail_on_change};
 use super::{command, generator};
 use crate::error::quote::clipped;
@@ -34,7 +34,7 @@ const GENERATOR_SECONDS: f64 = 60.0;
 /// The files and commands that a plan depends on. Each file has a key: the path of a data file as
 /// written, or a prefix and then a word of a command or a whole generator.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Inputs {
+pub(crate) struct InputFiles {
     /// Where relative paths start, and commands run.
     folder: PathBuf,
     /// Where each file is, by its key.
@@ -48,13 +48,13 @@ pub(crate) struct Inputs {
     /// A stand-in for the root folder, in which the commands' files are as they were frozen.
     pub(super) mirror: Option<Arc<tempfile::TempDir>>,
     /// Whether generators may be started. They run while the plan is made.
-    generators: Commands,
+    generators: CommandPolicy,
     /// The temporary folders that hold the generators' outputs.
     outputs: Vec<Arc<tempfile::TempDir>>,
 }
 
-impl Inputs {
-    pub(crate) fn new(folder: &Path, generators: Commands) -> Self {
+impl InputFiles {
+    pub(crate) fn new(folder: &Path, generators: CommandPolicy) -> Self {
         Self {
             folder: folder.to_owned(),
             generators,
@@ -64,7 +64,7 @@ impl Inputs {
 
     /// Hashes the files that some arguments name, and returns warnings. `is_typed` tells the
     /// parameters that were given on the command line.
-    pub(crate) fn add_named(
+    pub(crate) fn add_files_in_args(
         &mut self,
         declaration: &Declaration,
         args: &Args,
@@ -102,12 +102,12 @@ impl Inputs {
                 Error::input("a family cannot read stdin, since its trials must be repeatable");
             return Err(error.help("save the table as a file"));
         }
-        self.add(written, self.meant_by(written, is_typed))
+        self.add(written, self.resolve_path(written, is_typed))
     }
 
     /// Where a path leads. A config saved on Windows may have backslashes, and a path typed in a
     /// shell may start where the user is.
-    pub(crate) fn meant_by(&self, written: &str, is_typed: bool) -> PathBuf {
+    pub(crate) fn resolve_path(&self, written: &str, is_typed: bool) -> PathBuf {
         let as_written = self.folder.join(written);
         let mut candidates = vec![
             as_written.clone(),
@@ -153,7 +153,7 @@ impl Inputs {
     fn add_command(&mut self, command: &str) -> Result<Vec<String>> {
         let absolute_folder = self.absolute_folder();
         let mut warnings = Vec::new();
-        for (i, word) in command::words(command)?.into_iter().enumerate() {
+        for (i, word) in command::split_command(command)?.into_iter().enumerate() {
             let path = self.absolute_path_of(&word);
             // A bare program is looked for on the PATH. A virtual environment's python is a link to
             // the system's, and works only where it is.
@@ -228,7 +228,7 @@ impl Inputs {
 
     /// The keys of the files that a command names.
     fn file_keys_of(&self, command: &str) -> Vec<String> {
-        let words = command::words(command).unwrap_or_default();
+        let words = command::split_command(command).unwrap_or_default();
         words
             .iter()
             .map(|word| format!("{COMMAND_KEY_PREFIX}{word}"))
@@ -238,7 +238,7 @@ impl Inputs {
 
     /// Returns `args` with each path replaced by where its file really is, and records their
     /// commands.
-    pub(crate) fn located(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
+    pub(crate) fn locate_files(&mut self, declaration: &Declaration, args: &Args) -> Result<Args> {
         let mut located = args.clone();
         let mut set =
             |name: &str, text: String| located.0.insert(name.to_owned(), Value::Text(text));
@@ -282,12 +282,15 @@ impl Inputs {
             Some(location) if Path::new(&word).is_absolute() => path_text(location),
             _ => word,
         };
-        let words: Vec<String> = command::words(written)?.into_iter().map(moved).collect();
-        command::joined(&words)
+        let words: Vec<String> = command::split_command(written)?
+            .into_iter()
+            .map(moved)
+            .collect();
+        command::join_command(&words)
     }
 
     /// Makes a learner's trials fail if a file of its command changes.
-    pub(crate) fn watch(
+    pub(crate) fn watch_command_files(
         &self,
         declaration: &Declaration,
         args: &Args,
@@ -328,8 +331,8 @@ fn path_text(path: &Path) -> String {
 
 /// Whether a file is one that a plan with these `digests` was made from. A plan knows its name and
 /// content, but not its place.
-pub(crate) fn is_original(path: &Path, digests: &BTreeMap<String, String>) -> bool {
-    let real = files::resolved(path);
+pub(crate) fn is_input_file(path: &Path, digests: &BTreeMap<String, String>) -> bool {
+    let real = files::resolve(path);
     digests.iter().any(|(key, expected)| {
         let name = Path::new(key.strip_prefix(COMMAND_KEY_PREFIX).unwrap_or(key)).file_name();
         let has_name = [path, &real]

@@ -1,6 +1,6 @@
 //! Users' programs and files: the protocol, the processes, and the files that a plan depends on.
 //!
-//! The rest of the crate sees one more algorithm, [`Inputs`] and a [`Supervision`], and never asks
+//! The rest of the crate sees one more algorithm, [`InputFiles`] and a [`Supervisor`], and never asks
 //! what a cell runs.
 //!
 //! `command` is that algorithm: it speaks the `protocol` with a running `program`, whose `pipes`
@@ -21,7 +21,7 @@ mod run_state;
 mod supervision;
 mod watched_file;
 
-pub(crate) use command::{algorithm, joined, words};
-pub(crate) use inputs::{GENERATOR_OUTPUT, Inputs, is_original};
-pub(crate) use policy::Commands;
-pub(crate) use supervision::Supervision;
+pub(crate) use command::{algorithm, join_command, split_command};
+pub(crate) use inputs::{GENERATOR_OUTPUT, InputFiles, is_input_file};
+pub(crate) use policy::CommandPolicy;
+pub(crate) use supervision::Supervisor;

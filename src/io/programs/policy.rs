@@ -5,13 +5,13 @@ use crate::error::{Error, Result};
 
 /// Whether the programs that a config names may be started.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Commands {
+pub(crate) enum CommandPolicy {
     Allowed,
     #[default]
     Refused,
 }
 
-impl Commands {
+impl CommandPolicy {
     pub(crate) fn allowed_if(is_allowed: bool) -> Self {
         if is_allowed {
             Self::Allowed

@@ -7,9 +7,9 @@ use super::program;
 use super::run_state::{CURRENT_RUN, RunState, ShowLine};
 
 /// Oversees the programs of one run. When it is dropped, none of them is left running.
-pub(crate) struct Supervision(RunState);
+pub(crate) struct Supervisor(RunState);
 
-impl Supervision {
+impl Supervisor {
     pub(crate) fn new() -> Self {
         Self(RunState {
             started: Arc::new(Mutex::new(Some(Vec::new()))),
@@ -26,7 +26,7 @@ impl Supervision {
 
     /// Wraps `work` so that it may start programs, on whichever thread it runs. When the work ends,
     /// that thread's idle program gets time to exit.
-    pub(crate) fn over<T, F: Fn() -> T>(&self, work: F) -> impl FnOnce() -> T + use<T, F> {
+    pub(crate) fn supervise<T, F: Fn() -> T>(&self, work: F) -> impl FnOnce() -> T + use<T, F> {
         let run = self.0.clone();
         move || {
             let outer = CURRENT_RUN.replace(Some(run));
@@ -38,7 +38,7 @@ impl Supervision {
     }
 }
 
-impl Drop for Supervision {
+impl Drop for Supervisor {
     fn drop(&mut self) {
         let started = lock(&self.0.started).take().unwrap_or_default();
         for child in started.iter().filter_map(Weak::upgrade) {

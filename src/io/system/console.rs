@@ -20,12 +20,12 @@ pub(crate) fn stream(
 }
 
 /// Prints a line of results.
-pub(crate) fn say(line: impl Display) -> Result<()> {
+pub(crate) fn print(line: impl Display) -> Result<()> {
     stream(|out| writeln!(out, "{line}"))
 }
 
 /// Prints a value as one line of JSON.
-pub(crate) fn say_json(value: &impl serde::Serialize) -> Result<()> {
+pub(crate) fn print_json(value: &impl serde::Serialize) -> Result<()> {
     stream(|out| {
         serde_json::to_writer(&mut *out, value)?;
         writeln!(out)
@@ -33,7 +33,7 @@ pub(crate) fn say_json(value: &impl serde::Serialize) -> Result<()> {
 }
 
 /// Prints a line to stderr. If that fails, there is nowhere left to say so.
-pub(crate) fn remark(line: impl Display) {
+pub(crate) fn print_stderr(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
@@ -43,17 +43,17 @@ pub(crate) fn prompt(text: &str) {
 }
 
 /// Prints a warning: of a guess that was made, or of something that the user may not want.
-pub(crate) fn note(text: impl Display) {
-    remark(format_args!("warning: {text}"));
+pub(crate) fn warn(text: impl Display) {
+    print_stderr(format_args!("warning: {text}"));
 }
 
 /// Prints the first few of many warnings, and the number of the others.
-pub(crate) fn notes(notes: &[String]) {
+pub(crate) fn warn_all(notes: &[String]) {
     const MAX_WARNINGS: usize = 12;
     for text in notes.iter().take(MAX_WARNINGS) {
-        note(text);
+        warn(text);
     }
     if notes.len() > MAX_WARNINGS {
-        note(format_args!("and {} more", notes.len() - MAX_WARNINGS));
+        warn(format_args!("and {} more", notes.len() - MAX_WARNINGS));
     }
 }

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 /// A path as one word for a shell, in which nothing is expanded or taken for an option.
-pub(crate) fn shell_word(path: &Path) -> String {
+pub(crate) fn quote_path(path: &Path) -> String {
     let text = path.to_string_lossy();
-    quoted(&if text.starts_with('-') {
+    quote(&if text.starts_with('-') {
         format!("./{text}")
     } else {
         text.into_owned()
@@ -14,7 +14,7 @@ pub(crate) fn shell_word(path: &Path) -> String {
 
 /// Any text as one word for a shell. It is put in single quotes unless all its characters are
 /// harmless.
-pub(crate) fn quoted(word: &str) -> String {
+pub(crate) fn quote(word: &str) -> String {
     let is_plain = !word.is_empty()
         && word
             .chars()
@@ -42,7 +42,7 @@ fn a_shell_reads_each_word_back_as_it_was() {
         "é;#&\n",
     ] {
         let output = std::process::Command::new("sh")
-            .args(["-c", &format!("printf %s {}", quoted(word))])
+            .args(["-c", &format!("printf %s {}", quote(word))])
             .output()
             .unwrap();
         assert_eq!(String::from_utf8(output.stdout).unwrap(), word);

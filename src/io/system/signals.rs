@@ -1,6 +1,6 @@
 //! Ctrl-C and TERM: at once if there is nothing to save, and otherwise after saving it.
 //!
-//! Only the command line calls [`handle`]. Without that, no signal is ever noted here.
+//! Only the command line calls [`install_handlers`]. Without that, no signal is ever noted here.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -16,7 +16,7 @@ static NOTHING_TO_SAVE: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(tr
 static RECEIVED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Installs the handlers. From now on, either signal ends the process, unless it is deferred.
-pub(crate) fn handle() {
+pub(crate) fn install_handlers() {
     for signal in [SIGINT, SIGTERM] {
         // If a handler cannot be set, the signal just kills, which loses only the last few seconds.
         let _ = signal_hook::flag::register_conditional_shutdown(
@@ -28,22 +28,22 @@ pub(crate) fn handle() {
     }
 }
 
-/// Whether a signal was noted while it was [`Deferred`].
+/// Whether a signal was noted while it was [`DeferredSignals`].
 pub(crate) fn is_received() -> bool {
     RECEIVED.load(Ordering::SeqCst)
 }
 
 /// A guard that defers signals: while it lives, a signal is only noted, so that work can be saved.
-pub(crate) struct Deferred(());
+pub(crate) struct DeferredSignals(());
 
-impl Deferred {
+impl DeferredSignals {
     pub(crate) fn new() -> Self {
         NOTHING_TO_SAVE.store(false, Ordering::SeqCst);
         Self(())
     }
 }
 
-impl Drop for Deferred {
+impl Drop for DeferredSignals {
     fn drop(&mut self) {
         NOTHING_TO_SAVE.store(true, Ordering::SeqCst);
     }

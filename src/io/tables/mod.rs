@@ -6,24 +6,27 @@
 
 mod dates;
 mod formats;
-pub(crate) mod numbers;
+mod numbers;
 mod points;
 mod read;
 mod size;
-pub(crate) mod table;
-pub(crate) mod text;
+mod table;
+mod text;
 mod write;
 
 pub(crate) use formats::bundle::read_input;
-pub(crate) use points::columns::Selection;
+pub(crate) use numbers::DecimalMark;
+pub(crate) use points::columns::ColumnSelection;
 pub(crate) use points::label_columns::LabelColumns;
-pub(crate) use points::order::Order;
+pub(crate) use points::order::WordOrder;
 pub(crate) use points::point_file::{Feature, PointFile};
 pub(crate) use size::{MAX_BYTES, MAX_ROWS};
-pub(crate) use table::Table;
+pub(crate) use table::DataTable;
+pub(crate) use table::{is_missing, is_spreadsheet_error};
 pub(crate) use text::encoding::Encoding;
+pub(crate) use text::{decode as decode_text, read_bytes};
 pub(crate) use write::column_type::{ColumnType, TypedRows};
 pub(crate) use write::output::{write_instance, write_rows};
-pub(crate) use write::output_format::Format;
-pub(crate) use write::parquet_writer::{GROUP_ROWS, to_io, write_parquet};
+pub(crate) use write::output_format::OutputFormat;
+pub(crate) use write::parquet_writer::{GROUP_ROWS, polars_to_io_error, write_parquet};
 pub(crate) use write::point_file::write_family;

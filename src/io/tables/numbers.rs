@@ -1,20 +1,20 @@
 //! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of
 //! three.
 
-use super::table::{Column, Table};
+use super::table::{Column, DataTable};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
 /// The character before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Decimal {
+pub(crate) enum DecimalMark {
     Point,
     Comma,
 }
 
-impl Decimal {
+impl DecimalMark {
     /// The mark that a user names with `--decimal`.
-    pub(crate) fn named(name: &str) -> Result<Self> {
+    pub(crate) fn from_name(name: &str) -> Result<Self> {
         match name {
             "point" | "." => Ok(Self::Point),
             "comma" | "," => Ok(Self::Comma),
@@ -81,8 +81,8 @@ impl Decimal {
     /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234`
     /// where semicolons suggest a country that writes thousands so. `clean` takes the number out of
     /// a cell.
-    pub(crate) fn of(
-        table: &Table,
+    pub(crate) fn detect(
+        table: &DataTable,
         columns: &[usize],
         clean: fn(&str) -> &str,
         notes: &mut Vec<String>,
@@ -98,7 +98,7 @@ impl Decimal {
 
     /// The mark that some numbers use, each given as its row, its column and its text.
     pub(super) fn detect_in_texts<'a>(
-        table: &Table,
+        table: &DataTable,
         texts: impl Iterator<Item = (usize, usize, &'a str)> + Clone,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
@@ -131,17 +131,17 @@ impl Decimal {
 
 /// Whether a cell is a number under either mark.
 pub(super) fn is_number(cell: &str) -> bool {
-    Decimal::Point
+    DecimalMark::Point
         .parse(cell)
-        .or_else(|| Decimal::Comma.parse(cell))
+        .or_else(|| DecimalMark::Comma.parse(cell))
         .is_some()
 }
 
 /// One spelling for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
 pub(super) fn normal_spelling(cell: &str) -> String {
-    let number = Decimal::Point
+    let number = DecimalMark::Point
         .parse(cell)
-        .or_else(|| Decimal::Comma.parse(cell));
+        .or_else(|| DecimalMark::Comma.parse(cell));
     number.map_or_else(|| cell.trim().to_lowercase(), |x| (x + 0.0).to_string())
 }
 
@@ -173,7 +173,7 @@ mod tests {
 
     #[test]
     fn reads_each_spelling_under_its_own_mark_only() {
-        let both = |cell| [Decimal::Point, Decimal::Comma].map(|mark| mark.parse(cell));
+        let both = |cell| [DecimalMark::Point, DecimalMark::Comma].map(|mark| mark.parse(cell));
         assert_eq!(both("−1,5e2"), [None, Some(-150.0)]);
         assert_eq!(both("0.125"), [Some(0.125), None]);
         assert_eq!(both("1,234"), [Some(1234.0), Some(1.234)]);

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::formats::{arff, bundle, delimited, gzip, parquet, parts, unsupported, xlsx};
-use super::table::Table;
+use super::table::DataTable;
 use super::table::former::FormerTable;
 use super::{Encoding, text};
 use crate::error::{Error, Result};
 
-impl Table {
+impl DataTable {
     /// Reads a file, a folder of Parquet parts, or stdin for `-`. The format is told from the
     /// content.
     ///
@@ -76,7 +76,7 @@ impl Table {
 }
 
 /// Decodes a text file, and reads it as ARFF or as delimited text.
-fn fill_from_text(table: &mut Table, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<()> {
+fn fill_from_text(table: &mut DataTable, bytes: Vec<u8>, encoding: Option<Encoding>) -> Result<()> {
     let source = text::decode_table(&table.name, bytes, encoding, &mut table.notes)?;
     unsupported::check_text(&table.name, &source)?;
     if arff::is_arff(&source) {

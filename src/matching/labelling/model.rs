@@ -10,7 +10,7 @@ use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
-use crate::io::tables::{Feature, PointFile, Table, text};
+use crate::io::tables::{DataTable, Feature, PointFile, decode_text, read_bytes};
 use crate::matching::pairs::old_scores;
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::problem::{Classifier, Label, Points};
@@ -123,7 +123,7 @@ impl Model {
             let error = Error::input(format!("{name} is no model: {reason}"));
             error.help("a model is the file that `label --model` writes")
         };
-        let text = text::decode(&name, text::read_bytes(path, MAX_BYTES)?, &mut Vec::new())?;
+        let text = decode_text(&name, read_bytes(path, MAX_BYTES)?, &mut Vec::new())?;
 
         // A newer format may have other fields, so it is refused by its number first.
         let json: serde_json::Value =
@@ -181,7 +181,7 @@ impl Model {
 
     /// The features to read from a table. Each has the name of the column whose scores are of the
     /// version that the model was learnt on.
-    pub(crate) fn features_in(&self, table: &mut Table) -> Vec<Feature> {
+    pub(crate) fn features_in(&self, table: &mut DataTable) -> Vec<Feature> {
         let mut features = self.features.clone();
         for feature in &mut features {
             let name = clipped(&feature.name);

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::error::Result;
-use crate::io::tables::{LabelColumns, PointFile, Selection, Table};
+use crate::io::tables::{ColumnSelection, DataTable, LabelColumns, PointFile};
 use crate::testing::{cases, mangled};
 use crate::theory::algorithms::ProbeAnswer;
 use crate::theory::algorithms::certify::{Certificate, Certify};
@@ -22,8 +22,8 @@ const PIECES: &[&str] = &[
 
 pub(super) fn read(name: &str, text: &str) -> PointFile {
     PointFile::new(
-        Table::parse(name, text.into()).unwrap(),
-        &Selection::default(),
+        DataTable::parse(name, text.into()).unwrap(),
+        &ColumnSelection::default(),
         LabelColumns::Named,
     )
     .unwrap()

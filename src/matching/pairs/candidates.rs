@@ -9,7 +9,7 @@ use super::records::{RecordTable, is_one_table};
 use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::{ColumnType, MAX_ROWS, Table};
+use crate::io::tables::{ColumnType, DataTable, MAX_ROWS};
 
 /// The left records whose rows are made together, on all threads. Only their text is in memory.
 const RECORDS_PER_BATCH: usize = 512;
@@ -225,7 +225,7 @@ fn find_columns(sides: [&RecordTable; 2], spec: &CompareSpec) -> Result<[usize; 
 }
 
 /// Says that a column has nothing for a measure to compare.
-fn no_values_message(table: &Table, column: usize, measure: Measure) -> String {
+fn no_values_message(table: &DataTable, column: usize, measure: Measure) -> String {
     let name = clipped(&table.columns[column].name);
     let place = format!("column `{name}` of {}", table.name);
     if (0..table.rows()).all(|row| table.cell(row, column).is_empty()) {

@@ -6,7 +6,7 @@ use super::candidates::{CandidatePairs, PairSet};
 use super::records::{RecordTable, in_listed_order, is_one_table};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::Table;
+use crate::io::tables::DataTable;
 
 /// The pairs that truly match.
 pub(crate) struct TrueMatches {
@@ -16,7 +16,7 @@ pub(crate) struct TrueMatches {
 impl TrueMatches {
     /// Reads the matches, whose two columns may come in either order. Guesses go into the table's
     /// notes.
-    pub(crate) fn new(table: &mut Table, sides: [&RecordTable; 2]) -> Result<Self> {
+    pub(crate) fn new(table: &mut DataTable, sides: [&RecordTable; 2]) -> Result<Self> {
         let [first, second] = id_columns(table)?;
         let rows_by_id = sides.map(rows_by_id);
         let find_pair = |[left, right]: [&str; 2]| {
@@ -113,7 +113,7 @@ impl TrueMatches {
 }
 
 /// The two named columns of a list of matches.
-fn id_columns(table: &Table) -> Result<[usize; 2]> {
+fn id_columns(table: &DataTable) -> Result<[usize; 2]> {
     let is_named = |&column: &usize| !table.columns[column].name.is_empty();
     let named: Vec<usize> = (0..table.columns.len()).filter(is_named).collect();
     let [first, second] = named[..] else {

@@ -7,17 +7,17 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::error::quote::clipped;
-use crate::io::tables::Table;
+use crate::io::tables::DataTable;
 
 /// A table whose rows have distinct ids.
 pub(crate) struct RecordTable {
-    pub(crate) table: Table,
+    pub(crate) table: DataTable,
     pub(super) id_column: usize,
 }
 
 impl RecordTable {
     /// Takes the ids from the column `id`, or else from the first column.
-    pub(crate) fn new(mut table: Table) -> Result<Self> {
+    pub(crate) fn new(mut table: DataTable) -> Result<Self> {
         let id_column = table.find("id").unwrap_or_else(|_| {
             table.notes.push(format!(
                 "{}: taking the first column, `{}`, as the id",
@@ -40,7 +40,7 @@ impl RecordTable {
 }
 
 /// Refuses an id that is empty or repeated.
-fn check_ids(table: &Table, id_column: usize) -> Result<()> {
+fn check_ids(table: &DataTable, id_column: usize) -> Result<()> {
     let mut seen = FxHashSet::default();
     for row in 0..table.rows() {
         let id = table.cell(row, id_column);

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::measures::{ColumnComparison, MEASURES, Measure, TokenVectors, Tokenizer};
 use super::*;
-use crate::io::tables::Table;
+use crate::io::tables::DataTable;
 use crate::testing::cases;
 
 const MEASURES_OF_WORDS: [Measure; 4] = [
@@ -12,8 +12,8 @@ const MEASURES_OF_WORDS: [Measure; 4] = [
     Measure::Edit,
 ];
 
-fn table(text: &str) -> Table {
-    Table::parse("t.csv", text.into()).unwrap()
+fn table(text: &str) -> DataTable {
+    DataTable::parse("t.csv", text.into()).unwrap()
 }
 
 fn sides<S: AsRef<str>>(values: [&[S]; 2]) -> [RecordTable; 2] {

@@ -8,7 +8,7 @@ use super::workload::PreparedCell;
 use crate::bounds::optimum;
 use crate::compat::linear_fit;
 use crate::error::Result;
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::io::system::memory;
 use crate::plan::sweep::Scope;
 use crate::theory::algorithms::Algorithm;
@@ -43,7 +43,7 @@ impl CellDefinition<'_> {
 pub(crate) struct CellFactory {
     /// The config's seed.
     seed: u64,
-    pub(super) inputs: Inputs,
+    pub(super) inputs: InputFiles,
     /// Guesses and warnings for the user. One may stand here several times.
     pub(super) notes: Vec<String>,
     /// The generators' notes as the plan stores them: with each path as the config wrote it, and
@@ -54,7 +54,7 @@ pub(crate) struct CellFactory {
 }
 
 impl CellFactory {
-    pub(crate) fn new(seed: u64, inputs: Inputs) -> Self {
+    pub(crate) fn new(seed: u64, inputs: InputFiles) -> Self {
         Self {
             seed,
             inputs,
@@ -81,7 +81,7 @@ impl CellFactory {
     ) -> Result<()> {
         let is_on_command_line = |name: &str| scope.is_on_command_line(name);
         let inputs = &mut self.inputs;
-        let notes = inputs.add_named(declaration, args, is_on_command_line)?;
+        let notes = inputs.add_files_in_args(declaration, args, is_on_command_line)?;
         self.notes.extend(notes);
         Ok(())
     }
@@ -92,7 +92,7 @@ impl CellFactory {
         if let Some(generator) = self.generators.get(&id) {
             return Ok(generator.clone());
         }
-        let located_args = self.inputs.located(&family.declaration, args)?;
+        let located_args = self.inputs.locate_files(&family.declaration, args)?;
         let generator = Arc::new(family.prepare(&located_args)?);
         for note in &generator.notes {
             let stored_note = match (located_args.text("path"), args.text("path")) {
@@ -112,9 +112,9 @@ impl CellFactory {
 
         let declaration = &cell.algorithm.declaration;
         let args = &cell.algorithm_args;
-        let located_args = self.inputs.located(declaration, args)?;
+        let located_args = self.inputs.locate_files(declaration, args)?;
         let learner = cell.algorithm.prepare(&located_args, &generator.shape)?;
-        let learner = self.inputs.watch(declaration, args, learner);
+        let learner = self.inputs.watch_command_files(declaration, args, learner);
 
         let family_hash = self.hash_family(Role::Seed, cell.family, &cell.family_args);
         let cell_hash = family_hash.clone().with_component(declaration, args);

@@ -10,7 +10,7 @@ use super::point_values::{PointValues, SIZE_KEYS};
 use super::stopping::{self, StoppingRule};
 use super::workload::PreparedCell;
 use crate::error::{Error, Result};
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::plan::config::keys::{ALGORITHM, TRIALS};
 use crate::plan::sweep::{Scope, Sweep, SweepMember};
 use crate::plan::{Registry, Values};
@@ -33,7 +33,7 @@ pub(crate) struct Grid {
     pub(crate) prepared: Vec<Arc<PreparedCell>>,
     /// The grid points, sweep by sweep.
     pub(crate) points: Vec<GridPoint>,
-    pub(crate) inputs: Inputs,
+    pub(crate) inputs: InputFiles,
     /// Guesses and warnings for the user, each once.
     pub(crate) notes: Vec<String>,
     /// The families' notes, as the plan stores them.
@@ -47,7 +47,7 @@ impl Grid {
         sweeps: &[Sweep],
         registry: &Registry,
         seed: u64,
-        inputs: Inputs,
+        inputs: InputFiles,
     ) -> Result<Self> {
         stopping::check_precision_has_min_trials(sweeps)?;
         check_grid_size(sweeps)?;

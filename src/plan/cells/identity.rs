@@ -6,7 +6,7 @@
 
 use sha2::{Digest as _, Sha256};
 
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::params::{Args, Declaration, Fallback, Role, Value};
 
@@ -21,11 +21,11 @@ pub(super) struct IdentityHasher<'a> {
     /// enters it if its own role is at least this one.
     role: Role,
     /// The input files, which enter the hash by their content and not by their path.
-    inputs: &'a Inputs,
+    inputs: &'a InputFiles,
 }
 
 impl<'a> IdentityHasher<'a> {
-    pub(super) fn new(seed: u64, role: Role, inputs: &'a Inputs) -> Self {
+    pub(super) fn new(seed: u64, role: Role, inputs: &'a InputFiles) -> Self {
         let mut identity = Self {
             hasher: Sha256::new(),
             role,

@@ -6,7 +6,7 @@ use super::cell::{Cell, CellComponent};
 use super::factory::{CellDefinition, CellFactory, check_trial_fits_in_memory};
 use super::workload::{PreparedCell, Workload};
 use crate::error::{Error, Result};
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::plan::{Plan, Registry};
 use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::params::{Args, Declaration, Fallback};
@@ -17,7 +17,7 @@ impl Workload {
     pub(crate) fn restore(
         plan: &Plan,
         cells: &[Cell],
-        inputs: Inputs,
+        inputs: InputFiles,
         registry: &Registry,
     ) -> Result<Self> {
         let mut factory = CellFactory::new(plan.seed, inputs);

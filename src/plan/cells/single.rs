@@ -7,7 +7,7 @@ use super::factory::{CellFactory, check_trial_fits_in_memory};
 use super::grid::Grid;
 use super::workload::Workload;
 use crate::error::{Error, Result};
-use crate::io::programs::{Commands, Inputs};
+use crate::io::programs::{CommandPolicy, InputFiles};
 use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::sweep::{Scope, Sweep, read_axes};
 use crate::plan::{Plan, Registry};
@@ -22,7 +22,7 @@ pub(crate) fn single_instance(
     family: &str,
     arguments: &[String],
     seed: u64,
-    commands: Commands,
+    commands: CommandPolicy,
 ) -> Result<(Args, Arc<Generator>, Random)> {
     // The arguments are a sweep with one grid point and no algorithm.
     let family = registry.family(family)?;
@@ -32,7 +32,7 @@ pub(crate) fn single_instance(
     let values: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.origin, &axes, &values, declarations, &[]);
 
-    let mut factory = CellFactory::new(seed, Inputs::new(Path::new(""), commands));
+    let mut factory = CellFactory::new(seed, InputFiles::new(Path::new(""), commands));
     let args = factory.family_args(family, &mut scope);
     let locate = |error: Error| scope.locate(error, &table.origin);
     let args = args.map_err(locate)?;
@@ -52,7 +52,7 @@ pub(crate) fn single_cell(
 ) -> Result<Workload> {
     let table = parse_single_values(arguments)?;
     let sweep = Sweep::new(&table, &table, registry)?;
-    let grid = Grid::new(&[sweep], registry, seed, Inputs::default())?;
+    let grid = Grid::new(&[sweep], registry, seed, InputFiles::default())?;
     let plan = Plan {
         seed,
         cells: grid.cells,

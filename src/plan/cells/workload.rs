@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::io::programs::{Commands, Inputs};
+use crate::io::programs::{CommandPolicy, InputFiles};
 use crate::plan::Plan;
 use crate::theory::algorithms::{Cap, Learner, PROBES};
 use crate::theory::families::Generator;
@@ -22,14 +22,14 @@ pub(crate) struct Workload {
     /// What runs each cell, in the order of the plan's cells.
     pub(crate) prepared: Vec<Arc<PreparedCell>>,
     /// The files and programs that the cells depend on.
-    pub(crate) inputs: Inputs,
+    pub(crate) inputs: InputFiles,
     /// Guesses and warnings for the user.
     pub(crate) notes: Vec<String>,
 }
 
 impl Workload {
     /// Refuses cells that would start a program, unless the policy allows that.
-    pub(crate) fn check_commands_allowed(&self, commands: Commands) -> Result<()> {
+    pub(crate) fn check_commands_allowed(&self, commands: CommandPolicy) -> Result<()> {
         match self.inputs.first_command() {
             Some(command) => commands.permit(command),
             None => Ok(()),

@@ -15,7 +15,7 @@ pub(crate) use document::{TomlEntry, TomlNode, TomlTable};
 pub(super) use origin::Origin;
 
 use crate::error::Result;
-use crate::io::tables::text;
+use crate::io::tables::{decode_text, read_bytes};
 
 /// The size of the largest config. A file of over 1 MiB is data that was named by mistake.
 const MAX_BYTES: u64 = 1 << 20;
@@ -46,9 +46,9 @@ impl Config {
     /// Reads any TOML file, in whatever encoding it was saved.
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let bytes = text::read_bytes(path, MAX_BYTES)?;
+        let bytes = read_bytes(path, MAX_BYTES)?;
         let mut notes = Vec::new();
-        let text = text::decode(&name, bytes, &mut notes)?;
+        let text = decode_text(&name, bytes, &mut notes)?;
         Ok(Self {
             name,
             text,

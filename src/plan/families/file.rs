@@ -8,7 +8,9 @@ use std::path::Path;
 use crate::error::quote::{clipped, one_line};
 use crate::error::{Error, Result};
 use crate::io::programs::GENERATOR_OUTPUT;
-use crate::io::tables::{Encoding, LabelColumns, Order, PointFile, Selection, Table, read_input};
+use crate::io::tables::{
+    ColumnSelection, DataTable, Encoding, LabelColumns, PointFile, WordOrder, read_input,
+};
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
 use crate::theory::params::{
@@ -111,11 +113,11 @@ fn read_point_file(args: &Args) -> Result<PointFile> {
     let selection = column_selection(args)?;
     let encoding = encoding(args)?;
     let (blamed_key, table) = match (args.text("path").ok(), args.text("generator").ok()) {
-        (Some(path), None) => ("path", Table::read(Path::new(path), encoding)),
+        (Some(path), None) => ("path", DataTable::read(Path::new(path), encoding)),
         (None, Some(command)) => {
             let name = format!("the output of `{}`", clipped(&one_line(command)));
             let bytes = read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?;
-            ("generator", Table::from_bytes(&name, bytes, encoding))
+            ("generator", DataTable::from_bytes(&name, bytes, encoding))
         }
         (Some(_), Some(_)) => {
             let error = Error::input("file has both `path` and `generator`");
@@ -134,7 +136,7 @@ fn read_point_file(args: &Args) -> Result<PointFile> {
 }
 
 /// What the arguments say of the table's columns.
-fn column_selection(args: &Args) -> Result<Selection> {
+fn column_selection(args: &Args) -> Result<ColumnSelection> {
     let text = |name| args.text(name).ok().map(str::to_owned);
     let list = |name| match args.text(name) {
         Ok(joined) => joined.split(',').map(str::to_owned).collect(),
@@ -142,16 +144,16 @@ fn column_selection(args: &Args) -> Result<Selection> {
     };
     let mut order = Vec::new();
     for key in args.0.keys() {
-        if let SweepKey::Order(column) = SweepKey::parse(key)
+        if let SweepKey::WordOrder(column) = SweepKey::parse(key)
             && let Ok(words) = args.text(key)
         {
-            order.push(Order {
+            order.push(WordOrder {
                 column: column.to_owned(),
                 words: words.to_owned(),
             });
         }
     }
-    Ok(Selection {
+    Ok(ColumnSelection {
         label: text("label"),
         positive: list("positive"),
         features: list("features"),

@@ -11,7 +11,7 @@ use polars::prelude::{
 use crate::analysis::Measurements;
 use crate::error::Result;
 use crate::io::system::files;
-use crate::io::tables::to_io;
+use crate::io::tables::polars_to_io_error;
 use crate::theory::params::Value;
 
 /// A table under construction. All its columns must have the same length.
@@ -117,7 +117,7 @@ impl TableBuilder {
         let mut repeated = source.clear();
         for &(row, times) in repeats {
             let run = source.new_from_index(row, times);
-            repeated.append_owned(run).map_err(to_io)?;
+            repeated.append_owned(run).map_err(polars_to_io_error)?;
         }
         self.columns.push(repeated.rechunk().into());
         Ok(())
@@ -148,13 +148,15 @@ impl TableBuilder {
     pub(crate) fn finish(self) -> io::Result<DataFrame> {
         let has_type = |column: &Column| column.dtype() != &DataType::Null;
         debug_assert!(self.columns.iter().all(has_type));
-        DataFrame::new_infer_height(self.columns).map_err(to_io)
+        DataFrame::new_infer_height(self.columns).map_err(polars_to_io_error)
     }
 
     pub(crate) fn write_csv(self, path: &Path) -> Result<()> {
         files::write_with(path, |file| {
             let mut frame = self.finish()?;
-            CsvWriter::new(file).finish(&mut frame).map_err(to_io)
+            CsvWriter::new(file)
+                .finish(&mut frame)
+                .map_err(polars_to_io_error)
         })
     }
 }

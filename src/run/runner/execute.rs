@@ -11,7 +11,7 @@ use std::time::Duration;
 use super::event::{Event, Observer};
 use super::queue::{Batch, TrialFailure, TrialQueue};
 use crate::error::{Error, ErrorKind, Result};
-use crate::io::programs::Supervision;
+use crate::io::programs::Supervisor;
 use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::run::store::{CellRange, Sink, range_len};
@@ -51,8 +51,8 @@ pub(crate) fn execute(
     let useful_threads = threads.min(total.trials.max(1) as usize);
     let threads = threads_that_fit_in_memory(workload, &todo, useful_threads, observer);
     let queue = Arc::new(TrialQueue::new(workload, todo));
-    let supervision = Supervision::new();
-    let batches = start_workers(&queue, threads, &supervision)?;
+    let supervisor = Supervisor::new();
+    let batches = start_workers(&queue, threads, &supervisor)?;
 
     // Receive batches until the workers are done, or fall silent after a cancellation.
     let mut failures = FailuresByCell::new();
@@ -84,7 +84,7 @@ pub(crate) fn execute(
     }
 
     // End the programs that trials have started, and save the last rows.
-    drop(supervision);
+    drop(supervisor);
     sink.save()?;
     observer.notify(Event::Ended);
 
@@ -142,7 +142,7 @@ fn threads_that_fit_in_memory(
 fn start_workers(
     queue: &Arc<TrialQueue>,
     threads: usize,
-    supervision: &Supervision,
+    supervisor: &Supervisor,
 ) -> Result<Receiver<Batch>> {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
@@ -156,7 +156,7 @@ fn start_workers(
     for _ in 0..threads {
         let queue = queue.clone();
         let sender = sender.clone();
-        pool.spawn(supervision.over(move || queue.run_batches(&sender)));
+        pool.spawn(supervisor.supervise(move || queue.run_batches(&sender)));
     }
     Ok(batches)
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::trial;
 use crate::error::{Error, Result};
-use crate::io::programs::Supervision;
+use crate::io::programs::Supervisor;
 use crate::plan::{Cell, PreparedCell, Workload};
 use crate::run::store::Trials;
 
@@ -176,9 +176,9 @@ fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
 /// Times the cells on another thread, and returns the timings that arrive before the deadline.
 fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>> {
     let (sender, messages) = mpsc::channel();
-    let supervision = Supervision::new();
+    let supervisor = Supervisor::new();
     // The thread is never joined, since one trial may take an hour.
-    std::thread::spawn(supervision.over(move || time_cells(&cells, &sender)));
+    std::thread::spawn(supervisor.supervise(move || time_cells(&cells, &sender)));
 
     let deadline = Instant::now() + DEADLINE;
     let time_left = || deadline.saturating_duration_since(Instant::now());

@@ -10,7 +10,7 @@ use super::profile::ClusterProfile;
 use super::settings::JobSettings;
 use super::submission::{REPORT_LOG, Submission};
 use crate::error::{Error, Result};
-use crate::io::system::shell::{quoted, shell_word};
+use crate::io::system::shell::{quote, quote_path};
 
 /// A batch script, with the options that `sbatch` gets on its command line.
 pub(super) struct BatchScript {
@@ -39,7 +39,7 @@ impl BatchScript {
     /// The script, under a comment with the command that sends it.
     fn with_sbatch_command(&self, after: &[String]) -> String {
         let arguments = self.sbatch_arguments(after, None);
-        let words: Vec<String> = arguments.iter().map(|word| quoted(word)).collect();
+        let words: Vec<String> = arguments.iter().map(|word| quote(word)).collect();
         format!("# sbatch {}\n{}", words.join(" "), self.text)
     }
 }
@@ -118,7 +118,7 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
         Some(count) => count.to_string(),
         None => r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned(),
     };
-    let folder = shell_word(&paths.submission);
+    let folder = quote_path(&paths.submission);
     let mut command = format!("work {folder} --task {task} --threads {threads}");
     if settings.allow_commands {
         command += " --allow-commands";
@@ -142,9 +142,9 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
 
 fn report_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
     let mut command = if submission.stage.is_some() {
-        format!("next {}", shell_word(&paths.submission))
+        format!("next {}", quote_path(&paths.submission))
     } else {
-        format!("report {}", shell_word(&paths.results))
+        format!("report {}", quote_path(&paths.results))
     };
     if settings.strict {
         command += " --strict";
@@ -186,6 +186,6 @@ fn script_text(command: &str, paths: &JobPaths, profile: &ClusterProfile) -> Str
         text += &format!("{line}\n");
     }
     // Without `exec`, Slurm's TERM signal would reach only the shell.
-    text += &format!("exec {} {command}\n", shell_word(&paths.program));
+    text += &format!("exec {} {command}\n", quote_path(&paths.program));
     text
 }

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use super::left_out;
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
-use crate::io::programs::Inputs;
+use crate::io::programs::InputFiles;
 use crate::io::system::files;
 use crate::plan::{Cell, Plan, Registry, Workload};
 
@@ -49,7 +49,7 @@ impl Folder {
     pub(crate) fn initialize(
         path: &Path,
         plan: &Plan,
-        inputs: &Inputs,
+        inputs: &InputFiles,
     ) -> Result<(Self, Option<String>)> {
         let folder = Self::at(path);
         let originals: Vec<&Path> = inputs.locations.values().map(PathBuf::as_path).collect();
@@ -96,7 +96,7 @@ impl Folder {
         cells: &[Cell],
         registry: &Registry,
     ) -> Result<Workload> {
-        let inputs = Inputs::frozen(&self.path.join(INPUTS), &plan.inputs)?;
+        let inputs = InputFiles::from_frozen(&self.path.join(INPUTS), &plan.inputs)?;
         Workload::restore(plan, cells, inputs, registry)
     }
 
@@ -204,8 +204,8 @@ impl Folder {
 fn is_allowed_without_manifest(name: &str) -> bool {
     name == PARTS
         || name == ".DS_Store"
-        || name.ends_with(files::TEMPORARY)
-        || name.ends_with(files::PLACEHOLDER)
+        || name.ends_with(files::TEMPORARY_SUFFIX)
+        || name.ends_with(files::PLACEHOLDER_SUFFIX)
 }
 
 /// The entries of a folder that can be read. A folder that does not exist has none.

@@ -23,7 +23,7 @@ pub(super) fn indexed_trials(parts: &Path) -> Result<RangesByCell> {
 pub(super) fn part_files(parts: &Path) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     // On a network file system the listing may have to be tried again.
-    let listing = files::until_fresh(|| {
+    let listing = files::retry_if_stale(|| {
         paths.clear();
         collect_parts(parts, &mut paths)
     });

@@ -16,7 +16,7 @@ impl Folder {
             return Ok(());
         }
         let as_written = std::path::absolute(output).unwrap_or_default();
-        let behind_links = files::resolved(output);
+        let behind_links = files::resolve(output);
         for path in [as_written, behind_links] {
             if let Some(folder) = owning_folder(&path) {
                 let error = would_overwrite(output, folder);
@@ -78,7 +78,7 @@ impl Folder {
             if !path.is_symlink() {
                 continue;
             }
-            let target = files::resolved(&path);
+            let target = files::resolve(&path);
             if let Some(folder) = owning_folder(&target) {
                 let error = would_overwrite(&target, folder);
                 return Err(error.help(format!("remove the link {}", path.display())));

@@ -159,7 +159,7 @@ fn split_header(bytes: &[u8]) -> Option<(PartHeader, &[u8])> {
 /// Reads only a part's index, to show progress or to pass over a part of no interest. The hash is
 /// not verified. `None` if the index cannot be read, or makes no sense.
 pub(super) fn read_index(path: &Path) -> Option<PartIndex> {
-    let bytes = files::until_fresh(|| read_index_bytes(path)).ok()?;
+    let bytes = files::retry_if_stale(|| read_index_bytes(path)).ok()?;
     let index: PartIndex = postcard::from_bytes(&bytes).ok()?;
     if index.iter().any(|(_, trials)| trials.is_empty()) {
         return None;

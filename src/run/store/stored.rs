@@ -12,7 +12,7 @@ use super::share::{CellRange, Share, all_trials, range_len, subtract, trial_coun
 use super::sink::{PartSink, Sink as _};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
-use crate::io::system::shell::shell_word;
+use crate::io::system::shell::quote_path;
 use crate::plan::{Cell, Plan};
 
 /// The memory of rows that are being read, as a multiple of their size. It allows for the spare
@@ -224,7 +224,7 @@ impl StoredTrials {
             first_cell.id,
             first_cell.describe()
         );
-        let path = shell_word(&folder.path);
+        let path = quote_path(&folder.path);
         Err(Error::run(cause).help(format!(
             "`run` or `submit` the config again to compute them; \
              `monoprobe status {path}` lists them, and `report --partial` goes on without"

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 /// Where a write to `path` would go: an absolute path without links.
-pub(crate) fn resolved(path: &Path) -> PathBuf {
+pub(crate) fn resolve(path: &Path) -> PathBuf {
     /// Linux follows no more links than this.
     const MAX_LINKS: usize = 40;
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
@@ -38,7 +38,7 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
             use std::os::unix::fs::MetadataExt as _;
             (a.dev(), a.ino()) == (b.dev(), b.ino())
         }
-        _ => resolved(a) == resolved(b),
+        _ => resolve(a) == resolve(b),
     }
 }
 

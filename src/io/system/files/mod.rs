@@ -9,13 +9,13 @@ use std::io::{self, BufWriter, Write as _};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub(crate) use identity::{check_distinct, resolved};
-pub(crate) use mode::{PLACEHOLDER, remove_keeping_mode, restrict_to};
+pub(crate) use identity::{check_distinct, resolve};
+pub(crate) use mode::{PLACEHOLDER_SUFFIX, remove_keeping_mode, restrict_to};
 
 use crate::error::{Error, Result};
 
 /// How the names of unfinished files end.
-pub(crate) const TEMPORARY: &str = ".monoprobe-tmp";
+pub(crate) const TEMPORARY_SUFFIX: &str = ".monoprobe-tmp";
 
 /// A temporary file that is this old has lost its writer.
 const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
@@ -120,7 +120,11 @@ fn sync_folder_of(path: &Path) -> io::Result<()> {
 pub(crate) fn remove_abandoned(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        if entry.file_name().to_string_lossy().ends_with(TEMPORARY) && age() > Some(ABANDONED_AFTER)
+        if entry
+            .file_name()
+            .to_string_lossy()
+            .ends_with(TEMPORARY_SUFFIX)
+            && age() > Some(ABANDONED_AFTER)
         {
             // Another process may have been quicker, and a file that stays does no harm.
             let _ = fs::remove_file(entry.path());
@@ -160,7 +164,7 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
 }
 
 fn temporary_beside(path: &Path) -> PathBuf {
-    path.with_file_name(format!(".{}{TEMPORARY}", unique_name()))
+    path.with_file_name(format!(".{}{TEMPORARY_SUFFIX}", unique_name()))
 }
 
 /// Creates a folder and any above it, so that they survive a power cut.
@@ -176,12 +180,12 @@ pub(crate) fn create_folder(path: &Path) -> Result<()> {
 
 /// Reads a file that another machine may replace meanwhile.
 pub(crate) fn read_shared(path: &Path) -> io::Result<Vec<u8>> {
-    until_fresh(|| fs::read(path))
+    retry_if_stale(|| fs::read(path))
 }
 
 /// Repeats a `read` while it fails with ESTALE, as it does on NFS if the file was replaced since it
 /// was opened.
-pub(crate) fn until_fresh<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+pub(crate) fn retry_if_stale<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
     /// The pauses before each further attempt. They grow, to give the other machine time.
     const PAUSES_MS: [u64; 6] = [0, 10, 50, 200, 500, 1000];
     for pause in PAUSES_MS {
@@ -301,7 +305,7 @@ mod tests {
 #[test]
 fn a_stale_handle_is_read_again_and_no_other_fault_is() {
     let mut faults = vec![io::ErrorKind::StaleNetworkFileHandle; 2];
-    assert!(until_fresh(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_ok());
+    assert!(retry_if_stale(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_ok());
     let mut faults = vec![io::ErrorKind::PermissionDenied];
-    assert!(until_fresh(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_err());
+    assert!(retry_if_stale(|| faults.pop().map_or(Ok(()), |kind| Err(kind.into()))).is_err());
 }

@@ -22,7 +22,7 @@ const ALL: u32 = OWNER | GROUP | OTHERS;
 
 /// The end of the name of an empty file that keeps the mode of a removed one, until that is written
 /// again.
-pub(crate) const PLACEHOLDER: &str = ".monoprobe-mode";
+pub(crate) const PLACEHOLDER_SUFFIX: &str = ".monoprobe-mode";
 
 /// Creates a file with the mode and the group of `original`. At no time is it more open than that.
 pub(super) fn create(path: &Path, original: Option<&Metadata>) -> io::Result<File> {
@@ -71,7 +71,10 @@ pub(crate) fn restrict_to(copy: &Path, source: &Path) {
 /// The path of the empty file that keeps the mode of `path` while that is removed.
 pub(super) fn placeholder(path: &Path) -> PathBuf {
     let mut name = OsString::from(".");
-    name.extend([path.file_name().unwrap_or_default(), PLACEHOLDER.as_ref()]);
+    name.extend([
+        path.file_name().unwrap_or_default(),
+        PLACEHOLDER_SUFFIX.as_ref(),
+    ]);
     path.with_file_name(name)
 }
 

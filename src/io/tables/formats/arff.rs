@@ -4,7 +4,7 @@
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::table::{Column, Purpose, Table};
+use crate::io::tables::table::{Column, DataTable, Purpose};
 
 /// The lines that are neither blank nor comments, each with the byte at which it starts.
 fn lines(source: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
@@ -36,7 +36,7 @@ pub(crate) fn is_arff(source: &str) -> bool {
 }
 
 /// Reads `source` into `table`.
-pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
+pub(crate) fn fill(table: &mut DataTable, source: &str) -> Result<()> {
     let name = table.name.clone();
     let fail = |start: usize, (cause, help): LineError| {
         Error::input(cause)
@@ -111,7 +111,7 @@ pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
 type LineError = (String, &'static str);
 
 /// Marks the columns that a line of KEEL names as inputs or outputs.
-fn assign_purposes(table: &mut Table, line: &str) -> Result<(), LineError> {
+fn assign_purposes(table: &mut DataTable, line: &str) -> Result<(), LineError> {
     let inputs = after_keyword("@inputs", line)
         .or(after_keyword("@input", line))
         .map(|names| (Purpose::Input, names));

@@ -9,10 +9,10 @@ use crate::error::{Error, Result};
 use crate::io::tables::table::former::FormerTable;
 use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
 use crate::io::tables::table::unreadable::Unreadable;
-use crate::io::tables::table::{CategoryOrder, Column, Table};
+use crate::io::tables::table::{CategoryOrder, Column, DataTable};
 
 /// Reads a folder's bundle into `table`.
-pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
+pub(crate) fn fill(table: &mut DataTable, bundle: &Bytes) -> Result<()> {
     let files = bundle::open(bundle).ok_or_else(|| {
         Error::input(format!("{} is a damaged copy of a folder", table.name))
             .help("name the folder")
@@ -23,9 +23,9 @@ pub(crate) fn fill(table: &mut Table, bundle: &Bytes) -> Result<()> {
     let mut former_parts = Vec::new();
     let mut change = None;
     for (path, bytes) in files {
-        let mut part = Table {
+        let mut part = DataTable {
             name: format!("{}/{path}", table.name.trim_end_matches('/')),
-            ..Table::default()
+            ..DataTable::default()
         };
         parquet::fill(&mut part, bundle.slice_ref(bytes))?;
         if part.rows() == 0 {
@@ -99,7 +99,7 @@ enum ColumnOrigin {
 }
 
 impl TablePart {
-    fn new(path: &str, table: Table, origins: Vec<ColumnOrigin>) -> Self {
+    fn new(path: &str, table: DataTable, origins: Vec<ColumnOrigin>) -> Self {
         let rows = table.rows();
         let file = table
             .lazy
@@ -133,7 +133,7 @@ impl ColumnSource for Vec<TablePart> {
 /// Finds each column of the table among the `columns` of the part at `path`. A column keeps its
 /// order of categories only if the part agrees on it.
 fn align_columns(
-    table: &mut Table,
+    table: &mut DataTable,
     columns: &[Column],
     [first_path, path]: [&str; 2],
 ) -> Result<Vec<usize>> {

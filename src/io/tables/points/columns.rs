@@ -1,25 +1,25 @@
 //! Which columns of a table are labels, which are features, and which are only carried along.
 
 use super::index::IndexKind;
-use super::order::Order;
+use super::order::WordOrder;
 use super::{index, order};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::LabelColumns;
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::table::{Purpose, Table};
+use crate::io::tables::table::{DataTable, Purpose};
 use crate::theory::families::correction::ReaderVersion;
 
 /// What the user says of a table's columns. Whatever is left empty is worked out.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Selection {
+pub(crate) struct ColumnSelection {
     pub(crate) label: Option<String>,
     /// The labels that count as positive.
     pub(crate) positive: Vec<String>,
     pub(crate) features: Vec<String>,
     /// The features in which smaller means more positive.
     pub(crate) decreasing: Vec<String>,
-    pub(crate) order: Vec<Order>,
+    pub(crate) order: Vec<WordOrder>,
     /// Whether rows with a missing value are left out.
     pub(crate) drop_missing: bool,
     /// The decimal mark: `point` or `comma`.
@@ -34,9 +34,9 @@ pub(super) struct ColumnRoles {
     pub(super) decreasing: Vec<bool>,
 }
 
-impl Selection {
+impl ColumnSelection {
     /// Gives the columns their roles: those that the user names, and guesses for the rest.
-    pub(super) fn roles(&self, table: &mut Table, wanted: LabelColumns) -> Result<ColumnRoles> {
+    pub(super) fn roles(&self, table: &mut DataTable, wanted: LabelColumns) -> Result<ColumnRoles> {
         let find_all = |names: &[String], key: &str| -> Result<Vec<usize>> {
             names
                 .iter()
@@ -74,7 +74,7 @@ impl Selection {
     /// Refuses a label that is also a feature, and a `decreasing` or `ordered` column that is none.
     fn check_consistent(
         &self,
-        table: &Table,
+        table: &DataTable,
         labels: &[usize],
         features: &[usize],
         decreasing: &[usize],
@@ -109,7 +109,7 @@ impl Selection {
 }
 
 /// Refuses a column that is unreadable, or else one that is empty.
-fn check_have_values(table: &Table, columns: &[usize]) -> Result<()> {
+fn check_have_values(table: &DataTable, columns: &[usize]) -> Result<()> {
     for &column in columns {
         table.check_readable(column)?;
     }
@@ -124,7 +124,7 @@ fn check_have_values(table: &Table, columns: &[usize]) -> Result<()> {
 }
 
 /// The error for a table without features. It points to an index that might have been meant as one.
-fn no_features(table: &Table, labels: &[usize], indexes: &[Option<IndexKind>]) -> Error {
+fn no_features(table: &DataTable, labels: &[usize], indexes: &[Option<IndexKind>]) -> Error {
     let is_unused_index = |column: &usize| indexes[*column].is_some() && !labels.contains(column);
     if let Some(column) = (0..indexes.len()).find(is_unused_index) {
         let name = clipped(&table.columns[column].name);
@@ -141,12 +141,12 @@ fn no_features(table: &Table, labels: &[usize], indexes: &[Option<IndexKind>]) -
 }
 
 /// Whether every value of a readable column is missing.
-fn is_empty(table: &Table, column: usize) -> bool {
+fn is_empty(table: &DataTable, column: usize) -> bool {
     let is_missing = |row: usize| table.columns[column].is_missing(table.cell(row, column));
     table.unreadable(column).is_none() && (0..table.rows()).all(is_missing)
 }
 
-fn columns_with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
+fn columns_with_purpose(table: &DataTable, purpose: Purpose) -> Vec<usize> {
     (0..table.columns.len())
         .filter(|&column| table.columns[column].purpose == Some(purpose))
         .collect()
@@ -155,7 +155,7 @@ fn columns_with_purpose(table: &Table, purpose: Purpose) -> Vec<usize> {
 /// Guesses the label columns: those that the file declares as outputs, else those named `label…`,
 /// `class` or `target`, else the last that can be one.
 fn guess_labels(
-    table: &mut Table,
+    table: &mut DataTable,
     wanted: LabelColumns,
     features: &[usize],
     indexes: &[Option<IndexKind>],
@@ -206,7 +206,7 @@ fn guess_labels(
     Ok(vec![column])
 }
 
-fn several_labels(table: &Table, columns: &[usize]) -> Error {
+fn several_labels(table: &DataTable, columns: &[usize]) -> Error {
     Error::input(format!(
         "{} has {} label columns",
         table.name,
@@ -221,7 +221,7 @@ fn several_labels(table: &Table, columns: &[usize]) -> Error {
 /// Takes every column as a feature that is no label, id, index or field of a paired record. Notes
 /// tell of each doubtful choice.
 fn guess_features(
-    table: &mut Table,
+    table: &mut DataTable,
     labels: &[usize],
     wanted: LabelColumns,
     indexes: &[Option<IndexKind>],
@@ -307,7 +307,7 @@ fn guess_features(
 }
 
 /// Why a column may not be meant as a feature, and the fix.
-fn doubt_as_feature(table: &Table, column: usize) -> Option<&'static str> {
+fn doubt_as_feature(table: &DataTable, column: usize) -> Option<&'static str> {
     let key = table.columns[column].key();
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let counts_from = |from: usize| {

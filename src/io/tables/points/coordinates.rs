@@ -3,17 +3,17 @@
 use super::label_columns::LabelColumns;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::numbers::{Decimal, find_word, is_number, parse_boolean};
-use crate::io::tables::table::Table;
+use crate::io::tables::numbers::{DecimalMark, find_word, is_number, parse_boolean};
+use crate::io::tables::table::DataTable;
 use crate::theory::problem::MAX_N;
 
 /// The coordinate in a cell, or `None` if it is missing. A declared word counts as its position
 /// among the column's levels.
 pub(super) fn read_coordinate(
-    table: &Table,
+    table: &DataTable,
     row: usize,
     column: usize,
-    mark: Decimal,
+    mark: DecimalMark,
     wanted: LabelColumns,
 ) -> Result<Option<f64>> {
     let cell = table.cell(row, column);
@@ -46,7 +46,7 @@ fn is_rounded_integer(cell: &str, x: f64) -> bool {
 
 /// The error for a cell that is neither missing nor a coordinate.
 fn no_coordinate(
-    table: &Table,
+    table: &DataTable,
     row: usize,
     column: usize,
     is_rounded: bool,
@@ -78,7 +78,7 @@ fn no_coordinate(
     }
 }
 
-fn advice_on_text(table: &Table, column: usize) -> String {
+fn advice_on_text(table: &DataTable, column: usize) -> String {
     if (0..table.rows()).any(|row| is_number(table.cell(row, column))) {
         return "correct it, or name the numeric columns with --features A,B (in a config, \
          features = \"A,B\")"

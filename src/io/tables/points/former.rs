@@ -3,15 +3,15 @@
 
 use crate::error::Result;
 use crate::io::tables::table::former::FormerTable;
-use crate::io::tables::{LabelColumns, PointFile, Selection, Table};
+use crate::io::tables::{ColumnSelection, DataTable, LabelColumns, PointFile};
 use crate::theory::families::correction::ReaderVersion;
 
 impl PointFile {
     /// Reads a table as [`PointFile::new`] does, and records a correction if the second release's
     /// text of it gives other inputs.
     pub(crate) fn compared_with_former(
-        mut table: Table,
-        selection: &Selection,
+        mut table: DataTable,
+        selection: &ColumnSelection,
         wanted: LabelColumns,
     ) -> Result<Self> {
         let former = table.former.take();

@@ -1,7 +1,7 @@
 //! The columns in which pandas, R and polars save the names of rows.
 
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::table::{Purpose, Table};
+use crate::io::tables::table::{DataTable, Purpose};
 
 /// How a column is known to be an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub(super) enum IndexKind {
 }
 
 /// For each column, whether it is an index.
-pub(super) fn find_indexes(table: &Table) -> Vec<Option<IndexKind>> {
+pub(super) fn find_indexes(table: &DataTable) -> Vec<Option<IndexKind>> {
     let mut found: Vec<Option<IndexKind>> = Vec::new();
     // Whether no column so far has a name.
     let mut is_first = true;
@@ -56,7 +56,7 @@ pub(super) fn is_reset_name(key: &str) -> bool {
 /// Whether a column's values fit an index. In front, where pandas puts it, an index is text or
 /// whole numbers, which repeat after `concat`. Elsewhere only distinct whole numbers are taken for
 /// one.
-fn can_be_index(table: &Table, column: usize, is_leading: bool) -> bool {
+fn can_be_index(table: &DataTable, column: usize, is_leading: bool) -> bool {
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().ok();
     if is_leading {

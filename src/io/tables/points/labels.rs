@@ -7,7 +7,7 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::LabelColumns;
 use crate::io::tables::numbers::{find_word, normal_spelling};
-use crate::io::tables::table::{Table, is_missing};
+use crate::io::tables::table::{DataTable, is_missing};
 use crate::theory::problem::Label;
 
 /// A message lists at most this many values, and takes a column with more for no label column.
@@ -40,7 +40,7 @@ struct LabelValue {
 /// `positive` lists the values that mean 1. Without it, the values must be ones that say so
 /// themselves.
 pub(crate) fn read(
-    table: &mut Table,
+    table: &mut DataTable,
     rows: &[usize],
     columns: &[usize],
     positive: &[String],
@@ -143,7 +143,7 @@ pub(crate) fn read(
 }
 
 /// The vocabulary of a label column.
-fn vocabulary(table: &Table, rows: &[usize], column: usize) -> Vocabulary {
+fn vocabulary(table: &DataTable, rows: &[usize], column: usize) -> Vocabulary {
     let declared = &table.columns[column];
     if declared.is_literal && declared.levels.is_empty() {
         return Vocabulary::Written(
@@ -181,7 +181,7 @@ fn spelling(words: &Vocabulary, text: &str) -> String {
 }
 
 /// Refuses a label that is not among the levels of its column, if that has any.
-fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
+fn check_declared(table: &DataTable, row: usize, column: usize) -> Result<()> {
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
     if declared.levels.is_empty()
@@ -201,7 +201,7 @@ fn check_declared(table: &Table, row: usize, column: usize) -> Result<()> {
 }
 
 /// A note if positive words that differ in letter case were taken as one.
-fn note_on_merged_spellings(table: &Table, values: &[LabelValue]) -> Option<String> {
+fn note_on_merged_spellings(table: &DataTable, values: &[LabelValue]) -> Option<String> {
     let mut first_spellings = HashMap::new();
     for value in values.iter().filter(|value| value.is_positive) {
         let cell = table.cell(value.row, value.column);
@@ -220,7 +220,11 @@ fn note_on_merged_spellings(table: &Table, values: &[LabelValue]) -> Option<Stri
 
 /// Refuses labels that do not show by themselves which are positive: an unknown word, or both −1
 /// and 0.
-fn check_self_evident(table: &Table, values: &[LabelValue], expected: LabelColumns) -> Result<()> {
+fn check_self_evident(
+    table: &DataTable,
+    values: &[LabelValue],
+    expected: LabelColumns,
+) -> Result<()> {
     let find = |word: &str| {
         values
             .iter()

@@ -4,17 +4,17 @@ use std::str::FromStr;
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::Table;
+use crate::io::tables::DataTable;
 
 /// The order of a column's words, as the user wrote it in `COLUMN=a,b,c`.
 #[derive(Clone, Debug)]
-pub(crate) struct Order {
+pub(crate) struct WordOrder {
     pub(crate) column: String,
     /// The words from least to greatest, as a line of CSV.
     pub(crate) words: String,
 }
 
-impl FromStr for Order {
+impl FromStr for WordOrder {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -28,7 +28,7 @@ impl FromStr for Order {
     }
 }
 
-impl Order {
+impl WordOrder {
     /// The key that gives this order in a config.
     pub(crate) fn key(&self) -> String {
         format!("order.{}", self.column)
@@ -69,7 +69,7 @@ impl Order {
 
 /// Declares the words of each order for its column, in place of any that the file declares. Returns
 /// the columns.
-pub(crate) fn declare(table: &mut Table, orders: &[Order]) -> Result<Vec<usize>> {
+pub(crate) fn declare(table: &mut DataTable, orders: &[WordOrder]) -> Result<Vec<usize>> {
     let mut columns = Vec::new();
     for order in orders {
         let blame = |error: Error| error.about(&order.key());

@@ -4,7 +4,7 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::error::quote::clipped;
-use crate::io::tables::table::Table;
+use crate::io::tables::table::DataTable;
 use crate::theory::math::fraction;
 
 /// Two decimals of up to this many digits never share a float, unless they underflow.
@@ -14,7 +14,7 @@ const SAFE_DIGITS: usize = f64::DIGITS as usize;
 ///
 /// `coordinate` gives the float that was read from each of the `rows`, by its position among them.
 pub(super) fn warning(
-    table: &Table,
+    table: &DataTable,
     column: usize,
     rows: &[usize],
     coordinate: impl Fn(usize) -> f64,

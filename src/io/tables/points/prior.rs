@@ -7,8 +7,8 @@ use super::columns::ColumnRoles;
 use crate::compat::table_readers;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::numbers::{Decimal, is_number};
-use crate::io::tables::table::{Table, key};
+use crate::io::tables::numbers::{DecimalMark, is_number};
+use crate::io::tables::table::{DataTable, key};
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::math::fraction;
 
@@ -18,10 +18,10 @@ use crate::theory::math::fraction;
 /// A row with coordinates is an element, whatever its id. `named_mark` is the decimal mark, if the
 /// user named one.
 pub(crate) fn take_weights(
-    table: &mut Table,
+    table: &mut DataTable,
     roles: &ColumnRoles,
     records: &mut Vec<usize>,
-    named_mark: Option<Decimal>,
+    named_mark: Option<DecimalMark>,
 ) -> Result<Option<Vec<BigRational>>> {
     let Ok(id) = table.find("id") else {
         return Ok(None);
@@ -83,7 +83,7 @@ pub(crate) fn take_weights(
 
 /// The decimal mark of the weights. The coordinates settle it, unless they leave it open, as whole
 /// numbers do.
-fn guess_mark(table: &mut Table, roles: &ColumnRoles, row: usize) -> Result<Decimal> {
+fn guess_mark(table: &mut DataTable, roles: &ColumnRoles, row: usize) -> Result<DecimalMark> {
     let mut coordinates = Vec::new();
     for &column in roles
         .features
@@ -102,7 +102,7 @@ fn guess_mark(table: &mut Table, roles: &ColumnRoles, row: usize) -> Result<Deci
         );
     }
     let mut notes = Vec::new();
-    let mark = Decimal::detect_in_texts(
+    let mark = DecimalMark::detect_in_texts(
         table,
         coordinates.iter().chain(&weights).copied(),
         &mut notes,
@@ -113,7 +113,12 @@ fn guess_mark(table: &mut Table, roles: &ColumnRoles, row: usize) -> Result<Deci
 }
 
 /// The weight of one label column.
-fn read_weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Result<BigRational> {
+fn read_weight(
+    table: &DataTable,
+    row: usize,
+    column: usize,
+    mark: DecimalMark,
+) -> Result<BigRational> {
     let cell = table.cell(row, column);
     let mark = mark.for_column(&table.columns[column]);
     let underflows = |text: &str| {
@@ -155,7 +160,7 @@ fn read_weight(table: &Table, row: usize, column: usize, mark: Decimal) -> Resul
 }
 
 /// The weights as the second release read them, as integers in lowest terms.
-fn former_shares(table: &Table, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
+fn former_shares(table: &DataTable, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
     let weights: Vec<BigRational> = labels
         .iter()
         .map(|&column| parse_fraction(table.cell(row, column), table_readers::parse_weight))

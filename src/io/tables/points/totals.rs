@@ -4,8 +4,8 @@
 
 use super::columns::ColumnRoles;
 use crate::error::quote::clipped;
-use crate::io::tables::numbers::{Decimal, is_number};
-use crate::io::tables::table::{Table, is_missing, key};
+use crate::io::tables::numbers::{DecimalMark, is_number};
+use crate::io::tables::table::{DataTable, is_missing, key};
 use crate::theory::families::correction::ReaderVersion;
 
 const SUM_NAMES: [&str; 14] = [
@@ -53,9 +53,9 @@ struct NamedRow {
 /// The rows that do not sum up others, in order. Notes tell of the totals, and of rows that are in
 /// doubt.
 pub(super) fn rows_without_totals(
-    table: &mut Table,
+    table: &mut DataTable,
     roles: &ColumnRoles,
-    mark: Decimal,
+    mark: DecimalMark,
 ) -> Vec<usize> {
     let named = named_rows(table, roles);
     let is_plain = |row: &usize| named.binary_search_by_key(row, |named| named.row).is_err();
@@ -153,7 +153,7 @@ pub(super) fn rows_without_totals(
 }
 
 /// The rows that have a statistic's name in `id` or in one of the first two columns.
-fn named_rows(table: &Table, roles: &ColumnRoles) -> Vec<NamedRow> {
+fn named_rows(table: &DataTable, roles: &ColumnRoles) -> Vec<NamedRow> {
     let can_hold_name = |&column: &usize| match table.columns.get(column) {
         Some(declared) => {
             !roles.labels.contains(&column)
@@ -203,9 +203,9 @@ fn statistic_named(cell: &str) -> Option<Statistic> {
 
 /// The numbers in a table's feature columns.
 struct FeatureValues<'a> {
-    table: &'a Table,
+    table: &'a DataTable,
     features: &'a [usize],
-    mark: Decimal,
+    mark: DecimalMark,
 }
 
 impl FeatureValues<'_> {
@@ -251,8 +251,8 @@ impl FeatureValues<'_> {
 }
 
 /// The unit of a number's last decimal, or 0 if it is whole.
-fn last_place(cell: &str, mark: Decimal) -> f64 {
-    match cell.split_once(if mark == Decimal::Point { '.' } else { ',' }) {
+fn last_place(cell: &str, mark: DecimalMark) -> f64 {
+    match cell.split_once(if mark == DecimalMark::Point { '.' } else { ',' }) {
         Some((_, decimals))
             if decimals.bytes().all(|byte| byte.is_ascii_digit())
                 && decimals.contains(|c| c != '0') =>

@@ -1,13 +1,13 @@
 //! Refuses an unreadable column where a command needs it, and leaves it out with a warning
 //! elsewhere.
 
-use super::Table;
+use super::DataTable;
 use super::column::key;
 use super::unreadable::Unreadable;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 
-impl Table {
+impl DataTable {
     /// Refuses a column whose values cannot be read, or whose name another column has too.
     pub(crate) fn check_readable(&self, column: usize) -> Result<()> {
         let name = &self.columns[column].name;
@@ -38,7 +38,7 @@ impl Table {
 
     /// Whether a column can be copied to an output. A note names one that cannot, and damage is an
     /// error.
-    pub(crate) fn can_carry(&mut self, column: usize) -> Result<bool> {
+    pub(crate) fn can_copy_column(&mut self, column: usize) -> Result<bool> {
         match self.unreadable(column) {
             None => return Ok(true),
             Some(reason @ (Unreadable::Damaged(_) | Unreadable::TooLarge(_))) => {

@@ -27,7 +27,7 @@ const BYTES_PER_ROW: usize = 120;
 
 /// A user's table: named columns of trimmed text.
 #[derive(Debug, Default)]
-pub(crate) struct Table {
+pub(crate) struct DataTable {
     /// How messages call the file.
     pub(crate) name: String,
     pub(crate) columns: Vec<Column>,
@@ -52,7 +52,7 @@ pub(crate) struct Table {
     pub(super) row_starts: Vec<u32>,
 }
 
-impl Table {
+impl DataTable {
     pub(crate) fn rows(&self) -> usize {
         match &self.lazy {
             Some(lazy) => lazy.rows(),

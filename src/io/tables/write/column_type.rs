@@ -3,7 +3,7 @@
 use polars::prelude::Column;
 
 use crate::io::tables::PointFile;
-use crate::io::tables::numbers::Decimal;
+use crate::io::tables::numbers::DecimalMark;
 
 /// The type of a column in a Parquet file that is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,8 @@ impl ColumnType {
         };
         // In 1.234 the point may be for thousands.
         let has_decimals = || {
-            cells().any(|cell| cell.contains(['.', 'e']) && Decimal::Comma.parse(cell).is_none())
+            cells()
+                .any(|cell| cell.contains(['.', 'e']) && DecimalMark::Comma.parse(cell).is_none())
         };
         if cells().next().is_none() {
             Self::Text

@@ -10,7 +10,9 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::{ColumnType, Format, GROUP_ROWS, to_io, write_family, write_parquet};
+use crate::io::tables::{
+    ColumnType, GROUP_ROWS, OutputFormat, polars_to_io_error, write_family, write_parquet,
+};
 use crate::theory::problem::{Geometry, Instance, Points};
 
 /// A row group ends early once its cells have so many bytes.
@@ -23,16 +25,16 @@ pub(crate) fn write_rows<S: AsRef<str>>(
     types: &[ColumnType],
     rows: impl Iterator<Item = Vec<S>>,
 ) -> Result<Vec<String>> {
-    match Format::of(path)? {
-        Format::Csv => write_delimited(path, b',', rows),
-        Format::Tsv => write_delimited(path, b'\t', rows),
-        Format::Parquet => write_as_parquet(path, types, rows).map(|()| Vec::new()),
+    match OutputFormat::from_path(path)? {
+        OutputFormat::Csv => write_delimited(path, b',', rows),
+        OutputFormat::Tsv => write_delimited(path, b'\t', rows),
+        OutputFormat::Parquet => write_as_parquet(path, types, rows).map(|()| Vec::new()),
     }
 }
 
 /// Writes an instance as a point file, with chains laid out in the plane.
 pub(crate) fn write_instance(path: Option<&Path>, instance: &Instance) -> Result<()> {
-    if Format::of(path)? == Format::Csv {
+    if OutputFormat::from_path(path)? == OutputFormat::Csv {
         return files::write_or_print(path, |mut out| {
             write_family(std::slice::from_ref(instance), &mut out)
         });
@@ -127,7 +129,7 @@ fn write_as_parquet<S: AsRef<str>>(
         let cells = |column: usize| group.iter().map(move |row| row[column].as_ref());
         let columns = (0..names.len())
             .map(|column| types[column].column(names[column].as_ref(), cells(column)));
-        DataFrame::new_infer_height(columns.collect()).map_err(to_io)
+        DataFrame::new_infer_height(columns.collect()).map_err(polars_to_io_error)
     };
     let first = next_group(&mut rows);
     let rest =

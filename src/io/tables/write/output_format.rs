@@ -21,16 +21,16 @@ const REFUSED_ENDINGS: &[&str] = &[
 
 /// A format in which tables are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum OutputFormat {
     Csv,
     Tsv,
     Parquet,
 }
 
-impl Format {
+impl OutputFormat {
     /// The format that a path's ending asks for. Stdout, and an ending that promises nothing, get
     /// CSV.
-    pub(crate) fn of(path: Option<&Path>) -> Result<Self> {
+    pub(crate) fn from_path(path: Option<&Path>) -> Result<Self> {
         let Some(path) = path else {
             return Ok(Self::Csv);
         };

@@ -43,13 +43,13 @@ pub(crate) fn write_parquet(
         data_page_size: Some(PAGE_BYTES),
     };
     let schema = first.schema().to_arrow(CompatLevel::newest());
-    let mut file = FileWriter::try_new(out, schema, options).map_err(to_io)?;
+    let mut file = FileWriter::try_new(out, schema, options).map_err(polars_to_io_error)?;
     for frame in [Ok(first)].into_iter().chain(frames) {
-        write_group(&mut file, frame?, options).map_err(to_io)?;
+        write_group(&mut file, frame?, options).map_err(polars_to_io_error)?;
     }
     // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor
     // sort. Parquet's types say all there is to say of our columns.
-    file.end(Some(Vec::new())).map_err(to_io)?;
+    file.end(Some(Vec::new())).map_err(polars_to_io_error)?;
     Ok(())
 }
 
@@ -124,7 +124,7 @@ fn dictionary_encode(texts: &Utf8ViewArray) -> Option<ArrayRef> {
 
 /// Converts an error of polars. It keeps the kind of a failed write, so that a full disk is told as
 /// one.
-pub(crate) fn to_io(error: PolarsError) -> io::Error {
+pub(crate) fn polars_to_io_error(error: PolarsError) -> io::Error {
     match error {
         PolarsError::IO { error, .. } => io::Error::new(error.kind(), error.to_string()),
         other => io::Error::other(other),

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use crate::io::system::files::spreadsheet_safe;
-use crate::io::tables::{PointFile, Table};
+use crate::io::tables::{DataTable, PointFile};
 
 /// The values of a row's fields, by their names.
 type Fields = BTreeMap<String, String>;
@@ -72,7 +72,7 @@ fn common_fields_agree(first: &Fields, second: &Fields) -> Option<bool> {
 pub(super) struct RecordReader<'a> {
     file: &'a PointFile,
     /// The file's table, or that table as an earlier release read it.
-    table: &'a Table,
+    table: &'a DataTable,
     id_columns: Vec<usize>,
     text_columns: Vec<usize>,
 }
@@ -82,7 +82,7 @@ impl<'a> RecordReader<'a> {
         Self::for_table(file, &file.table)
     }
 
-    fn for_table(file: &'a PointFile, table: &'a Table) -> Self {
+    fn for_table(file: &'a PointFile, table: &'a DataTable) -> Self {
         let find = |name: &str| table.find_readable(name).ok();
         let id_columns = match (find("left_id"), find("right_id"), find("id")) {
             (Some(left), Some(right), _) => vec![left, right],

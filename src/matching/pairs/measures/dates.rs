@@ -7,8 +7,8 @@ use chrono::{Datelike as _, NaiveDate, NaiveTime};
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::Table;
-use crate::io::tables::table::is_missing;
+use crate::io::tables::DataTable;
+use crate::io::tables::is_missing;
 
 /// The formats that can be read in one way only. `%B` takes an English month, in full or in three
 /// letters.
@@ -126,7 +126,7 @@ fn parse(cell: &str, formats: &[&str]) -> Option<NaiveDate> {
 /// Each cell of a column as a number of days, or `None` where it is missing. Without a `given`
 /// order of day and month, the column must show its own.
 pub(super) fn days(
-    table: &Table,
+    table: &DataTable,
     column: usize,
     given: Option<DateOrder>,
     notes: &mut Vec<String>,
@@ -218,7 +218,7 @@ mod tests {
     /// The days of some cells, counted from 4 March 1975.
     fn read(cells: &[&str], order: Option<DateOrder>) -> Result<Vec<Option<f64>>> {
         let rows: String = cells.iter().map(|cell| format!("r,\"{cell}\"\n")).collect();
-        let table = Table::parse("t.csv", format!("id,born\n{rows}").into()).unwrap();
+        let table = DataTable::parse("t.csv", format!("id,born\n{rows}").into()).unwrap();
         let origin = f64::from(
             NaiveDate::from_ymd_opt(1975, 3, 4)
                 .unwrap()

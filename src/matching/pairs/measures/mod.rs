@@ -16,7 +16,7 @@ pub(super) use self::spec::{Measure, feature_name};
 use self::texts::TextColumn;
 pub(super) use self::tokens::{TokenVectors, Tokenizer};
 use crate::error::Result;
-use crate::io::tables::Table;
+use crate::io::tables::DataTable;
 
 /// Dates that are this many days apart score 1/2. A monotone classifier sees only the order of the
 /// scores, so any value would give the same models.
@@ -47,7 +47,7 @@ pub(super) enum ColumnComparison {
 impl ColumnComparison {
     /// Reads the two columns. Warnings go into `notes`.
     pub(super) fn new(
-        tables: [&Table; 2],
+        tables: [&DataTable; 2],
         columns: [usize; 2],
         measure: Measure,
         notation: Notation,

@@ -2,9 +2,9 @@
 
 use crate::error::Result;
 use crate::error::quote::clipped;
-use crate::io::tables::Table;
-use crate::io::tables::numbers::Decimal;
-use crate::io::tables::table::is_missing;
+use crate::io::tables::DataTable;
+use crate::io::tables::DecimalMark;
+use crate::io::tables::is_missing;
 
 const CURRENCY_SIGNS: &str = "$€£¥₹₩₽¢";
 
@@ -21,15 +21,15 @@ pub(super) fn similarity(a: f64, b: f64) -> f64 {
 /// Each cell of a column as a number, or `None` where it is missing. Without a `decimal` mark from
 /// the user, the column must show its own.
 pub(super) fn read(
-    table: &Table,
+    table: &DataTable,
     column: usize,
     decimal: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Option<f64>>> {
     let name = clipped(&table.columns[column].name);
     let mark = match decimal {
-        Some(mark) => Decimal::named(mark)?,
-        None => Decimal::of(table, &[column], without_unit, notes)?,
+        Some(mark) => DecimalMark::from_name(mark)?,
+        None => DecimalMark::detect(table, &[column], without_unit, notes)?,
     };
     let mut numbers = Vec::with_capacity(table.rows());
     let mut cells_with_unit = Vec::new();

@@ -7,12 +7,12 @@ use super::texts::{EDIT_CHARS, TextColumn};
 use super::tokens::Tokenizer;
 use super::{ColumnComparison, numbers};
 use crate::compat::scoring_v1;
-use crate::io::tables::Table;
-use crate::io::tables::table::{is_missing, is_spreadsheet_error};
+use crate::io::tables::DataTable;
+use crate::io::tables::{is_missing, is_spreadsheet_error};
 
 /// Whether a file of pairs was scored by version 1, and version 2 would give this `feature` other
 /// values.
-pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
+pub(crate) fn is_outdated(pairs: &DataTable, feature: &str) -> bool {
     // Only version 2 writes the scores of both versions.
     if pairs.find(&scoring_v1::column_name(feature)).is_ok() {
         return false;
@@ -35,7 +35,7 @@ pub(crate) fn is_outdated(pairs: &Table, feature: &str) -> bool {
 }
 
 /// The columns whose keys have a prefix, each as the rest of its key and its position.
-fn columns_with_prefix(table: &Table, prefix: &str) -> Vec<(String, usize)> {
+fn columns_with_prefix(table: &DataTable, prefix: &str) -> Vec<(String, usize)> {
     let mut found = Vec::new();
     for (position, column) in table.columns.iter().enumerate() {
         if let Some(rest) = column.key().strip_prefix(prefix) {
@@ -47,7 +47,7 @@ fn columns_with_prefix(table: &Table, prefix: &str) -> Vec<(String, usize)> {
 
 /// A comparison as version 1 scores it. `None` if that is how it is scored `today`.
 pub(in crate::matching::pairs) fn comparison(
-    tables: [&Table; 2],
+    tables: [&DataTable; 2],
     columns: [usize; 2],
     measure: Measure,
     decimal: Option<&str>,
@@ -83,7 +83,7 @@ pub(in crate::matching::pairs) fn comparison(
 }
 
 /// A table with the cells that version 1 took from its file.
-fn table_v1(table: &Table) -> &Table {
+fn table_v1(table: &DataTable) -> &DataTable {
     // A former table has a source text of its own only if the user has named an encoding. That
     // makes another input, and the scores of garbled text would serve no model.
     let former = table.former().filter(|former| former.source.is_empty());
@@ -91,13 +91,13 @@ fn table_v1(table: &Table) -> &Table {
 }
 
 /// Each cell of a column as it is read today, and as it was read for version 1.
-fn cells_in_both_versions(table: &Table, column: usize) -> impl Iterator<Item = [&str; 2]> {
+fn cells_in_both_versions(table: &DataTable, column: usize) -> impl Iterator<Item = [&str; 2]> {
     let table_v1 = table_v1(table);
     (0..table.rows()).map(move |row| [table.cell(row, column), table_v1.cell(row, column)])
 }
 
 /// Whether the two versions take different tokens from some cell of a column.
-fn tokens_differ(table: &Table, column: usize, measure: Measure) -> bool {
+fn tokens_differ(table: &DataTable, column: usize, measure: Measure) -> bool {
     if !measure.compares_text() {
         return false;
     }
@@ -149,7 +149,7 @@ mod tests {
         #[test]
         fn both_versions_fold_plain_cells_alike(cell in "[\\x00-\\x7f]{0,12}|[0-9]{1,4}\\.0") {
             prop_assume!(is_plain(&cell));
-            let table = Table::parse("t.csv", "id,v\nr,text\n".into()).unwrap();
+            let table = DataTable::parse("t.csv", "id,v\nr,text\n".into()).unwrap();
             for measure in [Measure::Words, Measure::Edit, Measure::Equal] {
                 let today = TextColumn::new(&table, 1).folded(&cell, measure);
                 prop_assert_eq!(today, folded_v1(&cell, measure));

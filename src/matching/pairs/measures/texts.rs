@@ -3,8 +3,8 @@
 use super::folding::{fold_case, fold_words};
 use super::spec::Measure;
 use crate::error::quote::clipped;
-use crate::io::tables::Table;
-use crate::io::tables::table::{is_missing, is_spreadsheet_error};
+use crate::io::tables::DataTable;
+use crate::io::tables::{is_missing, is_spreadsheet_error};
 
 /// The edit distance takes quadratic time, so it looks at this many characters.
 pub(super) const EDIT_CHARS: usize = 1000;
@@ -15,14 +15,14 @@ const FREQUENT_SHARE: f64 = 0.01;
 /// A column of text. `Na`, `Null` and `NA` are names and countries there, though among numbers they
 /// mean "missing".
 pub(super) struct TextColumn<'a> {
-    table: &'a Table,
+    table: &'a DataTable,
     column: usize,
     /// Whether it holds numbers or dates, so that a word such as `NA` can only be a missing value.
     is_numeric: bool,
 }
 
 impl<'a> TextColumn<'a> {
-    pub(super) fn new(table: &'a Table, column: usize) -> Self {
+    pub(super) fn new(table: &'a DataTable, column: usize) -> Self {
         let cells = (0..table.rows()).map(|row| table.cell(row, column));
         let is_value = |cell: &&str| !is_missing(cell) && !is_spreadsheet_error(cell);
         let mut values = cells.filter(is_value).peekable();

@@ -3,7 +3,7 @@
 use super::{ResolvedValue, Scope, without_inner_quotes};
 use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
-use crate::io::programs::{self, Inputs};
+use crate::io::programs::{self, InputFiles};
 use crate::plan::config::TomlValue;
 use crate::plan::sweep::template::{self, TemplatePiece};
 use crate::theory::params::{Args, Declaration, ParamKind, SweepKey, Value, variable_name};
@@ -14,7 +14,7 @@ impl Scope<'_> {
         &mut self,
         declaration: &Declaration,
         args: &mut Args,
-        inputs: &Inputs,
+        inputs: &InputFiles,
     ) -> Result<()> {
         for param in &declaration.params {
             let name = param.name();
@@ -27,7 +27,7 @@ impl Scope<'_> {
             let filled = match param.kind {
                 ParamKind::Path => {
                     // A file may really have braces in its name.
-                    let path = inputs.meant_by(text, self.is_on_command_line(name));
+                    let path = inputs.resolve_path(text, self.is_on_command_line(name));
                     if path.exists() {
                         continue;
                     }
@@ -44,10 +44,10 @@ impl Scope<'_> {
     /// Fills in a command word by word, so that a value stays in its word whatever it holds.
     fn fill_command(&mut self, command: &str) -> Result<String> {
         let mut words = Vec::new();
-        for word in programs::words(command)? {
+        for word in programs::split_command(command)? {
             words.push(self.fill_text(&word)?);
         }
-        programs::joined(&words)
+        programs::join_command(&words)
     }
 
     /// Fills in a path, or one word of a command.

@@ -10,21 +10,21 @@ use self::records::{RecordReader, is_well_quoted};
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
 use crate::io::tables::numbers::is_number;
-use crate::io::tables::table::{Column, Table, is_spreadsheet_error};
+use crate::io::tables::table::{Column, DataTable, is_spreadsheet_error};
 
 /// Reads `source` into `table`.
-pub(crate) fn fill(table: &mut Table, source: &str) -> Result<()> {
+pub(crate) fn fill(table: &mut DataTable, source: &str) -> Result<()> {
     fill_with_layout(table, source, TextLayout::guess(source))?;
     note_possible_comments(table, source);
     Ok(())
 }
 
 /// Reads `source`, whose separator is known, into `table`.
-pub(super) fn fill_separated(table: &mut Table, source: &str, separator: u8) -> Result<()> {
+pub(super) fn fill_separated(table: &mut DataTable, source: &str, separator: u8) -> Result<()> {
     fill_with_layout(table, source, TextLayout::new(source, 0, separator))
 }
 
-fn fill_with_layout(table: &mut Table, source: &str, layout: TextLayout) -> Result<()> {
+fn fill_with_layout(table: &mut DataTable, source: &str, layout: TextLayout) -> Result<()> {
     let layout = layout.without_trailing_separators();
     table.separator = layout.separator;
     let (titles, records) = layout.sample.split_at(layout.count_titles());
@@ -48,7 +48,7 @@ fn fill_with_layout(table: &mut Table, source: &str, layout: TextLayout) -> Resu
 /// Gives the table its columns: named by the first of the `records` if that is a header, and else
 /// numbered.
 fn name_columns(
-    table: &mut Table,
+    table: &mut DataTable,
     source: &str,
     layout: &TextLayout,
     records: &[(usize, StringRecord)],
@@ -86,7 +86,7 @@ fn name_columns(
 
 /// About how many rows there are. Empty lines inflate the count of lines, and quoted separators
 /// that of separators, so the smaller count is taken.
-fn estimate_rows(table: &Table, source: &str) -> usize {
+fn estimate_rows(table: &DataTable, source: &str) -> usize {
     let count = |wanted: u8| source.bytes().filter(|&byte| byte == wanted).count();
     let lines = count(b'\n') + 1;
     match table.columns.len() - 1 {
@@ -96,7 +96,7 @@ fn estimate_rows(table: &Table, source: &str) -> usize {
 }
 
 /// Adds the records from the byte `body_start` on as rows.
-fn read_rows(table: &mut Table, source: &str, body_start: usize) -> Result<()> {
+fn read_rows(table: &mut DataTable, source: &str, body_start: usize) -> Result<()> {
     let width = table.columns.len();
     let mut records = RecordReader::new(source, body_start, table.separator);
     let mut record = StringRecord::new();
@@ -139,12 +139,17 @@ fn read_rows(table: &mut Table, source: &str, body_start: usize) -> Result<()> {
 }
 
 /// An error that points at the record which starts at the byte `start`.
-fn error_in_record(table: &Table, source: &str, start: usize, cause: impl Into<String>) -> Error {
+fn error_in_record(
+    table: &DataTable,
+    source: &str,
+    start: usize,
+    cause: impl Into<String>,
+) -> Error {
     Error::input(cause).at(Place::new(&table.name, source, start..source.len()))
 }
 
 /// Warns of rows that start with `#`, unless all do.
-fn note_possible_comments(table: &mut Table, source: &str) {
+fn note_possible_comments(table: &mut DataTable, source: &str) {
     let may_be_comment = |&row: &usize| {
         let line = &source[table.row_starts[row] as usize..];
         line.starts_with('#') && !is_spreadsheet_error(table.cell(row, 0))

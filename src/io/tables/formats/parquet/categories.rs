@@ -10,8 +10,8 @@ use parquet::file::metadata::RowGroupMetaData;
 use super::arrow_schema::ArrowField;
 use super::{ParquetFile, pages};
 use crate::io::tables::formats::panics::catch_panics;
-use crate::io::tables::numbers::{Decimal, parse_boolean};
-use crate::io::tables::table::{CategoryOrder, Table};
+use crate::io::tables::numbers::{DecimalMark, parse_boolean};
+use crate::io::tables::table::{CategoryOrder, DataTable};
 
 /// What a file says of the order of a column's values.
 pub(super) enum DeclaredOrder {
@@ -45,7 +45,7 @@ pub(super) fn declared(
 }
 
 /// Gives a column the order of its categories, if they are distinct and include all its values.
-pub(super) fn apply(table: &mut Table, column: usize, declared: DeclaredOrder) {
+pub(super) fn apply(table: &mut DataTable, column: usize, declared: DeclaredOrder) {
     let covers_column = |levels: &[String]| {
         let known: rustc_hash::FxHashSet<&str> = levels.iter().map(String::as_str).collect();
         let mut cells = (0..table.rows()).map(|row| table.cell(row, column));
@@ -70,7 +70,11 @@ pub(super) fn apply(table: &mut Table, column: usize, declared: DeclaredOrder) {
 /// Whether the levels are numbers in ascending order, so that their values can serve as
 /// coordinates.
 fn ascend_as_numbers(levels: &[String]) -> bool {
-    let number = |level: &String| Decimal::Point.parse(level).or_else(|| parse_boolean(level));
+    let number = |level: &String| {
+        DecimalMark::Point
+            .parse(level)
+            .or_else(|| parse_boolean(level))
+    };
     levels
         .iter()
         .map(number)

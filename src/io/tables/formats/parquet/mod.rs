@@ -24,14 +24,14 @@ use crate::error::{Error, Result};
 use crate::io::tables::table::former::FormerTable;
 use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
 use crate::io::tables::table::unreadable::Unreadable;
-use crate::io::tables::table::{Column, Purpose, Table};
+use crate::io::tables::table::{Column, DataTable, Purpose};
 
 pub(crate) fn is_parquet(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0))
 }
 
 /// Reads the footer of `bytes` into `table`, which keeps them for its columns.
-pub(crate) fn fill(table: &mut Table, bytes: Bytes) -> Result<()> {
+pub(crate) fn fill(table: &mut DataTable, bytes: Bytes) -> Result<()> {
     let footer = read_footer(&table.name, &bytes)?;
     let rows =
         count_rows(&footer).ok_or_else(|| damaged(&table.name, "its counts of rows disagree"))?;

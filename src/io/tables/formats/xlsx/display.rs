@@ -12,7 +12,7 @@ use crate::io::tables::numbers::is_number;
 use crate::io::tables::size::check_unpacked;
 use crate::io::tables::table::former::FormerTable;
 use crate::io::tables::table::unreadable::Unreadable;
-use crate::io::tables::table::{Cells, Table};
+use crate::io::tables::table::{Cells, DataTable};
 
 /// A row and a column of the table.
 type CellPosition = (usize, usize);
@@ -26,7 +26,7 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    pub(super) fn new(table: &Table, sheet: &SheetText) -> Self {
+    pub(super) fn new(table: &DataTable, sheet: &SheetText) -> Self {
         Self {
             rows: table
                 .row_starts
@@ -38,7 +38,7 @@ impl Placement {
     }
 
     /// The table's cell at a row and column of the sheet.
-    fn position(&self, table: &Table, (row, column): (u32, u32)) -> Option<CellPosition> {
+    fn position(&self, table: &DataTable, (row, column): (u32, u32)) -> Option<CellPosition> {
         let column = column.checked_sub(self.left)? as usize;
         (column < table.columns.len()).then_some((self.rows.binary_search(&row).ok()?, column))
     }
@@ -47,7 +47,7 @@ impl Placement {
 /// Fills merged ranges, applies the formats that belong to a value, and empties formulas that have
 /// no value.
 pub(super) fn apply_to_cells(
-    table: &mut Table,
+    table: &mut DataTable,
     sheet: &SheetText,
     layout: &SheetLayout,
     placement: &Placement,
@@ -101,7 +101,7 @@ pub(super) fn apply_to_cells(
 
 /// For each cell of the table that a merged range covers, the top left cell of that range.
 fn merged_corners(
-    table: &Table,
+    table: &DataTable,
     layout: &SheetLayout,
     placement: &Placement,
 ) -> Result<FxHashMap<CellPosition, CellPosition>> {
@@ -147,7 +147,7 @@ fn merged_corners(
 }
 
 /// Names the hidden rows and columns of the table, which are read as the others are.
-pub(super) fn note_hidden(table: &mut Table, layout: &SheetLayout, placement: &Placement) {
+pub(super) fn note_hidden(table: &mut DataTable, layout: &SheetLayout, placement: &Placement) {
     let rows: Vec<u32> = placement
         .rows
         .iter()

@@ -16,14 +16,14 @@ use super::delimited;
 use super::panics::catch_panics;
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
-use crate::io::tables::table::Table;
+use crate::io::tables::table::DataTable;
 
 pub(crate) fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
 /// Reads a sheet of the workbook into `table`.
-pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
+pub(crate) fn fill(table: &mut DataTable, bytes: &[u8]) -> Result<()> {
     let name = table.name.clone();
     let archive = archive::unpack(&name, bytes)?;
     let mut book = catch_panics(|| Xlsx::new(Cursor::new(&archive[..])))
@@ -65,7 +65,10 @@ pub(crate) fn fill(table: &mut Table, bytes: &[u8]) -> Result<()> {
 
 /// The title and cells of the first visible sheet that has two rows and two columns, or else of the
 /// first that has anything. Notes name the other sheets.
-fn choose_sheet(table: &mut Table, book: &mut Workbook<'_>) -> Result<Option<(String, SheetText)>> {
+fn choose_sheet(
+    table: &mut DataTable,
+    book: &mut Workbook<'_>,
+) -> Result<Option<(String, SheetText)>> {
     let mut visible = Vec::new();
     let mut hidden = Vec::new();
     for sheet in book

@@ -4,15 +4,15 @@ mod notes;
 
 use num_rational::BigRational;
 
-use super::columns::{ColumnRoles, Selection};
+use super::columns::{ColumnRoles, ColumnSelection};
 use super::coordinates::read_coordinate;
 use super::label_columns::LabelColumns;
 use super::{labels, precision, prior, totals};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
-use crate::io::tables::numbers::Decimal;
-use crate::io::tables::table::Table;
+use crate::io::tables::numbers::DecimalMark;
+use crate::io::tables::table::DataTable;
 use crate::theory::problem::{Instance, Label, LazyList, Points, Shape, WeightedInputs};
 
 /// A column that is a coordinate.
@@ -38,7 +38,7 @@ impl Feature {
 /// A table, read as labelled points.
 #[derive(Debug)]
 pub(crate) struct PointFile {
-    pub(crate) table: Table,
+    pub(crate) table: DataTable,
     /// The coordinates of the elements, with decreasing features negated.
     pub(crate) points: Points,
     pub(crate) features: Vec<Feature>,
@@ -54,7 +54,7 @@ impl PointFile {
     /// Reads the features of a model from any table that has them, with their words in the model's
     /// order.
     pub(crate) fn with_features(
-        mut table: Table,
+        mut table: DataTable,
         features: &[Feature],
         drop_missing: bool,
         decimal: Option<String>,
@@ -66,10 +66,10 @@ impl PointFile {
             table.columns[column].levels.clone_from(&feature.levels);
             table.columns[column].categories = None;
         }
-        let mut selection = Selection {
+        let mut selection = ColumnSelection {
             drop_missing,
             decimal,
-            ..Selection::default()
+            ..ColumnSelection::default()
         };
         for feature in features {
             selection.features.push(feature.name.clone());
@@ -83,20 +83,20 @@ impl PointFile {
     /// Reads a table as labelled points. What the user's `selection` leaves open is guessed, with a
     /// note.
     pub(crate) fn new(
-        mut table: Table,
-        selection: &Selection,
+        mut table: DataTable,
+        selection: &ColumnSelection,
         wanted: LabelColumns,
     ) -> Result<Self> {
         // Settle the role of each column, and how numbers are written.
         let roles = selection.roles(&mut table, wanted)?;
         let named_mark = match &selection.decimal {
-            Some(name) => Some(Decimal::named(name)?),
+            Some(name) => Some(DecimalMark::from_name(name)?),
             None => None,
         };
         let mut mark_notes = Vec::new();
         let mark = match named_mark {
             Some(mark) => mark,
-            None => Decimal::of(&table, &roles.features, |cell| cell, &mut mark_notes)?,
+            None => DecimalMark::detect(&table, &roles.features, |cell| cell, &mut mark_notes)?,
         };
         table.notes.append(&mut mark_notes);
 
@@ -229,7 +229,7 @@ impl PointFile {
     }
 }
 
-fn describe_features(table: &Table, roles: &ColumnRoles) -> Vec<Feature> {
+fn describe_features(table: &DataTable, roles: &ColumnRoles) -> Vec<Feature> {
     let mut features = Vec::new();
     for (&column, &decreasing) in roles.features.iter().zip(&roles.decreasing) {
         let column = &table.columns[column];
@@ -243,7 +243,7 @@ fn describe_features(table: &Table, roles: &ColumnRoles) -> Vec<Feature> {
 }
 
 /// Refuses `n` points in `d` dimensions if they would not fit in memory beside their table.
-fn check_memory(table: &Table, n: usize, d: usize) -> Result<()> {
+fn check_memory(table: &DataTable, n: usize, d: usize) -> Result<()> {
     let what = format!("holding {} as {n} points in {d} dimensions", table.name);
     let bytes = table.bytes() as f64 + Shape::points(n as u64, d).bytes;
     memory::check(bytes, &what).map_err(|error| error.help("take fewer rows or features"))
@@ -251,7 +251,7 @@ fn check_memory(table: &Table, n: usize, d: usize) -> Result<()> {
 
 /// Notes how many rows were dropped for missing values, and fails if none was kept.
 fn report_dropped_rows(
-    table: &mut Table,
+    table: &mut DataTable,
     total: usize,
     kept: usize,
     wanted: LabelColumns,
@@ -274,7 +274,7 @@ fn report_dropped_rows(
     Ok(())
 }
 
-fn missing_value(table: &Table, row: usize, column: usize) -> Error {
+fn missing_value(table: &DataTable, row: usize, column: usize) -> Error {
     let cell = table.cell(row, column);
     let name = clipped(&table.columns[column].name);
     let cause = if cell.is_empty() {

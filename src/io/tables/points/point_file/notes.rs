@@ -4,9 +4,9 @@
 use super::{Feature, PointFile};
 use crate::error::quote::clipped;
 use crate::io::tables::LabelColumns;
-use crate::io::tables::numbers::Decimal;
+use crate::io::tables::numbers::DecimalMark;
 use crate::io::tables::table::unreadable::Unreadable;
-use crate::io::tables::table::{CategoryOrder, Table, is_spreadsheet_error};
+use crate::io::tables::table::{CategoryOrder, DataTable, is_spreadsheet_error};
 use crate::theory::families::correction::ReaderVersion;
 
 /// A correlation with the label above this is too weak to warn of.
@@ -17,7 +17,7 @@ const CONTRARY_CORRELATION: f64 = -0.1;
 const CONTRARY_Z_SCORE: f64 = -3.0;
 
 /// Tells the user the order of each feature that has words as values.
-pub(super) fn note_word_orders(table: &mut Table, features: &[Feature]) {
+pub(super) fn note_word_orders(table: &mut DataTable, features: &[Feature]) {
     for feature in features {
         if !feature.levels.is_empty() {
             let relation = if feature.decreasing { " > " } else { " < " };
@@ -29,7 +29,11 @@ pub(super) fn note_word_orders(table: &mut Table, features: &[Feature]) {
 
 /// Warns of categories whose order is lost, and records features that the first release read
 /// otherwise.
-pub(super) fn note_typed_features(table: &mut Table, feature_columns: &[usize], mark: Decimal) {
+pub(super) fn note_typed_features(
+    table: &mut DataTable,
+    feature_columns: &[usize],
+    mark: DecimalMark,
+) {
     for &column in feature_columns {
         let column = &table.columns[column];
         let name = clipped(&column.name);
@@ -54,7 +58,7 @@ pub(super) fn note_typed_features(table: &mut Table, feature_columns: &[usize], 
 /// Records a correction for each of the `changed_cells`, which are labels that an older release
 /// read otherwise, if the change affects the elements.
 pub(super) fn record_changed_labels(
-    table: &mut Table,
+    table: &mut DataTable,
     changed_cells: &[(usize, usize)],
     feature_columns: &[usize],
     element_rows: &[usize],
@@ -119,7 +123,7 @@ pub(super) fn note_contrary_features(file: &mut PointFile) {
 
 /// Warns of unreadable columns that would have named or described the elements, and of damage that
 /// came to light.
-pub(super) fn note_unreadable_columns(table: &mut Table, wanted: LabelColumns) {
+pub(super) fn note_unreadable_columns(table: &mut DataTable, wanted: LabelColumns) {
     for column in 0..table.columns.len() {
         let key = table.columns[column].key();
         let is_shown = match wanted {

@@ -13,9 +13,9 @@ const ARFF_PIECES: &[&str] = &[
     "{", "}", "'", "\"", ",", "\\", "%", "\n", "?", "@data", "é", " ",
 ];
 
-fn read(bytes: impl AsRef<[u8]>, selection: &Selection) -> Result<PointFile> {
+fn read(bytes: impl AsRef<[u8]>, selection: &ColumnSelection) -> Result<PointFile> {
     PointFile::new(
-        Table::parse("f.csv", bytes.as_ref().to_vec())?,
+        DataTable::parse("f.csv", bytes.as_ref().to_vec())?,
         selection,
         LabelColumns::One,
     )
@@ -29,13 +29,15 @@ fn content(file: &PointFile) -> Vec<(Vec<f64>, i8)> {
 }
 
 fn error(text: &str) -> String {
-    read(text, &Selection::default()).unwrap_err().to_string()
+    read(text, &ColumnSelection::default())
+        .unwrap_err()
+        .to_string()
 }
 
 /// A refusal names the file and the fix. What is read is finite, and has no more elements than the
 /// text has lines.
 fn assert_read_or_refused(text: &str) {
-    match read(text, &Selection::default()) {
+    match read(text, &ColumnSelection::default()) {
         Ok(file) => {
             assert!(content(&file).len() <= text.split(['\n', '\r']).count());
             assert!(
@@ -117,8 +119,8 @@ fn files_as_people_save_them_read_as_the_clean_one() {
     ];
     for bytes in binary.into_iter().chain(texts.map(String::into_bytes)) {
         let shown = String::from_utf8_lossy(&bytes).into_owned();
-        let file =
-            read(bytes, &Selection::default()).unwrap_or_else(|error| panic!("{shown:?}: {error}"));
+        let file = read(bytes, &ColumnSelection::default())
+            .unwrap_or_else(|error| panic!("{shown:?}: {error}"));
         assert_eq!(content(&file), expected, "{shown:?}");
     }
 }
@@ -126,7 +128,7 @@ fn files_as_people_save_them_read_as_the_clean_one() {
 #[test]
 fn a_clean_file_needs_no_note_and_each_guess_gets_one() {
     let notes = |text: &str| {
-        read(text, &Selection::default())
+        read(text, &ColumnSelection::default())
             .unwrap()
             .table
             .notes
@@ -228,7 +230,7 @@ fn errors_name_the_place_the_cause_and_the_fix() {
 
 #[test]
 fn flags_settle_what_a_file_cannot() {
-    let selection = Selection {
+    let selection = ColumnSelection {
         label: Some("Outcome".into()),
         positive: vec!["good".into(), "fine".into()],
         features: vec!["b".into(), "unit price".into()],
@@ -266,7 +268,7 @@ fn what_is_written_reads_back_exactly() {
     ] {
         let mut bytes = Vec::new();
         write_family(std::slice::from_ref(&instance), &mut bytes).unwrap();
-        let file = read(bytes, &Selection::default()).unwrap();
+        let file = read(bytes, &ColumnSelection::default()).unwrap();
         let original = instance.materialised().unwrap();
         let points = original.points().unwrap();
         assert!((0..points.n()).all(|element| points.point(element) == file.points.point(element)));
@@ -290,7 +292,7 @@ const ARFF: &str = "% a comment\n@RELATION 'my data'\n\
 
 #[test]
 fn arff_orders_words_as_declared_and_numbers_as_numbers() {
-    let file = read(ARFF, &Selection::default()).unwrap();
+    let file = read(ARFF, &ColumnSelection::default()).unwrap();
     assert_eq!(
         content(&file),
         [
@@ -333,12 +335,12 @@ proptest! {
 fn a_row_of_weights_is_a_prior_and_no_element() {
     let read = |weights: &str, wanted| {
         let text = format!("id,x,label_1,label_2,label_3\na,1,1,-1,1\n{weights}\nb,2,1,1,-1\n");
-        let selection = Selection {
+        let selection = ColumnSelection {
             label: (wanted == LabelColumns::One).then(|| "label_2".into()),
-            ..Selection::default()
+            ..ColumnSelection::default()
         };
         PointFile::new(
-            Table::parse("t.csv", text.into_bytes())?,
+            DataTable::parse("t.csv", text.into_bytes())?,
             &selection,
             wanted,
         )
