@@ -114,7 +114,7 @@ impl Model {
 
     /// The classifier that this model is on some points.
     pub(crate) fn classifier(&self, points: &Points) -> Classifier {
-        points.minimal(|element| self.predict(points.point(element)).is_positive())
+        points.classifier_above(|element| self.predict(points.point(element)).is_positive())
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {

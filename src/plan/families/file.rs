@@ -144,7 +144,7 @@ fn column_selection(args: &Args) -> Result<ColumnSelection> {
     };
     let mut order = Vec::new();
     for key in args.0.keys() {
-        if let SweepKey::WordOrder(column) = SweepKey::parse(key)
+        if let SweepKey::Order(column) = SweepKey::parse(key)
             && let Ok(words) = args.text(key)
         {
             order.push(WordOrder {
