@@ -81,15 +81,22 @@ pub(crate) fn exact_value_key(name: &str) -> String {
     format!("{}{EXACT_SUFFIX}", SweepKey::Helper(name))
 }
 
-/// Whether a key that starts with `let.` has the ending of an [`exact_value_key`].
+/// Whether a key is an [`exact_value_key`]. The key `let.exact` is not: it is a helper of that name.
 #[cfg(feature = "harness")]
 pub(super) fn is_exact_value_key(key: &str) -> bool {
-    key.ends_with(EXACT_SUFFIX)
+    variable_name(key).ends_with(EXACT_SUFFIX)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[cfg(feature = "harness")]
+    #[test]
+    fn a_helper_may_be_named_exact() {
+        assert!(!is_exact_value_key("let.exact"));
+        assert!(is_exact_value_key(&exact_value_key("exact")));
+    }
 
     #[test]
     fn a_key_is_split_at_a_known_prefix_only_and_is_displayed_whole() {
