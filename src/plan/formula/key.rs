@@ -37,9 +37,8 @@ impl KeyValue {
         let reference = ComputedValue::from_precise(&self.precise);
         match reference.precision_loss {
             // A plan can store a tiny number in fractions, beside its float.
-            Some(PrecisionLoss::Underflow) if self.precise.to_stored_text().is_some() => {}
+            Some(PrecisionLoss::Underflow) | None => {}
             Some(loss) => return Err(loss),
-            None => {}
         }
 
         // A float that is near enough stays, since ids depend on its last bit. A large integer can

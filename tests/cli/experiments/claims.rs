@@ -289,3 +289,19 @@ fn messages_do_not_round_a_size() {
     run("2^53").assert_exit(0, &["9007199254740992"]);
     run("10+1e-20").assert_exit(2, &["n = 1000000000000000000001/", "is not an integer"]);
 }
+
+#[test]
+fn a_helper_that_underflows_is_kept_as_a_range_and_not_as_zero() {
+    let scratch = Scratch::with_config(&format!(
+        "{SWEEP}let.p = 'exp(-1e6)'\nlet.q = '-2^-1e6'\n\
+         [[claim]]\nalways = 'p < 1e-300 and q > -1e-300 and q <= p'\n\
+         [[claim]]\nalways = 'p > 0'\n[[claim]]\nalways = 'q == 0'"
+    ));
+    scratch.run("run c.toml --out r").ok();
+    let verdicts: Vec<String> = scratch
+        .csv("r/claims.csv")
+        .iter()
+        .map(|row| row["verdict"].clone())
+        .collect();
+    assert_eq!(verdicts, ["holds", "inconclusive", "inconclusive"]);
+}

@@ -19,6 +19,9 @@ use crate::theory::math::fraction;
 /// computed from such fractions must be narrower than that by this many further bits.
 const SNAP_MARGIN_BITS: i64 = 64;
 
+/// Two to this power is far below the least float, and still short enough to store as a fraction.
+const TINY_EXPONENT: i64 = -2000;
+
 /// An interval that depends on a stored float snaps only if this many of its leading bits are
 /// known. A float has 53, and the operations on it lose some.
 const FLOAT_SNAP_KNOWN_BITS: i64 = 42;
@@ -271,11 +274,25 @@ impl ArbitraryPrecision {
     /// it, such as `1/3..1/2`. `None` if they are too long to write out.
     pub(crate) fn to_stored_text(&self) -> Option<String> {
         let interval = self.interval()?;
-        let low = interval.low.to_fraction()?;
-        if interval.is_point() {
-            return Some(low.to_string());
+        if interval.is_point()
+            && let Some(value) = interval.low.to_fraction()
+        {
+            return Some(value.to_string());
         }
-        let high = interval.high.to_fraction()?;
+        // An end that is too near 0 to write out is moved outwards, to 0 or to a tiny fraction.
+        let write = |end: &ScaledRational, outwards: i32| {
+            if let Some(fraction) = end.to_fraction() {
+                return Some(fraction);
+            }
+            if end.magnitude() >= TINY_EXPONENT {
+                return None;
+            }
+            let is_on_outer_side = (*end > ScaledRational::zero()) == (outwards > 0);
+            let units = if is_on_outer_side { outwards } else { 0 };
+            ScaledRational::dyadic(units, TINY_EXPONENT + 1).to_fraction()
+        };
+        let low = write(&interval.low, -1)?;
+        let high = write(&interval.high, 1)?;
         Some(format!("{low}{INTERVAL_SEPARATOR}{high}"))
     }
 

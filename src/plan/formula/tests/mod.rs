@@ -104,8 +104,8 @@ fn a_key_is_not_spoiled_by_an_overflow_or_a_cancellation() {
     // In floats, the divisor is about −1.
     assert_eq!(key("1 / (exp(ln(1e15)) - 1e15)"), Ok(f64::INFINITY));
     assert_eq!(key("9^9^9^9"), Err(PrecisionLoss::Overflow));
-    assert_eq!(key("exp(-1e19)"), Err(PrecisionLoss::Underflow));
-    assert_eq!(key("2^-100000"), Err(PrecisionLoss::Underflow));
+    assert_eq!(key("exp(-1e19)"), Ok(0.0));
+    assert_eq!(key("2^-100000"), Ok(0.0));
     // An id depends on the last bit, which here is not the nearest to the truth.
     assert_eq!(key("sqrt(2) * sqrt(3)"), Ok(2f64.sqrt() * 3f64.sqrt()));
 
