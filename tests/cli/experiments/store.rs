@@ -7,13 +7,13 @@ use std::time::Instant;
 
 use crate::support::fixtures::{SLOW_CONFIG, SMALL_CONFIG};
 use crate::support::waiting::{stored_trials, wait_until};
-use crate::support::{BINARY, CommandOutput, Scratch, repository_path};
+use crate::support::{BINARY, CommandOutput, CsvRow, Scratch, repository_path};
 
 fn start(scratch: &Scratch, words: &str) -> Child {
     scratch
         .command(words, &[])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
+        .stdout(Stdio::run_with_stdin())
+        .stderr(Stdio::run_with_stdin())
         .spawn()
         .unwrap()
 }
@@ -325,5 +325,52 @@ fn a_folder_of_format_1_opens_whole_and_a_newer_one_is_refused() {
         scratch
             .run(words)
             .assert_exit(2, &["has format 99", "upgrade"]);
+    }
+}
+
+#[test]
+fn a_folder_of_format_3_opens_whole_and_its_plan_needs_that_format() {
+    let scratch = Scratch::new();
+    let sample = repository_path("tests/formats/results-3");
+    let copy = Command::new("cp")
+        .args(["-r", &sample])
+        .arg(scratch.path("r"))
+        .status();
+    assert!(copy.unwrap().success());
+    let tables = || (scratch.csv("r/summary.csv"), scratch.csv("r/claims.csv"));
+    let (summary, claims) = tables();
+    scratch.run("report r").ok();
+    let column =
+        |rows: &[CsvRow], name: &str| Vec::from_iter(rows.iter().map(|row| row[name].clone()));
+    assert_eq!(
+        column(&tables().0, "probes_mean"),
+        column(&summary, "probes_mean")
+    );
+    assert_eq!(column(&tables().1, "verdict"), column(&claims, "verdict"));
+    for cell in &summary {
+        let replay = format!("replay r --cell {} --trial 1", cell["cell"]);
+        scratch
+            .run(&replay)
+            .assert_exit(0, &["agrees with the stored row"]);
+    }
+
+    // Each of these alone is more than the second release understands.
+    scratch.write("p.csv", "x,y,label\n0.1,0.3,-1\n0.6666666666666666,0.2,1\n");
+    for (keys, format) in [
+        ("", 1),
+        ("encoding = 'cp1251'", 3),
+        ("classifiers = 'linear'", 3),
+        ("let.p = '1 - 1e-20'", 3),
+        (
+            "[[claim]]\nmean = 'probes'\nequals = 2\nwithin = 0.10000000000000000002",
+            3,
+        ),
+    ] {
+        let sweep = "family = 'file'\nalgorithm = 'probe-all'\npath = 'p.csv'";
+        scratch.write("c.toml", format!("trials = 1\n[[sweep]]\n{sweep}\n{keys}"));
+        scratch.run("run c.toml --out new").ok();
+        let manifest: serde_json::Value =
+            serde_json::from_str(&scratch.text("new/manifest.json")).unwrap();
+        assert_eq!(manifest["format"], format, "{keys}");
     }
 }

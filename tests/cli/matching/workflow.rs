@@ -30,9 +30,9 @@ fn run_with_stdin(scratch: &Scratch, words: &str, input: &str) -> CommandOutput 
 fn answer_then_kill(scratch: &Scratch, points: &[CsvRow], answers: usize) -> Vec<usize> {
     let mut child = scratch
         .command(LABEL, &[])
-        .stdin(Stdio::piped())
+        .stdin(Stdio::run_with_stdin())
         .stdout(Stdio::null())
-        .stderr(Stdio::piped())
+        .stderr(Stdio::run_with_stdin())
         .spawn()
         .unwrap();
     let mut stdin = child.stdin.take().unwrap();
@@ -580,7 +580,8 @@ fn a_journal_and_a_model_of_format_1_open_whole_and_newer_ones_are_refused() {
 /// A scratch folder with the certified journal and model of a stored format.
 fn with_certified_sample(folder: &str) -> Scratch {
     let scratch = Scratch::new();
-    let read = |path: &str| std::fs::read(source(&format!("tests/formats/{path}"))).unwrap();
+    let read =
+        |path: &str| std::fs::read(repository_path(&format!("tests/formats/{path}"))).unwrap();
     scratch.write("p.csv", read("labels-3/points.csv"));
     scratch.write("j", read(&format!("{folder}/journal.jsonl")));
     scratch.write("m.json", read(&format!("{folder}/model.json")));
@@ -594,12 +595,12 @@ fn a_stored_certificate_outlives_opening_skips_and_a_few_more_answers() {
         let scratch = with_certified_sample(folder);
         let (journal, model) = (scratch.text("j"), scratch.text("m.json"));
         for flags in ["", "--budget 10", "--budget 100", "--eps 2", "--eps 0.001"] {
-            piped(&scratch, &format!("{label} {flags}"), "q").ok();
+            run_with_stdin(&scratch, &format!("{label} {flags}"), "q").ok();
             assert_eq!(scratch.text("j"), journal, "{folder} {flags}");
             assert_eq!(scratch.text("m.json"), model, "{folder} {flags}");
         }
         for (flags, input) in [("--eps 0.001", "y\nq"), ("--budget 100", "s\nq")] {
-            piped(&scratch, &format!("{label} {flags}"), input).ok();
+            run_with_stdin(&scratch, &format!("{label} {flags}"), input).ok();
             assert_eq!(scratch.text("m.json"), model, "{folder} {flags}");
         }
     }
@@ -612,7 +613,7 @@ fn a_certificate_that_an_edit_has_voided_is_not_left_in_silence() {
         "j",
         scratch.text("j").replacen("\"label\":1", "\"label\":-1", 1),
     );
-    let output = piped(
+    let output = run_with_stdin(
         &scratch,
         "label p.csv --journal j --model m.json --eps 2",
         "q",
