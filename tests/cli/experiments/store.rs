@@ -12,8 +12,8 @@ use crate::support::{BINARY, CommandOutput, CsvRow, Scratch, repository_path};
 fn start(scratch: &Scratch, words: &str) -> Child {
     scratch
         .command(words, &[])
-        .stdout(Stdio::run_with_stdin())
-        .stderr(Stdio::run_with_stdin())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
         .spawn()
         .unwrap()
 }

@@ -30,9 +30,9 @@ fn run_with_stdin(scratch: &Scratch, words: &str, input: &str) -> CommandOutput 
 fn answer_then_kill(scratch: &Scratch, points: &[CsvRow], answers: usize) -> Vec<usize> {
     let mut child = scratch
         .command(LABEL, &[])
-        .stdin(Stdio::run_with_stdin())
+        .stdin(Stdio::piped())
         .stdout(Stdio::null())
-        .stderr(Stdio::run_with_stdin())
+        .stderr(Stdio::piped())
         .spawn()
         .unwrap();
     let mut stdin = child.stdin.take().unwrap();
