@@ -103,12 +103,12 @@ pub(crate) fn integer_weights(weights: &[BigRational]) -> Result<(Vec<u128>, Big
         .help("round them to fewer digits, or give them one denominator")
     };
 
-    // Find the least common denominator of the weights' shares of the total.
+    // Find the least common denominator of the weights' fractions of the total.
     let total: BigRational = weights.iter().sum();
     let mut denominator = BigInt::from(1);
     for weight in weights {
-        let scaled_share = weight / &total * &denominator;
-        denominator *= scaled_share.denom();
+        let scaled_fraction = weight / &total * &denominator;
+        denominator *= scaled_fraction.denom();
         if denominator.bits() > MAX_WEIGHT_BITS {
             return Err(too_fine());
         }

@@ -23,7 +23,8 @@ pub(crate) fn log(x: f64) -> f64 {
 /// precision.
 const HARMONIC_SERIES_FROM: f64 = 32.0;
 
-/// The harmonic number `H(m) = digamma(m + 1) + γ` for real `m ≥ 0`, and NaN below.
+/// The harmonic number `H(m) = digamma(m + 1) + γ` for real `m ≥ 0`, and NaN below. Here `γ` is
+/// Euler's constant.
 pub(crate) fn harmonic(m: f64) -> f64 {
     if m.is_nan() || m < 0.0 {
         return f64::NAN;
@@ -53,12 +54,15 @@ fn sum_of_reciprocals(start: f64, count: u32) -> f64 {
 }
 
 /// `ln(1/p)` for the probability `p = 10⁻¹²/2` with which each side of a declared range may fail.
+/// It is `ln(2·10¹²)`, rounded up.
 pub(crate) const LN_RANGE_ODDS: f64 = 28.325;
 
 /// A deviation that a sum of independent values in `[0, 1]` exceeds with probability at most
 /// `exp(−ln_odds)`, by Bernstein's inequality. It holds on each side of the mean. `variance` is
 /// that of the sum.
 pub(crate) fn bernstein(variance: f64, ln_odds: f64) -> f64 {
+    // The inequality bounds the chance of a deviation `t` by `exp(−t²/(2·variance + 2t/3))`.
+    // Equating that with `exp(−ln_odds)` gives a quadratic in `t`, and this is its positive root.
     let third = ln_odds / 3.0;
     third + (third * third + 2.0 * variance * ln_odds).sqrt()
 }

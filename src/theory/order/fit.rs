@@ -1,7 +1,7 @@
 //! The best monotone classifier, as a minimum cut.
 //!
-//! Opposite labels at one location cancel. What is left of the negative weight flows down to the
-//! positive weight that it dominates: every unit of flow is a *violation*, which costs any
+//! Opposite labels at one location cancel. What is left of the negative weight then flows down to
+//! the positive weight that it dominates: every unit of flow is a *violation*, which costs any
 //! classifier one error. This is the maximum closure of J.-C. Picard, Management Science 22(11),
 //! 1976.
 //!
@@ -14,7 +14,7 @@ use super::flow::{Terminals, max_flow};
 use super::{Cone, KdTree, Locations, RemainingSlots};
 
 /// Finds the classifier whose positive locations have the greatest sum of `gains`, and of several
-/// the least. Returns its minimal positive locations.
+/// the one with the fewest positive locations. Returns its minimal positive locations.
 pub(crate) fn best_fit(locations: &Locations, gains: &[i128]) -> Vec<u32> {
     let net_label = |location: u32| {
         let gain = gains[location as usize];
@@ -79,7 +79,8 @@ impl MinimumCut {
 }
 
 /// A minimum cut, and `k*` disjoint pairs of elements `[negative, positive]` in which the negative
-/// dominates or equals the positive. Each proves the other optimal.
+/// dominates or equals the positive. Every classifier errs on each pair, and the cut's classifier
+/// makes no further error. So the cut and the pairs prove each other optimal.
 pub(crate) fn cut_and_violations(
     locations: &Locations,
     is_positive: impl Fn(u32) -> bool,

@@ -36,7 +36,8 @@ pub(super) struct Flow<W> {
     pub(super) sink_side_demands: Vec<bool>,
 }
 
-/// Sends as much as possible along the unbounded arcs `p → q` with `p ≻ q`, in `O(d·n)` memory.
+/// Sends as much as possible along the unbounded arcs from each supply `p` to each demand `q` that
+/// `p` strictly dominates, in `O(d·n)` memory.
 pub(super) fn max_flow<W: PrimInt>(
     locations: &Locations,
     supplies: Terminals<W>,
@@ -76,7 +77,7 @@ struct Network<'a, W> {
     demands: Vec<Demand<W>>,
     /// The supplies that wait to push their excess, first in, first out.
     active: VecDeque<u32>,
-    /// Scratch space for the apex of the cone that is being searched.
+    /// Scratch space for the *apex*: the point above or below which a search looks.
     apex: Vec<i32>,
 }
 
@@ -122,7 +123,8 @@ impl<'a, W: PrimInt> Network<'a, W> {
 
     /// Discharges the active supplies in turn, until it is time for the next global relabelling.
     fn discharge_active(&mut self) {
-        // With this budget, about as much work goes into pushes as goes into a global relabelling.
+        // The budget is a rough choice, which affects only the time. With it, about as much work
+        // goes into pushes as goes into a global relabelling.
         let mut searches_left = self.excess.len() / 2 + 1;
         while searches_left > 0
             && let Some(p) = self.active.pop_front()
@@ -152,6 +154,7 @@ impl<'a, W: PrimInt> Network<'a, W> {
     /// Pushes `p`'s excess to the demands of the lowest level under it, if that level is below
     /// `ceiling`. Returns the number of searches in the tree.
     fn discharge(&mut self, p: usize, mut ceiling: i32) -> usize {
+        // Search strictly below `p`.
         self.set_apex(self.supply_tree.items()[p], -1);
         let mut searches = 0;
         while !self.excess[p].is_zero() && self.supply_levels[p] < ceiling {
@@ -262,6 +265,7 @@ impl<'a, W: PrimInt> Network<'a, W> {
             // come early.
             frontier.sort_unstable();
             for q in std::mem::take(&mut frontier) {
+                // Search strictly above `q`.
                 self.set_apex(self.demand_tree.items()[q as usize], 1);
                 unseen.drain(Cone::Above, &self.apex, |p| {
                     self.supply_levels[p] = level;

@@ -1,5 +1,6 @@
 //! The levels of the demands in a maximum flow, indexed so that a supply quickly finds the lowest
-//! level among the demands that it dominates.
+//! level among the demands that it dominates. `flow.rs` defines supplies, demands and levels, and
+//! [`KdTree`] defines layers, nodes and entries.
 
 use std::ops::Range;
 
@@ -54,7 +55,7 @@ impl<'t> LevelIndex<'t> {
 
     /// Of the slots `⪯ z`, one of the lowest level, if that level is below `range.end`.
     ///
-    /// The caller knows that none of them has a level below `range.start`. High slots are
+    /// The caller knows that no such slot has a level below `range.start`. High slots are
     /// preferred, since fewer other points can use them.
     pub(super) fn lowest_under(&self, z: &[i32], mut range: Range<i32>) -> Option<usize> {
         let mut found = None;

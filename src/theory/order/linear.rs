@@ -12,7 +12,7 @@ use std::cmp::Ordering;
 use super::decimal::{DecimalCoordinate, orientation};
 
 /// Relative rounding errors add up only while they are small. From this sum on, a slant's float is
-/// not trusted.
+/// not trusted, and crossings are compared exactly. The value is a rough choice.
 const MAX_RELATIVE_ERROR: f64 = 0.1;
 
 /// A point in the plane, with finite coordinates.
@@ -93,6 +93,7 @@ impl<'a> Crossing<'a> {
             relative_error(point.x(), pivot.x(), dx) + relative_error(point.y(), pivot.y(), dy);
         // A quotient that is not a normal float has lost its digits.
         let slant_error = if slant.is_normal() && error < MAX_RELATIVE_ERROR {
+            // The factor 2 covers the products of errors, which their sum leaves out.
             2.0 * error * slant
         } else {
             f64::INFINITY

@@ -1,5 +1,6 @@
 //! A multiset of points, reduced to its distinct locations and their ranks. A *location* is a
-//! position in space, and its *members* are the elements that are tied there.
+//! position in space, and its *members* are the elements that are tied there. A location's *rank*
+//! in a dimension is its position when all locations are sorted by that coordinate.
 
 /// The distinct locations of a multiset, numbered in lexicographic order.
 ///

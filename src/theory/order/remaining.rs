@@ -1,5 +1,6 @@
 //! A shrinking set of points, from which all that lies above or below a given point can be removed
-//! at once. RPE keeps its unlabelled points in one.
+//! at once. The paper's algorithm RPE keeps its unlabelled points in such a set. [`KdTree`] defines
+//! layers, nodes and entries.
 
 use super::lanes::{FAN_OUT, set_bits};
 use super::tree::{Cone, KdTree};

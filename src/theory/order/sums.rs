@@ -1,4 +1,5 @@
-//! The total weight of the points that lie above or below a given point.
+//! The total weight of the points that lie above or below a given point. [`KdTree`] defines layers,
+//! nodes and entries.
 
 use super::lanes::{FAN_OUT, mask_where, set_bits};
 use super::tree::{Cone, KdTree};

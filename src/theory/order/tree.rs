@@ -17,7 +17,8 @@ pub(crate) enum Cone {
     Below,
 }
 
-/// An index of *items*, which are numbers of elements or of locations with `d` ranks each.
+/// An index of *items*, which are numbers of elements or of locations with `d` ranks each. A rank
+/// stands for a coordinate: it is the position in that dimension's sorted order.
 ///
 /// The items are laid out in a row of *slots*, so that neighbouring slots are close in space. The
 /// tree above them needs no pointers. Layer 0 has an *entry* for each slot. Each run of [`FAN_OUT`]

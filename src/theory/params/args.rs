@@ -16,7 +16,8 @@ use crate::error::{Error, Result};
 pub struct Args(pub(crate) BTreeMap<String, Value>);
 
 impl Args {
-    /// The value of `name` as `read` converts it. `kind` names the wanted kind in the error.
+    /// The value of `name` as `read` converts it. `kind` is the word for the wanted kind of value,
+    /// such as "count", and only appears in the error.
     fn get<'a, T>(
         &'a self,
         name: &str,

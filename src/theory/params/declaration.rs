@@ -19,7 +19,8 @@ pub(crate) struct Declaration {
     /// mix.
     pub(crate) revision: u32,
     pub(crate) params: Vec<Param>,
-    /// Whether a user's program added it. A later release may have a built-in one of the same name.
+    /// Whether a user's program added this family or algorithm. A later release may have a built-in
+    /// one of the same name.
     #[cfg(feature = "harness")]
     pub(crate) is_added: bool,
 }
@@ -38,7 +39,7 @@ impl Declaration {
     }
 
     /// Picks the one called `name` from `all` built-in families or algorithms. `noun` is the word
-    /// for them in the error.
+    /// "family" or "algorithm", for the error.
     pub(crate) fn find<T>(
         noun: &str,
         name: &str,

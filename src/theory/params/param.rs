@@ -117,8 +117,8 @@ impl<'a> Param {
         Self::new(name, ParamKind::Text, help)
     }
 
-    /// Gives a number its default. At that value it enters no seed, so a parameter can be added
-    /// with a default that keeps the old behaviour, and stored trials stay valid.
+    /// Gives a number its default. At that value the parameter enters no seed, so a parameter can
+    /// be added with a default that keeps the old behaviour, and stored trials stay valid.
     #[must_use]
     pub fn default(self, value: f64) -> Self {
         let value = if matches!(self.kind, ParamKind::Count { .. }) {

@@ -39,7 +39,8 @@ enum LabelRule {
         size: u64,
         /// The number of positives below each location, and then on the whole chain.
         below: Box<[u64]>,
-        /// Variant `j` shuffles location `j`. The elements that it puts first are the positives.
+        /// `order.variant(j)` shuffles location `j`. The elements that this shuffle puts first are
+        /// the positives.
         order: Permutation,
     },
 }
@@ -195,7 +196,7 @@ impl ChainLabels {
         positives_below + negatives_above
     }
 
-    /// The least error of any threshold that splits no location: the chain's share of `k*`.
+    /// The least error of any threshold that splits no location: what the chain adds to `k*`.
     #[inline]
     pub(super) fn least_error(&self, span: ChainSpan) -> u64 {
         if let LabelRule::Threshold(threshold) = self.0
@@ -212,8 +213,9 @@ impl ChainLabels {
     /// The thresholds at which the error can turn from falling to rising, or back. None splits a
     /// location, and they come in no order and may repeat.
     ///
-    /// Between them the error is monotone or has period 2. So on any range of thresholds, its
-    /// extremes lie at turning points, or within one location of the range's ends.
+    /// Between two such *turning points*, the error is monotone or has period 2. So on any range of
+    /// thresholds, the error's extremes lie at turning points, or within one location of the
+    /// range's ends.
     pub(super) fn turning_points(&self, span: ChainSpan) -> impl Iterator<Item = u64> {
         let ChainSpan { len, size, .. } = span;
         // Each rule fills one of three lists, so that all give one type of iterator.

@@ -6,8 +6,12 @@
 //! `|D(h) − Δ| ≤ (ε/4)·err(h)` for every `h`. That holds exactly if no two of these intervals for
 //! `Δ` are disjoint. So the least `ε/4` is the largest `(D(h₁) − D(h₂))/(err(h₁) + err(h₂))`.
 //!
-//! Dinkelbach's iteration finds that ratio, with two weighted fits to a step ("On nonlinear
-//! fractional programming", Management Science 13(7), 1967).
+//! Dinkelbach's iteration finds the largest quotient ("On nonlinear fractional programming",
+//! Management Science 13(7), 1967). A quotient exceeds a number `c` exactly if `(D(h₁) − c·err(h₁))
+//! + (−D(h₂) − c·err(h₂)) > 0`. Each bracket depends on one classifier, and one weighted fit
+//! maximises it. The quotient of the two maximisers is the next `c`.
+//!
+//! A classifier's *score* is the pair of its deviation and its error.
 
 use super::geometry::chain::ChainSpan;
 use super::instance::InstanceLabels;
@@ -86,15 +90,15 @@ impl Instance {
 /// Dinkelbach's iteration. `maximiser(sign, c)` scores a classifier that maximises
 /// `sign·D − c·err`, where `sign` is 1 or −1.
 fn least_eps(maximiser: impl Fn(f64, f64) -> ClassifierScore) -> f64 {
-    // `c` is the largest ratio so far. It rises strictly among finitely many values, to `ε/4`.
+    // `c` is the largest quotient so far. It rises strictly among finitely many values, to `ε/4`.
     let mut c = 0.0;
     loop {
         let h1 = maximiser(1.0, c);
         let h2 = maximiser(-1.0, c);
-        let ratio = (h1.deviation - h2.deviation) / (h1.error + h2.error);
+        let quotient = (h1.deviation - h2.deviation) / (h1.error + h2.error);
         // Two classifiers without error give NaN, which ends the loop too.
-        if ratio > c {
-            c = ratio;
+        if quotient > c {
+            c = quotient;
         } else {
             return 4.0 * c;
         }
@@ -121,7 +125,7 @@ fn maximiser_on_chains(candidates: &[Vec<ClassifierScore>], sign: f64, c: f64) -
 /// The scores of those thresholds of a chain at which any `±D − c·err` can be greatest. `votes` are
 /// the sample's on this chain, ascending.
 fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Vec<ClassifierScore> {
-    // `werr` changes only at the votes. Between two of them, `err` has its extremes at turning
+    // `werr` changes only at the votes. Between two votes, `err` has its extremes at turning
     // points or within one location of the votes.
     let thresholds_around = |vote: &Vote| {
         let location = (vote.element - span.start) / span.size;

@@ -6,7 +6,7 @@ use super::point_labels::PointLabels;
 use super::{ChainLabels, Chains, Classifier, Geometry, Label, Optimum, Points, Vote};
 use crate::error::{Error, Result};
 
-/// An input of Problem 1: a geometry, with a label for each element. Cloning is cheap.
+/// An input of the paper's Problem 1: a geometry, with a label for each element. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Instance {
     geometry: Geometry,
@@ -88,7 +88,8 @@ impl Instance {
         }
     }
 
-    /// The certificate of `k*`. Only an instance on points has one.
+    /// An optimal classifier, with the proof that no error is below `k*`. `None` for an instance on
+    /// chains.
     ///
     /// # Example
     /// ```

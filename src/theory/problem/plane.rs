@@ -1,5 +1,5 @@
-//! Linear classifiers on a geometry. It is seen as distinct points in the plane, where chains lie
-//! as they do in a point file. The fit itself is in `order/linear.rs`.
+//! Linear classifiers on a geometry. The geometry is seen as distinct points in the plane, where
+//! chains lie as they do in a point file. The fit itself is in `order/linear.rs`.
 
 use super::instance::InstanceLabels;
 use super::{Chains, Classifier, Geometry, Instance, Points, Shape, Vote};
@@ -79,6 +79,7 @@ impl<'g> Plane<'g> {
     /// The linear classifier of least weighted error. Of several, it calls the fewest voted
     /// locations positive. `None` stands for calling everything negative.
     pub(crate) fn best_line(&self, votes: &[Vote]) -> Option<LinearClassifier> {
+        // A location without a vote keeps `None`, and is left out of the fit.
         let mut gains = vec![None; self.locations.len()];
         for vote in votes {
             *gains[self.location_of(vote.element)].get_or_insert(0) += vote.gain;
@@ -92,7 +93,8 @@ impl<'g> Plane<'g> {
         best_line(&voted)
     }
 
-    /// The monotone classifier that agrees with a line on all elements.
+    /// The monotone classifier that agrees with a line on all elements. No line stands for calling
+    /// everything negative.
     pub(crate) fn classifier(&self, line: Option<LinearClassifier>) -> Classifier {
         let Some(line) = line else {
             return Classifier::default();
@@ -123,7 +125,7 @@ impl<'g> Plane<'g> {
             return Some(ALL_NEGATIVE);
         };
 
-        // Scale the direction so that `a + b = 1`.
+        // The line's slant is `b/a`. Scale `a` and `b` so that `a + b = 1`.
         let is_one_dimensional =
             matches!(self.geometry, Geometry::Points(points) if points.d() == 1);
         let slant = if is_one_dimensional { 0.0 } else { line.slant };
@@ -136,6 +138,8 @@ impl<'g> Plane<'g> {
         for (_, point) in &self.locations {
             let ax = a * point.x();
             let by = b * point.y();
+            // The factor 4 is a margin over the few roundings in `a·x + b·y`, each of which is at
+            // most half an `EPSILON` of the terms.
             let rounding = 4.0 * f64::EPSILON * (ax.abs() + by.abs()) + f64::MIN_POSITIVE;
             if line.is_positive(point) {
                 lowest_positive = lowest_positive.min(ax + by - rounding);

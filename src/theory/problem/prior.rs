@@ -1,5 +1,5 @@
-//! A family's distribution of inputs, in the forms from which `bounds` can find the optimal
-//! algorithm for it.
+//! A family's *prior*: the probability with which it draws each of its inputs. The prior is held in
+//! the forms from which `bounds` can find the family's optimal algorithm.
 
 #![cfg_attr(
     not(feature = "harness"),
@@ -49,7 +49,8 @@ impl WeightedInputs {
 /// A list that is made only on request, because it may be far too long to make.
 #[derive(Clone)]
 pub(crate) struct LazyList<T> {
-    /// The number of items that would have to be made. A search looks at it first.
+    /// The number of items that would have to be made. A search checks this count against its limit
+    /// before it asks for the list.
     pub(crate) count: f64,
     make: Arc<dyn Fn() -> Result<T> + Send + Sync>,
 }

@@ -1,4 +1,7 @@
 //! What is known of a family's instances before any is drawn.
+//!
+//! The `BYTES_PER_` constants are rough allowances, and not exact sizes. They only feed the
+//! estimate of the memory that a trial needs.
 
 use std::ops::RangeInclusive;
 
@@ -8,8 +11,8 @@ use super::{ChainGroup, Chains, Geometry, Prior};
 /// for it.
 const BYTES_PER_CHAIN: f64 = 96.0;
 
-/// The bytes that are budgeted for each point in any dimension: its share of the indexes and the
-/// flow.
+/// The bytes that are budgeted for each point in any dimension: its entries in the indexes, and in
+/// the maximum flow that finds `k*`.
 const BYTES_PER_POINT: f64 = 120.0;
 
 /// The further bytes for each coordinate: the float, its rank, and their copies while indexes are
@@ -18,8 +21,9 @@ const BYTES_PER_COORDINATE: f64 = 24.0;
 
 /// What all instances of a family with given parameters have in common.
 ///
-/// A shape lets an algorithm refuse a cell before the first trial, and bounds the range of `error`
-/// and `ratio` for their intervals.
+/// A shape lets an algorithm refuse a cell before the first trial, and bounds two columns of the
+/// results: `error`, the number of elements that a trial's classifier gets wrong, and `ratio`,
+/// which is `error/k*`. The confidence intervals of their means need those bounds.
 #[derive(Clone, Debug)]
 pub struct Shape {
     /// The number of elements.
@@ -34,10 +38,11 @@ pub struct Shape {
     pub(crate) k_star: RangeInclusive<u64>,
     /// Whether trials report the width `w`, which on points takes a decomposition into chains.
     pub(crate) reports_width: bool,
-    /// The bias `γ`, if each location has a rate of `(1 ± γ)/2` at which its labels are
-    /// independently positive.
+    /// The bias `γ`, if the labels at each location are independently positive with the chance
+    /// `(1 + γ)/2` or `(1 − γ)/2`. `None` for any other family.
     pub(crate) bias: Option<f64>,
-    /// The distribution of the inputs, as far as a search for the optimal algorithm can use it.
+    /// The *prior*: the probability with which the family draws each of its inputs. Only the search
+    /// for the optimal algorithm, in `bounds/optimum/`, uses it. It is empty by default.
     pub(crate) prior: Prior,
     /// Roughly the bytes that one instance takes, with its indexes and solvers.
     pub(crate) bytes: f64,
@@ -70,10 +75,15 @@ impl Shape {
         }
     }
 
-    /// Narrows the bounds on `k*`, which start as `0..=n/2`. They must hold surely, or fail with
-    /// probability under 10⁻¹². A trial outside them makes the claims that rest on them
-    /// inconclusive, and fails if they are one value. Without a positive lower bound, `ratio` has
-    /// no upper confidence limit.
+    /// Narrows the bounds on `k*`, which start as `0..=n/2` because one of the two constant
+    /// classifiers errs on at most half of the elements.
+    ///
+    /// The bounds must hold surely, or fail with probability under 10⁻¹². If a trial's `k*` lies
+    /// outside the bounds, every claim that rests on them is inconclusive. If the bounds are a
+    /// single value, such a trial fails.
+    ///
+    /// Without a positive lower bound on `k*`, the column `ratio`, which is `error/k*`, has no
+    /// upper confidence limit.
     #[must_use]
     pub fn k_star(self, bounds: RangeInclusive<u64>) -> Self {
         let high = (*bounds.end()).min(self.n / 2);
@@ -116,7 +126,8 @@ impl Shape {
     }
 
     /// A number of probes on all chains together, where `probes` gives that number for one chain of
-    /// a group. On points it is `n`, which no cost exceeds.
+    /// a [`ChainGroup`], which is a run of chains with the same length and ties. On points the
+    /// result is `n`, which no cost exceeds.
     pub(crate) fn sum_over_chains(&self, probes: impl Fn(ChainGroup) -> f64) -> f64 {
         let Some(chains) = self.as_chains() else {
             return self.n as f64;

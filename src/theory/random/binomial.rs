@@ -5,11 +5,12 @@
 
 use super::Random;
 
-/// The least mean `n·p` for which BTRS is valid. Below it, inversion takes only a few steps.
+/// The least mean `n·p` for which Hörmann's rejection method, BTRS, is valid. Below it, inversion
+/// takes only a few steps.
 const MIN_REJECTION_MEAN: f64 = 10.0;
 
-/// The greatest count that inversion tries. At its means the mass beyond is under 10⁻⁶⁰, so only
-/// rounding can get there.
+/// The greatest count that inversion tries. At a mean below [`MIN_REJECTION_MEAN`], the mass beyond
+/// is under 10⁻⁶⁰, so only rounding can get there.
 const MAX_INVERSION_COUNT: u64 = 100;
 
 /// From this `k` on, three terms of Stirling's series are right to 10⁻¹².
@@ -39,7 +40,9 @@ impl Random {
             if u < 1.0 - n as f64 * p {
                 return 0;
             }
-            let mut mass = libm::exp(n as f64 * libm::log1p(-p));
+            // The mass of 0 is `(1 − p)^n`.
+            let ln_failure = libm::log1p(-p);
+            let mut mass = libm::exp(n as f64 * ln_failure);
             for k in 0..=n.min(MAX_INVERSION_COUNT) {
                 if u < mass {
                     return k;
@@ -51,7 +54,9 @@ impl Random {
     }
 
     /// Transformed rejection with a squeeze: BTRS in W. Hörmann, "The generation of binomial random
-    /// variates", J. Stat. Comput. Simul. 46, 1993. The letters and the constants are his.
+    /// variates", J. Stat. Comput. Simul. 46, 1993. The letters and the constants are Hörmann's.
+    /// The *hat* is the curve above the masses from which counts are proposed, and the *squeeze* is
+    /// a region that is known to lie below the masses.
     ///
     /// This version works on the offset from the mode `m`, so that nothing cancels at large `n`.
     fn binomial_by_rejection(&mut self, n: f64, p: f64) -> u64 {
@@ -78,10 +83,12 @@ impl Random {
             }
 
             // Otherwise compare a uniform height under the hat with the mass of `k`.
-            let ln_height = libm::log(v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b));
+            let height = v * (2.83 + 5.1 / b) * sd / (a / (us * us) + b);
+            let ln_height = libm::log(height);
             let stirling_errors = stirling_error(m) + stirling_error(n - m)
                 - stirling_error(k)
                 - stirling_error(n - k);
+            // `ln(Pr[k]/Pr[m])`, with Stirling's formula for each of the four factorials.
             let ln_mass_over_mode = offset * libm::log(p * (n - k + 1.0) / (q * (k + 1.0)))
                 - (m + 0.5) * libm::log1p(offset / (m + 1.0))
                 - (n - m + 0.5) * libm::log1p(-offset / (n - m + 1.0))

@@ -4,11 +4,12 @@
 use super::Random;
 
 /// Collisions are drawn one by one while `balls²/bins`, or the number of balls, is at most this.
-/// Either bounds the mean number of steps that it takes.
+/// Either number bounds the mean steps of that method. The value is a rough choice: any gives the
+/// same law.
 const MAX_COLLISION_STEPS: u64 = 16;
 
 /// A Poisson round aims this many standard deviations below the balls that are left, so that it is
-/// seldom discarded for throwing too many.
+/// seldom discarded for throwing too many. The value is a rough choice: any gives the same law.
 const POISSON_MARGIN: f64 = 1.5;
 
 impl Random {
@@ -39,8 +40,9 @@ impl Random {
                 empty -= balls - self.collisions(balls, empty);
                 break;
             }
-            let rate = ((b - POISSON_MARGIN * b.sqrt()) / empty as f64).min(1.0);
-            let (filled, thrown) = self.poisson_throws(empty, rate);
+            let target_balls = b - POISSON_MARGIN * b.sqrt();
+            let balls_per_bin = (target_balls / empty as f64).min(1.0);
+            let (filled, thrown) = self.poisson_throws(empty, balls_per_bin);
             if thrown <= balls {
                 // Of the other balls, only those that miss the filled bins matter.
                 balls = self.hits(balls - thrown, empty - filled, empty);
@@ -50,17 +52,19 @@ impl Random {
         bins - empty
     }
 
-    /// Gives each bin a Poisson number of balls with mean `rate ≤ 1`. Returns the number of
+    /// Gives each bin a Poisson number of balls with a `mean` of at most 1. Returns the number of
     /// occupied bins, and the number of balls.
-    fn poisson_throws(&mut self, bins: u64, rate: f64) -> (u64, u64) {
-        let filled = self.binomial(bins, -libm::expm1(-rate));
+    fn poisson_throws(&mut self, bins: u64, mean: f64) -> (u64, u64) {
+        // A bin stays empty with the chance `exp(−mean)`.
+        let fill_chance = -libm::expm1(-mean);
+        let filled = self.binomial(bins, fill_chance);
         // The number of balls is the sum, over `j ≥ 1`, of the bins that hold at least `j`.
         let mut at_least_j = filled;
         let mut thrown = 0;
         let mut j = 1.0;
         while at_least_j > 0 {
             thrown += at_least_j;
-            let odds = poisson_tail_odds(rate, j);
+            let odds = poisson_tail_odds(mean, j);
             at_least_j = self.binomial(at_least_j, odds / (1.0 + odds));
             j += 1.0;
         }
@@ -90,15 +94,15 @@ impl Random {
     }
 }
 
-/// `Pr[X > j] / Pr[X = j]` for a Poisson `X` with mean `rate`. It is summed as a series, because a
-/// difference of tails would cancel.
-fn poisson_tail_odds(rate: f64, j: f64) -> f64 {
+/// `Pr[X > j] / Pr[X = j]` for a Poisson `X` with the given `mean`. The quotient is summed as a
+/// series, because a difference of tails would cancel.
+fn poisson_tail_odds(mean: f64, j: f64) -> f64 {
     let mut odds = 0.0;
     let mut term = 1.0;
     let mut i = j;
     while term > odds * f64::EPSILON {
         i += 1.0;
-        term *= rate / i;
+        term *= mean / i;
         odds += term;
     }
     odds

@@ -16,9 +16,9 @@ pub(crate) use permutation::Permutation;
 /// The source of randomness of families and algorithms: xoshiro256++, by Blackman and Vigna.
 ///
 /// `Random` is a generator of [`rand`], so every distribution of that crate and of [`rand_distr`]
-/// works with it. Its own methods give the same numbers on every platform and in every release.
-/// Theirs may not: many call the platform's `ln` or `exp`, and a new major version may draw
-/// differently.
+/// works with it. The methods of `Random` itself give the same numbers on every platform and in
+/// every release. The distributions of those crates may not: many call the platform's `ln` or
+/// `exp`, and a new major version may draw differently.
 ///
 /// # Example
 /// ```

@@ -28,10 +28,10 @@ impl Permutation {
         }
     }
 
-    /// One of many independent permutations of the same things. Number 0 is this one.
-    pub(crate) fn variant(self, number: u64) -> Self {
+    /// One of many independent permutations of the same things. Variant 0 is this permutation.
+    pub(crate) fn variant(self, index: u64) -> Self {
         Self {
-            key: self.key ^ mix(number),
+            key: self.key ^ mix(index),
             ..self
         }
     }
@@ -48,16 +48,17 @@ impl Permutation {
         let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
         let low_bits = bits / 2;
         let high_bits = bits - low_bits;
-        // The round function: `bits` pseudo-random bits from the key, the round and one half.
-        let round = |number: u64, half: u64, bits: u32| {
-            mix(self.key ^ (number << 32 | half)) >> (u64::BITS - bits)
+        // The round function: `output_bits` pseudo-random bits from the key, the round and one
+        // half.
+        let round = |round_index: u64, half: u64, output_bits: u32| {
+            mix(self.key ^ (round_index << 32 | half)) >> (u64::BITS - output_bits)
         };
         loop {
             let mut high = index >> low_bits;
             let mut low = index & ((1 << low_bits) - 1);
-            for number in 0..Self::DOUBLE_ROUNDS {
-                high ^= round(2 * number, low, high_bits);
-                low ^= round(2 * number + 1, high, low_bits);
+            for pass in 0..Self::DOUBLE_ROUNDS {
+                high ^= round(2 * pass, low, high_bits);
+                low ^= round(2 * pass + 1, high, low_bits);
             }
             index = high << low_bits | low;
             if index < self.len {

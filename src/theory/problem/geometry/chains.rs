@@ -89,13 +89,13 @@ impl Chains {
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
     pub fn new(groups: impl IntoIterator<Item = (u64, u64, bool)>) -> Result<Self> {
-        let group = |(count, len, tied)| ChainGroup {
+        let to_group = |(count, len, tied)| ChainGroup {
             count,
             len,
             size: if tied { len } else { 1 },
             tied,
         };
-        Self::from_groups(groups.into_iter().map(group))
+        Self::from_groups(groups.into_iter().map(to_group))
     }
 
     /// The chains of some groups, in their order. Fails as [`new`](Self::new) does.
@@ -207,8 +207,8 @@ impl Chains {
         }
     }
 
-    /// The classifier with the greatest gain from `votes`, and of several the least. The votes must
-    /// be sorted by element.
+    /// The classifier with the greatest gain from `votes`. Of several, it is the one that calls the
+    /// fewest elements positive. The votes must be sorted by element.
     ///
     /// Chains do not constrain each other, so each is fitted on its own.
     pub(super) fn best_fit(&self, mut votes: &[Vote]) -> Classifier {

@@ -82,7 +82,8 @@ impl Geometry {
         Ok(self.weighted_fit(&mut votes))
     }
 
-    /// The classifier of least weighted error, and of several the least. May reorder the votes.
+    /// The classifier of least weighted error. Of several, it is the one that calls the fewest
+    /// elements positive. May reorder the votes.
     pub(crate) fn weighted_fit(&self, votes: &mut [Vote]) -> Classifier {
         match self {
             Self::Chains(chains) => {

@@ -39,7 +39,8 @@ struct IndexedPoints {
 }
 
 impl Points {
-    /// The greatest number of points. Their ranks must fit into an `i32`.
+    /// The greatest number of points. A point's position in a sorted order must fit into an `i32`,
+    /// so this is 2^31 rounded down.
     pub(crate) const MAX_LEN: u64 = 2_000_000_000;
 
     /// Points from their coordinates, row after row. `-0.0` equals `0.0`, and infinities order as
@@ -113,7 +114,8 @@ impl Points {
             .get_or_init(|| Locations::new(self.0.d, &self.0.coordinates))
     }
 
-    /// An element's rank in each dimension, by which the tree is searched.
+    /// An element's rank in each dimension: the position of its location when all locations are
+    /// sorted by that coordinate. The tree is searched by these ranks.
     #[inline]
     pub(crate) fn ranks(&self, element: u64) -> &[i32] {
         let locations = self.locations();
@@ -202,7 +204,8 @@ impl Points {
         Classifier::above(locations.iter().map(first_member))
     }
 
-    /// The classifier with the greatest gain from `votes`, and of several the least.
+    /// The classifier with the greatest gain from `votes`. Of several, it is the one that calls the
+    /// fewest elements positive.
     ///
     /// The chains of a decomposition constrain each other, so this is one minimum cut over all
     /// votes.

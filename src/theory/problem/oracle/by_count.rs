@@ -2,7 +2,7 @@
 //! the sample.
 //!
 //! Tied elements differ only in their labels. So it is enough to draw how many of each label the
-//! sample holds, and how many of those had not been probed before.
+//! sample holds, and how many of the sampled elements had not been probed before.
 
 use crate::theory::problem::Label;
 use crate::theory::random::{Permutation, Random};
@@ -58,7 +58,8 @@ impl std::ops::Add for LabelCounts {
     }
 }
 
-/// A location that is probed by count. It records only how many of its elements that has probed.
+/// A location that is probed by count. It records how many elements of each label have been probed
+/// in that way, but not which.
 pub(super) struct CountedLocation {
     probed: LabelCounts,
     unprobed: LabelCounts,
@@ -133,7 +134,8 @@ impl CountedLocation {
 
     /// Whether the `index`-th element of a label is among those that were probed by count.
     ///
-    /// Given their labels, those elements are a uniform subset, and so the start of a random order.
+    /// Among the elements of one label, the probed ones are a uniform subset. So they can be taken
+    /// to be the first in a random order.
     pub(super) fn has_probed(&self, label: Label, index: u64) -> bool {
         let all = self.probed + self.unprobed;
         let order = self

@@ -22,8 +22,8 @@ pub(super) struct Ledger {
     may_repeat: bool,
     /// The length of the log when its repeats were last dropped.
     settled_len: usize,
-    /// For a trace: the elements in the order of their recording, with repeats. It lacks those from
-    /// `log[settled_len..]`.
+    /// For a trace: the elements in the order of their recording, with repeats. The elements of
+    /// `log[settled_len..]` are not in it yet. `None` if no trace is kept.
     history: Option<Vec<u64>>,
 }
 
@@ -33,7 +33,7 @@ impl Ledger {
     const GROWTH_FACTOR: usize = 4;
 
     /// The entries that the log may grow by in any case (128 MiB), so that most trials sort only
-    /// once.
+    /// once. Both constants are rough choices, which affect only time and memory.
     const SPARE_ENTRIES: usize = 1 << 24;
 
     /// A ledger that also keeps the order, and the repeats.

@@ -35,7 +35,8 @@ pub struct Oracle<'a> {
     ledger: Ledger,
     /// The locations that were probed by count, each under its lowest element.
     counted: BTreeMap<u64, CountedLocation>,
-    /// The calls so far, if they are traced. The latest single probes are still in the ledger.
+    /// The calls so far, or `None` if calls are not traced. The latest single probes are still in
+    /// the ledger.
     trace: Option<Vec<OracleCall>>,
 }
 
@@ -141,6 +142,7 @@ impl<'a> Oracle<'a> {
     /// Every call on an oracle that was made by [`tracing`](Self::tracing), in order.
     #[cfg(feature = "harness")]
     pub(crate) fn into_trace(mut self) -> Vec<OracleCall> {
+        // No call follows, so this only adds the last single probes.
         self.extend_trace(None);
         self.trace.unwrap_or_default()
     }
