@@ -1,9 +1,17 @@
 //! The optimal cost on the family `bernoulli` in the limit `n/w → ∞`, and bounds for a finite `n`.
 //!
-//! In that limit an algorithm must tell, at each location, whether labels are positive at the rate
-//! `μ = (1 − γ)/2` or `μ = (1 + γ)/2`. The cheapest way is the sequential probability ratio test
-//! (Wald and Wolfowitz, "Optimum character of the sequential probability ratio test", Ann. Math.
-//! Stat. 19(3), 1948). It probes until one label has a certain *lead* over the other.
+//! The family has `w` incomparable locations of `n/w` elements each. At each location, labels are
+//! positive at the rate `μ = (1 − γ)/2` or `μ = (1 + γ)/2`, where `γ` is the *bias*. An algorithm
+//! has an *expected ratio* of `1 + ε` if its mean error is at most `1 + ε` times the mean `k*`.
+//!
+//! In the limit, a location adds the fraction `(1 − γ)/2` of its elements to `k*`, and a wrong
+//! guess of its `μ` adds the fraction `γ` to the error. So the expected ratio allows a wrong guess
+//! with the chance `p = ε(1 − γ)/(2γ)`.
+//!
+//! The cheapest way to guess so well is the sequential probability ratio test (Wald and Wolfowitz,
+//! "Optimum character of the sequential probability ratio test", Ann. Math. Stat. 19(3), 1948).
+//! That test probes until one label has a certain *lead* `b`: it has been seen `b` times more often
+//! than the other label.
 
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
@@ -28,7 +36,7 @@ pub(crate) struct SequentialLimit {
 }
 
 /// The limit counts as a good estimate for a finite `n` if it is proved to be at most this many
-/// times the optimum there.
+/// times the optimum there. The 1% is a rough choice.
 const MAX_LIMIT_OVER_OPTIMUM: f64 = 1.01;
 
 /// The limit assumes that a location's majority label is its likelier one. That counts as safe from
@@ -36,6 +44,7 @@ const MAX_LIMIT_OVER_OPTIMUM: f64 = 1.01;
 const MAJORITY_MARGIN: f64 = 10.0;
 
 /// The greatest lead for which the cost is found as a fraction, whose digits grow with the lead.
+/// The value is a rough choice.
 const MAX_EXACT_LEAD: i32 = 100;
 
 /// Value iteration stops when no value rises by this much. Stopping early only weakens its bound.
@@ -102,14 +111,15 @@ impl SequentialLimit {
     pub(crate) fn least_n(&self) -> f64 {
         let w = self.w as f64;
         let is_close = |m: f64| self.cost <= MAX_LIMIT_OVER_OPTIMUM * self.lower_bound(m * w);
-        let least = (MAJORITY_MARGIN / (self.gamma * self.gamma)).ceil();
+        let majority_size = (MAJORITY_MARGIN / (self.gamma * self.gamma)).ceil();
         // Double the size of a location until it is large enough, and then bisect.
-        let mut too_small = least - 1.0;
-        let mut large_enough = least;
+        let mut too_small = majority_size - 1.0;
+        let mut large_enough = majority_size;
         while large_enough.is_finite() && !is_close(large_enough) {
             too_small = large_enough;
             large_enough *= 2.0;
         }
+        // Each step halves the range, so one step for each bit of a float is enough.
         for _ in 0..f64::MANTISSA_DIGITS {
             let middle = too_small.midpoint(large_enough).ceil();
             if is_close(middle) {
@@ -122,7 +132,8 @@ impl SequentialLimit {
     }
 }
 
-/// The paper's `M`, below which Lemma 17 says a test errs with probability over 1/3.
+/// The paper's `M`: the number of probes below which Lemma 17 says a test errs with probability
+/// over 1/3.
 pub(crate) fn paper_m(gamma: f64) -> f64 {
     (1.0 - gamma * gamma) / (9.0 * gamma * gamma)
 }
@@ -137,7 +148,8 @@ fn least_cost_exactly(
     let one = BigRational::one();
     // The allowed chance of a wrong answer.
     let p = eps * (&one - gamma) / (gamma + gamma);
-    // The gambler's ruin gives the error and the cost of the test that stops at the lead `b`.
+    // The gambler's ruin gives the error and the cost of the test that stops at the lead `b`:
+    // `error = 1/(1 + ((1 + γ)/(1 − γ))^b)`, and `cost = (1 − 2·error)·b/γ`.
     let error_at = |b: i32| (&one + ((&one + gamma) / (&one - gamma)).pow(b)).recip();
     let cost_at =
         |b: i32| (&one - error_at(b) - error_at(b)) * BigRational::from_integer(b.into()) / gamma;
@@ -152,9 +164,9 @@ fn least_cost_exactly(
     Some(cost_at(b) + extension_chance * (cost_at(b + 1) - cost_at(b)))
 }
 
-/// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. It assumes
-/// nothing of their form: the lead of one label is all that the past says of `μ`, and value
-/// iteration from 0 stays below the optimum.
+/// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. The bound
+/// assumes nothing of a test's form: the lead of one label is all that the past says of `μ`, and
+/// value iteration from 0 stays below the optimum.
 pub(crate) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
     // The chance that the label in the lead is not the likelier one.
     let wrong_at =
@@ -171,6 +183,8 @@ pub(crate) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
     loop {
         let mut greatest_rise: f64 = 0.0;
         for lead in 0..=max_lead {
+            // The chance that the next label adds to the lead: `(1 + γ)/2` if the leading label is
+            // the likelier one, and `(1 − γ)/2` otherwise.
             let grows = 0.5 + gamma * (0.5 - wrong[lead]);
             let stopping = price * wrong[lead];
             // From a tie, either label makes a lead of 1.

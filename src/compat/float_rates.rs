@@ -8,9 +8,10 @@ use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::math::chance::Chance;
 
 /// If fewer labels of an instance than this are wrong on average, the old rows are as good as new.
+/// The value is a rough choice.
 const NEGLIGIBLE_FLIPS: f64 = 1e-4;
 
-/// A smaller complement than this has fewer than four right digits in a float near 1.
+/// A complement `1 − rate` below this has fewer than four right digits in a float near 1.
 const LEAST_COMPLEMENT: f64 = 1e-12;
 
 /// What plain floats got wrong at some location of a family.

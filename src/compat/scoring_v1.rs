@@ -2,7 +2,8 @@
 //!
 //! A model is thresholds on scores, so it keeps its answers only on the scores that it was learnt
 //! on. Where version 1 scores a comparison differently from today's version 2, a file of pairs has
-//! those scores too, in the column `FEATURE@v1`. The folding in this file must never change.
+//! those scores too, in the column `FEATURE@v1`. To *fold* a text is to reduce it to the form in
+//! which it is compared. The folding in this file must never change.
 
 use unicode_normalization::UnicodeNormalization as _;
 use unicode_normalization::char::is_combining_mark;

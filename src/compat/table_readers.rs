@@ -21,7 +21,8 @@ pub(crate) fn parquet_footer(file: &[u8]) -> PolarsResult<Arc<FileMetadata>> {
         .cloned()
 }
 
-/// The text that the second release took from a Parquet column: polars' cast to a string. A nested column has none.
+/// The text that the second release took from a Parquet column: polars' cast to a string. `None`
+/// for a nested column.
 pub(crate) fn parquet_column_text(
     file: &[u8],
     footer: Arc<FileMetadata>,
@@ -41,13 +42,15 @@ pub(crate) fn parquet_column_text(
     }
 }
 
-/// Parses a number in the row of weights as the second release did: a point or a comma always marks decimals.
+/// Parses a number in the row of weights as the second release did: a point or a comma always marks
+/// decimals.
 pub(crate) fn parse_weight(text: &str) -> Option<f64> {
     let number: f64 = text.replace(',', ".").parse().ok()?;
     number.is_finite().then_some(number)
 }
 
-/// The digest by which a `journal` names its table: today's `digest`, unless the journal has only that of the second release.
+/// The digest by which a `journal` names its table: today's `digest`, unless the journal has only
+/// that of the second release.
 pub(crate) fn digest_in_journal(
     journal: &str,
     digest: String,

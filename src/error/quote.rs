@@ -29,7 +29,7 @@ pub(crate) fn clipped_to(text: &str, max_chars: usize) -> String {
 }
 
 /// Clips each text to about `max_chars` characters, so that different texts stay different. Each
-/// keeps the places at which it differs from the texts most like it.
+/// clipped text keeps the places at which it differs from the texts most like it.
 pub(crate) fn clipped_apart(texts: &[impl AsRef<str>], max_chars: usize) -> Vec<String> {
     // Sort the distinct texts that are too long, so that similar ones are neighbours.
     let texts = || texts.iter().map(AsRef::as_ref);
@@ -37,7 +37,7 @@ pub(crate) fn clipped_apart(texts: &[impl AsRef<str>], max_chars: usize) -> Vec<
     let long: BTreeSet<&str> = texts().filter(is_long).collect();
     let long: Vec<&str> = long.into_iter().collect();
 
-    // Clip each of them, but keep its differences from both neighbours.
+    // Clip each long text, but keep its differences from both neighbours.
     let mut excerpts = Vec::with_capacity(long.len());
     for (i, text) in long.iter().enumerate() {
         let mut kept_positions = Vec::new();

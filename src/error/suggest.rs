@@ -6,10 +6,10 @@ use super::quote::clipped;
 const MAX_LISTED: usize = 30;
 
 /// A name must have this many bytes to count as an abbreviation of a longer one. A shorter name
-/// would start too many.
+/// would be a prefix of too many others. The value is a rough choice.
 const MIN_ABBREVIATION: usize = 3;
 
-/// A misspelling may have about one edit in this many characters.
+/// A misspelling may have about one edit in this many characters. The value is a rough choice.
 const CHARS_PER_EDIT: usize = 3;
 
 /// The help for a `name` that is not among `known`: the nearest known name, or else a list of them.
@@ -19,7 +19,8 @@ pub(crate) fn did_you_mean<S: AsRef<str>>(
 ) -> String {
     let mut distinct: Vec<String> = Vec::new();
     for candidate in known {
-        if !distinct.iter().any(|name| name == candidate.as_ref()) {
+        let is_repeat = distinct.iter().any(|listed| listed == candidate.as_ref());
+        if !is_repeat {
             distinct.push(candidate.as_ref().to_owned());
         }
     }
@@ -37,11 +38,14 @@ pub(crate) fn nearest<'a>(name: &str, known: &'a [impl AsRef<str>]) -> Option<&'
     // Names are clipped, because the edit distance takes quadratic time.
     let normalised = |text: &str| clipped(text).to_lowercase();
     let typed = normalised(name);
-    let (nearest, (distance, _)) = known
+    let (nearest, least_distances) = known
         .iter()
         .map(AsRef::as_ref)
         .map(|candidate| (candidate, distances(&typed, &normalised(candidate))))
-        .min_by_key(|&(_, distances)| distances)?;
+        .min_by_key(|&(_, candidate_distances)| candidate_distances)?;
+    // The second distance has only broken ties.
+    let (distance, _) = least_distances;
+    // Adding 1 rounds to the nearest number of edits, so that a name of two characters gets one.
     let max_distance = (typed.chars().count() + 1) / CHARS_PER_EDIT;
     (distance <= max_distance).then_some(nearest)
 }

@@ -1,5 +1,9 @@
 //! The algorithm `optimal`, which runs the result of a search in trials. It knows the family but
 //! not the input, and pays the oracle like any other.
+//!
+//! A search's result is a *mixture*: a random choice between at most two deterministic algorithms.
+//! The search by sets gives these as decision trees, and the search by counts as *policies*, which
+//! have a move for each count of the labels seen.
 
 use num_traits::ToPrimitive as _;
 
@@ -52,6 +56,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         Ok(Outcome::from(run(&optimum, geometry, oracle, rng)?).extra(LEAST_COST, cost))
     });
     // One of the trees of a mixture may be far more costly than the other, and far less likely.
+    // `is_rare` says that a few rare trials may carry much of the mean.
     let cap = Cap {
         is_rare: true,
         ..Cap::between(0.0, worst_case_probes)
@@ -80,7 +85,8 @@ fn read_goal(args: &Args) -> Result<Goal> {
     Ok(Goal::ExpectedRatio(ratio))
 }
 
-/// Runs one trial. Where the optimum is that of one chain, each chain tosses its own coin.
+/// Runs one trial. Where the optimum is that of one chain, each chain tosses its own coin to choose
+/// from the mixture.
 fn run(
     optimum: &OptimalAlgorithm,
     geometry: &Geometry,
@@ -89,6 +95,7 @@ fn run(
 ) -> Result<Classifier> {
     let mut positives = Vec::new();
     match optimum {
+        // A tree for the whole family names the elements themselves, so its offset is 0.
         OptimalAlgorithm::Whole(solution) => positives = run_tree(solution, 0, oracle, rng)?,
         OptimalAlgorithm::ByChain { each, .. } => {
             for chain in geometry.chains() {

@@ -1,4 +1,5 @@
-//! The optimal algorithm for a family, by whichever search can reach it.
+//! The optimal algorithm for a family, by whichever search can reach it. The parent module
+//! describes the two searches, by sets and by counts.
 
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
@@ -37,8 +38,9 @@ impl OptimalAlgorithm {
         };
 
         // The other searches take one chain for all, which needs independent chains and an expected
-        // ratio. Then `cost + λ·error` is a sum over the chains, and what is seen of one chain is
-        // only a coin to the others. So `w` like chains cost `w` times one.
+        // ratio. For any price `λ` on errors, `cost + λ·error` is then a sum over the chains. The
+        // labels of one chain say nothing of the others, and so help there no more than a coin toss
+        // does. So `w` like chains cost `w` times one.
         if prior.chain.is_none() && prior.rates.is_none() {
             return Err(refusal);
         }
@@ -95,8 +97,8 @@ impl OptimalAlgorithm {
     }
 }
 
-/// The search by sets on inputs of `n` elements. They are not even listed if they are too many or
-/// too large.
+/// The search by sets on inputs of `n` elements. The limits are checked first, so that inputs that
+/// are too many or too large are never listed.
 fn solve_by_sets(inputs: &LazyList<WeightedInputs>, n: u64, goal: &Goal) -> Result<SetSolution> {
     sets::check_input_count(inputs.count)?;
     sets::check_element_count(n)?;

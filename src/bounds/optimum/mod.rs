@@ -1,7 +1,7 @@
 //! The least mean cost of any algorithm on a finite family of inputs.
 //!
-//! A deterministic algorithm is a decision tree, and a randomised one is a mixture of trees. There
-//! are two searches for the cheapest mixture that meets a [`Goal`]:
+//! A deterministic algorithm is a decision tree, and a randomised one is a *mixture*: a random
+//! choice among trees. There are two searches for the cheapest mixture that meets a [`Goal`]:
 //!
 //! - The search by [`sets`] takes any family whose inputs can be listed, and is exact.
 //! - The search by [`counts`] reaches further, for chains of tied elements, and works in floats.
@@ -31,7 +31,7 @@ pub(crate) enum Goal {
         ratio: BigRational,
         success: BigRational,
     },
-    /// A mean error of at most this many times the mean `k*`.
+    /// An *expected ratio*: a mean error of at most this many times the mean `k*`.
     ExpectedRatio(BigRational),
 }
 

@@ -2,13 +2,16 @@
 //! location, and the best answer.
 //!
 //! The prior is a list of equally likely rows of rates. A row gives each location its chance of a
-//! positive label. A *threshold* `t` calls the `t` lowest locations negative.
+//! positive label. A *threshold* `t` calls the `t` lowest locations negative. The threshold's
+//! *regret* is its error beyond `k*`. A *state* is the count of each label seen at each location;
+//! see `states.rs`.
 
 use super::states::{SeenLabels, StateSpace};
 use crate::theory::math::chance::{Chance, TINY};
 
 /// The least weight of a row of rates that is still possible, where the likeliest has weight 1.
-/// Without it, underflow would make an unlikely row impossible.
+/// Without it, underflow would make an unlikely row impossible. The value is a rough choice, whose
+/// square is still a normal float.
 pub(super) const LEAST_WEIGHT: f64 = 1e-150;
 
 /// The posterior of every state.

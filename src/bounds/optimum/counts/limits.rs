@@ -1,4 +1,5 @@
-//! How large a search by counts may be, and what to tell a user whose family is larger.
+//! How large a search by counts may be, and what to tell a user whose family is larger. The limits
+//! are rough choices. A *row of rates* gives each location its chance of a positive label.
 
 use super::states::StateSpace;
 use crate::error::{Error, Result};

@@ -3,9 +3,10 @@
 //!
 //! All that the probes reveal is how many positives and negatives each location has shown: that is
 //! a *state*. An algorithm's *regret* is its mean error beyond `k*`. For a *price* `λ` on the
-//! regret, the policy with the least `cost + λ·regret` follows by a dynamic programme over the
-//! states. Each price gives a corner of the lower convex hull of all policies, and the optimum
-//! mixes the two corners around the allowed regret.
+//! regret, the *policy* (a choice of what to do in each state) with the least `cost + λ·regret`
+//! follows by a dynamic programme over the states. Each price gives a corner of the lower convex
+//! hull of the points `(regret, cost)` of all policies, and the optimum mixes the two corners
+//! around the allowed regret.
 
 mod beliefs;
 mod limits;
@@ -25,7 +26,8 @@ use crate::theory::problem::LazyList;
 /// and that must be lost beyond the last bit of the allowed regret.
 const LEAST_ALLOWED_REGRET: f64 = LEAST_WEIGHT * 1e20;
 
-/// A policy counts as a new corner only if it is better by this share, which is more than rounding.
+/// A policy counts as a new corner only if it is better by this fraction. The value is a rough
+/// choice, some hundreds of times a float's rounding error.
 const LEAST_IMPROVEMENT: f64 = 1e-13;
 
 /// The result of the search by counts, for one chain.
@@ -104,7 +106,7 @@ pub(super) fn solve(
         }
     }
 
-    // Mix them so that the regret is exactly the allowed one.
+    // Mix the two policies so that the regret is exactly the allowed one.
     let cheap_probability = (allowed_regret - careful.regret) / (cheap.regret - careful.regret);
     Ok(CountSolution {
         states,

@@ -1,5 +1,8 @@
 //! A policy, which is a deterministic algorithm on the states, and the dynamic programme that finds
 //! the best one for a price on the regret.
+//!
+//! A *state* is the count of each label seen at each location. The *regret* is the mean error
+//! beyond `k*`, and the *price* is the number of probes that one unit of regret is worth.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +37,7 @@ struct StateValue {
 }
 
 impl StateValue {
-    /// `cost + price·regret`. No regret costs nothing even at an infinite price.
+    /// `cost + price·regret`. A regret of 0 adds nothing, even at an infinite price.
     fn penalised_cost(self, price: f64) -> f64 {
         if self.regret == 0.0 {
             self.cost
@@ -57,7 +60,7 @@ impl Policy {
                 regret: beliefs.regrets[state],
             };
 
-            // A probe costs 1, and so cannot pay where less is at stake.
+            // A probe costs 1, and so cannot pay if answering now costs at most 1.
             if best.penalised_cost(price) > 1.0 {
                 for j in (0..states.locations).filter(|&j| seen[j].probes < states.size) {
                     let [negative, positive] = states

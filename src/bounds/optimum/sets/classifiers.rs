@@ -1,10 +1,13 @@
 //! The classifiers that a tree needs when the goal is a probability of success, found by branch and
 //! bound over all monotone classifiers.
 //!
-//! A classifier *succeeds* on an input if its error is at most `ratio·k*`. The input's `k*`
-//! disjoint violating pairs cost every classifier one error each. Its *slack* is the further errors
-//! that are allowed, and only a second error in a pair, or one outside the pairs, uses it up. So a
-//! branch is charged for an error as soon as it makes it.
+//! A classifier *succeeds* on an input if its error is at most `ratio·k*`. A *violating pair* is a
+//! negative element that dominates or equals a positive one. An input has `k*` disjoint violating
+//! pairs, and each pair costs every classifier one error.
+//!
+//! The input's *slack* is the number of further errors that are allowed: `⌊ratio·k*⌋ − k*`. Only a
+//! second error in a pair, or an error outside the pairs, uses up slack. The search charges such an
+//! error at once, and so can give up a branch early.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -17,10 +20,12 @@ use crate::error::Result;
 use crate::theory::order::Locations;
 use crate::theory::problem::{Classifier, Instance, Points};
 
-/// The most steps, each on one input or classifier. It bounds the wait for a refusal.
+/// The most steps, each on one input or classifier. The limit is a rough choice, which bounds the
+/// wait for a refusal.
 const MAX_STEPS: u64 = 100_000_000;
 
-/// A classifier, and the inputs on which it succeeds. No other succeeds on these and more.
+/// A classifier, and the inputs on which it succeeds. No other classifier succeeds on these inputs
+/// and more.
 pub(super) struct UsefulClassifier<const W: usize> {
     pub(super) classifier: Classifier,
     pub(super) succeeds_on: InputSet<W>,

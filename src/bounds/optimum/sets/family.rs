@@ -33,7 +33,8 @@ impl<'a, const W: usize> IndexedFamily<'a, W> {
         let positive_in: Vec<InputSet<W>> =
             (0..labels[0].len()).map(inputs_with_positive).collect();
 
-        // A division is known by the lesser of its two parts. One with an empty part is of no use.
+        // A probe divides the inputs into two parts, and the lesser bit mask identifies the
+        // division. A division with an empty part is of no use.
         let mut divisions = BTreeSet::from([InputSet::EMPTY]);
         let mut probes = Vec::new();
         for (element, &positive) in (0..).zip(&positive_in) {

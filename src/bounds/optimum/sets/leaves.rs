@@ -1,5 +1,8 @@
 //! The best answer at a leaf of a decision tree, where one classifier must serve all the inputs
-//! that reach it.
+//! that reach the leaf.
+//!
+//! An answer's *loss* is the weight of the inputs on which it fails or, if the goal is an expected
+//! ratio, the sum of its errors times the inputs' weights.
 
 use super::classifiers::{UsefulClassifier, useful_classifiers};
 use super::family::IndexedFamily;

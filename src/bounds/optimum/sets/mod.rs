@@ -3,7 +3,8 @@
 //! All that matters at a node of a decision tree is which inputs are still consistent with the
 //! probes. A dynamic programme over those sets gives the cheapest tree for each amount of *loss*:
 //! the weight of the inputs on which the tree fails or, for an expected ratio, its total error. The
-//! optimum over mixtures of trees lies on their lower convex hull.
+//! optimum over mixtures of trees lies on the lower convex hull of the trees' points
+//! `(loss, cost)`.
 
 mod classifiers;
 mod family;

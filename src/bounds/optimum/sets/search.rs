@@ -2,7 +2,10 @@
 //!
 //! For each set it finds the Pareto front of the decision trees: those that no other tree beats in
 //! both loss and cost. A tree is an answer, or a probe with a tree for each of the two parts into
-//! which it splits the set.
+//! which the probe splits the set. The parent module defines the loss, and a tree's *score* is the
+//! pair of its loss and its cost.
+//!
+//! The limits below are rough choices. `W` is the number of 64-bit words in a set.
 
 use std::ops::Range;
 

@@ -52,8 +52,8 @@ impl DistinctInputs {
 
 /// Tables that give the weight of a set of inputs with one look-up for every eight inputs.
 pub(super) struct SetWeights {
-    /// For each byte of a set, the weight of each of its 256 values. Empty if all weights are 1,
-    /// since a set then weighs its size.
+    /// For each byte of a set, the weight of each of that byte's 256 values. Empty if all weights
+    /// are 1, since a set then weighs its size.
     by_byte: Vec<[u128; 256]>,
     /// The weight of all inputs.
     pub(super) total: u128,
