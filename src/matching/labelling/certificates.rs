@@ -1,5 +1,12 @@
-//! Certified classifiers: those that a journal stores, and those that follow from its answers
-//! without a new audit.
+//! Certified classifiers, which a journal stores or which follow from its answers without a new
+//! audit.
+//!
+//! A classifier's *excess* is its error less `k*`. A *certificate* has an upper bound on the excess
+//! and a lower bound on `k*`, so the ratio is at most `ratio_bound = 1 + excess/least_k_star`. The
+//! certificate is wrong with probability at most `δ`, and is good enough if `ratio_bound < 1 + ε`.
+//! See "The certificate" in `docs/certify.md`.
+//!
+//! A *skip* is an element that the person was asked for, but did not label.
 
 use super::journal::{BasisHash, Journal, StoredCertificate};
 use crate::error::Result;
@@ -14,12 +21,12 @@ pub(super) struct CertifiedClassifier {
     pub(super) classifier: Classifier,
     pub(super) certificate: Certificate,
     pub(super) delta: f64,
-    /// The number of the journal's answers that it rests on, from the first.
+    /// The number of the journal's answers, from the first, that the certificate rests on.
     pub(super) answers: usize,
 }
 
 impl CertifiedClassifier {
-    /// Whether its bound is at least as good as another's.
+    /// Whether this `ratio_bound` is below that of `other`, or equal with no greater excess.
     pub(super) fn is_as_good_as(&self, other: &Self) -> bool {
         let bound = |certified: &Self| {
             (
@@ -30,13 +37,14 @@ impl CertifiedClassifier {
         bound(self) <= bound(other)
     }
 
-    /// Whether `--budget` or RPE has added answers since. The model is then a fit to all answers,
-    /// and not this one.
+    /// Whether `--budget` or RPE has added answers since the certificate was made. The model is
+    /// then a fit to all answers, and not this classifier.
     pub(super) fn is_outdated(&self, journal: &Journal) -> bool {
         self.answers < journal.answers_until_last_uncertified()
     }
 
-    /// Writes it into the journal, unless it is the last one there.
+    /// Writes the classifier and its certificate into the journal, unless they are the last that it
+    /// has.
     pub(super) fn store(&self, points: &Points, journal: &mut Journal) -> Result<()> {
         let Some(basis) = self.digest(points, journal.answers()) else {
             return Ok(());
@@ -64,7 +72,8 @@ impl CertifiedClassifier {
         })
     }
 
-    /// `None` if some of the answers that it rests on are gone.
+    /// The hash of the certificate and of all that it rests on. `None` if some of its answers are
+    /// gone.
     fn digest(&self, points: &Points, answers: &[ProbeAnswer]) -> Option<String> {
         let mut basis = BasisHash::new(points, self.delta, answers.get(..self.answers)?);
         basis.add_certificate(self.certificate, &self.classifier);
@@ -107,7 +116,7 @@ pub(super) struct BestFit<'a> {
     journal: &'a Journal<'a>,
     classifier: Classifier,
     predictions: Vec<Label>,
-    /// Its errors on the answers. No classifier has fewer, so this is at most `k*`.
+    /// The fit's errors on the answers. No classifier has fewer, so this is at most `k*`.
     errors: u64,
 }
 
@@ -130,8 +139,8 @@ impl<'a> BestFit<'a> {
 
     /// The certificate that this fit inherits from another classifier.
     ///
-    /// Its error differs from that classifier's only where the two disagree. There a label is
-    /// counted as it is, and an element without one is counted against the fit.
+    /// The fit's error differs from the `earlier` classifier's only where the two disagree. There a
+    /// label is counted as it is, and an element without a label is counted against the fit.
     pub(super) fn inherit_certificate(&self, earlier: &CertifiedClassifier) -> CertifiedClassifier {
         let mut more_errors: i64 = 0;
         for (element, earlier_prediction) in self
@@ -142,6 +151,7 @@ impl<'a> BestFit<'a> {
         {
             let prediction = self.predictions[element];
             if prediction != earlier_prediction {
+                // A skipped element, `Some(None)`, has no label, and neither has an unasked one.
                 let is_right = self.journal.get(element as u64) == Some(Some(prediction));
                 more_errors += if is_right { -1 } else { 1 };
             }
@@ -190,20 +200,22 @@ impl<'a> BestFit<'a> {
 /// asked for.
 pub(super) struct SkipCost {
     pub(super) excess: u64,
-    /// The skipped elements that cause it, ascending.
+    /// The skipped elements that cause the excess, ascending.
     pub(super) skips: Vec<u64>,
 }
 
 impl SkipCost {
     pub(super) fn new(points: &Points, journal: &Journal, classifier: &Classifier) -> Self {
         let predictions = points.predictions(classifier);
-        // The labels at their worst: every skipped one is against the classifier.
+        // The labels at their worst: a skipped element, `Some(None)`, is against the classifier. An
+        // element that was not asked for, `None`, agrees with it.
         let worst_label = |element: u64| match journal.get(element) {
             Some(Some(label)) => label,
             Some(None) => Label::from(!predictions[element as usize].is_positive()),
             None => predictions[element as usize],
         };
-        // Of the best fits to those labels, take one that changes the fewest predictions.
+        // Of the best fits to those labels, take one that changes the fewest predictions. One label
+        // weighs more than all `n` tie breaks together.
         let weight = i128::from(points.n()) + 1;
         let vote = |element: u64| {
             let tie_break = i128::from(predictions[element as usize].sign());
@@ -215,6 +227,7 @@ impl SkipCost {
         let votes: Vec<Vote> = (0..points.n()).map(vote).collect();
         let rival = points.predictions(&points.best_fit(&votes));
 
+        // The excess is how many more errors than this rival the classifier makes on those labels.
         let mut excess: i64 = 0;
         let mut skips = Vec::new();
         for element in (0..points.n())
@@ -225,7 +238,8 @@ impl SkipCost {
             } else {
                 -1
             };
-            if journal.get(element) == Some(None) {
+            let is_skipped = journal.get(element) == Some(None);
+            if is_skipped {
                 skips.push(element);
             }
         }

@@ -18,8 +18,9 @@ pub(crate) enum Answer {
 
 /// Whoever gives the labels, and is told how the labelling goes.
 pub(crate) trait Person {
-    /// Asks for an element's label. It would be label number `number`, counting from 1.
-    fn ask(&mut self, element: u64, number: u64) -> Result<Answer>;
+    /// Asks for an element's label. `label_number` is the position that this label would have among
+    /// all labels, counting from 1.
+    fn ask(&mut self, element: u64, label_number: u64) -> Result<Answer>;
 
     /// Tells which answer was taken back; `None` if there was none.
     fn took_back(&mut self, answered: Option<ProbeAnswer>);
@@ -27,14 +28,15 @@ pub(crate) trait Person {
     /// Tells the result of an audit that did not pass, after this many `labels`.
     fn audited(&mut self, certificate: Certificate, labels: u64);
 
-    /// Tells which skipped elements keep the bound above `ε`. They are asked for again next.
+    /// Tells which skipped elements keep the bound above `ε`. These elements are asked for again
+    /// next.
     fn blocked_by(&mut self, skips: &[u64]);
 }
 
 /// Why an algorithm cannot go on.
 pub(super) enum Interruption {
     Quit,
-    /// The answers that it rests on have changed, so it must start again.
+    /// The answers that the algorithm rests on have changed, so it must start again.
     AnswersChanged,
     /// The journal's next answer is to another question than the algorithm's next.
     Diverged,
@@ -91,7 +93,7 @@ impl<'s, 'a> Interview<'s, 'a> {
         self.journal.answers().len() >= self.cursor + questions.len()
     }
 
-    /// The answers to the algorithm's next questions, in order.
+    /// The answers to the algorithm's next questions, in order. `None` is a skip.
     pub(super) fn answers(
         &mut self,
         questions: &[u64],
@@ -144,6 +146,7 @@ impl<'s, 'a> Interview<'s, 'a> {
         let mut has_labelled = false;
         for &element in skips {
             match self.prompt(element)? {
+                // The element is skipped again.
                 Answer::Label(None) => {}
                 Answer::Label(label) => {
                     self.journal
@@ -166,8 +169,8 @@ impl<'s, 'a> Interview<'s, 'a> {
 
     /// Asks one question, and records the answer or carries out an undo.
     ///
-    /// Returns whether the answer differs from an undone one that it replaces. The later questions
-    /// may then be others, so the rest of the undone ones are forgotten.
+    /// Returns whether the answer differs from an undone one that it replaces. The algorithm may
+    /// then ask other questions, so the remaining undone answers are forgotten.
     pub(super) fn ask(&mut self, element: u64) -> Result<bool, Interruption> {
         let answered = match self.prompt(element)? {
             Answer::Label(answer) => (element, answer),
@@ -186,8 +189,8 @@ impl<'s, 'a> Interview<'s, 'a> {
     }
 
     fn prompt(&mut self, element: u64) -> Result<Answer> {
-        let number = count_labels(self.journal.answers()) + 1;
-        self.person.ask(element, number)
+        let label_number = count_labels(self.journal.answers()) + 1;
+        self.person.ask(element, label_number)
     }
 }
 

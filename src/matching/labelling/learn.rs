@@ -13,9 +13,11 @@ use crate::theory::random::Random;
 /// The algorithm that chooses the questions.
 #[derive(Clone, Copy)]
 pub(crate) enum QueryStrategy {
+    /// The paper's RPE: random probes with elimination.
     Rpe,
-    /// `refine`, up to this many labels in all.
+    /// The algorithm `refine`, up to this many labels in all.
     Refine(u64),
+    /// The algorithm `certify`, until a certificate bounds the ratio by `1 + ε`.
     Certify(Certify),
 }
 
@@ -78,7 +80,7 @@ impl LabellingResult {
 ///
 /// A strategy starts from the journal's seed, and so asks the same questions each time. If the
 /// journal has other answers, because one was corrected or the table has changed, the strategy goes
-/// on from all of them.
+/// on from all of the journal's answers.
 ///
 /// `earlier_bound` is the `ratio_bound` and the `δ` of the model that is about to be replaced.
 pub(crate) fn learn(

@@ -3,6 +3,10 @@
 //!
 //! [`learn`] runs a query strategy. An [`interview`] answers its questions from the [`journal`] as
 //! far as that goes, and then asks the person. The result is stored as a [`Model`].
+//!
+//! An *answer* is an `Option<Label>`, in which `None` is a *skip*: the person was asked, but gave
+//! no label. `certificates.rs` defines a certificate and its `ε` and `δ`, and `docs/certify.md` has
+//! the method.
 
 mod certificates;
 mod certify;

@@ -34,19 +34,19 @@ pub(crate) struct Model {
     /// Each rule has a threshold for each feature. A row is positive if it meets all thresholds of
     /// some rule: with at least that value, or at most for a decreasing feature.
     rules: Vec<Vec<f64>>,
-    /// The version of the scores that it was learnt on, if those came from `pairs`. Absent for
-    /// version 1.
+    /// The version of the scores that the model was learnt on, if the scores came from `pairs`.
+    /// Absent for version 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     scoring: Option<u64>,
-    /// The algorithm that learnt it.
+    /// The algorithm that learnt the model.
     algorithm: String,
     seed: u64,
-    /// The number of labels that it rests on.
+    /// The number of labels that the model rests on.
     pub(crate) labels: u64,
     /// False if the person quit before the algorithm's end.
     pub(crate) complete: bool,
-    /// On the table that was labelled, and with probability `1 − delta`, its error is at most this
-    /// many times `k*`.
+    /// On the table that was labelled, and with probability `1 − delta`, the model's error is at
+    /// most this many times `k*`. `None` without a certificate.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ratio_bound: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -90,8 +90,9 @@ impl Model {
     /// Whether this model should stay in its file, when `label` was given no answer and has made a
     /// `newer` one from the same journal.
     ///
-    /// It stays unless the newer one has something to add: a certificate, the end of a labelling, or
-    /// answers that this one has missed, because `label` was killed or the journal edited.
+    /// This model stays unless the newer model has something to add: a certificate, the end of a
+    /// labelling, or answers that this model has missed, because `label` was killed or the journal
+    /// edited.
     pub(crate) fn outranks(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
         let errors = |model: &Self| {
             let is_error = |&&(element, answer): &&ProbeAnswer| {
@@ -169,7 +170,7 @@ impl Model {
         files::check_writable(path)
     }
 
-    /// Writes it as JSON, with a line for each rule.
+    /// Writes the model as JSON, with a line for each rule.
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
         let json = serde_json::to_string(self).expect("plain values serialise");
         let (before, rules_and_rest) = json
@@ -218,10 +219,10 @@ impl Model {
 
     /// The rules in words, without the terms that all of `points` meet.
     pub(crate) fn rules(&self, points: &Points) -> String {
-        let mut least = vec![f64::INFINITY; points.d()];
+        let mut least_coordinates = vec![f64::INFINITY; points.d()];
         for element in 0..points.n() {
-            for (least, &x) in least.iter_mut().zip(points.point(element)) {
-                *least = least.min(x);
+            for (minimum, &x) in least_coordinates.iter_mut().zip(points.point(element)) {
+                *minimum = minimum.min(x);
             }
         }
         // For each rule, its terms that exclude some point.
@@ -229,7 +230,7 @@ impl Model {
         for rule in &self.rules {
             let mut terms = Vec::new();
             for (axis, feature) in self.features.iter().enumerate() {
-                if feature.oriented(rule[axis]) > least[axis] {
+                if feature.oriented(rule[axis]) > least_coordinates[axis] {
                     terms.push(term(feature, rule[axis]));
                 }
             }

@@ -1,7 +1,11 @@
 //! Blocking: finds each left record's most alike right records without looking at all pairs.
 //!
-//! A cheap search makes a *shortlist* for each left record, and only that is scored in full. Texts
-//! are searched through an inverted index of their tokens, and numbers and dates in sorted order.
+//! A cheap search makes a *shortlist* for each left record, and only the shortlist is scored in
+//! full. Texts are searched through an inverted index of their tokens, and numbers and dates in
+//! sorted order. A *token* is a word or a piece of one, and a *posting* is one entry of the index:
+//! a right record that has the token.
+//!
+//! The constants below are rough choices.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -30,7 +34,8 @@ pub(super) fn partners(
     top: usize,
     notes: &mut Vec<String>,
 ) -> Vec<Vec<u32>> {
-    // One more shows whether the last place was tied, and in one table a record finds itself.
+    // One row beyond `top` shows whether the last place was tied, and in one table a record finds
+    // itself.
     let wanted = top + 1 + usize::from(is_one_table(sides));
     let mut partners = most_similar(comparison, wanted);
     let mut tied = 0;
@@ -193,6 +198,7 @@ pub(super) fn search_index(
         // Collect the best rows. If the postings were many, one pass over the buffer is quicker
         // than reading them again.
         let mut shortlist = Shortlist::new(vectors, left, shortlist_len);
+        // Half of the buffer is a rough choice, which affects only the time.
         if postings_read > dots.len() / 2 {
             for (right, &dot) in (0..).zip(dots.iter()) {
                 shortlist.consider(dot, right);
@@ -218,8 +224,8 @@ struct Shortlist<'a> {
     len: usize,
     /// Right rows with their similarities. The best `len` so far are among them.
     scored: Vec<(f64, u32)>,
-    /// A row with a lesser dot product cannot be among the best. Most rows are so, and need no
-    /// score.
+    /// A row with a lesser dot product cannot be among the best. Most rows fall below it, and need
+    /// no score.
     least_dot: f32,
 }
 
@@ -251,7 +257,8 @@ impl<'a> Shortlist<'a> {
         if self.scored.len() > 2 * self.len {
             let best_first =
                 |a: &(f64, u32), b: &(f64, u32)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
-            let (_, &mut (cutoff, _), _) = self.scored.select_nth_unstable_by(self.len, best_first);
+            let (_, best_dropped, _) = self.scored.select_nth_unstable_by(self.len, best_first);
+            let (cutoff, _) = *best_dropped;
             self.scored.truncate(self.len);
             let cutoff_dot = self.vectors.least_dot(cutoff, self.left) as f32;
             self.least_dot = self.least_dot.max(cutoff_dot.next_down());

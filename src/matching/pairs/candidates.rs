@@ -1,4 +1,6 @@
-//! The pairs that blocking keeps, with their scores, as the rows of a point file.
+//! The pairs that blocking keeps, with their scores, as the rows of a point file. *Blocking*
+//! chooses each left record's most alike right records, and a *score* is a pair's similarity in one
+//! compared column.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -11,7 +13,8 @@ use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::{ColumnType, DataTable, MAX_ROWS};
 
-/// The left records whose rows are made together, on all threads. Only their text is in memory.
+/// The left records whose rows are made together, on all threads. Only one batch's text is in
+/// memory. The size is a rough choice.
 const RECORDS_PER_BATCH: usize = 512;
 
 /// A set of pairs, each as its left and its right row.
@@ -26,7 +29,7 @@ struct ScoreColumn {
 /// The pairs that might match.
 pub(crate) struct CandidatePairs<'a> {
     pub(super) sides: [&'a RecordTable; 2],
-    /// One for each `--compare`. Blocking goes by the first.
+    /// One column for each `--compare`. Blocking goes by the first.
     features: Vec<ScoreColumn>,
     /// The scores of [version 1](scoring_v1), for those features in which they differ.
     scores_v1: Vec<ScoreColumn>,

@@ -85,7 +85,8 @@ impl TrueMatches {
     }
 
     /// Whether blocking would have kept over a quarter more of the matches with their two ids
-    /// swapped. That can happen where both tables count their ids from 1.
+    /// swapped. That can happen where both tables count their ids from 1. The quarter is a rough
+    /// margin against chance.
     pub(crate) fn seem_swapped(&self, candidates: &CandidatePairs) -> bool {
         let sides = candidates.sides;
         if is_one_table(sides) {

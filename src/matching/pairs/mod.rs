@@ -1,4 +1,5 @@
-//! From two tables of records to points, one for each pair that might match (Section 1.2).
+//! From two tables of records to points, one for each pair that might match (the paper's Section
+//! 1.2).
 //!
 //! A pair's coordinates are its similarities under the [`measures`] that the user names. Only the
 //! pairs that [`blocking`] keeps are listed, since all pairs would be far too many.

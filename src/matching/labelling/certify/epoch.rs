@@ -1,9 +1,14 @@
 //! An *epoch*: one run of `certify` with a person as its oracle.
 //!
-//! An audit's draw must be independent of all that was fixed before it. So an epoch is resumed only
-//! by asking again from its seed, with the journal answering, and it writes a checkpoint before it
-//! shows each draw. If anything that the last checkpoint rests on has changed, a new epoch begins,
-//! with fresh randomness and all answers as probed before. The audits of all epochs share `δ`.
+//! An epoch runs in *rounds*. A round asks for the labels of a random sample, its *draw*, and may
+//! then audit the classifier. A *checkpoint* is a line of the journal with a hash of the points,
+//! `δ` and all answers so far, where `δ` is the allowed chance of a wrong certificate.
+//!
+//! An audit's draw must be independent of all that was fixed before the draw. So an epoch is
+//! resumed only by asking again from its seed, with the journal answering, and it writes a
+//! checkpoint before it shows each draw. If anything that the last checkpoint rests on has changed,
+//! a new epoch begins, with fresh randomness and all answers as probed before. Each audit of any
+//! epoch spends a share of one `δ`. See "With a person as the oracle" in `docs/certify.md`.
 
 use sha2::{Digest as _, Sha256};
 
@@ -17,11 +22,12 @@ use crate::theory::random::Random;
 
 /// An epoch between two of its rounds, or within one.
 pub(super) struct Epoch<'p> {
-    number: u64,
+    /// The number of epochs before this one. It selects the stream of random numbers.
+    index: u64,
     delta: f64,
     rounds: CertifyRun<'p>,
     rng: Random,
-    /// Covers the answers of the finished rounds, and all before them.
+    /// The hash of the points, `δ`, and all answers up to the end of the last finished round.
     basis: BasisHash,
     /// The questions of the open round, once they are drawn.
     questions: Option<Vec<u64>>,
@@ -53,7 +59,7 @@ impl<'p> Epoch<'p> {
         let answers = interview.journal.answers().len();
         let start = match interview.journal.checkpoints().furthest() {
             // The open draw may have been given up because of what it showed, so its audit's share
-            // is spent.
+            // of `δ` is spent.
             Some(furthest) => CheckpointPosition {
                 epoch: furthest.epoch + 1,
                 audits: furthest.audits + 1,
@@ -80,7 +86,7 @@ impl<'p> Epoch<'p> {
         let before = &interview.journal.answers()[..start.answers];
         let key = Sha256::digest(interview.journal.seed().to_le_bytes());
         Self {
-            number: start.epoch,
+            index: start.epoch,
             delta: settings.delta(),
             rounds: CertifyRun::new(settings, points, before, start.audits),
             rng: Random::keyed(&key.into(), start.epoch),
@@ -95,14 +101,15 @@ impl<'p> Epoch<'p> {
             .get_or_insert_with(|| self.rounds.questions(&mut self.rng))
     }
 
-    /// Gets the answers of the open round, from the journal or else the person, and audits them if
-    /// that is due.
+    /// Gets the answers of the open round, from the journal or else the person, and audits the
+    /// classifier if that is due. `None` if the round had no audit.
     pub(super) fn finish_round(
         &mut self,
         interview: &mut Interview,
     ) -> Result<Option<AuditOutcome>, Interruption> {
         let round_start = interview.cursor;
         let answers = interview.answers(self.questions())?;
+        // Close the round, so that the next call of `questions` makes a new draw.
         self.questions = None;
         self.basis
             .add(&interview.journal.answers()[round_start..interview.cursor]);
@@ -116,7 +123,7 @@ impl<'p> Epoch<'p> {
 
     /// Writes nothing for a position that the journal has passed already.
     fn write_checkpoint(&self, interview: &mut Interview) -> Result<()> {
-        let epoch = self.number;
+        let epoch = self.index;
         let audits = self.rounds.audit_count();
         let answers = interview.cursor;
         if interview.journal.checkpoints().furthest()

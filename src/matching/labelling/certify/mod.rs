@@ -1,5 +1,10 @@
 //! `label --eps`: questions until some classifier has a good enough certificate, or skipped rows
 //! stand in the way.
+//!
+//! A certificate is good enough if it bounds the ratio by `1 + ε`, and it is wrong with probability
+//! at most `δ`. Skipped rows *block* a certificate if an audit would pass without them, and more
+//! labels elsewhere are not expected to help. See "With a person as the oracle" in
+//! `docs/certify.md`.
 
 mod epoch;
 #[cfg(test)]
@@ -17,7 +22,7 @@ use crate::theory::problem::Points;
 use crate::theory::random::Random;
 
 /// The `δ` that a journal was last used with. A `hint`, such as the model's `δ`, helps with a
-/// journal of format 2.
+/// journal of format 2, which keeps `δ` only inside a hash. `None` if no `δ` is found.
 pub(crate) fn last_delta(points: &Points, journal: &Journal, hint: Option<f64>) -> Option<f64> {
     if let Some(delta) = journal.checkpoints().delta() {
         return Some(delta);
@@ -37,6 +42,7 @@ pub(super) fn restore_certificate(
     interview: &mut Interview,
 ) -> Result<(), Interruption> {
     let checkpoints = interview.journal.checkpoints();
+    // Only a checkpoint of format 2 lacks its `δ`.
     let has_format_2 = checkpoints.last().is_some_and(|last| last.delta.is_none());
     // An `ε` of `ratio_bound` is loose enough for that audit to be worked out in full.
     if has_format_2
@@ -106,8 +112,8 @@ pub(super) fn certify(
     }
 }
 
-/// The search for a certificate. All certificates of a journal are true at once, so it may take the
-/// best.
+/// The search for a certificate. All certificates of a journal are true at once, so the search may
+/// take the best.
 struct CertificateSearch<'p> {
     settings: Certify,
     points: &'p Points,
@@ -128,6 +134,7 @@ impl<'p> CertificateSearch<'p> {
     }
 
     /// Resumes the last epoch as far as the journal answers it, and adds its audits to `proved`.
+    /// `None` if the epoch cannot be resumed.
     fn replay(
         &mut self,
         proved: &mut Vec<CertifiedClassifier>,
@@ -154,7 +161,7 @@ impl<'p> CertificateSearch<'p> {
     fn begin_epoch(&self, interview: &mut Interview) -> Result<Epoch<'p>, Interruption> {
         if !interview.journal.is_changed() {
             // This question belongs to no draw, so whoever sees it and quits has learnt nothing of
-            // one.
+            // a draw.
             let mut refinement = Refinement::new(self.points, interview.journal.answers());
             let mut rng = Random::new(interview.journal.seed());
             if let Some(&element) = refinement
@@ -193,7 +200,7 @@ impl<'p> CertificateSearch<'p> {
     }
 
     /// Considers earlier certificates. An outdated one counts only if the fit to all answers
-    /// inherits enough of it.
+    /// inherits from it a bound within `1 + ε`.
     fn consider_proved(&mut self, mut proved: Vec<CertifiedClassifier>, journal: &Journal) {
         proved.sort_by_key(|certified| certified.answers);
         let mut fit = None;

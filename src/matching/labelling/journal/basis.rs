@@ -1,7 +1,8 @@
 //! The hash of what a checkpoint or a certificate rests on: the points, `δ`, and the answers so
 //! far.
 //!
-//! If a stored hash equals that of today's points and answers, none of them has changed since.
+//! If a stored hash equals that of today's points and answers, then neither the points, nor `δ`,
+//! nor those answers have changed. `δ` is the allowed chance of a wrong certificate.
 
 use sha2::{Digest as _, Sha256};
 
@@ -32,6 +33,7 @@ impl BasisHash {
     pub(crate) fn add(&mut self, answers: &[ProbeAnswer]) {
         for &(element, answer) in answers {
             self.0.update(element.to_le_bytes());
+            // A skip is hashed as 0.
             self.0.update(answer.map_or(0, Label::sign).to_le_bytes());
         }
     }

@@ -1,5 +1,8 @@
 //! What the lines of a journal say of `certify`: how much of `δ` is spent, and whether the last
 //! epoch can be resumed.
+//!
+//! `δ` is the allowed chance of a wrong certificate, of which each audit spends a share. A
+//! [`Checkpoint`] is a line that is written before each random draw of questions is shown.
 
 use super::line::{Checkpoint, CheckpointPosition, JournalLine, StoredCertificate};
 
@@ -49,6 +52,7 @@ impl CheckpointLog {
                 }
             }
             JournalLine::Undo(_) => {
+                // Only a checkpoint of format 2 lacks its `δ`.
                 let last_has_format_2 = self.last.as_ref().is_some_and(|last| last.delta.is_none());
                 self.has_unchecked_undo |= last_has_format_2;
             }

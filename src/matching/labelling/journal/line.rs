@@ -70,7 +70,7 @@ impl JournalLine {
         }
     }
 
-    /// Whether its values are in range. `has_row` tells whether a table may have a row.
+    /// Whether the line's values are in range. `has_row` tells whether a table may have a row.
     pub(super) fn is_valid(&self, has_row: impl Fn(&Option<String>, usize) -> bool) -> bool {
         let is_position =
             |position: CheckpointPosition| position.epoch.max(position.audits) < MAX_COUNT;
@@ -130,6 +130,7 @@ pub(crate) struct Checkpoint {
     pub(crate) answers: usize,
     /// The [hash](super::basis) of those answers, the points and `δ`.
     pub(crate) basis: String,
+    /// The allowed chance `δ` of a wrong certificate. `None` in a checkpoint of format 2.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) delta: Option<f64>,
 }
@@ -177,7 +178,7 @@ pub(crate) struct StoredCertificate {
     pub(crate) certificate: Certificate,
     pub(crate) delta: f64,
     pub(crate) classifier: Classifier,
-    /// The number of answers that it rests on.
+    /// The number of answers that the certificate rests on.
     pub(crate) answers: usize,
     /// The [hash](super::basis) of those answers, the points, and the fields above.
     pub(crate) basis: String,

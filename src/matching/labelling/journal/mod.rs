@@ -1,7 +1,8 @@
 //! The journal: a file that keeps every answer, and is only ever added to.
 //!
-//! Opening it works out which answers are in force, and which element of today's table each is
-//! about. The table may differ from the one in which an answer was given.
+//! Opening a journal works out which answers are *live*, that is, neither replaced nor taken back,
+//! and which element of today's table each answer is about. The table may differ from the one in
+//! which an answer was given.
 
 mod basis;
 mod checkpoints;
@@ -25,7 +26,7 @@ use crate::theory::problem::Label;
 
 /// An answer that has not been taken back.
 struct LiveAnswer {
-    /// The hash of the table in which it was given, unless that is the header's table.
+    /// The hash of the table in which the answer was given, unless that is the header's table.
     table: Option<String>,
     /// Its row in that table.
     row: usize,
@@ -49,12 +50,12 @@ pub(crate) struct Journal<'a> {
     live: Vec<LiveAnswer>,
     /// The live answers that are about an element of today's table, oldest first.
     answers: Vec<ProbeAnswer>,
-    /// Those answers again, by their element.
+    /// The same `answers`, by their element. `None` is a skip.
     by_element: HashMap<u64, Option<Label>>,
     checkpoints: CheckpointLog,
     /// Lines that wait for the next answer. See [`Self::store`].
     postponed: Vec<JournalLine>,
-    /// Whether it was created, or has gained or lost an answer, since it was opened.
+    /// Whether the journal was created, or has gained or lost an answer, since it was opened.
     is_changed: bool,
     /// Whether each answer waits for the disk, and so survives a power cut as well as a kill.
     pub(crate) syncs: bool,
@@ -88,6 +89,7 @@ impl<'a> Journal<'a> {
             notes: Vec::new(),
         };
         if text.is_empty() {
+            // `true` waits until the header is on the disk.
             journal.file.append(&to_json_line(&journal.header), true)?;
         } else {
             journal.load(&text)?;
@@ -142,10 +144,10 @@ impl<'a> Journal<'a> {
     fn find_live_answers(&self, lines: &[JournalLine]) -> Vec<LiveAnswer> {
         // For each row of each table, the line that last answered it, and that line's number.
         let mut latest = HashMap::new();
-        for (number, line) in lines.iter().enumerate() {
+        for (line_number, line) in lines.iter().enumerate() {
             match line {
                 JournalLine::Answer(answer) => {
-                    latest.insert((&answer.table, answer.row), (number, answer));
+                    latest.insert((&answer.table, answer.row), (line_number, answer));
                 }
                 JournalLine::Undo(undo) => {
                     latest.remove(&(&undo.table, undo.row));
@@ -154,7 +156,7 @@ impl<'a> Journal<'a> {
             }
         }
         let mut latest: Vec<(usize, &AnswerLine)> = latest.into_values().collect();
-        latest.sort_unstable_by_key(|&(number, _)| number);
+        latest.sort_unstable_by_key(|&(line_number, _)| line_number);
 
         // An answer from another table is found again by its record.
         let mut foreign_records = Vec::new();
@@ -247,7 +249,7 @@ impl<'a> Journal<'a> {
         self.header.seed
     }
 
-    /// Whether it was created, or has gained or lost an answer, since it was opened.
+    /// Whether the journal was created, or has gained or lost an answer, since it was opened.
     pub(crate) fn is_changed(&self) -> bool {
         self.is_changed
     }
@@ -266,8 +268,8 @@ impl<'a> Journal<'a> {
         self.by_element.get(&element).copied()
     }
 
-    /// The number of [answers](Self::answers) up to and including the last label that `--eps` did not
-    /// ask for.
+    /// The number of [answers](Self::answers) up to and including the last label that `--eps` did
+    /// not ask for.
     pub(super) fn answers_until_last_uncertified(&self) -> usize {
         let mut later = HashSet::new();
         for live in self.live.iter().rev() {

@@ -1,5 +1,5 @@
-//! One spelling for texts that mean the same, by Unicode's rules for normalisation and case
-//! folding.
+//! *Folding* gives one spelling to texts that mean the same, by Unicode's rules for normalisation
+//! and case folding.
 
 use caseless::Caseless as _;
 use unicode_normalization::UnicodeNormalization as _;
@@ -57,8 +57,8 @@ pub(super) fn fold_words(text: &str) -> String {
     words.text
 }
 
-/// Keeps signs from joining their neighbours when normalisation spells them out: `1½` must not become
-/// `11/2`, nor `№5` become `No5`.
+/// Keeps signs from joining their neighbours when normalisation spells them out: `1½` must not
+/// become `11/2`, nor `№5` become `No5`.
 fn separate_signs(text: &str) -> String {
     let mut separated = String::with_capacity(text.len());
     for c in text.chars() {
@@ -87,7 +87,7 @@ impl WordWriter {
     /// Takes the next character of a decomposed text.
     fn push(&mut self, c: char) {
         if c.is_ascii_alphanumeric() {
-            self.start_letter(false, false);
+            self.start_ascii_letter();
             self.text.push(c.to_ascii_lowercase());
         } else if c.is_ascii() {
             self.has_gap = true;
@@ -100,13 +100,19 @@ impl WordWriter {
         } else if !c.is_alphanumeric() || APOSTROPHES.contains(&c) {
             self.has_gap = true;
         } else if let Some(ascii) = in_ascii(c) {
-            self.start_letter(false, false);
+            self.start_ascii_letter();
             self.text
                 .extend(ascii.chars().map(|c| c.to_ascii_lowercase()));
         } else {
-            self.start_letter(is_unspaced(c), !ACCENTED_SCRIPTS.contains(&c.script()));
+            let keeps_marks = !ACCENTED_SCRIPTS.contains(&c.script());
+            self.start_letter(is_unspaced(c), keeps_marks);
             self.text.extend(std::iter::once(c).default_case_fold());
         }
+    }
+
+    /// Starts a letter of ASCII, whose words are spaced and whose marks are mere accents.
+    fn start_ascii_letter(&mut self) {
+        self.start_letter(false, false);
     }
 
     /// Puts a space before the next letter, if that starts a word.

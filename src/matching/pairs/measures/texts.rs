@@ -6,18 +6,21 @@ use crate::error::quote::clipped;
 use crate::io::tables::DataTable;
 use crate::io::tables::{is_missing, is_spreadsheet_error};
 
-/// The edit distance takes quadratic time, so it looks at this many characters.
+/// The edit distance takes quadratic time, so it looks at only this many characters. The value is a
+/// rough choice.
 pub(super) const EDIT_CHARS: usize = 1000;
 
-/// Words such as `NA` get a warning if they fill several cells, and this share of a column or more.
-const FREQUENT_SHARE: f64 = 0.01;
+/// Words such as `NA` get a warning if they fill several cells, and this fraction of a column or
+/// more. The value is a rough choice.
+const FREQUENT_FRACTION: f64 = 0.01;
 
 /// A column of text. `Na`, `Null` and `NA` are names and countries there, though among numbers they
 /// mean "missing".
 pub(super) struct TextColumn<'a> {
     table: &'a DataTable,
     column: usize,
-    /// Whether it holds numbers or dates, so that a word such as `NA` can only be a missing value.
+    /// Whether the column holds numbers or dates, so that a word such as `NA` can only be a missing
+    /// value.
     is_numeric: bool,
 }
 
@@ -67,7 +70,7 @@ impl<'a> TextColumn<'a> {
         let is_doubtful = |cell: &&str| is_missing(cell) && !self.counts_as_missing(cell);
         let doubtful: Vec<&str> = self.cells().filter(is_doubtful).collect();
         let rows = self.table.rows();
-        if doubtful.len() < 2 || (doubtful.len() as f64) < FREQUENT_SHARE * rows as f64 {
+        if doubtful.len() < 2 || (doubtful.len() as f64) < FREQUENT_FRACTION * rows as f64 {
             return None;
         }
         Some(format!(

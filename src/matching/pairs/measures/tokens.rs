@@ -1,4 +1,8 @@
 //! Texts as sparse vectors of tokens, for the cosine of TF-IDF weights and for Jaccard's index.
+//!
+//! A *token* is a word or a piece of one. TF-IDF (term frequency times inverse document frequency)
+//! weighs a token by its count in the text and by its rarity among all texts. Jaccard's index of
+//! two sets is the size of their intersection over that of their union.
 
 use rustc_hash::FxHashMap;
 use unicode_segmentation::UnicodeSegmentation as _;
@@ -111,7 +115,10 @@ impl TokenVectors {
             }
         }
         let records = (sides[0].len() + sides[1].len()) as f64;
-        let inverse = |df: f64| 1.0 + libm::log((1.0 + records) / (1.0 + df));
+        let inverse = |df: f64| {
+            let rarity = (1.0 + records) / (1.0 + df);
+            1.0 + libm::log(rarity)
+        };
         let idf: Vec<f64> = frequencies.into_iter().map(inverse).collect();
 
         // Weigh the counts, and scale each vector to the length 1.
@@ -174,25 +181,25 @@ impl TokenVectors {
 
 /// Each text as a vector of its tokens' counts, and the number of distinct tokens.
 fn count_tokens(texts: &[Vec<String>; 2], tokenizer: Tokenizer) -> ([Vec<SparseVector>; 2], usize) {
-    let mut numbers: FxHashMap<String, u32> = FxHashMap::default();
-    let mut number_of = |token: &str| {
+    let mut token_ids: FxHashMap<String, u32> = FxHashMap::default();
+    let mut id_of = |token: &str| {
         // Looking first spares a copy of each token that is known already.
-        if let Some(&number) = numbers.get(token) {
-            return number;
+        if let Some(&id) = token_ids.get(token) {
+            return id;
         }
-        let number = numbers.len() as u32;
-        numbers.insert(token.to_owned(), number);
-        number
+        let id = token_ids.len() as u32;
+        token_ids.insert(token.to_owned(), id);
+        id
     };
     let mut sides = [Vec::new(), Vec::new()];
     for (vectors, texts) in sides.iter_mut().zip(texts) {
         for text in texts {
             let mut tokens = Vec::new();
-            tokenizer.for_each_token(text, |token| tokens.push(number_of(token)));
+            tokenizer.for_each_token(text, |token| tokens.push(id_of(token)));
             tokens.sort_unstable();
             let repeats = tokens.chunk_by(|a, b| a == b);
             vectors.push(repeats.map(|run| (run[0], run.len() as f64)).collect());
         }
     }
-    (sides, numbers.len())
+    (sides, token_ids.len())
 }
