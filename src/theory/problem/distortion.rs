@@ -7,9 +7,10 @@
 //! `Δ` are disjoint. So the least `ε/4` is the largest `(D(h₁) − D(h₂))/(err(h₁) + err(h₂))`.
 //!
 //! Dinkelbach's iteration finds the largest quotient ("On nonlinear fractional programming",
-//! Management Science 13(7), 1967). A quotient exceeds a number `c` exactly if `(D(h₁) − c·err(h₁))
-//! + (−D(h₂) − c·err(h₂)) > 0`. Each bracket depends on one classifier, and one weighted fit
-//! maximises it. The quotient of the two maximisers is the next `c`.
+//! Management Science 13(7), 1967). A quotient exceeds a number `c` exactly if the sum of
+//! `D(h₁) − c·err(h₁)` and `−D(h₂) − c·err(h₂)` is positive. Each of these two terms depends on one
+//! classifier, and one weighted fit maximises it. The quotient of the two maximisers is the next
+//! `c`.
 //!
 //! A classifier's *score* is the pair of its deviation and its error.
 
