@@ -26,9 +26,10 @@ pub(super) fn publish(
     let mut report = Report::new(measurements);
     let warnings = report.write(folder)?;
     console::warn_all(&warnings);
+    let with_table = true;
     console::print(format_args!(
         "{}\nResults are in {}",
-        report.text(true),
+        report.text(with_table),
         folder.path.display()
     ))?;
     Ok(verdict_args.exit(report.verdict()))

@@ -22,7 +22,9 @@ pub struct JudgedClaim {
     pub statement: String,
     /// What the trials show of the claim.
     pub verdict: Verdict,
-    /// Whether the verdict rests on Student's interval, and so is without the guarantee.
+    /// Whether the verdict rests on Student's interval, and so lacks the guarantee on the chance of
+    /// a wrong verdict that holds for every distribution. See "Approximate verdicts" in
+    /// `docs/claims.md`.
     pub is_approximate: bool,
     /// How the confidence interval was made.
     pub method: String,
@@ -31,8 +33,8 @@ pub struct JudgedClaim {
     pub cell: Option<String>,
     /// The first trial that breaks an invariant.
     pub trial: Option<u64>,
-    /// The mean, the slope, or the share of trials that keep an invariant. It is `None` unless it
-    /// is finite.
+    /// The mean, the slope, or the fraction of trials that keep an invariant. It is `None` unless
+    /// it is finite.
     pub estimate: Option<f64>,
     /// The lower end of the estimate's confidence interval, if there is one.
     pub lo: Option<f64>,

@@ -103,8 +103,8 @@ impl Job {
         Ok(Stages::reached(plan, &stored.trials))
     }
 
-    /// Counts the trials that a folder lacks, of the whole plan or of one shard. It goes by the
-    /// indexes of the parts, and not by their rows.
+    /// Counts the trials that a folder lacks, of the whole plan or of one shard. The count goes by
+    /// the lists of trials at the start of the parts, and not by their rows.
     pub(crate) fn missing_trials(
         &self,
         folder: &Folder,
@@ -121,24 +121,24 @@ impl Job {
         let stored = store::trial_count(&most_trials) - missing;
 
         // The current stage is sure to run, and the later ones may.
-        let mut least = stages.share.clone();
-        let mut most = Share::new();
-        for (stage, all) in least.iter().zip(&most_trials) {
-            most.push(stage.start..all.end);
+        let mut sure_trials = stages.share.clone();
+        let mut possible_trials = Share::new();
+        for (stage, all) in sure_trials.iter().zip(&most_trials) {
+            possible_trials.push(stage.start..all.end);
         }
         if let Some(shard) = shard {
-            least = shard.share(plan, &least);
-            most = shard.share(plan, &most);
+            sure_trials = shard.share(plan, &sure_trials);
+            possible_trials = shard.share(plan, &possible_trials);
         }
         Ok(MissingTrials {
-            least: count_missing(&least)?,
-            most: count_missing(&most)?,
+            least: count_missing(&sure_trials)?,
+            most: count_missing(&possible_trials)?,
             stored,
         })
     }
 
-    /// Estimates from a pilot what the missing trials will take on so many threads. Nothing is
-    /// written.
+    /// Estimates from a pilot what the missing trials will take on this number of `threads`.
+    /// Nothing is written.
     pub(crate) fn estimate_resources(
         &self,
         folder: &Folder,
@@ -179,7 +179,7 @@ impl Job {
             stored: stored.count(),
             missing: store::trial_count(share) - stored.count(),
         });
-        // The stored rows are not needed while the others run, and may take much memory.
+        // The stored rows are not needed while the missing trials run, and may take much memory.
         drop(stored);
         let mut sink = PartSink::new(folder, self.plan());
         let threads = self.threads();

@@ -181,6 +181,7 @@ impl Harness {
         workload
             .check_commands_allowed(CommandPolicy::Refused)
             .map_err(|error| error.help("run it as an experiment, with `allow_commands`"))?;
+        // Trial 0 of the only cell.
         runner::run_trial(&workload.prepared[0], 0)
     }
 

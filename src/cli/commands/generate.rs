@@ -50,6 +50,7 @@ impl GenerateArgs {
         // Check the outputs before drawing the instance, which may take long.
         let inputs = input_paths(registry.family(&self.family)?, &args);
         outputs::check_paths(self.out.iter().chain(&self.plot), &inputs)?;
+        // This call is only to refuse an unknown extension.
         OutputFormat::from_path(self.out.as_deref())?;
         outputs::check_fits_point_file(generator.shape.n)?;
         if let Some(path) = &self.plot {

@@ -14,7 +14,8 @@ use crate::report::text::labelling::{outcome_lines, result_warnings};
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certify;
 
-/// The probability that a certificate is wrong, unless `--delta` or the journal gives one.
+/// The probability that a certificate is wrong, unless `--delta` or the journal gives one. A
+/// *certificate* is a proved bound on the model's error against `k*`; see `docs/certify.md`.
 const DEFAULT_DELTA: f64 = 0.01;
 
 /// Learn a monotone model from as few of your own answers as possible
@@ -68,10 +69,12 @@ impl LabelArgs {
         // Open the points, the journal, and the model of any earlier run.
         let file = self.point_file.read(&self.file, LabelColumns::Named)?;
         let mut journal = Journal::open(&self.journal, &file, self.seed)?;
-        // A person's answers must survive a crash. Those of a column can simply be read again.
+        // A person's answers must survive a crash. The file has an instance only with
+        // `--oracle-column`, whose answers can simply be read again.
         journal.syncs = file.instances.is_empty();
         console::warn_all(&journal.notes);
         let old_model = Model::read(&self.model).ok();
+        // The old model's certificate, with the probability δ that the certificate is wrong.
         let old_bound = old_model.as_ref().and_then(Model::bound);
         let old_delta = old_bound.map(|(_, delta)| delta);
         let strategy = self.strategy(labelling::last_delta(&file.points, &journal, old_delta))?;
@@ -103,6 +106,7 @@ impl LabelArgs {
             let error = Error::input("stdin cannot hold both the points and the answers");
             return Err(error.help("save the points as a file"));
         }
+        // This only checks `--eps` and `--delta`, so the journal's δ is not needed.
         self.strategy(None)?;
         outputs::check_paths([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)

@@ -1,4 +1,8 @@
 //! `monoprobe lower-bound`: the least mean cost of any algorithm on a family of inputs.
+//!
+//! On the family `bernoulli`, each of the `w` locations has labels that are positive at the rate
+//! `(1 − γ)/2` or `(1 + γ)/2`. An *expected ratio* of `1 + ε` asks for a mean error of at most
+//! `1 + ε` times the mean `k*`.
 
 use std::path::Path;
 
@@ -23,7 +27,7 @@ use crate::theory::params::Args;
 use crate::theory::problem::Shape;
 
 /// The parameters of `bernoulli` that the user may leave out. The greatest possible `n` stands for
-/// `n → ∞`.
+/// `n → ∞`: it is the greatest multiple of `w` up to 2⁵³, below which floats count exactly.
 const BERNOULLI_DEFAULTS: [&str; 2] = ["w=1", "n=w*floor(2^53/w)"];
 
 /// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
@@ -109,14 +113,15 @@ impl LowerBoundArgs {
             return Ok((file.shape(), file.names()));
         }
         let policy = CommandPolicy::allowed_if(self.allow_commands);
+        // Only the family's shape is needed. No instance is drawn, so the seed 0 is arbitrary.
         let (_, generator, _) =
             single_instance(registry, &self.family, &self.parameters, 0, policy)?;
         console::warn_all(&generator.notes);
         Ok((generator.shape.clone(), Vec::new()))
     }
 
-    /// Whether the first argument is meant as a point file, and not as a family's name. It need not
-    /// exist: a mistyped path should get the error for a missing file.
+    /// Whether the first argument is meant as a point file, and not as a family's name. The file
+    /// need not exist: a mistyped path should get the error for a missing file.
     fn names_a_file(&self, registry: &Registry) -> bool {
         let path = Path::new(&self.family);
         let is_folder = path.is_dir() && registry.family(&self.family).is_err();
@@ -124,7 +129,8 @@ impl LowerBoundArgs {
         self.parameters.is_empty() && (path.is_file() || is_folder || looks_like_path)
     }
 
-    /// The optimum and its decision trees, as text.
+    /// The optimum and its decision trees, as text. If `element_names` is empty, elements go by
+    /// their numbers.
     fn describe(
         &self,
         shape: &Shape,
@@ -153,6 +159,7 @@ impl LowerBoundArgs {
         let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
         parameters.extend_from_slice(&self.parameters);
         let policy = CommandPolicy::Refused;
+        // No instance is drawn, so the seed 0 is arbitrary.
         let (args, generator, _) = single_instance(registry, &self.family, &parameters, 0, policy)?;
         console::warn_all(&generator.notes);
 
@@ -163,7 +170,8 @@ impl LowerBoundArgs {
         let gamma = fraction::from_float(args.real("gamma")?);
         let limit = SequentialLimit::new(eps, &gamma, args.count("w")?)?;
 
-        // The exact optimum, with the limit beside it.
+        // The exact optimum, with the limit beside it. If the search refuses this `n`, only the
+        // limit is printed, further down.
         if let Some(n) = given_n
             && let Ok(optimum) = OptimalAlgorithm::find(&generator.shape, &goal)
         {
@@ -171,6 +179,7 @@ impl LowerBoundArgs {
                 return console::print_json(&optimum_text::finite_json(&limit, n, &optimum));
             }
             let exact_text = self.describe(&generator.shape, &goal, &optimum, Vec::new());
+            // No `n` is passed, since the exact optimum makes a warning about the limit needless.
             let limit_text = optimum_text::limit_text(&limit, None);
             return console::print(format_args!("{exact_text}\n\n{limit_text}"));
         }

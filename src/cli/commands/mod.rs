@@ -1,5 +1,5 @@
-//! A file for each command. Each has the command's arguments, whose doc comments are its `--help`,
-//! and their `run`, which calls the layers below and prints.
+//! A file for each command. Each file has the command's arguments, whose doc comments are its
+//! `--help`, and their `run`, which calls the layers below and prints.
 
 pub(super) mod check;
 pub(super) mod completions;

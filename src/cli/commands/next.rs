@@ -26,7 +26,8 @@ impl NextArgs {
         let submission = Submission::read(&self.submission)?;
         let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
         let plan = &manifest.plan;
-        // Slurm is asked before the trials are read. If it fails, that matters only for submitting.
+        // Slurm is asked before the trials are read, so that a task which ends in between is not
+        // sent again. A failure to ask matters only for submitting.
         let snapshot = QueueSnapshot::take(&folder);
         let stored = read_stored(&folder, plan)?;
         let stages = Stages::reached(plan, &stored.trials);

@@ -172,8 +172,9 @@ fn summary(
     let pair_count = counted(pairs.len() as u64, "pair");
     let mut text = format!("{pair_count}, from {records} records");
     if let Some(matches) = matches {
+        // Blocking is the choice of each left record's `--top` most alike right records.
         let (kept, all) = matches.recall(pairs);
-        // The percentage is rounded down, so that 100% means all.
+        // The percentage is rounded down to two decimals, so that 100% means all.
         let percent = (10_000 * kept / all) as f64 / 100.0;
         text += &format!("\nBlocking kept {kept} of the {all} true matches ({percent:.2}%)");
     }

@@ -73,7 +73,8 @@ impl ReplayArgs {
         Ok(Exit::Success)
     }
 
-    /// The one cell whose id starts with `--cell`. It must have the trial that `--trial` names.
+    /// The one cell whose id starts with `--cell`. The cell must have the trial that `--trial`
+    /// names.
     fn find_cell<'a>(&self, plan: &'a Plan) -> Result<&'a Cell> {
         let matching: Vec<&Cell> = plan
             .cells
@@ -118,6 +119,7 @@ fn check_export(path: &PathBuf, folder: &Folder, plan: &Plan, cell: &Cell) -> Re
 fn replay_trial(workload: &Workload, trial: u64) -> Result<ReplayedTrial> {
     // A signal that killed this process at once would leave such a program running.
     let starts_programs = workload.inputs.first_command().is_some();
+    // So signals are deferred until `_signals` is dropped, at the end of this function.
     let _signals = starts_programs.then(DeferredSignals::new);
     let supervisor = Supervisor::new()
         .showing_stderr(|line| console::print_stderr(format_args!("stderr | {line}")));

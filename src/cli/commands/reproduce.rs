@@ -77,6 +77,7 @@ impl ReproduceArgs {
 
         // Run the checks, unless only some experiments were asked for.
         let checks = if self.names.is_empty() {
+            // An empty list of names selects every check.
             run_checks(&[])?
         } else {
             Vec::new()
@@ -127,8 +128,8 @@ impl ReproduceArgs {
         Ok(jobs)
     }
 
-    /// The `--set` arguments whose key `config` has or takes. One that suits none of `all` configs
-    /// is included too, so that planning refuses it with the usual error.
+    /// The `--set` arguments whose key `config` has or takes. An argument that suits none of `all`
+    /// configs is included too, so that planning refuses it with the usual error.
     fn overrides_for(&self, config: &Config, all: &[Config], registry: &Registry) -> Vec<String> {
         let mut overrides = Vec::new();
         for assignment in &self.experiment.set {

@@ -96,14 +96,15 @@ impl RunArgs {
             overview::cell_table(plan, self.all),
             overview::heading(plan),
         ];
+        // Count over the whole plan, and not over one shard.
         let missing = job.missing_trials(folder, None)?;
         if missing.stored > 0 {
-            let least: u64 = missing.least.iter().sum();
-            let most: u64 = missing.most.iter().sum();
-            let to_run = if least < most {
-                format!("{least} to {most}")
+            let least_trials: u64 = missing.least.iter().sum();
+            let most_trials: u64 = missing.most.iter().sum();
+            let to_run = if least_trials < most_trials {
+                format!("{least_trials} to {most_trials}")
             } else {
-                most.to_string()
+                most_trials.to_string()
             };
             let path = folder.path.display();
             lines.push(format!(

@@ -50,7 +50,8 @@ impl SolveArgs {
         let file = self.point_file.read(&self.file, LabelColumns::One)?;
         let instance = &file.instances[0];
 
-        // These two come first, since they refuse a file that is too large or not in the plane.
+        // `--rpe` and `--linear` come first, since they refuse a file that is too large or not in
+        // the plane.
         let mut rpe = None;
         if self.rpe {
             let [probes, error] = exact_rpe::expectations(instance)?;

@@ -92,6 +92,7 @@ impl SubmitArgs {
 
     fn print_estimate(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<()> {
         let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
+        // The estimate is for the whole plan, and not for one shard.
         let mut estimate = job.estimate_resources(folder, None, threads)?;
         estimate.add_cluster_advice(self.shards);
         self.estimate_args.print(&estimate)
@@ -116,7 +117,8 @@ impl SubmitArgs {
 
     /// Submits what the current stage lacks, or reports at once if it lacks nothing.
     fn submit(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<Exit> {
-        // Work out what to send. Slurm must be asked before the trials are read.
+        // Work out what to send. Slurm must be asked before the trials are read, or a task that
+        // ends in between would be sent again.
         let plan = job.plan();
         let snapshot = QueueSnapshot::take(folder)?;
         let stored = read_stored(folder, plan)?;
@@ -174,7 +176,9 @@ impl SubmitArgs {
             let last = snapshot.last_submission();
             let sent_stage = last.and_then(|last| last.stage.as_ref());
             if sent_stage.is_none_or(|sent| *sent == stages.share) {
-                let status = FolderStatus::new(plan, &stored, Ok(snapshot), None);
+                // No trial is running, so there is no throughput to show.
+                let throughput = None;
+                let status = FolderStatus::new(plan, &stored, Ok(snapshot), throughput);
                 console::print_stderr(status.text());
                 return Err(missing_error);
             }

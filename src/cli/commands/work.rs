@@ -29,6 +29,7 @@ impl WorkArgs {
         let plan = submission.plan_for_task(self.task)?;
         let workload = folder.restore_workload(&plan, &plan.cells, registry)?;
         self.execution.threads.limit_global_pool();
+        // The options need no folder, since `run_share` is given one.
         let options = RunOptions {
             folder: None,
             threads: Some(self.execution.threads.count()),

@@ -1,5 +1,8 @@
 //! The person whom `label` asks. Questions go to stderr, and answers come from stdin, or else from
 //! a column of true labels.
+//!
+//! With `--oracle-column`, the point file has such a column, and nobody is asked. A *skip* is an
+//! answer without a label, for a question that the person cannot decide.
 
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 
@@ -15,13 +18,15 @@ use crate::theory::algorithms::certify::Certificate;
 use crate::theory::problem::{Label, Oracle};
 
 /// The most bytes that are read as one answer, so that input without line ends cannot fill memory.
+/// A rough choice, far above the longest answer.
 const MAX_LINE_BYTES: u64 = 1000;
 
 /// The user of `monoprobe label`, at the terminal or behind a pipe.
 pub(crate) struct TerminalPerson<'a> {
     file: &'a PointFile,
     strategy: QueryStrategy,
-    /// The column of `--oracle-column`, which answers in the person's place.
+    /// The true labels in the column that `--oracle-column` names, which answer in the person's
+    /// place. `None` without that flag, and then the answers come from stdin.
     oracle_column: Option<Oracle<'a>>,
     /// The number of lines that were read from stdin.
     lines_read: u64,
@@ -32,6 +37,7 @@ impl<'a> TerminalPerson<'a> {
         Self {
             file,
             strategy,
+            // The file has an instance only if it was read with a label column.
             oracle_column: file.instances.first().map(Oracle::new),
             lines_read: 0,
         }
@@ -71,7 +77,7 @@ impl<'a> TerminalPerson<'a> {
 }
 
 impl Person for TerminalPerson<'_> {
-    fn ask(&mut self, element: u64, number: u64) -> Result<Answer> {
+    fn ask(&mut self, element: u64, question_number: u64) -> Result<Answer> {
         if let Some(column) = &mut self.oracle_column {
             return Ok(Answer::Label(Some(column.probe(element)?)));
         }
@@ -80,7 +86,8 @@ impl Person for TerminalPerson<'_> {
             QueryStrategy::Refine(budget) => Some(budget.min(self.file.points.n())),
             _ => None,
         };
-        console::print_stderr(question::text(self.file, element, number, total));
+        let text = question::text(self.file, element, question_number, total);
+        console::print_stderr(text);
         self.read_answer()
     }
 
@@ -136,6 +143,7 @@ fn parse_answer(word: &str) -> Option<Answer> {
     match word {
         "y" | "yes" | "1" => Some(Answer::Label(Some(Label::Positive))),
         "n" | "no" | "0" | "-1" => Some(Answer::Label(Some(Label::Negative))),
+        // A skip is an answer without a label.
         "s" | "skip" | "unsure" => Some(Answer::Label(None)),
         "u" | "undo" => Some(Answer::Undo),
         "q" | "quit" => Some(Answer::Quit),

@@ -33,7 +33,8 @@ impl ProgressDisplay {
         }
     }
 
-    /// Shows that so many trials are `done`, and that they are this `fraction` of the work.
+    /// Shows the number of trials that are `done`, and the `fraction` of the estimated work that is
+    /// done, from 0 to 1.
     pub(super) fn update(&mut self, done: u64, fraction: f64) {
         let total = self.total_trials;
         if !self.bar.is_hidden() {

@@ -1,4 +1,7 @@
 //! Polling a folder until its work ends, for `submit --wait` and `status --watch`.
+//!
+//! The *controller* is Slurm's central server, which `squeue` asks. All the times here are rough
+//! choices.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -11,7 +14,8 @@ use crate::plan::Plan;
 use crate::run::slurm::QueueSnapshot;
 use crate::run::store::{Folder, StoredTrials};
 
-/// How long to go on asking a controller that does not answer. It may only be restarting.
+/// How long to go on asking a controller that does not answer. The controller may only be
+/// restarting.
 const CONTROLLER_TIMEOUT: Duration = Duration::from_secs(600);
 
 // A pause is a third of the time waited so far, within these limits. So a short job's end is seen

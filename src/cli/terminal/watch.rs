@@ -11,7 +11,8 @@ use crate::io::system::signals::{self, DeferredSignals};
 use crate::report::typeset::counted;
 use crate::run::runner::{Event, Observer};
 
-/// Only so many failed cells are shown, since one cause often fails them all.
+/// The most failed cells that are shown. A rough choice, kept small since one cause often fails
+/// every cell.
 const MAX_SHOWN_FAILURES: u64 = 5;
 
 /// Does some `work` in `folder`, and shows the events that it sends to its observer.
@@ -30,7 +31,8 @@ pub(crate) fn watch_run<T>(
         failed_cells: 0,
     };
     let result = work(&mut Observer::new(&mut |event| display.handle(event)));
-    display.running = None;
+    // A run that ends in an error may have sent no `Event::Ended`.
+    display.end_progress();
     display.flush_warnings();
 
     // The failures were shown one by one, so a summary takes the place of the run's own error.
@@ -56,7 +58,7 @@ pub(crate) fn watch_run<T>(
 struct RunDisplay<'a> {
     folder: &'a Path,
     allow_commands: bool,
-    /// Consecutive warnings are shown together, so that very many can be cut short.
+    /// Consecutive warnings are shown together, so that a long list of them can be cut short.
     pending_warnings: Vec<String>,
     /// Set while trials run. During that time a signal does not kill the process, but cancels the
     /// run, which then saves its rows.
@@ -82,10 +84,12 @@ impl RunDisplay<'_> {
             }
             Event::Progress { done, share, .. } => {
                 if let Some((progress, _)) = &mut self.running {
-                    progress.update(done, share);
+                    // The event's public field `share` is no range of trials, but a fraction.
+                    let fraction_of_work = share;
+                    progress.update(done, fraction_of_work);
                 }
             }
-            Event::Ended => self.running = None,
+            Event::Ended => self.end_progress(),
             Event::Failed { cell, trial, error } => self.show_failure(cell, trial, error),
         }
         if signals::is_received() {
@@ -93,6 +97,11 @@ impl RunDisplay<'_> {
         } else {
             ControlFlow::Continue(())
         }
+    }
+
+    /// Clears the progress bar and stops deferring signals. Both happen as `running` is dropped.
+    fn end_progress(&mut self) {
+        self.running = None;
     }
 
     fn flush_warnings(&mut self) {
