@@ -26,7 +26,7 @@ pub enum Event<'a> {
         done: u64,
         /// The trials that were missing at the start.
         total: u64,
-        /// Roughly the share of the work that is done, from 0 to 1.
+        /// Roughly the fraction of the work that is done, from 0 to 1.
         share: f64,
     },
     /// No more trials will run, and those that did are saved.

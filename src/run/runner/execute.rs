@@ -2,6 +2,9 @@
 //!
 //! Worker threads take batches from a [`TrialQueue`], and send the rows through a channel. The
 //! calling thread alone receives them, saves them and reports progress.
+//!
+//! A *batch* is some consecutive trials of one cell. A cell's `work` is a rough estimate of the
+//! time of one trial, counted in probes.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -20,7 +23,7 @@ use crate::run::store::{CellRange, Sink, range_len};
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// The finished batches that may wait to be saved. Beyond this the workers pause, so that a slow
-/// disk cannot fill the memory.
+/// disk cannot fill the memory. The number is a rough choice.
 const MAX_WAITING_BATCHES: usize = 1024;
 
 /// For each cell that failed, by its index, the lowest trial that was seen to fail.
@@ -69,7 +72,9 @@ pub(crate) fn execute(
                     record_failure(&mut failures, batch.cell, failure);
                 }
             }
+            // No batch has come, but progress is still reported below.
             Err(RecvTimeoutError::Timeout) if !observer.has_cancelled() => {}
+            // Every worker has ended, or the run is cancelled and no batch has come in time.
             Err(_) => break,
         }
         observer.notify(Event::Progress {
@@ -83,7 +88,7 @@ pub(crate) fn execute(
         }
     }
 
-    // End the programs that trials have started, and save the last rows.
+    // Dropping the supervisor ends the programs that trials have started. Then save the last rows.
     drop(supervisor);
     sink.save()?;
     observer.notify(Event::Ended);
@@ -125,14 +130,14 @@ fn threads_that_fit_in_memory(
     for (cell, _) in todo {
         largest_trial_bytes = largest_trial_bytes.max(workload.prepared[*cell].bytes());
     }
-    let fitting = ((memory::limit() / largest_trial_bytes) as usize).clamp(1, threads);
-    if fitting < threads {
+    let fitting_threads = ((memory::limit() / largest_trial_bytes) as usize).clamp(1, threads);
+    if fitting_threads < threads {
         observer.warn([format!(
-            "using {fitting} of {threads} threads, \
+            "using {fitting_threads} of {threads} threads, \
              since more trials would not fit in memory at once"
         )]);
     }
-    fitting
+    fitting_threads
 }
 
 /// Starts the worker threads, and returns the channel on which they send their batches.

@@ -2,6 +2,10 @@
 //!
 //! A cell that the pilot does not reach gets its time by extrapolation, from the timed cell of the
 //! same family and algorithm that is nearest in estimated `work`.
+//!
+//! A cell's `work` is a rough estimate of the time of one trial, counted in probes. A cell's *kind*
+//! is its family and its algorithm. The limits below are rough choices, made to keep the ten
+//! seconds that `--estimate` promises.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -23,10 +27,11 @@ const DEADLINE: Duration = Duration::from_secs(9);
 /// The longest that a cell's trials are repeated, so that a small plan is timed quickly.
 const MAX_TIME_PER_CELL: Duration = Duration::from_millis(200);
 
-/// A cell is skipped unless so many of its trials would fit in the rest of the budget.
+/// A cell is skipped unless this number of its trials would fit in the rest of the budget.
 const MIN_TRIALS_THAT_FIT: f64 = 3.0;
 
-/// A cell gets a second trial only if so many like the first would fit in the rest of the budget.
+/// A cell gets a second trial only if this number of trials as slow as the first would fit in the
+/// rest of the budget.
 const MIN_TRIALS_THAT_FIT_TO_REPEAT: u32 = 8;
 
 /// A guess at the bytes of a stored row, for a cell of which no trial finished.
@@ -159,6 +164,7 @@ fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..cells.len()).filter(|&cell| missing[cell] > 0).collect();
     order.sort_by_key(|&cell| cells[cell].work);
 
+    // For each kind: the number of the next rung, and the least work that a cell needs for it.
     let mut ladders: BTreeMap<CellKind, (usize, u64)> = BTreeMap::new();
     let mut rungs = vec![NOT_ON_LADDER; cells.len()];
     for &cell in &order {
@@ -250,23 +256,23 @@ fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> R
     trial::run_and_record(&cell.prepared, 0, &mut trials)?;
     let first_time = start.elapsed();
 
-    let mut count = 1;
+    let mut trials_run = 1;
     let mut has_time = first_time < budget_left / MIN_TRIALS_THAT_FIT_TO_REPEAT;
-    while has_time && count < cell.missing {
-        trial::run_and_record(&cell.prepared, count, &mut trials)?;
-        count += 1;
+    while has_time && trials_run < cell.missing {
+        trial::run_and_record(&cell.prepared, trials_run, &mut trials)?;
+        trials_run += 1;
         has_time = start.elapsed() < time_slice;
     }
 
-    let usual_time = if count == 1 {
+    let usual_time = if trials_run == 1 {
         first_time
     } else {
-        (start.elapsed() - first_time).div_f64((count - 1) as f64)
+        (start.elapsed() - first_time).div_f64((trials_run - 1) as f64)
     };
     let warm_up_time = first_time.saturating_sub(usual_time);
     Ok(Timing {
         seconds: usual_time.as_secs_f64() + warm_up_time.as_secs_f64() / cell.missing as f64,
-        bytes: trials.stored_bytes() as f64 / count as f64,
+        bytes: trials.stored_bytes() as f64 / trials_run as f64,
         source: TimingSource::Measured,
     })
 }

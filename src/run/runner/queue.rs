@@ -1,4 +1,7 @@
 //! The trials that are still to run, from which every worker thread takes batches.
+//!
+//! A *batch* is some consecutive trials of one cell. Its size adapts to the time that the worker's
+//! last batch took. The two constants for that are rough choices.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -16,7 +19,7 @@ use crate::run::store::{CellRange, Trials};
 /// and long enough that threads seldom wait for the lock.
 const BATCH_TIME: Duration = Duration::from_millis(10);
 
-/// A batch is at most so many times larger than the one before, since a few quick trials say
+/// The greatest factor by which a batch is larger than the one before, since a few quick trials say
 /// little about the next.
 const MAX_BATCH_GROWTH: f64 = 8.0;
 
@@ -76,16 +79,17 @@ impl TrialQueue {
     /// A worker's loop: runs batches and sends them, until none is left or the receiver is gone.
     pub(super) fn run_batches(&self, sender: &SyncSender<Batch>) {
         let mut next_size = None;
-        while let Some((cell, numbers)) = self.take(next_size) {
+        while let Some((cell, trial_numbers)) = self.take(next_size) {
             let start = Instant::now();
-            let batch = self.run_batch(cell, numbers);
+            let batch = self.run_batch(cell, trial_numbers);
             if batch.failure.is_some() {
                 // Give up the rest of a cell that fails.
                 self.lock_todo().retain(|(other, _)| *other != cell);
             }
 
-            let time_to_spare = BATCH_TIME.div_duration_f64(start.elapsed());
-            let growth = time_to_spare.min(MAX_BATCH_GROWTH);
+            // The factor by which this batch would have to grow to take `BATCH_TIME`.
+            let ideal_growth = BATCH_TIME.div_duration_f64(start.elapsed());
+            let growth = ideal_growth.min(MAX_BATCH_GROWTH);
             let trials = ((batch.trials.rows.len() as f64 * growth) as u64).max(1);
             next_size = Some(BatchSize { cell, trials });
 
@@ -96,13 +100,13 @@ impl TrialQueue {
     }
 
     /// Runs trials of one cell, until one fails or the queue is stopped.
-    fn run_batch(&self, cell: usize, numbers: Range<u64>) -> Batch {
+    fn run_batch(&self, cell: usize, trial_numbers: Range<u64>) -> Batch {
         let mut batch = Batch {
             cell,
             trials: Trials::default(),
             failure: None,
         };
-        for trial in numbers {
+        for trial in trial_numbers {
             if self.is_stopped() {
                 break;
             }
@@ -115,7 +119,8 @@ impl TrialQueue {
     }
 
     /// Takes the trials of the next batch. A cell that is new to the worker starts with one trial,
-    /// since its speed is unknown.
+    /// since its speed is unknown. `size` is `None` for a worker's first batch. Returns `None` if
+    /// the queue is empty or stopped.
     fn take(&self, size: Option<BatchSize>) -> Option<CellRange> {
         let mut todo = self.lock_todo();
         if self.is_stopped() {

@@ -1,4 +1,7 @@
 //! One trial: draw an instance, run the algorithm on its oracle, and score the answer.
+//!
+//! An *extra* column is a number that an algorithm reports of a trial, beside its probes and its
+//! error.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -10,13 +13,13 @@ use crate::theory::algorithms::Trial;
 use crate::theory::problem::{Classifier, Instance, Oracle, OracleCall};
 use crate::theory::random::Random;
 
-/// The most extra columns that an algorithm may report. The limit catches one that makes up new
-/// names in every trial.
+/// The most extra columns that an algorithm may report. The limit is a rough choice, and catches an
+/// algorithm that makes up new names in every trial.
 const MAX_EXTRAS: usize = 100;
 
-/// Runs the trial `number` of a cell, and returns its instance and its scored answer.
-pub(crate) fn run_trial(prepared: &PreparedCell, number: u64) -> Result<(Instance, Trial)> {
-    let (mut instance_rng, mut algorithm_rng) = prepared.streams(number);
+/// Runs one trial of a cell, and returns its instance and its scored answer.
+pub(crate) fn run_trial(prepared: &PreparedCell, trial_number: u64) -> Result<(Instance, Trial)> {
+    let (mut instance_rng, mut algorithm_rng) = prepared.streams(trial_number);
     catching_panics(|| {
         let instance = draw_instance(prepared, &mut instance_rng)?;
         let trial = prepared.learner.trial(&instance, &mut algorithm_rng)?;
@@ -24,14 +27,14 @@ pub(crate) fn run_trial(prepared: &PreparedCell, number: u64) -> Result<(Instanc
     })
 }
 
-/// Runs the trial `number` of a cell, and adds its row to `trials`.
+/// Runs one trial of a cell, and adds its row to `trials`.
 pub(super) fn run_and_record(
     prepared: &PreparedCell,
-    number: u64,
+    trial_number: u64,
     trials: &mut Trials,
 ) -> Result<()> {
-    let (instance, trial) = run_trial(prepared, number)?;
-    add_row(prepared, number, &instance, &trial, trials)
+    let (instance, trial) = run_trial(prepared, trial_number)?;
+    add_row(prepared, trial_number, &instance, &trial, trials)
 }
 
 /// A trial that was run again with a record of every probe, for `monoprobe replay`.
@@ -73,15 +76,16 @@ impl ReplayedTrial {
     ///
     /// `plan` must have the trial's cell as its only one.
     pub(crate) fn check_against_stored(self, folder: &Folder, plan: &Plan) -> Result<bool> {
-        let number = self.trial;
+        let trial_number = self.trial;
         let (mut trials, _) = self
             .result
-            .map_err(|error| error.with_context(format_args!("trial {number} failed")))?;
-        let only_this_trial = number..number + 1;
+            .map_err(|error| error.with_context(format_args!("trial {trial_number} failed")))?;
+        let only_this_trial = trial_number..trial_number + 1;
         let mut stored = StoredTrials::read(folder, plan, &vec![only_this_trial])?;
 
         // Appending lines up the extra columns of the two rows.
         trials.append(stored.trials.remove(0));
+        // If the folder lacks the trial, there is only the replayed row.
         let [replayed_row, stored_row] = &trials.rows[..] else {
             return Ok(false);
         };
@@ -138,7 +142,7 @@ fn check_declared(name: &str, declared: u64, drawn: u64) -> Result<()> {
 /// Adds the row of a finished trial to `trials`, with any new extra columns.
 fn add_row(
     prepared: &PreparedCell,
-    number: u64,
+    trial_number: u64,
     instance: &Instance,
     trial: &Trial,
     trials: &mut Trials,
@@ -148,7 +152,7 @@ fn add_row(
         check_declared("k*", *k_star_range.start(), trial.k_star)?;
     }
     let mut row = Row {
-        trial: number,
+        trial: trial_number,
         n: instance.geometry().n(),
         w: reported_width(prepared, instance),
         k_star: trial.k_star,

@@ -1,4 +1,8 @@
 //! What to tell the user about Slurm's states, reasons and refusals: the cause, and the fix.
+//!
+//! Words in backticks, such as `time`, are keys of the cluster profile (`profile.rs`). A *QOS*, or
+//! quality of service, is a set of limits that a site puts on jobs. The *controller* is Slurm's
+//! central server.
 
 /// Fragments of the reasons for which a pending job can never start, each with its advice. The
 /// first fragment that a reason contains decides.

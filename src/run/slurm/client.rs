@@ -3,6 +3,8 @@
 //!
 //! Wherever a function takes `clusters`, these are names joined by commas, and `None` means the
 //! local cluster.
+//!
+//! The *controller* is Slurm's central server, which these commands talk to.
 
 use std::io::{self, ErrorKind};
 use std::process::{Command, Stdio};
@@ -16,7 +18,7 @@ use crate::error::{Error, Result};
 const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
 
 /// The seconds to wait before each search for a job whose `sbatch` got no answer. A busy controller
-/// may list the job only a little later.
+/// may list the job only a little later. The pauses are a rough choice.
 const SEARCH_PAUSES_SECONDS: [u64; 3] = [0, 1, 3];
 
 /// The variables that tell Slurm's commands how to reach the site, beside those that start with
@@ -121,6 +123,7 @@ pub(super) fn submit(
     let pauses: &[u64] = if advice::is_answer_lost(&message) {
         &SEARCH_PAUSES_SECONDS
     } else {
+        // The controller did answer, so one search without a pause is enough.
         &[0]
     };
     for &pause in pauses {
@@ -182,6 +185,7 @@ pub(super) fn jobs_named(names: &[String], clusters: Option<&str>) -> Result<Vec
         "--all",
         "--array",
         "--states=all",
+        // The array's id, the task's index, the state, the name and the reason for waiting.
         "--format=%F|%K|%T|%j|%r",
         &format!("--name={}", names.join(",")),
     ];

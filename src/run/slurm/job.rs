@@ -9,7 +9,7 @@ pub(crate) struct SlurmJob {
     pub(crate) id: String,
     /// The index of the task in its array, or `None` for a job that is no array.
     pub(super) array_index: Option<usize>,
-    /// Slurm's word for the state, such as `PENDING`. Its versions differ in the words they have.
+    /// Slurm's word for the state, such as `PENDING`. The set of words depends on Slurm's version.
     pub(super) state: String,
     pub(super) name: String,
     /// Slurm's word for why the job is pending. The word is "None" if it gives no reason.

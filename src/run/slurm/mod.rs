@@ -3,6 +3,10 @@
 //! A [`Submission`] is one job array, whose tasks run shards, and one report job that waits for it.
 //! Progress is judged by the stored trials alone. Slurm is only asked, in a [`QueueSnapshot`], what
 //! is still queued, so that submitting again sends nothing twice.
+//!
+//! A *job array* is a set of jobs that are submitted as one, and a *task* is one of those jobs. The
+//! *controller* is Slurm's central server. A *profile* is the user's TOML file of options for
+//! `sbatch`. `docs/clusters.md` shows all this in use.
 
 mod advice;
 mod client;

@@ -58,8 +58,8 @@ const TEXT_KEYS: [TextKey; 4] = [
     },
 ];
 
-/// The options of `sbatch` that a profile may not set, by their long and short names. They would
-/// break the array, its logs or its report, or hide the jobs from `status`.
+/// The options of `sbatch` that a profile may not set, by their long and short names. These options
+/// would break the array, its logs or its report, or hide the jobs from `status`.
 const RESERVED_OPTIONS: [(&str, Option<&str>); 8] = [
     ("--array", Some("-a")),
     ("--dependency", Some("-d")),
@@ -121,8 +121,9 @@ impl ClusterProfile {
             .collect()
     }
 
-    /// The options that must be repeated on the command line of `sbatch`. That is all of them if
-    /// the environment sets defaults, since those beat `#SBATCH` lines; otherwise it is none.
+    /// The options that must be repeated on the command line of `sbatch`. Defaults in the
+    /// environment beat `#SBATCH` lines, so all options are repeated if there are such defaults,
+    /// and none otherwise.
     pub(super) fn command_line_options(&self) -> Vec<String> {
         let is_default = |name: &str| name.starts_with("SBATCH_") || name == "SLURM_CLUSTERS";
         let has_defaults = std::env::vars_os().any(|(name, _)| is_default(&name.to_string_lossy()));
@@ -187,7 +188,7 @@ impl ClusterProfile {
             }
         }
 
-        // The report job reads all rows at once: at least those of the first stage.
+        // The report job reads all rows at once: at least the rows of the first stage.
         let trials = cells
             .iter()
             .map(|cell| cell.min_trials.unwrap_or(cell.trials))
@@ -253,8 +254,8 @@ fn is_memory_size(text: &str) -> bool {
         return true;
     }
     let without_b = text.strip_suffix('B').unwrap_or(&text);
-    let number = without_b.strip_suffix(['K', 'M', 'G', 'T']);
-    number.is_some_and(is_digits)
+    let digits = without_b.strip_suffix(['K', 'M', 'G', 'T']);
+    digits.is_some_and(is_digits)
 }
 
 /// The bytes of a size, which is in megabytes unless it has a unit.

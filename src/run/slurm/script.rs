@@ -2,6 +2,9 @@
 //!
 //! The array's script runs `monoprobe work`. The report job's script runs `monoprobe report`, or
 //! `monoprobe next` if the plan has several stages.
+//!
+//! The *array* is the Slurm job whose tasks run the shards, and the *report job* starts once the
+//! array has ended.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -22,7 +25,7 @@ pub(super) struct BatchScript {
 
 impl BatchScript {
     /// The arguments of `sbatch` that send this script to `cluster`, to start once the jobs with
-    /// the ids in `after` have ended.
+    /// the ids in `after` have ended. With `None` for the cluster, the profile decides.
     pub(super) fn sbatch_arguments(&self, after: &[String], cluster: Option<&str>) -> Vec<String> {
         let mut arguments = self.options.clone();
         if !after.is_empty() {
@@ -109,6 +112,7 @@ impl JobPaths {
 }
 
 fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
+    // Slurm replaces `%a` by the task's index.
     let (task, log) = if submission.is_array {
         (r#""$SLURM_ARRAY_TASK_ID""#, "task-%a.log")
     } else {
@@ -164,6 +168,7 @@ fn sbatch_options(
     paths: &JobPaths,
     profile: &ClusterProfile,
 ) -> Vec<String> {
+    // In `--output`, `%` starts a pattern, and `%%` is a plain percent sign.
     let log_folder = paths.submission.to_string_lossy().replace('%', "%%");
     let mut options = vec![
         "--parsable".to_owned(),

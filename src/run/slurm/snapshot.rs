@@ -1,6 +1,9 @@
 //! What Slurm says, at one moment, of the jobs of all of a folder's submissions.
 //!
 //! A job is *queued* here while it is pending or running, that is, while it may still do work.
+//!
+//! A *submission* is one job array, whose *tasks* run shards, and one *report job* that waits for
+//! the array.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -156,7 +159,8 @@ impl QueueSnapshot {
         self.distinct_messages(SlurmJob::why_stuck)
     }
 
-    /// Why jobs do not start: first those that never can, then those that wait for someone to act.
+    /// Why jobs do not start: first the jobs that never can, then the jobs that wait for someone to
+    /// act.
     pub(crate) fn obstacles(&self) -> Vec<String> {
         let mut messages = self.stuck_messages();
         messages.extend(self.distinct_messages(SlurmJob::why_held));

@@ -6,6 +6,9 @@
 //! slurm/1/array.sh, report.sh      the batch scripts
 //! slurm/1/task-0.log, report.log   the jobs' output
 //! ```
+//!
+//! A *submission* is one job array, whose *tasks* run shards, and one *report job* that waits for
+//! the array.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -43,9 +46,11 @@ pub(crate) struct Submission {
     pub(crate) job: Option<String>,
     /// The report job's id, once Slurm has taken it.
     pub(crate) report_job: Option<String>,
-    /// The cluster that has the jobs. Until `sbatch` has named it, this lists all of the profile's.
+    /// The cluster that has the jobs. Until `sbatch` has named one, this lists all clusters of the
+    /// profile. `None` means the local cluster.
     pub(super) cluster: Option<String>,
-    /// The trials that the shards split, if the plan has several stages. Otherwise they split all.
+    /// The trials that the shards split, if the plan has several stages. `None` means that the
+    /// shards split all trials of the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) stage: Option<Share>,
     /// `None` in a record of the first release, which did not keep the settings.

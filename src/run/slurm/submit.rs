@@ -1,5 +1,8 @@
 //! Submitting the trials that are neither stored nor queued: choosing the shards, and sending the
 //! array and its report job.
+//!
+//! The *array* is the Slurm job whose tasks run the shards, and the *report job* starts once the
+//! array has ended.
 
 use super::client;
 use super::job::SlurmJob;
@@ -12,7 +15,7 @@ use crate::io::system::files;
 use crate::plan::Plan;
 use crate::run::store::{self, Folder, Shard, Share, StoredTrials};
 
-/// The shards of a folder's first submission, unless the user gives a number.
+/// The shards of a folder's first submission, unless the user gives a number. A rough choice.
 const DEFAULT_SHARDS: u32 = 100;
 
 /// The trials that the cluster is to complete, and how.
@@ -54,7 +57,7 @@ impl PreparedSubmission {
         } = *request;
         let outdated = snapshot.take_outdated(&settings.profile);
 
-        // Choose the number of shards, with no more of them than there are trials.
+        // Choose the number of shards, which is at most the number of trials.
         let last_count = snapshot.last_submission().map(|last| last.shards);
         let wanted_count = shards.or(last_count).unwrap_or(DEFAULT_SHARDS);
         let count = u64::from(wanted_count)
@@ -134,6 +137,7 @@ impl PreparedSubmission {
             }
             return Ok(Vec::new());
         }
+        // The array waits for no job, and the profile decides on its cluster.
         let arguments = self.scripts.array.sbatch_arguments(&[], None);
         let array = client::submit(&arguments, &submission.name, submission.cluster.as_deref())?;
         submission.job = Some(array.id);

@@ -194,7 +194,8 @@ impl Folder {
 
     fn remove_derived_files(&self, plan: &Plan) {
         for path in self.derived_files(plan) {
-            // Most do not exist, and the next write reports a folder that cannot be changed.
+            // Errors are ignored: most of the files do not exist, and the next write reports a
+            // folder that cannot be changed.
             let _ = files::remove_keeping_mode(&path);
         }
     }

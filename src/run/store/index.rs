@@ -1,4 +1,7 @@
 //! Finding a folder's parts, and the trials that their indexes list, without reading any row.
+//!
+//! A part's *index* stands at the start of its file, and lists the ranges of trials that the part
+//! holds (`part.rs`).
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};

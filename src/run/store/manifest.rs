@@ -118,7 +118,7 @@ fn is_valid_cell(cell: &Cell) -> bool {
         && (1..IMPOSSIBLE_TRIALS).contains(&cell.trials)
         && cell
             .min_trials
-            .is_none_or(|least| (1..=cell.trials).contains(&least))
+            .is_none_or(|min_trials| (1..=cell.trials).contains(&min_trials))
         && (1..=MAX_N).contains(&cell.n)
         && cell.w.is_none_or(|w| (1..=cell.n).contains(&w))
         && least_k_star <= most_k_star

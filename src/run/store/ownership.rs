@@ -1,5 +1,5 @@
 //! Checks that protect files from being overwritten: no other output may replace a results folder's
-//! own files, and those may replace no input.
+//! own files, and the folder's files may replace no input.
 
 use std::path::{Path, PathBuf};
 

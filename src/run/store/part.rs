@@ -10,6 +10,8 @@
 //! ```
 //!
 //! The magic, the format and the hash stay as they are in every later format.
+//!
+//! postcard is the compact binary format for serde in which the index and the body are written.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -33,7 +35,7 @@ const HEADER_BYTES: usize = MAGIC.len() + 2 * size_of::<u32>();
 const HASH_BYTES: usize = 32;
 
 /// The rows at which a part is full, and a new one is begun. Until then the same file is rewritten
-/// at every save, so that a long run of slow trials leaves few files.
+/// at every save, so that a long run of slow trials leaves few files. The number is a rough choice.
 pub(super) const FULL_ROWS: usize = 1 << 18;
 
 /// Each run of consecutive trials in a part: its cell's id, and the trials' numbers.
@@ -128,9 +130,9 @@ fn encode(body: &PartBody) -> Vec<u8> {
 fn build_index(body: &PartBody) -> PartIndex {
     let mut index = PartIndex::new();
     for (cell, trials) in body {
-        let mut numbers: Vec<u64> = trials.rows.iter().map(|row| row.trial).collect();
-        numbers.sort();
-        for run in numbers.chunk_by(|a, b| a + 1 == *b) {
+        let mut trial_numbers: Vec<u64> = trials.rows.iter().map(|row| row.trial).collect();
+        trial_numbers.sort();
+        for run in trial_numbers.chunk_by(|a, b| a + 1 == *b) {
             let first = run[0];
             index.push((cell.clone(), first..first + run.len() as u64));
         }
@@ -185,7 +187,7 @@ fn read_index_bytes(path: &Path) -> io::Result<Vec<u8>> {
 pub(super) fn read(path: &Path) -> Result<Option<PartBody>> {
     let bytes = match files::read_shared(path) {
         Ok(bytes) => bytes,
-        // Another shard has just renamed the part as damaged.
+        // Another shard has just renamed the part as damaged, so there are no rows to read.
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Some(PartBody::new())),
         Err(error) => {
             let cause = format!("cannot read {}: {error}", path.display());

@@ -1,4 +1,7 @@
 //! What trials measured, as plain values: a row for each trial, and the columns that rows fill.
+//!
+//! An *extra* column is a number that an algorithm reports of a trial, beside its probes and its
+//! error. *Null* means that a row has no value in a column.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;

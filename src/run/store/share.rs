@@ -29,8 +29,8 @@ pub(crate) fn range_len(trials: &Range<u64>) -> u64 {
     trials.end.saturating_sub(trials.start)
 }
 
-/// The pieces of `wanted` that lie in none of the `removed` ranges. These must be sorted by their
-/// starts, and may overlap.
+/// The pieces of `wanted` that lie in none of the `removed` ranges. The removed ranges must be
+/// sorted by their starts, and may overlap.
 pub(super) fn subtract(
     wanted: Range<u64>,
     removed: impl IntoIterator<Item = Range<u64>>,
@@ -93,7 +93,7 @@ impl Shard {
     /// The limit on `count`. A submission lists every shard, so a mistyped count must be refused.
     pub(crate) const MAX_COUNT: u32 = 1_000_000;
 
-    /// This shard's part of the trials in `whole`.
+    /// This shard's share of the trials in `whole`.
     ///
     /// Each shard gets a slice of every cell, so that shards cost the same however wrong the
     /// estimates of work are. The trials that do not divide evenly are dealt out round-robin,
@@ -113,6 +113,7 @@ impl Shard {
             let leftover = range_len(trials) % count;
             // The first `leftover` slices have one trial more than the others.
             let start_of = |slice: u64| trials.start + slice * per_shard + slice.min(leftover);
+            // Slices go to the shards in a circle, starting with slice 0 at `first_shard`.
             let slice = (index + count - first_shard) % count;
             share[cell] = start_of(slice)..start_of(slice + 1);
             first_shard = (first_shard + leftover) % count;

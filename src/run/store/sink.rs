@@ -8,7 +8,8 @@ use super::rows::Trials;
 use crate::error::Result;
 use crate::plan::Plan;
 
-/// The time between saves, and so about the most finished work that a killed run loses.
+/// The time between saves, and so about the most finished work that a killed run loses. A rough
+/// choice.
 const SAVE_INTERVAL: Duration = Duration::from_secs(2);
 
 /// A destination for the rows of finished trials.

@@ -1,4 +1,7 @@
 //! Reading the parts of a folder together: which trials are done, and their rows.
+//!
+//! A part's *index* lists the ranges of trials that the part holds, and can be read without the
+//! rows (`part.rs`).
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -15,8 +18,8 @@ use crate::io::system::memory;
 use crate::io::system::shell::quote_path;
 use crate::plan::{Cell, Plan};
 
-/// The memory of rows that are being read, as a multiple of their size. It allows for the spare
-/// capacity of growing vectors.
+/// The memory of rows that are being read, as a multiple of their size. The factor is a rough
+/// allowance for the spare capacity of growing vectors.
 const READING_OVERHEAD: f64 = 1.5;
 
 /// The trials of a share that a folder holds. Stored rows outside the share are ignored.
@@ -28,7 +31,7 @@ pub(crate) struct StoredTrials {
 }
 
 impl StoredTrials {
-    /// Roughly the bytes of memory that so many trials take while they are read.
+    /// Roughly the bytes of memory that this number of `trials` takes while the rows are read.
     pub(crate) fn memory_bytes(trials: u64) -> f64 {
         trials as f64 * READING_OVERHEAD * size_of::<Row>() as f64
     }
@@ -38,8 +41,8 @@ impl StoredTrials {
         check_memory(trial_count(share))
     }
 
-    /// The number of a plan's trials that the parts' indexes list. It is quick, and verifies
-    /// nothing.
+    /// The number of a plan's trials that the parts' indexes list. Counting is quick, and verifies
+    /// no checksum.
     pub(crate) fn count_indexed_trials(folder: &Folder, plan: &Plan) -> Result<u64> {
         let indexed = index::indexed_trials(&folder.parts())?;
         let count = |cell: &Cell| indexed.count(&cell.id, 0..cell.trials);
@@ -260,14 +263,14 @@ fn overlaps(index: &PartIndex, share: &Share, cell_by_id: &BTreeMap<&str, usize>
     })
 }
 
-/// The row of trial `number`, among rows that are sorted.
-fn find_row(trials: &Trials, number: u64) -> Option<&Row> {
-    let position = trials.rows.binary_search_by_key(&number, |row| row.trial);
+/// The row of one trial, among rows that are sorted by trial.
+fn find_row(trials: &Trials, trial_number: u64) -> Option<&Row> {
+    let position = trials.rows.binary_search_by_key(&trial_number, |row| row.trial);
     Some(&trials.rows[position.ok()?])
 }
 
 /// The error for a trial that has different results. It names every part that holds the trial, and
-/// any `other_source` of it.
+/// the `other_source`, which describes where a result came from if not from a part.
 fn conflict_error(folder: &Folder, cell: &Cell, trial: u64, other_source: Option<&str>) -> Error {
     let mut sources = Vec::new();
     for path in index::part_files(&folder.parts()).unwrap_or_default() {

@@ -1,7 +1,10 @@
 //! How fast trials have lately come into a folder, for the time left that `status` shows.
 //!
 //! A part's name says when it was begun, and its modification time says when it was last written.
-//! So the rate is known without asking the processes that write the parts.
+//! So the throughput, in trials per second, is known without asking the processes that write the
+//! parts.
+//!
+//! A cell's `work` is a rough estimate of the time of one trial, counted in probes.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,15 +17,15 @@ use super::{index, part};
 use crate::error::Result;
 use crate::plan::Plan;
 
-/// Only parts that were written within so many seconds of the latest one count, so that the rate is
-/// that of the present run.
+/// Only parts that were written within this number of seconds of the latest one count, so that the
+/// throughput is that of the present run. A rough choice.
 const WINDOW_SECONDS: f64 = 600.0;
 
-/// The recent rate of all processes that write to a folder, taken together.
+/// The recent throughput of all processes that write to a folder, taken together.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Throughput {
     pub(crate) trials_per_second: f64,
-    /// The rate with each trial weighted by its cell's estimated `work`.
+    /// The throughput with each trial weighted by its cell's estimated `work`.
     pub(crate) work_per_second: f64,
     /// The seconds since any part was last written.
     pub(crate) idle_seconds: f64,
@@ -37,7 +40,8 @@ struct PartActivity {
 }
 
 impl Throughput {
-    /// Measures the rate of `plan`'s trials in `folder`. `None` if no part has any, with its times.
+    /// Measures the throughput of `plan`'s trials in `folder`. `None` unless some part has such
+    /// trials, and known times of creation and last write.
     pub(crate) fn measure(folder: &Folder, plan: &Plan) -> Result<Option<Self>> {
         let work_by_cell: BTreeMap<&str, u64> = plan
             .cells
@@ -51,7 +55,8 @@ impl Throughput {
         Ok(Self::from_parts(parts, unix_seconds(SystemTime::now())))
     }
 
-    /// The rate of the recent `parts`. Time in which nothing ran, as in a queue, does not count.
+    /// The throughput of the recent `parts`. Time in which nothing ran, as in a queue, does not
+    /// count.
     fn from_parts(mut parts: Vec<PartActivity>, now: f64) -> Option<Self> {
         let last_write = parts.iter().map(|part| part.time.end).reduce(f64::max)?;
         parts.retain(|part| part.time.end >= last_write - WINDOW_SECONDS);
@@ -77,7 +82,8 @@ impl Throughput {
 }
 
 impl PartActivity {
-    /// Reads a part's times and index. `None` if either is unknown, or it has none of these cells.
+    /// Reads a part's times and index. `None` if either is unknown, or if the part has no trial of
+    /// the cells in `work_by_cell`.
     fn read(path: &Path, work_by_cell: &BTreeMap<&str, u64>) -> Option<Self> {
         let created = part::creation_time(path)?;
         let modified = path.metadata().ok()?.modified().ok()?;
