@@ -7,7 +7,7 @@ pub(crate) const USUAL_DIGITS: usize = 5;
 /// The significant digits that tell any two floats apart.
 pub(crate) const ALL_DIGITS: usize = 17;
 /// Computed values that agree in this many digits differ only by the rounding errors of their
-/// computation.
+/// computation. A rough choice, a few digits short of the 15 or 16 that a float holds.
 const RELIABLE_DIGITS: usize = 13;
 /// A reader takes a number of at most this many digits, such as 1 or 0.125, to be exact.
 const ROUND_DIGITS: usize = 3;
@@ -46,8 +46,8 @@ fn round(value: f64, digits: usize) -> f64 {
 /// Rounds each value to the fewest significant digits at which it looks neither like another of the
 /// values nor like a round number that it is not.
 ///
-/// `least_digits` and `most_digits` give the limits for each value. Two values that agree in their
-/// most digits count as equal.
+/// `least_digits` and `most_digits` give the limits for each value. Two values that agree when
+/// rounded to their `most_digits` count as equal.
 pub(crate) fn rounded_apart(
     values: &[f64],
     least_digits: impl Fn(f64) -> usize,
@@ -71,6 +71,7 @@ pub(crate) fn rounded_apart(
             let rounded = round(precise[i], digits);
             let is_unique = sole_values[&rounded.to_bits()].is_some();
             let is_exact = rounded == precise[i];
+            // Rounding has left only a few digits and then zeros, as when 0.99999997 becomes 1.
             let looks_exact = count(rounded) <= ROUND_DIGITS.min(digits - 1);
             let has_enough_digits = digits >= least_digits(values[i]) && !looks_exact;
             if is_unique && (is_exact || has_enough_digits) {

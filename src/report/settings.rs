@@ -1,5 +1,7 @@
 //! The values of a sweep's keys, as headings, legends and axes show them. Different values never
 //! get the same text.
+//!
+//! The limits below are rough choices.
 
 use std::collections::BTreeMap;
 

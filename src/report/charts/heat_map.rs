@@ -1,4 +1,7 @@
-//! A heat map: a tile for each cell, over two settings whose values are evenly spaced.
+//! A heat map: a tile for each cell, over two settings.
+//!
+//! A *setting* is the value of a sweep's key, or of a formula of keys. The values stand at equal
+//! steps along an axis, whatever their sizes.
 
 use std::collections::BTreeSet;
 
@@ -25,7 +28,8 @@ const MAX_NAME_LENGTH: usize = 16;
 /// The width of the lines that cross out an empty tile, in points on the screen.
 const CROSS_WIDTH: f64 = 0.6;
 
-/// The values of one panel's tiles, by row from the bottom and then by column.
+/// The values of one panel's tiles, by row from the bottom and then by column. `None` is a tile
+/// without a value, which is crossed out.
 type Tiles = Vec<Vec<Option<f64>>>;
 
 /// Returns the SVG, and a warning if some cells have no place on the colour scale.
@@ -143,8 +147,8 @@ fn distinct_settings(plot: &Plot, formula: &Formula) -> Vec<Value> {
         .collect();
     let mut seen = BTreeSet::new();
     values.retain(|value| seen.insert(value.to_string()));
-    let rank = |value: &Value| value.number().unwrap_or(f64::INFINITY);
-    values.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+    let sort_key = |value: &Value| value.number().unwrap_or(f64::INFINITY);
+    values.sort_by(|a, b| sort_key(a).total_cmp(&sort_key(b)));
     values
 }
 

@@ -1,4 +1,8 @@
 //! Warns of keys in which a figure's cells differ, although nothing in the figure shows it.
+//!
+//! A *series* is the cells that get one marker, because they agree in the figure's `series` keys.
+//! An axis is *measured* if its formula needs the results of trials. A *group* here is a set of
+//! cells of one series and panel that agree in every key which an axis shows.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,7 +34,7 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     }
     // If both axes are measured, as in cost against success, one key moves a point along its
     // series, and need not be shown.
-    let allowed = usize::from(x_is_measured && y_is_measured);
+    let allowed_hidden_keys = usize::from(x_is_measured && y_is_measured);
 
     let grouping_keys = [&figure.series[..], &figure.look.panels].concat();
     let mut all_series: BTreeMap<String, Vec<&GridPoint>> = BTreeMap::new();
@@ -41,13 +45,13 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     let mut hidden = BTreeSet::new();
     for series in all_series.values() {
         let keys = distinguishing_keys(&lookalikes(series, &shown_keys, plan));
-        if keys.len() > allowed {
+        if keys.len() > allowed_hidden_keys {
             hidden.extend(keys);
         }
     }
 
     let names: Vec<String> = hidden.iter().map(|key| format!("`{key}`")).collect();
-    let which = match (names.len(), allowed) {
+    let which = match (names.len(), allowed_hidden_keys) {
         (0, _) => return None,
         (1, _) => "it",
         (_, 0) => "them",
@@ -96,7 +100,8 @@ fn distinguishing_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
     keys.retain(|&key| count_distinct(groups, &[key]) > groups.len());
 
     // Sort the keys to drop first to the front. A key with many values is likely a formula of
-    // others, as n often is.
+    // others, as n often is. Among keys with equally many values, n goes first, and the preferred
+    // keys last.
     keys.sort_by_cached_key(|&key| {
         let preference = PREFERRED_KEYS.iter().position(|&each| each == key);
         (

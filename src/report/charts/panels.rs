@@ -1,4 +1,7 @@
 //! Splits a config's figure into panels, by the values of its `panels` keys.
+//!
+//! A *panel* is one chart of the figure. An *em* is the font size of the tick labels. The limits
+//! below are rough choices.
 
 use std::collections::BTreeMap;
 
@@ -70,7 +73,7 @@ fn titles_of(points: &[&GridPoint], key: &[String], settings: &SettingTexts) -> 
 /// The number of columns that puts the panels in the fewest rows, and fills those rows evenly.
 fn balanced_columns(panels: usize, style: &Style) -> usize {
     let room_in_ems = style.width / style.tick_size - Y_AXIS_EMS;
-    let fitting = (room_in_ems / MIN_PANEL_EMS) as usize;
-    let rows = panels.div_ceil(fitting.clamp(1, MAX_COLUMNS));
+    let fitting_columns = (room_in_ems / MIN_PANEL_EMS) as usize;
+    let rows = panels.div_ceil(fitting_columns.clamp(1, MAX_COLUMNS));
     panels.div_ceil(rows)
 }

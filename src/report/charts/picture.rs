@@ -1,5 +1,9 @@
 //! A picture of one instance: its points by label, its chains, and the staircase of an optimal
 //! classifier.
+//!
+//! The *staircase* is the boundary of the region that the classifier calls positive. A *location*
+//! here is the elements that share their first two coordinates, and is drawn as one dot. `d` is the
+//! number of coordinates. Sizes are in points of 1/72 inch, and all constants are rough choices.
 
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -25,11 +29,11 @@ const PANEL_HEIGHT: f64 = 340.0;
 /// In one dimension the panel is a strip, and the points lie halfway up its blank scale.
 const STRIP_HEIGHT: f64 = 70.0;
 const STRIP_MIDDLE: f64 = 0.5;
-/// A share of each axis that is added at its ends, as room for rings and names.
+/// A fraction of each axis that is added at its ends, as room for rings and names.
 const EXTRA_MARGIN: f64 = 0.03;
 
-/// A dot's radius is this over the root of the number of dots, so that together they cover a
-/// fixed share of the panel. The limits keep a dot visible, and no larger than its name.
+/// A dot's radius is this over the square root of the number of dots, so that the dots together
+/// cover a fixed fraction of the panel. The limits keep a dot visible, and no larger than its name.
 const RADIUS_FACTOR: f64 = 60.0;
 const MIN_RADIUS: f64 = 1.3;
 const MAX_RADIUS: f64 = 4.2;
@@ -121,8 +125,9 @@ impl<'a> Picture<'a> {
 
         // Group the elements by position, and take evenly spaced groups if there are too many.
         let elements = elements_by_position(points);
-        let all: Vec<&[(Point2d, u64)]> = elements.chunk_by(|a, b| a.0 == b.0).collect();
-        let sample = all.iter().step_by(all.len().div_ceil(MAX_MARKERS));
+        let locations: Vec<&[(Point2d, u64)]> = elements.chunk_by(|a, b| a.0 == b.0).collect();
+        let step = locations.len().div_ceil(MAX_MARKERS);
+        let sample = locations.iter().step_by(step);
         let labels: Vec<Label> = instance.labels().collect();
         let predict = instance.geometry().predictor(classifier);
         let location = |tied: &&[(Point2d, u64)]| Location::new(tied, &labels, &predict);
@@ -130,9 +135,11 @@ impl<'a> Picture<'a> {
 
         let radius = (RADIUS_FACTOR / (shown.len() as f64).sqrt()).clamp(MIN_RADIUS, MAX_RADIUS);
         let w = self.shows_width.then(|| self.instance.geometry().w());
-        let has_chains = d <= 2 && w.is_some_and(|w| w <= MAX_CHAINS && w < all.len() as u64);
-        let x_scale = scale_around(elements.iter().map(|&((x, _), _)| x))?;
-        let y_scale = scale_around(elements.iter().map(|&((_, y), _)| y))?;
+        // With as many chains as locations, no chain would have a line to draw.
+        let location_count = locations.len();
+        let has_chains = d <= 2 && w.is_some_and(|w| w <= MAX_CHAINS && w < location_count as u64);
+        let x_scale = scale_around(elements.iter().map(|(at, _)| at.0))?;
+        let y_scale = scale_around(elements.iter().map(|(at, _)| at.1))?;
         let axis_name = |i: usize| self.axes.get(i).cloned().unwrap_or_default();
         let layout = FigureLayout {
             style: Style::SCREEN,
@@ -144,7 +151,13 @@ impl<'a> Picture<'a> {
             grid: PanelGrid::single(),
             panel_height: Some(if d == 1 { STRIP_HEIGHT } else { PANEL_HEIGHT }),
             legend: legend(&shown, radius, d, has_chains, instance.k_star() > 0),
-            notes: vec![note(points, w, instance.k_star(), shown.len(), all.len())],
+            notes: vec![note(
+                points,
+                w,
+                instance.k_star(),
+                shown.len(),
+                location_count,
+            )],
         };
         layout.draw(|chart, _| {
             if d <= 2 {
@@ -159,7 +172,7 @@ impl<'a> Picture<'a> {
                 if location.has_error {
                     ring(radius).draw(area, location.at)?;
                 }
-                if all.len() <= MAX_NAMES {
+                if location_count <= MAX_NAMES {
                     self.draw_name(chart, location)?;
                 }
             }
@@ -222,11 +235,12 @@ fn elements_by_position(points: &Points) -> Vec<(Point2d, u64)> {
 
 fn scale_around(coordinates: impl Iterator<Item = f64>) -> Result<Scale> {
     let coordinates: Vec<f64> = coordinates.collect();
-    if !coordinates.iter().all(|&x| Scale::can_show(false, x)) {
+    let is_log = false;
+    if !coordinates.iter().all(|&x| Scale::can_show(is_log, x)) {
         let error = Error::input("a coordinate is too large to draw");
         return Err(error.help("scale the features to below 1e300"));
     }
-    Ok(Scale::around(false, &coordinates, &[]).widened(EXTRA_MARGIN))
+    Ok(Scale::around(is_log, &coordinates, &[]).widened(EXTRA_MARGIN))
 }
 
 fn dot(radius: f64, fill: RGBColor) -> Marker {

@@ -1,5 +1,9 @@
 //! A scatter plot: markers with intervals for what was measured, and dashed curves for what was
 //! proved.
+//!
+//! A *series* is the cells that get one marker, because they agree in the figure's `series` keys. A
+//! *curve* is a formula of the config that is drawn beside them, such as a bound. An *interval* is
+//! a confidence interval.
 
 use plotters::style::{RGBColor, TRANSPARENT};
 
@@ -26,9 +30,10 @@ const MARKER_RADIUS: f64 = 3.3;
 const SERIES_LINE_WIDTH: f64 = 0.8;
 const CURVE_WIDTH: f64 = 1.1;
 
-/// The dash and the gap of successive curves. They tell curves apart in greyscale too.
+/// The dash and the gap of successive curves. The patterns tell curves apart in greyscale too.
 const CURVE_DASHES: [(f64, f64); 4] = [(7.0, 3.5), (1.8, 2.4), (13.0, 4.0), (4.0, 4.5)];
-/// The colours of successive pairs of curves. The first are neutral, unlike those of series.
+/// The colours of successive pairs of curves. The first two are neutral, unlike the colours of
+/// series.
 const CURVE_COLOURS: [RGBColor; 4] = [INK, GREY, COLOURS[3], COLOURS[4]];
 
 /// Returns the SVG, and a warning if some points have no place on the axes.
@@ -57,6 +62,7 @@ pub(super) fn draw(
         .collect();
 
     let [x_scale, y_scale] = scales;
+    // A figure's `quantile` applies to y alone.
     let x_formula = || typeset::statistic(&figure.x, None);
     let y_formula = || typeset::statistic(&figure.y, figure.quantile);
     let layout = FigureLayout {

@@ -1,4 +1,8 @@
-//! Which colour and shape each series gets. A series has the same in all of a plan's figures.
+//! Which colour and shape each series gets. A series has the same colour and shape in all of a
+//! plan's figures.
+//!
+//! A *series* is the cells that agree in a figure's `series` keys. A *symbol* is a colour with a
+//! shape.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -90,6 +94,7 @@ impl Symbols {
             }
         }
         for algorithm in algorithms.clone() {
+            // A user's algorithm has no preferred symbol.
             symbols.assign(algorithm, algorithms.clone(), None);
         }
 
@@ -121,8 +126,8 @@ impl Symbols {
     }
 
     /// Gives a series a symbol, unless it has one. The symbol is as unlike as possible to those of
-    /// its `neighbours`, the series that it is shown with. It is the `preferred` one if no
-    /// neighbour has that, and otherwise one of the same colour.
+    /// its `neighbours`, the series that it is shown with. The series gets the `preferred` symbol
+    /// if no neighbour has that, and otherwise a symbol of the preferred colour.
     fn assign<'a>(
         &mut self,
         id: &str,

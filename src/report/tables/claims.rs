@@ -13,7 +13,8 @@ pub(crate) fn write_claims(
     findings: &[ClaimFinding],
 ) -> Result<()> {
     let rows = || findings.iter();
-    let count = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
+    // NaN becomes an empty field.
+    let count_or_nan = |count: Option<u64>| count.map_or(f64::NAN, |count| count as f64);
 
     let mut table = TableBuilder::for_csv();
     table.add_texts("title", rows().map(|row| Some(&row.claim.title)));
@@ -25,8 +26,9 @@ pub(crate) fn write_claims(
     table.add_reals("lo", rows().map(|row| interval_end(row.lo)));
     table.add_reals("hi", rows().map(|row| interval_end(row.hi)));
     table.add_reals("bound", rows().map(|row| row.bound));
-    table.add_counts("trial", rows().map(|row| count(row.trial)));
-    table.add_counts("trials_needed", rows().map(|row| count(row.trials_needed)));
+    table.add_counts("trial", rows().map(|row| count_or_nan(row.trial)));
+    let trials_needed = rows().map(|row| count_or_nan(row.trials_needed));
+    table.add_counts("trials_needed", trials_needed);
     table.add_texts("statement", rows().map(|row| Some(row.claim.statement())));
     table.mark_partial(measured);
     table.write_csv(path)

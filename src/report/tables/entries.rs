@@ -1,4 +1,7 @@
 //! The CSV of each `[[table]]`: a row for each entry, with all its digits.
+//!
+//! An *entry* is the number at one row and column of the table. In the code, a `[[table]]` is
+//! called a `Pivot`.
 
 use std::collections::BTreeSet;
 use std::path::Path;

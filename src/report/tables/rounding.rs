@@ -1,6 +1,10 @@
 //! Rounds the entries of a `[[table]]` to the digits that their intervals support.
 //!
 //! The *place* of a digit is its power of ten: in 12.35, the 1 has place 1 and the 5 has place −2.
+//!
+//! An *interval* is an entry's confidence interval, and its *margin* is the distance from the value
+//! to the further end. An entry is *known exactly* if its margin is 0. An interval *supports* the
+//! digits down to the place of the margin's first digit.
 
 use std::collections::BTreeMap;
 
@@ -130,7 +134,8 @@ fn is_too_wide(estimate: &Estimate) -> bool {
     if !margin.is_finite() {
         return true;
     }
-    // A mean near 0 has no digit of its own, but a text such as 0.00 says how near it is.
+    // A mean near 0 has no digit of its own, but a text such as 0.00 says how near it is. That
+    // exception holds for an interval that contains 0 and is at most 2 wide.
     let contains_zero = estimate.lo <= 0.0 && 0.0 <= estimate.hi;
     let is_near_zero = contains_zero && estimate.hi - estimate.lo <= 2.0 * margin.min(1.0);
     margin > 0.0 && first_place(margin) > first_place(estimate.value) && !is_near_zero

@@ -1,4 +1,7 @@
 //! `summary.csv`: a row for each cell, with its settings and the statistics of its trials.
+//!
+//! An *extra* column is a number that an algorithm reports beside its probes and its error. An
+//! interval is *approximate* if it is Student's; see "Approximate verdicts" in `docs/claims.md`.
 
 use super::builder::{TableBuilder, interval_end};
 use super::cells::{add_cell_columns, setting_names};

@@ -1,4 +1,7 @@
 //! A `[[table]]` as people read it: headings, rounded entries and notes.
+//!
+//! An *entry* is the number at one row and column of the table. In the code, a `[[table]]` is
+//! called a `Pivot`.
 
 use std::collections::BTreeSet;
 

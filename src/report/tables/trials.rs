@@ -1,4 +1,7 @@
 //! `trials.parquet`: a row for each trial, with its cell's settings and its results.
+//!
+//! A *group* is a Parquet row group: a block of rows that is built and written at once. An *extra*
+//! column is a number that an algorithm reports beside its probes and its error.
 
 use std::io;
 use std::path::Path;
@@ -93,6 +96,7 @@ fn build_group(
     results: &[ResultColumn],
     group: &[CellRows],
 ) -> io::Result<DataFrame> {
+    // Each cell's row of `cell_table` is repeated once for each of the cell's trials.
     let repeats: Vec<(usize, usize)> = group.iter().map(|run| (run.cell, run.rows.len())).collect();
     let mut table = TableBuilder::default();
 

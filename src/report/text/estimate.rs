@@ -2,6 +2,10 @@
 //! take, worked out from a pilot's timings.
 //!
 //! The names and the order of the serialised fields are those of `--estimate --json`.
+//!
+//! A *task* is one job of a Slurm array, and a *profile* is the user's file of options for Slurm.
+//! A constant whose comment gives no source is a rough choice. "The estimate" in
+//! `docs/clusters.md` describes the output.
 
 use std::collections::BTreeMap;
 
@@ -89,8 +93,8 @@ struct CellCost {
 }
 
 impl ResourceEstimate {
-    /// Estimates a run on so many `threads`. Call it after the pilot, in the same process: it takes
-    /// the process's peak of memory into account.
+    /// Estimates a run on this number of `threads`. Call it after the pilot, in the same process:
+    /// the estimate takes the process's peak of memory into account.
     pub(crate) fn new(
         workload: &Workload,
         missing: &MissingTrials,
@@ -145,7 +149,8 @@ impl ResourceEstimate {
         }
     }
 
-    /// Adds values for `submit` and its profile, for so many `shards` if the user has chosen them.
+    /// Adds values for `submit` and its profile, for the user's number of `shards`. With `None`, a
+    /// number of shards is suggested too.
     pub(crate) fn add_cluster_advice(&mut self, shards: Option<u32>) {
         self.advice = Some(ClusterAdvice::new(self, shards));
     }
@@ -207,7 +212,7 @@ fn total(timings: &TimingsByCell, counts: &[u64], per_trial: fn(&Timing) -> f64)
         .sum()
 }
 
-/// The time to save so many `rows`, and to write the plan's report on them.
+/// The time to save this number of `rows`, and to write the plan's report on them.
 fn report_seconds(plan: &Plan, rows: u64) -> f64 {
     rows as f64 * SECONDS_PER_ROW
         + plan.cells.len() as f64 * SECONDS_PER_CELL
@@ -255,11 +260,12 @@ struct ClusterAdvice {
 
 impl ClusterAdvice {
     /// A task should take about this long: long enough to be worth its start, and short enough for
-    /// Slurm to backfill it.
+    /// Slurm to backfill it, that is, to start it early in a gap between larger jobs.
     const TARGET_TASK_SECONDS: f64 = 900.0;
     /// Beyond Slurm's usual limit on an array, shards would share a task and its time limit.
     const MAX_TASKS: f64 = 1000.0;
-    /// The time limit is so many times the estimate, to allow for its error and for slower nodes.
+    /// The time limit is the estimate times this factor, to allow for its error and for slower
+    /// nodes.
     const SAFETY_FACTOR: f64 = 3.0;
     /// The time that is allowed for a job's start and the profile's `setup`.
     const STARTUP_SECONDS: f64 = 300.0;
@@ -282,7 +288,8 @@ impl ClusterAdvice {
         let time_steps = (limit_seconds / (Self::TIME_STEP_MINUTES * 60) as f64).ceil() as u64;
         let minutes = time_steps * Self::TIME_STEP_MINUTES;
 
-        let memory_steps = estimate.memory_bytes.div_ceil(Self::MEMORY_STEP_MIB << 20);
+        let memory_step_bytes = Self::MEMORY_STEP_MIB << 20;
+        let memory_steps = estimate.memory_bytes.div_ceil(memory_step_bytes);
         Self {
             shards,
             time: format!("{}:{:02}:00", minutes / 60, minutes % 60),

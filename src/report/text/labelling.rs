@@ -1,5 +1,9 @@
 //! What `monoprobe label` says at its end: warnings on the answers, what the model is worth, and
 //! how to go on.
+//!
+//! A *certificate* is a proved bound on the model's error against `k*` (`docs/certify.md`). A
+//! *skip* is an answer without a label. The *oracle column* holds true labels, which answer in the
+//! person's place; the point file has an instance only if there is such a column.
 
 use super::{model, question};
 use crate::error::Result;
@@ -8,7 +12,8 @@ use crate::matching::labelling::{Journal, LabellingResult, QueryStrategy};
 use crate::report::typeset::counted;
 use crate::theory::problem::{Instance, Label};
 
-/// Warnings on a labelling that may not be what the user wants. `command` is the one that they ran.
+/// Warnings on a labelling that may not be what the user wants. `command` is the command line that
+/// the user ran.
 pub(crate) fn result_warnings(
     file: &PointFile,
     journal: &Journal,
@@ -40,6 +45,7 @@ pub(crate) fn result_warnings(
 fn count_contradicted_answers(journal: &Journal, truth: &Instance) -> u64 {
     let mut count = 0;
     for (element, label) in (0..).zip(truth.labels()) {
+        // `None` both for an element that was not asked for, and for a skip.
         let answer = journal.get(element).flatten();
         if answer.is_some_and(|answer| answer != label) {
             count += 1;

@@ -1,4 +1,8 @@
 //! Describes a learnt model: its certificate, and how well it does on true labels.
+//!
+//! A *certificate* proves that the model's error is at most `k*` plus an *excess*, and that `k*` is
+//! at least some number. Together these bound the ratio. The certificate is wrong with a
+//! probability of at most `delta`. See `docs/certify.md`.
 
 use crate::report::typeset::counted;
 use crate::theory::algorithms::certify::Certificate;
@@ -12,7 +16,9 @@ const DECIMALS: i32 = 3;
 fn decimals_for(distance: f64) -> i32 {
     let is_small = 0.0 < distance && distance < 10f64.powi(-DECIMALS);
     if is_small {
-        1 - libm::log10(distance).floor() as i32
+        // The first digit stands for 10^exponent, so it takes −exponent decimals to show.
+        let exponent = libm::log10(distance).floor() as i32;
+        1 - exponent
     } else {
         DECIMALS
     }
@@ -28,9 +34,11 @@ fn round_ratio_up(ratio: f64) -> f64 {
 fn confidence_percent(delta: f64) -> f64 {
     // The confidence is rounded to a multiple of 1/STEPS, so the percentage has ten decimals.
     const STEPS: f64 = 1e12;
-    // This part of a step outweighs the float's own error, which could turn 99 into 98.9999999999.
+    // This fraction of a step outweighs the float's own error, which could turn 99 into
+    // 98.9999999999.
     const SLACK: f64 = 1e-3;
-    let steps = ((1.0 - delta) * STEPS + SLACK).floor().min(STEPS - 1.0);
+    let whole_steps = ((1.0 - delta) * STEPS + SLACK).floor();
+    let steps = whole_steps.min(STEPS - 1.0);
     steps / (STEPS / 100.0)
 }
 

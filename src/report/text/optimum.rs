@@ -1,5 +1,17 @@
 //! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on a family,
 //! and the limit of that cost as n/w → ∞.
+//!
+//! A *decision tree* is a deterministic algorithm. Its *family-cost* is its probes, summed over the
+//! family's inputs with their weights. Its *loss* is the weight of the inputs on which it fails or,
+//! if the goal is an expected ratio, its total error. A randomised algorithm mixes trees, and so
+//! reaches the lower convex hull of their points (loss, family-cost), which is the *frontier*.
+//!
+//! A *policy* is a decision tree that goes only by the counts of labels seen at each location.
+//!
+//! The *limit* is for the family `bernoulli`, whose locations are positive at the rate `(1 − γ)/2`
+//! or `(1 + γ)/2`, and for a mean error of at most `1 + ε` times the mean `k*`. A label's *lead* is
+//! how many more times it was seen than the other label. `wM/8` is the lower bound in the proof of
+//! the paper's Theorem 14, which defines `M`.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -121,8 +133,10 @@ fn tradeoff_table(solution: &SetSolution, loss_heading: &str, printer: &TreePrin
 fn optimal_trees(solution: &SetSolution, printer: &TreePrinter) -> Vec<String> {
     let mixture = &solution.mixture;
     let costs = mixture.iter().map(|(_, tradeoff, _)| tradeoff.family_cost);
+    let cost_texts = sum_texts(solution, costs);
     let mut paragraphs = Vec::new();
-    for ((probability, _, tree), cost) in mixture.iter().zip(sum_texts(solution, costs)) {
+    for (choice, cost) in mixture.iter().zip(cost_texts) {
+        let (probability, _, tree) = choice;
         paragraphs.push(format!(
             "\nWith probability {probability}, an optimal algorithm runs the tree of family-cost \
              {cost}{}",
@@ -148,8 +162,8 @@ fn optimal_policies(solution: &counts::CountSolution, printer: &TreePrinter) -> 
     paragraphs
 }
 
-/// The texts of weighted sums over a family's inputs: fractions if those are short, and otherwise
-/// decimals that tell the sums apart.
+/// The texts of weighted sums over a family's inputs: fractions where the denominator is short, and
+/// otherwise decimals that tell the sums apart.
 fn sum_texts(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String> {
     let fractions: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
     let floats: Vec<f64> = fractions.iter().map(to_float).collect();

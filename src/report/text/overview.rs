@@ -18,8 +18,8 @@ pub(crate) fn heading(plan: &Plan) -> String {
     let mut trials = counted(plan.trials(), "trial");
     if plan.has_stages() {
         let least_trials = |cell: &Cell| cell.min_trials.unwrap_or(cell.trials);
-        let least: u64 = plan.cells.iter().map(least_trials).sum();
-        trials = format!("{least} to {trials}");
+        let least_total: u64 = plan.cells.iter().map(least_trials).sum();
+        trials = format!("{least_total} to {trials}");
     }
     heading_with_trials(plan, &trials)
 }

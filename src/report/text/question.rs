@@ -31,12 +31,18 @@ struct QuestionLine {
     right: String,
 }
 
-/// The question on `element`, which is question `number` of `total`. RPE knows no total in advance.
-pub(crate) fn text(file: &PointFile, element: u64, number: u64, total: Option<u64>) -> String {
+/// The question on `element`. `question_number` counts from 1. `total` is the number of questions,
+/// or `None` if that is not known in advance, as for RPE.
+pub(crate) fn text(
+    file: &PointFile,
+    element: u64,
+    question_number: u64,
+    total: Option<u64>,
+) -> String {
     let row = file.rows[element as usize];
     let heading = match total {
-        Some(total) => format!("Question {number} of {total}"),
-        None => format!("Question {number}"),
+        Some(total) => format!("Question {question_number} of {total}"),
+        None => format!("Question {question_number}"),
     };
     let left = record_fields(file, row, "left_");
     let right = record_fields(file, row, "right_");

@@ -1,5 +1,7 @@
 //! What `monoprobe replay` shows, as text and as JSON: each probe of a trial, the classifier that
 //! the algorithm returned, and the trial's row.
+//!
+//! The *trace* is the list of the algorithm's calls to the oracle, in order.
 
 use std::io::{self, Write};
 

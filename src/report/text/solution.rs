@@ -34,7 +34,8 @@ pub(crate) struct PointFileSolution {
 struct RowCertificates {
     /// An optimal classifier is positive on and above these points, so `k*` is at most its error.
     positive: Vec<usize>,
-    /// Disjoint violating pairs. Each forces one error, so `k*` is at least their number.
+    /// Disjoint violating pairs: in such a pair, a negative point lies on or above a positive one.
+    /// Each pair forces one error, so `k*` is at least their number.
     violations: Vec<[usize; 2]>,
     /// A cover by chains, so `w` is at most their number.
     chains: Option<Vec<Vec<usize>>>,

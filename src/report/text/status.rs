@@ -2,6 +2,10 @@
 //! time left, and Slurm's view of the folder's jobs.
 //!
 //! The names and the order of the serialised fields are those of `status --json`.
+//!
+//! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that waits
+//! for the array. The *throughput* is the trials that are saved per second. The limits below are
+//! rough choices.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -24,16 +28,16 @@ const MAX_LISTED_CELLS: usize = 10;
 const MAX_SHOWN_LOGS: usize = 3;
 const LOG_TAIL_LINES: usize = 12;
 
-/// Only so many bytes are read from the end of a log, which may be huge.
+/// The most bytes that are read from the end of a log, which may be huge.
 const LOG_TAIL_BYTES: u64 = 8192;
 
 /// Where Slurm has no job for the folder, work counts as stopped once no trial has been saved for
-/// so many seconds, and for the time of [`MAX_IDLE_TRIALS`] trials.
+/// this number of seconds, and also for the time of [`MAX_IDLE_TRIALS`] trials.
 const MAX_IDLE_SECONDS: f64 = 30.0;
 const MAX_IDLE_TRIALS: f64 = 5.0;
 
-/// The shorter limit that holds just after Slurm's jobs have ended: the last saves were theirs, and
-/// only a run outside Slurm could still be at work.
+/// The shorter limit that holds just after Slurm's jobs have ended: those jobs made the last saves,
+/// and only a run outside Slurm could still be at work.
 const MAX_IDLE_SECONDS_AFTER_JOBS: f64 = 5.0;
 
 /// How far a results folder has come.
@@ -48,9 +52,9 @@ pub(crate) struct FolderStatus {
     /// The number of the current stage, if the plan has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     stage: Option<u32>,
-    /// The recent rate, if trials are still coming in.
+    /// The recent throughput, if trials are still coming in.
     trials_per_second: Option<f64>,
-    /// The time to the end of the stage at that rate.
+    /// The time to the end of the stage at that throughput.
     seconds_left: Option<f64>,
     /// Why jobs do not start.
     obstacles: Vec<String>,
@@ -147,9 +151,9 @@ impl FolderStatus {
             submissions.push(SubmissionStatus::new(jobs, &failed_tasks));
         }
 
-        // A rate says something only while trials are coming in.
+        // A throughput says something only while trials are coming in.
         let throughput = throughput
-            .filter(|rate| missing > 0 && (has_live_jobs || was_saved_lately(rate, &snapshot)));
+            .filter(|recent| missing > 0 && (has_live_jobs || was_saved_lately(recent, &snapshot)));
 
         let damaged = stored.damaged.iter();
         Self {
@@ -157,8 +161,8 @@ impl FolderStatus {
             done: store::trial_count(&stages.trials_so_far()) - missing,
             missing,
             stage: plan.has_stages().then_some(stages.number),
-            trials_per_second: throughput.map(|rate| rate.trials_per_second),
-            seconds_left: throughput.map(|rate| missing_work / rate.work_per_second),
+            trials_per_second: throughput.map(|recent| recent.trials_per_second),
+            seconds_left: throughput.map(|recent| missing_work / recent.work_per_second),
             obstacles: snapshot.obstacles(),
             has_live_jobs,
             cells,
@@ -173,7 +177,7 @@ impl FolderStatus {
         self.has_live_jobs || self.trials_per_second.is_some()
     }
 
-    /// One line with the counts, the rate and the time left.
+    /// One line with the counts, the throughput and the time left.
     pub(crate) fn progress_line(&self) -> String {
         let mut line = format!("{} done, {} missing", self.done, self.missing);
         if let Some(stage) = self.stage

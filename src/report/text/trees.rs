@@ -1,5 +1,9 @@
 //! Prints the optimal algorithms that `lower-bound` finds: decision trees, and policies that go by
 //! the counts of labels.
+//!
+//! A *decision tree* is a deterministic algorithm: each node probes an element or answers. A
+//! *policy* has a move for each *state*, which is the numbers of negative and positive labels seen
+//! so far at each location of a chain.
 
 use crate::bounds::optimum::DecisionTree;
 use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
@@ -98,6 +102,7 @@ fn rule_text(states: StateSpace, policy: &Policy, state: usize) -> String {
     let counts: Vec<String> = states.seen(state).map(label_counts).collect();
     let action = match policy.moves[state] {
         Move::Probe(location) => format!("probe location {location}"),
+        // An answer gives the lowest positive location. One past the last means that there is none.
         Move::Answer(location) if usize::from(location) == states.locations => {
             "answer: all negative".to_owned()
         }

@@ -1,4 +1,9 @@
 //! Puts the verdicts on claims into words, with the evidence for each.
+//!
+//! A *finding* is a claim's verdict with the numbers that it rests on. An *invariant* is a claim
+//! that something is true in every trial. An *approximate* interval is Student's, which has no
+//! guarantee for every distribution. `docs/claims.md` describes the forms of claims and their
+//! intervals.
 
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
@@ -148,6 +153,7 @@ fn advice(finding: &ClaimFinding) -> Option<String> {
 
 /// The texts of `[estimate, lo, hi, bound]`, with the digits that tell them apart.
 fn distinct_texts(values: [f64; 4]) -> [String; 4] {
+    // The index of the bound in `values`.
     const BOUND: usize = 3;
     let texts = numbers(&values);
     // A verdict may rest on a difference from the bound in the last digits, which `numbers` hides.

@@ -1,4 +1,7 @@
 //! Our coordinate type for plotters: a scale with ticks whose labels do not overlap.
+//!
+//! A *major* tick has a label, and a *minor* tick has none. Lengths are in points of 1/72 inch. An
+//! *em* is the font size of the labels. The constants are rough choices.
 
 use std::ops::Range;
 
@@ -64,8 +67,9 @@ impl ValueFormatter<f64> for ChartAxis {
 impl ChartAxis {
     /// A vertical axis with as many labels as read well on its length.
     pub(super) fn vertical(scale: &Scale, length: f64, em: f64) -> Self {
-        let fitting = (length / (VERTICAL_SPACING * em)) as usize;
-        let mut axis = Self::new(scale, length, em, fitting.clamp(MIN_LABELS, MAX_LABELS));
+        let fitting_labels = (length / (VERTICAL_SPACING * em)) as usize;
+        let max_labels = fitting_labels.clamp(MIN_LABELS, MAX_LABELS);
+        let mut axis = Self::new(scale, length, em, max_labels);
         axis.thin_out_labels(|_| MIN_VERTICAL_SPACING * em);
         axis
     }
@@ -117,6 +121,7 @@ impl ChartAxis {
     /// second is left out.
     pub(super) fn label_positions(&self, max_overhang: f64) -> Self {
         let mut ticks = Vec::new();
+        // Where the next label may start, as a distance along the axis.
         let mut free_from = f64::NEG_INFINITY;
         for (value, label) in self.labels() {
             let half_width = text_width(label, self.em) / 2.0;

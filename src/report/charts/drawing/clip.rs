@@ -1,5 +1,9 @@
 //! Lines and error bars that may leave a chart's frame. Plotters does not clip: it moves a vertex
 //! onto the frame, which bends a line, and makes an interval look shorter than it is.
+//!
+//! A *whisker* is one arm of an error bar. Its *cap* is the short stroke across its end, and the
+//! two halves of the cap are its *wings*. Lengths are in points of 1/72 inch. The constants are
+//! rough choices.
 
 use plotters::prelude::*;
 
@@ -53,6 +57,7 @@ pub(crate) fn draw_whisker(
     let (x_axis, y_axis) = axes_of(chart);
     let rightwards = x_axis.distance_to(to.0) - x_axis.distance_to(from.0);
     let downwards = y_axis.distance_to(from.1) - y_axis.distance_to(to.1);
+    // The whisker's direction on the page, as a unit vector with y running down.
     let (dx, dy) = if rightwards.abs() >= MIN_WHISKER_LENGTH {
         (rightwards.signum(), 0.0)
     } else if downwards.abs() >= MIN_WHISKER_LENGTH {
@@ -65,7 +70,12 @@ pub(crate) fn draw_whisker(
     let is_cut = !x_axis.scale.contains(to.0) || !y_axis.scale.contains(to.1);
     let reach = CAP_REACH * line.width;
     let sweep = if is_cut { 2.0 * reach } else { 0.0 };
-    let wing = |side: f64| pixel_at((side * dy - sweep * dx, side * dx - sweep * dy));
+    // A wing's tip lies `side` across the whisker, along (dy, dx), and `sweep` back along it.
+    let wing = |side: f64| {
+        let tip_x = side * dy - sweep * dx;
+        let tip_y = side * dx - sweep * dy;
+        pixel_at((tip_x, tip_y))
+    };
     let cap = PathElement::new(
         [wing(-reach), (0, 0), wing(reach)],
         stroke(line.colour, line.width),
@@ -100,6 +110,7 @@ fn clip_segment(from: Point2d, to: Point2d) -> Option<(Point2d, Point2d)> {
     let mut leave: f64 = 1.0;
     for (start, end) in [(from.0, to.0), (from.1, to.1)] {
         if start != end {
+            // The values of t at which this coordinate is 0 and 1.
             let [first, second] = [0.0, 1.0].map(|side| (side - start) / (end - start));
             enter = enter.max(first.min(second));
             leave = leave.min(first.max(second));

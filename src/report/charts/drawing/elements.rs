@@ -6,8 +6,8 @@ use plotters::prelude::*;
 
 use super::svg::{DrawResult, PIXELS_PER_POINT, Point2d, pixel_at, pixels};
 
-/// The edge of a marker is this share of its radius wide, so that a small marker stays hollow.
-const EDGE_SHARE: f64 = 1.0 / 3.0;
+/// The width of a marker's edge, as a fraction of its radius, so that a small marker stays hollow.
+const EDGE_FRACTION: f64 = 1.0 / 3.0;
 /// The edge of a large marker is no heavier than a curve.
 const MAX_EDGE_WIDTH: f64 = 1.0;
 
@@ -49,7 +49,7 @@ impl Marker {
     ) -> DrawResult {
         let centre = EmptyElement::at(at);
         let fill = self.fill.filled();
-        let edge = stroke(self.edge, (EDGE_SHARE * self.radius).min(MAX_EDGE_WIDTH));
+        let edge = stroke(self.edge, (EDGE_FRACTION * self.radius).min(MAX_EDGE_WIDTH));
         match self.shape {
             MarkerShape::Circle => {
                 let circle = |style| Circle::new((0, 0), pixels(self.radius), style);

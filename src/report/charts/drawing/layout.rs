@@ -2,6 +2,9 @@
 //!
 //! Plotters takes the sizes of its areas as given. Here they follow from the measured text, so
 //! that no text covers the data or leaves the page.
+//!
+//! A *panel* is one chart of the figure, and its *frame* is the rectangle around its data. Lengths
+//! are in points of 1/72 inch. The constants are rough choices.
 
 use super::axis::ChartAxis;
 use super::legend::Legend;
@@ -35,7 +38,7 @@ const PANEL_TITLE_DISTANCE: f64 = 1.0;
 /// depends on the ticks, and so on the height that is derived from this estimate.
 const USUAL_Y_AXIS_WIDTH: f64 = 5.0;
 
-// The height of a panel over its width. Stacked panels are flat, and those in one row are square.
+// The height of a panel over its width. Stacked panels are flat, and panels in one row are square.
 const ASPECT_IN_COLUMN: f64 = 0.4;
 const ASPECT_IN_ROW: f64 = 1.0;
 const USUAL_ASPECT: f64 = 0.7;
@@ -157,6 +160,7 @@ impl FigureLayout {
         let right = style.width - style.margin - row_titles_width.max(gap / 2.0);
 
         // The columns share the width that is left.
+        // The pitch is the distance from one column's left side to the next one's.
         let pitch = (right - left + gap) / columns as f64;
         let width = pitch - gap;
         let x_axis = ChartAxis::horizontal(&self.x_scale, width, style.tick_size);

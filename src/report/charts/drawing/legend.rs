@@ -1,5 +1,8 @@
 //! The legend under the panels: samples with their names, or a colour bar. Plotters' own legend
 //! lies inside one panel, where it can cover data, and has a single column.
+//!
+//! A *sample* is the marker, line or patch of colour that stands before a name. Lengths are in
+//! points of 1/72 inch. The constants are rough choices.
 
 use plotters::prelude::*;
 

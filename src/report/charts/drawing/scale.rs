@@ -1,14 +1,18 @@
 //! The range of values that an axis covers. It is always finite and never empty, since plotters
 //! hangs on an infinite bound.
+//!
+//! A value's *position* is the value itself on a linear scale, and its logarithm to base 10 on a
+//! logarithmic one. A scale's *length* and its margins are measured in positions. An *interval* is
+//! the confidence interval of a plotted value. The constants are rough choices.
 
 /// Values beyond these magnitudes are not shown, so that ranges and margins cannot overflow.
 const MAX_MAGNITUDE: f64 = 1e300;
 const MIN_LOG_VALUE: f64 = 1e-300;
 
-/// The margin at each end, as a share of the data's range. It keeps markers off the frame.
+/// The margin at each end, as a fraction of the data's range. It keeps markers off the frame.
 const MARGIN: f64 = 0.05;
 
-/// How far an interval may stretch an axis, as a share of the data's range. A wider interval is
+/// How far an interval may stretch an axis, as a fraction of the data's range. A wider interval is
 /// cut off, or it would squeeze the data into a corner.
 const MAX_STRETCH: f64 = 0.2;
 
@@ -91,9 +95,9 @@ impl Scale {
         }
     }
 
-    /// Adds a share of the scale's length at each end.
-    pub(crate) fn widened(self, share: f64) -> Self {
-        let margin = share * self.length();
+    /// Adds a fraction of the scale's length at each end.
+    pub(crate) fn widened(self, fraction: f64) -> Self {
+        let margin = fraction * self.length();
         self.with_margin(margin)
     }
 
@@ -140,8 +144,9 @@ impl Scale {
         }
     }
 
-    /// If both ends are one value but for rounding, the margin to put around it: half a decade, or
-    /// a tenth of the value.
+    /// If both ends are one value but for rounding, the margin to put around it: half a decade on a
+    /// logarithmic scale, and otherwise a tenth of the value, or 0.5 around 0. `None` if the ends
+    /// really differ.
     fn single_value_margin(&self) -> Option<f64> {
         let min_magnitude = if self.is_log {
             1.0

@@ -44,6 +44,7 @@ pub(super) fn render(
     page.fill(&WHITE).map_err(failure)?;
     draw(&page).map_err(failure)?;
     page.present().map_err(failure)?;
+    // The page borrows `svg` until it is dropped.
     drop(page);
 
     // Plotters gives both the size and the view box in its pixels. Only the view box keeps them.

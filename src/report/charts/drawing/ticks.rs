@@ -1,5 +1,8 @@
 //! Round values for the ticks of a scale, and their labels. Plotters' own ticks write 10⁸ as
 //! `100000000.0`, and a short logarithmic range such as 200 to 900 gets none.
+//!
+//! A *round* number is 1, 2 or 5 times a power of ten. A *plain* label is written out, without a
+//! power of ten. The limits below are rough choices.
 
 use std::ops::RangeInclusive;
 
@@ -9,7 +12,8 @@ use crate::report::typeset::superscript;
 /// The leading digits of round numbers.
 const ROUND_DIGITS: [i64; 3] = [1, 2, 5];
 
-/// A tick that misses the end of a scale by this share, through rounding, still belongs to it.
+/// A tick that misses the end of a scale by this fraction of the scale or of a step, through
+/// rounding, still belongs to the scale.
 const TOLERANCE: f64 = 1e-9;
 
 /// A logarithmic scale needs this many labels to be seen as one. If the powers of ten are too few,
@@ -30,7 +34,7 @@ const MAX_UNLABELLED_POWERS: usize = 60;
 const PLAIN_LOG_EXPONENTS: RangeInclusive<i32> = -4..=4;
 
 /// Linear labels get a power of ten where that shortens them: if they reach the large magnitude,
-/// or if they stay below the small one and need more than so many decimals.
+/// or if they stay below the small one and need more than `MAX_PLAIN_DECIMALS` decimals.
 const LARGE_MAGNITUDE: f64 = 1e6;
 const SMALL_MAGNITUDE: f64 = 1e-3;
 const MAX_PLAIN_DECIMALS: i32 = 6;
@@ -65,21 +69,23 @@ fn log_ticks(scale: &Scale, max_labels: usize) -> Vec<Tick> {
     let round_numbers = candidates.iter().filter(|number| number.is_round());
     if round_numbers.count() < MIN_LOG_LABELS {
         let max_labels = max_labels.min(MAX_LINEAR_LABELS_ON_LOG_SCALE);
-        return linear_ticks(libm::exp10(scale.low), libm::exp10(scale.high), max_labels);
+        let low = libm::exp10(scale.low);
+        let high = libm::exp10(scale.high);
+        return linear_ticks(low, high, max_labels);
     }
 
-    let powers = candidates
+    let power_count = candidates
         .iter()
         .filter(|number| number.digits == 1)
         .count();
-    let decades_per_label = powers.div_ceil(max_labels).max(1) as i32;
+    let decades_per_label = power_count.div_ceil(max_labels).max(1) as i32;
     let is_plain = candidates
         .iter()
         .all(|number| PLAIN_LOG_EXPONENTS.contains(&number.exponent));
     let mut ticks = Vec::new();
     for number in candidates {
         let is_power = number.digits == 1;
-        let label = if powers >= MIN_LOG_LABELS {
+        let label = if power_count >= MIN_LOG_LABELS {
             let is_labelled = is_power && number.exponent % decades_per_label == 0;
             is_labelled.then(|| number.scientific())
         } else {
@@ -90,7 +96,7 @@ fn log_ticks(scale: &Scale, max_labels: usize) -> Vec<Tick> {
         } else {
             MAX_POWERS_WITH_MULTIPLES
         };
-        if label.is_some() || powers <= max_powers {
+        if label.is_some() || power_count <= max_powers {
             ticks.push(Tick {
                 value: number.value(),
                 label,
