@@ -4,6 +4,9 @@
 //! A round's size depends on the labels so far and not on the budget, which only says where to
 //! stop. So a larger budget asks the same questions first, and a person who has answered them can
 //! go on.
+//!
+//! A point's *depth* counts the points that must change their prediction if it does, so a point
+//! near the boundary has a small depth. The three constants are rough choices.
 
 use std::sync::OnceLock;
 
@@ -17,7 +20,8 @@ use crate::theory::params::Args;
 use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Points, Shape};
 use crate::theory::random::Random;
 
-/// A round asks one question for every so many known labels: 12 rounds multiply the labels by 4.
+/// The known labels for each question of a round. So a round adds an eighth to the labels, and 12
+/// rounds multiply them by about 4.
 const LABELS_PER_QUESTION: usize = 8;
 
 /// The fewest questions in a round, since every round pays for a pass over all points.
@@ -43,7 +47,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
             .about("n")
             .help("lower n, or use certify, whose time and memory follow the probes"));
     }
-    // All trials of a cell have the same chains, so those are laid out as points only once.
+    // All trials of a cell have the same chains, so the chains are laid out as points only once.
     let chains_as_points = OnceLock::new();
     let learner = Learner::new(move |geometry, oracle, rng| {
         let points = match geometry {
@@ -135,7 +139,7 @@ impl<'a> Refinement<'a> {
         round
     }
 
-    /// Takes in the answer to one question.
+    /// Takes in the answer to one question. An answer of `None` is a skip.
     pub(crate) fn record_answer(&mut self, (element, answer): ProbeAnswer) {
         // RPE itself keeps `h` a best fit, as long as nothing is skipped.
         if self.rpe.is_over() || answer.is_none() {
@@ -205,8 +209,8 @@ impl<'a> Refinement<'a> {
 /// Makes `h` a best fit to the known labels, and gives the points that the fit does not force the
 /// more frequent prediction.
 ///
-/// If those points kept their old prediction, all that one wrong label once decided would outlive
-/// its correction.
+/// If the unforced points kept their old prediction, then what a wrong label once decided would
+/// stay, even after the fit has overruled that label.
 fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
     fit_known_labels(points, known, h);
     let positives = h.iter().filter(|label| label.is_positive()).count();
@@ -238,11 +242,12 @@ fn draw_near_boundary(mut candidates: Vec<(f64, u64)>, count: usize, rng: &mut R
         .sum();
 
     // Replace each key by the time of an exponential clock. Each clock is the first to ring with a
-    // probability in proportion to its rate (Efraimidis and Spirakis, 2006).
+    // probability in proportion to its weight (Efraimidis and Spirakis, 2006).
     for (key, _) in &mut candidates {
         let inverse_depth = *key;
-        let rate = inverse_depth / total + 1.0 / (octaves * octave_sizes[octave(inverse_depth)]);
-        *key = -libm::log(1.0 - rng.unit()) / rate;
+        let by_octave = 1.0 / (octaves * octave_sizes[octave(inverse_depth)]);
+        let weight = inverse_depth / total + by_octave;
+        *key = -libm::log(1.0 - rng.unit()) / weight;
     }
     smallest_by_key(candidates, count)
 }

@@ -1,6 +1,8 @@
 //! Random probes with elimination (Theorem 1).
 //!
-//! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`.
+//! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`, where `H(m)` is the harmonic
+//! number `1 + 1/2 + … + 1/m`. An element is *alive* until a label decides it. As in the paper, `P`
+//! is the elements that are alive, and `z` is the one that is probed.
 
 use super::subroutines::elimination::{decided_cone, eliminate_on_chains};
 use super::{Algorithm, Cap, Learner, PROBES};
@@ -84,21 +86,22 @@ pub(super) fn typical_probes(shape: &Shape) -> f64 {
 
 /// A cost that RPE exceeds with a probability of at most `chance`, whatever the labels.
 ///
-/// Split the elements into `2w` groups, by chain and by label. A probe is uniform among the `k`
-/// that are alive of its group, so it leaves a uniform number below `k` of them, or fewer; and no
-/// other group grows. For `z ≥ 1`, let `M(k) = ∏_{j ≤ k} (1 + (z − 1)/j)`, so that `M(k)` is `z`
-/// times the mean of `M` below `k`. Then `z^probes` times the product of the groups' `M` is a
-/// supermartingale, and `E[z^cost] ≤ exp((z − 1)μ)`, where `μ` is the sum of the groups' `H(k)`.
-/// That is the bound of a Poisson variable, to which Bernstein's inequality applies. `H` is
-/// concave, so `μ` is greatest for equal groups.
+/// 1. Split the elements into `2w` sets, by chain and by label. A probe is uniform among the `k`
+///    elements of its set that are alive. So the number that it leaves alive there is at most a
+///    uniform number below `k`, and no other set grows.
+/// 2. For a number `y ≥ 1`, let `M(k) = ∏_{j ≤ k} (1 + (y − 1)/j)`. `M(k)` is `y` times the mean
+///    of `M` below `k`, so `y^probes` times the product of the sets' `M` is a supermartingale.
+/// 3. Hence `E[y^cost] ≤ exp((y − 1)μ)`, where `μ` is the sum of the sets' `H(k)`. That is the
+///    generating function of a Poisson variable of mean `μ`, so Bernstein's inequality applies.
+/// 4. `H` is concave, so `μ` is greatest for equal sets.
 pub(super) fn cost_cap(shape: &Shape, chance: f64) -> Cap {
     let n = shape.n as f64;
     let Some(chains) = shape.as_chains() else {
         let Some(w) = shape.w() else {
             return Cap::between(1.0, n);
         };
-        let groups = 2.0 * w as f64;
-        let mu = groups * math::harmonic(n / groups);
+        let set_count = 2.0 * w as f64;
+        let mu = set_count * math::harmonic(n / set_count);
         return Cap::likely(1.0, poisson_upper_bound(mu, chance), n);
     };
     // A location takes at most one probe, and so acts as one element. A tied chain takes exactly
@@ -111,9 +114,9 @@ pub(super) fn cost_cap(shape: &Shape, chance: f64) -> Cap {
             2.0 * math::harmonic(chain.locations() as f64 / 2.0)
         }
     });
-    let most = tied_chains + poisson_upper_bound(mu, chance);
+    let most_cost = tied_chains + poisson_upper_bound(mu, chance);
     let locations = shape.sum_over_chains(|chain| chain.locations() as f64);
-    Cap::likely(chains.w() as f64, most, locations)
+    Cap::likely(chains.w() as f64, most_cost, locations)
 }
 
 /// A value that a Poisson variable of mean `mu` exceeds with a probability of at most `chance`.

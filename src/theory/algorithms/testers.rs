@@ -1,5 +1,6 @@
 //! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with
-//! probability at least 2/3 if `k* ≥ ξn`.
+//! probability at least 2/3 if `k* ≥ ξn`. That is, at least a fraction `ξ` of the labels must
+//! change to make the input monotone.
 
 use super::rpe::{self, rpe};
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
@@ -12,7 +13,7 @@ use crate::theory::random::Random;
 const REJECTED: &str = "rejected";
 
 /// A sample size that exceeds a whole number by less than this fraction does so only because `ξ`
-/// was rounded to a float.
+/// was rounded to a float. The fraction is a rough choice, some way above a float's precision.
 const ROUNDING_TOLERANCE: f64 = 1e-14;
 
 pub(crate) fn rpe_tester() -> Algorithm {

@@ -5,6 +5,8 @@
 //! classifiers that survive have a threshold in a range on each chain. A round samples uniformly
 //! where they disagree, bounds all their errors there at once, and narrows each range to the
 //! thresholds that may still be optimal.
+//!
+//! Throughout, `ln_odds` is `ln(1/p)`, where `p` is the probability with which one bound may fail.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -17,14 +19,16 @@ use crate::theory::params::{Args, POSITIVE, Param};
 use crate::theory::problem::{Chain, Classifier, Draws, Geometry, LabelCounts, Oracle, Shape};
 use crate::theory::random::Random;
 
-/// The factor on the sample size after a round that has not halved the region of disagreement.
+/// The factor on the sample size after a round that has not halved the region of disagreement. It
+/// is a rough choice.
 const GROWTH: f64 = 1.5;
 
-/// No run has more rounds: `n ≤ 2⁵³` allows 53 halvings, and 91 growths.
+/// No run has more rounds: `n ≤ 2⁵³` allows 53 halvings, and 91 growths, as `1.5⁹¹ > 2⁵³`. Their
+/// sum is rounded up.
 const MAX_ROUNDS: f64 = 150.0;
 
 /// A sample has at least this many times `ln_odds` draws. The bounds on a much smaller sample are
-/// too wide to rule out a threshold.
+/// too wide to rule out a threshold. The factor is a rough choice.
 const MIN_DRAWS_PER_LN_ODDS: f64 = 8.0;
 
 pub(crate) fn algorithm() -> Algorithm {
@@ -58,7 +62,8 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         .with_cap(PROBES, cap))
 }
 
-/// A guess at the cost, for memory and for spreading the work.
+/// A guess at the cost, for memory and for spreading the work. Its constants are rough, and affect
+/// no result.
 fn typical_probes(shape: &Shape, eps: f64, ln_odds: f64) -> f64 {
     /// The draws that find one chain's threshold, in units of `ln_odds`.
     const PER_THRESHOLD: f64 = 500.0;

@@ -1,5 +1,9 @@
 //! The audits of one run of `certify`: how they share its `δ`, and how the two bounds of an audit
 //! become a certificate. See "The rounds" in `docs/certify.md`.
+//!
+//! `bounds.rs` defines a draw, its levels and their rates `π`, and the two bounds: `U` on the
+//! classifier's excess over `k*`, and `L` on its error. A draw's *density* `c` sets its rates,
+//! which are about `c/depth`.
 
 use super::bounds::{AuditLevel, AuditSample, error_lower_bound, excess_upper_bound};
 use super::{Certificate, Certify};
@@ -8,11 +12,12 @@ use super::{Certificate, Certify};
 const MAX_LEVELS: usize = 54;
 
 /// The fraction of an audit's `δ` that goes to `U`, the bound on the excess. The rest goes to `L`,
-/// the bound on the error.
+/// the bound on the error. The split is a rough choice, and any split is valid.
 const DELTA_FOR_EXCESS: f64 = 0.8;
 
-// A level's error rate is guessed as if it had had so many earlier draws and errors, and the guess
-// is kept within a range. Every guess gives a valid audit, so these only affect the cost.
+// The fraction of a level on which the classifier is wrong is guessed as (errors +
+// PRIOR_ERRORS)/(draws + PRIOR_DRAWS), and kept between MIN_GUESS and MAX_GUESS. All four are rough
+// choices: every guess gives a valid audit, so they only affect the cost.
 const PRIOR_DRAWS: f64 = 4.0;
 const PRIOR_ERRORS: f64 = 0.5;
 const MIN_GUESS: f64 = 0.01;
@@ -40,8 +45,9 @@ impl Auditor {
         }
     }
 
-    /// Whether a draw with the rates `π ≈ c/depth` is worth a share of `δ`. A thinner draw seldom
-    /// passes.
+    /// Whether a draw with the rates `π ≈ c/depth` is worth a share of `δ`. The largest stake is
+    /// about `π`, so the term `ln(1/δ)/λ` of `U` is about `ln(1/δ)/c` times the depth. The rule
+    /// `c ≥ 2·ln(1/δ)` is a rough choice: a thinner draw seldom passes.
     pub(super) fn is_worth_auditing(&self, c: f64) -> bool {
         c >= -2.0 * libm::log(self.settings.delta)
     }
@@ -86,12 +92,14 @@ impl Auditor {
 
         let l = error_lower_bound(sample.levels(), (1.0 - DELTA_FOR_EXCESS) * delta).ceil();
 
-        // The audit passes if U ≤ ε·max(L − U, probed_optimum).
+        // The audit passes if U ≤ ε·max(L − U, probed_optimum). Solved for U, the first case is U ≤
+        // εL/(1 + ε).
         let eps = self.settings.eps;
         let largest_passing_u = (eps / (1.0 + eps) * l).max(eps * probed_optimum as f64);
         let give_up_above = if in_full {
             f64::INFINITY
         } else {
+            // U is rounded down below, so it may pass until it is 1 larger.
             largest_passing_u + 1.0
         };
         let u = excess_upper_bound(sample, DELTA_FOR_EXCESS * delta, give_up_above);

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Certificate {
-    /// The classifier's error is at most `k*` and this much more.
+    /// The classifier's error is at most `k* + excess`.
     pub excess: u64,
     /// `k*` is at least this.
     pub least_k_star: u64,

@@ -4,9 +4,9 @@
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`. That is proved. The cost is only
 //! measured, and is at worst `n`.
 //!
-//! `chains/` and `points/` each run the rounds on one kind of geometry. They share `audit.rs`,
-//! which makes a certificate from the two bounds of `bounds.rs`, which add up the scores of
-//! `scores.rs`.
+//! `chains/` and `points/` each run the rounds on one kind of geometry. Both use `audit.rs`, which
+//! makes a certificate from two bounds. Start with `bounds.rs`, which defines the terms and derives
+//! those bounds from the scores of `scores.rs`.
 
 mod audit;
 pub(crate) mod bounds;
@@ -124,7 +124,8 @@ impl Certify {
         }
     }
 
-    /// A guess at the work of a trial, in probes, for memory and for spreading the work.
+    /// A guess at the work of a trial, in probes, for memory and for spreading the work. Its
+    /// constants are rough, and affect no result.
     fn typical_probes(&self, shape: &Shape) -> f64 {
         /// On points, every round goes over all of them, with several cuts.
         const PER_POINT: f64 = 5.0;

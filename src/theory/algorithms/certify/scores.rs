@@ -1,15 +1,24 @@
 //! What one element adds to the bound on the excess, for a stake `λ`. See "The excess, from above"
 //! in `docs/certify.md`.
 //!
-//! Let `g` be 1 where the classifier is wrong and −1 where it is right. An element that is drawn
-//! with probability `π` gets the value `e = (exp(−λg) − x)/π` if it is drawn, and `e = x/(1 − π)`
-//! if not. For every `0 < x < exp(−λ)`, that is positive and has the mean `exp(−λg)`. The element's
-//! score is `s = −ln(e)/λ`.
+//! `bounds.rs` defines the excess, the stake and the levels, and adds up the scores.
+//!
+//! Let `g` be 1 where the audited classifier is wrong and −1 where it is right. Choose a number `x`
+//! with `0 < x < exp(−λ)`. An element that is drawn with probability `π` gets a *value* `e`, which
+//! is not Euler's number:
+//!
+//! - `e = (exp(−λg) − x)/π` if the element is drawn;
+//! - `e = x/(1 − π)` if it is not, which needs no label.
+//!
+//! Both are positive, and the mean of `e` is `(exp(−λg) − x) + x = exp(−λg)`. The element's *score*
+//! is `s = −ln(e)/λ`. An element whose label was known before the draw has the score `g`.
 
 /// Scores are raised by this fraction, which is more than all rounding in them and in their sums.
+/// It is a rough choice, far above a float's precision of about 10⁻¹⁶.
 pub(super) const ROUNDING_SLACK: f64 = 1e-6;
 
-/// A bound on the rounding of a difference of two floats, relative to their sizes.
+/// A bound on the rounding of a difference of two floats, relative to their sizes. It is a rough
+/// choice too.
 const CANCELLATION_SLACK: f64 = 1e-12;
 
 /// A number for where the audited classifier is right, and one for where it is wrong.
@@ -56,8 +65,10 @@ impl Scores {
     /// The scores for a rate `0 < π < 1`, with the `x` that maximises the mean of `ln e` if the
     /// classifier is wrong on a fraction `q` of the level.
     ///
-    /// That `x` is the smaller root of a quadratic. It is within about `π` of 1, so all is computed
-    /// from `u = x − (1 − π)`, which solves `u² − (π + β)u − β(1 − π) = 0`.
+    /// That mean is `(1 − π)·ln x + πq·ln(exp(−λ) − x) + π(1 − q)·ln(exp(λ) − x)` plus a constant.
+    /// Setting its derivative to 0 gives a quadratic, and `x` is the smaller root. `x` is within
+    /// about `π` of 1, so to keep their digits the scores are computed from `u = x − (1 − π)`,
+    /// which solves `u² − (π + β)u − β(1 − π) = 0`. The coefficient `β` is `beta` below.
     pub(crate) fn new(lambda: f64, pi: f64, q: f64) -> Self {
         // a = exp(−λg) − 1.
         let a = RightAndWrong {
@@ -67,11 +78,19 @@ impl Scores {
         let beta = -(1.0 - pi) * a.right * a.wrong + pi * ((1.0 - q) * a.wrong + q * a.right);
         let b = pi + beta;
         let discriminant = (b * b + 4.0 * beta * (1.0 - pi)).max(0.0);
+        // The smaller root (b − √discriminant)/2, in a form that does not cancel.
         let u = -2.0 * beta * (1.0 - pi) / (b + discriminant.sqrt());
 
-        // Any u gives the right mean, so only the rounding from here on matters.
-        let score = |e_minus_1: f64| add_slack(-libm::log1p(e_minus_1.max(-1.0)) / lambda);
-        let drawn_score = |a: f64| score((a - u - CANCELLATION_SLACK * (a.abs() + u.abs())) / pi);
+        // Any u gives the right mean, so only the rounding from here on matters. e − 1 is (a − u)/π
+        // for a drawn element, and u/(1 − π) for an undrawn one.
+        let score = |e_minus_1: f64| {
+            let ln_e = libm::log1p(e_minus_1.max(-1.0));
+            add_slack(-ln_e / lambda)
+        };
+        let drawn_score = |a_of_label: f64| {
+            let rounding = CANCELLATION_SLACK * (a_of_label.abs() + u.abs());
+            score((a_of_label - u - rounding) / pi)
+        };
         Self {
             known: RightAndWrong {
                 right: add_slack(-1.0),

@@ -1,4 +1,12 @@
 //! BuildCoreset on one chain (Section 3.5), with the paper's names for its sets.
+//!
+//! `h^τ` is the classifier that is positive above the threshold `τ`. One *level* of the recursion
+//! works on an interval `P` of the chain:
+//!
+//! 1. It probes a sample `S_1` of `t` draws, which gives an estimate `G_1` of each `h^τ`'s error.
+//! 2. It finds `α` and `β`, the least and the greatest threshold whose estimate is low.
+//! 3. It splits `P` into `P_α` at `α`, `P_mid` in `(α, β]`, and the other elements `P_rest`.
+//! 4. It adds weighted samples of `P_rest` and `P_α` to the coreset `Z`, and goes on with `P_mid`.
 
 use std::ops::Range;
 
@@ -106,6 +114,7 @@ impl ChainCoresetBuilder<'_, '_> {
 
         // Start at τ = −∞, which calls everything positive.
         let mut errors: u64 = s1.iter().map(|(_, counts)| counts.negatives).sum();
+        // `p_alpha` is `None` until a low threshold is found. No element lies at α = −∞.
         let mut p_alpha = if is_low(errors) {
             Some(empty.clone())
         } else {

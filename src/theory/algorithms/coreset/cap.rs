@@ -1,12 +1,15 @@
 //! Caps on BuildCoreset's cost, on `|Z|` and on the distortion. They hold at every `scale`, whereas
 //! the bounds of Theorem 6 need the proof's sample sizes.
+//!
+//! `build.rs` defines the levels, the sample size `t`, and the sets `Z`, `P`, `S_1`, `P_α`, `P_mid`
+//! and `P_rest`.
 
 use super::Coreset;
 use crate::theory::algorithms::Cap;
 use crate::theory::problem::{ChainGroup, Shape};
 
-/// The bound on the levels tries the moments `θ = 1, 2, 4, …`, so many of them. Each gives a valid
-/// bound, so this number only affects how tight the best is.
+/// The number of moments `θ = 1, 2, 4, …` that the bound on the levels tries. It is a rough choice:
+/// each moment gives a valid bound, so the number only affects how tight the best is.
 const MOMENTS_TRIED: i32 = 20;
 
 impl Coreset {
@@ -19,11 +22,11 @@ impl Coreset {
         let n = shape.n as f64;
         let Some(chains) = shape.as_chains() else {
             let probes_all = shape.n <= self.sample_size(1, 1, 1);
-            let least = if probes_all { n } else { 1.0 };
-            return [Cap::between(least, n); 2];
+            let least_draws = if probes_all { n } else { 1.0 };
+            return [Cap::between(least_draws, n); 2];
         };
         let w = chains.w();
-        let least = shape.sum_over_chains(|chain| {
+        let least_draws = shape.sum_over_chains(|chain| {
             let m = chain.len;
             if m <= self.sample_size(m, m, w) {
                 m as f64
@@ -35,13 +38,13 @@ impl Coreset {
         let most_probes = shape.sum_over_chains(|chain| self.most_draws(chain, 2.0, w, chance));
         let most_size = shape.sum_over_chains(|chain| self.most_draws(chain, 1.0, w, chance));
         [
-            Cap::likely(least, most_probes, n),
-            Cap::likely(least, most_size, n),
+            Cap::likely(least_draws, most_probes, n),
+            Cap::likely(least_draws, most_size, n),
         ]
     }
 
     /// A number of draws that one of `w` chains exceeds with a probability of at most `chance/w`,
-    /// if each level takes so many `samples` besides that of `P_α`.
+    /// where `samples` is the number of samples that each level takes besides that of `P_α`.
     fn most_draws(&self, chain: ChainGroup, samples: f64, w: u64, chance: f64) -> f64 {
         let m = chain.len;
         let t = self.sample_size(m, m, w) as f64;
@@ -62,11 +65,11 @@ impl Coreset {
     ///
     /// Each draw of `S_1` in `P_mid` is an error of `h^α` or of `h^β`, so `P_mid` has under half of
     /// the `t` draws. It is an interval, and so lies within `⌈t/2⌉` consecutive gaps between draws.
-    /// There are at most `t + 1` such windows, and the share of `P` in each has a beta
-    /// distribution. With `a = t + 1`, its `θ`-th moment is at most
-    /// `∏_{i < θ} (a/2 + i)/(a + i) ≤ ((a + θ)/(2a + θ))^θ`. So each level multiplies `E[|P|^θ]` by
-    /// at most `ρ`, which is `t + 1` times that, and Markov's inequality bounds the chance that `P`
-    /// is still larger than a sample.
+    /// There are at most `t + 1` such windows, and the fraction of `P` in each has a beta
+    /// distribution. With `a = t + 1`, its `θ`-th moment is at most `∏_{i < θ} (a/2 + i)/(a + i) ≤
+    /// ((a + θ)/(2a + θ))^θ`. So each level multiplies `E[|P|^θ]` by at most `ρ`, which is `t + 1`
+    /// times that moment, and Markov's inequality bounds the chance that `P` is still larger than a
+    /// sample.
     fn most_levels(&self, m: u64, w: u64, chance: f64) -> f64 {
         // A level that samples has more elements than draws, and t grows with the elements.
         let least_t = self.sample_size(self.sample_size(1, m, w), m, w) as f64;
@@ -89,9 +92,9 @@ impl Coreset {
 
 /// An upper bound on the distortion of any weighted sample of an instance.
 ///
-/// The distortion is 4 times the largest
-/// `(werr(h₁) − err(h₁) − werr(h₂) + err(h₂))/(err(h₁) + err(h₂))`. The weights sum to `n`, and the
-/// denominator is at least `2k*`, and at least 1.
+/// The distortion is 4 times the largest `(werr(h₁) − err(h₁) − werr(h₂) + err(h₂))/(err(h₁) +
+/// err(h₂))`, over two classifiers. `werr` is the weighted error on the sample. The weights sum to
+/// `n`, and the denominator is at least `2k*`, and at least 1.
 pub(crate) fn most_distortion(n: u64, k_star: u64) -> f64 {
     4.0 * (1.0 + n as f64 / (2 * k_star).max(1) as f64)
 }

@@ -2,6 +2,10 @@
 //!
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`, for `O((w/ε²)·Log(n/w)·log(n/δ))`
 //! probes. The recursion on one chain is in `build.rs`.
+//!
+//! The *coreset* `Z` is a weighted sample, whose weighted errors compare any two classifiers almost
+//! as their true errors do. Its *distortion* is the least `ε` for which it is a coreset in the
+//! paper's sense. A *level* is one step of the recursion, and `P` is the elements that it works on.
 
 mod build;
 pub(crate) mod cap;
@@ -215,6 +219,7 @@ impl Coreset {
         // δ is shared among 3 samples, ℓ levels, p + 1 classifiers and w chains.
         let levels = f64::from(m.ilog2() + 1);
         let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
+        // Lemma 23 takes t = (3/φ²)·ln(2/δ') for an estimate that may fail with probability δ'.
         let ln_odds = libm::log(2.0 * events) - libm::log(self.delta);
         let phi = self.phi();
         let t = self.scale * 3.0 / (phi * phi) * ln_odds;

@@ -19,7 +19,8 @@ pub(crate) struct Cap {
     /// No value is above this.
     #[serde(rename = "surely")]
     pub(crate) worst_case: f64,
-    /// Whether the mean may come from rare large values that a sample does not show.
+    /// Whether the mean may come from large values that are so rare that the trials show none of
+    /// them.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_rare: bool,
     /// Whether the column is no measurement, but a number that was worked out for the cell.
@@ -70,7 +71,8 @@ impl Cap {
         }
     }
 
-    /// The probability with which a trial on `n` elements may exceed `most`.
+    /// The probability with which a trial on `n` elements may exceed `most`. Such a trial makes at
+    /// most `n` probes, so these trials add at most `NEGLIGIBLE_MEAN` to the mean.
     pub(crate) fn failure_chance(n: u64) -> f64 {
         NEGLIGIBLE_MEAN / n as f64
     }

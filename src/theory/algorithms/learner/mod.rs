@@ -82,6 +82,7 @@ impl Learner {
     /// approximate.
     #[must_use]
     pub fn cap(self, probes: u64) -> Self {
+        // The cap may fail rarely, so it declares no worst case.
         self.with_cap(PROBES, Cap::likely(0.0, probes as f64, f64::MAX))
     }
 

@@ -14,6 +14,7 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
+    // `None` if the config leaves `block` out. The search is then among single locations.
     let block = args.count("block").ok();
     let learner = Learner::new(move |geometry, oracle, _| {
         let classifier = match block {
@@ -56,17 +57,17 @@ fn bisect_blocks(block: u64, geometry: &Geometry, oracle: &mut Oracle) -> Result
 /// The range of the cost without blocks. Locations of one size act as single elements.
 fn cost_cap(shape: &Shape) -> Cap {
     if shape.as_chains().is_some() {
-        let least = shape.sum_over_chains(|chain| fewest_probes(chain.locations()));
-        let most = shape.sum_over_chains(|chain| most_probes(chain.locations()));
-        return Cap::between(least, most);
+        let least_cost = shape.sum_over_chains(|chain| fewest_probes(chain.locations()));
+        let most_cost = shape.sum_over_chains(|chain| most_probes(chain.locations()));
+        return Cap::between(least_cost, most_cost);
     }
     // On points the chains' lengths are unknown, and the sum is greatest for equal chains.
     let n = shape.n as f64;
-    let most = match shape.w() {
+    let most_cost = match shape.w() {
         Some(w) => (w as f64 * (libm::log2(n / w as f64) + 1.0)).ceil(),
         None => n,
     };
-    Cap::between(1.0, most)
+    Cap::between(1.0, most_cost)
 }
 
 /// The range of the cost of a search among blocks of `block` elements.
@@ -74,9 +75,9 @@ fn cost_cap_with_blocks(block: u64, shape: &Shape) -> Cap {
     if shape.as_chains().is_none() {
         return Cap::between(0.0, cost_cap(shape).most);
     }
-    let least = shape.sum_over_chains(|chain| fewest_probes(chain.len / block));
-    let most = shape.sum_over_chains(|chain| most_probes(chain.len / block));
-    Cap::between(least, most)
+    let least_cost = shape.sum_over_chains(|chain| fewest_probes(chain.len / block));
+    let most_cost = shape.sum_over_chains(|chain| most_probes(chain.len / block));
+    Cap::between(least_cost, most_cost)
 }
 
 /// The fewest probes of a binary search among `m` items: a probe leaves at least `⌊(m − 1)/2⌋`.

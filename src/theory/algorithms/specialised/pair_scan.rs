@@ -1,9 +1,18 @@
 //! `pair-scan`: the optimum on anomaly pairs (Theorem 10), with a mean cost of
 //! `(2s − 1)(3n/8 + 1/4)` for success `s`. It promises nothing elsewhere.
 //!
-//! Either an odd element is negative, and the all-negative classifier is optimal; or an even
-//! element is positive, and the all-positive one is. So scanning one parity settles the answer,
-//! whether or not it finds the anomaly.
+//! The input is one chain, whose elements are counted from 1 and taken in pairs. In a usual pair,
+//! the odd element is positive and the even one negative, so every classifier errs at least once on
+//! it. One pair, the *anomaly*, has two equal labels. The *success* `s` is the probability of
+//! returning an optimal classifier.
+//!
+//! Either the anomaly's odd element is negative, and the all-negative classifier is optimal; or its
+//! even element is positive, and the all-positive one is. So it is enough to scan one *parity*,
+//! which is all odd or all even elements. If the scan finds no unusual label, the anomaly has the
+//! usual label of that parity.
+//!
+//! Half of the scans meet the anomaly, after `(n/2 + 1)/2` probes on average, and the others make
+//! `n/2` probes. So a scan costs `3n/8 + 1/4`, and it is made with probability `2s − 1`.
 
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES};
@@ -41,23 +50,26 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         };
         Ok(Classifier::above(lowest_positive).into())
     });
-    let most = if success > 0.5 {
+    // A scan probes at most one element of each pair. At a success of 1/2 there is never a scan.
+    let most_probes = if success > 0.5 {
         (shape.n / 2) as f64
     } else {
         0.0
     };
     // With `success` near 1/2, nearly every trial guesses, and the mean comes from rare scans.
+    // `is_rare` tells the analysis that a sample may show none of the trials that make the mean.
     let cap = Cap {
         is_rare: true,
-        ..Cap::between(0.0, most)
+        ..Cap::between(0.0, most_probes)
     };
-    Ok(learner.probing(most).with_cap(PROBES, cap))
+    Ok(learner.probing(most_probes).with_cap(PROBES, cap))
 }
 
 /// Probes the odd or the even elements in a random order, until it meets the anomaly. Returns the
 /// label of the optimal constant classifier.
 fn scan_one_parity(chain: Chain, oracle: &mut Oracle, rng: &mut Random) -> Result<Label> {
-    // The paper counts from 1, so its odd elements have even ranks.
+    // The paper counts from 1, so its odd elements have even ranks. `parity` is that of the rank: 0
+    // scans the odd elements, which are usually positive.
     let parity = rng.below(2);
     let usual_label = Label::from(parity == 0);
     let pairs = chain.len() / 2;

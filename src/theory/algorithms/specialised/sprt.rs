@@ -1,8 +1,11 @@
 //! `sprt`: the sequential probability ratio test at each location. It is the cheapest way to an
 //! expected ratio of `1 + ε` on Bernoulli locations (Theorem 14), and promises nothing elsewhere.
 //!
-//! It probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader is
-//! wrong with probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`. No test is
+//! Each label of a location is positive with probability `(1 + γ)/2` or `(1 − γ)/2`, where `γ` is
+//! the *bias*. The *lead* is the number of positive labels seen less the number of negative ones.
+//!
+//! The test probes a location until one label leads by `b`. With `r = (1 + γ)/(1 − γ)`, the leader
+//! is wrong with probability `p = 1/(1 + r^b)`, at an expected cost of `(b/γ)(1 − 2p)`. No test is
 //! cheaper: A. Wald and J. Wolfowitz, "Optimum character of the sequential probability ratio test",
 //! Annals of Mathematical Statistics 19(3), 1948.
 
@@ -158,18 +161,21 @@ impl SequentialTest {
             return Cap::between(0.0, n);
         };
         let w = chains.w() as f64;
-        let least = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
+        let least_cost = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
         if b == 1.0 {
-            return Cap::between(least, w);
+            return Cap::between(least_cost, w);
         }
+        // A family without a bias does not promise independent labels.
         let Some(gamma) = shape.bias else {
-            return Cap::between(least, n);
+            return Cap::between(least_cost, n);
         };
         let sin_phi = libm::sin(std::f64::consts::FRAC_PI_3 / b);
         let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sin_phi * sin_phi));
-        let ln_mean = libm::log(2.0 * libm::cosh(b * libm::atanh(gamma)));
-        let most = ((w * ln_mean - libm::log(chance)) / ln_z).ceil();
-        Cap::likely(least, most, n)
+        let bias_factor = libm::cosh(b * libm::atanh(gamma));
+        let ln_mean = libm::log(2.0 * bias_factor);
+        // Solve mean^w/z^cost = chance for the cost, where `mean` is the bound on E[z^T].
+        let most_cost = ((w * ln_mean - libm::log(chance)) / ln_z).ceil();
+        Cap::likely(least_cost, most_cost, n)
     }
 }
 

@@ -14,8 +14,8 @@ use crate::theory::order::RemainingSlots;
 use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
-/// The number of runs that are averaged. The relative error is at most `1/√RUNS`, and less for
-/// shallow points.
+/// The number of runs that are averaged, a rough choice between time and accuracy. The relative
+/// error is at most `1/√RUNS`, and less for shallow points.
 const RUNS: u32 = 4;
 
 /// For each element, an unbiased estimate of `1/depth` under the monotone predictions `h`.

@@ -1,4 +1,8 @@
 //! `certify` on chains. Time and memory follow the probes, and large locations are drawn by count.
+//!
+//! `certify/bounds.rs` defines a draw, its levels and their rates, and the lower bound `L` on the
+//! error. A draw's *density* `c` sets its rates, which are about `c/depth`. Both constants here are
+//! rough choices, which do not affect the guarantee.
 
 pub(crate) mod sample;
 pub(crate) mod state;
@@ -15,8 +19,8 @@ use crate::theory::random::Random;
 /// The factor on the density `c` from one round to the next.
 const GROWTH: f64 = 2.0;
 
-/// A change of fewer than `εL/w` elements of a chain, divided by this, is too small to affect the
-/// ratio. `L` is the last lower bound on the error.
+/// A change of fewer than `εL/(w·NEGLIGIBLE_DIVISOR)` elements of each chain is *negligible*: on
+/// all `w` chains together, it is a small fraction of the excess of about `εL` that is allowed.
 const NEGLIGIBLE_DIVISOR: f64 = 8.0;
 
 /// Runs RPE, and then draws, audits and refits until an audit passes.

@@ -1,13 +1,16 @@
 //! One audit's draw on chains. The best classifier of each class is found by a scan outwards from
 //! each threshold, which never visits an unprobed element on its own.
+//!
+//! `certify/bounds.rs` defines levels, classes and scores. A chain's *threshold* is where the
+//! audited classifier turns from negative to positive.
 
 use super::state::{ChainState, LevelRange, ProbedLocation};
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
 use crate::theory::algorithms::certify::scores::{RightAndWrong, Scores};
 use crate::theory::problem::{Label, LabelCounts};
 
-/// The most stakes that are tried. Each takes only a scan, and the search stops at the first that
-/// does worse than the one before.
+/// The most stakes that are tried. It is a rough and generous choice: each stake takes only a scan,
+/// and the search stops at the first that does worse than the one before.
 const STAKES: u32 = 30;
 
 /// Neighbouring locations with equal scores: one probed location, or any number of unprobed ones.

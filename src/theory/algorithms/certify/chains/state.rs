@@ -1,6 +1,8 @@
 //! What `certify` knows of one chain: the labels so far, and the threshold of its classifier `ĥ`.
 //!
 //! A chain is a row of locations of equal size, which are numbered from 0 at the bottom.
+//!
+//! `certify/bounds.rs` defines a draw, and the depth, level and rate of an element.
 
 use std::ops::Range;
 
@@ -229,12 +231,12 @@ impl<'g> ChainState<'g> {
             .iter()
             .map(|probed| probed.all_labels().negatives)
             .sum();
-        let mut least = errors;
+        let mut least_errors = errors;
         for labels in self.probed.iter().map(ProbedLocation::all_labels) {
             errors = errors + labels.positives - labels.negatives;
-            least = least.min(errors);
+            least_errors = least_errors.min(errors);
         }
-        least
+        least_errors
     }
 
     /// Ends a round, and moves the threshold to the middle of the best gap between probed
@@ -253,13 +255,10 @@ impl<'g> ChainState<'g> {
         let mut least_errors = 0;
         let mut best_threshold = 0;
         let mut below = 0;
-        for (
-            i,
-            ProbedLocation {
-                location, known, ..
-            },
-        ) in self.probed.iter().enumerate()
-        {
+        for (i, probed) in self.probed.iter().enumerate() {
+            let location = probed.location;
+            let known = probed.known;
+            // The locations `below..above` are nearer to this probed location than to any other.
             let above = match self.probed.get(i + 1) {
                 Some(next) => (location + 1).midpoint(next.location),
                 None => self.location_count(),

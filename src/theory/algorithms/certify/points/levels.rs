@@ -10,12 +10,13 @@ use crate::theory::order::{Cone, ConeSums};
 use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
-/// Depths are counted up to so many times the last density `c`. A point that an estimate puts too
-/// deep is drawn too rarely for the small flip that it really is, and loosens the bound on its
-/// whole class.
+/// Depths are counted up to this factor times the last draw's density `c`, which gave the rates
+/// `c/2^level`. A point that an estimate puts too deep is drawn too rarely for the small flip that
+/// it really is, and loosens the bound on its whole class. The factor is a rough choice.
 const COUNT_LIMIT_FACTOR: f64 = 256.0;
 
-/// An estimate that is over so many times the limit of counting is trusted without a count.
+/// An estimate that is over this factor times the limit of counting is trusted without a count. The
+/// factor is a rough choice.
 const TRUST_FACTOR: f64 = 4.0;
 
 /// The level of each element under the predictions `h`. `c` is the density of the last draw.

@@ -1,4 +1,8 @@
 //! `certify` on explicit points. It asks in batches, so that a person can be its oracle.
+//!
+//! `certify/bounds.rs` defines a draw, its levels and their rates. A draw's *density* `c` gives
+//! each level the rate `c/2^level`. `GROWTH` and `MIN_ROUND_SIZE` are rough choices, which do not
+//! affect the guarantee.
 
 pub(crate) mod levels;
 pub(crate) mod sample;
@@ -71,6 +75,7 @@ pub(crate) struct CertifyRun<'a> {
     auditor: Auditor,
     /// The status of each element.
     status: Vec<ProbeStatus>,
+    /// The elements that have a label so far, with that label.
     known: Vec<(u64, Label)>,
     /// The current prediction for each element.
     h: Vec<Label>,
@@ -97,8 +102,8 @@ struct PendingDraw {
 }
 
 impl<'a> CertifyRun<'a> {
-    /// Starts a run that knows some earlier answers, after `audit_count` audits have had their
-    /// share of `δ`.
+    /// Starts a run that knows some earlier answers. `audit_count` earlier audits have had their
+    /// share of `δ`; it is 0 for a new run.
     pub(crate) fn new(
         settings: Certify,
         points: &'a Points,
@@ -181,7 +186,8 @@ impl<'a> CertifyRun<'a> {
         counts
     }
 
-    /// Takes the answers to the last [`questions`](Self::questions), and audits if that was due.
+    /// Takes the answers to the last [`questions`](Self::questions), and audits if an audit is due.
+    /// An answer of `None` is a skip, and a result of `None` means that there was no audit.
     ///
     /// Unless audits are wanted `in_full`, one that cannot pass is given up, and its certificate
     /// says nothing.
@@ -257,7 +263,8 @@ impl<'a> CertifyRun<'a> {
                 .map(|(status, &prediction)| status.with_skip_as(prediction))
                 .collect();
             let sample = PointsSample::new(self.points, &audited_h, &level_of, &best_case, levels);
-            let certificate = spare_auditor.audit(&sample, probed_optimum, false);
+            let advice_in_full = false;
+            let certificate = spare_auditor.audit(&sample, probed_optimum, advice_in_full);
             fails_only_for_skips = certificate.is_within(self.settings.eps);
         }
 

@@ -1,4 +1,9 @@
 //! One audit's draw on points. The best classifier of each class is bounded by a minimum cut.
+//!
+//! `certify/bounds.rs` defines levels, classes and scores. Here a location's *gain* is what a
+//! classifier adds to its sum of scores by calling the location positive instead of negative. A
+//! *violation* is a positive gain below a negative one: no monotone classifier takes the first
+//! without the second.
 
 use super::levels::flipped_cone;
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
@@ -6,7 +11,8 @@ use crate::theory::algorithms::certify::scores::Scores;
 use crate::theory::order::{self, ConeSums};
 use crate::theory::problem::{Label, Points};
 
-/// Scores are rounded up to multiples of `1/SCORE_SCALE`, so that the cut is exact.
+/// Scores are rounded up to multiples of `1/SCORE_SCALE`, so that the cut is exact. The scale is a
+/// rough choice, since rounding up can only loosen the bound.
 const SCORE_SCALE: f64 = (1 << 20) as f64;
 
 /// What is known of an element. An answer of `None` means that a person skipped it.
@@ -47,8 +53,8 @@ pub(crate) struct PointsSample<'a> {
 }
 
 impl<'a> PointsSample<'a> {
-    /// Counts a draw into `levels`, which so far have only their rates and guesses. Those counts
-    /// bound the error from below, so a skipped element does not count as an error in them.
+    /// Counts a draw into `levels`, which so far have only their rates and guesses. The counts give
+    /// the lower bound on the error, so a skipped element is not counted as an error.
     pub(crate) fn new(
         points: &'a Points,
         h: &'a [Label],
@@ -80,7 +86,7 @@ impl<'a> PointsSample<'a> {
     }
 
     /// The score of an element. Scores bound the excess from above, so a skipped element counts as
-    /// an error in them.
+    /// an error here: its answer, `None`, differs from every prediction.
     fn score(&self, element: usize, scores: &Scores) -> f64 {
         let prediction = Some(self.h[element]);
         match self.status[element] {
@@ -163,6 +169,7 @@ impl AuditSample for PointsSample<'_> {
         let best = baseline + gains.iter().filter(|&&gain| gain > 0).sum::<i64>();
 
         // A classifier of this class must flip a point of its top level.
+        // A loss that brings the bound down to `good_enough` is all that the caller needs.
         let sufficient_loss = (best as f64 - good_enough * SCORE_SCALE).ceil() as u64;
         let loss = self.least_forced_loss(&gains, scores.len() - 1, sufficient_loss);
         (best as f64 - loss as f64) / SCORE_SCALE
