@@ -10,8 +10,8 @@ use super::poset::{ElementSet, Poset, contains, members};
 use crate::error::{Error, Result};
 use crate::theory::problem::Instance;
 
-/// The most sets that are explored. Their number can be exponential in `n`, and each holds a big
-/// integer.
+/// The most sets that are explored, a rough limit on memory. The number of sets can be exponential
+/// in `n`, and a big integer is kept for each.
 const MAX_STATES: usize = 200_000;
 
 /// Says which elements are removed when an element is probed. The true rule is

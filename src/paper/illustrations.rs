@@ -11,6 +11,7 @@ use crate::theory::random::Random;
 
 /// The SVG of each figure, by its number.
 pub(super) fn draw_all() -> Result<BTreeMap<&'static str, String>> {
+    // The digits are the numbers of negative blocks in the two boxes.
     let padded = padded_boxes::family()
         .generator_unchecked(&[("boxes", 2.0), ("per_box", 2.0), ("k", 2.0), ("c", 1.0)])?
         .input_from_digits(&[1, 1])?;

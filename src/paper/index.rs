@@ -21,8 +21,8 @@ use crate::report::{Report, pages, typeset};
 const PROSE_TITLE: &str = "What the paper says in prose";
 const PROSE_HEADINGS: [&str; 3] = ["section", "it says", "tested by"];
 
-/// The page, while the experiments run. It keeps what it needs of each, so that their trials need
-/// not stay in memory.
+/// The page, while the experiments run. It keeps what it needs of each experiment, so that the
+/// trials need not stay in memory.
 #[derive(Default)]
 pub(crate) struct IndexPage {
     /// The finished section of each experiment, by its name.
@@ -221,9 +221,9 @@ fn checks_of<'a>(chapter: &Chapter, checks: &'a [CheckResult]) -> &'a [CheckResu
             .iter()
             .any(|chapter| chapter.first_check == Some(check.name))
     };
-    let mut groups = checks.chunk_by(|_, next| !starts_a_chapter(next));
-    groups
-        .find(|group| chapter.first_check == Some(group[0].name))
+    let mut stretches = checks.chunk_by(|_, next| !starts_a_chapter(next));
+    stretches
+        .find(|stretch| chapter.first_check == Some(stretch[0].name))
         .unwrap_or_default()
 }
 

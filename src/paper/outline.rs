@@ -13,7 +13,8 @@ pub(super) struct Chapter {
     pub(super) illustrations: &'static [&'static str],
     /// The names of the chapter's experiments.
     pub(super) experiments: &'static [&'static str],
-    /// The name of the chapter's first check. It has all checks up to the next chapter's first.
+    /// The name of the chapter's first check. The chapter has all checks up to the next chapter's
+    /// first, or no checks if this is `None`.
     pub(super) first_check: Option<&'static str>,
 }
 

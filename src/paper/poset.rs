@@ -154,6 +154,9 @@ impl Poset {
     }
 
     /// The influence set of Section 2.1: `I_bad(z)` if `h` errs on `z`, and otherwise `I_good(z)`.
+    ///
+    /// Both are among the elements that a probe of `z` removes. `I_bad(z)` is the `h`-good elements
+    /// that the probe mislabels, and `I_good(z)` is the `h`-bad elements.
     pub(super) fn influence(&self, h: ElementSet, z: usize) -> ElementSet {
         let bad = self.misclassified(h);
         if contains(bad, z) {

@@ -212,11 +212,13 @@ impl Measurement {
     fn describe(&self, report: &Report) -> Option<String> {
         let constant = Formula::parse_valid(self.constant);
         let condition = Formula::parse_valid(self.condition);
-        let (least, most, cell_count) = report.measured.range_of_means(&constant, &condition);
+        let (least_mean, most_mean, cell_count) =
+            report.measured.range_of_means(&constant, &condition);
         if cell_count == 0 {
             return None;
         }
-        let ends = digits::rounded_apart(&[least, most], |_| CONSTANT_DIGITS, digits::reliable);
+        let means = [least_mean, most_mean];
+        let ends = digits::rounded_apart(&means, |_| CONSTANT_DIGITS, digits::reliable);
         Some(format!(
             "mean {} from {} to {}, in the {} of {} with {}",
             typeset::formula(self.constant),

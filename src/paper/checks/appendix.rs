@@ -79,13 +79,17 @@ fn patterns(classifiers: &[ElementSet], set: ElementSet) -> BTreeSet<ElementSet>
     classifiers.iter().map(|h| h & set).collect()
 }
 
-/// `w` incomparable locations of `m` elements, each with so many negatives.
+/// `w` incomparable locations of `m` elements, of which `negatives` are negative at each location.
 fn tied_locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
     let labels = vec![ChainLabels::threshold(negatives); w as usize];
     Instance::on_chains(Chains::tied(w, m)?, labels)
 }
 
 /// The disagreement coefficient `θ` is at least `w`, on locations that have one negative each.
+///
+/// A *ball* is the classifiers that differ from the optimal `h*` on at most `radius` elements. `θ`
+/// is the largest quotient of the size of a ball's region of disagreement by its radius, over the
+/// radii above `k*`.
 pub(super) fn disagreement(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for w in 2..=6 {
         for m in w + 1..=w + 4 {
@@ -95,7 +99,7 @@ pub(super) fn disagreement(subject: &CheckSubject, checker: &mut Checker) -> Res
             let errors = [input[0].k_star(), poset.error(h_star).into()];
             checker.equal(errors, [w; 2], &input, "[k*, the error of h*]");
 
-            // A ball changes only at whole radii, and the ratio falls in between.
+            // A ball changes only at whole radii, and the quotient falls in between.
             let classifiers = poset.classifiers();
             let mut theta: f64 = 1.0;
             for radius in w + 1..=w * m {
@@ -121,6 +125,9 @@ fn disagreement_region(classifiers: &[ElementSet], centre: ElementSet, radius: u
 }
 
 /// The teaching dimension `χ₂(n, 1/2)` is at least `w/2`, on `w` incomparable locations.
+///
+/// `Σ` is a sequence of `n` uniform elements, and `f` is any labelling. `χ₂` is the largest `χ₁`
+/// over all `f`; `chi_1` and `chi_0` below define `χ₁` and `χ₀`.
 pub(super) fn teaching_dimension(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for w in 2..=5 {
         // Tied elements teach the same, so only the set of locations that a sequence Σ meets

@@ -8,7 +8,8 @@ use num_traits::ToPrimitive;
 use super::to_float;
 use crate::theory::problem::Instance;
 
-/// The relative rounding that is forgiven where the two sides of an inequality may be equal.
+/// The relative rounding that is forgiven where the two sides of an inequality may be equal. It is
+/// a rough choice, some way above a float's precision.
 const ROUNDING_TOLERANCE: f64 = 1e-12;
 
 /// How a check came out.

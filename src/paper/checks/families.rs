@@ -29,6 +29,7 @@ pub(super) fn boxes(subject: &CheckSubject, checker: &mut Checker) -> Result<Str
 pub(super) fn padded_boxes(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (boxes, per_box) in pairs_up_to(2, 3) {
         for (k, c) in pairs_up_to(2, 2) {
+            // The paper's n' counts the original points, and its w' the boxes.
             let originals = boxes * per_box;
             let n = originals + 2 * k + 2 * c * k * originals;
             for input in subject.padded_boxes(boxes, per_box, k, c)? {

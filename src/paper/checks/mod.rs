@@ -5,7 +5,11 @@
 //! went through.
 //!
 //! Every check also has a *false variant*, mostly its statement with a stronger constant. A unit
-//! test runs those and expects each to fail, which shows that the checks can fail.
+//! test runs the false variants and expects each to fail, which shows that the checks can fail.
+//! `subject.stated_or(a, b)` is the paper's `a` in a real check, and `b` in the false variant.
+//!
+//! A comparison is given the inputs that become its counterexample; `&[]` means that the statement
+//! is about numbers only. The sizes and the numbers of runs in the checks are rough choices.
 
 mod appendix;
 mod catalog;

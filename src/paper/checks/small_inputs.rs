@@ -6,10 +6,11 @@ use crate::paper::poset::{ElementSet, Poset, contains, labels_of, members};
 use crate::theory::problem::{Instance, Label, Points};
 use crate::theory::random::Random;
 
-/// All posets of up to so many points are listed. With their labellings, they are about 12,000.
+/// The most points of the posets that are all listed. With their labellings, the posets make about
+/// 12,000 inputs.
 const MAX_POSET_POINTS: usize = 5;
 
-/// Posets have no ties, so this many random inputs with ties are added.
+/// The number of random inputs with ties, which are added since posets have no ties.
 const RANDOM_MULTISETS: usize = 1000;
 
 /// How a check describes [`SMALL_INPUTS`] to the user.

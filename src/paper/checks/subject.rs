@@ -32,7 +32,8 @@ impl Default for CheckSubject {
             rpe,
             eliminated: Poset::eliminated,
             audit_bounds: |sample, delta| {
-                let u = excess_upper_bound(sample, delta, f64::INFINITY);
+                let give_up_above = f64::INFINITY;
+                let u = excess_upper_bound(sample, delta, give_up_above);
                 let l = error_lower_bound(sample.levels(), delta);
                 [u, l]
             },

@@ -1,6 +1,9 @@
 //! Anomaly pairs (Theorem 10): finding an optimal classifier means finding one flipped label.
 //!
 //! One chain labelled `+, −, +, −, …`, with one uniformly chosen element flipped. `k* = n/2 − 1`.
+//!
+//! Each `+, −` is a *pair*, on which every monotone classifier errs. The *anomaly* is the pair with
+//! the flipped element: its labels are equal, so one constant classifier gets both right.
 
 use super::{Family, Generator};
 use crate::error::{Error, Result};
@@ -24,8 +27,9 @@ fn build(args: &Args) -> Result<Generator> {
     let chains = Chains::distinct(1, n)?;
     let k_star = n / 2 - 1;
     let shape = Shape::chains(&chains).k_star(k_star..=k_star);
-    // The one random digit is the rank of the flipped element.
-    Ok(Generator::finite(shape, vec![(1, n)], move |anomaly| {
+    // An input is made from one uniform digit of base n, which is the rank of the flipped element.
+    let digit_runs = vec![(1, n)];
+    Ok(Generator::finite(shape, digit_runs, move |anomaly| {
         let labels = anomaly.map(ChainLabels::alternating).collect();
         Instance::on_chains(chains.clone(), labels)
     }))

@@ -1,8 +1,8 @@
 //! Bernoulli locations (Theorem 14, process RP-1).
 //!
 //! `w` incomparable locations of `m = n/w` elements. A fair coin gives each the rate
-//! `μ = (1 ± γ)/2`, at which its labels are independently positive. Only the number of positives is
-//! drawn; a random order places them.
+//! `μ = (1 ± γ)/2`, at which its labels are independently positive. `γ` is the *bias*. Only the
+//! number of positives is drawn, and a random order says which elements are positive.
 
 use std::ops::RangeInclusive;
 
@@ -56,6 +56,7 @@ fn build(args: &Args) -> Result<Generator> {
 
     // Describe the distribution to the algorithms that can use it.
     generator.shape.bias = Some(gamma);
+    // The prior lists the 2 rates that a location may have.
     let low = Chance::new(low_rate);
     let high = Chance::with_complement(1.0 - low_rate, low_rate);
     generator.shape.prior.rates = Some(LazyList::new(2.0, move || Ok(vec![vec![low], vec![high]])));
@@ -68,15 +69,15 @@ fn build(args: &Args) -> Result<Generator> {
 
 /// Bounds on `k*` that fail with negligible probability.
 ///
-/// `k*` is at most the number of labels against their location's bias. A location's minority falls
-/// short of that by at most `√m/2` on average, and one label moves `k*` by at most 1, so
-/// McDiarmid's inequality gives the lower bound.
+/// `k*` is at most the number of labels against their location's bias. A location's least error,
+/// the count of its rarer label, falls short of that number by at most `√m/2` on average, and one
+/// label moves `k*` by at most 1, so McDiarmid's inequality gives the lower bound.
 fn k_star_range(w: u64, m: u64, low_rate: f64) -> RangeInclusive<u64> {
     let n = w * m;
     let least_mean = n as f64 * low_rate - w as f64 * (m as f64).sqrt() / 2.0;
     let deviation = (n as f64 * LN_RANGE_ODDS / 2.0).sqrt();
-    let (_, most) = binomial_range(n, low_rate);
-    (least_mean - deviation) as u64..=most
+    let (_, most_against_bias) = binomial_range(n, low_rate);
+    (least_mean - deviation) as u64..=most_against_bias
 }
 
 /// A warning on the first condition of Theorem 14 that does not hold, if any.

@@ -28,6 +28,7 @@ fn build(args: &Args) -> Result<Generator> {
 /// Gives each of the chains, which have `m` points, a uniform number of negatives.
 fn uniform_thresholds(chains: Chains, m: u64) -> Generator {
     let shape = Shape::chains(&chains).k_star(0..=0);
+    // An input is made from w uniform digits of base m + 1, one for each chain.
     let digit_runs = vec![(chains.w(), m + 1)];
     Generator::finite(shape, digit_runs, move |negatives| {
         let labels = negatives.map(ChainLabels::threshold).collect();

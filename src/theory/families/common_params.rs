@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::theory::params::{Args, Param, Role};
 use crate::theory::problem::{Chains, Points};
 
-/// The most dimensions of random points.
+/// The most dimensions of random points. It is a rough, generous limit.
 const MAX_DIMENSIONS: u64 = 10_000;
 
 /// The parameter `n` of a family of equal chains.
@@ -17,9 +17,9 @@ pub(super) fn w_param() -> Param {
     Param::count("w", 1.., "the width; it must divide n")
 }
 
-/// The parameter `n` of a family of explicit points, which needs at least `least` of them.
-pub(super) fn point_count_param(least: u64) -> Param {
-    Param::count("n", least..=Points::MAX_LEN, "the number of points")
+/// The parameter `n` of a family of explicit points, which needs at least `least_n` points.
+pub(super) fn point_count_param(least_n: u64) -> Param {
+    Param::count("n", least_n..=Points::MAX_LEN, "the number of points")
 }
 
 /// The parameter `d` of a family of random points.

@@ -140,7 +140,7 @@ impl<'a> Family {
     /// formula is not filled in, as it is by the harness.
     ///
     /// # Errors
-    /// If a parameter is unknown, missing or out of range, or they do not go together.
+    /// If a parameter is unknown, missing or out of range, or the values do not go together.
     pub fn generator(&self, numbers: &[(&str, f64)]) -> Result<Generator> {
         self.prepare(&Args::checked(&self.declaration, numbers)?)
     }

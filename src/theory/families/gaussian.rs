@@ -45,14 +45,16 @@ fn build(args: &Args) -> Result<Generator> {
 
 /// Bounds on `k*` that fail with negligible probability.
 fn k_star_range(n: u64, d: usize, gap: f64) -> RangeInclusive<u64> {
-    // The sign of the coordinates' sum is a monotone classifier, and errs at this rate.
-    let error_rate = normal_tail(gap * (d as f64).sqrt() / 2.0);
-    let (_, most) = binomial_range(n, error_rate);
+    // The sign of the coordinates' sum is a monotone classifier, and errs with this probability:
+    // the sum has the mean ±d·gap/2 and the standard deviation √d.
+    let error_chance = normal_tail(gap * (d as f64).sqrt() / 2.0);
+    let (_, most_errors) = binomial_range(n, error_chance);
     // Pair off the points. A pair costs any classifier an error if its labels differ, and the noise
     // in each difference of coordinates, which has the variance 2, exceeds the gap.
-    let violation_rate = libm::pow(normal_tail(gap / SQRT_2), d as f64) / 2.0;
-    let (least, _) = binomial_range(n / 2, violation_rate);
-    least..=most
+    let reversal_chance = normal_tail(gap / SQRT_2);
+    let violation_chance = libm::pow(reversal_chance, d as f64) / 2.0;
+    let (least_violations, _) = binomial_range(n / 2, violation_chance);
+    least_violations..=most_errors
 }
 
 /// The probability that a unit normal variable exceeds `x`.

@@ -1,4 +1,7 @@
 //! A family with values for its parameters, from which instances are drawn.
+//!
+//! A generator's *prior* is its distribution over instances, written out so that the algorithm
+//! `optimal` can search against it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -155,8 +158,8 @@ fn digit_bases(runs: &[(u64, u64)]) -> impl Iterator<Item = u64> {
 /// Makes the input of every combination of digits. The first digit varies fastest.
 fn list_inputs(runs: &[(u64, u64)], make: &FromDigitsFn) -> Result<WeightedInputs> {
     let mut inputs = Vec::new();
-    for number in 0..digit_bases(runs).product::<u64>() {
-        let mut rest = number;
+    for input_index in 0..digit_bases(runs).product::<u64>() {
+        let mut rest = input_index;
         let mut digits = Vec::new();
         for base in digit_bases(runs) {
             digits.push(rest % base);

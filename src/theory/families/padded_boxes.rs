@@ -1,4 +1,5 @@
-//! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact.
+//! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact. A
+//! `c`-approximation is a classifier whose error is at most `c·k*`.
 //!
 //! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an
 //! original point costs more than `ck`. One more chain, the dummy box of `k` positives below `k`
@@ -29,13 +30,14 @@ fn build(args: &Args) -> Result<Generator> {
     // A size that saturates is refused by `Chains::new`.
     let block = (2 * c).saturating_mul(k).saturating_add(1);
     let is_tied = false;
+    // A group of chains is (how many, their length, whether they are tied).
     let padded_boxes = (boxes, per_box.saturating_mul(block), is_tied);
     let dummy_box = (1, 2 * k, is_tied);
     let help = "n = boxes·per_box·(2ck + 1) + 2k; lower one of the four";
     let chains = Chains::new([padded_boxes, dummy_box])
         .map_err(|error| error.about("per_box").help(help))?;
 
-    // Each box has a uniform number of negative blocks.
+    // Each box has a uniform number of negative blocks, which is one digit of base per_box + 1.
     let shape = Shape::chains(&chains).k_star(k..=k);
     let digit_runs = vec![(boxes, per_box + 1)];
     Ok(Generator::finite(shape, digit_runs, move |negatives| {

@@ -42,12 +42,12 @@ fn build(args: &Args) -> Result<Generator> {
 /// Bounds on `k*` that fail with negligible probability.
 fn k_star_range(n: u64, d: usize, noise: f64) -> RangeInclusive<u64> {
     // The noiseless classifier errs on the flipped labels only.
-    let (_, most) = binomial_range(n, noise);
+    let (_, most_flipped) = binomial_range(n, noise);
     // Pair off the points. A pair is comparable with probability 2^(1−d), and then violates
     // monotonicity with at least the lesser of noise² and noise·(1 − noise).
-    let violation_rate = libm::exp2(1.0 - d as f64) * noise * noise.min(1.0 - noise);
-    let (least, _) = binomial_range(n / 2, violation_rate);
-    least..=most
+    let violation_chance = libm::exp2(1.0 - d as f64) * noise * noise.min(1.0 - noise);
+    let (least_violations, _) = binomial_range(n / 2, violation_chance);
+    least_violations..=most_flipped
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Checks Section 4, the steps to Theorem 10: an optimal classifier costs `Ω(n)` on anomaly pairs.
 //!
-//! An algorithm's *family-cost* is the sum of its probes over all `n` inputs.
+//! An algorithm's *family-cost* is the sum of its probes over all `n` inputs. The *two inputs of a
+//! pair* flip one or the other element of the same pair. An algorithm's *success* is its
+//! probability of returning an optimal classifier.
 
 use super::optimal_with_success_two_thirds;
 use crate::bounds::optimum::{SetSolution, solve};

@@ -4,6 +4,10 @@
 //! The locations are independent, so the best algorithm is the best test at each. A test's cost and
 //! error are bounded by optimal stopping, which assumes nothing of its form. `M` is the paper's
 //! bound on the samples that tell the two biases apart, and `m = n/w` is the size of a location.
+//!
+//! A label follows its location's bias with probability `(1 + γ)/2`. At a *price* for errors, a
+//! test's *penalised cost* is its mean cost plus the price times its probability of error. No test
+//! is below the least penalised cost, which gives a bound on either term from the other.
 
 use crate::bounds::sequential::{least_penalised_cost, paper_m};
 use crate::error::Result;
@@ -16,11 +20,12 @@ const WIDTHS: [f64; 3] = [1.0, 8.0, 1000.0];
 const OVER_EPSILONS: &str = "all tests, for 8 values of ε from 0.1 to 0.005";
 const OVER_TIGHTEST_SETTINGS: &str = "8 values of ε and 3 of w, at the least n allowed";
 
-/// The terms of a binomial tail that are added up. The later terms are too small to matter.
+/// The terms of a binomial tail that are added up. The number is a rough choice: the later terms
+/// are too small to matter.
 const TAIL_TERMS: usize = 20_000;
 
 // Lemma 22 is checked on random stopping rules. Each stops after a sample with a fixed probability,
-// and at the latest after the most samples.
+// and at the latest after MAX_SAMPLES.
 const STOPPING_RULES: usize = 2000;
 const STOPPING_CHANCE: f64 = 0.3;
 const MAX_SAMPLES: u32 = 10;
@@ -131,7 +136,7 @@ pub(crate) fn lemma_18(subject: &CheckSubject, checker: &mut Checker) -> Result<
 }
 
 /// Checks Lemma 18 on algorithms that run one test on the first few of `w` locations: either on all
-/// of those, or until the first negative answer.
+/// of these few, or until the first negative answer.
 fn count_light_locations(
     subject: &CheckSubject,
     checker: &mut Checker,
@@ -205,18 +210,20 @@ pub(crate) fn lemma_22(subject: &CheckSubject, checker: &mut Checker) -> Result<
     ))
 }
 
-/// Draws a stopping rule, and sums over its transcripts that continue one of so many `samples`,
-/// which has the probabilities `q` under the two biases.
+/// Draws a stopping rule, and sums over the transcripts that continue a given start. A *transcript*
+/// is the labels that a test has seen when it stops. The start has `samples` labels, and the
+/// probabilities `q` under the two biases.
 ///
-/// Returns their part of the divergence, and of the mean number of samples under the first bias.
+/// Returns what these transcripts add to the divergence, and to the mean number of samples under
+/// the first bias.
 fn sum_over_transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {
     let stops = samples == MAX_SAMPLES || (samples > 0 && rng.chance(STOPPING_CHANCE));
     if stops {
         return [q[0] * libm::log(q[0] / q[1]), q[0] * f64::from(samples)];
     }
     let [after_negative, after_positive] = [-gamma, gamma].map(|bias| {
-        let q = [q[0] * (1.0 - bias) / 2.0, q[1] * (1.0 + bias) / 2.0];
-        sum_over_transcripts(q, samples + 1, gamma, rng)
+        let next_q = [q[0] * (1.0 - bias) / 2.0, q[1] * (1.0 + bias) / 2.0];
+        sum_over_transcripts(next_q, samples + 1, gamma, rng)
     });
     [
         after_negative[0] + after_positive[0],

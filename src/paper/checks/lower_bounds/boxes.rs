@@ -1,5 +1,7 @@
 //! Checks Section 5, the steps to Theorem 13: a constant ratio costs `w'·Log(n'/w')` on boxes and
-//! on padded boxes. In this file, `w` is the paper's `w'` and `m` is its `n'/w'`.
+//! on padded boxes. In this file, `w` is the paper's `w'` and `m` is its `n'/w'`: the number of
+//! boxes, and the original points in each. An answer is *`c`-approximate* if its error is at most
+//! `c·k*`.
 
 use std::collections::BTreeSet;
 
@@ -69,7 +71,8 @@ pub(crate) fn guess_nodes(subject: &CheckSubject, checker: &mut Checker) -> Resu
     ))
 }
 
-/// Theorem 13, for an expected ratio of `c`, and the restarts by which the paper makes it sure.
+/// Theorem 13, for an expected ratio of `c`, and the restarts by which the paper turns an expected
+/// ratio into one that always holds.
 ///
 /// The restarts give an error of `4ck*`, so they must solve the family for `4c`. The false variant
 /// takes the paper's family for `c`.

@@ -10,8 +10,8 @@ use crate::theory::problem::{ChainLabels, Chains, Instance, WeightedInputs};
 ///
 /// Half of the inputs are all positive, and the others have one negative. An estimate of the error
 /// of "all positive" must say which, and short of finding the negative, "none" is the best guess.
-/// An optimal classifier of `n` incomparable points must do just the same, so the search for that
-/// finds the cost.
+/// An optimal classifier of `n` incomparable points must do just the same, so the search for the
+/// cheapest optimal classifier finds the cost of the estimate.
 pub(crate) fn estimation(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for n in 1..=12 {
         // The last input has no negative, and weighs as much as all the others.

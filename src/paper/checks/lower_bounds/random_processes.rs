@@ -13,7 +13,7 @@ const LOCATIONS: u32 = 2;
 const LOCATION_SIZE: u32 = 3;
 const ELEMENTS: u32 = LOCATIONS * LOCATION_SIZE;
 
-// At ε = 0.05, a label follows its location's bias with probability 29/40.
+// At ε = 0.05, a label follows its location's bias with probability (1 + 9ε)/2 = 29/40.
 const DENOMINATOR: u64 = 40;
 const WITH_BIAS: u64 = 29;
 
@@ -34,6 +34,7 @@ pub(crate) fn lemma_15(subject: &CheckSubject, checker: &mut Checker) -> Result<
         let rp2_chance =
             |element, label| subject.stated_or(chance(element, label), DENOMINATOR / 2);
         let rp1 = tree.under_rp1(&chance);
+        // RP-2 starts with no element probed, and so with no labels.
         let rp2 = tree.under_rp2(&rp2_chance, 0, 0);
         checker.equal(rp2, rp1, &[], "RP-2's [cost, error], times 40⁷,");
     }

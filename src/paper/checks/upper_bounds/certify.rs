@@ -1,5 +1,9 @@
 //! Checks one audit of `certify` under every outcome of its draw: each of its two bounds, `U` and
 //! `L`, fails with probability at most `δ`. See "One audit" in `docs/certify.md`.
+//!
+//! `U` bounds the excess `err(ĥ) − k*` of the audited classifier `ĥ` from above, and `L` bounds
+//! `err(ĥ)` from below. `theory/algorithms/certify/bounds.rs` defines a draw, its levels and their
+//! rates.
 
 use crate::error::Result;
 use crate::paper::checks::small_inputs::posets;
@@ -39,7 +43,8 @@ const SETTINGS: [DrawSettings; 2] = [
 /// The number of levels, for depths below 16.
 const LEVELS: i32 = 4;
 
-/// The guess of every level's error rate. The bounds must hold for any guess.
+/// The guess of the fraction of each level on which `ĥ` is wrong. The bounds must hold for any
+/// guess.
 const GUESS: f64 = 0.2;
 
 /// Each bound of an audit fails with probability at most `δ`. The false variant has `δ/10` for `U`.

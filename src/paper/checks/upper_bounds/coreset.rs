@@ -1,10 +1,14 @@
 //! Checks Sections 3.1 to 3.4, on the levels and the samples of the real BuildCoreset.
 //!
 //! The chains have a few huge locations, which are sampled by count. Proposition 4 and the two
-//! lemmas assume that every estimate is within `ε|P|/64`. So they get samples that are small enough
-//! to come close to that limit, and only the runs that keep it.
+//! lemmas assume that every estimate is within `ε|P|/64`. So their checks use samples that are
+//! small enough to come close to that limit, and count only the runs that stay within it.
 //!
 //! The threshold `τ` calls the lowest `τ` locations negative. `F` is its weighted error on `Z`.
+//!
+//! `theory/algorithms/coreset/build.rs` defines `Z`, `P`, `S_1`, `G_1`, `α`, `β` and the parts of
+//! `P`. `G_2` is the part of `F` that comes from `P_rest`. The *offset* `Δ` is one number for all
+//! thresholds, such that `F` is close to `err + Δ`.
 
 use std::ops::Range;
 
@@ -18,7 +22,8 @@ const RUNS: usize = 4000;
 const MAX_LOCATIONS: u64 = 24;
 const LOCATION_SIZE: u64 = 1 << 30;
 
-/// The greatest rate of wrong labels at a location. Above 1/2, some inputs have no good threshold.
+/// The greatest fraction of wrong labels at a location. Above 1/2, some inputs have no good
+/// threshold.
 const MAX_NOISE: f64 = 0.6;
 
 /// BuildCoreset's `δ`. This file's `Δ` is the offset of Problem 2.
@@ -144,7 +149,9 @@ impl CoresetRun {
         let mut oracle = Oracle::new(&input);
         let mut levels = Vec::new();
         let observe = &mut |level| levels.push(level);
-        let z = coreset.build_observed(input.geometry(), false, &mut oracle, rng, observe)?;
+        let geometry = input.geometry();
+        let may_merge_votes = false;
+        let z = coreset.build_observed(geometry, may_merge_votes, &mut oracle, rng, observe)?;
         Ok(Self {
             eps,
             positives,
@@ -182,6 +189,7 @@ impl CoresetRun {
                 -vote.gain
             };
         }
+        // The wrong and the right weight sum to the size, which gives the wrong weight F.
         let f = (size(ranks) + wrong_minus_right as f64 / Vote::UNIT as f64) / 2.0;
         f - self.err(ranks, tau)
     }

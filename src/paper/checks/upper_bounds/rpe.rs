@@ -1,6 +1,9 @@
 //! Checks Section 2, the analysis of RPE, with exact expectations on all small inputs.
 //!
 //! For a monotone classifier `h`, an element is *`h`-bad* if `h` errs on it, and *`h`-good* if not.
+//!
+//! `Poset::influence` defines the influence sets `I_bad` and `I_good`. `H(m)` is the harmonic
+//! number `1 + 1/2 + … + 1/m`.
 
 use std::f64::consts::LN_2;
 
@@ -66,6 +69,7 @@ fn run_rpe(
         Ok(Label::from(poset.is_positive(element as usize)))
     });
     let classifier = (subject.rpe)(geometry, &mut oracle, rng)?;
+    // Dropping the oracle ends its borrow of `probes`.
     drop(oracle);
     let positives = set_of(classifier.elements().iter().map(|&z| z as usize));
     Ok((probes, poset.up_closure(positives)))
@@ -233,8 +237,9 @@ pub(crate) fn theorem_1_cost(subject: &CheckSubject, checker: &mut Checker) -> R
         let w = instance[0].geometry().w() as f64;
         let probes = to_float(&rpe_states(subject, poset).expected_probes(poset.all()));
 
-        let groups = subject.stated_or(2.0, 1.0) * w;
-        let harmonic_bound = groups * math::harmonic(n / groups);
+        // The proof splits the elements into 2w sets, by chain and by label.
+        let set_count = subject.stated_or(2.0, 1.0) * w;
+        let harmonic_bound = set_count * math::harmonic(n / set_count);
         checker.nearly_at_most(probes, harmonic_bound, instance, "E[probes] ≤ 2w·H(n/2w)");
 
         let log_bound = 2.0 * LN_2 * w * math::log(n / w);
@@ -244,7 +249,8 @@ pub(crate) fn theorem_1_cost(subject: &CheckSubject, checker: &mut Checker) -> R
     Ok(DESCRIPTION.to_owned())
 }
 
-/// Runs `test` for every small input, monotone classifier `h` and element `z`, and describes those.
+/// Runs `test` for every small input, monotone classifier `h` and element `z`, and describes these
+/// cases.
 fn for_each_classifier_and_element(
     mut test: impl FnMut(&[Instance], &Poset, ElementSet, usize),
 ) -> Result<String> {

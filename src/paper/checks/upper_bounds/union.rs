@@ -1,5 +1,8 @@
 //! Checks Section 3.6 and Corollary 7: the union of the chains' coresets, and the union bound on
 //! the chances that their samples fail.
+//!
+//! `Z` is that union. It is a *coreset* if, for one offset `Δ`, every monotone classifier's
+//! weighted error on `Z` is within `(ε/4)·err` of `err + Δ`.
 
 use statrs::distribution::{Binomial, Discrete as _};
 
@@ -51,7 +54,9 @@ pub(crate) fn section_3_6(subject: &CheckSubject, checker: &mut Checker) -> Resu
 
         // Build Z. The check would be empty if Z were the whole input.
         let mut oracle = Oracle::new(&input);
-        let mut z = coreset.build(geometry, false, &mut oracle, &mut rng)?.votes;
+        let may_merge_votes = false;
+        let sample = coreset.build(geometry, may_merge_votes, &mut oracle, &mut rng)?;
+        let mut z = sample.votes;
         checker.less_than(oracle.cost(), points.n(), &[], "the probes < n");
         let mut z_gains = [0.0; LOCATIONS];
         for vote in &z {
@@ -66,12 +71,13 @@ pub(crate) fn section_3_6(subject: &CheckSubject, checker: &mut Checker) -> Resu
         let predictions = geometry.predictions(&fit)?;
         let fit_on_grid = std::array::from_fn(|i| predictions[i * LOCATION_SIZE].is_positive());
         let found = weighted_error(&z_gains, &fit_on_grid);
-        let mut least = f64::MAX;
-        for h in grid_classifiers(subject.stated_or(true, false)) {
-            least = least.min(weighted_error(&z_gains, &h));
+        let mut least_error = f64::MAX;
+        let only_monotone = subject.stated_or(true, false);
+        for h in grid_classifiers(only_monotone) {
+            least_error = least_error.min(weighted_error(&z_gains, &h));
         }
-        checker.require(found <= least + TOLERANCE, &[], || {
-            format!("the fit has a weighted error of {found}, not {least}")
+        checker.require(found <= least_error + TOLERANCE, &[], || {
+            format!("the fit has a weighted error of {found}, not {least_error}")
         });
         checker.at_most(
             input.error(&fit)?,
@@ -128,7 +134,8 @@ fn weighted_error(gains: &Gains, h: &GridClassifier) -> f64 {
 fn is_coreset(z_gains: &Gains, true_gains: &Gains) -> bool {
     let mut least_delta = f64::MIN;
     let mut most_delta = f64::MAX;
-    for h in grid_classifiers(true) {
+    let only_monotone = true;
+    for h in grid_classifiers(only_monotone) {
         let estimate = weighted_error(z_gains, &h);
         let error = weighted_error(true_gains, &h);
         least_delta = least_delta.max(estimate - 1.25 * error);
@@ -169,6 +176,7 @@ fn check_largest_sample(
     let scale = 1.0 / subject.stated_or(6.0, 8.0);
     let coreset = Coreset::new(eps, libm::exp(-c * ln_n))?.scale(scale)?;
     let t = coreset.sample_size(m, m, w);
+    // At scale 1/6 and φ = ε/64, the factor scale·3/φ² of the sample size is 2048/ε².
     let most_t = 2048.0 * (c + 2.0) * ln_n / (eps * eps);
     checker.at_most(t as f64, most_t, &[], "t ≤ 2048(c + 2)·ln n/ε²");
 
@@ -189,6 +197,7 @@ fn check_largest_sample(
 fn ln_upper_tail(t: u64, mu: f64, phi: f64) -> f64 {
     let first = (t as f64 * (mu + phi)).ceil();
     let ln_first_term = Binomial::new(mu, t).map_or(f64::NAN, |law| law.ln_pmf(first as u64));
-    let ratio = (t as f64 - first) / (first + 1.0) * mu / (1.0 - mu);
-    ln_first_term - libm::log1p(-ratio)
+    // Each later term is at most this factor times the term before it.
+    let decay = (t as f64 - first) / (first + 1.0) * mu / (1.0 - mu);
+    ln_first_term - libm::log1p(-decay)
 }
