@@ -1,4 +1,7 @@
 //! One cell with its trials, and what its family and algorithm declare of its columns.
+//!
+//! A trial *counts* unless it lies beyond the point at which its cell stopped; see
+//! [`Measurements`].
 
 use super::Measurements;
 use crate::plan::Cell;
@@ -53,8 +56,8 @@ impl<'a> CellTrials<'a> {
             TrialColumn::N => Some(self.cell.n as f64),
             TrialColumn::W => self.cell.w.map(|w| w as f64),
             TrialColumn::KStar => {
-                let [least, most] = self.cell.k_star_range;
-                (least == most).then_some(least as f64)
+                let [least_k_star, most_k_star] = self.cell.k_star_range;
+                (least_k_star == most_k_star).then_some(least_k_star as f64)
             }
             TrialColumn::Extra(_) => {
                 let cap = self.cap(column)?;

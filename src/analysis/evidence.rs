@@ -1,4 +1,7 @@
 //! What a sample shows of a mean: the sample, together with the confidence intervals that suit it.
+//!
+//! An instance has *noise* if `k* > 0`, so "given noise" means over such instances only. A column's
+//! *likely* range is the one that its family or algorithm declares; see `ranges.rs`.
 
 use super::statistics::{
     BettingRange, Estimate, IntervalEstimate, IntervalMethod, Moments, OUTPUT_ALPHA,
@@ -43,6 +46,7 @@ impl IntervalSettings {
         Self {
             alpha,
             assumptions,
+            // Every sample has at least 0 trials, so nothing is projected.
             projected_trials: 0,
         }
     }
@@ -53,7 +57,8 @@ impl IntervalSettings {
 pub(super) enum Assumptions {
     /// Nothing: the interval holds for every distribution.
     DistributionFree,
-    /// That Student's interval holds for a cost, and that a `k*` which is almost never 0 never is.
+    /// That Student's interval holds for a cost, and that a `k*` which is almost never 0 is never
+    /// 0.
     Approximate,
     /// That no trial leaves the likely ranges. This only explains why a claim is inconclusive.
     WithinLikelyRanges,
@@ -89,7 +94,7 @@ impl MeanEvidence {
         let sample = self.sample.with_count(count);
 
         // The betting interval holds wherever the trials stop. The others hold at one number of
-        // trials, so the stages share alpha.
+        // trials, so alpha is divided evenly among the stages.
         let alpha_per_stage = settings.alpha / self.stages;
         let alpha = match method {
             IntervalMethod::Betting(_) => settings.alpha,
@@ -131,8 +136,9 @@ impl MeanEvidence {
         Some(loss.explanation("a value"))
     }
 
-    /// The estimate for a table or a figure. That of a ratio is over the instances with `k* > 0`,
-    /// if almost all are such. Student's interval is used only for a column without a cap.
+    /// The estimate for a table or a figure. The estimate of a ratio is over the instances with
+    /// `k* > 0`, if almost all are such. Student's interval is used only for a column without a
+    /// cap.
     pub(super) fn estimate(&self) -> Estimate {
         if self.mean_may_not_exist() || self.sample.precision_loss.is_some() {
             return Estimate::unknown(self.sample);

@@ -1,5 +1,8 @@
 //! The extra columns that algorithms fill. A user's algorithm need not declare its own, so their
 //! names can be listed and checked only once trials have run.
+//!
+//! A column's *heading* is what formulas and outputs call it: its name, or `extras.NAME` if a key
+//! of the config has that name too.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -32,7 +35,8 @@ impl Measurements<'_> {
         columns
     }
 
-    /// The names of a cell's extra columns, without any that only trials which do not count fill.
+    /// The names of a cell's extra columns, except for a column that has values only in trials
+    /// beyond the point at which the cell stopped.
     fn extras_that_count(&self, cell: usize) -> Vec<&str> {
         let stored = &self.trials[cell];
         let (counting, surplus) = stored.rows.split_at(self.rows(cell).len());

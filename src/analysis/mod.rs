@@ -32,8 +32,9 @@ use crate::run::store::{Row, Share, Trials};
 
 /// A plan, and the stored trials of each of its cells.
 ///
-/// A cell that stops early may have more trials stored than it wants, from an earlier run. Only
-/// those before the point where it stops *count*, so that results do not depend on the others.
+/// A cell that stops early may have more trials stored than it wants, from an earlier run. Only the
+/// trials before the point where the cell stops *count*, so that results do not depend on earlier
+/// runs.
 pub(crate) struct Measurements<'a> {
     pub(crate) plan: &'a Plan,
     /// The stored trials of each cell.

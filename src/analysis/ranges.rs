@@ -3,7 +3,10 @@
 //! A family's range for `k*` and an algorithm's cap are only *likely*: a trial may leave them, with
 //! a tiny chance. Such trials could still carry the mean of a steep formula like `exp(k_star)`. So
 //! there is a ladder of ever wider and ever less needed ranges, whose rungs are [`RangeLevel`]s.
-//! The last is *sure*.
+//! The last level is *sure*: no trial can leave it.
+//!
+//! The *deviation* of `k*` is the distance by which its declared range reaches beyond the bounds on
+//! its mean. An instance has *noise* if `k* > 0`.
 
 use super::Measurements;
 use super::cell_trials::CellTrials;
@@ -20,7 +23,7 @@ const K_STAR_FAILURE_CHANCE: f64 = 1e-12;
 /// and 6.1.
 ///
 /// The deviation that those inequalities allow is concave in the logarithm of the chance. So `t`
-/// times the deviation is exceeded with a chance under `K_STAR_FAILURE_CHANCE^t`.
+/// times the deviation is exceeded with a chance under `K_STAR_FAILURE_CHANCE^t`, for `t ≥ 1`.
 const FAMILIES_WITH_EXPONENTIAL_TAILS: [&str; 5] = [
     "bernoulli",
     "formula",
@@ -32,8 +35,8 @@ const FAMILIES_WITH_EXPONENTIAL_TAILS: [&str; 5] = [
 /// The family whose range for `k*` is that of its listed inputs, and so is sure.
 const FAMILY_WITH_LISTED_INPUTS: &str = "file";
 
-/// The multiples `t` of the declared deviation of `k*` that the levels allow. Beyond 16, the chance
-/// of exceeding it would soon be too small for a float.
+/// The multiples `t` of the declared deviation of `k*` that the levels allow. The steps are a rough
+/// choice. Beyond 16, the chance of exceeding it would soon be too small for a float.
 const DEVIATION_MULTIPLES: [i32; 4] = [1, 2, 4, 16];
 
 /// How wide the ranges of the columns are taken to be.
@@ -101,19 +104,20 @@ impl CellTrials<'_> {
         let is_k_star_lowered = least_k_star < self.cell.k_star_range[0] as f64;
 
         if let Some(cap) = self.cap(column) {
-            let most = if level.exceeds_caps {
+            let cap_end = if level.exceeds_caps {
                 cap.worst_case
             } else {
                 cap.most
             };
             // The caps of two extra columns were derived from the least declared k*.
             let ends = match self.extra_name(column) {
-                Some(K_STAR_LINEAR) if is_k_star_lowered => [least_k_star, most],
+                Some(K_STAR_LINEAR) if is_k_star_lowered => [least_k_star, cap_end],
                 Some(DISTORTION) if is_k_star_lowered => {
-                    let most = coreset::cap::most_distortion(self.cell.n, least_k_star as u64);
-                    [0.0, most]
+                    let most_distortion =
+                        coreset::cap::most_distortion(self.cell.n, least_k_star as u64);
+                    [0.0, most_distortion]
                 }
-                _ => [cap.least, most],
+                _ => [cap.least, cap_end],
             };
             return FloatInterval::hull(ends);
         }
@@ -129,17 +133,19 @@ impl CellTrials<'_> {
                 if is_k_star_lowered && (level.assumes_noise || self.never_errs_without_noise()) {
                     divisor = divisor.max(1.0);
                 }
-                let most = FloatInterval::exactly(n).divided_by(&FloatInterval::exactly(divisor));
+                let divisor = FloatInterval::exactly(divisor);
+                let most_ratio = FloatInterval::exactly(n).divided_by(&divisor);
                 FloatInterval {
                     low: 1.0,
-                    high: most.high,
+                    high: most_ratio.high,
                 }
             }
             TrialColumn::Extra(_) => FloatInterval::ALL,
         }
     }
 
-    /// A bound on the chance that a trial needs this level: that it leaves all lower ones.
+    /// A bound on the chance that a trial needs this level: that the trial leaves the ranges of all
+    /// lower levels.
     pub(super) fn chance_of_needing(self, level: RangeLevel) -> f64 {
         let k_star_chance = if level.k_star_step == 0 {
             1.0
@@ -172,9 +178,10 @@ impl CellTrials<'_> {
     /// Whether `k*` can leave its declared range at all. A range of one value is sure, since the
     /// runner fails a trial that leaves it.
     pub(super) fn k_star_range_can_fail(self) -> bool {
-        let [least, most] = self.cell.k_star_range;
-        let is_every_value = [least, most] == [0, self.cell.n / 2];
-        least < most && !is_every_value && self.cell.family.name != FAMILY_WITH_LISTED_INPUTS
+        let [least_k_star, most_k_star] = self.cell.k_star_range;
+        let is_every_value = [least_k_star, most_k_star] == [0, self.cell.n / 2];
+        let has_listed_inputs = self.cell.family.name == FAMILY_WITH_LISTED_INPUTS;
+        least_k_star < most_k_star && !is_every_value && !has_listed_inputs
     }
 
     fn has_exponential_tails(self) -> bool {
@@ -183,17 +190,17 @@ impl CellTrials<'_> {
 
     /// The least and the greatest `k*` at a level.
     fn k_star_range(self, level: RangeLevel) -> [u64; 2] {
-        let [least, most] = self.cell.k_star_range;
+        let [least_k_star, most_k_star] = self.cell.k_star_range;
         if level.k_star_step == 0 || !self.k_star_range_can_fail() {
-            return [least, most];
+            return [least_k_star, most_k_star];
         }
         // One of the two constant classifiers errs on at most half of the elements.
-        let ceiling = (self.cell.n / 2).max(most);
+        let ceiling = (self.cell.n / 2).max(most_k_star);
         match DEVIATION_MULTIPLES.get(level.k_star_step) {
             Some(&multiple) if self.has_exponential_tails() => {
                 let margin = self.k_star_deviation().saturating_mul(multiple as u64 - 1);
-                let widened_most = most.saturating_add(margin).min(ceiling);
-                [least.saturating_sub(margin), widened_most]
+                let widened_end = most_k_star.saturating_add(margin).min(ceiling);
+                [least_k_star.saturating_sub(margin), widened_end]
             }
             _ => [0, ceiling],
         }
@@ -204,8 +211,8 @@ impl CellTrials<'_> {
     fn k_star_deviation(self) -> u64 {
         // The deviation is at most the width of the range. Rounding the ends to integers may have
         // taken up to 1 off that.
-        let [least, most] = self.cell.k_star_range;
-        let width = (most - least).saturating_add(1);
+        let [least_k_star, most_k_star] = self.cell.k_star_range;
+        let width = (most_k_star - least_k_star).saturating_add(1);
 
         // The deviation is also at most what it would be if every coin were fair. noisy-chains
         // tosses a coin for each run of a chain, and the other families for each element.

@@ -88,17 +88,18 @@ impl<'a> Measurements<'a> {
     pub(crate) fn range_of_means(&self, formula: &Formula, condition: &Formula) -> (f64, f64, u64) {
         let mut mean_by_cell = BTreeMap::new();
         for (index, point) in self.plan.points.iter().enumerate() {
+            // A condition has the mean 1 if it holds in every trial.
             if self.quantity(condition, index).sample().mean == 1.0 {
                 mean_by_cell.insert(point.cell, self.quantity(formula, index).sample().mean);
             }
         }
-        let mut least = f64::NAN;
-        let mut greatest = f64::NAN;
+        let mut least_mean = f64::NAN;
+        let mut greatest_mean = f64::NAN;
         for &mean in mean_by_cell.values() {
-            least = least.min(mean);
-            greatest = greatest.max(mean);
+            least_mean = least_mean.min(mean);
+            greatest_mean = greatest_mean.max(mean);
         }
-        (least, greatest, mean_by_cell.len() as u64)
+        (least_mean, greatest_mean, mean_by_cell.len() as u64)
     }
 
     /// Plots some grid points on the `axes` x and y, with a series for each value of `series_keys`.
@@ -154,6 +155,7 @@ impl<'a> Measurements<'a> {
             grid,
             cell: &self.plan.cells[grid.cell].id,
             panel: grid.group_name(&figure.look.panels),
+            // Without a quantile, the estimate is of the mean.
             x: self.quantity(x, index).estimate(None),
             y: estimate(y),
             color: figure.color.as_ref().map(|color| estimate(&color.of)),

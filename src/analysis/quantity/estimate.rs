@@ -11,8 +11,9 @@ use crate::analysis::statistics::{
 use crate::plan::formula::FloatInterval;
 use crate::run::store::TrialColumn;
 
-/// Student's interval is used for formulas that grow no faster than `probes^4`. Doubling the range
-/// of the cost multiplies the range of that by 16, and the rest is room for rounding.
+/// Student's interval is used for formulas that grow no faster than `probes^4`, where the power 4
+/// is a rough choice. Doubling the range of the cost multiplies the range of `probes^4` by 16, and
+/// the further 0.5 is room for rounding.
 const MAX_GROWTH_PER_DOUBLING: f64 = 16.5;
 
 impl Quantity<'_> {
@@ -55,6 +56,7 @@ impl Quantity<'_> {
             return self.evidence_without_range(IntervalMethod::ClopperPearson, sample);
         }
 
+        // The argument says whether to assume noise: to leave out the instances with k* = 0.
         let range = self.betting_range(false);
         let mut range_given_noise = None;
         if self.has_column(TrialColumn::Ratio) {
@@ -118,7 +120,7 @@ impl Quantity<'_> {
             }
             range
         });
-        // The formula's range if they have no limit.
+        // The formula's range if the cost and the undeclared columns have no limit.
         let unlimited = self.range_given(|trials, column| {
             let mut range = trials.range(column, RangeLevel::LIKELY);
             if column == TrialColumn::Probes {
@@ -141,16 +143,17 @@ impl Quantity<'_> {
         if self.formula.is_name() || !self.has_column(TrialColumn::Probes) {
             return false;
         }
-        // The width of the formula's range, if that of the cost is `stretch` times the observed.
+        // The width of the formula's range, if the cost's range is `stretch` times as wide as in
+        // the trials.
         let width = |stretch: f64| {
             let range = self.range_given(|trials, column| {
                 let observed = trials.observed_range(column);
                 if column != TrialColumn::Probes {
                     return observed;
                 }
-                let least = trials.range(column, RangeLevel::LIKELY).low;
-                let observed_width = (observed.high - least).max(1.0);
-                FloatInterval::hull([least, least + stretch * observed_width])
+                let least_cost = trials.range(column, RangeLevel::LIKELY).low;
+                let observed_width = (observed.high - least_cost).max(1.0);
+                FloatInterval::hull([least_cost, least_cost + stretch * observed_width])
             });
             range.high - range.low
         };

@@ -19,7 +19,8 @@ use crate::plan::{ExtraNames, GridPoint, partner_column};
 use crate::run::store::{Row, TrialColumn};
 use crate::theory::params::Value;
 
-/// The most values that a [`SlowValueCache`] holds, which bounds its memory.
+/// The most values that a [`SlowValueCache`] holds, which bounds its memory. The number is a rough
+/// choice.
 const MAX_CACHED_VALUES: usize = 1 << 18;
 
 /// A formula at one grid point, with each of its names bound to a key or a column.
@@ -70,13 +71,9 @@ impl Measurements<'_> {
 
     /// A formula that names only columns, in one cell.
     pub(super) fn cell_quantity<'f>(&'f self, formula: &'f Formula, cell: usize) -> Quantity<'f> {
-        Quantity::new(
-            formula,
-            None,
-            self.cell_trials(cell),
-            None,
-            &self.extra_names,
-        )
+        let own = self.cell_trials(cell);
+        let (no_point, no_partner) = (None, None);
+        Quantity::new(formula, no_point, own, no_partner, &self.extra_names)
     }
 }
 
@@ -231,7 +228,7 @@ impl<'a> Quantity<'a> {
         value
     }
 
-    /// The value of name number `name` in one trial.
+    /// The value of the formula's name with the index `name`, in one trial.
     #[inline]
     fn input(&self, name: usize, rows: RowPair) -> Operand<'_, InputValue<'_>> {
         let (row, column) = match self.bindings[name] {
@@ -247,7 +244,7 @@ impl<'a> Quantity<'a> {
         })
     }
 
-    /// The value of name number `name`, if it is fixed; else NaN.
+    /// The value of the formula's name with the index `name`, if it is fixed; else NaN.
     #[inline]
     fn fixed_input(&self, name: usize) -> Operand<'_, InputValue<'_>> {
         Operand::Number(match &self.bindings[name] {
@@ -258,7 +255,8 @@ impl<'a> Quantity<'a> {
         })
     }
 
-    /// The column that name number `name` stands for, with its cell, if the name is measured.
+    /// The column that the formula's name with the index `name` stands for, with its cell, if the
+    /// name is measured.
     fn measured_column(&self, name: usize) -> Option<(CellTrials<'a>, TrialColumn)> {
         match self.bindings[name] {
             Binding::OwnColumn(column) => Some((self.own, column)),

@@ -1,5 +1,8 @@
 //! The range of values that a [`Quantity`] can take, found by evaluating its formula in interval
 //! arithmetic on the ranges of its columns.
+//!
+//! `analysis/ranges.rs` explains the *likely* and the *sure* range of a column, and the levels
+//! between the two.
 
 use super::Quantity;
 use crate::analysis::cell_trials::CellTrials;
@@ -57,8 +60,8 @@ impl Quantity<'_> {
         self.precise_range_given(|trials, column| trials.range(column, RangeLevel::SURE))
     }
 
-    /// The likely range, with an allowance for the trials that leave it. They are too rare to move
-    /// the mean of `k_star`, but not that of `exp(k_star)`.
+    /// The likely range, with an allowance for the trials that leave it. Such trials are too rare
+    /// to move the mean of `k_star`, but not that of `exp(k_star)`.
     ///
     /// With `assumes_noise`, the range of `ratio` leaves out the instances with `k* = 0`.
     pub(super) fn betting_range(&self, assumes_noise: bool) -> BettingRange {

@@ -27,15 +27,15 @@ pub(crate) struct Stages {
     pub(crate) share: Share,
     /// For each cell, whether it may get another stage.
     is_running: Vec<bool>,
-    /// What decides which cells go on. It is made when the first stage is complete.
-    stopping_rule: Option<StoppingRule>,
+    /// What decides which cells go on. `None` until the first stage is complete.
+    decider: Option<StageDecider>,
 }
 
 /// Decides after each stage which cells need more trials.
-struct StoppingRule {
+struct StageDecider {
     open_claims: OpenClaims,
-    /// The groups of cells that stop together: those of one slope, and partners under `versus`.
-    groups: UnionFind,
+    /// The sets of cells that stop together: the cells of one slope, and partners under `versus`.
+    linked_cells: UnionFind,
 }
 
 impl Stages {
@@ -47,7 +47,7 @@ impl Stages {
             number: 1,
             share: share.collect(),
             is_running: vec![plan.has_stages(); plan.cells.len()],
-            stopping_rule: None,
+            decider: None,
         }
     }
 
@@ -83,12 +83,13 @@ impl Stages {
     pub(crate) fn advance(&mut self, plan: &Plan, trials: &[Trials]) {
         while !self.is_last() {
             let measured = Measurements::up_to(plan, trials, &self.share);
+            // There is a warning exactly if the current stage lacks trials.
             if measured.partial_results_warning().is_some() {
                 return;
             }
-            let first_rule = || StoppingRule::new(&measured);
-            let rule = self.stopping_rule.get_or_insert_with(first_rule);
-            self.is_running = rule.cells_that_go_on(&measured, &self.is_running);
+            let new_decider = || StageDecider::new(&measured);
+            let decider = self.decider.get_or_insert_with(new_decider);
+            self.is_running = decider.cells_that_go_on(&measured, &self.is_running);
             if !self.is_last() {
                 self.begin_next_stage(plan);
             }
@@ -138,39 +139,40 @@ impl Stages {
     }
 }
 
-impl StoppingRule {
-    /// The rule for a plan, from the measurements of its first stage.
+impl StageDecider {
+    /// The decider for a plan, from the measurements of its first stage.
     fn new(measured: &Measurements) -> Self {
-        let mut groups = UnionFind::new(measured.plan.cells.len());
-        let open_claims = OpenClaims::new(measured, |cells| groups.unite(cells));
+        let mut linked_cells = UnionFind::new(measured.plan.cells.len());
+        let open_claims = OpenClaims::new(measured, |cells| linked_cells.unite(cells));
         for point in &measured.plan.points {
-            groups.unite(&Vec::from_iter(point.cells()));
+            linked_cells.unite(&Vec::from_iter(point.cells()));
         }
         Self {
             open_claims,
-            groups,
+            linked_cells,
         }
     }
 
-    /// For each cell, whether it gets another stage: whether a cell of its group has an open claim,
-    /// or lacks its precision.
+    /// For each cell, whether it gets another stage: whether it, or a cell that is linked to it,
+    /// has an undecided claim or lacks its precision.
     fn cells_that_go_on(&mut self, measured: &Measurements, is_running: &[bool]) -> Vec<bool> {
         let cells = 0..is_running.len();
-        let mut group_goes_on = vec![false; is_running.len()];
+        let mut set_goes_on = vec![false; is_running.len()];
         for cell in self.open_claims.undecided_cells(measured, is_running) {
-            group_goes_on[self.groups.root(cell)] = true;
+            set_goes_on[self.linked_cells.root(cell)] = true;
         }
         for cell in cells.clone() {
             if is_running[cell] && measured.can_grow(cell) && lacks_precision(measured, cell) {
-                group_goes_on[self.groups.root(cell)] = true;
+                set_goes_on[self.linked_cells.root(cell)] = true;
             }
         }
-        let goes_on = cells.map(|cell| group_goes_on[self.groups.root(cell)]);
+        let goes_on = cells.map(|cell| set_goes_on[self.linked_cells.root(cell)]);
         goes_on.collect()
     }
 }
 
-/// Whether a cell has a `precision`, and its mean cost is not yet known to that share.
+/// Whether a cell has a `precision`, and the confidence interval of its mean cost still reaches
+/// further from the mean than that fraction of the mean.
 fn lacks_precision(measured: &Measurements, cell: usize) -> bool {
     let Some(precision) = measured.plan.cells[cell].precision else {
         return false;

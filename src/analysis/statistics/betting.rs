@@ -4,21 +4,33 @@
 //! that, and it holds at whatever number of trials the sample stops. The method is that of
 //! I. Waudby-Smith and A. Ramdas, "Estimating means of bounded random variables by betting",
 //! J. R. Stat. Soc. B 86(1), 2024, with a fixed mixture of constant bets.
+//!
+//! To test a *candidate* for the mean, a gambler starts with a *capital* of 1, and bets in each
+//! trial that the value will be above the candidate. A candidate against which the gambler grows
+//! rich is too low. [`lower_limit`] has the formulas, and the upper limit is found from the negated
+//! values.
+//!
+//! - The *floor* is a number that no value is below.
+//! - The *stake* is the fraction of the capital that a value at the floor would lose.
+//! - A *constant bet* has the same stake in every trial.
+//! - The *mixture* divides the first capital among several constant bets, and sums the results.
 
 use super::Moments;
 use crate::plan::formula::FloatInterval;
 
-/// The number of constant bets in the mixture. Bet `j ≥ 1` stakes the share `2⁻ʲ` of its capital,
-/// so that one of them is near the best stake for any number of trials that a config may have.
+/// The number of constant bets in the mixture. Bet `j ≥ 1` has the stake `2⁻ʲ`,
+/// so that one bet is near the best stake for any number of trials that a config may have.
 const BETS: i32 = 40;
 
-/// The share that bet 0 stakes. With a share of 1, a single value at the floor would ruin it.
+/// The stake of bet 0, a rough choice just under 1. With a stake of 1, a single value at the floor
+/// would lose the whole capital.
 const BOLDEST_STAKE: f64 = 0.99;
 
 /// The halvings of the search for a limit: a few more than a float has bits of precision.
 const BISECTION_STEPS: u32 = 60;
 
-/// Below this size, `u − ln(1 + u)` loses too many digits to cancellation.
+/// Below this size, `u − ln(1 + u)` loses too many digits to cancellation. The size is a rough
+/// choice: the bound that replaces the formula holds on either side of it.
 const CANCELS_BELOW: f64 = 1e-4;
 
 /// What the betting interval knows of the values before it sees any.
@@ -45,8 +57,8 @@ impl BettingRange {
         }
     }
 
-    /// Allows for values in a `wider` range, which occur with at most this chance. They can move
-    /// the mean by their chance times their distance from the likely range.
+    /// Allows for values that leave the likely range for a `wider` one, with at most this `chance`.
+    /// Such values can move the mean by their chance times their distance from the likely range.
     pub(crate) fn add_tail(&mut self, wider: FloatInterval, chance: f64) {
         if wider.low < self.likely.low {
             self.lower_tail += ((self.likely.low - wider.low) * chance).next_up();
@@ -112,8 +124,9 @@ impl BettingRange {
 /// A lower confidence limit for the mean of values that are at least `floor`. It is above the true
 /// mean with probability at most `tail`.
 ///
-/// If the true mean is at most a candidate `m`, then to stake a share `λ` of one's capital on each
-/// `y = (x − m)/(m − floor)` is no better than a fair game. So by Ville's inequality the capital
+/// If the true mean is at most a candidate `m`, then the *payoff* `y = (x − m)/(m − floor)` of a
+/// value `x` has a mean of at most 0, and is at least −1. A bet with the stake `λ` multiplies the
+/// capital by `1 + λy`, which is no better than a fair game. So by Ville's inequality the capital
 /// `∏(1 + λy)` ever reaches `1/tail` with probability at most `tail`. A candidate at which it does
 /// is rejected. The capital only grows as `m` falls, so bisection finds the limit.
 pub(super) fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
@@ -140,7 +153,7 @@ fn least_capital(sample: &Moments, floor: f64, candidate: f64) -> f64 {
     let mean = (sample.mean - candidate) / scale;
     let deviation = sample.population_sd() / scale;
     let mean_square = deviation * deviation + mean * mean;
-    let least = (sample.min - candidate) / scale;
+    let least_payoff = (sample.min - candidate) / scale;
 
     let mut capital = 0.0;
     for bet in 0..BETS {
@@ -148,22 +161,25 @@ fn least_capital(sample: &Moments, floor: f64, candidate: f64) -> f64 {
             0 => BOLDEST_STAKE,
             _ => libm::scalbn(1.0, -bet),
         };
-        // A lower bound on the mean of ln(1 + stake·y).
-        let growth = stake * mean - log_curvature(stake * least) * stake * stake * mean_square;
-        // Bet j starts with 1/((j + 1)(j + 2)) of the capital. These shares sum to less than 1.
-        capital += libm::exp(sample.count * growth) / f64::from((bet + 1) * (bet + 2));
+        // A lower bound on the mean of ln(1 + u) for u = stake·y, which follows from
+        // ln(1 + u) ≥ u − curvature·u².
+        let curvature = log_curvature(stake * least_payoff);
+        let growth = stake * mean - curvature * stake * stake * mean_square;
+        let capital_factor = libm::exp(sample.count * growth);
+        // Bet j starts with 1/((j + 1)(j + 2)) of the capital. These fractions sum to less than 1.
+        capital += capital_factor / f64::from((bet + 1) * (bet + 2));
     }
     capital
 }
 
-/// A number `c` such that `ln(1 + u) ≥ u − c·u²` for all `u ≥ least`, since `(u − ln(1 + u))/u²`
+/// A number `c` such that `ln(1 + u) ≥ u − c·u²` for all `u ≥ least_u`, since `(u − ln(1 + u))/u²`
 /// decreases. See X. Fan, I. Grama and Q. Liu, "Exponential inequalities for martingales with
 /// applications", Electron. J. Probab. 20, 2015, section 4.
-fn log_curvature(least: f64) -> f64 {
-    if least.abs() < CANCELS_BELOW {
+fn log_curvature(least_u: f64) -> f64 {
+    if least_u.abs() < CANCELS_BELOW {
         // An upper bound on the series 1/2 − u/3 + u²/4 − …
-        0.5 + least.abs()
+        0.5 + least_u.abs()
     } else {
-        (least - libm::log1p(least)) / (least * least)
+        (least_u - libm::log1p(least_u)) / (least_u * least_u)
     }
 }

@@ -7,13 +7,15 @@
 /// Lentz's method puts this in place of a 0 that it would divide by.
 const LENTZ_TINY: f64 = 1e-300;
 
-/// The continued fraction has converged once a step changes it by less than this share.
+/// The continued fraction has converged once a step changes it by less than this fraction of its
+/// value. This is a rough choice, some dozens of times the rounding of a float.
 const CONVERGED: f64 = 1e-14;
 
 /// A limit on the steps of the continued fraction, far above the `√trials` that it needs.
 const MAX_STEPS: u32 = 10_000_000;
 
-/// With more degrees of freedom, the t quantile comes from its expansion about the normal one.
+/// With more degrees of freedom, the t quantile comes from its expansion about the normal one. The
+/// terms that the expansion omits are of the order `1/freedom³`, which is 10⁻¹² here.
 const MAX_FREEDOM_BY_BETA: f64 = 1e4;
 
 /// The end of the search for a t quantile. Its square is still a float.
@@ -22,7 +24,8 @@ const MAX_T: f64 = 1e150;
 /// The end of the search for a normal quantile. The tail beyond it is below every float.
 const MAX_Z: f64 = 40.0;
 
-/// The `t` that Student's distribution exceeds with probability `tail < 1/2`.
+/// The `t` that Student's distribution, with `freedom` degrees of freedom, exceeds with probability
+/// `tail < 1/2`.
 pub(super) fn student_t_quantile(freedom: f64, tail: f64) -> f64 {
     if freedom <= MAX_FREEDOM_BY_BETA {
         // Both tails together are an incomplete beta function: A&S 26.7.1.
@@ -47,12 +50,12 @@ pub(super) fn student_t_quantile(freedom: f64, tail: f64) -> f64 {
 /// of the binomial", Biometrika 26(4), 1934. A binomial tail is a beta tail: A&S 26.5.24.
 pub(super) fn clopper_pearson(successes: f64, trials: f64, tail: f64) -> (f64, f64) {
     let failures = trials - successes;
-    let share = successes / trials;
-    let lo = first_float_where(0.0, share, |p| {
+    let observed_fraction = successes / trials;
+    let lo = first_float_where(0.0, observed_fraction, |p| {
         let (chance_of_as_many, _) = beta_tails(successes, failures + 1.0, p);
         chance_of_as_many >= tail
     });
-    let hi = first_float_where(share, 1.0, |p| {
+    let hi = first_float_where(observed_fraction, 1.0, |p| {
         let (_, chance_of_as_few) = beta_tails(successes + 1.0, failures, p);
         chance_of_as_few <= tail
     });
@@ -87,9 +90,11 @@ pub(super) fn first_integer_where(mut low: u64, mut high: u64, test: impl Fn(u64
 /// function `I_x(a, b)`, and `1 − I_x(a, b)`.
 fn beta_tails(a: f64, b: f64, x: f64) -> (f64, f64) {
     let ln_beta = libm::lgamma(a) + libm::lgamma(b) - libm::lgamma(a + b);
-    let factor = libm::exp(a * libm::log(x) + b * libm::log1p(-x) - ln_beta);
-    // The fraction converges quickly only below about the mean. Above it, use the symmetry
-    // I_x(a, b) = 1 − I_(1−x)(b, a).
+    // The factor xᵃ·(1 − x)ᵇ / B(a, b), where B is the beta function.
+    let ln_factor = a * libm::log(x) + b * libm::log1p(-x) - ln_beta;
+    let factor = libm::exp(ln_factor);
+    // The continued fraction converges quickly only below about the mean. Above it, use the
+    // symmetry I_x(a, b) = 1 − I_(1−x)(b, a).
     if x < (a + 1.0) / (a + b + 2.0) {
         let lower = factor / a / beta_continued_fraction(a, b, x);
         (lower, 1.0 - lower)

@@ -3,6 +3,7 @@
 use crate::plan::formula::{ComputedValue, PrecisionLoss};
 
 /// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
+/// This is a rough choice that leaves room: the squares reach 2⁸⁰⁰, and floats 2¹⁰²⁴.
 const SAFE_EXPONENT: i32 = 400;
 
 /// A unit of 2 to at most this power, or to its negative, has a reciprocal that is a normal float.
@@ -69,7 +70,7 @@ impl Moments {
     }
 
     /// The moments of a formula's values. The first NaN ends the work, since the values may be slow
-    /// to compute. Only then is `count` called for their number.
+    /// to compute. Only after a NaN is `count` called, for the size of the sample.
     pub(crate) fn from_computed(
         computed: impl IntoIterator<Item = ComputedValue>,
         count: impl FnOnce() -> usize,
@@ -109,12 +110,13 @@ impl Moments {
     }
 
     /// How far the rounding of the values and of their mean can move an end of an interval. An
-    /// error in the values moves the mean, and by as much again the floor of the bets.
+    /// error in the values moves the mean, and by as much again the least value, from which the
+    /// betting interval measures.
     pub(super) fn rounding_allowance(&self) -> f64 {
         2.0 * self.value_error + 2.0 * f64::EPSILON * self.mean.abs()
     }
 
-    /// The moments of `count` values that are distributed like these.
+    /// The moments of `count` values that are distributed like this sample.
     pub(crate) fn with_count(self, count: f64) -> Self {
         Self { count, ..self }
     }

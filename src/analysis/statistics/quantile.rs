@@ -7,14 +7,15 @@ use super::distributions::{clopper_pearson, first_integer_where};
 use super::{Estimate, Moments, OUTPUT_ALPHA};
 use crate::plan::formula::{ComputedValue, FloatInterval};
 
-/// The share by which a rank is lowered before it is rounded up, since in floats 0.07 · 100 is a
-/// little above 7.
+/// The fraction by which a rank is lowered before it is rounded up, since in floats 0.07 · 100 is a
+/// little above 7. This is a rough choice, well above the rounding of a float.
 const RANK_TOLERANCE: f64 = 1e-12;
 
-/// Estimates the least value that a share `level` of the values do not exceed.
+/// Estimates the least value that a fraction `level` of the values do not exceed.
 ///
 /// Where the values are too few for an end of the interval, that end is taken from their `range`.
-/// The `stages` at which the sample could have stopped share the chance of missing.
+/// The chance of missing is divided evenly among the `stages` at which the sample could have
+/// stopped.
 pub(crate) fn estimate_quantile(
     computed: &[ComputedValue],
     level: f64,
@@ -52,15 +53,17 @@ pub(crate) fn estimate_quantile(
 /// The ranks of the two values, among `count`, that each miss the quantile with a probability of at
 /// most `tail`. A rank of 0 or `count + 1` means that no value will do.
 ///
-/// Each value is at most the quantile with a probability of `level` or more, and below it with one
-/// of `level` or less. So with `B` binomial in `count` and `level`, the ranks are the greatest `l`
-/// with `Pr[B < l] ≤ tail`, and the least `u` with `Pr[B ≥ u] ≤ tail`. Those tails are small enough
-/// exactly where `level` lies outside Clopper and Pearson's interval.
+/// Each value is at most the quantile with a probability of `level` or more, and below the quantile
+/// with a probability of `level` or less. So with `B` binomial in `count` and `level`, the ranks
+/// are the greatest `l` with `Pr[B < l] ≤ tail`, and the least `u` with `Pr[B ≥ u] ≤ tail`. Those
+/// tails are small enough exactly where `level` lies outside Clopper and Pearson's interval.
 fn interval_ranks(count: usize, level: f64, tail: f64) -> [usize; 2] {
     let limits = |successes: u64| clopper_pearson(successes as f64, count as f64, tail);
+    let lower_limit = |successes: u64| limits(successes).0;
+    let upper_limit = |successes: u64| limits(successes).1;
     let end = count as u64 + 1;
-    let low_rank = first_integer_where(0, end, |successes| limits(successes).1 > level);
-    let high_rank = first_integer_where(0, end, |successes| limits(successes).0 >= level);
+    let low_rank = first_integer_where(0, end, |successes| upper_limit(successes) > level);
+    let high_rank = first_integer_where(0, end, |successes| lower_limit(successes) >= level);
     [low_rank as usize, high_rank as usize]
 }
 

@@ -9,19 +9,24 @@ use super::{Moments, betting};
 /// With fewer trials, Student's interval is not used. This is the customary rule of thumb.
 const MIN_TRIALS: f64 = 30.0;
 
-/// A floor that is within this share of the sample's size of its least value counts as that value.
+/// A floor counts as the sample's least value if it is below that value by at most this fraction of
+/// `|min| + |max|`. This is a rough choice, which only has to cover rounding.
 const FLOOR_TOLERANCE: f64 = 1e-9;
 
-/// The ends of an interval at which Student's replaces the allowance for a large cost, or for a
-/// value of an extra column, that no trial has shown.
+/// The ends of a confidence interval at which Student's interval may replace the betting interval.
+///
+/// Betting must allow for an *unseen extreme*: a cost that is larger than any in the trials, or a
+/// value of an extra column that is beyond all in the trials. Student's interval ignores those.
 ///
 /// All else that the sample may have missed, such as a small cost, lies between `floor` and
 /// `ceiling`, and is still allowed for by betting.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StudentFallback {
-    /// The formula's least value without such a cost or value. `None` if they cannot lower it.
+    /// The formula's least value without unseen extremes. `None` if no such extreme can lower the
+    /// formula, and then Student's lower end is not used.
     pub(crate) floor: Option<f64>,
-    /// The formula's greatest value without such a cost or value. `None` if they cannot raise it.
+    /// The formula's greatest value without unseen extremes. `None` if no such extreme can raise
+    /// the formula, and then Student's upper end is not used.
     pub(crate) ceiling: Option<f64>,
 }
 
@@ -52,7 +57,7 @@ fn lower_end(sample: &Moments, floor: Option<f64>, alpha: f64) -> f64 {
     if floor >= sample.min - tolerance {
         return by_student;
     }
-    // The sample may have missed values between the floor and its own least.
+    // The sample may have missed values between the floor and its own least value.
     by_student.min(betting::lower_limit(sample, floor, alpha / 2.0))
 }
 
@@ -60,7 +65,9 @@ fn lower_end(sample: &Moments, floor: Option<f64>, alpha: f64) -> f64 {
 fn half_width(sample: &Moments, alpha: f64) -> f64 {
     let t = student_t_quantile(sample.count - 1.0, alpha / 2.0);
     let of_student = t * sample.sd() / sample.count.sqrt();
-    // A value with this chance is missed by the whole sample with a probability of about alpha/2.
+    // A value with the chance p is missed by the whole sample with a probability of about
+    // exp(−p·count), which is alpha/2 for this p. The widening allows for such a value, as far from
+    // the mean as the sample is wide, and at least 1 away.
     let missed_chance = libm::log(2.0 / alpha) / sample.count;
     of_student + missed_chance * (sample.max - sample.min).max(1.0)
 }

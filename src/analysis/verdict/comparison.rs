@@ -1,4 +1,8 @@
 //! One statistic with its confidence interval, held against its bounds.
+//!
+//! `alpha` is the probability with which one confidence interval may miss. An *obstacle* is a
+//! reason, in words, why more trials would not decide a claim. Of several bounds on one side, the
+//! *loosest* is the one that is easiest to meet.
 
 use std::cmp::Ordering;
 
@@ -18,11 +22,11 @@ const STEEP_FORMULA_OBSTACLE: &str = "k* or the cost can leave its declared rang
     probability instead";
 
 /// To save time, the trials that would settle a claim are worked out from only this many of its
-/// comparisons: those that are nearest to failing.
+/// comparisons: those that are nearest to failing. The number is a rough choice.
 const MAX_PROJECTED_COMPARISONS: usize = 200;
 
 /// What a comparison estimates.
-pub(super) enum Statistic {
+pub(super) enum ComparedStatistic {
     /// The mean of a formula in one cell.
     Mean {
         cell: usize,
@@ -41,7 +45,7 @@ pub(super) enum Statistic {
 
 /// A statistic and the bounds that a claim sets on it.
 pub(super) struct Comparison {
-    pub(super) statistic: Statistic,
+    pub(super) statistic: ComparedStatistic,
     /// A lower bound, an upper bound, or both in that order.
     pub(super) bounds: Vec<FixedBound>,
     /// The cells whose trials the statistic uses.
@@ -52,7 +56,7 @@ pub(super) struct Comparison {
 
 /// How a comparison comes out, against the bound that is nearer to failing.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct ComparisonOutcome {
     pub(super) verdict: Verdict,
     pub(super) interval: IntervalEstimate,
     pub(super) bound: f64,
@@ -63,7 +67,7 @@ pub(super) struct Outcome {
     slack: f64,
 }
 
-impl Outcome {
+impl ComparisonOutcome {
     /// Holds a confidence interval against one bound.
     fn new(interval: IntervalEstimate, bound: &FixedBound, is_approximate: bool) -> Self {
         let side = bound.side;
@@ -123,7 +127,7 @@ impl Outcome {
 impl Comparison {
     /// The outcome if each interval may miss with probability `alpha`. An approximate interval is
     /// used only where the distribution-free one cannot decide.
-    pub(super) fn judge(&self, alpha: f64) -> Outcome {
+    pub(super) fn judge(&self, alpha: f64) -> ComparisonOutcome {
         let mut proved = self.outcome(IntervalSettings::new(alpha, Assumptions::DistributionFree));
         if !self.is_complete {
             proved.verdict = Verdict::Inconclusive;
@@ -176,7 +180,7 @@ impl Comparison {
         let count = self.evidence().iter().filter(can_miss).count();
         match self.statistic {
             // Only `equals` has two differences, and its two sides use the same two intervals.
-            Statistic::Difference { .. } => count.min(1),
+            ComparedStatistic::Difference { .. } => count.min(1),
             _ => count,
         }
     }
@@ -184,25 +188,29 @@ impl Comparison {
     /// The cell that the statistic is of. A slope has none.
     pub(super) fn cell(&self) -> Option<usize> {
         match self.statistic {
-            Statistic::Mean { cell, .. } | Statistic::Difference { cell, .. } => Some(cell),
-            Statistic::Slope(_) => None,
+            ComparedStatistic::Mean { cell, .. } | ComparedStatistic::Difference { cell, .. } => {
+                Some(cell)
+            }
+            ComparedStatistic::Slope(_) => None,
         }
     }
 
     /// The name of the method that gave an outcome, for `claims.csv`.
-    pub(super) fn method_name(&self, outcome: &Outcome) -> String {
+    pub(super) fn method_name(&self, outcome: &ComparisonOutcome) -> String {
         let evidence = self.evidence();
         let assumes_noise = evidence.iter().any(|each| each.range_given_noise.is_some());
         let name = match &self.statistic {
             _ if outcome.is_approximate && assumes_noise => GIVEN_NOISE_METHOD,
             _ if outcome.is_approximate => StudentFallback::NAME,
-            Statistic::Slope(_) => "distribution-free",
+            ComparedStatistic::Slope(_) => "distribution-free",
             _ => evidence[0].method.name(),
         };
         match &self.statistic {
-            Statistic::Mean { .. } => name.to_owned(),
-            Statistic::Difference { .. } => format!("{name}, of the difference from the bound"),
-            Statistic::Slope(fit) => {
+            ComparedStatistic::Mean { .. } => name.to_owned(),
+            ComparedStatistic::Difference { .. } => {
+                format!("{name}, of the difference from the bound")
+            }
+            ComparedStatistic::Slope(fit) => {
                 let mut name = format!("{name}: least squares, from each cell's interval");
                 if !fit.series.is_empty() {
                     name += &format!(", for {}", fit.series);
@@ -215,40 +223,42 @@ impl Comparison {
     /// The evidence on every mean that goes into the statistic.
     fn evidence(&self) -> &[MeanEvidence] {
         match &self.statistic {
-            Statistic::Mean { evidence, .. } => std::slice::from_ref(evidence.as_ref()),
-            Statistic::Difference { differences, .. } => differences,
-            Statistic::Slope(fit) => fit.points.as_flattened(),
+            ComparedStatistic::Mean { evidence, .. } => std::slice::from_ref(evidence.as_ref()),
+            ComparedStatistic::Difference { differences, .. } => differences,
+            ComparedStatistic::Slope(fit) => fit.points.as_flattened(),
         }
     }
 
     /// The statistic with its confidence interval.
     fn interval(&self, settings: IntervalSettings) -> IntervalEstimate {
         match &self.statistic {
-            Statistic::Mean { evidence, .. } => evidence.interval(settings),
-            Statistic::Difference {
+            ComparedStatistic::Mean { evidence, .. } => evidence.interval(settings),
+            ComparedStatistic::Difference {
                 side, differences, ..
             } => {
                 let intervals = differences.iter().map(|each| each.interval(settings));
                 difference_from_loosest_bound(*side, &Vec::from_iter(intervals))
             }
-            Statistic::Slope(fit) => fit.interval(settings),
+            ComparedStatistic::Slope(fit) => fit.interval(settings),
         }
     }
 
     /// The outcome against the bound that is nearer to failing.
-    fn outcome(&self, settings: IntervalSettings) -> Outcome {
+    fn outcome(&self, settings: IntervalSettings) -> ComparisonOutcome {
         let interval = self.interval(settings);
         let is_approximate = settings.assumptions == Assumptions::Approximate;
-        let against = |bound: &FixedBound| Outcome::new(interval, bound, is_approximate);
+        let against = |bound: &FixedBound| ComparisonOutcome::new(interval, bound, is_approximate);
         let outcomes = self.bounds.iter().map(against);
-        match outcomes.min_by(Outcome::cmp_decisive_first) {
+        match outcomes.min_by(ComparisonOutcome::cmp_decisive_first) {
             Some(outcome) => outcome,
+            // Without a bound, the comparison with NaN makes the outcome inconclusive.
             None => against(&FixedBound::around(BoundSide::Upper, f64::NAN, 0.0)),
         }
     }
 }
 
-/// The interval for `mean − bound` with the loosest of some bounds, from that with each of them.
+/// The interval for `mean − bound` with the loosest of some bounds, from the interval for
+/// `mean − bound` with each bound.
 fn difference_from_loosest_bound(
     side: BoundSide,
     differences: &[IntervalEstimate],
@@ -265,7 +275,8 @@ fn difference_from_loosest_bound(
 }
 
 /// The trials in each cell, to two digits, at which one of the `unsettled` comparisons would be
-/// refuted or all would hold, if the samples are typical. Those nearest to failing must come first.
+/// refuted or all would hold, if the samples are typical. The comparisons that are nearest to
+/// failing must come first.
 ///
 /// `None` if nothing is unsettled, or if not even the most trials that a config may have would do.
 pub(super) fn trials_to_settle<'a>(

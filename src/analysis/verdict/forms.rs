@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bound::{BoundSide, FixedBound};
-use super::comparison::{Comparison, Statistic};
+use super::comparison::{ComparedStatistic, Comparison};
 use super::slope::SlopeFit;
 use crate::analysis::Measurements;
 use crate::analysis::quantity::Quantity;
@@ -11,7 +11,8 @@ use crate::plan::formula::{FloatInterval, Formula};
 use crate::plan::{Bounds, Claim, ClaimForm};
 use crate::theory::math::fraction;
 
-/// Rounding outwards moves the end of a range by far less than this share of it, or of 1.
+/// Rounding outwards moves the end of a range by far less than this fraction of the end, or of 1 if
+/// that is larger. This is a rough choice, which only saves work in arbitrary precision.
 const MAX_ROUNDING_OF_RANGE: f64 = 1e-9;
 
 impl Measurements<'_> {
@@ -32,7 +33,7 @@ impl Measurements<'_> {
     /// The comparison of a statistic that uses the trials of some grid points.
     fn comparison(
         &self,
-        statistic: Statistic,
+        statistic: ComparedStatistic,
         bounds: Vec<FixedBound>,
         points: &[usize],
     ) -> Comparison {
@@ -70,17 +71,18 @@ impl Measurements<'_> {
                 let differences = bounds
                     .iter()
                     .map(|bound| evidence_on(&formula.minus(bound)));
-                let statistic = Statistic::Difference {
+                let statistic = ComparedStatistic::Difference {
                     cell,
                     side,
                     differences: differences.collect(),
                 };
-                let zero = FixedBound::around(side, 0.0, 0.0);
+                let (value, error) = (0.0, 0.0);
+                let zero = FixedBound::around(side, value, error);
                 comparisons.push(self.comparison(statistic, vec![zero], &[point]));
             }
             if !fixed_bounds.is_empty() {
                 let evidence = Box::new(evidence_on(formula));
-                let statistic = Statistic::Mean { cell, evidence };
+                let statistic = ComparedStatistic::Mean { cell, evidence };
                 comparisons.push(self.comparison(statistic, fixed_bounds, &[point]));
             }
         }
@@ -153,7 +155,7 @@ impl Measurements<'_> {
             for point in self.distinct_points(&points, &axes) {
                 means.push(axes.map(|axis| self.quantity(axis, point).evidence()));
             }
-            let statistic = Statistic::Slope(SlopeFit {
+            let statistic = ComparedStatistic::Slope(SlopeFit {
                 series,
                 points: means,
             });
@@ -182,7 +184,8 @@ fn bound_formulas(bounds: &Bounds<Formula>) -> Vec<(BoundSide, Vec<Formula>)> {
         } => {
             let exact = exact_within.as_ref().and_then(|text| text.parse().ok());
             let within = exact.unwrap_or_else(|| fraction::from_float(*within));
-            // Which of these two has the lower mean depends on the unknown sign of that of `value`.
+            // The ends are value·(1 − within) and value·(1 + within). Which end has the lower mean
+            // depends on the sign of the mean of `value`, which is unknown. So each side gets both.
             let ends = vec![value.raised_by(&-&within), value.raised_by(&within)];
             sides.push((BoundSide::Lower, ends.clone()));
             sides.push((BoundSide::Upper, ends));

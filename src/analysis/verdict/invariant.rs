@@ -44,8 +44,8 @@ impl InvariantFailure {
     }
 }
 
-/// Keeps the failure to report, with its cell: that of the worst verdict, and among those the one
-/// of the first cell and trial.
+/// Keeps the failure to report, with its cell: the failure with the worst verdict, and among equals
+/// the one of the first cell and trial.
 fn keep_worst(worst: &mut Option<(usize, InvariantFailure)>, new: (usize, InvariantFailure)) {
     let rank = |(cell, failure): &(usize, InvariantFailure)| {
         (failure.verdict(), Reverse((*cell, failure.trial())))
@@ -59,7 +59,7 @@ impl<'a> Measurements<'a> {
     /// Fills in the finding on an invariant, by evaluating its condition in every trial.
     pub(super) fn judge_invariant(&self, condition: &Formula, finding: &mut ClaimFinding<'a>) {
         let mut evaluated = 0u64;
-        let mut kept = 0u64;
+        let mut trials_that_hold = 0u64;
         let mut worst = None;
         for point in self.distinct_points(&finding.claim.points, &[condition]) {
             let cell = self.plan.points[point].cell;
@@ -69,22 +69,23 @@ impl<'a> Measurements<'a> {
                 fail(InvariantFailure::FixedColumnDiffers(violation));
                 continue;
             }
-            let evaluated_before = evaluated;
+            let trials_before = evaluated;
             for (trial, truth) in quantity.values() {
                 evaluated += 1;
+                // A condition is 1 if it is true, 0 if it is false, and NaN if it has no value.
                 match truth.value {
-                    1.0 => kept += 1,
+                    1.0 => trials_that_hold += 1,
                     0.0 => fail(InvariantFailure::Broken(trial)),
                     _ => fail(InvariantFailure::Undecided(trial, truth.precision_loss)),
                 }
             }
-            if evaluated == evaluated_before {
+            if evaluated == trials_before {
                 fail(InvariantFailure::NoTrials);
             }
         }
 
         finding.method = "every trial".to_owned();
-        finding.estimate = kept as f64 / evaluated as f64;
+        finding.estimate = trials_that_hold as f64 / evaluated as f64;
         finding.bound = 1.0;
         if finding.claim.versus.is_some() {
             // Only the trials that the partner has too were evaluated.

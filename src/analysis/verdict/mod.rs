@@ -6,7 +6,7 @@
 //!
 //! The chance of error is split evenly among a claim's intervals. This is Bonferroni's correction:
 //! see O. Dunn, "Multiple comparisons among means", JASA 56, 1961. It needs no independence, which
-//! matters because algorithms that share their instances are not independent.
+//! matters because algorithms that meet the same instances are not independent.
 
 mod bound;
 mod comparison;
@@ -19,7 +19,7 @@ pub(super) mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use comparison::{Comparison, Outcome};
+use comparison::{Comparison, ComparisonOutcome};
 pub(super) use open_claims::OpenClaims;
 
 use super::Measurements;
@@ -27,7 +27,7 @@ use super::evidence::Assumptions;
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Claim, ClaimForm};
 
-/// The probability that any of a claim's intervals misses.
+/// The probability that any of a claim's intervals misses: 1 less the confidence of 99.9%.
 const CLAIM_ALPHA: f64 = 0.001;
 
 /// What trials show of a claim, from best to worst.
@@ -85,7 +85,7 @@ pub(crate) struct ClaimFinding<'a> {
     pub(crate) cell: Option<&'a Cell>,
     /// The first trial that breaks an invariant, or leaves it undefined.
     pub(crate) trial: Option<u64>,
-    /// The mean or the slope. For an invariant, the share of the trials that keep it.
+    /// The mean or the slope. For an invariant, the fraction of the trials that keep it.
     pub(crate) estimate: f64,
     /// The lower end of the estimate's confidence interval.
     pub(crate) lo: f64,
@@ -109,7 +109,8 @@ enum TrialsNeeded {
     Skip,
 }
 
-/// The probability of missing that each interval gets, among all those of one claim.
+/// The probability of missing that each interval gets, when [`CLAIM_ALPHA`] is divided evenly among
+/// the intervals of one claim.
 fn alpha_per_interval(comparisons: &[Comparison]) -> f64 {
     let intervals: usize = comparisons.iter().map(Comparison::interval_count).sum();
     CLAIM_ALPHA / intervals.max(1) as f64
@@ -214,7 +215,7 @@ impl<'a> Measurements<'a> {
     fn judge_comparisons(&self, trials_needed: TrialsNeeded, finding: &mut ClaimFinding<'a>) {
         let comparisons = self.comparisons(finding.claim);
         let alpha = alpha_per_interval(&comparisons);
-        let mut judged: Vec<(&Comparison, Outcome)> = Vec::new();
+        let mut judged: Vec<(&Comparison, ComparisonOutcome)> = Vec::new();
         for comparison in &comparisons {
             judged.push((comparison, comparison.judge(alpha)));
         }
@@ -240,7 +241,7 @@ impl<'a> Measurements<'a> {
             } else {
                 Assumptions::DistributionFree
             };
-            let is_unsettled = |other: &Outcome| {
+            let is_unsettled = |other: &ComparisonOutcome| {
                 other.verdict == outcome.verdict && (is_inconclusive || other.is_approximate)
             };
             let unsettled = judged.iter().take_while(|(_, other)| is_unsettled(other));

@@ -7,10 +7,12 @@
 use crate::analysis::evidence::{IntervalSettings, MeanEvidence};
 use crate::analysis::statistics::IntervalEstimate;
 
-/// The share of a logarithm that covers its own rounding, and that of the sums of least squares.
+/// The relative error that is allowed for a logarithm. It covers the logarithm's own rounding, and
+/// the rounding of the sums of least squares. The factor 64 is a rough choice.
 const ROUNDING_OF_LOGARITHM: f64 = 64.0 * f64::EPSILON;
 
-/// Logarithms of x that are nearer to each other than this count as equal.
+/// Logarithms of x that are nearer to each other than this count as equal. This is a rough choice,
+/// above their rounding.
 const MIN_X_DISTANCE: f64 = 1e-12;
 
 /// The points of one series, through which a slope is fitted.
@@ -60,8 +62,9 @@ fn logarithm(mean: IntervalEstimate) -> IntervalEstimate {
 
 /// The least-squares slope through some points, and bounds on it as they move in their intervals.
 ///
-/// Let `b` be the slope, `dx` the vector of centred x, and `r` that of the residuals. If x moves by
-/// the vector `e` and y by `f`, then the slope moves by
+/// To *centre* a vector is to subtract its mean from each entry. Let `dx` and `dy` be the vectors
+/// of centred x and y, `b = dx·dy/|dx|²` the slope, and `r = dy − b·dx` the residuals. If x moves
+/// by the vector `e` and y by `f`, then the slope moves by
 ///
 /// ```text
 /// (dx·f + (r − b·dx)·e + Pe·(f − b·e)) / |dx + Pe|²,      where P centres a vector.
