@@ -15,7 +15,7 @@ use crate::io::programs::{CommandPolicy, InputFiles};
 
 impl Config {
     /// Works out the plan, and prepares its cells. This reads the input files, and runs the
-    /// programs that generate some, if `commands` allows it.
+    /// programs that generate input tables, if `commands` allows it.
     ///
     /// The config is first changed by its `[full]` table if `is_full`, and then by the `KEY=VALUE`
     /// arguments in `overrides`.

@@ -13,7 +13,7 @@ pub(crate) const INSTANCE_COLUMNS: [&str; 3] = ["n", "w", "k_star"];
 /// The result columns that the algorithm decides.
 pub(crate) const ALGORITHM_COLUMNS: [&str; 3] = ["probes", "error", "ratio"];
 
-/// The result columns that no key of a sweep can fix, as it can `n` and `w`.
+/// The result columns that no key of a sweep can fix. Keys can fix the other two, `n` and `w`.
 pub(super) const MEASURED_COLUMNS: [&str; 4] = ["k_star", "probes", "error", "ratio"];
 
 /// Names that no parameter or helper may have, beside those of the result columns: the other
@@ -37,7 +37,8 @@ pub(crate) const RESERVED_NAMES: [&str; 13] = [
 /// The statistics that `summary.csv` has of a measured column, as in `probes_mean`.
 pub(crate) const STATISTICS: [&str; 6] = ["mean", "sd", "lo", "hi", "min", "max"];
 
-/// The most bytes in a name. Names become headings, and are quoted in messages.
+/// The most bytes in a name. Names become headings, and are quoted in messages. The number is a
+/// rough choice.
 const MAX_NAME_BYTES: usize = 100;
 
 /// Starts a name that stands for a column of the partner, which is the cell that `versus` selects.

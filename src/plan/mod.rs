@@ -101,7 +101,8 @@ impl Plan {
         formulas.into_iter()
     }
 
-    /// The caveats of the cells, each once, in alphabetical order.
+    /// The cells' caveats, which are remarks that must stand beside the results. Each occurs once,
+    /// in alphabetical order.
     pub(crate) fn caveats(&self) -> Vec<&str> {
         let caveats = self.cells.iter().filter_map(|cell| cell.caveat.as_deref());
         let distinct: BTreeSet<&str> = caveats.collect();

@@ -12,7 +12,8 @@ use crate::io::programs::InputFiles;
 
 impl Registry {
     /// Hides a newer built-in when the config uses its name for a helper or a program, so that
-    /// older configs still run. The `sweeps` are flattened.
+    /// older configs still run. The `sweeps` have dotted keys such as `let.m` in place of nested
+    /// tables.
     pub(super) fn without_shadowed_names(&self, sweeps: &[TomlTable]) -> Self {
         let mut names = added_names::ConfigNames::default();
         for sweep in sweeps {

@@ -1,4 +1,6 @@
 //! The families and algorithms that configs can name.
+//!
+//! A *declaration* is the name of a family or an algorithm, with the list of its parameters.
 
 use super::columns::{MEASURED_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS};
 use super::families::{file, formula};

@@ -17,7 +17,7 @@ pub(crate) struct Cell {
     pub(crate) id: String,
     pub(crate) family: CellComponent,
     pub(crate) algorithm: CellComponent,
-    /// The number of trials, or the most if the cell may stop early.
+    /// The number of trials, or their upper limit if the cell may stop early.
     pub(crate) trials: u64,
     /// The number of trials in the first stage, if the cell may stop early.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -1,4 +1,7 @@
 //! Prepares cells: reads their files, and builds their generators, learners and seeds.
+//!
+//! A *correction* is a change since an older release that gives a cell other rows, and so another
+//! id. A [`ReaderVersion`] tells which corrections a cell has had.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -31,7 +34,8 @@ impl CellDefinition<'_> {
         if let Some(correction) = linear_fit::correction(&self.algorithm_args, &generator.shape) {
             return Some(correction);
         }
-        // Only the optimal algorithm looks at the family's prior.
+        // Only the optimal algorithm looks at the family's prior, the distribution of its
+        // instances.
         if generator.correction.is_none() && self.algorithm.name() == optimum::ALGORITHM {
             return generator.prior_correction.clone();
         }
@@ -44,7 +48,7 @@ pub(crate) struct CellFactory {
     /// The config's seed.
     seed: u64,
     pub(super) inputs: InputFiles,
-    /// Guesses and warnings for the user. One may stand here several times.
+    /// Guesses and warnings for the user. A note may stand here several times.
     pub(super) notes: Vec<String>,
     /// The generators' notes as the plan stores them: with each path as the config wrote it, and
     /// not as it is on this machine.
@@ -145,7 +149,7 @@ impl CellFactory {
     }
 }
 
-/// Refuses a trial of so many `bytes` that it could not fit in this machine's memory. The error
+/// Refuses a trial that needs more `bytes` than this machine's memory has. The error
 /// speaks of "one trial of `subject`".
 pub(super) fn check_trial_fits_in_memory(bytes: f64, subject: &str) -> Result<()> {
     memory::check(bytes, &format!("one trial of {subject}")).map_err(|error| {

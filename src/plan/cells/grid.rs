@@ -19,10 +19,12 @@ use crate::theory::families::correction::ReaderVersion;
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, Param, Value};
 
-/// The most grid points in a config. Each is worked out before the first trial, and is stored.
+/// The most grid points in a config. Each grid point is worked out before the first trial, and is
+/// stored. The number is a rough choice.
 const MAX_POINTS: f64 = 200_000.0;
 
-/// The most trials in a config, over all its cells. Each becomes a stored row.
+/// The most trials in a config, over all its cells. Each trial becomes a stored row. The number is
+/// a rough choice.
 const MAX_TRIALS: u64 = 1_000_000_000;
 
 /// The grid points and cells of all sweeps of a config.
@@ -137,7 +139,8 @@ impl GridBuilder<'_> {
         };
 
         // The number of trials, and what the tables and formulas see of the grid point.
-        let trials = scope.argument(&Param::count(TRIALS, 1..=MAX_TRIALS, ""))?;
+        let no_help = "";
+        let trials = scope.argument(&Param::count(TRIALS, 1..=MAX_TRIALS, no_help))?;
         let trials = trials.number().unwrap_or(0.0) as u64;
         let stopping_rule = StoppingRule::new(sweep, &mut scope, trials)?;
         let shape = &generator.shape;
@@ -155,7 +158,8 @@ impl GridBuilder<'_> {
         let (cell, _) = self.cells.get_mut(&id).expect("the cell was made above");
         cell.is_corrected = version > ReaderVersion::Second;
 
-        // A cell shows what all its grid points agree on, and runs as much as any of them asks.
+        // A cell shows what all its grid points agree on, and runs the most trials that one asks
+        // for.
         cell.columns
             .retain(|name, value| name == ALGORITHM || columns.get(name) == Some(value));
         self.total_trials += trials.saturating_sub(cell.trials);
@@ -213,7 +217,8 @@ impl GridBuilder<'_> {
         Ok(name.to_owned())
     }
 
-    /// Prepares a new cell, and adds it without any trials. Its grid points give it those.
+    /// Prepares a new cell, and adds it without any trials. The cell's grid points then set its
+    /// trials.
     fn add_cell(&mut self, id: &str, definition: &CellDefinition, columns: &Values) -> Result<()> {
         let CellDefinition {
             family, algorithm, ..

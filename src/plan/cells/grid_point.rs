@@ -10,7 +10,8 @@ use crate::plan::sweep::to_operand;
 use crate::theory::params::Value;
 
 /// The digits after the point to which a formula of keys is rounded, in scientific notation. Two
-/// ways to the same number may differ in their last bits, and must still give the same setting.
+/// ways to the same number may differ in their last bits, and must still give the same
+/// [`GridPoint::setting`]. The number of digits is a rough choice.
 const SETTING_DECIMALS: usize = 11;
 
 /// One combination of a sweep's values. Several grid points share a cell if they differ only in

@@ -1,8 +1,9 @@
 //! The hashes that give each cell its id and its seeds.
 //!
-//! They take in what decides a row, and nothing else. So all algorithms meet the same instances,
-//! and a row never depends on threads, shards, the order of the grid, other cells or the number of
-//! trials. Stored rows are found by these hashes, so the bytes that enter them must never change.
+//! The hashes take in what decides a row, and nothing else. So all algorithms meet the same
+//! instances, and a row never depends on threads, shards, the order of the grid, other cells or the
+//! number of trials. Stored rows are found by these hashes, so the bytes that enter them must never
+//! change.
 
 use sha2::{Digest as _, Sha256};
 
@@ -18,7 +19,7 @@ const ID_DIGITS: usize = 15;
 pub(super) struct IdentityHasher<'a> {
     hasher: Sha256,
     /// What the hash is for: [`Role::Seed`] for a seed, and [`Role::Cell`] for an id. A parameter
-    /// enters it if its own role is at least this one.
+    /// enters the hash if its own role is at least this one.
     role: Role,
     /// The input files, which enter the hash by their content and not by their path.
     inputs: &'a InputFiles,

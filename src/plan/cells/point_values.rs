@@ -29,7 +29,7 @@ impl PointValues {
         shown_name: String,
         shape: &Shape,
     ) -> Result<Self> {
-        // The arguments. Of those, `n` and `w` are shown among the results instead.
+        // The arguments, except for `n` and `w`, which are shown among the results instead.
         let mut columns = Values::new();
         for (key, value) in cell.family_args.0.iter().chain(&cell.algorithm_args.0) {
             let name = variable_name(key);

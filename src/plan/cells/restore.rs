@@ -65,7 +65,7 @@ pub(crate) fn rebuild_cell(
         return Err(edited_plan_error(&cause));
     };
 
-    // That must be the version which a new cell on the same input would have.
+    // The stored version must be the one which a new cell on the same input would have.
     let generator = factory.generator(family, &definition.family_args)?;
     let correction = definition.latest_correction(&generator);
     if let Some(correction) = &correction

@@ -28,7 +28,8 @@ pub(crate) fn single_instance(
     let family = registry.family(family)?;
     let table = parse_single_values(arguments)?;
     let declarations = vec![&family.declaration];
-    let axes = read_axes(&table, &[], &declarations, registry)?;
+    let fixed_keys: &[&str] = &[];
+    let axes = read_axes(&table, fixed_keys, &declarations, registry)?;
     let values: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
     let mut scope = Scope::new(&table.origin, &axes, &values, declarations, &[]);
 
@@ -41,7 +42,8 @@ pub(crate) fn single_instance(
         .map_err(|error| locate(error.about("n")))?;
 
     let instance_key = factory.hash_family(Role::Seed, family, &args).into_key();
-    Ok((args, generator, Random::keyed(&instance_key, 0)))
+    let trial = 0;
+    Ok((args, generator, Random::keyed(&instance_key, trial)))
 }
 
 /// The workload of one cell, from the keys of a sweep as `KEY=VALUE` arguments.
@@ -51,6 +53,7 @@ pub(crate) fn single_cell(
     seed: u64,
 ) -> Result<Workload> {
     let table = parse_single_values(arguments)?;
+    // The arguments stand both for the sweep and for the top of a config.
     let sweep = Sweep::new(&table, &table, registry)?;
     let grid = Grid::new(&[sweep], registry, seed, InputFiles::default())?;
     let plan = Plan {

@@ -11,8 +11,9 @@ use crate::theory::params::{OPEN_UNIT, Param};
 /// What one grid point asks of its cell before the cell may stop.
 #[derive(Clone, Copy)]
 pub(super) struct StoppingRule {
-    /// The least number of trials. Without the key `min_trials`, it is all of them.
+    /// The least number of trials. Without the key `min_trials`, it equals `trials`.
     min_trials: u64,
+    /// The fraction of the mean cost within which its confidence interval must lie, if any.
     precision: Option<f64>,
 }
 
@@ -25,6 +26,7 @@ impl StoppingRule {
             }
             Ok(scope.argument(&param)?.number())
         };
+        // The parameters only check the values, so their help is empty.
         let min_trials = match value_if_set(Param::count(MIN_TRIALS, 1.., ""))? {
             Some(min_trials) => trials.min(min_trials as u64),
             None => trials,
@@ -48,7 +50,9 @@ impl StoppingRule {
 
 /// Removes `min_trials` and `precision` from a cell that runs all its trials anyway.
 pub(super) fn remove_if_without_effect(cell: &mut Cell) {
-    let may_stop_early = cell.min_trials.is_some_and(|least| least < cell.trials);
+    let may_stop_early = cell
+        .min_trials
+        .is_some_and(|min_trials| min_trials < cell.trials);
     if !may_stop_early {
         cell.min_trials = None;
         cell.precision = None;

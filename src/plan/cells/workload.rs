@@ -10,10 +10,12 @@ use crate::theory::algorithms::{Cap, Learner, PROBES};
 use crate::theory::families::Generator;
 use crate::theory::random::Random;
 
-/// Drawing this many bytes of an instance counts as the work of one probe.
+/// Drawing this many bytes of an instance counts as the work of one probe. This is a rough choice,
+/// which affects only how work is spread.
 const BYTES_PER_PROBE: f64 = 16.0;
 
-/// The work that even the smallest trial takes to start and to be scored, counted in probes.
+/// The work that even the smallest trial takes to start and to be scored, counted in probes. This
+/// is a rough choice too.
 const WORK_PER_TRIAL: f64 = 20.0;
 
 /// A plan that is ready to run. Unlike the plan itself, it cannot be stored.

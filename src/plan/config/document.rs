@@ -1,4 +1,5 @@
-//! The tree of a TOML document, in which every key and value knows its origin.
+//! The tree of a TOML document, in which every key and value knows its [`Origin`], the place where
+//! it was written.
 //!
 //! `parse.rs` builds the tree, and `read_value.rs` reads a value as a text, a number or a formula.
 

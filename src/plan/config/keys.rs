@@ -12,7 +12,7 @@ pub(crate) const TITLE: &str = "title";
 /// The number from which all randomness of a config derives.
 pub(crate) const SEED: &str = "seed";
 
-/// The number of trials of each cell, or the most if the cell may stop early.
+/// The number of trials of each cell, or their upper limit if the cell may stop early.
 pub(crate) const TRIALS: &str = "trials";
 
 /// The number of trials after which a cell may first stop.

@@ -11,7 +11,8 @@ impl TomlNode {
             TomlValue::Text(text) | TomlValue::Number(text) => Ok(text.clone()),
             TomlValue::Flag(flag) => Ok(flag.to_string()),
             TomlValue::List(_) | TomlValue::Table(_) => {
-                Err(self.wrong_kind("a single value", "10 or \"text\""))
+                let example = "10 or \"text\"";
+                Err(self.wrong_kind("a single value", example))
             }
         }
     }
@@ -42,7 +43,8 @@ impl TomlNode {
     pub(crate) fn number(&self) -> Result<RationalOrFloat> {
         let formula = self.formula()?;
         if formula.names().next().is_some() {
-            return Err(self.wrong_kind("a number", "0.1 or \"1/3\""));
+            let example = "0.1 or \"1/3\"";
+            return Err(self.wrong_kind("a number", example));
         }
         let value = formula
             .evaluate::<KeyValue>(&|_| unreachable!("it has no names"))
@@ -60,7 +62,10 @@ impl TomlNode {
     pub(crate) fn count(&self) -> Result<u64> {
         match self.number()?.to_i64() {
             Some(integer) if integer >= 0 => Ok(integer as u64),
-            _ => Err(self.wrong_kind("an integer from 0 to 2^63 − 1", "10")),
+            _ => {
+                let example = "10";
+                Err(self.wrong_kind("an integer from 0 to 2^63 − 1", example))
+            }
         }
     }
 }

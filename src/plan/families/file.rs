@@ -94,7 +94,8 @@ fn build(args: &Args) -> Result<Generator> {
         ends[i] += ends[i - 1];
     }
 
-    // `Generator::new` drops the prior of the shape that it is given, so that is put back.
+    // `Generator::new` drops the shape's prior, the list of the instances with their weights. So
+    // the prior is put back.
     let prior = shape.prior.clone();
     let instances = file.instances;
     let mut generator = Generator::new(shape, move |rng| {
@@ -183,7 +184,7 @@ fn k_star_range(instances: &[Instance], weights: &[u128]) -> RangeInclusive<u64>
             optima.push(instance.k_star());
         }
     }
-    let least = optima.iter().copied().min().unwrap_or(0);
-    let greatest = optima.iter().copied().max().unwrap_or(0);
-    least..=greatest
+    let least_k_star = optima.iter().copied().min().unwrap_or(0);
+    let greatest_k_star = optima.iter().copied().max().unwrap_or(0);
+    least_k_star..=greatest_k_star
 }

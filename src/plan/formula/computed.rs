@@ -80,6 +80,7 @@ impl ComputedValue {
             // Adding 0 takes the sign off a zero.
             Some(Self::new(low + 0.0, 0.0))
         } else if low == f64::MAX || high == f64::MIN {
+            // The interval starts at the largest float, or ends at its negative.
             Some(Self::lost(PrecisionLoss::Overflow))
         } else if interval.is_narrow() {
             Some(Self::new(value, error))

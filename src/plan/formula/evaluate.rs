@@ -19,7 +19,8 @@ impl<'a, N> Operand<'a, N> {
 }
 
 impl Formula {
-    /// The formula's value in the arithmetic `N`. `value_of(i)` is the value of name number `i`.
+    /// The formula's value in the arithmetic `N`. `value_of(i)` is the value of the name with the
+    /// index `i` in [`Self::names`].
     ///
     /// Fails if text is used in any other way than to compare it with text by `==` or `!=`.
     pub(crate) fn evaluate<'a, N: Arithmetic + From<&'a Literal>>(

@@ -1,8 +1,9 @@
 //! The value of a key of a sweep, such as `n = "16 / eps^2"`.
 //!
 //! A key's float enters ids and seeds, so it must come out the same in every release:
-//! [`RationalOrFloat`] computes it. [`ArbitraryPrecision`] runs beside that. It corrects a float
-//! that an overflow or a cancellation has spoiled, and keeps the digits that the float drops.
+//! [`RationalOrFloat`] computes it. [`ArbitraryPrecision`] computes the key a second time. That
+//! result corrects a float that an overflow or a cancellation has spoiled, and keeps the digits
+//! that the float drops.
 
 use super::arithmetic::TOLERANCE;
 use super::{

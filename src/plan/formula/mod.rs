@@ -131,9 +131,9 @@ impl Formula {
         }
     }
 
-    /// This formula times `1 + share`. The text stays as it is.
-    pub(crate) fn raised_by(&self, share: &BigRational) -> Self {
-        let factor = share + BigInt::from(1);
+    /// This formula times `1 + fraction`. The text stays as it is.
+    pub(crate) fn raised_by(&self, fraction: &BigRational) -> Self {
+        let factor = fraction + BigInt::from(1);
         let factor = Expr::number(Literal::from_fraction(factor));
         Self {
             root: Expr::binary(self.root.clone(), BinaryOp::Multiply, factor),
@@ -146,6 +146,7 @@ impl Formula {
         let mut names = self.names.clone();
         let mut new_indices = Vec::new();
         for name in other.names() {
+            // The span is empty, since the name has no place in the text of `self`.
             new_indices.push(find_or_add_name(&mut names, name, 0..0));
         }
         let subtrahend = other.root.renumber_names(&new_indices);
@@ -163,9 +164,9 @@ impl Formula {
         &self,
         is_measured: impl Fn(&str) -> bool,
     ) -> Result<(), FormulaError> {
-        let is_measured = |index: usize| is_measured(&self.names[index].text);
+        let is_measured_at = |index: usize| is_measured(&self.names[index].text);
         for call in &self.one_argument_calls {
-            if !call.argument.has_name(&is_measured) {
+            if !call.argument.has_name(&is_measured_at) {
                 continue;
             }
             let word = &self.text[call.span.clone()];

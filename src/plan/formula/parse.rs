@@ -12,7 +12,8 @@ use super::{
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 
-// Parsing and evaluating are recursive. These two limits keep them from overflowing the stack.
+// Parsing and evaluating are recursive. These two limits, which are rough choices, keep both from
+// overflowing the stack.
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;
 

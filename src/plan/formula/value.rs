@@ -3,7 +3,8 @@
 //! No rounding decides a condition. So `ratio == 1` is false for an error of `k* + 1` however large
 //! `k*` is, `ratio - 1 <= 0.01` is true for 101/100, and `2^1100 < 3^1100` is true.
 //!
-//! In every method here, `input(i)` is the value of the formula's name number `i`.
+//! In every method here, `input(i)` is the value of the formula's name with the index `i` in
+//! [`Formula::names`].
 
 use super::arithmetic::{FloatWithError, TOLERANCE};
 use super::{
@@ -109,8 +110,8 @@ impl Formula {
         self.evaluate(&value_of).ok()?
     }
 
-    /// The value as that of a sweep's key is computed: the nearest float, if the formula has only
-    /// fractions. Nothing checks the result.
+    /// The value by the arithmetic that computes a sweep's keys: the nearest float, if the formula
+    /// has only fractions. Nothing checks the result.
     pub(crate) fn value_in_rationals<'a>(
         &'a self,
         input: &impl Fn(usize) -> Operand<'a, InputValue<'a>>,

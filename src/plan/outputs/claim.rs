@@ -41,7 +41,8 @@ pub(crate) struct Claim {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ClaimForm {
-    /// The expectation of a formula is within bounds. That of a condition is its probability.
+    /// The expectation of a formula is within bounds. The expectation of a condition is its
+    /// probability.
     Mean {
         of: Formula,
         bounds: Bounds<Formula>,
@@ -146,7 +147,8 @@ impl ClaimForm {
                 Ok(Self::Always(read_condition(&entry.node, selector, points)?))
             }
             "slope" => {
-                let against = table.require("against", "\"w / eps^2\"")?;
+                let example = "\"w / eps^2\"";
+                let against = table.require("against", example)?;
                 check_has_two_points(against, selector, points)?;
                 Ok(Self::Slope {
                     of: read_formula(&entry.node)?,
@@ -235,7 +237,8 @@ fn check_has_two_points(against: &TomlNode, selector: &Selector, points: &[usize
 }
 
 /// The keys whose values get a slope each: those of `series`, and always the family and the
-/// algorithm. One line through several of those would have a slope that none of them has.
+/// algorithm. One line through several families or algorithms would have a slope that none has
+/// alone.
 fn slope_series_keys(
     table: &TomlTable,
     selector: &Selector,

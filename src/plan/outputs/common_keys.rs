@@ -16,12 +16,13 @@ pub(crate) fn is_file_name(name: &str) -> bool {
         && name.chars().all(is_allowed)
 }
 
-/// The `name` of each figure or of each table, which is that of its files. `kind` is "figure" or
+/// The `name` of each figure or of each table, which also names its files. `kind` is "figure" or
 /// "table", for errors.
 pub(super) fn read_file_names(outputs: &[&TomlTable], kind: &str) -> Result<Vec<String>> {
     let mut names: Vec<String> = Vec::new();
     for output in outputs {
-        let node = output.require("name", "\"cost\"")?;
+        let example_name = "\"cost\"";
+        let node = output.require("name", example_name)?;
         let name = node.text()?;
         if !is_file_name(&name) {
             let cause = format!("`{}` cannot name a {kind}'s files", clipped(&name));

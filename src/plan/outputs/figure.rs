@@ -119,7 +119,10 @@ impl Figure {
             }
         };
 
-        let x = read_axis("x", "\"w * Log(n / w)\"")?;
+        // The errors for a missing `x` or `y` suggest these values.
+        let example_x = "\"w * Log(n / w)\"";
+        let example_y = "\"probes\"";
+        let x = read_axis("x", example_x)?;
         let log_scales = LogScales::new(table, is_heat_map)?;
         let log = [log_scales.x, log_scales.y];
         let title = table.text(TITLE)?;
@@ -140,7 +143,7 @@ impl Figure {
             name,
             title,
             x,
-            y: read_axis("y", "\"probes\"")?,
+            y: read_axis("y", example_y)?,
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
             log,
@@ -203,7 +206,8 @@ impl Curve {
     ) -> Result<Self> {
         table.check_keys("a curve", &["label", "x", "y", "series", WHERE])?;
         let points = selector.filter(table.get(WHERE), figure_points)?;
-        let y = selector.trial_formula(table.require("y", "\"2 * k_star\"")?, &points)?;
+        let example_y = "\"2 * k_star\"";
+        let y = selector.trial_formula(table.require("y", example_y)?, &points)?;
         let label = table.text("label")?.unwrap_or_else(|| y.text().to_owned());
         let x = match table.get("x") {
             Some(node) => selector.trial_formula(node, &points)?,
@@ -245,8 +249,8 @@ impl LogScales {
 /// Reads the `x` or `y` of a heat map: a key, whose values may be text, or a formula of keys.
 fn read_heat_map_axis(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
     let is_key = |name: &str| {
-        let has_it = |&point: &usize| selector.points[point].values.contains_key(name);
-        points.iter().all(has_it)
+        let has_key = |&point: &usize| selector.points[point].values.contains_key(name);
+        points.iter().all(has_key)
     };
     let formula = node.formula()?;
     if is_key(formula.text().trim()) {

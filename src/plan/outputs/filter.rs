@@ -30,11 +30,9 @@ impl Selector<'_> {
                 let wanted = self.wanted_values(&entry)?;
                 let name = variable_name(&entry.key);
                 selected.retain(|&point| has_one_of(&self.points[point], name, &wanted));
-                if self
-                    .points
-                    .iter()
-                    .any(|point| point.exact.contains_key(name))
-                {
+                // Equal floats are not enough for a key that has more digits than its float.
+                let has_lost_digits = |point: &GridPoint| point.exact.contains_key(name);
+                if self.points.iter().any(has_lost_digits) {
                     let wanted = wanted_numbers(&entry);
                     selected
                         .retain(|&point| has_exactly_one_of(&self.points[point], name, &wanted));
@@ -174,8 +172,8 @@ fn wanted_numbers(entry: &TomlEntry) -> Vec<RationalOrFloat> {
     items.filter_map(|node| node.number().ok()).collect()
 }
 
-/// Whether a key whose float is one of the `wanted` numbers also has all the digits of one. That
-/// tells `1 - 1e-20` from 1.
+/// Whether a key whose float is one of the `wanted` numbers also has all the digits of one of those
+/// numbers. That tells `1 - 1e-20` from 1.
 fn has_exactly_one_of(point: &GridPoint, name: &str, wanted: &[RationalOrFloat]) -> bool {
     let Some(float) = point.values.get(name).and_then(Value::number) else {
         return true;

@@ -9,7 +9,7 @@ use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, first_of_each_group};
 
-/// The most series in a figure. With more, two of them would share both colour and marker.
+/// The most series in a figure. With more, two series would have the same colour and marker.
 const MAX_SERIES: usize = 42;
 
 impl Selector<'_> {

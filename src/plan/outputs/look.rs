@@ -1,4 +1,6 @@
 //! Reads the keys of a figure that change how it looks, but none of its numbers.
+//!
+//! The limits on sizes in this file are rough choices.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -8,7 +10,7 @@ use super::selector::Selector;
 use crate::error::Result;
 use crate::plan::config::{TomlNode, TomlTable, TomlValue};
 
-/// The most panels in a figure. With more, each would be too small to read.
+/// The most panels in a figure. With more, each panel would be too small to read.
 const MAX_PANELS: usize = 64;
 
 /// The widths that a figure may have, in inches: from part of a column to a poster.
@@ -72,7 +74,7 @@ impl FigureLook {
         *self == Self::default()
     }
 
-    /// Whether the look is one that can be drawn. That of an edited manifest may not be.
+    /// Whether the look is one that can be drawn. The look in an edited manifest may not be.
     pub(crate) fn is_sound(&self) -> bool {
         let mut ranges = self.ranges.iter().flatten();
         self.panels.len() <= 2
@@ -121,9 +123,10 @@ fn read_panels(
     if keys.len() == 2 {
         let columns = selector.count_groups(points, &keys[..1]);
         let room = width.unwrap_or(DEFAULT_WIDTH_INCHES) - Y_AXIS_INCHES;
-        let fitting = (room / MIN_PANEL_INCHES) as usize;
-        if columns > fitting {
-            let cause = format!("this makes {columns} columns, but only {fitting} fit the width");
+        let fitting_columns = (room / MIN_PANEL_INCHES) as usize;
+        if columns > fitting_columns {
+            let cause =
+                format!("this makes {columns} columns, but only {fitting_columns} fit the width");
             let help = "swap the two keys, or raise `width`";
             return Err(node.origin.error(cause).help(help));
         }

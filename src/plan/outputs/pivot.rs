@@ -1,4 +1,5 @@
-//! Reads the `[[table]]` tables of a config, which are pivot tables.
+//! Reads the `[[table]]` tables of a config, which are *pivot tables*: the values of some keys pick
+//! the row of a grid point, and the values of other keys its column.
 
 use std::ops::RangeInclusive;
 
@@ -18,10 +19,11 @@ const PIVOT_KEYS: [&str; 10] = [
     "name", TITLE, "rows", "columns", "value", WHERE, VERSUS, "quantile", "digits", ASIDE,
 ];
 
-/// The most rows in a table, which is meant for reading. `summary.csv` has every cell.
+/// The most rows in a table, which is meant for reading. The number is a rough choice.
+/// `summary.csv` has every cell.
 const MAX_ROWS: usize = 1000;
 
-/// The most columns in a table, which is meant to fit on a page.
+/// The most columns in a table, which is meant to fit on a page. The number is a rough choice.
 const MAX_COLUMNS: usize = 50;
 
 /// The values that `digits` may have. A float always keeps 15 significant digits, but not 16.
@@ -74,7 +76,8 @@ impl Pivot {
         };
         let rows = read_keys("rows", MAX_ROWS)?;
         let columns = read_keys("columns", MAX_COLUMNS)?;
-        let value = selector.trial_formula(table.require("value", "\"probes\"")?, &points)?;
+        let example_value = "\"probes\"";
+        let value = selector.trial_formula(table.require("value", example_value)?, &points)?;
 
         let entry_of = |point: &GridPoint| {
             let row = point.group_name(&rows);
@@ -104,8 +107,8 @@ impl Pivot {
 fn read_digits(node: &TomlNode) -> Result<u64> {
     let digits = node.count()?;
     if !SIGNIFICANT_DIGITS.contains(&digits) {
-        let most = SIGNIFICANT_DIGITS.end();
-        let cause = format!("`digits` counts significant digits, from 1 to {most}");
+        let max_digits = SIGNIFICANT_DIGITS.end();
+        let cause = format!("`digits` counts significant digits, from 1 to {max_digits}");
         let help = "write 3, or remove it to get those that each interval supports";
         return Err(node.origin.error(cause).help(help));
     }

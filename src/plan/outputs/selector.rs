@@ -59,7 +59,7 @@ impl<'a> Selector<'a> {
     }
 
     /// The grid points that the `where` of a claim, a figure or a table selects. If it also has a
-    /// `versus`, they are new copies that know their partners.
+    /// `versus`, the result is new copies that know their partners.
     pub(super) fn select_points(&mut self, output: &TomlTable) -> Result<Vec<usize>> {
         let visible = self.visible_points(output)?;
         let selected = self.filter(output.get(WHERE), &visible)?;
@@ -69,8 +69,8 @@ impl<'a> Selector<'a> {
         }
     }
 
-    /// The grid points that an output chooses from. Those of an aside are seen only by outputs
-    /// that are asides too.
+    /// The grid points that an output chooses from. The grid points of an aside are seen only by
+    /// outputs that are asides too.
     fn visible_points(&self, output: &TomlTable) -> Result<Vec<usize>> {
         let sees_asides = is_aside(output)?;
         let all = 0..self.is_in_aside.len();
@@ -78,7 +78,8 @@ impl<'a> Selector<'a> {
         Ok(all.filter(is_visible).collect())
     }
 
-    /// Refuses a name that cannot select or group grid points, since none has a value for it.
+    /// Refuses a name that cannot select or group grid points, since no grid point has a value for
+    /// it.
     pub(super) fn check_is_key(&self, name: &str) -> Result<()> {
         if self.keys.contains(name) {
             return Ok(());

@@ -64,7 +64,7 @@ fn bounds_in_symbols<T>(
     }
 }
 
-/// A bound on a mean. If it differs from trial to trial, it is its expectation that counts.
+/// A bound on a mean. A bound that differs from trial to trial is shown as its expectation.
 fn show_bound_on_mean(bound: &Formula) -> String {
     let is_measured = |name: &str| MEASURED_COLUMNS.contains(&column_of_either(name));
     if bound.names().any(is_measured) {

@@ -15,7 +15,7 @@ impl Selector<'_> {
     /// Adds a copy of each of the `points` that knows its partner, and returns the copies' indexes.
     ///
     /// The filter `versus` selects the partners among the `visible` grid points. A grid point that
-    /// it selects gets no copy, since it would be compared with itself.
+    /// the filter selects gets no copy, since it would be compared with itself.
     pub(super) fn pair_with_partners(
         &mut self,
         mut points: Vec<usize>,
@@ -49,7 +49,7 @@ impl Selector<'_> {
         Ok(copies)
     }
 
-    /// A key that two grid points share if their cells meet the same instances.
+    /// A hash that is the same for two grid points if their cells meet the same instances.
     fn instance_key(&self, point: usize) -> [u8; 32] {
         self.prepared[self.points[point].cell].instance_key
     }
@@ -95,8 +95,8 @@ impl Selector<'_> {
         }
     }
 
-    /// The candidates that agree with a grid point in each of its keys in which they differ from
-    /// each other. If they have several values of `eps`, say, these are the ones with its `eps`.
+    /// The candidates that agree with `point` in every key that tells the candidates apart. If the
+    /// candidates have several values of `eps`, say, only those with the `eps` of `point` remain.
     fn agreeing_candidates(&self, point: &GridPoint, candidates: &[usize]) -> Vec<usize> {
         let mut agreeing = candidates.to_vec();
         for (key, own_value) in &point.values {
@@ -122,7 +122,8 @@ fn check_is_filter(versus: &TomlNode) -> Result<()> {
     Ok(())
 }
 
-/// A copy of a grid point that also has its partner's cell, and its values as `versus.KEY`.
+/// A copy of a grid point that also has its partner's cell, and the partner's values as
+/// `versus.KEY`.
 fn copy_with_partner(point: &GridPoint, partner: &GridPoint) -> GridPoint {
     let mut copy = point.clone();
     copy.versus = Some(partner.cell);

@@ -108,12 +108,12 @@ fn sets_only_trials(key: &str, sweeps: &[SweepTable]) -> bool {
     let name = variable_name(key);
     let mut is_used = false;
     for entry in sweeps.iter().flat_map(|sweep| &sweep.table.entries) {
-        let uses_it = has_formula_with(name, &entry.node);
+        let uses_helper = has_formula_with(name, &entry.node);
         let is_parameter = entry.key == name;
-        if is_parameter || (uses_it && entry.key != TRIALS) {
+        if is_parameter || (uses_helper && entry.key != TRIALS) {
             return false;
         }
-        is_used |= uses_it;
+        is_used |= uses_helper;
     }
     is_used
 }

@@ -96,8 +96,8 @@ pub(crate) fn read_axes<'a>(
     Ok(axes)
 }
 
-/// The names that a sweep may define as helpers without `let.`. They are those that stand as
-/// `{name}` in a path or a generator, and, if the family takes a formula, those in any formula.
+/// The names that a sweep may define as helpers without `let.`. These are the names that stand as
+/// `{name}` in a path or a generator, and, if the family takes a formula, the names in any formula.
 pub(super) fn mentioned_names(
     table: &TomlTable,
     declarations: &[&Declaration],

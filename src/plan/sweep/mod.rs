@@ -2,6 +2,10 @@
 //!
 //! `aside.rs` and `overrides.rs` change the sweep's TOML table before it is read. A [`Sweep`] then
 //! has an axis for each key, and a [`Scope`] works out the values at one of its grid points.
+//!
+//! - An *axis* is a key with its list of values.
+//! - A *flattened* table has dotted keys such as `let.m` in place of nested tables.
+//! - The *stopping keys* are `min_trials` and `precision`.
 
 mod aside;
 mod axis;
@@ -53,9 +57,11 @@ impl<'a> Sweep<'a> {
         top: &'a TomlTable,
         registry: &'a Registry,
     ) -> Result<Self> {
-        let family_names = table.require(FAMILY, "\"boxes\"")?;
+        let example_family = "\"boxes\"";
+        let family_names = table.require(FAMILY, example_family)?;
         let families = look_up_members(family_names, |name| registry.family(name))?;
-        let algorithm_names = table.require(ALGORITHM, "\"rpe\"")?;
+        let example_algorithm = "\"rpe\"";
+        let algorithm_names = table.require(ALGORITHM, example_algorithm)?;
         let algorithms = look_up_members(algorithm_names, |name| registry.algorithm(name))?;
         let mut declarations = Vec::new();
         declarations.extend(families.iter().map(|each| &each.item.declaration));
@@ -68,9 +74,10 @@ impl<'a> Sweep<'a> {
 
         // The number of trials.
         let here_or_at_top = |key| table.get(key).or(top.get(key));
+        let example_trials = "1000, here or at the top of the config";
         let trials = match here_or_at_top(TRIALS) {
             Some(node) => node,
-            None => table.require(TRIALS, "1000, here or at the top of the config")?,
+            None => table.require(TRIALS, example_trials)?,
         };
         axes.push(Axis::parameter(TRIALS, trials)?);
 

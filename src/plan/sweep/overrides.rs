@@ -43,8 +43,8 @@ pub(crate) fn apply_overrides(
     Ok(())
 }
 
-/// Whether an override sets a key at the top of the config. A stopping key is not set there if a
-/// sweep has a helper or a parameter of that name.
+/// Whether an override sets a key at the top of the config. A stopping key, `min_trials` or
+/// `precision`, is not set there if a sweep has a helper or a parameter of that name.
 fn belongs_at_top(key: &str, sweeps: &[SweepTable], registry: &Registry) -> bool {
     let has_other_meaning = |sweep: &SweepTable| {
         let accepted = accepted_keys(&sweep.table, registry);
@@ -57,6 +57,7 @@ fn belongs_at_top(key: &str, sweeps: &[SweepTable], registry: &Registry) -> bool
 /// The key of a sweep that an override of `key` sets, if any. An override may leave out the prefix
 /// of a helper or of a program's parameter: `m=9` sets `let.m`, unless `m` is a parameter.
 fn key_to_replace(key: &str, sweep: &TomlTable, registry: &Registry) -> Option<String> {
+    // A key such as `draw.i` is declared under the placeholder `draw.NAME`.
     let placeholder = SweepKey::parse(key).declared_as();
     let is_accepted = accepted_keys(sweep, registry)
         .iter()

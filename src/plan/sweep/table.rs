@@ -15,7 +15,7 @@ pub(crate) struct SweepTable {
 }
 
 /// The keys that a sweep can take: the parameters of its families and algorithms, and the two keys
-/// that name those. A name that the registry does not know is skipped.
+/// `family` and `algorithm`. A name that the registry does not know is skipped.
 pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<String> {
     let names: Vec<String> = table.texts(FAMILY).chain(table.texts(ALGORITHM)).collect();
     let mut keys = Vec::new();

@@ -1,5 +1,8 @@
-//! An interval arithmetic that keeps `1 − x` beside each `x`, so that a rate such as
-//! `1/(1 + exp(-50))` does not become 1.
+//! An interval arithmetic that keeps the *complement* `1 − x` beside each `x`.
+//!
+//! It evaluates a config's formula `rate`, the chance that an element of a location is positive. In
+//! floats, a rate such as `1/(1 + exp(-50))` becomes 1, and no label could be negative. Its
+//! complement, the chance of a negative label, is about 2·10⁻²², which a float holds well.
 //!
 //! Arbitrary precision would find the same, but takes a hundred times as long, and a trial visits
 //! every location.
@@ -7,7 +10,7 @@
 use crate::plan::formula::{Arithmetic, BinaryOp, FloatInterval, Literal, UnaryOp};
 
 /// An interval around a number `x`, and another around `1 − x`. Near 1, the second can be far
-/// narrower than what follows from the first.
+/// narrower than 1 minus the first.
 #[derive(Clone, Copy)]
 pub(super) struct IntervalWithComplement {
     pub(super) value: FloatInterval,
@@ -49,7 +52,7 @@ impl Arithmetic for IntervalWithComplement {
     fn unary(self, op: UnaryOp) -> Self {
         let mut result = Self::new(self.value.unary(op));
         if op == UnaryOp::Exp {
-            // x ≤ exp(x) − 1 ≤ x·exp(x).
+            // x ≤ exp(x) − 1 ≤ x·exp(x), from 1 + t ≤ exp(t) at t = x and at t = −x.
             let exp_minus_one = FloatInterval {
                 low: self.value.low,
                 high: self.value.times(&result.value).high,

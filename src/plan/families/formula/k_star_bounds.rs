@@ -1,18 +1,27 @@
 //! What is known of a chain before any is drawn: that its rates are probabilities, and a range
 //! for `k*`.
 //!
-//! Fix the draws. Let `e` be the least expected error of a threshold, and `v` the sum of the
-//! labels' variances.
+//! Fix the outcome of the chain's draws, the keys `draw.NAME`. Then the labels are independent.
+//! Count a positive label as 1 and a negative one as 0, so a label at the rate `p` has the variance
+//! `p(1 − p)`.
 //!
-//! - `E[k*] ≤ e`.
-//! - A threshold's error is its mean, plus twice a partial sum of centred labels, less their whole
-//!   sum. The greatest partial sum has a mean of at most `√v` (Dubins and Schwarz), so
-//!   `E[k*] ≥ e − 2√v`.
-//! - Any classifier errs on the minority of a location, which for `X` positives of `s ≥ 2` is at
-//!   least `X(s − X)/(s − 1)`. The mean of that is the variance of `X`, so `E[k*] ≥ v`.
+//! - A *threshold* is a monotone classifier of the chain: it is positive from some location on.
+//! - `e` is the least expected error of a threshold.
+//! - `v` is the sum of the labels' variances.
 //!
-//! One label moves `k*` by at most 1, so by Freedman's inequality `k*` has Bernstein's tails with
-//! the variance `v`.
+//! The mean of `k*` has three bounds:
+//!
+//! - `E[k*] ≤ e`, since `k*` is at most the error of the threshold that attains `e`.
+//! - `E[k*] ≥ e − 2√v`. Let `S(t)` be the sum of `label − rate` over the elements below threshold
+//!   `t`, and `S` that sum over all elements. The error of `t` is its expected error plus
+//!   `2·S(t) − S`. `S` has the mean 0, and the least `S(t)` has a mean of at least `−√v`, by the
+//!   maximal inequality of Dubins and Schwarz.
+//! - `E[k*] ≥ v`, if a location has `s ≥ 2` elements: the *minority bound*. Where `X` of them are
+//!   positive, any classifier makes `min(X, s − X) ≥ X(s − X)/(s − 1)` errors. The mean of the
+//!   right side is `s·p(1 − p)`, which is the location's part of `v`.
+//!
+//! One label moves `k*` by at most 1. So by Freedman's inequality, `k*` strays from its mean no
+//! further than [`bernstein`] allows for a sum with the variance `v`.
 
 use std::ops::RangeInclusive;
 
@@ -23,13 +32,15 @@ use crate::theory::math::{LN_RANGE_ODDS, bernstein};
 use crate::theory::random::Random;
 
 /// The most rates that are evaluated before the first trial, while the user waits for the plan.
-/// There is one for each location and each outcome of the draws.
+/// There is one for each location and each outcome of the draws. The number is a rough choice.
 pub(super) const MAX_EVALUATED_RATES: f64 = 2e6;
 
-/// How many rates are checked at random, if there are too many to check them all.
+/// How many rates are checked at random, if there are too many to check them all. The number is a
+/// rough choice.
 const RANDOM_CHECKS: usize = 100_000;
 
 /// The relative slack that the range of `k*` leaves for rounding in the sums over the locations.
+/// The size is a rough choice.
 const ROUNDING_SLACK: f64 = 1e-9;
 
 /// Bounds for one chain, which hold however its draws fall.
@@ -111,7 +122,8 @@ impl ChainBounds {
     fn from_intervals(rate: &RateFormula, size: u64) -> Self {
         let [positive, negative] = rate.intervals();
         let elements = rate.locations as f64 * size as f64;
-        // Each label has at least the first chance everywhere, and one label at most the second.
+        // At every location, both labels have at least `least_chance`. One of the two labels has at
+        // most `most_chance` at every location, so a constant classifier errs at most that often.
         let least_chance = positive.low.min(negative.low);
         let most_chance = positive.high.min(negative.high);
         let nearest_to_half = most_chance.min(0.5);
@@ -130,7 +142,7 @@ impl ChainBounds {
     }
 
     /// The range of `k*` for `w` chains. An instance falls outside it with a probability under
-    /// 10⁻¹², and never if no label is left to chance.
+    /// 10⁻¹², and never if every rate is 0 or 1.
     pub(super) fn k_star_range(&self, w: u64) -> RangeInclusive<u64> {
         let w = w as f64;
         let deviation = if self.variance > 0.0 {
@@ -139,9 +151,9 @@ impl ChainBounds {
         } else {
             0.0
         };
-        let least = (w * self.least_mean - deviation).floor() as u64;
-        let greatest = (w * self.most_mean + deviation).ceil() as u64;
-        least..=greatest
+        let least_k_star = (w * self.least_mean - deviation).floor() as u64;
+        let greatest_k_star = (w * self.most_mean + deviation).ceil() as u64;
+        least_k_star..=greatest_k_star
     }
 }
 
@@ -159,6 +171,7 @@ fn spot_check(rate: &RateFormula, float_errors: &mut FloatRateErrors) -> Result<
             check(j, &outcome)?;
         }
     }
+    // A fixed seed, so that a config is accepted or refused alike in every run.
     let mut rng = Random::new(0);
     for _ in 0..RANDOM_CHECKS {
         let j = rng.below(rate.locations);

@@ -3,6 +3,9 @@
 //! Labels are drawn with the rate as plain floats give it, so that a seed gives the same instance
 //! in every release. Where that float is too coarse, as 1 is for `1 - 1e-17`, a second random
 //! stream then flips just enough labels to make their distribution exact.
+//!
+//! The *rarer label* of a location is the one whose chance is at most 1/2. The correction works
+//! with that chance, since floats are precise near 0 and coarse near 1.
 
 use crate::compat::float_rates::FloatRateErrors;
 use crate::theory::math::chance::Chance;
@@ -48,6 +51,9 @@ impl LocationRate {
         };
         let (true_chance, float_chance) = rate.chances_of_rarer_label();
         let error = (float_chance - true_chance).abs();
+        // The χ² divergence of one label is error²/(p(1 − p)), for the true chance p of the rarer
+        // label. That is within a factor 2 of error²/p, and small divergences add up over the n
+        // labels.
         let divergence = n as f64 * error * (error / true_chance);
         rate.needs_flips = error > 0.0 && divergence >= NEGLIGIBLE_DIVERGENCE;
         rate

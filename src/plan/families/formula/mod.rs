@@ -1,8 +1,9 @@
 //! The family `formula`: chains of tied locations, whose rate of positives a config describes.
 //!
-//! For each chain, a trial first makes the draws, which are the keys `draw.NAME`. The formula
-//! `rate` then gives each location its chance of a positive label. Only the number of positives at
-//! a location is drawn, so a location may have very many elements.
+//! A *draw* is a uniform random integer that a key `draw.NAME` asks for. For each chain, a trial
+//! first makes all draws, whose values are the chain's *outcome*. The formula `rate` then gives
+//! each location its chance of a positive label. Only the number of positives at a location is
+//! drawn, so a location may have very many elements.
 
 mod complement;
 mod k_star_bounds;
@@ -26,14 +27,15 @@ use crate::theory::random::Random;
 /// What configs call the family.
 pub(crate) const NAME: &str = "formula";
 
-/// The most locations in a chain. A trial visits every one of them.
+/// The most locations in a chain. A trial visits every location. The number is a rough choice.
 const MAX_LOCATIONS: u64 = 100_000_000;
 
-/// The memory of a location with several elements: for its labels, and for what the oracle and an
-/// algorithm note of it.
+/// A rough estimate of the memory of a location with several elements: for its labels, and for what
+/// the oracle and an algorithm note of it.
 const BYTES_PER_LOCATION: f64 = 200.0;
 
-/// The memory of a location with one element, which needs only its label and its drawn count.
+/// A rough estimate of the memory of a location with one element, which needs only its label and
+/// its drawn count.
 const BYTES_PER_SINGLE_LOCATION: f64 = 16.0;
 
 /// The declaration of the family.

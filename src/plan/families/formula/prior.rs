@@ -1,5 +1,7 @@
-//! The family's prior, which the search for the optimal algorithm needs: its inputs with their
-//! exact weights, and its rates. Each list is made only if a search asks for it.
+//! The family's *prior*: the distribution of its instances, which the search for the optimal
+//! algorithm needs. The prior lists every *input*, an instance that can occur, with an exact weight
+//! in proportion to its probability. It also lists the rates for each *outcome*, which is one value
+//! for each key `draw.NAME`. Each list is made only if a search asks for it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -15,10 +17,11 @@ use crate::theory::problem::{
 };
 
 /// The most bits in the denominator of a rate. Products of longer fractions take seconds, and are
-/// far too fine for the search by sets.
+/// far too fine for a search that lists the inputs. The number is a rough choice.
 const MAX_RATE_BITS: u64 = 400;
 
-/// The most outcomes of the draws that are listed. Each takes a product of fractions per element.
+/// The most outcomes of the draws that are listed. Each outcome takes a product of fractions per
+/// element. The number is a rough choice.
 const MAX_OUTCOMES: f64 = 4096.0;
 
 /// The labellings of some elements, each with a weight in proportion to its probability.

@@ -1,8 +1,11 @@
 //! Evaluates the formula `rate`: the chance of a positive label at location `j` of a chain.
 //!
-//! The value also depends on the chain's outcome, which has one integer for each draw that the
-//! formula names. A rate must keep its distance from 0 and from 1, however small that is. So
-//! [`RateFormula::at`] tries several arithmetics, from the quickest to the most precise.
+//! A *draw* is a random integer that a key `draw.NAME` gives each chain. The value also depends on
+//! the chain's *outcome*, which has one integer for each draw that the formula names. A rate must
+//! keep its distance from 0 and from 1, however small that is. So [`RateFormula::at`] tries several
+//! arithmetics, from the quickest to the most precise.
+//!
+//! The *complement* of a rate is 1 minus the rate: the chance of a negative label.
 
 use num_rational::BigRational;
 use num_traits::{One as _, Zero as _};
@@ -110,7 +113,7 @@ impl RateFormula {
         self.draws.iter().map(|draw| draw.count as f64).product()
     }
 
-    /// Every outcome of the draws. The caller must know that they are few.
+    /// Every outcome of the draws. The caller must know that the outcomes are few.
     pub(super) fn outcomes(&self) -> impl Iterator<Item = Vec<u64>> {
         (0..self.outcome_count() as u64).map(|index| self.outcome(index))
     }
@@ -127,9 +130,9 @@ impl RateFormula {
 
     /// The outcome in which every draw is least, and that in which every draw is greatest.
     pub(super) fn extreme_outcomes(&self) -> [Vec<u64>; 2] {
-        let least = vec![0; self.draws.len()];
-        let greatest = self.draws.iter().map(|draw| draw.count - 1).collect();
-        [least, greatest]
+        let least_outcome = vec![0; self.draws.len()];
+        let greatest_outcome = self.draws.iter().map(|draw| draw.count - 1).collect();
+        [least_outcome, greatest_outcome]
     }
 
     /// Makes the draws of one chain.
@@ -189,6 +192,7 @@ impl RateFormula {
         let interval_of = |index: usize| match &self.variables[index] {
             RateVariable::Location => below(self.locations),
             RateVariable::Draw(draw) => below(self.draws[*draw].count),
+            // A constant ignores the location and the outcome.
             constant => constant.value(0, &[]).map(InputValue::to_interval),
         };
         let rate = self
@@ -208,12 +212,13 @@ impl RateFormula {
             let input = self.variables[index].value(j, outcome);
             input.map(|input| input.convert(to_fraction))
         };
-        let rate = self.folded.evaluate::<SmallRational>(&operand).ok()??;
+        let rate_if_small = self.folded.evaluate::<SmallRational>(&operand).ok()?;
+        let rate = rate_if_small?;
         (rate.is_zero() || rate.is_one()).then(|| rate.to_integer() as f64)
     }
 
     /// The rate and the float to draw with, if intervals of floats show that both the rate and its
-    /// complement are positive, and how small they are.
+    /// complement are positive, and give the size of both.
     fn by_intervals(&self, j: u64, outcome: &[u64]) -> Option<(Chance, f64)> {
         let input = |index: usize| self.variables[index].value(j, outcome);
         // Give up where plain intervals cannot vouch for a value.

@@ -5,6 +5,9 @@
 //! show that `sqrt(2)^2` is 2. So an interval *snaps* to the integer that it contains, if it is far
 //! narrower than the numbers that went into it could explain. This is a heuristic and no proof;
 //! `docs/claims.md` states it under "Very large and very small values".
+//!
+//! A *point* is an interval of one number. A *stored float* is a number from a plan or a row, which
+//! may have been rounded before it was stored.
 
 use num_rational::{BigRational, Rational64};
 use num_traits::ToPrimitive as _;
@@ -16,18 +19,21 @@ use super::{Arithmetic, BinaryOp, FloatInterval, Relation, SmallRational, UnaryO
 use crate::theory::math::fraction;
 
 /// Two different fractions of `b` bits are at least `2^(−2b)` apart. To snap, an interval that was
-/// computed from such fractions must be narrower than that by this many further bits.
+/// computed from such fractions must be narrower than that by this many further bits. The margin is
+/// a rough choice.
 const SNAP_MARGIN_BITS: i64 = 64;
 
 /// Two to this power is far below the least float, and still short enough to store as a fraction.
 const TINY_EXPONENT: i64 = -2000;
 
 /// An interval that depends on a stored float snaps only if this many of its leading bits are
-/// known. A float has 53, and the operations on it lose some.
+/// known. A float has 53, and the operations on it lose some. Allowing for 11 lost bits is a rough
+/// choice.
 const FLOAT_SNAP_KNOWN_BITS: i64 = 42;
 
 /// An interval that depends on a stored float snaps only if no number that went into it has more
-/// bits than this, so that the rounding of the float cannot hide one of those numbers.
+/// bits than this, so that the rounding of the float cannot hide one of those numbers. The limit is
+/// a rough choice.
 const FLOAT_SNAP_MAX_INPUT_BITS: i64 = 32;
 
 /// What stands between the ends of an interval that a plan stores.
@@ -130,7 +136,8 @@ impl Enclosure {
             let doubled = self.apply_binary(BinaryOp::Multiply, &two).interval;
             interval = doubled.divided_by(&two.interval).apply_unary(op);
         }
-        Self::snapped(interval, &[self], false)
+        let is_sum = false;
+        Self::snapped(interval, &[self], is_sum)
     }
 
     /// Applies an operation that is defined on the whole of both intervals.
@@ -148,8 +155,10 @@ impl Enclosure {
             BinaryOp::Mod if !interval.is_point() && self.is_multiple_of(other) => {
                 Self::new(Interval::from_float(0.0), &operands)
             }
-            BinaryOp::Add | BinaryOp::Subtract => Self::snapped(interval, &operands, true),
-            _ => Self::snapped(interval, &operands, false),
+            _ => {
+                let is_sum = matches!(op, BinaryOp::Add | BinaryOp::Subtract);
+                Self::snapped(interval, &operands, is_sum)
+            }
         }
     }
 
@@ -271,7 +280,7 @@ impl ArbitraryPrecision {
     }
 
     /// The value as a plan stores it: a fraction such as `1/3`, or else the two fractions around
-    /// it, such as `1/3..1/2`. `None` if they are too long to write out.
+    /// it, such as `1/3..1/2`. `None` if the fractions are too long to write out.
     pub(crate) fn to_stored_text(&self) -> Option<String> {
         let interval = self.interval()?;
         if interval.is_point()
@@ -280,6 +289,7 @@ impl ArbitraryPrecision {
             return Some(value.to_string());
         }
         // An end that is too near 0 to write out is moved outwards, to 0 or to a tiny fraction.
+        // `outwards` is −1 for the lower end, and 1 for the upper end.
         let write = |end: &ScaledRational, outwards: i32| {
             if let Some(fraction) = end.to_fraction() {
                 return Some(fraction);

@@ -9,7 +9,8 @@ use super::float_interval::HARMONIC_ERROR;
 use super::{Arithmetic, BinaryOp, UnaryOp};
 use crate::theory::math::MAX_EXACT_INTEGER;
 
-/// The relative error that is allowed for one operation. That of `libm` is under a sixteenth of it.
+/// The relative error that is allowed for one operation. The error of `libm` is under one
+/// `EPSILON`, and the factor 16 is a rough margin.
 const ERROR_PER_OPERATION: f64 = 16.0 * f64::EPSILON;
 
 /// Below this size, the error bound of a float could itself underflow.
@@ -45,7 +46,8 @@ impl FloatWithError {
         if is_exact_integer(value) || !value.is_finite() {
             Self::exact(value)
         } else {
-            Self::rounded(value, 0.0)
+            let propagated = 0.0;
+            Self::rounded(value, propagated)
         }
     }
 

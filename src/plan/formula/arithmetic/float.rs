@@ -8,10 +8,11 @@ use super::{Arithmetic, BinaryOp, UnaryOp};
 use crate::theory::math;
 
 /// The relative error of a float that is the result of a few rounded operations. Every float that a
-/// plan or a row stores is taken to be this accurate.
+/// plan or a row stores is taken to be this accurate. The factor 8 is a rough choice.
 pub(super) const FEW_ROUNDINGS: f64 = 8.0 * f64::EPSILON;
 
-/// Floats that differ by more than this are never close, so that large integers stay distinct.
+/// Floats that differ by more than this are never close, so that large integers stay distinct. The
+/// size is a rough choice, well below 1.
 const MAX_CLOSE_DISTANCE: f64 = 1e-3;
 
 /// Whether two floats differ by no more than the rounding of a few operations.

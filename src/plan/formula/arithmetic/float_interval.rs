@@ -1,10 +1,11 @@
 //! Interval arithmetic on floats, which gives the range that a formula can take.
 //!
 //! A result that a float holds exactly stays a point, so that a range of counts keeps its ends.
-//! Error-free transformations tell whether a result is exact, and else which way it was rounded:
-//! see J.-M. Muller et al., "Handbook of Floating-Point Arithmetic", 2nd ed., 2018, chapter 4.
-//! A result that overflows lies between the largest float and infinity, and one that underflows
-//! between 0 and the smallest float.
+//! *Error-free transformations*, which compute the rounding error of a sum or a product exactly,
+//! tell whether a result is exact, and else which way it was rounded: see J.-M. Muller et al.,
+//! "Handbook of Floating-Point Arithmetic", 2nd ed., 2018, chapter 4. A result that overflows lies
+//! between the largest float and infinity, and one that underflows between 0 and the smallest
+//! float.
 
 use super::float::FEW_ROUNDINGS;
 use super::interval::{Endpoint, Interval};
@@ -14,13 +15,15 @@ use crate::theory::math::MAX_EXACT_INTEGER;
 /// An interval of floats that contains every value of a formula.
 pub(crate) type FloatInterval = Interval<f64>;
 
-/// The relative error that the computed value of a formula may have.
+/// The relative error that the computed value of a formula may have. The size is a rough choice.
 pub(crate) const TOLERANCE: f64 = 1e-9;
 
-/// How many floats a result of `libm` may be from the truth. Its authors state less than one.
+/// An *ulp* is the step from one float to the next. This is how many ulps a result of `libm` may be
+/// from the truth. Its authors state less than one.
 const LIBM_ULPS: u32 = 2;
 
-/// The error of a harmonic number in floats is under this share of the larger of 1 and its value.
+/// The error of a harmonic number in floats is under this fraction of the larger of 1 and its
+/// value.
 pub(super) const HARMONIC_ERROR: f64 = 1e-14;
 
 /// From this size on, the rounding error of a product is a float itself, so `fma` gives its sign.
@@ -158,7 +161,8 @@ impl Endpoint for f64 {
         if product.abs() < MIN_WITH_EXACT_ERROR {
             return FloatInterval::within_ulps_of_same_sign(product, 1);
         }
-        FloatInterval::from_rounded(product, libm::fma(*self, *other, -product))
+        let residual = libm::fma(*self, *other, -product);
+        FloatInterval::from_rounded(product, residual)
     }
 
     fn divided_by(&self, other: &Self) -> FloatInterval {
@@ -187,13 +191,16 @@ impl Endpoint for f64 {
     fn apply_to_positive(&self, op: UnaryOp) -> FloatInterval {
         let x = *self;
         let value = x.unary(op);
+        // `frexp` writes x as m·2^e with m from 0.5 to below 1.
         let is_power_of_two = || libm::frexp(x).0 == 0.5;
         match op {
             // At 1, each of these functions is exactly 0 or 1.
             _ if x == 1.0 => FloatInterval::exactly(value),
             UnaryOp::Log2 if is_power_of_two() => FloatInterval::exactly(value),
             UnaryOp::Sqrt if x >= MIN_WITH_EXACT_ERROR => {
-                FloatInterval::from_rounded(value, libm::fma(-value, value, x))
+                // x − value² has the sign of √x − value.
+                let residual = libm::fma(-value, value, x);
+                FloatInterval::from_rounded(value, residual)
             }
             UnaryOp::Harmonic => {
                 let mut interval = FloatInterval::around(value, HARMONIC_ERROR * value.max(1.0));

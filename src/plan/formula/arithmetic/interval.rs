@@ -171,6 +171,7 @@ impl<E: Endpoint> Interval<E> {
             _ if is_negative(&self.low) => Self::everything(),
             UnaryOp::Ln | UnaryOp::Log2 | UnaryOp::Log10 => self.map_increasing(|x| {
                 if is_zero(x) || x.is_infinite() {
+                    // The logarithm of 0 is −∞, and that of ∞ is ∞.
                     Self::infinity(is_zero(x))
                 } else {
                     x.apply_to_positive(op)

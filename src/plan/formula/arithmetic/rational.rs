@@ -11,7 +11,8 @@ use super::float::is_close;
 use super::{Arithmetic, BinaryOp, UnaryOp};
 use crate::theory::math::fraction;
 
-/// A fraction with more bits goes on as a float, so that no formula takes long.
+/// A fraction with more bits goes on as a float, so that no formula takes long. The number is a
+/// rough choice.
 const MAX_BITS: u64 = 2048;
 
 /// A float below this size fits into an `i64`.

@@ -103,7 +103,8 @@ impl Scope<'_> {
     }
 
     /// For a parameter that is a formula, such as `rate`: adds the value of each key that it names
-    /// as an argument `let.NAME`. Its `own_names` and its draws get their values in each trial.
+    /// as an argument `let.NAME`. The formula's `own_names`, such as the location `j`, and the
+    /// names of its keys `draw.NAME` get their values only in a trial.
     fn add_names_of_formula(
         &mut self,
         node: &TomlNode,

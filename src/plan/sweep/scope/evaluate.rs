@@ -8,7 +8,8 @@ use crate::plan::config::{Origin, TomlNode, TomlValue};
 use crate::plan::formula::{Arithmetic as _, Formula, KeyValue, Operand};
 use crate::theory::params::{Fallback, Param, ParamKind, Value};
 
-/// How many formulas may wait on each other. Evaluation is recursive, so this bounds the stack.
+/// How many formulas may wait on each other. Evaluation is recursive, so this bounds the stack. The
+/// number is a rough choice.
 const MAX_DEPTH: usize = 64;
 
 /// The signs that mark a text as a formula. Some count only between spaces, since dates and paths

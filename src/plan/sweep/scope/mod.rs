@@ -42,14 +42,14 @@ pub(crate) struct Scope<'a> {
     written: BTreeMap<&'a str, &'a TomlNode>,
     /// The declaration of the grid point's family, and then that of its algorithm if it has one.
     point_declarations: Vec<&'a Declaration>,
-    /// The declarations of all families and algorithms of the sweep. They give the kind and the
-    /// default of a key that the grid point's own family and algorithm do not take.
+    /// The declarations of all families and algorithms of the sweep. These declarations give the
+    /// kind and the default of a key that the grid point's own family and algorithm do not take.
     sweep_declarations: &'a [&'a Declaration],
     /// The keys `params.NAME` that formulas may also call `NAME`, by that short name.
     aliases: BTreeMap<&'a str, &'a str>,
     /// The values that have been worked out so far.
     resolved: BTreeMap<String, ResolvedValue>,
-    /// The keys whose formulas are being evaluated. Each waits for the next.
+    /// The keys whose formulas are being evaluated. Each key waits for the next.
     in_progress: Vec<String>,
 }
 

@@ -14,11 +14,13 @@ use super::{MAX_BITS, MAX_EXPONENT, PRECISION_BITS, ScaledRational};
 use crate::plan::formula::UnaryOp;
 use crate::plan::formula::arithmetic::interval::{Endpoint as _, Interval};
 
-/// The bits after the point in a series. Of the 96 guard bits, a few hundred truncations spoil 10,
-/// and the multiple of ln 2 in an exponential 61 more.
+/// The bits after the point in a series. The 96 *guard bits* beyond [`PRECISION_BITS`] take up the
+/// errors of the sum. A few hundred truncations spoil 10 of those bits. An exponential subtracts
+/// `k·ln 2` for a `k` of up to 2⁶¹, which spoils 61 more.
 pub(super) const WORKING_BITS: i64 = PRECISION_BITS + 96;
 
-/// An integer whose magnitude is below this fits into an `i64`.
+/// An integer whose [`magnitude`](ScaledRational::magnitude), about its log₂, is below this fits
+/// into an `i64`.
 const MAGNITUDE_OF_I64: i64 = 62;
 
 /// `ln 2 = 2·atanh(1/3)`, in fixed point.
@@ -70,8 +72,10 @@ fn split_logarithm(x: &ScaledRational) -> (Interval<ScaledRational>, Interval<Sc
     let (m, one, _) = mantissa(k).align_with(&ScaledRational::from_float(1.0));
     let z = ScaledRational::new(&m - &one, m + one, 0);
     let (fixed_z, _) = z.to_fixed_point(WORKING_BITS);
-    let fixed_series = atanh_over_argument(&((&fixed_z * &fixed_z) >> WORKING_BITS));
-    let ln_m = Interval::point(z).times(&enclose_sum(&fixed_series, 1));
+    let fixed_square = (&fixed_z * &fixed_z) >> WORKING_BITS;
+    let fixed_series = atanh_over_argument(&fixed_square);
+    let twice_series = enclose_sum(&fixed_series, 1);
+    let ln_m = Interval::point(z).times(&twice_series);
     (Interval::point(ScaledRational::dyadic(k, 0)), ln_m)
 }
 
@@ -152,7 +156,8 @@ fn exact_power(base: &ScaledRational, exponent: &ScaledRational) -> Option<Scale
     if !exponent.is_integer() || exponent.magnitude() >= MAGNITUDE_OF_I64 {
         return None;
     }
-    let exponent = exponent.to_fixed_point(0).0.to_i64()?;
+    let (integer_exponent, _) = exponent.to_fixed_point(0);
+    let exponent = integer_exponent.to_i64()?;
 
     // The base's power of two.
     let twos = base.exponent.checked_mul(exponent)?;

@@ -1,4 +1,5 @@
-//! Harmonic numbers of positive reals, in arbitrary precision.
+//! Harmonic numbers of positive reals, in arbitrary precision. `H(x)` is `1 + 1/2 + … + 1/x` for an
+//! integer, and `Σ (1/i − 1/(i + x))` over all `i ≥ 1` in general. `γ` is Euler's constant.
 //!
 //! For a large `x`, the Euler–Maclaurin formula gives `H(x) = γ + ln x + c(x)`, with the correction
 //! `c(x) = 1/(2x) − Σ B₂ₖ/(2k·x²ᵏ)` in the Bernoulli numbers `B₂ₖ`. The error of that sum is less
@@ -19,13 +20,15 @@ use super::{PRECISION_BITS, ScaledRational};
 use crate::plan::formula::arithmetic::interval::{Endpoint as _, Interval};
 
 /// The series is used from this `x` on. Up to here, the sum for an integer is short enough to keep.
+/// The number is a rough choice.
 const SERIES_FROM: u32 = 1000;
 
-/// The terms of the series. At [`SERIES_FROM`], the next is under 10⁻¹⁷⁴, which is far below the
-/// error that [`enclose_sum`] allows.
+/// The terms of the series. At [`SERIES_FROM`], the next term is under 10⁻¹⁷⁴, which is far below
+/// the error that [`enclose_sum`] allows.
 const SERIES_TERMS: usize = 36;
 
 /// More than the error of `H(x)/x ≈ ζ(2)` in floats, for an `x` too small for fixed point.
+/// `ζ(2) = Σ 1/i² = π²/6` is the slope of `H` at 0.
 const ERROR_OF_ZETA: f64 = 1e-11;
 
 /// The coefficients `B₂ₖ/(2k)` for `k` from 1 to [`SERIES_TERMS`], in fixed point.

@@ -16,11 +16,12 @@ use num_traits::{One as _, Signed as _, ToPrimitive as _, Zero as _};
 use super::interval::{Endpoint, Interval};
 use super::{FloatInterval, UnaryOp};
 
-/// The bits that are kept of a number that has to be rounded: about 150 decimal digits.
+/// The bits that are kept of a number that has to be rounded: about 150 decimal digits. The number
+/// is a rough choice.
 pub(super) const PRECISION_BITS: i64 = 512;
 
 /// A numerator or a denominator with more bits is rounded. A product of this size takes some
-/// microseconds.
+/// microseconds. The number is a rough choice.
 const MAX_BITS: i64 = 16_384;
 
 /// The largest power of two. The sum of two such exponents still fits in an `i64`.
