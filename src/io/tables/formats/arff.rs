@@ -1,5 +1,8 @@
 //! Weka's ARFF: declared attributes, and then dense or sparse rows. KEEL adds `@inputs` and
 //! `@outputs` to it.
+//!
+//! Weka and KEEL are data mining tools. An *attribute* is a column. A *sparse* row lists only the
+//! values that differ from their column's default, which is 0 or the first declared word.
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
@@ -154,6 +157,7 @@ fn parse_attribute(declaration: &str) -> Result<Column, LineError> {
         .map(split_values)
         .transpose()?
     {
+        // `true` says that a closing brace ended the list of words.
         Some((levels, true)) => Ok(Column {
             levels,
             is_literal: true,

@@ -1,4 +1,5 @@
-//! A folder of Parquet parts as one string of bytes, which is hashed, frozen and read as a file is.
+//! A *bundle* is a folder of Parquet files, its *parts*, as one string of bytes. Like a file, it is
+//! hashed, copied into a results folder, and read.
 //!
 //! After a line that marks it come each part's path and content, each behind its length in 8 bytes.
 //! Results folders hold such copies and cells' ids hash them, so neither this layout nor the order
@@ -16,8 +17,9 @@ use crate::io::tables::text::read_bytes;
 
 /// The first bytes of every bundle.
 const MAGIC: &[u8] = b"monoprobe parts 1\n\0";
-/// Folders nested deeper than this are taken for a circle of links.
+/// Folders nested deeper than this are taken for a circle of links. It is a rough choice.
 const MAX_DEPTH: usize = 16;
+/// The most parts in a folder. It is a rough choice.
 const MAX_FILES: usize = 100_000;
 
 /// The bytes of a file, of stdin for `-`, or of a folder's bundle.
@@ -149,7 +151,9 @@ pub(crate) fn open(bundle: &[u8]) -> Option<Vec<(&str, &[u8])>> {
     let mut rest = bundle.strip_prefix(MAGIC)?;
     let mut parts = Vec::new();
     while !rest.is_empty() {
-        parts.push((str::from_utf8(field(&mut rest)?).ok()?, field(&mut rest)?));
+        let path = str::from_utf8(field(&mut rest)?).ok()?;
+        let content = field(&mut rest)?;
+        parts.push((path, content));
     }
     Some(parts)
 }

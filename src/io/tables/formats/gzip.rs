@@ -7,10 +7,10 @@ use flate2::bufread::GzDecoder;
 use crate::error::{Error, Result};
 use crate::io::tables::size::check_unpacked;
 
-/// No stream of deflate unpacks to more than so many times its size.
+/// The greatest ratio of unpacked to packed size. At best, deflate codes 258 bytes in 2 bits.
 const GREATEST_RATIO: u64 = 1032;
 
-/// How much is unpacked between two checks of the size.
+/// How much is unpacked between two checks of the size. It is a rough choice.
 const BYTES_BETWEEN_CHECKS: u64 = 1 << 24;
 
 pub(crate) fn is_gzip(bytes: &[u8]) -> bool {
@@ -25,8 +25,8 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         ))
         .help("copy or pack it again")
     };
-    // The last four bytes give a lower bound on the size. In a file that is cut short they are any
-    // four, but then the start does not unpack at such a ratio.
+    // The last four bytes hold the size of the last gzip stream modulo 2³², which is a lower bound
+    // on the whole size. In a file that is cut short, those bytes are arbitrary.
     let declared_size = bytes
         .last_chunk()
         .map_or(0, |&last| u64::from(u32::from_le_bytes(last)));
@@ -47,12 +47,14 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         }
         let packed_bytes_read = (bytes.len() - decoder.rest().len()).max(1);
         let ratio = size.div_ceil(packed_bytes_read as u64).min(GREATEST_RATIO);
+        // Believe the declared size only if the file could reach it at the compression ratio seen
+        // so far. The factor 2 is a rough margin.
         if declared_size <= 2 * ratio * bytes.len() as u64 {
             check_unpacked(name, declared_size)?;
         }
     }
 
-    // Second pass: keep them.
+    // Second pass: keep the bytes.
     let mut content = Vec::with_capacity(size as usize + 1);
     MemberReader::new(bytes)
         .read_to_end(&mut content)
@@ -60,8 +62,8 @@ pub(crate) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(content)
 }
 
-/// The content of a file's members, one after another. Zeros may follow a member, as tapes and `dd`
-/// pad with them.
+/// Reads the content of a file's *members*, the gzip streams that stand one after another in it.
+/// Zeros may follow a member, since tapes and `dd` pad with zeros.
 struct MemberReader<'a>(GzDecoder<&'a [u8]>);
 
 impl<'a> MemberReader<'a> {

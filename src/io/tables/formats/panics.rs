@@ -7,6 +7,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 thread_local! {
+    /// Whether this thread is inside `catch_panics`, where a panic is not printed.
     static IS_READING: Cell<bool> = const { Cell::new(false) };
 }
 

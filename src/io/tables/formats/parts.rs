@@ -1,5 +1,8 @@
 //! One table from its Parquet parts. A folder named `KEY=VALUE` gives the parts in it a column, as
 //! in Hive.
+//!
+//! A *part* here is one of the Parquet files below a user's folder, as Spark writes them. The
+//! folder arrives as a *bundle*, which is all its parts in one string of bytes.
 
 use bytes::Bytes;
 
@@ -56,7 +59,8 @@ pub(crate) fn fill(table: &mut DataTable, bundle: &Bytes) -> Result<()> {
             Some(key) => ColumnOrigin::Folder(keys[key].1.clone()),
             None => ColumnOrigin::File(position),
         };
-        let positions = align_columns(table, &columns, [*first_path.get_or_insert(path), path])?;
+        let paths = [*first_path.get_or_insert(path), path];
+        let positions = align_columns(table, &columns, paths)?;
         let origins: Vec<ColumnOrigin> = positions.into_iter().map(origin).collect();
 
         rows += part.rows();
@@ -131,7 +135,8 @@ impl ColumnSource for Vec<TablePart> {
 }
 
 /// Finds each column of the table among the `columns` of the part at `path`. A column keeps its
-/// order of categories only if the part agrees on it.
+/// order of categories only if the part agrees on it. `first_path` names the table's first part in
+/// errors.
 fn align_columns(
     table: &mut DataTable,
     columns: &[Column],
@@ -191,6 +196,7 @@ fn partition_keys(path: &str) -> Vec<(String, String)> {
         .rsplit_once('/')
         .map_or("", |(folders, _)| folders)
         .split('/');
+    // Hive names the folder of a null value `KEY=__HIVE_DEFAULT_PARTITION__`.
     let value = |text: &str| {
         if text == "__HIVE_DEFAULT_PARTITION__" {
             String::new()

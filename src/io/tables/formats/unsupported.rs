@@ -79,7 +79,8 @@ const TEXT_LIKE_SIGNATURES: &[(usize, &[u8], &str)] = &[
     (8, b"DUCK", "a DuckDB database"),
 ];
 
-/// How many lines must look like LIBSVM for a file to be taken for it.
+/// How many lines must look like LIBSVM for a file to be taken for that format. It is a rough
+/// choice.
 const LIBSVM_SAMPLE_LINES: usize = 20;
 
 fn refusal(name: &str, what: &str, help: &str) -> Error {

@@ -1,18 +1,22 @@
 //! Guesses the layout of delimited text from its first records: the separator, the number of
 //! columns, the titles above the table, and the header.
+//!
+//! A *title* is any record above the table, which is skipped. A *width* here is a number of cells,
+//! and not the paper's w.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use csv::StringRecord;
 
-use super::records::RecordReader;
+use super::records::DelimitedReader;
 use crate::io::tables::numbers::is_number;
 use crate::io::tables::table::is_missing;
 
-/// In order of preference where several fit equally. A space stands for any run of blanks.
+/// The separators that are tried, in order of preference where several fit equally. A space stands
+/// for any run of blanks.
 const SEPARATORS: [u8; 5] = *b"\t;,| ";
 
-/// How many records the layout is judged by.
+/// How many records the layout is judged by. It is a rough choice.
 const SAMPLE_RECORDS: usize = 100;
 
 /// How the start of a file looks under one separator.
@@ -46,7 +50,7 @@ impl TextLayout {
 
     /// The layout of `source` from the byte `start` on, under a given separator.
     pub(super) fn new(source: &str, start: usize, separator: u8) -> Self {
-        let mut records = RecordReader::new(source, start, separator);
+        let mut records = DelimitedReader::new(source, start, separator);
         let mut record = StringRecord::new();
         let mut sample = Vec::new();
         // For each width, how many records have it and where it was last seen, which breaks ties.
@@ -63,7 +67,8 @@ impl TextLayout {
             *last_seen = sample.len();
         }
         let commonest = widths.into_iter().max_by_key(|&(_, frequency)| frequency);
-        let (width, (regular_records, _)) = commonest.unwrap_or_default();
+        let (width, frequency) = commonest.unwrap_or_default();
+        let (regular_records, _last_seen) = frequency;
         Self {
             separator,
             sample,
@@ -90,7 +95,8 @@ impl TextLayout {
     }
 
     /// How well the separator fits; greater is better. Blanks split any sentence, so they rank
-    /// below every other separator. Then the share of regular records counts.
+    /// below every other separator. Then the fraction of records that have the commonest width
+    /// counts.
     fn fit(&self) -> (bool, usize) {
         let regular_per_mille = self.regular_records * 1000 / self.sample.len().max(1);
         (self.separator != b' ', regular_per_mille)
@@ -117,7 +123,7 @@ impl TextLayout {
     }
 
     /// The first record that names all columns, or all but one, and stands right above a row with
-    /// numbers. None is looked for below a full row of data.
+    /// numbers. The search stops at the first full row of data.
     fn find_full_header(&self) -> Option<usize> {
         let is_data = |record: &StringRecord| record.len() == self.width && has_number(record);
         for (i, (_, record)) in self.sample.iter().enumerate() {

@@ -6,7 +6,7 @@ mod records;
 use csv::StringRecord;
 
 use self::layout::{TextLayout, counts_from_zero, is_header};
-use self::records::{RecordReader, is_well_quoted};
+use self::records::{DelimitedReader, is_well_quoted};
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
 use crate::io::tables::numbers::is_number;
@@ -98,7 +98,7 @@ fn estimate_rows(table: &DataTable, source: &str) -> usize {
 /// Adds the records from the byte `body_start` on as rows.
 fn read_rows(table: &mut DataTable, source: &str, body_start: usize) -> Result<()> {
     let width = table.columns.len();
-    let mut records = RecordReader::new(source, body_start, table.separator);
+    let mut records = DelimitedReader::new(source, body_start, table.separator);
     let mut record = StringRecord::new();
     let mut comments = 0;
     while let Some(start) = records.next(&mut record) {

@@ -1,9 +1,11 @@
 //! Splits delimited text into records, and checks their quotes.
+//!
+//! A *record* is the cells of one line, or of several lines if a quoted value has a line break.
 
 use csv::StringRecord;
 
 /// Reads the records that hold anything, and tells the byte at which each starts.
-pub(super) struct RecordReader<'s> {
+pub(super) struct DelimitedReader<'s> {
     reader: csv::Reader<&'s [u8]>,
     source: &'s str,
     /// The byte of `source` at which `reader` started.
@@ -12,7 +14,7 @@ pub(super) struct RecordReader<'s> {
     by_blanks: bool,
 }
 
-impl<'s> RecordReader<'s> {
+impl<'s> DelimitedReader<'s> {
     pub(super) fn new(source: &'s str, offset: usize, separator: u8) -> Self {
         let text = &source.as_bytes()[offset..];
         let reader = csv::ReaderBuilder::new()

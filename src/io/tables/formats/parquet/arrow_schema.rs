@@ -15,9 +15,9 @@ use crate::io::tables::formats::panics::catch_panics;
 #[derive(Clone, Default)]
 pub(super) struct ArrowField {
     pub(super) data_type: ArrowType,
-    /// The name of its extension type, such as `pandas.period`.
+    /// The name of the column's extension type, such as `pandas.period`.
     pub(super) extension: Option<String>,
-    /// Whether it is a dictionary of words whose order counts.
+    /// Whether the column holds categories of text that have an order.
     pub(super) is_ordered: bool,
     /// The words of a polars enum, from least to greatest.
     pub(super) enum_words: Option<Vec<String>>,
@@ -42,8 +42,8 @@ pub(super) enum ArrowType {
     Other,
 }
 
-/// What the schema says of each of so many columns. Of a field that is absent or of an unknown type
-/// it says nothing.
+/// What the schema says of each column of a table that has `columns` of them. A column gets the
+/// default, which says nothing, if the schema is absent or its field there cannot be read.
 pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField> {
     let encoded = super::footer_value(footer, "ARROW:schema");
     let message =
@@ -56,7 +56,7 @@ pub(super) fn fields(footer: &ParquetMetaData, columns: usize) -> Vec<ArrowField
 
 /// Reads the fields of a schema that is encoded as a message of Arrow's IPC format.
 fn read_message(bytes: &[u8]) -> planus::Result<Vec<ArrowField>> {
-    // A message may stand behind a marker and its own length.
+    // A message may stand behind a marker of 4 bytes, and its own length in 4 more.
     let message = match bytes {
         [0xff, 0xff, 0xff, 0xff, _, _, _, _, message @ ..] => message,
         message => message,
@@ -95,8 +95,8 @@ fn read_field(field: FieldRef<'_>) -> planus::Result<ArrowField> {
             _ => {}
         }
     }
-    // polars sets the flag for a categorical that sorts by the alphabet, which is no order of its
-    // own.
+    // polars also marks a categorical as ordered if it sorts by the alphabet. That is not an order
+    // which the user gave to the categories, so it does not count.
     read.is_ordered = read.enum_words.is_some() || (read.is_ordered && !is_polars_categorical);
     Ok(read)
 }

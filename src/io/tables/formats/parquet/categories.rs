@@ -1,7 +1,8 @@
 //! The order of a column of categories: pandas' ordered categorical, R's ordered factor, or polars'
 //! enum.
 //!
-//! All but the last keep it only as the order of the dictionary page.
+//! The categories are also called *levels*. polars lists them in the Arrow schema. pandas and R
+//! keep their order only in the *dictionary page*, which lists a chunk's distinct values.
 
 use parquet::basic::Type as PhysicalType;
 use parquet::column::page::{Page, PageReader as _};
@@ -32,14 +33,15 @@ pub(super) fn declared(
     if file.fields[column].kind.is_err() || (!arrow.is_ordered && !is_ordered_in_pandas) {
         return DeclaredOrder::Unordered;
     }
-    // Other writers, and Arrow's for numbers, make a dictionary of the values as they come.
+    // Only fastparquet, and Arrow's writer (parquet-cpp) for text, keep the dictionary in the
+    // categories' order. Otherwise it lists the values in the order in which they first occur.
     let writer = file.footer.file_metadata().created_by().unwrap_or("");
     let keeps_order = writer.starts_with("fastparquet")
         || (arrow.is_ordered && writer.starts_with("parquet-cpp"));
     let levels = match &arrow.enum_words {
         Some(words) => Some(words.clone()),
         None if keeps_order => shared_dictionary(file, file.fields[column].leaf),
-        None => None,
+        None => None, // The order is lost.
     };
     levels.map_or(DeclaredOrder::OrderLost, DeclaredOrder::Ordered)
 }
@@ -70,19 +72,19 @@ pub(super) fn apply(table: &mut DataTable, column: usize, declared: DeclaredOrde
 /// Whether the levels are numbers in ascending order, so that their values can serve as
 /// coordinates.
 fn ascend_as_numbers(levels: &[String]) -> bool {
-    let number = |level: &String| {
+    let parse_level = |level: &String| {
         DecimalMark::Point
             .parse(level)
             .or_else(|| parse_boolean(level))
     };
     levels
         .iter()
-        .map(number)
+        .map(parse_level)
         .collect::<Option<Vec<f64>>>()
         .is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
 }
 
-/// The dictionary, if every row group has the same.
+/// The dictionary of a column, if it is the same in every row group that has rows.
 fn shared_dictionary(file: &ParquetFile, leaf: usize) -> Option<Vec<String>> {
     let groups = file
         .footer
@@ -111,7 +113,7 @@ fn dictionary(file: &ParquetFile, group: &RowGroupMetaData, leaf: usize) -> Opti
         .collect()
 }
 
-/// Takes one value in Parquet's plain encoding from the front.
+/// Takes one value in Parquet's plain encoding from the front of `rest`, and returns its text.
 fn plain_value(rest: &mut &[u8], kind: PhysicalType) -> Option<String> {
     let mut take = |length: usize| rest.split_off(..length);
     Some(match kind {

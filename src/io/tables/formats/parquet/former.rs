@@ -1,4 +1,7 @@
 //! The columns of a Parquet file with the text that the second release took from them.
+//!
+//! A journal of that release knows its table by that text. See "What stays compatible" in
+//! docs/architecture.md.
 
 use std::sync::{Arc, OnceLock};
 
@@ -14,7 +17,7 @@ use crate::io::tables::table::unreadable::Unreadable;
 pub(super) struct FormerColumns {
     bytes: Bytes,
     rows: usize,
-    /// Read along with the first column. `None` if polars refuses it.
+    /// The footer, which is read when a column is first needed. `None` if polars refuses it.
     footer: OnceLock<Option<Arc<FileMetadata>>>,
 }
 

@@ -1,5 +1,9 @@
 //! What the stored values of a column mean: its logical type, refined by what Arrow and pandas say
 //! of it.
+//!
+//! Parquet gives a column up to three types. The *physical* type is how a value is stored, such as
+//! INT64. The *logical* type is what it means, such as a timestamp. The *converted* type is the
+//! older form of the logical type, and old files have only that.
 
 use chrono::{DateTime, FixedOffset, Offset as _, Utc};
 use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type as Physical};
@@ -9,7 +13,8 @@ use super::arrow_schema::{ArrowField, ArrowType};
 use crate::error::quote::clipped;
 use crate::io::tables::dates::{DAY, MICROSECOND, MILLISECOND, NANOSECOND};
 
-/// A decimal with more places than this is taken for a fault of the file. Arrow's widest has 76.
+/// A decimal with more places than this is taken for a fault of the file. The limit is a rough
+/// choice, far above the 76 digits of Arrow's widest decimal.
 const MAX_SCALE: usize = 1000;
 
 /// What the stored values of a column mean, which decides their text. Each `unit` is in
@@ -61,6 +66,7 @@ impl ValueType {
 
         // Parquet tells only whether a timestamp is in UTC. The zone in which to show it is in the
         // writer's notes.
+        // `zone(false)` is for a type without that flag: it has a zone only if the notes name one.
         let zone = |is_utc: bool| match &arrow.data_type {
             ArrowType::Timestamp { zone, .. } => zone.as_deref().map(TimeZone::from_name),
             _ => pandas_zone
@@ -144,7 +150,7 @@ impl ValueType {
                     }
                 }
                 (Physical::INT32 | Physical::INT64, _) => Self::Integer { is_signed: true },
-                // polars keeps its integers of 128 bits so.
+                // polars stores its integers of 128 bits as arrays of bytes.
                 (Physical::FIXED_LEN_BYTE_ARRAY, &ArrowType::Integer { is_signed }) => {
                     Self::Integer { is_signed }
                 }
@@ -209,7 +215,8 @@ impl TimeZone {
         match self {
             Self::Fixed(offset) => instant.with_timezone(&offset),
             Self::Named(zone) => {
-                instant.with_timezone(&instant.with_timezone(&zone).offset().fix())
+                let offset = instant.with_timezone(&zone).offset().fix();
+                instant.with_timezone(&offset)
             }
         }
     }

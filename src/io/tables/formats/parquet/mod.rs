@@ -2,6 +2,13 @@
 //!
 //! The parquet crate reads the pages. Unlike polars, it verifies their checksums, and a type that
 //! it does not know affects only the column that has it.
+//!
+//! The terms are Parquet's own:
+//! - A *row group* is a run of rows that are stored together.
+//! - A *root* is a top-level field of the schema, and becomes a column of the table.
+//! - A *leaf* is a field of plain values. A root is one leaf, unless it is nested, as a struct is.
+//! - A *chunk* holds one leaf's values in one row group. It is a sequence of *pages*.
+//! - The *footer* ends the file. It holds the schema, the place of each chunk, and writers' notes.
 
 mod arrow_schema;
 mod categories;
@@ -26,11 +33,13 @@ use crate::io::tables::table::lazy::{BoundedCells, ColumnSource};
 use crate::io::tables::table::unreadable::Unreadable;
 use crate::io::tables::table::{Column, DataTable, Purpose};
 
+/// Whether the bytes start with Parquet's magic number, and are not text that happens to start so.
+/// A file that is cut short lacks the magic number at its end, but has zero bytes.
 pub(crate) fn is_parquet(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0))
 }
 
-/// Reads the footer of `bytes` into `table`, which keeps them for its columns.
+/// Reads the footer of `bytes` into `table`, which keeps the bytes to decode its columns later.
 pub(crate) fn fill(table: &mut DataTable, bytes: Bytes) -> Result<()> {
     let footer = read_footer(&table.name, &bytes)?;
     let rows =
@@ -43,8 +52,7 @@ pub(crate) fn fill(table: &mut DataTable, bytes: Bytes) -> Result<()> {
         .collect();
     table.check_dimensions(rows)?;
 
-    // A nested column has a chunk for each of its leaves, so the chunks are numbered apart from the
-    // columns.
+    // Find a leaf of each root. A nested root has several, so leaves and roots are numbered apart.
     let mut leaves = vec![0; roots.len()];
     for leaf in 0..schema.num_columns() {
         leaves[schema.get_column_root_idx(leaf)] = leaf;
@@ -123,8 +131,8 @@ fn read_footer(name: &str, bytes: &Bytes) -> Result<ParquetMetaData> {
     })
 }
 
-/// The rows of all row groups, unless the footer's own count contradicts them. Some writers leave
-/// that at 0.
+/// The number of rows in all row groups, or `None` if the footer declares another total. A declared
+/// total of 0 is accepted, since some writers do not fill it in.
 fn count_rows(footer: &ParquetMetaData) -> Option<usize> {
     let mut rows: usize = 0;
     for group in footer.row_groups() {
@@ -163,9 +171,9 @@ struct ParquetFile {
 
 /// Where a column of the table is stored, and how its values become text.
 struct ParquetColumn {
-    /// The position of its chunk in each row group.
+    /// The position of the column's chunk in each row group.
     leaf: usize,
-    /// What its values mean, or why they have no text.
+    /// What the column's values mean, or why they have no text.
     kind: Result<ValueType, String>,
 }
 
@@ -179,7 +187,7 @@ impl ColumnSource for ParquetFile {
             .iter()
             .map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
         cells.check_room(sizes.max().unwrap_or(0))?;
-        // Bytes of no declared meaning are text if every value of the column is.
+        // Bytes of no declared meaning are read as text if every value of the column is text.
         if kind == ValueType::Binary {
             let mut is_text = true;
             pages::for_each_value(self, *leaf, |value| {

@@ -1,4 +1,5 @@
-//! From the pages of a column to its stored values.
+//! From the pages of a column to its stored values. The parent module defines page, chunk, leaf and
+//! row group.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -14,13 +15,13 @@ use super::values::StoredValue;
 use crate::io::tables::formats::panics::catch_panics;
 use crate::io::tables::table::unreadable::Unreadable;
 
-/// The rows that are decoded at once.
+/// The number of rows that are decoded at once. It is a rough choice, and affects no result.
 const BATCH_ROWS: usize = 4096;
 
-/// The bytes of the magic number, before which no page starts.
+/// The length of the magic number `PAR1`, which opens the file. No page starts at a lower offset.
 const MAGIC_BYTES: i64 = 4;
 
-/// The most bytes that the header of a dictionary page takes.
+/// A generous allowance for the header of a dictionary page, which holds only a few integers.
 const DICTIONARY_HEADER_BYTES: i64 = 100;
 
 /// Gives `visit` the value of each row of a column that is not nested, or `None` where it is null.
@@ -95,8 +96,7 @@ fn visit_chunk(
     }
 }
 
-/// The pages of a column in one row group. Each is checked against its checksum, if it has one, as
-/// it is read.
+/// The pages of a column in one row group. A page that has a checksum is verified as it is read.
 pub(super) fn open(
     file: &ParquetFile,
     group: &RowGroupMetaData,
@@ -110,11 +110,12 @@ pub(super) fn open(
     // The first releases of parquet-mr, which name no version, left the dictionary's header out of
     // the size.
     let is_size_short = file.footer.file_metadata().created_by() == Some("parquet-mr");
-    let size = chunk.compressed_size().saturating_add(if is_size_short {
+    let uncounted_bytes = if is_size_short {
         DICTIONARY_HEADER_BYTES
     } else {
         0
-    });
+    };
+    let size = chunk.compressed_size().saturating_add(uncounted_bytes);
     let chunk = chunk
         .clone()
         .into_builder()
@@ -125,23 +126,25 @@ pub(super) fn open(
         Arc::new(file.bytes.clone()),
         &chunk,
         group.num_rows() as usize,
-        None,
+        None, // No index of page locations: the pages are read in sequence.
     )
 }
 
-/// The bytes before the footer, which ends with its own length and the magic number.
+/// The number of bytes before the footer. The last 8 bytes of a file follow the footer: 4 hold its
+/// length, and 4 the magic number.
 fn data_bytes(file: &ParquetFile) -> i64 {
     let tail = file
         .bytes
         .last_chunk::<8>()
         .and_then(|tail| tail.first_chunk());
-    let footer = tail.map_or(0, |&length| u32::from_le_bytes(length));
-    file.bytes.len() as i64 - 8 - i64::from(footer)
+    let footer_bytes = tail.map_or(0, |&length| u32::from_le_bytes(length));
+    file.bytes.len() as i64 - 8 - i64::from(footer_bytes)
 }
 
 /// The rows of a column in one row group.
 struct ChunkRows {
     count: usize,
+    /// Whether a row may be null.
     is_optional: bool,
 }
 
@@ -155,17 +158,19 @@ impl ChunkRows {
         let missing = || Unreadable::Damaged("values are missing".to_owned());
         let mut levels = Vec::new();
         let mut stored = Vec::new();
-        let mut left = self.count;
-        while left > 0 {
+        let mut rows_left = self.count;
+        while rows_left > 0 {
             levels.clear();
             stored.clear();
-            let batch =
-                reader.read_records(left.min(BATCH_ROWS), Some(&mut levels), None, &mut stored);
+            let batch_rows = rows_left.min(BATCH_ROWS);
+            // `None` asks for no repetition levels, which only nested columns have.
+            let batch = reader.read_records(batch_rows, Some(&mut levels), None, &mut stored);
             let (rows, ..) = batch.map_err(unreadable)?;
             if rows == 0 {
                 return Err(missing());
             }
-            // Only values that are not null are stored. Their rows have the definition level 1.
+            // Only values that are not null are stored. `levels` has each row's definition level,
+            // which is 0 for a null and 1 for a value.
             let mut values = stored.iter().map(as_value);
             for row in 0..rows {
                 let is_null = self.is_optional && levels.get(row) == Some(&0);
@@ -175,7 +180,7 @@ impl ChunkRows {
                     Some(values.next().ok_or_else(missing)?)
                 })?;
             }
-            left -= rows;
+            rows_left -= rows;
         }
         Ok(())
     }

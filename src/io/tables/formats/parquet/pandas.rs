@@ -1,4 +1,5 @@
-//! What pandas says of a table in a Parquet footer, through either of its engines.
+//! What pandas says of a table in a Parquet footer, whether it wrote through pyarrow or
+//! fastparquet.
 
 use parquet::file::metadata::ParquetMetaData;
 use rustc_hash::FxHashMap;
@@ -6,6 +7,7 @@ use serde_json::Value;
 
 /// The JSON under the footer's key `pandas`. It is empty for a file that pandas did not write.
 pub(super) struct PandasMetadata {
+    /// The names of the columns that hold the data frame's index, which is pandas' row labels.
     index_columns: Value,
     /// The notes on each column, by its name.
     columns: FxHashMap<String, Value>,
@@ -29,8 +31,8 @@ impl PandasMetadata {
         }
     }
 
-    /// Whether a column is a level of the index. A range index is described there too, but has no
-    /// column.
+    /// Whether a column holds the index, or one level of it. A range index is listed in
+    /// `index_columns` too, but has no column.
     pub(super) fn is_index(&self, name: &str) -> bool {
         self.index_columns
             .as_array()

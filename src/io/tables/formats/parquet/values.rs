@@ -47,7 +47,7 @@ pub(super) fn write(
         (ValueType::Boolean, StoredValue::Int32(x)) => push(out, x != 0),
         (ValueType::Integer { is_signed: true }, StoredValue::Int32(x)) => push(out, x),
         (ValueType::Integer { is_signed: true }, StoredValue::Int64(x)) => push(out, x),
-        // polars writes its integers of 128 bits with the least byte first, unlike a decimal.
+        // polars writes its integers of 128 bits with the lowest byte first, unlike a decimal.
         (ValueType::Integer { is_signed: true }, StoredValue::Bytes(bytes)) => {
             push(out, BigInt::from_signed_bytes_le(bytes))
         }
@@ -62,9 +62,10 @@ pub(super) fn write(
         }
         (ValueType::Float, StoredValue::Float(x)) => out.push_str(zmij::Buffer::new().format(x)),
         (ValueType::Float, StoredValue::Double(x)) => out.push_str(zmij::Buffer::new().format(x)),
-        (ValueType::Float, StoredValue::Bytes(&[low, high])) => out.push_str(
-            zmij::Buffer::new().format(shortest_decimal(f16::from_le_bytes([low, high]))),
-        ),
+        (ValueType::Float, StoredValue::Bytes(&[low, high])) => {
+            let decimal = shortest_decimal(f16::from_le_bytes([low, high]));
+            out.push_str(zmij::Buffer::new().format(decimal))
+        }
         (&ValueType::Decimal { scale }, StoredValue::Int32(x)) => {
             push_decimal(out, &x.to_string(), scale)
         }
@@ -87,13 +88,14 @@ pub(super) fn write(
         (ValueType::Uuid, StoredValue::Bytes(bytes)) => {
             push(out, Uuid::from_slice(bytes).map_err(|_| mismatch())?)
         }
-        (&ValueType::Timestamp { unit, zone }, _) => out.push_str(&timestamp(
-            time_units(value).ok_or_else(mismatch)? * unit,
-            zone,
-        )?),
-        (&ValueType::Clock { unit }, _) => out.push_str(&dates::clock(
-            time_units(value).ok_or_else(mismatch)? * unit,
-        )),
+        (&ValueType::Timestamp { unit, zone }, _) => {
+            let nanoseconds = time_units(value).ok_or_else(mismatch)? * unit;
+            out.push_str(&timestamp(nanoseconds, zone)?)
+        }
+        (&ValueType::Clock { unit }, _) => {
+            let nanoseconds = time_units(value).ok_or_else(mismatch)? * unit;
+            out.push_str(&dates::clock(nanoseconds))
+        }
         (ValueType::Interval, StoredValue::Bytes(bytes)) => {
             out.push_str(&interval(bytes).ok_or_else(mismatch)?)
         }
@@ -106,7 +108,7 @@ fn push(out: &mut String, value: impl std::fmt::Display) {
     write!(out, "{value}").expect("a string takes any text");
 }
 
-/// Adds a decimal, given the integer that counts its last place.
+/// Adds the decimal `integer` · 10^−`scale` to `out`. For example, `-5` with scale 2 is `-0.05`.
 fn push_decimal(out: &mut String, integer: &str, scale: usize) {
     let (sign, digits) = integer.split_at(usize::from(integer.starts_with('-')));
     let digits = format!("{digits:0>width$}", width = scale + 1);
@@ -118,34 +120,37 @@ fn push_decimal(out: &mut String, integer: &str, scale: usize) {
 /// The number with the fewest decimals that rounds to a half-precision float, so that 0.1 is not
 /// 0.0999755859375.
 fn shortest_decimal(half: f16) -> f64 {
-    /// The least such float is 6·10⁻⁸, and no two are closer than that.
-    const MOST_DECIMALS: usize = 8;
+    /// Half-precision floats are at least 2⁻²⁴ ≈ 6·10⁻⁸ apart, so 8 decimals tell any two apart.
+    const MAX_DECIMALS: usize = 8;
     let exact = half.to_f64();
     let mut rounded =
-        (0..=MOST_DECIMALS).filter_map(|decimals| format!("{exact:.decimals$}").parse().ok());
+        (0..=MAX_DECIMALS).filter_map(|decimals| format!("{exact:.decimals$}").parse().ok());
     rounded.find(|&x| f16::from_f64(x) == half).unwrap_or(exact)
 }
 
-/// The number of units in a date, time or duration.
+/// A date, time or duration as a count of its column's unit. `None` if the value's physical type
+/// cannot hold one.
 fn time_units(value: StoredValue<'_>) -> Option<i128> {
     /// The Julian day of 1970-01-01.
     const EPOCH: i128 = 2_440_588;
     match value {
         StoredValue::Int32(x) => Some(x.into()),
         StoredValue::Int64(x) => Some(x.into()),
-        // The nanoseconds of the day, and then the Julian day.
+        // An INT96 holds the nanoseconds of the day in 64 bits, and then the Julian day in 32.
         StoredValue::Int96(time) => {
             let &[low, high, day] = time.data() else {
                 return None;
             };
             let nanoseconds = (u64::from(high) << 32 | u64::from(low)).cast_signed();
-            Some((i128::from(day.cast_signed()) - EPOCH) * DAY + i128::from(nanoseconds))
+            let days_since_1970 = i128::from(day.cast_signed()) - EPOCH;
+            Some(days_since_1970 * DAY + i128::from(nanoseconds))
         }
         _ => None,
     }
 }
 
-/// The text of the time so many nanoseconds after the start of 1970.
+/// The text of the time that lies `nanoseconds` after the start of 1970. Without a `zone`, it is a
+/// time on the wall clock, and is shown with no offset.
 fn timestamp(nanoseconds: i128, zone: Option<TimeZone>) -> Result<String, Unreadable> {
     /// chrono's calendar ends a little later, which leaves room for the offset of a zone.
     const LAST_YEAR: i32 = 262_000;

@@ -1,8 +1,11 @@
 //! The zip archive that holds a workbook.
 //!
-//! calamine refuses an archive whose two headers of a part differ, even in the time of day, which
-//! Excel and Python accept. So the parts are unpacked here by the central directory and their
-//! checksums, and calamine gets a plain copy.
+//! A *part* here is one file in the archive. It has two headers: one before its data, and one in
+//! the *central directory*, the list at the archive's end.
+//!
+//! calamine refuses an archive in which those headers differ, even in the time of day, though Excel
+//! and Python accept it. So the parts are unpacked here as the central directory describes them,
+//! their checksums are verified, and calamine gets an uncompressed copy.
 
 use std::io::{self, Cursor, Read};
 
@@ -56,8 +59,10 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
         };
         let declared = part.uncompressed_size_hint();
         catch_panics(|| copy.start_file(path(part), options)).map_err(fail)?;
+        // Reading one byte more than is declared reveals a part that is longer.
         let mut verified = entry.verifying_reader(content).take(declared + 1);
-        if catch_panics(|| io::copy(&mut verified, &mut copy)).map_err(fail)? != declared {
+        let copied_bytes = catch_panics(|| io::copy(&mut verified, &mut copy)).map_err(fail)?;
+        if copied_bytes != declared {
             return Err(fail(
                 "a part does not have the size that it declares".to_owned(),
             ));
@@ -66,7 +71,7 @@ pub(super) fn unpack(name: &str, bytes: &[u8]) -> Result<Vec<u8>> {
     Ok(catch_panics(|| copy.finish()).map_err(fail)?.into_inner())
 }
 
-/// A part's path, with the slashes that some programs on Windows write backwards.
+/// A part's path, with forward slashes. Some programs on Windows write backslashes.
 fn path(part: &ZipFileHeaderRecord<'_>) -> String {
     String::from_utf8_lossy(part.file_path().as_ref())
         .replace('\\', "/")

@@ -1,6 +1,7 @@
 //! Brings a table that was read from a sheet's plain values in line with what the sheet shows.
 //!
-//! It comes after the table is found, so that a merged title above it is never taken for a header.
+//! A plain value is a cell's text before number formats and merged ranges are applied. This step
+//! comes after the table is found, so that a merged title above it is never taken for a header.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -21,7 +22,7 @@ type CellPosition = (usize, usize);
 pub(super) struct Placement {
     /// The sheet's row for each row of the table, in ascending order.
     rows: Vec<u32>,
-    /// The sheet's column for the table's first.
+    /// The sheet's column for the table's first column.
     left: u32,
 }
 
@@ -37,7 +38,7 @@ impl Placement {
         }
     }
 
-    /// The table's cell at a row and column of the sheet.
+    /// The table's cell at a row and column of the sheet. `None` if that lies outside the table.
     fn position(&self, table: &DataTable, (row, column): (u32, u32)) -> Option<CellPosition> {
         let column = column.checked_sub(self.left)? as usize;
         (column < table.columns.len()).then_some((self.rows.binary_search(&row).ok()?, column))
@@ -106,7 +107,7 @@ fn merged_corners(
     placement: &Placement,
 ) -> Result<FxHashMap<CellPosition, CellPosition>> {
     let width = table.columns.len();
-    // Some sheets widen a column by merging it with an empty one. That one stays empty.
+    // Some sheets widen a column by merging it with an empty one, a *spacer*, which stays empty.
     let is_spacer = |column: usize| {
         let is_unnamed = table.columns[column].name.is_empty() || !table.has_header;
         is_unnamed && (0..table.rows()).all(|row| table.cell(row, column).is_empty())
@@ -137,8 +138,8 @@ fn merged_corners(
             }
             check_unpacked(&table.name, bytes)?;
         }
-        // Ranges that do not overlap cover each cell once. Stop before a damaged file takes too
-        // long.
+        // Ranges that do not overlap visit each cell at most once, and the factor 2 is a rough
+        // margin. Stop before a damaged file takes too long.
         if visits > 2 * width * table.rows() {
             return Err(super::damaged(&table.name, "its merged ranges overlap"));
         }

@@ -1,5 +1,7 @@
 //! How a sheet is laid out: its hidden rows and columns, which calamine does not tell, and its
 //! merged cells.
+//!
+//! A *part* here is one XML file in the workbook's zip archive.
 
 use std::error::Error;
 use std::io::{BufReader, Cursor};
@@ -35,7 +37,8 @@ impl SheetLayout {
         let mut layout = Self::default();
         let mut next_row = 0;
         for_each_element(&mut archive, &path, |element| {
-            let number = |name: &str| {
+            // The row or column that an attribute names. The XML counts from 1.
+            let index_in = |name: &str| {
                 attribute(element, name)?
                     .parse::<u32>()
                     .ok()?
@@ -43,14 +46,15 @@ impl SheetLayout {
             };
             match element.local_name().as_ref() {
                 "row" => {
-                    let row = number("r").unwrap_or(next_row);
+                    // `r` is the row's number, which may be left out, and `ht` is its height.
+                    let row = index_in("r").unwrap_or(next_row);
                     next_row = row.saturating_add(1);
                     if is_hidden(element, "ht") {
                         layout.hidden_rows.push(row);
                     }
                 }
                 "col" if is_hidden(element, "width") => {
-                    if let (Some(first), Some(last)) = (number("min"), number("max")) {
+                    if let (Some(first), Some(last)) = (index_in("min"), index_in("max")) {
                         layout.hidden_columns.push(first..=last);
                     }
                 }
@@ -69,7 +73,8 @@ impl SheetLayout {
     }
 }
 
-/// Whether a row or column is marked as hidden, or has no extent in the attribute `size`.
+/// Whether a row or column is marked as hidden, or has the height or width 0. `size` is the name of
+/// the attribute that holds that extent.
 fn is_hidden(element: &BytesStart<'_>, size: &str) -> bool {
     attribute(element, "hidden").is_some_and(|flag| flag == "1" || flag == "true")
         || attribute(element, size).is_some_and(|size| size.parse() == Ok(0.0))
@@ -86,7 +91,7 @@ fn parse_range(range: &str) -> Option<MergedRange> {
     })
 }
 
-/// The row and column of a cell such as `C2`.
+/// The row and column of a cell such as `C2`, both counted from 0.
 fn parse_cell_reference(cell: &str) -> Option<(u32, u32)> {
     let cell = cell.replace('$', "").to_ascii_uppercase();
     let (letters, digits) = cell.split_at(cell.find(|c: char| !c.is_ascii_uppercase())?);
@@ -97,14 +102,12 @@ fn parse_cell_reference(cell: &str) -> Option<(u32, u32)> {
             .checked_mul(26)?
             .checked_add(u32::from(letter - b'A') + 1)?;
     }
-    Some((
-        digits.parse::<u32>().ok()?.checked_sub(1)?,
-        column.checked_sub(1)?,
-    ))
+    let row: u32 = digits.parse().ok()?;
+    Some((row.checked_sub(1)?, column.checked_sub(1)?))
 }
 
-/// The part that holds a sheet. The package's relationships lead to the workbook, and the
-/// workbook's to the sheet.
+/// The path of the part that holds a sheet. Parts whose names end in `.rels` hold links: the
+/// archive's links lead to the workbook's part, and the workbook's links lead to the sheet.
 fn sheet_path(archive: &mut Archive<'_>, title: &str) -> XmlResult<String> {
     let is_workbook = |link: &BytesStart<'_>| {
         attribute(link, "Type").is_some_and(|to| to.ends_with("/officeDocument"))
@@ -130,7 +133,7 @@ fn sheet_path(archive: &mut Archive<'_>, title: &str) -> XmlResult<String> {
         .map_or_else(|| format!("{folder}{target}"), str::to_owned))
 }
 
-/// An attribute of the first element of a part that passes a test.
+/// The attribute `name` of the first XML element that passes `test`, in the part at `path`.
 fn find_attribute(
     archive: &mut Archive<'_>,
     path: &str,

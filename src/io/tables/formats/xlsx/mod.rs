@@ -1,4 +1,7 @@
-//! Excel workbooks. A sheet becomes the text of a CSV file, line for row, and is then read as one.
+//! Excel workbooks. A sheet becomes CSV text, with a line for each row, and is then read as CSV.
+//!
+//! A cell's *plain value* is its text before number formats and merged ranges are applied. The
+//! table is found in the plain values, and `display` then applies the rest.
 
 mod archive;
 mod display;
@@ -29,6 +32,7 @@ pub(crate) fn fill(table: &mut DataTable, bytes: &[u8]) -> Result<()> {
     let mut book = catch_panics(|| Xlsx::new(Cursor::new(&archive[..])))
         .map_err(|why| damaged(&name, &why))?;
     let Some((title, mut sheet)) = choose_sheet(table, &mut book)? else {
+        // No visible sheet has anything, so the table stays empty.
         return Ok(());
     };
     sheet.read_number_formats(&name, &mut book, &title)?;
@@ -42,12 +46,12 @@ pub(crate) fn fill(table: &mut DataTable, bytes: &[u8]) -> Result<()> {
     }
     for i in 0..table.columns.len() {
         if table.columns[i].name == UNCOMPUTED {
-            let number = (i + 1).to_string();
+            let position = (i + 1).to_string();
             table.note(format!(
-                "the name of column {number} is a formula with no saved value, so it is \
-                 named {number}"
+                "the name of column {position} is a formula with no saved value, so it is \
+                 named {position}"
             ));
-            table.columns[i].name = number;
+            table.columns[i].name = position;
         }
     }
     if sheet.has_only_zero_formulas {
@@ -64,7 +68,7 @@ pub(crate) fn fill(table: &mut DataTable, bytes: &[u8]) -> Result<()> {
 }
 
 /// The title and cells of the first visible sheet that has two rows and two columns, or else of the
-/// first that has anything. Notes name the other sheets.
+/// first that has anything. `None` if no visible sheet has anything. Notes name the other sheets.
 fn choose_sheet(
     table: &mut DataTable,
     book: &mut Workbook<'_>,

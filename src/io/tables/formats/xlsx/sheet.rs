@@ -1,4 +1,6 @@
-//! The cells of a sheet as the text of a CSV file, line for row.
+//! The cells of a sheet as the text of a CSV file, with a line for each row.
+//!
+//! A cell's *plain* value or text is what it holds before any number format is applied.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,14 +21,14 @@ use crate::io::tables::size::{MAX_BYTES, check_unpacked};
 /// finding the table.
 pub(super) const UNCOMPUTED: &str = "(unsaved formula)";
 
-/// A date is a number of days. This many reach a little past the year 9999, where Excel's calendar
-/// ends.
+/// Excel stores a date as a number of days since 1900. This limit is a round number a little past
+/// the year 9999, where Excel's calendar ends.
 const LAST_DAY: f64 = 3e6;
 
 /// The most characters that Excel allows in a number format.
 const LONGEST_FORMAT: usize = 255;
 
-/// The memory that is allowed for each cell of the table, even an empty one.
+/// A rough allowance of memory for each cell of the table, even an empty one.
 const BYTES_PER_CELL: f64 = 16.0;
 
 pub(super) type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
@@ -54,8 +56,8 @@ pub(super) struct SheetText {
     pub(super) with_fractions: BTreeSet<u32>,
     /// Whether some formula has no saved value.
     pub(super) has_uncomputed: bool,
-    /// Whether it has formulas and all have the value 0, which XlsxWriter saves for a value that it
-    /// does not know.
+    /// Whether the sheet has formulas and all have the value 0, which XlsxWriter saves for a value
+    /// that it does not know.
     pub(super) has_only_zero_formulas: bool,
     /// The cells whose format adds to their plain value, by row and column, with their whole text.
     pub(super) formatted: Vec<((u32, u32), String)>,
@@ -69,8 +71,8 @@ impl SheetText {
         let fail = |why: String| damaged(name, &why);
         let mut sheet = Self::default();
 
-        // Collect the cells that hold something. The size that a sheet declares may be that of its
-        // formatting.
+        // Collect the cells that hold something. The size that a sheet declares is not used, since
+        // it may include cells that have only formatting.
         let mut reader = catch_panics(|| book.worksheet_cells_reader(title)).map_err(fail)?;
         let mut cells = Vec::new();
         let mut has_formula = false;
@@ -159,8 +161,9 @@ impl SheetText {
         self.row_starts[rows_begun.saturating_sub(1)].1
     }
 
-    /// Looks at the format of each number. One that pads a whole number with zeros is applied, as
-    /// in a postal code. No other is, since it may round the number or make it text.
+    /// Looks at the format of each number. A format that pads a whole number with zeros is applied,
+    /// as in a postal code. Other formats are only recorded in `ignored_formats`, since they may
+    /// round the number or make it text.
     pub(super) fn read_number_formats(
         &mut self,
         name: &str,
@@ -169,6 +172,7 @@ impl SheetText {
     ) -> Result<()> {
         let fail = |why: String| damaged(name, &why);
         let mut reader = catch_panics(|| book.worksheet_cells_reader(title)).map_err(fail)?;
+        // `@` is Excel's format for text. In `formats`, `None` is a style that changes no value.
         let is_plain =
             |code: &String| code.eq_ignore_ascii_case("General") || code == "@" || code.is_empty();
         let codes = reader
@@ -184,8 +188,10 @@ impl SheetText {
         while let Some((cell, style)) =
             catch_panics(|| reader.next_cell_with_style_id()).map_err(fail)?
         {
-            let (&DataRef::Float(x), Some(Some(format))) = (cell.get_value(), formats.get(style))
-            else {
+            let &DataRef::Float(x) = cell.get_value() else {
+                continue;
+            };
+            let Some(format) = formats.get(style).and_then(Option::as_ref) else {
                 continue;
             };
             if x.fract() != 0.0
@@ -208,7 +214,7 @@ impl SheetText {
 }
 
 /// The text of a date or time, where the plain text has lost its milliseconds or is not in the
-/// usual spelling.
+/// usual spelling. `None` if the plain text will do.
 fn exact_time(value: &DataRef<'_>) -> Option<String> {
     const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
     match value {
@@ -243,7 +249,7 @@ fn exact_time(value: &DataRef<'_>) -> Option<String> {
     }
 }
 
-/// The plain text of a value. Stored journals hold digests of it, so it may not change.
+/// The plain text of a value. Stored journals hold digests of this text, so it must not change.
 fn plain_text(value: DataRef<'_>, has_formula: bool) -> Cow<'_, str> {
     match value {
         DataRef::Empty if has_formula => UNCOMPUTED.into(),
