@@ -17,7 +17,8 @@ pub(super) const FOLDER: &str = "folder";
 /// A seed has no more bits than a float holds, since many languages read JSON numbers as floats.
 const SEED_BITS: u32 = f64::MANTISSA_DIGITS;
 
-/// What a trial's exchange with another process is taken to cost, counted in probes.
+/// What a trial's exchange with another process is taken to cost, counted in probes. It is a rough
+/// choice, for estimates of work.
 const EXCHANGE_COST: f64 = 1000.0;
 
 /// The algorithm `command`.
@@ -115,11 +116,8 @@ fn run_trial(
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Outcome> {
-    program.begin_trial(protocol::opening_line(
-        rng.bits() >> (u64::BITS - SEED_BITS),
-        params,
-        geometry,
-    ))?;
+    let seed = rng.bits() >> (u64::BITS - SEED_BITS);
+    program.begin_trial(protocol::opening_line(seed, params, geometry))?;
     loop {
         match protocol::parse(&program.receive()?, geometry.n())? {
             ProgramMessage::Probe(elements) => {

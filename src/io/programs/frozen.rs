@@ -1,5 +1,8 @@
 //! Copies of a plan's input files in its folder, so that workers and `replay` see what the plan was
 //! made from.
+//!
+//! A file is *frozen* once it has such a copy. The *mirror* is a temporary tree of folders in which
+//! a command finds the frozen copies in place of its own files.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};

@@ -9,7 +9,8 @@ use crate::error::Result;
 use crate::error::quote::{clipped, one_line};
 use crate::io::system::signals::DeferredSignals;
 
-/// The output is held in memory, so a generator that never stops must be cut off.
+/// The output is held in memory, so a generator that never stops must be cut off. The limit is a
+/// rough choice.
 const MAX_OUTPUT_BYTES: usize = 256 << 20;
 
 /// Runs a command in `folder`, and returns all that it prints. It must succeed within the
@@ -25,8 +26,9 @@ pub(super) fn output(
     };
     // A signal must not leave the program running.
     let _signals = DeferredSignals::new();
-    let output =
-        Supervisor::new().supervise(|| Program::output(&command_line, timeout, MAX_OUTPUT_BYTES))();
+    let run_program = || Program::output(&command_line, timeout, MAX_OUTPUT_BYTES);
+    // The supervisor is dropped at the end of this statement, which ends whatever still runs.
+    let output = Supervisor::new().supervise(run_program)();
     output.map_err(|error| {
         error.with_context(format_args!(
             "the generator `{}` failed",

@@ -1,5 +1,9 @@
 //! The files that a plan depends on, which enter its cells by their content, and the commands that
 //! it would run.
+//!
+//! A *generator* here is a user's program that prints a point file. A file is *frozen* once it is
+//! copied into the results folder. The *mirror* is a temporary tree of folders in which a command
+//! finds the frozen copies in place of its own files.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
@@ -201,7 +205,8 @@ impl InputFiles {
     /// What stands for a parameter's text in a hash that takes in `role`.
     ///
     /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared
-    /// trial by trial.
+    /// trial by trial. So a command's files enter the cell's id, where `role` is below
+    /// `Role::Seed`, but not the seed.
     pub(crate) fn fingerprint<'a>(
         &'a self,
         kind: &ParamKind,

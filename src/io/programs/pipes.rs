@@ -11,7 +11,7 @@ use super::run_state::ShowLine;
 use crate::error::quote::one_line;
 
 /// The longest message of the protocol, so that a program that never ends its line cannot fill the
-/// memory.
+/// memory. Like the other sizes in this file, it is a rough choice.
 pub(super) const MAX_LINE_BYTES: u64 = 64 << 20;
 
 /// How much of the end of a program's stderr is kept for an error message.

@@ -8,7 +8,8 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Ends a program and its process group. Each call fails only where nothing is left to end.
+/// Ends a program and its process group. Errors are ignored, since a kill fails only where nothing
+/// is left to end.
 pub(super) fn kill(child: &Mutex<Child>) {
     let mut child = lock(child);
     #[cfg(unix)]

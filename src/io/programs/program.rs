@@ -18,9 +18,9 @@ use crate::error::quote::{clipped, quoted_lines};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::signals;
 
-/// How often a wait looks for a signal, or for the program's death.
+/// How often a wait looks for a signal, or for the program's death. It is a rough choice.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// The time that a program has to exit when its input ends.
+/// The time that a program has to exit when its input ends. It is a rough choice.
 const EXIT_GRACE: Duration = Duration::from_secs(1);
 
 thread_local! {
@@ -86,7 +86,7 @@ impl Program {
     ) -> Result<Vec<u8>> {
         let mut program = Self::start(command_line, read_blocks)?;
         program.timeout = timeout;
-        program.input = None;
+        program.input = None; // Closes the program's stdin.
         match program.read_to_end(max_bytes) {
             Ok(bytes) => Ok(bytes),
             Err(error) => Err(program.fail(error)),
@@ -141,7 +141,7 @@ impl Program {
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
         #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        std::os::unix::process::CommandExt::process_group(&mut command, 0); // 0 makes a new group.
         let cannot_start = |error| {
             Error::run(format!(
                 "cannot start `{}`: {error}",
@@ -159,6 +159,7 @@ impl Program {
         let stdout = lock(&child).stdout.take().expect("it is piped");
         let stderr_pipe = lock(&child).stderr.take().expect("it is piped");
 
+        // The queues are short, so that a fast writer waits instead of filling the memory.
         let (input, to_write) = bounded::<String>(4);
         let (printed, output) = bounded(1);
         thread::spawn(move || {
@@ -207,7 +208,8 @@ impl Program {
         self.send(line)
     }
 
-    /// Sends a line to the program. If that no longer reads, the next `receive` finds out why.
+    /// Sends a line to the program. If the program no longer reads, the next `receive` finds out
+    /// why.
     pub(super) fn send(&mut self, mut line: String) -> Result<()> {
         let Some(input) = &self.input else {
             return Ok(());
@@ -232,7 +234,8 @@ impl Program {
                     .help("probe in several messages"));
                 }
                 Ok(line) => return Ok(line),
-                // A child of its own may keep the pipe open after its death.
+                // Keep waiting only while the program lives or a line is queued. A child of the
+                // program may keep the pipe open after the program's death.
                 Err(RecvTimeoutError::Timeout)
                     if self.wait_for_exit(Duration::ZERO).is_none() || !self.output.is_empty() => {}
                 Err(_) => return Err(self.ended_without_answer()),
@@ -302,6 +305,7 @@ impl Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
+        // Closing its stdin asks the program to exit.
         self.input = None;
         self.wait_for_exit(EXIT_GRACE);
         kill(&self.child);

@@ -1,4 +1,6 @@
 //! Writes and parses the JSON lines that pass between monoprobe and a user's program (protocol 1).
+//!
+//! The section "Protocol 1" of docs/your-own-algorithm.md defines each message and field.
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
@@ -11,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::theory::params::{Args, SweepKey};
 use crate::theory::problem::{ChainGroup, Geometry};
 
-/// Chains with more elements are sent without coordinates.
+/// Chains with more elements in all are sent without coordinates, to keep the opening line short.
+/// It is a rough choice.
 const MAX_POINTS_OF_CHAINS: u64 = 100_000;
 
 /// The program's own parameters, as the JSON object `params`.
@@ -70,6 +73,7 @@ fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
 
 /// Appends a coordinate, as an integer if it is a whole number that every float holds exactly.
 fn write_number(line: &mut String, x: f64) -> std::fmt::Result {
+    /// A round number below 2⁵³, up to which floats hold every integer.
     const EXACT_BELOW: f64 = 1e15;
     if x.fract() == 0.0 && x.abs() < EXACT_BELOW {
         write!(line, "{}", x as i64)
@@ -159,7 +163,8 @@ pub(super) fn parse(line: &[u8], n: u64) -> Result<ProgramMessage> {
     }
 }
 
-/// Whether a list has a 0 or a 1 for each of the `n` elements. A short one may well list elements.
+/// Whether a list has a 0 or a 1 for each of the `n` elements. A list of up to 3, such as `[0, 1]`,
+/// may well name elements, so it does not count.
 fn is_mask(list: &[Json], n: u64) -> bool {
     n > 3 && list.len() as u64 == n && list.iter().all(|x| x == 0 || x == 1)
 }
@@ -187,10 +192,8 @@ fn invalid_message(line: &[u8], why: &str) -> Error {
 /// `2.0`.
 fn parse_elements(json: &Json, n: u64) -> Result<Vec<u64>> {
     let element = |json: &Json| {
-        let whole = json.as_u64().or(json
-            .as_f64()
-            .filter(|x| x.fract() == 0.0 && *x >= 0.0)
-            .map(|x| x as u64));
+        let whole_float = json.as_f64().filter(|x| x.fract() == 0.0 && *x >= 0.0);
+        let whole = json.as_u64().or(whole_float.map(|x| x as u64));
         whole.filter(|&element| element < n).ok_or_else(|| {
             Error::run(format!(
                 "it named the element {}, which does not exist",

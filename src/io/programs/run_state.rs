@@ -31,7 +31,7 @@ pub(super) fn show_stderr() -> Option<ShowLine> {
     CURRENT_RUN.with_borrow(|run| run.as_ref()?.show_stderr)
 }
 
-/// Starts a process for this thread's run, unless that is over.
+/// Starts a process for this thread's run, unless the run is over.
 pub(super) fn start(spawn: impl FnOnce() -> Result<Child>) -> Result<Arc<Mutex<Child>>> {
     let over = || Error::new(ErrorKind::Interrupted, "the run is over");
     let current = CURRENT_RUN.with_borrow(Clone::clone).ok_or_else(over)?;

@@ -1,4 +1,5 @@
-//! The programs that one run has started. None outlives it, and runs do not end each other's.
+//! The programs that one run has started. No program outlives its run, and one run never ends
+//! another's programs.
 
 use std::sync::{Arc, Mutex, Weak};
 
@@ -25,7 +26,7 @@ impl Supervisor {
     }
 
     /// Wraps `work` so that it may start programs, on whichever thread it runs. When the work ends,
-    /// that thread's idle program gets time to exit.
+    /// the program that the thread kept for its next trial gets time to exit.
     pub(crate) fn supervise<T, F: Fn() -> T>(&self, work: F) -> impl FnOnce() -> T + use<T, F> {
         let run = self.0.clone();
         move || {
@@ -40,6 +41,7 @@ impl Supervisor {
 
 impl Drop for Supervisor {
     fn drop(&mut self) {
+        // Taking the list leaves `None`, which marks the run as over, so no more programs start.
         let started = lock(&self.0.started).take().unwrap_or_default();
         for child in started.iter().filter_map(Weak::upgrade) {
             kill(&child);

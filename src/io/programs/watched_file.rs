@@ -22,8 +22,8 @@ pub(super) struct WatchedFile {
     path: PathBuf,
     /// The digest of the content that the cell was made from.
     digest: String,
-    /// The file's size and modification time when it last had that digest. While these stay the
-    /// same, it is not hashed again.
+    /// The file's size and modification time when it last had that digest. While both stay the
+    /// same, the file is not hashed again.
     verified: Mutex<Option<(u64, SystemTime)>>,
 }
 

@@ -49,6 +49,7 @@ pub(crate) fn warn(text: impl Display) {
 
 /// Prints the first few of many warnings, and the number of the others.
 pub(crate) fn warn_all(notes: &[String]) {
+    /// A rough choice, which leaves room on a screen for the results.
     const MAX_WARNINGS: usize = 12;
     for text in notes.iter().take(MAX_WARNINGS) {
         warn(text);

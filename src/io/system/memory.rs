@@ -1,4 +1,7 @@
 //! How much memory this process may use.
+//!
+//! A *cgroup* is a group of processes whose resources Linux limits, as in a container or a Slurm
+//! job. Cgroups are nested, and the limit of each applies to all below it.
 
 use std::path::Path;
 use std::sync::LazyLock;
@@ -7,11 +10,13 @@ use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
 use crate::error::{Error, Result};
 
-/// Overrides the limit, in GiB: for planning on a login node what larger nodes will run.
+/// The environment variable that overrides the machine's limit, in GiB: for planning on a login
+/// node what larger nodes will run.
 const LIMIT_VARIABLE: &str = "MONOPROBE_MEMORY_GIB";
 pub(crate) const MIB: f64 = (1u64 << 20) as f64;
 const GIB: f64 = (1u64 << 30) as f64;
 
+/// The limit in bytes, which is infinite if none is known.
 static LIMIT: LazyLock<f64> = LazyLock::new(|| {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
@@ -38,6 +43,7 @@ pub(crate) fn limit() -> f64 {
 
 /// The most bytes that this process has held, if the system tells.
 pub(crate) fn peak() -> Option<f64> {
+    // VmHWM is the "high-water mark" of resident memory.
     number_after("/proc/self/status", "VmHWM:").map(|kib| kib * 1024.0)
 }
 
@@ -80,7 +86,9 @@ fn slurm_job_limit() -> Option<f64> {
 /// `own` is the text of /proc/self/cgroup.
 fn cgroup_limit(own: &str, root: &Path) -> Option<f64> {
     let limit_of_hierarchy = |line: &str| {
-        let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+        // A line is `ID:CONTROLLERS:PATH`. It names no controllers in version 2 of cgroups.
+        let (_id, rest) = line.split_once(':')?;
+        let (controllers, path) = rest.split_once(':')?;
         let (root, file) = match controllers {
             "" => (root.to_owned(), "memory.max"),
             _ if controllers.split(',').any(|name| name == "memory") => {
@@ -89,22 +97,24 @@ fn cgroup_limit(own: &str, root: &Path) -> Option<f64> {
             _ => return None,
         };
         let above = Path::new(path.trim_start_matches('/')).ancestors();
+        // The file holds only the number, so its line starts with "". The word `max` gives `None`.
         least_limit(above.map(|group| number_after(root.join(group).join(file), "")))
     };
     least_limit(own.lines().map(limit_of_hierarchy))
 }
 
-/// Refuses `what` if it needs more bytes than there are.
+/// Refuses `what` if the `bytes` that it needs exceed this process's limit. `what` starts the
+/// message, as in "reading a.csv".
 pub(crate) fn check(bytes: f64, what: &str) -> Result<()> {
     check_against(limit(), "the limit here", bytes, what)
 }
 
-/// Refuses `what` if it needs more bytes than a limit of this `name`.
+/// Refuses `what` if the `bytes` that it needs exceed `limit`, which the message calls `name`.
 pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> Result<()> {
     if bytes <= limit {
         return Ok(());
     }
-    let (unit, unit_name, least_decimals) = if limit < GIB / 2.0 {
+    let (unit, unit_name, min_decimals) = if limit < GIB / 2.0 {
         (MIB, "MiB", 0)
     } else {
         (GIB, "GiB", 1)
@@ -115,10 +125,10 @@ pub(crate) fn check_against(limit: f64, name: &str, bytes: f64, what: &str) -> R
     // Show as many decimals as make the two sizes differ. Ten decimals of a GiB tell single bytes
     // apart.
     const MAX_DECIMALS: usize = 10;
-    let distinct = (least_decimals..=MAX_DECIMALS)
+    let distinct = (min_decimals..=MAX_DECIMALS)
         .map(format_sizes)
         .find(|[needed, available]| needed != available);
-    let [needed, available] = distinct.unwrap_or_else(|| format_sizes(least_decimals));
+    let [needed, available] = distinct.unwrap_or_else(|| format_sizes(min_decimals));
     Err(Error::input(format!(
         "{what} needs about {needed} of memory, but {name} is {available}"
     )))

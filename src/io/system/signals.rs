@@ -1,4 +1,5 @@
-//! Ctrl-C and TERM: at once if there is nothing to save, and otherwise after saving it.
+//! Ctrl-C and TERM end the process: at once if there is no work to save, and otherwise after
+//! saving.
 //!
 //! Only the command line calls [`install_handlers`]. Without that, no signal is ever noted here.
 
@@ -7,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-/// The exit code that shells give to a process that Ctrl-C has ended.
+/// The exit code that shells give to a process that Ctrl-C has ended: 128 + SIGINT.
 const EXIT_CODE: i32 = 130;
 
 /// Whether a signal ends the process at once.
@@ -28,7 +29,7 @@ pub(crate) fn install_handlers() {
     }
 }
 
-/// Whether a signal was noted while it was [`DeferredSignals`].
+/// Whether a signal has arrived while a [`DeferredSignals`] guard was alive.
 pub(crate) fn is_received() -> bool {
     RECEIVED.load(Ordering::SeqCst)
 }

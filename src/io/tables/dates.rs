@@ -10,7 +10,7 @@ pub(super) const SECOND: i128 = 1_000_000_000;
 pub(super) const DAY: i128 = 86_400 * SECOND;
 
 /// The text of a time without a zone, such as `1980-01-02 03:04:05.678`. Midnight is the date
-/// alone, since pandas and Excel keep dates so.
+/// alone, since pandas and Excel store a date as its midnight.
 pub(super) fn local(time: NaiveDateTime) -> String {
     if time.time() == NaiveTime::MIN {
         time.date().to_string()

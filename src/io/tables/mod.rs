@@ -3,6 +3,13 @@
 //! A reader in `formats/` turns a file into a `table/` of text cells, `points/` turns that into
 //! labelled points, and `write/` saves tables. Every guess is recorded in the table's `notes`, and
 //! nothing is dropped in silence.
+//!
+//! Terms that the files below have in common:
+//! - A *cell* and a *row* are those of a table, not of an experiment.
+//! - A *feature* is a column that gives one coordinate of the points.
+//! - A column's *levels* are the words that are declared for it, from least to greatest.
+//! - A column's *key* is its name in lower case, with spaces and hyphens as underscores.
+//! - A *former* table has the text that the second release read from the same file.
 
 mod dates;
 mod formats;

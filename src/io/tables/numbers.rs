@@ -51,7 +51,7 @@ impl DecimalMark {
     /// Parses a number with a decimal comma, thousands marks, a typographic minus or a percent
     /// sign.
     fn parse_formatted(self, cell: &str) -> Option<f64> {
-        let (mark, group) = if self == Self::Point {
+        let (mark, thousands_mark) = if self == Self::Point {
             ('.', ',')
         } else {
             (',', '.')
@@ -63,7 +63,7 @@ impl DecimalMark {
         let (sign, digits) = cell.split_at(usize::from(cell.starts_with(['-', '+'])));
         let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
         let groups: Vec<&str> = whole
-            .split([group, ' ', '\u{a0}', '\u{202f}', '\''])
+            .split([thousands_mark, ' ', '\u{a0}', '\u{202f}', '\''])
             .collect();
         let is_grouped = (1..=3).contains(&groups[0].len())
             && !groups[0].starts_with('0')
@@ -79,8 +79,8 @@ impl DecimalMark {
     }
 
     /// The mark that the cells use. `1,234` alone could be either, and is refused; so is `1.234`
-    /// where semicolons suggest a country that writes thousands so. `clean` takes the number out of
-    /// a cell.
+    /// where semicolons suggest a country that marks thousands with a point. `clean` takes the
+    /// number out of a cell.
     pub(crate) fn detect(
         table: &DataTable,
         columns: &[usize],
@@ -142,6 +142,7 @@ pub(super) fn normal_spelling(cell: &str) -> String {
     let number = DecimalMark::Point
         .parse(cell)
         .or_else(|| DecimalMark::Comma.parse(cell));
+    // Adding 0 turns −0 into 0.
     number.map_or_else(|| cell.trim().to_lowercase(), |x| (x + 0.0).to_string())
 }
 

@@ -1,4 +1,4 @@
-//! The limits on the size of a table.
+//! The limits on the size of a table. They are round numbers, not derived ones.
 
 use crate::error::{Error, Result};
 use crate::io::system::memory;
@@ -16,7 +16,7 @@ pub(super) const COPIES_IN_MEMORY: f64 = 2.0;
 pub(super) enum SizeOf {
     /// A file or stdin, which may have up to `limit` bytes.
     File { limit: u64 },
-    /// All the parts in a folder.
+    /// All the Parquet files in a folder.
     Folder,
     /// What a compressed file unpacks to.
     UnpackedData,
@@ -41,7 +41,8 @@ pub(super) fn check_size(name: &str, bytes: u64, size_of: SizeOf) -> Result<()> 
     memory::check(needed, &format!("reading {name}")).map_err(|error| error.help(help))
 }
 
-/// Refuses a compressed table that unpacks to so many `bytes`, before they are held.
+/// Refuses a compressed table if its unpacked size, `bytes`, is too large. Callers ask before they
+/// hold the unpacked data.
 pub(super) fn check_unpacked(name: &str, bytes: u64) -> Result<()> {
     check_size(name, bytes, SizeOf::UnpackedData)
 }

@@ -42,8 +42,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
     }
 }
 
-/// Refuses an output that would replace one of the `others`. Among those, `-` is whatever file
-/// stdin comes from.
+/// Refuses an output that would replace one of the `others`. As the output, `-` is stdout, and is
+/// never refused. Among the `others`, `-` is whatever file stdin comes from.
 pub(crate) fn check_distinct(
     output: &Path,
     others: impl IntoIterator<Item: AsRef<Path>>,

@@ -1,4 +1,7 @@
-//! Writing files so that a crash leaves the old content or the new, never a part.
+//! Writing files so that a crash leaves the old content or the new, never half a file.
+//!
+//! A file's *mode* is its permission bits. A *placeholder* is an empty file that keeps the mode of
+//! a removed file until that file is written again.
 
 mod identity;
 mod mode;
@@ -17,7 +20,7 @@ use crate::error::{Error, Result};
 /// How the names of unfinished files end.
 pub(crate) const TEMPORARY_SUFFIX: &str = ".monoprobe-tmp";
 
-/// A temporary file that is this old has lost its writer.
+/// A temporary file that is this old is taken to have lost its writer. An hour is a rough choice.
 const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
 
 /// A name that no other process, on this machine or another, will choose.
@@ -50,7 +53,7 @@ pub(crate) fn write_with(
     Ok(())
 }
 
-/// Writes the `bytes` of the file `source` to `path`, for those only who may read the source.
+/// Writes the `bytes` of the file `source` to `path`, for only those users who may read the source.
 pub(crate) fn write_copy(path: &Path, bytes: &[u8], source: &Path) -> Result<()> {
     let source = source
         .metadata()
@@ -67,7 +70,7 @@ fn is_link_or_special(path: &Path) -> bool {
         .is_ok_and(|existing| !existing.is_file())
 }
 
-/// Lets `fill` write to a file through a buffer, and flushes that.
+/// Lets `fill` write to a file through a buffer, and flushes the buffer.
 fn fill_buffered(
     file: File,
     fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
@@ -77,7 +80,8 @@ fn fill_buffered(
     Ok(writer.into_inner()?)
 }
 
-/// Puts a new file at `path` by renaming a temporary one. It gets the mode of `mode_source`.
+/// Puts a new file at `path` by renaming a temporary one. The file gets the mode of `mode_source`,
+/// or the default mode for `None`.
 fn replace_atomically(
     path: &Path,
     mode_source: Option<&Metadata>,
@@ -183,10 +187,11 @@ pub(crate) fn read_shared(path: &Path) -> io::Result<Vec<u8>> {
     retry_if_stale(|| fs::read(path))
 }
 
-/// Repeats a `read` while it fails with ESTALE, as it does on NFS if the file was replaced since it
-/// was opened.
+/// Repeats a `read` while it fails with ESTALE (a stale file handle), as it does on NFS if the file
+/// was replaced since it was opened.
 pub(crate) fn retry_if_stale<T>(mut read: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    /// The pauses before each further attempt. They grow, to give the other machine time.
+    /// The pauses before each further attempt. They are rough choices, which grow to give the other
+    /// machine time.
     const PAUSES_MS: [u64; 6] = [0, 10, 50, 200, 500, 1000];
     for pause in PAUSES_MS {
         match read() {
@@ -228,7 +233,8 @@ fn clone_io_error(error: &io::Error) -> io::Error {
     )
 }
 
-/// Refuses a stored file of a later release.
+/// Refuses a stored file of a later release: one whose `format` is above `known`, the newest format
+/// that this release reads.
 pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
     if format <= known {
         return Ok(());
@@ -240,8 +246,8 @@ pub(crate) fn check_format(path: &Path, format: u64, known: u64) -> Result<()> {
     .help("upgrade monoprobe"))
 }
 
-/// Text for a CSV cell. A spreadsheet would run what starts like a formula, so that gets a leading
-/// apostrophe.
+/// Text for a CSV cell. A spreadsheet would run what starts like a formula, so such text gets a
+/// leading apostrophe.
 pub(crate) fn spreadsheet_safe(text: &str) -> String {
     let is_formula = text
         .trim_start_matches(' ')

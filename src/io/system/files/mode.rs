@@ -1,5 +1,7 @@
 //! Who may read a file that we write: no one who could not read the one that it replaces or copies.
 //!
+//! A file's *mode* is its Unix permission bits, and its *group* is the Unix group that owns it.
+//!
 //! A file system without modes refuses to set them. That is no failure, since a file starts as its
 //! owner's alone.
 
@@ -24,7 +26,8 @@ const ALL: u32 = OWNER | GROUP | OTHERS;
 /// again.
 pub(crate) const PLACEHOLDER_SUFFIX: &str = ".monoprobe-mode";
 
-/// Creates a file with the mode and the group of `original`. At no time is it more open than that.
+/// Creates a file with the mode and the group of `original`. At no time is the file more open than
+/// `original`. For `None`, the file gets the system's default mode.
 pub(super) fn create(path: &Path, original: Option<&Metadata>) -> io::Result<File> {
     let mut options = File::options();
     options.write(true).create_new(true);
@@ -34,7 +37,8 @@ pub(super) fn create(path: &Path, original: Option<&Metadata>) -> io::Result<Fil
             let file = options.mode(original.mode() & OWNER).open(path)?;
             let has_group = file.metadata()?.gid() == original.gid()
                 || fchown(&file, None, Some(original.gid())).is_ok();
-            // The members of another group get what everyone gets.
+            // If the file cannot have the original's group, its own group gets only the rights of
+            // all other users. The shift by 3 moves those bits to the group's place.
             let mode = if has_group {
                 original.mode()
             } else {
@@ -51,6 +55,7 @@ pub(super) fn create(path: &Path, original: Option<&Metadata>) -> io::Result<Fil
 pub(super) fn protect_copy(copy: &File) {
     #[cfg(unix)]
     if let Ok(now) = copy.metadata() {
+        // 0o755 drops the write bits of the group and of others, and 0o400 is the owner's read bit.
         let _ = copy.set_permissions(fs::Permissions::from_mode((now.mode() & 0o755) | 0o400));
     }
 }
@@ -84,6 +89,7 @@ pub(crate) fn remove_keeping_mode(path: &Path) -> io::Result<()> {
     let old = path.symlink_metadata()?;
     let keep_mode = || -> io::Result<()> {
         let placeholder = placeholder(path);
+        // Learn the default mode by creating a file and removing it again.
         let usual = File::create(&placeholder)?.metadata()?.permissions();
         fs::remove_file(&placeholder)?;
         if old.permissions() != usual {

@@ -1,4 +1,7 @@
 //! Which columns of a table are labels, which are features, and which are only carried along.
+//!
+//! A *feature* gives one coordinate of the points. An *index* holds the row names that pandas or R
+//! saved. A column's *key* is its name in lower case, with spaces and hyphens as underscores.
 
 use super::index::IndexKind;
 use super::order::WordOrder;
@@ -71,7 +74,8 @@ impl ColumnSelection {
         })
     }
 
-    /// Refuses a label that is also a feature, and a `decreasing` or `ordered` column that is none.
+    /// Refuses a label that is also a feature, and a `decreasing` or `ordered` column that is not a
+    /// feature.
     fn check_consistent(
         &self,
         table: &DataTable,
@@ -177,6 +181,8 @@ fn guess_labels(
         .into_iter()
         .chain(named(&|key| key == "target"))
         .next();
+    // `label` wins if one column is wanted, or if no other name starts with `label`. Several such
+    // names are a family's inputs where several are wanted, and an error otherwise.
     let guess = match (wanted, &exact[..], &prefixed[..]) {
         (LabelColumns::One, [_], _) | (_, [_], [_]) => return Ok(exact),
         (LabelColumns::Several, _, [_, _, ..]) => return Ok(prefixed),
@@ -244,7 +250,7 @@ fn guess_features(
         if column.purpose == Some(Purpose::Input) && !is_empty(table, i) {
             features.push(i);
         } else if key.is_empty() && cells().all(str::is_empty) && table.unreadable(i).is_none() {
-            // A spreadsheet's spacer holds nothing to tell of.
+            // An empty column without a name only spaces out a sheet, and needs no note.
         } else if indexes[i] == Some(IndexKind::Unnamed) {
             notes.push(format!(
                 "taking the unnamed column {} as an index, not a feature",
@@ -263,9 +269,9 @@ fn guess_features(
                 ));
             }
         } else if key == "id" {
-            // It names the elements.
+            // This column names the elements.
         } else if is_of_pairs && crate::compat::scoring_v1::is_column_name(&key) {
-            // Only models that were learnt on such scores read it.
+            // This column holds a similarity of version 1, which only models learnt on it read.
         } else if is_empty(table, i) {
             notes.push(format!("leaving out column `{name}`, which is empty"));
         } else if indexes[i].is_some() {
@@ -306,7 +312,7 @@ fn guess_features(
     features
 }
 
-/// Why a column may not be meant as a feature, and the fix.
+/// Why a column may not be meant as a feature, and the fix. `None` if there is no doubt.
 fn doubt_as_feature(table: &DataTable, column: usize) -> Option<&'static str> {
     let key = table.columns[column].key();
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
@@ -322,6 +328,11 @@ fn doubt_as_feature(table: &DataTable, column: usize) -> Option<&'static str> {
     let is_signs = || {
         cells().any(|cell| cell == "-1") && cells().all(|cell| ["-1", "1", "+1"].contains(&cell))
     };
+    // Whether the name starts with `label` but for one typing mistake.
+    let is_misspelt_label = || {
+        let start: String = key.chars().take("label".len()).collect();
+        strsim::osa_distance(&start, "label") == 1
+    };
     if is_name_of_weights(&key) {
         Some("it looks like sample weights; every row counts once, and --features can leave it out")
     } else if is_first
@@ -333,7 +344,7 @@ fn doubt_as_feature(table: &DataTable, column: usize) -> Option<&'static str> {
     } else if index::is_reset_name(&key) {
         Some("it is named like an index; --features can leave it out")
     } else if ["class", "target", "prediction"].contains(&key.as_str())
-        || strsim::osa_distance(&key.chars().take(5).collect::<String>(), "label") == 1
+        || is_misspelt_label()
         || is_signs()
     {
         Some("it looks like labels; --features can leave it out")

@@ -8,7 +8,7 @@ use crate::io::tables::table::DataTable;
 use crate::theory::problem::MAX_N;
 
 /// The coordinate in a cell, or `None` if it is missing. A declared word counts as its position
-/// among the column's levels.
+/// among the column's levels, which are its declared words from least to greatest.
 pub(super) fn read_coordinate(
     table: &DataTable,
     row: usize,
@@ -36,7 +36,7 @@ pub(super) fn read_coordinate(
 
 /// Whether a cell holds an integer that lost digits in becoming the float `x`.
 fn is_rounded_integer(cell: &str, x: f64) -> bool {
-    // Floats hold all smaller integers exactly.
+    // `MAX_N` is 2⁵³, and floats hold all integers below that exactly.
     if x.abs() < MAX_N as f64 {
         return false;
     }

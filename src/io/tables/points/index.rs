@@ -1,4 +1,5 @@
-//! The columns in which pandas, R and polars save the names of rows.
+//! The columns in which pandas, R and polars save the names of rows. Such a column is an *index*,
+//! and is no feature unless the user says so.
 
 use crate::io::tables::numbers::is_number;
 use crate::io::tables::table::{DataTable, Purpose};
@@ -14,7 +15,7 @@ pub(super) enum IndexKind {
     Reset,
 }
 
-/// For each column, whether it is an index.
+/// For each column, how it is known to be an index, or `None` if it is not one.
 pub(super) fn find_indexes(table: &DataTable) -> Vec<Option<IndexKind>> {
     let mut found: Vec<Option<IndexKind>> = Vec::new();
     // Whether no column so far has a name.
@@ -26,6 +27,7 @@ pub(super) fn find_indexes(table: &DataTable) -> Vec<Option<IndexKind>> {
         let follows_index = found.last().is_some_and(Option::is_some);
         let has_reset_name =
             key == "index" || key == "level_0" || (is_reset_name(&key) && follows_index);
+        // `...1` is what R's readr calls an unnamed first column, and `Unnamed: 0` is pandas' name.
         let has_placeholder_name = (is_first && ["", "#", "...1"].contains(&key.as_str()))
             || key.starts_with("unnamed:_0")
             || key == "__index_level_0__";
@@ -55,7 +57,7 @@ pub(super) fn is_reset_name(key: &str) -> bool {
 
 /// Whether a column's values fit an index. In front, where pandas puts it, an index is text or
 /// whole numbers, which repeat after `concat`. Elsewhere only distinct whole numbers are taken for
-/// one.
+/// an index.
 fn can_be_index(table: &DataTable, column: usize, is_leading: bool) -> bool {
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().ok();

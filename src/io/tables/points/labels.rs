@@ -1,5 +1,7 @@
 //! Reads label columns as people write them: `1` and `-1`, `yes` and `no`, or any words that the
 //! user names as positive.
+//!
+//! A value's *normal spelling* is the same for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,16 +12,18 @@ use crate::io::tables::numbers::{find_word, normal_spelling};
 use crate::io::tables::table::{DataTable, is_missing};
 use crate::theory::problem::Label;
 
-/// A message lists at most this many values, and takes a column with more for no label column.
+/// A message lists at most this many values, and takes a column with more for no label column. It
+/// is a rough choice.
 const MAX_LISTED_VALUES: usize = 10;
 
-/// The values that count as positive, and below as negative, unless the user names others.
+/// The values that count as positive, unless the user names others.
 const POSITIVE: [&str; 8] = ["1", "+", "yes", "y", "true", "t", "positive", "pos"];
+/// The values that count as negative, unless the user names the positive ones.
 const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative", "neg"];
 
 /// The labels in all label columns of a table.
 pub(super) struct TableLabels {
-    /// For each label column and each row of the table; `None` where it is missing.
+    /// The labels, by label column and then by row of the table. `None` where a label is missing.
     pub(crate) columns: Vec<Vec<Option<Label>>>,
     /// The rows and columns that the first release read otherwise: it took no notice of what a
     /// format declares.
@@ -28,7 +32,7 @@ pub(super) struct TableLabels {
 
 /// A value of a label column, and where it first stands.
 struct LabelValue {
-    /// As it is declared, or else in its normal spelling.
+    /// The value as it is declared, or else in its normal spelling.
     word: String,
     is_positive: bool,
     row: usize,
@@ -50,7 +54,7 @@ pub(crate) fn read(
         .iter()
         .map(|value| normal_spelling(value))
         .collect();
-    let is_named = |cell: &str| match &spelt[..] {
+    let is_spelt_as_positive = |cell: &str| match &spelt[..] {
         [] => POSITIVE.contains(&normal_spelling(cell).as_str()),
         values => values.contains(&normal_spelling(cell)),
     };
@@ -80,7 +84,7 @@ pub(crate) fn read(
             } else {
                 let word = spelling(&words, cell);
                 let is_positive = if positive.is_empty() {
-                    is_named(cell)
+                    is_spelt_as_positive(cell)
                 } else {
                     chosen.contains(&word)
                 };
@@ -96,8 +100,8 @@ pub(crate) fn read(
                     });
                 }
                 let mut in_first_release = None;
-                if is_named(cell) || !is_missing(cell) {
-                    in_first_release = Some(Label::from(is_named(cell)));
+                if is_spelt_as_positive(cell) || !is_missing(cell) {
+                    in_first_release = Some(Label::from(is_spelt_as_positive(cell)));
                 }
                 let meaning = (label, label != in_first_release);
                 meanings.insert(cell, meaning);
@@ -163,7 +167,8 @@ enum Vocabulary {
     Written(HashSet<String>),
 }
 
-/// The one of `words` that a text means. Where there are none, it is its normal spelling.
+/// The word of the vocabulary that `text` means, or else `text` itself. If no words are declared,
+/// the result is the normal spelling of `text`.
 fn spelling(words: &Vocabulary, text: &str) -> String {
     let among = |words: &[String]| {
         find_word(words, text)

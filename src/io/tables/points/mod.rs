@@ -2,7 +2,7 @@
 //!
 //! `point_file/` leads the work: `columns` gives each column its role, `totals` and `prior` set
 //! aside the rows that are no elements, and `labels` and `coordinates` read the cells of the
-//! others.
+//! remaining rows.
 
 pub(super) mod columns;
 mod coordinates;

@@ -68,7 +68,7 @@ impl WordOrder {
 }
 
 /// Declares the words of each order for its column, in place of any that the file declares. Returns
-/// the columns.
+/// the position of each order's column.
 pub(crate) fn declare(table: &mut DataTable, orders: &[WordOrder]) -> Result<Vec<usize>> {
     let mut columns = Vec::new();
     for order in orders {

@@ -7,12 +7,12 @@ use crate::error::quote::clipped;
 use crate::io::tables::table::DataTable;
 use crate::theory::math::fraction;
 
-/// Two decimals of up to this many digits never share a float, unless they underflow.
+/// Two decimals of up to this many digits never round to the same float, unless they underflow.
 const SAFE_DIGITS: usize = f64::DIGITS as usize;
 
 /// A warning, if two numbers of a column differ only beyond what a float holds.
 ///
-/// `coordinate` gives the float that was read from each of the `rows`, by its position among them.
+/// `coordinate` gives the float that was read from each of the `rows`, by its position in `rows`.
 pub(super) fn warning(
     table: &DataTable,
     column: usize,
@@ -28,6 +28,8 @@ pub(super) fn warning(
     let bits = |position: usize| (coordinate(position) + 0.0).to_bits();
     let mut sorted: Vec<u64> = (0..rows.len()).map(bits).collect();
     sorted.sort_unstable();
+    // The text with which each repeated float first occurs, or `None` until the scan below meets
+    // it.
     let mut first_spellings: FxHashMap<u64, Option<&str>> = FxHashMap::default();
     for equal in sorted
         .chunk_by(|a, b| a == b)
@@ -57,7 +59,8 @@ pub(super) fn warning(
     None
 }
 
-/// Whether a cell is long enough to have more digits than are safe, or to underflow as `1e-400` does.
+/// Whether a cell is long enough to have more digits than are safe, or to underflow as `1e-400`
+/// does.
 fn may_be_rounded(cell: &str) -> bool {
     cell.len() > SAFE_DIGITS || (cell.len() >= "1e-400".len() && cell.contains(['e', 'E']))
 }

@@ -1,4 +1,7 @@
 //! The row `weight` of a point file, which says how likely each label column is.
+//!
+//! A file with several label columns is a family, and each column is one of its inputs. The *prior*
+//! is the distribution over those inputs: a column's chance is its weight over the sum of weights.
 
 use num_rational::BigRational;
 use num_traits::{Signed as _, Zero as _};
@@ -13,10 +16,10 @@ use crate::theory::families::correction::ReaderVersion;
 use crate::theory::math::fraction;
 
 /// Takes the row of weights out of `records`, if there is one, and returns the weight of each label
-/// column.
+/// column. The result is `None` without such a row, or with fewer than two label columns.
 ///
-/// A row with coordinates is an element, whatever its id. `named_mark` is the decimal mark, if the
-/// user named one.
+/// `records` lists the rows that may still be elements. A row with coordinates is an element,
+/// whatever its id. `named_mark` is the decimal mark, if the user named one.
 pub(crate) fn take_weights(
     table: &mut DataTable,
     roles: &ColumnRoles,
@@ -26,11 +29,11 @@ pub(crate) fn take_weights(
     let Ok(id) = table.find("id") else {
         return Ok(None);
     };
-    let is_of_weights = |row: usize| {
+    let is_weight_row = |row: usize| {
         let is_blank = |&column: &usize| table.columns[column].is_missing(table.cell(row, column));
         roles.features.iter().all(is_blank) && key(table.cell(row, id)) == "weight"
     };
-    let weight_rows: Vec<usize> = records.extract_if(.., |row| is_of_weights(*row)).collect();
+    let weight_rows: Vec<usize> = records.extract_if(.., |row| is_weight_row(*row)).collect();
     let row = match weight_rows[..] {
         [] => return Ok(None),
         [row] => row,
@@ -66,13 +69,13 @@ pub(crate) fn take_weights(
             .error_at(row, id, "all weights are 0")
             .help("give some input a positive one"));
     }
-    let (shares, _) =
+    let (integers, _) =
         fraction::integer_weights(&weights).map_err(|error| error.with_context(&table.name))?;
     table.record_correction(
         ReaderVersion::Second,
         "its row `weight` is a prior".to_owned(),
     );
-    if former_shares(table, row, &roles.labels).is_some_and(|former| former != shares) {
+    if former_integer_weights(table, row, &roles.labels).is_some_and(|former| former != integers) {
         table.record_correction(
             ReaderVersion::Third,
             "its weights have thousands marks".to_owned(),
@@ -81,8 +84,8 @@ pub(crate) fn take_weights(
     Ok(Some(weights))
 }
 
-/// The decimal mark of the weights. The coordinates settle it, unless they leave it open, as whole
-/// numbers do.
+/// The decimal mark of the weights. The coordinates settle it if they can. Whole
+/// numbers fit either mark, and then the weights themselves decide.
 fn guess_mark(table: &mut DataTable, roles: &ColumnRoles, row: usize) -> Result<DecimalMark> {
     let mut coordinates = Vec::new();
     for &column in roles
@@ -160,25 +163,25 @@ fn read_weight(
 }
 
 /// The weights as the second release read them, as integers in lowest terms.
-fn former_shares(table: &DataTable, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
+fn former_integer_weights(table: &DataTable, row: usize, labels: &[usize]) -> Option<Vec<u128>> {
     let weights: Vec<BigRational> = labels
         .iter()
         .map(|&column| parse_fraction(table.cell(row, column), table_readers::parse_weight))
         .collect::<Option<_>>()?;
     fraction::integer_weights(&weights)
         .ok()
-        .map(|(shares, _)| shares)
+        .map(|(integers, _)| integers)
 }
 
 /// Parses a number, or a fraction such as `1/3`. A decimal that a program printed for 1/3 means
 /// 1/3.
 fn parse_fraction(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
-    let number = |text: &str| read_number(text.trim()).map(fraction::from_float);
+    let parse_term = |text: &str| read_number(text.trim()).map(fraction::from_float);
     match cell.split_once('/') {
         Some((numerator, denominator)) => Some(
-            number(numerator)?
-                / number(denominator).filter(|denominator| !denominator.is_zero())?,
+            parse_term(numerator)?
+                / parse_term(denominator).filter(|denominator| !denominator.is_zero())?,
         ),
-        None => number(cell),
+        None => parse_term(cell),
     }
 }

@@ -1,6 +1,9 @@
 //! The rows in which a spreadsheet sums up the others.
 //!
 //! A name does not suffice, since a record may be called Total: the numbers must bear it out.
+//!
+//! A *named* row has the name of a statistic, such as `Total` or `Mean`, and every other row is
+//! *plain*. A *group* here is the run of plain rows between two named rows, or above the first.
 
 use super::columns::ColumnRoles;
 use crate::error::quote::clipped;
@@ -29,7 +32,7 @@ const OTHER_STATISTIC_NAMES: [&str; 9] = [
     "count", "min", "minimum", "max", "maximum", "median", "std", "stdev", "sd",
 ];
 
-/// Allows for the rounding errors of adding floats.
+/// Allows for the rounding errors of adding floats. It is a rough choice.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
 
 /// What a row's name says that it holds.
@@ -91,18 +94,19 @@ pub(super) fn rows_without_totals(
 
     // Tell of each total, and of the first named row that is kept though it stands where totals do.
     let mut notes = Vec::new();
-    let mut doubt = None;
+    let mut doubtful_row = None;
     for named in &named {
         let name = clipped(table.cell(named.row, named.column));
         let shown = format!("row {}, `{name}`,", named.row + 1);
         if totals.binary_search(&named.row).is_ok() {
             notes.push(format!("leaving out {shown} which sums up other rows"));
-        } else if doubt.is_none() && (is_at_an_end(named.row) || named.kind == Statistic::Subtotal)
+        } else if doubtful_row.is_none()
+            && (is_at_an_end(named.row) || named.kind == Statistic::Subtotal)
         {
-            doubt = Some(shown);
+            doubtful_row = Some(shown);
         }
     }
-    if let Some(shown) = doubt {
+    if let Some(shown) = doubtful_row {
         notes.push(format!(
             "taking {shown} as an element; delete it if it sums up other rows"
         ));
@@ -209,8 +213,8 @@ struct FeatureValues<'a> {
 }
 
 impl FeatureValues<'_> {
-    /// Whether each number of `row` is the sum or the mean of its column in `others`, and one is
-    /// what `kind` says.
+    /// Whether each number of `row` is the sum or the mean of its column over the rows `others`,
+    /// and at least one number is the statistic that `kind` names. A sum of 0 is no evidence.
     fn confirm_summary(&self, row: usize, others: &[usize], kind: Statistic) -> bool {
         let fewest_rows = if kind == Statistic::Subtotal { 1 } else { 2 };
         if kind == Statistic::Other || others.len() < fewest_rows {
@@ -232,10 +236,12 @@ impl FeatureValues<'_> {
                     count += 1.0;
                 }
             }
-            // Each term may have been rounded for display, as the total was.
+            // The total may have been rounded for display, by up to `slack`, and so may each term.
+            // Independent errors in `count` terms add up to about slack·√count, which is a rough
+            // allowance and not a bound.
             let slack = last_place(cell, mark) / 2.0;
-            let is_sum = (value - sum).abs()
-                <= slack * (1.0 + f64::sqrt(count)) + RELATIVE_TOLERANCE * sum.abs();
+            let sum_slack = slack * (1.0 + f64::sqrt(count));
+            let is_sum = (value - sum).abs() <= sum_slack + RELATIVE_TOLERANCE * sum.abs();
             let is_mean = (value - sum / count).abs() <= slack + RELATIVE_TOLERANCE * value.abs();
             if !is_sum && !is_mean {
                 return false;

@@ -11,8 +11,8 @@ pub(crate) struct Column {
     /// Whether the format keeps its words as they are meant, so that `none` is a word and `a` is
     /// not `A`.
     pub(crate) is_literal: bool,
-    /// Whether the format holds fractions in it as numbers, so that their text has a point under
-    /// any `--decimal`.
+    /// Whether the format stores this column's fractions as numbers, so that their text has a point
+    /// under any `--decimal`.
     pub(crate) has_fractions: bool,
     /// What the file says that the column is for, if anything.
     pub(crate) purpose: Option<Purpose>,
@@ -20,7 +20,7 @@ pub(crate) struct Column {
     pub(crate) categories: Option<CategoryOrder>,
     /// A format in which a spreadsheet shows its numbers, and which its cells here do not have.
     pub(crate) ignored_format: Option<String>,
-    /// Why some of its cells are empty, if that is known without decoding it.
+    /// Why some of the column's cells cannot be read, if that is known without decoding the column.
     pub(crate) unreadable: Option<Unreadable>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) enum CategoryOrder {
 pub(crate) enum Purpose {
     /// A level of pandas' index.
     Index,
-    /// One of KEEL's `@inputs`.
+    /// One of the `@inputs` in a file of KEEL, a data mining tool whose format extends ARFF.
     Input,
     /// One of KEEL's `@outputs`.
     Output,

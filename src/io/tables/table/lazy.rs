@@ -112,7 +112,7 @@ pub(crate) struct BoundedCells<'a> {
 
 impl BoundedCells<'_> {
     pub(crate) fn push(&mut self, cell: &str) -> Result<(), Unreadable> {
-        /// How much text is added between two checks.
+        /// How much text is added between two checks. It is a rough choice.
         const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
         let bytes = self.cells.bytes() + cell.len();
         if bytes > self.checked_up_to {
@@ -123,8 +123,8 @@ impl BoundedCells<'_> {
         Ok(())
     }
 
-    /// Refuses a column with so many bytes of text, if the table would then pass its limit or that
-    /// of the memory.
+    /// Refuses a column that has `bytes` of text, if the table would then pass the limit on its
+    /// size or on memory.
     pub(crate) fn check_room(&self, bytes: u64) -> Result<(), Unreadable> {
         let LazyColumns {
             name,
@@ -134,9 +134,10 @@ impl BoundedCells<'_> {
         } = self.table;
         let text = bytes.saturating_add(text_held.load(Ordering::Relaxed) as u64);
         check_unpacked(name, text).map_err(Unreadable::TooLarge)?;
+        // A column holds its text, and the end of each cell.
+        let column_bytes = bytes as f64 + (rows * size_of::<usize>()) as f64;
         // A vector that grows may hold twice its length.
-        let needed =
-            self.table.bytes() as f64 + 2.0 * (bytes as f64 + (rows * size_of::<usize>()) as f64);
+        let needed = self.table.bytes() as f64 + 2.0 * column_bytes;
         memory::check(needed, &format!("reading {name}"))
             .map_err(|error| Unreadable::TooLarge(error.help("take fewer rows or columns")))
     }

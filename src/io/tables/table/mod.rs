@@ -22,7 +22,8 @@ use crate::error::{Error, Place, Result};
 use crate::io::system::memory;
 use crate::theory::families::correction::{Correction, ReaderVersion};
 
-/// The memory that a row takes beside its cells, in the table and later as a point.
+/// A rough allowance for the memory that a row takes beside its cells, in the table and later as a
+/// point.
 const BYTES_PER_ROW: usize = 120;
 
 /// A user's table: named columns of trimmed text.
@@ -33,8 +34,9 @@ pub(crate) struct DataTable {
     pub(crate) columns: Vec<Column>,
     /// Warnings for the user, about each guess that was made in reading.
     pub(crate) notes: Vec<String>,
-    /// The latest change between releases in the inputs that are taken from it, if there was one.
-    /// It decides the ids of cells, so a rule that changes no reading must not set it.
+    /// The latest change between releases in the inputs that are taken from the table, if there was
+    /// one. The change decides the ids of an experiment's cells, so a rule that changes no reading
+    /// must not set it.
     pub(crate) correction: Option<Correction>,
     /// The cells row by row, unless the table has `lazy` columns.
     pub(super) cells: Cells,
@@ -87,7 +89,7 @@ impl DataTable {
         }
     }
 
-    /// Gives the table so many rows, whose cells come from `source` when a column is first looked
+    /// Gives the table `rows` rows, whose cells come from `source` when a column is first looked
     /// at.
     pub(super) fn fill_lazily(
         &mut self,
@@ -110,7 +112,7 @@ impl DataTable {
     }
 
     /// Records that the inputs taken from the table are not those that were taken before the
-    /// reading `since`.
+    /// reader version `since`. Only the newest such change is kept.
     pub(super) fn record_correction(&mut self, since: ReaderVersion, change: String) {
         if since >= ReaderVersion::required_by(self.correction.as_ref()) {
             self.correction = Some(Correction { since, change });
@@ -237,8 +239,8 @@ impl DataTable {
         Error::input(cause).at(Place::new(&self.name, &self.source, span))
     }
 
-    /// Makes room for about so many rows and bytes of text, or refuses them if they would not fit
-    /// in memory.
+    /// Makes room for about `rows` rows and `text` bytes of text, or refuses them if they would not
+    /// fit in memory.
     pub(super) fn reserve(&mut self, rows: usize, text: usize) -> Result<()> {
         let width = self.columns.len();
         let by_row = rows as f64 * (BYTES_PER_ROW + size_of::<usize>() * width) as f64;

@@ -116,6 +116,7 @@ impl Encoding {
                 },
                 4,
             )),
+            // Without a mark, UTF-16 shows by the zero byte in each of two Latin characters.
             [1..=255, 0, 1..=255, 0, ..] => Some((Self::Web(UTF_16LE), 0)),
             [0, 1..=255, 0, 1..=255, ..] => Some((Self::Web(UTF_16BE), 0)),
             _ => encoding_rs::Encoding::for_bom(bytes)
@@ -140,13 +141,14 @@ impl Encoding {
     }
 
     /// Decodes bytes. If some of them mean nothing in this encoding, the error holds the text
-    /// before those.
+    /// before the first such byte.
     pub(super) fn decode(self, bytes: &[u8]) -> Result<String, String> {
         match self {
             Self::Web(encoding) => {
                 let mut decoder = encoding.new_decoder_without_bom_handling();
-                let longest = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-                let mut text = String::with_capacity(longest.unwrap_or(0));
+                let max_bytes = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
+                let mut text = String::with_capacity(max_bytes.unwrap_or(0));
+                // `true` says that no more bytes follow.
                 let (result, _) =
                     decoder.decode_to_string_without_replacement(bytes, &mut text, true);
                 text.shrink_to_fit();

@@ -40,6 +40,7 @@ const ENCODING_OPTION: &str = "--encoding (in a config, the key encoding)";
 /// Decodes Unicode or Latin-1, and makes every line end in `\n`.
 pub(crate) fn decode(name: &str, bytes: Vec<u8>, notes: &mut Vec<String>) -> Result<String> {
     match bytes[..] {
+        // The first bytes of a zip archive such as .xlsx, and of an old .xls workbook.
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return Err(not_text(
                 name,

@@ -11,6 +11,7 @@ pub(crate) enum ColumnType {
     Text,
     Integer,
     Real,
+    /// `true` or `false`.
     Flag,
 }
 
@@ -73,7 +74,7 @@ pub(crate) struct TypedRows<'a> {
     file: &'a PointFile,
     pub(crate) types: Vec<ColumnType>,
     /// For each column that is written as real coordinates in place of its cells, the number of its
-    /// feature.
+    /// feature. `None` for a column whose cells are copied.
     coordinates: Vec<Option<usize>>,
 }
 
@@ -111,9 +112,10 @@ impl<'a> TypedRows<'a> {
     /// The text of an element's value in a column, spelt as the column's type.
     pub(crate) fn cell(&self, element: usize, column: usize) -> String {
         match self.coordinates[column] {
-            Some(k) => self.file.features[k]
-                .oriented(self.file.points.point(element as u64)[k])
-                .to_string(),
+            Some(k) => {
+                let coordinate = self.file.points.point(element as u64)[k];
+                self.file.features[k].oriented(coordinate).to_string()
+            }
             None => self
                 .file
                 .table

@@ -15,11 +15,12 @@ use crate::io::tables::{
 };
 use crate::theory::problem::{Geometry, Instance, Points};
 
-/// A row group ends early once its cells have so many bytes.
+/// A row group, the run of rows that Parquet stores together, ends early once its cells reach this
+/// size. It is a rough choice, which bounds the memory for writing.
 const GROUP_BYTES: usize = 1 << 26;
 
-/// Writes a header and rows of text, to a file or to stdout. The `types` are for Parquet. Returns
-/// warnings.
+/// Writes a header and rows of text, to a file, or to stdout for `None`. The `types` are for
+/// Parquet. Returns warnings.
 pub(crate) fn write_rows<S: AsRef<str>>(
     path: Option<&Path>,
     types: &[ColumnType],
@@ -39,6 +40,7 @@ pub(crate) fn write_instance(path: Option<&Path>, instance: &Instance) -> Result
             write_family(std::slice::from_ref(instance), &mut out)
         });
     }
+    // An instance without points is made of chains, which lie in 2 dimensions.
     let d = instance.points().map_or(2, Points::d);
     let points: Box<dyn Iterator<Item = Vec<f64>>> = match instance.geometry() {
         Geometry::Chains(chains) => Box::new(
@@ -93,6 +95,7 @@ fn write_delimited<S: AsRef<str>>(
                     .write_field(if is_kept { text } else { &safe })
                     .map_err(csv_to_io_error)?;
             }
+            // Writing a record of no fields ends the current row.
             writer.write_record(None::<&str>).map_err(csv_to_io_error)?;
         }
         writer.flush()

@@ -1,4 +1,8 @@
 //! Parquet files that every reader can filter: true statistics, and text as plain strings.
+//!
+//! A file is a sequence of *row groups*, in which each column is stored as *pages*. The
+//! *statistics* are a column's least and greatest value and its number of nulls, by which readers
+//! skip rows.
 
 use std::io::{self, Write};
 
@@ -14,15 +18,16 @@ use polars_parquet::write::{
 };
 use rustc_hash::FxHashMap;
 
-/// The most rows in a row group.
+/// The most rows in a row group. It is a rough choice.
 pub(crate) const GROUP_ROWS: usize = 1 << 18;
 
-/// polars gives each page of a dictionary-encoded column the statistics of the whole row group, and
-/// then adds up their null counts. Readers trust the sum, and skip rows. So no column of a row
-/// group gets a second page.
+/// A page size that is meant never to be reached. polars gives each page of a dictionary-encoded
+/// column the statistics of the whole row group, and then adds up their null counts. Readers trust
+/// the sum, and skip rows. So no column of a row group gets a second page.
 const PAGE_BYTES: usize = 1 << 30;
 
-/// Of a longer text, the statistics hold a bound instead of the text itself.
+/// The longest text that the statistics hold whole. For a longer one they hold a bound. It is a
+/// rough choice.
 const STATISTIC_BYTES: u64 = 4096;
 
 /// Writes each frame as a row group, so that only one is in memory at a time. There must be at
@@ -49,6 +54,7 @@ pub(crate) fn write_parquet(
     }
     // polars' own footer declares text as Arrow's string_view, which pyarrow can neither filter nor
     // sort. Parquet's types say all there is to say of our columns.
+    // So the empty list leaves polars' metadata out of the footer.
     file.end(Some(Vec::new())).map_err(polars_to_io_error)?;
     Ok(())
 }
@@ -90,12 +96,13 @@ fn choose_encoding(array: ArrayRef) -> (ArrayRef, Vec<Encoding>) {
     }
 }
 
-/// The texts as numbers into a list of the distinct ones, unless most are distinct.
+/// Replaces each text by its position in a *dictionary*, the list of the distinct texts. `None` if
+/// most are distinct.
 fn dictionary_encode(texts: &Utf8ViewArray) -> Option<ArrayRef> {
     let mut numbers: FxHashMap<&str, u32> = FxHashMap::default();
     let mut distinct = Vec::new();
     let mut last = 0;
-    let mut number = |text| {
+    let mut position_of = |text| {
         // Texts mostly repeat the one before, which spares the hashing.
         if distinct.get(last as usize) != Some(&text) {
             last = *numbers.entry(text).or_insert_with(|| {
@@ -108,10 +115,11 @@ fn dictionary_encode(texts: &Utf8ViewArray) -> Option<ArrayRef> {
     let keys = PrimitiveArray::from_vec(
         texts
             .iter()
-            .map(|text| text.map_or(0, &mut number))
+            .map(|text| text.map_or(0, &mut position_of))
             .collect(),
     );
-    // A dictionary saves little if more than three texts in four are distinct.
+    // A dictionary saves little if more than three texts in four are distinct. That limit is a
+    // rough choice.
     if distinct.is_empty() || 4 * distinct.len() > 3 * texts.len() {
         return None;
     }

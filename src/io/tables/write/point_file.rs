@@ -7,6 +7,7 @@ use crate::theory::problem::{Geometry, Instance, Points};
 /// Writes `id,x1,…,xd,label`, with chains laid out in the plane. Several inputs on one geometry get
 /// a label column each. Takes no memory beyond the instances'.
 pub(crate) fn write_family(inputs: &[Instance], out: &mut impl Write) -> io::Result<()> {
+    // An instance without points is made of chains, which lie in 2 dimensions.
     let d = inputs[0].points().map_or(2, Points::d);
     write!(out, "id")?;
     for k in 1..=d {

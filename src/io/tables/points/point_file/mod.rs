@@ -22,7 +22,7 @@ pub(crate) struct Feature {
     pub(crate) name: String,
     /// Whether smaller means more positive.
     pub(crate) decreasing: bool,
-    /// The words that it takes, which count as 0, 1, …; none for numbers.
+    /// The words that the feature takes, which count as 0, 1, …; none for numbers.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) levels: Vec<String>,
 }
@@ -42,7 +42,7 @@ pub(crate) struct PointFile {
     /// The coordinates of the elements, with decreasing features negated.
     pub(crate) points: Points,
     pub(crate) features: Vec<Feature>,
-    /// The table's row of each element. They differ where rows were dropped.
+    /// The table's row of each element. The two numbers differ after a row that was dropped.
     pub(crate) rows: Vec<usize>,
     /// An instance for each label column.
     pub(crate) instances: Vec<Instance>,
@@ -174,14 +174,14 @@ impl PointFile {
     }
 
     /// The labels in the column `label`, by element, if there is one and its values say what they
-    /// are.
+    /// are. An inner `None` is an element whose label is missing.
     pub(crate) fn true_labels(&mut self) -> Option<Vec<Option<Label>>> {
         let column = self.table.find("label").ok()?;
         let labels = labels::read(
             &mut self.table,
             &self.rows,
             &[column],
-            &[],
+            &[], // No values are named as positive.
             LabelColumns::One,
         )
         .ok()?;
@@ -201,7 +201,8 @@ impl PointFile {
         };
         let mut shape = Shape::points(self.points.n(), self.points.d());
         shape.geometry = Some(self.points.clone().into());
-        // The columns are there already, and equal ones are merged before any limit applies.
+        // The count 0 lets the list pass every limit that is checked before it is made: the columns
+        // are in memory already, and equal ones are merged before any limit applies.
         shape.prior.whole = Some(LazyList::new(0.0, move || Ok(listed.clone())));
         shape
     }

@@ -9,11 +9,11 @@ use crate::io::tables::table::unreadable::Unreadable;
 use crate::io::tables::table::{CategoryOrder, DataTable, is_spreadsheet_error};
 use crate::theory::families::correction::ReaderVersion;
 
-/// A correlation with the label above this is too weak to warn of.
+/// A correlation with the label above this is too weak to warn of. It is a rough choice.
 const CONTRARY_CORRELATION: f64 = -0.1;
 
 /// A correlation must also be this many standard errors from 0, so that chance rarely causes a
-/// warning.
+/// warning. In the normal approximation, an unrelated feature falls below it about once in 700.
 const CONTRARY_Z_SCORE: f64 = -3.0;
 
 /// Tells the user the order of each feature that has words as values.
@@ -94,7 +94,7 @@ pub(super) fn note_contrary_features(file: &mut PointFile) {
         .map(|label| f64::from(label.sign()))
         .collect();
     let mean_label = labels.iter().sum::<f64>() / n;
-    // The square of each label is 1.
+    // Var(label) = E[label²] − E[label]², and the square of each label is 1.
     let label_variance = 1.0 - mean_label * mean_label;
     for (k, feature) in file.features.iter().enumerate() {
         // Pearson's correlation, whose standard error is about 1/√n.
@@ -106,7 +106,8 @@ pub(super) fn note_contrary_features(file: &mut PointFile) {
         let covariance = products.sum::<f64>() / n;
         let variance = values().map(|x| (x - mean) * (x - mean)).sum::<f64>() / n;
         let correlation = covariance / (variance * label_variance).sqrt();
-        if correlation < CONTRARY_CORRELATION && correlation * n.sqrt() < CONTRARY_Z_SCORE {
+        let z_score = correlation * n.sqrt();
+        if correlation < CONTRARY_CORRELATION && z_score < CONTRARY_Z_SCORE {
             let name = clipped(&feature.name);
             let fix = if feature.decreasing {
                 "should it be taken out of"
@@ -129,7 +130,7 @@ pub(super) fn note_unreadable_columns(table: &mut DataTable, wanted: LabelColumn
         let is_shown = match wanted {
             LabelColumns::One | LabelColumns::Several => key == "id",
             LabelColumns::Named => key == "id" || table.columns[column].is_record_field(),
-            // `predict` copies every column, and tells of each that it cannot.
+            // `predict` copies every column, and itself warns of those that it cannot copy.
             LabelColumns::None => continue,
         };
         let failure = table.lazy.as_ref().and_then(|lazy| lazy.failure(column));
