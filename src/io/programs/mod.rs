@@ -1,7 +1,7 @@
 //! Users' programs and files: the protocol, the processes, and the files that a plan depends on.
 //!
-//! The rest of the crate sees one more algorithm, [`InputFiles`] and a [`Supervisor`], and never asks
-//! what a cell runs.
+//! The rest of the crate sees one more algorithm, [`InputFiles`] and a [`Supervisor`], and never
+//! asks what a cell runs.
 //!
 //! `command` is that algorithm: it speaks the `protocol` with a running `program`, whose `pipes`
 //! threads read. `inputs` hashes the files that a plan names, and `frozen` copies them into its

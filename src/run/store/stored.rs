@@ -265,7 +265,9 @@ fn overlaps(index: &PartIndex, share: &Share, cell_by_id: &BTreeMap<&str, usize>
 
 /// The row of one trial, among rows that are sorted by trial.
 fn find_row(trials: &Trials, trial_number: u64) -> Option<&Row> {
-    let position = trials.rows.binary_search_by_key(&trial_number, |row| row.trial);
+    let position = trials
+        .rows
+        .binary_search_by_key(&trial_number, |row| row.trial);
     Some(&trials.rows[position.ok()?])
 }
 

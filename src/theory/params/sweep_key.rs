@@ -81,7 +81,8 @@ pub(crate) fn exact_value_key(name: &str) -> String {
     format!("{}{EXACT_SUFFIX}", SweepKey::Helper(name))
 }
 
-/// Whether a key is an [`exact_value_key`]. The key `let.exact` is not: it is a helper of that name.
+/// Whether a key is an [`exact_value_key`]. The key `let.exact` is not: it is a helper of that
+/// name.
 #[cfg(feature = "harness")]
 pub(super) fn is_exact_value_key(key: &str) -> bool {
     variable_name(key).ends_with(EXACT_SUFFIX)
