@@ -168,7 +168,7 @@ fn has_one_of(point: &GridPoint, name: &str, wanted: &[Value]) -> bool {
 
 /// The numbers that one entry of a filter's table lists, with all their digits.
 fn wanted_numbers(entry: &TomlEntry) -> Vec<RationalOrFloat> {
-    let items = entry.node.items().into_iter();
+    let items = entry.node.items().iter();
     items.filter_map(|node| node.number().ok()).collect()
 }
 
