@@ -286,7 +286,7 @@ fn a_tolerance_and_a_filter_keep_all_their_digits() {
 fn messages_do_not_round_a_size() {
     let scratch = Scratch::with_config(SWEEP);
     let run = |n: &str| scratch.run(&format!("run c.toml --out r --set w=1 --set n={n}"));
-    run("2^53").assert_exit(0, &["9007199254740992"]);
+    run("[9007199254740991,9007199254740992]").assert_exit(0, &["9007199254740992"]);
     run("10+1e-20").assert_exit(2, &["n = 1000000000000000000001/", "is not an integer"]);
 }
 
