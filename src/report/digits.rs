@@ -1,4 +1,7 @@
 //! How many digits a number keeps, so that rounding never makes different values look alike.
+//!
+//! For example, 1.234561 and 1.234564 would both be 1.2346 to five digits, so each keeps seven. And
+//! 0.99999997 is not shown as 1, which a reader would take to be exact.
 
 use std::collections::HashMap;
 
@@ -47,7 +50,8 @@ fn round(value: f64, digits: usize) -> f64 {
 /// values nor like a round number that it is not.
 ///
 /// `least_digits` and `most_digits` give the limits for each value. Two values that agree when
-/// rounded to their `most_digits` count as equal.
+/// rounded to their `most_digits` count as equal. The result is in the order of `values`, and NaN
+/// and infinite values are left as they are.
 pub(crate) fn rounded_apart(
     values: &[f64],
     least_digits: impl Fn(f64) -> usize,

@@ -1,6 +1,11 @@
 //! What a user sees of the results: tables, figures, pages and the terminal's summary.
 //!
 //! A [`Report`] takes the stored trials of a plan, and writes all of these to its results folder.
+//!
+//! `Measurements` is a plan with its stored rows. A `Summary` holds one cell's statistics, and a
+//! *finding* is a claim's verdict with the numbers that it rests on. A `Pivot` is a config's
+//! `[[table]]`. A *caveat* is a remark that must stand beside the results, such as that a setting
+//! is outside a theorem's proof.
 
 pub(crate) mod charts;
 pub(crate) mod digits;
@@ -70,6 +75,7 @@ impl<'a> Report<'a> {
         tables::write_claims(&path("claims.csv"), measured, &self.findings)?;
 
         // The config's figures, which are drawn in parallel.
+        // `Symbols` gives each series of points one colour and shape for all the figures.
         let symbols = Symbols::new(plan);
         let (svgs, figure_warnings): (Vec<String>, Vec<Vec<String>>) = plan
             .figures
@@ -130,12 +136,14 @@ pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<Str
     if let Some(warning) = measured.partial_results_warning() {
         caveats.push(warning);
     }
+    // A trial may have left the range that was declared for its cost or its `k*`.
     if let Some(warning) = measured.range_violation_warning() {
         caveats.push(warning);
     }
     for caveat in measured.plan.caveats() {
         caveats.push(caveat.to_owned());
     }
+    // The columns whose intervals are Student's, which have no guarantee for every distribution.
     let approximate: BTreeSet<&str> = summaries
         .iter()
         .flat_map(Summary::approximate_columns)
@@ -187,6 +195,8 @@ fn write_figure(
     symbols: &Symbols,
 ) -> Result<(String, Vec<String>)> {
     let plot = measured.plot(figure);
+    // If trials are missing, a note under the figure says so. `omissions` is a warning about values
+    // that the figure could not show.
     let (svg, omissions) = figure::draw(
         &plot,
         measured.plan,

@@ -2,6 +2,8 @@
 //! get the same text.
 //!
 //! The limits below are rough choices.
+//!
+//! A *setting* is the value that a key, such as `w` or `algorithm`, has at a grid point.
 
 use std::collections::BTreeMap;
 
@@ -39,7 +41,8 @@ impl<'a> SettingTexts<'a> {
         Self { texts }
     }
 
-    /// The value of `key` at a grid point of the plan; empty if it has none.
+    /// The value of `key` at a grid point of the plan; empty if it has none. The key must be one of
+    /// those that were given to `new`.
     pub(crate) fn value(&self, point: &GridPoint, key: &str) -> String {
         match point.values.get(key) {
             Some(value) => self.texts[key][&value.to_string()].clone(),
@@ -67,6 +70,8 @@ pub(crate) fn texts_by_value<'a>(
         .values()
         .map(|value| value.number().unwrap_or(f64::NAN))
         .collect();
+    // Round so that different numbers stay different. A setting is not a noisy result, so it may
+    // keep all its digits. A text is passed as NaN, which keeps the lists in step.
     let rounded = digits::rounded_apart(&numbers, least_digits, |_| ALL_DIGITS);
 
     let mut texts = BTreeMap::new();

@@ -1,5 +1,9 @@
 //! Warnings about TeX in a title or a label. TeX is printed as it was typed, so each warning says
 //! which plain characters to type instead.
+//!
+//! For example, for the title `$w/\varepsilon^2$` the warning suggests `w/ε²`. `MATH_SYMBOLS` pairs
+//! characters with their TeX, and is read backwards here. `SUPERSCRIPTS` and `SUBSCRIPTS` are the
+//! raised and the lowered forms of the characters in `SCRIPT_BASES`, in the same order.
 
 use super::tables::latex::{MATH_SYMBOLS, SCRIPT_BASES, SUBSCRIPTS, SUPERSCRIPTS};
 use crate::error::quote::clipped;

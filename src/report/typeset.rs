@@ -40,7 +40,7 @@ pub(crate) fn number(x: f64) -> String {
 }
 
 /// Computed values that are shown together. Each is as [`number`] gives it, with more digits where
-/// two would look alike.
+/// two would look alike. The texts are in the order of `values`.
 pub(crate) fn numbers(values: &[f64]) -> Vec<String> {
     let rounded = digits::rounded_apart(values, least_digits, digits::reliable);
     rounded.into_iter().map(in_full).collect()
@@ -174,6 +174,8 @@ pub(crate) fn superscript(integer: &str) -> String {
 /// A formula that uses no result of the algorithm, such as `n / w`, is not called a mean.
 pub(crate) fn statistic(quantity: &Formula, quantile: Option<f64>) -> String {
     let text = formula(quantity.text());
+    // The algorithm's results are `probes`, `error` and `ratio`. `column_of_either` drops the
+    // prefix by which a formula names a column of the cell's partner.
     let is_measured = quantity
         .names()
         .any(|name| ALGORITHM_COLUMNS.contains(&column_of_either(name)));

@@ -1,4 +1,8 @@
 //! Draws a config's figure, as a scatter plot or as a heat map.
+//!
+//! A `Plot` holds the figure's numbers. A figure with a `color` formula is a *heat map*, with a
+//! coloured tile for each cell. Any other is a *scatter plot*, whose markers get their colours and
+//! shapes from `Symbols`.
 
 use super::symbols::Symbols;
 use super::title_and_notes::TitleAndNotes;

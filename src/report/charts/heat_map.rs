@@ -2,6 +2,10 @@
 //!
 //! A *setting* is the value of a sweep's key, or of a formula of keys. The values stand at equal
 //! steps along an axis, whatever their sizes.
+//!
+//! A `Plot` holds the figure's numbers, with a `PlotPoint` for each cell. `Color` is the figure's
+//! `color` formula, whose value colours the tiles. A *panel* is one chart of the figure, and a
+//! `Scale` is the range of values on an axis or on the colour bar. The constants are rough choices.
 
 use std::collections::BTreeSet;
 
@@ -51,6 +55,7 @@ pub(super) fn draw(
         .iter()
         .flat_map(|series| &series.points)
         .collect();
+    // `grid.titles` has one title for each panel, so its length is the number of panels.
     let mut tiles: Vec<Tiles> =
         vec![vec![vec![None; columns.len()]; rows.len()]; grid.titles.len()];
     for point in &points {
@@ -65,6 +70,7 @@ pub(super) fn draw(
         .iter()
         .filter_map(|point| tile_value(point, color))
         .collect();
+    // All panels share one scale of colours, from the least value to the greatest.
     let colour_scale = Scale::tight(color.is_log, &values);
 
     if tiles.iter().flatten().any(|row| row.contains(&None)) {
@@ -104,6 +110,7 @@ fn draw_tiles(chart: &Chart, tiles: &Tiles, colour_scale: &Scale, style: &Style)
     let cross = LineStyle::solid(GREY, style.scaled(CROSS_WIDTH));
     for (row, values) in tiles.iter().enumerate() {
         for (column, value) in values.iter().enumerate() {
+            // On a scale of categories, the value with index i reaches from i − 1/2 to i + 1/2.
             let (left, right) = (column as f64 - 0.5, column as f64 + 0.5);
             let (bottom, top) = (row as f64 - 0.5, row as f64 + 0.5);
             let colour = value.map_or(WHITE, |value| heat_colour(colour_scale.fraction(value)));

@@ -3,6 +3,10 @@
 //! A *series* is the cells that get one marker, because they agree in the figure's `series` keys.
 //! An axis is *measured* if its formula needs the results of trials. A *group* here is a set of
 //! cells of one series and panel that agree in every key which an axis shows.
+//!
+//! For example, a sweep varies both `n` and `w`, and a figure plots probes against `n` without `w`
+//! in its `series`. Each `n` then has several equal markers, and `w` is a *hidden* key. A *key* is
+//! a name that a sweep sets, and a *panel* is one chart of the figure.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,7 +23,7 @@ type Lookalikes<'a> = Vec<&'a Cell>;
 
 /// A warning, if a reader could not tell which of a figure's markers is which cell.
 pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
-    // A heat map refuses two cells on one tile.
+    // A figure with a `color` is a heat map. It refuses two cells on one tile, so hides no key.
     if figure.color.is_some() {
         return None;
     }
@@ -27,7 +31,8 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     let x_is_measured = is_measured(&figure.x, &points);
     let y_is_measured = is_measured(&figure.y, &points);
 
-    // A key in a measured y only scales or shifts what is measured, and cannot be read off.
+    // The keys in x count as shown. A key in a measured y, such as `w` in `probes / w`, only scales
+    // or shifts what is measured, and cannot be read off.
     let mut shown_keys: Vec<&str> = figure.x.names().collect();
     if !y_is_measured {
         shown_keys.extend(figure.y.names());
@@ -97,6 +102,7 @@ fn distinguishing_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
         candidates.extend(cell.columns.keys().map(String::as_str));
     }
     let mut keys = Vec::from_iter(candidates);
+    // A key that is constant within each group counts exactly one value for each group.
     keys.retain(|&key| count_distinct(groups, &[key]) > groups.len());
 
     // Sort the keys to drop first to the front. A key with many values is likely a formula of

@@ -1,5 +1,8 @@
 //! Writes an SVG to a file, as it is or as PNG or PDF. Only the embedded font is used, since a
 //! system's fonts would make the bytes depend on the machine.
+//!
+//! The *embedded font* is DejaVu Sans, which is compiled into the program. A *point* is 1/72 inch.
+//! A figure whose config gives a `width` in inches is for print, and any other is for the screen.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -2,6 +2,10 @@
 //!
 //! A *panel* is one chart of the figure. An *em* is the font size of the tick labels. The limits
 //! below are rough choices.
+//!
+//! For example, `panels = ["w"]` gives a panel for each value of `w`. Panels are numbered row by
+//! row, from 0. `GridPoint::group_name` writes a grid point's values of some keys as one text, such
+//! as `w = 4`, and `first_of_each_group` picks one grid point for each such text.
 
 use std::collections::BTreeMap;
 
@@ -23,6 +27,7 @@ pub(super) type PanelNumbers = BTreeMap<String, usize>;
 /// and every pair of their values has a panel, even a pair that no cell has.
 pub(super) fn arrange(figure: &Figure, plan: &Plan, style: &Style) -> (PanelGrid, PanelNumbers) {
     let keys = &figure.look.panels;
+    // A figure has at most two `panels` keys, so each of these slices has one key or none.
     let (first_key, second_key) = keys.split_at(keys.len().min(1));
     // Each list has a grid point for each value of its key, or a single one if there is no key.
     let across = first_of_each_group(&plan.points, &figure.points, first_key);

@@ -118,6 +118,7 @@ impl<'a> Picture<'a> {
 
     /// Returns the SVG.
     pub(crate) fn draw(&self) -> Result<String> {
+        // An instance on chains has no coordinates. `materialised` lays it out in the plane.
         let instance = self.instance.materialised()?;
         let points = instance.points().expect("it is on points");
         let classifier = &instance.optimum().expect("it is on points").classifier;
@@ -233,6 +234,7 @@ fn elements_by_position(points: &Points) -> Vec<(Point2d, u64)> {
     elements
 }
 
+/// The range of an axis: linear, and with a margin around all the `coordinates`.
 fn scale_around(coordinates: impl Iterator<Item = f64>) -> Result<Scale> {
     let coordinates: Vec<f64> = coordinates.collect();
     let is_log = false;
@@ -240,7 +242,9 @@ fn scale_around(coordinates: impl Iterator<Item = f64>) -> Result<Scale> {
         let error = Error::input("a coordinate is too large to draw");
         return Err(error.help("scale the features to below 1e300"));
     }
-    Ok(Scale::around(is_log, &coordinates, &[]).widened(EXTRA_MARGIN))
+    // The points have no confidence intervals for which to make room.
+    let interval_ends: &[f64] = &[];
+    Ok(Scale::around(is_log, &coordinates, interval_ends).widened(EXTRA_MARGIN))
 }
 
 fn dot(radius: f64, fill: RGBColor) -> Marker {
@@ -331,6 +335,7 @@ fn draw_staircase(chart: &mut Chart, points: &Points, classifier: &Classifier) -
     }
     corners.sort_by(|a, b| a.partial_cmp(b).expect("no coordinate is NaN"));
 
+    // From the top of the frame, go down to each corner and then right to the next corner's x.
     let mut boundary = Vec::new();
     let mut level = top;
     for (x, y) in corners {

@@ -4,6 +4,11 @@
 //! A *series* is the cells that get one marker, because they agree in the figure's `series` keys. A
 //! *curve* is a formula of the config that is drawn beside them, such as a bound. An *interval* is
 //! a confidence interval.
+//!
+//! A `Plot` holds the figure's numbers, and a `PlotPoint` is a cell's x and y with their intervals,
+//! or a vertex of a curve. A *panel* is one chart of the figure, and its *frame* is the rectangle
+//! around its data. A `Scale` is the range of an axis, and its `fraction` of a value runs from 0 to
+//! 1 across the frame. A *whisker* is one arm of an error bar. The constants are rough choices.
 
 use plotters::style::{RGBColor, TRANSPARENT};
 
@@ -54,6 +59,8 @@ pub(super) fn draw(
     }
     note_what_the_frame_cuts(plot, &scales, &mut text);
 
+    // One grid point stands for each series. These, `markers` and `plot.series` are in the same
+    // order.
     let series = first_of_each_group(&plan.points, &figure.points, &figure.series);
     let symbols = symbols.for_figure(figure, &series);
     let markers: Vec<Marker> = symbols

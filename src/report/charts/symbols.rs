@@ -3,6 +3,10 @@
 //!
 //! A *series* is the cells that agree in a figure's `series` keys. A *symbol* is a colour with a
 //! shape.
+//!
+//! A series' *id* is its values of those keys as one text, such as `rpe, w = 4`, which
+//! `GridPoint::group_name` writes. So the id of a series that goes by algorithm alone is the
+//! algorithm's name. `first_of_each_group` picks one grid point of each series.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -80,6 +84,7 @@ pub(crate) struct Symbols(BTreeMap<String, Symbol>);
 
 impl Symbols {
     pub(crate) fn new(plan: &Plan) -> Self {
+        // A figure with a `color` is a heat map, which has no markers.
         let scatter_plots = plan.figures.iter().filter(|figure| figure.color.is_none());
         let figures: Vec<FigureSeries> = scatter_plots
             .map(|figure| FigureSeries::new(figure, plan))
@@ -120,8 +125,9 @@ impl Symbols {
         if are_distinct {
             return symbols;
         }
-        // The plan has more series than there are symbols. Telling this figure's series apart
-        // matters more than matching the other figures.
+        // Two of this figure's series have one symbol, as may happen when the plan has more series
+        // than there are symbols. Telling this figure's series apart matters more than matching the
+        // other figures.
         Symbol::all().cycle().take(series.len()).collect()
     }
 

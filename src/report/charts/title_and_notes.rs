@@ -1,4 +1,8 @@
 //! The title above a config's figure, and the notes below it.
+//!
+//! A `Plot` holds the figure's numbers. A *caveat* is a remark that must stand beside the results,
+//! such as that a setting is outside a theorem's proof. An interval is *approximate* if it is
+//! Student's, which has no guarantee for every distribution.
 
 use std::collections::BTreeSet;
 
@@ -21,6 +25,7 @@ impl TitleAndNotes {
             notes: Vec::new(),
         };
 
+        // `figure.points` indexes the plan's grid points. Each has a cell, and perhaps a partner.
         let cells = figure
             .points
             .iter()

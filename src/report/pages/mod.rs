@@ -1,5 +1,9 @@
 //! Builds `report.html`, and the pieces that the paper's `index.html` shares with it. A page needs
 //! no other file and runs no script. maud's `html!` escapes all text that is not `PreEscaped`.
+//!
+//! A *finding* is a claim's verdict with the numbers that it rests on. A *caveat* is a remark that
+//! must stand beside the results, such as that a setting is outside a theorem's proof. The limits
+//! below are rough choices.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -153,6 +157,7 @@ fn summary(report: &Report) -> Markup {
     let plan = report.measured.plan;
     let summaries: Vec<_> = report.summaries.iter().take(MAX_ROWS).collect();
     let mut rows = overview::summary_rows(plan, &summaries);
+    // The first row is the header. The others are in the order of the plan's cells.
     let (head, body) = rows.split_at_mut(1);
     head[0].push("cell".to_owned());
     for (row, cell) in body.iter_mut().zip(&plan.cells) {

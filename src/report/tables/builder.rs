@@ -1,4 +1,7 @@
 //! Builds a polars table one column at a time, to be written as CSV or Parquet.
+//!
+//! A `Value` is the value of a key in a config, such as a number or a text. `Measurements` is a
+//! plan with its stored rows.
 
 use std::io;
 use std::path::Path;
@@ -123,7 +126,8 @@ impl TableBuilder {
         Ok(())
     }
 
-    /// Adds the column `approximate`, but only if its flag is set in some row.
+    /// Adds the column `approximate`, but only if its flag is set in some row. A row's flag says
+    /// that its confidence interval is Student's, which has no guarantee for every distribution.
     pub(super) fn mark_approximate(&mut self, flags: impl Iterator<Item = bool>) {
         let flags: Vec<bool> = flags.collect();
         if flags.contains(&true) {
@@ -132,7 +136,8 @@ impl TableBuilder {
         }
     }
 
-    /// If trials are missing, adds the column `partial`, which is true in every row.
+    /// If trials are missing, adds the column `partial`, which is true in every row. The table must
+    /// have a column already, which gives the number of rows.
     pub(super) fn mark_partial(&mut self, measured: &Measurements) {
         if measured.partial_results_warning().is_some() {
             let flags = vec![true; self.columns[0].len()];
@@ -161,7 +166,8 @@ impl TableBuilder {
     }
 }
 
-/// An end of an interval as tables hold it. An infinite end becomes NaN, and so an empty field.
+/// An end of a confidence interval as tables hold it. An infinite end becomes NaN, and so an empty
+/// field.
 pub(super) fn interval_end(end: f64) -> f64 {
     if end.is_finite() { end } else { f64::NAN }
 }

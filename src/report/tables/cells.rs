@@ -1,4 +1,7 @@
 //! The columns that describe a cell, which `trials.parquet` and `summary.csv` both have.
+//!
+//! A cell's *settings* are its family, its algorithm, and the values of their parameters and of its
+//! helpers. `Cell::columns` holds them by name.
 
 use std::collections::BTreeSet;
 

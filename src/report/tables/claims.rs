@@ -1,4 +1,8 @@
 //! `claims.csv`: a row for each claim, with its verdict and the numbers that it rests on.
+//!
+//! A *finding* is a claim's verdict with those numbers: an estimate, its confidence interval from
+//! `lo` to `hi`, and the bound that it is held against. `Measurements` is a plan with its stored
+//! rows. `interval_end` leaves an infinite end of an interval empty.
 
 use std::path::Path;
 
@@ -30,6 +34,7 @@ pub(crate) fn write_claims(
     let trials_needed = rows().map(|row| count_or_nan(row.trials_needed));
     table.add_counts("trials_needed", trials_needed);
     table.add_texts("statement", rows().map(|row| Some(row.claim.statement())));
+    // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table.write_csv(path)
 }

@@ -2,6 +2,11 @@
 //!
 //! An *entry* is the number at one row and column of the table. In the code, a `[[table]]` is
 //! called a `Pivot`.
+//!
+//! The table's *keys* are the sweep's keys whose values head its rows and columns. Each entry has a
+//! grid point, and an `Estimate`: a value with its confidence interval from `lo` to `hi`. The
+//! column `versus` holds the id of the cell's partner. An interval is *approximate* if it is
+//! Student's, which has no guarantee for every distribution.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -54,8 +59,11 @@ pub(crate) fn write_entries(
     csv.add_reals("value", estimates().map(|each| each.value));
     csv.add_reals("lo", estimates().map(|each| interval_end(each.lo)));
     csv.add_reals("hi", estimates().map(|each| interval_end(each.hi)));
+    // `round_entries` has the same keys as `table.entries`, so the two are in the same order.
     let rounded = round_entries(table).into_values();
     csv.add_texts("shown", rounded.map(|entry| Some(entry.text)));
+    // Two last columns are added only where needed: `approximate` if some interval is approximate,
+    // and `partial` if some of the plan's trials are missing.
     csv.mark_approximate(estimates().map(|each| each.is_approximate));
     csv.mark_partial(measured);
     csv.write_csv(path)

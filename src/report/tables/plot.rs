@@ -1,4 +1,9 @@
 //! The CSV beside each figure: the numbers that the figure shows.
+//!
+//! A `Plot` holds a figure's numbers. A *series* is the cells that get one marker. A *curve* is a
+//! formula that is drawn beside them, such as a bound, and may consist of several lines. A point's
+//! x and y are each an `Estimate`: a value with its confidence interval. A *heat map* is a figure
+//! with a `color` formula, and a *panel* is one chart of a figure.
 
 use std::path::Path;
 
@@ -29,11 +34,15 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     table.add_counts("trials", points().map(|point| point.y.sample.count));
     add_estimates(&mut table, "x", points().map(|point| &point.x));
     add_estimates(&mut table, "y", points().map(|point| &point.y));
+    // The column `approximate` is added only if some point's interval is Student's, which has no
+    // guarantee for every distribution.
     table.mark_approximate(points().map(PlotPoint::is_approximate));
 
     // The remaining columns are there only for the figures that need them.
     let is_heat_map = figure.color.is_some();
     if is_heat_map {
+        // Every point of a heat map has a colour. Its axes may show texts, such as names of
+        // algorithms, which the numeric columns `x` and `y` cannot hold.
         let colors = points().filter_map(|point| point.color.as_ref());
         add_estimates(&mut table, "color", colors);
         for (name, axis) in [("x_text", &figure.x), ("y_text", &figure.y)] {
@@ -52,6 +61,7 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
     if let Some(level) = figure.quantile {
         table.add_reals("quantile", vec![level; rows.len()]);
     }
+    // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table.write_csv(path)
 }
@@ -68,6 +78,7 @@ fn plot_rows<'a>(plot: &'a Plot) -> Vec<PlotRow<'a>> {
             });
         }
     }
+    // `plot.curves` has the lines of each of the figure's curves, in the same order.
     for (curve, lines) in plot.figure.curves.iter().zip(&plot.curves) {
         for line in lines {
             let name = if line.name.is_empty() {

@@ -5,6 +5,10 @@
 //! An *interval* is an entry's confidence interval, and its *margin* is the distance from the value
 //! to the further end. An entry is *known exactly* if its margin is 0. An interval *supports* the
 //! digits down to the place of the margin's first digit.
+//!
+//! An *entry* is the number at one row and column of the table, which the code calls a `Pivot`. An
+//! `Estimate` is its value with its interval, from `lo` to `hi`. The limits below, except
+//! `MAX_DIGITS`, are rough choices.
 
 use std::collections::BTreeMap;
 
@@ -44,7 +48,9 @@ fn round_estimates(estimates: &[Estimate], fixed_digits: Option<u64>) -> Vec<Rou
     let is_exact = |estimate: &Estimate| {
         fixed_digits.is_none() && estimate.value.is_finite() && estimate.margin() == 0.0
     };
-    // `rounded_apart` passes over the NaN that stands for each of the other estimates.
+    // `rounded_apart` rounds the exact values so that different ones stay different, between the
+    // fewest and the most digits that its two functions allow. Each estimate that is not exact is
+    // passed as NaN, which it leaves alone, so the result is in step with `estimates`.
     let exact_values: Vec<f64> = estimates
         .iter()
         .map(|each| if is_exact(each) { each.value } else { f64::NAN })
@@ -107,6 +113,7 @@ fn round_by_interval(estimate: &Estimate, fixed_digits: Option<u64>) -> RoundedE
     } else if is_too_wide {
         last_place(value, TOO_WIDE_DIGITS)
     } else {
+        // The place of the margin's first digit, unless that would show more than `MAX_DIGITS`.
         first_place(estimate.margin()).max(last_place(value, MAX_DIGITS))
     };
     RoundedEntry {
@@ -115,7 +122,8 @@ fn round_by_interval(estimate: &Estimate, fixed_digits: Option<u64>) -> RoundedE
     }
 }
 
-/// The text of an estimate whose value is infinite or NaN.
+/// The text of an estimate whose value is infinite or NaN. A NaN is "unknown" if there is a value
+/// but no float shows it, and otherwise "undefined", as 0/0 is.
 fn non_finite_text(estimate: &Estimate) -> &'static str {
     if estimate.precision_loss().is_some() {
         "unknown"
@@ -135,7 +143,8 @@ fn is_too_wide(estimate: &Estimate) -> bool {
         return true;
     }
     // A mean near 0 has no digit of its own, but a text such as 0.00 says how near it is. That
-    // exception holds for an interval that contains 0 and is at most 2 wide.
+    // exception holds for an interval that contains 0 and is at most 2 wide, such as 0.001 ± 0.02.
+    // No interval is wider than twice its margin, so only the limit of 2 matters below.
     let contains_zero = estimate.lo <= 0.0 && 0.0 <= estimate.hi;
     let is_near_zero = contains_zero && estimate.hi - estimate.lo <= 2.0 * margin.min(1.0);
     margin > 0.0 && first_place(margin) > first_place(estimate.value) && !is_near_zero

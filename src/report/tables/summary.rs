@@ -2,13 +2,18 @@
 //!
 //! An *extra* column is a number that an algorithm reports beside its probes and its error. An
 //! interval is *approximate* if it is Student's; see "Approximate verdicts" in `docs/claims.md`.
+//!
+//! A cell's *settings* are its family, its algorithm, and the values of their parameters and of its
+//! helpers. A `Summary` holds one cell's statistics, with an `Estimate` for each measured column: a
+//! mean with its confidence interval.
 
 use super::builder::{TableBuilder, interval_end};
 use super::cells::{add_cell_columns, setting_names};
 use crate::analysis::{Estimate, Measurements, Summary};
 use crate::plan::{ALGORITHM_COLUMNS, INSTANCE_COLUMNS, STATISTICS};
 
-/// Fills an empty `table` with a row for each cell.
+/// Fills an empty `table` with a row for each cell. `summaries` must be in the order of the plan's
+/// cells.
 pub(crate) fn summary(
     measured: &Measurements,
     summaries: &[Summary],
@@ -22,6 +27,7 @@ pub(crate) fn summary(
     let trials = summaries.iter().map(|summary| summary.trials as f64);
     table.add_counts("trials", trials);
     add_instance_means(&mut table, summaries);
+    // The statistics of `probes`, `error` and `ratio`, and then those of the extra columns.
     for name in ALGORITHM_COLUMNS {
         add_statistics(&mut table, summaries, name);
     }
@@ -45,12 +51,14 @@ pub(crate) fn summary(
         let heading = unused_name("approximate".to_owned(), &settings);
         table.add_texts(&heading, approximate);
     }
+    // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table
 }
 
 /// Adds the means of `n`, `w` and `k_star`. A column holds integers if all its means are whole.
 fn add_instance_means(table: &mut TableBuilder, summaries: &[Summary]) {
+    // `Summary::instance` has the means in the order of `INSTANCE_COLUMNS`.
     for (i, name) in INSTANCE_COLUMNS.iter().enumerate() {
         let means = || summaries.iter().map(|summary| summary.instance[i]);
         if means().all(|mean| mean.is_nan() || mean.fract() == 0.0) {

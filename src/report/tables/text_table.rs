@@ -2,6 +2,14 @@
 //!
 //! An *entry* is the number at one row and column of the table. In the code, a `[[table]]` is
 //! called a `Pivot`.
+//!
+//! A `Pivot`'s `rows` and `columns` name the sweep's *keys* whose values head the table's rows and
+//! columns. `PivotEntries` has a grid point with those values for each row and each column. The
+//! *statistic* is what an entry shows of the table's formula: its mean or a quantile.
+//!
+//! An *interval* is an entry's confidence interval. An interval is *approximate* if it is
+//! Student's, which has no guarantee for every distribution. A *caveat* is a remark that must stand
+//! beside the results, such as that a setting is outside a theorem's proof.
 
 use std::collections::BTreeSet;
 

@@ -2,6 +2,9 @@
 //!
 //! A *group* is a Parquet row group: a block of rows that is built and written at once. An *extra*
 //! column is a number that an algorithm reports beside its probes and its error.
+//!
+//! A cell's *settings* are its family, its algorithm, and the values of their parameters and of its
+//! helpers. `Measurements` is a plan with its stored rows.
 
 use std::io;
 use std::path::Path;
@@ -17,7 +20,7 @@ use crate::io::tables::{GROUP_ROWS, write_parquet};
 use crate::plan::RESULT_COLUMNS;
 use crate::run::store::Row;
 
-/// Consecutive trials of one cell.
+/// Consecutive trials of one cell. A group is a list of such blocks.
 struct CellRows<'a> {
     /// An index into the plan's cells.
     cell: usize,
@@ -71,6 +74,8 @@ fn split_into_groups<'a>(measured: &'a Measurements) -> Vec<Vec<CellRows<'a>>> {
     let mut order: Vec<usize> = (0..cells.len()).collect();
     order.sort_by_key(|&cell| &cells[cell].id);
 
+    // A cell with more trials than a group holds is cut into blocks. A block that does not fit in
+    // the current group starts the next group.
     let mut groups = Vec::new();
     let mut group = Vec::new();
     let mut rows_in_group = 0;
@@ -97,23 +102,28 @@ fn build_group(
     group: &[CellRows],
 ) -> io::Result<DataFrame> {
     // Each cell's row of `cell_table` is repeated once for each of the cell's trials.
-    let repeats: Vec<(usize, usize)> = group.iter().map(|run| (run.cell, run.rows.len())).collect();
+    let repeats: Vec<(usize, usize)> = group
+        .iter()
+        .map(|block| (block.cell, block.rows.len()))
+        .collect();
     let mut table = TableBuilder::default();
 
-    // The trial's number stands between the cell's id and its settings.
-    table.add_repeated(cell_table, 0, &repeats)?;
-    let rows = group.iter().flat_map(|run| run.rows);
+    // The first columns are the cell's id, the trial's number, and the cell's settings.
+    let id_column = 0;
+    table.add_repeated(cell_table, id_column, &repeats)?;
+    let rows = group.iter().flat_map(|block| block.rows);
     table.add_counts("trial", rows.map(|row| row.trial as f64));
     for setting in 1..cell_table.column_count() {
         table.add_repeated(cell_table, setting, &repeats)?;
     }
 
+    // The results follow. The builder stores NaN as null.
     for ResultColumn { name, holds_counts } in results {
-        let values = group.iter().flat_map(|run| {
+        let values = group.iter().flat_map(|block| {
             // An extra column is empty in the cells of algorithms that do not have it.
-            let column = measured.column(run.cell, name);
+            let column = measured.column(block.cell, name);
             let value = move |row: &Row| column.map_or(f64::NAN, |column| row.get(column));
-            run.rows.iter().map(value)
+            block.rows.iter().map(value)
         });
         if *holds_counts {
             table.add_counts(name, values);
@@ -121,6 +131,7 @@ fn build_group(
             table.add_reals(name, values);
         }
     }
+    // If some of the plan's trials are missing, a last column `partial` says so in every row.
     table.mark_partial(measured);
     table.finish()
 }

@@ -6,6 +6,11 @@
 //! A *task* is one job of a Slurm array, and a *profile* is the user's file of options for Slurm.
 //! A constant whose comment gives no source is a rough choice. "The estimate" in
 //! `docs/clusters.md` describes the output.
+//!
+//! A `Timing` is the seconds and the bytes on disk of one trial of a cell. The pilot either
+//! measured it, or extrapolated it from other cells, or gave up on a trial that took too long. The
+//! *report* is the tables, figures and page that are written after the trials; on a cluster, a
+//! *report job* writes it.
 
 use std::collections::BTreeMap;
 
@@ -204,7 +209,7 @@ impl ResourceEstimate {
     }
 }
 
-/// The sum of `per_trial` over all trials, when each cell runs as many as `counts` says.
+/// The sum of `per_trial` over all trials, when the plan's cell `i` runs `counts[i]` trials.
 fn total(timings: &TimingsByCell, counts: &[u64], per_trial: fn(&Timing) -> f64) -> f64 {
     timings
         .iter()
@@ -230,7 +235,7 @@ fn memory_per_thread(workload: &Workload, timings: &TimingsByCell, stored_trials
     declared.max(measured)
 }
 
-/// The cells that will take longest, when each runs as many trials as `counts` says.
+/// The cells that will take longest, when the plan's cell `i` runs `counts[i]` trials.
 fn costliest_cells(plan: &Plan, timings: &TimingsByCell, counts: &[u64]) -> Vec<CellCost> {
     let mut seconds_by_cell: Vec<(usize, f64)> = timings
         .iter()
@@ -275,6 +280,7 @@ impl ClusterAdvice {
     const MEMORY_STEP_MIB: u64 = 100;
 
     fn new(estimate: &ResourceEstimate, chosen_shards: Option<u32>) -> Self {
+        // The wall-clock time if a single task ran everything. It decides the number of shards.
         let seconds_in_one_task = estimate.cpu_seconds / estimate.threads as f64;
         let max_shards = Self::MAX_TASKS.min(estimate.trials as f64).max(1.0);
         let ideal_shards = (seconds_in_one_task / Self::TARGET_TASK_SECONDS).ceil();

@@ -4,6 +4,11 @@
 //! A *certificate* is a proved bound on the model's error against `k*` (`docs/certify.md`). A
 //! *skip* is an answer without a label. The *oracle column* holds true labels, which answer in the
 //! person's place; the point file has an instance only if there is such a column.
+//!
+//! A `LabellingResult` holds the learnt classifier, and tells how the labelling ended. Its
+//! `QueryStrategy` chose the questions: for example RPE, the paper's algorithm of random probes
+//! with elimination, or `certify`, which `--eps` selects. Its *blocking skips* are the skipped
+//! elements that keep the certificate's bound above `--eps`.
 
 use super::{model, question};
 use crate::error::Result;
@@ -30,6 +35,8 @@ pub(crate) fn result_warnings(
             ));
         }
     }
+    // RPE takes all that lies below a negative answer to be negative. So a single `no` near the top
+    // can end it before any match was seen.
     let mut answers = journal.answers().iter();
     let has_yes = answers.any(|&(_, answer)| answer == Some(Label::Positive));
     if matches!(result.strategy, QueryStrategy::Rpe) && result.is_complete && !has_yes {
@@ -58,6 +65,7 @@ fn count_contradicted_answers(journal: &Journal, truth: &Instance) -> u64 {
 /// user can do next.
 pub(crate) fn outcome_lines(file: &PointFile, result: &LabellingResult) -> Result<Vec<String>> {
     let mut lines = Vec::new();
+    // `delta` is the probability that the certificate is wrong.
     if let Some((certificate, delta)) = result.certificate {
         let bound = model::describe_certificate(certificate, delta);
         if result.blocking_skips.is_empty() {

@@ -12,7 +12,7 @@ use crate::theory::problem::Label;
 const DECIMALS: i32 = 3;
 
 /// The decimals for a number at this `distance` from a whole number. A very small distance gets
-/// enough of them to show two of its digits.
+/// enough decimals to show two of its digits: 1.000042 is at 0.000042, and gets six.
 fn decimals_for(distance: f64) -> i32 {
     let is_small = 0.0 < distance && distance < 10f64.powi(-DECIMALS);
     if is_small {
@@ -69,6 +69,7 @@ pub(crate) fn precision_and_recall(rows: impl Iterator<Item = (Label, Label)>) -
     }
     let precision = proportion(true_positives, predicted_positives);
     let recall = proportion(true_positives, actual_positives);
+    // F1 is the harmonic mean of precision and recall.
     let f1 = proportion(2 * true_positives, predicted_positives + actual_positives);
     format!(
         "Precision {precision} ({true_positives} of {predicted_positives}), \

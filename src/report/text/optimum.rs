@@ -12,6 +12,12 @@
 //! or `(1 + γ)/2`, and for a mean error of at most `1 + ε` times the mean `k*`. A label's *lead* is
 //! how many more times it was seen than the other label. `wM/8` is the lower bound in the proof of
 //! the paper's Theorem 14, which defines `M`.
+//!
+//! An `OptimalAlgorithm` was found in one of three ways. `Whole` is exact, for the whole family.
+//! `ByChain` is exact, for one chain, and is run on each of `w` independent chains. `ByCounts` is
+//! for one chain too, but with policies and in floating point. The exact searches return a
+//! `SetSolution`, in which a `Tradeoff` is one tree's loss and family-cost, and the `mixture` is
+//! the one or two trees of an optimal algorithm, with their probabilities.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -85,8 +91,8 @@ pub(crate) fn text(
     lines.join("\n")
 }
 
-/// A table of the loss and the cost of the best single decision trees. Of many trees, it has only
-/// the corners of their lower convex hull.
+/// A table of the loss and the cost of the best single decision trees. If the trees are too many to
+/// print, it has only the corners of their lower convex hull.
 fn tradeoff_table(solution: &SetSolution, loss_heading: &str, printer: &TreePrinter) -> String {
     let is_corner = |tree: &Tradeoff| solution.frontier.contains(tree);
     let tree_count = solution.deterministic.len();
@@ -99,6 +105,7 @@ fn tradeoff_table(solution: &SetSolution, loss_heading: &str, printer: &TreePrin
 
     let losses = sum_texts(solution, listed.iter().map(|tree| tree.loss));
     let costs = sum_texts(solution, listed.iter().map(|tree| tree.family_cost));
+    // `solution.total` is the total weight of the inputs, in the same units as a family-cost.
     let mean_probes: Vec<f64> = listed
         .iter()
         .map(|tree| tree.family_cost as f64 / solution.total as f64)
@@ -165,6 +172,7 @@ fn optimal_policies(solution: &counts::CountSolution, printer: &TreePrinter) -> 
 /// The texts of weighted sums over a family's inputs: fractions where the denominator is short, and
 /// otherwise decimals that tell the sums apart.
 fn sum_texts(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<String> {
+    // The search scales the inputs' weights to integers. `as_given` undoes that scaling.
     let fractions: Vec<BigRational> = sums.map(|sum| solution.as_given(sum)).collect();
     let floats: Vec<f64> = fractions.iter().map(to_float).collect();
     let mut texts = numbers(&floats);
@@ -218,6 +226,7 @@ fn sum_json(solution: &SetSolution, sum: u128) -> Json {
 
 /// A warning if the user gave an `n` that is too small for the limit to say much about it.
 pub(crate) fn limit_warning(limit: &SequentialLimit, n: Option<u64>) -> Option<String> {
+    // From `least_n` elements on, the limit is a good estimate of the optimum.
     let least_n = limit.least_n();
     let n = n.filter(|&n| (n as f64) < least_n)?;
     // The bound is rounded down to two decimals, so that the printed bound is proved too.
@@ -246,6 +255,8 @@ pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
         ),
         None => "Theorem 14 is for γ = 9ε and ε ≤ 0.1 only.".to_owned(),
     });
+    // `limit.test` is the rule for when to stop probing a location, and `b` is the smaller of its
+    // two leads.
     let lead = limit.test.b;
     lines.push(format!(
         "An optimal algorithm probes each location until one label leads by {lead}, or with \

@@ -1,4 +1,9 @@
 //! The overview of a plan: its heading, the list of its cells, and the summary of their results.
+//!
+//! A cell's *settings* are its family, its algorithm, and the values of their parameters and of its
+//! helpers. A `Summary` holds one cell's mean results, and an `Estimate` is a mean with its
+//! confidence interval. `numbers` writes a list of values with enough digits to tell them apart.
+//! The limits below are rough choices.
 
 use super::align::aligned_table;
 use crate::analysis::{Estimate, Summary};
@@ -17,6 +22,8 @@ const MAX_LISTED_CELLS: usize = 100;
 pub(crate) fn heading(plan: &Plan) -> String {
     let mut trials = counted(plan.trials(), "trial");
     if plan.has_stages() {
+        // A cell with `min_trials` may stop after that number of trials. Any other runs all of its
+        // trials.
         let least_trials = |cell: &Cell| cell.min_trials.unwrap_or(cell.trials);
         let least_total: u64 = plan.cells.iter().map(least_trials).sum();
         trials = format!("{least_total} to {trials}");
@@ -30,7 +37,8 @@ pub(crate) fn heading_with_trials(plan: &Plan, trials: &str) -> String {
     format!("{}: {cells}, {trials}", one_line(&plan.title))
 }
 
-/// A table of the plan's cells. Of very many, it has evenly spaced ones, unless `list_all` is set.
+/// A table of the plan's cells. Beyond [`MAX_LISTED_CELLS`], it lists only an evenly spaced
+/// selection, unless `list_all` is set.
 pub(crate) fn cell_table(plan: &Plan, list_all: bool) -> String {
     let total = plan.cells.len();
     let listed = if list_all || total <= MAX_LISTED_CELLS {
@@ -40,6 +48,7 @@ pub(crate) fn cell_table(plan: &Plan, list_all: bool) -> String {
     };
     let names = setting_names(&plan.cells);
 
+    // The columns, in the order of `header` below.
     let mut columns = vec![listed.iter().map(|cell| cell.id.clone()).collect()];
     for name in &names {
         columns.push(setting_column(&listed, name));
@@ -57,7 +66,8 @@ pub(crate) fn cell_table(plan: &Plan, list_all: bool) -> String {
     text
 }
 
-/// A table of the cells' mean results. Of many cells, it has evenly spaced ones.
+/// A table of the cells' mean results. Beyond [`SHORT_TABLE_ROWS`] cells, it lists only an evenly
+/// spaced selection.
 pub(crate) fn summary_table(plan: &Plan, summaries: &[Summary]) -> String {
     let listed = evenly_spaced(summaries, SHORT_TABLE_ROWS);
     let mut text = aligned_table(&summary_rows(plan, &listed));
@@ -82,12 +92,15 @@ pub(crate) fn summary_rows(plan: &Plan, summaries: &[&Summary]) -> Vec<Vec<Strin
         }
     }
 
+    // The means that describe the instance. These headings, `INSTANCE_COLUMNS` (`n`, `w`, `k_star`)
+    // and `Summary::instance` are all in the same order.
     header.extend(["n", "w", "k*"]);
     for i in 0..INSTANCE_COLUMNS.len() {
         let means: Vec<f64> = summaries.iter().map(|each| each.instance[i]).collect();
         columns.push(numbers(&means));
     }
 
+    // Two columns for each of these results: its mean, and the interval around that mean.
     for name in ["probes", "ratio"] {
         let estimates = || summaries.iter().map(|summary| &summary.estimates[name]);
         let means: Vec<f64> = estimates().map(|estimate| estimate.mean()).collect();

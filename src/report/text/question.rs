@@ -1,4 +1,9 @@
 //! The questions that `label` asks a person: two records side by side, or a point's features.
+//!
+//! A `PointFile` is a user's table with the points that were read from it. `file.rows` gives the
+//! table's row of each element, from 0; the two numbers differ after a row that was dropped. A
+//! *feature* is a column that is a coordinate. A row that stands for a *pair* of records has their
+//! fields in columns named `left_…` and `right_…`. The limits below are rough choices.
 
 use textwrap::core::display_width;
 
@@ -69,7 +74,7 @@ pub(crate) fn row_name(file: &PointFile, element: u64) -> String {
     }
 }
 
-/// Names the rows of some elements. Of many, it names only the first few.
+/// Names the rows of some elements. It names at most [`MAX_NAMED_ROWS`], and counts the rest.
 pub(crate) fn row_names(file: &PointFile, elements: &[u64]) -> String {
     let named = elements.iter().take(MAX_NAMED_ROWS);
     let mut names: Vec<String> = named.map(|&element| row_name(file, element)).collect();
@@ -111,7 +116,9 @@ fn point_lines(file: &PointFile, row: usize) -> Vec<QuestionLine> {
     lines
 }
 
-/// The lines for two records. Fields of one name share a line, and the others are paired in order.
+/// The lines for two records. Fields of one name share a line, and the others are paired in order:
+/// if only the left record has `title` and only the right has `name`, they share the line
+/// `title/name`.
 fn pair_lines(left_fields: &[RecordField], right_fields: &[RecordField]) -> Vec<QuestionLine> {
     let mut only_on_right = right_fields
         .iter()

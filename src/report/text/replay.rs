@@ -2,6 +2,11 @@
 //! the algorithm returned, and the trial's row.
 //!
 //! The *trace* is the list of the algorithm's calls to the oracle, in order.
+//!
+//! To *replay* a trial is to run it again from its seed. Its result is a `Trials` table with a
+//! single row. An *extra* column is a number that an algorithm reports beside its probes and its
+//! error. A cell's *settings* are its family, its algorithm, and the values of their parameters and
+//! of its helpers.
 
 use std::io::{self, Write};
 
@@ -62,7 +67,8 @@ fn write_trace(out: &mut impl Write, geometry: &Geometry, trace: &[OracleCall]) 
                 positives,
                 negatives,
             } => {
-                // A tied chain has only one location, which needs no number.
+                // In a tied chain all elements are at one location, which then needs no number. The
+                // first chain is taken to stand for all.
                 let first_chain = geometry.chains().next();
                 let is_tied = first_chain.is_some_and(|chain| chain.is_tied());
                 let place = if is_tied && location == 0 {
@@ -122,6 +128,8 @@ fn describe_row(plan: &Plan, trials: &Trials) -> String {
 
 /// The heading and the value of each result in the only row of `trials`. A null is NaN.
 fn row_values(plan: &Plan, trials: &Trials) -> Vec<(String, f64)> {
+    // `ExtraNames` gives an extra column its heading, which is `extras.NAME` if a sweep has a key
+    // of the same name.
     let names = ExtraNames::new(plan);
     let mut headings = Vec::from(RESULT_COLUMNS.map(str::to_owned));
     headings.extend(trials.extras.iter().map(|extra| names.heading(extra)));

@@ -2,6 +2,12 @@
 //! their certificates.
 //!
 //! The names and the order of the serialised fields are those of `solve --json`.
+//!
+//! A `PointFile` is a user's table with the points that were read from it. `file.instances[0]` is
+//! those points with the labels of the only label column, and `file.rows` gives the table's row of
+//! each element. `d` is the number of coordinates. A *certificate* here is a pair of witnesses that
+//! bound `k*` or `w` from both sides. RPE is the paper's algorithm of random probes with
+//! elimination.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -49,7 +55,7 @@ impl PointFileSolution {
         let instance = &file.instances[0];
         let k_star = std::thread::scope(|scope| {
             if with_width && threads > 1 {
-                // The geometry keeps its width, so the later call only looks it up.
+                // The geometry keeps its width, so `w()` below only looks it up.
                 scope.spawn(|| instance.geometry().w());
             }
             instance.k_star()

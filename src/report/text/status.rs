@@ -6,6 +6,10 @@
 //! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that waits
 //! for the array. The *throughput* is the trials that are saved per second. The limits below are
 //! rough choices.
+//!
+//! A `QueueSnapshot` is what Slurm says of the folder's submissions at one moment. A cell's *work*
+//! is a rough measure of the time of one of its trials. The time left is the missing work over the
+//! work that is saved per second, so that slow cells count for more.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -127,6 +131,7 @@ impl FolderStatus {
         for (index, cell) in plan.cells.iter().enumerate() {
             let end = stages.share[index].end;
             let rows = &stored.trials[index].rows;
+            // A cell's rows are sorted by trial, so those of the stages so far come first.
             let done = rows.partition_point(|row| row.trial < end) as u64;
             missing += end - done;
             missing_work += (end - done) as f64 * cell.work as f64;
@@ -144,6 +149,8 @@ impl FolderStatus {
             Err(error) => error.to_string().lines().next().map(str::to_owned),
         };
         let snapshot = snapshot.unwrap_or_default();
+        // Slurm is idle if it has no job of the folder queued, and stuck if some job can never
+        // start and none is running.
         let has_live_jobs = !snapshot.is_idle() && !snapshot.is_stuck();
         let mut submissions = Vec::new();
         for (index, jobs) in snapshot.submissions.iter().enumerate() {

@@ -4,11 +4,15 @@
 //! A *decision tree* is a deterministic algorithm: each node probes an element or answers. A
 //! *policy* has a move for each *state*, which is the numbers of negative and positive labels seen
 //! so far at each location of a chain.
+//!
+//! `StateSpace` numbers the states, and `Policy::moves` is indexed by those numbers. Locations are
+//! counted from the bottom of the chain. An answer is a monotone classifier, so it is given by its
+//! lowest positive elements or location.
 
 use crate::bounds::optimum::DecisionTree;
 use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
 
-/// A tree, a policy or a table of more lines than this is printed only on request.
+/// A tree, a policy or a table of more lines than this is printed only on request. A rough choice.
 const MAX_LINES: usize = 60;
 
 /// The options for printing decision trees and policies.

@@ -4,6 +4,11 @@
 //! that something is true in every trial. An *approximate* interval is Student's, which has no
 //! guarantee for every distribution. `docs/claims.md` describes the forms of claims and their
 //! intervals.
+//!
+//! The other claims are on a *mean* in each cell, or on the *slope* of the means across cells on
+//! logarithmic axes. Their findings have an `estimate`, its confidence interval from `lo` to `hi`,
+//! and the claim's `bound`. A finding's `obstacle` says why the claim is inconclusive, if more
+//! trials would not change that.
 
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
@@ -157,6 +162,7 @@ fn distinct_texts(values: [f64; 4]) -> [String; 4] {
     const BOUND: usize = 3;
     let texts = numbers(&values);
     // A verdict may rest on a difference from the bound in the last digits, which `numbers` hides.
+    // If it does, all four values are written with all their digits.
     let looks_like_bound = |i: usize| values[i] != values[BOUND] && texts[i] == texts[BOUND];
     if (0..BOUND).any(looks_like_bound) {
         values.map(in_full)

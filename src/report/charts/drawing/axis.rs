@@ -2,6 +2,9 @@
 //!
 //! A *major* tick has a label, and a *minor* tick has none. Lengths are in points of 1/72 inch. An
 //! *em* is the font size of the labels. The constants are rough choices.
+//!
+//! A `Scale` is the range of values that an axis covers, linear or logarithmic. Its `fraction` of a
+//! value is 0 at the lower end and 1 at the upper end, and `value_at` is the inverse.
 
 use std::ops::Range;
 
@@ -125,6 +128,7 @@ impl ChartAxis {
         let mut free_from = f64::NEG_INFINITY;
         for (value, label) in self.labels() {
             let half_width = text_width(label, self.em) / 2.0;
+            // The least distance from an end of the axis to this label's centre.
             let inset = half_width - max_overhang;
             let centre = self.distance_to(value).min(self.length - inset).max(inset);
             if centre - half_width >= free_from {

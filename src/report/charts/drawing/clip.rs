@@ -4,6 +4,10 @@
 //! A *whisker* is one arm of an error bar. Its *cap* is the short stroke across its end, and the
 //! two halves of the cap are its *wings*. Lengths are in points of 1/72 inch. The constants are
 //! rough choices.
+//!
+//! The *frame* is the rectangle around a chart's data. Lines are clipped in *fractions* of the
+//! axes, which run from 0 to 1 across the frame, so that the frame is the unit square even on
+//! logarithmic axes.
 
 use plotters::prelude::*;
 

@@ -1,5 +1,8 @@
 //! Markers and lines, composed of plotters' elements. Each can be drawn on a chart, at the values
 //! of data, and on the page, as a sample in the legend.
+//!
+//! Lengths are in points of 1/72 inch, with y running down, and `pixels` converts them to plotters'
+//! units. The constants are rough choices.
 
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;

@@ -5,6 +5,11 @@
 //!
 //! A *panel* is one chart of the figure, and its *frame* is the rectangle around its data. Lengths
 //! are in points of 1/72 inch. The constants are rough choices.
+//!
+//! A `Style` holds the page's width and the font sizes. A `Scale` is the range of values on an
+//! axis, and a `ChartAxis` is a scale with a length and ticks. A `Paragraph` is a text that is
+//! wrapped to a width. The y label and the row titles are turned on their side, so their `height`
+//! is the width that they take on the page.
 
 use super::axis::ChartAxis;
 use super::legend::Legend;

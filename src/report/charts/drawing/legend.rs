@@ -3,6 +3,10 @@
 //!
 //! A *sample* is the marker, line or patch of colour that stands before a name. Lengths are in
 //! points of 1/72 inch. The constants are rough choices.
+//!
+//! A *panel* is one chart of the figure. A *colour bar* shows which colour of a heat map stands for
+//! which value. A `Style` holds the page's width and the font sizes, and a `Paragraph` is a text
+//! that is wrapped to a width.
 
 use plotters::prelude::*;
 
@@ -182,7 +186,8 @@ fn draw_colour_bar(
         // The labels may reach as far as the nearer edge of the page.
         max_overhang: left.min(style.width - left - width),
     };
-    // Each step reaches to the end of the bar, so that no seam shows between two.
+    // The bar is painted from left to right. Each step's rectangle reaches to the end of the bar
+    // and is partly covered by the next, so that no seam shows between two steps.
     let step = |i: usize| {
         let start = i as f64 / BAR_STEPS as f64;
         let middle = (i as f64 + 0.5) / BAR_STEPS as f64;

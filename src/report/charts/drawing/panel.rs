@@ -1,4 +1,9 @@
 //! One plotters chart: its grid, ticks and tick labels, its data, and its frame.
+//!
+//! The *frame* is the rectangle around the data. A *major* tick has a label, and a *minor* tick has
+//! none. A *mesh* is plotters' word for a chart's grid lines, ticks and labels. Lengths are in
+//! points of 1/72 inch, and `pixels` converts them to plotters' units. The constants are rough
+//! choices.
 
 use plotters::prelude::*;
 
@@ -67,6 +72,7 @@ impl Panel<'_> {
         // A mesh of plotters has one length of tick, and its labels are fixed to its ticks. So the
         // minor ticks, the labels and the major ticks are three meshes on the same area.
         let (x, y) = (self.x_axis, self.y_axis);
+        // Minor ticks have no grid lines, so theirs are transparent.
         let mut minor = builder.build_cartesian_2d(x.minor_ticks(), y.minor_ticks())?;
         draw_ticks(&mut minor, style, MINOR_TICK_LENGTH, TRANSPARENT.into())?;
 

@@ -1,4 +1,6 @@
 //! The colours of a figure, and its sizes for the screen and for print.
+//!
+//! A *point* is 1/72 inch. The sizes are rough choices.
 
 use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;

@@ -1,4 +1,7 @@
 //! The SVG that plotters draws on, and its units.
+//!
+//! Our lengths are in *points* of 1/72 inch. Plotters works in whole *pixels*, which here are a
+//! tenth of a point.
 
 use plotters::coord::Shift;
 use plotters::prelude::*;

@@ -1,4 +1,7 @@
 //! Text in the embedded font. Plotters measures and draws it, but cannot wrap it between words.
+//!
+//! The *embedded font* is DejaVu Sans, which is compiled into the program. Sizes and widths are in
+//! points of 1/72 inch. An *anchor* is the place on the page at which a line of text is drawn.
 
 use std::sync::LazyLock;
 

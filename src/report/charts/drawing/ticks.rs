@@ -3,6 +3,10 @@
 //!
 //! A *round* number is 1, 2 or 5 times a power of ten. A *plain* label is written out, without a
 //! power of ten. The limits below are rough choices.
+//!
+//! A `Scale` is the range of values that an axis covers. On a logarithmic scale, its `low` and
+//! `high` are the logarithms of its ends to base 10. A scale of *categories* has a name at each of
+//! 0, 1, 2 and so on. A *decade* is a factor of ten.
 
 use std::ops::RangeInclusive;
 
@@ -74,6 +78,9 @@ fn log_ticks(scale: &Scale, max_labels: usize) -> Vec<Tick> {
         return linear_ticks(low, high, max_labels);
     }
 
+    // With enough powers of ten, only powers get labels, at every `decades_per_label`-th exponent.
+    // With too few, all round numbers do. The other candidates become minor ticks, unless they
+    // would run together.
     let power_count = candidates
         .iter()
         .filter(|number| number.digits == 1)

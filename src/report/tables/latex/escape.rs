@@ -52,7 +52,7 @@ pub(super) fn escape(text: &str) -> String {
             tex += &escape_character(c, text);
             continue;
         };
-        // A run of raised or of lowered characters becomes one script.
+        // A run of raised or of lowered characters becomes one script: `⁻¹²` is `${}^{-12}$`.
         let mut script = script_base(c, alphabet).to_owned();
         while let Some(next) = chars.next_if(|&next| alphabet.contains(next)) {
             script += script_base(next, alphabet);
@@ -66,6 +66,7 @@ pub(super) fn escape(text: &str) -> String {
 fn script_base(c: char, alphabet: &str) -> &'static str {
     let position = alphabet.chars().position(|each| each == c);
     let position = position.expect("the character is in the alphabet");
+    // `SCRIPT_BASES` is ASCII, so a character's position is also its byte offset.
     &SCRIPT_BASES[position..=position]
 }
 

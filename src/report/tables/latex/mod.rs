@@ -1,4 +1,9 @@
-//! Writes a table for pdflatex. It needs only the package booktabs, and all its text stays text.
+//! Writes a table for pdflatex. It needs only the package booktabs, and all its text is escaped, so
+//! none is read as TeX.
+//!
+//! A `TextTable` is a config's `[[table]]` as plain text: a title, rows of headings (`head`), rows
+//! of rounded numbers (`body`), and notes. A `tabular` stays on one page, and a `longtable` may
+//! break across pages.
 
 mod escape;
 
