@@ -1,4 +1,9 @@
 //! An algorithm in any language: a program that speaks JSON lines over its stdin and stdout.
+//!
+//! For each trial, monoprobe sends an *opening line* with a seed, the program's parameters and the
+//! points. The program then asks for labels, and ends the trial by naming elements: its classifier
+//! is positive at and above them. It may add *extras*, which are named numbers that become columns
+//! of the trial's row.
 
 use std::time::Duration;
 
@@ -22,6 +27,10 @@ const SEED_BITS: u32 = f64::MANTISSA_DIGITS;
 const EXCHANGE_COST: f64 = 1000.0;
 
 /// The algorithm `command`.
+///
+/// `PARAMS_PLACEHOLDER` stands for all parameters that are handed on to the program.
+/// `Role::Nothing` keeps the timeout out of a cell's id and seed. `supplied` tells which parameter
+/// names the program in tables, and which tells apart two programs of one name.
 pub(crate) fn algorithm() -> Algorithm {
     Algorithm::new(
         "command",
@@ -105,6 +114,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     // How much the program will probe is unknown, so the work is estimated by the length of the
     // opening line, which lists each chain or point.
     let listed = shape.as_chains().map_or(shape.n, |chains| chains.w());
+    // `probing` declares about how many probes a trial makes, for estimates of memory and work.
     Ok(learner.probing(EXCHANGE_COST + listed as f64))
 }
 

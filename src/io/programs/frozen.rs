@@ -3,6 +3,10 @@
 //!
 //! A file is *frozen* once it has such a copy. The *mirror* is a temporary tree of folders in which
 //! a command finds the frozen copies in place of its own files.
+//!
+//! Each file has a *key*, which says how the config names it, and a *digest*, which is the SHA-256
+//! of its content. The key of a file that a command names is `COMMAND_KEY_PREFIX` and then that
+//! word of the command.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
@@ -32,6 +36,7 @@ impl InputFiles {
         }
         for (key, source) in &self.locations {
             let expected = &self.digests[key];
+            // A good copy is kept, but no one may read it who cannot read its source.
             if has_digest(&copies.join(expected), expected) {
                 files::restrict_to(&copies.join(expected), source);
                 continue;
@@ -52,6 +57,7 @@ impl InputFiles {
     /// The inputs of a stored plan, from their `copies`.
     pub(crate) fn from_frozen(copies: &Path, digests: &BTreeMap<String, String>) -> Result<Self> {
         let absolute_folder = fs::read_to_string(copies.join(FOLDER_FILE)).unwrap_or_default();
+        // No generator program may run, and none needs to: its output is among the copies.
         let mut inputs = Self::new(Path::new(&absolute_folder), CommandPolicy::Refused);
         inputs.is_frozen = true;
         for (key, expected) in digests {

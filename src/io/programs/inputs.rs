@@ -4,6 +4,11 @@
 //! A *generator* here is a user's program that prints a point file. A file is *frozen* once it is
 //! copied into the results folder. The *mirror* is a temporary tree of folders in which a command
 //! finds the frozen copies in place of its own files.
+//!
+//! A `Declaration` lists the parameters of a family or an algorithm, and `Args` holds their values.
+//! Three kinds of parameter lead to files: a path names a data file, a command may name scripts
+//! among its words, and a generator's output is kept as a file. A *digest* is the SHA-256 of a
+//! file's content.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
@@ -84,6 +89,7 @@ impl InputFiles {
                 }
                 _ => Ok(()),
             };
+            // `about` names the config key at whose value the error points.
             added.map_err(|error| error.about(param.name()))?;
         }
         Ok(warnings)
@@ -159,8 +165,9 @@ impl InputFiles {
         let mut warnings = Vec::new();
         for (i, word) in command::split_command(command)?.into_iter().enumerate() {
             let path = self.absolute_path_of(&word);
-            // A bare program is looked for on the PATH. A virtual environment's python is a link to
-            // the system's, and works only where it is.
+            // The first word is not taken as a file in two cases. A bare name such as `python3` is
+            // looked for on the PATH. A virtual environment's python is a link to the system's, and
+            // a copy of it elsewhere would not work.
             let is_interpreter = i == 0
                 && (Path::new(&word).components().count() == 1
                     || (path.is_symlink() && word.contains("python")));
@@ -202,11 +209,12 @@ impl InputFiles {
         path
     }
 
-    /// What stands for a parameter's text in a hash that takes in `role`.
+    /// The texts that are hashed in place of a parameter's `text`. A data file or a generator is
+    /// replaced by the digest of its content. `role` tells which hash is being made: `Role::Seed`
+    /// for the seed of a cell's trials, and a lower role for the cell's id.
     ///
-    /// An edited script makes a new cell, but keeps its seeds, so that the two can be compared
-    /// trial by trial. So a command's files enter the cell's id, where `role` is below
-    /// `Role::Seed`, but not the seed.
+    /// A command adds the digests of its files to the id, but not to the seed. So an edited script
+    /// makes a new cell with the same seeds, and the two can be compared trial by trial.
     pub(crate) fn fingerprint<'a>(
         &'a self,
         kind: &ParamKind,

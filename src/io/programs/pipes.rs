@@ -1,4 +1,8 @@
 //! The loops in which threads read a program's stdout and stderr, until the pipe closes.
+//!
+//! The program is a user's. An algorithm's stdout has one message to a line, and is read by
+//! `read_lines`. A generator prints a whole table, which is read by `read_blocks`. Stderr is either
+//! shown as it comes, or its end is kept for an error message.
 
 use std::io::{BufRead as _, BufReader, Read};
 use std::process::ChildStdout;

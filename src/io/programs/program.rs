@@ -1,5 +1,9 @@
 //! A running program: lines to and from it under a deadline, and its end, with all that it has
 //! started.
+//!
+//! The program is a user's, and is one of two kinds. An algorithm exchanges lines with monoprobe,
+//! and one process serves many trials: between them it is *idle*, and is kept by its thread. A
+//! generator gets no input, prints a table and ends, and is run by `Program::output`.
 
 use std::cell::Cell;
 use std::io::Write as _;
@@ -101,6 +105,7 @@ impl Program {
                 "it did not end",
                 "raise `timeout`, or save its output and name that in `path`",
             )?;
+            // A wait of zero only asks whether the program has ended.
             let exit_status = self.wait_for_exit(Duration::ZERO);
             match (self.output.recv_timeout(POLL_INTERVAL), exit_status) {
                 (Ok(block), _) if bytes.len() + block.len() > max_bytes => {
@@ -152,6 +157,8 @@ impl Program {
                  file, as in \"./mine\"",
             )
         };
+        // `run_state::start` lists the process, so that it is killed at the latest when the run
+        // ends.
         let child = run_state::start(|| command.spawn().map_err(cannot_start))?;
 
         // Give each of the three pipes a thread.

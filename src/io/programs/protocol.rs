@@ -1,6 +1,10 @@
 //! Writes and parses the JSON lines that pass between monoprobe and a user's program (protocol 1).
 //!
 //! The section "Protocol 1" of docs/your-own-algorithm.md defines each message and field.
+//!
+//! The program is an algorithm. A trial starts with the *opening line*, which gives it a seed, its
+//! parameters and the unlabelled elements. The program sends `probe` with numbers of elements, gets
+//! `labels` back, and ends the trial with `positive`.
 
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
@@ -13,8 +17,8 @@ use crate::error::{Error, Result};
 use crate::theory::params::{Args, SweepKey};
 use crate::theory::problem::{ChainGroup, Geometry};
 
-/// Chains with more elements in all are sent without coordinates, to keep the opening line short.
-/// It is a rough choice.
+/// If an instance's chains have more elements than this in all, their coordinates are left out, to
+/// keep the opening line short. It is a rough choice.
 const MAX_POINTS_OF_CHAINS: u64 = 100_000;
 
 /// The program's own parameters, as the JSON object `params`.

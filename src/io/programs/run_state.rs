@@ -1,5 +1,9 @@
 //! What the threads of one run share: the processes that it has started, and where their stderr
 //! goes.
+//!
+//! A *run* is the lifetime of one `Supervisor`, which sets `CURRENT_RUN` on each thread that works
+//! for it, and at its end kills every listed process that is left. The processes are users'
+//! programs.
 
 use std::cell::RefCell;
 use std::process::Child;
@@ -38,6 +42,7 @@ pub(super) fn start(spawn: impl FnOnce() -> Result<Child>) -> Result<Arc<Mutex<C
     let mut started = lock(&current.started);
     let started = started.as_mut().ok_or_else(over)?;
     let child = Arc::new(Mutex::new(spawn()?));
+    // The list holds weak references. Forget the processes whose owners have dropped them.
     started.retain(|child| child.strong_count() > 0);
     started.push(Arc::downgrade(&child));
     Ok(child)

@@ -1,4 +1,8 @@
 //! The files of a command, which must not change while its trials run.
+//!
+//! A cell's id depends on the content of the files that its command names, such as a script. If one
+//! is edited during a run, later trials may run other code under the same id, so they must fail. A
+//! *digest* is the SHA-256 of a file's content.
 
 use std::path::PathBuf;
 use std::sync::Mutex;

@@ -1,5 +1,9 @@
 //! Numbers as they are written in tables: with a decimal point or comma, and perhaps in groups of
 //! three.
+//!
+//! The *decimal mark*, or just *mark*, stands before the decimals, and a *thousands mark* between
+//! groups of three digits. So `1,234.5` has the mark point, and `1.234,5` is the same number with
+//! the mark comma.
 
 use super::table::{Column, DataTable};
 use crate::error::quote::clipped;
@@ -65,6 +69,8 @@ impl DecimalMark {
         let groups: Vec<&str> = whole
             .split([thousands_mark, ' ', '\u{a0}', '\u{202f}', '\''])
             .collect();
+        // Thousands marks are believed only as in `12,345,678`: a first group of one to three
+        // characters that does not start with 0, and then groups of exactly three digits.
         let is_grouped = (1..=3).contains(&groups[0].len())
             && !groups[0].starts_with('0')
             && groups[1..]

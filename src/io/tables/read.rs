@@ -43,6 +43,8 @@ impl DataTable {
             name: name.to_owned(),
             ..Self::default()
         };
+        // Each `fill` reads one format into the empty table. A *bundle* is a folder of Parquet
+        // files, which `read_input` has joined into one string of bytes.
         if parquet::is_parquet(&bytes) {
             parquet::fill(&mut table, bytes.into())?;
         } else if bundle::is_bundle(&bytes) {
@@ -51,7 +53,9 @@ impl DataTable {
             xlsx::fill(&mut table, &bytes)?;
         } else {
             unsupported::check_bytes(name, &bytes)?;
-            // The second release could not be told an encoding, and read such a file as Latin-1.
+            // The second release could not be told an encoding, and read text that is not Unicode
+            // as Latin-1. That reading is kept as the `former` table, by which the journals of that
+            // release know the file. `change: None` records no correction for it.
             let mut as_latin1 = None;
             if encoding.is_some() && str::from_utf8(&bytes).is_err() {
                 as_latin1 = Self::from_bytes(name, bytes.clone(), None).ok();

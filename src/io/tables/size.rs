@@ -3,12 +3,14 @@
 use crate::error::{Error, Result};
 use crate::io::system::memory;
 
-/// The largest table file. Reading takes about four times its size in memory.
+/// The size of the largest table file, 2 GiB.
 pub(crate) const MAX_BYTES: u64 = 1 << 31;
 pub(crate) const MAX_ROWS: usize = 50_000_000;
 pub(super) const MAX_COLUMNS: usize = 20_000;
 
-/// The bytes that are read are held at least twice: as they are, and as text or cells.
+/// The bytes that are read are held at least twice: as they are, and as text or cells. This is a
+/// lower bound, by which a hopeless file is refused early. Reading takes more, since the place of
+/// each row and cell is stored too, and `DataTable::reserve` checks that once the rows are counted.
 pub(super) const COPIES_IN_MEMORY: f64 = 2.0;
 
 /// What a number of bytes is the size of. This decides the limit and the wording of a refusal.
@@ -24,6 +26,8 @@ pub(super) enum SizeOf {
 
 /// Refuses the input `name` if its `bytes` pass the limit, or would not fit in memory.
 pub(super) fn check_size(name: &str, bytes: u64, size_of: SizeOf) -> Result<()> {
+    // `help` is the advice that is printed below an error. Every refusal for lack of memory has it.
+    // Of the refusals for passing the limit, only that of unpacked data does.
     let (limit, help) = match size_of {
         SizeOf::File { limit } => (limit, "take a smaller file, or a machine with more memory"),
         SizeOf::Folder | SizeOf::UnpackedData => (MAX_BYTES, "take fewer rows or columns"),

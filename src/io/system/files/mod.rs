@@ -44,6 +44,7 @@ pub(crate) fn write_with(
         return Ok(());
     }
     let placeholder = mode::placeholder(path);
+    // The new file takes the mode of the file that it replaces, or else of its placeholder.
     let earlier = path.metadata().or_else(|_| placeholder.metadata()).ok();
     replace_atomically(path, earlier.as_ref(), fill)?;
     if earlier.is_some() {
@@ -152,8 +153,8 @@ pub(crate) fn write_or_print(
     }
 }
 
-/// Fails now, and not after the work, if a file cannot be written. It clears away what killed
-/// writers left beside it.
+/// Fails now, and not after the work, if a file cannot be written. It also removes the temporary
+/// files that killed processes left in the file's folder.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     if path.is_dir() {
         return Err(cannot_write(path, &io::ErrorKind::IsADirectory.into()));

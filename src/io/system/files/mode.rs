@@ -60,7 +60,8 @@ pub(super) fn protect_copy(copy: &File) {
     }
 }
 
-/// Takes from an earlier copy the rights that its source does not give.
+/// Removes from an existing `copy` each permission of the group or of others that its `source`
+/// lacks, as when the source was made private after it was copied.
 pub(crate) fn restrict_to(copy: &Path, source: &Path) {
     #[cfg(unix)]
     if let (Ok(now), Ok(source)) = (copy.metadata(), source.metadata())

@@ -3,6 +3,10 @@
 //!
 //! Weka and KEEL are data mining tools. An *attribute* is a column. A *sparse* row lists only the
 //! values that differ from their column's default, which is 0 or the first declared word.
+//!
+//! The words that an attribute declares, as in `{low, high}`, become its column's *levels*, from
+//! least to greatest. A column is *literal* if its words are meant exactly as written, so that
+//! `none` is a word and not a missing value.
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Place, Result};
@@ -71,6 +75,7 @@ pub(crate) fn fill(table: &mut DataTable, source: &str) -> Result<()> {
                     column = Column::new(column.name);
                 }
                 table.columns.push(column);
+                // No row is read yet, so this checks only the number of columns.
                 table.check_dimensions(0)?;
             }
             None if after_keyword("@relation", line).is_some() => {}

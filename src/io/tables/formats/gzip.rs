@@ -1,4 +1,7 @@
 //! Files that are compressed with gzip.
+//!
+//! `check_unpacked` refuses a number of bytes that passes the limit on a table's size, or would not
+//! fit in memory.
 
 use std::io::{self, Read};
 

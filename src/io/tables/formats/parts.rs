@@ -3,6 +3,10 @@
 //!
 //! A *part* here is one of the Parquet files below a user's folder, as Spark writes them. The
 //! folder arrives as a *bundle*, which is all its parts in one string of bytes.
+//!
+//! For example, all rows of `year=2020/part-0.parquet` get 2020 in a column `year`. A *former*
+//! table has the text that the second release read from the same files, and its `change` says what
+//! may make the points differ from today's. A column's *levels* are its ordered categories.
 
 use bytes::Bytes;
 
@@ -142,6 +146,8 @@ fn align_columns(
     columns: &[Column],
     [first_path, path]: [&str; 2],
 ) -> Result<Vec<usize>> {
+    // The position of `column` in `among`, by name. Position `i` is tried first, so that columns of
+    // one name keep their order.
     let position = |among: &[Column], i: usize, column: &Column| {
         let is_same = |other: &Column| other.name == column.name;
         if among.get(i).is_some_and(is_same) {

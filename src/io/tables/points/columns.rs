@@ -2,6 +2,12 @@
 //!
 //! A *feature* gives one coordinate of the points. An *index* holds the row names that pandas or R
 //! saved. A column's *key* is its name in lower case, with spaces and hyphens as underscores.
+//!
+//! A column's *purpose* is what the file itself declares it to be: an index, an input or an output.
+//! A *file of pairs* has a row for each pair of records that may match, with the *fields* of the
+//! two records in columns such as `left_title` and `right_title`. `wanted` says how many label
+//! columns the command expects. On an error, `about` names the config key at whose value the error
+//! points.
 
 use super::index::IndexKind;
 use super::order::WordOrder;
@@ -101,6 +107,7 @@ impl ColumnSelection {
                 .about("decreasing")
                 .help("add it with --features, or take it out of --decreasing"));
         }
+        // `ordered` has the column of each of `self.order`, in the same order.
         for (order, &column) in self.order.iter().zip(ordered) {
             if !features.contains(&column) {
                 return Err(error(column, "is given an order, but is no feature")
@@ -199,6 +206,9 @@ fn guess_labels(
         .or_else(|| (0..=last).rev().find(could_be_label))
         .unwrap_or(last);
     let name = clipped(&table.columns[column].name);
+    // Without a telling name, the first release took the very last column. `record_correction`
+    // gives this file's experiments new ids, so that results which an older release stored for the
+    // file are not reused.
     if guess.is_none() && column != last {
         table.record_correction(
             ReaderVersion::Second,
@@ -271,7 +281,8 @@ fn guess_features(
         } else if key == "id" {
             // This column names the elements.
         } else if is_of_pairs && crate::compat::scoring_v1::is_column_name(&key) {
-            // This column holds a similarity of version 1, which only models learnt on it read.
+            // This column holds a similarity of two records under the older scoring rules of
+            // `compat::scoring_v1`. It is kept only for models that were learnt on those scores.
         } else if is_empty(table, i) {
             notes.push(format!("leaving out column `{name}`, which is empty"));
         } else if indexes[i].is_some() {
@@ -316,6 +327,7 @@ fn guess_features(
 fn doubt_as_feature(table: &DataTable, column: usize) -> Option<&'static str> {
     let key = table.columns[column].key();
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
+    // Whether the cells are `from`, `from` + 1, and so on. Fewer than three rows prove nothing.
     let counts_from = |from: usize| {
         table.rows() > 2
             && cells()

@@ -1,4 +1,9 @@
 //! Reads one cell of a feature column as a coordinate, or explains why it is none.
+//!
+//! A *feature* is a column that gives one coordinate of the points. The *mark* is the character
+//! before a number's decimals: a point or a comma. `wanted` only chooses the advice in an error:
+//! `LabelColumns::None` means that the table is read for a stored model, whose features the user
+//! cannot change.
 
 use super::label_columns::LabelColumns;
 use crate::error::quote::clipped;
@@ -18,6 +23,9 @@ pub(super) fn read_coordinate(
 ) -> Result<Option<f64>> {
     let cell = table.cell(row, column);
     let declared = &table.columns[column];
+    // Without levels, a cell is a number or a truth value. With levels, it must match one exactly
+    // if the format keeps words as they are meant (`is_literal`), or if it reads as missing.
+    // Otherwise `find_word` also accepts another spelling, such as `Low` for `low`.
     let value = if declared.levels.is_empty() {
         let number = mark.for_column(declared).parse(cell);
         number.or_else(|| parse_boolean(cell))
@@ -40,6 +48,7 @@ fn is_rounded_integer(cell: &str, x: f64) -> bool {
     if x.abs() < MAX_N as f64 {
         return false;
     }
+    // A cell that is exactly how `x` prints was probably a float already, and is accepted.
     cell.parse::<i128>()
         .is_ok_and(|whole| whole != x as i128 && x.to_string() != cell)
 }

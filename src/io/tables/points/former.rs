@@ -1,5 +1,9 @@
 //! Finds out whether the second release took other inputs from a file, so that rows which it stored
 //! are not reused.
+//!
+//! The *former* table has the text that the second release read from the same file. The *inputs*
+//! are the points, labels and weights that are made from a table. Its `change` says what may make
+//! them differ from today's, and is `None` if nothing can.
 
 use crate::error::Result;
 use crate::io::tables::table::former::FormerTable;
@@ -27,6 +31,8 @@ impl PointFile {
         let Ok(former) = Self::new(*table, selection, wanted) else {
             return Ok(file);
         };
+        // With the same inputs, the second release's results still hold, so the file keeps the
+        // correction that it had then. Otherwise a new correction gives its experiments new ids.
         if file.has_same_inputs(&former) {
             file.table.correction = former.table.correction;
         } else {

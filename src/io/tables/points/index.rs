@@ -1,5 +1,9 @@
 //! The columns in which pandas, R and polars save the names of rows. Such a column is an *index*,
 //! and is no feature unless the user says so.
+//!
+//! A *feature* is a column that gives one coordinate of the points. A column's *key* is its name in
+//! lower case, with spaces and hyphens as underscores. pandas' `reset_index` turns a table's row
+//! names into ordinary columns, which it calls `index`, or `level_0`, `level_1` and so on.
 
 use crate::io::tables::numbers::is_number;
 use crate::io::tables::table::{DataTable, Purpose};
@@ -31,6 +35,7 @@ pub(super) fn find_indexes(table: &DataTable) -> Vec<Option<IndexKind>> {
         let has_placeholder_name = (is_first && ["", "#", "...1"].contains(&key.as_str()))
             || key.starts_with("unnamed:_0")
             || key == "__index_level_0__";
+        // A column with declared words (`levels`) is data, even if it has a name of `reset_index`.
         let index = if has_placeholder_name {
             Some(IndexKind::Unnamed)
         } else if column.purpose == Some(Purpose::Index) || key.starts_with("__index_level_") {
@@ -55,9 +60,10 @@ pub(super) fn is_reset_name(key: &str) -> bool {
             .is_some_and(|level| level.parse::<u8>().is_ok())
 }
 
-/// Whether a column's values fit an index. In front, where pandas puts it, an index is text or
-/// whole numbers, which repeat after `concat`. Elsewhere only distinct whole numbers are taken for
-/// an index.
+/// Whether a column's values fit an index. `is_leading` says that only indexes and ids stand before
+/// the column, which is where pandas puts an index. There any text or whole numbers fit, even with
+/// repeats, since pandas' `concat` keeps the row numbers of each table that it joins. Elsewhere
+/// only distinct whole numbers fit.
 fn can_be_index(table: &DataTable, column: usize, is_leading: bool) -> bool {
     let cells = || (0..table.rows()).map(|row| table.cell(row, column));
     let whole = |cell: &str| cell.strip_suffix(".0").unwrap_or(cell).parse::<u64>().ok();

@@ -2,6 +2,11 @@
 //! user names as positive.
 //!
 //! A value's *normal spelling* is the same for `Yes` and `yes`, and for `1`, `+1` and `1.0`.
+//!
+//! A column's *levels* are the words that are declared for it, from least to greatest. A *literal*
+//! column comes from a format that keeps words as they are meant, so that `a` and `A` are two
+//! labels. A cell's *word* is the value that it stands for: a level if the column has any, its own
+//! text in a literal column, and otherwise its normal spelling.
 
 use std::collections::{HashMap, HashSet};
 
@@ -25,8 +30,8 @@ const NEGATIVE: [&str; 9] = ["-1", "0", "-", "no", "n", "false", "f", "negative"
 pub(super) struct TableLabels {
     /// The labels, by label column and then by row of the table. `None` where a label is missing.
     pub(crate) columns: Vec<Vec<Option<Label>>>,
-    /// The rows and columns that the first release read otherwise: it took no notice of what a
-    /// format declares.
+    /// The row and column of each cell that the first release read as another label. That release
+    /// compared only normal spellings, and ignored levels and literal columns.
     pub(super) corrected: Vec<(usize, usize)>,
 }
 
@@ -41,8 +46,8 @@ struct LabelValue {
 
 /// The labels of some `rows` in each of `columns`.
 ///
-/// `positive` lists the values that mean 1. Without it, the values must be ones that say so
-/// themselves.
+/// `positive` lists the values that mean 1. If it is empty, every value must be in `POSITIVE` or
+/// `NEGATIVE`, or be missing. `expected` only chooses the advice in an error.
 pub(crate) fn read(
     table: &mut DataTable,
     rows: &[usize],
@@ -63,7 +68,7 @@ pub(crate) fn read(
         corrected: Vec::new(),
     };
     let mut values = Vec::new();
-    // For each of `positive`, the words that it stands for.
+    // For each value of `positive`, the word that it stands for in each label column.
     let mut wanted = vec![Vec::new(); positive.len()];
     for &column in columns {
         let words = vocabulary(table, rows, column);
@@ -88,6 +93,8 @@ pub(crate) fn read(
                 } else {
                     chosen.contains(&word)
                 };
+                // The label stays `None` for a missing value, unless the user names that very
+                // value, such as `NA`, as positive.
                 let mut label = None;
                 if is_positive || !table.columns[column].is_missing(cell) {
                     check_declared(table, row, column)?;
@@ -134,6 +141,7 @@ pub(crate) fn read(
             .help(format!("its labels are {}", quoted_list(&values))));
     } else {
         table.notes.extend(merged);
+        // More than one value is left over to count as negative, which may be a surprise.
         if values.len() > positive.len() + 1 {
             values.retain(|value| !value.is_positive);
             table.notes.push(format!(

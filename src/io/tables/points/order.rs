@@ -1,4 +1,8 @@
 //! The order that a user gives to the words of a column.
+//!
+//! A column of words becomes a coordinate once its words are ordered: with
+//! `size=small,medium,large`, they count as 0, 1 and 2. The ordered words are the column's
+//! *levels*.
 
 use std::str::FromStr;
 
@@ -72,6 +76,7 @@ impl WordOrder {
 pub(crate) fn declare(table: &mut DataTable, orders: &[WordOrder]) -> Result<Vec<usize>> {
     let mut columns = Vec::new();
     for order in orders {
+        // `about` names the config key at whose value the error points.
         let blame = |error: Error| error.about(&order.key());
         let column = table.find(&order.column).map_err(blame)?;
         if columns.contains(&column) {
@@ -82,6 +87,7 @@ pub(crate) fn declare(table: &mut DataTable, orders: &[WordOrder]) -> Result<Vec
             return Err(blame(error).help("keep one of them"));
         }
         table.columns[column].levels = order.levels().map_err(blame)?;
+        // The user's order replaces whatever a Parquet file said of the order of categories.
         table.columns[column].categories = None;
         columns.push(column);
     }

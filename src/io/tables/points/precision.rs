@@ -1,4 +1,8 @@
 //! Decimals that differ in a table, but have one nearest float and so count as equal.
+//!
+//! Coordinates are floats, which keep about 16 digits. So `0.10000000000000000001` and `0.1` become
+//! one coordinate, and the order between their points is lost. This file finds such a pair, to warn
+//! of it. A *spelling* is the text of a cell from which a float was read.
 
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;

@@ -2,6 +2,11 @@
 //!
 //! A file with several label columns is a family, and each column is one of its inputs. The *prior*
 //! is the distribution over those inputs: a column's chance is its weight over the sum of weights.
+//!
+//! A *point file* is a user's table with a row for each element, which holds its coordinates and
+//! its label. The row of weights has `weight` in the column `id`, no coordinates, and a weight in
+//! each label column. `roles` lists the label columns and the *features*, which are the columns of
+//! coordinates. The *mark* is the character before a number's decimals: a point or a comma.
 
 use num_rational::BigRational;
 use num_traits::{Signed as _, Zero as _};
@@ -69,6 +74,10 @@ pub(crate) fn take_weights(
             .error_at(row, id, "all weights are 0")
             .help("give some input a positive one"));
     }
+    // `integers` are the least whole numbers in the proportion of the weights. The first release
+    // knew no weights, and the second may have read other ones. `record_correction` gives this
+    // file's experiments new ids, so that results which an older release stored for the file are
+    // not reused.
     let (integers, _) =
         fraction::integer_weights(&weights).map_err(|error| error.with_context(&table.name))?;
     table.record_correction(
@@ -87,6 +96,8 @@ pub(crate) fn take_weights(
 /// The decimal mark of the weights. The coordinates settle it if they can. Whole
 /// numbers fit either mark, and then the weights themselves decide.
 fn guess_mark(table: &mut DataTable, roles: &ColumnRoles, row: usize) -> Result<DecimalMark> {
+    // A column with `has_fractions` comes from a binary format, and always has a point. So it says
+    // nothing of the mark that the user types.
     let mut coordinates = Vec::new();
     for &column in roles
         .features
@@ -124,6 +135,7 @@ fn read_weight(
 ) -> Result<BigRational> {
     let cell = table.cell(row, column);
     let mark = mark.for_column(&table.columns[column]);
+    // Whether a number that is not 0, such as `1e-400`, becomes the float 0.
     let underflows = |text: &str| {
         let mantissa = text.split(['e', 'E']).next().unwrap_or(text);
         mark.parse(text.trim()) == Some(0.0) && mantissa.contains(|c| matches!(c, '1'..='9'))
@@ -173,8 +185,8 @@ fn former_integer_weights(table: &DataTable, row: usize, labels: &[usize]) -> Op
         .map(|(integers, _)| integers)
 }
 
-/// Parses a number, or a fraction such as `1/3`. A decimal that a program printed for 1/3 means
-/// 1/3.
+/// Parses a number, or a fraction such as `1/3`. A decimal that a program printed for 1/3, such as
+/// `0.3333333333333333`, means 1/3.
 fn parse_fraction(cell: &str, read_number: impl Fn(&str) -> Option<f64>) -> Option<BigRational> {
     let parse_term = |text: &str| read_number(text.trim()).map(fraction::from_float);
     match cell.split_once('/') {

@@ -1,9 +1,13 @@
-//! The rows in which a spreadsheet sums up the others.
+//! Finds the rows in which a spreadsheet sums up the others, so that they are not read as elements.
 //!
 //! A name does not suffice, since a record may be called Total: the numbers must bear it out.
 //!
 //! A *named* row has the name of a statistic, such as `Total` or `Mean`, and every other row is
 //! *plain*. A *group* here is the run of plain rows between two named rows, or above the first.
+//!
+//! A *feature* is a column that gives one coordinate of the points. `roles` lists the feature
+//! columns and the label columns, and `mark` is the character before a number's decimals: a point
+//! or a comma.
 
 use super::columns::ColumnRoles;
 use crate::error::quote::clipped;
@@ -42,7 +46,8 @@ enum Statistic {
     /// Such as `Subtotal` or `East total`, which may stand anywhere.
     Subtotal,
     Mean,
-    /// A statistic that is believed only in the company of a sum or a mean.
+    /// A statistic such as `Median`, whose numbers are not checked. Its row is left out only if it
+    /// stands below the last plain row, together with a confirmed sum or mean.
     Other,
 }
 
@@ -60,6 +65,7 @@ pub(super) fn rows_without_totals(
     roles: &ColumnRoles,
     mark: DecimalMark,
 ) -> Vec<usize> {
+    // Both `named` and `plain` are in ascending order of row, as the binary searches need.
     let named = named_rows(table, roles);
     let is_plain = |row: &usize| named.binary_search_by_key(row, |named| named.row).is_err();
     let plain: Vec<usize> = (0..table.rows()).filter(is_plain).collect();
@@ -68,6 +74,8 @@ pub(super) fn rows_without_totals(
         features: &roles.features,
         mark,
     };
+    // The *footer* is the named rows below the last plain row. A row is *at an end* if it is in the
+    // footer, or above the first plain row.
     let footer_start = plain.last().map_or(0, |last| last + 1);
     let is_at_an_end =
         |row: usize| row >= footer_start || plain.first().is_some_and(|&first| row < first);
@@ -86,7 +94,8 @@ pub(super) fn rows_without_totals(
             totals.push(row);
         }
     }
-    // A block of statistics below the table goes as a whole.
+    // If one row of the footer is a confirmed total, the whole footer is left out, as when `Min`
+    // and `Max` follow `Mean`. `totals` stays in ascending order.
     if totals.last().is_some_and(|&row| row >= footer_start) {
         totals.retain(|&row| row < footer_start);
         totals.extend(footer_start..table.rows());
@@ -112,7 +121,9 @@ pub(super) fn rows_without_totals(
         ));
     }
 
-    // A last row without a name is a total if it lacks an id or a label that all others have.
+    // In a table without named rows, the last row may still hold the sums of the rows above it, of
+    // which there must be at least three (a rough choice). That row is left out if it lacks an id
+    // or a label that all other rows have. Otherwise it is kept, and may get a warning.
     if let [above @ .., last] = &plain[..]
         && named.is_empty()
         && above.len() > 2
@@ -122,7 +133,9 @@ pub(super) fn rows_without_totals(
             let is_blank = |&row: &usize| table.cell(row, column).is_empty();
             is_blank(last) && !above.iter().any(is_blank)
         };
-        // The top corner of a small grid is a sum too, but only of one number and some zeros.
+        // Real data can end in a sum by chance: in the points (0, 0), (0, 1), (1, 0), (1, 1), the
+        // last is the sum of the others. There each sum only repeats a value from above. So the
+        // warning is given only if the last row has a value that is new in its column.
         let has_new_value = |&column: &usize| {
             let value = table.cell(*last, column);
             above.iter().all(|&row| table.cell(row, column) != value)
@@ -140,6 +153,8 @@ pub(super) fn rows_without_totals(
     }
 
     // The first release took a total for an element, unless a value was missing in it.
+    // `record_correction` gives this file's experiments new ids, so that results which an older
+    // release stored for the file are not reused.
     let is_complete = |row: usize| {
         let mut columns = roles.labels.iter().chain(&roles.features);
         columns.all(|&column| !is_missing(table.cell(row, column)))
@@ -158,6 +173,9 @@ pub(super) fn rows_without_totals(
 
 /// The rows that have a statistic's name in `id` or in one of the first two columns.
 fn named_rows(table: &DataTable, roles: &ColumnRoles) -> Vec<NamedRow> {
+    // A name is not looked for where a word such as `Total` would be data: in a label column, in a
+    // column with declared words (`levels`), or in a field of a paired record, such as
+    // `left_title`.
     let can_hold_name = |&column: &usize| match table.columns.get(column) {
         Some(declared) => {
             !roles.labels.contains(&column)
@@ -189,6 +207,7 @@ fn statistic_named(cell: &str) -> Option<Statistic> {
     if !cell.starts_with(char::is_alphabetic) && !cell.ends_with(char::is_alphabetic) {
         return None;
     }
+    // `key` gives lower case and joins words by underscores: `East Total` becomes `east_total`.
     let key = key(cell.trim_end_matches([':', '.']));
     let is_among = |words: &[&str]| words.contains(&key.as_str());
     if is_among(&SUM_NAMES) {
@@ -216,6 +235,8 @@ impl FeatureValues<'_> {
     /// Whether each number of `row` is the sum or the mean of its column over the rows `others`,
     /// and at least one number is the statistic that `kind` names. A sum of 0 is no evidence.
     fn confirm_summary(&self, row: usize, others: &[usize], kind: Statistic) -> bool {
+        // A row that equals a single other row may be a mere duplicate. Only a name such as
+        // `East total` is clear enough to be believed then.
         let fewest_rows = if kind == Statistic::Subtotal { 1 } else { 2 };
         if kind == Statistic::Other || others.len() < fewest_rows {
             return false;
@@ -256,7 +277,9 @@ impl FeatureValues<'_> {
     }
 }
 
-/// The unit of a number's last decimal, or 0 if it is whole.
+/// The unit of a number's last written decimal, such as 0.01 for `3.25` or `3.20`. The result is 0,
+/// which allows for no rounding, if the number is whole (`3` or `3.00`), or if anything follows its
+/// decimals, such as an exponent.
 fn last_place(cell: &str, mark: DecimalMark) -> f64 {
     match cell.split_once(if mark == DecimalMark::Point { '.' } else { ',' }) {
         Some((_, decimals))

@@ -18,7 +18,8 @@ pub(crate) struct Column {
     pub(crate) purpose: Option<Purpose>,
     /// Set for a Parquet column of ordered categories.
     pub(crate) categories: Option<CategoryOrder>,
-    /// A format in which a spreadsheet shows its numbers, and which its cells here do not have.
+    /// A number format, such as `0.0%`, in which a spreadsheet shows the column, but which was not
+    /// applied to the text of its cells here.
     pub(crate) ignored_format: Option<String>,
     /// Why some of the column's cells cannot be read, if that is known without decoding the column.
     pub(crate) unreadable: Option<Unreadable>,
@@ -55,6 +56,8 @@ impl Column {
     /// Whether a cell of this column says that its value is missing.
     pub(crate) fn is_missing(&self, cell: &str) -> bool {
         let is_declared = || self.levels.iter().any(|level| level == cell);
+        // An empty cell and `?` are always missing. `<null>` is missing unless it is a declared
+        // word. So are `NA`, `#DIV/0!` and their like, but a literal column takes those as words.
         match cell {
             "" | "?" => true,
             "<null>" => !is_declared(),

@@ -1,5 +1,8 @@
 //! Refuses an unreadable column where a command needs it, and leaves it out with a warning
 //! elsewhere.
+//!
+//! A column is *unreadable* if its values cannot be had as text: its type is not supported, its
+//! bytes are damaged, it is too large, or a spreadsheet's formula in it has no saved value.
 
 use super::DataTable;
 use super::column::key;
@@ -16,7 +19,8 @@ impl DataTable {
             .iter()
             .filter(|other| other.name == *name)
             .count();
-        // Repeating a label column is how a family file gives an input more weight.
+        // A name that starts with `label` may repeat. In a file with several label columns, each is
+        // one input of a family, and repeating a column makes that input more likely.
         if namesakes > 1 && !name.is_empty() && !key(name).starts_with("label") {
             let error = Error::input(format!(
                 "{} has two columns named `{}`",

@@ -1,5 +1,10 @@
 //! Columns that are decoded when they are first looked at, so that one which no command needs costs
 //! nothing.
+//!
+//! A Parquet file stores each column apart, and may have many that are neither coordinates nor
+//! labels. To *decode* a column is to turn its stored values into text, one cell for each row.
+//! `check_unpacked` refuses a number of bytes that passes the limit on a table's size, or would not
+//! fit in memory.
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -89,6 +94,7 @@ impl LazyColumns {
             table: self,
             checked_up_to: 0,
         };
+        // Even with 0 bytes of text, the column needs room for the end of each cell.
         bounded.check_room(0)?;
         self.source.decode(column, &mut bounded)?;
         let cells = bounded.cells;

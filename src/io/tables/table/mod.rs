@@ -1,4 +1,9 @@
 //! A table of text cells that remembers where each came from.
+//!
+//! Every reader of a file format fills a `DataTable`, and points and labels are later read from its
+//! text. A *cell* and a *row* are those of a table here. A delimited file, such as CSV, has all its
+//! cells stored at once. A Parquet file has *lazy* columns, which are decoded when first looked at.
+//! A column's *key* is its name in lower case, with spaces and hyphens as underscores.
 
 mod cells;
 mod column;
@@ -44,7 +49,7 @@ pub(crate) struct DataTable {
     pub(super) lazy: Option<LazyColumns>,
     /// The text that the second release read, if that may differ.
     pub(super) former: Option<FormerTable>,
-    /// Whether the names were read from a line that might have been a row.
+    /// Whether the column names come from a header line, which was judged not to be a row of data.
     pub(crate) has_header: bool,
     /// The text of the file, for showing the place of an error. Empty for a binary format.
     pub(crate) source: String,
@@ -211,6 +216,7 @@ impl DataTable {
 
     /// An error that points at a cell.
     pub(crate) fn error_at(&self, row: usize, column: usize, cause: impl Into<String>) -> Error {
+        // A format without text, such as Parquet, has no line to show, so the row is only named.
         let Some(&start) = self.row_starts.get(row) else {
             return Error::input(cause).with_context(format_args!(
                 "{}, row {}",

@@ -1,4 +1,8 @@
 //! The types that columns of text get in a Parquet file. No cell may lose anything by its type.
+//!
+//! This matters where a user's table, whose cells are all held as text, is written out again. A
+//! *feature* is a column that gives one coordinate of the points. A column's *levels* are the words
+//! that are declared for it, from least to greatest.
 
 use polars::prelude::Column;
 
@@ -24,7 +28,8 @@ impl ColumnType {
             cell.parse::<f64>()
                 .is_ok_and(|x| x.is_finite() && (x.to_string() == cell || format!("{x:?}") == cell))
         };
-        // In 1.234 the point may be for thousands.
+        // In `1.234` the point may be for thousands. So a column is real only if some cell, such as
+        // `0.25`, cannot be read that way.
         let has_decimals = || {
             cells()
                 .any(|cell| cell.contains(['.', 'e']) && DecimalMark::Comma.parse(cell).is_none())
@@ -95,6 +100,8 @@ impl<'a> TypedRows<'a> {
             let key = column.key();
             // Ids and the fields of paired records stay text, even if they look like numbers.
             let is_name = key == "id" || key.ends_with("_id") || column.is_record_field();
+            // A feature with levels keeps its words. Another feature whose cells look like text,
+            // such as `1,5` or `1.50`, is written as the numbers that were read from them.
             let column_type = match feature {
                 Some(k) if !file.features[k].levels.is_empty() => ColumnType::Text,
                 Some(_) if inferred == ColumnType::Text => ColumnType::Real,
@@ -114,6 +121,8 @@ impl<'a> TypedRows<'a> {
         match self.coordinates[column] {
             Some(k) => {
                 let coordinate = self.file.points.point(element as u64)[k];
+                // A feature in which smaller means more positive was negated, and `oriented` undoes
+                // that.
                 self.file.features[k].oriented(coordinate).to_string()
             }
             None => self

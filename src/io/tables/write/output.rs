@@ -1,4 +1,7 @@
 //! Writes tables in the format that the file's name asks for.
+//!
+//! The formats are CSV, TSV and Parquet. A *point file* is a user's table with a row for each
+//! element, which holds its coordinates and its label.
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -134,6 +137,7 @@ fn write_as_parquet<S: AsRef<str>>(
             .map(|column| types[column].column(names[column].as_ref(), cells(column)));
         DataFrame::new_infer_height(columns.collect()).map_err(polars_to_io_error)
     };
+    // The first group is written even if it is empty, since it gives the file its columns.
     let first = next_group(&mut rows);
     let rest =
         std::iter::repeat_with(|| next_group(&mut rows)).take_while(|group| !group.is_empty());

@@ -125,6 +125,7 @@ fn dictionary_encode(texts: &Utf8ViewArray) -> Option<ArrayRef> {
     }
     let values = Utf8ViewArray::from_slice_values(distinct).boxed();
     let keys = keys.with_validity(texts.validity().cloned());
+    // `false` says that the order of the dictionary has no meaning.
     DictionaryArray::try_from_keys(keys, values, false)
         .ok()
         .map(DictionaryArray::boxed)

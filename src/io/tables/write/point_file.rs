@@ -1,4 +1,10 @@
 //! Writes the inputs of a family as a point file in CSV.
+//!
+//! A *point file* is a user's table with a row for each element, which holds its coordinates and
+//! its label.
+//!
+//! The *inputs* are instances with the same points and different labels. There must be at least
+//! one.
 
 use std::io::{self, Write};
 

@@ -3,6 +3,10 @@
 //!
 //! A *title* is any record above the table, which is skipped. A *width* here is a number of cells,
 //! and not the paper's w.
+//!
+//! A *record* is the cells of one line, or of several lines if a quoted value has a line break. The
+//! *sample* is the first records of the file. A *full header* names all columns, or all but one,
+//! and stands right above a row with numbers.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -114,6 +118,9 @@ impl TextLayout {
             let has_other_width = record.len() != self.width;
             let is_comment = record[0].starts_with('#') && (header.is_some() || has_other_width);
             let is_lone_text = self.width > 1 && filled_cells(record) == 1 && !has_number(record);
+            // A *ragged* record does not look like a row: it has two or more empty cells, or
+            // another width. Where blanks separate cells, a sentence may have any width, so all
+            // count.
             let is_ragged =
                 filled_cells(record) + 1 < self.width || has_other_width || self.separator == b' ';
             let is_above_header = header.is_some_and(|header| i < header);

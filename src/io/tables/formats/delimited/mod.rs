@@ -1,4 +1,9 @@
 //! Reads CSV and its relatives, whose separator, titles and header are guessed from the text.
+//!
+//! A *record* is the cells of one line, or of several lines if a quoted value has a line break. A
+//! *title* is a record above the table, which is skipped. The *layout* holds the separator, the
+//! number of columns (`width`), and a `sample` of the first records, each with the byte at which it
+//! starts.
 
 mod layout;
 mod records;
@@ -37,9 +42,11 @@ fn fill_with_layout(table: &mut DataTable, source: &str, layout: TextLayout) -> 
         table.note(format!("skipping the line `{line}` above the table"));
     }
     name_columns(table, source, &layout, records)?;
+    // No row is read yet, so this checks only the number of columns.
     table.check_dimensions(0)?;
     table.reserve(estimate_rows(table, source), source.len())?;
 
+    // The rows start at the second record if the first is a header.
     let first_row = records.get(usize::from(table.has_header));
     let body_start = first_row.map_or(source.len(), |&(start, _)| start);
     read_rows(table, source, body_start)

@@ -3,6 +3,10 @@
 //!
 //! The categories are also called *levels*. polars lists them in the Arrow schema. pandas and R
 //! keep their order only in the *dictionary page*, which lists a chunk's distinct values.
+//!
+//! A *row group* is a run of rows that a Parquet file stores together, and a *chunk* is one
+//! column's values in one row group. `leaf` is the position of that chunk in each row group. The
+//! *Arrow schema* is a description of the columns that some writers add to the file.
 
 use parquet::basic::Type as PhysicalType;
 use parquet::column::page::{Page, PageReader as _};
@@ -30,6 +34,7 @@ pub(super) fn declared(
     arrow: &ArrowField,
     is_ordered_in_pandas: bool,
 ) -> DeclaredOrder {
+    // A `kind` that is an error means that the column cannot be read at all.
     if file.fields[column].kind.is_err() || (!arrow.is_ordered && !is_ordered_in_pandas) {
         return DeclaredOrder::Unordered;
     }
@@ -56,6 +61,8 @@ pub(super) fn apply(table: &mut DataTable, column: usize, declared: DeclaredOrde
     match declared {
         DeclaredOrder::Unordered => {}
         DeclaredOrder::Ordered(levels) if covers_column(&levels) => {
+            // Levels such as 1, 5, 10 keep their values. Any others count by their position, and
+            // `is_literal` makes cells match them exactly.
             if !ascend_as_numbers(&levels) {
                 let column = &mut table.columns[column];
                 column.levels = levels;

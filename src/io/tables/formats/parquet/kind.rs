@@ -4,6 +4,10 @@
 //! Parquet gives a column up to three types. The *physical* type is how a value is stored, such as
 //! INT64. The *logical* type is what it means, such as a timestamp. The *converted* type is the
 //! older form of the logical type, and old files have only that.
+//!
+//! A column's `root` is its entry in Parquet's schema. The *writer's notes* are what Arrow or
+//! pandas adds to the file about it, such as a time zone, or an *extension type*, which is a type
+//! that a library defines by name.
 
 use chrono::{DateTime, FixedOffset, Offset as _, Utc};
 use parquet::basic::{ConvertedType, LogicalType, Repetition, TimeUnit, Type as Physical};

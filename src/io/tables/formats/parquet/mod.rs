@@ -77,6 +77,8 @@ pub(crate) fn fill(table: &mut DataTable, bytes: Bytes) -> Result<()> {
         footer,
         fields,
     };
+    // A *plain* type, such as a number or text, has had the same text in every release. Only a
+    // column of another type can make the points differ from those of the second release.
     let is_plain = file
         .fields
         .iter()
@@ -186,6 +188,8 @@ impl ColumnSource for ParquetFile {
             .row_groups()
             .iter()
             .map(|group| group.column(*leaf).uncompressed_size().unsigned_abs());
+        // A small file may unpack to any size, so check that the largest chunk fits before
+        // decoding.
         cells.check_room(sizes.max().unwrap_or(0))?;
         // Bytes of no declared meaning are read as text if every value of the column is text.
         if kind == ValueType::Binary {

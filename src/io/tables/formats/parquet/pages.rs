@@ -1,5 +1,10 @@
-//! From the pages of a column to its stored values. The parent module defines page, chunk, leaf and
-//! row group.
+//! From the pages of a Parquet column to its stored values.
+//!
+//! A *row group* is a run of rows that are stored together. A *chunk* holds one column's values in
+//! one row group, as a sequence of *pages*, of which the first may be a *dictionary* of the
+//! distinct values. `leaf` is the position of a column's chunk in each row group. The *footer* ends
+//! the file, and tells where each chunk is. `catch_panics` runs a call into another crate, and
+//! turns its error or its panic into a message.
 
 use std::convert::Infallible;
 use std::sync::Arc;

@@ -1,4 +1,8 @@
 //! The text of a stored value. It loses nothing: a float's text reads back as the same float.
+//!
+//! A Parquet value has a *physical* type, such as INT64, which is how it is stored (`StoredValue`).
+//! Its column's `ValueType` says what it means, such as a timestamp. The two together decide the
+//! text. Times are counted in nanoseconds: `DAY`, `SECOND` and each `unit` are numbers of them.
 
 use std::fmt::Write as _;
 

@@ -6,6 +6,10 @@
 //! calamine refuses an archive in which those headers differ, even in the time of day, though Excel
 //! and Python accept it. So the parts are unpacked here as the central directory describes them,
 //! their checksums are verified, and calamine gets an uncompressed copy.
+//!
+//! calamine is the crate that reads a workbook's cells. `catch_panics` runs a call into another
+//! crate, and turns its error or its panic into a message. `check_unpacked` refuses a number of
+//! bytes that passes the limit on a table's size, or would not fit in memory.
 
 use std::io::{self, Cursor, Read};
 

@@ -2,6 +2,10 @@
 //!
 //! A plain value is a cell's text before number formats and merged ranges are applied. This step
 //! comes after the table is found, so that a merged title above it is never taken for a header.
+//!
+//! A *merged range* is a rectangle of cells that shows one value, which only its top left cell, its
+//! *corner*, holds. Here every cell of the range gets that value. The table may start anywhere in
+//! the sheet, so the two number their rows and columns differently.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -74,6 +78,7 @@ pub(super) fn apply_to_cells(
     let mut cells = Cells::default();
     for row in 0..table.rows() {
         for column in 0..table.columns.len() {
+            // `source` is the row and column whose text this cell shows: its corner, or itself.
             let source = corners
                 .get(&(row, column))
                 .copied()

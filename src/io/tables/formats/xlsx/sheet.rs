@@ -1,6 +1,10 @@
 //! The cells of a sheet as the text of a CSV file, with a line for each row.
 //!
 //! A cell's *plain* value or text is what it holds before any number format is applied.
+//!
+//! The sheet is one of an Excel workbook, which the crate calamine reads. A *number format*, such
+//! as `00000` or `0.0%`, says how Excel shows a number. `catch_panics` runs a call into another
+//! crate, and turns its error or its panic into a message.
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
@@ -128,6 +132,8 @@ impl SheetText {
         let rows = || cells.chunk_by(|a, b| a.row == b.row);
         let separators = rows().count() as u64 * width;
         let text_bytes: u64 = cells.iter().map(|cell| cell.text.len() as u64).sum();
+        // The text has a line break for each row, about one comma for each cell of a row that holds
+        // anything, and the values.
         check_unpacked(name, height + separators + text_bytes)?;
         memory::check(
             separators as f64 * BYTES_PER_CELL,

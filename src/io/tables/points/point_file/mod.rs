@@ -1,4 +1,10 @@
 //! Point files: a row for each element, with its coordinates and label.
+//!
+//! A *feature* is a column that gives one coordinate of the points. It is *decreasing* if smaller
+//! values mean more positive, and is then negated. A file with several label columns is a family:
+//! each column is one labelling of the same points, and an optional *row of weights* says how
+//! likely each column is. `LabelColumns` says how many label columns the command expects. The
+//! *mark* is the character before a number's decimals: a point or a comma.
 
 mod notes;
 
@@ -93,6 +99,8 @@ impl PointFile {
             Some(name) => Some(DecimalMark::from_name(name)?),
             None => None,
         };
+        // Unless the user names the mark, the features show it. `|cell| cell` takes each cell
+        // whole, with nothing stripped from around its number.
         let mut mark_notes = Vec::new();
         let mark = match named_mark {
             Some(mark) => mark,
@@ -101,6 +109,7 @@ impl PointFile {
         table.notes.append(&mut mark_notes);
 
         // Set aside the rows that are no elements: totals, and the row of weights.
+        // `records` lists the remaining rows in ascending order, and `rows` below keeps that order.
         let mut records = totals::rows_without_totals(&mut table, &roles, mark);
         let weights = prior::take_weights(&mut table, &roles, &mut records, named_mark)?;
 
@@ -131,6 +140,7 @@ impl PointFile {
                     None => missing_column = missing_column.or(Some(column)),
                 }
             }
+            // Keep a complete row. Dropping a row takes back the coordinates just pushed for it.
             match missing_column {
                 None => rows.push(row),
                 Some(_) if selection.drop_missing => coordinates.truncate(d * rows.len()),
@@ -201,8 +211,10 @@ impl PointFile {
         };
         let mut shape = Shape::points(self.points.n(), self.points.d());
         shape.geometry = Some(self.points.clone().into());
-        // The count 0 lets the list pass every limit that is checked before it is made: the columns
-        // are in memory already, and equal ones are merged before any limit applies.
+        // `prior.whole` lists all inputs of the family with their weights. A search for an optimal
+        // algorithm compares the count of a `LazyList` with its limit before it asks for the list.
+        // The count 0 always passes, which is safe here: the columns are in memory already, and
+        // equal ones are merged before any limit applies.
         shape.prior.whole = Some(LazyList::new(0.0, move || Ok(listed.clone())));
         shape
     }

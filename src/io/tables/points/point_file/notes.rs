@@ -1,5 +1,11 @@
 //! Warnings about a point file, and the corrections that keep older releases' rows from being
 //! reused.
+//!
+//! A *point file* is a user's table with a row for each element, which holds its coordinates and
+//! its label. A *feature* is a column that gives one coordinate of the points. It is *decreasing*
+//! if the user says that smaller values mean more positive. A column's *levels* are the words that
+//! are declared for it, from least to greatest. A correction names the first `ReaderVersion`, or
+//! version of the rules for reading tables, that reads the file as it is read today.
 
 use super::{Feature, PointFile};
 use crate::error::quote::clipped;
@@ -37,6 +43,9 @@ pub(super) fn note_typed_features(
     for &column in feature_columns {
         let column = &table.columns[column];
         let name = clipped(&column.name);
+        // `categories` is set for a Parquet column of ordered categories, whose order the first
+        // release ignored. `for_column` differs from the table's decimal `mark` where a binary
+        // format stores the column's fractions: their point is then no thousands mark.
         match column.categories {
             Some(CategoryOrder::OrderLost) => table.note(format!(
                 "the file does not keep the order of the categories of `{name}`, so they \
@@ -63,6 +72,8 @@ pub(super) fn record_changed_labels(
     feature_columns: &[usize],
     element_rows: &[usize],
 ) {
+    // Each changed cell is a row and a column. `element_rows` is in ascending order. A change
+    // matters if its row is an element, or would be one but for a label that now counts as missing.
     for &(row, column) in changed_cells {
         let is_missing = |column: usize| table.columns[column].is_missing(table.cell(row, column));
         let is_dropped_for_label =
@@ -72,6 +83,8 @@ pub(super) fn record_changed_labels(
             continue;
         }
         let cell = table.cell(row, column);
+        // Only from the third version on does a spreadsheet's error, such as `#DIV/0!`, count as a
+        // missing label.
         let since = if is_dropped_for_label && is_spreadsheet_error(cell) {
             ReaderVersion::Third
         } else {
@@ -85,6 +98,7 @@ pub(super) fn record_changed_labels(
 /// Warns of each feature that is clearly lower on positives, since monotone classifiers cannot use
 /// it.
 pub(super) fn note_contrary_features(file: &mut PointFile) {
+    // A file with no label column, or with several, is not examined.
     let [instance] = &file.instances[..] else {
         return;
     };
@@ -133,6 +147,8 @@ pub(super) fn note_unreadable_columns(table: &mut DataTable, wanted: LabelColumn
             // `predict` copies every column, and itself warns of those that it cannot copy.
             LabelColumns::None => continue,
         };
+        // A Parquet column is decoded on demand (`lazy`). `failure` tells only of a decoding that
+        // was tried already, so that no column is decoded just for this warning.
         let failure = table.lazy.as_ref().and_then(|lazy| lazy.failure(column));
         if is_shown || matches!(failure, Some(Unreadable::Damaged(_))) {
             table.note_left_out(column);
