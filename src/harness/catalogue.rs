@@ -1,6 +1,10 @@
 //! The catalogue that `monoprobe list` shows: every family, algorithm, experiment and check.
 //!
 //! The names and the order of the serialised fields are those of `list --json`.
+//!
+//! An *experiment* is here one of the built-in configs on the paper. A *declaration* is the name of
+//! a family or an algorithm, with the list of its parameters. Its *revision* is raised when its
+//! output for a seed changes.
 
 use serde::Serialize;
 

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::report::text::verdicts;
 
-/// A claim of a config, its verdict, and the evidence that is nearest to failing. This is a row
-/// of `claims.csv`.
+/// A claim of a config, its verdict, and the evidence that is nearest to failing: of a claim on
+/// several cells, the numbers are those of its worst cell. This is a row of `claims.csv`.
 ///
 /// It is displayed as the command line prints it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,5 +1,10 @@
 //! A planned experiment, and the ways to run it: in memory, or into a results folder, whole or one
 //! share at a time.
+//!
+//! - A `Share` holds one range of trial numbers for each cell, in the order of the plan's cells.
+//! - `Stages` tracks which cells are still running, and its `share` is the trials of the current
+//!   stage. A plan whose cells cannot stop early has one stage.
+//! - The `Observer` passes progress and warnings to the caller, who may interrupt the run.
 
 use std::path::Path;
 
@@ -30,6 +35,7 @@ impl Job {
     /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
+        // Refuse at once if not even the rows of the first stage would fit in memory.
         StoredTrials::check_fits_in_memory(&Stages::first(self.plan()).share)?;
         let trials = match &self.options.folder {
             Some(path) => self.run_in_folder(path, observer)?,
@@ -66,6 +72,8 @@ impl Job {
             for trials in &mut by_cell {
                 trials.rows.sort_unstable_by_key(|row| row.trial);
             }
+            // Move past each stage that has all its trials. If no cell is still running, that is
+            // all.
             stages.advance(self.plan(), &by_cell);
             if stages.is_last() {
                 return Ok(by_cell);
@@ -84,6 +92,7 @@ impl Job {
             StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
             self.run_share(&folder, &share, observer)?;
             let stored = StoredTrials::read(&folder, self.plan(), &store::all_trials(self.plan()))?;
+            // Fail if the folder still lacks trials of this stage. Otherwise move on to the next.
             stages.require(&folder, self.plan(), &stored)?;
             stages.advance(self.plan(), &stored.trials);
             if stages.is_last() {
@@ -115,7 +124,8 @@ impl Job {
         let count_missing =
             |share: &Share| StoredTrials::count_unindexed_trials(folder, plan, share);
 
-        // The stored trials are counted over all shards.
+        // The stored trials are counted over all shards. `most_trials` are those that there will be
+        // if no further cell stops early.
         let most_trials = stages.most_trials(plan);
         let missing: u64 = count_missing(&most_trials)?.iter().sum();
         let stored = store::trial_count(&most_trials) - missing;
@@ -173,6 +183,7 @@ impl Job {
         self.check_commands_allowed()?;
         let stored = StoredTrials::read(folder, self.plan(), share)?;
         observer.warn(stored.warnings());
+        // Set damaged parts aside, and remove the temporary files of killed writers.
         stored.clean_up(folder);
         let missing = stored.missing(share);
         observer.notify(Event::Started {

@@ -138,7 +138,8 @@ impl Harness {
         if let Some(folder) = &experiment.options.folder {
             observer.warn(results.write(folder)?);
         } else if let Err(error) = results.measurements().check_names() {
-            // The trials are stored nowhere, so a misspelt name in a formula must not lose them.
+            // A name in a formula has no meaning, or two. An error would lose the
+            // trials, which are stored nowhere, so this is only a warning.
             observer.warn([error.to_string()]);
         }
         results.warnings = observer.warnings;

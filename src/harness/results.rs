@@ -77,6 +77,7 @@ impl Results {
     /// If polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
         let measurements = self.measurements();
+        // The rows come in several tables with the same columns, which are stacked into one.
         let mut groups = tables::trial_row_groups(&measurements);
         let first = groups.next().expect("there is at least one group of rows");
         let mut table = first.map_err(Error::other)?;
@@ -117,6 +118,7 @@ impl Results {
     /// The worst of the verdicts; `Holds` if there is no claim.
     pub fn verdict(&self) -> Verdict {
         let verdicts = self.claims().iter().map(|claim| claim.verdict);
+        // Verdicts are ordered from best to worst.
         verdicts.max().unwrap_or(Verdict::Holds)
     }
 
@@ -146,6 +148,7 @@ impl Results {
         };
         let holds_trials = self.folder.as_deref() == Some(path) && folder.parts().is_dir();
         if !holds_trials {
+            // `left_out` warns of trials in the folder that this plan's tables will not show.
             let (_, left_out) = Folder::initialize(path, &self.plan, &self.inputs)?;
             if let Some(warning) = left_out {
                 warnings.push(warning);

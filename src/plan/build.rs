@@ -1,4 +1,14 @@
 //! The steps from a config to its plan.
+//!
+//! A config is a TOML file of sweeps, claims, figures and tables. This file applies the command
+//! line's changes to it, expands its sweeps into cells, and reads its outputs.
+//!
+//! - The *registry* lists the families and algorithms that a config can name.
+//! - An *override* replaces the value of a key. It comes from `--set KEY=VALUE`, or from the
+//!   config's `[full]` table, which `--full` applies.
+//! - A `Pivot` is a `[[table]]` of the config: a table of results, with rows and columns chosen by
+//!   keys. Elsewhere in this file, a *table* is a TOML table, and `top` is that of the whole
+//!   config.
 
 use std::iter::repeat_n;
 
@@ -36,7 +46,10 @@ impl Config {
                  `monoprobe list` shows them",
             ));
         }
+        // An older config may call its own helper or program by a name that a newer built-in has
+        // since taken. That built-in is hidden from this config, so its meaning stays.
         let registry = &registry.without_shadowed_names(&tables);
+        // Note which sweeps have `aside = true`, and refuse a misspelt key `family` or `algorithm`.
         let mut tables = sweep::mark_asides(tables, registry)?;
         for sweep in &tables {
             sweep::check_spelling(&sweep.table, registry)?;
@@ -46,10 +59,13 @@ impl Config {
         if is_full {
             apply_full(&mut top, &mut tables, registry)?;
         } else {
-            // A fault in [full] is reported now, and not on the day when it is first used.
+            // Try [full] on copies, so that a key of it which applies nowhere is reported now, and
+            // not on the day when it is first used.
             apply_full(&mut top.clone(), &mut tables.clone(), registry)?;
         }
         let changes = TomlTable::from_arguments(overrides)?.flattened();
+        // Asides suit only the config as it is written. So if a `--set` changes the cells, this
+        // filter drops them: the sweeps here, and the outputs below.
         let mut asides = sweep::AsideFilter::new(&changes, &tables);
         asides.filter_sweeps(&mut tables);
         sweep::apply_overrides(&changes, &mut top, &mut tables, registry)?;
@@ -63,7 +79,8 @@ impl Config {
         let inputs = InputFiles::new(&self.folder, commands);
         let grid = Grid::new(&sweeps, registry, seed, inputs)?;
 
-        // Read the claims, figures and tables.
+        // Read the claims, figures and tables. The selector finds the grid points that each one
+        // speaks of. It adds grid points for `versus`, so the list is taken back at the end.
         let is_aside = aside_flags_of_points(&sweeps, &tables);
         let mut selector =
             Selector::new(&grid.cells, &grid.prepared, grid.points, is_aside, registry);
@@ -77,6 +94,8 @@ impl Config {
         let pivots = Pivot::read_all(&pivot_tables, &mut selector)?;
         let points = selector.into_points();
 
+        // There are two lists of notes. The workload's `notes` are all the warnings to show for
+        // this run. The plan stores only the families' notes, such as a guessed label column.
         let mut notes = [self.notes.clone(), grid.notes].concat();
         if let Some(note) = asides.note(&self.name) {
             notes.push(note);
@@ -143,7 +162,8 @@ fn apply_full(top: &mut TomlTable, sweeps: &mut [SweepTable], registry: &Registr
     sweep::apply_overrides(&changes, top, sweeps, registry)
 }
 
-/// For each grid point, whether its sweep is an aside. Each sweep was read from one of `tables`.
+/// For each grid point, whether its sweep is an aside. `sweeps[i]` was read from `tables[i]`, and
+/// the grid lists its points sweep by sweep in that order.
 fn aside_flags_of_points(sweeps: &[Sweep], tables: &[SweepTable]) -> Vec<bool> {
     let mut flags = Vec::new();
     for (sweep, table) in sweeps.iter().zip(tables) {

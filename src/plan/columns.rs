@@ -1,4 +1,7 @@
 //! The names of the columns of the result tables, which are also the names that formulas use.
+//!
+//! A *key* is a name that a sweep gives a value, such as `eps` or a helper. Keys and the results of
+//! trials become columns of the same tables, so their names must be kept apart.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +37,8 @@ pub(crate) const RESERVED_NAMES: [&str; 13] = [
     "false",
 ];
 
-/// The statistics that `summary.csv` has of a measured column, as in `probes_mean`.
+/// The statistics that `summary.csv` has of a measured column, as in `probes_mean`. `lo` and `hi`
+/// are the ends of the mean's confidence interval.
 pub(crate) const STATISTICS: [&str; 6] = ["mean", "sd", "lo", "hi", "min", "max"];
 
 /// The most bytes in a name. Names become headings, and are quoted in messages. The number is a
@@ -104,7 +108,7 @@ impl<'a> ExtraNames<'a> {
     }
 
     /// The extra column that a heading or a name in a formula would stand for. There is none if
-    /// the name is a key's.
+    /// the name [`clashes`](Self::clashes) with a key and lacks the prefix `extras.`.
     pub(crate) fn extra<'n>(&self, name: &'n str) -> Option<&'n str> {
         match name.strip_prefix(EXTRA_PREFIX) {
             Some(extra) => Some(extra),

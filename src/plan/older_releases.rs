@@ -1,5 +1,12 @@
 //! Applies the rules of `compat/` to configs and stored plans. The rules cannot do so themselves,
 //! since `compat/` lies below `plan/` and does not know its types.
+//!
+//! The first and the second release are the two earlier versions whose configs and results folders
+//! must still work. See "What stays compatible" in `docs/architecture.md`.
+//!
+//! - The *registry* lists the families and algorithms that a config can name.
+//! - A manifest's *format* is a version number. The lowest one that suffices is written, so that an
+//!   older release opens all that it understands.
 
 use super::cells::{CellFactory, rebuild_cell, restore_args};
 use super::config::TomlTable;
@@ -57,7 +64,8 @@ impl Plan {
     }
 
     /// Gives caps to the cells that were stored without any. A cell that needs no file and no
-    /// user's code is built again, which gives it the caps that its algorithm declares today.
+    /// user's code is built again, which gives it the caps that its algorithm declares today. Any
+    /// other cell gets those that `compat/` lists for its algorithm's name.
     fn add_missing_caps(&mut self) {
         let registry = Registry::default();
         let mut factory = CellFactory::new(self.seed, InputFiles::default());
@@ -70,7 +78,9 @@ impl Plan {
     }
 
     /// Works out again each range of `k*` that came from interval arithmetic, which the second
-    /// release did not round outwards. Only the family `formula` has such ranges.
+    /// release did not round outwards. Only the family `formula` has such ranges, when its formula
+    /// gives too many rates to evaluate one by one. A cell that cannot be built again keeps its
+    /// stored range.
     pub(crate) fn recompute_k_star_ranges(&mut self) {
         let family = formula::family();
         let mut factory = CellFactory::new(self.seed, InputFiles::default());

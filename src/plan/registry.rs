@@ -75,7 +75,8 @@ impl Registry {
         RESERVED_NAMES.contains(&name) || self.is_trial_column(name) || self.is_statistic(name)
     }
 
-    /// Whether trials fill a column with this name: a result column, or some algorithm's extra.
+    /// Whether trials fill a column with this name: a result column, or an extra column that some
+    /// algorithm adds.
     fn is_trial_column(&self, name: &str) -> bool {
         let mut extras = self.algorithms.iter().flat_map(|each| &each.extras);
         RESULT_COLUMNS.contains(&name) || extras.any(|extra| extra.name == name)
@@ -86,7 +87,8 @@ impl Registry {
         let Some((column, statistic)) = name.rsplit_once('_') else {
             return false;
         };
-        // Names such as `n_max` and `w_min` stay free for helpers.
+        // The columns of one letter are `n` and `w`. Names such as `n_max` and `w_min` stay free
+        // for helpers.
         STATISTICS.contains(&statistic) && column.len() > 1 && self.is_trial_column(column)
     }
 }

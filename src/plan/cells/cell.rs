@@ -1,4 +1,12 @@
 //! A cell as the manifest stores it.
+//!
+//! A cell is one family and one algorithm with all their values. The stored form has all that
+//! analysis and reports need, so that they work without the config and its input files.
+//!
+//! - An *extra column* is one that an algorithm fills beside those of every trial, such as `probes`
+//!   and `error`.
+//! - A *revision* is a number that a family or an algorithm raises when its output for a seed
+//!   changes.
 
 use std::collections::BTreeMap;
 
@@ -83,11 +91,12 @@ impl Cell {
     }
 
     /// The number of trial counts at which the cell can stop. The count doubles from `min_trials`
-    /// until it reaches `trials`.
+    /// until it reaches `trials`: from 100 to 500, the four counts are 100, 200, 400 and 500.
     pub(crate) fn stages(&self) -> u32 {
         let Some(min_trials) = self.min_trials else {
             return 1;
         };
+        // ⌈log₂(trials / min_trials)⌉
         let doublings = self.trials.div_ceil(min_trials).next_power_of_two().ilog2();
         doublings + 1
     }
@@ -97,7 +106,8 @@ impl Cell {
         let mut parameters = BTreeMap::new();
         for component in [&self.family, &self.algorithm] {
             for (key, value) in &component.parameters.0 {
-                // A key that a formula names is stored as `let.NAME`, however the config wrote it.
+                // A key that a formula parameter such as `rate` uses is stored as `let.NAME`,
+                // however the config wrote it. `variable_name` takes that prefix off.
                 parameters.insert(variable_name(key), value);
             }
         }

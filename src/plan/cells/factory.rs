@@ -2,6 +2,13 @@
 //!
 //! A *correction* is a change since an older release that gives a cell other rows, and so another
 //! id. A [`ReaderVersion`] tells which corrections a cell has had.
+//!
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - A `Scope` holds the keys of one grid point, and evaluates their formulas on demand.
+//! - A hash with `Role::Seed` keys the random streams, and one with `Role::Cell` is an id. The id
+//!   takes in more, such as revisions, so a cell can get a new id and keep its seeds.
+//! - The *inputs* are the files that a config names. *Located* arguments have each path replaced by
+//!   where its file really is.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -31,6 +38,7 @@ impl CellDefinition<'_> {
     /// The latest correction that has changed this cell's rows since the first release, if any.
     /// The `generator` is that of the cell's family.
     pub(super) fn latest_correction(&self, generator: &Generator) -> Option<Correction> {
+        // A correction to the algorithm's own fit comes before any to its input.
         if let Some(correction) = linear_fit::correction(&self.algorithm_args, &generator.shape) {
             return Some(correction);
         }
@@ -71,6 +79,7 @@ impl CellFactory {
     /// The arguments of a family at a grid point. The files that they name join the inputs.
     pub(super) fn family_args(&mut self, family: &Family, scope: &mut Scope) -> Result<Args> {
         let mut args = scope.args(&family.declaration)?;
+        // Replace each `{key}` in a path or a command by that key's value.
         scope.fill_templates(&family.declaration, &mut args, &self.inputs)?;
         self.add_input_files(&family.declaration, &args, scope)?;
         Ok(args)
@@ -118,8 +127,10 @@ impl CellFactory {
         let args = &cell.algorithm_args;
         let located_args = self.inputs.locate_files(declaration, args)?;
         let learner = cell.algorithm.prepare(&located_args, &generator.shape)?;
+        // If the learner is a user's program, its trials are to fail once its files are edited.
         let learner = self.inputs.watch_command_files(declaration, args, learner);
 
+        // The instances' key leaves out the algorithm, so all algorithms meet the same instances.
         let family_hash = self.hash_family(Role::Seed, cell.family, &cell.family_args);
         let cell_hash = family_hash.clone().with_component(declaration, args);
         Ok(PreparedCell {

@@ -1,4 +1,16 @@
 //! Expands the sweeps of a config into grid points, and finds or makes the cell of each.
+//!
+//! A sweep has a grid point for each choice of a family, an algorithm and one value of each key.
+//! Grid points share a cell if they differ only in keys that the family and the algorithm do not
+//! take, such as `eps` for an algorithm without that parameter.
+//!
+//! - An *axis* is a key of a sweep with its list of values, such as `w = [1, 4]`.
+//! - A `Scope` holds the keys of one grid point, and evaluates their formulas on demand.
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - `error.about(key)` blames a key, and `scope.locate` then points the error at that key's value,
+//!   or else at the place that it is given.
+//! - A *correction* is a change since an older release that gives a cell other rows. The
+//!   `ReaderVersion` that brought it enters the cell's id, so that stale rows are not reused.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -31,7 +43,7 @@ const MAX_TRIALS: u64 = 1_000_000_000;
 pub(crate) struct Grid {
     /// The cells, in an order that does not depend on the order of the config.
     pub(crate) cells: Vec<Cell>,
-    /// What runs each cell.
+    /// What runs each cell, in the order of `cells`.
     pub(crate) prepared: Vec<Arc<PreparedCell>>,
     /// The grid points, sweep by sweep.
     pub(crate) points: Vec<GridPoint>,
@@ -101,7 +113,8 @@ struct GridBuilder<'a> {
     registry: &'a Registry,
     /// The cells so far, by id.
     cells: BTreeMap<String, (Cell, PreparedCell)>,
-    /// The grid points so far, each after the id of its cell. The cell's index is not yet known.
+    /// The grid points so far, each paired with the id of its cell. The cell's index is not yet
+    /// known.
     points: Vec<(String, GridPoint)>,
     /// The number of trials of all cells so far.
     total_trials: u64,
@@ -121,7 +134,7 @@ impl GridBuilder<'_> {
             .prepare_family(family.item, &mut scope)
             .map_err(|error| scope.locate(error, family.origin))?;
 
-        // The algorithm.
+        // The algorithm. The aliases let formulas write `NAME` for a program's `params.NAME`.
         scope.define_aliases(self.registry);
         let declaration = &algorithm.item.declaration;
         let algorithm_args = scope.args(declaration)?;
@@ -139,6 +152,7 @@ impl GridBuilder<'_> {
         };
 
         // The number of trials, and what the tables and formulas see of the grid point.
+        // `trials` is checked as if it were a parameter, which needs no help text here.
         let no_help = "";
         let trials = scope.argument(&Param::count(TRIALS, 1..=MAX_TRIALS, no_help))?;
         let trials = trials.number().unwrap_or(0.0) as u64;
@@ -156,6 +170,7 @@ impl GridBuilder<'_> {
                 .map_err(|error| scope.locate(error, algorithm.origin))?;
         }
         let (cell, _) = self.cells.get_mut(&id).expect("the cell was made above");
+        // Only a correction after the second release gives an id unknown to that release.
         cell.is_corrected = version > ReaderVersion::Second;
 
         // A cell shows what all its grid points agree on, and runs the most trials that one asks
@@ -185,7 +200,8 @@ impl GridBuilder<'_> {
         family: &Family,
         scope: &mut Scope,
     ) -> Result<(Args, Arc<Generator>)> {
-        // A key `w` that only another family of the sweep takes is not this one's width.
+        // A sweep of two families may set `n` or `w` for just one of them. The other family's
+        // instances have a size and a width of their own, so that key is forgotten for it.
         for key in SIZE_KEYS {
             if family.declaration.param(key).is_none() {
                 scope.remove_key(key);
@@ -204,6 +220,7 @@ impl GridBuilder<'_> {
     /// it, which must not be that of another algorithm.
     fn shown_name(&self, algorithm: &Algorithm, args: &Args) -> Result<String> {
         let declared = algorithm.name();
+        // `supplied` is set only for a user's program, and `named_by` is the key with its name.
         let Some(program) = algorithm.supplied else {
             return Ok(declared.to_owned());
         };
@@ -233,6 +250,7 @@ impl GridBuilder<'_> {
         );
         check_trial_fits_in_memory(prepared.bytes(), &subject).map_err(|error| error.about("n"))?;
 
+        // Keep the algorithm's own columns, except those that it leaves empty at these settings.
         let mut extras = algorithm.extras.clone();
         let unfilled = &prepared.learner.unfilled_columns;
         extras.retain(|extra| !unfilled.contains(&extra.name.as_str()));

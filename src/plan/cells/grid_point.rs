@@ -1,4 +1,7 @@
 //! A grid point as the manifest stores it, and the values of keys and formulas there.
+//!
+//! A *key* is a name that a sweep gives a value, such as `w` or a helper. A *formula of keys*, such
+//! as `n / w`, uses no result of a trial, and so has one value at each grid point.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,7 +24,7 @@ pub(crate) struct GridPoint {
     /// An index into the plan's cells.
     pub(crate) cell: usize,
     /// The values of `family`, `algorithm`, every key and helper of the sweep, the defaults, and
-    /// `n` and `w` if they are fixed.
+    /// `n`, and `w` if all instances have the same width.
     pub(crate) values: Values,
     /// The exact value, as a fraction, of each key that loses digits as a float, like `1 - 1e-20`.
     /// For a root or a logarithm, it is the two fractions around the value, as `LOW..HIGH`.
@@ -53,8 +56,8 @@ impl GridPoint {
         parts.join(", ")
     }
 
-    /// The value of a formula of keys. `float_of` gives the value of each of its names, by index,
-    /// but the grid point's exact value is used where it has one.
+    /// The value of a formula of keys. `float_of` gives the value of each name in the formula, by
+    /// its index in `formula.names()`, but the grid point's exact value is used where it has one.
     pub(crate) fn evaluate<'a>(
         &self,
         formula: &Formula,

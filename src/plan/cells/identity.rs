@@ -4,6 +4,13 @@
 //! instances, and a row never depends on threads, shards, the order of the grid, other cells or the
 //! number of trials. Stored rows are found by these hashes, so the bytes that enter them must never
 //! change.
+//!
+//! - A hash with `Role::Seed` keys the random streams, and one with `Role::Cell` is an id. The id
+//!   takes in more, such as revisions, so a cell can get a new id and keep its seeds. Roles are
+//!   ordered, with `Cell` below `Seed`.
+//! - A *revision* is a number that a family or an algorithm raises when its output for a seed
+//!   changes.
+//! - A `ReaderVersion` is a version of the rules by which users' tables and formulas are read.
 
 use sha2::{Digest as _, Sha256};
 
@@ -47,6 +54,7 @@ impl<'a> IdentityHasher<'a> {
         // A new revision gives new ids, but keeps the seeds.
         if self.role < Role::Seed {
             self.add_field(&declaration.revision.to_le_bytes());
+            // What a Rust program has added must not share rows with a built-in of the same name.
             if declaration.is_added {
                 self.add_field(b"added");
             }
@@ -55,7 +63,8 @@ impl<'a> IdentityHasher<'a> {
             let Some(param) = declaration.param(name) else {
                 continue;
             };
-            // A constant default stays out, so that adding a parameter changes no stored row.
+            // A parameter stays out if it does not bear on this kind of hash. So does one at its
+            // constant default, so that adding a parameter changes no stored row.
             let is_default = param.fallback == Fallback::Constant(value.clone());
             if param.role < self.role || is_default {
                 continue;
@@ -66,6 +75,7 @@ impl<'a> IdentityHasher<'a> {
                 Value::Int(integer) => self.add_field(&integer.to_le_bytes()),
                 Value::Real(real) => self.add_field(&real.to_le_bytes()),
                 Value::Text(text) => {
+                    // If the text names input files, its fingerprint stands for their content.
                     for field in self.inputs.fingerprint(&param.kind, text, self.role) {
                         self.add_field(field.as_bytes());
                     }

@@ -1,4 +1,13 @@
 //! What the tables show of a grid point, and what the formulas of claims and figures see of it.
+//!
+//! The two differ. If a sweep runs two algorithms and only one takes `eps`, the tables show no
+//! `eps` for the other, but a figure can still plot both against `eps`.
+//!
+//! - An *axis* is a key of a sweep with its list of values, such as `w = [1, 4]`.
+//! - A `Scope` holds the keys of one grid point, and evaluates their formulas on demand.
+//! - The *stopping keys* are `min_trials` and `precision`, which let a cell stop early.
+//! - A key `params.NAME` is a parameter for a user's own program, which runs as an algorithm. Its
+//!   *alias* is the bare `NAME`.
 
 use super::factory::CellDefinition;
 use crate::error::Result;
@@ -38,7 +47,8 @@ impl PointValues {
             }
         }
 
-        // The keys of the sweep.
+        // The keys of the sweep. Only helpers become columns here, since the parameters that this
+        // cell takes were added above.
         let mut values = Values::new();
         for axis in &sweep.axes {
             let name = axis.name;
@@ -53,6 +63,7 @@ impl PointValues {
             }
         }
 
+        // Formulas see every column, and the true `n` and `w` of the instances.
         let family_name = cell.family.name().to_owned();
         columns.insert(FAMILY.to_owned(), Value::Text(family_name));
         columns.insert(ALGORITHM.to_owned(), Value::Text(shown_name));
@@ -71,7 +82,8 @@ impl PointValues {
                 columns.insert(alias.to_owned(), value);
             }
         }
-        // The name of a user's program is already in the column `algorithm`.
+        // The name of a user's program is already in the column `algorithm`, so the key that gave
+        // the name, `named_by`, needs no column.
         if let Some(program) = cell.algorithm.supplied {
             columns.remove(program.named_by);
         }

@@ -1,4 +1,13 @@
 //! Prepares the cells of a stored plan again, without its config: for `replay` and Slurm's tasks.
+//!
+//! The plan may be from an older release, or have been edited. So each cell's id is computed again
+//! from its stored parameters, and a cell that would now give other rows is refused.
+//!
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - A *revision* is a number that a family or an algorithm raises when its output for a seed
+//!   changes.
+//! - A `ReaderVersion` is a version of the rules by which users' tables and formulas are read. A
+//!   *correction* says that an input is read differently `since` some version.
 
 use std::sync::Arc;
 
@@ -58,7 +67,8 @@ pub(crate) fn rebuild_cell(
         algorithm_args: restore_args(&cell.algorithm, &algorithm.declaration)?,
     };
 
-    // The id tells by which version of the rules the cell's input was read.
+    // The id tells by which version of the rules the cell's input was read. The version is hashed
+    // into the id, so each version is tried in turn.
     let gives_id = |&version: &ReaderVersion| factory.cell_id(&definition, version) == cell.id;
     let Some(stored_version) = ReaderVersion::ALL.into_iter().find(gives_id) else {
         let cause = format!("cell {} does not match its parameters", cell.id);
@@ -94,10 +104,12 @@ pub(crate) fn restore_args(stored: &CellComponent, declaration: &Declaration) ->
         return Err(Error::input(cause).help(help));
     }
 
-    // Start from the defaults alone.
+    // Start from the defaults alone (the empty list gives no values), and put the stored values
+    // over them.
     let mut args = Args::unchecked(&declaration.params, &[]);
     args.0.extend(stored.parameters.0.clone());
 
+    // Each parameter needs a value, unless it is optional, which is `Fallback::Absent`.
     let is_complete = declaration
         .params
         .iter()

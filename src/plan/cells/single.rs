@@ -1,4 +1,15 @@
 //! One instance or one cell from `KEY=VALUE` arguments, with the seeds that a config would give it.
+//!
+//! Some callers need no config: they draw one instance, or run one trial, from arguments such as
+//! `n=100 w=4`. The arguments are read as a sweep with one grid point, by the code that reads
+//! configs.
+//!
+//! - An *axis* is a key of a sweep with its list of values, such as `w = [1, 4]`. Here each list
+//!   has one value.
+//! - A `Scope` holds the keys of one grid point, and evaluates their formulas on demand.
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - `error.about(key)` blames a key, and `scope.locate` then points the error at that key's value,
+//!   or else at the place that it is given.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -28,19 +39,24 @@ pub(crate) fn single_instance(
     let family = registry.family(family)?;
     let table = parse_single_values(arguments)?;
     let declarations = vec![&family.declaration];
-    let fixed_keys: &[&str] = &[];
-    let axes = read_axes(&table, fixed_keys, &declarations, registry)?;
+    // A config's sweep has keys that are read apart, such as `family`. These arguments have none.
+    let keys_to_skip: &[&str] = &[];
+    let axes = read_axes(&table, keys_to_skip, &declarations, registry)?;
     let values: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
+    // The last argument would list the sweep's other families and algorithms, and there are none.
     let mut scope = Scope::new(&table.origin, &axes, &values, declarations, &[]);
 
+    // Build the generator. The empty path makes relative paths start in the working folder.
     let mut factory = CellFactory::new(seed, InputFiles::new(Path::new(""), commands));
     let args = factory.family_args(family, &mut scope);
     let locate = |error: Error| scope.locate(error, &table.origin);
     let args = args.map_err(locate)?;
     let generator = factory.generator(family, &args).map_err(locate)?;
+    // An instance that is too large is blamed on the argument `n`.
     check_trial_fits_in_memory(generator.shape.bytes, family.name())
         .map_err(|error| locate(error.about("n")))?;
 
+    // `Role::Seed` asks for the hash that keys the instances' random streams, and not for an id.
     let instance_key = factory.hash_family(Role::Seed, family, &args).into_key();
     let trial = 0;
     Ok((args, generator, Random::keyed(&instance_key, trial)))
@@ -53,7 +69,8 @@ pub(crate) fn single_cell(
     seed: u64,
 ) -> Result<Workload> {
     let table = parse_single_values(arguments)?;
-    // The arguments stand both for the sweep and for the top of a config.
+    // The arguments stand both for the sweep and for the top of a config, where `Sweep::new` also
+    // looks for `trials`.
     let sweep = Sweep::new(&table, &table, registry)?;
     let grid = Grid::new(&[sweep], registry, seed, InputFiles::default())?;
     let plan = Plan {

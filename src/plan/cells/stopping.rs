@@ -1,6 +1,13 @@
 //! Reads `min_trials` and `precision`, the keys that let a cell stop before its `trials`.
 //!
 //! When a cell does stop is decided from its rows, in `analysis/`.
+//!
+//! A cell with `min_trials` runs that many trials first, and then doubles the count in stages, up
+//! to `trials`. With `precision = 0.01`, it goes on at least until the confidence interval of its
+//! mean cost is within 1% of that mean, or it reaches `trials`.
+//!
+//! - An *axis* is a key of a sweep with its list of values, such as `w = [1, 4]`.
+//! - A `Scope` holds the keys of one grid point, and evaluates their formulas on demand.
 
 use super::cell::Cell;
 use crate::error::Result;
@@ -26,7 +33,8 @@ impl StoppingRule {
             }
             Ok(scope.argument(&param)?.number())
         };
-        // The parameters only check the values, so their help is empty.
+        // Each `Param` serves only to check a value's range, so its help text is empty. `OPEN_UNIT`
+        // is the range strictly between 0 and 1.
         let min_trials = match value_if_set(Param::count(MIN_TRIALS, 1.., ""))? {
             Some(min_trials) => trials.min(min_trials as u64),
             None => trials,
@@ -40,6 +48,7 @@ impl StoppingRule {
 
     /// Makes a cell at least as strict as this rule, since it must satisfy all its grid points.
     pub(super) fn merge_into(self, cell: &mut Cell) {
+        // `None`, which a new cell has, is less than any `Some`.
         cell.min_trials = cell.min_trials.max(Some(self.min_trials));
         if let Some(precision) = self.precision {
             let strictest = cell.precision.map_or(precision, |old| old.min(precision));

@@ -43,7 +43,8 @@ impl Workload {
 pub(crate) struct PreparedCell {
     pub(crate) generator: Arc<Generator>,
     pub(crate) learner: Learner,
-    /// The key of the instances' random streams. Cells with the same key meet the same instances.
+    /// The key of the instances' random streams: a hash which, with a trial's number, seeds that
+    /// trial's stream. Cells with the same key meet the same instances.
     pub(crate) instance_key: [u8; 32],
     /// The key of the algorithm's random streams.
     pub(super) algorithm_key: [u8; 32],

@@ -1,4 +1,7 @@
 //! Lists that are not written as TOML wants them: without their quotes, or without their brackets.
+//!
+//! Both happen on the command line: a shell strips the quotes from `["rpe","bisect"]`, and a user
+//! may write `w=1,2` for `w=[1,2]`.
 
 use super::document::{TomlNode, TomlValue};
 use crate::error::Error;

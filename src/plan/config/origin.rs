@@ -70,7 +70,8 @@ impl Origin {
         origin.error(error.cause).help(error.help)
     }
 
-    /// The place at which the `formula` that is written here first uses its name number `index`.
+    /// The place at which the `formula` that is written here first uses a name. The `index` is that
+    /// name's position in `formula.names()`.
     pub(crate) fn place_of_name(&self, formula: &Formula, index: usize) -> Place {
         let span = formula.name_span(index);
         self.slice_of_formula(formula.text(), span).place()

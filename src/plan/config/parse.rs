@@ -13,6 +13,7 @@ impl TomlTable {
     /// Parses the `text` of a TOML file, which messages call `name`.
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self> {
         let document = Origin::whole_text(name, text);
+        // An error about the document as a whole points at its start, which is the span `0..0`.
         match DeTable::parse(text) {
             Ok(table) => convert_table(table.into_inner(), document.slice(0..0), &document),
             Err(error) => {
@@ -79,7 +80,8 @@ fn parse_argument_value(text: &str, origin: &Origin) -> Result<TomlNode> {
     Ok(string(text))
 }
 
-/// Converts a table of the `toml` crate, whose spans count from the start of `document`.
+/// Converts a table of the `toml` crate, whose spans count from the start of `document`. `origin`
+/// is the place of the table itself.
 fn convert_table(table: DeTable, origin: Origin, document: &Origin) -> Result<TomlTable> {
     let mut entries = Vec::new();
     for (key, value) in table {

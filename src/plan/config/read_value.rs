@@ -32,6 +32,7 @@ impl TomlNode {
             Ok(formula) => return Ok(formula),
             Err(error) => self.origin.formula_error(&text, error),
         };
+        // What is no formula may be a list without its brackets, such as `1,2`.
         let is_number = |item: &str| item.trim().parse::<f64>().is_ok();
         if text.split(',').all(is_number) || self.origin.is_on_command_line() {
             return Err(self.suggest_list(error));

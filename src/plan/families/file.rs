@@ -1,6 +1,12 @@
 //! The family `file`: a user's table of labelled points.
 //!
 //! Each `label*` column of the table is one instance. Each trial draws one of them by its weight.
+//!
+//! All instances have the same points. A `label*` column is one whose heading starts with `label`.
+//! Two things are called *generator* here: the key `generator` is a user's command that prints the
+//! table, and a `Generator` is what draws a trial's instance.
+//!
+//! - `error.about(key)` blames a key, so that the message can point at its value in the config.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -42,6 +48,7 @@ pub(crate) fn family() -> Family {
     Family::new(NAME, about, build)
         .param(path.optional())
         .param(generator.optional())
+        // The timeout changes no row, so it enters neither a cell's id nor its seeds.
         .param(timeout.optional().role(Role::Nothing))
         .param(optional_text("label", "the label column"))
         .param(optional_text(
@@ -56,6 +63,7 @@ pub(crate) fn family() -> Family {
             "decreasing",
             "features in which smaller means more positive, joined by commas",
         ))
+        // This one declaration stands for every key `order.COLUMN`.
         .param(optional_text(
             ORDER_PLACEHOLDER,
             "the words of a feature, from least to greatest, joined by commas",
@@ -79,11 +87,13 @@ pub(crate) fn family() -> Family {
 /// Reads the table, and makes the generator that draws one of its instances.
 fn build(args: &Args) -> Result<Generator> {
     let file = read_point_file(args)?;
+    // Scale the instances' weights to integers in the same proportion, so that draws are exact.
     let (weights, _) = fraction::integer_weights(&file.weights())?;
     let shape = file.shape().k_star(k_star_range(&file.instances, &weights));
     let shape = Shape {
         reports_width: args.flag("width")?,
         // The points are held once for all trials, so a trial's own memory is that of its searches.
+        // One byte for each element is a rough allowance for that.
         bytes: shape.n as f64,
         ..shape
     };
@@ -100,6 +110,7 @@ fn build(args: &Args) -> Result<Generator> {
     let instances = file.instances;
     let mut generator = Generator::new(shape, move |rng| {
         let total_weight = ends[ends.len() - 1];
+        // A uniform integer below the total weight.
         let drawn = rng.wide_below(total_weight);
         Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
     });
@@ -117,6 +128,7 @@ fn read_point_file(args: &Args) -> Result<PointFile> {
         (Some(path), None) => ("path", DataTable::read(Path::new(path), encoding)),
         (None, Some(command)) => {
             let name = format!("the output of `{}`", clipped(&one_line(command)));
+            // The command has run already, and this argument is the path of its saved output.
             let bytes = read_input(Path::new(args.text(GENERATOR_OUTPUT)?))?;
             ("generator", DataTable::from_bytes(&name, bytes, encoding))
         }
@@ -133,6 +145,8 @@ fn read_point_file(args: &Args) -> Result<PointFile> {
     };
     let blame = |error: Error| error.about(blamed_key);
     let table = table.map_err(blame)?;
+    // Besides reading the points, this records a correction if the second release got others from
+    // the same file. The file's cells then get new ids.
     PointFile::compared_with_former(table, &selection, LabelColumns::Several).map_err(blame)
 }
 

@@ -1,4 +1,13 @@
 //! Reads the `[[claim]]` tables of a config.
+//!
+//! A claim such as `mean = "probes"` with `at_most = "2 * w"` is read and checked here, before any
+//! trial. `analysis/verdict/` judges it later. A claim's *form* is what it speaks of: a mean, a
+//! probability, a condition that always holds, or a slope.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - A *trial formula* may use both keys and a trial's columns, as `probes / w` does.
+//! - A *condition* is a formula that is true or false, such as `error <= 2 * k_star`.
 
 use serde::{Deserialize, Serialize};
 
@@ -122,6 +131,7 @@ impl ClaimForm {
         points: &[usize],
     ) -> Result<Self> {
         let key = entry.key.as_str();
+        // Refuses all keys but the common ones, the form's key, and the form's `own_keys`.
         let check_keys = |own_keys: &[&str]| {
             let known = [&COMMON_KEYS[..], &[key], own_keys].concat();
             table.check_keys(&format!("a claim with `{key}`"), &known)
@@ -143,6 +153,7 @@ impl ClaimForm {
                 })
             }
             "always" => {
+                // This form takes no bounds, and so has no keys of its own.
                 check_keys(&[])?;
                 Ok(Self::Always(read_condition(&entry.node, selector, points)?))
             }
@@ -261,6 +272,7 @@ fn read_condition(node: &TomlNode, selector: &Selector, points: &[usize]) -> Res
     let column = formula.text().trim();
     let has_flag = |&point: &usize| selector.cells[selector.points[point].cell].has_flag(column);
     if points.iter().all(has_flag) {
+        // The bare column becomes the condition `column == 1`.
         return Ok(formula.equals_one());
     }
     let error = node.origin.error("a condition belongs here");

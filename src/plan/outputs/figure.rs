@@ -1,4 +1,12 @@
 //! Reads the `[[figure]]` tables of a config.
+//!
+//! Only what a figure is to show is read and checked here. `report/charts/` draws it once there are
+//! rows. A *series* is a set of markers of one colour and shape, a *panel* is one of several plots
+//! side by side, and a *tile* is one rectangle of a heat map.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - A *trial formula* may use both keys and a trial's columns, as `probes / w` does.
 
 use serde::{Deserialize, Serialize};
 
@@ -149,6 +157,7 @@ impl Figure {
             log,
             series: match selector.series_keys(table, &points)? {
                 Some(keys) => keys,
+                // By default, each algorithm is a series.
                 None => selector.algorithm_keys(&points),
             },
             curves,
@@ -183,6 +192,7 @@ impl Figure {
         let (Some(color), Some(node)) = (&self.color, table.get("color")) else {
             return Ok(());
         };
+        // A text that is the same for two grid points if they fall on the same tile.
         let tile_of = |point: &GridPoint| {
             let x = point.setting(&self.x);
             let y = point.setting(&self.y);

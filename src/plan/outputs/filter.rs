@@ -1,5 +1,11 @@
 //! Filters, which are the values of `where` and `versus`. A filter is a table of wanted values,
 //! such as `{ w = [1, 4] }`, or a condition, such as `"n / w >= 1e3"`.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - A key's *exact* value is a fraction that is kept where its float loses digits, as for
+//!   `1 - 1e-20`.
+//! - An *origin* is the place in the config at which a key or a value was written.
 
 use std::collections::BTreeSet;
 
@@ -93,8 +99,8 @@ impl Selector<'_> {
         self.points.iter().map(holds).collect()
     }
 
-    /// Whether a condition holds at one grid point. `is_text` tells for each of its names whether
-    /// the condition compares it with a text.
+    /// Whether a condition holds at one grid point. `is_text` tells for each of `formula.names()`
+    /// whether the condition compares it with a text.
     fn condition_holds_at(
         &self,
         point: &GridPoint,
@@ -121,7 +127,9 @@ impl Selector<'_> {
             let cause = format!("for {}, this condition {cause}", cell.describe());
             return Err(origin.error(cause).help(help));
         }
-        // Every instance has a width, so a cell whose `w` varies is not dropped in silence.
+        // A condition that is undefined (NaN) for lack of a key counts as false. But `w` is missing
+        // only where the width is not known in advance. Those instances do have a width, so `w > 1`
+        // is refused there, and does not drop the cell in silence.
         if truth.value.is_nan()
             && !point.values.contains_key("w")
             && let Some(index) = names.iter().position(|&name| name == "w")
@@ -176,6 +184,7 @@ fn wanted_numbers(entry: &TomlEntry) -> Vec<RationalOrFloat> {
 /// numbers. That tells `1 - 1e-20` from 1.
 fn has_exactly_one_of(point: &GridPoint, name: &str, wanted: &[RationalOrFloat]) -> bool {
     let Some(float) = point.values.get(name).and_then(Value::number) else {
+        // A text has no digits to lose, and `has_one_of` has compared it already.
         return true;
     };
     let value = match point.exact.get(name).map(|fraction| fraction.parse()) {

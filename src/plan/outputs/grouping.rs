@@ -1,4 +1,11 @@
 //! Groups grid points by the values of some keys: into series, panels, rows or columns.
+//!
+//! With the keys `algorithm` and `w`, say, each pair of their values is one *group*. Series
+//! (markers of one colour and shape) and panels (plots side by side) are the groups of a figure,
+//! and rows and columns those of a table.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,7 +16,8 @@ use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, first_of_each_group};
 
-/// The most series in a figure. With more, two series would have the same colour and marker.
+/// The most series in a figure: 7 colours times 6 shapes of marker. With more, two series would
+/// have the same colour and marker.
 const MAX_SERIES: usize = 42;
 
 impl Selector<'_> {
@@ -52,6 +60,7 @@ impl Selector<'_> {
     /// The keys that tell the algorithms at some grid points apart. That is `algorithm` alone,
     /// unless two of the user's programs share a name and differ in their commands.
     pub(super) fn algorithm_keys(&self, points: &[usize]) -> Vec<String> {
+        // Find the grid points that run a user's program, and the keys that hold the commands.
         let mut program_points = Vec::new();
         let mut defining_keys = BTreeSet::new();
         for &point in points {

@@ -1,6 +1,12 @@
 //! Reads the keys of a figure that change how it looks, but none of its numbers.
 //!
 //! The limits on sizes in this file are rough choices.
+//!
+//! A *panel* is one of several plots side by side in a figure, and a *series* is a set of markers
+//! of one colour and shape.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
 
 use std::ops::{Range, RangeInclusive};
 

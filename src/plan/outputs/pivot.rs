@@ -1,5 +1,12 @@
 //! Reads the `[[table]]` tables of a config, which are *pivot tables*: the values of some keys pick
 //! the row of a grid point, and the values of other keys its column.
+//!
+//! For example, `rows = "w"`, `columns = "algorithm"` and `value = "probes"` give the mean cost of
+//! each algorithm at each width.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - A *trial formula* may use both keys and a trial's columns, as `probes / w` does.
 
 use std::ops::RangeInclusive;
 
@@ -79,6 +86,7 @@ impl Pivot {
         let example_value = "\"probes\"";
         let value = selector.trial_formula(table.require("value", example_value)?, &points)?;
 
+        // A text that is the same for two grid points if they fall on the same entry of the table.
         let entry_of = |point: &GridPoint| {
             let row = point.group_name(&rows);
             let column = point.group_name(&columns);

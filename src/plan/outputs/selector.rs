@@ -2,6 +2,10 @@
 //!
 //! Three other files add methods to the selector: `filter.rs` reads `where`, `versus.rs` finds
 //! partners, and `trial_formula.rs` checks formulas at the chosen points.
+//!
+//! An output's `where` keeps some grid points, as in `where = { w = 4 }`. Its `versus` gives each
+//! of those a partner to be compared with. The pair is stored as a *copy* of the grid point that
+//! also has the partner's values.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -18,7 +22,8 @@ use crate::theory::algorithms::SuppliedProgram;
 /// The grid of a config, while its outputs are read. Grid points are passed around as indexes.
 pub(crate) struct Selector<'a> {
     pub(super) cells: &'a [Cell],
-    /// What runs each cell. It tells which cells meet the same instances.
+    /// What runs each cell, in the order of `cells`. Its seeds tell which cells meet the same
+    /// instances.
     pub(super) prepared: &'a [Arc<PreparedCell>],
     /// The grid points of the sweeps, and then the copies that `versus` has made so far.
     pub(super) points: Vec<GridPoint>,

@@ -1,4 +1,7 @@
 //! Writes a claim in symbols, as in `E[probes] ≤ 2 * w`.
+//!
+//! `E[…]` is an expectation over a cell's trials, and `Pr[…]` the probability of a condition. The
+//! text is shown with the verdict, and is the title of a claim that has none.
 
 use super::claim::{Bounds, Claim, ClaimForm};
 use crate::plan::columns::{MEASURED_COLUMNS, column_of_either};

@@ -1,4 +1,13 @@
 //! Checks the formulas of claims, figures and tables, which are evaluated once for each trial.
+//!
+//! Such a formula, like `probes / w`, may use the keys of a grid point, the columns of a trial, and
+//! those of the partner as `versus.NAME`. Checking it now finds a misspelt name before any trial
+//! has run.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - An *extra column* is one that an algorithm fills beside those of every trial, such as `probes`
+//!   and `error`.
 
 use super::selector::Selector;
 use crate::error::quote::clipped;
@@ -31,6 +40,8 @@ impl Selector<'_> {
             };
             formula.evaluate(&operand).map_err(locate)?;
 
+            // Refuse `max(probes)`, which reads as the largest cost of all trials, but would be
+            // just the cost of one.
             let is_measured = |name: &str| !point.values.contains_key(name);
             formula.check_min_and_max(is_measured).map_err(locate)?;
         }
@@ -39,6 +50,7 @@ impl Selector<'_> {
 
     /// Refuses a name that is neither a key of a grid point nor a column of its trials.
     fn check_has_value(&self, name: &str, point: &GridPoint) -> Result<()> {
+        // `versus.probes` is a column of the partner's cell, and `probes` one of the point's own.
         let (cell, column) = match (partner_column(name), point.versus) {
             (None, _) => (&self.cells[point.cell], name),
             (Some(column), Some(partner)) => (&self.cells[partner], column),
@@ -79,6 +91,7 @@ impl Selector<'_> {
 /// The columns that the trials of a cell are known to fill.
 fn trial_columns(cell: &Cell) -> Vec<&str> {
     let mut columns = RESULT_COLUMNS.to_vec();
+    // With `width = false`, the family does not report the width of its instances.
     if cell.columns.get("width") == Some(&Value::Flag(false)) {
         columns.retain(|&column| column != "w");
     }

@@ -1,6 +1,11 @@
 //! `versus`: gives each grid point of a claim, a figure or a table a partner, which is a grid point
 //! whose cell meets the same instances. Formulas then compare the two trial by trial, as in
 //! `probes - versus.probes`.
+//!
+//! - The `Selector` holds the config's cells and grid points while its outputs are read. A list of
+//!   `points` holds indexes into those grid points.
+//! - A *filter* selects grid points, by wanted values such as `{ algorithm = "rpe" }` or by a
+//!   condition.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,7 +20,9 @@ impl Selector<'_> {
     /// Adds a copy of each of the `points` that knows its partner, and returns the copies' indexes.
     ///
     /// The filter `versus` selects the partners among the `visible` grid points. A grid point that
-    /// the filter selects gets no copy, since it would be compared with itself.
+    /// the filter selects gets no copy, since it would be compared with itself. `visible` holds the
+    /// grid points that this output may use, and must be in ascending order, since the partners are
+    /// found by binary search.
     pub(super) fn pair_with_partners(
         &mut self,
         mut points: Vec<usize>,
@@ -64,6 +71,7 @@ impl Selector<'_> {
     ) -> Result<usize> {
         let own = &self.points[point];
         let mut best = self.agreeing_candidates(own, candidates);
+        // If no candidate agrees, all stay in the running.
         if best.is_empty() {
             best = candidates.to_vec();
         }

@@ -2,6 +2,13 @@
 //!
 //! An aside, such as a control, suits the config only as it is written. So all asides are left out
 //! once a `--set` changes which cells the config has.
+//!
+//! A *control* is an algorithm that ought to fail an experiment's main claim. `--set algorithm=rpe`
+//! would replace that algorithm, and so spoil the control.
+//!
+//! - An *override* is a `--set KEY=VALUE` argument.
+//! - A *flattened* table has dotted keys such as `let.m` in place of nested tables.
+//! - The *stopping keys* are `min_trials` and `precision`, which let a cell stop early.
 
 use super::table::{SweepTable, accepted_keys};
 use crate::error::Result;
@@ -103,7 +110,8 @@ fn changes_cells(key: &str, sweeps: &[SweepTable]) -> bool {
         && !sets_only_trials(key, sweeps)
 }
 
-/// Whether a key is a helper on which `trials` depends, and nothing else does.
+/// Whether a key is a helper on which `trials` depends, and nothing else does. An example is
+/// `let.effort` with `trials = "100 * effort"`.
 fn sets_only_trials(key: &str, sweeps: &[SweepTable]) -> bool {
     let name = variable_name(key);
     let mut is_used = false;

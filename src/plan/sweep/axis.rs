@@ -1,4 +1,15 @@
 //! The axes of a sweep: each key with its list of values, as a parameter or as a helper.
+//!
+//! `w = [1, 4]` is an axis with two values. A *parameter* is a key that a family or an algorithm
+//! takes. A *helper*, such as `let.m`, is a variable of the user's own, for use in formulas.
+//!
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - The *registry* lists the families and algorithms that a config can name.
+//! - A *flattened* table has dotted keys such as `let.m` in place of nested tables.
+//! - A *template* is a path or a command in which `{name}` stands for the value of a key. A
+//!   *generator* is here a user's command that prints a table of points.
+//! - A key `params.NAME` is a parameter for a user's program, and `draw.NAME` is a random value
+//!   that the family `formula` draws in each trial.
 
 use std::collections::BTreeSet;
 
@@ -60,7 +71,8 @@ impl<'a> Axis<'a> {
     }
 }
 
-/// The axes of a flattened table, except for the `fixed_keys`, which the caller reads itself.
+/// The axes of a flattened table, except for the `fixed_keys`: keys with a fixed meaning, such as
+/// `family` and `trials`, which the caller reads itself.
 ///
 /// Every other key must be a parameter of one of the `declarations`, or a helper. A helper starts
 /// with `let.`, unless it is among the [`mentioned_names`].
@@ -80,6 +92,7 @@ pub(crate) fn read_axes<'a>(
         let is_declared = is_parameter(key, declarations);
         let axis = match SweepKey::parse(key) {
             SweepKey::Helper(name) => Axis::helper(name, entry, declarations, registry)?,
+            // A helper without its `let.`, such as `size` beside `path = "{size}.csv"`.
             _ if mentioned.contains(key) && !is_declared => {
                 Axis::helper(key, entry, declarations, registry)?
             }

@@ -6,6 +6,9 @@
 //! - An *axis* is a key with its list of values.
 //! - A *flattened* table has dotted keys such as `let.m` in place of nested tables.
 //! - The *stopping keys* are `min_trials` and `precision`.
+//!
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - An *origin* is the place in the config at which a key or a value was written.
 
 mod aside;
 mod axis;
@@ -57,6 +60,7 @@ impl<'a> Sweep<'a> {
         top: &'a TomlTable,
         registry: &'a Registry,
     ) -> Result<Self> {
+        // The families and algorithms. The error for a missing key suggests the example value.
         let example_family = "\"boxes\"";
         let family_names = table.require(FAMILY, example_family)?;
         let families = look_up_members(family_names, |name| registry.family(name))?;
@@ -67,7 +71,8 @@ impl<'a> Sweep<'a> {
         declarations.extend(families.iter().map(|each| &each.item.declaration));
         declarations.extend(algorithms.iter().map(|each| &each.item.declaration));
 
-        // The parameters and the helpers.
+        // The parameters and the helpers, which are all keys but the `fixed_keys` that this
+        // function reads itself.
         let free_keys = free_stopping_keys(table, &declarations);
         let fixed_keys = [&[FAMILY, ALGORITHM, TRIALS], &free_keys[..]].concat();
         let mut axes = read_axes(table, &fixed_keys, &declarations, registry)?;
@@ -118,6 +123,8 @@ impl<'a> Sweep<'a> {
     }
 
     /// The combination with a given index, which is read as a number with one digit for each axis.
+    /// With axes of 2 and 3 values, index 5 = 1·3 + 2 takes value 1 of the first and value 2 of the
+    /// second, counted from 0.
     fn combination(&self, mut index: usize) -> Vec<&'a TomlNode> {
         let mut values = Vec::new();
         for axis in self.axes.iter().rev() {

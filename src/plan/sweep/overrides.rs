@@ -1,4 +1,12 @@
 //! Overrides: what the `[full]` table and the `--set KEY=VALUE` arguments change in a config.
+//!
+//! An override replaces or adds a key in the config's TOML, before any sweep is read. The *top* of
+//! the config is the part outside all sweeps and outputs. A sweep *accepts* `family`, `algorithm`,
+//! and the parameters of the families and algorithms that it names.
+//!
+//! - A *flattened* table has dotted keys such as `let.m` in place of nested tables. The changes and
+//!   the sweeps must be flattened.
+//! - A key `params.NAME` is a parameter for a user's own program, which runs as an algorithm.
 
 use super::table::{SweepTable, accepted_keys};
 use crate::error::quote::clipped;

@@ -1,4 +1,10 @@
 //! A `[[sweep]]` table before it is read, and what can be told of it even if it has faults.
+//!
+//! Overrides and asides work on this raw TOML, and need to know which keys a sweep could take.
+//!
+//! - A *flattened* table has dotted keys such as `let.m` in place of nested tables.
+//! - The *registry* lists the families and algorithms that a config can name.
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
 
 use crate::error::Result;
 use crate::error::quote::clipped;
@@ -28,8 +34,8 @@ pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<Strin
     keys
 }
 
-/// Refuses a misspelling of `family` or `algorithm`. This check comes first, since no other key of
-/// a sweep can be judged without those two.
+/// Refuses a misspelling of the key `family` or `algorithm`, such as `familly`. This check comes
+/// first, since no other key of a sweep can be judged without those two.
 pub(crate) fn check_spelling(table: &TomlTable, registry: &Registry) -> Result<()> {
     let mut missing = vec![FAMILY, ALGORITHM];
     missing.retain(|key| table.get(key).is_none());

@@ -1,5 +1,5 @@
-//! Templates: in a path or a generator's command, `{key}` stands for the value of that key, and
-//! `{{key}}` for the text `{key}`. All other braces are plain text.
+//! Templates: in a path or a command that prints a table of points, `{key}` stands for the value of
+//! that key, and `{{key}}` for the text `{key}`. All other braces are plain text.
 
 use crate::plan::is_name;
 
@@ -26,7 +26,8 @@ pub(super) fn parse(template: &str) -> Vec<TemplatePiece<'_>> {
             if let Some(before_braces) = before.strip_suffix('{')
                 && let Some(after_braces) = rest.strip_prefix('}')
             {
-                // The braces are doubled, so the inner pair stays as text.
+                // The braces are doubled, as in `{{key}}`. The outer pair is dropped, and `{key}`
+                // stays as text.
                 pieces.push(TemplatePiece::Text(before_braces));
                 pieces.push(TemplatePiece::Text(&chunk[before.len()..]));
                 rest = after_braces;

@@ -1,4 +1,16 @@
 //! Collects the arguments of a family or an algorithm, and checks them against its parameters.
+//!
+//! These are methods of `Scope`, which holds the keys of one grid point. A *parameter* is what a
+//! family or an algorithm declares, and an *argument* is its value here.
+//!
+//! - A key is *written* if the config gives it a value, and is *resolved* by evaluating that value.
+//! - A parameter's *kind* is its type and range. Its `fallback` says what happens if it is not
+//!   written: an error (`Required`), no value (`Absent`), or a default.
+//! - A *placeholder* such as `draw.NAME` is one declared parameter that stands for all keys with
+//!   its prefix. `draw.i` is a random value that the family `formula` draws in each trial, and
+//!   `params.depth` is passed to a user's program.
+//! - `error.about(key)` blames a key, and `scope.locate` then points the error at that key's value,
+//!   or else at the place that it is given.
 
 use std::ops::RangeBounds as _;
 
@@ -47,7 +59,7 @@ impl Scope<'_> {
         to_argument(&value, &param.kind).map_err(|fault| self.argument_error(param, &value, fault))
     }
 
-    /// Adds the parameters that have a key of their own, unlike `draw.NAME`.
+    /// Adds the parameters with a fixed name, such as `n`, and skips the placeholders.
     fn add_plain_params(&mut self, declaration: &Declaration, args: &mut Args) -> Result<()> {
         for param in &declaration.params {
             let name = param.name();
@@ -88,7 +100,8 @@ impl Scope<'_> {
         Ok(())
     }
 
-    /// Refuses a key that is a large integer, if its `value` is a float which differs from it.
+    /// Refuses a key that is a large integer, if its `value` is a float which differs from it. For
+    /// example, no float equals 2⁵³ + 1.
     fn check_integer_is_kept(&self, key: &str, value: &Value) -> Result<()> {
         if let Some(ResolvedValue::Number(number)) = self.resolved.get(key)
             && let Some(integer) = number.exact.to_i64()
@@ -119,13 +132,14 @@ impl Scope<'_> {
             self.check_has_one_meaning(name, is_own, own_names)
                 .map_err(|error| error.at(node.origin.place_of_name(&formula, index)))?;
             if is_own {
-                // Any number will do for the check below.
+                // This name has no value yet. Any number will do for the evaluation after the loop.
                 values.push(Value::Int(1));
                 continue;
             }
             let value = self.value(name)?;
             let key = SweepKey::Helper(name).to_string();
             args.0.insert(key, value.clone());
+            // The float of `1 - 1e-20` is 1, so such a value is also passed on as a fraction.
             if let Some(ResolvedValue::Number(number)) = self.resolved.get(name)
                 && number.is_rounded_near_zero_or_one()
                 && let Some(fraction) = number.as_fraction_text()
@@ -142,7 +156,8 @@ impl Scope<'_> {
         Ok(())
     }
 
-    /// Refuses a name in a formula parameter, unless it is either the formula's own or a key.
+    /// Refuses a name in a formula parameter, unless it is exactly one of two things: the formula's
+    /// own, which gets its value in a trial, or a key of the sweep.
     fn check_has_one_meaning(&self, name: &str, is_own: bool, own_names: &[&str]) -> Result<()> {
         let is_key = self.is_defined(name);
         if is_own && is_key {

@@ -1,4 +1,14 @@
 //! Works out the value of a key from what the config wrote for it, or from its default.
+//!
+//! These are methods of `Scope`, which holds the keys of one grid point. A value may be a formula
+//! of other keys, such as `n = "w * 1000"`, so evaluation is recursive. The scope keeps finished
+//! values in `resolved`, and the keys under way in `in_progress`, by which it finds circles.
+//!
+//! - A parameter's *kind* is its type and range. The kind `Any` takes a number or a text.
+//! - A parameter's `fallback` says what happens if the config leaves it out.
+//! - A `KeyValue` is a number that is kept as an exact fraction where it can be.
+//! - An *alias* is the bare `NAME` of a key `params.NAME`.
+//! - An *origin* is the place in the config at which a key or a value was written.
 
 use super::{ResolvedValue, Scope, takes_text, without_inner_quotes};
 use crate::error::quote::clipped;
@@ -12,8 +22,8 @@ use crate::theory::params::{Fallback, Param, ParamKind, Value};
 /// number is a rough choice.
 const MAX_DEPTH: usize = 64;
 
-/// The signs that mark a text as a formula. Some count only between spaces, since dates and paths
-/// have them too.
+/// The signs that mark a text as a formula. `/`, `+` and `-` count only between spaces, since dates
+/// and paths have them too.
 const FORMULA_SIGNS: [&str; 6] = ["(", "*", "^", " / ", " + ", " - "];
 
 impl<'a> Scope<'a> {
@@ -63,6 +73,7 @@ impl<'a> Scope<'a> {
             return Ok(ResolvedValue::Text(node.text()?));
         }
         let number = self.evaluate(&formula, &node.origin)?;
+        // A condition such as `w > 1` comes to 0 or 1, and so can set a flag.
         Ok(match number.exact.to_i64() {
             Some(0) if wants_flag => ResolvedValue::Flag(false),
             Some(1) if wants_flag => ResolvedValue::Flag(true),
@@ -164,6 +175,7 @@ impl<'a> Scope<'a> {
     /// Whether a string is meant as a formula, at a key that also takes plain text. It is if it
     /// has one of the [`FORMULA_SIGNS`], names a key, or is a fraction such as `1/3`.
     pub(super) fn is_formula(&self, text: &str) -> bool {
+        // Inner quotes, as in "'a * b'", mark a string as plain text.
         if text.starts_with('\'') {
             return false;
         }

@@ -3,6 +3,15 @@
 //! A key may be a formula of other keys, so each is evaluated when it is first needed, in
 //! `evaluate.rs`. `arguments.rs` checks the values against the parameters of a family or an
 //! algorithm, and `templates.rs` puts them into paths and commands.
+//!
+//! For example, with `w = 4` and `n = "w * 1000"`, asking for `n` first evaluates `w`. A key is
+//! *written* if the config gives it a value, and *resolved* once that value is worked out.
+//!
+//! - An *axis* is a key of a sweep with its list of values, such as `w = [1, 4]`.
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - An *origin* is the place in the config at which a key or a value was written.
+//! - A key `params.NAME` is a parameter for a user's own program, which runs as an algorithm. Its
+//!   *alias* is the bare `NAME`.
 
 mod arguments;
 mod evaluate;
@@ -54,7 +63,8 @@ pub(crate) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// The scope of the grid point that has one of the `values` on each of the `axes`.
+    /// The scope of the grid point that has `values[i]` on `axes[i]`. The other arguments are as
+    /// the fields of the same names describe them.
     pub(crate) fn new(
         sweep_origin: &'a Origin,
         axes: &[Axis<'a>],
@@ -110,7 +120,8 @@ impl<'a> Scope<'a> {
         &self.aliases
     }
 
-    /// The value of a key, whichever family or algorithm takes it. The key must be defined.
+    /// The value of a key, whichever family or algorithm takes it. The key must be defined. An
+    /// integer beyond `MAX_N`, the most elements of an instance, is given as a float.
     pub(crate) fn value(&mut self, name: &str) -> Result<Value> {
         Ok(match self.resolve(name)? {
             ResolvedValue::Number(number) => match number.exact.to_i64() {
@@ -139,7 +150,7 @@ impl<'a> Scope<'a> {
     }
 
     /// A warning for each parameter whose float, with which the trials run, hides its distance
-    /// from 0 or 1.
+    /// from 0 or 1. For example, `1 - 1e-20` becomes the float 1.
     pub(crate) fn rounding_warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for (name, value) in &self.resolved {
@@ -160,7 +171,7 @@ impl<'a> Scope<'a> {
     pub(crate) fn exact_values(&self) -> BTreeMap<String, String> {
         let mut fractions = BTreeMap::new();
         for (name, value) in &self.resolved {
-            // A parameter is left out, since the trials run with its float.
+            // A real-valued parameter is left out, since the trials run with its float.
             if let ResolvedValue::Number(number) = value
                 && !self.is_real_parameter(name)
                 && let Some(fraction) = number.lost_digits()
@@ -181,8 +192,8 @@ impl<'a> Scope<'a> {
         self.written.get(name).copied()
     }
 
-    /// The parameters with a name in the sweep. Those of the grid point's own family and algorithm
-    /// come first.
+    /// The parameters called `name` among the sweep's families and algorithms. Those of the grid
+    /// point's own family and algorithm come first.
     fn params_named(&self, name: &str) -> impl Iterator<Item = &'a Param> {
         let declarations = self
             .point_declarations
@@ -191,7 +202,7 @@ impl<'a> Scope<'a> {
         declarations.filter_map(move |&declaration| declaration.param(name))
     }
 
-    /// The first parameter with a name that has a default.
+    /// The first parameter that is called `name` and has a default.
     fn param_with_default(&self, name: &str) -> Option<&'a Param> {
         self.params_named(name)
             .find(|param| matches!(param.fallback, Fallback::Constant(_) | Fallback::Formula(_)))

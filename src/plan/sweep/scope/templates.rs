@@ -1,4 +1,11 @@
 //! Puts the values of keys in place of each `{key}` in a path or a generator's command.
+//!
+//! Such a text is a *template*: with `size = 10`, `path = "data/{size}.csv"` names `data/10.csv`. A
+//! *generator* is here a user's command that prints a table of points. These are methods of
+//! `Scope`, which holds the keys of one grid point.
+//!
+//! - A *declaration* is the name of a family or an algorithm, with the list of its parameters.
+//! - `error.about(key)` blames a key, so that the message can point at its value in the config.
 
 use super::{ResolvedValue, Scope, without_inner_quotes};
 use crate::error::suggest::nearest;
@@ -41,7 +48,8 @@ impl Scope<'_> {
         Ok(())
     }
 
-    /// Fills in a command word by word, so that a value stays in its word whatever it holds.
+    /// Fills in a command word by word, so that a value with spaces or quotes does not split into
+    /// several arguments.
     fn fill_command(&mut self, command: &str) -> Result<String> {
         let mut words = Vec::new();
         for word in programs::split_command(command)? {
@@ -68,7 +76,9 @@ impl Scope<'_> {
         if !self.is_defined(name) {
             return Err(self.unknown_template_key(key));
         }
-        // A helper is usually a formula, but one that a template uses may be any text.
+        // A helper is usually a formula, but one that a template uses may be any text, such as
+        // "cars". If it is neither a formula nor a number, it is recorded as text here, so that it
+        // is not evaluated below.
         let is_helper = self.params_named(name).next().is_none();
         if is_helper
             && let Some(node) = self.written(name)
