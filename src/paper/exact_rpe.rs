@@ -1,5 +1,9 @@
 //! RPE's expected cost and error on a small input, as exact fractions. They come from dynamic
 //! programming over the sets of elements that may remain during a run.
+//!
+//! *RPE* is the paper's algorithm that probes a uniformly random remaining element until none
+//! remains. A positive probe removes all elements at or above it, and a negative one all at or
+//! below it. A set of elements is a bit mask.
 
 use std::collections::{HashMap, HashSet};
 
@@ -39,7 +43,8 @@ pub(crate) fn expectations(instance: &Instance) -> Result<[BigRational; 2]> {
 
 /// Every set of elements that may remain during a run of RPE.
 ///
-/// Parts of a set that are mutually incomparable do not interact, so only connected sets are kept.
+/// A probe removes only elements that are comparable with it. So a set's expectation is the sum of
+/// those of its connected components, and only connected sets are kept.
 pub(super) struct RpeStates<'a> {
     poset: &'a Poset,
     eliminated: EliminationRule,
@@ -88,7 +93,9 @@ impl<'a> RpeStates<'a> {
 
     /// The expected sum of `reward(probe, removed)` over the probes of a run.
     fn expected_sum(&self, reward: impl Fn(usize, ElementSet) -> u32) -> BigRational {
-        // A run divides by the sizes of shrinking sets, so n! is a common denominator.
+        // Each probe is uniform in a set that is smaller than the one before, so the probability of
+        // a run is 1 over a product of distinct numbers up to n. Hence n! is a common denominator,
+        // and `numerators[set]` is n! times the expected reward of a run that starts from `set`.
         let denominator: BigInt = (1..=self.poset.n()).product();
         let mut numerators: HashMap<ElementSet, BigInt> = HashMap::with_capacity(self.sets.len());
         for &set in &self.sets {

@@ -1,4 +1,8 @@
 //! The paper's Figures 1 to 6, drawn from instances of its families.
+//!
+//! *Boxes* are mutually incomparable chains, each negative below some threshold. *Padded boxes*
+//! grow each point to a *block* of `2ck + 1` points, and add a *dummy box* that makes `k* = k`. The
+//! *tight* input is the one on which the algorithm RPE has the ratio `2 − 2/n`.
 
 use std::collections::BTreeMap;
 
@@ -11,10 +15,12 @@ use crate::theory::random::Random;
 
 /// The SVG of each figure, by its number.
 pub(super) fn draw_all() -> Result<BTreeMap<&'static str, String>> {
-    // The digits are the numbers of negative blocks in the two boxes.
+    // `input_from_digits` picks one input of the family: here, each of the two boxes has one
+    // negative block.
     let padded = padded_boxes::family()
         .generator_unchecked(&[("boxes", 2.0), ("per_box", 2.0), ("k", 2.0), ("c", 1.0)])?
         .input_from_digits(&[1, 1])?;
+    // This family has only one input, so the seed does not matter.
     let tight = rpe_tight::family()
         .generator_unchecked(&[("n", 9.0)])?
         .draw(&mut Random::new(0))?;

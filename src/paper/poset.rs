@@ -1,5 +1,9 @@
 //! A small labelled input as bit masks, straight from the paper's definitions. It is slow, but
 //! shares no code with the solvers that it checks.
+//!
+//! `p ⪰ z` says that `p` is at or above `z` in every coordinate. *RPE* is the paper's algorithm
+//! that probes a uniformly random remaining element until none remains. A positive probe removes
+//! all elements at or above it, and a negative one all at or below it.
 
 use std::collections::BTreeSet;
 
@@ -54,6 +58,7 @@ pub(super) struct Poset {
 impl Poset {
     /// The poset of an instance, which must have at most `ElementSet::BITS` elements.
     pub(super) fn new(instance: &Instance) -> Self {
+        // Turn chains into explicit points, so that coordinates can be compared.
         let instance = instance
             .materialised()
             .expect("a small instance fits in the plane");

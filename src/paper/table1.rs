@@ -1,4 +1,9 @@
 //! The paper's Table 1: its bounds on the cost, beside the constants that the experiments measure.
+//!
+//! A bound such as `O(w·Log(n/w))`, where `Log x = log₂(1 + x)`, hides a *constant*: the probes
+//! divided by the formula. Each row names the experiments that measure its constant. The conditions
+//! and constants are formulas over the cells of `experiments/NAME.toml`, so names such as `axis`,
+//! `blocks` and `scale` are those of that config.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -30,6 +35,7 @@ const ONLY_CITED: &str =
 
 /// A row of Table 1.
 pub(super) struct CostBound {
+    /// The `ε` for which the bound holds, where the error is at most `(1 + ε)·k*`.
     eps: &'static str,
     cost: &'static str,
     source: &'static str,
@@ -197,6 +203,7 @@ impl Table1 {
                 .iter()
                 .map(|row| row.map(allow_breaks).into())
                 .collect(),
+            // Key columns hold text rather than numbers, as all columns here do.
             key_columns: HEADINGS.len(),
             notes: vec![format!(
                 "The bounds are those of Table 1 in Yufei Tao, {TITLE}."
@@ -212,12 +219,14 @@ impl Measurement {
     fn describe(&self, report: &Report) -> Option<String> {
         let constant = Formula::parse_valid(self.constant);
         let condition = Formula::parse_valid(self.condition);
-        let (least_mean, most_mean, cell_count) =
+        let (least_mean, greatest_mean, cell_count) =
             report.measured.range_of_means(&constant, &condition);
         if cell_count == 0 {
             return None;
         }
-        let means = [least_mean, most_mean];
+        let means = [least_mean, greatest_mean];
+        // Round both to CONSTANT_DIGITS, or to more digits if they would look equal or falsely
+        // round.
         let ends = digits::rounded_apart(&means, |_| CONSTANT_DIGITS, digits::reliable);
         Some(format!(
             "mean {} from {} to {}, in the {} of {} with {}",

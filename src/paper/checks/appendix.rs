@@ -1,5 +1,15 @@
 //! Checks the appendices: the sample size of Lemma 23, and by brute force the four measures of
 //! complexity in Appendix B.
+//!
+//! The four measures are the VC dimension, the star number, the disagreement coefficient and the
+//! teaching dimension. Each is defined at its check, which shows that it grows with the width `w`.
+//!
+//! A set of elements is a bit mask, and a classifier is the set that it calls positive. A *pattern*
+//! on a set is the labels that some monotone classifier gives to that set.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use std::collections::BTreeSet;
 
@@ -9,8 +19,8 @@ use crate::error::Result;
 use crate::paper::poset::{ElementSet, Poset, members};
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label};
 
-/// Lemma 23: the mean of `t ≥ max(μ/φ², 1/φ)·3·ln(2/δ)` samples misses `μ` by `φ` with probability
-/// at most `δ`.
+/// Lemma 23: take `t ≥ max(μ/φ², 1/φ)·3·ln(2/δ)` samples, each of which is 1 with probability `μ`
+/// and otherwise 0. Their mean misses `μ` by `φ` or more with probability at most `δ`.
 pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let constant = subject.stated_or(3.0, 1.0);
     // μ and φ are whole percentages, so that a miss is decided in integers.
@@ -22,6 +32,7 @@ pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<
                 let bound = (mu / phi).max(1.0) / phi * constant * libm::log(2.0 / delta);
                 let least_t = bound.ceil() as u64;
                 for t in [least_t, least_t + 1] {
+                    // |k/t − μ| ≥ φ for k ones, with both sides multiplied by 100t.
                     let is_miss = |k: &u64| (100 * k).abs_diff(mu_percent * t) >= phi_percent * t;
                     let chance = (0..=t)
                         .filter(is_miss)
@@ -36,15 +47,15 @@ pub(super) fn lemma_23(subject: &CheckSubject, checker: &mut Checker) -> Result<
     Ok("exact binomial tails for 99 values of μ, 6 of φ and 4 of δ".to_owned())
 }
 
-/// The VC dimension is at least `w`: some `w` elements can be labelled in every way.
+/// The VC dimension is at least `w`: some `w` elements have all `2^w` patterns.
 pub(super) fn vc_dimension(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let is_shattered =
         |patterns: &BTreeSet<ElementSet>, set: ElementSet| patterns.len() == 1 << set.count_ones();
     compare_width_with_largest_set(subject, checker, "w ≤ the VC dimension", is_shattered)
 }
 
-/// The star number is at least `w`: some `w` elements have a labelling `h0` in which each can be
-/// flipped alone.
+/// The star number is at least `w`: some `w` elements have a pattern `h0` that remains a pattern
+/// when any one of its labels is flipped.
 pub(super) fn star_number(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let is_star = |patterns: &BTreeSet<ElementSet>, set: ElementSet| {
         let is_centre = |h0: &ElementSet| members(set).all(|p| patterns.contains(&(h0 ^ 1 << p)));
@@ -87,20 +98,22 @@ fn tied_locations(w: u64, m: u64, negatives: u64) -> Result<Instance> {
 
 /// The disagreement coefficient `θ` is at least `w`, on locations that have one negative each.
 ///
-/// A *ball* is the classifiers that differ from the optimal `h*` on at most `radius` elements. `θ`
-/// is the largest quotient of the size of a ball's region of disagreement by its radius, over the
-/// radii above `k*`.
+/// A *ball* is the classifiers that differ from the optimal `h*`, here all positive, on at most
+/// `radius` elements. Its *region of disagreement* is the elements on which one of them differs
+/// from `h*`. `θ` is the largest value of `|region|/radius`, over the radii above `k*`.
 pub(super) fn disagreement(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for w in 2..=6 {
         for m in w + 1..=w + 4 {
-            let input = [tied_locations(w, m, 1)?];
+            let negatives = 1;
+            let input = [tied_locations(w, m, negatives)?];
             let poset = Poset::new(&input[0]);
             let h_star = poset.all();
             let errors = [input[0].k_star(), poset.error(h_star).into()];
             checker.equal(errors, [w; 2], &input, "[k*, the error of h*]");
 
-            // A ball changes only at whole radii, and the quotient falls in between.
             let classifiers = poset.classifiers();
+            // A ball changes only at whole radii, and |region|/radius decreases between them, so
+            // only whole radii are tried.
             let mut theta: f64 = 1.0;
             for radius in w + 1..=w * m {
                 let region = disagreement_region(&classifiers, h_star, radius);
@@ -126,8 +139,11 @@ fn disagreement_region(classifiers: &[ElementSet], centre: ElementSet, radius: u
 
 /// The teaching dimension `χ₂(n, 1/2)` is at least `w/2`, on `w` incomparable locations.
 ///
-/// `Σ` is a sequence of `n` uniform elements, and `f` is any labelling. `χ₂` is the largest `χ₁`
-/// over all `f`; `chi_1` and `chi_0` below define `χ₁` and `χ₀`.
+/// `Σ` is a sequence of `n` uniformly drawn elements, and `f` is any labelling.
+///
+/// - `χ₀` is the fewest elements of `Σ` whose labels under `f` leave at most one pattern on `Σ`.
+/// - `χ₁` is the least positive `s` such that `χ₀ > s` for at most half of all `Σ`.
+/// - `χ₂` is the largest `χ₁` over all `f`.
 pub(super) fn teaching_dimension(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for w in 2..=5 {
         // Tied elements teach the same, so only the set of locations that a sequence Σ meets

@@ -1,4 +1,17 @@
 //! Checks the paper's worked examples, which speak of its Figures 1 and 2.
+//!
+//! The paper calls the 16 points of Figure 1 `p1` to `p16`, and their set `P`. A set of elements is
+//! a bit mask, and a classifier is the set that it calls positive.
+//!
+//! *RPE* is the paper's algorithm that probes a uniformly random remaining element until none
+//! remains. A positive probe removes all elements at or above it, and a negative one all at or
+//! below it. Its answer `h_RPE` is positive exactly at or above a positive probe. A point's
+//! *influence set* (Section 2.1) is a part of what its probe removes; `Poset::influence` says which
+//! part.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails.
 
 use super::{CheckSubject, Checker};
 use crate::error::Result;

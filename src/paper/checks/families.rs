@@ -1,4 +1,20 @@
 //! Checks each family's stated `n`, `w` and `k*`, by running the general solvers on its points.
+//!
+//! A family states these numbers from its construction. The checks turn its inputs into explicit
+//! points and compute the numbers afresh. The families, with `m = n/w`:
+//!
+//! - *Boxes*: `w` incomparable chains of `m` points, each negative below some threshold.
+//! - *Padded boxes*: boxes in which each *original* point has `ck` *dummies* of its label on either
+//!   side, and one more chain that makes `k* = k`.
+//! - *Anomaly pairs*: one chain labelled `+, −, +, −, …`, with one label flipped.
+//! - *Bernoulli locations*: `w` incomparable locations of `m` elements with random labels.
+//! - *Noisy chains*: boxes whose chains are cut into `steps` runs, each of which may be flipped.
+//! - *Uniform points*: random points in the unit cube of `d` dimensions, with noisy labels.
+//! - The *tight input* of the algorithm RPE: one positive below `n − 1` incomparable negatives.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails.
 
 use num_rational::BigRational;
 
@@ -40,7 +56,8 @@ pub(super) fn padded_boxes(subject: &CheckSubject, checker: &mut Checker) -> Res
     Ok(SMALL_PADDINGS.to_owned())
 }
 
-/// Theorem 13: on padded boxes, a classifier that errs on an original point is not `c`-approximate.
+/// Theorem 13: on padded boxes, a classifier that errs on an original point has more than `c·k*`
+/// errors.
 pub(super) fn padding(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (boxes, per_box) in pairs_up_to(2, 3) {
         for (k, c) in pairs_up_to(2, 2) {
@@ -74,7 +91,8 @@ pub(super) fn anomaly_pairs(subject: &CheckSubject, checker: &mut Checker) -> Re
     Ok("every input with n ≤ 60".to_owned())
 }
 
-/// Theorem 14: on Bernoulli locations, `k*` is the sum of the locations' minorities.
+/// Theorem 14: on Bernoulli locations, `k*` is the sum over the locations of the count of the rarer
+/// label.
 pub(super) fn bernoulli(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (w, m) in pairs_up_to(4, 7) {
         let generator =
@@ -92,7 +110,8 @@ pub(super) fn bernoulli(subject: &CheckSubject, checker: &mut Checker) -> Result
     Ok(format!("{DRAWS} draws for each w ≤ 4 and n/w ≤ 7"))
 }
 
-/// On noisy chains, `k*` by a scan of the chains equals `k*` by a cut on their points.
+/// On noisy chains, the `k*` that a scan along each chain finds equals the `k*` that a minimum cut
+/// finds on the same elements as explicit points.
 pub(super) fn noisy_chains(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (w, steps) in pairs_up_to(3, 10) {
         let n = 10 * w;
@@ -163,6 +182,6 @@ fn draw_inputs(generator: &Generator) -> Result<Vec<Instance>> {
 }
 
 /// Every pair of positive integers up to the two limits.
-fn pairs_up_to(most_first: u64, most_second: u64) -> impl Iterator<Item = (u64, u64)> {
-    (1..=most_first).flat_map(move |first| (1..=most_second).map(move |second| (first, second)))
+fn pairs_up_to(max_first: u64, max_second: u64) -> impl Iterator<Item = (u64, u64)> {
+    (1..=max_first).flat_map(move |first| (1..=max_second).map(move |second| (first, second)))
 }

@@ -1,4 +1,7 @@
 //! The small inputs on which the statements about every input are tested.
+//!
+//! A *poset* is a set of distinct points, of which only the dominance order matters. A *multiset*
+//! may also have several elements at one location. A set of elements is a bit mask.
 
 use std::sync::LazyLock;
 
@@ -64,7 +67,8 @@ pub(super) static SMALL_INPUTS: LazyLock<Vec<SmallInput>> = LazyLock::new(|| {
 /// A partial order on `0..n`, as the set of elements at or below each element.
 type PartialOrder = Vec<ElementSet>;
 
-/// Every partial order of up to [`MAX_POSET_POINTS`] points, in each numbering that respects it.
+/// Every partial order of up to [`MAX_POSET_POINTS`] points, in each numbering in which a lower
+/// point has a smaller number.
 pub(super) fn posets() -> impl Iterator<Item = Points> {
     let mut all = Vec::new();
     let mut orders = vec![PartialOrder::new()];
@@ -75,7 +79,8 @@ pub(super) fn posets() -> impl Iterator<Item = Points> {
     all.into_iter()
 }
 
-/// The orders with one more element, which may go above any down-set.
+/// Every order that adds one element, which is below no other, to the order `below`. The elements
+/// under the new one may be any *down-set*: a set that holds all that lies below its members.
 fn extensions(below: &[ElementSet]) -> Vec<PartialOrder> {
     let n = below.len();
     let mut orders = Vec::new();
@@ -90,7 +95,9 @@ fn extensions(below: &[ElementSet]) -> Vec<PartialOrder> {
     orders
 }
 
-/// Points with a given order. Coordinate `k` of a point is 1 if it is at or above element `k`.
+/// Points with a given order. Coordinate `k` of a point is 1 if it is at or above element `k`, and
+/// otherwise 0. So `p` dominates `q` exactly if all that is at or below `q` is also at or below
+/// `p`.
 fn to_points(below: &[ElementSet]) -> Points {
     let n = below.len();
     let mut coordinates = Vec::new();

@@ -1,5 +1,9 @@
 //! The code that the checks examine. Unit tests replace parts of it by faulty ones, to show that
 //! the checks notice.
+//!
+//! A check's *false variant* is a wrong version of its statement, mostly with a stronger constant,
+//! which a unit test expects to fail. *RPE* is the paper's algorithm of Section 2. Boxes, padded
+//! boxes and anomaly pairs are its hard inputs, each with a file in `theory/families/`.
 
 use crate::error::Result;
 use crate::paper::exact_rpe::EliminationRule;
@@ -17,9 +21,11 @@ pub(crate) struct CheckSubject {
     pub(super) families: Vec<Family>,
     /// The RPE that experiments run.
     pub(super) rpe: fn(&Geometry, &mut Oracle, &mut Random) -> Result<Classifier>,
-    /// The rule behind RPE's exact expectations.
+    /// Which elements RPE removes after a probe, as the computation of its exact expectations
+    /// assumes.
     pub(super) eliminated: EliminationRule,
-    /// The bounds `[U, L]` of one draw of `certify`, each at the given `δ`.
+    /// The bounds `[U, L]` of one audit of a classifier `ĥ` by `certify`: `err(ĥ) − k* ≤ U` and
+    /// `L ≤ err(ĥ)`. Each may fail with the probability `δ` that is the second argument.
     pub(super) audit_bounds: fn(&dyn AuditSample, f64) -> [f64; 2],
     /// Whether each check tests the false variant of its statement.
     pub(super) is_falsified: bool,
@@ -77,7 +83,8 @@ impl CheckSubject {
             .inputs()
     }
 
-    /// Every input of padded boxes.
+    /// Every input of `boxes` boxes of `per_box` points, padded so that `k* = k` and a ratio of `c`
+    /// allows no error on an original point.
     pub(super) fn padded_boxes(
         &self,
         boxes: u64,

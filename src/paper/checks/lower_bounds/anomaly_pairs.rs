@@ -1,8 +1,16 @@
 //! Checks Section 4, the steps to Theorem 10: an optimal classifier costs `Ω(n)` on anomaly pairs.
 //!
-//! An algorithm's *family-cost* is the sum of its probes over all `n` inputs. The *two inputs of a
-//! pair* flip one or the other element of the same pair. An algorithm's *success* is its
-//! probability of returning an optimal classifier.
+//! - *Anomaly pairs* are one chain of `n` elements, labelled `+, −, +, −, …` from the bottom, in
+//!   which one label is flipped. So there are `n` inputs, each with `k* = n/2 − 1`.
+//! - Each `+, −` is a *pair*. The *two inputs of a pair* flip one or the other of its elements.
+//! - A *decision tree* is a deterministic algorithm. A randomised one is a *mixture* of trees.
+//! - An algorithm's *family-cost* is the sum of its probes over all `n` inputs.
+//! - An algorithm *fails* on an input if its classifier is not optimal there. Its *success* is the
+//!   probability that it does not fail.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails.
 
 use super::optimal_with_success_two_thirds;
 use crate::bounds::optimum::{SetSolution, solve};
@@ -19,6 +27,7 @@ pub(crate) fn proposition_5(subject: &CheckSubject, checker: &mut Checker) -> Re
     for n in (4..=40).step_by(2) {
         let k_star = n / 2 - 1;
         let allowed = subject.stated_or(k_star, k_star + 2);
+        // The two inputs of a pair are neighbours in the list.
         for pair in subject.anomaly_pairs(n)?.chunks(2) {
             let first = Poset::new(&pair[0]);
             let second = Poset::new(&pair[1]);
@@ -38,11 +47,14 @@ pub(crate) fn lemma_11(subject: &CheckSubject, checker: &mut Checker) -> Result<
         let inputs = subject.anomaly_pairs(n)?;
         let solution = search(&inputs)?;
         let n = n as f64;
-        // The strongest c for a tree is 2·failures/n. A tree with more failures than a listed one
-        // of the same cost only has a weaker bound.
+        // The search lists only the best trees, each with its number of failures (its `loss`). A
+        // tree that is not listed has at least the failures and the cost of a listed one, so it
+        // meets the bound if that one does. `as_given` converts from the search's integer weights.
         for tree in &solution.deterministic {
             let failures = to_float(&solution.as_given(tree.loss));
             let family_cost = to_float(&solution.as_given(tree.family_cost));
+            // With c = 2·failures/n, the bound is (n² − 4·failures²)/4, which is positive only if c
+            // < 1.
             if 2.0 * failures < n {
                 let bound = subject.stated_or(0.25, 0.45) * (n * n - 4.0 * failures * failures);
                 let what = "the bound ≤ the family-cost of the best tree";
@@ -68,7 +80,8 @@ pub(crate) fn corollary_12(subject: &CheckSubject, checker: &mut Checker) -> Res
     ))
 }
 
-/// Finds the best algorithms for equally likely inputs.
+/// Finds the cheapest algorithms that return an optimal classifier with probability 2/3, if all
+/// `inputs` are equally likely. The solution's `cost` is a mean over the inputs.
 fn search(inputs: &[Instance]) -> Result<SetSolution> {
     let family = WeightedInputs::equally_likely(inputs.to_vec());
     solve(&family, &optimal_with_success_two_thirds())

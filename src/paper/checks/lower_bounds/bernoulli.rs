@@ -1,13 +1,22 @@
 //! Checks Lemmas 16 to 22 of Section 6, the steps to Theorem 14: a ratio of `1 + ε` costs `Ω(w/ε²)`
 //! on Bernoulli locations.
 //!
-//! The locations are independent, so the best algorithm is the best test at each. A test's cost and
-//! error are bounded by optimal stopping, which assumes nothing of its form. `M` is the paper's
-//! bound on the samples that tell the two biases apart, and `m = n/w` is the size of a location.
+//! - *Bernoulli locations* are `w` incomparable locations of `m = n/w` elements. A fair coin gives
+//!   each a positive or a negative *bias*, and each of its labels independently follows that bias
+//!   with probability `(1 + γ)/2`, where `γ = 9ε`.
+//! - A *test* samples the labels of one location and then names its bias. Its *cost* is the number
+//!   of samples, and its *error* is the probability that it names the wrong bias. The locations are
+//!   independent, so the best algorithm is the best test at each.
+//! - `M` is the paper's lower bound on the mean cost of a test whose error is at most 1/3.
+//! - `SequentialTest::for_error(p, γ)` is the sequential probability ratio test with error `p`. Its
+//!   `price()` is the extra samples that it needs for each unit less of error.
+//! - At a given price, a test's *penalised cost* is `mean cost + price·error`. The least penalised
+//!   cost of any test is found by optimal stopping, which assumes nothing of the test's form. It
+//!   bounds the cost from below if the error is given, and the error if the cost is given.
 //!
-//! A label follows its location's bias with probability `(1 + γ)/2`. At a *price* for errors, a
-//! test's *penalised cost* is its mean cost plus the price times its probability of error. No test
-//! is below the least penalised cost, which gives a bound on either term from the other.
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use crate::bounds::sequential::{least_penalised_cost, paper_m};
 use crate::error::Result;
@@ -43,7 +52,8 @@ fn gamma_for(eps: f64) -> f64 {
     9.0 * eps
 }
 
-/// For each `ε` and `w`, the least `n` that Theorem 14 allows, where its lemmas are tightest.
+/// For each `ε` and `w`, the least `n` that Theorem 14 allows, where its lemmas are tightest. The
+/// theorem needs `n ≥ (w/ε²)·ln n`, which is `m ≥ ln(wm)/ε²`.
 fn tightest_settings() -> Vec<BernoulliSetting> {
     let mut settings = Vec::new();
     for eps in EPSILONS {
@@ -64,6 +74,9 @@ fn tightest_settings() -> Vec<BernoulliSetting> {
 }
 
 /// A lower bound on the mean cost of any test that errs with probability at most `p`.
+///
+/// Every test has `cost + price·p ≥` the least penalised cost, at any price. The price that is used
+/// is that of the sequential test with error `p`.
 fn least_cost(gamma: f64, p: f64) -> f64 {
     let price = SequentialTest::for_error(p, gamma).price();
     least_penalised_cost(gamma, price) - price * p
@@ -80,6 +93,7 @@ fn least_error(gamma: f64, cost: f64) -> f64 {
 /// under `1/2 + γ/4` of the labels follow the bias.
 fn chance_not_intended(gamma: f64, w: f64, m: u64) -> f64 {
     let needed = (m as f64 * (0.5 + gamma / 4.0)).ceil() as u64;
+    // The counts of labels that follow the bias and are too few, from the likeliest down.
     let too_few = (0..needed).rev().take(TAIL_TERMS);
     let tail: f64 = too_few
         .map(|good| binomial_pmf(m, (1.0 + gamma) / 2.0, good))
@@ -90,8 +104,10 @@ fn chance_not_intended(gamma: f64, w: f64, m: u64) -> f64 {
 /// Lemma 16: a ratio of `1 + ε` costs more than `M/8` for each location.
 pub(crate) fn lemma_16(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for BernoulliSetting { eps, gamma, m, .. } in tightest_settings() {
-        // A location that is wrong with probability p costs m((1 − γ)/2 + γp) errors, less at most
-        // one for each label seen; and its optimum is at most m(1 − γ)/2 on average.
+        // A location whose bias is named wrongly with probability p has m((1 − γ)/2 + γp) errors on
+        // average, less at most one for each of the `budget` labels that are seen. Its optimum is
+        // at most m(1 − γ)/2 on average. Solving errors ≤ (1 + ε)·optimum for p gives
+        // `tolerable_p`.
         let budget = paper_m(gamma) * subject.stated_or(0.125, 16.0);
         let tolerable_p = (eps * (1.0 - gamma) / 2.0 + budget / m as f64) / gamma;
         let what = format!("M/8 < the cost of a ratio of 1 + ε at ε = {eps}");
@@ -119,6 +135,7 @@ pub(crate) fn lemma_17(subject: &CheckSubject, checker: &mut Checker) -> Result<
 /// Lemma 18: if an algorithm costs at most `wM/8`, then `7w/8` locations are *light*, which means
 /// that their mean cost is below `M`.
 pub(crate) fn lemma_18(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
+    // The tests have the errors 0.02, 0.04, …, 0.48.
     for step in 1..=24 {
         let error = f64::from(step) / 50.0;
         for gamma in EPSILONS.map(gamma_for) {
@@ -145,6 +162,8 @@ fn count_light_locations(
     paper_m: f64,
 ) {
     for tested in 1..=w {
+        // The chance to go on to the next location is 1 if all are tested, and 1/2 if a negative
+        // answer ends the run. Location i is reached with that chance to the power i.
         for chance_to_go_on in [1.0, 0.5] {
             let costs = (0..tested).map(|i| test_cost * libm::pow(chance_to_go_on, i.into()));
             if costs.clone().sum::<f64>() <= f64::from(w) * paper_m / 8.0 {
@@ -181,8 +200,9 @@ pub(crate) fn lemma_20(subject: &CheckSubject, checker: &mut Checker) -> Result<
 /// Lemma 21: over `7/24 − 1/n⁴` of the locations are wrong on an intended input, on average.
 pub(crate) fn lemma_21(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for BernoulliSetting { eps, gamma, w, m } in tightest_settings() {
-        // The bound on the error is linear in the cost, so the division of the budget among the
-        // locations does not matter.
+        // The algorithm's budget is wM/8, or M/8 for each location. `least_error` is linear in the
+        // cost, so an uneven division of the budget gives the same mean. Subtracting the chance of
+        // an input that is not intended leaves a bound for the intended inputs.
         let wrong = least_error(gamma, paper_m(gamma) / 8.0) - chance_not_intended(gamma, w, m);
         let bound = subject.stated_or(7.0, 12.0) / 24.0 - libm::pow(w * m as f64, -4.0);
         let what = format!("the bound on wrong locations at ε = {eps}, w = {w}");
@@ -197,7 +217,9 @@ pub(crate) fn lemma_22(subject: &CheckSubject, checker: &mut Checker) -> Result<
     let mut rng = Random::new(0);
     for rule in 0..STOPPING_RULES {
         let gamma = gamma_for(EPSILONS[rule % EPSILONS.len()]);
+        // The empty start has 0 samples, and the probability 1 under both biases.
         let [divergence, mean_samples] = sum_over_transcripts([1.0; 2], 0, gamma, &mut rng);
+        // The divergence of one sample is γ·ln((1 + γ)/(1 − γ)).
         let per_sample =
             subject.stated_or(gamma, 2.0 * gamma) * libm::log((1.0 + gamma) / (1.0 - gamma));
         let stated = per_sample * mean_samples;
@@ -212,10 +234,10 @@ pub(crate) fn lemma_22(subject: &CheckSubject, checker: &mut Checker) -> Result<
 
 /// Draws a stopping rule, and sums over the transcripts that continue a given start. A *transcript*
 /// is the labels that a test has seen when it stops. The start has `samples` labels, and the
-/// probabilities `q` under the two biases.
+/// probabilities `q[0]` under the negative bias and `q[1]` under the positive one.
 ///
 /// Returns what these transcripts add to the divergence, and to the mean number of samples under
-/// the first bias.
+/// the negative bias.
 fn sum_over_transcripts(q: [f64; 2], samples: u32, gamma: f64, rng: &mut Random) -> [f64; 2] {
     let stops = samples == MAX_SAMPLES || (samples > 0 && rng.chance(STOPPING_CHANCE));
     if stops {

@@ -1,7 +1,20 @@
-//! Checks Section 5, the steps to Theorem 13: a constant ratio costs `w'·Log(n'/w')` on boxes and
-//! on padded boxes. In this file, `w` is the paper's `w'` and `m` is its `n'/w'`: the number of
-//! boxes, and the original points in each. An answer is *`c`-approximate* if its error is at most
-//! `c·k*`.
+//! Checks Section 5, the steps to Theorem 13: a constant ratio costs `Ω(w·Log m)` probes, where
+//! `Log x = log₂(1 + x)`. The checks find the cheapest of all algorithms on small inputs, and
+//! compare its cost with that bound.
+//!
+//! - *Boxes* are `w` mutually incomparable chains of `m` points; the paper writes `w'` and `n'/w'`.
+//!   In each chain, the lowest 0 to `m` points are negative and the others positive. So there are
+//!   `(m + 1)^w` inputs, all equally likely and with `k* = 0`.
+//! - An answer is *`c`-approximate* if its error is at most `c·k*`.
+//! - *Padded boxes* for a ratio `c` grow each point to a block of `2ck + 1` points with its label,
+//!   and add a chain that makes `k* = k`. A `c`-approximate answer must then be right on every
+//!   original point.
+//! - A *tree* is a deterministic algorithm: each inner node probes an element, and each leaf
+//!   answers with a classifier. A randomised algorithm is a *mixture*, or random choice, of trees.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +25,7 @@ use crate::paper::poset::{Poset, set_of};
 use crate::theory::math;
 use crate::theory::problem::{Instance, Label, WeightedInputs};
 
-/// The sizes `(w, m)` for trees that only probe.
+/// The sizes `(w, m)` for trees that only probe. They are a rough choice of small cases.
 const SIZES: [(u64, u64); 10] = [
     (1, 1),
     (1, 2),
@@ -26,24 +39,33 @@ const SIZES: [(u64, u64); 10] = [
     (3, 4),
 ];
 
-/// The sizes `(w, m)` for trees with guess nodes. That search goes over all sets of inputs, so each
-/// size has at most 16 inputs.
+/// The sizes `(w, m)` for trees that may also guess, as `guess_nodes` explains. The search for the
+/// best such tree visits every subset of the `(m + 1)^w` inputs, so each size has at most 16
+/// inputs.
 const GUESS_SIZES: [(u64, u64); 7] = [(1, 1), (1, 2), (1, 4), (1, 6), (2, 1), (2, 2), (2, 3)];
 
 /// The `k*` of all padded boxes in these checks.
 const K: u64 = 1;
 
-/// The bound `w·Log m`. The false variant is 5% higher.
+/// The `c` of the checks on algorithms that are always `c`-approximate.
+const RATIO: u64 = 2;
+
+/// The lower bound `w·Log m` on the mean cost. The false variant is 5% higher.
+///
+/// No answer suits two inputs, so a tree needs a leaf for each of the `(m + 1)^w` inputs. In a
+/// binary tree, these leaves have a mean depth of at least `log₂((m + 1)^w) = w·Log m`.
 fn leaf_counting_bound(subject: &CheckSubject, w: u64, m: u64) -> f64 {
     subject.stated_or(1.0, 1.05) * w as f64 * math::log(m as f64)
 }
 
-/// Theorem 13, for algorithms that are always 2-approximate.
+/// Theorem 13: an algorithm that is always 2-approximate makes at least `w·Log m` probes on
+/// average.
 pub(crate) fn theorem_13(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (w, m) in SIZES {
-        for inputs in [subject.boxes(w, m)?, subject.padded_boxes(w, m, K, 2)?] {
+        for inputs in [subject.boxes(w, m)?, subject.padded_boxes(w, m, K, RATIO)?] {
             let family = WeightedInputs::equally_likely(inputs);
-            let cost = to_float(&solve(&family, &Goal::always_within(2))?.cost);
+            let optimum = solve(&family, &Goal::always_within(RATIO))?;
+            let cost = to_float(&optimum.cost);
             let bound = leaf_counting_bound(subject, w, m);
             let what = "w'·Log(n'/w') ≤ the least mean cost";
             checker.nearly_at_most(bound, cost, &family.inputs, what);
@@ -59,8 +81,8 @@ pub(crate) fn theorem_13(subject: &CheckSubject, checker: &mut Checker) -> Resul
 /// node asks whether a classifier is good enough, and ends the run if it is.
 pub(crate) fn guess_nodes(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for (w, m) in GUESS_SIZES {
-        for inputs in [subject.boxes(w, m)?, subject.padded_boxes(w, m, K, 2)?] {
-            let cost = least_cost_with_guesses(&inputs, 2);
+        for inputs in [subject.boxes(w, m)?, subject.padded_boxes(w, m, K, RATIO)?] {
+            let cost = least_cost_with_guesses(&inputs, RATIO);
             let bound = leaf_counting_bound(subject, w, m);
             checker.nearly_at_most(bound, cost, &inputs, "w'·Log(n'/w') ≤ the least cost");
         }
@@ -71,11 +93,17 @@ pub(crate) fn guess_nodes(subject: &CheckSubject, checker: &mut Checker) -> Resu
     ))
 }
 
-/// Theorem 13, for an expected ratio of `c`, and the restarts by which the paper turns an expected
-/// ratio into one that always holds.
+/// Theorem 13, for algorithms whose error is at most `c·k*` only on average. `J` is the least mean
+/// cost of such an algorithm.
 ///
-/// The restarts give an error of `4ck*`, so they must solve the family for `4c`. The false variant
-/// takes the paper's family for `c`.
+/// The paper turns that algorithm into one that is always `4c`-approximate, by *restarts*. One
+/// *try* runs the algorithm for at most `4J` probes, and then asks a guess node whether the answer
+/// has at most `4ck*` errors. If the try fails, another one starts. After `⌈log₂ n⌉` failed tries,
+/// all `n` elements are probed.
+///
+/// The bound on trees with guess nodes applies to the restarts only if the boxes are padded for the
+/// ratio `4c`, so this check pads them for `4c`. The false variant pads them for `c`, as the paper
+/// does.
 pub(crate) fn expected_error(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let mut settings = Vec::new();
     for (w, m) in GUESS_SIZES {
@@ -84,15 +112,18 @@ pub(crate) fn expected_error(subject: &CheckSubject, checker: &mut Checker) -> R
     settings.extend([(1, 1, 3), (1, 3, 3)]);
 
     for &(w, m, c) in &settings {
-        // J is the least mean cost of an expected ratio of c.
-        let inputs = subject.padded_boxes(w, m, K, subject.stated_or(4 * c, c))?;
+        // Step 1: J is at least half of the bound w·Log m.
+        let padded_for_ratio = subject.stated_or(4 * c, c);
+        let inputs = subject.padded_boxes(w, m, K, padded_for_ratio)?;
         let family = WeightedInputs::equally_likely(inputs.clone());
         let optimum = solve(&family, &Goal::ExpectedRatio(fraction(c.into())))?;
         let j = to_float(&optimum.cost);
         let bound = w as f64 * math::log(m as f64) / 2.0;
         checker.at_most(bound, j, &inputs, "w'·Log(n'/w')/2 ≤ the least mean cost");
 
-        // By Markov's inequality, half of all runs stay within 4 times both means.
+        // Step 2: a try succeeds with probability at least 1/2. By Markov's inequality, the probes
+        // exceed 4J with probability at most 1/4, and so does the error exceed 4ck*. The sum goes
+        // over the trees of the optimal algorithm, each with its chance, and over the inputs.
         let mut success = 0.0;
         for (chance, _, tree) in &optimum.mixture {
             for input in &inputs {
@@ -105,8 +136,10 @@ pub(crate) fn expected_error(subject: &CheckSubject, checker: &mut Checker) -> R
         let what = "1/2 ≤ Pr[at most 4J probes and 4ck* errors]";
         checker.at_most(0.5, success, &inputs, what);
 
-        // A try costs at most 4J probes and a guess, and two tries are needed on average. The last
-        // resort adds 1.
+        // Step 3: the restarts are always 4c-approximate, so they cannot be cheaper than the best
+        // tree with guess nodes. A try costs at most 4J probes and 1 guess, and at most two tries
+        // are needed on average. Probing all n elements happens with probability at most 1/n, which
+        // adds 1 to the mean cost.
         let restarts_cost = 2.0 * (4.0 * j + 1.0) + 1.0;
         let sure_cost = least_cost_with_guesses(&inputs, 4 * c);
         let what = "the sure optimum ≤ the restarts' cost";
@@ -118,15 +151,16 @@ pub(crate) fn expected_error(subject: &CheckSubject, checker: &mut Checker) -> R
     ))
 }
 
-/// The least mean cost of a tree with guess nodes whose answers are always within `c·k*`.
+/// The least mean cost of a tree with guess nodes whose answers are always within `c·k*`. The
+/// `inputs` are equally likely, and must differ only in their labels.
 fn least_cost_with_guesses(inputs: &[Instance], c: u64) -> f64 {
-    // A set of inputs is a bit mask.
+    // A set of inputs is a bit mask, in which bit i stands for `inputs[i]`.
     let inputs_where =
         |test: &dyn Fn(usize) -> bool| set_of((0..inputs.len()).filter(|&i| test(i))) as usize;
     let posets: Vec<Poset> = inputs.iter().map(Poset::new).collect();
 
-    // All that matters of a classifier is the set of inputs for which it is good enough, and of a
-    // probe the set of inputs on which it is positive.
+    // Reduce each classifier to the set of inputs that it serves, which are those on which its
+    // error is at most c·k*. Reduce each probe to the set of inputs on which its label is positive.
     let mut answers = BTreeSet::new();
     for h in posets[0].classifiers() {
         let is_good_enough = |i: usize| u64::from(posets[i].error(h)) <= c * inputs[i].k_star();
@@ -137,13 +171,17 @@ fn least_cost_with_guesses(inputs: &[Instance], c: u64) -> f64 {
         probes.insert(inputs_where(&|i| posets[i].is_positive(z)));
     }
 
-    // For each set of inputs that are still possible, the least cost summed over that set.
+    // `costs[set]` is the least cost of finishing when just the inputs in `set` are still possible,
+    // summed over those inputs. A subset is a smaller number than its set, so its cost is known in
+    // time. A set costs 0 if one classifier serves all of it.
     let mut costs = vec![0; 1 << inputs.len()];
     for set in 1..costs.len() {
         let has_common_answer = answers.iter().any(|served| set & !served == 0);
         if has_common_answer {
             continue;
         }
+        // The next node must split the set. After a probe, the tree goes on with both parts. After
+        // a guess, it goes on only with the inputs that the guessed classifier does not serve.
         let splits_set = |&&part: &&usize| set & part != 0 && set & !part != 0;
         let after_probe = probes
             .iter()
@@ -154,8 +192,10 @@ fn least_cost_with_guesses(inputs: &[Instance], c: u64) -> f64 {
             .filter(splits_set)
             .map(|served| costs[set & !served]);
         let least_after = after_probe.chain(after_guess).min().unwrap_or(0);
+        // Each input of the set pays 1 for the node itself.
         costs[set] = set.count_ones() + least_after;
     }
+    // The last set holds all inputs.
     f64::from(costs[costs.len() - 1]) / inputs.len() as f64
 }
 

@@ -1,8 +1,17 @@
 //! Checks Lemma 15: the two random processes of Section 6 have equal expected cost and error.
 //!
-//! RP-1 draws all labels before the algorithm runs. RP-2 draws each label when it is first needed.
-//! Both are computed exactly, in integers, for random decision trees. A label is 0 or 1 here, and a
-//! set of elements or of locations is a bit mask.
+//! The input has incomparable locations, each with a positive or a negative *bias*, which each of
+//! its labels follows with a fixed probability. The process *RP-1* draws all labels before the
+//! algorithm runs. *RP-2* draws each label when it is first needed: at its probe, or when the
+//! answer's errors are counted.
+//!
+//! Both expectations are computed exactly, in integers, for random *decision trees*, which are
+//! deterministic algorithms. A label is 0 (negative) or 1 (positive) here, and a set of elements or
+//! of locations is a bit mask. Element `e` lies at location `e / LOCATION_SIZE`.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use crate::error::Result;
 use crate::paper::checks::{CheckSubject, Checker};
@@ -22,7 +31,8 @@ pub(crate) fn lemma_15(subject: &CheckSubject, checker: &mut Checker) -> Result<
     let mut rng = Random::new(0);
     for i in 0..TREES {
         let tree = RandomTree::draw((1 << ELEMENTS) - 1, &mut rng);
-        // The trees take the sets of locations with a positive bias in turn.
+        // `biases` is the set of locations with a positive bias. Successive trees cycle through all
+        // such sets.
         let biases = i as u32 % (1 << LOCATIONS);
         let chance = |element: u32, label: u32| {
             if bit(biases, element / LOCATION_SIZE) == label {
@@ -60,6 +70,7 @@ enum RandomTree {
 impl RandomTree {
     /// Draws a tree that probes only elements of `unprobed`.
     fn draw(unprobed: u32, rng: &mut Random) -> Self {
+        // The branch ends in a random answer as soon as it draws an element for the second time.
         let element = rng.below(ELEMENTS.into()) as u32;
         if bit(unprobed, element) == 0 {
             return Self::Answer(rng.below(1 << LOCATIONS) as u32);
@@ -88,6 +99,7 @@ impl RandomTree {
         let mut sums = [0; 2];
         for labels in 0..1 << ELEMENTS {
             let labelling_chance: u64 = (0..ELEMENTS).map(|e| chance(e, bit(labels, e))).product();
+            // The extra factor DENOMINATOR gives the sums the same scale as those of `under_rp2`.
             let weight = DENOMINATOR * labelling_chance;
             let [probes, error] = self.run(labels);
             sums[0] += weight * probes;
@@ -101,6 +113,8 @@ impl RandomTree {
     fn under_rp2(&self, chance: &impl Fn(u32, u32) -> u64, probed: u32, labels: u32) -> [u64; 2] {
         match self {
             Self::Answer(h) => {
+                // An unprobed element is an error with the chance of the label opposite to the
+                // answer. A probed one is an error for certain, or not at all.
                 let mut error = 0;
                 for element in 0..ELEMENTS {
                     let opposite = 1 - bit(*h, element / LOCATION_SIZE);

@@ -1,9 +1,18 @@
 //! Checks one audit of `certify` under every outcome of its draw: each of its two bounds, `U` and
 //! `L`, fails with probability at most `δ`. See "One audit" in `docs/certify.md`.
 //!
-//! `U` bounds the excess `err(ĥ) − k*` of the audited classifier `ĥ` from above, and `L` bounds
-//! `err(ĥ)` from below. `theory/algorithms/certify/bounds.rs` defines a draw, its levels and their
-//! rates.
+//! An audit fixes a classifier `ĥ`, and then makes a *draw*: it probes each unprobed element
+//! independently, with a chance that is called the element's *rate*. From the labels it computes
+//! `U`, an upper bound on the *excess* `err(ĥ) − k*`, and `L`, a lower bound on `err(ĥ)`.
+//!
+//! An element's *depth* counts the elements that must change their prediction if it does, and its
+//! *level* is `⌊log₂ depth⌋`. The rate of a level is `c/2^level`, or 1 if that is less.
+//!
+//! A set of elements is a bit mask, and a classifier is the set that it calls positive.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails.
 
 use crate::error::Result;
 use crate::paper::checks::small_inputs::posets;
@@ -23,10 +32,12 @@ struct DrawSettings {
     /// The density: an element is drawn with probability `c/2^level`.
     c: f64,
     delta: f64,
+    /// The elements whose labels are known before the draw. The mask 1 is element 0 alone.
     probed_before: ElementSet,
 }
 
-/// The draws are thin and `δ` is large, so that the bounds do fail at times.
+/// Two rough choices, in which few elements are drawn and `δ` is large, so that the bounds do fail
+/// at times.
 const SETTINGS: [DrawSettings; 2] = [
     DrawSettings {
         c: 0.7,
@@ -65,7 +76,8 @@ pub(crate) fn certify(subject: &CheckSubject, checker: &mut Checker) -> Result<S
     )
 }
 
-/// For each labelling in `inputs`, adds up the chances of the draws on which a bound fails.
+/// For each labelling in `inputs`, adds up the chances of the draws on which a bound fails. The
+/// index of each input must be its set of positive elements, as in `all_labellings`.
 fn check_all_draws(
     subject: &CheckSubject,
     checker: &mut Checker,
@@ -81,7 +93,8 @@ fn check_all_draws(
     let n = audited.h.len();
     let all: ElementSet = (1 << n) - 1;
     let unprobed = all & !probed_before;
-    // The bounds depend only on the draw and on the labels that are seen, so they are cached.
+    // The bounds depend only on the drawn set and on the set of positives that are seen, so they
+    // are cached. The key is those two masks of n bits, side by side.
     let mut cached_bounds = vec![None; 1 << (2 * n)];
 
     for (positive, input) in (0..).zip(inputs) {
@@ -183,6 +196,8 @@ impl<'a> AuditedClassifier<'a> {
     /// The state that `certify` has of one chain after the draw.
     fn chain_state(&self, chain: Chain<'a>, status: &[ProbeStatus]) -> ChainState<'a> {
         let mut state = ChainState::new(chain);
+        // All locations of a chain have one size. `state.threshold` counts those that ĥ calls
+        // negative.
         let size = chain.location(0).end;
         for location in 0..chain.len() / size {
             let first_rank = location * size;
@@ -231,6 +246,8 @@ fn statuses(
 /// The geometries of the check, each with its elements as points. The chains come twice: once as
 /// chains, and once as explicit points.
 fn small_geometries() -> Result<Vec<(Geometry, Points)>> {
+    // A chain of 6 distinct points; one location of 6 elements; a chain of 3 locations of 2; and a
+    // chain of 3 distinct points beside an incomparable location of 2.
     let all_chains = [
         Chains::distinct(1, 6)?,
         Chains::tied(1, 6)?,

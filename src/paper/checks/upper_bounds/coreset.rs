@@ -1,14 +1,30 @@
 //! Checks Sections 3.1 to 3.4, on the levels and the samples of the real BuildCoreset.
 //!
-//! The chains have a few huge locations, which are sampled by count. Proposition 4 and the two
-//! lemmas assume that every estimate is within `ε|P|/64`. So their checks use samples that are
-//! small enough to come close to that limit, and count only the runs that stay within it.
+//! BuildCoreset draws a weighted sample `Z` of a chain, from which the error of every classifier
+//! can be estimated. A classifier of a chain is a *threshold* `τ`, which calls the lowest `τ`
+//! locations negative. `err` is its true error, and `F` is its weighted error on `Z`.
 //!
-//! The threshold `τ` calls the lowest `τ` locations negative. `F` is its weighted error on `Z`.
+//! One *level* of BuildCoreset's recursion works on an interval `P` of the chain:
 //!
-//! `theory/algorithms/coreset/build.rs` defines `Z`, `P`, `S_1`, `G_1`, `α`, `β` and the parts of
-//! `P`. `G_2` is the part of `F` that comes from `P_rest`. The *offset* `Δ` is one number for all
-//! thresholds, such that `F` is close to `err + Δ`.
+//! - `S_1` is a sample of `P`, and `G_1` is the estimate from `S_1` of a threshold's error on `P`.
+//! - `G_1` is *low* if it is below `|P|·(1/4 − ε/64)`. `α` and `β` are the first and the last
+//!   threshold with a low `G_1`.
+//! - `P` is split into the location `P_α` at `α`, the elements `P_mid` in `(α, β]`, and the others,
+//!   `P_rest`. Samples of `P_α` and `P_rest` join `Z`, and `P_mid` is the next level's `P`.
+//! - `G_2` is the part of `F` that comes from `P_rest`.
+//!
+//! The paper's *Problem 2* asks that, with probability `1 − δ`, every threshold has both
+//! `|F − err| ≤ ε|P|/64` and `|F − err − Δ| ≤ (ε/4)·err`. The *offset* `Δ` is one number for all
+//! thresholds.
+//!
+//! The chains here have a few huge locations, which are probed by count. Proposition 4 and Lemmas 8
+//! and 9 assume that every estimate is within `ε|P|/64`. So their checks lower the *scale*, a
+//! factor on all sample sizes, until the estimates come close to that limit, and count only the
+//! runs that stay within it. The scale 1/6 is the least at which the proof is valid.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use std::ops::Range;
 
@@ -26,7 +42,7 @@ const LOCATION_SIZE: u64 = 1 << 30;
 /// threshold.
 const MAX_NOISE: f64 = 0.6;
 
-/// BuildCoreset's `δ`. This file's `Δ` is the offset of Problem 2.
+/// BuildCoreset's `δ`: the probability with which it may fail.
 const FAILURE_CHANCE: f64 = 0.1;
 
 /// A `scale` at which the estimates come close to what the lemmas assume.
@@ -42,6 +58,8 @@ pub(crate) fn proposition_4(subject: &CheckSubject, checker: &mut Checker) -> Re
         let twice_mid = subject.stated_or(2.0, 2.5) * size(&level.p_mid);
         checker.less_than(twice_mid, size(&level.p), &[], "2·|P_mid| < |P|");
 
+        // Location j lies between the thresholds j and j + 1. It is in P_mid if both are from α to
+        // β.
         let is_mid = |&j: &u64| {
             run.is_from_alpha_to_beta(level, j) && run.is_from_alpha_to_beta(level, j + 1)
         };
@@ -51,7 +69,7 @@ pub(crate) fn proposition_4(subject: &CheckSubject, checker: &mut Checker) -> Re
     })
 }
 
-/// Lemma 8: `F` is within `(ε/4)·err` of `err + Δ` for each threshold whose `G_1` is large.
+/// Lemma 8: `F` is within `(ε/4)·err` of `err + Δ` for each threshold whose `G_1` is not low.
 pub(crate) fn lemma_8(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     check_relative_error(subject, checker, |run, level, tau| !run.is_low(level, tau))
 }
@@ -160,6 +178,7 @@ impl CoresetRun {
         })
     }
 
+    /// Every threshold, from 0 (all positive) to the number of locations (all negative).
     fn thresholds(&self) -> Range<u64> {
         0..self.positives.len() as u64 + 1
     }
@@ -178,7 +197,8 @@ impl CoresetRun {
         errors as f64
     }
 
-    /// `F − err` on some ranks, whose weights in `Z` sum to their number.
+    /// `F − err` of a threshold, on an interval of ranks. The weights in `Z` of the interval's
+    /// elements must sum to its length.
     fn deviation(&self, ranks: &Range<u64>, tau: u64) -> f64 {
         let mut wrong_minus_right = 0;
         for vote in self.z.iter().filter(|vote| ranks.contains(&vote.element)) {
@@ -189,7 +209,8 @@ impl CoresetRun {
                 -vote.gain
             };
         }
-        // The wrong and the right weight sum to the size, which gives the wrong weight F.
+        // wrong + right is the size, so F = wrong = (size + (wrong − right))/2. Gains are integers,
+        // in which `Vote::UNIT` stands for a weight of 1.
         let f = (size(ranks) + wrong_minus_right as f64 / Vote::UNIT as f64) / 2.0;
         f - self.err(ranks, tau)
     }
@@ -221,6 +242,7 @@ impl CoresetRun {
         self.g1(level, tau) < size(&level.p) * (0.25 - self.eps / 64.0)
     }
 
+    /// Whether `α ≤ τ ≤ β`: some threshold at or below `τ` is low, and so is one at or above it.
     fn is_from_alpha_to_beta(&self, level: &RecursionLevel, tau: u64) -> bool {
         let is_low = |other: u64| self.is_low(level, other);
         (0..=tau).any(is_low) && (tau..self.thresholds().end).any(is_low)
@@ -243,7 +265,9 @@ impl CoresetRun {
             .all(|level| self.thresholds().all(|tau| is_good(level, tau)))
     }
 
-    /// The offset `Δ` of Section 3.3, for the levels from `depth` on.
+    /// The offset `Δ` of Section 3.3, for the levels from `depth` on. It is the sum of the offset
+    /// of `P_α`, the offset of the next level, and `G_2 − err` on `P_rest` at `β`. It is 0 past the
+    /// last level, and at a level with no low threshold.
     fn offset(&self, depth: usize) -> f64 {
         let Some(level) = self.levels.get(depth) else {
             return 0.0;
@@ -258,6 +282,7 @@ impl CoresetRun {
     /// that is nearly right there, or 0 if neither is.
     fn offset_of_p_alpha(&self, level: &RecursionLevel) -> f64 {
         let location = locations(&level.p_alpha);
+        // These two thresholds call the whole location positive, and negative.
         for tau in [location.start, location.end] {
             if self.err(&level.p_alpha, tau) < size(&level.p_alpha) / 16.0 {
                 return self.deviation(&level.p_alpha, tau);

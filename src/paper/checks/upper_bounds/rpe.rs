@@ -1,9 +1,23 @@
 //! Checks Section 2, the analysis of RPE, with exact expectations on all small inputs.
 //!
-//! For a monotone classifier `h`, an element is *`h`-bad* if `h` errs on it, and *`h`-good* if not.
+//! *RPE* is the paper's algorithm that probes a uniformly random remaining element until none
+//! remains. A positive probe removes all elements at or above it, and a negative one all at or
+//! below it. Its answer `h_RPE` is positive exactly at or above a positive probe.
 //!
-//! `Poset::influence` defines the influence sets `I_bad` and `I_good`. `H(m)` is the harmonic
-//! number `1 + 1/2 + … + 1/m`.
+//! - For a monotone classifier `h`, an element is *`h`-bad* if `h` errs on it, and *`h`-good* if
+//!   not.
+//! - The *influence set* of `z` is among the elements that a probe of `z` removes. For an `h`-bad
+//!   `z` it is `I_bad(z)`, the `h`-good ones whose label differs from that of `z`. For an `h`-good
+//!   `z` it is `I_good(z)`, the `h`-bad ones.
+//! - `P_z` is the elements that remain after a probe of `z`.
+//! - `H(m)` is the harmonic number `1 + 1/2 + … + 1/m`, and `Log x = log₂(1 + x)`.
+//!
+//! A set of elements is a bit mask, and a classifier is the set that it calls positive. A small
+//! input's `instance` is an array of one instance, and its `poset` is the same input as bit masks.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use std::f64::consts::LN_2;
 
@@ -44,6 +58,8 @@ pub(crate) fn proposition_1(subject: &CheckSubject, checker: &mut Checker) -> Re
             let what = "the negative set of h_RPE, as a bit mask,";
             checker.equal(poset.all() & !h_rpe, stated, instance, what);
 
+            // No two probes share a location. The elements both above and below z are those tied
+            // with z.
             let is_alone = |z: usize| probes & poset.above[z] & poset.below[z] == 1 << z;
             checker.require(members(probes).all(is_alone), instance, || {
                 "two probes share a location".to_owned()
@@ -104,6 +120,7 @@ pub(crate) fn lemma_2(subject: &CheckSubject, checker: &mut Checker) -> Result<S
 /// Lemma 3: `q ∈ I_bad(p)` exactly if `p ∈ I_good(q)`.
 pub(crate) fn lemma_3(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for_each_classifier_and_element(|instance, poset, h, z| {
+        // The false variant takes all removed elements of the other label, whatever h says.
         let influences_z = |&other: &usize| {
             let ignoring_h = poset.eliminated(other) & !poset.same_label_as(other);
             contains(subject.stated_or(poset.influence(h, other), ignoring_h), z)
@@ -161,6 +178,7 @@ pub(crate) fn theorem_1_error(subject: &CheckSubject, checker: &mut Checker) -> 
 /// on average.
 pub(crate) fn lemma_4(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     for m in 1..=MAX_ELEMENTS {
+        // Each of the m − 1 pairs of neighbours in the chain is tied or not.
         for ties in 0..1 << (m - 1) {
             let rounds = longest_game(m, ties);
             checker.require(ties > 0 || rounds == harmonic(m), &[], || {
@@ -196,6 +214,8 @@ fn longest_game(m: u32, ties: ElementSet) -> BigRational {
     // For each set of remaining elements, the rounds that are left, times DENOMINATOR.
     let mut rounds = vec![0u64; 1 << m];
     for set in 1..rounds.len() {
+        // `after_alice` sums the rounds left over Alice's picks. `after_bob` is the most rounds
+        // left if Bob deletes one element; he deletes several by doing so again.
         let mut after_alice = 0;
         let mut after_bob = 0;
         for p in members(set as ElementSet) {
@@ -264,6 +284,7 @@ fn for_each_classifier_and_element(
     Ok(format!("{DESCRIPTION}; every h and element"))
 }
 
+/// The sets of elements that may remain during a run, from which RPE's exact expectations follow.
 fn rpe_states<'a>(subject: &CheckSubject, poset: &'a Poset) -> RpeStates<'a> {
     RpeStates::explore(poset, subject.eliminated).expect("a few points have few subsets")
 }

@@ -1,8 +1,20 @@
 //! Checks Section 3.6 and Corollary 7: the union of the chains' coresets, and the union bound on
 //! the chances that their samples fail.
 //!
-//! `Z` is that union. It is a *coreset* if, for one offset `Δ`, every monotone classifier's
-//! weighted error on `Z` is within `(ε/4)·err` of `err + Δ`.
+//! The coreset algorithm splits the input into `w` chains, and draws a weighted sample of each, in
+//! several *levels* of recursion. `Z` is the union of these samples, and the algorithm's answer is
+//! the *fit*: the monotone classifier with the least weighted error on `Z`.
+//!
+//! - `Z` is a *coreset* if, for one offset `Δ`, every monotone classifier's weighted error on `Z`
+//!   is within `(ε/4)·err` of `err + Δ`, where `err` is its true error.
+//! - `δ` is the probability with which the algorithm may fail.
+//! - The *scale* is a factor on all sample sizes. The proof is valid down to 1/6.
+//! - A sample has `t` draws. It *fails* if it misses a classifier's true fraction of errors `μ` by
+//!   `φ = ε/64` or more.
+//!
+//! `subject.stated_or(a, b)` is `a` in a real check, and `b` in the check's *false variant*: a
+//! wrong statement, which a unit test expects to fail. A comparison by `checker` also takes the
+//! inputs to show if it fails, or `&[]` to show none.
 
 use statrs::distribution::{Binomial, Discrete as _};
 
@@ -37,7 +49,8 @@ type Gains = [f64; LOCATIONS];
 /// best fit is within `1 + ε`. The false variant fits each column on its own.
 pub(crate) fn section_3_6(subject: &CheckSubject, checker: &mut Checker) -> Result<String> {
     let points = grid_points()?;
-    let coreset = Coreset::new(1.0, 0.1)?.scale(1.0 / 6.0)?;
+    let (eps, delta) = (1.0, 0.1);
+    let coreset = Coreset::new(eps, delta)?.scale(1.0 / 6.0)?;
     let mut rng = Random::new(0);
     for _ in 0..RUNS {
         // Draw an input. Its rates need not be in order.
@@ -113,6 +126,7 @@ fn grid_classifiers(only_monotone: bool) -> Vec<GridClassifier> {
         for right in 0..=ROWS {
             // The numbers of negative locations in the two columns.
             let negatives = [left, right];
+            // The right column lies above the left one, so it may not have more negatives.
             if left >= right || !only_monotone {
                 classifiers.push(std::array::from_fn(|i| i % ROWS >= negatives[i / ROWS]));
             }
@@ -127,21 +141,24 @@ fn weighted_error(gains: &Gains, h: &GridClassifier) -> f64 {
     for (&gain, &is_positive) in gains.iter().zip(h) {
         wrong_minus_right += if is_positive { -gain } else { gain };
     }
+    // wrong + right = n, so wrong = (wrong − right)/2 + n/2.
     wrong_minus_right / 2.0 + (LOCATIONS * LOCATION_SIZE) as f64 / 2.0
 }
 
 /// Whether one `Δ` puts every monotone classifier's error on `Z` within `err/4` of `err + Δ`.
 fn is_coreset(z_gains: &Gains, true_gains: &Gains) -> bool {
-    let mut least_delta = f64::MIN;
-    let mut most_delta = f64::MAX;
+    // At ε = 1, each classifier needs estimate − 1.25·err ≤ Δ ≤ estimate − 0.75·err. One Δ suits
+    // all classifiers if these intervals have a common point.
+    let mut least_offset = f64::MIN;
+    let mut greatest_offset = f64::MAX;
     let only_monotone = true;
     for h in grid_classifiers(only_monotone) {
         let estimate = weighted_error(z_gains, &h);
         let error = weighted_error(true_gains, &h);
-        least_delta = least_delta.max(estimate - 1.25 * error);
-        most_delta = most_delta.min(estimate - 0.75 * error);
+        least_offset = least_offset.max(estimate - 1.25 * error);
+        greatest_offset = greatest_offset.min(estimate - 0.75 * error);
     }
-    least_delta <= most_delta + TOLERANCE
+    least_offset <= greatest_offset + TOLERANCE
 }
 
 /// Corollary 7: samples of `O(c·log n/ε²)` all succeed with probability `1 − 1/n^c`.
@@ -174,17 +191,21 @@ fn check_largest_sample(
     let n = m * w;
     let ln_n = libm::log(n as f64);
     let scale = 1.0 / subject.stated_or(6.0, 8.0);
-    let coreset = Coreset::new(eps, libm::exp(-c * ln_n))?.scale(scale)?;
+    // δ = 1/n^c.
+    let delta = libm::exp(-c * ln_n);
+    let coreset = Coreset::new(eps, delta)?.scale(scale)?;
+    // The first level works on all m of a chain's m elements.
     let t = coreset.sample_size(m, m, w);
     // At scale 1/6 and φ = ε/64, the factor scale·3/φ² of the sample size is 2048/ε².
     let most_t = 2048.0 * (c + 2.0) * ln_n / (eps * eps);
     checker.at_most(t as f64, most_t, &[], "t ≤ 2048(c + 2)·ln n/ε²");
 
-    // An estimate can fail on two sides, for each of 3 samples, w chains, ℓ levels and m + 1
-    // classifiers.
+    // The union bound counts the ways to fail: 2 sides of an estimate, times 3 samples in a level,
+    // w chains, ⌊log₂ m⌋ + 1 levels and m + 1 classifiers of a chain.
     let ln_events = libm::log(6.0 * w as f64 * f64::from(m.ilog2() + 1) * (m + 1) as f64);
     for step in 1..=48 {
         let mu = f64::from(step) / 50.0;
+        // −ln(ways to fail × the chance of one), which must reach −ln δ = c·ln n.
         let ln_odds = -ln_events - ln_upper_tail(t, mu, eps / 64.0);
         let what = format!("c·ln n ≤ −ln Pr[a sample fails] at n = {n}, c = {c}, μ = {mu}");
         checker.at_most(c * ln_n, ln_odds, &[], &what);
@@ -192,8 +213,10 @@ fn check_largest_sample(
     Ok(())
 }
 
-/// The logarithm of the chance that the mean of `t` samples is at least `μ + φ`, bounded from above
-/// by a geometric series.
+/// An upper bound on the logarithm of the chance that the mean of `t` samples is at least `μ + φ`.
+/// Each sample is 1 with probability `μ`, and otherwise 0.
+///
+/// The binomial tail is at most the geometric series `first term/(1 − decay)`.
 fn ln_upper_tail(t: u64, mu: f64, phi: f64) -> f64 {
     let first = (t as f64 * (mu + phi)).ceil();
     let ln_first_term = Binomial::new(mu, t).map_or(f64::NAN, |law| law.ln_pmf(first as u64));
