@@ -2,8 +2,9 @@
 //!
 //! One chain labelled `+, −, +, −, …`, with one uniformly chosen element flipped. `k* = n/2 − 1`.
 //!
-//! Each `+, −` is a *pair*, on which every monotone classifier errs. The *anomaly* is the pair with
-//! the flipped element: its labels are equal, so one constant classifier gets both right.
+//! Each `+, −` is a *pair*. Its positive lies below its negative, so every monotone classifier errs
+//! on one of the two. The *anomaly* is the pair with the flipped element: its labels are equal, so
+//! one constant classifier gets both right.
 
 use super::{Family, Generator};
 use crate::error::{Error, Result};
@@ -20,6 +21,7 @@ fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
     if n % 2 == 1 {
         let help = format!("anomaly-pairs is made of pairs; try n = {}", n + 1);
+        // `about` makes the error point at that parameter's value in the config.
         return Err(Error::input(format!("n = {n} is odd"))
             .about("n")
             .help(help));
@@ -27,7 +29,9 @@ fn build(args: &Args) -> Result<Generator> {
     let chains = Chains::distinct(1, n)?;
     let k_star = n / 2 - 1;
     let shape = Shape::chains(&chains).k_star(k_star..=k_star);
-    // An input is made from one uniform digit of base n, which is the rank of the flipped element.
+    // `Generator::finite` builds each input from uniform random *digits*, which are declared as a
+    // list of (how many digits, their base). Here there is one digit in 0..n, the rank of the
+    // flipped element.
     let digit_runs = vec![(1, n)];
     Ok(Generator::finite(shape, digit_runs, move |anomaly| {
         let labels = anomaly.map(ChainLabels::alternating).collect();

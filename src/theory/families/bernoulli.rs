@@ -1,8 +1,10 @@
-//! Bernoulli locations (Theorem 14, process RP-1).
+//! Bernoulli locations: the hard inputs of Theorem 14, drawn before the algorithm runs, as in the
+//! paper's random process RP-1.
 //!
-//! `w` incomparable locations of `m = n/w` elements. A fair coin gives each the rate
-//! `μ = (1 ± γ)/2`, at which its labels are independently positive. `γ` is the *bias*. Only the
-//! number of positives is drawn, and a random order says which elements are positive.
+//! There are `w` incomparable locations of `m = n/w` elements. A fair coin gives each location the
+//! rate `μ = (1 ± γ)/2`, at which its labels are independently positive. `γ` is the *bias*, and a
+//! label goes *against the bias* if it is the less likely one at its location. Only the number of
+//! positives is drawn, and a random order says which elements are positive.
 
 use std::ops::RangeInclusive;
 
@@ -17,6 +19,8 @@ use crate::theory::problem::{ChainLabels, Chains, Instance, LazyList, Shape};
 pub(crate) fn family() -> Family {
     let about = "w incomparable locations with labels of bias ±γ (Theorem 14)";
     let eps = Param::real("eps", POSITIVE, "the ε to be hard for; it only sets gamma");
+    // `Role::Cell` puts eps into a cell's id but not into its seed: eps changes the instances only
+    // through gamma.
     Family::new("bernoulli", about, build)
         .param(n_param())
         .param(w_param())
@@ -56,7 +60,9 @@ fn build(args: &Args) -> Result<Generator> {
 
     // Describe the distribution to the algorithms that can use it.
     generator.shape.bias = Some(gamma);
-    // The prior lists the 2 rates that a location may have.
+    // The prior is the distribution, written out for the search for an optimal algorithm. It lists
+    // the 2 rates that a location may have, and `LazyList::new` takes that count first. The high
+    // rate is given with its complement, which rounding would lose if the rate is near 1.
     let low = Chance::new(low_rate);
     let high = Chance::with_complement(1.0 - low_rate, low_rate);
     generator.shape.prior.rates = Some(LazyList::new(2.0, move || Ok(vec![vec![low], vec![high]])));
@@ -71,7 +77,9 @@ fn build(args: &Args) -> Result<Generator> {
 ///
 /// `k*` is at most the number of labels against their location's bias. A location's least error,
 /// the count of its rarer label, falls short of that number by at most `√m/2` on average, and one
-/// label moves `k*` by at most 1, so McDiarmid's inequality gives the lower bound.
+/// label moves `k*` by at most 1, so McDiarmid's inequality gives the lower bound: `k*` falls `t`
+/// below its mean with probability at most `exp(−2t²/n)`. `deviation` is the `t` at which that is
+/// `exp(−LN_RANGE_ODDS)`, or 10⁻¹²/2.
 fn k_star_range(w: u64, m: u64, low_rate: f64) -> RangeInclusive<u64> {
     let n = w * m;
     let least_mean = n as f64 * low_rate - w as f64 * (m as f64).sqrt() / 2.0;

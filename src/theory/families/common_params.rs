@@ -27,7 +27,8 @@ pub(super) fn d_param() -> Param {
     Param::count("d", 1..=MAX_DIMENSIONS, "the number of dimensions")
 }
 
-/// The flag `width` of a family of explicit points.
+/// The flag `width` of a family of explicit points, which is on by default. It changes what is
+/// recorded but not what is drawn, so its role is `Cell`: it enters a cell's id, and not its seed.
 pub(crate) fn width_param() -> Param {
     let help = "whether to compute w, which is slow on large inputs";
     Param::flag("width", true, help).role(Role::Cell)
@@ -45,6 +46,7 @@ pub(super) fn equal_chains(
     let w = args.count("w")?;
     if !n.is_multiple_of(w) {
         let help = format!("{family} needs chains of equal length; try n = \"w * 100\"");
+        // `about` makes the error point at that parameter's value in the config.
         return Err(Error::input(format!("w = {w} does not divide n = {n}"))
             .about("w")
             .help(help));

@@ -1,4 +1,6 @@
-//! Two overlapping clouds: a fair label, and independent unit normal coordinates around `±gap/2`.
+//! Two overlapping clouds of `n` points in `d` dimensions. A fair coin gives each point its label.
+//! Its coordinates are independent and normal with variance 1, and have the mean `gap/2` for a
+//! positive point and `−gap/2` for a negative one.
 
 use std::f64::consts::SQRT_2;
 use std::ops::RangeInclusive;
@@ -17,6 +19,7 @@ pub(crate) fn family() -> Family {
     let about = "a fair label, and unit normal coordinates around ±gap/2";
     let gap_help = "the distance between the two means, in each coordinate";
     Family::new("gaussian", about, build)
+        // The parameter n, which is at least 1.
         .param(point_count_param(1))
         .param(d_param())
         .param(Param::real("gap", 0.0..=1e6, gap_help))
@@ -44,13 +47,18 @@ fn build(args: &Args) -> Result<Generator> {
 }
 
 /// Bounds on `k*` that fail with negligible probability.
+///
+/// `binomial_range(n, p)` is the least and the greatest number of successes in `n` trials of
+/// probability `p`, except with a probability under 10⁻¹².
 fn k_star_range(n: u64, d: usize, gap: f64) -> RangeInclusive<u64> {
-    // The sign of the coordinates' sum is a monotone classifier, and errs with this probability:
-    // the sum has the mean ±d·gap/2 and the standard deviation √d.
+    // Upper bound: the sign of the coordinates' sum is a monotone classifier, and errs with this
+    // probability: the sum has the mean ±d·gap/2 and the standard deviation √d.
     let error_chance = normal_tail(gap * (d as f64).sqrt() / 2.0);
     let (_, most_errors) = binomial_range(n, error_chance);
-    // Pair off the points. A pair costs any classifier an error if its labels differ, and the noise
-    // in each difference of coordinates, which has the variance 2, exceeds the gap.
+    // Lower bound: split the points into n/2 pairs. A pair is a *violation* if a positive lies
+    // below a negative, which costs every monotone classifier an error. The labels differ with
+    // probability 1/2. In each of the d coordinates, the positive's value less the negative's is
+    // then normal with mean gap and variance 2, and is below 0 with `reversal_chance`.
     let reversal_chance = normal_tail(gap / SQRT_2);
     let violation_chance = libm::pow(reversal_chance, d as f64) / 2.0;
     let (least_violations, _) = binomial_range(n / 2, violation_chance);

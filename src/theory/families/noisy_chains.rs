@@ -1,7 +1,9 @@
-//! Noisy chains: boxes with noise, which comes in runs so that `n` may be huge.
+//! Noisy chains: `w` incomparable chains of `m = n/w` points, with monotone labels and then noise.
 //!
-//! Each chain is cut into `steps` runs of near-equal length. The lowest `i` runs are negative, with
-//! `i` uniform in `0..=steps`, and then each run is flipped with probability `noise`.
+//! Each chain is cut into `steps` *runs*: stretches of neighbouring points, of near-equal length,
+//! that have one label each. The lowest `i` runs are negative and the others positive, with `i`
+//! uniform in `0..=steps`. Then each run is flipped as a whole, with probability `noise`. Only the
+//! runs are stored, so `n` may be huge.
 
 use std::ops::RangeInclusive;
 
@@ -35,6 +37,7 @@ fn build(args: &Args) -> Result<Generator> {
     if steps > m {
         let cause = format!("steps = {steps} is more than the {m} elements of a chain");
         let help = "try steps = \"n / w\", which gives each element its own noise";
+        // `about` makes the error point at that parameter's value in the config.
         return Err(Error::input(cause).about("steps").help(help));
     }
     let mut shape = Shape::chains(&chains).k_star(k_star_range(w, m, steps, noise));
@@ -58,11 +61,17 @@ fn draw_chain(m: u64, steps: u64, noise: f64, rng: &mut Random) -> ChainLabels {
 }
 
 /// Bounds on `k*` that fail with negligible probability.
+///
+/// `binomial_range(n, p)` is the least and the greatest number of successes in `n` trials of
+/// probability `p`, except with a probability under 10⁻¹².
 fn k_star_range(w: u64, m: u64, steps: u64, noise: f64) -> RangeInclusive<u64> {
-    // The noiseless classifier errs on the flipped runs only.
+    // Upper bound: the classifier that gives the labels before the noise errs only on the flipped
+    // runs, each of at most ⌈m/steps⌉ elements.
     let (_, most_flipped) = binomial_range(w * steps, noise);
-    // Pair off neighbouring runs. All pairs but one in a chain start with equal labels, and a pair
-    // that ends as `+, −` costs any classifier a run.
+    // Lower bound: pair off neighbouring runs. At most one pair of a chain straddles its threshold,
+    // and the others have equal labels before the noise. Such a pair becomes `+` below `−` with
+    // probability noise·(1 − noise). Every monotone classifier then errs on a whole run of the
+    // pair, which has at least ⌊m/steps⌋ elements.
     let equal_pairs = w * (steps / 2).saturating_sub(1);
     let (least_inverted, _) = binomial_range(equal_pairs, noise * (1.0 - noise));
     least_inverted * (m / steps)..=most_flipped * m.div_ceil(steps)

@@ -1,9 +1,12 @@
 //! Padded boxes (Theorem 13, Section 5.2): boxes on which even a `c`-approximation must be exact. A
 //! `c`-approximation is a classifier whose error is at most `c·k*`.
 //!
-//! Each point of `boxes` grows to a block of `2ck + 1` with its label, so that one mistake on an
-//! original point costs more than `ck`. One more chain, the dummy box of `k` positives below `k`
-//! negatives, makes `k* = k`.
+//! *Boxes* are mutually incomparable chains, each negative below a uniform threshold and positive
+//! above it. Padding grows each *original* point to a *block* of `2ck + 1` points with its label,
+//! `ck` on either side. A monotone classifier that errs on an original point also errs on one whole
+//! side, so it has more than `ck` errors.
+//!
+//! One more chain, the *dummy box* of `k` positives below `k` negatives, makes `k* = k`.
 
 use super::{Family, Generator};
 use crate::error::Result;
@@ -27,18 +30,21 @@ fn build(args: &Args) -> Result<Generator> {
     let k = args.count("k")?;
     let c = args.count("c")?;
 
-    // A size that saturates is refused by `Chains::new`.
+    // A product that overflows stays at `u64::MAX`, and `Chains::new` refuses that size.
     let block = (2 * c).saturating_mul(k).saturating_add(1);
     let is_tied = false;
     // A group of chains is (how many, their length, whether they are tied).
     let padded_boxes = (boxes, per_box.saturating_mul(block), is_tied);
     let dummy_box = (1, 2 * k, is_tied);
     let help = "n = boxes·per_box·(2ck + 1) + 2k; lower one of the four";
+    // `about` makes the error point at that parameter's value in the config.
     let chains = Chains::new([padded_boxes, dummy_box])
         .map_err(|error| error.about("per_box").help(help))?;
 
-    // Each box has a uniform number of negative blocks, which is one digit of base per_box + 1.
     let shape = Shape::chains(&chains).k_star(k..=k);
+    // `Generator::finite` builds each input from uniform random *digits*, which are declared as a
+    // list of (how many digits, their base). Here each box has one digit in 0..=per_box, its number
+    // of negative blocks.
     let digit_runs = vec![(boxes, per_box + 1)];
     Ok(Generator::finite(shape, digit_runs, move |negatives| {
         let padded = negatives.map(|blocks| ChainLabels::threshold(blocks * block));

@@ -1,6 +1,11 @@
-//! The input on which RPE's ratio is `2 − 2/n` (Section 2.1, Figure 4).
+//! The input on which RPE's expected ratio is `2 − 2/n` (Section 2.1, Figure 4), which shows that
+//! its bound of 2 is tight. *RPE* is the paper's algorithm that probes a uniformly random remaining
+//! element until none remains. A positive probe removes all elements at or above it, and a negative
+//! one all at or below it.
 //!
-//! One positive point below an antichain of `n − 1` negatives. `k* = 1` and `w = n − 1`.
+//! One positive point lies below `n − 1` mutually incomparable negatives, so `k* = 1` and
+//! `w = n − 1`. With probability `1/n`, RPE probes the positive first, and errs on all `n − 1`
+//! negatives. Otherwise it errs only on the positive.
 
 use std::sync::OnceLock;
 
@@ -17,7 +22,8 @@ pub(crate) fn family() -> Family {
 
 fn build(args: &Args) -> Result<Generator> {
     let n = args.count("n")?;
-    let mut shape = Shape::points(n, 2).k_star(1..=1);
+    let dimensions = 2;
+    let mut shape = Shape::points(n, dimensions).k_star(1..=1);
     shape.width = Some(n - 1);
     // There is only one input. The first trial makes it, and the others share it.
     let cached = OnceLock::new();
@@ -26,6 +32,7 @@ fn build(args: &Args) -> Result<Generator> {
     }))
 }
 
+/// The positive is at the origin, and the negatives are on the line `x + y = n`.
 fn instance(n: u64) -> Result<Instance> {
     let mut coordinates = vec![0.0, 0.0];
     let mut labels = vec![Label::Positive];

@@ -14,6 +14,7 @@ pub(crate) fn family() -> Family {
     let about = "uniform points in [0,1]^d, split by their sum, with noise";
     let noise_help = "the probability that a label is flipped";
     Family::new("uniform", about, build)
+        // The parameter n, which is at least 1.
         .param(point_count_param(1))
         .param(d_param())
         .param(Param::real("noise", 0.0..=1.0, noise_help))
@@ -40,11 +41,18 @@ fn build(args: &Args) -> Result<Generator> {
 }
 
 /// Bounds on `k*` that fail with negligible probability.
+///
+/// `binomial_range(n, p)` is the least and the greatest number of successes in `n` trials of
+/// probability `p`, except with a probability under 10⁻¹².
 fn k_star_range(n: u64, d: usize, noise: f64) -> RangeInclusive<u64> {
-    // The noiseless classifier errs on the flipped labels only.
+    // Upper bound: the classifier that gives the labels before the noise errs only on the flipped
+    // labels.
     let (_, most_flipped) = binomial_range(n, noise);
-    // Pair off the points. A pair is comparable with probability 2^(1−d), and then violates
-    // monotonicity with at least the lesser of noise² and noise·(1 − noise).
+    // Lower bound: split the points into n/2 pairs. A pair is a *violation* if a positive lies
+    // below a negative, which costs every monotone classifier an error. A pair is comparable with
+    // probability 2^(1−d). It then becomes a violation with probability noise·(1 − noise) if its
+    // labels were equal before the noise, and noise² if they differed. The lesser of the two is
+    // used.
     let violation_chance = libm::exp2(1.0 - d as f64) * noise * noise.min(1.0 - noise);
     let (least_violations, _) = binomial_range(n / 2, violation_chance);
     least_violations..=most_flipped
