@@ -2,6 +2,9 @@
 //!
 //! A trial *counts* unless it lies beyond the point at which its cell stopped; see
 //! [`Measurements`].
+//!
+//! A *column* is one of the numbers in a trial's row: `n`, `w`, `k_star`, `probes`, `error`,
+//! `ratio`, or an *extra* column that the algorithm adds. A *flag* is an extra column of 0 and 1.
 
 use super::Measurements;
 use crate::plan::Cell;

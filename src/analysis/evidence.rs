@@ -2,6 +2,17 @@
 //!
 //! An instance has *noise* if `k* > 0`, so "given noise" means over such instances only. A column's
 //! *likely* range is the one that its family or algorithm declares; see `ranges.rs`.
+//!
+//! The sample is a formula's values in the trials of one cell. An interval is *distribution-free*
+//! if it holds for every distribution, as these three methods do:
+//!
+//! - *exact*, for a formula that is the same in every trial;
+//! - *Clopper–Pearson*, for values of 0 and 1;
+//! - *betting*, for any values within a known range. Its *tails* are an allowance for the rare
+//!   trials that leave the likely ranges.
+//!
+//! *Student's* t interval is approximate. It may narrow the betting interval of the *cost*, which
+//! is the column `probes`, or of an *extra* column, one that an algorithm adds.
 
 use super::statistics::{
     BettingRange, Estimate, IntervalEstimate, IntervalMethod, Moments, OUTPUT_ALPHA,
@@ -90,6 +101,7 @@ impl MeanEvidence {
         if self.range_violation.is_some() {
             return IntervalEstimate::without_limits(value);
         }
+        // To foresee the interval after more trials, pretend that the sample is that large.
         let count = self.sample.count.max(settings.projected_trials as f64);
         let sample = self.sample.with_count(count);
 
@@ -147,6 +159,7 @@ impl MeanEvidence {
         let interval_under = |assumptions| {
             self.interval_by(method, IntervalSettings::new(OUTPUT_ALPHA, assumptions))
         };
+        // `proved` is the distribution-free interval, and `shown` the one that the output gets.
         let proved = interval_under(Assumptions::DistributionFree);
         let shown = if self.has_declared_range {
             proved

@@ -7,6 +7,11 @@
 //!
 //! The *deviation* of `k*` is the distance by which its declared range reaches beyond the bounds on
 //! its mean. An instance has *noise* if `k* > 0`.
+//!
+//! The betting interval for a mean needs these ranges. The fields of a `Cap` are the ends `least`
+//! and `most` of its likely range, and the `worst_case` that no trial exceeds. An *extra* column is
+//! one that an algorithm adds to its rows. `FloatInterval::hull` is the smallest interval that
+//! contains the given numbers.
 
 use super::Measurements;
 use super::cell_trials::CellTrials;
@@ -24,6 +29,7 @@ const K_STAR_FAILURE_CHANCE: f64 = 1e-12;
 ///
 /// The deviation that those inequalities allow is concave in the logarithm of the chance. So `t`
 /// times the deviation is exceeded with a chance under `K_STAR_FAILURE_CHANCE^t`, for `t ≥ 1`.
+/// That is what *exponential tails* means here.
 const FAMILIES_WITH_EXPONENTIAL_TAILS: [&str; 5] = [
     "bernoulli",
     "formula",
@@ -109,7 +115,8 @@ impl CellTrials<'_> {
             } else {
                 cap.most
             };
-            // The caps of two extra columns were derived from the least declared k*.
+            // The caps of the extra columns `K_STAR_LINEAR` and `DISTORTION` were derived from the
+            // least declared k*. At a level that allows a lower k*, they must be derived again.
             let ends = match self.extra_name(column) {
                 Some(K_STAR_LINEAR) if is_k_star_lowered => [least_k_star, cap_end],
                 Some(DISTORTION) if is_k_star_lowered => {
@@ -147,6 +154,7 @@ impl CellTrials<'_> {
     /// A bound on the chance that a trial needs this level: that the trial leaves the ranges of all
     /// lower levels.
     pub(super) fn chance_of_needing(self, level: RangeLevel) -> f64 {
+        // A trial needs step s ≥ 1 only if its k* has left the range of step s − 1.
         let k_star_chance = if level.k_star_step == 0 {
             1.0
         } else if self.has_exponential_tails() {
@@ -156,6 +164,7 @@ impl CellTrials<'_> {
             K_STAR_FAILURE_CHANCE
         };
         if level.exceeds_caps {
+            // Both k* and a cap must fail, which is at most as likely as the rarer of the two.
             k_star_chance.min(Cap::failure_chance(self.cell.n))
         } else {
             k_star_chance
@@ -179,6 +188,7 @@ impl CellTrials<'_> {
     /// runner fails a trial that leaves it.
     pub(super) fn k_star_range_can_fail(self) -> bool {
         let [least_k_star, most_k_star] = self.cell.k_star_range;
+        // k* is never above n/2, the error of the better of the two constant classifiers.
         let is_every_value = [least_k_star, most_k_star] == [0, self.cell.n / 2];
         let has_listed_inputs = self.cell.family.name == FAMILY_WITH_LISTED_INPUTS;
         least_k_star < most_k_star && !is_every_value && !has_listed_inputs
@@ -214,8 +224,9 @@ impl CellTrials<'_> {
         let [least_k_star, most_k_star] = self.cell.k_star_range;
         let width = (most_k_star - least_k_star).saturating_add(1);
 
-        // The deviation is also at most what it would be if every coin were fair. noisy-chains
-        // tosses a coin for each run of a chain, and the other families for each element.
+        // A family draws its labels by independent coin tosses, and the deviation is at most what
+        // it would be if every coin were fair. noisy-chains cuts each of its w chains into `steps`
+        // stretches and tosses a coin for each; the other families toss one for each element.
         let n = self.cell.n as f64;
         let coins = match (self.cell.family.parameters.count("steps"), self.cell.w) {
             (Ok(steps), Some(w)) => steps as f64 * w as f64,
@@ -223,6 +234,9 @@ impl CellTrials<'_> {
         };
         let elements_per_coin = (n / coins).ceil();
         let variance_of_heads = coins / 4.0;
+        // `bernstein` is the deviation that Bernstein's inequality allows the number of heads,
+        // given its variance and the logarithm of the odds against a failure. One coin moves k* by
+        // at most the number of its elements.
         let with_fair_coins = elements_per_coin * bernstein(variance_of_heads, LN_RANGE_ODDS);
         width.min(with_fair_coins.ceil() as u64)
     }
@@ -234,7 +248,8 @@ impl CellTrials<'_> {
             "rpe" => true,
             // The best linear classifier can err where the best monotone one does not.
             "probe-all" => !self.cell.caps.contains_key(K_STAR_LINEAR),
-            // The sequential test is right on a location of one label, if it probes at all.
+            // sprt, the sequential probability ratio test, is right on a location whose elements
+            // all have one label, provided that it makes at least one probe.
             "sprt" => self
                 .cap(TrialColumn::Probes)
                 .is_some_and(|cap| cap.least > 0.0),
@@ -251,7 +266,8 @@ impl CellTrials<'_> {
                 return Some(violation);
             }
         }
-        // A constant is taken from the plan, so nothing depends on its copies in the rows.
+        // A column without a cap has no declared range to leave. The value of a column that is
+        // declared constant is taken from the plan, so nothing depends on its copies in the rows.
         if self.cap(column)?.is_constant {
             return None;
         }

@@ -1,4 +1,9 @@
 //! The numbers in a `[[table]]` of a config, which is a pivot table over the grid points.
+//!
+//! A [`Pivot`] is such a table as the config describes it: the keys whose values make its rows and
+//! its columns, such as `n` and `algorithm`, and the formula for its entries. Here a *row* and a
+//! *column* are those of the table, and a *group* is the grid points of one row or one column. An
+//! entry is the formula's mean or quantile, with its 95% interval.
 
 use std::collections::BTreeMap;
 
@@ -44,6 +49,7 @@ impl<'a> Measurements<'a> {
             let point = &self.plan.points[index];
             let row = row_positions[&point.group_name(&pivot.rows)];
             let column = column_positions[&point.group_name(&pivot.columns)];
+            // If several grid points have the same row and column, the first gives the entry.
             entries.entry([row, column]).or_insert_with(|| {
                 let estimate = self.quantity(&pivot.value, index).estimate(pivot.quantile);
                 (point, estimate)

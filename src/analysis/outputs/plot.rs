@@ -1,4 +1,9 @@
 //! The numbers in a `[[figure]]` of a config.
+//!
+//! A figure has formulas for x and y, which are estimated at each of its grid points. An `Estimate`
+//! is a mean or a quantile with its 95% interval. A *curve* is a line of further formulas, such as
+//! a proved bound. A figure with a `color` formula is a *heat map*, whose points are drawn as
+//! *tiles*. A *panel* is one of the charts into which the `panels` keys split a figure.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -114,6 +119,7 @@ impl<'a> Measurements<'a> {
         let mut already_shown = BTreeSet::new();
         for &index in points {
             let grid_point = &self.plan.points[index];
+            // `group_name` makes a name from the values that these keys have at the grid point.
             let name = grid_point.group_name(series_keys);
             let position = match all_series.iter().position(|series| series.name == name) {
                 Some(position) => position,

@@ -1,4 +1,7 @@
 //! The numbers in a cell's row of `summary.csv`.
+//!
+//! An `Estimate` is a mean with its 95% interval. An *extra* column is one that an algorithm adds
+//! to its rows. A column's *heading* is its name, or `extras.NAME` if a key has that name too.
 
 use std::collections::BTreeMap;
 
@@ -50,6 +53,8 @@ impl<'a> Measurements<'a> {
             let Some(column) = self.column(cell, &heading) else {
                 continue;
             };
+            // The formula that is just this column supplies the method and the range for the
+            // interval. The sample is passed in, so that it leaves out trials without a value.
             let formula = Formula::from_name(&heading);
             let quantity = self.cell_quantity(&formula, cell);
             estimates.insert(heading, quantity.evidence_from(sample(column)).estimate());

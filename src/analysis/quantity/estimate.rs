@@ -1,5 +1,23 @@
-//! Chooses the confidence interval for a [`Quantity`]: exact for a constant, Clopper–Pearson for a
-//! condition, and betting for all else. Student's interval may narrow the last for a cost.
+//! Chooses the confidence interval for the mean of a [`Quantity`]: a formula, such as `probes / w`,
+//! that has one value in each trial of a cell. "The intervals" in `docs/claims.md` has the rules.
+//!
+//! A column is *fixed* if the plan declares it to be the same in every trial, as `n` is, and
+//! *measured* otherwise, as `probes` (the *cost*) is. An *extra* column is one that an algorithm
+//! adds. The method depends on the formula:
+//!
+//! - A formula that names no measured column is called fixed or *constant*, which mean the same.
+//!   Its mean is its one value, so the interval is exact.
+//! - A condition, or a column of 0 and 1, gets Clopper and Pearson's interval for a probability.
+//! - Any other formula gets the *betting* interval, which holds for every distribution within a
+//!   known range of values. The wider that range, the more trials the interval needs.
+//!
+//! A cap may be far above the usual cost, and an extra column may have no cap. For formulas in such
+//! columns, Student's t interval is offered beside the betting interval. Student's is often
+//! narrower, but only approximate: it assumes that no rare, extreme value has gone unseen.
+//!
+//! The result is a [`MeanEvidence`]: the sample with its methods, from which an interval can be
+//! made at any confidence. A `RangeLevel` says how wide the columns' ranges are taken to be:
+//! `LIKELY` is as declared, and `BEYOND_CAPS` also allows the algorithm's worst case.
 
 use super::Quantity;
 use crate::analysis::cell_trials::CellTrials;
@@ -17,7 +35,8 @@ use crate::run::store::TrialColumn;
 const MAX_GROWTH_PER_DOUBLING: f64 = 16.5;
 
 impl Quantity<'_> {
-    /// The estimate for a table or a figure: of the quantile at this level, or else of the mean.
+    /// The estimate for a table or a figure. `Some(0.9)` asks for the 0.9-quantile of the formula's
+    /// values, and `None` for their mean. Every quantile of a fixed formula equals its mean.
     pub(in crate::analysis) fn estimate(&self, quantile: Option<f64>) -> Estimate {
         match quantile {
             Some(level) if !self.is_fixed() => self.quantile_estimate(level),
@@ -26,6 +45,8 @@ impl Quantity<'_> {
     }
 
     fn quantile_estimate(&self, level: f64) -> Estimate {
+        // Where the trials are too few to give an end of the interval, the end of this range is
+        // used. A trial outside a declared range has shown that the range cannot be trusted.
         let range = match self.range_violation() {
             Some(_) => FloatInterval::ALL,
             None => self.range_at(RangeLevel::BEYOND_CAPS),
@@ -36,6 +57,7 @@ impl Quantity<'_> {
 
     /// What the trials show of the formula's mean.
     pub(in crate::analysis) fn evidence(&self) -> MeanEvidence {
+        // For a fixed formula, `constant` is its value and `interval` the floats on either side.
         match self.constant() {
             Some((constant, interval)) => {
                 let sample = self.constant_sample(constant);
@@ -56,12 +78,17 @@ impl Quantity<'_> {
             return self.evidence_without_range(IntervalMethod::ClopperPearson, sample);
         }
 
-        // The argument says whether to assume noise: to leave out the instances with k* = 0.
-        let range = self.betting_range(false);
+        // An instance has *noise* if k* > 0. `ratio` can be infinite only without noise, so a
+        // formula in `ratio` gets a second range, over the noisy instances, if that range differs.
+        let (over_all_instances, assuming_noise) = (false, true);
+        let range = self.betting_range(over_all_instances);
         let mut range_given_noise = None;
         if self.has_column(TrialColumn::Ratio) {
-            range_given_noise = Some(self.betting_range(true)).filter(|other| *other != range);
+            let noisy_range = self.betting_range(assuming_noise);
+            range_given_noise = Some(noisy_range).filter(|other| *other != range);
         }
+        // The cost and the extra columns have a useful range only if the algorithm declares a cap.
+        // The ranges of the other columns follow from n and the family's bounds on k*.
         let has_declared_range = |(trials, column): (CellTrials, TrialColumn)| match column {
             TrialColumn::Probes | TrialColumn::Extra(_) => trials.cap(column).is_some(),
             _ => true,
@@ -90,25 +117,34 @@ impl Quantity<'_> {
         }
     }
 
-    /// The number of trial counts at which the sample could have stopped.
+    /// The number of trial counts at which the sample could have stopped: 3 for a cell that may
+    /// stop at 100, 200 or 400 trials. An interval that holds at only one count divides its chance
+    /// of missing by this number.
     fn stages(&self) -> f64 {
         let of_partner = self.partner.map_or(1, |partner| partner.cell.stages());
         self.own.cell.stages().max(of_partner).into()
     }
 
-    /// The ends of the interval at which Student's may be used: those that a large cost or an
-    /// undeclared extra column could move. `None` if the mean may come from rare values.
+    /// The ends of the confidence interval at which Student's may be used: an end that could be
+    /// moved by a cost above all those in the trials, or by an extra column without a cap. That is
+    /// the upper end for `probes`, and the lower end for `-probes`.
+    ///
+    /// `None` if there is no such end, or if the mean may come from values too rare to be seen.
     fn student_fallback(&self) -> Option<StudentFallback> {
         let may_be_rare = |(trials, column): (CellTrials, TrialColumn)| match column {
-            // k* can be as rare and as large as the error: one flipped run of a long chain.
+            // The error can be rare and huge, and so can k*. For example, noisy-chains flips the
+            // labels of a whole stretch of a chain at once, so one unlikely flip can add many
+            // elements to k*.
             TrialColumn::Error | TrialColumn::Ratio | TrialColumn::KStar => true,
+            // For another column, the algorithm says in its cap whether large values are rare.
             _ => trials.cap(column).is_some_and(|cap| cap.is_rare),
         };
         if self.measured_columns().any(may_be_rare) || self.is_steep_in_cost() {
             return None;
         }
 
-        // The formula's range if no cost and no undeclared column goes beyond what trials show.
+        // The formula's range if no cost is above the greatest in the trials, and each extra column
+        // without a cap stays between its least and greatest value in the trials.
         let as_observed = self.range_given(|trials, column| {
             let mut range = trials.range(column, RangeLevel::LIKELY);
             match column {
@@ -120,7 +156,8 @@ impl Quantity<'_> {
             }
             range
         });
-        // The formula's range if the cost and the undeclared columns have no limit.
+        // The formula's range if the cost has no upper limit. An extra column without a cap is
+        // unlimited already.
         let unlimited = self.range_given(|trials, column| {
             let mut range = trials.range(column, RangeLevel::LIKELY);
             if column == TrialColumn::Probes {
@@ -129,6 +166,8 @@ impl Quantity<'_> {
             range
         });
 
+        // Student's is used at each end at which the two ranges differ. Betting still allows for
+        // all values out to that end of `as_observed`, which is called the floor or the ceiling.
         let floor = (unlimited.low < as_observed.low).then_some(as_observed.low);
         let ceiling = (unlimited.high > as_observed.high).then_some(as_observed.high);
         if floor.is_none() && ceiling.is_none() {
@@ -145,7 +184,7 @@ impl Quantity<'_> {
         }
         // The width of the formula's range, if the cost's range is `stretch` times as wide as in
         // the trials.
-        let width = |stretch: f64| {
+        let formula_width = |stretch: f64| {
             let range = self.range_given(|trials, column| {
                 let observed = trials.observed_range(column);
                 if column != TrialColumn::Probes {
@@ -153,10 +192,11 @@ impl Quantity<'_> {
                 }
                 let least_cost = trials.range(column, RangeLevel::LIKELY).low;
                 let observed_width = (observed.high - least_cost).max(1.0);
+                // `hull` is the smallest interval that contains the given numbers.
                 FloatInterval::hull([least_cost, least_cost + stretch * observed_width])
             });
             range.high - range.low
         };
-        width(2.0) > MAX_GROWTH_PER_DOUBLING * width(1.0)
+        formula_width(2.0) > MAX_GROWTH_PER_DOUBLING * formula_width(1.0)
     }
 }

@@ -2,6 +2,13 @@
 //!
 //! This file gives its value in each trial. `range` bounds the values that it can take, and
 //! `estimate` chooses the confidence interval for its mean.
+//!
+//! A name in the formula is a *key* of the config, such as `eps`, or a *column* of the trials'
+//! rows. A column is *fixed* if the plan declares it to be the same in every trial, and else
+//! *measured*. Inside this file, a name is known by its index in `Formula::names`.
+//!
+//! A value is first computed in floats. Where rounding or overflow could mislead, it is computed
+//! again in a *slow* arithmetic, of intervals or of exact fractions; see `plan/formula/`.
 
 mod estimate;
 mod range;
@@ -32,6 +39,7 @@ pub(super) struct Quantity<'a> {
     /// The cell that the names `versus.…` refer to.
     partner: Option<CellTrials<'a>>,
     /// What each of the formula's names stands for.
+    /// The order is that of `Formula::names`.
     bindings: Vec<Binding<'a>>,
     /// The columns that are bound to a number, since they are declared to be fixed.
     fixed_columns: Vec<(CellTrials<'a>, TrialColumn)>,
@@ -56,8 +64,8 @@ struct RowPair<'a> {
     partner: &'a Row,
 }
 
-/// The values that floats could not give, by the bits of the measured inputs. Most columns have few
-/// distinct values, so the slow arithmetic seldom runs.
+/// A cache of the values that needed the slow arithmetic. Its key is the bits of the measured
+/// columns in a trial. Most columns have few distinct values, so the slow arithmetic seldom runs.
 type SlowValueCache = FxHashMap<SmallVec<[u64; 4]>, ComputedValue>;
 
 impl Measurements<'_> {
@@ -86,6 +94,7 @@ fn bind_key<'a>(name: &str, point: Option<&'a GridPoint>) -> Binding<'a> {
     if let Some(Value::Text(text)) = value {
         return Binding::Text(text);
     }
+    // `exact` has the digits of each key whose float is not precise enough.
     if let Some(digits) = point.exact.get(name)
         && let Some(literal) = Literal::from_stored(digits)
     {
@@ -105,6 +114,8 @@ impl<'a> Quantity<'a> {
         let mut bindings = Vec::new();
         let mut fixed_columns = Vec::new();
         for name in formula.names() {
+            // `partner_column` turns `versus.probes` into `probes`, and is `None` for other names.
+            // The heading is the name of the column within the cell that `trials` holds.
             let of_partner = partner.zip(partner_column(name));
             let (trials, heading) = of_partner.unwrap_or((own, name));
             let binding = match trials.stored.column(heading, extra_names) {
@@ -164,6 +175,7 @@ impl<'a> Quantity<'a> {
         if count == 0 {
             return Moments::from_values(&[]);
         }
+        // Take the moments of a sample of size 1, and then give that sample its true size.
         Moments::from_computed([constant], || 1).with_count(count as f64)
     }
 
@@ -237,7 +249,7 @@ impl<'a> Quantity<'a> {
             _ => return self.fixed_input(name),
         };
         Operand::Number(match column {
-            // The ratio is 1 for 0/0 too.
+            // An optimal classifier has the ratio 1, even where error = k* = 0.
             TrialColumn::Ratio if row.error == row.k_star => InputValue::Quotient(1.0, 1.0),
             TrialColumn::Ratio => InputValue::Quotient(row.error as f64, row.k_star as f64),
             _ => InputValue::Number(row.get(column)),

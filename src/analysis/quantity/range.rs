@@ -1,8 +1,12 @@
-//! The range of values that a [`Quantity`] can take, found by evaluating its formula in interval
-//! arithmetic on the ranges of its columns.
+//! The range of values that a [`Quantity`], a formula over a cell's trials, can take. The betting
+//! interval for a mean needs that range before it sees any trial.
 //!
-//! `analysis/ranges.rs` explains the *likely* and the *sure* range of a column, and the levels
-//! between the two.
+//! The range is found by *interval arithmetic*: each *measured* column, one that may differ between
+//! trials, is replaced by its range. If `probes` lies in `[1, 8]`, `2 * probes` lies in `[2, 16]`.
+//!
+//! A column's *likely* range is the declared one, which a trial leaves with a chance under 10⁻¹².
+//! No trial can leave its *sure* range. A [`RangeLevel`] picks one of these, or a range between the
+//! two; `analysis/ranges.rs` defines the levels.
 
 use super::Quantity;
 use crate::analysis::cell_trials::CellTrials;
@@ -71,10 +75,14 @@ impl Quantity<'_> {
             k_star_can_fail |=
                 trials.range_depends_on_k_star(column) && trials.k_star_range_can_fail();
             if let Some(cap) = trials.cap(column) {
+                // `most` is the upper end of the likely range, and `worst_case` of the sure one.
                 caps_can_fail |= cap.most < cap.worst_case;
             }
         }
 
+        // Each wider level adds a *tail*: an allowance of the chance that a trial needs the level,
+        // times the distance by which the level reaches beyond the likely range. Either the cell or
+        // its partner may need the level, so their chances are added.
         let mut range = BettingRange::new(self.range_at(RangeLevel::LIKELY));
         for mut level in RangeLevel::above_likely(k_star_can_fail, caps_can_fail) {
             level.assumes_noise = assumes_noise;

@@ -3,6 +3,11 @@
 //!
 //! Each stage is decided from the first trials of each cell, and from nothing else that is stored.
 //! So every way to run a plan comes to the same stages.
+//!
+//! For example, `min_trials = 100` and `trials = 300` give the stages 0..100, 100..200 and
+//! 200..300. A cell is *running* until it is found to need no further stage. Its `precision`, such
+//! as 0.02, is the fraction of its mean cost within which the 95% interval of that mean must lie.
+//! Every list here has one entry for each cell, in the order of the plan.
 
 #[cfg(test)]
 mod tests;
@@ -144,6 +149,7 @@ impl StageDecider {
     fn new(measured: &Measurements) -> Self {
         let mut linked_cells = UnionFind::new(measured.plan.cells.len());
         let open_claims = OpenClaims::new(measured, |cells| linked_cells.unite(cells));
+        // A cell and its partner also stop together where no claim compares them.
         for point in &measured.plan.points {
             linked_cells.unite(&Vec::from_iter(point.cells()));
         }
@@ -157,6 +163,7 @@ impl StageDecider {
     /// has an undecided claim or lacks its precision.
     fn cells_that_go_on(&mut self, measured: &Measurements, is_running: &[bool]) -> Vec<bool> {
         let cells = 0..is_running.len();
+        // A set of linked cells is known by its root, one of its cells, which indexes this list.
         let mut set_goes_on = vec![false; is_running.len()];
         for cell in self.open_claims.undecided_cells(measured, is_running) {
             set_goes_on[self.linked_cells.root(cell)] = true;

@@ -14,6 +14,10 @@
 //! - The *stake* is the fraction of the capital that a value at the floor would lose.
 //! - A *constant bet* has the same stake in every trial.
 //! - The *mixture* divides the first capital among several constant bets, and sums the results.
+//!
+//! The sample arrives as its [`Moments`]: its size, mean, variance, least and greatest value. An
+//! argument `tail` is the chance that one end of the interval misses, which is half of `alpha`. The
+//! fields `lower_tail` and `upper_tail` are no chances, but distances by which the ends move out.
 
 use super::Moments;
 use crate::plan::formula::FloatInterval;
@@ -104,6 +108,8 @@ impl BettingRange {
     fn lower_end(&self, sample: &Moments, tail: f64) -> f64 {
         // A computed value may lie below the likely range by its rounding.
         let floor = self.likely.low.min(sample.min);
+        // Bet as if every value lay in the likely range, and then move the limit down by the most
+        // that the values below that range could lower the mean.
         let by_betting = lower_limit(sample, floor, tail) - sample.rounding_allowance();
         let within_likely = FloatInterval::exactly(by_betting.max(self.likely.low));
         let with_tail = within_likely.minus(&FloatInterval::exactly(self.lower_tail));
@@ -133,6 +139,8 @@ pub(super) fn lower_limit(sample: &Moments, floor: f64, tail: f64) -> f64 {
     if !floor.is_finite() {
         return f64::NEG_INFINITY;
     }
+    // Bisect between the floor, below which no mean lies, and the sample's mean, against which no
+    // bet wins.
     let mut rejected = floor;
     let mut not_rejected = sample.mean;
     for _ in 0..BISECTION_STEPS {
@@ -159,6 +167,7 @@ fn least_capital(sample: &Moments, floor: f64, candidate: f64) -> f64 {
     for bet in 0..BETS {
         let stake = match bet {
             0 => BOLDEST_STAKE,
+            // `scalbn(1, e)` is 2 to the power e.
             _ => libm::scalbn(1.0, -bet),
         };
         // A lower bound on the mean of ln(1 + u) for u = stake·y, which follows from

@@ -3,6 +3,10 @@
 //! `statrs` is wrong or hangs from about 10⁶ trials, and uses the platform's `ln` and `exp`. Here
 //! one continued fraction serves both distributions, and bisection cannot hang. "A&S" is
 //! M. Abramowitz and I. Stegun, "Handbook of Mathematical Functions", 1964.
+//!
+//! The t quantile gives Student's interval for a mean, and the beta quantiles give Clopper and
+//! Pearson's interval for a probability. Each quantile is found by bisection on a *tail*: the
+//! probability of a value beyond a given point.
 
 /// Lentz's method puts this in place of a 0 that it would divide by.
 const LENTZ_TINY: f64 = 1e-300;

@@ -1,4 +1,8 @@
 //! A value with its confidence interval.
+//!
+//! A value is *shown by no float* if it exists, but is too large, too small or too uncertain for a
+//! float; a `PrecisionLoss` says which. *Student's* t interval is the approximate one, which unlike
+//! the others does not hold for every distribution.
 
 use super::Moments;
 use crate::plan::formula::PrecisionLoss;

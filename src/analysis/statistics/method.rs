@@ -1,4 +1,10 @@
 //! The three confidence intervals for a mean that hold for every distribution.
+//!
+//! A constant's interval is *exact*: the floats on either side of it. *Clopper and Pearson's*
+//! interval is for a probability, from a count of successes. The *betting* interval is for any
+//! values within a known range; `betting.rs` explains it. The sample arrives as its [`Moments`]:
+//! its size, mean, variance and extremes. Its `precision_loss` is set if the mean is too large, too
+//! small or too uncertain for a float.
 
 use super::distributions::clopper_pearson;
 use super::{BettingRange, Moments};

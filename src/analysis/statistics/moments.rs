@@ -1,4 +1,9 @@
 //! The moments of a sample, which are all that the confidence intervals need to know of it.
+//!
+//! "Moments" is meant loosely: the size, mean, variance, least and greatest value, and a bound on
+//! the rounding. A value of a formula arrives as a `ComputedValue`: a float with a bound on its
+//! error, and a *precision loss* if the true value is too large, too small or too uncertain for a
+//! float.
 
 use crate::plan::formula::{ComputedValue, PrecisionLoss};
 
@@ -54,6 +59,7 @@ impl Moments {
             return moments;
         }
 
+        // `frexp` gives the binary exponent of the largest absolute value.
         let (_, exponent) = libm::frexp(min.abs().max(max.abs()));
         if exponent.abs() > SAFE_EXPONENT {
             moments.unit = libm::scalbn(1.0, exponent.clamp(-MAX_UNIT_EXPONENT, MAX_UNIT_EXPONENT));
@@ -93,6 +99,7 @@ impl Moments {
         }
         let mut moments = Self::from_values(&values);
         moments.value_error = value_error;
+        // Values that underflowed matter only if the mean itself is that near 0.
         if moments.mean.abs() < f64::MIN_POSITIVE {
             moments.precision_loss = underflow;
         }

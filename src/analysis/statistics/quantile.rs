@@ -2,6 +2,11 @@
 //!
 //! The interval lies between two order statistics: see H. David and H. Nagaraja, "Order
 //! Statistics", 3rd ed., Wiley, 2003, section 7.1.
+//!
+//! In this file, a value's *rank* is its position in the sorted sample, counted from 1, and an
+//! *order statistic* is the value of a given rank. The `level` names the quantile, such as 0.5 for
+//! the median; it is not the confidence, which is always `1 − OUTPUT_ALPHA`. Clopper and Pearson's
+//! interval is the exact one for a probability, from a count of successes.
 
 use super::distributions::{clopper_pearson, first_integer_where};
 use super::{Estimate, Moments, OUTPUT_ALPHA};
@@ -40,7 +45,8 @@ pub(crate) fn estimate_quantile(
         return Estimate::unknown(sample);
     }
 
-    let [low_rank, high_rank] = interval_ranks(sorted.len(), level, OUTPUT_ALPHA / 2.0 / stages);
+    let miss_chance_per_end = OUTPUT_ALPHA / 2.0 / stages;
+    let [low_rank, high_rank] = interval_ranks(sorted.len(), level, miss_chance_per_end);
     Estimate {
         sample,
         value,

@@ -2,6 +2,11 @@
 //!
 //! The interval is from Student, "The probable error of a mean", Biometrika 6(1), 1908. The
 //! widening is our own. Neither holds for every distribution, so every use is marked approximate.
+//!
+//! *Betting* (`betting.rs`) is the interval that holds for every distribution within a known range.
+//! It is wide where that range is far wider than the sample, as a cap on the *cost*, the number of
+//! probes, often is. `alpha` is the chance that an interval misses, half of it at each end. Only
+//! the lower end has code: the upper end is the negated lower end of the negated values.
 
 use super::distributions::student_t_quantile;
 use super::{Moments, betting};
@@ -54,6 +59,7 @@ fn lower_end(sample: &Moments, floor: Option<f64>, alpha: f64) -> f64 {
     }
     let by_student = sample.mean - half_width(sample, alpha) - sample.rounding_allowance();
     let tolerance = FLOOR_TOLERANCE * (sample.min.abs() + sample.max.abs());
+    // The sample reaches down to the floor, so only an unseen extreme could lie lower.
     if floor >= sample.min - tolerance {
         return by_student;
     }

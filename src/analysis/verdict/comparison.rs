@@ -3,6 +3,18 @@
 //! `alpha` is the probability with which one confidence interval may miss. An *obstacle* is a
 //! reason, in words, why more trials would not decide a claim. Of several bounds on one side, the
 //! *loosest* is the one that is easiest to meet.
+//!
+//! A claim such as `mean = "probes"` with `at_most = 25` becomes one [`Comparison`] for each of its
+//! cells. A comparison holds if the whole confidence interval is on the claimed side of each bound,
+//! and is refuted if the whole interval is on the wrong side of one.
+//!
+//! - The *evidence* on a mean is its sample, with the methods that can make an interval from it.
+//! - A *distribution-free* interval holds for every distribution. An *approximate* one uses
+//!   Student's t, or assumes *noise*: that `k* > 0` in every instance.
+//! - The *likely ranges* are the declared ranges of `k*` and of the cost. An interval is widened
+//!   for the tiny chance that a trial leaves them.
+//! - One side has several bounds only for `equals`: both `value·(1 − within)` and
+//!   `value·(1 + within)`, since the sign of `value` decides which is the larger.
 
 use std::cmp::Ordering;
 
@@ -70,6 +82,9 @@ pub(super) struct ComparisonOutcome {
 impl ComparisonOutcome {
     /// Holds a confidence interval against one bound.
     fn new(interval: IntervalEstimate, bound: &FixedBound, is_approximate: bool) -> Self {
+        // `as_upper` negates an interval if the bound is a lower one, so that the code below has
+        // only to test whether mean ≤ limit. The limit is an interval too: the floats around the
+        // bound.
         let side = bound.side;
         let mean = side.as_upper(FloatInterval {
             low: interval.lo,
@@ -111,7 +126,9 @@ impl ComparisonOutcome {
     /// among equals the one that is nearest to failing.
     pub(super) fn cmp_decisive_first(&self, other: &Self) -> Ordering {
         let rank = |outcome: &Self| {
-            // One proof refutes a claim, but the claim holds only as surely as all its parts do.
+            // One refuted comparison refutes the claim, so a distribution-free refutation is
+            // preferred. A claim that holds is approximate if any of its comparisons is, so among
+            // those that hold an approximate one comes first.
             let takes_priority = match outcome.verdict {
                 Verdict::Holds => outcome.is_approximate,
                 Verdict::Inconclusive => true,
@@ -167,19 +184,22 @@ impl Comparison {
         if let Some(obstacle) = self.bounds.iter().find_map(|bound| bound.obstacle.clone()) {
             return Some(obstacle);
         }
+        // If ignoring the trials outside the likely ranges would decide, they are the obstacle.
         if self.is_decided_under(alpha, Assumptions::WithinLikelyRanges) {
             return Some(STEEP_FORMULA_OBSTACLE.to_owned());
         }
         None
     }
 
-    /// The number of the comparison's intervals that could miss, for Bonferroni's correction.
+    /// The number of the comparison's intervals that could miss. A claim's chance of error is
+    /// divided evenly among all such intervals, which is Bonferroni's correction.
     pub(super) fn interval_count(&self) -> usize {
         let can_miss =
             |evidence: &&MeanEvidence| !matches!(evidence.method, IntervalMethod::Exact(_));
         let count = self.evidence().iter().filter(can_miss).count();
         match self.statistic {
-            // Only `equals` has two differences, and its two sides use the same two intervals.
+            // Only `equals` has two differences. Its lower and its upper comparison use the same
+            // two intervals, so each comparison counts one.
             ComparedStatistic::Difference { .. } => count.min(1),
             _ => count,
         }
@@ -252,6 +272,7 @@ impl Comparison {
         match outcomes.min_by(ComparisonOutcome::cmp_decisive_first) {
             Some(outcome) => outcome,
             // Without a bound, the comparison with NaN makes the outcome inconclusive.
+            // The last two arguments are the value of the bound and its rounding error.
             None => against(&FixedBound::around(BoundSide::Upper, f64::NAN, 0.0)),
         }
     }
@@ -263,7 +284,8 @@ fn difference_from_loosest_bound(
     side: BoundSide,
     differences: &[IntervalEstimate],
 ) -> IntervalEstimate {
-    // `bound − mean` is loosest where the bound is.
+    // The loosest bound also gives the loosest `bound − mean`. So negate each difference, take the
+    // loosest, and negate again. Subtracting from 0 gives a zero no sign.
     let combine = |field: fn(&IntervalEstimate) -> f64| {
         0.0 - side.loosest(differences.iter().map(|difference| -field(difference)))
     };

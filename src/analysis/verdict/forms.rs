@@ -1,4 +1,15 @@
 //! Breaks a claim on a mean, a probability or a slope down into [`Comparison`]s.
+//!
+//! A comparison is one statistic, with a confidence interval, and the bounds that the claim sets on
+//! it. A probability is the mean of a condition, so it needs no code of its own.
+//!
+//! - A *quantity* is a formula at one grid point, and its *evidence* is its sample with the methods
+//!   that can make an interval from it. Grid points are given by their indices in the plan.
+//! - A formula or a bound is *fixed*, or *constant*, if it is the same in every trial: `2 * n` is,
+//!   and `2 * error` is not.
+//! - The *loosest* of several bounds is the least of lower bounds, or the greatest of upper bounds.
+//! - An *obstacle* is a reason, in words, why more trials would not decide a claim.
+//! - `side.as_upper` negates an interval on the lower side, so that one test serves both sides.
 
 use std::collections::BTreeMap;
 
@@ -118,12 +129,16 @@ impl Measurements<'_> {
             obstacle: precision_loss.map(|loss| loss.explanation("its bound")),
         };
 
+        // The bound names a column that is declared to be fixed, but a trial has another value. The
+        // true bound could then be anything.
         if let Some(violation) = bounds.iter().find_map(Quantity::fixed_column_violation) {
             bound.interval = FloatInterval::ALL;
             bound.obstacle = Some(violation);
             return Some(bound);
         }
 
+        // Two cases in which rounding alone would leave the claim inconclusive: a constant formula
+        // whose floats overlap those of the bound, and a formula whose range ends at the bound.
         let quantity = quantity_of(formula);
         if let Some((_, interval)) = quantity.constant() {
             let is_undefined = bound.value.is_nan() && precision_loss.is_none();
@@ -137,6 +152,7 @@ impl Measurements<'_> {
     }
 
     /// Compares the slope of y against x with its bounds, once for each value of `series_keys`.
+    /// `axes` holds the formula for x, and then the one for y.
     fn slope_comparisons(
         &self,
         axes: [&Formula; 2],
@@ -182,6 +198,8 @@ fn bound_formulas(bounds: &Bounds<Formula>) -> Vec<(BoundSide, Vec<Formula>)> {
             within,
             exact_within,
         } => {
+            // `exact_within` is the text of `within` as a fraction, where a float would lose
+            // digits.
             let exact = exact_within.as_ref().and_then(|text| text.parse().ok());
             let within = exact.unwrap_or_else(|| fraction::from_float(*within));
             // The ends are value·(1 − within) and value·(1 + within). Which end has the lower mean

@@ -1,4 +1,9 @@
 //! The verdict on an invariant, `always = "…"`: a condition that every trial must meet.
+//!
+//! No confidence interval is involved: the verdict speaks only of the trials that were run. The
+//! result goes into a *finding*, the claim's row of `claims.csv`, whose *obstacle* is a reason why
+//! more trials would not decide the claim. A column is *fixed* if the plan declares it to be the
+//! same in every trial; formulas then use the declared number in place of the stored one.
 
 use std::cmp::Reverse;
 
@@ -61,6 +66,8 @@ impl<'a> Measurements<'a> {
         let mut evaluated = 0u64;
         let mut trials_that_hold = 0u64;
         let mut worst = None;
+        // Grid points that have the same cell, partner and values of the condition's names would
+        // repeat the same trials, so only one of them is taken.
         for point in self.distinct_points(&finding.claim.points, &[condition]) {
             let cell = self.plan.points[point].cell;
             let mut fail = |failure| keep_worst(&mut worst, (cell, failure));
@@ -86,6 +93,7 @@ impl<'a> Measurements<'a> {
 
         finding.method = "every trial".to_owned();
         finding.estimate = trials_that_hold as f64 / evaluated as f64;
+        // The estimate is the fraction of trials that keep the condition, and all of them must.
         finding.bound = 1.0;
         if finding.claim.versus.is_some() {
             // Only the trials that the partner has too were evaluated.

@@ -7,6 +7,11 @@
 //! The chance of error is split evenly among a claim's intervals. This is Bonferroni's correction:
 //! see O. Dunn, "Multiple comparisons among means", JASA 56, 1961. It needs no independence, which
 //! matters because algorithms that meet the same instances are not independent.
+//!
+//! An *invariant* is a claim `always = "…"`. An *obstacle* is a reason, in words, why more trials
+//! would not decide a claim. A verdict is *approximate* if its interval rests on an assumption, as
+//! Student's t does, and *distribution-free* otherwise. Cells and grid points are given by their
+//! indices in the plan.
 
 mod bound;
 mod comparison;
@@ -187,6 +192,7 @@ impl<'a> Measurements<'a> {
     fn misused_min_or_max(&self, claim: &Claim) -> Option<String> {
         let is_measured = |name: &str| {
             let mut points = claim.points.iter().map(|&point| &self.plan.points[point]);
+            // A name that is no key of a grid point is a column, which may differ between trials.
             points.any(|point| !point.values.contains_key(name))
         };
         for formula in claim.form.formulas() {
@@ -244,6 +250,7 @@ impl<'a> Measurements<'a> {
             let is_unsettled = |other: &ComparisonOutcome| {
                 other.verdict == outcome.verdict && (is_inconclusive || other.is_approximate)
             };
+            // `judged` is sorted with the decisive outcomes first, so the unsettled ones lead it.
             let unsettled = judged.iter().take_while(|(_, other)| is_unsettled(other));
             let unsettled = unsettled.map(|&(comparison, _)| comparison);
             finding.trials_needed = comparison::trials_to_settle(unsettled, alpha, assumptions);

@@ -1,4 +1,9 @@
 //! Follows the claims from stage to stage, to find the cells on which one is still undecided.
+//!
+//! A cell with `min_trials` doubles its trials at each stage, and is *running* until it stops. It
+//! *can grow* while it has fewer trials than the plan allows. A claim on a mean or a slope consists
+//! of *comparisons*, each of one confidence interval with its bounds. An *invariant* is a claim
+//! that a condition holds in every trial.
 
 use super::{TrialsNeeded, Verdict, alpha_per_interval};
 use crate::analysis::Measurements;
@@ -7,14 +12,16 @@ use crate::plan::ClaimForm;
 /// What must be remembered of the claims between stages, since a cell that has stopped is not
 /// looked at again.
 pub(in crate::analysis) struct OpenClaims {
-    /// For each claim, the probability that one of its intervals misses, given all its cells.
+    /// For each claim, the chance of missing that each of its intervals is allowed. It is fixed at
+    /// the first stage, from all the claim's cells, so that it does not grow as cells stop.
     alphas: Vec<f64>,
     /// For each claim, whether it is an invariant that a trial has broken.
     is_broken: Vec<bool>,
 }
 
 impl OpenClaims {
-    /// Starts from the first stage. Calls `stop_together` with the cells of each comparison.
+    /// Starts from the first stage. Calls `stop_together` with the cells of each comparison, such
+    /// as all cells of one slope, which must stop at the same stage.
     pub(in crate::analysis) fn new(
         measured: &Measurements,
         mut stop_together: impl FnMut(&[usize]),

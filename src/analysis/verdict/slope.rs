@@ -3,6 +3,11 @@
 //! The slope's interval contains the slope for all means within the cells' confidence intervals.
 //! The scatter of the points about the line plays no part: it is curvature, not sampling error. So
 //! this is no textbook regression interval, and [`slope_interval`] derives it.
+//!
+//! A claim that y grows like `x^b` says that ln y against ln x has the slope `b`. Each grid point
+//! gives one point of that plot, whose coordinates are the means of the formulas x and y. The
+//! *evidence* on a mean is its sample, with the methods that make its confidence interval. An
+//! interval's *margin* is the distance from its value to its farther end.
 
 use crate::analysis::evidence::{IntervalSettings, MeanEvidence};
 use crate::analysis::statistics::IntervalEstimate;
@@ -92,7 +97,7 @@ fn slope_interval(points: &[UncertainPoint]) -> IntervalEstimate {
     let sum_of_products: f64 = points.iter().map(|point| dx(point) * dy(point)).sum();
     let slope = sum_of_products / sum_of_squares;
 
-    // The bound on the denominator.
+    // The bound on the denominator. `e_norm` is the most that |e| can be.
     let dx_norm = sum_of_squares.sqrt();
     let e_norm = norm(points.iter().map(|point| point.x.margin()));
     if e_norm >= dx_norm {
@@ -100,7 +105,7 @@ fn slope_interval(points: &[UncertainPoint]) -> IntervalEstimate {
     }
     let least_denominator = (dx_norm - e_norm) * (dx_norm - e_norm);
 
-    // The bound on the third term.
+    // The bound on the third term, |e|·|f − b·e|. If x is exact, the term is 0.
     let mut third_term = 0.0;
     if e_norm > 0.0 {
         let margin = |point: &UncertainPoint| point.y.margin() + slope.abs() * point.x.margin();
