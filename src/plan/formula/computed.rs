@@ -1,5 +1,10 @@
 //! The result of evaluating a formula: a float with an error bound, or the reason why no float
 //! shows the value.
+//!
+//! A float *shows* a value if it is near enough to stand for it. None shows `2^1100`, although that
+//! number exists; `0 / 0` does not exist, and is a NaN without such a reason. An interval is a
+//! *point* if its ends are equal, and *narrow* if either end shows the value. A *stored float* is a
+//! number from a plan or a row, which may have been rounded before it was stored.
 
 use super::arithmetic::TOLERANCE;
 use super::{ArbitraryPrecision, FloatInterval};
@@ -107,8 +112,8 @@ impl ComputedValue {
         }
         let width = interval.high - interval.low;
         if precise.depends_on_float() && width < TOLERANCE {
-            // Stored floats have cancelled. What is left is known to their last bits, which is all
-            // that can be known.
+            // Nearly equal stored floats were subtracted, so the interval is wide relative to the
+            // tiny result. Its absolute width is still small, and no arithmetic could do better.
             return Self::new(value, width);
         }
         Self::lost(PrecisionLoss::Rounding)

@@ -1,4 +1,8 @@
 //! Evaluates a formula's syntax tree in any one arithmetic.
+//!
+//! An *arithmetic* is a type of number with the formulas' operations, such as `f64` or an interval
+//! of floats. A `Literal` is a constant in the formula, which every arithmetic can convert. A
+//! *span* is a range of bytes in the formula's text, at which an error points.
 
 use super::{Arithmetic, BinaryOp, Expr, Formula, FormulaError, Literal, Relation};
 

@@ -4,6 +4,11 @@
 //! [`RationalOrFloat`] computes it. [`ArbitraryPrecision`] computes the key a second time. That
 //! result corrects a float that an overflow or a cancellation has spoiled, and keeps the digits
 //! that the float drops.
+//!
+//! The first arithmetic uses fractions, and falls back on floats at a root or a logarithm. The
+//! second uses fractions, or intervals of about 150 digits. A plan stores a key as a float. Reading
+//! it back, with `from_stored`, *recovers* a count or a simple fraction exactly; any other value
+//! `depends_on_float`, which means that it is known only to a float's precision.
 
 use super::arithmetic::TOLERANCE;
 use super::{
@@ -15,7 +20,7 @@ use crate::theory::math::chance::NEAR_ONE;
 /// One number, computed in two arithmetics at once.
 #[derive(Clone)]
 pub(crate) struct KeyValue {
-    /// The value that the plan uses.
+    /// The value that the plan uses. Despite the name, it is a float after a root or a logarithm.
     pub(crate) exact: RationalOrFloat,
     /// The value against which [`checked`](Self::checked) tests `exact`.
     precise: ArbitraryPrecision,
@@ -44,6 +49,7 @@ impl KeyValue {
 
         // A float that is near enough stays, since ids depend on its last bit. A large integer can
         // be near enough and still be the wrong integer.
+        // `TOLERANCE` is the relative error that the value of a formula may have.
         let allowed_error = (TOLERANCE * reference.value.abs()).max(reference.error);
         let distance = (self.exact.to_f64() - reference.value).abs();
         let is_near = reference.value.is_finite() && distance <= allowed_error;
@@ -80,14 +86,15 @@ impl KeyValue {
         Some(self.precise.lower_end_as_fraction()?.to_string())
     }
 
-    /// The text that a plan stores beside a float which would mislead a claim. See
-    /// [`ArbitraryPrecision::to_stored_text`].
+    /// The text that a plan stores beside a float which would mislead a claim, as 1.0 would for
+    /// `1 - 1e-20`. See [`ArbitraryPrecision::to_stored_text`]. `None` if the float is enough, or
+    /// if the text would be too long.
     pub(crate) fn lost_digits(&self) -> Option<String> {
         if self.is_recoverable_from_float() {
             return None;
         }
-        // A root or a logarithm is left to its float, if that is right but for its last bits, and
-        // will not be read back as a fraction.
+        // A value that is no fraction, such as sqrt(2), needs no text if its float is right but for
+        // the last bits, and will not be mistaken for a simple fraction when it is read back.
         let recovered = ArbitraryPrecision::from_stored(self.exact.to_f64());
         let is_accurate = recovered.depends_on_float()
             && recovered

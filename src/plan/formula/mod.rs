@@ -24,6 +24,10 @@
 //! - **The value of a sweep's key** ([`KeyValue`]) is computed in [`RationalOrFloat`], which falls
 //!   back on `f64`, and is checked in [`ArbitraryPrecision`].
 //! - **Whether a label of the family `formula` is certain** is first tried in [`SmallRational`].
+//!
+//! An arithmetic is *sure* if no rounding or overflow could have changed the value by more than a
+//! tiny fraction. *Rounded outwards* means that the lower end of an interval is rounded down and
+//! the upper end up, so that the interval still contains the true value.
 
 mod arithmetic;
 mod computed;

@@ -2,6 +2,11 @@
 //!
 //! The method is V. Pratt's, "Top down operator precedence", POPL 1973. The crates at hand all give
 //! `-2^2 = 4`, misread `1e6` or `2n`, or are under the AGPL.
+//!
+//! To parse an expression, read one operand, and then take in operators for as long as they bind
+//! more tightly than the operator to the left of the expression. In `a * b + c`, the right side of
+//! `*` thus ends before the `+`. A *token* is a name, a number, a quoted text or an operator, and a
+//! *span* is a range of bytes in the formula's text.
 
 use std::ops::Range;
 
@@ -262,6 +267,7 @@ impl<'t> Parser<'t> {
     ) -> Result<Expr, FormulaError> {
         let mut combined = self.expression(Precedence::Lowest)?;
         if self.peek() != "," {
+            // Remember the call, since a caller may refuse one like `max(probes)`.
             self.one_argument_calls.push(OneArgumentCall {
                 span,
                 argument: combined.clone(),
@@ -332,6 +338,7 @@ fn token_length(rest: &str) -> usize {
             && matches!(c, '-' | '+')
             && rest[..position].ends_with(['e', 'E']);
         if !(c.is_alphanumeric() || c == '_' || c == '.' || is_sign_of_exponent) {
+            // At position 0, the token is this one symbol.
             return position.max(first.len_utf8());
         }
     }

@@ -5,6 +5,12 @@
 //!
 //! In every method here, `input(i)` is the value of the formula's name with the index `i` in
 //! [`Formula::names`].
+//!
+//! An *arithmetic* is a type of number in which a formula can be evaluated. From fast to slow, they
+//! are floats with an error bound, intervals of two floats, and arbitrary precision (fractions of
+//! any size, or intervals of about 150 digits). A *stored float* comes from a plan or a row, and
+//! may have been rounded before; `from_stored` allows for that. An interval is a *point* if its
+//! ends are equal, and *narrow* if either end is accurate enough to stand for the value.
 
 use super::arithmetic::{FloatWithError, TOLERANCE};
 use super::{
@@ -74,6 +80,7 @@ impl Formula {
         if let Some(interval) = self.value_in_intervals(input)
             && interval.is_narrow()
         {
+            // Fractions give the best float but no guarantee, so keep it within the interval.
             let nearest = self.value_in_rationals(input);
             let value = nearest.max(interval.low).min(interval.high);
             // The width of a point at infinity would be NaN.
@@ -96,6 +103,7 @@ impl Formula {
     ) -> Option<ComputedValue> {
         let value_of = |name| input(name).map(|value| value.convert(FloatWithError::from_stored));
         let FloatWithError { value, error } = self.evaluate(&value_of).ok()?;
+        // `TOLERANCE` is the greatest relative error that a value may have.
         let is_accurate = error == 0.0 || error < TOLERANCE * value.abs();
         is_accurate.then_some(ComputedValue::new(value, error))
     }

@@ -1,5 +1,6 @@
 //! Arbitrary-precision arithmetic: exact fractions of any size, and narrow intervals where a root
-//! or a logarithm leaves the fractions. It is the last resort, and by far the slowest arithmetic.
+//! or a logarithm leaves the fractions. It is by far the slowest arithmetic, so a formula's value
+//! in a trial is computed here only if floats, and intervals of floats, could not be sure of it.
 //!
 //! A comparison is decided only if the intervals decide it, with one exception. No interval can
 //! show that `sqrt(2)^2` is 2. So an interval *snaps* to the integer that it contains, if it is far
@@ -8,6 +9,11 @@
 //!
 //! A *point* is an interval of one number. A *stored float* is a number from a plan or a row, which
 //! may have been rounded before it was stored.
+//!
+//! An *enclosure* is an interval that contains the true value. Its ends are `ScaledRational`s:
+//! fractions times a power of two. `ScaledRational::dyadic(m, e)` is `m·2^e`, and a number's
+//! *magnitude* is about log₂ of its absolute value. `Enclosure::new(interval, &[])` has no
+//! operands: it is for an input, or for a truth value, which inherits no imprecision.
 
 use num_rational::{BigRational, Rational64};
 use num_traits::ToPrimitive as _;
@@ -88,6 +94,7 @@ impl Enclosure {
             return Self::new(interval, operands);
         }
         let Interval { low, high } = &interval;
+        // The only integer that a narrow interval can contain is the floor of its upper end.
         let integer = high.floor();
         let contains_integer = integer.is_point() && integer.low >= *low;
         // Only a sum can cancel to 0. Any other result that is near 0 is just small.
@@ -113,6 +120,8 @@ impl Enclosure {
     /// The distance below which this number counts as equal to another, if the terms that it was
     /// computed from are about `2^magnitude`.
     fn snap_distance(&self, magnitude: i64) -> ScaledRational {
+        // Three cases: an input was longer than the working precision, so no distance is small
+        // enough; a stored float limits what is known; or the gap between fractions does.
         if self.input_bits > PRECISION_BITS {
             ScaledRational::zero()
         } else if self.depends_on_float && self.input_bits <= FLOAT_SNAP_MAX_INPUT_BITS {
@@ -131,7 +140,8 @@ impl Enclosure {
     fn apply_unary(&self, op: UnaryOp) -> Self {
         let mut interval = self.interval.apply_unary(op);
         if op == UnaryOp::Round && !interval.is_point() {
-            // The operand may be a half. Then twice the operand snaps to an integer.
+            // The operand may be exactly an integer plus 1/2, where `round` jumps. Twice such an
+            // operand snaps to an integer, and halving that gives the exact operand.
             let two = Self::new(Interval::from_float(2.0), &[]);
             let doubled = self.apply_binary(BinaryOp::Multiply, &two).interval;
             interval = doubled.divided_by(&two.interval).apply_unary(op);
@@ -347,7 +357,9 @@ impl Arithmetic for ArbitraryPrecision {
         if operand.interval.is_unary_defined(op) {
             return Self::Within(operand.apply_unary(op));
         }
-        // Every domain is unbounded above, so the upper end tells whether any number is in it.
+        // The function is undefined on a part of the interval. Every function's domain reaches up
+        // to infinity, as that of `ln` does. So if the upper end is outside the domain, the whole
+        // interval is; otherwise the true value may or may not be inside.
         if Interval::point(operand.interval.high).is_unary_defined(op) {
             Self::Unknown
         } else {
@@ -374,6 +386,7 @@ impl Arithmetic for ArbitraryPrecision {
             }
             (Self::Undefined, Self::Undefined) => Self::Undefined,
             (Self::Undefined, rest) | (rest, Self::Undefined) => {
+                // `undefined or x` is true if x is, so it stays unknown while the truth of x is.
                 let rest_may_decide = is_logical && rest.to_truth().is_none();
                 if rest_may_decide {
                     Self::Unknown

@@ -4,6 +4,11 @@
 //! N. Higham, "Accuracy and Stability of Numerical Algorithms", 2nd ed., SIAM, 2002, section 3.3.
 //! Where the error could decide a comparison, a sign or a `floor`, the result is
 //! [unknown](FloatWithError::UNKNOWN), and the caller turns to a slower arithmetic.
+//!
+//! An `error` is always absolute. The *propagated* error is the part that comes from the operands.
+//! `unary` and `binary` on a plain `f64` are the arithmetic of `float.rs`, which treats floats that
+//! differ only in their last bits as equal. `Log` is the paper's `Log x = log₂(1 + x)`, and
+//! `Harmonic` is `H(x) = 1 + 1/2 + … + 1/x`.
 
 use super::float_interval::HARMONIC_ERROR;
 use super::{Arithmetic, BinaryOp, UnaryOp};
@@ -121,6 +126,7 @@ impl FloatWithError {
     fn propagated_error_of_power(self, exponent: Self, power: f64) -> f64 {
         let [low_base, high_base] = self.ends();
         let [low_exponent, high_exponent] = exponent.ends();
+        // A power is monotone in its base and in its exponent, so its extremes are at the ends.
         let corners = [
             low_base.binary(BinaryOp::Power, low_exponent),
             low_base.binary(BinaryOp::Power, high_exponent),
@@ -216,6 +222,8 @@ impl Arithmetic for FloatWithError {
             Min | Max if (a - b).abs() > errors => return if value == a { self } else { other },
 
             // The errors of the operands carry over.
+            // With errors α in a and β in b, a product moves by at most |a|β + |b|α + αβ, and a
+            // quotient by at most (α + |a/b|·β)/(|b| − β).
             Add | Subtract | Min | Max => errors,
             Multiply => a.abs() * other.error + b.abs() * self.error + self.error * other.error,
             Divide => (self.error + value.abs() * other.error) / (b.abs() - other.error),

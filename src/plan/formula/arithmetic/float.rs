@@ -1,6 +1,10 @@
 //! Floating-point arithmetic that forgives the last bits, so that `floor(sqrt(2)^2)` is 2.
 //!
 //! NaN means "unknown". It spreads through comparisons, so that nothing is concluded from it.
+//!
+//! This is one of the types of number in which a config's formulas can be evaluated. To *forgive*
+//! means that two floats count as equal if they are *close*: if they differ by no more than a few
+//! roundings could explain. A condition is 1 if it is true, and 0 if it is false.
 
 use std::cmp::Ordering;
 
@@ -30,6 +34,7 @@ fn snap_to_integer(x: f64) -> f64 {
 fn remainder(a: f64, b: f64) -> f64 {
     let rest = a % b;
     let are_integers = a.fract() == 0.0 && b.fract() == 0.0;
+    // In floats, 0.3 % 0.1 is almost 0.1, although 0.3 is meant as a multiple of 0.1.
     let is_nearly_multiple = !are_integers && rest.is_finite() && is_close(a / b, (a / b).round());
     if rest == 0.0 || is_nearly_multiple {
         0.0
@@ -53,6 +58,7 @@ impl Arithmetic for f64 {
             UnaryOp::Ln => libm::log(self),
             UnaryOp::Log2 => libm::log2(self),
             UnaryOp::Log10 => libm::log10(self),
+            // The paper's Log x = log₂(1 + x).
             UnaryOp::Log => math::log(self),
             UnaryOp::Harmonic => math::harmonic(self),
             UnaryOp::Sqrt => self.sqrt(),

@@ -6,6 +6,12 @@
 //! "Handbook of Floating-Point Arithmetic", 2nd ed., 2018, chapter 4. A result that overflows lies
 //! between the largest float and infinity, and one that underflows between 0 and the smallest
 //! float.
+//!
+//! A *point* is an interval of one number. `interval.rs` has the rules for whole intervals, and
+//! this file supplies the operations on their ends. A *stored float* comes from a plan or a row,
+//! and may have been rounded before. `fma(a, b, c)` is `a·b + c` with a single rounding, so
+//! `fma(a, b, −(a·b))` is the *residual*: the true product less the rounded one.
+//! `MAX_EXACT_INTEGER` is 2⁵³, up to which a float holds every integer.
 
 use super::float::FEW_ROUNDINGS;
 use super::interval::{Endpoint, Interval};
@@ -170,12 +176,15 @@ impl Endpoint for f64 {
         if quotient.abs().min(self.abs()) < MIN_WITH_EXACT_ERROR {
             return FloatInterval::within_ulps_of_same_sign(quotient, 1);
         }
+        // The true quotient less the rounded one is (self − quotient·other)/other.
         let remainder = libm::fma(-quotient, *other, *self);
         FloatInterval::from_rounded(quotient, remainder * other.signum())
     }
 
     fn power(&self, exponent: &Self) -> FloatInterval {
         let power = libm::pow(*self, *exponent);
+        // With an integer exponent, `pow` is exact for x¹, for an integer result below 2⁵³, and for
+        // a power of two.
         let is_small_integer = self.is_integer() && *exponent > 0.0 && power < MAX_EXACT_INTEGER;
         let is_power_of_two = *self == 2.0 && power.is_normal();
         if exponent.is_integer() && (*exponent == 1.0 || is_small_integer || is_power_of_two) {

@@ -7,6 +7,12 @@
 //!
 //! This file handles signs, zeros and infinities. An [`Endpoint`] only computes with ordinary
 //! numbers.
+//!
+//! For example, `[1, 2]` − `[0, 5]` is `[−4, 2]`. To *round outwards* is to round the lower end
+//! down and the upper end up. The *extended reals* include both infinities. A *point* is an
+//! interval of one number, and the *image* of an interval is the set of a function's values on it.
+//! A condition is the point 1 if true, the point 0 if false, and `[0, 1]` if it may be either.
+//! `Log` is the paper's `log₂(1 + x)`, and `Harmonic` is `H(x) = 1 + 1/2 + … + 1/x`.
 
 use std::cmp::Ordering;
 
@@ -327,7 +333,8 @@ impl<E: Endpoint> Interval<E> {
     pub(crate) fn times(&self, other: &Self) -> Self {
         self.join_corners(other, |a, b| {
             if is_zero(a) || is_zero(b) {
-                // 0·∞ is undefined, and 0 times any finite number is 0.
+                // 0 times any finite number is 0. 0·∞ is undefined, and the result need contain
+                // only the defined values, so 0 serves there too.
                 Self::from_float(0.0)
             } else if a.is_infinite() || b.is_infinite() {
                 Self::infinity(is_negative(a) != is_negative(b))
@@ -361,6 +368,7 @@ impl<E: Endpoint> Interval<E> {
         if !exponent.is_integer() {
             return Self::everything();
         }
+        // An even power ignores the sign. An odd positive power increases with its base.
         if !exponent.low.is_odd() {
             return self.abs().power(exponent);
         }
@@ -382,6 +390,8 @@ impl<E: Endpoint> Interval<E> {
         if is_zero(exponent) || *base == one {
             Self::point(one)
         } else if is_zero(base) || base.is_infinite() || exponent.is_infinite() {
+            // The power is 0 or ∞. It is ∞ for a base above 1 with a positive exponent, and for a
+            // base below 1 with a negative exponent.
             let is_infinite = (*base > one) != is_negative(exponent);
             Self::from_float(if is_infinite { f64::INFINITY } else { 0.0 })
         } else {
@@ -393,6 +403,8 @@ impl<E: Endpoint> Interval<E> {
         if divisor.contains_zero() {
             return Self::everything();
         }
+        // A remainder lies between 0 and the divisor. More is known only if floor(a/b) is the same
+        // for all a and b: then the remainder is a − b·floor(a/b).
         let all_remainders = Self::from_float(0.0).join(divisor.clone());
         let quotient = self.divided_by(divisor).floor();
         if !quotient.is_point() || self.has_infinite_end() || divisor.has_infinite_end() {

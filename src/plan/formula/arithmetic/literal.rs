@@ -1,4 +1,9 @@
 //! A constant in a formula. It is converted into every arithmetic once, when the formula is parsed.
+//!
+//! An *arithmetic* is a type of number in which a formula can be evaluated. The constant 0.1 is
+//! held as the fraction 1/10 (in `rational`, `precise` and `small_rational`), as the nearest
+//! `float`, and as the `interval` of the two floats around it. Each `From<&Literal>` below hands
+//! one arithmetic its form.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
@@ -81,6 +86,7 @@ impl From<&Literal> for FloatWithError {
         if interval.is_point() {
             Self::from_stored(literal.float)
         } else {
+            // No float holds the number. The width of its interval bounds the error of the float.
             Self::rounded(literal.float, interval.high - interval.low)
         }
     }

@@ -2,6 +2,10 @@
 //! 1600, and `2^53 + 1` is not `2^53`.
 //!
 //! The ids and seeds of cells depend on these results, so no release may change one of them.
+//!
+//! This is the arithmetic in which the formulas of a sweep's keys, such as `n = "16 / eps^2"`, are
+//! evaluated. An operation that fractions cannot do is passed to the floats of `float.rs`. Two
+//! floats are *close* if they differ by no more than a few roundings could explain.
 
 use num_bigint::BigInt;
 use num_rational::BigRational;

@@ -1,4 +1,8 @@
 //! Rational arithmetic on 64-bit integers: a quick way to see that `0.1 + 0.9` is exactly 1.
+//!
+//! The family `formula` tries this arithmetic first, to tell whether a label is certain: whether
+//! the chance that it is positive is exactly 0 or 1. A result of `None` leaves the question to a
+//! slower arithmetic.
 
 use num_rational::Rational64;
 use num_traits::{CheckedAdd as _, CheckedDiv as _, CheckedMul as _, CheckedSub as _, Zero as _};

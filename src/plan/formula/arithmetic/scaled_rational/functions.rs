@@ -4,6 +4,11 @@
 //! The argument is reduced, and then a power series is summed, as in R. Brent and P. Zimmermann,
 //! "Modern Computer Arithmetic", Cambridge, 2010, sections 4.3 and 4.4. The sums are in fixed
 //! point: a `BigInt` named `fixed_…` stands for itself divided by `2^WORKING_BITS`.
+//!
+//! To *reduce* an argument is to split off a power of two, so that the series converges quickly on
+//! what is left. A `ScaledRational` is a fraction times a power of two; `dyadic(m, e)` is `m·2^e`,
+//! and its `magnitude` is about log₂ of its absolute value. `enclose_sum(sum, e)` turns a sum in
+//! fixed point into an interval around `sum·2^e`.
 
 use std::sync::LazyLock;
 
@@ -69,6 +74,7 @@ fn split_logarithm(x: &ScaledRational) -> (Interval<ScaledRational>, Interval<Sc
     }
 
     // ln m = 2·atanh(z), for z = (m − 1)/(m + 1).
+    // `align_with` gives m and 1 as integers over a common denominator, which cancels in z.
     let (m, one, _) = mantissa(k).align_with(&ScaledRational::from_float(1.0));
     let z = ScaledRational::new(&m - &one, m + one, 0);
     let (fixed_z, _) = z.to_fixed_point(WORKING_BITS);
@@ -102,7 +108,7 @@ pub(super) fn exp(x: &ScaledRational) -> Interval<ScaledRational> {
         return Interval::from_float(1.0).plus(&x.plus(&beyond_linear));
     }
 
-    // For a huge x, it is enough that exp(x) is further from 1 than 2^x.
+    // For a huge |x|, one bound is enough: exp(x) > 2^x if x > 0, and exp(x) < 2^x if x < 0.
     let limit = ScaledRational::dyadic(MAX_EXPONENT / 2, 0);
     if *x > limit {
         return ScaledRational::above_power_of_two(MAX_EXPONENT / 2);
@@ -111,7 +117,8 @@ pub(super) fn exp(x: &ScaledRational) -> Interval<ScaledRational> {
         return ScaledRational::below_power_of_two(-MAX_EXPONENT / 2);
     }
 
-    // exp(x) = 2^k·exp(r), with r between 0 and ln 2.
+    // exp(x) = 2^k·exp(r), with r between 0 and ln 2. Division rounds towards 0, so k is lowered by
+    // 1 for a negative x.
     let (fixed_x, _) = x.to_fixed_point(WORKING_BITS);
     let k: BigInt = &fixed_x / &*FIXED_LN_2 - u8::from(fixed_x.is_negative());
     let fixed_r = fixed_x - &k * &*FIXED_LN_2;
@@ -144,6 +151,7 @@ pub(super) fn sqrt(x: &ScaledRational) -> Interval<ScaledRational> {
 
 /// The power of a positive base. It is exact for an integer exponent, if it is short enough.
 pub(super) fn power(base: &ScaledRational, exponent: &ScaledRational) -> Interval<ScaledRational> {
+    // Where no fraction gives the power, it is exp(exponent·ln base).
     if let Some(exact) = exact_power(base, exponent) {
         return Interval::point(exact);
     }
@@ -159,7 +167,7 @@ fn exact_power(base: &ScaledRational, exponent: &ScaledRational) -> Option<Scale
     let (integer_exponent, _) = exponent.to_fixed_point(0);
     let exponent = integer_exponent.to_i64()?;
 
-    // The base's power of two.
+    // The base is (a/b)·2^e. First raise 2^e, which gives 2^twos.
     let twos = base.exponent.checked_mul(exponent)?;
     if twos.unsigned_abs() >= MAX_EXPONENT as u64 {
         return None;
@@ -168,7 +176,7 @@ fn exact_power(base: &ScaledRational, exponent: &ScaledRational) -> Option<Scale
         return Some(ScaledRational::dyadic(1, twos));
     }
 
-    // The base's fraction.
+    // Then raise a/b, unless the result would be too long.
     let factors = u32::try_from(exponent.unsigned_abs()).ok()?;
     let bits_per_factor = base.numerator.bits().max(base.denominator.bits());
     if u64::from(factors) * bits_per_factor > MAX_BITS as u64 {

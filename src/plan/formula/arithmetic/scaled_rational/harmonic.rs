@@ -7,6 +7,11 @@
 //! section 5.11(ii). A small `x` is first made large by `H(x + 1) = H(x) + 1/(x + 1)`.
 //!
 //! A `BigInt` named `fixed_…` stands for itself divided by `2^WORKING_BITS`.
+//!
+//! That form is called *fixed point*, and `enclose_sum(sum, 0)` turns a sum in it into an interval
+//! that covers the sum's truncations. A `ScaledRational` is a fraction times a power of two;
+//! `dyadic(m, e)` is `m·2^e`, and its `magnitude` is about log₂ of its absolute value. A *point* is
+//! an interval of one number.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -55,6 +60,7 @@ pub(super) fn harmonic(x: &ScaledRational) -> Interval<ScaledRational> {
     if x.is_integer() {
         return Interval::point(exact_harmonic(x.to_f64() as u32));
     }
+    // For a tiny x, H(x) is x times the slope at 0, but for a term of the order x².
     if x.magnitude() < -PRECISION_BITS / 2 {
         let zeta_of_2 = PI * PI / 6.0;
         let slope = Interval::between(zeta_of_2 - ERROR_OF_ZETA, zeta_of_2 + ERROR_OF_ZETA);
@@ -66,6 +72,7 @@ pub(super) fn harmonic(x: &ScaledRational) -> Interval<ScaledRational> {
     let mut fixed_sum = BigInt::ZERO;
     for _ in 0..SERIES_FROM {
         fixed_shifted += fixed_one();
+        // Add 1/(x + i). A quotient in fixed point needs its dividend scaled once more.
         fixed_sum += (fixed_one() << WORKING_BITS) / &fixed_shifted;
     }
     let shifted = ScaledRational::dyadic(fixed_shifted, -WORKING_BITS);

@@ -3,6 +3,12 @@
 //! Fractions are never reduced, since the greatest common divisor would take most of the time. They
 //! are exact up to [`MAX_BITS`], and rounded outwards beyond. The separate exponent reaches so far
 //! that `2^n` is in range for every count `n`.
+//!
+//! Formulas are evaluated in such intervals where floats could mislead, as for `2^1100`. An
+//! operation returns an interval that contains its true result: a *point*, with equal ends, if the
+//! result is exact. To *round outwards* is to give the interval from the number rounded down to the
+//! number rounded up. A number's *magnitude* is about log₂ of its absolute value; but `magnitude()`
+//! on a `BigInt` is the absolute value itself.
 
 mod functions;
 mod harmonic;
@@ -43,6 +49,7 @@ pub(crate) struct ScaledRational {
 impl ScaledRational {
     /// Moves all factors 2 into the exponent. The denominator must not be 0.
     fn new(numerator: BigInt, denominator: BigInt, exponent: i64) -> Self {
+        // `trailing_zeros` is `None` only for 0, which here means a numerator of 0.
         let (Some(twos_above), Some(twos_below)) =
             (numerator.trailing_zeros(), denominator.trailing_zeros())
         else {
