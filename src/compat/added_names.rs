@@ -2,12 +2,17 @@
 //!
 //! A config may have called a helper `ratio_bound`, or its own program `certify`. So that it still
 //! runs, the later addition is hidden from it, unless the config also uses that addition.
+//!
+//! An *addition* is a built-in algorithm or config key that came after those releases, and may have
+//! brought further names with it, such as a column. A config *shadows* a built-in name by using it
+//! for something of its own: a helper `let.NAME`, a program, or a program's parameter.
 
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
 use crate::theory::params::SweepKey;
 
-/// Each name that was once free, with the algorithm or the key whose addition has taken it.
+/// Pairs of `(name, addition)`: a name that was once free, and the algorithm or the key that has
+/// taken it. For example, the algorithm `certify` brought the column `ratio_bound`.
 const ADDED_NAMES: &[(&str, &str)] = &[
     ("certify", "certify"),
     ("ratio_bound", "certify"),
@@ -68,6 +73,7 @@ fn hide(name: &str, addition: &str, families: &mut [Family], algorithms: &mut Ve
         if !algorithm.declaration.is_added {
             let params = &mut algorithm.declaration.params;
             params.retain(|param| param.name != addition);
+            // `extras` are the columns that the algorithm adds to its rows.
             algorithm.extras.retain(|extra| extra.name != name);
         }
     }

@@ -2,6 +2,11 @@
 //!
 //! A rate such as `1 - 1e-17` became 1 there. Where that made a difference, the cell has a new id
 //! today, so that the old rows are not reused. All other cells keep their ids.
+//!
+//! A cell's id is a hash, under which its rows are stored. A *correction* enters that hash, and so
+//! changes the id. A generator's `correction` is for the instances that it draws, and its
+//! `prior_correction` for the search that finds the family's optimal algorithm. A [`Chance`] is
+//! today's form of a rate, which is as precise near 1 as near 0.
 
 use crate::theory::families::Generator;
 use crate::theory::families::correction::{Correction, ReaderVersion};

@@ -3,6 +3,10 @@
 //! That release scaled an axis by a power of 10 if this made all its coordinates integers of up to
 //! 15 digits. Otherwise it fitted lines to the binary floats, in which the points (0.1, 0.3),
 //! (0.2, 0.2) and (0.3, 0.1) are not on one line. Today a coordinate counts as its decimal.
+//!
+//! A *linear fit* is the best classifier of the form `a·x + b·y ≥ t`, which a config asks for with
+//! `classifiers = "linear"`. A *correction* gives a cell a new id, so that the rows stored under
+//! the old id are not found.
 
 use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::params::Args;

@@ -12,7 +12,8 @@ use crate::theory::algorithms::{Cap, PROBES};
 pub(crate) fn caps_by_name(algorithm: &str, n: u64) -> BTreeMap<String, Cap> {
     let mut caps = BTreeMap::new();
     if algorithm == pair_scan::NAME {
-        // `is_rare` says that a few rare trials may carry much of the mean.
+        // The cost of a trial lies between 0 and `n`. `is_rare` says that a few rare trials may
+        // carry much of the mean.
         let cap = Cap {
             is_rare: true,
             ..Cap::between(0.0, n as f64)

@@ -1,4 +1,7 @@
 //! Where in a user's text something went wrong.
+//!
+//! A place is printed as a compiler prints one: the file, line and column, an *excerpt* of the
+//! line, and carets (`^`) under the *marked* characters.
 
 use std::fmt;
 use std::ops::Range;

@@ -7,6 +7,10 @@
 //! See "The certificate" in `docs/certify.md`.
 //!
 //! A *skip* is an element that the person was asked for, but did not label.
+//!
+//! A certificate *rests on* the points, `δ` and the journal's answers up to some number. Its
+//! *basis* is a hash of all those, by which a later change is noticed. A *best fit* is a monotone
+//! classifier with the fewest errors on the labels given so far.
 
 use super::journal::{BasisHash, Journal, StoredCertificate};
 use crate::error::Result;
@@ -37,14 +41,14 @@ impl CertifiedClassifier {
         bound(self) <= bound(other)
     }
 
-    /// Whether `--budget` or RPE has added answers since the certificate was made. The model is
-    /// then a fit to all answers, and not this classifier.
+    /// Whether a run of `label` without `--eps` has added labels since the certificate was made.
+    /// The model is then a fit to all answers, and not this classifier.
     pub(super) fn is_outdated(&self, journal: &Journal) -> bool {
         self.answers < journal.answers_until_last_uncertified()
     }
 
-    /// Writes the classifier and its certificate into the journal, unless they are the last that it
-    /// has.
+    /// Writes the classifier and its certificate into the journal, unless the journal's last
+    /// certificate is this one, or answers that it rests on are gone.
     pub(super) fn store(&self, points: &Points, journal: &mut Journal) -> Result<()> {
         let Some(basis) = self.digest(points, journal.answers()) else {
             return Ok(());
@@ -122,6 +126,7 @@ pub(super) struct BestFit<'a> {
 
 impl<'a> BestFit<'a> {
     pub(super) fn new(points: &'a Points, journal: &'a Journal<'a>) -> Self {
+        // The state of the algorithm `refine` is made here only for its best fit to the answers.
         let classifier = Refinement::new(points, journal.answers()).classifier();
         let predictions = points.predictions(&classifier);
         let is_error = |&&(element, answer): &&ProbeAnswer| {

@@ -1,5 +1,12 @@
 //! Answers an algorithm's questions: from the journal as far as it goes, and then by asking the
 //! person.
+//!
+//! A *question* is an element whose label is wanted. An *answer* is an element with its label, or
+//! with `None` for a *skip*: the person was asked, but gave no label. An algorithm that is run
+//! again from the same seed asks the same questions, so the journal can answer them in order. If
+//! the journal's next answer is about another element, the two have *diverged*.
+//!
+//! `label --eps` asks for a *certificate*: a proof that the classifier's ratio is within `1 + ε`.
 
 use super::journal::Journal;
 use crate::error::{Error, Result};
@@ -107,7 +114,8 @@ impl<'s, 'a> Interview<'s, 'a> {
                 self.ask(questions[recorded - self.cursor])?;
                 continue;
             }
-            // The person has undone answers that the algorithm had received already.
+            // The person has undone answers that the algorithm had received already. Ask those
+            // questions again: if each gets its old answer, the algorithm can go on.
             let has_changed = match self.undone.last() {
                 Some(&(element, _)) => self.ask(element)?,
                 None => true,

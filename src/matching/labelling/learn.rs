@@ -1,4 +1,15 @@
 //! One use of `label`: runs a query strategy until it ends or the person quits.
+//!
+//! A *query strategy* is the algorithm that chooses which elements the person is asked about. RPE
+//! probes random elements, and drops those whose labels then follow by monotonicity. `refine`
+//! starts with RPE, and goes on until it has a given number of labels. `certify` goes on until it
+//! has a certificate.
+//!
+//! A *certificate* is an upper bound on a classifier's ratio. The user asks for a bound within
+//! `1 + ε`, which may be wrong with probability at most `δ`. An *answer* is an element with its
+//! label, or with `None` for a *skip*: the person was asked, but gave no label. The [`Interview`]
+//! gives answers from the journal as far as that goes, and then asks the person; its `cursor` is
+//! the number of the journal's answers that have been used.
 
 use super::certificates::{self, CertifiedClassifier};
 use super::certify::{certify, restore_certificate};
@@ -94,6 +105,8 @@ pub(crate) fn learn(
     let undo_count = undo_count.min(journal.answers().len() as u64);
     let is_for_certificate = matches!(strategy, QueryStrategy::Certify(_));
     let mut interview = Interview::new(journal, person, is_for_certificate);
+    // A journal of the second release stores no certificates. Find the earlier model's certificate
+    // again, and store it before any answer changes.
     if let Some((ratio_bound, delta)) = earlier_bound
         && let Err(Interruption::Failed(error)) =
             restore_certificate(ratio_bound, delta, points, &mut interview)
@@ -153,6 +166,7 @@ fn run_refine(
 ) -> Result<LabellingResult, Interruption> {
     let (budget, stops_after_rpe) = match strategy {
         QueryStrategy::Refine(budget) => (budget, false),
+        // RPE has no budget: it ends by itself.
         _ => (u64::MAX, true),
     };
     interview.cursor = if may_replay {
@@ -172,7 +186,8 @@ fn run_refine(
             refinement.record_answer(answered);
         }
     }
-    // The model must use all answers, also those beyond where this strategy ends.
+    // The model must use all answers, also those beyond where this strategy ends. `Diverged` makes
+    // the caller run the strategy again, from all of the journal's answers.
     if !interview.is_caught_up() {
         return Err(Interruption::Diverged);
     }

@@ -1,4 +1,10 @@
 //! A monotone classifier on named features, as it is stored and as a person reads it.
+//!
+//! A *feature* is a column of a table that serves as a coordinate. A *decreasing* feature is one in
+//! which smaller values speak for the positive label. A model is a list of *rules*, such as "name ≥
+//! 0.8 and price ≥ 0.5", and calls a row positive if it meets any of them. A model from
+//! `label --eps` also has a *certificate*: a bound on its ratio, which is wrong with probability at
+//! most `delta`. *Scores* are the similarities that the command `pairs` writes as features.
 
 use std::fmt::Display;
 use std::path::Path;

@@ -6,6 +6,12 @@
 //! a right record that has the token.
 //!
 //! The constants below are rough choices.
+//!
+//! A *comparison* gives the similarity of a left and a right row in one column, from 0 to 1.
+//! `sides` is the left and the right table, which are one table in a search for duplicates. `top`
+//! is the number of right records to keep for each left one. A text is a sparse *vector* with a
+//! weight for each of its tokens, and the similarity of two texts follows from the dot product of
+//! their vectors.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
@@ -34,7 +40,8 @@ pub(super) fn partners(
     top: usize,
     notes: &mut Vec<String>,
 ) -> Vec<Vec<u32>> {
-    // One row beyond `top` shows whether the last place was tied, and in one table a record finds
+    // Ask for one row more than `top`. If that row is as alike as the best one, then more than
+    // `top` rows tie for the first place. Within one table, ask for yet another, as a record finds
     // itself.
     let wanted = top + 1 + usize::from(is_one_table(sides));
     let mut partners = most_similar(comparison, wanted);

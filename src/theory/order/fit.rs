@@ -7,6 +7,14 @@
 //!
 //! A location's *gain* is its positive weight less its negative weight: what a classifier saves by
 //! calling it positive.
+//!
+//! For example, let a location with gain −3 dominate one with gain 2. No monotone classifier is
+//! right on both, the flow is 2, and the best classifier calls both negative, with 2 errors.
+//!
+//! The flow comes from `flow.rs`, with the negative locations as *supplies* and the positive ones
+//! as *demands*. The cut's *sink side* has the positive locations whose gain some maximum flow
+//! leaves partly uncancelled. A classifier is given by its *minimal* positive locations, which
+//! dominate no other positive one. Lists of `gains` are indexed by location.
 
 use num_traits::PrimInt;
 
@@ -48,6 +56,7 @@ impl MinimumCut {
             });
             KdTree::new(locations.d(), chosen, |location| locations.ranks(location))
         };
+        // Locations with a gain of 0 are in neither tree.
         let negatives = tree_with_label(false);
         let positives = tree_with_label(true);
 
@@ -115,6 +124,7 @@ pub(crate) fn cut_and_violations(
         let count = starts[location as usize + 1] - start;
         (count > 0 && is_positive(unpaired[start as usize]), count)
     });
+    // From here on, `starts[l]` moves up: it is the next element of location `l` without a partner.
     let mut take_element = |location: u32| {
         let next = &mut starts[location as usize];
         let element = unpaired[*next as usize];
@@ -132,9 +142,10 @@ pub(crate) fn cut_and_violations(
 
 /// Cancels as much as possible of the negative `gains` against positive ones that they dominate.
 ///
-/// No classifier's total gain falls, since one that takes such a positive gain takes the negative
-/// one too. The best classifier's total does not change: it is the sum of the positive gains that
-/// are left.
+/// A classifier's total gain is the sum over the locations that it calls positive. No such total
+/// falls, since a monotone classifier that is positive on the lower location, which loses an
+/// amount, is also positive on the upper location, which gains that amount. The best classifier's
+/// total does not change: it is the sum of the positive gains that are left.
 pub(crate) fn cancel_violations(locations: &Locations, gains: &mut [i64]) {
     let (_, arcs) = MinimumCut::with_flow(locations, |location| {
         let gain = gains[location as usize];
@@ -155,6 +166,7 @@ pub(crate) fn minimal_locations(
 ) -> Vec<u32> {
     // In lexicographic order, a location comes after all that it dominates.
     chosen.sort_unstable();
+    // The slots that lie above no minimal location found so far.
     let mut uncovered = RemainingSlots::new(tree);
     let mut minimal = Vec::new();
     for (location, slot) in chosen {

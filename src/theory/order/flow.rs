@@ -7,6 +7,14 @@
 //! demand's *level* is a lower bound on the displacements that lead from it to a demand with room,
 //! and a supply pushes to the lowest level under it. Now and then a breadth-first search makes all
 //! levels exact: the global relabelling of Cherkassky and Goldberg, Algorithmica 19(4), 1997.
+//!
+//! A demand *with room* has level 0. A full demand has level 1 if one of its suppliers could move
+//! to a demand with room, and so on. A supply's *excess* is the amount that it has yet to place,
+//! and the supply is *active* while that excess may still reach room. To *discharge* a supply is to
+//! push its excess, and to *relabel* is to raise a level; neither has to do with the labels ±1.
+//!
+//! Supplies and demands are locations. A location's *ranks* are its positions in the sorted order
+//! of each dimension, and *under* a location means dominated by it.
 
 use std::collections::VecDeque;
 
@@ -108,6 +116,7 @@ impl<'a, W: PrimInt> Network<'a, W> {
 
     /// Lets each supply fill what room it finds. Low supplies have the least choice, and go first.
     fn fill_greedily(&mut self) {
+        // A location's height is the sum of its ranks, so it exceeds that of all under it.
         let height = |&location: &u32| {
             let ranks = self.locations.ranks(location);
             ranks.iter().map(|&rank| i64::from(rank)).sum()
@@ -166,7 +175,9 @@ impl<'a, W: PrimInt> Network<'a, W> {
                 break;
             };
             self.supply_levels[p] = self.demand_levels.get(q);
-            // Keep to this one level: a supply that is too large to place would climb for ever.
+            // Keep to this one level in this call. Otherwise a supply with more excess than there
+            // is room would displace itself again and again, and raise the levels for ever. A
+            // global relabelling is what finds that such an excess cannot be placed.
             ceiling = self.supply_levels[p] + 1;
 
             // Push into `q` for as long as it stays at that level.
@@ -205,8 +216,8 @@ impl<'a, W: PrimInt> Network<'a, W> {
         }
     }
 
-    /// Moves a full demand's cursor to a supplier one level down, raising the demand if there is
-    /// none. A demand with room is left as it is.
+    /// Moves a full demand's cursor to a supplier whose level is below the demand's. If there is
+    /// none, the demand's level is raised. A demand with room is left as it is.
     fn advance_cursor(&mut self, q: usize) {
         let demand = &mut self.demands[q];
         if !demand.room.is_zero() {
@@ -255,8 +266,8 @@ impl<'a, W: PrimInt> Network<'a, W> {
             }
         }
 
-        // The unseen supplies above the frontier get its level. What they feed is the next
-        // frontier.
+        // The frontier is the demands of the current level. Each unseen supply above one of them
+        // gets that level, and the unseen demands that such a supply feeds are the next frontier.
         self.supply_levels.fill(UNREACHABLE);
         let mut unseen = RemainingSlots::new(self.supply_tree);
         let mut level = 0;
@@ -267,6 +278,7 @@ impl<'a, W: PrimInt> Network<'a, W> {
             for q in std::mem::take(&mut frontier) {
                 // Search strictly above `q`.
                 self.set_apex(self.demand_tree.items()[q as usize], 1);
+                // `drain` visits each supply above `q` that is still in `unseen`, and removes it.
                 unseen.drain(Cone::Above, &self.apex, |p| {
                     self.supply_levels[p] = level;
                     for fed in fed_demands.fed_by(p) {

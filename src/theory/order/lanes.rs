@@ -1,5 +1,8 @@
 //! Sixteen integers in SIMD lanes, one for each child of a node of the k-d tree, and sets of
 //! children as 16-bit masks. Bit `i` of a mask stands for child `i`.
+//!
+//! A *lane* is one of the integers in a vector that the processor handles with a single
+//! instruction. A vector has four lanes, so child `i` is lane `i % 4` of vector `i / 4`.
 
 use wide::i32x4;
 

@@ -1,6 +1,17 @@
 //! The levels of the demands in a maximum flow, indexed so that a supply quickly finds the lowest
-//! level among the demands that it dominates. `flow.rs` defines supplies, demands and levels, and
-//! [`KdTree`] defines layers, nodes and entries.
+//! level among the demands that it dominates.
+//!
+//! In `flow.rs`, a *supply* is a point with an amount to give, and a *demand* is a point that can
+//! take an amount. A demand's *level* is a lower bound on the steps from it to a demand with room.
+//! Here a level is just an integer that belongs to a point.
+//!
+//! The k-d tree keeps its points in a row of *slots*. Layer 0 has an *entry* for each slot. Each
+//! run of 16 entries of a layer is a *node*, whose *children* those entries are, and node `i` is
+//! entry `i` of the next layer up. The top layer is one node. A *mask* is a set of a node's
+//! children, with one bit for each. A node's 16 levels are held in SIMD *lanes*, in four vectors of
+//! four.
+//!
+//! A query point `z` is given by its *ranks*: its position in the sorted order of each dimension.
 
 use std::ops::Range;
 
@@ -53,13 +64,15 @@ impl<'t> LevelIndex<'t> {
         }
     }
 
-    /// Of the slots `⪯ z`, one of the lowest level, if that level is below `range.end`.
+    /// Among the slots that `z` dominates or equals, one of the lowest level, if that level is
+    /// below `range.end`.
     ///
-    /// The caller knows that no such slot has a level below `range.start`. High slots are
-    /// preferred, since fewer other points can use them.
+    /// The caller knows that no such slot has a level below `range.start`. Among slots of one
+    /// level, later ones are preferred: they tend to lie higher, where fewer supplies can use them.
     pub(super) fn lowest_under(&self, z: &[i32], mut range: Range<i32>) -> Option<usize> {
         let mut found = None;
         if !self.tree.items().is_empty() {
+            // Start at the root, which is node 0 of the top layer.
             self.search(self.nodes.len() - 1, 0, z, &mut range, &mut found);
         }
         found
@@ -76,12 +89,13 @@ impl<'t> LevelIndex<'t> {
         found: &mut Option<usize>,
     ) {
         let levels = &self.nodes[layer][node];
+        // The mask of the children under which some slot has a level below `bound`.
         let lower_than =
             |bound: i32| sign_mask(levels.map(|level| i32x4::splat(bound).cmp_gt(level)));
         let mut candidates =
             self.tree.children_meeting(layer, node, Cone::Below, z) & lower_than(range.end);
         while candidates != 0 {
-            // Try the highest child first.
+            // Try the last child first: the highest set bit of the mask.
             let i = candidates.ilog2() as usize;
             let entry = node * FAN_OUT + i;
             let previous_bound = range.end;
@@ -95,6 +109,7 @@ impl<'t> LevelIndex<'t> {
 
             // After an improvement, drop the children that cannot improve on it.
             if range.end < previous_bound {
+                // No slot has a level below `range.start`, so one of that level is the best.
                 if range.end <= range.start {
                     return;
                 }

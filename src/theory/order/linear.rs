@@ -6,6 +6,13 @@
 //! `b/a`, which grows from 0 as the line turns from the vertical. As it turns about a pivot, only
 //! the points that are incomparable with the pivot change sides, each once. So a sort for each
 //! pivot finds all classifiers, in `O(n² log n)` time and `O(n)` memory.
+//!
+//! A point's *gain* is its positive weight less its negative weight, so the best classifier is the
+//! one whose positive side has the greatest sum of gains. A *crossing* is the moment at which the
+//! turning line passes a point. The line turns anticlockwise: a point to the upper left of the
+//! pivot then becomes positive, and one to the lower right becomes negative. A coordinate counts as
+//! the decimal that was written, and not as its float, so that (0.1, 0.3), (0.2, 0.2) and (0.3,
+//! 0.1) are on one line.
 
 use std::cmp::Ordering;
 
@@ -84,8 +91,9 @@ impl<'a> Crossing<'a> {
         let dx = (point.x() - pivot.x()).abs();
         let dy = (point.y() - pivot.y()).abs();
         let slant = dx / dy;
-        // A float is off its decimal by up to half a unit in the last place, which a difference
-        // magnifies.
+        // A float is off its decimal by up to half a unit in the last place. So the relative error
+        // of a difference `a − b` is at most `EPSILON·(|a| + |b|)/|a − b|`. `MIN_POSITIVE` covers
+        // subnormal floats, and the added 1 covers the rounding of the arithmetic itself.
         let relative_error = |a: f64, b: f64, difference: f64| {
             f64::EPSILON * ((a.abs() + b.abs() + 2.0 * f64::MIN_POSITIVE) / difference + 1.0)
         };
@@ -127,7 +135,8 @@ pub(crate) fn best_line(points: &[(PlanePoint, i128)]) -> Option<LinearClassifie
     // A score is `(gain, −count)` of the positive side, so that greater is better.
     let mut best_score = (0, 0);
     let mut crossings = Vec::new();
-    // A pivot could as well be called negative, unless it gains something.
+    // Only points with a positive gain are tried as pivots. A line whose pivot gains nothing can be
+    // moved just past that pivot, which loses no gain and leaves fewer points positive.
     for (pivot, _) in points.iter().filter(|(_, gain)| *gain > 0) {
         // Score the vertical line, and list the crossings.
         let vertical = LinearClassifier {
@@ -195,6 +204,8 @@ fn are_incomparable(p: &PlanePoint, q: &PlanePoint) -> bool {
 
 /// Which of two points that are incomparable with the pivot changes sides first, exactly.
 fn crossing_order(pivot: &PlanePoint, p: &PlanePoint, q: &PlanePoint) -> Ordering {
+    // `turn` is the sign of the cross product of `p − pivot` and `q − pivot`. If `p` and `q` lie on
+    // opposite sides of the pivot, one of those vectors points the other way, which flips the sign.
     let turn = orientation([&pivot.0, &p.0, &q.0]);
     let are_on_one_side = (p.x() < pivot.x()) == (q.x() < pivot.x());
     if are_on_one_side {

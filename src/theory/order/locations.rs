@@ -105,7 +105,8 @@ impl Locations {
 
 /// The indices below `count`, sorted by their values. Indices with equal values stay ascending.
 fn argsort(count: usize, value: impl Fn(u32) -> f64) -> Vec<u32> {
-    // Single words sort twice as fast as pairs, so each index replaces the lowest bits of its key.
+    // One `u64` sorts faster than a pair of a key and an index. So both are packed into a *word*,
+    // in which the index replaces the lowest bits of the key.
     let index_mask = count.next_power_of_two() as u64 - 1;
     let index_in = |word: u64| (word & index_mask) as u32;
     let mut words: Vec<u64> = (0..count as u32)

@@ -1,6 +1,13 @@
 //! A shrinking set of points, from which all that lies above or below a given point can be removed
-//! at once. The paper's algorithm RPE keeps its unlabelled points in such a set. [`KdTree`] defines
-//! layers, nodes and entries.
+//! at once. The paper's algorithm RPE (random probes with elimination) keeps its unlabelled points
+//! in such a set.
+//!
+//! The k-d tree keeps its points in a row of *slots*. Layer 0 has an *entry* for each slot. Each
+//! run of 16 entries of a layer is a *node*, whose *children* those entries are, and node `i` is
+//! entry `i` of the next layer up. The top layer is one node. A *mask* is a set of a node's
+//! children, with one bit for each.
+//!
+//! A query point `z` is given by its *ranks*: its position in the sorted order of each dimension.
 
 use super::lanes::{FAN_OUT, set_bits};
 use super::tree::{Cone, KdTree};
@@ -76,6 +83,7 @@ impl<'t> RemainingSlots<'t> {
     /// Removes the cone at `z`. A subtree that lies inside it goes in one step.
     pub(crate) fn remove(&mut self, cone: Cone, z: &[i32]) {
         if self.len() > 0 {
+            // Start at the root, node 0 of the top layer, and report no slots.
             self.remove_under::<false>(self.top_layer(), 0, cone, z, &mut |_| ());
         }
     }
@@ -86,6 +94,7 @@ impl<'t> RemainingSlots<'t> {
         let mut is_entry_empty = true;
         for layer in &mut self.nodes {
             let node = &mut layer[entry / FAN_OUT];
+            // Clear the entry's bit only if nothing remains under the entry.
             node.alive &= !(u16::from(is_entry_empty) << (entry % FAN_OUT));
             node.slots -= 1;
             is_entry_empty = node.slots == 0;
@@ -111,6 +120,7 @@ impl<'t> RemainingSlots<'t> {
         z: &[i32],
         report: &mut impl FnMut(usize),
     ) -> u32 {
+        // The children that still have a slot, and whose bounding boxes meet the cone.
         let meeting =
             self.tree.children_meeting(layer, node, cone, z) & self.nodes[layer][node].alive;
         if meeting == 0 {

@@ -1,5 +1,11 @@
-//! The total weight of the points that lie above or below a given point. [`KdTree`] defines layers,
-//! nodes and entries.
+//! The total weight of the points that lie above or below a given point.
+//!
+//! The k-d tree keeps its points in a row of *slots*. Layer 0 has an *entry* for each slot. Each
+//! run of 16 entries of a layer is a *node*, whose *children* those entries are, and node `i` is
+//! entry `i` of the next layer up. The top layer is one node. A *mask* is a set of a node's
+//! children, with one bit for each.
+//!
+//! A query point `z` is given by its *ranks*: its position in the sorted order of each dimension.
 
 use super::lanes::{FAN_OUT, mask_where, set_bits};
 use super::tree::{Cone, KdTree};
@@ -39,12 +45,15 @@ impl<'t> ConeSums<'t> {
     /// found `limit`.
     pub(crate) fn in_cone(&self, cone: Cone, z: &[i32], limit: u64) -> u64 {
         let top = self.weights.len() - 1;
+        // Node 0 of the top layer is the root.
         self.sum_under(top, 0, cone, z, limit).min(limit)
     }
 
     /// The weight of the cone's slots under one node. If that reaches `limit`, the result may be
     /// any number from `limit` up.
     fn sum_under(&self, layer: usize, node: usize, cone: Cone, z: &[i32], limit: u64) -> u64 {
+        // Masks of the children with weight whose bounding boxes meet the cone, and of those whose
+        // boxes lie wholly inside it. In layer 0 a box is a point, so the two are the same.
         let meeting = self.tree.children_meeting(layer, node, cone, z) & self.nonzero[layer][node];
         let inside = if layer == 0 || meeting == 0 {
             meeting

@@ -3,6 +3,10 @@
 //! The tree follows J. L. Bentley, "Multidimensional binary search trees used for associative
 //! searching", CACM 18(9), 1975. Four binary levels are merged into one node, so that SIMD
 //! instructions compare a query with the bounding boxes of sixteen children at once.
+//!
+//! A point `p` *dominates* `z`, written `p ⪰ z`, if it is at least as large in every coordinate.
+//! [`Lanes`] holds one integer for each of a node's sixteen children, and a *mask* is a set of
+//! children, in which bit `i` stands for child `i`.
 
 use wide::{CmpGt as _, i32x4};
 
@@ -91,6 +95,8 @@ impl KdTree {
     /// points, so these are exactly the slots in the cone.
     #[inline]
     pub(super) fn children_meeting(&self, layer: usize, node: usize, cone: Cone, z: &[i32]) -> u16 {
+        // A box meets the cone above `z` exactly if its upper corner is in that cone, and the cone
+        // below `z` exactly if its lower corner is. Layer 0 keeps its points in `lows` alone.
         let corners = if cone == Cone::Above && layer > 0 {
             &self.highs
         } else {
@@ -103,6 +109,8 @@ impl KdTree {
     /// above 0.
     #[inline]
     pub(super) fn children_inside(&self, layer: usize, node: usize, cone: Cone, z: &[i32]) -> u16 {
+        // A box lies in the cone above `z` exactly if its lower corner does, and in the cone below
+        // `z` exactly if its upper corner does.
         let corners = if cone == Cone::Above {
             &self.lows
         } else {
@@ -127,6 +135,7 @@ fn in_cone(corners: &[Lanes], cone: Cone, z: &[i32]) -> u16 {
             };
         }
     }
+    // A lane of `outside` is −1 if some coordinate of its corner is on the wrong side of `z`.
     !sign_mask(outside)
 }
 

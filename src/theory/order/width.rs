@@ -1,5 +1,10 @@
 //! The dominance width `w`. By Dilworth's theorem, the fewest chains that cover the points are as
 //! many as the points of a largest antichain, so each certifies the other.
+//!
+//! A point *dominates* another if it is at least as large in every coordinate. In a *chain* all
+//! points are comparable in that way, and in an *antichain* no two are. The work is done on
+//! [`Locations`], which merges tied elements, numbers the locations in lexicographic order, and
+//! replaces each coordinate by its *rank*: its position in that dimension's sorted order.
 
 use super::flow::{Terminals, max_flow};
 use super::{KdTree, Locations};
@@ -60,8 +65,11 @@ fn decompose_by_patience_sorting(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u
     // For each location, the top of the chain before its own when it was placed. That top is higher
     // and further left, so the two are incomparable.
     let mut upper_left: Vec<Option<u32>> = Vec::new();
+    // Locations are numbered in lexicographic order, so this loop runs from left to right. For
+    // `d = 1`, `y` is the only coordinate, and all locations go on one chain.
     for location in 0..locations.len() as u32 {
         let y = locations.ranks(location)[locations.d() - 1];
+        // The first chain whose top is lower than this location, or else a new chain.
         let chain = tops.partition_point(|top| top.y > y);
         upper_left.push(chain.checked_sub(1).map(|before| tops[before].location));
         let top = ChainTop { y, location };
@@ -73,7 +81,8 @@ fn decompose_by_patience_sorting(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u
         tops[chain] = top;
     }
 
-    // From the last chain, the links lead through one location of every chain.
+    // From the top of the last chain, `upper_left` leads through one location of every chain. Each
+    // step goes up and to the left, so these locations are an antichain.
     let mut antichain = Vec::new();
     let mut next = tops.last().map(|top| top.location);
     while let Some(location) = next {
@@ -88,7 +97,9 @@ fn decompose_by_patience_sorting(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u
 /// A maximum matching pairs each location with the one beneath it in its chain. See Fulkerson,
 /// "Note on Dilworth's decomposition theorem for partially ordered sets", Proc. AMS 7(4), 1956.
 fn decompose_by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
-    // The matching is a flow in which every location supplies one unit and demands one.
+    // The matching is a flow in which every location appears twice: as a *supply*, which can send
+    // one unit to a location strictly below it, and as a *demand*, which can take one unit. Each
+    // matched pair joins two chains, so a maximum matching leaves the fewest chains.
     let count = locations.len();
     let tree = KdTree::new(locations.d(), 0..count as u32, |location| {
         locations.ranks(location)
@@ -114,8 +125,11 @@ fn decompose_by_matching(locations: &Locations) -> (Vec<Vec<u32>>, Vec<u32>) {
         .map(chain_from)
         .collect();
 
-    // By König's theorem the cut is a minimum vertex cover. The antichain is the locations of which
-    // it has neither the supply nor the demand.
+    // By König's theorem, the minimum cut gives a minimum vertex cover: the supplies on the sink
+    // side, and the demands that are not on the sink side. Whenever `p` dominates `q`, the cover
+    // has `p`'s supply or `q`'s demand. So the locations that have neither their supply nor their
+    // demand in the cover are an antichain. The flags are indexed by slot, and `items` gives the
+    // location.
     let antichain = (0..count)
         .filter(|&slot| flow.sink_side_demands[slot] && !flow.sink_side_supplies[slot])
         .map(|slot| tree.items()[slot])

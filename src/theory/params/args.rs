@@ -73,12 +73,14 @@ impl Args {
             };
             let value = &args.0[name];
             if !x.is_finite() || value.number() != Some(x) || !param.kind.admits(value) {
+                // `about` names the key that the error is about.
                 let error = Error::input(format!("{name} cannot be {x}")).about(name);
                 return Err(error.help(format!("give it once, as {}", param.kind)));
             }
         }
 
-        // Every parameter must have a value, unless it is optional or only declares a prefix.
+        // Every parameter must have a value, unless it is optional (`Fallback::Absent`) or, like
+        // `draw.NAME`, only stands for the keys that have some prefix.
         let is_missing = |param: &&Param| {
             param.fallback != Fallback::Absent
                 && SweepKey::parse(&param.name).declared_as().is_none()

@@ -1,4 +1,8 @@
 //! What every family and every algorithm declares: its name, its revision and its parameters.
+//!
+//! A *parameter* is a declared name with a kind of value, and an *argument* is a name with the
+//! value that a cell gives it. One parameter may stand for many arguments, as `params.NAME` does
+//! for `params.depth` and `params.rate`.
 
 #[cfg(feature = "harness")]
 use std::sync::LazyLock;
@@ -71,7 +75,8 @@ impl Declaration {
     #[cfg(feature = "harness")]
     pub(crate) fn param(&self, name: &str) -> Option<&Param> {
         // The variables of a formula arrive as `let.NAME` and `let.NAME.exact`, and are not
-        // declared.
+        // declared. These two parameters, which have no help text, stand in for them. `Role::Cell`
+        // puts the exact value into the cell's id, but not into its seed.
         static VARIABLE: LazyLock<Param> =
             LazyLock::new(|| Param::new("let.", ParamKind::Any, "").optional());
         static EXACT_VALUE: LazyLock<Param> = LazyLock::new(|| VARIABLE.clone().role(Role::Cell));
@@ -82,6 +87,8 @@ impl Declaration {
             SweepKey::Helper(_) if !self.has_formula() => None,
             SweepKey::Helper(_) if is_exact_value_key(name) => Some(&EXACT_VALUE),
             SweepKey::Helper(_) => Some(&VARIABLE),
+            // A key such as `draw.a` belongs to `draw.NAME`, if that is declared. Otherwise the
+            // whole name is looked up.
             _ => key.declared_as().and_then(named).or_else(|| named(name)),
         }
     }

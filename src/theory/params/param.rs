@@ -1,4 +1,8 @@
 //! The declaration of one parameter: its name, the values that it takes, and its default.
+//!
+//! Parameters enter two hashes. A cell's *id* is the hash under which its rows are stored, and its
+//! *seed* is the hash from which its random numbers come. A parameter's [`Role`] says which of the
+//! two its value enters.
 
 use std::ops::{Bound, RangeBounds};
 
@@ -171,7 +175,8 @@ pub(crate) const POSITIVE: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bou
 /// The range of the numbers strictly between 0 and 1.
 pub(crate) const OPEN_UNIT: (Bound<f64>, Bound<f64>) = (Bound::Excluded(0.0), Bound::Excluded(1.0));
 
-/// The range of a program's timeout, in seconds. The upper end keeps a deadline from overflowing.
+/// The range of a program's timeout, in seconds. The upper end, about 30 years, is a rough choice
+/// that keeps a deadline from overflowing.
 #[cfg(feature = "harness")]
 pub(crate) const TIMEOUT_RANGE: (Bound<f64>, Bound<f64>) =
     (Bound::Excluded(0.0), Bound::Included(1e9));

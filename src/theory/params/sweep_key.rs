@@ -1,4 +1,8 @@
 //! The keys of a sweep, and the prefixes that give some of them a special meaning.
+//!
+//! A key is the left side of a line in a `[[sweep]]`, such as `n` or `let.m`. The user chooses what
+//! follows a prefix, so such keys cannot be declared one by one. A family or an algorithm declares
+//! one *placeholder* parameter instead: `draw.NAME` stands for `draw.a`, `draw.b` and so on.
 
 use std::fmt;
 

@@ -2,6 +2,11 @@
 //!
 //! A *threshold* `t` is the classifier that calls the `t` lowest elements of the chain negative,
 //! and the rest positive.
+//!
+//! A chain may have ties: each of its locations then holds the same number of elements, `size`,
+//! with consecutive ranks. A monotone classifier gives tied elements one label, so its threshold
+//! *splits* no location: it is a multiple of `size`. A [`ChainSpan`] gives a chain's `len` and
+//! `size`.
 
 use super::Label;
 use super::geometry::chain::ChainSpan;
@@ -26,8 +31,8 @@ pub struct ChainLabels(LabelRule);
 /// How the label follows from the rank.
 #[derive(Clone, Debug)]
 enum LabelRule {
-    /// Positive from this rank up. `Runs` could say that too, but this is quicker, and the family
-    /// `boxes` makes most of all probes.
+    /// Positive from this rank up. `Runs` could say that too, but this rule is quicker to probe,
+    /// which matters for the long chains of the family `boxes`.
     Threshold(u64),
     /// The labels start negative and flip at each change. The changes are ascending.
     Runs(Vec<LabelChange>),
@@ -213,9 +218,9 @@ impl ChainLabels {
     /// The thresholds at which the error can turn from falling to rising, or back. None splits a
     /// location, and they come in no order and may repeat.
     ///
-    /// Between two such *turning points*, the error is monotone or has period 2. So on any range of
-    /// thresholds, the error's extremes lie at turning points, or within one location of the
-    /// range's ends.
+    /// Between two such *turning points*, the error is monotone or, where the labels alternate,
+    /// goes up and down by 1 in turn. So on any range of thresholds, the error's extremes lie at
+    /// turning points, or within one location of the range's ends.
     pub(super) fn turning_points(&self, span: ChainSpan) -> impl Iterator<Item = u64> {
         let ChainSpan { len, size, .. } = span;
         // Each rule fills one of three lists, so that all give one type of iterator.
@@ -241,6 +246,7 @@ impl ChainLabels {
             std::iter::once(start).chain(end)
         };
         let all_ranks = changes.iter().map(|change| change.rank).chain(ranks);
+        // The first two and the last two thresholds, which cover both parities at each end.
         let chain_ends = [0, size, len - size, len];
         all_ranks
             .filter(move |&rank| rank <= len)

@@ -103,8 +103,8 @@ pub(crate) struct Vote {
 }
 
 impl Vote {
-    /// The weight 1 in a coreset. Weights are fixed-point numbers, so a fit adds and compares them
-    /// without rounding.
+    /// The weight 1 in a coreset, which is a weighted sample that stands for all elements. Weights
+    /// are fixed-point numbers, so a fit adds and compares them without rounding.
     pub(crate) const UNIT: i128 = 1 << 64;
 
     /// One unweighted label, as a gain of ±1. It is not on the scale of [`Self::UNIT`].

@@ -13,6 +13,12 @@
 //! `c`.
 //!
 //! A classifier's *score* is the pair of its deviation and its error.
+//!
+//! The sample is a list of *votes*: each has an element and a *gain*, which is the weight of its
+//! positive labels less that of its negative ones. Gains are fixed-point numbers, in which
+//! `Vote::UNIT` is the weight 1. A *fit* finds the monotone classifier whose positive elements have
+//! the greatest sum of gains. On an instance of mutually incomparable chains, a classifier is one
+//! *threshold* for each chain: the number of its lowest elements that are called negative.
 
 use super::geometry::chain::ChainSpan;
 use super::instance::InstanceLabels;
@@ -39,6 +45,8 @@ impl Instance {
             InstanceLabels::Chains(chains, labels) => {
                 sample.sort_unstable_by_key(|vote| vote.element);
                 let votes_below = |bound: u64| sample.partition_point(|vote| vote.element < bound);
+                // For each chain, the scores of the thresholds that may be a maximiser. `labels`
+                // has one item for each chain, and a span is the range of a chain's elements.
                 let mut candidates = Vec::with_capacity(labels.len());
                 for (span, labels) in chains.spans().zip(labels) {
                     let votes =
@@ -60,7 +68,8 @@ impl Instance {
         c: f64,
     ) -> ClassifierScore {
         // The objective is `sign·werr − (sign + c)·err`. Calling an element positive lowers `werr`
-        // by its gain in the sample, and `err` by the sign of its label.
+        // by its gain in the sample, and `err` by the sign of its label. So the element adds
+        // `−sign·gain + (sign + c)·label` to the objective, and the fit gets a vote for each term.
         let label_weight = sign as i128 * Vote::UNIT + (c * Vote::UNIT as f64) as i128;
         let sample_votes = sample.iter().map(|vote| Vote {
             element: vote.element,
@@ -126,8 +135,10 @@ fn maximiser_on_chains(candidates: &[Vec<ClassifierScore>], sign: f64, c: f64) -
 /// The scores of those thresholds of a chain at which any `±D − c·err` can be greatest. `votes` are
 /// the sample's on this chain, ascending.
 fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Vec<ClassifierScore> {
-    // `werr` changes only at the votes. Between two votes, `err` has its extremes at turning
-    // points or within one location of the votes.
+    // `werr` changes only at the votes. Between two votes the objective is thus a constant plus a
+    // multiple of `err`, and is greatest at an extreme of `err`. Such an extreme lies within one
+    // location of a vote, or at a *turning point*, where `err` turns from falling to rising or
+    // back. Location `j` begins at rank `j·span.size`, and a threshold never splits a location.
     let thresholds_around = |vote: &Vote| {
         let location = (vote.element - span.start) / span.size;
         (location.saturating_sub(1)..=location + 2).map(|j| (j * span.size).min(span.len))
@@ -140,7 +151,9 @@ fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Ve
     thresholds.sort();
     thresholds.dedup();
 
-    // Compute `D` and `err` of each threshold in integers, from the bottom up.
+    // Compute `D` and `err` of each threshold in integers, from the bottom up. `werr` is counted
+    // from that of threshold 0: each vote that the threshold passes turns negative, and adds its
+    // gain.
     let mut unpassed = votes.iter().peekable();
     let mut werr = 0;
     let mut exact_scores: Vec<(i128, u64)> = Vec::with_capacity(thresholds.len());
@@ -152,8 +165,8 @@ fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Ve
         exact_scores.push((werr - i128::from(error) * Vote::UNIT, error));
     }
 
-    // Measured from the best threshold, `D` is small where the error is, and loses nothing as a
-    // float.
+    // Only differences of `D` matter, so subtract the `D` of the threshold with the least error. A
+    // large common offset would otherwise round away the small differences near that threshold.
     let best = exact_scores.iter().min_by_key(|(_, error)| error);
     let origin = best.map_or(0, |&(deviation, _)| deviation);
     exact_scores

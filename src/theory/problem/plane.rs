@@ -1,5 +1,9 @@
-//! Linear classifiers on a geometry. The geometry is seen as distinct points in the plane, where
-//! chains lie as they do in a point file. The fit itself is in `order/linear.rs`.
+//! Linear classifiers on a geometry. The geometry is seen as distinct points in the plane. A
+//! geometry of chains has no coordinates of its own, so each chain is laid on a rising diagonal, to
+//! the lower right of the chain before it. The fit itself is in `order/linear.rs`.
+//!
+//! A *line* is a classifier that is positive where `a·x + b·y ≥ t`, with `a, b ≥ 0`, and its
+//! *slant* is `b/a`. The best line has the greatest sum of the votes' gains on its positive side.
 
 use super::instance::InstanceLabels;
 use super::{Chains, Classifier, Geometry, Instance, Points, Shape, Vote};
@@ -67,6 +71,7 @@ impl<'g> Plane<'g> {
     /// The index of an element's location in `locations`.
     fn location_of(&self, element: u64) -> usize {
         match self.geometry {
+            // On chains, a location's elements are consecutive, and `locations` ascends by element.
             Geometry::Chains(_) => {
                 self.locations
                     .partition_point(|&(first, _)| first <= element)

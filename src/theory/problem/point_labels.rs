@@ -1,5 +1,11 @@
 //! The labels of an instance on points, with what is computed from them once and then kept: the
 //! optimum, and an index for scoring classifiers.
+//!
+//! The optimum comes from a minimum cut, in `order/fit.rs`. A *violation* is a negative element
+//! that dominates or equals a positive one, and `k*` is the greatest number of disjoint violations.
+//! To score a classifier, the points' k-d tree lists the slots that it calls negative, and bit
+//! masks tell how many of those slots have a positive label. Each mask covers [`FAN_OUT`]
+//! consecutive slots.
 
 use std::sync::OnceLock;
 

@@ -1,5 +1,6 @@
 //! A family's *prior*: the probability with which it draws each of its inputs. The prior is held in
-//! the forms from which `bounds` can find the family's optimal algorithm.
+//! the forms from which `bounds` can find the family's optimal algorithm, by a *search* through the
+//! possible orders of probes. An *input* is one labelled instance.
 
 #![cfg_attr(
     not(feature = "harness"),

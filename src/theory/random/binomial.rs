@@ -2,6 +2,10 @@
 //!
 //! `rand_distr`'s sampler is biased for tiny `p` at large `n`, and calls the platform's `ln` and
 //! `pow`, so that a seed's count could differ between machines.
+//!
+//! A small mean `n·p` is drawn by *inversion*, which walks up the distribution function. A larger
+//! mean is drawn by *rejection*, which proposes counts until one is accepted. Both need `p ≤ 1/2`,
+//! so for a greater `p` the failures are counted.
 
 use super::Random;
 
@@ -30,10 +34,12 @@ impl Random {
         }
     }
 
-    /// Takes the masses of 0, 1, 2, … successes from a uniform number, until it is used up. This is
+    /// Subtracts the *masses* (probabilities) of 0, 1, 2, … successes from a uniform number in
+    /// `[0, 1)`, and returns the count whose mass exceeds what is left. This is
     /// BINV in Kachitvichyanukul and Schmeiser, "Binomial random variate generation", CACM 31(2),
     /// 1988.
     fn binomial_by_inversion(&mut self, n: u64, p: f64) -> u64 {
+        // The loop repeats only if rounding has left `u` above the sum of all masses tried.
         loop {
             let mut u = self.unit();
             // The mass of 0 is at least `1 − np`, which saves the logarithm where the mean is tiny.
@@ -48,6 +54,7 @@ impl Random {
                     return k;
                 }
                 u -= mass;
+                // `Pr[k + 1] = Pr[k]·(n − k)/(k + 1)·p/(1 − p)`.
                 mass *= (n - k) as f64 / (k + 1) as f64 * p / (1.0 - p);
             }
         }

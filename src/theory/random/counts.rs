@@ -1,5 +1,8 @@
 //! The outcome of throwing balls into bins, in time that does not grow with their numbers. The
 //! oracle uses it to probe by count: draws are balls, and elements are bins.
+//!
+//! A ball *collides* if it lands in a bin that is occupied already. The *law* of a count is its
+//! probability distribution.
 
 use super::Random;
 
@@ -37,12 +40,14 @@ impl Random {
         while balls > 0 && empty > 0 {
             let b = balls as f64;
             if balls <= MAX_COLLISION_STEPS || b * b <= MAX_COLLISION_STEPS as f64 * empty as f64 {
+                // Few balls collide. Each ball that does not collide fills one bin.
                 empty -= balls - self.collisions(balls, empty);
                 break;
             }
             let target_balls = b - POISSON_MARGIN * b.sqrt();
             let balls_per_bin = (target_balls / empty as f64).min(1.0);
             let (filled, thrown) = self.poisson_throws(empty, balls_per_bin);
+            // A round that has thrown more balls than there are is discarded, and drawn again.
             if thrown <= balls {
                 // Of the other balls, only those that miss the filled bins matter.
                 balls = self.hits(balls - thrown, empty - filled, empty);
@@ -64,6 +69,7 @@ impl Random {
         let mut j = 1.0;
         while at_least_j > 0 {
             thrown += at_least_j;
+            // A bin with at least `j` balls has more with the chance `odds/(1 + odds)`.
             let odds = poisson_tail_odds(mean, j);
             at_least_j = self.binomial(at_least_j, odds / (1.0 + odds));
             j += 1.0;
@@ -97,6 +103,8 @@ impl Random {
 /// `Pr[X > j] / Pr[X = j]` for a Poisson `X` with the given `mean`. The quotient is summed as a
 /// series, because a difference of tails would cancel.
 fn poisson_tail_odds(mean: f64, j: f64) -> f64 {
+    // The series is `mean/(j + 1) + mean²/((j + 1)(j + 2)) + …`. It ends once a term is below the
+    // precision of the sum.
     let mut odds = 0.0;
     let mut term = 1.0;
     let mut i = j;

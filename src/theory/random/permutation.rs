@@ -1,4 +1,9 @@
 //! A random order of up to 2^53 things, in constant memory.
+//!
+//! The order is never stored: the image of an index is computed from a random key. A *Feistel
+//! network* does that by splitting the index into two halves of bits, and in turn XORing each half
+//! with a hash of the other. Each such *round* can be undone, so no two indices have the same
+//! image.
 
 use super::{Random, mix};
 
@@ -48,6 +53,7 @@ impl Permutation {
         let bits = (u64::BITS - (self.len - 1).leading_zeros()).max(Self::MIN_BITS);
         let low_bits = bits / 2;
         let high_bits = bits - low_bits;
+        // `mix` is a hash of 64 bits.
         // The round function: `output_bits` pseudo-random bits from the key, the round and one
         // half.
         let round = |round_index: u64, half: u64, output_bits: u32| {

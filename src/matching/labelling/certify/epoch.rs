@@ -9,6 +9,12 @@
 //! checkpoint before it shows each draw. If anything that the last checkpoint rests on has changed,
 //! a new epoch begins, with fresh randomness and all answers as probed before. Each audit of any
 //! epoch spends a share of one `δ`. See "With a person as the oracle" in `docs/certify.md`.
+//!
+//! An *answer* is an element with its label, or with `None` for a *skip*: the person was asked, but
+//! gave no label. The [`Interview`] gives answers from the journal as far as that goes, and then
+//! asks the person; its `cursor` is the number of the journal's answers that have been used. A
+//! round is *open* from its draw until its last answer. A checkpoint's *position* is its epoch's
+//! number, the audits whose share of `δ` is spent, and the number of answers before it.
 
 use sha2::{Digest as _, Sha256};
 
@@ -84,6 +90,7 @@ impl<'p> Epoch<'p> {
     ) -> Self {
         interview.cursor = start.answers;
         let before = &interview.journal.answers()[..start.answers];
+        // The journal's seed gives the key of the generator, and the epoch's number its stream.
         let key = Sha256::digest(interview.journal.seed().to_le_bytes());
         Self {
             index: start.epoch,
@@ -113,10 +120,10 @@ impl<'p> Epoch<'p> {
         self.questions = None;
         self.basis
             .add(&interview.journal.answers()[round_start..interview.cursor]);
-        // Of a round that is only replayed, an audit that cannot pass is of no interest.
-        let audited = self
-            .rounds
-            .record_answers(&answers, interview.is_caught_up());
+        // An audit that cannot pass is worked out only to tell the person how far off it is. That
+        // is not wanted for an old round, after which the journal has further answers.
+        let wants_full_audit = interview.is_caught_up();
+        let audited = self.rounds.record_answers(&answers, wants_full_audit);
         self.write_checkpoint(interview)?;
         Ok(audited)
     }

@@ -5,6 +5,20 @@
 //! at most `δ`. Skipped rows *block* a certificate if an audit would pass without them, and more
 //! labels elsewhere are not expected to help. See "With a person as the oracle" in
 //! `docs/certify.md`.
+//!
+//! The terms that this file borrows:
+//!
+//! - A *skip* is an element that the person was asked for, but did not label.
+//! - An *interview* answers questions from the journal as far as that goes, and then asks the
+//!   person. Its `cursor` is the number of the journal's answers that have been used.
+//! - An epoch runs in *rounds*. Each asks for the labels of a random *draw*, and may end in an
+//!   audit.
+//! - A *checkpoint* is a line of the journal, written before each draw, with a hash of the points,
+//!   `δ` and the answers so far. To *replay* an epoch is to run it again from its seed, with the
+//!   journal answering.
+//! - A certificate's *excess* bounds the classifier's error less `k*`, and `ratio_bound` is its
+//!   bound on the ratio.
+//! - A certificate is *outdated* if labels were added after it without `--eps`.
 
 mod epoch;
 #[cfg(test)]
@@ -29,6 +43,7 @@ pub(crate) fn last_delta(points: &Points, journal: &Journal, hint: Option<f64>) 
     }
     let last = journal.checkpoints().last()?;
     let mut candidates = hint.into_iter().chain(USUAL_DELTAS);
+    // Try each candidate against the hash in the last checkpoint.
     candidates.find(|&delta| rests_on(last, points, delta, journal))
 }
 
@@ -44,7 +59,9 @@ pub(super) fn restore_certificate(
     let checkpoints = interview.journal.checkpoints();
     // Only a checkpoint of format 2 lacks its `δ`.
     let has_format_2 = checkpoints.last().is_some_and(|last| last.delta.is_none());
-    // An `ε` of `ratio_bound` is loose enough for that audit to be worked out in full.
+    // A replay gives up the audits that cannot pass. The model's audit proved `ratio_bound`, which
+    // is below `1 + ε` if `ε` is set to `ratio_bound`. So with that `ε` the audit is worked out in
+    // full.
     if has_format_2
         && checkpoints.certificates().is_empty()
         && let Ok(settings) = Certify::new(ratio_bound, delta)
@@ -95,6 +112,7 @@ pub(super) fn certify(
             None => epoch.insert(search.begin_epoch(interview)?),
         };
         let Some(audited) = epoch.finish_round(interview)? else {
+            // The round had no audit.
             continue;
         };
         let certified = search.take_audit(audited, interview);
@@ -160,8 +178,9 @@ impl<'p> CertificateSearch<'p> {
     /// answer.
     fn begin_epoch(&self, interview: &mut Interview) -> Result<Epoch<'p>, Interruption> {
         if !interview.journal.is_changed() {
-            // This question belongs to no draw, so whoever sees it and quits has learnt nothing of
-            // a draw.
+            // Ask one question that the algorithm `refine` chooses, by giving it a budget of one
+            // more label. This question belongs to no draw, so whoever sees it and quits has learnt
+            // nothing of a draw. `AnswersChanged` then makes the caller start the search again.
             let mut refinement = Refinement::new(self.points, interview.journal.answers());
             let mut rng = Random::new(interview.journal.seed());
             if let Some(&element) = refinement
@@ -179,8 +198,10 @@ impl<'p> CertificateSearch<'p> {
     fn take_audit(&mut self, audited: AuditOutcome, interview: &Interview) -> CertifiedClassifier {
         self.blocking_skips.clear();
         if audited.fails_only_for_skips {
-            // More labels can raise the bound on k* to the classifier's error at most, and cannot
-            // lower this excess.
+            // An audit passes if its excess is below `ε` times its lower bound on k*. More labels
+            // can raise that bound to the classifier's error at most, and cannot lower the excess
+            // that skips cause. So the skips block if their excess is above `ε` times the estimated
+            // error.
             let cost = SkipCost::new(self.points, interview.journal, &audited.classifier);
             if cost.excess as f64 > self.settings.eps() * audited.estimated_error {
                 self.blocking_skips = cost.skips;
@@ -244,6 +265,7 @@ impl<'p> CertificateSearch<'p> {
             if self.blocking_skips.is_empty() {
                 return Ok(None);
             }
+            // This call returns `Ok` only if the person labels none of the skipped elements.
             interview.ask_skips_again(&self.blocking_skips)?;
             blocking_skips.clone_from(&self.blocking_skips);
         }

@@ -3,6 +3,11 @@
 //!
 //! If a stored hash equals that of today's points and answers, then neither the points, nor `δ`,
 //! nor those answers have changed. `δ` is the allowed chance of a wrong certificate.
+//!
+//! A *checkpoint* is a line of the journal that is written before each random draw of questions. A
+//! *certificate* bounds a classifier's error less `k*` from above, by `excess`, and `k*` from
+//! below, by `least_k_star`. An *answer* is an element with its label, or with `None` for a *skip*:
+//! the person was asked, but gave no label.
 
 use sha2::{Digest as _, Sha256};
 

@@ -3,6 +3,12 @@
 //!
 //! `δ` is the allowed chance of a wrong certificate, of which each audit spends a share. A
 //! [`Checkpoint`] is a line that is written before each random draw of questions is shown.
+//!
+//! A checkpoint's *position* is its epoch's number, the number of audits whose share of `δ` is
+//! spent, and the number of answers before it. An answer given for `--eps` repeats the furthest
+//! position so far in its field `after`. So if a checkpoint's line is deleted from the file, the
+//! answers still show what was spent, and the journal has a *gap*. Format 2 is the second
+//! release's.
 
 use super::line::{Checkpoint, CheckpointPosition, JournalLine, StoredCertificate};
 

@@ -14,6 +14,11 @@
 //!
 //! Format 2 has no `delta`, no `after` and no certificates. Format 1 also has no `record`, no
 //! `table` after the header, no label 0 and no checkpoints.
+//!
+//! Label 0 is a *skip*: the person gave no label. The line with `epoch` is a *checkpoint*, which
+//! `label --eps` writes before each random draw of questions. Its `basis` is a hash of the points,
+//! the answers so far and `delta`, the allowed chance of a wrong certificate. A *certificate*
+//! bounds a classifier's error less `k*` from above, by `excess`, and `k*` from below.
 
 use serde::{Deserialize, Serialize};
 

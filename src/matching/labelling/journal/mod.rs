@@ -3,6 +3,18 @@
 //! Opening a journal works out which answers are *live*, that is, neither replaced nor taken back,
 //! and which element of today's table each answer is about. The table may differ from the one in
 //! which an answer was given.
+//!
+//! The terms that this file borrows:
+//!
+//! - The *table* is the point file that is being labelled. The journal's first line, its *header*,
+//!   has a hash of the table on which the journal was started.
+//! - An answer's *record* is what the journal keeps of the row's content, by which the row is found
+//!   again in another table.
+//! - A *skip* is an answer without a label.
+//! - `label --eps` asks for a *certificate*, a bound on the classifier's ratio. It writes a
+//!   *checkpoint* line before each random draw of questions.
+//! - Format 1 is the first release's. Format 2, `PLAIN_FORMAT`, is that of a new journal, until
+//!   `--eps` writes to it and raises it to 3.
 
 mod basis;
 mod checkpoints;
@@ -106,10 +118,12 @@ impl<'a> Journal<'a> {
                  answers carry over",
             ));
         }
+        // A row number can be checked only if the line is about today's table.
         let has_row = |table: &Option<String>, row: usize| {
             *table != self.table || row < self.points.table.rows()
         };
         let is_valid = |line: &JournalLine| line.is_valid(has_row);
+        // `whole_len` is the length of the text without a last line that was cut short.
         let (lines, whole_len) = file::parse_lines(&self.file.path, text, is_valid)?;
         let name = self.file.path.display().to_string();
         if whole_len < text.len() {
@@ -165,6 +179,7 @@ impl<'a> Journal<'a> {
                 foreign_records.push(&line.record);
             }
         }
+        // One item for each of `foreign_records`, in order: its element today, if it has one.
         let mut foreign_elements = self.records.find(&foreign_records).into_iter();
 
         let mut live = Vec::with_capacity(latest.len());
@@ -271,6 +286,7 @@ impl<'a> Journal<'a> {
     /// The number of [answers](Self::answers) up to and including the last label that `--eps` did
     /// not ask for.
     pub(super) fn answers_until_last_uncertified(&self) -> usize {
+        // Walk back from the newest answer, and collect the elements answered after that label.
         let mut later = HashSet::new();
         for live in self.live.iter().rev() {
             if let Some(element) = live.element

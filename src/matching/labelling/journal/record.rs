@@ -1,4 +1,10 @@
 //! What an answer is about, so that its row can be found again in another table.
+//!
+//! A person labels the rows of a table, and the journal stores each answer with the row's
+//! [`Record`]. If the table is made again, with its rows in another order, the record finds the
+//! row. A row's *features* are the columns that serve as its coordinates. A table of pairs also has
+//! columns `left_*` and `right_*`, with the ids and texts of the two records. A row with a missing
+//! feature may be dropped, so `PointFile::rows` lists the row of each element, ascending.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -110,8 +116,8 @@ impl<'a> RecordReader<'a> {
     }
 
     pub(super) fn read(&self, row: usize) -> Record {
-        // A cell may have got an apostrophe in CSV, but not in Parquet. This form is the same in
-        // both.
+        // A cell that a spreadsheet would take for a formula gets a leading apostrophe when it is
+        // written to CSV, but not to Parquet. `spreadsheet_safe` gives one form for both.
         let cell = |column: usize| spreadsheet_safe(self.table.cell(row, column));
         let mut record = Record::default();
         for &column in &self.id_columns {
@@ -144,6 +150,8 @@ impl<'a> RecordReader<'a> {
             .iter()
             .zip(self.file.points.point(element))
         {
+            // `oriented` undoes the change of sign of a decreasing feature. A feature of words
+            // lists them in `levels`, and its value is the word's position there.
             let value = feature.oriented(coordinate);
             let word = feature.levels.get(value as usize).cloned();
             fields.insert(

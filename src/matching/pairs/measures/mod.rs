@@ -1,4 +1,12 @@
 //! How alike two records are in one column: from 0, which a missing value gets too, to 1.
+//!
+//! A *measure* is a way to rate that likeness, and its result is a *similarity* or *score*. Texts
+//! are first *folded* to a plain spelling. The measure `edit` then takes their edit distance, and
+//! the other measures of text cut them into *tokens*: words, trigrams (runs of three characters),
+//! or the whole text. Tokens are compared as sets, or with TF-IDF weights, which favour rare
+//! tokens.
+//!
+//! In arrays of two, and as a `side`, 0 is the left table and 1 the right.
 
 mod dates;
 mod folding;

@@ -1,5 +1,12 @@
 //! Finds the comparisons that [version 1 of the scores](scoring_v1) rates differently from today's,
 //! and scores them in that way too.
+//!
+//! A *comparison* rates how alike a left and a right record are in one column, by a *measure* such
+//! as `edit` or `words`. Its scores are one *feature*: a column of the file of pairs. A model is
+//! thresholds on features, so an old model needs the scores of version 1. Before texts are compared
+//! they are *folded* to a plain spelling, and some measures then cut them into *tokens*: words, or
+//! pieces of words. A table's *former* table has its cells as an older release read them. In arrays
+//! of two, and as a `side`, 0 is the left table and 1 the right.
 
 use super::folding::{is_unspaced, without_zero_fraction};
 use super::spec::{MEASURES, Measure, feature_name};
@@ -55,7 +62,8 @@ pub(in crate::matching::pairs) fn comparison(
 ) -> Option<ColumnComparison> {
     let cells = |side: usize| cells_in_both_versions(tables[side], columns[side]);
 
-    // Numbers are scored as they were, but a cell may be read differently, as a merged one is.
+    // Both versions score numbers by one formula. But the reader may give a cell another text
+    // today, as it does for a merged cell of a workbook.
     if let ColumnComparison::Numbers(numbers_today) = today {
         let is_reread = |side: usize| cells(side).any(|[cell, cell_v1]| cell != cell_v1);
         if !is_reread(0) && !is_reread(1) {
@@ -63,6 +71,7 @@ pub(in crate::matching::pairs) fn comparison(
         }
         let read = |side: usize| {
             let table = table_v1(tables[side]);
+            // The warnings about the old text are dropped.
             numbers::read(table, columns[side], decimal, &mut Vec::new()).ok()
         };
         let numbers_v1 = [read(0)?, read(1)?];
@@ -108,6 +117,7 @@ fn tokens_differ(table: &DataTable, column: usize, measure: Measure) -> bool {
             continue;
         }
         let text = today.folded(cell, measure);
+        // Version 1 cut only at spaces, so it differs on scripts that have none, such as Chinese.
         let is_cut_differently = is_cut_into_tokens && text.contains(is_unspaced);
         if is_cut_differently || text != folded_v1(cell_v1, measure) {
             return true;

@@ -1,4 +1,8 @@
 //! The cells of a column that is compared as text, and which of them are missing.
+//!
+//! A *measure* is a way to rate how alike two cells are. To *fold* a text is to reduce it to the
+//! plain spelling in which it is compared. `is_missing` knows the words that stand for a missing
+//! number, such as `NA`, and `is_spreadsheet_error` knows values such as `#DIV/0!`.
 
 use super::folding::{fold_case, fold_words};
 use super::spec::Measure;

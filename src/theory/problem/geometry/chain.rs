@@ -1,4 +1,7 @@
 //! One chain of a geometry, seen as a one-dimensional input.
+//!
+//! A geometry has one of two forms. Either it is made of chains, which a few numbers describe, or
+//! it lists explicit points, which are then *decomposed*: split into the fewest possible chains.
 
 use std::ops::Range;
 

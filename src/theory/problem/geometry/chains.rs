@@ -1,5 +1,11 @@
 //! The geometry of the hard families: mutually incomparable chains, which are described by a few
 //! numbers and never listed element by element.
+//!
+//! A *hard family* is a kind of random instance on which the paper proves a lower bound. A
+//! [`ChainSpan`] describes one chain: it has the elements `start..start + len`, with `size` of them
+//! tied at each location. A [`Classifier`] is a sorted list of elements, and is positive on them
+//! and on all above them. On one chain that is a *threshold*: the number of its lowest elements
+//! that are called negative.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -101,6 +107,7 @@ impl Chains {
     /// The chains of some groups, in their order. Fails as [`new`](Self::new) does.
     pub(crate) fn from_groups(groups: impl IntoIterator<Item = ChainGroup>) -> Result<Self> {
         let mut group_starts = Vec::new();
+        // `next` has the index and the first element of the next chain. It ends as the sentinel.
         let mut next = ChainSpan::default();
         for group in groups.into_iter().filter(|group| group.count > 0) {
             group_starts.push(ChainSpan {
@@ -241,6 +248,7 @@ impl Chains {
             (0..span.len / span.size).map(move |location| {
                 let first_rank = location * span.size;
                 let first_element = span.start + first_rank;
+                // The location lies at the middle of its ranks, counted from 1.
                 let offset = first_rank + span.size.div_ceil(2);
                 (
                     first_element..first_element + span.size,

@@ -3,6 +3,13 @@
 //!
 //! Tied elements differ only in their labels. So it is enough to draw how many of each label the
 //! sample holds, and how many of the sampled elements had not been probed before.
+//!
+//! The cost is the number of distinct elements probed, so an element that is drawn again is free.
+//! Three random counts do the work:
+//!
+//! - `hits(draws, part, whole)`: how many uniform draws from `whole` things fall in `part` of them.
+//! - `occupied(balls, bins)`: how many distinct bins are hit by `balls` uniform throws.
+//! - `binomial(n, p)`: how many of `n` things are taken, each with probability `p`.
 
 use crate::theory::problem::Label;
 use crate::theory::random::{Permutation, Random};
@@ -91,6 +98,7 @@ impl CountedLocation {
     pub(super) fn draw(&mut self, draws: Draws, rng: &mut Random) -> LabelCounts {
         let all = self.probed + self.unprobed;
         let Draws::Uniform(draws) = draws else {
+            // `Draws::All`: every element is probed.
             self.probed = all;
             self.unprobed = LabelCounts::default();
             return all;
@@ -114,7 +122,8 @@ impl CountedLocation {
     }
 
     /// Takes each element with probability `rate`, and returns the labels taken. The `known`
-    /// elements, which the caller has probed before, are left out.
+    /// elements are left out. The caller must have probed them by count before, so that they are
+    /// among `probed`.
     pub(super) fn sample(
         &mut self,
         known: LabelCounts,
@@ -138,6 +147,7 @@ impl CountedLocation {
     /// to be the first in a random order.
     pub(super) fn has_probed(&self, label: Label, index: u64) -> bool {
         let all = self.probed + self.unprobed;
+        // Each label has a permutation of its own: variant 0 for negatives, and 1 for positives.
         let order = self
             .order
             .variant(label.is_positive().into())
