@@ -5,6 +5,13 @@
 //!
 //! A *batch* is some consecutive trials of one cell. A cell's `work` is a rough estimate of the
 //! time of one trial, counted in probes.
+//!
+//! A `CellRange` is a cell's index in the plan, with a range of its trials. The *sink* takes the
+//! finished rows, into a folder or into memory. The *observer* passes events to the caller, who may
+//! cancel the run in reply.
+//!
+//! A `Supervisor` oversees the users' programs that trials start. Only work that is wrapped in its
+//! `supervise` may start one, and dropping the supervisor ends them all.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -50,7 +57,7 @@ pub(crate) fn execute(
         total.add(range_len(trials), cells[*cell].work);
     }
 
-    // Start the workers.
+    // Start the workers. There is no use for more threads than trials.
     let useful_threads = threads.min(total.trials.max(1) as usize);
     let threads = threads_that_fit_in_memory(workload, &todo, useful_threads, observer);
     let queue = Arc::new(TrialQueue::new(workload, todo));
@@ -80,6 +87,7 @@ pub(crate) fn execute(
         observer.notify(Event::Progress {
             done: done.trials,
             total: total.trials,
+            // Despite its name, this public field is a fraction, and no range of trials.
             share: done.work / total.work,
         });
         if let Err(error) = sink.save_if_due() {
@@ -93,7 +101,9 @@ pub(crate) fn execute(
     sink.save()?;
     observer.notify(Event::Ended);
 
-    // An interruption comes before failures: the signal may also have killed a trial's program.
+    // A cancelled run is reported as interrupted, and its failures are not reported. The signal
+    // that cancelled it, such as Ctrl-C, may also have killed a trial's program, and so have caused
+    // them.
     if observer.has_cancelled() && done.trials < total.trials {
         let cause = format!(
             "interrupted after {} of {} trials",

@@ -6,6 +6,13 @@
 //! A cell's `work` is a rough estimate of the time of one trial, counted in probes. A cell's *kind*
 //! is its family and its algorithm. The limits below are rough choices, made to keep the ten
 //! seconds that `--estimate` promises.
+//!
+//! `--estimate` uses the timings to tell the user how long the real run would take. The *budget* is
+//! the time in which the pilot may begin cells, and the later *deadline* is when it stops waiting
+//! for a trial.
+//!
+//! A `Supervisor` oversees the users' programs that trials start. Only work that is wrapped in its
+//! `supervise` may start one, and dropping the supervisor ends them all.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -81,6 +88,7 @@ impl TimingTable {
     }
 
     /// Scales the timing of the nearest cell of the same kind, or of another kind if there is none.
+    /// Time is taken to be proportional to work. `None` if no cell is timed yet.
     fn extrapolate(&self, cell: &Cell) -> Option<Timing> {
         let work = cell.work.max(1);
         let by_work = self.0.get(&cell_kind(cell)).or(self.0.values().next())?;
@@ -124,7 +132,7 @@ enum PilotMessage {
 }
 
 /// The timing of each cell that has trials to run, by its index. `missing` counts those trials for
-/// each cell. A trial that fails is an error.
+/// each cell, in the order of the plan. A trial that fails is an error.
 pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usize, Timing>> {
     let cells = &workload.plan.cells;
     let order = timing_order(cells, missing);
@@ -156,9 +164,12 @@ pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usi
 
 /// The indices of the cells that have trials missing, in the order in which to time them.
 ///
-/// For each kind, a ladder of cells goes from the cheapest upwards in steps that at least double
-/// the work. The ladders are climbed side by side, so that every cell soon has a timed neighbour.
-/// All other cells follow in the order of their ids, which are hashes and so shuffle them.
+/// Each kind has a *ladder*: its cheapest cell, then the cheapest with at least twice that work,
+/// and so on. Of cells with the work 10, 15, 20, 30 and 50, the *rungs* 0, 1 and 2 are those with
+/// 10, 20 and 50. Rung 0 of every kind is timed first, then rung 1 of every kind, and so on, so
+/// that every cell soon has a timed neighbour to be scaled from.
+///
+/// The cells on no ladder follow in the order of their ids, which are hashes and so shuffle them.
 fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
     const NOT_ON_LADDER: usize = usize::MAX;
     let mut order: Vec<usize> = (0..cells.len()).filter(|&cell| missing[cell] > 0).collect();
@@ -200,7 +211,8 @@ fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>>
         }
     }
 
-    // A trial that is still running takes at least as long as it has run.
+    // If the last cell that was started has no timing, the deadline has cut it off. The time since
+    // its start then stands in for the time of a trial.
     if let Some((cell, start)) = last_started {
         timings.entry(cell).or_insert(Timing {
             seconds: start.elapsed().as_secs_f64(),
@@ -219,6 +231,8 @@ fn time_cells(cells: &[PilotCell], sender: &Sender<PilotMessage>) {
         let Some(budget_left) = BUDGET.checked_sub(start.elapsed()) else {
             return;
         };
+        // Skip a cell that is expected to be too slow for the rest of the budget. A cell whose kind
+        // has no timing yet is never skipped.
         if table.has_kind_of(&next.cell)
             && let Some(expected) = table.extrapolate(&next.cell)
             && expected.seconds > budget_left.as_secs_f64() / MIN_TRIALS_THAT_FIT
@@ -226,7 +240,9 @@ fn time_cells(cells: &[PilotCell], sender: &Sender<PilotMessage>) {
             continue;
         }
 
+        // A send fails only if the receiver has stopped waiting. The next send checks for that.
         let _ = sender.send(PilotMessage::Started(next.index));
+        // Divide the rest of the budget evenly among this cell and all later ones.
         let cells_left = (cells.len() - position) as u32;
         let time_slice = (budget_left / cells_left).min(MAX_TIME_PER_CELL);
         let message = match time_cell(next, time_slice, budget_left) {
@@ -249,11 +265,13 @@ fn time_cells(cells: &[PilotCell], sender: &Sender<PilotMessage>) {
 /// Times trials of one cell for about `time_slice`.
 ///
 /// The first trial may start a program or fill a cache, which later ones do not do again. So a
-/// second is run if the budget allows, and the first one's extra time is spread over all trials.
+/// second is run if the budget allows, and the first one's extra time is spread over all the trials
+/// that the real run will do.
 fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> Result<Timing> {
     let mut trials = Trials::default();
     let start = Instant::now();
-    trial::run_and_record(&cell.prepared, 0, &mut trials)?;
+    let first_trial_number = 0;
+    trial::run_and_record(&cell.prepared, first_trial_number, &mut trials)?;
     let first_time = start.elapsed();
 
     let mut trials_run = 1;
@@ -264,6 +282,7 @@ fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> R
         has_time = start.elapsed() < time_slice;
     }
 
+    // The usual time of a trial is the mean of all but the first, if there are such trials.
     let usual_time = if trials_run == 1 {
         first_time
     } else {

@@ -2,6 +2,9 @@
 //!
 //! A *batch* is some consecutive trials of one cell. Its size adapts to the time that the worker's
 //! last batch took. The two constants for that are rough choices.
+//!
+//! Cells are given by their index in the plan, and a `CellRange` is such an index with a range of
+//! trial numbers. A cell's `work` is a rough estimate of the time of one of its trials.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -59,6 +62,8 @@ impl TrialQueue {
     /// Within a cell, trials run in the order of their numbers.
     pub(super) fn new(workload: &Workload, mut todo: Vec<CellRange>) -> Self {
         let cells = &workload.plan.cells;
+        // `take` pops from the back, so what is to run first must sort last: the cell with the most
+        // work, and within a cell the range with the lowest trials.
         todo.sort_by_key(|(cell, trials)| (cells[*cell].work, *cell, Reverse(trials.start)));
         Self {
             todo: Mutex::new(todo),
@@ -93,6 +98,7 @@ impl TrialQueue {
             let trials = ((batch.trials.rows.len() as f64 * growth) as u64).max(1);
             next_size = Some(BatchSize { cell, trials });
 
+            // Sending fails only if the receiver is gone, and then the run is over.
             if sender.send(batch).is_err() {
                 return;
             }
@@ -132,12 +138,14 @@ impl TrialQueue {
             _ => 1,
         };
         let end = trials.end.min(trials.start + count);
+        // Put the rest of the range back on top of the stack, for the next worker.
         if end < trials.end {
             todo.push((cell, end..trials.end));
         }
         Some((cell, trials.start..end))
     }
 
+    /// Locks the stack, even if another worker has panicked while it held the lock.
     fn lock_todo(&self) -> MutexGuard<'_, Vec<CellRange>> {
         self.todo.lock().unwrap_or_else(PoisonError::into_inner)
     }

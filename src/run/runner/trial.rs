@@ -2,6 +2,14 @@
 //!
 //! An *extra* column is a number that an algorithm reports of a trial, beside its probes and its
 //! error.
+//!
+//! A `PreparedCell` holds a cell's generator and learner. Its `streams` gives a trial two random
+//! number generators, one for the instance and one for the algorithm, which are the same whenever
+//! that trial is run. So a trial can be *replayed*: run again, with a *trace* that lists what the
+//! algorithm asked of the oracle.
+//!
+//! A *revision* is a family's or an algorithm's version number, which is raised when its output for
+//! a seed changes.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -57,6 +65,7 @@ impl ReplayedTrial {
         let mut oracle = Oracle::tracing(&instance);
         let result = catching_panics(|| {
             let learner = &prepared.learner;
+            // Unlike `trial`, `trial_over` takes our own oracle, which keeps the trace.
             let scored = learner.trial_over(&instance, &mut oracle, &mut algorithm_rng)?;
             let mut trials = Trials::default();
             add_row(prepared, trial, &instance, &scored, &mut trials)?;
@@ -83,7 +92,8 @@ impl ReplayedTrial {
         let only_this_trial = trial_number..trial_number + 1;
         let mut stored = StoredTrials::read(folder, plan, &vec![only_this_trial])?;
 
-        // Appending lines up the extra columns of the two rows.
+        // `stored.trials` has one entry, for the plan's only cell. Appending that entry puts the
+        // extra columns of the two rows in the same order, as `agrees_with` needs.
         trials.append(stored.trials.remove(0));
         // If the folder lacks the trial, there is only the replayed row.
         let [replayed_row, stored_row] = &trials.rows[..] else {
@@ -147,6 +157,7 @@ fn add_row(
     trial: &Trial,
     trials: &mut Trials,
 ) -> Result<()> {
+    // The shape gives a range for k*. Only a range of a single value is checked.
     let k_star_range = &prepared.generator.shape.k_star;
     if k_star_range.start() == k_star_range.end() {
         check_declared("k*", *k_star_range.start(), trial.k_star)?;

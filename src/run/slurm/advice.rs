@@ -3,6 +3,11 @@
 //! Words in backticks, such as `time`, are keys of the cluster profile (`profile.rs`). A *QOS*, or
 //! quality of service, is a set of limits that a site puts on jobs. The *controller* is Slurm's
 //! central server.
+//!
+//! Slurm gives each job a *state*, such as `TIMEOUT`. A *pending* job, which waits to start, also
+//! has a *reason*, such as `PartitionTimeLimit`. A *refusal* is the message with which `sbatch`,
+//! the command that submits a job, has failed. A *partition* is a set of a cluster's machines, or
+//! *nodes*. A *task* is one job of an array, and runs shards.
 
 /// Fragments of the reasons for which a pending job can never start, each with its advice. The
 /// first fragment that a reason contains decides.

@@ -5,6 +5,11 @@
 //! local cluster.
 //!
 //! The *controller* is Slurm's central server, which these commands talk to.
+//!
+//! `sbatch` submits a job, `squeue` lists jobs, `scancel` cancels them, and `scontrol` shows the
+//! settings of the *site*, that is, the installation of Slurm. An *array* is a set of jobs that are
+//! submitted as one, and a *task* is one of them. A *report job* is the job that we send to run
+//! after an array.
 
 use std::io::{self, ErrorKind};
 use std::process::{Command, Stdio};
@@ -30,7 +35,8 @@ const SITE_VARIABLES: [&str; 4] = [
     "SLURM_UMASK",
 ];
 
-/// The defaults of `sbatch` that would break the array, its logs, or our waiting for it.
+/// The variables that give `sbatch` a default for `--array`, `--wait` and `--error`. These would
+/// break the array, its logs, or our waiting for it.
 const HARMFUL_SBATCH_VARIABLES: [&str; 3] = ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR"];
 
 /// Whether an inherited environment variable would change what is submitted or listed. A report job
@@ -142,6 +148,7 @@ pub(super) fn submit(
 }
 
 fn sbatch(arguments: &[String]) -> Result<AcceptedJob> {
+    // No clusters are added here: the arguments or the batch script name them, if any.
     let CommandOutput { stdout, stderr } = run_command("sbatch", arguments, None)?;
     let Some((id, cluster)) = parse_job_id(&stdout) else {
         let cause = format!("sbatch printed no job id, but `{}`", stdout.trim());
@@ -240,7 +247,8 @@ fn max_array_size_of(cluster: Option<&str>) -> usize {
     parse_max_array_size(&config.stdout).unwrap_or(DEFAULT_MAX_ARRAY_SIZE)
 }
 
-/// The lower of the two limits on an array in the output of `scontrol show config`.
+/// The lower of the two limits on an array in the output of `scontrol show config`, which has them
+/// as `MaxArraySize = 4001` and, within a list, `max_array_tasks=300`. `None` if it has neither.
 fn parse_max_array_size(config: &str) -> Option<usize> {
     let number_after = |key: &str| {
         let (_, rest) = config.split_once(key)?;

@@ -1,4 +1,10 @@
 //! A job as `squeue` lists it, and what its state and its reason for waiting mean.
+//!
+//! `squeue` is the command that lists a Slurm cluster's jobs. An *array* is a set of jobs that are
+//! submitted as one, and a *task* is one of them. A *submission* is one array that runs shards, and
+//! one job that reports on them. A job is *pending* while it waits to start, and is *requeued* if
+//! Slurm stops it and makes it pending again. A pending job is *stuck* if it can never start, and
+//! *held* if it waits for a person to act.
 
 use super::advice;
 

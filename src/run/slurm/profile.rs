@@ -1,5 +1,13 @@
 //! A cluster profile: the TOML file that says what a site wants to know of every job, such as its
 //! partition, time limit and memory.
+//!
+//! A *site* is an installation of Slurm, and a *partition* is a set of its machines, or *nodes*.
+//! The profile's keys become options of `sbatch`, the command that submits a job, and are written
+//! into each job's script as `#SBATCH` lines. They apply to the *tasks*, which are the jobs of an
+//! *array* and run the shards, and to the *report job*, which runs after the array and writes the
+//! tables.
+//!
+//! A `TomlNode` is a value of the file, and its `origin` is the place to which an error points.
 
 use serde::{Deserialize, Serialize};
 
@@ -83,13 +91,14 @@ pub(crate) struct ClusterProfile {
 }
 
 impl ClusterProfile {
-    /// Parses the text of a profile.
+    /// Parses the text of a profile. `Config` serves here only as a file's name and text.
     pub(crate) fn new(file: &Config) -> Result<Self> {
         Self::parse(&TomlTable::parse(&file.name, &file.text)?)
     }
 
     fn parse(table: &TomlTable) -> Result<Self> {
         table.check_keys("a cluster profile", &KEYS)?;
+        // The items of a key's list. A single value counts as a list of one, and no key as none.
         let items = |key| table.get(key).map_or(&[][..], TomlNode::items);
         let mut profile = Self::default();
         for text_key in &TEXT_KEYS {
@@ -265,6 +274,7 @@ fn parse_memory_size(text: &str) -> Option<f64> {
     let unit_bytes = match unit.chars().next() {
         Some('K') => 1024.0,
         Some('G') => MIB * 1024.0,
+        // 2²⁰ mebibytes.
         Some('T') => MIB * MIB,
         _ => MIB,
     };

@@ -5,6 +5,14 @@
 //!
 //! The *array* is the Slurm job whose tasks run the shards, and the *report job* starts once the
 //! array has ended.
+//!
+//! A *submission* is one such array with its report job. `sbatch` is Slurm's command that submits a
+//! *batch script*: a shell script whose `#SBATCH` lines hold options. The *profile* is the user's
+//! TOML file of options for `sbatch`, such as the time limit. Its *setup* is lines of shell that
+//! each job runs first.
+//!
+//! `work` runs one task's shards, `report` writes the tables and figures, and `next` submits the
+//! next stage, or reports if there is none.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
@@ -29,7 +37,8 @@ impl BatchScript {
     pub(super) fn sbatch_arguments(&self, after: &[String], cluster: Option<&str>) -> Vec<String> {
         let mut arguments = self.options.clone();
         if !after.is_empty() {
-            // With `afterok`, the job would stay pending for ever once a task has failed.
+            // `afterany` starts the job however the others have ended. With `afterok`, which needs
+            // them to succeed, the job would stay pending for ever once a task has failed.
             arguments.push(format!("--dependency=afterany:{}", after.join(":")));
         }
         if let Some(cluster) = cluster {
@@ -70,6 +79,8 @@ impl BatchScripts {
 
 impl fmt::Display for BatchScripts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // The array waits for no job. The report job waits for the array, whose id is not known
+        // before it is sent, so a placeholder stands for the id.
         let array = self.array.with_sbatch_command(&[]);
         let report = self.report.with_sbatch_command(&["ARRAY_ID".to_owned()]);
         write!(f, "{array}\n{report}")
@@ -112,7 +123,8 @@ impl JobPaths {
 }
 
 fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
-    // Slurm replaces `%a` by the task's index.
+    // In a log's name, Slurm replaces `%a` by the task's index. On a cluster without arrays, a
+    // single job runs as task 0.
     let (task, log) = if submission.is_array {
         (r#""$SLURM_ARRAY_TASK_ID""#, "task-%a.log")
     } else {
@@ -120,6 +132,7 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
     };
     let threads = match settings.threads {
         Some(count) => count.to_string(),
+        // The shell takes the CPUs of the task, or else the job's CPUs on its node, or else 1.
         None => r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned(),
     };
     let folder = quote_path(&paths.submission);
@@ -133,6 +146,7 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
     if submission.is_array {
         let last_task = submission.tasks.len().saturating_sub(1);
         options.push(match profile.max_parallel {
+            // `%LIMIT` lets at most that many tasks run at once.
             Some(limit) => format!("--array=0-{last_task}%{limit}"),
             None => format!("--array=0-{last_task}"),
         });
@@ -171,6 +185,7 @@ fn sbatch_options(
     // In `--output`, `%` starts a pattern, and `%%` is a plain percent sign.
     let log_folder = paths.submission.to_string_lossy().replace('%', "%%");
     let mut options = vec![
+        // This makes `sbatch` print only the job's id, and any cluster.
         "--parsable".to_owned(),
         format!("--job-name={name}"),
         format!("--output={log_folder}/{log}"),

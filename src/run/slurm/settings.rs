@@ -1,4 +1,8 @@
 //! The options of `monoprobe submit` that its jobs take over.
+//!
+//! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that
+//! starts once the array has ended. The *profile* is the user's TOML file of options for `sbatch`,
+//! such as the time limit.
 
 use serde::{Deserialize, Serialize};
 

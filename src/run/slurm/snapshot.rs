@@ -4,6 +4,11 @@
 //!
 //! A *submission* is one job array, whose *tasks* run shards, and one *report job* that waits for
 //! the array.
+//!
+//! A folder gets another submission for each stage, and when the user submits again, as after a
+//! failure. Each keeps the plan that it was sent with, which need not be the folder's present one.
+//! A job is *pending* while it waits to start. The *profile* is the user's TOML file of options for
+//! `sbatch`, such as the time limit.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -173,7 +178,10 @@ impl QueueSnapshot {
     }
 
     /// The tasks of the submission at `index` that ended with trials of `plan` undone, and that the
-    /// user should still hear of. There are none if a later submission has taken over from it.
+    /// user should still hear of. There are none if the submission ran other cells than `plan` has,
+    /// or if a later submission has *taken over*. A later one has done so if its tasks are still
+    /// queued, if it ran other cells, or if it has left trials undone itself, and so has failed
+    /// tasks of its own to show.
     pub(crate) fn failed_tasks(
         &self,
         index: usize,
@@ -188,7 +196,8 @@ impl QueueSnapshot {
                 || !later.has_cells_of(plan)
                 || !later.unfinished_tasks(plan, stored).is_empty()
         };
-        // The last submission that has tasks always counts.
+        // A submission may be only a report job, without tasks. Such submissions alone supersede
+        // nothing, so the last one that has tasks is never superseded.
         let is_superseded = later.iter().any(has_tasks) && later.iter().any(has_taken_over);
         if is_superseded || !jobs.has_cells_of(plan) {
             return Vec::new();
@@ -196,8 +205,9 @@ impl QueueSnapshot {
         jobs.unfinished_tasks(plan, stored)
     }
 
-    /// Removes the pending jobs that were sent with another profile. Returns each such report job,
-    /// and one task of each such array, in the order in which to cancel them.
+    /// Removes from this snapshot the pending jobs that were sent with another profile, or with an
+    /// unknown one. Slurm is not told. Returns each such report job, and one task of each such
+    /// array, in the order in which to cancel them.
     pub(super) fn take_outdated(&mut self, profile: &ClusterProfile) -> Vec<SlurmJob> {
         let mut outdated = Vec::new();
         for jobs in &mut self.submissions {
@@ -209,6 +219,7 @@ impl QueueSnapshot {
             if let Some(report) = jobs.report.take_if(|report| report.is_pending()) {
                 outdated.push(report);
             }
+            // One task stands for the array, since cancelling goes by the name that all share.
             if let Some(task) = jobs.tasks.iter().find(|task| task.is_pending()) {
                 outdated.push(task.clone());
             }

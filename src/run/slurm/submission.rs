@@ -9,6 +9,11 @@
 //!
 //! A *submission* is one job array, whose *tasks* run shards, and one *report job* that waits for
 //! the array.
+//!
+//! Slurm is the scheduler of a cluster, and `sbatch` is its command that submits a job. The
+//! *profile* is the user's TOML file of options for `sbatch`, such as the time limit. The *record*
+//! is `submission.json`. Tasks read it to learn their shards, and later commands read it to find
+//! the jobs.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -63,7 +68,8 @@ pub(crate) struct Submission {
 
 impl Submission {
     /// The next submission of `folder`, which runs the `needed` ones of `count` shards. Each shard
-    /// gets a task of its own, unless an array may not be so large. Nothing is written.
+    /// gets a task of its own, unless the cluster's limit on the size of an array is too low: then
+    /// tasks run several shards each. `stage` is as the field of that name. Nothing is written.
     pub(super) fn new(
         folder: &Folder,
         needed: &[u32],
@@ -72,6 +78,7 @@ impl Submission {
         settings: &JobSettings,
     ) -> Self {
         let clusters = settings.profile.clusters();
+        // The size is 0 on a cluster that has arrays turned off.
         let max_array_size = client::max_array_size(clusters.as_deref());
 
         // Deal the shards to the tasks round-robin.
@@ -84,6 +91,7 @@ impl Submission {
         let last_number = numbered_folders(folder).last().map_or(0, |last| last.0);
         Self {
             format: if stage.is_some() { FORMAT } else { 1 },
+            // `.10` keeps the first ten characters of the random name.
             name: format!("monoprobe-{:.10}", files::unique_name()),
             shards: count,
             tasks,
@@ -113,7 +121,8 @@ impl Submission {
         let path = folder.join(RECORD);
         let bytes = files::read_shared(&path).map_err(|error| files::cannot_read(&path, &error))?;
 
-        // Look at the format first, so that a newer one is refused by name.
+        // Look at the format first, so that a newer one is refused as such, and not called damaged.
+        // Text that is no JSON, or has no format, passes as format 0 and is found damaged below.
         let json: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
         let format = json["format"].as_u64().unwrap_or(0);
         files::check_format(&path, format, FORMAT.into())?;

@@ -3,6 +3,12 @@
 //!
 //! The *array* is the Slurm job whose tasks run the shards, and the *report job* starts once the
 //! array has ended.
+//!
+//! A *submission* is one such array with its report job. A job is *pending* while it waits to
+//! start, and *queued* while it is pending or running. The *snapshot* is what Slurm said of the
+//! folder's earlier jobs. The *profile* is the user's TOML file of options for `sbatch`, such as
+//! the time limit. A pending job is *outdated* if it was sent with another profile than the present
+//! one.
 
 use super::client;
 use super::job::SlurmJob;
@@ -75,6 +81,7 @@ impl PreparedSubmission {
             }
         }
 
+        // The record keeps the stage only if there are several. `None` stands for all trials.
         let stage = plan.has_stages().then(|| stage.clone());
         let submission = Submission::new(folder, &needed, count, stage, settings);
         let scripts = BatchScripts::new(&submission, &folder.path, settings)?;
@@ -107,6 +114,7 @@ impl PreparedSubmission {
 
         let array_warnings = self.send_array()?;
         let mut report_warnings = self.send_report_job()?;
+        // `sbatch` may warn of the same thing for both jobs, and once is enough.
         report_warnings.retain(|warning| !array_warnings.contains(warning));
         warnings.extend(array_warnings);
         warnings.extend(report_warnings);
@@ -132,13 +140,17 @@ impl PreparedSubmission {
     fn send_array(&mut self) -> Result<Vec<String>> {
         let submission = &mut self.submission;
         if submission.tasks.is_empty() {
+            // Only a report job will be sent. It must go to the cluster of the last array that is
+            // still queued, to be able to wait for it.
             if let Some(earlier) = self.snapshot.queued_arrays().last() {
                 submission.cluster = earlier.cluster.clone();
             }
             return Ok(Vec::new());
         }
         // The array waits for no job, and the profile decides on its cluster.
-        let arguments = self.scripts.array.sbatch_arguments(&[], None);
+        let after = &[];
+        let cluster = None;
+        let arguments = self.scripts.array.sbatch_arguments(after, cluster);
         let array = client::submit(&arguments, &submission.name, submission.cluster.as_deref())?;
         submission.job = Some(array.id);
         submission.cluster = array.cluster;

@@ -7,6 +7,10 @@
 //! slurm/               a numbered folder for each submission
 //! figures/, tables/    derived from the parts, as are the files in `DERIVED_FILES`
 //! ```
+//!
+//! A *submission* is one set of jobs that `monoprobe submit` has sent to a Slurm cluster. A
+//! *derived* file is a table, a figure or a page, which a report can make again from the manifest
+//! and the parts. Several processes, such as the shards of one plan, may use a folder at once.
 
 use std::fs::{self, DirEntry};
 use std::path::{Path, PathBuf};
@@ -69,6 +73,8 @@ impl Folder {
             }
             manifest.write(&folder.manifest_path())?;
         }
+        // Copy the input files, so that a later edit of an original cannot change this plan's
+        // trials.
         inputs.freeze(&path.join(INPUTS))?;
         Ok((folder, warning))
     }
@@ -108,8 +114,9 @@ impl Folder {
 
     /// The folder's manifest, or `None` if it is new or empty. Refuses one that holds other files.
     pub(super) fn existing_manifest(&self) -> Result<Option<Manifest>> {
-        // List first, and look for the manifest second. A shard that starts beside this one writes
-        // the manifest before anything else, so its files are never taken for a stranger's.
+        // List the folder first, and look for the manifest second. Another shard may be setting up
+        // this folder right now. It writes the manifest before any file that counts as "other"
+        // here, so if the listing has such a file of that shard's, the manifest is found too.
         let first_other_file = readable_entries(&self.path)
             .map(|entry| entry.file_name().to_string_lossy().into_owned())
             .filter(|name| !is_allowed_without_manifest(name))
@@ -192,6 +199,7 @@ impl Folder {
         paths
     }
 
+    /// Removes the derived files of `plan`. Permissions that the user has changed are remembered.
     fn remove_derived_files(&self, plan: &Plan) {
         for path in self.derived_files(plan) {
             // Errors are ignored: most of the files do not exist, and the next write reports a
@@ -201,7 +209,10 @@ impl Folder {
     }
 }
 
-/// Whether a folder that has this entry, but no manifest, still counts as empty.
+/// Whether a folder that has this entry, but no manifest, still counts as empty. That holds for
+/// `parts/`, which is created before the manifest; for the file that macOS's Finder leaves; for our
+/// unfinished files; and for *placeholders*, the empty files that keep the permissions of a removed
+/// file until it is written again.
 fn is_allowed_without_manifest(name: &str) -> bool {
     name == PARTS
         || name == ".DS_Store"

@@ -1,5 +1,13 @@
 //! The warning that a new plan leaves stored trials out of a folder's tables, with the command that
 //! brings them back.
+//!
+//! A results folder keeps every trial that was ever stored in it, but its tables show only the
+//! trials of its latest plan. For example, after a run with `trials = 100`, a run with
+//! `trials = 10` leaves out 90 trials of each cell. None is deleted, so the old plan gets them back
+//! without computing.
+//!
+//! A plan records the text of its `config`, a hash of each of its `inputs` (the files that it
+//! reads), and its `overrides` (the `--full` and `--set` arguments that changed the config).
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -20,6 +28,7 @@ pub(super) fn warning(
     if old == new {
         return Ok(None);
     }
+    // The stored trials, by their cell's id. `count` tells how many lie in a given range.
     let stored = index::indexed_trials(parts)?;
     let wanted: BTreeMap<&str, u64> = new
         .cells
@@ -78,6 +87,7 @@ fn how_to_restore(old: &Plan, new: &Plan) -> String {
     } else if old.overrides != new.overrides {
         format!("run the config again{arguments}")
     } else {
+        // The user has changed nothing, so the program itself must have planned differently.
         "run the config with the earlier program".to_owned()
     };
     one_line(&advice)
@@ -90,6 +100,7 @@ fn as_arguments(overrides: &[String]) -> String {
     for argument in overrides {
         match argument.strip_prefix("--set ") {
             Some(assignment) if !assignment.chars().all(is_plain) => {
+                // Put the assignment in single quotes, within which a quote is written `'\''`.
                 arguments.push(format!("--set '{}'", assignment.replace('\'', r"'\''")));
             }
             _ => arguments.push(argument.clone()),

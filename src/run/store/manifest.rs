@@ -1,5 +1,10 @@
 //! A manifest: the JSON file that records a plan, so that its results can be read without the
 //! config. A results folder has one, and so has each Slurm submission.
+//!
+//! A *submission* is one set of jobs that was sent to a Slurm cluster. The *format* is the version
+//! of the file's layout; `docs/architecture.md` says under "What stays compatible" which plans need
+//! which. In a plan, `points` are the grid points, which refer to cells by their indices, and
+//! `inputs` has the SHA-256 digest of each file that the plan reads.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -86,6 +91,7 @@ impl Manifest {
         if !is_valid_plan(&manifest.plan) {
             return Err(unusable(path, "its plan contradicts itself"));
         }
+        // Fill in what an older release left out of the plan, or got wrong.
         manifest.plan.upgrade();
         Ok(manifest)
     }
@@ -112,6 +118,7 @@ fn is_valid_plan(plan: &Plan) -> bool {
         && plan.inputs.values().all(|digest| is_digest(digest))
 }
 
+/// Whether a cell names its algorithm, and has its numbers of trials, `n`, `w` and `k*` in range.
 fn is_valid_cell(cell: &Cell) -> bool {
     let [least_k_star, most_k_star] = cell.k_star_range;
     cell.columns.contains_key("algorithm")
@@ -137,6 +144,7 @@ fn has_valid_indices(plan: &Plan) -> bool {
 /// Whether every figure and table has a plain file name, and settings that are in range.
 fn has_valid_outputs(plan: &Plan) -> bool {
     for figure in &plan.figures {
+        // A figure's `look` is its settings for drawing, such as the ranges of its axes.
         if !is_file_name(&figure.name) || !figure.look.is_sound() {
             return false;
         }

@@ -1,5 +1,10 @@
 //! Checks that protect files from being overwritten: no other output may replace a results folder's
 //! own files, and the folder's files may replace no input.
+//!
+//! An *output* is here any file that a command is told to write, as with `--out` or `--plot`. A
+//! results folder *owns* its manifest, the files that a report derives from its trials (such as
+//! `summary.csv`), and all that is in its subfolders (such as `parts/`). Other names in the folder
+//! are the user's.
 
 use std::path::{Path, PathBuf};
 
@@ -12,9 +17,11 @@ use crate::plan::Plan;
 impl Folder {
     /// Refuses an `output` at a place that belongs to a results folder, whichever folder that is.
     pub(crate) fn check_not_owned(output: &Path) -> Result<()> {
+        // The output `-` is stdout.
         if output == "-" {
             return Ok(());
         }
+        // Try the path both as it is written and with its symbolic links followed.
         let as_written = std::path::absolute(output).unwrap_or_default();
         let behind_links = files::resolve(output);
         for path in [as_written, behind_links] {
@@ -52,12 +59,15 @@ impl Folder {
         if inputs.is_empty() {
             return Ok(());
         }
+        // A run writes the new plan's derived files and the manifest, and removes the old plan's
+        // derived files.
         let mut affected = self.derived_files(plan);
         if let Some(old) = self.existing_manifest()? {
             affected.extend(self.derived_files(&old.plan));
         }
         affected.push(self.manifest_path());
         for input in inputs {
+            // `check_distinct` fails if the input is the same file as one of the affected ones.
             if files::check_distinct(input, &affected).is_err() {
                 let cause = format!(
                     "{} is an input, but the results in {} would overwrite it",
@@ -98,7 +108,8 @@ fn own_names() -> impl Iterator<Item = &'static str> {
 /// The results folder that owns an absolute `path`, if any does.
 fn owning_folder(path: &Path) -> Option<&Path> {
     for ancestor in path.ancestors() {
-        // The search ends at the root, or at a `..`: what stands before that is not above the file.
+        // `file_name` is `None` at the root and at a `..`, which ends the search. In
+        // `results/parts/../../x.csv`, the file is not inside `results/parts`.
         let name = ancestor.file_name()?;
         let folder = ancestor.parent()?;
         let is_own_name = own_names().any(|own| name.eq_ignore_ascii_case(own));

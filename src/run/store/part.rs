@@ -12,6 +12,10 @@
 //! The magic, the format and the hash stay as they are in every later format.
 //!
 //! postcard is the compact binary format for serde in which the index and the body are written.
+//!
+//! The *magic* is a fixed text that marks the file as a part. The *index* lets a reader learn which
+//! trials a part holds without decoding the *body*, which has the rows. A cell's `Trials` are its
+//! rows, with the names of any extra columns that its algorithm reports.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -86,6 +90,7 @@ impl PartWriter {
     pub(super) fn save(&mut self) -> Result<()> {
         if self.rows > self.saved_rows {
             let path = self.folder.join(&self.name).with_extension(EXTENSION);
+            // `files::write` replaces the file in one step, so no reader sees half a part.
             files::write(&path, encode(&self.body))?;
             self.saved_rows = self.rows;
         }
@@ -159,8 +164,9 @@ fn split_header(bytes: &[u8]) -> Option<(PartHeader, &[u8])> {
 }
 
 /// Reads only a part's index, to show progress or to pass over a part of no interest. The hash is
-/// not verified. `None` if the index cannot be read, or makes no sense.
+/// not verified. `None` if the index cannot be read, or lists an empty range, which no writer does.
 pub(super) fn read_index(path: &Path) -> Option<PartIndex> {
+    // On a network file system, a read must be repeated if the writer replaces the file meanwhile.
     let bytes = files::retry_if_stale(|| read_index_bytes(path)).ok()?;
     let index: PartIndex = postcard::from_bytes(&bytes).ok()?;
     if index.iter().any(|(_, trials)| trials.is_empty()) {
@@ -197,6 +203,7 @@ pub(super) fn read(path: &Path) -> Result<Option<PartBody>> {
     let Some((header, rest)) = verified_content(&bytes).and_then(split_header) else {
         return Ok(None);
     };
+    // The hash is right, so a format above ours comes from a later release, and is no damage.
     files::check_format(path, header.format.into(), FORMAT.into())?;
     let Some(body) = rest.get(header.index_length..) else {
         return Ok(None);

@@ -2,6 +2,9 @@
 //!
 //! An *extra* column is a number that an algorithm reports of a trial, beside its probes and its
 //! error. *Null* means that a row has no value in a column.
+//!
+//! In a row, `n` is the number of elements of the instance, `probes` is the algorithm's cost, and
+//! `error` is the number of elements that its classifier gets wrong.
 
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -104,7 +107,9 @@ pub(crate) struct Trials {
 }
 
 impl Trials {
-    /// The column that a table's heading, or a name in a formula, stands for.
+    /// The column that a table's heading, or a name in a formula, stands for. `names` translates
+    /// the heading of an extra column into the algorithm's name for it. The two differ if a key of
+    /// the config has that name too: the heading is then `extras.NAME`.
     pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<TrialColumn> {
         if let Some(column) = TrialColumn::named(name) {
             return Some(column);
@@ -125,11 +130,13 @@ impl Trials {
 
     /// Adds the rows of `other`, and lines up their extra columns by name.
     pub(crate) fn append(&mut self, mut other: Self) {
+        // For each extra column of `other`, its position in `self`.
         let positions: Vec<usize> = other
             .extras
             .iter()
             .map(|name| self.find_or_add_extra(name))
             .collect();
+        // If the positions are 0, 1, 2, …, every value is in its place already.
         let is_lined_up = positions.iter().copied().eq(0..positions.len());
         if !is_lined_up {
             for row in &mut other.rows {

@@ -1,4 +1,8 @@
 //! Sets of trials, as ranges of their numbers: shares of a plan, and the shards that split it.
+//!
+//! A cell's trials are numbered from 0. A plan is split into shards so that separate processes,
+//! such as the jobs of a cluster, can each run one without talking to the others. A cell's `work`
+//! is a rough estimate of the time of one of its trials.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,7 +12,7 @@ use std::str::FromStr;
 
 use crate::plan::Plan;
 
-/// For each cell of a plan, one range of its trials.
+/// For each cell of a plan, in the order of `plan.cells`, one range of its trials.
 pub(crate) type Share = Vec<Range<u64>>;
 
 /// The index of a cell in its plan, and a range of its trials.
@@ -36,6 +40,7 @@ pub(super) fn subtract(
     removed: impl IntoIterator<Item = Range<u64>>,
 ) -> Vec<Range<u64>> {
     let mut gaps = Vec::new();
+    // The first trial that is neither in a gap so far, nor in a removed range so far.
     let mut next = wanted.start;
     for range in removed {
         if range.start >= wanted.end {
@@ -98,6 +103,10 @@ impl Shard {
     /// Each shard gets a slice of every cell, so that shards cost the same however wrong the
     /// estimates of work are. The trials that do not divide evenly are dealt out round-robin,
     /// costliest cell first.
+    ///
+    /// For example, take 3 shards and two cells of 4 trials. Of the costlier cell, the shards 0, 1
+    /// and 2 get `0..2`, `2..3` and `3..4`. The other cell's long slice then goes to shard 1, so
+    /// they get `3..4`, `0..2` and `2..3` of that cell.
     pub(crate) fn share(self, plan: &Plan, whole: &Share) -> Share {
         let index = u64::from(self.index);
         let count = u64::from(self.count);

@@ -1,4 +1,9 @@
 //! Where rows go as their trials finish: into a folder's parts, or into memory.
+//!
+//! The runner calls `add` for each batch of finished trials, `save_if_due` as it goes, and `save`
+//! at the end. A `PartWriter` holds the rows of the current part in memory, and rewrites that
+//! part's file at each save. Once the part is *full*, that is, has reached a fixed number of rows,
+//! the writer begins a new one.
 
 use std::time::{Duration, Instant};
 
@@ -28,7 +33,8 @@ pub(crate) trait Sink {
     }
 }
 
-/// Keeps the rows in memory: for each cell, in the order in which its trials finish.
+/// Keeps the rows in memory: for each cell, in the order in which its trials finish. The vector
+/// must start with an entry for each cell of the plan.
 impl Sink for Vec<Trials> {
     fn add(&mut self, cell: usize, trials: Trials) {
         self[cell].append(trials);

@@ -2,6 +2,15 @@
 //!
 //! A part's *index* lists the ranges of trials that the part holds, and can be read without the
 //! rows (`part.rs`).
+//!
+//! Each process that runs trials writes parts of its own, so a cell's rows may be spread over many
+//! parts, and a trial may be stored twice. Parts name a cell by its id, and may also hold cells of
+//! earlier plans, which are passed over. Everything here that has an entry for each cell, such as a
+//! `Share`, is in the order of `plan.cells`.
+//!
+//! An *extra* column is a number that an algorithm reports of a trial, beside its probes and its
+//! error. A *revision* is a family's or an algorithm's version number, which is raised when its
+//! output for a seed changes.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -83,7 +92,9 @@ impl StoredTrials {
             trials.rows.sort_unstable_by_key(|row| row.trial);
             for pair in trials.rows.windows(2) {
                 if pair[0].trial == pair[1].trial && !pair[0].agrees_with(&pair[1]) {
-                    return Err(conflict_error(folder, cell, pair[0].trial, None));
+                    // Both results come from parts.
+                    let other_source = None;
+                    return Err(conflict_error(folder, cell, pair[0].trial, other_source));
                 }
             }
             trials.rows.dedup_by_key(|row| row.trial);
@@ -109,7 +120,8 @@ impl StoredTrials {
         let mut paths = index::part_files(&folder.parts())?;
         paths.sort_by_cached_key(|path| part::creation_time(path));
         for path in paths {
-            // A shard need not read the rows of all other shards.
+            // If only some trials are wanted, as by one shard, skip a part whose index lists none
+            // of them. A part whose index cannot be read is not skipped.
             if !is_whole_plan
                 && let Some(index) = part::read_index(&path)
                 && !overlaps(&index, share, &cell_by_id)
@@ -130,8 +142,8 @@ impl StoredTrials {
         Ok(stored)
     }
 
-    /// Saves those of the trials in `results`, which has an entry for each cell, that the folder
-    /// lacks. It is an error if the folder has one of them with a different result.
+    /// Saves the trials of `results` that the folder lacks. `results` has an entry for each cell.
+    /// It is an error if the folder has one of them with a different result.
     pub(crate) fn add_missing(folder: &Folder, plan: &Plan, results: &[Trials]) -> Result<()> {
         let stored = Self::read_all(folder, plan)?;
         stored.clean_up(folder);
@@ -147,12 +159,13 @@ impl StoredTrials {
             for row in &new.rows {
                 if find_row(old, row.trial).is_some_and(|old_row| !old_row.agrees_with(row)) {
                     let cell = &plan.cells[cell];
-                    let other = Some("these results");
-                    return Err(conflict_error(folder, cell, row.trial, other));
+                    let other_source = Some("these results");
+                    return Err(conflict_error(folder, cell, row.trial, other_source));
                 }
             }
             new.rows.retain(|row| find_row(old, row.trial).is_none());
 
+            // Hand over at most a full part's rows at a time, so that no part grows huge.
             for rows in new.rows.chunks(part::FULL_ROWS) {
                 let chunk = Trials {
                     extras: new.extras.clone(),
@@ -188,6 +201,8 @@ impl StoredTrials {
     pub(crate) fn missing(&self, share: &Share) -> Vec<CellRange> {
         let mut missing = Vec::new();
         for (cell, (trials, wanted)) in self.trials.iter().zip(share).enumerate() {
+            // The rows are sorted and distinct, so the wanted ones are consecutive, and their count
+            // tells whether any is missing.
             let start = trials.rows.partition_point(|row| row.trial < wanted.start);
             let end = trials.rows.partition_point(|row| row.trial < wanted.end);
             let rows = &trials.rows[start..end];
@@ -215,6 +230,7 @@ impl StoredTrials {
             return Ok(());
         };
         let first_cell = &plan.cells[*first_cell];
+        // `missing` is sorted by cell, so each chunk is the gaps of one cell.
         let incomplete_cells = missing.chunk_by(|(a, _), (b, _)| a == b).count();
         let cause = format!(
             "{} of {} trials are missing, in {incomplete_cells} of {} cells; \

@@ -5,6 +5,8 @@
 //! parts.
 //!
 //! A cell's `work` is a rough estimate of the time of one trial, counted in probes.
+//!
+//! A part's *index* lists the ranges of trials that the part holds, so no row need be read.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -61,7 +63,9 @@ impl Throughput {
         let last_write = parts.iter().map(|part| part.time.end).reduce(f64::max)?;
         parts.retain(|part| part.time.end >= last_write - WINDOW_SECONDS);
 
-        // Sweep from left to right for the length of the union of the parts' time intervals.
+        // Find the time in which at least one part was being written: the length of the union of
+        // their intervals. For 0..10, 5..15 and 100..105, that is 20 seconds. In the order of their
+        // starts, each interval adds only what lies after the ends of all earlier ones.
         parts.sort_by(|a, b| a.time.start.total_cmp(&b.time.start));
         let mut busy_seconds = 0.0;
         let mut covered_until = f64::NEG_INFINITY;
