@@ -1,5 +1,8 @@
 //! The last step of `run`, `report` and `submit`: reading a folder's trials, writing its tables,
 //! figures and page, and printing the verdicts.
+//!
+//! `Measurements` are a plan with the rows of its cells. `VerdictArgs` turns the worst verdict into
+//! an exit code, as `--strict` says.
 
 use super::exit::Exit;
 use super::options::VerdictArgs;
@@ -36,7 +39,8 @@ pub(super) fn publish(
 }
 
 /// Publishes trials that other processes have run. It first warns of renamed columns, as a run in
-/// this process would have done.
+/// this process would have done. An algorithm's own column is *renamed* to `extras.NAME` if a key
+/// of the config has its name.
 pub(super) fn publish_stored(
     folder: &Folder,
     plan: &Plan,

@@ -1,4 +1,9 @@
 //! A better tip than clap's for a config's key that is written as a flag, as in `--trials 10`.
+//!
+//! clap is the crate that parses the command line. It refuses
+//! `monoprobe run sweep.toml --trials 10`, since `trials` is a key of the config and no flag. The
+//! tip then says to write `--set trials=10`. The *registry* lists all families and algorithms, each
+//! with a *declaration* of its parameters.
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 

@@ -1,4 +1,8 @@
 //! `monoprobe generate`: one instance of a family, as a point file.
+//!
+//! A *point file* is a table with a row for each element, a column for each coordinate, and perhaps
+//! a column of labels. The *registry* lists the known families. The *policy* says whether a family
+//! may start a user's program.
 
 use std::path::PathBuf;
 
@@ -43,6 +47,8 @@ pub(crate) struct GenerateArgs {
 impl GenerateArgs {
     pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
         let policy = CommandPolicy::allowed_if(self.allow_commands);
+        // This draws nothing yet. It gives the parameters' values, the generator, and the random
+        // stream of trial 0.
         let (args, generator, mut rng) =
             single_instance(registry, &self.family, &self.parameters, self.seed, policy)?;
         console::warn_all(&generator.notes);
@@ -54,6 +60,7 @@ impl GenerateArgs {
         OutputFormat::from_path(self.out.as_deref())?;
         outputs::check_fits_point_file(generator.shape.n)?;
         if let Some(path) = &self.plot {
+            // Refuse an unknown image format, and an instance that is too large to draw.
             image::format_of(path)?;
             Picture::check_size(generator.shape.n)?;
         }
@@ -78,7 +85,8 @@ fn input_paths(family: &Family, args: &Args) -> Vec<String> {
             && let Ok(path) = args.text(param.name())
         {
             paths.push(path.to_owned());
-            // A path that does not exist is tried again with slashes for its backslashes.
+            // A family that does not find `data\points.csv` reads `data/points.csv`, so that
+            // spelling is an input too.
             paths.push(path.replace('\\', "/"));
         }
     }

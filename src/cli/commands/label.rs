@@ -1,4 +1,13 @@
 //! `monoprobe label`: learning a model from a person's answers.
+//!
+//! A *point file* is a table with a row for each element, a column for each coordinate, and perhaps
+//! a column of labels. The person is shown one element at a time, and each answer is a probe. The
+//! *strategy* is the algorithm that chooses the questions:
+//!
+//! - by default RPE, the paper's random probes with elimination, which stops by itself;
+//! - with `--budget`, `refine`, which goes on up to a given number of labels;
+//! - with `--eps`, `certify`, which goes on until it has a *certificate*: a proof that the
+//!   model's error is at most `(1 + ε)·k*`, which is wrong with a probability of at most `δ`.
 
 use std::path::PathBuf;
 
@@ -66,11 +75,13 @@ impl LabelArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
         self.check_arguments()?;
 
-        // Open the points, the journal, and the model of any earlier run.
+        // Open the points, the journal, and the model of any earlier run. `Named` takes a label
+        // column only if `--oracle-column` names one, and guesses none.
         let file = self.point_file.read(&self.file, LabelColumns::Named)?;
         let mut journal = Journal::open(&self.journal, &file, self.seed)?;
-        // A person's answers must survive a crash. The file has an instance only with
-        // `--oracle-column`, whose answers can simply be read again.
+        // With `syncs`, each answer waits for the disk, since a person's answers must survive a
+        // power cut. The file has an instance, that is, labels, only with `--oracle-column`, whose
+        // answers can simply be read again.
         journal.syncs = file.instances.is_empty();
         console::warn_all(&journal.notes);
         let old_model = Model::read(&self.model).ok();
@@ -107,7 +118,8 @@ impl LabelArgs {
             return Err(error.help("save the points as a file"));
         }
         // This only checks `--eps` and `--delta`, so the journal's δ is not needed.
-        self.strategy(None)?;
+        let last_delta = None;
+        self.strategy(last_delta)?;
         outputs::check_paths([&self.journal, &self.model], &[&self.file])?;
         Model::check_target(&self.model)
     }
@@ -144,7 +156,10 @@ impl LabelArgs {
         }
         console::warn_all(&result_warnings(file, journal, &result, &command_line()));
 
-        // Someone who only looks in and quits must not lose the model that they had.
+        // Someone who starts `label` and quits without an answer must not lose the model that they
+        // had. So the old model stays if the journal is unchanged and the old model `outranks` the
+        // new one, which means that the new one adds nothing, such as a certificate or missed
+        // answers. Otherwise the new model is written.
         let mut model = Model::new(file, &result, journal.seed());
         match old_model {
             Some(old_model)
@@ -154,6 +169,7 @@ impl LabelArgs {
                 if !result.is_complete {
                     return Ok(self.unchanged_summary(&old_model));
                 }
+                // The labelling is finished, so the usual summary follows, but of the old model.
                 result.classifier = old_model.classifier(&file.points);
                 model = old_model;
             }
@@ -172,7 +188,8 @@ impl LabelArgs {
     /// The text for a user who has quit without an answer, so that the old model stays.
     fn unchanged_summary(&self, old_model: &Model) -> String {
         let path = self.model.display();
-        // A certificate that still held would have been found in the journal, and be the result.
+        // `bound` is the old model's certificate. If that still held, replaying the journal would
+        // have found it again, and the labelling would not be unfinished.
         if old_model.bound().is_some() {
             console::warn(format_args!(
                 "the certificate in {path} does not hold for this table and this journal: it was \

@@ -1,5 +1,16 @@
 //! `monoprobe lower-bound`: the least mean cost of any algorithm on a family of inputs.
 //!
+//! An *input* is an instance, and here a family is a finite set of inputs on the same points, each
+//! with a probability. An algorithm's *cost* is its number of probes, and a *goal* says how good
+//! its classifier must be. A *decision tree* is a deterministic algorithm: it says what to probe
+//! next after each label. `OptimalAlgorithm::find` searches for the cheapest random choice among
+//! such trees that meets the goal. In a *point file*, a table with a row for each element, each
+//! label column is one input.
+//!
+//! The family `bernoulli` is treated apart, since its optimum is also known in the limit of many
+//! elements (`bounds/sequential.rs`). Its `n` elements lie at `w` incomparable locations, and `γ`
+//! is its parameter `gamma`.
+//!
 //! On the family `bernoulli`, each of the `w` locations has labels that are positive at the rate
 //! `(1 − γ)/2` or `(1 + γ)/2`. An *expected ratio* of `1 + ε` asks for a mean error of at most
 //! `1 + ε` times the mean `k*`.
@@ -113,9 +124,10 @@ impl LowerBoundArgs {
             return Ok((file.shape(), file.names()));
         }
         let policy = CommandPolicy::allowed_if(self.allow_commands);
-        // Only the family's shape is needed. No instance is drawn, so the seed 0 is arbitrary.
-        let (_, generator, _) =
-            single_instance(registry, &self.family, &self.parameters, 0, policy)?;
+        // Only the family's shape is needed. No instance is drawn, so the seed is arbitrary.
+        let seed = 0;
+        let (_args, generator, _rng) =
+            single_instance(registry, &self.family, &self.parameters, seed, policy)?;
         console::warn_all(&generator.notes);
         Ok((generator.shape.clone(), Vec::new()))
     }
@@ -149,20 +161,27 @@ impl LowerBoundArgs {
     }
 
     /// Prints the optimum on `bernoulli` in the limit `n/w → ∞`, where each location is a separate
-    /// sequential test. If `n` is given and small enough to search, its exact optimum comes first.
+    /// *sequential test*: it is probed until one label leads the other by a certain number. If `n`
+    /// is given and small enough to search, its exact optimum comes first.
     fn print_bernoulli(&self, registry: &Registry) -> Result<()> {
         if self.ratio.is_some() || self.success.is_some() {
             let error =
                 Error::input("the optimum on bernoulli is known for an expected ratio only");
             return Err(error.help("use --expected-ratio, or leave it at 1 + eps"));
         }
+        // The defaults come first, so that the user's own values replace them.
         let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
         parameters.extend_from_slice(&self.parameters);
+        // `bernoulli` is built in, and starts no program.
         let policy = CommandPolicy::Refused;
-        // No instance is drawn, so the seed 0 is arbitrary.
-        let (args, generator, _) = single_instance(registry, &self.family, &parameters, 0, policy)?;
+        // `single_instance` only prepares the family. No instance is drawn, so the seed is
+        // arbitrary.
+        let seed = 0;
+        let (args, generator, _rng) =
+            single_instance(registry, &self.family, &parameters, seed, policy)?;
         console::warn_all(&generator.notes);
 
+        // `given_n` is `None` unless the user gave `n`, since the default only stands for infinity.
         let typed_parameters = TomlTable::from_arguments(&self.parameters)?;
         let given_n = typed_parameters.get("n").map(|_| generator.shape.n);
         let eps = self.bernoulli_eps(&args)?;
@@ -178,7 +197,8 @@ impl LowerBoundArgs {
             if self.json {
                 return console::print_json(&optimum_text::finite_json(&limit, n, &optimum));
             }
-            let exact_text = self.describe(&generator.shape, &goal, &optimum, Vec::new());
+            let element_names = Vec::new();
+            let exact_text = self.describe(&generator.shape, &goal, &optimum, element_names);
             // No `n` is passed, since the exact optimum makes a warning about the limit needless.
             let limit_text = optimum_text::limit_text(&limit, None);
             return console::print(format_args!("{exact_text}\n\n{limit_text}"));

@@ -1,4 +1,13 @@
 //! `monoprobe next`: what a submission's report job runs if the plan has several stages.
+//!
+//! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that
+//! starts once the array has ended. Its `settings` are the options that the user gave to `submit`,
+//! and its `stage` is the trials that it was to run.
+//!
+//! `Stages::reached` finds the *current stage*: the first whose trials are not all stored, or else
+//! the last. Its `share` is the trials that it adds, and `require` fails unless all trials up to
+//! its end are stored. A plan without `min_trials` has a single stage. To *publish* is to write the
+//! folder's tables, figures and page, and to print the verdicts.
 
 use std::path::PathBuf;
 
@@ -32,8 +41,9 @@ impl NextArgs {
         let stored = read_stored(&folder, plan)?;
         let stages = Stages::reached(plan, &stored.trials);
 
-        // Submit the next stage, if the folder still has this submission's plan. A stage whose
-        // tasks failed is not sent again: that could go on for ever.
+        // Submit the next stage, if the folder still has this submission's plan. If the current
+        // stage is still the submission's own, its tasks have failed. It is not sent again: that
+        // could go on for ever.
         let has_new_stage = !stages.is_last() && submission.stage.as_ref() != Some(&stages.share);
         if let Some(settings) = &submission.settings
             && has_new_stage

@@ -1,4 +1,10 @@
 //! `monoprobe pairs`: from tables of records to a point file of the pairs that might match.
+//!
+//! A *record* is a row that describes one thing, such as a product, and two records *match* if they
+//! describe the same thing. The *point file* that is written is a table with a row for each pair.
+//! Its coordinates, or *features*, are the pair's similarities, one for each `--compare`. All pairs
+//! would be too many, so *blocking* keeps only the `--top` most alike right records of each left
+//! record. The *true matches* are the pairs that are known to match, and give the labels.
 
 use std::path::{Path, PathBuf};
 
@@ -114,11 +120,12 @@ impl PairsArgs {
         let inputs = [Some(&self.left), self.right.as_ref(), self.matches.as_ref()];
         let inputs: Vec<&PathBuf> = inputs.into_iter().flatten().collect();
         outputs::check_paths([&self.out], &inputs)?;
+        // This call is only to refuse an unknown extension.
         OutputFormat::from_path(Some(&self.out))?;
         Ok(())
     }
 
-    /// The order of day and month in the left and the right table.
+    /// The order of day and month in the left and the right table. `None` if the user gave none.
     fn date_orders(&self) -> Result<[Option<DateOrder>; 2]> {
         match self.date_order[..] {
             [] => Ok([None, None]),
@@ -144,6 +151,7 @@ impl PairsArgs {
             return Err(Error::input(cause)
                 .help("put first a comparison that finds matches, such as name:trigram"));
         }
+        // The columns and their types, with `label` only if the true matches are known.
         let types = pairs.types(matches.is_some());
         let rows = pairs.rows(matches.map(|matches| &matches.pairs));
         let warnings = write_rows(Some(&self.out), &types, rows)?;
@@ -172,7 +180,7 @@ fn summary(
     let pair_count = counted(pairs.len() as u64, "pair");
     let mut text = format!("{pair_count}, from {records} records");
     if let Some(matches) = matches {
-        // Blocking is the choice of each left record's `--top` most alike right records.
+        // The number of true matches that blocking has kept, and the number of all true matches.
         let (kept, all) = matches.recall(pairs);
         // The percentage is rounded down to two decimals, so that 100% means all.
         let percent = (10_000 * kept / all) as f64 / 100.0;

@@ -1,4 +1,9 @@
 //! `monoprobe predict`: applying a stored model to a table.
+//!
+//! A model's *features* are the columns that it was learnt on, which are the coordinates of its
+//! points. If the table also has true labels, the command prints the *precision* (the fraction of
+//! predicted positives that are positive) and the *recall* (the fraction of positives that are
+//! predicted so).
 
 use std::path::PathBuf;
 
@@ -36,6 +41,8 @@ pub(crate) struct PredictArgs {
 
 impl PredictArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
+        // Before any work, refuse an output that would replace an input or has an unknown
+        // extension.
         outputs::check_paths(&self.out, &[&self.model, &self.file])?;
         OutputFormat::from_path(self.out.as_deref())?;
 

@@ -1,4 +1,12 @@
 //! `monoprobe replay`: one trial of a results folder, probe by probe.
+//!
+//! A trial's random draws are fixed by its cell and its number, so running it again must give the
+//! stored row. The folder's manifest and its copies of the input files stand in for the config. A
+//! *point file* is a table with a row for each element, a column for each coordinate, and perhaps a
+//! column of labels.
+//!
+//! A `Supervisor` oversees the users' programs that trials start. Only work that is wrapped in its
+//! `supervise` may start one, and dropping the supervisor ends them all.
 
 use std::path::PathBuf;
 
@@ -51,6 +59,7 @@ impl ReplayArgs {
         if let Some(path) = &self.export {
             check_export(path, &folder, plan, cell)?;
         }
+        // Prepare this one cell only, so that the workload's plan has no other.
         let workload = folder.restore_workload(plan, std::slice::from_ref(cell), registry)?;
         workload.check_commands_allowed(self.execution.command_policy())?;
 
@@ -111,15 +120,17 @@ fn check_export(path: &PathBuf, folder: &Folder, plan: &Plan, cell: &Cell) -> Re
         );
         return Err(Error::input(cause).help("choose another name for --export"));
     }
+    // This call is only to refuse an unknown extension.
     OutputFormat::from_path(Some(path))?;
     outputs::check_fits_point_file(cell.n)
 }
 
 /// Replays a trial of the workload's only cell, and shows the stderr of any program that it starts.
 fn replay_trial(workload: &Workload, trial: u64) -> Result<ReplayedTrial> {
-    // A signal that killed this process at once would leave such a program running.
+    // If Ctrl-C killed this process at once, a program that the trial has started would be left
+    // running. So if the config names a program, signals are only noted until `_signals` is
+    // dropped, at the end of this function.
     let starts_programs = workload.inputs.first_command().is_some();
-    // So signals are deferred until `_signals` is dropped, at the end of this function.
     let _signals = starts_programs.then(DeferredSignals::new);
     let supervisor = Supervisor::new()
         .showing_stderr(|line| console::print_stderr(format_args!("stderr | {line}")));

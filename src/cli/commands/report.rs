@@ -1,4 +1,10 @@
 //! `monoprobe report`: the tables, verdicts and figures of trials that are stored already.
+//!
+//! `Stages::reached` finds the *current stage*: the first whose trials are not all stored, or else
+//! the last. Its `share` is the trials that it adds, and `require` fails unless all trials up to
+//! its end are stored. A plan without `min_trials` has a single stage.
+//!
+//! To *publish* is to write the folder's tables, figures and page, and to print the verdicts.
 
 use std::path::PathBuf;
 
@@ -35,6 +41,7 @@ impl ReportArgs {
             let stages = Stages::reached(plan, &stored.trials);
             stages.require(&folder, plan, &stored)?;
         }
+        // Remove the temporary files that killed processes have left.
         folder.remove_abandoned();
         publish_stored(&folder, plan, &stored, &self.verdict)
     }

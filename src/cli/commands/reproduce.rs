@@ -1,4 +1,9 @@
 //! `monoprobe reproduce`: the paper's experiments and checks, and one page on them all.
+//!
+//! The *suite* is the built-in configs, one for each experiment. Each runs as under
+//! `monoprobe run`, into a results folder of its own below the *root* folder. The *index page* is
+//! the root's `index.html`, which gathers the verdicts of all experiments and the results of the
+//! checks.
 
 use std::path::Path;
 
@@ -51,6 +56,7 @@ impl ReproduceArgs {
 
         // Check every folder and every config before the first trial of any.
         let root = self.experiment.root();
+        // The root's `index.html` may be replaced only if monoprobe wrote it.
         IndexPage::check_is_ours(&root)?;
         for config in &configs {
             results_folder(&root, config).check_usable()?;
@@ -71,6 +77,7 @@ impl ReproduceArgs {
             let warnings = report.write(&folder)?;
             console::warn_all(&warnings);
             console::print(format_args!("{}\n", report.text(is_detailed)))?;
+            // The greater of two exits is the worse, so the worst of all experiments is kept.
             exit = exit.max(self.verdict.exit(report.verdict()));
             index.add(&config.stem(), &report);
         }
@@ -87,7 +94,8 @@ impl ReproduceArgs {
             console::print(output::to_text(&checks))?;
         }
 
-        // Write the page on them all.
+        // Write the index page. First remove the temporary files that a killed run may have left in
+        // the two folders that `index.write` writes to.
         files::remove_abandoned(&root);
         files::remove_abandoned(&root.join("paper"));
         index.write(&root, &checks)?;
@@ -128,8 +136,9 @@ impl ReproduceArgs {
         Ok(jobs)
     }
 
-    /// The `--set` arguments whose key `config` has or takes. An argument that suits none of `all`
-    /// configs is included too, so that planning refuses it with the usual error.
+    /// The `--set` arguments that suit `config`: it has their key, or a family or algorithm of its
+    /// sweeps takes the key as a parameter. An argument that suits none of `all` configs is
+    /// included too, so that planning refuses it with the usual error.
     fn overrides_for(&self, config: &Config, all: &[Config], registry: &Registry) -> Vec<String> {
         let mut overrides = Vec::new();
         for assignment in &self.experiment.set {

@@ -1,4 +1,12 @@
 //! `monoprobe run`: a config's trials on this machine, or one shard of them.
+//!
+//! An `Experiment` is the config with `--full` and `--set` applied, and planning it gives the job.
+//! The *current stage* is the first whose trials are not all stored, or else the last; a plan
+//! without `min_trials` has only one. To *publish* is to write the folder's tables, figures and
+//! page, and to print the verdicts.
+//!
+//! `execution.watch` does some work, and shows the warnings, progress and failures that the work
+//! sends to its `observer`.
 
 use std::path::PathBuf;
 
@@ -45,6 +53,7 @@ pub(crate) struct RunArgs {
 
 impl RunArgs {
     pub(in crate::cli) fn run(self, harness: &Harness) -> Result<Exit> {
+        // Read the file, or else take the built-in experiment of that name.
         let config = suite::find(&self.config)?;
         let folder = self.experiment.folder(&config);
         let experiment = self.experiment.build(config)?;
@@ -63,6 +72,7 @@ impl RunArgs {
         }
 
         folder.ensure_inputs_not_overwritten(job.plan(), &[&self.config])?;
+        // Apply `--threads` to the work outside trials too, such as drawing figures.
         self.execution.threads.limit_global_pool();
         if let Some(shard) = self.shard {
             self.run_shard(&job, &folder, shard)?;
@@ -97,8 +107,11 @@ impl RunArgs {
             overview::heading(plan),
         ];
         // Count over the whole plan, and not over one shard.
-        let missing = job.missing_trials(folder, None)?;
+        let only_shard = None;
+        let missing = job.missing_trials(folder, only_shard)?;
         if missing.stored > 0 {
+            // The least is for every cell stopping at the current stage, and the most for every
+            // cell running all the stages that it may.
             let least_trials: u64 = missing.least.iter().sum();
             let most_trials: u64 = missing.most.iter().sum();
             let to_run = if least_trials < most_trials {

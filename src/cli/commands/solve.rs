@@ -1,4 +1,8 @@
 //! `monoprobe solve`: the width and the optimal error of a point file.
+//!
+//! A *point file* is a table with a row for each element, a column for each coordinate, and perhaps
+//! a column of labels. `d` is the number of coordinates. A *certificate* lists rows by which
+//! anyone can verify `w` or `k*`. *RPE* is the paper's algorithm of random probes with elimination.
 
 use std::path::PathBuf;
 
@@ -43,10 +47,12 @@ pub(crate) struct SolveArgs {
 
 impl SolveArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
+        // Before any work, refuse a `--plot` that would replace the input or has an unknown format.
         outputs::check_paths(&self.plot, &[&self.file])?;
         if let Some(path) = &self.plot {
             image::format_of(path)?;
         }
+        // With one label column, the file has exactly one instance.
         let file = self.point_file.read(&self.file, LabelColumns::One)?;
         let instance = &file.instances[0];
 

@@ -1,4 +1,9 @@
 //! `monoprobe status`: how far a results folder has come.
+//!
+//! The status has three sources: the stored trials; a `QueueSnapshot`, which is what Slurm says of
+//! any jobs that were submitted for the folder; and the `Throughput`, which is how fast trials have
+//! lately been stored. A *task* is one Slurm job that runs shards. A `Backoff` makes pauses that
+//! grow longer.
 
 use std::path::PathBuf;
 
@@ -66,6 +71,8 @@ impl StatusArgs {
         let snapshot = QueueSnapshot::take(&folder);
         let stored = read_stored(&folder, plan)?;
         let throughput = Throughput::measure(&folder, plan)?;
+        // `snapshot` is passed on as a `Result`, so there is a status even if Slurm does not
+        // answer.
         Ok(FolderStatus::new(plan, &stored, snapshot, throughput))
     }
 }

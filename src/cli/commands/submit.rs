@@ -1,4 +1,15 @@
 //! `monoprobe submit`: a config's trials on a Slurm cluster.
+//!
+//! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that
+//! starts once the array has ended. The *profile* is the user's TOML file of options for `sbatch`,
+//! such as the time limit. A `QueueSnapshot` is what Slurm says of the folder's jobs at one moment.
+//! A `Job` is no Slurm job, but the glossary's: a plan that is ready to run.
+//!
+//! `Stages::reached` finds the *current stage*: the first whose trials are not all stored, or else
+//! the last. Its `share` is the trials that it adds, and `require` fails unless all trials up to
+//! its end are stored. A plan without `min_trials` has a single stage.
+//!
+//! To *publish* is to write the folder's tables, figures and page, and to print the verdicts.
 
 use std::path::PathBuf;
 
@@ -66,6 +77,7 @@ impl SubmitArgs {
             allow_commands: self.execution.allow_commands,
             strict: self.verdict.strict,
         };
+        // Read the file, or else take the built-in experiment of that name.
         let config = suite::find(&self.config)?;
         let folder = self.experiment.folder(&config);
         let experiment = self.experiment.build(config)?;
@@ -93,7 +105,8 @@ impl SubmitArgs {
     fn print_estimate(&self, job: &Job, folder: &Folder, settings: &JobSettings) -> Result<()> {
         let threads = settings.threads.or(settings.profile.cpus()).unwrap_or(1);
         // The estimate is for the whole plan, and not for one shard.
-        let mut estimate = job.estimate_resources(folder, None, threads)?;
+        let shard = None;
+        let mut estimate = job.estimate_resources(folder, shard, threads)?;
         estimate.add_cluster_advice(self.shards);
         self.estimate_args.print(&estimate)
     }
@@ -130,7 +143,8 @@ impl SubmitArgs {
             return Ok(Exit::Success);
         }
 
-        // From here on, the folder is changed.
+        // From here on, the folder is changed: write the manifest and copy the inputs, and set
+        // damaged parts aside. `watch` shows any warnings.
         self.execution.watch(folder, |observer| {
             job.initialize_folder(&folder.path, observer)
         })?;
@@ -152,6 +166,7 @@ impl SubmitArgs {
         }
         // The jobs are sent, so it is no error if Slurm does not answer now.
         if let Ok(snapshot) = QueueSnapshot::take(folder) {
+            // Warn of jobs that can never start, or that wait for someone to act.
             console::warn_all(&snapshot.obstacles());
         }
         Ok(Exit::Success)
@@ -172,7 +187,9 @@ impl SubmitArgs {
                 return publish_stored(folder, plan, &stored, &self.verdict);
             };
 
-            // If the missing trials are of the stage that was sent, its tasks have failed.
+            // Trials are missing, and no job is queued. If they are of the stage that was sent, its
+            // tasks have failed. `sent_stage` is `None` if the plan has a single stage, and then
+            // the same holds.
             let last = snapshot.last_submission();
             let sent_stage = last.and_then(|last| last.stage.as_ref());
             if sent_stage.is_none_or(|sent| *sent == stages.share) {
@@ -183,7 +200,8 @@ impl SubmitArgs {
                 return Err(missing_error);
             }
 
-            // Otherwise the report job could not submit the next stage, as some sites forbid that.
+            // Otherwise the stage that was sent is complete, but its report job has not submitted
+            // the next one: some clusters forbid a job to submit jobs. So submit it from here.
             let request = self.request(plan, &stages, settings);
             let prepared = PreparedSubmission::new(folder, &request, snapshot, &stored)?;
             console::print(send(prepared, plan)?)?;
@@ -227,6 +245,7 @@ pub(super) fn send(mut prepared: PreparedSubmission, plan: &Plan) -> Result<Stri
     let submission = &prepared.submission;
     let report_id = submission.report_job.as_deref().unwrap_or("");
     let report = format!("the report as job {report_id}");
+    // There is no array if earlier jobs that are still queued will run all missing trials.
     let Some(array_id) = &submission.job else {
         return Ok(format!("Submitted {report}."));
     };

@@ -1,4 +1,9 @@
 //! `monoprobe work`: what each task of a submitted array runs.
+//!
+//! `monoprobe submit` sends a Slurm *array*, a set of jobs that are called *tasks*. The
+//! *submission* is its record, in a folder of its own inside the results folder: it has the plan,
+//! and each task's shards. A task runs its shards one after another and stores their rows. A later
+//! job writes the tables.
 
 use std::path::PathBuf;
 
@@ -27,6 +32,7 @@ impl WorkArgs {
         let submission = Submission::read(&self.submission)?;
         let folder = submission.results_folder();
         let plan = submission.plan_for_task(self.task)?;
+        // Prepare all cells of the plan, on the folder's copies of the input files.
         let workload = folder.restore_workload(&plan, &plan.cells, registry)?;
         self.execution.threads.limit_global_pool();
         // The options need no folder, since `run_share` is given one.
@@ -39,6 +45,7 @@ impl WorkArgs {
 
         let mut outcome = Ok(Exit::Success);
         for (shard, share) in submission.shards_of(self.task, &plan) {
+            // `watch` shows the warnings, progress and failures that the work sends to `observer`.
             let result = self
                 .execution
                 .watch(&folder, |observer| job.run_share(&folder, &share, observer));

@@ -1,4 +1,8 @@
 //! `--threads` and `--allow-commands`, for the commands that run trials.
+//!
+//! A config may name a user's program as a family or an algorithm. The *command policy* says
+//! whether such programs may be started. An `Experiment` is a config with the user's changes, and
+//! an `Observer` receives the events of a run.
 
 use crate::cli::terminal::watch_run;
 use crate::error::Result;
@@ -26,8 +30,8 @@ impl ThreadArgs {
         self.given().unwrap_or_else(runner::default_threads)
     }
 
-    /// Applies the limit to rayon's global pool, which runs checks, figures and blocking. Trials
-    /// have a pool of their own.
+    /// Applies the limit to rayon's global pool, which runs checks, figures and the search for
+    /// alike records in `pairs`. Trials have a pool of their own.
     pub(crate) fn limit_global_pool(&self) {
         let threads = self.count().min(runner::default_threads());
         // This fails if a program that embeds the harness has set up the pool, which is its right.

@@ -1,4 +1,8 @@
 //! The options of the commands that read a point file: which columns mean what.
+//!
+//! A *point file* is a table with a row for each element, a column for each coordinate, and perhaps
+//! a column of labels. The coordinates are also called *features*. `LabelColumns` says whether a
+//! command expects one label column, several, or only one that the user names.
 
 use std::path::Path;
 

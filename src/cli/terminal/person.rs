@@ -3,6 +3,12 @@
 //!
 //! With `--oracle-column`, the point file has such a column, and nobody is asked. A *skip* is an
 //! answer without a label, for a question that the person cannot decide.
+//!
+//! The *point file* is the table whose rows are the elements, and each question asks for the label
+//! of one row. The *strategy* is the algorithm that chooses the questions: RPE, `Refine` with a
+//! *budget* of labels, or `Certify`. That last one goes on until an audit gives a good enough
+//! *certificate*: a bound on the model's error against `k*`, which is wrong with a probability of
+//! at most `delta`.
 
 use std::io::{self, BufRead as _, IsTerminal as _, Read as _};
 
@@ -91,6 +97,8 @@ impl Person for TerminalPerson<'_> {
         self.read_answer()
     }
 
+    /// Confirms an `undo`. `answered` is the element and its label, or `None` if there was no
+    /// answer.
     fn took_back(&mut self, answered: Option<ProbeAnswer>) {
         let Some((element, answer)) = answered else {
             console::print_stderr("There is no answer to take back.");
@@ -113,6 +121,7 @@ impl Person for TerminalPerson<'_> {
         }
     }
 
+    /// Explains why the skipped elements `skips` will be asked again.
     fn blocked_by(&mut self, skips: &[u64]) {
         console::print_stderr(format_args!(
             "\nThe bound stays above --eps because of {}: {}. \

@@ -2,6 +2,11 @@
 //!
 //! The *controller* is Slurm's central server, which `squeue` asks. All the times here are rough
 //! choices.
+//!
+//! A job is *queued* while it waits to start or runs. A `QueueSnapshot` is what Slurm says of the
+//! folder's jobs at one moment. It is *idle* if no job is queued, and *stuck* if none runs and some
+//! job can never start. An *obstacle* is a message on why a job does not start. The *profile* is
+//! the user's TOML file of options for `sbatch`, such as the time limit.
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -87,6 +92,7 @@ pub(crate) fn wait_for_jobs(folder: &Folder, plan: &Plan) -> Result<QueueSnapsho
             // Ask again after the pause.
             Err(_) => {}
         }
+        // Count the stored trials from the lists at the start of the parts, without reading rows.
         let done = StoredTrials::count_indexed_trials(folder, plan)?;
         progress.update(done, done as f64 / plan.trials() as f64);
         backoff.pause()?;

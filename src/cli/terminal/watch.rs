@@ -1,4 +1,9 @@
 //! A run as the terminal shows it: warnings, progress and failures. A signal cancels the run.
+//!
+//! The runner never prints. It sends `Event`s to an `Observer`, which hands each to a callback, and
+//! the callback's answer may cancel the run. This file has the command line's callback. A *signal*
+//! is Ctrl-C, or a request to end such as a cluster's scheduler sends. While a `DeferredSignals`
+//! lives, a signal is only noted, for `signals::is_received`, and does not kill the process.
 
 use std::ops::ControlFlow;
 use std::path::Path;
