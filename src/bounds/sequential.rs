@@ -29,7 +29,8 @@ pub(crate) struct SequentialLimit {
     pub(crate) cost: f64,
     /// `cost` as a fraction. `None` where the fraction would be huge.
     pub(crate) exact_cost: Option<BigRational>,
-    /// Theorem 14's `wM/8`, where it applies.
+    /// Theorem 14's lower bound `wM/8`, with the `M` of `paper_m`. `None` unless the parameters are
+    /// those of the paper's construction.
     pub(crate) paper_bound: Option<f64>,
     /// The bias `γ` of the labels.
     gamma: f64,
@@ -82,6 +83,9 @@ impl SequentialLimit {
 
     /// A proved lower bound on the optimum for `n` elements.
     ///
+    /// To answer *against the bias* is to give a location its less likely label. In this proof, `M`
+    /// is not the paper's `M`, and `k` is not `k*`.
+    ///
     /// A finite location of `m` elements is cheaper than the limit, because the probed labels count
     /// in the error too. Take an algorithm with the mean cost `C`, at most the limit's, that
     /// answers against the bias with probability `p`. Its mean error is
@@ -95,12 +99,13 @@ impl SequentialLimit {
         let w = self.w as f64;
         // The chance of answering against the bias that the ratio allows in the limit.
         let limit_p = self.eps.to_f64().unwrap_or(f64::NAN) * (1.0 - gamma) / (2.0 * gamma);
+        // A coin toss errs with the chance 1/2, and needs no probe.
         if limit_p >= 0.5 {
             return 0.0;
         }
         let k = ((1.0 - gamma * gamma) * self.cost / w).sqrt() / (gamma * n / w);
-        // The greatest `p` that the inequality admits is the larger root of a quadratic, as in
-        // Wilson's interval.
+        // The greatest `p` that the inequality admits is the larger root of the quadratic
+        // `(p − limit_p)² = k²·p(1 − p)`, as in Wilson's interval.
         let root = k * (k * k + 4.0 * limit_p * (1.0 - limit_p)).sqrt();
         let max_p = (2.0 * limit_p + k * k + root) / (2.0 * (1.0 + k * k));
         w * SequentialTest::for_error(max_p, gamma).expected_cost()
@@ -153,7 +158,8 @@ fn least_cost_exactly(
     let error_at = |b: i32| (&one + ((&one + gamma) / (&one - gamma)).pow(b)).recip();
     let cost_at =
         |b: i32| (&one - error_at(b) - error_at(b)) * BigRational::from_integer(b.into()) / gamma;
-    // The lead was found in floats, and may be off by one at a tie.
+    // Wanted is the `b` with `error_at(b + 1) < p ≤ error_at(b)`. Floats may have missed it by one
+    // if `p` is at or near one of those errors, so its neighbours are tried too.
     let near = i32::try_from(test.b)
         .ok()
         .filter(|&b| b <= MAX_EXACT_LEAD)?;
@@ -166,7 +172,9 @@ fn least_cost_exactly(
 
 /// A lower bound on `E[probes] + price·Pr[wrong]` over all tests, by optimal stopping. The bound
 /// assumes nothing of a test's form: the lead of one label is all that the past says of `μ`, and
-/// value iteration from 0 stays below the optimum.
+/// value iteration from 0 stays below the optimum. `price` is the number of probes that a wrong
+/// guess is worth. *Value iteration* repeatedly sets the cost from each lead on to the lesser of
+/// stopping there and probing once more.
 pub(crate) fn least_penalised_cost(gamma: f64, price: f64) -> f64 {
     // The chance that the label in the lead is not the likelier one.
     let wrong_at =

@@ -4,6 +4,11 @@
 //! A search's result is a *mixture*: a random choice between at most two deterministic algorithms.
 //! The search by sets gives these as decision trees, and the search by counts as *policies*, which
 //! have a move for each count of the labels seen.
+//!
+//! The *search by sets* works on a list of the family's inputs, or of one chain's. The *search by
+//! counts* works on one chain of tied elements. Both find the least mean cost for a goal, which is
+//! either a probability of being within a ratio or an *expected ratio*: a bound on the mean error
+//! over the mean `k*`.
 
 use num_traits::ToPrimitive as _;
 
@@ -98,6 +103,8 @@ fn run(
         // A tree for the whole family names the elements themselves, so its offset is 0.
         OptimalAlgorithm::Whole(solution) => positives = run_tree(solution, 0, oracle, rng)?,
         OptimalAlgorithm::ByChain { each, .. } => {
+            // A tree for one chain numbers its elements from 0, so the offset is the chain's first
+            // element.
             for chain in geometry.chains() {
                 positives.extend(run_tree(each, chain.element(0), oracle, rng)?);
             }
@@ -172,6 +179,7 @@ fn run_policy(
             Move::Answer(threshold) if usize::from(threshold) < states.locations => {
                 return Ok(Some(element(threshold.into(), 0)));
             }
+            // The threshold lies above all locations, so the whole chain is negative.
             Move::Answer(_) => return Ok(None),
         }
     }

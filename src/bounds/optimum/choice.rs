@@ -1,5 +1,16 @@
-//! The optimal algorithm for a family, by whichever search can reach it. The parent module
-//! describes the two searches, by sets and by counts.
+//! The optimal algorithm for a family, by whichever search can reach it.
+//!
+//! The optimum is the least mean cost, on a random input of the family, of any algorithm that meets
+//! a *goal*. The goal is either a probability of being within a ratio, or an *expected ratio*: a
+//! mean error of at most some multiple of the mean `k*`.
+//!
+//! - The *search by sets* tracks which inputs are still consistent with the probes. It is exact,
+//!   and needs a list of the inputs.
+//! - The *search by counts* tracks only how many labels of each kind each location of one chain has
+//!   shown. It works in floats, and needs the locations' rates.
+//!
+//! A shape's `prior` says which of these lists a family can give: `whole` has its inputs, `chain`
+//! has the inputs of one chain, and `rates` has the possible rates along one chain.
 
 use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
@@ -37,10 +48,10 @@ impl OptimalAlgorithm {
             Err(refusal) => refusal,
         };
 
-        // The other searches take one chain for all, which needs independent chains and an expected
-        // ratio. For any price `λ` on errors, `cost + λ·error` is then a sum over the chains. The
-        // labels of one chain say nothing of the others, and so help there no more than a coin toss
-        // does. So `w` like chains cost `w` times one.
+        // The other searches solve one chain, and run its solution on every chain. That needs
+        // independent chains and an expected ratio. For any price `λ` on errors, `cost + λ·error`
+        // is then a sum over the chains. The labels of one chain say nothing of the others, and so
+        // help there no more than a coin toss does. So `w` like chains cost `w` times one.
         if prior.chain.is_none() && prior.rates.is_none() {
             return Err(refusal);
         }

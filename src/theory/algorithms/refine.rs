@@ -1,12 +1,16 @@
 //! `refine`: RPE, and then rounds of probes near the classifier's boundary. It is a heuristic, and
 //! has no proof.
 //!
+//! RPE is the paper's first algorithm: it probes a random undecided element, and lets the label
+//! decide all that monotonicity implies, until nothing is undecided.
+//!
 //! A round's size depends on the labels so far and not on the budget, which only says where to
 //! stop. So a larger budget asks the same questions first, and a person who has answered them can
-//! go on.
+//! go on. A person may also *skip* a question, which gives no label.
 //!
 //! A point's *depth* counts the points that must change their prediction if it does, so a point
-//! near the boundary has a small depth. The three constants are rough choices.
+//! near the boundary has a small depth. Its *octave* is `⌊log₂ depth⌋`. The three constants are
+//! rough choices.
 
 use std::sync::OnceLock;
 
@@ -43,6 +47,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
             shape.n,
             Points::MAX_LEN
         );
+        // `about` makes the error point at the key `n` of the config.
         return Err(Error::input(cause)
             .about("n")
             .help("lower n, or use certify, whose time and memory follow the probes"));
@@ -73,6 +78,7 @@ fn refine(
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<Classifier> {
+    // A new run has no earlier answers.
     let mut refinement = Refinement::new(points, &[]);
     while refinement.label_count() < budget.min(points.n()) {
         for element in refinement.questions(budget, rng) {
@@ -163,6 +169,8 @@ impl<'a> Refinement<'a> {
         if !self.needs_refit {
             return;
         }
+        // A skip may have left a negative prediction above a positive one, and the fit needs a
+        // monotone `h`.
         if !self.skipped.is_empty() {
             close_upwards(self.points, &mut self.h);
         }
@@ -222,6 +230,8 @@ fn refit(points: &Points, known: &[(u64, Label)], h: &mut [Label]) {
             minority.push((element, prediction));
         }
     }
+    // Start from the majority everywhere. The labelled points that the fit gave the other
+    // prediction then take it back, together with all that monotonicity forces.
     h.fill(majority);
     impose_labels(points, &minority, h);
 }

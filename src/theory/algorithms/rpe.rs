@@ -1,8 +1,11 @@
 //! Random probes with elimination (Theorem 1).
 //!
-//! Expected error at most `2k*`; expected cost at most `2w·H(n/2w)`, where `H(m)` is the harmonic
-//! number `1 + 1/2 + … + 1/m`. An element is *alive* until a label decides it. As in the paper, `P`
-//! is the elements that are alive, and `z` is the one that is probed.
+//! RPE probes a uniformly random element that is *alive*, which means that no label has decided it
+//! yet. A positive label decides all above its element, and a negative label all below. As in the
+//! paper, `P` is the elements that are alive, and `z` is the one that is probed.
+//!
+//! The expected error is at most `2k*`. The expected cost is at most `2w·H(n/2w)`, where `H(m)` is
+//! the harmonic number `1 + 1/2 + … + 1/m`. The paper writes `Log x` for `log₂(1 + x)`.
 
 use super::subroutines::elimination::{decided_cone, eliminate_on_chains};
 use super::{Algorithm, Cap, Learner, PROBES};
@@ -21,6 +24,7 @@ pub(crate) fn algorithm() -> Algorithm {
 fn build(_: &Args, shape: &Shape) -> Result<Learner> {
     let learner = Learner::new(|geometry, oracle, rng| Ok(rpe(geometry, oracle, rng)?.into()));
     let cap = cost_cap(shape, Cap::failure_chance(shape.n));
+    // `probing` gives the harness a guess at a trial's work, and is no limit.
     Ok(learner.probing(typical_probes(shape)).with_cap(PROBES, cap))
 }
 
@@ -97,6 +101,8 @@ pub(super) fn typical_probes(shape: &Shape) -> f64 {
 pub(super) fn cost_cap(shape: &Shape, chance: f64) -> Cap {
     let n = shape.n as f64;
     let Some(chains) = shape.as_chains() else {
+        // On points only w may be known, so take 2w equal sets, as in step 4. The arguments of
+        // `Cap::likely` are the lower end, the likely upper end and the sure upper end.
         let Some(w) = shape.w() else {
             return Cap::between(1.0, n);
         };

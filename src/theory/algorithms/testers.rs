@@ -1,6 +1,10 @@
 //! Monotonicity testers (Section 2.3). Neither rejects a monotone input, and each rejects with
 //! probability at least 2/3 if `k* ≥ ξn`. That is, at least a fraction `ξ` of the labels must
 //! change to make the input monotone.
+//!
+//! `rpe-tester` runs RPE (`rpe.rs`), which is right on every element of a monotone input, and
+//! checks its classifier `h_RPE` on a uniform sample. `sample-tester` looks in a uniform sample for
+//! a *violating pair*: a negative element that dominates or equals a positive one.
 
 use super::rpe::{self, rpe};
 use super::{Algorithm, Cap, Learner, Outcome, PROBES};
@@ -35,6 +39,8 @@ fn xi_param() -> Param {
 }
 
 fn build_rpe_tester(args: &Args, shape: &Shape) -> Result<Learner> {
+    // If k* ≥ ξn, every monotone classifier errs on at least a fraction ξ of the elements. So 2/ξ
+    // draws miss all errors with a probability of at most (1 − ξ)^(2/ξ) ≤ exp(−2) < 1/3.
     let sample_size = round_up(2.0 / args.real("xi")?);
     let learner = Learner::new(move |geometry, oracle, rng| {
         let h_rpe = rpe(geometry, oracle, rng)?;

@@ -1,10 +1,16 @@
 //! What each state says of the labels that are still hidden: the chance of the next label at each
 //! location, and the best answer.
 //!
-//! The prior is a list of equally likely rows of rates. A row gives each location its chance of a
-//! positive label. A *threshold* `t` calls the `t` lowest locations negative. The threshold's
-//! *regret* is its error beyond `k*`. A *state* is the count of each label seen at each location;
-//! see `states.rs`.
+//! The *search by counts* finds the cheapest algorithm on one chain, by a dynamic programme over
+//! *states*. A state is the count of each label seen at each location. This file prepares the
+//! probabilities for that programme.
+//!
+//! The *prior* is a list of equally likely rows of rates, one of which made the input. A row gives
+//! each location its chance of a positive label. A *threshold* `t` calls the `t` lowest locations
+//! negative, and its *regret* is its error beyond `k*`.
+//!
+//! A `Chance` holds a probability together with its complement, so that both keep their digits.
+//! `TINY` is a tiny positive float, which stands for a positive number that would underflow to 0.
 
 use super::states::{SeenLabels, StateSpace};
 use crate::theory::math::chance::{Chance, TINY};
@@ -48,6 +54,7 @@ impl Beliefs {
             beliefs.answers.push(best as u8);
             beliefs.regrets.push(regrets[best]);
         }
+        // State 0, which has no probes, comes first. Its k* follows its thresholds' regrets.
         beliefs.k_star = means[thresholds];
         beliefs
     }
@@ -64,11 +71,13 @@ impl Beliefs {
         let width = locations + 2;
         let mut means = vec![0.0; self.states.len() * width];
         self.states.visit_backwards(|state, seen| {
+            // `j` is a location with an unprobed element. If there is none, all labels are known.
             let Some(j) = seen.iter().position(|seen| seen.probes < size) else {
                 write_final_outcomes(seen, &mut means[state * width..][..width]);
                 return;
             };
-            // Average over the next label at any location that has one.
+            // Average over the next label at `j`. Any other such location would give the same mean.
+            // Both successors have higher numbers, and so have been visited.
             let [negative, positive] = self.states.successors(state, j, seen[j].probes);
             let chance = self.positive_chance(state, j);
             for k in 0..width {

@@ -1,5 +1,10 @@
 //! How large a search by counts may be, and what to tell a user whose family is larger. The limits
-//! are rough choices. A *row of rates* gives each location its chance of a positive label.
+//! are rough choices.
+//!
+//! The *search by counts* finds the cheapest algorithm on one chain, by a dynamic programme over
+//! *states*. A state is the count of each label seen at each location. A *row of rates* gives each
+//! location its chance of a positive label. A family has one row for each outcome of its random
+//! *draws*.
 
 use super::states::StateSpace;
 use crate::error::{Error, Result};
@@ -27,6 +32,7 @@ pub(super) fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
         format!("{MAX_STEPS} for its states times the locations times the outcomes of the draws")
     };
     let cause = format!("this family is too large for the search by counts: the limit is {limit}");
+    // `about` names the parameters that the error may point at.
     Err(Error::input(cause)
         .about("size")
         .about("locations")
@@ -63,8 +69,11 @@ fn what_would_fit(rows: f64, locations: u64, size: u64) -> String {
     if !choices.is_empty() {
         format!("what would fit is {}", choices.join(", or "))
     } else if fits(rows, 2, 1) {
+        // Lowering one parameter is not enough, but a tiny chain of 2 single elements fits. So both
+        // must be lowered.
         "2 locations of 60, 3 of 16 or 4 of 7 would fit, if the draws have few values".to_owned()
     } else {
+        // Even that tiny chain does not fit, so there are too many rows of rates.
         "draw from fewer values".to_owned()
     }
 }

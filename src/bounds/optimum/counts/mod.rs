@@ -1,6 +1,10 @@
 //! The *search by counts*: the least mean cost for an expected ratio, on one chain whose locations
 //! have exchangeable elements. It works in floats.
 //!
+//! An *expected ratio* bounds the mean error by a multiple of the mean `k*`. *Exchangeable* means
+//! that the elements of a location draw their labels independently at one rate, so it does not
+//! matter which of them is probed.
+//!
 //! All that the probes reveal is how many positives and negatives each location has shown: that is
 //! a *state*. An algorithm's *regret* is its mean error beyond `k*`. For a *price* `λ` on the
 //! regret, the *policy* (a choice of what to do in each state) with the least `cost + λ·regret`
@@ -22,8 +26,9 @@ use crate::error::{Error, Result};
 use crate::theory::math::chance::Chance;
 use crate::theory::problem::LazyList;
 
-/// The least positive regret that may be allowed. Chances under [`LEAST_WEIGHT`] are rounded up,
-/// and that must be lost beyond the last bit of the allowed regret.
+/// The least positive regret that may be allowed. Chances under [`LEAST_WEIGHT`] are rounded up to
+/// it. The factor 10²⁰ is a rough choice, which keeps that rounding below a float's precision,
+/// about 10⁻¹⁶ of the allowed regret.
 const LEAST_ALLOWED_REGRET: f64 = LEAST_WEIGHT * 1e20;
 
 /// A policy counts as a new corner only if it is better by this fraction. The value is a rough
@@ -74,6 +79,7 @@ pub(super) fn solve(
             "the search by counts cannot tell errors under {LEAST_ALLOWED_REGRET:e} apart, and no \
              more is allowed"
         );
+        // `about` names the parameter that the error points at.
         return Err(Error::input(cause)
             .about("rate")
             .help("take rates that are further from 0 and 1, or a ratio of 1"));
@@ -89,8 +95,10 @@ pub(super) fn solve(
         return Ok(CountSolution::deterministic(states, careful));
     }
 
-    // At the price that makes the two equally good, a better policy is a corner between them. It
-    // replaces the one on its side of the allowed regret, until the two are neighbours.
+    // `cheap` always has more regret than is allowed, and `careful` does not. Take the price at
+    // which both have the same `cost + price·regret`. A policy that does better at that price is a
+    // corner between them, and replaces the one on its side of the allowed regret. If no policy
+    // does better, `cheap` and `careful` are neighbours on the hull.
     loop {
         let price = (careful.cost - cheap.cost) / (cheap.regret - careful.regret);
         let between = Policy::best_at_price(&beliefs, price);

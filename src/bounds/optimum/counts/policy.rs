@@ -3,6 +3,9 @@
 //!
 //! A *state* is the count of each label seen at each location. The *regret* is the mean error
 //! beyond `k*`, and the *price* is the number of probes that one unit of regret is worth.
+//!
+//! The input is one chain, whose locations have `size` elements each. `Beliefs` gives, for each
+//! state, the chance of the next label at each location, and the best answer with its regret.
 
 use std::collections::BTreeSet;
 

@@ -1,11 +1,15 @@
 //! The states of the search by counts, and their numbers. A state has, for each location of a
 //! chain, how many elements were probed there and how many of them were positive.
+//!
+//! The search finds the cheapest algorithm on the chain, by a dynamic programme whose tables are
+//! indexed by these numbers.
 
 /// All states of one chain, numbered from 0.
 ///
 /// A state's number has one digit for each location, the lowest digit for location 0. There, `a`
 /// positives among `m` probes have the digit `m(m + 1)/2 + a`. So state 0 has no probes, and a
-/// probe always leads to a higher number.
+/// probe always leads to a higher number. For example, the digits 0 to 5 stand for `(m, a)` = (0,
+/// 0), (1, 0), (1, 1), (2, 0), (2, 1) and (2, 2).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StateSpace {
     /// The number of locations.
@@ -70,6 +74,7 @@ impl StateSpace {
     /// The states after a negative and after a positive label at a location. `probes` is the number
     /// of probes that `state` has there.
     pub(crate) fn successors(self, state: usize, location: usize, probes: usize) -> [usize; 2] {
+        // One more probe raises `m(m + 1)/2` by `m + 1`, and a positive label also raises `a` by 1.
         let place_value = self.base().pow(location as u32);
         [
             state + (probes + 1) * place_value,

@@ -8,6 +8,9 @@
 //! The input's *slack* is the number of further errors that are allowed: `⌊ratio·k*⌋ − k*`. Only a
 //! second error in a pair, or an error outside the pairs, uses up slack. The search charges such an
 //! error at once, and so can give up a branch early.
+//!
+//! The family is a finite list of inputs on one geometry, and a set of them is a bit mask of `W`
+//! 64-bit words. To *materialise* an input is to lay it out as explicit points.
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
@@ -159,9 +162,11 @@ impl<const W: usize> ClassifierSearch<'_, W> {
             let wrong = self.family.wrong_in(alive, element as usize, is_positive);
             for input in (0..self.slack.len()).filter(|&input| wrong.contains(input)) {
                 let is_avoidable = match self.partners[input][element as usize] {
+                    // The element is in no violating pair.
                     None => true,
-                    // A pair's second error falls on its negative, which lies higher and is decided
-                    // later.
+                    // One error in a pair is unavoidable. Both elements are wrong only if the
+                    // negative one, which lies higher and is decided later, is called positive
+                    // after its partner was called negative. That second error is charged.
                     Some(partner) => {
                         let partner_location = self.locations.location_of(partner);
                         is_positive && !self.is_positive[partner_location as usize]

@@ -1,4 +1,9 @@
 //! A listed family, indexed by element: which inputs a probe of each element tells apart.
+//!
+//! The search by sets finds the cheapest decision tree for a finite list of weighted inputs, by
+//! tracking which inputs are still consistent with the probes. The inputs differ only in their
+//! labels. An `InputSet<W>` is a bit mask of `W` 64-bit words, with a bit for each input; `a - b`
+//! is the difference of two sets, and `a & b` their intersection.
 
 use std::collections::BTreeSet;
 
@@ -34,7 +39,8 @@ impl<'a, const W: usize> IndexedFamily<'a, W> {
             (0..labels[0].len()).map(inputs_with_positive).collect();
 
         // A probe divides the inputs into two parts, and the lesser bit mask identifies the
-        // division. A division with an empty part is of no use.
+        // division. A division with an empty part is of no use, so it counts as seen from the
+        // start.
         let mut divisions = BTreeSet::from([InputSet::EMPTY]);
         let mut probes = Vec::new();
         for (element, &positive) in (0..).zip(&positive_in) {

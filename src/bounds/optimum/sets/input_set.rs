@@ -1,5 +1,8 @@
 //! A set of a family's inputs, as a bit mask. `a & b` is the intersection, and `a - b` the
 //! difference.
+//!
+//! The search by sets finds the cheapest decision tree for a finite list of weighted inputs, by
+//! tracking which inputs are still consistent with the probes.
 
 use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, Sub};

@@ -1,8 +1,13 @@
 //! The best answer at a leaf of a decision tree, where one classifier must serve all the inputs
 //! that reach the leaf.
 //!
-//! An answer's *loss* is the weight of the inputs on which it fails or, if the goal is an expected
-//! ratio, the sum of its errors times the inputs' weights.
+//! The family is a finite list of weighted inputs on one geometry, and a set of them is a bit mask
+//! of `W` 64-bit words. An answer's *loss* on a set depends on the goal:
+//!
+//! - For a *probability of success*, it is the weight of the inputs on which the answer exceeds the
+//!   allowed ratio.
+//! - For an *expected ratio*, which bounds the mean error by a multiple of the mean `k*`, it is the
+//!   sum of the answer's errors times the inputs' weights.
 
 use super::classifiers::{UsefulClassifier, useful_classifiers};
 use super::family::IndexedFamily;
@@ -92,6 +97,8 @@ impl<const W: usize> LeafAnswers<W> {
                 .map(|best| best.classifier.clone())
                 .unwrap_or_default(),
             Self::ExpectedRatio(_) => {
+                // An element's gain is the weight of the inputs of `set` in which it is positive,
+                // less the weight of those in which it is negative.
                 let vote = |(element, &positive): (u64, &InputSet<W>)| Vote {
                     element,
                     gain: weight(set & positive) as i128 - weight(set - positive) as i128,

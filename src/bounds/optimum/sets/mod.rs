@@ -1,5 +1,11 @@
 //! The *search by sets*: the optimal algorithm for a listed family, in exact arithmetic.
 //!
+//! A *listed* family is a finite list of inputs on one geometry, with weights in proportion to
+//! their chances. The goal is either a probability of *success*, where a tree *fails* on an input
+//! if it exceeds a given ratio; or an *expected ratio*, which bounds the mean error by a multiple
+//! of the mean `k*`. A deterministic algorithm is a decision tree, and a *mixture* is a random
+//! choice among trees.
+//!
 //! All that matters at a node of a decision tree is which inputs are still consistent with the
 //! probes. A dynamic programme over those sets gives the cheapest tree for each amount of *loss*:
 //! the weight of the inputs on which the tree fails or, for an expected ratio, its total error. The
@@ -81,7 +87,8 @@ pub(crate) fn solve(listed: &WeightedInputs, goal: &Goal) -> Result<SetSolution>
     check_element_count(listed.inputs[0].geometry().n())?;
     let distinct = DistinctInputs::new(listed)?;
     check_input_count(distinct.inputs.len() as f64)?;
-    // The search is compiled for three widths of its sets, so that small families stay quick.
+    // A set of inputs is a bit mask of 64-bit words. The search is compiled for 1, 4 and 16 words,
+    // so that small families stay quick.
     match distinct.inputs.len().div_ceil(64) {
         1 => solve_with_words::<1>(&distinct, goal),
         2..=4 => solve_with_words::<4>(&distinct, goal),
@@ -148,7 +155,7 @@ fn solve_with_words<const W: usize>(distinct: &DistinctInputs, goal: &Goal) -> R
 }
 
 /// The one or two corners of `frontier`, each with its probability, that cost least at a mean loss
-/// of at most `allowed_loss`.
+/// of at most `allowed_loss`. Along `frontier` the loss must rise and the cost fall.
 fn cheapest_mixture(
     frontier: &[Tradeoff],
     allowed_loss: BigRational,
@@ -160,6 +167,7 @@ fn cheapest_mixture(
         .rposition(|corner| fraction(corner.loss) <= allowed_loss)
         .unwrap_or(0);
     match frontier[last_allowed..] {
+        // The allowed loss lies strictly between two corners, so mix them to meet it exactly.
         [careful, cheap, ..] if fraction(careful.loss) < allowed_loss => {
             let spare_loss = allowed_loss - fraction(careful.loss);
             let cheap_probability = spare_loss / fraction(cheap.loss - careful.loss);
@@ -191,5 +199,6 @@ fn lower_hull(points: &[Tradeoff]) -> Vec<Tradeoff> {
 fn is_corner(a: Tradeoff, b: Tradeoff, c: Tradeoff) -> bool {
     let fall_before = BigInt::from(a.family_cost - b.family_cost);
     let fall_after = BigInt::from(b.family_cost - c.family_cost);
+    // The two slopes are compared with their denominators multiplied out.
     fall_before * (c.loss - b.loss) > fall_after * (b.loss - a.loss)
 }

@@ -1,9 +1,17 @@
 //! The dynamic programme over sets of consistent inputs.
 //!
-//! For each set it finds the Pareto front of the decision trees: those that no other tree beats in
-//! both loss and cost. A tree is an answer, or a probe with a tree for each of the two parts into
-//! which the probe splits the set. The parent module defines the loss, and a tree's *score* is the
-//! pair of its loss and its cost.
+//! The family is a finite list of inputs with integer weights. At a node of a decision tree, all
+//! that matters is the set of inputs that are *consistent* with the labels seen. A tree is an
+//! answer (a *leaf*), or a probe with a subtree for each of the two parts into which the probe
+//! *splits* the set. A tree's *score* on a set is a pair:
+//!
+//! - its *loss*: the weight of the inputs on which it exceeds the allowed ratio or, if the goal
+//!   bounds the mean error (an *expected ratio*), the weighted sum of its errors;
+//! - its *cost*: the weighted sum of its probes.
+//!
+//! For each set, the search finds the Pareto *front*: the scores that no other tree beats in both
+//! loss and cost. The weighted sum of the inputs' `k*` is an *unavoidable* loss for an expected
+//! ratio, and is left out until the end.
 //!
 //! The limits below are rough choices. `W` is the number of 64-bit words in a set.
 
@@ -110,8 +118,8 @@ impl<'a, const W: usize> TreeSearch<'a, W> {
         }
         self.charge_steps(&splits, leaf_loss)?;
 
-        // Keep each pair of subtrees that is cheaper than all with less loss. Every input of the
-        // set pays for the probe at the root.
+        // The pairs come by ascending loss. Keep each pair that is cheaper than all before it.
+        // Every input of the set pays for the probe at the root.
         let start = self.scores.len() as u32;
         let root_cost = self.family.weights.sum(set);
         let mut least_cost = u128::MAX;
@@ -194,6 +202,7 @@ impl<'a, const W: usize> TreeSearch<'a, W> {
             for &left in self.front(left_front) {
                 for &right in right_scores {
                     let pair = left + right;
+                    // The loss rises along a front, so all later pairs lose too much as well.
                     if pair.loss >= leaf_loss {
                         break;
                     }
@@ -245,8 +254,8 @@ fn count_sets<const W: usize>(family: &IndexedFamily<W>, leaves: &LeafAnswers<W>
     let mut seen = FxHashSet::default();
     let mut pending = vec![family.all];
     while let Some(set) = pending.pop() {
-        // A set with a perfect answer is not split. For an expected ratio it would take a fit to
-        // tell, so all sets are counted.
+        // A set with a perfect answer is not split. For an expected ratio, finding out whether an
+        // answer is perfect takes a best fit, which is too slow here. So every set counts as split.
         let may_split =
             matches!(leaves, LeafAnswers::ExpectedRatio(_)) || leaves.excess_loss(family, set) > 0;
         if may_split {

@@ -1,4 +1,9 @@
 //! The weights of a family's distinct inputs, as integers, and their sums over sets of inputs.
+//!
+//! The search by sets finds the cheapest decision tree for a finite list of weighted inputs, by
+//! tracking which inputs are still consistent with the probes. An input's weight is in proportion
+//! to its chance. An `InputSet<W>` is a bit mask of `W` 64-bit words, with a bit for each input. A
+//! tree's *loss* is the weight of the inputs on which it fails, or its weighted sum of errors.
 
 use std::collections::HashMap;
 

@@ -1,10 +1,14 @@
 //! `a-squared`: disagreement-based active learning, the first row of Table 1. It follows A² of
 //! Balcan, Beygelzimer and Langford, "Agnostic active learning", ICML 2006.
 //!
-//! It is told a number `k`, and with probability `1 − δ` its error is at most `k* + εk`. The
-//! classifiers that survive have a threshold in a range on each chain. A round samples uniformly
-//! where they disagree, bounds all their errors there at once, and narrows each range to the
-//! thresholds that may still be optimal.
+//! It is told a number `k`, and with probability `1 − δ` its error is at most `k* + εk`. On each
+//! chain, a classifier is a *threshold*: the lowest rank that it calls positive. A threshold
+//! *survives* until a sample shows that it is not optimal. Each chain keeps a range of surviving
+//! thresholds, and the elements between them are the *region of disagreement*, also called
+//! *disputed*.
+//!
+//! A round samples uniformly from that region, bounds the errors of all surviving classifiers there
+//! at once, and narrows each range to the thresholds that may still be optimal.
 //!
 //! Throughout, `ln_odds` is `ln(1/p)`, where `p` is the probability with which one bound may fail.
 
@@ -54,6 +58,7 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let learner =
         Learner::new(move |geometry, oracle, rng| Ok(a_squared.run(geometry, oracle, rng)?.into()));
 
+    // A chain of m locations has m + 1 thresholds, and a classifier picks one on each chain.
     let ln_classifiers = shape.sum_over_chains(|chain| libm::log1p(chain.locations() as f64));
     let ln_odds = a_squared.ln_odds(ln_classifiers, MAX_ROUNDS);
     let cap = a_squared.cost_cap(ln_odds, shape.n as f64);
@@ -124,6 +129,7 @@ impl ASquared {
             // Stop once the best classifier's error is known to within the allowed excess.
             let least_errors: u64 = regions.iter().map(|region| region.best_gap().errors).sum();
             let [low, high] = chernoff_bounds(least_errors, ln_odds);
+            // Each draw stands for disputed/sample_size elements.
             let uncertainty = (high - low) / sample_size * disputed as f64;
             if probes_all || uncertainty <= self.excess {
                 let positives = regions
@@ -142,6 +148,7 @@ impl ASquared {
                 region.narrow(may_be_optimal);
             }
             let still_disputed: u64 = regions.iter().map(DisagreementRegion::len).sum();
+            // If the region has not halved, the sample was too small.
             if 2 * still_disputed > disputed {
                 sample_size *= GROWTH;
             }
@@ -206,7 +213,7 @@ impl<'g> DisagreementRegion<'g> {
         libm::log1p(locations as f64)
     }
 
-    /// Replaces the sample by a fresh one.
+    /// Replaces the sample by a fresh one. `draws` is `None` if no draw fell on this chain.
     fn resample(
         &mut self,
         draws: Option<Draws>,
@@ -228,6 +235,7 @@ impl<'g> DisagreementRegion<'g> {
         let mut lowest = self.ranks.start;
         (0..=self.sample.len()).map(move |i| {
             let Some(&(rank, counts)) = self.sample.get(i) else {
+                // The last gap lies above all sampled locations.
                 return Gap {
                     errors,
                     lowest,

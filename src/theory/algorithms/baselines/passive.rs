@@ -1,5 +1,8 @@
 //! `passive`: the baseline that does not adapt. It probes a uniform sample without replacement, and
 //! returns the best fit to it.
+//!
+//! The *class* is the classifiers among which the fit is sought: all monotone ones, or only the
+//! linear ones, as the parameter `classifiers` says.
 
 use super::probe_all::probe_and_fit;
 use crate::error::Result;

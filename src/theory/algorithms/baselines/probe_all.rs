@@ -1,4 +1,7 @@
 //! `probe-all`: the baseline that pays for every label, and returns an optimal classifier.
+//!
+//! The *class* is the classifiers among which the fit is sought: all monotone ones, or only the
+//! linear ones, as the parameter `classifiers` says.
 
 use crate::error::Result;
 use crate::theory::algorithms::learner::class::ClassifierClass;

@@ -1,9 +1,18 @@
 //! The audits of one run of `certify`: how they share its `δ`, and how the two bounds of an audit
 //! become a certificate. See "The rounds" in `docs/certify.md`.
 //!
-//! `bounds.rs` defines a draw, its levels and their rates `π`, and the two bounds: `U` on the
-//! classifier's excess over `k*`, and `L` on its error. A draw's *density* `c` sets its rates,
-//! which are about `c/depth`.
+//! An *audit* tests one fixed classifier with a *draw*, a fresh random sample of labels. The terms
+//! below are derived in `bounds.rs`.
+//!
+//! - An element's *depth* counts the elements that must change their prediction if it does. Its
+//!   *level* is `⌊log₂ depth⌋`.
+//! - The *rate* `π` is an element's chance to be drawn. It is about `c/depth`, where `c` is the
+//!   draw's *density*.
+//! - `U` is an upper bound on the classifier's *excess*, its error less `k*`. `U` comes from
+//!   Markov's inequality with a parameter `λ`, the *stake*, and so has a term `ln(1/δ)/λ`.
+//! - `L` is a lower bound on the classifier's error. So `k* ≥ L − U`.
+//! - A level's *guess* is the fraction of it on which the classifier is thought to be wrong. A good
+//!   guess makes `U` tighter.
 
 use super::bounds::{AuditLevel, AuditSample, error_lower_bound, excess_upper_bound};
 use super::{Certificate, Certify};
@@ -36,6 +45,7 @@ pub(super) struct Auditor {
 }
 
 impl Auditor {
+    /// An auditor after `audit_count` earlier audits, which is 0 for a new run.
     pub(super) fn new(settings: Certify, audit_count: u64) -> Self {
         Self {
             settings,
@@ -75,7 +85,8 @@ impl Auditor {
         }
     }
 
-    /// Audits a draw. `probed_optimum` is the `k*` of the probed elements alone.
+    /// Audits a draw. `probed_optimum` is the `k*` of the probed elements alone, which is a second
+    /// lower bound on `k*`.
     ///
     /// Unless the audit is wanted `in_full`, it is given up as soon as it cannot pass. Its
     /// certificate is then true, but useless.
@@ -99,7 +110,7 @@ impl Auditor {
         let give_up_above = if in_full {
             f64::INFINITY
         } else {
-            // U is rounded down below, so it may pass until it is 1 larger.
+            // The certificate takes ⌊U⌋, so any U under `largest_passing_u + 1` may still pass.
             largest_passing_u + 1.0
         };
         let u = excess_upper_bound(sample, DELTA_FOR_EXCESS * delta, give_up_above);

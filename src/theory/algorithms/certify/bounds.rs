@@ -35,9 +35,9 @@ use super::scores::{ROUNDING_SLACK, Scores, add_slack};
 /// rough choice below 1, and affects only the cost.
 const STAKE_FRACTION: f64 = 0.8;
 
-/// `L` has a stake of its own, `μ`, and averages over `μ = 1, 1/2, 1/4, …`, down to the least rate
-/// divided by this number. The number is a rough choice: any range is valid, and a smaller `μ`
-/// helps only if very many errors were drawn.
+/// `L` has a stake of its own, `μ` (see `error_lower_bound`), and averages over
+/// `μ = 1, 1/2, 1/4, …`, down to the least rate divided by this number. The number is a rough
+/// choice: any range is valid, and a smaller `μ` helps only if very many errors were drawn.
 const MU_RANGE: f64 = 256.0;
 
 /// The steps of the bisection for `L`, a rough choice that narrows its interval by 2⁴⁰ ≈ 10¹².
@@ -112,7 +112,10 @@ pub(crate) fn excess_upper_bound(sample: &dyn AuditSample, delta: f64, give_up_a
         if levels[class].size == 0 {
             continue;
         }
-        u = u.max(class_excess_bound(sample, &levels[..=class], delta, u));
+        // Only the maximum counts, so a class need not be bounded more tightly than U so far.
+        let good_enough = u;
+        let class_bound = class_excess_bound(sample, &levels[..=class], delta, good_enough);
+        u = u.max(class_bound);
         if u > give_up_above {
             return f64::INFINITY;
         }
@@ -129,6 +132,7 @@ fn class_excess_bound(
     good_enough: f64,
 ) -> f64 {
     let Some(least_rate) = least_rate(levels) else {
+        // Every label of these levels is known, so the scores are g itself and no δ is needed.
         return sample.max_score_in_class(&vec![Scores::EXACT; levels.len()], good_enough);
     };
     // The excess is at most the number of elements on which a classifier of the class may differ
@@ -137,7 +141,7 @@ fn class_excess_bound(
     let mut previous_bound = f64::INFINITY;
     let ln_undrawn_chance = libm::log1p(-least_rate);
     for i in 0..sample.stake_count() {
-        // λ = −STAKE_FRACTION·ln(1 − π)/2^i, for the least rate π.
+        // λ = −STAKE_FRACTION·ln(1 − π)/2^i, for the least rate π. `scalbn(x, k)` is x·2^k.
         let lambda = -STAKE_FRACTION * libm::scalbn(ln_undrawn_chance, -(i as i32));
         let scores: Vec<Scores> = levels.iter().map(|level| level.scores(lambda)).collect();
         if !scores.iter().all(Scores::are_finite) {
@@ -184,7 +188,7 @@ pub(crate) fn error_lower_bound(levels: &[AuditLevel], delta: f64) -> f64 {
         return errors_seen as f64;
     };
 
-    // Take the logarithm of the product for each μ, rounded down.
+    // For each μ, store the pair of μ and the logarithm of step 2's product, rounded down.
     let mut ln_products = Vec::new();
     let mut mu = 1.0;
     while mu >= least_rate / MU_RANGE {

@@ -1,4 +1,7 @@
 //! What an audit proves about a classifier.
+//!
+//! An audit is one statistical test by `certify`. A run's certificates are wrong with a probability
+//! of at most its parameter `δ`.
 
 use serde::{Deserialize, Serialize};
 

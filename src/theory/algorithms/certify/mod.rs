@@ -4,9 +4,14 @@
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`. That is proved. The cost is only
 //! measured, and is at worst `n`.
 //!
-//! `chains/` and `points/` each run the rounds on one kind of geometry. Both use `audit.rs`, which
-//! makes a certificate from two bounds. Start with `bounds.rs`, which defines the terms and derives
-//! those bounds from the scores of `scores.rs`.
+//! A *round* fixes a classifier, probes a fresh random sample, and *audits* the classifier: it
+//! bounds the errors beyond `k*` from above, and `k*` from below. The two bounds are a
+//! *certificate*. If they do not prove a ratio of `1 + ε`, the classifier is fitted again and
+//! another round follows.
+//!
+//! This file is the entry point. `chains/` and `points/` each run the rounds on one kind of
+//! geometry. Both use `audit.rs`, which makes the certificate. For the proof, start with
+//! `bounds.rs`, which defines the terms and derives the two bounds.
 
 mod audit;
 pub(crate) mod bounds;
@@ -43,7 +48,8 @@ fn build(args: &Args, shape: &Shape) -> Result<Learner> {
         let (classifier, certificate) = certify.run(geometry, oracle, rng)?;
         Ok(Outcome::from(classifier).extra(RATIO_BOUND, certificate.ratio_bound()))
     });
-    // The cost gets no cap, since none below n is proved.
+    // The cost gets no cap, since none below n is proved. `probing` gives the harness a guess at a
+    // trial's work, and is no limit.
     Ok(learner
         .probing(certify.typical_probes(shape))
         .with_cap(RATIO_BOUND, Cap::between(1.0, 1.0 + certify.eps)))
@@ -127,9 +133,10 @@ impl Certify {
     /// A guess at the work of a trial, in probes, for memory and for spreading the work. Its
     /// constants are rough, and affect no result.
     fn typical_probes(&self, shape: &Shape) -> f64 {
-        /// On points, every round goes over all of them, with several cuts.
+        /// The work for each point: every round goes over all points, with several minimum cuts.
         const PER_POINT: f64 = 5.0;
-        /// The probes at each level of a chain, or at a tied chain.
+        /// The probes for each doubling of the distance from a chain's threshold, of which a chain
+        /// of `m` locations has about `log₂ m`. A chain that is one location counts once.
         const PER_LEVEL: f64 = 100.0;
         /// Labels that are fair coins take about this many times `1/ε²` probes.
         const FOR_FAIR_COINS: f64 = 10.0;
@@ -137,7 +144,8 @@ impl Certify {
         if shape.as_chains().is_none() {
             return PER_POINT * shape.n as f64;
         }
-        // At most about 2k* labels can be fair coins.
+        // Every classifier errs on about half of the labels that are fair coins, so there are at
+        // most about 2k* of them.
         let most_coins = 2.0 * *shape.k_star.end() as f64;
         let for_coins = (FOR_FAIR_COINS / (self.eps * self.eps)).min(most_coins);
         shape.sum_over_chains(|chain| {

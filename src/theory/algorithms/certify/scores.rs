@@ -1,7 +1,10 @@
 //! What one element adds to the bound on the excess, for a stake `λ`. See "The excess, from above"
 //! in `docs/certify.md`.
 //!
-//! `bounds.rs` defines the excess, the stake and the levels, and adds up the scores.
+//! An audit tests a classifier with a *draw*, a fresh random sample of labels. The classifier's
+//! *excess* is its error less `k*`. `bounds.rs` bounds the excess by adding up the scores of this
+//! file and applying an exponential Markov inequality, whose parameter `λ > 0` is the *stake*. A
+//! *level* is a set of elements that have one chance to be drawn.
 //!
 //! Let `g` be 1 where the audited classifier is wrong and −1 where it is right. Choose a number `x`
 //! with `0 < x < exp(−λ)`. An element that is drawn with probability `π` gets a *value* `e`, which
@@ -51,7 +54,8 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
-    /// The scores of a level that leaves nothing to chance: `g` itself.
+    /// The scores of a level whose labels are all sure to be known after the draw: `g` itself. No
+    /// element of such a level is undrawn, so that score is a placeholder.
     pub(super) const EXACT: Self = Self {
         known: Self::G,
         drawn: Self::G,
@@ -63,7 +67,8 @@ impl Scores {
     };
 
     /// The scores for a rate `0 < π < 1`, with the `x` that maximises the mean of `ln e` if the
-    /// classifier is wrong on a fraction `q` of the level.
+    /// classifier is wrong on a fraction `q` of the level. A larger `ln e` is a lower score, and so
+    /// a tighter bound. `pi` is the rate, not the circle's constant.
     ///
     /// That mean is `(1 − π)·ln x + πq·ln(exp(−λ) − x) + π(1 − q)·ln(exp(λ) − x)` plus a constant.
     /// Setting its derivative to 0 gives a quadratic, and `x` is the smaller root. `x` is within
@@ -87,6 +92,7 @@ impl Scores {
             let ln_e = libm::log1p(e_minus_1.max(-1.0));
             add_slack(-ln_e / lambda)
         };
+        // Taking off the possible rounding of a − u lowers e, which can only loosen the bound.
         let drawn_score = |a_of_label: f64| {
             let rounding = CANCELLATION_SLACK * (a_of_label.abs() + u.abs());
             score((a_of_label - u - rounding) / pi)

@@ -1,5 +1,9 @@
 //! BuildCoreset on one chain (Section 3.5), with the paper's names for its sets.
 //!
+//! The *coreset* `Z` is a weighted sample, on which a best fit is almost optimal. The recursion
+//! samples ever more densely towards the good thresholds. A *draw* is one uniform choice of an
+//! element, with replacement.
+//!
 //! `h^τ` is the classifier that is positive above the threshold `τ`. One *level* of the recursion
 //! works on an interval `P` of the chain:
 //!
@@ -47,8 +51,9 @@ pub(super) struct ChainCoresetBuilder<'a, 'o> {
     pub(super) chain: Chain<'a>,
     /// `φ = ε/64`: every estimate of an error on `P` is to be within `φ·|P|`.
     pub(super) phi: f64,
-    /// Whether neighbouring votes of one sign are merged. That saves memory, and no best fit to an
-    /// isolated chain separates them.
+    /// Whether neighbouring votes of one sign are merged, which saves memory. If no other chain is
+    /// comparable with this one, a best threshold never lies between two such votes: moving it past
+    /// one of them would lower the error.
     pub(super) merges_votes: bool,
     pub(super) oracle: &'a mut Oracle<'o>,
     pub(super) rng: &'a mut Random,
@@ -67,6 +72,7 @@ impl ChainCoresetBuilder<'_, '_> {
         while !p.is_empty() {
             let whole = one_interval(&p);
             let t = sample_size(set_size(&whole));
+            // The recursion ends when P is no larger than a sample, and goes into Z whole.
             if set_size(&whole) <= t {
                 return self.add_sample(&whole, t);
             }
@@ -109,6 +115,7 @@ impl ChainCoresetBuilder<'_, '_> {
     /// `G_1` changes only at sampled locations. So `α` is `−∞` or sampled, but `β` is the last
     /// location *before* a sampled one.
     fn split(&self, p: &Range<u64>, s1: &[(u64, LabelCounts)], t: u64) -> (Range<u64>, Range<u64>) {
+        // G_1 is |P|/t times the errors on the sample, so |P| cancels.
         let is_low = |errors: u64| (errors as f64) < t as f64 * (0.25 - self.phi);
         let empty = p.start..p.start;
 
@@ -120,9 +127,12 @@ impl ChainCoresetBuilder<'_, '_> {
         } else {
             None
         };
+        // The first rank above β, for the greatest low threshold β so far.
         let mut past_beta = p.start;
 
-        // Raise τ over each sampled location in turn.
+        // Raise τ over each sampled location in turn; `s1` ascends by rank. If τ is low just below
+        // the location, then β reaches up to it. If τ is low at the location, then β reaches the
+        // end of P, unless a later location corrects that.
         for &(rank, counts) in s1 {
             if is_low(errors) {
                 past_beta = rank;
@@ -153,6 +163,7 @@ impl ChainCoresetBuilder<'_, '_> {
             Draws::Uniform(t)
         };
         let draw_count = t.min(size);
+        // Weights are integers, in which `Vote::UNIT` stands for 1.
         let weight = Vote::UNIT * i128::from(size) / i128::from(draw_count);
 
         let chain = self.chain;

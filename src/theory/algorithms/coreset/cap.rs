@@ -1,8 +1,18 @@
 //! Caps on BuildCoreset's cost, on `|Z|` and on the distortion. They hold at every `scale`, whereas
 //! the bounds of Theorem 6 need the proof's sample sizes.
 //!
-//! `build.rs` defines the levels, the sample size `t`, and the sets `Z`, `P`, `S_1`, `P_α`, `P_mid`
-//! and `P_rest`.
+//! BuildCoreset (`build.rs`) makes a weighted sample `Z`, the *coreset*, by a recursion on each
+//! chain:
+//!
+//! - A *level* of the recursion works on an interval `P`. Each of its samples has at most `t`
+//!   draws, and the parameter `scale` is a factor on `t`.
+//! - A first sample `S_1` finds `α` and `β`, the least and the greatest threshold that errs on
+//!   under a quarter of `S_1`, less a small margin. `h^α` and `h^β` are their classifiers.
+//! - `P_α` is the location at `α`, `P_mid` is the elements in `(α, β]`, and `P_rest` is the rest of
+//!   `P`. Samples of `P_α` and `P_rest` go into `Z`, and the next level works on `P_mid`.
+//!
+//! The *distortion* measures how far the weighted errors on `Z` are from the true errors; see
+//! `most_distortion`.
 
 use super::Coreset;
 use crate::theory::algorithms::Cap;
@@ -21,11 +31,14 @@ impl Coreset {
     pub(super) fn caps(&self, shape: &Shape, chance: f64) -> [Cap; 2] {
         let n = shape.n as f64;
         let Some(chains) = shape.as_chains() else {
+            // On points the chains are unknown. The least possible t is that of one element on one
+            // chain, and if n is within even that, every chain is probed whole.
             let probes_all = shape.n <= self.sample_size(1, 1, 1);
             let least_draws = if probes_all { n } else { 1.0 };
             return [Cap::between(least_draws, n); 2];
         };
         let w = chains.w();
+        // A chain that is no longer than its first sample is probed whole.
         let least_draws = shape.sum_over_chains(|chain| {
             let m = chain.len;
             if m <= self.sample_size(m, m, w) {
@@ -34,9 +47,11 @@ impl Coreset {
                 1.0
             }
         });
-        // A level probes two samples, S_1 and one of P_rest, but only the second goes into Z.
+        // A level probes two samples, S_1 and one of P_rest, but only the second goes into Z. Hence
+        // the 2 and the 1.
         let most_probes = shape.sum_over_chains(|chain| self.most_draws(chain, 2.0, w, chance));
         let most_size = shape.sum_over_chains(|chain| self.most_draws(chain, 1.0, w, chance));
+        // The arguments are the lower end, the likely upper end and the sure upper end.
         [
             Cap::likely(least_draws, most_probes, n),
             Cap::likely(least_draws, most_size, n),
@@ -51,6 +66,7 @@ impl Coreset {
         let draws = if m as f64 <= t {
             t
         } else if chain.tied {
+            // The chain is one location, so there is one level, and P_α or P_rest is empty.
             samples * t
         } else {
             // P_α is one location. What is left after the last level is probed whole.
@@ -71,7 +87,8 @@ impl Coreset {
     /// times that moment, and Markov's inequality bounds the chance that `P` is still larger than a
     /// sample.
     fn most_levels(&self, m: u64, w: u64, chance: f64) -> f64 {
-        // A level that samples has more elements than draws, and t grows with the elements.
+        // t grows with |P|, so it is at least the t for |P| = 1. A level that samples has |P| > t,
+        // so that value is a lower bound on |P| too, and gives a better lower bound on t.
         let least_t = self.sample_size(self.sample_size(1, m, w), m, w) as f64;
         let most_t = self.sample_size(m, m, w) as f64;
         let a = least_t + 1.0;
@@ -82,6 +99,8 @@ impl Coreset {
             let ln_moment = theta * libm::log((a + theta) / (2.0 * a + theta));
             let ln_rho = libm::log(most_t + 1.0) + ln_moment;
             if ln_rho < 0.0 {
+                // After ℓ levels, Pr(|P| > least_t) ≤ ρ^ℓ·(m/least_t)^θ. Set that to `chance`, and
+                // solve for ℓ.
                 let ln_shrinkage = theta * libm::log(m as f64 / least_t) - libm::log(chance);
                 best = best.min((ln_shrinkage / -ln_rho).ceil());
             }

@@ -1,11 +1,14 @@
 //! `coreset`: BuildCoreset and the exact weighted fit (Theorem 6, Corollary 7).
 //!
 //! With probability `1 − δ` the error is at most `(1 + ε)k*`, for `O((w/ε²)·Log(n/w)·log(n/δ))`
-//! probes. The recursion on one chain is in `build.rs`.
+//! probes, where `Log x = log₂(1 + x)`. The recursion on one chain is in `build.rs`.
 //!
 //! The *coreset* `Z` is a weighted sample, whose weighted errors compare any two classifiers almost
-//! as their true errors do. Its *distortion* is the least `ε` for which it is a coreset in the
-//! paper's sense. A *level* is one step of the recursion, and `P` is the elements that it works on.
+//! as their true errors do. So a best fit to `Z` is almost optimal. The *distortion* of `Z` is the
+//! least `ε` for which it is a coreset in the paper's sense; `cap.rs` has the formula.
+//!
+//! A *level* is one step of the recursion. It samples an interval `P` of a chain, and goes on with
+//! a smaller interval. The parameter `scale` multiplies the size of every sample.
 
 mod build;
 pub(crate) mod cap;
@@ -36,6 +39,9 @@ pub(crate) fn algorithm() -> Algorithm {
     let eps_help = "the ε of the ratio; above 1 it is treated as 1";
     let scale_help = "a factor on the proof's sample sizes; the proof holds down to 1/6";
     let distortion_help = "add the least ε for which Z is a coreset";
+    // `distortion` is off by default, and `Role::Cell` keeps it out of the seed. `count` and
+    // `extra` declare the columns that a trial adds to its row, and `with_class_param` lets a
+    // config choose the class of classifiers to fit.
     Algorithm::new("coreset", about, build_learner)
         .param(Param::real("eps", POSITIVE, eps_help))
         .param(delta_param())
@@ -51,6 +57,8 @@ fn build_learner(args: &Args, shape: &Shape) -> Result<Learner> {
     let coreset = coreset.scale(args.real("scale")?)?;
     let measures_distortion = args.flag("distortion")?;
     let class = ClassifierClass::from_args(args, shape)?;
+    // Merging neighbouring votes of one sign saves memory and keeps the best monotone fit. The
+    // distortion, and a fit from another class, need every vote.
     let may_merge_votes = !measures_distortion && class == ClassifierClass::Monotone;
 
     let learner = Learner::new(move |geometry, oracle, rng| {
@@ -63,7 +71,8 @@ fn build_learner(args: &Args, shape: &Shape) -> Result<Learner> {
         Ok(outcome)
     });
 
-    // Declare what the harness must know before the first trial.
+    // Declare what the harness must know before the first trial: the range of each column, the
+    // columns that stay empty, any warning, and (by `probing`) a guess at a trial's work.
     let [cost_cap, size_cap] = coreset.caps(shape, Cap::failure_chance(shape.n));
     let mut learner = learner
         .with_class(class, shape)
@@ -209,14 +218,15 @@ impl Coreset {
         Ok(z)
     }
 
-    /// The accuracy that Section 3 asks of every estimate, as a fraction of its set.
+    /// `φ`: Section 3 asks that an error on `P` be estimated to within `φ·|P|`.
     fn phi(&self) -> f64 {
         self.eps / 64.0
     }
 
     /// The sample size `t` of Lemma 23, for a level that works on `p` of a chain's `m` elements.
     pub(crate) fn sample_size(&self, p: u64, m: u64, w: u64) -> u64 {
-        // δ is shared among 3 samples, ℓ levels, p + 1 classifiers and w chains.
+        // A union bound shares δ among all estimates: 3 samples at a level, ℓ = ⌊log₂ m⌋ + 1
+        // levels, p + 1 thresholds on P, and w chains.
         let levels = f64::from(m.ilog2() + 1);
         let events = 3.0 * levels * (p as f64 + 1.0) * w as f64;
         // Lemma 23 takes t = (3/φ²)·ln(2/δ') for an estimate that may fail with probability δ'.

@@ -1,5 +1,7 @@
 //! The class of classifiers from which an algorithm that ends with a fit takes its answer
 //! (Section 1.2).
+//!
+//! A *linear* classifier is positive on one side of a line, and so needs points in the plane.
 
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
@@ -19,6 +21,7 @@ impl ClassifierClass {
     /// The parameter `classifiers`, by which a config chooses the class.
     pub(crate) fn param() -> Param {
         let help = "monotone, if left out; or linear, for the monotone linear ones in the plane";
+        // `Role::Cell` keeps the value out of the seed, so both classes meet the same sample.
         Param::text("classifiers", help).optional().role(Role::Cell)
     }
 
@@ -27,6 +30,7 @@ impl ClassifierClass {
         match args.text("classifiers").unwrap_or("monotone") {
             "monotone" => Ok(Self::Monotone),
             "linear" => {
+                // Refuse a family that does not suit linear classifiers.
                 Plane::check(shape)?;
                 Ok(Self::Linear)
             }

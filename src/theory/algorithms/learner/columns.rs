@@ -1,5 +1,8 @@
 //! The columns that the trial itself fills, since an algorithm cannot be trusted to measure them
 //! or lacks the labels to do so.
+//!
+//! A *coreset* is a weighted sample whose weighted errors compare any two classifiers almost as
+//! their true errors do, to an accuracy `ε`.
 
 /// The column of the cost: the number of distinct elements that were probed.
 pub(crate) const PROBES: &str = "probes";

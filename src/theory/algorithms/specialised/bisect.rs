@@ -1,5 +1,10 @@
 //! `bisect`: balanced binary search on each chain. It is optimal on boxes, and promises nothing
 //! where labels are noisy.
+//!
+//! *Boxes* is the paper's hard family without noise: `w` incomparable chains, each labelled by a
+//! random threshold. With the parameter `block`, the search is among blocks of consecutive
+//! elements. A location or block is *alive* until a probe decides it. A positive label decides all
+//! above it, and a negative label all below.
 
 use crate::error::Result;
 use crate::theory::algorithms::subroutines::elimination::eliminate_on_chains;

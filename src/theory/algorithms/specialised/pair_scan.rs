@@ -8,8 +8,9 @@
 //!
 //! Either the anomaly's odd element is negative, and the all-negative classifier is optimal; or its
 //! even element is positive, and the all-positive one is. So it is enough to scan one *parity*,
-//! which is all odd or all even elements. If the scan finds no unusual label, the anomaly has the
-//! usual label of that parity.
+//! which is all odd or all even elements. If the scan finds no unusual label, then the anomaly's
+//! unusual element is in the other parity, and both its labels are the usual label of the scanned
+//! one.
 //!
 //! Half of the scans meet the anomaly, after `(n/2 + 1)/2` probes on average, and the others make
 //! `n/2` probes. So a scan costs `3n/8 + 1/4`, and it is made with probability `2s − 1`.

@@ -1,6 +1,9 @@
 //! `sprt`: the sequential probability ratio test at each location. It is the cheapest way to an
 //! expected ratio of `1 + ε` on Bernoulli locations (Theorem 14), and promises nothing elsewhere.
 //!
+//! The input has incomparable locations, and the task at each is to guess its likelier label. An
+//! *expected ratio* of `1 + ε` is a mean error of at most `1 + ε` times the mean `k*`.
+//!
 //! Each label of a location is positive with probability `(1 + γ)/2` or `(1 − γ)/2`, where `γ` is
 //! the *bias*. The *lead* is the number of positive labels seen less the number of negative ones.
 //!
@@ -162,6 +165,7 @@ impl SequentialTest {
         };
         let w = chains.w() as f64;
         let least_cost = shape.sum_over_chains(|chain| chain.len.min(self.b) as f64);
+        // A lead of 1 is reached by the first probe of each location.
         if b == 1.0 {
             return Cap::between(least_cost, w);
         }
@@ -169,6 +173,7 @@ impl SequentialTest {
         let Some(gamma) = shape.bias else {
             return Cap::between(least_cost, n);
         };
+        // ln z = −(ln(1 − γ²) + ln(cos²φ))/2, with cos²φ = 1 − sin²φ.
         let sin_phi = libm::sin(std::f64::consts::FRAC_PI_3 / b);
         let ln_z = -0.5 * (libm::log1p(-gamma * gamma) + libm::log1p(-sin_phi * sin_phi));
         let bias_factor = libm::cosh(b * libm::atanh(gamma));

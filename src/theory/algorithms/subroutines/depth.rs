@@ -6,6 +6,9 @@
 //! when the first of the `depth` points that decide it rings, which on average is at the time
 //! `1/depth`. So one run of RPE on the predictions estimates all depths at once.
 //!
+//! RPE is the paper's first algorithm: it picks a random remaining point, and removes the cone that
+//! the point's label decides, which is all above a positive or all below a negative.
+//!
 //! The method is from E. Cohen, "Size-estimation framework with applications to transitive closure
 //! and reachability", Journal of Computer and System Sciences 55(3), 1997.
 
@@ -26,11 +29,13 @@ pub(crate) fn estimate_inverse_depths(points: &Points, h: &[Label], rng: &mut Ra
         let mut remaining = RemainingSlots::new(points.tree());
         let mut time = 0.0;
         while remaining.len() > 0 {
-            // The mean wait for the next ring does as well as a random wait.
+            // With r clocks left, the mean wait for the next ring is 1/r. Using that mean in place
+            // of a random wait keeps the estimate unbiased. Dividing by RUNS averages the runs.
             time += 1.0 / f64::from(remaining.len()) / f64::from(RUNS);
             let index = rng.below(remaining.len().into()) as u32;
             let z = elements[remaining.nth(index)];
             let cone = decided_cone(h[z as usize]);
+            // Remove the cone of z, and note the time for each point that goes.
             remaining.drain(cone, points.ranks(z.into()), |slot| {
                 mean_times[elements[slot] as usize] += time;
             });

@@ -1,5 +1,9 @@
 //! Elimination (Section 2): a probe's label decides every element in its cone, and those elements
 //! are never probed.
+//!
+//! A positive label decides all above its element, and a negative label all below. An element is
+//! *alive* until it is decided. RPE, the paper's first algorithm, is elimination in which each
+//! probe is a uniformly random element among those that are alive.
 
 use std::ops::Range;
 

@@ -17,8 +17,9 @@ pub(crate) fn impose_labels(points: &Points, labels: &[(u64, Label)], h: &mut [L
     }
 }
 
-/// Makes `h` positive above all its positives. That restores monotonicity where RPE has passed
-/// over skipped elements.
+/// Makes `h` positive above all its positives. That restores monotonicity after a person has
+/// skipped an element: the skipped element keeps its first prediction, negative, even if an element
+/// below it is later found to be positive.
 pub(crate) fn close_upwards(points: &Points, h: &mut [Label]) {
     let closure = points.classifier_above(|element| h[element as usize].is_positive());
     let lowest_positives: Vec<(u64, Label)> = closure

@@ -2,6 +2,9 @@
 //!
 //! To probe *by count* is to ask the oracle only how many labels of each kind a sample from one
 //! location has. The time then follows the number of locations, not the size of the sample.
+//!
+//! A sample is given as `Draws`: `All` takes every element once, and `Uniform(t)` makes `t` uniform
+//! draws with replacement.
 
 use std::ops::Range;
 

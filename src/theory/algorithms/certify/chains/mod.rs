@@ -1,8 +1,19 @@
 //! `certify` on chains. Time and memory follow the probes, and large locations are drawn by count.
 //!
-//! `certify/bounds.rs` defines a draw, its levels and their rates, and the lower bound `L` on the
-//! error. A draw's *density* `c` sets its rates, which are about `c/depth`. Both constants here are
-//! rough choices, which do not affect the guarantee.
+//! A run starts with RPE. RPE is the paper's first algorithm: it probes a random undecided element,
+//! and lets the label decide all that monotonicity implies, until nothing is undecided. Then each
+//! round makes a *draw* (a fresh random sample), audits the classifier with it, and fits the
+//! classifier again. The run ends when an audit proves a ratio of `1 + ε`.
+//!
+//! - An element's *depth* counts the elements that must change their prediction if it does. Its
+//!   *level* is `⌊log₂ depth⌋`.
+//! - An unprobed element is drawn with a *rate* of about `c/depth`, where `c` is the draw's
+//!   *density*.
+//! - `L` is a draw's lower bound on the classifier's error, and the *excess* is that error less
+//!   `k*`.
+//!
+//! `certify/bounds.rs` has the proof. Both constants here are rough choices, which do not affect
+//! the guarantee.
 
 pub(crate) mod sample;
 pub(crate) mod state;
@@ -38,12 +49,15 @@ pub(super) fn run(
     }
     let w = chains.len() as f64;
 
-    let mut auditor = Auditor::new(settings, 0);
+    let earlier_audits = 0;
+    let mut auditor = Auditor::new(settings, earlier_audits);
     // An element of a given depth is drawn with a probability of about c/depth.
     let mut c = 1.0;
+    // The L of the last draw. It only tunes the rates, and so takes no share of δ.
     let mut least_error = 0.0;
     loop {
-        // Draw. The levels that hold only negligible changes get no higher rate than the next.
+        // Draw at the rates c/(depth + negligible). All depths well under `negligible` then have
+        // about the same rate, so few probes go to changes that are too small to matter.
         let negligible = settings.eps.min(1.0) * least_error / (NEGLIGIBLE_DIVISOR * w);
         let mut levels: Vec<AuditLevel> = Vec::with_capacity(deepest_level + 1);
         for level in 0..=deepest_level {
@@ -57,10 +71,11 @@ pub(super) fn run(
         auditor.learn_from(&sample.levels);
         least_error = error_lower_bound(&sample.levels, settings.delta);
 
-        // Audit.
+        // Audit, if the draw is dense enough or every label was known before it.
         let is_exhausted = sample.levels.iter().all(|level| level.unprobed == 0);
         if auditor.is_worth_auditing(c) || is_exhausted {
             let probed_optimum = chains.iter().map(ChainState::probed_optimum).sum();
+            // Only a passing certificate is used, so an audit that cannot pass may be given up.
             let in_full = false;
             let certificate = auditor.audit(&sample, probed_optimum, in_full);
             if certificate.is_within(settings.eps) {

@@ -1,8 +1,16 @@
 //! One audit's draw on chains. The best classifier of each class is found by a scan outwards from
 //! each threshold, which never visits an unprobed element on its own.
 //!
-//! `certify/bounds.rs` defines levels, classes and scores. A chain's *threshold* is where the
-//! audited classifier turns from negative to positive.
+//! An audit tests a fixed classifier with a *draw*, a fresh random sample. A chain's *threshold* is
+//! where that classifier turns from negative to positive. A rival classifier moves some thresholds,
+//! and collects the scores of the elements that they pass. The audit needs the largest such sum.
+//! From `certify/bounds.rs`:
+//!
+//! - An element's *level* is `⌊log₂ depth⌋`, where its depth counts the elements from the threshold
+//!   up to and including its location.
+//! - *Class* `j` is the rivals whose furthest move ends at level `j`, the class's *top* level.
+//! - A *score* stands in for 1 where the audited classifier is wrong and −1 where it is right. The
+//!   scores depend on a parameter, the *stake*.
 
 use super::state::{ChainState, LevelRange, ProbedLocation};
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
@@ -59,6 +67,7 @@ fn scan_side(chain: &ChainState, side: Label, levels: &mut [AuditLevel]) -> Vec<
     for range in chain.level_ranges(side) {
         let first_new = segments.len();
         add_segments(chain, side, &range, &mut levels[range.level], &mut segments);
+        // The new segments ascend, but below the threshold, outwards is downwards.
         if side == Label::Negative {
             segments[first_new..].reverse();
         }
@@ -89,6 +98,8 @@ fn add_segments(
     level.size += elements;
     level.unprobed += elements;
 
+    // `chain.probed` ascends by location. Each of its entries in the range is a segment, and so is
+    // each gap around those entries.
     let first = chain
         .probed
         .partition_point(|probed| probed.location < start);
@@ -151,7 +162,8 @@ impl AuditSample for ChainsSample {
             for segments in sides {
                 let mut sum = 0.0;
                 for segment in segments.iter().take_while(|segment| segment.level <= top) {
-                    // The sum is linear along a segment, and so is greatest at one of its ends.
+                    // The sum is linear along a segment. So a threshold that enters the segment
+                    // does best by passing either its first location or all of them.
                     let per_location = segment.score_per_location(&scores[segment.level]);
                     let whole = segment.location_count * per_location;
                     let peak = sum + per_location.max(whole);

@@ -1,8 +1,13 @@
 //! What `certify` knows of one chain: the labels so far, and the threshold of its classifier `ĥ`.
 //!
-//! A chain is a row of locations of equal size, which are numbered from 0 at the bottom.
+//! A chain is a row of locations of equal size, which are numbered from 0 at the bottom. `ĥ` calls
+//! the lowest `threshold` locations negative, and the others positive. A run finds a first
+//! threshold by RPE, which is a binary search with random probes. Then each round makes a *draw*, a
+//! fresh random sample with which `ĥ` is audited, and fits the threshold again.
 //!
-//! `certify/bounds.rs` defines a draw, and the depth, level and rate of an element.
+//! An element's *depth* counts the elements that must change their prediction if it does, and its
+//! *level* is `⌊log₂ depth⌋`. A level's *rate* is the chance that each of its unprobed elements is
+//! drawn.
 
 use std::ops::Range;
 
@@ -53,6 +58,7 @@ impl<'g> ChainState<'g> {
     pub(crate) fn new(chain: Chain<'g>) -> Self {
         Self {
             chain,
+            // The lowest location has the ranks from 0 up to its size.
             location_size: chain.location(0).end,
             threshold: 0,
             probed: Vec::new(),
@@ -74,6 +80,7 @@ impl<'g> ChainState<'g> {
 
     /// Finds the first threshold by RPE.
     pub(super) fn run_rpe(&mut self, oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
+        // The locations that no probe has decided yet. Each step probes one element of one of them.
         let mut alive = 0..self.location_count();
         while !alive.is_empty() {
             let location = alive.start + rng.below(alive.end - alive.start);
@@ -204,8 +211,9 @@ impl<'g> ChainState<'g> {
         oracle: &mut Oracle,
         rng: &mut Random,
     ) -> Result<()> {
-        // Draw a count and then a subset: gaps that are drawn as floats would miss some residues at
-        // large n.
+        // A binomial count and then a uniform subset of that size draws each element independently.
+        // Drawing the gaps between the elements as floats instead would, at large n, round the gaps
+        // so that some elements could never be drawn.
         let elements = (locations.end - locations.start) * self.location_size;
         let count = rng.binomial(elements, rate);
         for index in rng.subset(elements, count) {
@@ -226,6 +234,8 @@ impl<'g> ChainState<'g> {
 
     /// The least error of any threshold on the labels seen.
     pub(super) fn probed_optimum(&self) -> u64 {
+        // The threshold 0 errs on every negative label. Raising it over a location adds that
+        // location's positives to the errors, and takes off its negatives.
         let mut errors: u64 = self
             .probed
             .iter()
@@ -242,8 +252,9 @@ impl<'g> ChainState<'g> {
     /// Ends a round, and moves the threshold to the middle of the best gap between probed
     /// locations.
     ///
-    /// Labels are dense where thresholds have been, so each probed location is weighted by the
-    /// locations that are nearest to it. Where every element is known, the fit is exact.
+    /// The probes crowd around earlier thresholds, so a plain count of errors would give those
+    /// places too much weight. Instead, each probed location stands for all locations that are
+    /// nearer to it than to another probed one. Where every element is known, the fit is exact.
     pub(super) fn refit(&mut self) {
         for probed in &mut self.probed {
             probed.known = probed.all_labels();

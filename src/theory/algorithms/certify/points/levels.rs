@@ -1,6 +1,10 @@
 //! The level of a point: `⌊log₂ depth⌋`, where its depth counts the points whose prediction must
 //! flip if its own does.
 //!
+//! `certify` audits a classifier with a *draw*, a random sample in which each unprobed point has
+//! the chance `c/2^level`. The number `c` is the draw's *density*. So points near the classifier's
+//! boundary, which are *shallow*, are drawn most often.
+//!
 //! Any levels that are fixed before the draw give a valid audit. True levels give a cheap one, most
 //! of all near the boundary. So depths are estimated for all points, and counted for the shallow
 //! ones.
@@ -11,8 +15,9 @@ use crate::theory::problem::{Label, Points};
 use crate::theory::random::Random;
 
 /// Depths are counted up to this factor times the last draw's density `c`, which gave the rates
-/// `c/2^level`. A point that an estimate puts too deep is drawn too rarely for the small flip that
-/// it really is, and loosens the bound on its whole class. The factor is a rough choice.
+/// `c/2^level`. If an estimate puts a shallow point too deep, then the point is drawn too rarely,
+/// although few predictions flip with it. That loosens the audit's bound for its whole level. The
+/// factor is a rough choice.
 const COUNT_LIMIT_FACTOR: f64 = 256.0;
 
 /// An estimate that is over this factor times the limit of counting is trusted without a count. The
@@ -26,6 +31,7 @@ pub(crate) fn assign_levels(points: &Points, h: &[Label], c: f64, rng: &mut Rand
     let mut levels = vec![0; h.len()];
     for side in [Label::Negative, Label::Positive] {
         let is_on_side = |element: u32| h[element as usize] == side;
+        // Counts the points with this prediction in any cone, and may stop at a given limit.
         let side_counts = ConeSums::new(points.tree(), |element| u64::from(is_on_side(element)));
         // Tied points have one depth, so each location is counted once. A 0 means "not yet".
         let mut counted_depths = vec![0; points.locations().len()];

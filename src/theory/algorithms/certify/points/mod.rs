@@ -1,7 +1,18 @@
 //! `certify` on explicit points. It asks in batches, so that a person can be its oracle.
 //!
-//! `certify/bounds.rs` defines a draw, its levels and their rates. A draw's *density* `c` gives
-//! each level the rate `c/2^level`. `GROWTH` and `MIN_ROUND_SIZE` are rough choices, which do not
+//! A run starts with RPE. RPE is the paper's first algorithm: it probes a random undecided element,
+//! and lets the label decide all that monotonicity implies, until nothing is undecided. Then each
+//! round fixes the classifier, asks for a *draw* (a fresh random sample), audits that classifier
+//! with the answers, and fits it again. An audit gives a *certificate*, which bounds the ratio, and
+//! uses up a share of the failure probability `δ`.
+//!
+//! - An element's *depth* counts the elements that must change their prediction if it does. Its
+//!   *level* is `⌊log₂ depth⌋`.
+//! - An unprobed element is drawn with the *rate* `c/2^level`, where `c` is the draw's *density*.
+//! - A person may *skip* an element, which then has no label and is not asked for again in this
+//!   run.
+//!
+//! `certify/bounds.rs` has the proof. `GROWTH` and `MIN_ROUND_SIZE` are rough choices, which do not
 //! affect the guarantee.
 
 pub(crate) mod levels;
@@ -34,12 +45,14 @@ pub(super) fn run(
     oracle: &mut Oracle,
     rng: &mut Random,
 ) -> Result<(Classifier, Certificate)> {
+    // A new run has no earlier answers and no earlier audits.
     let mut run = CertifyRun::new(settings, points, &[], 0);
     loop {
         let mut answers = Vec::new();
         for element in run.questions(rng) {
             answers.push(Some(oracle.probe(element)?));
         }
+        // Only the last certificate is returned, so an audit that cannot pass may be given up.
         let in_full = false;
         match run.record_answers(&answers, in_full) {
             Some(outcome) if outcome.is_last => {
@@ -142,7 +155,9 @@ impl<'a> CertifyRun<'a> {
         }
         let is_first_draw = self.c == 0.0;
         if is_first_draw {
-            // RPE may have skipped some elements, and may not have used all earlier labels.
+            // A skip may have left a negative prediction above a positive one, so make `h`
+            // monotone. Then fit it to all labels, since RPE ignores an earlier answer for an
+            // element that it has already decided.
             close_upwards(self.points, &mut self.h);
             fit_known_labels(self.points, &self.known, &mut self.h);
         }
@@ -187,7 +202,8 @@ impl<'a> CertifyRun<'a> {
     }
 
     /// Takes the answers to the last [`questions`](Self::questions), and audits if an audit is due.
-    /// An answer of `None` is a skip, and a result of `None` means that there was no audit.
+    /// The answers must be in the order of the questions. An answer of `None` is a skip, and a
+    /// result of `None` means that there was no audit.
     ///
     /// Unless audits are wanted `in_full`, one that cannot pass is given up, and its certificate
     /// says nothing.
@@ -234,12 +250,14 @@ impl<'a> CertifyRun<'a> {
         let is_due = is_exhausted || self.auditor.is_worth_auditing(self.c);
         let audited_h = self.h.clone();
 
-        // To the audit these elements are drawn; to later rounds they are known.
+        // The audit's copy of the statuses marks this draw's elements as drawn. `self.status`,
+        // which later rounds use, marks them as known.
         let mut status = self.status.clone();
         for (&element, &answer) in elements.iter().zip(answers) {
             status[element as usize] = ProbeStatus::Drawn(answer);
             self.mark_known((element, answer));
         }
+        // The errors of the best fit to the known labels are a lower bound on k*.
         let probed_optimum = fit_known_labels(self.points, &self.known, &mut self.h);
         let sample = PointsSample::new(self.points, &audited_h, &level_of, &status, levels.clone());
         self.auditor.learn_from(&sample.levels);
@@ -247,6 +265,7 @@ impl<'a> CertifyRun<'a> {
             return None;
         }
 
+        // Copy the auditor before this audit is counted, for the second audit below.
         let mut spare_auditor = self.auditor.clone();
         let certificate = self
             .auditor
@@ -287,6 +306,7 @@ fn rate(c: f64, level: usize) -> f64 {
 /// The density `c` at which a draw has the mean size `size`, given the number of unprobed elements
 /// at each level. If too few are left, it is a density that draws them all.
 fn density_for_size(unprobed_counts: &[f64], size: f64) -> f64 {
+    // The mean size rises with c. At c = 2^(number of levels), every rate is 1.
     let mut low = 0.0;
     let mut high = libm::scalbn(1.0, unprobed_counts.len() as i32);
     for _ in 0..BISECTION_STEPS {

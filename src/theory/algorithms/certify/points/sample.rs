@@ -1,9 +1,19 @@
 //! One audit's draw on points. The best classifier of each class is bounded by a minimum cut.
 //!
-//! `certify/bounds.rs` defines levels, classes and scores. Here a location's *gain* is what a
-//! classifier adds to its sum of scores by calling the location positive instead of negative. A
-//! *violation* is a positive gain below a negative one: no monotone classifier takes the first
-//! without the second.
+//! An audit tests a fixed classifier `h` with a *draw*, a fresh random sample. It needs the largest
+//! sum of scores that any rival classifier collects on the elements where it differs from `h`. From
+//! `certify/bounds.rs`:
+//!
+//! - An element's *level* is `⌊log₂ depth⌋`, where its depth counts the elements that must *flip*,
+//!   or change their prediction, if it does.
+//! - *Class* `j` is the rivals whose deepest difference from `h` is at level `j`, the class's *top*
+//!   level.
+//! - A *score* stands in for 1 where `h` is wrong and −1 where it is right. The scores depend on a
+//!   parameter, the *stake*.
+//!
+//! Here a location's *gain* is what a rival adds to its sum of scores by calling the location
+//! positive instead of negative. A *violation* is a positive gain below a negative one: no monotone
+//! classifier takes the first without the second.
 
 use super::levels::flipped_cone;
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
@@ -70,6 +80,7 @@ impl<'a> PointsSample<'a> {
                 ProbeStatus::Unprobed => level.unprobed += 1,
                 ProbeStatus::Known(answer) => level.errors_before += u64::from(is_error(answer)),
                 ProbeStatus::Drawn(answer) => {
+                    // `unprobed` counts the elements that were unprobed before the draw.
                     level.unprobed += 1;
                     level.drawn += 1;
                     level.errors_drawn += u64::from(is_error(answer));
@@ -108,6 +119,8 @@ impl<'a> PointsSample<'a> {
             };
             let score = (self.score(element, scores) * SCORE_SCALE).ceil() as i64;
             let gain = &mut gains[locations.location_of(element as u32) as usize];
+            // The all-negative classifier differs from `h` where `h` is positive, and so collects
+            // this score. Calling the location positive gives the score up again.
             if self.h[element].is_positive() {
                 baseline += score;
                 *gain -= score;
@@ -141,6 +154,7 @@ impl<'a> PointsSample<'a> {
                 let index = element as usize;
                 if self.h[index] == side && usize::from(self.level_of[index]) == top {
                     let corner = self.points.ranks(element.into());
+                    // The sum over the cone is capped at the last argument, so this is a minimum.
                     least_loss = losses.in_cone(flipped_cone(side), corner, least_loss);
                 }
             }
