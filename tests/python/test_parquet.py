@@ -235,4 +235,8 @@ def test_a_date_from_pandas_equals_the_same_date_in_text(monoprobe: Run, tmp_pat
     frame.to_parquet(tmp_path / "l.parquet")
     frame.to_csv(tmp_path / "r.csv", index=False)
     pairs = monoprobe("pairs", "l.parquet", "r.csv", "--compare", "born:equal", "--out", "-").stdout
-    assert pairs.splitlines()[1] == "1,1,1980-01-02,1980-01-02,1"
+    # Version 1 of the scores, which older models read, saw two different texts.
+    assert pairs.splitlines() == [
+        "left_id,right_id,left_born,right_born,born_equal@v1,born_equal",
+        "1,1,1980-01-02,1980-01-02,0,1",
+    ]
