@@ -11,13 +11,18 @@ use crate::theory::problem::Instance;
 /// A [`Check`] and its [`CheckOutcome`], as they are shown. The fields are the keys of the JSON.
 #[derive(Serialize)]
 pub(crate) struct CheckResult {
+    /// The name that `monoprobe check` takes.
     pub(crate) name: &'static str,
+    /// Which of the paper's statements is checked, such as "Lemma 4".
     pub(crate) statement: &'static str,
+    /// What that statement says, in a line.
     #[serde(rename = "says")]
     pub(crate) summary: &'static str,
+    /// The cases that the check went through, in words.
     pub(crate) enumerated: String,
     /// Whether some of the cases are drawn at random.
     pub(crate) samples: bool,
+    /// The number of equalities and inequalities that were tested.
     comparisons: u64,
     /// The largest ratio of the smaller side of an inequality to the larger.
     worst_ratio: Option<f64>,
@@ -39,6 +44,7 @@ impl CheckResult {
         let passed = outcome.counterexample.is_none();
         let margin = match outcome.worst_ratio {
             Some(ratio) => format!("worst ratio {}", number(ratio)),
+            // Only equalities were tested, and they have no margin.
             None => "identities".to_owned(),
         };
         let point_file = match &outcome.counterexample {

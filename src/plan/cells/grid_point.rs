@@ -12,9 +12,10 @@ use crate::plan::formula::{ComputedValue, Formula, InputValue, Literal, Operand}
 use crate::plan::sweep::to_operand;
 use crate::theory::params::Value;
 
-/// The digits after the point to which a formula of keys is rounded, in scientific notation. Two
-/// ways to the same number may differ in their last bits, and must still give the same
-/// [`GridPoint::setting`]. The number of digits is a rough choice.
+/// A *setting* is the value of a key, or of a formula of keys such as `n / w`, by which grid points
+/// are grouped. Two ways to the same number may differ in their last bits, and must still fall in
+/// one group. So a formula's value is rounded to this many digits after the point, in scientific
+/// notation. The number of digits is a rough choice.
 const SETTING_DECIMALS: usize = 11;
 
 /// One combination of a sweep's values. Several grid points share a cell if they differ only in
@@ -23,15 +24,16 @@ const SETTING_DECIMALS: usize = 11;
 pub(crate) struct GridPoint {
     /// An index into the plan's cells.
     pub(crate) cell: usize,
-    /// The values of `family`, `algorithm`, every key and helper of the sweep, the defaults, and
-    /// `n`, and `w` if all instances have the same width.
+    /// The values of `family`, `algorithm`, `n`, every key and helper of the sweep, and the
+    /// defaults. The width `w` is among them only if all instances have the same one.
     pub(crate) values: Values,
     /// The exact value, as a fraction, of each key that loses digits as a float, like `1 - 1e-20`.
     /// For a root or a logarithm, it is the two fractions around the value, as `LOW..HIGH`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) exact: BTreeMap<String, String>,
-    /// The index of the partner's cell, if this is a copy that `versus` has made. The copy also
-    /// has the partner's values, as `versus.KEY`.
+    /// The index of the partner's cell. An output with `versus` gets its own copy of each grid
+    /// point that it selects, since different outputs may choose different partners. Only such a
+    /// copy has this index, and the partner's values as `versus.KEY`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<usize>,
 }
@@ -58,6 +60,9 @@ impl GridPoint {
 
     /// The value of a formula of keys. `float_of` gives the value of each name in the formula, by
     /// its index in `formula.names()`, but the grid point's exact value is used where it has one.
+    ///
+    /// An `Operand` is a number or a text, and a `Literal` is a number with all its digits. The
+    /// result is a float with a bound on its error.
     pub(crate) fn evaluate<'a>(
         &self,
         formula: &Formula,
@@ -67,12 +72,12 @@ impl GridPoint {
             .names()
             .map(|name| Literal::from_stored(self.exact.get(name)?))
             .collect();
-        formula.value(&|index| {
-            float_of(index).map(|float| match &exact_values[index] {
-                Some(exact) => InputValue::Literal(exact),
-                None => InputValue::Number(float),
-            })
-        })
+        let most_exact = |index: usize, float: f64| match &exact_values[index] {
+            Some(exact) => InputValue::Literal(exact),
+            None => InputValue::Number(float),
+        };
+        // `map` changes a number, and leaves a text as it is.
+        formula.value(&|index| float_of(index).map(|float| most_exact(index, float)))
     }
 
     /// The value of a key or of a formula of keys, such as an axis of a heat map.

@@ -1,18 +1,15 @@
 //! The two batch scripts of a submission, and the `sbatch` arguments that send them.
 //!
-//! The array's script runs `monoprobe work`. The report job's script runs `monoprobe report`, or
-//! `monoprobe next` if the plan has several stages.
+//! `sbatch` is Slurm's command that submits a *batch script*: a shell script whose `#SBATCH` lines
+//! hold options. The *profile* is the user's TOML file of such options, such as the time limit. Its
+//! *setup* is lines of shell that each job runs first.
 //!
-//! The *array* is the Slurm job whose tasks run the shards, and the *report job* starts once the
-//! array has ended.
+//! A *submission* is two Slurm jobs:
 //!
-//! A *submission* is one such array with its report job. `sbatch` is Slurm's command that submits a
-//! *batch script*: a shell script whose `#SBATCH` lines hold options. The *profile* is the user's
-//! TOML file of options for `sbatch`, such as the time limit. Its *setup* is lines of shell that
-//! each job runs first.
-//!
-//! `work` runs one task's shards, `report` writes the tables and figures, and `next` submits the
-//! next stage, or reports if there is none.
+//! - The *array* has many tasks. Each runs `monoprobe work`, which computes that task's shards.
+//! - The *report job* starts once the array has ended. It runs `monoprobe report`, which writes the
+//!   tables and figures. If the plan has several stages, it runs `monoprobe next` instead, which
+//!   submits the next stage, or reports if there is none.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};

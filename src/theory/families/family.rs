@@ -42,14 +42,14 @@ impl fmt::Debug for Family {
 }
 
 // The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A
-// program may then use a method in an `if` or an array beside a function of its own that takes
-// `&'static str`.
+// program written for an older release may have `[Family::new, own_function]`, where its own
+// function takes `&'static str`. That compiles only if both can have one type.
 impl<'a> Family {
     /// A family. `build` runs before the first trial, and refuses values that do not go together.
     ///
     /// For a closure that captures data, use [`from_fn`](Self::from_fn).
-    // These types must stay concrete. Callers rely on them to infer `name.into()`, or an `if` of
-    // two closures.
+    // With generic types, `Family::new(name.into(), …)` would stop compiling, and so would passing
+    // `if flag { |args| … } else { |args| … }`: both need the concrete types for their inference.
     pub fn new(name: &'a str, about: &'a str, build: fn(&Args) -> Result<Generator>) -> Self {
         Self::from_fn(name, about, build)
     }

@@ -138,7 +138,7 @@ impl<'t> RemainingSlots<'t> {
             }
         } else {
             // A child inside the cone need not be entered, unless its slots must be reported.
-            let skipped = if REPORT {
+            let removed_whole = if REPORT {
                 0
             } else {
                 self.tree.children_inside(layer, node, cone, z)
@@ -146,12 +146,13 @@ impl<'t> RemainingSlots<'t> {
             for i in set_bits(meeting) {
                 let child = node * FAN_OUT + i;
                 let child_slots = self.nodes[layer - 1][child].slots;
-                let removed_from_child = if skipped >> i & 1 == 1 {
+                let removed_from_child = if removed_whole >> i & 1 == 1 {
                     child_slots
                 } else {
                     self.remove_under::<REPORT>(layer - 1, child, cone, z, report)
                 };
-                emptied_children |= u16::from(removed_from_child == child_slots) << i;
+                let is_emptied = removed_from_child == child_slots;
+                emptied_children |= u16::from(is_emptied) << i;
                 removed += removed_from_child;
             }
         }

@@ -37,7 +37,7 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
         .help("name a table, or the folder that holds its parts"));
     }
     files.sort_by_cached_key(|(name, _)| (natural_sort_key(name), name.clone()));
-    // No file is opened until all are counted, so that too many are refused at once.
+    // Add up the sizes first, so that a folder that is too large is refused before it is read.
     let mut bundle_size = MAGIC.len() as u64;
     for (name, file) in &files {
         check_is_parquet(file)?;
@@ -73,7 +73,8 @@ fn check_is_parquet(file: &Path) -> Result<()> {
 }
 
 /// Adds the files below a folder, each with its path from the top. As in Spark and Arrow, a name
-/// that starts with `_` or `.` is bookkeeping.
+/// that starts with `_` or `.` is bookkeeping, except for a partition's folder such as
+/// `_year=2020`.
 fn list_files(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
     if prefix.matches('/').count() > MAX_DEPTH {
         return Err(Error::input(format!(

@@ -19,8 +19,9 @@ pub(crate) struct Cap {
     /// No value is above this.
     #[serde(rename = "surely")]
     pub(crate) worst_case: f64,
-    /// Whether the mean may come from large values that are so rare that the trials show none of
-    /// them.
+    /// Whether a few rare trials with large values may carry much of the column's mean, as when an
+    /// algorithm guesses for free nearly always, and otherwise probes half of the input. A sample
+    /// may then miss them all, so its variance is not to be trusted.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_rare: bool,
     /// Whether the column is no measurement, but a number that was worked out for the cell.
