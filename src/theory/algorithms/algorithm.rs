@@ -138,7 +138,7 @@ impl<'a> Algorithm {
         self
     }
 
-    /// Declares a column that trials fill with [`Outcome::extra`].
+    /// Declares a column that trials fill with [`Outcome::extra`](crate::Outcome::extra).
     #[must_use]
     pub fn extra(self, name: &'a str) -> Self {
         self.with_column(name, ExtraKind::Real)
