@@ -12,6 +12,7 @@
 //! *basis* is a hash of all those, by which a later change is noticed. A *best fit* is a monotone
 //! classifier with the fewest errors on the labels given so far.
 
+use super::interview::count_errors;
 use super::journal::{BasisHash, Journal, StoredCertificate};
 use crate::error::Result;
 use crate::theory::algorithms::ProbeAnswer;
@@ -129,10 +130,7 @@ impl<'a> BestFit<'a> {
         // The state of the algorithm `refine` is made here only for its best fit to the answers.
         let classifier = Refinement::new(points, journal.answers()).classifier();
         let predictions = points.predictions(&classifier);
-        let is_error = |&&(element, answer): &&ProbeAnswer| {
-            answer.is_some_and(|label| label != predictions[element as usize])
-        };
-        let errors = journal.answers().iter().filter(is_error).count() as u64;
+        let errors = count_errors(journal.answers(), |element| predictions[element as usize]);
         Self {
             points,
             journal,

@@ -207,3 +207,10 @@ pub(super) fn count_labels(answers: &[ProbeAnswer]) -> u64 {
     let labelled = answers.iter().filter(|(_, answer)| answer.is_some());
     labelled.count() as u64
 }
+
+/// The number of labels among the answers that differ from an element's prediction.
+pub(super) fn count_errors(answers: &[ProbeAnswer], predict: impl Fn(u64) -> Label) -> u64 {
+    let is_error =
+        |&&(element, answer): &&ProbeAnswer| answer.is_some_and(|label| label != predict(element));
+    answers.iter().filter(is_error).count() as u64
+}

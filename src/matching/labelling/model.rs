@@ -11,6 +11,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::interview::count_errors;
 use super::learn::{LabellingResult, QueryStrategy};
 use crate::compat::scoring_v1;
 use crate::error::quote::clipped;
@@ -100,12 +101,8 @@ impl Model {
     /// labelling, or answers that this model has missed, because `label` was killed or the journal
     /// edited.
     pub(crate) fn outranks(&self, newer: &Self, points: &Points, answers: &[ProbeAnswer]) -> bool {
-        let errors = |model: &Self| {
-            let is_error = |&&(element, answer): &&ProbeAnswer| {
-                answer.is_some_and(|label| label != model.predict(points.point(element)))
-            };
-            answers.iter().filter(is_error).count()
-        };
+        let errors =
+            |model: &Self| count_errors(answers, |element| model.predict(points.point(element)));
         let has_same_features = self.features == newer.features && self.scoring == newer.scoring;
         let fits_worse = has_same_features && errors(self) > errors(newer);
         if newer.bound().is_some() {
