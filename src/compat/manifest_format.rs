@@ -22,12 +22,17 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_corrected_cells: bool,
     /// Whether a key or a tolerance has more digits than a float holds.
     pub(crate) has_exact_values: bool,
+    /// Whether a cell has a flag of `added_flags.rs` set.
+    pub(crate) has_added_flags: bool,
 }
 
 impl PlanFeatures {
     /// The earliest format that can hold the plan.
     pub(crate) fn earliest_format(&self) -> u32 {
-        let needs_format_3 = self.has_encoding || self.has_corrected_cells || self.has_exact_values;
+        let needs_format_3 = self.has_encoding
+            || self.has_corrected_cells
+            || self.has_exact_values
+            || self.has_added_flags;
         let needs_format_2 = self.has_stages
             || self.has_tables
             || self.has_new_figure_keys

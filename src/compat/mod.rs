@@ -3,6 +3,7 @@
 //! Each file names the release that needs it. The first release is commit `eff5068`, and the second
 //! is commit `9d88411`.
 
+pub(crate) mod added_flags;
 pub(crate) mod added_names;
 pub(crate) mod float_rates;
 pub(crate) mod journals;

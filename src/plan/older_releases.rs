@@ -14,7 +14,7 @@ use super::config::keys::ALGORITHM;
 use super::families::{file, formula};
 use super::outputs::{Claim, Figure};
 use super::{Cell, Plan, Registry};
-use crate::compat::{added_names, manifest_format, missing_caps};
+use crate::compat::{added_flags, added_names, manifest_format, missing_caps};
 use crate::io::programs::InputFiles;
 
 impl Registry {
@@ -40,6 +40,10 @@ impl Plan {
         let has_encoding = |cell: &Cell| {
             cell.family.name == file::NAME && cell.family.parameters.text("encoding").is_ok()
         };
+        let has_added_flag = |cell: &Cell| {
+            let mut components = [&cell.family, &cell.algorithm].into_iter();
+            components.any(|each| added_flags::is_any_set(&each.name, &each.parameters))
+        };
         let has_new_key = |figure: &Figure| {
             !figure.look.is_default() || figure.quantile.is_some() || figure.color.is_some()
         };
@@ -50,6 +54,7 @@ impl Plan {
             has_versus: self.points.iter().any(|point| point.versus.is_some()),
             has_mod: self.formulas().any(|(formula, _)| formula.has_mod()),
             has_encoding: self.cells.iter().any(has_encoding),
+            has_added_flags: self.cells.iter().any(has_added_flag),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())
                 || self.claims.iter().any(Claim::has_exact_tolerance),

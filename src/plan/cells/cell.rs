@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::compat::added_flags;
 use crate::error::quote::clipped;
 use crate::plan::Values;
 use crate::plan::config::keys::ALGORITHM;
@@ -69,11 +70,15 @@ pub(crate) struct CellComponent {
 }
 
 impl CellComponent {
-    pub(super) fn new(declaration: &Declaration, parameters: &Args) -> Self {
+    pub(super) fn new(declaration: &Declaration, args: &Args) -> Self {
+        let mut parameters = args.clone();
+        for flag in added_flags::unset(declaration, args) {
+            parameters.0.remove(flag);
+        }
         Self {
             name: declaration.name.clone(),
             revision: declaration.revision,
-            parameters: parameters.clone(),
+            parameters,
         }
     }
 }

@@ -65,7 +65,9 @@ impl Grid {
     ) -> Result<Self> {
         stopping::check_precision_has_min_trials(sweeps)?;
         check_grid_size(sweeps)?;
+        let axes = sweeps.iter().flat_map(|sweep| &sweep.axes);
         let mut builder = GridBuilder {
+            written_keys: axes.map(|axis| axis.name).collect(),
             factory: CellFactory::new(seed, inputs),
             registry,
             cells: BTreeMap::new(),
@@ -111,6 +113,8 @@ fn check_grid_size(sweeps: &[Sweep]) -> Result<()> {
 struct GridBuilder<'a> {
     factory: CellFactory,
     registry: &'a Registry,
+    /// The keys that some sweep of the config has.
+    written_keys: BTreeSet<&'a str>,
     /// The cells so far, by id.
     cells: BTreeMap<String, (Cell, PreparedCell)>,
     /// The grid points so far, each paired with the id of its cell. The cell's index is not yet
@@ -159,7 +163,8 @@ impl GridBuilder<'_> {
         let stopping_rule = StoppingRule::new(sweep, &mut scope, trials)?;
         let shape = &generator.shape;
         let PointValues { columns, values } =
-            PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?;
+            PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?
+                .without_unused_flags(&definition, &self.written_keys);
 
         // Find or make the cell.
         let correction = definition.latest_correction(&generator);

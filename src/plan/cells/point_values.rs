@@ -9,7 +9,10 @@
 //! - A key `params.NAME` is a parameter for a user's own program, which runs as an algorithm. Its
 //!   *alias* is the bare `NAME`.
 
+use std::collections::BTreeSet;
+
 use super::factory::CellDefinition;
+use crate::compat::added_flags;
 use crate::error::Result;
 use crate::plan::config::keys::{ALGORITHM, FAMILY, TRIALS};
 use crate::plan::sweep::{Scope, Sweep};
@@ -88,5 +91,26 @@ impl PointValues {
             columns.remove(program.named_by);
         }
         Ok(Self { columns, values })
+    }
+
+    /// Leaves out each flag that is newer than the last release and is false, unless it is among
+    /// the `written_keys` of the config's sweeps.
+    pub(super) fn without_unused_flags(
+        mut self,
+        cell: &CellDefinition,
+        written_keys: &BTreeSet<&str>,
+    ) -> Self {
+        let mut flags = added_flags::unset(&cell.family.declaration, &cell.family_args);
+        flags.extend(added_flags::unset(
+            &cell.algorithm.declaration,
+            &cell.algorithm_args,
+        ));
+        for flag in flags {
+            if !written_keys.contains(flag) {
+                self.columns.remove(flag);
+                self.values.remove(flag);
+            }
+        }
+        self
     }
 }
