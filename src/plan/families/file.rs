@@ -26,6 +26,9 @@ use crate::theory::problem::{Instance, Shape};
 
 pub(crate) const NAME: &str = "file";
 
+/// The flag that makes every labelling of the points an input.
+const ALL_LABELLINGS: &str = "all_labellings";
+
 /// The declaration of the family.
 pub(crate) fn family() -> Family {
     let about = "labelled points from a table; each trial draws one of its label* columns";
@@ -80,6 +83,11 @@ pub(crate) fn family() -> Family {
         .param(optional_text(
             "encoding",
             "that of a text file which is not Unicode, such as cp1251",
+        ))
+        .param(Param::flag(
+            ALL_LABELLINGS,
+            false,
+            "the inputs are all 2^n labellings of the points",
         ))
         .param(width_param())
 }
@@ -145,9 +153,14 @@ fn read_point_file(args: &Args) -> Result<PointFile> {
     };
     let blame = |error: Error| error.about(blamed_key);
     let table = table.map_err(blame)?;
+    let wanted = if args.flag(ALL_LABELLINGS).unwrap_or(false) {
+        LabelColumns::AllLabellings
+    } else {
+        LabelColumns::Several
+    };
     // Besides reading the points, this records a correction if the second release got others from
     // the same file. The file's cells then get new ids.
-    PointFile::compared_with_former(table, &selection, LabelColumns::Several).map_err(blame)
+    PointFile::compared_with_former(table, &selection, wanted).map_err(blame)
 }
 
 /// What the arguments say of the table's columns.

@@ -11,7 +11,7 @@
 
 use super::index::IndexKind;
 use super::order::WordOrder;
-use super::{index, order};
+use super::{all_labellings, index, order};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::io::tables::LabelColumns;
@@ -56,9 +56,10 @@ impl ColumnSelection {
         let decreasing = find_all(&self.decreasing, "decreasing")?;
         let ordered = order::declare(table, &self.order)?;
         let indexes = index::find_indexes(table);
-        let labels = match &self.label {
+        let mut labels = match &self.label {
             Some(name) => vec![table.find(name).map_err(|error| error.about("label"))?],
             None if matches!(wanted, LabelColumns::Named | LabelColumns::None) => Vec::new(),
+            None if wanted == LabelColumns::AllLabellings => named_as_labels(table, &features),
             None => guess_labels(table, wanted, &features, &indexes)?,
         };
         if self.features.is_empty() {
@@ -66,6 +67,10 @@ impl ColumnSelection {
         }
 
         self.check_consistent(table, &labels, &features, &decreasing, &ordered, wanted)?;
+        if wanted == LabelColumns::AllLabellings {
+            all_labellings::note_unused_labels(table, &labels);
+            labels.clear();
+        }
         check_have_values(table, &[&labels[..], &features[..]].concat())?;
         if features.is_empty() {
             return Err(no_features(table, &labels, &indexes));
@@ -220,6 +225,20 @@ fn guess_labels(
         table.name
     ));
     Ok(vec![column])
+}
+
+/// The columns that are declared or named as labels, and are not among the user's `features`.
+fn named_as_labels(table: &DataTable, features: &[usize]) -> Vec<usize> {
+    let is_label = |&column: &usize| {
+        let key = table.columns[column].key();
+        let has_label_name = key.starts_with("label") || key == "class" || key == "target";
+        match table.columns[column].purpose {
+            Some(purpose) => purpose == Purpose::Output,
+            None => has_label_name,
+        }
+    };
+    let columns = (0..table.columns.len()).filter(|column| !features.contains(column));
+    columns.filter(is_label).collect()
 }
 
 fn several_labels(table: &DataTable, columns: &[usize]) -> Error {

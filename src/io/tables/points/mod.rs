@@ -4,6 +4,7 @@
 //! aside the rows that are no elements, and `labels` and `coordinates` read the cells of the
 //! remaining rows.
 
+mod all_labellings;
 pub(super) mod columns;
 mod coordinates;
 mod former;

@@ -8,12 +8,14 @@
 
 mod notes;
 
+use std::collections::BTreeSet;
+
 use num_rational::BigRational;
 
 use super::columns::{ColumnRoles, ColumnSelection};
 use super::coordinates::read_coordinate;
 use super::label_columns::LabelColumns;
-use super::{labels, precision, prior, totals};
+use super::{all_labellings, labels, precision, prior, totals};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped, clipped_apart};
 use crate::error::{Error, Result};
 use crate::io::system::memory;
@@ -50,8 +52,10 @@ pub(crate) struct PointFile {
     pub(crate) features: Vec<Feature>,
     /// The table's row of each element. The two numbers differ after a row that was dropped.
     pub(crate) rows: Vec<usize>,
-    /// An instance for each label column.
+    /// An instance for each label column, or for each labelling if all are wanted.
     pub(crate) instances: Vec<Instance>,
+    /// What to call each of the `instances`, such as the name of its column. No two are equal.
+    pub(crate) input_names: Vec<String>,
     /// The weight of each label column, if the table has a row of weights.
     weights: Option<Vec<BigRational>>,
 }
@@ -114,13 +118,11 @@ impl PointFile {
         let weights = prior::take_weights(&mut table, &roles, &mut records, named_mark)?;
 
         // Read the labels and the coordinates of the other rows.
-        let labels = labels::read(
-            &mut table,
-            &records,
-            &roles.labels,
-            &selection.positive,
-            wanted,
-        )?;
+        let positive: &[String] = match wanted {
+            LabelColumns::AllLabellings => &[],
+            _ => &selection.positive,
+        };
+        let labels = labels::read(&mut table, &records, &roles.labels, positive, wanted)?;
         let features = describe_features(&table, &roles);
         notes::note_word_orders(&mut table, &features);
         notes::note_typed_features(&mut table, &roles.features, mark);
@@ -171,12 +173,17 @@ impl PointFile {
             let by_element = rows.iter().filter_map(|&row| by_row[row]).collect();
             instances.push(Instance::on_points(points.clone(), by_element)?);
         }
+        let mut input_names = distinct_names(&table, &roles.labels);
+        if wanted == LabelColumns::AllLabellings {
+            (instances, input_names) = all_labellings::list(&table, &points)?;
+        }
         let mut file = Self {
             table,
             points,
             features,
             rows,
             instances,
+            input_names,
             weights,
         };
         notes::note_contrary_features(&mut file);
@@ -203,7 +210,7 @@ impl PointFile {
         )
     }
 
-    /// The shape of the family whose inputs are the label columns.
+    /// The shape of the family whose inputs are the `instances`.
     pub(crate) fn shape(&self) -> Shape {
         let listed = WeightedInputs {
             inputs: self.instances.clone(),
@@ -219,7 +226,7 @@ impl PointFile {
         shape
     }
 
-    /// The weight of each label column. Without a row of weights, all are 1.
+    /// The weight of each of the `instances`. Without a row of weights, all are 1.
     pub(crate) fn weights(&self) -> Vec<BigRational> {
         self.weights
             .clone()
@@ -240,6 +247,20 @@ impl PointFile {
             Err(_) => self.rows.iter().map(usize::to_string).collect(),
         }
     }
+}
+
+/// The names of some columns. A name that an earlier one of them has too gets the column's number.
+fn distinct_names(table: &DataTable, columns: &[usize]) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let mut names = Vec::new();
+    for &column in columns {
+        let mut name = table.columns[column].name.clone();
+        while !taken.insert(name.clone()) {
+            name += &format!(" (column {})", column + 1);
+        }
+        names.push(name);
+    }
+    names
 }
 
 fn describe_features(table: &DataTable, roles: &ColumnRoles) -> Vec<Feature> {

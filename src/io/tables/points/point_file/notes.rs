@@ -142,7 +142,7 @@ pub(super) fn note_unreadable_columns(table: &mut DataTable, wanted: LabelColumn
     for column in 0..table.columns.len() {
         let key = table.columns[column].key();
         let is_shown = match wanted {
-            LabelColumns::One | LabelColumns::Several => key == "id",
+            LabelColumns::One | LabelColumns::Several | LabelColumns::AllLabellings => key == "id",
             LabelColumns::Named => key == "id" || table.columns[column].is_record_field(),
             // `predict` copies every column, and itself warns of those that it cannot copy.
             LabelColumns::None => continue,
