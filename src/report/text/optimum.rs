@@ -34,6 +34,9 @@ use crate::theory::problem::Geometry;
 /// about three digits.
 const SHORT_DENOMINATOR_BITS: u64 = 10;
 
+/// The sentence by which a reader tells these results from those that hold on every input.
+const AVERAGE_QUESTION: &str = "Question: on average under the family's prior.";
+
 /// The least cost for a goal, and an algorithm that attains it.
 pub(crate) fn text(
     geometry: &Geometry,
@@ -60,6 +63,7 @@ pub(crate) fn text(
     let (n, w) = (geometry.n(), geometry.w());
     let mut lines = vec![
         format!("{family} with n = {n} and w = {w}"),
+        format!("{AVERAGE_QUESTION} Answer: exact."),
         format!("Least mean cost of any randomised algorithm, for {requirement}: {cost}"),
     ];
 
@@ -188,6 +192,8 @@ fn sum_texts(solution: &SetSolution, sums: impl Iterator<Item = u128>) -> Vec<St
 /// as a whole.
 pub(crate) fn json(optimum: &OptimalAlgorithm) -> Json {
     let mut json = json!({
+        "question": "average",
+        "kind": "exact",
         "inputs": null,
         "is_limit": false,
         "cost": optimum.cost(),
@@ -241,12 +247,13 @@ pub(crate) fn limit_warning(limit: &SequentialLimit, n: Option<u64>) -> Option<S
 
 /// The limit of the least cost, how it compares with Theorem 14, and an algorithm that attains it.
 pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
-    let mut lines = vec![format!(
+    let mut lines = vec![format!("{AVERAGE_QUESTION} Answer: a limit.")];
+    lines.push(format!(
         "Least mean cost for an expected ratio of {}, as n/w → ∞: {} ({} at each location)",
         one_plus(&limit.eps),
         number(limit.cost),
         number(limit.cost / limit.w as f64)
-    )];
+    ));
     lines.push(match limit.paper_bound {
         Some(bound) => format!(
             "Theorem 14 proves wM/8 = {}, which is {} times lower.",
@@ -273,6 +280,8 @@ pub(crate) fn limit_text(limit: &SequentialLimit, n: Option<u64>) -> String {
 /// The limit of the least cost as JSON.
 pub(crate) fn limit_json(limit: &SequentialLimit, n: Option<u64>) -> Json {
     json!({
+        "question": "average",
+        "kind": "limit",
         "cost": limit.cost,
         "cost_exact": limit.exact_cost.as_ref().map(ToString::to_string),
         "limit_cost": limit.cost,

@@ -1,0 +1,90 @@
+//! Loads the family that `lower-bound` is asked about: a built-in one with its parameters, or a
+//! *point file*, which is a table with a row for each element and a label column for each input.
+
+use std::path::Path;
+
+use super::args::LowerBoundArgs;
+use crate::error::Result;
+use crate::io::programs::CommandPolicy;
+use crate::io::system::console;
+use crate::io::tables::LabelColumns;
+use crate::plan::{Registry, single_instance};
+use crate::report::text::trees::TreePrinter;
+use crate::theory::params::Args;
+use crate::theory::problem::{Geometry, Shape};
+
+/// A family, with the names by which the output refers to its parts.
+pub(super) struct LoadedFamily {
+    pub(super) shape: Shape,
+    /// The name of each element. Empty unless the family is a file.
+    element_names: Vec<String>,
+}
+
+impl LoadedFamily {
+    /// Loads the family or the file that the arguments name, and prints its warnings.
+    pub(super) fn load(args: &LowerBoundArgs, registry: &Registry) -> Result<Self> {
+        if names_a_file(args, registry) {
+            return Self::from_file(args);
+        }
+        let (family, _) = Self::with_parameters(args, &args.parameters, registry)?;
+        Ok(family)
+    }
+
+    /// Prepares the named family with these `KEY=VALUE` texts. Also returns the parameters' values.
+    pub(super) fn with_parameters(
+        args: &LowerBoundArgs,
+        parameters: &[String],
+        registry: &Registry,
+    ) -> Result<(Self, Args)> {
+        let policy = CommandPolicy::allowed_if(args.allow_commands);
+        // Only the family's shape is needed. No instance is drawn, so the seed is arbitrary.
+        let seed = 0;
+        let (values, generator, _rng) =
+            single_instance(registry, &args.family, parameters, seed, policy)?;
+        console::warn_all(&generator.notes);
+        let family = Self {
+            shape: generator.shape.clone(),
+            element_names: Vec::new(),
+        };
+        Ok((family, values))
+    }
+
+    fn from_file(args: &LowerBoundArgs) -> Result<Self> {
+        let path = Path::new(&args.family);
+        let file = args.point_file.read(path, LabelColumns::Several)?;
+        if file.instances.len() == 1 {
+            console::warn(
+                "this family has one input, which takes no probe; \
+                 start the name of each input's column with `label`",
+            );
+        }
+        Ok(Self {
+            shape: file.shape(),
+            element_names: file.names(),
+        })
+    }
+
+    /// The geometry of a family that a search has accepted.
+    pub(super) fn geometry(&self) -> &Geometry {
+        self.shape
+            .geometry()
+            .expect("the inputs of a search share one geometry")
+    }
+
+    /// What prints decision trees with this family's names.
+    pub(super) fn tree_printer(&self, args: &LowerBoundArgs) -> TreePrinter {
+        TreePrinter {
+            names: self.element_names.clone(),
+            print_all: args.trees,
+        }
+    }
+}
+
+/// Whether the first argument is meant as a point file, and not as a family's name. The file
+/// need not exist: a mistyped path should get the error for a missing file.
+fn names_a_file(args: &LowerBoundArgs, registry: &Registry) -> bool {
+    let path = Path::new(&args.family);
+    let is_folder = path.is_dir() && registry.family(&args.family).is_err();
+    let looks_like_path = args.family.contains(['.', '/']) || path == "-";
+    args.parameters.is_empty() && (path.is_file() || is_folder || looks_like_path)
+}
