@@ -6,7 +6,7 @@
 
 use super::exit::Exit;
 use super::options::VerdictArgs;
-use crate::analysis::Measurements;
+use crate::analysis::{Measurements, Stages};
 use crate::error::Result;
 use crate::io::system::console;
 use crate::plan::Plan;
@@ -36,6 +36,19 @@ pub(super) fn publish(
         folder.path.display()
     ))?;
     Ok(verdict_args.exit(report.verdict()))
+}
+
+/// Reads a folder's rows and publishes them. It fails, and says what is missing, unless the folder
+/// has all trials of its last stage.
+pub(super) fn publish_folder(
+    folder: &Folder,
+    plan: &Plan,
+    verdict_args: &VerdictArgs,
+) -> Result<Exit> {
+    let stored = read_stored(folder, plan)?;
+    Stages::of_folder(folder, plan, &stored)?.require(folder, plan, &stored)?;
+    folder.remove_abandoned();
+    publish_stored(folder, plan, &stored, verdict_args)
 }
 
 /// Publishes trials that other processes have run. It first warns of renamed columns, as a run in

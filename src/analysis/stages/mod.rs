@@ -63,6 +63,11 @@ impl Stages {
         stages
     }
 
+    /// The stage that a folder has reached, whose trials are `stored`.
+    pub(crate) fn of_folder(_folder: &Folder, plan: &Plan, stored: &StoredTrials) -> Result<Self> {
+        Ok(Self::reached(plan, &stored.trials))
+    }
+
     /// Whether no stage can follow the current one.
     pub(crate) fn is_last(&self) -> bool {
         !self.is_running.contains(&true)

@@ -8,10 +8,9 @@
 
 use std::path::PathBuf;
 
-use crate::analysis::Stages;
 use crate::cli::exit::Exit;
 use crate::cli::options::VerdictArgs;
-use crate::cli::publish::{publish_stored, read_stored};
+use crate::cli::publish::{publish_folder, publish_stored, read_stored};
 use crate::error::Result;
 use crate::run::store::Folder;
 
@@ -36,11 +35,10 @@ impl ReportArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
         let plan = &manifest.plan;
-        let stored = read_stored(&folder, plan)?;
         if !self.partial {
-            let stages = Stages::reached(plan, &stored.trials);
-            stages.require(&folder, plan, &stored)?;
+            return publish_folder(&folder, plan, &self.verdict);
         }
+        let stored = read_stored(&folder, plan)?;
         // Remove the temporary files that killed processes have left.
         folder.remove_abandoned();
         publish_stored(&folder, plan, &stored, &self.verdict)

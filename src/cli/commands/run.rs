@@ -18,8 +18,9 @@ use crate::harness::{Harness, Job};
 use crate::io::system::console;
 use crate::io::system::shell::quote_path;
 use crate::paper::suite;
+use crate::plan::Plan;
 use crate::report::text::overview;
-use crate::report::typeset::counted;
+use crate::report::typeset::{bytes, counted};
 use crate::run::store::{self, Folder, Shard, Share};
 
 /// Run a config's trials, and write its tables, verdicts and figures
@@ -125,6 +126,7 @@ impl RunArgs {
                 missing.stored
             ));
         }
+        lines.extend(disk_line(plan, &missing.most));
         if let Some(shard) = self.shard {
             let share = share_of_current_stage(job, folder, shard)?;
             lines.push(describe_shard(shard, &share));
@@ -137,6 +139,17 @@ impl RunArgs {
 fn share_of_current_stage(job: &Job, folder: &Folder, shard: Shard) -> Result<Share> {
     let stages = job.stages(folder)?;
     Ok(shard.share(job.plan(), &stages.share))
+}
+
+/// The disk space that the `missing` trials of each cell need, if any are missing.
+fn disk_line(plan: &Plan, missing: &[u64]) -> Option<String> {
+    let mut part_bytes = 0.0;
+    for (cell, &trials) in plan.cells.iter().zip(missing) {
+        part_bytes += trials as f64 * store::declared_row_bytes(cell);
+    }
+    let space = bytes(store::disk_bytes(plan, part_bytes));
+    let qualifier = if plan.has_stages() { "up to" } else { "about" };
+    (part_bytes > 0.0).then(|| format!("Disk: {qualifier} {space}"))
 }
 
 fn describe_shard(shard: Shard, share: &Share) -> String {

@@ -3,6 +3,7 @@
 //! Trials are written through a [`PartSink`], and read back as [`StoredTrials`]. Every process
 //! writes parts of its own, so any number of them can share a folder without a lock.
 
+mod cost;
 mod folder;
 mod index;
 mod left_out;
@@ -15,6 +16,7 @@ mod sink;
 mod stored;
 mod throughput;
 
+pub(crate) use cost::{ReportCost, declared_row_bytes, disk_bytes};
 pub(crate) use folder::Folder;
 pub(super) use folder::readable_entries;
 pub(super) use manifest::Manifest;

@@ -197,6 +197,14 @@ impl StoredTrials {
             .sum()
     }
 
+    /// How many of the `wanted` trials of the plan's cell with this index are stored.
+    pub(crate) fn count_in(&self, cell: usize, wanted: std::ops::Range<u64>) -> u64 {
+        let rows = &self.trials[cell].rows;
+        rows.iter()
+            .filter(|row| wanted.contains(&row.trial))
+            .count() as u64
+    }
+
     /// The trials of `share` that are not stored, in the order of their cells and numbers.
     pub(crate) fn missing(&self, share: &Share) -> Vec<CellRange> {
         let mut missing = Vec::new();
