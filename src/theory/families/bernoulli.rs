@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::theory::math::chance::Chance;
 use crate::theory::math::{LN_RANGE_ODDS, binomial_range};
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::theory::problem::{ChainLabels, Chains, Instance, LazyList, Shape};
+use crate::theory::problem::{ChainLabels, Chains, Instance, LazyRates, Shape};
 
 pub(crate) fn family() -> Family {
     let about = "w incomparable locations with labels of bias ±γ (Theorem 14)";
@@ -61,11 +61,11 @@ fn build(args: &Args) -> Result<Generator> {
     // Describe the distribution to the algorithms that can use it.
     generator.shape.bias = Some(gamma);
     // The prior is the distribution, written out for the search for an optimal algorithm. It lists
-    // the 2 rates that a location may have, and `LazyList::new` takes that count first. The high
-    // rate is given with its complement, which rounding would lose if the rate is near 1.
+    // the 2 rates that a location may have. The high rate is given with its complement, which
+    // rounding would lose if the rate is near 1.
     let low = Chance::new(low_rate);
     let high = Chance::with_complement(1.0 - low_rate, low_rate);
-    generator.shape.prior.rates = Some(LazyList::new(2.0, move || Ok(vec![vec![low], vec![high]])));
+    generator.shape.prior.rates = Some(LazyRates::from_rows(vec![vec![low], vec![high]]));
 
     if let Ok(eps) = args.real("eps") {
         generator.notes = theorem_14_warnings(n, w, eps);

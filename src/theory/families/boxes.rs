@@ -25,6 +25,7 @@ fn build(args: &Args) -> Result<Generator> {
     // search can work on the inputs of one box.
     let one_box = uniform_thresholds(Chains::distinct(1, m)?, m);
     generator.shape.prior.chain = one_box.shape.prior.whole;
+    generator.shape.prior.is_boxes = true;
     Ok(generator)
 }
 

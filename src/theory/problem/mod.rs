@@ -33,7 +33,7 @@ pub(crate) use oracle::OracleCall;
 pub(crate) use oracle::by_count::{Draws, LabelCounts};
 pub(crate) use plane::Plane;
 pub use point_labels::Optimum;
-pub(crate) use prior::{LazyList, Prior, WeightedInputs};
+pub(crate) use prior::{LazyList, LazyRates, Prior, WeightedInputs};
 pub use shape::Shape;
 
 /// The most elements that an instance may have: up to here every count is exact as a float.

@@ -27,7 +27,11 @@ pub(crate) struct Prior {
     /// Rows of rates, if the chains are independent and alike and each is drawn in two steps. First
     /// one row is chosen uniformly. Then each label at location `j` is independently positive with
     /// chance `row[j]`.
-    pub(crate) rates: Option<LazyList<Vec<Vec<Chance>>>>,
+    pub(crate) rates: Option<LazyRates>,
+    /// Whether the chains are independent and without ties, and each is labelled by a uniformly
+    /// random threshold.
+    #[cfg_attr(feature = "harness", allow(dead_code))]
+    pub(crate) is_boxes: bool,
 }
 
 /// Inputs on one geometry, each with a weight in proportion to its probability.
@@ -67,6 +71,54 @@ impl<T> LazyList<T> {
     /// Makes the list, anew at each call.
     pub(crate) fn make(&self) -> Result<T> {
         (self.make)()
+    }
+}
+
+/// Equally likely rows of rates, each of which is made only on request. A row is also called a
+/// *world*, and gives each location of a chain its chance of a positive label.
+#[derive(Clone)]
+pub(crate) struct LazyRates {
+    /// The number of rows.
+    pub(crate) count: f64,
+    make_row: Arc<dyn Fn(u64) -> Result<Vec<Chance>> + Send + Sync>,
+}
+
+impl LazyRates {
+    pub(crate) fn new(
+        count: f64,
+        make_row: impl Fn(u64) -> Result<Vec<Chance>> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            count,
+            make_row: Arc::new(make_row),
+        }
+    }
+
+    /// Rates whose rows are already made.
+    pub(crate) fn from_rows(rows: Vec<Vec<Chance>>) -> Self {
+        Self::new(rows.len() as f64, move |index| {
+            Ok(rows[index as usize].clone())
+        })
+    }
+
+    /// Makes the row with an index below `count`.
+    pub(crate) fn row(&self, index: u64) -> Result<Vec<Chance>> {
+        (self.make_row)(index)
+    }
+
+    /// Makes all rows. The caller must know that they are few.
+    pub(crate) fn make(&self) -> Result<Vec<Vec<Chance>>> {
+        (0..self.count as u64)
+            .map(|index| self.row(index))
+            .collect()
+    }
+}
+
+impl fmt::Debug for LazyRates {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LazyRates")
+            .field("count", &self.count)
+            .finish_non_exhaustive()
     }
 }
 

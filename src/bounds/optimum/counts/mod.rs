@@ -23,8 +23,7 @@ use self::beliefs::{Beliefs, LEAST_WEIGHT};
 pub(crate) use self::policy::{Move, Policy};
 pub(crate) use self::states::{SeenLabels, StateSpace};
 use crate::error::{Error, Result};
-use crate::theory::math::chance::Chance;
-use crate::theory::problem::LazyList;
+use crate::theory::problem::LazyRates;
 
 /// The least positive regret that may be allowed. Chances under [`LEAST_WEIGHT`] are rounded up to
 /// it. The factor 10²⁰ is a rough choice, which keeps that rounding below a float's precision,
@@ -62,7 +61,7 @@ impl CountSolution {
 /// and gives each location its chance of a positive label. Fails if the search would be too large
 /// or too imprecise.
 pub(super) fn solve(
-    rates: &LazyList<Vec<Vec<Chance>>>,
+    rates: &LazyRates,
     locations: u64,
     size: u64,
     eps: f64,

@@ -9,6 +9,7 @@ use super::*;
 use crate::bounds::optimum::{self, Goal, fraction};
 use crate::testing::cases;
 use crate::theory::algorithms::specialised::sprt::SequentialTest;
+use crate::theory::math::chance::Chance;
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, WeightedInputs};
 
 fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
@@ -17,14 +18,9 @@ fn cost(rows: Vec<Vec<f64>>, size: u64, eps: f64) -> f64 {
         .iter()
         .map(|row| row.iter().copied().map(Chance::new).collect())
         .collect();
-    solve(
-        &LazyList::new(rows.len() as f64, move || Ok(rows.clone())),
-        locations,
-        size,
-        eps,
-    )
-    .unwrap()
-    .cost
+    solve(&LazyRates::from_rows(rows), locations, size, eps)
+        .unwrap()
+        .cost
 }
 
 /// Every labelling, with its chance under rates in quarters.

@@ -13,7 +13,7 @@ use super::rate::RateFormula;
 use crate::error::{Error, Result};
 use crate::theory::math::chance::Chance;
 use crate::theory::problem::{
-    ChainLabels, Chains, Instance, Label, LazyList, Prior, WeightedInputs,
+    ChainLabels, Chains, Instance, Label, LazyList, LazyRates, Prior, WeightedInputs,
 };
 
 /// The most bits in the denominator of a rate. Products of longer fractions take seconds, and are
@@ -38,22 +38,22 @@ pub(super) fn new(rate: &Arc<RateFormula>, max_labellings: f64, w: u64, size: u6
         LazyList::new(count, move || list_inputs(&rate, chains, size))
     };
     let shared_rate = rate.clone();
-    let rates = LazyList::new(rate.outcome_count(), move || list_rates(&shared_rate));
+    let rates = LazyRates::new(rate.outcome_count(), move |index| {
+        list_rates(&shared_rate, index)
+    });
     Prior {
         whole: Some(inputs_on_chains(w)),
         chain: Some(inputs_on_chains(1)),
         rates: Some(rates),
+        ..Prior::default()
     }
 }
 
-/// For each outcome of the draws, the rate at each location.
-fn list_rates(rate: &RateFormula) -> Result<Vec<Vec<Chance>>> {
-    let mut rows = Vec::new();
-    for outcome in rate.outcomes() {
-        let row = (0..rate.locations).map(|j| rate.for_search(j, &outcome));
-        rows.push(row.collect::<Result<_>>()?);
-    }
-    Ok(rows)
+/// The rate at each location, for the outcome of the draws that has this index.
+fn list_rates(rate: &RateFormula, index: u64) -> Result<Vec<Chance>> {
+    let outcome = rate.outcome(index);
+    let row = (0..rate.locations).map(|j| rate.for_search(j, &outcome));
+    row.collect()
 }
 
 /// Every input on `w` chains that can occur, with its weight.

@@ -119,7 +119,7 @@ impl RateFormula {
     }
 
     /// The outcome with a given index, which is read as a number with one digit for each draw.
-    fn outcome(&self, mut index: u64) -> Vec<u64> {
+    pub(super) fn outcome(&self, mut index: u64) -> Vec<u64> {
         let mut outcome = Vec::new();
         for draw in &self.draws {
             outcome.push(index % draw.count);

@@ -6,6 +6,8 @@
 //! elements. A location or block is *alive* until a probe decides it. A positive label decides all
 //! above it, and a negative label all below.
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::theory::algorithms::subroutines::elimination::eliminate_on_chains;
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES, rpe};
@@ -19,22 +21,31 @@ pub(crate) fn algorithm() -> Algorithm {
 }
 
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
-    // `None` if the config leaves `block` out. The search is then among single locations.
-    let block = args.count("block").ok();
-    let learner = Learner::new(move |geometry, oracle, _| {
-        let classifier = match block {
-            None => eliminate_on_chains(geometry, oracle, |alive| alive.start.midpoint(alive.end))?,
-            Some(block) => bisect_blocks(block, geometry, oracle)?,
-        };
-        Ok(classifier.into())
+    // `block` is optional, and so has no value if the config leaves it out.
+    Ok(match args.count("block") {
+        Ok(block) => learner_with_blocks(block, shape),
+        Err(_) => learner(shape),
+    })
+}
+
+/// The search among single locations.
+pub(crate) fn learner(shape: &Shape) -> Learner {
+    let learner = Learner::new(|geometry, oracle, _| {
+        let middle = |alive: &Range<u64>| alive.start.midpoint(alive.end);
+        Ok(eliminate_on_chains(geometry, oracle, middle)?.into())
     });
-    let cap = match block {
-        None => cost_cap(shape),
-        Some(block) => cost_cap_with_blocks(block, shape),
-    };
-    Ok(learner
+    learner
         .probing(rpe::typical_probes(shape))
-        .with_cap(PROBES, cap))
+        .with_cap(PROBES, cost_cap(shape))
+}
+
+/// The search among blocks of `block` elements.
+fn learner_with_blocks(block: u64, shape: &Shape) -> Learner {
+    let learner =
+        Learner::new(move |geometry, oracle, _| Ok(bisect_blocks(block, geometry, oracle)?.into()));
+    learner
+        .probing(rpe::typical_probes(shape))
+        .with_cap(PROBES, cost_cap_with_blocks(block, shape))
 }
 
 /// Binary search among blocks of `block` elements, where a block's middle element stands for all of
