@@ -89,6 +89,16 @@ impl<'a> CellTrials<'a> {
         values.filter(|value| !value.is_nan())
     }
 
+    /// The first row whose value in a column lies outside some range. `is_outside` tests a value.
+    pub(super) fn first_row_outside(
+        self,
+        column: TrialColumn,
+        is_outside: impl Fn(f64) -> bool,
+    ) -> Option<Row> {
+        let mut rows = self.rows.iter();
+        rows.find(|row| is_outside(row.get(column))).cloned()
+    }
+
     /// The range from a column's least value in the trials to its greatest.
     pub(super) fn observed_range(self, column: TrialColumn) -> FloatInterval {
         FloatInterval::hull(self.values(column))
