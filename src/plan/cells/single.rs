@@ -19,8 +19,8 @@ use super::grid::Grid;
 use super::workload::Workload;
 use crate::error::{Error, Result};
 use crate::io::programs::{CommandPolicy, InputFiles};
-use crate::plan::config::{TomlNode, TomlTable};
-use crate::plan::sweep::{Scope, Sweep, read_axes};
+use crate::plan::config::{Origin, TomlNode, TomlTable};
+use crate::plan::sweep::{Axis, Scope, Sweep, read_axes};
 use crate::plan::{Plan, Registry};
 use crate::theory::families::Generator;
 use crate::theory::params::{Args, Role};
@@ -37,11 +37,12 @@ pub(crate) fn single_instance(
 ) -> Result<(Args, Arc<Generator>, Random)> {
     // The arguments are a sweep with one grid point and no algorithm.
     let family = registry.family(family)?;
-    let table = parse_single_values(arguments)?;
+    let table = TomlTable::from_arguments(arguments)?.flattened();
     let declarations = vec![&family.declaration];
     // A config's sweep has keys that are read apart, such as `family`. These arguments have none.
     let keys_to_skip: &[&str] = &[];
     let axes = read_axes(&table, keys_to_skip, &declarations, registry)?;
+    check_single_values(&axes)?;
     let values: Vec<&TomlNode> = axes.iter().map(|axis| &axis.values[0]).collect();
     // The last argument would list the sweep's other families and algorithms, and there are none.
     let mut scope = Scope::new(&table.origin, &axes, &values, declarations, &[]);
@@ -68,10 +69,14 @@ pub(crate) fn single_cell(
     arguments: &[String],
     seed: u64,
 ) -> Result<Workload> {
-    let table = parse_single_values(arguments)?;
+    let table = TomlTable::from_arguments(arguments)?.flattened();
     // The arguments stand both for the sweep and for the top of a config, where `Sweep::new` also
     // looks for `trials`.
     let sweep = Sweep::new(&table, &table, registry)?;
+    check_single_values(&sweep.axes)?;
+    if sweep.size() > 1.0 {
+        return Err(several_values(&table.origin));
+    }
     let grid = Grid::new(&[sweep], registry, seed, InputFiles::default())?;
     let plan = Plan {
         seed,
@@ -87,14 +92,15 @@ pub(crate) fn single_cell(
     })
 }
 
-/// Parses `KEY=VALUE` arguments, and refuses a list of several values.
-fn parse_single_values(arguments: &[String]) -> Result<TomlTable> {
-    let table = TomlTable::from_arguments(arguments)?.flattened();
-    for entry in &table.entries {
-        if let Some(second) = entry.node.items().get(1) {
-            let error = second.origin.error("this takes one value for each key");
-            return Err(error.help("sweeps go in a config"));
-        }
+/// Refuses a list or a range of several values.
+fn check_single_values(axes: &[Axis]) -> Result<()> {
+    match axes.iter().find_map(|axis| axis.values.get(1)) {
+        Some(second) => Err(several_values(&second.origin)),
+        None => Ok(()),
     }
-    Ok(table)
+}
+
+fn several_values(origin: &Origin) -> Error {
+    let error = origin.error("this takes one value for each key");
+    error.help("sweeps go in a config")
 }

@@ -6,6 +6,7 @@ pub(super) mod keys;
 mod lists;
 mod origin;
 mod parse;
+mod ranges;
 mod read_value;
 
 use std::path::{Path, PathBuf};

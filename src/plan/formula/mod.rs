@@ -58,6 +58,7 @@ use expr::Expr;
 pub(crate) use key::KeyValue;
 use operators::Relation;
 pub(crate) use operators::{BinaryOp, UnaryOp};
+pub(crate) use parse::RANGE_FUNCTIONS;
 pub(crate) use value::InputValue;
 
 /// A parsed formula. A plan stores it as its text.

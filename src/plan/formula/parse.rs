@@ -22,6 +22,9 @@ use crate::error::suggest::did_you_mean;
 const MAX_BYTES: usize = 1000;
 const MAX_DEPTH: usize = 64;
 
+/// The functions that make a list of numbers. They look like calls, but are no part of a formula.
+pub(crate) const RANGE_FUNCTIONS: [&str; 4] = ["range", "linspace", "geomspace", "logspace"];
+
 /// The help for a formula that is too long or too deep.
 const SPLIT_IT_UP: &str = "name its parts with `let.`";
 
@@ -302,6 +305,12 @@ fn unary_function(name: &str, span: Range<usize>) -> Result<UnaryOp, FormulaErro
     if name == "log" {
         let help = "write ln, log2, log10, or the paper's Log x = log2(1 + x)";
         return Err(FormulaError::new(span, "`log` is ambiguous", help));
+    }
+    if RANGE_FUNCTIONS.contains(&name) {
+        let cause = "a range must be the whole value of a sweep's key";
+        let help =
+            "give a helper the range, as in let.k = \"range(1, 9)\", and use k in the formula";
+        return Err(FormulaError::new(span, cause, help));
     }
     let unary_names = UNARY_FUNCTIONS.iter().map(|(known, _)| *known);
     let help = did_you_mean(name, unary_names.chain(["min", "max", "mod"]));

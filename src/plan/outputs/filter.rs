@@ -32,7 +32,8 @@ impl Selector<'_> {
             return Ok(selected);
         };
         if let TomlValue::Table(table) = &filter.value {
-            for entry in table.flattened().entries {
+            for mut entry in table.flattened().entries {
+                self.expand_ranges(&mut entry)?;
                 let wanted = self.wanted_values(&entry)?;
                 let name = variable_name(&entry.key);
                 selected.retain(|&point| has_one_of(&self.points[point], name, &wanted));
@@ -53,6 +54,19 @@ impl Selector<'_> {
             return Err(filter.origin.error("this selects no cell").help(help));
         }
         Ok(selected)
+    }
+
+    /// Replaces the ranges in one entry of a filter's table by the numbers that they would give its
+    /// key in a sweep.
+    fn expand_ranges(&self, entry: &mut TomlEntry) -> Result<()> {
+        let name = variable_name(&entry.key);
+        if self.values_of(name).all(|value| value.number().is_some()) {
+            let items = entry
+                .node
+                .items_with_ranges(self.is_integer_parameter(name))?;
+            entry.node.value = TomlValue::List(items);
+        }
+        Ok(())
     }
 
     /// The values that one entry of a filter's table lists for its key.

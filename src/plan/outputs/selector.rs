@@ -15,7 +15,7 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::config::TomlTable;
 use crate::plan::config::keys::{VERSUS, WHERE};
-use crate::plan::sweep::is_aside;
+use crate::plan::sweep::{is_aside, takes_integers};
 use crate::plan::{Cell, GridPoint, PreparedCell, RESULT_COLUMNS, Registry};
 use crate::theory::algorithms::SuppliedProgram;
 
@@ -95,6 +95,20 @@ impl<'a> Selector<'a> {
         }
         let cause = format!("no sweep has a key `{}`", clipped(name));
         Err(Error::input(cause).help(did_you_mean(name, &self.keys)))
+    }
+
+    /// Whether the family or the algorithm of some cell takes a key as an integer.
+    pub(super) fn is_integer_parameter(&self, name: &str) -> bool {
+        let is_in_use = |owner: &str| {
+            let mut cells = self.cells.iter();
+            cells.any(|cell| cell.family.name == owner || cell.algorithm.name == owner)
+        };
+        let owners = self
+            .registry
+            .declarations()
+            .filter(|each| is_in_use(&each.name));
+        let mut params = owners.filter_map(|declaration| declaration.param(name));
+        params.any(|param| takes_integers(&param.kind))
     }
 
     /// Which keys name and define a cell's algorithm, if that is a user's program.

@@ -27,18 +27,35 @@ pub(crate) struct Axis<'a> {
     /// The key, without the `let.` of a helper.
     pub(crate) name: &'a str,
     pub(crate) is_helper: bool,
-    /// The values as they are written. There is at least one.
-    pub(crate) values: &'a [TomlNode],
+    /// The values as they are written, with numbers in place of ranges. There is at least one.
+    pub(crate) values: Vec<TomlNode>,
 }
 
 impl<'a> Axis<'a> {
-    /// The axis of a key that is no helper.
-    pub(super) fn parameter(name: &'a str, node: &'a TomlNode) -> Result<Self> {
+    /// The axis of a key that takes numbers, and is no helper. If it `wants_integers`, the values
+    /// of a range are rounded.
+    pub(super) fn numeric(name: &'a str, node: &TomlNode, wants_integers: bool) -> Result<Self> {
+        nonempty_items(node)?;
         Ok(Self {
             name,
             is_helper: false,
-            values: nonempty_items(node)?,
+            values: node.items_with_ranges(wants_integers)?,
         })
+    }
+
+    /// The axis of a parameter of some of the `declarations`.
+    fn parameter(entry: &'a TomlEntry, declarations: &[&Declaration]) -> Result<Self> {
+        let name = entry.key.as_str();
+        let params = declarations.iter().filter_map(|each| each.param(name));
+        let kinds: Vec<&ParamKind> = params.map(|param| &param.kind).collect();
+        if kinds.iter().any(|kind| is_plain_text(kind)) {
+            return Ok(Self {
+                name,
+                is_helper: false,
+                values: nonempty_items(&entry.node)?.to_vec(),
+            });
+        }
+        Self::numeric(name, &entry.node, kinds.into_iter().any(takes_integers))
     }
 
     /// The axis of the helper that an entry defines. Its name must mean nothing else.
@@ -64,11 +81,23 @@ impl<'a> Axis<'a> {
             return Err(named_like("nothing that a formula can use").help(help));
         }
         Ok(Self {
-            name,
             is_helper: true,
-            values: nonempty_items(&entry.node)?,
+            ..Self::numeric(name, &entry.node, false)?
         })
     }
+}
+
+/// Whether a parameter of this kind takes any text as it is, even one that looks like a range.
+fn is_plain_text(kind: &ParamKind) -> bool {
+    matches!(
+        kind,
+        ParamKind::Text | ParamKind::Path | ParamKind::Command | ParamKind::Generator
+    )
+}
+
+/// Whether the values of a range are rounded for a parameter of this kind.
+pub(crate) fn takes_integers(kind: &ParamKind) -> bool {
+    matches!(kind, ParamKind::Count { .. })
 }
 
 /// The axes of a flattened table, except for the `fixed_keys`: keys with a fixed meaning, such as
@@ -101,7 +130,7 @@ pub(crate) fn read_axes<'a>(
                 let help = "use letters, digits and _ after the dot";
                 return Err(entry.key_origin.error(cause).help(help));
             }
-            _ if is_declared => Axis::parameter(key, &entry.node)?,
+            _ if is_declared => Axis::parameter(entry, declarations)?,
             _ => return Err(unknown_key(entry, fixed_keys, declarations, registry)),
         };
         axes.push(axis);

@@ -18,15 +18,15 @@ mod table;
 mod template;
 
 pub(super) use aside::{AsideFilter, is_aside, mark_asides};
-pub(super) use axis::read_axes;
+pub(super) use axis::{Axis, read_axes, takes_integers};
 pub(super) use overrides::apply_overrides;
 pub(super) use scope::{Scope, to_operand};
 pub(super) use table::{SweepTable, check_spelling};
 
-use self::axis::{Axis, mentioned_names, nonempty_items};
+use self::axis::{mentioned_names, nonempty_items};
 use crate::error::Result;
 use crate::plan::Registry;
-use crate::plan::config::keys::{ALGORITHM, FAMILY, STOPPING_KEYS, TRIALS};
+use crate::plan::config::keys::{ALGORITHM, FAMILY, MIN_TRIALS, STOPPING_KEYS, TRIALS};
 use crate::plan::config::{Origin, TomlNode, TomlTable};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
@@ -84,7 +84,7 @@ impl<'a> Sweep<'a> {
             Some(node) => node,
             None => table.require(TRIALS, example_trials)?,
         };
-        axes.push(Axis::parameter(TRIALS, trials)?);
+        axes.push(Axis::numeric(TRIALS, trials, true)?);
 
         // The keys that let cells stop early.
         let mut stopping_keys = Vec::new();
@@ -96,7 +96,7 @@ impl<'a> Sweep<'a> {
                 let error = node.origin.error(format!("a helper is named `{key}` too"));
                 return Err(error.help("rename the helper"));
             }
-            axes.push(Axis::parameter(key, node)?);
+            axes.push(Axis::numeric(key, node, key == MIN_TRIALS)?);
             stopping_keys.push(key);
         }
 
@@ -117,7 +117,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Every choice of one value on each axis. The last axis changes fastest.
-    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&'a TomlNode>> {
+    pub(super) fn combinations(&self) -> impl Iterator<Item = Vec<&TomlNode>> {
         let count = self.axes.iter().map(|axis| axis.values.len()).product();
         (0..count).map(|index| self.combination(index))
     }
@@ -125,7 +125,7 @@ impl<'a> Sweep<'a> {
     /// The combination with a given index, which is read as a number with one digit for each axis.
     /// With axes of 2 and 3 values, index 5 = 1·3 + 2 takes value 1 of the first and value 2 of the
     /// second, counted from 0.
-    fn combination(&self, mut index: usize) -> Vec<&'a TomlNode> {
+    fn combination(&self, mut index: usize) -> Vec<&TomlNode> {
         let mut values = Vec::new();
         for axis in self.axes.iter().rev() {
             values.push(&axis.values[index % axis.values.len()]);

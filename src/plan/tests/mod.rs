@@ -3,6 +3,7 @@
 mod errors;
 mod grid;
 mod ids_and_seeds;
+mod ranges;
 
 use super::config::Config;
 use super::{Registry, Workload};
