@@ -37,7 +37,7 @@ const MAX_POINTS: f64 = 200_000.0;
 
 /// The most trials in a config, over all its cells. Each trial becomes a stored row. The number is
 /// a rough choice.
-const MAX_TRIALS: u64 = 1_000_000_000;
+const MAX_TRIALS: u64 = 100_000_000_000;
 
 /// The grid points and cells of all sweeps of a config.
 pub(crate) struct Grid {
