@@ -160,8 +160,8 @@ fn what_cannot_fit_is_refused_at_once() {
             "GiB of memory",
         ),
         (
-            "algorithm = 'rpe'; n = [1, 2]; w = 1; trials = 1e9".to_owned(),
-            "1000000000 trials",
+            "algorithm = 'rpe'; n = [1, 2]; w = 1; trials = 1e11".to_owned(),
+            "100000000000 trials",
         ),
         (
             format!(
