@@ -24,6 +24,8 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_exact_values: bool,
     /// Whether a cell has a flag of `added_flags.rs` set.
     pub(crate) has_added_flags: bool,
+    /// Whether a cell meets just one `input` of a file.
+    pub(crate) has_single_inputs: bool,
 }
 
 impl PlanFeatures {
@@ -32,7 +34,8 @@ impl PlanFeatures {
         let needs_format_3 = self.has_encoding
             || self.has_corrected_cells
             || self.has_exact_values
-            || self.has_added_flags;
+            || self.has_added_flags
+            || self.has_single_inputs;
         let needs_format_2 = self.has_stages
             || self.has_tables
             || self.has_new_figure_keys

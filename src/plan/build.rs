@@ -48,7 +48,12 @@ impl Config {
         }
         // An older config may call its own helper or program by a name that a newer built-in has
         // since taken. That built-in is hidden from this config, so its meaning stays.
-        let registry = &registry.without_shadowed_names(&tables);
+        let changes = TomlTable::from_arguments(overrides)?.flattened();
+        let mut all_changes = vec![changes.clone()];
+        if is_full {
+            all_changes.extend(full_table(&top)?);
+        }
+        let registry = &registry.without_shadowed_names(&tables, &all_changes);
         // Note which sweeps have `aside = true`, and refuse a misspelt key `family` or `algorithm`.
         let mut tables = sweep::mark_asides(tables, registry)?;
         for sweep in &tables {
@@ -63,7 +68,6 @@ impl Config {
             // not on the day when it is first used.
             apply_full(&mut top.clone(), &mut tables.clone(), registry)?;
         }
-        let changes = TomlTable::from_arguments(overrides)?.flattened();
         // Asides suit only the config as it is written. So if a `--set` changes the cells, this
         // filter drops them: the sweeps here, and the outputs below.
         let mut asides = sweep::AsideFilter::new(&changes, &tables);
@@ -81,7 +85,7 @@ impl Config {
 
         // Read the claims, figures and tables. The selector finds the grid points that each one
         // speaks of. It adds grid points for `versus`, so the list is taken back at the end.
-        let is_aside = aside_flags_of_points(&sweeps, &tables);
+        let is_aside = aside_flags_of_points(&grid.sweep_sizes, &tables);
         let mut selector =
             Selector::new(&grid.cells, &grid.prepared, grid.points, is_aside, registry);
         let mut claims = Vec::new();
@@ -155,19 +159,23 @@ fn flattened_sweeps(top: &TomlTable) -> Result<Vec<TomlTable>> {
 
 /// Applies the config's `[full]` table, if it has one.
 fn apply_full(top: &mut TomlTable, sweeps: &mut [SweepTable], registry: &Registry) -> Result<()> {
-    let Some(node) = top.get(FULL) else {
-        return Ok(());
-    };
-    let changes = node.table("[full]")?.flattened();
-    sweep::apply_overrides(&changes, top, sweeps, registry)
+    match full_table(top)? {
+        Some(changes) => sweep::apply_overrides(&changes, top, sweeps, registry),
+        None => Ok(()),
+    }
 }
 
-/// For each grid point, whether its sweep is an aside. `sweeps[i]` was read from `tables[i]`, and
-/// the grid lists its points sweep by sweep in that order.
-fn aside_flags_of_points(sweeps: &[Sweep], tables: &[SweepTable]) -> Vec<bool> {
+/// The changes in the config's `[full]` table, with dotted keys in place of nested tables.
+fn full_table(top: &TomlTable) -> Result<Option<TomlTable>> {
+    top.optional(FULL, |node| Ok(node.table("[full]")?.flattened()))
+}
+
+/// For each grid point, whether its sweep is an aside. The grid lists its points sweep by sweep,
+/// and has `sweep_sizes[i]` of them for `tables[i]`.
+fn aside_flags_of_points(sweep_sizes: &[usize], tables: &[SweepTable]) -> Vec<bool> {
     let mut flags = Vec::new();
-    for (sweep, table) in sweeps.iter().zip(tables) {
-        flags.extend(repeat_n(table.is_aside, sweep.size() as usize));
+    for (&size, table) in sweep_sizes.iter().zip(tables) {
+        flags.extend(repeat_n(table.is_aside, size));
     }
     flags
 }

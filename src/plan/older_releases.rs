@@ -13,20 +13,38 @@ use super::config::TomlTable;
 use super::config::keys::ALGORITHM;
 use super::families::{file, formula};
 use super::outputs::{Claim, Figure};
+use super::sweep::{mentioned_names, named_declarations};
 use super::{Cell, Plan, Registry};
 use crate::compat::{added_flags, added_names, manifest_format, missing_caps};
 use crate::io::programs::InputFiles;
 
 impl Registry {
-    /// Hides a newer built-in when the config uses its name for a helper or a program, so that
-    /// older configs still run. The `sweeps` have dotted keys such as `let.m` in place of nested
-    /// tables.
-    pub(super) fn without_shadowed_names(&self, sweeps: &[TomlTable]) -> Self {
+    /// Hides a newer built-in when the config uses its name for something of its own, so that older
+    /// configs still run. The `sweeps`, and the `changes` that `--full` and `--set` make to them,
+    /// have dotted keys such as `let.m` in place of nested tables.
+    pub(super) fn without_shadowed_names(
+        &self,
+        sweeps: &[TomlTable],
+        changes: &[TomlTable],
+    ) -> Self {
         let mut names = added_names::ConfigNames::default();
+        for table in sweeps.iter().chain(changes) {
+            names.programs.extend(table.texts("name"));
+            names.algorithms.extend(table.texts(ALGORITHM));
+        }
         for sweep in sweeps {
-            names.programs.extend(sweep.texts("name"));
-            names.algorithms.extend(sweep.texts(ALGORITHM));
-            names.keys.extend(sweep.keys().map(str::to_owned));
+            // A key without a prefix is the config's own if it is a helper without its `let.`, or a
+            // parameter of what a Rust program has added.
+            let declarations = named_declarations(sweep, self);
+            let mut own_keys = mentioned_names(sweep, &declarations);
+            own_keys.retain(|name| sweep.get(name).is_some());
+            for declaration in declarations.iter().filter(|each| each.is_added) {
+                own_keys.extend(declaration.params.iter().map(|param| param.name.clone()));
+            }
+            names.add_sweep(sweep.keys(), &own_keys);
+        }
+        for table in changes {
+            names.add_changes(table.keys());
         }
         let mut registry = self.clone();
         names.hide_shadowed(&mut registry.families, &mut registry.algorithms);
@@ -44,6 +62,9 @@ impl Plan {
             let mut components = [&cell.family, &cell.algorithm].into_iter();
             components.any(|each| added_flags::is_any_set(&each.name, &each.parameters))
         };
+        let has_one_input = |cell: &Cell| {
+            cell.family.name == file::NAME && cell.family.parameters.text(file::INPUT).is_ok()
+        };
         let has_new_key = |figure: &Figure| {
             !figure.look.is_default() || figure.quantile.is_some() || figure.color.is_some()
         };
@@ -55,6 +76,7 @@ impl Plan {
             has_mod: self.formulas().any(|(formula, _)| formula.has_mod()),
             has_encoding: self.cells.iter().any(has_encoding),
             has_added_flags: self.cells.iter().any(has_added_flag),
+            has_single_inputs: self.cells.iter().any(has_one_input),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())
                 || self.claims.iter().any(Claim::has_exact_tolerance),

@@ -20,11 +20,13 @@ use crate::compat::linear_fit;
 use crate::error::Result;
 use crate::io::programs::InputFiles;
 use crate::io::system::memory;
+use crate::plan::families::file::{self, FileInputs};
 use crate::plan::sweep::Scope;
-use crate::theory::algorithms::Algorithm;
+use crate::theory::algorithms::{Algorithm, Learner};
 use crate::theory::families::correction::{Correction, ReaderVersion};
 use crate::theory::families::{Family, Generator};
 use crate::theory::params::{Args, Declaration, Role};
+use crate::theory::problem::Shape;
 
 /// What a cell is prepared from: a family and an algorithm, each with its arguments.
 pub(super) struct CellDefinition<'a> {
@@ -63,6 +65,10 @@ pub(crate) struct CellFactory {
     pub(super) family_notes: BTreeSet<String>,
     /// The generators that were built so far, by a hash of the family and its arguments.
     generators: BTreeMap<String, Arc<Generator>>,
+    /// The tables of the family `file` that were read so far, by such a hash without `input`.
+    files: BTreeMap<String, Arc<FileInputs>>,
+    /// The learners that the inputs of a file share, by the id of a cell on the whole file.
+    shared_learners: BTreeMap<String, Arc<Learner>>,
 }
 
 impl CellFactory {
@@ -73,6 +79,8 @@ impl CellFactory {
             notes: Vec::new(),
             family_notes: BTreeSet::new(),
             generators: BTreeMap::new(),
+            files: BTreeMap::new(),
+            shared_learners: BTreeMap::new(),
         }
     }
 
@@ -106,7 +114,11 @@ impl CellFactory {
             return Ok(generator.clone());
         }
         let located_args = self.inputs.locate_files(&family.declaration, args)?;
-        let generator = Arc::new(family.prepare(&located_args)?);
+        let generator = Arc::new(if file::is_built_in(family) {
+            self.file_inputs(family, args)?.generator(args)?
+        } else {
+            family.prepare(&located_args)?
+        });
         for note in &generator.notes {
             let stored_note = match (located_args.text("path"), args.text("path")) {
                 (Ok(located), Ok(written)) => note.replace(located, written),
@@ -119,26 +131,69 @@ impl CellFactory {
         Ok(generator)
     }
 
+    /// The inputs of the family `file`. Its table is read at the first call, and then kept.
+    pub(super) fn file_inputs(&mut self, family: &Family, args: &Args) -> Result<Arc<FileInputs>> {
+        let args = file::without_input(args);
+        let id = self.hash_family(Role::Cell, family, &args).into_id();
+        if !self.files.contains_key(&id) {
+            let located_args = self.inputs.locate_files(&family.declaration, &args)?;
+            self.files
+                .insert(id.clone(), Arc::new(FileInputs::read(&located_args)?));
+        }
+        Ok(self.files[&id].clone())
+    }
+
     /// Builds what runs the trials of a cell.
     pub(super) fn prepare(&mut self, cell: &CellDefinition) -> Result<PreparedCell> {
         let generator = self.generator(cell.family, &cell.family_args)?;
-
-        let declaration = &cell.algorithm.declaration;
-        let args = &cell.algorithm_args;
-        let located_args = self.inputs.locate_files(declaration, args)?;
-        let learner = cell.algorithm.prepare(&located_args, &generator.shape)?;
-        // If the learner is a user's program, its trials are to fail once its files are edited.
-        let learner = self.inputs.watch_command_files(declaration, args, learner);
+        let has_one_input = cell.family_args.text(file::INPUT).is_ok();
+        let learner = if file::is_built_in(cell.family) && has_one_input {
+            self.learner_for_whole_file(cell)?
+        } else {
+            self.learner(cell, &generator.shape)?
+        };
 
         // The instances' key leaves out the algorithm, so all algorithms meet the same instances.
         let family_hash = self.hash_family(Role::Seed, cell.family, &cell.family_args);
-        let cell_hash = family_hash.clone().with_component(declaration, args);
+        let cell_hash = family_hash
+            .clone()
+            .with_component(&cell.algorithm.declaration, &cell.algorithm_args);
         Ok(PreparedCell {
             generator,
             learner,
             instance_key: family_hash.into_key(),
             algorithm_key: cell_hash.into_key(),
         })
+    }
+
+    /// The learner of a cell, for instances of some `shape`.
+    fn learner(&mut self, cell: &CellDefinition, shape: &Shape) -> Result<Arc<Learner>> {
+        let declaration = &cell.algorithm.declaration;
+        let args = &cell.algorithm_args;
+        let located_args = self.inputs.locate_files(declaration, args)?;
+        let learner = cell.algorithm.prepare(&located_args, shape)?;
+        // If the learner is a user's program, its trials are to fail once its files are edited.
+        Ok(Arc::new(self.inputs.watch_command_files(
+            declaration,
+            args,
+            learner,
+        )))
+    }
+
+    /// The learner of a cell that meets one input of a file. It must not know which, nor that
+    /// input's `k*`. So it is built for the whole family, once for all the inputs.
+    fn learner_for_whole_file(&mut self, cell: &CellDefinition) -> Result<Arc<Learner>> {
+        let whole_args = file::without_input(&cell.family_args);
+        let id = self
+            .hash_family(Role::Cell, cell.family, &whole_args)
+            .with_component(&cell.algorithm.declaration, &cell.algorithm_args)
+            .into_id();
+        if !self.shared_learners.contains_key(&id) {
+            let inputs = self.file_inputs(cell.family, &whole_args)?;
+            let learner = self.learner(cell, &inputs.shape)?;
+            self.shared_learners.insert(id.clone(), learner);
+        }
+        Ok(self.shared_learners[&id].clone())
     }
 
     /// The id of a cell whose rows have been the same since the given `version`.

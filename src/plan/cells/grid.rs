@@ -24,6 +24,8 @@ use super::workload::PreparedCell;
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
 use crate::plan::config::keys::{ALGORITHM, TRIALS};
+use crate::plan::config::{TomlNode, TomlValue};
+use crate::plan::families::file::{self, FileInputs};
 use crate::plan::sweep::{Scope, Sweep, SweepMember};
 use crate::plan::{Registry, Values};
 use crate::theory::algorithms::Algorithm;
@@ -47,6 +49,8 @@ pub(crate) struct Grid {
     pub(crate) prepared: Vec<Arc<PreparedCell>>,
     /// The grid points, sweep by sweep.
     pub(crate) points: Vec<GridPoint>,
+    /// The number of grid points of each sweep.
+    pub(crate) sweep_sizes: Vec<usize>,
     pub(crate) inputs: InputFiles,
     /// Guesses and warnings for the user, each once.
     pub(crate) notes: Vec<String>,
@@ -74,7 +78,9 @@ impl Grid {
             points: Vec::new(),
             total_trials: 0,
         };
+        let mut sweep_sizes = Vec::new();
         for sweep in sweeps {
+            let earlier_points = builder.points.len();
             for family in &sweep.families {
                 for algorithm in &sweep.algorithms {
                     for values in sweep.combinations() {
@@ -85,12 +91,13 @@ impl Grid {
                             vec![&family.item.declaration, &algorithm.item.declaration],
                             &sweep.declarations,
                         );
-                        builder.add_point(sweep, scope, family, algorithm)?;
+                        builder.add_combination(sweep, scope, family, algorithm)?;
                     }
                 }
             }
+            sweep_sizes.push(builder.points.len() - earlier_points);
         }
-        Ok(builder.finish())
+        Ok(builder.finish(sweep_sizes))
     }
 }
 
@@ -99,12 +106,18 @@ fn check_grid_size(sweeps: &[Sweep]) -> Result<()> {
     let mut size = 0.0;
     for sweep in sweeps {
         size += sweep.size();
-        if size > MAX_POINTS {
-            let size = Value::Real(size);
-            let cause = format!("the grid has {size} points, more than the limit of {MAX_POINTS}");
-            let help = "a grid is the product of its lists; shorten them, or split the config";
-            return Err(sweep.origin.error(cause).help(help));
-        }
+        check_point_count(size, sweep)?;
+    }
+    Ok(())
+}
+
+/// Refuses a grid of more than [`MAX_POINTS`], and blames the sweep that has made it so large.
+fn check_point_count(size: f64, sweep: &Sweep) -> Result<()> {
+    if size > MAX_POINTS {
+        let size = Value::Real(size);
+        let cause = format!("the grid has {size} points, more than the limit of {MAX_POINTS}");
+        let help = "a grid is the product of its lists; shorten them, or split the config";
+        return Err(sweep.origin.error(cause).help(help));
     }
     Ok(())
 }
@@ -125,6 +138,48 @@ struct GridBuilder<'a> {
 }
 
 impl GridBuilder<'_> {
+    /// Adds the grid points of one choice of a value on each axis. That is one grid point, unless
+    /// `each_input` makes the inputs of a file a further axis.
+    fn add_combination(
+        &mut self,
+        sweep: &Sweep,
+        scope: Scope,
+        family: &SweepMember<Family>,
+        algorithm: &SweepMember<Algorithm>,
+    ) -> Result<()> {
+        let inputs = self
+            .inputs_to_sweep(family.item, scope.clone())
+            .map_err(|error| scope.locate(error, family.origin))?;
+        let Some(inputs) = inputs else {
+            return self.add_point(sweep, scope, family, algorithm);
+        };
+        check_point_count((self.points.len() + inputs.names.len()) as f64, sweep)?;
+        for name in &inputs.names {
+            let node = TomlNode {
+                value: TomlValue::Text(name.clone()),
+                origin: family.origin.clone(),
+            };
+            self.add_point(sweep, scope.with_key(file::INPUT, &node), family, algorithm)?;
+        }
+        Ok(())
+    }
+
+    /// The inputs of a file, if each is to get a cell and the sweep does not choose among them.
+    fn inputs_to_sweep(
+        &mut self,
+        family: &Family,
+        mut scope: Scope,
+    ) -> Result<Option<Arc<FileInputs>>> {
+        if !file::is_built_in(family) {
+            return Ok(None);
+        }
+        let args = self.family_args(family, &mut scope)?;
+        if !args.flag(file::EACH_INPUT).unwrap_or(false) || args.text(file::INPUT).is_ok() {
+            return Ok(None);
+        }
+        self.factory.file_inputs(family, &args).map(Some)
+    }
+
     /// Adds the grid point whose values are in `scope`, and its cell if that is new.
     fn add_point(
         &mut self,
@@ -205,6 +260,17 @@ impl GridBuilder<'_> {
         family: &Family,
         scope: &mut Scope,
     ) -> Result<(Args, Arc<Generator>)> {
+        let args = self.family_args(family, scope)?;
+        let generator = self.factory.generator(family, &args)?;
+        scope.define("n", generator.shape.n);
+        if let Some(w) = generator.shape.w() {
+            scope.define("w", w);
+        }
+        Ok((args, generator))
+    }
+
+    /// Works out a family's arguments.
+    fn family_args(&mut self, family: &Family, scope: &mut Scope) -> Result<Args> {
         // A sweep of two families may set `n` or `w` for just one of them. The other family's
         // instances have a size and a width of their own, so that key is forgotten for it.
         for key in SIZE_KEYS {
@@ -212,13 +278,7 @@ impl GridBuilder<'_> {
                 scope.remove_key(key);
             }
         }
-        let args = self.factory.family_args(family, scope)?;
-        let generator = self.factory.generator(family, &args)?;
-        scope.define("n", generator.shape.n);
-        if let Some(w) = generator.shape.w() {
-            scope.define("w", w);
-        }
-        Ok((args, generator))
+        self.factory.family_args(family, scope)
     }
 
     /// What the tables call an algorithm. A user's program goes by the name that the config gives
@@ -291,7 +351,7 @@ impl GridBuilder<'_> {
     }
 
     /// Sorts the cells, and gives each grid point the index of its cell.
-    fn finish(self) -> Grid {
+    fn finish(self, sweep_sizes: Vec<usize>) -> Grid {
         let mut sorted: Vec<(Cell, PreparedCell)> = self.cells.into_values().collect();
         sorted.sort_by(|(a, _), (b, _)| compare_cells(a, b));
 
@@ -318,6 +378,7 @@ impl GridBuilder<'_> {
             cells,
             prepared,
             points,
+            sweep_sizes,
             inputs: self.factory.inputs,
             notes,
             family_notes: self.factory.family_notes.into_iter().collect(),

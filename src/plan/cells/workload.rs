@@ -42,7 +42,7 @@ impl Workload {
 /// What runs the trials of one cell.
 pub(crate) struct PreparedCell {
     pub(crate) generator: Arc<Generator>,
-    pub(crate) learner: Learner,
+    pub(crate) learner: Arc<Learner>,
     /// The key of the instances' random streams: a hash which, with a trial's number, seeds that
     /// trial's stream. Cells with the same key meet the same instances.
     pub(crate) instance_key: [u8; 32],

@@ -1,6 +1,7 @@
 //! The family `file`: a user's table of labelled points.
 //!
-//! Each `label*` column of the table is one instance. Each trial draws one of them by its weight.
+//! Each `label*` column of the table is one instance, or *input*. Each trial draws one of them by
+//! its weight, unless the key `input` names the one that all trials meet.
 //!
 //! All instances have the same points. A `label*` column is one whose heading starts with `label`.
 //! Two things are called *generator* here: the key `generator` is a user's command that prints the
@@ -8,15 +9,17 @@
 //!
 //! - `error.about(key)` blames a key, so that the message can point at its value in the config.
 
-use std::ops::RangeInclusive;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use crate::error::quote::{clipped, one_line};
+use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::io::programs::GENERATOR_OUTPUT;
 use crate::io::tables::{
     ColumnSelection, DataTable, Encoding, LabelColumns, PointFile, WordOrder, read_input,
 };
+use crate::theory::families::correction::Correction;
 use crate::theory::families::{Family, Generator, width_param};
 use crate::theory::math::fraction;
 use crate::theory::params::{
@@ -28,6 +31,12 @@ pub(crate) const NAME: &str = "file";
 
 /// The flag that makes every labelling of the points an input.
 const ALL_LABELLINGS: &str = "all_labellings";
+
+/// The flag that gives each input a cell of its own, by setting [`INPUT`] to each name in turn.
+pub(crate) const EACH_INPUT: &str = "each_input";
+
+/// The key that names the one input of a cell.
+pub(crate) const INPUT: &str = "input";
 
 /// The declaration of the family.
 pub(crate) fn family() -> Family {
@@ -89,43 +98,129 @@ pub(crate) fn family() -> Family {
             false,
             "the inputs are all 2^n labellings of the points",
         ))
+        // A cell is known by its `input`, whether `each_input` or the user has set that.
+        .param(
+            Param::flag(EACH_INPUT, false, "give each input a cell of its own").role(Role::Nothing),
+        )
+        .param(optional_text(
+            INPUT,
+            "the one input that all trials meet; each_input sets it",
+        ))
         .param(width_param())
 }
 
-/// Reads the table, and makes the generator that draws one of its instances.
-fn build(args: &Args) -> Result<Generator> {
-    let file = read_point_file(args)?;
-    // Scale the instances' weights to integers in the same proportion, so that draws are exact.
-    let (weights, _) = fraction::integer_weights(&file.weights())?;
-    let shape = file.shape().k_star(k_star_range(&file.instances, &weights));
-    let shape = Shape {
-        reports_width: args.flag("width")?,
-        // The points are held once for all trials, so a trial's own memory is that of its searches.
-        // One byte for each element is a rough allowance for that.
-        bytes: shape.n as f64,
-        ..shape
-    };
+/// Whether a family is this one, and not one that a Rust program has added under its name.
+pub(crate) fn is_built_in(family: &Family) -> bool {
+    family.name() == NAME && !family.declaration.is_added
+}
 
-    // Inclusive prefix sums: instance i is drawn for the numbers from ends[i − 1] to below ends[i].
-    let mut ends = weights;
-    for i in 1..ends.len() {
-        ends[i] += ends[i - 1];
+/// The arguments that describe the whole family, of which `args` may name one input.
+pub(crate) fn without_input(args: &Args) -> Args {
+    let mut args = args.clone();
+    args.0.remove(INPUT);
+    args
+}
+
+fn build(args: &Args) -> Result<Generator> {
+    FileInputs::read(args)?.generator(args)
+}
+
+/// The inputs of a table that can be drawn, which are those with a positive weight. A table is read
+/// once, and then gives the generators of all its cells.
+pub(crate) struct FileInputs {
+    /// The shape of the whole family.
+    pub(crate) shape: Shape,
+    /// The name of each input, in the table's order.
+    pub(crate) names: Vec<String>,
+    index_by_name: BTreeMap<String, usize>,
+    instances: Vec<Instance>,
+    /// The weights, as integers so that draws are exact.
+    weights: Vec<u128>,
+    notes: Vec<String>,
+    correction: Option<Correction>,
+}
+
+impl FileInputs {
+    /// Reads the table that the arguments name.
+    pub(crate) fn read(args: &Args) -> Result<Self> {
+        let file = read_point_file(args)?;
+        let (all_weights, _) = fraction::integer_weights(&file.weights())?;
+        let mut names = Vec::new();
+        let mut instances = Vec::new();
+        let mut weights = Vec::new();
+        for (index, weight) in all_weights.into_iter().enumerate() {
+            if weight > 0 {
+                names.push(file.input_names[index].clone());
+                instances.push(file.instances[index].clone());
+                weights.push(weight);
+            }
+        }
+
+        let optima = || instances.iter().map(Instance::k_star);
+        let k_star_range = optima().min().unwrap_or(0)..=optima().max().unwrap_or(0);
+        let shape = Shape {
+            reports_width: args.flag("width")?,
+            // The points are held once for all trials, so a trial's own memory is that of its
+            // searches. One byte for each element is a rough allowance for that.
+            bytes: file.points.n() as f64,
+            ..file.shape().k_star(k_star_range)
+        };
+        Ok(Self {
+            shape,
+            index_by_name: names.iter().cloned().zip(0..).collect(),
+            names,
+            instances,
+            weights,
+            notes: file.table.notes,
+            correction: file.table.correction,
+        })
     }
 
-    // `Generator::new` drops the shape's prior, the list of the instances with their weights. So
-    // the prior is put back.
-    let prior = shape.prior.clone();
-    let instances = file.instances;
-    let mut generator = Generator::new(shape, move |rng| {
-        let total_weight = ends[ends.len() - 1];
-        // A uniform integer below the total weight.
-        let drawn = rng.wide_below(total_weight);
-        Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
-    });
-    generator.shape.prior = prior;
-    generator.notes = file.table.notes;
-    generator.correction = file.table.correction;
-    Ok(generator)
+    /// The generator of the one input that the arguments name, or else of the whole family.
+    pub(crate) fn generator(&self, args: &Args) -> Result<Generator> {
+        let mut generator = match args.text(INPUT) {
+            Ok(name) => self.generator_of_one(name)?,
+            Err(_) => self.generator_of_all(),
+        };
+        // `Generator::new` drops the shape's prior, the list of the instances with their weights.
+        // So the prior is put back.
+        generator.shape.prior = self.shape.prior.clone();
+        generator.notes.clone_from(&self.notes);
+        generator.correction.clone_from(&self.correction);
+        Ok(generator)
+    }
+
+    fn generator_of_all(&self) -> Generator {
+        // Inclusive prefix sums: input i is drawn for the numbers from ends[i − 1] to below ends[i].
+        let mut ends = self.weights.clone();
+        for i in 1..ends.len() {
+            ends[i] += ends[i - 1];
+        }
+        let instances = self.instances.clone();
+        Generator::new(self.shape.clone(), move |rng| {
+            let total_weight = ends[ends.len() - 1];
+            // A uniform integer below the total weight.
+            let drawn = rng.wide_below(total_weight);
+            Ok(instances[ends.partition_point(|&end| end <= drawn)].clone())
+        })
+    }
+
+    fn generator_of_one(&self, name: &str) -> Result<Generator> {
+        let Some(&index) = self.index_by_name.get(name) else {
+            let cause = format!(
+                "the file has no input `{}` with a positive weight",
+                clipped(name)
+            );
+            let help = did_you_mean(name, &self.names);
+            return Err(Error::input(cause).help(help).about(INPUT));
+        };
+        let instance = self.instances[index].clone();
+        let shape = self
+            .shape
+            .clone()
+            .k_star(instance.k_star()..=instance.k_star());
+        Ok(Generator::new(shape, move |_| Ok(instance.clone())))
+    }
 }
 
 /// Reads the points and labels from the file `path`, or from what the `generator` printed.
@@ -201,17 +296,4 @@ fn encoding(args: &Args) -> Result<Option<Encoding>> {
         Ok(encoding) => Ok(Some(encoding)),
         Err(cause) => Err(Error::input(cause).about("encoding")),
     }
-}
-
-/// The range of `k*` over the instances that can be drawn, which are those with a positive weight.
-fn k_star_range(instances: &[Instance], weights: &[u128]) -> RangeInclusive<u64> {
-    let mut optima = Vec::new();
-    for (instance, &weight) in instances.iter().zip(weights) {
-        if weight > 0 {
-            optima.push(instance.k_star());
-        }
-    }
-    let least_k_star = optima.iter().copied().min().unwrap_or(0);
-    let greatest_k_star = optima.iter().copied().max().unwrap_or(0);
-    least_k_star..=greatest_k_star
 }

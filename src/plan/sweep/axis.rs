@@ -140,7 +140,7 @@ pub(crate) fn read_axes<'a>(
 
 /// The names that a sweep may define as helpers without `let.`. These are the names that stand as
 /// `{name}` in a path or a generator, and, if the family takes a formula, the names in any formula.
-pub(super) fn mentioned_names(
+pub(crate) fn mentioned_names(
     table: &TomlTable,
     declarations: &[&Declaration],
 ) -> BTreeSet<String> {

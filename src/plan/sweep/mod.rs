@@ -18,12 +18,12 @@ mod table;
 mod template;
 
 pub(super) use aside::{AsideFilter, is_aside, mark_asides};
-pub(super) use axis::{Axis, read_axes, takes_integers};
+pub(super) use axis::{Axis, mentioned_names, read_axes, takes_integers};
 pub(super) use overrides::apply_overrides;
 pub(super) use scope::{Scope, to_operand};
-pub(super) use table::{SweepTable, check_spelling};
+pub(super) use table::{SweepTable, check_spelling, named_declarations};
 
-use self::axis::{mentioned_names, nonempty_items};
+use self::axis::nonempty_items;
 use crate::error::Result;
 use crate::plan::Registry;
 use crate::plan::config::keys::{ALGORITHM, FAMILY, MIN_TRIALS, STOPPING_KEYS, TRIALS};

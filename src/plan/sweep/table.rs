@@ -12,6 +12,7 @@ use crate::error::suggest::nearest;
 use crate::plan::Registry;
 use crate::plan::config::TomlTable;
 use crate::plan::config::keys::{ALGORITHM, FAMILY};
+use crate::theory::params::Declaration;
 
 /// The flattened table of a sweep, with its key `aside` taken out.
 #[derive(Clone)]
@@ -20,15 +21,25 @@ pub(crate) struct SweepTable {
     pub(crate) is_aside: bool,
 }
 
-/// The keys that a sweep can take: the parameters of its families and algorithms, and the two keys
-/// `family` and `algorithm`. A name that the registry does not know is skipped.
-pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<String> {
+/// The declarations of the families and algorithms that a sweep names. A name that the registry
+/// does not know is skipped.
+pub(crate) fn named_declarations<'a>(
+    table: &TomlTable,
+    registry: &'a Registry,
+) -> Vec<&'a Declaration> {
     let names: Vec<String> = table.texts(FAMILY).chain(table.texts(ALGORITHM)).collect();
+    let declarations = registry.declarations();
+    declarations
+        .filter(|each| names.contains(&each.name))
+        .collect()
+}
+
+/// The keys that a sweep can take: the parameters of its families and algorithms, and the two keys
+/// `family` and `algorithm`.
+pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<String> {
     let mut keys = Vec::new();
-    for declaration in registry.declarations() {
-        if names.contains(&declaration.name) {
-            keys.extend(declaration.params.iter().map(|param| param.name.clone()));
-        }
+    for declaration in named_declarations(table, registry) {
+        keys.extend(declaration.params.iter().map(|param| param.name.clone()));
     }
     keys.extend([FAMILY, ALGORITHM].map(str::to_owned));
     keys

@@ -44,6 +44,7 @@ impl ResolvedValue {
 
 /// The names that have a value at one grid point: the keys of the sweep, the defaults of the
 /// parameters, and facts of the instances such as `n`.
+#[derive(Clone)]
 pub(crate) struct Scope<'a> {
     /// The place of the sweep, for errors that no single value is to blame for.
     sweep_origin: &'a Origin,
@@ -96,6 +97,13 @@ impl<'a> Scope<'a> {
     pub(crate) fn define(&mut self, name: &str, count: u64) {
         let value = ResolvedValue::number(KeyValue::from_count(count));
         self.resolved.insert(name.to_owned(), value);
+    }
+
+    /// A copy of the scope, as if the config had given one more key a value.
+    pub(crate) fn with_key(&self, name: &'a str, node: &'a TomlNode) -> Self {
+        let mut scope = self.clone();
+        scope.written.insert(name, node);
+        scope
     }
 
     /// Forgets the value that the config gives a key.
