@@ -162,8 +162,9 @@ fn run_policy(
     let (first_probability, _) = solution.mixture[0];
     let (_, policy) = &solution.mixture[draw_from_mixture(first_probability, rng)];
     let states = solution.states;
-    let element =
-        |location: usize, index: usize| chain.element((location * states.size + index) as u64);
+    let element = |location: usize, index: usize| {
+        chain.element(chain.sizes().start(location as u64) + index as u64)
+    };
     // The elements of a location are exchangeable, so they are probed in their order.
     let mut probes_at = vec![0; states.locations];
     let mut state = 0;

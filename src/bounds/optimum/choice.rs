@@ -83,7 +83,7 @@ impl OptimalAlgorithm {
         let eps = (ratio - BigRational::one())
             .to_f64()
             .unwrap_or(f64::INFINITY);
-        let each = counts::solve(rates, group.locations(), group.size, eps)?;
+        let each = counts::solve(rates, &group.sizes, eps)?;
         Ok(Self::ByCounts { w, each })
     }
 

@@ -58,12 +58,7 @@ fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
             let each_chain = chains
                 .groups()
                 .flat_map(|group| std::iter::repeat_n(group, group.count as usize));
-            write_list(line, each_chain, |line, chain| {
-                let ChainGroup {
-                    len, size, tied, ..
-                } = chain;
-                write!(line, r#"{{"len":{len},"tied":{tied},"size":{size}}}"#)
-            })?;
+            write_list(line, each_chain, write_chain)?;
             if chains.n() > MAX_POINTS_OF_CHAINS {
                 return Ok(());
             }
@@ -73,6 +68,23 @@ fn write_geometry(line: &mut String, geometry: &Geometry) -> std::fmt::Result {
             })
         }
     }
+}
+
+/// Appends one chain of a group. It has `size` if its locations are equally large, and otherwise
+/// the list `sizes`.
+fn write_chain(line: &mut String, group: &ChainGroup) -> std::fmt::Result {
+    let ChainGroup { len, tied, .. } = group;
+    write!(line, r#"{{"len":{len},"tied":{tied},"#)?;
+    if let Some(size) = group.sizes.common_size() {
+        write!(line, r#""size":{size}"#)?;
+    } else {
+        line.push_str(r#""sizes":"#);
+        write_list(line, group.sizes.iter(), |line, size| {
+            write!(line, "{size}")
+        })?;
+    }
+    line.push('}');
+    Ok(())
 }
 
 /// Appends a coordinate, as an integer if it is a whole number that every float holds exactly.

@@ -6,7 +6,7 @@ use super::certify::Certify;
 use super::*;
 use crate::testing::{assert_same_law, cases};
 use crate::theory::problem::{
-    ChainLabels, Chains, Draws, Geometry, Instance, Oracle, Shape, any_chains,
+    ChainLabels, Chains, Draws, Geometry, Instance, LocationSizes, Oracle, Shape, any_chains,
 };
 use crate::theory::random::Random;
 
@@ -30,8 +30,8 @@ fn add_history(instance: &Instance, oracle: &mut Oracle, rng: &mut Random) {
     }
     for chain in geometry.chains() {
         if oracle.can_probe_by_count(chain) {
-            let size = chain.location(0).end;
-            let location = rng.below(chain.len() / size);
+            let location = rng.below(chain.sizes().count());
+            let size = chain.sizes().size(location);
             oracle.probe_by_count(chain, location, Draws::Uniform(rng.below(2 * size)), rng);
         }
     }
@@ -84,7 +84,11 @@ fn certify_is_as_sure_the_second_time() {
 #[test]
 fn algorithms_that_sample_by_count_answer_with_the_same_law() {
     let chains = Chains::of_locations(1, 3, 200).unwrap();
-    let labels = ChainLabels::shuffled(200, &[92, 100, 108], &mut Random::new(0));
+    let labels = ChainLabels::shuffled(
+        LocationSizes::equal(3, 200),
+        &[92, 100, 108],
+        &mut Random::new(0),
+    );
     let instance = Instance::on_chains(chains, vec![labels]).unwrap();
     let all = learners(&instance);
     for name in ["certify", "coreset", "a-squared"] {

@@ -77,13 +77,13 @@ fn rpe_on_points(points: &Points, oracle: &mut Oracle, rng: &mut Random) -> Resu
     Ok(Classifier::above(positives))
 }
 
-/// A rough estimate of RPE's cost: `2·H(m)` for a chain of `m` locations (Lemma 5).
+/// A rough estimate of RPE's cost: `2·H(m)` for a chain that acts as `m` elements (Lemma 5).
 pub(super) fn typical_probes(shape: &Shape) -> f64 {
     shape.sum_over_chains(|chain| {
         if chain.tied {
             1.0
         } else {
-            2.0 * math::harmonic(chain.locations() as f64)
+            2.0 * math::harmonic(chain.sizes.reduced_len() as f64)
         }
     })
 }
@@ -110,14 +110,15 @@ pub(super) fn cost_cap(shape: &Shape, chance: f64) -> Cap {
         let mu = set_count * math::harmonic(n / set_count);
         return Cap::likely(1.0, poisson_upper_bound(mu, chance), n);
     };
-    // A location takes at most one probe, and so acts as one element. A tied chain takes exactly
-    // one.
+    // A location takes at most one probe, so all its elements may as well have the label that this
+    // probe will find. Then only the proportions of the sizes matter, and a chain acts as the
+    // shortest one with those proportions. A tied chain takes exactly one probe.
     let tied_chains = shape.sum_over_chains(|chain| if chain.tied { 1.0 } else { 0.0 });
     let mu = shape.sum_over_chains(|chain| {
         if chain.tied {
             0.0
         } else {
-            2.0 * math::harmonic(chain.locations() as f64 / 2.0)
+            2.0 * math::harmonic(chain.sizes.reduced_len() as f64 / 2.0)
         }
     });
     let most_cost = tied_chains + poisson_upper_bound(mu, chance);

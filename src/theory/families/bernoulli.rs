@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::theory::math::chance::Chance;
 use crate::theory::math::{LN_RANGE_ODDS, binomial_range};
 use crate::theory::params::{Args, OPEN_UNIT, POSITIVE, Param, Role};
-use crate::theory::problem::{ChainLabels, Chains, Instance, LazyRates, Shape};
+use crate::theory::problem::{ChainLabels, Chains, Instance, LazyRates, LocationSizes, Shape};
 
 pub(crate) fn family() -> Family {
     let about = "w incomparable locations with labels of bias ±γ (Theorem 14)";
@@ -53,7 +53,8 @@ fn build(args: &Args) -> Result<Generator> {
             } else {
                 m - against_bias
             };
-            labels.push(ChainLabels::shuffled(m, &[positives], rng));
+            let one_location = LocationSizes::equal(1, m);
+            labels.push(ChainLabels::shuffled(one_location, &[positives], rng));
         }
         Instance::on_chains(chains.clone(), labels)
     });

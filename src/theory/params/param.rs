@@ -60,6 +60,10 @@ pub struct Param {
         expect(dead_code, reason = "only cells and seeds depend on it")
     )]
     pub(crate) role: Role,
+    /// Whether a config may give a formula of the location `j` in place of a number. The argument
+    /// is then that formula's text.
+    #[cfg(feature = "harness")]
+    pub(crate) may_vary_by_location: bool,
 }
 
 // The lifetime is declared here, not on each method, so that it can be inferred as `'static`. A
@@ -74,6 +78,8 @@ impl<'a> Param {
             kind,
             fallback: Fallback::Required,
             role: Role::Seed,
+            #[cfg(feature = "harness")]
+            may_vary_by_location: false,
         }
     }
 
@@ -166,6 +172,22 @@ impl<'a> Param {
     /// Sets which hashes the parameter enters.
     pub(crate) fn role(self, role: Role) -> Self {
         Self { role, ..self }
+    }
+
+    /// Lets a config give a formula of the location `j` in place of a number.
+    #[cfg(feature = "harness")]
+    pub(crate) fn by_location(self) -> Self {
+        Self {
+            may_vary_by_location: true,
+            ..self
+        }
+    }
+
+    /// Whether an argument may have this value.
+    #[cfg(feature = "harness")]
+    pub(crate) fn admits(&self, value: &Value) -> bool {
+        let is_formula = self.may_vary_by_location && matches!(value, Value::Text(_));
+        is_formula || self.kind.admits(value)
     }
 }
 

@@ -3,13 +3,12 @@
 //! A *threshold* `t` is the classifier that calls the `t` lowest elements of the chain negative,
 //! and the rest positive.
 //!
-//! A chain may have ties: each of its locations then holds the same number of elements, `size`,
-//! with consecutive ranks. A monotone classifier gives tied elements one label, so its threshold
-//! *splits* no location: it is a multiple of `size`. A [`ChainSpan`] gives a chain's `len` and
-//! `size`.
+//! A chain may have ties: a location then holds several elements, with consecutive ranks. A
+//! monotone classifier gives tied elements one label, so its threshold *splits* no location. A
+//! [`ChainSpan`] gives a chain's `len`, and the `sizes` of its locations.
 
-use super::Label;
 use super::geometry::chain::ChainSpan;
+use super::{Label, LocationSizes};
 use crate::theory::random::{Permutation, Random};
 
 /// The labels of one chain. Their memory grows with the runs of equal labels or with the locations,
@@ -40,12 +39,11 @@ enum LabelRule {
     Alternating { anomaly: u64 },
     /// Each location has a given number of positives, at random ranks.
     Shuffled {
-        /// The number of elements at a location.
-        size: u64,
+        sizes: LocationSizes,
         /// The number of positives below each location, and then on the whole chain.
         below: Box<[u64]>,
-        /// `order.variant(j)` shuffles location `j`. The elements that this shuffle puts first are
-        /// the positives.
+        /// `order.variant(j)`, with the location's size as its length, shuffles location `j`. The
+        /// elements that this shuffle puts first are the positives.
         order: Permutation,
     },
 }
@@ -90,18 +88,18 @@ impl ChainLabels {
         Self(LabelRule::Alternating { anomaly })
     }
 
-    /// Labels for locations of `size` elements, of which `positives[j]` are positive at location
-    /// `j`. An element's rank within its location says nothing of its label.
-    pub(crate) fn shuffled(size: u64, positives: &[u64], rng: &mut Random) -> Self {
+    /// Labels with `positives[j]` positives at location `j`. An element's rank within its location
+    /// says nothing of its label.
+    pub(crate) fn shuffled(sizes: LocationSizes, positives: &[u64], rng: &mut Random) -> Self {
         let mut below = Vec::with_capacity(positives.len() + 1);
         below.push(0);
         for (j, count) in positives.iter().enumerate() {
             below.push(below[j] + count);
         }
         Self(LabelRule::Shuffled {
-            size,
+            order: Permutation::new(sizes.size(0), rng),
+            sizes,
             below: below.into(),
-            order: Permutation::new(size, rng),
         })
     }
 
@@ -121,12 +119,16 @@ impl ChainLabels {
             LabelRule::Threshold(threshold) => rank >= *threshold,
             LabelRule::Runs(changes) => changes_up_to(changes, rank) % 2 == 1,
             LabelRule::Alternating { anomaly } => rank.is_multiple_of(2) != (rank == *anomaly),
-            LabelRule::Shuffled { size, below, order } => {
-                let j = (rank / size) as usize;
-                let positives = below[j + 1] - below[j];
+            LabelRule::Shuffled {
+                sizes,
+                below,
+                order,
+            } => {
+                let j = sizes.location_of(rank);
+                let positives = below[j as usize + 1] - below[j as usize];
                 // A location with only one label needs no shuffle.
-                positives == *size
-                    || (positives > 0 && order.variant(j as u64).at(rank % size) < positives)
+                positives == sizes.size(j)
+                    || (positives > 0 && shuffled_position(*order, sizes, j, rank) < positives)
             }
         };
         Label::from(is_positive)
@@ -155,9 +157,10 @@ impl ChainLabels {
                 count.div_ceil(2) - 1
             }
             LabelRule::Alternating { .. } => count.div_ceil(2) + 1,
-            LabelRule::Shuffled { size, below, .. } => {
-                debug_assert!(count.is_multiple_of(*size));
-                below[(count / size) as usize]
+            LabelRule::Shuffled { sizes, below, .. } => {
+                let j = sizes.location_of(count);
+                debug_assert_eq!(sizes.start(j), count);
+                below[j as usize]
             }
         }
     }
@@ -170,10 +173,15 @@ impl ChainLabels {
     /// The index of `rank`, from 0, among the elements of its location that have its label. The
     /// location begins at `first_rank`.
     pub(super) fn index_within_label(&self, first_rank: u64, rank: u64) -> u64 {
-        if let LabelRule::Shuffled { size, below, order } = &self.0 {
-            let j = (rank / size) as usize;
-            let positives = below[j + 1] - below[j];
-            let position = order.variant(j as u64).at(rank % size);
+        if let LabelRule::Shuffled {
+            sizes,
+            below,
+            order,
+        } = &self.0
+        {
+            let j = sizes.location_of(rank);
+            let positives = below[j as usize + 1] - below[j as usize];
+            let position = shuffled_position(*order, sizes, j, rank);
             return if position < positives {
                 position
             } else {
@@ -222,7 +230,8 @@ impl ChainLabels {
     /// goes up and down by 1 in turn. So on any range of thresholds, the error's extremes lie at
     /// turning points, or within one location of the range's ends.
     pub(super) fn turning_points(&self, span: ChainSpan) -> impl Iterator<Item = u64> {
-        let ChainSpan { len, size, .. } = span;
+        let ChainSpan { len, sizes, .. } = span;
+        let count = sizes.count();
         // Each rule fills one of three lists, so that all give one type of iterator.
         let mut changes: &[LabelChange] = &[];
         let mut ranks = 0..0;
@@ -230,16 +239,18 @@ impl ChainLabels {
         match &self.0 {
             LabelRule::Threshold(threshold) => ranks = *threshold..threshold.saturating_add(1),
             LabelRule::Runs(all) => changes = all,
+            // With unequal sizes, the parities of the thresholds follow no pattern.
+            LabelRule::Alternating { .. } if sizes.common_size().is_none() => locations = 1..count,
             // Take the thresholds of both parities on either side of the anomaly.
             LabelRule::Alternating { anomaly } => ranks = anomaly.saturating_sub(1)..anomaly + 3,
-            LabelRule::Shuffled { .. } => locations = 1..len / size,
+            LabelRule::Shuffled { .. } => locations = 1..count,
         }
 
         // A rank inside a location is replaced by the location's two boundaries.
         let boundaries_around = move |rank: u64| {
             let start = span.location_start(rank);
             let end = if start < rank {
-                Some(start + size)
+                Some(span.location(rank).end)
             } else {
                 None
             };
@@ -247,13 +258,20 @@ impl ChainLabels {
         };
         let all_ranks = changes.iter().map(|change| change.rank).chain(ranks);
         // The first two and the last two thresholds, which cover both parities at each end.
-        let chain_ends = [0, size, len - size, len];
+        let chain_ends = [0, sizes.start(1), sizes.start(count - 1), len];
         all_ranks
             .filter(move |&rank| rank <= len)
             .flat_map(boundaries_around)
-            .chain(locations.map(move |j| j * size))
+            .chain(locations.map(move |j| sizes.start(j)))
             .chain(chain_ends)
     }
+}
+
+/// The position to which `order` shuffles `rank` within its location `j`.
+#[inline]
+fn shuffled_position(order: Permutation, sizes: &LocationSizes, j: u64, rank: u64) -> u64 {
+    let shuffle = order.variant(j).with_len(sizes.size(j));
+    shuffle.at(rank - sizes.start(j))
 }
 
 /// The number of changes at or below `rank`. It is odd exactly if the label there is positive.

@@ -138,10 +138,11 @@ fn candidate_scores(span: ChainSpan, labels: &ChainLabels, votes: &[Vote]) -> Ve
     // `werr` changes only at the votes. Between two votes the objective is thus a constant plus a
     // multiple of `err`, and is greatest at an extreme of `err`. Such an extreme lies within one
     // location of a vote, or at a *turning point*, where `err` turns from falling to rising or
-    // back. Location `j` begins at rank `j·span.size`, and a threshold never splits a location.
+    // back. A threshold never splits a location.
     let thresholds_around = |vote: &Vote| {
-        let location = (vote.element - span.start) / span.size;
-        (location.saturating_sub(1)..=location + 2).map(|j| (j * span.size).min(span.len))
+        let location = span.sizes.location_of(vote.element - span.start);
+        let highest = (location + 2).min(span.sizes.count());
+        (location.saturating_sub(1)..=highest).map(|j| span.sizes.start(j))
     };
     let mut thresholds: Vec<u64> = votes
         .iter()

@@ -167,10 +167,11 @@ impl Instance {
 fn votes_by_location(chains: &Chains, labels: &[ChainLabels]) -> Vec<Vote> {
     let mut votes = Vec::new();
     for (span, labels) in chains.spans().zip(labels) {
-        for location in 0..span.len / span.size {
-            let first_rank = location * span.size;
-            let positives = labels.positives_in(first_rank, span.size);
-            let negatives = span.size - positives;
+        for location in 0..span.sizes.count() {
+            let first_rank = span.sizes.start(location);
+            let size = span.sizes.size(location);
+            let positives = labels.positives_in(first_rank, size);
+            let negatives = size - positives;
             votes.push(Vote {
                 element: span.start + first_rank,
                 gain: i128::from(positives) - i128::from(negatives),
@@ -186,30 +187,32 @@ pub(crate) mod tests {
 
     use super::*;
     use crate::testing::{cases, dominates, labelled_points};
+    use crate::theory::problem::LocationSizes;
     use crate::theory::random::Random;
 
     /// A few short chains with labels of every kind.
     pub(crate) fn any_chains(rng: &mut Random) -> Instance {
         let group = |rng: &mut Random| {
             let count = 1 + rng.below(2);
-            let (locations, size) = match rng.below(3) {
-                0 => (1, 1 + rng.below(9)),
-                1 => (1 + rng.below(9), 1),
-                _ => (2 + rng.below(3), 2 + rng.below(2)),
+            let sizes = match rng.below(4) {
+                0 => LocationSizes::equal(1, 1 + rng.below(9)),
+                1 => LocationSizes::equal(1 + rng.below(9), 1),
+                2 => LocationSizes::equal(2 + rng.below(3), 2 + rng.below(2)),
+                _ => {
+                    let count = 2 + rng.below(3);
+                    let list: Vec<u64> = (0..count).map(|_| 1 + rng.below(4)).collect();
+                    LocationSizes::listed(&list)
+                }
             };
-            Chains::of_locations(count, locations, size)
-                .unwrap()
-                .groups()
-                .next()
-                .unwrap()
+            let chains = Chains::of_sizes(count, sizes).unwrap();
+            chains.groups().next().unwrap().clone()
         };
         let chains = Chains::from_groups((0..=rng.below(2)).map(|_| group(rng))).unwrap();
         let labels = chains.spans().map(|span| match rng.below(4) {
             0 => {
-                let positives: Vec<u64> = (0..span.len / span.size)
-                    .map(|_| rng.below(span.size + 1))
-                    .collect();
-                ChainLabels::shuffled(span.size, &positives, rng)
+                let sizes = span.sizes.iter();
+                let positives: Vec<u64> = sizes.map(|size| rng.below(size + 1)).collect();
+                ChainLabels::shuffled(span.sizes.clone(), &positives, rng)
             }
             1 => ChainLabels::alternating(rng.below(span.len)),
             2 => ChainLabels::threshold(rng.below(span.len + 1)),

@@ -25,6 +25,7 @@ pub use geometry::Geometry;
 pub use geometry::chain::Chain;
 pub(crate) use geometry::chains::ChainGroup;
 pub use geometry::chains::Chains;
+pub(crate) use geometry::location_sizes::LocationSizes;
 pub use geometry::points::Points;
 pub use instance::Instance;
 pub use oracle::Oracle;

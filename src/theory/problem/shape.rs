@@ -128,7 +128,7 @@ impl Shape {
     /// A number of probes on all chains together, where `probes` gives that number for one chain of
     /// a [`ChainGroup`], which is a run of chains with the same length and ties. On points the
     /// result is `n`, which no cost exceeds.
-    pub(crate) fn sum_over_chains(&self, probes: impl Fn(ChainGroup) -> f64) -> f64 {
+    pub(crate) fn sum_over_chains(&self, probes: impl Fn(&ChainGroup) -> f64) -> f64 {
         let Some(chains) = self.as_chains() else {
             return self.n as f64;
         };

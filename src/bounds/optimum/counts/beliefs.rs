@@ -67,12 +67,11 @@ impl Beliefs {
     /// The means of `locations + 2` outcomes in each state, one state after another: the regret of
     /// each threshold, and then `k*`. No term is negative, so nothing cancels.
     fn mean_outcomes(&self) -> Vec<f64> {
-        let StateSpace { locations, size } = self.states;
-        let width = locations + 2;
+        let width = self.states.locations + 2;
         let mut means = vec![0.0; self.states.len() * width];
         self.states.visit_backwards(|state, seen| {
             // `j` is a location with an unprobed element. If there is none, all labels are known.
-            let Some(j) = seen.iter().position(|seen| seen.probes < size) else {
+            let Some(j) = self.states.open_locations(seen).next() else {
                 write_final_outcomes(seen, &mut means[state * width..][..width]);
                 return;
             };

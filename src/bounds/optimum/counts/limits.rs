@@ -9,6 +9,7 @@
 use super::states::StateSpace;
 use crate::error::{Error, Result};
 use crate::io::system::memory;
+use crate::theory::problem::LocationSizes;
 
 /// The most table entries, which bounds the memory: states times one more than the locations.
 const MAX_ENTRIES: f64 = 1.5e7;
@@ -19,11 +20,11 @@ const MAX_STEPS: f64 = 1e9;
 /// The bytes that are budgeted for a table entry: about three floats, over all tables.
 const BYTES_PER_ENTRY: f64 = 24.0;
 
-/// Refuses a search with `rows` rows of rates, on `locations` locations of `size` elements, if it
-/// passes a limit or the memory.
-pub(super) fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
-    let entries = table_entries(locations, size);
-    if fits(rows, locations, size) {
+/// Refuses a search with `rows` rows of rates, on locations of these `sizes`, if it passes a limit
+/// or the memory.
+pub(super) fn check_size(rows: f64, sizes: &LocationSizes) -> Result<()> {
+    let entries = table_entries(sizes);
+    if fits(rows, sizes) {
         return memory::check(BYTES_PER_ENTRY * entries, "the search by counts");
     }
     let limit = if entries > MAX_ENTRIES {
@@ -36,39 +37,47 @@ pub(super) fn check_size(rows: f64, locations: u64, size: u64) -> Result<()> {
     Err(Error::input(cause)
         .about("size")
         .about("locations")
-        .help(what_would_fit(rows, locations, size)))
+        .help(what_would_fit(rows, sizes)))
 }
 
-fn table_entries(locations: u64, size: u64) -> f64 {
-    StateSpace::count(locations, size) * (locations as f64 + 1.0)
+fn table_entries(sizes: &LocationSizes) -> f64 {
+    StateSpace::count(sizes) * (sizes.count() as f64 + 1.0)
 }
 
 /// Whether a search is within both limits.
-fn fits(rows: f64, locations: u64, size: u64) -> bool {
-    let steps = StateSpace::count(locations, size) * locations as f64 * rows;
-    table_entries(locations, size) <= MAX_ENTRIES && steps <= MAX_STEPS
+fn fits(rows: f64, sizes: &LocationSizes) -> bool {
+    let steps = StateSpace::count(sizes) * sizes.count() as f64 * rows;
+    table_entries(sizes) <= MAX_ENTRIES && steps <= MAX_STEPS
 }
 
-/// The help for a search that is too large: the greatest `size` that would fit, and the most
-/// `locations`.
-fn what_would_fit(rows: f64, locations: u64, size: u64) -> String {
-    let max_size = (1..size)
-        .take_while(|&smaller| fits(rows, locations, smaller))
+/// The help for a search that is too large: the greatest `size` that would fit at every location,
+/// and the most `locations`.
+fn what_would_fit(rows: f64, sizes: &LocationSizes) -> String {
+    let locations = sizes.count();
+    let max_size = (1..sizes.largest())
+        .take_while(|&smaller| fits(rows, &LocationSizes::equal(locations, smaller)))
         .last();
+    let lowest = |count: u64| {
+        let list: Vec<u64> = sizes.iter().take(count as usize).collect();
+        LocationSizes::listed(&list)
+    };
     let max_locations = (1..locations)
-        .take_while(|&fewer| fits(rows, fewer, size))
+        .take_while(|&fewer| fits(rows, &lowest(fewer)))
         .last();
     let mut choices = Vec::new();
     if let Some(max_size) = max_size {
         choices.push(format!("size = {max_size} with locations = {locations}"));
     }
     if let Some(max_locations) = max_locations {
-        choices.push(format!("locations = {max_locations} with size = {size}"));
+        choices.push(match sizes.common_size() {
+            Some(size) => format!("locations = {max_locations} with size = {size}"),
+            None => format!("locations = {max_locations} with these sizes"),
+        });
     }
 
     if !choices.is_empty() {
         format!("what would fit is {}", choices.join(", or "))
-    } else if fits(rows, 2, 1) {
+    } else if fits(rows, &LocationSizes::equal(2, 1)) {
         // Lowering one parameter is not enough, but a tiny chain of 2 single elements fits. So both
         // must be lowered.
         "2 locations of 60, 3 of 16 or 4 of 7 would fit, if the draws have few values".to_owned()

@@ -23,7 +23,7 @@ use self::beliefs::{Beliefs, LEAST_WEIGHT};
 pub(crate) use self::policy::{Move, Policy};
 pub(crate) use self::states::{SeenLabels, StateSpace};
 use crate::error::{Error, Result};
-use crate::theory::problem::LazyRates;
+use crate::theory::problem::{LazyRates, LocationSizes};
 
 /// The least positive regret that may be allowed. Chances under [`LEAST_WEIGHT`] are rounded up to
 /// it. The factor 10²⁰ is a rough choice, which keeps that rounding below a float's precision,
@@ -57,20 +57,12 @@ impl CountSolution {
 
 /// The cheapest algorithm whose mean error is at most `1 + eps` times the mean `k*`.
 ///
-/// The chain has `locations` locations of `size` elements. One row of `rates` is chosen uniformly,
-/// and gives each location its chance of a positive label. Fails if the search would be too large
-/// or too imprecise.
-pub(super) fn solve(
-    rates: &LazyRates,
-    locations: u64,
-    size: u64,
-    eps: f64,
-) -> Result<CountSolution> {
-    limits::check_size(rates.count, locations, size)?;
-    let states = StateSpace {
-        locations: locations as usize,
-        size: size as usize,
-    };
+/// The chain's locations have these `sizes`. One row of `rates` is chosen uniformly, and gives each
+/// location its chance of a positive label. Fails if the search would be too large or too
+/// imprecise.
+pub(super) fn solve(rates: &LazyRates, sizes: &LocationSizes, eps: f64) -> Result<CountSolution> {
+    limits::check_size(rates.count, sizes)?;
+    let states = StateSpace::new(sizes);
     let beliefs = Beliefs::new(states, &rates.make()?);
     let allowed_regret = eps * beliefs.k_star;
     if eps > 0.0 && beliefs.k_star > 0.0 && allowed_regret < LEAST_ALLOWED_REGRET {

@@ -4,8 +4,8 @@
 //! A *state* is the count of each label seen at each location. The *regret* is the mean error
 //! beyond `k*`, and the *price* is the number of probes that one unit of regret is worth.
 //!
-//! The input is one chain, whose locations have `size` elements each. `Beliefs` gives, for each
-//! state, the chance of the next label at each location, and the best answer with its regret.
+//! The input is one chain. `Beliefs` gives, for each state, the chance of the next label at each
+//! location, and the best answer with its regret.
 
 use std::collections::BTreeSet;
 
@@ -65,7 +65,7 @@ impl Policy {
 
             // A probe costs 1, and so cannot pay if answering now costs at most 1.
             if best.penalised_cost(price) > 1.0 {
-                for j in (0..states.locations).filter(|&j| seen[j].probes < states.size) {
+                for j in states.open_locations(seen) {
                     let [negative, positive] = states
                         .successors(state, j, seen[j].probes)
                         .map(|next| values[next]);

@@ -4,6 +4,12 @@
 //! The search finds the cheapest algorithm on the chain, by a dynamic programme whose tables are
 //! indexed by these numbers.
 
+use crate::theory::problem::LocationSizes;
+
+/// The most locations of a state space. A location has at least 3 states, so `limits.rs` refuses a
+/// search long before it has this many.
+const MAX_LOCATIONS: usize = 16;
+
 /// All states of one chain, numbered from 0.
 ///
 /// A state's number has one digit for each location, the lowest digit for location 0. There, `a`
@@ -15,7 +21,10 @@ pub(crate) struct StateSpace {
     /// The number of locations.
     pub(crate) locations: usize,
     /// The number of elements at each location.
-    pub(crate) size: usize,
+    sizes: [usize; MAX_LOCATIONS],
+    /// What a unit of each location's digit adds to a state's number, and then the number of
+    /// states.
+    place_values: [usize; MAX_LOCATIONS + 1],
 }
 
 /// The labels seen at one location.
@@ -46,36 +55,49 @@ impl SeenLabels {
 }
 
 impl StateSpace {
-    /// The number of states as a float, which can hold it before the size is checked.
-    pub(super) fn count(locations: u64, size: u64) -> f64 {
-        let base = (size as f64 + 1.0) * (size as f64 + 2.0) / 2.0;
-        libm::pow(base, locations as f64)
+    /// The states of a chain whose size has been checked against the limits.
+    pub(super) fn new(sizes: &LocationSizes) -> Self {
+        let mut states = Self {
+            locations: sizes.count() as usize,
+            sizes: [0; MAX_LOCATIONS],
+            place_values: [1; MAX_LOCATIONS + 1],
+        };
+        for (j, size) in sizes.iter().enumerate() {
+            states.sizes[j] = size as usize;
+            states.place_values[j + 1] = states.place_values[j] * digit_count(size) as usize;
+        }
+        states
     }
 
-    /// The number of values of a digit.
-    fn base(self) -> usize {
-        (self.size + 1) * (self.size + 2) / 2
+    /// The number of states as a float, which can hold it before the size is checked.
+    pub(super) fn count(sizes: &LocationSizes) -> f64 {
+        let of_run = |(locations, size)| libm::pow(digit_count(size), locations as f64);
+        sizes.runs().map(of_run).product()
     }
 
     /// The number of states.
-    pub(super) fn len(self) -> usize {
-        self.base().pow(self.locations as u32)
+    pub(super) fn len(&self) -> usize {
+        self.place_values[self.locations]
+    }
+
+    /// The locations at which a state that has `seen` these labels can probe another element.
+    pub(super) fn open_locations(&self, seen: &[SeenLabels]) -> impl Iterator<Item = usize> {
+        (0..self.locations).filter(|&j| seen[j].probes < self.sizes[j])
     }
 
     /// The labels that a state has seen at each location, from the bottom.
-    pub(crate) fn seen(self, mut state: usize) -> impl Iterator<Item = SeenLabels> {
-        (0..self.locations).map(move |_| {
-            let digit = state % self.base();
-            state /= self.base();
+    pub(crate) fn seen(&self, state: usize) -> impl Iterator<Item = SeenLabels> {
+        (0..self.locations).map(move |j| {
+            let digit = state % self.place_values[j + 1] / self.place_values[j];
             SeenLabels::from_digit(digit)
         })
     }
 
     /// The states after a negative and after a positive label at a location. `probes` is the number
     /// of probes that `state` has there.
-    pub(crate) fn successors(self, state: usize, location: usize, probes: usize) -> [usize; 2] {
+    pub(crate) fn successors(&self, state: usize, location: usize, probes: usize) -> [usize; 2] {
         // One more probe raises `m(m + 1)/2` by `m + 1`, and a positive label also raises `a` by 1.
-        let place_value = self.base().pow(location as u32);
+        let place_value = self.place_values[location];
         [
             state + (probes + 1) * place_value,
             state + (probes + 2) * place_value,
@@ -84,15 +106,15 @@ impl StateSpace {
 
     /// Calls `visit` with every state and the labels that it has seen, from the highest number
     /// down. So each state comes after all that it leads to.
-    pub(super) fn visit_backwards(self, mut visit: impl FnMut(usize, &[SeenLabels])) {
-        let highest_digit = SeenLabels::all_positive(self.size);
-        let mut seen = vec![highest_digit; self.locations];
+    pub(super) fn visit_backwards(&self, mut visit: impl FnMut(usize, &[SeenLabels])) {
+        let highest_digit = |location: usize| SeenLabels::all_positive(self.sizes[location]);
+        let mut seen: Vec<SeenLabels> = (0..self.locations).map(highest_digit).collect();
         for state in (0..self.len()).rev() {
             visit(state, &seen);
             // Subtract 1. A digit 0 wraps around, and borrows from the next.
-            for digit in &mut seen {
+            for (location, digit) in seen.iter_mut().enumerate() {
                 if digit.probes == 0 {
-                    *digit = highest_digit;
+                    *digit = highest_digit(location);
                     continue;
                 }
                 if digit.positives == 0 {
@@ -104,4 +126,9 @@ impl StateSpace {
             }
         }
     }
+}
+
+/// The number of values of the digit of a location with `size` elements.
+fn digit_count(size: u64) -> f64 {
+    (size as f64 + 1.0) * (size as f64 + 2.0) / 2.0
 }

@@ -196,19 +196,17 @@ impl<'a> AuditedClassifier<'a> {
     /// The state that `certify` has of one chain after the draw.
     fn chain_state(&self, chain: Chain<'a>, status: &[ProbeStatus]) -> ChainState<'a> {
         let mut state = ChainState::new(chain);
-        // All locations of a chain have one size. `state.threshold` counts those that ĥ calls
-        // negative.
-        let size = chain.location(0).end;
-        for location in 0..chain.len() / size {
-            let first_rank = location * size;
-            if !self.h[chain.element(first_rank) as usize].is_positive() {
+        // `state.threshold` counts the locations that ĥ calls negative.
+        for location in 0..chain.sizes().count() {
+            let ranks = chain.sizes().ranks(location..location + 1);
+            if !self.h[chain.element(ranks.start) as usize].is_positive() {
                 state.threshold += 1;
             }
             let mut probed = ProbedLocation {
                 location,
                 ..ProbedLocation::default()
             };
-            for rank in first_rank..first_rank + size {
+            for rank in ranks {
                 match status[chain.element(rank) as usize] {
                     ProbeStatus::Known(Some(label)) => *probed.known.count_mut(label) += 1,
                     ProbeStatus::Drawn(Some(label)) => *probed.drawn.count_mut(label) += 1,

@@ -31,7 +31,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::paper::checks::{CheckSubject, Checker};
 use crate::theory::algorithms::coreset::{Coreset, RecursionLevel};
-use crate::theory::problem::{ChainLabels, Chains, Instance, Oracle, Vote};
+use crate::theory::problem::{ChainLabels, Chains, Instance, LocationSizes, Oracle, Vote};
 use crate::theory::random::Random;
 
 const RUNS: usize = 4000;
@@ -159,7 +159,8 @@ impl CoresetRun {
             positives.push((rate * LOCATION_SIZE as f64) as u64);
         }
         let chains = Chains::of_locations(1, location_count, LOCATION_SIZE)?;
-        let labels = ChainLabels::shuffled(LOCATION_SIZE, &positives, rng);
+        let sizes = LocationSizes::equal(location_count, LOCATION_SIZE);
+        let labels = ChainLabels::shuffled(sizes, &positives, rng);
         let input = Instance::on_chains(chains, vec![labels])?;
 
         let eps = [1.0, 0.5, 0.25][rng.below(3) as usize];

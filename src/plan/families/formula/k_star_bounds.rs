@@ -16,9 +16,10 @@
 //!   `t`, and `S` that sum over all elements. The error of `t` is its expected error plus
 //!   `2·S(t) − S`. `S` has the mean 0, and the least `S(t)` has a mean of at least `−√v`, by the
 //!   maximal inequality of Dubins and Schwarz.
-//! - `E[k*] ≥ v`, if a location has `s ≥ 2` elements: the *minority bound*. Where `X` of them are
-//!   positive, any classifier makes `min(X, s − X) ≥ X(s − X)/(s − 1)` errors. The mean of the
-//!   right side is `s·p(1 − p)`, which is the location's part of `v`.
+//! - `E[k*]` is at least the part of `v` that lies at locations of `s ≥ 2` elements: the *minority
+//!   bound*. Where `X` of them are positive, any classifier makes
+//!   `min(X, s − X) ≥ X(s − X)/(s − 1)` errors. The mean of the right side is `s·p(1 − p)`, which
+//!   is the location's part of `v`.
 //!
 //! One label moves `k*` by at most 1. So by Freedman's inequality, `k*` strays from its mean no
 //! further than [`bernstein`] allows for a sum with the variance `v`.
@@ -29,6 +30,7 @@ use super::rate::RateFormula;
 use crate::compat::float_rates::FloatRateErrors;
 use crate::error::Result;
 use crate::theory::math::{LN_RANGE_ODDS, bernstein};
+use crate::theory::problem::LocationSizes;
 use crate::theory::random::Random;
 
 /// The most rates that are evaluated before the first trial, while the user waits for the plan.
@@ -56,16 +58,16 @@ pub(super) struct ChainBounds {
 }
 
 impl ChainBounds {
-    /// The bounds for a chain with `size` elements at each location. It refuses a rate that is no
+    /// The bounds for a chain whose locations have these `sizes`. It refuses a rate that is no
     /// probability, and adds each rate that it evaluates to `float_errors`.
     pub(super) fn new(
         rate: &RateFormula,
-        size: u64,
+        sizes: &LocationSizes,
         float_errors: &mut FloatRateErrors,
     ) -> Result<Self> {
         if rate.outcome_count() * rate.locations as f64 > MAX_EVALUATED_RATES {
             spot_check(rate, float_errors)?;
-            return Ok(Self::from_intervals(rate, size));
+            return Ok(Self::from_intervals(rate, sizes));
         }
         let mut all = Self {
             least_mean: f64::INFINITY,
@@ -74,7 +76,7 @@ impl ChainBounds {
             labellings: 0.0,
         };
         for outcome in rate.outcomes() {
-            let one = Self::for_outcome(rate, &outcome, size, float_errors)?;
+            let one = Self::for_outcome(rate, &outcome, sizes, float_errors)?;
             all.least_mean = all.least_mean.min(one.least_mean);
             all.most_mean = all.most_mean.max(one.most_mean);
             all.variance = all.variance.max(one.variance);
@@ -87,7 +89,7 @@ impl ChainBounds {
     fn for_outcome(
         rate: &RateFormula,
         outcome: &[u64],
-        size: u64,
+        sizes: &LocationSizes,
         float_errors: &mut FloatRateErrors,
     ) -> Result<Self> {
         // Over the locations so far: the expected error of calling all of them negative, and the
@@ -96,20 +98,24 @@ impl ChainBounds {
         let mut least_error: f64 = 0.0;
         let mut variance = 0.0;
         let mut uncertain_labels = 0.0;
-        let elements = size as f64;
-        for j in 0..rate.locations {
+        let mut minority_bound = 0.0;
+        for (j, size) in (0..).zip(sizes.iter()) {
+            let elements = size as f64;
             let location = rate.at(j, outcome)?;
             location.record_float_errors(rate.n, float_errors);
             let chance = location.chance;
             // The best threshold calls location j positive, or else calls all so far negative.
             all_negative_error += elements * chance.p();
             least_error = (least_error + elements * chance.complement()).min(all_negative_error);
-            variance += elements * chance.p() * chance.complement();
+            let variance_here = elements * chance.p() * chance.complement();
+            variance += variance_here;
+            if size > 1 {
+                minority_bound += variance_here;
+            }
             if chance.is_uncertain() {
                 uncertain_labels += elements;
             }
         }
-        let minority_bound = if size > 1 { variance } else { 0.0 };
         Ok(Self {
             least_mean: (least_error - 2.0 * variance.sqrt()).max(minority_bound),
             most_mean: least_error,
@@ -119,20 +125,20 @@ impl ChainBounds {
     }
 
     /// Looser bounds, from one interval that holds the rates of all locations and outcomes.
-    fn from_intervals(rate: &RateFormula, size: u64) -> Self {
+    fn from_intervals(rate: &RateFormula, sizes: &LocationSizes) -> Self {
         let [positive, negative] = rate.intervals();
-        let elements = rate.locations as f64 * size as f64;
+        let elements = sizes.total() as f64;
         // At every location, both labels have at least `least_chance`. One of the two labels has at
         // most `most_chance` at every location, so a constant classifier errs at most that often.
         let least_chance = positive.low.min(negative.low);
         let most_chance = positive.high.min(negative.high);
         let nearest_to_half = most_chance.min(0.5);
         let variance = elements * nearest_to_half * (1.0 - nearest_to_half);
-        let minority_bound = if size > 1 {
-            elements * least_chance * (1.0 - least_chance)
-        } else {
-            0.0
-        };
+        let mut tied_elements = 0;
+        for (count, size) in sizes.runs().filter(|&(_, size)| size > 1) {
+            tied_elements += count * size;
+        }
+        let minority_bound = tied_elements as f64 * least_chance * (1.0 - least_chance);
         Self {
             least_mean: (elements * least_chance - 2.0 * variance.sqrt()).max(minority_bound),
             most_mean: elements * most_chance,

@@ -13,7 +13,7 @@ use super::rate::RateFormula;
 use crate::error::{Error, Result};
 use crate::theory::math::chance::Chance;
 use crate::theory::problem::{
-    ChainLabels, Chains, Instance, Label, LazyList, LazyRates, Prior, WeightedInputs,
+    ChainLabels, Chains, Instance, Label, LazyList, LazyRates, LocationSizes, Prior, WeightedInputs,
 };
 
 /// The most bits in the denominator of a rate. Products of longer fractions take seconds, and are
@@ -27,15 +27,21 @@ const MAX_OUTCOMES: f64 = 4096.0;
 /// The labellings of some elements, each with a weight in proportion to its probability.
 type LabelDistribution = BTreeMap<Vec<Label>, BigRational>;
 
-/// The prior of `w` chains with `size` elements at each location. One chain has at most
+/// The prior of `w` chains whose locations have these `sizes`. One chain has at most
 /// `max_labellings` labellings that can occur.
-pub(super) fn new(rate: &Arc<RateFormula>, max_labellings: f64, w: u64, size: u64) -> Prior {
-    let all_labellings = libm::exp2(rate.locations as f64 * size as f64);
+pub(super) fn new(
+    rate: &Arc<RateFormula>,
+    max_labellings: f64,
+    w: u64,
+    sizes: &LocationSizes,
+) -> Prior {
+    let all_labellings = libm::exp2(sizes.total() as f64);
     let labellings = max_labellings.min(all_labellings);
     let inputs_on_chains = |chains: u64| {
         let rate = rate.clone();
+        let sizes = sizes.clone();
         let count = libm::pow(labellings, chains as f64);
-        LazyList::new(count, move || list_inputs(&rate, chains, size))
+        LazyList::new(count, move || list_inputs(&rate, chains, &sizes))
     };
     let shared_rate = rate.clone();
     let rates = LazyRates::new(rate.outcome_count(), move |index| {
@@ -57,7 +63,7 @@ fn list_rates(rate: &RateFormula, index: u64) -> Result<Vec<Chance>> {
 }
 
 /// Every input on `w` chains that can occur, with its weight.
-fn list_inputs(rate: &RateFormula, w: u64, size: u64) -> Result<WeightedInputs> {
+fn list_inputs(rate: &RateFormula, w: u64, sizes: &LocationSizes) -> Result<WeightedInputs> {
     if rate.outcome_count() > MAX_OUTCOMES {
         let cause = format!("an exact search lists at most {MAX_OUTCOMES} outcomes of the draws");
         return Err(Error::input(cause).help("draw from fewer values"));
@@ -66,19 +72,19 @@ fn list_inputs(rate: &RateFormula, w: u64, size: u64) -> Result<WeightedInputs> 
     // One chain is a mixture, in which each outcome of the draws has the weight 1.
     let mut one_chain = LabelDistribution::new();
     for outcome in rate.outcomes() {
-        for (labels, chance) in chain_given_outcome(rate, &outcome, size)? {
+        for (labels, chance) in chain_given_outcome(rate, &outcome, sizes)? {
             *one_chain.entry(labels).or_default() += chance;
         }
     }
 
     // The chains are independent.
-    let chains = Chains::of_locations(w, rate.locations, size)?;
+    let chains = Chains::of_sizes(w, sizes.clone())?;
     let mut all_chains = no_elements();
     for _ in 0..w {
         all_chains = product(&all_chains, &one_chain);
     }
 
-    let chain_length = (rate.locations * size) as usize;
+    let chain_length = sizes.total() as usize;
     let mut inputs = Vec::new();
     let mut weights = Vec::new();
     for (labels, weight) in all_chains {
@@ -98,7 +104,7 @@ fn to_chain_labels(labels: &[Label]) -> ChainLabels {
 fn chain_given_outcome(
     rate: &RateFormula,
     outcome: &[u64],
-    size: u64,
+    sizes: &LocationSizes,
 ) -> Result<LabelDistribution> {
     let mut chain = no_elements();
     for j in 0..rate.locations {
@@ -109,7 +115,7 @@ fn chain_given_outcome(
             (vec![Label::Positive], positive),
         ]);
         one_element.retain(|_, chance| !chance.is_zero());
-        for _ in 0..size {
+        for _ in 0..sizes.size(j) {
             chain = product(&chain, &one_element);
         }
     }

@@ -12,18 +12,16 @@ use num_traits::{One as _, Zero as _};
 
 use super::complement::IntervalWithComplement;
 use super::location_rate::LocationRate;
-use crate::error::quote::clipped;
+use super::variable::{LOCATION, SIZE, Variable};
 use crate::error::{Error, Result};
 use crate::plan::formula::{
     ArbitraryPrecision, Arithmetic as _, BinaryOp, ComputedValue, FloatInterval, Formula,
-    InputValue, Literal, Operand, PrecisionLoss, SmallRational,
+    InputValue, Operand, PrecisionLoss, SmallRational,
 };
 use crate::theory::math::chance::{Chance, NEAR_ONE, TINY};
-use crate::theory::params::{Args, SweepKey, Value, exact_value_key};
+use crate::theory::params::{Args, SweepKey, Value};
+use crate::theory::problem::LocationSizes;
 use crate::theory::random::Random;
-
-/// The name of the location in the formula. It counts from 0.
-const LOCATION: &str = "j";
 
 /// The name of the number of elements of an instance.
 const ELEMENTS: &str = "n";
@@ -38,10 +36,10 @@ const COMPLEMENT_LOST_IN_FLOATS: f64 = f64::EPSILON / 16.0;
 /// The formula `rate`, with a meaning for each of its names.
 pub(super) struct RateFormula {
     formula: Formula,
-    /// The formula with its constant parts, which name neither `j` nor a draw, worked out.
+    /// The formula with its constant parts, which no location or draw changes, worked out.
     folded: Formula,
     /// What each name of the formula stands for, by the name's index.
-    variables: Vec<RateVariable>,
+    variables: Vec<Variable>,
     /// The draws that the formula names. An outcome has a value for each, in this order.
     draws: Vec<Draw>,
     /// The names of the draws that the formula does not use.
@@ -58,23 +56,10 @@ struct Draw {
     count: u64,
 }
 
-/// What a name in the formula stands for.
-enum RateVariable {
-    Location,
-    /// The draw with this index.
-    Draw(usize),
-    /// A key of the sweep, or `n`.
-    Constant(Value),
-    /// A key whose float hides its distance from 0 or 1.
-    ExactConstant {
-        float: f64,
-        exact: Box<Literal>,
-    },
-}
-
 impl RateFormula {
-    /// Reads the formula from the family's arguments, for instances of `n` elements.
-    pub(super) fn new(args: &Args, n: u64) -> Result<Self> {
+    /// Reads the formula from the family's arguments, for instances of `n` elements whose chains
+    /// have these `sizes`.
+    pub(super) fn new(args: &Args, sizes: &LocationSizes, n: u64) -> Result<Self> {
         let formula = Formula::parse(args.text("rate")?)
             .map_err(|error| Error::input(error.cause).about("rate"))?;
         let mut draws = Vec::new();
@@ -88,13 +73,10 @@ impl RateFormula {
         }
         let mut variables = Vec::new();
         for name in formula.names() {
-            variables.push(RateVariable::new(name, &draws, args, n)?);
+            variables.push(variable(name, &draws, args, sizes, n)?);
         }
 
-        let varies = |index: usize| {
-            let variable = &variables[index];
-            matches!(variable, RateVariable::Location | RateVariable::Draw(_))
-        };
+        let varies = |index: usize| variables[index].varies();
         // Only the constants are asked for their values, so any location and outcome will do.
         let folded = formula.fold_constants(&varies, &|index| variables[index].value(0, &[]));
         Ok(Self {
@@ -103,7 +85,7 @@ impl RateFormula {
             variables,
             draws,
             unused_draws,
-            locations: args.count("locations")?,
+            locations: sizes.count(),
             n,
         })
     }
@@ -190,8 +172,12 @@ impl RateFormula {
     pub(super) fn intervals(&self) -> [FloatInterval; 2] {
         let below = |count: u64| Operand::Number(FloatInterval::hull([0.0, (count - 1) as f64]));
         let interval_of = |index: usize| match &self.variables[index] {
-            RateVariable::Location => below(self.locations),
-            RateVariable::Draw(draw) => below(self.draws[*draw].count),
+            Variable::Location => below(self.locations),
+            Variable::Size(sizes) => {
+                let extremes = [sizes.smallest(), sizes.largest()];
+                Operand::Number(FloatInterval::hull(extremes.map(|size| size as f64)))
+            }
+            Variable::Draw(draw) => below(self.draws[*draw].count),
             // A constant ignores the location and the outcome.
             constant => constant.value(0, &[]).map(InputValue::to_interval),
         };
@@ -206,7 +192,7 @@ impl RateFormula {
 
     /// The rate, if small fractions show it to be exactly 0 or 1.
     fn zero_or_one(&self, j: u64, outcome: &[u64]) -> Option<f64> {
-        // The folded formula names only `j` and the draws, which are integers.
+        // The folded formula names only what varies, and those values are integers.
         let to_fraction = |integer: f64| Some((integer as i64).into());
         let operand = |index: usize| {
             let input = self.variables[index].value(j, outcome);
@@ -245,9 +231,7 @@ impl RateFormula {
     /// a label is certain. Every key counts as its float here.
     fn float_to_draw_with(&self, j: u64, outcome: &[u64]) -> f64 {
         let input = |index: usize| match &self.variables[index] {
-            RateVariable::ExactConstant { float, .. } => {
-                Operand::Number(InputValue::Number(*float))
-            }
+            Variable::ExactConstant { float, .. } => Operand::Number(InputValue::Number(*float)),
             variable => variable.value(j, outcome),
         };
         if let Some(ComputedValue { value, .. }) = self.formula.value_in_floats(&input)
@@ -301,43 +285,27 @@ impl RateFormula {
     }
 }
 
-impl RateVariable {
-    /// The meaning of a name in the formula. The value of a key is among the `args` as `let.NAME`.
-    fn new(name: &str, draws: &[Draw], args: &Args, n: u64) -> Result<Self> {
-        if name == LOCATION {
-            return Ok(Self::Location);
-        }
-        if name == ELEMENTS {
-            return Ok(Self::Constant(Value::Int(n as i64)));
-        }
-        if let Some(index) = draws.iter().position(|draw| draw.name == name) {
-            return Ok(Self::Draw(index));
-        }
-        let Some(value) = args.0.get(&SweepKey::Helper(name).to_string()) else {
-            let cause = format!("`{}` is not defined", clipped(name));
-            return Err(Error::input(cause).about("rate"));
-        };
-        if let Some(float) = value.number()
-            && let Ok(fraction) = args.text(&exact_value_key(name))
-            && let Some(exact) = Literal::from_stored(fraction)
-        {
-            let exact = Box::new(exact);
-            return Ok(Self::ExactConstant { float, exact });
-        }
-        Ok(Self::Constant(value.clone()))
+/// The meaning of a name in the formula, for instances of `n` elements.
+fn variable(
+    name: &str,
+    draws: &[Draw],
+    args: &Args,
+    sizes: &LocationSizes,
+    n: u64,
+) -> Result<Variable> {
+    if name == LOCATION {
+        return Ok(Variable::Location);
     }
-
-    /// The variable's value at location `j` of a chain with the given outcome.
-    #[inline]
-    fn value(&self, j: u64, outcome: &[u64]) -> Operand<'_, InputValue<'_>> {
-        Operand::Number(match self {
-            Self::Location => InputValue::Number(j as f64),
-            Self::Draw(index) => InputValue::Number(outcome[*index] as f64),
-            Self::Constant(Value::Text(text)) => return Operand::Text(text),
-            Self::Constant(value) => InputValue::Number(value.number().unwrap_or(f64::NAN)),
-            Self::ExactConstant { exact, .. } => InputValue::Literal(exact),
-        })
+    if name == ELEMENTS {
+        return Ok(Variable::Constant(Value::Int(n as i64)));
     }
+    if let Some(index) = draws.iter().position(|draw| draw.name == name) {
+        return Ok(Variable::Draw(index));
+    }
+    if name == SIZE && sizes.common_size().is_none() {
+        return Ok(Variable::Size(sizes.clone()));
+    }
+    Variable::of_key(name, args).map_err(|error| error.about("rate"))
 }
 
 /// Reads the keys `draw.NAME` among the family's arguments.

@@ -209,7 +209,7 @@ impl<'g> DisagreementRegion<'g> {
 
     /// The logarithm of the number of surviving thresholds.
     fn ln_thresholds(&self) -> f64 {
-        let locations = self.len() / self.chain.location(0).end;
+        let locations = self.chain.count_locations(&self.ranks);
         libm::log1p(locations as f64)
     }
 

@@ -60,7 +60,7 @@ impl Coreset {
 
     /// A number of draws that one of `w` chains exceeds with a probability of at most `chance/w`,
     /// where `samples` is the number of samples that each level takes besides that of `P_α`.
-    fn most_draws(&self, chain: ChainGroup, samples: f64, w: u64, chance: f64) -> f64 {
+    fn most_draws(&self, chain: &ChainGroup, samples: f64, w: u64, chance: f64) -> f64 {
         let m = chain.len;
         let t = self.sample_size(m, m, w) as f64;
         let draws = if m as f64 <= t {
@@ -70,7 +70,7 @@ impl Coreset {
             samples * t
         } else {
             // P_α is one location. What is left after the last level is probed whole.
-            let per_level = samples * t + t.min(chain.size as f64);
+            let per_level = samples * t + t.min(chain.sizes.largest() as f64);
             self.most_levels(m, w, chance / w as f64) * per_level + t
         };
         draws.min(m as f64)

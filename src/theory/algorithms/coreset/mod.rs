@@ -250,8 +250,11 @@ impl Coreset {
             // A level takes two samples and keeps under half of P, until a sample would cover P.
             let t = self.sample_size(chain.len, chain.len, w) as f64;
             let levels = libm::log2(chain.len as f64 / t).max(0.0) + 1.0;
-            let all_locations = chain.locations() as f64 * chain.size.min(PER_LOCATION) as f64;
-            (2.0 * t * levels).min(all_locations)
+            let mut all_locations = 0;
+            for (count, size) in chain.sizes.runs() {
+                all_locations += count * size.min(PER_LOCATION);
+            }
+            (2.0 * t * levels).min(all_locations as f64)
         })
     }
 }

@@ -4,7 +4,8 @@
 //! *Boxes* is the paper's hard family without noise: `w` incomparable chains, each labelled by a
 //! random threshold. With the parameter `block`, the search is among blocks of consecutive
 //! elements. A location or block is *alive* until a probe decides it. A positive label decides all
-//! above it, and a negative label all below.
+//! above it, and a negative label all below. Without blocks, the search probes the middle one of
+//! the elements that are alive, so a large location counts for more than a small one.
 
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ use crate::error::Result;
 use crate::theory::algorithms::subroutines::elimination::eliminate_on_chains;
 use crate::theory::algorithms::{Algorithm, Cap, Learner, PROBES, rpe};
 use crate::theory::params::{Args, Param};
-use crate::theory::problem::{Classifier, Geometry, Label, Oracle, Shape};
+use crate::theory::problem::{Classifier, Geometry, Label, LocationSizes, Oracle, Shape};
 
 pub(crate) fn algorithm() -> Algorithm {
     let about = "binary search on each chain; optimal on boxes";
@@ -70,11 +71,11 @@ fn bisect_blocks(block: u64, geometry: &Geometry, oracle: &mut Oracle) -> Result
     Ok(Classifier::above(lowest_positives))
 }
 
-/// The range of the cost without blocks. Locations of one size act as single elements.
+/// The range of the cost without blocks.
 fn cost_cap(shape: &Shape) -> Cap {
     if shape.as_chains().is_some() {
-        let least_cost = shape.sum_over_chains(|chain| fewest_probes(chain.locations()));
-        let most_cost = shape.sum_over_chains(|chain| most_probes(chain.locations()));
+        let least_cost = shape.sum_over_chains(|chain| cost_range(&chain.sizes)[0]);
+        let most_cost = shape.sum_over_chains(|chain| cost_range(&chain.sizes)[1]);
         return Cap::between(least_cost, most_cost);
     }
     // On points the chains' lengths are unknown, and the sum is greatest for equal chains.
@@ -84,6 +85,30 @@ fn cost_cap(shape: &Shape) -> Cap {
         None => n,
     };
     Cap::between(1.0, most_cost)
+}
+
+/// The fewest and the most probes on one chain, without blocks.
+fn cost_range(sizes: &LocationSizes) -> [f64; 2] {
+    match sizes.common_size() {
+        // Locations of one size act as single elements.
+        Some(_) => [fewest_probes(sizes.count()), most_probes(sizes.count())],
+        None => cost_range_by_search(sizes, 0..sizes.total()),
+    }
+}
+
+/// The fewest and the most probes that remain when some ranks are `alive`, by following both labels
+/// of each probe. Each probe at least halves those ranks, so the recursion is at most 54 deep.
+fn cost_range_by_search(sizes: &LocationSizes, alive: Range<u64>) -> [f64; 2] {
+    if alive.is_empty() {
+        return [0.0, 0.0];
+    }
+    let probed = sizes.ranks_tied_with(alive.start.midpoint(alive.end));
+    let [fewest_below, most_below] = cost_range_by_search(sizes, alive.start..probed.start);
+    let [fewest_above, most_above] = cost_range_by_search(sizes, probed.end..alive.end);
+    [
+        1.0 + fewest_below.min(fewest_above),
+        1.0 + most_below.max(most_above),
+    ]
 }
 
 /// The range of the cost of a search among blocks of `block` elements.

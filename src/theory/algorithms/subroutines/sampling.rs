@@ -70,7 +70,7 @@ pub(crate) fn probe_sample(
     Ok(())
 }
 
-/// Does the work of [`probe_sample`] on a chain of equal locations that can be probed by count.
+/// Does the work of [`probe_sample`] on a chain that can be probed by count.
 fn probe_sample_by_count(
     chain: Chain,
     set: &RankSet,
@@ -79,13 +79,13 @@ fn probe_sample_by_count(
     rng: &mut Random,
     mut report: impl FnMut(u64, LabelCounts),
 ) {
-    let location_size = chain.location(0).end;
+    let sizes = chain.sizes();
     let mut splitter = DrawSplitter::new(draws, set_size(set));
     for ranks in set {
-        for location in ranks.start / location_size..ranks.end / location_size {
-            if let Some(draws_here) = splitter.next_part(location_size, rng) {
+        for location in sizes.locations_of(ranks) {
+            if let Some(draws_here) = splitter.next_part(sizes.size(location), rng) {
                 let counts = oracle.probe_by_count(chain, location, draws_here, rng);
-                report(location * location_size, counts);
+                report(sizes.start(location), counts);
             }
         }
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::location_sizes::LocationSizes;
 use crate::theory::order::Locations;
 
 /// One chain of a [`Geometry`](crate::Geometry): elements in ascending order of dominance.
@@ -17,7 +18,7 @@ pub struct Chain<'g>(pub(in crate::theory::problem) ChainLayout<'g>);
 #[derive(Clone, Copy, Debug)]
 pub(in crate::theory::problem) enum ChainLayout<'g> {
     /// A chain of [`Chains`](crate::Chains), whose elements have consecutive numbers.
-    Implicit(ChainSpan),
+    Implicit(ChainSpan<'g>),
     /// A chain in the decomposition of explicit points, whose elements are listed from the bottom.
     Listed {
         elements: &'g [u32],
@@ -25,9 +26,9 @@ pub(in crate::theory::problem) enum ChainLayout<'g> {
     },
 }
 
-/// A chain of the elements `start..start + len`, with equally many at each of its locations.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct ChainSpan {
+/// A chain of the elements `start..start + len`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ChainSpan<'g> {
     /// The chain's number in its geometry.
     pub(crate) index: usize,
     /// The lowest element.
@@ -35,37 +36,51 @@ pub(crate) struct ChainSpan {
     /// The number of elements.
     pub(crate) len: u64,
     /// The number of elements at each location.
-    pub(crate) size: u64,
-    /// Whether the chain was declared as one location, even if that has only one element.
-    pub(crate) tied: bool,
+    pub(crate) sizes: &'g LocationSizes,
+    /// Whether some location has several elements, or the chain was declared as one location. The
+    /// oracle can then probe its locations by count.
+    pub(crate) has_ties: bool,
 }
 
-impl ChainSpan {
+impl ChainSpan<'_> {
+    /// A span without elements.
+    pub(crate) const EMPTY: ChainSpan<'static> = ChainSpan {
+        index: 0,
+        start: 0,
+        len: 0,
+        sizes: &LocationSizes::equal(0, 1),
+        has_ties: false,
+    };
+
     /// Whether an element is on the chain.
     #[inline]
     pub(crate) fn contains(&self, element: u64) -> bool {
         element.wrapping_sub(self.start) < self.len
     }
 
-    /// The lowest rank at the location of `rank`.
+    /// The ranks of all elements at the location of `rank`.
     #[inline]
-    pub(crate) fn location_start(&self, rank: u64) -> u64 {
-        if self.size == 1 {
-            rank
+    pub(crate) fn location(&self, rank: u64) -> Range<u64> {
+        if self.has_ties {
+            self.sizes.ranks_tied_with(rank)
         } else {
-            rank - rank % self.size
+            rank..rank + 1
         }
     }
 
-    /// Whether the chain has ties or was declared as tied. The oracle can then probe its locations
-    /// by count.
-    pub(crate) fn has_ties(&self) -> bool {
-        self.tied || self.size > 1
+    /// The lowest rank at the location of `rank`, which may also be the chain's length.
+    #[inline]
+    pub(crate) fn location_start(&self, rank: u64) -> u64 {
+        if self.has_ties {
+            self.sizes.start(self.sizes.location_of(rank))
+        } else {
+            rank
+        }
     }
 }
 
 #[expect(clippy::len_without_is_empty, reason = "no chain is empty")]
-impl Chain<'_> {
+impl<'g> Chain<'g> {
     /// The number of elements, the paper's `m`.
     #[inline]
     pub fn len(&self) -> u64 {
@@ -92,10 +107,7 @@ impl Chain<'_> {
     #[inline]
     pub fn location(&self, rank: u64) -> Range<u64> {
         match self.0 {
-            ChainLayout::Implicit(span) => {
-                let start = span.location_start(rank);
-                start..start + span.size
-            }
+            ChainLayout::Implicit(span) => span.location(rank),
             ChainLayout::Listed {
                 elements,
                 locations,
@@ -112,5 +124,25 @@ impl Chain<'_> {
     /// Whether all elements share one location.
     pub fn is_tied(&self) -> bool {
         self.location(0).end == self.len()
+    }
+
+    /// The number of locations among some ranks, whose ends split no location.
+    pub(crate) fn count_locations(&self, ranks: &Range<u64>) -> u64 {
+        if let ChainLayout::Implicit(span) = self.0 {
+            let locations = span.sizes.locations_of(ranks);
+            return locations.end - locations.start;
+        }
+        let starts_location = |&rank: &u64| self.location(rank).start == rank;
+        ranks.clone().filter(starts_location).count() as u64
+    }
+
+    /// The sizes of the locations of a chain of [`Chains`](crate::Chains). Panics for a chain of
+    /// explicit points.
+    #[inline]
+    pub(crate) fn sizes(&self) -> &'g LocationSizes {
+        match self.0 {
+            ChainLayout::Implicit(span) => span.sizes,
+            ChainLayout::Listed { .. } => unreachable!("the callers work only on `Chains`"),
+        }
     }
 }

@@ -2,19 +2,20 @@
 //! numbers and never listed element by element.
 //!
 //! A *hard family* is a kind of random instance on which the paper proves a lower bound. A
-//! [`ChainSpan`] describes one chain: it has the elements `start..start + len`, with `size` of them
-//! tied at each location. A [`Classifier`] is a sorted list of elements, and is positive on them
-//! and on all above them. On one chain that is a *threshold*: the number of its lowest elements
-//! that are called negative.
+//! [`ChainSpan`] describes one chain: it has the elements `start..start + len`, and its `sizes` say
+//! how many are tied at each location. A [`Classifier`] is a sorted list of elements, and is
+//! positive on them and on all above them. On one chain that is a *threshold*: the number of its
+//! lowest elements that are called negative.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::chain::ChainSpan;
+use super::location_sizes::LocationSizes;
 use crate::error::{Error, Result};
 use crate::theory::problem::{Classifier, Label, MAX_N, Points, Vote};
 
-/// Mutually incomparable chains, each with equally many elements at all of its locations.
+/// Mutually incomparable chains, whose elements may be tied.
 ///
 /// Elements are numbered chain after chain, from the bottom. Memory does not depend on the chains'
 /// lengths, nor on how many of them are alike. Cloning is cheap.
@@ -29,27 +30,71 @@ use crate::theory::problem::{Classifier, Label, MAX_N, Points, Vote};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Chains {
-    /// The first chain of each group, and then a sentinel of length 0 that starts at element `n`.
-    group_starts: Arc<[ChainSpan]>,
+    /// The groups, and then a sentinel of length 0 that starts at element `n`.
+    groups: Arc<[PlacedGroup]>,
 }
 
 /// Consecutive chains that are all alike.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ChainGroup {
     /// The number of chains.
     pub(crate) count: u64,
     /// The number of elements on each chain.
     pub(crate) len: u64,
     /// The number of elements at each location.
-    pub(crate) size: u64,
-    /// Whether each chain was declared as one location.
+    pub(crate) sizes: LocationSizes,
+    /// Whether each chain was declared as one location, even if that has only one element.
     pub(crate) tied: bool,
 }
 
 impl ChainGroup {
+    pub(super) fn new(count: u64, sizes: LocationSizes, tied: bool) -> Self {
+        Self {
+            count,
+            len: sizes.total(),
+            sizes,
+            tied,
+        }
+    }
+
     /// The number of locations on each chain.
     pub(crate) fn locations(&self) -> u64 {
-        self.len / self.size
+        self.sizes.count()
+    }
+}
+
+/// A group, and its place among all chains.
+#[derive(Debug)]
+struct PlacedGroup {
+    group: ChainGroup,
+    /// The number of the group's first chain.
+    first_index: usize,
+    /// The lowest element of the group's first chain.
+    start: u64,
+    /// The `has_ties` of the group's spans.
+    has_ties: bool,
+}
+
+impl PlacedGroup {
+    fn new(group: ChainGroup, first_index: usize, start: u64) -> Self {
+        Self {
+            has_ties: group.tied || group.len > group.locations(),
+            group,
+            first_index,
+            start,
+        }
+    }
+
+    /// The group's chain number `i`, from 0.
+    #[inline]
+    fn span(&self, i: u64) -> ChainSpan<'_> {
+        ChainSpan {
+            index: self.first_index + i as usize,
+            start: self.start + i * self.group.len,
+            len: self.group.len,
+            sizes: &self.group.sizes,
+            has_ties: self.has_ties,
+        }
     }
 }
 
@@ -73,12 +118,14 @@ impl Chains {
     /// `count` chains of `locations` locations, with `size` elements at each.
     #[cfg(any(test, feature = "harness"))]
     pub(crate) fn of_locations(count: u64, locations: u64, size: u64) -> Result<Self> {
-        Self::from_groups([ChainGroup {
-            count,
-            len: locations.saturating_mul(size),
-            size,
-            tied: locations == 1,
-        }])
+        Self::of_sizes(count, LocationSizes::equal(locations, size))
+    }
+
+    /// `count` chains whose locations have these sizes.
+    #[cfg(any(test, feature = "harness"))]
+    pub(crate) fn of_sizes(count: u64, sizes: LocationSizes) -> Result<Self> {
+        let tied = sizes.count() == 1;
+        Self::from_groups([ChainGroup::new(count, sizes, tied)])
     }
 
     /// The chains of `self`, followed by those of `others`.
@@ -86,7 +133,7 @@ impl Chains {
     /// # Errors
     /// If there are more than 2^53 elements.
     pub fn beside(&self, others: &Self) -> Result<Self> {
-        Self::from_groups(self.groups().chain(others.groups()))
+        Self::from_groups(self.groups().chain(others.groups()).cloned())
     }
 
     /// Chains from groups of `(count, length, tied)`: `count` chains of `length` elements each. The
@@ -95,87 +142,71 @@ impl Chains {
     /// # Errors
     /// If there is no chain, a chain is empty, or there are more than 2^53 elements.
     pub fn new(groups: impl IntoIterator<Item = (u64, u64, bool)>) -> Result<Self> {
-        let to_group = |(count, len, tied)| ChainGroup {
-            count,
-            len,
-            size: if tied { len } else { 1 },
-            tied,
+        let to_group = |(count, len, tied)| {
+            let (locations, size) = if tied { (1, len) } else { (len, 1) };
+            ChainGroup::new(count, LocationSizes::equal(locations, size), tied)
         };
         Self::from_groups(groups.into_iter().map(to_group))
     }
 
     /// The chains of some groups, in their order. Fails as [`new`](Self::new) does.
     pub(crate) fn from_groups(groups: impl IntoIterator<Item = ChainGroup>) -> Result<Self> {
-        let mut group_starts = Vec::new();
-        // `next` has the index and the first element of the next chain. It ends as the sentinel.
-        let mut next = ChainSpan::default();
+        let mut placed = Vec::new();
+        // The number and the lowest element of the next chain.
+        let mut index: usize = 0;
+        let mut start: u64 = 0;
         for group in groups.into_iter().filter(|group| group.count > 0) {
-            group_starts.push(ChainSpan {
-                len: group.len,
-                size: group.size,
-                tied: group.tied,
-                ..next
-            });
-            let elements = group.count.saturating_mul(group.len);
-            next.start = next.start.saturating_add(elements);
-            if next.start > MAX_N {
+            let ChainGroup { count, len, .. } = group;
+            placed.push(PlacedGroup::new(group, index, start));
+            start = start.saturating_add(count.saturating_mul(len));
+            if start > MAX_N {
                 return Err(Error::input("the instance has more than 2^53 elements")
                     .help("make it smaller"));
             }
-            next.index = next.index.saturating_add(group.count as usize);
+            index = index.saturating_add(count as usize);
         }
-        if group_starts.is_empty() || group_starts.iter().any(|span| span.len == 0) {
+        if placed.is_empty() || placed.iter().any(|each| each.group.len == 0) {
             return Err(Error::input(
                 "an instance needs at least one chain, and an element in each",
             ));
         }
-        group_starts.push(next);
+        let no_chains = ChainGroup::new(0, LocationSizes::equal(0, 1), false);
+        placed.push(PlacedGroup::new(no_chains, index, start));
         Ok(Self {
-            group_starts: group_starts.into(),
+            groups: placed.into(),
         })
     }
 
     /// The number of elements.
     pub fn n(&self) -> u64 {
-        self.group_starts[self.group_starts.len() - 1].start
+        self.groups[self.groups.len() - 1].start
     }
 
     /// The number of chains, which is the width.
     pub fn w(&self) -> u64 {
-        self.group_starts[self.group_starts.len() - 1].index as u64
+        self.groups[self.groups.len() - 1].first_index as u64
     }
 
     /// The groups of equal chains, in order.
-    pub(crate) fn groups(&self) -> impl Iterator<Item = ChainGroup> {
-        self.group_starts
-            .array_windows()
-            .map(|[first, next]| ChainGroup {
-                count: (next.index - first.index) as u64,
-                len: first.len,
-                size: first.size,
-                tied: first.tied,
-            })
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &ChainGroup> {
+        let without_sentinel = &self.groups[..self.groups.len() - 1];
+        without_sentinel.iter().map(|placed| &placed.group)
     }
 
     /// Every chain, in order.
-    pub(crate) fn spans(&self) -> impl Iterator<Item = ChainSpan> {
-        self.group_starts
-            .array_windows()
-            .flat_map(|&[first, next]| {
-                (0..next.index - first.index).map(move |i| nth_in_group(first, i))
-            })
+    pub(crate) fn spans(&self) -> impl Iterator<Item = ChainSpan<'_>> {
+        self.groups
+            .iter()
+            .flat_map(|placed| (0..placed.group.count).map(|i| placed.span(i)))
     }
 
     /// The chain of an element, if there is such an element.
-    pub(crate) fn span_of(&self, element: u64) -> Option<ChainSpan> {
-        let group = self
-            .group_starts
-            .partition_point(|first| first.start <= element)
-            - 1;
-        let first = self.group_starts[group];
+    pub(crate) fn span_of(&self, element: u64) -> Option<ChainSpan<'_>> {
+        let groups_begun = self.groups.partition_point(|each| each.start <= element);
+        let placed = &self.groups[groups_begun - 1];
         // An element past the end finds the sentinel, whose length is 0.
-        let chain_in_group = (element - first.start).checked_div(first.len)?;
-        Some(nth_in_group(first, chain_in_group as usize))
+        let chain_in_group = (element - placed.start).checked_div(placed.group.len)?;
+        Some(placed.span(chain_in_group))
     }
 
     /// The number of an element's chain, and its rank there.
@@ -245,13 +276,14 @@ impl Chains {
         self.spans().flat_map(move |span| {
             let box_left = span.start;
             let box_bottom = n - span.start - span.len;
-            (0..span.len / span.size).map(move |location| {
-                let first_rank = location * span.size;
+            (0..span.sizes.count()).map(move |location| {
+                let first_rank = span.sizes.start(location);
+                let size = span.sizes.size(location);
                 let first_element = span.start + first_rank;
                 // The location lies at the middle of its ranks, counted from 1.
-                let offset = first_rank + span.size.div_ceil(2);
+                let offset = first_rank + size.div_ceil(2);
                 (
-                    first_element..first_element + span.size,
+                    first_element..first_element + size,
                     [box_left + offset, box_bottom + offset],
                 )
             })
@@ -262,15 +294,6 @@ impl Chains {
     pub(crate) fn coordinates(&self) -> impl Iterator<Item = [u64; 2]> {
         self.locations_in_plane()
             .flat_map(|(elements, point)| elements.map(move |_| point))
-    }
-}
-
-/// The chain that comes `i` after the `first` of its group.
-fn nth_in_group(first: ChainSpan, i: usize) -> ChainSpan {
-    ChainSpan {
-        index: first.index + i,
-        start: first.start + i as u64 * first.len,
-        ..first
     }
 }
 

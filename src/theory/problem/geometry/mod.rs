@@ -2,6 +2,7 @@
 
 pub(super) mod chain;
 pub(super) mod chains;
+pub(super) mod location_sizes;
 pub(super) mod points;
 mod stored_chains;
 

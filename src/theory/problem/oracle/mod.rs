@@ -62,7 +62,7 @@ enum LabelSource<'a> {
         chains: &'a Chains,
         labels: &'a [ChainLabels],
         /// The chain of the last probe. The next probe is likely to be on it too.
-        last_chain: ChainSpan,
+        last_chain: ChainSpan<'a>,
     },
     /// An instance on points: the label of each element.
     Points(&'a [Label]),
@@ -89,7 +89,7 @@ impl<'a> Oracle<'a> {
             InstanceLabels::Chains(chains, labels) => LabelSource::Chains {
                 chains,
                 labels,
-                last_chain: ChainSpan::default(),
+                last_chain: ChainSpan::EMPTY,
             },
             InstanceLabels::Points(points) => LabelSource::Points(&points.labels),
         };
@@ -217,7 +217,7 @@ impl<'a> Oracle<'a> {
     /// on chains.
     pub(crate) fn can_probe_by_count(&self, chain: Chain) -> bool {
         match (&self.source, chain.0) {
-            (LabelSource::Chains { .. }, ChainLayout::Implicit(span)) => span.has_ties(),
+            (LabelSource::Chains { .. }, ChainLayout::Implicit(span)) => span.has_ties,
             _ => false,
         }
     }
@@ -268,13 +268,14 @@ impl<'a> Oracle<'a> {
         else {
             unreachable!("the callers ask `can_probe_by_count` first")
         };
-        let first_rank = j * span.size;
+        let first_rank = span.sizes.start(j);
         let location = self
             .counted
             .entry(span.start + first_rank)
             .or_insert_with(|| {
-                let positives = labels[span.index].positives_in(first_rank, span.size);
-                let negatives = span.size - positives;
+                let size = span.sizes.size(j);
+                let positives = labels[span.index].positives_in(first_rank, size);
+                let negatives = size - positives;
                 CountedLocation::new(
                     LabelCounts {
                         negatives,

@@ -2,10 +2,11 @@
 
 use super::*;
 use crate::testing::assert_same_law;
+use crate::theory::problem::LocationSizes;
 
 fn location(len: u64, positives: u64) -> Instance {
     let labels = vec![ChainLabels::shuffled(
-        len,
+        LocationSizes::equal(1, len),
         &[positives],
         &mut Random::new(0),
     )];
@@ -43,15 +44,20 @@ fn a_caller_is_asked_once_for_an_element() {
 
 #[test]
 fn probing_by_count_has_the_law_of_probing_one_by_one() {
-    for (size, positives, j, draws, singles) in [
-        (6, &[2][..], 0, 4, 0),
-        (6, &[2], 0, 3, 3),
-        (40, &[31], 0, 45, 0),
-        (9, &[0], 0, 5, 1),
-        (4, &[3, 1, 2], 1, 3, 6),
+    for (sizes, positives, j, draws, singles) in [
+        (&[6][..], &[2][..], 0, 4, 0),
+        (&[6], &[2], 0, 3, 3),
+        (&[40], &[31], 0, 45, 0),
+        (&[9], &[0], 0, 5, 1),
+        (&[4, 4, 4], &[3, 1, 2], 1, 3, 6),
+        (&[2, 7, 1], &[1, 3, 1], 1, 5, 6),
+        (&[5, 1, 3], &[2, 0, 1], 2, 2, 8),
     ] {
-        let chains = Chains::of_locations(1, positives.len() as u64, size).unwrap();
-        let labels = vec![ChainLabels::shuffled(size, positives, &mut Random::new(0))];
+        let size = sizes[j as usize];
+        let first_rank: u64 = sizes[..j as usize].iter().sum();
+        let sizes = LocationSizes::listed(sizes);
+        let chains = Chains::of_sizes(1, sizes.clone()).unwrap();
+        let labels = vec![ChainLabels::shuffled(sizes, positives, &mut Random::new(0))];
         let instance = Instance::on_chains(chains, labels).unwrap();
         let chain = instance.geometry().chains().next().unwrap();
         let trial = |by_count: bool, rng: &mut Random| {
@@ -65,7 +71,7 @@ fn probing_by_count_has_the_law_of_probing_one_by_one() {
                 (0..draws)
                     .filter(|_| {
                         oracle
-                            .probe(j * size + rng.below(size))
+                            .probe(first_rank + rng.below(size))
                             .unwrap()
                             .is_positive()
                     })

@@ -12,6 +12,8 @@
 //! - A *score* stands in for 1 where the audited classifier is wrong and −1 where it is right. The
 //!   scores depend on a parameter, the *stake*.
 
+use std::ops::Range;
+
 use super::state::{ChainState, LevelRange, ProbedLocation};
 use crate::theory::algorithms::certify::bounds::{AuditLevel, AuditSample};
 use crate::theory::algorithms::certify::scores::{RightAndWrong, Scores};
@@ -21,7 +23,7 @@ use crate::theory::problem::{Label, LabelCounts};
 /// and the search stops at the first that does worse than the one before.
 const STAKES: u32 = 30;
 
-/// Neighbouring locations with equal scores: one probed location, or any number of unprobed ones.
+/// Neighbouring locations with equal scores: one probed location, or unprobed ones of one size.
 #[derive(Clone, Copy)]
 struct Segment {
     level: usize,
@@ -83,33 +85,35 @@ fn add_segments(
     level: &mut AuditLevel,
     segments: &mut Vec<Segment>,
 ) {
-    let segment = |location_count: u64, each: &ProbedLocation| Segment {
+    let segment = |location_count: u64, size: u64, each: &ProbedLocation| Segment {
         level: range.level,
         location_count: location_count as f64,
         known: split_by_correctness(each.known, prediction),
         drawn: split_by_correctness(each.drawn, prediction),
-        undrawn: (chain.location_size - each.known.total() - each.drawn.total()) as f64,
+        undrawn: (size - each.known.total() - each.drawn.total()) as f64,
     };
-    let unprobed = ProbedLocation::default();
+    let add_unprobed = |locations: Range<u64>, segments: &mut Vec<Segment>| {
+        for (count, size) in chain.sizes.runs_in(locations) {
+            segments.push(segment(count, size, &ProbedLocation::default()));
+        }
+    };
 
     let start = range.locations.start;
     let end = range.locations.end;
-    let elements = (end - start) * chain.location_size;
+    let elements = chain.sizes.start(end) - chain.sizes.start(start);
     level.size += elements;
     level.unprobed += elements;
 
-    // `chain.probed` ascends by location. Each of its entries in the range is a segment, and so is
-    // each gap around those entries.
+    // `chain.probed` ascends by location. Each of its entries in the range is a segment, and the gaps
+    // around those entries are unprobed.
     let first = chain
         .probed
         .partition_point(|probed| probed.location < start);
     let past_last = chain.probed.partition_point(|probed| probed.location < end);
     let mut next_location = start;
     for probed in &chain.probed[first..past_last] {
-        if probed.location > next_location {
-            segments.push(segment(probed.location - next_location, &unprobed));
-        }
-        let here = segment(1, probed);
+        add_unprobed(next_location..probed.location, segments);
+        let here = segment(1, chain.sizes.size(probed.location), probed);
         segments.push(here);
         next_location = probed.location + 1;
 
@@ -118,9 +122,7 @@ fn add_segments(
         level.drawn += probed.drawn.total();
         level.errors_drawn += here.drawn.wrong as u64;
     }
-    if end > next_location {
-        segments.push(segment(end - next_location, &unprobed));
-    }
+    add_unprobed(next_location..end, segments);
 }
 
 /// The numbers of labels on which a prediction is right and wrong.

@@ -1,9 +1,9 @@
 //! What `certify` knows of one chain: the labels so far, and the threshold of its classifier `ĥ`.
 //!
-//! A chain is a row of locations of equal size, which are numbered from 0 at the bottom. `ĥ` calls
-//! the lowest `threshold` locations negative, and the others positive. A run finds a first
-//! threshold by RPE, which is a binary search with random probes. Then each round makes a *draw*, a
-//! fresh random sample with which `ĥ` is audited, and fits the threshold again.
+//! A chain is a row of locations, which are numbered from 0 at the bottom. `ĥ` calls the lowest
+//! `threshold` locations negative, and the others positive. A run finds a first threshold by RPE,
+//! which is a binary search with random probes. Then each round makes a *draw*, a fresh random
+//! sample with which `ĥ` is audited, and fits the threshold again.
 //!
 //! An element's *depth* counts the elements that must change their prediction if it does, and its
 //! *level* is `⌊log₂ depth⌋`. A level's *rate* is the chance that each of its unprobed elements is
@@ -15,7 +15,7 @@ use rustc_hash::FxHashSet;
 
 use crate::error::Result;
 use crate::theory::algorithms::certify::bounds::AuditLevel;
-use crate::theory::problem::{Chain, Draws, Label, LabelCounts, Oracle};
+use crate::theory::problem::{Chain, Draws, Label, LabelCounts, LocationSizes, Oracle};
 use crate::theory::random::Random;
 
 /// A location that has been probed, and the labels that were seen there.
@@ -45,7 +45,7 @@ pub(super) struct LevelRange {
 pub(crate) struct ChainState<'g> {
     pub(super) chain: Chain<'g>,
     /// The number of elements at each location.
-    pub(super) location_size: u64,
+    pub(super) sizes: &'g LocationSizes,
     /// The number of locations that `ĥ` calls negative.
     pub(crate) threshold: u64,
     /// The locations that have been probed, in ascending order.
@@ -58,36 +58,31 @@ impl<'g> ChainState<'g> {
     pub(crate) fn new(chain: Chain<'g>) -> Self {
         Self {
             chain,
-            // The lowest location has the ranks from 0 up to its size.
-            location_size: chain.location(0).end,
+            sizes: chain.sizes(),
             threshold: 0,
             probed: Vec::new(),
             probed_ranks: FxHashSet::default(),
         }
     }
 
-    fn location_count(&self) -> u64 {
-        self.chain.len() / self.location_size
-    }
-
     /// The lowest element that `ĥ` calls positive, if there is one.
     pub(super) fn lowest_positive(&self) -> Option<u64> {
-        if self.threshold == self.location_count() {
+        if self.threshold == self.sizes.count() {
             return None;
         }
-        Some(self.chain.element(self.threshold * self.location_size))
+        Some(self.chain.element(self.sizes.start(self.threshold)))
     }
 
     /// Finds the first threshold by RPE.
     pub(super) fn run_rpe(&mut self, oracle: &mut Oracle, rng: &mut Random) -> Result<()> {
         // The locations that no probe has decided yet. Each step probes one element of one of them.
-        let mut alive = 0..self.location_count();
+        let mut alive = 0..self.sizes.count();
         while !alive.is_empty() {
-            let location = alive.start + rng.below(alive.end - alive.start);
+            let location = self.sizes.draw_location(alive.clone(), rng);
             let known = if oracle.can_probe_by_count(self.chain) {
                 oracle.probe_by_count(self.chain, location, Draws::Uniform(1), rng)
             } else {
-                let rank = location * self.location_size + rng.below(self.location_size);
+                let rank = self.sizes.start(location) + rng.below(self.sizes.size(location));
                 self.probe_if_new(rank, oracle)?
             };
             self.probed.push(ProbedLocation {
@@ -117,32 +112,33 @@ impl<'g> ChainState<'g> {
     }
 
     /// Divides the locations that `ĥ` gives the label `side` into levels, from the threshold
-    /// outwards. The `k`-th of those locations has the depth `k·location_size`.
-    pub(super) fn level_ranges(&self, side: Label) -> impl Iterator<Item = LevelRange> + use<> {
-        let location_size = self.location_size;
-        let threshold = self.threshold;
-        let side_len = match side {
-            Label::Positive => self.location_count() - threshold,
-            Label::Negative => threshold,
-        };
-        // The number of this side's locations whose depth is below 2^level.
-        let shallower_than =
-            move |level: u32| (((1u64 << level) - 1) / location_size).min(side_len);
-        let range_of = move |level: u32| {
-            let near = shallower_than(level);
-            let far = shallower_than(level + 1);
-            let locations = match side {
-                Label::Positive => threshold + near..threshold + far,
-                Label::Negative => threshold - far..threshold - near,
+    /// outwards. Levels without a location are left out.
+    pub(super) fn level_ranges(&self, side: Label) -> impl Iterator<Item = LevelRange> + use<'g> {
+        let sizes = self.sizes;
+        let len = self.chain.len();
+        let threshold_rank = sizes.start(self.threshold);
+        // The number of locations below the outer end of the last range.
+        let mut edge = self.threshold;
+        std::iter::from_fn(move || {
+            // The nearest location that is left gives the level. The range goes on to the last
+            // location whose depth is at most `deepest`.
+            let depth = match side {
+                Label::Positive if edge < sizes.count() => sizes.start(edge + 1) - threshold_rank,
+                Label::Negative if edge > 0 => threshold_rank - sizes.start(edge - 1),
+                _ => return None,
             };
-            LevelRange {
-                level: level as usize,
-                locations,
-            }
-        };
-        (location_size.ilog2()..)
-            .take_while(move |&level| shallower_than(level) < side_len)
-            .map(range_of)
+            let level = depth.ilog2() as usize;
+            let deepest = (2 << level) - 1;
+            let inner_edge = edge;
+            edge = match side {
+                Label::Positive => sizes.location_of(len.min(threshold_rank + deepest)),
+                Label::Negative if threshold_rank <= deepest => 0,
+                // The location that holds the first rank beyond `deepest` is too deep.
+                Label::Negative => sizes.location_of(threshold_rank - deepest - 1) + 1,
+            };
+            let locations = inner_edge.min(edge)..inner_edge.max(edge);
+            Some(LevelRange { level, locations })
+        })
     }
 
     /// Probes each element that this run has not probed yet, with the rate of its level.
@@ -214,12 +210,13 @@ impl<'g> ChainState<'g> {
         // A binomial count and then a uniform subset of that size draws each element independently.
         // Drawing the gaps between the elements as floats instead would, at large n, round the gaps
         // so that some elements could never be drawn.
-        let elements = (locations.end - locations.start) * self.location_size;
+        let ranks = self.sizes.ranks(locations);
+        let elements = ranks.end - ranks.start;
         let count = rng.binomial(elements, rate);
         for index in rng.subset(elements, count) {
-            let rank = locations.start * self.location_size + index;
+            let rank = ranks.start + index;
             let drawn = self.probe_if_new(rank, oracle)?;
-            self.push_drawn(rank / self.location_size, drawn);
+            self.push_drawn(self.sizes.location_of(rank), drawn);
         }
         Ok(())
     }
@@ -272,9 +269,9 @@ impl<'g> ChainState<'g> {
             // The locations `below..above` are nearer to this probed location than to any other.
             let above = match self.probed.get(i + 1) {
                 Some(next) => (location + 1).midpoint(next.location),
-                None => self.location_count(),
+                None => self.sizes.count(),
             };
-            let nearest_elements = i128::from((above - below) * self.location_size);
+            let nearest_elements = i128::from(self.sizes.start(above) - self.sizes.start(below));
             let lead = i128::from(known.positives) - i128::from(known.negatives);
             errors += nearest_elements * lead / i128::from(known.total().max(1));
             if errors < least_errors {
