@@ -26,6 +26,8 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_added_flags: bool,
     /// Whether a cell meets just one `input` of a file.
     pub(crate) has_single_inputs: bool,
+    /// Whether the `size` of a cell of the family `formula` depends on the location.
+    pub(crate) has_unequal_sizes: bool,
 }
 
 impl PlanFeatures {
@@ -35,7 +37,8 @@ impl PlanFeatures {
             || self.has_corrected_cells
             || self.has_exact_values
             || self.has_added_flags
-            || self.has_single_inputs;
+            || self.has_single_inputs
+            || self.has_unequal_sizes;
         let needs_format_2 = self.has_stages
             || self.has_tables
             || self.has_new_figure_keys

@@ -65,6 +65,9 @@ impl Plan {
         let has_one_input = |cell: &Cell| {
             cell.family.name == file::NAME && cell.family.parameters.text(file::INPUT).is_ok()
         };
+        let has_unequal_sizes = |cell: &Cell| {
+            cell.family.name == formula::NAME && formula::has_unequal_sizes(&cell.family.parameters)
+        };
         let has_new_key = |figure: &Figure| {
             !figure.look.is_default() || figure.quantile.is_some() || figure.color.is_some()
         };
@@ -77,6 +80,7 @@ impl Plan {
             has_encoding: self.cells.iter().any(has_encoding),
             has_added_flags: self.cells.iter().any(has_added_flag),
             has_single_inputs: self.cells.iter().any(has_one_input),
+            has_unequal_sizes: self.cells.iter().any(has_unequal_sizes),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())
                 || self.claims.iter().any(Claim::has_exact_tolerance),

@@ -116,7 +116,7 @@ pub(crate) fn restore_args(stored: &CellComponent, declaration: &Declaration) ->
         .all(|param| param.fallback == Fallback::Absent || args.0.contains_key(param.name()));
     let is_valid = args.0.iter().all(|(key, value)| {
         let param = declaration.param(key);
-        param.is_some_and(|param| param.kind.admits(value))
+        param.is_some_and(|param| param.admits(value))
     });
     if !is_complete || !is_valid {
         let cause = format!("the plan's parameters are not those of {name}");

@@ -43,6 +43,7 @@ impl Scope<'_> {
             {
                 self.add_names_of_formula(node, own_names, &mut args)?;
             }
+            self.add_names_by_location(param, &mut args)?;
         }
         Ok(args)
     }
@@ -56,6 +57,11 @@ impl Scope<'_> {
             Some(_) => self.resolve(param.name())?,
             None => self.resolve_default(param)?,
         };
+        if let ResolvedValue::Text(formula) = &value
+            && param.may_vary_by_location
+        {
+            return Ok(Value::Text(formula.clone()));
+        }
         to_argument(&value, &param.kind).map_err(|fault| self.argument_error(param, &value, fault))
     }
 
@@ -118,7 +124,7 @@ impl Scope<'_> {
     /// For a parameter that is a formula, such as `rate`: adds the value of each key that it names
     /// as an argument `let.NAME`. The formula's `own_names`, such as the location `j`, and the
     /// names of its keys `draw.NAME` get their values only in a trial.
-    fn add_names_of_formula(
+    pub(super) fn add_names_of_formula(
         &mut self,
         node: &TomlNode,
         own_names: &[&str],
@@ -131,7 +137,7 @@ impl Scope<'_> {
             let is_own = is_draw || own_names.contains(&name);
             self.check_has_one_meaning(name, is_own, own_names)
                 .map_err(|error| error.at(node.origin.place_of_name(&formula, index)))?;
-            if is_own {
+            if is_own || self.varies_by_location(name) {
                 // This name has no value yet. Any number will do for the evaluation after the loop.
                 values.push(Value::Int(1));
                 continue;

@@ -35,7 +35,10 @@ impl<'a> Scope<'a> {
         self.in_progress.push(name.to_owned());
         let value = if let Some(node) = self.written(name) {
             let kind = self.params_named(name).next().map(|param| &param.kind);
-            self.resolve_written(node, kind)?
+            match self.resolve_by_location(name, node)? {
+                Some(value) => value,
+                None => self.resolve_written(node, kind)?,
+            }
         } else {
             let param = self.param_with_default(name);
             self.resolve_default(param.expect("a name that is defined is set or has a default"))?
@@ -150,7 +153,7 @@ impl<'a> Scope<'a> {
     }
 
     /// Refuses a name in a formula that is undefined, depends on itself, or lies too deep.
-    fn check_resolvable(&self, name: &str) -> Result<()> {
+    pub(super) fn check_resolvable(&self, name: &str) -> Result<()> {
         if !self.is_defined(name) {
             let family = &self.point_declarations[0].name;
             let cause = format!("`{}` is not defined for {family}", clipped(name));

@@ -14,6 +14,7 @@
 //!   *alias* is the bare `NAME`.
 
 mod arguments;
+mod by_location;
 mod evaluate;
 mod templates;
 
