@@ -287,7 +287,7 @@ impl CellTrials<'_> {
         // An extra column and its cap are floats, which may have been rounded differently.
         let is_outside =
             |x: f64| (x < low && !is_close(x, low)) || (x > high && !is_close(x, high));
-        let row = self.rows.iter().find(|row| is_outside(row.get(column)))?;
+        let row = self.first_row_outside(column, is_outside)?;
         Some(format!(
             "trial {} has {name} = {}, outside the range from {low} to {high} that {declarer} \
              declares, so nothing can rest on that range",
