@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use crate::error::{Error, ErrorKind};
+use crate::run::slurm::Printout;
 
 /// The outcome of a command that ran to its end. The greater of two outcomes is the worse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +14,15 @@ pub(super) enum Exit {
 }
 
 impl Exit {
+    /// The outcome of a command whose report is `printout`.
+    pub(super) fn for_printout(printout: &Printout) -> Self {
+        if printout.is_refuted {
+            Self::Refuted
+        } else {
+            Self::Success
+        }
+    }
+
     pub(super) fn code(self) -> ExitCode {
         match self {
             Self::Success => ExitCode::SUCCESS,

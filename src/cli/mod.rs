@@ -3,11 +3,13 @@
 //! Each file in `commands/` translates one command's arguments, calls the layers below, and prints.
 //! Doc comments on clap's structs and their fields are the text of `--help`.
 
+mod cluster;
 mod commands;
 mod exit;
 mod options;
 mod outputs;
 mod publish;
+mod suite_report;
 mod terminal;
 mod usage;
 

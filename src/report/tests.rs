@@ -66,8 +66,15 @@ fn report_on(manifest: &str) -> bool {
             .is_ok(),
         stored.count() == plan.trials()
     );
-    text::status::FolderStatus::new(&plan, &stored, Err(crate::Error::run("no Slurm")), None)
-        .text();
+    let stages = crate::analysis::Stages::of_folder(&sample, &plan, &stored).unwrap();
+    text::status::FolderStatus::new(
+        &plan,
+        &stored,
+        &stages,
+        Err(crate::Error::run("no Slurm")),
+        None,
+    )
+    .text();
 
     let mut report = Report::new(Measurements::new(&plan, &stored.trials));
     let measured = &report.measured;

@@ -1,24 +1,32 @@
-//! `monoprobe next`: what a submission's report job runs if the plan has several stages.
+//! `monoprobe next`: what a submission's report job runs. It is the only step on a cluster that
+//! reads rows, judges claims or runs the paper's checks.
 //!
 //! A *submission* is one Slurm job array, whose *tasks* run shards, and one *report job* that
-//! starts once the array has ended. Its `settings` are the options that the user gave to `submit`,
-//! and its `stage` is the trials that it was to run.
+//! starts once the array has ended. Its `settings` are the options that the user gave. The job
+//! leaves an `Outcome`, from which `status` and `--wait` learn how it has ended. A submission of
+//! the suite's folder, or *root*, has no array, and its job writes the index page.
 //!
 //! `Stages::reached` finds the *current stage*: the first whose trials are not all stored, or else
 //! the last. Its `share` is the trials that it adds, and `require` fails unless all trials up to
-//! its end are stored. A plan without `min_trials` has a single stage. To *publish* is to write the
-//! folder's tables, figures and page, and to print the verdicts.
+//! its end are stored. A plan without `min_trials` has a single stage.
 
 use std::path::PathBuf;
 
-use super::submit::send;
-use crate::analysis::Stages;
+use crate::analysis::{Measurements, Stages};
+use crate::cli::cluster;
 use crate::cli::exit::Exit;
-use crate::cli::options::VerdictArgs;
-use crate::cli::publish::{publish_stored, read_stored};
+use crate::cli::options::{ThreadArgs, VerdictArgs};
+use crate::cli::publish::read_stored;
+use crate::cli::suite_report::SuiteReport;
 use crate::error::{Error, Result};
 use crate::io::system::console;
-use crate::run::slurm::{PreparedSubmission, QueueSnapshot, Submission, SubmitRequest};
+use crate::paper::index::IndexPage;
+use crate::plan::Plan;
+use crate::report::Report;
+use crate::run::slurm::{
+    IndexJob, JobSettings, Outcome, PreparedSubmission, Printout, QueueSnapshot, Submission,
+    SubmitRequest,
+};
 use crate::run::store::Folder;
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
@@ -27,51 +35,212 @@ pub(crate) struct NextArgs {
     /// The submission's folder
     submission: PathBuf,
     #[command(flatten)]
+    threads: ThreadArgs,
+    #[command(flatten)]
     verdict: VerdictArgs,
 }
 
 impl NextArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
+        self.threads.limit_global_pool();
         let submission = Submission::read(&self.submission)?;
-        let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
-        let plan = &manifest.plan;
-        // Slurm is asked before the trials are read, so that a task which ends in between is not
-        // sent again. A failure to ask matters only for submitting.
-        let snapshot = QueueSnapshot::take(&folder);
-        let stored = read_stored(&folder, plan)?;
-        let stages = Stages::reached(plan, &stored.trials);
-
-        // Submit the next stage, if the folder still has this submission's plan. If the current
-        // stage is still the submission's own, its tasks have failed. It is not sent again: that
-        // could go on for ever.
-        let has_new_stage = !stages.is_last() && submission.stage.as_ref() != Some(&stages.share);
-        if let Some(settings) = &submission.settings
-            && has_new_stage
-            && submission.plan()? == *plan
-        {
-            let request = SubmitRequest {
-                plan,
-                stage: &stages.share,
-                shards: Some(submission.shards),
-                settings,
-            };
-            let message = snapshot
-                .and_then(|snapshot| PreparedSubmission::new(&folder, &request, snapshot, &stored))
-                .and_then(|prepared| send(prepared, plan))
-                .map_err(suggest_submitting_by_hand)?;
-            console::print(format_args!("Stage {}: {message}", stages.number))?;
+        if gives_way(&submission)? {
             return Ok(Exit::Success);
         }
+        let step = match &submission.index_job {
+            Some(index_job) => self.write_index_page(&submission, index_job),
+            None => self.report_or_find_next_stage(&submission),
+        };
+        match step {
+            Ok(Step::Reported(printout)) => {
+                let exit = Exit::for_printout(&printout);
+                Outcome::Reported(printout).save(&submission)?;
+                Ok(exit)
+            }
+            Ok(Step::Submitted(result)) => {
+                console::print(result.map_err(suggest_submitting_by_hand)?)?;
+                Ok(Exit::Success)
+            }
+            Err(error) => {
+                // The error itself matters more than one in saving it, as on a full disk.
+                let _ = Outcome::from_error(&error).save(&submission);
+                Err(error)
+            }
+        }
+    }
 
-        // Otherwise do as `monoprobe report` does.
-        stages.require(&folder, plan, &stored)?;
-        folder.remove_abandoned();
-        publish_stored(&folder, plan, &stored, &self.verdict)
+    fn report_or_find_next_stage(&self, submission: &Submission) -> Result<Step> {
+        let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
+        let plan = &manifest.plan;
+        let stored = read_stored(&folder, plan)?;
+        // Damaged parts are set aside, so that the indexes no longer list their trials.
+        stored.clean_up(&folder);
+        let stages = Stages::reached(plan, &stored.trials);
+
+        if let Err(missing_error) = stages.require(&folder, plan, &stored) {
+            // If the current stage is still the one that this submission's tasks ran, they have
+            // failed. They are not sent again: that could go on for ever. Nor is anything sent for
+            // a plan that the user has not submitted.
+            let is_submitted_plan = submission.plan()? == *plan;
+            let have_tasks_failed =
+                !submission.tasks.is_empty() && submission.share(plan) == stages.share;
+            let settings = submission.settings_for_next_stage();
+            let Some(settings) = settings.filter(|_| is_submitted_plan && !have_tasks_failed)
+            else {
+                return Err(missing_error);
+            };
+            Outcome::NextStage(stages.share.clone()).save(submission)?;
+            return Ok(Step::Submitted(submit_stage(
+                submission, plan, &stages, &settings,
+            )));
+        }
+
+        let measurements = Measurements::new(plan, &stored.trials);
+        let mut warnings = measurements.renamed_column_warnings();
+        let mut report = Report::new(measurements);
+        warnings.extend(report.write(&folder)?);
+        console::warn_all(&warnings);
+        let with_table = true;
+        let text = report.text(with_table);
+        console::print(&text)?;
+        Ok(Step::Reported(Printout {
+            warnings,
+            text,
+            is_refuted: self.verdict.exit(report.verdict()) == Exit::Refuted,
+        }))
+    }
+
+    /// Writes the index page. If experiments are still at work, as on a later stage, this submits
+    /// the same job again, to start after theirs.
+    fn write_index_page(&self, submission: &Submission, index_job: &IndexJob) -> Result<Step> {
+        let root = submission.results_folder();
+        let names = &index_job.experiments;
+        let folders = Vec::from_iter(names.iter().map(|name| Folder::at(root.path.join(name))));
+        if let Some(submitted) = postpone_index_page(submission, index_job, &folders)? {
+            return Ok(Step::Submitted(submitted));
+        }
+
+        // Fail before the long work if the parts' indexes show that an experiment lacks trials.
+        IndexPage::check_is_ours(&root.path)?;
+        for (name, folder) in names.iter().zip(&folders) {
+            let plan = &Folder::open(&folder.path)?.1.plan;
+            let stored = read_stored(folder, plan)?;
+            let stages = Stages::of_folder(folder, plan, &stored)?;
+            let complete = stages.require(folder, plan, &stored);
+            complete.map_err(|error| suggest_reproducing_again(error, name))?;
+        }
+
+        let mut report = SuiteReport::new(&root.path, index_job, &self.verdict);
+        for (name, folder) in names.iter().zip(&folders) {
+            let plan = &Folder::open(&folder.path)?.1.plan;
+            let stored = read_stored(folder, plan)?;
+            let stages = Stages::reached(plan, &stored.trials);
+            let complete = stages.require(folder, plan, &stored);
+            complete.map_err(|error| suggest_reproducing_again(error, name))?;
+            report.add(name, Measurements::new(plan, &stored.trials))?;
+        }
+        Ok(Step::Reported(report.finish()?))
     }
 }
 
+/// What a report job has done.
+enum Step {
+    Reported(Printout),
+    /// It has tried to submit more jobs. This is a sentence on them, or the reason why it could
+    /// not.
+    Submitted(Result<String>),
+}
+
+/// Whether the report job of a later submission is queued, and takes this one's place. If so, this
+/// says it in the log.
+fn gives_way(submission: &Submission) -> Result<bool> {
+    let folder = submission.results_folder();
+    // The lock makes this wait for a submission that is being sent right now.
+    let _lock = cluster::lock(&folder)?;
+    // The report can be written even where a job cannot ask Slurm.
+    let snapshot = QueueSnapshot::take(&folder).unwrap_or_default();
+    let Some(later) = snapshot.later_report(submission) else {
+        return Ok(false);
+    };
+    console::print(giving_way_to(&later.id))?;
+    Ok(true)
+}
+
+fn giving_way_to(id: &str) -> String {
+    format!("Job {id} was submitted later, and takes this one's place.")
+}
+
+/// Submits the current one of the `stages`, in the way in which `submission` was sent.
+fn submit_stage(
+    submission: &Submission,
+    plan: &Plan,
+    stages: &Stages,
+    settings: &JobSettings,
+) -> Result<String> {
+    let folder = submission.results_folder();
+    let lock = cluster::lock(&folder)?;
+    // Deciding on the stage may have taken long, so look again at the queue and then at the parts.
+    let snapshot = QueueSnapshot::take(&folder)?;
+    if let Some(later) = snapshot.later_report(submission) {
+        return Ok(giving_way_to(&later.id));
+    }
+    let stored = read_stored(&folder, plan)?;
+    let request = SubmitRequest {
+        plan,
+        stage: &stages.share,
+        array_size: &submission.array_size(),
+        settings,
+    };
+    let prepared = PreparedSubmission::new(&folder, &request, snapshot, &stored)?;
+    if prepared.submission.tasks.is_empty() {
+        // Another report job would only come to this point again.
+        let error = Error::run("trials are missing, but other jobs or parts seem to have them");
+        Outcome::from_error(&error).save(submission)?;
+        return Err(error);
+    }
+    let message = cluster::send(prepared, &lock)?;
+    Ok(format!("Stage {}: {message}", stages.number))
+}
+
+/// Submits the job of the index page again, if the `experiments` have queued jobs that it has not
+/// waited for yet.
+fn postpone_index_page(
+    submission: &Submission,
+    index_job: &IndexJob,
+    experiments: &[Folder],
+) -> Result<Option<Result<String>>> {
+    let root = submission.results_folder();
+    let lock = cluster::lock(&root)?;
+    let folders = [experiments, std::slice::from_ref(&root)].concat();
+    // Where a job cannot ask Slurm, no job has submitted a later stage either.
+    let mut snapshots = QueueSnapshot::take_all(&folders).unwrap_or_default();
+    let root_snapshot = snapshots.pop().unwrap_or_default();
+    let Some(settings) = submission.settings_for_next_stage() else {
+        return Ok(None);
+    };
+    if submission.has_waited_for(snapshots.iter().flat_map(QueueSnapshot::queued_jobs)) {
+        return Ok(None);
+    }
+    if let Some(later) = root_snapshot.later_report(submission) {
+        return Ok(Some(Ok(giving_way_to(&later.id))));
+    }
+    let prepared =
+        PreparedSubmission::for_index_page(&root, index_job, &settings, root_snapshot, &snapshots)?;
+    Ok(Some(cluster::send(prepared, &lock)))
+}
+
 fn suggest_submitting_by_hand(error: Error) -> Error {
-    error.help(
-        "if jobs may not submit jobs here, run `submit` again for each stage, or once with --wait",
-    )
+    let hint = "if jobs may not submit jobs here, submit again for each stage, or once with --wait";
+    match error.help_text() {
+        Some(help) => {
+            let help = format!("{help}; {hint}");
+            error.help(help)
+        }
+        None => error.help(hint),
+    }
+}
+
+fn suggest_reproducing_again(error: Error, experiment: &str) -> Error {
+    let help = "the same `reproduce` command sends what is missing; `monoprobe status` says why";
+    error.with_context(experiment).help(help)
 }

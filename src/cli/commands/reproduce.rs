@@ -3,24 +3,26 @@
 //! The *suite* is the built-in configs, one for each experiment. Each runs as under
 //! `monoprobe run`, into a results folder of its own below the *root* folder. The *index page* is
 //! the root's `index.html`, which gathers the verdicts of all experiments and the results of the
-//! checks.
+//! checks. With `--cluster`, Slurm's jobs do all of that, and this process only plans and submits.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::check::exit_for_checks;
+use crate::cli::cluster::{self, ClusterSuite};
 use crate::cli::exit::Exit;
 use crate::cli::options::{ExecutionArgs, ExperimentArgs, VerdictArgs};
+use crate::cli::suite_report::SuiteReport;
 use crate::error::Result;
 use crate::harness::{Harness, Job};
-use crate::io::system::{console, files};
-use crate::paper::checks::output;
-use crate::paper::checks::selection::run_checks;
+use crate::io::system::console;
 use crate::paper::index::IndexPage;
 use crate::paper::suite;
 use crate::plan::Registry;
 use crate::plan::config::Config;
-use crate::report::Report;
-use crate::run::store::Folder;
+use crate::report::text::estimate::{ResourceEstimate, SuiteEstimate};
+use crate::run::runner;
+use crate::run::slurm::{self, IndexJob};
+use crate::run::store::{Folder, Shard};
 
 /// Run the paper's experiments and checks, and write one page on them all
 ///
@@ -29,6 +31,7 @@ use crate::run::store::Folder;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
                   monoprobe reproduce\n  \
+                  monoprobe reproduce --full --cluster configs/cluster.toml --wait\n  \
                   monoprobe reproduce rpe-cost --print-config > mine.toml")]
 pub(crate) struct ReproduceArgs {
     /// The experiments to run; `monoprobe list` names them [default: all, and the checks]
@@ -43,6 +46,22 @@ pub(crate) struct ReproduceArgs {
     /// Print the configs, and run nothing
     #[arg(long)]
     print_config: bool,
+    /// Submit it all to a Slurm cluster, with a profile as for `submit`; run it again to recover
+    #[arg(long, value_name = "PROFILE")]
+    cluster: Option<PathBuf>,
+    /// The number of shards of each experiment [default: as last time, or from a short pilot]
+    #[arg(long, value_name = "N", requires = "cluster")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(Shard::MAX_COUNT)))]
+    shards: Option<u32>,
+    /// Show progress until the jobs end, and print and exit as without --cluster
+    #[arg(long, requires = "cluster")]
+    wait: bool,
+    /// Time a pilot of about ten seconds, say what each experiment will take, and write nothing
+    #[arg(long, conflicts_with_all = ["wait", "print_config"])]
+    estimate: bool,
+    /// Print the estimate as JSON
+    #[arg(long, requires = "estimate")]
+    json: bool,
 }
 
 impl ReproduceArgs {
@@ -62,47 +81,88 @@ impl ReproduceArgs {
             results_folder(&root, config).check_usable()?;
         }
         let jobs = self.plan_jobs(harness, &configs, &root)?;
+        let index_job = IndexJob {
+            experiments: configs.iter().map(Config::stem).collect(),
+            // The checks are run unless only some experiments were asked for.
+            with_checks: self.names.is_empty(),
+        };
+        if self.estimate {
+            self.print_estimate(&root, &index_job.experiments, &jobs)?;
+            return Ok(Exit::Success);
+        }
+        match &self.cluster {
+            Some(profile) => self.submit(profile, &root, index_job, &jobs),
+            None => self.run_here(&root, &index_job, jobs),
+        }
+    }
 
-        // Run the experiments, and write the report on each.
+    /// Prints what the `jobs` will take, and a profile for them.
+    fn print_estimate(&self, root: &Path, names: &[String], jobs: &[Job]) -> Result<()> {
+        let profile = self.cluster.as_deref();
+        let threads =
+            cluster::job_settings(profile, &self.execution, &self.verdict)?.task_threads();
+        let start = Instant::now();
+        let mut estimates = Vec::new();
+        for (position, (name, job)) in names.iter().zip(jobs).enumerate() {
+            // The estimate is for the whole plan, and not for one shard.
+            let shard = None;
+            let missing = job.missing_trials(&Folder::at(root.join(name)), shard)?;
+            let time_limit = cluster::pilot_time(start, position, jobs.len());
+            let timings = runner::pilot_within(&job.workload, &missing.most, time_limit)?;
+            let estimate = ResourceEstimate::new(&job.workload, &missing, &timings, threads);
+            estimates.push((name.clone(), estimate));
+        }
+        let estimate = SuiteEstimate::new(estimates, threads, self.shards);
+        if self.json {
+            console::print_json(&estimate)
+        } else {
+            console::print(estimate.text())
+        }
+    }
+
+    /// Runs the experiments and the checks on this machine.
+    fn run_here(&self, root: &Path, index_job: &IndexJob, jobs: Vec<Job>) -> Result<Exit> {
         self.execution.threads.limit_global_pool();
-        let is_detailed = configs.len() == 1;
-        let mut exit = Exit::Success;
-        let mut index = IndexPage::default();
-        for (config, job) in configs.iter().zip(jobs) {
-            let folder = results_folder(&root, config);
+        let mut report = SuiteReport::new(root, index_job, &self.verdict);
+        for (name, job) in index_job.experiments.iter().zip(jobs) {
+            let folder = Folder::at(root.join(name));
             let results = self
                 .execution
                 .watch(&folder, |observer| job.run(observer))?;
-            let mut report = Report::new(results.measurements());
-            let warnings = report.write(&folder)?;
-            console::warn_all(&warnings);
-            console::print(format_args!("{}\n", report.text(is_detailed)))?;
-            // The greater of two exits is the worse, so the worst of all experiments is kept.
-            exit = exit.max(self.verdict.exit(report.verdict()));
-            index.add(&config.stem(), &report);
+            report.add(name, results.measurements())?;
         }
+        Ok(Exit::for_printout(&report.finish()?))
+    }
 
-        // Run the checks, unless only some experiments were asked for.
-        let checks = if self.names.is_empty() {
-            // An empty list of names selects every check.
-            run_checks(&[])?
-        } else {
-            Vec::new()
-        };
-        let checks_exit = exit_for_checks(&checks);
-        if checks_exit != Exit::Success {
-            console::print(output::to_text(&checks))?;
+    /// Submits the experiments, and the job that runs the checks and writes the index page.
+    fn submit(
+        &self,
+        profile: &Path,
+        root: &Path,
+        index_job: IndexJob,
+        jobs: &[Job],
+    ) -> Result<Exit> {
+        let settings = cluster::job_settings(Some(profile), &self.execution, &self.verdict)?;
+        for (name, job) in index_job.experiments.iter().zip(jobs) {
+            Folder::at(root.join(name)).ensure_inputs_not_overwritten(job.plan(), &[profile])?;
+            cluster::check_memory(job, &settings)?;
         }
+        slurm::require_sbatch()?;
+        let suite = ClusterSuite::new(root, index_job, jobs, self.shards, &settings)?;
 
-        // Write the index page. First remove the temporary files that a killed run may have left in
-        // the two folders that `index.write` writes to.
-        files::remove_abandoned(&root);
-        files::remove_abandoned(&root.join("paper"));
-        index.write(&root, &checks)?;
-        let tally = index.tally(&checks);
-        let page = root.join("index.html");
-        console::print(format_args!("{tally}.\nOpen {}", page.display()))?;
-        Ok(exit.max(checks_exit))
+        // Every folder is made before the first job is sent, so that `status` shows them all.
+        for (run, job) in suite.experiments.iter().zip(jobs) {
+            self.execution.watch(&run.folder, |observer| {
+                job.initialize_folder(&run.folder.path, observer)
+            })?;
+        }
+        suite.submit()?;
+        cluster::print_how_to_follow(&Folder::at(root))?;
+        if self.wait {
+            return suite.wait();
+        }
+        cluster::warn_of_obstacles(&suite.folders());
+        Ok(Exit::Success)
     }
 
     /// The configs of the named experiments, or of all, in the order of the suite.

@@ -1,4 +1,4 @@
-//! Polling a folder until its work ends, for `submit --wait` and `status --watch`.
+//! Polling a folder until its work ends, for `--wait` and `status --watch`.
 //!
 //! The *controller* is Slurm's central server, which `squeue` asks. All the times here are rough
 //! choices.
@@ -62,24 +62,22 @@ impl Backoff {
     }
 }
 
-/// Shows progress until none of the folder's jobs is queued, and returns Slurm's last view of them.
-/// Fails if the jobs can never start.
-pub(crate) fn wait_for_jobs(folder: &Folder, plan: &Plan) -> Result<QueueSnapshot> {
+/// Shows progress until no job of the `folders` is queued, and returns Slurm's last view of each
+/// folder. Fails if the jobs can never start. `plans` has the plans of the first so many folders,
+/// whose trials are counted.
+pub(crate) fn wait_for_jobs(folders: &[Folder], plans: &[&Plan]) -> Result<Vec<QueueSnapshot>> {
     let backoff = Backoff::new();
-    let mut progress = ProgressDisplay::new(plan.trials());
+    let total_trials = plans.iter().map(|plan| plan.trials()).sum();
+    let mut progress = ProgressDisplay::new(total_trials);
     let mut last_answer = Instant::now();
     let mut reported_obstacles = BTreeSet::new();
     loop {
-        match QueueSnapshot::take(folder) {
-            Ok(snapshot) if snapshot.is_idle() => return Ok(snapshot),
-            Ok(snapshot) if snapshot.is_stuck() => {
-                let error = Error::run(snapshot.stuck_messages().join("; "));
-                let help = "correct the profile and submit again, which replaces the pending jobs";
-                return Err(error.help(help));
-            }
-            Ok(snapshot) => {
+        match QueueSnapshot::take_all(folders) {
+            Ok(snapshots) if snapshots.iter().all(QueueSnapshot::is_idle) => return Ok(snapshots),
+            Ok(snapshots) => {
                 last_answer = Instant::now();
-                for obstacle in snapshot.obstacles() {
+                check_not_stuck(&snapshots)?;
+                for obstacle in snapshots.iter().flat_map(QueueSnapshot::obstacles) {
                     let is_new = reported_obstacles.insert(obstacle.clone());
                     if is_new {
                         console::warn(obstacle);
@@ -93,8 +91,24 @@ pub(crate) fn wait_for_jobs(folder: &Folder, plan: &Plan) -> Result<QueueSnapsho
             Err(_) => {}
         }
         // Count the stored trials from the lists at the start of the parts, without reading rows.
-        let done = StoredTrials::count_indexed_trials(folder, plan)?;
-        progress.update(done, done as f64 / plan.trials() as f64);
+        let mut done = 0;
+        for (folder, plan) in folders.iter().zip(plans) {
+            done += StoredTrials::count_indexed_trials(folder, plan)?;
+        }
+        progress.update(done, done as f64 / total_trials as f64);
         backoff.pause()?;
     }
+}
+
+/// Fails if some job can never start, and none is running.
+fn check_not_stuck(snapshots: &[QueueSnapshot]) -> Result<()> {
+    let messages: Vec<String> = snapshots
+        .iter()
+        .flat_map(QueueSnapshot::stuck_messages)
+        .collect();
+    if messages.is_empty() || snapshots.iter().any(QueueSnapshot::is_running) {
+        return Ok(());
+    }
+    let help = "remove the cause and submit again, which replaces the pending jobs";
+    Err(Error::run(messages.join("\n")).help(help))
 }

@@ -11,5 +11,5 @@ mod trial;
 pub use event::Event;
 pub(crate) use event::Observer;
 pub(crate) use execute::{default_threads, execute};
-pub(crate) use pilot::{Timing, TimingSource, pilot};
+pub(crate) use pilot::{PILOT_TIME, Timing, TimingSource, pilot, pilot_within};
 pub(crate) use trial::{ReplayedTrial, run_trial};

@@ -25,11 +25,11 @@ use crate::io::programs::Supervisor;
 use crate::plan::{Cell, PreparedCell, Workload};
 use crate::run::store::Trials;
 
-/// No cell is begun after this time.
-const BUDGET: Duration = Duration::from_secs(6);
+/// The time that `--estimate` gives a pilot. It promises at most ten seconds in all.
+pub(crate) const PILOT_TIME: Duration = Duration::from_secs(9);
 
-/// No trial is waited for after this time, since `--estimate` promises at most ten seconds.
-const DEADLINE: Duration = Duration::from_secs(9);
+/// No cell is begun after this fraction of the pilot's time.
+const BUDGET_FRACTION: f64 = 2.0 / 3.0;
 
 /// The longest that a cell's trials are repeated, so that a small plan is timed quickly.
 const MAX_TIME_PER_CELL: Duration = Duration::from_millis(200);
@@ -62,6 +62,8 @@ pub(crate) struct Timing {
     pub(crate) seconds: f64,
     /// The mean size of a stored row.
     pub(crate) bytes: f64,
+    /// The number of extra columns that the algorithm reports. A program declares none beforehand.
+    pub(crate) extras: usize,
     pub(crate) source: TimingSource,
 }
 
@@ -109,6 +111,7 @@ impl TimingTable {
         Some(Timing {
             seconds: nearest.seconds * work as f64 / nearest_work as f64,
             bytes: nearest.bytes,
+            extras: nearest.extras,
             source,
         })
     }
@@ -134,6 +137,15 @@ enum PilotMessage {
 /// The timing of each cell that has trials to run, by its index. `missing` counts those trials for
 /// each cell, in the order of the plan. A trial that fails is an error.
 pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usize, Timing>> {
+    pilot_within(workload, missing, PILOT_TIME)
+}
+
+/// Does as [`pilot`], but returns after `time_limit` at the latest.
+pub(crate) fn pilot_within(
+    workload: &Workload,
+    missing: &[u64],
+    time_limit: Duration,
+) -> Result<BTreeMap<usize, Timing>> {
     let cells = &workload.plan.cells;
     let order = timing_order(cells, missing);
     let mut pilot_cells = Vec::new();
@@ -145,7 +157,7 @@ pub(crate) fn pilot(workload: &Workload, missing: &[u64]) -> Result<BTreeMap<usi
             missing: missing[index],
         });
     }
-    let mut timings = time_until_deadline(pilot_cells)?;
+    let mut timings = time_until_deadline(pilot_cells, time_limit)?;
 
     // Extrapolate to the cells that were not reached.
     let mut table = TimingTable::default();
@@ -191,13 +203,17 @@ fn timing_order(cells: &[Cell], missing: &[u64]) -> Vec<usize> {
 }
 
 /// Times the cells on another thread, and returns the timings that arrive before the deadline.
-fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>> {
+fn time_until_deadline(
+    cells: Vec<PilotCell>,
+    time_limit: Duration,
+) -> Result<BTreeMap<usize, Timing>> {
     let (sender, messages) = mpsc::channel();
     let supervisor = Supervisor::new();
+    let budget = time_limit.mul_f64(BUDGET_FRACTION);
     // The thread is never joined, since one trial may take an hour.
-    std::thread::spawn(supervisor.supervise(move || time_cells(&cells, &sender)));
+    std::thread::spawn(supervisor.supervise(move || time_cells(&cells, budget, &sender)));
 
-    let deadline = Instant::now() + DEADLINE;
+    let deadline = Instant::now() + time_limit;
     let time_left = || deadline.saturating_duration_since(Instant::now());
     let mut timings = BTreeMap::new();
     let mut last_started = None;
@@ -217,6 +233,7 @@ fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>>
         timings.entry(cell).or_insert(Timing {
             seconds: start.elapsed().as_secs_f64(),
             bytes: GUESSED_ROW_BYTES,
+            extras: 0,
             source: TimingSource::Unfinished,
         });
     }
@@ -224,11 +241,11 @@ fn time_until_deadline(cells: Vec<PilotCell>) -> Result<BTreeMap<usize, Timing>>
 }
 
 /// The pilot's thread: times one cell after another until the budget is spent.
-fn time_cells(cells: &[PilotCell], sender: &Sender<PilotMessage>) {
+fn time_cells(cells: &[PilotCell], budget: Duration, sender: &Sender<PilotMessage>) {
     let start = Instant::now();
     let mut table = TimingTable::default();
     for (position, next) in cells.iter().enumerate() {
-        let Some(budget_left) = BUDGET.checked_sub(start.elapsed()) else {
+        let Some(budget_left) = budget.checked_sub(start.elapsed()) else {
             return;
         };
         // Skip a cell that is expected to be too slow for the rest of the budget. A cell whose kind
@@ -289,9 +306,17 @@ fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> R
         (start.elapsed() - first_time).div_f64((trials_run - 1) as f64)
     };
     let warm_up_time = first_time.saturating_sub(usual_time);
+    // The real run has higher trial numbers than the pilot, and they take more bytes.
+    let longer_number_bytes = number_bytes(cell.cell.trials / 2) - number_bytes(trials_run / 2);
     Ok(Timing {
         seconds: usual_time.as_secs_f64() + warm_up_time.as_secs_f64() / cell.missing as f64,
-        bytes: trials.stored_bytes() as f64 / trials_run as f64,
+        bytes: trials.stored_bytes() as f64 / trials_run as f64 + longer_number_bytes,
+        extras: trials.extras.len(),
         source: TimingSource::Measured,
     })
+}
+
+/// The bytes of a trial's number in a stored row.
+fn number_bytes(trial: u64) -> f64 {
+    postcard::to_stdvec(&trial).map_or(0.0, |bytes| bytes.len() as f64)
 }

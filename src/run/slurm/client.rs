@@ -11,7 +11,8 @@
 //! submitted as one, and a *task* is one of them. A *report job* is the job that we send to run
 //! after an array.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead as _, BufReader, ErrorKind};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -49,18 +50,8 @@ fn is_interfering_variable(name: &str) -> bool {
         || HARMFUL_SBATCH_VARIABLES.contains(&name)
 }
 
-/// What a command that succeeded has printed.
-struct CommandOutput {
-    stdout: String,
-    stderr: String,
-}
-
-/// Runs one of Slurm's commands. An exit code other than 0 is an error.
-fn run_command(
-    program: &str,
-    arguments: &[impl AsRef<str>],
-    clusters: Option<&str>,
-) -> Result<CommandOutput> {
+/// One of Slurm's commands, ready to be started.
+fn slurm_command(program: &str, arguments: &[impl AsRef<str>], clusters: Option<&str>) -> Command {
     let mut command = Command::new(program);
     for (name, _) in std::env::vars_os() {
         if is_interfering_variable(&name.to_string_lossy()) {
@@ -73,17 +64,24 @@ fn run_command(
     for argument in arguments {
         command.arg(argument.as_ref());
     }
-    let output = command
-        .stdin(Stdio::null())
+    command.stdin(Stdio::null());
+    command
+}
+
+/// Runs one of Slurm's commands, and returns its stdout. An exit code other than 0 is an error.
+fn run_command(
+    program: &str,
+    arguments: &[impl AsRef<str>],
+    clusters: Option<&str>,
+) -> Result<String> {
+    let output = slurm_command(program, arguments, clusters)
         .output()
         .map_err(|error| cannot_start(program, &error))?;
-
-    let stdout = String::from_utf8_lossy(&output.stdout).into_owned();
-    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
     if !output.status.success() {
+        let stderr = String::from_utf8_lossy(&output.stderr);
         return Err(Error::run(format!("{program} failed: {}", stderr.trim())));
     }
-    Ok(CommandOutput { stdout, stderr })
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn cannot_start(program: &str, error: &io::Error) -> Error {
@@ -108,11 +106,10 @@ pub(super) struct AcceptedJob {
     pub(super) id: String,
     /// The cluster that took the job, if it is not the local one.
     pub(super) cluster: Option<String>,
-    /// What `sbatch` warned of.
-    pub(super) warnings: Vec<String>,
 }
 
-/// Submits the job called `name`.
+/// Submits the job called `name`, which will start in `start_folder`. Whatever `sbatch` warns of
+/// goes to `warn`.
 ///
 /// A busy controller may take a job and still fail to answer. So if `sbatch` fails, the job is
 /// looked for by its name on the `clusters` to which it may have gone.
@@ -120,8 +117,10 @@ pub(super) fn submit(
     arguments: &[String],
     name: &str,
     clusters: Option<&str>,
+    start_folder: Option<&Path>,
+    warn: &mut dyn FnMut(&str),
 ) -> Result<AcceptedJob> {
-    let error = match sbatch(arguments) {
+    let error = match sbatch(arguments, start_folder, warn) {
         Ok(accepted) => return Ok(accepted),
         Err(error) => error,
     };
@@ -136,35 +135,69 @@ pub(super) fn submit(
         std::thread::sleep(Duration::from_secs(pause));
         let jobs = jobs_named(&[name.to_owned()], clusters).unwrap_or_default();
         if let Some(job) = jobs.into_iter().find(|job| job.name == name) {
-            let warning = format!("{}; but Slurm has the job, as {}", message.trim(), job.id);
+            warn(&format!(
+                "{}; but Slurm has the job, as {}",
+                message.trim(),
+                job.id
+            ));
             return Ok(AcceptedJob {
                 id: job.id,
                 cluster: job.cluster,
-                warnings: vec![warning],
             });
         }
     }
     Err(error.help(advice::for_refusal(&message)))
 }
 
-fn sbatch(arguments: &[String]) -> Result<AcceptedJob> {
+fn sbatch(
+    arguments: &[String],
+    start_folder: Option<&Path>,
+    warn: &mut dyn FnMut(&str),
+) -> Result<AcceptedJob> {
     // No clusters are added here: the arguments or the batch script name them, if any.
-    let CommandOutput { stdout, stderr } = run_command("sbatch", arguments, None)?;
+    let mut command = slurm_command("sbatch", arguments, None);
+    if let Some(folder) = start_folder {
+        if !folder.is_dir() {
+            let folder = folder.display();
+            return Err(Error::run(format!(
+                "{folder}, where the jobs start, is gone"
+            )));
+        }
+        command.current_dir(folder).env("PWD", folder);
+    }
+    let failed = |error: io::Error| cannot_start("sbatch", &error);
+    command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().map_err(failed)?;
+
+    // Read stderr as it comes, so that the user need not wait in silence while `sbatch` retries.
+    // Another thread reads stdout meanwhile, so that neither pipe can fill up.
+    let stderr = BufReader::new(child.stderr.take().expect("stderr is piped"));
+    let waiter = std::thread::spawn(|| child.wait_with_output());
+    let mut remarks = Vec::new();
+    for bytes in stderr.split(b'\n').map_while(io::Result::ok) {
+        let line = String::from_utf8_lossy(&bytes).trim().to_owned();
+        if advice::is_retry_notice(&line) {
+            warn(&format!("{line}; it goes on trying for two minutes"));
+        }
+        if !line.is_empty() {
+            remarks.push(line);
+        }
+    }
+    let output = waiter.join().expect("waiting does not panic");
+    let output = output.map_err(failed)?;
+    if !output.status.success() {
+        return Err(Error::run(format!("sbatch failed: {}", remarks.join("\n"))));
+    }
+
+    let stdout = String::from_utf8_lossy(&output.stdout);
     let Some((id, cluster)) = parse_job_id(&stdout) else {
         let cause = format!("sbatch printed no job id, but `{}`", stdout.trim());
         return Err(Error::run(cause));
     };
-    let warnings = stderr
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.is_empty())
-        .map(str::to_owned)
-        .collect();
-    Ok(AcceptedJob {
-        id,
-        cluster,
-        warnings,
-    })
+    for line in remarks.iter().filter(|line| !advice::is_retry_notice(line)) {
+        warn(line);
+    }
+    Ok(AcceptedJob { id, cluster })
 }
 
 /// The id and the cluster in the output of `sbatch --parsable`, which is `ID` or `ID;CLUSTER`. A
@@ -192,12 +225,18 @@ pub(super) fn jobs_named(names: &[String], clusters: Option<&str>) -> Result<Vec
         "--all",
         "--array",
         "--states=all",
+        // In a federation of clusters, a job may run on another one than it was sent to.
+        if clusters.is_none() {
+            "--federation"
+        } else {
+            "--local"
+        },
         // The array's id, the task's index, the state, the name and the reason for waiting.
         "--format=%F|%K|%T|%j|%r",
         &format!("--name={}", names.join(",")),
     ];
     let output = run_command("squeue", &arguments, clusters)?;
-    Ok(parse_jobs(&output.stdout, clusters))
+    Ok(without_revoked_copies(parse_jobs(&output, clusters)))
 }
 
 /// Parses the output of `squeue`, in which each of several clusters has a heading.
@@ -224,6 +263,20 @@ fn parse_jobs(output: &str, clusters: Option<&str>) -> Vec<SlurmJob> {
     jobs
 }
 
+/// A federation offers a job to all its clusters, and revokes the other copies when one starts it.
+/// This drops each revoked job of which `jobs` has a copy that is not revoked.
+fn without_revoked_copies(jobs: Vec<SlurmJob>) -> Vec<SlurmJob> {
+    let (revoked, mut kept): (Vec<_>, Vec<_>) =
+        jobs.into_iter().partition(|job| job.state == "REVOKED");
+    for job in revoked {
+        let is_copy = |other: &SlurmJob| other.name == job.name && other.task() == job.task();
+        if !kept.iter().any(is_copy) {
+            kept.push(job);
+        }
+    }
+    kept
+}
+
 /// Cancels those tasks of a job that have not started.
 pub(super) fn cancel_pending(job: &SlurmJob) -> Result<()> {
     let arguments = ["--state=PENDING", &format!("--name={}", job.name)];
@@ -244,7 +297,7 @@ fn max_array_size_of(cluster: Option<&str>) -> usize {
     let Ok(config) = run_command("scontrol", &["show", "config"], cluster) else {
         return DEFAULT_MAX_ARRAY_SIZE;
     };
-    parse_max_array_size(&config.stdout).unwrap_or(DEFAULT_MAX_ARRAY_SIZE)
+    parse_max_array_size(&config).unwrap_or(DEFAULT_MAX_ARRAY_SIZE)
 }
 
 /// The lower of the two limits on an array in the output of `scontrol show config`, which has them

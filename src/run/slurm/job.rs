@@ -3,8 +3,8 @@
 //! `squeue` is the command that lists a Slurm cluster's jobs. An *array* is a set of jobs that are
 //! submitted as one, and a *task* is one of them. A *submission* is one array that runs shards, and
 //! one job that reports on them. A job is *pending* while it waits to start, and is *requeued* if
-//! Slurm stops it and makes it pending again. A pending job is *stuck* if it can never start, and
-//! *held* if it waits for a person to act.
+//! Slurm stops it and makes it pending again. A job is *stuck* if no amount of waiting will
+//! start it.
 
 use super::advice;
 
@@ -24,20 +24,6 @@ pub(crate) struct SlurmJob {
     pub(super) cluster: Option<String>,
 }
 
-/// The states in which a job will do no more work. `COMPLETING` is not among them, since a job that
-/// is requeued passes through it.
-const FINAL_STATES: [&str; 9] = [
-    "BOOT_FAIL",
-    "CANCELLED",
-    "COMPLETED",
-    "DEADLINE",
-    "FAILED",
-    "NODE_FAIL",
-    "OUT_OF_MEMORY",
-    "PREEMPTED",
-    "TIMEOUT",
-];
-
 impl SlurmJob {
     /// Which of its submission's tasks this is. Without arrays, the only job is task 0.
     pub(crate) fn task(&self) -> usize {
@@ -45,17 +31,19 @@ impl SlurmJob {
     }
 
     /// Whether the job is pending or running, and so may still do work.
-    pub(super) fn is_queued(&self) -> bool {
-        !FINAL_STATES.contains(&self.state.as_str())
+    pub(crate) fn is_queued(&self) -> bool {
+        !advice::FINAL_STATES.contains(&self.state.as_str())
     }
 
+    /// Whether the job waits to start, also if Slurm holds it back.
     pub(super) fn is_pending(&self) -> bool {
-        self.state == "PENDING"
+        let is_held = advice::HELD_STATES.iter().any(|held| held.0 == self.state);
+        self.state == "PENDING" || is_held
     }
 
     /// The state, and for a pending job Slurm's reason, as in `PENDING (Priority)`.
     pub(crate) fn describe_state(&self) -> String {
-        if self.is_pending() && self.reason != "None" {
+        if self.state == "PENDING" && self.reason != "None" {
             format!("PENDING ({})", self.reason)
         } else {
             self.state.clone()
@@ -67,23 +55,30 @@ impl SlurmJob {
         advice::for_final_state(&self.state)
     }
 
-    /// A message, if the job is pending and can never start as it was submitted.
-    pub(super) fn why_stuck(&self) -> Option<String> {
-        if !self.is_pending() {
-            return None;
-        }
-        let Self { id, reason, .. } = self;
-        let advice = advice::for_stuck_job(reason)?;
-        Some(format!("job {id} cannot start ({reason}): {advice}"))
+    /// What to do if this report job has ended without a result.
+    pub(crate) fn unfinished_report_advice(&self) -> &'static str {
+        advice::for_unfinished_report(&self.state)
     }
 
-    /// A message, if the job is pending and will not start until someone acts.
-    pub(super) fn why_held(&self) -> Option<String> {
-        if !self.is_pending() {
-            return None;
-        }
-        let Self { id, reason, .. } = self;
-        let advice = advice::for_held_job(reason)?;
-        Some(format!("job {id} is waiting ({reason}): {advice}"))
+    pub(super) fn is_stuck(&self) -> bool {
+        let obstacle = advice::obstacle(&self.state, &self.reason);
+        obstacle.is_some_and(|obstacle| obstacle.is_permanent)
+    }
+
+    /// A message with the cause and the next step, if anything but its turn keeps the job waiting.
+    pub(super) fn obstacle(&self) -> Option<String> {
+        let obstacle = advice::obstacle(&self.state, &self.reason)?;
+        let cause = if self.state == "PENDING" {
+            &self.reason
+        } else {
+            &self.state
+        };
+        let verb = if obstacle.is_permanent {
+            "cannot start"
+        } else {
+            "is waiting"
+        };
+        let (id, advice) = (&self.id, obstacle.advice);
+        Some(format!("job {id} {verb} ({cause}): {advice}"))
     }
 }

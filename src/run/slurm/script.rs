@@ -7,18 +7,22 @@
 //! A *submission* is two Slurm jobs:
 //!
 //! - The *array* has many tasks. Each runs `monoprobe work`, which computes that task's shards.
-//! - The *report job* starts once the array has ended. It runs `monoprobe report`, which writes the
-//!   tables and figures. If the plan has several stages, it runs `monoprobe next` instead, which
-//!   submits the next stage, or reports if there is none.
+//! - The *report job* starts once the array has ended. It runs `monoprobe next`, which submits
+//!   the next stage, or writes the tables and figures if there is none.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::{fmt, io};
 
 use super::profile::ClusterProfile;
 use super::settings::JobSettings;
-use super::submission::{REPORT_LOG, Submission};
+use super::submission::{REPORT_LOG, REPORT_SCRIPT, Submission};
 use crate::error::{Error, Result};
 use crate::io::system::shell::{quote, quote_path};
+
+/// The threads of a job, as the shell finds them: the CPUs of the task, or else the job's CPUs on
+/// its node, or else 1.
+const THREADS_OF_JOB: &str = r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#;
 
 /// A batch script, with the options that `sbatch` gets on its command line.
 pub(super) struct BatchScript {
@@ -55,7 +59,8 @@ impl BatchScript {
 
 /// The scripts of a submission. They are displayed as `submit --dry-run` prints them.
 pub(crate) struct BatchScripts {
-    pub(super) array: BatchScript,
+    /// `None` if the submission has no tasks.
+    pub(super) array: Option<BatchScript>,
     pub(super) report: BatchScript,
 }
 
@@ -67,8 +72,9 @@ impl BatchScripts {
         settings: &JobSettings,
     ) -> Result<Self> {
         let paths = JobPaths::new(submission, results)?;
+        let has_tasks = !submission.tasks.is_empty();
         Ok(Self {
-            array: array_script(submission, &paths, settings),
+            array: has_tasks.then(|| array_script(submission, &paths, settings)),
             report: report_script(submission, &paths, settings),
         })
     }
@@ -76,9 +82,12 @@ impl BatchScripts {
 
 impl fmt::Display for BatchScripts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(array) = &self.array else {
+            return write!(f, "{}", self.report.with_sbatch_command(&[]));
+        };
         // The array waits for no job. The report job waits for the array, whose id is not known
         // before it is sent, so a placeholder stands for the id.
-        let array = self.array.with_sbatch_command(&[]);
+        let array = array.with_sbatch_command(&[]);
         let report = self.report.with_sbatch_command(&["ARRAY_ID".to_owned()]);
         write!(f, "{array}\n{report}")
     }
@@ -90,8 +99,6 @@ struct JobPaths {
     program: PathBuf,
     /// The submission's folder.
     submission: PathBuf,
-    /// The results folder.
-    results: PathBuf,
 }
 
 impl JobPaths {
@@ -103,20 +110,27 @@ impl JobPaths {
             ))
         };
         let paths = Self {
-            program: std::env::current_exe().map_err(unknown)?,
+            program: program_path().map_err(unknown)?,
             submission: std::path::absolute(&submission.path).map_err(unknown)?,
-            results: std::path::absolute(results).map_err(unknown)?,
         };
         // In `--output`, a backslash turns off patterns such as `%a`, and is then removed.
         let is_forbidden = |c: char| c == '\\' || c.is_control();
         let text = paths.submission.to_str();
         if text.is_none_or(|text| text.contains(is_forbidden)) {
-            let cause = format!("Slurm cannot keep logs in {}", paths.results.display());
+            let cause = format!("Slurm cannot keep logs in {}", results.display());
             return Err(Error::input(cause)
                 .help("choose a folder without backslashes or control characters in its path"));
         }
         Ok(paths)
     }
+}
+
+/// The path of the running program, as it was when first asked for. Once a new build has replaced
+/// the file, as it may during `--wait`, Linux gives a path that does not exist.
+fn program_path() -> io::Result<PathBuf> {
+    static PATH: OnceLock<PathBuf> = OnceLock::new();
+    let present = std::env::current_exe()?;
+    Ok(PATH.get_or_init(|| present).clone())
 }
 
 fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
@@ -129,8 +143,7 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
     };
     let threads = match settings.threads {
         Some(count) => count.to_string(),
-        // The shell takes the CPUs of the task, or else the job's CPUs on its node, or else 1.
-        None => r#""${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}""#.to_owned(),
+        None => THREADS_OF_JOB.to_owned(),
     };
     let folder = quote_path(&paths.submission);
     let mut command = format!("work {folder} --task {task} --threads {threads}");
@@ -156,17 +169,14 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
 }
 
 fn report_script(submission: &Submission, paths: &JobPaths, settings: &JobSettings) -> BatchScript {
-    let mut command = if submission.stage.is_some() {
-        format!("next {}", quote_path(&paths.submission))
-    } else {
-        format!("report {}", quote_path(&paths.results))
-    };
+    let folder = quote_path(&paths.submission);
+    let mut command = format!("next {folder} --threads {THREADS_OF_JOB}");
     if settings.strict {
         command += " --strict";
     }
-    let profile = &settings.profile;
+    let profile = &settings.profile.for_report();
     BatchScript {
-        path: paths.submission.join("report.sh"),
+        path: paths.submission.join(REPORT_SCRIPT),
         text: script_text(&command, paths, profile),
         options: sbatch_options(&submission.report_name(), REPORT_LOG, paths, profile),
     }

@@ -5,10 +5,12 @@
 //! slurm/1/plan.json                a manifest with the plan as it was then
 //! slurm/1/array.sh, report.sh      the batch scripts
 //! slurm/1/task-0.log, report.log   the jobs' output
+//! slurm/1/outcome.json             the `Outcome` of the report job
 //! ```
 //!
 //! A *submission* is one job array, whose *tasks* run shards, and one *report job* that waits for
-//! the array.
+//! the array. The folder of the paper's suite has submissions too. They have no plan and no tasks,
+//! and their report job writes the index page.
 //!
 //! Slurm is the scheduler of a cluster, and `sbatch` is its command that submits a job. The
 //! *profile* is the user's TOML file of options for `sbatch`, such as the time limit. The *record*
@@ -20,19 +22,34 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::array_size::ArraySize;
 use super::client;
+use super::job::SlurmJob;
 use super::settings::JobSettings;
 use crate::error::{Error, Result};
 use crate::io::system::files;
 use crate::plan::Plan;
 use crate::run::store::{self, Folder, Manifest, Shard, Share};
 
-/// The latest version of the record's format. A record without a `stage` is written in format 1.
-const FORMAT: u32 = 2;
+// A record has the earliest format that can hold it. An older release needs no other new field.
+const FIRST_FORMAT: u32 = 1;
+const FORMAT_WITH_STAGE: u32 = 2;
+const FORMAT_WITH_INDEX_JOB: u32 = 3;
+const FORMAT: u32 = FORMAT_WITH_INDEX_JOB;
 
 const RECORD: &str = "submission.json";
 const PLAN: &str = "plan.json";
 pub(super) const REPORT_LOG: &str = "report.log";
+pub(super) const REPORT_SCRIPT: &str = "report.sh";
+
+/// What the job that writes the suite's index page is to do.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct IndexJob {
+    /// The experiments, by the names of their folders.
+    pub(crate) experiments: Vec<String>,
+    /// Whether the checks of the paper's statements are run too.
+    pub(crate) with_checks: bool,
+}
 
 /// A job array and its report job. The names of the fields are part of the stored format.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -58,6 +75,19 @@ pub(crate) struct Submission {
     /// shards split all trials of the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) stage: Option<Share>,
+    /// How many shards this and later stages may have. `None` in a record of the first two
+    /// releases, and in that of an index job.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) array_size: Option<ArraySize>,
+    /// Set if this is a submission of the suite's folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) index_job: Option<IndexJob>,
+    /// The ids of the earlier jobs that the report job was told to wait for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) after: Vec<String>,
+    /// The error, if `sbatch` has refused one of the two jobs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) refusal: Option<String>,
     /// `None` in a record of the first release, which did not keep the settings.
     #[serde(default)]
     pub(crate) settings: Option<JobSettings>,
@@ -67,42 +97,53 @@ pub(crate) struct Submission {
 }
 
 impl Submission {
-    /// The next submission of `folder`, which runs the `needed` ones of `count` shards. Each shard
-    /// gets a task of its own, unless the cluster's limit on the size of an array is too low: then
-    /// tasks run several shards each. `stage` is as the field of that name. Nothing is written.
-    pub(super) fn new(
-        folder: &Folder,
-        needed: &[u32],
-        count: u32,
-        stage: Option<Share>,
-        settings: &JobSettings,
-    ) -> Self {
-        let clusters = settings.profile.clusters();
-        // The size is 0 on a cluster that has arrays turned off.
-        let max_array_size = client::max_array_size(clusters.as_deref());
-
-        // Deal the shards to the tasks round-robin.
-        let task_count = needed.len().min(max_array_size.max(1));
-        let mut tasks = vec![Vec::new(); task_count];
-        for (position, &shard) in needed.iter().enumerate() {
-            tasks[position % task_count].push(shard);
-        }
-
+    /// The next submission of `folder`, as yet without tasks. Nothing is written.
+    pub(super) fn new(folder: &Folder, settings: &JobSettings) -> Self {
         let last_number = numbered_folders(folder).last().map_or(0, |last| last.0);
         Self {
-            format: if stage.is_some() { FORMAT } else { 1 },
+            format: FIRST_FORMAT,
             // `.10` keeps the first ten characters of the random name.
             name: format!("monoprobe-{:.10}", files::unique_name()),
-            shards: count,
-            tasks,
-            is_array: max_array_size > 0,
+            shards: 1,
+            tasks: Vec::new(),
+            is_array: true,
             job: None,
             report_job: None,
-            cluster: clusters,
-            stage,
+            cluster: settings.profile.clusters(),
+            stage: None,
+            array_size: None,
+            index_job: None,
+            after: Vec::new(),
+            refusal: None,
             settings: Some(settings.clone()),
             path: folder.submissions().join((last_number + 1).to_string()),
         }
+    }
+
+    /// Makes the array run the `needed` ones of `count` shards. Each shard gets a task of its own,
+    /// unless the cluster's limit on the size of an array is too low: then tasks run several each.
+    pub(super) fn set_shards(&mut self, needed: &[u32], count: u32) {
+        // The size is 0 on a cluster that has arrays turned off.
+        let max_array_size = client::max_array_size(self.cluster.as_deref());
+        self.is_array = max_array_size > 0;
+        self.shards = count;
+
+        // Deal the shards to the tasks round-robin.
+        let task_count = needed.len().min(max_array_size.max(1));
+        self.tasks = vec![Vec::new(); task_count];
+        for (position, &shard) in needed.iter().enumerate() {
+            self.tasks[position % task_count].push(shard);
+        }
+    }
+
+    pub(super) fn set_stage(&mut self, stage: Share) {
+        self.format = FORMAT_WITH_STAGE;
+        self.stage = Some(stage);
+    }
+
+    pub(super) fn set_index_job(&mut self, index_job: IndexJob) {
+        self.format = FORMAT_WITH_INDEX_JOB;
+        self.index_job = Some(index_job);
     }
 
     /// Reads all submissions of a results folder, oldest first.
@@ -140,15 +181,17 @@ impl Submission {
         (1..=Shard::MAX_COUNT).contains(&self.shards) && indices.all(|&index| index < self.shards)
     }
 
-    /// Creates the submission's folder, and writes a copy of `plan` there for the tasks to run.
-    pub(super) fn create_folder(&self, plan: &Plan) -> Result<()> {
-        files::create_folder(&self.results_folder().submissions())?;
+    /// Creates the submission's folder, and writes a copy of any `plan` there for the tasks to run.
+    pub(super) fn create_folder(&self, plan: Option<&Plan>) -> Result<()> {
         // This fails if the folder exists, so two commands never share a number.
         fs::create_dir(&self.path).map_err(|error| {
             files::cannot_write(&self.path, &error)
                 .help("another `submit` may be at work; try again")
         })?;
-        Manifest::new(plan).write(&self.path.join(PLAN))
+        match plan {
+            Some(plan) => Manifest::new(plan).write(&self.path.join(PLAN)),
+            None => Ok(()),
+        }
     }
 
     /// Writes the record.
@@ -198,16 +241,77 @@ impl Submission {
         Folder::at(grandparent.unwrap_or(Path::new("")))
     }
 
+    /// The results folder that the jobs work in, if that is not the one which has this record: the
+    /// folder was copied or moved since. The report job's script tells, in every release.
+    pub(super) fn original_folder(&self) -> Option<PathBuf> {
+        let script = fs::read_to_string(self.path.join(REPORT_SCRIPT)).ok()?;
+        // The last line is `exec PROGRAM COMMAND FOLDER`, and perhaps some options.
+        let words = shlex::split(script.lines().last()?)?;
+        let named = Path::new(words.get(3)?);
+        let original = match words[2].as_str() {
+            "report" => named,
+            "next" => named.ancestors().nth(2)?,
+            _ => return None,
+        };
+        let own = Path::new(".").join(self.results_folder().path);
+        let is_same = files::resolve(&own) == files::resolve(original);
+        (!is_same).then(|| original.to_owned())
+    }
+
+    /// The settings with which the report job submits more jobs. `None` for a record of the first
+    /// release, which has no stages.
+    pub(crate) fn settings_for_next_stage(&self) -> Option<JobSettings> {
+        let mut settings = self.settings.clone()?;
+        if settings.start_folder.is_none() {
+            // Slurm tells a job in which folder it was submitted.
+            settings.start_folder = std::env::var("SLURM_SUBMIT_DIR").ok();
+        }
+        Some(settings)
+    }
+
+    /// Whether the report job was told to wait for all these `jobs`.
+    pub(crate) fn has_waited_for<'a>(&self, mut jobs: impl Iterator<Item = &'a SlurmJob>) -> bool {
+        jobs.all(|job| self.after.contains(&job.id))
+    }
+
+    /// How many shards a later submission of the same cells may have.
+    pub(crate) fn array_size(&self) -> ArraySize {
+        let recorded = self.array_size.clone();
+        recorded.unwrap_or(ArraySize::Shards(self.shards))
+    }
+
+    /// The size of array that the last submission of `folder` asked for. `None` if there is none,
+    /// or if it rests on the timings of other cells than `plan` has.
+    pub(crate) fn last_array_size(folder: &Folder, plan: &Plan) -> Result<Option<ArraySize>> {
+        let Some(last) = Self::read_all(folder)?.pop() else {
+            return Ok(None);
+        };
+        Ok(match last.array_size() {
+            ArraySize::SecondsPerTrial(_) if !last.has_cells_of(plan) => None,
+            size => Some(size),
+        })
+    }
+
+    /// Whether the submission ran the same cells as `plan` has.
+    pub(super) fn has_cells_of(&self, plan: &Plan) -> bool {
+        self.plan().is_ok_and(|sent| sent.cells == plan.cells)
+    }
+
+    /// The trials that the shards split. `plan` must have the submitted plan's cells.
+    pub(crate) fn share(&self, plan: &Plan) -> Share {
+        match &self.stage {
+            Some(stage) => stage.clone(),
+            None => store::all_trials(plan),
+        }
+    }
+
     /// The shards of a task, each with its trials. `plan` must have the submitted plan's cells.
     pub(crate) fn shards_of(
         &self,
         task: usize,
         plan: &Plan,
     ) -> impl Iterator<Item = (Shard, Share)> {
-        let whole = match &self.stage {
-            Some(stage) => stage.clone(),
-            None => store::all_trials(plan),
-        };
+        let whole = self.share(plan);
         let count = self.shards;
         let indices = self.tasks.get(task).map_or(&[][..], Vec::as_slice);
         indices.iter().map(move |&index| {
@@ -233,7 +337,7 @@ impl Submission {
 }
 
 /// Whether `share` has one range for each cell of `plan`, within that cell's trials.
-fn is_share_of(share: &Share, plan: &Plan) -> bool {
+pub(super) fn is_share_of(share: &Share, plan: &Plan) -> bool {
     let mut cells = share.iter().zip(&plan.cells);
     share.len() == plan.cells.len()
         && cells.all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)

@@ -12,36 +12,31 @@
 //! *report* is the tables, figures and page that are written after the trials; on a cluster, a
 //! *report job* writes it.
 
+mod advice;
+mod suite;
+
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use self::advice::ClusterAdvice;
+pub(crate) use self::suite::SuiteEstimate;
 use super::overview;
 use crate::io::system::memory;
 use crate::plan::{Plan, Workload};
 use crate::report::typeset::{bytes, counted, duration};
 use crate::run::runner::{Timing, TimingSource};
-use crate::run::store::StoredTrials;
+use crate::run::store::{self, ReportCost};
 
-// The time that is not spent in trials, as measured on the suite: to save, read and judge a row, to
-// find a cell's confidence intervals, and to draw a figure.
-const SECONDS_PER_ROW: f64 = 1.5e-6;
-const SECONDS_PER_CELL: f64 = 2e-3;
-const SECONDS_PER_FIGURE: f64 = 0.15;
-
-/// The memory of the program itself, while it holds a Parquet row group and a figure.
+/// The memory of a process that runs trials, beside the trials: the program, and its unsaved rows.
 const PROGRAM_BYTES: f64 = 200e6;
 
+/// What the unsaved rows take more for each extra column.
+const PROGRAM_BYTES_PER_EXTRA: f64 = 4e6;
+
 /// A trial's declared memory is a typical size, and a table that grows takes twice its size for a
-/// moment. The rows get the same allowance.
+/// moment.
 const PEAK_MEMORY_FACTOR: f64 = 2.0;
-
-/// Each row is on disk in a part, and again in `trials.parquet`.
-const COPIES_OF_A_ROW: f64 = 2.0;
-
-// The disk space of a figure in all its formats, and of a cell in the manifest and the tables.
-const DISK_BYTES_PER_FIGURE: f64 = 250e3;
-const DISK_BYTES_PER_CELL: f64 = 1500.0;
 
 /// The number of cells that are listed as the costliest.
 const LISTED_CELLS: usize = 5;
@@ -84,7 +79,9 @@ pub(crate) struct ResourceEstimate {
     #[serde(skip)]
     longest_trial_seconds: f64,
     #[serde(skip)]
-    report_seconds: f64,
+    task_memory_bytes: f64,
+    #[serde(skip)]
+    report: ReportCost,
 }
 
 /// The time of one cell's missing trials.
@@ -112,17 +109,19 @@ impl ResourceEstimate {
         let rows = missing.stored + trials;
         let least_rows = missing.stored + least_trials;
 
+        let extras = most_extras(plan, timings);
+        let report = ReportCost::new(plan, rows, extras);
+        let least_report = ReportCost::new(plan, least_rows, extras);
         let trial_seconds = |counts: &[u64]| total(timings, counts, |timing| timing.seconds);
-        let cpu_seconds = trial_seconds(&missing.most) + report_seconds(plan, rows);
-        let least_cpu_seconds = trial_seconds(&missing.least) + report_seconds(plan, least_rows);
+        let cpu_seconds = trial_seconds(&missing.most) + report.cpu_seconds;
+        let least_cpu_seconds = trial_seconds(&missing.least) + least_report.cpu_seconds;
 
-        let thread_bytes = memory_per_thread(workload, timings, missing.stored);
-        let memory_bytes = PROGRAM_BYTES
-            + threads as f64 * thread_bytes
-            + PEAK_MEMORY_FACTOR * StoredTrials::memory_bytes(rows);
-        let disk_bytes = COPIES_OF_A_ROW * total(timings, &missing.most, |timing| timing.bytes)
-            + plan.figures.len() as f64 * DISK_BYTES_PER_FIGURE
-            + plan.cells.len() as f64 * DISK_BYTES_PER_CELL;
+        // On one machine, the report may be written while the trials' memory is still held.
+        let trial_bytes = threads as f64 * memory_per_thread(workload, timings);
+        let program_bytes = PROGRAM_BYTES + extras as f64 * PROGRAM_BYTES_PER_EXTRA;
+        let memory_bytes = trial_bytes + program_bytes.max(report.memory_bytes);
+        let part_bytes = total(timings, &missing.most, |timing| timing.bytes);
+        let disk_bytes = store::disk_bytes(plan, part_bytes);
 
         let mut extrapolated_cells = 0;
         let mut is_lower_bound = false;
@@ -150,7 +149,8 @@ impl ResourceEstimate {
             costliest: costliest_cells(plan, timings, &missing.most),
             advice: None,
             longest_trial_seconds,
-            report_seconds: report_seconds(plan, rows),
+            task_memory_bytes: trial_bytes + program_bytes,
+            report,
         }
     }
 
@@ -160,13 +160,21 @@ impl ResourceEstimate {
         self.advice = Some(ClusterAdvice::new(self, shards));
     }
 
+    /// The CPU time, as a range if cells may stop early.
+    fn time_range(&self) -> String {
+        let most = duration(self.cpu_seconds);
+        if self.least_trials < self.trials {
+            format!("{} to {most}", duration(self.least_cpu_seconds))
+        } else {
+            most
+        }
+    }
+
     /// The whole estimate as text.
     pub(crate) fn text(&self) -> String {
         let mut trials = counted(self.trials, "trial");
-        let mut time = duration(self.cpu_seconds);
         if self.least_trials < self.trials {
             trials = format!("{} to {trials}", self.least_trials);
-            time = format!("{} to {time}", duration(self.least_cpu_seconds));
         }
         if self.stored_trials > 0 {
             trials += &format!(", beside {} that are stored", self.stored_trials);
@@ -181,7 +189,7 @@ impl ResourceEstimate {
         let mut lines = vec![
             self.heading.clone(),
             format!("To run    {trials}"),
-            format!("CPU time  {qualifier} {time}"),
+            format!("CPU time  {qualifier} {}", self.time_range()),
             format!("Memory    up to {memory} on {threads}"),
             format!("Disk      about {}", bytes(self.disk_bytes as f64)),
         ];
@@ -217,22 +225,21 @@ fn total(timings: &TimingsByCell, counts: &[u64], per_trial: fn(&Timing) -> f64)
         .sum()
 }
 
-/// The time to save this number of `rows`, and to write the plan's report on them.
-fn report_seconds(plan: &Plan, rows: u64) -> f64 {
-    rows as f64 * SECONDS_PER_ROW
-        + plan.cells.len() as f64 * SECONDS_PER_CELL
-        + plan.figures.len() as f64 * SECONDS_PER_FIGURE
-}
-
 /// The bytes that a thread needs for the largest trial: what its cell declares, or what the pilot
-/// took beside the stored rows, whichever is more.
-fn memory_per_thread(workload: &Workload, timings: &TimingsByCell, stored_trials: u64) -> f64 {
+/// took, whichever is more.
+fn memory_per_thread(workload: &Workload, timings: &TimingsByCell) -> f64 {
     let mut declared: f64 = 0.0;
     for &cell in timings.keys() {
         declared = declared.max(PEAK_MEMORY_FACTOR * workload.prepared[cell].bytes());
     }
-    let measured = memory::peak().unwrap_or(0.0) - StoredTrials::memory_bytes(stored_trials);
-    declared.max(measured)
+    declared.max(memory::peak().unwrap_or(0.0))
+}
+
+/// The most extra columns of any cell, whether they are declared or were seen in the pilot.
+fn most_extras(plan: &Plan, timings: &TimingsByCell) -> usize {
+    let declared = plan.cells.iter().map(|cell| cell.extras.len());
+    let seen = timings.values().map(|timing| timing.extras);
+    declared.chain(seen).max().unwrap_or(0)
 }
 
 /// The cells that will take longest, when the plan's cell `i` runs `counts[i]` trials.
@@ -251,65 +258,4 @@ fn costliest_cells(plan: &Plan, timings: &TimingsByCell, counts: &[u64]) -> Vec<
         });
     }
     costliest
-}
-
-/// Suggested values for `submit --shards`, and for the keys of a cluster profile.
-#[derive(Serialize)]
-struct ClusterAdvice {
-    shards: u32,
-    /// The time limit of a task, as `H:MM:SS`.
-    time: String,
-    /// The memory of a task, such as `400M`.
-    memory: String,
-}
-
-impl ClusterAdvice {
-    /// A task should take about this long: long enough to be worth its start, and short enough for
-    /// Slurm to backfill it, that is, to start it early in a gap between larger jobs.
-    const TARGET_TASK_SECONDS: f64 = 900.0;
-    /// Beyond Slurm's usual limit on an array, shards would share a task and its time limit.
-    const MAX_TASKS: f64 = 1000.0;
-    /// The time limit is the estimate times this factor, to allow for its error and for slower
-    /// nodes.
-    const SAFETY_FACTOR: f64 = 3.0;
-    /// The time that is allowed for a job's start and the profile's `setup`.
-    const STARTUP_SECONDS: f64 = 300.0;
-    /// The time limit is rounded up to a multiple of this.
-    const TIME_STEP_MINUTES: u64 = 5;
-    /// The memory is rounded up to a multiple of this.
-    const MEMORY_STEP_MIB: u64 = 100;
-
-    fn new(estimate: &ResourceEstimate, chosen_shards: Option<u32>) -> Self {
-        // The wall-clock time if a single task ran everything. It decides the number of shards.
-        let seconds_in_one_task = estimate.cpu_seconds / estimate.threads as f64;
-        let max_shards = Self::MAX_TASKS.min(estimate.trials as f64).max(1.0);
-        let ideal_shards = (seconds_in_one_task / Self::TARGET_TASK_SECONDS).ceil();
-        let shards = chosen_shards.unwrap_or(ideal_shards.clamp(1.0, max_shards) as u32);
-
-        // The report job has the same profile as the tasks, so the limit must suit both.
-        let tasks = f64::from(shards).min(Self::MAX_TASKS);
-        let task_seconds = seconds_in_one_task / tasks + estimate.longest_trial_seconds;
-        let job_seconds = task_seconds.max(estimate.report_seconds);
-        let limit_seconds = Self::SAFETY_FACTOR * job_seconds + Self::STARTUP_SECONDS;
-        let time_steps = (limit_seconds / (Self::TIME_STEP_MINUTES * 60) as f64).ceil() as u64;
-        let minutes = time_steps * Self::TIME_STEP_MINUTES;
-
-        let memory_step_bytes = Self::MEMORY_STEP_MIB << 20;
-        let memory_steps = estimate.memory_bytes.div_ceil(memory_step_bytes);
-        Self {
-            shards,
-            time: format!("{}:{:02}:00", minutes / 60, minutes % 60),
-            memory: format!("{}M", memory_steps * Self::MEMORY_STEP_MIB),
-        }
-    }
-
-    fn text(&self, threads: usize) -> String {
-        let lines = [
-            format!("Submit with --shards {}, and in the profile:", self.shards),
-            format!("  cpus = {threads}"),
-            format!("  time = \"{}\"", self.time),
-            format!("  memory = \"{}\"", self.memory),
-        ];
-        lines.join("\n")
-    }
 }

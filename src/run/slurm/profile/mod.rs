@@ -5,20 +5,25 @@
 //! The profile's keys become options of `sbatch`, the command that submits a job, and are written
 //! into each job's script as `#SBATCH` lines. They apply to the *tasks*, which are the jobs of an
 //! *array* and run the shards, and to the *report job*, which runs after the array and writes the
-//! tables.
+//! tables. The table `[report]` gives the report job other values.
 //!
 //! A `TomlNode` is a value of the file, and its `origin` is the place to which an error points.
 
+mod values;
+
 use serde::{Deserialize, Serialize};
 
+use self::values::{
+    is_memory_size, is_slurm_name, is_time_limit, leading_option_value, parse_memory_size,
+    parse_time_limit, without_options,
+};
 use crate::error::Result;
-use crate::io::system::memory::{self, MIB};
+use crate::io::system::memory;
 use crate::plan::Workload;
 use crate::plan::config::{Config, TomlNode, TomlTable};
-use crate::run::store::StoredTrials;
 
 /// The keys that a profile may have.
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 9] = [
     "partition",
     "account",
     "time",
@@ -27,7 +32,14 @@ const KEYS: [&str; 8] = [
     "max_parallel",
     "setup",
     "sbatch",
+    "report",
 ];
+
+/// The keys that the table `[report]` may have.
+const REPORT_KEYS: [&str; 4] = ["partition", "time", "cpus", "memory"];
+
+/// The options that ask for memory. `sbatch` refuses a job that has two of them.
+const MEMORY_OPTIONS: [&str; 3] = ["--mem", "--mem-per-cpu", "--mem-per-gpu"];
 
 /// A key of the profile whose text becomes the value of one option of `sbatch`.
 struct TextKey {
@@ -88,6 +100,9 @@ pub(crate) struct ClusterProfile {
     pub(super) max_parallel: Option<u64>,
     /// Lines of shell that each job runs first, such as `module load`.
     pub(super) setup: Vec<String>,
+    /// The options of the table `[report]`, which beat `options` in the report job.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    report_options: Vec<String>,
 }
 
 impl ClusterProfile {
@@ -100,16 +115,10 @@ impl ClusterProfile {
         table.check_keys("a cluster profile", &KEYS)?;
         // The items of a key's list. A single value counts as a list of one, and no key as none.
         let items = |key| table.get(key).map_or(&[][..], TomlNode::items);
-        let mut profile = Self::default();
-        for text_key in &TEXT_KEYS {
-            if let Some(node) = table.get(text_key.key) {
-                profile.options.push(text_key.parse(node)?);
-            }
-        }
-        if let Some(node) = table.get("cpus") {
-            let cpus = parse_positive(node)?;
-            profile.options.push(format!("--cpus-per-task={cpus}"));
-        }
+        let mut profile = Self {
+            options: parse_option_keys(table)?,
+            ..Self::default()
+        };
         for node in items("sbatch") {
             profile.options.push(parse_sbatch_option(node)?);
         }
@@ -119,7 +128,35 @@ impl ClusterProfile {
         for node in items("setup") {
             profile.setup.push(node.text()?);
         }
+        if let Some(node) = table.get("report") {
+            let report = node.table("[report]")?;
+            report.check_keys("a profile's [report]", &REPORT_KEYS)?;
+            profile.report_options = parse_option_keys(report)?;
+        }
         Ok(profile)
+    }
+
+    /// The profile as it applies to the tasks.
+    pub(super) fn for_tasks(&self) -> Self {
+        Self {
+            report_options: Vec::new(),
+            ..self.clone()
+        }
+    }
+
+    /// The profile as it applies to the report job.
+    pub(super) fn for_report(&self) -> Self {
+        let mut profile = self.for_tasks();
+        let sets_memory = |option: &String| option.starts_with("--mem=");
+        if self.report_options.iter().any(sets_memory) {
+            for option in &mut profile.options {
+                *option = without_options(option, &MEMORY_OPTIONS);
+            }
+            profile.options.retain(|option| !option.is_empty());
+        }
+        // Of an option that is given twice, `sbatch` takes the later value.
+        profile.options.extend(self.report_options.clone());
+        profile
     }
 
     /// The options, split into arguments as a shell would.
@@ -168,6 +205,11 @@ impl ClusterProfile {
         text.parse().ok().filter(|&cpus| cpus > 0)
     }
 
+    /// The seconds that a task may run, if the profile limits them.
+    pub(super) fn time_limit_seconds(&self) -> Option<f64> {
+        parse_time_limit(&self.option_value(&["--time", "-t"])?)
+    }
+
     /// The bytes of memory that a task has, if the profile limits them.
     fn memory_bytes(&self) -> Option<f64> {
         let size = |option: &str| parse_memory_size(&self.option_value(&[option])?);
@@ -179,35 +221,28 @@ impl ClusterProfile {
         (bytes > 0.0).then_some(bytes)
     }
 
-    /// Refuses a cell whose trials do not fit in a task's memory. Returns a warning if the report
-    /// job will not fit.
-    pub(crate) fn check_memory(&self, workload: &Workload) -> Result<Option<String>> {
+    /// Refuses a cell whose trials do not fit in a task's memory.
+    pub(crate) fn check_task_memory(&self, workload: &Workload) -> Result<()> {
         let Some(limit) = self.memory_bytes() else {
-            return Ok(None);
+            return Ok(());
         };
-        let check =
-            |bytes, what: &str| memory::check_against(limit, "the profile's `memory`", bytes, what);
-
         let cells = &workload.plan.cells;
         for (cell, prepared) in cells.iter().zip(&workload.prepared) {
             if prepared.bytes() > limit {
                 let what = format!("one trial of {}", cell.describe());
                 let help = "raise it, or lower n or the probes; `submit --estimate` advises on it";
-                check(prepared.bytes(), &what).map_err(|error| error.help(help))?;
+                memory::check_against(limit, "the profile's `memory`", prepared.bytes(), &what)
+                    .map_err(|error| error.help(help))?;
             }
         }
+        Ok(())
+    }
 
-        // The report job reads all rows at once: at least the rows of the first stage.
-        let trials = cells
-            .iter()
-            .map(|cell| cell.min_trials.unwrap_or(cell.trials))
-            .sum();
-        match check(StoredTrials::memory_bytes(trials), "the report job") {
-            Ok(()) => Ok(None),
-            Err(error) => Ok(Some(format!(
-                "{error}; raise it, or run `monoprobe report` elsewhere"
-            ))),
-        }
+    /// A warning if the report job, which needs this many `bytes`, will not fit in its memory.
+    pub(crate) fn report_memory_warning(&self, bytes: f64) -> Option<String> {
+        let limit = self.for_report().memory_bytes()?;
+        let error = memory::check_against(limit, "its `memory`", bytes, "the report job").err()?;
+        Some(format!("{error}; raise it under [report] in the profile"))
     }
 }
 
@@ -225,60 +260,19 @@ impl TextKey {
     }
 }
 
-/// The value of the option `name`, if `arguments` start with it. The value may be the next
-/// argument, or be attached as in `--mem=4G` and `-c4`.
-fn leading_option_value<'a>(arguments: &'a [String], name: &str) -> Option<&'a str> {
-    let attached = arguments.first()?.strip_prefix(name)?;
-    if attached.is_empty() {
-        arguments.get(1).map(String::as_str)
-    } else if name.starts_with("--") {
-        attached.strip_prefix('=')
-    } else {
-        Some(attached)
+/// The options that stand for the keys `partition`, `account`, `time`, `memory` and `cpus`.
+fn parse_option_keys(table: &TomlTable) -> Result<Vec<String>> {
+    let mut options = Vec::new();
+    for text_key in &TEXT_KEYS {
+        if let Some(node) = table.get(text_key.key) {
+            options.push(text_key.parse(node)?);
+        }
     }
-}
-
-fn is_slurm_name(text: &str) -> bool {
-    text.chars()
-        .all(|c| c.is_alphanumeric() || "-_.,@+/:".contains(c))
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// Whether Slurm takes `text` as a time: up to three numbers with colons, after any `DAYS-`.
-fn is_time_limit(text: &str) -> bool {
-    if text.eq_ignore_ascii_case("unlimited") || text.eq_ignore_ascii_case("infinite") {
-        return true;
+    if let Some(node) = table.get("cpus") {
+        let cpus = parse_positive(node)?;
+        options.push(format!("--cpus-per-task={cpus}"));
     }
-    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
-    is_digits(days) && clock.splitn(3, ':').all(is_digits)
-}
-
-/// Whether Slurm takes `text` as a size: a whole number, with any unit such as `G` or `GB`.
-fn is_memory_size(text: &str) -> bool {
-    let text = text.to_uppercase();
-    if is_digits(&text) {
-        return true;
-    }
-    let without_b = text.strip_suffix('B').unwrap_or(&text);
-    let digits = without_b.strip_suffix(['K', 'M', 'G', 'T']);
-    digits.is_some_and(is_digits)
-}
-
-/// The bytes of a size, which is in megabytes unless it has a unit.
-fn parse_memory_size(text: &str) -> Option<f64> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let unit = text[digits.len()..].to_uppercase();
-    let unit_bytes = match unit.chars().next() {
-        Some('K') => 1024.0,
-        Some('G') => MIB * 1024.0,
-        // 2²⁰ mebibytes.
-        Some('T') => MIB * MIB,
-        _ => MIB,
-    };
-    Some(digits.parse::<f64>().ok()? * unit_bytes)
+    Ok(options)
 }
 
 fn parse_positive(node: &TomlNode) -> Result<u64> {
@@ -316,6 +310,7 @@ fn parse_sbatch_option(node: &TomlNode) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::io::system::memory::MIB;
 
     fn parse(text: &str) -> Result<ClusterProfile> {
         ClusterProfile::parse(&TomlTable::parse("p.toml", text)?)
@@ -358,6 +353,20 @@ mod tests {
     }
 
     #[test]
+    fn the_report_job_has_its_own_values_and_one_option_for_memory() {
+        let text = "time = 5\nsbatch = ['--mem-per-cpu 2g --qos=a', '--mem=1G']\n\
+                    [report]\nmemory = '8G'\ntime = 60";
+        let profile = parse(text).unwrap();
+        let report = profile.for_report();
+        assert_eq!(
+            report.options,
+            ["--time=5", "--qos=a", "--time=60", "--mem=8G"]
+        );
+        assert_eq!(report.time_limit_seconds(), Some(3600.0));
+        assert_eq!(profile.time_limit_seconds(), Some(300.0));
+    }
+
+    #[test]
     fn nothing_but_setup_can_add_a_line_to_the_script() {
         for (text, part) in [
             ("partition = \"a\\nrm x\"", "no such partition"),
@@ -368,6 +377,9 @@ mod tests {
             ("memory = '1.5G'", "4G"),
             ("cpus = 0", "at least 1"),
             ("cpu = 1", "did you mean `cpus`"),
+            ("report.setup = 'x'", "[report] has no key `setup`"),
+            ("report.time = '4h'", "4:00:00"),
+            ("report = 1", "a table belongs here"),
         ] {
             let message = parse(text).unwrap_err().to_string();
             assert!(
