@@ -46,6 +46,22 @@ fn round(value: f64, digits: usize) -> f64 {
     }
 }
 
+/// The greatest number of some significant `digits` that is at most `value`, for a lower bound. A
+/// value that is not positive is left as it is.
+pub(crate) fn round_down(value: f64, digits: usize) -> f64 {
+    if value <= 0.0 || !value.is_finite() {
+        return value;
+    }
+    // Cutting the shortest decimal keeps a value such as 0.3, whose float is a little less.
+    let scientific = format!("{value:e}");
+    let (mantissa, exponent) = scientific
+        .split_once('e')
+        .expect("the format has an exponent");
+    // The mantissa has a point after its first digit.
+    let kept = &mantissa[..mantissa.len().min(digits + 1)];
+    format!("{kept}e{exponent}").parse().unwrap_or(value)
+}
+
 /// Rounds each value to the fewest significant digits at which it looks neither like another of the
 /// values nor like a round number that it is not.
 ///

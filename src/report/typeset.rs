@@ -39,6 +39,11 @@ pub(crate) fn number(x: f64) -> String {
     numbers(&[x]).remove(0)
 }
 
+/// A lower bound to five significant digits, and never above its value.
+pub(crate) fn number_rounded_down(x: f64) -> String {
+    in_full(digits::round_down(x, USUAL_DIGITS))
+}
+
 /// Computed values that are shown together. Each is as [`number`] gives it, with more digits where
 /// two would look alike. The texts are in the order of `values`.
 pub(crate) fn numbers(values: &[f64]) -> Vec<String> {
@@ -219,6 +224,12 @@ pub(crate) fn formula(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lower_bound_is_never_rounded_up() {
+        let shown = [0.0, 0.3, 7.0, 9.999_999, 480.129].map(number_rounded_down);
+        assert_eq!(shown, ["0", "0.3", "7", "9.9999", "480.12"]);
+    }
 
     #[test]
     fn numbers_are_short() {
