@@ -4,7 +4,7 @@
 
 use super::columns::{MEASURED_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS};
 use super::families::{file, formula};
-use crate::bounds::optimum;
+use crate::bounds::{bayes, optimum};
 use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
@@ -26,7 +26,11 @@ impl Default for Registry {
         let mut families = families::built_in();
         families.extend([formula::family(), file::family()]);
         let mut algorithms = algorithms::built_in();
-        algorithms.extend([optimum::algorithm(), programs::algorithm()]);
+        algorithms.extend([
+            optimum::algorithm(),
+            bayes::algorithm(),
+            programs::algorithm(),
+        ]);
         Self {
             families,
             algorithms,
