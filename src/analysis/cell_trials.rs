@@ -6,49 +6,65 @@
 //! A *column* is one of the numbers in a trial's row: `n`, `w`, `k_star`, `probes`, `error`,
 //! `ratio`, or an *extra* column that the algorithm adds. A *flag* is an extra column of 0 and 1.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use super::Measurements;
+use super::statistics::{Moments, MomentsScan};
 use crate::plan::Cell;
 use crate::plan::formula::FloatInterval;
-use crate::run::store::{Row, TrialColumn, Trials};
+use crate::run::store::{Row, RowCursor, SortedRows, TrialColumn};
 use crate::theory::algorithms::{Cap, PROBES};
 
 /// One cell of the [`Measurements`].
 #[derive(Clone, Copy)]
 pub(super) struct CellTrials<'a> {
     pub(super) cell: &'a Cell,
-    /// All that is stored of the cell, which includes the names of its extra columns.
-    pub(super) stored: &'a Trials,
-    /// The rows of the trials that count, in the order of their numbers.
-    pub(super) rows: &'a [Row],
+    /// The names of the extra columns of all its stored trials.
+    pub(super) extras: &'a [String],
+    sorted: &'a SortedRows,
+    /// The index of the cell in the plan.
+    index: usize,
+    /// The trials before this one count.
+    limit: u64,
+    /// The moments of each column, once they have been asked for.
+    moments: &'a OnceLock<Vec<Moments>>,
 }
 
-impl<'a> Measurements<'a> {
-    pub(super) fn cell_trials(&self, cell: usize) -> CellTrials<'a> {
+impl Measurements<'_> {
+    pub(super) fn cell_trials(&self, cell: usize) -> CellTrials<'_> {
         CellTrials {
             cell: &self.plan.cells[cell],
-            stored: &self.trials[cell],
-            rows: self.rows(cell),
+            extras: self.sorted.extras(cell),
+            sorted: self.sorted,
+            index: cell,
+            limit: self.trial_limits[cell],
+            moments: &self.column_moments[cell],
         }
     }
 }
 
 impl<'a> CellTrials<'a> {
-    /// The row of the trial with this number, if it is stored and counts.
-    pub(super) fn row(self, trial: u64) -> Option<&'a Row> {
-        // Unless trials are missing, a trial's number is its position.
-        if let Some(row) = self.rows.get(trial as usize)
-            && row.trial == trial
-        {
-            return Some(row);
-        }
-        let position = self.rows.binary_search_by_key(&trial, |row| row.trial);
-        Some(&self.rows[position.ok()?])
+    /// Reads the rows of the trials that count, in the order of their numbers.
+    pub(super) fn rows(self) -> RowCursor<'a> {
+        self.sorted.read(self.index, 0..self.limit)
+    }
+
+    /// The ranges of the trials that count and are stored.
+    pub(super) fn ranges(self) -> impl Iterator<Item = Range<u64>> {
+        self.sorted.trials(self.index).within(0..self.limit)
+    }
+
+    /// How many of the `wanted` trials count and are stored.
+    pub(super) fn count_in(self, wanted: Range<u64>) -> u64 {
+        let stored = self.sorted.trials(self.index);
+        stored.count(wanted.start..wanted.end.min(self.limit))
     }
 
     /// The name of a column, if it is one of the algorithm's extra columns.
     pub(super) fn extra_name(self, column: TrialColumn) -> Option<&'a str> {
         match column {
-            TrialColumn::Extra(index) => Some(&self.stored.extras[index]),
+            TrialColumn::Extra(index) => Some(&self.extras[index]),
             _ => None,
         }
     }
@@ -83,10 +99,35 @@ impl<'a> CellTrials<'a> {
         }
     }
 
-    /// A column's values, in the trials in which it has one.
-    pub(super) fn values(self, column: TrialColumn) -> impl Iterator<Item = f64> {
-        let values = self.rows.iter().map(move |row| row.get(column));
-        values.filter(|value| !value.is_nan())
+    /// The moments of a column's values, in the trials in which it has one.
+    pub(super) fn moments(self, column: TrialColumn) -> Moments {
+        let all = self.moments.get_or_init(|| self.scan_columns());
+        let position = TrialColumn::all(self.extras.len()).position(|each| each == column);
+        all[position.expect("the column is one of the cell's")]
+    }
+
+    /// The moments of all columns, in the order of [`TrialColumn::all`]. They share their passes
+    /// over the rows.
+    fn scan_columns(self) -> Vec<Moments> {
+        let columns = Vec::from_iter(TrialColumn::all(self.extras.len()));
+        let mut scans = Vec::from_iter(columns.iter().map(|_| MomentsScan::new()));
+        let mut needs_pass = true;
+        while needs_pass {
+            let mut cursor = self.rows();
+            while let Some(rows) = cursor.next_rows() {
+                for (&column, scan) in columns.iter().zip(&mut scans) {
+                    let values = rows.iter().map(|row| row.get(column));
+                    for value in values.filter(|value| !value.is_nan()) {
+                        scan.add(value);
+                    }
+                }
+            }
+            needs_pass = false;
+            for scan in &mut scans {
+                needs_pass |= scan.needs_another_pass();
+            }
+        }
+        scans.iter().map(MomentsScan::moments).collect()
     }
 
     /// The first row whose value in a column lies outside some range. `is_outside` tests a value.
@@ -95,12 +136,25 @@ impl<'a> CellTrials<'a> {
         column: TrialColumn,
         is_outside: impl Fn(f64) -> bool,
     ) -> Option<Row> {
-        let mut rows = self.rows.iter();
-        rows.find(|row| is_outside(row.get(column))).cloned()
+        let Moments { min, max, .. } = self.moments(column);
+        if !is_outside(min) && !is_outside(max) {
+            return None;
+        }
+        let mut rows = self.rows();
+        loop {
+            let row = rows.next_row()?;
+            if is_outside(row.get(column)) {
+                return Some(row.clone());
+            }
+        }
     }
 
     /// The range from a column's least value in the trials to its greatest.
     pub(super) fn observed_range(self, column: TrialColumn) -> FloatInterval {
-        FloatInterval::hull(self.values(column))
+        let moments = self.moments(column);
+        if moments.count == 0.0 {
+            return FloatInterval::hull([]);
+        }
+        FloatInterval::hull([moments.min, moments.max])
     }
 }

@@ -12,13 +12,13 @@ use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::formula::Formula;
 use crate::plan::{GridPoint, RESULT_COLUMNS, partner_column};
-use crate::run::store::{Row, TrialColumn};
+use crate::run::store::TrialColumn;
 use crate::theory::algorithms::ExtraKind;
 
 impl Measurements<'_> {
     /// The column of a cell that a heading stands for.
     pub(crate) fn column(&self, cell: usize, heading: &str) -> Option<TrialColumn> {
-        self.trials[cell].column(heading, &self.extra_names)
+        TrialColumn::find(heading, self.sorted.extras(cell), &self.extra_names)
     }
 
     /// The headings of the extra columns of all cells, each with whether it holds only counts.
@@ -38,12 +38,20 @@ impl Measurements<'_> {
     /// The names of a cell's extra columns, except for a column that has values only in trials
     /// beyond the point at which the cell stopped.
     fn extras_that_count(&self, cell: usize) -> Vec<&str> {
-        let stored = &self.trials[cell];
-        let (counting, surplus) = stored.rows.split_at(self.rows(cell).len());
+        let counting = self.cell_trials(cell);
+        let is_in_surplus = |column| {
+            let mut surplus = self.sorted.read(cell, self.trial_limits[cell]..u64::MAX);
+            while let Some(row) = surplus.next_row() {
+                if !row.get(column).is_nan() {
+                    return true;
+                }
+            }
+            false
+        };
         let mut names = Vec::new();
-        for (index, name) in stored.extras.iter().enumerate() {
-            let has_value = |row: &Row| !row.get(TrialColumn::Extra(index)).is_nan();
-            if counting.iter().any(has_value) || !surplus.iter().any(has_value) {
+        for (index, name) in counting.extras.iter().enumerate() {
+            let column = TrialColumn::Extra(index);
+            if counting.moments(column).count > 0.0 || !is_in_surplus(column) {
                 names.push(name.as_str());
             }
         }
@@ -52,7 +60,8 @@ impl Measurements<'_> {
 
     /// A warning for each extra column that gets another heading, since a key has its name.
     pub(crate) fn renamed_column_warnings(&self) -> Vec<String> {
-        let extras: BTreeSet<&String> = self.trials.iter().flat_map(|cell| &cell.extras).collect();
+        let cells = 0..self.plan.cells.len();
+        let extras: BTreeSet<&String> = cells.flat_map(|cell| self.sorted.extras(cell)).collect();
         let mut warnings = Vec::new();
         for extra in extras {
             if self.extra_names.clashes(extra) {
@@ -82,9 +91,10 @@ impl Measurements<'_> {
             (Some(heading), Some(partner)) => (partner, heading),
             _ => (point.cell, name),
         };
-        let stored = &self.trials[cell];
+        let extras = self.sorted.extras(cell);
+        let has_trials = self.sorted.trials(cell).count(0..u64::MAX) > 0;
         // A cell without trials does not tell which extra columns it will have.
-        if self.column(cell, heading).is_some() || stored.rows.is_empty() {
+        if self.column(cell, heading).is_some() || !has_trials {
             return Ok(());
         }
 
@@ -96,7 +106,7 @@ impl Measurements<'_> {
                 self.plan.cells[cell].describe()
             ))
         };
-        if stored.extras.iter().any(|extra| extra == heading) {
+        if extras.iter().any(|extra| extra == heading) {
             let help = format!("write extras.{heading} or params.{heading}, or rename one of them");
             return Err(error("is both a key and an extra column").help(help));
         }
@@ -104,7 +114,7 @@ impl Measurements<'_> {
             return Ok(());
         }
         let mut known = RESULT_COLUMNS.map(str::to_owned).to_vec();
-        for extra in &stored.extras {
+        for extra in extras {
             known.push(self.extra_names.heading(extra));
         }
         known.extend(point.values.keys().cloned());

@@ -2,7 +2,7 @@
 //!
 //! Everything starts from [`Measurements`], and takes the same steps:
 //!
-//! 1. `cell_trials` holds one cell's rows, and `ranges` says what is known of each of its columns
+//! 1. `cell_trials` reads one cell's rows, and `ranges` says what is known of each of its columns
 //!    before any trial.
 //! 2. `quantity` evaluates a formula over those rows, and works out the range of its values.
 //! 3. `evidence` pairs that sample with the method in `statistics` that suits it.
@@ -27,8 +27,12 @@ pub(crate) use statistics::Estimate;
 pub(crate) use verdict::ClaimFinding;
 pub use verdict::Verdict;
 
+use std::sync::OnceLock;
+
+use statistics::Moments;
+
 use crate::plan::{ExtraNames, Plan};
-use crate::run::store::{Row, Share, Trials};
+use crate::run::store::{RowCursor, Share, SortedRows};
 
 /// A plan, and the stored trials of each of its cells.
 ///
@@ -37,35 +41,47 @@ use crate::run::store::{Row, Share, Trials};
 /// runs.
 pub(crate) struct Measurements<'a> {
     pub(crate) plan: &'a Plan,
-    /// The stored trials of each cell.
-    trials: &'a [Trials],
+    /// The stored rows of each cell.
+    sorted: &'a SortedRows,
     /// For each cell, the number of trials that count, whether or not they are stored.
     trial_limits: Vec<u64>,
+    /// For each cell, the number of trials that count and are stored.
+    stored_counts: Vec<u64>,
+    /// For each cell, the moments of its columns, once they have been asked for.
+    column_moments: Vec<OnceLock<Vec<Moments>>>,
     extra_names: ExtraNames<'a>,
 }
 
 impl<'a> Measurements<'a> {
-    /// Counts each cell's trials up to where it has stopped, or all of them if it may go on.
-    pub(crate) fn new(plan: &'a Plan, trials: &'a [Trials]) -> Self {
-        let share = Stages::reached(plan, trials).most_trials(plan);
-        Self::up_to(plan, trials, &share)
+    /// The measurements at the stage that the rows have reached.
+    #[cfg(test)]
+    pub(crate) fn new(plan: &'a Plan, sorted: &'a SortedRows) -> Self {
+        Self::at_stage(plan, sorted, &Stages::reached(plan, sorted))
+    }
+
+    /// Counts each cell's trials up to where it has stopped, or all of them if it may go on. The
+    /// `stages` are those that the rows have reached.
+    pub(crate) fn at_stage(plan: &'a Plan, sorted: &'a SortedRows, stages: &Stages) -> Self {
+        Self::up_to(plan, sorted, &stages.most_trials(plan))
     }
 
     /// Counts each cell's trials up to the end of its range in `share`.
-    fn up_to(plan: &'a Plan, trials: &'a [Trials], share: &Share) -> Self {
+    pub(crate) fn up_to(plan: &'a Plan, sorted: &'a SortedRows, share: &Share) -> Self {
+        let trial_limits: Vec<u64> = share.iter().map(|trials| trials.end).collect();
+        let count_stored = |(cell, &limit)| sorted.trials(cell).count(0..limit);
         Self {
             plan,
-            trials,
-            trial_limits: share.iter().map(|trials| trials.end).collect(),
+            sorted,
+            stored_counts: trial_limits.iter().enumerate().map(count_stored).collect(),
+            trial_limits,
+            column_moments: vec![OnceLock::new(); plan.cells.len()],
             extra_names: ExtraNames::new(plan),
         }
     }
 
-    /// The stored rows of a cell's trials that count, in the order of their numbers.
-    pub(crate) fn rows(&self, cell: usize) -> &'a [Row] {
-        let rows = &self.trials[cell].rows;
-        let count = rows.partition_point(|row| row.trial < self.trial_limits[cell]);
-        &rows[..count]
+    /// Reads the stored rows of a cell's trials that count, in the order of their numbers.
+    pub(crate) fn rows(&self, cell: usize) -> RowCursor<'a> {
+        self.sorted.read(cell, 0..self.trial_limits[cell])
     }
 
     /// The number of trials that count, in all cells, whether or not they are stored.
@@ -74,15 +90,15 @@ impl<'a> Measurements<'a> {
     }
 
     /// The number of trials that count and are stored, in some distinct cells.
-    fn stored_trials(&self, cells: impl IntoIterator<Item = usize>) -> u64 {
-        let counts = cells.into_iter().map(|cell| self.rows(cell).len() as u64);
+    pub(crate) fn stored_trials(&self, cells: impl IntoIterator<Item = usize>) -> u64 {
+        let counts = cells.into_iter().map(|cell| self.stored_counts[cell]);
         counts.sum()
     }
 
     /// Whether a cell has all its trials. A sample with gaps may be biased, since the missing
     /// trials may be the ones that crashed or took longest.
     fn is_complete(&self, cell: usize) -> bool {
-        self.rows(cell).len() as u64 >= self.trial_limits[cell]
+        self.stored_counts[cell] >= self.trial_limits[cell]
     }
 
     /// Whether the plan allows a cell more trials than count now.

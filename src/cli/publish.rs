@@ -11,13 +11,21 @@ use crate::error::Result;
 use crate::io::system::console;
 use crate::plan::Plan;
 use crate::report::Report;
-use crate::run::store::{Folder, StoredTrials};
+use crate::run::store::{Folder, FolderRows, StoredTrials};
 
-/// Reads all stored trials of a plan, and warns of damaged parts.
+/// Lists the stored trials of a plan without reading their rows, and warns of damaged parts.
 pub(super) fn read_stored(folder: &Folder, plan: &Plan) -> Result<StoredTrials> {
-    let stored = StoredTrials::read_all(folder, plan)?;
+    let stored = StoredTrials::list(folder, plan)?;
     console::warn_all(&stored.warnings());
     Ok(stored)
+}
+
+/// Reads and verifies all stored rows of a plan, and warns of damaged parts.
+pub(super) fn read_rows(folder: &Folder, plan: &Plan) -> Result<FolderRows> {
+    let rows = FolderRows::read_all(folder, plan)?;
+    console::warn_all(&rows.stored.warnings());
+    rows.stored.clean_up_hidden_damage(folder)?;
+    Ok(rows)
 }
 
 /// Writes the report on `measurements` into `folder`, and prints its summary and verdicts.
@@ -38,29 +46,26 @@ pub(super) fn publish(
     Ok(verdict_args.exit(report.verdict()))
 }
 
-/// Reads a folder's rows and publishes them. It fails, and says what is missing, unless the folder
-/// has all trials of its last stage.
-pub(super) fn publish_folder(
-    folder: &Folder,
-    plan: &Plan,
-    verdict_args: &VerdictArgs,
-) -> Result<Exit> {
-    let stored = read_stored(folder, plan)?;
-    Stages::of_folder(folder, plan, &stored)?.require(folder, plan, &stored)?;
-    folder.remove_abandoned();
-    publish_stored(folder, plan, &stored, verdict_args)
-}
-
-/// Publishes trials that other processes have run. It first warns of renamed columns, as a run in
-/// this process would have done. An algorithm's own column is *renamed* to `extras.NAME` if a key
+/// Publishes trials that other processes have run. Unless it `allows_missing` trials, it fails if
+/// the folder lacks some of its last stage, and says which.
+///
+/// It first warns of renamed columns, as a run in this process would have done. An algorithm's own column is *renamed* to `extras.NAME` if a key
 /// of the config has its name.
 pub(super) fn publish_stored(
     folder: &Folder,
     plan: &Plan,
-    stored: &StoredTrials,
+    allows_missing: bool,
     verdict_args: &VerdictArgs,
 ) -> Result<Exit> {
-    let measurements = Measurements::new(plan, &stored.trials);
+    let rows = read_rows(folder, plan)?;
+    let stages = Stages::reached(plan, &rows.sorted);
+    stages.save(folder, plan);
+    if !allows_missing {
+        stages.require(folder, plan, &rows.stored)?;
+    }
+    // Remove the temporary files that killed processes have left.
+    folder.remove_abandoned();
+    let measurements = Measurements::at_stage(plan, &rows.sorted, &stages);
     console::warn_all(&measurements.renamed_column_warnings());
     publish(folder, measurements, verdict_args)
 }

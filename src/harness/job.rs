@@ -11,10 +11,17 @@ use std::path::Path;
 use super::{Results, RunOptions};
 use crate::analysis::Stages;
 use crate::error::{ErrorKind, Result};
+use crate::io::system::memory;
 use crate::plan::{Plan, Workload};
 use crate::report::text::estimate::{MissingTrials, ResourceEstimate};
 use crate::run::runner::{self, Event, Observer};
-use crate::run::store::{self, Folder, PartSink, Shard, Share, StoredTrials, Trials};
+use crate::run::store::{
+    self, Folder, FolderRows, PartSink, RowSorter, Shard, ShardTag, Share, SortedRows, StoredTrials,
+};
+
+/// A rough allowance for the memory of a row in a run without a folder: at most five packed counts,
+/// in a vector that doubles as it grows.
+const MEMORY_BYTES_PER_ROW: f64 = 80.0;
 
 /// An experiment whose config has been checked, and whose cells are ready to run.
 pub(crate) struct Job {
@@ -35,15 +42,14 @@ impl Job {
     /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
     pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
-        // Refuse at once if not even the rows of the first stage would fit in memory.
-        StoredTrials::check_fits_in_memory(&Stages::first(self.plan()).share)?;
-        let trials = match &self.options.folder {
+        let (sorted, stages) = match &self.options.folder {
             Some(path) => self.run_in_folder(path, observer)?,
             None => self.run_in_memory(observer)?,
         };
         let results = Results::new(
             self.workload.plan,
-            trials,
+            sorted,
+            stages.trials_so_far(),
             self.workload.inputs,
             self.options.folder,
         );
@@ -51,12 +57,12 @@ impl Job {
         Ok(results)
     }
 
-    /// Runs stage after stage until every cell has stopped, and returns the rows of each cell.
-    fn run_in_memory(&self, observer: &mut Observer) -> Result<Vec<Trials>> {
-        let mut by_cell = vec![Trials::default(); self.plan().cells.len()];
+    /// Runs stage after stage until every cell has stopped. Returns the rows and the last stage.
+    fn run_in_memory(&self, observer: &mut Observer) -> Result<(SortedRows, Stages)> {
+        let mut sorter = RowSorter::new(self.plan().cells.len());
         let mut stages = Stages::first(self.plan());
         loop {
-            StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
+            check_fits_in_memory(&stages.trials_so_far())?;
             observer.notify(Event::Started {
                 stored: 0,
                 missing: store::trial_count(&stages.share),
@@ -67,49 +73,61 @@ impl Job {
                     todo.push((cell, trials.clone()));
                 }
             }
-            runner::execute(&self.workload, todo, self.threads(), &mut by_cell, observer)?;
-            // Threads finish their trials in any order.
-            for trials in &mut by_cell {
-                trials.rows.sort_unstable_by_key(|row| row.trial);
-            }
+            runner::execute(&self.workload, todo, self.threads(), &mut sorter, observer)?;
+            let sorted = sorter.finish().expect("no trial has run twice");
             // Move past each stage that has all its trials. If no cell is still running, that is
             // all.
-            stages.advance(self.plan(), &by_cell);
+            stages.advance(self.plan(), &sorted);
             if stages.is_last() {
-                return Ok(by_cell);
+                return Ok((sorted, stages));
             }
+            sorter = RowSorter::starting_with(sorted);
         }
     }
 
-    /// Runs stage after stage until every cell has stopped, and returns the rows of each cell.
+    /// Runs stage after stage until every cell has stopped. Returns the rows and the last stage.
     /// Rows are saved as they come, and those that the folder already has are not run again.
-    fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<Vec<Trials>> {
+    fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<(SortedRows, Stages)> {
+        let plan = self.plan();
         let folder = self.initialize_folder(path, observer)?;
-        let mut stages = self.stages(&folder)?;
+        let mut stages = Stages::first(plan);
+        if plan.has_stages() {
+            stages.advance(plan, &FolderRows::read_all(&folder, plan)?.sorted);
+            stages.save(&folder, plan);
+        }
         // The first round also runs whatever the folder lacks of earlier stages.
         let mut share = stages.trials_so_far();
         loop {
-            StoredTrials::check_fits_in_memory(&stages.trials_so_far())?;
-            self.run_share(&folder, &share, observer)?;
-            let stored = StoredTrials::read(&folder, self.plan(), &store::all_trials(self.plan()))?;
+            let no_shard = None;
+            self.run_share(&folder, &share, no_shard, observer)?;
+            let rows = FolderRows::read_all(&folder, plan)?;
             // Fail if the folder still lacks trials of this stage. Otherwise move on to the next.
-            stages.require(&folder, self.plan(), &stored)?;
-            stages.advance(self.plan(), &stored.trials);
+            stages.require(&folder, plan, &rows.stored)?;
+            stages.advance(plan, &rows.sorted);
+            stages.save(&folder, plan);
             if stages.is_last() {
-                return Ok(stored.trials);
+                return Ok((rows.sorted, stages));
             }
             share = stages.share.clone();
         }
     }
 
-    /// The stage that a folder has reached. The rows are read only if the plan has several stages.
-    pub(crate) fn stages(&self, folder: &Folder) -> Result<Stages> {
+    /// The stage that a folder has reached, as one of its shards needs to know it.
+    ///
+    /// The stage in the folder's note is not over while this `shard` lacks trials of it. So the
+    /// other shards' parts are looked at only once it has them all.
+    pub(crate) fn current_stage(&self, folder: &Folder, shard: Shard) -> Result<Stages> {
         let plan = self.plan();
         if !plan.has_stages() {
             return Ok(Stages::first(plan));
         }
-        let stored = StoredTrials::read(folder, plan, &store::all_trials(plan))?;
-        Ok(Stages::reached(plan, &stored.trials))
+        let noted = Stages::noted(folder, plan);
+        let share = shard.share(plan, &noted.share);
+        let tag = ShardTag::new(plan, &noted.share, shard);
+        if StoredTrials::verify(folder, plan, &share, Some(&tag))?.count_missing(&share) > 0 {
+            return Ok(noted);
+        }
+        Stages::of_folder(folder, plan, &StoredTrials::list(folder, plan)?)
     }
 
     /// Counts the trials that a folder lacks, of the whole plan or of one shard. The count goes by
@@ -120,15 +138,13 @@ impl Job {
         shard: Option<Shard>,
     ) -> Result<MissingTrials> {
         let plan = self.plan();
-        let stages = self.stages(folder)?;
-        let count_missing =
-            |share: &Share| StoredTrials::count_unindexed_trials(folder, plan, share);
+        let listed = StoredTrials::list(folder, plan)?;
+        let stages = Stages::recorded(folder, plan, &listed)?;
 
         // The stored trials are counted over all shards. `most_trials` are those that there will be
         // if no further cell stops early.
         let most_trials = stages.most_trials(plan);
-        let missing: u64 = count_missing(&most_trials)?.iter().sum();
-        let stored = store::trial_count(&most_trials) - missing;
+        let stored = store::trial_count(&most_trials) - listed.count_missing(&most_trials);
 
         // The current stage is sure to run, and the later ones may.
         let mut sure_trials = stages.share.clone();
@@ -141,8 +157,8 @@ impl Job {
             possible_trials = shard.share(plan, &possible_trials);
         }
         Ok(MissingTrials {
-            least: count_missing(&sure_trials)?,
-            most: count_missing(&possible_trials)?,
+            least: listed.count_missing_by_cell(&sure_trials),
+            most: listed.count_missing_by_cell(&possible_trials),
             stored,
         })
     }
@@ -173,15 +189,31 @@ impl Job {
         Ok(folder)
     }
 
-    /// Runs the trials of a share that a folder lacks, and saves them there.
-    pub(crate) fn run_share(
+    /// Runs the trials that a folder lacks of one `shard` of the trials in `whole`, and saves them
+    /// there.
+    pub(crate) fn run_shard(
+        &self,
+        folder: &Folder,
+        whole: &Share,
+        shard: Shard,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let share = shard.share(self.plan(), whole);
+        let tag = ShardTag::new(self.plan(), whole, shard);
+        self.run_share(folder, &share, Some(tag), observer)
+    }
+
+    /// Runs the trials of a share that a folder lacks, and saves them there. A shard's share has a
+    /// `tag`.
+    fn run_share(
         &self,
         folder: &Folder,
         share: &Share,
+        tag: Option<ShardTag>,
         observer: &mut Observer,
     ) -> Result<()> {
         self.check_commands_allowed()?;
-        let stored = StoredTrials::read(folder, self.plan(), share)?;
+        let stored = StoredTrials::verify(folder, self.plan(), share, tag.as_ref())?;
         observer.warn(stored.warnings());
         // Set damaged parts aside, and remove the temporary files of killed writers.
         stored.clean_up(folder);
@@ -190,9 +222,7 @@ impl Job {
             stored: stored.count(),
             missing: store::trial_count(share) - stored.count(),
         });
-        // The stored rows are not needed while the missing trials run, and may take much memory.
-        drop(stored);
-        let mut sink = PartSink::new(folder, self.plan());
+        let mut sink = PartSink::new(folder, self.plan(), tag);
         let threads = self.threads();
         match runner::execute(&self.workload, missing, threads, &mut sink, observer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {
@@ -206,4 +236,12 @@ impl Job {
     fn threads(&self) -> usize {
         self.options.threads.unwrap_or_else(runner::default_threads)
     }
+}
+
+/// Refuses to hold more rows than the memory has room for.
+fn check_fits_in_memory(share: &Share) -> Result<()> {
+    let trials = store::trial_count(share);
+    let bytes = trials as f64 * MEMORY_BYTES_PER_ROW;
+    memory::check(bytes, &format!("holding {trials} trials"))
+        .map_err(|error| error.help("give the experiment a folder, or lower `trials`"))
 }

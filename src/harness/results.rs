@@ -10,16 +10,21 @@ use super::JudgedClaim;
 use crate::analysis::{Measurements, Verdict};
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
+use crate::io::system::memory;
 use crate::plan::Plan;
 use crate::report::tables::builder::TableBuilder;
 use crate::report::{Report, tables};
-use crate::run::store::{Folder, StoredTrials, Trials};
+use crate::run::store::{Folder, FolderRows, Share, SortedRows};
 
 /// What an experiment measured. Tables and verdicts are worked out when they are asked for.
+///
+/// The results of an experiment with a [`folder`](crate::Experiment::folder) take little memory,
+/// however many trials it has: beyond some millions, the rows are kept in a temporary file.
 pub struct Results {
     plan: Plan,
-    /// The rows of each cell, in the order of the plan's cells.
-    trials: Vec<Trials>,
+    sorted: SortedRows,
+    /// The trials of each cell up to where it has stopped.
+    counting_trials: Share,
     /// The plan's input files, of which a results folder gets copies.
     inputs: InputFiles,
     /// The results folder that already holds the trials, if there is one.
@@ -42,13 +47,15 @@ impl fmt::Debug for Results {
 impl Results {
     pub(super) fn new(
         plan: Plan,
-        trials: Vec<Trials>,
+        sorted: SortedRows,
+        counting_trials: Share,
         inputs: InputFiles,
         folder: Option<PathBuf>,
     ) -> Self {
         Self {
             plan,
-            trials,
+            sorted,
+            counting_trials,
             inputs,
             folder,
             claims: OnceLock::new(),
@@ -58,7 +65,7 @@ impl Results {
 
     /// The plan with its rows, from which summaries and verdicts are worked out.
     pub(crate) fn measurements(&self) -> Measurements<'_> {
-        Measurements::new(&self.plan, &self.trials)
+        Measurements::up_to(&self.plan, &self.sorted, &self.counting_trials)
     }
 
     /// The config's title.
@@ -74,13 +81,19 @@ impl Results {
     /// A row for each trial, with the rows and columns of `trials.parquet`.
     ///
     /// # Errors
-    /// If polars fails.
+    /// If the table would not fit in memory, or polars fails.
     pub fn trials(&self) -> Result<DataFrame> {
         let measurements = self.measurements();
         // The rows come in several tables with the same columns, which are stacked into one.
         let mut groups = tables::trial_row_groups(&measurements);
         let first = groups.next().expect("there is at least one group of rows");
         let mut table = first.map_err(Error::other)?;
+
+        let trials = measurements.planned_trials();
+        let bytes_per_row = table.estimated_size() as f64 / table.height().max(1) as f64;
+        let what = format!("a table of {trials} trials");
+        memory::check(trials as f64 * bytes_per_row, &what)
+            .map_err(|error| error.help("write the results, and scan trials.parquet lazily"))?;
         for group in groups {
             let group = group.map_err(Error::other)?;
             table.vstack_mut_owned(group).map_err(Error::other)?;
@@ -153,7 +166,7 @@ impl Results {
             if let Some(warning) = left_out {
                 warnings.push(warning);
             }
-            StoredTrials::add_missing(&folder, &self.plan, &self.trials)?;
+            FolderRows::add_missing(&folder, &self.plan, &self.sorted)?;
         }
         warnings.extend(Report::new(self.measurements()).write(&folder)?);
         Ok(warnings)

@@ -9,7 +9,7 @@ use serde_json::Value as Json;
 
 use super::*;
 use crate::error::ErrorKind;
-use crate::run::store::{StoredTrials, all_trials};
+use crate::run::store::{FolderRows, StoredTrials, all_trials};
 use crate::testing::{cases, mangled};
 
 /// A sample manifest of format 1, and one of format 2.
@@ -53,7 +53,7 @@ fn report_on(manifest: &str) -> bool {
             .join("tests/formats")
             .join(name),
     };
-    let Ok(stored) = StoredTrials::read(&sample, &plan, &all_trials(&plan)) else {
+    let Ok(FolderRows { stored, sorted }) = FolderRows::read_all(&sample, &plan) else {
         return true;
     };
     assert_eq!(
@@ -76,7 +76,7 @@ fn report_on(manifest: &str) -> bool {
     )
     .text();
 
-    let mut report = Report::new(Measurements::new(&plan, &stored.trials));
+    let mut report = Report::new(Measurements::new(&plan, &sorted));
     let measured = &report.measured;
     let table = scratch.path().join("table");
     // An error is as good an answer as a table.

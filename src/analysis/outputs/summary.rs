@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::Measurements;
-use crate::analysis::statistics::{Estimate, Moments};
+use crate::analysis::statistics::Estimate;
 use crate::plan::formula::Formula;
 use crate::plan::{ALGORITHM_COLUMNS, Cell};
 use crate::run::store::TrialColumn;
@@ -42,10 +42,10 @@ impl<'a> Measurements<'a> {
 
     fn summary(&self, cell: usize) -> Summary<'a> {
         let trials = self.cell_trials(cell);
-        let sample = |column| Moments::from_values(&Vec::from_iter(trials.values(column)));
+        let sample = |column| trials.moments(column);
 
         let mut headings = ALGORITHM_COLUMNS.map(str::to_owned).to_vec();
-        for extra in &trials.stored.extras {
+        for extra in trials.extras {
             headings.push(self.extra_names.heading(extra));
         }
         let mut estimates = BTreeMap::new();
@@ -62,8 +62,8 @@ impl<'a> Measurements<'a> {
 
         let instance_columns = [TrialColumn::N, TrialColumn::W, TrialColumn::KStar];
         Summary {
-            cell: trials.cell,
-            trials: trials.rows.len() as u64,
+            cell: &self.plan.cells[cell],
+            trials: self.stored_trials([cell]),
             instance: instance_columns.map(|column| sample(column).mean),
             estimates,
         }

@@ -13,14 +13,14 @@
 mod estimate;
 mod range;
 
-use std::cell::OnceCell;
+use std::iter;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Measurements;
 use super::cell_trials::CellTrials;
-use super::statistics::Moments;
+use super::statistics::{Moments, Sample};
 use crate::plan::formula::{ComputedValue, FloatInterval, Formula, InputValue, Literal, Operand};
 use crate::plan::{ExtraNames, GridPoint, partner_column};
 use crate::run::store::{Row, TrialColumn};
@@ -33,8 +33,6 @@ const MAX_CACHED_VALUES: usize = 1 << 18;
 /// A formula at one grid point, with each of its names bound to a key or a column.
 pub(super) struct Quantity<'a> {
     formula: &'a Formula,
-    /// The formula with its constant parts worked out, once a trial has needed more than floats.
-    folded: OnceCell<Formula>,
     own: CellTrials<'a>,
     /// The cell that the names `versus.…` refer to.
     partner: Option<CellTrials<'a>>,
@@ -64,9 +62,16 @@ struct RowPair<'a> {
     partner: &'a Row,
 }
 
-/// A cache of the values that needed the slow arithmetic. Its key is the bits of the measured
-/// columns in a trial. Most columns have few distinct values, so the slow arithmetic seldom runs.
-type SlowValueCache = FxHashMap<SmallVec<[u64; 4]>, ComputedValue>;
+/// What one pass over the trials remembers of the slow arithmetic. Each pass starts without it, and
+/// so computes the same values.
+#[derive(Default)]
+struct SlowValueCache {
+    /// The formula with its constant parts worked out, once a trial has needed more than floats.
+    folded: Option<Formula>,
+    /// The values that needed the slow arithmetic, by the bits of the measured columns in a trial.
+    /// Most columns have few distinct values, so the slow arithmetic seldom runs.
+    values: FxHashMap<SmallVec<[u64; 4]>, ComputedValue>,
+}
 
 impl Measurements<'_> {
     /// A formula at one of the plan's grid points.
@@ -118,7 +123,7 @@ impl<'a> Quantity<'a> {
             // The heading is the name of the column within the cell that `trials` holds.
             let of_partner = partner.zip(partner_column(name));
             let (trials, heading) = of_partner.unwrap_or((own, name));
-            let binding = match trials.stored.column(heading, extra_names) {
+            let binding = match TrialColumn::find(heading, trials.extras, extra_names) {
                 Some(column) => match trials.fixed_value(column) {
                     Some(value) => {
                         fixed_columns.push((trials, column));
@@ -128,7 +133,7 @@ impl<'a> Quantity<'a> {
                     None => Binding::OwnColumn(column),
                 },
                 // The name is both a key and an extra column, which `check_names` refuses.
-                None if trials.stored.extras.iter().any(|extra| extra == heading) => {
+                None if trials.extras.iter().any(|extra| extra == heading) => {
                     Binding::Number(f64::NAN)
                 }
                 None => bind_key(name, point),
@@ -137,7 +142,6 @@ impl<'a> Quantity<'a> {
         }
         Self {
             formula,
-            folded: OnceCell::new(),
             own,
             partner,
             bindings,
@@ -145,17 +149,34 @@ impl<'a> Quantity<'a> {
         }
     }
 
-    /// Each trial's number, and the formula's value in that trial.
+    /// The number of each trial that both the cell and its partner have, and the formula's value in
+    /// that trial.
     pub(super) fn values(&self) -> impl Iterator<Item = (u64, ComputedValue)> {
         let mut cache = SlowValueCache::default();
-        self.row_pairs().map(move |rows| {
-            let formula = self.folded.get().unwrap_or(self.formula);
-            let value = match formula.value_in_floats(&|name| self.input(name, rows)) {
-                Some(value) => value,
-                None => self.slow_value(rows, &mut cache),
-            };
-            (rows.own.trial, value)
+        let mut own_rows = self.own.rows();
+        let mut partner_rows = self.partner.map(CellTrials::rows);
+        iter::from_fn(move || {
+            loop {
+                let own = own_rows.next_row()?;
+                let partner = match &mut partner_rows {
+                    Some(rows) => rows.advance_to(own.trial),
+                    None => Some(own),
+                };
+                if let Some(partner) = partner {
+                    return Some((own.trial, self.value(RowPair { own, partner }, &mut cache)));
+                }
+            }
         })
+    }
+
+    /// The formula's value in one trial.
+    #[inline]
+    fn value(&self, rows: RowPair, cache: &mut SlowValueCache) -> ComputedValue {
+        let formula = cache.folded.as_ref().unwrap_or(self.formula);
+        match formula.value_in_floats(&|name| self.input(name, rows)) {
+            Some(value) => value,
+            None => self.slow_value(rows, cache),
+        }
     }
 
     /// The moments of the formula's values in the trials.
@@ -163,20 +184,22 @@ impl<'a> Quantity<'a> {
         match self.constant() {
             Some((constant, _)) => self.constant_sample(constant),
             None => {
-                let values = self.values().map(|(_, value)| value);
-                Moments::from_computed(values, || self.row_pairs().count())
+                let values = || self.values().map(|(_, value)| value);
+                Sample::new(self.count(), values).moments
             }
         }
     }
 
     /// The moments of a sample in which every trial has the same value.
     fn constant_sample(&self, constant: ComputedValue) -> Moments {
-        let count = self.row_pairs().count();
+        let count = self.count();
         if count == 0 {
             return Moments::from_values(&[]);
         }
         // Take the moments of a sample of size 1, and then give that sample its true size.
-        Moments::from_computed([constant], || 1).with_count(count as f64)
+        Sample::new(1, || iter::once(constant))
+            .moments
+            .with_count(count as f64)
     }
 
     /// Whether the formula names no measured column, and so is the same in every trial.
@@ -199,15 +222,11 @@ impl<'a> Quantity<'a> {
         columns.find_map(|&(trials, column)| trials.range_violation(column))
     }
 
-    /// The rows of the trials that both the cell and its partner have.
-    fn row_pairs(&self) -> impl Iterator<Item = RowPair<'a>> {
-        self.own.rows.iter().filter_map(|own| {
-            let partner = match self.partner {
-                Some(partner) => partner.row(own.trial)?,
-                None => own,
-            };
-            Some(RowPair { own, partner })
-        })
+    /// The number of trials that both the cell and its partner have.
+    fn count(&self) -> u64 {
+        let partner = self.partner.unwrap_or(self.own);
+        let ranges = self.own.ranges();
+        ranges.map(|trials| partner.count_in(trials)).sum()
     }
 
     /// The value in a trial for which floats are not enough.
@@ -228,14 +247,14 @@ impl<'a> Quantity<'a> {
                 _ => {}
             }
         }
-        if let Some(&value) = cache.get(&key) {
+        if let Some(&value) = cache.values.get(&key) {
             return value;
         }
 
         let fold = || self.formula.fold_constants(&is_measured, &input);
-        let value = self.folded.get_or_init(fold).value(&input);
-        if cache.len() < MAX_CACHED_VALUES {
-            cache.insert(key, value);
+        let value = cache.folded.get_or_insert_with(fold).value(&input);
+        if cache.values.len() < MAX_CACHED_VALUES {
+            cache.values.insert(key, value);
         }
         value
     }

@@ -9,6 +9,7 @@
 //! as 0.02, is the fraction of its mean cost within which the 95% interval of that mean must lie.
 //! Every list here has one entry for each cell, in the order of the plan.
 
+mod note;
 #[cfg(test)]
 mod tests;
 mod union_find;
@@ -21,7 +22,7 @@ use crate::error::{Error, Result};
 use crate::io::system::shell::quote_path;
 use crate::plan::Plan;
 use crate::plan::formula::Formula;
-use crate::run::store::{self, Folder, Share, StoredTrials, Trials};
+use crate::run::store::{self, Folder, Share, SortedRows, StoredTrials};
 use crate::theory::algorithms::PROBES;
 
 /// How far a plan has come. A plan without `min_trials` has a single stage.
@@ -56,16 +57,11 @@ impl Stages {
         }
     }
 
-    /// The first stage for which the stored `trials` are not enough, or else the last stage.
-    pub(crate) fn reached(plan: &Plan, trials: &[Trials]) -> Self {
+    /// The first stage for which the `sorted` rows are not enough, or else the last stage.
+    pub(crate) fn reached(plan: &Plan, sorted: &SortedRows) -> Self {
         let mut stages = Self::first(plan);
-        stages.advance(plan, trials);
+        stages.advance(plan, sorted);
         stages
-    }
-
-    /// The stage that a folder has reached, whose trials are `stored`.
-    pub(crate) fn of_folder(_folder: &Folder, plan: &Plan, stored: &StoredTrials) -> Result<Self> {
-        Ok(Self::reached(plan, &stored.trials))
     }
 
     /// Whether no stage can follow the current one.
@@ -89,10 +85,11 @@ impl Stages {
         share
     }
 
-    /// Moves on from stage to stage, for as long as the current one has all its trials.
-    pub(crate) fn advance(&mut self, plan: &Plan, trials: &[Trials]) {
+    /// Moves on from stage to stage, for as long as the current one has all its trials. The
+    /// stages must have begun at [`Self::first`], and not come from a folder's note.
+    pub(crate) fn advance(&mut self, plan: &Plan, sorted: &SortedRows) {
         while !self.is_last() {
-            let measured = Measurements::up_to(plan, trials, &self.share);
+            let measured = Measurements::up_to(plan, sorted, &self.share);
             // There is a warning exactly if the current stage lacks trials.
             if measured.partial_results_warning().is_some() {
                 return;

@@ -4,14 +4,13 @@ use super::*;
 use crate::analysis::Verdict;
 use crate::analysis::verdict::tests::trials_of;
 use crate::plan::tests::plan;
+use crate::run::store::Trials;
 
 /// The trials that count in each cell, and the verdicts, if all trials that may run are stored.
 fn stopped(config: &str) -> (Vec<u64>, Vec<Verdict>) {
     let workload = plan(&config.replace("; ", "\n"));
     let cells = workload.plan.cells.iter().enumerate();
-    let all: Vec<Trials> = cells
-        .map(|(i, cell)| trials_of(&workload, i, 0..cell.trials))
-        .collect();
+    let all = SortedRows::of(cells.map(|(i, cell)| trials_of(&workload, i, 0..cell.trials)));
     let measured = Measurements::new(&workload.plan, &all);
     assert_eq!(measured.partial_results_warning(), None);
     let kept = measured
@@ -114,9 +113,7 @@ fn an_approximate_interval_stops_no_cell() {
 #[test]
 fn a_cell_stops_at_the_first_stage_that_has_its_precision() {
     let workload = plan(&format!("precision = 0.05; {RPE}").replace("; ", "\n"));
-    let all: Vec<Trials> = (0..2)
-        .map(|cell| trials_of(&workload, cell, 0..5000))
-        .collect();
+    let all = SortedRows::of((0..2).map(|cell| trials_of(&workload, cell, 0..5000)));
     let share = |ends: &Share, cell: usize| {
         let estimate =
             Measurements::up_to(&workload.plan, &all, ends).summaries()[cell].estimates["probes"];
@@ -137,6 +134,7 @@ fn a_gap_holds_back_the_next_stage_whatever_lies_beyond_it() {
         .map(|cell| trials_of(&workload, cell, 0..1000))
         .collect();
     all[1].rows.remove(25);
+    let all = SortedRows::of(all);
     let stages = Stages::reached(&workload.plan, &all);
     assert_eq!((stages.number, stages.share), (3, vec![20..40, 20..40]));
     assert_eq!(

@@ -10,12 +10,15 @@ mod estimate;
 mod method;
 mod moments;
 mod quantile;
+mod sample;
+mod selection;
 mod student;
 
 pub(super) use betting::BettingRange;
 pub(crate) use estimate::Estimate;
 pub(super) use estimate::{IntervalEstimate, OUTPUT_ALPHA};
 pub(super) use method::IntervalMethod;
-pub(super) use moments::Moments;
+pub(super) use moments::{Moments, MomentsScan};
 pub(super) use quantile::estimate_quantile;
+pub(super) use sample::Sample;
 pub(super) use student::StudentFallback;

@@ -1,11 +1,10 @@
 //! The moments of a sample, which are all that the confidence intervals need to know of it.
 //!
 //! "Moments" is meant loosely: the size, mean, variance, least and greatest value, and a bound on
-//! the rounding. A value of a formula arrives as a `ComputedValue`: a float with a bound on its
-//! error, and a *precision loss* if the true value is too large, too small or too uncertain for a
-//! float.
+//! the rounding. A value of a formula has a *precision loss* if the true value is too large, too
+//! small or too uncertain for a float. A *pass* goes once through all values of a sample.
 
-use crate::plan::formula::{ComputedValue, PrecisionLoss};
+use crate::plan::formula::PrecisionLoss;
 
 /// Values up to 2 to this power, and down to its inverse, can be squared and summed as they are.
 /// This is a rough choice that leaves room: the squares reach 2⁸⁰⁰, and floats 2¹⁰²⁴.
@@ -35,75 +34,23 @@ pub(crate) struct Moments {
 impl Moments {
     /// The moments of values that are exact.
     pub(crate) fn from_values(values: &[f64]) -> Self {
-        let count = values.len() as f64;
-        let mut min = f64::NAN;
-        let mut max = f64::NAN;
-        for value in values {
-            min = value.min(min);
-            max = value.max(max);
+        let mut scan = MomentsScan::new();
+        loop {
+            for &value in values {
+                scan.add(value);
+            }
+            if !scan.needs_another_pass() {
+                return scan.moments();
+            }
         }
-        let mut moments = Self {
-            count,
-            mean: f64::NAN,
-            variance: f64::NAN,
-            unit: 1.0,
-            min,
-            max,
-            value_error: 0.0,
-            precision_loss: None,
-        };
-        if values.is_empty() || values.iter().any(|value| !value.is_finite()) {
-            // The finite values cannot change this mean, but their sum could overflow.
-            let not_finite = values.iter().filter(|value| !value.is_finite());
-            moments.mean = not_finite.sum::<f64>() / count;
-            return moments;
-        }
-
-        // `frexp` gives the binary exponent of the largest absolute value.
-        let (_, exponent) = libm::frexp(min.abs().max(max.abs()));
-        if exponent.abs() > SAFE_EXPONENT {
-            moments.unit = libm::scalbn(1.0, exponent.clamp(-MAX_UNIT_EXPONENT, MAX_UNIT_EXPONENT));
-        }
-
-        // The mean and then the variance, in two passes over the scaled values.
-        let per_unit = 1.0 / moments.unit;
-        let scaled = || values.iter().map(|value| value * per_unit);
-        let mean = (compensated_sum(scaled()) / count).clamp(min * per_unit, max * per_unit);
-        let squared_deviations = scaled().map(|value| (value - mean) * (value - mean));
-        moments.variance = compensated_sum(squared_deviations) / count;
-        moments.mean = mean * moments.unit;
-        moments
     }
 
-    /// The moments of a formula's values. The first NaN ends the work, since the values may be slow
-    /// to compute. Only after a NaN is `count` called, for the size of the sample.
-    pub(crate) fn from_computed(
-        computed: impl IntoIterator<Item = ComputedValue>,
-        count: impl FnOnce() -> usize,
-    ) -> Self {
-        let mut values = Vec::new();
-        let mut value_error: f64 = 0.0;
-        // A value that is not NaN can have lost precision only by an underflow.
-        let mut underflow = None;
-        for each in computed {
-            if each.value.is_nan() {
-                return Self {
-                    count: count() as f64,
-                    precision_loss: each.precision_loss,
-                    ..Self::from_values(&[f64::NAN])
-                };
-            }
-            values.push(each.value);
-            value_error = value_error.max(each.error);
-            underflow = underflow.or(each.precision_loss);
+    /// The moments of values that may each differ from their true value by `value_error`.
+    pub(super) fn with_value_error(self, value_error: f64) -> Self {
+        Self {
+            value_error,
+            ..self
         }
-        let mut moments = Self::from_values(&values);
-        moments.value_error = value_error;
-        // Values that underflowed matter only if the mean itself is that near 0.
-        if moments.mean.abs() < f64::MIN_POSITIVE {
-            moments.precision_loss = underflow;
-        }
-        moments
     }
 
     /// The sample standard deviation, with the divisor `count − 1`; NaN for a single value.
@@ -139,21 +86,137 @@ impl Moments {
     }
 }
 
+/// Works out the [`Moments`] of exact values without holding them. Give it all the values, in the
+/// same order, for as long as it needs another pass. That is twice, unless they must be scaled.
+pub(crate) struct MomentsScan {
+    pass: Pass,
+    /// The moments, as far as the earlier passes have found them.
+    moments: Moments,
+    /// The sum of this pass.
+    sum: CompensatedSum,
+    /// The sum of the values that are infinite or NaN.
+    not_finite_sum: f64,
+    /// The reciprocal of the moments' `unit`, and the mean in that unit.
+    per_unit: f64,
+    scaled_mean: f64,
+}
+
+/// What a pass finds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pass {
+    /// The count and the extremes, and the mean if the values need no scaling.
+    First,
+    ScaledMean,
+    Variance,
+    Finished,
+}
+
+impl MomentsScan {
+    pub(crate) fn new() -> Self {
+        Self {
+            pass: Pass::First,
+            moments: Moments {
+                count: 0.0,
+                mean: f64::NAN,
+                variance: f64::NAN,
+                unit: 1.0,
+                min: f64::NAN,
+                max: f64::NAN,
+                value_error: 0.0,
+                precision_loss: None,
+            },
+            sum: CompensatedSum::default(),
+            not_finite_sum: 0.0,
+            per_unit: 1.0,
+            scaled_mean: f64::NAN,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, value: f64) {
+        match self.pass {
+            Pass::First => {
+                self.moments.count += 1.0;
+                self.moments.min = value.min(self.moments.min);
+                self.moments.max = value.max(self.moments.max);
+                if value.is_finite() {
+                    self.sum.add(value);
+                } else {
+                    self.not_finite_sum += value;
+                }
+            }
+            Pass::ScaledMean => self.sum.add(value * self.per_unit),
+            Pass::Variance => {
+                let deviation = value * self.per_unit - self.scaled_mean;
+                self.sum.add(deviation * deviation);
+            }
+            Pass::Finished => {}
+        }
+    }
+
+    /// Ends the current pass, and returns whether the values must be given once more.
+    pub(crate) fn needs_another_pass(&mut self) -> bool {
+        let moments = &mut self.moments;
+        let average = std::mem::take(&mut self.sum).total() / moments.count;
+        // `frexp` gives the binary exponent of the largest absolute value.
+        let (_, exponent) = libm::frexp(moments.min.abs().max(moments.max.abs()));
+        self.pass = match self.pass {
+            Pass::First if moments.count == 0.0 || !self.not_finite_sum.is_finite() => {
+                // The finite values cannot change this mean, but their sum could overflow.
+                moments.mean = self.not_finite_sum / moments.count;
+                Pass::Finished
+            }
+            Pass::First if exponent.abs() > SAFE_EXPONENT => {
+                let exponent = exponent.clamp(-MAX_UNIT_EXPONENT, MAX_UNIT_EXPONENT);
+                moments.unit = libm::scalbn(1.0, exponent);
+                self.per_unit = 1.0 / moments.unit;
+                Pass::ScaledMean
+            }
+            Pass::First | Pass::ScaledMean => {
+                let per_unit = self.per_unit;
+                self.scaled_mean = average.clamp(moments.min * per_unit, moments.max * per_unit);
+                moments.mean = self.scaled_mean * moments.unit;
+                Pass::Variance
+            }
+            Pass::Variance => {
+                moments.variance = average;
+                Pass::Finished
+            }
+            Pass::Finished => Pass::Finished,
+        };
+        self.pass != Pass::Finished
+    }
+
+    /// The moments, once no other pass is needed.
+    pub(crate) fn moments(&self) -> Moments {
+        debug_assert!(self.pass == Pass::Finished);
+        self.moments
+    }
+}
+
 /// A sum that keeps track of its rounding errors, so that a million counts near 2⁵³ lose nothing.
 /// The method is from A. Neumaier, ZAMM 54(1), 1974.
-fn compensated_sum(values: impl Iterator<Item = f64>) -> f64 {
-    let mut total: f64 = 0.0;
-    let mut lost = 0.0;
-    for value in values {
-        let next = total + value;
-        if total.abs() >= value.abs() {
-            lost += (total - next) + value;
+#[derive(Default)]
+struct CompensatedSum {
+    rounded: f64,
+    lost: f64,
+}
+
+impl CompensatedSum {
+    #[inline]
+    fn add(&mut self, value: f64) {
+        let next = self.rounded + value;
+        if self.rounded.abs() >= value.abs() {
+            self.lost += (self.rounded - next) + value;
         } else {
-            lost += (value - next) + total;
+            self.lost += (value - next) + self.rounded;
         }
-        total = next;
+        self.rounded = next;
     }
-    total + lost
+
+    fn total(&self) -> f64 {
+        self.rounded + self.lost
+    }
 }
 
 #[cfg(test)]

@@ -9,51 +9,61 @@
 //! interval is the exact one for a probability, from a count of successes.
 
 use super::distributions::{clopper_pearson, first_integer_where};
-use super::{Estimate, Moments, OUTPUT_ALPHA};
+use super::{Estimate, OUTPUT_ALPHA, Sample};
 use crate::plan::formula::{ComputedValue, FloatInterval};
 
 /// The fraction by which a rank is lowered before it is rounded up, since in floats 0.07 · 100 is a
 /// little above 7. This is a rough choice, well above the rounding of a float.
 const RANK_TOLERANCE: f64 = 1e-12;
 
+/// The most by which a rank is lowered. Among 10¹⁰ values, [`RANK_TOLERANCE`] alone would change the
+/// rank for a level such as 0.999. The rounding of a rank of 10¹¹ is a tenth of this.
+const MAX_RANK_LOWERING: f64 = 1e-4;
+
 /// Estimates the least value that a fraction `level` of the values do not exceed.
 ///
 /// Where the values are too few for an end of the interval, that end is taken from their `range`.
 /// The chance of missing is divided evenly among the `stages` at which the sample could have
 /// stopped.
-pub(crate) fn estimate_quantile(
-    computed: &[ComputedValue],
+pub(crate) fn estimate_quantile<I: Iterator<Item = ComputedValue>>(
+    values: &Sample<impl Fn() -> I>,
     level: f64,
     range: FloatInterval,
     stages: f64,
 ) -> Estimate {
-    let mut sample = Moments::from_computed(computed.iter().copied(), || computed.len());
-    let mut sorted: Vec<f64> = computed.iter().map(|each| each.value).collect();
-    if sorted.is_empty() || sorted.iter().any(|value| value.is_nan()) {
+    let mut sample = values.moments;
+    if !values.has_ranks() {
         return Estimate::unknown(sample);
     }
-    sorted.sort_by(f64::total_cmp);
-    // Ranks count from 1.
-    let value_of_rank = |rank: usize| sorted.get(rank.checked_sub(1)?).copied();
+    let count = sample.count as u64;
+    let miss_chance_per_end = OUTPUT_ALPHA / 2.0 / stages;
+    let [low_rank, high_rank] = interval_ranks(count, level, miss_chance_per_end);
+    let ranks = [low_rank, quantile_rank(count, level), high_rank];
+    let [low, value, high] = values.values_of_ranks(ranks.map(|rank| rank.clamp(1, count)));
 
-    let rank = (level * sample.count * (1.0 - RANK_TOLERANCE)).ceil() as usize;
-    let value = sorted[rank.clamp(1, sorted.len()) - 1];
     // An underflow matters only if the quantile itself is such a value.
-    let mut equal_values = computed.iter().filter(|each| each.value == value);
-    sample.precision_loss = equal_values.find_map(|each| each.precision_loss);
+    sample.precision_loss = values.precision_loss_of(value);
     if sample.precision_loss.is_some() {
         return Estimate::unknown(sample);
     }
-
-    let miss_chance_per_end = OUTPUT_ALPHA / 2.0 / stages;
-    let [low_rank, high_rank] = interval_ranks(sorted.len(), level, miss_chance_per_end);
+    let end = |rank, of_rank, of_range| {
+        let has_value = (1..=count).contains(&rank);
+        if has_value { of_rank } else { of_range }
+    };
     Estimate {
         sample,
         value,
-        lo: value_of_rank(low_rank).unwrap_or(range.low.min(sample.min)),
-        hi: value_of_rank(high_rank).unwrap_or(range.high.max(sample.max)),
+        lo: end(low_rank, low, range.low.min(sample.min)),
+        hi: end(high_rank, high, range.high.max(sample.max)),
         is_approximate: false,
     }
+}
+
+/// The least rank that is at least a fraction `level` of `count`.
+fn quantile_rank(count: u64, level: f64) -> u64 {
+    let rank = level * count as f64;
+    let lowered = (rank * (1.0 - RANK_TOLERANCE)).max(rank - MAX_RANK_LOWERING);
+    lowered.ceil() as u64
 }
 
 /// The ranks of the two values, among `count`, that each miss the quantile with a probability of at
@@ -63,14 +73,14 @@ pub(crate) fn estimate_quantile(
 /// with a probability of `level` or less. So with `B` binomial in `count` and `level`, the ranks
 /// are the greatest `l` with `Pr[B < l] ≤ tail`, and the least `u` with `Pr[B ≥ u] ≤ tail`. Those
 /// tails are small enough exactly where `level` lies outside Clopper and Pearson's interval.
-fn interval_ranks(count: usize, level: f64, tail: f64) -> [usize; 2] {
+fn interval_ranks(count: u64, level: f64, tail: f64) -> [u64; 2] {
     let limits = |successes: u64| clopper_pearson(successes as f64, count as f64, tail);
     let lower_limit = |successes: u64| limits(successes).0;
     let upper_limit = |successes: u64| limits(successes).1;
-    let end = count as u64 + 1;
+    let end = count + 1;
     let low_rank = first_integer_where(0, end, |successes| upper_limit(successes) > level);
     let high_rank = first_integer_where(0, end, |successes| lower_limit(successes) >= level);
-    [low_rank as usize, high_rank as usize]
+    [low_rank, high_rank]
 }
 
 #[cfg(test)]
@@ -84,12 +94,12 @@ mod tests {
         for (count, level) in
             (1..=120).flat_map(|count| [0.01, 0.37, 0.5, 0.9].map(|level| (count, level)))
         {
-            let binomial = Binomial::new(level, count as u64).unwrap();
-            let below = |rank: usize| {
+            let binomial = Binomial::new(level, count).unwrap();
+            let below = |rank: u64| {
                 if rank == 0 {
                     0.0
                 } else {
-                    binomial.cdf(rank as u64 - 1)
+                    binomial.cdf(rank - 1)
                 }
             };
             let low = (0..=count)
@@ -108,6 +118,13 @@ mod tests {
     }
 
     #[test]
+    fn the_rank_is_exact_among_ten_billion_values() {
+        assert_eq!(quantile_rank(10_000_000_000, 0.07), 700_000_000);
+        // 0.999 times this count is 9,990,000,998.001.
+        assert_eq!(quantile_rank(10_000_000_999, 0.999), 9_990_000_999);
+    }
+
+    #[test]
     fn it_is_one_of_the_values_and_too_few_leave_the_range() {
         let of = |count: u32, level| {
             let values = (1..=count).rev().map(|i| ComputedValue {
@@ -116,7 +133,7 @@ mod tests {
                 precision_loss: None,
             });
             let estimate = estimate_quantile(
-                &Vec::from_iter(values),
+                &Sample::new(count.into(), || values.clone()),
                 level,
                 FloatInterval::hull([0.0, 500.0]),
                 1.0,

@@ -300,7 +300,7 @@ fn difference_from_loosest_bound(
 /// refuted or all would hold, if the samples are typical. The comparisons that are nearest to
 /// failing must come first.
 ///
-/// `None` if nothing is unsettled, or if not even the most trials that a config may have would do.
+/// `None` if nothing is unsettled, or if not even 10⁹ trials would do.
 pub(super) fn trials_to_settle<'a>(
     unsettled: impl Iterator<Item = &'a Comparison>,
     alpha: f64,

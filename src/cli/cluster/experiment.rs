@@ -116,7 +116,7 @@ pub(in crate::cli) fn folder_status(
     snapshot: Result<QueueSnapshot>,
 ) -> Result<FolderStatus> {
     let stored = read_stored(folder, plan)?;
-    let stages = Stages::of_folder(folder, plan, &stored)?;
+    let stages = Stages::recorded(folder, plan, &stored)?;
     let throughput = Throughput::measure(folder, plan)?;
     Ok(FolderStatus::new(
         plan, &stored, &stages, snapshot, throughput,

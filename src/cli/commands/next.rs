@@ -16,7 +16,7 @@ use crate::analysis::{Measurements, Stages};
 use crate::cli::cluster;
 use crate::cli::exit::Exit;
 use crate::cli::options::{ThreadArgs, VerdictArgs};
-use crate::cli::publish::read_stored;
+use crate::cli::publish::{read_rows, read_stored};
 use crate::cli::suite_report::SuiteReport;
 use crate::error::{Error, Result};
 use crate::io::system::console;
@@ -27,7 +27,7 @@ use crate::run::slurm::{
     IndexJob, JobSettings, Outcome, PreparedSubmission, Printout, QueueSnapshot, Submission,
     SubmitRequest,
 };
-use crate::run::store::Folder;
+use crate::run::store::{Folder, FolderRows};
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
 #[derive(clap::Args)]
@@ -72,10 +72,11 @@ impl NextArgs {
     fn report_or_find_next_stage(&self, submission: &Submission) -> Result<Step> {
         let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
         let plan = &manifest.plan;
-        let stored = read_stored(&folder, plan)?;
+        let FolderRows { stored, sorted } = read_rows(&folder, plan)?;
         // Damaged parts are set aside, so that the indexes no longer list their trials.
         stored.clean_up(&folder);
-        let stages = Stages::reached(plan, &stored.trials);
+        let stages = Stages::reached(plan, &sorted);
+        stages.save(&folder, plan);
 
         if let Err(missing_error) = stages.require(&folder, plan, &stored) {
             // If the current stage is still the one that this submission's tasks ran, they have
@@ -95,7 +96,7 @@ impl NextArgs {
             )));
         }
 
-        let measurements = Measurements::new(plan, &stored.trials);
+        let measurements = Measurements::at_stage(plan, &sorted, &stages);
         let mut warnings = measurements.renamed_column_warnings();
         let mut report = Report::new(measurements);
         warnings.extend(report.write(&folder)?);
@@ -133,11 +134,11 @@ impl NextArgs {
         let mut report = SuiteReport::new(&root.path, index_job, &self.verdict);
         for (name, folder) in names.iter().zip(&folders) {
             let plan = &Folder::open(&folder.path)?.1.plan;
-            let stored = read_stored(folder, plan)?;
-            let stages = Stages::reached(plan, &stored.trials);
+            let FolderRows { stored, sorted } = read_rows(folder, plan)?;
+            let stages = Stages::reached(plan, &sorted);
             let complete = stages.require(folder, plan, &stored);
             complete.map_err(|error| suggest_reproducing_again(error, name))?;
-            report.add(name, Measurements::new(plan, &stored.trials))?;
+            report.add(name, Measurements::at_stage(plan, &sorted, &stages))?;
         }
         Ok(Step::Reported(report.finish()?))
     }

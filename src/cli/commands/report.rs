@@ -1,16 +1,12 @@
 //! `monoprobe report`: the tables, verdicts and figures of trials that are stored already.
 //!
-//! `Stages::reached` finds the *current stage*: the first whose trials are not all stored, or else
-//! the last. Its `share` is the trials that it adds, and `require` fails unless all trials up to
-//! its end are stored. A plan without `min_trials` has a single stage.
-//!
 //! To *publish* is to write the folder's tables, figures and page, and to print the verdicts.
 
 use std::path::PathBuf;
 
 use crate::cli::exit::Exit;
 use crate::cli::options::VerdictArgs;
-use crate::cli::publish::{publish_folder, publish_stored, read_stored};
+use crate::cli::publish::publish_stored;
 use crate::error::Result;
 use crate::run::store::Folder;
 
@@ -34,13 +30,6 @@ pub(crate) struct ReportArgs {
 impl ReportArgs {
     pub(in crate::cli) fn run(self) -> Result<Exit> {
         let (folder, manifest) = Folder::open(&self.folder)?;
-        let plan = &manifest.plan;
-        if !self.partial {
-            return publish_folder(&folder, plan, &self.verdict);
-        }
-        let stored = read_stored(&folder, plan)?;
-        // Remove the temporary files that killed processes have left.
-        folder.remove_abandoned();
-        publish_stored(&folder, plan, &stored, &self.verdict)
+        publish_stored(&folder, &manifest.plan, self.partial, &self.verdict)
     }
 }

@@ -89,9 +89,11 @@ impl RunArgs {
     fn run_shard(&self, job: &Job, folder: &Folder, shard: Shard) -> Result<()> {
         let share = self.execution.watch(folder, |observer| {
             job.initialize_folder(&folder.path, observer)?;
-            let share = share_of_current_stage(job, folder, shard)?;
-            job.run_share(folder, &share, observer)?;
-            Ok(share)
+            let stages = job.current_stage(folder, shard)?;
+            // Spare the shards that start later from deciding the stage again.
+            stages.save(folder, job.plan());
+            job.run_shard(folder, &stages.share, shard, observer)?;
+            Ok(shard.share(job.plan(), &stages.share))
         })?;
         console::print(format_args!(
             "{} done. After the last shard, run: monoprobe report {}",
@@ -128,17 +130,11 @@ impl RunArgs {
         }
         lines.extend(disk_line(plan, &missing.most));
         if let Some(shard) = self.shard {
-            let share = share_of_current_stage(job, folder, shard)?;
+            let share = shard.share(plan, &job.current_stage(folder, shard)?.share);
             lines.push(describe_shard(shard, &share));
         }
         Ok(lines.join("\n"))
     }
-}
-
-/// The trials of `shard` in the stage that the folder has reached.
-fn share_of_current_stage(job: &Job, folder: &Folder, shard: Shard) -> Result<Share> {
-    let stages = job.stages(folder)?;
-    Ok(shard.share(job.plan(), &stages.share))
 }
 
 /// The disk space that the `missing` trials of each cell need, if any are missing.

@@ -14,6 +14,7 @@ use crate::harness::{Job, RunOptions};
 use crate::io::system::console;
 use crate::plan::Registry;
 use crate::run::slurm::Submission;
+use crate::run::store::all_trials;
 
 /// Run one task of a submission; the scripts of `submit` call this
 #[derive(clap::Args)]
@@ -35,7 +36,7 @@ impl WorkArgs {
         // Prepare all cells of the plan, on the folder's copies of the input files.
         let workload = folder.restore_workload(&plan, &plan.cells, registry)?;
         self.execution.threads.limit_global_pool();
-        // The options need no folder, since `run_share` is given one.
+        // The options need no folder, since `run_shard` is given one.
         let options = RunOptions {
             folder: None,
             threads: Some(self.execution.threads.count()),
@@ -44,11 +45,15 @@ impl WorkArgs {
         let job = Job { workload, options };
 
         let mut outcome = Ok(Exit::Success);
-        for (shard, share) in submission.shards_of(self.task, &plan) {
+        let whole = submission
+            .stage
+            .clone()
+            .unwrap_or_else(|| all_trials(&plan));
+        for (shard, _) in submission.shards_of(self.task, &plan) {
             // `watch` shows the warnings, progress and failures that the work sends to `observer`.
-            let result = self
-                .execution
-                .watch(&folder, |observer| job.run_share(&folder, &share, observer));
+            let result = self.execution.watch(&folder, |observer| {
+                job.run_shard(&folder, &whole, shard, observer)
+            });
             match result {
                 Ok(()) => console::print(format_args!("Shard {shard} done."))?,
                 // A cell that fails in one shard does not stop the task's other shards.

@@ -72,9 +72,7 @@ impl TableBuilder {
         numbers: impl IntoIterator<Item = f64>,
         convert: impl Fn(f64) -> T::Native,
     ) {
-        // Unlike `collect` or a `for` loop, `for_each` runs a `flat_map` as fast nested loops.
-        let mut floats = Vec::new();
-        numbers.into_iter().for_each(|x| floats.push(x));
+        let floats = Vec::from_iter(numbers);
 
         // A column with nulls has a bit mask of the rows that are not null.
         let validity = if floats.iter().any(|x| x.is_nan()) {

@@ -18,13 +18,20 @@ use crate::error::Result;
 use crate::io::system::files;
 use crate::io::tables::{GROUP_ROWS, write_parquet};
 use crate::plan::RESULT_COLUMNS;
-use crate::run::store::Row;
+use crate::run::store::RowCursor;
 
-/// Consecutive trials of one cell. A group is a list of such blocks.
-struct CellRows<'a> {
+/// The next rows of one cell. A group is a list of such slices.
+struct CellSlice {
     /// An index into the plan's cells.
     cell: usize,
-    rows: &'a [Row],
+    rows: usize,
+}
+
+/// Reads the rows of one cell after another.
+struct TrialReader<'a> {
+    measured: &'a Measurements<'a>,
+    /// The cell that is being read, and the position in its rows.
+    current: Option<(usize, RowCursor<'a>)>,
 }
 
 /// A column of results, such as `probes`, or an extra column of an algorithm.
@@ -42,15 +49,19 @@ pub(crate) fn write_trials(path: &Path, measured: &Measurements) -> Result<()> {
 /// The table of trials, sorted by cell id and trial, in at least one Parquet row group.
 ///
 /// A group is built only when it is asked for, so a writer need not hold the whole table.
-pub(crate) fn trial_row_groups(
-    measured: &Measurements,
+pub(crate) fn trial_row_groups<'a>(
+    measured: &'a Measurements,
 ) -> impl Iterator<Item = io::Result<DataFrame>> {
     let mut cell_table = TableBuilder::default();
     add_cell_columns(&mut cell_table, &measured.plan.cells);
     let results = result_columns(measured);
+    let mut reader = TrialReader {
+        measured,
+        current: None,
+    };
     split_into_groups(measured)
         .into_iter()
-        .map(move |group| build_group(measured, &cell_table, &results, &group))
+        .map(move |group| build_group(&mut reader, &cell_table, &results, &group))
 }
 
 /// The columns that every trial fills, and then the extra columns that some trial has filled.
@@ -69,25 +80,27 @@ fn result_columns(measured: &Measurements) -> Vec<ResultColumn> {
 }
 
 /// Sorts the trials by cell id, and splits them into groups of at most [`GROUP_ROWS`].
-fn split_into_groups<'a>(measured: &'a Measurements) -> Vec<Vec<CellRows<'a>>> {
+fn split_into_groups(measured: &Measurements) -> Vec<Vec<CellSlice>> {
     let cells = &measured.plan.cells;
     let mut order: Vec<usize> = (0..cells.len()).collect();
     order.sort_by_key(|&cell| &cells[cell].id);
 
-    // A cell with more trials than a group holds is cut into blocks. A block that does not fit in
+    // A cell with more trials than a group holds is cut into slices. A slice that does not fit in
     // the current group starts the next group.
     let mut groups = Vec::new();
     let mut group = Vec::new();
     let mut rows_in_group = 0;
     for cell in order {
-        for rows in measured.rows(cell).chunks(GROUP_ROWS) {
-            if rows_in_group + rows.len() > GROUP_ROWS {
+        let count = measured.stored_trials([cell]) as usize;
+        for start in (0..count).step_by(GROUP_ROWS) {
+            let rows = GROUP_ROWS.min(count - start);
+            if rows_in_group + rows > GROUP_ROWS {
                 groups.push(group);
                 group = Vec::new();
                 rows_in_group = 0;
             }
-            rows_in_group += rows.len();
-            group.push(CellRows { cell, rows });
+            rows_in_group += rows;
+            group.push(CellSlice { cell, rows });
         }
     }
     groups.push(group);
@@ -96,35 +109,26 @@ fn split_into_groups<'a>(measured: &'a Measurements) -> Vec<Vec<CellRows<'a>>> {
 
 /// Builds one row group. `cell_table` has a row for each cell: its id, and then its settings.
 fn build_group(
-    measured: &Measurements,
+    reader: &mut TrialReader,
     cell_table: &TableBuilder,
     results: &[ResultColumn],
-    group: &[CellRows],
+    group: &[CellSlice],
 ) -> io::Result<DataFrame> {
+    let (trial_numbers, result_values) = reader.read_group(group, results);
     // Each cell's row of `cell_table` is repeated once for each of the cell's trials.
-    let repeats: Vec<(usize, usize)> = group
-        .iter()
-        .map(|block| (block.cell, block.rows.len()))
-        .collect();
+    let repeats = Vec::from_iter(group.iter().map(|slice| (slice.cell, slice.rows)));
     let mut table = TableBuilder::default();
 
     // The first columns are the cell's id, the trial's number, and the cell's settings.
     let id_column = 0;
     table.add_repeated(cell_table, id_column, &repeats)?;
-    let rows = group.iter().flat_map(|block| block.rows);
-    table.add_counts("trial", rows.map(|row| row.trial as f64));
+    table.add_counts("trial", trial_numbers);
     for setting in 1..cell_table.column_count() {
         table.add_repeated(cell_table, setting, &repeats)?;
     }
 
     // The results follow. The builder stores NaN as null.
-    for ResultColumn { name, holds_counts } in results {
-        let values = group.iter().flat_map(|block| {
-            // An extra column is empty in the cells of algorithms that do not have it.
-            let column = measured.column(block.cell, name);
-            let value = move |row: &Row| column.map_or(f64::NAN, |column| row.get(column));
-            block.rows.iter().map(value)
-        });
+    for (ResultColumn { name, holds_counts }, values) in results.iter().zip(result_values) {
         if *holds_counts {
             table.add_counts(name, values);
         } else {
@@ -132,6 +136,41 @@ fn build_group(
         }
     }
     // If some of the plan's trials are missing, a last column `partial` says so in every row.
-    table.mark_partial(measured);
+    table.mark_partial(reader.measured);
     table.finish()
+}
+
+impl TrialReader<'_> {
+    /// The numbers of a group's trials, and their values in each of the `results`. The groups must
+    /// be read in their order.
+    fn read_group(
+        &mut self,
+        group: &[CellSlice],
+        results: &[ResultColumn],
+    ) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let height = group.iter().map(|slice| slice.rows).sum();
+        let mut trial_numbers = Vec::with_capacity(height);
+        let mut values = Vec::from_iter(results.iter().map(|_| Vec::with_capacity(height)));
+        let measured = self.measured;
+        for slice in group {
+            // An extra column is empty in the cells of algorithms that do not have it.
+            let find = |result: &ResultColumn| measured.column(slice.cell, &result.name);
+            let columns = Vec::from_iter(results.iter().map(find));
+
+            self.current.take_if(|(cell, _)| *cell != slice.cell);
+            let start_cell = || (slice.cell, measured.rows(slice.cell));
+            let (_, cursor) = self.current.get_or_insert_with(start_cell);
+            let end = trial_numbers.len() + slice.rows;
+            while let Some(rows) = cursor.next_rows_up_to(end - trial_numbers.len()) {
+                trial_numbers.extend(rows.iter().map(|row| row.trial as f64));
+                for (column, values) in columns.iter().zip(&mut values) {
+                    match *column {
+                        Some(column) => values.extend(rows.iter().map(|row| row.get(column))),
+                        None => values.resize(trial_numbers.len(), f64::NAN),
+                    }
+                }
+            }
+        }
+        (trial_numbers, values)
+    }
 }

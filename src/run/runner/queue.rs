@@ -1,7 +1,7 @@
 //! The trials that are still to run, from which every worker thread takes batches.
 //!
 //! A *batch* is some consecutive trials of one cell. Its size adapts to the time that the worker's
-//! last batch took. The two constants for that are rough choices.
+//! last batch took. The constants for that are rough choices.
 //!
 //! Cells are given by their index in the plan, and a `CellRange` is such an index with a range of
 //! trial numbers. A cell's `work` is a rough estimate of the time of one of its trials.
@@ -25,6 +25,9 @@ const BATCH_TIME: Duration = Duration::from_millis(10);
 /// The greatest factor by which a batch is larger than the one before, since a few quick trials say
 /// little about the next.
 const MAX_BATCH_GROWTH: f64 = 8.0;
+
+/// The most trials of a batch, which bounds the memory of the batches that wait to be saved.
+const MAX_BATCH_TRIALS: u64 = 1024;
 
 /// The trials that no worker has taken yet.
 pub(super) struct TrialQueue {
@@ -95,7 +98,8 @@ impl TrialQueue {
             // The factor by which this batch would have to grow to take `BATCH_TIME`.
             let ideal_growth = BATCH_TIME.div_duration_f64(start.elapsed());
             let growth = ideal_growth.min(MAX_BATCH_GROWTH);
-            let trials = ((batch.trials.rows.len() as f64 * growth) as u64).max(1);
+            let trials =
+                ((batch.trials.rows.len() as f64 * growth) as u64).clamp(1, MAX_BATCH_TRIALS);
             next_size = Some(BatchSize { cell, trials });
 
             // Sending fails only if the receiver is gone, and then the run is over.

@@ -16,7 +16,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::{Plan, PreparedCell, RESERVED_NAMES, RESULT_COLUMNS, is_name};
-use crate::run::store::{Folder, Row, StoredTrials, Trials};
+use crate::run::store::{Folder, FolderRows, Row, Trials};
 use crate::theory::algorithms::Trial;
 use crate::theory::problem::{Classifier, Instance, Oracle, OracleCall};
 use crate::theory::random::Random;
@@ -90,11 +90,16 @@ impl ReplayedTrial {
             .result
             .map_err(|error| error.with_context(format_args!("trial {trial_number} failed")))?;
         let only_this_trial = trial_number..trial_number + 1;
-        let mut stored = StoredTrials::read(folder, plan, &vec![only_this_trial])?;
+        let stored = FolderRows::read(folder, plan, &vec![only_this_trial.clone()])?.sorted;
 
-        // `stored.trials` has one entry, for the plan's only cell. Appending that entry puts the
-        // extra columns of the two rows in the same order, as `agrees_with` needs.
-        trials.append(stored.trials.remove(0));
+        // Appending puts the extra columns of the two rows in the same order, as `agrees_with`
+        // needs.
+        let only_cell = 0;
+        let stored_row = stored.read(only_cell, only_this_trial).next_row().cloned();
+        trials.append(Trials {
+            extras: stored.extras(only_cell).to_vec(),
+            rows: Vec::from_iter(stored_row),
+        });
         // If the folder lacks the trial, there is only the replayed row.
         let [replayed_row, stored_row] = &trials.rows[..] else {
             return Ok(false);

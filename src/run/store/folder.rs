@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use super::left_out;
 use super::manifest::Manifest;
+use super::share::{all_trials, fingerprint};
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
 use crate::io::system::files;
@@ -157,6 +158,15 @@ impl Folder {
         self.path.join(PARTS)
     }
 
+    /// The file in which the stage that `plan` has reached is noted. It lies among the parts, from
+    /// which it follows, and its name is a hash of all else that decides the stages.
+    pub(crate) fn stage_note(&self, plan: &Plan) -> PathBuf {
+        let ids = Vec::from_iter(plan.cells.iter().map(|cell| &cell.id));
+        let config = without_presentation(&plan.config);
+        let name = fingerprint(&(config, &plan.overrides, ids, all_trials(plan)));
+        self.parts().join(name).with_extension("stage")
+    }
+
     /// The subfolder that holds the Slurm submissions.
     pub(crate) fn submissions(&self) -> PathBuf {
         self.path.join(SLURM)
@@ -207,6 +217,15 @@ impl Folder {
             let _ = files::remove_keeping_mode(&path);
         }
     }
+}
+
+/// The text of a config without its title, figures and tables, which decide no stage.
+fn without_presentation(config: &str) -> String {
+    let Ok(mut keys) = config.parse::<toml::Table>() else {
+        return config.to_owned();
+    };
+    keys.retain(|key, _| !["title", "figure", "table"].contains(&key));
+    keys.to_string()
 }
 
 /// Whether a folder that has this entry, but no manifest, still counts as empty. That holds for

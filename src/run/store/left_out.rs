@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::index;
+use super::parts::listing;
 use crate::error::Result;
 use crate::error::quote::one_line;
 use crate::plan::Plan;
@@ -29,7 +29,7 @@ pub(super) fn warning(
         return Ok(None);
     }
     // The stored trials, by their cell's id. `count` tells how many lie in a given range.
-    let stored = index::indexed_trials(parts)?;
+    let stored = listing::indexed_trials(parts)?;
     let wanted: BTreeMap<&str, u64> = new
         .cells
         .iter()

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::plan::ExtraNames;
 
 /// The results of one trial. The order of the fields is part of the stored format.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Row {
     /// The trial's number in its cell, from 0.
     pub(crate) trial: u64,
@@ -45,6 +45,12 @@ impl TrialColumn {
     /// The columns that are fields of a [`Row`].
     const STORED: [Self; 5] = [Self::N, Self::W, Self::KStar, Self::Probes, Self::Error];
 
+    /// Every column of rows that have this number of extra columns.
+    pub(crate) fn all(extras: usize) -> impl Iterator<Item = Self> {
+        let of_every_row = Self::STORED.into_iter().chain([Self::Ratio]);
+        of_every_row.chain((0..extras).map(Self::Extra))
+    }
+
     /// The column with this name, among those that every trial fills.
     pub(crate) fn named(name: &str) -> Option<Self> {
         match name {
@@ -56,6 +62,18 @@ impl TrialColumn {
             "ratio" => Some(Self::Ratio),
             _ => None,
         }
+    }
+
+    /// The column that a table's heading, or a name in a formula, stands for in rows that have these
+    /// `extras`. `names` translates the heading of an extra column into the algorithm's name for it.
+    /// The two differ if a key of the config has that name too: the heading is then `extras.NAME`.
+    pub(crate) fn find(heading: &str, extras: &[String], names: &ExtraNames) -> Option<Self> {
+        if let Some(column) = Self::named(heading) {
+            return Some(column);
+        }
+        let wanted = names.extra(heading)?;
+        let position = extras.iter().position(|extra| extra == wanted)?;
+        Some(Self::Extra(position))
     }
 }
 
@@ -107,16 +125,14 @@ pub(crate) struct Trials {
 }
 
 impl Trials {
-    /// The column that a table's heading, or a name in a formula, stands for. `names` translates
-    /// the heading of an extra column into the algorithm's name for it. The two differ if a key of
-    /// the config has that name too: the heading is then `extras.NAME`.
-    pub(crate) fn column(&self, name: &str, names: &ExtraNames) -> Option<TrialColumn> {
-        if let Some(column) = TrialColumn::named(name) {
-            return Some(column);
-        }
-        let wanted = names.extra(name)?;
-        let position = self.extras.iter().position(|extra| extra == wanted)?;
-        Some(TrialColumn::Extra(position))
+    /// The column that a heading stands for in these rows; see [`TrialColumn::find`].
+    pub(crate) fn column(&self, heading: &str, names: &ExtraNames) -> Option<TrialColumn> {
+        TrialColumn::find(heading, &self.extras, names)
+    }
+
+    /// Roughly the bytes of memory that the rows take.
+    pub(super) fn memory_bytes(&self) -> usize {
+        self.rows.len() * (size_of::<Row>() + self.extras.len() * size_of::<f64>())
     }
 
     /// The position of the extra column `name`, which is added if it is new.
@@ -146,7 +162,11 @@ impl Trials {
                 }
             }
         }
-        self.rows.append(&mut other.rows);
+        if self.rows.is_empty() {
+            self.rows = other.rows;
+        } else {
+            self.rows.append(&mut other.rows);
+        }
     }
 }
 

@@ -5,10 +5,12 @@
 //! is a rough estimate of the time of one of its trials.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
+
+use serde::Serialize;
+use sha2::{Digest as _, Sha256};
 
 use crate::plan::Plan;
 
@@ -57,33 +59,11 @@ pub(super) fn subtract(
     gaps
 }
 
-/// Any set of trials, of any plans: for each cell's id, ranges that are sorted by their starts and
-/// may overlap.
-pub(crate) struct RangesByCell(BTreeMap<String, Vec<Range<u64>>>);
-
-impl RangesByCell {
-    /// The union of some ranges, each with the id of its cell.
-    pub(crate) fn new(ranges: Vec<(String, Range<u64>)>) -> Self {
-        let mut by_cell: BTreeMap<String, Vec<Range<u64>>> = BTreeMap::new();
-        for (cell, trials) in ranges {
-            by_cell.entry(cell).or_default().push(trials);
-        }
-        for ranges in by_cell.values_mut() {
-            ranges.sort_by_key(|trials| trials.start);
-        }
-        Self(by_cell)
-    }
-
-    /// How many of the `wanted` trials of a cell are in the set.
-    pub(crate) fn count(&self, cell: &str, wanted: Range<u64>) -> u64 {
-        range_len(&wanted) - self.count_absent(cell, wanted)
-    }
-
-    /// How many of the `wanted` trials of a cell are not in the set.
-    pub(crate) fn count_absent(&self, cell: &str, wanted: Range<u64>) -> u64 {
-        let present = self.0.get(cell).into_iter().flatten().cloned();
-        subtract(wanted, present).iter().map(range_len).sum()
-    }
+/// A hash of some values, as 16 hexadecimal digits for the name of a file.
+pub(super) fn fingerprint(values: &impl Serialize) -> String {
+    let bytes = postcard::to_stdvec(values).expect("plain values serialise");
+    let hash = Sha256::digest(bytes);
+    hash[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// One of `count` shares that together hold every trial once. It is written `index/count`.

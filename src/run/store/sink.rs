@@ -1,15 +1,15 @@
 //! Where rows go as their trials finish: into a folder's parts, or into memory.
 //!
 //! The runner calls `add` for each batch of finished trials, `save_if_due` as it goes, and `save`
-//! at the end. A `PartWriter` holds the rows of the current part in memory, and rewrites that
-//! part's file at each save. Once the part is *full*, that is, has reached a fixed number of rows,
-//! the writer begins a new one.
+//! at the end.
 
 use std::time::{Duration, Instant};
 
 use super::folder::Folder;
-use super::part::PartWriter;
+use super::parts::PartWriter;
+use super::parts::name::ShardTag;
 use super::rows::Trials;
+use super::sorted::RowSorter;
 use crate::error::Result;
 use crate::plan::Plan;
 
@@ -27,17 +27,16 @@ pub(crate) trait Sink {
         Ok(())
     }
 
-    /// Saves all rows that were added so far.
+    /// Saves all rows that were added so far, when no more are to come.
     fn save(&mut self) -> Result<()> {
         Ok(())
     }
 }
 
-/// Keeps the rows in memory: for each cell, in the order in which its trials finish. The vector
-/// must start with an entry for each cell of the plan.
-impl Sink for Vec<Trials> {
+/// Keeps the rows in memory.
+impl Sink for RowSorter {
     fn add(&mut self, cell: usize, trials: Trials) {
-        self[cell].append(trials);
+        RowSorter::add(self, cell, trials);
     }
 }
 
@@ -49,10 +48,11 @@ pub(crate) struct PartSink<'a> {
 }
 
 impl<'a> PartSink<'a> {
-    pub(crate) fn new(folder: &Folder, plan: &'a Plan) -> Self {
+    /// A sink for the trials of a shard, if it is given that shard's `tag`, or else for any trials.
+    pub(crate) fn new(folder: &Folder, plan: &'a Plan, tag: Option<ShardTag>) -> Self {
         Self {
             plan,
-            writer: PartWriter::new(folder.parts()),
+            writer: PartWriter::new(folder.parts(), tag),
             last_save: Instant::now(),
         }
     }
@@ -65,15 +65,14 @@ impl Sink for PartSink<'_> {
 
     fn save_if_due(&mut self) -> Result<()> {
         if self.last_save.elapsed() >= SAVE_INTERVAL || self.writer.is_full() {
-            self.save()
-        } else {
-            Ok(())
+            self.writer.save()?;
+            self.last_save = Instant::now();
         }
+        Ok(())
     }
 
     fn save(&mut self) -> Result<()> {
-        self.writer.save()?;
-        self.last_save = Instant::now();
+        self.writer.close()?;
         Ok(())
     }
 }

@@ -8,14 +8,15 @@
 //!
 //! A part's *index* lists the ranges of trials that the part holds, so no row need be read.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 use std::time::SystemTime;
 
+use rustc_hash::FxHashMap;
+
 use super::folder::Folder;
+use super::parts::{format, listing, name};
 use super::share::range_len;
-use super::{index, part};
 use crate::error::Result;
 use crate::plan::Plan;
 
@@ -45,12 +46,12 @@ impl Throughput {
     /// Measures the throughput of `plan`'s trials in `folder`. `None` unless some part has such
     /// trials, and known times of creation and last write.
     pub(crate) fn measure(folder: &Folder, plan: &Plan) -> Result<Option<Self>> {
-        let work_by_cell: BTreeMap<&str, u64> = plan
+        let work_by_cell: FxHashMap<&str, u64> = plan
             .cells
             .iter()
             .map(|cell| (cell.id.as_str(), cell.work))
             .collect();
-        let parts = index::part_files(&folder.parts())?
+        let parts = listing::part_files(&folder.parts())?
             .iter()
             .filter_map(|path| PartActivity::read(path, &work_by_cell))
             .collect();
@@ -88,14 +89,14 @@ impl Throughput {
 impl PartActivity {
     /// Reads a part's times and index. `None` if either is unknown, or if the part has no trial of
     /// the cells in `work_by_cell`.
-    fn read(path: &Path, work_by_cell: &BTreeMap<&str, u64>) -> Option<Self> {
-        let created = part::creation_time(path)?;
+    fn read(path: &Path, work_by_cell: &FxHashMap<&str, u64>) -> Option<Self> {
+        let created = name::creation_time(path)?;
         let modified = path.metadata().ok()?.modified().ok()?;
         let time = unix_seconds(created)..unix_seconds(modified);
         let mut trials = 0.0;
         let mut work = 0.0;
-        for (cell, range) in part::read_index(path)? {
-            if let Some(&work_per_trial) = work_by_cell.get(cell.as_str()) {
+        for (cell, range) in format::read_index(path)?.entries()? {
+            if let Some(&work_per_trial) = work_by_cell.get(cell) {
                 let count = range_len(&range) as f64;
                 trials += count;
                 work += count * work_per_trial as f64;

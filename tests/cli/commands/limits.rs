@@ -39,14 +39,9 @@ fn what_is_too_large_is_refused_with_its_limit() {
             format!("{sweep}n = [1, 2]\ntrials = 1e9"),
             "limit of 1000000000",
         ),
-        (format!("{sweep}n = 1\ntrials = 1e8"), "GiB"),
         (
             format!("{sweep}n = 1e12").replace("rpe", "probe-all"),
             "GiB",
-        ),
-        (
-            format!("{sweep}n = 1e12\nbudget = 9").replace("rpe", "refine"),
-            "lays chains out",
         ),
         (
             format!("{sweep}n = 1\n#{}", "x".repeat(1 << 20)),

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::*;
 use crate::plan::tests::plan;
 use crate::plan::{Plan, Registry};
-use crate::run::store::Trials;
+use crate::run::store::{SortedRows, Trials};
 use crate::theory::algorithms::specialised::sprt::SequentialTest;
 
 /// A sweep of two cells, and formulas with their exact means.
@@ -378,9 +378,7 @@ impl VerdictTally {
 /// Judges true and false claims on each mean of a case.
 fn try_case((sweep, means): &Case, seed: u64, counts: &[u64]) -> VerdictTally {
     let workload = plan(&format!("trials = 1\n[[sweep]]\n{sweep}\n"));
-    let first: Vec<Trials> = (0..2)
-        .map(|cell| trials_of(&workload, cell, 0..1))
-        .collect();
+    let first = SortedRows::of((0..2).map(|cell| trials_of(&workload, cell, 0..1)));
     let results = Measurements::new(&workload.plan, &first);
     let values = |text: &str| {
         [0, 1].map(|point| {
@@ -430,6 +428,7 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
             .iter()
             .flat_map(|trials| &trials.rows)
             .all(|row| row.error == row.k_star);
+        let trials = SortedRows::of(trials);
         let truths = truths().chain([is_kept]);
         let place = format!("{sweep:?}, seed {seed}, {count} trials");
         for (claim, is_true) in plan.claims.iter().zip(truths) {
@@ -440,6 +439,7 @@ fn try_claims(sweep: &str, stated: &[(String, bool)], seed: u64, counts: &[u64])
             );
         }
     }
+    let all = SortedRows::of(all);
     // Each claim alone stops the cells, at the first stage that seems to decide it.
     for (claim, is_true) in whole.claims.iter().zip(truths()) {
         let mut plan = Plan {

@@ -240,7 +240,7 @@ fn a_trial_outside_a_declared_range_voids_the_verdicts_that_rest_on_it() {
         .map(|(claim, _)| format!("[[claim]]; {claim}; "))
         .collect();
     let workload = plan(&format!("[[sweep]]; {NOISY}; {tables}").replace("; ", "\n"));
-    let trials = [trials_of(&workload, 0, 0..1000)];
+    let trials = SortedRows::of([trials_of(&workload, 0, 0..1000)]);
     let edits: [fn(&mut Cell); 3] = [
         |cell| cell.k_star_range = [50, 105],
         |cell| cell.k_star_range = [100, 100],

@@ -7,7 +7,7 @@ use super::*;
 use crate::plan::Workload;
 use crate::plan::tests::{plan, plan_with};
 use crate::run::runner::ReplayedTrial;
-use crate::run::store::Trials;
+use crate::run::store::{SortedRows, Trials};
 
 /// Runs some trials of one cell.
 pub(in crate::analysis) fn trials_of(
@@ -30,7 +30,7 @@ fn judged<T>(sweep: &str, claim: &str, look: impl Fn(&ClaimFinding) -> T) -> T {
     let trials: Vec<Trials> = cells
         .map(|(i, cell)| trials_of(&workload, i, 0..cell.trials))
         .collect();
-    look(&Measurements::new(&workload.plan, &trials).findings()[0])
+    look(&Measurements::new(&workload.plan, &SortedRows::of(trials)).findings()[0])
 }
 
 fn verdict(sweep: &str, claim: &str) -> Verdict {
@@ -145,7 +145,7 @@ fn a_cell_without_trials_settles_nothing() {
         BOXES.replace("; ", "\n"),
         claims.join("\n[[claim]]\n")
     ));
-    let trials = [trials_of(&workload, 0, 0..100), Trials::default()];
+    let trials = SortedRows::of([trials_of(&workload, 0, 0..100), Trials::default()]);
     let findings = Measurements::new(&workload.plan, &trials).findings();
     assert!(
         findings
@@ -453,7 +453,8 @@ fn missing_trials_leave_only_a_broken_invariant() {
             trials_of(&workload, 1, 0..2999),
         ];
         assert_eq!(
-            Measurements::new(&workload.plan, &trials).findings()[0].verdict,
+            Measurements::new(&workload.plan, &SortedRows::of(trials.clone())).findings()[0]
+                .verdict,
             expected,
             "{claim}"
         );

@@ -21,93 +21,29 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read as _};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::path::Path;
 
 use sha2::{Digest as _, Sha256};
 
-use super::rows::Trials;
 use crate::error::{Error, Result};
 use crate::io::system::files;
+use crate::run::store::rows::Trials;
 
 const MAGIC: &[u8] = b"monoprobe part\n";
 const FORMAT: u32 = 1;
-pub(super) const EXTENSION: &str = "part";
 
 /// The bytes before the index: the magic, the format and the index's length.
 const HEADER_BYTES: usize = MAGIC.len() + 2 * size_of::<u32>();
 const HASH_BYTES: usize = 32;
 
-/// The rows at which a part is full, and a new one is begun. Until then the same file is rewritten
-/// at every save, so that a long run of slow trials leaves few files. The number is a rough choice.
-pub(super) const FULL_ROWS: usize = 1 << 18;
+/// A row has six numbers and the length of its extra columns, and each takes at least a byte.
+const MIN_ROW_BYTES: u64 = 7;
 
 /// Each run of consecutive trials in a part: its cell's id, and the trials' numbers.
-pub(super) type PartIndex = Vec<(String, Range<u64>)>;
+pub(in crate::run::store) type IndexEntries<'a> = Vec<(&'a str, Range<u64>)>;
 
 /// The rows of a part, by the id of their cell.
-pub(super) type PartBody = BTreeMap<String, Trials>;
-
-/// Collects rows, and saves them in parts that no other process writes.
-pub(super) struct PartWriter {
-    folder: PathBuf,
-    /// The current part's file name, without its extension: `UNIQUE-MILLISECONDS`.
-    name: String,
-    body: PartBody,
-    /// The number of rows in `body`.
-    rows: usize,
-    /// The number of rows that `body` had at the last save.
-    saved_rows: usize,
-}
-
-impl PartWriter {
-    /// Begins a new part in `folder`. No file is written before it has a row.
-    pub(super) fn new(folder: PathBuf) -> Self {
-        let now = SystemTime::now().duration_since(UNIX_EPOCH);
-        let millis = now.unwrap_or_default().as_millis();
-        Self {
-            folder,
-            name: format!("{}-{millis}", files::unique_name()),
-            body: PartBody::new(),
-            rows: 0,
-            saved_rows: 0,
-        }
-    }
-
-    /// Adds trials of the cell with the id `cell`, in memory.
-    pub(super) fn add(&mut self, cell: &str, trials: Trials) {
-        if !trials.rows.is_empty() {
-            self.rows += trials.rows.len();
-            self.body.entry(cell.to_owned()).or_default().append(trials);
-        }
-    }
-
-    pub(super) fn is_full(&self) -> bool {
-        self.rows >= FULL_ROWS
-    }
-
-    /// Writes the current part if it has new rows, and begins the next if it is full.
-    pub(super) fn save(&mut self) -> Result<()> {
-        if self.rows > self.saved_rows {
-            let path = self.folder.join(&self.name).with_extension(EXTENSION);
-            // `files::write` replaces the file in one step, so no reader sees half a part.
-            files::write(&path, encode(&self.body))?;
-            self.saved_rows = self.rows;
-        }
-        if self.is_full() {
-            *self = Self::new(self.folder.clone());
-        }
-        Ok(())
-    }
-}
-
-/// When a part was begun, from its name. `None` for a part of the first release, whose name has no
-/// time.
-pub(super) fn creation_time(path: &Path) -> Option<SystemTime> {
-    let name = path.file_stem()?.to_str()?;
-    let (_, millis) = name.split_once('-')?;
-    UNIX_EPOCH.checked_add(Duration::from_millis(millis.parse().ok()?))
-}
+pub(in crate::run::store) type PartBody = BTreeMap<String, Trials>;
 
 impl Trials {
     /// The bytes that these rows take in a part.
@@ -117,7 +53,7 @@ impl Trials {
 }
 
 /// The bytes of a part that holds `body`.
-fn encode(body: &PartBody) -> Vec<u8> {
+pub(super) fn encode(body: &PartBody) -> Vec<u8> {
     let index = postcard::to_stdvec(&build_index(body)).expect("plain values serialise");
     let index_length = index.len() as u32;
     let header_and_index = [
@@ -132,14 +68,14 @@ fn encode(body: &PartBody) -> Vec<u8> {
     bytes
 }
 
-fn build_index(body: &PartBody) -> PartIndex {
-    let mut index = PartIndex::new();
+fn build_index(body: &PartBody) -> IndexEntries<'_> {
+    let mut index = IndexEntries::new();
     for (cell, trials) in body {
         let mut trial_numbers: Vec<u64> = trials.rows.iter().map(|row| row.trial).collect();
         trial_numbers.sort();
         for run in trial_numbers.chunk_by(|a, b| a + 1 == *b) {
             let first = run[0];
-            index.push((cell.clone(), first..first + run.len() as u64));
+            index.push((cell, first..first + run.len() as u64));
         }
     }
     index
@@ -163,52 +99,100 @@ fn split_header(bytes: &[u8]) -> Option<(PartHeader, &[u8])> {
     Some((header, rest))
 }
 
-/// Reads only a part's index, to show progress or to pass over a part of no interest. The hash is
-/// not verified. `None` if the index cannot be read, or lists an empty range, which no writer does.
-pub(super) fn read_index(path: &Path) -> Option<PartIndex> {
-    // On a network file system, a read must be repeated if the writer replaces the file meanwhile.
-    let bytes = files::retry_if_stale(|| read_index_bytes(path)).ok()?;
-    let index: PartIndex = postcard::from_bytes(&bytes).ok()?;
-    if index.iter().any(|(_, trials)| trials.is_empty()) {
-        return None;
-    }
-    Some(index)
+/// The index of a part, as it is in the file.
+pub(in crate::run::store) struct PartIndex {
+    bytes: Vec<u8>,
+    /// The size of the whole file.
+    file_bytes: u64,
 }
 
-/// The encoded index of a part. It is empty if the file is no part, or has another format.
-fn read_index_bytes(path: &Path) -> io::Result<Vec<u8>> {
+impl PartIndex {
+    /// The runs of trials that the index lists. `None` if it cannot be decoded; if it lists an empty
+    /// range, which no writer does; or if the file is too short to hold that many rows.
+    pub(in crate::run::store) fn entries(&self) -> Option<IndexEntries<'_>> {
+        let entries: IndexEntries = postcard::from_bytes(&self.bytes).ok()?;
+        let mut least_bytes = (HEADER_BYTES + self.bytes.len() + HASH_BYTES) as u64;
+        for (_, trials) in &entries {
+            if trials.is_empty() {
+                return None;
+            }
+            let row_bytes = MIN_ROW_BYTES.checked_mul(trials.end - trials.start)?;
+            least_bytes = least_bytes.checked_add(row_bytes)?;
+        }
+        (least_bytes <= self.file_bytes).then_some(entries)
+    }
+}
+
+/// Reads only a part's index, and does not verify the hash. `None` if the file cannot be read, is no
+/// part, or has another format.
+pub(in crate::run::store) fn read_index(path: &Path) -> Option<PartIndex> {
+    // On a network file system, a read must be repeated if the writer replaces the file meanwhile.
+    files::retry_if_stale(|| try_read_index(path)).ok()?
+}
+
+fn try_read_index(path: &Path) -> io::Result<Option<PartIndex>> {
     let mut file = File::open(path)?;
+    let file_bytes = file.metadata()?.len();
     let mut header = [0; HEADER_BYTES];
     file.read_exact(&mut header)?;
-    let length = match split_header(&header) {
-        Some((header, _)) if header.format == FORMAT => header.index_length,
-        _ => 0,
+    let Some((header, _)) = split_header(&header) else {
+        return Ok(None);
     };
-    let mut index = Vec::new();
-    file.take(length as u64).read_to_end(&mut index)?;
-    Ok(index)
+    if header.format != FORMAT || header.index_length as u64 > file_bytes {
+        return Ok(None);
+    }
+    let mut bytes = vec![0; header.index_length];
+    file.read_exact(&mut bytes)?;
+    Ok(Some(PartIndex { bytes, file_bytes }))
 }
 
-/// Reads a part's rows. Returns `None` if it is truncated or corrupt, and refuses a newer format.
-pub(super) fn read(path: &Path) -> Result<Option<PartBody>> {
+/// What is found at the path of a part.
+pub(in crate::run::store) enum PartFile {
+    Intact(IntactPart),
+    /// The file is truncated or corrupt.
+    Damaged,
+    /// Another process has just merged the part into a new one, or set it aside as damaged.
+    Gone,
+}
+
+/// A part whose hash is right.
+pub(in crate::run::store) struct IntactPart {
+    pub(in crate::run::store) index: PartIndex,
+    /// The whole file.
+    bytes: Vec<u8>,
+}
+
+impl IntactPart {
+    /// Decodes the rows. `None` if they cannot be decoded.
+    pub(in crate::run::store) fn body(self) -> Option<PartBody> {
+        let start = HEADER_BYTES + self.index.bytes.len();
+        postcard::from_bytes(&self.bytes[start..self.bytes.len() - HASH_BYTES]).ok()
+    }
+}
+
+/// Reads a whole part, and verifies its hash. Refuses a newer format.
+pub(in crate::run::store) fn read(path: &Path) -> Result<PartFile> {
     let bytes = match files::read_shared(path) {
         Ok(bytes) => bytes,
-        // Another shard has just renamed the part as damaged, so there are no rows to read.
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Some(PartBody::new())),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(PartFile::Gone),
         Err(error) => {
             let cause = format!("cannot read {}: {error}", path.display());
             return Err(Error::run(cause));
         }
     };
     let Some((header, rest)) = verified_content(&bytes).and_then(split_header) else {
-        return Ok(None);
+        return Ok(PartFile::Damaged);
     };
     // The hash is right, so a format above ours comes from a later release, and is no damage.
     files::check_format(path, header.format.into(), FORMAT.into())?;
-    let Some(body) = rest.get(header.index_length..) else {
-        return Ok(None);
+    let Some(index) = rest.get(..header.index_length) else {
+        return Ok(PartFile::Damaged);
     };
-    Ok(postcard::from_bytes(body).ok())
+    let index = PartIndex {
+        bytes: index.to_vec(),
+        file_bytes: bytes.len() as u64,
+    };
+    Ok(PartFile::Intact(IntactPart { index, bytes }))
 }
 
 /// A part without its hash, if the hash is right.
@@ -226,7 +210,7 @@ mod tests {
 
     use super::*;
     use crate::plan::tests::{plan, sweep};
-    use crate::run::store::{Folder, Row, StoredTrials, all_trials};
+    use crate::run::store::{Folder, FolderRows, Row, StoredTrials};
     use crate::testing::cases;
 
     /// The trials that the index lists and that a full read finds, for a cell of 20 trials and a
@@ -261,27 +245,29 @@ mod tests {
         );
         let (header, rest) = split_header(&intact).unwrap();
         let index = index(&plan.cells[0].id);
+        // Any index but the true one gets room for all the rows that it may list.
+        let is_true_index = index == rest[..header.index_length];
+        let padding = vec![0; if is_true_index { 0 } else { 1000 }];
         let bytes = [
             MAGIC,
             &FORMAT.to_le_bytes(),
             &(index.len() as u32).to_le_bytes(),
             &index,
             &rest[header.index_length..],
+            &padding,
         ];
         fs::create_dir(folder.parts()).unwrap();
         fs::write(folder.parts().join("a.part"), bytes.concat()).unwrap();
         (
             StoredTrials::count_indexed_trials(&folder, &plan).unwrap(),
-            StoredTrials::read(&folder, &plan, &all_trials(&plan))
-                .unwrap()
-                .count(),
+            FolderRows::read_all(&folder, &plan).unwrap().stored.count(),
         )
     }
 
     fn index_of(cell: &str, ranges: &[(u64, u64)]) -> Vec<u8> {
-        let index: PartIndex = ranges
+        let index: IndexEntries = ranges
             .iter()
-            .map(|&(start, end)| (cell.to_owned(), start..end))
+            .map(|&(start, end)| (cell, start..end))
             .collect();
         postcard::to_stdvec(&index).unwrap()
     }
@@ -296,7 +282,7 @@ mod tests {
                 0..4,
             ),
         ) {
-            let is_sound = ranges.iter().all(|(start, end)| start < end);
+            let is_sound = ranges.iter().all(|(start, end)| start < end && *end < u64::MAX);
             let is_listed = |trial: &u64| {
                 is_sound && ranges.iter().any(|(start, end)| (start..end).contains(&trial))
             };
@@ -343,10 +329,20 @@ mod tests {
             )]
             .into(),
         );
-        let reread = |bytes: &[u8]| fs::write(&path, bytes).map(|()| read(&path)).unwrap();
+        let reread = |bytes: &[u8]| {
+            fs::write(&path, bytes).unwrap();
+            read(&path).map(|file| match file {
+                PartFile::Intact(part) => part.body(),
+                PartFile::Damaged => None,
+                PartFile::Gone => panic!("it was just written"),
+            })
+        };
 
         assert!(reread(&bytes).unwrap().unwrap()["c1"].rows[0].agrees_with(&row));
-        assert_eq!(read_index(&path).unwrap(), [("c1".to_owned(), 7..8)]);
+        assert_eq!(
+            read_index(&path).unwrap().entries().unwrap(),
+            [("c1", 7..8)]
+        );
         for i in 0..bytes.len() {
             let mut flipped = bytes.clone();
             flipped[i] ^= 2;
