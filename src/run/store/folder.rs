@@ -103,8 +103,12 @@ impl Folder {
         cells: &[Cell],
         registry: &Registry,
     ) -> Result<Workload> {
-        let inputs = InputFiles::from_frozen(&self.path.join(INPUTS), &plan.inputs)?;
-        Workload::restore(plan, cells, inputs, registry)
+        Workload::restore(plan, cells, self.frozen_inputs(plan)?, registry)
+    }
+
+    /// The folder's copies of the input files of a stored plan.
+    pub(crate) fn frozen_inputs(&self, plan: &Plan) -> Result<InputFiles> {
+        InputFiles::from_frozen(&self.path.join(INPUTS), &plan.inputs)
     }
 
     /// Refuses a folder that is neither new, nor empty, nor a results folder.
