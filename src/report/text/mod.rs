@@ -6,6 +6,7 @@ pub(crate) mod labelling;
 pub(crate) mod model;
 pub(crate) mod optimum;
 pub(crate) mod overview;
+pub(crate) mod proved;
 pub(crate) mod question;
 pub(crate) mod replay;
 pub(crate) mod solution;
