@@ -17,6 +17,17 @@ fn run_with_limits(scratch: &Scratch, words: &str) -> CommandOutput {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn ten_billion_trials_are_planned_in_little_memory() {
+    let sweep = "family = 'boxes'\nalgorithm = 'rpe'\nw = 1\nn = 4";
+    let scratch = Scratch::with_config(&format!("trials = 1e10\n[[sweep]]\n{sweep}"));
+    for (flag, disk) in [("--dry-run", "Disk: about"), ("--estimate", "Disk ")] {
+        run_with_limits(&scratch, &format!("run c.toml {flag} --threads 1"))
+            .assert_exit(0, &["10000000000 trials", disk, " GB"]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn what_is_too_large_is_refused_with_its_limit() {
     let sweep = "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n";
     let axes: String = (0..6)

@@ -92,3 +92,20 @@ fn collect_parts(folder: &Path, paths: &mut Vec<PathBuf>) -> io::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_part_that_is_merged_during_a_read_is_found_under_its_new_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let [kept, old, new] = ["a.part", "b.part", "c.part"].map(|name| folder.path().join(name));
+    for path in [&kept, &old] {
+        fs::write(path, "").unwrap();
+    }
+    let mut listing = PartListing::new(folder.path().to_owned());
+    assert_eq!(
+        listing.unseen_parts().unwrap().unwrap(),
+        [kept, old.clone()]
+    );
+    fs::rename(old, &new).unwrap();
+    assert_eq!(listing.unseen_parts().unwrap().unwrap(), [new]);
+    assert_eq!(listing.unseen_parts().unwrap(), None);
+}

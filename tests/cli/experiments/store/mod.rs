@@ -1,5 +1,7 @@
 //! The store and the shards: whatever happens to a run, it ends in the bytes of a clean one.
 
+mod scale;
+
 use std::fs;
 use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
