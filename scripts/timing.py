@@ -35,11 +35,12 @@ PEER_MEMORY_BYTES = 12 << 30
 
 @dataclass(frozen=True)
 class Run:
-    """One run of a command: its wall time, its peak memory and what it printed."""
+    """One run of a command: its wall time, its peak memory, what it printed and its CPU time."""
 
     seconds: float
     megabytes: float
     output: str
+    cpu_seconds: float = math.nan
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s"
@@ -63,7 +64,7 @@ def run_command(*words: str | Path | int) -> Run:
     require(status == 0, f"{words} failed")
     # Linux gives the peak resident size in KiB.
     megabytes = usage.ru_maxrss * 1024 / 1e6
-    return Run(time.perf_counter() - start, megabytes, output)
+    return Run(time.perf_counter() - start, megabytes, output, usage.ru_utime + usage.ru_stime)
 
 
 def median_runs(*commands: Callable[[], Run], rounds: int = 9) -> list[Run]:
