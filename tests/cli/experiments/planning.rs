@@ -138,7 +138,7 @@ fn the_costliest_cell_is_named_and_a_long_list_is_shortened() {
             lines("run c.toml --dry-run"),
             lines("run c.toml --dry-run --all")
         ],
-        [23, 202]
+        [24, 203]
     );
     let estimate = scratch
         .run("run c.toml --estimate --json --set n=[10,300000]")
@@ -179,12 +179,10 @@ fn status_has_a_pace_while_trials_come_in_and_watching_ends_with_them() {
 }
 
 #[test]
-fn refine_says_that_it_lays_chains_out() {
+fn refine_runs_on_chains_that_are_too_long_to_lay_out() {
     let scratch = Scratch::with_config(
-        "trials = 1\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'refine'\nbudget = 9\nw = 1\n\
-         n = 1e12",
+        "trials = 5\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'refine'\nbudget = 200\nw = 1\n\
+         n = 1e12\n[[claim]]\nalways = 'probes == 200 and error == 0'",
     );
-    scratch
-        .run("run c.toml")
-        .assert_exit(2, &["lays chains out as points", "certify"]);
+    scratch.run("run c.toml").assert_exit(0, &["holds"]);
 }

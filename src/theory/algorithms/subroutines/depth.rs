@@ -19,7 +19,7 @@ use crate::theory::random::Random;
 
 /// The number of runs that are averaged, a rough choice between time and accuracy. The relative
 /// error is at most `1/√RUNS`, and less for shallow points.
-const RUNS: u32 = 4;
+pub(crate) const RUNS: u32 = 4;
 
 /// For each element, an unbiased estimate of `1/depth` under the monotone predictions `h`.
 pub(crate) fn estimate_inverse_depths(points: &Points, h: &[Label], rng: &mut Random) -> Vec<f64> {
