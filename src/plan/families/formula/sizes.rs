@@ -8,7 +8,6 @@
 use num_traits::ToPrimitive as _;
 
 use super::variable::{LOCATION, SIZE, Variable};
-use crate::error::quote::clipped;
 use crate::error::{Error, Result};
 use crate::plan::formula::{
     ArbitraryPrecision, ComputedValue, Formula, InputValue, Operand, PrecisionLoss, SmallRational,
@@ -119,34 +118,39 @@ impl SizeFormula {
         if let Some(size @ 1..=MAX_N) = integer.and_then(|integer| integer.to_u64()) {
             return Ok(size);
         }
-
-        let computed = ComputedValue::from_precise(&size);
-        let float = Value::Real(computed.value + 0.0);
-        let limit = ArbitraryPrecision::from_stored(MAX_N as f64);
-        if computed.precision_loss == Some(PrecisionLoss::Rounding) {
-            let (cause, help) = PrecisionLoss::Rounding.cause_and_help();
-            Err(error_at(cause, j).help(help))
-        } else if computed.value.is_nan() {
-            let help = "j counts from 0; look for a division by 0, or a root or logarithm out of \
-                        range";
-            Err(error_at("has no value", j).help(help))
-        } else if size.is_at_most(&ArbitraryPrecision::from_stored(0.0)) {
-            let help = "a location needs at least one element, and j counts from 0; \
-                        max(1, …) keeps a size positive";
-            Err(error_at(&format!("comes to {float}"), j).help(help))
-        } else if limit.is_at_most(&size) {
-            Err(too_many_elements("is more than 2^53", j))
-        } else {
-            // The float of `10 + 1e-20` would look like an integer.
-            let shown = match fraction {
-                _ if computed.value.fract() != 0.0 => float.to_string(),
-                Some(fraction) => clipped(&fraction.to_string()),
-                None => format!("nearly {float}"),
-            };
-            let help = "a size is an integer; round it with ceil(…) or floor(…)";
-            Err(error_at(&format!("comes to {shown}"), j).help(help))
-        }
+        Err(refusal(&size, j))
     }
+}
+
+/// The error for a value of the formula at location `j` that is no size.
+fn refusal(size: &ArbitraryPrecision, j: u64) -> Error {
+    let computed = ComputedValue::from_precise(size);
+    if computed.precision_loss == Some(PrecisionLoss::Rounding) {
+        let (cause, help) = PrecisionLoss::Rounding.cause_and_help();
+        return error_at(cause, j).help(help);
+    }
+    if computed.precision_loss.is_none() && !computed.value.is_finite() {
+        let help = "j counts from 0; look for a division by 0, or a root or logarithm out of range";
+        return error_at("has no value", j).help(help);
+    }
+    if ArbitraryPrecision::from_stored(MAX_N as f64).is_at_most(size) {
+        return too_many_elements("is more than 2^53", j);
+    }
+
+    // A float may not show the fault: that of `10 + 1e-20` looks like an integer.
+    let float = computed.value + 0.0;
+    let is_shown = computed.precision_loss.is_none() && (float <= 0.0 || float.fract() != 0.0);
+    let is_positive = !size.is_at_most(&ArbitraryPrecision::from_stored(0.0));
+    let cause = match (is_shown, is_positive) {
+        (true, _) => format!("comes to {}", Value::Real(float)),
+        (false, true) => "is not an integer".to_owned(),
+        (false, false) => "is negative".to_owned(),
+    };
+    error_at(&cause, j).help(if is_positive {
+        "a size is an integer; round it with ceil(…) or floor(…)"
+    } else {
+        "a location needs at least one element, and j counts from 0; max(1, …) keeps it so"
+    })
 }
 
 fn error_at(cause: &str, j: u64) -> Error {
