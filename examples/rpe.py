@@ -1,5 +1,7 @@
 """RPE as an external algorithm, to copy and change. examples/command.toml runs it."""
 
+import bisect
+import itertools
 import json
 import random
 import sys
@@ -31,20 +33,30 @@ def on_points(points: list[list[float]], rng: random.Random) -> list[int]:
     return positive
 
 
-def on_chains(chains: list[dict[str, int]], rng: random.Random) -> list[int]:
-    """Chains may be far too long to list. What is alive of each is an interval."""
+def location_of(chain: dict[str, Any], rank: int) -> range:
+    """The ranks that are tied with `rank`. A chain has one `size`, or a list of `sizes`."""
+    if "size" in chain:
+        first = rank - rank % chain["size"]
+        return range(first, first + chain["size"])
+    starts = [0, *itertools.accumulate(chain["sizes"])]
+    j = bisect.bisect_right(starts, rank) - 1
+    return range(starts[j], starts[j + 1])
+
+
+def on_chains(chains: list[dict[str, Any]], rng: random.Random) -> list[int]:
+    """Chains may be far too long to list. What is alive of each is an interval of ranks."""
     start, positive = 0, []
     for chain in chains:
-        low, high = start, start + chain["len"]
-        start = high
+        low, high = 0, chain["len"]
         while low < high:
-            z = rng.randrange(low, high)
-            location = z - (z - low) % chain["size"]
-            if is_positive(z):
-                positive.append(z)
-                high = location
+            rank = rng.randrange(low, high)
+            location = location_of(chain, rank)
+            if is_positive(start + rank):
+                positive.append(start + rank)
+                high = location.start
             else:
-                low = location + chain["size"]
+                low = location.stop
+        start += chain["len"]
     return positive
 
 
