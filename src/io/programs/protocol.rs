@@ -260,6 +260,18 @@ mod tests {
     }
 
     #[test]
+    fn unequal_sizes_are_sent_as_a_list() {
+        let sizes = crate::theory::problem::LocationSizes::listed(&[1, 3]);
+        let chains = Chains::of_sizes(1, sizes).unwrap();
+        assert_eq!(
+            opening_line(7, "{}", &chains.into()),
+            "{\"protocol\":1,\"seed\":7,\"params\":{},\"n\":4,\
+             \"chains\":[{\"len\":4,\"tied\":false,\"sizes\":[1,3]}],\
+             \"points\":[[1,1],[3,3],[3,3],[3,3]]}\n"
+        );
+    }
+
+    #[test]
     fn messages_are_read_strictly_but_as_other_languages_write_them() {
         let read = |line: &str| parse(line.as_bytes(), 3).map_err(|error| error.to_string());
         assert_eq!(

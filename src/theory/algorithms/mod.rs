@@ -21,6 +21,8 @@ mod subroutines;
 mod testers;
 #[cfg(test)]
 pub(crate) mod trials;
+#[cfg(test)]
+mod unequal_sizes_tests;
 
 pub use self::algorithm::Algorithm;
 #[cfg(feature = "harness")]

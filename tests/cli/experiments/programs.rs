@@ -352,7 +352,9 @@ fn the_python_rpe_has_the_means_of_the_built_in_one() {
     let scratch = Scratch::with_config(
         "trials = 4000\n[[sweep]]\nfamily = ['noisy-chains', 'bernoulli', 'uniform']\n\
          algorithm = ['command', 'rpe']\ncommand = 'python3 rpe.py'\nn = 24\nw = 2\nd = 2\n\
-         noise = 0.2\ngamma = 0.5",
+         noise = 0.2\ngamma = 0.5\n\
+         [[sweep]]\nfamily = 'formula'\nalgorithm = ['command', 'rpe']\n\
+         command = 'python3 rpe.py'\nw = 2\nlocations = 6\nsize = '3^j'\nrate = '0.3 + j / 10'",
     );
     scratch.write(
         "rpe.py",

@@ -3,4 +3,5 @@
 mod corrections;
 mod real_data;
 mod tables;
+mod unequal_sizes;
 mod user_families;

@@ -13,6 +13,8 @@ mod prior;
 mod rate;
 mod sizes;
 #[cfg(test)]
+mod sizes_tests;
+#[cfg(test)]
 mod tests;
 mod variable;
 

@@ -18,7 +18,7 @@ const ANOMALY_PAIRS: &str = "draw.a=locations rate=(mod(j,2)==0)!=(j==a)";
 const BERNOULLI: &str = "locations=1 draw.b=2 rate=(1-gamma)/2+gamma*b";
 const NOISY_BOXES: &str = "draw.i=locations+1 rate=(1-gamma)/2+gamma*(j>=i)";
 
-fn built(keys: &str) -> Result<Arc<Generator>> {
+pub(super) fn built(keys: &str) -> Result<Arc<Generator>> {
     let arguments: Vec<String> = keys.split(' ').map(str::to_owned).collect();
     single_instance(
         &Registry::default(),
