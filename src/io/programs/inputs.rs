@@ -45,7 +45,7 @@ const GENERATOR_SECONDS: f64 = 60.0;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct InputFiles {
     /// Where relative paths start, and commands run.
-    folder: PathBuf,
+    pub(crate) folder: PathBuf,
     /// Where each file is, by its key.
     pub(crate) locations: BTreeMap<String, PathBuf>,
     /// The digest of each file's content, by its key.
