@@ -73,7 +73,7 @@ const ORDINARY_REASONS: [&str; 14] = [
 
 /// Fragments of the reasons for which a pending job can never start, each with its advice. The
 /// first fragment that a reason contains decides.
-const STUCK_REASONS: [(&str, &str); 20] = [
+const STUCK_REASONS: [(&str, &str); 21] = [
     (
         "PartitionTimeLimit",
         "`time` is above the partition's limit; lower it and raise --shards",
@@ -144,7 +144,8 @@ const STUCK_REASONS: [(&str, &str); 20] = [
         "its burst buffer has failed; correct the `sbatch` list",
     ),
     ("JobHoldMaxRequeue", REQUEUED_AND_HELD),
-    // The controller's own text, as in "launch failed requeued held".
+    // The controller also gives texts of its own, such as "launch failed requeued held".
+    ("requeued in held state", REQUEUED_AND_HELD),
     ("requeued held", REQUEUED_AND_HELD),
 ];
 

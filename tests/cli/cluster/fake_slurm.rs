@@ -1,84 +1,14 @@
-//! `submit` and `status` on clusters that behave in ways that the sandbox cannot show. Shell
-//! scripts stand in for Slurm's commands.
+//! `submit` and `status` on clusters that behave in ways that the sandbox cannot show.
 
-use std::os::unix::fs::PermissionsExt as _;
-
-use crate::support::fixtures::SMALL_CONFIG;
-use crate::support::{CommandOutput, Scratch};
-
-const SUBMIT: &str = "submit c.toml --cluster p.toml --out r --shards 2";
-
-/// A scratch folder with scripts in place of Slurm's commands.
-///
-/// Each command notes its arguments in `calls`. sbatch queues a job under its name, which squeue
-/// then lists in the state that the file `state` holds, and ends as the script `ending` says.
-struct FakeSlurm(Scratch);
-
-impl FakeSlurm {
-    fn new(profile: &str, ending: &str) -> Self {
-        let scratch = Scratch::with_config(SMALL_CONFIG);
-        scratch.write("p.toml", profile);
-        scratch.write("state", "PENDING");
-        scratch.write("queue", "");
-        let sbatch = format!(
-            "[ \"$1\" = --version ] && exit\nid=$(($(wc -l < queue) + 1))\n\
-             queue() {{ echo \"$id ${{2#--job-name=}}\" >> queue; }}\n{ending}"
-        );
-        let squeue = "while read id name; do for task in 0 1; \
-            do echo \"$id|$task|$(cat state)|$name|None\"; done; done < queue";
-        for (name, body) in [
-            ("sbatch", &sbatch[..]),
-            ("squeue", squeue),
-            ("scontrol", ""),
-            ("scancel", ""),
-        ] {
-            let path = format!("bin/{name}");
-            scratch.write(
-                &path,
-                format!("#!/bin/sh\necho {name} \"$@\" $SBATCH_ERROR >> calls\n{body}\n"),
-            );
-            std::fs::set_permissions(scratch.path(&path), std::fs::Permissions::from_mode(0o755))
-                .unwrap();
-        }
-        Self(scratch)
-    }
-
-    fn run_with(&self, words: &str, variables: &[(&str, &str)]) -> CommandOutput {
-        let path = format!("{}:/usr/bin:/bin", self.0.path("bin").display());
-        self.0.write("calls", "");
-        self.0
-            .command(words, &[])
-            .env("PATH", path)
-            .envs(variables.iter().copied())
-            .output()
-            .unwrap()
-            .into()
-    }
-
-    fn run(&self, words: &str) -> CommandOutput {
-        self.run_with(words, &[])
-    }
-
-    /// The calls of `program` that the last run made.
-    fn calls(&self, program: &str) -> Vec<String> {
-        let is_call = |line: &&str| line.starts_with(program) && !line.contains("--version");
-        self.0
-            .text("calls")
-            .lines()
-            .filter(is_call)
-            .map(str::to_owned)
-            .collect()
-    }
-}
-
-/// An ending for sbatch that queues the job and prints its id.
-const ACCEPT_JOB: &str = "queue \"$@\"; echo $id";
+use super::fake_site::{ACCEPT_JOB, FakeSlurm, SUBMIT};
+use crate::support::CommandOutput;
+use crate::support::waiting::wait_until;
 
 #[test]
 fn a_task_that_is_completing_is_not_sent_twice() {
     let site = FakeSlurm::new("", ACCEPT_JOB);
     site.run(SUBMIT).ok();
-    site.0.write("state", "COMPLETING");
+    site.set_state("COMPLETING", "None");
     assert!(!site.run("status r").ok().stdout.contains("failed"));
     site.run(SUBMIT).assert_exit(0, &["nothing is submitted"]);
 }
@@ -128,7 +58,7 @@ fn every_way_to_end_gets_its_next_step_and_slurm_is_asked_once() {
         ("PREEMPTED", "higher priority"),
     ] {
         site.run(SUBMIT).assert_exit(0, &["2 of 2 shards"]);
-        site.0.write("state", state);
+        site.set_state(state, "None");
         site.run("status r")
             .assert_exit(0, &[&format!("ended as {state}"), advice]);
         assert_eq!(site.calls("squeue").len(), 1);
@@ -181,4 +111,135 @@ fn cells_are_held_to_the_memory_of_the_profile_and_of_the_job() {
     ];
     site.run_with("run c.toml", &variables)
         .assert_exit(2, &["the limit here is 300 MiB"]);
+}
+
+#[test]
+fn a_job_that_cannot_start_ends_the_wait_and_is_replaced_by_submitting_again() {
+    for (state, reason, advice) in [
+        ("SPECIAL_EXIT", "None", "scontrol release"),
+        ("REQUEUE_HOLD", "None", "scontrol release"),
+        ("RESV_DEL_HOLD", "None", "reservation is gone"),
+        ("PENDING", "job requeued in held state", "scontrol release"),
+        ("PENDING", "launch failed requeued held", "scontrol release"),
+        ("PENDING", "JobHoldMaxRequeue", "scontrol release"),
+        ("PENDING", "ReservationInvalid", "reservation is gone"),
+        ("PENDING", "QOSMinGRES", "less than the QOS demands"),
+        (
+            "PENDING",
+            "QOSMinCpuNotSatisfied",
+            "less than the QOS demands",
+        ),
+        (
+            "PENDING",
+            "AssocMaxCpuMinutesPerJobLimit",
+            "more than one job",
+        ),
+    ] {
+        let site = FakeSlurm::new("", ACCEPT_JOB);
+        site.set_state(state, reason);
+        let cause = if state == "PENDING" { reason } else { state };
+        let parts = [&format!("cannot start ({cause})"), advice];
+        site.run(&format!("{SUBMIT} --wait")).assert_exit(3, &parts);
+        site.run("status r --watch").assert_exit(0, &parts);
+        site.run(SUBMIT)
+            .assert_exit(0, &["2 of 2 shards", "replaced"]);
+        assert_eq!(site.calls("scancel").len(), 2);
+    }
+}
+
+#[test]
+fn only_ordinary_waiting_passes_in_silence() {
+    let site = FakeSlurm::new("", ACCEPT_JOB);
+    site.run(SUBMIT).ok();
+    for (state, reason, advice) in [
+        ("PENDING", "Priority", None),
+        ("PENDING", "JobArrayTaskLimit", None),
+        ("RUNNING", "Prolog", None),
+        ("CONFIGURING", "None", None),
+        ("PENDING", "JobHeldAdmin", Some("scontrol release")),
+        (
+            "PENDING",
+            "QOSMaxJobsPerUserLimit",
+            Some("when other jobs end"),
+        ),
+        (
+            "PENDING",
+            "AssocGrpCPURunMinutesLimit",
+            Some("when other jobs end"),
+        ),
+        ("PENDING", "AssocGrpBillingMinutes", Some("has left")),
+        (
+            "PENDING",
+            "ReqNodeNotAvail, Reserved for maintenance",
+            Some("reserved"),
+        ),
+        ("SUSPENDED", "None", Some("made way")),
+        ("STOPPED", "None", Some("--signal=CONT")),
+        (
+            "PENDING",
+            "MoonPhase",
+            Some("(MoonPhase): monoprobe does not know"),
+        ),
+        (
+            "DORMANT",
+            "None",
+            Some("(DORMANT): monoprobe does not know"),
+        ),
+    ] {
+        site.set_state(state, reason);
+        let obstacles = site.run("status r --json").json()["obstacles"].to_string();
+        match advice {
+            Some(advice) => assert!(obstacles.contains(advice), "{obstacles}"),
+            None => assert_eq!(obstacles, "[]"),
+        }
+        site.run(SUBMIT).assert_exit(0, &["nothing is submitted"]);
+    }
+}
+
+#[test]
+fn a_revoked_job_has_ended_unless_another_cluster_runs_it() {
+    let site = FakeSlurm::new("", ACCEPT_JOB);
+    site.set_state("REVOKED", "None");
+    site.run(&format!("{SUBMIT} --wait"))
+        .assert_exit(3, &["ended as REVOKED", "Another cluster"]);
+    site.set_state("RUNNING REVOKED", "None");
+    site.run("status r")
+        .assert_exit(0, &["2 tasks: 2 RUNNING. Report job 2: RUNNING."]);
+}
+
+#[test]
+fn a_full_queue_is_shown_while_sbatch_retries_and_no_task_counts_as_failed() {
+    let site = FakeSlurm::new(
+        "",
+        "echo 'sbatch: error: Slurm temporarily unable to accept job, sleeping and retrying' >&2\n\
+         until [ -e go ]; do sleep 0.05; done\n\
+         echo 'sbatch: error: Batch job submission failed: Resource temporarily unavailable' >&2\n\
+         exit 1",
+    );
+    let submit = site.start(SUBMIT, "stderr");
+    wait_until(|| site.0.text("stderr").contains("sleeping and retrying"));
+    site.0.write("go", "");
+    CommandOutput::from(submit.wait_with_output().unwrap()).assert_exit(3, &[]);
+    assert!(site.0.text("stderr").contains("MaxJobCount"));
+    let status = site
+        .run("status r")
+        .assert_exit(0, &["refused", "MaxJobCount"]);
+    assert!(!status.stdout.contains("trials undone"));
+}
+
+#[test]
+fn a_refused_report_job_keeps_its_cause_and_is_sent_alone_next_time() {
+    let site = FakeSlurm::new(
+        "",
+        &format!(
+            "case \"$*\" in *report.sh) [ -e go ] || {{ echo MaxSubmitJobs >&2; exit 1; }}; esac\n\
+             {ACCEPT_JOB}"
+        ),
+    );
+    site.run(SUBMIT)
+        .assert_exit(3, &["the trials are queued as job 1", "caps the jobs"]);
+    site.0.write("go", "");
+    site.run(SUBMIT)
+        .assert_exit(0, &["Submitted the report as job 2"]);
+    assert!(site.calls("sbatch")[0].contains("afterany:1 "));
 }

@@ -1,4 +1,8 @@
-//! Running a config on a Slurm cluster.
+//! Running a config, or the paper's suite, on a Slurm cluster.
 
+mod fake_site;
 mod fake_slurm;
+mod report_jobs;
+mod sandbox;
 mod slurm;
+mod suite;

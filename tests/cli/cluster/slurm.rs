@@ -1,39 +1,12 @@
 //! `submit` and `status`, on the real cluster that `scripts/slurm-sandbox` starts with a
 //! `MaxArraySize` of 5.
 
-use std::process::Command;
-
+use super::sandbox::{slurm, with_held_jobs};
 use crate::support::fixtures::{
     CHAIN_GENERATOR, PROBING_PROGRAM, SLOW_CONFIG, SMALL_CONFIG, STAGED_CONFIG,
 };
 use crate::support::waiting::{stored_trials, wait_until};
 use crate::support::{CommandOutput, Scratch};
-
-/// Slurm's own command, which must not reach any cluster but the sandbox.
-fn slurm(words: &str) -> String {
-    let conf =
-        std::env::var("SLURM_CONF").map(|path| std::fs::read_to_string(path).unwrap_or_default());
-    assert!(
-        conf.is_ok_and(|conf| conf.contains("ClusterName=sandbox")),
-        "SLURM_CONF names no sandbox"
-    );
-    let words: Vec<&str> = words.split(' ').collect();
-    CommandOutput::from(Command::new(words[0]).args(&words[1..]).output().unwrap())
-        .ok()
-        .stdout
-}
-
-/// A scratch folder whose profile `p.toml` holds every job until the file `go` exists.
-fn with_held_jobs(config: &str) -> Scratch {
-    slurm("sinfo");
-    let scratch = Scratch::with_config(config);
-    scratch.write(
-        "p.toml",
-        "time = 10\ncpus = 1\nmemory = '1G'\npartition = 'main'\n\
-        max_parallel = 2\nsetup = ['echo ready', 'until [ -e go ]; do sleep 0.1; done']",
-    );
-    scratch
-}
 
 fn status(scratch: &Scratch) -> serde_json::Value {
     scratch.run("status r --json").json()
@@ -117,8 +90,8 @@ fn a_cancelled_task_is_resubmitted_alone_and_the_plan_is_frozen() {
     scratch.write("c.toml", config);
     scratch.write("p.csv", points);
     scratch
-        .run(submit)
-        .assert_exit(0, &["Every trial is stored"]);
+        .run(&format!("{submit} --wait"))
+        .assert_exit(0, &["Submitted the report as job", "holds"]);
 }
 
 #[test]
@@ -263,7 +236,9 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
 #[ignore = "needs Slurm"]
 fn one_submit_runs_every_stage() {
     let scratch = with_held_jobs(&STAGED_CONFIG.replace("min_trials = 50", "min_trials = 400"));
-    scratch.write("go", "");
+    // This setup fails in a job that starts where the job before it has ended.
+    scratch.write("p.toml", "setup = 'cd proj'");
+    scratch.write("proj/file", "");
     scratch.run("run c.toml --out clean").ok();
     scratch
         .run("submit c.toml --cluster p.toml --out r --shards 2")
@@ -301,4 +276,26 @@ fn a_time_above_the_partitions_limit_is_named_and_a_corrected_profile_replaces_t
     scratch
         .run(submit)
         .assert_exit(0, &["the profile has changed", "2 of 2 shards", "holds"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_task_that_is_requeued_and_held_ends_the_wait_and_is_replaced() {
+    let scratch = with_held_jobs(SMALL_CONFIG);
+    let submit = "submit c.toml --cluster p.toml --out r --shards 2";
+    scratch.run(submit).ok();
+    wait_until(|| status(&scratch)["submissions"][0]["states"]["RUNNING"] == 2);
+    let array = first_job_id(&scratch);
+    slurm(&format!("scontrol requeuehold State=SpecialExit {array}_0"));
+    slurm(&format!("scontrol requeuehold {array}_1"));
+    let obstacles = || status(&scratch)["obstacles"].to_string();
+    wait_until(|| obstacles().matches("cannot start").count() == 2);
+    scratch
+        .run("status r --watch")
+        .assert_exit(0, &["(SPECIAL_EXIT)", "scontrol release"]);
+
+    scratch.write("go", "");
+    scratch
+        .run(&format!("{submit} --wait"))
+        .assert_exit(0, &["cancelled and replaced", "2 of 2 shards", "holds"]);
 }
