@@ -24,6 +24,10 @@ pub(crate) struct PlanFeatures {
     pub(crate) has_exact_values: bool,
     /// Whether a cell has a flag of `added_flags.rs` set.
     pub(crate) has_added_flags: bool,
+    /// Whether a scatter plot has a key with text, such as `input`, on its x axis.
+    pub(crate) has_text_axes: bool,
+    /// Whether a sweep has `bound.ratio`.
+    pub(crate) has_bounds: bool,
     /// Whether a cell meets just one `input` of a file.
     pub(crate) has_single_inputs: bool,
     /// Whether the `size` of a cell of the family `formula` depends on the location.
@@ -37,6 +41,8 @@ impl PlanFeatures {
             || self.has_corrected_cells
             || self.has_exact_values
             || self.has_added_flags
+            || self.has_text_axes
+            || self.has_bounds
             || self.has_single_inputs
             || self.has_unequal_sizes;
         let needs_format_2 = self.has_stages

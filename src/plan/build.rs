@@ -104,7 +104,7 @@ impl Config {
         if let Some(note) = asides.note(&self.name) {
             notes.push(note);
         }
-        let plan = Plan {
+        let mut plan = Plan {
             title: top.text(TITLE)?.unwrap_or_else(|| self.stem()),
             seed,
             config: self.text.clone(),
@@ -117,6 +117,9 @@ impl Config {
             tables: pivots,
             notes: grid.family_notes,
         };
+        // The outputs are read, so the placeholders for `lower_bound` can go.
+        plan.clear_bounds();
+        notes.extend(plan.run_all_trials_for_claims_on_bounds());
         Ok(Workload {
             plan,
             prepared: grid.prepared,
@@ -141,7 +144,9 @@ fn check_top_level_keys(top: &TomlTable, registry: &Registry) -> Result<()> {
     for entry in &top.entries {
         let key = entry.key.as_str();
         // The table is not flattened, so all helpers stand under the one key `let`.
-        if [FAMILY, ALGORITHM, "let"].contains(&key) || registry.declaration_with(key).is_some() {
+        if [FAMILY, ALGORITHM, "let", "bound"].contains(&key)
+            || registry.declaration_with(key).is_some()
+        {
             let cause = format!("`{key}` stands outside any sweep");
             let help = "put it below a [[sweep]] line";
             return Err(entry.key_origin.error(cause).help(help));

@@ -2,8 +2,9 @@
 //!
 //! `build.rs` leads through the steps. `config/` parses the TOML, `sweep/` works out the values at
 //! each grid point, `cells/` turns the grid points into cells with ids and seeds, and `outputs/`
-//! reads the claims, figures and tables.
+//! reads the claims, figures and tables. `bounds.rs` adds the proved lower bounds for a report.
 
+mod bounds;
 mod build;
 mod cells;
 mod columns;
@@ -21,6 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use bounds::BoundQuestion;
 pub(crate) use cells::{
     Cell, GridPoint, PreparedCell, Workload, first_of_each_group, single_cell, single_instance,
 };
@@ -28,7 +30,7 @@ pub(crate) use columns::{
     ALGORITHM_COLUMNS, ExtraNames, INSTANCE_COLUMNS, RESERVED_NAMES, RESULT_COLUMNS, STATISTICS,
     column_of_either, is_name, partner_column,
 };
-pub(crate) use config::keys::TOP_LEVEL_KEYS;
+pub(crate) use config::keys::{LOWER_BOUND, TOP_LEVEL_KEYS};
 pub(crate) use outputs::{
     Bounds, Claim, ClaimForm, Color, Figure, Pivot, SIGNIFICANT_DIGITS, is_file_name,
 };

@@ -62,9 +62,6 @@ impl Plan {
             let mut components = [&cell.family, &cell.algorithm].into_iter();
             components.any(|each| added_flags::is_any_set(&each.name, &each.parameters))
         };
-        let has_one_input = |cell: &Cell| {
-            cell.family.name == file::NAME && cell.family.parameters.text(file::INPUT).is_ok()
-        };
         let has_unequal_sizes = |cell: &Cell| {
             cell.family.name == formula::NAME && formula::has_unequal_sizes(&cell.family.parameters)
         };
@@ -79,8 +76,10 @@ impl Plan {
             has_mod: self.formulas().any(|(formula, _)| formula.has_mod()),
             has_encoding: self.cells.iter().any(has_encoding),
             has_added_flags: self.cells.iter().any(has_added_flag),
-            has_single_inputs: self.cells.iter().any(has_one_input),
+            has_single_inputs: self.cells.iter().any(Cell::has_one_input),
             has_unequal_sizes: self.cells.iter().any(has_unequal_sizes),
+            has_text_axes: self.figures.iter().any(|figure| !figure.x_texts.is_empty()),
+            has_bounds: self.has_bounds(),
             has_corrected_cells: self.cells.iter().any(|cell| cell.is_corrected),
             has_exact_values: self.points.iter().any(|point| !point.exact.is_empty())
                 || self.claims.iter().any(Claim::has_exact_tolerance),

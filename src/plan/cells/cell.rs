@@ -16,6 +16,7 @@ use crate::compat::added_flags;
 use crate::error::quote::clipped;
 use crate::plan::Values;
 use crate::plan::config::keys::ALGORITHM;
+use crate::plan::families::file;
 use crate::theory::algorithms::{Cap, ExtraColumn, ExtraKind};
 use crate::theory::params::{Args, Declaration, variable_name};
 
@@ -93,6 +94,11 @@ impl Cell {
     /// Whether `name` is an extra column whose values are 0 and 1.
     pub(crate) fn has_flag(&self, name: &str) -> bool {
         self.extra(name) == Some(ExtraKind::Flag)
+    }
+
+    /// Whether all trials meet one and the same input of a file.
+    pub(crate) fn has_one_input(&self) -> bool {
+        self.family.name == file::NAME && self.family.parameters.text(file::INPUT).is_ok()
     }
 
     /// The number of trial counts at which the cell can stop. The count doubles from `min_trials`

@@ -18,20 +18,21 @@ use std::sync::Arc;
 use super::cell::{Cell, CellComponent};
 use super::factory::{CellDefinition, CellFactory, check_trial_fits_in_memory};
 use super::grid_point::GridPoint;
+use super::point_bound::{Placeholders, PointBound};
 use super::point_values::{PointValues, SIZE_KEYS};
 use super::stopping::{self, StoppingRule};
 use super::workload::PreparedCell;
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
-use crate::plan::config::keys::{ALGORITHM, TRIALS};
+use crate::plan::config::keys::{ALGORITHM, LOWER_BOUND, TRIALS};
 use crate::plan::config::{TomlNode, TomlValue};
 use crate::plan::families::file::{self, FileInputs};
-use crate::plan::sweep::{Scope, Sweep, SweepMember};
+use crate::plan::sweep::{Scope, Sweep, SweepMember, lower_bound_is_taken};
 use crate::plan::{Registry, Values};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::correction::ReaderVersion;
 use crate::theory::families::{Family, Generator};
-use crate::theory::params::{Args, Param, Value};
+use crate::theory::params::{Args, Param, Role, Value};
 
 /// The most grid points in a config. Each grid point is worked out before the first trial, and is
 /// stored. The number is a rough choice.
@@ -77,6 +78,7 @@ impl Grid {
             cells: BTreeMap::new(),
             points: Vec::new(),
             total_trials: 0,
+            placeholders: Placeholders::default(),
         };
         let mut sweep_sizes = Vec::new();
         for sweep in sweeps {
@@ -84,20 +86,35 @@ impl Grid {
             for family in &sweep.families {
                 for algorithm in &sweep.algorithms {
                     for values in sweep.combinations() {
-                        let scope = Scope::new(
+                        let mut scope = Scope::new(
                             sweep.origin,
                             &sweep.axes,
                             &values,
                             vec![&family.item.declaration, &algorithm.item.declaration],
                             &sweep.declarations,
                         );
+                        if !sweep.bound_keys.is_empty() {
+                            scope.defer_lower_bound(&sweep.axes);
+                        }
                         builder.add_combination(sweep, scope, family, algorithm)?;
                     }
                 }
             }
             sweep_sizes.push(builder.points.len() - earlier_points);
         }
-        Ok(builder.finish(sweep_sizes))
+        let grid = builder.finish(sweep_sizes);
+        check_lower_bound_has_one_meaning(sweeps, &grid.points)?;
+        Ok(grid)
+    }
+}
+
+/// Refuses a config in which `lower_bound` is proved in one sweep, and is a key of another.
+fn check_lower_bound_has_one_meaning(sweeps: &[Sweep], points: &[GridPoint]) -> Result<()> {
+    let has_own =
+        |point: &GridPoint| point.bound.is_none() && point.values.contains_key(LOWER_BOUND);
+    match sweeps.iter().find(|sweep| !sweep.bound_keys.is_empty()) {
+        Some(sweep) if points.iter().any(has_own) => Err(lower_bound_is_taken(sweep.origin)),
+        _ => Ok(()),
     }
 }
 
@@ -135,6 +152,7 @@ struct GridBuilder<'a> {
     points: Vec<(String, GridPoint)>,
     /// The number of trials of all cells so far.
     total_trials: u64,
+    placeholders: Placeholders,
 }
 
 impl GridBuilder<'_> {
@@ -217,9 +235,22 @@ impl GridBuilder<'_> {
         let trials = trials.number().unwrap_or(0.0) as u64;
         let stopping_rule = StoppingRule::new(sweep, &mut scope, trials)?;
         let shape = &generator.shape;
-        let PointValues { columns, values } =
-            PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?
-                .without_unused_flags(&definition, &self.written_keys);
+        let PointValues {
+            columns,
+            mut values,
+        } = PointValues::new(sweep, &mut scope, &definition, shown_name, shape)?
+            .without_unused_flags(&definition, &self.written_keys);
+
+        // The lower bound is not proved yet, so placeholders stand for it and for what follows from it.
+        let bound = PointBound::new(sweep, &mut scope, family.item, shape, &values)
+            .map_err(|error| scope.locate(error, family.origin))?;
+        if let Some(bound) = &bound {
+            let hash = self
+                .factory
+                .hash_family(Role::Cell, family.item, &definition.family_args);
+            self.placeholders
+                .insert(bound, &hash.into_id(), &mut values);
+        }
 
         // Find or make the cell.
         let correction = definition.latest_correction(&generator);
@@ -248,6 +279,8 @@ impl GridBuilder<'_> {
             values,
             exact: scope.exact_values(),
             versus: None,
+            bound,
+            bound_partner: None,
         };
         self.points.push((id, point));
         self.check_total_trials()

@@ -7,9 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::plan::Values;
+use super::point_bound::PointBound;
+use crate::plan::config::keys::LOWER_BOUND;
 use crate::plan::formula::{ComputedValue, Formula, InputValue, Literal, Operand};
 use crate::plan::sweep::to_operand;
+use crate::plan::{Values, partner_column};
 use crate::theory::params::Value;
 
 /// A *setting* is the value of a key, or of a formula of keys such as `n / w`, by which grid points
@@ -36,12 +38,28 @@ pub(crate) struct GridPoint {
     /// copy has this index, and the partner's values as `versus.KEY`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) versus: Option<usize>,
+    /// How `lower_bound` is computed, if the sweep has `bound.ratio`. It joins the `values` only for
+    /// a report.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bound: Option<PointBound>,
+    /// The index of the partner's grid point, if that has a `bound`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bound_partner: Option<usize>,
 }
 
 impl GridPoint {
     /// The index of the grid point's cell, and then that of its partner's if it has one.
     pub(crate) fn cells(&self) -> impl Iterator<Item = usize> + use<> {
         [self.cell].into_iter().chain(self.versus)
+    }
+
+    /// Whether a name stands for a proved bound here, which must be rounded down wherever it is
+    /// shown.
+    pub(crate) fn is_lower_bound(&self, name: &str) -> bool {
+        match partner_column(name) {
+            Some(column) => column == LOWER_BOUND && self.bound_partner.is_some(),
+            None => name == LOWER_BOUND && self.bound.is_some(),
+        }
     }
 
     /// The name of the series, panel, row or column that this grid point falls in, if grid points

@@ -15,6 +15,7 @@ use super::factory::CellDefinition;
 use crate::compat::added_flags;
 use crate::error::Result;
 use crate::plan::config::keys::{ALGORITHM, FAMILY, TRIALS};
+use crate::plan::families::file;
 use crate::plan::sweep::{Scope, Sweep};
 use crate::plan::{RESULT_COLUMNS, Values};
 use crate::theory::params::{Value, variable_name};
@@ -50,16 +51,19 @@ impl PointValues {
             }
         }
 
-        // The keys of the sweep. Only helpers become columns here, since the parameters that this
-        // cell takes were added above.
+        // The keys of the sweep. Only helpers and the goal of a bound become columns here, since
+        // the parameters that this cell takes were added above.
         let mut values = Values::new();
         for axis in &sweep.axes {
             let name = axis.name;
             if name == TRIALS || SIZE_KEYS.contains(&name) || sweep.stopping_keys.contains(&name) {
                 continue;
             }
+            if scope.is_deferred(name) {
+                continue;
+            }
             let value = scope.value(name)?;
-            if axis.is_helper {
+            if axis.is_helper || sweep.bound_keys.contains(&name) {
                 columns.insert(name.to_owned(), value);
             } else {
                 values.insert(name.to_owned(), value);
@@ -74,6 +78,14 @@ impl PointValues {
         values.insert("n".to_owned(), Value::Int(shape.n as i64));
         if let Some(w) = shape.w() {
             values.insert("w".to_owned(), Value::Int(w as i64));
+        }
+
+        // A cell that meets one input of a file can also be selected and grouped by its `k*`.
+        if file::is_built_in(cell.family) && cell.family_args.text(file::INPUT).is_ok() {
+            values.insert(
+                "k_star".to_owned(),
+                Value::Int(*shape.k_star.start() as i64),
+            );
         }
 
         // Formulas know `params.NAME` by both its names, and the tables only by the short one.

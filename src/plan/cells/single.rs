@@ -78,12 +78,13 @@ pub(crate) fn single_cell(
         return Err(several_values(&table.origin));
     }
     let grid = Grid::new(&[sweep], registry, seed, InputFiles::default())?;
-    let plan = Plan {
+    let mut plan = Plan {
         seed,
         cells: grid.cells,
         points: grid.points,
         ..Plan::default()
     };
+    plan.clear_bounds();
     Ok(Workload {
         plan,
         prepared: grid.prepared,

@@ -21,6 +21,15 @@ pub(crate) const MIN_TRIALS: &str = "min_trials";
 /// How narrow the confidence interval of a cell's mean cost must be before the cell stops.
 pub(crate) const PRECISION: &str = "precision";
 
+/// The ratio of the goal for which a sweep wants a lower bound proved.
+pub(crate) const BOUND_RATIO: &str = "bound.ratio";
+
+/// The least probability of being within that ratio. Without it, the goal is an expected ratio.
+pub(crate) const BOUND_SUCCESS: &str = "bound.success";
+
+/// The value that [`BOUND_RATIO`] gives each grid point of its sweep.
+pub(crate) const LOWER_BOUND: &str = "lower_bound";
+
 /// Marks a sweep, a claim, a figure or a table that suits the config only as it is written.
 pub(crate) const ASIDE: &str = "aside";
 
@@ -39,6 +48,9 @@ pub(crate) const TOP_LEVEL_KEYS: [&str; 3] = [TITLE, SEED, TRIALS];
 /// The keys that let cells stop early. They stand at the top of a config or in a sweep. A helper
 /// or a parameter with one of these names keeps its own meaning.
 pub(crate) const STOPPING_KEYS: [&str; 2] = [MIN_TRIALS, PRECISION];
+
+/// The keys of a sweep that set the goal of its [`LOWER_BOUND`].
+pub(crate) const BOUND_KEYS: [&str; 2] = [BOUND_RATIO, BOUND_SUCCESS];
 
 /// The keys at the top of a config that hold tables.
 pub(crate) const SECTIONS: [&str; 5] = ["sweep", "claim", "figure", "table", FULL];

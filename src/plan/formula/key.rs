@@ -10,6 +10,8 @@
 //! it back, with `from_stored`, *recovers* a count or a simple fraction exactly; any other value
 //! `depends_on_float`, which means that it is known only to a float's precision.
 
+use num_rational::BigRational;
+
 use super::arithmetic::TOLERANCE;
 use super::{
     ArbitraryPrecision, Arithmetic, BinaryOp, ComputedValue, Literal, PrecisionLoss,
@@ -84,6 +86,18 @@ impl KeyValue {
     /// about 150 digits, which no number of trials can notice.
     pub(crate) fn as_fraction_text(&self) -> Option<String> {
         Some(self.precise.lower_end_as_fraction()?.to_string())
+    }
+
+    /// Two fractions around the value, which are equal if it is a fraction itself.
+    pub(crate) fn enclosure(&self) -> Option<[BigRational; 2]> {
+        if let Some(fraction) = self.precise.to_fraction() {
+            return Some([fraction.clone(), fraction]);
+        }
+        let interval = self.precise.to_interval();
+        Some([
+            BigRational::from_float(interval.low)?,
+            BigRational::from_float(interval.high)?,
+        ])
     }
 
     /// The text that a plan stores beside a float which would mislead a claim, as 1.0 would for

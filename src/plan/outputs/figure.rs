@@ -16,9 +16,10 @@ use super::selector::Selector;
 use super::versus::describe_versus;
 use crate::error::Result;
 use crate::plan::GridPoint;
-use crate::plan::config::keys::{ASIDE, TITLE, VERSUS, WHERE};
+use crate::plan::config::keys::{ASIDE, LOWER_BOUND, TITLE, VERSUS, WHERE};
 use crate::plan::config::{TomlNode, TomlTable};
 use crate::plan::formula::Formula;
+use crate::theory::params::Value;
 
 /// The keys that a figure may have.
 #[rustfmt::skip]
@@ -33,6 +34,9 @@ const SCATTER_KEYS: [&str; 5] = ["series", "curve", "lines", "x_range", "y_range
 /// The keys that only a heat map may have, beside `color` itself.
 const HEAT_MAP_KEYS: [&str; 1] = ["color_label"];
 
+/// The most texts on an x axis. With more, the markers of neighbours would cover each other.
+const MAX_AXIS_TEXTS: usize = 1024;
+
 /// A scatter plot with a marker for each grid point, at the means of the formulas `x` and `y`. If
 /// it has a `color`, it is a heat map instead, whose `x` and `y` depend on keys alone.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +46,9 @@ pub(crate) struct Figure {
     pub(crate) title: Option<String>,
     pub(crate) x: Formula,
     pub(crate) y: Formula,
+    /// If a scatter plot's `x` is a key with text, such as `input`: the texts from left to right.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) x_texts: Vec<String>,
     pub(crate) x_label: Option<String>,
     pub(crate) y_label: Option<String>,
     /// Whether the x axis is logarithmic, and whether the y axis is.
@@ -110,6 +117,14 @@ impl Figure {
         Ok(figures)
     }
 
+    /// The place of a grid point on an x axis of texts, counted from 0.
+    pub(crate) fn text_position(&self, point: &GridPoint) -> Option<usize> {
+        let Some(Value::Text(text)) = point.values.get(self.x.text().trim()) else {
+            return None;
+        };
+        self.x_texts.iter().position(|each| each == text)
+    }
+
     /// Reads the keys of one figure, whose grid points have been selected.
     fn new(
         name: String,
@@ -130,8 +145,21 @@ impl Figure {
         // The errors for a missing `x` or `y` suggest these values.
         let example_x = "\"w * Log(n / w)\"";
         let example_y = "\"probes\"";
-        let x = read_axis("x", example_x)?;
+        let x_node = table.require("x", example_x)?;
+        let x_texts = if is_heat_map {
+            Vec::new()
+        } else {
+            texts_of_key(x_node, selector, &points)?
+        };
+        let x = if x_texts.is_empty() {
+            read_axis("x", example_x)?
+        } else {
+            x_node.formula()?
+        };
         let log_scales = LogScales::new(table, is_heat_map)?;
+        if !x_texts.is_empty() {
+            check_suits_text_axis(table, &log_scales)?;
+        }
         let log = [log_scales.x, log_scales.y];
         let title = table.text(TITLE)?;
         let mut curves = Vec::new();
@@ -151,6 +179,7 @@ impl Figure {
             name,
             title,
             x,
+            x_texts,
             y: read_axis("y", example_y)?,
             x_label: table.text("x_label")?,
             y_label: table.text("y_label")?,
@@ -193,10 +222,11 @@ impl Figure {
             return Ok(());
         };
         // A text that is the same for two grid points if they fall on the same tile.
+        let panel_keys = selector.known_now(&self.look.panels);
         let tile_of = |point: &GridPoint| {
             let x = point.setting(&self.x);
             let y = point.setting(&self.y);
-            let panel = point.group_name(&self.look.panels);
+            let panel = point.group_name(&panel_keys);
             format!("{x}\n{y}\n{panel}")
         };
         let help = "add that to `panels`, or select cells with `where`";
@@ -218,7 +248,14 @@ impl Curve {
         let points = selector.filter(table.get(WHERE), figure_points)?;
         let example_y = "\"2 * k_star\"";
         let y = selector.trial_formula(table.require("y", example_y)?, &points)?;
-        let label = table.text("label")?.unwrap_or_else(|| y.text().to_owned());
+        let is_proved = |&point: &usize| selector.points[point].bound.is_some();
+        let label = match table.text("label")? {
+            Some(label) => label,
+            None if y.text().trim() == LOWER_BOUND && points.iter().all(is_proved) => {
+                "proved lower bound".to_owned()
+            }
+            None => y.text().to_owned(),
+        };
         let x = match table.get("x") {
             Some(node) => selector.trial_formula(node, &points)?,
             None => figure_x.clone(),
@@ -256,6 +293,43 @@ impl LogScales {
     }
 }
 
+/// If an axis is just a key that has text at all the `points`: its distinct texts, in their order.
+fn texts_of_key(axis: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Vec<String>> {
+    let key = axis.text()?;
+    let mut texts = Vec::new();
+    for &point in points {
+        let Some(Value::Text(text)) = selector.points[point].values.get(key.trim()) else {
+            return Ok(Vec::new());
+        };
+        if !texts.contains(text) {
+            texts.push(text.clone());
+        }
+        if texts.len() > MAX_AXIS_TEXTS {
+            let cause = format!("this axis has more than the limit of {MAX_AXIS_TEXTS} names");
+            return Err(axis.origin.error(cause).help("select cells with `where`"));
+        }
+    }
+    Ok(texts)
+}
+
+/// Refuses the keys of a figure that need numbers on its x axis.
+fn check_suits_text_axis(table: &TomlTable, log_scales: &LogScales) -> Result<()> {
+    let mut refused = Vec::from_iter(table.get("x_range"));
+    refused.extend(table.get("log").filter(|_| log_scales.x));
+    for curve in table.tables("curve")? {
+        refused.extend(curve.get("x"));
+    }
+    match refused.first() {
+        Some(node) => {
+            let error = node
+                .origin
+                .error("this needs numbers on the x axis, which has text");
+            Err(error.help("remove it, or plot against a number"))
+        }
+        None => Ok(()),
+    }
+}
+
 /// Reads the `x` or `y` of a heat map: a key, whose values may be text, or a formula of keys.
 fn read_heat_map_axis(node: &TomlNode, selector: &Selector, points: &[usize]) -> Result<Formula> {
     let is_key = |name: &str| {
@@ -263,6 +337,11 @@ fn read_heat_map_axis(node: &TomlNode, selector: &Selector, points: &[usize]) ->
         points.iter().all(has_key)
     };
     let formula = node.formula()?;
+    for name in formula.names() {
+        selector
+            .check_is_known_now(name)
+            .map_err(|error| error.at(node.origin.place()))?;
+    }
     if is_key(formula.text().trim()) {
         return Ok(formula);
     }

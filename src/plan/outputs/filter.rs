@@ -13,10 +13,10 @@ use super::selector::Selector;
 use crate::error::quote::clipped;
 use crate::error::suggest::nearest;
 use crate::error::{Error, Result};
-use crate::plan::GridPoint;
 use crate::plan::config::{Origin, TomlEntry, TomlNode, TomlValue};
 use crate::plan::formula::{Formula, Operand, RationalOrFloat};
 use crate::plan::sweep::to_operand;
+use crate::plan::{GridPoint, INSTANCE_COLUMNS};
 use crate::theory::params::{Value, variable_name};
 
 impl Selector<'_> {
@@ -73,6 +73,7 @@ impl Selector<'_> {
     fn wanted_values(&self, entry: &TomlEntry) -> Result<Vec<Value>> {
         let name = variable_name(&entry.key);
         self.check_is_key(name)
+            .and_then(|()| self.check_is_known_now(name))
             .map_err(|error| error.at(entry.key_origin.place()))?;
 
         // The values of the key in the grid decide whether "1/3" is a text or a number.
@@ -100,6 +101,7 @@ impl Selector<'_> {
         let at_name = |error: Error, index| error.at(node.origin.place_of_name(&formula, index));
         for (index, name) in names.iter().enumerate() {
             self.check_is_key(name)
+                .and_then(|()| self.check_is_known_now(name))
                 .map_err(|error| at_name(error, index))?;
         }
         let mut is_text = vec![false; names.len()];
@@ -143,12 +145,14 @@ impl Selector<'_> {
         }
         // A condition that is undefined (NaN) for lack of a key counts as false. But `w` is missing
         // only where the width is not known in advance. Those instances do have a width, so `w > 1`
-        // is refused there, and does not drop the cell in silence.
+        // is refused there, and does not drop the cell in silence. The same goes for `k_star`.
+        let is_unknown =
+            |name: &&str| INSTANCE_COLUMNS.contains(name) && !point.values.contains_key(*name);
         if truth.value.is_nan()
-            && !point.values.contains_key("w")
-            && let Some(index) = names.iter().position(|&name| name == "w")
+            && let Some(index) = names.iter().position(is_unknown)
         {
-            let error = Error::input(format!("`w` is not fixed for {}", cell.describe()));
+            let name = names[index];
+            let error = Error::input(format!("`{name}` is not fixed for {}", cell.describe()));
             let help = "rule that family out first, as in family == 'boxes' and w > 1";
             return Err(error.help(help).at(origin.place_of_name(formula, index)));
         }

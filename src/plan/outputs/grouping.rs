@@ -53,6 +53,10 @@ impl Selector<'_> {
         points: &[usize],
     ) -> Result<Option<Vec<String>>> {
         output.optional("series", |node| {
+            for item in node.items() {
+                self.check_is_known_now(&item.text()?)
+                    .map_err(|error| error.at(item.origin.place()))?;
+            }
             self.grouping_keys(node, points, MAX_SERIES, "series")
         })
     }

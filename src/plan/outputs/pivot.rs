@@ -87,9 +87,10 @@ impl Pivot {
         let value = selector.trial_formula(table.require("value", example_value)?, &points)?;
 
         // A text that is the same for two grid points if they fall on the same entry of the table.
+        let (row_keys, column_keys) = (selector.known_now(&rows), selector.known_now(&columns));
         let entry_of = |point: &GridPoint| {
-            let row = point.group_name(&rows);
-            let column = point.group_name(&columns);
+            let row = point.group_name(&row_keys);
+            let column = point.group_name(&column_keys);
             format!("{row}\n{column}")
         };
         let help = "add that to `rows` or `columns`, or select cells with `where`";

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::plan::config::TomlTable;
 use crate::plan::config::keys::{VERSUS, WHERE};
 use crate::plan::sweep::{is_aside, takes_integers};
-use crate::plan::{Cell, GridPoint, PreparedCell, RESULT_COLUMNS, Registry};
+use crate::plan::{Cell, GridPoint, PreparedCell, RESULT_COLUMNS, Registry, column_of_either};
 use crate::theory::algorithms::SuppliedProgram;
 
 /// The grid of a config, while its outputs are read. Grid points are passed around as indexes.
@@ -31,6 +31,8 @@ pub(crate) struct Selector<'a> {
     is_in_aside: Vec<bool>,
     /// The names that have a value at some grid point of the sweeps.
     pub(super) keys: BTreeSet<String>,
+    /// The keys whose values are only placeholders: `lower_bound`, and the helpers that use it.
+    deferred: BTreeSet<String>,
     registry: &'a Registry,
 }
 
@@ -48,7 +50,13 @@ impl<'a> Selector<'a> {
                 keys.insert(key.clone());
             }
         }
+        let bounds = points.iter().filter_map(|point| point.bound.as_ref());
+        let deferred = bounds
+            .flat_map(|bound| bound.names())
+            .map(str::to_owned)
+            .collect();
         Self {
+            deferred,
             cells,
             prepared,
             points,
@@ -95,6 +103,21 @@ impl<'a> Selector<'a> {
         }
         let cause = format!("no sweep has a key `{}`", clipped(name));
         Err(Error::input(cause).help(did_you_mean(name, &self.keys)))
+    }
+
+    /// Refuses a name whose value is not known until `lower_bound` is proved.
+    pub(super) fn check_is_known_now(&self, name: &str) -> Result<()> {
+        if !self.deferred.contains(column_of_either(name)) {
+            return Ok(());
+        }
+        let cause = format!("`{name}` is known only after the trials, so cannot be used here");
+        Err(Error::input(cause).help("use the keys that it depends on, such as n or bound.ratio"))
+    }
+
+    /// Those of some `keys` whose values are known now, and so are sure to tell grid points apart.
+    pub(super) fn known_now(&self, keys: &[String]) -> Vec<String> {
+        let known = keys.iter().filter(|&key| !self.deferred.contains(key));
+        known.cloned().collect()
     }
 
     /// Whether the family or the algorithm of some cell takes a key as an integer.

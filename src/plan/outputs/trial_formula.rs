@@ -14,6 +14,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::config::TomlNode;
+use crate::plan::config::keys::LOWER_BOUND;
 use crate::plan::formula::{Formula, Operand};
 use crate::plan::sweep::to_operand;
 use crate::plan::{Cell, GridPoint, RESULT_COLUMNS, partner_column};
@@ -74,6 +75,8 @@ impl Selector<'_> {
             "set width = true".to_owned()
         } else if self.some_cell_has(column) {
             "select the cells that have it with `where`".to_owned()
+        } else if column == LOWER_BOUND {
+            "give its sweep a goal, as in bound.ratio = \"1 + eps\"".to_owned()
         } else {
             known.extend(point.values.keys().map(String::as_str));
             did_you_mean(column, known)

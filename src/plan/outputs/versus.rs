@@ -49,7 +49,8 @@ impl Selector<'_> {
             let key = self.instance_key(point);
             let candidates = partners_by_instances.entry(key).or_default();
             let partner = self.choose_partner(point, candidates, versus)?;
-            let copy = copy_with_partner(&self.points[point], &self.points[partner]);
+            let mut copy = copy_with_partner(&self.points[point], &self.points[partner]);
+            copy.bound_partner = self.points[partner].bound.is_some().then_some(partner);
             copies.push(self.points.len());
             self.points.push(copy);
         }

@@ -24,9 +24,11 @@ pub(super) use scope::{Scope, to_operand};
 pub(super) use table::{SweepTable, check_spelling, named_declarations};
 
 use self::axis::nonempty_items;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::plan::Registry;
-use crate::plan::config::keys::{ALGORITHM, FAMILY, MIN_TRIALS, STOPPING_KEYS, TRIALS};
+use crate::plan::config::keys::{
+    ALGORITHM, BOUND_KEYS, BOUND_RATIO, FAMILY, LOWER_BOUND, MIN_TRIALS, STOPPING_KEYS, TRIALS,
+};
 use crate::plan::config::{Origin, TomlNode, TomlTable};
 use crate::theory::algorithms::Algorithm;
 use crate::theory::families::Family;
@@ -40,10 +42,12 @@ pub(super) struct Sweep<'a> {
     pub(super) algorithms: Vec<SweepMember<'a, Algorithm>>,
     /// The declarations of the families, and then those of the algorithms.
     pub(super) declarations: Vec<&'a Declaration>,
-    /// The parameters and helpers, then `trials`, and then the `stopping_keys`.
+    /// The parameters and helpers, the `bound_keys`, `trials`, and then the `stopping_keys`.
     pub(super) axes: Vec<Axis<'a>>,
     /// Which of `min_trials` and `precision` are set, and mean that cells may stop early.
     pub(super) stopping_keys: Vec<&'static str>,
+    /// Which of `bound.ratio` and `bound.success` are set. With any, the sweep has `lower_bound`.
+    pub(super) bound_keys: Vec<&'static str>,
 }
 
 /// A family or an algorithm of a sweep, with the place where the config names it.
@@ -74,8 +78,26 @@ impl<'a> Sweep<'a> {
         // The parameters and the helpers, which are all keys but the `fixed_keys` that this
         // function reads itself.
         let free_keys = free_stopping_keys(table, &declarations);
-        let fixed_keys = [&[FAMILY, ALGORITHM, TRIALS], &free_keys[..]].concat();
+        let mut bound_keys = BOUND_KEYS.to_vec();
+        bound_keys.retain(|key| !is_parameter(key, &declarations));
+        let fixed_keys = [&[FAMILY, ALGORITHM, TRIALS], &free_keys[..], &bound_keys].concat();
         let mut axes = read_axes(table, &fixed_keys, &declarations, registry)?;
+
+        // The goal of the lower bound.
+        bound_keys.retain(|key| table.get(key).is_some());
+        if !bound_keys.is_empty() {
+            let example_ratio = "\"1 + eps\"";
+            let ratio = table.require(BOUND_RATIO, example_ratio)?;
+            let is_taken = axes.iter().any(|axis| axis.name == LOWER_BOUND);
+            if is_taken || is_parameter(LOWER_BOUND, &declarations) {
+                return Err(lower_bound_is_taken(&ratio.origin));
+            }
+        }
+        for &key in &bound_keys {
+            if let Some(node) = table.get(key) {
+                axes.push(Axis::numeric(key, node, false)?);
+            }
+        }
 
         // The number of trials.
         let here_or_at_top = |key| table.get(key).or(top.get(key));
@@ -107,6 +129,7 @@ impl<'a> Sweep<'a> {
             declarations,
             axes,
             stopping_keys,
+            bound_keys,
         })
     }
 
@@ -134,6 +157,14 @@ impl<'a> Sweep<'a> {
         values.reverse();
         values
     }
+}
+
+/// The error for a config that has `bound.ratio` at some `origin`, and a `lower_bound` of its own.
+pub(super) fn lower_bound_is_taken(origin: &Origin) -> Error {
+    let cause = format!("`{BOUND_RATIO}` defines `{LOWER_BOUND}`, but so does another key");
+    origin
+        .error(cause)
+        .help("rename that key, so that no reader takes it for a proved bound")
 }
 
 /// Looks up each name that the value of `family` or `algorithm` lists.

@@ -13,7 +13,7 @@ use crate::error::quote::clipped;
 use crate::error::suggest::did_you_mean;
 use crate::error::{Error, Result};
 use crate::plan::Registry;
-use crate::plan::config::keys::{ALGORITHM, FAMILY, STOPPING_KEYS, TOP_LEVEL_KEYS};
+use crate::plan::config::keys::{ALGORITHM, BOUND_SUCCESS, FAMILY, STOPPING_KEYS, TOP_LEVEL_KEYS};
 use crate::plan::config::{TomlEntry, TomlTable};
 use crate::theory::params::SweepKey;
 
@@ -26,10 +26,15 @@ pub(crate) fn apply_overrides(
     registry: &Registry,
 ) -> Result<()> {
     // The family and the algorithm come first, since they decide which keys a sweep accepts.
-    let comes_first = |change: &&TomlEntry| change.key == FAMILY || change.key == ALGORITHM;
-    let (first, rest): (Vec<_>, Vec<_>) = changes.entries.iter().partition(comes_first);
+    // `bound.success` comes last, since only a sweep with `bound.ratio` accepts it.
+    let mut changes: Vec<&TomlEntry> = changes.entries.iter().collect();
+    changes.sort_by_key(|change| match change.key.as_str() {
+        FAMILY | ALGORITHM => 0,
+        BOUND_SUCCESS => 2,
+        _ => 1,
+    });
 
-    for change in first.into_iter().chain(rest) {
+    for change in changes {
         let mut is_applied = false;
         if belongs_at_top(&change.key, sweeps, registry) {
             top.set(change.clone());

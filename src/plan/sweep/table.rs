@@ -11,8 +11,11 @@ use crate::error::quote::clipped;
 use crate::error::suggest::nearest;
 use crate::plan::Registry;
 use crate::plan::config::TomlTable;
-use crate::plan::config::keys::{ALGORITHM, FAMILY};
+use crate::plan::config::keys::{ALGORITHM, BOUND_RATIO, BOUND_SUCCESS, FAMILY};
 use crate::theory::params::Declaration;
+
+/// The families whose sweeps gain a `lower_bound` from `--set bound.ratio=…`.
+const FAMILIES_WITH_BOUNDS: [&str; 3] = ["formula", "bernoulli", "boxes"];
 
 /// The flattened table of a sweep, with its key `aside` taken out.
 #[derive(Clone)]
@@ -34,14 +37,23 @@ pub(crate) fn named_declarations<'a>(
         .collect()
 }
 
-/// The keys that a sweep can take: the parameters of its families and algorithms, and the two keys
-/// `family` and `algorithm`.
+/// The keys that a sweep can take: the parameters of its families and algorithms, the two keys
+/// `family` and `algorithm`, and those of a lower bound.
 pub(super) fn accepted_keys(table: &TomlTable, registry: &Registry) -> Vec<String> {
     let mut keys = Vec::new();
     for declaration in named_declarations(table, registry) {
         keys.extend(declaration.params.iter().map(|param| param.name.clone()));
     }
     keys.extend([FAMILY, ALGORITHM].map(str::to_owned));
+    if table
+        .texts(FAMILY)
+        .all(|family| FAMILIES_WITH_BOUNDS.contains(&family.as_str()))
+    {
+        keys.push(BOUND_RATIO.to_owned());
+    }
+    if table.get(BOUND_RATIO).is_some() {
+        keys.push(BOUND_SUCCESS.to_owned());
+    }
     keys
 }
 

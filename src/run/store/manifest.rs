@@ -51,12 +51,20 @@ struct ManifestHeader {
 impl Manifest {
     /// The manifest of `plan`, in the earliest format that can hold it.
     pub(crate) fn new(plan: &Plan) -> Self {
+        // Lower bounds are kept apart, so that a shard and a report write the same manifest.
+        let mut plan = plan.clone();
+        plan.clear_bounds();
         Self {
             format: plan.earliest_format(),
             program: PROGRAM.to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            plan: plan.clone(),
+            plan,
         }
+    }
+
+    /// Whether this is the manifest of `plan`, whose lower bounds may have been proved since.
+    pub(crate) fn holds(&self, plan: &Plan) -> bool {
+        self.plan == Self::new(plan).plan
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
@@ -135,7 +143,9 @@ fn is_valid_cell(cell: &Cell) -> bool {
 fn has_valid_indices(plan: &Plan) -> bool {
     let mut cells = plan.points.iter().flat_map(|point| point.cells());
     let cells_exist = cells.all(|cell| cell < plan.cells.len());
+    let mut partners = plan.points.iter().filter_map(|point| point.bound_partner);
     cells_exist
+        && partners.all(|point| point < plan.points.len())
         && plan.formulas().all(|(_, points)| {
             !points.is_empty() && points.iter().all(|&point| point < plan.points.len())
         })

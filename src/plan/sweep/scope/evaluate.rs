@@ -32,6 +32,7 @@ impl<'a> Scope<'a> {
         if let Some(value) = self.resolved.get(name) {
             return Ok(value.clone());
         }
+        self.check_is_not_deferred(name)?;
         self.in_progress.push(name.to_owned());
         let value = if let Some(node) = self.written(name) {
             let kind = self.params_named(name).next().map(|param| &param.kind);

@@ -15,6 +15,7 @@
 
 mod arguments;
 mod by_location;
+mod deferred;
 mod evaluate;
 mod templates;
 
@@ -62,6 +63,8 @@ pub(crate) struct Scope<'a> {
     resolved: BTreeMap<String, ResolvedValue>,
     /// The keys whose formulas are being evaluated. Each key waits for the next.
     in_progress: Vec<String>,
+    /// The names whose values are not known until `lower_bound` is proved.
+    deferred: Vec<&'a str>,
 }
 
 impl<'a> Scope<'a> {
@@ -91,6 +94,7 @@ impl<'a> Scope<'a> {
             aliases: BTreeMap::new(),
             resolved,
             in_progress: Vec::new(),
+            deferred: Vec::new(),
         }
     }
 
@@ -230,6 +234,7 @@ impl<'a> Scope<'a> {
         self.resolved.contains_key(name)
             || self.written.contains_key(name)
             || self.aliases.contains_key(name)
+            || self.is_deferred(name)
             || self.param_with_default(name).is_some()
     }
 

@@ -1,0 +1,223 @@
+//! The proved lower bounds of a plan: which it needs, and where their values go.
+//!
+//! A sweep with `bound.ratio` gives its grid points *deferred* values: `lower_bound`, and the helpers
+//! that depend on it. A plan is made, stored and run without them, and they are filled in for a
+//! report. From then on they are values and columns like those of any helper.
+//!
+//! A *question* is a family with its arguments, and a goal. It has one bound, however many grid
+//! points ask it. A *copy* is a grid point that `versus` has given a partner.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::{CellComponent, CellFactory, StoredGoal, restore_args};
+use super::columns::name_for_partner;
+use super::config::keys::LOWER_BOUND;
+use super::formula::{Formula, Operand};
+use super::sweep::to_operand;
+use super::{GridPoint, Plan, Registry, partner_column};
+use crate::bounds::proved::{self, ProvedBound};
+use crate::error::{Error, Result};
+use crate::io::programs::InputFiles;
+use crate::theory::params::Value;
+
+/// The column that says what `lower_bound` is to a reader who has only the table, and its text.
+const KIND_COLUMN: &str = "bound.kind";
+const KIND: &str = "proved from below; goal on every input; mean cost on the hardest input";
+
+/// A family and a goal, for which a lower bound is wanted.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct BoundQuestion {
+    family: CellComponent,
+    goal: StoredGoal,
+}
+
+impl BoundQuestion {
+    /// A text that two questions share only if they are the same.
+    pub(crate) fn key(&self) -> String {
+        serde_json::to_string(self).expect("plain values serialise")
+    }
+
+    /// Builds the family from its stored arguments, and proves the bound.
+    pub(crate) fn prove(&self) -> Result<ProvedBound> {
+        let Some(goal) = self.goal.parse() else {
+            let error = Error::input("the plan asks for a lower bound with no valid goal");
+            return Err(error.help("the plan was edited; run the config again"));
+        };
+        let registry = Registry::default();
+        let family = registry.family(&self.family.name)?;
+        let args = restore_args(&self.family, &family.declaration)?;
+        // No instance is drawn, so the seed is arbitrary. These families read no file.
+        let generator = CellFactory::new(0, InputFiles::default()).generator(family, &args)?;
+        proved::prove(&generator.shape, &goal, &|_| {})
+    }
+}
+
+impl Plan {
+    /// Whether some sweep has `bound.ratio`.
+    pub(crate) fn has_bounds(&self) -> bool {
+        self.points.iter().any(|point| point.bound.is_some())
+    }
+
+    /// The distinct questions of the grid points, by their keys.
+    pub(crate) fn bound_questions(&self) -> BTreeMap<String, BoundQuestion> {
+        let questions = self
+            .points
+            .iter()
+            .filter_map(|point| self.question_at(point));
+        questions
+            .map(|question| (question.key(), question))
+            .collect()
+    }
+
+    fn question_at(&self, point: &GridPoint) -> Option<BoundQuestion> {
+        Some(BoundQuestion {
+            goal: point.bound.as_ref()?.goal.clone(),
+            family: self.cells[point.cell].family.clone(),
+        })
+    }
+
+    /// Whether a formula names a value that is deferred at one of some grid `points`.
+    fn uses_bound(&self, formula: &Formula, points: &[usize]) -> bool {
+        formula.names().any(|name| self.is_deferred(name, points))
+    }
+
+    /// Whether a name, which may be that of a partner's value, is deferred at one of the `points`.
+    pub(crate) fn is_deferred(&self, name: &str, points: &[usize]) -> bool {
+        points.iter().any(|&index| {
+            let (owner, name) = match partner_column(name) {
+                Some(column) => (self.points[index].bound_partner, column),
+                None => (Some(index), name),
+            };
+            let bound = owner.and_then(|owner| self.points[owner].bound.as_ref());
+            bound.is_some_and(|bound| bound.names().any(|deferred| deferred == name))
+        })
+    }
+
+    /// Whether a name stands for a proved bound at some grid point.
+    pub(crate) fn is_lower_bound(&self, name: &str) -> bool {
+        self.points.iter().any(|point| point.is_lower_bound(name))
+    }
+
+    /// Gives the grid points and cells their deferred values. `bounds` must have the key of each of
+    /// the plan's questions.
+    pub(crate) fn fill_bounds(&mut self, bounds: &BTreeMap<String, f64>) {
+        for index in 0..self.points.len() {
+            if let Some(question) = self.question_at(&self.points[index]) {
+                fill_point(&mut self.points[index], bounds[&question.key()]);
+            }
+        }
+        for index in 0..self.points.len() {
+            for (name, value) in self.deferred_values_of_partner(index) {
+                let values = &mut self.points[index].values;
+                values.insert(name, value);
+            }
+        }
+        if self.has_bounds() {
+            self.fill_columns();
+        }
+    }
+
+    /// The deferred values that a copy's partner has now, by the names that the copy knows them by.
+    fn deferred_values_of_partner(&self, copy: usize) -> Vec<(String, Value)> {
+        let Some(partner) = self.points[copy].bound_partner else {
+            return Vec::new();
+        };
+        let partner = &self.points[partner];
+        let mut values = Vec::new();
+        for name in partner.bound.iter().flat_map(|bound| bound.names()) {
+            if let Some(value) = partner.values.get(name) {
+                values.push((name_for_partner(name), value.clone()));
+            }
+        }
+        values
+    }
+
+    /// Gives each cell a column for each deferred value on which all its grid points agree.
+    fn fill_columns(&mut self) {
+        let mut points_by_cell = vec![Vec::new(); self.cells.len()];
+        for point in &self.points {
+            points_by_cell[point.cell].push(point);
+        }
+        for (cell, points) in self.cells.iter_mut().zip(points_by_cell) {
+            let bounds = points.iter().filter_map(|point| point.bound.as_ref());
+            let names: BTreeSet<&str> = bounds.flat_map(|bound| bound.names()).collect();
+            for name in names {
+                if let Some(value) = points[0].values.get(name)
+                    && points
+                        .iter()
+                        .all(|point| point.values.get(name) == Some(value))
+                {
+                    cell.columns.insert(name.to_owned(), value.clone());
+                }
+            }
+            if cell.columns.contains_key(LOWER_BOUND) {
+                cell.columns
+                    .insert(KIND_COLUMN.to_owned(), Value::Text(KIND.to_owned()));
+            }
+        }
+    }
+
+    /// Takes out all deferred values, which leaves the plan as it is stored.
+    pub(crate) fn clear_bounds(&mut self) {
+        for index in 0..self.points.len() {
+            for (name, _) in self.deferred_values_of_partner(index) {
+                self.points[index].values.remove(&name);
+            }
+        }
+        for point in &mut self.points {
+            let columns = &mut self.cells[point.cell].columns;
+            for name in point.bound.iter().flat_map(|bound| bound.names()) {
+                point.values.remove(name);
+                columns.remove(name);
+                columns.remove(KIND_COLUMN);
+            }
+        }
+    }
+
+    /// Lets no cell stop early if a claim on it names a deferred value. Whoever runs the cell does
+    /// not know that value, and so could not tell when the claim is decided. Returns a note for the
+    /// user if some cell might have stopped.
+    pub(super) fn run_all_trials_for_claims_on_bounds(&mut self) -> Option<String> {
+        let mut cells = BTreeSet::new();
+        for claim in &self.claims {
+            let mut formulas = claim.form.formulas().into_iter();
+            if formulas.any(|formula| self.uses_bound(formula, &claim.points)) {
+                cells.extend(
+                    claim
+                        .points
+                        .iter()
+                        .flat_map(|&point| self.points[point].cells()),
+                );
+            }
+        }
+        cells.retain(|&cell| self.cells[cell].min_trials.is_some());
+        for &cell in &cells {
+            self.cells[cell].min_trials = None;
+            self.cells[cell].precision = None;
+        }
+        let note = format!(
+            "cells with a claim on `{LOWER_BOUND}` run all their `trials`, since it is proved only \
+             after them"
+        );
+        (!cells.is_empty()).then_some(note)
+    }
+}
+
+/// Gives a grid point its `lower_bound`, and evaluates the helpers that depend on it.
+fn fill_point(point: &mut GridPoint, lower_bound: f64) {
+    point
+        .values
+        .insert(LOWER_BOUND.to_owned(), Value::Real(lower_bound));
+    let helpers = point.bound.as_ref().map(|bound| bound.helpers.clone());
+    for (name, formula) in helpers.unwrap_or_default() {
+        let names: Vec<&str> = formula.names().collect();
+        let operand = |index: usize| match point.values.get(names[index]) {
+            Some(value) => to_operand(value),
+            None => Operand::Number(f64::NAN),
+        };
+        let value = point.evaluate(&formula, operand).value;
+        point.values.insert(name, Value::Real(value));
+    }
+}
