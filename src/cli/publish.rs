@@ -6,11 +6,13 @@
 
 use super::exit::Exit;
 use super::options::VerdictArgs;
+use super::terminal::watch_run;
 use crate::analysis::{Measurements, Stages};
 use crate::error::Result;
 use crate::io::system::console;
 use crate::plan::Plan;
 use crate::report::Report;
+use crate::run::proving::prove_bounds;
 use crate::run::store::{Folder, FolderRows, StoredTrials};
 
 /// Lists the stored trials of a plan without reading their rows, and warns of damaged parts.
@@ -26,6 +28,18 @@ pub(super) fn read_rows(folder: &Folder, plan: &Plan) -> Result<FolderRows> {
     console::warn_all(&rows.stored.warnings());
     rows.stored.clean_up_hidden_damage(folder)?;
     Ok(rows)
+}
+
+/// A folder's plan with its lower bounds. Those that the folder lacks are proved now.
+pub(super) fn with_bounds(folder: &Folder, plan: &Plan) -> Result<Plan> {
+    let mut plan = plan.clone();
+    let threads = rayon::current_num_threads();
+    // No trial runs, so no `replay` command is suggested.
+    let allow_commands = false;
+    watch_run(&folder.path, allow_commands, |observer| {
+        prove_bounds(&mut plan, Some(&folder.path), threads, observer)
+    })?;
+    Ok(plan)
 }
 
 /// Writes the report on `measurements` into `folder`, and prints its summary and verdicts.
@@ -65,6 +79,7 @@ pub(super) fn publish_stored(
     }
     // Remove the temporary files that killed processes have left.
     folder.remove_abandoned();
+    let plan = &with_bounds(folder, plan)?;
     let measurements = Measurements::at_stage(plan, &rows.sorted, &stages);
     console::warn_all(&measurements.renamed_column_warnings());
     publish(folder, measurements, verdict_args)

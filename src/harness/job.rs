@@ -14,6 +14,7 @@ use crate::error::{ErrorKind, Result};
 use crate::io::system::memory;
 use crate::plan::{Plan, Workload};
 use crate::report::text::estimate::{MissingTrials, ResourceEstimate};
+use crate::run::proving::prove_bounds;
 use crate::run::runner::{self, Event, Observer};
 use crate::run::store::{
     self, Folder, FolderRows, PartSink, RowSorter, Shard, ShardTag, Share, SortedRows, StoredTrials,
@@ -40,12 +41,14 @@ impl Job {
     }
 
     /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
-    pub(crate) fn run(self, observer: &mut Observer) -> Result<Results> {
+    pub(crate) fn run(mut self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
         let (sorted, stages) = match &self.options.folder {
             Some(path) => self.run_in_folder(path, observer)?,
             None => self.run_in_memory(observer)?,
         };
+        let (folder, threads) = (self.options.folder.as_deref(), self.threads());
+        prove_bounds(&mut self.workload.plan, folder, threads, observer)?;
         let results = Results::new(
             self.workload.plan,
             sorted,

@@ -2,6 +2,7 @@
 
 mod person;
 mod progress;
+mod proving;
 mod wait;
 mod watch;
 

@@ -9,6 +9,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::progress::ProgressDisplay;
+use super::proving::ProvingDisplay;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::console;
 use crate::io::system::shell::quote_path;
@@ -33,6 +34,7 @@ pub(crate) fn watch_run<T>(
         allow_commands,
         pending_warnings: Vec::new(),
         running: None,
+        proving: None,
         failed_cells: 0,
     };
     let result = work(&mut Observer::new(&mut |event| display.handle(event)));
@@ -68,6 +70,8 @@ struct RunDisplay<'a> {
     /// Set while trials run. During that time a signal does not kill the process, but cancels the
     /// run, which then saves its rows.
     running: Option<(ProgressDisplay, DeferredSignals)>,
+    /// Set while lower bounds are proved.
+    proving: Option<ProvingDisplay>,
     failed_cells: u64,
 }
 
@@ -94,6 +98,10 @@ impl RunDisplay<'_> {
                     progress.update(done, fraction_of_work);
                 }
             }
+            Event::Proving { done, total } => {
+                let display = self.proving.get_or_insert_with(ProvingDisplay::new);
+                display.update(done, total);
+            }
             Event::Ended => self.end_progress(),
             Event::Failed { cell, trial, error } => self.show_failure(cell, trial, error),
         }
@@ -107,6 +115,7 @@ impl RunDisplay<'_> {
     /// Clears the progress bar and stops deferring signals. Both happen as `running` is dropped.
     fn end_progress(&mut self) {
         self.running = None;
+        self.proving = None;
     }
 
     fn flush_warnings(&mut self) {

@@ -42,6 +42,15 @@ pub enum Event<'a> {
         /// What went wrong, and in which trial.
         error: &'a Error,
     },
+    /// Sent at least ten times a second while the lower bounds of `bound.ratio` are proved, which
+    /// is after the last trial.
+    #[non_exhaustive]
+    Proving {
+        /// The bounds that are proved.
+        done: u64,
+        /// The bounds that were missing at the start.
+        total: u64,
+    },
 }
 
 /// Passes events to the caller's callback, and remembers whether that has cancelled the run.
@@ -76,7 +85,7 @@ impl<'a> Observer<'a> {
         }
     }
 
-    pub(super) fn has_cancelled(&self) -> bool {
+    pub(in crate::run) fn has_cancelled(&self) -> bool {
         self.has_cancelled
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! manifest.json        the plan
+//! bounds.json          the lower bounds that were proved for it
 //! parts/               the finished trials
 //! inputs/              copies of the files that the plan reads
 //! slurm/               a numbered folder for each submission
@@ -24,6 +25,7 @@ use crate::io::system::files;
 use crate::plan::{Cell, Plan, Registry, Workload};
 
 pub(super) const MANIFEST: &str = "manifest.json";
+pub(crate) const BOUNDS: &str = "bounds.json";
 const PARTS: &str = "parts";
 const INPUTS: &str = "inputs";
 const FIGURES: &str = "figures";
@@ -141,7 +143,7 @@ impl Folder {
 
     /// Refuses to go on with a plan that another command has replaced meanwhile.
     pub(crate) fn check_plan_unchanged(&self, plan: &Plan) -> Result<()> {
-        if Manifest::read(&self.manifest_path())?.plan == *plan {
+        if Manifest::read(&self.manifest_path())?.holds(plan) {
             return Ok(());
         }
         let cause = format!(

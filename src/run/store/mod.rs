@@ -20,8 +20,8 @@ mod throughput;
 mod trial_set;
 
 pub(crate) use cost::{ReportCost, declared_row_bytes, disk_bytes};
-pub(crate) use folder::Folder;
 pub(super) use folder::readable_entries;
+pub(crate) use folder::{BOUNDS, Folder};
 pub(crate) use folder_rows::FolderRows;
 pub(super) use manifest::Manifest;
 pub(crate) use parts::name::ShardTag;

@@ -8,7 +8,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::folder::{DERIVED_FILES, Folder, MANIFEST, SUBFOLDERS, readable_entries};
+use super::folder::{BOUNDS, DERIVED_FILES, Folder, MANIFEST, SUBFOLDERS, readable_entries};
 use super::manifest::Manifest;
 use crate::error::{Error, Result};
 use crate::io::system::files;
@@ -100,7 +100,8 @@ impl Folder {
 
 /// The names of the files and subfolders that a results folder owns.
 fn own_names() -> impl Iterator<Item = &'static str> {
-    std::iter::once(MANIFEST)
+    [MANIFEST, BOUNDS]
+        .into_iter()
         .chain(DERIVED_FILES)
         .chain(SUBFOLDERS)
 }
