@@ -9,6 +9,7 @@
 
 pub(crate) mod charts;
 pub(crate) mod digits;
+mod optima;
 pub(crate) mod pages;
 mod settings;
 pub(crate) mod tables;
@@ -143,6 +144,7 @@ pub(crate) fn caveats(measured: &Measurements, summaries: &[Summary]) -> Vec<Str
     for caveat in measured.plan.caveats() {
         caveats.push(caveat.to_owned());
     }
+    caveats.extend(optima::notes_on_plan(measured.plan));
     // The columns whose intervals are Student's, which have no guarantee for every distribution.
     let approximate: BTreeSet<&str> = summaries
         .iter()

@@ -36,7 +36,11 @@ impl<'a> SettingTexts<'a> {
         let mut texts = BTreeMap::new();
         for key in keys {
             let values = plan.points.iter().filter_map(|point| point.values.get(key));
-            texts.insert(key.as_str(), texts_by_value(values));
+            if plan.is_lower_bound(key) {
+                texts.insert(key.as_str(), texts_rounded_down(values));
+            } else {
+                texts.insert(key.as_str(), texts_by_value(values));
+            }
         }
         Self { texts }
     }
@@ -82,6 +86,20 @@ pub(crate) fn texts_by_value<'a>(
             _ => full_text.clone(),
         };
         texts.insert(full_text, text);
+    }
+    texts
+}
+
+/// Maps the `to_string()` of each lower bound to the text that is shown for it. A bound is never
+/// rounded up, so two that are close may look alike.
+fn texts_rounded_down<'a>(bounds: impl Iterator<Item = &'a Value>) -> BTreeMap<String, String> {
+    let mut texts = BTreeMap::new();
+    for bound in bounds {
+        let rounded = digits::round_down(bound.number().unwrap_or(0.0), USUAL_DIGITS);
+        texts.insert(
+            bound.to_string(),
+            typeset_scientific(&format!("{rounded:e}")),
+        );
     }
     texts
 }

@@ -156,13 +156,19 @@ impl<'a> Measurements<'a> {
     /// The coordinates of one grid point. A figure's `quantile` applies to y and to the colour.
     fn plot_point(&self, figure: &Figure, [x, y]: [&Formula; 2], index: usize) -> PlotPoint<'a> {
         let grid = &self.plan.points[index];
+        // On an axis of texts, x is the place of the grid point's text.
+        let position = figure
+            .text_position(grid)
+            .map(|place| Formula::parse_valid(&place.to_string()));
         let estimate = |formula| self.quantity(formula, index).estimate(figure.quantile);
         PlotPoint {
             grid,
             cell: &self.plan.cells[grid.cell].id,
             panel: grid.group_name(&figure.look.panels),
             // Without a quantile, the estimate is of the mean.
-            x: self.quantity(x, index).estimate(None),
+            x: self
+                .quantity(position.as_ref().unwrap_or(x), index)
+                .estimate(None),
             y: estimate(y),
             color: figure.color.as_ref().map(|color| estimate(&color.of)),
         }

@@ -21,7 +21,7 @@ use super::symbols::{Symbol, Symbols};
 use super::title_and_notes::TitleAndNotes;
 use crate::analysis::{Plot, PlotPoint};
 use crate::error::Result;
-use crate::error::quote::{LONG_TEXT_CHARS, clipped_apart};
+use crate::error::quote::{LONG_TEXT_CHARS, SHORT_TEXT_CHARS, clipped_apart};
 use crate::plan::{Figure, GridPoint, Plan, first_of_each_group};
 use crate::report::settings::SettingTexts;
 use crate::report::typeset::{self, counted};
@@ -162,6 +162,9 @@ fn is_shown(figure: &Figure, point: &PlotPoint) -> bool {
 /// The scale of an axis: the range that the config sets, or else one around the points shown.
 fn fit_scale(plot: &Plot, axis: usize) -> Scale {
     let figure = plot.figure;
+    if axis == X && !figure.x_texts.is_empty() {
+        return Scale::of_categories(clipped_apart(&figure.x_texts, SHORT_TEXT_CHARS));
+    }
     if let Some(range) = figure.look.ranges[axis] {
         return Scale::tight(figure.log[axis], &range);
     }

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use crate::analysis::{Plot, PlotPoint};
 use crate::plan::Plan;
-use crate::report::typeset;
+use crate::report::{optima, typeset};
 
 pub(super) struct TitleAndNotes {
     pub(super) title: String,
@@ -35,6 +35,9 @@ impl TitleAndNotes {
             .collect();
         for note in remarks.iter().chain(caveats) {
             text.add_note(note);
+        }
+        for note in optima::notes_on_figure(plan, figure) {
+            text.add_note(&note);
         }
         if let Some(versus) = &figure.versus {
             text.add_note(&format!(

@@ -50,6 +50,10 @@ pub(crate) fn write_plot(path: &Path, measured: &Measurements, plot: &Plot) -> R
             table.add_texts(name, texts);
         }
     }
+    if !figure.x_texts.is_empty() {
+        let texts = points().map(|point| Some(point.grid.setting(&figure.x).to_string()));
+        table.add_texts("x_text", texts);
+    }
     if !figure.look.panels.is_empty() {
         table.add_texts("panel", points().map(|point| Some(&point.panel)));
     }

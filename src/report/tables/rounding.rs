@@ -35,9 +35,28 @@ pub(super) struct RoundedEntry {
 /// Rounds all entries of a table, and returns them by row and column.
 pub(super) fn round_entries(table: &PivotEntries) -> BTreeMap<[usize; 2], RoundedEntry> {
     let entries = &table.entries;
-    let estimates: Vec<Estimate> = entries.values().map(|(_, estimate)| *estimate).collect();
+    let mut estimates: Vec<Estimate> = entries.values().map(|(_, estimate)| *estimate).collect();
+    if shows_lower_bound(table) {
+        let digits = table
+            .pivot
+            .digits
+            .map_or(USUAL_DIGITS, |digits| digits as usize);
+        for estimate in &mut estimates {
+            estimate.value = digits::round_down(estimate.value, digits);
+            (estimate.lo, estimate.hi) = (estimate.value, estimate.value);
+        }
+    }
     let rounded = round_estimates(&estimates, table.pivot.digits);
     entries.keys().copied().zip(rounded).collect()
+}
+
+/// Whether the entries of a table are proved lower bounds, which must never be rounded up.
+pub(super) fn shows_lower_bound(table: &PivotEntries) -> bool {
+    let name = table.pivot.value.text().trim();
+    table
+        .entries
+        .values()
+        .any(|(point, _)| point.is_lower_bound(name))
 }
 
 /// Rounds estimates that are shown together.

@@ -13,11 +13,10 @@
 
 use std::collections::BTreeSet;
 
-use super::rounding::round_entries;
+use super::rounding::{round_entries, shows_lower_bound};
 use crate::analysis::{Measurements, PivotEntries};
-use crate::plan::Pivot;
 use crate::report::settings::SettingTexts;
-use crate::report::typeset;
+use crate::report::{optima, typeset};
 
 /// What stands where the table has no entry.
 const MISSING: &str = "–";
@@ -57,11 +56,14 @@ impl TextTable {
         let settings = SettingTexts::new(measured.plan, pivot.rows.iter().chain(&pivot.columns));
         let (body, footnotes) = body_rows(table, &settings);
 
-        let mut notes = vec![describe_entries(pivot)];
+        let mut notes = vec![describe_entries(table)];
         for Footnote { sign, note } in footnotes {
             notes.push(format!("{sign} {note}"));
         }
         notes.extend(caveats(table, measured));
+        for note in optima::notes_on_table(measured.plan, pivot) {
+            notes.push(typeset::sentence(&note));
+        }
 
         Self {
             title: pivot.title.clone(),
@@ -146,13 +148,16 @@ fn body_rows(
 }
 
 /// The first note below a table, which says what its entries are.
-fn describe_entries(pivot: &Pivot) -> String {
+fn describe_entries(table: &PivotEntries) -> String {
+    let pivot = table.pivot;
     let statistic = typeset::statistic(&pivot.value, pivot.quantile);
     let mut note = format!("Each entry: {statistic}");
     if let Some(versus) = &pivot.versus {
         note += &format!(", versus {versus}");
     }
-    if pivot.digits.is_none() {
+    if shows_lower_bound(table) {
+        note += ", rounded down";
+    } else if pivot.digits.is_none() {
         note += ", to the last digit that its 95% interval supports";
     }
     note + "."

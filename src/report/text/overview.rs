@@ -10,7 +10,7 @@ use crate::analysis::{Estimate, Summary};
 use crate::error::quote::{SHORT_TEXT_CHARS, clipped_apart, one_line};
 use crate::plan::{Cell, INSTANCE_COLUMNS, Plan};
 use crate::report::tables::setting_names;
-use crate::report::typeset::{counted, numbers};
+use crate::report::typeset::{counted, number_rounded_down, numbers};
 use crate::theory::params::Value;
 
 /// The rows of a shortened table, which then fits on one screen.
@@ -51,7 +51,7 @@ pub(crate) fn cell_table(plan: &Plan, list_all: bool) -> String {
     // The columns, in the order of `header` below.
     let mut columns = vec![listed.iter().map(|cell| cell.id.clone()).collect()];
     for name in &names {
-        columns.push(setting_column(&listed, name));
+        columns.push(setting_column(plan, &listed, name));
     }
     columns.push(count_column(&listed, |cell| Some(cell.n)));
     columns.push(count_column(&listed, |cell| cell.w));
@@ -84,11 +84,11 @@ pub(crate) fn summary_rows(plan: &Plan, summaries: &[&Summary]) -> Vec<Vec<Strin
     let mut header = Vec::new();
     let mut columns = Vec::new();
 
-    // The settings that tell the cells apart, and always the algorithm.
+    // The settings that tell the cells apart, and always the algorithm and the lower bound.
     for name in setting_names(&plan.cells) {
-        if name == "algorithm" || setting_varies(&plan.cells, name) {
+        if name == "algorithm" || plan.is_lower_bound(name) || setting_varies(&plan.cells, name) {
             header.push(name);
-            columns.push(setting_column(&cells, name));
+            columns.push(setting_column(plan, &cells, name));
         }
     }
 
@@ -121,9 +121,11 @@ fn setting_varies(cells: &[Cell], name: &str) -> bool {
 }
 
 /// Each cell's value of the setting `name`. Long texts are clipped so that they still differ.
-fn setting_column(cells: &[&Cell], name: &str) -> Vec<String> {
+fn setting_column(plan: &Plan, cells: &[&Cell], name: &str) -> Vec<String> {
+    let is_lower_bound = plan.is_lower_bound(name);
     let full_text = |cell: &&Cell| match cell.columns.get(name) {
         Some(Value::Text(text)) => text.clone(),
+        Some(&Value::Real(bound)) if is_lower_bound => number_rounded_down(bound),
         Some(value) => value.brief(),
         None => String::new(),
     };

@@ -12,7 +12,9 @@
 
 use crate::analysis::{ClaimFinding, Verdict};
 use crate::error::quote::one_line;
-use crate::plan::ClaimForm;
+use crate::plan::formula::Formula;
+use crate::plan::{Cell, ClaimForm, LOWER_BOUND, column_of_either};
+use crate::report::digits::{ALL_DIGITS, USUAL_DIGITS, round_down};
 use crate::report::typeset::{counted, in_full, numbers, part_of_whole, sentence};
 
 /// The columns for a verdict at the start of a line: the longest, "inconclusive", and a space.
@@ -23,16 +25,23 @@ pub(crate) fn approximate_mark(is_approximate: bool) -> &'static str {
     if is_approximate { " (approximate)" } else { "" }
 }
 
-/// The [`verdict_line`] of a finding.
+/// The [`verdict_line`] of a finding. A claim that holds on each input of a file gets its evidence
+/// too, which names the worst input.
 pub(crate) fn finding_line(finding: &ClaimFinding) -> String {
     let claim = finding.claim;
-    verdict_line(
+    let evidence = evidence(finding);
+    let line = verdict_line(
         finding.verdict,
         finding.is_approximate,
         &claim.title,
         claim.source.as_deref(),
-        &evidence(finding),
-    )
+        &evidence,
+    );
+    let names_input = finding.cell.is_some_and(Cell::has_one_input);
+    if finding.verdict == Verdict::Holds && names_input {
+        return with_evidence(&line, &evidence);
+    }
+    line
 }
 
 /// A line with a verdict and its claim's title. Unless the claim holds, a second line gives the
@@ -49,12 +58,17 @@ pub(crate) fn verdict_line(
         None => one_line(title),
     };
     let mark = approximate_mark(is_approximate);
-    let mut text = format!("{verdict:VERDICT_WIDTH$}{claim}{mark}");
-    if verdict != Verdict::Holds {
-        let indent = " ".repeat(VERDICT_WIDTH);
-        text += &format!("\n{indent}{evidence}");
+    let line = format!("{verdict:VERDICT_WIDTH$}{claim}{mark}");
+    if verdict == Verdict::Holds {
+        return line;
     }
-    text
+    with_evidence(&line, evidence)
+}
+
+/// A verdict's line, with the evidence below its claim.
+fn with_evidence(line: &str, evidence: &str) -> String {
+    let indent = " ".repeat(VERDICT_WIDTH);
+    format!("{line}\n{indent}{evidence}")
 }
 
 /// What a verdict rests on, in a sentence or two.
@@ -115,8 +129,21 @@ fn interval_evidence(finding: &ClaimFinding) -> String {
     } else {
         format!("Nearest to failing{in_cell}:")
     };
-    let [mut estimate, lo, hi, bound] =
-        distinct_texts([finding.estimate, finding.lo, finding.hi, finding.bound]);
+    let values = [finding.estimate, finding.lo, finding.hi, finding.bound];
+    let [mut estimate, mut lo, mut hi, mut bound] = distinct_texts(values);
+    if let ClaimForm::Mean { of, .. } = &finding.claim.form {
+        // The claim's formulas are `of`, and then its bounds.
+        if finding.claim.form.formulas()[1..]
+            .iter()
+            .any(|formula| is_lower_bound(formula))
+        {
+            bound = rounded_down(finding.bound, &values);
+        }
+        if is_lower_bound(of) {
+            estimate = rounded_down(finding.estimate, &values);
+            (lo, hi) = (estimate.clone(), estimate.clone());
+        }
+    }
     if finding.estimate.is_nan() {
         estimate = "a value".to_owned();
     }
@@ -126,6 +153,21 @@ fn interval_evidence(finding: &ClaimFinding) -> String {
         text += &format!(" {advice}");
     }
     text
+}
+
+fn is_lower_bound(formula: &Formula) -> bool {
+    column_of_either(formula.text().trim()) == LOWER_BOUND
+}
+
+/// The text of a lower bound, with the fewest digits that keep it above the same `others`.
+fn rounded_down(bound: f64, others: &[f64]) -> String {
+    for digits in USUAL_DIGITS..ALL_DIGITS {
+        let rounded = round_down(bound, digits);
+        if !others.iter().any(|other| (rounded..bound).contains(other)) {
+            return in_full(rounded);
+        }
+    }
+    in_full(bound)
 }
 
 /// A sentence on what would settle a claim that is inconclusive, or is judged only approximately.
@@ -219,6 +261,13 @@ impl VerdictCounts {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_lower_bound_is_rounded_down_but_not_past_what_it_is_compared_with() {
+        assert_eq!(rounded_down(12.345_99, &[12.0, 12.345_99, 13.0]), "12.345");
+        assert_eq!(rounded_down(12.345_99, &[12.345_2]), "12.3459");
+        assert_eq!(rounded_down(0.3, &[]), "0.3");
+    }
 
     #[test]
     fn the_numbers_of_a_verdict_look_different_if_they_are() {

@@ -1,0 +1,144 @@
+//! The notes that say which question `lower_bound` and `least_cost` answer.
+//!
+//! Both speak of all algorithms, and are easily taken for each other or for a measured mean. A *goal*
+//! says how good an algorithm's classifier must be. It is met either on every input of the family,
+//! or only on average over them.
+
+use std::collections::BTreeSet;
+
+use crate::bounds::optimum::ALGORITHM as OPTIMAL;
+use crate::plan::formula::Formula;
+use crate::plan::{Cell, Figure, GridPoint, Pivot, Plan, column_of_either, partner_column};
+use crate::theory::params::Value;
+
+/// The column in which `optimal` reports the optimum that its search has found.
+const LEAST_COST: &str = "least_cost";
+
+/// The notes on the tables of a whole plan.
+pub(crate) fn notes_on_plan(plan: &Plan) -> Vec<String> {
+    let mut notes = Vec::from_iter(lower_bound_note(plan.points.iter()));
+    notes.extend(least_cost_notes(plan.cells.iter()));
+    notes
+}
+
+/// The notes on what a figure shows.
+pub(crate) fn notes_on_figure(plan: &Plan, figure: &Figure) -> Vec<String> {
+    let mut shown = vec![
+        (&figure.x, &figure.points[..]),
+        (&figure.y, &figure.points[..]),
+    ];
+    shown.extend(
+        figure
+            .color
+            .iter()
+            .map(|color| (&color.of, &figure.points[..])),
+    );
+    for curve in &figure.curves {
+        shown.extend([(&curve.x, &curve.points[..]), (&curve.y, &curve.points[..])]);
+    }
+    let panels: Vec<Formula> = figure
+        .look
+        .panels
+        .iter()
+        .map(|key| Formula::from_name(key))
+        .collect();
+    shown.extend(panels.iter().map(|key| (key, &figure.points[..])));
+    notes_on_formulas(plan, &shown)
+}
+
+/// The notes on what a `[[table]]` shows.
+pub(crate) fn notes_on_table(plan: &Plan, table: &Pivot) -> Vec<String> {
+    let keys = table.rows.iter().chain(&table.columns);
+    let mut formulas: Vec<Formula> = keys.map(|key| Formula::from_name(key)).collect();
+    formulas.push(table.value.clone());
+    let shown: Vec<_> = formulas
+        .iter()
+        .map(|formula| (formula, &table.points[..]))
+        .collect();
+    notes_on_formulas(plan, &shown)
+}
+
+/// The notes on some formulas, each of which is shown at some grid points.
+fn notes_on_formulas(plan: &Plan, shown: &[(&Formula, &[usize])]) -> Vec<String> {
+    let mut bounded_points = Vec::new();
+    let mut optimal_cells = Vec::new();
+    for &(formula, indexes) in shown {
+        for name in formula.names() {
+            let is_partners = partner_column(name).is_some();
+            let is_deferred = plan.is_deferred(name, indexes);
+            for point in indexes.iter().map(|&index| &plan.points[index]) {
+                if is_deferred {
+                    let partner = point.bound_partner.filter(|_| is_partners);
+                    bounded_points.push(partner.map_or(point, |partner| &plan.points[partner]));
+                } else if column_of_either(name) == LEAST_COST {
+                    let cell = point.versus.filter(|_| is_partners).unwrap_or(point.cell);
+                    optimal_cells.push(&plan.cells[cell]);
+                }
+            }
+        }
+    }
+    let mut notes = Vec::from_iter(lower_bound_note(bounded_points.into_iter()));
+    notes.extend(least_cost_notes(optimal_cells.into_iter()));
+    notes
+}
+
+/// What `lower_bound` is at some grid points, if any of them has it.
+fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<String> {
+    let mut goals = BTreeSet::new();
+    for bound in points.filter_map(|point| point.bound.as_ref()) {
+        goals.insert((&bound.goal.ratio, &bound.goal.success));
+    }
+    let has_success = |(_, success): &(_, &Option<String>)| success.is_some();
+    let goal = match Vec::from_iter(&goals)[..] {
+        [] => return None,
+        [(ratio, None)] if is_short(ratio) => format!("has the expected ratio {ratio}"),
+        [(ratio, Some(success))] if is_short(ratio) && is_short(success) => {
+            format!("is within the ratio {ratio} with probability {success}")
+        }
+        _ if goals.iter().any(has_success) => {
+            "meets the goal of bound.ratio and bound.success".to_owned()
+        }
+        _ => "has the expected ratio bound.ratio".to_owned(),
+    };
+    Some(format!(
+        "the lower bound is proved from below, for any algorithm that {goal} on every input; it \
+         bounds the mean cost on the hardest input, not the mean over the family"
+    ))
+}
+
+/// Whether a fraction is short enough to be read in a sentence.
+fn is_short(fraction: &str) -> bool {
+    const MAX_CHARS: usize = 15;
+    fraction.len() <= MAX_CHARS
+}
+
+/// What `least_cost` is in some cells: a note for each of its two meanings that occurs.
+fn least_cost_notes<'a>(cells: impl Iterator<Item = &'a Cell>) -> Vec<String> {
+    let mut is_for_every_input = BTreeSet::new();
+    for cell in cells {
+        if cell.algorithm.name == OPTIMAL && cell.extra(LEAST_COST).is_some() {
+            let flag = cell.algorithm.parameters.0.get("every_input");
+            is_for_every_input.insert(flag == Some(&Value::Flag(true)));
+        }
+    }
+    let mut notes = Vec::new();
+    if is_for_every_input.contains(&false) {
+        let condition = if is_for_every_input.contains(&true) {
+            "without every_input, "
+        } else {
+            ""
+        };
+        notes.push(format!(
+            "{condition}the least cost is exact, for algorithms that meet the goal on average over \
+             the family; it is a mean over the family"
+        ));
+    }
+    if is_for_every_input.contains(&true) {
+        notes.push(
+            "with every_input, the least cost is exact, for algorithms that meet the goal on every \
+             input; it is the mean cost on the hardest input"
+                .to_owned(),
+        );
+    }
+    notes
+}
