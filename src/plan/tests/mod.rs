@@ -1,5 +1,7 @@
 //! Tests of whole configs, and the shorthands by which other folders' tests make a plan.
 
+mod bounds;
+mod each_input;
 mod errors;
 mod grid;
 mod ids_and_seeds;

@@ -1,5 +1,6 @@
 //! Running a config, storing its trials, and reporting on them.
 
+mod bounds;
 mod claims;
 #[cfg(unix)]
 mod planning;
