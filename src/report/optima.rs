@@ -6,13 +6,20 @@
 
 use std::collections::BTreeSet;
 
+use num_rational::BigRational;
+use num_traits::ToPrimitive as _;
+
 use crate::bounds::optimum::ALGORITHM as OPTIMAL;
 use crate::plan::formula::Formula;
 use crate::plan::{Cell, Figure, GridPoint, Pivot, Plan, column_of_either, partner_column};
+use crate::theory::math::fraction;
 use crate::theory::params::Value;
 
 /// The column in which `optimal` reports the optimum that its search has found.
 const LEAST_COST: &str = "least_cost";
+
+/// A longer number would be hard to read in a sentence. A rough choice.
+const MAX_NUMBER_CHARS: usize = 12;
 
 /// The notes on the tables of a whole plan.
 pub(crate) fn notes_on_plan(plan: &Plan) -> Vec<String> {
@@ -86,19 +93,19 @@ fn notes_on_formulas(plan: &Plan, shown: &[(&Formula, &[usize])]) -> Vec<String>
 fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<String> {
     let mut goals = BTreeSet::new();
     for bound in points.filter_map(|point| point.bound.as_ref()) {
-        goals.insert((&bound.goal.ratio, &bound.goal.success));
+        goals.insert((&bound.goal.ratio, bound.goal.success.as_ref()));
     }
-    let has_success = |(_, success): &(_, &Option<String>)| success.is_some();
-    let goal = match Vec::from_iter(&goals)[..] {
-        [] => return None,
-        [(ratio, None)] if is_short(ratio) => format!("has the expected ratio {ratio}"),
-        [(ratio, Some(success))] if is_short(ratio) && is_short(success) => {
-            format!("is within the ratio {ratio} with probability {success}")
+    if goals.is_empty() {
+        return None;
+    }
+    let ratio = number_or_key(goals.iter().map(|goal| goal.0), "bound.ratio");
+    let success = number_or_key(goals.iter().filter_map(|goal| goal.1), "bound.success");
+    let goal = match goals.iter().filter(|goal| goal.1.is_some()).count() {
+        0 => format!("has an expected ratio of {ratio}"),
+        count if count == goals.len() => {
+            format!("is within a ratio of {ratio} with probability {success}")
         }
-        _ if goals.iter().any(has_success) => {
-            "meets the goal of bound.ratio and bound.success".to_owned()
-        }
-        _ => "has the expected ratio bound.ratio".to_owned(),
+        _ => "meets the sweep's goal".to_owned(),
     };
     Some(format!(
         "the lower bound is proved from below, for any algorithm that {goal} on every input; it \
@@ -106,10 +113,26 @@ fn lower_bound_note<'a>(points: impl Iterator<Item = &'a GridPoint>) -> Option<S
     ))
 }
 
-/// Whether a fraction is short enough to be read in a sentence.
-fn is_short(fraction: &str) -> bool {
-    const MAX_CHARS: usize = 15;
-    fraction.len() <= MAX_CHARS
+/// The one value of some `fractions`, as in `1.05` or `2/3`, if they are equal and short. Otherwise
+/// the `key` that has set them.
+fn number_or_key<'a>(fractions: impl Iterator<Item = &'a String>, key: &str) -> String {
+    let distinct = Vec::from_iter(BTreeSet::from_iter(fractions));
+    let [text] = distinct[..] else {
+        return key.to_owned();
+    };
+    let exact: Option<BigRational> = text.parse().ok();
+    let decimal = exact
+        .as_ref()
+        .and_then(BigRational::to_f64)
+        .unwrap_or(f64::NAN)
+        .to_string();
+    if decimal.len() <= MAX_NUMBER_CHARS && fraction::from_decimal(&decimal) == exact {
+        decimal
+    } else if text.len() <= MAX_NUMBER_CHARS {
+        text.clone()
+    } else {
+        key.to_owned()
+    }
 }
 
 /// What `least_cost` is in some cells: a note for each of its two meanings that occurs.

@@ -17,7 +17,7 @@ const ALGORITHM_KEY: &str = "algorithm";
 
 /// The symbol of each built-in algorithm, in every config. Algorithms that are often compared
 /// differ in both colour and shape.
-const BUILT_IN: [(&str, Symbol); 13] = [
+const BUILT_IN: [(&str, Symbol); 14] = [
     ("rpe", Symbol::new(0, 0)),
     ("coreset", Symbol::new(1, 1)),
     ("certify", Symbol::new(2, 2)),
@@ -26,6 +26,7 @@ const BUILT_IN: [(&str, Symbol); 13] = [
     ("sprt", Symbol::new(5, 5)),
     ("probe-all", Symbol::new(6, 5)),
     ("optimal", Symbol::new(6, 3)),
+    ("bayes", Symbol::new(3, 4)),
     ("a-squared", Symbol::new(5, 3)),
     ("refine", Symbol::new(3, 5)),
     ("pair-scan", Symbol::new(2, 1)),

@@ -140,7 +140,7 @@ fn interval_evidence(finding: &ClaimFinding) -> String {
             bound = rounded_down(finding.bound, &values);
         }
         if is_lower_bound(of) {
-            estimate = rounded_down(finding.estimate, &values);
+            estimate = rounded_down(finding.estimate, &[finding.bound]);
             (lo, hi) = (estimate.clone(), estimate.clone());
         }
     }
