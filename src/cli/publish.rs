@@ -37,7 +37,7 @@ pub(super) fn with_bounds(folder: &Folder, plan: &Plan) -> Result<Plan> {
     // No trial runs, so no `replay` command is suggested.
     let allow_commands = false;
     watch_run(&folder.path, allow_commands, |observer| {
-        prove_bounds(&mut plan, Some(&folder.path), threads, observer)
+        prove_bounds(&mut plan, Some(folder), threads, observer)
     })?;
     Ok(plan)
 }
@@ -72,6 +72,7 @@ pub(super) fn publish_stored(
     verdict_args: &VerdictArgs,
 ) -> Result<Exit> {
     let rows = read_rows(folder, plan)?;
+    let plan = &with_bounds(folder, plan)?;
     let stages = Stages::reached(plan, &rows.sorted);
     stages.save(folder, plan);
     if !allows_missing {
@@ -79,7 +80,6 @@ pub(super) fn publish_stored(
     }
     // Remove the temporary files that killed processes have left.
     folder.remove_abandoned();
-    let plan = &with_bounds(folder, plan)?;
     let measurements = Measurements::at_stage(plan, &rows.sorted, &stages);
     console::warn_all(&measurements.renamed_column_warnings());
     publish(folder, measurements, verdict_args)

@@ -43,12 +43,17 @@ impl Job {
     /// Runs the trials that the job's results folder lacks, or all trials if it has no folder.
     pub(crate) fn run(mut self, observer: &mut Observer) -> Result<Results> {
         self.check_commands_allowed()?;
-        let (sorted, stages) = match &self.options.folder {
-            Some(path) => self.run_in_folder(path, observer)?,
+        let folder = match &self.options.folder {
+            Some(path) => Some(self.initialize_folder(path, observer)?),
+            None => None,
+        };
+        // The lower bounds come first, since a claim on them may decide when its cells stop.
+        let threads = self.threads();
+        prove_bounds(&mut self.workload.plan, folder.as_ref(), threads, observer)?;
+        let (sorted, stages) = match folder {
+            Some(folder) => self.run_in_folder(folder, observer)?,
             None => self.run_in_memory(observer)?,
         };
-        let (folder, threads) = (self.options.folder.as_deref(), self.threads());
-        prove_bounds(&mut self.workload.plan, folder, threads, observer)?;
         let results = Results::new(
             self.workload.plan,
             sorted,
@@ -90,9 +95,12 @@ impl Job {
 
     /// Runs stage after stage until every cell has stopped. Returns the rows and the last stage.
     /// Rows are saved as they come, and those that the folder already has are not run again.
-    fn run_in_folder(&self, path: &Path, observer: &mut Observer) -> Result<(SortedRows, Stages)> {
+    fn run_in_folder(
+        &self,
+        folder: Folder,
+        observer: &mut Observer,
+    ) -> Result<(SortedRows, Stages)> {
         let plan = self.plan();
-        let folder = self.initialize_folder(path, observer)?;
         let mut stages = Stages::first(plan);
         if plan.has_stages() {
             stages.advance(plan, &FolderRows::read_all(&folder, plan)?.sorted);

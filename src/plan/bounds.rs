@@ -16,7 +16,7 @@ use super::columns::name_for_partner;
 use super::config::keys::LOWER_BOUND;
 use super::formula::{Formula, Operand};
 use super::sweep::to_operand;
-use super::{GridPoint, Plan, Registry, partner_column};
+use super::{Claim, GridPoint, Plan, Registry, partner_column};
 use crate::bounds::proved::{self, ProvedBound};
 use crate::error::{Error, Result};
 use crate::io::programs::InputFiles;
@@ -78,9 +78,13 @@ impl Plan {
         })
     }
 
-    /// Whether a formula names a value that is deferred at one of some grid `points`.
-    fn uses_bound(&self, formula: &Formula, points: &[usize]) -> bool {
-        formula.names().any(|name| self.is_deferred(name, points))
+    /// The columns that cells may gain when the bounds are filled in.
+    pub(crate) fn deferred_columns(&self) -> BTreeSet<&str> {
+        let bounds = self.points.iter().filter_map(|point| point.bound.as_ref());
+        bounds
+            .flat_map(|bound| bound.names())
+            .chain([KIND_COLUMN])
+            .collect()
     }
 
     /// Whether a name, which may be that of a partner's value, is deferred at one of the `points`.
@@ -176,32 +180,18 @@ impl Plan {
         }
     }
 
-    /// Lets no cell stop early if a claim on it names a deferred value. Whoever runs the cell does
-    /// not know that value, and so could not tell when the claim is decided. Returns a note for the
-    /// user if some cell might have stopped.
-    pub(super) fn run_all_trials_for_claims_on_bounds(&mut self) -> Option<String> {
-        let mut cells = BTreeSet::new();
-        for claim in &self.claims {
-            let mut formulas = claim.form.formulas().into_iter();
-            if formulas.any(|formula| self.uses_bound(formula, &claim.points)) {
-                cells.extend(
-                    claim
-                        .points
-                        .iter()
-                        .flat_map(|&point| self.points[point].cells()),
-                );
-            }
-        }
-        cells.retain(|&cell| self.cells[cell].min_trials.is_some());
-        for &cell in &cells {
-            self.cells[cell].min_trials = None;
-            self.cells[cell].precision = None;
-        }
-        let note = format!(
-            "cells with a claim on `{LOWER_BOUND}` run all their `trials`, since it is proved only \
-             after them"
-        );
-        (!cells.is_empty()).then_some(note)
+    /// Whether it cannot yet be told when cells stop, because a claim names a deferred value that is
+    /// not filled in.
+    pub(crate) fn awaits_bounds(&self) -> bool {
+        let is_unfilled =
+            |point: &GridPoint| point.bound.is_some() && !point.values.contains_key(LOWER_BOUND);
+        let uses_bound = |claim: &Claim| {
+            let mut names = claim.form.formulas().into_iter().flat_map(Formula::names);
+            names.any(|name| self.is_deferred(name, &claim.points))
+        };
+        self.has_stages()
+            && self.points.iter().any(is_unfilled)
+            && self.claims.iter().any(uses_bound)
     }
 }
 

@@ -119,7 +119,6 @@ impl Config {
         };
         // The outputs are read, so the placeholders for `lower_bound` can go.
         plan.clear_bounds();
-        notes.extend(plan.run_all_trials_for_claims_on_bounds());
         Ok(Workload {
             plan,
             prepared: grid.prepared,

@@ -13,7 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::runner::{Event, Observer};
-use super::store::BOUNDS;
+use super::store::{BOUNDS, Folder};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::files;
 use crate::plan::{BoundQuestion, Plan};
@@ -41,7 +41,7 @@ struct StoredBound {
 /// `threads`, and saved there one by one.
 pub(crate) fn prove_bounds(
     plan: &mut Plan,
-    folder: Option<&Path>,
+    folder: Option<&Folder>,
     threads: usize,
     observer: &mut Observer,
 ) -> Result<()> {
@@ -49,7 +49,7 @@ pub(crate) fn prove_bounds(
     if missing.is_empty() {
         return Ok(());
     }
-    let path = folder.map(|folder| folder.join(BOUNDS));
+    let path = folder.map(|folder| folder.path.join(BOUNDS));
     let mut known = path.as_deref().map(read).unwrap_or_default();
     missing.retain(|key, _| !known.contains_key(key));
 
@@ -71,11 +71,29 @@ pub(crate) fn prove_bounds(
             },
         )?;
     }
+    fill(plan, known);
+    Ok(())
+}
+
+/// A plan with its `lower_bound` values if the results `folder` has them all, and else as it is.
+pub(crate) fn with_stored_bounds(plan: &Plan, folder: &Folder) -> Plan {
+    let known = read(&folder.path.join(BOUNDS));
+    let mut plan = plan.clone();
+    if plan
+        .bound_questions()
+        .keys()
+        .all(|key| known.contains_key(key))
+    {
+        fill(&mut plan, known);
+    }
+    plan
+}
+
+fn fill(plan: &mut Plan, known: BTreeMap<String, StoredBound>) {
     let values = known
         .into_iter()
         .map(|(key, bound)| (key, bound.lower_bound));
     plan.fill_bounds(&values.collect());
-    Ok(())
 }
 
 /// Proves the bounds of some questions in parallel, and passes them to `keep` as they finish.

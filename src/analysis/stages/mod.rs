@@ -86,8 +86,12 @@ impl Stages {
     }
 
     /// Moves on from stage to stage, for as long as the current one has all its trials. The
-    /// stages must have begun at [`Self::first`], and not come from a folder's note.
+    /// stages must have begun at [`Self::first`], and not come from a folder's note. No stage is
+    /// decided while a claim lacks its `lower_bound`.
     pub(crate) fn advance(&mut self, plan: &Plan, sorted: &SortedRows) {
+        if plan.awaits_bounds() {
+            return;
+        }
         while !self.is_last() {
             let measured = Measurements::up_to(plan, sorted, &self.share);
             // There is a warning exactly if the current stage lacks trials.

@@ -10,6 +10,7 @@ use super::Stages;
 use crate::error::Result;
 use crate::io::system::files;
 use crate::plan::Plan;
+use crate::run::proving::with_stored_bounds;
 use crate::run::store::{Folder, FolderRows, Share, StoredTrials};
 
 /// The stages of this many trials are decided in about a second. A rough choice.
@@ -29,6 +30,11 @@ impl Stages {
     pub(crate) fn of_folder(folder: &Folder, plan: &Plan, stored: &StoredTrials) -> Result<Self> {
         let stages = Self::noted_if_valid(folder, plan, stored);
         if stages.is_last() || stored.count_missing(&stages.trials_so_far()) > 0 {
+            return Ok(stages);
+        }
+        // A claim on `lower_bound` can be judged only if a report or a run has proved that already.
+        let plan = &with_stored_bounds(plan, folder);
+        if plan.awaits_bounds() {
             return Ok(stages);
         }
         let rows = FolderRows::read_all(folder, plan)?;

@@ -84,6 +84,7 @@ impl RunDisplay<'_> {
         match event {
             Event::Warning(warning) => self.pending_warnings.push(warning.to_owned()),
             Event::Started { stored, missing } => {
+                self.proving = None;
                 if stored > 0 {
                     let trials = counted(stored, "stored trial");
                     let folder = self.folder.display();

@@ -110,7 +110,8 @@ impl<'a> Selector<'a> {
         if !self.deferred.contains(column_of_either(name)) {
             return Ok(());
         }
-        let cause = format!("`{name}` is known only after the trials, so cannot be used here");
+        let cause =
+            format!("`{name}` is not known until the cells are planned, so cannot be used here");
         Err(Error::input(cause).help("use the keys that it depends on, such as n or bound.ratio"))
     }
 

@@ -85,14 +85,18 @@ fn helpers_and_partners_get_the_bound_and_a_stored_plan_has_none() {
 }
 
 #[test]
-fn a_cell_with_a_claim_on_the_bound_does_not_stop_early() {
-    let config = sweep(&format!("{BOXES}; bound.ratio = 1; min_trials = 2"))
-        + "[[claim]]\nmean = 'probes'\nat_least = 'lower_bound'\nwhere = { n = 8 }";
-    let workload = plan(&config);
-    for cell in &workload.plan.cells {
-        assert_eq!(cell.min_trials, (cell.n == 16).then_some(2));
-    }
-    assert!(workload.notes[0].contains("run all their `trials`"));
+fn stages_wait_for_the_bound_only_if_a_claim_names_it() {
+    let plan_for = |keys: &str, bound: &str| {
+        let claim = format!("[[claim]]; mean = 'probes'; at_least = '{bound}'");
+        plan(&sweep(&format!(
+            "{BOXES}; bound.ratio = 1; {keys}; {claim}"
+        )))
+        .plan
+    };
+    let waiting = plan_for("min_trials = 2; let.a = 'lower_bound'", "a");
+    assert!(waiting.awaits_bounds() && !filled(&waiting).awaits_bounds());
+    assert!(!plan_for("min_trials = 2", "1").awaits_bounds());
+    assert!(!plan_for("let.a = 1", "lower_bound").awaits_bounds());
 }
 
 #[test]
@@ -124,10 +128,10 @@ fn mistakes_are_found_while_planning() {
         ),
         ("bound.success = 0.9", "`bound.ratio` is missing"),
         ("bound.ration = 1", "did you mean `bound.ratio`"),
-        ("bound.ratio = 'lower_bound'", "known only after the trials"),
+        ("bound.ratio = 'lower_bound'", "not known until"),
         (
             "bound.ratio = 1; let.a = 'lower_bound'; trials = 'a'",
-            "`a` is known only after",
+            "`a` is not known until",
         ),
         (
             "bound.ratio = 1; let.a = 'lower_bound + b'; let.b = 'a'",
@@ -148,7 +152,7 @@ fn mistakes_are_found_while_planning() {
         ),
         (
             &format!("{table}; where = 'lower_bound > 0'"),
-            "known only after the trials",
+            "not known until",
         ),
         (
             &format!("{table}; rows = ['algorithm', 'lower_bound']"),

@@ -49,7 +49,7 @@ pub(crate) fn warning(figure: &Figure, plan: &Plan) -> Option<String> {
     }
     let mut hidden = BTreeSet::new();
     for series in all_series.values() {
-        let keys = distinguishing_keys(&lookalikes(series, &shown_keys, plan));
+        let keys = distinguishing_keys(&lookalikes(series, &shown_keys, plan), plan);
         if keys.len() > allowed_hidden_keys {
             hidden.extend(keys);
         }
@@ -95,11 +95,15 @@ fn lookalikes<'a>(
 }
 
 /// Keys that tell the cells of each group apart, none of which follows from the others.
-fn distinguishing_keys<'a>(groups: &[Lookalikes<'a>]) -> Vec<&'a str> {
+fn distinguishing_keys<'a>(groups: &[Lookalikes<'a>], plan: &Plan) -> Vec<&'a str> {
     // Start with every key that varies within some group.
     let mut candidates = BTreeSet::from(["n", "w"]);
     for cell in groups.iter().flatten() {
         candidates.extend(cell.columns.keys().map(String::as_str));
+    }
+    // A proved bound follows from the other keys, and cannot tell series apart.
+    for name in plan.deferred_columns() {
+        candidates.remove(name);
     }
     let mut keys = Vec::from_iter(candidates);
     // A key that is constant within each group counts exactly one value for each group.

@@ -43,7 +43,7 @@ pub enum Event<'a> {
         error: &'a Error,
     },
     /// Sent at least ten times a second while the lower bounds of `bound.ratio` are proved, which
-    /// is after the last trial.
+    /// is before the first trial.
     #[non_exhaustive]
     Proving {
         /// The bounds that are proved.

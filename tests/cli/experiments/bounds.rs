@@ -10,7 +10,7 @@ family = 'boxes'
 algorithm = ['rpe', 'bisect']
 w = 3
 n = 'w * 10^k'
-let.k = 'range(3, 13, 3)'
+let.k = 'range(6, 13, 2)'
 bound.ratio = 1
 bound.success = '2/3'
 let.per_chain = 'lower_bound / w'
@@ -38,7 +38,7 @@ fn a_sweep_has_the_proved_bound_and_the_same_rows() {
     let printed = [
         "lower_bound",
         NOTE,
-        "ratio 1 with probability 2/3 on every input",
+        "ratio of 1 with probability 2/3 on every input",
     ];
     scratch
         .run("run c.toml --out r --strict")
@@ -76,7 +76,7 @@ fn a_sweep_has_the_proved_bound_and_the_same_rows() {
 fn only_a_report_proves_bounds_and_it_keeps_them() {
     let scratch = Scratch::with_config(BOUND);
     scratch.run("run c.toml --out whole").ok();
-    for shard in ["1/2", "2/2"] {
+    for shard in ["0/2", "1/2"] {
         scratch
             .run(&format!("run c.toml --out r --shard {shard}"))
             .ok();
@@ -110,6 +110,38 @@ fn only_a_report_proves_bounds_and_it_keeps_them() {
             .count(),
         2
     );
+}
+
+#[test]
+fn a_claim_on_the_bound_stops_its_cells_where_one_on_that_number_does() {
+    let config = |keys: &str| {
+        format!(
+            "trials = 5120\nmin_trials = 5\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\nw = 1\n\
+             n = 1e6\n{keys}\n[[claim]]\nmean = 'probes'\nat_least = 'lower_bound'"
+        )
+    };
+    let scratch = Scratch::with_config(&config("bound.ratio = 1"));
+    scratch.run("run c.toml --out whole --strict").ok();
+    let row = &scratch.csv("whole/summary.csv")[0];
+    assert!((10.0..5120.0).contains(&number(row, "trials")));
+    scratch.write(
+        "typed.toml",
+        config(&format!("let.lower_bound = {}", row["lower_bound"])),
+    );
+    scratch.run("run typed.toml --out typed").ok();
+    assert_eq!(scratch.csv("typed/summary.csv")[0]["trials"], row["trials"]);
+
+    // Shards stay in the first stage until a report has proved the bound, and then go on alone.
+    let shard = "run c.toml --out r --shard 0/1";
+    for _ in 0..2 {
+        scratch.run(shard).assert_exit(0, &[": 5 trials done"]);
+    }
+    assert!(scratch.run("report r").stderr.contains("stage 2 needs"));
+    for _ in 0..10 {
+        scratch.run(shard).ok();
+    }
+    scratch.run("report r").ok();
+    scratch.assert_same_tables("r", "whole");
 }
 
 #[test]

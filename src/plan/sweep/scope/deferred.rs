@@ -1,6 +1,6 @@
 //! The values of a grid point that are *deferred*: `lower_bound`, and the helpers that depend on it.
 //!
-//! Proving a bound may take a minute, so it is left until the results are reported. No parameter
+//! Proving a bound may take a minute, so it is left to a whole run or to a report. No parameter
 //! may depend on a deferred value, since cells and their rows must not wait for it. These are
 //! methods of `Scope`, which holds the keys of one grid point.
 
@@ -43,7 +43,8 @@ impl<'a> Scope<'a> {
         if !self.is_deferred(name) {
             return Ok(());
         }
-        let cause = format!("`{name}` is known only after the trials, so cannot be used here");
+        let cause =
+            format!("`{name}` is not known until the cells are planned, so cannot be used here");
         let help = "use it in a claim, a figure, a table, or a helper that sets no parameter";
         let error = Error::input(cause).help(help);
         match self.in_progress.last().and_then(|key| self.written(key)) {
