@@ -16,9 +16,10 @@ use num_rational::BigRational;
 use num_traits::{One as _, ToPrimitive as _};
 
 use super::counts::{self, CountSolution};
+use super::refusal::pointing_to_proved;
 use super::sets::{self, SetSolution};
 use super::{Goal, fraction};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::theory::problem::{LazyList, Shape, WeightedInputs};
 
 /// An optimal algorithm and its cost, in the form of the search that found it.
@@ -36,12 +37,16 @@ impl OptimalAlgorithm {
     /// Tries each search that applies to a family, the exact ones first. If all refuse, the error
     /// is that of the last.
     pub(crate) fn find(shape: &Shape, goal: &Goal) -> Result<Self> {
+        Self::search(shape, goal).map_err(|refusal| pointing_to_proved(refusal, shape))
+    }
+
+    fn search(shape: &Shape, goal: &Goal) -> Result<Self> {
         let prior = &shape.prior;
 
         // Search the whole family by sets.
         let whole = match &prior.whole {
             Some(inputs) => solve_by_sets(inputs, shape.n, goal),
-            None => Err(not_listed()),
+            None => Err(sets::not_listed()),
         };
         let mut refusal = match whole {
             Ok(solution) => return Ok(Self::Whole(solution)),
@@ -114,13 +119,4 @@ fn solve_by_sets(inputs: &LazyList<WeightedInputs>, n: u64, goal: &Goal) -> Resu
     sets::check_input_count(inputs.count)?;
     sets::check_element_count(n)?;
     sets::solve(&inputs.make()?, goal)
-}
-
-/// The error for a family that does not list its inputs.
-fn not_listed() -> Error {
-    let cause = "the inputs of this family cannot be listed, so no search can find its optimum";
-    Error::input(cause).help(
-        "take formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a file with a label \
-         column for each input",
-    )
 }

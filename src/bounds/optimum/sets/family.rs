@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use super::input_set::InputSet;
-use super::weights::{DistinctInputs, SetWeights};
+use super::weights::SetWeights;
 use crate::theory::problem::{Instance, Label};
 
 /// A family of at most `64·W` distinct inputs on one geometry.
@@ -25,8 +25,7 @@ pub(super) struct IndexedFamily<'a, const W: usize> {
 }
 
 impl<'a, const W: usize> IndexedFamily<'a, W> {
-    pub(super) fn new(distinct: &'a DistinctInputs) -> Self {
-        let inputs = &distinct.inputs;
+    pub(super) fn new(inputs: &'a [Instance], weights: &[u128]) -> Self {
         let all = InputSet::from_members(0..inputs.len());
         let labels: Vec<Vec<Label>> = inputs
             .iter()
@@ -51,10 +50,21 @@ impl<'a, const W: usize> IndexedFamily<'a, W> {
         }
         Self {
             inputs,
-            weights: SetWeights::new(&distinct.weights),
+            weights: SetWeights::new(weights),
             all,
             positive_in,
             probes,
+        }
+    }
+
+    /// The same inputs with other weights.
+    pub(super) fn with_weights(&self, weights: &[u128]) -> Self {
+        Self {
+            inputs: self.inputs,
+            weights: SetWeights::new(weights),
+            all: self.all,
+            positive_in: self.positive_in.clone(),
+            probes: self.probes.clone(),
         }
     }
 

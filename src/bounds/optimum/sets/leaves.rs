@@ -9,6 +9,8 @@
 //! - For an *expected ratio*, which bounds the mean error by a multiple of the mean `k*`, it is the
 //!   sum of the answer's errors times the inputs' weights.
 
+use std::rc::Rc;
+
 use super::classifiers::{UsefulClassifier, useful_classifiers};
 use super::family::IndexedFamily;
 use super::input_set::InputSet;
@@ -23,7 +25,7 @@ const FIT_STEPS_PER_ELEMENT: usize = 4;
 /// What is computed in advance to answer at any leaf. It depends on the kind of [`Goal`].
 pub(super) enum LeafAnswers<const W: usize> {
     /// For a probability of success: the classifiers among which the best answer is found.
-    Success(Vec<UsefulClassifier<W>>),
+    Success(Rc<[UsefulClassifier<W>]>),
     /// For an expected ratio: `k*` of each input, times its weight. The best answer is the best fit
     /// to the labels of all inputs together.
     ExpectedRatio(Vec<u128>),
@@ -32,15 +34,18 @@ pub(super) enum LeafAnswers<const W: usize> {
 impl<const W: usize> LeafAnswers<W> {
     pub(super) fn new(family: &IndexedFamily<W>, goal: &Goal) -> Result<Self> {
         match goal {
-            Goal::Success { ratio, .. } => useful_classifiers(family, ratio).map(Self::Success),
-            Goal::ExpectedRatio(_) => {
-                let mut weighted_optima = Vec::with_capacity(family.inputs.len());
-                for (i, input) in family.inputs.iter().enumerate() {
-                    let weight = family.weights.sum(InputSet::<W>::from_members([i]));
-                    weighted_optima.push(u128::from(input.k_star()) * weight);
-                }
-                Ok(Self::ExpectedRatio(weighted_optima))
+            Goal::Success { ratio, .. } => {
+                Ok(Self::Success(useful_classifiers(family, ratio)?.into()))
             }
+            Goal::ExpectedRatio(_) => Ok(Self::ExpectedRatio(weighted_optima(family))),
+        }
+    }
+
+    /// The answers for the same goal and inputs, with the weights that `family` gives them.
+    pub(super) fn for_weights_of(&self, family: &IndexedFamily<W>) -> Self {
+        match self {
+            Self::Success(classifiers) => Self::Success(Rc::clone(classifiers)),
+            Self::ExpectedRatio(_) => Self::ExpectedRatio(weighted_optima(family)),
         }
     }
 
@@ -108,4 +113,14 @@ impl<const W: usize> LeafAnswers<W> {
             }
         }
     }
+}
+
+/// `k*` of each input, times its weight.
+fn weighted_optima<const W: usize>(family: &IndexedFamily<W>) -> Vec<u128> {
+    let mut weighted_optima = Vec::with_capacity(family.inputs.len());
+    for (i, input) in family.inputs.iter().enumerate() {
+        let weight = family.weights.sum(InputSet::<W>::from_members([i]));
+        weighted_optima.push(u128::from(input.k_star()) * weight);
+    }
+    weighted_optima
 }

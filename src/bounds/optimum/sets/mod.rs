@@ -11,11 +11,14 @@
 //! the weight of the inputs on which the tree fails or, for an expected ratio, its total error. The
 //! optimum over mixtures of trees lies on the lower convex hull of the trees' points
 //! `(loss, cost)`.
+//!
+//! [`priced`] runs over the same sets for the minimax cost, which needs only one best tree at a time.
 
 mod classifiers;
 mod family;
 mod input_set;
 mod leaves;
+pub(super) mod priced;
 mod search;
 mod weights;
 
@@ -28,10 +31,10 @@ use self::search::TreeSearch;
 use self::weights::DistinctInputs;
 use super::{Goal, fraction};
 use crate::error::{Error, Result};
-use crate::theory::problem::{Classifier, WeightedInputs};
+use crate::theory::problem::{Classifier, Label, WeightedInputs};
 
 /// The most distinct inputs. A set of them is a bit mask, and the widest has sixteen words.
-const MAX_INPUTS: usize = 1024;
+pub(super) const MAX_INPUTS: usize = 1024;
 
 /// The most elements. Every input is laid out element by element, and the search for classifiers
 /// recurses once for each location.
@@ -54,6 +57,40 @@ pub(crate) enum DecisionTree {
     Answer(Classifier),
     /// Probe an element. The first subtree follows a negative label, and the second a positive one.
     Probe(u64, Box<[DecisionTree; 2]>),
+}
+
+impl DecisionTree {
+    /// The most probes on any path.
+    pub(super) fn depth(&self) -> u64 {
+        match self {
+            Self::Answer(_) => 0,
+            Self::Probe(_, subtrees) => 1 + subtrees[0].depth().max(subtrees[1].depth()),
+        }
+    }
+
+    /// The number of probes and answers in the whole tree.
+    pub(crate) fn node_count(&self) -> usize {
+        match self {
+            Self::Answer(_) => 1,
+            Self::Probe(_, subtrees) => 1 + subtrees[0].node_count() + subtrees[1].node_count(),
+        }
+    }
+
+    /// Follows the tree to its answer. `probe` gives the label of an element.
+    pub(super) fn follow(
+        &self,
+        mut probe: impl FnMut(u64) -> Result<Label>,
+    ) -> Result<&Classifier> {
+        let mut tree = self;
+        loop {
+            match tree {
+                Self::Probe(element, subtrees) => {
+                    tree = &subtrees[usize::from(probe(*element)?.is_positive())];
+                }
+                Self::Answer(classifier) => return Ok(classifier),
+            }
+        }
+    }
 }
 
 /// The result of the search by sets.
@@ -121,10 +158,19 @@ fn too_large(limit: &str) -> Error {
     )
 }
 
+/// The error for a family that does not list its inputs.
+pub(super) fn not_listed() -> Error {
+    let cause = "the inputs of this family cannot be listed, so no search can find its optimum";
+    Error::input(cause).help(
+        "take formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a file with a label \
+         column for each input",
+    )
+}
+
 /// Runs the search with sets of inputs that are `W` words wide.
 fn solve_with_words<const W: usize>(distinct: &DistinctInputs, goal: &Goal) -> Result<SetSolution> {
     // Find the best single trees.
-    let family = IndexedFamily::<W>::new(distinct);
+    let family = IndexedFamily::<W>::new(&distinct.inputs, &distinct.weights);
     let total = family.weights.total;
     let leaves = LeafAnswers::new(&family, goal)?;
     let unavoidable_loss = leaves.unavoidable_loss();

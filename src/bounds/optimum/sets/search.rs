@@ -26,7 +26,7 @@ use super::{DecisionTree, Tradeoff, too_large};
 use crate::error::Result;
 
 /// The most sets of inputs. It admits all 2^20 subsets of 20 inputs.
-const MAX_SETS: usize = 1_100_000;
+pub(super) const MAX_SETS: usize = 1_100_000;
 
 /// The most steps, which bounds the time. A step is a word of a set that is compared, or a pair of
 /// subtrees that is tried.
