@@ -9,10 +9,14 @@
 //! counts* works on one chain of tied elements. Both find the least mean cost for a goal, which is
 //! either a probability of being within a ratio or an *expected ratio*: a bound on the mean error
 //! over the mean `k*`.
+//!
+//! With `every_input`, the goal holds on each input, and the optimum is the *minimax cost*: the mean
+//! cost on the worst input. That mixture may have many trees.
 
 use num_traits::ToPrimitive as _;
 
 use super::counts::{CountSolution, Move};
+use super::minimax::Minimax;
 use super::{DecisionTree, Goal, OptimalAlgorithm, SetSolution};
 use crate::error::{Error, Result};
 use crate::theory::algorithms::{Algorithm, Cap, Learner, Outcome, PROBES};
@@ -48,28 +52,71 @@ pub(crate) fn algorithm() -> Algorithm {
         false,
         "instead, the mean error is at most max_ratio times the mean k*",
     ))
+    .param(Param::flag(
+        "every_input",
+        false,
+        "meet the goal on every input, not on average; least_cost is then the minimax cost",
+    ))
     .extra(LEAST_COST)
 }
 
 /// Searches for the optimum of a cell's family, once for all its trials.
 fn build(args: &Args, shape: &Shape) -> Result<Learner> {
     let goal = read_goal(args)?;
+    // The parameter is absent for a config that uses its name for something of its own.
+    if args.flag("every_input").unwrap_or(false) {
+        let minimax = Minimax::find(shape, &goal, &mut |_| {})?;
+        return Ok(minimax_learner(minimax));
+    }
     let optimum = OptimalAlgorithm::find(shape, &goal)?;
-    let cost = optimum.cost();
-    let worst_case_probes = max_probes(&optimum) as f64;
+    Ok(learner(
+        optimum.cost(),
+        max_probes(&optimum),
+        move |geometry, oracle, rng| run(&optimum, geometry, oracle, rng),
+    ))
+}
+
+/// The learner that draws one of the minimax mixture's trees in each trial, and follows it.
+fn minimax_learner(minimax: Minimax) -> Learner {
+    let cost = minimax.cost();
+    let mut cumulative_probabilities = Vec::new();
+    let mut trees = Vec::new();
+    let mut sum = 0.0;
+    for (probability, tree) in minimax.mixture {
+        sum += probability.to_f64().unwrap_or(0.0);
+        cumulative_probabilities.push(sum);
+        trees.push(tree);
+    }
+    let max_probes = trees.iter().map(DecisionTree::depth).max().unwrap_or(0);
+    learner(cost, max_probes, move |_, oracle, rng| {
+        // Rounding may leave the last sum below 1, so the last tree takes all that is left.
+        let draw = rng.unit();
+        let index = cumulative_probabilities.partition_point(|&sum| sum <= draw);
+        let tree = &trees[index.min(trees.len() - 1)];
+        tree.follow(|element| oracle.probe(element)).cloned()
+    })
+}
+
+/// The learner that calls `run` in each trial, and reports the optimum `cost` beside its answer.
+fn learner(
+    cost: f64,
+    max_probes: u64,
+    run: impl Fn(&Geometry, &mut Oracle, &mut Random) -> Result<Classifier> + Send + Sync + 'static,
+) -> Learner {
+    let worst_case_probes = max_probes as f64;
     let learner = Learner::new(move |geometry, oracle, rng| {
-        Ok(Outcome::from(run(&optimum, geometry, oracle, rng)?).extra(LEAST_COST, cost))
+        Ok(Outcome::from(run(geometry, oracle, rng)?).extra(LEAST_COST, cost))
     });
-    // One of the trees of a mixture may be far more costly than the other, and far less likely.
+    // One of the trees of a mixture may be far more costly than the others, and far less likely.
     // `is_rare` says that a few rare trials may carry much of the mean.
     let cap = Cap {
         is_rare: true,
         ..Cap::between(0.0, worst_case_probes)
     };
-    Ok(learner
+    learner
         .probing(worst_case_probes)
         .with_cap(PROBES, cap)
-        .with_cap(LEAST_COST, Cap::constant(cost)))
+        .with_cap(LEAST_COST, Cap::constant(cost))
 }
 
 /// The goal that the parameters describe.
@@ -136,19 +183,9 @@ fn run_tree(
     let (first_probability, _, _) = &solution.mixture[0];
     let drawn = draw_from_mixture(first_probability.to_f64().unwrap_or(1.0), rng);
     let (_, _, root) = &solution.mixture[drawn];
-    let mut tree = root;
-    loop {
-        match tree {
-            DecisionTree::Probe(element, subtrees) => {
-                let label = oracle.probe(offset + element)?;
-                tree = &subtrees[usize::from(label.is_positive())];
-            }
-            DecisionTree::Answer(classifier) => {
-                let elements = classifier.elements().iter();
-                return Ok(elements.map(|element| offset + element).collect());
-            }
-        }
-    }
+    let answer = root.follow(|element| oracle.probe(offset + element))?;
+    let elements = answer.elements().iter();
+    Ok(elements.map(|element| offset + element).collect())
 }
 
 /// Draws one of the solution's policies and follows it on a chain. Returns the lowest element that
@@ -196,15 +233,8 @@ fn max_probes(optimum: &OptimalAlgorithm) -> u64 {
 }
 
 fn deepest_tree(solution: &SetSolution) -> u64 {
-    let depths = solution.mixture.iter().map(|(_, _, tree)| depth(tree));
+    let depths = solution.mixture.iter().map(|(_, _, tree)| tree.depth());
     depths.max().unwrap_or(0)
-}
-
-fn depth(tree: &DecisionTree) -> u64 {
-    match tree {
-        DecisionTree::Answer(_) => 0,
-        DecisionTree::Probe(_, subtrees) => 1 + depth(&subtrees[0]).max(depth(&subtrees[1])),
-    }
 }
 
 fn deepest_policy(solution: &CountSolution) -> u64 {

@@ -6,11 +6,15 @@
 //! - The search by [`sets`] takes any family whose inputs can be listed, and is exact.
 //! - The search by [`counts`] reaches further, for chains of tied elements, and works in floats.
 //!
-//! [`OptimalAlgorithm::find`] chooses between them, and `algorithm` runs the result in trials.
+//! [`OptimalAlgorithm::find`] chooses between them. Both take the cost and the goal *on average*
+//! over the family's inputs. [`minimax`] asks for the goal on *every* input instead, and takes the
+//! cost on the worst. `algorithm` runs either result in trials.
 
 mod algorithm;
 mod choice;
 pub(crate) mod counts;
+pub(crate) mod minimax;
+mod refusal;
 mod sets;
 #[cfg(test)]
 mod tests;
@@ -23,7 +27,7 @@ pub(crate) use self::algorithm::{ALGORITHM, algorithm};
 pub(crate) use self::choice::OptimalAlgorithm;
 pub(crate) use self::sets::{DecisionTree, SetSolution, Tradeoff, solve};
 
-/// What an algorithm must achieve, on a random input of the family.
+/// What an algorithm must achieve: on a random input of the family, or on each of its inputs.
 #[derive(Clone, Debug)]
 pub(crate) enum Goal {
     /// An error of at most `ratio·k*`, with probability at least `success`.
