@@ -13,7 +13,7 @@ use crate::bounds::optimum::DecisionTree;
 use crate::bounds::optimum::counts::{Move, Policy, SeenLabels, StateSpace};
 
 /// A tree, a policy or a table of more lines than this is printed only on request. A rough choice.
-const MAX_LINES: usize = 60;
+pub(super) const MAX_LINES: usize = 60;
 
 /// The options for printing decision trees and policies.
 pub(crate) struct TreePrinter {

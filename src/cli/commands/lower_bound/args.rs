@@ -13,10 +13,14 @@ use crate::plan::formula::{Formula, RationalOrFloat};
 /// The family is formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a point file in which
 /// each column whose name starts with `label` is one input. A row with the id `weight` says how
 /// likely each is.
+///
+/// By default, the cost and the goal are both on average over the family's inputs. The paper's
+/// theorems ask for the goal on each input, as --every-input does.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
                   monoprobe lower-bound anomaly-pairs n=12 --success 2/3\n  \
                   monoprobe lower-bound family.csv --expected-ratio 1.5\n  \
+                  monoprobe lower-bound points.csv --all-labellings --every-input\n  \
                   monoprobe lower-bound formula locations=3 size=12 draw.i=4 \
                   'rate=0.3 + 0.4 * (j >= i)' --expected-ratio 1.05")]
 pub(crate) struct LowerBoundArgs {
@@ -36,7 +40,13 @@ pub(crate) struct LowerBoundArgs {
     #[arg(long, value_name = "C", value_parser = parse_ratio)]
     #[arg(conflicts_with_all = ["ratio", "success"])]
     pub(super) expected_ratio: Option<BigRational>,
-    /// Print the decision trees however large they are
+    /// Ask for the goal on every input, and find the exact minimax cost and the hardest inputs
+    #[arg(long)]
+    pub(super) every_input: bool,
+    /// Take every labelling of the file's points as the family; no label column is needed
+    #[arg(long, conflicts_with_all = ["label", "positive"])]
+    pub(super) all_labellings: bool,
+    /// Print the decision trees and tables however large they are
     #[arg(long, conflicts_with = "json")]
     pub(super) trees: bool,
     /// Print JSON
@@ -50,6 +60,11 @@ pub(crate) struct LowerBoundArgs {
 }
 
 impl LowerBoundArgs {
+    /// Whether any flag says what the goal is.
+    pub(super) fn gives_a_goal(&self) -> bool {
+        self.ratio.is_some() || self.success.is_some() || self.expected_ratio.is_some()
+    }
+
     /// What an algorithm must achieve.
     pub(super) fn goal(&self) -> Goal {
         match &self.expected_ratio {

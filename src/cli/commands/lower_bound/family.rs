@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::args::LowerBoundArgs;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::programs::CommandPolicy;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
@@ -18,6 +18,8 @@ pub(super) struct LoadedFamily {
     pub(super) shape: Shape,
     /// The name of each element. Empty unless the family is a file.
     element_names: Vec<String>,
+    /// The name of each input, in the order of the family's list. Empty unless it is a file.
+    pub(super) input_names: Vec<String>,
 }
 
 impl LoadedFamily {
@@ -36,6 +38,13 @@ impl LoadedFamily {
         parameters: &[String],
         registry: &Registry,
     ) -> Result<(Self, Args)> {
+        if args.all_labellings {
+            let cause = "--all-labellings needs a point file, and not a family with parameters";
+            return Err(Error::input(cause).help(
+                "write one input with `monoprobe generate FAMILY … --out points.csv`, and name that \
+                 file",
+            ));
+        }
         let policy = CommandPolicy::allowed_if(args.allow_commands);
         // Only the family's shape is needed. No instance is drawn, so the seed is arbitrary.
         let seed = 0;
@@ -45,13 +54,19 @@ impl LoadedFamily {
         let family = Self {
             shape: generator.shape.clone(),
             element_names: Vec::new(),
+            input_names: Vec::new(),
         };
         Ok((family, values))
     }
 
     fn from_file(args: &LowerBoundArgs) -> Result<Self> {
         let path = Path::new(&args.family);
-        let file = args.point_file.read(path, LabelColumns::Several)?;
+        let labels = if args.all_labellings {
+            LabelColumns::AllLabellings
+        } else {
+            LabelColumns::Several
+        };
+        let file = args.point_file.read(path, labels)?;
         if file.instances.len() == 1 {
             console::warn(
                 "this family has one input, which takes no probe; \
@@ -61,6 +76,7 @@ impl LoadedFamily {
         Ok(Self {
             shape: file.shape(),
             element_names: file.names(),
+            input_names: file.input_names,
         })
     }
 

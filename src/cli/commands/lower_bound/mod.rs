@@ -8,7 +8,9 @@
 
 mod args;
 mod average;
+mod every_input;
 mod family;
+mod progress;
 
 pub(crate) use self::args::LowerBoundArgs;
 use crate::cli::exit::Exit;
@@ -17,7 +19,11 @@ use crate::plan::Registry;
 
 impl LowerBoundArgs {
     pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
-        average::print(&self, registry)?;
+        if self.every_input {
+            every_input::print(&self, registry)?;
+        } else {
+            average::print(&self, registry)?;
+        }
         Ok(Exit::Success)
     }
 }

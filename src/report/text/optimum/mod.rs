@@ -1,5 +1,5 @@
-//! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on a family,
-//! and the limit of that cost as n/w → ∞.
+//! The output of `lower-bound`, as text and as JSON: the least cost of any algorithm on average over
+//! a family, and the limit of that cost as n/w → ∞. The cost on [`every_input`] has its own file.
 //!
 //! A *decision tree* is a deterministic algorithm. Its *family-cost* is its probes, summed over the
 //! family's inputs with their weights. Its *loss* is the weight of the inputs on which it fails or,
@@ -18,6 +18,8 @@
 //! for one chain too, but with policies and in floating point. The exact searches return a
 //! `SetSolution`, in which a `Tradeoff` is one tree's loss and family-cost, and the `mixture` is
 //! the one or two trees of an optimal algorithm, with their probabilities.
+
+pub(crate) mod every_input;
 
 use num_rational::BigRational;
 use num_traits::ToPrimitive as _;
