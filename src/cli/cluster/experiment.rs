@@ -5,7 +5,7 @@
 //! one moment.
 //!
 //! Only report jobs decide whether a stage is followed by another. So the trials that are sent from
-//! here are those of the latest stage that is known. If that has all its trials, only a report job
+//! here are those of the stage that the last one has noted. If that has all its trials, only a report job
 //! is sent, which submits the next stage or writes the report.
 
 use super::send::{describe_array, has_unsent_stage, last_printout, lock, print_again, send};
@@ -16,8 +16,8 @@ use crate::cli::terminal::wait_for_jobs;
 use crate::error::Result;
 use crate::io::system::console;
 use crate::plan::Plan;
-use crate::report::text::overview;
 use crate::report::text::status::FolderStatus;
+use crate::report::text::{estimate, overview};
 use crate::run::slurm::{
     ArraySize, JobSettings, PreparedSubmission, Printout, QueueSnapshot, SubmitRequest,
 };
@@ -34,10 +34,15 @@ pub(in crate::cli) struct ClusterRun<'a> {
 impl ClusterRun<'_> {
     /// Prints the scripts that [`Self::submit`] would send.
     pub(in crate::cli) fn print_dry_run(&self) -> Result<()> {
-        self.with_prepared(|prepared, _| {
+        self.with_prepared(|prepared, stored| {
             let heading = overview::heading(self.plan);
             let array = describe_array(&prepared.submission);
             console::print_stderr(format_args!("{heading}; would submit {array}"));
+            let most_trials = Stages::noted(&self.folder, self.plan).most_trials(self.plan);
+            let missing = stored.count_missing_by_cell(&most_trials);
+            if let Some(line) = estimate::disk_line(self.plan, &missing) {
+                console::print_stderr(line);
+            }
             if !prepared.is_redundant {
                 console::print(&prepared.scripts)?;
             }
@@ -66,12 +71,10 @@ impl ClusterRun<'_> {
         // be sent again.
         let snapshot = QueueSnapshot::take(&self.folder)?;
         let stored = read_stored(&self.folder, self.plan)?;
-        let stage = snapshot
-            .latest_stage(self.plan)
-            .unwrap_or_else(|| Stages::first(self.plan).share);
+        let stages = Stages::noted(&self.folder, self.plan);
         let request = SubmitRequest {
             plan: self.plan,
-            stage: &stage,
+            stage: &stages.share,
             array_size: &self.array_size,
             settings: self.settings,
         };

@@ -66,7 +66,7 @@ pub(super) fn has_unsent_stage(snapshot: &QueueSnapshot) -> bool {
         return false;
     };
     match Outcome::read(&last.submission) {
-        Some(outcome) => matches!(outcome, Outcome::NextStage(_)),
+        Some(outcome) => matches!(outcome, Outcome::NextStage),
         None => last.submission.report_job.is_none() && last.report.is_none(),
     }
 }
@@ -78,7 +78,7 @@ pub(super) fn last_printout(snapshot: &QueueSnapshot) -> Result<Printout> {
         Some(Outcome::Reported(printout)) => Ok(printout),
         Some(Outcome::Failed { is_input, message }) if is_input => Err(Error::input(message)),
         Some(Outcome::Failed { message, .. }) => Err(Error::run(message)),
-        Some(Outcome::NextStage(_)) | None => {
+        Some(Outcome::NextStage) | None => {
             let error = Error::run("the report job has ended without a report");
             let report = last.and_then(|last| last.report.as_ref());
             let advice = report.map_or("submit again", SlurmJob::unfinished_report_advice);

@@ -27,7 +27,7 @@ use crate::run::slurm::{
     IndexJob, JobSettings, Outcome, PreparedSubmission, Printout, QueueSnapshot, Submission,
     SubmitRequest,
 };
-use crate::run::store::{Folder, FolderRows};
+use crate::run::store::{Folder, FolderRows, StoredTrials};
 
 /// Submit the stage after a submission's, or else report; the scripts of `submit` call this
 #[derive(clap::Args)]
@@ -72,28 +72,36 @@ impl NextArgs {
     fn report_or_find_next_stage(&self, submission: &Submission) -> Result<Step> {
         let (folder, manifest) = Folder::open(&submission.results_folder().path)?;
         let plan = &manifest.plan;
+        let is_submitted_plan = submission.plan()? == *plan;
+        let is_own_stage = |stages: &Stages| {
+            is_submitted_plan
+                && !submission.tasks.is_empty()
+                && submission.share(plan) == stages.share
+        };
+
+        // Spare reading the rows if the parts' indexes show that a task has failed.
+        let noted = Stages::noted(&folder, plan);
+        let listed = StoredTrials::list(&folder, plan)?;
+        if is_own_stage(&noted) && listed.count_missing(&noted.share) > 0 {
+            console::warn_all(&listed.warnings());
+            noted.require(&folder, plan, &listed)?;
+        }
+
         let FolderRows { stored, sorted } = read_rows(&folder, plan)?;
         // Damaged parts are set aside, so that the indexes no longer list their trials.
         stored.clean_up(&folder);
         let stages = Stages::reached(plan, &sorted);
         stages.save(&folder, plan);
-
         if let Err(missing_error) = stages.require(&folder, plan, &stored) {
-            // If the current stage is still the one that this submission's tasks ran, they have
-            // failed. They are not sent again: that could go on for ever. Nor is anything sent for
-            // a plan that the user has not submitted.
-            let is_submitted_plan = submission.plan()? == *plan;
-            let have_tasks_failed =
-                !submission.tasks.is_empty() && submission.share(plan) == stages.share;
-            let settings = submission.settings_for_next_stage();
-            let Some(settings) = settings.filter(|_| is_submitted_plan && !have_tasks_failed)
-            else {
+            // The trials that this submission's tasks were to run are not sent again: that could go
+            // on for ever. Nor is anything sent for a plan that the user has not submitted.
+            let may_submit = is_submitted_plan && !is_own_stage(&stages);
+            let Some(settings) = submission.settings_for_next_stage().filter(|_| may_submit) else {
                 return Err(missing_error);
             };
-            Outcome::NextStage(stages.share.clone()).save(submission)?;
-            return Ok(Step::Submitted(submit_stage(
-                submission, plan, &stages, &settings,
-            )));
+            Outcome::NextStage.save(submission)?;
+            let submitted = submit_stage(submission, plan, &stages, &settings);
+            return Ok(Step::Submitted(submitted));
         }
 
         let measurements = Measurements::at_stage(plan, &sorted, &stages);

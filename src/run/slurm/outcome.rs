@@ -10,14 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::submission::Submission;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::system::files;
-use crate::run::store::Share;
 
 /// How a report job has ended. The names of the variants and fields are part of the stored format.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Outcome {
-    /// These trials come next. The job tries to submit them, which some clusters forbid.
-    NextStage(Share),
+    /// More trials are needed. The job tries to submit them, which some clusters forbid.
+    NextStage,
     /// The report is written.
     Reported(Printout),
     /// The job has met an error.

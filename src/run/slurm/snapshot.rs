@@ -16,9 +16,8 @@ use std::path::PathBuf;
 
 use super::client;
 use super::job::SlurmJob;
-use super::outcome::Outcome;
 use super::profile::ClusterProfile;
-use super::submission::{Submission, is_share_of};
+use super::submission::Submission;
 use crate::error::Result;
 use crate::plan::Plan;
 use crate::run::store::{Folder, RangesByCell, Share, StoredTrials};
@@ -138,19 +137,6 @@ impl QueueSnapshot {
         }
         Self {
             submissions: with_jobs,
-        }
-    }
-
-    /// The latest stage of `plan` that a submission has sent, or that its report job has found to
-    /// come next. A later stage may have been run outside Slurm.
-    pub(crate) fn latest_stage(&self, plan: &Plan) -> Option<Share> {
-        let submission = &self.submissions.last()?.submission;
-        if submission.plan().ok()? != *plan {
-            return None;
-        }
-        match Outcome::read(submission) {
-            Some(Outcome::NextStage(stage)) if is_share_of(&stage, plan) => Some(stage),
-            _ => Some(submission.share(plan)),
         }
     }
 

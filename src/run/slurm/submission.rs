@@ -337,7 +337,7 @@ impl Submission {
 }
 
 /// Whether `share` has one range for each cell of `plan`, within that cell's trials.
-pub(super) fn is_share_of(share: &Share, plan: &Plan) -> bool {
+fn is_share_of(share: &Share, plan: &Plan) -> bool {
     let mut cells = share.iter().zip(&plan.cells);
     share.len() == plan.cells.len()
         && cells.all(|(trials, cell)| trials.start <= trials.end && trials.end <= cell.trials)

@@ -217,6 +217,18 @@ impl ResourceEstimate {
     }
 }
 
+/// The disk space that the `missing` trials of each cell need, if any are missing. This is for a
+/// dry run, and needs no pilot.
+pub(crate) fn disk_line(plan: &Plan, missing: &[u64]) -> Option<String> {
+    let mut part_bytes = 0.0;
+    for (cell, &trials) in plan.cells.iter().zip(missing) {
+        part_bytes += trials as f64 * store::declared_row_bytes(cell);
+    }
+    let space = bytes(store::disk_bytes(plan, part_bytes));
+    let qualifier = if plan.has_stages() { "up to" } else { "about" };
+    (part_bytes > 0.0).then(|| format!("Disk: {qualifier} {space}"))
+}
+
 /// The sum of `per_trial` over all trials, when the plan's cell `i` runs `counts[i]` trials.
 fn total(timings: &TimingsByCell, counts: &[u64], per_trial: fn(&Timing) -> f64) -> f64 {
     timings

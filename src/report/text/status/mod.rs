@@ -50,6 +50,8 @@ pub(crate) struct FolderStatus {
     /// The number of the current stage, if the plan has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     stage: Option<u32>,
+    /// Whether the current stage is complete, but no report has decided yet if another follows.
+    is_undecided: bool,
     /// The recent throughput, if trials are still coming in.
     trials_per_second: Option<f64>,
     /// The time to the end of the stage at that throughput.
@@ -135,6 +137,7 @@ impl FolderStatus {
             done: store::trial_count(&stages.trials_so_far()) - missing,
             missing,
             stage: plan.has_stages().then_some(stages.number),
+            is_undecided: missing == 0 && !stages.is_last(),
             trials_per_second: throughput.map(|recent| recent.trials_per_second),
             seconds_left: throughput.map(|recent| missing_work / recent.work_per_second),
             obstacles: snapshot.obstacles(),
@@ -156,9 +159,12 @@ impl FolderStatus {
     pub(crate) fn progress_line(&self) -> String {
         let mut line = format!("{} done, {} missing", self.done, self.missing);
         if let Some(stage) = self.stage
-            && self.missing > 0
+            && (self.missing > 0 || self.is_undecided)
         {
             line += &format!(" in stage {stage}");
+        }
+        if self.is_undecided {
+            line += "; the report decides whether another follows";
         }
         if let (Some(rate), Some(seconds)) = (self.trials_per_second, self.seconds_left) {
             let rate = roughly(rate, "trials/s");

@@ -90,7 +90,7 @@ fn report_remark(jobs: &SubmissionJobs) -> Option<String> {
             "The report is written. Its verdicts make the job count as FAILED.".to_owned()
         }),
         Some(Outcome::Failed { message, .. }) => Some(format!("The report job failed: {message}")),
-        Some(Outcome::NextStage(_)) => Some(format!(
+        Some(Outcome::NextStage) => Some(format!(
             "The report job could not submit what comes next, so submit again; {}",
             log()
         )),
