@@ -145,7 +145,7 @@ const STUCK_REASONS: [(&str, &str); 21] = [
     ),
     ("JobHoldMaxRequeue", REQUEUED_AND_HELD),
     // The controller also gives texts of its own, such as "launch failed requeued held".
-    ("requeued in held state", REQUEUED_AND_HELD),
+    ("job requeued in ", REQUEUED_AND_HELD),
     ("requeued held", REQUEUED_AND_HELD),
 ];
 

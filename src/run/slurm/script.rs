@@ -14,6 +14,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::{fmt, io};
 
+use super::client::BEFORE_SETUP_VARIABLE;
 use super::profile::ClusterProfile;
 use super::settings::JobSettings;
 use super::submission::{REPORT_LOG, REPORT_SCRIPT, Submission};
@@ -163,7 +164,7 @@ fn array_script(submission: &Submission, paths: &JobPaths, settings: &JobSetting
     }
     BatchScript {
         path: paths.submission.join("array.sh"),
-        text: script_text(&command, paths, profile),
+        text: script_text(&profile.setup, &command, paths, profile),
         options,
     }
 }
@@ -175,9 +176,18 @@ fn report_script(submission: &Submission, paths: &JobPaths, settings: &JobSettin
         command += " --strict";
     }
     let profile = &settings.profile.for_report();
+    let mut setup = profile.setup.clone();
+    if !setup.is_empty() {
+        // The jobs that this one submits are to start as it did, so it keeps its variables in a
+        // pipe. They may hold secrets, and are written to no file.
+        setup.insert(0, "exec {before_setup}< <(env -0)".to_owned());
+        setup.push(format!(
+            "export {BEFORE_SETUP_VARIABLE}=/dev/fd/$before_setup"
+        ));
+    }
     BatchScript {
         path: paths.submission.join(REPORT_SCRIPT),
-        text: script_text(&command, paths, profile),
+        text: script_text(&setup, &command, paths, profile),
         options: sbatch_options(&submission.report_name(), REPORT_LOG, paths, profile),
     }
 }
@@ -201,15 +211,20 @@ fn sbatch_options(
     options
 }
 
-/// The text of a script that runs the profile's setup, and then `monoprobe COMMAND`.
-fn script_text(command: &str, paths: &JobPaths, profile: &ClusterProfile) -> String {
+/// The text of a script that runs the lines of `setup`, and then `monoprobe COMMAND`.
+fn script_text(
+    setup: &[String],
+    command: &str,
+    paths: &JobPaths,
+    profile: &ClusterProfile,
+) -> String {
     // A job that is requeued goes on from its stored trials, and adds to its log.
     let mut text = "#!/bin/bash\n#SBATCH --requeue\n#SBATCH --open-mode=append\n".to_owned();
     for option in &profile.options {
         text += &format!("#SBATCH {option}\n");
     }
     text += "set -e\n";
-    for line in &profile.setup {
+    for line in setup {
         text += &format!("{line}\n");
     }
     // Without `exec`, Slurm's TERM signal would reach only the shell.

@@ -236,8 +236,11 @@ fn workers_read_a_generators_frozen_output_and_never_run_it() {
 #[ignore = "needs Slurm"]
 fn one_submit_runs_every_stage() {
     let scratch = with_held_jobs(&STAGED_CONFIG.replace("min_trials = 50", "min_trials = 400"));
-    // This setup fails in a job that starts where the job before it has ended.
-    scratch.write("p.toml", "setup = 'cd proj'");
+    // This setup fails in a job that starts in the folder, or with the variables, that it leaves.
+    scratch.write(
+        "p.toml",
+        "setup = ['cd proj', 'test -z \"$SET_UP\"', 'export SET_UP=1']",
+    );
     scratch.write("proj/file", "");
     scratch.run("run c.toml --out clean").ok();
     scratch

@@ -11,11 +11,14 @@
 //! submitted as one, and a *task* is one of them. A *report job* is the job that we send to run
 //! after an array.
 
+mod environment;
+
 use std::io::{self, BufRead as _, BufReader, ErrorKind};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+pub(super) use self::environment::BEFORE_SETUP_VARIABLE;
 use super::advice;
 use super::job::SlurmJob;
 use crate::error::{Error, Result};
@@ -27,37 +30,10 @@ const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
 /// may list the job only a little later. The pauses are a rough choice.
 const SEARCH_PAUSES_SECONDS: [u64; 3] = [0, 1, 3];
 
-/// The variables that tell Slurm's commands how to reach the site, beside those that start with
-/// `SLURM_CONF`.
-const SITE_VARIABLES: [&str; 4] = [
-    "SLURM_JWT",
-    "SLURM_CLUSTERS",
-    "SLURM_SACK_SOCKET",
-    "SLURM_UMASK",
-];
-
-/// The variables that give `sbatch` a default for `--array`, `--wait` and `--error`. These would
-/// break the array, its logs, or our waiting for it.
-const HARMFUL_SBATCH_VARIABLES: [&str; 3] = ["SBATCH_ARRAY_INX", "SBATCH_WAIT", "SBATCH_ERROR"];
-
-/// Whether an inherited environment variable would change what is submitted or listed. A report job
-/// that submits the next stage inherits many such variables from Slurm.
-fn is_interfering_variable(name: &str) -> bool {
-    let describes_site = name.starts_with("SLURM_CONF") || SITE_VARIABLES.contains(&name);
-    (name.starts_with("SLURM_") && !describes_site)
-        || name.starts_with("SQUEUE_")
-        || name.starts_with("SCANCEL_")
-        || HARMFUL_SBATCH_VARIABLES.contains(&name)
-}
-
 /// One of Slurm's commands, ready to be started.
 fn slurm_command(program: &str, arguments: &[impl AsRef<str>], clusters: Option<&str>) -> Command {
     let mut command = Command::new(program);
-    for (name, _) in std::env::vars_os() {
-        if is_interfering_variable(&name.to_string_lossy()) {
-            command.env_remove(name);
-        }
-    }
+    environment::remove_interfering(&mut command);
     if let Some(clusters) = clusters {
         command.arg(format!("--clusters={clusters}"));
     }
@@ -156,6 +132,7 @@ fn sbatch(
 ) -> Result<AcceptedJob> {
     // No clusters are added here: the arguments or the batch script name them, if any.
     let mut command = slurm_command("sbatch", arguments, None);
+    environment::undo_setup(&mut command);
     if let Some(folder) = start_folder {
         if !folder.is_dir() {
             let folder = folder.display();
@@ -338,15 +315,5 @@ fn slurms_answers_are_read() {
     assert_eq!(
         (jobs.len(), jobs[0].array_index, jobs[0].cluster.as_deref()),
         (1, Some(2), Some("west"))
-    );
-    assert!(
-        ["SLURM_MEM_PER_CPU", "SQUEUE_STATES", "SBATCH_ERROR"]
-            .into_iter()
-            .all(is_interfering_variable)
-    );
-    assert!(
-        !["SLURM_CONF", "SLURM_SACK_SOCKET", "SLURM_UMASK"]
-            .into_iter()
-            .any(is_interfering_variable)
     );
 }
