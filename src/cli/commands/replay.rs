@@ -14,8 +14,8 @@ use crate::cli::exit::Exit;
 use crate::cli::options::ExecutionArgs;
 use crate::cli::outputs;
 use crate::error::quote::clipped;
-use crate::error::{Error, Result};
-use crate::io::programs::{Supervisor, is_input_file};
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::programs::{InputFiles, Supervisor, is_input_file};
 use crate::io::system::console;
 use crate::io::system::signals::DeferredSignals;
 use crate::io::tables::{OutputFormat, write_instance};
@@ -47,6 +47,10 @@ pub(crate) struct ReplayArgs {
     /// Print JSON: the row's columns, the trace and the classifier
     #[arg(long)]
     json: bool,
+    /// Where the config's folder is on this machine, for a program that needs more of it than the
+    /// files that its command names [default: where it was for the run]
+    #[arg(long, value_name = "DIR")]
+    config_folder: Option<PathBuf>,
     #[command(flatten)]
     execution: ExecutionArgs,
 }
@@ -60,7 +64,8 @@ impl ReplayArgs {
             check_export(path, &folder, plan, cell)?;
         }
         // Prepare this one cell only, so that the workload's plan has no other.
-        let workload = folder.restore_workload(plan, std::slice::from_ref(cell), registry)?;
+        let inputs = self.inputs(&folder, plan)?;
+        let workload = Workload::restore(plan, std::slice::from_ref(cell), inputs, registry)?;
         workload.check_commands_allowed(self.execution.command_policy())?;
 
         let replayed = replay_trial(&workload, self.trial)?;
@@ -73,13 +78,28 @@ impl ReplayArgs {
             console::stream(|out| replay::write_text(out, plan, cell, &replayed))?;
         }
 
-        let is_stored = replayed.check_against_stored(&folder, &workload.plan)?;
+        let is_stored = replayed
+            .check_against_stored(&folder, &workload.plan)
+            .map_err(|error| explain_absent_folder(error, &workload.inputs))?;
         if is_stored {
             console::print_stderr("This agrees with the stored row.");
         } else {
             console::print_stderr("This trial is not stored.");
         }
         Ok(Exit::Success)
+    }
+
+    /// The folder's copies of the input files, for programs that run in `--config-folder`.
+    fn inputs(&self, folder: &Folder, plan: &Plan) -> Result<InputFiles> {
+        let mut inputs = folder.frozen_inputs(plan)?;
+        if let Some(path) = &self.config_folder {
+            if !path.is_dir() {
+                let error = Error::input(format!("{} is no folder", path.display()));
+                return Err(error.help("name the folder that has the config and its program"));
+            }
+            inputs.folder = path.clone();
+        }
+        Ok(inputs)
     }
 
     /// The one cell whose id starts with `--cell`. The cell must have the trial that `--trial`
@@ -107,6 +127,20 @@ impl ReplayArgs {
         }
         Ok(cell)
     }
+}
+
+/// Adds the likely cause and its fix to the error of a trial whose program ran without the config's
+/// folder, as it does when the results were copied from another machine.
+fn explain_absent_folder(error: Error, inputs: &InputFiles) -> Error {
+    let has_program = inputs.first_command().is_some();
+    if !has_program || inputs.folder.is_dir() || error.kind() == ErrorKind::Interrupted {
+        return error;
+    }
+    error.help(format!(
+        "the config's folder was {}, which is not on this machine, and the results hold only the \
+         files that the command names; copy that folder here too, and add --config-folder DIR",
+        inputs.folder.display()
+    ))
 }
 
 /// Refuses an `--export` that would replace a file of the results or one of their inputs, or that

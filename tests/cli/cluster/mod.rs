@@ -2,6 +2,7 @@
 
 mod fake_site;
 mod fake_slurm;
+mod replay;
 mod report_jobs;
 mod sandbox;
 mod slurm;
