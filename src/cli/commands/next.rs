@@ -16,7 +16,7 @@ use crate::analysis::{Measurements, Stages};
 use crate::cli::cluster;
 use crate::cli::exit::Exit;
 use crate::cli::options::{ThreadArgs, VerdictArgs};
-use crate::cli::publish::{read_rows, read_stored};
+use crate::cli::publish::{read_rows, read_stored, with_bounds};
 use crate::cli::suite_report::SuiteReport;
 use crate::error::{Error, Result};
 use crate::io::system::console;
@@ -87,10 +87,11 @@ impl NextArgs {
             noted.require(&folder, plan, &listed)?;
         }
 
+        let proved = &with_bounds(&folder, plan)?;
         let FolderRows { stored, sorted } = read_rows(&folder, plan)?;
         // Damaged parts are set aside, so that the indexes no longer list their trials.
         stored.clean_up(&folder);
-        let stages = Stages::reached(plan, &sorted);
+        let stages = Stages::reached(proved, &sorted);
         stages.save(&folder, plan);
         if let Err(missing_error) = stages.require(&folder, plan, &stored) {
             // The trials that this submission's tasks were to run are not sent again: that could go
@@ -104,7 +105,7 @@ impl NextArgs {
             return Ok(Step::Submitted(submitted));
         }
 
-        let measurements = Measurements::at_stage(plan, &sorted, &stages);
+        let measurements = Measurements::at_stage(proved, &sorted, &stages);
         let mut warnings = measurements.renamed_column_warnings();
         let mut report = Report::new(measurements);
         warnings.extend(report.write(&folder)?);
@@ -141,7 +142,7 @@ impl NextArgs {
 
         let mut report = SuiteReport::new(&root.path, index_job, &self.verdict);
         for (name, folder) in names.iter().zip(&folders) {
-            let plan = &Folder::open(&folder.path)?.1.plan;
+            let plan = &with_bounds(folder, &Folder::open(&folder.path)?.1.plan)?;
             let FolderRows { stored, sorted } = read_rows(folder, plan)?;
             let stages = Stages::reached(plan, &sorted);
             let complete = stages.require(folder, plan, &stored);

@@ -267,3 +267,18 @@ fn the_estimate_counts_the_extras_of_a_program() {
     // Each extra takes 8 bytes in each row.
     assert!(number(&many["disk_bytes"]) - number(&few["disk_bytes"]) >= 49.0 * 8.0 * 1e7);
 }
+
+#[test]
+fn only_the_report_job_proves_lower_bounds_and_its_stages_are_those_of_a_local_run() {
+    let site = FakeSlurm::new("", ACCEPT_JOB);
+    let config = "trials = 400\nmin_trials = 25\n[[sweep]]\nfamily = 'boxes'\nalgorithm = 'rpe'\n\
+        w = 3\nn = 3e6\nbound.ratio = 1\nbound.success = '2/3'\n\
+        [[claim]]\nmean = 'probes'\nat_least = 'lower_bound'\n";
+    site.0.write("c.toml", config);
+    site.run(SUBMIT).ok();
+    site.run_tasks("r/slurm/1");
+    site.run("status r").ok();
+    assert!(!site.0.path("r/bounds.json").exists());
+    assert!(run_jobs_from(&site, 1).last().unwrap().contains("holds"));
+    assert_same_as_local_run(&site);
+}

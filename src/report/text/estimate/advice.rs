@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::ResourceEstimate;
 use crate::run::slurm::{MAX_TASKS, SAFETY_FACTOR, TARGET_TASK_SECONDS};
+use crate::run::store::ReportCost;
 
 /// The time that is allowed for a job's start and the profile's `setup`.
 const STARTUP_SECONDS: f64 = 300.0;
@@ -16,6 +17,11 @@ const TIME_STEP_MINUTES: u64 = 5;
 
 /// A size of memory is rounded up to a multiple of this.
 const MEMORY_STEP_MIB: u64 = 100;
+
+// An allowance for proving one `lower_bound`. Most take far less, and the worst take the safety
+// factor times as long.
+const SECONDS_PER_BOUND: f64 = 20.0;
+const BYTES_PER_BOUND: f64 = 1e9;
 
 /// Suggested values for `submit --shards`, and for the keys of a cluster profile.
 #[derive(Serialize)]
@@ -48,8 +54,7 @@ pub(super) struct JobLimits {
 impl ClusterAdvice {
     pub(super) fn new(estimate: &ResourceEstimate, chosen_shards: Option<u32>) -> Self {
         // The wall-clock time if a single task ran every trial. It decides the number of shards.
-        let report = estimate.report;
-        let trial_seconds = estimate.cpu_seconds - report.cpu_seconds;
+        let trial_seconds = estimate.cpu_seconds - estimate.report.cpu_seconds;
         let seconds_in_one_task = trial_seconds / estimate.threads as f64;
         let max_shards = MAX_TASKS.min(estimate.trials as f64).max(1.0);
         let ideal_shards = (seconds_in_one_task / TARGET_TASK_SECONDS).ceil();
@@ -57,6 +62,7 @@ impl ClusterAdvice {
 
         let tasks = f64::from(shards).min(MAX_TASKS);
         let task_seconds = seconds_in_one_task / tasks + estimate.longest_trial_seconds;
+        let report = report_job_cost(estimate);
         Self {
             shards,
             profile: ProfileAdvice {
@@ -74,6 +80,15 @@ impl ClusterAdvice {
             self.shards
         )
     }
+}
+
+/// What the report job may take, with the proofs of its lower bounds, one on each thread at a time.
+pub(super) fn report_job_cost(estimate: &ResourceEstimate) -> ReportCost {
+    let bounds_at_once = estimate.bound_count.min(estimate.threads);
+    let mut cost = estimate.report;
+    cost.cpu_seconds += estimate.bound_count as f64 * SECONDS_PER_BOUND;
+    cost.memory_bytes += bounds_at_once as f64 * BYTES_PER_BOUND;
+    cost
 }
 
 impl ProfileAdvice {

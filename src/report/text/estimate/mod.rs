@@ -82,6 +82,9 @@ pub(crate) struct ResourceEstimate {
     task_memory_bytes: f64,
     #[serde(skip)]
     report: ReportCost,
+    /// The number of lower bounds that the report may have to prove.
+    #[serde(skip)]
+    bound_count: usize,
 }
 
 /// The time of one cell's missing trials.
@@ -151,6 +154,7 @@ impl ResourceEstimate {
             longest_trial_seconds,
             task_memory_bytes: trial_bytes + program_bytes,
             report,
+            bound_count: plan.bound_questions().len(),
         }
     }
 

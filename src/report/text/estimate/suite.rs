@@ -7,7 +7,7 @@
 use serde::Serialize;
 
 use super::ResourceEstimate;
-use super::advice::{ClusterAdvice, JobLimits, ProfileAdvice};
+use super::advice::{ClusterAdvice, JobLimits, ProfileAdvice, report_job_cost};
 use crate::report::text::align::aligned_table;
 use crate::report::typeset::{bytes, duration};
 
@@ -49,8 +49,9 @@ impl SuiteEstimate {
             let advice = ClusterAdvice::new(&estimate, shards);
             task_seconds = advice.task_seconds.max(task_seconds);
             task_bytes = estimate.task_memory_bytes.max(task_bytes);
-            index_seconds += estimate.report.cpu_seconds;
-            index_bytes = estimate.report.memory_bytes.max(index_bytes);
+            let report = report_job_cost(&estimate);
+            index_seconds += report.cpu_seconds;
+            index_bytes = report.memory_bytes.max(index_bytes);
             estimate.advice = Some(advice);
             experiments.push(ExperimentEstimate { name, estimate });
         }
