@@ -8,8 +8,8 @@ use std::collections::{BTreeSet, HashSet};
 
 use num_traits::Zero as _;
 
-use super::limits::check_input_count;
-use crate::bounds::optimum::sets::{check_element_count, not_listed};
+use super::limits::{check_element_count, check_input_count};
+use crate::bounds::optimum::sets::not_listed;
 use crate::error::{Error, Result};
 use crate::theory::math::chance::Chance;
 use crate::theory::problem::{ChainLabels, Chains, Instance, Label, Shape, WeightedInputs};

@@ -1,7 +1,7 @@
 //! How many inputs the minimax cost can be found for, and what to tell a user who has more. The
 //! search by sets has further limits of its own.
 
-use crate::bounds::optimum::sets::MAX_INPUTS;
+use crate::bounds::optimum::sets::{MAX_ELEMENTS, MAX_INPUTS};
 use crate::error::{Error, Result};
 
 /// The most inputs on which the goal allows some loss, but not any loss. Each has a price in the
@@ -12,6 +12,14 @@ const MAX_PRICED_INPUTS: usize = 256;
 pub(super) fn check_input_count(inputs: f64) -> Result<()> {
     if inputs > MAX_INPUTS as f64 {
         return Err(too_many(&format!("{MAX_INPUTS} inputs")));
+    }
+    Ok(())
+}
+
+/// Refuses a family whose inputs have too many elements.
+pub(super) fn check_element_count(n: u64) -> Result<()> {
+    if n > MAX_ELEMENTS {
+        return Err(too_many(&format!("{MAX_ELEMENTS} elements, and n = {n}")));
     }
     Ok(())
 }

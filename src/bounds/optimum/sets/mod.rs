@@ -38,7 +38,7 @@ pub(super) const MAX_INPUTS: usize = 1024;
 
 /// The most elements. Every input is laid out element by element, and the search for classifiers
 /// recurses once for each location.
-const MAX_ELEMENTS: u64 = 2000;
+pub(super) const MAX_ELEMENTS: u64 = 2000;
 
 /// What one decision tree achieves. Both numbers are sums over the inputs with their integer
 /// weights; see [`SetSolution::as_given`].

@@ -8,21 +8,23 @@ use crate::bounds::optimum::Goal;
 use crate::cli::options::PointFileArgs;
 use crate::plan::formula::{Formula, RationalOrFloat};
 
-/// Find the least mean cost of any randomised algorithm on a family of inputs, exactly
+/// Find the least mean cost of any randomised algorithm on a family of inputs, or a lower bound
 ///
 /// The family is formula, anomaly-pairs, boxes, padded-boxes or bernoulli, or a point file in which
 /// each column whose name starts with `label` is one input. A row with the id `weight` says how
 /// likely each is.
 ///
 /// By default, the cost and the goal are both on average over the family's inputs. The paper's
-/// theorems ask for the goal on each input, as --every-input does.
+/// theorems ask for the goal on each input, as --every-input and --proved do.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
                   monoprobe lower-bound anomaly-pairs n=12 --success 2/3\n  \
                   monoprobe lower-bound family.csv --expected-ratio 1.5\n  \
                   monoprobe lower-bound points.csv --all-labellings --every-input\n  \
                   monoprobe lower-bound formula locations=3 size=12 draw.i=4 \
-                  'rate=0.3 + 0.4 * (j >= i)' --expected-ratio 1.05")]
+                  'rate=0.3 + 0.4 * (j >= i)' --expected-ratio 1.05\n  \
+                  monoprobe lower-bound formula locations=15 'size=8^j' draw.i=16 \
+                  'rate=1 - 0.9 * (j == i - 1)' --proved --ratio 2 --success 0.99")]
 pub(crate) struct LowerBoundArgs {
     /// A family's name, or a file
     #[arg(value_name = "FAMILY|FILE")]
@@ -43,6 +45,9 @@ pub(crate) struct LowerBoundArgs {
     /// Ask for the goal on every input, and find the exact minimax cost and the hardest inputs
     #[arg(long)]
     pub(super) every_input: bool,
+    /// Prove a lower bound for every input, for formula, bernoulli and boxes of any size
+    #[arg(long, conflicts_with_all = ["every_input", "all_labellings", "trees"])]
+    pub(super) proved: bool,
     /// Take every labelling of the file's points as the family; no label column is needed
     #[arg(long, conflicts_with_all = ["label", "positive"])]
     pub(super) all_labellings: bool,

@@ -22,10 +22,6 @@ use crate::report::text::optimum as optimum_text;
 use crate::theory::math::fraction;
 use crate::theory::params::Args;
 
-/// The parameters of `bernoulli` that the user may leave out. The greatest possible `n` stands for
-/// `n → ∞`: it is the greatest multiple of `w` up to 2⁵³, below which floats count exactly.
-const BERNOULLI_DEFAULTS: [&str; 2] = ["w=1", "n=w*floor(2^53/w)"];
-
 /// Finds the optimum on average, and prints it.
 pub(super) fn print(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
     if args.family == "bernoulli" {
@@ -57,12 +53,11 @@ fn describe(
 fn print_bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<()> {
     if args.ratio.is_some() || args.success.is_some() {
         let error = Error::input("the optimum on bernoulli is known for an expected ratio only");
-        return Err(error.help("use --expected-ratio, or leave it at 1 + eps"));
+        return Err(error.help(
+            "use --expected-ratio, or leave it at 1 + eps; --every-input and --proved take any goal",
+        ));
     }
-    // The defaults come first, so that the user's own values replace them.
-    let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
-    parameters.extend_from_slice(&args.parameters);
-    let (family, values) = LoadedFamily::with_parameters(args, &parameters, registry)?;
+    let (family, values) = LoadedFamily::bernoulli(args, registry)?;
 
     // `given_n` is `None` unless the user gave `n`, since the default only stands for infinity.
     let typed_parameters = TomlTable::from_arguments(&args.parameters)?;

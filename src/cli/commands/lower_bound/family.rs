@@ -3,15 +3,24 @@
 
 use std::path::Path;
 
+use num_rational::BigRational;
+use num_traits::One as _;
+
 use super::args::LowerBoundArgs;
+use crate::bounds::optimum::Goal;
 use crate::error::{Error, Result};
 use crate::io::programs::CommandPolicy;
 use crate::io::system::console;
 use crate::io::tables::LabelColumns;
 use crate::plan::{Registry, single_instance};
 use crate::report::text::trees::TreePrinter;
+use crate::theory::math::fraction;
 use crate::theory::params::Args;
 use crate::theory::problem::{Geometry, Shape};
+
+/// The parameters of `bernoulli` that the user may leave out. The greatest possible `n` stands for
+/// `n → ∞`: it is the greatest multiple of `w` up to 2⁵³, below which floats count exactly.
+const BERNOULLI_DEFAULTS: [&str; 2] = ["w=1", "n=w*floor(2^53/w)"];
 
 /// A family, with the names by which the output refers to its parts.
 pub(super) struct LoadedFamily {
@@ -32,8 +41,35 @@ impl LoadedFamily {
         Ok(family)
     }
 
+    /// Loads the family, and reads the goal. If no flag gives a goal for `bernoulli`, it is the
+    /// expected ratio `1 + eps` of Theorem 14.
+    pub(super) fn load_with_goal(
+        args: &LowerBoundArgs,
+        registry: &Registry,
+    ) -> Result<(Self, Goal)> {
+        if args.family != "bernoulli" {
+            return Ok((Self::load(args, registry)?, args.goal()));
+        }
+        let (family, values) = Self::bernoulli(args, registry)?;
+        let goal = match values.real("eps") {
+            Ok(eps) if !args.gives_a_goal() => {
+                Goal::ExpectedRatio(fraction::from_float(eps) + BigRational::one())
+            }
+            _ => args.goal(),
+        };
+        Ok((family, goal))
+    }
+
+    /// Prepares the family `bernoulli`. Also returns the values of its parameters.
+    pub(super) fn bernoulli(args: &LowerBoundArgs, registry: &Registry) -> Result<(Self, Args)> {
+        // The defaults come first, so that the user's own values replace them.
+        let mut parameters = Vec::from(BERNOULLI_DEFAULTS.map(str::to_owned));
+        parameters.extend_from_slice(&args.parameters);
+        Self::with_parameters(args, &parameters, registry)
+    }
+
     /// Prepares the named family with these `KEY=VALUE` texts. Also returns the parameters' values.
-    pub(super) fn with_parameters(
+    fn with_parameters(
         args: &LowerBoundArgs,
         parameters: &[String],
         registry: &Registry,

@@ -11,6 +11,7 @@ mod average;
 mod every_input;
 mod family;
 mod progress;
+mod proved;
 
 pub(crate) use self::args::LowerBoundArgs;
 use crate::cli::exit::Exit;
@@ -21,6 +22,8 @@ impl LowerBoundArgs {
     pub(in crate::cli) fn run(self, registry: &Registry) -> Result<Exit> {
         if self.every_input {
             every_input::print(&self, registry)?;
+        } else if self.proved {
+            proved::print(&self, registry)?;
         } else {
             average::print(&self, registry)?;
         }

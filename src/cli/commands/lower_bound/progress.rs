@@ -14,12 +14,12 @@ const TERMINAL_INTERVAL: Duration = Duration::from_millis(500);
 const PLAIN_LINE_INTERVAL: Duration = Duration::from_secs(10);
 
 /// The line of progress. Dropping it clears the line.
-pub(super) struct Progress {
+pub(super) struct ProgressLine {
     spinner: ProgressBar,
     last_shown: Instant,
 }
 
-impl Progress {
+impl ProgressLine {
     pub(super) fn new() -> Self {
         Self {
             spinner: ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear),
