@@ -5,3 +5,4 @@ pub(crate) mod files;
 pub(crate) mod memory;
 pub(crate) mod shell;
 pub(crate) mod signals;
+pub(crate) mod stopwatch;

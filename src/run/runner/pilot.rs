@@ -22,6 +22,7 @@ use std::time::{Duration, Instant};
 use super::trial;
 use crate::error::{Error, Result};
 use crate::io::programs::Supervisor;
+use crate::io::system::stopwatch::Stopwatch;
 use crate::plan::{Cell, PreparedCell, Workload};
 use crate::run::store::Trials;
 
@@ -286,10 +287,11 @@ fn time_cells(cells: &[PilotCell], budget: Duration, sender: &Sender<PilotMessag
 /// that the real run will do.
 fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> Result<Timing> {
     let mut trials = Trials::default();
+    let stopwatch = Stopwatch::start();
     let start = Instant::now();
     let first_trial_number = 0;
     trial::run_and_record(&cell.prepared, first_trial_number, &mut trials)?;
-    let first_time = start.elapsed();
+    let first_time = stopwatch.elapsed();
 
     let mut trials_run = 1;
     let mut has_time = first_time < budget_left / MIN_TRIALS_THAT_FIT_TO_REPEAT;
@@ -303,7 +305,8 @@ fn time_cell(cell: &PilotCell, time_slice: Duration, budget_left: Duration) -> R
     let usual_time = if trials_run == 1 {
         first_time
     } else {
-        (start.elapsed() - first_time).div_f64((trials_run - 1) as f64)
+        let later_time = stopwatch.elapsed().saturating_sub(first_time);
+        later_time.div_f64((trials_run - 1) as f64)
     };
     let warm_up_time = first_time.saturating_sub(usual_time);
     // The real run has higher trial numbers than the pilot, and they take more bytes.
